@@ -1,0 +1,1 @@
+"""The rules and the data. docs/architecture.md shows the layers."""

@@ -1,0 +1,30 @@
+"""The ways in which the product says no. The pages and the command each present them in one place."""
+
+from collections.abc import Mapping
+
+from vho.phrases import Phrase, _
+
+
+class Refusal(Exception):
+    """A plain string is for operators and stays English; a phrase reaches pages in the reader's language."""
+
+    def __init__(self, reason: Phrase | str) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
+class NotFound(Refusal):
+    """Also what an actor is told about anything in an organisation that is not theirs."""
+
+
+class NotAllowed(Refusal):
+    def __init__(self, reason: Phrase | None = None) -> None:
+        super().__init__(reason or _("Your role does not allow this."))
+
+
+class FaultyInput(Refusal):
+    """Every fault of one form or command, by field, each worded as its fix."""
+
+    def __init__(self, faults: Mapping[str, Phrase]) -> None:
+        super().__init__("\n".join(f"{field}: {fault}" for field, fault in faults.items()))
+        self.faults = dict(faults)

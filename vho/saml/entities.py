@@ -1,0 +1,93 @@
+"""What metadata says about a peer, cut down to what we act on. Every field survives a round trip through JSON."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+
+Texts = dict[str, str]
+"""The same text by language tag (lower case, without a region)."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Endpoint:
+    binding: str
+    location: str
+    response_location: str | None = None
+    index: int | None = None
+    is_default: bool | None = None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class PeerKey:
+    """IIP-MD12: of a certificate only the key counts."""
+
+    public_key: str
+    """Base64 of the DER SubjectPublicKeyInfo."""
+    certificate: str | None = None
+    """Base64 of the DER certificate, by which a peer with several keys finds the one that we encrypted to."""
+    signs: bool
+    encrypts: bool
+    encryption_methods: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class RequestedAttribute:
+    name: str
+    is_required: bool = False
+    values: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class AttributeSet:
+    """An AttributeConsumingService."""
+
+    index: int | None = None
+    is_default: bool | None = None
+    requested: tuple[RequestedAttribute, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Presentation:
+    """`names` is never empty, and every address is http(s)."""
+
+    names: Texts
+    descriptions: Texts = field(default_factory=dict)
+    information_urls: Texts = field(default_factory=dict)
+    privacy_urls: Texts = field(default_factory=dict)
+    organisation_names: Texts = field(default_factory=dict)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class ServiceProvider:
+    entity_id: str
+    presentation: Presentation
+    consumers: tuple[Endpoint, ...]
+    keys: tuple[PeerKey, ...] = ()
+    attribute_sets: tuple[AttributeSet, ...] = ()
+    name_id_formats: tuple[str, ...] = ()
+    signs_requests: bool = False
+    wants_assertions_signed: bool = False
+    signing_methods: tuple[str, ...] = ()
+    digest_methods: tuple[str, ...] = ()
+    categories: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class IdentityProvider:
+    entity_id: str
+    presentation: Presentation
+    sign_on_endpoints: tuple[Endpoint, ...]
+    keys: tuple[PeerKey, ...] = ()
+    scopes: tuple[str, ...] = ()
+    """Literal scopes only: one with regexp="true" is left out."""
+    wants_requests_signed: bool = False
+    categories: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Entity:
+    entity_id: str
+    valid_until: datetime | None
+    """The earliest validUntil below the feed's root: on an inner group, the entity or its role."""
+    service: ServiceProvider | None
+    """Set for a SAML 2 SP with an HTTP-POST or Artifact consumer."""
+    identity_provider: IdentityProvider | None
