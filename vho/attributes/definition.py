@@ -1,0 +1,55 @@
+"""What the catalogue says about one attribute."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from vho.attributes import cleaners
+from vho.phrases import Phrase
+
+Values = dict[str, tuple[str, ...]]
+"""Attribute values by catalogue name."""
+
+
+class Level(StrEnum):
+    """How strongly HREF asks an identity provider to offer the attribute."""
+
+    MUST = "must"
+    SHOULD = "should"
+    MAY = "may"
+
+
+class Kind(StrEnum):
+    """The form control."""
+
+    LINE = "line"
+    LINES = "lines"
+    CHOICES = "choices"
+    DATE = "date"
+    PHOTO = "photo"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Definition:
+    name: str
+    oid: str
+    legacy_names: tuple[str, ...] = ()
+    level: Level = Level.MAY
+    many: bool = False
+    sensitive: bool = False
+    """Leaves only under a rule that names the service or its category."""
+    bound: bool = False
+    """Each value goes only to the services that it is bound to."""
+    derived: bool = False
+    """Comes from the person's own fields or from the product, and is never typed in as an extra attribute."""
+    label: Phrase
+    """For guests, in plain words."""
+    hint: Phrase | None = None
+    """For the administrator's form."""
+    section: Phrase
+    kind: Kind = Kind.LINE
+    choices: dict[str, Phrase] = field(default_factory=dict, hash=False)
+    clean: cleaners.Cleaner = cleaners.line
+
+    @property
+    def saml_name(self) -> str:
+        return f"urn:oid:{self.oid}"

@@ -1,0 +1,150 @@
+"""Which of a person's values one service gets, and why it does not get the rest."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from vho.attributes.catalogue import CATALOGUE, Definition, find
+from vho.attributes.definition import Values as Values
+from vho.attributes.rules import Effect as Effect
+from vho.attributes.rules import Rule as Rule
+from vho.attributes.rules import check_rule as check_rule
+from vho.phrases import Phrase, _
+from vho.saml.entities import RequestedAttribute, ServiceProvider
+
+
+class Reason(StrEnum):
+    MISSING = "missing"
+    NEEDS_RULE = "needs_rule"
+    NOT_BOUND = "not_bound"
+    DENIED = "denied"
+    NO_MATCHING_VALUE = "no_matching_value"
+    UNVERIFIED = "unverified"
+
+    @property
+    def explanation(self) -> Phrase:
+        return {
+            Reason.MISSING: _("The account has no such detail."),
+            Reason.NEEDS_RULE: _("This is sensitive, and the operator has not allowed it for this service."),
+            Reason.NOT_BOUND: _("None of the account’s values is meant for this service."),
+            Reason.DENIED: _("The operator does not let this go to this service."),
+            Reason.NO_MATCHING_VALUE: _("Only certain values are wanted, and the account has none of them."),
+            Reason.UNVERIFIED: _("This has not been verified yet, so it cannot be shared."),
+        }[self]
+
+
+@dataclass(frozen=True, slots=True)
+class Claim:
+    definition: Definition
+    values: tuple[str, ...]
+    """Never empty, and none of them is blank."""
+    required: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Withheld:
+    """An attribute that the service asks for or a rule adds, of which no value goes."""
+
+    definition: Definition
+    required: bool
+    reason: Reason
+
+
+@dataclass(frozen=True, slots=True)
+class Decision:
+    claims: tuple[Claim, ...]
+    withheld: tuple[Withheld, ...]
+
+
+@dataclass(slots=True)
+class _Demand:
+    """All that the request and the rules for this service say about one attribute."""
+
+    requests: list[RequestedAttribute] = field(default_factory=list)
+    rules: list[Rule] = field(default_factory=list)
+
+
+def decide(
+    *,
+    held: Values,
+    service: ServiceProvider,
+    requested: Sequence[RequestedAttribute],
+    rules: Sequence[Rule],
+    bound_values: Values | None = None,
+    unverified: Collection[str] = (),
+) -> Decision:
+    """`bound_values` are the person's too, and already known to be bound to this service. `unverified` never leave."""
+    demands: dict[str, _Demand] = {}
+    for request in requested:
+        if definition := find(request.name):
+            demands.setdefault(definition.name, _Demand()).requests.append(request)
+    for rule in rules:
+        if _concerns(rule, service) and (definition := find(rule.attribute)):
+            demands.setdefault(definition.name, _Demand()).rules.append(rule)
+
+    claims: list[Claim] = []
+    withheld: list[Withheld] = []
+    for name, definition in CATALOGUE.items():
+        demand = demands.get(name)
+        if demand is None or not (demand.requests or any(rule.effect == Effect.ADD for rule in demand.rules)):
+            continue
+        bound = bound_values.get(name, ()) if bound_values else ()
+        outcome = _sift(definition, demand, held.get(name, ()), bound, is_verified=name not in unverified)
+        required = any(request.is_required for request in demand.requests)
+        if isinstance(outcome, Reason):
+            withheld.append(Withheld(definition, required, outcome))
+        else:
+            claims.append(Claim(definition, outcome, required))
+    return Decision(tuple(claims), tuple(withheld))
+
+
+def _concerns(rule: Rule, service: ServiceProvider) -> bool:
+    return (rule.service is None or rule.service == service.entity_id) and (
+        rule.category is None or rule.category in service.categories
+    )
+
+
+def _sift(
+    definition: Definition, demand: _Demand, held: Sequence[str], bound: Sequence[str], *, is_verified: bool
+) -> tuple[str, ...] | Reason:
+    """The values that pass every test, or the test that stopped the last of them."""
+    denials = [rule for rule in demand.rules if rule.effect == Effect.DENY]
+    grants = [rule for rule in demand.rules if rule.effect != Effect.DENY]
+    if any(not rule.values for rule in denials):
+        return Reason.DENIED
+    if not is_verified:
+        return Reason.UNVERIFIED
+
+    values = [value for value in dict.fromkeys((*held, *bound)) if value.strip()]
+    if not values:
+        return Reason.MISSING
+    if definition.sensitive:
+        targeted = [rule for rule in grants if rule.is_targeted]
+        if not targeted:
+            return Reason.NEEDS_RULE
+        if not (values := [value for value in values if _covered(value, targeted)]):
+            return Reason.NOT_BOUND if definition.bound else Reason.NEEDS_RULE
+    if definition.bound:
+        bindings = [rule for rule in grants if rule.values]
+        if not (values := [value for value in values if value in bound or _covered(value, bindings)]):
+            return Reason.NOT_BOUND
+    if all(request.values for request in demand.requests):
+        # SAML Metadata 2.4.4.2. What a service lists is literal: a `*` from metadata is no prefix.
+        listed = {value for request in demand.requests for value in request.values}
+        additions = [rule for rule in grants if rule.effect == Effect.ADD]
+        if not (values := [value for value in values if value in listed or _covered(value, additions)]):
+            return Reason.NO_MATCHING_VALUE
+    if denials:
+        # Case is ignored here alone, so that a slip in a rule errs towards sending less.
+        denied = [pattern.casefold() for rule in denials for pattern in rule.values]
+        if not (values := [value for value in values if not _matches(value.casefold(), denied)]):
+            return Reason.DENIED
+    return tuple(values)
+
+
+def _covered(value: str, rules: Iterable[Rule]) -> bool:
+    return any(not rule.values or _matches(value, rule.values) for rule in rules)
+
+
+def _matches(value: str, patterns: Iterable[str]) -> bool:
+    return any(value.startswith(pattern[:-1]) if pattern.endswith("*") else value == pattern for pattern in patterns)

@@ -1,0 +1,85 @@
+"""The operator's release rules, and the check that a rule can work before it is stored."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from vho.attributes.catalogue import PHOTO, SCOPED_AFFILIATION, TARGETED_ID, Definition, find
+from vho.attributes.syntax import BadValue, clean_text
+from vho.attributes.values import MOST_VALUES, unknown_attribute
+from vho.phrases import _
+
+_LONGEST_ENTITY_ID = 1024
+"""SAML Core 8.3.6."""
+
+
+class Effect(StrEnum):
+    ALLOW = "allow"
+    """A sensitive attribute, or these values of a bound one, may go if the service asks."""
+    ADD = "add"
+    """Goes even if the service does not ask."""
+    DENY = "deny"
+    """Always wins."""
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    """With neither a service nor a category it holds for every service. A value that ends in `*` is a prefix."""
+
+    effect: Effect
+    attribute: str
+    service: str | None = None
+    category: str | None = None
+    values: tuple[str, ...] = ()
+
+    @property
+    def is_targeted(self) -> bool:
+        return self.service is not None or self.category is not None
+
+
+def check_rule(rule: Rule) -> Rule:
+    """Return the rule as it is stored, or raise `BadValue` with the reason why it cannot work."""
+    definition = find(rule.attribute)
+    if definition is None:
+        raise BadValue(unknown_attribute(rule.attribute))
+    name = definition.name
+    if rule.service is not None and rule.category is not None:
+        raise BadValue(_("Name a service or a category, not both."))
+    if rule.values and name in (TARGETED_ID, PHOTO):
+        raise BadValue(_("Leave out the values: a rule for {name} covers the whole attribute.", name=name))
+    if len(rule.values) > MOST_VALUES:
+        raise BadValue(_("Enter {limit} values or fewer.", limit=MOST_VALUES))
+    if rule.effect != Effect.DENY and definition.sensitive and not rule.is_targeted:
+        raise BadValue(_("Name a service or a category: {name} is sensitive.", name=name))
+    if rule.effect == Effect.ALLOW and not definition.sensitive:
+        if not definition.bound:
+            raise BadValue(
+                _("{name} already goes to every service that asks. To send it unasked, use “add”.", name=name)
+            )
+        if not rule.values:
+            raise BadValue(_("List the values of {name} that may go. A value that ends in * is a prefix.", name=name))
+    values = tuple(dict.fromkeys(_pattern(definition, value) for value in rule.values))
+    return Rule(Effect(rule.effect), name, _target(rule.service), _target(rule.category), values)
+
+
+def _target(text: str | None) -> str | None:
+    """An empty name is refused, lest a slip widen a rule to every service. Real entityIDs are not all URIs."""
+    if text is None:
+        return None
+    name = clean_text(text, _LONGEST_ENTITY_ID)
+    if not name or name.endswith("*"):
+        raise BadValue(_("Give the service’s whole entityID or the category’s whole URI."))
+    return name
+
+
+def _pattern(definition: Definition, text: str) -> str:
+    """A whole value is put into its stored form, since in any other it would never match."""
+    text = clean_text(text)
+    if not text:
+        raise BadValue(_("Fill in the empty value or leave it out."))
+    if "*" in text[:-1]:
+        raise BadValue(_("Use * only at the end of a value, where it marks a prefix."))
+    if text.endswith("*"):
+        return text
+    if definition.name == SCOPED_AFFILIATION and "@" not in text:
+        raise BadValue(_("Add the scope, or write {value}@* for every scope.", value=text))
+    return definition.clean(text, "")

@@ -1,0 +1,95 @@
+"""The one check for a person's extra attributes, whichever way they come in (HREF 1.6.1)."""
+
+from collections.abc import Mapping, Sequence
+
+from vho.attributes.catalogue import (
+    BIRTH_DATE,
+    BIRTH_YEAR,
+    CATALOGUE,
+    PRIMARY_UNIT,
+    UNITS,
+    Definition,
+    Kind,
+    find,
+    nearest_name,
+)
+from vho.attributes.definition import Values as Values
+from vho.attributes.syntax import BadValue, clean_text
+from vho.phrases import Phrase, _
+from vho.refusals import FaultyInput
+
+MOST_VALUES = 200
+
+
+def clean_attributes(typed: Mapping[str, Sequence[str]], *, country: str) -> Values:
+    """Return the stored form in catalogue order, or raise `FaultyInput` with every fault by attribute name."""
+    faults: dict[str, Phrase] = {}
+    gathered: dict[str, list[str]] = {}
+    for name, texts in typed.items():
+        definition = find(name)
+        if definition is None:
+            faults[name] = unknown_attribute(name)
+        elif definition.derived:
+            faults[name] = _("Leave out {name}: it comes from the account’s own details.", name=definition.name)
+        else:
+            # A string is a sequence of strings too, and must not become one value for each letter.
+            gathered.setdefault(definition.name, []).extend([texts] if isinstance(texts, str) else texts)
+
+    values: Values = {}
+    for name, definition in CATALOGUE.items():
+        try:
+            if cleaned := _clean_values(definition, gathered.get(name, ()), country):
+                values[name] = cleaned
+        except BadValue as bad:
+            faults[name] = bad.reason
+
+    if PRIMARY_UNIT in values and UNITS not in faults:
+        primary = values[PRIMARY_UNIT][0].casefold()
+        values[PRIMARY_UNIT] = tuple(unit for unit in values.get(UNITS, ()) if unit.casefold() == primary)[:1]
+        if not values[PRIMARY_UNIT]:
+            faults[PRIMARY_UNIT] = _("Add the main unit to the list of units too, or choose one from that list.")
+    if BIRTH_DATE in values and BIRTH_YEAR in values and values[BIRTH_DATE][0][:4] != values[BIRTH_YEAR][0]:
+        faults[BIRTH_YEAR] = _("Make the year of birth agree with the date of birth.")
+    if faults:
+        raise FaultyInput(faults)
+    return values
+
+
+def unknown_attribute(name: str) -> Phrase:
+    if nearest := nearest_name(name):
+        return _("No attribute is called “{name}”. Did you mean {nearest}?", name=_excerpt(name), nearest=nearest)
+    return _("No attribute is called “{name}”. Use a name from the list of attributes.", name=_excerpt(name))
+
+
+def _clean_values(definition: Definition, texts: Sequence[str], country: str) -> tuple[str, ...]:
+    filled = dict.fromkeys(text for text in texts if text.strip())
+    if len(filled) > MOST_VALUES:
+        raise BadValue(_("Enter {limit} values or fewer.", limit=MOST_VALUES))
+    cleaned: dict[str, None] = {}
+    faults: list[Phrase] = []
+    for text in filled:
+        try:
+            if definition.kind is Kind.PHOTO or clean_text(text):
+                cleaned[definition.clean(text, country)] = None
+        except BadValue as bad:
+            named = _("“{value}”: {fix}", value=_excerpt(text), fix=bad.reason)
+            faults.append(named if len(filled) > 1 else bad.reason)
+    if not definition.many and len(cleaned) + len(faults) > 1:
+        faults.insert(0, _("Enter only one value here."))
+    if faults:
+        raise BadValue(_one_after_another(faults))
+    return tuple(cleaned)
+
+
+def _one_after_another(phrases: Sequence[Phrase]) -> Phrase:
+    if len(phrases) == 1:
+        return phrases[0]
+    facts = {f"fault{number}": phrase for number, phrase in enumerate(phrases)}
+    return Phrase(" ".join(f"{{{name}}}" for name in facts), facts)
+
+
+def _excerpt(text: str) -> str:
+    """Enough of a refused text to find it by, and safe to print on a terminal."""
+    text = text.strip()
+    shown = "".join(letter if letter.isprintable() else "\N{REPLACEMENT CHARACTER}" for letter in text[:60])
+    return shown + "…" if len(text) > 60 else shown
