@@ -1,0 +1,159 @@
+"""The one parser for XML that others wrote, and the few helpers that reading and writing share."""
+
+import binascii
+import re
+from collections.abc import Iterator
+from datetime import UTC, datetime
+from functools import lru_cache
+from pathlib import Path
+from typing import TypeAlias
+
+import xmlsec
+from lxml import etree
+
+from vho.saml import names
+from vho.saml.refusals import Malformed, SamlRefusal, TooLarge, quoted
+
+Element: TypeAlias = etree._Element
+
+SAML = f"{{{names.SAML}}}"
+SAMLP = f"{{{names.SAMLP}}}"
+DS = f"{{{names.DS}}}"
+XENC = f"{{{names.XENC}}}"
+
+_CHUNK_BYTES = 64 * 1024
+_LIBXML_DEPTH = 256
+_TIME = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)?", re.ASCII)
+_HAS_DTD = "The document has a DOCTYPE, which SAML does not allow. It may be a web page instead of SAML."
+
+
+def parse(source: bytes | Path, *, max_bytes: int, max_depth: int) -> Element:
+    """Comments are dropped. Processing instructions stay, since signatures cover them, but never inside a text."""
+    parser = etree.XMLParser(resolve_entities=False, load_dtd=False, no_network=True, remove_comments=True)
+    beginning = b""
+    try:
+        for chunk in _chunks(source, max_bytes):
+            beginning = beginning or chunk
+            parser.feed(chunk)
+        if not beginning:
+            raise Malformed("The document is empty.")
+        root = parser.close()
+    except etree.XMLSyntaxError as error:
+        if b"<!doctype" in beginning.lower():
+            raise Malformed(_HAS_DTD) from None
+        if "Excessive depth" in str(error):
+            raise _too_deep(min(max_depth, _LIBXML_DEPTH)) from None
+        raise Malformed(f"The document is not well-formed XML: {quoted(error.msg)}.") from None
+    if root.getroottree().docinfo.internalDTD is not None:
+        raise Malformed(_HAS_DTD)
+    if max_depth <= _LIBXML_DEPTH and _deeper_than(max_depth)(root):
+        raise _too_deep(max_depth)
+    if any((instruction.tail or "").strip() for instruction in root.iter(etree.PI)):
+        raise Malformed("The document has a processing instruction inside a text.")
+    return root
+
+
+def _chunks(source: bytes | Path, max_bytes: int) -> Iterator[bytes]:
+    too_large = TooLarge(f"The document is larger than the limit of {max_bytes:,} bytes.")
+    if isinstance(source, bytes):
+        if len(source) > max_bytes:
+            raise too_large
+        yield from (source[start : start + _CHUNK_BYTES] for start in range(0, len(source), _CHUNK_BYTES))
+        return
+    if source.stat().st_size > max_bytes:
+        raise too_large
+    with source.open("rb") as file:
+        while chunk := file.read(_CHUNK_BYTES):
+            max_bytes -= len(chunk)  # A pipe has no size beforehand.
+            if max_bytes < 0:
+                raise too_large
+            yield chunk
+
+
+@lru_cache(maxsize=8)
+def _deeper_than(depth: int) -> etree.XPath:
+    return etree.XPath(f"boolean({'/*' * (depth + 1)})", regexp=False)
+
+
+def _too_deep(limit: int) -> TooLarge:
+    return TooLarge(f"The document's elements are nested deeper than the limit of {limit}.")
+
+
+def serialise(element: Element) -> bytes:
+    return etree.tostring(element, encoding="UTF-8")
+
+
+def add(parent: Element, tag: str, text: str | None = None, /, **attributes: str | None) -> Element:
+    """Append a child. An attribute that is None is left out."""
+    child = etree.SubElement(parent, tag, {name: value for name, value in attributes.items() if value is not None})
+    child.text = text
+    return child
+
+
+def local_name(element: Element) -> str:
+    return str(element.tag).rpartition("}")[2]
+
+
+def optional_child(parent: Element, tag: str) -> Element | None:
+    """Refuses a second one, so that we and a signer can never mean different elements."""
+    found = list(parent.iterchildren(tag))
+    if len(found) > 1:
+        raise Malformed(f"The {local_name(parent)} has more than one {local_name(found[0])}.")
+    return found[0] if found else None
+
+
+def only_child(parent: Element, tag: str) -> Element:
+    child = optional_child(parent, tag)
+    if child is None:
+        raise Malformed(f"The {local_name(parent)} has no {tag.rpartition('}')[2]}.")
+    return child
+
+
+def text_of(element: Element) -> str:
+    """The whole text of an element that must hold nothing else."""
+    if len(element):
+        raise Malformed(f"The {local_name(element)} must hold only text.")
+    return element.text or ""
+
+
+def attribute_of(element: Element, name: str) -> str | None:
+    """Trimmed; an empty one counts as absent."""
+    return element.get(name, "").strip() or None
+
+
+def read_base64(text: str | bytes, what: str) -> bytes:
+    try:
+        data = text.encode("ascii") if isinstance(text, str) else text
+        return binascii.a2b_base64(b"".join(data.split()), strict_mode=True)
+    except ValueError:
+        raise Malformed(f"The {what} is not base64. It may have been cut off.") from None
+
+
+def write_base64(data: bytes) -> str:
+    return binascii.b2a_base64(data, newline=False).decode()
+
+
+def read_time(text: str) -> datetime:
+    """An xs:dateTime. One without a zone is UTC (SAML Core 1.3.3)."""
+    refusal = Malformed(f"{quoted(text)} is not a date and time such as 2030-01-31T12:00:00Z.")
+    if not _TIME.fullmatch(text.strip()):
+        raise refusal
+    try:
+        time = datetime.fromisoformat(text.strip())
+        return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
+    except (ValueError, OverflowError):
+        raise refusal from None
+
+
+def write_time(time: datetime) -> str:
+    return time.astimezone(UTC).replace(tzinfo=None).isoformat(timespec="seconds") + "Z"
+
+
+def check_libraries() -> None:
+    """lxml and xmlsec hand trees to each other, which corrupts memory unless both use the same libxml2."""
+    ours, theirs = etree.LIBXML_VERSION, xmlsec.get_libxml_version()
+    if ours[:2] != theirs[:2]:
+        raise SamlRefusal(
+            f"lxml uses libxml2 {'.'.join(map(str, ours))}, but xmlsec uses {'.'.join(map(str, theirs))}. "
+            "Install the versions of both that constraints.txt names."
+        )
