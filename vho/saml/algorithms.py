@@ -1,0 +1,85 @@
+"""Choosing, from a service's metadata, how its responses are signed and encrypted (IIP-MD10)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from cryptography.hazmat.primitives.asymmetric.ec import EllipticCurvePublicKey
+
+from vho.saml import names, peer_keys
+from vho.saml.entities import PeerKey, ServiceProvider
+from vho.saml.refusals import NoCommonAlgorithm, quoted
+from vho.saml.rules import Rules
+
+SIGNING_METHODS = (names.RSA_SHA256, names.RSA_SHA384, names.RSA_SHA512)
+DIGEST_METHODS = (names.SHA256, names.SHA384, names.SHA512)
+CIPHERS = (names.AES128_GCM, names.AES192_GCM, names.AES256_GCM, names.AES128_CBC, names.AES192_CBC, names.AES256_CBC)
+KEY_TRANSPORTS = (names.RSA_OAEP_MGF1P, names.RSA_OAEP)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Encryption:
+    key: PeerKey
+    cipher: str
+    key_transport: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Protection:
+    """The response itself is always signed (SDP-IDP09)."""
+
+    signing_method: str = names.RSA_SHA256
+    digest_method: str = names.SHA256
+    signs_assertion: bool = True
+    encryption: Encryption | None = None
+
+
+def negotiate(
+    service: ServiceProvider, *, rules: Rules, default_encryption: str, always_sign_assertion: bool
+) -> Protection:
+    encryption = _encryption(service, rules, default_encryption)
+    return Protection(
+        signing_method=_choose("signing", service.signing_methods, SIGNING_METHODS, service, rules),
+        digest_method=_choose("digest", service.digest_methods, DIGEST_METHODS, service, rules),
+        signs_assertion=encryption is None or service.wants_assertions_signed or always_sign_assertion,
+        encryption=encryption,
+    )
+
+
+def _encryption(service: ServiceProvider, rules: Rules, default: str) -> Encryption | None:
+    """A key that is weak, or shares no algorithm with us, never leads to an assertion in the clear."""
+    if default not in CIPHERS:
+        raise NoCommonAlgorithm(f"The default encryption {quoted(default)} is not AES in GCM or CBC mode.")
+    offered = [
+        key
+        for key in service.keys
+        if key.encrypts and not isinstance(peer_keys.load(key.public_key), EllipticCurvePublicKey)
+    ]
+    refusals = []
+    for key in peer_keys.strong_enough(offered, rules=rules, whose=service.entity_id):
+        # One list mixes the kinds. Naming only some of one kind says nothing about the other.
+        ciphers = [method for method in key.encryption_methods if method.endswith(("-cbc", "-gcm"))]
+        transports = [method for method in key.encryption_methods if "#rsa-" in method]
+        # We use both OAEP names with SHA-1, which makes them one algorithm, and more services read the older name.
+        transports.sort(key=lambda method: method != names.RSA_OAEP_MGF1P)
+        try:
+            return Encryption(
+                key=key,
+                cipher=_choose("encryption", ciphers, (default, *CIPHERS), service, rules),
+                key_transport=_choose("key transport", transports, KEY_TRANSPORTS, service, rules),
+            )
+        except NoCommonAlgorithm as refusal:
+            refusals.append(refusal)
+    if refusals:
+        raise refusals[0]
+    return None
+
+
+def _choose(kind: str, theirs: Sequence[str], ours: Sequence[str], service: ServiceProvider, rules: Rules) -> str:
+    for algorithm in theirs or ours:
+        if algorithm in ours and algorithm not in rules.banned_algorithms:
+            return algorithm
+    if not theirs:
+        raise NoCommonAlgorithm(f"Every {kind} algorithm is banned in the settings.")
+    raise NoCommonAlgorithm(
+        f"The metadata of {service.entity_id} lists no {kind} algorithm that we use: {quoted(' '.join(theirs))}."
+    )

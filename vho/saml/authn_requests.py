@@ -1,0 +1,204 @@
+"""Judging a service's AuthnRequest (SAML Core 3.4.1, SAML Profiles 4.1.4.1)."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import TypeVar
+
+from vho.saml import names, peer_keys, signatures
+from vho.saml.assertions import NameId
+from vho.saml.bindings import Inbound
+from vho.saml.entities import AttributeSet, Endpoint, RequestedAttribute, ServiceProvider
+from vho.saml.name_ids import read_name_id
+from vho.saml.names import Status
+from vho.saml.refusals import (
+    BadSignature,
+    Malformed,
+    OutOfDate,
+    TooLarge,
+    UnregisteredConsumer,
+    WrongDestination,
+    quoted,
+)
+from vho.saml.rules import Rules
+from vho.saml.xml import SAML, SAMLP, Element, attribute_of, local_name, optional_child, read_time, text_of, write_time
+
+_COMPARISONS = ("exact", "minimum", "maximum", "better")
+# Anybody can make us store a request, so what is kept of it stays small.
+_KEPT_CHARACTERS = 8192
+_Indexed = TypeVar("_Indexed", Endpoint, AttributeSet)
+
+
+@dataclass(frozen=True, slots=True)
+class AuthnRequest:
+    """A request that may be answered at `consumer_url`: with the status in `failure`, if that is set."""
+
+    id: str
+    service: str
+    consumer_url: str
+    relay_state: str | None = None
+    force_authn: bool = False
+    is_passive: bool = False
+    name_id_format: str | None = None
+    """Persistent or transient; None when the request leaves the choice to us."""
+    attribute_set_index: int | None = None
+    context_comparison: str = "exact"
+    context_classes: tuple[str, ...] = ()
+    subject: NameId | None = None
+    failure: Status | None = None
+
+
+def accept(
+    inbound: Inbound, service: ServiceProvider, *, destination: str, now: datetime, rules: Rules
+) -> AuthnRequest:
+    """Raises when no answer at all may be sent."""
+    element = inbound.element
+    if element.tag != SAMLP + "AuthnRequest":
+        raise Malformed(f"The message is a {quoted(local_name(element))}, not a SAML 2 AuthnRequest.")
+    if inbound.issuer != service.entity_id:
+        raise Malformed(f"The request is from {quoted(inbound.issuer)}, not from {service.entity_id}.")
+    peer_keys.strong_enough(service.keys, rules=rules, whose=service.entity_id)
+    is_signed = _check_signatures(inbound, service, rules)
+    _check_destination(element, destination, is_signed)
+    _check_age(element, now, rules)
+
+    consumer, binding_failure = _consumer(element, service)
+    name_id_format, name_id_failure = _name_id_policy(element, service)
+    comparison, classes, context_failure = _context(element)
+    subject, subject_failure = _subject(element)
+    version_failure = None if element.get("Version") == "2.0" else Status.VERSION_MISMATCH
+    if len(repr((classes, subject))) > _KEPT_CHARACTERS:
+        raise TooLarge(f"The request's Subject and contexts are longer than {_KEPT_CHARACTERS:,} characters.")
+    return AuthnRequest(
+        id=_id(element),
+        service=service.entity_id,
+        consumer_url=consumer.location,
+        relay_state=inbound.relay_state,
+        force_authn=_flag(element, "ForceAuthn"),
+        is_passive=_flag(element, "IsPassive"),
+        name_id_format=name_id_format,
+        attribute_set_index=_index(element, "AttributeConsumingServiceIndex"),
+        context_comparison=comparison,
+        context_classes=classes,
+        subject=subject,
+        failure=version_failure or binding_failure or name_id_failure or context_failure or subject_failure,
+    )
+
+
+def requested_attributes(service: ServiceProvider, attribute_set_index: int | None) -> tuple[RequestedAttribute, ...]:
+    """An index is a wish: with none, or an unknown one, the default set applies."""
+    named = [one for one in service.attribute_sets if one.index is not None and one.index == attribute_set_index]
+    candidates = named or service.attribute_sets
+    return _default(candidates).requested if candidates else ()
+
+
+def _default(candidates: Sequence[_Indexed]) -> _Indexed:
+    """SAML Metadata 2.2.3: the first marked as the default, else the first unmarked, else the first."""
+    return min(candidates, key=lambda one: (True, None, False).index(one.is_default))
+
+
+def _check_signatures(inbound: Inbound, service: ServiceProvider, rules: Rules) -> bool:
+    """SDP-IDP04 and SDP-IDP05: a signature may be optional, but one that is present must be right."""
+    query, enveloped = inbound.query_signature, signatures.is_signed(inbound.element)
+    sha1 = rules.allow_sha1_requests
+    if query:
+        signatures.verify_octets(query.octets, query.value, query.method, service.keys, rules=rules, allow_sha1=sha1)
+    elif enveloped:
+        signatures.verify(inbound.element, service.keys, rules=rules, allow_sha1=sha1)
+    elif service.signs_requests:
+        raise BadSignature(f"The request is not signed, but the metadata of {service.entity_id} says that all are.")
+    return query is not None or enveloped
+
+
+def _check_destination(element: Element, destination: str, is_signed: bool) -> None:
+    stated = attribute_of(element, "Destination")
+    if stated is None and is_signed:
+        raise WrongDestination("The request is signed but has no Destination, so it may be meant for somebody else.")
+    if stated not in (None, destination):
+        raise WrongDestination(f"The request is addressed to {quoted(stated)}, not to {destination}.")
+
+
+def _check_age(element: Element, now: datetime, rules: Rules) -> None:
+    stated = attribute_of(element, "IssueInstant")
+    if stated is None:
+        raise Malformed("The request has no IssueInstant.")
+    issued = read_time(stated)
+    if not now - rules.request_lifetime - rules.clock_skew <= issued <= now + rules.clock_skew:
+        raise OutOfDate(
+            f"The request is dated {write_time(issued)}, and it is now {write_time(now)}. "
+            "Either it is an old one, or the service's clock or ours is wrong."
+        )
+
+
+def _consumer(element: Element, service: ServiceProvider) -> tuple[Endpoint, Status | None]:
+    """SDP-IDP06. A wish for another binding gets its error status at an HTTP-POST consumer."""
+    url, index = attribute_of(element, "AssertionConsumerServiceURL"), _index(element, "AssertionConsumerServiceIndex")
+    named = [one for one in service.consumers if url in (None, one.location) and (url or index in (None, one.index))]
+    if not named and (url or index is not None):
+        wish = quoted(url) if url else f"with the index {index}"
+        raise UnregisteredConsumer(f"The metadata of {service.entity_id} does not list the consumer {wish}.")
+    if usable := [one for one in named if one.binding == names.HTTP_POST]:
+        wants_post = attribute_of(element, "ProtocolBinding") in (None, names.HTTP_POST)
+        return _default(usable), None if wants_post else Status.UNSUPPORTED_BINDING
+    if others := [one for one in service.consumers if one.binding == names.HTTP_POST]:
+        return _default(others), Status.UNSUPPORTED_BINDING
+    raise UnregisteredConsumer(f"The metadata of {service.entity_id} lists no HTTP-POST consumer.")
+
+
+def _name_id_policy(element: Element, service: ServiceProvider) -> tuple[str | None, Status | None]:
+    """AllowCreate is ignored: every identifier counts as made in advance."""
+    policy = optional_child(element, SAMLP + "NameIDPolicy")
+    if policy is None:
+        return None, None
+    wanted = attribute_of(policy, "Format")
+    is_own = attribute_of(policy, "SPNameQualifier") in (None, service.entity_id)
+    if not is_own or wanted not in (None, names.UNSPECIFIED, names.PERSISTENT, names.TRANSIENT):
+        return None, Status.INVALID_NAME_ID_POLICY
+    return None if wanted == names.UNSPECIFIED else wanted, None
+
+
+def _context(element: Element) -> tuple[str, tuple[str, ...], Status | None]:
+    wish = optional_child(element, SAMLP + "RequestedAuthnContext")
+    if wish is None:
+        return "exact", (), None
+    comparison = attribute_of(wish, "Comparison") or "exact"
+    if comparison not in _COMPARISONS:
+        raise Malformed(f"The Comparison {quoted(comparison)} is not one of {', '.join(_COMPARISONS)}.")
+    classes = tuple(filter(None, (text_of(one).strip() for one in wish.iterchildren(SAML + "AuthnContextClassRef"))))
+    wants_declaration = not classes and wish.find(SAML + "AuthnContextDeclRef") is not None
+    return comparison, classes, Status.NO_AUTHN_CONTEXT if wants_declaration else None
+
+
+def _subject(element: Element) -> tuple[NameId | None, Status | None]:
+    """IIP-SSO07: a Subject that we cannot honour is an error, never ignored."""
+    subject = optional_child(element, SAML + "Subject")
+    if subject is None:
+        return None, None
+    name_id = optional_child(subject, SAML + "NameID")
+    methods = {attribute_of(one, "Method") for one in subject.iterchildren(SAML + "SubjectConfirmation")}
+    if name_id is None or (methods and names.BEARER not in methods):
+        return None, Status.REQUEST_UNSUPPORTED
+    return read_name_id(name_id), None
+
+
+def _id(element: Element) -> str:
+    """Not held to xs:ID: some services send a bare UUID, and want it back as it was."""
+    value = element.get("ID", "")
+    if not re.fullmatch(r"\S{1,256}", value):
+        raise Malformed("The request needs an ID of 1 to 256 characters, without spaces.")
+    return value
+
+
+def _flag(element: Element, name: str) -> bool:
+    value = (attribute_of(element, name) or "false").lower()
+    if value not in ("true", "1", "false", "0"):
+        raise Malformed(f"{name} must be true or false, not {quoted(value)}.")
+    return value in ("true", "1")
+
+
+def _index(element: Element, name: str) -> int | None:
+    value = attribute_of(element, name)
+    if value is not None and not (re.fullmatch(r"[0-9]{1,5}", value) and int(value) <= 0xFFFF):
+        raise Malformed(f"{name} must be a number from 0 to 65535, not {quoted(value)}.")
+    return None if value is None else int(value)

@@ -1,0 +1,37 @@
+"""Matching how a person signed in against what the service asked for (SAML Core 3.3.2.2.1)."""
+
+from collections.abc import Sequence
+
+from vho.saml import names
+from vho.saml.authn_requests import AuthnRequest
+
+_STRONGEST_FIRST = (names.REFEDS_MFA, names.PASSWORD_PROTECTED_TRANSPORT, names.PASSWORD, names.UNSPECIFIED_CONTEXT)
+
+
+def choose_context(request: AuthnRequest, achieved: Sequence[str]) -> str | None:
+    """The class to assert, or None for NoAuthnContext. `achieved` is strongest first."""
+    if not achieved:
+        return None
+    if not request.context_classes:
+        return achieved[0]
+    true_of_it = [*achieved, names.UNSPECIFIED_CONTEXT]
+    if request.context_comparison == "exact":
+        return next((wanted for wanted in request.context_classes if wanted in true_of_it), None)
+
+    order = _by_strength(achieved)
+    places = [order.index(wanted) for wanted in request.context_classes if wanted in order]
+    if not places:
+        return None
+    if request.context_comparison == "maximum":
+        return next((one for one in true_of_it if order.index(one) >= min(places)), None)
+    best = order.index(achieved[0])
+    if request.context_comparison == "minimum":
+        return achieved[0] if best <= max(places) else None
+    # "Better than any one" can be read in two ways; beating all of them satisfies both.
+    return achieved[0] if len(places) == len(request.context_classes) and best < min(places) else None
+
+
+def _by_strength(achieved: Sequence[str]) -> list[str]:
+    """A known class counts as stronger than what was achieved, unless an achieved one is known to beat it."""
+    top = next((place for place, known in enumerate(_STRONGEST_FIRST) if known in achieved), len(_STRONGEST_FIRST) - 1)
+    return [*_STRONGEST_FIRST[:top], *achieved, *(known for known in _STRONGEST_FIRST[top:] if known not in achieved)]
