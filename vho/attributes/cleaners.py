@@ -29,7 +29,9 @@ _SCRIPT_SCHEMES = frozenset({"javascript", "vbscript", "data"})
 _WEB_ADDRESS = re.compile(r"(https?://)?([^/?#:@]+\.[^/?#:@]+)((?::[0-9]+)?(?:[/?#].*)?)", re.IGNORECASE)
 _LANGUAGE = re.compile(r"([a-z]{2,3})(-[a-z]{4})?(-[a-z]{2}|-[0-9]{3})?((?:-[a-z0-9]{5,8}|-[0-9][a-z0-9]{3})*)")
 _UNIQUE_CODE = re.compile(r"urn:schac:personalUniqueCode:([a-z]{2}|int):([^:].*[^:]|[^:])", re.IGNORECASE)
-_EXTENSION = re.compile(r"(.+?)(?: ?(?:/|mellék:?|m\.) ?([0-9]{1,6})| ?[,(] ?([0-9]{1,6})\.? ?(?:mellék|m\.)\)?)")
+_EXTENSION = re.compile(
+    r"(.+?)(?: ?(?:/ ?[xX]?|mellék:?|m\.) ?([0-9]{1,6})| ?[,(] ?([0-9]{1,6})\.? ?(?:mellék|m\.)\)?)"
+)
 # RFC 4514, section 3: a type, a value and the separator after it. RFC 2253 allowed the spaces.
 _DN_PART = re.compile(
     r" ?([A-Za-z][A-Za-z0-9-]*|[0-9]+(?:\.[0-9]+)+) ?= ?"

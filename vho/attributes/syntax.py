@@ -58,7 +58,7 @@ def clean_mail(text: str) -> str:
         name, address = named[1], named[2].strip()
     if address.lower().startswith("mailto:"):
         address = unquote(address[len("mailto:") :].partition("?")[0]).strip()
-    if re.search("@.*[,; ].*@", address) or "@" in name.lower().replace(address.lower(), ""):
+    if address.count("@") > 1 or "@" in name.lower().replace(address.lower(), ""):
         raise BadValue(_("Enter only one e-mail address here."))
     if "@" in address and not address.rpartition("@")[0].isascii():
         raise BadValue(_("Write the part before the @ with unaccented Latin letters."))
