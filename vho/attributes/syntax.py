@@ -58,7 +58,8 @@ def clean_mail(text: str) -> str:
         name, address = named[1], named[2].strip()
     if address.lower().startswith("mailto:"):
         address = unquote(address[len("mailto:") :].partition("?")[0]).strip()
-    if address.count("@") > 1 or "@" in name.lower().replace(address.lower(), ""):
+    # Mail programs repeat the address as the name, but any other address there is a second one.
+    if address.count("@") > 1 or ("@" in name and name.strip("\"' ").lower() != address.lower()):
         raise BadValue(_("Enter only one e-mail address here."))
     if "@" in address and not address.rpartition("@")[0].isascii():
         raise BadValue(_("Write the part before the @ with unaccented Latin letters."))
