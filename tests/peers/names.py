@@ -1,0 +1,23 @@
+"""SAML's names. Attributes are named by pysaml2's table, so that a slip in the product's catalogue cannot hide."""
+
+from saml2.attributemaps.saml_uri import MAP
+
+PERSISTENT = "urn:oasis:names:tc:SAML:2.0:nameid-format:persistent"
+TRANSIENT = "urn:oasis:names:tc:SAML:2.0:nameid-format:transient"
+URI_FORMAT = MAP["identifier"]
+
+SAML_NAMES = MAP["to"]
+FRIENDLY_NAMES = MAP["fro"]
+
+NAMESPACES = {
+    "ds": "http://www.w3.org/2000/09/xmldsig#",
+    "md": "urn:oasis:names:tc:SAML:2.0:metadata",
+    "saml": "urn:oasis:names:tc:SAML:2.0:assertion",
+    "samlp": "urn:oasis:names:tc:SAML:2.0:protocol",
+    "xenc": "http://www.w3.org/2001/04/xmlenc#",
+}
+
+AES128_CBC = "http://www.w3.org/2001/04/xmlenc#aes128-cbc"
+AES256_CBC = "http://www.w3.org/2001/04/xmlenc#aes256-cbc"
+AES128_GCM = "http://www.w3.org/2009/xmlenc11#aes128-gcm"
+AES256_GCM = "http://www.w3.org/2009/xmlenc11#aes256-gcm"
