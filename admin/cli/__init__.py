@@ -1,0 +1,80 @@
+"""The `vho` command. Each noun is a module, loaded only when it is used, so that the command starts quickly."""
+
+import importlib
+from pathlib import Path
+from typing import Any
+
+import click
+
+from vho.refusals import Refusal
+
+NOUNS = {
+    "demo": "Try VHO with made-up people and services.",
+    "init": "Make a new instance.",
+    "serve": "Run the web applications and the scheduled jobs.",
+    "org": "Organisations, whose people the VHO hosts.",
+    "user": "People and their accounts.",
+    "admin": "Who may use the admin interface.",
+    "source": "Sources of federation metadata.",
+    "service": "The services that people can sign in to.",
+    "rule": "Rules that add to or limit what services get.",
+    "release": "Show what a service would get about a person.",
+    "document": "The terms of use and the privacy notice.",
+    "audit": "The record of changes and sign-ons.",
+    "jobs": "The scheduled jobs, for running under another web server.",
+    "db": "The database.",
+}
+
+
+def _keep_home(context: click.Context, _option: click.Parameter, home: Path) -> None:
+    if "home" not in context.meta or context.get_parameter_source("home") is click.core.ParameterSource.COMMANDLINE:
+        context.meta["home"] = home
+
+
+home_option = click.option(
+    "--home",
+    type=click.Path(path_type=Path, file_okay=False),
+    envvar="VHO_HOME",
+    default="instance",
+    show_envvar=True,
+    show_default=True,
+    expose_value=False,
+    callback=_keep_home,
+    help="The instance folder.",
+)
+
+
+def _accept_home(command: click.Command) -> click.Command:
+    """--home may stand anywhere on the line."""
+    if not any(parameter.name == "home" for parameter in command.params):
+        home_option(command)
+        for verb in getattr(command, "commands", {}).values():
+            _accept_home(verb)
+    return command
+
+
+class Nouns(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(NOUNS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in NOUNS:
+            return None
+        return _accept_home(getattr(importlib.import_module(f"{__name__}.{cmd_name}"), cmd_name))
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(NOUNS.items()))
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except Refusal as refusal:
+            raise click.ClickException(str(refusal)) from None
+
+
+@click.group("vho", cls=Nouns, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
+@click.version_option(package_name="vho", prog_name="vho")
+@home_option
+def main() -> None:
+    """A Virtual Home Organization: a SAML 2 identity provider for a federation's guests."""

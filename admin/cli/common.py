@@ -1,0 +1,82 @@
+"""What the commands share: the instance, the operator's unit of work, and printing."""
+
+import json
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+
+import click
+
+from vho import instance
+from vho.actors import COMMAND
+from vho.runtime import Runtime
+from vho.work import Work
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+
+def home() -> Path:
+    return Path(click.get_current_context().meta["home"])
+
+
+def runtime() -> Runtime:
+    """Opened at first use. A caller with a runtime of its own passes it as the context's object."""
+    root = click.get_current_context().find_root()
+    if not isinstance(root.obj, Runtime):
+        root.obj = instance.open_runtime(home())
+        root.call_on_close(root.obj.engine.dispose)
+    return root.obj
+
+
+@contextmanager
+def reading() -> Iterator[Work]:
+    with instance.explained(runtime().engine), runtime().reading(COMMAND) as work:
+        yield work
+
+
+@contextmanager
+def writing() -> Iterator[Work]:
+    with instance.explained(runtime().engine), runtime().writing(COMMAND) as work:
+        yield work
+
+
+def print_json(value: object) -> None:
+    click.echo(json.dumps(value, indent=2, ensure_ascii=False, default=_plain))
+
+
+def print_table(rows: Sequence[Mapping[str, object]], columns: Sequence[str], *, as_json: bool, empty: str) -> None:
+    """JSON gets every key of each row; the table only `columns`."""
+    if as_json:
+        print_json(rows)
+    elif not rows:
+        click.echo(empty)
+    else:
+        heading = [column.replace("_", " ").upper() for column in columns]
+        lines = [heading, *([_cell(row[column]) for column in columns] for row in rows)]
+        widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
+        click.echo("\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines))
+
+
+def print_record(record: Mapping[str, object], *, as_json: bool) -> None:
+    if as_json:
+        print_json(record)
+        return
+    width = max(map(len, record), default=0)
+    for key, value in record.items():
+        click.echo(f"{key.replace('_', ' '):{width}}  {_cell(value)}")
+
+
+def _plain(value: object) -> str:
+    return value.isoformat() if isinstance(value, date) else str(value)
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, Mapping):
+        return "; ".join(f"{key}: {_cell(inner)}" for key, inner in value.items()) or "-"
+    if isinstance(value, list | tuple):
+        return ", ".join(map(_cell, value)) or "-"
+    # Names come from other people's metadata, and must not steer the terminal.
+    return "-" if value in (None, "") else "".join(c if c.isprintable() else " " for c in _plain(value))

@@ -1,0 +1,9 @@
+from alembic import context
+
+context.configure(
+    connection=context.config.attributes["connection"],
+    transactional_ddl=True,
+    **context.config.attributes.get("options", {}),
+)
+with context.begin_transaction():
+    context.run_migrations()

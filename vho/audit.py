@@ -1,0 +1,85 @@
+"""The record of every change and every sign-on (HREF 3.1). Rows outlive their subject, so they name it by text."""
+
+from datetime import datetime
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import Index, insert
+from sqlalchemy.orm import Mapped, mapped_column
+
+from vho.schema import Base, Id
+from vho.work import Work
+
+
+class Event(StrEnum):
+    SOURCE_ADDED = "source.added"
+    SOURCE_CHANGED = "source.changed"
+    SOURCE_REMOVED = "source.removed"
+    SOURCE_SIGNER_CHANGED = "source.signer_changed"
+    SERVICE_BLOCKED = "service.blocked"
+    SERVICE_UNBLOCKED = "service.unblocked"
+    RULE_ADDED = "rule.added"
+    RULE_REMOVED = "rule.removed"
+    DOCUMENT_PUBLISHED = "document.published"
+    ORGANISATION_ADDED = "organisation.added"
+    PERSON_REGISTERED = "person.registered"
+    PERSON_EDITED = "person.edited"
+    PERSON_EXTENDED = "person.extended"
+    PERSON_SUSPENDED = "person.suspended"
+    PERSON_RESUMED = "person.resumed"
+    PERSON_ERASED = "person.erased"
+    PERSON_ACTIVATED = "person.activated"
+    LINK_ISSUED = "link.issued"
+    PASSWORD_SET = "password.set"  # noqa: S105
+    TERMS_ACCEPTED = "terms.accepted"
+    ROLE_GRANTED = "role.granted"
+    ROLE_REVOKED = "role.revoked"
+    SIGNED_IN = "session.signed_in"
+    SIGN_IN_FAILED = "session.sign_in_failed"
+    SIGNED_OUT = "session.signed_out"
+    CONSENT_GIVEN = "consent.given"
+    SIGN_ON = "sign_on.answered"
+    SIGN_ON_REFUSED = "sign_on.refused"
+    ADMIN_SIGNED_IN = "admin.signed_in"
+    ADMIN_SIGNED_OUT = "admin.signed_out"
+
+
+class AuditRow(Base):
+    __tablename__ = "audit"
+    __table_args__ = (Index(None, "username", "id"), Index(None, "organisation", "id"))
+
+    id: Mapped[Id]
+    at: Mapped[datetime] = mapped_column(index=True)
+    event: Mapped[str]
+    actor: Mapped[str]
+    address: Mapped[str | None]
+    username: Mapped[str | None]
+    organisation: Mapped[str | None]
+    service: Mapped[str | None]
+    details: Mapped[dict[str, Any]]
+
+
+INSERT = insert(AuditRow)
+
+
+def record(
+    work: Work,
+    event: Event,
+    *,
+    username: str | None = None,
+    organisation: str | None = None,
+    service: str | None = None,
+    **details: object,
+) -> None:
+    """Details may hold identifiers and the names of fields or attributes, but no other personal value."""
+    row = {
+        "at": work.now,
+        "event": event.value,
+        "actor": work.actor.name,
+        "address": work.actor.address,
+        "username": username,
+        "organisation": organisation,
+        "service": service,
+        "details": details,
+    }
+    work.execute(INSERT, row)

@@ -1,0 +1,37 @@
+"""A lease lets one process, on any node, do a thing. It runs out by itself if that process dies."""
+
+from datetime import datetime, timedelta
+
+from sqlalchemy import delete
+from sqlalchemy.orm import Mapped, mapped_column
+
+from vho.schema import Base
+from vho.secret import new_token
+from vho.storage import upsert
+from vho.work import Work
+
+
+class Lease(Base):
+    __tablename__ = "leases"
+
+    name: Mapped[str] = mapped_column(primary_key=True)
+    holder: Mapped[str]
+    until: Mapped[datetime]
+
+
+def claim(work: Work, name: str, duration: timedelta, *, holder: str | None = None) -> str | None:
+    """Returns the holder's token, or None while another has the lease. Pass the token again to prolong it."""
+    taken = {"holder": holder or new_token(), "until": work.now + duration}
+    statement = (
+        upsert(work.connection, Lease)
+        .values(name=name, **taken)
+        .on_conflict_do_update(
+            index_elements=["name"], set_=taken, where=(Lease.until <= work.now) | (Lease.holder == taken["holder"])
+        )
+        .returning(Lease.holder)
+    )
+    return work.execute(statement).scalar()
+
+
+def release(work: Work, name: str, holder: str) -> None:
+    work.execute(delete(Lease).where(Lease.name == name, Lease.holder == holder))

@@ -1,0 +1,60 @@
+"""Everything that is built once from the settings, and that the pages, the command, the jobs and the tests share."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+from sqlalchemy import Engine
+
+from vho import storage
+from vho.actors import NOBODY, Actor
+from vho.secret import MasterSecret
+from vho.settings import Settings
+from vho.work import Work
+
+Clock = Callable[[], datetime]
+
+
+def real_time() -> datetime:
+    return datetime.now(UTC)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Runtime:
+    home: Path
+    settings: Settings
+    engine: Engine
+    secret: MasterSecret
+    reservation_key: bytes
+    """Keys the hashes that keep usernames and identifiers from being issued again. It never changes."""
+    clock: Clock = real_time
+
+    def reading(self, actor: Actor = NOBODY) -> AbstractContextManager[Work]:
+        """Waits for nobody, and commits nothing."""
+        return self._work(actor, writing=False)
+
+    def writing(self, actor: Actor = NOBODY) -> AbstractContextManager[Work]:
+        """Commits unless the block raises. Keep it short and never nest it: SQLite has one writer."""
+        return self._work(actor, writing=True)
+
+    @contextmanager
+    def _work(self, actor: Actor, *, writing: bool) -> Iterator[Work]:
+        with self.engine.connect() as connection:
+            storage.begin(connection, writing=writing)
+            work = Work(
+                connection,
+                actor=actor,
+                now=self.clock(),
+                settings=self.settings,
+                secret=self.secret,
+                reservation_key=self.reservation_key,
+            )
+            try:
+                yield work
+                if writing:
+                    work.flush()
+                    connection.commit()
+            finally:
+                work.close()

@@ -1,0 +1,45 @@
+"""What every table is declared with. The tables themselves stand beside their features."""
+
+from datetime import UTC, datetime
+from typing import Annotated, Any, ClassVar
+
+from sqlalchemy import JSON, BigInteger, DateTime, Dialect, Integer, LargeBinary, MetaData, Text, TypeDecorator
+from sqlalchemy.orm import DeclarativeBase, mapped_column
+
+
+class Moment(TypeDecorator[datetime]):
+    """Stored as UTC without a zone, the same on both databases."""
+
+    impl = DateTime
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return None if value is None else value.astimezone(UTC).replace(tzinfo=None)
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return None if value is None else value.replace(tzinfo=UTC)
+
+
+# SQLite numbers rows by itself only in a column of type INTEGER, which there has 64 bits anyway.
+WholeNumber = BigInteger().with_variant(Integer(), "sqlite")
+Id = Annotated[int, mapped_column(primary_key=True)]
+
+
+class Base(DeclarativeBase):
+    metadata = MetaData(
+        naming_convention={
+            "pk": "%(table_name)s_pk",
+            "fk": "%(table_name)s_%(column_0_name)s_fk",
+            "uq": "%(table_name)s_%(column_0_N_name)s_uq",
+            "ix": "%(table_name)s_%(column_0_N_name)s_ix",
+            "ck": "%(table_name)s_%(constraint_name)s_ck",
+        }
+    )
+    type_annotation_map: ClassVar[dict[Any, Any]] = {
+        int: WholeNumber,
+        str: Text,
+        bytes: LargeBinary,
+        datetime: Moment,
+        list[str]: JSON,
+        dict[str, Any]: JSON,
+    }

@@ -1,0 +1,114 @@
+"""The settings: typed, frozen, and explained where they are declared. vho.toml and the reference are made from them."""
+
+import re
+from functools import cached_property
+from typing import Annotated
+from urllib.parse import parse_qs, urlsplit
+from zoneinfo import ZoneInfo
+
+from pydantic import Field, field_validator
+from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, SettingsConfigDict
+
+from vho.phrases import Language
+from vho.settings.accounts import AccountSettings, PasswordSettings, SessionSettings
+from vho.settings.federation import FederationSettings
+from vho.settings.kinds import Domain, WebAddress, is_loopback
+from vho.settings.publisher import OperatorSettings
+from vho.settings.saml import LimitSettings, SamlSettings
+from vho.settings.server import ServerSettings
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        frozen=True,
+        extra="forbid",
+        use_attribute_docstrings=True,
+        env_prefix="VHO_",
+        env_nested_delimiter="__",
+        env_ignore_empty=True,
+        nested_model_default_partial_update=True,
+    )
+
+    base_url: WebAddress
+    """The public address. Every address that we publish or link to starts with it."""
+    scope: Domain
+    """The domain after the @ of principal names and affiliations. The operator must own it."""
+    entity_id: Annotated[str, Field(max_length=256, pattern=r"^[a-zA-Z][\w+.-]*:[!-~]+$")] | None = None
+    """By default the base URL and /saml/metadata. Services tie accounts to it, so never change it once in use."""
+    database_url: str | None = None
+    """postgresql://USER:PASSWORD@HOST/NAME?sslmode=verify-full, or by default the SQLite file vho.db beside vho.toml."""
+    timezone: str = "Europe/Budapest"
+    """Where days begin and end. An account works through the whole of its end date."""
+    country: Annotated[str, Field(pattern=r"^[a-z]{2}$")] = "hu"
+    """The country in the organisation type, and of telephone numbers typed without a country code."""
+    language: Language = "en"
+    """The language of the pages for a browser that asks for neither "en" nor "hu"."""
+
+    operator: OperatorSettings = Field(default_factory=OperatorSettings)
+    server: ServerSettings = Field(default_factory=ServerSettings)
+    federation: FederationSettings = Field(default_factory=FederationSettings)
+    saml: SamlSettings = Field(default_factory=SamlSettings)
+    limits: LimitSettings = Field(default_factory=LimitSettings)
+    sessions: SessionSettings = Field(default_factory=SessionSettings)
+    passwords: PasswordSettings = Field(default_factory=PasswordSettings)
+    accounts: AccountSettings = Field(default_factory=AccountSettings)
+
+    @cached_property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.timezone)
+
+    @property
+    def is_https(self) -> bool:
+        return self.base_url.startswith("https:")
+
+    @property
+    def idp_entity_id(self) -> str:
+        return self.entity_id or f"{self.base_url}/saml/metadata"
+
+    @property
+    def support_mail(self) -> str:
+        return self.operator.support_mail or f"support@{self.scope}"
+
+    @field_validator("base_url")
+    @classmethod
+    def _base_url_is_safe(cls, address: str) -> str:
+        parts = urlsplit(address)
+        if not re.fullmatch(r"[^@?#]{1,200}", address) or not re.fullmatch(r"(/[\w.~-]+)*/?", parts.path):
+            raise ValueError("write a host and at most a port and a plain path, such as https://vho.example.org")
+        if parts.scheme == "http" and not is_loopback(parts.hostname or ""):
+            raise ValueError("start it with https://, since plain HTTP is allowed only on loopback (HREF 3.4)")
+        is_default_port = parts.port == (443 if parts.scheme == "https" else 80)
+        host = parts.netloc.rpartition(":")[0] if is_default_port else parts.netloc
+        return f"{parts.scheme}://{host.lower()}{parts.path.rstrip('/')}"
+
+    @field_validator("database_url")
+    @classmethod
+    def _database_is_supported(cls, address: str | None) -> str | None:
+        if address is None or re.match(r"sqlite:///[^:]", address):
+            return address
+        parts = urlsplit(address)
+        if parts.scheme not in ("postgres", "postgresql", "postgresql+psycopg"):
+            raise ValueError("write postgresql://USER:PASSWORD@HOST/NAME or sqlite:///FILE")
+        if parts.hostname and not is_loopback(parts.hostname) and "sslmode" not in parse_qs(parts.query):
+            raise ValueError("add ?sslmode=verify-full (HREF 1.8), or ?sslmode=disable on a private network")
+        return address
+
+    @field_validator("timezone")
+    @classmethod
+    def _timezone_exists(cls, name: str) -> str:
+        try:
+            ZoneInfo(name)
+        except (KeyError, ValueError, OSError):
+            raise ValueError("write the name of a time zone, such as Europe/Budapest") from None
+        return name
+
+    @classmethod
+    def settings_customise_sources(
+        cls,
+        settings_cls: type[BaseSettings],
+        init_settings: PydanticBaseSettingsSource,
+        env_settings: PydanticBaseSettingsSource,
+        dotenv_settings: PydanticBaseSettingsSource,
+        file_secret_settings: PydanticBaseSettingsSource,
+    ) -> tuple[PydanticBaseSettingsSource, ...]:
+        return env_settings, init_settings

@@ -1,0 +1,42 @@
+from datetime import timedelta
+
+from pydantic import Field
+
+from vho.settings.kinds import Count, Duration, Section
+
+
+class SessionSettings(Section):
+    """How long people stay signed in."""
+
+    lifetime: Duration = timedelta(hours=8)
+    """A sign-on session ends this long after the password was given."""
+    idle: Duration = timedelta(hours=1)
+    """It ends sooner if no service is opened for this long."""
+    admin_lifetime: Duration = timedelta(hours=8)
+    """A session of the admin interface ends after this long."""
+    admin_idle: Duration = timedelta(minutes=30)
+    """It ends sooner if no page is opened for this long."""
+    sign_in_lifetime: Duration = timedelta(hours=1)
+    """How long a sign-in page may stay open before the person must start again at the service."""
+
+
+class PasswordSettings(Section):
+    """Passwords are hashed with argon2id. After a change here, each hash is renewed at its next use."""
+
+    min_length: int = Field(default=12, ge=12, le=64)
+    """The fewest characters in a new password."""
+    memory_kib: int = Field(default=19456, ge=8)
+    """Memory for one hash."""
+    passes: Count = 2
+    """Passes over that memory."""
+
+
+class AccountSettings(Section):
+    """The life of an account."""
+
+    invitation_lifetime: Duration = timedelta(days=7)
+    """How long an activation link works."""
+    reset_lifetime: Duration = timedelta(hours=1)
+    """How long a link for a new password works."""
+    audit_days: int = Field(default=180, ge=30, le=3650)
+    """For how many days audit rows are kept. HREF 3.1 demands 30 or more."""

@@ -1,0 +1,41 @@
+from typing import Annotated
+
+from pydantic import Field, IPvAnyNetwork
+
+from vho.settings.kinds import Bilingual, BilingualAddress, Count, Domain, MailAddress, Section, WebAddress
+
+
+class LogoSettings(Section):
+    url: WebAddress
+    width: Count
+    height: Count
+
+
+class OperatorSettings(Section):
+    """Who runs this instance, as the pages and our metadata tell it."""
+
+    service_name: Bilingual = Bilingual(en="Virtual Home Organization", hu="Virtuális Otthonszervezet")
+    """What people look for in a discovery service. It also heads every page."""
+    description: Bilingual = Bilingual(
+        en="Sign-in for the guests of the federation’s institutions",
+        hu="Bejelentkezés a föderáció intézményeinek vendégei számára",
+    )
+    """One sentence beside that name."""
+    name: Bilingual | None = None
+    """The operator's legal name: { en = "...", hu = "..." }. By default the service's name."""
+    url: BilingualAddress | None = None
+    """The operator's home page: { en = "...", hu = "..." }. By default the base URL."""
+    support_mail: MailAddress | None = None
+    """The help contact on every page. By default support@ and the scope."""
+    technical_mail: MailAddress | None = None
+    """The technical contact in our metadata. By default the help contact."""
+    administrative_mail: MailAddress | None = None
+    """The administrative contact in our metadata. By default the help contact."""
+    logos: tuple[LogoSettings, ...] = ()
+    """Logos for discovery services: [{ url = "...", width = 80, height = 80 }]. By default the product's own."""
+    domain_hints: tuple[Domain, ...] = ()
+    """Domains by which a discovery service may suggest us."""
+    ip_hints: tuple[IPvAnyNetwork, ...] = ()
+    """Networks by which it may suggest us."""
+    geolocation_hints: tuple[Annotated[str, Field(pattern=r"^geo:-?[\d.]+,-?[\d.]+$")], ...] = ()
+    """Places by which it may suggest us, such as "geo:47.5,19.05"."""

@@ -1,0 +1,46 @@
+from datetime import timedelta
+from typing import Literal
+
+from pydantic import Field
+
+from vho.settings.kinds import Duration, Section, Size
+
+Cipher = Literal["aes128-cbc", "aes256-cbc", "aes128-gcm", "aes256-gcm"]
+
+
+class SamlSettings(Section):
+    """What we send to services, and what we accept from them."""
+
+    name_id_format: Literal["persistent", "transient"] = "persistent"
+    """The NameID for a service that names no format, in its request or in its metadata."""
+    cipher: Cipher = "aes128-cbc"
+    """Encrypts assertions for a service whose metadata lists no algorithm. Every service can read CBC; GCM is safer."""
+    cipher_by_service: dict[str, Cipher] = Field(default_factory=dict)
+    """The same for single services, by entityID: { "https://sp.example.org/shibboleth" = "aes128-gcm" }."""
+    always_sign_assertion: bool = False
+    """Sign an encrypted assertion even if the service does not ask for that. The response is always signed."""
+    assertion_lifetime: Duration = timedelta(minutes=5)
+    """How long a service may take to receive an assertion."""
+    request_lifetime: Duration = timedelta(minutes=10)
+    """An older request is refused."""
+    clock_skew: Duration = timedelta(minutes=3)
+    """How far another party's clock may be off, either way."""
+    min_rsa_bits: int = Field(default=2048, ge=1024, le=8192)
+    """A sign-on to a service whose keys are all shorter is refused."""
+    allow_sha1_requests: bool = False
+    """Accept requests signed with SHA-1. We never sign with it."""
+    banned_algorithms: tuple[str, ...] = ()
+    """URIs of algorithms never to use or accept, beside MD5, 3DES and RSA 1.5."""
+
+
+class LimitSettings(Section):
+    """Input past a limit is refused at once."""
+
+    message_size: Size = 256 * 2**10
+    """A SAML message, after inflating."""
+    relay_state_size: Size = 4 * 2**10
+    """The RelayState beside a message."""
+    xml_depth: int = Field(default=100, ge=16, le=256)
+    """How deeply the elements of a message or feed may nest."""
+    feed_size: Size = 512 * 2**20
+    """A metadata feed, after decompressing."""

@@ -1,0 +1,57 @@
+"""The unit of work that every verb takes: one transaction, one actor, one moment."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
+from typing import Any
+
+from sqlalchemy import Connection, CursorResult, Executable
+from sqlalchemy.orm import Session
+
+from vho.actors import Actor
+from vho.secret import MasterSecret
+from vho.settings import Settings
+
+
+class Work:
+    def __init__(
+        self,
+        connection: Connection,
+        *,
+        actor: Actor,
+        now: datetime,
+        settings: Settings,
+        secret: MasterSecret,
+        reservation_key: bytes,
+    ) -> None:
+        self.connection = connection
+        self.actor = actor
+        self.now = now
+        self.settings = settings
+        self.secret = secret
+        self.reservation_key = reservation_key
+        self._db: Session | None = None
+
+    @property
+    def today(self) -> date:
+        return self.now.astimezone(self.settings.zone).date()
+
+    @property
+    def db(self) -> Session:
+        """The ORM, in the same transaction. A sign-on with an existing session never needs it."""
+        if self._db is None:
+            self._db = Session(self.connection, expire_on_commit=False)
+        return self._db
+
+    def execute(
+        self, statement: Executable, parameters: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None = None
+    ) -> CursorResult[Any]:
+        self.flush()
+        return self.connection.execute(statement, parameters)
+
+    def flush(self) -> None:
+        if self._db is not None:
+            self._db.flush()
+
+    def close(self) -> None:
+        if self._db is not None:
+            self._db.close()
