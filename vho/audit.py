@@ -22,6 +22,7 @@ class Event(StrEnum):
     RULE_REMOVED = "rule.removed"
     DOCUMENT_PUBLISHED = "document.published"
     ORGANISATION_ADDED = "organisation.added"
+    ORGANISATION_CHANGED = "organisation.changed"
     PERSON_REGISTERED = "person.registered"
     PERSON_EDITED = "person.edited"
     PERSON_EXTENDED = "person.extended"

@@ -58,3 +58,5 @@ class Runtime:
                     connection.commit()
             finally:
                 work.close()
+        if work.has_erased:
+            storage.scrub(self.engine)

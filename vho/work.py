@@ -29,6 +29,7 @@ class Work:
         self.settings = settings
         self.secret = secret
         self.reservation_key = reservation_key
+        self.has_erased = False
         self._db: Session | None = None
 
     @property

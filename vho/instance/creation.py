@@ -10,6 +10,7 @@ from sqlalchemy import URL, inspect
 from vho import keys, secret, storage
 from vho.actors import COMMAND
 from vho.instance import RESERVATION_KEY, Instance, explained, revisions
+from vho.people import documents
 from vho.refusals import Refusal
 from vho.runtime import Runtime
 from vho.saml.credentials import Credential, make_credential
@@ -69,3 +70,4 @@ def _fill_database(runtime: Runtime, credentials: Mapping[keys.Use, Credential])
         work.db.add(Instance(sealed_reservation_key=sealed, created_at=work.now))
         for use, credential in credentials.items():
             keys.add(work, use, credential)
+        documents.publish_defaults(work)

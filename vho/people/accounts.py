@@ -1,0 +1,136 @@
+"""A person as everything but the verbs reads them: one frozen value, from one statement."""
+
+from dataclasses import dataclass, fields
+from datetime import date, datetime
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import ColumnElement, bindparam, case, select
+
+from vho.actors import Right
+from vho.people.models import Organisation, Person
+from vho.people.names import default_display_name, normal_username
+from vho.phrases import Language, Phrase, _
+from vho.refusals import NotFound
+from vho.work import Work
+
+
+class Status(StrEnum):
+    ACTIVE = "active"
+    PENDING = "pending"
+    SCHEDULED = "scheduled"
+    SUSPENDED = "suspended"
+    EXPIRED = "expired"
+
+    @property
+    def label(self) -> Phrase:
+        return {
+            Status.ACTIVE: _("Active"),
+            Status.PENDING: _("Not activated"),
+            Status.SCHEDULED: _("Starts later"),
+            Status.SUSPENDED: _("Suspended"),
+            Status.EXPIRED: _("Expired"),
+        }[self]
+
+
+class UnknownPerson(NotFound):
+    def __init__(self, username: str) -> None:
+        super().__init__(_("There is nobody with the username {username}.", username=username[:64]))
+
+
+@dataclass(frozen=True, slots=True)
+class Account:
+    id: int
+    username: str
+    scope: str
+    given_name: str | None
+    surname: str | None
+    display_name: str | None
+    language: str | None
+    mail: str | None
+    mail_verified_by: str | None
+    affiliations: list[str]
+    attributes: dict[str, list[str]]
+    starts_on: date | None
+    expires_on: date
+    suspended_at: datetime | None
+    activated_at: datetime | None
+    terms_version: int | None
+    terms_accepted_at: datetime | None
+    seed: bytes
+    session_epoch: int
+    version: int
+    registered_at: datetime
+    registered_by: str
+    organisation_id: int
+    organisation_slug: str
+    organisation_name: str
+    organisation_name_hu: str | None
+    organisation_help_mail: str | None
+
+    @property
+    def principal_name(self) -> str:
+        return f"{self.username}@{self.scope}"
+
+    @property
+    def name(self) -> str:
+        return self.display_name or default_display_name(self.given_name, self.surname, self.language)
+
+    def organisation_in(self, language: Language) -> str:
+        return (language == "hu" and self.organisation_name_hu) or self.organisation_name
+
+    def status(self, today: date) -> Status:
+        """Derived, so that an account expires on time even if no job has run. Keep `status_column` in step."""
+        if self.suspended_at:
+            return Status.SUSPENDED
+        if today > self.expires_on:
+            return Status.EXPIRED
+        if not self.activated_at:
+            return Status.PENDING
+        return Status.SCHEDULED if self.starts_on and today < self.starts_on else Status.ACTIVE
+
+
+def status_column(today: date) -> ColumnElement[str]:
+    return case(
+        (Person.suspended_at.is_not(None), Status.SUSPENDED.value),
+        (Person.expires_on < today, Status.EXPIRED.value),
+        (Person.activated_at.is_(None), Status.PENDING.value),
+        (Person.starts_on > today, Status.SCHEDULED.value),
+        else_=Status.ACTIVE.value,
+    )
+
+
+def _column(name: str) -> Any:
+    own = getattr(Person, name, None)
+    return getattr(Organisation, name.removeprefix("organisation_")).label(name) if own is None else own
+
+
+COLUMNS = [_column(field.name) for field in fields(Account)]
+EVERYONE = select(*COLUMNS).join_from(Person, Organisation)
+BY_USERNAME = EVERYONE.where(Person.username == bindparam("username"))
+BY_ID = EVERYONE.where(Person.id == bindparam("id"))
+
+
+def find(work: Work, username: str) -> Account:
+    """For an administrator: someone of another organisation looks like nobody."""
+    row = work.execute(BY_USERNAME, {"username": normal_username(username)}).first()
+    if row is None or not work.actor.may(Right.SEE_PEOPLE, row.organisation_id):
+        raise UnknownPerson(username)
+    return Account(*row)
+
+
+def by_id(work: Work, person_id: int) -> Account:
+    """For a caller that has already proved its claim to this person."""
+    row = work.execute(BY_ID, {"id": person_id}).first()
+    if row is None:
+        raise NotFound(_("This account no longer exists."))
+    return Account(*row)
+
+
+def lock(work: Work, account: Account) -> Person:
+    """The row that a verb changes, held until the commit."""
+    work.flush()
+    person = work.db.get(Person, account.id, with_for_update=True, populate_existing=True)
+    if person is None:
+        raise UnknownPerson(account.username)
+    return person

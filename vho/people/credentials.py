@@ -1,0 +1,63 @@
+"""How an account gets its password, and how the person accepts the terms."""
+
+from vho import audit
+from vho.actors import Right
+from vho.audit import Event
+from vho.people import accounts, documents, links, roles, throttles
+from vho.people.accounts import Account
+from vho.people.links import Purpose
+from vho.people.passwords import PasswordHash
+from vho.phrases import _
+from vho.refusals import Refusal
+from vho.work import Work
+
+
+class ChangedSinceShown(Refusal):
+    def __init__(self) -> None:
+        super().__init__(_("Something on this page changed while it was open. Read it again, then continue."))
+
+
+def personal_words(account: Account) -> tuple[str | None, ...]:
+    return account.username, account.given_name, account.surname, account.display_name, account.mail
+
+
+def activate(work: Work, token: str, password: PasswordHash, *, details_version: int, terms_version: int) -> Account:
+    """The versions are those of the data and the terms that the person saw and approved."""
+    account = links.spend(work, Purpose.ACTIVATE, token)
+    if account.version != details_version:
+        raise ChangedSinceShown()
+    accept_terms(work, account, terms_version)
+    return _store(work, account, password)
+
+
+def reset(work: Work, token: str, password: PasswordHash) -> Account:
+    return _store(work, links.spend(work, Purpose.RESET, token), password)
+
+
+def set_password(work: Work, account: Account, password: PasswordHash) -> Account:
+    """By an administrator. The person meets the terms at their first sign-in."""
+    work.actor.require(Right.MANAGE_PEOPLE, account.organisation_id)
+    roles.require_equal(work, account)
+    return _store(work, account, password)
+
+
+def accept_terms(work: Work, account: Account, version: int) -> None:
+    if version != documents.current(work, documents.Kind.TERMS).version:
+        raise ChangedSinceShown()
+    person = accounts.lock(work, account)
+    person.terms_version, person.terms_accepted_at = version, work.now
+    audit.record(
+        work, Event.TERMS_ACCEPTED, username=account.username, organisation=account.organisation_slug, version=version
+    )
+
+
+def _store(work: Work, account: Account, password: PasswordHash) -> Account:
+    person = accounts.lock(work, account)
+    event = Event.PASSWORD_SET if person.activated_at else Event.PERSON_ACTIVATED
+    person.password_hash = password
+    person.activated_at = person.activated_at or work.now
+    person.session_epoch += 1
+    links.void(work, account)
+    throttles.forget(work, account.username)
+    audit.record(work, event, username=account.username, organisation=account.organisation_slug)
+    return accounts.by_id(work, account.id)

@@ -1,0 +1,150 @@
+"""A person's details as they are typed, and the one check that every way in shares (HREF 1.6.1)."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from vho.attributes.catalogue import CATALOGUE, ENTITLEMENT, LANGUAGE, with_implied
+from vho.attributes.syntax import clean_mail, clean_text, read_date
+from vho.attributes.values import clean_attributes
+from vho.people import organisations
+from vho.people.accounts import Account
+from vho.people.addresses import VerifiedBy, is_in_own_domain
+from vho.people.faults import Faults
+from vho.people.models import Organisation, Person
+from vho.phrases import _
+from vho.refusals import FaultyInput
+from vho.work import Work
+
+LONGEST_NAME = 127  # Two of them and a space still fit a display name (SDP-G02).
+DEFAULT_AFFILIATION = "affiliate"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Details:
+    given_name: str = ""
+    surname: str = ""
+    display_name: str = ""
+    language: str = ""
+    mail: str = ""
+    mail_verified: bool | None = None
+    """The operator's word. None keeps what is recorded for an unchanged address."""
+    affiliations: Sequence[str] = (DEFAULT_AFFILIATION,)
+    starts: str = ""
+    expires: str = ""
+    """If empty, the organisation's default at registration, and no change afterwards."""
+    attributes: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+
+def details_of(account: Account) -> Details:
+    return Details(
+        given_name=account.given_name or "",
+        surname=account.surname or "",
+        display_name=account.display_name or "",
+        language=account.language or "",
+        mail=account.mail or "",
+        affiliations=account.affiliations,
+        starts=account.starts_on.isoformat() if account.starts_on else "",
+        expires=account.expires_on.isoformat(),
+        attributes=account.attributes,
+    )
+
+
+def to_columns(
+    work: Work, organisation: Organisation, typed: Details, faults: Faults, old: Person | None
+) -> dict[str, Any]:
+    """What a person already has stays allowed, so that a tighter limit does not block the fix of a typo."""
+
+    def name(text: str) -> str:
+        return clean_text(text, LONGEST_NAME)
+
+    def language(text: str) -> str:
+        return CATALOGUE[LANGUAGE].clean(text, work.settings.country)
+
+    columns: dict[str, Any] = {
+        "given_name": faults.cleaned("given_name", name, typed.given_name),
+        "surname": faults.cleaned("surname", name, typed.surname),
+        "display_name": faults.cleaned("display_name", clean_text, typed.display_name),
+        "language": faults.cleaned("language", language, typed.language),
+        "mail": faults.cleaned("mail", clean_mail, typed.mail),
+    }
+    if not (columns["given_name"] or columns["surname"] or "surname" in faults):
+        faults.add("given_name", _("Enter a given name, a surname, or both."))
+    columns["mail_verified_by"] = _verification(work, organisation, columns["mail"], typed.mail_verified, faults, old)
+    columns["affiliations"] = _affiliations(organisation, typed.affiliations, faults, old)
+    columns["starts_on"], columns["expires_on"] = _dates(work, organisation, typed, faults, old)
+    columns["attributes"] = _attributes(work, organisation, typed.attributes, faults, old)
+    faults.refuse()
+    return columns
+
+
+def _verification(
+    work: Work, organisation: Organisation, mail: str | None, vouched: bool | None, faults: Faults, old: Person | None
+) -> str | None:
+    if vouched is not None:
+        work.actor.require_operator()
+    if not mail:
+        if vouched:
+            faults.add("mail", _("Enter the address that you have verified."))
+        return None
+    recorded = old.mail_verified_by if old and old.mail == mail else None
+    if recorded and not (vouched is False and recorded == VerifiedBy.OPERATOR):
+        return recorded
+    if vouched:
+        return VerifiedBy.OPERATOR
+    return VerifiedBy.DOMAIN if is_in_own_domain(organisation, mail) else None
+
+
+def _affiliations(organisation: Organisation, typed: Sequence[str], faults: Faults, old: Person | None) -> list[str]:
+    chosen = {text.strip().lower() for text in typed} - {""}
+    if not chosen or not chosen <= {*organisation.affiliations, *(old.affiliations if old else ())}:
+        faults.add("affiliations", _("Choose one or more of: {choices}.", choices=", ".join(organisation.affiliations)))
+        return []
+    return list(with_implied(chosen))
+
+
+def _dates(
+    work: Work, organisation: Organisation, typed: Details, faults: Faults, old: Person | None
+) -> tuple[date | None, date]:
+    starts = faults.cleaned("starts", read_date, typed.starts)
+    expires = faults.cleaned("expires", read_date, typed.expires)
+    if expires is None:
+        expires = old.expires_on if old else organisations.default_end(organisation, work.today)
+    if not (old and old.expires_on == expires):
+        latest = organisations.latest_end(organisation, work.today)
+        if expires < work.today:
+            faults.add("expires", _("Choose an end date on or after today, {today}.", today=work.today))
+        elif expires > latest:
+            faults.add("expires", _("Choose an end date on or before {latest}.", latest=latest))
+    if starts and starts > expires and "expires" not in faults:
+        faults.add("starts", _("Choose a start date on or before the end date, {end}.", end=expires))
+    return starts, expires
+
+
+def _attributes(
+    work: Work, organisation: Organisation, typed: Mapping[str, Sequence[str]], faults: Faults, old: Person | None
+) -> dict[str, list[str]]:
+    try:
+        values = clean_attributes(typed, country=work.settings.country)
+    except FaultyInput as faulty:
+        faults.update(faulty.faults)
+        return {}
+    kept = old.attributes.get(ENTITLEMENT, ()) if old else ()
+    if any(value not in kept and not may_assert(organisation, value) for value in values.get(ENTITLEMENT, ())):
+        prefixes = ", ".join(organisation.entitlement_prefixes)
+        fix = _("Use only values under: {prefixes}", prefixes=prefixes)
+        faults.add(
+            ENTITLEMENT,
+            fix if prefixes else _("The operator must first give this organisation a prefix for access rights."),
+        )
+    return {name: list(texts) for name, texts in values.items()}
+
+
+def may_assert(organisation: Organisation, entitlement: str) -> bool:
+    """A prefix is a whole branch: urn:x:uni does not cover urn:x:university."""
+    return any(
+        entitlement.startswith(prefix)
+        and (prefix[-1] in ":/#" or entitlement[len(prefix) :][:1] in ("", ":", "/", "#"))
+        for prefix in organisation.entitlement_prefixes
+    )

@@ -1,0 +1,148 @@
+"""The verbs by which an administrator begins, changes and ends an account."""
+
+import secrets
+from dataclasses import replace
+
+from sqlalchemy import delete, func, select
+
+from vho import audit
+from vho.actors import Right
+from vho.audit import Event
+from vho.people import accounts, identifiers, links, roles, throttles
+from vho.people.accounts import Account
+from vho.people.details import Details, details_of, to_columns
+from vho.people.faults import Faults
+from vho.people.models import Organisation, Person, UsernameReservation
+from vho.people.names import fold, normal_username
+from vho.phrases import _
+from vho.refusals import FaultyInput, Refusal
+from vho.secret import keyed_hash
+from vho.storage import upsert
+from vho.work import Work
+
+USERNAME_TAKEN = _("Choose another username: this one is in use, or has been.")
+
+
+class QuotaReached(Refusal):
+    def __init__(self, quota: int) -> None:
+        super().__init__(
+            _(
+                "The organisation is at its limit of {quota} people. Delete accounts that have ended, or ask the operator for more.",
+                quota=quota,
+            )
+        )
+
+
+class ChangedMeanwhile(Refusal):
+    def __init__(self) -> None:
+        super().__init__(_("Someone else changed this person after you opened the form, so nothing was saved."))
+
+
+def register(work: Work, organisation: Organisation, username: str, typed: Details) -> Account:
+    work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
+    faults, username = Faults(), normal_username(username)
+    if not any(letter.isalnum() for letter in username):
+        faults.add("username", _("Use 2 to 64 unaccented letters, digits, full stops, hyphens or underscores."))
+    elif work.db.get(UsernameReservation, _reservation(work, username)):
+        faults.add("username", USERNAME_TAKEN)
+    columns = to_columns(work, organisation, typed, faults, None)
+    _require_room(work, organisation)
+    reserve = upsert(work.connection, UsernameReservation).values(hash=_reservation(work, username))
+    if not work.execute(reserve.on_conflict_do_nothing().returning(UsernameReservation.hash)).first():
+        raise FaultyInput({"username": USERNAME_TAKEN})
+    person = Person(
+        username=username,
+        organisation=organisation,
+        scope=organisation.scope,
+        seed=secrets.token_bytes(32),
+        registered_at=work.now,
+        registered_by=work.actor.name,
+        **columns,
+    )
+    person.search_text = _search_text(person)
+    work.db.add(person)
+    audit.record(work, Event.PERSON_REGISTERED, username=username, organisation=organisation.slug)
+    return accounts.by_id(work, person.id)
+
+
+def edit(work: Work, account: Account, typed: Details, *, version: int | None = None) -> Account:
+    """`version` is the one that the editor saw."""
+    person = _managed(work, account)
+    if person.version != (account.version if version is None else version):
+        raise ChangedMeanwhile()
+    columns = to_columns(work, person.organisation, typed, Faults(), person)
+    changed = [name for name, value in columns.items() if getattr(person, name) != value]
+    if not changed:
+        return account
+    old, new = person.attributes, columns["attributes"]
+    named = [name for name in changed if name != "attributes"] + [a for a in old | new if old.get(a) != new.get(a)]
+    for name in changed:
+        setattr(person, name, columns[name])
+    person.search_text = _search_text(person)
+    person.version += 1
+    if "mail" in changed and person.activated_at:
+        links.void(work, account)
+    _record(work, Event.PERSON_EXTENDED if named == ["expires_on"] else Event.PERSON_EDITED, account, fields=named)
+    return accounts.by_id(work, person.id)
+
+
+def extend(work: Work, account: Account, expires: str) -> Account:
+    if not expires.strip():
+        raise FaultyInput({"expires": _("Enter the new end date.")})
+    return edit(work, account, replace(details_of(account), expires=expires))
+
+
+def suspend(work: Work, account: Account) -> None:
+    person = _managed(work, account)
+    if not person.suspended_at:
+        person.suspended_at = work.now
+        person.session_epoch += 1
+        _record(work, Event.PERSON_SUSPENDED, account)
+
+
+def resume(work: Work, account: Account) -> None:
+    person = _managed(work, account)
+    if person.suspended_at:
+        person.suspended_at = None
+        _record(work, Event.PERSON_RESUMED, account)
+
+
+def erase(work: Work, account: Account) -> None:
+    """Keyed hashes stay, and keep the username and the identifiers from being issued again (HREF 1.6.4)."""
+    person = _managed(work, account)
+    identifiers.erase(work, account)
+    throttles.forget(work, account.username)
+    if not person.activated_at:
+        work.execute(delete(UsernameReservation).where(UsernameReservation.hash == _reservation(work, person.username)))
+    work.db.delete(person)
+    work.has_erased = True
+    _record(work, Event.PERSON_ERASED, account)
+
+
+def _managed(work: Work, account: Account) -> Person:
+    person = accounts.lock(work, account)
+    work.actor.require(Right.MANAGE_PEOPLE, person.organisation_id)
+    roles.require_equal(work, account)
+    return person
+
+
+def _require_room(work: Work, organisation: Organisation) -> None:
+    if organisation.quota is not None:
+        work.execute(select(Organisation.id).where(Organisation.id == organisation.id).with_for_update(key_share=True))
+        held = select(func.count(Person.id)).where(Person.organisation_id == organisation.id)
+        if work.execute(held).scalar_one() >= organisation.quota:
+            raise QuotaReached(organisation.quota)
+
+
+def _reservation(work: Work, username: str) -> bytes:
+    return keyed_hash(work.reservation_key, f"username {username}")
+
+
+def _search_text(person: Person) -> str:
+    parts = (person.surname, person.given_name, f"{person.username}@{person.scope}", person.display_name, person.mail)
+    # PostgreSQL cannot index much more, and folding can lengthen a text.
+    return fold(" ".join(filter(None, parts))).encode()[:2000].decode(errors="ignore")
+
+
+def _record(work: Work, event: Event, account: Account, **details: object) -> None:
+    audit.record(work, event, username=account.username, organisation=account.organisation_slug, **details)

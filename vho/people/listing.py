@@ -1,0 +1,41 @@
+"""Lists and searches of the people whom the actor may see."""
+
+from dataclasses import dataclass
+
+from sqlalchemy import ColumnElement, func, select, true
+
+from vho.people.accounts import EVERYONE, Account, Status, status_column
+from vho.people.models import Organisation, Person
+from vho.people.names import fold
+from vho.work import Work
+
+MOST_WORDS = 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class Query:
+    words: str = ""
+    organisation: Organisation | None = None
+    status: Status | None = None
+
+
+def people(work: Work, query: Query, *, offset: int = 0, limit: int | None = None) -> list[Account]:
+    statement = EVERYONE.where(*_conditions(work, query)).order_by(Person.search_text).offset(offset).limit(limit)
+    return [Account(*row) for row in work.execute(statement)]
+
+
+def count(work: Work, query: Query) -> int:
+    return work.execute(select(func.count(Person.id)).where(*_conditions(work, query))).scalar_one()
+
+
+def _conditions(work: Work, query: Query) -> list[ColumnElement[bool]]:
+    within_reach = Person.organisation_id.in_({grant.organisation_id for grant in work.actor.grants})
+    conditions = [true() if work.actor.is_operator else within_reach]
+    conditions += [
+        Person.search_text.contains(w, autoescape=True) for w in fold(query.words[:256]).split()[:MOST_WORDS]
+    ]
+    if query.organisation:
+        conditions.append(Person.organisation_id == query.organisation.id)
+    if query.status:
+        conditions.append(status_column(work.today) == query.status.value)
+    return conditions

@@ -1,0 +1,150 @@
+from datetime import date, datetime
+from typing import Any
+
+from sqlalchemy import ForeignKey, Index, UniqueConstraint, text
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from vho.schema import Base, Id
+
+
+class Organisation(Base):
+    __tablename__ = "organisations"
+
+    id: Mapped[Id]
+    slug: Mapped[str] = mapped_column(unique=True)
+    name: Mapped[str]
+    name_hu: Mapped[str | None]
+    scope: Mapped[str]
+    scope_confirmation: Mapped[str | None]
+    """Why a scope outside the operator's domain may be used (HREF 3.6)."""
+    affiliations: Mapped[list[str]]
+    entitlement_prefixes: Mapped[list[str]]
+    mail_domains: Mapped[list[str]]
+    default_months: Mapped[int]
+    longest_months: Mapped[int]
+    quota: Mapped[int | None]
+    help_mail: Mapped[str | None]
+    created_at: Mapped[datetime]
+
+
+class Person(Base):
+    __tablename__ = "people"
+    # Without AUTOINCREMENT, SQLite gives an erased person's number to the next one.
+    __table_args__ = (Index(None, "organisation_id", "search_text"), {"sqlite_autoincrement": True})
+
+    id: Mapped[Id]
+    username: Mapped[str] = mapped_column(unique=True)
+    organisation_id: Mapped[int] = mapped_column(ForeignKey(Organisation.id))
+    scope: Mapped[str]
+    given_name: Mapped[str | None]
+    surname: Mapped[str | None]
+    display_name: Mapped[str | None]
+    """Only one that was typed in; otherwise it follows from the names."""
+    language: Mapped[str | None]
+    mail: Mapped[str | None]
+    mail_verified_by: Mapped[str | None]
+    affiliations: Mapped[list[str]]
+    attributes: Mapped[dict[str, Any]]
+    search_text: Mapped[str] = mapped_column(index=True)
+    """Starts with the surname, so that it also orders lists."""
+    starts_on: Mapped[date | None]
+    expires_on: Mapped[date]
+    suspended_at: Mapped[datetime | None]
+    activated_at: Mapped[datetime | None]
+    password_hash: Mapped[str | None]
+    terms_version: Mapped[int | None]
+    terms_accepted_at: Mapped[datetime | None]
+    seed: Mapped[bytes]
+    session_epoch: Mapped[int] = mapped_column(default=0)
+    """A session lives only while it carries this number, so raising it ends them all."""
+    version: Mapped[int] = mapped_column(default=1)
+    registered_at: Mapped[datetime]
+    registered_by: Mapped[str]
+
+    organisation: Mapped[Organisation] = relationship()
+
+
+class UsernameReservation(Base):
+    """Outlives the person, so that a username is never given to someone else (HREF 1.6.4)."""
+
+    __tablename__ = "username_reservations"
+
+    hash: Mapped[bytes] = mapped_column(primary_key=True)
+
+
+LIVE = text("revoked_at IS NULL")
+
+
+class Identifier(Base):
+    __tablename__ = "identifiers"
+    __table_args__ = (
+        Index(
+            "identifiers_live_ix", "person_id", "service", "kind", unique=True, sqlite_where=LIVE, postgresql_where=LIVE
+        ),
+    )
+
+    id: Mapped[Id]
+    person_id: Mapped[int | None] = mapped_column(ForeignKey(Person.id, ondelete="SET NULL"), index=True)
+    service: Mapped[str]
+    kind: Mapped[str]
+    value: Mapped[str | None]
+    hash: Mapped[bytes] = mapped_column(unique=True)
+    origin: Mapped[str]
+    created_at: Mapped[datetime]
+    revoked_at: Mapped[datetime | None]
+
+
+class Link(Base):
+    """A one-time link. A person has one for each purpose, so a new one voids the old."""
+
+    __tablename__ = "links"
+    __table_args__ = (UniqueConstraint("person_id", "purpose"),)
+
+    token_hash: Mapped[bytes] = mapped_column(primary_key=True)
+    person_id: Mapped[int] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"))
+    purpose: Mapped[str]
+    seen_with: Mapped[dict[str, Any]]
+    """The roles of the administrator to whom it was shown."""
+    expires_at: Mapped[datetime]
+
+
+class Administrator(Base):
+    __tablename__ = "administrators"
+
+    id: Mapped[Id]
+    person_id: Mapped[int | None] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), unique=True)
+
+
+class RoleGrant(Base):
+    __tablename__ = "roles"
+    __table_args__ = (UniqueConstraint("administrator_id", "role", "organisation_id"),)
+
+    id: Mapped[Id]
+    administrator_id: Mapped[int] = mapped_column(ForeignKey(Administrator.id, ondelete="CASCADE"))
+    role: Mapped[str]
+    organisation_id: Mapped[int | None] = mapped_column(ForeignKey(Organisation.id))
+    granted_at: Mapped[datetime]
+
+
+class Throttle(Base):
+    __tablename__ = "throttles"
+
+    key: Mapped[bytes] = mapped_column(primary_key=True)
+    subject: Mapped[bytes | None] = mapped_column(index=True)
+    """A keyed hash of the username, by which erasure finds the row."""
+    failures: Mapped[int]
+    until: Mapped[datetime]
+    trusted_until: Mapped[datetime]
+    forget_at: Mapped[datetime] = mapped_column(index=True)
+
+
+class Document(Base):
+    """A version of the terms or of the privacy notice. None is ever changed, since people have accepted it."""
+
+    __tablename__ = "documents"
+
+    kind: Mapped[str] = mapped_column(primary_key=True)
+    version: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    en: Mapped[str]
+    hu: Mapped[str]
+    published_at: Mapped[datetime]

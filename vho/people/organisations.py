@@ -1,0 +1,149 @@
+"""Organisations, and what the operator lets each assert. All share one signing key, and so one reputation."""
+
+import calendar
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from sqlalchemy import select, union
+
+from vho import audit
+from vho.actors import Right
+from vho.attributes import cleaners
+from vho.attributes.catalogue import AFFILIATIONS, with_implied
+from vho.attributes.syntax import clean_domain, clean_mail, clean_text
+from vho.people import addresses
+from vho.people.faults import Faults
+from vho.people.models import Organisation, Person
+from vho.phrases import _
+from vho.refusals import NotFound
+from vho.work import Work
+
+SLUG = re.compile(r"[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?")
+MOST_MONTHS = 120
+MOST_PEOPLE = 10_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class Profile:
+    """An organisation as the operator types it."""
+
+    name: str
+    name_hu: str = ""
+    scope: str = ""
+    scope_confirmation: str = ""
+    affiliations: Sequence[str] = tuple(AFFILIATIONS)
+    entitlement_prefixes: Sequence[str] = ()
+    mail_domains: Sequence[str] = ()
+    default_months: int | None = None
+    longest_months: int = 12
+    quota: int | None = None
+    help_mail: str = ""
+
+
+def profile_of(organisation: Organisation) -> Profile:
+    stored = {name: getattr(organisation, name) for name in Profile.__dataclass_fields__}
+    return Profile(**{name: value for name, value in stored.items() if value is not None})
+
+
+def find(work: Work, slug: str) -> Organisation:
+    slug = slug.strip().lower()
+    found = work.db.scalar(select(Organisation).where(Organisation.slug == slug)) if SLUG.fullmatch(slug) else None
+    if found is None or not work.actor.may(Right.SEE_PEOPLE, found.id):
+        raise NotFound(_("There is no organisation called {slug}.", slug=slug[:64]))
+    return found
+
+
+def open_to(work: Work, right: Right) -> list[Organisation]:
+    everyone = work.db.scalars(select(Organisation).order_by(Organisation.name))
+    return [organisation for organisation in everyone if work.actor.may(right, organisation.id)]
+
+
+def scopes(work: Work) -> list[str]:
+    """Every scope that we may assert, the instance's first. People keep theirs when their organisation's changes."""
+    used = work.execute(union(select(Organisation.scope), select(Person.scope))).scalars()
+    return list(dict.fromkeys([work.settings.scope, *sorted(used)]))
+
+
+def add(work: Work, slug: str, profile: Profile) -> Organisation:
+    work.actor.require_operator()
+    faults, slug = Faults(), slug.strip().lower()
+    if not SLUG.fullmatch(slug):
+        faults.add("slug", _("Use only unaccented letters, digits and hyphens, such as example-university."))
+    elif work.db.scalar(select(Organisation.id).where(Organisation.slug == slug)):
+        faults.add("slug", _("Choose another short name: this one is taken."))
+    organisation = Organisation(slug=slug, created_at=work.now, **_cleaned(work, profile, faults))
+    work.db.add(organisation)
+    audit.record(work, audit.Event.ORGANISATION_ADDED, organisation=slug, scope=organisation.scope)
+    return organisation
+
+
+def change(work: Work, organisation: Organisation, profile: Profile) -> None:
+    work.actor.require_operator()
+    cleaned = _cleaned(work, profile, Faults())
+    changed = {name: value for name, value in cleaned.items() if getattr(organisation, name) != value}
+    for name, value in changed.items():
+        setattr(organisation, name, value)
+    if "mail_domains" in changed:
+        addresses.follow_domains(work, organisation)
+    if changed:
+        audit.record(work, audit.Event.ORGANISATION_CHANGED, organisation=organisation.slug, changed=changed)
+
+
+def default_end(organisation: Organisation, today: date) -> date:
+    return _months_after(today, organisation.default_months)
+
+
+def latest_end(organisation: Organisation, today: date) -> date:
+    return _months_after(today, organisation.longest_months)
+
+
+def _months_after(day: date, months: int) -> date:
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
+
+
+def _cleaned(work: Work, profile: Profile, faults: Faults) -> dict[str, object]:
+    def uri(text: str) -> str:
+        return cleaners.uri(text, work.settings.country)
+
+    name = faults.cleaned("name", clean_text, profile.name)
+    if not name:
+        faults.add("name", _("Enter the organisation’s name."))
+    scope = faults.cleaned("scope", clean_domain, profile.scope) or work.settings.scope
+    confirmation = faults.cleaned("scope_confirmation", clean_text, profile.scope_confirmation)
+    if not f".{scope}".endswith(f".{work.settings.scope}") and not confirmation:
+        fix = _(
+            "This scope lies outside {domain}. Record who confirmed that we may use it.", domain=work.settings.scope
+        )
+        faults.add("scope_confirmation", fix)
+    if not profile.affiliations or not set(profile.affiliations) <= set(AFFILIATIONS):
+        faults.add("affiliations", _("Choose one or more of: {choices}.", choices=", ".join(AFFILIATIONS)))
+    default_months = min(12, profile.longest_months) if profile.default_months is None else profile.default_months
+    for field, months, most in (
+        ("longest_months", profile.longest_months, MOST_MONTHS),
+        ("default_months", default_months, profile.longest_months),
+    ):
+        if not 1 <= months <= most:
+            faults.add(field, _("Enter a whole number from 1 to {most}.", most=most))
+    if profile.quota is not None and not 1 <= profile.quota <= MOST_PEOPLE:
+        faults.add("quota", _("Enter a whole number from 1 to {most}.", most=MOST_PEOPLE))
+    prefixes = {faults.cleaned("entitlement_prefixes", uri, prefix) for prefix in profile.entitlement_prefixes}
+    domains = {faults.cleaned("mail_domains", clean_domain, domain) for domain in profile.mail_domains}
+    name_hu = faults.cleaned("name_hu", clean_text, profile.name_hu)
+    help_mail = faults.cleaned("help_mail", clean_mail, profile.help_mail)
+    faults.refuse()
+    return {
+        "name": name,
+        "name_hu": name_hu,
+        "scope": scope,
+        "scope_confirmation": confirmation,
+        "affiliations": list(with_implied(profile.affiliations)),
+        "entitlement_prefixes": sorted(filter(None, prefixes)),
+        "mail_domains": sorted(filter(None, domains)),
+        "default_months": default_months,
+        "longest_months": profile.longest_months,
+        "quota": profile.quota,
+        "help_mail": help_mail,
+    }

@@ -1,0 +1,85 @@
+"""Judging, hashing and verifying passwords. Each takes milliseconds, so none happens in a write transaction."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from contextlib import suppress
+from typing import NewType
+
+from argon2 import PasswordHasher
+from argon2.exceptions import InvalidHashError, VerificationError
+
+from vho.people.names import fold
+from vho.phrases import Phrase, _
+from vho.refusals import FaultyInput
+from vho.settings import Settings
+
+PasswordHash = NewType("PasswordHash", str)
+
+LONGEST = 1024
+JUDGED_LENGTH = 72  # zxcvbn's time grows with the square of the length
+LEAST_SCORE = 3
+# zxcvbn's lists are English.
+LOCAL_WORDS = (
+    "jelszo", "jelszavam", "titkos", "titok", "szeretlek", "szerelem", "magyar", "magyarorszag", "budapest", "debrecen",
+    "szeged", "egyetem", "vendeg", "almafa", "qwertz", "qwertzuiop", "yxcvbnm", "eduid", "erasmus",
+)  # fmt: skip
+
+
+def accept(settings: Settings, password: str, personal: Iterable[str | None]) -> PasswordHash:
+    """Hashes a new password, or refuses it with the reason. `personal` are the owner's names and address."""
+    if fix := _weakness(settings, unicodedata.normalize("NFC", password), personal):
+        raise FaultyInput({"password": fix})
+    return hash_of(settings, password)
+
+
+def hash_of(settings: Settings, password: str) -> PasswordHash:
+    return PasswordHash(_hasher(settings).hash(_encoded(password)))
+
+
+def verify(settings: Settings, stored: str | None, password: str) -> bool:
+    """Takes as long with no stored hash as with one, so that time does not tell who has an account."""
+    if stored is None:
+        hash_of(settings, password)
+        return False
+    with suppress(VerificationError, InvalidHashError):
+        return _hasher(settings).verify(stored, _encoded(password))
+    return False
+
+
+def is_outdated(settings: Settings, stored: str) -> bool:
+    return _hasher(settings).check_needs_rehash(stored)
+
+
+def _hasher(settings: Settings) -> PasswordHasher:
+    return PasswordHasher(time_cost=settings.passwords.passes, memory_cost=settings.passwords.memory_kib, parallelism=1)
+
+
+def _encoded(password: str) -> bytes:
+    """Keyboards differ in whether ő is one code point or two (NIST SP 800-63B)."""
+    return unicodedata.normalize("NFC", password[: LONGEST * 4]).encode(errors="surrogatepass")
+
+
+def _weakness(settings: Settings, password: str, personal: Iterable[str | None]) -> Phrase | None:
+    from zxcvbn import zxcvbn
+
+    if len(password) < settings.passwords.min_length:
+        return _(
+            "Use {count} characters or more. A few unrelated words work well.", count=settings.passwords.min_length
+        )
+    if len(password) > LONGEST:
+        return _("Use {count} characters or fewer.", count=LONGEST)
+    own = [word for text in personal if text for word in (fold(text), *re.findall(r"\w{3,}", fold(text)))]
+    # Accents add little for someone who guesses in Hungarian, and the word lists have none.
+    plain = "".join(part for part in unicodedata.normalize("NFD", password) if not "\u0300" <= part <= "\u036f")
+    verdict = zxcvbn(plain[:JUDGED_LENGTH] or " ", [*own, *LOCAL_WORDS, settings.scope])
+    if verdict["score"] >= LEAST_SCORE:
+        return None
+    longest = max(verdict["sequence"], key=lambda match: len(match["token"]))
+    if any(match.get("matched_word") in own for match in verdict["sequence"]):
+        return _("Leave your name, username and address out of the password: they are the first guesses.")
+    if longest["pattern"] in ("repeat", "sequence", "spatial"):
+        return _("Avoid repeats, runs such as 1234, and rows of keys: they are easy to guess.")
+    if longest["pattern"] in ("date", "regex"):
+        return _("Avoid dates and years: they are easy to guess.")
+    return _("This is too close to a common word or password. Try a few unrelated words.")

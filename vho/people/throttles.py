@@ -1,0 +1,138 @@
+"""Slows guessing, without letting a stranger lock a guest out or one person lock out a campus.
+
+Three counts are kept, and an attempt is charged before its password is checked, so that parallel guesses gain nothing:
+
+- for the username from this place (this browser if it has signed in before, else this address), a wait that doubles;
+- for the username from anywhere, and for the address with any username, a bucket that drains steadily.
+
+A place from which the person has signed in answers to the first count alone. One stranger is held by that count to
+fewer guesses than the username's bucket drains, so it takes many addresses to fill it, and even then the guest's own
+browser gets in. Unknown usernames are counted in the same way, so that waiting tells nothing.
+"""
+
+import ipaddress
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from sqlalchemy import delete, select
+
+from vho.people.models import Throttle
+from vho.phrases import ngettext
+from vho.refusals import Refusal
+from vho.storage import upsert
+from vho.work import Work
+
+FREE_FAILURES = 5
+FIRST_WAIT = timedelta(seconds=30)
+LONGEST_WAIT = timedelta(minutes=15)
+MEMORY = timedelta(days=1)
+TRUST = timedelta(days=30)
+BROWSER_TRUST = timedelta(days=365)
+
+
+@dataclass(frozen=True)
+class Bucket:
+    size: int
+    drip: timedelta
+
+    def opens_at(self, row: Throttle) -> datetime:
+        return row.until - (self.size - 1) * self.drip
+
+
+ACCOUNT = Bucket(30, timedelta(minutes=10))
+ADDRESS = Bucket(100, timedelta(seconds=5))
+
+
+class Throttled(Refusal):
+    def __init__(self, wait: timedelta) -> None:
+        minutes = -(-wait // timedelta(minutes=1))
+        super().__init__(
+            ngettext(
+                "There have been too many attempts. Wait {count} minute, then try again.",
+                "There have been too many attempts. Wait {count} minutes, then try again.",
+                minutes,
+            )
+        )
+        self.wait = wait
+
+
+@dataclass(frozen=True)
+class Attempt:
+    username: str
+    address: str | None
+    browser: str | None
+    """The token that this browser got when it last signed in."""
+
+
+def charge(work: Work, attempt: Attempt) -> bool:
+    """Counts the attempt as a failure, or raises Throttled. Returns whether the buckets were charged too."""
+    place = _place(work, attempt)
+    buckets = {} if place.trusted_until > work.now else _buckets(work, attempt)
+    opens_at = max([place.until, *(bucket.opens_at(row) for bucket, row in buckets.items())])
+    if opens_at > work.now:
+        raise Throttled(opens_at - work.now)
+    place.failures = 1 if place.until + MEMORY < work.now else place.failures + 1
+    doublings = min(place.failures - FREE_FAILURES, 10)
+    place.until = work.now + (min(FIRST_WAIT * 2**doublings, LONGEST_WAIT) if doublings >= 0 else timedelta())
+    place.forget_at = max(place.until + MEMORY, place.trusted_until)
+    for bucket, row in buckets.items():
+        row.until = row.forget_at = max(row.until, work.now) + bucket.drip
+    return bool(buckets)
+
+
+def refund(work: Work, attempt: Attempt, *, buckets_charged: bool) -> None:
+    """The password was right."""
+    place = _place(work, attempt)
+    place.failures, place.until = 0, work.now
+    place.trusted_until = place.forget_at = max(place.trusted_until, work.now + TRUST)
+    if buckets_charged:
+        for bucket, row in _buckets(work, attempt).items():
+            row.until -= bucket.drip
+
+
+def trust_browser(work: Work, username: str, browser: str) -> None:
+    row = _row(work, f"browser {browser} {username}", username)
+    row.trusted_until = row.forget_at = work.now + BROWSER_TRUST
+
+
+def forget(work: Work, username: str) -> None:
+    work.execute(delete(Throttle).where(Throttle.subject == work.secret.digest("throttle", username)))
+
+
+def _place(work: Work, attempt: Attempt) -> Throttle:
+    if attempt.browser:
+        key = work.secret.digest("throttle", f"browser {attempt.browser} {attempt.username}")
+        trusted = select(Throttle).where(Throttle.key == key, Throttle.trusted_until > work.now).with_for_update()
+        if row := work.db.scalar(trusted):
+            return row
+    return _row(work, f"place {_network(attempt.address)} {attempt.username}", attempt.username)
+
+
+def _buckets(work: Work, attempt: Attempt) -> dict[Bucket, Throttle]:
+    return {
+        ACCOUNT: _row(work, f"account {attempt.username}", attempt.username),
+        ADDRESS: _row(work, f"address {_network(attempt.address)}", None),
+    }
+
+
+def _row(work: Work, name: str, username: str | None) -> Throttle:
+    key = work.secret.digest("throttle", name)
+    subject = None if username is None else work.secret.digest("throttle", username)
+    long_ago = work.now - MEMORY
+    blank = upsert(work.connection, Throttle).values(
+        key=key, subject=subject, failures=0, until=long_ago, trusted_until=long_ago, forget_at=work.now + MEMORY
+    )
+    # The update changes nothing, but it locks a row that is already there.
+    locking = blank.on_conflict_do_update(index_elements=["key"], set_={"key": key}).returning(Throttle)
+    return work.db.scalars(locking).one()
+
+
+def _network(address: str | None) -> str:
+    """Whoever has one IPv6 address has a whole /64."""
+    try:
+        parsed = ipaddress.ip_address(address or "")
+    except ValueError:
+        return ""
+    if isinstance(parsed, ipaddress.IPv6Address):
+        return str(parsed.ipv4_mapped or ipaddress.IPv6Network((int(parsed), 64), strict=False))
+    return str(parsed)
