@@ -1,0 +1,169 @@
+"""Turns an EntityDescriptor into the values that we act on. What we do not know is ignored (IIP-EXT01)."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+
+from vho.saml.entities import AttributeSet, Endpoint, Entity, IdentityProvider, RequestedAttribute, ServiceProvider
+from vho.saml.key_descriptors import read_keys
+from vho.saml.names import ALG, HTTP_ARTIFACT, HTTP_POST, HTTP_REDIRECT, MD, MDATTR, SAML, SAMLP, SHIBMD
+from vho.saml.presentation import read_presentation, web_address
+from vho.saml.refusals import Malformed, quoted
+from vho.saml.xml import Element, read_time
+
+ENTITY_CATEGORY = "http://macedir.org/entity-category"
+LONGEST_ENTITY_ID = 1024  # SAML Metadata 2.2.1
+
+_BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
+_INDEX = re.compile(r"\+?[0-9]{1,10}")
+
+
+@dataclass(frozen=True, slots=True)
+class Inherited:
+    """What the groups around an entity say about it."""
+
+    valid_until: datetime | None = None
+    categories: tuple[str, ...] = ()
+
+    def within(self, element: Element) -> "Inherited":
+        valid_until = self.valid_until
+        if (text := element.get("validUntil")) is not None:
+            own = read_time(text)
+            valid_until = min(own, valid_until or own)
+        return Inherited(valid_until, _distinct([*self.categories, *_categories(element)]))
+
+
+def read_descriptor(element: Element, around: Inherited) -> Entity:
+    entity_id = element.get("entityID", "").strip()
+    if not entity_id:
+        raise Malformed("It has no entityID.")
+    if len(entity_id.encode()) > LONGEST_ENTITY_ID or not entity_id.isprintable():
+        raise Malformed(f"Its entityID is longer than {LONGEST_ENTITY_ID} bytes or holds a control character.")
+    about = around.within(element)
+    service = identity_provider = None
+    roles = []
+    for role in _saml2_roles(element, "SPSSODescriptor"):
+        if consumers := _endpoints(role, "AssertionConsumerService", (HTTP_POST, HTTP_ARTIFACT)):
+            service = _service(entity_id, element, role, consumers, about.categories)
+            roles.append(role)
+            break
+    for role in _saml2_roles(element, "IDPSSODescriptor"):
+        if endpoints := _endpoints(role, "SingleSignOnService", (HTTP_REDIRECT, HTTP_POST)):
+            identity_provider = _identity_provider(entity_id, element, role, endpoints, about.categories)
+            roles.append(role)
+            break
+    for role in roles:
+        about = about.within(role)
+    return Entity(
+        entity_id=entity_id, valid_until=about.valid_until, service=service, identity_provider=identity_provider
+    )
+
+
+def _categories(element: Element) -> Iterator[str]:
+    for attributes in _extensions(element, f"{{{MDATTR}}}EntityAttributes"):
+        for attribute in attributes.iterchildren(f"{{{SAML}}}Attribute"):
+            if attribute.get("Name", "").strip() == ENTITY_CATEGORY:
+                yield from _values(attribute)
+
+
+def _service(
+    entity_id: str, entity: Element, role: Element, consumers: tuple[Endpoint, ...], categories: tuple[str, ...]
+) -> ServiceProvider:
+    return ServiceProvider(
+        entity_id=entity_id,
+        presentation=read_presentation(entity_id, entity, role),
+        consumers=consumers,
+        keys=read_keys(role),
+        attribute_sets=tuple(map(_attribute_set, role.iterchildren(f"{{{MD}}}AttributeConsumingService"))),
+        name_id_formats=_distinct(element.text for element in role.iterchildren(f"{{{MD}}}NameIDFormat")),
+        signs_requests=_demand(role, "AuthnRequestsSigned"),
+        wants_assertions_signed=_demand(role, "WantAssertionsSigned"),
+        signing_methods=_algorithms(role, "SigningMethod") or _algorithms(entity, "SigningMethod"),
+        digest_methods=_algorithms(role, "DigestMethod") or _algorithms(entity, "DigestMethod"),
+        categories=categories,
+    )
+
+
+def _identity_provider(
+    entity_id: str, entity: Element, role: Element, endpoints: tuple[Endpoint, ...], categories: tuple[str, ...]
+) -> IdentityProvider:
+    scopes = (scope for holder in (entity, role) for scope in _extensions(holder, f"{{{SHIBMD}}}Scope"))
+    return IdentityProvider(
+        entity_id=entity_id,
+        presentation=read_presentation(entity_id, entity, role),
+        sign_on_endpoints=endpoints,
+        keys=read_keys(role),
+        scopes=_distinct(scope.text for scope in scopes if not _flag(scope, "regexp")),
+        wants_requests_signed=_demand(role, "WantAuthnRequestsSigned"),
+        categories=categories,
+    )
+
+
+def _saml2_roles(entity: Element, name: str) -> Iterator[Element]:
+    roles = entity.iterchildren(f"{{{MD}}}{name}")
+    return (role for role in roles if SAMLP in role.get("protocolSupportEnumeration", "").split())
+
+
+def _endpoints(role: Element, name: str, bindings: tuple[str, ...]) -> tuple[Endpoint, ...]:
+    listed = [e for e in role.iterchildren(f"{{{MD}}}{name}") if e.get("Binding", "").strip() in bindings]
+    usable = tuple(
+        Endpoint(
+            binding=element.get("Binding", "").strip(),
+            location=location,
+            response_location=web_address(element.get("ResponseLocation", "")),
+            index=_index(element),
+            is_default=_flag(element, "isDefault"),
+        )
+        for element in listed
+        if (location := web_address(element.get("Location", "")))
+    )
+    if listed and not usable:
+        raise Malformed(f"Its {name} {quoted(listed[0].get('Location'))} is not an http or https address.")
+    return usable
+
+
+def _attribute_set(element: Element) -> AttributeSet:
+    requested = tuple(
+        RequestedAttribute(name=name, is_required=bool(_flag(attribute, "isRequired")), values=_values(attribute))
+        for attribute in element.iterchildren(f"{{{MD}}}RequestedAttribute")
+        if (name := attribute.get("Name", "").strip())
+    )
+    return AttributeSet(index=_index(element), is_default=_flag(element, "isDefault"), requested=requested)
+
+
+def _algorithms(holder: Element, name: str) -> tuple[str, ...]:
+    return _distinct(element.get("Algorithm") for element in _extensions(holder, f"{{{ALG}}}{name}"))
+
+
+def _extensions(holder: Element, tag: str) -> Iterator[Element]:
+    for extensions in holder.iterchildren(f"{{{MD}}}Extensions"):
+        yield from extensions.iterchildren(tag)
+
+
+def _values(attribute: Element) -> tuple[str, ...]:
+    if not len(attribute):
+        return ()
+    return _distinct(value.text for value in attribute.iterchildren(f"{{{SAML}}}AttributeValue"))
+
+
+def _distinct(texts: Iterable[str | None]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(trimmed for text in texts if text and (trimmed := text.strip())))
+
+
+def _index(element: Element) -> int | None:
+    text = element.get("index", "").strip()
+    return int(text) if _INDEX.fullmatch(text) else None
+
+
+def _flag(element: Element, name: str) -> bool | None:
+    text = element.get(name)
+    return None if text is None else _BOOLEANS.get(text.strip().lower())
+
+
+def _demand(role: Element, name: str) -> bool:
+    """A demand for signatures that cannot be read must not pass for none."""
+    flag = _flag(role, name)
+    if flag is None and (text := role.get(name, "").strip()):
+        raise Malformed(f"Its {name} is {quoted(text)}, not true or false.")
+    return bool(flag)

@@ -1,0 +1,183 @@
+"""The metadata that we publish about ourselves. It advertises only what works (SDP-MD04)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from cryptography import x509
+from cryptography.hazmat.primitives.serialization import Encoding
+from lxml import etree
+from lxml.builder import ElementMaker
+
+from vho.saml import names
+from vho.saml.entities import Texts
+from vho.saml.xml import Element, write_base64
+
+_PREFIXES = {"md": names.MD, "ds": names.DS, "mdui": names.MDUI, "alg": names.ALG, "shibmd": names.SHIBMD}
+_MD, _DS, _MDUI, _ALG, _SHIBMD = (ElementMaker(namespace=uri, nsmap=_PREFIXES) for uri in _PREFIXES.values())
+
+_DIGESTS = (names.SHA256, names.SHA384, names.SHA512)
+_SIGNATURES = (
+    names.RSA_SHA256,
+    names.RSA_SHA384,
+    names.RSA_SHA512,
+    names.ECDSA_SHA256,
+    names.ECDSA_SHA384,
+    names.ECDSA_SHA512,
+)
+_CIPHERS = (names.AES128_GCM, names.AES256_GCM, names.AES128_CBC, names.AES256_CBC, names.RSA_OAEP_MGF1P)
+
+
+@dataclass(frozen=True, slots=True)
+class Contact:
+    kind: str
+    """technical, support, administrative, billing or other."""
+    name: str
+    mail: str
+
+
+@dataclass(frozen=True, slots=True)
+class Logo:
+    url: str
+    width: int
+    height: int
+
+
+@dataclass(frozen=True, slots=True)
+class Publisher:
+    display_names: Texts
+    descriptions: Texts
+    organisation_names: Texts
+    organisation_urls: Texts
+    information_urls: Texts
+    privacy_urls: Texts
+    contacts: Sequence[Contact]
+    logos: Sequence[Logo] = ()
+    error_url: str | None = None
+    domain_hints: Sequence[str] = ()
+    ip_hints: Sequence[str] = ()
+    geolocation_hints: Sequence[str] = ()
+
+
+def describe_identity_provider(
+    entity_id: str,
+    publisher: Publisher,
+    *,
+    sign_on_url: str,
+    scopes: Sequence[str],
+    signing: Sequence[x509.Certificate],
+    name_id_formats: Sequence[str],
+) -> bytes:
+    hints = [
+        *map(_MDUI.IPHint, publisher.ip_hints),
+        *map(_MDUI.DomainHint, publisher.domain_hints),
+        *map(_MDUI.GeolocationHint, publisher.geolocation_hints),
+    ]
+    role = _MD.IDPSSODescriptor(
+        _MD.Extensions(
+            *(_SHIBMD.Scope(scope, regexp="false") for scope in dict.fromkeys(scopes)),
+            _interface(publisher),
+            *([_MDUI.DiscoHints(*hints)] if hints else []),
+        ),
+        *(_key("signing", certificate) for certificate in signing),
+        *map(_MD.NameIDFormat, name_id_formats),
+        _MD.SingleSignOnService(Binding=names.HTTP_REDIRECT, Location=sign_on_url),
+        _MD.SingleSignOnService(Binding=names.HTTP_POST, Location=sign_on_url),
+        protocolSupportEnumeration=names.SAMLP,
+    )
+    if publisher.error_url:
+        role.set("errorURL", publisher.error_url)
+    return _entity(entity_id, publisher, role)
+
+
+def describe_service(
+    entity_id: str,
+    publisher: Publisher,
+    *,
+    consumer_url: str,
+    signing: Sequence[x509.Certificate],
+    encryption: Sequence[x509.Certificate],
+    requested: Sequence[tuple[str, str, bool]],
+    name_id_formats: Sequence[str],
+    signs_requests: bool,
+) -> bytes:
+    """`requested` holds each attribute's SAML name, its friendly name, and whether it is required."""
+    role = _MD.SPSSODescriptor(
+        _MD.Extensions(_interface(publisher)),
+        *(_key("signing", certificate) for certificate in signing),
+        *(_key("encryption", certificate, _CIPHERS) for certificate in encryption),
+        *map(_MD.NameIDFormat, name_id_formats),
+        _MD.AssertionConsumerService(Binding=names.HTTP_POST, Location=consumer_url, index="0", isDefault="true"),
+        protocolSupportEnumeration=names.SAMLP,
+        AuthnRequestsSigned=str(signs_requests).lower(),
+    )
+    if requested:
+        attributes = (
+            _MD.RequestedAttribute(
+                Name=name, NameFormat=names.URI_NAME_FORMAT, FriendlyName=friendly, isRequired=str(required).lower()
+            )
+            for name, friendly, required in requested
+        )
+        role.append(
+            _MD.AttributeConsumingService(
+                *_localised(_MD, "ServiceName", publisher.display_names or {"en": entity_id}),
+                *_localised(_MD, "ServiceDescription", publisher.descriptions),
+                *attributes,
+                index="0",
+                isDefault="true",
+            )
+        )
+    return _entity(entity_id, publisher, role)
+
+
+def _entity(entity_id: str, publisher: Publisher, role: Element) -> bytes:
+    entity = _MD.EntityDescriptor(
+        _MD.Extensions(
+            *(_ALG.DigestMethod(Algorithm=algorithm) for algorithm in _DIGESTS),
+            *(_ALG.SigningMethod(Algorithm=algorithm) for algorithm in _SIGNATURES),
+        ),
+        role,
+        entityID=entity_id,
+    )
+    # The schema allows no Organization that lacks a name or an address.
+    if publisher.organisation_names and publisher.organisation_urls:
+        entity.append(
+            _MD.Organization(
+                *_localised(_MD, "OrganizationName", publisher.organisation_names),
+                *_localised(_MD, "OrganizationDisplayName", publisher.organisation_names),
+                *_localised(_MD, "OrganizationURL", publisher.organisation_urls),
+            )
+        )
+    entity.extend(map(_contact, publisher.contacts))
+    etree.cleanup_namespaces(entity)
+    return etree.tostring(entity, xml_declaration=True, encoding="UTF-8", pretty_print=True)
+
+
+def _interface(publisher: Publisher) -> Element:
+    return _MDUI.UIInfo(
+        *_localised(_MDUI, "DisplayName", publisher.display_names),
+        *_localised(_MDUI, "Description", publisher.descriptions),
+        *_localised(_MDUI, "InformationURL", publisher.information_urls),
+        *_localised(_MDUI, "PrivacyStatementURL", publisher.privacy_urls),
+        *(_MDUI.Logo(logo.url, width=str(logo.width), height=str(logo.height)) for logo in publisher.logos),
+    )
+
+
+def _key(use: str, certificate: x509.Certificate, methods: Sequence[str] = ()) -> Element:
+    encoded = write_base64(certificate.public_bytes(Encoding.DER))
+    return _MD.KeyDescriptor(
+        _DS.KeyInfo(_DS.X509Data(_DS.X509Certificate(encoded))),
+        *(_MD.EncryptionMethod(Algorithm=method) for method in methods),
+        use=use,
+    )
+
+
+def _contact(contact: Contact) -> Element:
+    return _MD.ContactPerson(
+        *([_MD.GivenName(contact.name)] if contact.name else []),
+        _MD.EmailAddress("mailto:" + contact.mail.removeprefix("mailto:")),
+        contactType=contact.kind,
+    )
+
+
+def _localised(maker: "ElementMaker[Element]", tag: str, texts: Texts) -> list[Element]:
+    return [maker(tag, text, {f"{{{names.XML}}}lang": language}) for language, text in texts.items()]
