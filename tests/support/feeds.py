@@ -1,0 +1,38 @@
+"""Signed feeds for tests."""
+
+from datetime import timedelta
+
+from tests.support.saml import credential
+from vho.federation import sources
+from vho.saml.feeds import Trust, sign_feed
+
+
+def signed_feed(entity_xmls, *, now, signer=None, days=3, **options):
+    """`days=None` leaves validUntil out. Other options are those of `sign_feed`."""
+    return sign_feed(
+        (xml.encode() if isinstance(xml, str) else xml for xml in entity_xmls),
+        signer or credential("federation"),
+        valid_until=None if days is None else now + timedelta(days=days),
+        **{"created": now, **options},
+    )
+
+
+def trust_in(*signers):
+    return Trust(certificates=tuple(signer.certificate for signer in signers or [credential("federation")]))
+
+
+def write_feed(path, entity_xmls, *, now, signer=None, days=3, **options):
+    path.write_bytes(signed_feed(entity_xmls, now=now, signer=signer, days=days, **options))
+    return trust_in(signer or credential("federation"))
+
+
+def publish(runtime, *entity_xmls, name="federation", test_only=False):
+    """Makes these the only entities of that source, for three days. `test_only` counts when the source is new."""
+    path = runtime.home / f"{name}.xml"
+    trust = write_feed(path, entity_xmls, now=runtime.clock())
+    with runtime.reading() as work:
+        is_known = any(source.name == name for source in sources.list_sources(work))
+    if is_known:
+        sources.refresh(runtime, name)
+    else:
+        sources.add(runtime, name, str(path), trust, test_only=test_only)

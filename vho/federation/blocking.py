@@ -1,0 +1,43 @@
+"""The operator's way to stop sign-ons to one service. A block outlives the service's metadata."""
+
+from contextlib import suppress
+
+from sqlalchemy import delete, select
+
+from vho import audit
+from vho.federation.models import BlockedService
+from vho.federation.store import ExpiredService, find_service
+from vho.storage import upsert
+from vho.work import Work
+
+
+def block(work: Work, entity_id: str) -> bool:
+    """Returns whether anything changed. An entityID that no source holds is refused, as it may well be mistyped."""
+    work.actor.require_operator()
+    if not _is_known_and_blocked(work, entity_id):
+        row = {"entity_id": entity_id, "blocked_at": work.now}
+        work.execute(upsert(work.connection, BlockedService).values(row).on_conflict_do_nothing())
+        audit.record(work, audit.Event.SERVICE_BLOCKED, service=entity_id)
+        return True
+    return False
+
+
+def unblock(work: Work, entity_id: str) -> bool:
+    work.actor.require_operator()
+    if _is_known_and_blocked(work, entity_id):
+        work.execute(delete(BlockedService).where(BlockedService.entity_id == entity_id))
+        audit.record(work, audit.Event.SERVICE_UNBLOCKED, service=entity_id)
+        return True
+    return False
+
+
+def blocked_entity_ids(work: Work) -> list[str]:
+    return sorted(work.execute(select(BlockedService.entity_id)).scalars())
+
+
+def _is_known_and_blocked(work: Work, entity_id: str) -> bool:
+    if entity_id in blocked_entity_ids(work):
+        return True
+    with suppress(ExpiredService):
+        find_service(work, entity_id)
+    return False

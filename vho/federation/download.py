@@ -1,0 +1,143 @@
+"""A conditional GET into a file, within limits of time and size."""
+
+import socket
+import time
+from dataclasses import dataclass
+from ipaddress import ip_address
+from pathlib import Path
+from threading import Timer
+from urllib.parse import unquote, urljoin
+from urllib.request import getproxies, proxy_bypass
+
+import urllib3
+from urllib3.exceptions import HTTPError, ProtocolError, ReadTimeoutError
+
+from vho.refusals import Refusal
+from vho.saml.refusals import TooLarge, quoted
+from vho.settings.federation import FederationSettings
+from vho.settings.kinds import is_loopback, write_duration, write_size
+
+MOST_REDIRECTS = 5
+_HEADERS = {
+    "Accept": "application/samlmetadata+xml, application/xml;q=0.9, */*;q=0.5",
+    "Accept-Encoding": "gzip",
+    "User-Agent": "VHO",
+}
+
+
+class Unavailable(Refusal):
+    """The feed could not be fetched."""
+
+
+@dataclass(frozen=True)
+class Validators:
+    etag: str | None = None
+    last_modified: str | None = None
+
+
+def download(
+    url: str, to: Path, known: Validators, *, settings: FederationSettings, max_bytes: int
+) -> Validators | None:
+    """Returns None if the server says that the copy we know is still current."""
+    conditions = {"If-None-Match": known.etag, "If-Modified-Since": known.last_modified}
+    conditions_sent = {name: value for name, value in conditions.items() if value}
+    deadline = time.monotonic() + settings.download_timeout.total_seconds()
+    patience = min(settings.connect_timeout, settings.download_timeout)
+    try:
+        for _ in range(MOST_REDIRECTS + 1):
+            with (
+                _connections(url) as connections,
+                connections.request(
+                    "GET",
+                    url,
+                    headers=_HEADERS | conditions_sent,
+                    timeout=patience.total_seconds(),
+                    retries=False,
+                    redirect=False,
+                    preload_content=False,
+                ) as response,
+            ):
+                if target := response.get_redirect_location():
+                    url = _redirected(url, target)
+                    continue
+                if response.status == 304 and conditions_sent:
+                    return None
+                if response.status != 200:
+                    raise Unavailable(f"{url} answered with the HTTP status {response.status}.")
+                if not _save(response, to, deadline, max_bytes):
+                    limit = write_duration(settings.download_timeout)
+                    raise Unavailable(f"Downloading {url} took more than {limit} (federation.download_timeout).")
+                return Validators(_validator(response, "ETag"), _validator(response, "Last-Modified"))
+    except ReadTimeoutError:
+        raise Unavailable(f"{url} sent nothing for {write_duration(patience)}.") from None
+    except ProtocolError as error:
+        raise Unavailable(f"The download of {url} was cut off: {quoted(str(error.args[-1]))}.") from None
+    except (HTTPError, OSError, ValueError) as error:
+        raise Unavailable(f"Cannot fetch {url}: {quoted(str(error.__cause__ or error))}.") from None
+    raise Unavailable(f"{url} lies behind more than {MOST_REDIRECTS} redirects.")
+
+
+def _save(response: urllib3.BaseHTTPResponse, to: Path, deadline: float, max_bytes: int) -> bool:
+    """Returns whether it finished in time."""
+    too_large = TooLarge(f"The feed is larger than {write_size(max_bytes)} (limits.feed_size).")
+    if (response.length_remaining or 0) > max_bytes:
+        raise too_large
+    # A server that trickles never trips the socket's time limit, so the read is ended from outside.
+    alarm = Timer(deadline - time.monotonic(), _interrupt, [response])
+    alarm.start()
+    try:
+        with to.open("wb") as file:
+            for chunk in response.stream(2**18):
+                if file.tell() + len(chunk) > max_bytes:
+                    raise too_large
+                file.write(chunk)
+    except HTTPError:
+        if time.monotonic() < deadline:
+            raise
+    finally:
+        alarm.cancel()
+    return time.monotonic() < deadline
+
+
+def _interrupt(response: urllib3.BaseHTTPResponse) -> None:
+    try:
+        response.shutdown()
+    except (OSError, RuntimeError, ValueError):
+        return  # It ended by itself in the same moment.
+
+
+def _connections(url: str) -> urllib3.PoolManager:
+    address = urllib3.util.parse_url(url)
+    host, proxy = _host(url), getproxies().get(address.scheme or "")
+    if not proxy or is_loopback(host) or proxy_bypass(host):
+        return urllib3.PoolManager()
+    proxy = proxy if "://" in proxy else f"http://{proxy}"
+    login = urllib3.util.parse_url(proxy).auth
+    return urllib3.ProxyManager(proxy, proxy_headers=urllib3.make_headers(proxy_basic_auth=login and unquote(login)))
+
+
+def _redirected(url: str, target: str) -> str:
+    """Anybody on the path can forge a redirect over plain HTTP, so only the operator may name a private host."""
+    target = urljoin(url, target)
+    if not (target.lower().startswith(("http://", "https://")) and target.isprintable()):
+        raise Unavailable(f"{url} redirects to {quoted(target)}, which is not an http or https address.")
+    if _host(target) != _host(url) and _is_private(_host(target)):
+        raise Unavailable(f"{url} redirects to the private address {quoted(target)}. If that is right, name it.")
+    return target
+
+
+def _host(url: str) -> str:
+    return (urllib3.util.parse_url(url).host or "").strip("[]")
+
+
+def _is_private(host: str) -> bool:
+    try:
+        return any(not ip_address(found[4][0]).is_global for found in socket.getaddrinfo(host, None))
+    except socket.gaierror:
+        return False  # Behind a proxy, public names often do not resolve.
+
+
+def _validator(response: urllib3.BaseHTTPResponse, header: str) -> str | None:
+    """One that could not be sent back would fail every later refresh."""
+    value = response.headers.get(header, "")
+    return value if 0 < len(value) <= 512 and value.isascii() and value.isprintable() else None

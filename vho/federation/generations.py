@@ -1,0 +1,119 @@
+"""Writes a source's next generation in short transactions. No look-up sees any of it until the swap."""
+
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from sqlalchemy import ColumnElement, Executable, delete, insert, select, update
+
+from vho.actors import Actor
+from vho.federation.models import EntityRow, Source
+from vho.federation.rows import row_of
+from vho.refusals import Refusal
+from vho.runtime import Runtime
+from vho.saml.entities import Entity
+from vho.work import Work
+
+BATCH = 250
+# SQLite has no queue for its one writer: those who wait poll, and need a gap to get in.
+PAUSE_SECONDS = 0.01
+
+
+class Superseded(Refusal):
+    def __init__(self) -> None:
+        super().__init__("Another refresh or a change of this source took over. See `vho source list`.")
+
+
+@dataclass(frozen=True)
+class Lease:
+    """The right to refresh one source. It is kept in the source's own row, so that checking it also locks that row,
+    and so that removing the source or changing its pins ends it."""
+
+    runtime: Runtime
+    actor: Actor
+    source_id: int
+    holder: str
+
+    @contextmanager
+    def writing(self) -> Iterator[Work]:
+        with self.runtime.writing(self.actor) as work:
+            held = (Source.id == self.source_id) & (Source.lease_holder == self.holder)
+            if not work.execute(update(Source).where(held).values(lease_holder=self.holder)).rowcount:
+                raise Superseded
+            yield work
+
+
+@dataclass(frozen=True)
+class Changes:
+    added: int = 0
+    changed: int = 0
+    removed: int = 0
+
+
+def write_next(lease: Lease, generation: int, entities: Iterable[Entity]) -> Changes:
+    """Writes only how `entities` differ from `generation`, the current one."""
+    ours = EntityRow.source_id == lease.source_id
+    _undo_unfinished(lease, ours, generation)
+    with lease.runtime.reading() as work:
+        current = select(EntityRow.entity_id, EntityRow.id, EntityRow.digest).where(
+            ours, EntityRow.removed_in.is_(None)
+        )
+        stored = {row.entity_id: row for row in work.execute(current)}
+
+    added, replaced = 0, []
+    batch: list[dict[str, Any]] = []
+    for row in map(row_of, entities):
+        old = stored.pop(row["entity_id"], None)
+        if old is None:
+            added += 1
+        elif old.digest != row["digest"]:
+            replaced.append(old.id)
+        else:
+            continue
+        batch.append(row | {"source_id": lease.source_id, "added_in": generation + 1})
+        if len(batch) == BATCH:
+            _write(lease, insert(EntityRow), batch)
+            batch = []
+    if batch:
+        _write(lease, insert(EntityRow), batch)
+
+    ended = replaced + [row.id for row in stored.values()]
+    for start in range(0, len(ended), BATCH):
+        chosen = EntityRow.id.in_(ended[start : start + BATCH])
+        _write(lease, update(EntityRow).where(chosen).values(removed_in=generation + 1))
+    return Changes(added, len(replaced), len(stored))
+
+
+def sweep(runtime: Runtime) -> None:
+    """Deletes the rows of past generations and of removed sources. It needs no lease: nothing revives such a row."""
+    generation = select(Source.generation).where(Source.id == EntityRow.source_id).scalar_subquery()
+    dead = generation.is_(None) | (EntityRow.removed_in <= generation)
+    with runtime.reading() as work:
+        found = work.execute(select(EntityRow.id).where(dead)).scalars().all()
+    for start in range(0, len(found), BATCH):
+        with runtime.writing() as work:
+            # Judged again, because SQLite may have given the number to a new row after another sweep.
+            work.execute(delete(EntityRow).where(EntityRow.id.in_(found[start : start + BATCH]), dead))
+        time.sleep(PAUSE_SECONDS)
+
+
+def _undo_unfinished(lease: Lease, ours: ColumnElement[bool], generation: int) -> None:
+    def some(condition: ColumnElement[bool]) -> ColumnElement[bool]:
+        return EntityRow.id.in_(select(EntityRow.id).where(ours, condition).limit(BATCH))
+
+    for statement in (
+        delete(EntityRow).where(some(EntityRow.added_in > generation)),
+        update(EntityRow).where(some(EntityRow.removed_in > generation)).values(removed_in=None),
+    ):
+        while _write(lease, statement):
+            pass
+
+
+def _write(lease: Lease, statement: Executable, rows: list[dict[str, Any]] | None = None) -> int:
+    with lease.writing() as work:
+        count = work.execute(statement, rows).rowcount
+    if count:
+        time.sleep(PAUSE_SECONDS)
+    return count

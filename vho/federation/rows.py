@@ -1,0 +1,44 @@
+"""An entity as a row of the store."""
+
+import unicodedata
+from collections.abc import Iterator
+from hashlib import blake2b
+from typing import Any
+
+from pydantic import TypeAdapter
+
+from vho.saml.entities import Entity, IdentityProvider, ServiceProvider
+
+HIDE_FROM_DISCOVERY = "http://refeds.org/category/hide-from-discovery"
+SERVICE = TypeAdapter(ServiceProvider)
+IDENTITY_PROVIDER = TypeAdapter(IdentityProvider)
+
+
+def row_of(entity: Entity) -> dict[str, Any]:
+    service, home = entity.service, entity.identity_provider
+    service_json = SERVICE.dump_json(service) if service else b""
+    home_json = IDENTITY_PROVIDER.dump_json(home) if home else b""
+    content = b"\n".join((str(entity.valid_until).encode(), service_json, home_json))
+    return {
+        "entity_id": entity.entity_id,
+        "digest": blake2b(content, digest_size=32).digest(),
+        "valid_until": entity.valid_until,
+        "hidden": home is not None and HIDE_FROM_DISCOVERY in home.categories,
+        "service_names": service.presentation.names if service else {},
+        "identity_provider_names": home.presentation.names if home else {},
+        "search_text": folded(" ".join(_searchable(home))) if home else None,
+        "service": service_json.decode() or None,
+        "identity_provider": home_json.decode() or None,
+    }
+
+
+def folded(text: str) -> str:
+    """Without case or accents, so that "eotvos" finds "Eötvös"."""
+    return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
+
+
+def _searchable(home: IdentityProvider) -> Iterator[str]:
+    yield from home.presentation.names.values()
+    yield from home.presentation.organisation_names.values()
+    yield from home.scopes
+    yield home.entity_id

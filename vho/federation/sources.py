@@ -1,0 +1,163 @@
+"""What the operator does with sources. A verb that fetches takes the runtime, since no transaction may span that."""
+
+import re
+import secrets
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import select
+from sqlalchemy.exc import IntegrityError
+
+from vho import audit
+from vho.actors import COMMAND, Actor
+from vho.federation import generations, pins, refreshing
+from vho.federation.fetching import checked_location, fetch, validity_fault
+from vho.federation.generations import Changes
+from vho.federation.models import Source
+from vho.federation.store import has_expired
+from vho.protocol import saml_rules
+from vho.refusals import NotFound, Refusal
+from vho.runtime import Runtime
+from vho.saml.feeds import Trust
+from vho.saml.refusals import quoted
+from vho.work import Work
+
+_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}")
+
+
+class State(StrEnum):
+    OK = "ok"
+    FAILING = "failing"
+    """The last refresh failed, and the stored copy still serves."""
+    EXPIRED = "expired"
+    DISTRUSTED = "distrusted"
+    EMPTY = "empty"
+    """The first load has not finished."""
+
+
+class NameTaken(Refusal):
+    def __init__(self, name: str) -> None:
+        super().__init__(f"There is already a source named {name}. Change it with `vho source pin`, or remove it.")
+
+
+def add(
+    runtime: Runtime,
+    name: str,
+    location: str,
+    trust: Trust,
+    *,
+    test_only: bool = False,
+    first: bool = False,
+    actor: Actor = COMMAND,
+) -> Source:
+    """Loads the feed at once. A refusal stores nothing."""
+    actor.require_operator()
+    if not _NAME.fullmatch(name):
+        raise Refusal(
+            f"{quoted(name)} cannot name a source. Use up to 64 letters, digits, dots, hyphens or underscores."
+        )
+    location, trusted = checked_location(location, trust), pins.columns_of(trust)
+    with runtime.reading(actor) as work:
+        if any(source.name == name for source in list_sources(work)):
+            raise NameTaken(name)
+    now, settings = runtime.clock(), runtime.settings
+    fetched = fetch(location, trust, now=now, settings=settings.federation, rules=saml_rules(settings))
+    if fault := validity_fault(fetched.feed, now, settings.federation):
+        raise fault
+    try:
+        with runtime.writing(actor) as work:
+            taken = [source.position for source in list_sources(work)] or [0]
+            position = min(taken) - 1 if first else max(taken) + 1
+            source = Source(
+                id=secrets.randbits(62), name=name, position=position, location=location, test_only=test_only, **trusted
+            )
+            lease = refreshing.take_over(runtime, work, source)
+            work.db.add(source)
+            _record_trust(work, audit.Event.SOURCE_ADDED, source, first=first, test_only=test_only)
+    except IntegrityError:
+        raise NameTaken(name) from None
+    refreshing.run(lease, fetched)
+    with runtime.reading(actor) as work:
+        return find(work, name)
+
+
+def refresh(runtime: Runtime, name: str, *, accept_older: bool = False, actor: Actor = COMMAND) -> Changes | None:
+    """Returns None if the server says that nothing changed."""
+    with runtime.writing(actor) as work:
+        source = _to_change(work, name)
+        lease = refreshing.take_over(runtime, work, source)
+        if accept_older:
+            audit.record(work, audit.Event.SOURCE_CHANGED, source=name, accept_older=True)
+    return refreshing.run(lease, accept_older=accept_older)
+
+
+def pin(work: Work, name: str, trust: Trust, *, location: str | None = None) -> Source:
+    """Replaces the pins. If the signer of the stored copy is not among them, its entities stop working at once."""
+    source = _to_change(work, name)
+    source.location = checked_location(location or source.location, trust)
+    for column, value in pins.columns_of(trust).items():
+        setattr(source, column, value)
+    source.distrusted = not trust.covers(pins.signer_of(source))
+    # A refresh that began under the old pins must not finish.
+    source.lease_holder, source.due_at, source.etag, source.last_modified = None, work.now, None, None
+    _record_trust(work, audit.Event.SOURCE_CHANGED, source, distrusted=source.distrusted)
+    return source
+
+
+def move(work: Work, name: str, place: int) -> None:
+    """Place 1 wins over all others."""
+    source = _to_change(work, name)
+    order = [other for other in list_sources(work) if other is not source]
+    if not 1 <= place <= len(order) + 1:
+        raise Refusal(f"Choose a place from 1 to {len(order) + 1}.")
+    order.insert(place - 1, source)
+    for position, each in enumerate(order, start=1):
+        each.position = position
+    audit.record(work, audit.Event.SOURCE_CHANGED, source=name, order=[each.name for each in order])
+
+
+def remove(runtime: Runtime, name: str, *, actor: Actor = COMMAND) -> None:
+    with runtime.writing(actor) as work:
+        source = _to_change(work, name)
+        work.db.delete(source)
+        audit.record(work, audit.Event.SOURCE_REMOVED, source=name, location=source.location)
+    generations.sweep(runtime)
+
+
+def list_sources(work: Work) -> list[Source]:
+    return list(work.db.scalars(select(Source).order_by(Source.position, Source.id)))
+
+
+def find(work: Work, name: str, *, lock: bool = False) -> Source:
+    statement = select(Source).where(Source.name == name)
+    source = work.db.scalar(statement.with_for_update() if lock else statement) if _NAME.fullmatch(name) else None
+    if source is None:
+        raise NotFound(f"There is no source named {quoted(name)}. See `vho source list`.")
+    return source
+
+
+def state(work: Work, source: Source) -> State:
+    if not source.generation:
+        return State.EMPTY
+    if source.distrusted:
+        return State.DISTRUSTED
+    if has_expired(work, source.valid_until):
+        return State.EXPIRED
+    return State.FAILING if source.failures else State.OK
+
+
+def _to_change(work: Work, name: str) -> Source:
+    work.actor.require_operator()
+    return find(work, name, lock=True)
+
+
+def _record_trust(work: Work, event: audit.Event, source: Source, **details: Any) -> None:
+    audit.record(
+        work,
+        event,
+        source=source.name,
+        location=source.location,
+        pins=pins.fingerprints_of(pins.trust_of(source)),
+        allow_sha1=source.allow_sha1,
+        **details,
+    )

@@ -1,0 +1,167 @@
+"""Looks up entities. The first source that holds an entityID decides, even when its copy has expired."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import ColumnElement, Row, Select, bindparam, exists, select, tuple_
+from sqlalchemy.orm import aliased
+
+from vho.federation.models import BlockedService, EntityRow, Source
+from vho.federation.rows import IDENTITY_PROVIDER, SERVICE, folded
+from vho.refusals import NotFound
+from vho.saml.entities import IdentityProvider, ServiceProvider, Texts
+from vho.saml.refusals import quoted
+from vho.work import Work
+
+
+class UnknownEntity(NotFound):
+    explanation = "No source lists {}."
+
+    def __init__(self, entity_id: str) -> None:
+        super().__init__(self.explanation.format(quoted(entity_id)))
+        self.entity_id = entity_id
+
+
+class UnknownService(UnknownEntity):
+    explanation = "No source lists the service {}. See `vho service list`."
+
+
+class ExpiredService(UnknownService):
+    explanation = "The metadata of the service {} has expired or is no longer trusted. See `vho source list`."
+
+
+class UnknownIdentityProvider(UnknownEntity):
+    explanation = "No source lists the identity provider {}."
+
+
+class ExpiredIdentityProvider(UnknownIdentityProvider):
+    explanation = "The metadata of the identity provider {} has expired or is no longer trusted."
+
+
+@dataclass(frozen=True, slots=True)
+class KnownService:
+    provider: ServiceProvider
+    source: str
+    test_only: bool
+    blocked: bool
+
+
+@dataclass(frozen=True, slots=True)
+class KnownIdentityProvider:
+    provider: IdentityProvider
+    source: str
+    test_only: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Listed:
+    entity_id: str
+    names: Texts
+    source: str
+    test_only: bool
+    blocked: bool
+
+    @property
+    def name(self) -> str:
+        return self.names.get("en") or next(iter(self.names.values()))
+
+
+def _is_current(row: type[EntityRow], source: type[Source]) -> ColumnElement[bool]:
+    return (
+        (row.source_id == source.id)
+        & (row.added_in <= source.generation)
+        & (row.removed_in.is_(None) | (row.removed_in > source.generation))
+    )
+
+
+def _current(*columns: Any) -> Select[*tuple[Any, ...]]:
+    return (
+        select(
+            *columns,
+            Source.name.label("source"),
+            Source.test_only,
+            Source.distrusted,
+            Source.valid_until.label("source_valid_until"),
+            EntityRow.valid_until,
+            BlockedService.entity_id.is_not(None).label("blocked"),
+        )
+        .join_from(EntityRow, Source, _is_current(EntityRow, Source))
+        .outerjoin(BlockedService, BlockedService.entity_id == EntityRow.entity_id)
+    )
+
+
+def _one(role: Any) -> Select[*tuple[Any, ...]]:
+    return (
+        _current(role.label("role"))
+        .where(EntityRow.entity_id == bindparam("entity_id"))
+        .order_by(Source.position, Source.id)
+    )
+
+
+_FIND_SERVICE = _one(EntityRow.service)
+_FIND_IDENTITY_PROVIDER = _one(EntityRow.identity_provider)
+
+
+def find_service(work: Work, entity_id: str) -> KnownService:
+    row = _find(work, _FIND_SERVICE, entity_id, UnknownService, ExpiredService)
+    return KnownService(SERVICE.validate_json(row.role), row.source, row.test_only, row.blocked)
+
+
+def find_identity_provider(work: Work, entity_id: str) -> KnownIdentityProvider:
+    row = _find(work, _FIND_IDENTITY_PROVIDER, entity_id, UnknownIdentityProvider, ExpiredIdentityProvider)
+    return KnownIdentityProvider(IDENTITY_PROVIDER.validate_json(row.role), row.source, row.test_only)
+
+
+def list_services(work: Work) -> list[Listed]:
+    """By entityID. Blocked services are listed, expired ones are not."""
+    return _list(work, EntityRow.service_names, EntityRow.service.is_not(None))
+
+
+def list_identity_providers(work: Work, search: str = "") -> list[Listed]:
+    """Those that do not hide from discovery, and that match every word of `search`."""
+    words = folded("".join(c if c.isprintable() else " " for c in search[:200])).split()
+    return _list(
+        work,
+        EntityRow.identity_provider_names,
+        EntityRow.search_text.is_not(None),
+        ~EntityRow.hidden,
+        *(EntityRow.search_text.contains(word, autoescape=True) for word in words),
+    )
+
+
+def has_expired(work: Work, valid_until: datetime | None) -> bool:
+    """SDP-G01: validUntil, too, allows for clock skew."""
+    return valid_until is not None and valid_until <= work.now - work.settings.saml.clock_skew
+
+
+def _find(
+    work: Work,
+    statement: Select[*tuple[Any, ...]],
+    entity_id: str,
+    unknown: type[UnknownEntity],
+    expired: type[UnknownEntity],
+) -> Row[*tuple[Any, ...]]:
+    # No stored entityID holds a control character, and the databases refuse some of them as parameters.
+    row = work.execute(statement, {"entity_id": entity_id}).first() if entity_id.isprintable() else None
+    if row is None or row.role is None:
+        raise unknown(entity_id)
+    if not _is_usable(work, row):
+        raise expired(entity_id)
+    return row
+
+
+def _list(work: Work, names: Any, *conditions: ColumnElement[bool]) -> list[Listed]:
+    other, its_source = aliased(EntityRow), aliased(Source)
+    outranked = exists().where(
+        other.entity_id == EntityRow.entity_id,
+        _is_current(other, its_source),
+        tuple_(its_source.position, its_source.id) < tuple_(Source.position, Source.id),
+    )
+    rows = work.execute(_current(EntityRow.entity_id, names.label("names")).where(*conditions, ~outranked))
+    usable = (Listed(r.entity_id, r.names, r.source, r.test_only, r.blocked) for r in rows if _is_usable(work, r))
+    return sorted(usable, key=lambda listed: listed.entity_id)
+
+
+def _is_usable(work: Work, row: Row[*tuple[Any, ...]]) -> bool:
+    return not (row.distrusted or has_expired(work, row.source_valid_until) or has_expired(work, row.valid_until))
