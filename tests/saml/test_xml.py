@@ -46,6 +46,12 @@ def test_an_external_file_is_never_read(tmp_path):
             read(document.encode("utf-16"))
 
 
+@pytest.mark.parametrize("rest", [b"</a>", b" " * 70_000 + b"<b/>"], ids=["short", "a second document"])
+def test_an_undefined_entity_is_named_and_ends_the_reading(rest):
+    with pytest.raises(Malformed, match="nbsp"):
+        read(b"<a>&nbsp;" + rest)
+
+
 def test_comments_and_cdata_do_not_split_a_text():
     assert read(b"<a>anna@example.org<!-- -->.<![CDATA[other]]>.example</a>").text == "anna@example.org.other.example"
 

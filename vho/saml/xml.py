@@ -35,6 +35,9 @@ def parse(source: bytes | Path, *, max_bytes: int, max_depth: int) -> Element:
         for chunk in _chunks(source, max_bytes):
             beginning = beginning or chunk
             parser.feed(chunk)
+            # lxml passes over an undefined entity, and would take the next chunk for a new document.
+            if faults := parser.feed_error_log.filter_from_fatals():
+                raise etree.XMLSyntaxError(faults[0].message, faults[0].type, faults[0].line, faults[0].column)
         if not beginning:
             raise Malformed("The document is empty.")
         root = parser.close()
