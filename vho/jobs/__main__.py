@@ -1,0 +1,31 @@
+"""`python -P -m vho.jobs HOME` runs the scheduler. It ends when its standard input closes, so it cannot outlive the
+server that started it."""
+
+import os
+import signal
+import sys
+import threading
+from pathlib import Path
+
+from vho import instance
+from vho.jobs.scheduler import run_until_stopped
+from vho.refusals import Refusal
+
+
+def _stop_at_end_of_input(main_thread: int) -> None:
+    while os.read(sys.stdin.fileno(), 4096):
+        pass
+    signal.pthread_kill(main_thread, signal.SIGTERM)
+
+
+def main(home: str) -> None:
+    try:
+        runtime = instance.open_runtime(Path(home))
+    except Refusal as refusal:
+        sys.exit(str(refusal))
+    watcher = threading.Thread(target=_stop_at_end_of_input, args=[threading.get_ident()], daemon=True)
+    run_until_stopped(runtime, when_ready=watcher.start)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,54 @@
+"""The list of scheduled jobs. Any number of schedulers may run: a lease gives each round of a job to one of them."""
+
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+
+from vho import leases
+from vho.actors import JOB
+from vho.jobs import feeds
+from vho.refusals import Refusal
+from vho.runtime import Runtime
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Job:
+    name: str
+    interval: timedelta
+    """From the end of one run to the start of the next."""
+    run: Callable[[Runtime], object]
+    longest: timedelta = timedelta(minutes=30)
+    """After this long, a run counts as having died with its node, and another may start."""
+
+
+JOBS = (
+    # Each source has a lease and a due time of its own, so runs of this job may overlap.
+    Job("feeds", timedelta(seconds=10), feeds.refresh_due, longest=timedelta(seconds=10)),
+)
+
+
+def run_due(runtime: Runtime, jobs: Sequence[Job] = JOBS) -> list[str]:
+    """Returns the names of the jobs that failed. One failure, the database's included, does not stop the others."""
+    failed = []
+    for job in jobs:
+        try:
+            _run_if_due(runtime, job)
+        except Exception as error:
+            log.error("The job %s failed: %s", job.name, error, exc_info=not isinstance(error, Refusal))
+            failed.append(job.name)
+    return failed
+
+
+def _run_if_due(runtime: Runtime, job: Job) -> None:
+    name = f"job {job.name}"
+    with runtime.writing(JOB) as work:
+        holder = leases.claim(work, name, job.longest)
+    if holder:
+        try:
+            job.run(runtime)
+        finally:
+            with runtime.writing(JOB) as work:
+                leases.claim(work, name, job.interval, holder=holder)
