@@ -3,7 +3,7 @@
 from datetime import timedelta
 
 from tests.support.saml import credential
-from vho.federation import sources
+from vho.federation import sources, store
 from vho.saml.feeds import Trust, sign_feed
 
 
@@ -36,3 +36,14 @@ def publish(runtime, *entity_xmls, name="federation", test_only=False):
         sources.refresh(runtime, name)
     else:
         sources.add(runtime, name, str(path), trust, test_only=test_only)
+
+
+def service_names(runtime):
+    """The name of every usable service, by entityID."""
+    with runtime.reading() as work:
+        return {listed.entity_id: listed.name for listed in store.list_services(work)}
+
+
+def stored_source(runtime, name="federation"):
+    with runtime.reading() as work:
+        return sources.find(work, name)

@@ -17,8 +17,6 @@ from vho.saml.entities import Entity
 from vho.work import Work
 
 BATCH = 250
-# SQLite has no queue for its one writer: those who wait poll, and need a gap to get in.
-PAUSE_SECONDS = 0.01
 
 
 class Superseded(Refusal):
@@ -96,7 +94,7 @@ def sweep(runtime: Runtime) -> None:
         with runtime.writing() as work:
             # Judged again, because SQLite may have given the number to a new row after another sweep.
             work.execute(delete(EntityRow).where(EntityRow.id.in_(found[start : start + BATCH]), dead))
-        time.sleep(PAUSE_SECONDS)
+        _pause()
 
 
 def _undo_unfinished(lease: Lease, ours: ColumnElement[bool], generation: int) -> None:
@@ -115,5 +113,10 @@ def _write(lease: Lease, statement: Executable, rows: list[dict[str, Any]] | Non
     with lease.writing() as work:
         count = work.execute(statement, rows).rowcount
     if count:
-        time.sleep(PAUSE_SECONDS)
+        _pause()
     return count
+
+
+def _pause() -> None:
+    """SQLite has no queue for its one writer: those who wait poll, and need a gap to get in."""
+    time.sleep(0.01)
