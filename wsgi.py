@@ -1,0 +1,34 @@
+"""The whole product as one WSGI application. `wsgi:application` serves the instance that VHO_HOME names."""
+
+import os
+from functools import cache
+from pathlib import Path
+from wsgiref.types import WSGIApplication
+
+import admin.web
+import idp
+from vho import logs
+from vho.instance import open_runtime
+from vho.runtime import Runtime
+from vho.saml.xml import check_libraries
+from vho.web.mounting import Site
+
+
+def build(runtime: Runtime) -> WSGIApplication:
+    check_libraries()
+    return Site(runtime.settings, idp.build(runtime), {"admin": admin.web.build(runtime)})
+
+
+@cache
+def _application() -> WSGIApplication:
+    logs.start()
+    runtime = open_runtime(Path(os.environ.get("VHO_HOME") or "instance"))
+    runtime.engine.dispose()  # The server may fork after this, and a connection must not cross that.
+    return build(runtime)
+
+
+def __getattr__(name: str) -> WSGIApplication:
+    """Importing this module opens nothing; asking for `application` does."""
+    if name != "application":
+        raise AttributeError(name)
+    return _application()

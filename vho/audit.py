@@ -4,7 +4,7 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import Index, insert
+from sqlalchemy import Index, insert, select
 from sqlalchemy.orm import Mapped, mapped_column
 
 from vho.schema import Base, Id
@@ -84,3 +84,10 @@ def record(
         "details": details,
     }
     work.execute(INSERT, row)
+
+
+def latest(work: Work, *, username: str | None, limit: int) -> list[AuditRow]:
+    """Newest first."""
+    work.actor.require_operator()
+    rows = select(AuditRow) if username is None else select(AuditRow).where(AuditRow.username == username)
+    return list(work.db.scalars(rows.order_by(AuditRow.id.desc()).limit(limit)))

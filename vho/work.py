@@ -45,7 +45,7 @@ class Work:
 
     def execute(
         self, statement: Executable, parameters: Mapping[str, Any] | Sequence[Mapping[str, Any]] | None = None
-    ) -> CursorResult[Any]:
+    ) -> CursorResult[*tuple[Any, ...]]:
         self.flush()
         return self.connection.execute(statement, parameters)
 

@@ -1,10 +1,11 @@
 """What the commands share: the instance, the operator's unit of work, and printing."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -39,6 +40,17 @@ def reading() -> Iterator[Work]:
 def writing() -> Iterator[Work]:
     with instance.explained(runtime().engine), runtime().writing(COMMAND) as work:
         yield work
+
+
+def with_options(command: Callable[..., None], *options: Callable[[Any], Any]) -> Callable[..., None]:
+    for option in reversed(options):
+        command = option(command)
+    return command
+
+
+def given(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options that stand on the command line."""
+    return {name: value for name, value in options.items() if value not in (None, ())}
 
 
 def print_json(value: object) -> None:

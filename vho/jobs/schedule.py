@@ -7,7 +7,7 @@ from datetime import timedelta
 
 from vho import leases
 from vho.actors import JOB
-from vho.jobs import feeds
+from vho.jobs import feeds, housekeeping
 from vho.refusals import Refusal
 from vho.runtime import Runtime
 
@@ -27,6 +27,7 @@ class Job:
 JOBS = (
     # Each source has a lease and a due time of its own, so runs of this job may overlap.
     Job("feeds", timedelta(seconds=10), feeds.refresh_due, longest=timedelta(seconds=10)),
+    Job("housekeeping", timedelta(minutes=10), housekeeping.sweep),
 )
 
 

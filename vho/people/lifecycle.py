@@ -2,6 +2,7 @@
 
 import secrets
 from dataclasses import replace
+from typing import Any
 
 from sqlalchemy import delete, func, select
 
@@ -27,7 +28,8 @@ class QuotaReached(Refusal):
     def __init__(self, quota: int) -> None:
         super().__init__(
             _(
-                "The organisation is at its limit of {quota} people. Delete accounts that have ended, or ask the operator for more.",
+                "The organisation is at its limit of {quota} people. "
+                "Delete accounts that have ended, or ask the operator for more.",
                 quota=quota,
             )
         )
@@ -144,5 +146,5 @@ def _search_text(person: Person) -> str:
     return fold(" ".join(filter(None, parts))).encode()[:2000].decode(errors="ignore")
 
 
-def _record(work: Work, event: Event, account: Account, **details: object) -> None:
+def _record(work: Work, event: Event, account: Account, **details: Any) -> None:
     audit.record(work, event, username=account.username, organisation=account.organisation_slug, **details)

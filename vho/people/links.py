@@ -11,7 +11,6 @@ from vho.actors import Actor, Grant, Right, Role
 from vho.people import accounts, roles
 from vho.people.accounts import Account
 from vho.people.models import Link
-from vho.phrases import _
 from vho.refusals import Refusal
 from vho.secret import new_token
 from vho.work import Work
@@ -24,12 +23,12 @@ class Purpose(StrEnum):
 
 class UnknownLink(Refusal):
     def __init__(self) -> None:
-        super().__init__(_("This link has been used, or a newer one has replaced it."))
+        super().__init__("The link is spent, replaced or made up.")
 
 
 class LapsedLink(Refusal):
     def __init__(self, account: Account) -> None:
-        super().__init__(_("This link has expired."))
+        super().__init__("The link has expired.")
         self.account = account
 
 

@@ -25,12 +25,12 @@ def people(work: Work, query: Query, *, offset: int = 0, limit: int | None = Non
 
 
 def count(work: Work, query: Query) -> int:
-    return work.execute(select(func.count(Person.id)).where(*_conditions(work, query))).scalar_one()
+    return int(work.execute(select(func.count(Person.id)).where(*_conditions(work, query))).scalar_one())
 
 
 def _conditions(work: Work, query: Query) -> list[ColumnElement[bool]]:
     within_reach = Person.organisation_id.in_({grant.organisation_id for grant in work.actor.grants})
-    conditions = [true() if work.actor.is_operator else within_reach]
+    conditions: list[ColumnElement[bool]] = [true() if work.actor.is_operator else within_reach]
     conditions += [
         Person.search_text.contains(w, autoescape=True) for w in fold(query.words[:256]).split()[:MOST_WORDS]
     ]

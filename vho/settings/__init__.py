@@ -36,7 +36,7 @@ class Settings(BaseSettings):
     entity_id: Annotated[str, Field(max_length=256, pattern=r"^[a-zA-Z][\w+.-]*:[!-~]+$")] | None = None
     """By default the base URL and /saml/metadata. Services tie accounts to it, so never change it once in use."""
     database_url: str | None = None
-    """postgresql://USER:PASSWORD@HOST/NAME?sslmode=verify-full, or by default the SQLite file vho.db beside vho.toml."""
+    """postgresql://USER:PASSWORD@HOST/NAME?sslmode=verify-full. By default the SQLite file vho.db beside vho.toml."""
     timezone: str = "Europe/Budapest"
     """Where days begin and end. An account works through the whole of its end date."""
     country: Annotated[str, Field(pattern=r"^[a-z]{2}$")] = "hu"

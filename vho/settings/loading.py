@@ -1,6 +1,5 @@
 """Reads vho.toml and the environment, and words each fault as its key and its fix."""
 
-import codecs
 import tomllib
 from collections.abc import Mapping
 from difflib import get_close_matches
@@ -13,6 +12,7 @@ from pydantic_settings import SettingsError
 
 from vho.refusals import Refusal
 from vho.settings import Settings
+from vho.text_files import decode
 
 FILE_NAME = "vho.toml"
 
@@ -24,15 +24,11 @@ class WrongSettings(Refusal):
 def load(home: Path) -> Settings:
     path = home / FILE_NAME
     try:
-        saved = path.read_bytes()
-        is_utf16 = saved.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-        written = tomllib.loads(saved.decode("utf-16" if is_utf16 else "utf-8-sig"))
+        written = tomllib.loads(decode(path.read_bytes(), path))
     except (FileNotFoundError, NotADirectoryError):
         raise WrongSettings(f"There is no instance in {home}. Run `vho init`, or name it with --home.") from None
     except OSError as error:
         raise WrongSettings(f"Cannot read {path}: {error.strerror}.") from None
-    except UnicodeDecodeError:
-        raise WrongSettings(f"Save {path} as UTF-8.") from None
     except tomllib.TOMLDecodeError as error:
         raise WrongSettings(f"{path} is not TOML: {error}. Text and durations need double quotes.") from None
     return checked(written)

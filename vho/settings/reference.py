@@ -13,9 +13,9 @@ from vho.settings.loading import sections
 INTRODUCTION = """\
 # Settings
 
-Settings are in `vho.toml` in the instance folder. An environment variable overrides each: `VHO_BASE_URL` for `base_url`,
-`VHO_SESSIONS__IDLE` for `idle` under `[sessions]`. Write lists and tables in a variable as JSON. Restart the server after a
-change. A wrong or unknown key stops the start, and the message names the key and the fix.
+Settings are in `vho.toml` in the instance folder. An environment variable overrides each: `VHO_BASE_URL` for
+`base_url`, `VHO_SESSIONS__IDLE` for `idle` under `[sessions]`. Write lists and tables in a variable as JSON. Restart
+the server after a change. A wrong or unknown key stops the start, and the message names the key and the fix.
 
 Durations are written like `"30 minutes"`, `"8 hours"` or `"7 days"`, and sizes like `"256 KiB"` or `"512 MiB"`.
 

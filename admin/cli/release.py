@@ -1,0 +1,32 @@
+import click
+
+from admin.cli import common
+from vho.people import accounts
+from vho.signon import consents, releases, services
+
+
+@click.command()
+@click.argument("username")
+@click.argument("entity_id")
+@common.json_option
+def release(username: str, entity_id: str, as_json: bool) -> None:
+    """Show what a service would get about a person, and why it would not get the rest. Creates nothing."""
+    with common.reading() as work:
+        account, service = accounts.find(work, username), services.find(work, entity_id.strip())
+        offered = releases.compute(work, account, service)
+        consent = consents.standing(work, account, offered)
+    withheld = {one.definition.name: str(one.reason.explanation) for one in offered.withheld}
+    withheld |= {name: "The person has unticked it." for name in offered.values if name not in consent.release.values}
+    about = {
+        "status": account.status(work.today).value,
+        "name_id_format": offered.name_id_format,
+        "name_id": offered.pseudonym.value if offered.is_persistent else None,
+        "needs_consent": not (consent.is_agreed or service.is_own),
+    }
+    if as_json:
+        common.print_json({"attributes": consent.release.values, "withheld": withheld, **about})
+        return
+    common.print_record(about, as_json=False)
+    for heading, record in (("Sent", consent.release.values), ("Withheld", withheld)):
+        click.echo(f"\n{heading}:{'' if record else ' no attributes'}")
+        common.print_record(record, as_json=False)

@@ -1,0 +1,200 @@
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from admin.cli import common
+from vho.attributes import catalogue
+from vho.people import accounts, credentials, lifecycle, links, listing, organisations, passwords
+from vho.people.accounts import Account, Status
+from vho.people.details import Details, details_of
+from vho.people.links import IssuedLink, Purpose
+from vho.refusals import Refusal
+from vho.work import Work
+
+LISTED = ["username", "given_name", "surname", "mail", "org", "status", "expires"]
+
+
+def detail_options(command: Callable[..., None]) -> Callable[..., None]:
+    return common.with_options(
+        command,
+        click.option("--given-name", metavar="G"),
+        click.option("--surname", metavar="S", help="One of the two names is enough."),
+        click.option("--display-name", metavar="NAME", help="By default both names, in the order of the language."),
+        click.option("--language", metavar="TAG", help="Such as hu or en."),
+        click.option("--mail", metavar="ADDRESS"),
+        click.option("--mail-verified/--mail-unverified", default=None, help="Only a verified address is released."),
+        click.option("--affiliation", "affiliations", multiple=True, metavar="A", help="By default affiliate."),
+        click.option("--starts", metavar="YYYY-MM-DD", help="The first day on which the account works."),
+        click.option("--expires", metavar="YYYY-MM-DD", help="The last. By default the organisation's usual lifetime."),
+        click.option("--attribute", "attributes", multiple=True, metavar="NAME=VALUE", help="Any other attribute."),
+    )
+
+
+@click.group()
+def user() -> None:
+    """People and their accounts."""
+
+
+@user.command()
+@click.argument("username")
+@click.option("--org", required=True, metavar="SLUG")
+@detail_options
+@click.option("--password-stdin", is_flag=True, help="Read a password from standard input.")
+def add(username: str, org: str, password_stdin: bool, **options: Any) -> None:
+    """Register a person. With a password the account is active at once; without, its activation link is printed."""
+    details = _changed(Details(), options)
+    personal = (username, details.given_name, details.surname, details.mail)
+    password = passwords.accept(common.runtime().settings, _read_password(), personal) if password_stdin else None
+    with common.writing() as work:
+        account = lifecycle.register(work, organisations.find(work, org), username, details)
+        outcome = credentials.set_password(work, account, password) if password else links.issue(work, account)
+    click.echo(f"Registered {account.principal_name}, until {account.expires_on}.")
+    if isinstance(outcome, IssuedLink):
+        _print_link(work, outcome)
+
+
+@user.command("set")
+@click.argument("username")
+@detail_options
+def set_details(username: str, **options: Any) -> None:
+    """Change a person's details. An empty value clears one."""
+    with common.writing() as work:
+        account = accounts.find(work, username)
+        lifecycle.edit(work, account, _changed(details_of(account), options))
+    click.echo(f"Saved {account.username}.")
+
+
+@user.command("list")
+@click.option("--org", metavar="SLUG")
+@click.option("--status", type=click.Choice([status.value for status in Status]))
+@click.option("--search", default="", metavar="WORDS", help="In names, username and address; accents do not matter.")
+@common.json_option
+def list_people(org: str | None, status: str | None, search: str, as_json: bool) -> None:
+    """List people, by surname."""
+    with common.reading() as work:
+        organisation = None if org is None else organisations.find(work, org)
+        query = listing.Query(words=search, organisation=organisation, status=Status(status) if status else None)
+        rows = [_summary(work, account) for account in listing.people(work, query)]
+    common.print_table(rows, LISTED, as_json=as_json, empty="Nobody.")
+
+
+@user.command()
+@click.argument("username")
+@common.json_option
+def show(username: str, as_json: bool) -> None:
+    """Show everything that is held about a person."""
+    with common.reading() as work:
+        account = accounts.find(work, username)
+    own = (
+        "principal_name",
+        "language",
+        "mail_verified_by",
+        "affiliations",
+        "attributes",
+        "registered_at",
+        "registered_by",
+        "activated_at",
+        "terms_version",
+    )
+    record = _summary(work, account) | {"starts": account.starts_on, "display_name": account.name}
+    common.print_record(record | {name: getattr(account, name) for name in own}, as_json=as_json)
+
+
+@user.command()
+@click.argument("username")
+def suspend(username: str) -> None:
+    """Stop a person from signing in, and end their sessions."""
+    with common.writing() as work:
+        lifecycle.suspend(work, account := accounts.find(work, username))
+    click.echo(f"Suspended {account.username}.")
+
+
+@user.command()
+@click.argument("username")
+def resume(username: str) -> None:
+    """Lift a suspension."""
+    with common.writing() as work:
+        lifecycle.resume(work, accounts.find(work, username))
+        account = accounts.find(work, username)
+    click.echo(f"{account.username} is {account.status(work.today)}.")
+
+
+@user.command()
+@click.argument("username")
+def reset(username: str) -> None:
+    """Print a link for a new password, or for activation if the person has not activated. It voids the last one."""
+    with common.writing() as work:
+        link = links.issue(work, accounts.find(work, username))
+    _print_link(work, link)
+
+
+@user.command()
+@click.argument("username")
+@click.option("--expires", required=True, metavar="YYYY-MM-DD")
+def extend(username: str, expires: str) -> None:
+    """Set a new end date."""
+    with common.writing() as work:
+        account = lifecycle.extend(work, accounts.find(work, username), expires)
+    click.echo(f"{account.username} is {account.status(work.today)}, until {account.expires_on}.")
+
+
+@user.command()
+@click.argument("username")
+@click.option("--yes", is_flag=True, help="Confirms it.")
+def delete(username: str, yes: bool) -> None:
+    """Erase a person at once. Their username and identifiers are never issued again."""
+    if not yes:
+        raise click.UsageError(
+            "Erasing cannot be undone, and the person loses their account at every service. Add --yes."
+        )
+    with common.writing() as work:
+        lifecycle.erase(work, account := accounts.find(work, username))
+    click.echo(f"Erased {account.username}.")
+
+
+def _changed(details: Details, options: Mapping[str, Any]) -> Details:
+    chosen = common.given(options)
+    chosen["attributes"] = {**details.attributes, **_by_name(options["attributes"])}
+    return replace(details, **chosen)
+
+
+def _by_name(pairs: Sequence[str]) -> dict[str, list[str]]:
+    values: dict[str, list[str]] = {}
+    for name, equals, value in (pair.partition("=") for pair in pairs):
+        if not equals:
+            raise click.BadParameter("write NAME=VALUE.", param_hint="--attribute")
+        definition = catalogue.find(name.strip())
+        values.setdefault(definition.name if definition else name, []).append(value)
+    return values
+
+
+def _read_password() -> str:
+    if sys.stdin.isatty():
+        return str(click.prompt("Password", hide_input=True, confirmation_prompt=True))
+    try:
+        return sys.stdin.buffer.readline(8 * passwords.LONGEST).decode("utf-8-sig").rstrip("\r\n")
+    except UnicodeDecodeError:
+        raise Refusal("Give the password on standard input as UTF-8.") from None
+
+
+def _print_link(work: Work, link: IssuedLink) -> None:
+    purpose = "activates the account" if link.purpose is Purpose.ACTIVATE else "sets a new password"
+    click.echo(
+        f"This link {purpose}. It works once, until {link.expires_at.astimezone(work.settings.zone):%Y-%m-%d %H:%M}:"
+    )
+    click.echo(link.url)
+
+
+def _summary(work: Work, account: Account) -> dict[str, object]:
+    return {
+        "username": account.username,
+        "given_name": account.given_name,
+        "surname": account.surname,
+        "mail": account.mail,
+        "org": account.organisation_slug,
+        "status": account.status(work.today).value,
+        "expires": account.expires_on,
+    }

@@ -1,0 +1,109 @@
+"""Runs Granian with the scheduler beside it, for `vho serve` and `vho demo`."""
+
+import gc
+import socket
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from urllib.parse import urlsplit
+from wsgiref.types import WSGIApplication
+
+from granian import Granian
+from granian.constants import Interfaces, SSLProtocols
+from granian.log import LogLevels
+
+from vho import logs
+from vho.refusals import Refusal
+from vho.runtime import Runtime
+from vho.settings import Settings
+from vho.settings.kinds import is_loopback
+from vho.settings.server import split_bind
+
+THREADS = 8
+"""For each worker. It also bounds the memory that password hashes can take at once."""
+SECONDS_TO_FINISH = 20
+SECONDS_BETWEEN_RESTARTS = 5
+
+
+def default_bind(settings: Settings) -> str:
+    base = urlsplit(settings.base_url)
+    host = base.hostname or ""
+    is_direct = is_loopback(host) and settings.is_https == bool(settings.server.tls_certificate)
+    if settings.server.bind or not is_direct:
+        return settings.server.bind or "127.0.0.1:8080"
+    return f"{'127.0.0.1' if host.endswith('localhost') else host}:{base.port or (443 if settings.is_https else 80)}"
+
+
+def run(
+    runtime: Runtime, load: Callable[[], WSGIApplication], *, bind: str, workers: int, announce: Callable[[], None]
+) -> None:
+    """Each worker calls `load`. Returns when a signal has stopped the server."""
+    host, port = split_bind(bind)
+    require_free(host, port)
+    certificate, key = runtime.settings.server.tls_certificate, runtime.settings.server.tls_key
+    try:
+        server = Granian(
+            "vho",
+            address=host,
+            port=port,
+            interface=Interfaces.WSGI,
+            workers=workers,
+            blocking_threads=THREADS,
+            websockets=False,
+            respawn_failed_workers=True,
+            workers_kill_timeout=SECONDS_TO_FINISH,
+            log_level=LogLevels.warning,
+            ssl_cert=certificate and runtime.home / certificate,
+            ssl_key=key and runtime.home / key,
+            ssl_protocol_min=SSLProtocols.tls12,
+        )
+    except OSError as error:
+        raise Refusal(
+            f"Settings server.tls_certificate and server.tls_key: name a PEM pair that can be read ({error})."
+        ) from None
+    logs.start()
+    runtime.engine.dispose()  # A connection must not cross the fork.
+    gc.freeze()  # So that the workers go on sharing the pages of what is already imported.
+    server.on_startup(announce)
+    with Scheduler(runtime.home):
+        server.serve(target_loader=load, wrap_loader=False)
+
+
+def require_free(host: str, port: int) -> None:
+    """Granian would quietly share the port with another server of its kind."""
+    try:
+        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+    except OSError as error:
+        raise Refusal(
+            f"Cannot listen on {host}:{port}: {str(error.strerror).partition(' (')[0]}. Choose another port."
+        ) from None
+
+
+class Scheduler:
+    """Keeps the scheduler's process alive. That ends when its input closes, so it cannot outlive us."""
+
+    def __init__(self, home: Path) -> None:
+        self.command = [sys.executable, "-P", "-m", "vho.jobs", str(home)]
+        self.stopping = threading.Event()
+        self.keeper = threading.Thread(target=self._keep_alive, daemon=True)
+
+    def __enter__(self) -> None:
+        self.process = subprocess.Popen(self.command, stdin=subprocess.PIPE)
+        self.keeper.start()
+
+    def __exit__(self, *_fault: object) -> None:
+        self.stopping.set()
+        self.keeper.join()
+        self.process.terminate()
+        try:
+            self.process.communicate(timeout=SECONDS_TO_FINISH)
+        except subprocess.TimeoutExpired:
+            self.process.kill()
+
+    def _keep_alive(self) -> None:
+        while not self.stopping.wait(SECONDS_BETWEEN_RESTARTS):
+            if self.process.poll() is not None:
+                self.process.communicate()
+                self.process = subprocess.Popen(self.command, stdin=subprocess.PIPE)

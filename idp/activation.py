@@ -1,0 +1,100 @@
+"""The pages behind one-time links: activating an account, and choosing a new password."""
+
+from collections.abc import Mapping
+
+from flask import Blueprint, render_template, request
+from flask.typing import ResponseReturnValue
+
+from idp import browser
+from vho.people import credentials, documents, links, passwords
+from vho.people.accounts import Account
+from vho.people.links import Purpose
+from vho.people.passwords import PasswordHash
+from vho.phrases import Phrase, _
+from vho.refusals import FaultyInput
+from vho.signon.releases import held_values
+from vho.web import current, languages
+
+pages = Blueprint("activation", __name__)
+
+
+@pages.get("/activate/<token>")
+def invitation(token: str) -> str:
+    return _activation_form(token, {})
+
+
+@pages.post("/activate/<token>")
+def activate(token: str) -> ResponseReturnValue:
+    unapproved = (
+        {}
+        if "approve" in request.form
+        else {"approve": _("Tick the box to confirm your details and accept the terms.")}
+    )
+    try:
+        password = _new_password(_owner(Purpose.ACTIVATE, token), unapproved)
+        with current.runtime().writing(current.visitor()) as work:
+            account = credentials.activate(
+                work,
+                token,
+                password,
+                details_version=request.form.get("details_version", 0, type=int),
+                terms_version=request.form.get("terms_version", 0, type=int),
+            )
+            browser.remember(work, account)
+    except FaultyInput as faulty:
+        return _activation_form(token, faulty.faults)
+    except credentials.ChangedSinceShown as changed:
+        return _activation_form(token, {"approve": changed.reason})
+    return _ready(account)
+
+
+@pages.get("/reset/<token>")
+def reset_form(token: str) -> str:
+    return render_template("reset.html", account=_owner(Purpose.RESET, token), faults={})
+
+
+@pages.post("/reset/<token>")
+def reset(token: str) -> ResponseReturnValue:
+    account = _owner(Purpose.RESET, token)
+    try:
+        password = _new_password(account, {})
+    except FaultyInput as faulty:
+        return render_template("reset.html", account=account, faults=faulty.faults)
+    with current.runtime().writing(current.visitor()) as work:
+        account = credentials.reset(work, token, password)
+        browser.remember(work, account)
+    return _ready(account)
+
+
+def _owner(purpose: Purpose, token: str) -> Account:
+    with current.runtime().reading() as work:
+        account = links.owner(work, purpose, token)
+    languages.prefer(account.language)
+    return account
+
+
+def _activation_form(token: str, faults: Mapping[str, Phrase | str]) -> str:
+    account = _owner(Purpose.ACTIVATE, token)
+    with current.runtime().reading() as work:
+        terms = documents.current(work, documents.Kind.TERMS)
+        return render_template(
+            "activate.html", account=account, held=held_values(work, account), terms=terms, faults=faults
+        )
+
+
+def _new_password(account: Account, other_faults: Mapping[str, Phrase]) -> PasswordHash:
+    typed = request.form.get("password", "")
+    try:
+        password = passwords.accept(current.runtime().settings, typed, credentials.personal_words(account))
+    except FaultyInput as weak:
+        raise FaultyInput({**other_faults, **weak.faults}) from None
+    if typed != request.form.get("password_again"):
+        raise FaultyInput({**other_faults, "password_again": _("Type the same password in both boxes.")})
+    if other_faults:
+        raise FaultyInput(other_faults)
+    return password
+
+
+def _ready(account: Account) -> str:
+    with current.runtime().reading() as work:
+        return render_template("ready.html", account=account, status=account.status(work.today))

@@ -1,0 +1,56 @@
+"""The protocol endpoints."""
+
+from flask import Blueprint, Response, g, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from idp import browser
+from vho.protocol import saml_rules
+from vho.saml import authn_requests, bindings
+from vho.saml.authn_requests import AuthnRequest
+from vho.signon import flow, own_entities, services, sign_ins
+from vho.signon.replies import Reply
+from vho.signon.services import Service
+from vho.web import current, headers
+
+pages = Blueprint("saml", __name__, url_prefix="/saml")
+
+
+@pages.get("/metadata")
+def metadata() -> Response:
+    with current.runtime().reading() as work:
+        return Response(own_entities.identity_provider_metadata(work), mimetype="application/samlmetadata+xml")
+
+
+@pages.get("/sso")
+def single_sign_on() -> ResponseReturnValue:
+    runtime = current.runtime()
+    service, asked = _accept(bindings.read_redirect(request.query_string, rules=saml_rules(runtime.settings)))
+    with runtime.writing(current.visitor()) as work:
+        step = flow.advance(work, service, asked, browser.session(work))
+        if not isinstance(step, Reply):
+            return redirect(url_for("sign_in.page", token=sign_ins.begin(work, asked)), 303)
+    return deliver(step)
+
+
+@pages.post("/sso")
+def single_sign_on_by_post() -> ResponseReturnValue:
+    """A POST from another site comes without our cookies, so the sign-in goes on with a GET."""
+    runtime = current.runtime()
+    _service, asked = _accept(bindings.read_post(request.form, rules=saml_rules(runtime.settings)))
+    with runtime.writing(current.visitor()) as work:
+        return redirect(url_for("sign_in.page", token=sign_ins.begin(work, asked)), 303)
+
+
+def deliver(reply: Reply) -> str:
+    """Call it after the commit: no assertion leaves before its identifier and its audit row are stored."""
+    headers.let_forms_leave()
+    return render_template("deliver.html", reply=reply, fields=reply.form_fields())
+
+
+def _accept(message: bindings.Inbound) -> tuple[Service, AuthnRequest]:
+    runtime = current.runtime()
+    g.service_id = message.issuer
+    with runtime.reading() as work:
+        service = services.find(work, message.issuer)
+    destination, rules = own_entities.sign_on_url(runtime.settings), saml_rules(runtime.settings)
+    return service, authn_requests.accept(message, service.provider, destination=destination, now=work.now, rules=rules)

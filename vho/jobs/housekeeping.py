@@ -1,0 +1,41 @@
+"""Removes what has ended. Nothing depends on it for safety: whatever has ended is refused when it is read."""
+
+from datetime import timedelta
+from typing import Any
+
+from sqlalchemy import ColumnElement, delete, select
+
+from vho import storage
+from vho.actors import JOB
+from vho.audit import AuditRow
+from vho.people.models import Link, Throttle
+from vho.runtime import Runtime
+from vho.signon import sign_ins
+from vho.signon.models import SessionRow, SignInRow
+
+BATCH = 1000
+LAPSED_LINKS_KEPT = timedelta(days=30)
+"""So that the link's page can say whom to ask for a new one."""
+
+
+def sweep(runtime: Runtime) -> None:
+    now, settings = runtime.clock(), runtime.settings
+    ended = (
+        (SessionRow.id, SessionRow.password_at < now - settings.sessions.lifetime),
+        (SignInRow.token_hash, SignInRow.begun_at < now - settings.sessions.sign_in_lifetime - sign_ins.REMEMBERED),
+        (Link.token_hash, Link.expires_at < now - LAPSED_LINKS_KEPT),
+        (Throttle.key, Throttle.forget_at < now),
+        (AuditRow.id, AuditRow.at < now - timedelta(days=settings.accounts.audit_days)),
+    )
+    for key, has_ended in ended:
+        _remove(runtime, key, has_ended)
+    storage.scrub(runtime.engine)
+
+
+def _remove(runtime: Runtime, key: Any, has_ended: ColumnElement[bool]) -> None:
+    """In batches, so that sign-ons get their turn to write."""
+    batch = delete(key.class_).where(has_ended, key.in_(select(key).where(has_ended).limit(BATCH).correlate(None)))
+    removed = BATCH
+    while removed == BATCH:
+        with runtime.writing(JOB) as work:
+            removed = work.execute(batch).rowcount

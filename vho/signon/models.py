@@ -1,0 +1,57 @@
+from datetime import datetime
+
+from sqlalchemy import ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column
+
+from vho.people.models import Person
+from vho.schema import Base, Id
+
+
+class SessionRow(Base):
+    __tablename__ = "sessions"
+    # A pending sign-in names a session by number, so no number is used twice.
+    __table_args__ = ({"sqlite_autoincrement": True},)
+
+    id: Mapped[Id]
+    token_hash: Mapped[bytes] = mapped_column(unique=True)
+    person_id: Mapped[int] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), index=True)
+    epoch: Mapped[int]
+    password_at: Mapped[datetime] = mapped_column(index=True)
+    last_seen_at: Mapped[datetime]
+
+
+class Participation(Base):
+    """What one service was told of a session."""
+
+    __tablename__ = "session_services"
+
+    session_id: Mapped[int] = mapped_column(ForeignKey(SessionRow.id, ondelete="CASCADE"), primary_key=True)
+    service: Mapped[str] = mapped_column(primary_key=True)
+    name_id_format: Mapped[str] = mapped_column(primary_key=True)
+    name_id: Mapped[str]
+    session_index: Mapped[str] = mapped_column(index=True)
+
+
+class SignInRow(Base):
+    __tablename__ = "sign_ins"
+
+    token_hash: Mapped[bytes] = mapped_column(primary_key=True)
+    service: Mapped[str | None]
+    request: Mapped[str | None]
+    """JSON. None for a sign-in to the person's own pages, and once it is answered."""
+    proved_by: Mapped[int | None]
+    """The session whose password was given on this sign-in's own page."""
+    is_answered: Mapped[bool]
+    begun_at: Mapped[datetime] = mapped_column(index=True)
+
+
+class Consent(Base):
+    __tablename__ = "consents"
+
+    person_id: Mapped[int] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), primary_key=True)
+    service: Mapped[str] = mapped_column(primary_key=True)
+    digest: Mapped[bytes]
+    """Of the values agreed to, so that any change asks again."""
+    agreed: Mapped[list[str]]
+    unticked: Mapped[list[str]]
+    given_at: Mapped[datetime]

@@ -1,0 +1,121 @@
+"""Our identity provider and our admin interface. They know each other from the settings, so /admin needs no feed."""
+
+from vho import keys
+from vho.attributes.catalogue import CATALOGUE, DISPLAY_NAME, PRINCIPAL_NAME
+from vho.keys import Use
+from vho.people import organisations
+from vho.phrases import LANGUAGES, Phrase, _
+from vho.saml import names
+from vho.saml.entities import (
+    AttributeSet,
+    Endpoint,
+    IdentityProvider,
+    Presentation,
+    RequestedAttribute,
+    ServiceProvider,
+    Texts,
+)
+from vho.saml.own_metadata import Contact, Logo, Publisher, describe_identity_provider, describe_service
+from vho.settings import Settings
+from vho.work import Work
+
+ADMIN_REQUESTS = {PRINCIPAL_NAME: True, DISPLAY_NAME: False}
+"""Each attribute that the admin interface asks for, and whether it is required."""
+
+
+def sign_on_url(settings: Settings) -> str:
+    return f"{settings.base_url}/saml/sso"
+
+
+def admin_entity_id(settings: Settings) -> str:
+    return f"{settings.base_url}/admin/saml/metadata"
+
+
+def admin_consumer_url(settings: Settings) -> str:
+    return f"{settings.base_url}/admin/saml/acs"
+
+
+def identity_provider(work: Work) -> IdentityProvider:
+    return IdentityProvider(
+        entity_id=work.settings.idp_entity_id,
+        presentation=Presentation(names=work.settings.operator.service_name.model_dump()),
+        sign_on_endpoints=(Endpoint(binding=names.HTTP_REDIRECT, location=sign_on_url(work.settings)),),
+        keys=(keys.current(work, Use.SIGNING).as_peer_key(encrypts=False),),
+        scopes=tuple(organisations.scopes(work)),
+    )
+
+
+def admin_service(work: Work) -> ServiceProvider:
+    settings = work.settings
+    requested = (RequestedAttribute(name=CATALOGUE[n].saml_name, is_required=r) for n, r in ADMIN_REQUESTS.items())
+    return ServiceProvider(
+        entity_id=admin_entity_id(settings),
+        presentation=Presentation(names=_admin_names(settings), information_urls={"en": f"{settings.base_url}/admin"}),
+        consumers=(Endpoint(binding=names.HTTP_POST, location=admin_consumer_url(settings)),),
+        keys=(
+            keys.current(work, Use.SIGNING).as_peer_key(encrypts=False),
+            keys.current(work, Use.ENCRYPTION).as_peer_key(signs=False),
+        ),
+        attribute_sets=(AttributeSet(requested=tuple(requested)),),
+        name_id_formats=(names.TRANSIENT,),
+    )
+
+
+def identity_provider_metadata(work: Work) -> bytes:
+    settings, operator = work.settings, work.settings.operator
+    return describe_identity_provider(
+        settings.idp_entity_id,
+        _publisher(settings, operator.service_name.model_dump(), operator.description.model_dump()),
+        sign_on_url=sign_on_url(settings),
+        scopes=organisations.scopes(work),
+        signing=[keys.current(work, Use.SIGNING).certificate],
+        name_id_formats=[names.PERSISTENT, names.TRANSIENT],
+    )
+
+
+def admin_metadata(work: Work) -> bytes:
+    settings = work.settings
+    description = _in_each_language(_("Where institutions register and manage their guests"))
+    return describe_service(
+        admin_entity_id(settings),
+        _publisher(settings, _admin_names(settings), description),
+        consumer_url=admin_consumer_url(settings),
+        signing=[keys.current(work, Use.SIGNING).certificate],
+        encryption=[keys.current(work, Use.ENCRYPTION).certificate],
+        requested=[(CATALOGUE[name].saml_name, name, required) for name, required in ADMIN_REQUESTS.items()],
+        name_id_formats=[names.TRANSIENT],
+        signs_requests=False,
+    )
+
+
+def _admin_names(settings: Settings) -> Texts:
+    own = settings.operator.service_name
+    return {tag: _("{service}: administration", service=getattr(own, tag)).into(tag)[:256] for tag in LANGUAGES}
+
+
+def _in_each_language(phrase: Phrase) -> Texts:
+    return {language: phrase.into(language) for language in LANGUAGES}
+
+
+def _publisher(settings: Settings, display_names: Texts, descriptions: Texts) -> Publisher:
+    def page(path: str) -> Texts:
+        return {language: f"{settings.base_url}{path}?lang={language}" for language in LANGUAGES}
+
+    operator = settings.operator
+    name = operator.name or operator.service_name
+    mails = {"technical": operator.technical_mail, "support": None, "administrative": operator.administrative_mail}
+    own_logos = [Logo(f"{settings.base_url}/static/logo-{size}.png", size, size) for size in (80, 16)]
+    return Publisher(
+        display_names=display_names,
+        descriptions=descriptions,
+        organisation_names=name.model_dump(),
+        organisation_urls=operator.url.model_dump() if operator.url else page("/"),
+        information_urls=page("/"),
+        privacy_urls=page("/privacy"),
+        contacts=[Contact(kind, name.en, mail or settings.support_mail) for kind, mail in mails.items()],
+        logos=[Logo(logo.url, logo.width, logo.height) for logo in operator.logos] or own_logos,
+        error_url=f"{settings.base_url}/help",
+        domain_hints=operator.domain_hints,
+        ip_hints=[str(network) for network in operator.ip_hints],
+        geolocation_hints=operator.geolocation_hints,
+    )

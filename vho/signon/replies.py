@@ -1,0 +1,105 @@
+"""Our answer to a service. It is recorded inside the transaction, and signed only after the commit."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from vho import audit, keys
+from vho.attributes.catalogue import PRINCIPAL_NAME, TARGETED_ID
+from vho.people import identifiers
+from vho.saml import bindings, names, responses
+from vho.saml.assertions import Assertion, Attribute, NameId, new_id
+from vho.saml.authn_requests import AuthnRequest
+from vho.saml.credentials import Credential
+from vho.saml.names import Status
+from vho.signon import sessions
+from vho.signon.releases import Release
+from vho.signon.services import Service
+from vho.signon.sessions import Session
+from vho.work import Work
+
+
+@dataclass(frozen=True, slots=True)
+class Reply:
+    request: AuthnRequest
+    service: Service
+    content: Assertion | Status
+    issuer: str
+    credential: Credential
+    now: datetime
+
+    @property
+    def is_success(self) -> bool:
+        return isinstance(self.content, Assertion)
+
+    def form_fields(self) -> dict[str, str]:
+        request, issuer, key, protection = self.request, self.issuer, self.credential, self.service.protection
+        if isinstance(self.content, Assertion):
+            xml = responses.success(
+                request, self.content, issuer=issuer, credential=key, protection=protection, now=self.now
+            )
+        else:
+            xml = responses.failure(
+                request, self.content, issuer=issuer, credential=key, protection=protection, now=self.now
+            )
+        return bindings.post_fields(xml, request.relay_state)
+
+
+def grant(
+    work: Work, service: Service, request: AuthnRequest, session: Session, release: Release, context: str
+) -> Reply:
+    account, issuer, lasting = session.account, work.settings.idp_entity_id, release.pseudonym.value
+    own_name_id = lasting if release.is_persistent else None
+    name_id, session_index = sessions.join(work, session, request.service, release.name_id_format, own_name_id)
+    sent = [name_id, *release.values.get(TARGETED_ID, ()), *release.values.get(PRINCIPAL_NAME, ())]
+    # SAML Core 3.4.1.4. Only what is being released is compared, so that a service cannot probe for the rest.
+    if request.subject and request.subject.value not in sent:
+        return refuse(work, service, request, session, Status.UNKNOWN_PRINCIPAL)
+    if release.sends_pseudonym:
+        identifiers.keep(work, account, release.pseudonym)
+
+    targeted_id = (NameId(lasting, names.PERSISTENT, issuer, request.service),)
+    assertion = Assertion(
+        id=new_id(),
+        name_id=NameId(name_id, release.name_id_format, issuer, request.service),
+        attributes=tuple(
+            Attribute(
+                c.definition.saml_name, c.definition.name, targeted_id if c.definition.name == TARGETED_ID else c.values
+            )
+            for c in release.claims
+        ),
+        authn_instant=session.password_at,
+        session_index=session_index,
+        session_not_on_or_after=None,
+        context_class=context,
+        lifetime=work.settings.saml.assertion_lifetime,
+    )
+    audit.record(
+        work,
+        audit.Event.SIGN_ON,
+        username=account.username,
+        organisation=account.organisation_slug,
+        service=request.service,
+        assertion_id=assertion.id,
+        identifiers=list(dict.fromkeys(sent)),
+        attributes=list(release.values),
+    )
+    return _reply(work, service, request, assertion)
+
+
+def refuse(work: Work, service: Service, request: AuthnRequest, session: Session | None, status: Status) -> Reply:
+    """With nobody signed in there is nobody to record, and a stranger cannot fill the audit table."""
+    if session:
+        audit.record(
+            work,
+            audit.Event.SIGN_ON_REFUSED,
+            username=session.account.username,
+            organisation=session.account.organisation_slug,
+            service=request.service,
+            status=status.rpartition(":")[2],
+        )
+    return _reply(work, service, request, status)
+
+
+def _reply(work: Work, service: Service, request: AuthnRequest, content: Assertion | Status) -> Reply:
+    credential = keys.current(work, keys.Use.SIGNING)
+    return Reply(request, service, content, work.settings.idp_entity_id, credential, work.now)

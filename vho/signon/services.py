@@ -1,0 +1,92 @@
+"""The service that a sign-in is for, if we may answer it."""
+
+from dataclasses import dataclass
+from urllib.parse import urlsplit
+
+from vho.federation import store
+from vho.phrases import Language
+from vho.protocol import saml_rules
+from vho.refusals import Refusal
+from vho.saml import names
+from vho.saml.algorithms import Protection, negotiate
+from vho.saml.authn_requests import AuthnRequest
+from vho.saml.entities import ServiceProvider, Texts
+from vho.saml.refusals import UnregisteredConsumer
+from vho.signon import own_entities
+from vho.work import Work
+
+CIPHERS = {
+    "aes128-cbc": names.AES128_CBC,
+    "aes256-cbc": names.AES256_CBC,
+    "aes128-gcm": names.AES128_GCM,
+    "aes256-gcm": names.AES256_GCM,
+}
+
+
+class BlockedService(Refusal):
+    def __init__(self, entity_id: str) -> None:
+        super().__init__(f"The operator has blocked the service {entity_id}.")
+
+
+class TestOnlyService(Refusal):
+    def __init__(self, entity_id: str, source: str) -> None:
+        super().__init__(f"The service {entity_id} is from the test-only source {source}, and gets no real person.")
+
+
+@dataclass(frozen=True, slots=True)
+class Service:
+    provider: ServiceProvider
+    protection: Protection
+    is_own: bool
+    """Our admin interface, to which no rule and no consent applies."""
+
+
+def find(work: Work, entity_id: str) -> Service:
+    is_own = entity_id == own_entities.admin_entity_id(work.settings)
+    provider = own_entities.admin_service(work) if is_own else _open_to_people(store.find_service(work, entity_id))
+    saml = work.settings.saml
+    cipher = "aes128-gcm" if is_own else saml.cipher_by_service.get(entity_id, saml.cipher)
+    protection = negotiate(
+        provider,
+        rules=saml_rules(work.settings),
+        default_encryption=CIPHERS[cipher],
+        always_sign_assertion=saml.always_sign_assertion,
+    )
+    return Service(provider, protection, is_own)
+
+
+def find_again(work: Work, request: AuthnRequest) -> Service:
+    """The metadata may have changed while the person was typing."""
+    service = find(work, request.service)
+    if (names.HTTP_POST, request.consumer_url) not in ((c.binding, c.location) for c in service.provider.consumers):
+        raise UnregisteredConsumer(f"The metadata of {request.service} no longer lists {request.consumer_url}.")
+    return service
+
+
+def described(work: Work, entity_id: str) -> ServiceProvider | None:
+    """For naming a service on a page. A blocked one is not named, so that no page links to it."""
+    if entity_id == own_entities.admin_entity_id(work.settings):
+        return own_entities.admin_service(work)
+    try:
+        known = store.find_service(work, entity_id)
+    except store.UnknownService:
+        return None
+    return None if known.blocked else known.provider
+
+
+def in_language(texts: Texts, language: Language) -> str | None:
+    return texts.get(language) or texts.get("en") or next(iter(texts.values()), None)
+
+
+def home_page(provider: ServiceProvider, language: Language) -> str:
+    """Only ever an address from metadata."""
+    consumer = urlsplit(provider.consumers[0].location)
+    return in_language(provider.presentation.information_urls, language) or f"{consumer.scheme}://{consumer.netloc}/"
+
+
+def _open_to_people(known: store.KnownService) -> ServiceProvider:
+    if known.blocked:
+        raise BlockedService(known.provider.entity_id)
+    if known.test_only:
+        raise TestOnlyService(known.provider.entity_id, known.source)
+    return known.provider

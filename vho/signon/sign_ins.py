@@ -1,0 +1,66 @@
+"""A sign-in that waits for the person. Each has an address of its own, so that two tabs never cross."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+from pydantic import TypeAdapter
+from sqlalchemy import ColumnElement, insert, select, update
+
+from vho.refusals import Refusal
+from vho.saml.authn_requests import AuthnRequest
+from vho.secret import new_token
+from vho.signon.models import SignInRow
+from vho.work import Work
+
+REQUEST = TypeAdapter(AuthnRequest)
+REMEMBERED = timedelta(days=3)
+"""How long after its end a sign-in's page can still lead back to its service."""
+
+
+class SignInEnded(Refusal):
+    def __init__(self, service: str | None, *, is_answered: bool = False) -> None:
+        super().__init__("The sign-in is answered already." if is_answered else "The sign-in has timed out.")
+        self.service, self.is_answered = service, is_answered
+
+
+@dataclass(frozen=True, slots=True)
+class SignIn:
+    request: AuthnRequest | None
+    """None when the person is on the way to their own pages."""
+    proved_by: int | None = None
+
+
+def begin(work: Work, request: AuthnRequest | None) -> str:
+    token = new_token()
+    row = {
+        "token_hash": work.secret.digest("sign-in", token),
+        "service": request and request.service,
+        "request": request and REQUEST.dump_json(request).decode(),
+        "is_answered": False,
+        "begun_at": work.now,
+    }
+    work.execute(insert(SignInRow), row)
+    return token
+
+
+def resume(work: Work, token: str) -> SignIn:
+    row = work.execute(select(SignInRow).where(_named(work, token)).with_for_update()).first()
+    if row is None:
+        raise SignInEnded(None)
+    if row.service is None:
+        return SignIn(None)
+    if row.is_answered or work.now >= row.begun_at + work.settings.sessions.sign_in_lifetime:
+        raise SignInEnded(row.service, is_answered=row.is_answered)
+    return SignIn(REQUEST.validate_json(row.request), row.proved_by)
+
+
+def prove(work: Work, token: str, session_id: int) -> None:
+    work.execute(update(SignInRow).where(_named(work, token)).values(proved_by=session_id))
+
+
+def finish(work: Work, token: str) -> None:
+    work.execute(update(SignInRow).where(_named(work, token)).values(is_answered=True, request=None, proved_by=None))
+
+
+def _named(work: Work, token: str) -> ColumnElement[bool]:
+    return SignInRow.token_hash == work.secret.digest("sign-in", token)

@@ -1,0 +1,46 @@
+"""Builds a Flask application with everything that ours have in common."""
+
+from datetime import timedelta
+from importlib.resources import files
+
+from flask import Flask
+from flask_wtf.csrf import CSRFProtect
+
+from vho.runtime import Runtime
+from vho.web import cookies, headers, languages, problems, rendering
+
+FORM_BYTES = 2**19
+
+
+def build(package: str, runtime: Runtime, *, serves_assets: bool = False) -> Flask:
+    """Every POST needs a CSRF token, but for the endpoints given to `exempt`."""
+    settings = runtime.settings
+    app = Flask(package, static_folder=str(files("vho.web") / "static") if serves_assets else None)
+    # Base64 and percent-encoding together make a message at most four times as long.
+    body_bytes = max(FORM_BYTES, 4 * (settings.limits.message_size + settings.limits.relay_state_size))
+    app.config.update(
+        SECRET_KEY=runtime.secret.key(f"cookie of {package}"),
+        SESSION_COOKIE_NAME=cookies.full_name(settings, f"{package.partition('.')[0]}-forms"),
+        SESSION_COOKIE_PATH="/",
+        SESSION_COOKIE_SECURE=settings.is_https,
+        SESSION_COOKIE_SAMESITE="Lax",
+        MAX_CONTENT_LENGTH=body_bytes,
+        MAX_FORM_MEMORY_SIZE=body_bytes,
+        SEND_FILE_MAX_AGE_DEFAULT=timedelta(days=7),
+        # A form left open overnight still works; browsers may withhold the Referer.
+        WTF_CSRF_TIME_LIMIT=None,
+        WTF_CSRF_SSL_STRICT=False,
+    )
+    app.url_map.strict_slashes = False
+    app.extensions["runtime"] = runtime
+    rendering.prepare(app, settings)
+    app.before_request(languages.choose)
+    CSRFProtect(app)
+    app.after_request(headers.protect)
+    problems.handle_in(app)
+    return app
+
+
+def exempt(app: Flask, endpoint: str) -> None:
+    """For an endpoint that other sites post SAML messages to. It must set no cookie, and trust none."""
+    app.extensions["csrf"].exempt(app.view_functions[endpoint])

@@ -1,0 +1,31 @@
+"""The security headers of every response."""
+
+from flask import Response, g, request
+
+from vho.web import current
+
+POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
+    "base-uri 'none'; frame-ancestors 'none'"
+)
+FIXED = {
+    "X-Content-Type-Options": "nosniff",
+    "X-Frame-Options": "DENY",
+    # Addresses hold one-time tokens. strict-origin keeps the Origin header, which some services check on our POST.
+    "Referrer-Policy": "strict-origin",
+}
+
+
+def let_forms_leave() -> None:
+    """Chromium applies form-action to the redirects after a POST, so a page whose form leaves the site sends none."""
+    g.forms_leave = True
+
+
+def protect(response: Response) -> Response:
+    response.headers.update(FIXED)
+    response.headers["Content-Security-Policy"] = POLICY if g.get("forms_leave") else f"{POLICY}; form-action 'self'"
+    if request.endpoint != "static" or response.status_code >= 400:
+        response.headers["Cache-Control"] = "no-store"
+    if current.runtime().settings.is_https:
+        response.headers["Strict-Transport-Security"] = "max-age=31536000"
+    return response

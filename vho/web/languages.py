@@ -1,0 +1,32 @@
+"""The page's language: the reader's choice, else their browser's, else the instance's."""
+
+from datetime import timedelta
+from urllib.parse import quote
+
+from flask import g, request
+
+from vho.phrases import Language
+from vho.web import cookies, current
+
+COOKIE = "language"
+
+
+def choose() -> None:
+    if chosen := current.as_language(request.args.get("lang")):
+        cookies.write(COOKIE, chosen, timedelta(days=365))
+    chosen = chosen or current.as_language(cookies.read(COOKIE))
+    accepted = (current.as_language(tag.lower()) for tag, quality in request.accept_languages if quality)
+    g.is_language_chosen = chosen is not None
+    g.language = chosen or next(filter(None, accepted), current.runtime().settings.language)
+
+
+def prefer(tag: str | None) -> None:
+    """A person's recorded language wins over their browser's, but not over their own choice."""
+    if not g.is_language_chosen:
+        g.language = current.as_language(tag) or g.language
+
+
+def switch_url(language: Language) -> str:
+    """The query stays byte for byte, since a signature may cover it."""
+    kept = [pair for pair in request.query_string.split(b"&") if pair and not pair.startswith(b"lang=")]
+    return "?" + quote(b"&".join([*kept, b"lang=" + language.encode()]), safe="%&=+/:,;@!$'()*")

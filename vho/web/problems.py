@@ -1,0 +1,109 @@
+"""Error pages. Each says what happened and what to do, and carries a reference that the log has too."""
+
+import logging
+import secrets
+from dataclasses import dataclass
+
+from flask import Flask, Response, make_response, render_template, request
+from flask_wtf.csrf import CSRFError
+from sqlalchemy.exc import OperationalError, TimeoutError
+from werkzeug.exceptions import HTTPException, MethodNotAllowed
+
+from vho.phrases import Phrase, _
+from vho.refusals import NotAllowed, NotFound, Refusal
+
+log = logging.getLogger("vho.web")
+REFERENCE_LETTERS = "ABCDEFGHJKMNPQRSTUVWXYZ23456789"
+
+
+@dataclass(frozen=True)
+class Way:
+    label: Phrase
+    url: str
+
+
+@dataclass(frozen=True)
+class Problem:
+    status: int
+    title: Phrase
+    advice: Phrase | str
+    way: Way | None = None
+    cause: str | None = None
+    """For whoever has to fix it: English, and never anything private."""
+    help_mail: str | None = None
+
+
+def show(problem: Problem, fault: Exception | None = None) -> Response:
+    """Needs no database. The log names the route, never the address, which may hold a token."""
+    reference = "-".join("".join(secrets.choice(REFERENCE_LETTERS) for _letter in range(4)) for _half in range(2))
+    level = logging.ERROR if fault else logging.INFO
+    cause = problem.cause or str(problem.title)
+    log.log(
+        level,
+        "%s %d at %s from %s: %r",
+        reference,
+        problem.status,
+        request.url_rule,
+        request.remote_addr,
+        cause,
+        exc_info=fault,
+    )
+    return make_response(render_template("problem.html", problem=problem, reference=reference), problem.status)
+
+
+def handle_in(app: Flask) -> None:
+    app.register_error_handler(Refusal, _refused)
+    app.register_error_handler(HTTPException, _refused_by_http)
+    app.register_error_handler(Exception, _failed)
+
+
+def _start_page() -> Way:
+    return Way(
+        _("Go to the start page"), f"{request.script_root}/{'admin' if request.path.startswith('/admin') else ''}"
+    )
+
+
+def _not_found() -> Response:
+    return show(
+        Problem(
+            404, _("Page not found"), _("If you typed or pasted the address, check that it is whole."), _start_page()
+        )
+    )
+
+
+def _refused(refusal: Refusal) -> Response:
+    if isinstance(refusal, NotFound):
+        return _not_found()
+    return show(
+        Problem(
+            403 if isinstance(refusal, NotAllowed) else 409, _("This cannot be done"), refusal.reason, _start_page()
+        )
+    )
+
+
+def _refused_by_http(error: HTTPException) -> Response:
+    if error.code == 404:
+        return _not_found()
+    if isinstance(error, CSRFError):
+        advice = _("Nothing was changed. This happens when the browser was closed meanwhile, or blocks our cookies.")
+        return show(
+            Problem(400, _("The form could not be accepted"), advice, Way(_("Open the page again"), request.base_url))
+        )
+    if error.code == 413:
+        cause = f"The request is larger than {request.max_content_length} bytes, or has too many fields."
+        return show(
+            Problem(413, _("That is too much data"), _("Nothing was changed. Go back and send less."), cause=cause)
+        )
+    advice = _("Nothing was changed.")
+    page = show(Problem(error.code or 400, _("This page cannot be opened that way"), advice, _start_page(), error.name))
+    if isinstance(error, MethodNotAllowed):
+        page.allow.update(error.valid_methods or ())
+    return page
+
+
+def _failed(fault: Exception) -> Response:
+    if isinstance(fault, OperationalError | TimeoutError):
+        advice = _("What you just sent was not saved. Try again in a few minutes.")
+        return show(Problem(503, _("The service is unavailable for the moment"), advice), fault)
+    advice = _("What you just sent may not have been saved. Try again, and tell us if it keeps happening.")
+    return show(Problem(500, _("Something went wrong on our side"), advice), fault)

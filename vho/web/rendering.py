@@ -1,0 +1,62 @@
+"""What every template can use. Phrases, dates and times are put into the reader's language as they are printed."""
+
+from datetime import date, datetime
+from functools import partial
+from importlib.resources import files
+from zlib import crc32
+
+from flask import Flask
+from jinja2 import ChoiceLoader, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from vho.attributes import catalogue
+from vho.phrases import Phrase, _, ngettext, spell_date
+from vho.saml.entities import Texts
+from vho.settings import Settings
+from vho.signon.services import in_language
+from vho.web import current, languages
+
+
+def prepare(app: Flask, settings: Settings) -> None:
+    app.jinja_options = {
+        "loader": ChoiceLoader([PackageLoader(app.import_name), PackageLoader("vho.web")]),
+        "autoescape": True,
+        "undefined": StrictUndefined,
+        "finalize": partial(_spell, settings),
+        "trim_blocks": True,
+        "lstrip_blocks": True,
+    }
+    assets = {
+        file.name: f"{settings.base_url}/static/{file.name}?v={crc32(file.read_bytes()):x}"
+        for file in (files("vho.web") / "static").iterdir()
+    }
+    app.jinja_env.globals.update(
+        _=_,
+        ngettext=ngettext,
+        settings=settings,
+        assets=assets,
+        language=current.language,
+        switch_url=languages.switch_url,
+        catalogue=catalogue,
+    )
+    app.jinja_env.filters.update(local=_local, markdown=_markdown)
+
+
+def _spell(settings: Settings, value: object) -> object:
+    if isinstance(value, Phrase):
+        return value.into(current.language())
+    if isinstance(value, datetime):
+        moment = value.astimezone(settings.zone)
+        return f"{spell_date(moment.date(), current.language())} {moment:%H:%M}"
+    return spell_date(value, current.language()) if isinstance(value, date) else value
+
+
+def _local(texts: Texts) -> str | None:
+    return in_language(texts, current.language())
+
+
+def _markdown(text: str) -> Markup:
+    from markdown_it import MarkdownIt
+
+    # With html off, markup in the text stays text, and script addresses do not become links.
+    return Markup(MarkdownIt("commonmark", {"html": False}).disable("image").render(text))  # noqa: S704
