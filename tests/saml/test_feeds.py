@@ -11,7 +11,7 @@ from xmlsec import constants
 from tests.support.feeds import signed_feed, trust_in
 from tests.support.metadata import REAL_FEEDS, SERVICE, category, entity, group, named_service, sp_role
 from tests.support.saml import credential, private_pem
-from vho.saml import names
+from vho.saml import feeds, large_feeds, names
 from vho.saml.credentials import Credential, fingerprint, read_certificate
 from vho.saml.feeds import Trust, read_feed
 from vho.saml.refusals import BadFeed, BadSignature, Malformed, OutOfDate, TooLarge
@@ -62,6 +62,14 @@ def with_certificates(xml, *holders):
     for holder in holders:
         etree.SubElement(data, f"{{{names.DS}}}X509Certificate").text = holder.certificate_base64
     return etree.tostring(root)
+
+
+@pytest.fixture(params=["whole", "in parts"], autouse=True)
+def reader(request, monkeypatch):
+    """Every test also runs with each feed counted as a large one."""
+    if request.param == "in parts":
+        monkeypatch.setattr(feeds, "LARGE_BYTES", 0)
+        monkeypatch.setattr(large_feeds, "CHUNK_BYTES", 2048)
 
 
 @pytest.fixture(params=["certificate", "fingerprint"])
@@ -127,6 +135,12 @@ def test_an_entity_hidden_inside_the_signature_is_refused():
     root[0][-1].append(etree.fromstring(EVIL))
     with pytest.raises(BadSignature):
         read(etree.tostring(root))
+
+
+def test_two_elements_with_one_id_are_refused():
+    twins = [named_service(entity_id=f"urn:example:{n}", attributes=f'ID="id{n % 9}"') for n in range(10)]
+    with pytest.raises(BadSignature, match="same ID"):
+        read(feed(*twins))
 
 
 @pytest.mark.parametrize(

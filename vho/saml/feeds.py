@@ -12,14 +12,16 @@ from cryptography import x509
 from lxml import etree
 
 from vho.saml.credentials import Credential, fingerprint, peer_key, read_certificate, read_fingerprint
-from vho.saml.entities import Entity
+from vho.saml.entities import Entity, PeerKey
 from vho.saml.entity_reader import LONGEST_ENTITY_ID, Inherited, read_descriptor
+from vho.saml.large_feeds import LargeFeed, Unusual
 from vho.saml.names import DS, MD
 from vho.saml.refusals import BadFeed, BadSignature, Malformed, OutOfDate, quoted
 from vho.saml.rules import Rules
 from vho.saml.signatures import is_signed, sign, verify
 from vho.saml.xml import Element, parse, read_time, write_time
 
+LARGE_BYTES = 32 * 2**20
 _GROUP = f"{{{MD}}}EntitiesDescriptor"
 _ENTITY = f"{{{MD}}}EntityDescriptor"
 _MDRPI = "urn:oasis:names:tc:SAML:metadata:rpi"
@@ -75,33 +77,10 @@ class Feed:
 
 def read_feed(source: bytes | Path, trust: Trust, *, now: datetime, rules: Rules) -> Feed:
     """Refuses an expired feed. Whether one without validUntil, or with a distant one, will do is for the caller."""
-    root = _parse(source, rules)
-    signer = None if trust.unsigned else _verify(root, trust, rules)
-    valid_until = _time(root, "validUntil")
-    if valid_until and valid_until <= now - rules.clock_skew:
-        raise OutOfDate(f"The metadata expired at {write_time(valid_until)}; the time is {write_time(now)}.")
-    cache_duration = _duration(root.get("cacheDuration"))
-    created = _time(root.find(f"{{{MD}}}Extensions/{{{_MDRPI}}}PublicationInfo"), "creationInstant")
-
-    # The root's validUntil changes at every signing. It stays out of the entities, or all would change with it.
-    root.attrib.pop("validUntil", "")
-    entities: dict[str, Entity] = {}
-    skipped = []
-    for found in _read(root, Inherited()):
-        if isinstance(found, Skipped):
-            skipped.append(found)
-        elif entities.setdefault(found.entity_id, found) is not found:
-            skipped.append(Skipped(found.entity_id, "An earlier entity has the same entityID."))
-    return Feed(
-        valid_until=valid_until,
-        cache_duration=cache_duration,
-        created=created,
-        signer_fingerprint=fingerprint(signer, "sha256") if signer else None,
-        entity_count=len(entities) + len(skipped),
-        entities=tuple(entities.values()),
-        skipped=tuple(skipped),
-        signer=signer,
-    )
+    feed = _read_large(source, trust, rules) or _read_whole(source, trust, rules)
+    if feed.valid_until and feed.valid_until <= now - rules.clock_skew:
+        raise OutOfDate(f"The metadata expired at {write_time(feed.valid_until)}; the time is {write_time(now)}.")
+    return feed
 
 
 def read_entity(xml: bytes, *, rules: Rules) -> Entity:
@@ -149,16 +128,65 @@ def _parse(source: bytes | Path, rules: Rules) -> Element:
     return root
 
 
-def _verify(root: Element, trust: Trust, rules: Rules) -> x509.Certificate:
+def _read_whole(source: bytes | Path, trust: Trust, rules: Rules) -> Feed:
+    root = _parse(source, rules)
+    if trust.unsigned:
+        return _gather([root], None)
     if not is_signed(root):
         raise BadSignature("The metadata has no signature on its root element.")
+    pinned = _pinned(root, trust)
+    return _gather([root], pinned[verify(root, tuple(pinned), rules=rules, allow_sha1=trust.allow_sha1)])
+
+
+def _read_large(source: bytes | Path, trust: Trust, rules: Rules) -> Feed | None:
+    size = len(source) if isinstance(source, bytes) else source.stat().st_size
+    if trust.unsigned or not LARGE_BYTES < size <= rules.feed_bytes:
+        return None
+    try:
+        large = LargeFeed(source, rules)
+        pinned = _pinned(large.root, trust)
+        key, parts = large.verify(tuple(pinned), allow_sha1=trust.allow_sha1)
+        return _gather(parts, pinned[key])
+    except Unusual:
+        return None
+
+
+def _gather(parts: Iterable[Element], signer: x509.Certificate | None) -> Feed:
+    """Each part is the root, with all of its children or the next few."""
+    entities: dict[str, Entity] = {}
+    skipped = []
+    around = Inherited()
+    valid_until = cache_duration = created = None
+    for root in parts:
+        valid_until, cache_duration = _time(root, "validUntil"), _duration(root.get("cacheDuration"))
+        created = created or _time(root.find(f"{{{MD}}}Extensions/{{{_MDRPI}}}PublicationInfo"), "creationInstant")
+        # The root's validUntil changes at every signing. It stays out of the entities, or all would change with it.
+        root.attrib.pop("validUntil", "")
+        around = around.within(root)
+        for found in _read(root, around):
+            if isinstance(found, Skipped):
+                skipped.append(found)
+            elif entities.setdefault(found.entity_id, found) is not found:
+                skipped.append(Skipped(found.entity_id, "An earlier entity has the same entityID."))
+    return Feed(
+        valid_until=valid_until,
+        cache_duration=cache_duration,
+        created=created,
+        signer_fingerprint=fingerprint(signer, "sha256") if signer else None,
+        entity_count=len(entities) + len(skipped),
+        entities=tuple(entities.values()),
+        skipped=tuple(skipped),
+        signer=signer,
+    )
+
+
+def _pinned(root: Element, trust: Trust) -> dict[PeerKey, x509.Certificate]:
     pinned = [*trust.certificates]
     if trust.fingerprints:
         pinned += filter(Trust(fingerprints=trust.fingerprints).covers, _offered_certificates(root))
     if not pinned:
         raise BadSignature("The metadata's signature holds no certificate with the pinned fingerprint.")
-    by_key = {peer_key(certificate): certificate for certificate in pinned}
-    return by_key[verify(root, tuple(by_key), rules=rules, allow_sha1=trust.allow_sha1)]
+    return {peer_key(certificate): certificate for certificate in pinned}
 
 
 def _offered_certificates(root: Element) -> Iterator[x509.Certificate]:

@@ -1,0 +1,130 @@
+"""Reading in parts is judged by libxmlsec, which signs these feeds and reads them whole."""
+
+from datetime import UTC, datetime
+from unittest.mock import patch
+
+import pytest
+import xmlsec
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from lxml import etree
+from xmlsec import constants
+
+from tests.support.feeds import trust_in
+from tests.support.metadata import NAMESPACES, REAL_FEEDS, category, group, named_service
+from tests.support.saml import credential, private_pem
+from vho.saml import feeds, large_feeds, names
+from vho.saml.credentials import read_certificate
+from vho.saml.feeds import Trust, read_feed
+from vho.saml.refusals import SamlRefusal
+from vho.saml.rules import Rules
+
+NOW = datetime(2030, 1, 1, tzinfo=UTC)
+FORMS = st.sampled_from([constants.TransformExclC14N, constants.TransformInclC14N])
+CHUNKS = st.integers(700, 5000)
+CHILDREN = st.lists(
+    st.sampled_from(
+        [
+            *(named_service(f"Ő &amp; &lt;{n}>", f"urn:example:{n}") for n in range(4)),
+            group(named_service("Nested", "urn:example:nested"), attributes='validUntil="2031-01-01T00:00:00Z"'),
+            b'<m:EntityDescriptor entityID="urn:example:bare" x:y="&#9;>"><z xmlns=""/></m:EntityDescriptor>',
+            b"\n\t&#13; ",
+            b"<!-- <EntityDescriptor/> -->",
+            b"<![CDATA[ <x> ]]>",
+            b"<?note a>b?><x:y/>",
+        ]
+    ),
+    max_size=12,
+)
+
+
+def signed(children, form=constants.TransformExclC14N, uri="#feed"):
+    declared = f'{NAMESPACES} xmlns:m="{names.MD}" xmlns:x="urn:example:x"'
+    start = f'<m:EntitiesDescriptor {declared} Name="a>b&lt;" ID="feed">\n {category("urn:example:all")}'
+    root = etree.fromstring(start.encode() + b"".join(children) + b"</m:EntitiesDescriptor>")
+    signature = xmlsec.template.create(root, form, constants.TransformRsaSha256)
+    signature.tail = "\n  "
+    root.insert(0, signature)
+    reference = xmlsec.template.add_reference(signature, constants.TransformSha256, uri=uri)
+    for transform in (constants.TransformEnveloped, form):
+        xmlsec.template.add_transform(reference, transform)
+    context = xmlsec.SignatureContext()
+    context.key = xmlsec.Key.from_memory(private_pem(credential("federation")), constants.KeyDataFormatPem)
+    context.register_id(root, "ID")
+    context.sign(signature)
+    return etree.tostring(root, encoding="UTF-8")
+
+
+def whole(xml, trust=None, now=NOW):
+    return read_feed(xml, trust or trust_in(), now=now, rules=Rules())
+
+
+def in_parts(xml, chunk, trust=None, now=NOW):
+    with patch.object(feeds, "LARGE_BYTES", 0), patch.object(large_feeds, "CHUNK_BYTES", chunk):
+        return whole(xml, trust, now)
+
+
+def only_in_parts(*arguments):
+    with patch.object(feeds, "_read_whole", side_effect=AssertionError("read whole")):
+        return in_parts(*arguments)
+
+
+def outcome(read, *arguments):
+    try:
+        return read(*arguments)
+    except SamlRefusal:
+        return "refused"
+
+
+@given(CHILDREN, FORMS, st.sampled_from(["", "#feed"]), CHUNKS)
+def test_wherever_the_parts_end_the_result_is_that_of_the_whole(children, form, uri, chunk):
+    xml = signed(children, form, uri)
+    assert only_in_parts(xml, chunk) == whole(xml)
+
+
+@settings(max_examples=300)
+@given(st.randoms(use_true_random=False), FORMS, st.sampled_from([b"", b"x", b" ", b"<x/>", b"<?x?>", b"&x;"]), CHUNKS)
+def test_no_change_gets_past_that_libxmlsec_refuses(random, form, insertion, chunk):
+    xml = signed([named_service("Library", f"urn:example:{n}") + b"\n" for n in range(6)], form)
+    at = random.choice([n + 1 for n, byte in enumerate(xml) if byte in b'>"'])
+    changed = xml[:at] + insertion + xml[at + (not insertion) :]
+    found = outcome(in_parts, changed, chunk)
+    assert found in ("refused", whole(xml))
+    if not xml.index(b"</ds:SignedInfo>") < at <= xml.index(b"</ds:Signature>"):
+        assert found == outcome(whole, changed)
+
+
+@pytest.mark.parametrize(
+    ("before", "after"), [(b"<?style x?>", b""), (b"", b"<?style x?>"), (b"<!DOCTYPE x>", b""), (b"", b"<x/>")]
+)
+@pytest.mark.parametrize("uri", ["", "#feed"])
+def test_what_stands_around_the_root_is_judged_as_for_a_small_feed(before, after, uri):
+    xml = before + signed([named_service()] * 5, uri=uri) + after
+    assert outcome(in_parts, xml, 1000) == outcome(whole, xml)
+
+
+def test_an_undefined_entity_is_named_as_the_cause():
+    xml = signed([named_service()] * 9 + [named_service("Last")]).replace(b">Last<", b">&nbsp;<")
+    with pytest.raises(SamlRefusal, match="nbsp"):
+        in_parts(xml + b" " * 2000, 1000)
+
+
+def test_a_part_holds_only_the_entities_of_one_chunk():
+    with patch.object(large_feeds, "CHUNK_BYTES", 10 * len(named_service())):
+        large = large_feeds.LargeFeed(signed([named_service()] * 200), Rules())
+        _, parts = large.verify([credential("federation").as_peer_key()], allow_sha1=False)
+        assert max(len(part) + len(large.root) for part in parts) < 50
+
+
+def test_a_feed_that_is_one_huge_group_is_read_whole():
+    xml = signed([group(*(named_service(entity_id=f"urn:example:{n}") for n in range(100)))])
+    with pytest.raises(AssertionError, match="read whole"):
+        only_in_parts(xml, 1000)
+    assert in_parts(xml, 1000).service_count == 100
+
+
+@pytest.mark.real_metadata
+@pytest.mark.parametrize("real", REAL_FEEDS[1:4], ids=str)
+def test_real_aggregates_read_the_same_in_parts(real):
+    trust = Trust((read_certificate(real.certificate.read_bytes()),))
+    assert only_in_parts(real.path, 50_000, trust, real.valid_at) == whole(real.path, trust, real.valid_at)
