@@ -2,12 +2,12 @@
 
 from contextlib import ExitStack
 
-import requests
 from cryptography.hazmat.primitives.serialization import Encoding
 
 from tests.peers import processes
 from tests.support.programs import free_port
 from tests.support.saml import credential, private_pem
+from tests.support.visitor import Visitor
 
 
 class Peer:
@@ -35,7 +35,7 @@ class Peer:
         raise NotImplementedError
 
     def _fetch_xml(self, path):
-        reply = requests.get(self.base_url + path, timeout=processes.PATIENCE_SECONDS)
+        reply = Visitor().get(self.base_url + path).response
         if not reply.ok or "xml" not in reply.headers["Content-Type"]:
             raise RuntimeError(f"{reply.url} answered {reply.status_code}:\n{reply.text}\n{self.logs()}")
         return reply.content
