@@ -1,0 +1,29 @@
+"""Prints Markdown, and exits with 1 if a target is missed."""
+
+import argparse
+import sys
+
+from bench import feed, machine, sign_on
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
+    parser.add_argument("only", nargs="?", choices=["sign-on", "feed"], help="run one benchmark")
+    parser.add_argument("--rounds", type=int, default=9, help="rounds for each identity provider (9)")
+    parser.add_argument("--sign-ons", type=int, default=400, help="sign-ons in a round (400)")
+    parser.add_argument("--entities", type=int, default=10_000, help="entities in the feed (10000)")
+    chosen = parser.parse_args()
+    if min(chosen.rounds, chosen.sign_ons, chosen.entities) < 1:
+        parser.error("every count must be 1 or more")
+
+    print(machine.describe(), flush=True)
+    met = []
+    if chosen.only != "feed":
+        met.append(sign_on.run(chosen.rounds, chosen.sign_ons))
+    if chosen.only != "sign-on":
+        met.append(feed.run(chosen.entities))
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())

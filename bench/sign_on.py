@@ -1,0 +1,43 @@
+"""Server CPU for a sign-on with an existing session, beside a tuned SimpleSAMLphp."""
+
+from statistics import median
+
+from bench import machine, product, report
+from bench.client import PASSWORD, PERSON, USERNAME, Client, service_metadata
+from tests.peers.simplesamlphp import SimpleSamlIdP
+
+OURS, THEIRS = "VHO", "SimpleSAMLphp"
+
+
+def run(rounds, sign_ons):
+    peer = SimpleSamlIdP({(USERNAME, PASSWORD): PERSON}, scope="vho.example.org", tuned=True)
+    with peer, product.running() as (served, _, our_client):
+        peer.trust(service_metadata())
+        their_client = Client(peer.metadata())
+        their_client.sign_in()
+        sides = {OURS: (our_client, [served.pid]), THEIRS: (their_client, peer.pids)}
+        costs = {name: [] for name in sides}
+        for number in range(1 + rounds):
+            for name in sorted(sides, reverse=number % 2):
+                costs[name].append(_milliseconds_each(*sides[name], sign_ons))
+
+    costs = {name: after_warm_up for name, (_, *after_warm_up) in costs.items()}
+    ratios = [ours / theirs for ours, theirs in zip(costs[OURS], costs[THEIRS], strict=True)]
+    report.table(
+        f"A sign-on with an existing session ({rounds} rounds of {sign_ons})",
+        ["Server CPU", "Median (lowest to highest round)"],
+        [
+            *([f"{name}, ms", report.with_spread(values)] for name, values in costs.items()),
+            [f"{OURS} / {THEIRS}", report.with_spread(ratios)],
+        ],
+    )
+    return report.verdict(f"no more server CPU than {THEIRS}", median(ratios) <= 1)
+
+
+def _milliseconds_each(client, pids, count):
+    before = machine.cpu_seconds(*pids)
+    replies = [client.ask() for _ in range(count)]
+    spent = machine.cpu_seconds(*pids) - before
+    for reply in replies:
+        client.check(*reply)
+    return 1000 * spent / count
