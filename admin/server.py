@@ -1,11 +1,15 @@
 """Runs Granian with the scheduler beside it, for `vho serve` and `vho demo`."""
 
 import gc
+import multiprocessing
+import os
 import socket
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 from wsgiref.types import WSGIApplication
@@ -21,7 +25,7 @@ from vho.settings import Settings
 from vho.settings.kinds import is_loopback
 from vho.settings.server import split_bind
 
-THREADS = 8
+THREADS = min(8, 2 * (os.cpu_count() or 1) + 1)
 """For each worker. It also bounds the memory that password hashes can take at once."""
 SECONDS_TO_FINISH = 20
 SECONDS_BETWEEN_RESTARTS = 5
@@ -36,10 +40,8 @@ def default_bind(settings: Settings) -> str:
     return f"{'127.0.0.1' if host.endswith('localhost') else host}:{base.port or (443 if settings.is_https else 80)}"
 
 
-def run(
-    runtime: Runtime, load: Callable[[], WSGIApplication], *, bind: str, workers: int, announce: Callable[[], None]
-) -> None:
-    """Each worker calls `load`. Returns when a signal has stopped the server."""
+def run(runtime: Runtime, site: WSGIApplication, *, bind: str, workers: int, announce: Callable[[], None]) -> None:
+    """Calls `announce` once the port answers, and returns when a signal has stopped the server."""
     host, port = split_bind(bind)
     require_free(host, port)
     certificate, key = runtime.settings.server.tls_certificate, runtime.settings.server.tls_key
@@ -65,16 +67,34 @@ def run(
         ) from None
     logs.start()
     runtime.engine.dispose()  # A connection must not cross the fork.
-    gc.freeze()  # So that the workers go on sharing the pages of what is already imported.
-    server.on_startup(announce)
+    # Forked workers share the memory of what is already loaded, as long as the collector leaves it alone.
+    multiprocessing.set_start_method("fork", force=True)
+    gc.freeze()
+    threading.Thread(target=_when_listening, args=(host, port, announce), daemon=True).start()
     with Scheduler(runtime.home):
-        server.serve(target_loader=load, wrap_loader=False)
+        server.serve(target_loader=lambda: site, wrap_loader=False)
+
+
+def _when_listening(host: str, port: int, announce: Callable[[], None]) -> None:
+    """The port opens before any worker is ready. Only a worker closes a connection that has nothing to say."""
+    while True:
+        time.sleep(0.05)
+        with socket.socket(_family(host)) as probe:
+            if probe.connect_ex((host, port)) == 0:
+                with suppress(ConnectionError):
+                    probe.shutdown(socket.SHUT_WR)
+                    probe.recv(1)
+                return announce()
+
+
+def _family(host: str) -> socket.AddressFamily:
+    return socket.AF_INET6 if ":" in host else socket.AF_INET
 
 
 def require_free(host: str, port: int) -> None:
     """Granian would quietly share the port with another server of its kind."""
     try:
-        socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET).close()
+        socket.create_server((host, port), family=_family(host)).close()
     except OSError as error:
         raise Refusal(
             f"Cannot listen on {host}:{port}: {str(error.strerror).partition(' (')[0]}. Choose another port."
@@ -90,7 +110,7 @@ class Scheduler:
         self.keeper = threading.Thread(target=self._keep_alive, daemon=True)
 
     def __enter__(self) -> None:
-        self.process = subprocess.Popen(self.command, stdin=subprocess.PIPE)
+        self._start()
         self.keeper.start()
 
     def __exit__(self, *_fault: object) -> None:
@@ -102,8 +122,12 @@ class Scheduler:
         except subprocess.TimeoutExpired:
             self.process.kill()
 
+    def _start(self) -> None:
+        # In a group of its own, so that Ctrl-C reaches only us, and we stop it in order.
+        self.process = subprocess.Popen(self.command, stdin=subprocess.PIPE, process_group=0)
+
     def _keep_alive(self) -> None:
         while not self.stopping.wait(SECONDS_BETWEEN_RESTARTS):
             if self.process.poll() is not None:
                 self.process.communicate()
-                self.process = subprocess.Popen(self.command, stdin=subprocess.PIPE)
+                self._start()

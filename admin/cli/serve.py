@@ -1,14 +1,10 @@
 from functools import partial
-from pathlib import Path
-from wsgiref.types import WSGIApplication
 
 import click
 
 import wsgi
 from admin import server
 from admin.cli import common
-from vho.instance import open_runtime
-from vho.saml.xml import check_libraries
 from vho.settings.server import split_bind
 
 
@@ -19,21 +15,16 @@ def _checked_bind(_context: click.Context, _option: click.Parameter, bind: str |
         raise click.BadParameter(f"{fix}.") from None
 
 
-def _load(home: Path) -> WSGIApplication:
-    return wsgi.build(open_runtime(home))
-
-
 @click.command()
 @click.option("--bind", metavar="HOST:PORT", callback=_checked_bind, help="Overrides the setting server.bind.")
 @click.option("--workers", type=click.IntRange(1, 256), metavar="N", help="Overrides the setting server.workers.")
 def serve(bind: str | None, workers: int | None) -> None:
     """Run the web applications and the scheduled jobs, until Ctrl-C or SIGTERM."""
-    check_libraries()
     runtime = common.runtime()
     bind = bind or server.default_bind(runtime.settings)
     server.run(
         runtime,
-        partial(_load, runtime.home),
+        wsgi.build(runtime),
         bind=bind,
         workers=workers or runtime.settings.server.workers,
         announce=partial(click.echo, f"Serving {runtime.settings.base_url} on {bind}"),

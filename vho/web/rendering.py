@@ -3,6 +3,7 @@
 from datetime import date, datetime
 from functools import partial
 from importlib.resources import files
+from urllib.parse import urlsplit
 from zlib import crc32
 
 from flask import Flask
@@ -27,7 +28,7 @@ def prepare(app: Flask, settings: Settings) -> None:
         "lstrip_blocks": True,
     }
     assets = {
-        file.name: f"{settings.base_url}/static/{file.name}?v={crc32(file.read_bytes()):x}"
+        file.name: f"{urlsplit(settings.base_url).path}/static/{file.name}?v={crc32(file.read_bytes()):x}"
         for file in (files("vho.web") / "static").iterdir()
     }
     app.jinja_env.globals.update(

@@ -1,0 +1,101 @@
+"""The demo's federation: two services, our identity provider, and a signed feed that lists all three."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+from urllib.parse import urlsplit
+
+from vho.attributes.catalogue import CATALOGUE
+from vho.federation import sources
+from vho.phrases import LANGUAGES, Phrase, _
+from vho.runtime import Runtime
+from vho.saml import names
+from vho.saml.credentials import Credential, make_credential
+from vho.saml.feeds import Trust, sign_feed
+from vho.saml.own_metadata import Contact, Publisher, describe_service
+from vho.signon import own_entities
+
+FEED = "federation.xml"
+
+
+@dataclass(frozen=True)
+class DemoService:
+    slug: str
+    name: Phrase
+    description: Phrase
+    requested: dict[str, bool]
+    """Attribute names, and whether each is required."""
+    url: str
+    credential: Credential
+
+    @property
+    def entity_id(self) -> str:
+        return f"{self.url}/metadata"
+
+    @property
+    def consumer_url(self) -> str:
+        return f"{self.url}/acs"
+
+
+@dataclass(frozen=True)
+class Federation:
+    url: str
+    services: dict[str, DemoService]
+    trust: Trust
+
+
+OFFERED = {
+    "wiki": (
+        _("Example Research Wiki"),
+        _("A shared notebook for research groups."),
+        {"eduPersonTargetedID": True, "eduPersonPrincipalName": True, "displayName": False, "mail": False},
+    ),
+    "library": (
+        _("Example Digital Library"),
+        _("Journals and e-books. It needs to know your status, but not your name."),
+        {"eduPersonScopedAffiliation": True, "schacHomeOrganizationType": False, "eduPersonEntitlement": False},
+    ),
+}
+
+
+def found(runtime: Runtime) -> Federation:
+    now = runtime.clock()
+    # Another host name than the identity provider's, so that the browser treats the services as other sites.
+    url = f"http://127.0.0.1:{urlsplit(runtime.settings.base_url).port}/demo"
+    services = {
+        slug: DemoService(slug, *offer, f"{url}/{slug}", make_credential(slug, now=now, bits=2048))
+        for slug, offer in OFFERED.items()
+    }
+    with runtime.reading() as work:
+        entities = [own_entities.identity_provider_metadata(work), *map(_metadata, services.values())]
+    signer = make_credential("Example federation", now=now, bits=2048)
+    valid_until = now + runtime.settings.federation.longest_validity - timedelta(hours=1)
+    (runtime.home / FEED).write_bytes(sign_feed(entities, signer, valid_until=valid_until, created=now))
+    trust = Trust(certificates=(signer.certificate,))
+    sources.add(runtime, "demo", str(runtime.home / FEED), trust)
+    return Federation(url, services, trust)
+
+
+def _metadata(service: DemoService) -> bytes:
+    def texts(phrase: Phrase) -> dict[str, str]:
+        return {language: phrase.into(language) for language in LANGUAGES}
+
+    home = dict.fromkeys(map(str, LANGUAGES), service.url)
+    publisher = Publisher(
+        display_names=texts(service.name),
+        descriptions=texts(service.description),
+        organisation_names=texts(_("Example Research Network")),
+        organisation_urls=home,
+        information_urls=home,
+        privacy_urls=home,
+        contacts=[Contact("technical", "Example Research Network", "services@example.org")],
+    )
+    return describe_service(
+        service.entity_id,
+        publisher,
+        consumer_url=service.consumer_url,
+        signing=[service.credential.certificate],
+        encryption=[service.credential.certificate],
+        requested=[(CATALOGUE[name].saml_name, name, required) for name, required in service.requested.items()],
+        name_id_formats=[names.PERSISTENT],
+        signs_requests=True,
+    )

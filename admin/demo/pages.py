@@ -1,0 +1,106 @@
+"""The demo's guide, and its two services. They know the identity provider only from the signed feed."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import cast
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
+
+from flask import Blueprint, abort, current_app, redirect, render_template, request
+from flask.typing import ResponseReturnValue
+
+from admin.demo import people
+from admin.demo.federation import FEED, DemoService, Federation
+from vho.protocol import saml_rules
+from vho.runtime import Runtime
+from vho.saml import bindings, names, relying
+from vho.saml.assertions import new_id
+from vho.saml.entities import IdentityProvider
+from vho.saml.feeds import read_feed
+from vho.saml.refusals import BadResponse, SamlRefusal
+from vho.web import application, current
+
+pages = Blueprint("demo", __name__, url_prefix="/demo")
+
+
+@dataclass(frozen=True)
+class Stage:
+    federation: Federation
+    cast: people.Cast
+    provider: IdentityProvider
+    unanswered: dict[str, str] = field(default_factory=dict)
+    """The service that sent each request. The demo has one worker, so memory will do."""
+
+
+def beside(site: WSGIApplication, runtime: Runtime, federation: Federation, cast: people.Cast) -> WSGIApplication:
+    feed = read_feed(runtime.home / FEED, federation.trust, now=runtime.clock(), rules=saml_rules(runtime.settings))
+    provider = next(entity.identity_provider for entity in feed.entities if entity.identity_provider)
+    demo = application.build("admin.demo", runtime)
+    demo.extensions["stage"] = Stage(federation, cast, provider)
+    demo.register_blueprint(pages)
+    application.exempt(demo, "demo.consume")
+
+    def either(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        return (demo if f"{environ['PATH_INFO']}/".startswith("/demo/") else site)(environ, start_response)
+
+    return either
+
+
+@pages.get("")
+def guide() -> str:
+    return render_template("guide.html", stage=_stage(), logins=people.LOGINS, password=people.PASSWORD)
+
+
+@pages.get("/<slug>")
+def front(slug: str) -> str:
+    return render_template("service.html", service=_service(slug), login=None, refusal=None)
+
+
+@pages.get("/<slug>/sign-in")
+def sign_in(slug: str) -> ResponseReturnValue:
+    service, stage, request_id = _service(slug), _stage(), new_id()
+    endpoint = next(e.location for e in stage.provider.sign_on_endpoints if e.binding == names.HTTP_REDIRECT)
+    stage.unanswered[request_id] = slug
+    message = relying.authn_request(
+        id=request_id,
+        issuer=service.entity_id,
+        destination=endpoint,
+        consumer_url=service.consumer_url,
+        now=current.runtime().clock(),
+    )
+    return redirect(bindings.redirect_url(endpoint, message, None, service.credential), 303)
+
+
+@pages.post("/<slug>/acs")
+def consume(slug: str) -> ResponseReturnValue:
+    service = _service(slug)
+    try:
+        return render_template("service.html", service=service, login=_verified(service), refusal=None)
+    except SamlRefusal as refusal:
+        return render_template("service.html", service=service, login=None, refusal=str(refusal)), 403
+
+
+def _verified(service: DemoService) -> relying.Login:
+    runtime, stage = current.runtime(), _stage()
+    rules = saml_rules(runtime.settings)
+    inbound = relying.read_response(request.form, rules=rules)
+    request_id = inbound.in_response_to or ""
+    if stage.unanswered.pop(request_id, None) != service.slug:
+        raise BadResponse("The response answers no open request of this service. It may have been used already.")
+    return relying.accept_response(
+        inbound,
+        stage.provider,
+        audience=service.entity_id,
+        consumer_url=service.consumer_url,
+        request_id=request_id,
+        decryption=[service.credential],
+        now=runtime.clock(),
+        rules=rules,
+    )
+
+
+def _stage() -> Stage:
+    return cast(Stage, current_app.extensions["stage"])
+
+
+def _service(slug: str) -> DemoService:
+    return _stage().federation.services.get(slug) or abort(404)

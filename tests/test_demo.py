@@ -1,0 +1,68 @@
+import os
+import signal
+from base64 import b64decode, b64encode
+
+import psutil
+import pytest
+
+from tests.support.demo import received, running_demo
+from tests.support.site import go_through
+from tests.support.visitor import Visitor
+
+
+@pytest.fixture(scope="module")
+def demo():
+    with running_demo() as running:
+        yield running
+
+
+def test_both_services_show_what_they_verified_and_get_different_identifiers(demo):
+    anna = Visitor()
+    wiki = received(demo.open_service(anna, "Example Research Wiki").submit())
+    library = received(demo.open_service(anna, "Example Digital Library").submit())
+    assert wiki["eduPersonPrincipalName"] == ["anna@university.vho.example.org"]
+    assert wiki["eduPersonTargetedID"] == wiki["NameID"] != library["NameID"]
+    assert library["eduPersonEntitlement"] == ["urn:example:university:library:reader"]
+    assert "displayName" not in library
+
+
+def test_a_service_refuses_a_replayed_or_altered_response(demo):
+    delivery = demo.open_service(Visitor(), "Example Research Wiki")
+    assert delivery.submit().status == 200
+    assert "used already" in delivery.submit().words
+    delivery = demo.open_service(Visitor(), "Example Research Wiki")
+    xml = b64decode(delivery.form_fields["SAMLResponse"]).replace(b'Version="2.0"', b'Version="2.0" Consent="x"')
+    assert "signature" in delivery.submit(SAMLResponse=b64encode(xml)).words
+
+
+@pytest.mark.parametrize(("username", "sees_the_museum"), [("marton", False), ("olga", True)])
+def test_the_printed_administrators_can_sign_in(demo, username, sees_the_museum):
+    people = go_through(Visitor().get(demo.places["Administration"]), username, demo.password).submit()
+    assert "Beispiel" in people.words
+    assert ("Győző" in people.words) is sees_the_museum
+
+
+def test_the_printed_guide_and_activation_link_work(demo):
+    assert Visitor().get(demo.places["Start here"]).follow("activation link").heading == "Activate your account"
+    assert "Lucía" in Visitor().get(demo.places["An activation link"]).words
+
+
+def test_it_listens_on_loopback_alone(demo):
+    family = [psutil.Process(demo.process.pid), *psutil.Process(demo.process.pid).children(recursive=True)]
+    assert {c.laddr.ip for member in family for c in member.net_connections() if c.status == "LISTEN"} == {"127.0.0.1"}
+
+
+def test_ctrl_c_leaves_nothing_behind_and_a_real_instances_settings_are_ignored(tmp_path):
+    real = {"VHO_DATABASE_URL": f"sqlite:///{tmp_path}/real.db", "VHO_HOME": str(tmp_path / "real")}
+    with running_demo(env=os.environ | real | {"TMPDIR": str(tmp_path)}, process_group=0) as demo:
+        children = psutil.Process(demo.process.pid).children(recursive=True)
+        assert [path.name[:9] for path in tmp_path.iterdir()] == ["vho-demo-"]
+        os.killpg(demo.process.pid, signal.SIGINT)
+        assert (demo.process.wait(60), demo.process.stdout.read()) == (0, "")
+    assert not psutil.wait_procs(children, timeout=30)[1]
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("path", ["/demo", "/demo/wiki", "/demo/wiki/sign-in"])
+def test_nothing_of_the_demo_is_in_the_real_site(site, path):
+    assert site.visitor().get(site.url + path).status == 404
