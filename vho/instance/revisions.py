@@ -1,10 +1,14 @@
 """Which schema a database has, and bringing it up to date."""
 
 from importlib.resources import files
+from typing import TYPE_CHECKING
 
 from sqlalchemy import Connection, inspect, text
 
 from vho.refusals import Refusal
+
+if TYPE_CHECKING:
+    from alembic.config import Config
 
 UPGRADE_LOCK = 0x76686F
 
@@ -38,10 +42,15 @@ def require_current(connection: Connection) -> None:
 def upgrade(connection: Connection, to: str = "head") -> None:
     """Runs inside the caller's write transaction, so a failed upgrade changes nothing."""
     from alembic import command
-    from alembic.config import Config
 
     if connection.dialect.name == "postgresql":
         connection.execute(text("SELECT pg_advisory_xact_lock(:lock)"), {"lock": UPGRADE_LOCK})
+    command.upgrade(configured(connection), to)
+
+
+def configured(connection: Connection) -> "Config":
+    from alembic.config import Config
+
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(files("migrations")).replace("%", "%%"))
-    command.upgrade(config, to)
+    return config

@@ -23,6 +23,8 @@ def read_duration(written: object) -> timedelta:
     if found := re.fullmatch(r"\s*(\d{1,6})\s*([a-z]+?)s?\s*", str(written).lower()):
         for unit, seconds in SECONDS.items():
             if unit.startswith(found[2]) and int(found[1]) and not str(written).strip().endswith("ms"):
+                if int(found[1]) * seconds > 3650 * SECONDS["day"]:
+                    raise ValueError('write at most "3650 days"')
                 return timedelta(seconds=int(found[1]) * seconds)
     raise ValueError('write a number above zero and a unit, such as "30 minutes", "8 hours" or "7 days"')
 

@@ -1,0 +1,47 @@
+PYTHON ?= python3
+BIN = .venv/bin
+
+.PHONY: demo test test-long lint docs bench migration constraints
+
+demo: .venv-demo/installed
+	.venv-demo/bin/vho demo $(if $(PORT),--port $(PORT))
+
+test: .venv/installed
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+test-long: .venv/installed
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --long
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --long --database postgres
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+docs: .venv/installed
+	$(BIN)/python -m vho.settings.reference > docs/settings.md
+	$(BIN)/python -m vho.attributes.reference > docs/attributes.md
+
+bench: .venv/installed
+	$(BIN)/python -m bench
+
+# make migration NAME=add_groups
+migration: .venv/installed
+	$(BIN)/python -m migrations.draft $(NAME)
+	$(BIN)/ruff format migrations/versions
+
+constraints:
+	rm -rf .venv
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --editable '.[dev,postgres]'
+	{ head -n 1 constraints.txt; $(BIN)/pip freeze --exclude-editable; } > constraints.new
+	mv constraints.new constraints.txt
+
+.venv/installed: PROJECT = .[dev,postgres]
+.venv-demo/installed: PROJECT = .
+%/installed: pyproject.toml constraints.txt
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("VHO needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $*
+	$*/bin/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '$(PROJECT)'
+	touch $@
