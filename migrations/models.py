@@ -11,6 +11,6 @@ from vho.schema import Base
 
 def all_tables() -> MetaData:
     for module in pkgutil.walk_packages(vho.__path__, "vho."):
-        if module.name.endswith(".models") or module.name.count(".") == 1:
+        if module.name.endswith((".models", "_models")) or module.name.count(".") == 1:
             importlib.import_module(module.name)
     return Base.metadata

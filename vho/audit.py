@@ -4,9 +4,10 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import Index, insert, select
+from sqlalchemy import Index, func, insert, select
 from sqlalchemy.orm import Mapped, mapped_column
 
+from vho.actors import Right
 from vho.schema import Base, Id
 from vho.work import Work
 
@@ -90,4 +91,18 @@ def latest(work: Work, *, username: str | None, limit: int) -> list[AuditRow]:
     """Newest first."""
     work.actor.require_operator()
     rows = select(AuditRow) if username is None else select(AuditRow).where(AuditRow.username == username)
+    return list(work.db.scalars(rows.order_by(AuditRow.id.desc()).limit(limit)))
+
+
+def history(work: Work, username: str, *, organisation_id: int, slug: str, limit: int) -> list[AuditRow]:
+    """One person's rows within their organisation, newest first.
+
+    A username that was never activated can be issued again, so the rows start at its last registration.
+    """
+    work.actor.require(Right.SEE_PEOPLE, organisation_id)
+    named = AuditRow.username == username
+    first = select(func.coalesce(func.max(AuditRow.id), 0)).where(named, AuditRow.event == Event.PERSON_REGISTERED)
+    rows = select(AuditRow).where(named, AuditRow.id >= first.correlate(None).scalar_subquery())
+    if not work.actor.is_operator:
+        rows = rows.where(AuditRow.organisation == slug)
     return list(work.db.scalars(rows.order_by(AuditRow.id.desc()).limit(limit)))

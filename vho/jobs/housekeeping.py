@@ -10,7 +10,8 @@ from vho.actors import JOB
 from vho.audit import AuditRow
 from vho.people.models import Link, Throttle
 from vho.runtime import Runtime
-from vho.signon import sign_ins
+from vho.signon import admin_sign_ins, sign_ins
+from vho.signon.admin_models import AdminSessionRow, AdminSignInRow
 from vho.signon.models import SessionRow, SignInRow
 
 BATCH = 1000
@@ -23,6 +24,15 @@ def sweep(runtime: Runtime) -> None:
     ended = (
         (SessionRow.id, SessionRow.password_at < now - settings.sessions.lifetime),
         (SignInRow.token_hash, SignInRow.begun_at < now - settings.sessions.sign_in_lifetime - sign_ins.REMEMBERED),
+        # Kept while its sign-on session may live, since a timed-out one makes the next sign-in ask for the password.
+        (
+            AdminSessionRow.id,
+            AdminSessionRow.started_at < now - settings.sessions.admin_lifetime - settings.sessions.lifetime,
+        ),
+        (
+            AdminSignInRow.request_hash,
+            AdminSignInRow.begun_at < now - settings.sessions.sign_in_lifetime - admin_sign_ins.TICKET_LIFETIME,
+        ),
         (Link.token_hash, Link.expires_at < now - LAPSED_LINKS_KEPT),
         (Throttle.key, Throttle.forget_at < now),
         (AuditRow.id, AuditRow.at < now - timedelta(days=settings.accounts.audit_days)),

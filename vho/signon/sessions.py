@@ -11,6 +11,7 @@ from vho.people.accounts import Account, Status
 from vho.people.models import Person
 from vho.saml.assertions import new_id
 from vho.secret import new_token
+from vho.signon.admin_models import AdminSessionRow
 from vho.signon.models import Participation, SessionRow
 from vho.storage import upsert
 from vho.work import Work
@@ -75,8 +76,17 @@ def start(work: Work, account: Account, previous: Session | None) -> tuple[int, 
 
 
 def end(work: Work, session: Session) -> None:
-    work.execute(delete(SessionRow).where(SessionRow.id == session.id))
-    account = session.account
+    end_by_id(work, session.id, session.account)
+
+
+def end_by_id(work: Work, session_id: int, account: Account) -> None:
+    """Also ends the admin sessions that came from it."""
+    indexes = select(Participation.session_index).where(Participation.session_id == session_id)
+    if work.execute(delete(AdminSessionRow).where(AdminSessionRow.session_index.in_(indexes))).rowcount:
+        audit.record(
+            work, audit.Event.ADMIN_SIGNED_OUT, username=account.username, organisation=account.organisation_slug
+        )
+    work.execute(delete(SessionRow).where(SessionRow.id == session_id))
     audit.record(work, audit.Event.SIGNED_OUT, username=account.username, organisation=account.organisation_slug)
 
 

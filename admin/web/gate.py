@@ -1,0 +1,65 @@
+"""Lets only administrators through. A page is closed unless its blueprint is named here."""
+
+from contextlib import AbstractContextManager
+from typing import cast
+
+from flask import g, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from vho.actors import Actor
+from vho.phrases import _
+from vho.signon import admin_sessions
+from vho.signon.admin_sessions import AdminSession
+from vho.signon.sessions import IDLE_PRECISION
+from vho.web import cookies, current, languages
+from vho.web.problems import Problem, Way, show
+from vho.work import Work
+
+COOKIE = "admin"
+OPEN_BLUEPRINTS = frozenset({"sign_in"})
+
+
+def admit() -> ResponseReturnValue | None:
+    if request.endpoint is None or request.blueprint in OPEN_BLUEPRINTS:
+        return None
+    runtime = current.runtime()
+    with runtime.reading() as work:
+        found = admin_sessions.resume(work, cookies.read(COOKIE))
+    if found is None:
+        return _ask_to_sign_in()
+    g.admin_session = found
+    languages.prefer(found.account.language)
+    if not found.grants:
+        return render_template("no_role.html"), 403
+    if work.now - found.last_seen_at >= IDLE_PRECISION:
+        with writing() as work:
+            admin_sessions.touch(work, found)
+    return None
+
+
+def session() -> AdminSession:
+    return cast(AdminSession, g.admin_session)
+
+
+def actor() -> Actor:
+    return session().actor(request.remote_addr)
+
+
+def reading() -> AbstractContextManager[Work]:
+    return current.runtime().reading(actor())
+
+
+def writing() -> AbstractContextManager[Work]:
+    return current.runtime().writing(actor())
+
+
+def _ask_to_sign_in() -> ResponseReturnValue:
+    wanted = f"{request.path}?{request.query_string.decode('latin-1')}".removesuffix("?")
+    url = url_for("sign_in.begin", next=None if wanted == "/admin" else wanted)
+    if request.method in ("GET", "HEAD"):
+        return redirect(url, 303)
+    advice = _(
+        "Your session had ended, so nothing was saved. To keep what you typed, sign in again in a new tab, "
+        "then go back in this one and send the form again."
+    )
+    return show(Problem(403, _("Nothing was saved"), advice, Way(_("Sign in again"), url)))

@@ -1,0 +1,89 @@
+"""A person's audit rows, in words."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from admin.web import person_form
+from vho import audit
+from vho.actors import COMMAND, JOB, NOBODY, Role
+from vho.audit import AuditRow, Event
+from vho.people.accounts import Account, Status
+from vho.people.links import Purpose
+from vho.phrases import Phrase, _
+from vho.signon import services
+from vho.web import current
+from vho.work import Work
+
+ROWS_SHOWN = 15
+
+WORDS: dict[str, Phrase] = {
+    Event.PERSON_REGISTERED: _("Registered"),
+    Event.PERSON_EDITED: _("Details changed"),
+    Event.PERSON_EXTENDED: _("Last day changed"),
+    Event.PERSON_SUSPENDED: _("Account suspended"),
+    Event.PERSON_RESUMED: _("Suspension lifted"),
+    Event.PERSON_ACTIVATED: _("Account activated"),
+    Event.LINK_ISSUED: _("Link made"),
+    Event.PASSWORD_SET: _("New password set"),
+    Event.TERMS_ACCEPTED: _("Accepted the terms of use"),
+    Event.ROLE_GRANTED: _("Role given"),
+    Event.ROLE_REVOKED: _("Role taken away"),
+    Event.SIGNED_IN: _("Signed in with the password"),
+    Event.SIGN_IN_FAILED: _("A sign-in failed"),
+    Event.SIGNED_OUT: _("Signed out"),
+    Event.CONSENT_GIVEN: _("Agreed to share details"),
+    Event.SIGN_ON: _("Opened a service"),
+    Event.SIGN_ON_REFUSED: _("Did not get through to a service"),
+    Event.ADMIN_SIGNED_IN: _("Signed in to the admin pages"),
+    Event.ADMIN_SIGNED_OUT: _("Signed out of the admin pages"),
+}
+PARTICULARS: dict[str, Phrase] = {
+    "wrong_password": _("Wrong password"),
+    Purpose.ACTIVATE: _("For activation"),
+    Purpose.RESET: _("For a new password"),
+    **{status: status.label for status in Status},
+    **{role: role.label for role in Role},
+}
+ACTORS = {COMMAND.name: _("The operator, by command"), JOB.name: _("A scheduled job")}
+
+
+@dataclass(frozen=True)
+class Entry:
+    at: datetime
+    what: Phrase | str
+    particulars: list[Phrase | str]
+    by: Phrase | str | None
+
+
+def of(work: Work, account: Account) -> list[Entry]:
+    rows = audit.history(
+        work,
+        account.username,
+        organisation_id=account.organisation_id,
+        slug=account.organisation_slug,
+        limit=ROWS_SHOWN,
+    )
+    names = {service: _service_name(work, service) for service in {row.service for row in rows if row.service}}
+    return [
+        Entry(row.at, WORDS.get(row.event, row.event), _particulars(row, names), actor_in_words(row.actor))
+        for row in rows
+    ]
+
+
+def actor_in_words(name: str) -> Phrase | str | None:
+    return None if name == NOBODY.name else ACTORS.get(name, name)
+
+
+def _particulars(row: AuditRow, service_names: dict[str, str]) -> list[Phrase | str]:
+    coded = [row.details[key] for key in ("cause", "purpose", "role") if key in row.details]
+    fields = row.details.get("fields", ()) if row.event == Event.PERSON_EDITED else ()
+    return [
+        *(PARTICULARS.get(code, code) for code in coded),
+        *(person_form.LABELS.get(name, name) for name in fields),
+        *([service_names[row.service]] if row.service else []),
+    ]
+
+
+def _service_name(work: Work, entity_id: str) -> str:
+    provider = services.described(work, entity_id)
+    return (provider and services.in_language(provider.presentation.names, current.language())) or entity_id

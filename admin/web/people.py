@@ -1,0 +1,78 @@
+"""The list of people, and one person's page."""
+
+from math import ceil
+
+from flask import Blueprint, render_template, request, url_for
+
+from admin.web import gate, history
+from admin.web.navigation import holds_anywhere
+from vho.actors import Right
+from vho.people import accounts, links, listing, organisations, roles
+from vho.people.accounts import Account, Status
+from vho.people.addresses import VerifiedBy
+from vho.people.listing import Query
+from vho.signon.releases import held_values
+from vho.work import Work
+
+pages = Blueprint("people", __name__, url_prefix="/admin")
+
+PAGE_SIZE = 50
+
+
+@pages.get("")
+def index() -> str:
+    words, slug = request.args.get("q", "").strip()[:256], request.args.get("org")
+    status = next((known for known in Status if known == request.args.get("status")), None)
+    with gate.reading() as work:
+        places = organisations.open_to(work, Right.SEE_PEOPLE)
+        query = Query(words=words, status=status, organisation=organisations.find(work, slug) if slug else None)
+        count = listing.count(work, query)
+        last_page = max(1, ceil(count / PAGE_SIZE))
+        page = min(max(1, request.args.get("page", 1, type=int)), last_page)
+        people = listing.people(work, query, offset=(page - 1) * PAGE_SIZE, limit=PAGE_SIZE)
+        is_empty = not count and not listing.count(work, Query())
+
+    def page_url(number: int) -> str:
+        return url_for(".index", q=words or None, status=status, org=slug or None, page=number)
+
+    return render_template(
+        "people.html",
+        people=people,
+        count=count,
+        is_empty=is_empty,
+        query=query,
+        places=places,
+        statuses=Status,
+        page=page,
+        last_page=last_page,
+        page_url=page_url,
+        today=work.today,
+        may_register=holds_anywhere(Right.MANAGE_PEOPLE),
+    )
+
+
+@pages.get("/people/<username>")
+def person(username: str) -> str:
+    with gate.reading() as work:
+        account = accounts.find(work, username)
+        is_equal = roles.is_equal(work, account)
+        return render_template(
+            "person.html",
+            account=account,
+            today=work.today,
+            held=held_values(work, account),
+            verification=account.mail_verified_by and VerifiedBy(account.mail_verified_by).label,
+            registrar=history.actor_in_words(account.registered_by),
+            entries=history.of(work, account),
+            is_equal=is_equal,
+            may_manage=is_equal and work.actor.may(Right.MANAGE_PEOPLE, account.organisation_id),
+            may_link=links.may_issue(work, account),
+        )
+
+
+def managed(work: Work, username: str) -> Account:
+    """So that nobody is shown a form that its verb would refuse."""
+    account = accounts.find(work, username)
+    work.actor.require(Right.MANAGE_PEOPLE, account.organisation_id)
+    roles.require_equal(work, account)
+    return account

@@ -1,0 +1,89 @@
+"""Whether an account works, and for how long: extending, suspending, resuming and deleting."""
+
+from collections.abc import Callable, Mapping
+
+from flask import Blueprint, render_template, request
+from flask.typing import ResponseReturnValue
+
+from admin.web import gate, notices
+from admin.web.people import managed
+from vho.audit import Event
+from vho.people import accounts, lifecycle, organisations
+from vho.people.accounts import Account
+from vho.phrases import Phrase
+from vho.refusals import FaultyInput
+from vho.work import Work
+
+pages = Blueprint("standing", __name__, url_prefix="/admin/people/<username>")
+
+
+@pages.get("/extend")
+def extension_form(username: str) -> str:
+    return _extension_form(username, {})
+
+
+@pages.post("/extend")
+def extend(username: str) -> ResponseReturnValue:
+    try:
+        with gate.writing() as work:
+            account = lifecycle.extend(work, managed(work, username), request.form.get("expires", ""))
+    except FaultyInput as faulty:
+        # The form has one field, and whatever is wrong, another date is the way out.
+        return _extension_form(username, {"expires": next(iter(faulty.faults.values()))})
+    return notices.done(Event.PERSON_EXTENDED, account)
+
+
+@pages.get("/suspend")
+def confirm_suspension(username: str) -> str:
+    return _confirmation("suspend.html", username)
+
+
+@pages.post("/suspend")
+def suspend(username: str) -> ResponseReturnValue:
+    return _apply(lifecycle.suspend, Event.PERSON_SUSPENDED, username)
+
+
+@pages.get("/resume")
+def confirm_resumption(username: str) -> str:
+    return _confirmation("resume.html", username)
+
+
+@pages.post("/resume")
+def resume(username: str) -> ResponseReturnValue:
+    return _apply(lifecycle.resume, Event.PERSON_RESUMED, username)
+
+
+@pages.get("/delete")
+def confirm_deletion(username: str) -> str:
+    return _confirmation("delete.html", username)
+
+
+@pages.post("/delete")
+def delete(username: str) -> ResponseReturnValue:
+    return _apply(lifecycle.erase, Event.PERSON_ERASED, username)
+
+
+def _extension_form(username: str, faults: Mapping[str, Phrase]) -> str:
+    with gate.reading() as work:
+        account = managed(work, username)
+        organisation = organisations.find(work, account.organisation_slug)
+    proposed = max(account.expires_on, organisations.default_end(organisation, work.today))
+    return render_template(
+        "extend.html",
+        account=account,
+        expires=request.form.get("expires", proposed.isoformat()),
+        latest=organisations.latest_end(organisation, work.today),
+        faults=faults,
+    )
+
+
+def _confirmation(template: str, username: str) -> str:
+    with gate.reading() as work:
+        return render_template(template, account=managed(work, username))
+
+
+def _apply(verb: Callable[[Work, Account], None], event: Event, username: str) -> ResponseReturnValue:
+    with gate.writing() as work:
+        account = accounts.find(work, username)
+        verb(work, account)
+    return notices.done(event, account)

@@ -1,0 +1,27 @@
+"""Administrators, signed in to the admin pages as a browser would do it."""
+
+from tests.support.site import go_through
+from vho.actors import COMMAND, Role
+from vho.people import organisations, roles
+
+
+def appoint(site, username, role="manager", org="uni", **details):
+    """Makes an active person of `org`, and gives them the role."""
+    account = site.person(username, org, **{"given_name": username.title(), "surname": "Admin", **details})
+    with site.runtime.writing(COMMAND) as work:
+        roles.grant(work, account, Role(role), None if role == "operator" else organisations.find(work, org))
+    return account
+
+
+def answer_for(site, visitor, username, path="/admin"):
+    """The identity provider's last page, whose form holds the response."""
+    page = go_through(visitor.get(site.url + path), username)
+    assert "SAMLResponse" in page.text, f"{page.status}: {page.words}"
+    return page
+
+
+def sign_in_as(site, username, **options):
+    visitor = site.visitor(**options)
+    page = answer_for(site, visitor, username).submit()
+    assert page.url == f"{site.url}/admin", f"{page.status}: {page.words}"
+    return visitor
