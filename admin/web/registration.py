@@ -22,12 +22,15 @@ pages.url_value_preprocessor(person_form.allow_uploads)
 @pages.get("")
 def form() -> str:
     with gate.reading() as work:
-        places = organisations.open_to(work, Right.MANAGE_PEOPLE)
-        if not places and not work.actor.is_operator:
-            raise NotAllowed()
-        if not request.args.get("org") and len(places) != 1:
-            return render_template("choose_organisation.html", places=places)
-        organisation = organisations.find(work, request.args.get("org") or places[0].slug)
+        slug = request.args.get("org")
+        if not slug:
+            places = organisations.open_to(work, Right.MANAGE_PEOPLE)
+            if not places and not work.actor.is_operator:
+                raise NotAllowed()
+            if len(places) != 1:
+                return render_template("choose_organisation.html", places=places)
+            slug = places[0].slug
+        organisation = organisations.find(work, slug)
         work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
     blank = Details(
         affiliations=[DEFAULT_AFFILIATION], expires=organisations.default_end(organisation, work.today).isoformat()
