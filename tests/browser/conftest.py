@@ -1,0 +1,66 @@
+"""One served VHO on localhost, one service on 127.0.0.1, and a browser profile for each test."""
+
+from dataclasses import replace
+from itertools import count
+
+import pytest
+
+from tests.browser.guest import Guest
+from tests.browser.wiki import Wiki
+from tests.support.chromium import chromium, new_page  # noqa: F401
+from tests.support.feeds import publish
+from tests.support.served import CHEAP_HASHES, Served
+from tests.support.site import Site
+from vho import instance
+from vho.phrases import LANGUAGES
+
+
+@pytest.fixture(scope="package")
+def served(tmp_path_factory, chromium):  # noqa: F811
+    with Served(tmp_path_factory.mktemp("browser") / "instance") as server:
+        yield server
+
+
+@pytest.fixture(scope="package")
+def site(served):
+    """The served instance's data, which is quicker to arrange here than by the command."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in CHEAP_HASHES.items():
+            patch.setenv(name, value)
+        runtime = instance.open_runtime(served.home)
+    yield Site(runtime)
+    runtime.engine.dispose()
+
+
+@pytest.fixture
+def earlier(site):
+    """The same site, with its clock set back by this much."""
+    return lambda interval: Site(replace(site.runtime, clock=lambda: site.runtime.clock() - interval))
+
+
+@pytest.fixture(scope="package")
+def wiki(site):
+    with Wiki(site) as service:
+        publish(site.runtime, service.metadata())
+        yield service
+
+
+@pytest.fixture(scope="package")
+def usernames():
+    return (f"anna.pelda{number}" for number in count(1))
+
+
+@pytest.fixture
+def username(usernames):
+    return next(usernames)
+
+
+@pytest.fixture
+def guest(new_page):  # noqa: F811
+    return Guest(new_page())
+
+
+@pytest.fixture(params=LANGUAGES)
+def reader(request, new_page):  # noqa: F811
+    """A guest whose browser asks for each of our languages in turn."""
+    return Guest(new_page(language=request.param), request.param)
