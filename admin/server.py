@@ -3,6 +3,7 @@
 import gc
 import multiprocessing
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -10,6 +11,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from urllib.parse import urlsplit
 from wsgiref.types import WSGIApplication
@@ -72,7 +74,21 @@ def run(runtime: Runtime, site: WSGIApplication, *, bind: str, workers: int, ann
     gc.freeze()
     threading.Thread(target=_when_listening, args=(host, port, announce), daemon=True).start()
     with Scheduler(runtime.home):
-        server.serve(target_loader=lambda: site, wrap_loader=False)
+        server.serve(target_loader=partial(_become_worker, site), wrap_loader=False)
+
+
+def _become_worker(site: WSGIApplication) -> WSGIApplication:
+    # Ctrl-C reaches every process. A worker that gets it on top of the server's SIGTERM can hang in its handler.
+    signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    threading.Thread(target=_end_with_server, daemon=True).start()
+    return site
+
+
+def _end_with_server() -> None:
+    """A server that was killed must leave no worker holding its port."""
+    if server := multiprocessing.parent_process():
+        server.join()
+        signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
 
 
 def _when_listening(host: str, port: int, announce: Callable[[], None]) -> None:

@@ -1,4 +1,5 @@
 import json
+import signal
 import subprocess
 import sys
 import time
@@ -33,9 +34,16 @@ def eventually(check):
     raise AssertionError("it never happened")
 
 
+def is_running(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
 def scheduler_of(served):
     children = psutil.Process(served.pid).children()
-    return next((c for c in children if c.status() != psutil.STATUS_ZOMBIE and "vho.jobs" in c.cmdline()), None)
+    return next((c for c in children if is_running(c) and "vho.jobs" in c.cmdline()), None)
 
 
 def test_the_scheduler_comes_back_if_it_dies_and_refreshes_a_feed(served):
@@ -93,9 +101,10 @@ def test_it_speaks_tls_by_itself(served):
             server.terminate()
 
 
-def test_sigterm_ends_every_process(served):
+@pytest.mark.parametrize(("sent", "status"), [(signal.SIGTERM, 0), (signal.SIGKILL, -signal.SIGKILL)])
+def test_no_process_outlives_the_server(served, sent, status):
     children = psutil.Process(served.pid).children(recursive=True)
-    served.stop()
-    assert served.process.returncode == 0
-    assert not psutil.wait_procs(children, timeout=30)[1]
+    served.process.send_signal(sent)
+    assert served.process.wait(60) == status
+    eventually(lambda: not any(map(is_running, children)))
     served.start()
