@@ -1,12 +1,355 @@
-"""The first schema."""
+"""First schema."""
 
+import sqlalchemy as sa
 from alembic import op
-
-from migrations.models import all_tables
 
 revision = "0001"
 down_revision = None
 
+NUMBER = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
+
 
 def upgrade() -> None:
-    all_tables().create_all(op.get_bind())
+    op.create_table(
+        "audit",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("at", sa.DateTime(), nullable=False),
+        sa.Column("event", sa.Text(), nullable=False),
+        sa.Column("actor", sa.Text(), nullable=False),
+        sa.Column("address", sa.Text(), nullable=True),
+        sa.Column("username", sa.Text(), nullable=True),
+        sa.Column("organisation", sa.Text(), nullable=True),
+        sa.Column("service", sa.Text(), nullable=True),
+        sa.Column("details", sa.JSON(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("audit_pk")),
+    )
+    op.create_index(op.f("audit_at_ix"), "audit", ["at"], unique=False)
+    op.create_index(op.f("audit_organisation_id_ix"), "audit", ["organisation", "id"], unique=False)
+    op.create_index(op.f("audit_username_id_ix"), "audit", ["username", "id"], unique=False)
+    op.create_table(
+        "blocked_services",
+        sa.Column("entity_id", sa.Text(), nullable=False),
+        sa.Column("blocked_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("entity_id", name=op.f("blocked_services_pk")),
+    )
+    op.create_table(
+        "documents",
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("version", NUMBER, autoincrement=False, nullable=False),
+        sa.Column("en", sa.Text(), nullable=False),
+        sa.Column("hu", sa.Text(), nullable=False),
+        sa.Column("published_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("kind", "version", name=op.f("documents_pk")),
+    )
+    op.create_table(
+        "entities",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("source_id", NUMBER, nullable=False),
+        sa.Column("entity_id", sa.Text(), nullable=False),
+        sa.Column("added_in", NUMBER, nullable=False),
+        sa.Column("removed_in", NUMBER, nullable=True),
+        sa.Column("digest", sa.LargeBinary(), nullable=False),
+        sa.Column("valid_until", sa.DateTime(), nullable=True),
+        sa.Column("hidden", sa.Boolean(), nullable=False),
+        sa.Column("service_names", sa.JSON(), nullable=False),
+        sa.Column("identity_provider_names", sa.JSON(), nullable=False),
+        sa.Column("search_text", sa.Text(), nullable=True),
+        sa.Column("service", sa.Text(), nullable=True),
+        sa.Column("identity_provider", sa.Text(), nullable=True),
+        sa.PrimaryKeyConstraint("id", name=op.f("entities_pk")),
+    )
+    op.create_index(op.f("entities_entity_id_ix"), "entities", ["entity_id"], unique=False)
+    op.create_index(
+        op.f("entities_source_id_removed_in_added_in_ix"),
+        "entities",
+        ["source_id", "removed_in", "added_in"],
+        unique=False,
+    )
+    op.create_table(
+        "instance",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("sealed_reservation_key", sa.LargeBinary(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("instance_pk")),
+    )
+    op.create_table(
+        "leases",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("holder", sa.Text(), nullable=False),
+        sa.Column("until", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("name", name=op.f("leases_pk")),
+    )
+    op.create_table(
+        "organisations",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("slug", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("name_hu", sa.Text(), nullable=True),
+        sa.Column("scope", sa.Text(), nullable=False),
+        sa.Column("scope_confirmation", sa.Text(), nullable=True),
+        sa.Column("affiliations", sa.JSON(), nullable=False),
+        sa.Column("entitlement_prefixes", sa.JSON(), nullable=False),
+        sa.Column("mail_domains", sa.JSON(), nullable=False),
+        sa.Column("default_months", NUMBER, nullable=False),
+        sa.Column("longest_months", NUMBER, nullable=False),
+        sa.Column("quota", NUMBER, nullable=True),
+        sa.Column("help_mail", sa.Text(), nullable=True),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("organisations_pk")),
+        sa.UniqueConstraint("slug", name=op.f("organisations_slug_uq")),
+    )
+    op.create_table(
+        "release_rules",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("effect", sa.Text(), nullable=False),
+        sa.Column("attribute", sa.Text(), nullable=False),
+        sa.Column("service", sa.Text(), nullable=True),
+        sa.Column("category", sa.Text(), nullable=True),
+        sa.Column("patterns", sa.JSON(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("release_rules_pk")),
+        sqlite_autoincrement=True,
+    )
+    op.create_index(op.f("release_rules_service_ix"), "release_rules", ["service"], unique=False)
+    op.create_table(
+        "saml_keys",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("use", sa.Text(), nullable=False),
+        sa.Column("sealed_private_key", sa.LargeBinary(), nullable=False),
+        sa.Column("certificate", sa.LargeBinary(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("saml_keys_pk")),
+    )
+    op.create_table(
+        "sign_ins",
+        sa.Column("token_hash", sa.LargeBinary(), nullable=False),
+        sa.Column("service", sa.Text(), nullable=True),
+        sa.Column("request", sa.Text(), nullable=True),
+        sa.Column("proved_by", NUMBER, nullable=True),
+        sa.Column("is_answered", sa.Boolean(), nullable=False),
+        sa.Column("begun_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("token_hash", name=op.f("sign_ins_pk")),
+    )
+    op.create_index(op.f("sign_ins_begun_at_ix"), "sign_ins", ["begun_at"], unique=False)
+    op.create_table(
+        "sources",
+        sa.Column("id", NUMBER, autoincrement=False, nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("position", NUMBER, nullable=False),
+        sa.Column("location", sa.Text(), nullable=False),
+        sa.Column("test_only", sa.Boolean(), nullable=False),
+        sa.Column("certificates", sa.JSON(), nullable=False),
+        sa.Column("fingerprints", sa.JSON(), nullable=False),
+        sa.Column("unsigned", sa.Boolean(), nullable=False),
+        sa.Column("allow_sha1", sa.Boolean(), nullable=False),
+        sa.Column("generation", NUMBER, nullable=False),
+        sa.Column("signer", sa.Text(), nullable=True),
+        sa.Column("distrusted", sa.Boolean(), nullable=False),
+        sa.Column("created", sa.DateTime(), nullable=True),
+        sa.Column("valid_until", sa.DateTime(), nullable=True),
+        sa.Column("cache_seconds", NUMBER, nullable=True),
+        sa.Column("etag", sa.Text(), nullable=True),
+        sa.Column("last_modified", sa.Text(), nullable=True),
+        sa.Column("entity_count", NUMBER, nullable=False),
+        sa.Column("service_count", NUMBER, nullable=False),
+        sa.Column("skipped_count", NUMBER, nullable=False),
+        sa.Column("refreshed_at", sa.DateTime(), nullable=True),
+        sa.Column("due_at", sa.DateTime(), nullable=False),
+        sa.Column("lease_holder", sa.Text(), nullable=True),
+        sa.Column("failures", NUMBER, nullable=False),
+        sa.Column("failure", sa.Text(), nullable=True),
+        sa.Column("failed_at", sa.DateTime(), nullable=True),
+        sa.Column("skipped", sa.JSON(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("sources_pk")),
+        sa.UniqueConstraint("name", name=op.f("sources_name_uq")),
+    )
+    op.create_table(
+        "throttles",
+        sa.Column("key", sa.LargeBinary(), nullable=False),
+        sa.Column("subject", sa.LargeBinary(), nullable=True),
+        sa.Column("failures", NUMBER, nullable=False),
+        sa.Column("until", sa.DateTime(), nullable=False),
+        sa.Column("trusted_until", sa.DateTime(), nullable=False),
+        sa.Column("forget_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("key", name=op.f("throttles_pk")),
+    )
+    op.create_index(op.f("throttles_forget_at_ix"), "throttles", ["forget_at"], unique=False)
+    op.create_index(op.f("throttles_subject_ix"), "throttles", ["subject"], unique=False)
+    op.create_table(
+        "username_reservations",
+        sa.Column("hash", sa.LargeBinary(), nullable=False),
+        sa.PrimaryKeyConstraint("hash", name=op.f("username_reservations_pk")),
+    )
+    op.create_table(
+        "people",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("username", sa.Text(), nullable=False),
+        sa.Column("organisation_id", NUMBER, nullable=False),
+        sa.Column("scope", sa.Text(), nullable=False),
+        sa.Column("given_name", sa.Text(), nullable=True),
+        sa.Column("surname", sa.Text(), nullable=True),
+        sa.Column("display_name", sa.Text(), nullable=True),
+        sa.Column("language", sa.Text(), nullable=True),
+        sa.Column("mail", sa.Text(), nullable=True),
+        sa.Column("mail_verified_by", sa.Text(), nullable=True),
+        sa.Column("affiliations", sa.JSON(), nullable=False),
+        sa.Column("attributes", sa.JSON(), nullable=False),
+        sa.Column("search_text", sa.Text(), nullable=False),
+        sa.Column("starts_on", sa.Date(), nullable=True),
+        sa.Column("expires_on", sa.Date(), nullable=False),
+        sa.Column("suspended_at", sa.DateTime(), nullable=True),
+        sa.Column("activated_at", sa.DateTime(), nullable=True),
+        sa.Column("password_hash", sa.Text(), nullable=True),
+        sa.Column("terms_version", NUMBER, nullable=True),
+        sa.Column("terms_accepted_at", sa.DateTime(), nullable=True),
+        sa.Column("seed", sa.LargeBinary(), nullable=False),
+        sa.Column("session_epoch", NUMBER, nullable=False),
+        sa.Column("version", NUMBER, nullable=False),
+        sa.Column("registered_at", sa.DateTime(), nullable=False),
+        sa.Column("registered_by", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["organisation_id"], ["organisations.id"], name=op.f("people_organisation_id_fk")),
+        sa.PrimaryKeyConstraint("id", name=op.f("people_pk")),
+        sa.UniqueConstraint("username", name=op.f("people_username_uq")),
+        sqlite_autoincrement=True,
+    )
+    op.create_index(
+        op.f("people_organisation_id_search_text_ix"), "people", ["organisation_id", "search_text"], unique=False
+    )
+    op.create_index(op.f("people_search_text_ix"), "people", ["search_text"], unique=False)
+    op.create_table(
+        "admin_sessions",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("token_hash", sa.LargeBinary(), nullable=False),
+        sa.Column("person_id", NUMBER, nullable=False),
+        sa.Column("epoch", NUMBER, nullable=False),
+        sa.Column("session_index", sa.Text(), nullable=False),
+        sa.Column("started_at", sa.DateTime(), nullable=False),
+        sa.Column("last_seen_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["person_id"], ["people.id"], name=op.f("admin_sessions_person_id_fk"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("admin_sessions_pk")),
+        sa.UniqueConstraint("token_hash", name=op.f("admin_sessions_token_hash_uq")),
+        sqlite_autoincrement=True,
+    )
+    op.create_index(op.f("admin_sessions_person_id_ix"), "admin_sessions", ["person_id"], unique=False)
+    op.create_index(op.f("admin_sessions_session_index_ix"), "admin_sessions", ["session_index"], unique=False)
+    op.create_index(op.f("admin_sessions_started_at_ix"), "admin_sessions", ["started_at"], unique=False)
+    op.create_table(
+        "admin_sign_ins",
+        sa.Column("request_hash", sa.LargeBinary(), nullable=False),
+        sa.Column("browser_hash", sa.LargeBinary(), nullable=False),
+        sa.Column("wanted", sa.Text(), nullable=False),
+        sa.Column("begun_at", sa.DateTime(), nullable=False),
+        sa.Column("answered_at", sa.DateTime(), nullable=True),
+        sa.Column("ticket_hash", sa.LargeBinary(), nullable=True),
+        sa.Column("person_id", NUMBER, nullable=True),
+        sa.Column("session_index", sa.Text(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["person_id"], ["people.id"], name=op.f("admin_sign_ins_person_id_fk"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("request_hash", name=op.f("admin_sign_ins_pk")),
+        sa.UniqueConstraint("ticket_hash", name=op.f("admin_sign_ins_ticket_hash_uq")),
+    )
+    op.create_index(op.f("admin_sign_ins_begun_at_ix"), "admin_sign_ins", ["begun_at"], unique=False)
+    op.create_table(
+        "administrators",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("person_id", NUMBER, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["person_id"], ["people.id"], name=op.f("administrators_person_id_fk"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("administrators_pk")),
+        sa.UniqueConstraint("person_id", name=op.f("administrators_person_id_uq")),
+    )
+    op.create_table(
+        "consents",
+        sa.Column("person_id", NUMBER, nullable=False),
+        sa.Column("service", sa.Text(), nullable=False),
+        sa.Column("digest", sa.LargeBinary(), nullable=False),
+        sa.Column("agreed", sa.JSON(), nullable=False),
+        sa.Column("unticked", sa.JSON(), nullable=False),
+        sa.Column("given_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("consents_person_id_fk"), ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("person_id", "service", name=op.f("consents_pk")),
+    )
+    op.create_table(
+        "identifiers",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("person_id", NUMBER, nullable=True),
+        sa.Column("service", sa.Text(), nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("value", sa.Text(), nullable=True),
+        sa.Column("hash", sa.LargeBinary(), nullable=False),
+        sa.Column("origin", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("revoked_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["person_id"], ["people.id"], name=op.f("identifiers_person_id_fk"), ondelete="SET NULL"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("identifiers_pk")),
+        sa.UniqueConstraint("hash", name=op.f("identifiers_hash_uq")),
+    )
+    op.create_index(
+        "identifiers_live_ix",
+        "identifiers",
+        ["person_id", "service", "kind"],
+        unique=True,
+        sqlite_where=sa.text("revoked_at IS NULL"),
+        postgresql_where=sa.text("revoked_at IS NULL"),
+    )
+    op.create_index(op.f("identifiers_person_id_ix"), "identifiers", ["person_id"], unique=False)
+    op.create_table(
+        "links",
+        sa.Column("token_hash", sa.LargeBinary(), nullable=False),
+        sa.Column("person_id", NUMBER, nullable=False),
+        sa.Column("purpose", sa.Text(), nullable=False),
+        sa.Column("seen_with", sa.JSON(), nullable=False),
+        sa.Column("expires_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("links_person_id_fk"), ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("token_hash", name=op.f("links_pk")),
+        sa.UniqueConstraint("person_id", "purpose", name=op.f("links_person_id_purpose_uq")),
+    )
+    op.create_table(
+        "sessions",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("token_hash", sa.LargeBinary(), nullable=False),
+        sa.Column("person_id", NUMBER, nullable=False),
+        sa.Column("epoch", NUMBER, nullable=False),
+        sa.Column("password_at", sa.DateTime(), nullable=False),
+        sa.Column("last_seen_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("sessions_person_id_fk"), ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("id", name=op.f("sessions_pk")),
+        sa.UniqueConstraint("token_hash", name=op.f("sessions_token_hash_uq")),
+        sqlite_autoincrement=True,
+    )
+    op.create_index(op.f("sessions_password_at_ix"), "sessions", ["password_at"], unique=False)
+    op.create_index(op.f("sessions_person_id_ix"), "sessions", ["person_id"], unique=False)
+    op.create_table(
+        "roles",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("administrator_id", NUMBER, nullable=False),
+        sa.Column("role", sa.Text(), nullable=False),
+        sa.Column("organisation_id", NUMBER, nullable=True),
+        sa.Column("granted_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["administrator_id"], ["administrators.id"], name=op.f("roles_administrator_id_fk"), ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(["organisation_id"], ["organisations.id"], name=op.f("roles_organisation_id_fk")),
+        sa.PrimaryKeyConstraint("id", name=op.f("roles_pk")),
+        sa.UniqueConstraint(
+            "administrator_id", "role", "organisation_id", name=op.f("roles_administrator_id_role_organisation_id_uq")
+        ),
+    )
+    op.create_table(
+        "session_services",
+        sa.Column("session_id", NUMBER, nullable=False),
+        sa.Column("service", sa.Text(), nullable=False),
+        sa.Column("name_id_format", sa.Text(), nullable=False),
+        sa.Column("name_id", sa.Text(), nullable=False),
+        sa.Column("session_index", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["session_id"], ["sessions.id"], name=op.f("session_services_session_id_fk"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("session_id", "service", "name_id_format", name=op.f("session_services_pk")),
+    )
+    op.create_index(op.f("session_services_session_index_ix"), "session_services", ["session_index"], unique=False)
