@@ -1,5 +1,8 @@
 """The protocol endpoints."""
 
+import re
+from urllib.parse import unquote_to_bytes
+
 from flask import Blueprint, Response, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
@@ -36,7 +39,7 @@ def single_sign_on() -> ResponseReturnValue:
 def single_sign_on_by_post() -> ResponseReturnValue:
     """A POST from another site comes without our cookies, so the sign-in goes on with a GET."""
     runtime = current.runtime()
-    _service, asked = _accept(bindings.read_post(request.form, rules=saml_rules(runtime.settings)))
+    _service, asked = _accept(bindings.read_post(_form_as_sent(), rules=saml_rules(runtime.settings)))
     with runtime.writing(current.visitor()) as work:
         return redirect(url_for("sign_in.page", token=sign_ins.begin(work, asked)), 303)
 
@@ -45,6 +48,14 @@ def deliver(reply: Reply) -> str:
     """Call it after the commit: no assertion leaves before its identifier and its audit row are stored."""
     headers.let_forms_leave()
     return render_template("deliver.html", reply=reply, fields=reply.form_fields())
+
+
+def _form_as_sent() -> dict[str, str]:
+    """Werkzeug rewrites bytes that are not UTF-8, and a RelayState must never go back changed."""
+    body, form = request.get_data(), request.form.to_dict()
+    if "RelayState" in form and (sent := re.search(rb"(?:^|&)RelayState=([^&]*)", body)):
+        form["RelayState"] = unquote_to_bytes(sent[1].replace(b"+", b" ")).decode(errors="surrogateescape")
+    return form
 
 
 def _accept(message: bindings.Inbound) -> tuple[Service, AuthnRequest]:

@@ -83,7 +83,7 @@ def _ask(work: Work, errand: Errand | None, step: flow.Question) -> str:
         return render_template(
             "accept_terms.html", step=step, terms=terms, shown=_terms_shown(step.account.id, terms.version)
         )
-    shown = consents.digest(work, step.account, step.offered).hex()
+    shown = consents.page_digest(work, step.account, step.offered)
     return render_template("consent.html", provider=provider, step=step, shown=shown)
 
 
@@ -91,6 +91,7 @@ def _password_page(
     errand: Errand | None, step: flow.AskPassword, username: str, faults: Mapping[str, Phrase | str]
 ) -> str:
     provider = errand and errand.service.provider
+    username = "".join(filter(str.isprintable, username))
     return render_template("sign_in.html", provider=provider, step=step, username=username, faults=faults)
 
 
@@ -127,7 +128,7 @@ def _take_terms(work: Work, session: Session) -> None:
 def _take_consent(work: Work, errand: Errand, session: Session) -> None:
     """Counts only for the very release that the page showed."""
     offered = releases.compute(work, session.account, errand.service, errand.request)
-    if request.form.get("shown") == consents.digest(work, session.account, offered).hex():
+    if request.form.get("shown") == consents.page_digest(work, session.account, offered):
         consents.give(work, session.account, offered, request.form.getlist("share"))
 
 

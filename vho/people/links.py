@@ -94,7 +94,7 @@ def spend(work: Work, purpose: Purpose, token: str) -> Account:
     accounts.lock(work, account)
     if not work.execute(delete(Link).where(Link.token_hash == work.secret.digest("link", token))).rowcount:
         raise UnknownLink()
-    return account
+    return accounts.by_id(work, account.id)  # An edit may have committed while we waited for the lock.
 
 
 def void(work: Work, account: Account) -> None:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from contextlib import suppress
+from threading import Lock
 from typing import NewType
 
 from argon2 import PasswordHasher
@@ -19,6 +20,8 @@ PasswordHash = NewType("PasswordHash", str)
 LONGEST = 1024
 JUDGED_LENGTH = 72  # zxcvbn's time grows with the square of the length
 LEAST_SCORE = 3
+LEAST_BESIDE_NAMES = 7
+ZXCVBN_LOCK = Lock()  # It keeps the caller's own words in a global.
 # zxcvbn's lists are English.
 LOCAL_WORDS = (
     "jelszo", "jelszavam", "titkos", "titok", "szeretlek", "szerelem", "magyar", "magyarorszag", "budapest", "debrecen",
@@ -72,14 +75,25 @@ def _weakness(settings: Settings, password: str, personal: Iterable[str | None])
     own = [word for text in personal if text for word in (fold(text), *re.findall(r"\w{3,}", fold(text)))]
     # Accents add little for someone who guesses in Hungarian, and the word lists have none.
     plain = "".join(part for part in unicodedata.normalize("NFD", password) if not "\u0300" <= part <= "\u036f")
-    verdict = zxcvbn(plain[:JUDGED_LENGTH] or " ", [*own, *LOCAL_WORDS, settings.scope])
-    if verdict["score"] >= LEAST_SCORE:
+    # A line break after digits crashes zxcvbn's search for dates.
+    judged = plain[:JUDGED_LENGTH].replace("\n", " ") or " "
+    with ZXCVBN_LOCK:
+        verdict = zxcvbn(judged, [*own, *LOCAL_WORDS, settings.scope])
+    if verdict["score"] >= LEAST_SCORE and not _is_made_of(own, plain):
         return None
     longest = max(verdict["sequence"], key=lambda match: len(match["token"]))
-    if any(match.get("matched_word") in own for match in verdict["sequence"]):
+    if _is_made_of(own, plain) or any(match.get("matched_word") in own for match in verdict["sequence"]):
         return _("Leave your name, username and address out of the password: they are the first guesses.")
     if longest["pattern"] in ("repeat", "sequence", "spatial"):
         return _("Avoid repeats, runs such as 1234, and rows of keys: they are easy to guess.")
     if longest["pattern"] in ("date", "regex"):
         return _("Avoid dates and years: they are easy to guess.")
     return _("This is too close to a common word or password. Try a few unrelated words.")
+
+
+def _is_made_of(own: Iterable[str], password: str) -> bool:
+    """zxcvbn takes “Anna Példa 1990” for strong, since it counts each space as a guess of its own."""
+    folded = rest = fold(password)
+    for word in sorted(own, key=len, reverse=True):
+        rest = rest.replace(word, "")
+    return rest != folded and sum(map(str.isalnum, rest)) < LEAST_BESIDE_NAMES

@@ -62,6 +62,13 @@ def digest(work: Work, account: Account, release: Release) -> bytes:
     return work.secret.digest("consent", json.dumps([account.id, release.service, _shared(release)], sort_keys=True))
 
 
+def page_digest(work: Work, account: Account, offered: Release) -> str:
+    """Also covers what may be unticked, so that an unticked attribute cannot go by having become required."""
+    return work.secret.digest(
+        "consent page", json.dumps([digest(work, account, offered).hex(), offered.optional])
+    ).hex()
+
+
 def _shared(release: Release) -> dict[str, list[str]]:
     """The lasting identifier counts once, whether it goes as the NameID, as the attribute or as both."""
     values = {name: sorted(values) for name, values in release.values.items()}

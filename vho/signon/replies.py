@@ -49,11 +49,13 @@ def grant(
 ) -> Reply:
     account, issuer, lasting = session.account, work.settings.idp_entity_id, release.pseudonym.value
     own_name_id = lasting if release.is_persistent else None
-    name_id, session_index = sessions.join(work, session, request.service, release.name_id_format, own_name_id)
-    sent = [name_id, *release.values.get(TARGETED_ID, ()), *release.values.get(PRINCIPAL_NAME, ())]
+    other_ids = [*release.values.get(TARGETED_ID, ()), *release.values.get(PRINCIPAL_NAME, ())]
     # SAML Core 3.4.1.4. Only what is being released is compared, so that a service cannot probe for the rest.
-    if request.subject and request.subject.value not in sent:
-        return refuse(work, service, request, session, Status.UNKNOWN_PRINCIPAL)
+    if request.subject:
+        told = own_name_id or sessions.name_id_told(work, session, request.service, release.name_id_format)
+        if request.subject.value not in (told, *other_ids):
+            return refuse(work, service, request, session, Status.UNKNOWN_PRINCIPAL)
+    name_id, session_index = sessions.join(work, session, request.service, release.name_id_format, own_name_id)
     if release.sends_pseudonym:
         identifiers.keep(work, account, release.pseudonym)
 
@@ -80,7 +82,7 @@ def grant(
         organisation=account.organisation_slug,
         service=request.service,
         assertion_id=assertion.id,
-        identifiers=list(dict.fromkeys(sent)),
+        identifiers=list(dict.fromkeys([name_id, *other_ids])),
         attributes=list(release.values),
     )
     return _reply(work, service, request, assertion)

@@ -95,6 +95,11 @@ def services_in(work: Work, session: Session) -> list[str]:
     return sorted(work.execute(joined).scalars())
 
 
+def name_id_told(work: Work, session: Session, service: str, name_id_format: str) -> str | None:
+    key = {"session_id": session.id, "service": service, "name_id_format": name_id_format}
+    return work.execute(PARTICIPATION, key).scalar()
+
+
 def join(work: Work, session: Session, service: str, name_id_format: str, name_id: str | None) -> tuple[str, str]:
     """The NameID (a random one if none is given) and the SessionIndex, both the same for as long as the session."""
     key = {"session_id": session.id, "service": service, "name_id_format": name_id_format}

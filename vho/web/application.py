@@ -12,10 +12,15 @@ from vho.web import cookies, headers, languages, problems, rendering
 FORM_BYTES = 2**19
 
 
+class Application(Flask):
+    def log_exception(self, exc_info: object) -> None:
+        """Flask would log the address, which may hold a token. The error page logs the fault instead."""
+
+
 def build(package: str, runtime: Runtime, *, serves_assets: bool = False) -> Flask:
     """Every POST needs a CSRF token, but for the endpoints given to `exempt`."""
     settings = runtime.settings
-    app = Flask(package, static_folder=str(files("vho.web") / "static") if serves_assets else None)
+    app = Application(package, static_folder=str(files("vho.web") / "static") if serves_assets else None)
     # Base64 and percent-encoding together make a message at most four times as long.
     body_bytes = max(FORM_BYTES, 4 * (settings.limits.message_size + settings.limits.relay_state_size))
     app.config.update(

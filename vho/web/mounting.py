@@ -1,8 +1,9 @@
 """The front door: fixes where we are from the settings, finds who is calling, and picks the application."""
 
 import ipaddress
+import string
 from collections.abc import Iterable, Mapping
-from urllib.parse import urlsplit
+from urllib.parse import quote, urlsplit
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 from vho.settings import Settings
@@ -25,6 +26,7 @@ class Site:
                 "HTTP_HOST": self.base.netloc,
                 "SCRIPT_NAME": self.base.path,
                 "PATH_INFO": path or "/",
+                "QUERY_STRING": _readable(environ.get("QUERY_STRING", "")),
                 "REMOTE_ADDR": self._client(environ),
             }
         )
@@ -37,7 +39,7 @@ class Site:
         client = ""
         for hop in reversed(hops):
             try:
-                address = ipaddress.ip_address(hop.strip().partition("%")[0])
+                address = ipaddress.ip_address(_without_port(hop.strip()).partition("%")[0])
             except ValueError:
                 break
             address = getattr(address, "ipv4_mapped", None) or address
@@ -45,3 +47,20 @@ class Site:
             if not any(address in network for network in self.proxies):
                 break
         return client
+
+
+def _without_port(hop: str) -> str:
+    """Some load balancers write 192.0.2.1:51234 or [2001:db8::1]:51234."""
+    if hop.startswith("["):
+        return hop[1:].partition("]")[0]
+    return hop.partition(":")[0] if hop.count(":") == 1 else hop
+
+
+def _readable(query: str) -> str:
+    """Werkzeug fails on raw bytes that are not UTF-8. Any other query stays as it is: a signature may cover it."""
+    sent = query.encode("latin-1", errors="replace")
+    try:
+        sent.decode()
+    except UnicodeDecodeError:
+        return quote(sent, safe=string.punctuation)
+    return query

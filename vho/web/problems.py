@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from flask import Flask, Response, make_response, render_template, request
 from flask_wtf.csrf import CSRFError
 from sqlalchemy.exc import OperationalError, TimeoutError
-from werkzeug.exceptions import HTTPException, MethodNotAllowed
+from werkzeug.exceptions import HTTPException, InternalServerError, MethodNotAllowed
 
 from vho.phrases import Phrase, _
 from vho.refusals import NotAllowed, NotFound, Refusal
@@ -33,7 +33,7 @@ class Problem:
     help_mail: str | None = None
 
 
-def show(problem: Problem, fault: Exception | None = None) -> Response:
+def show(problem: Problem, fault: BaseException | None = None) -> Response:
     """Needs no database. The log names the route, never the address, which may hold a token."""
     reference = "-".join("".join(secrets.choice(REFERENCE_LETTERS) for _letter in range(4)) for _half in range(2))
     level = logging.ERROR if fault else logging.INFO
@@ -59,7 +59,7 @@ def handle_in(app: Flask) -> None:
 
 def _start_page() -> Way:
     return Way(
-        _("Go to the start page"), f"{request.script_root}/{'admin' if request.path.startswith('/admin') else ''}"
+        _("Go to the start page"), f"{request.script_root}/{'admin' if request.path.split('/')[1] == 'admin' else ''}"
     )
 
 
@@ -82,6 +82,8 @@ def _refused(refusal: Refusal) -> Response:
 
 
 def _refused_by_http(error: HTTPException) -> Response:
+    if isinstance(error, InternalServerError):  # Making another error page has failed.
+        return _failed(error.original_exception or error)
     if error.code == 404:
         return _not_found()
     if isinstance(error, CSRFError):
@@ -101,7 +103,7 @@ def _refused_by_http(error: HTTPException) -> Response:
     return page
 
 
-def _failed(fault: Exception) -> Response:
+def _failed(fault: BaseException) -> Response:
     if isinstance(fault, OperationalError | TimeoutError):
         advice = _("What you just sent was not saved. Try again in a few minutes.")
         return show(Problem(503, _("The service is unavailable for the moment"), advice), fault)
