@@ -2,8 +2,14 @@
 
 import secrets
 from base64 import b64encode
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache
+from threading import Barrier
 
 import pytest
+from jinja2 import MemcachedBytecodeCache
+from sqlalchemy import event, select
 
 import wsgi
 from tests.support.feeds import publish
@@ -12,19 +18,34 @@ from tests.support.visitor import Visitor
 from vho import keys
 from vho.actors import COMMAND
 from vho.attributes.catalogue import CATALOGUE
-from vho.people import accounts, credentials, documents, lifecycle, organisations, passwords
+from vho.people import accounts, credentials, documents, lifecycle, links, organisations, passwords
 from vho.people.details import Details
 from vho.people.organisations import Profile
-from vho.refusals import NotFound
+from vho.refusals import NotFound, Refusal
+from vho.schema import Base
 
 PASSWORD = "plum tractor under glass"
 REQUESTED = {"eduPersonTargetedID": True, "eduPersonPrincipalName": True, "displayName": False, "mail": False}
+
+
+class Compiled(dict):
+    def set(self, key, code):
+        self[key] = code
+
+
+@cache
+def compiled_templates():
+    """Compiling them again for each test would take longer than most tests."""
+    return MemcachedBytecodeCache(Compiled())
 
 
 class Site:
     def __init__(self, runtime):
         self.runtime, self.url = runtime, runtime.settings.base_url
         self.application = wsgi.build(runtime)
+        self.apps = [self.application.default, *self.application.by_prefix.values()]
+        for app in self.apps:
+            app.jinja_env.bytecode_cache = compiled_templates()
         self.entities = {}
 
     def visitor(self, **options):
@@ -49,13 +70,39 @@ class Site:
                 credentials.accept_terms(work, account, documents.current(work, documents.Kind.TERMS).version)
             return accounts.find(work, username)
 
-    def service(self, host="wiki", *, requested=REQUESTED, **metadata):
+    def service(self, host="wiki", *, requested=REQUESTED, edit=str, **metadata):
         """Publishes the service in a signed feed, or changes it there. `requested` maps names to isRequired."""
         service = Service(self, f"https://{host}.example.org/sp", metadata.setdefault("key", credential("service")))
         wishes = [(CATALOGUE[name].saml_name if name in CATALOGUE else name, need) for name, need in requested.items()]
-        self.entities[host] = service_xml(service.entity_id, requested=wishes, **{"name": host.title(), **metadata})
+        xml = service_xml(service.entity_id, requested=wishes, **{"name": host.title(), **metadata})
+        self.entities[host] = edit(xml)
         publish(self.runtime, *self.entities.values())
         return service
+
+    def link(self, username="anna"):
+        with self.runtime.writing(COMMAND) as work:
+            return links.issue(work, accounts.find(work, username)).url
+
+    def rows(self, table):
+        with self.runtime.reading() as work:
+            rows = select(Base.metadata.tables[table])
+            return work.execute(rows.order_by(*Base.metadata.tables[table].primary_key)).all()
+
+    def stored(self):
+        return {table: self.rows(table) for table in Base.metadata.tables}
+
+    @contextmanager
+    def statements(self):
+        """Gathers the SQL that is run meanwhile, but for the BEGIN that only SQLite is sent."""
+        seen = []
+
+        def note(_connection, _cursor, statement, parameters, _context, is_batch):
+            if not statement.startswith("BEGIN"):
+                seen.extend([statement] * (len(parameters) if is_batch else 1))
+
+        event.listen(self.runtime.engine, "before_cursor_execute", note)
+        yield seen
+        event.remove(self.runtime.engine, "before_cursor_execute", note)
 
     @property
     def certificate(self):
@@ -99,6 +146,21 @@ def go_through(page, username="anna", password=PASSWORD):
         if page.soup.select_one("button[name=accept]"):
             page = page.submit("accept")
     return page
+
+
+def at_once(action, arguments):
+    """Runs the action on each argument in a thread of its own. Returns the results, and a refusal as a result."""
+    start = Barrier(len(arguments))
+
+    def run(argument):
+        start.wait()
+        try:
+            return action(argument)
+        except Refusal as refusal:
+            return refusal
+
+    with ThreadPoolExecutor(len(arguments)) as pool:
+        return list(pool.map(run, arguments))
 
 
 @pytest.fixture
