@@ -9,8 +9,8 @@ from bench import feed, machine, sign_on
 def main():
     parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
     parser.add_argument("only", nargs="?", choices=["sign-on", "feed"], help="run one benchmark")
-    parser.add_argument("--rounds", type=int, default=9, help="rounds for each identity provider (9)")
-    parser.add_argument("--sign-ons", type=int, default=400, help="sign-ons in a round (400)")
+    parser.add_argument("--rounds", type=int, default=7, help="rounds for each identity provider (7)")
+    parser.add_argument("--sign-ons", type=int, default=200, help="sign-ons in a round (200)")
     parser.add_argument("--entities", type=int, default=10_000, help="entities in the feed (10000)")
     chosen = parser.parse_args()
     if min(chosen.rounds, chosen.sign_ons, chosen.entities) < 1:

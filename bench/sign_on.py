@@ -1,12 +1,17 @@
 """Server CPU for a sign-on with an existing session, beside a tuned SimpleSAMLphp."""
 
+import time
 from statistics import median
 
-from bench import machine, product, report
-from bench.client import PASSWORD, PERSON, USERNAME, Client, service_metadata
-from tests.peers.simplesamlphp import SimpleSamlIdP
+from cryptography.hazmat.primitives.asymmetric.padding import PKCS1v15
+from cryptography.hazmat.primitives.hashes import SHA256
 
-OURS, THEIRS = "VHO", "SimpleSAMLphp"
+from bench import machine, product, report
+from bench.client import KEY_BITS, PASSWORD, PERSON, USERNAME, Client, service_metadata
+from tests.peers.simplesamlphp import SimpleSamlIdP
+from tests.support.saml import credential
+
+OURS, THEIRS, FLOOR = "VHO", "SimpleSAMLphp", f"One RSA-{KEY_BITS} signature alone"
 
 
 def run(rounds, sign_ons):
@@ -16,10 +21,11 @@ def run(rounds, sign_ons):
         their_client = Client(peer.metadata())
         their_client.sign_in()
         sides = {OURS: (our_client, [served.pid]), THEIRS: (their_client, peer.pids)}
-        costs = {name: [] for name in sides}
+        costs = {name: [] for name in [*sides, FLOOR]}
         for number in range(1 + rounds):
             for name in sorted(sides, reverse=number % 2):
                 costs[name].append(_milliseconds_each(*sides[name], sign_ons))
+            costs[FLOOR].append(_signature_milliseconds())
 
     costs = {name: after_warm_up for name, (_, *after_warm_up) in costs.items()}
     ratios = [ours / theirs for ours, theirs in zip(costs[OURS], costs[THEIRS], strict=True)]
@@ -41,3 +47,11 @@ def _milliseconds_each(client, pids, count):
     for reply in replies:
         client.check(*reply)
     return 1000 * spent / count
+
+
+def _signature_milliseconds(count=50):
+    """What neither side can avoid. It varies severalfold between processors, and the ratio with it."""
+    key, before = credential("service", KEY_BITS).private_key, time.process_time()
+    for _ in range(count):
+        key.sign(b"", PKCS1v15(), SHA256())
+    return 1000 * (time.process_time() - before) / count

@@ -1,6 +1,7 @@
 """The services accept weak algorithms too, so a sign-in proves little: these tests also read the XML."""
 
 import pytest
+from lxml import etree
 
 from tests.interop import xmlsec1
 from tests.interop.guests import SURNAME
@@ -46,6 +47,14 @@ class TestAsEachServiceDescribesItself:
         assert_well_signed(response, world)
         assert not find(response, "saml:Assertion")
         assert find(response, "//xenc:EncryptedKey/xenc:EncryptionMethod/@Algorithm")[0] in RSA_OAEP
+
+    def test_xmlsec1_trusts_the_published_key_and_not_the_one_in_the_message(self, world, guest, services):
+        service = services[ShibbolethSP]
+        (published,) = find(etree.fromstring(world.idp_metadata), "//*[@use='signing']//ds:X509Certificate/text()")
+        other_key = world.idp_metadata.replace(published.encode(), service.credential.certificate_base64.encode())
+        response = guest.visit(service).response
+        with pytest.raises(AssertionError, match="FAIL"):
+            xmlsec1.verify(response, other_key)
 
     def test_gcm_goes_to_the_service_that_lists_it_and_cbc_to_those_that_list_nothing(self, guest, service, kind):
         visit = guest.visit(service)
