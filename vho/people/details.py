@@ -101,7 +101,7 @@ def _affiliations(organisation: Organisation, typed: Sequence[str], faults: Faul
     if not chosen or not chosen <= {*organisation.affiliations, *(old.affiliations if old else ())}:
         faults.add("affiliations", _("Choose one or more of: {choices}.", choices=", ".join(organisation.affiliations)))
         return []
-    return list(with_implied(chosen))
+    return sorted(with_implied(chosen))
 
 
 def _dates(
