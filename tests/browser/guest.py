@@ -37,8 +37,8 @@ class Guest:
         self.choose_password()
         self.press("Activate my account")
 
-    def sees(self, heading, *, checked_as=None, **facts):
+    def sees(self, heading, *, checked_as=None, axe=True, **facts):
         expect(self.page.locator("h1")).to_have_text(self.words(heading, **facts))
         if checked_as:
             expect(self.page.locator("html")).to_have_attribute("lang", self.language)
-            check(self.page, f"{checked_as}-{self.language}")
+            check(self.page, f"{checked_as}-{self.language}", axe=axe)

@@ -15,6 +15,9 @@ from vho.saml import names
 from vho.signon.models import SignInRow
 
 ONLY_3DES = f'<md:EncryptionMethod Algorithm="{names.XENC}tripledes-cbc"/></md:KeyDescriptor>'
+# axe is slow, and all these pages share one template: it sees them with and without a way back, and with and without
+# details.
+SHAPES = {"unregistered-request", "finished", "unknown-service", "unavailable"}
 
 
 def entity(name):
@@ -32,7 +35,7 @@ def faulty_services(site):
 
 
 def sees_problem(reader, heading, name):
-    reader.sees(heading, checked_as=f"error-{name}")
+    reader.sees(heading, checked_as=f"error-{name}", axe=name in SHAPES)
     expect(reader.page.locator("#reference")).to_be_visible()
 
 

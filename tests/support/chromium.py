@@ -87,7 +87,7 @@ def new_page(chromium):
     assert [error for window in windows for error in window.close()] == []
 
 
-def check(page, name):
+def check(page, name, *, axe=True):
     """The page fits a phone and meets WCAG 2.2 AA. If VHO_TEST_SCREENSHOTS names a folder, it is pictured there."""
     page.wait_for_load_state()
     if folder := os.environ.get("VHO_TEST_SCREENSHOTS"):
@@ -99,7 +99,7 @@ def check(page, name):
     for width in (NARROW, NARROWEST):
         _resize(page, width)
         assert page.evaluate(OVERFLOW) == 0, f"{name} scrolls sideways at {width} px"
-    violations = _violations(page)
+    violations = _violations(page) if axe else []
     assert not violations, "\n".join([f"{name} fails WCAG 2.2 AA:", *violations])
     _resize(page, WIDE)
 
