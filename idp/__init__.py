@@ -1,6 +1,6 @@
 """What guests and services meet: the SAML endpoints, sign-in, consent, activation and the account pages."""
 
-from flask import Flask
+from flask import Flask, Response, request
 
 from idp import about, account, activation, refused, saml, sign_in
 from vho.runtime import Runtime
@@ -12,5 +12,12 @@ def build(runtime: Runtime) -> Flask:
     for topic in (about, account, activation, saml, sign_in):
         app.register_blueprint(topic.pages)
     application.exempt(app, "saml.single_sign_on_by_post")
+    app.before_request(_leave_sign_ins_alone)
     refused.handle_in(app)
     return app
+
+
+def _leave_sign_ins_alone() -> Response | None:
+    """Flask runs a GET's view for HEAD too, which here would spend a sign-in and deliver nothing."""
+    is_a_step = request.endpoint in ("saml.single_sign_on", "sign_in.page")
+    return Response() if is_a_step and request.method == "HEAD" else None

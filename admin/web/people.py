@@ -21,7 +21,7 @@ PAGE_SIZE = 50
 
 @pages.get("")
 def index() -> str:
-    words, slug = request.args.get("q", "").strip()[:256], request.args.get("org")
+    words, slug = "".join(filter(str.isprintable, request.args.get("q", "")[:256])).strip(), request.args.get("org")
     status = next((known for known in Status if known == request.args.get("status")), None)
     with gate.reading() as work:
         places = organisations.open_to(work, Right.SEE_PEOPLE)

@@ -33,8 +33,7 @@ def begin() -> ResponseReturnValue:
             request.args.get("entityID"),
             browser=browser,
             wanted=wanted if ADMIN_PAGE.fullmatch(wanted) else "/admin",
-            # A time limit would mean nothing if the longer sign-on session renewed it unasked.
-            force_authn=admin_sessions.has_timed_out(work, cookies.read(gate.COOKIE)),
+            force_authn="again" in request.args or admin_sessions.has_timed_out(work, cookies.read(gate.COOKIE)),
         )
     cookies.write(BROWSER_COOKIE, browser)
     return redirect(url, 303)
@@ -50,6 +49,8 @@ def consume() -> ResponseReturnValue:
 def finish(ticket: str) -> ResponseReturnValue:
     with current.runtime().writing(current.visitor()) as work:
         arrival = admin_sign_ins.collect(work, ticket, cookies.read(BROWSER_COOKIE))
+        if not arrival.is_fresh:
+            return redirect(url_for(".begin", next=arrival.wanted, again="yes"), 303)
         token = admin_sessions.start(work, arrival, cookies.read(gate.COOKIE))
     cookies.write(gate.COOKIE, token)
     return redirect(work.settings.base_url + arrival.wanted, 303)

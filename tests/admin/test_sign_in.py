@@ -137,6 +137,14 @@ def test_an_idle_session_asks_for_the_password_though_the_sign_on_session_lives(
     assert go_through(page, "mara").submit().heading == "People"
 
 
+def test_dropping_the_admin_cookie_does_not_get_round_the_idle_limit(site, manager, clock):
+    clock.advance(minutes=30)
+    del manager.http.cookies["__Host-vho-admin"]
+    page = manager.get(f"{site.url}/admin/people/mara").submit()
+    assert page.soup.select_one("input[name=password]")
+    assert go_through(page, "mara").submit().url == f"{site.url}/admin/people/mara"
+
+
 def test_a_busy_session_ends_with_its_lifetime(site, manager, clock):
     for _ in range(19):
         clock.advance(minutes=24)

@@ -24,6 +24,8 @@ def load(folder, saved):
         ('timezone = "../../etc/passwd"', "timezone", "Europe/Budapest"),
         ('time_zone = "UTC"', "time_zone", "nearest is timezone"),
         ('_env_file = "x"', "_env_file", "no such setting"),
+        ('entity_id = "a b"', "entity_id", "write a URI"),
+        ('country = "HU"', "country", "lower-case"),
         ("workers = 4", "workers", "under [server]"),
         ('[sesions]\nidle = "1h"', "sesions", "[sessions]"),
         ("[sessions]\nidle = 60", "sessions.idle", '"30 minutes"'),

@@ -168,3 +168,10 @@ def test_a_message_is_limited_after_inflating(site, regular, wiki):
         assert wiki.receive(wiki.ask(regular, inner=" " * room, post=post)).status == ["Success"]
         assert wiki.ask(regular, inner=" " * (room + 1), post=post).heading == "The request is too large"
     assert regular.get(f"{site.url}/saml/sso?{urlencode({'SAMLRequest': 'A' * 2**21})}").status == 413
+
+
+def test_a_head_request_does_not_spend_a_sign_in(site, regular, wiki):
+    fields = {"SAMLRequest": b64encode(wiki.request().encode())}
+    waiting = site.url + regular.post(f"{site.url}/saml/sso", fields, allow_redirects=False).headers["Location"]
+    assert regular.http.head(waiting).status_code == 200
+    assert wiki.receive(regular.get(waiting)).status == ["Success"]

@@ -82,3 +82,10 @@ def test_markup_in_names_stays_text(site):
     assert consent.heading == "Share your details with <i>Wiki</i>?"
     assert "O'Brien & <b>Co</b>" in consent.words
     assert "SAMLResponse" in go_through(consent).form_fields
+
+
+def test_an_unticked_attribute_stays_unticked_through_a_release_that_lacks_it(site, guest):
+    browser, both = site.visitor(), {"displayName": True, "mail": False}
+    site.service(requested=both).ask(browser).submit(username="anna", password=PASSWORD).submit("accept", share=None)
+    site.service(requested={"sn": True}).sign_on(browser)
+    assert list(site.service(requested=both).sign_on(browser).attributes) == ["displayName"]

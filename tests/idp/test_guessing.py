@@ -1,4 +1,5 @@
 from collections import Counter
+from itertools import count
 
 import pytest
 from argon2 import PasswordHasher
@@ -95,6 +96,26 @@ def test_one_address_cannot_spray_usernames_nor_lock_out_its_campus(site, guest,
     assert form(site, CAMPUS).submit(username="anna", password=PASSWORD).heading == "Your account"
     clock.advance(seconds=5)
     assert form(site, CAMPUS).submit(username="bela", password=PASSWORD).heading == "Your account"
+
+
+def test_a_neighbour_who_keeps_the_bucket_full_does_not_lock_out_a_newcomer(site, guest, clock):
+    names = (f"user{number}" for number in count())
+
+    def crowd(seconds):
+        clock.advance(seconds=seconds)
+        while guess(site, CAMPUS, next(names)):
+            pass
+
+    crowd(0)
+    page = form(site, CAMPUS).submit(username="anna", password=PASSWORD)
+    assert "Wait 1 minute" in page.words
+    crowd(60)
+    assert page.submit(username="anna", password=PASSWORD).heading == "Your account"
+
+    crowd(0)
+    assert not guess(site, CAMPUS, "bela")
+    crowd(60)
+    assert sum(guess(site, CAMPUS, "bela") for _guess in range(5)) == 3
 
 
 def test_respelling_the_username_or_moving_within_an_ipv6_network_gains_nothing(site, guest):

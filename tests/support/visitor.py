@@ -151,7 +151,11 @@ class InProcess(HTTPAdapter):
         )
         body, status, headers = run_wsgi_app(self.application, builder.get_environ(), buffered=True)
         raw = HTTPResponse(
-            BytesIO(b"".join(body)), HTTPHeaderDict(list(headers)), int(status[:3]), preload_content=False
+            BytesIO(b"".join(body)),
+            HTTPHeaderDict(list(headers)),
+            int(status[:3]),
+            preload_content=False,
+            request_method=request.method,
         )
         raw._original_response = CookieSource(headers)
         return self.build_response(request, raw)

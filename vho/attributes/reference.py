@@ -16,7 +16,7 @@ _SYNTAXES: Mapping[cleaners.Cleaner, str] = {
     cleaners.mail: "A verified address, in ASCII",
     cleaners.principal_name: "`username@scope`",
     cleaners.scoped_affiliation: "`affiliation@scope`",
-    cleaners.home_organisation_type: "`urn:schac:homeOrganizationType:hu:vho`, or `...:test` for a test account",
+    cleaners.home_organisation_type: "`urn:schac:homeOrganizationType:hu:vho`",
     cleaners.student_category: "A student category",
     cleaners.telephone: "E.123: `+36 1 555 0100 / 12`",
     cleaners.distinguished_name: "DN (RFC 4514)",

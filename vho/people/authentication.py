@@ -34,9 +34,11 @@ def authenticate(
     local_part, at_sign, scope = username.strip().lower().partition("@")
     attempt = throttles.Attempt(normal_username(local_part), visitor.address, browser)
     with runtime.writing(visitor) as work:
-        buckets_charged = throttles.charge(work, attempt)
+        charged = throttles.charge(work, attempt)
         found = accounts.EVERYONE.add_columns(Person.password_hash).where(Person.username == attempt.username)
         row = work.execute(found).first()
+    if charged.wait:
+        raise throttles.Throttled(charged.wait)
     account = Account(*row[:-1]) if row and (not at_sign or scope == row.scope) else None
     stored = row.password_hash if row and account else None
 
@@ -53,7 +55,7 @@ def authenticate(
         if renewed:
             work.execute(update(Person).where(*unchanged).values(password_hash=renewed))
         if work.execute(select(Person.id).where(Person.id == account.id)).first():
-            throttles.refund(work, attempt, buckets_charged=buckets_charged)
+            throttles.refund(work, attempt, charged)
         status = account.status(work.today)
         if status is not Status.ACTIVE:
             _record_failure(work, account, status, service)

@@ -99,6 +99,7 @@ def suspend(work: Work, account: Account) -> None:
     if not person.suspended_at:
         person.suspended_at = work.now
         person.session_epoch += 1
+        roles.void_links_seen_by(work, account.principal_name)
         _record(work, Event.PERSON_SUSPENDED, account)
 
 
@@ -113,6 +114,7 @@ def erase(work: Work, account: Account) -> None:
     """Keyed hashes stay, and keep the username and the identifiers from being issued again (HREF 1.6.4)."""
     person = _managed(work, account)
     identifiers.erase(work, account)
+    roles.void_links_seen_by(work, account.principal_name)
     throttles.forget(work, account.username)
     if not person.activated_at:
         work.execute(delete(UsernameReservation).where(UsernameReservation.hash == _reservation(work, person.username)))

@@ -60,6 +60,7 @@ def issue(work: Work, account: Account) -> IssuedLink:
             person_id=account.id,
             purpose=purpose,
             seen_with={"grants": [[grant.role, grant.organisation_id] for grant in work.actor.grants]},
+            stands_on=work.actor.name if purpose is Purpose.RESET else None,
             expires_at=expires_at,
         )
     )

@@ -105,6 +105,8 @@ class Link(Base):
     purpose: Mapped[str]
     seen_with: Mapped[dict[str, Any]]
     """The roles of the administrator to whom it was shown."""
+    stands_on: Mapped[str | None]
+    """For a link into an account in use: that administrator, with whose standing it ends."""
     expires_at: Mapped[datetime]
 
 

@@ -9,7 +9,7 @@ from vho import audit
 from vho.actors import Grant, Role
 from vho.people import accounts
 from vho.people.accounts import Account
-from vho.people.models import Administrator, Organisation, Person, RoleGrant
+from vho.people.models import Administrator, Link, Organisation, Person, RoleGrant
 from vho.phrases import _
 from vho.refusals import FaultyInput, NotAllowed, NotFound
 from vho.work import Work
@@ -65,8 +65,13 @@ def revoke(work: Work, account: Account, role: Role, organisation: Organisation 
     )
     if not work.execute(removal).rowcount:
         raise NotFound(_("{username} does not hold this role.", username=account.username))
+    void_links_seen_by(work, account.principal_name)
     slug = organisation.slug if organisation else None
     audit.record(work, audit.Event.ROLE_REVOKED, username=account.username, organisation=slug, role=role)
+
+
+def void_links_seen_by(work: Work, administrator: str) -> None:
+    work.execute(delete(Link).where(Link.stands_on == administrator))
 
 
 def holdings(work: Work) -> list[Holding]:

@@ -7,7 +7,8 @@ Three counts are kept, and an attempt is charged before its password is checked,
 
 A place from which the person has signed in answers to the first count alone. One stranger is held by that count to
 fewer guesses than the username's bucket drains, so it takes many addresses to fill it, and even then the guest's own
-browser gets in. Unknown usernames are counted in the same way, so that waiting tells nothing.
+browser gets in. While an address's bucket is full, each username still gets a few tries a day from it, after a wait.
+Unknown usernames are counted in the same way, so that waiting tells nothing.
 """
 
 import ipaddress
@@ -25,6 +26,8 @@ from vho.work import Work
 FREE_FAILURES = 5
 FIRST_WAIT = timedelta(seconds=30)
 LONGEST_WAIT = timedelta(minutes=15)
+TURN_WAIT = timedelta(minutes=1)
+TRIES_IN_A_TURN = 3
 MEMORY = timedelta(days=1)
 TRUST = timedelta(days=30)
 BROWSER_TRUST = timedelta(days=365)
@@ -64,28 +67,37 @@ class Attempt:
     """The token that this browser got when it last signed in."""
 
 
-def charge(work: Work, attempt: Attempt) -> bool:
-    """Counts the attempt as a failure, or raises Throttled. Returns whether the buckets were charged too."""
+@dataclass(frozen=True)
+class Charge:
+    wait: timedelta | None = None
+    """Set if the attempt may not be made yet. The caller commits, and then raises Throttled."""
+    has_filled_buckets: bool = False
+
+
+def charge(work: Work, attempt: Attempt) -> Charge:
+    """Counts the attempt as a failure, unless it has to wait."""
     place = _place(work, attempt)
     buckets = {} if place.trusted_until > work.now else _buckets(work, attempt)
-    opens_at = max([place.until, *(bucket.opens_at(row) for bucket, row in buckets.items())])
+    opens_at = max(place.until, ACCOUNT.opens_at(buckets[ACCOUNT])) if buckets else place.until
+    if buckets and opens_at <= work.now < ADDRESS.opens_at(buckets[ADDRESS]):
+        opens_at = _take_turn(work, attempt)
     if opens_at > work.now:
-        raise Throttled(opens_at - work.now)
+        return Charge(wait=opens_at - work.now)
     place.failures = 1 if place.until + MEMORY < work.now else place.failures + 1
     doublings = min(place.failures - FREE_FAILURES, 10)
     place.until = work.now + (min(FIRST_WAIT * 2**doublings, LONGEST_WAIT) if doublings >= 0 else timedelta())
     place.forget_at = max(place.until + MEMORY, place.trusted_until)
     for bucket, row in buckets.items():
-        row.until = row.forget_at = max(row.until, work.now) + bucket.drip
-    return bool(buckets)
+        row.until = row.forget_at = min(max(row.until, work.now) + bucket.drip, work.now + bucket.size * bucket.drip)
+    return Charge(has_filled_buckets=bool(buckets))
 
 
-def refund(work: Work, attempt: Attempt, *, buckets_charged: bool) -> None:
+def refund(work: Work, attempt: Attempt, charged: Charge) -> None:
     """The password was right."""
     place = _place(work, attempt)
     place.failures, place.until = 0, work.now
     place.trusted_until = place.forget_at = max(place.trusted_until, work.now + TRUST)
-    if buckets_charged:
+    if charged.has_filled_buckets:
         for bucket, row in _buckets(work, attempt).items():
             row.until -= bucket.drip
 
@@ -97,6 +109,18 @@ def trust_browser(work: Work, username: str, browser: str) -> None:
 
 def forget(work: Work, username: str) -> None:
     work.execute(delete(Throttle).where(Throttle.subject == work.secret.digest("throttle", username)))
+
+
+def _take_turn(work: Work, attempt: Attempt) -> datetime:
+    """When this username may be tried from an address whose bucket is full. A busy neighbour cannot take its turn."""
+    turn = _row(work, f"turn {_network(attempt.address)} {attempt.username}", attempt.username)
+    if turn.until + MEMORY <= work.now:
+        turn.failures, turn.until, turn.forget_at = 0, work.now + TURN_WAIT, work.now + TURN_WAIT + MEMORY
+    elif turn.failures >= TRIES_IN_A_TURN:
+        return work.now + TURN_WAIT
+    elif turn.until <= work.now:
+        turn.failures += 1
+    return turn.until
 
 
 def _place(work: Work, attempt: Attempt) -> Throttle:

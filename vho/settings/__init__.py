@@ -2,7 +2,6 @@
 
 import re
 from functools import cached_property
-from typing import Annotated
 from urllib.parse import parse_qs, urlsplit
 from zoneinfo import ZoneInfo
 
@@ -12,7 +11,7 @@ from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, Settings
 from vho.phrases import Language
 from vho.settings.accounts import AccountSettings, PasswordSettings, SessionSettings
 from vho.settings.federation import FederationSettings
-from vho.settings.kinds import Domain, WebAddress, is_loopback
+from vho.settings.kinds import Country, Domain, Uri, WebAddress, is_loopback
 from vho.settings.publisher import OperatorSettings
 from vho.settings.saml import LimitSettings, SamlSettings
 from vho.settings.server import ServerSettings
@@ -33,13 +32,13 @@ class Settings(BaseSettings):
     """The public address. Every address that we publish or link to starts with it."""
     scope: Domain
     """The domain after the @ of principal names and affiliations. The operator must own it."""
-    entity_id: Annotated[str, Field(max_length=256, pattern=r"^[a-zA-Z][\w+.-]*:[!-~]+$")] | None = None
+    entity_id: Uri | None = None
     """By default the base URL and /saml/metadata. Services tie accounts to it, so never change it once in use."""
     database_url: str | None = None
     """postgresql://USER:PASSWORD@HOST/NAME?sslmode=verify-full. By default the SQLite file vho.db beside vho.toml."""
     timezone: str = "Europe/Budapest"
     """Where days begin and end. An account works through the whole of its end date."""
-    country: Annotated[str, Field(pattern=r"^[a-z]{2}$")] = "hu"
+    country: Country = "hu"
     """The country in the organisation type, and of telephone numbers typed without a country code."""
     language: Language = "en"
     """The language of the pages for a browser that asks for neither "en" nor "hu"."""

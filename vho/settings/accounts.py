@@ -15,7 +15,7 @@ class SessionSettings(Section):
     admin_lifetime: Duration = timedelta(hours=8)
     """A session of the admin interface ends after this long."""
     admin_idle: Duration = timedelta(minutes=30)
-    """It ends sooner if no page is opened for this long."""
+    """It ends sooner if no page is opened for this long. It starts only from a password given within this time."""
     sign_in_lifetime: Duration = timedelta(hours=1)
     """How long a sign-in page may stay open before the person must start again at the service."""
 

@@ -76,6 +76,15 @@ def read_line(written: str) -> str:
     return line
 
 
+def matching(pattern: str, fix: str) -> AfterValidator:
+    def check(written: str) -> str:
+        if not re.fullmatch(pattern, written):
+            raise ValueError(fix)
+        return written
+
+    return AfterValidator(check)
+
+
 def is_loopback(host: str) -> bool:
     try:
         return ipaddress.ip_address(host).is_loopback
@@ -89,6 +98,11 @@ Count = Annotated[int, Field(ge=1)]
 Domain = Annotated[str, AfterValidator(read_domain)]
 WebAddress = Annotated[str, AfterValidator(read_web_address)]
 MailAddress = Annotated[str, AfterValidator(read_mail_address)]
+Uri = Annotated[
+    str, matching(r"(?=.{,256}$)[a-zA-Z][\w+.-]*:[!-~]+", "write a URI, such as https://vho.example.org/idp")
+]
+Country = Annotated[str, matching("[a-z]{2}", 'write two lower-case letters, such as "hu"')]
+Place = Annotated[str, matching(r"geo:-?[\d.]+,-?[\d.]+", 'write a place such as "geo:47.5,19.05"')]
 Line = Annotated[str, AfterValidator(read_line)]
 
 

@@ -1,8 +1,6 @@
-from typing import Annotated
+from pydantic import IPvAnyNetwork
 
-from pydantic import Field, IPvAnyNetwork
-
-from vho.settings.kinds import Bilingual, BilingualAddress, Count, Domain, MailAddress, Section, WebAddress
+from vho.settings.kinds import Bilingual, BilingualAddress, Count, Domain, MailAddress, Place, Section, WebAddress
 
 
 class LogoSettings(Section):
@@ -37,5 +35,5 @@ class OperatorSettings(Section):
     """Domains by which a discovery service may suggest us."""
     ip_hints: tuple[IPvAnyNetwork, ...] = ()
     """Networks by which it may suggest us."""
-    geolocation_hints: tuple[Annotated[str, Field(pattern=r"^geo:-?[\d.]+,-?[\d.]+$")], ...] = ()
+    geolocation_hints: tuple[Place, ...] = ()
     """Places by which it may suggest us, such as "geo:47.5,19.05"."""

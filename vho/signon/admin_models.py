@@ -31,6 +31,7 @@ class AdminSignInRow(Base):
     browser_hash: Mapped[bytes]
     wanted: Mapped[str]
     begun_at: Mapped[datetime] = mapped_column(index=True)
+    authenticated_at: Mapped[datetime | None]
     answered_at: Mapped[datetime | None]
     ticket_hash: Mapped[bytes | None] = mapped_column(unique=True)
     person_id: Mapped[int | None] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"))

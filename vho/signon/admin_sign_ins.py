@@ -49,6 +49,8 @@ class Arrival:
     person_id: int
     session_index: str
     wanted: str
+    is_fresh: bool
+    """The admin session's idle limit would mean nothing if an older sign-on session could start a new one."""
 
 
 def begin(work: Work, entity_id: str | None, *, browser: str, wanted: str, force_authn: bool) -> str:
@@ -108,6 +110,7 @@ def answer(runtime: Runtime, visitor: Actor, form: Mapping[str, str]) -> str:
             "ticket_hash": work.secret.digest("admin ticket", ticket),
             "person_id": _person_named_in(work, login),
             "session_index": login.session_index,
+            "authenticated_at": login.authn_instant,
         }
         if not work.execute(update(AdminSignInRow).where(*awaited).values(result)).rowcount:
             raise NotAwaited()
@@ -121,7 +124,8 @@ def collect(work: Work, ticket: str, browser: str | None) -> Arrival:
         raise NotAwaited()
     if not browser or not hmac.compare_digest(row.browser_hash, work.secret.digest("admin browser", browser)):
         raise OtherBrowser()
-    return Arrival(row.person_id, row.session_index, row.wanted)
+    is_fresh = work.now < row.authenticated_at + work.settings.sessions.admin_idle
+    return Arrival(row.person_id, row.session_index, row.wanted, is_fresh)
 
 
 def _person_named_in(work: Work, login: relying.Login) -> int:

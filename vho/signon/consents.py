@@ -40,7 +40,9 @@ def standing(work: Work, account: Account, offered: Release) -> Standing:
 
 
 def give(work: Work, account: Account, offered: Release, ticked: Collection[str]) -> None:
-    unticked = [name for name in offered.optional if name not in ticked]
+    # A service may ask for several sets of attributes. A no to one that is not on this page still stands.
+    earlier = [name for name in standing(work, account, offered).unticked if name not in offered.values]
+    unticked = earlier + [name for name in offered.optional if name not in ticked]
     release = offered.without(unticked)
     key = {"person_id": account.id, "service": offered.service}
     agreed = list(_shared(release))

@@ -81,6 +81,8 @@ def end(work: Work, session: Session) -> None:
 
 def end_by_id(work: Work, session_id: int, account: Account) -> None:
     """Also ends the admin sessions that came from it."""
+    # The sign-on session is always locked before its admin sessions, so that two requests cannot deadlock.
+    work.execute(select(SessionRow.id).where(SessionRow.id == session_id).with_for_update())
     indexes = select(Participation.session_index).where(Participation.session_id == session_id)
     if work.execute(delete(AdminSessionRow).where(AdminSessionRow.session_index.in_(indexes))).rowcount:
         audit.record(
