@@ -3,17 +3,18 @@
 import re
 from urllib.parse import unquote_to_bytes
 
-from flask import Blueprint, Response, g, redirect, render_template, request, url_for
+from flask import Blueprint, Response, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from idp import browser
+from idp.delivery import deliver
 from vho.protocol import saml_rules
 from vho.saml import authn_requests, bindings
 from vho.saml.authn_requests import AuthnRequest
 from vho.signon import flow, own_entities, services, sign_ins
 from vho.signon.replies import Reply
 from vho.signon.services import Service
-from vho.web import current, headers
+from vho.web import current
 
 pages = Blueprint("saml", __name__, url_prefix="/saml")
 
@@ -42,12 +43,6 @@ def single_sign_on_by_post() -> ResponseReturnValue:
     _service, asked = _accept(bindings.read_post(_form_as_sent(), rules=saml_rules(runtime.settings)))
     with runtime.writing(current.visitor()) as work:
         return redirect(url_for("sign_in.page", token=sign_ins.begin(work, asked)), 303)
-
-
-def deliver(reply: Reply) -> str:
-    """Call it after the commit: no assertion leaves before its identifier and its audit row are stored."""
-    headers.let_forms_leave()
-    return render_template("deliver.html", reply=reply, fields=reply.form_fields())
 
 
 def _form_as_sent() -> dict[str, str]:

@@ -7,7 +7,7 @@ from flask import Blueprint, abort, g, redirect, render_template, request, url_f
 from flask.typing import ResponseReturnValue
 
 from idp import browser
-from idp.saml import deliver
+from idp.delivery import deliver
 from vho.people import credentials, documents
 from vho.people.authentication import WrongCredentials, authenticate
 from vho.people.throttles import Throttled

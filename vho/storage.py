@@ -31,6 +31,8 @@ def sqlite_file(url: URL) -> Path | None:
 def connect(url: URL) -> Engine:
     # Parameters are personal data, so they stay out of error messages and logs.
     options = {"hide_parameters": True, "json_serializer": partial(json.dumps, ensure_ascii=False)}
+    # SQLite drops a connection's page cache when another has written, so the last one used is the fastest.
+    options["pool_use_lifo"] = True
     if sqlite_file(url):
         engine = create_engine(url, connect_args={"isolation_level": None, "timeout": BUSY_SECONDS}, **options)
         event.listen(engine, "connect", _prepare_sqlite)

@@ -3,7 +3,8 @@
 from datetime import timedelta
 from importlib.resources import files
 
-from flask import Flask
+from flask import Flask, Request
+from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
 from flask_wtf.csrf import CSRFProtect
 
 from vho.runtime import Runtime
@@ -15,6 +16,13 @@ FORM_BYTES = 2**19
 class Application(Flask):
     def log_exception(self, exc_info: object) -> None:
         """Flask would log the address, which may hold a token. The error page logs the fault instead."""
+
+
+class FormCookie(SecureCookieSessionInterface):
+    """Holds the CSRF token. The SAML endpoints show no form of ours, and checking it would slow every sign-on."""
+
+    def open_session(self, app: Flask, request: Request) -> SecureCookieSession | None:
+        return self.session_class() if request.path.startswith("/saml/") else super().open_session(app, request)
 
 
 def build(package: str, runtime: Runtime, *, serves_assets: bool = False) -> Flask:
@@ -36,6 +44,7 @@ def build(package: str, runtime: Runtime, *, serves_assets: bool = False) -> Fla
         WTF_CSRF_TIME_LIMIT=None,
         WTF_CSRF_SSL_STRICT=False,
     )
+    app.session_interface = FormCookie()
     app.url_map.strict_slashes = False
     app.extensions["runtime"] = runtime
     rendering.prepare(app, settings)

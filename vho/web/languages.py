@@ -1,9 +1,12 @@
 """The page's language: the reader's choice, else their browser's, else the instance's."""
 
 from datetime import timedelta
+from functools import lru_cache
 from urllib.parse import quote
 
 from flask import g, request
+from werkzeug.datastructures import LanguageAccept
+from werkzeug.http import parse_accept_header
 
 from vho.phrases import Language
 from vho.web import cookies, current
@@ -12,12 +15,21 @@ COOKIE = "language"
 
 
 def choose() -> None:
-    if chosen := current.as_language(request.args.get("lang")):
+    if chosen := current.as_language(request.args.get("lang") if b"lang=" in request.query_string else None):
         cookies.write(COOKIE, chosen, timedelta(days=365))
     chosen = chosen or current.as_language(cookies.read(COOKIE))
-    accepted = (current.as_language(tag.lower()) for tag, quality in request.accept_languages if quality)
     g.is_language_chosen = chosen is not None
-    g.language = chosen or next(filter(None, accepted), current.runtime().settings.language)
+    g.language = (
+        chosen or _accepted(request.headers.get("Accept-Language", "")[:256]) or current.runtime().settings.language
+    )
+
+
+@lru_cache(maxsize=256)
+def _accepted(header: str) -> Language | None:
+    known = (
+        current.as_language(tag.lower()) for tag, quality in parse_accept_header(header, LanguageAccept) if quality
+    )
+    return next(filter(None, known), None)
 
 
 def prefer(tag: str | None) -> None:

@@ -30,7 +30,12 @@ class Site:
                 "REMOTE_ADDR": self._client(environ),
             }
         )
-        return self.by_prefix.get(path[1:].partition("/")[0], self.default)(environ, start_response)
+        body = self.by_prefix.get(path[1:].partition("/")[0], self.default)(environ, start_response)
+        try:
+            return list(body)  # Granian sends a list in one piece, and anything else as a stream.
+        finally:
+            if hasattr(body, "close"):
+                body.close()
 
     def _client(self, environ: WSGIEnvironment) -> str:
         """Walks back through our own proxies. Whatever stands before them, the caller wrote."""
