@@ -16,7 +16,9 @@ def test_a_service_gets_the_rules_for_all_for_itself_and_for_its_categories(runt
     ours = (
         Rule(Effect.DENY, "mobile"),
         Rule(Effect.ADD, "mail", service=SERVICE),
-        Rule(Effect.ALLOW, "eduPersonEntitlement", category="urn:example:a", values=("urn:example:x:*", "urn:example:y")),
+        Rule(
+            Effect.ALLOW, "eduPersonEntitlement", category="urn:example:a", values=("urn:example:x:*", "urn:example:y")
+        ),
     )
     others = (Rule(Effect.ADD, "sn", service="urn:example:other"), Rule(Effect.ADD, "cn", category="urn:example:b"))
     provider = read_entity(service_xml(SERVICE, categories=["urn:example:a"]).encode(), rules=Rules()).service
