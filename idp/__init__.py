@@ -2,14 +2,14 @@
 
 from flask import Flask, Response, request
 
-from idp import about, account, activation, refused, saml, sign_in
+from idp import about, account, activation, hosts, letter, recovery, refused, renewal, saml, sign_in
 from vho.runtime import Runtime
 from vho.web import application
 
 
 def build(runtime: Runtime) -> Flask:
     app = application.build(__name__, runtime, serves_assets=True)
-    for topic in (about, account, activation, saml, sign_in):
+    for topic in (about, account, activation, hosts, letter, recovery, renewal, saml, sign_in):
         app.register_blueprint(topic.pages)
     application.exempt(app, "saml.single_sign_on_by_post")
     app.before_request(_leave_sign_ins_alone)

@@ -8,6 +8,7 @@ from click.testing import CliRunner
 from hypothesis import settings as hypothesis_settings
 
 from admin.cli import main
+from tests.support.mail import MailServer
 from tests.support.postgres import Postgres
 from tests.support.saml import credential
 from vho import instance, keys
@@ -115,10 +116,19 @@ def home(request, database, tmp_path):
 
 
 @pytest.fixture
+def mail_server():
+    """A test that names this fixture has a runtime that sends its mail here. Others have no mail server."""
+    with MailServer() as server:
+        yield server
+
+
+@pytest.fixture
 def runtime(request, home, clock):
     """Change settings with @pytest.mark.settings(saml={"cipher": "aes128-gcm"})."""
     opened = instance.open_runtime(home, clock=clock)
     written = opened.settings.model_dump(exclude_unset=True) | {"passwords": CHEAP_HASHES}
+    if "mail_server" in request.fixturenames:
+        written["mail"] = request.getfixturevalue("mail_server").settings
     for mark in reversed(list(request.node.iter_markers("settings"))):
         written |= mark.kwargs
     yield replace(opened, settings=loading.checked(written))

@@ -21,11 +21,12 @@ class Right(Enum):
     SEE_PEOPLE = auto()
     SEND_LINKS = auto()
     MANAGE_PEOPLE = auto()
+    OPERATE = auto()
 
 
 RIGHTS = {
     Role.OPERATOR: frozenset(Right),
-    Role.MANAGER: frozenset(Right),
+    Role.MANAGER: frozenset(Right) - {Right.OPERATE},
     Role.HELPDESK: frozenset({Right.SEE_PEOPLE, Right.SEND_LINKS}),
 }
 

@@ -37,6 +37,10 @@ def ngettext(singular: str, plural: str, count: int, /, **facts: object) -> Phra
     return Phrase(singular, {"count": count, **facts}, plural)
 
 
+def language_of(tag: str | None) -> Language | None:
+    return next((known for known in LANGUAGES if known == (tag or "").partition("-")[0]), None)
+
+
 def spell_date(day: date, language: Language) -> str:
     from babel.dates import format_date
 

@@ -2,17 +2,56 @@
 
 from flask import Flask
 
-from admin.web import editing, gate, links, navigation, notices, people, refused, registration, sign_in, standing
+from admin.web import (
+    administrators,
+    cohorts,
+    diagnosis,
+    editing,
+    federation,
+    gate,
+    groups,
+    letters,
+    links,
+    moving,
+    navigation,
+    organisations,
+    people,
+    refused,
+    registration,
+    sign_in,
+    standing,
+    test_accounts,
+    wishes,
+)
 from vho.runtime import Runtime
 from vho.web import application
+
+TOPICS = (
+    sign_in,
+    people,
+    registration,
+    editing,
+    links,
+    standing,
+    administrators,
+    organisations,
+    federation,
+    cohorts,
+    groups,
+    diagnosis,
+    moving,
+    test_accounts,
+    letters,
+    wishes,
+)
 
 
 def build(runtime: Runtime) -> Flask:
     app = application.build(__name__, runtime)
-    for topic in (sign_in, people, registration, editing, links, standing):
+    for topic in TOPICS:
         app.register_blueprint(topic.pages)
     application.exempt(app, "sign_in.consume")
     app.before_request(gate.admit)
-    app.jinja_env.globals.update(signed_in=gate.session, sections=navigation.sections, notices=notices.take)
+    app.jinja_env.globals.update(signed_in=gate.session, sections=navigation.sections)
     refused.handle_in(app)
     return app

@@ -9,8 +9,19 @@ from vho.actors import RIGHTS, Right
 from vho.phrases import Phrase, _
 
 SECTIONS = (
-    (_("People"), "people.index", Right.SEE_PEOPLE, {"people", "editing", "links", "standing"}),
-    (_("Register a person"), "registration.form", Right.MANAGE_PEOPLE, {"registration"}),
+    (
+        _("People"),
+        "people.index",
+        Right.SEE_PEOPLE,
+        {"people", "registration", "editing", "links", "standing", "moving", "test_accounts", "letters"},
+    ),
+    (_("Cohorts"), "cohorts.index", Right.SEE_PEOPLE, {"cohorts"}),
+    (_("Groups"), "groups.index", Right.MANAGE_PEOPLE, {"groups"}),
+    (_("Requests"), "wishes.index", Right.MANAGE_PEOPLE, {"wishes"}),
+    (_("Sign-in problems"), "diagnosis.index", Right.SEE_PEOPLE, {"diagnosis"}),
+    (_("Administrators"), "administrators.index", Right.MANAGE_PEOPLE, {"administrators"}),
+    (_("Organisations"), "organisations.index", Right.MANAGE_PEOPLE, {"organisations"}),
+    (_("Federation"), "federation.index", Right.OPERATE, {"federation"}),
 )
 """Label, first page, the right that it takes, and the blueprints that belong to it."""
 
@@ -28,7 +39,7 @@ def holds_anywhere(right: Right) -> bool:
 
 def sections() -> list[Section]:
     return [
-        Section(label, url_for(endpoint), request.blueprint in blueprints)
+        Section(label, url_for(endpoint), not blueprints.isdisjoint(request.blueprints))
         for label, endpoint, right, blueprints in SECTIONS
         if holds_anywhere(right)
     ]

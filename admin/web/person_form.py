@@ -61,7 +61,9 @@ def from_request() -> Typed:
 
 def from_details(details: Details) -> Typed:
     own = asdict(details)
-    typed = {name: [own[name]] if own[name] else [] for name in SINGLE} | {"affiliations": list(details.affiliations)}
+    typed = {name: [own[name]] if own[name] else [] for name in SINGLE} | {
+        "affiliations": list(details.affiliations or ())
+    }
     for name, definition in FURTHER.items():
         values = details.attributes.get(name, ())
         typed[name] = [read_date(value).isoformat() if definition.kind is Kind.DATE else value for value in values]

@@ -94,6 +94,10 @@ def upgrade() -> None:
         sa.Column("longest_months", NUMBER, nullable=False),
         sa.Column("quota", NUMBER, nullable=True),
         sa.Column("help_mail", sa.Text(), nullable=True),
+        sa.Column("privacy_notice", sa.JSON(), nullable=False),
+        sa.Column("provenance", sa.JSON(), nullable=False),
+        sa.Column("suspended_at", sa.DateTime(), nullable=True),
+        sa.Column("closed_at", sa.DateTime(), nullable=True),
         sa.Column("created_at", sa.DateTime(), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("organisations_pk")),
         sa.UniqueConstraint("slug", name=op.f("organisations_slug_uq")),
@@ -180,6 +184,32 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("hash", name=op.f("username_reservations_pk")),
     )
     op.create_table(
+        "cohorts",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("organisation_id", NUMBER, nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("sponsor_name", sa.Text(), nullable=False),
+        sa.Column("sponsor_mail", sa.Text(), nullable=False),
+        sa.Column("sponsor_language", sa.Text(), nullable=False),
+        sa.Column("starts_on", sa.Date(), nullable=False),
+        sa.Column("ends_on", sa.Date(), nullable=False),
+        sa.Column("affiliations", sa.JSON(), nullable=False),
+        sa.ForeignKeyConstraint(["organisation_id"], ["organisations.id"], name=op.f("cohorts_organisation_id_fk")),
+        sa.PrimaryKeyConstraint("id", name=op.f("cohorts_pk")),
+        sa.UniqueConstraint("organisation_id", "name", name=op.f("cohorts_organisation_id_name_uq")),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "groups",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("organisation_id", NUMBER, nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["organisation_id"], ["organisations.id"], name=op.f("groups_organisation_id_fk")),
+        sa.PrimaryKeyConstraint("id", name=op.f("groups_pk")),
+        sa.UniqueConstraint("organisation_id", "name", name=op.f("groups_organisation_id_name_uq")),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
         "people",
         sa.Column("id", NUMBER, nullable=False),
         sa.Column("username", sa.Text(), nullable=False),
@@ -206,11 +236,17 @@ def upgrade() -> None:
         sa.Column("version", NUMBER, nullable=False),
         sa.Column("registered_at", sa.DateTime(), nullable=False),
         sa.Column("registered_by", sa.Text(), nullable=False),
+        sa.Column("vouched_by", sa.Text(), nullable=False),
+        sa.Column("invited_at", sa.DateTime(), nullable=True),
+        sa.Column("reminded_of", sa.Date(), nullable=True),
+        sa.Column("test_responsible", sa.Text(), nullable=True),
+        sa.Column("test_services", sa.JSON(), nullable=False),
         sa.ForeignKeyConstraint(["organisation_id"], ["organisations.id"], name=op.f("people_organisation_id_fk")),
         sa.PrimaryKeyConstraint("id", name=op.f("people_pk")),
         sa.UniqueConstraint("username", name=op.f("people_username_uq")),
         sqlite_autoincrement=True,
     )
+    op.create_index(op.f("people_expires_on_ix"), "people", ["expires_on"], unique=False)
     op.create_index(
         op.f("people_organisation_id_search_text_ix"), "people", ["organisation_id", "search_text"], unique=False
     )
@@ -263,6 +299,31 @@ def upgrade() -> None:
         sa.UniqueConstraint("person_id", name=op.f("administrators_person_id_uq")),
     )
     op.create_table(
+        "cohort_groups",
+        sa.Column("cohort_id", NUMBER, nullable=False),
+        sa.Column("group_id", NUMBER, nullable=False),
+        sa.ForeignKeyConstraint(
+            ["cohort_id"], ["cohorts.id"], name=op.f("cohort_groups_cohort_id_fk"), ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(
+            ["group_id"], ["groups.id"], name=op.f("cohort_groups_group_id_fk"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("cohort_id", "group_id", name=op.f("cohort_groups_pk")),
+    )
+    op.create_table(
+        "cohort_members",
+        sa.Column("person_id", NUMBER, nullable=False),
+        sa.Column("cohort_id", NUMBER, nullable=False),
+        sa.ForeignKeyConstraint(
+            ["cohort_id"], ["cohorts.id"], name=op.f("cohort_members_cohort_id_fk"), ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(
+            ["person_id"], ["people.id"], name=op.f("cohort_members_person_id_fk"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("person_id", name=op.f("cohort_members_pk")),
+    )
+    op.create_index(op.f("cohort_members_cohort_id_ix"), "cohort_members", ["cohort_id"], unique=False)
+    op.create_table(
         "consents",
         sa.Column("person_id", NUMBER, nullable=False),
         sa.Column("service", sa.Text(), nullable=False),
@@ -304,6 +365,7 @@ def upgrade() -> None:
         sa.Column("token_hash", sa.LargeBinary(), nullable=False),
         sa.Column("person_id", NUMBER, nullable=False),
         sa.Column("purpose", sa.Text(), nullable=False),
+        sa.Column("mailed_to", sa.Text(), nullable=True),
         sa.Column("seen_with", sa.JSON(), nullable=False),
         sa.Column("stands_on", sa.Text(), nullable=True),
         sa.Column("expires_at", sa.DateTime(), nullable=False),
@@ -311,6 +373,38 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("token_hash", name=op.f("links_pk")),
         sa.UniqueConstraint("person_id", "purpose", name=op.f("links_person_id_purpose_uq")),
     )
+    op.create_table(
+        "memberships",
+        sa.Column("person_id", NUMBER, nullable=False),
+        sa.Column("group_id", NUMBER, nullable=False),
+        sa.Column("ends_on", sa.Date(), nullable=True),
+        sa.ForeignKeyConstraint(["group_id"], ["groups.id"], name=op.f("memberships_group_id_fk"), ondelete="CASCADE"),
+        sa.ForeignKeyConstraint(
+            ["person_id"], ["people.id"], name=op.f("memberships_person_id_fk"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("person_id", "group_id", name=op.f("memberships_pk")),
+    )
+    op.create_index(op.f("memberships_group_id_ix"), "memberships", ["group_id"], unique=False)
+    op.create_table(
+        "outbox",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("recipient", sa.Text(), nullable=False),
+        sa.Column("language", sa.Text(), nullable=False),
+        sa.Column("person_id", NUMBER, nullable=True),
+        sa.Column("facts", sa.JSON(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("due_at", sa.DateTime(), nullable=True),
+        sa.Column("attempts", NUMBER, nullable=False),
+        sa.Column("sent_at", sa.DateTime(), nullable=True),
+        sa.Column("failure", sa.Text(), nullable=True),
+        sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("outbox_person_id_fk"), ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("id", name=op.f("outbox_pk")),
+        sqlite_autoincrement=True,
+    )
+    op.create_index(op.f("outbox_created_at_ix"), "outbox", ["created_at"], unique=False)
+    op.create_index(op.f("outbox_due_at_ix"), "outbox", ["due_at"], unique=False)
+    op.create_index(op.f("outbox_person_id_ix"), "outbox", ["person_id"], unique=False)
     op.create_table(
         "sessions",
         sa.Column("id", NUMBER, nullable=False),

@@ -8,6 +8,7 @@ from sqlalchemy import ColumnElement, delete, select
 from vho import storage
 from vho.actors import JOB
 from vho.audit import AuditRow
+from vho.outbox import Queued
 from vho.people.models import Link, Throttle
 from vho.runtime import Runtime
 from vho.signon import admin_sign_ins, sign_ins
@@ -17,6 +18,7 @@ from vho.signon.models import SessionRow, SignInRow
 BATCH = 1000
 LAPSED_LINKS_KEPT = timedelta(days=30)
 """So that the link's page can say whom to ask for a new one."""
+FINISHED_MAIL_KEPT = timedelta(days=60)
 
 
 def sweep(runtime: Runtime) -> None:
@@ -34,15 +36,16 @@ def sweep(runtime: Runtime) -> None:
             AdminSignInRow.begun_at < now - settings.sessions.sign_in_lifetime - admin_sign_ins.TICKET_LIFETIME,
         ),
         (Link.token_hash, Link.expires_at < now - LAPSED_LINKS_KEPT),
+        (Queued.id, Queued.due_at.is_(None) & (Queued.created_at < now - FINISHED_MAIL_KEPT)),
         (Throttle.key, Throttle.forget_at < now),
         (AuditRow.id, AuditRow.at < now - timedelta(days=settings.accounts.audit_days)),
     )
     for key, has_ended in ended:
-        _remove(runtime, key, has_ended)
+        remove(runtime, key, has_ended)
     storage.scrub(runtime.engine)
 
 
-def _remove(runtime: Runtime, key: Any, has_ended: ColumnElement[bool]) -> None:
+def remove(runtime: Runtime, key: Any, has_ended: ColumnElement[bool]) -> None:
     """In batches, so that sign-ons get their turn to write."""
     batch = delete(key.class_).where(has_ended, key.in_(select(key).where(has_ended).limit(BATCH).correlate(None)))
     removed = BATCH

@@ -7,7 +7,8 @@ from datetime import timedelta
 
 from vho import leases
 from vho.actors import JOB
-from vho.jobs import feeds, housekeeping
+from vho.jobs import endings, feeds, housekeeping, registrations, role_upkeep
+from vho.mail import sending
 from vho.refusals import Refusal
 from vho.runtime import Runtime
 
@@ -27,6 +28,11 @@ class Job:
 JOBS = (
     # Each source has a lease and a due time of its own, so runs of this job may overlap.
     Job("feeds", timedelta(seconds=10), feeds.refresh_due, longest=timedelta(seconds=10)),
+    # So may these: each mail is claimed by itself.
+    Job("mail", timedelta(seconds=2), sending.send_due, longest=timedelta(seconds=2)),
+    Job("endings", timedelta(hours=1), endings.run),
+    Job("registrations", timedelta(hours=1), registrations.purge),
+    Job("roles", timedelta(hours=1), role_upkeep.run),
     Job("housekeeping", timedelta(minutes=10), housekeeping.sweep),
 )
 

@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, bindparam, case, select
 
 from vho.actors import Right
 from vho.people.models import Organisation, Person
-from vho.people.names import default_display_name, normal_username
+from vho.people.names import default_display_name, normal_username, search_text
 from vho.phrases import Language, Phrase, _
 from vho.refusals import NotFound
 from vho.work import Work
@@ -62,11 +62,15 @@ class Account:
     version: int
     registered_at: datetime
     registered_by: str
+    vouched_by: str
+    test_responsible: str | None
+    test_services: list[str]
     organisation_id: int
     organisation_slug: str
     organisation_name: str
     organisation_name_hu: str | None
     organisation_help_mail: str | None
+    organisation_suspended_at: datetime | None
 
     @property
     def principal_name(self) -> str:
@@ -76,12 +80,16 @@ class Account:
     def name(self) -> str:
         return self.display_name or default_display_name(self.given_name, self.surname, self.language)
 
+    @property
+    def is_test(self) -> bool:
+        return self.test_responsible is not None
+
     def organisation_in(self, language: Language) -> str:
         return (language == "hu" and self.organisation_name_hu) or self.organisation_name
 
     def status(self, today: date) -> Status:
         """Derived, so that an account expires on time even if no job has run. Keep `status_column` in step."""
-        if self.suspended_at:
+        if self.suspended_at or self.organisation_suspended_at:
             return Status.SUSPENDED
         if today > self.expires_on:
             return Status.EXPIRED
@@ -91,8 +99,9 @@ class Account:
 
 
 def status_column(today: date) -> ColumnElement[str]:
+    """For a statement that joins people with their organisations."""
     return case(
-        (Person.suspended_at.is_not(None), Status.SUSPENDED.value),
+        (Person.suspended_at.is_not(None) | Organisation.suspended_at.is_not(None), Status.SUSPENDED.value),
         (Person.expires_on < today, Status.EXPIRED.value),
         (Person.activated_at.is_(None), Status.PENDING.value),
         (Person.starts_on > today, Status.SCHEDULED.value),
@@ -134,3 +143,12 @@ def lock(work: Work, account: Account) -> Person:
     if person is None:
         raise UnknownPerson(account.username)
     return person
+
+
+def mark_changed(person: Person) -> None:
+    """After a change of details: searches find the new ones, and a form that shows the old ones is stale."""
+    principal_name = f"{person.username}@{person.scope}"
+    person.search_text = search_text(
+        person.surname, person.given_name, principal_name, person.display_name, person.mail
+    )
+    person.version += 1

@@ -4,18 +4,23 @@ from enum import StrEnum
 
 from sqlalchemy import false, or_, update
 
+from vho import audit, outbox
+from vho.people import accounts
+from vho.people.accounts import Account
 from vho.people.models import Organisation, Person
 from vho.phrases import Phrase, _
 from vho.work import Work
 
 
 class VerifiedBy(StrEnum):
+    LINK = "link"
     DOMAIN = "domain"
     OPERATOR = "operator"
 
     @property
     def label(self) -> Phrase:
         return {
+            VerifiedBy.LINK: _("Verified by a link that was mailed to it"),
             VerifiedBy.DOMAIN: _("Verified: it is in the organisation’s own mail domain"),
             VerifiedBy.OPERATOR: _("Verified by the operator"),
         }[self]
@@ -31,3 +36,20 @@ def follow_domains(work: Work, organisation: Organisation) -> None:
     members = update(Person).where(Person.organisation_id == organisation.id)
     work.execute(members.where(Person.mail_verified_by == VerifiedBy.DOMAIN, ~inside).values(mail_verified_by=None))
     work.execute(members.where(Person.mail_verified_by.is_(None), inside).values(mail_verified_by=VerifiedBy.DOMAIN))
+
+
+def record_proof(work: Work, account: Account, address: str | None) -> None:
+    """A link that was mailed to `address` has been used. One that was only shown proves nothing."""
+    person = accounts.lock(work, account)
+    if address and (person.mail, person.mail_verified_by) != (address, VerifiedBy.LINK):
+        person.mail, person.mail_verified_by = address, VerifiedBy.LINK
+        accounts.mark_changed(person)
+        audit.record(
+            work, audit.Event.ADDRESS_VERIFIED, username=account.username, organisation=account.organisation_slug
+        )
+
+
+def tell(work: Work, account: Account, news: outbox.Mail) -> None:
+    """Of a change by which someone could take over an account that is in use. Pass the account as it was before."""
+    if account.activated_at and account.mail:
+        outbox.add(work, news, to=account.mail, language=account.language, person_id=account.id)

@@ -3,7 +3,8 @@
 from vho import audit
 from vho.actors import Right
 from vho.audit import Event
-from vho.people import accounts, documents, links, roles, throttles
+from vho.outbox import Mail
+from vho.people import accounts, addresses, documents, links, roles, throttles
 from vho.people.accounts import Account
 from vho.people.links import Purpose
 from vho.people.passwords import PasswordHash
@@ -23,22 +24,24 @@ def personal_words(account: Account) -> tuple[str | None, ...]:
 
 def activate(work: Work, token: str, password: PasswordHash, *, details_version: int, terms_version: int) -> Account:
     """The versions are those of the data and the terms that the person saw and approved."""
-    account = links.spend(work, Purpose.ACTIVATE, token)
+    account, address = links.spend(work, Purpose.ACTIVATE, token)
     if account.version != details_version:
         raise ChangedSinceShown()
     accept_terms(work, account, terms_version)
-    return _store(work, account, password)
+    addresses.record_proof(work, account, address)
+    return store_password(work, account, password)
 
 
 def reset(work: Work, token: str, password: PasswordHash) -> Account:
-    return _store(work, links.spend(work, Purpose.RESET, token), password)
+    account, _address = links.spend(work, Purpose.RESET, token)
+    return store_password(work, account, password)
 
 
 def set_password(work: Work, account: Account, password: PasswordHash) -> Account:
     """By an administrator. The person meets the terms at their first sign-in."""
     work.actor.require(Right.MANAGE_PEOPLE, account.organisation_id)
     roles.require_equal(work, account)
-    return _store(work, account, password)
+    return store_password(work, account, password)
 
 
 def accept_terms(work: Work, account: Account, version: int) -> None:
@@ -51,13 +54,15 @@ def accept_terms(work: Work, account: Account, version: int) -> None:
     )
 
 
-def _store(work: Work, account: Account, password: PasswordHash) -> Account:
+def store_password(work: Work, account: Account, password: PasswordHash) -> Account:
+    """For a caller that has proved its right to this account. Ends every session and voids every link."""
     person = accounts.lock(work, account)
     event = Event.PASSWORD_SET if person.activated_at else Event.PERSON_ACTIVATED
     person.password_hash = password
     person.activated_at = person.activated_at or work.now
     person.session_epoch += 1
     links.void(work, account)
+    addresses.tell(work, account, Mail.PASSWORD_CHANGED)
     throttles.forget(work, account.username)
     audit.record(work, event, username=account.username, organisation=account.organisation_slug)
     return accounts.by_id(work, account.id)

@@ -30,7 +30,10 @@ class Details:
     mail: str = ""
     mail_verified: bool | None = None
     """The operator's word. None keeps what is recorded for an unchanged address."""
-    affiliations: Sequence[str] = (DEFAULT_AFFILIATION,)
+    vouched_by: str = ""
+    """If empty, the default at registration, and no change afterwards."""
+    affiliations: Sequence[str] | None = None
+    """None takes the default."""
     starts: str = ""
     expires: str = ""
     """If empty, the organisation's default at registration, and no change afterwards."""
@@ -44,6 +47,7 @@ def details_of(account: Account) -> Details:
         display_name=account.display_name or "",
         language=account.language or "",
         mail=account.mail or "",
+        vouched_by=account.vouched_by,
         affiliations=account.affiliations,
         starts=account.starts_on.isoformat() if account.starts_on else "",
         expires=account.expires_on.isoformat(),
@@ -69,6 +73,9 @@ def to_columns(
         "language": faults.cleaned("language", language, typed.language),
         "mail": faults.cleaned("mail", clean_mail, typed.mail),
     }
+    columns["vouched_by"] = faults.cleaned("vouched_by", clean_text, typed.vouched_by) or (
+        old.vouched_by if old else work.actor.name
+    )
     if not (columns["given_name"] or columns["surname"] or "surname" in faults):
         faults.add("given_name", _("Enter a given name, a surname, or both."))
     columns["mail_verified_by"] = _verification(work, organisation, columns["mail"], typed.mail_verified, faults, old)
@@ -96,8 +103,10 @@ def _verification(
     return VerifiedBy.DOMAIN if is_in_own_domain(organisation, mail) else None
 
 
-def _affiliations(organisation: Organisation, typed: Sequence[str], faults: Faults, old: Person | None) -> list[str]:
-    chosen = {text.strip().lower() for text in typed} - {""}
+def _affiliations(
+    organisation: Organisation, typed: Sequence[str] | None, faults: Faults, old: Person | None
+) -> list[str]:
+    chosen = {text.strip().lower() for text in ([DEFAULT_AFFILIATION] if typed is None else typed)} - {""}
     if not chosen or not chosen <= {*organisation.affiliations, *(old.affiliations if old else ())}:
         faults.add("affiliations", _("Choose one or more of: {choices}.", choices=", ".join(organisation.affiliations)))
         return []

@@ -2,6 +2,7 @@
 
 import secrets
 from dataclasses import replace
+from datetime import timedelta
 from typing import Any
 
 from sqlalchemy import delete, func, select
@@ -9,14 +10,16 @@ from sqlalchemy import delete, func, select
 from vho import audit
 from vho.actors import Right
 from vho.audit import Event
-from vho.people import accounts, identifiers, links, roles, throttles
+from vho.outbox import Mail
+from vho.people import accounts, addresses, enrolment, identifiers, links, roles, throttles
 from vho.people.accounts import Account
+from vho.people.cohort_models import Cohort
 from vho.people.details import Details, details_of, to_columns
 from vho.people.faults import Faults
 from vho.people.models import Organisation, Person, UsernameReservation
-from vho.people.names import fold, normal_username
+from vho.people.names import normal_username
 from vho.phrases import _
-from vho.refusals import FaultyInput, Refusal
+from vho.refusals import FaultyInput, NotAllowed, Refusal
 from vho.secret import keyed_hash
 from vho.storage import upsert
 from vho.work import Work
@@ -40,8 +43,14 @@ class ChangedMeanwhile(Refusal):
         super().__init__(_("Someone else changed this person after you opened the form, so nothing was saved."))
 
 
-def register(work: Work, organisation: Organisation, username: str, typed: Details) -> Account:
+def register(
+    work: Work, organisation: Organisation, username: str, typed: Details, *, cohort: Cohort | None = None
+) -> Account:
+    """A cohort fills in what `typed` leaves open."""
     work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
+    if organisation.suspended_at:
+        raise NotAllowed(_("This organisation is suspended or closed, so nobody can be registered in it."))
+    typed = enrolment.with_defaults(cohort, typed) if cohort else typed
     faults, username = Faults(), normal_username(username)
     if not any(letter.isalnum() for letter in username):
         faults.add("username", _("Use 2 to 64 unaccented letters, digits, full stops, hyphens or underscores."))
@@ -59,12 +68,16 @@ def register(work: Work, organisation: Organisation, username: str, typed: Detai
         seed=secrets.token_bytes(32),
         registered_at=work.now,
         registered_by=work.actor.name,
+        version=0,
         **columns,
     )
-    person.search_text = _search_text(person)
+    accounts.mark_changed(person)
     work.db.add(person)
     audit.record(work, Event.PERSON_REGISTERED, username=username, organisation=organisation.slug)
-    return accounts.by_id(work, person.id)
+    account = accounts.by_id(work, person.id)
+    if cohort:
+        enrolment.admit(work, cohort, account)
+    return account
 
 
 def edit(work: Work, account: Account, typed: Details, *, version: int | None = None) -> Account:
@@ -80,10 +93,11 @@ def edit(work: Work, account: Account, typed: Details, *, version: int | None = 
     named = [name for name in changed if name != "attributes"] + [a for a in old | new if old.get(a) != new.get(a)]
     for name in changed:
         setattr(person, name, columns[name])
-    person.search_text = _search_text(person)
-    person.version += 1
-    if "mail" in changed and person.activated_at:
-        links.void(work, account)
+    accounts.mark_changed(person)
+    if "mail" in changed:
+        # A corrected address does not spoil an activation link or letter that was handed over.
+        (links.void if person.activated_at else links.void_mailed)(work, account)
+        addresses.tell(work, account, Mail.ADDRESS_CHANGED)
     _record(work, Event.PERSON_EXTENDED if named == ["expires_on"] else Event.PERSON_EDITED, account, fields=named)
     return accounts.by_id(work, person.id)
 
@@ -92,6 +106,17 @@ def extend(work: Work, account: Account, expires: str) -> Account:
     if not expires.strip():
         raise FaultyInput({"expires": _("Enter the new end date.")})
     return edit(work, account, replace(details_of(account), expires=expires))
+
+
+def end(work: Work, account: Account) -> None:
+    """Ends the account now. Its grace period begins, in which `extend` brings it back with the same identity."""
+    person, yesterday = _managed(work, account), work.today - timedelta(days=1)
+    if person.expires_on > yesterday:
+        person.expires_on = yesterday
+        person.starts_on = person.starts_on and min(person.starts_on, yesterday)
+        person.session_epoch += 1
+        accounts.mark_changed(person)
+        _record(work, Event.PERSON_ENDED, account)
 
 
 def suspend(work: Work, account: Account) -> None:
@@ -140,12 +165,6 @@ def _require_room(work: Work, organisation: Organisation) -> None:
 
 def _reservation(work: Work, username: str) -> bytes:
     return keyed_hash(work.reservation_key, f"username {username}")
-
-
-def _search_text(person: Person) -> str:
-    parts = (person.surname, person.given_name, f"{person.username}@{person.scope}", person.display_name, person.mail)
-    # PostgreSQL cannot index much more, and folding can lengthen a text.
-    return fold(" ".join(filter(None, parts))).encode()[:2000].decode(errors="ignore")
 
 
 def _record(work: Work, event: Event, account: Account, **details: Any) -> None:

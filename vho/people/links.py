@@ -1,4 +1,4 @@
-"""One-time links, by which a person activates their account or chooses a new password."""
+"""One-time links, by which a person activates their account, chooses a new password or confirms an address."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -6,11 +6,13 @@ from enum import StrEnum
 
 from sqlalchemy import delete, select
 
-from vho import audit
+from vho import audit, outbox
 from vho.actors import Actor, Grant, Right, Role
-from vho.people import accounts, roles
+from vho.outbox import Mail
+from vho.people import accounts, addresses, roles
 from vho.people.accounts import Account
 from vho.people.models import Link
+from vho.phrases import Phrase, _
 from vho.refusals import Refusal
 from vho.secret import new_token
 from vho.work import Work
@@ -19,6 +21,7 @@ from vho.work import Work
 class Purpose(StrEnum):
     ACTIVATE = "activate"
     RESET = "reset"
+    VERIFY = "verify"
 
 
 class UnknownLink(Refusal):
@@ -30,6 +33,10 @@ class LapsedLink(Refusal):
     def __init__(self, account: Account) -> None:
         super().__init__("The link has expired.")
         self.account = account
+
+
+class CannotMail(Refusal):
+    pass
 
 
 @dataclass(frozen=True)
@@ -44,32 +51,56 @@ def may_issue(work: Work, account: Account) -> bool:
 
 
 def issue(work: Work, account: Account) -> IssuedLink:
-    """For activation if the person has not activated yet, else for a new password."""
-    accounts.lock(work, account)
-    account = accounts.by_id(work, account.id)
+    """A link to show to the actor: for activation if the person has not activated yet, else for a new password."""
+    account = _locked(work, account)
     work.actor.require(_right(account), account.organisation_id)
     roles.require_equal(work, account)
-    lifetimes = work.settings.accounts
-    purpose = Purpose.RESET if account.activated_at else Purpose.ACTIVATE
-    expires_at = work.now + (lifetimes.reset_lifetime if account.activated_at else lifetimes.invitation_lifetime)
-    token = new_token()
     void(work, account)
+    link = make(work, account, _purpose(account), mailed_to=None)
+    addresses.tell(work, account, Mail.LINK_SHOWN)
+    _record(work, audit.Event.LINK_ISSUED, account)
+    return link
+
+
+def why_not_mail(work: Work, account: Account) -> Phrase | None:
+    if not outbox.is_enabled(work.settings):
+        return _("No mail server is set up, so no mail can be sent.")
+    if not account.mail:
+        return _("This person has no e-mail address.")
+    if account.activated_at and not account.mail_verified_by:
+        return _("The address is not verified, so a link for a new password cannot go to it.")
+    return None
+
+
+def send(work: Work, account: Account) -> None:
+    """Mails the same kind of link. The actor does not see it, so the help desk may do this for anyone."""
+    account = _locked(work, account)
+    work.actor.require(Right.SEND_LINKS, account.organisation_id)
+    if obstacle := why_not_mail(work, account):
+        raise CannotMail(obstacle)
+    void(work, account)
+    kind = Mail.RESET if account.activated_at else Mail.INVITATION
+    outbox.add(work, kind, to=account.mail or "", language=account.language, person_id=account.id)
+    _record(work, audit.Event.LINK_SENT, account)
+
+
+def make(work: Work, account: Account, purpose: Purpose, *, mailed_to: str | None) -> IssuedLink:
+    """Checks no permission: it serves `issue`, and the outbox at the moment of sending."""
+    person, lifetimes, token = accounts.lock(work, account), work.settings.accounts, new_token()
+    expires_at = work.now + (lifetimes.reset_lifetime if purpose is Purpose.RESET else lifetimes.invitation_lifetime)
+    if purpose is Purpose.ACTIVATE:
+        person.invited_at = work.now
+    work.execute(delete(Link).where(Link.person_id == account.id, Link.purpose == purpose))
     work.db.add(
         Link(
             token_hash=work.secret.digest("link", token),
             person_id=account.id,
             purpose=purpose,
+            mailed_to=mailed_to,
             seen_with={"grants": [[grant.role, grant.organisation_id] for grant in work.actor.grants]},
             stands_on=work.actor.name if purpose is Purpose.RESET else None,
             expires_at=expires_at,
         )
-    )
-    audit.record(
-        work,
-        audit.Event.LINK_ISSUED,
-        username=account.username,
-        organisation=account.organisation_slug,
-        purpose=purpose,
     )
     return IssuedLink(f"{work.settings.base_url}/{purpose}/{token}", purpose, expires_at)
 
@@ -90,18 +121,41 @@ def owner(work: Work, purpose: Purpose, token: str) -> Account:
     return account
 
 
-def spend(work: Work, purpose: Purpose, token: str) -> Account:
-    account = owner(work, purpose, token)
-    accounts.lock(work, account)
-    if not work.execute(delete(Link).where(Link.token_hash == work.secret.digest("link", token))).rowcount:
+def spend(work: Work, purpose: Purpose, token: str) -> tuple[Account, str | None]:
+    """Also returns the address that the link was mailed to, which its use has proved."""
+    account = _locked(work, owner(work, purpose, token))
+    spent = delete(Link).where(Link.token_hash == work.secret.digest("link", token)).returning(Link.mailed_to)
+    if not (link := work.execute(spent).first()):
         raise UnknownLink()
-    return accounts.by_id(work, account.id)  # An edit may have committed while we waited for the lock.
+    return account, link.mailed_to
 
 
 def void(work: Work, account: Account) -> None:
+    """Every link, also those that still wait in the outbox."""
     work.execute(delete(Link).where(Link.person_id == account.id))
+    outbox.withdraw(work, account.id, Mail.INVITATION, Mail.RESET, Mail.VERIFICATION)
+
+
+def void_mailed(work: Work, account: Account) -> None:
+    work.execute(delete(Link).where(Link.person_id == account.id, Link.mailed_to.is_not(None)))
+    outbox.withdraw(work, account.id, Mail.INVITATION, Mail.RESET, Mail.VERIFICATION)
+
+
+def _locked(work: Work, account: Account) -> Account:
+    accounts.lock(work, account)
+    return accounts.by_id(work, account.id)
+
+
+def _purpose(account: Account) -> Purpose:
+    return Purpose.RESET if account.activated_at else Purpose.ACTIVATE
 
 
 def _right(account: Account) -> Right:
     """The help desk never sees a link for an account that is in use."""
     return Right.MANAGE_PEOPLE if account.activated_at else Right.SEND_LINKS
+
+
+def _record(work: Work, event: audit.Event, account: Account) -> None:
+    audit.record(
+        work, event, username=account.username, organisation=account.organisation_slug, purpose=_purpose(account)
+    )

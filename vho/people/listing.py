@@ -25,7 +25,9 @@ def people(work: Work, query: Query, *, offset: int = 0, limit: int | None = Non
 
 
 def count(work: Work, query: Query) -> int:
-    return int(work.execute(select(func.count(Person.id)).where(*_conditions(work, query))).scalar_one())
+    return int(
+        work.execute(select(func.count(Person.id)).join(Organisation).where(*_conditions(work, query))).scalar_one()
+    )
 
 
 def _conditions(work: Work, query: Query) -> list[ColumnElement[bool]]:

@@ -24,6 +24,12 @@ class Organisation(Base):
     longest_months: Mapped[int]
     quota: Mapped[int | None]
     help_mail: Mapped[str | None]
+    privacy_notice: Mapped[dict[str, Any]] = mapped_column(default=dict)
+    """Markdown by language, as is `provenance`: where the data comes from and how it is kept current (HREF 1.2)."""
+    provenance: Mapped[dict[str, Any]] = mapped_column(default=dict)
+    suspended_at: Mapped[datetime | None]
+    """Set while it is suspended or closed. None of its people can sign in."""
+    closed_at: Mapped[datetime | None]
     created_at: Mapped[datetime]
 
 
@@ -48,7 +54,7 @@ class Person(Base):
     search_text: Mapped[str] = mapped_column(index=True)
     """Starts with the surname, so that it also orders lists."""
     starts_on: Mapped[date | None]
-    expires_on: Mapped[date]
+    expires_on: Mapped[date] = mapped_column(index=True)
     suspended_at: Mapped[datetime | None]
     activated_at: Mapped[datetime | None]
     password_hash: Mapped[str | None]
@@ -60,6 +66,14 @@ class Person(Base):
     version: Mapped[int] = mapped_column(default=1)
     registered_at: Mapped[datetime]
     registered_by: Mapped[str]
+    vouched_by: Mapped[str]
+    """Who knows this person (HREF 1.2). By default the cohort's sponsor, or whoever registered them."""
+    invited_at: Mapped[datetime | None]
+    reminded_of: Mapped[date | None]
+    """The end date that the last reminder was about."""
+    test_responsible: Mapped[str | None]
+    """Set for a test account alone (HREF 1.7), which signs in only to `test_services`."""
+    test_services: Mapped[list[str]] = mapped_column(default=list)
 
     organisation: Mapped[Organisation] = relationship()
 
@@ -103,6 +117,7 @@ class Link(Base):
     token_hash: Mapped[bytes] = mapped_column(primary_key=True)
     person_id: Mapped[int] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"))
     purpose: Mapped[str]
+    mailed_to: Mapped[str | None]
     seen_with: Mapped[dict[str, Any]]
     """The roles of the administrator to whom it was shown."""
     stands_on: Mapped[str | None]

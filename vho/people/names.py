@@ -24,3 +24,8 @@ def fold(text: str) -> str:
     """Lower case and no accents, so that a search for “kovacs” finds Kovács."""
     letters = unicodedata.normalize("NFKD", text.casefold()).translate(LETTERS_WITHOUT_DECOMPOSITION)
     return "".join(c if c.isprintable() else " " for c in letters if not unicodedata.combining(c))
+
+
+def search_text(*parts: str | None) -> str:
+    # PostgreSQL cannot index much more, and folding can lengthen a text.
+    return fold(" ".join(filter(None, parts))).encode()[:2000].decode(errors="ignore")

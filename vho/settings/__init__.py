@@ -10,8 +10,10 @@ from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, Settings
 
 from vho.phrases import Language
 from vho.settings.accounts import AccountSettings, PasswordSettings, SessionSettings
+from vho.settings.administrators import AdministratorSettings
 from vho.settings.federation import FederationSettings
 from vho.settings.kinds import Country, Domain, Uri, WebAddress, is_loopback
+from vho.settings.mail import MailSettings
 from vho.settings.publisher import OperatorSettings
 from vho.settings.saml import LimitSettings, SamlSettings
 from vho.settings.server import ServerSettings
@@ -45,6 +47,8 @@ class Settings(BaseSettings):
 
     operator: OperatorSettings = Field(default_factory=OperatorSettings)
     server: ServerSettings = Field(default_factory=ServerSettings)
+    mail: MailSettings = Field(default_factory=MailSettings)
+    administrators: AdministratorSettings = Field(default_factory=AdministratorSettings)
     federation: FederationSettings = Field(default_factory=FederationSettings)
     saml: SamlSettings = Field(default_factory=SamlSettings)
     limits: LimitSettings = Field(default_factory=LimitSettings)

@@ -38,5 +38,13 @@ class AccountSettings(Section):
     """How long an activation link works."""
     reset_lifetime: Duration = timedelta(hours=1)
     """How long a link for a new password works."""
+    letter_lifetime: Duration = timedelta(days=30)
+    """How long the code in a printed letter works."""
+    activation_period: Duration = timedelta(days=7)
+    """A registration is deleted if not activated this long after its invitation or start date, the later one."""
+    reminder_days: int = Field(default=21, ge=1, le=365)
+    """How many days before an end date the person and their sponsor are reminded."""
+    grace_days: int = Field(default=90, ge=0, le=3650)
+    """For how many days after its end date an account can still be extended. Then it is erased."""
     audit_days: int = Field(default=180, ge=30, le=3650)
     """For how many days audit rows are kept. HREF 3.1 demands 30 or more."""

@@ -72,7 +72,7 @@ def held_values(work: Work, account: Account) -> Values:
     """Every attribute that the person has, but the one that differs for each service."""
     single = {
         catalogue.PRINCIPAL_NAME: account.principal_name,
-        catalogue.ORGANISATION_TYPE: catalogue.organisation_type(work.settings.country, test=False),
+        catalogue.ORGANISATION_TYPE: catalogue.organisation_type(work.settings.country, test=account.is_test),
         catalogue.DISPLAY_NAME: account.name,
         catalogue.SURNAME: account.surname,
         catalogue.GIVEN_NAME: account.given_name,

@@ -6,7 +6,7 @@ from typing import cast
 from flask import current_app, g, request
 
 from vho.actors import NOBODY, Actor
-from vho.phrases import LANGUAGES, Language
+from vho.phrases import Language
 from vho.runtime import Runtime
 
 
@@ -20,7 +20,3 @@ def visitor() -> Actor:
 
 def language() -> Language:
     return cast(Language, g.language)
-
-
-def as_language(tag: str | None) -> Language | None:
-    return next((known for known in LANGUAGES if known == (tag or "").partition("-")[0]), None)

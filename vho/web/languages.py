@@ -8,16 +8,16 @@ from flask import g, request
 from werkzeug.datastructures import LanguageAccept
 from werkzeug.http import parse_accept_header
 
-from vho.phrases import Language
+from vho.phrases import Language, language_of
 from vho.web import cookies, current
 
 COOKIE = "language"
 
 
 def choose() -> None:
-    if chosen := current.as_language(request.args.get("lang") if b"lang=" in request.query_string else None):
+    if chosen := language_of(request.args.get("lang") if b"lang=" in request.query_string else None):
         cookies.write(COOKIE, chosen, timedelta(days=365))
-    chosen = chosen or current.as_language(cookies.read(COOKIE))
+    chosen = chosen or language_of(cookies.read(COOKIE))
     g.is_language_chosen = chosen is not None
     g.language = (
         chosen or _accepted(request.headers.get("Accept-Language", "")[:256]) or current.runtime().settings.language
@@ -26,16 +26,14 @@ def choose() -> None:
 
 @lru_cache(maxsize=256)
 def _accepted(header: str) -> Language | None:
-    known = (
-        current.as_language(tag.lower()) for tag, quality in parse_accept_header(header, LanguageAccept) if quality
-    )
+    known = (language_of(tag.lower()) for tag, quality in parse_accept_header(header, LanguageAccept) if quality)
     return next(filter(None, known), None)
 
 
 def prefer(tag: str | None) -> None:
     """A person's recorded language wins over their browser's, but not over their own choice."""
     if not g.is_language_chosen:
-        g.language = current.as_language(tag) or g.language
+        g.language = language_of(tag) or g.language
 
 
 def switch_url(language: Language) -> str:

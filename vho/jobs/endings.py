@@ -1,0 +1,5 @@
+from vho.runtime import Runtime
+
+
+def run(runtime: Runtime) -> None:
+    pass

@@ -1,0 +1,5 @@
+from vho.runtime import Runtime
+
+
+def purge(runtime: Runtime) -> None:
+    pass

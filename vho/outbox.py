@@ -1,0 +1,82 @@
+"""Mail waits here, written in the same transaction as its cause. A row holds a kind and its facts, never a token."""
+
+from datetime import datetime, timedelta
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import ForeignKey, delete, func, insert, select
+from sqlalchemy.orm import Mapped, mapped_column
+
+from vho.phrases import language_of
+from vho.schema import Base, Id
+from vho.settings import Settings
+from vho.work import Work
+
+
+class Mail(StrEnum):
+    INVITATION = "invitation"
+    RESET = "reset"
+    VERIFICATION = "verification"
+    PASSWORD_CHANGED = "password_changed"  # noqa: S105
+    ADDRESS_CHANGED = "address_changed"
+    LINK_SHOWN = "link_shown"
+    REQUEST = "request"
+    END_REMINDER = "end_reminder"
+    SPONSOR_DIGEST = "sponsor_digest"
+    ROLE_INVITATION = "role_invitation"
+    ROLE_WARNING = "role_warning"
+    NO_MANAGER = "no_manager"
+
+
+class Queued(Base):
+    __tablename__ = "outbox"
+    # A sender works on a row by its number, outside any transaction.
+    __table_args__ = ({"sqlite_autoincrement": True},)
+
+    id: Mapped[Id]
+    kind: Mapped[str]
+    recipient: Mapped[str]
+    language: Mapped[str]
+    person_id: Mapped[int | None] = mapped_column(ForeignKey("people.id", ondelete="CASCADE"), index=True)
+    """Whom the mail is to or about. It is erased with them."""
+    facts: Mapped[dict[str, Any]]
+    created_at: Mapped[datetime] = mapped_column(index=True)
+    due_at: Mapped[datetime | None] = mapped_column(index=True)
+    """None once it is sent, or refused for good."""
+    attempts: Mapped[int] = mapped_column(default=0)
+    sent_at: Mapped[datetime | None]
+    failure: Mapped[str | None]
+
+
+def is_enabled(settings: Settings) -> bool:
+    return settings.mail.host is not None
+
+
+def add(
+    work: Work, kind: Mail, *, to: str, language: str | None, person_id: int | None = None, **facts: object
+) -> bool:
+    """Returns False, and keeps nothing, if there is no mail server. Facts name people only by `person_id`."""
+    if is_enabled(work.settings):
+        row = {
+            "kind": kind.value,
+            "recipient": to,
+            "language": language_of(language) or ("en" if language else work.settings.language),
+            "person_id": person_id,
+            "facts": facts,
+            "created_at": work.now,
+            "due_at": work.now,
+        }
+        work.execute(insert(Queued), row)
+    return is_enabled(work.settings)
+
+
+def count_recent(work: Work, person_id: int, kind: Mail, within: timedelta) -> int:
+    """For limiting the mail that a visitor can cause."""
+    recent = (Queued.person_id == person_id, Queued.kind == kind, Queued.created_at > work.now - within)
+    return int(work.execute(select(func.count(Queued.id)).where(*recent)).scalar_one())
+
+
+def withdraw(work: Work, person_id: int, *kinds: Mail) -> None:
+    work.execute(
+        delete(Queued).where(Queued.person_id == person_id, Queued.kind.in_(kinds), Queued.due_at.is_not(None))
+    )

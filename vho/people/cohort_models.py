@@ -1,0 +1,41 @@
+from datetime import date
+
+from sqlalchemy import ForeignKey, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column
+
+from vho.people.group_models import Group
+from vho.people.models import Organisation, Person
+from vho.schema import Base, Id
+
+
+class Cohort(Base):
+    __tablename__ = "cohorts"
+    __table_args__ = (UniqueConstraint("organisation_id", "name"), {"sqlite_autoincrement": True})
+
+    id: Mapped[Id]
+    organisation_id: Mapped[int] = mapped_column(ForeignKey(Organisation.id))
+    name: Mapped[str]
+    sponsor_name: Mapped[str]
+    sponsor_mail: Mapped[str]
+    sponsor_language: Mapped[str]
+    starts_on: Mapped[date]
+    ends_on: Mapped[date]
+    affiliations: Mapped[list[str]]
+
+
+class CohortGroup(Base):
+    """A group that the cohort's people join."""
+
+    __tablename__ = "cohort_groups"
+
+    cohort_id: Mapped[int] = mapped_column(ForeignKey(Cohort.id, ondelete="CASCADE"), primary_key=True)
+    group_id: Mapped[int] = mapped_column(ForeignKey(Group.id, ondelete="CASCADE"), primary_key=True)
+
+
+class CohortMember(Base):
+    """A person is in one cohort at most."""
+
+    __tablename__ = "cohort_members"
+
+    person_id: Mapped[int] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), primary_key=True)
+    cohort_id: Mapped[int] = mapped_column(ForeignKey(Cohort.id, ondelete="CASCADE"), index=True)

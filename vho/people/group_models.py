@@ -1,0 +1,25 @@
+from datetime import date
+
+from sqlalchemy import ForeignKey, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column
+
+from vho.people.models import Organisation, Person
+from vho.schema import Base, Id
+
+
+class Group(Base):
+    __tablename__ = "groups"
+    __table_args__ = (UniqueConstraint("organisation_id", "name"), {"sqlite_autoincrement": True})
+
+    id: Mapped[Id]
+    organisation_id: Mapped[int] = mapped_column(ForeignKey(Organisation.id))
+    name: Mapped[str]
+
+
+class Membership(Base):
+    __tablename__ = "memberships"
+
+    person_id: Mapped[int] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), primary_key=True)
+    group_id: Mapped[int] = mapped_column(ForeignKey(Group.id, ondelete="CASCADE"), primary_key=True, index=True)
+    ends_on: Mapped[date | None]
+    """None lasts as long as the account."""

@@ -1,0 +1,47 @@
+"""A person proves an address of their own choice. It replaces the old one only when its link is used."""
+
+from datetime import timedelta
+
+from vho import audit, outbox
+from vho.attributes.syntax import clean_mail
+from vho.outbox import Mail
+from vho.people import accounts, addresses, links
+from vho.people.accounts import Account
+from vho.people.faults import Faults
+from vho.people.links import Purpose
+from vho.phrases import _
+from vho.work import Work
+
+MOST_IN_A_DAY = 5
+
+
+def request(work: Work, account: Account, typed: str, *, language: str) -> str:
+    """For the account's owner. Returns the address as it was understood; its faults have the key `mail`."""
+    accounts.lock(work, account)
+    faults = Faults()
+    address = faults.cleaned("mail", clean_mail, typed) or ""
+    if not address:
+        faults.add("mail", _("Enter an e-mail address."))
+    elif not outbox.is_enabled(work.settings):
+        faults.add("mail", _("No mail server is set up, so no mail can be sent."))
+    elif outbox.count_recent(work, account.id, Mail.VERIFICATION, timedelta(days=1)) >= MOST_IN_A_DAY:
+        faults.add("mail", _("Several confirmations have been sent already. Use the last one, or try again tomorrow."))
+    faults.refuse()
+    outbox.add(work, Mail.VERIFICATION, to=address, language=language, person_id=account.id)
+    audit.record(
+        work,
+        audit.Event.LINK_SENT,
+        username=account.username,
+        organisation=account.organisation_slug,
+        purpose=Purpose.VERIFY,
+    )
+    return address
+
+
+def confirm(work: Work, token: str) -> Account:
+    account, address = links.spend(work, Purpose.VERIFY, token)
+    if address != account.mail:
+        links.void_mailed(work, account)
+        addresses.tell(work, account, Mail.ADDRESS_CHANGED)
+    addresses.record_proof(work, account, address)
+    return accounts.by_id(work, account.id)
