@@ -45,6 +45,8 @@ class KnownService:
     source: str
     test_only: bool
     blocked: bool
+    organisation_id: int | None = None
+    """For a local service that is limited to one organisation."""
 
 
 @dataclass(frozen=True, slots=True)

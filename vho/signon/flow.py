@@ -8,7 +8,7 @@ from vho.saml import names
 from vho.saml.authn_requests import AuthnRequest
 from vho.saml.contexts import choose_context
 from vho.saml.names import Status
-from vho.signon import consents, releases, replies
+from vho.signon import access, consents, releases, replies
 from vho.signon.releases import Release
 from vho.signon.replies import Reply
 from vho.signon.services import Service
@@ -66,6 +66,10 @@ def _next_step(
     if context is None:
         return Status.NO_AUTHN_CONTEXT
     admitted = admission(session, is_fresh_enough=not request.force_authn or bool(session and session.id == proved_by))
+    if not isinstance(admitted, AskPassword) and (barrier := access.barrier(service, admitted.account)):
+        if request.is_passive:
+            return Status.NO_PASSIVE
+        raise access.Barred(barrier, admitted.account)
     if not isinstance(admitted, Session):
         return admitted
     offered = releases.compute(work, admitted.account, service, request)

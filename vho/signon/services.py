@@ -39,20 +39,32 @@ class Service:
     protection: Protection
     is_own: bool
     """Our admin interface, to which no rule and no consent applies."""
+    is_test_only: bool = False
+    organisation_id: int | None = None
+    """The only organisation whose people it is for."""
 
 
 def find(work: Work, entity_id: str) -> Service:
     is_own = entity_id == own_entities.admin_entity_id(work.settings)
-    provider = own_entities.admin_service(work) if is_own else _open_to_people(store.find_service(work, entity_id))
+    known = None if is_own else store.find_service(work, entity_id)
+    if known and known.blocked:
+        raise BlockedService(entity_id)
+    provider = known.provider if known else own_entities.admin_service(work)
+    protection = protection_for(work, provider, is_own=is_own)
+    if known is None:
+        return Service(provider, protection, is_own)
+    return Service(provider, protection, is_own, known.test_only, known.organisation_id)
+
+
+def protection_for(work: Work, provider: ServiceProvider, *, is_own: bool = False) -> Protection:
     saml = work.settings.saml
-    cipher = "aes128-gcm" if is_own else saml.cipher_by_service.get(entity_id, saml.cipher)
-    protection = negotiate(
+    cipher = "aes128-gcm" if is_own else saml.cipher_by_service.get(provider.entity_id, saml.cipher)
+    return negotiate(
         provider,
         rules=saml_rules(work.settings),
         default_encryption=CIPHERS[cipher],
         always_sign_assertion=saml.always_sign_assertion,
     )
-    return Service(provider, protection, is_own)
 
 
 def find_again(work: Work, request: AuthnRequest) -> Service:
@@ -82,11 +94,3 @@ def home_page(provider: ServiceProvider, language: Language) -> str:
     """Only ever an address from metadata."""
     consumer = urlsplit(provider.consumers[0].location)
     return in_language(provider.presentation.information_urls, language) or f"{consumer.scheme}://{consumer.netloc}/"
-
-
-def _open_to_people(known: store.KnownService) -> ServiceProvider:
-    if known.blocked:
-        raise BlockedService(known.provider.entity_id)
-    if known.test_only:
-        raise TestOnlyService(known.provider.entity_id, known.source)
-    return known.provider
