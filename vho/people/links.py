@@ -22,6 +22,11 @@ class Purpose(StrEnum):
     ACTIVATE = "activate"
     RESET = "reset"
     VERIFY = "verify"
+    LETTER = "letter"
+    """Activation too, by a code that is short enough to type."""
+
+
+FOR_ACTIVATION = (Purpose.ACTIVATE, Purpose.LETTER)
 
 
 class UnknownLink(Refusal):

@@ -1,0 +1,111 @@
+"""Where a person's invitation stands, and when their registration is purged if they leave it unused."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import Row, func, select
+
+from vho.outbox import Mail, Queued
+from vho.people import roles
+from vho.people.accounts import Account
+from vho.people.links import FOR_ACTIVATION, Purpose
+from vho.people.models import Link, Person
+from vho.phrases import Phrase, _
+from vho.work import Work
+
+
+class State(StrEnum):
+    NONE = "none"
+    WAITING = "waiting"
+    SENT = "sent"
+    FAILED = "failed"
+    SHOWN = "shown"
+    PRINTED = "printed"
+    LAPSED = "lapsed"
+    USED = "used"
+
+    @property
+    def label(self) -> Phrase:
+        return {
+            State.NONE: _("No invitation"),
+            State.WAITING: _("Waiting to be sent"),
+            State.SENT: _("Invitation sent"),
+            State.FAILED: _("Sending failed"),
+            State.SHOWN: _("Link shown"),
+            State.PRINTED: _("Letter printed"),
+            State.LAPSED: _("Invitation lapsed"),
+            State.USED: _("Invitation used"),
+        }[self]
+
+    @property
+    def is_open(self) -> bool:
+        """The person has a way to activate, or will have one without anybody's doing."""
+        return self in (State.WAITING, State.SENT, State.SHOWN, State.PRINTED)
+
+
+@dataclass(frozen=True)
+class Invitation:
+    state: State
+    at: datetime | None = None
+    """When it was queued, sent, shown, printed or used."""
+    expires_at: datetime | None = None
+    failure: str | None = None
+    """The mail server's words. A mail that still waits has those of its last attempt."""
+    purge_at: datetime | None = None
+    """None for someone who has activated or holds a role, and while the mail waits."""
+    purge_on: date | None = None
+
+
+def states(work: Work, accounts: Iterable[Account]) -> dict[int, Invitation]:
+    """By person id, in one statement. The caller has found the accounts, and so may see them."""
+    last_mail = select(func.max(Queued.id)).where(Queued.person_id == Person.id, Queued.kind == Mail.INVITATION)
+    statement = (
+        select(
+            *(Person.id, Person.registered_at, Person.invited_at, Person.activated_at, Person.starts_on),
+            *(Link.purpose, Link.mailed_to, Link.expires_at),
+            *(Queued.created_at, Queued.due_at, Queued.failure),
+            roles.HOLDS_A_ROLE.label("holds_a_role"),
+        )
+        .select_from(Person)
+        .outerjoin(Link, (Link.person_id == Person.id) & Link.purpose.in_(FOR_ACTIVATION))
+        .outerjoin(Queued, Queued.id == last_mail.correlate(Person).scalar_subquery())
+        .where(Person.id.in_([account.id for account in accounts]))
+    )
+    return {row.id: _invitation(work, row) for row in work.execute(statement)}
+
+
+def _invitation(work: Work, row: Row[*tuple[Any, ...]]) -> Invitation:
+    if row.activated_at:
+        return Invitation(State.USED, row.activated_at) if row.invited_at else Invitation(State.NONE)
+    if row.due_at:
+        return Invitation(State.WAITING, row.created_at, failure=row.failure)
+    failure = row.failure if row.mailed_to else None
+    purge_at = None if row.holds_a_role else _purge_at(work, row)
+    return Invitation(
+        State.FAILED if failure else _state_of_link(work, row),
+        row.invited_at if row.purpose else None,
+        row.expires_at,
+        failure,
+        purge_at,
+        purge_at.astimezone(work.settings.zone).date() if purge_at else None,
+    )
+
+
+def _state_of_link(work: Work, row: Row[*tuple[Any, ...]]) -> State:
+    if row.purpose is None:
+        return State.NONE
+    if row.expires_at <= work.now:
+        return State.LAPSED
+    if row.purpose == Purpose.LETTER:
+        return State.PRINTED
+    return State.SENT if row.mailed_to else State.SHOWN
+
+
+def _purge_at(work: Work, row: Row[*tuple[Any, ...]]) -> datetime:
+    since: datetime = row.invited_at or row.registered_at
+    if row.starts_on and row.starts_on > since.astimezone(work.settings.zone).date():
+        since = datetime.combine(row.starts_on, time(), work.settings.zone)
+    return max(since + work.settings.accounts.activation_period, row.expires_at or since)
