@@ -4,7 +4,7 @@ from sqlalchemy import select, update
 
 from vho import audit
 from vho.actors import Actor
-from vho.people import accounts, passwords, throttles
+from vho.people import accounts, passwords, references, throttles
 from vho.people.accounts import Account, Status
 from vho.people.models import Person
 from vho.people.names import normal_username
@@ -22,9 +22,9 @@ class WrongCredentials(Refusal):
 class AccountClosed(Refusal):
     """Told only to someone who gave the right password."""
 
-    def __init__(self, account: Account, status: Status) -> None:
+    def __init__(self, account: Account, status: Status, reference: str) -> None:
         super().__init__(status.label)
-        self.account, self.status = account, status
+        self.account, self.status, self.reference = account, status, reference
 
 
 def authenticate(
@@ -57,15 +57,18 @@ def authenticate(
         if work.execute(select(Person.id).where(Person.id == account.id)).first():
             throttles.refund(work, attempt, charged)
         status = account.status(work.today)
-        if status is not Status.ACTIVE:
-            _record_failure(work, account, status, service)
-    if status is not Status.ACTIVE:
-        raise AccountClosed(account, status)
+        reference = None if status is Status.ACTIVE else references.to_record(work.secret, work.today)
+        if reference:
+            _record_failure(work, account, status, service, reference=reference)
+    if reference:
+        raise AccountClosed(account, status, reference)
     # It has the session epoch from before the check, so a reset or suspension meanwhile voids the new session.
     return account
 
 
-def _record_failure(work: Work, account: Account | None, cause: str, service: str | None) -> None:
+def _record_failure(work: Work, account: Account | None, cause: str, service: str | None, **details: str) -> None:
     """An unknown username is not kept: it is often a password typed in the wrong field."""
     username, slug = (account.username, account.organisation_slug) if account else (None, None)
-    audit.record(work, audit.Event.SIGN_IN_FAILED, username=username, organisation=slug, service=service, cause=cause)
+    audit.record(
+        work, audit.Event.SIGN_IN_FAILED, username=username, organisation=slug, service=service, cause=cause, **details
+    )

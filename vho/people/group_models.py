@@ -23,3 +23,18 @@ class Membership(Base):
     group_id: Mapped[int] = mapped_column(ForeignKey(Group.id, ondelete="CASCADE"), primary_key=True, index=True)
     ends_on: Mapped[date | None]
     """None lasts as long as the account."""
+
+
+class Binding(Base):
+    """One value that a group's members carry to one service."""
+
+    __tablename__ = "group_bindings"
+    # A page names a binding by number, so no number is used twice.
+    __table_args__ = ({"sqlite_autoincrement": True},)
+
+    id: Mapped[Id]
+    group_id: Mapped[int] = mapped_column(ForeignKey(Group.id, ondelete="CASCADE"), index=True)
+    attribute: Mapped[str]
+    value: Mapped[str]
+    service: Mapped[str | None]
+    """An entityID. None stands for any service that asks."""

@@ -8,14 +8,15 @@ Three counts are kept, and an attempt is charged before its password is checked,
 A place from which the person has signed in answers to the first count alone. One stranger is held by that count to
 fewer guesses than the username's bucket drains, so it takes many addresses to fill it, and even then the guest's own
 browser gets in. While an address's bucket is full, each username still gets a few tries a day from it, after a wait.
-Unknown usernames are counted in the same way, so that waiting tells nothing.
+Unknown usernames are counted in the same way, so that waiting tells nothing. Attempts that had to wait are tallied
+in one row for each username, known or not: the help desk sees them, and a stranger cannot fill the audit table.
 """
 
 import ipaddress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from sqlalchemy import delete, select
+from sqlalchemy import delete, select, update
 
 from vho.people.models import Throttle
 from vho.phrases import ngettext
@@ -31,6 +32,7 @@ TRIES_IN_A_TURN = 3
 MEMORY = timedelta(days=1)
 TRUST = timedelta(days=30)
 BROWSER_TRUST = timedelta(days=365)
+TALLY_MEMORY = timedelta(days=7)
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,14 @@ class Charge:
     has_filled_buckets: bool = False
 
 
+@dataclass(frozen=True)
+class Standing:
+    waits_until: datetime | None
+    """The end of the longest wait that holds now, from some place or from all."""
+    held_back: int
+    last_held_at: datetime | None
+
+
 def charge(work: Work, attempt: Attempt) -> Charge:
     """Counts the attempt as a failure, unless it has to wait."""
     place = _place(work, attempt)
@@ -82,6 +92,9 @@ def charge(work: Work, attempt: Attempt) -> Charge:
     if buckets and opens_at <= work.now < ADDRESS.opens_at(buckets[ADDRESS]):
         opens_at = _take_turn(work, attempt)
     if opens_at > work.now:
+        tally = _row(work, f"held {attempt.username}", attempt.username)
+        tally.failures = 1 if tally.until + MEMORY <= work.now else tally.failures + 1
+        tally.until, tally.forget_at = work.now, work.now + TALLY_MEMORY
         return Charge(wait=opens_at - work.now)
     place.failures = 1 if place.until + MEMORY < work.now else place.failures + 1
     doublings = min(place.failures - FREE_FAILURES, 10)
@@ -109,6 +122,23 @@ def trust_browser(work: Work, username: str, browser: str) -> None:
 
 def forget(work: Work, username: str) -> None:
     work.execute(delete(Throttle).where(Throttle.subject == work.secret.digest("throttle", username)))
+
+
+def standing(work: Work, username: str) -> Standing:
+    theirs = select(Throttle).where(Throttle.subject == work.secret.digest("throttle", username))
+    rows = {row.key: row for row in work.db.scalars(theirs)}
+    tally, bucket = (rows.pop(work.secret.digest("throttle", f"{n} {username}"), None) for n in ("held", "account"))
+    opens_at = max([work.now, *(row.until for row in rows.values()), *([ACCOUNT.opens_at(bucket)] if bucket else [])])
+    held_back = tally.failures if tally else 0
+    return Standing(opens_at if opens_at > work.now else None, held_back, tally.until if tally and held_back else None)
+
+
+def clear(work: Work, username: str) -> None:
+    """Ends every wait, and keeps the trust in the person's own places."""
+    theirs = select(Throttle.key).where(Throttle.subject == work.secret.digest("throttle", username))
+    # An attempt locks these rows in an order of its own, so waiting for one could deadlock.
+    keys = work.execute(theirs.with_for_update(skip_locked=True)).scalars().all()
+    work.execute(update(Throttle).where(Throttle.key.in_(keys)).values(failures=0, until=work.now))
 
 
 def _take_turn(work: Work, attempt: Attempt) -> datetime:

@@ -8,12 +8,12 @@ from vho.attributes import catalogue
 from vho.attributes.catalogue import MAIL, TARGETED_ID, Values
 from vho.attributes.policy import Claim, Effect, Rule, Withheld, decide
 from vho.federation.rules import rules_for
-from vho.people import identifiers
+from vho.people import groups, identifiers
 from vho.people.accounts import Account
 from vho.people.identifiers import Pseudonym
 from vho.saml import names
 from vho.saml.authn_requests import AuthnRequest, requested_attributes
-from vho.saml.entities import ServiceProvider
+from vho.saml.entities import RequestedAttribute, ServiceProvider
 from vho.signon.services import Service
 from vho.work import Work
 
@@ -57,11 +57,15 @@ def compute(work: Work, account: Account, service: Service, request: AuthnReques
     provider = service.provider
     rules = () if service.is_own else rules_for(work, provider)
     pseudonym = identifiers.look_up(work, account, provider.entity_id)
+    requested = requested_attributes(provider, request.attribute_set_index if request else None)
+    # What a manager types into a group must never become a role, so none of it reaches the admin interface.
+    needs_groups = not service.is_own and _wants_bound_values(requested, rules)
     decision = decide(
         held=held_values(work, account) | {TARGETED_ID: (pseudonym.value,)},
         service=provider,
-        requested=requested_attributes(provider, request.attribute_set_index if request else None),
+        requested=requested,
         rules=rules,
+        bound_values=groups.values_for(work, account, provider.entity_id) if needs_groups else None,
         unverified=(MAIL,) if account.mail and not account.mail_verified_by else (),
     )
     name_id_format = _name_id_format(work, provider, rules, request)
@@ -84,6 +88,11 @@ def held_values(work: Work, account: Account) -> Values:
         **{name: (value,) for name, value in single.items() if value},
         catalogue.SCOPED_AFFILIATION: tuple(f"{relation}@{account.scope}" for relation in account.affiliations),
     }
+
+
+def _wants_bound_values(requested: Sequence[RequestedAttribute], rules: Sequence[Rule]) -> bool:
+    wanted = (*(one.name for one in requested), *(rule.attribute for rule in rules if rule.effect == Effect.ADD))
+    return any(definition and definition.bound for definition in map(catalogue.find, wanted))
 
 
 def _name_id_format(work: Work, provider: ServiceProvider, rules: Sequence[Rule], request: AuthnRequest | None) -> str:

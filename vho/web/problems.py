@@ -1,7 +1,6 @@
 """Error pages. Each says what happened and what to do, and carries a reference that the log has too."""
 
 import logging
-import secrets
 from dataclasses import dataclass
 
 from flask import Flask, Response, make_response, render_template, request
@@ -9,11 +8,13 @@ from flask_wtf.csrf import CSRFError
 from sqlalchemy.exc import OperationalError, TimeoutError
 from werkzeug.exceptions import HTTPException, InternalServerError, MethodNotAllowed
 
+from vho.people import references
+from vho.people.references import Cause
 from vho.phrases import Phrase, _
 from vho.refusals import NotAllowed, NotFound, Refusal
+from vho.web import current
 
 log = logging.getLogger("vho.web")
-REFERENCE_LETTERS = "ABCDEFGHJKMNPQRSTUVWXYZ23456789"
 
 
 @dataclass(frozen=True)
@@ -31,11 +32,17 @@ class Problem:
     cause: str | None = None
     """For whoever has to fix it: English, and never anything private."""
     help_mail: str | None = None
+    kind: Cause = Cause.OTHER
+    service: str | None = None
+    """The reference carries these two, unless `recorded_as` is the one that a person's audit row has."""
+    recorded_as: str | None = None
 
 
 def show(problem: Problem, fault: BaseException | None = None) -> Response:
     """Needs no database. The log names the route, never the address, which may hold a token."""
-    reference = "-".join("".join(secrets.choice(REFERENCE_LETTERS) for _letter in range(4)) for _half in range(2))
+    runtime = current.runtime()
+    today = runtime.clock().astimezone(runtime.settings.zone).date()
+    reference = problem.recorded_as or references.self_explaining(runtime.secret, problem.kind, today, problem.service)
     level = logging.ERROR if fault else logging.INFO
     cause = problem.cause or str(problem.title)
     log.log(
@@ -64,11 +71,8 @@ def _start_page() -> Way:
 
 
 def _not_found() -> Response:
-    return show(
-        Problem(
-            404, _("Page not found"), _("If you typed or pasted the address, check that it is whole."), _start_page()
-        )
-    )
+    advice = _("If you typed or pasted the address, check that it is whole.")
+    return show(Problem(404, _("Page not found"), advice, _start_page(), kind=Cause.NOT_FOUND))
 
 
 def _refused(refusal: Refusal) -> Response:
@@ -88,9 +92,8 @@ def _refused_by_http(error: HTTPException) -> Response:
         return _not_found()
     if isinstance(error, CSRFError):
         advice = _("Nothing was changed. This happens when the browser was closed meanwhile, or blocks our cookies.")
-        return show(
-            Problem(400, _("The form could not be accepted"), advice, Way(_("Open the page again"), request.base_url))
-        )
+        again = Way(_("Open the page again"), request.base_url)
+        return show(Problem(400, _("The form could not be accepted"), advice, again, kind=Cause.FORM_REFUSED))
     if error.code == 413:
         cause = f"The request is larger than {request.max_content_length} bytes, or has too many fields."
         return show(
@@ -106,6 +109,6 @@ def _refused_by_http(error: HTTPException) -> Response:
 def _failed(fault: BaseException) -> Response:
     if isinstance(fault, OperationalError | TimeoutError):
         advice = _("What you just sent was not saved. Try again in a few minutes.")
-        return show(Problem(503, _("The service is unavailable for the moment"), advice), fault)
+        return show(Problem(503, _("The service is unavailable for the moment"), advice, kind=Cause.UNAVAILABLE), fault)
     advice = _("What you just sent may not have been saved. Try again, and tell us if it keeps happening.")
-    return show(Problem(500, _("Something went wrong on our side"), advice), fault)
+    return show(Problem(500, _("Something went wrong on our side"), advice, kind=Cause.OUR_FAULT), fault)
