@@ -194,6 +194,8 @@ def upgrade() -> None:
         sa.Column("starts_on", sa.Date(), nullable=False),
         sa.Column("ends_on", sa.Date(), nullable=False),
         sa.Column("affiliations", sa.JSON(), nullable=False),
+        sa.Column("version", NUMBER, nullable=False),
+        sa.Column("digest_at", sa.DateTime(), nullable=True),
         sa.ForeignKeyConstraint(["organisation_id"], ["organisations.id"], name=op.f("cohorts_organisation_id_fk")),
         sa.PrimaryKeyConstraint("id", name=op.f("cohorts_pk")),
         sa.UniqueConstraint("organisation_id", "name", name=op.f("cohorts_organisation_id_name_uq")),
@@ -208,6 +210,19 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("groups_pk")),
         sa.UniqueConstraint("organisation_id", "name", name=op.f("groups_organisation_id_name_uq")),
         sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "local_services",
+        sa.Column("entity_id", sa.Text(), nullable=False),
+        sa.Column("organisation_id", NUMBER, nullable=True),
+        sa.Column("names", sa.JSON(), nullable=False),
+        sa.Column("service", sa.Text(), nullable=False),
+        sa.Column("xml", sa.Text(), nullable=False),
+        sa.Column("saved_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["organisation_id"], ["organisations.id"], name=op.f("local_services_organisation_id_fk")
+        ),
+        sa.PrimaryKeyConstraint("entity_id", name=op.f("local_services_pk")),
     )
     op.create_table(
         "people",
@@ -314,6 +329,7 @@ def upgrade() -> None:
         "cohort_members",
         sa.Column("person_id", NUMBER, nullable=False),
         sa.Column("cohort_id", NUMBER, nullable=False),
+        sa.Column("offered_for", sa.Date(), nullable=True),
         sa.ForeignKeyConstraint(
             ["cohort_id"], ["cohorts.id"], name=op.f("cohort_members_cohort_id_fk"), ondelete="CASCADE"
         ),
@@ -334,6 +350,20 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("consents_person_id_fk"), ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("person_id", "service", name=op.f("consents_pk")),
     )
+    op.create_table(
+        "group_bindings",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("group_id", NUMBER, nullable=False),
+        sa.Column("attribute", sa.Text(), nullable=False),
+        sa.Column("value", sa.Text(), nullable=False),
+        sa.Column("service", sa.Text(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["group_id"], ["groups.id"], name=op.f("group_bindings_group_id_fk"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("group_bindings_pk")),
+        sqlite_autoincrement=True,
+    )
+    op.create_index(op.f("group_bindings_group_id_ix"), "group_bindings", ["group_id"], unique=False)
     op.create_table(
         "identifiers",
         sa.Column("id", NUMBER, nullable=False),
@@ -405,6 +435,17 @@ def upgrade() -> None:
     op.create_index(op.f("outbox_created_at_ix"), "outbox", ["created_at"], unique=False)
     op.create_index(op.f("outbox_due_at_ix"), "outbox", ["due_at"], unique=False)
     op.create_index(op.f("outbox_person_id_ix"), "outbox", ["person_id"], unique=False)
+    op.create_table(
+        "renewal_links",
+        sa.Column("cohort_id", NUMBER, nullable=False),
+        sa.Column("token_hash", sa.LargeBinary(), nullable=False),
+        sa.Column("last_day", sa.Date(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["cohort_id"], ["cohorts.id"], name=op.f("renewal_links_cohort_id_fk"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("cohort_id", name=op.f("renewal_links_pk")),
+        sa.UniqueConstraint("token_hash", name=op.f("renewal_links_token_hash_uq")),
+    )
     op.create_table(
         "sessions",
         sa.Column("id", NUMBER, nullable=False),
