@@ -1,3 +1,77 @@
-from flask import Blueprint
+"""The page behind a sponsor's link: tick who stays."""
 
-pages = Blueprint("renewal", __name__)
+from collections.abc import Mapping
+
+from flask import Blueprint, Response, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from vho.people import cohorts, organisations, renewals
+from vho.people.cohort_actions import batches, numbers
+from vho.phrases import Phrase, _, ngettext
+from vho.refusals import FaultyInput
+from vho.web import current, languages, notices
+from vho.web.problems import Problem, show
+
+pages = Blueprint("renewal", __name__, url_prefix="/renew/<token>")
+
+
+@pages.get("")
+def form(token: str) -> str:
+    return _form(token, {})
+
+
+@pages.post("")
+def renew(token: str) -> ResponseReturnValue:
+    runtime, ticked = current.runtime(), numbers(request.form.getlist("person"))
+    try:
+        with runtime.reading() as work:
+            cohort = renewals.opened_by(work, token)
+            listed = {account.id for account in renewals.renewable(work, cohort)}
+            ticked = listed if "everyone" in request.form else ticked
+            until = renewals.checked_day(work, token, ticked, request.form.get("until", ""))
+    except FaultyInput as faulty:
+        return _form(token, faulty.faults)
+    count = 0
+    for batch in batches(ticked & listed):
+        with runtime.writing(current.visitor()) as work:
+            count += len(renewals.renew(work, token, batch, until))
+    languages.prefer(cohort.sponsor_language)
+    notices.say(
+        ngettext("{count} account now lasts until {day}.", "{count} accounts now last until {day}.", count, day=until)
+    )
+    if missed := len(ticked) - count:
+        notices.say(
+            ngettext(
+                "{count} account was changed by someone else meanwhile, and is left as it is.",
+                "{count} accounts were changed by someone else meanwhile, and are left as they are.",
+                missed,
+            )
+        )
+    return redirect(url_for(".form", token=token), 303)
+
+
+@pages.errorhandler(renewals.DeadLink)
+def _dead_link(_dead: renewals.DeadLink) -> Response:
+    advice = _(
+        "It has expired, a newer one has replaced it, or part of it is missing. Look for a later message from us, "
+        "or ask the office that registered your guests. They can also extend the accounts for you."
+    )
+    return show(Problem(404, _("This link does not work"), advice))
+
+
+def _form(token: str, faults: Mapping[str, Phrase]) -> str:
+    with current.runtime().reading() as work:
+        cohort = renewals.opened_by(work, token)
+        organisation, people = cohorts.organisation_of(work, cohort), renewals.renewable(work, cohort)
+    languages.prefer(cohort.sponsor_language)
+    return render_template(
+        "renewal/form.html",
+        cohort=cohort,
+        host=organisation.name_in(current.language()),
+        help_mail=organisation.help_mail or work.settings.support_mail,
+        people=people,
+        ticked=numbers(request.form.getlist("person")),
+        today=work.today,
+        latest=organisations.latest_end(organisation, work.today),
+        faults=faults,
+    )

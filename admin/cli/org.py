@@ -5,8 +5,9 @@ from typing import Any
 import click
 
 from admin.cli import common
-from vho.actors import Right
-from vho.people import listing, organisations
+from vho import instance
+from vho.actors import COMMAND, Right
+from vho.people import accounts, closing, listing, moving, organisations
 from vho.people.models import Organisation
 from vho.people.organisations import Profile
 from vho.work import Work
@@ -70,7 +71,7 @@ def list_organisations(as_json: bool) -> None:
     with common.reading() as work:
         rows = [_record(work, organisation) for organisation in organisations.open_to(work, Right.SEE_PEOPLE)]
     common.print_table(
-        rows, ["slug", "name", "scope", "people", "quota"], as_json=as_json, empty="No organisations yet."
+        rows, ["slug", "name", "scope", "state", "people", "quota"], as_json=as_json, empty="No organisations yet."
     )
 
 
@@ -83,6 +84,51 @@ def show(slug: str, as_json: bool) -> None:
         common.print_record(_record(work, organisations.find(work, slug)), as_json=as_json)
 
 
+@org.command()
+@click.argument("slug")
+def suspend(slug: str) -> None:
+    """Stop all of an organisation's people from signing in, until `resume`."""
+    with common.writing() as work:
+        closing.suspend(work, organisations.find(work, slug))
+    click.echo(f"{slug} is suspended.")
+
+
+@org.command()
+@click.argument("slug")
+def resume(slug: str) -> None:
+    """Lift a suspension. Everyone has to sign in again."""
+    with instance.explained(common.runtime().engine):
+        closing.resume(common.runtime(), COMMAND, slug)
+    click.echo(f"{slug} is not suspended.")
+
+
+@org.command()
+@click.argument("slug")
+@click.option("--yes", is_flag=True, help="Confirm it: this cannot be undone.")
+def close(slug: str, yes: bool) -> None:
+    """Close an organisation for good, and end all of its accounts. If it is cut short, run it again."""
+    if not yes:
+        raise click.UsageError("Closing cannot be undone. Add --yes, or use `vho org suspend`.")
+    with instance.explained(common.runtime().engine):
+        closing.close(common.runtime(), COMMAND, slug)
+    click.echo(f"{slug} is closed. Its accounts have ended, and are erased after the grace period.")
+
+
+@org.command()
+@click.argument("username")
+@click.option("--to", "slug", required=True, metavar="SLUG")
+@click.option("--dry-run", is_flag=True, help="Only show what they would keep and lose.")
+@common.json_option
+def move(username: str, slug: str, dry_run: bool, as_json: bool) -> None:
+    """Move a person to another organisation. Their username, scope and identifiers stay."""
+    with common.writing() as work:
+        verb = moving.plan if dry_run else moving.move
+        plan = verb(work, accounts.find(work, username), organisations.find(work, slug))
+    if not as_json:
+        click.echo(f"{'Would move' if dry_run else 'Moved'} {username} to {slug}.")
+    common.print_record(asdict(plan), as_json=as_json)
+
+
 def _chosen(options: dict[str, Any]) -> dict[str, Any]:
     chosen = common.given(options)
     return chosen | {"quota": None} if chosen.get("quota") == 0 else chosen
@@ -90,4 +136,10 @@ def _chosen(options: dict[str, Any]) -> dict[str, Any]:
 
 def _record(work: Work, organisation: Organisation) -> dict[str, object]:
     people = listing.count(work, listing.Query(organisation=organisation))
-    return {"slug": organisation.slug, **asdict(organisations.profile_of(organisation)), "people": people}
+    state = "closed" if organisation.closed_at else "suspended" if organisation.suspended_at else "active"
+    return {
+        "slug": organisation.slug,
+        "state": state,
+        **asdict(organisations.profile_of(organisation)),
+        "people": people,
+    }

@@ -2,7 +2,8 @@ import click
 
 from admin.cli import common
 from vho.people import accounts
-from vho.signon import consents, releases, services
+from vho.refusals import Refusal
+from vho.signon import access, consents, releases, services
 
 
 @click.command()
@@ -13,6 +14,8 @@ def release(username: str, entity_id: str, as_json: bool) -> None:
     """Show what a service would get about a person, and why it would not get the rest. Creates nothing."""
     with common.reading() as work:
         account, service = accounts.find(work, username), services.find(work, entity_id.strip())
+        if barrier := access.barrier(service, account):
+            raise Refusal(f"{account.username} cannot sign in to it, so it would get nothing. {barrier.title}.")
         offered = releases.compute(work, account, service)
         consent = consents.standing(work, account, offered)
     withheld = {one.definition.name: str(one.reason.explanation) for one in offered.withheld}

@@ -47,7 +47,7 @@ def source() -> None:
 @click.argument("name")
 @click.argument("location", metavar="[URL-OR-FILE]", required=False)
 @_pin_options
-@click.option("--test-only", is_flag=True, help="No real account can sign in to its services.")
+@click.option("--test-only", is_flag=True, help="Only test accounts can sign in to its services.")
 @click.option("--first", is_flag=True, help="Put it before the other sources, not after them.")
 def add(name: str, location: str | None, test_only: bool, first: bool, **pinning: Any) -> None:
     """Add a source and load it at once. A refusal stores nothing."""

@@ -1,10 +1,8 @@
 """The list of people, and one person's page."""
 
-from math import ceil
+from flask import Blueprint, render_template, request
 
-from flask import Blueprint, render_template, request, url_for
-
-from admin.web import gate, history
+from admin.web import gate, history, paging
 from admin.web.navigation import holds_anywhere
 from vho.actors import Right
 from vho.people import accounts, links, listing, organisations, roles
@@ -16,36 +14,25 @@ from vho.work import Work
 
 pages = Blueprint("people", __name__, url_prefix="/admin")
 
-PAGE_SIZE = 50
-
 
 @pages.get("")
 def index() -> str:
-    words, slug = "".join(filter(str.isprintable, request.args.get("q", "")[:256])).strip(), request.args.get("org")
+    words, slug = paging.search_words(), request.args.get("org")
     status = next((known for known in Status if known == request.args.get("status")), None)
     with gate.reading() as work:
         places = organisations.open_to(work, Right.SEE_PEOPLE)
         query = Query(words=words, status=status, organisation=organisations.find(work, slug) if slug else None)
-        count = listing.count(work, query)
-        last_page = max(1, ceil(count / PAGE_SIZE))
-        page = min(max(1, request.args.get("page", 1, type=int)), last_page)
-        people = listing.people(work, query, offset=(page - 1) * PAGE_SIZE, limit=PAGE_SIZE)
-        is_empty = not count and not listing.count(work, Query())
-
-    def page_url(number: int) -> str:
-        return url_for(".index", q=words or None, status=status, org=slug or None, page=number)
-
+        page = paging.of(listing.count(work, query))
+        people = listing.people(work, query, offset=page.offset, limit=page.limit)
+        is_empty = not page.count and not listing.count(work, Query())
     return render_template(
         "people.html",
         people=people,
-        count=count,
         is_empty=is_empty,
         query=query,
         places=places,
         statuses=Status,
-        page=page,
-        last_page=last_page,
-        page_url=page_url,
+        paging=page,
         today=work.today,
         may_register=holds_anywhere(Right.MANAGE_PEOPLE),
     )

@@ -16,7 +16,7 @@ _SYNTAXES: Mapping[cleaners.Cleaner, str] = {
     cleaners.mail: "A verified address, in ASCII",
     cleaners.principal_name: "`username@scope`",
     cleaners.scoped_affiliation: "`affiliation@scope`",
-    cleaners.home_organisation_type: "`urn:schac:homeOrganizationType:hu:vho`",
+    cleaners.home_organisation_type: "`urn:schac:homeOrganizationType:hu:vho`, or `...:test` for a test account",
     cleaners.student_category: "A student category",
     cleaners.telephone: "E.123: `+36 1 555 0100 / 12`",
     cleaners.distinguished_name: "DN (RFC 4514)",
@@ -49,7 +49,7 @@ unticks on the consent page. A service that requests nothing gets nothing until 
 - A **sensitive** attribute also needs an `allow` or `add` rule that names the service or one of its entity categories.
   If that rule lists values, only those go.
 - A value of a **bound** attribute goes only where an `allow` or `add` rule lists it. A rule with values and no service
-  means "any service that asks".
+  means "any service that asks". Groups also bind entitlement values and course codes to services, with no rule.
 - An unverified e-mail address never leaves, whatever the rules say.
 - When a required attribute is missing, the service gets the rest and nothing in its place.
 

@@ -1,18 +1,23 @@
-"""Looks up entities. The first source that holds an entityID decides, even when its copy has expired."""
+"""Looks up entities. A local service decides for its entityID, and otherwise the first source that holds it does, even
+when its copy has expired."""
 
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Row, Select, bindparam, exists, select, tuple_
+from sqlalchemy import ColumnElement, Row, Select, bindparam, exists, false, literal, null, select, tuple_
 from sqlalchemy.orm import aliased
 
+from vho.federation.local_models import LocalService
 from vho.federation.models import BlockedService, EntityRow, Source
 from vho.federation.rows import IDENTITY_PROVIDER, SERVICE, folded
 from vho.refusals import NotFound
 from vho.saml.entities import IdentityProvider, ServiceProvider, Texts
 from vho.saml.refusals import quoted
 from vho.work import Work
+
+LOCAL = "(local)"
+"""Stands for a local service's source. No source can have this name."""
 
 
 class UnknownEntity(NotFound):
@@ -63,6 +68,9 @@ class Listed:
     source: str
     test_only: bool
     blocked: bool
+    organisation_id: int | None = None
+    also_in: str | None = None
+    """A source that has come to list a local service's entityID too, and that the local one overrides."""
 
     @property
     def name(self) -> str:
@@ -101,13 +109,33 @@ def _one(role: Any) -> Select[*tuple[Any, ...]]:
     )
 
 
-_FIND_SERVICE = _one(EntityRow.service)
+def _one_service() -> Select[*tuple[Any, ...]]:
+    federated = _one(EntityRow.service).order_by(None)
+    ranked = federated.add_columns(
+        null().label("organisation_id"), literal(1).label("tier"), Source.position, Source.id.label("source_id")
+    )
+    local = (
+        select(
+            LocalService.service,
+            *(literal(LOCAL), false(), false(), null(), null()),
+            BlockedService.entity_id.is_not(None),
+            LocalService.organisation_id,
+            *(literal(0), null(), null()),
+        )
+        .outerjoin(BlockedService, BlockedService.entity_id == LocalService.entity_id)
+        .where(LocalService.entity_id == bindparam("entity_id"))
+    )
+    both = ranked.union_all(local).subquery()
+    return select(both).order_by(both.c.tier, both.c.position, both.c.source_id)
+
+
+_FIND_SERVICE = _one_service()
 _FIND_IDENTITY_PROVIDER = _one(EntityRow.identity_provider)
 
 
 def find_service(work: Work, entity_id: str) -> KnownService:
     row = _find(work, _FIND_SERVICE, entity_id, UnknownService, ExpiredService)
-    return KnownService(SERVICE.validate_json(row.role), row.source, row.test_only, row.blocked)
+    return KnownService(SERVICE.validate_json(row.role), row.source, row.test_only, row.blocked, row.organisation_id)
 
 
 def find_identity_provider(work: Work, entity_id: str) -> KnownIdentityProvider:
@@ -115,9 +143,40 @@ def find_identity_provider(work: Work, entity_id: str) -> KnownIdentityProvider:
     return KnownIdentityProvider(IDENTITY_PROVIDER.validate_json(row.role), row.source, row.test_only)
 
 
-def list_services(work: Work) -> list[Listed]:
-    """By entityID. Blocked services are listed, expired ones are not."""
-    return _list(work, EntityRow.service_names, EntityRow.service.is_not(None))
+def list_services(work: Work, search: str = "") -> list[Listed]:
+    """By entityID, those that match every word of `search`. Blocked services are listed, expired ones are not."""
+    is_local = EntityRow.entity_id.in_(select(LocalService.entity_id))
+    found = _list(work, EntityRow.service_names, EntityRow.service.is_not(None), ~is_local) + list_local_services(work)
+    if words := folded(search[:200]).split():
+        texts = ((one, folded(" ".join([one.entity_id, *one.names.values()]))) for one in found)
+        found = [one for one, text in texts if all(word in text for word in words)]
+    return sorted(found, key=lambda listed: listed.entity_id)
+
+
+def list_local_services(work: Work) -> list[Listed]:
+    rows = work.execute(
+        select(
+            LocalService.entity_id,
+            LocalService.names,
+            *(literal(LOCAL), false()),
+            BlockedService.entity_id.is_not(None),
+            LocalService.organisation_id,
+            _source_holding(LocalService.entity_id).scalar_subquery(),
+        )
+        .outerjoin(BlockedService, BlockedService.entity_id == LocalService.entity_id)
+        .order_by(LocalService.entity_id)
+    )
+    return [Listed(*row) for row in rows]
+
+
+def source_holding(work: Work, entity_id: str) -> str | None:
+    """The first source that lists this entityID, in any role, expired or not."""
+    return work.execute(_source_holding(entity_id)).scalar()
+
+
+def _source_holding(entity_id: Any) -> Select[*tuple[Any, ...]]:
+    holders = select(Source.name).join_from(EntityRow, Source, _is_current(EntityRow, Source))
+    return holders.where(EntityRow.entity_id == entity_id).order_by(Source.position, Source.id).limit(1)
 
 
 def list_identity_providers(work: Work, search: str = "") -> list[Listed]:

@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, datetime
 
 from sqlalchemy import ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
@@ -21,6 +21,9 @@ class Cohort(Base):
     starts_on: Mapped[date]
     ends_on: Mapped[date]
     affiliations: Mapped[list[str]]
+    version: Mapped[int] = mapped_column(default=1)
+    digest_at: Mapped[datetime | None]
+    """When the sponsor was last asked who stays."""
 
 
 class CohortGroup(Base):
@@ -39,3 +42,15 @@ class CohortMember(Base):
 
     person_id: Mapped[int] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), primary_key=True)
     cohort_id: Mapped[int] = mapped_column(ForeignKey(Cohort.id, ondelete="CASCADE"), index=True)
+    offered_for: Mapped[date | None]
+    """The last day that the sponsor was asked about. They can extend the person only while it stands."""
+
+
+class RenewalLink(Base):
+    """The sponsor's way in. A cohort has one, so a new one voids the old."""
+
+    __tablename__ = "renewal_links"
+
+    cohort_id: Mapped[int] = mapped_column(ForeignKey(Cohort.id, ondelete="CASCADE"), primary_key=True)
+    token_hash: Mapped[bytes] = mapped_column(unique=True)
+    last_day: Mapped[date]

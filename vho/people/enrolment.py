@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from sqlalchemy import select
+from sqlalchemy import delete, select
 
 from vho import audit
 from vho.actors import Right
@@ -16,10 +16,24 @@ from vho.storage import upsert
 from vho.work import Work
 
 
+class UnknownCohort(NotFound):
+    def __init__(self) -> None:
+        super().__init__(_("There is no such cohort."))
+
+
 def find(work: Work, cohort_id: int) -> Cohort:
     cohort = work.db.get(Cohort, cohort_id) if 0 < cohort_id < 2**63 else None
     if cohort is None or not work.actor.may(Right.SEE_PEOPLE, cohort.organisation_id):
-        raise NotFound(_("There is no such cohort."))
+        raise UnknownCohort()
+    return cohort
+
+
+def lock(work: Work, cohort_id: int) -> Cohort:
+    """Held until the commit. Take it before the lock of any of its people."""
+    work.flush()
+    cohort = work.db.get(Cohort, cohort_id, with_for_update={"key_share": True}, populate_existing=True)
+    if cohort is None:
+        raise UnknownCohort()
     return cohort
 
 
@@ -40,20 +54,30 @@ def with_defaults(cohort: Cohort, typed: Details) -> Details:
 def admit(work: Work, cohort: Cohort, account: Account) -> None:
     """The person leaves any other cohort, and joins this one's groups."""
     work.actor.require(Right.MANAGE_PEOPLE, account.organisation_id)
-    if cohort.organisation_id != account.organisation_id:
-        raise NotFound(_("There is no such cohort."))
+    # The lock keeps the cohort from being removed meanwhile.
+    home = select(Cohort.organisation_id).where(Cohort.id == cohort.id).with_for_update(read=True, key_share=True)
+    if work.execute(home).scalar() != account.organisation_id:
+        raise UnknownCohort()
     member = upsert(work.connection, CohortMember).values(person_id=account.id, cohort_id=cohort.id)
-    work.execute(member.on_conflict_do_update(index_elements=["person_id"], set_={"cohort_id": cohort.id}))
+    work.execute(
+        member.on_conflict_do_update(index_elements=["person_id"], set_={"cohort_id": cohort.id, "offered_for": None})
+    )
     for group_id in (
         work.execute(select(CohortGroup.group_id).where(CohortGroup.cohort_id == cohort.id)).scalars().all()
     ):
         work.execute(
             upsert(work.connection, Membership).values(person_id=account.id, group_id=group_id).on_conflict_do_nothing()
         )
-    audit.record(
-        work,
-        audit.Event.COHORT_JOINED,
-        username=account.username,
-        organisation=account.organisation_slug,
-        cohort=cohort.name,
-    )
+    _record(work, audit.Event.COHORT_JOINED, cohort, account)
+
+
+def dismiss(work: Work, cohort: Cohort, account: Account) -> None:
+    """The person keeps their account, its dates and their groups."""
+    work.actor.require(Right.MANAGE_PEOPLE, cohort.organisation_id)
+    member = delete(CohortMember).where(CohortMember.person_id == account.id, CohortMember.cohort_id == cohort.id)
+    if work.execute(member).rowcount:
+        _record(work, audit.Event.COHORT_LEFT, cohort, account)
+
+
+def _record(work: Work, event: audit.Event, cohort: Cohort, account: Account) -> None:
+    audit.record(work, event, username=account.username, organisation=account.organisation_slug, cohort=cohort.name)

@@ -57,7 +57,7 @@ def register(
     elif work.db.get(UsernameReservation, _reservation(work, username)):
         faults.add("username", USERNAME_TAKEN)
     columns = to_columns(work, organisation, typed, faults, None)
-    _require_room(work, organisation)
+    require_room(work, organisation)
     reserve = upsert(work.connection, UsernameReservation).values(hash=_reservation(work, username))
     if not work.execute(reserve.on_conflict_do_nothing().returning(UsernameReservation.hash)).first():
         raise FaultyInput({"username": USERNAME_TAKEN})
@@ -155,7 +155,7 @@ def _managed(work: Work, account: Account) -> Person:
     return person
 
 
-def _require_room(work: Work, organisation: Organisation) -> None:
+def require_room(work: Work, organisation: Organisation) -> None:
     if organisation.quota is not None:
         work.execute(select(Organisation.id).where(Organisation.id == organisation.id).with_for_update(key_share=True))
         held = select(func.count(Person.id)).where(Person.organisation_id == organisation.id)

@@ -32,6 +32,9 @@ class Organisation(Base):
     closed_at: Mapped[datetime | None]
     created_at: Mapped[datetime]
 
+    def name_in(self, language: str) -> str:
+        return (language == "hu" and self.name_hu) or self.name
+
 
 class Person(Base):
     __tablename__ = "people"
@@ -123,24 +126,6 @@ class Link(Base):
     stands_on: Mapped[str | None]
     """For a link into an account in use: that administrator, with whose standing it ends."""
     expires_at: Mapped[datetime]
-
-
-class Administrator(Base):
-    __tablename__ = "administrators"
-
-    id: Mapped[Id]
-    person_id: Mapped[int | None] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), unique=True)
-
-
-class RoleGrant(Base):
-    __tablename__ = "roles"
-    __table_args__ = (UniqueConstraint("administrator_id", "role", "organisation_id"),)
-
-    id: Mapped[Id]
-    administrator_id: Mapped[int] = mapped_column(ForeignKey(Administrator.id, ondelete="CASCADE"))
-    role: Mapped[str]
-    organisation_id: Mapped[int | None] = mapped_column(ForeignKey(Organisation.id))
-    granted_at: Mapped[datetime]
 
 
 class Throttle(Base):

@@ -5,8 +5,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from hashlib import sha256
 
-from sqlalchemy import select, union
+from sqlalchemy import func, select, union
 
 from vho import audit
 from vho.actors import Right
@@ -17,12 +18,19 @@ from vho.people import addresses
 from vho.people.faults import Faults
 from vho.people.models import Organisation, Person
 from vho.phrases import _
-from vho.refusals import NotFound
+from vho.refusals import FaultyInput, NotFound, Refusal
+from vho.storage import upsert
 from vho.work import Work
 
 SLUG = re.compile(r"[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?")
 MOST_MONTHS = 120
 MOST_PEOPLE = 10_000_000
+SLUG_TAKEN = _("Choose another short name: this one is taken.")
+
+
+class ChangedMeanwhile(Refusal):
+    def __init__(self) -> None:
+        super().__init__(_("Someone else changed this organisation after you opened the form, so nothing was saved."))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,12 +55,43 @@ def profile_of(organisation: Organisation) -> Profile:
     return Profile(**{name: value for name, value in stored.items() if value is not None})
 
 
+def stamp(shown: object) -> str:
+    """Of a dataclass that a form shows. It comes back with the form, and tells whether that is stale."""
+    return sha256(ascii(shown).encode()).hexdigest()
+
+
 def find(work: Work, slug: str) -> Organisation:
+    found = find_public(work, slug)
+    if not work.actor.may(Right.SEE_PEOPLE, found.id):
+        raise _unknown(found.slug)
+    return found
+
+
+def find_public(work: Work, slug: str) -> Organisation:
+    """For the page that anybody may read."""
     slug = slug.strip().lower()
     found = work.db.scalar(select(Organisation).where(Organisation.slug == slug)) if SLUG.fullmatch(slug) else None
-    if found is None or not work.actor.may(Right.SEE_PEOPLE, found.id):
-        raise NotFound(_("There is no organisation called {slug}.", slug=slug[:64]))
+    if found is None:
+        raise _unknown(slug)
     return found
+
+
+def lock(work: Work, organisation: Organisation) -> Organisation:
+    """As it is now, and held until the commit."""
+    work.flush()
+    return work.db.get_one(Organisation, organisation.id, with_for_update={"key_share": True}, populate_existing=True)
+
+
+def head_counts(work: Work) -> dict[int, int]:
+    """By organisation, for those whose people the actor may see."""
+    counts = work.execute(select(Person.organisation_id, func.count()).group_by(Person.organisation_id))
+    return {number: count for number, count in counts if work.actor.may(Right.SEE_PEOPLE, number)}
+
+
+def proposed_scope(work: Work, slug: str) -> str:
+    """One of its own lets services tell the organisation from the others."""
+    slug = slug.strip().lower()
+    return f"{slug}.{work.settings.scope}" if SLUG.fullmatch(slug) else ""
 
 
 def open_to(work: Work, right: Right) -> list[Organisation]:
@@ -72,15 +111,23 @@ def add(work: Work, slug: str, profile: Profile) -> Organisation:
     if not SLUG.fullmatch(slug):
         faults.add("slug", _("Use only unaccented letters, digits and hyphens, such as example-university."))
     elif work.db.scalar(select(Organisation.id).where(Organisation.slug == slug)):
-        faults.add("slug", _("Choose another short name: this one is taken."))
-    organisation = Organisation(slug=slug, created_at=work.now, **_cleaned(work, profile, faults))
-    work.db.add(organisation)
+        faults.add("slug", SLUG_TAKEN)
+    row = upsert(work.connection, Organisation).values(
+        slug=slug, created_at=work.now, **_cleaned(work, profile, faults)
+    )
+    if not work.execute(row.on_conflict_do_nothing().returning(Organisation.id)).first():
+        raise FaultyInput({"slug": SLUG_TAKEN})
+    organisation = find(work, slug)
     audit.record(work, audit.Event.ORGANISATION_ADDED, organisation=slug, scope=organisation.scope)
     return organisation
 
 
-def change(work: Work, organisation: Organisation, profile: Profile) -> None:
+def change(work: Work, organisation: Organisation, profile: Profile, *, seen: str | None = None) -> None:
+    """`seen` is the `stamp` of the profile that the editor saw."""
     work.actor.require_operator()
+    organisation = lock(work, organisation)
+    if seen not in (None, stamp(profile_of(organisation))):
+        raise ChangedMeanwhile()
     cleaned = _cleaned(work, profile, Faults())
     changed = {name: value for name, value in cleaned.items() if getattr(organisation, name) != value}
     for name, value in changed.items():
@@ -97,6 +144,10 @@ def default_end(organisation: Organisation, today: date) -> date:
 
 def latest_end(organisation: Organisation, today: date) -> date:
     return _months_after(today, organisation.longest_months)
+
+
+def _unknown(slug: str) -> NotFound:
+    return NotFound(_("There is no organisation called {slug}.", slug=slug[:64]))
 
 
 def _months_after(day: date, months: int) -> date:

@@ -9,10 +9,14 @@ from vho import audit
 from vho.actors import Grant, Role
 from vho.people import accounts
 from vho.people.accounts import Account
-from vho.people.models import Administrator, Link, Organisation, Person, RoleGrant
+from vho.people.models import Link, Organisation, Person
+from vho.people.role_models import Administrator, RoleGrant
 from vho.phrases import _
 from vho.refusals import FaultyInput, NotAllowed, NotFound
 from vho.work import Work
+
+HOLDS_A_ROLE = select(RoleGrant.id).join(Administrator).where(Administrator.person_id == Person.id).exists()
+"""A condition on `Person`. Such people are never erased automatically."""
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,159 @@
+"""One action on many people of a cohort. Each batch is a transaction, and repeating an action only finishes it."""
+
+from collections.abc import Callable, Collection, Iterator
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+from datetime import date
+from enum import StrEnum
+
+from sqlalchemy import select, update
+
+from vho.actors import Right
+from vho.people import accounts, cohort_lists, enrolment, lifecycle, links, roles
+from vho.people.accounts import Account, Status
+from vho.people.cohort_models import Cohort, CohortMember
+from vho.people.models import Person
+from vho.phrases import Phrase, _
+from vho.refusals import FaultyInput, Refusal
+from vho.work import Work
+
+BATCH = 25
+MOST_AT_ONCE = 2000
+
+
+class Action(StrEnum):
+    ADMIT = "admit"
+    INVITE = "invite"
+    EXTEND = "extend"
+    MOVE = "move"
+    SUSPEND = "suspend"
+    RESUME = "resume"
+    END = "end"
+    DISMISS = "dismiss"
+
+    @property
+    def right(self) -> Right:
+        return Right.SEND_LINKS if self is Action.INVITE else Right.MANAGE_PEOPLE
+
+
+@dataclass(frozen=True)
+class Order:
+    action: Action
+    until: date | None = None
+    """The new last day, for EXTEND and MOVE."""
+    old_end: date | None = None
+    """MOVE passes over anyone whose last day is no longer this one."""
+
+
+@dataclass
+class Report:
+    done: int = 0
+    skipped: list[tuple[Account, Phrase | str]] = field(default_factory=list)
+    gone: int = 0
+    """Deleted, or taken out of the cohort, since they were chosen."""
+
+
+def batches(person_ids: Collection[int]) -> Iterator[list[int]]:
+    """In the order of their numbers, in which everyone takes their locks."""
+    ordered = sorted(set(person_ids))
+    for start in range(0, len(ordered), BATCH):
+        yield ordered[start : start + BATCH]
+
+
+def numbers(texts: Collection[str]) -> set[int]:
+    """The numbers of rows, as a form sends them. Anything else names no row."""
+    return {int(text) for text in texts if text.isascii() and text.isdecimal() and len(text) < 19}
+
+
+def require_few_enough(people: Collection[object]) -> None:
+    if len(people) > MOST_AT_ONCE:
+        raise Refusal(_("Choose at most {most} people at once.", most=MOST_AT_ONCE))
+
+
+def carry_out(
+    writing: Callable[[], AbstractContextManager[Work]], cohort: Cohort, order: Order, person_ids: Collection[int]
+) -> Report:
+    require_few_enough(person_ids)
+    report = Report()
+    for batch in batches(person_ids):
+        with writing() as work:
+            work.actor.require(order.action.right, cohort.organisation_id)
+            held = enrolment.lock(work, cohort.id)
+            people = _locked(work, held, order, batch)
+            report.gone += len(batch) - len(people)
+            for account in people:
+                if obstacle := _attempt(work, held, order, account):
+                    report.skipped.append((account, obstacle))
+                else:
+                    report.done += 1
+    return report
+
+
+def is_needless(work: Work, order: Order, account: Account) -> Phrase | None:
+    """Why the action does not apply to this person, as far as their own details tell."""
+    match order.action:
+        case Action.INVITE if account.activated_at:
+            return _("Has activated the account already.")
+        case Action.INVITE if account.status(work.today) is not Status.PENDING:
+            return _("The account is suspended or has ended.")
+        case Action.INVITE:
+            return links.why_not_mail(work, account)
+        case Action.EXTEND if order.until and account.expires_on >= order.until:
+            return _("The account lasts until {day} already.", day=account.expires_on)
+        case Action.MOVE if account.expires_on != order.old_end:
+            return _("The last day has been changed meanwhile.")
+        case Action.SUSPEND if account.suspended_at:
+            return _("The account is suspended already.")
+        case Action.RESUME if not account.suspended_at:
+            return _("The account is not suspended.")
+        case Action.END if account.expires_on < work.today:
+            return _("The account has ended already.")
+        case Action.SUSPEND | Action.END if account.principal_name == work.actor.name:
+            return _("This is your own account.")
+    return None
+
+
+def _locked(work: Work, cohort: Cohort, order: Order, person_ids: list[int]) -> list[Account]:
+    own = Person.id.in_(person_ids), Person.organisation_id == cohort.organisation_id
+    work.execute(select(Person.id).where(*own).order_by(Person.id).with_for_update()).all()
+    if order.action is Action.ADMIT:
+        return [Account(*row) for row in work.execute(accounts.EVERYONE.where(*own))]
+    return cohort_lists.members_among(work, cohort, person_ids)
+
+
+def _attempt(work: Work, cohort: Cohort, order: Order, account: Account) -> Phrase | str | None:
+    """Returns why the person was skipped. A verb refuses before it writes, so the batch can go on."""
+    if obstacle := is_needless(work, order, account):
+        return obstacle
+    try:
+        _apply(work, cohort, order, account)
+    except FaultyInput as faulty:
+        return next(iter(faulty.faults.values()))
+    except Refusal as refusal:
+        return refusal.reason
+    return None
+
+
+def _apply(work: Work, cohort: Cohort, order: Order, account: Account) -> None:
+    until = order.until.isoformat() if order.until else ""
+    match order.action:
+        case Action.ADMIT:
+            roles.require_equal(work, account)
+            enrolment.admit(work, cohort, account)
+        case Action.DISMISS:
+            roles.require_equal(work, account)
+            enrolment.dismiss(work, cohort, account)
+        case Action.INVITE:
+            links.send(work, account)
+        case Action.EXTEND:
+            lifecycle.extend(work, account, until)
+        case Action.MOVE:
+            lifecycle.extend(work, account, until)
+            # The sponsor is asked anew, even if the day has moved closer.
+            work.execute(update(CohortMember).where(CohortMember.person_id == account.id).values(offered_for=None))
+        case Action.SUSPEND:
+            lifecycle.suspend(work, account)
+        case Action.RESUME:
+            lifecycle.resume(work, account)
+        case Action.END:
+            lifecycle.end(work, account)

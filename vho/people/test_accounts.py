@@ -1,0 +1,99 @@
+"""Test accounts (HREF 1.7): marked, with a responsible person, and only for the services that agreed to them."""
+
+from collections.abc import Sequence
+
+from vho import audit
+from vho.actors import Right
+from vho.attributes.syntax import clean_text
+from vho.federation import store
+from vho.people import accounts, roles
+from vho.people.accounts import Account
+from vho.people.faults import Faults
+from vho.people.lifecycle import ChangedMeanwhile
+from vho.people.models import Person
+from vho.phrases import Phrase, _
+from vho.refusals import NotAllowed
+from vho.work import Work
+
+MOST_SERVICES = 50
+
+
+def why_not_switch(work: Work, account: Account) -> Phrase | None:
+    """From real to test or back. Once it is activated, services may have seen it as the one or the other."""
+    if not account.is_test and roles.held_by(work, account):
+        return _("An administrator’s account cannot be a test account.")
+    if account.activated_at and not work.actor.is_operator:
+        return _(
+            "This account is in use, so only the operator can change whether it is a test account. "
+            "Register a new account instead."
+        )
+    return None
+
+
+def mark(
+    work: Work, account: Account, responsible: str, services: Sequence[str], *, version: int | None = None
+) -> None:
+    """Also changes a test account's settings. `version` is the one that the editor saw."""
+    person, account = _locked(work, account)
+    if not account.is_test and (obstacle := why_not_switch(work, account)):
+        raise NotAllowed(obstacle)
+    if version not in (None, person.version):
+        raise ChangedMeanwhile()
+    faults = Faults()
+    name = faults.cleaned("responsible", clean_text, responsible)
+    if not name:
+        faults.add("responsible", _("Name the colleague who is responsible for this account."))
+    listed = _services(work, account, services, faults)
+    faults.refuse()
+    _store(work, person, account, name, listed)
+
+
+def unmark(work: Work, account: Account) -> None:
+    person, account = _locked(work, account)
+    if account.is_test and (obstacle := why_not_switch(work, account)):
+        raise NotAllowed(obstacle)
+    _store(work, person, account, None, [])
+
+
+def _locked(work: Work, account: Account) -> tuple[Person, Account]:
+    person = accounts.lock(work, account)
+    work.actor.require(Right.MANAGE_PEOPLE, person.organisation_id)
+    roles.require_equal(work, account)
+    return person, accounts.by_id(work, account.id)
+
+
+def _services(work: Work, account: Account, typed: Sequence[str], faults: Faults) -> list[str]:
+    """One that is on the list already may stay while its metadata is away."""
+    listed = sorted({line.strip() for line in typed} - {""})
+    if len(listed) > MOST_SERVICES:
+        faults.add("services", _("Enter {limit} values or fewer.", limit=MOST_SERVICES))
+        return []
+    for entity_id in listed:
+        if entity_id not in account.test_services and not _is_within_reach(work, account, entity_id):
+            shown = "".join(filter(str.isprintable, entity_id[:256]))
+            faults.add("services", _("Check the entityID {service}: we know no such service.", service=shown))
+    return listed
+
+
+def _is_within_reach(work: Work, account: Account, entity_id: str) -> bool:
+    try:
+        return store.find_service(work, entity_id).organisation_id in (None, account.organisation_id)
+    except store.UnknownService:
+        return False
+
+
+def _store(work: Work, person: Person, account: Account, responsible: str | None, services: list[str]) -> None:
+    if (person.test_responsible, person.test_services) == (responsible, services):
+        return
+    if account.is_test != (responsible is not None):
+        person.session_epoch += 1
+    person.test_responsible, person.test_services = responsible, services
+    accounts.mark_changed(person)
+    audit.record(
+        work,
+        audit.Event.PERSON_MARKED,
+        username=account.username,
+        organisation=account.organisation_slug,
+        is_test=responsible is not None,
+        services=services,
+    )

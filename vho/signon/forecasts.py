@@ -1,0 +1,65 @@
+"""What a service would get about anybody, found by putting made-up values through the real release policy."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from vho.attributes.catalogue import CATALOGUE, Definition, find
+from vho.attributes.policy import Claim, Effect, Rule, Withheld, decide
+from vho.phrases import Phrase, _
+from vho.saml.authn_requests import requested_attributes
+from vho.saml.entities import ServiceProvider
+
+ANY_VALUE = "\0"
+"""No request and no rule can name it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Prospect:
+    definition: Definition
+    demand: Phrase
+    """Why the attribute comes into question."""
+    goes: bool
+    remark: Phrase | None
+    values: Sequence[str] = ()
+
+
+def for_anybody(provider: ServiceProvider, rules: Sequence[Rule]) -> list[Prospect]:
+    requested = requested_attributes(provider, None)
+    named = [value for request in requested for value in request.values] + [v for rule in rules for v in rule.values]
+    held = dict.fromkeys(CATALOGUE, (ANY_VALUE, *named))
+    bound = {name: values for name, values in held.items() if CATALOGUE[name].bound}
+    decision = decide(held=held, service=provider, requested=requested, rules=rules, bound_values=bound)
+    going = [
+        Prospect(claim.definition, _demand(provider, claim), True, _limit(claim, rules)) for claim in decision.claims
+    ]
+    return going + _kept_back(provider, decision.withheld)
+
+
+def for_one(provider: ServiceProvider, claims: Sequence[Claim], withheld: Sequence[Withheld]) -> list[Prospect]:
+    going = [Prospect(claim.definition, _demand(provider, claim), True, None, claim.values) for claim in claims]
+    return going + _kept_back(provider, withheld)
+
+
+def not_offered(provider: ServiceProvider) -> list[str]:
+    """What it requests and the catalogue lacks."""
+    return [request.name for request in requested_attributes(provider, None) if not find(request.name)]
+
+
+def _kept_back(provider: ServiceProvider, withheld: Sequence[Withheld]) -> list[Prospect]:
+    return [Prospect(one.definition, _demand(provider, one), False, one.reason.explanation) for one in withheld]
+
+
+def _demand(provider: ServiceProvider, outcome: Claim | Withheld) -> Phrase:
+    if outcome.required:
+        return _("The service requires it")
+    is_requested = any(find(request.name) == outcome.definition for request in requested_attributes(provider, None))
+    return _("The service asks for it") if is_requested else _("A rule adds it")
+
+
+def _limit(claim: Claim, rules: Sequence[Rule]) -> Phrase | None:
+    if claim.definition.bound:
+        return _("Only the values that a group or a rule binds to this service.")
+    has_denial = any(rule.effect == Effect.DENY and rule.attribute == claim.definition.name for rule in rules)
+    if has_denial or ANY_VALUE not in claim.values:
+        return _("Only some values: the request or a rule narrows them.")
+    return None
