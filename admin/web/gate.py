@@ -17,6 +17,8 @@ from vho.work import Work
 
 COOKIE = "admin"
 OPEN_BLUEPRINTS = frozenset({"sign_in"})
+ROLELESS_BLUEPRINTS = frozenset({"joining"})
+"""These need a session, but no role."""
 
 
 def admit() -> ResponseReturnValue | None:
@@ -29,7 +31,7 @@ def admit() -> ResponseReturnValue | None:
         return _ask_to_sign_in()
     g.admin_session = found
     languages.prefer(found.account.language)
-    if not found.grants:
+    if not found.grants and (request.blueprint or "").rpartition(".")[2] not in ROLELESS_BLUEPRINTS:
         return render_template("no_role.html"), 403
     if work.now - found.last_seen_at >= IDLE_PRECISION:
         with writing() as work:

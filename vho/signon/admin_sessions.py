@@ -35,6 +35,11 @@ class AdminSession:
     last_seen_at: datetime
     account: Account
     grants: frozenset[Grant]
+    administrator_id: int | None = None
+
+    @property
+    def name(self) -> str:
+        return self.account.name
 
     def actor(self, address: str | None) -> Actor:
         return Actor(name=self.account.principal_name, address=address, grants=self.grants)
