@@ -5,7 +5,7 @@ import click
 
 from admin.cli import common
 from vho.actors import Role
-from vho.people import accounts, organisations, roles
+from vho.people import accounts, organisations, role_lists, roles
 
 
 def role_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -48,5 +48,5 @@ def revoke(username: str, role: str, org: str | None) -> None:
 def list_roles(as_json: bool) -> None:
     """List the roles that people hold."""
     with common.reading() as work:
-        rows = [asdict(holding) for holding in roles.holdings(work)]
+        rows = [asdict(holding) for holding in role_lists.holdings(work)]
     common.print_table(rows, ["username", "role", "org"], as_json=as_json, empty="Nobody has a role yet.")

@@ -1,35 +1,54 @@
 """Who may use the admin interface, and for which organisations."""
 
-from dataclasses import dataclass
-from datetime import datetime
+from typing import Any
 
-from sqlalchemy import delete, select
+from sqlalchemy import ColumnElement, delete, insert, select, update
 
 from vho import audit
-from vho.actors import Grant, Role
+from vho.actors import COMMAND, Grant, Role
 from vho.people import accounts
 from vho.people.accounts import Account
 from vho.people.models import Link, Organisation, Person
-from vho.people.role_models import Administrator, RoleGrant
+from vho.people.role_models import Administrator, RoleGrant, RoleInvitation
+from vho.people.role_terms import (
+    ACTOR_NAME,
+    NOTICE,
+    TERM,
+    Served,
+    is_in_force,
+    is_last_to_lapse,
+    is_unlapsed,
+    of_roles,
+)
 from vho.phrases import _
-from vho.refusals import FaultyInput, NotAllowed, NotFound
+from vho.refusals import FaultyInput, NotAllowed, NotFound, Refusal
 from vho.work import Work
 
 HOLDS_A_ROLE = select(RoleGrant.id).join(Administrator).where(Administrator.person_id == Person.id).exists()
 """A condition on `Person`. Such people are never erased automatically."""
 
+IS_OPERATOR = RoleGrant.role == Role.OPERATOR
+FOR_AUDIT = (ACTOR_NAME.label("holder"), Person.username, Served.slug, RoleGrant.role, Administrator.issuer)
+LAST_OPERATOR = _("This is the last operator who can sign in. Appoint another one first.")
+OWN_ROLE = _("Nobody confirms their own role. Ask a manager or an operator.")
+FROM_ENTITLEMENT = _("This role follows from an entitlement: the holder’s own institution gives it and takes it away.")
 
-@dataclass(frozen=True)
-class Holding:
-    username: str
-    role: str
-    org: str | None
-    granted_at: datetime
+
+class UnknownRole(NotFound):
+    def __init__(self) -> None:
+        super().__init__(_("This role has lapsed or been taken away."))
 
 
 def held_by(work: Work, account: Account) -> frozenset[Grant]:
+    """What the account is guarded for: also a role that rests now, and could count again. See `in_force`."""
     held = select(RoleGrant.role, RoleGrant.organisation_id).join(Administrator)
     return frozenset(Grant(Role(r), o) for r, o in work.execute(held.where(Administrator.person_id == account.id)))
+
+
+def in_force(work: Work, account: Account) -> frozenset[Grant]:
+    """What the person may act with now."""
+    held = of_roles(RoleGrant.role, RoleGrant.organisation_id).where(Person.id == account.id, is_in_force(work.today))
+    return frozenset(Grant(Role(r), o) for r, o in work.execute(held))
 
 
 def is_equal(work: Work, account: Account) -> bool:
@@ -42,59 +61,133 @@ def require_equal(work: Work, account: Account) -> None:
         raise NotAllowed(_("This person is an administrator with a role that you do not hold. Ask the operator."))
 
 
+def within_reach(work: Work, role: Role, organisation: Organisation | None) -> Grant:
+    """Managers and operators give and take roles, and none beyond their own."""
+    if not work.actor.covers(Grant(Role.MANAGER, organisation.id if organisation else None)):
+        raise NotAllowed()
+    if role is Role.OPERATOR:
+        work.actor.require_operator()
+        if organisation:
+            raise FaultyInput({"org": _("Leave out the organisation: an operator serves all of them.")})
+    elif not organisation:
+        raise FaultyInput({"org": _("Name the organisation that this role is for.")})
+    return Grant(role, organisation.id if organisation else None)
+
+
+def grantable(work: Work, role: Role, organisation: Organisation | None) -> Grant:
+    wanted = within_reach(work, role, organisation)
+    if organisation and organisation.closed_at:
+        raise FaultyInput({"org": _("This organisation is closed, which is final.")})
+    return wanted
+
+
 def grant(work: Work, account: Account, role: Role, organisation: Organisation | None) -> None:
-    wanted = _within_reach(work, role, organisation)
-    accounts.lock(work, account)
-    if wanted in held_by(work, account):
-        return
-    administrator = work.db.scalar(select(Administrator).where(Administrator.person_id == account.id))
-    if administrator is None:
-        work.db.add(administrator := Administrator(person_id=account.id))
-        work.flush()
-    work.db.add(
-        RoleGrant(
-            administrator_id=administrator.id, role=role, organisation_id=wanted.organisation_id, granted_at=work.now
-        )
-    )
-    slug = organisation.slug if organisation else None
-    audit.record(work, audit.Event.ROLE_GRANTED, username=account.username, organisation=slug, role=role)
+    wanted = grantable(work, role, organisation)
+    give(work, enrol(work, account), wanted)
+
+
+def enrol(work: Work, account: Account) -> int:
+    """The person's number as an administrator."""
+    if accounts.lock(work, account).test_responsible is not None:
+        raise FaultyInput({"username": _("A test account cannot hold a role. Use a real person’s account.")})
+    known = work.execute(select(Administrator.id).where(Administrator.person_id == account.id)).scalar()
+    new = insert(Administrator).values(person_id=account.id).returning(Administrator.id)
+    return known or int(work.execute(new).scalar_one())
+
+
+def give(work: Work, administrator_id: int, wanted: Grant, *, mapping_id: int | None = None, **why: object) -> None:
+    """Checks no permission. A role that is held already starts a new year, unless its holder is the giver."""
+    work.execute(select(Administrator.id).where(Administrator.id == administrator_id).with_for_update()).all()
+    if wanted.role is Role.OPERATOR:
+        _settle_operators(work)
+    row = {"administrator_id": administrator_id, "mapping_id": mapping_id, **vars(wanted)}
+    same = [getattr(RoleGrant, name) == value for name, value in row.items()]
+    if not (held := work.execute(of_roles(RoleGrant.id, *FOR_AUDIT).where(*same)).first()):
+        work.execute(insert(RoleGrant).values(**row, granted_at=work.now, last_day=work.today + TERM))
+        _record(work, audit.Event.ROLE_GRANTED, work.execute(of_roles(*FOR_AUDIT).where(*same)).one(), **why)
+    elif held.holder != work.actor.name:
+        _renew(work, held, **why)
 
 
 def revoke(work: Work, account: Account, role: Role, organisation: Organisation | None) -> None:
-    unwanted = _within_reach(work, role, organisation)
-    removal = delete(RoleGrant).where(
-        RoleGrant.administrator_id.in_(select(Administrator.id).where(Administrator.person_id == account.id)),
-        RoleGrant.role == role,
-        RoleGrant.organisation_id == unwanted.organisation_id,
-    )
-    if not work.execute(removal).rowcount:
+    unwanted = within_reach(work, role, organisation)
+    same = (Person.id == account.id, RoleGrant.role == role, RoleGrant.organisation_id == unwanted.organisation_id)
+    if not (number := work.execute(of_roles(RoleGrant.id).where(*same)).scalar()):
         raise NotFound(_("{username} does not hold this role.", username=account.username))
-    void_links_seen_by(work, account.principal_name)
-    slug = organisation.slug if organisation else None
-    audit.record(work, audit.Event.ROLE_REVOKED, username=account.username, organisation=slug, role=role)
+    _revoke(work, number, role)
+
+
+def revoke_by_number(work: Work, number: int) -> None:
+    _revoke(work, number, Role(_changeable(work, number).role))
+
+
+def confirm(work: Work, number: int) -> None:
+    held = _changeable(work, number)
+    if held.holder == work.actor.name:
+        raise NotAllowed(OWN_ROLE)
+    _renew(work, held)
+
+
+def end(work: Work, event: audit.Event, *which: ColumnElement[bool]) -> None:
+    """Checks no permission. The links and invitations that a holder has seen end too."""
+    for held in work.execute(of_roles(RoleGrant.id, *FOR_AUDIT).where(*which).order_by(RoleGrant.id)).all():
+        if work.execute(delete(RoleGrant).where(RoleGrant.id == held.id, RoleGrant.id.in_(_ids(*which)))).rowcount:
+            void_links_seen_by(work, held.holder)
+            _record(work, event, held)
+
+
+def end_lapsed(work: Work) -> None:
+    _lock_operators(work)
+    end(work, audit.Event.ROLE_LAPSED, ~is_unlapsed(work.today))
 
 
 def void_links_seen_by(work: Work, administrator: str) -> None:
     work.execute(delete(Link).where(Link.stands_on == administrator))
+    work.execute(delete(RoleInvitation).where(RoleInvitation.invited_by == administrator))
 
 
-def holdings(work: Work) -> list[Holding]:
-    work.actor.require_operator()
-    statement = (
-        select(Person.username, RoleGrant.role, Organisation.slug, RoleGrant.granted_at)
-        .select_from(RoleGrant)
-        .join(Administrator)
-        .join(Person)
-        .outerjoin(Organisation, RoleGrant.organisation_id == Organisation.id)
-        .order_by(Person.username, RoleGrant.id)
-    )
-    return [Holding(*row) for row in work.execute(statement)]
+def _ids(*which: ColumnElement[bool]) -> Any:
+    return of_roles(RoleGrant.id).where(*which).correlate(None)
 
 
-def _within_reach(work: Work, role: Role, organisation: Organisation | None) -> Grant:
-    work.actor.require_operator()
-    if role is Role.OPERATOR and organisation:
-        raise FaultyInput({"org": _("Leave out the organisation: an operator serves all of them.")})
-    if role is not Role.OPERATOR and not organisation:
-        raise FaultyInput({"org": _("Name the organisation that this role is for.")})
-    return Grant(role, organisation.id if organisation else None)
+def _changeable(work: Work, number: int) -> Any:
+    found = of_roles(RoleGrant.id, RoleGrant.organisation_id, RoleGrant.mapping_id, *FOR_AUDIT)
+    held = work.execute(found.where(RoleGrant.id == number, is_unlapsed(work.today))).first()
+    if held is None or not work.actor.covers(Grant(Role.MANAGER, held.organisation_id)):
+        raise UnknownRole()
+    if held.mapping_id:
+        raise Refusal(FROM_ENTITLEMENT)
+    return held
+
+
+def _revoke(work: Work, number: int, role: Role) -> None:
+    if role is Role.OPERATOR:
+        _settle_operators(work)
+        others = of_roles(RoleGrant.id).where(IS_OPERATOR, RoleGrant.id != number, is_in_force(work.today))
+        # The command can always appoint a new one.
+        if work.actor != COMMAND and not work.execute(others).first():
+            raise Refusal(LAST_OPERATOR)
+    end(work, audit.Event.ROLE_REVOKED, RoleGrant.id == number)
+
+
+def _renew(work: Work, held: Any, **why: object) -> None:
+    work.execute(update(RoleGrant).where(RoleGrant.id == held.id).values(last_day=work.today + TERM, warned_on=None))
+    _record(work, audit.Event.ROLE_CONFIRMED, held, **why)
+
+
+def _lock_operators(work: Work) -> None:
+    work.execute(select(RoleGrant.id).where(IS_OPERATOR).order_by(RoleGrant.id).with_for_update()).all()
+
+
+def _settle_operators(work: Work) -> None:
+    """Before one comes or goes: a lapsed role must not return as the last, nor the last one lapse without notice."""
+    _lock_operators(work)
+    end(work, audit.Event.ROLE_LAPSED, IS_OPERATOR, ~is_unlapsed(work.today))
+    overdue = update(RoleGrant).where(is_last_to_lapse(work.today), RoleGrant.last_day < work.today + NOTICE)
+    work.execute(overdue.values(last_day=work.today + NOTICE, warned_on=None))
+
+
+def _record(work: Work, event: audit.Event, held: Any, **details: Any) -> None:
+    if held.issuer:
+        details |= {"administrator": held.holder, "issuer": held.issuer}
+    audit.record(work, event, username=held.username, organisation=held.slug, role=held.role, **details)
