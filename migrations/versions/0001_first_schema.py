@@ -225,6 +225,15 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("entity_id", name=op.f("local_services_pk")),
     )
     op.create_table(
+        "no_manager_reports",
+        sa.Column("organisation_id", NUMBER, autoincrement=False, nullable=False),
+        sa.Column("reported_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["organisation_id"], ["organisations.id"], name=op.f("no_manager_reports_organisation_id_fk")
+        ),
+        sa.PrimaryKeyConstraint("organisation_id", name=op.f("no_manager_reports_pk")),
+    )
+    op.create_table(
         "people",
         sa.Column("id", NUMBER, nullable=False),
         sa.Column("username", sa.Text(), nullable=False),
@@ -267,6 +276,23 @@ def upgrade() -> None:
     )
     op.create_index(op.f("people_search_text_ix"), "people", ["search_text"], unique=False)
     op.create_table(
+        "role_mappings",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("organisation_id", NUMBER, nullable=False),
+        sa.Column("role", sa.Text(), nullable=False),
+        sa.Column("issuer", sa.Text(), nullable=False),
+        sa.Column("value", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["organisation_id"], ["organisations.id"], name=op.f("role_mappings_organisation_id_fk")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("role_mappings_pk")),
+        sa.UniqueConstraint(
+            "organisation_id", "role", "value", name=op.f("role_mappings_organisation_id_role_value_uq")
+        ),
+        sqlite_autoincrement=True,
+    )
+    op.create_index(op.f("role_mappings_issuer_ix"), "role_mappings", ["issuer"], unique=False)
+    op.create_table(
         "admin_sessions",
         sa.Column("id", NUMBER, nullable=False),
         sa.Column("token_hash", sa.LargeBinary(), nullable=False),
@@ -307,11 +333,24 @@ def upgrade() -> None:
         "administrators",
         sa.Column("id", NUMBER, nullable=False),
         sa.Column("person_id", NUMBER, nullable=True),
+        sa.Column("warned_of_end", sa.Date(), nullable=True),
+        sa.Column("issuer", sa.Text(), nullable=True),
+        sa.Column("subject", sa.Text(), nullable=True),
+        sa.Column("label", sa.Text(), nullable=True),
+        sa.Column("name", sa.Text(), nullable=True),
+        sa.Column("mail", sa.Text(), nullable=True),
+        sa.Column("arrived_at", sa.DateTime(), nullable=True),
+        sa.CheckConstraint(
+            "(person_id IS NULL) = (issuer IS NOT NULL AND subject IS NOT NULL)",
+            name=op.f("administrators_one_identity_ck"),
+        ),
         sa.ForeignKeyConstraint(
             ["person_id"], ["people.id"], name=op.f("administrators_person_id_fk"), ondelete="CASCADE"
         ),
         sa.PrimaryKeyConstraint("id", name=op.f("administrators_pk")),
+        sa.UniqueConstraint("issuer", "subject", name=op.f("administrators_issuer_subject_uq")),
         sa.UniqueConstraint("person_id", name=op.f("administrators_person_id_uq")),
+        sqlite_autoincrement=True,
     )
     op.create_table(
         "cohort_groups",
@@ -462,21 +501,54 @@ def upgrade() -> None:
     op.create_index(op.f("sessions_password_at_ix"), "sessions", ["password_at"], unique=False)
     op.create_index(op.f("sessions_person_id_ix"), "sessions", ["person_id"], unique=False)
     op.create_table(
+        "role_invitations",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("token_hash", sa.LargeBinary(), nullable=True),
+        sa.Column("role", sa.Text(), nullable=False),
+        sa.Column("organisation_id", NUMBER, nullable=True),
+        sa.Column("note", sa.Text(), nullable=True),
+        sa.Column("mail", sa.Text(), nullable=True),
+        sa.Column("invited_by", sa.Text(), nullable=False),
+        sa.Column("inviter_id", NUMBER, nullable=True),
+        sa.Column("expires_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["inviter_id"], ["administrators.id"], name=op.f("role_invitations_inviter_id_fk"), ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(
+            ["organisation_id"], ["organisations.id"], name=op.f("role_invitations_organisation_id_fk")
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("role_invitations_pk")),
+        sa.UniqueConstraint("token_hash", name=op.f("role_invitations_token_hash_uq")),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
         "roles",
         sa.Column("id", NUMBER, nullable=False),
         sa.Column("administrator_id", NUMBER, nullable=False),
         sa.Column("role", sa.Text(), nullable=False),
         sa.Column("organisation_id", NUMBER, nullable=True),
+        sa.Column("mapping_id", NUMBER, nullable=True),
         sa.Column("granted_at", sa.DateTime(), nullable=False),
+        sa.Column("last_day", sa.Date(), nullable=False),
+        sa.Column("warned_on", sa.Date(), nullable=True),
         sa.ForeignKeyConstraint(
             ["administrator_id"], ["administrators.id"], name=op.f("roles_administrator_id_fk"), ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(
+            ["mapping_id"], ["role_mappings.id"], name=op.f("roles_mapping_id_fk"), ondelete="CASCADE"
         ),
         sa.ForeignKeyConstraint(["organisation_id"], ["organisations.id"], name=op.f("roles_organisation_id_fk")),
         sa.PrimaryKeyConstraint("id", name=op.f("roles_pk")),
         sa.UniqueConstraint(
-            "administrator_id", "role", "organisation_id", name=op.f("roles_administrator_id_role_organisation_id_uq")
+            "administrator_id",
+            "role",
+            "organisation_id",
+            "mapping_id",
+            name=op.f("roles_administrator_id_role_organisation_id_mapping_id_uq"),
         ),
+        sqlite_autoincrement=True,
     )
+    op.create_index(op.f("roles_role_ix"), "roles", ["role"], unique=False)
     op.create_table(
         "session_services",
         sa.Column("session_id", NUMBER, nullable=False),
