@@ -293,35 +293,20 @@ def upgrade() -> None:
     )
     op.create_index(op.f("role_mappings_issuer_ix"), "role_mappings", ["issuer"], unique=False)
     op.create_table(
-        "admin_sessions",
-        sa.Column("id", NUMBER, nullable=False),
-        sa.Column("token_hash", sa.LargeBinary(), nullable=False),
-        sa.Column("person_id", NUMBER, nullable=False),
-        sa.Column("epoch", NUMBER, nullable=False),
-        sa.Column("session_index", sa.Text(), nullable=False),
-        sa.Column("started_at", sa.DateTime(), nullable=False),
-        sa.Column("last_seen_at", sa.DateTime(), nullable=False),
-        sa.ForeignKeyConstraint(
-            ["person_id"], ["people.id"], name=op.f("admin_sessions_person_id_fk"), ondelete="CASCADE"
-        ),
-        sa.PrimaryKeyConstraint("id", name=op.f("admin_sessions_pk")),
-        sa.UniqueConstraint("token_hash", name=op.f("admin_sessions_token_hash_uq")),
-        sqlite_autoincrement=True,
-    )
-    op.create_index(op.f("admin_sessions_person_id_ix"), "admin_sessions", ["person_id"], unique=False)
-    op.create_index(op.f("admin_sessions_session_index_ix"), "admin_sessions", ["session_index"], unique=False)
-    op.create_index(op.f("admin_sessions_started_at_ix"), "admin_sessions", ["started_at"], unique=False)
-    op.create_table(
         "admin_sign_ins",
         sa.Column("request_hash", sa.LargeBinary(), nullable=False),
         sa.Column("browser_hash", sa.LargeBinary(), nullable=False),
-        sa.Column("wanted", sa.Text(), nullable=False),
+        sa.Column("provider", sa.Text(), nullable=False),
+        sa.Column("is_forced", sa.Boolean(), nullable=False),
+        sa.Column("wanted", sa.LargeBinary(), nullable=False),
         sa.Column("begun_at", sa.DateTime(), nullable=False),
         sa.Column("authenticated_at", sa.DateTime(), nullable=True),
         sa.Column("answered_at", sa.DateTime(), nullable=True),
         sa.Column("ticket_hash", sa.LargeBinary(), nullable=True),
         sa.Column("person_id", NUMBER, nullable=True),
         sa.Column("session_index", sa.Text(), nullable=True),
+        sa.Column("identity", sa.Text(), nullable=True),
+        sa.Column("ends_at", sa.DateTime(), nullable=True),
         sa.ForeignKeyConstraint(
             ["person_id"], ["people.id"], name=op.f("admin_sign_ins_person_id_fk"), ondelete="CASCADE"
         ),
@@ -500,6 +485,38 @@ def upgrade() -> None:
     )
     op.create_index(op.f("sessions_password_at_ix"), "sessions", ["password_at"], unique=False)
     op.create_index(op.f("sessions_person_id_ix"), "sessions", ["person_id"], unique=False)
+    op.create_table(
+        "admin_sessions",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("token_hash", sa.LargeBinary(), nullable=False),
+        sa.Column("started_at", sa.DateTime(), nullable=False),
+        sa.Column("last_seen_at", sa.DateTime(), nullable=False),
+        sa.Column("person_id", NUMBER, nullable=True),
+        sa.Column("epoch", NUMBER, nullable=True),
+        sa.Column("session_index", sa.Text(), nullable=True),
+        sa.Column("administrator_id", NUMBER, nullable=True),
+        sa.Column("identity", sa.Text(), nullable=True),
+        sa.Column("ends_at", sa.DateTime(), nullable=True),
+        sa.CheckConstraint(
+            "(person_id IS NULL) <> (administrator_id IS NULL)", name=op.f("admin_sessions_one_owner_ck")
+        ),
+        sa.ForeignKeyConstraint(
+            ["administrator_id"],
+            ["administrators.id"],
+            name=op.f("admin_sessions_administrator_id_fk"),
+            ondelete="CASCADE",
+        ),
+        sa.ForeignKeyConstraint(
+            ["person_id"], ["people.id"], name=op.f("admin_sessions_person_id_fk"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("admin_sessions_pk")),
+        sa.UniqueConstraint("token_hash", name=op.f("admin_sessions_token_hash_uq")),
+        sqlite_autoincrement=True,
+    )
+    op.create_index(op.f("admin_sessions_administrator_id_ix"), "admin_sessions", ["administrator_id"], unique=False)
+    op.create_index(op.f("admin_sessions_person_id_ix"), "admin_sessions", ["person_id"], unique=False)
+    op.create_index(op.f("admin_sessions_session_index_ix"), "admin_sessions", ["session_index"], unique=False)
+    op.create_index(op.f("admin_sessions_started_at_ix"), "admin_sessions", ["started_at"], unique=False)
     op.create_table(
         "role_invitations",
         sa.Column("id", NUMBER, nullable=False),
