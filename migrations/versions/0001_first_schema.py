@@ -128,6 +128,7 @@ def upgrade() -> None:
         sa.Column("token_hash", sa.LargeBinary(), nullable=False),
         sa.Column("service", sa.Text(), nullable=True),
         sa.Column("request", sa.Text(), nullable=True),
+        sa.Column("wanted", sa.Text(), nullable=True),
         sa.Column("proved_by", NUMBER, nullable=True),
         sa.Column("is_answered", sa.Boolean(), nullable=False),
         sa.Column("begun_at", sa.DateTime(), nullable=False),
@@ -478,6 +479,8 @@ def upgrade() -> None:
         sa.Column("epoch", NUMBER, nullable=False),
         sa.Column("password_at", sa.DateTime(), nullable=False),
         sa.Column("last_seen_at", sa.DateTime(), nullable=False),
+        sa.Column("address", sa.Text(), nullable=True),
+        sa.Column("user_agent", sa.Text(), nullable=True),
         sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("sessions_person_id_fk"), ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("id", name=op.f("sessions_pk")),
         sa.UniqueConstraint("token_hash", name=op.f("sessions_token_hash_uq")),
@@ -485,6 +488,22 @@ def upgrade() -> None:
     )
     op.create_index(op.f("sessions_password_at_ix"), "sessions", ["password_at"], unique=False)
     op.create_index(op.f("sessions_person_id_ix"), "sessions", ["person_id"], unique=False)
+    op.create_table(
+        "wishes",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("person_id", NUMBER, nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("until", sa.Date(), nullable=True),
+        sa.Column("note", sa.Text(), nullable=True),
+        sa.Column("asked_at", sa.DateTime(), nullable=False),
+        sa.Column("answered_at", sa.DateTime(), nullable=True),
+        sa.Column("is_granted", sa.Boolean(), nullable=False),
+        sa.Column("answer", sa.Text(), nullable=True),
+        sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("wishes_person_id_fk"), ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("id", name=op.f("wishes_pk")),
+        sa.UniqueConstraint("person_id", name=op.f("wishes_person_id_uq")),
+        sqlite_autoincrement=True,
+    )
     op.create_table(
         "admin_sessions",
         sa.Column("id", NUMBER, nullable=False),
