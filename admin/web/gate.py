@@ -30,7 +30,7 @@ def admit() -> ResponseReturnValue | None:
     if found is None:
         return _ask_to_sign_in()
     g.admin_session = found
-    languages.prefer(found.account.language)
+    languages.prefer(found.account.language if found.account else None)
     if not found.grants and (request.blueprint or "").rpartition(".")[2] not in ROLELESS_BLUEPRINTS:
         return render_template("no_role.html"), 403
     if work.now - found.last_seen_at >= IDLE_PRECISION:

@@ -5,14 +5,29 @@ from flask import Flask, Response, url_for
 from vho.phrases import Phrase, _
 from vho.refusals import Refusal
 from vho.saml.refusals import SamlRefusal, SignInFailed
-from vho.signon.admin_sign_ins import NotAwaited, OtherBrowser, UnknownProvider
+from vho.signon.admin_identities import NoIdentifier
+from vho.signon.admin_providers import UnknownProvider
+from vho.signon.admin_sign_ins import NotAfresh, NotAwaited, OtherBrowser
 from vho.web.problems import Problem, Way, show
 
 CAUSES: dict[type[Refusal], tuple[int, Phrase, Phrase]] = {
     UnknownProvider: (
         400,
         _("You cannot sign in with that institution"),
-        _("Administrators sign in with an account of this service."),
+        _("It is not among the institutions that we trust at present. Choose another, or send us the details below."),
+    ),
+    NoIdentifier: (
+        403,
+        _("Your institution did not tell us who you are"),
+        _(
+            "It signed you in, but sent no lasting identifier that we can accept, and an e-mail address is not one. "
+            "Send the details below to your institution’s IT support."
+        ),
+    ),
+    NotAfresh: (
+        403,
+        _("Your institution did not ask you to sign in again"),
+        _("The admin pages need a fresh sign-in. Sign out at your institution, or close the browser, and try again."),
     ),
     NotAwaited: (
         410,
@@ -40,4 +55,7 @@ def handle_in(app: Flask) -> None:
 
 def _sign_in_refused(refusal: Refusal) -> Response:
     status, title, advice = next(CAUSES[kind] for kind in type(refusal).__mro__ if kind in CAUSES)
-    return show(Problem(status, title, advice, Way(_("Go to the admin pages"), url_for("people.index")), str(refusal)))
+    way = Way(_("Go to the admin pages"), url_for("people.index"))
+    if isinstance(refusal, UnknownProvider | NoIdentifier):
+        way = Way(_("Choose another institution"), url_for("sign_in.begin", choose="yes"))
+    return show(Problem(status, title, advice, way, str(refusal)))

@@ -2,17 +2,21 @@
 
 import re
 
-from flask import Blueprint, Response, redirect, request, url_for
+from flask import Blueprint, Response, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from admin.web import gate
+from admin.web import gate, institutions
 from vho.secret import new_token
 from vho.signon import admin_sessions, admin_sign_ins, own_entities
-from vho.web import cookies, current
+from vho.web import cookies, current, headers
 
 pages = Blueprint("sign_in", __name__, url_prefix="/admin")
 
 BROWSER_COOKIE = "admin-sign-in"
+AWAY_COOKIE = "admin-discovery"
+"""Keeps the wanted page while the browser is at the discovery service, which must not see an invitation's token."""
+SIGNED_OUT = "signed-out"
+"""Takes the place of an outsider's cookie. Their session at home lives on, so the next sign-in must be a fresh one."""
 ADMIN_PAGE = re.compile(r"/admin(?!/login|/saml)(/(?!\.+(/|\?|$))[\w.-]{1,64}){0,8}/?(\?[!-~]{0,2000})?", re.ASCII)
 
 
@@ -24,19 +28,22 @@ def metadata() -> Response:
 
 @pages.get("/login")
 def begin() -> ResponseReturnValue:
-    wanted = request.args.get("next", "")
-    # One mark serves every tab, so that a second sign-in does not spoil the first.
-    browser = (cookies.read(BROWSER_COOKIE) or "")[:64] or new_token()
-    with current.runtime().writing(current.visitor()) as work:
-        url = admin_sign_ins.begin(
-            work,
-            request.args.get("entityID"),
-            browser=browser,
-            wanted=wanted if ADMIN_PAGE.fullmatch(wanted) else "/admin",
-            force_authn="again" in request.args or admin_sessions.has_timed_out(work, cookies.read(gate.COOKIE)),
-        )
-    cookies.write(BROWSER_COOKIE, browser)
-    return redirect(url, 303)
+    settings = current.runtime().settings
+    kept = None if "next" in request.args else cookies.read(AWAY_COOKIE)
+    wanted = _admin_page(kept or request.args.get("next", ""))
+    if kept:
+        cookies.remove(AWAY_COOKIE)
+    if entity_id := request.args.get("entityID"):
+        return _leave_for(entity_id, wanted)
+    with current.runtime().reading() as work:
+        if institutions.is_there_a_choice(work):
+            central = settings.administrators.discovery_url
+            # Whoever comes back from there with no choice gets our own list.
+            if kept or not central or "choose" in request.args:
+                return institutions.page(work, {"next": wanted})
+            cookies.write(AWAY_COOKIE, wanted, settings.sessions.sign_in_lifetime)
+            return redirect(institutions.central_service_url(settings, central), 303)
+    return _leave_for(settings.idp_entity_id, wanted)
 
 
 @pages.post("/saml/acs")
@@ -50,24 +57,51 @@ def finish(ticket: str) -> ResponseReturnValue:
     with current.runtime().writing(current.visitor()) as work:
         arrival = admin_sign_ins.collect(work, ticket, cookies.read(BROWSER_COOKIE))
         if not arrival.is_fresh:
-            return redirect(url_for(".begin", next=arrival.wanted, again="yes"), 303)
+            return redirect(url_for(".begin", entityID=arrival.provider, next=arrival.wanted, again="yes"), 303)
         token = admin_sessions.start(work, arrival, cookies.read(gate.COOKIE))
     cookies.write(gate.COOKIE, token)
+    institutions.remember(arrival.provider)
     return redirect(work.settings.base_url + arrival.wanted, 303)
 
 
 @pages.post("/sign-out")
 def sign_out() -> ResponseReturnValue:
+    token = cookies.read(gate.COOKIE)
     with current.runtime().writing(current.visitor()) as work:
-        admin_sessions.end(work, cookies.read(gate.COOKIE))
-    cookies.remove(gate.COOKIE)
+        is_outsider = admin_sessions.end(work, token) or token == SIGNED_OUT
+    if is_outsider:
+        cookies.write(gate.COOKIE, SIGNED_OUT)
+    else:
+        cookies.remove(gate.COOKIE)
+    if "switch" in request.form:
+        return redirect(url_for(".begin", choose="yes", next=_admin_page(request.form.get("next", ""))), 303)
     # The account page tells the truth also when this browser has begun another sign-on session since.
-    return redirect(
-        url_for(".begin") if "switch" in request.form else f"{work.settings.base_url}/account/sign-out", 303
-    )
+    return redirect(url_for(".sign_out_again") if is_outsider else f"{work.settings.base_url}/account/sign-out", 303)
 
 
 @pages.get("/sign-out")
 def sign_out_again() -> ResponseReturnValue:
-    """Where the page about a stale form leads back to."""
+    """Also where the page about a stale form leads back to."""
+    if cookies.read(gate.COOKIE) == SIGNED_OUT:
+        return render_template("outsider_signed_out.html")
     return redirect(url_for("people.index"), 303)
+
+
+def _admin_page(wanted: str) -> str:
+    return wanted if ADMIN_PAGE.fullmatch(wanted) else "/admin"
+
+
+def _leave_for(entity_id: str, wanted: str) -> ResponseReturnValue:
+    runtime, token = current.runtime(), cookies.read(gate.COOKIE)
+    with runtime.reading() as work:
+        is_forced = "again" in request.args or token == SIGNED_OUT or admin_sessions.has_timed_out(work, token)
+    # One mark serves every tab, so that a second sign-in does not spoil the first.
+    browser = (cookies.read(BROWSER_COOKIE) or "")[:64] or new_token()
+    departure = admin_sign_ins.begin(
+        runtime, current.visitor(), entity_id, browser=browser, wanted=wanted, force_authn=is_forced
+    )
+    cookies.write(BROWSER_COOKIE, browser)
+    if not departure.fields:
+        return redirect(departure.url, 303)
+    headers.let_forms_leave()
+    return render_template("to_institution.html", departure=departure)

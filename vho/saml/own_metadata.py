@@ -15,6 +15,12 @@ from vho.saml.xml import Element, write_base64
 _PREFIXES = {"md": names.MD, "ds": names.DS, "mdui": names.MDUI, "alg": names.ALG, "shibmd": names.SHIBMD}
 _MD, _DS, _MDUI, _ALG, _SHIBMD = (ElementMaker(namespace=uri, nsmap=_PREFIXES) for uri in _PREFIXES.values())
 
+_DISCOVERY_PROTOCOL = "urn:oasis:names:tc:SAML:profiles:SSO:idp-discovery-protocol"
+_SUBJECT_REQUIREMENT = "urn:oasis:names:tc:SAML:profiles:subject-id:req"
+_DISCOVERY = ElementMaker(namespace=_DISCOVERY_PROTOCOL, nsmap={"idpdisc": _DISCOVERY_PROTOCOL})
+_MDATTR = ElementMaker(namespace=names.MDATTR, nsmap={"mdattr": names.MDATTR})
+_SAML = ElementMaker(namespace=names.SAML, nsmap={"saml": names.SAML})
+
 _DIGESTS = (names.SHA256, names.SHA384, names.SHA512)
 _SIGNATURES = (
     names.RSA_SHA256,
@@ -99,10 +105,17 @@ def describe_service(
     requested: Sequence[tuple[str, str, bool]],
     name_id_formats: Sequence[str],
     signs_requests: bool,
+    discovery_response_url: str | None = None,
+    subject_identifier: str | None = None,
 ) -> bytes:
     """`requested` holds each attribute's SAML name, its friendly name, and whether it is required."""
+    extensions = _MD.Extensions(_interface(publisher))
+    if discovery_response_url:
+        extensions.append(
+            _DISCOVERY.DiscoveryResponse(Binding=_DISCOVERY_PROTOCOL, Location=discovery_response_url, index="1")
+        )
     role = _MD.SPSSODescriptor(
-        _MD.Extensions(_interface(publisher)),
+        extensions,
         *(_key("signing", certificate) for certificate in signing),
         *(_key("encryption", certificate, _CIPHERS) for certificate in encryption),
         *map(_MD.NameIDFormat, name_id_formats),
@@ -126,12 +139,18 @@ def describe_service(
                 isDefault="true",
             )
         )
-    return _entity(entity_id, publisher, role)
+    if not subject_identifier:
+        return _entity(entity_id, publisher, role)
+    requirement = _SAML.Attribute(
+        _SAML.AttributeValue(subject_identifier), Name=_SUBJECT_REQUIREMENT, NameFormat=names.URI_NAME_FORMAT
+    )
+    return _entity(entity_id, publisher, role, _MDATTR.EntityAttributes(requirement))
 
 
-def _entity(entity_id: str, publisher: Publisher, role: Element) -> bytes:
+def _entity(entity_id: str, publisher: Publisher, role: Element, *extensions: Element) -> bytes:
     entity = _MD.EntityDescriptor(
         _MD.Extensions(
+            *extensions,
             *(_ALG.DigestMethod(Algorithm=algorithm) for algorithm in _DIGESTS),
             *(_ALG.SigningMethod(Algorithm=algorithm) for algorithm in _SIGNATURES),
         ),

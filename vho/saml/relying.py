@@ -8,11 +8,11 @@ from lxml import etree
 
 from vho.saml import names, signatures
 from vho.saml.assertions import NameId
-from vho.saml.bindings import read_form_message, read_issuer, read_relay_state
+from vho.saml.bindings import read_form_message, read_issuer, read_relay_state, redirect_url
 from vho.saml.conditions import check_conditions, confirm_bearer, time_of
 from vho.saml.credentials import Credential
 from vho.saml.encryption import decrypt, unreadable
-from vho.saml.entities import IdentityProvider
+from vho.saml.entities import Endpoint, IdentityProvider
 from vho.saml.name_ids import read_name_id
 from vho.saml.refusals import BadResponse, Malformed, OutOfDate, SamlRefusal, WrongDestination, quoted
 from vho.saml.refusals import SignInFailed as SignInFailed
@@ -28,10 +28,19 @@ from vho.saml.xml import (
     optional_child,
     serialise,
     text_of,
+    write_base64,
     write_time,
 )
 
 _ASSERTIONS = (SAML + "Assertion", SAML + "EncryptedAssertion")
+
+
+@dataclass(frozen=True, slots=True)
+class Departure:
+    """The browser is redirected to `url`, or posts `fields` there if there are any."""
+
+    url: str
+    fields: dict[str, str]
 
 
 @dataclass(frozen=True, slots=True)
@@ -86,6 +95,22 @@ def authn_request(
     add(request, SAML + "Issuer", issuer)
     add(request, SAMLP + "NameIDPolicy", Format=name_id_format, AllowCreate="true")
     return serialise(request)
+
+
+def sign_on_endpoint(provider: IdentityProvider) -> Endpoint:
+    """HTTP-Redirect where there is a choice, since it needs no page in between."""
+    return min(provider.sign_on_endpoints, key=lambda endpoint: endpoint.binding != names.HTTP_REDIRECT)
+
+
+def depart(endpoint: Endpoint, request: bytes, credential: Credential | None) -> Departure:
+    """With a credential, the request is signed as its binding has it."""
+    if endpoint.binding == names.HTTP_REDIRECT:
+        return Departure(redirect_url(endpoint.location, request, None, credential), {})
+    if credential:
+        element = etree.fromstring(request)
+        signatures.sign(element, credential)
+        request = serialise(element)
+    return Departure(endpoint.location, {"SAMLRequest": write_base64(request)})
 
 
 def read_response(form: Mapping[str, str], *, rules: Rules) -> InboundResponse:

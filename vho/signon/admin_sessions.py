@@ -1,122 +1,167 @@
-"""The session of the admin interface. It holds no rights: roles and the account are read again at every request."""
+"""The session of the admin interface. It holds no rights: roles, and the account or the outsider's identity provider,
+are read again at every request."""
 
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Select, bindparam, delete, insert, select, update
+from sqlalchemy import Row, Select, bindparam, delete, insert, select, update
 
 from vho import audit
 from vho.actors import Actor, Grant
-from vho.people import accounts, roles
+from vho.people import accounts, administrators, roles
 from vho.people.accounts import Account, Status
-from vho.people.models import Person
+from vho.people.administrators import Identity
+from vho.saml.entities import Texts
 from vho.secret import new_token
-from vho.signon import sessions
+from vho.signon import admin_providers, sessions
 from vho.signon.admin_models import AdminSessionRow
-from vho.signon.admin_sign_ins import Arrival, NotAwaited
+from vho.signon.admin_sign_ins import IDENTITY, Arrival, Local, NotAwaited
 from vho.signon.models import Participation, SessionRow
 from vho.work import Work
 
-BY_TOKEN = (
-    accounts.EVERYONE.join(AdminSessionRow)
-    .add_columns(
-        AdminSessionRow.id, AdminSessionRow.session_index, AdminSessionRow.started_at, AdminSessionRow.last_seen_at
-    )
-    .where(AdminSessionRow.token_hash == bindparam("token_hash"), AdminSessionRow.epoch == Person.session_epoch)
-)
+BY_TOKEN = select(AdminSessionRow).where(AdminSessionRow.token_hash == bindparam("token_hash"))
+
+Stored = Row[*tuple[Any, ...]]
 
 
 @dataclass(frozen=True, slots=True)
-class AdminSession:
-    id: int
-    session_index: str
-    started_at: datetime
-    last_seen_at: datetime
-    account: Account
-    grants: frozenset[Grant]
-    administrator_id: int | None = None
+class Outsider:
+    identity: Identity
+    institution: Texts
 
-    @property
-    def name(self) -> str:
-        return self.account.name
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class AdminSession:
+    """One of our people has `account` and `session_index`; anybody else has `administrator_id` and `outsider`."""
+
+    id: int
+    last_seen_at: datetime
+    name: str
+    actor_name: str
+    grants: frozenset[Grant]
+    account: Account | None = None
+    session_index: str | None = None
+    administrator_id: int | None = None
+    outsider: Outsider | None = None
 
     def actor(self, address: str | None) -> Actor:
-        return Actor(name=self.account.principal_name, address=address, grants=self.grants)
+        return Actor(name=self.actor_name, address=address, grants=self.grants)
 
 
 def start(work: Work, arrival: Arrival, previous: str | None) -> str:
-    """Returns the cookie. A sign-out, a suspension or a new password since the assertion was made voids it."""
-    account = accounts.by_id(work, arrival.person_id)
+    """Returns the cookie."""
+    who, token = arrival.who, new_token()
+    owner = _admit_local(work, who) if isinstance(who, Local) else _admit_outsider(work, who)
+    if previous:
+        work.execute(delete(AdminSessionRow).where(AdminSessionRow.token_hash == _hash(work, previous)))
+    times = {"started_at": work.now, "last_seen_at": work.now, "ends_at": arrival.ends_at}
+    work.execute(insert(AdminSessionRow), {"token_hash": _hash(work, token), **times, **owner})
+    return token
+
+
+def resume(work: Work, token: str | None) -> AdminSession | None:
+    """None unless the session is alive now, and so is its account or its identity provider. Writes nothing."""
+    row = _stored(work, token)
+    if row is None or _is_over(work, row):
+        return None
+    return _resume_outsider(work, row) if row.person_id is None else _resume_local(work, row)
+
+
+def has_timed_out(work: Work, token: str | None) -> bool:
+    row = _stored(work, token)
+    return row is not None and _is_over(work, row)
+
+
+def touch(work: Work, session: AdminSession) -> None:
+    """Work here also keeps the sign-on session from idling, so that signing out of that one still ends both."""
+    if session.session_index:
+        work.execute(
+            update(SessionRow)
+            .where(SessionRow.id.in_(_origin(session.session_index)))
+            .where(SessionRow.last_seen_at > work.now - work.settings.sessions.idle)
+            .values(last_seen_at=work.now)
+        )
+    work.execute(update(AdminSessionRow).where(AdminSessionRow.id == session.id).values(last_seen_at=work.now))
+
+
+def end(work: Work, token: str | None) -> bool:
+    """Ends our sign-on session too, even if this one has timed out: else the next visitor would walk back in.
+
+    Returns whether it was an outsider's, whose session at home we cannot end.
+    """
+    row = _stored(work, token)
+    if row is None:
+        return False
+    account = None if row.person_id is None else accounts.by_id(work, row.person_id)
+    if account and (origin := work.execute(_origin(row.session_index)).scalar()):
+        sessions.end_by_id(work, origin, account)
+    if work.execute(delete(AdminSessionRow).where(AdminSessionRow.id == row.id)).rowcount:
+        audit.record(work, audit.Event.ADMIN_SIGNED_OUT, **_about(work, account or row.administrator_id))
+    return account is None
+
+
+def _admit_local(work: Work, who: Local) -> dict[str, Any]:
+    """A sign-out, a suspension or a new password since the assertion was made voids it."""
+    account = accounts.by_id(work, who.person_id)
     origin = select(SessionRow.id).where(
-        SessionRow.id.in_(_origin(arrival.session_index)),
+        SessionRow.id.in_(_origin(who.session_index)),
         SessionRow.person_id == account.id,
         SessionRow.epoch == account.session_epoch,
     )
     if not work.execute(origin.with_for_update()).first():
         raise NotAwaited()
-    if previous:
-        work.execute(delete(AdminSessionRow).where(AdminSessionRow.token_hash == _hash(work, previous)))
-    token = new_token()
-    row = {
-        "token_hash": _hash(work, token),
-        "person_id": account.id,
-        "epoch": account.session_epoch,
-        "session_index": arrival.session_index,
-        "started_at": work.now,
-        "last_seen_at": work.now,
-    }
-    work.execute(insert(AdminSessionRow), row)
-    _record(work, audit.Event.ADMIN_SIGNED_IN, account, roles=sorted({g.role for g in roles.held_by(work, account)}))
-    return token
+    _record_sign_in(work, account, roles.in_force(work, account))
+    return {"person_id": account.id, "epoch": account.session_epoch, "session_index": who.session_index}
 
 
-def resume(work: Work, token: str | None) -> AdminSession | None:
-    """None unless the session and its account are both alive now. Writes nothing."""
-    session = _stored(work, token)
-    if session is None or _is_over(work, session) or session.account.status(work.today) is not Status.ACTIVE:
+def _admit_outsider(work: Work, identity: Identity) -> dict[str, Any]:
+    admin_providers.find(work, identity.issuer)
+    number = administrators.arrive(work, identity)
+    _record_sign_in(work, number, administrators.grants_of(work, number), issuer=identity.issuer)
+    return {"administrator_id": number, "identity": IDENTITY.dump_json(identity).decode()}
+
+
+def _resume_local(work: Work, row: Stored) -> AdminSession | None:
+    account = accounts.by_id(work, row.person_id)
+    if account.session_epoch != row.epoch or account.status(work.today) is not Status.ACTIVE:
         return None
-    return session
-
-
-def has_timed_out(work: Work, token: str | None) -> bool:
-    session = _stored(work, token)
-    return session is not None and _is_over(work, session)
-
-
-def touch(work: Work, session: AdminSession) -> None:
-    """Work here also keeps the sign-on session from idling, so that signing out of that one still ends both."""
-    work.execute(
-        update(SessionRow)
-        .where(SessionRow.id.in_(_origin(session.session_index)))
-        .where(SessionRow.last_seen_at > work.now - work.settings.sessions.idle)
-        .values(last_seen_at=work.now)
+    return AdminSession(
+        id=row.id,
+        last_seen_at=row.last_seen_at,
+        name=account.name,
+        actor_name=account.principal_name,
+        grants=roles.in_force(work, account),
+        account=account,
+        session_index=row.session_index,
     )
-    work.execute(update(AdminSessionRow).where(AdminSessionRow.id == session.id).values(last_seen_at=work.now))
 
 
-def end(work: Work, token: str | None) -> None:
-    """Ends the sign-on session too, even if this one has timed out: else the next visitor would walk back in."""
-    session = _stored(work, token)
-    if session is None:
-        return
-    if origin := work.execute(_origin(session.session_index)).scalar():
-        sessions.end_by_id(work, origin, session.account)
-    if work.execute(delete(AdminSessionRow).where(AdminSessionRow.id == session.id)).rowcount:
-        _record(work, audit.Event.ADMIN_SIGNED_OUT, session.account)
-
-
-def _stored(work: Work, token: str | None) -> AdminSession | None:
-    row = token and work.execute(BY_TOKEN, {"token_hash": _hash(work, token)}).first()
-    if not row:
+def _resume_outsider(work: Work, row: Stored) -> AdminSession | None:
+    identity = IDENTITY.validate_json(row.identity)
+    provider = admin_providers.outside(work, identity.issuer)
+    if provider is None:
         return None
-    account, (number, session_index, started_at, last_seen_at) = Account(*row[:-4]), row[-4:]
-    return AdminSession(number, session_index, started_at, last_seen_at, account, roles.held_by(work, account))
+    return AdminSession(
+        id=row.id,
+        last_seen_at=row.last_seen_at,
+        name=identity.name or identity.label,
+        actor_name=administrators.actor_name(work, row.administrator_id),
+        grants=administrators.grants_of(work, row.administrator_id),
+        administrator_id=row.administrator_id,
+        outsider=Outsider(identity, provider.presentation.names),
+    )
 
 
-def _is_over(work: Work, session: AdminSession) -> bool:
+def _stored(work: Work, token: str | None) -> Stored | None:
+    return work.execute(BY_TOKEN, {"token_hash": _hash(work, token)}).first() if token else None
+
+
+def _is_over(work: Work, row: Stored) -> bool:
     limits = work.settings.sessions
-    return work.now >= min(session.started_at + limits.admin_lifetime, session.last_seen_at + limits.admin_idle)
+    if row.ends_at and row.ends_at <= work.now - work.settings.saml.clock_skew:
+        return True
+    return bool(work.now >= min(row.started_at + limits.admin_lifetime, row.last_seen_at + limits.admin_idle))
 
 
 def _origin(session_index: str) -> Select[int]:
@@ -127,5 +172,13 @@ def _hash(work: Work, token: str) -> bytes:
     return work.secret.digest("admin session", token)
 
 
-def _record(work: Work, event: audit.Event, account: Account, **details: Any) -> None:
-    audit.record(work, event, username=account.username, organisation=account.organisation_slug, **details)
+def _record_sign_in(work: Work, owner: Account | int, grants: frozenset[Grant], **details: Any) -> None:
+    held = sorted({grant.role for grant in grants})
+    audit.record(work, audit.Event.ADMIN_SIGNED_IN, roles=held, **_about(work, owner), **details)
+
+
+def _about(work: Work, owner: Account | int) -> dict[str, Any]:
+    """An outsider has no username: their rows must never show in the history of one of our people."""
+    if isinstance(owner, Account):
+        return {"username": owner.username, "organisation": owner.organisation_slug}
+    return {"administrator": administrators.actor_name(work, owner)}

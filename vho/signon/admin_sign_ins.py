@@ -7,31 +7,32 @@ that began the sign-in can collect it: nobody can be signed in by somebody else'
 import hmac
 from collections.abc import Mapping
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
+from typing import Any
 
+from pydantic import TypeAdapter
 from sqlalchemy import delete, insert, select, update
 
 from vho import keys
 from vho.actors import Actor
 from vho.attributes.catalogue import CATALOGUE, PRINCIPAL_NAME
+from vho.people.administrators import Identity
 from vho.people.models import Person
 from vho.protocol import saml_rules
 from vho.refusals import Refusal
 from vho.runtime import Runtime
-from vho.saml import bindings, relying
+from vho.saml import relying
 from vho.saml.assertions import new_id
-from vho.saml.refusals import BadResponse, quoted
+from vho.saml.entities import IdentityProvider
+from vho.saml.refusals import BadResponse
+from vho.saml.xml import write_time
 from vho.secret import new_token
-from vho.signon import own_entities
+from vho.signon import admin_identities, admin_providers, own_entities
 from vho.signon.admin_models import AdminSignInRow
 from vho.work import Work
 
 TICKET_LIFETIME = timedelta(minutes=2)
-
-
-class UnknownProvider(Refusal):
-    def __init__(self, entity_id: str) -> None:
-        super().__init__(f"Administrators cannot sign in at {quoted(entity_id)}.")
+IDENTITY = TypeAdapter(Identity)
 
 
 class NotAwaited(Refusal):
@@ -44,37 +45,55 @@ class OtherBrowser(Refusal):
         super().__init__("This browser does not hold the cookie that the sign-in began with.")
 
 
+class NotAfresh(Refusal):
+    def __init__(self, provider: str, authenticated_at: datetime) -> None:
+        super().__init__(f"{provider} answered ForceAuthn with a sign-in of {write_time(authenticated_at)}.")
+
+
 @dataclass(frozen=True, slots=True)
-class Arrival:
+class Local:
     person_id: int
     session_index: str
+
+
+@dataclass(frozen=True, slots=True)
+class Arrival:
+    who: Local | Identity
+    provider: str
+    ends_at: datetime | None
     wanted: str
     is_fresh: bool
     """The admin session's idle limit would mean nothing if an older sign-on session could start a new one."""
 
 
-def begin(work: Work, entity_id: str | None, *, browser: str, wanted: str, force_authn: bool) -> str:
-    """Returns the address at the identity provider to send the browser to."""
-    settings, request_id = work.settings, new_id()
-    if entity_id and entity_id != settings.idp_entity_id:
-        raise UnknownProvider(entity_id)
-    row = {
-        "request_hash": work.secret.digest("admin request", request_id),
-        "browser_hash": work.secret.digest("admin browser", browser),
-        "wanted": wanted,
-        "begun_at": work.now,
-    }
-    work.execute(insert(AdminSignInRow), row)
-    destination = own_entities.sign_on_url(settings)
+def begin(
+    runtime: Runtime, visitor: Actor, entity_id: str, *, browser: str, wanted: str, force_authn: bool
+) -> relying.Departure:
+    """Signs the request, if it must, outside the write transaction."""
+    settings, request_id = runtime.settings, new_id()
+    with runtime.reading() as work:
+        provider = admin_providers.find(work, entity_id)
+        credential = keys.current(work, keys.Use.SIGNING) if provider.wants_requests_signed else None
+    endpoint = relying.sign_on_endpoint(provider)
     request = relying.authn_request(
         id=request_id,
         issuer=own_entities.admin_entity_id(settings),
-        destination=destination,
+        destination=endpoint.location,
         consumer_url=own_entities.admin_consumer_url(settings),
         now=work.now,
         force_authn=force_authn,
     )
-    return bindings.redirect_url(destination, request, None, None)
+    row = {
+        "request_hash": runtime.secret.digest("admin request", request_id),
+        "browser_hash": runtime.secret.digest("admin browser", browser),
+        "provider": provider.entity_id,
+        "is_forced": force_authn,
+        "wanted": runtime.secret.seal("admin wanted", wanted.encode()),
+        "begun_at": work.now,
+    }
+    with runtime.writing(visitor) as work:
+        work.execute(insert(AdminSignInRow), row)
+    return relying.depart(endpoint, request, credential)
 
 
 def answer(runtime: Runtime, visitor: Actor, form: Mapping[str, str]) -> str:
@@ -88,9 +107,10 @@ def answer(runtime: Runtime, visitor: Actor, form: Mapping[str, str]) -> str:
         AdminSignInRow.begun_at > runtime.clock() - settings.sessions.sign_in_lifetime,
     )
     with runtime.reading() as work:
-        if not work.execute(select(AdminSignInRow.begun_at).where(*awaited)).first():
+        asked = work.execute(select(AdminSignInRow.provider).where(*awaited)).scalar()
+        if asked is None:
             raise NotAwaited()
-        provider, key = own_entities.identity_provider(work), keys.current(work, keys.Use.ENCRYPTION)
+        provider, key = admin_providers.find(work, asked), keys.current(work, keys.Use.ENCRYPTION)
     login = relying.accept_response(
         inbound,
         provider,
@@ -101,16 +121,14 @@ def answer(runtime: Runtime, visitor: Actor, form: Mapping[str, str]) -> str:
         now=work.now,
         rules=rules,
     )
-    if not login.session_index:
-        raise BadResponse("The assertion has no SessionIndex.")
     ticket = new_token()
     with runtime.writing(visitor) as work:
         result = {
             "answered_at": work.now,
             "ticket_hash": work.secret.digest("admin ticket", ticket),
-            "person_id": _person_named_in(work, login),
-            "session_index": login.session_index,
             "authenticated_at": login.authn_instant,
+            # Only our own provider can name one of our people, whatever scopes another's metadata lists.
+            **(_local(work, login) if asked == settings.idp_entity_id else _outsider(work, login, provider)),
         }
         if not work.execute(update(AdminSignInRow).where(*awaited).values(result)).rowcount:
             raise NotAwaited()
@@ -124,11 +142,21 @@ def collect(work: Work, ticket: str, browser: str | None) -> Arrival:
         raise NotAwaited()
     if not browser or not hmac.compare_digest(row.browser_hash, work.secret.digest("admin browser", browser)):
         raise OtherBrowser()
-    is_fresh = work.now < row.authenticated_at + work.settings.sessions.admin_idle
-    return Arrival(row.person_id, row.session_index, row.wanted, is_fresh)
+    # Asking such a provider once more would go round in circles.
+    if row.is_forced and row.authenticated_at < row.begun_at - work.settings.saml.clock_skew:
+        raise NotAfresh(row.provider, row.authenticated_at)
+    return Arrival(
+        who=IDENTITY.validate_json(row.identity) if row.identity else Local(row.person_id, row.session_index),
+        provider=row.provider,
+        ends_at=row.ends_at,
+        wanted=work.secret.unseal("admin wanted", row.wanted).decode(),
+        is_fresh=row.is_forced or row.authenticated_at > work.now - work.settings.sessions.admin_idle,
+    )
 
 
-def _person_named_in(work: Work, login: relying.Login) -> int:
+def _local(work: Work, login: relying.Login) -> dict[str, Any]:
+    if not login.session_index:
+        raise BadResponse("The assertion has no SessionIndex.")
     values = login.attributes.get(CATALOGUE[PRINCIPAL_NAME].saml_name, ())
     if len(values) != 1 or not isinstance(values[0], str):
         raise BadResponse(f"The assertion must hold exactly one {PRINCIPAL_NAME}.")
@@ -136,4 +164,9 @@ def _person_named_in(work: Work, login: relying.Login) -> int:
     person_id = work.execute(select(Person.id).where(Person.username == username, Person.scope == scope)).scalar()
     if person_id is None:
         raise BadResponse(f"The {PRINCIPAL_NAME} is not that of anybody here.")
-    return int(person_id)
+    return {"person_id": person_id, "session_index": login.session_index}
+
+
+def _outsider(work: Work, login: relying.Login, provider: IdentityProvider) -> dict[str, Any]:
+    identity = admin_identities.identify(login, provider, own_entities.admin_entity_id(work.settings))
+    return {"identity": IDENTITY.dump_json(identity).decode(), "ends_at": login.session_not_on_or_after}

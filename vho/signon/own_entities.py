@@ -1,7 +1,7 @@
 """Our identity provider and our admin interface. They know each other from the settings, so /admin needs no feed."""
 
 from vho import keys
-from vho.attributes.catalogue import CATALOGUE, DISPLAY_NAME, PRINCIPAL_NAME
+from vho.attributes.catalogue import CATALOGUE, DISPLAY_NAME, ENTITLEMENT, MAIL, PRINCIPAL_NAME, TARGETED_ID
 from vho.keys import Use
 from vho.people import organisations
 from vho.phrases import LANGUAGES, Phrase, _
@@ -20,7 +20,10 @@ from vho.settings import Settings
 from vho.work import Work
 
 ADMIN_REQUESTS = {PRINCIPAL_NAME: True, DISPLAY_NAME: False}
-"""Each attribute that the admin interface asks for, and whether it is required."""
+"""Each attribute that the admin interface asks our own provider for, and whether it is required."""
+OUTSIDE_REQUESTS = ADMIN_REQUESTS | {TARGETED_ID: False, MAIL: False, ENTITLEMENT: False}
+SUBJECT_ID, PAIRWISE_ID = "subject-id", "pairwise-id"
+SUBJECT_ATTRIBUTES = {name: f"urn:oasis:names:tc:SAML:attribute:{name}" for name in (SUBJECT_ID, PAIRWISE_ID)}
 
 
 def sign_on_url(settings: Settings) -> str:
@@ -33,6 +36,10 @@ def admin_entity_id(settings: Settings) -> str:
 
 def admin_consumer_url(settings: Settings) -> str:
     return f"{settings.base_url}/admin/saml/acs"
+
+
+def admin_login_url(settings: Settings) -> str:
+    return f"{settings.base_url}/admin/login"
 
 
 def identity_provider(work: Work) -> IdentityProvider:
@@ -82,9 +89,14 @@ def admin_metadata(work: Work) -> bytes:
         consumer_url=admin_consumer_url(settings),
         signing=[keys.current(work, Use.SIGNING).certificate],
         encryption=[keys.current(work, Use.ENCRYPTION).certificate],
-        requested=[(CATALOGUE[name].saml_name, name, required) for name, required in ADMIN_REQUESTS.items()],
-        name_id_formats=[names.TRANSIENT],
+        requested=[
+            *((CATALOGUE[name].saml_name, name, required) for name, required in OUTSIDE_REQUESTS.items()),
+            *((saml_name, name, False) for name, saml_name in SUBJECT_ATTRIBUTES.items()),
+        ],
+        name_id_formats=[names.PERSISTENT, names.TRANSIENT],
         signs_requests=False,
+        discovery_response_url=admin_login_url(settings),
+        subject_identifier="any",
     )
 
 

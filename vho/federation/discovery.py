@@ -1,0 +1,49 @@
+"""Finds the identity providers that a person may be offered. The database ranks and cuts the list, since a federation
+has thousands."""
+
+from datetime import datetime
+
+from sqlalchemy import ColumnElement, case, exists, select, tuple_
+from sqlalchemy.orm import InstrumentedAttribute, aliased
+
+from vho.federation.models import EntityRow, Source
+from vho.federation.rows import folded
+from vho.federation.store import _is_current
+from vho.saml.entities import Texts
+from vho.work import Work
+
+MOST_WORDS = 8
+
+
+def search(work: Work, typed: str, *, limit: int) -> dict[str, Texts]:
+    """Names by entityID, of those that match every word, the best first. With no words, any of them.
+
+    Left out are our own, hidden and expired ones, and those of a test-only source.
+    """
+    plain = folded("".join(c if c.isprintable() else " " for c in typed[:200]))
+    # Of an address, only the domain can be a scope.
+    words = [domain for word in plain.split() if (domain := word.rpartition("@")[2])][:MOST_WORDS]
+    text = EntityRow.search_text
+    other, its_source = aliased(EntityRow), aliased(Source)
+    outranked = exists().where(
+        other.entity_id == EntityRow.entity_id,
+        _is_current(other, its_source),
+        tuple_(its_source.position, its_source.id) < tuple_(Source.position, Source.id),
+    )
+    found = (
+        select(EntityRow.entity_id, EntityRow.identity_provider_names)
+        .join_from(EntityRow, Source, _is_current(EntityRow, Source))
+        .where(text.is_not(None), *(text.contains(word, autoescape=True) for word in words))
+        .where(~EntityRow.hidden, ~Source.test_only, ~Source.distrusted)
+        .where(EntityRow.entity_id != work.settings.idp_entity_id)
+        .where(_holds(work, Source.valid_until), _holds(work, EntityRow.valid_until), ~outranked)
+    )
+    if words:
+        phrase = " ".join(words)
+        begins_a_word = text.contains(f" {phrase}", autoescape=True)
+        found = found.order_by(case((text.startswith(phrase, autoescape=True), 0), (begins_a_word, 1), else_=2), text)
+    return {row.entity_id: row.identity_provider_names for row in work.execute(found.limit(limit))}
+
+
+def _holds(work: Work, valid_until: InstrumentedAttribute[datetime | None]) -> ColumnElement[bool]:
+    return valid_until.is_(None) | (valid_until > work.now - work.settings.saml.clock_skew)
