@@ -30,6 +30,7 @@ class Holding:
     administrator: str
     """As audit rows name them."""
     name: str
+    person_id: int | None
     username: str | None
     issuer: str | None
     mail: str | None
@@ -46,6 +47,9 @@ class Holding:
 
     def is_due(self, today: date) -> bool:
         return not (self.entitlement or self.is_kept) and self.last_day <= today + NOTICE
+
+    def ends_soon(self, today: date) -> bool:
+        return self.account_ends is not None and today <= self.account_ends <= today + NOTICE
 
 
 def holdings(
@@ -66,26 +70,14 @@ def find(work: Work, number: int) -> Holding:
     return found[0]
 
 
+def reachable(work: Work, role: Role, org: str | None) -> list[Holding]:
+    """Those to write to, one for each address. Checks no permission."""
+    holders = _holdings(work, RoleGrant.role == role, Served.slug == org, is_in_force(work.today))
+    return list({holder.mail: holder for holder in holders if holder.mail}.values())
+
+
 def matching(work: Work, *which: ColumnElement[bool], limit: int | None = None, offset: int = 0) -> list[Holding]:
-    statement = (
-        of_roles(
-            RoleGrant.id.label("number"),
-            ACTOR_NAME.label("administrator"),
-            func.coalesce(Person.display_name, Administrator.name).label("name"),
-            func.coalesce(Person.mail, Administrator.mail).label("mail"),
-            Served.slug.label("org"),
-            RoleMapping.value.label("entitlement"),
-            Person.expires_on.label("account_ends"),
-            is_in_force(work.today).label("in_force"),
-            is_last_to_lapse(work.today).label("is_kept"),
-            *(RoleGrant.role, RoleGrant.granted_at, RoleGrant.last_day, Administrator.issuer),
-            *(Person.username, Person.given_name, Person.surname, Person.language),
-        )
-        .outerjoin(RoleMapping, RoleGrant.mapping_id == RoleMapping.id)
-        .where(managed(work, RoleGrant.organisation_id), is_unlapsed(work.today), *which)
-        .order_by(RoleGrant.last_day, RoleGrant.id)
-    )
-    return [_holding(**row._mapping) for row in work.execute(statement.limit(limit).offset(offset))]
+    return _holdings(work, managed(work, RoleGrant.organisation_id), *which, limit=limit, offset=offset)
 
 
 def managed(work: Work, organisation_id: Any) -> ColumnElement[bool]:
@@ -105,6 +97,28 @@ def without_manager(work: Work) -> list[Organisation]:
     served = of_roles(Served.id).where(RoleGrant.role == Role.MANAGER, is_in_force(work.today)).correlate(None)
     left = select(Organisation).where(Organisation.suspended_at.is_(None), Organisation.id.not_in(served))
     return list(work.db.scalars(left.order_by(Organisation.name)))
+
+
+def _holdings(work: Work, *which: ColumnElement[bool], limit: int | None = None, offset: int = 0) -> list[Holding]:
+    statement = (
+        of_roles(
+            RoleGrant.id.label("number"),
+            ACTOR_NAME.label("administrator"),
+            func.coalesce(Person.display_name, Administrator.name).label("name"),
+            func.coalesce(Person.mail, Administrator.mail).label("mail"),
+            Served.slug.label("org"),
+            RoleMapping.value.label("entitlement"),
+            Person.expires_on.label("account_ends"),
+            is_in_force(work.today).label("in_force"),
+            is_last_to_lapse(work.today).label("is_kept"),
+            *(RoleGrant.role, RoleGrant.granted_at, RoleGrant.last_day, Administrator.issuer),
+            *(Administrator.person_id, Person.username, Person.given_name, Person.surname, Person.language),
+        )
+        .outerjoin(RoleMapping, RoleGrant.mapping_id == RoleMapping.id)
+        .where(is_unlapsed(work.today), *which)
+        .order_by(RoleGrant.last_day, RoleGrant.id)
+    )
+    return [_holding(**row._mapping) for row in work.execute(statement.limit(limit).offset(offset))]
 
 
 def _of(organisation: Organisation | None) -> ColumnElement[bool]:

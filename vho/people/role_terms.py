@@ -62,3 +62,7 @@ def is_unlapsed(today: date) -> ColumnElement[bool]:
 
 def is_in_force(today: date) -> ColumnElement[bool]:
     return is_unlapsed(today) & can_sign_in(today) & Served.suspended_at.is_(None)
+
+
+def is_named(actor_name: str) -> ColumnElement[bool]:
+    return ACTOR_NAME.in_([actor_name])

@@ -9,7 +9,7 @@ from vho.actors import COMMAND, Grant, Role
 from vho.people import accounts
 from vho.people.accounts import Account
 from vho.people.models import Link, Organisation, Person
-from vho.people.role_models import Administrator, RoleGrant, RoleInvitation
+from vho.people.role_models import Administrator, RoleGrant, RoleInvitation, RoleMapping
 from vho.people.role_terms import (
     ACTOR_NAME,
     NOTICE,
@@ -20,7 +20,7 @@ from vho.people.role_terms import (
     is_unlapsed,
     of_roles,
 )
-from vho.phrases import _
+from vho.phrases import Phrase, _
 from vho.refusals import FaultyInput, NotAllowed, NotFound, Refusal
 from vho.work import Work
 
@@ -30,6 +30,7 @@ HOLDS_A_ROLE = select(RoleGrant.id).join(Administrator).where(Administrator.pers
 IS_OPERATOR = RoleGrant.role == Role.OPERATOR
 FOR_AUDIT = (ACTOR_NAME.label("holder"), Person.username, Served.slug, RoleGrant.role, Administrator.issuer)
 LAST_OPERATOR = _("This is the last operator who can sign in. Appoint another one first.")
+TEST_ACCOUNT = _("A test account cannot hold a role. Use a real person’s account.")
 OWN_ROLE = _("Nobody confirms their own role. Ask a manager or an operator.")
 FROM_ENTITLEMENT = _("This role follows from an entitlement: the holder’s own institution gives it and takes it away.")
 
@@ -89,7 +90,7 @@ def grant(work: Work, account: Account, role: Role, organisation: Organisation |
 def enrol(work: Work, account: Account) -> int:
     """The person's number as an administrator."""
     if accounts.lock(work, account).test_responsible is not None:
-        raise FaultyInput({"username": _("A test account cannot hold a role. Use a real person’s account.")})
+        raise FaultyInput({"username": TEST_ACCOUNT})
     known = work.execute(select(Administrator.id).where(Administrator.person_id == account.id)).scalar()
     new = insert(Administrator).values(person_id=account.id).returning(Administrator.id)
     return known or int(work.execute(new).scalar_one())
@@ -117,6 +118,12 @@ def revoke(work: Work, account: Account, role: Role, organisation: Organisation 
     _revoke(work, number, role)
 
 
+def why_not_revoke(work: Work, number: int) -> Phrase | None:
+    """The command may remove the last operator, since it can always appoint a new one."""
+    operators = work.execute(of_roles(RoleGrant.id).where(IS_OPERATOR, is_in_force(work.today))).scalars().all()
+    return LAST_OPERATOR if operators == [number] and work.actor != COMMAND else None
+
+
 def revoke_by_number(work: Work, number: int) -> None:
     _revoke(work, number, Role(_changeable(work, number).role))
 
@@ -131,9 +138,18 @@ def confirm(work: Work, number: int) -> None:
 def end(work: Work, event: audit.Event, *which: ColumnElement[bool]) -> None:
     """Checks no permission. The links and invitations that a holder has seen end too."""
     for held in work.execute(of_roles(RoleGrant.id, *FOR_AUDIT).where(*which).order_by(RoleGrant.id)).all():
-        if work.execute(delete(RoleGrant).where(RoleGrant.id == held.id, RoleGrant.id.in_(_ids(*which)))).rowcount:
+        still_so = RoleGrant.id.in_(of_roles(RoleGrant.id).where(*which).correlate(None))
+        if work.execute(delete(RoleGrant).where(RoleGrant.id == held.id, still_so)).rowcount:
             void_links_seen_by(work, held.holder)
             _record(work, event, held)
+
+
+def end_all_in(work: Work, organisation: Organisation) -> None:
+    """With its invitations and entitlements."""
+    work.actor.require_operator()
+    end(work, audit.Event.ROLE_REVOKED, RoleGrant.organisation_id == organisation.id)
+    for table in (RoleInvitation, RoleMapping):
+        work.execute(delete(table).where(table.organisation_id == organisation.id))
 
 
 def end_lapsed(work: Work) -> None:
@@ -144,10 +160,6 @@ def end_lapsed(work: Work) -> None:
 def void_links_seen_by(work: Work, administrator: str) -> None:
     work.execute(delete(Link).where(Link.stands_on == administrator))
     work.execute(delete(RoleInvitation).where(RoleInvitation.invited_by == administrator))
-
-
-def _ids(*which: ColumnElement[bool]) -> Any:
-    return of_roles(RoleGrant.id).where(*which).correlate(None)
 
 
 def _changeable(work: Work, number: int) -> Any:
@@ -163,10 +175,8 @@ def _changeable(work: Work, number: int) -> Any:
 def _revoke(work: Work, number: int, role: Role) -> None:
     if role is Role.OPERATOR:
         _settle_operators(work)
-        others = of_roles(RoleGrant.id).where(IS_OPERATOR, RoleGrant.id != number, is_in_force(work.today))
-        # The command can always appoint a new one.
-        if work.actor != COMMAND and not work.execute(others).first():
-            raise Refusal(LAST_OPERATOR)
+        if obstacle := why_not_revoke(work, number):
+            raise Refusal(obstacle)
     end(work, audit.Event.ROLE_REVOKED, RoleGrant.id == number)
 
 

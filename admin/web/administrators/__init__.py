@@ -1,8 +1,9 @@
-from flask import Blueprint, abort
+"""Who holds which role, and the ways to get one."""
 
-pages = Blueprint("administrators", __name__, url_prefix="/admin")
+from admin.web.administrators import inviting, joining, mapping
+from admin.web.administrators.holders import pages
 
+__all__ = ["pages"]
 
-@pages.get("/administrators")
-def index(**_parts: object) -> str:
-    abort(404)
+for part in (inviting, joining, mapping):
+    pages.register_blueprint(part.pages)

@@ -1,0 +1,68 @@
+"""Inviting an administrator, and withdrawing an invitation."""
+
+from collections.abc import Mapping
+from datetime import datetime
+
+from flask import Blueprint, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from admin.web import gate, parcels
+from admin.web.administrators import role_form
+from admin.web.administrators.role_form import NUMBER
+from vho import outbox
+from vho.people import role_invitations
+from vho.phrases import Phrase, _, language_of
+from vho.refusals import FaultyInput
+from vho.web import current, notices
+
+pages = Blueprint("inviting", __name__, url_prefix="/administrators")
+
+COOKIE = "admin-invitation"
+
+
+@pages.get("/invite")
+def form() -> str:
+    return _form({})
+
+
+@pages.post("/invite")
+def invite() -> ResponseReturnValue:
+    typed = request.form
+    try:
+        with gate.writing() as work:
+            issued = role_invitations.invite(
+                work,
+                *role_form.chosen(work),
+                note=typed.get("note", ""),
+                mail=typed.get("mail", ""),
+                language=language_of(typed.get("language")),
+            )
+    except FaultyInput as faulty:
+        return _form(faulty.faults)
+    if issued.url is None:
+        notices.say(_("The invitation is on its way."))
+        return redirect(url_for("administrators.index"), 303)
+    parcels.send(COOKIE, {"url": issued.url, "until": issued.expires_at.isoformat()})
+    return redirect(url_for(".link"), 303)
+
+
+@pages.get("/link")
+def link() -> str:
+    with gate.reading() as work:
+        role_form.named(work)
+        role_form.managed(work)
+    parcel = parcels.collect(COOKIE)
+    until = datetime.fromisoformat(parcel["until"]) if parcel else None
+    return render_template("administrators/link.html", url=parcel["url"] if parcel else None, until=until)
+
+
+@pages.post(f"/invitations/{NUMBER}/withdraw")
+def withdraw(number: int) -> ResponseReturnValue:
+    with gate.writing() as work:
+        role_invitations.withdraw(work, number)
+    notices.say(_("The invitation is withdrawn."))
+    return redirect(url_for("administrators.index"), 303)
+
+
+def _form(faults: Mapping[str, Phrase]) -> str:
+    return role_form.render("invite.html", faults, can_mail=outbox.is_enabled(current.runtime().settings))

@@ -1,0 +1,46 @@
+"""Accepting an invitation. The gate asks for a session here, but for no role."""
+
+from flask import Blueprint, redirect, render_template, url_for
+from flask.typing import ResponseReturnValue
+
+from admin.web import gate
+from vho.people import role_invitations
+from vho.people.accounts import Account
+from vho.people.role_invitations import SUMMARIES, UnknownInvitation
+from vho.phrases import _
+from vho.web import notices
+from vho.web.problems import Problem, Way, show
+
+pages = Blueprint("joining", __name__, url_prefix="/join")
+
+
+@pages.get("/<token>")
+def offer(token: str) -> str:
+    with gate.reading() as work:
+        invitation = role_invitations.opened(work, token)
+        return render_template(
+            "administrators/join.html",
+            invitation=invitation,
+            summary=SUMMARIES[invitation.role],
+            known_as=work.actor.name,
+            obstacle=role_invitations.why_not_accept(work, invitation, _who()),
+        )
+
+
+@pages.post("/<token>")
+def accept(token: str) -> ResponseReturnValue:
+    with gate.writing() as work:
+        role_invitations.accept(work, token, _who())
+    notices.say(_("Welcome. The role is yours: from now on, sign in here with this same account."))
+    return redirect(url_for("people.index"), 303)
+
+
+@pages.errorhandler(UnknownInvitation)
+def _gone(_refusal: UnknownInvitation) -> ResponseReturnValue:
+    advice = _("It has been used or withdrawn, or has lapsed. If you have not accepted it yet, ask for a new one.")
+    way = Way(_("Go to the admin pages"), url_for("people.index"))
+    return show(Problem(404, _("This invitation no longer works"), advice, way))
+
+
+def _who() -> Account | int:
+    return gate.session().account or gate.session().administrator_id or 0
