@@ -6,10 +6,11 @@ from vho.federation.store import ExpiredService, UnknownService
 from vho.people.accounts import Status
 from vho.people.authentication import AccountClosed
 from vho.people.links import LapsedLink, UnknownLink
+from vho.people.references import Cause
 from vho.phrases import Phrase, _
 from vho.refusals import Refusal
 from vho.saml import refusals as saml
-from vho.signon import services
+from vho.signon import access, services
 from vho.signon.sign_ins import SignInEnded
 from vho.web import current
 from vho.web.problems import Problem, Way, show
@@ -19,28 +20,27 @@ START_AGAIN = _(
 )
 TELL_THE_SERVICE = _("Nothing about you was sent. The service’s operator has to fix this: send them the details below.")
 
-CAUSES: dict[type[Refusal], tuple[int, Phrase, Phrase]] = {
+CAUSES: dict[type[Refusal], tuple[Cause, int, Phrase, Phrase]] = {
     UnknownService: (
+        Cause.UNKNOWN_SERVICE,
         400,
         _("We do not know this service"),
         _("It is not in the federation’s list, so nothing about you was sent. If it should be, write to us."),
     ),
     ExpiredService: (
+        Cause.EXPIRED_SERVICE,
         400,
         _("Our information about this service is out of date"),
         _("We cannot be sure that it is genuine, so nothing about you was sent. Try again later, or write to us."),
     ),
     services.BlockedService: (
+        Cause.BLOCKED_SERVICE,
         403,
         _("This service is blocked"),
         _("The operator does not allow signing in to it, so nothing about you was sent."),
     ),
-    services.TestOnlyService: (
-        403,
-        _("This is a test service"),
-        _("Real accounts cannot sign in to it, so nothing about you was sent."),
-    ),
     saml.OutOfDate: (
+        Cause.OUT_OF_DATE,
         400,
         _("This sign-in request is out of date"),
         _(
@@ -48,13 +48,23 @@ CAUSES: dict[type[Refusal], tuple[int, Phrase, Phrase]] = {
             "Go back to the service and start again."
         ),
     ),
-    saml.BadSignature: (400, _("The request’s signature is not right"), START_AGAIN),
-    saml.WrongDestination: (400, _("The request is meant for someone else"), START_AGAIN),
-    saml.TooLarge: (413, _("The request is too large"), START_AGAIN),
-    saml.UnregisteredConsumer: (400, _("The service gave an address that it has not registered"), TELL_THE_SERVICE),
-    saml.WeakKey: (400, _("The service’s key is too weak"), TELL_THE_SERVICE),
-    saml.NoCommonAlgorithm: (400, _("The service offers no safe way to send your details"), TELL_THE_SERVICE),
-    saml.SamlRefusal: (400, _("We could not read the sign-in request"), START_AGAIN),
+    saml.BadSignature: (Cause.BAD_SIGNATURE, 400, _("The request’s signature is not right"), START_AGAIN),
+    saml.WrongDestination: (Cause.WRONG_DESTINATION, 400, _("The request is meant for someone else"), START_AGAIN),
+    saml.TooLarge: (Cause.TOO_LARGE, 413, _("The request is too large"), START_AGAIN),
+    saml.UnregisteredConsumer: (
+        Cause.UNREGISTERED_CONSUMER,
+        400,
+        _("The service gave an address that it has not registered"),
+        TELL_THE_SERVICE,
+    ),
+    saml.WeakKey: (Cause.WEAK_KEY, 400, _("The service’s key is too weak"), TELL_THE_SERVICE),
+    saml.NoCommonAlgorithm: (
+        Cause.NO_COMMON_ALGORITHM,
+        400,
+        _("The service offers no safe way to send your details"),
+        TELL_THE_SERVICE,
+    ),
+    saml.SamlRefusal: (Cause.UNREADABLE, 400, _("We could not read the sign-in request"), START_AGAIN),
 }
 
 
@@ -63,6 +73,7 @@ def handle_in(app: Flask) -> None:
         app.register_error_handler(kind, _request_refused)
     app.register_error_handler(SignInEnded, _sign_in_ended)
     app.register_error_handler(AccountClosed, _account_closed)
+    app.register_error_handler(access.Barred, _barred)
     app.register_error_handler(UnknownLink, _unknown_link)
     app.register_error_handler(LapsedLink, _lapsed_link)
 
@@ -77,20 +88,23 @@ def _way_back(entity_id: str | None) -> Way | None:
 
 
 def _request_refused(refusal: Refusal) -> Response:
-    status, title, advice = next(CAUSES[kind] for kind in type(refusal).__mro__ if kind in CAUSES)
+    kind, status, title, advice = next(CAUSES[base] for base in type(refusal).__mro__ if base in CAUSES)
     cause = f"entityID: {refusal.entity_id[:256]}" if isinstance(refusal, UnknownService) else str(refusal)
-    return show(Problem(status, title, advice, _way_back(g.get("service_id")), cause))
+    service = g.get("service_id")
+    return show(Problem(status, title, advice, _way_back(service), cause, kind=kind, service=service))
 
 
 def _sign_in_ended(ended: SignInEnded) -> Response:
     way = _way_back(ended.service) or Way(_("Go to your account"), url_for("account.page"))
     if ended.is_answered:
         advice = _("You may have pressed Back or reloaded the page. Open the service again to carry on.")
-        return show(Problem(410, _("This sign-in is already finished"), advice, way))
+        return show(
+            Problem(410, _("This sign-in is already finished"), advice, way, kind=Cause.FINISHED, service=ended.service)
+        )
     advice = _(
         "The page was open for a long time, or comes from a bookmark. Open the service again, and sign in from there."
     )
-    return show(Problem(410, _("This sign-in has timed out"), advice, way))
+    return show(Problem(410, _("This sign-in has timed out"), advice, way, kind=Cause.TIMED_OUT, service=ended.service))
 
 
 def _account_closed(closed: AccountClosed) -> Response:
@@ -106,7 +120,19 @@ def _account_closed(closed: AccountClosed) -> Response:
     else:
         title = _("Your account is suspended")
         advice = _("Your password is right, but the account cannot be used now. Ask {host} about it.", host=host)
-    return show(Problem(403, title, advice, _way_back(g.get("service_id")), help_mail=account.organisation_help_mail))
+    way, help_mail = _way_back(g.get("service_id")), account.organisation_help_mail
+    return show(Problem(403, title, advice, way, help_mail=help_mail, recorded_as=closed.reference))
+
+
+def _barred(barred: access.Barred) -> Response:
+    """The sign-in's own transaction has been rolled back, so the record takes another."""
+    with current.runtime().writing(current.visitor()) as work:
+        reference = access.record(work, barred)
+    barrier, account = barred.barrier, barred.account
+    advice = _("You are signed in as {username}. {advice}", username=account.username, advice=barrier.advice)
+    way = Way(_("Sign out to use another account"), url_for("account.signed_out"))
+    cause, help_mail = f"entityID: {barred.service}", account.organisation_help_mail
+    return show(Problem(403, barrier.title, advice, way, cause, help_mail, recorded_as=reference))
 
 
 def _unknown_link(_unknown: UnknownLink) -> Response:
@@ -114,9 +140,11 @@ def _unknown_link(_unknown: UnknownLink) -> Response:
         "It has been used, a newer one has replaced it, or part of it is missing. If you have already chosen a "
         "password, just sign in. Otherwise ask the institution that registered you for a new link."
     )
-    return show(Problem(404, _("This link does not work"), advice, Way(_("Sign in"), url_for("account.page"))))
+    way = Way(_("Sign in"), url_for("account.page"))
+    return show(Problem(404, _("This link does not work"), advice, way, kind=Cause.UNKNOWN_LINK))
 
 
 def _lapsed_link(lapsed: LapsedLink) -> Response:
     advice = _("Ask {host} for a new link.", host=lapsed.account.organisation_in(current.language()))
-    return show(Problem(410, _("This link has expired"), advice, help_mail=lapsed.account.organisation_help_mail))
+    help_mail = lapsed.account.organisation_help_mail
+    return show(Problem(410, _("This link has expired"), advice, help_mail=help_mail, kind=Cause.LAPSED_LINK))

@@ -46,12 +46,19 @@ def test_the_pages_for_a_service_that_we_cannot_answer(reader, wiki, earlier):
         "unknown": "We do not know this service",
         "expired": "Our information about this service is out of date",
         "blocked": "This service is blocked",
-        "test": "This is a test service",
         "weak": "The service’s key is too weak",
         "outdated": "The service offers no safe way to send your details",
     }.items():
         reader.open(wiki.login_url(entity(name)))
         sees_problem(reader, heading, f"{name}-service")
+
+
+@pytest.mark.usefixtures("faulty_services")
+def test_the_page_for_an_account_that_is_barred(reader, site, wiki, username):
+    site.person(username)
+    reader.open(wiki.login_url(entity("test")))
+    reader.sign_in(username)
+    sees_problem(reader, "This is a test service", "test-service")
 
 
 def test_the_pages_for_a_faulty_request(reader, wiki):

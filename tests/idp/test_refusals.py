@@ -17,8 +17,7 @@ def request_causes(site, vho, now):
     antique = site.service("antique", edit=lambda xml: xml.replace("</md:KeyDescriptor>", triple_des))
     blocked = site.service("blocked")
     vho("service", "block", blocked.entity_id)
-    trial, unknown = (Service(site, f"https://{host}.example.org/sp", None) for host in ("trial", "unknown"))
-    publish(site.runtime, service_xml(trial.entity_id), name="trials", test_only=True)
+    unknown = Service(site, "https://unknown.example.org/sp", None)
     unreadable = "We could not read the sign-in request"
 
     def sent(xml, key=None):
@@ -27,7 +26,6 @@ def request_causes(site, vho, now):
     return [
         (unknown.ask, 400, "We do not know this service", unknown.entity_id),
         (blocked.ask, 403, "This service is blocked", blocked.entity_id),
-        (trial.ask, 403, "This is a test service", "trials"),
         (weak.ask, 400, "The service’s key is too weak", "2048"),
         (antique.ask, 400, "The service offers no safe way to send your details", antique.entity_id),
         (strict.ask, 400, "The request’s signature is not right", "not signed"),
@@ -69,6 +67,20 @@ def test_a_refused_request_names_its_cause_and_stores_nothing(site, vho, clock, 
         check(show, site, caplog, *expected)
     assert site.stored() == before
     assert "SAMLRequest=" not in caplog.text
+
+
+@pytest.mark.postgres
+def test_a_real_account_is_barred_from_a_test_service_and_that_is_recorded_once(site, guest, caplog):
+    trial = Service(site, "https://trial.example.org/sp", None)
+    publish(site.runtime, service_xml(trial.entity_id), name="trials", test_only=True)
+    check(lambda visitor: go_through(trial.ask(visitor)), site, caplog, 403, "This is a test service", "anna")
+    page = go_through(trial.ask(guest))
+    (row,) = (row for row in site.rows("audit") if row.event.startswith("sign_on"))
+    assert (row.event, row.username, row.service) == ("sign_on.refused", "anna", trial.entity_id)
+    assert row.details == {"cause": "test_service", "reference": page.soup.select_one("#reference").text}
+    assert trial.receive(trial.ask(guest, IsPassive=True)).status[-1] == "NoPassive"
+    page.follow("Sign out to use another account").submit()
+    assert trial.ask(guest).soup.select_one("input[name=password]")
 
 
 def test_a_service_is_unknown_once_its_feed_has_expired(site, wiki, clock, caplog):

@@ -3,8 +3,8 @@
 from sqlalchemy import select, update
 
 from vho import audit
-from vho.actors import Actor
-from vho.people import accounts, passwords, references, throttles
+from vho.actors import Actor, Right
+from vho.people import accounts, passwords, references, roles, throttles
 from vho.people.accounts import Account, Status
 from vho.people.models import Person
 from vho.people.names import normal_username
@@ -64,6 +64,18 @@ def authenticate(
         raise AccountClosed(account, status, reference)
     # It has the session epoch from before the check, so a reset or suspension meanwhile voids the new session.
     return account
+
+
+def lift_wait(work: Work, account: Account) -> None:
+    """Whoever lifts waits can guess without limit, and so needs every role that the account holds."""
+    work.actor.require(Right.SEND_LINKS, account.organisation_id)
+    roles.require_equal(work, account)
+    standing = throttles.standing(work, account.username)
+    if standing.waits_until or standing.held_back:
+        throttles.clear(work, account.username)
+        audit.record(
+            work, audit.Event.THROTTLE_LIFTED, username=account.username, organisation=account.organisation_slug
+        )
 
 
 def _record_failure(work: Work, account: Account | None, cause: str, service: str | None, **details: str) -> None:

@@ -45,6 +45,7 @@ class Cause(StrEnum):
     FORM_REFUSED = "T"
     UNAVAILABLE = "U"
     OUR_FAULT = "V"
+    LAPSED_LINK = "W"
 
 
 @dataclass(frozen=True, slots=True)

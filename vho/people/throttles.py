@@ -46,6 +46,7 @@ class Bucket:
 
 ACCOUNT = Bucket(30, timedelta(minutes=10))
 ADDRESS = Bucket(100, timedelta(seconds=5))
+CODES = Bucket(20, timedelta(seconds=30))
 
 
 class Throttled(Refusal):
@@ -113,6 +114,16 @@ def refund(work: Work, attempt: Attempt, charged: Charge) -> None:
     if charged.has_filled_buckets:
         for bucket, row in _buckets(work, attempt).items():
             row.until -= bucket.drip
+
+
+def charge_code(work: Work, address: str | None, *, is_wrong: bool) -> timedelta | None:
+    """A letter's code names nobody, so only the address is counted. Returns the wait, if it may not be tried yet."""
+    row = _row(work, f"codes {_network(address)}", None)
+    if CODES.opens_at(row) > work.now:
+        return CODES.opens_at(row) - work.now
+    if is_wrong:
+        row.until = row.forget_at = max(row.until, work.now) + CODES.drip
+    return None
 
 
 def trust_browser(work: Work, username: str, browser: str) -> None:

@@ -2,10 +2,16 @@
 
 from enum import StrEnum
 
+from sqlalchemy import select
+
+from vho import audit
+from vho.audit import AuditRow, Event
+from vho.people import references
 from vho.people.accounts import Account
 from vho.phrases import Phrase, _
 from vho.refusals import Refusal
 from vho.signon.services import Service
+from vho.work import Work
 
 
 class Barrier(StrEnum):
@@ -37,10 +43,9 @@ class Barrier(StrEnum):
 
 
 class Barred(Refusal):
-    def __init__(self, barrier: Barrier, account: Account) -> None:
+    def __init__(self, barrier: Barrier, account: Account, service: str) -> None:
         super().__init__(barrier.title)
-        self.barrier = barrier
-        self.account = account
+        self.barrier, self.account, self.service = barrier, account, service
 
 
 def barrier(service: Service, account: Account) -> Barrier | None:
@@ -50,3 +55,25 @@ def barrier(service: Service, account: Account) -> Barrier | None:
     if not account.is_test:
         return Barrier.TEST_SERVICE if service.is_test_only else None
     return Barrier.TEST_ACCOUNT if service.is_own or service.provider.entity_id not in account.test_services else None
+
+
+def record(work: Work, barred: Barred) -> str:
+    """Returns the reference for the guest's page. Reloading that page adds at most one row in an hour."""
+    account, hour = barred.account, int(work.now.timestamp()) // 3600
+    reference = references.to_record(work.secret, work.today, f"{account.id} {barred.barrier} {hour} {barred.service}")
+    earlier = select(AuditRow.id).where(
+        AuditRow.username == account.username,
+        AuditRow.event == Event.SIGN_ON_REFUSED,
+        AuditRow.details["reference"].as_string() == reference,
+    )
+    if not work.execute(earlier).first():
+        audit.record(
+            work,
+            Event.SIGN_ON_REFUSED,
+            username=account.username,
+            organisation=account.organisation_slug,
+            service=barred.service,
+            cause=barred.barrier,
+            reference=reference,
+        )
+    return reference

@@ -69,7 +69,7 @@ def _next_step(
     if not isinstance(admitted, AskPassword) and (barrier := access.barrier(service, admitted.account)):
         if request.is_passive:
             return Status.NO_PASSIVE
-        raise access.Barred(barrier, admitted.account)
+        raise access.Barred(barrier, admitted.account, request.service)
     if not isinstance(admitted, Session):
         return admitted
     offered = releases.compute(work, admitted.account, service, request)

@@ -28,11 +28,6 @@ class BlockedService(Refusal):
         super().__init__(f"The operator has blocked the service {entity_id}.")
 
 
-class TestOnlyService(Refusal):
-    def __init__(self, entity_id: str, source: str) -> None:
-        super().__init__(f"The service {entity_id} is from the test-only source {source}, and gets no real person.")
-
-
 @dataclass(frozen=True, slots=True)
 class Service:
     provider: ServiceProvider

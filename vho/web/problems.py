@@ -96,9 +96,8 @@ def _refused_by_http(error: HTTPException) -> Response:
         return show(Problem(400, _("The form could not be accepted"), advice, again, kind=Cause.FORM_REFUSED))
     if error.code == 413:
         cause = f"The request is larger than {request.max_content_length} bytes, or has too many fields."
-        return show(
-            Problem(413, _("That is too much data"), _("Nothing was changed. Go back and send less."), cause=cause)
-        )
+        advice = _("Nothing was changed. Go back and send less.")
+        return show(Problem(413, _("That is too much data"), advice, cause=cause, kind=Cause.TOO_LARGE))
     advice = _("Nothing was changed.")
     page = show(Problem(error.code or 400, _("This page cannot be opened that way"), advice, _start_page(), error.name))
     if isinstance(error, MethodNotAllowed):
