@@ -368,7 +368,7 @@ def upgrade() -> None:
         "consents",
         sa.Column("person_id", NUMBER, nullable=False),
         sa.Column("service", sa.Text(), nullable=False),
-        sa.Column("digest", sa.LargeBinary(), nullable=False),
+        sa.Column("digests", sa.JSON(), nullable=False),
         sa.Column("agreed", sa.JSON(), nullable=False),
         sa.Column("unticked", sa.JSON(), nullable=False),
         sa.Column("given_at", sa.DateTime(), nullable=False),
