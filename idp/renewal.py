@@ -22,20 +22,23 @@ def form(token: str) -> str:
 
 @pages.post("")
 def renew(token: str) -> ResponseReturnValue:
-    runtime, ticked = current.runtime(), numbers(request.form.getlist("person"))
+    # “Everyone” means those whom the sponsor saw, not whoever has come up since.
+    chosen = request.form.get("listed", "").split() if "everyone" in request.form else request.form.getlist("person")
+    runtime, ticked, count = current.runtime(), numbers(chosen), 0
     try:
         with runtime.reading() as work:
             cohort = renewals.opened_by(work, token)
             listed = {account.id for account in renewals.renewable(work, cohort)}
-            ticked = listed if "everyone" in request.form else ticked
+            languages.prefer(cohort.sponsor_language)
+            if not listed or (ticked and ticked.isdisjoint(listed)):
+                notices.say(_("Those accounts have been dealt with already, so nothing was changed."))
+                return redirect(url_for(".form", token=token), 303)
             until = renewals.checked_day(work, token, ticked, request.form.get("until", ""))
     except FaultyInput as faulty:
         return _form(token, faulty.faults)
-    count = 0
     for batch in batches(ticked & listed):
         with runtime.writing(current.visitor()) as work:
             count += len(renewals.renew(work, token, batch, until))
-    languages.prefer(cohort.sponsor_language)
     notices.say(
         ngettext("{count} account now lasts until {day}.", "{count} accounts now last until {day}.", count, day=until)
     )

@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Collection, Iterator
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field
-from datetime import date
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
 from enum import StrEnum
 
 from sqlalchemy import select, update
 
 from vho.actors import Right
-from vho.people import accounts, cohort_lists, enrolment, lifecycle, links, roles
+from vho.people import cohort_lists, enrolment, invitations, lifecycle, links, roles
 from vho.people.accounts import Account, Status
 from vho.people.cohort_models import Cohort, CohortMember
+from vho.people.details import details_of
 from vho.people.models import Person
 from vho.phrases import Phrase, _
 from vho.refusals import FaultyInput, Refusal
@@ -40,9 +41,12 @@ class Action(StrEnum):
 class Order:
     action: Action
     until: date | None = None
-    """The new last day, for EXTEND and MOVE."""
+    """The new last day, for EXTEND. ADMIT extends to it anyone who would end sooner."""
+    old_start: date | None = None
     old_end: date | None = None
-    """MOVE passes over anyone whose last day is no longer this one."""
+    """MOVE gives the cohort's dates to those who have the old ones. A date that has not changed is None."""
+    seen_at: datetime | None = None
+    """INVITE passes over anyone who was invited since, so that a form sent twice spoils no link."""
 
 
 @dataclass
@@ -79,18 +83,38 @@ def carry_out(
         with writing() as work:
             work.actor.require(order.action.right, cohort.organisation_id)
             held = enrolment.lock(work, cohort.id)
-            people = _locked(work, held, order, batch)
+            own = select(Person.id).where(Person.id.in_(batch), Person.organisation_id == held.organisation_id)
+            work.execute(own.order_by(Person.id).with_for_update()).all()
+            people = within_reach(work, held, order, batch)
+            needless = passed_over(work, held, order, people)
             report.gone += len(batch) - len(people)
             for account in people:
-                if obstacle := _attempt(work, held, order, account):
+                if obstacle := needless.get(account.id) or _attempt(work, held, order, account):
                     report.skipped.append((account, obstacle))
                 else:
                     report.done += 1
     return report
 
 
-def is_needless(work: Work, order: Order, account: Account) -> Phrase | None:
-    """Why the action does not apply to this person, as far as their own details tell."""
+def within_reach(work: Work, cohort: Cohort, order: Order, person_ids: Collection[int]) -> list[Account]:
+    among = cohort_lists.candidates_among if order.action is Action.ADMIT else cohort_lists.members_among
+    return among(work, cohort, person_ids)
+
+
+def passed_over(work: Work, cohort: Cohort, order: Order, people: Collection[Account]) -> dict[int, Phrase]:
+    """Why the action does not apply, by the person's number. The confirming page and the action both ask here."""
+    reasons = {account.id: reason for account in people if (reason := _why_needless(work, order, account))}
+    if order.action is Action.ADMIT:
+        homes = cohort_lists.cohorts_of(work, people)
+        return {number: _("In this cohort already.") for number, home in homes.items() if home.id == cohort.id}
+    if order.action is Action.INVITE and order.seen_at:
+        for number, invitation in invitations.states(work, people).items():
+            if invitation.state.is_open and invitation.at and invitation.at > order.seen_at:
+                reasons.setdefault(number, _("Has just been invited."))
+    return reasons
+
+
+def _why_needless(work: Work, order: Order, account: Account) -> Phrase | None:
     match order.action:
         case Action.INVITE if account.activated_at:
             return _("Has activated the account already.")
@@ -100,8 +124,8 @@ def is_needless(work: Work, order: Order, account: Account) -> Phrase | None:
             return links.why_not_mail(work, account)
         case Action.EXTEND if order.until and account.expires_on >= order.until:
             return _("The account lasts until {day} already.", day=account.expires_on)
-        case Action.MOVE if account.expires_on != order.old_end:
-            return _("The last day has been changed meanwhile.")
+        case Action.MOVE if not _has_old_start(order, account) and account.expires_on != order.old_end:
+            return _("The dates have been changed meanwhile.")
         case Action.SUSPEND if account.suspended_at:
             return _("The account is suspended already.")
         case Action.RESUME if not account.suspended_at:
@@ -113,18 +137,8 @@ def is_needless(work: Work, order: Order, account: Account) -> Phrase | None:
     return None
 
 
-def _locked(work: Work, cohort: Cohort, order: Order, person_ids: list[int]) -> list[Account]:
-    own = Person.id.in_(person_ids), Person.organisation_id == cohort.organisation_id
-    work.execute(select(Person.id).where(*own).order_by(Person.id).with_for_update()).all()
-    if order.action is Action.ADMIT:
-        return [Account(*row) for row in work.execute(accounts.EVERYONE.where(*own))]
-    return cohort_lists.members_among(work, cohort, person_ids)
-
-
 def _attempt(work: Work, cohort: Cohort, order: Order, account: Account) -> Phrase | str | None:
     """Returns why the person was skipped. A verb refuses before it writes, so the batch can go on."""
-    if obstacle := is_needless(work, order, account):
-        return obstacle
     try:
         _apply(work, cohort, order, account)
     except FaultyInput as faulty:
@@ -139,6 +153,8 @@ def _apply(work: Work, cohort: Cohort, order: Order, account: Account) -> None:
     match order.action:
         case Action.ADMIT:
             roles.require_equal(work, account)
+            if order.until and account.expires_on < order.until:
+                lifecycle.extend(work, account, until)
             enrolment.admit(work, cohort, account)
         case Action.DISMISS:
             roles.require_equal(work, account)
@@ -148,12 +164,25 @@ def _apply(work: Work, cohort: Cohort, order: Order, account: Account) -> None:
         case Action.EXTEND:
             lifecycle.extend(work, account, until)
         case Action.MOVE:
-            lifecycle.extend(work, account, until)
-            # The sponsor is asked anew, even if the day has moved closer.
-            work.execute(update(CohortMember).where(CohortMember.person_id == account.id).values(offered_for=None))
+            _move(work, cohort, order, account)
         case Action.SUSPEND:
             lifecycle.suspend(work, account)
         case Action.RESUME:
             lifecycle.resume(work, account)
         case Action.END:
             lifecycle.end(work, account)
+
+
+def _move(work: Work, cohort: Cohort, order: Order, account: Account) -> None:
+    typed = details_of(account)
+    if _has_old_start(order, account):
+        typed = replace(typed, starts=cohort.starts_on.isoformat())
+    if account.expires_on == order.old_end:
+        typed = replace(typed, expires=cohort.ends_on.isoformat())
+    if lifecycle.edit(work, account, typed).expires_on != account.expires_on:
+        # The sponsor is asked anew, even if the day has moved closer.
+        work.execute(update(CohortMember).where(CohortMember.person_id == account.id).values(offered_for=None))
+
+
+def _has_old_start(order: Order, account: Account) -> bool:
+    return order.old_start is not None and account.starts_on == order.old_start

@@ -5,12 +5,14 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from enum import StrEnum
 
-from sqlalchemy import ColumnElement, func, select, true
+from sqlalchemy import ColumnElement, and_, false, func, or_, select, true
 
 from vho.actors import Right
 from vho.people.accounts import EVERYONE, Account
 from vho.people.cohort_models import Cohort, CohortMember
+from vho.people.listing import MOST_WORDS
 from vho.people.models import Organisation, Person
+from vho.people.names import fold
 from vho.phrases import Phrase, _
 from vho.work import Work
 
@@ -20,6 +22,7 @@ class View(StrEnum):
     PENDING = "pending"
     ENDING = "ending"
     ENDED = "ended"
+    SUSPENDED = "suspended"
 
     @property
     def label(self) -> Phrase:
@@ -28,6 +31,7 @@ class View(StrEnum):
             View.PENDING: _("Not activated"),
             View.ENDING: _("Ending soon"),
             View.ENDED: _("Expired"),
+            View.SUSPENDED: _("Suspended"),
         }[self]
 
 
@@ -37,6 +41,7 @@ class Summary:
     organisation: Organisation
     people: int
     pending: int
+    ending: int
 
 
 def count_cohorts(work: Work) -> int:
@@ -46,9 +51,9 @@ def count_cohorts(work: Work) -> int:
 def cohorts(work: Work, *, offset: int, limit: int) -> list[Summary]:
     """Those that have not ended come first, and among them the next to end."""
     people = select(func.count(Person.id)).join(CohortMember).where(CohortMember.cohort_id == Cohort.id)
-    pending = people.where(Person.activated_at.is_(None))
+    counts = (people.where(_is_shown(work, view)).scalar_subquery() for view in (View.ALL, View.PENDING, View.ENDING))
     listed = (
-        select(Cohort, Organisation, people.scalar_subquery(), pending.scalar_subquery())
+        select(Cohort, Organisation, *counts)
         .join_from(Cohort, Organisation)
         .where(_is_within_reach(work))
         .order_by(Cohort.ends_on < work.today, Cohort.ends_on, Cohort.id)
@@ -56,21 +61,30 @@ def cohorts(work: Work, *, offset: int, limit: int) -> list[Summary]:
     return [Summary(*row) for row in work.db.execute(listed.offset(offset).limit(limit))]
 
 
-def count_members(work: Work, cohort: Cohort) -> dict[View, int]:
+def count_members(work: Work, cohort: Cohort, words: str = "") -> dict[View, int]:
     counts = select(*(func.count(Person.id).filter(_is_shown(work, view)) for view in View))
-    return dict(zip(View, work.execute(counts.where(_is_member(work, cohort))).one(), strict=True))
+    return dict(zip(View, work.execute(counts.where(_is_member(work, cohort), _matches(words))).one(), strict=True))
 
 
-def members(work: Work, cohort: Cohort, view: View = View.ALL, *, offset: int = 0, limit: int) -> list[Account]:
-    return _listed(work, _is_member(work, cohort) & _is_shown(work, view), offset=offset, limit=limit)
+def members(work: Work, cohort: Cohort, view: View, words: str = "", *, offset: int = 0, limit: int) -> list[Account]:
+    return _listed(work, _is_member(work, cohort) & _is_shown(work, view) & _matches(words), offset=offset, limit=limit)
 
 
 def members_among(work: Work, cohort: Cohort, person_ids: Collection[int]) -> list[Account]:
     return _listed(work, _is_member(work, cohort) & Person.id.in_(person_ids), limit=len(person_ids))
 
 
-def members_ending_on(work: Work, cohort: Cohort, day: date, *, limit: int) -> list[Account]:
-    return _listed(work, _is_member(work, cohort) & (Person.expires_on == day), limit=limit)
+def candidates_among(work: Work, cohort: Cohort, person_ids: Collection[int]) -> list[Account]:
+    """Those who belong to the cohort's organisation, and so could join it."""
+    work.actor.require(Right.SEE_PEOPLE, cohort.organisation_id)
+    is_own = Person.organisation_id == cohort.organisation_id
+    return _listed(work, is_own & Person.id.in_(person_ids), limit=len(person_ids))
+
+
+def members_dated(work: Work, cohort: Cohort, start: date | None, end: date | None, *, limit: int) -> list[Account]:
+    """Those who start on `start`, and those who end on `end`."""
+    either = (column == day for column, day in ((Person.starts_on, start), (Person.expires_on, end)) if day)
+    return _listed(work, _is_member(work, cohort) & or_(false(), *either), limit=limit)
 
 
 def cohorts_of(work: Work, people: Collection[Account]) -> dict[int, Cohort]:
@@ -83,6 +97,10 @@ def cohorts_of(work: Work, people: Collection[Account]) -> dict[int, Cohort]:
 def _listed(work: Work, condition: ColumnElement[bool], *, offset: int = 0, limit: int) -> list[Account]:
     listed = EVERYONE.where(condition).order_by(Person.search_text).offset(offset).limit(limit)
     return [Account(*row) for row in work.execute(listed)]
+
+
+def _matches(words: str) -> ColumnElement[bool]:
+    return and_(true(), *(Person.search_text.contains(w, autoescape=True) for w in fold(words).split()[:MOST_WORDS]))
 
 
 def _is_within_reach(work: Work) -> ColumnElement[bool]:
@@ -103,5 +121,6 @@ def _is_shown(work: Work, view: View) -> ColumnElement[bool]:
         View.PENDING: Person.activated_at.is_(None),
         View.ENDING: Person.expires_on.between(work.today, soon),
         View.ENDED: Person.expires_on < work.today,
+        View.SUSPENDED: Person.suspended_at.is_not(None),
     }
     return conditions[view]

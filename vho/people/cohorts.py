@@ -19,7 +19,7 @@ from vho.people.faults import Faults
 from vho.people.group_models import Group
 from vho.people.models import Organisation
 from vho.phrases import LANGUAGES, _
-from vho.refusals import NotAllowed, Refusal
+from vho.refusals import FaultyInput, NotAllowed, Refusal
 from vho.work import Work
 
 
@@ -49,6 +49,11 @@ def organisation_of(work: Work, cohort: Cohort) -> Organisation:
 def groups_on_offer(work: Work, organisation: Organisation) -> dict[int, str]:
     named = select(Group.id, Group.name).where(Group.organisation_id == organisation.id).order_by(Group.name)
     return {group.id: group.name for group in work.execute(named)}
+
+
+def group_names(work: Work, cohort: Cohort) -> list[str]:
+    named = select(Group.name).join(CohortGroup).where(CohortGroup.cohort_id == cohort.id).order_by(Group.name)
+    return list(work.execute(named).scalars())
 
 
 def plan_of(work: Work, cohort: Cohort) -> Plan:
@@ -111,7 +116,17 @@ def remove(work: Work, cohort: Cohort) -> None:
     work.has_erased = True
 
 
-def check_last_day(work: Work, organisation: Organisation, day: date | None, faults: Faults, field: str) -> None:
+def read_last_day(work: Work, cohort: Cohort, typed: str) -> date:
+    """The new last day for many of its people, so that a faulty one is refused once and not for each."""
+    faults = Faults()
+    day = faults.cleaned("until", read_date, typed)
+    _check_last_day(work, organisation_of(work, cohort), day, faults, "until")
+    if faults or day is None:
+        raise FaultyInput(faults)
+    return day
+
+
+def _check_last_day(work: Work, organisation: Organisation, day: date | None, faults: Faults, field: str) -> None:
     latest = organisations.latest_end(organisation, work.today)
     if day is None:
         faults.add(field, _("Enter the last day."))
@@ -132,10 +147,10 @@ def _cleaned(work: Work, organisation: Organisation, plan: Plan, old: Cohort | N
         faults.add("name", _("Enter the cohort’s name."))
     elif _is_taken(work, organisation, name, old):
         faults.add("name", _("Choose another name: the organisation has a cohort with this one."))
-    starts = faults.cleaned("starts", read_date, plan.starts) or work.today
+    starts = faults.cleaned("starts", read_date, plan.starts) or (old.starts_on if old else work.today)
     ends = faults.cleaned("ends", read_date, plan.ends)
     if not (old and old.ends_on == ends):
-        check_last_day(work, organisation, ends, faults, "ends")
+        _check_last_day(work, organisation, ends, faults, "ends")
     if ends and starts > ends and "ends" not in faults:
         faults.add("starts", _("Choose a start date on or before the end date, {end}.", end=ends))
     if not (sponsor_name := faults.cleaned("sponsor_name", line, plan.sponsor_name)):
@@ -143,7 +158,7 @@ def _cleaned(work: Work, organisation: Organisation, plan: Plan, old: Cohort | N
     if not (sponsor_mail := faults.cleaned("sponsor_mail", clean_mail, plan.sponsor_mail)):
         faults.add("sponsor_mail", _("Enter the sponsor’s e-mail address."))
     if (language := plan.sponsor_language or work.settings.language) not in LANGUAGES:
-        faults.add("sponsor_language", _("Choose one or more of: {choices}.", choices=", ".join(LANGUAGES)))
+        faults.add("sponsor_language", _("Choose the sponsor’s language from the list."))
     chosen = set(plan.affiliations)
     if not chosen or not chosen <= {*organisation.affiliations, *(old.affiliations if old else ())}:
         faults.add("affiliations", _("Choose one or more of: {choices}.", choices=", ".join(organisation.affiliations)))

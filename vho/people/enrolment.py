@@ -28,6 +28,13 @@ def find(work: Work, cohort_id: int) -> Cohort:
     return cohort
 
 
+def managed(work: Work, cohort_id: int) -> Cohort:
+    """So that nobody is shown a form that its verb would refuse."""
+    cohort = find(work, cohort_id)
+    work.actor.require(Right.MANAGE_PEOPLE, cohort.organisation_id)
+    return cohort
+
+
 def lock(work: Work, cohort_id: int) -> Cohort:
     """Held until the commit. Take it before the lock of any of its people."""
     work.flush()
@@ -59,14 +66,21 @@ def admit(work: Work, cohort: Cohort, account: Account) -> None:
     if work.execute(home).scalar() != account.organisation_id:
         raise UnknownCohort()
     member = upsert(work.connection, CohortMember).values(person_id=account.id, cohort_id=cohort.id)
-    work.execute(
-        member.on_conflict_do_update(index_elements=["person_id"], set_={"cohort_id": cohort.id, "offered_for": None})
+    joining = member.on_conflict_do_update(
+        index_elements=["person_id"],
+        set_={"cohort_id": cohort.id, "offered_for": None},
+        where=CohortMember.cohort_id != cohort.id,
     )
-    for group_id in (
-        work.execute(select(CohortGroup.group_id).where(CohortGroup.cohort_id == cohort.id)).scalars().all()
-    ):
+    if not work.execute(joining.returning(CohortMember.person_id)).first():
+        return
+    groups = select(CohortGroup.group_id).where(CohortGroup.cohort_id == cohort.id)
+    for group_id in work.execute(groups).scalars().all():
+        membership = upsert(work.connection, Membership).values(person_id=account.id, group_id=group_id)
+        # A membership that has ended begins anew; one that still runs keeps its own end date.
         work.execute(
-            upsert(work.connection, Membership).values(person_id=account.id, group_id=group_id).on_conflict_do_nothing()
+            membership.on_conflict_do_update(
+                index_elements=["person_id", "group_id"], set_={"ends_on": None}, where=Membership.ends_on < work.today
+            )
         )
     _record(work, audit.Event.COHORT_JOINED, cohort, account)
 

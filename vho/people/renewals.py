@@ -44,11 +44,23 @@ class SponsorLink:
     last_day: date
 
 
+@dataclass(frozen=True)
+class Standing:
+    """Where the question to the sponsor stands."""
+
+    digest: Queued | None
+    link_until: date | None
+    undecided: int
+    """How many people the sponsor's page lists."""
+    has_question: bool
+    next_on: date | None
+    """When someone next comes up whom the sponsor has not been asked about."""
+
+
 def is_due(work: Work, *, slack: timedelta = timedelta()) -> ColumnElement[bool]:
     """A member whom the sponsor could be asked about, and has not been. An earlier date is a manager's decision."""
     horizon = work.today + timedelta(days=work.settings.accounts.reminder_days) + slack
-    is_new = or_(CohortMember.offered_for.is_(None), CohortMember.offered_for < Person.expires_on)
-    return and_(_is_in_sponsors_care(work), Person.expires_on <= horizon, is_new)
+    return _is_yet_to_offer(work) & (Person.expires_on <= horizon)
 
 
 def renewable(work: Work, cohort: Cohort) -> list[Account]:
@@ -92,8 +104,18 @@ def make_link(work: Work, cohort: Cohort, people: Collection[Account]) -> Sponso
     return SponsorLink(f"{work.settings.base_url}/renew/{token}", last_day)
 
 
-def last_digest(work: Work, cohort: Cohort) -> Queued | None:
-    return work.db.scalar(select(Queued).where(_is_digest_of(cohort)).order_by(Queued.id.desc()).limit(1))
+def standing(work: Work, cohort: Cohort) -> Standing:
+    work.actor.require(Right.SEE_PEOPLE, cohort.organisation_id)
+    is_member = CohortMember.cohort_id == cohort.id
+    link = select(RenewalLink.last_day).where(RenewalLink.cohort_id == cohort.id, RenewalLink.last_day >= work.today)
+    next_end = work.execute(select(func.min(Person.expires_on)).where(is_member, _is_yet_to_offer(work))).scalar()
+    return Standing(
+        work.db.scalar(select(Queued).where(_is_digest_of(cohort)).order_by(Queued.id.desc()).limit(1)),
+        work.execute(link).scalar(),
+        work.execute(select(func.count(Person.id)).where(is_member, _is_on_offer(work))).scalar_one(),
+        has_question(work, cohort),
+        next_end and max(work.today, next_end - timedelta(days=work.settings.accounts.reminder_days)),
+    )
 
 
 def forget_sponsor(work: Work, cohort: Cohort) -> None:
@@ -166,6 +188,11 @@ def _offer(work: Work, cohort: Cohort) -> Cohort:
     if not has_question(work, cohort):
         raise NobodyToRenew()
     return cohort
+
+
+def _is_yet_to_offer(work: Work) -> ColumnElement[bool]:
+    is_new = or_(CohortMember.offered_for.is_(None), CohortMember.offered_for < Person.expires_on)
+    return _is_in_sponsors_care(work) & is_new
 
 
 def _is_on_offer(work: Work) -> ColumnElement[bool]:

@@ -1,13 +1,61 @@
-from flask import Blueprint, abort
+"""The list of cohorts, and one cohort's page."""
 
-pages = Blueprint("cohorts", __name__, url_prefix="/admin")
+from flask import Blueprint, render_template
+
+from admin.web import gate, paging
+from admin.web.cohorts import actions, plans, sponsor, wording
+from admin.web.navigation import holds_anywhere
+from vho import outbox
+from vho.actors import Right
+from vho.people import cohort_lists, cohorts, enrolment, invitations, organisations, renewals
+from vho.people.cohort_actions import Action
+
+pages = Blueprint("cohorts", __name__, url_prefix="/admin/cohorts")
+for topic in (plans, actions, sponsor):
+    pages.register_blueprint(topic.pages)
+
+ON_OFFER = (Action.EXTEND, Action.INVITE, Action.SUSPEND, Action.RESUME, Action.END, Action.DISMISS)
 
 
-@pages.get("/cohorts")
-def index(**_parts: object) -> str:
-    abort(404)
+@pages.get("")
+def index() -> str:
+    with gate.reading() as work:
+        page = paging.of(cohort_lists.count_cohorts(work))
+        return render_template(
+            "cohorts/index.html",
+            summaries=cohort_lists.cohorts(work, offset=page.offset, limit=page.limit),
+            several=len(organisations.open_to(work, Right.SEE_PEOPLE)) > 1,
+            paging=page,
+            today=work.today,
+            may_add=holds_anywhere(Right.MANAGE_PEOPLE),
+        )
 
 
-@pages.get("/cohorts/<int:cohort_id>")
-def show(**_parts: object) -> str:
-    abort(404)
+@pages.get("/<int:cohort_id>")
+def show(cohort_id: int) -> str:
+    view, words = actions.view_asked_for(), paging.search_words()
+    with gate.reading() as work:
+        cohort, has_mail = enrolment.find(work, cohort_id), outbox.is_enabled(work.settings)
+        totals = cohort_lists.count_members(work, cohort)
+        counts = cohort_lists.count_members(work, cohort, words) if words else totals
+        page = paging.of(counts[view])
+        people = cohort_lists.members(work, cohort, view, words, offset=page.offset, limit=page.limit)
+        allowed = [action for action in ON_OFFER if work.actor.may(action.right, cohort.organisation_id)]
+        return render_template(
+            "cohorts/show.html",
+            cohort=cohort,
+            organisation=cohorts.organisation_of(work, cohort),
+            groups=cohorts.group_names(work, cohort),
+            standing=renewals.standing(work, cohort),
+            totals=totals,
+            counts=counts,
+            view=view,
+            words=words,
+            people=people,
+            invitations=invitations.states(work, people),
+            paging=page,
+            today=work.today,
+            has_mail=has_mail,
+            may_manage=work.actor.may(Right.MANAGE_PEOPLE, cohort.organisation_id),
+            actions={a: wording.of(a).title for a in allowed if has_mail or a is not Action.INVITE},
+        )

@@ -1,0 +1,139 @@
+"""Acting on many people: choose, confirm, and read what came of it. Only those on the confirming page are touched."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from datetime import UTC, date, datetime, timedelta
+
+from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from admin.web import gate, paging
+from admin.web.cohorts import wording
+from vho.people import cohort_actions, cohort_lists, cohorts, enrolment, invitations, listing, organisations
+from vho.people.accounts import Account
+from vho.people.cohort_actions import MOST_AT_ONCE, Action, Order, numbers
+from vho.people.cohort_lists import View
+from vho.people.cohort_models import Cohort
+from vho.people.listing import Query
+from vho.phrases import Phrase
+from vho.refusals import FaultyInput
+from vho.web import notices
+from vho.work import Work
+
+pages = Blueprint("actions", __name__, url_prefix="/<int:cohort_id>")
+
+
+@pages.get("/add")
+def candidates(cohort_id: int) -> str:
+    with gate.reading() as work:
+        cohort = enrolment.managed(work, cohort_id)
+        query = _search(work, cohort)
+        page = paging.of(listing.count(work, query))
+        people = listing.people(work, query, offset=page.offset, limit=page.limit)
+        homes = cohort_lists.cohorts_of(work, people)
+    return render_template(
+        "cohorts/add.html", cohort=cohort, words=query.words, people=people, homes=homes, paging=page, today=work.today
+    )
+
+
+@pages.get("/act")
+def confirm(cohort_id: int) -> str:
+    with gate.reading() as work:
+        cohort, order = _ordered(work, cohort_id)
+        return _confirmation(work, cohort, order, _chosen(work, cohort, order), {})
+
+
+@pages.post("/act")
+def carry_out(cohort_id: int) -> ResponseReturnValue:
+    with gate.reading() as work:
+        cohort, order = _ordered(work, cohort_id)
+        person_ids = _few_enough(request.form.get("people", "").split())
+        try:
+            order = replace(order, until=_until(work, cohort, order), seen_at=_seen_at())
+        except FaultyInput as faulty:
+            people = cohort_actions.within_reach(work, cohort, order, person_ids)
+            return _confirmation(work, cohort, order, people, faulty.faults)
+    report = cohort_actions.carry_out(gate.writing, cohort, order, person_ids)
+    words = wording.of(order.action, report.done)
+    if report.skipped or report.gone or not report.done:
+        return render_template("cohorts/report.html", cohort=cohort, report=report, words=words)
+    notices.say(words.done)
+    return redirect(url_for("cohorts.show", cohort_id=cohort_id), 303)
+
+
+def view_asked_for() -> View:
+    return next((view for view in View if view == request.args.get("view")), View.ALL)
+
+
+def _ordered(work: Work, cohort_id: int) -> tuple[Cohort, Order]:
+    cohort = enrolment.find(work, cohort_id)
+    try:
+        action = Action(request.args.get("action", Action.EXTEND))
+        old_start, old_end = _day("old_start"), _day("old_end")
+    except ValueError:
+        abort(404)
+    work.actor.require(action.right, cohort.organisation_id)
+    return cohort, Order(action, old_start=old_start, old_end=old_end)
+
+
+def _day(name: str) -> date | None:
+    return date.fromisoformat(request.args[name]) if name in request.args else None
+
+
+def _chosen(work: Work, cohort: Cohort, order: Order) -> list[Account]:
+    limit = MOST_AT_ONCE + 1
+    if order.action is Action.MOVE:
+        people = cohort_lists.members_dated(work, cohort, order.old_start, order.old_end, limit=limit)
+    elif request.args.get("whom") != "all":
+        people = cohort_actions.within_reach(work, cohort, order, _few_enough(request.args.getlist("person")))
+    elif order.action is Action.ADMIT:
+        people = listing.people(work, _search(work, cohort), limit=limit)
+    else:
+        people = cohort_lists.members(work, cohort, view_asked_for(), paging.search_words(), limit=limit)
+    cohort_actions.require_few_enough(people)
+    return people
+
+
+def _few_enough(texts: list[str]) -> set[int]:
+    cohort_actions.require_few_enough(texts)
+    return numbers(texts)
+
+
+def _search(work: Work, cohort: Cohort) -> Query:
+    return Query(words=paging.search_words(), organisation=cohorts.organisation_of(work, cohort))
+
+
+def _until(work: Work, cohort: Cohort, order: Order) -> date | None:
+    if order.action is Action.EXTEND:
+        return cohorts.read_last_day(work, cohort, request.form.get("until", ""))
+    return cohort.ends_on if order.action is Action.ADMIT and "extend" in request.form else None
+
+
+def _seen_at() -> datetime | None:
+    with suppress(ValueError, OverflowError):
+        return datetime.fromisoformat(request.form.get("seen_at", "")).astimezone(UTC)
+    return None
+
+
+def _confirmation(work: Work, cohort: Cohort, order: Order, chosen: list[Account], faults: Mapping[str, Phrase]) -> str:
+    reasons = cohort_actions.passed_over(work, cohort, order, chosen)
+    people = [account for account in chosen if account.id not in reasons]
+    invited = invitations.states(work, people).values() if order.action is Action.INVITE else ()
+    is_later = all(account.expires_on < cohort.ends_on for account in people)
+    proposed = cohort.ends_on.isoformat() if is_later and cohort.ends_on >= work.today else ""
+    return render_template(
+        "cohorts/confirm.html",
+        cohort=cohort,
+        order=order,
+        words=wording.of(order.action, len(people)),
+        people=people,
+        skipped=[(account, reasons[account.id]) for account in chosen if account.id in reasons],
+        letters=sum(invitation.state is invitations.State.PRINTED for invitation in invited),
+        until=request.form.get("until", proposed),
+        latest=organisations.latest_end(cohorts.organisation_of(work, cohort), work.today),
+        erased_on=work.today + timedelta(days=work.settings.accounts.grace_days),
+        now=work.now,
+        today=work.today,
+        faults=faults if people else {},
+    )

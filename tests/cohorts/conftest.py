@@ -1,0 +1,1 @@
+from tests.admin.conftest import manager, stored  # noqa: F401

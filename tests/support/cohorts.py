@@ -1,0 +1,29 @@
+"""Cohorts and their people, arranged by the verbs."""
+
+from datetime import timedelta
+
+from vho.actors import COMMAND
+from vho.people import cohorts, enrolment
+from vho.people.cohorts import Plan
+
+SPONSOR = "sponsor@uni.example.org"
+
+
+def in_days(site, days):
+    return site.runtime.clock().astimezone(site.runtime.settings.zone).date() + timedelta(days=days)
+
+
+def add_cohort(site, name="Erasmus, spring", org="uni", *, days=120, **plan):
+    organisation = site.organisation(org)
+    usual = {"sponsor_name": "Sára Minta", "sponsor_mail": SPONSOR, "sponsor_language": "en"}
+    with site.runtime.writing(COMMAND) as work:
+        return cohorts.add(work, organisation, Plan(name, ends=str(in_days(site, days)), **usual | plan))
+
+
+def enrol(site, cohort, username, org="uni", **details):
+    """Takes the options of `Site.person`."""
+    usual = {"given_name": username.title(), "expires": str(cohort.ends_on)}
+    account = site.person(username, org, **usual | details)
+    with site.runtime.writing(COMMAND) as work:
+        enrolment.admit(work, cohort, account)
+    return account
