@@ -35,11 +35,12 @@ def begin() -> ResponseReturnValue:
         cookies.remove(AWAY_COOKIE)
     if entity_id := request.args.get("entityID"):
         return _leave_for(entity_id, wanted)
+    if kept:  # Back from the discovery service with no choice.
+        return redirect(url_for(".begin", choose="yes", next=wanted), 303)
     with current.runtime().reading() as work:
         if institutions.is_there_a_choice(work):
             central = settings.administrators.discovery_url
-            # Whoever comes back from there with no choice gets our own list.
-            if kept or not central or "choose" in request.args:
+            if not central or "choose" in request.args:
                 return institutions.page(work, {"next": wanted})
             cookies.write(AWAY_COOKIE, wanted, settings.sessions.sign_in_lifetime)
             return redirect(institutions.central_service_url(settings, central), 303)

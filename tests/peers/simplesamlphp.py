@@ -42,8 +42,19 @@ class SimpleSamlIdP(Peer):
     A service gets the attributes that its metadata requests.
     """
 
-    def __init__(self, users, *, scope="home.example.org", name="Example University", encrypts=True, tuned=False):
-        super().__init__("home", key_bits=3072)
+    def __init__(
+        self,
+        users,
+        *,
+        scope="home.example.org",
+        name="Example University",
+        encrypts=True,
+        wants_signed_requests=False,
+        key=("home", 3072),
+        tuned=False,
+    ):
+        super().__init__(*key)
+        self.wants_signed_requests = wants_signed_requests
         self.entity_id = f"{self.base_url}/idp"
         self.sign_on_url = f"{self.base_url}/saml2/idp/SSOService.php"
         self.users, self.scope, self.name, self.encrypts, self.tuned = users, scope, name, encrypts, tuned
@@ -91,6 +102,7 @@ class SimpleSamlIdP(Peer):
             "attributeencodings": {targeted_id: "raw"},
             "assertion.encryption": self.encrypts,
             "saml20.sign.assertion": not self.encrypts,
+            "validate.authnrequest": self.wants_signed_requests,
             "authproc": {
                 10: {
                     "class": "saml:PersistentNameID",
