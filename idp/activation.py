@@ -6,8 +6,11 @@ from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
 from idp import browser
-from vho.people import credentials, documents, links, passwords
+from vho import outbox
+from vho.attributes.syntax import clean_mail
+from vho.people import credentials, documents, links, passwords, verification
 from vho.people.accounts import Account
+from vho.people.faults import Faults
 from vho.people.links import Purpose
 from vho.people.passwords import PasswordHash
 from vho.phrases import Phrase, _
@@ -20,32 +23,12 @@ pages = Blueprint("activation", __name__)
 
 @pages.get("/activate/<token>")
 def invitation(token: str) -> str:
-    return _activation_form(token, {})
+    return activation_form(Purpose.ACTIVATE, token, {})
 
 
 @pages.post("/activate/<token>")
 def activate(token: str) -> ResponseReturnValue:
-    unapproved = (
-        {}
-        if "approve" in request.form
-        else {"approve": _("Tick the box to confirm your details and accept the terms.")}
-    )
-    try:
-        password = _new_password(_owner(Purpose.ACTIVATE, token), unapproved)
-        with current.runtime().writing(current.visitor()) as work:
-            account = credentials.activate(
-                work,
-                token,
-                password,
-                details_version=request.form.get("details_version", 0, type=int),
-                terms_version=request.form.get("terms_version", 0, type=int),
-            )
-            browser.remember(work, account)
-    except FaultyInput as faulty:
-        return _activation_form(token, faulty.faults)
-    except credentials.ChangedSinceShown as changed:
-        return _activation_form(token, {"approve": changed.reason})
-    return _ready(account)
+    return complete(Purpose.ACTIVATE, token)
 
 
 @pages.get("/reset/<token>")
@@ -73,13 +56,50 @@ def _owner(purpose: Purpose, token: str) -> Account:
     return account
 
 
-def _activation_form(token: str, faults: Mapping[str, Phrase | str]) -> str:
-    account = _owner(Purpose.ACTIVATE, token)
+def activation_form(purpose: Purpose, token: str, faults: Mapping[str, Phrase | str]) -> str:
+    account = _owner(purpose, token)
     with current.runtime().reading() as work:
-        terms = documents.current(work, documents.Kind.TERMS)
         return render_template(
-            "activate.html", account=account, held=held_values(work, account), terms=terms, faults=faults
+            "activate.html",
+            account=account,
+            held=held_values(work, account),
+            terms=documents.current(work, documents.Kind.TERMS),
+            asks_address=_asks_address(purpose),
+            faults=faults,
         )
+
+
+def complete(purpose: Purpose, token: str) -> ResponseReturnValue:
+    faults = Faults()
+    if "approve" not in request.form:
+        faults.add("approve", _("Tick the box to confirm your details and accept the terms."))
+    address = faults.cleaned("mail", clean_mail, request.form.get("mail", "")) if _asks_address(purpose) else None
+    try:
+        password = _new_password(_owner(purpose, token), faults)
+        with current.runtime().writing(current.visitor()) as work:
+            account = credentials.activate(
+                work,
+                token,
+                password,
+                details_version=request.form.get("details_version", 0, type=int),
+                terms_version=request.form.get("terms_version", 0, type=int),
+                purpose=purpose,
+            )
+            if address == account.mail and account.mail_verified_by:
+                address = None
+            if address:
+                verification.request(work, account, address, language=current.language())
+            browser.remember(work, account)
+    except FaultyInput as faulty:
+        return activation_form(purpose, token, faulty.faults)
+    except credentials.ChangedSinceShown as changed:
+        return activation_form(purpose, token, {"approve": changed.reason})
+    return _ready(account, confirming=address)
+
+
+def _asks_address(purpose: Purpose) -> bool:
+    """A letter proves no address. Without a mail server, none could be confirmed."""
+    return purpose is Purpose.LETTER and outbox.is_enabled(current.runtime().settings)
 
 
 def _new_password(account: Account, other_faults: Mapping[str, Phrase]) -> PasswordHash:
@@ -95,6 +115,6 @@ def _new_password(account: Account, other_faults: Mapping[str, Phrase]) -> Passw
     return password
 
 
-def _ready(account: Account) -> str:
+def _ready(account: Account, *, confirming: str | None = None) -> str:
     with current.runtime().reading() as work:
-        return render_template("ready.html", account=account, status=account.status(work.today))
+        return render_template("ready.html", account=account, status=account.status(work.today), confirming=confirming)

@@ -1,3 +1,41 @@
-from flask import Blueprint
+"""Activation by a printed letter. Its typed code leads to the same page as its QR code."""
 
-pages = Blueprint("letter", __name__)
+from flask import Blueprint, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from idp import activation
+from vho.people import letters
+from vho.people.links import Purpose
+from vho.people.throttles import Throttled
+from vho.refusals import FaultyInput, Refusal
+from vho.web import current
+
+pages = Blueprint("letter", __name__, url_prefix="/letter")
+
+
+@pages.get("")
+def form() -> str:
+    return render_template("letter.html", faults={})
+
+
+@pages.post("")
+def redeem() -> ResponseReturnValue:
+    with current.runtime().writing(current.visitor()) as work:
+        outcome = letters.redeem(work, request.form.get("code", ""))
+    if isinstance(outcome, FaultyInput):
+        return render_template("letter.html", faults=outcome.faults)
+    if isinstance(outcome, Throttled):
+        return render_template("letter.html", faults={"code": outcome.reason}), 429
+    if isinstance(outcome, Refusal):
+        raise outcome
+    return redirect(url_for("letter.invitation", token=outcome), 303)
+
+
+@pages.get("/<token>")
+def invitation(token: str) -> str:
+    return activation.activation_form(Purpose.LETTER, token, {})
+
+
+@pages.post("/<token>")
+def activate(token: str) -> ResponseReturnValue:
+    return activation.complete(Purpose.LETTER, token)

@@ -7,7 +7,17 @@ import click
 
 from admin.cli import common
 from vho.attributes import catalogue
-from vho.people import accounts, credentials, lifecycle, links, listing, organisations, passwords
+from vho.people import (
+    accounts,
+    credentials,
+    duplicates,
+    invitations,
+    lifecycle,
+    links,
+    listing,
+    organisations,
+    passwords,
+)
 from vho.people.accounts import Account, Status
 from vho.people.details import Details, details_of
 from vho.people.links import IssuedLink, Purpose
@@ -29,6 +39,7 @@ def detail_options(command: Callable[..., None]) -> Callable[..., None]:
         click.option("--affiliation", "affiliations", multiple=True, metavar="A", help="By default affiliate."),
         click.option("--starts", metavar="YYYY-MM-DD", help="The first day on which the account works."),
         click.option("--expires", metavar="YYYY-MM-DD", help="The last. By default the organisation's usual lifetime."),
+        click.option("--vouched-by", metavar="WHO", help="Who knows this person and answers for their details."),
         click.option("--attribute", "attributes", multiple=True, metavar="NAME=VALUE", help="Any other attribute."),
     )
 
@@ -39,21 +50,39 @@ def user() -> None:
 
 
 @user.command()
-@click.argument("username")
+@click.argument("username", default="")
 @click.option("--org", required=True, metavar="SLUG")
 @detail_options
 @click.option("--password-stdin", is_flag=True, help="Read a password from standard input.")
-def add(username: str, org: str, password_stdin: bool, **options: Any) -> None:
-    """Register a person. With a password the account is active at once; without, its activation link is printed."""
+@click.option("--invite", is_flag=True, help="Mail the activation link instead of printing it.")
+def add(username: str, org: str, password_stdin: bool, invite: bool, **options: Any) -> None:
+    """Register a person. With a password the account is active at once; without, its activation link is printed.
+
+    Without USERNAME, one is made from the names.
+    """
+    if invite and password_stdin:
+        raise click.UsageError("An account with a password needs no invitation. Leave out one of the two options.")
     details = _changed(Details(), options)
     personal = (username, details.given_name, details.surname, details.mail)
     password = passwords.accept(common.runtime().settings, _read_password(), personal) if password_stdin else None
     with common.writing() as work:
-        account = lifecycle.register(work, organisations.find(work, org), username, details)
-        outcome = credentials.set_password(work, account, password) if password else links.issue(work, account)
+        organisation = organisations.find(work, org)
+        alike = duplicates.likely(work, organisation, details)
+        account, link = lifecycle.register(work, organisation, username, details), None
+        if password:
+            credentials.set_password(work, account, password)
+        elif invite:
+            links.send(work, account)
+        else:
+            link = links.issue(work, account)
+    for other in alike:
+        advice = " If they have come back, extend that account instead." if other.expires_on < work.today else ""
+        click.echo(f"Warning: {other.username} has the same name or address.{advice}", err=True)
     click.echo(f"Registered {account.principal_name}, until {account.expires_on}.")
-    if isinstance(outcome, IssuedLink):
-        _print_link(work, outcome)
+    if invite:
+        click.echo(f"An invitation is on its way to {account.mail}.")
+    if link:
+        _print_link(work, link)
 
 
 @user.command("set")
@@ -88,6 +117,8 @@ def show(username: str, as_json: bool) -> None:
     """Show everything that is held about a person."""
     with common.reading() as work:
         account = accounts.find(work, username)
+        invitation = invitations.states(work, [account])[account.id]
+        erasure = min(filter(None, (lifecycle.erasure_day(work, account), invitation.purge_on)), default=None)
     own = (
         "principal_name",
         "language",
@@ -96,10 +127,12 @@ def show(username: str, as_json: bool) -> None:
         "attributes",
         "registered_at",
         "registered_by",
+        "vouched_by",
         "activated_at",
         "terms_version",
     )
     record = _summary(work, account) | {"starts": account.starts_on, "display_name": account.name}
+    record |= {"invitation": invitation.state.value, "erased_on": erasure}
     common.print_record(record | {name: getattr(account, name) for name in own}, as_json=as_json)
 
 
@@ -129,6 +162,38 @@ def reset(username: str) -> None:
     with common.writing() as work:
         link = links.issue(work, accounts.find(work, username))
     _print_link(work, link)
+
+
+@user.command("invite")
+@click.argument("username")
+def mail_link(username: str) -> None:
+    """Mail the invitation, or a link for a new password if the person has activated. It voids the last one."""
+    with common.writing() as work:
+        links.send(work, account := accounts.find(work, username))
+    click.echo(
+        f"{'A link for a new password' if account.activated_at else 'An invitation'} is on its way to {account.mail}."
+    )
+
+
+@user.command()
+@click.argument("username")
+def withdraw(username: str) -> None:
+    """Void a person's invitation, link or letter."""
+    with common.writing() as work:
+        links.withdraw(work, account := accounts.find(work, username))
+    click.echo(f"Withdrew the invitation of {account.username}.")
+
+
+@user.command()
+@click.argument("username")
+def end(username: str) -> None:
+    """End an account now. Until it is erased, `extend` brings it back with the same identity."""
+    with common.writing() as work:
+        lifecycle.end(work, accounts.find(work, username))
+        account = accounts.find(work, username)
+        day = lifecycle.erasure_day(work, account)
+    fate = f"It is erased on {day} at the latest." if day else "It holds a role, so it is not erased."
+    click.echo(f"Ended {account.username}. {fate}")
 
 
 @user.command()

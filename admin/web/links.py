@@ -1,32 +1,28 @@
-"""Making a one-time link, and showing it once. It crosses the redirect sealed in a cookie, never in an address."""
-
-import json
-from base64 import urlsafe_b64decode, urlsafe_b64encode
-from datetime import timedelta
-from typing import Any
+"""Mailing, showing and withdrawing one-time links."""
 
 from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 from pydantic import TypeAdapter
 
-from admin.web import gate
+from admin.web import gate, notices, parcels, sheets
+from admin.web.people import another_like
+from vho import outbox
+from vho.actors import Right
+from vho.audit import Event
 from vho.people import accounts, links
 from vho.people.accounts import Account
-from vho.people.links import IssuedLink
+from vho.people.letters import Letter, Run
+from vho.people.links import IssuedLink, Purpose
 from vho.refusals import NotAllowed
-from vho.secret import WrongSecret
-from vho.web import cookies, current
 
 pages = Blueprint("links", __name__, url_prefix="/admin/people/<username>")
 
 LINK = TypeAdapter(IssuedLink)
-PURPOSE = "link on its way to an administrator"
-CARRIED_FOR = timedelta(minutes=5)
 
 
 @pages.get("/new-link")
 def confirm(username: str) -> str:
-    return render_template("new_link.html", account=_linkable(username))
+    return render_template("new_link.html", account=linkable(username))
 
 
 @pages.post("/new-link")
@@ -39,23 +35,54 @@ def issue(username: str) -> ResponseReturnValue:
 
 @pages.get("/link")
 def show(username: str) -> str:
-    account = _linkable(username)
-    parcel = _unsealed(cookies.read(_cookie(account)))
-    cookies.remove(_cookie(account))
-    if parcel.get("for") != [gate.session().id, account.id]:
+    account = linkable(username)
+    parcel = parcels.collect(_cookie(account))
+    if parcel is None:
         return render_template("link_gone.html", account=account)
     link = LINK.validate_python(parcel["link"])
-    return render_template("link.html", account=account, link=link, is_new=parcel["is_new"])
+    with gate.reading() as work:
+        another = another_like(work, account) if parcel["is_new"] else None
+    if link.purpose is Purpose.LETTER:
+        back = url_for("people.person", username=account.username)
+        return sheets.render(Run([Letter(account, link)]), back_url=back, back_label=account.name, another=another)
+    can_mail = outbox.is_enabled(work.settings)
+    return render_template("link.html", account=account, link=link, another=another, can_mail=can_mail)
+
+
+@pages.get("/mail-link")
+def confirm_mail(username: str) -> str:
+    with gate.reading() as work:
+        account = accounts.find(work, username)
+        work.actor.require(Right.SEND_LINKS, account.organisation_id)
+        obstacle, may_link = links.why_not_mail(work, account), links.may_issue(work, account)
+    return render_template("mail_link.html", account=account, obstacle=obstacle, may_link=may_link)
+
+
+@pages.post("/mail-link")
+def mail(username: str) -> ResponseReturnValue:
+    with gate.writing() as work:
+        links.send(work, account := accounts.find(work, username))
+    return notices.done(Event.LINK_SENT, account)
+
+
+@pages.get("/withdraw")
+def confirm_withdrawal(username: str) -> str:
+    return render_template("withdraw.html", account=linkable(username))
+
+
+@pages.post("/withdraw")
+def withdraw(username: str) -> ResponseReturnValue:
+    with gate.writing() as work:
+        links.withdraw(work, account := accounts.find(work, username))
+    return notices.done(Event.LINK_WITHDRAWN, account)
 
 
 def hand_over(account: Account, link: IssuedLink, *, is_new: bool) -> ResponseReturnValue:
-    parcel = {"for": [gate.session().id, account.id], "link": LINK.dump_python(link, mode="json"), "is_new": is_new}
-    sealed = current.runtime().secret.seal(PURPOSE, json.dumps(parcel).encode())
-    cookies.write(_cookie(account), urlsafe_b64encode(sealed).decode(), CARRIED_FOR)
+    parcels.send(_cookie(account), {"link": LINK.dump_python(link, mode="json"), "is_new": is_new})
     return redirect(url_for("links.show", username=account.username), 303)
 
 
-def _linkable(username: str) -> Account:
+def linkable(username: str) -> Account:
     with gate.reading() as work:
         account = accounts.find(work, username)
         if not links.may_issue(work, account):
@@ -65,10 +92,3 @@ def _linkable(username: str) -> Account:
 
 def _cookie(account: Account) -> str:
     return f"admin-link-{account.id}"
-
-
-def _unsealed(cookie: str | None) -> dict[str, Any]:
-    try:
-        return dict(json.loads(current.runtime().secret.unseal(PURPOSE, urlsafe_b64decode(cookie or ""))))
-    except (ValueError, WrongSecret):
-        return {}

@@ -13,6 +13,9 @@ WORDS = {
     Event.PERSON_EXTENDED: _("The last day of {username} is saved."),
     Event.PERSON_SUSPENDED: _("The account {username} is suspended."),
     Event.PERSON_RESUMED: _("The account {username} is no longer suspended."),
+    Event.PERSON_ENDED: _("The account {username} has ended."),
+    Event.LINK_SENT: _("The mail to {username} is on its way."),
+    Event.LINK_WITHDRAWN: _("The invitation of {username} is withdrawn."),
     Event.PERSON_ERASED: _("The account {username} is deleted."),
 }
 

@@ -1,13 +1,14 @@
 """The list of people, and one person's page."""
 
-from flask import Blueprint, render_template, request
+from flask import Blueprint, render_template, request, url_for
 
 from admin.web import gate, history, paging
 from admin.web.navigation import holds_anywhere
 from vho.actors import Right
-from vho.people import accounts, links, listing, organisations, roles
+from vho.people import accounts, enrolment, groups, invitations, lifecycle, links, listing, organisations, roles
 from vho.people.accounts import Account, Status
 from vho.people.addresses import VerifiedBy
+from vho.people.invitations import Invitation, State
 from vho.people.listing import Query
 from vho.signon.releases import held_values
 from vho.work import Work
@@ -24,10 +25,12 @@ def index() -> str:
         query = Query(words=words, status=status, organisation=organisations.find(work, slug) if slug else None)
         page = paging.of(listing.count(work, query))
         people = listing.people(work, query, offset=page.offset, limit=page.limit)
+        invited = invitations.states(work, people)
         is_empty = not page.count and not listing.count(work, Query())
     return render_template(
         "people.html",
         people=people,
+        invited=invited,
         is_empty=is_empty,
         query=query,
         places=places,
@@ -43,6 +46,9 @@ def person(username: str) -> str:
     with gate.reading() as work:
         account = accounts.find(work, username)
         is_equal = roles.is_equal(work, account)
+        may_register = work.actor.may(Right.MANAGE_PEOPLE, account.organisation_id)
+        # On PostgreSQL the person may have been deleted since the statement before.
+        invitation = invitations.states(work, [account]).get(account.id, Invitation(State.NONE))
         return render_template(
             "person.html",
             account=account,
@@ -50,11 +56,25 @@ def person(username: str) -> str:
             held=held_values(work, account),
             verification=account.mail_verified_by and VerifiedBy(account.mail_verified_by).label,
             registrar=history.actor_in_words(account.registered_by),
+            voucher=history.actor_in_words(account.vouched_by),
+            invitation=invitation,
+            erasure_day=lifecycle.erasure_day(work, account),
+            cohort=enrolment.cohort_of(work, account),
+            groups=groups.of_person(work, account),
+            another=another_like(work, account) if may_register and "new" in request.args else None,
             entries=history.of(work, account),
             is_equal=is_equal,
-            may_manage=is_equal and work.actor.may(Right.MANAGE_PEOPLE, account.organisation_id),
+            may_manage=is_equal and may_register,
             may_link=links.may_issue(work, account),
+            may_move=work.actor.is_operator,
+            mail_obstacle=links.why_not_mail(work, account),
         )
+
+
+def another_like(work: Work, account: Account) -> str:
+    """The form that registers the next person of the same organisation and cohort."""
+    cohort = enrolment.cohort_of(work, account)
+    return url_for("registration.form", org=account.organisation_slug, cohort=cohort and cohort.id)
 
 
 def managed(work: Work, username: str) -> Account:

@@ -27,6 +27,7 @@ SINGLE = {
     "language": _("Preferred language"),
     "starts": _("First day"),
     "expires": _("Last day"),
+    "vouched_by": _("Vouched for by"),
 }
 FIELDS = {
     **SINGLE,
@@ -88,6 +89,7 @@ def to_details(typed: Typed) -> Details:
         language=one("language"),
         mail=one("mail"),
         mail_verified=True if "mail_verified" in request.form else False if "unverify" in request.form else None,
+        vouched_by=one("vouched_by"),
         affiliations=typed["affiliations"],
         starts=one("starts"),
         expires=one("expires"),
@@ -108,7 +110,7 @@ def render(
     for definition in FURTHER.values():
         sections.setdefault(definition.section, []).append(definition)
     offered = {*organisation.affiliations, *held_affiliations}
-    order = ["username", *FIELDS]
+    order = ["given_name", "surname", "username", *FIELDS, "way"]
     return render_template(
         template,
         organisation=organisation,

@@ -1,22 +1,44 @@
 """Registering a person. The organisation is chosen first, because it decides what the form offers."""
 
 from collections.abc import Mapping
+from enum import StrEnum
 
-from flask import Blueprint, render_template, request
+from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from admin.web import gate, person_form
 from admin.web.links import hand_over
 from admin.web.person_form import Typed
+from vho import outbox
 from vho.actors import Right
-from vho.people import lifecycle, links, organisations
+from vho.people import duplicates, enrolment, letters, lifecycle, links, organisations, usernames
+from vho.people.accounts import Account
+from vho.people.cohort_models import Cohort
 from vho.people.details import DEFAULT_AFFILIATION, Details
+from vho.people.links import IssuedLink
 from vho.people.models import Organisation
-from vho.phrases import Phrase
+from vho.phrases import Phrase, _
 from vho.refusals import FaultyInput, NotAllowed
+from vho.web import notices
+from vho.work import Work
 
 pages = Blueprint("registration", __name__, url_prefix="/admin/register")
 pages.url_value_preprocessor(person_form.allow_uploads)
+
+
+class Way(StrEnum):
+    MAIL = "mail"
+    LETTER = "letter"
+    LINK = "link"
+    LATER = "later"
+
+
+WAYS = {
+    Way.MAIL: _("Send an invitation by e-mail"),
+    Way.LETTER: _("Print a letter with a code"),
+    Way.LINK: _("Show me a link to pass on"),
+    Way.LATER: _("Not yet: I will invite them later"),
+}
 
 
 @pages.get("")
@@ -30,38 +52,118 @@ def form() -> str:
             if len(places) != 1:
                 return render_template("choose_organisation.html", places=places)
             slug = places[0].slug
-        organisation = organisations.find(work, slug)
-        work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
-    blank = Details(
-        affiliations=[DEFAULT_AFFILIATION], expires=organisations.default_end(organisation, work.today).isoformat()
-    )
-    return _form(organisation, person_form.from_details(blank), {})
+        organisation, cohort = _destination(work, slug)
+    if cohort:
+        blank = enrolment.with_defaults(cohort, Details())
+    else:
+        end = organisations.default_end(organisation, work.today)
+        blank = Details(affiliations=[DEFAULT_AFFILIATION], expires=end.isoformat())
+    return _form(slug, person_form.from_details(blank), {})
 
 
 @pages.post("")
 def register() -> ResponseReturnValue:
-    typed = person_form.from_request()
+    slug, typed = request.args.get("org", ""), person_form.from_request()
+    if "suggest" in request.form:
+        return _form(slug, typed, {})
+    details = person_form.to_details(typed)
     try:
         with gate.writing() as work:
-            organisation = organisations.find(work, request.args.get("org", ""))
-            details = person_form.to_details(typed)
-            account = lifecycle.register(work, organisation, request.form.get("username", ""), details)
-            link = links.issue(work, account)
+            organisation, cohort = _destination(work, slug)
+            objections = _objections(work, organisation, details)
+            try:
+                account = lifecycle.register(
+                    work, organisation, request.form.get("username", ""), details, cohort=cohort
+                )
+            except FaultyInput as faulty:
+                raise FaultyInput(objections | faulty.faults) from None
+            if objections:
+                raise FaultyInput(objections)
+            link = _invite(work, account)
     except FaultyInput as faulty:
-        return _form_again(typed, faulty.faults)
+        return _form(slug, typed, faulty.faults)
     except lifecycle.QuotaReached as full:
-        return _form_again(typed, {"organisation": full.reason})
-    return hand_over(account, link, is_new=True)
+        return _form(slug, typed, {"organisation": full.reason})
+    if link:
+        return hand_over(account, link, is_new=True)
+    notices.say(_("The account {username} is registered.", username=account.username))
+    return redirect(url_for("people.person", username=account.username, new=1), 303)
 
 
-def _form_again(typed: Typed, faults: Mapping[str, Phrase | str]) -> str:
+def _destination(work: Work, slug: str) -> tuple[Organisation, Cohort | None]:
+    organisation = organisations.find(work, slug)
+    work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
+    if organisation.suspended_at:
+        raise NotAllowed(_("This organisation is suspended or closed, so nobody can be registered in it."))
+    cohort = enrolment.find(work, request.args.get("cohort", 0, type=int)) if request.args.get("cohort") else None
+    if cohort and cohort.organisation_id != organisation.id:
+        raise enrolment.UnknownCohort()
+    return organisation, cohort
+
+
+def _ways(work: Work) -> dict[Way, Phrase]:
+    return {way: label for way, label in WAYS.items() if way is not Way.MAIL or outbox.is_enabled(work.settings)}
+
+
+def _way() -> str:
+    return request.form.get("way", Way.LINK)
+
+
+def _objections(work: Work, organisation: Organisation, details: Details) -> dict[str, Phrase]:
+    """What this form asks beyond the verb."""
+    found = {}
+    if _way() not in _ways(work):
+        found["way"] = _("Choose how they get their account.")
+    elif _way() == Way.MAIL and not details.mail:
+        found["mail"] = _("Enter the address for the invitation, or choose a letter or a link below.")
+    if not _are_told_apart(duplicates.likely(work, organisation, details)):
+        found["duplicates"] = _(
+            "This person may have an account already. Use that, or confirm that this is someone else."
+        )
+    return found
+
+
+def _are_told_apart(alike: list[Account]) -> bool:
+    """The tick covers only those who were shown beside it, so a form that is sent twice is stopped too."""
+    return {str(account.id) for account in alike} <= set(request.form.get("different_from", "").split())
+
+
+def _invite(work: Work, account: Account) -> IssuedLink | None:
+    """Returns what the administrator has to hand over."""
+    if _way() == Way.LETTER:
+        return letters.issue(work, account).link
+    if _way() == Way.LINK:
+        return links.issue(work, account)
+    if _way() == Way.MAIL:
+        links.send(work, account)
+    return None
+
+
+def _form(slug: str, typed: Typed, faults: Mapping[str, Phrase | str]) -> str:
+    details, username = person_form.to_details(typed), request.form.get("username", "")
     with gate.reading() as work:
-        organisation = organisations.find(work, request.args["org"])
-    return _form(organisation, typed, faults)
-
-
-def _form(organisation: Organisation, typed: Typed, faults: Mapping[str, Phrase | str]) -> str:
-    with gate.reading() as work:
+        organisation, cohort = _destination(work, slug)
         has_choice = len(organisations.open_to(work, Right.MANAGE_PEOPLE)) > 1
-    latest = organisations.latest_end(organisation, work.today)
-    return person_form.render("register.html", organisation, typed, faults, latest=latest, has_choice=has_choice)
+        alike = duplicates.likely(work, organisation, details)
+        if "suggest" in request.form and (details.given_name or details.surname):
+            username = usernames.suggest(work, details.given_name, details.surname)
+        elif "suggest" in request.form:
+            faults = {"given_name": _("Enter a given name, a surname, or both.")}
+    can_mail = outbox.is_enabled(work.settings)
+    return person_form.render(
+        "register.html",
+        organisation,
+        typed,
+        faults,
+        action=url_for("registration.register", org=organisation.slug, cohort=cohort and cohort.id),
+        username=username,
+        cohort=cohort,
+        alike=alike,
+        is_told_apart=_are_told_apart(alike),
+        ways=_ways(work),
+        way=request.form.get("way", Way.MAIL if can_mail else Way.LINK),
+        can_mail=can_mail,
+        today=work.today,
+        latest=organisations.latest_end(organisation, work.today),
+        has_choice=has_choice,
+    )

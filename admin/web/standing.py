@@ -1,6 +1,8 @@
-"""Whether an account works, and for how long: extending, suspending, resuming and deleting."""
+"""Whether an account works, and for how long: extending, ending, suspending, resuming and deleting."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
+from datetime import timedelta
 
 from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
@@ -31,6 +33,19 @@ def extend(username: str) -> ResponseReturnValue:
         # The form has one field, and whatever is wrong, another date is the way out.
         return _extension_form(username, {"expires": next(iter(faulty.faults.values()))})
     return notices.done(Event.PERSON_EXTENDED, account)
+
+
+@pages.get("/end")
+def confirm_end(username: str) -> str:
+    with gate.reading() as work:
+        account = managed(work, username)
+        ended = replace(account, expires_on=min(account.expires_on, work.today - timedelta(days=1)))
+        return render_template("end.html", account=account, erasure_day=lifecycle.erasure_day(work, ended))
+
+
+@pages.post("/end")
+def end(username: str) -> ResponseReturnValue:
+    return _apply(lifecycle.end, Event.PERSON_ENDED, username)
 
 
 @pages.get("/suspend")

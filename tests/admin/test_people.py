@@ -224,6 +224,7 @@ def test_markup_in_names_stays_text(site, language):
     site.person(surname=MARKUP, attributes={"cn": ["</textarea>" + MARKUP]})
     operator = sign_in_as(site, "olga", language=language)
     actions = ("", "/edit", "/extend", "/suspend", "/resume", "/delete", "/new-link", "/link")
+    actions += ("/end", "/mail-link", "/withdraw", "/letter")
     for path in ("", f"?q={MARKUP}", "/register", "/register?org=uni", *(f"/people/anna{a}" for a in actions)):
         page = operator.get(f"{site.url}/admin{path}")
         assert MARKUP in page.words, path

@@ -25,7 +25,10 @@ def service(request, served, site):
 
 @pytest.fixture
 def manager(site, usernames):
-    account, organisation = site.person(next(usernames)), site.organisation()
+    """Of a new organisation each time, where the guest has no namesake."""
+    username = next(usernames)
+    slug = username.replace(".", "-")
+    account, organisation = site.person(username, slug), site.organisation(slug)
     with site.runtime.writing(COMMAND) as work:
         roles.grant(work, account, Role.MANAGER, organisation)
     return account
@@ -41,7 +44,7 @@ def test_a_guest_whom_an_administrator_registers_signs_in_to_a_real_service(
     typed = {"Username": username, "Given name": "Győző", "Surname": "Kőműves", "E-mail address": "gy@example.org"}
     for label, value in typed.items():
         administrator.field(label).fill(value)
-    administrator.press("Register and show the link")
+    administrator.press("Register")
 
     guest.open(administrator.page.locator("#link").inner_text())
     guest.activate()

@@ -1,5 +1,30 @@
+"""Deletes the registrations that nobody activated in time. It decides again under each row's lock."""
+
+from sqlalchemy import select
+
+from vho.actors import JOB
+from vho.people import accounts, invitations, lifecycle
+from vho.people.accounts import Account
+from vho.people.cohort_actions import batches
+from vho.people.models import Person
 from vho.runtime import Runtime
+from vho.work import Work
 
 
 def purge(runtime: Runtime) -> None:
-    pass
+    with runtime.reading(JOB) as work:
+        old_enough = Person.registered_at <= work.now - work.settings.accounts.activation_period
+        waiting = work.execute(select(Person.id).where(Person.activated_at.is_(None), old_enough)).scalars().all()
+        due = [account.id for batch in batches(waiting) for account in _overdue(work, batch)]
+    for batch in batches(due):
+        with runtime.writing(JOB) as work:
+            work.execute(select(Person.id).where(Person.id.in_(batch)).order_by(Person.id).with_for_update()).all()
+            for account in _overdue(work, batch):
+                lifecycle.erase(work, account)
+
+
+def _overdue(work: Work, person_ids: list[int]) -> list[Account]:
+    people = [Account(*row) for row in work.execute(accounts.EVERYONE.where(Person.id.in_(person_ids)))]
+    states = invitations.states(work, people)
+    late = {number for number, state in states.items() if state.purge_at and state.purge_at <= work.now}
+    return [account for account in people if account.id in late]

@@ -22,9 +22,17 @@ def personal_words(account: Account) -> tuple[str | None, ...]:
     return account.username, account.given_name, account.surname, account.display_name, account.mail
 
 
-def activate(work: Work, token: str, password: PasswordHash, *, details_version: int, terms_version: int) -> Account:
+def activate(
+    work: Work,
+    token: str,
+    password: PasswordHash,
+    *,
+    details_version: int,
+    terms_version: int,
+    purpose: Purpose = Purpose.ACTIVATE,
+) -> Account:
     """The versions are those of the data and the terms that the person saw and approved."""
-    account, address = links.spend(work, Purpose.ACTIVATE, token)
+    account, address = links.spend(work, purpose, token)
     if account.version != details_version:
         raise ChangedSinceShown()
     accept_terms(work, account, terms_version)

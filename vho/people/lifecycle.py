@@ -2,26 +2,24 @@
 
 import secrets
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 from typing import Any
 
-from sqlalchemy import delete, func, select
+from sqlalchemy import func, select
 
 from vho import audit
 from vho.actors import Right
 from vho.audit import Event
 from vho.outbox import Mail
-from vho.people import accounts, addresses, enrolment, identifiers, links, roles, throttles
+from vho.people import accounts, addresses, enrolment, identifiers, links, roles, throttles, usernames
 from vho.people.accounts import Account
 from vho.people.cohort_models import Cohort
 from vho.people.details import Details, details_of, to_columns
 from vho.people.faults import Faults
-from vho.people.models import Organisation, Person, UsernameReservation
+from vho.people.models import Organisation, Person
 from vho.people.names import normal_username
 from vho.phrases import _
 from vho.refusals import FaultyInput, NotAllowed, Refusal
-from vho.secret import keyed_hash
-from vho.storage import upsert
 from vho.work import Work
 
 USERNAME_TAKEN = _("Choose another username: this one is in use, or has been.")
@@ -46,20 +44,21 @@ class ChangedMeanwhile(Refusal):
 def register(
     work: Work, organisation: Organisation, username: str, typed: Details, *, cohort: Cohort | None = None
 ) -> Account:
-    """A cohort fills in what `typed` leaves open."""
+    """A cohort fills in what `typed` leaves open, and an empty username is made from the names."""
     work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
     if organisation.suspended_at:
         raise NotAllowed(_("This organisation is suspended or closed, so nobody can be registered in it."))
     typed = enrolment.with_defaults(cohort, typed) if cohort else typed
-    faults, username = Faults(), normal_username(username)
-    if not any(letter.isalnum() for letter in username):
+    faults, is_chosen, username = Faults(), bool(username.strip()), normal_username(username)
+    if is_chosen and not any(letter.isalnum() for letter in username):
         faults.add("username", _("Use 2 to 64 unaccented letters, digits, full stops, hyphens or underscores."))
-    elif work.db.get(UsernameReservation, _reservation(work, username)):
+    elif is_chosen and usernames.is_taken(work, username):
         faults.add("username", USERNAME_TAKEN)
     columns = to_columns(work, organisation, typed, faults, None)
     require_room(work, organisation)
-    reserve = upsert(work.connection, UsernameReservation).values(hash=_reservation(work, username))
-    if not work.execute(reserve.on_conflict_do_nothing().returning(UsernameReservation.hash)).first():
+    if not is_chosen:
+        username = usernames.reserve_suggested(work, typed.given_name, typed.surname)
+    elif not usernames.reserve(work, username):
         raise FaultyInput({"username": USERNAME_TAKEN})
     person = Person(
         username=username,
@@ -119,6 +118,13 @@ def end(work: Work, account: Account) -> None:
         _record(work, Event.PERSON_ENDED, account)
 
 
+def erasure_day(work: Work, account: Account) -> date | None:
+    """When the grace period is over, and a job erases the account. That never happens to a role holder."""
+    if work.execute(select(Person.id).where(Person.id == account.id, roles.HOLDS_A_ROLE)).first():
+        return None
+    return account.expires_on + timedelta(days=work.settings.accounts.grace_days + 1)
+
+
 def suspend(work: Work, account: Account) -> None:
     person = _managed(work, account)
     if not person.suspended_at:
@@ -142,7 +148,7 @@ def erase(work: Work, account: Account) -> None:
     roles.void_links_seen_by(work, account.principal_name)
     throttles.forget(work, account.username)
     if not person.activated_at:
-        work.execute(delete(UsernameReservation).where(UsernameReservation.hash == _reservation(work, person.username)))
+        usernames.release(work, person.username)
     work.db.delete(person)
     work.has_erased = True
     _record(work, Event.PERSON_ERASED, account)
@@ -161,10 +167,6 @@ def require_room(work: Work, organisation: Organisation) -> None:
         held = select(func.count(Person.id)).where(Person.organisation_id == organisation.id)
         if work.execute(held).scalar_one() >= organisation.quota:
             raise QuotaReached(organisation.quota)
-
-
-def _reservation(work: Work, username: str) -> bytes:
-    return keyed_hash(work.reservation_key, f"username {username}")
 
 
 def _record(work: Work, event: Event, account: Account, **details: Any) -> None:

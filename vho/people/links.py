@@ -10,7 +10,7 @@ from vho import audit, outbox
 from vho.actors import Actor, Grant, Right, Role
 from vho.outbox import Mail
 from vho.people import accounts, addresses, roles
-from vho.people.accounts import Account
+from vho.people.accounts import Account, Status
 from vho.people.models import Link
 from vho.phrases import Phrase, _
 from vho.refusals import Refusal
@@ -72,6 +72,8 @@ def why_not_mail(work: Work, account: Account) -> Phrase | None:
         return _("No mail server is set up, so no mail can be sent.")
     if not account.mail:
         return _("This person has no e-mail address.")
+    if not account.activated_at and account.status(work.today) is not Status.PENDING:
+        return _("The account is suspended or has ended.")
     if account.activated_at and not account.mail_verified_by:
         return _("The address is not verified, so a link for a new password cannot go to it.")
     return None
@@ -89,11 +91,26 @@ def send(work: Work, account: Account) -> None:
     _record(work, audit.Event.LINK_SENT, account)
 
 
-def make(work: Work, account: Account, purpose: Purpose, *, mailed_to: str | None) -> IssuedLink:
-    """Checks no permission: it serves `issue`, and the outbox at the moment of sending."""
-    person, lifetimes, token = accounts.lock(work, account), work.settings.accounts, new_token()
-    expires_at = work.now + (lifetimes.reset_lifetime if purpose is Purpose.RESET else lifetimes.invitation_lifetime)
-    if purpose is Purpose.ACTIVATE:
+def withdraw(work: Work, account: Account) -> None:
+    """Voids the invitation, however it was given. The time for a new one starts now, so the purge does not follow."""
+    account = _locked(work, account)
+    work.actor.require(Right.SEND_LINKS, account.organisation_id)
+    roles.require_equal(work, account)
+    if account.activated_at:
+        raise Refusal(_("The account has been activated, so there is no invitation to withdraw."))
+    void(work, account)
+    accounts.lock(work, account).invited_at = work.now
+    _record(work, audit.Event.LINK_WITHDRAWN, account)
+
+
+def make(
+    work: Work, account: Account, purpose: Purpose, *, mailed_to: str | None, token: str | None = None
+) -> IssuedLink:
+    """Checks no permission: it serves `issue`, letters, and the outbox at the moment of sending."""
+    person, settings, token = accounts.lock(work, account), work.settings.accounts, token or new_token()
+    lifetimes = {Purpose.RESET: settings.reset_lifetime, Purpose.LETTER: settings.letter_lifetime}
+    expires_at = work.now + lifetimes.get(purpose, settings.invitation_lifetime)
+    if purpose in FOR_ACTIVATION:
         person.invited_at = work.now
     work.execute(delete(Link).where(Link.person_id == account.id, Link.purpose == purpose))
     work.db.add(

@@ -1,0 +1,110 @@
+"""Printed activation letters, so that a first password never travels by mail (HREF 1.9).
+
+A letter's link holds its code and a keyed hash of that code. Only the server can turn a code into the link, and it does
+so behind a throttle. The link itself, which the QR code holds, is too long to guess.
+"""
+
+import secrets
+import unicodedata
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+
+from vho import audit
+from vho.actors import Right
+from vho.people import accounts, links, roles, throttles
+from vho.people.accounts import Account, Status
+from vho.people.links import IssuedLink, Purpose
+from vho.phrases import Phrase, _
+from vho.refusals import FaultyInput, NotFound, Refusal
+from vho.work import Work
+
+ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
+LOOK_ALIKES = str.maketrans("OIL", "011")
+LENGTH, GROUP = 12, 4  # 60 bits
+PROOF_BYTES = 12
+BATCH = 25
+
+
+class CannotPrint(Refusal):
+    pass
+
+
+@dataclass(frozen=True)
+class Letter:
+    account: Account
+    link: IssuedLink
+
+    @property
+    def code(self) -> str:
+        token = self.link.url.rpartition("/")[2]
+        return "-".join(token[start : start + GROUP] for start in range(0, LENGTH, GROUP))
+
+
+@dataclass
+class Run:
+    letters: list[Letter] = field(default_factory=list)
+    skipped: list[tuple[Account, Phrase | str]] = field(default_factory=list)
+
+
+def why_not(work: Work, account: Account) -> Phrase | None:
+    if account.activated_at:
+        return _("Has activated the account already.")
+    if account.status(work.today) is not Status.PENDING:
+        return _("The account is suspended or has ended.")
+    return None
+
+
+def issue(work: Work, account: Account) -> Letter:
+    """It voids every earlier invitation. Its code is not kept, so a lost letter is replaced, never printed again."""
+    accounts.lock(work, account)
+    account = accounts.by_id(work, account.id)
+    work.actor.require(Right.SEND_LINKS, account.organisation_id)
+    roles.require_equal(work, account)
+    if obstacle := why_not(work, account):
+        raise CannotPrint(obstacle)
+    links.void(work, account)
+    code = "".join(secrets.choice(ALPHABET) for _place in range(LENGTH))
+    link = links.make(work, account, Purpose.LETTER, mailed_to=None, token=_token(work, code))
+    audit.record(work, audit.Event.LETTER_ISSUED, username=account.username, organisation=account.organisation_slug)
+    return Letter(account, link)
+
+
+def issue_all(writing: Callable[[], AbstractContextManager[Work]], people: Sequence[Account]) -> Run:
+    """For any list of people, in short transactions. The letters keep the list's order."""
+    places = {account.id: place for place, account in enumerate(people)}
+    # In the order of their numbers, in which everyone takes their locks.
+    ordered, run = [people[places[number]] for number in sorted(places)], Run()
+    for start in range(0, len(ordered), BATCH):
+        with writing() as work:
+            for account in ordered[start : start + BATCH]:
+                try:
+                    run.letters.append(issue(work, account))
+                except NotFound:
+                    run.skipped.append((account, _("This account no longer exists.")))
+                except Refusal as refusal:
+                    run.skipped.append((account, refusal.reason))
+    run.letters.sort(key=lambda letter: places[letter.account.id])
+    return run
+
+
+def redeem(work: Work, typed: str) -> str | Refusal:
+    """The token of the letter's link. A refusal is returned, so that the caller commits the count of wrong codes."""
+    code = "".join(filter(str.isalnum, unicodedata.normalize("NFKC", typed[:256]))).upper().translate(LOOK_ALIKES)
+    if len(code) != LENGTH:
+        return FaultyInput({"code": _("Enter all {count} letters and digits of the code.", count=LENGTH)})
+    token = _token(work, code)
+    try:
+        links.owner(work, Purpose.LETTER, token)
+        outcome: str | Refusal = token
+    except links.LapsedLink as lapsed:
+        outcome = lapsed
+    except links.UnknownLink:
+        fix = _("Check the code against your letter. It works only once, and a newer invitation replaces it.")
+        outcome = FaultyInput({"code": fix})
+    wait = throttles.charge_code(work, work.actor.address, is_wrong=isinstance(outcome, FaultyInput))
+    return throttles.Throttled(wait) if wait else outcome
+
+
+def _token(work: Work, code: str) -> str:
+    return code + work.secret.digest("letter", code)[:PROOF_BYTES].hex()

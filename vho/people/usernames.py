@@ -1,0 +1,70 @@
+"""Which usernames are free, and one to suggest for a name. A keyed hash keeps each from being issued again."""
+
+import re
+import unicodedata
+from collections.abc import Collection
+from itertools import count, islice
+
+from sqlalchemy import delete, select
+
+from vho.people.models import UsernameReservation
+from vho.secret import keyed_hash
+from vho.storage import upsert
+from vho.work import Work
+
+LONGEST_PART = 28  # Two of them, a full stop and a number still fit a username.
+FALLBACK = "guest"
+TRIED_AT_ONCE = 50
+
+
+def stem(given_name: str, surname: str) -> str:
+    """The first given name and the whole surname, in Latin letters: anna.nagy, piet.vanderberg, olga.ivanova."""
+    first = next(filter(None, map(_latin, given_name[:256].split())), "")
+    joined = ".".join(filter(None, (first, _latin(surname[:256]))))
+    return joined if len(joined) > 1 else FALLBACK
+
+
+def suggest(work: Work, given_name: str, surname: str, *, avoiding: Collection[str] = ()) -> str:
+    """Free now, but not reserved. A caller that plans several people passes those it has already chosen."""
+    start = stem(given_name, surname)
+    numbered = (f"{start}{number}" if number > 1 else start for number in count(1))
+    unplanned = (username for username in numbered if username not in avoiding)
+    while True:
+        tried = {_hash(work, username): username for username in islice(unplanned, TRIED_AT_ONCE)}
+        taken = set(work.execute(select(UsernameReservation.hash).where(UsernameReservation.hash.in_(tried))).scalars())
+        if free := [username for key, username in tried.items() if key not in taken]:
+            return free[0]
+
+
+def is_taken(work: Work, username: str) -> bool:
+    held = select(UsernameReservation.hash).where(UsernameReservation.hash == _hash(work, username))
+    return work.execute(held).first() is not None
+
+
+def reserve(work: Work, username: str) -> bool:
+    """False if someone else was quicker."""
+    row = upsert(work.connection, UsernameReservation).values(hash=_hash(work, username))
+    return work.execute(row.on_conflict_do_nothing().returning(UsernameReservation.hash)).first() is not None
+
+
+def reserve_suggested(work: Work, given_name: str, surname: str) -> str:
+    lost: set[str] = set()
+    while not reserve(work, username := suggest(work, given_name, surname, avoiding=lost)):
+        lost.add(username)
+    return username
+
+
+def release(work: Work, username: str) -> None:
+    """Only for one that was never activated, and so never reached a service (HREF 1.6.4)."""
+    work.execute(delete(UsernameReservation).where(UsernameReservation.hash == _hash(work, username)))
+
+
+def _latin(name: str) -> str:
+    from anyascii import anyascii
+
+    letters = re.sub(r"[^a-z0-9-]", "", anyascii(unicodedata.normalize("NFC", name)).lower())
+    return letters[:LONGEST_PART].strip("-")
+
+
+def _hash(work: Work, username: str) -> bytes:
+    return keyed_hash(work.reservation_key, f"username {username}")
