@@ -1,4 +1,4 @@
-"""An institution's own identity provider, whose answers a test can shape. It uses none of the product's message code."""
+"""An institution's identity provider, whose answers a test can shape. It uses none of the product's message code."""
 
 import secrets
 import zlib
