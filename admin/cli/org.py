@@ -106,7 +106,7 @@ def resume(slug: str) -> None:
 @click.argument("slug")
 @click.option("--yes", is_flag=True, help="Confirm it: this cannot be undone.")
 def close(slug: str, yes: bool) -> None:
-    """Close an organisation for good, and end all of its accounts. If it is cut short, run it again."""
+    """Close an organisation for good, and end all of its accounts. If it is cut short, a job ends the rest."""
     if not yes:
         raise click.UsageError("Closing cannot be undone. Add --yes, or use `vho org suspend`.")
     with instance.explained(common.runtime().engine):

@@ -8,7 +8,7 @@ from sqlalchemy.orm import InstrumentedAttribute, aliased
 
 from vho.federation.models import EntityRow, Source
 from vho.federation.rows import folded
-from vho.federation.store import _is_current
+from vho.federation.store import is_current
 from vho.saml.entities import Texts
 from vho.work import Work
 
@@ -27,12 +27,12 @@ def search(work: Work, typed: str, *, limit: int) -> dict[str, Texts]:
     other, its_source = aliased(EntityRow), aliased(Source)
     outranked = exists().where(
         other.entity_id == EntityRow.entity_id,
-        _is_current(other, its_source),
+        is_current(other, its_source),
         tuple_(its_source.position, its_source.id) < tuple_(Source.position, Source.id),
     )
     found = (
         select(EntityRow.entity_id, EntityRow.identity_provider_names)
-        .join_from(EntityRow, Source, _is_current(EntityRow, Source))
+        .join_from(EntityRow, Source, is_current(EntityRow, Source))
         .where(text.is_not(None), *(text.contains(word, autoescape=True) for word in words))
         .where(~EntityRow.hidden, ~Source.test_only, ~Source.distrusted)
         .where(EntityRow.entity_id != work.settings.idp_entity_id)

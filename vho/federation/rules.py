@@ -1,5 +1,6 @@
 """The operator's release rules, as they are stored. What they mean is in vho.attributes."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -52,6 +53,14 @@ def list_rules(work: Work) -> dict[int, Rule]:
 def rules_for(work: Work, provider: ServiceProvider) -> tuple[Rule, ...]:
     rows = work.execute(_NOT_FOR_ANOTHER_SERVICE, {"entity_id": provider.entity_id})
     return tuple(_rule(row) for row in rows if row.category is None or row.category in provider.categories)
+
+
+def concerning(provider: ServiceProvider, numbered: Mapping[int, Rule]) -> dict[int, Rule]:
+    return {
+        number: rule
+        for number, rule in numbered.items()
+        if rule.service in (None, provider.entity_id) and rule.category in (None, *provider.categories)
+    }
 
 
 def _rule(row: Row[*tuple[Any, ...]]) -> Rule:

@@ -91,6 +91,13 @@ def refresh(runtime: Runtime, name: str, *, accept_older: bool = False, actor: A
     return refreshing.run(lease, accept_older=accept_older)
 
 
+def hasten(work: Work, name: str) -> None:
+    """Leaves the fetching to the job, whose process can afford a large feed. A running refresh keeps its lease."""
+    source = _to_change(work, name)
+    if source.lease_holder is None:
+        source.due_at = min(source.due_at, work.now)
+
+
 def pin(work: Work, name: str, trust: Trust, *, location: str | None = None) -> Source:
     """Replaces the pins. If the signer of the stored copy is not among them, its entities stop working at once."""
     source = _to_change(work, name)

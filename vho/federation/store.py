@@ -1,6 +1,7 @@
 """Looks up entities. A local service decides for its entityID, and otherwise the first source that holds it does, even
 when its copy has expired."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -77,7 +78,7 @@ class Listed:
         return self.names.get("en") or next(iter(self.names.values()))
 
 
-def _is_current(row: type[EntityRow], source: type[Source]) -> ColumnElement[bool]:
+def is_current(row: type[EntityRow], source: type[Source]) -> ColumnElement[bool]:
     return (
         (row.source_id == source.id)
         & (row.added_in <= source.generation)
@@ -96,7 +97,7 @@ def _current(*columns: Any) -> Select[*tuple[Any, ...]]:
             EntityRow.valid_until,
             BlockedService.entity_id.is_not(None).label("blocked"),
         )
-        .join_from(EntityRow, Source, _is_current(EntityRow, Source))
+        .join_from(EntityRow, Source, is_current(EntityRow, Source))
         .outerjoin(BlockedService, BlockedService.entity_id == EntityRow.entity_id)
     )
 
@@ -138,6 +139,29 @@ def find_service(work: Work, entity_id: str) -> KnownService:
     return KnownService(SERVICE.validate_json(row.role), row.source, row.test_only, row.blocked, row.organisation_id)
 
 
+def is_listed(work: Work, entity_id: str) -> bool:
+    """As a service, even if its metadata has expired."""
+    try:
+        find_service(work, entity_id)
+    except UnknownService as unknown:
+        return isinstance(unknown, ExpiredService)
+    return True
+
+
+def providers_of(work: Work, listed: Sequence[Listed]) -> dict[str, ServiceProvider]:
+    """By entityID, in one statement. One that has gone since it was listed is left out."""
+    wanted = {(one.entity_id, one.source) for one in listed}
+    entity_ids = [one.entity_id for one in listed]
+    federated = (
+        select(EntityRow.entity_id, Source.name, EntityRow.service)
+        .join_from(EntityRow, Source, is_current(EntityRow, Source))
+        .where(EntityRow.entity_id.in_(entity_ids), EntityRow.service.is_not(None))
+    )
+    local = select(LocalService.entity_id, literal(LOCAL), LocalService.service)
+    rows = work.execute(federated.union_all(local.where(LocalService.entity_id.in_(entity_ids))))
+    return {entity_id: SERVICE.validate_json(role) for entity_id, source, role in rows if (entity_id, source) in wanted}
+
+
 def find_identity_provider(work: Work, entity_id: str) -> KnownIdentityProvider:
     row = _find(work, _FIND_IDENTITY_PROVIDER, entity_id, UnknownIdentityProvider, ExpiredIdentityProvider)
     return KnownIdentityProvider(IDENTITY_PROVIDER.validate_json(row.role), row.source, row.test_only)
@@ -175,7 +199,7 @@ def source_holding(work: Work, entity_id: str) -> str | None:
 
 
 def _source_holding(entity_id: Any) -> Select[*tuple[Any, ...]]:
-    holders = select(Source.name).join_from(EntityRow, Source, _is_current(EntityRow, Source))
+    holders = select(Source.name).join_from(EntityRow, Source, is_current(EntityRow, Source))
     return holders.where(EntityRow.entity_id == entity_id).order_by(Source.position, Source.id).limit(1)
 
 
@@ -216,7 +240,7 @@ def _list(work: Work, names: Any, *conditions: ColumnElement[bool]) -> list[List
     other, its_source = aliased(EntityRow), aliased(Source)
     outranked = exists().where(
         other.entity_id == EntityRow.entity_id,
-        _is_current(other, its_source),
+        is_current(other, its_source),
         tuple_(its_source.position, its_source.id) < tuple_(Source.position, Source.id),
     )
     rows = work.execute(_current(EntityRow.entity_id, names.label("names")).where(*conditions, ~outranked))

@@ -1,5 +1,7 @@
 """Stopping a whole organisation, for a while or for good. A verb that works in batches takes the runtime."""
 
+from itertools import count, islice
+
 from sqlalchemy import ColumnElement, func, select, update
 
 from vho import audit
@@ -14,6 +16,8 @@ from vho.work import Work
 
 ENDED_AT_ONCE = 25
 SIGNED_OUT_AT_ONCE = 1000
+BATCHES_IN_A_REQUEST = 8
+FINAL = _("This organisation is closed, which is final.")
 
 
 def why_not_suspend(work: Work, organisation: Organisation) -> Phrase | None:
@@ -36,6 +40,8 @@ def suspend(work: Work, organisation: Organisation) -> None:
     """Status is derived, so every session stops at its next request."""
     work.actor.require_operator()
     organisation = organisations.lock(work, organisation)
+    if organisation.closed_at:
+        raise Refusal(FINAL)
     if obstacle := why_not_suspend(work, organisation):
         raise Refusal(obstacle)
     if not organisation.suspended_at:
@@ -51,7 +57,7 @@ def resume(runtime: Runtime, actor: Actor, slug: str) -> None:
         with runtime.writing(actor) as work:
             organisation = organisations.lock(work, organisations.find(work, slug))
             if organisation.closed_at:
-                raise Refusal(_("This organisation is closed, which is final."))
+                raise Refusal(FINAL)
             if not organisation.suspended_at:
                 return
             if organisation.suspended_at != since:
@@ -66,8 +72,8 @@ def resume(runtime: Runtime, actor: Actor, slug: str) -> None:
             after = batch[-1]
 
 
-def close(runtime: Runtime, actor: Actor, slug: str) -> None:
-    """Final. If it is cut short, nobody can sign in meanwhile, and calling it again ends the rest."""
+def close(runtime: Runtime, actor: Actor, slug: str, *, most_batches: int | None = None) -> None:
+    """Final. If it is cut short, nobody can sign in meanwhile, and a job ends the rest."""
     actor.require_operator()
     with runtime.writing(actor) as work:
         organisation = organisations.lock(work, organisations.find(work, slug))
@@ -77,17 +83,13 @@ def close(runtime: Runtime, actor: Actor, slug: str) -> None:
             _stop(work, organisation)
             organisation.closed_at = work.now
             audit.record(work, audit.Event.ORGANISATION_CLOSED, organisation=organisation.slug)
-        # Whoever holds a role is never erased by the grace period's end.
-        for account in _role_holders(work, organisation):
-            for grant in roles.held_by(work, account):
-                if grant.organisation_id == organisation.id:
-                    roles.revoke(work, account, grant.role, organisation)
-    finish(runtime, actor)
+            roles.end_all_in(work, organisation)
+    finish(runtime, actor, most_batches=most_batches)
 
 
-def finish(runtime: Runtime, actor: Actor) -> None:
+def finish(runtime: Runtime, actor: Actor, *, most_batches: int | None = None) -> None:
     """Ends every account that still runs in a closed organisation."""
-    while True:
+    for _batch in islice(count(), most_batches):
         with runtime.writing(actor) as work:
             rows = work.execute(accounts.EVERYONE.where(_is_left(work)).order_by(Person.id).limit(ENDED_AT_ONCE)).all()
             for row in rows:

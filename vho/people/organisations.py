@@ -23,6 +23,8 @@ from vho.storage import upsert
 from vho.work import Work
 
 SLUG = re.compile(r"[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?")
+RESERVED_SLUG = "new"
+"""Its page would have the address of the form that adds one."""
 MOST_MONTHS = 120
 MOST_PEOPLE = 10_000_000
 SLUG_TAKEN = _("Choose another short name: this one is taken.")
@@ -110,7 +112,7 @@ def add(work: Work, slug: str, profile: Profile) -> Organisation:
     faults, slug = Faults(), slug.strip().lower()
     if not SLUG.fullmatch(slug):
         faults.add("slug", _("Use only unaccented letters, digits and hyphens, such as example-university."))
-    elif work.db.scalar(select(Organisation.id).where(Organisation.slug == slug)):
+    elif slug == RESERVED_SLUG or work.db.scalar(select(Organisation.id).where(Organisation.slug == slug)):
         faults.add("slug", SLUG_TAKEN)
     row = upsert(work.connection, Organisation).values(
         slug=slug, created_at=work.now, **_cleaned(work, profile, faults)
@@ -126,10 +128,14 @@ def change(work: Work, organisation: Organisation, profile: Profile, *, seen: st
     """`seen` is the `stamp` of the profile that the editor saw."""
     work.actor.require_operator()
     organisation = lock(work, organisation)
-    if seen not in (None, stamp(profile_of(organisation))):
-        raise ChangedMeanwhile()
     cleaned = _cleaned(work, profile, Faults())
     changed = {name: value for name, value in cleaned.items() if getattr(organisation, name) != value}
+    if changed and seen not in (None, stamp(profile_of(organisation))):
+        raise ChangedMeanwhile()
+    if "scope" in changed and "scope_confirmation" not in changed and not _is_ours(work, str(changed["scope"])):
+        raise FaultyInput(
+            {"scope_confirmation": _("This was recorded for the old scope. Say who confirmed the new one.")}
+        )
     for name, value in changed.items():
         setattr(organisation, name, value)
     if "mail_domains" in changed:
@@ -150,6 +156,10 @@ def _unknown(slug: str) -> NotFound:
     return NotFound(_("There is no organisation called {slug}.", slug=slug[:64]))
 
 
+def _is_ours(work: Work, scope: str) -> bool:
+    return f".{scope}".endswith(f".{work.settings.scope}")
+
+
 def _months_after(day: date, months: int) -> date:
     year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
     return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
@@ -164,17 +174,18 @@ def _cleaned(work: Work, profile: Profile, faults: Faults) -> dict[str, object]:
         faults.add("name", _("Enter the organisation’s name."))
     scope = faults.cleaned("scope", clean_domain, profile.scope) or work.settings.scope
     confirmation = faults.cleaned("scope_confirmation", clean_text, profile.scope_confirmation)
-    if not f".{scope}".endswith(f".{work.settings.scope}") and not confirmation:
+    if not _is_ours(work, scope) and not confirmation:
         fix = _(
             "This scope lies outside {domain}. Record who confirmed that we may use it.", domain=work.settings.scope
         )
         faults.add("scope_confirmation", fix)
     if not profile.affiliations or not set(profile.affiliations) <= set(AFFILIATIONS):
         faults.add("affiliations", _("Choose one or more of: {choices}.", choices=", ".join(AFFILIATIONS)))
-    default_months = min(12, profile.longest_months) if profile.default_months is None else profile.default_months
+    longest = profile.longest_months if 1 <= profile.longest_months <= MOST_MONTHS else MOST_MONTHS
+    default_months = min(12, longest) if profile.default_months is None else profile.default_months
     for field, months, most in (
         ("longest_months", profile.longest_months, MOST_MONTHS),
-        ("default_months", default_months, profile.longest_months),
+        ("default_months", default_months, longest),
     ):
         if not 1 <= months <= most:
             faults.add(field, _("Enter a whole number from 1 to {most}.", most=most))

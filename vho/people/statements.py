@@ -35,8 +35,6 @@ def publish(work: Work, organisation: Organisation, typed: Statements, *, seen: 
     """`seen` is the `organisations.stamp` of what the editor saw."""
     work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
     organisation = organisations.lock(work, organisation)
-    if seen not in (None, organisations.stamp(of(organisation))):
-        raise organisations.ChangedMeanwhile()
     faults = Faults()
     columns: dict[str, object] = {"help_mail": faults.cleaned("help_mail", clean_mail, typed.help_mail)}
     for name in DOCUMENTS:
@@ -44,6 +42,8 @@ def publish(work: Work, organisation: Organisation, typed: Statements, *, seen: 
         columns[name] = {tag: text for tag, text in texts.items() if text}
     faults.refuse()
     changed = [name for name, value in columns.items() if getattr(organisation, name) != value]
+    if changed and seen not in (None, organisations.stamp(of(organisation))):
+        raise organisations.ChangedMeanwhile()
     for name in changed:
         setattr(organisation, name, columns[name])
     if changed:

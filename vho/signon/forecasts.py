@@ -6,8 +6,12 @@ from dataclasses import dataclass
 from vho.attributes.catalogue import CATALOGUE, Definition, find
 from vho.attributes.policy import Claim, Effect, Rule, Withheld, decide
 from vho.phrases import Phrase, _
+from vho.saml import names
 from vho.saml.authn_requests import requested_attributes
 from vho.saml.entities import ServiceProvider
+from vho.saml.refusals import SamlRefusal
+from vho.signon import releases, services
+from vho.work import Work
 
 ANY_VALUE = "\0"
 """No request and no rule can name it."""
@@ -21,6 +25,32 @@ class Prospect:
     goes: bool
     remark: Phrase | None
     values: Sequence[str] = ()
+
+
+@dataclass(frozen=True, slots=True)
+class Forecast:
+    prospects: list[Prospect]
+    not_offered: list[str]
+    """What it requests and the catalogue lacks."""
+    is_persistent: bool
+    """Its NameID, unless a request asks for another format."""
+    is_encrypted: bool
+    obstacle: str | None
+    """Why no answer can be made for it at all."""
+
+
+def of(work: Work, provider: ServiceProvider, rules: Sequence[Rule]) -> Forecast:
+    try:
+        is_encrypted, obstacle = services.protection_for(work, provider).encryption is not None, None
+    except SamlRefusal as refusal:
+        is_encrypted, obstacle = False, str(refusal)
+    return Forecast(
+        for_anybody(provider, rules),
+        [request.name for request in requested_attributes(provider, None) if not find(request.name)],
+        releases._name_id_format(work, provider, rules, None) == names.PERSISTENT,
+        is_encrypted,
+        obstacle,
+    )
 
 
 def for_anybody(provider: ServiceProvider, rules: Sequence[Rule]) -> list[Prospect]:
@@ -38,11 +68,6 @@ def for_anybody(provider: ServiceProvider, rules: Sequence[Rule]) -> list[Prospe
 def for_one(provider: ServiceProvider, claims: Sequence[Claim], withheld: Sequence[Withheld]) -> list[Prospect]:
     going = [Prospect(claim.definition, _demand(provider, claim), True, None, claim.values) for claim in claims]
     return going + _kept_back(provider, withheld)
-
-
-def not_offered(provider: ServiceProvider) -> list[str]:
-    """What it requests and the catalogue lacks."""
-    return [request.name for request in requested_attributes(provider, None) if not find(request.name)]
 
 
 def _kept_back(provider: ServiceProvider, withheld: Sequence[Withheld]) -> list[Prospect]:

@@ -21,6 +21,7 @@ from vho.storage import upsert
 from vho.work import Work
 
 LONGEST = 200_000
+ALREADY_HERE = _("This service is here already. Open it in the list, and replace its metadata there.")
 _DECLARATION = re.compile(r"\A<\?xml\s[^>]*>\s*")
 
 
@@ -55,21 +56,30 @@ def find(work: Work, entity_id: str) -> LocalService | None:
     return work.db.scalar(stored) if entity_id.isprintable() else None
 
 
-def add(work: Work, pasted: Pasted, organisation: Organisation | None) -> None:
+def check_place(work: Work, pasted: Pasted, replaced: str | None) -> None:
+    """Whether it can be added, or take the place of `replaced`. Changes nothing."""
     work.actor.require_operator()
     entity_id = pasted.provider.entity_id
-    if source := store.source_holding(work, entity_id):
+    if replaced:
+        if entity_id != replaced:
+            raise _fault(_("This has another entityID, {other}. Add it as a new service.", other=entity_id))
+    elif find(work, entity_id):
+        raise _fault(ALREADY_HERE)
+    elif source := store.source_holding(work, entity_id):
         raise _fault(_("The source {source} already lists this entityID, so it cannot be added here.", source=source))
+
+
+def add(work: Work, pasted: Pasted, organisation: Organisation | None) -> None:
+    check_place(work, pasted, None)
+    entity_id = pasted.provider.entity_id
     row = upsert(work.connection, LocalService).values(entity_id=entity_id, **_columns(work, pasted, organisation))
     if not work.execute(row.on_conflict_do_nothing().returning(LocalService.entity_id)).first():
-        raise _fault(_("This service is here already. Open it in the list, and replace its metadata there."))
+        raise _fault(ALREADY_HERE)
     _record(work, audit.Event.SERVICE_ADDED, pasted, organisation)
 
 
 def replace(work: Work, entity_id: str, pasted: Pasted, organisation: Organisation | None) -> None:
-    work.actor.require_operator()
-    if pasted.provider.entity_id != entity_id:
-        raise _fault(_("This has another entityID, {other}. Add it as a new service.", other=pasted.provider.entity_id))
+    check_place(work, pasted, entity_id)
     row = update(LocalService).where(LocalService.entity_id == entity_id)
     if not work.execute(row.values(_columns(work, pasted, organisation))).rowcount:
         raise _not_local(entity_id)

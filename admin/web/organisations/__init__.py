@@ -1,8 +1,43 @@
-from flask import Blueprint, abort
+"""The list of organisations, and one organisation's page. A manager sees only their own."""
 
-pages = Blueprint("organisations", __name__, url_prefix="/admin")
+from flask import Blueprint, render_template
+
+from admin.web import gate
+from admin.web.navigation import holds_anywhere
+from admin.web.organisations import forms, profile, standing, texts
+from vho.actors import Right
+from vho.attributes.catalogue import AFFILIATIONS
+from vho.people import closing, organisations
+from vho.refusals import NotAllowed
+
+pages = Blueprint("organisations", __name__, url_prefix="/admin/organisations")
+for topic in (profile, standing, texts):
+    pages.register_blueprint(topic.pages)
 
 
-@pages.get("/organisations")
-def index(**_parts: object) -> str:
-    abort(404)
+@pages.get("")
+def index() -> str:
+    if not holds_anywhere(Right.MANAGE_PEOPLE):
+        raise NotAllowed()
+    with gate.reading() as work:
+        return render_template(
+            "organisations/index.html",
+            places=organisations.open_to(work, Right.MANAGE_PEOPLE),
+            counts=organisations.head_counts(work),
+            is_operator=work.actor.is_operator,
+        )
+
+
+@pages.get("/<slug>")
+def show(slug: str) -> str:
+    with gate.reading() as work:
+        organisation = forms.opened(work, slug, Right.MANAGE_PEOPLE)
+        return render_template(
+            "organisations/show.html",
+            organisation=organisation,
+            people=organisations.head_counts(work).get(organisation.id, 0),
+            left_to_end=closing.left_to_end(work, organisation),
+            labels=profile.LABELS,
+            affiliations=AFFILIATIONS,
+            is_operator=work.actor.is_operator,
+        )

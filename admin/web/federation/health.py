@@ -1,0 +1,44 @@
+"""The metadata sources and their health. Only the command changes what is trusted."""
+
+from datetime import timedelta
+
+from flask import Blueprint, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from admin.web import gate
+from vho.federation import pins, sources
+from vho.federation.sources import State
+from vho.phrases import _
+from vho.saml.credentials import fingerprint
+from vho.web import notices
+
+pages = Blueprint("sources", __name__, url_prefix="/sources")
+
+OVERDUE = timedelta(minutes=15)
+STATES = {
+    State.OK: ("good", _("In order"), None),
+    State.FAILING: ("warn", _("Failing"), _("The last refresh failed. The stored copy serves until it expires.")),
+    State.EXPIRED: ("bad", _("Expired"), _("Its services do not work until a valid feed arrives.")),
+    State.DISTRUSTED: ("bad", _("Not trusted"), _("Its signer is no longer pinned, so its services do not work.")),
+    State.EMPTY: ("info", _("Not loaded yet"), _("The first load has not finished.")),
+}
+"""The tag's colour, its words, and what follows from the state."""
+
+
+@pages.get("")
+def index() -> str:
+    with gate.reading() as work:
+        found = [
+            (source, STATES[sources.state(work, source)], (signer := pins.signer_of(source)) and fingerprint(signer))
+            for source in sources.list_sources(work)
+        ]
+    return render_template("federation/sources.html", sources=found, now=work.now, overdue=OVERDUE)
+
+
+@pages.post("")
+def hasten() -> ResponseReturnValue:
+    name = request.form.get("source", "")
+    with gate.writing() as work:
+        sources.hasten(work, name)
+    notices.say(_("{source} is next in line for a refresh. Reload this page in a minute.", source=name))
+    return redirect(url_for("federation.sources.index"), 303)

@@ -1,0 +1,99 @@
+"""One service: what it would get, and blocking it. An entityID is a URL, so it travels in the query."""
+
+from collections.abc import Callable
+
+from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from admin.web import gate
+from vho.federation import blocking, rules, store
+from vho.federation.store import KnownService
+from vho.people.models import Organisation
+from vho.phrases import Phrase, _
+from vho.signon import forecasts
+from vho.web import notices
+from vho.work import Work
+
+pages = Blueprint("service", __name__, url_prefix="/services")
+
+
+@pages.get("/show")
+def show() -> str:
+    with gate.reading() as work:
+        entity_id = chosen()
+        known, is_blocked = _find(work, entity_id)
+        if known is None:
+            return render_template("federation/absent.html", entity_id=entity_id, is_blocked=is_blocked)
+        its_rules = rules.concerning(known.provider, rules.list_rules(work))
+        is_local = known.source == store.LOCAL
+        return render_template(
+            "federation/service.html",
+            known=known,
+            provider=known.provider,
+            forecast=forecasts.of(work, known.provider, list(its_rules.values())),
+            rules=its_rules,
+            is_local=is_local,
+            also_in=store.source_holding(work, entity_id) if is_local else None,
+            organisation=work.db.get(Organisation, known.organisation_id) if known.organisation_id else None,
+        )
+
+
+@pages.get("/block")
+def confirm_block() -> str:
+    return confirmation("federation/block.html")
+
+
+@pages.post("/block")
+def block() -> ResponseReturnValue:
+    _apply(blocking.block)
+    return done(chosen(), _("The service is blocked."))
+
+
+@pages.get("/unblock")
+def confirm_unblock() -> str:
+    return confirmation("federation/unblock.html")
+
+
+@pages.post("/unblock")
+def unblock() -> ResponseReturnValue:
+    _apply(blocking.unblock)
+    return done(chosen(), _("The service is no longer blocked."))
+
+
+def chosen() -> str:
+    """Whoever comes without one is sent to the list."""
+    return request.args.get("entityID") or abort(redirect(url_for("federation.index"), 303))
+
+
+def confirmation(template: str) -> str:
+    with gate.reading() as work:
+        known, _is_blocked = _find(work, chosen())
+    return render_template(template, entity_id=chosen(), provider=known and known.provider)
+
+
+def done(entity_id: str, news: Phrase) -> ResponseReturnValue:
+    """To the service's page, or to the list if nothing is left of it."""
+    notices.say(news)
+    with gate.reading() as work:
+        try:
+            _find(work, entity_id)
+        except store.UnknownService:
+            return redirect(url_for("federation.index"), 303)
+    return redirect(url_for("federation.service.show", entityID=entity_id), 303)
+
+
+def _apply(verb: Callable[[Work, str], bool]) -> None:
+    with gate.writing() as work:
+        verb(work, chosen())
+
+
+def _find(work: Work, entity_id: str) -> tuple[KnownService | None, bool]:
+    """The service, and whether it is blocked. Expired metadata and a block that has outlived it have a page too."""
+    try:
+        known = store.find_service(work, entity_id)
+    except store.UnknownService as unknown:
+        is_blocked = entity_id in blocking.blocked_entity_ids(work)
+        if is_blocked or isinstance(unknown, store.ExpiredService):
+            return None, is_blocked
+        raise
+    return known, known.blocked

@@ -1,0 +1,125 @@
+"""The operator's form for an organisation's names and limits, new or old."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import asdict, replace
+
+from flask import Blueprint, render_template, request
+from flask.typing import ResponseReturnValue
+
+from admin.web import gate
+from admin.web.organisations import forms
+from vho.actors import Right
+from vho.attributes.catalogue import AFFILIATIONS
+from vho.people import organisations
+from vho.people.organisations import Profile
+from vho.phrases import Phrase, _
+from vho.refusals import FaultyInput
+
+pages = Blueprint("profile", __name__)
+
+LABELS = {
+    "name": _("Name in English"),
+    "name_hu": _("Name in Hungarian"),
+    "help_mail": _("Help contact"),
+    "scope": _("Scope"),
+    "scope_confirmation": _("Who confirmed the scope"),
+    "affiliations": _("Relationships that it may assert"),
+    "entitlement_prefixes": _("Entitlement prefixes"),
+    "mail_domains": _("Mail domains"),
+    "default_months": _("Usual lifetime, in months"),
+    "longest_months": _("Longest lifetime, in months"),
+    "quota": _("Most people"),
+}
+NO_NUMBER = 0
+"""Lies outside every range, so the verb names the right one."""
+
+
+@pages.get("/new")
+def new() -> str:
+    gate.actor().require_operator()
+    return _form(_typed_of(Profile(name="", default_months=12)), {})
+
+
+@pages.post("/new")
+def add() -> ResponseReturnValue:
+    typed, slug = _typed(), request.form.get("slug", "")
+    try:
+        with gate.writing() as work:
+            profile = _profile(typed)
+            scope = profile.scope.strip() or organisations.proposed_scope(work, slug)
+            added = organisations.add(work, slug, replace(profile, scope=scope))
+    except FaultyInput as faulty:
+        return _form(typed, faulty.faults)
+    return forms.done(added.slug, _("The organisation is added. Next, invite its manager."))
+
+
+@pages.get("/<slug>/limits")
+def edit(slug: str) -> str:
+    with gate.reading() as work:
+        organisation = forms.opened(work, slug, Right.OPERATE)
+    stored = organisations.profile_of(organisation)
+    return _form(_typed_of(stored), {}, organisation=organisation, seen=organisations.stamp(stored))
+
+
+@pages.post("/<slug>/limits")
+def save(slug: str) -> ResponseReturnValue:
+    typed, seen = _typed(), request.form.get("seen", "")
+    try:
+        with gate.writing() as work:
+            organisations.change(work, forms.opened(work, slug, Right.OPERATE), _profile(typed), seen=seen)
+    except (FaultyInput, organisations.ChangedMeanwhile) as refusal:
+        with gate.reading() as work:
+            organisation = organisations.find(work, slug)
+        if isinstance(refusal, FaultyInput):
+            return _form(typed, refusal.faults, organisation=organisation, seen=seen)
+        stored = organisations.profile_of(organisation)
+        theirs, seen = forms.differences(_typed_of(stored), typed), organisations.stamp(stored)
+        return _form(typed, {"meanwhile": refusal.reason}, organisation=organisation, seen=seen, theirs=theirs), 409
+    return forms.done(slug, _("The names and limits are saved."))
+
+
+def _typed() -> dict[str, str]:
+    return {name: "\n".join(request.form.getlist(name)) for name in LABELS}
+
+
+def _typed_of(profile: Profile) -> dict[str, str]:
+    def text(value: object) -> str:
+        return "\n".join(value) if isinstance(value, list | tuple) else str(value or "")
+
+    return {name: text(value) for name, value in asdict(profile).items()}
+
+
+def _profile(typed: Mapping[str, str]) -> Profile:
+    return Profile(
+        name=typed["name"],
+        name_hu=typed["name_hu"],
+        help_mail=typed["help_mail"],
+        scope=typed["scope"],
+        scope_confirmation=typed["scope_confirmation"],
+        affiliations=typed["affiliations"].split(),
+        entitlement_prefixes=typed["entitlement_prefixes"].splitlines(),
+        mail_domains=re.split(r"[\s,;]+", typed["mail_domains"]),
+        default_months=_number(typed["default_months"]),
+        longest_months=_number(typed["longest_months"]) or NO_NUMBER,
+        quota=_number(typed["quota"]),
+    )
+
+
+def _number(text: str) -> int | None:
+    digits = "".join(text.split())
+    if not digits:
+        return None
+    return int(digits) if re.fullmatch(r"[0-9]{1,9}", digits) else NO_NUMBER
+
+
+def _form(typed: Mapping[str, str], faults: Mapping[str, Phrase | str], **context: object) -> str:
+    order = ["meanwhile", "slug", *LABELS]
+    return render_template(
+        "organisations/profile.html",
+        typed=typed,
+        faults={name: faults[name] for name in order if name in faults},
+        labels=LABELS,
+        affiliations=AFFILIATIONS,
+        **context,
+    )

@@ -1,0 +1,82 @@
+"""Suspending, resuming and closing an organisation."""
+
+from collections.abc import Mapping
+
+from flask import Blueprint, render_template, request
+from flask.typing import ResponseReturnValue
+
+from admin.web import gate
+from admin.web.organisations import forms
+from vho.actors import Right
+from vho.people import closing, organisations
+from vho.people.models import Organisation
+from vho.phrases import Phrase, _
+from vho.web import current
+from vho.work import Work
+
+pages = Blueprint("standing", __name__, url_prefix="/<slug>")
+
+
+@pages.get("/suspend")
+def confirm_suspension(slug: str) -> str:
+    with gate.reading() as work:
+        organisation = forms.opened(work, slug, Right.OPERATE)
+        return _confirmation(work, "suspend", organisation, closing.why_not_suspend(work, organisation), {})
+
+
+@pages.post("/suspend")
+def suspend(slug: str) -> ResponseReturnValue:
+    with gate.writing() as work:
+        closing.suspend(work, organisations.find(work, slug))
+    return forms.done(slug, _("The organisation is suspended."))
+
+
+@pages.get("/resume")
+def confirm_resumption(slug: str) -> str:
+    with gate.reading() as work:
+        organisation = forms.opened(work, slug, Right.OPERATE)
+        return _confirmation(work, "resume", organisation, None, {})
+
+
+@pages.post("/resume")
+def resume(slug: str) -> ResponseReturnValue:
+    closing.resume(current.runtime(), gate.actor(), _own_slug(slug))
+    return forms.done(slug, _("The organisation is no longer suspended."))
+
+
+@pages.get("/close")
+def confirm_closing(slug: str) -> str:
+    return _closing_form(slug, {})
+
+
+@pages.post("/close")
+def close(slug: str) -> ResponseReturnValue:
+    slug = _own_slug(slug)
+    if request.form.get("confirmation", "").strip().lower() != slug:
+        return _closing_form(slug, {"confirmation": _("Type {slug} to close this organisation.", slug=slug)})
+    closing.close(current.runtime(), gate.actor(), slug, most_batches=closing.BATCHES_IN_A_REQUEST)
+    return forms.done(slug, _("The organisation is closed."))
+
+
+def _own_slug(slug: str) -> str:
+    with gate.reading() as work:
+        return forms.opened(work, slug, Right.OPERATE).slug
+
+
+def _closing_form(slug: str, faults: Mapping[str, Phrase]) -> str:
+    with gate.reading() as work:
+        organisation = forms.opened(work, slug, Right.OPERATE)
+        return _confirmation(work, "close", organisation, closing.why_not_close(work, organisation), faults)
+
+
+def _confirmation(
+    work: Work, verb: str, organisation: Organisation, obstacle: Phrase | None, faults: Mapping[str, Phrase]
+) -> str:
+    obstacle = closing.FINAL if organisation.closed_at else obstacle
+    return render_template(
+        f"organisations/{verb}.html",
+        organisation=organisation,
+        people=organisations.head_counts(work).get(organisation.id, 0),
+        obstacle=obstacle,
+        faults={} if obstacle else faults,
+    )
