@@ -1,5 +1,7 @@
 """What the guest's browser holds: the sign-on session, and the mark of a browser that has signed in before."""
 
+from flask import request
+
 from vho.people import throttles
 from vho.people.accounts import Account
 from vho.secret import new_token
@@ -10,6 +12,7 @@ from vho.work import Work
 
 SESSION_COOKIE = "session"
 BROWSER_COOKIE = "browser"
+LONGEST_USER_AGENT = 300
 
 
 def session(work: Work) -> Session | None:
@@ -17,10 +20,17 @@ def session(work: Work) -> Session | None:
 
 
 def sign_in(work: Work, account: Account) -> int:
-    session_id, token = sessions.start(work, account, session(work))
+    user_agent = "".join(filter(str.isprintable, request.headers.get("User-Agent", "")[:LONGEST_USER_AGENT]))
+    session_id, token = sessions.start(work, account, session(work), user_agent or None)
     cookies.write(SESSION_COOKIE, token)
     remember(work, account)
     return session_id
+
+
+def stay_signed_in(work: Work, kept: Session, account: Account) -> None:
+    """After a new password, which has ended every session and the trust in every browser."""
+    cookies.write(SESSION_COOKIE, sessions.carry_over(work, kept, account))
+    remember(work, account)
 
 
 def sign_out(work: Work) -> None:

@@ -8,6 +8,9 @@ from flask.typing import ResponseReturnValue
 
 from idp import browser
 from idp.delivery import deliver
+from vho import outbox
+from vho.attributes.catalogue import MAIL
+from vho.attributes.policy import Reason, Withheld
 from vho.people import credentials, documents
 from vho.people.authentication import WrongCredentials, authenticate
 from vho.people.throttles import Throttled
@@ -39,7 +42,9 @@ def page(token: str) -> ResponseReturnValue:
         errand, session = _errand(work, token), browser.session(work)
         if errand is None:
             due = flow.admission(session)
-            return redirect(url_for("account.page"), 303) if isinstance(due, Session) else _ask(work, None, due)
+            if not isinstance(due, Session):
+                return _ask(work, None, due)
+            return redirect(sign_ins.resume(work, token).wanted or url_for("account.page"), 303)
         step = flow.advance(work, errand.service, errand.request, session, errand.proved_by)
         if not isinstance(step, Reply):
             return _ask(work, errand, step)
@@ -84,7 +89,12 @@ def _ask(work: Work, errand: Errand | None, step: flow.Question) -> str:
             "accept_terms.html", step=step, terms=terms, shown=_terms_shown(step.account.id, terms.version)
         )
     shown = consents.page_digest(work, step.account, step.offered)
-    return render_template("consent.html", provider=provider, step=step, shown=shown)
+    offers = outbox.is_enabled(work.settings) and any(map(_is_mended_by_verifying, step.offered.withheld))
+    return render_template("consent.html", provider=provider, step=step, shown=shown, offers_verification=offers)
+
+
+def _is_mended_by_verifying(withheld: Withheld) -> bool:
+    return withheld.definition.name == MAIL and withheld.reason in (Reason.UNVERIFIED, Reason.MISSING)
 
 
 def _password_page(

@@ -89,3 +89,19 @@ def test_an_unticked_attribute_stays_unticked_through_a_release_that_lacks_it(si
     site.service(requested=both).ask(browser).submit(username="anna", password=PASSWORD).submit("accept", share=None)
     site.service(requested={"sn": True}).sign_on(browser)
     assert list(site.service(requested=both).sign_on(browser).attributes) == ["displayName"]
+
+
+def test_a_service_that_alternates_between_releases_is_asked_about_each_once(site, guest):
+    persistent = {"inner": f'<samlp:NameIDPolicy Format="{names.PERSISTENT}"/>'}
+    turns = [({"mail": False, "sn": True}, {}), ({"mail": True, "givenName": True}, persistent)]
+    for requested, options in turns:
+        wiki = site.service(requested=requested, name_id_formats=[names.TRANSIENT])
+        page = wiki.ask(guest, **options)
+        if page.heading == "Sign in":
+            page.submit(username="anna", password=PASSWORD).submit("accept", share=None)
+        else:
+            assert page.heading == QUESTION
+            page.submit("accept")
+    for (requested, options), sent in zip(turns, [{"sn"}, {"mail", "givenName"}], strict=True):
+        wiki = site.service(requested=requested, name_id_formats=[names.TRANSIENT])
+        assert set(wiki.receive(wiki.ask(guest, IsPassive=True, **options)).attributes) == sent

@@ -2,13 +2,16 @@
 
 from datetime import timedelta
 
+from sqlalchemy import select
+
 from vho import audit, outbox
 from vho.attributes.syntax import clean_mail
-from vho.outbox import Mail
+from vho.outbox import Mail, Queued
 from vho.people import accounts, addresses, links
 from vho.people.accounts import Account
 from vho.people.faults import Faults
 from vho.people.links import Purpose
+from vho.people.models import Link
 from vho.phrases import _
 from vho.work import Work
 
@@ -36,6 +39,20 @@ def request(work: Work, account: Account, typed: str, *, language: str) -> str:
         purpose=Purpose.VERIFY,
     )
     return address
+
+
+def awaited(work: Work, account: Account) -> str | None:
+    """The address whose link is on its way, or still works."""
+    waiting = select(Queued.recipient).where(
+        Queued.person_id == account.id, Queued.kind == Mail.VERIFICATION, Queued.due_at.is_not(None)
+    )
+    return work.execute(waiting.order_by(Queued.id.desc()).limit(1)).scalar() or linked(work, account)
+
+
+def linked(work: Work, account: Account) -> str | None:
+    """The address that the account's link would confirm."""
+    live = (Link.person_id == account.id, Link.purpose == Purpose.VERIFY, Link.expires_at > work.now)
+    return work.execute(select(Link.mailed_to).where(*live)).scalar()
 
 
 def confirm(work: Work, token: str) -> Account:

@@ -1,10 +1,10 @@
-"""A person's standing agreement to one service's release. It holds for those exact values."""
+"""A person's standing agreement to what one service gets. It holds for each attribute's exact values."""
 
 import json
 from collections.abc import Collection
 from dataclasses import dataclass
 
-from sqlalchemy import bindparam, select
+from sqlalchemy import bindparam, delete, select
 
 from vho import audit
 from vho.attributes.catalogue import TARGETED_ID
@@ -14,7 +14,7 @@ from vho.signon.releases import Release
 from vho.storage import upsert
 from vho.work import Work
 
-STANDING = select(Consent.digest, Consent.unticked).where(
+STANDING = select(Consent.digests, Consent.unticked).where(
     Consent.person_id == bindparam("person_id"), Consent.service == bindparam("service")
 )
 
@@ -36,17 +36,21 @@ def standing(work: Work, account: Account, offered: Release) -> Standing:
     if given is None:
         return Standing(offered, (), is_agreed=False)
     release = offered.without(given.unticked)
-    return Standing(release, given.unticked, is_agreed=given.digest == digest(work, account, release), was_given=True)
+    is_agreed = _digests(work, account, release).items() <= given.digests.items()
+    return Standing(release, given.unticked, is_agreed, was_given=True)
 
 
 def give(work: Work, account: Account, offered: Release, ticked: Collection[str]) -> None:
-    # A service may ask for several sets of attributes. A no to one that is not on this page still stands.
-    earlier = [name for name in standing(work, account, offered).unticked if name not in offered.values]
+    key = {"person_id": account.id, "service": offered.service}
+    given = work.execute(STANDING, key).first()
+    # A service may ask for several sets of attributes. A yes or a no to one that is no choice on this page stands.
+    earlier = [name for name in given.unticked if name not in offered.optional] if given else []
+    kept = {name: one for name, one in given.digests.items() if name not in offered.values} if given else {}
     unticked = earlier + [name for name in offered.optional if name not in ticked]
     release = offered.without(unticked)
-    key = {"person_id": account.id, "service": offered.service}
-    agreed = list(_shared(release))
-    terms = {"digest": digest(work, account, release), "agreed": agreed, "unticked": unticked, "given_at": work.now}
+    agreed = _digests(work, account, release)
+    digests = kept | agreed
+    terms = {"digests": digests, "agreed": list(digests), "unticked": unticked, "given_at": work.now}
     row = upsert(work.connection, Consent).values(**key, **terms)
     work.execute(row.on_conflict_do_update(index_elements=list(key), set_=terms))
     audit.record(
@@ -55,20 +59,37 @@ def give(work: Work, account: Account, offered: Release, ticked: Collection[str]
         username=account.username,
         organisation=account.organisation_slug,
         service=offered.service,
-        attributes=agreed,
+        attributes=list(agreed),
         unticked=unticked,
     )
 
 
-def digest(work: Work, account: Account, release: Release) -> bytes:
-    return work.secret.digest("consent", json.dumps([account.id, release.service, _shared(release)], sort_keys=True))
+def withdraw(work: Work, account: Account, service: str) -> bool:
+    """For the account's owner. The next sign-on to the service asks again. False if there was nothing to withdraw."""
+    given = delete(Consent).where(Consent.person_id == account.id, Consent.service == service)
+    if not service.isprintable() or not work.execute(given).rowcount:
+        return False
+    audit.record(
+        work,
+        audit.Event.CONSENT_WITHDRAWN,
+        username=account.username,
+        organisation=account.organisation_slug,
+        service=service,
+    )
+    return True
 
 
 def page_digest(work: Work, account: Account, offered: Release) -> str:
     """Also covers what may be unticked, so that an unticked attribute cannot go by having become required."""
-    return work.secret.digest(
-        "consent page", json.dumps([digest(work, account, offered).hex(), offered.optional])
-    ).hex()
+    shown = json.dumps([account.id, _digests(work, account, offered), offered.optional], sort_keys=True)
+    return work.secret.digest("consent page", shown).hex()
+
+
+def _digests(work: Work, account: Account, release: Release) -> dict[str, str]:
+    return {
+        name: work.secret.digest("consent", json.dumps([account.id, release.service, name, values])).hex()
+        for name, values in _shared(release).items()
+    }
 
 
 def _shared(release: Release) -> dict[str, list[str]]:

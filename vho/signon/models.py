@@ -1,4 +1,5 @@
 from datetime import datetime
+from typing import Any
 
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column
@@ -18,6 +19,9 @@ class SessionRow(Base):
     epoch: Mapped[int]
     password_at: Mapped[datetime] = mapped_column(index=True)
     last_seen_at: Mapped[datetime]
+    address: Mapped[str | None]
+    user_agent: Mapped[str | None]
+    """Both as they were when the password was given, so that the person can tell their sessions apart."""
 
 
 class Participation(Base):
@@ -39,6 +43,8 @@ class SignInRow(Base):
     service: Mapped[str | None]
     request: Mapped[str | None]
     """JSON. None for a sign-in to the person's own pages, and once it is answered."""
+    wanted: Mapped[str | None]
+    """Which of the person's own pages it leads to."""
     proved_by: Mapped[int | None]
     """The session whose password was given on this sign-in's own page."""
     is_answered: Mapped[bool]
@@ -50,8 +56,8 @@ class Consent(Base):
 
     person_id: Mapped[int] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), primary_key=True)
     service: Mapped[str] = mapped_column(primary_key=True)
-    digest: Mapped[bytes]
-    """Of the values agreed to, so that any change asks again."""
+    digests: Mapped[dict[str, Any]]
+    """For each attribute, of the values agreed to, so that any change of them asks again."""
     agreed: Mapped[list[str]]
     unticked: Mapped[list[str]]
     given_at: Mapped[datetime]

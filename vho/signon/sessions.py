@@ -18,6 +18,8 @@ from vho.work import Work
 
 # Writing the time at every request would buy nothing.
 IDLE_PRECISION = timedelta(seconds=10)
+FRESH = timedelta(minutes=5)
+"""For so long after a sign-in, a change that needs the password does not ask for it again."""
 
 BY_TOKEN = (
     accounts.EVERYONE.join(SessionRow)
@@ -41,6 +43,9 @@ class Session:
     password_at: datetime
     has_accepted_terms: bool
 
+    def is_fresh(self, now: datetime) -> bool:
+        return now < self.password_at + FRESH
+
 
 def resume(work: Work, token: str | None) -> Session | None:
     """None unless the session and its account are both alive now."""
@@ -58,11 +63,17 @@ def resume(work: Work, token: str | None) -> Session | None:
     return Session(session_id, account, password_at, account.terms_version == terms_version)
 
 
-def start(work: Work, account: Account, previous: Session | None) -> tuple[int, str]:
+def start(work: Work, account: Account, previous: Session | None, user_agent: str | None = None) -> tuple[int, str]:
     """Returns the session's number and its new cookie. The same person keeps their session, and its services."""
     accounts.lock(work, account)
     token = new_token()
-    fresh = {"token_hash": work.secret.digest("session", token), "password_at": work.now, "last_seen_at": work.now}
+    fresh = {
+        "token_hash": work.secret.digest("session", token),
+        "password_at": work.now,
+        "last_seen_at": work.now,
+        "address": work.actor.address,
+        "user_agent": user_agent,
+    }
     if previous and (previous.account.id, previous.account.session_epoch) == (account.id, account.session_epoch):
         work.execute(TOUCH, {"session_id": previous.id, **fresh})
         session_id = previous.id
@@ -73,6 +84,14 @@ def start(work: Work, account: Account, previous: Session | None) -> tuple[int, 
         session_id = work.execute(row.returning(SessionRow.id)).scalar_one()
     audit.record(work, audit.Event.SIGNED_IN, username=account.username, organisation=account.organisation_slug)
     return session_id, token
+
+
+def carry_over(work: Work, session: Session, account: Account) -> str:
+    """Lets this session alone outlive a new password. Its cookie changes, so that a copy of it ends too."""
+    token = new_token()
+    kept = {"token_hash": work.secret.digest("session", token), "epoch": account.session_epoch}
+    work.execute(TOUCH, {"session_id": session.id, **kept})
+    return token
 
 
 def end(work: Work, session: Session) -> None:

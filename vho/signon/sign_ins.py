@@ -28,14 +28,16 @@ class SignIn:
     request: AuthnRequest | None
     """None when the person is on the way to their own pages."""
     proved_by: int | None = None
+    wanted: str | None = None
 
 
-def begin(work: Work, request: AuthnRequest | None) -> str:
+def begin(work: Work, request: AuthnRequest | None, *, wanted: str | None = None) -> str:
     token = new_token()
     row = {
         "token_hash": work.secret.digest("sign-in", token),
         "service": request and request.service,
         "request": request and REQUEST.dump_json(request).decode(),
+        "wanted": wanted,
         "is_answered": False,
         "begun_at": work.now,
     }
@@ -48,7 +50,7 @@ def resume(work: Work, token: str) -> SignIn:
     if row is None:
         raise SignInEnded(None)
     if row.service is None:
-        return SignIn(None)
+        return SignIn(None, wanted=row.wanted)
     if row.is_answered or work.now >= row.begun_at + work.settings.sessions.sign_in_lifetime:
         raise SignInEnded(row.service, is_answered=row.is_answered)
     return SignIn(REQUEST.validate_json(row.request), row.proved_by)

@@ -1,0 +1,96 @@
+"""Verifying an address: asking for the link, and the page behind it. A sign-in that waits for this can then go on."""
+
+from collections.abc import Mapping
+
+from flask import Blueprint, Response, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from idp.account import gate
+from vho.people import links, verification
+from vho.people.links import LapsedLink, Purpose, UnknownLink
+from vho.phrases import Phrase, _
+from vho.refusals import FaultyInput
+from vho.signon import disclosures, services, sign_ins
+from vho.signon.sign_ins import SignInEnded
+from vho.web import cookies, current, languages
+from vho.web.problems import Problem, Way, show
+from vho.work import Work
+
+pages = Blueprint("address", __name__)
+
+WAITING_COOKIE = "waiting"
+"""Names the sign-in, since the mailed link opens in a tab that knows nothing of it."""
+
+
+@pages.get("/account/address")
+def form(faults: Mapping[str, Phrase | str] | None = None) -> str:
+    session, faults = gate.session(), faults or {}
+    account = session.account
+    with current.runtime().reading() as work:
+        awaited = verification.awaited(work, account)
+        proposed = awaited or (None if account.mail_verified_by else account.mail) or ""
+        return render_template(
+            "account/address.html",
+            account=account,
+            awaited=awaited,
+            mail="".join(filter(str.isprintable, request.form.get("mail", proposed))),
+            needs_password=not session.is_fresh(work.now),
+            onward=_onward(work, request.args.get("sign_in")),
+            faults=faults,
+        )
+
+
+@pages.post("/account/address")
+def ask() -> ResponseReturnValue:
+    """An address can recover the password, so a browser that was left open must not be enough to change it."""
+    runtime, session, waiting = current.runtime(), gate.session(), request.args.get("sign_in")
+    if not session.is_fresh(runtime.clock()) and (faults := gate.password_faults(session)):
+        return form(faults)
+    try:
+        with gate.writing() as (work, session):
+            verification.request(work, session.account, request.form.get("mail", ""), language=current.language())
+            if waiting and _onward(work, waiting):
+                cookies.write(WAITING_COOKIE, waiting, runtime.settings.sessions.sign_in_lifetime)
+    except FaultyInput as faulty:
+        return form(faulty.faults)
+    return redirect(url_for(".form", sign_in=waiting), 303)
+
+
+@pages.get("/verify/<token>")
+def confirmation(token: str) -> str:
+    with current.runtime().reading() as work:
+        account = links.owner(work, Purpose.VERIFY, token)
+        languages.prefer(account.language)
+        return render_template("account/verify.html", account=account, mail=verification.linked(work, account))
+
+
+@pages.post("/verify/<token>")
+def confirm(token: str) -> str:
+    with current.runtime().writing(current.visitor()) as work:
+        account = verification.confirm(work, token)
+        onward = _onward(work, cookies.read(WAITING_COOKIE))
+    languages.prefer(account.language)
+    return render_template("account/verified.html", account=account, onward=onward)
+
+
+@pages.errorhandler(UnknownLink)
+@pages.errorhandler(LapsedLink)
+def _dead_link(refusal: UnknownLink | LapsedLink) -> Response:
+    way = Way(_("Check your address"), url_for(".form"))
+    if isinstance(refusal, LapsedLink):
+        return show(Problem(410, _("This link has expired"), _("Sign in to ask for a new one."), way))
+    advice = _(
+        "It has been used, a newer one has replaced it, or part of it is missing. Your account shows its address."
+    )
+    return show(Problem(404, _("This link does not work"), advice, way))
+
+
+def _onward(work: Work, token: str | None) -> Way | None:
+    try:
+        asked = sign_ins.resume(work, token).request if token else None
+    except SignInEnded:
+        return None
+    if asked is None:
+        return None
+    name = services.in_language(disclosures.names_of(work, [asked.service])[asked.service], current.language())
+    return Way(_("Continue to {service}", service=name), url_for("sign_in.page", token=token))

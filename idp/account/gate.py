@@ -1,0 +1,62 @@
+"""Gives a page the signed-in person, or leads through a sign-in and back to it."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+from flask import redirect, request, url_for
+from flask.typing import ResponseReturnValue
+
+from idp import browser
+from vho.people.authentication import WrongCredentials, authenticate
+from vho.people.throttles import Throttled
+from vho.phrases import Phrase, _
+from vho.signon import flow, sign_ins
+from vho.signon.sessions import Session
+from vho.web import current, languages
+from vho.web.problems import Problem, Way, show
+from vho.work import Work
+
+
+class NotSignedIn(Exception):
+    pass
+
+
+@contextmanager
+def writing() -> Iterator[tuple[Work, Session]]:
+    """A form names its `owner`, so that one left open never acts on whoever has signed in since."""
+    with current.runtime().writing(current.visitor()) as work:
+        admitted = flow.admission(browser.session(work))
+        if not isinstance(admitted, Session):
+            raise NotSignedIn()
+        if request.method == "POST" and request.form.get("owner") != admitted.account.username:
+            raise NotSignedIn()
+        languages.prefer(admitted.account.language)
+        yield work, admitted
+
+
+def session() -> Session:
+    with writing() as (_work, admitted):
+        return admitted
+
+
+def password_faults(admitted: Session) -> Mapping[str, Phrase | str]:
+    """Checks the field `current_password`. A guess counts as one at the sign-in page does."""
+    typed, username = request.form.get("current_password"), admitted.account.username
+    if not typed:
+        return {"current_password": _("Enter your current password.")}
+    try:
+        authenticate(current.runtime(), current.visitor(), username, typed, browser=browser.mark())
+    except WrongCredentials:
+        return {"current_password": _("This is not your current password. Check it, and try again.")}
+    except Throttled as held:
+        return {"current_password": held.reason}
+    return {}
+
+
+def ask_to_sign_in(_refused: NotSignedIn) -> ResponseReturnValue:
+    wanted = url_for(request.endpoint or "account.page")
+    if request.method == "POST":
+        advice = _("Your session had ended, or someone else has signed in since the page was opened.")
+        return show(Problem(403, _("Nothing was saved"), advice, Way(_("Open the page again"), wanted)))
+    with current.runtime().writing(current.visitor()) as work:
+        return redirect(url_for("sign_in.page", token=sign_ins.begin(work, None, wanted=wanted)), 303)

@@ -1,0 +1,55 @@
+"""The person's data, its download, and signing out."""
+
+from flask import Blueprint, Response, redirect, render_template, url_for
+from flask.typing import ResponseReturnValue
+
+from idp import browser
+from idp.account import gate
+from vho.people import cohort_lists, groups, wishes
+from vho.signon import disclosures, own_data, sessions
+from vho.signon.releases import held_values
+from vho.web import current
+
+pages = Blueprint("account", __name__)
+
+
+@pages.get("/account")
+def page() -> str:
+    session = gate.session()
+    account = session.account
+    with current.runtime().reading() as work:
+        return render_template(
+            "account/overview.html",
+            account=account,
+            held=held_values(work, account),
+            groups=groups.of_person(work, account),
+            cohort=cohort_lists.cohorts_of(work, [account]).get(account.id),
+            entered=disclosures.names_of(work, sessions.services_in(work, session)).values(),
+            ends_soon=(account.expires_on - work.today).days <= work.settings.accounts.reminder_days,
+            has_asked=wishes.open_of(work, account) is not None,
+        )
+
+
+@pages.post("/account")
+def download() -> Response:
+    with gate.writing() as (work, session):
+        own_data.record_download(work, session.account)
+    with current.runtime().reading() as work:
+        data = own_data.as_json(work, session.account)
+    saved_as = f'attachment; filename="account-{session.account.username}.json"'
+    return Response(data, mimetype="application/json", headers={"Content-Disposition": saved_as})
+
+
+@pages.post("/account/sign-out")
+def sign_out() -> ResponseReturnValue:
+    with current.runtime().writing(current.visitor()) as work:
+        browser.sign_out(work)
+    return redirect(url_for(".signed_out"), 303)
+
+
+@pages.get("/account/sign-out")
+def signed_out() -> ResponseReturnValue:
+    """Never tells someone who is still signed in that they are not."""
+    with current.runtime().writing(current.visitor()) as work:
+        session = browser.session(work)
+    return render_template("sign_out.html", account=session and session.account)

@@ -1,0 +1,46 @@
+"""Changing the password."""
+
+from flask import Blueprint, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from idp import browser
+from idp.account import gate
+from vho.people import credentials, passwords
+from vho.people.accounts import Account
+from vho.people.passwords import PasswordHash
+from vho.phrases import _
+from vho.refusals import FaultyInput
+from vho.web import current, notices
+
+pages = Blueprint("password", __name__, url_prefix="/account/password")
+
+
+@pages.get("")
+def form() -> str:
+    return render_template("account/password.html", account=gate.session().account, faults={})
+
+
+@pages.post("")
+def change() -> ResponseReturnValue:
+    session = gate.session()
+    if faults := gate.password_faults(session):
+        return render_template("account/password.html", account=session.account, faults=faults)
+    try:
+        password = _new_password(session.account)
+    except FaultyInput as faulty:
+        return render_template("account/password.html", account=session.account, faults=faulty.faults)
+    # The session is read again: a reset or a suspension during the hashing has ended it.
+    with gate.writing() as (work, session):
+        browser.stay_signed_in(work, session, credentials.store_password(work, session.account, password))
+    notices.say(_("Your password is changed, and your other sessions have ended."))
+    return redirect(url_for("account.page"), 303)
+
+
+def _new_password(account: Account) -> PasswordHash:
+    typed = request.form.get("password", "")
+    if typed == request.form["current_password"]:
+        raise FaultyInput({"password": _("Choose a password that differs from the current one.")})
+    password = passwords.accept(current.runtime().settings, typed, credentials.personal_words(account))
+    if typed != request.form.get("password_again"):
+        raise FaultyInput({"password_again": _("Type the same password in both boxes.")})
+    return password

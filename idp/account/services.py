@@ -1,0 +1,33 @@
+"""Which service got what, and withdrawing consent."""
+
+from flask import Blueprint, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from idp.account import gate
+from vho.phrases import _
+from vho.signon import consents, disclosures
+from vho.web import current, notices
+
+pages = Blueprint("services", __name__, url_prefix="/account/services")
+
+SIGN_ONS_SHOWN = 20
+
+
+@pages.get("")
+def index() -> str:
+    account = gate.session().account
+    with current.runtime().reading() as work:
+        recipients, latest = disclosures.recipients(work, account), disclosures.latest(work, account, SIGN_ONS_SHOWN)
+        names = disclosures.names_of(work, {one.service for one in recipients} | {one.service for one in latest})
+        return render_template(
+            "account/services.html", account=account, recipients=recipients, latest=latest, names=names
+        )
+
+
+@pages.post("")
+def withdraw() -> ResponseReturnValue:
+    with gate.writing() as (work, session):
+        was_given = consents.withdraw(work, session.account, request.form["service"])
+    if was_given:
+        notices.say(_("Your consent is withdrawn. We will ask you before that service gets anything more."))
+    return redirect(url_for(".index"), 303)

@@ -1,0 +1,31 @@
+"""Where the person is signed in, and ending those sessions."""
+
+from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from idp.account import gate
+from vho.phrases import _
+from vho.signon import disclosures, own_sessions
+from vho.web import current, notices
+
+pages = Blueprint("sessions", __name__, url_prefix="/account/sessions")
+
+
+@pages.get("")
+def index() -> str:
+    session = gate.session()
+    with current.runtime().reading() as work:
+        live = sorted(own_sessions.live(work, session.account), key=lambda one: one.id != session.id)
+        names = disclosures.names_of(work, {service for one in live for service in one.services})
+    return render_template("account/sessions.html", account=session.account, live=live, this=session.id, names=names)
+
+
+@pages.post("")
+def end() -> ResponseReturnValue:
+    only = request.form.get("session", type=int)
+    if only is None and "others" not in request.form:
+        abort(400)
+    with gate.writing() as (work, session):
+        own_sessions.end_others(work, session, only)
+    notices.say(_("Your other sessions have ended.") if only is None else _("That session has ended."))
+    return redirect(url_for(".index"), 303)

@@ -1,0 +1,26 @@
+"""What a person sets for themselves."""
+
+from vho import audit
+from vho.people import accounts
+from vho.people.accounts import Account
+from vho.phrases import LANGUAGES, _
+from vho.refusals import FaultyInput
+from vho.work import Work
+
+
+def set_language(work: Work, account: Account, language: str) -> None:
+    """For the account's owner. A language that an administrator recorded may stay, though we do not speak it."""
+    person = accounts.lock(work, account)
+    if language == person.language:
+        return
+    if language not in LANGUAGES:
+        raise FaultyInput({"language": _("Choose one of the languages.")})
+    person.language = language
+    accounts.mark_changed(person)
+    audit.record(
+        work,
+        audit.Event.PERSON_EDITED,
+        username=account.username,
+        organisation=account.organisation_slug,
+        fields=["language"],
+    )

@@ -1,0 +1,87 @@
+"""A forgotten username or password, recovered through a verified address.
+
+Asking never looks at the people: it does the same work for every address. They are looked up when the mail is due.
+"""
+
+from datetime import datetime, timedelta
+
+from sqlalchemy import func, select, update
+
+from vho import audit, outbox
+from vho.actors import Actor
+from vho.attributes.syntax import clean_mail
+from vho.outbox import Mail, Queued
+from vho.people import accounts, links, throttles
+from vho.people.accounts import Account
+from vho.people.faults import Faults
+from vho.people.links import IssuedLink, Purpose
+from vho.people.models import Link, Person
+from vho.phrases import _
+from vho.runtime import Runtime
+from vho.work import Work
+
+FREE_IN_A_DAY = 3
+MOST_ACCOUNTS = 20
+
+
+def ask(runtime: Runtime, visitor: Actor, typed: str, *, language: str) -> None:
+    """Commits by itself, since an attempt that has to wait is counted too."""
+    faults = Faults()
+    address = faults.cleaned("mail", clean_mail, typed) or ""
+    if not address:
+        faults.add("mail", _("Enter an e-mail address."))
+    faults.refuse()
+    with runtime.writing(visitor) as work:
+        # No username holds a space, so this is never counted against an account.
+        charged = throttles.charge(work, throttles.Attempt(f"recovery {address.lower()}", visitor.address, None))
+        if not charged.wait:
+            outbox.add(work, Mail.RECOVERY, to=address, language=language)
+    if charged.wait:
+        raise throttles.Throttled(charged.wait)
+
+
+def accounts_at(work: Work, address: str) -> list[Account]:
+    """Capitals do not matter in what was typed, but all these have one spelling, and so surely one mailbox."""
+    verified = accounts.EVERYONE.where(func.lower(Person.mail) == address.lower(), Person.mail_verified_by.is_not(None))
+    best_first = verified.order_by((Person.mail == address).desc(), Person.id).limit(MOST_ACCOUNTS)
+    found = [Account(*row) for row in work.execute(best_first)]
+    return [account for account in found if account.mail == found[0].mail]
+
+
+def has_had_enough(work: Work, account: Account, queued: Queued) -> bool:
+    """After the first few, a mail goes only once the last one's link has expired: a stranger cannot use them all up."""
+    accounts.lock(work, account)
+    earlier = select(Queued.sent_at).where(
+        Queued.person_id == account.id,
+        Queued.kind == Mail.RECOVERY,
+        Queued.id != queued.id,
+        Queued.sent_at.is_(None) | (Queued.sent_at > work.now - timedelta(days=1)),
+        Queued.created_at > queued.created_at - timedelta(days=1),
+    )
+    times = [sent_at or work.now for sent_at in work.execute(earlier).scalars()]
+    return len(times) >= FREE_IN_A_DAY and work.now < max(times) + work.settings.accounts.reset_lifetime
+
+
+def administrators_link_ends(work: Work, account: Account) -> datetime | None:
+    """Anyone can ask for a recovery, so it must not replace such a link."""
+    accounts.lock(work, account)
+    theirs = select(Link.expires_at).where(
+        Link.person_id == account.id,
+        Link.purpose == Purpose.RESET,
+        Link.stands_on.is_not(None),
+        Link.expires_at > work.now,
+    )
+    return work.execute(theirs).scalar()
+
+
+def make_link(work: Work, account: Account) -> IssuedLink:
+    link = links.make(work, account, Purpose.RESET, mailed_to=account.mail)
+    work.execute(update(Link).where(Link.person_id == account.id, Link.purpose == link.purpose).values(stands_on=None))
+    audit.record(
+        work,
+        audit.Event.LINK_SENT,
+        username=account.username,
+        organisation=account.organisation_slug,
+        purpose=link.purpose,
+    )
+    return link

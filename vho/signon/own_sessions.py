@@ -1,0 +1,61 @@
+"""A person's view of where they are signed in."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlalchemy import ColumnElement, select
+
+from vho.people.accounts import Account
+from vho.phrases import Phrase, _
+from vho.signon import sessions
+from vho.signon.models import Participation, SessionRow
+from vho.signon.sessions import Session
+from vho.work import Work
+
+
+@dataclass(frozen=True, slots=True)
+class Listed:
+    id: int
+    password_at: datetime
+    last_seen_at: datetime
+    address: str | None
+    user_agent: str | None
+    services: list[str]
+
+    @property
+    def browser(self) -> Phrase | str:
+        """Parsed only when it is shown, so that a sign-in does not pay for it."""
+        from ua_parser import parse_os, parse_user_agent
+
+        program, system = parse_user_agent(self.user_agent or ""), parse_os(self.user_agent or "")
+        if program and system:
+            return _("{browser} on {system}", browser=program.family, system=system.family)
+        return program.family if program else _("An unknown browser")
+
+
+def live(work: Work, account: Account) -> list[Listed]:
+    """The most recently used comes first."""
+    limits, services = work.settings.sessions, defaultdict(list)
+    is_live = (
+        _is_of(account),
+        SessionRow.password_at > work.now - limits.lifetime,
+        SessionRow.last_seen_at > work.now - limits.idle,
+    )
+    joined = select(SessionRow.id, Participation.service).join(Participation).where(*is_live).distinct()
+    for session_id, service in work.execute(joined.order_by(Participation.service)):
+        services[session_id].append(service)
+    rows = work.execute(select(SessionRow).where(*is_live).order_by(SessionRow.last_seen_at.desc(), SessionRow.id))
+    return [Listed(r.id, r.password_at, r.last_seen_at, r.address, r.user_agent, services[r.id]) for r in rows]
+
+
+def end_others(work: Work, session: Session, only: int | None = None) -> None:
+    """Also those that have timed out, since an admin session that came from one may still be open."""
+    others = select(SessionRow.id).where(_is_of(session.account), SessionRow.id != session.id).order_by(SessionRow.id)
+    for session_id in work.execute(others).scalars().all():
+        if only in (None, session_id):
+            sessions.end_by_id(work, session_id, session.account)
+
+
+def _is_of(account: Account) -> ColumnElement[bool]:
+    return (SessionRow.person_id == account.id) & (SessionRow.epoch == account.session_epoch)
