@@ -1,5 +1,6 @@
 """Groups, whose members carry values to the services that those values concern."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import cast
@@ -11,12 +12,11 @@ from vho.actors import Right
 from vho.attributes.catalogue import CATALOGUE, ENTITLEMENT, Values
 from vho.attributes.syntax import clean_text, read_date
 from vho.audit import Event
-from vho.people import accounts
 from vho.people.accounts import Account
 from vho.people.details import may_assert
 from vho.people.faults import Faults
 from vho.people.group_models import Binding, Group, Membership
-from vho.people.models import Organisation
+from vho.people.models import Organisation, Person
 from vho.phrases import _
 from vho.refusals import FaultyInput, NotFound
 from vho.storage import upsert
@@ -142,20 +142,32 @@ def unbind(work: Work, group: Group, binding_id: int) -> Binding:
 
 
 def join(work: Work, group: Group, account: Account, ends: str = "") -> None:
+    join_all(work, group, [account], ends)
+
+
+def join_all(work: Work, group: Group, people: Sequence[Account], ends: str = "") -> None:
     """`ends` is the last day, or empty for as long as the account lasts. It replaces a member's earlier one."""
     group, faults = _locked(work, group), Faults()
-    if accounts.lock(work, account).organisation_id != group.organisation_id:
-        raise NotFound(NO_SUCH_GROUP)
     ends_on = checked_end(work, ends, faults)
     faults.refuse()
-    row = upsert(work.connection, Membership).values(person_id=account.id, group_id=group.id, ends_on=ends_on)
-    changing = row.on_conflict_do_update(
-        index_elements=["person_id", "group_id"],
-        set_={"ends_on": ends_on},
-        where=Membership.ends_on.is_distinct_from(ends_on),
+    usernames = {account.id: account.username for account in people}
+    own = select(Person.id).where(Person.id.in_(usernames), Person.organisation_id == group.organisation_id)
+    if len(work.execute(own.order_by(Person.id).with_for_update(read=True)).all()) != len(usernames):
+        raise NotFound(NO_SUCH_GROUP)
+    if not usernames:
+        return
+    rows = [{"person_id": number, "group_id": group.id, "ends_on": ends_on} for number in usernames]
+    changing = (
+        upsert(work.connection, Membership)
+        .values(rows)
+        .on_conflict_do_update(
+            index_elements=["person_id", "group_id"],
+            set_={"ends_on": ends_on},
+            where=Membership.ends_on.is_distinct_from(ends_on),
+        )
     )
-    if work.execute(changing.returning(Membership.person_id)).first():
-        _record(work, Event.GROUP_JOINED, group, username=account.username, ends=ends_on and ends_on.isoformat())
+    for number in work.execute(changing.returning(Membership.person_id)).scalars().all():
+        _record(work, Event.GROUP_JOINED, group, username=usernames[number], ends=ends_on and ends_on.isoformat())
 
 
 def checked_end(work: Work, ends: str, faults: Faults) -> date | None:

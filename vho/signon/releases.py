@@ -68,7 +68,7 @@ def compute(work: Work, account: Account, service: Service, request: AuthnReques
         bound_values=groups.values_for(work, account, provider.entity_id) if needs_groups else None,
         unverified=(MAIL,) if account.mail and not account.mail_verified_by else (),
     )
-    name_id_format = _name_id_format(work, provider, rules, request)
+    name_id_format = name_id_format_for(work, provider, rules, request)
     return Release(provider.entity_id, name_id_format, pseudonym, decision.claims, decision.withheld)
 
 
@@ -95,7 +95,9 @@ def _wants_bound_values(requested: Sequence[RequestedAttribute], rules: Sequence
     return any(definition and definition.bound for definition in map(catalogue.find, wanted))
 
 
-def _name_id_format(work: Work, provider: ServiceProvider, rules: Sequence[Rule], request: AuthnRequest | None) -> str:
+def name_id_format_for(
+    work: Work, provider: ServiceProvider, rules: Sequence[Rule], request: AuthnRequest | None
+) -> str:
     # A persistent NameID is the targeted ID under another name, so a rule that denies one denies both.
     if ANONYMOUS in provider.categories or any(r.effect == Effect.DENY and r.attribute == TARGETED_ID for r in rules):
         return names.TRANSIENT

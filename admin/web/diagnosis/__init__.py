@@ -1,13 +1,137 @@
-from flask import Blueprint, abort
+"""“Why can’t this person sign in?”, from a name or from the reference on an error page."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from flask import Blueprint, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from admin.web import gate, paging, service_search
+from vho.actors import Right
+from vho.people import accounts, authentication, listing, roles
+from vho.people.accounts import Account
+from vho.phrases import Phrase, _
+from vho.refusals import FaultyInput
+from vho.signon import diagnosis, services
+from vho.signon.diagnosis import traces
+from vho.signon.diagnosis.findings import Fix, Weight, whom_to_ask
+from vho.web import current, notices
+from vho.work import Work
 
 pages = Blueprint("diagnosis", __name__, url_prefix="/admin")
 
+ATTEMPTS_SHOWN = 15
+LONGEST_ENTITY_ID = 1024
+BUTTONS = {
+    Fix.MAIL_LINK: (_("Mail them a new link"), "links.confirm_mail"),
+    Fix.SHOW_LINK: (_("Make a new link"), "links.confirm"),
+    Fix.LIFT_WAIT: (_("Lift the wait"), "diagnosis.confirm_lifting"),
+    Fix.EXTEND: (_("Extend"), "standing.extension_form"),
+    Fix.RESUME: (_("Resume"), "standing.confirm_resumption"),
+    Fix.EDIT: (_("Edit"), "editing.form"),
+    Fix.GROUPS: (_("Change their groups"), "groups.of_person"),
+    Fix.TEST_SETTINGS: (_("Test account settings"), "test_accounts.form"),
+    Fix.ORGANISATION: (_("Open the organisation’s page"), "organisations.show"),
+    Fix.SERVICE: (_("Open the service’s page"), "federation.service.show"),
+    Fix.FEDERATION: (_("Go to the services and rules"), "federation.index"),
+}
+
+
+@dataclass(frozen=True)
+class Remedy:
+    words: Phrase
+    url: str | None = None
+    """None for someone who may not apply it, and is told whom to ask."""
+
 
 @pages.get("/diagnosis")
-def index(**_parts: object) -> str:
-    abort(404)
+def index() -> ResponseReturnValue:
+    words, typed = paging.search_words(), paging.search_words("reference")
+    with gate.reading() as work:
+        try:
+            trace, faults = traces.follow(work, typed) if typed else None, {}
+        except FaultyInput as faulty:
+            trace, faults = None, faulty.faults
+        query = listing.Query(words=words)
+        page = paging.of(listing.count(work, query) if words else 0)
+        recorded, explained = (trace, None) if isinstance(trace, traces.Recorded) else (None, trace)
+        service = recorded.attempt.service if recorded else explained.service if explained else None
+        return render_template(
+            "diagnosis/index.html",
+            words=words,
+            people=listing.people(work, query, offset=page.offset, limit=page.limit) if words else [],
+            paging=page,
+            reference=typed,
+            recorded=recorded,
+            explained=explained,
+            service=service,
+            names=_names(work, [service]),
+            today=work.today,
+            faults=faults,
+        )
 
 
 @pages.get("/people/<username>/diagnosis")
-def person(**_parts: object) -> str:
-    abort(404)
+def person(username: str) -> str:
+    entity_id, words = _service(), paging.search_words()
+    with gate.reading() as work:
+        account = accounts.find(work, username)
+        found = diagnosis.examine(work, account, entity_id)
+        attempts = found.attempts[:ATTEMPTS_SHOWN]
+        return render_template(
+            "diagnosis/person.html",
+            account=account,
+            service=entity_id,
+            findings=found.findings,
+            weights=Weight,
+            remedies={one.fix: _remedy(work, account, one.fix, entity_id) for one in found.findings if one.fix},
+            preview=found.preview,
+            attempts=attempts,
+            names=_names(work, [entity_id, *(attempt.service for attempt in attempts)]),
+            search=service_search.run(work, account.organisation_id, words) if words else None,
+        )
+
+
+@pages.get("/people/<username>/diagnosis/wait")
+def confirm_lifting(username: str) -> str:
+    with gate.reading() as work:
+        account = accounts.find(work, username)
+        work.actor.require(Right.SEND_LINKS, account.organisation_id)
+        roles.require_equal(work, account)
+    return render_template("diagnosis/lift.html", account=account)
+
+
+@pages.post("/people/<username>/diagnosis/wait")
+def lift_wait(username: str) -> ResponseReturnValue:
+    with gate.writing() as work:
+        account = accounts.find(work, username)
+        authentication.lift_wait(work, account)
+    notices.say(_("The wait is lifted. They can try again now."))
+    return redirect(url_for(".person", username=account.username, service=_service()), 303)
+
+
+def _service() -> str | None:
+    return "".join(filter(str.isprintable, request.args.get("service", "")[:LONGEST_ENTITY_ID])).strip() or None
+
+
+def _remedy(work: Work, account: Account, fix: Fix, entity_id: str | None) -> Remedy:
+    if whom := whom_to_ask(work, account, fix):
+        return Remedy(whom)
+    label, endpoint = BUTTONS[fix]
+    parts: dict[Fix, dict[str, Any]] = {
+        Fix.LIFT_WAIT: {"username": account.username, "service": entity_id},
+        Fix.ORGANISATION: {"slug": account.organisation_slug},
+        Fix.SERVICE: {"entityID": entity_id},
+        Fix.FEDERATION: {},
+    }
+    return Remedy(label, url_for(endpoint, **parts.get(fix, {"username": account.username})))
+
+
+def _names(work: Work, entity_ids: Iterable[str | None]) -> dict[str, str]:
+    """A service that we do not know goes by its entityID."""
+    described = {entity_id: services.described(work, entity_id) for entity_id in set(entity_ids) if entity_id}
+    return {
+        entity_id: (provider and services.in_language(provider.presentation.names, current.language())) or entity_id
+        for entity_id, provider in described.items()
+    }

@@ -1,13 +1,6 @@
-from flask import Blueprint, abort
+"""Groups, their values and their members. Each module adds its pages to the one blueprint."""
 
-pages = Blueprint("groups", __name__, url_prefix="/admin")
+from admin.web.groups import members, overview, personal, values
+from admin.web.groups.blueprint import pages
 
-
-@pages.get("/groups")
-def index(**_parts: object) -> str:
-    abort(404)
-
-
-@pages.get("/people/<username>/groups")
-def of_person(**_parts: object) -> str:
-    abort(404)
+__all__ = ["members", "overview", "pages", "personal", "values"]

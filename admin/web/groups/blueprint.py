@@ -1,0 +1,13 @@
+from flask import Blueprint, redirect, url_for
+from flask.typing import ResponseReturnValue
+
+from vho.people.group_models import Group
+from vho.phrases import Phrase
+from vho.web import notices
+
+pages = Blueprint("groups", __name__, url_prefix="/admin")
+
+
+def done(group: Group, news: Phrase) -> ResponseReturnValue:
+    notices.say(news)
+    return redirect(url_for("groups.show", group_id=group.id), 303)
