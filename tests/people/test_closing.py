@@ -2,9 +2,10 @@ import json
 
 import pytest
 
+from tests.support.site import at_once
 from vho.actors import COMMAND
 from vho.jobs import schedule
-from vho.people import accounts, closing, groups, organisations
+from vho.people import accounts, closing, groups, lifecycle, moving, organisations
 
 
 def left_to_end(runtime):
@@ -68,3 +69,14 @@ def test_a_move_needs_room_and_leaves_the_old_organisations_groups_and_links_beh
     assert site.visitor().get(link).status != 200
     with runtime.reading(COMMAND) as work:
         assert (anna.mail_verified_by, accounts.find(work, "anna").mail_verified_by) == ("domain", None)
+
+
+@pytest.mark.postgres
+def test_two_moves_at_once_cannot_both_take_the_last_place(site, runtime):
+    def move(account):
+        with runtime.writing(COMMAND) as work:
+            return moving.move(work, account, organisations.find(work, "museum"))
+
+    site.organisation("museum", quota=1)
+    outcomes = at_once(move, [site.person("anna"), site.person("bela")])
+    assert {type(outcome) for outcome in outcomes} == {moving.Plan, lifecycle.QuotaReached}

@@ -47,7 +47,7 @@ def of(work: Work, provider: ServiceProvider, rules: Sequence[Rule]) -> Forecast
     return Forecast(
         for_anybody(provider, rules),
         [request.name for request in requested_attributes(provider, None) if not find(request.name)],
-        releases._name_id_format(work, provider, rules, None) == names.PERSISTENT,
+        releases.name_id_format_for(work, provider, rules, None) == names.PERSISTENT,
         is_encrypted,
         obstacle,
     )
