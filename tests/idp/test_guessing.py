@@ -58,24 +58,41 @@ def test_known_and_unknown_usernames_get_the_same_words_for_the_same_work(site, 
     assert "nobody" not in repr(site.stored())
 
 
-def test_the_wait_doubles_up_to_a_quarter_of_an_hour_and_holds_the_right_password_too(site, guest, clock):
-    page = form(site)
+def test_the_wait_doubles_up_to_four_hours_and_holds_the_right_password_too(site, guest, clock):
     assert all(guess(site, "192.0.2.1") for _free in range(5))
-    for seconds in 30, 60, 120, 240, 480, 900, 900:
-        held = page.submit(username="anna", password=PASSWORD)
+    for seconds in 30, 60, 120, 240, 480, 960, 1920, 3840, 7680, 14400, 14400:
+        held = form(site).submit(username="anna", password=PASSWORD)
         assert (held.status, int(held.headers["Retry-After"])) == (429, pytest.approx(seconds, abs=1))
         clock.advance(seconds=seconds)
         assert guess(site, "192.0.2.1")
-    clock.advance(seconds=900)
-    assert page.submit(username="anna", password=PASSWORD).heading == "Your account"
-
-
-def test_a_stranger_who_guesses_all_day_does_not_lock_the_guest_out(site, guest, clock):
-    for _round in range(100):
-        while guess(site, "203.0.113.9"):
-            pass
-        clock.advance(minutes=15)
+    assert "Wait 4 hours" in form(site).submit(username="anna", password=PASSWORD).words
+    clock.advance(hours=4)
     assert form(site).submit(username="anna", password=PASSWORD).heading == "Your account"
+
+
+@pytest.mark.parametrize("addresses", [1, 2, 20])
+def test_strangers_who_take_every_guess_they_can_do_not_lock_the_guest_out(site, guest, clock, addresses):
+    def strangers(minutes):
+        clock.advance(minutes=minutes)
+        for host in range(addresses):
+            while guess(site, f"203.0.113.{host}"):
+                pass
+
+    for _round in range(16):
+        strangers(30)
+    guess(site, "192.0.2.1")
+    strangers(1)
+    assert guess(site, "192.0.2.1", password="a slip of the finger")
+    assert form(site).submit(username="anna", password=PASSWORD).heading == "Your account"
+
+
+def test_turns_for_new_places_are_few_for_each_and_bounded_in_all(site, guest, clock):
+    assert sum(guess(site, f"203.0.113.{host}") for host in range(50)) == 30
+    clock.advance(minutes=1)
+    assert [sum(guess(site, f"203.0.113.{host}") for _try in range(4)) for host in range(30, 37)] == [3] * 5 + [0] * 2
+    assert "Wait 24 hours" in form(site, "203.0.113.30").submit(username="anna", password=PASSWORD).words
+    clock.advance(minutes=10)
+    assert sum(guess(site, f"203.0.113.{host}") for host in range(37, 50)) == 2
 
 
 def test_guessing_from_many_addresses_is_slowed_but_the_guests_own_browser_gets_in(site, regular, wiki, clock):
@@ -116,6 +133,12 @@ def test_a_neighbour_who_keeps_the_bucket_full_does_not_lock_out_a_newcomer(site
     assert not guess(site, CAMPUS, "bela")
     crowd(60)
     assert sum(guess(site, CAMPUS, "bela") for _guess in range(5)) == 3
+    held = form(site, CAMPUS).submit(username="bela", password=PASSWORD)
+    assert "Wait 24 hours" in held.words
+    crowd(int(held.headers["Retry-After"]))
+    assert "Wait 1 minute" in form(site, CAMPUS).submit(username="bela", password=PASSWORD).words
+    crowd(60)
+    assert guess(site, CAMPUS, "bela")
 
 
 def test_respelling_the_username_or_moving_within_an_ipv6_network_gains_nothing(site, guest):

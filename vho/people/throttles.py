@@ -7,7 +7,8 @@ Three counts are kept, and an attempt is charged before its password is checked,
 
 A place from which the person has signed in answers to the first count alone. One stranger is held by that count to
 fewer guesses than the username's bucket drains, so it takes many addresses to fill it, and even then the guest's own
-browser gets in. While an address's bucket is full, each username still gets a few tries a day from it, after a wait.
+browser gets in. While a bucket is full, a username still gets a turn from each address: a few tries a day, after a
+wait. Turns past the username's bucket are for places that have hardly failed, and a reserve bounds their total.
 Unknown usernames are counted in the same way, so that waiting tells nothing. Attempts that had to wait are tallied
 in one row for each username, known or not: the help desk sees them, and a stranger cannot fill the audit table.
 """
@@ -26,7 +27,7 @@ from vho.work import Work
 
 FREE_FAILURES = 5
 FIRST_WAIT = timedelta(seconds=30)
-LONGEST_WAIT = timedelta(minutes=15)
+LONGEST_WAIT = timedelta(hours=4)
 TURN_WAIT = timedelta(minutes=1)
 TRIES_IN_A_TURN = 3
 MEMORY = timedelta(days=1)
@@ -45,20 +46,27 @@ class Bucket:
 
 
 ACCOUNT = Bucket(30, timedelta(minutes=10))
+RESERVE = Bucket(15, timedelta(minutes=10))
 ADDRESS = Bucket(100, timedelta(seconds=5))
 CODES = Bucket(20, timedelta(seconds=30))
 
 
 class Throttled(Refusal):
     def __init__(self, wait: timedelta) -> None:
-        minutes = -(-wait // timedelta(minutes=1))
-        super().__init__(
-            ngettext(
+        minutes, hours = (-(-wait // unit) for unit in (timedelta(minutes=1), timedelta(hours=1)))
+        if hours > 2:
+            message = ngettext(
+                "There have been too many attempts. Wait {count} hour, then try again.",
+                "There have been too many attempts. Wait {count} hours, then try again.",
+                hours,
+            )
+        else:
+            message = ngettext(
                 "There have been too many attempts. Wait {count} minute, then try again.",
                 "There have been too many attempts. Wait {count} minutes, then try again.",
                 minutes,
             )
-        )
+        super().__init__(message)
         self.wait = wait
 
 
@@ -74,7 +82,7 @@ class Attempt:
 class Charge:
     wait: timedelta | None = None
     """Set if the attempt may not be made yet. The caller commits, and then raises Throttled."""
-    has_filled_buckets: bool = False
+    filled: tuple[Bucket, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -88,22 +96,21 @@ class Standing:
 def charge(work: Work, attempt: Attempt) -> Charge:
     """Counts the attempt as a failure, unless it has to wait."""
     place = _place(work, attempt)
-    buckets = {} if place.trusted_until > work.now else _buckets(work, attempt)
-    opens_at = max(place.until, ACCOUNT.opens_at(buckets[ACCOUNT])) if buckets else place.until
-    if buckets and opens_at <= work.now < ADDRESS.opens_at(buckets[ADDRESS]):
-        opens_at = _take_turn(work, attempt)
+    if place.until + MEMORY <= work.now:
+        place.failures = 0
+    opens_at, buckets = (place.until, {}) if place.trusted_until > work.now else _admit(work, attempt, place)
     if opens_at > work.now:
         tally = _row(work, f"held {attempt.username}", attempt.username)
         tally.failures = 1 if tally.until + MEMORY <= work.now else tally.failures + 1
         tally.until, tally.forget_at = work.now, work.now + TALLY_MEMORY
         return Charge(wait=opens_at - work.now)
-    place.failures = 1 if place.until + MEMORY < work.now else place.failures + 1
+    place.failures += 1
     doublings = min(place.failures - FREE_FAILURES, 10)
     place.until = work.now + (min(FIRST_WAIT * 2**doublings, LONGEST_WAIT) if doublings >= 0 else timedelta())
     place.forget_at = max(place.until + MEMORY, place.trusted_until)
     for bucket, row in buckets.items():
         row.until = row.forget_at = min(max(row.until, work.now) + bucket.drip, work.now + bucket.size * bucket.drip)
-    return Charge(has_filled_buckets=bool(buckets))
+    return Charge(filled=tuple(buckets))
 
 
 def refund(work: Work, attempt: Attempt, charged: Charge) -> None:
@@ -111,19 +118,8 @@ def refund(work: Work, attempt: Attempt, charged: Charge) -> None:
     place = _place(work, attempt)
     place.failures, place.until = 0, work.now
     place.trusted_until = place.forget_at = max(place.trusted_until, work.now + TRUST)
-    if charged.has_filled_buckets:
-        for bucket, row in _buckets(work, attempt).items():
-            row.until -= bucket.drip
-
-
-def charge_code(work: Work, address: str | None, *, is_wrong: bool) -> timedelta | None:
-    """A letter's code names nobody, so only the address is counted. Returns the wait, if it may not be tried yet."""
-    row = _row(work, f"codes {_network(address)}", None)
-    if CODES.opens_at(row) > work.now:
-        return CODES.opens_at(row) - work.now
-    if is_wrong:
-        row.until = row.forget_at = max(row.until, work.now) + CODES.drip
-    return None
+    for bucket in charged.filled:
+        _level(work, attempt, bucket).until -= bucket.drip
 
 
 def trust_browser(work: Work, username: str, browser: str) -> None:
@@ -138,7 +134,8 @@ def forget(work: Work, username: str) -> None:
 def standing(work: Work, username: str) -> Standing:
     theirs = select(Throttle).where(Throttle.subject == work.secret.digest("throttle", username))
     rows = {row.key: row for row in work.db.scalars(theirs)}
-    tally, bucket = (rows.pop(work.secret.digest("throttle", f"{n} {username}"), None) for n in ("held", "account"))
+    keys = (work.secret.digest("throttle", f"{name} {username}") for name in ("held", "account", "reserve"))
+    tally, bucket, _reserve = (rows.pop(key, None) for key in keys)
     opens_at = max([work.now, *(row.until for row in rows.values()), *([ACCOUNT.opens_at(bucket)] if bucket else [])])
     held_back = tally.failures if tally else 0
     return Standing(opens_at if opens_at > work.now else None, held_back, tally.until if tally and held_back else None)
@@ -152,13 +149,30 @@ def clear(work: Work, username: str) -> None:
     work.execute(update(Throttle).where(Throttle.key.in_(keys)).values(failures=0, until=work.now))
 
 
+def _admit(work: Work, attempt: Attempt, place: Throttle) -> tuple[datetime, dict[Bucket, Throttle]]:
+    """When a place that is not trusted may try, and the buckets that the try fills.
+
+    Others may take whatever drains from a full bucket, so the time given is that of the place's own next turn.
+    """
+    buckets = {bucket: _level(work, attempt, bucket) for bucket in (ACCOUNT, ADDRESS)}
+    if place.until > work.now or all(bucket.opens_at(row) <= work.now for bucket, row in buckets.items()):
+        return place.until, buckets
+    if ACCOUNT.opens_at(buckets[ACCOUNT]) > work.now:
+        if place.failures >= TRIES_IN_A_TURN:
+            return place.until + MEMORY, buckets
+        buckets = {ADDRESS: buckets[ADDRESS], RESERVE: _level(work, attempt, RESERVE)}
+        if RESERVE.opens_at(buckets[RESERVE]) > work.now:
+            return RESERVE.opens_at(buckets[RESERVE]), buckets
+    return _take_turn(work, attempt), buckets
+
+
 def _take_turn(work: Work, attempt: Attempt) -> datetime:
-    """When this username may be tried from an address whose bucket is full. A busy neighbour cannot take its turn."""
+    """When this username may be tried from this address while a bucket is full. A busy neighbour cannot take its turn."""
     turn = _row(work, f"turn {_network(attempt.address)} {attempt.username}", attempt.username)
     if turn.until + MEMORY <= work.now:
         turn.failures, turn.until, turn.forget_at = 0, work.now + TURN_WAIT, work.now + TURN_WAIT + MEMORY
     elif turn.failures >= TRIES_IN_A_TURN:
-        return work.now + TURN_WAIT
+        return turn.until + MEMORY
     elif turn.until <= work.now:
         turn.failures += 1
     return turn.until
@@ -173,11 +187,10 @@ def _place(work: Work, attempt: Attempt) -> Throttle:
     return _row(work, f"place {_network(attempt.address)} {attempt.username}", attempt.username)
 
 
-def _buckets(work: Work, attempt: Attempt) -> dict[Bucket, Throttle]:
-    return {
-        ACCOUNT: _row(work, f"account {attempt.username}", attempt.username),
-        ADDRESS: _row(work, f"address {_network(attempt.address)}", None),
-    }
+def _level(work: Work, attempt: Attempt, bucket: Bucket) -> Throttle:
+    if bucket is ADDRESS:
+        return _row(work, f"address {_network(attempt.address)}", None)
+    return _row(work, f"{'account' if bucket is ACCOUNT else 'reserve'} {attempt.username}", attempt.username)
 
 
 def _row(work: Work, name: str, username: str | None) -> Throttle:
