@@ -30,7 +30,7 @@ def issue(username: str) -> ResponseReturnValue:
     with gate.writing() as work:
         account = accounts.find(work, username)
         link = links.issue(work, account)
-    return hand_over(account, link, is_new=False)
+    return hand_over(account, link)
 
 
 @pages.get("/link")
@@ -41,7 +41,7 @@ def show(username: str) -> str:
         return render_template("link_gone.html", account=account)
     link = LINK.validate_python(parcel["link"])
     with gate.reading() as work:
-        another = another_like(work, account) if parcel["is_new"] else None
+        another = another_like(work, account, parcel["way"]) if parcel["way"] else None
     if link.purpose is Purpose.LETTER:
         back = url_for("people.person", username=account.username)
         return sheets.render(Run([Letter(account, link)]), back_url=back, back_label=account.name, another=another)
@@ -77,8 +77,9 @@ def withdraw(username: str) -> ResponseReturnValue:
     return notices.done(Event.LINK_WITHDRAWN, account)
 
 
-def hand_over(account: Account, link: IssuedLink, *, is_new: bool) -> ResponseReturnValue:
-    parcels.send(_cookie(account), {"link": LINK.dump_python(link, mode="json"), "is_new": is_new})
+def hand_over(account: Account, link: IssuedLink, *, way: str | None = None) -> ResponseReturnValue:
+    """`way` is what the registration form chose, if the person is new."""
+    parcels.send(_cookie(account), {"link": LINK.dump_python(link, mode="json"), "way": way})
     return redirect(url_for("links.show", username=account.username), 303)
 
 

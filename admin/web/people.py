@@ -61,7 +61,9 @@ def person(username: str) -> str:
             erasure_day=lifecycle.erasure_day(work, account),
             cohort=enrolment.cohort_of(work, account),
             groups=groups.of_person(work, account),
-            another=another_like(work, account) if may_register and "new" in request.args else None,
+            another=another_like(work, account, request.args["new"])
+            if may_register and "new" in request.args
+            else None,
             entries=history.of(work, account),
             is_equal=is_equal,
             may_manage=is_equal and may_register,
@@ -71,10 +73,10 @@ def person(username: str) -> str:
         )
 
 
-def another_like(work: Work, account: Account) -> str:
-    """The form that registers the next person of the same organisation and cohort."""
+def another_like(work: Work, account: Account, way: str) -> str:
+    """The form that registers the next person of the same organisation and cohort, to be invited in the same way."""
     cohort = enrolment.cohort_of(work, account)
-    return url_for("registration.form", org=account.organisation_slug, cohort=cohort and cohort.id)
+    return url_for("registration.form", org=account.organisation_slug, cohort=cohort and cohort.id, way=way)
 
 
 def managed(work: Work, username: str) -> Account:

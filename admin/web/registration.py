@@ -85,9 +85,9 @@ def register() -> ResponseReturnValue:
     except lifecycle.QuotaReached as full:
         return _form(slug, typed, {"organisation": full.reason})
     if link:
-        return hand_over(account, link, is_new=True)
+        return hand_over(account, link, way=_way())
     notices.say(_("The account {username} is registered.", username=account.username))
-    return redirect(url_for("people.person", username=account.username, new=1), 303)
+    return redirect(url_for("people.person", username=account.username, new=_way()), 303)
 
 
 def _destination(work: Work, slug: str) -> tuple[Organisation, Cohort | None]:
@@ -161,7 +161,7 @@ def _form(slug: str, typed: Typed, faults: Mapping[str, Phrase | str]) -> str:
         alike=alike,
         is_told_apart=_are_told_apart(alike),
         ways=_ways(work),
-        way=request.form.get("way", Way.MAIL if can_mail else Way.LINK),
+        way=request.form.get("way") or request.args.get("way", Way.MAIL if can_mail else Way.LINK),
         can_mail=can_mail,
         today=work.today,
         latest=organisations.latest_end(organisation, work.today),

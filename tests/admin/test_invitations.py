@@ -40,7 +40,8 @@ def test_an_invitation_is_followed_from_its_failure_to_its_use(site, mail_server
 
     page = page.follow("Edit").submit(mail=ANNA["mail"]).follow("Invite by e-mail").submit("Send the mail")
     [first] = mail_server.collect(site.runtime)
-    assert state(page := manager.get(page.url)) == "Invitation sent"
+    page = manager.get(page.url)
+    assert state(page) == "Invitation sent"
     page = page.follow("Send again").submit("Send the mail")
     [second] = mail_server.collect(site.runtime)
     assert [site.visitor().get(mail.link).status for mail in (first, second)] == [404, 200]

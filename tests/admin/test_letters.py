@@ -46,6 +46,7 @@ def test_a_letter_activates_once_and_the_address_is_confirmed_by_mail(site, mail
     assert "Dear <i>Példa</i>," in printed.words
     assert code.replace("-", "") not in repr(site.stored()) + str(printed.response.history[0].headers)
     assert codes(manager.get(printed.url)) == []
+    assert printed.follow("Register another person").form_fields["way"] == "letter"
     assert "Letter printed" in manager.get(f"{site.url}/admin").words
 
     form = enter(site, f" {' '.join(code.lower().replace('0', 'o').replace('1', 'l'))}\u00a0")
@@ -93,6 +94,7 @@ def test_people_are_registered_into_a_cohort_and_get_their_letters_together(site
     for name, language in (("Zeta", "hu"), ("Alfa", "en"), ("Beta", "de"), ("Holder", "en"), ("Invited", "en")):
         page = form.submit("Register", surname=name, language=language, way="later")
         form = page.follow("Register another person")
+    assert form.form_fields["way"] == "later"
     assert page.soup.select_one(f"a[href$='/cohorts/{cohort.id}']").text == "Erasmus"
     last = stored("invited")
     assert (last.starts_on, last.expires_on) == (cohort.starts_on, cohort.ends_on)

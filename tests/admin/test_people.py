@@ -213,7 +213,8 @@ def test_the_list_takes_as_many_statements_for_300_people_as_for_3(site, manager
     few = cost(3)
     crowd(site, range(2, 299))
     assert cost(300) == few
-    assert few[0] <= 5
+    # The session, its person and their roles; then the organisations, the count, the page and its invitations.
+    assert few[0] <= 7
 
 
 @pytest.mark.parametrize("language", ["en", "hu"])

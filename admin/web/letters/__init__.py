@@ -32,7 +32,7 @@ def for_person(username: str) -> str:
 def print_for_person(username: str) -> ResponseReturnValue:
     with gate.writing() as work:
         letter = letters.issue(work, accounts.find(work, username))
-    return hand_over(letter.account, letter.link, is_new=False)
+    return hand_over(letter.account, letter.link)
 
 
 @pages.get("/cohorts/<int:cohort_id>/letters")
