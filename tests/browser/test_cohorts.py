@@ -38,7 +38,7 @@ def test_a_manager_runs_a_cohort_and_its_sponsor_says_who_stays(site, guest, new
 
     follow("Add existing people")
     guest.sees("Add existing people", checked_as="cohort-add")
-    page.get_by_role("checkbox").check()
+    page.get_by_role("checkbox", disabled=False).check()
     guest.press("Continue")
     guest.press("Add 1 person")
     guest.sees(name, checked_as="cohort")

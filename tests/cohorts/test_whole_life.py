@@ -7,8 +7,7 @@ from tests.support.cohorts import SPONSOR, in_days
 from tests.support.site import PASSWORD, go_through
 from vho.actors import COMMAND
 from vho.jobs import schedule
-from vho.people import enrolment, groups, lifecycle
-from vho.people.details import Details
+from vho.people import groups
 from vho.refusals import FaultyInput
 
 NAMES = {
@@ -35,7 +34,7 @@ def everything_kept(site):
 
 @pytest.mark.postgres
 def test_a_cohort_goes_from_invitation_to_erasure(site, clock, mail_server, database):
-    clock.now = start = clock.now.replace(hour=10)
+    start = clock.now
 
     def on_day(number):
         """Returns the day's mail by recipient. The second round sends what the first has queued."""
@@ -67,15 +66,17 @@ def test_a_cohort_goes_from_invitation_to_erasure(site, clock, mail_server, data
         group_ids=[group.id],
     )
     cohort_url = page.url
-    with site.runtime.writing(COMMAND) as work:
-        cohort = enrolment.find(work, site.rows("cohorts")[0].id)
-        for username, (given_name, surname) in NAMES.items():
-            typed = Details(given_name=given_name, surname=surname, mail=address(username), language="en")
-            lifecycle.register(work, organisation, username, typed, cohort=cohort)
+    registration = page.follow("Register a person")
+    for username, (given_name, surname) in NAMES.items():
+        typed = {"given_name": given_name, "surname": surname, "mail": address(username), "language": "en"}
+        assert not registration.submit("Register", username=username, **typed).faults
+    guests = [row for row in site.rows("people") if row.username in NAMES]
+    assert {(row.expires_on, row.vouched_by, *row.affiliations) for row in guests} == {
+        (last_day, "Sára Minta", "member", "student")
+    }
     assert len(site.rows("memberships")) == 5
 
     # Invitation. One mail goes unread, twice, and that registration is purged.
-    page.visitor.get(cohort_url).follow("Invite them all again").submit("Send 5 invitations")
     invitations, name_ids = on_day(0), {}
     assert set(invitations) == set(map(address, NAMES))
     for username in NAMES.keys() - {"no.show"}:
