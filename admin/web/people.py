@@ -43,6 +43,7 @@ def index() -> str:
 
 @pages.get("/people/<username>")
 def person(username: str) -> str:
+    way = request.args.get("new")
     with gate.reading() as work:
         account = accounts.find(work, username)
         is_equal = roles.is_equal(work, account)
@@ -61,9 +62,7 @@ def person(username: str) -> str:
             erasure_day=lifecycle.erasure_day(work, account),
             cohort=enrolment.cohort_of(work, account),
             groups=groups.of_person(work, account),
-            another=another_like(work, account, request.args["new"])
-            if may_register and "new" in request.args
-            else None,
+            another=another_like(work, account, way) if way and may_register else None,
             entries=history.of(work, account),
             is_equal=is_equal,
             may_manage=is_equal and may_register,
