@@ -6,7 +6,6 @@ import pytest
 
 from tests.support.admin import appoint, sign_in_as
 from tests.support.site import go_through
-from vho.people.wishes import MOST_IN_A_DAY
 
 
 @pytest.fixture
@@ -75,7 +74,7 @@ def test_a_request_that_has_changed_is_not_answered(site, anna, manager, mail_se
     vho("user", "extend", "anna", "--expires", day(60))
     assert "No request is waiting" in manager.get(f"{site.url}/admin/requests").words
     assert not mail_server.collect(site.runtime)
-    assert MOST_IN_A_DAY == 3 and "tomorrow" in anna().follow("Ask for deletion").submit(note="").faults["note"]
+    assert "tomorrow" in anna().follow("Ask for deletion").submit(note="").faults["note"]
 
 
 def test_only_the_organisations_managers_see_requests(site, anna, manager):

@@ -29,7 +29,8 @@ def test_every_address_gets_the_same_words_and_work(site, mail_server):
     for number, name in enumerate(("anna", "bela", "nobody")):
         with site.statements() as work_done:
             page = ask(site, f"{name}@example.org", address=f"198.51.100.{number}")
-        answers.append((page.url, page.text, work_done))
+        # The throttle rows are written in the order of their keyed hashes.
+        answers.append((page.url, page.text, sorted(work_done)))
     assert answers[0] == answers[1] == answers[2]
     assert not [statement for statement in work_done if "people" in statement]
     assert [mail.to for mail in mail_server.collect(site.runtime)] == ["anna@example.org"]

@@ -1,4 +1,4 @@
-"""Everything that is held about a person, for them to take away. It leaves out secrets, and other people's addresses."""
+"""All that is held about a person, for them to take away. It leaves out secrets, and the addresses of others."""
 
 import json
 from dataclasses import asdict
