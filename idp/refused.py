@@ -2,6 +2,7 @@
 
 from flask import Flask, Response, g, url_for
 
+from vho import outbox
 from vho.federation.store import ExpiredService, UnknownService
 from vho.people.accounts import Status
 from vho.people.authentication import AccountClosed
@@ -145,6 +146,9 @@ def _unknown_link(_unknown: UnknownLink) -> Response:
 
 
 def _lapsed_link(lapsed: LapsedLink) -> Response:
-    advice = _("Ask {host} for a new link.", host=lapsed.account.organisation_in(current.language()))
-    help_mail = lapsed.account.organisation_help_mail
-    return show(Problem(410, _("This link has expired"), advice, help_mail=help_mail, kind=Cause.LAPSED_LINK))
+    account = lapsed.account
+    advice = _("Ask {host} for a new link.", host=account.organisation_in(current.language()))
+    can_recover = outbox.is_enabled(current.runtime().settings) and account.activated_at and account.mail_verified_by
+    way = Way(_("Recover your account"), url_for("recovery.form")) if can_recover else None
+    help_mail = account.organisation_help_mail
+    return show(Problem(410, _("This link has expired"), advice, way, help_mail=help_mail, kind=Cause.LAPSED_LINK))

@@ -5,12 +5,13 @@ from datetime import timedelta
 import pytest
 
 from tests.support.admin import appoint, sign_in_as
-from tests.support.saml import credential
+from tests.support.saml import credential, service_xml
 from tests.support.site import PASSWORD, Service, go_through
 from tests.support.visitor import words_of
 from vho.actors import COMMAND
 from vho.people import closing, references, test_accounts
 from vho.people.references import Cause
+from vho.signon import local_services
 from vho.signon.diagnosis import traces
 
 CLEAR = "Nothing on our side stops them"
@@ -178,6 +179,19 @@ def test_the_operator_is_led_to_the_service_and_to_the_organisation(site, operat
     assert page.follow("Open the organisation’s page").heading == museum.name
     assert page.follow("Open the service’s page").heading == "Wiki"
     assert examine(site, operator, service=Service(site, "urn:x", None)).follow("Go to the services").status == 200
+
+
+def test_another_organisations_local_service_bars_the_person_and_is_not_offered(site, manager):
+    museum, archive = site.organisation("museum"), Service(site, "https://archive.example.org/sp", None)
+    with site.runtime.writing(COMMAND) as work:
+        local_services.add(work, local_services.read(work, service_xml(archive.entity_id)), museum)
+    site.person()
+    site.person("curator", "museum")
+    assert archive.sign_on(site.visitor(), "curator").status == ["Success"]
+    error, page = go_through(archive.ask(site.visitor())), examine(site, manager, service=archive)
+    assert titles(page) == [error.heading] == ["This service is for another organisation’s people"]
+    assert "Only the operator" in page.words
+    assert "No service matches" in page.submit(q="archive").words
 
 
 def test_every_kind_of_reference_has_a_meaning_and_tells_its_day(runtime):

@@ -133,3 +133,9 @@ def test_ended_links_and_sign_ins_have_their_pages_and_leave_no_token_in_the_log
     ]:
         check(lambda visitor, url=url: visitor.get(url), site, caplog, status, heading)
         assert url.split("/")[4] not in caplog.text
+
+
+def test_a_lapsed_password_link_leads_to_recovery(site, mail_server, guest, clock):
+    lapsed = site.link()
+    clock.advance(hours=1)
+    assert guest.get(lapsed).follow("Recover your account").soup.select_one("main form")

@@ -56,9 +56,8 @@ def members(work: Work, group: Group, words: str = "", *, offset: int = 0, limit
 
 
 def count(work: Work, group: Group, words: str = "") -> int:
-    return work.execute(
-        select(func.count(Person.id)).join(Membership).where(*_members(work, group, words))
-    ).scalar_one()
+    counting = select(func.count(Person.id)).join(Membership).where(*_members(work, group, words))
+    return int(work.execute(counting).scalar_one())
 
 
 def members_named(work: Work, group: Group, usernames: Sequence[str]) -> list[Account]:

@@ -24,7 +24,6 @@ class Prospect:
     """Why the attribute comes into question."""
     goes: bool
     remark: Phrase | None
-    values: Sequence[str] = ()
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,11 +62,6 @@ def for_anybody(provider: ServiceProvider, rules: Sequence[Rule]) -> list[Prospe
         Prospect(claim.definition, _demand(provider, claim), True, _limit(claim, rules)) for claim in decision.claims
     ]
     return going + _kept_back(provider, decision.withheld)
-
-
-def for_one(provider: ServiceProvider, claims: Sequence[Claim], withheld: Sequence[Withheld]) -> list[Prospect]:
-    going = [Prospect(claim.definition, _demand(provider, claim), True, None, claim.values) for claim in claims]
-    return going + _kept_back(provider, withheld)
 
 
 def _kept_back(provider: ServiceProvider, withheld: Sequence[Withheld]) -> list[Prospect]:

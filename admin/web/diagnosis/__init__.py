@@ -1,4 +1,4 @@
-"""“Why can’t this person sign in?”, from a name or from the reference on an error page."""
+"""Why a person cannot sign in, found from their name or from the reference on an error page."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
