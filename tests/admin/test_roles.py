@@ -149,7 +149,8 @@ def test_a_manager_gives_and_takes_only_within_their_organisation(site, vho, man
     assert post(site, manager, f"administrators/{numbers['mara']}/confirm").status == 403
     assert post(site, manager, "administrators/entitlements/new", role="manager", org="uni").status == 403
     form = page.follow("Appoint a registered person")
-    assert set(form.submit("Give the role", username="titkos").faults) == {"username"}
+    for username in ("titkos", "mara"):
+        assert set(form.submit("Give the role", username=username, role="helpdesk").faults) == {"username"}
     assert set(form.submit("Give the role", username="", role="king").faults) == {"role"}
     assert site.stored()["roles"] == before
 
@@ -174,6 +175,7 @@ def test_an_entitlement_counts_only_from_the_named_provider_and_while_it_is_sent
     home, other = homes
     form = operator.get(f"{site.url}/admin/administrators").follow("Roles by entitlement").follow("Add an entitlement")
     form = form.submit("Add the entitlement", entitlement=VALUE, idp="home univ")
+    assert form.submit("Add the entitlement", suggested=home.entity_id, idp="other").faults
     page = form.submit("Add the entitlement", suggested=home.entity_id)
     assert VALUE in page.words
 

@@ -84,6 +84,9 @@ def grantable(work: Work, role: Role, organisation: Organisation | None) -> Gran
 
 def grant(work: Work, account: Account, role: Role, organisation: Organisation | None) -> None:
     wanted = grantable(work, role, organisation)
+    if account.principal_name == work.actor.name and not work.actor.is_operator:
+        # A new role would outlast the one that it was given with.
+        raise FaultyInput({"username": OWN_ROLE})
     give(work, enrol(work, account), wanted)
 
 

@@ -13,6 +13,7 @@ from vho.people import organisations, role_mappings
 from vho.phrases import Phrase, _
 from vho.refusals import FaultyInput
 from vho.web import notices
+from vho.work import Work
 
 pages = Blueprint("mapping", __name__, url_prefix="/administrators/entitlements")
 
@@ -39,7 +40,9 @@ def add() -> ResponseReturnValue:
         with gate.writing() as work:
             work.actor.require_operator()
             role, organisation = role_form.chosen(work)
-            idp = typed.get("suggested") or typed.get("idp", "")
+            # A suggestion that is still ticked must not win over what has been typed since.
+            is_picked = typed.get("suggested") in [one.entity_id for one in _suggested(work)]
+            idp = typed.get("suggested" if is_picked else "idp", "")
             role_mappings.add(work, role, organisation, entitlement=typed.get("entitlement", ""), idp=idp)
     except FaultyInput as faulty:
         return _form(faulty.faults)
@@ -64,12 +67,18 @@ def remove(number: int) -> ResponseReturnValue:
 
 
 def _form(faults: Mapping[str, Phrase]) -> str:
-    """What is typed instead of an entityID is taken as a search."""
-    words = request.form.get("idp", "").strip() if "idp" in faults or request.form.get("suggested") else ""
     with gate.reading() as work:
         work.actor.require_operator()
-        found = store.list_identity_providers(work, words) if words else []
-    suggested = [one for one in found if not one.test_only and one.entity_id != words][:MOST_SUGGESTED]
+        suggested = _suggested(work)
     if suggested and "idp" in faults and not request.form.get("suggested"):
         faults = {**faults, "idp": _("Choose one of the identity providers below, or search again.")}
     return role_form.render("map.html", faults, role_mappings.ROLES, suggested=suggested)
+
+
+def _suggested(work: Work) -> list[store.Listed]:
+    """What is typed instead of an entityID is taken as a search."""
+    words = request.form.get("idp", "").strip()
+    found = store.list_identity_providers(work, words) if words else []
+    if any(one.entity_id == words for one in found):
+        return []
+    return [one for one in found if not one.test_only][:MOST_SUGGESTED]
