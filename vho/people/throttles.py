@@ -122,6 +122,16 @@ def refund(work: Work, attempt: Attempt, charged: Charge) -> None:
         _level(work, attempt, bucket).until -= bucket.drip
 
 
+def charge_code(work: Work, address: str | None, *, is_wrong: bool) -> timedelta | None:
+    """A letter's code names nobody, so only the address is counted. Returns the wait, if it may not be tried yet."""
+    row = _row(work, f"codes {_network(address)}", None)
+    if CODES.opens_at(row) > work.now:
+        return CODES.opens_at(row) - work.now
+    if is_wrong:
+        row.until = row.forget_at = max(row.until, work.now) + CODES.drip
+    return None
+
+
 def trust_browser(work: Work, username: str, browser: str) -> None:
     row = _row(work, f"browser {browser} {username}", username)
     row.trusted_until = row.forget_at = work.now + BROWSER_TRUST
@@ -167,7 +177,7 @@ def _admit(work: Work, attempt: Attempt, place: Throttle) -> tuple[datetime, dic
 
 
 def _take_turn(work: Work, attempt: Attempt) -> datetime:
-    """When this username may be tried from this address while a bucket is full. A busy neighbour cannot take its turn."""
+    """When this username may be tried from here while a bucket is full. A busy neighbour cannot take its turn."""
     turn = _row(work, f"turn {_network(attempt.address)} {attempt.username}", attempt.username)
     if turn.until + MEMORY <= work.now:
         turn.failures, turn.until, turn.forget_at = 0, work.now + TURN_WAIT, work.now + TURN_WAIT + MEMORY
