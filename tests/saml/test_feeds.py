@@ -11,7 +11,7 @@ from xmlsec import constants
 from tests.support.feeds import signed_feed, trust_in
 from tests.support.metadata import REAL_FEEDS, SERVICE, category, entity, group, named_service, sp_role
 from tests.support.saml import credential, private_pem
-from vho.saml import feeds, large_feeds, names
+from vho.saml import feeds, growing, names
 from vho.saml.credentials import Credential, fingerprint, read_certificate
 from vho.saml.feeds import Trust, read_feed
 from vho.saml.refusals import BadFeed, BadSignature, Malformed, OutOfDate, TooLarge
@@ -69,7 +69,7 @@ def reader(request, monkeypatch):
     """Every test also runs with each feed counted as a large one."""
     if request.param == "in parts":
         monkeypatch.setattr(feeds, "LARGE_BYTES", 0)
-        monkeypatch.setattr(large_feeds, "CHUNK_BYTES", 2048)
+        monkeypatch.setattr(growing, "CHUNK_BYTES", 2048)
 
 
 @pytest.fixture(params=["certificate", "fingerprint"])

@@ -13,7 +13,7 @@ from xmlsec import constants
 from tests.support.feeds import trust_in
 from tests.support.metadata import NAMESPACES, REAL_FEEDS, category, group, named_service
 from tests.support.saml import credential, private_pem
-from vho.saml import feeds, large_feeds, names
+from vho.saml import feeds, growing, large_feeds, names
 from vho.saml.credentials import read_certificate
 from vho.saml.feeds import Trust, read_feed
 from vho.saml.refusals import SamlRefusal
@@ -38,10 +38,10 @@ CHILDREN = st.lists(
 )
 
 
-def signed(children, form=constants.TransformExclC14N, uri="#feed"):
+def signed(children, form=constants.TransformExclC14N, uri="#feed", around=(b"", b"")):
     declared = f'{NAMESPACES} xmlns:m="{names.MD}" xmlns:x="urn:example:x"'
     start = f'<m:EntitiesDescriptor {declared} Name="a>b&lt;" ID="feed">\n {category("urn:example:all")}'
-    root = etree.fromstring(start.encode() + b"".join(children) + b"</m:EntitiesDescriptor>")
+    root = etree.fromstring(b"".join([around[0], start.encode(), *children, b"</m:EntitiesDescriptor>", around[1]]))
     signature = xmlsec.template.create(root, form, constants.TransformRsaSha256)
     signature.tail = "\n  "
     root.insert(0, signature)
@@ -52,7 +52,7 @@ def signed(children, form=constants.TransformExclC14N, uri="#feed"):
     context.key = xmlsec.Key.from_memory(private_pem(credential("federation")), constants.KeyDataFormatPem)
     context.register_id(root, "ID")
     context.sign(signature)
-    return etree.tostring(root, encoding="UTF-8")
+    return etree.tostring(root.getroottree(), encoding="UTF-8")
 
 
 def whole(xml, trust=None, now=NOW):
@@ -60,7 +60,7 @@ def whole(xml, trust=None, now=NOW):
 
 
 def in_parts(xml, chunk, trust=None, now=NOW):
-    with patch.object(feeds, "LARGE_BYTES", 0), patch.object(large_feeds, "CHUNK_BYTES", chunk):
+    with patch.object(feeds, "LARGE_BYTES", 0), patch.object(growing, "CHUNK_BYTES", chunk):
         return whole(xml, trust, now)
 
 
@@ -103,6 +103,16 @@ def test_what_stands_around_the_root_is_judged_as_for_a_small_feed(before, after
     assert outcome(in_parts, xml, 1000) == outcome(whole, xml)
 
 
+@pytest.mark.parametrize("uri", ["", "#feed"])
+@pytest.mark.parametrize("form", [constants.TransformExclC14N, constants.TransformInclC14N])
+def test_instructions_around_the_root_do_not_stop_reading_in_parts(form, uri):
+    around = (b'<?xml-stylesheet href="a.xsl"?>\n<?bare?>', b"<?one 1?>" + b" " * 2000 + b"<?two  2 ?>")
+    xml = signed([named_service()] * 5, form, uri, around)
+    assert only_in_parts(xml, 1000) == whole(xml)
+    for changed in xml.replace(b"a.xsl", b"b.xsl"), xml + b"<?more?>":
+        assert (outcome(only_in_parts, changed, 1000) == "refused") == (uri == "")
+
+
 def test_an_undefined_entity_is_named_as_the_cause():
     xml = signed([named_service()] * 9 + [named_service("Last")]).replace(b">Last<", b">&nbsp;<")
     with pytest.raises(SamlRefusal, match="nbsp"):
@@ -110,7 +120,7 @@ def test_an_undefined_entity_is_named_as_the_cause():
 
 
 def test_a_part_holds_only_the_entities_of_one_chunk():
-    with patch.object(large_feeds, "CHUNK_BYTES", 10 * len(named_service())):
+    with patch.object(growing, "CHUNK_BYTES", 10 * len(named_service())):
         large = large_feeds.LargeFeed(signed([named_service()] * 200), Rules())
         _, parts = large.verify([credential("federation").as_peer_key()], allow_sha1=False)
         assert max(len(part) + len(large.root) for part in parts) < 50

@@ -14,11 +14,13 @@ from lxml import etree
 from vho.saml.credentials import Credential, fingerprint, peer_key, read_certificate, read_fingerprint
 from vho.saml.entities import Entity, PeerKey
 from vho.saml.entity_reader import LONGEST_ENTITY_ID, Inherited, read_descriptor
+from vho.saml.growing import require_metadata
 from vho.saml.large_feeds import LargeFeed, Unusual
 from vho.saml.names import DS, MD
-from vho.saml.refusals import BadFeed, BadSignature, Malformed, OutOfDate, quoted
+from vho.saml.refusals import BadFeed, BadSignature, Malformed, OutOfDate
 from vho.saml.rules import Rules
-from vho.saml.signatures import is_signed, sign, verify
+from vho.saml.screening import Screen
+from vho.saml.signatures import sign, verify
 from vho.saml.xml import Element, parse, read_time, write_time
 
 LARGE_BYTES = 32 * 2**20
@@ -77,6 +79,8 @@ class Feed:
 
 def read_feed(source: bytes | Path, trust: Trust, *, now: datetime, rules: Rules) -> Feed:
     """Refuses an expired feed. Whether one without validUntil, or with a distant one, will do is for the caller."""
+    if not trust.unsigned:
+        _screen(source, trust, rules)
     feed = _read_large(source, trust, rules) or _read_whole(source, trust, rules)
     if feed.valid_until and feed.valid_until <= now - rules.clock_skew:
         raise OutOfDate(f"The metadata expired at {write_time(feed.valid_until)}; the time is {write_time(now)}.")
@@ -123,17 +127,19 @@ def sign_feed(
 
 def _parse(source: bytes | Path, rules: Rules) -> Element:
     root = parse(source, max_bytes=rules.feed_bytes, max_depth=rules.xml_depth)
-    if root.tag not in (_GROUP, _ENTITY):
-        raise BadFeed(f"This is not SAML metadata: its root element is {quoted(str(root.tag))}.")
+    require_metadata(root)
     return root
+
+
+def _screen(source: bytes | Path, trust: Trust, rules: Rules) -> None:
+    screen = Screen(source, rules)
+    screen.check(tuple(_pinned(screen.root, trust)), allow_sha1=trust.allow_sha1)
 
 
 def _read_whole(source: bytes | Path, trust: Trust, rules: Rules) -> Feed:
     root = _parse(source, rules)
     if trust.unsigned:
         return _gather([root], None)
-    if not is_signed(root):
-        raise BadSignature("The metadata has no signature on its root element.")
     pinned = _pinned(root, trust)
     return _gather([root], pinned[verify(root, tuple(pinned), rules=rules, allow_sha1=trust.allow_sha1)])
 

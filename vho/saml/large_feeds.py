@@ -9,19 +9,18 @@ import hashlib
 import hmac
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from io import BytesIO
 from pathlib import Path
 
 from lxml import etree
 
 from vho.saml import names
 from vho.saml.entities import PeerKey
-from vho.saml.refusals import BadSignature, Malformed, TooLarge, quoted
+from vho.saml.growing import Growing
+from vho.saml.refusals import BadSignature
 from vho.saml.rules import Rules
 from vho.saml.signatures import verify_octets
 from vho.saml.xml import DS, Element, local_name, parse, read_base64
 
-CHUNK_BYTES = 256 * 1024
 _MOST_CHUNKS_IN_PART = 32
 _INCLUSIVE_C14N = "http://www.w3.org/TR/2001/REC-xml-c14n-20010315"
 _IS_EXCLUSIVE = {
@@ -45,9 +44,9 @@ class LargeFeed:
     def __init__(self, source: bytes | Path, rules: Rules) -> None:
         """Reads as far as the end of the signature."""
         self._rules = rules
-        self._growing = _grow(source, rules.feed_bytes)
+        self._growing = Growing(source, rules)
         root = next((root for root in self._growing if len(root) > 1), None)
-        if root is None or root[0].tag != DS + "Signature":
+        if root is None or local_name(root) != "EntitiesDescriptor" or root[0].tag != DS + "Signature":
             raise Unusual
         self.root = root
 
@@ -80,16 +79,17 @@ class LargeFeed:
             value = read_base64(signature[1].text or "", "signature")
             key = verify_octets(octets, value, method, keys, rules=self._rules, allow_sha1=allow_sha1)
             expected = read_base64(elements[-1].text or "", "digest")
-            return key, self._parts(_IS_EXCLUSIVE[content_form], _DIGESTS[digest], expected)
+            return key, self._parts(_IS_EXCLUSIVE[content_form], _DIGESTS[digest], expected, elements[3].get("URI"))
         raise Unusual
 
-    def _parts(self, exclusive: bool, digest_name: str, expected: bytes) -> Iterator[Element]:
+    def _parts(self, exclusive: bool, digest_name: str, expected: bytes, uri: str | None) -> Iterator[Element]:
         root, digest = self.root, hashlib.new(digest_name)
         # The enveloped transform takes out the signature, but not the text after it.
         root.text = (root.text or "") + (root[0].tail or "")
         del root[0]
         start_tag, end_tag = _outer_tags(_canonical(root, exclusive))
-        digest.update(start_tag)
+        before, after = (self._growing.before, self._growing.after) if uri == "" else ([], [])
+        digest.update(b"".join([*before, start_tag]))
         ids = {root.get("ID")}
         for content in self._contents(exclusive, len(start_tag), len(end_tag)):
             digest.update(content)
@@ -99,7 +99,7 @@ class LargeFeed:
                     raise BadSignature("Two elements have the same ID, so it is unclear what is signed.")
                 ids.add(found)
             yield part
-        digest.update(end_tag)
+        digest.update(b"".join([end_tag, *after]))
         if not hmac.compare_digest(digest.digest(), expected):
             raise BadSignature("The signature on the EntitiesDescriptor is wrong: the content was changed.")
 
@@ -120,44 +120,6 @@ class LargeFeed:
 
     def _parse(self, xml: bytes) -> Element:
         return parse(xml, max_bytes=self._rules.feed_bytes, max_depth=self._rules.xml_depth)
-
-
-def _grow(source: bytes | Path, max_bytes: int) -> Iterator[Element]:
-    """The unfinished root, after each chunk."""
-    parser = etree.XMLPullParser(
-        ["start"],
-        tag=f"{{{names.MD}}}EntitiesDescriptor",
-        resolve_entities=False,
-        load_dtd=False,
-        no_network=True,
-        remove_comments=True,
-    )
-    root = None
-    try:
-        with BytesIO(source) if isinstance(source, bytes) else source.open("rb") as file:
-            while chunk := file.read(CHUNK_BYTES):
-                if file.tell() > max_bytes:
-                    raise TooLarge(f"The document is larger than the limit of {max_bytes:,} bytes.")
-                parser.feed(chunk)
-                # lxml passes over an undefined entity, and would take the next chunk for a new document.
-                if parser.feed_error_log.filter_from_fatals():
-                    raise Unusual
-                for _, group in parser.read_events():
-                    root = group if root is None else root
-                if root is None or not _stands_alone(root):
-                    raise Unusual
-                yield root
-        if not _stands_alone(parser.close()):
-            raise Unusual
-    except etree.XMLSyntaxError as error:
-        if root is None:
-            raise Unusual from None
-        raise Malformed(f"The document is not well-formed XML: {quoted(error.msg)}.") from None
-
-
-def _stands_alone(root: Element) -> bool:
-    around = (root.getparent(), root.getprevious(), root.getnext(), root.getroottree().docinfo.internalDTD)
-    return all(each is None for each in around)
 
 
 def _canonical(root: Element, exclusive: bool) -> bytes:
