@@ -1,10 +1,12 @@
 import os
 import signal
+import time
 from base64 import b64decode, b64encode
 
 import psutil
 import pytest
 
+from tests.support.admin import past_the_choice
 from tests.support.demo import received, running_demo
 from tests.support.site import go_through
 from tests.support.visitor import Visitor
@@ -37,7 +39,7 @@ def test_a_service_refuses_a_replayed_or_altered_response(demo):
 
 @pytest.mark.parametrize(("username", "sees_the_museum"), [("marton", False), ("olga", True)])
 def test_the_printed_administrators_can_sign_in(demo, username, sees_the_museum):
-    people = go_through(Visitor().get(demo.places["Administration"]), username, demo.password).submit()
+    people = go_through(past_the_choice(Visitor().get(demo.places["Administration"])), username, demo.password).submit()
     assert "Beispiel" in people.words
     assert ("Győző" in people.words) is sees_the_museum
 
@@ -45,6 +47,26 @@ def test_the_printed_administrators_can_sign_in(demo, username, sees_the_museum)
 def test_the_printed_guide_and_activation_link_work(demo):
     assert Visitor().get(demo.places["Start here"]).follow("activation link").heading == "Activate your account"
     assert "Lucía" in Visitor().get(demo.places["An activation link"]).words
+
+
+def test_a_manager_arrives_from_the_made_up_university(demo):
+    people = Visitor().get(demo.places["Administration"]).follow("Example University").submit()
+    assert "Beispiel" in people.words
+    assert "Győző" not in people.words
+    assert "Ewa" in people.follow("Requests").words
+
+
+def test_the_letters_code_and_the_mailed_links_work(demo):
+    guide = Visitor().get(demo.places["Start here"])
+    assert "Mei" in guide.follow("I have a letter").submit(code=guide.soup.select_one("#code").text).words
+    for _ in range(300):
+        mail = guide.follow("The demo’s mail")
+        if "/renew/" in mail.words and "/activate/" in mail.words:
+            break
+        time.sleep(0.2)
+    assert "Jonas" in mail.follow("/activate/").words
+    assert "Esempio" in mail.follow("/renew/").words
+    assert "Your account ends on" in mail.words
 
 
 def test_it_listens_on_loopback_alone(demo):

@@ -20,7 +20,9 @@ class Mail(StrEnum):
     PASSWORD_CHANGED = "password_changed"  # noqa: S105
     ADDRESS_CHANGED = "address_changed"
     LINK_SHOWN = "link_shown"
+    RECOVERY = "recovery"
     REQUEST = "request"
+    ANSWER = "answer"
     END_REMINDER = "end_reminder"
     SPONSOR_DIGEST = "sponsor_digest"
     ROLE_INVITATION = "role_invitation"

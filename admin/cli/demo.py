@@ -7,7 +7,7 @@ import click
 
 import wsgi
 from admin import server
-from admin.demo import federation, pages, people
+from admin.demo import federation, mailbox, pages, people
 from vho.instance import creation, open_runtime
 
 
@@ -18,7 +18,7 @@ def demo(port: int) -> None:
     server.require_free("127.0.0.1", port)
     for name in [name for name in os.environ if name.upper().startswith("VHO_")]:
         del os.environ[name]  # They are meant for a real instance, and may name its database.
-    with tempfile.TemporaryDirectory(prefix="vho-demo-") as folder:
+    with tempfile.TemporaryDirectory(prefix="vho-demo-") as folder, mailbox.running(Path(folder)):
         creation.create(Path(folder), {"base_url": f"http://localhost:{port}", "scope": "vho.example.org"})
         runtime = open_runtime(Path(folder))
         founded = federation.found(runtime)
@@ -33,6 +33,7 @@ def _announce(base_url: str, founded: federation.Federation, cast: people.Cast) 
         "Start here": founded.url,
         **{str(service.name): service.url for service in founded.services.values()},
         "Administration": f"{base_url}/admin",
+        "The demo’s mail": f"{founded.url}/mail",
         "An activation link": cast.activation_url,
     }
     lines = [

@@ -1,9 +1,10 @@
-"""The demo's federation: two services, our identity provider, and a signed feed that lists all three."""
+"""The demo's federation: two services, a university, our identity provider, and a signed feed that lists them."""
 
 from dataclasses import dataclass
 from datetime import timedelta
 from urllib.parse import urlsplit
 
+from admin.demo.home import SCOPE, Home
 from vho.attributes.catalogue import CATALOGUE
 from vho.federation import sources
 from vho.phrases import LANGUAGES, Phrase, _
@@ -11,7 +12,7 @@ from vho.runtime import Runtime
 from vho.saml import names
 from vho.saml.credentials import Credential, make_credential
 from vho.saml.feeds import Trust, sign_feed
-from vho.saml.own_metadata import Contact, Publisher, describe_service
+from vho.saml.own_metadata import Contact, Publisher, describe_identity_provider, describe_service
 from vho.signon import own_entities
 
 FEED = "federation.xml"
@@ -40,6 +41,7 @@ class DemoService:
 class Federation:
     url: str
     services: dict[str, DemoService]
+    home: Home
     trust: Trust
 
 
@@ -65,33 +67,52 @@ def found(runtime: Runtime) -> Federation:
         slug: DemoService(slug, *offer, f"{url}/{slug}", make_credential(slug, now=now, bits=2048))
         for slug, offer in OFFERED.items()
     }
+    home = Home(f"{url}/home", make_credential("home", now=now, bits=2048))
     with runtime.reading() as work:
-        entities = [own_entities.identity_provider_metadata(work), *map(_metadata, services.values())]
+        entities = [
+            own_entities.identity_provider_metadata(work),
+            _home_metadata(home),
+            *map(_metadata, services.values()),
+        ]
     signer = make_credential("Example federation", now=now, bits=2048)
     valid_until = now + runtime.settings.federation.longest_validity - timedelta(hours=1)
     (runtime.home / FEED).write_bytes(sign_feed(entities, signer, valid_until=valid_until, created=now))
     trust = Trust(certificates=(signer.certificate,))
     sources.add(runtime, "demo", str(runtime.home / FEED), trust)
-    return Federation(url, services, trust)
+    return Federation(url, services, home, trust)
 
 
-def _metadata(service: DemoService) -> bytes:
+def _publisher(name: Phrase, description: Phrase, url: str) -> Publisher:
     def texts(phrase: Phrase) -> dict[str, str]:
         return {language: phrase.into(language) for language in LANGUAGES}
 
-    home = dict.fromkeys(map(str, LANGUAGES), service.url)
-    publisher = Publisher(
-        display_names=texts(service.name),
-        descriptions=texts(service.description),
+    urls = dict.fromkeys(map(str, LANGUAGES), url)
+    return Publisher(
+        display_names=texts(name),
+        descriptions=texts(description),
         organisation_names=texts(_("Example Research Network")),
-        organisation_urls=home,
-        information_urls=home,
-        privacy_urls=home,
+        organisation_urls=urls,
+        information_urls=urls,
+        privacy_urls=urls,
         contacts=[Contact("technical", "Example Research Network", "services@example.org")],
     )
+
+
+def _home_metadata(home: Home) -> bytes:
+    return describe_identity_provider(
+        home.entity_id,
+        _publisher(_("Example University"), _("Demo identity provider"), home.url),
+        sign_on_url=home.url,
+        scopes=[SCOPE],
+        signing=[home.credential.certificate],
+        name_id_formats=[names.TRANSIENT],
+    )
+
+
+def _metadata(service: DemoService) -> bytes:
     return describe_service(
         service.entity_id,
-        publisher,
+        _publisher(service.name, service.description, service.url),
         consumer_url=service.consumer_url,
         signing=[service.credential.certificate],
         encryption=[service.credential.certificate],

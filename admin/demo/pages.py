@@ -1,4 +1,4 @@
-"""The demo's guide, and its two services. They know the identity provider only from the signed feed."""
+"""The demo's guide, mail, university and two services. The services know the identity provider only from the signed feed."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -8,7 +8,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 from flask import Blueprint, abort, current_app, redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
-from admin.demo import people
+from admin.demo import home, mailbox, people
 from admin.demo.federation import FEED, DemoService, Federation
 from vho.protocol import saml_rules
 from vho.runtime import Runtime
@@ -17,7 +17,7 @@ from vho.saml.assertions import new_id
 from vho.saml.entities import IdentityProvider
 from vho.saml.feeds import read_feed
 from vho.saml.refusals import BadResponse, SamlRefusal
-from vho.web import application, current
+from vho.web import application, current, headers
 
 pages = Blueprint("demo", __name__, url_prefix="/demo")
 
@@ -48,6 +48,19 @@ def beside(site: WSGIApplication, runtime: Runtime, federation: Federation, cast
 @pages.get("")
 def guide() -> str:
     return render_template("guide.html", stage=_stage(), logins=people.LOGINS, password=people.PASSWORD)
+
+
+@pages.get("/mail")
+def mail() -> str:
+    return render_template("mail.html", mails=mailbox.latest(current.runtime().home))
+
+
+@pages.get("/home")
+def sign_in_at_home() -> str:
+    with current.runtime().reading() as work:
+        consumer_url, fields = _stage().federation.home.answer(work, request.query_string)
+    headers.let_forms_leave()
+    return render_template("home.html", consumer_url=consumer_url, fields=fields, visitor=home.VISITOR)
 
 
 @pages.get("/<slug>")

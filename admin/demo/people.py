@@ -4,14 +4,30 @@ from dataclasses import dataclass, replace
 from datetime import timedelta
 
 from admin.demo.federation import Federation
+from admin.demo.home import MANAGER_ENTITLEMENT
 from vho.actors import COMMAND, Role
 from vho.attributes.catalogue import ENTITLEMENT
-from vho.attributes.policy import Effect, Rule
-from vho.federation import rules
-from vho.people import credentials, documents, lifecycle, links, organisations, passwords, roles
+from vho.people import (
+    cohorts,
+    credentials,
+    documents,
+    groups,
+    letters,
+    lifecycle,
+    links,
+    organisations,
+    passwords,
+    role_mappings,
+    roles,
+    statements,
+    test_accounts,
+    wishes,
+)
 from vho.people.accounts import Account
+from vho.people.cohort_models import Cohort
 from vho.people.details import Details
 from vho.people.organisations import Profile
+from vho.people.passwords import PasswordHash
 from vho.phrases import Phrase, _
 from vho.runtime import Runtime
 from vho.work import Work
@@ -21,6 +37,7 @@ READER = "urn:example:university:library:reader"
 LOGINS: dict[str, Phrase] = {
     "anna": _("A guest student of Example University"),
     "marton": _("Manages the people of Example University"),
+    "hedi": _("The help desk of Example University"),
     "olga": _("The operator, who sees every organisation"),
 }
 
@@ -43,44 +60,92 @@ ORGANISATIONS = {
 }
 
 
+UNIVERSITY_SAYS = statements.Statements(
+    help_mail="international@university.example",
+    provenance_en="The international office registers guests from their learning agreements, and ends each account on departure.",
+    provenance_hu="A vendégeket a nemzetközi iroda regisztrálja a tanulmányi megállapodás alapján, és távozáskor lezárja a fiókjukat.",
+)
+
+
 @dataclass(frozen=True)
 class Cast:
     activation_url: str
+    letter_code: str
 
 
 def populate(runtime: Runtime, federation: Federation) -> Cast:
+    """Some of it happened a while ago, so that accounts have ended and reminders are due."""
     password = passwords.hash_of(runtime.settings, PASSWORD)
 
-    def add(work: Work, username: str, slug: str, details: Details, *, activated: bool = True) -> Account:
-        account = lifecycle.register(work, organisations.find(work, slug), username, details)
-        if activated:
-            credentials.set_password(work, account, password)
-            credentials.accept_terms(work, account, documents.current(work, documents.Kind.TERMS).version)
-        return account
+    def earlier(days: int) -> Runtime:
+        return replace(runtime, clock=lambda: runtime.clock() - timedelta(days=days))
 
-    last_year = runtime.clock() - timedelta(days=380)
-    with replace(runtime, clock=lambda: last_year).writing(COMMAND) as work:
+    with earlier(380).writing(COMMAND) as work:
         for slug, profile in ORGANISATIONS.items():
             organisations.add(work, slug, profile)
-        add(work, "jean", "university", _guest("Jean", "Exemple", "jean@mail.example", "student"))
-
+        _add(work, "jean", _guest("Jean", "Exemple", "jean@mail.example", "student"), password)
+    with earlier(108).writing(COMMAND) as work:
+        _autumn_cohort(work, federation, password)
     with runtime.writing(COMMAND) as work:
-        anna = _guest("Anna", "Beispiel", "anna@university.example", "student")
-        add(work, "anna", "university", replace(anna, attributes={ENTITLEMENT: [READER]}))
-        rules.add(work, Rule(Effect.ALLOW, ENTITLEMENT, federation.services["library"].entity_id, values=(READER,)))
-        marton = add(work, "marton", "university", _local("Márton", "Minta", "marton@university.example"))
-        roles.grant(work, marton, Role.MANAGER, organisations.find(work, "university"))
-        roles.grant(
-            work, add(work, "olga", "museum", _local("Olga", "Próba", "olga@museum.example")), Role.OPERATOR, None
-        )
-        visitor = _guest("Ewa", "Przykład", "ewa@mail.example", "faculty")
-        add(work, "ewa", "university", replace(visitor, expires=str(work.today + timedelta(days=12))))
-        lifecycle.suspend(work, add(work, "sam", "university", _guest("Sam", "O’Sample", "", "affiliate")))
-        add(work, "gyozo", "museum", _local("Győző", "Példás", "gyozo@museum.example"))
-        newcomer = add(
-            work, "lucia", "university", _guest("Lucía", "Ejemplo", "lucia@mail.example", "student"), activated=False
-        )
-        return Cast(links.issue(work, newcomer).url)
+        _administrators(work, federation, password)
+        lifecycle.suspend(work, _add(work, "sam", _guest("Sam", "O’Sample", "", "affiliate"), password))
+        _add(work, "gyozo", _local("Győző", "Példás", "gyozo@museum.example"), password, slug="museum")
+        tester = _add(work, "wiki.test", _guest("Wiki", "Tester", "", "affiliate"), password)
+        test_accounts.mark(work, tester, "Minta Márton", [federation.services["wiki"].entity_id])
+        return _newcomers(work)
+
+
+def _autumn_cohort(work: Work, federation: Federation, password: PasswordHash) -> None:
+    readers = groups.add(work, organisations.find(work, "university"), "Library readers")
+    groups.bind(work, readers, ENTITLEMENT, READER, federation.services["library"].entity_id)
+    cohort = _cohort(work, "Erasmus, autumn", 120, readers.id)
+    _add(work, "anna", _guest("Anna", "Beispiel", "anna@university.example", "student"), password, cohort)
+    _add(work, "luca", _guest("Luca", "Esempio", "luca@mail.example", "student"), password, cohort)
+    ewa = _add(work, "ewa", _guest("Ewa", "Przykład", "ewa@mail.example", "student"), password, cohort)
+    until = str(cohort.ends_on + timedelta(days=60))
+    wishes.ask(work, ewa, wishes.Kind.EXTENSION, until=until, note="I am staying on to finish my thesis.")
+
+
+def _administrators(work: Work, federation: Federation, password: PasswordHash) -> None:
+    university = organisations.find(work, "university")
+    statements.publish(work, university, UNIVERSITY_SAYS)
+    marton = _add(work, "marton", _local("Márton", "Minta", "marton@university.example"), password)
+    roles.grant(work, marton, Role.MANAGER, university)
+    hedi = _add(work, "hedi", _local("Hédi", "Kitalált", "hedi@university.example"), password)
+    roles.grant(work, hedi, Role.HELPDESK, university)
+    olga = _add(work, "olga", _local("Olga", "Próba", "olga@museum.example"), password, slug="museum")
+    roles.grant(work, olga, Role.OPERATOR, None)
+    role_mappings.add(work, Role.MANAGER, university, entitlement=MANAGER_ENTITLEMENT, idp=federation.home.entity_id)
+
+
+def _newcomers(work: Work) -> Cast:
+    cohort = _cohort(work, "Erasmus, spring", 180)
+    lucia = _add(work, "lucia", _guest("Lucía", "Ejemplo", "lucia@mail.example", "student"), None, cohort)
+    mei = _add(work, "mei", _guest("Mei", "Lizi", "", "student"), None, cohort)
+    links.send(work, _add(work, "jonas", _guest("Jonas", "Eksempel", "jonas@mail.example", "student"), None, cohort))
+    return Cast(links.issue(work, lucia).url, letters.issue(work, mei).code)
+
+
+def _cohort(work: Work, name: str, days: int, *group_ids: int) -> Cohort:
+    ends = str(work.today + timedelta(days=days))
+    plan = cohorts.Plan(name, "Sára Sablon", "sara@university.example", "en", "", ends, ["student"], group_ids)
+    return cohorts.add(work, organisations.find(work, "university"), plan)
+
+
+def _add(
+    work: Work,
+    username: str,
+    details: Details,
+    password: PasswordHash | None,
+    cohort: Cohort | None = None,
+    *,
+    slug: str = "university",
+) -> Account:
+    account = lifecycle.register(work, organisations.find(work, slug), username, details, cohort=cohort)
+    if password:
+        account = credentials.set_password(work, account, password)
+        credentials.accept_terms(work, account, documents.current(work, documents.Kind.TERMS).version)
+    return account
 
 
 def _guest(given_name: str, surname: str, mail: str, affiliation: str) -> Details:

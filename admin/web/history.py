@@ -11,6 +11,7 @@ from vho.people.accounts import Account, Status
 from vho.people.links import Purpose
 from vho.phrases import Phrase, _
 from vho.signon import services
+from vho.signon.access import Barrier
 from vho.web import current
 from vho.work import Work
 
@@ -63,6 +64,7 @@ PARTICULARS: dict[str, Phrase] = {
     Purpose.RESET: _("For a new password"),
     **{status: status.label for status in Status},
     **{role: role.label for role in Role},
+    **{barrier: barrier.title for barrier in Barrier},
 }
 ACTORS = {COMMAND.name: _("The operator, by command"), JOB.name: _("A scheduled job")}
 

@@ -13,9 +13,14 @@ def appoint(site, username, role="manager", org="uni", **details):
     return account
 
 
+def past_the_choice(page):
+    is_choice = page.soup.h1 and page.heading == "Choose your institution"
+    return page.follow("Sign in with an account of this service") if is_choice else page
+
+
 def answer_for(site, visitor, username, path="/admin"):
     """The identity provider's last page, whose form holds the response."""
-    page = go_through(visitor.get(site.url + path), username)
+    page = go_through(past_the_choice(visitor.get(site.url + path)), username)
     assert "SAMLResponse" in page.text, f"{page.status}: {page.words}"
     return page
 

@@ -4,11 +4,13 @@ import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import partial
 
 from vho import leases
 from vho.actors import JOB
 from vho.jobs import endings, feeds, housekeeping, registrations, role_upkeep
 from vho.mail import sending
+from vho.people import closing
 from vho.refusals import Refusal
 from vho.runtime import Runtime
 
@@ -31,6 +33,7 @@ JOBS = (
     # So may these: each mail is claimed by itself.
     Job("mail", timedelta(seconds=2), sending.send_due, longest=timedelta(seconds=2)),
     Job("endings", timedelta(hours=1), endings.run),
+    Job("closings", timedelta(minutes=10), partial(closing.finish, actor=JOB)),
     Job("registrations", timedelta(hours=1), registrations.purge),
     Job("roles", timedelta(hours=1), role_upkeep.run),
     Job("housekeeping", timedelta(minutes=10), housekeeping.sweep),

@@ -3,7 +3,7 @@
 import logging
 from dataclasses import dataclass
 
-from flask import Flask, Response, make_response, render_template, request
+from flask import Flask, Response, current_app, make_response, render_template, request
 from flask_wtf.csrf import CSRFError
 from sqlalchemy.exc import OperationalError, TimeoutError
 from werkzeug.exceptions import HTTPException, InternalServerError, MethodNotAllowed
@@ -92,7 +92,8 @@ def _refused_by_http(error: HTTPException) -> Response:
         return _not_found()
     if isinstance(error, CSRFError):
         advice = _("Nothing was changed. This happens when the browser was closed meanwhile, or blocks our cookies.")
-        again = Way(_("Open the page again"), request.base_url)
+        has_page = "GET" in current_app.url_map.bind("").allowed_methods(request.path)
+        again = Way(_("Open the page again"), request.url) if has_page else _start_page()
         return show(Problem(400, _("The form could not be accepted"), advice, again, kind=Cause.FORM_REFUSED))
     if error.code == 413:
         cause = f"The request is larger than {request.max_content_length} bytes, or has too many fields."

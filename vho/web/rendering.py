@@ -1,5 +1,6 @@
 """What every template can use. Phrases, dates and times are put into the reader's language as they are printed."""
 
+import re
 from datetime import date, datetime
 from functools import partial
 from importlib.resources import files
@@ -16,6 +17,9 @@ from vho.saml.entities import Texts
 from vho.settings import Settings
 from vho.signon.services import in_language
 from vho.web import current, languages
+
+NOT_HTML = re.compile(r"[\x00-\x08\x0b\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+"""A form that keeps what was typed would echo these."""
 
 
 def prepare(app: Flask, settings: Settings) -> None:
@@ -45,7 +49,9 @@ def prepare(app: Flask, settings: Settings) -> None:
 
 def _spell(settings: Settings, value: object) -> object:
     if isinstance(value, Phrase):
-        return value.into(current.language())
+        value = value.into(current.language())
+    if isinstance(value, str) and not isinstance(value, Markup):
+        return NOT_HTML.sub("\ufffd", value)
     if isinstance(value, datetime):
         moment = value.astimezone(settings.zone)
         return f"{spell_date(moment.date(), current.language())} {moment:%H:%M}"
@@ -56,8 +62,14 @@ def _local(texts: Texts) -> str | None:
     return in_language(texts, current.language())
 
 
-def _markdown(text: str) -> Markup:
+def _markdown(text: str, top: int = 2) -> Markup:
+    """`top` is the highest level of heading that the page has room for."""
     from markdown_it import MarkdownIt
 
     # With html off, markup in the text stays text, and script addresses do not become links.
-    return Markup(MarkdownIt("commonmark", {"html": False}).disable("image").render(text))  # noqa: S704
+    parser = MarkdownIt("commonmark", {"html": False}).disable("image")
+    tokens = parser.parse(text)
+    for token in tokens:
+        if token.type.startswith("heading_"):
+            token.tag = f"h{max(top, int(token.tag[1]))}"
+    return Markup(parser.renderer.render(tokens, parser.options, {}))  # noqa: S704

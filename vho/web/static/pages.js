@@ -22,3 +22,8 @@ for (const button of navigator.clipboard ? document.querySelectorAll("button[dat
     button.textContent = button.dataset.otherLabel;
   });
 }
+
+for (const button of document.querySelectorAll("button[data-prints]")) {
+  button.hidden = false;
+  button.addEventListener("click", () => print());
+}

@@ -1,0 +1,54 @@
+"""A made-up university's own identity provider, so that the demo can show an administrator from the federation."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from vho.attributes.catalogue import CATALOGUE, DISPLAY_NAME, ENTITLEMENT, PRINCIPAL_NAME
+from vho.protocol import saml_rules
+from vho.saml import authn_requests, bindings, names, responses
+from vho.saml.assertions import Assertion, Attribute, NameId, new_id
+from vho.saml.credentials import Credential
+from vho.signon import own_entities, services
+from vho.work import Work
+
+SCOPE = "university.example"
+MANAGER_ENTITLEMENT = "urn:example:university:vhoadmin"
+VISITOR = {PRINCIPAL_NAME: f"rita@{SCOPE}", DISPLAY_NAME: "Rita Fiktív", ENTITLEMENT: MANAGER_ENTITLEMENT}
+
+
+@dataclass(frozen=True)
+class Home:
+    url: str
+    credential: Credential
+
+    @property
+    def entity_id(self) -> str:
+        return f"{self.url}/metadata"
+
+    def answer(self, work: Work, query: bytes) -> tuple[str, dict[str, str]]:
+        """Where to post, and what. It answers the admin interface alone, and always for the same visitor."""
+        rules, admin = saml_rules(work.settings), own_entities.admin_service(work)
+        message = bindings.read_redirect(query, rules=rules)
+        request = authn_requests.accept(message, admin, destination=self.url, now=work.now, rules=rules)
+        response = responses.success(
+            request,
+            _assertion(work.now),
+            issuer=self.entity_id,
+            credential=self.credential,
+            protection=services.protection_for(work, admin),
+            now=work.now,
+        )
+        return request.consumer_url, bindings.post_fields(response, request.relay_state)
+
+
+def _assertion(now: datetime) -> Assertion:
+    return Assertion(
+        id=new_id(),
+        name_id=NameId(new_id(), names.TRANSIENT),
+        attributes=tuple(Attribute(CATALOGUE[name].saml_name, name, (value,)) for name, value in VISITOR.items()),
+        authn_instant=now,
+        session_index=new_id(),
+        session_not_on_or_after=None,
+        context_class=names.UNSPECIFIED_CONTEXT,
+        lifetime=timedelta(minutes=5),
+    )

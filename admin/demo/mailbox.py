@@ -1,0 +1,54 @@
+"""The demo's mail server. It listens on loopback, delivers nowhere, and keeps what it gets for a page to show."""
+
+import os
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime
+from email import message_from_bytes, policy
+from pathlib import Path
+
+from aiosmtpd.controller import Controller
+from aiosmtpd.handlers import Mailbox
+
+FOLDER = "mail"
+MOST_SHOWN = 50
+
+
+@dataclass(frozen=True)
+class Received:
+    to: str
+    subject: str
+    at: datetime
+    language: str
+    paragraphs: list[str]
+
+
+@contextmanager
+def running(home: Path) -> Iterator[None]:
+    """Names itself in the environment, where the scheduler's process finds it too."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    server = Controller(Mailbox(home / FOLDER), "127.0.0.1", port, server_hostname="localhost", ready_timeout=60)
+    server.start()
+    os.environ.update(VHO_MAIL__HOST="127.0.0.1", VHO_MAIL__PORT=str(port), VHO_MAIL__SECURITY="none")
+    try:
+        yield
+    finally:
+        server.stop()
+
+
+def latest(home: Path) -> list[Received]:
+    files = sorted((home / FOLDER / "new").iterdir(), key=lambda path: path.stat().st_mtime_ns, reverse=True)
+    mails = (message_from_bytes(path.read_bytes(), policy=policy.default) for path in files[:MOST_SHOWN])
+    return [
+        Received(
+            mail["To"],
+            mail["Subject"],
+            mail["Date"].datetime,
+            mail["Content-Language"],
+            mail.get_content().replace("\r\n", "\n").partition("\n-- ")[0].strip().split("\n\n"),
+        )
+        for mail in mails
+    ]

@@ -1,0 +1,74 @@
+"""One of everything in the organisation `museum`, each marked with SECRET, and every admin route aimed at them."""
+
+from dataclasses import dataclass
+
+from tests.support.admin import appoint
+from tests.support.cohorts import add_cohort, enrol, in_days
+from tests.support.feeds import publish
+from tests.support.home import Home
+from tests.support.saml import credential, service_xml
+from vho.actors import COMMAND, Role
+from vho.attributes.catalogue import ENTITLEMENT
+from vho.attributes.rules import Effect, Rule
+from vho.federation import rules
+from vho.people import groups, role_invitations, role_mappings, wishes
+from vho.signon import local_services
+
+SECRET = "Titkos"
+SERVICE = "https://local.example.org/sp"
+
+
+@dataclass(frozen=True)
+class Route:
+    endpoint: str
+    method: str
+    path: str
+    names_something: bool
+    """Whether the path itself names a thing, so that the answer cannot be a list of the visitor's own."""
+
+
+def arrange(site):
+    """Returns the value for each argument of a route, by its name or by `blueprint:name`."""
+    museum = site.organisation("museum", name=f"{SECRET} Museum", entitlement_prefixes=["urn:example:museum"])
+    cohort = add_cohort(site, f"{SECRET} cohort", "museum", sponsor_name=f"{SECRET} Sponsor")
+    hidden = enrol(site, cohort, "hidden", "museum", surname=SECRET, password=None)
+    appoint(site, "keeper", "helpdesk", "museum", surname=SECRET)
+    home = Home(site)
+    publish(site.runtime, home.metadata(), name="homes")
+    with site.runtime.writing(COMMAND) as work:
+        group = groups.add(work, museum, f"{SECRET} group")
+        groups.bind(work, group, ENTITLEMENT, f"urn:example:museum:{SECRET}", None)
+        groups.join(work, group, hidden)
+        wishes.ask(work, hidden, wishes.Kind.EXTENSION, until=str(in_days(site, 200)), note=SECRET)
+        role_invitations.invite(work, Role.HELPDESK, museum, note=SECRET)
+        role_mappings.add(work, Role.HELPDESK, museum, entitlement=f"urn:example:{SECRET}", idp=home.entity_id)
+        pasted = local_services.read(work, service_xml(SERVICE, key=credential("service"), name=SECRET))
+        local_services.add(work, pasted, museum)
+        rule = rules.add(work, Rule(Effect.DENY, "mail", SERVICE))
+    return {
+        "username": "hidden",
+        "slug": "museum",
+        "token": "made-up",
+        "ticket": "made-up",
+        "cohort_id": cohort.id,
+        "group_id": group.id,
+        "binding_id": site.rows("group_bindings")[-1].id,
+        "administrators:number": site.rows("roles")[-1].id,
+        "inviting:number": site.rows("role_invitations")[-1].id,
+        "mapping:number": site.rows("role_mappings")[-1].id,
+        "rules:number": rule,
+        "person": hidden.id,
+    }
+
+
+def every_route(site, values):
+    """A route with a new kind of argument fails here, until `arrange` makes something for it to name."""
+    app = site.application.by_prefix["admin"]
+    query = {"org": "museum", "entityID": SERVICE, "person": values["person"]}
+    found = []
+    for rule in app.url_map.iter_rules():
+        blueprint = rule.endpoint.split(".")[-2]
+        arguments = {name: values.get(f"{blueprint}:{name}") or values[name] for name in rule.arguments}
+        path = app.url_map.bind("").build(rule.endpoint, query | arguments)
+        found += [Route(rule.endpoint, method, path, bool(arguments)) for method in rule.methods - {"OPTIONS", "HEAD"}]
+    return sorted(found, key=lambda route: (route.method, route.endpoint))
