@@ -1,4 +1,4 @@
-"""The demo's guide, mail, university and two services. The services know the identity provider only from the signed feed."""
+"""The demo's guide, mail and university, and two services that know us only from the signed feed."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field

@@ -62,8 +62,8 @@ ORGANISATIONS = {
 
 UNIVERSITY_SAYS = statements.Statements(
     help_mail="international@university.example",
-    provenance_en="The international office registers guests from their learning agreements, and ends each account on departure.",
-    provenance_hu="A vendégeket a nemzetközi iroda regisztrálja a tanulmányi megállapodás alapján, és távozáskor lezárja a fiókjukat.",
+    provenance_en="The international office registers guests from their learning agreements.",
+    provenance_hu="A vendégeket a nemzetközi iroda regisztrálja a tanulmányi megállapodás alapján.",
 )
 
 
