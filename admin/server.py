@@ -1,6 +1,7 @@
 """Runs Granian with the scheduler beside it, for `vho serve` and `vho demo`."""
 
 import gc
+import logging
 import multiprocessing
 import os
 import signal
@@ -17,9 +18,10 @@ from urllib.parse import urlsplit
 from wsgiref.types import WSGIApplication
 
 from granian import Granian
-from granian.constants import Interfaces, SSLProtocols
+from granian.constants import HTTPModes, Interfaces, SSLProtocols
 from granian.log import LogLevels
 
+from admin.lanes import Lanes
 from vho import logs
 from vho.refusals import Refusal
 from vho.runtime import Runtime
@@ -27,8 +29,10 @@ from vho.settings import Settings
 from vho.settings.kinds import is_loopback
 from vho.settings.server import split_bind
 
-THREADS = min(8, 2 * (os.cpu_count() or 1) + 1)
-"""For each worker. It also bounds the memory that password hashes can take at once."""
+CONNECTIONS = 1024
+"""In all workers together. Each may have a thread, which Granian starts only when the others are busy."""
+LANES = min(8, 2 * (os.cpu_count() or 1) + 1)
+"""The requests that a worker answers at once. It also bounds the memory that password hashes can take at once."""
 SECONDS_TO_FINISH = 20
 SECONDS_BETWEEN_RESTARTS = 5
 
@@ -47,6 +51,7 @@ def run(runtime: Runtime, site: WSGIApplication, *, bind: str, workers: int, ann
     host, port = split_bind(bind)
     require_free(host, port)
     certificate, key = runtime.settings.server.tls_certificate, runtime.settings.server.tls_key
+    connections = CONNECTIONS // workers
     try:
         server = Granian(
             "vho",
@@ -54,7 +59,9 @@ def run(runtime: Runtime, site: WSGIApplication, *, bind: str, workers: int, ann
             port=port,
             interface=Interfaces.WSGI,
             workers=workers,
-            blocking_threads=THREADS,
+            backpressure=connections,
+            blocking_threads=connections,
+            http=HTTPModes.http1,  # With HTTP/2, one connection could hold hundreds of threads.
             websockets=False,
             respawn_failed_workers=True,
             workers_kill_timeout=SECONDS_TO_FINISH,
@@ -68,6 +75,8 @@ def run(runtime: Runtime, site: WSGIApplication, *, bind: str, workers: int, ann
             f"Settings server.tls_certificate and server.tls_key: name a PEM pair that can be read ({error})."
         ) from None
     logs.start()
+    # Granian warns of so many threads, not knowing that only LANES of them run at once.
+    logging.getLogger("_granian").addFilter(lambda record: "allows spawning up to" not in str(record.msg))
     runtime.engine.dispose()  # A connection must not cross the fork.
     # Forked workers share the memory of what is already loaded, as long as the collector leaves it alone.
     multiprocessing.set_start_method("fork", force=True)
@@ -81,7 +90,7 @@ def _become_worker(site: WSGIApplication) -> WSGIApplication:
     # Ctrl-C reaches every process. A worker that gets it on top of the server's SIGTERM can hang in its handler.
     signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     threading.Thread(target=_end_with_server, daemon=True).start()
-    return site
+    return Lanes(site, LANES)
 
 
 def _end_with_server() -> None:
