@@ -15,7 +15,7 @@ def release(username: str, entity_id: str, as_json: bool) -> None:
     with common.reading() as work:
         account, service = accounts.find(work, username), services.find(work, entity_id.strip())
         if barrier := access.barrier(service, account):
-            raise Refusal(f"{account.username} cannot sign in to it, so it would get nothing. {barrier.title}.")
+            raise Refusal(f"{account.username} cannot sign in to it, so it would get nothing. {barrier.heading}.")
         offered = releases.compute(work, account, service)
         consent = consents.standing(work, account, offered)
     withheld = {one.definition.name: str(one.reason.explanation) for one in offered.withheld}

@@ -110,6 +110,7 @@ def extend(work: Work, account: Account, expires: str) -> Account:
 def end(work: Work, account: Account) -> None:
     """Ends the account now. Its grace period begins, in which `extend` brings it back with the same identity."""
     person, yesterday = _managed(work, account), work.today - timedelta(days=1)
+    roles.require_another_operator(work, account)
     if person.expires_on > yesterday:
         person.expires_on = yesterday
         person.starts_on = person.starts_on and min(person.starts_on, yesterday)
@@ -127,6 +128,7 @@ def erasure_day(work: Work, account: Account) -> date | None:
 
 def suspend(work: Work, account: Account) -> None:
     person = _managed(work, account)
+    roles.require_another_operator(work, account)
     if not person.suspended_at:
         person.suspended_at = work.now
         person.session_epoch += 1
@@ -144,6 +146,7 @@ def resume(work: Work, account: Account) -> None:
 def erase(work: Work, account: Account) -> None:
     """Keyed hashes stay, and keep the username and the identifiers from being issued again (HREF 1.6.4)."""
     person = _managed(work, account)
+    roles.require_another_operator(work, account)
     identifiers.erase(work, account)
     roles.void_links_seen_by(work, account.principal_name)
     throttles.forget(work, account.username)
