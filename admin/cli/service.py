@@ -37,6 +37,8 @@ def list_(blocked: bool, as_json: bool) -> None:
         slugs, found = _slugs(work), store.list_services(work)
     rows = [{"name": listed.name, **asdict(listed), "org": slugs.get(listed.organisation_id)} for listed in found]
     for listed in found:
+        if listed.expired:
+            click.echo(f"Warning: the local service {listed.entity_id} has expired. Add a fresh copy.", err=True)
         if listed.also_in:
             click.echo(f"Warning: the local service {listed.entity_id} overrides one in {listed.also_in}.", err=True)
     columns = ["entity_id", "name", "source", "org", "test_only", "blocked"]
@@ -112,6 +114,9 @@ def add(file: BinaryIO, slug: str | None) -> None:
             local_services.add(work, pasted, organisation)
     audience = f"the people of {organisation.slug}" if organisation else "everyone"
     click.echo(f"{'Replaced' if stored else 'Added'} {entity_id}, for {audience}.")
+    if pasted.valid_until:
+        until = pasted.valid_until.astimezone(work.settings.zone)
+        click.echo(f"Warning: it stops working at its validUntil, {until:%Y-%m-%d %H:%M}.", err=True)
 
 
 @service.command()

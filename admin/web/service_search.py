@@ -31,7 +31,8 @@ class Search:
 
 def run(work: Work, organisation_id: int, words: str, chosen: Sequence[str] = ()) -> Search:
     """Without words it offers every service, if there are only a few."""
-    found = [one for one in store.list_services(work, words) if one.organisation_id in (None, organisation_id)]
+    listed = store.list_services(work, words)
+    found = [one for one in listed if one.organisation_id in (None, organisation_id) and not one.expired]
     named = [Option(one.entity_id, services.in_language(one.names, current.language())) for one in found]
     typed = words.casefold()
     named.sort(key=lambda one: (typed not in (one.entity_id.casefold(), _name(one)), _name(one)))

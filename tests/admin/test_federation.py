@@ -9,6 +9,7 @@ from tests.support.saml import credential, service_xml
 from tests.support.site import Service, go_through
 from tests.support.visitor import words_of
 from vho.attributes.catalogue import CATALOGUE
+from vho.saml.xml import write_time
 
 LOCAL = "https://intranet.example.org/sp"
 
@@ -175,3 +176,26 @@ def test_the_command_adds_replaces_and_removes_a_local_service(site, vho):
     vho("service", "remove", LOCAL)
     assert listed() == [("Federated", None)]
     assert "no local service" in vho("service", "remove", LOCAL, status=1).stderr
+
+
+@pytest.mark.postgres
+@pytest.mark.parametrize("is_wrapped", [False, True])
+def test_a_local_service_stops_at_its_valid_until_and_can_be_renewed(site, operator, vho, clock, is_wrapped):
+    site.person()
+    intranet, end = Service(site, LOCAL, credential("service")), clock() + timedelta(minutes=1)
+    group = f'<EntitiesDescriptor xmlns="urn:oasis:names:tc:SAML:2.0:metadata" validUntil="{write_time(end)}">'
+    xml = f"{group}{local_xml()}</EntitiesDescriptor>" if is_wrapped else local_xml(valid_until=end)
+    check = operator.get(f"{site.url}/admin/services/local").submit(metadata=xml)
+    assert "This metadata expires on" in check.words
+    assert "This metadata expires on" in check.submit("confirm").words
+    assert intranet.sign_on(site.visitor()).attributes
+
+    clock.advance(minutes=10)
+    assert not intranet.ask(site.visitor()).soup.select("input[name=password]")
+    assert "has expired" in vho("service", "list").stderr
+    page = operator.get(f"{site.url}/admin/services")
+    assert "No service matches" in page.submit(q="%").words
+    assert "Intranet Expired" in page.submit(q="INTRA sp").words
+    page = page.follow("Intranet").follow("Edit").submit(metadata=local_xml()).submit("confirm")
+    assert "expires" not in page.words
+    assert intranet.sign_on(site.visitor()).attributes

@@ -16,6 +16,8 @@ class LocalService(Base):
     organisation_id: Mapped[int | None] = mapped_column(ForeignKey("organisations.id"))
     """If set, it is for that organisation's people alone."""
     names: Mapped[dict[str, Any]]
+    search_text: Mapped[str]
+    valid_until: Mapped[datetime | None]
     service: Mapped[str]
     """JSON."""
     xml: Mapped[str]

@@ -70,6 +70,7 @@ class EntityRow(Base):
     identity_provider_names: Mapped[dict[str, Any]]
     search_text: Mapped[str | None]
     """Set for an IdP."""
+    service_search_text: Mapped[str | None]
     service: Mapped[str | None]
     """JSON, as is `identity_provider`."""
     identity_provider: Mapped[str | None]

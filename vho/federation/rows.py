@@ -27,6 +27,7 @@ def row_of(entity: Entity) -> dict[str, Any]:
         "service_names": service.presentation.names if service else {},
         "identity_provider_names": home.presentation.names if home else {},
         "search_text": folded(" ".join(_searchable(home))) if home else None,
+        "service_search_text": search_text_of(service) if service else None,
         "service": service_json.decode() or None,
         "identity_provider": home_json.decode() or None,
     }
@@ -34,7 +35,13 @@ def row_of(entity: Entity) -> dict[str, Any]:
 
 def folded(text: str) -> str:
     """Without case or accents, so that "eotvos" finds "Eötvös"."""
+    if text.isascii():
+        return text.lower()
     return "".join(c for c in unicodedata.normalize("NFKD", text.casefold()) if not unicodedata.combining(c))
+
+
+def search_text_of(service: ServiceProvider) -> str:
+    return folded(" ".join([service.entity_id, *service.presentation.names.values()]))
 
 
 def _searchable(home: IdentityProvider) -> Iterator[str]:

@@ -72,6 +72,8 @@ class Listed:
     organisation_id: int | None = None
     also_in: str | None = None
     """A source that has come to list a local service's entityID too, and that the local one overrides."""
+    expired: bool = False
+    """Only a local service stays listed then, since it is the operator who must renew it."""
 
     @property
     def name(self) -> str:
@@ -118,7 +120,7 @@ def _one_service() -> Select[*tuple[Any, ...]]:
     local = (
         select(
             LocalService.service,
-            *(literal(LOCAL), false(), false(), null(), null()),
+            *(literal(LOCAL), false(), false(), null(), LocalService.valid_until),
             BlockedService.entity_id.is_not(None),
             LocalService.organisation_id,
             *(literal(0), null(), null()),
@@ -168,29 +170,34 @@ def find_identity_provider(work: Work, entity_id: str) -> KnownIdentityProvider:
 
 
 def list_services(work: Work, search: str = "") -> list[Listed]:
-    """By entityID, those that match every word of `search`. Blocked services are listed, expired ones are not."""
+    """By entityID, those that match every word of `search`. Blocked ones are listed, a source's expired ones not."""
     is_local = EntityRow.entity_id.in_(select(LocalService.entity_id))
-    found = _list(work, EntityRow.service_names, EntityRow.service.is_not(None), ~is_local) + list_local_services(work)
-    if words := folded(search[:200]).split():
-        texts = ((one, folded(" ".join([one.entity_id, *one.names.values()]))) for one in found)
-        found = [one for one, text in texts if all(word in text for word in words)]
-    return sorted(found, key=lambda listed: listed.entity_id)
+    found = _list(work, EntityRow.service_names, *_matching(EntityRow.service_search_text, search), ~is_local)
+    return sorted(found + _list_local(work, search), key=lambda listed: listed.entity_id)
 
 
-def list_local_services(work: Work) -> list[Listed]:
+def _list_local(work: Work, search: str) -> list[Listed]:
     rows = work.execute(
         select(
             LocalService.entity_id,
             LocalService.names,
-            *(literal(LOCAL), false()),
             BlockedService.entity_id.is_not(None),
             LocalService.organisation_id,
             _source_holding(LocalService.entity_id).scalar_subquery(),
+            LocalService.valid_until,
         )
         .outerjoin(BlockedService, BlockedService.entity_id == LocalService.entity_id)
-        .order_by(LocalService.entity_id)
+        .where(*_matching(LocalService.search_text, search))
     )
-    return [Listed(*row) for row in rows]
+    return [
+        Listed(entity_id, names, LOCAL, False, blocked, owner, also_in, has_expired(work, valid_until))
+        for entity_id, names, blocked, owner, also_in, valid_until in rows
+    ]
+
+
+def _matching(text: Any, search: str) -> list[ColumnElement[bool]]:
+    words = folded("".join(c if c.isprintable() else " " for c in search[:200])).split()
+    return [text.is_not(None), *(text.contains(word, autoescape=True) for word in words)]
 
 
 def source_holding(work: Work, entity_id: str) -> str | None:
@@ -205,14 +212,7 @@ def _source_holding(entity_id: Any) -> Select[*tuple[Any, ...]]:
 
 def list_identity_providers(work: Work, search: str = "") -> list[Listed]:
     """Those that do not hide from discovery, and that match every word of `search`."""
-    words = folded("".join(c if c.isprintable() else " " for c in search[:200])).split()
-    return _list(
-        work,
-        EntityRow.identity_provider_names,
-        EntityRow.search_text.is_not(None),
-        ~EntityRow.hidden,
-        *(EntityRow.search_text.contains(word, autoescape=True) for word in words),
-    )
+    return _list(work, EntityRow.identity_provider_names, ~EntityRow.hidden, *_matching(EntityRow.search_text, search))
 
 
 def has_expired(work: Work, valid_until: datetime | None) -> bool:

@@ -2,13 +2,14 @@
 
 import re
 from dataclasses import dataclass
+from datetime import datetime
 
 from sqlalchemy import delete, select, update
 
 from vho import audit
 from vho.federation import store
 from vho.federation.local_models import LocalService
-from vho.federation.rows import SERVICE
+from vho.federation.rows import SERVICE, search_text_of
 from vho.people.models import Organisation
 from vho.phrases import Phrase, _
 from vho.protocol import saml_rules
@@ -29,6 +30,7 @@ _DECLARATION = re.compile(r"\A<\?xml\s[^>]*>\s*")
 class Pasted:
     xml: str
     provider: ServiceProvider
+    valid_until: datetime | None
 
 
 def read(work: Work, text: str) -> Pasted:
@@ -36,18 +38,18 @@ def read(work: Work, text: str) -> Pasted:
     work.actor.require_operator()
     xml = _tidied(text)
     try:
-        entity = _only_entity(work, xml)
+        entity, valid_until = _only_entity(work, xml)
         provider = entity.service
         if provider is None or not any(consumer.binding == names.HTTP_POST for consumer in provider.consumers):
             raise _fault(_("Paste the metadata of a SAML 2 service that takes answers by HTTP-POST. This has none."))
         services.protection_for(work, provider)
     except SamlRefusal as refusal:
         raise _fault(_("Ask the service for corrected metadata. {cause}", cause=str(refusal))) from None
-    if store.has_expired(work, entity.valid_until):
+    if store.has_expired(work, valid_until):
         raise _fault(_("Ask the service for a fresh copy: this one has expired."))
     if entity.entity_id in (work.settings.idp_entity_id, own_entities.admin_entity_id(work.settings)):
         raise _fault(_("Paste the service’s metadata: this entityID is our own."))
-    return Pasted(xml, provider)
+    return Pasted(xml, provider, valid_until)
 
 
 def find(work: Work, entity_id: str) -> LocalService | None:
@@ -106,20 +108,24 @@ def _tidied(text: str) -> str:
     return _DECLARATION.sub("", xml)
 
 
-def _only_entity(work: Work, xml: str) -> Entity:
-    """Some products wrap their one entity in a group."""
+def _only_entity(work: Work, xml: str) -> tuple[Entity, datetime | None]:
+    """With its end. Some products wrap their one entity in a group, which may end sooner."""
     source, rules = xml.encode(errors="replace"), saml_rules(work.settings)
     if "EntitiesDescriptor" in xml:
         feed = feeds.read_feed(source, feeds.Trust(unsigned=True), rules=rules, now=work.now)
         if len(feed.entities) == 1 and not feed.skipped:
-            return feed.entities[0]
-    return feeds.read_entity(source, rules=rules)
+            entity = feed.entities[0]
+            return entity, min(filter(None, (entity.valid_until, feed.valid_until)), default=None)
+    entity = feeds.read_entity(source, rules=rules)
+    return entity, entity.valid_until
 
 
 def _columns(work: Work, pasted: Pasted, organisation: Organisation | None) -> dict[str, object]:
     return {
         "organisation_id": organisation and organisation.id,
         "names": pasted.provider.presentation.names,
+        "search_text": search_text_of(pasted.provider),
+        "valid_until": pasted.valid_until,
         "service": SERVICE.dump_json(pasted.provider).decode(),
         "xml": pasted.xml,
         "saved_at": work.now,

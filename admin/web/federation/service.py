@@ -10,7 +10,7 @@ from vho.federation import blocking, rules, store
 from vho.federation.store import KnownService
 from vho.people.models import Organisation
 from vho.phrases import Phrase, _
-from vho.signon import forecasts
+from vho.signon import forecasts, local_services
 from vho.web import notices
 from vho.work import Work
 
@@ -22,18 +22,18 @@ def show() -> str:
     with gate.reading() as work:
         entity_id = chosen()
         known, is_blocked = _find(work, entity_id)
+        local = local_services.find(work, entity_id)
         if known is None:
-            return render_template("federation/absent.html", entity_id=entity_id, is_blocked=is_blocked)
+            return render_template("federation/absent.html", entity_id=entity_id, is_blocked=is_blocked, stored=local)
         its_rules = rules.concerning(known.provider, rules.list_rules(work))
-        is_local = known.source == store.LOCAL
         return render_template(
             "federation/service.html",
             known=known,
             provider=known.provider,
             forecast=forecasts.of(work, known.provider, list(its_rules.values())),
             rules=its_rules,
-            is_local=is_local,
-            also_in=store.source_holding(work, entity_id) if is_local else None,
+            stored=local,
+            also_in=store.source_holding(work, entity_id) if local else None,
             organisation=work.db.get(Organisation, known.organisation_id) if known.organisation_id else None,
         )
 
