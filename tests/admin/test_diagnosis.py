@@ -184,7 +184,7 @@ def test_the_operator_is_led_to_the_service_and_to_the_organisation(site, operat
 def test_another_organisations_local_service_bars_the_person_and_is_not_offered(site, manager):
     museum, archive = site.organisation("museum"), Service(site, "https://archive.example.org/sp", None)
     with site.runtime.writing(COMMAND) as work:
-        local_services.add(work, local_services.read(work, service_xml(archive.entity_id)), museum)
+        local_services.add(work, local_services.read(work, service_xml(archive.entity_id, name="Titkos")), museum)
     site.person()
     site.person("curator", "museum")
     assert archive.sign_on(site.visitor(), "curator").status == ["Success"]
@@ -192,6 +192,9 @@ def test_another_organisations_local_service_bars_the_person_and_is_not_offered(
     assert titles(page) == [error.heading] == ["This service is for another organisation’s people"]
     assert "Only the operator" in page.words
     assert "No service matches" in page.submit(q="archive").words
+    assert "Titkos" not in page.text + manager.get(f"{site.url}/admin/people/anna").text
+    appoint(site, "hedi", "helpdesk", "museum")
+    assert "Titkos" in examine(site, sign_in_as(site, "hedi"), "curator", archive).words
 
 
 def test_every_kind_of_reference_has_a_meaning_and_tells_its_day(runtime):

@@ -21,6 +21,10 @@ class Barrier(StrEnum):
 
     @property
     def title(self) -> Phrase:  # type: ignore[override]
+        return self.heading
+
+    @property
+    def heading(self) -> Phrase:
         return {
             Barrier.TEST_SERVICE: _("This is a test service"),
             Barrier.TEST_ACCOUNT: _("This test account cannot use this service"),
@@ -44,7 +48,7 @@ class Barrier(StrEnum):
 
 class Barred(Refusal):
     def __init__(self, barrier: Barrier, account: Account, service: str) -> None:
-        super().__init__(barrier.title)
+        super().__init__(barrier.heading)
         self.barrier, self.account, self.service = barrier, account, service
 
 

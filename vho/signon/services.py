@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from urllib.parse import urlsplit
 
+from vho.actors import Right
 from vho.federation import store
 from vho.phrases import Language
 from vho.protocol import saml_rules
@@ -71,12 +72,17 @@ def find_again(work: Work, request: AuthnRequest) -> Service:
 
 
 def described(work: Work, entity_id: str) -> ServiceProvider | None:
-    """For naming a service on a page. A blocked one is not named, so that no page links to it."""
+    """For naming a service on a page. A blocked one is not named, so that no page links to it.
+
+    Nor is a local service named to an administrator who does not serve its organisation.
+    """
     if entity_id == own_entities.admin_entity_id(work.settings):
         return own_entities.admin_service(work)
     try:
         known = store.find_service(work, entity_id)
     except store.UnknownService:
+        return None
+    if work.actor.grants and known.organisation_id and not work.actor.may(Right.SEE_PEOPLE, known.organisation_id):
         return None
     return None if known.blocked else known.provider
 

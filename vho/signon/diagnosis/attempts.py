@@ -25,7 +25,7 @@ FAILURES: dict[str, Phrase] = {
     Status.SCHEDULED: _("The account had not started yet"),
     Status.SUSPENDED: _("The account was suspended"),
     Status.EXPIRED: _("The account had expired"),
-    **{barrier: barrier.title for barrier in Barrier},
+    **{barrier: barrier.heading for barrier in Barrier},
     DECLINED: _("Declined to share their details, or to accept the terms"),
     CANCELLED: _("Cancelled the sign-in"),
 }

@@ -71,14 +71,16 @@ def _usable(work: Work, entity_id: str) -> Service | Finding:
 def _barred(barrier: Barrier, service: Service) -> Finding:
     if barrier is Barrier.TEST_SERVICE:
         return Finding(
-            Weight.STOPS, barrier.title, _("Only test accounts can sign in to it. Register one for testing.")
+            Weight.STOPS, barrier.heading, _("Only test accounts can sign in to it. Register one for testing.")
         )
     if barrier is Barrier.OTHER_ORGANISATION:
-        return Finding(Weight.STOPS, barrier.title, _("The operator has limited it to one organisation."), Fix.SERVICE)
+        return Finding(
+            Weight.STOPS, barrier.heading, _("The operator has limited it to one organisation."), Fix.SERVICE
+        )
     if service.is_own:
-        return Finding(Weight.STOPS, barrier.title, _("An administrator’s account cannot be a test account."))
+        return Finding(Weight.STOPS, barrier.heading, _("An administrator’s account cannot be a test account."))
     advice = _("Once the service has agreed to this test account, add it to the account’s list.")
-    return Finding(Weight.STOPS, barrier.title, advice, Fix.TEST_SETTINGS)
+    return Finding(Weight.STOPS, barrier.heading, advice, Fix.TEST_SETTINGS)
 
 
 def _withheld(offered: Release) -> Iterator[Finding]:
