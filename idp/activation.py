@@ -5,14 +5,13 @@ from collections.abc import Mapping
 from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
-from idp import browser
+from idp import browser, new_password
 from vho import outbox
 from vho.attributes.syntax import clean_mail
-from vho.people import credentials, documents, links, passwords, verification
+from vho.people import credentials, documents, links, verification
 from vho.people.accounts import Account
 from vho.people.faults import Faults
 from vho.people.links import Purpose
-from vho.people.passwords import PasswordHash
 from vho.phrases import Phrase, _
 from vho.refusals import FaultyInput
 from vho.signon.releases import held_values
@@ -40,7 +39,7 @@ def reset_form(token: str) -> str:
 def reset(token: str) -> ResponseReturnValue:
     account = _owner(Purpose.RESET, token)
     try:
-        password = _new_password(account, {})
+        password = new_password.read(account, {})
     except FaultyInput as faulty:
         return render_template("reset.html", account=account, faults=faulty.faults)
     with current.runtime().writing(current.visitor()) as work:
@@ -75,7 +74,7 @@ def complete(purpose: Purpose, token: str) -> ResponseReturnValue:
         faults.add("approve", _("Tick the box to confirm your details and accept the terms."))
     address = faults.cleaned("mail", clean_mail, request.form.get("mail", "")) if _asks_address(purpose) else None
     try:
-        password = _new_password(_owner(purpose, token), faults)
+        password = new_password.read(_owner(purpose, token), faults)
         with current.runtime().writing(current.visitor()) as work:
             account = credentials.activate(
                 work,
@@ -100,19 +99,6 @@ def complete(purpose: Purpose, token: str) -> ResponseReturnValue:
 def _asks_address(purpose: Purpose) -> bool:
     """A letter proves no address. Without a mail server, none could be confirmed."""
     return purpose is Purpose.LETTER and outbox.is_enabled(current.runtime().settings)
-
-
-def _new_password(account: Account, other_faults: Mapping[str, Phrase]) -> PasswordHash:
-    typed = request.form.get("password", "")
-    try:
-        password = passwords.accept(current.runtime().settings, typed, credentials.personal_words(account))
-    except FaultyInput as weak:
-        raise FaultyInput({**other_faults, **weak.faults}) from None
-    if typed != request.form.get("password_again"):
-        raise FaultyInput({**other_faults, "password_again": _("Type the same password in both boxes.")})
-    if other_faults:
-        raise FaultyInput(other_faults)
-    return password
 
 
 def _ready(account: Account, *, confirming: str | None = None) -> str:

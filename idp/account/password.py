@@ -3,14 +3,14 @@
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from idp import browser
+from idp import browser, new_password
 from idp.account import gate
-from vho.people import credentials, passwords
+from vho.people import credentials
 from vho.people.accounts import Account
 from vho.people.passwords import PasswordHash
 from vho.phrases import _
 from vho.refusals import FaultyInput
-from vho.web import current, notices
+from vho.web import notices
 
 pages = Blueprint("password", __name__, url_prefix="/account/password")
 
@@ -26,7 +26,7 @@ def change() -> ResponseReturnValue:
     if faults := gate.password_faults(session):
         return render_template("account/password.html", account=session.account, faults=faults)
     try:
-        password = _new_password(session.account)
+        password = _different_password(session.account)
     except FaultyInput as faulty:
         return render_template("account/password.html", account=session.account, faults=faulty.faults)
     # The session is read again: a reset or a suspension during the hashing has ended it.
@@ -36,11 +36,7 @@ def change() -> ResponseReturnValue:
     return redirect(url_for("account.page"), 303)
 
 
-def _new_password(account: Account) -> PasswordHash:
-    typed = request.form.get("password", "")
-    if typed == request.form["current_password"]:
+def _different_password(account: Account) -> PasswordHash:
+    if request.form.get("password") == request.form["current_password"]:
         raise FaultyInput({"password": _("Choose a password that differs from the current one.")})
-    password = passwords.accept(current.runtime().settings, typed, credentials.personal_words(account))
-    if typed != request.form.get("password_again"):
-        raise FaultyInput({"password_again": _("Type the same password in both boxes.")})
-    return password
+    return new_password.read(account, {})

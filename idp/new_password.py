@@ -1,0 +1,26 @@
+"""The two boxes in which a person chooses a password."""
+
+from collections.abc import Mapping
+
+from flask import request
+
+from vho.people import credentials, passwords
+from vho.people.accounts import Account
+from vho.people.passwords import PasswordHash
+from vho.phrases import Phrase, _
+from vho.refusals import FaultyInput
+from vho.web import current
+
+
+def read(account: Account, other_faults: Mapping[str, Phrase]) -> PasswordHash:
+    """Refuses with the rest of the form's faults too, so that all are shown at once."""
+    typed = request.form.get("password", "")
+    try:
+        password = passwords.accept(current.runtime().settings, typed, credentials.personal_words(account))
+    except FaultyInput as weak:
+        raise FaultyInput({**other_faults, **weak.faults}) from None
+    if typed != request.form.get("password_again"):
+        raise FaultyInput({**other_faults, "password_again": _("Type the same password in both boxes.")})
+    if other_faults:
+        raise FaultyInput(other_faults)
+    return password
