@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from enum import StrEnum
 
-from flask import Blueprint, redirect, render_template, request, url_for
+from flask import Blueprint, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
-from admin.web import gate, person_form
+from admin.web import gate, person_form, places
 from admin.web.links import hand_over
 from admin.web.person_form import Typed
 from vho import outbox
@@ -44,14 +44,8 @@ WAYS = {
 @pages.get("")
 def form() -> str:
     with gate.reading() as work:
-        slug = request.args.get("org")
-        if not slug:
-            places = organisations.open_to(work, Right.MANAGE_PEOPLE)
-            if not places and not work.actor.is_operator:
-                raise NotAllowed()
-            if len(places) != 1:
-                return render_template("choose_organisation.html", places=places)
-            slug = places[0].slug
+        if not (slug := places.implied(work)):
+            return places.choice(work, "choose_organisation.html")
         organisation, cohort = _destination(work, slug)
     if cohort:
         blank = enrolment.with_defaults(cohort, Details())

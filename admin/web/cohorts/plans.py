@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from admin.web import gate
+from admin.web import gate, places
 from vho.actors import Right
 from vho.attributes.catalogue import AFFILIATIONS
 from vho.people import cohort_lists, cohorts, enrolment, organisations
@@ -15,7 +15,7 @@ from vho.people.cohort_models import Cohort
 from vho.people.cohorts import Plan
 from vho.people.models import Organisation
 from vho.phrases import Phrase, _
-from vho.refusals import FaultyInput, NotAllowed
+from vho.refusals import FaultyInput
 from vho.web import current, notices
 from vho.work import Work
 
@@ -25,14 +25,8 @@ pages = Blueprint("plans", __name__)
 @pages.get("/new")
 def new() -> str:
     with gate.reading() as work:
-        slug = request.args.get("org")
-        if not slug:
-            places = organisations.open_to(work, Right.MANAGE_PEOPLE)
-            if not places and not work.actor.is_operator:
-                raise NotAllowed()
-            if len(places) != 1:
-                return render_template("cohorts/choose_organisation.html", places=places)
-            slug = places[0].slug
+        if not (slug := places.implied(work)):
+            return places.choice(work, "cohorts/choose_organisation.html")
         organisation = organisations.find(work, slug)
         work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
         return _form(work, organisation, None, Plan(sponsor_language=current.language(), starts=str(work.today)), {})

@@ -1,0 +1,22 @@
+"""In which organisation something new is made. Whoever manages only one is not asked."""
+
+from flask import render_template, request
+
+from vho.actors import Right
+from vho.people import organisations
+from vho.refusals import NotAllowed
+from vho.work import Work
+
+
+def implied(work: Work) -> str | None:
+    """Its slug, or None if there is a choice to make."""
+    if slug := request.args.get("org"):
+        return slug
+    places = organisations.open_to(work, Right.MANAGE_PEOPLE)
+    if not places and not work.actor.is_operator:
+        raise NotAllowed()
+    return places[0].slug if len(places) == 1 else None
+
+
+def choice(work: Work, template: str) -> str:
+    return render_template(template, places=organisations.open_to(work, Right.MANAGE_PEOPLE))
