@@ -74,6 +74,7 @@ def test_everyone_means_those_whom_the_sponsor_saw_and_a_link_is_handed_over_wit
 
     def new_link():
         page = manager.get(url).follow("Make the sponsor’s link").submit("Make the sponsor’s link")
+        assert manager.get(page.url).heading == "A link is shown only once"
         return page.soup.select_one("#link").text
 
     old, new = new_link(), new_link()

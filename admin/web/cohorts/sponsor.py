@@ -2,14 +2,18 @@
 
 from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
+from pydantic import TypeAdapter
 
-from admin.web import gate
+from admin.web import gate, parcels
 from vho import outbox
 from vho.people import enrolment, renewals
+from vho.people.renewals import SponsorLink
 from vho.phrases import _
 from vho.web import notices
 
 pages = Blueprint("sponsor", __name__, url_prefix="/<int:cohort_id>/sponsor")
+
+LINK = TypeAdapter(SponsorLink)
 
 
 @pages.get("")
@@ -31,6 +35,20 @@ def ask(cohort_id: int) -> ResponseReturnValue:
         else:
             link = renewals.issue(work, cohort)
     if link:
-        return render_template("cohorts/link.html", cohort=cohort, link=link)
+        parcels.send(_cookie(cohort_id), LINK.dump_python(link, mode="json"))
+        return redirect(url_for(".show", cohort_id=cohort_id), 303)
     notices.say(_("The message to the sponsor is on its way."))
     return redirect(url_for("cohorts.show", cohort_id=cohort_id), 303)
+
+
+@pages.get("/link")
+def show(cohort_id: int) -> str:
+    with gate.reading() as work:
+        cohort = enrolment.managed(work, cohort_id)
+    if parcel := parcels.collect(_cookie(cohort_id)):
+        return render_template("cohorts/link.html", cohort=cohort, link=LINK.validate_python(parcel))
+    return render_template("cohorts/link_gone.html", cohort=cohort)
+
+
+def _cookie(cohort_id: int) -> str:
+    return f"admin-sponsor-link-{cohort_id}"
