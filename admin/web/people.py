@@ -4,7 +4,9 @@ from flask import Blueprint, render_template, request, url_for
 
 from admin.web import gate, history, paging
 from admin.web.navigation import holds_anywhere
+from vho import outbox
 from vho.actors import Right
+from vho.mail import backlog
 from vho.people import accounts, enrolment, groups, invitations, lifecycle, links, listing, organisations, roles
 from vho.people.accounts import Account, Status
 from vho.people.addresses import VerifiedBy
@@ -22,16 +24,19 @@ def index() -> str:
     status = next((known for known in Status if known == request.args.get("status")), None)
     with gate.reading() as work:
         places = organisations.open_to(work, Right.SEE_PEOPLE)
-        query = Query(words=words, status=status, organisation=organisations.find(work, slug) if slug else None)
+        place = organisations.find(work, slug) if slug else None
+        query = Query(words=words, status=status, organisation=place, only_tests=request.args.get("status") == "test")
         page = paging.of(listing.count(work, query))
         people = listing.people(work, query, offset=page.offset, limit=page.limit)
         invited = invitations.states(work, people)
         is_empty = not page.count and not listing.count(work, Query())
+        late_mail = backlog.seen_by_actor(work) if outbox.is_enabled(work.settings) else None
     return render_template(
         "people.html",
         people=people,
         invited=invited,
         is_empty=is_empty,
+        late_mail=late_mail,
         query=query,
         places=places,
         statuses=Status,

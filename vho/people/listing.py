@@ -17,6 +17,7 @@ class Query:
     words: str = ""
     organisation: Organisation | None = None
     status: Status | None = None
+    only_tests: bool = False
 
 
 def people(work: Work, query: Query, *, offset: int = 0, limit: int | None = None) -> list[Account]:
@@ -40,4 +41,6 @@ def _conditions(work: Work, query: Query) -> list[ColumnElement[bool]]:
         conditions.append(Person.organisation_id == query.organisation.id)
     if query.status:
         conditions.append(status_column(work.today) == query.status.value)
+    if query.only_tests:
+        conditions.append(Person.test_responsible.is_not(None))
     return conditions
