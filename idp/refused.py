@@ -133,7 +133,7 @@ def _barred(barred: access.Barred) -> Response:
     advice = _("You are signed in as {username}. {advice}", username=account.username, advice=barrier.advice)
     way = Way(_("Sign out to use another account"), url_for("account.signed_out"))
     cause, help_mail = f"entityID: {barred.service}", account.organisation_help_mail
-    return show(Problem(403, barrier.title, advice, way, cause, help_mail, recorded_as=reference))
+    return show(Problem(403, barrier.heading, advice, way, cause, help_mail, recorded_as=reference))
 
 
 def _unknown_link(_unknown: UnknownLink) -> Response:

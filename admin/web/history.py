@@ -64,7 +64,7 @@ PARTICULARS: dict[str, Phrase] = {
     Purpose.RESET: _("For a new password"),
     **{status: status.label for status in Status},
     **{role: role.label for role in Role},
-    **{barrier: barrier.title for barrier in Barrier},
+    **{barrier: barrier.heading for barrier in Barrier},
 }
 ACTORS = {COMMAND.name: _("The operator, by command"), JOB.name: _("A scheduled job")}
 
