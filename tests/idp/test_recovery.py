@@ -86,3 +86,11 @@ def test_an_administrators_link_is_never_voided(site, mail_server, is_mailed):
     (mail,) = mail_server.collect(site.runtime)
     assert "username at Example uni is anna" in mail.text and "https://" not in mail.text
     assert reset(site, first.link if is_mailed else shown.url).heading == "Your account is ready"
+
+
+def test_an_expired_link_leads_back_to_recovery(site, mail_server, clock):
+    site.person()
+    ask(site)
+    (mail,) = mail_server.collect(site.runtime)
+    clock.advance(hours=2)
+    assert site.visitor().get(mail.link).follow("Recover your account").url == f"{site.url}/forgot"

@@ -2,7 +2,7 @@
 
 from vho.mail.messages import Composer, Message, language_of_mail
 from vho.outbox import Mail, Queued
-from vho.people import accounts, links
+from vho.people import accounts, links, verification
 from vho.people.accounts import Account
 from vho.people.links import IssuedLink, Purpose
 from vho.phrases import Phrase, _
@@ -54,9 +54,13 @@ def _reset(work: Work, queued: Queued) -> Message | None:
     )
 
 
-def _verification(work: Work, queued: Queued) -> Message:
+def _verification(work: Work, queued: Queued) -> Message | None:
     """The address may be a stranger's, so the mail holds no name."""
     account = owner(work, queued)
+    accounts.lock(work, account)
+    latest = verification.latest_mail(work, account)
+    if not latest or latest.id != queued.id:
+        return None
     paragraphs: list[Phrase | str] = [
         _(
             "Someone asked to use this address for the account {username}. If that was you, open this link:",

@@ -13,9 +13,11 @@ from vho.work import Work
 
 def _reminder(work: Work, queued: Queued) -> Message | None:
     account = owner(work, queued)
-    still_holds = account.expires_on.isoformat() == queued.facts["last_day"] and account.mail == queued.recipient
-    if not still_holds or account.status(work.today) is not Status.ACTIVE:
+    still_holds = account.expires_on.isoformat() == queued.facts["last_day"]
+    if not still_holds or not account.mail or account.status(work.today) is not Status.ACTIVE:
         return None
+    # There is only one reminder, so it follows an address that has changed while it waited.
+    queued.recipient = account.mail
     erasure = _(
         "Until {day} it can still be extended, and services will then recognise you as before. "
         "After that, your details are erased for good.",

@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from sqlalchemy import select
+from sqlalchemy import delete, select
 
 from vho import audit, outbox
 from vho.attributes.syntax import clean_mail
@@ -30,6 +30,8 @@ def request(work: Work, account: Account, typed: str, *, language: str) -> str:
     elif outbox.count_recent(work, account.id, Mail.VERIFICATION, timedelta(days=1)) >= MOST_IN_A_DAY:
         faults.add("mail", _("Several confirmations have been sent already. Use the last one, or try again tomorrow."))
     faults.refuse()
+    # The earlier address may be a typing error, and whoever confirms it can recover the password.
+    work.execute(delete(Link).where(Link.person_id == account.id, Link.purpose == Purpose.VERIFY))
     outbox.add(work, Mail.VERIFICATION, to=address, language=language, person_id=account.id)
     audit.record(
         work,
@@ -43,10 +45,14 @@ def request(work: Work, account: Account, typed: str, *, language: str) -> str:
 
 def awaited(work: Work, account: Account) -> str | None:
     """The address whose link is on its way, or still works."""
-    waiting = select(Queued.recipient).where(
-        Queued.person_id == account.id, Queued.kind == Mail.VERIFICATION, Queued.due_at.is_not(None)
-    )
-    return work.execute(waiting.order_by(Queued.id.desc()).limit(1)).scalar() or linked(work, account)
+    latest = latest_mail(work, account)
+    return latest.recipient if latest and latest.due_at else linked(work, account)
+
+
+def latest_mail(work: Work, account: Account) -> Queued | None:
+    """The only one that may still be sent."""
+    asked = select(Queued).where(Queued.person_id == account.id, Queued.kind == Mail.VERIFICATION)
+    return work.db.scalar(asked.order_by(Queued.id.desc()).limit(1))
 
 
 def linked(work: Work, account: Account) -> str | None:

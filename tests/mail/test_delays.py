@@ -1,0 +1,67 @@
+"""What administrators see while mail is held up, and what a late mail must not do."""
+
+from dataclasses import replace
+from datetime import timedelta
+
+import pytest
+
+from tests.mail.test_sending import invite
+from tests.support.admin import appoint, sign_in_as
+from vho.actors import COMMAND
+from vho.jobs import endings
+from vho.people import lifecycle, verification
+from vho.people.details import details_of
+
+pytestmark = pytest.mark.postgres
+
+
+def test_administrators_see_their_own_mail_that_is_held_up(site, mail_server, clock):
+    appoint(site, "mara")
+    appoint(site, "olga", "operator")
+    manager, operator = sign_in_as(site, "mara"), sign_in_as(site, "olga")
+
+    def warning(visitor):
+        return "".join(notice.text for notice in visitor.get(f"{site.url}/admin").soup.select("#late-mail"))
+
+    for username, org in (("anna", "uni"), ("bela", "museum")):
+        mail_server.refusals[invite(site, username, org=org).mail] = "452 Disk full"
+    mail_server.collect(site.runtime)
+    assert not warning(operator)
+    clock.advance(minutes=5)
+    assert "1 e-mail is held up" in warning(manager) and "Disk full" not in warning(manager)
+    assert "2 e-mails are held up" in warning(operator) and "452 Disk full" in warning(operator)
+    mail_server.refusals.clear()
+    assert len(mail_server.collect(site.runtime)) == 2
+    assert not warning(operator)
+
+
+def test_a_mistyped_address_cannot_be_confirmed_after_its_correction(site, mail_server, clock):
+    account = site.person()
+
+    def ask(address):
+        with site.runtime.writing(COMMAND) as work:
+            verification.request(work, account, address, language="en")
+
+    ask("typo@example.org")
+    (mistyped,) = mail_server.collect(site.runtime)
+    mail_server.refusals["slow.typo@example.org"] = "450 Greylisted"
+    ask("slow.typo@example.org")
+    assert site.visitor().get(mistyped.link).status == 404
+    assert mail_server.collect(site.runtime) == []
+
+    ask("right@example.org")
+    (right,) = mail_server.collect(site.runtime)
+    mail_server.refusals.clear()
+    clock.advance(minutes=1)
+    assert mail_server.collect(site.runtime) == []
+    assert "right@example.org" in site.visitor().get(right.link).words
+
+
+def test_a_waiting_reminder_follows_a_changed_address(site, mail_server, clock):
+    account = site.person(expires=str(clock().date() + timedelta(days=20)))
+    clock.advance(days=10)
+    endings.run(site.runtime)
+    with site.runtime.writing(COMMAND) as work:
+        lifecycle.edit(work, account, replace(details_of(account), mail="new@example.org"))
+    reminded = [mail.to for mail in mail_server.collect(site.runtime) if "Your account ends on" in mail.subject]
+    assert reminded == ["new@example.org"]
