@@ -71,9 +71,19 @@ def invite(role: str, org: str | None, note: str) -> None:
     """Print a link that gives a role to whoever first accepts it, from any identity provider."""
     with common.writing() as work:
         issued = role_invitations.invite(work, Role(role), _place(work, org), note=note)
-    until = issued.expires_at.astimezone(work.settings.zone)
-    click.echo(f"Whoever first accepts this link gets the role {role}. It works until {until:%Y-%m-%d %H:%M}.")
-    click.echo(issued.url)
+    _print_link(work, role, issued)
+
+
+@admin.command()
+@click.argument("number", type=NUMBER)
+def resend(number: int) -> None:
+    """Replace an invitation, by its number in `vho admin invitations`. A mailed one is mailed again."""
+    with common.writing() as work:
+        old, issued = role_invitations.find(work, number), role_invitations.send_again(work, number)
+    if issued.url:
+        _print_link(work, old.role, issued)
+    else:
+        click.echo(f"A new invitation is on its way to {old.mail}.")
 
 
 @admin.command()
@@ -150,6 +160,12 @@ def mappings(as_json: bool) -> None:
         rows = [asdict(mapped) for mapped in role_mappings.listed(work)]
     columns = ["number", "org", "role", "entitlement", "idp", "holders"]
     common.print_table(rows, columns, as_json=as_json, empty="No entitlement gives a role.")
+
+
+def _print_link(work: Work, role: str, issued: role_invitations.Issued) -> None:
+    until = issued.expires_at.astimezone(work.settings.zone)
+    click.echo(f"Whoever first accepts this link gets the role {role}. It works until {until:%Y-%m-%d %H:%M}.")
+    click.echo(issued.url)
 
 
 def _place(work: Work, slug: str | None) -> Organisation | None:

@@ -1,6 +1,7 @@
 """How a role is got and lost, on the pages and by the command."""
 
 import json
+from datetime import timedelta
 from urllib.parse import urlsplit
 
 import pytest
@@ -10,7 +11,7 @@ from tests.support.feeds import publish
 from tests.support.home import Home
 from tests.support.site import at_once
 from vho.actors import COMMAND, Actor, Grant, Role
-from vho.people import accounts, administrators, role_invitations, role_lists, roles
+from vho.people import accounts, administrators, lifecycle, role_invitations, role_lists, roles
 from vho.people.administrators import Identity
 from vho.refusals import NotAllowed, Refusal
 
@@ -251,6 +252,7 @@ def test_the_last_operator_who_can_sign_in_is_removed_only_by_the_command(site, 
     page = operator.get(f"{site.url}/admin/administrators").follow("Olga")
     assert "last operator" in page.words
     assert post(site, operator, page.url.partition("/admin/")[2] + "/revoke").status == 409
+    assert "last operator" in post(site, operator, "people/olga/suspend").words
     vho("admin", "revoke", "olga", "--role", "operator")
     assert operator.get(page.url).status == 403
 
@@ -279,3 +281,65 @@ def test_the_list_takes_the_same_queries_however_long_it_is(site, vho, operator)
     assert "Example org5: invite a manager" in page.words
     with site.runtime.reading(COMMAND) as work:
         assert role_lists.count(work, None) == 7
+
+
+def test_an_invitation_is_sent_again_and_the_old_link_ends(site, vho, manager, operator, mail_server):
+    site.person()
+    form = operator.get(f"{site.url}/admin/administrators/invite")
+    form.submit("Invite", role="helpdesk", org="uni", mail="rita@example.org", language="hu")
+    (first,) = mail_server.collect(site.runtime)
+    listing = manager.get(f"{site.url}/admin/administrators")
+    assert "on its way" in listing.submit("Send again").words
+    assert listing.submit("Send again").status == 404
+    second = mail_server.collect(site.runtime)[-1]
+    anna = answer_for(site, site.visitor(), "anna").submit().visitor
+    assert (second.subject, anna.get(first.link).status, anna.get(second.link).status) == (first.subject, 404, 200)
+    assert "You made this invitation yourself" in manager.get(second.link).words
+
+    old = invitation(vho)
+    shown = manager.get(listing.url).submit("Make a new link").soup.select_one("#link").text
+    assert [anna.get(link).status for link in (old, shown)] == [404, 200]
+    mailed, handed = (row["number"] for row in json.loads(vho("admin", "invitations", "--json").stdout))
+    assert "rita@example.org" in vho("admin", "resend", mailed).stdout
+    printed = vho("admin", "resend", handed).stdout.split()[-1]
+    assert [anna.get(link).status for link in (shown, printed)] == [404, 200]
+    invitation(vho, "operator", None)
+    assert post(site, manager, f"administrators/invitations/{site.rows('role_invitations')[-1].id}/again").status == 404
+
+
+@pytest.mark.parametrize("days", [360, 370])
+def test_accepting_a_role_that_is_about_to_lapse_or_just_has_starts_a_new_year(site, vho, clock, days):
+    site.organisation("museum", longest_months=36)
+    appoint(site, "anna", org="museum", expires=str(clock().date() + timedelta(days=900)))
+    clock.advance(days=days)
+    link, anna = invitation(vho, org="museum"), answer_for(site, site.visitor(), "anna").submit().visitor
+    assert anna.get(link).submit("Accept the role").status == 200
+    clock.advance(days=300)
+    assert [held["in_force"] for held in listed(vho)] == [True]
+
+
+def test_an_invitation_is_never_left_without_its_sender(site):
+    uni = site.organisation()
+    renamed_meanwhile = Actor(name="rita #7", grants=frozenset({Grant(Role.MANAGER, uni.id)}))
+    with site.runtime.writing(renamed_meanwhile) as work, pytest.raises(NotAllowed):
+        role_invitations.invite(work, Role.MANAGER, uni)
+
+
+def test_a_help_desk_cannot_put_a_person_beyond_their_own_managers(site, vho, manager):
+    site.person("anna", "museum")
+    vho("admin", "grant", "mara", "--role", "helpdesk", "--org", "museum")
+    form = manager.get(f"{site.url}/admin/administrators/appoint")
+    assert "Invite them" in form.submit("Give the role", username="anna", role="helpdesk").faults["username"]
+
+
+@pytest.mark.postgres
+@pytest.mark.parametrize("verb", [lifecycle.suspend, lifecycle.end, lifecycle.erase])
+def test_the_last_operator_cannot_lock_everybody_out_through_their_account(site, verb):
+    olga = appoint(site, "olga", "operator")
+    herself = Actor(name=olga.principal_name, grants=COMMAND.grants)
+    with site.runtime.writing(herself) as work, pytest.raises(Refusal, match="last operator"):
+        verb(work, olga)
+    otto = appoint(site, "otto", "operator")
+    with site.runtime.writing(herself) as work:
+        verb(work, otto)
+        assert not roles.in_force(work, otto)

@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import delete, func, select
 
 from vho import audit, outbox
-from vho.actors import Actor, Grant, Role
+from vho.actors import COMMAND, Actor, Grant, Role
 from vho.attributes.syntax import clean_mail, clean_text
 from vho.outbox import Mail, Queued
 from vho.people import administrators, role_lists, roles
@@ -42,6 +42,7 @@ class Invitation:
     organisation: Organisation | None
     note: str | None
     mail: str | None
+    language: str | None
     invited_by: str
     inviter_id: int | None
     expires_at: datetime
@@ -73,8 +74,9 @@ def invite(
         **vars(wanted),
         note=faults.cleaned("note", clean_text, note),
         mail=faults.cleaned("mail", clean_mail, mail),
+        language=language,
         invited_by=work.actor.name,
-        inviter_id=work.execute(of_administrators(Administrator.id).where(is_named(work.actor.name))).scalar(),
+        inviter_id=_inviter(work),
         expires_at=work.now + work.settings.accounts.invitation_lifetime,
     )
     others = select(func.count()).where(RoleInvitation.organisation_id == wanted.organisation_id)
@@ -123,6 +125,13 @@ def withdraw(work: Work, number: int) -> None:
     _record(work, audit.Event.ROLE_UNINVITED, invitation.role, invitation.organisation)
 
 
+def send_again(work: Work, number: int) -> Issued:
+    """The old link ends. The actor is the new one's sender, and so cannot accept it."""
+    old = find(work, number)
+    withdraw(work, number)
+    return invite(work, old.role, old.organisation, note=old.note or "", mail=old.mail or "", language=old.language)
+
+
 def opened(work: Work, token: str) -> Invitation:
     """Spends nothing. An invitation is worth only what its sender could give now."""
     invitation = _one(work, RoleInvitation.token_hash == _hash(work, token), RoleInvitation.expires_at > work.now)
@@ -153,12 +162,20 @@ def accept(work: Work, token: str, who: Account | int) -> None:
     roles.give(work, number, invitation.grant, invited_by=invitation.invited_by)
 
 
+def _inviter(work: Work) -> int | None:
+    """An invitation with no sender never ends with one, so only the command may make such."""
+    number: int | None = work.execute(of_administrators(Administrator.id).where(is_named(work.actor.name))).scalar()
+    if number is None and work.actor != COMMAND:
+        raise NotAllowed()
+    return number
+
+
 def _matching(work: Work, *which: Any) -> list[Invitation]:
     work.flush()
     rows = select(RoleInvitation, Organisation).outerjoin(Organisation).where(*which).order_by(RoleInvitation.id)
     return [
-        Invitation(row.id, Role(row.role), place, row.note, row.mail, row.invited_by, row.inviter_id, row.expires_at)
-        for row, place in work.db.execute(rows)
+        Invitation(r.id, Role(r.role), place, r.note, r.mail, r.language, r.invited_by, r.inviter_id, r.expires_at)
+        for r, place in work.db.execute(rows)
     ]
 
 

@@ -71,6 +71,7 @@ class RoleInvitation(Base):
     organisation_id: Mapped[int | None] = mapped_column(ForeignKey(Organisation.id))
     note: Mapped[str | None]
     mail: Mapped[str | None]
+    language: Mapped[str | None]
     invited_by: Mapped[str]
     inviter_id: Mapped[int | None] = mapped_column(ForeignKey(Administrator.id, ondelete="CASCADE"))
     """None for the command."""

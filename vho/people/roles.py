@@ -5,7 +5,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, delete, insert, select, update
 
 from vho import audit
-from vho.actors import COMMAND, Grant, Role
+from vho.actors import COMMAND, Grant, Right, Role
 from vho.people import accounts
 from vho.people.accounts import Account
 from vho.people.models import Link, Organisation, Person
@@ -87,6 +87,9 @@ def grant(work: Work, account: Account, role: Role, organisation: Organisation |
     if account.principal_name == work.actor.name and not work.actor.is_operator:
         # A new role would outlast the one that it was given with.
         raise FaultyInput({"username": OWN_ROLE})
+    if not work.actor.may(Right.MANAGE_PEOPLE, account.organisation_id):
+        # A role guards its holder's account against their own managers.
+        raise FaultyInput({"username": _("You do not manage this person’s organisation. Invite them instead.")})
     give(work, enrol(work, account), wanted)
 
 
@@ -99,8 +102,11 @@ def enrol(work: Work, account: Account) -> int:
     return known or int(work.execute(new).scalar_one())
 
 
-def give(work: Work, administrator_id: int, wanted: Grant, *, mapping_id: int | None = None, **why: object) -> None:
-    """Checks no permission. A role that is held already starts a new year, unless its holder is the giver."""
+def give(work: Work, administrator_id: int, wanted: Grant, *, mapping_id: int | None = None, **why: str) -> None:
+    """Checks no permission. A role that is held already starts a new year, unless its holder is the giver.
+
+    The giver is the actor, or else whom `invited_by` names.
+    """
     work.execute(select(Administrator.id).where(Administrator.id == administrator_id).with_for_update()).all()
     if wanted.role is Role.OPERATOR:
         _settle_operators(work)
@@ -109,7 +115,7 @@ def give(work: Work, administrator_id: int, wanted: Grant, *, mapping_id: int | 
     if not (held := work.execute(of_roles(RoleGrant.id, *FOR_AUDIT).where(*same)).first()):
         work.execute(insert(RoleGrant).values(**row, granted_at=work.now, last_day=work.today + TERM))
         _record(work, audit.Event.ROLE_GRANTED, work.execute(of_roles(*FOR_AUDIT).where(*same)).one(), **why)
-    elif held.holder != work.actor.name:
+    elif held.holder != why.get("invited_by", work.actor.name):
         _renew(work, held, **why)
 
 
@@ -125,6 +131,15 @@ def why_not_revoke(work: Work, number: int) -> Phrase | None:
     """The command may remove the last operator, since it can always appoint a new one."""
     operators = work.execute(of_roles(RoleGrant.id).where(IS_OPERATOR, is_in_force(work.today))).scalars().all()
     return LAST_OPERATOR if operators == [number] and work.actor != COMMAND else None
+
+
+def require_another_operator(work: Work, account: Account) -> None:
+    """Before an account is suspended, ended or erased, which would unseat an operator just as well."""
+    if Grant(Role.OPERATOR) in in_force(work, account):
+        _settle_operators(work)
+        number = work.execute(of_roles(RoleGrant.id).where(IS_OPERATOR, Person.id == account.id)).scalar()
+        if number and (obstacle := why_not_revoke(work, number)):
+            raise Refusal(obstacle)
 
 
 def revoke_by_number(work: Work, number: int) -> None:

@@ -1,4 +1,4 @@
-"""Inviting an administrator, and withdrawing an invitation."""
+"""Inviting an administrator, and sending again or withdrawing an invitation."""
 
 from collections.abc import Mapping
 from datetime import datetime
@@ -39,11 +39,14 @@ def invite() -> ResponseReturnValue:
             )
     except FaultyInput as faulty:
         return _form(faulty.faults)
-    if issued.url is None:
-        notices.say(_("The invitation is on its way."))
-        return redirect(url_for("administrators.index"), 303)
-    parcels.send(COOKIE, {"url": issued.url, "until": issued.expires_at.isoformat()})
-    return redirect(url_for(".link"), 303)
+    return _hand_over(issued)
+
+
+@pages.post(f"/invitations/{NUMBER}/again")
+def send_again(number: int) -> ResponseReturnValue:
+    with gate.writing() as work:
+        issued = role_invitations.send_again(work, number)
+    return _hand_over(issued)
 
 
 @pages.get("/link")
@@ -62,6 +65,14 @@ def withdraw(number: int) -> ResponseReturnValue:
         role_invitations.withdraw(work, number)
     notices.say(_("The invitation is withdrawn."))
     return redirect(url_for("administrators.index"), 303)
+
+
+def _hand_over(issued: role_invitations.Issued) -> ResponseReturnValue:
+    if issued.url is None:
+        notices.say(_("The invitation is on its way."))
+        return redirect(url_for("administrators.index"), 303)
+    parcels.send(COOKIE, {"url": issued.url, "until": issued.expires_at.isoformat()})
+    return redirect(url_for(".link"), 303)
 
 
 def _form(faults: Mapping[str, Phrase]) -> str:
