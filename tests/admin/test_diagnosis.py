@@ -11,7 +11,7 @@ from tests.support.visitor import words_of
 from vho.actors import COMMAND
 from vho.people import closing, references, test_accounts
 from vho.people.references import Cause
-from vho.signon import local_services
+from vho.signon import local_services, own_entities
 from vho.signon.diagnosis import traces
 
 CLEAR = "Nothing on our side stops them"
@@ -203,3 +203,13 @@ def test_every_kind_of_reference_has_a_meaning_and_tells_its_day(runtime):
         for cause in set(Cause) - {Cause.RECORDED}:
             trace = traces.follow(work, references.self_explaining(work.secret, cause, day, None))
             assert (trace.title, trace.day) == (traces.MEANINGS[cause][0], day)
+
+
+def test_a_role_that_rests_is_named_as_what_keeps_them_from_the_admin_pages(site, operator, vho):
+    site.organisation("museum")
+    site.person()
+    vho("admin", "grant", "anna", "--role", "manager", "--org", "museum")
+    admin_pages = Service(site, own_entities.admin_entity_id(site.runtime.settings), None)
+    assert titles(examine(site, operator, service=admin_pages)) == [CLEAR]
+    vho("org", "suspend", "museum")
+    assert titles(examine(site, operator, service=admin_pages)) == ["This person holds no role"]

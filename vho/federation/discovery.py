@@ -3,12 +3,12 @@ has thousands."""
 
 from datetime import datetime
 
-from sqlalchemy import ColumnElement, case, exists, select, tuple_
-from sqlalchemy.orm import InstrumentedAttribute, aliased
+from sqlalchemy import ColumnElement, case, select
+from sqlalchemy.orm import InstrumentedAttribute
 
 from vho.federation.models import EntityRow, Source
 from vho.federation.rows import folded
-from vho.federation.store import is_current
+from vho.federation.store import is_current, is_outranked
 from vho.saml.entities import Texts
 from vho.work import Work
 
@@ -24,19 +24,13 @@ def search(work: Work, typed: str, *, limit: int) -> dict[str, Texts]:
     # Of an address, only the domain can be a scope.
     words = [domain for word in plain.split() if (domain := word.rpartition("@")[2])][:MOST_WORDS]
     text = EntityRow.search_text
-    other, its_source = aliased(EntityRow), aliased(Source)
-    outranked = exists().where(
-        other.entity_id == EntityRow.entity_id,
-        is_current(other, its_source),
-        tuple_(its_source.position, its_source.id) < tuple_(Source.position, Source.id),
-    )
     found = (
         select(EntityRow.entity_id, EntityRow.identity_provider_names)
         .join_from(EntityRow, Source, is_current(EntityRow, Source))
         .where(text.is_not(None), *(text.contains(word, autoescape=True) for word in words))
         .where(~EntityRow.hidden, ~Source.test_only, ~Source.distrusted)
         .where(EntityRow.entity_id != work.settings.idp_entity_id)
-        .where(_holds(work, Source.valid_until), _holds(work, EntityRow.valid_until), ~outranked)
+        .where(_holds(work, Source.valid_until), _holds(work, EntityRow.valid_until), ~is_outranked())
     )
     if words:
         phrase = " ".join(words)

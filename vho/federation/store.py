@@ -88,6 +88,16 @@ def is_current(row: type[EntityRow], source: type[Source]) -> ColumnElement[bool
     )
 
 
+def is_outranked() -> ColumnElement[bool]:
+    """An earlier source holds the same entityID."""
+    other, its_source = aliased(EntityRow), aliased(Source)
+    return exists().where(
+        other.entity_id == EntityRow.entity_id,
+        is_current(other, its_source),
+        tuple_(its_source.position, its_source.id) < tuple_(Source.position, Source.id),
+    )
+
+
 def _current(*columns: Any) -> Select[*tuple[Any, ...]]:
     return (
         select(
@@ -237,13 +247,7 @@ def _find(
 
 
 def _list(work: Work, names: Any, *conditions: ColumnElement[bool]) -> list[Listed]:
-    other, its_source = aliased(EntityRow), aliased(Source)
-    outranked = exists().where(
-        other.entity_id == EntityRow.entity_id,
-        is_current(other, its_source),
-        tuple_(its_source.position, its_source.id) < tuple_(Source.position, Source.id),
-    )
-    rows = work.execute(_current(EntityRow.entity_id, names.label("names")).where(*conditions, ~outranked))
+    rows = work.execute(_current(EntityRow.entity_id, names.label("names")).where(*conditions, ~is_outranked()))
     usable = (Listed(r.entity_id, r.names, r.source, r.test_only, r.blocked) for r in rows if _is_usable(work, r))
     return sorted(usable, key=lambda listed: listed.entity_id)
 

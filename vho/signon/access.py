@@ -20,10 +20,6 @@ class Barrier(StrEnum):
     OTHER_ORGANISATION = "other_organisation"
 
     @property
-    def title(self) -> Phrase:  # type: ignore[override]
-        return self.heading
-
-    @property
     def heading(self) -> Phrase:
         return {
             Barrier.TEST_SERVICE: _("This is a test service"),

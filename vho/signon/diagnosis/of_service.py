@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from vho.attributes.policy import Reason, Withheld
 from vho.federation import store
 from vho.people import roles
-from vho.people.accounts import Account
+from vho.people.accounts import Account, Status
 from vho.phrases import _
 from vho.saml.refusals import SamlRefusal
 from vho.signon import access, consents, releases, services
@@ -42,10 +42,16 @@ def check(
     preview = Preview(offered, consent, needs_consent=not (consent.is_agreed or service.is_own))
     last = next((attempt for attempt in attempts if attempt.service == entity_id), None)
     findings = [*_withheld(offered), *_choices(preview, last), *_answer(preview, last)]
-    if service.is_own and not roles.held_by(work, account):
+    if service.is_own and not _has_a_role(work, account):
         advice = _("They can sign in, but see no admin page until they are given one.")
         findings.append(Finding(Weight.STOPS, _("This person holds no role"), advice))
     return findings, preview
+
+
+def _has_a_role(work: Work, account: Account) -> bool:
+    """One that has lapsed or rests opens no page. If it rests with the account, that is a finding of its own."""
+    is_active = account.status(work.today) is Status.ACTIVE
+    return bool((roles.in_force if is_active else roles.held_by)(work, account))
 
 
 def _usable(work: Work, entity_id: str) -> Service | Finding:
