@@ -10,6 +10,7 @@ from threading import Barrier
 import pytest
 from jinja2 import MemcachedBytecodeCache
 from sqlalchemy import event, select
+from werkzeug.routing import Rule
 
 import wsgi
 from tests.support.feeds import publish
@@ -37,6 +38,22 @@ class Compiled(dict):
 def compiled_templates():
     """Compiling them again for each test would take longer than most tests."""
     return MemcachedBytecodeCache(Compiled())
+
+
+@pytest.fixture(scope="session", autouse=True)
+def compiled_routes():
+    """So would compiling each route's URL builder, which depends on the route's text and defaults alone."""
+    builders, compile_builder = {}, Rule._compile_builder
+
+    def cached(rule, append_unknown=True):
+        key = rule.rule, repr(rule.defaults), append_unknown
+        if key not in builders:
+            builders[key] = compile_builder(rule, append_unknown)
+        return builders[key]
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Rule, "_compile_builder", cached)
+        yield
 
 
 class Site:
