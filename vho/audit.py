@@ -79,6 +79,18 @@ class Event(StrEnum):
     GROUP_REMOVED = "group.removed"
     GROUP_JOINED = "group.joined"
     GROUP_LEFT = "group.left"
+    IMPORT_CONFIRMED = "import.confirmed"
+    IMPORT_WITHDRAWN = "import.withdrawn"
+    PEOPLE_EXPORTED = "people.exported"
+    DIRECTORY_ADDED = "directory.added"
+    DIRECTORY_CHANGED = "directory.changed"
+    DIRECTORY_REMOVED = "directory.removed"
+    TOKEN_ADDED = "token.added"  # noqa: S105
+    TOKEN_REVOKED = "token.revoked"  # noqa: S105
+    IDENTIFIERS_IMPORTED = "identifiers.imported"
+    FORMULA_ADDED = "formula.added"
+    FORMULA_REMOVED = "formula.removed"
+    ORGANISATION_ARCHIVED = "organisation.archived"
     THROTTLE_LIFTED = "throttle.lifted"
 
 

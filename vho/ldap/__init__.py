@@ -1,0 +1,1 @@
+"""A client for LDAP directories: entries and binds, and no database."""
