@@ -65,6 +65,10 @@ class Account:
     vouched_by: str
     test_responsible: str | None
     test_services: list[str]
+    alias: str | None
+    directory_id: int | None
+    legacy_value: str | None
+    is_migrated: bool
     organisation_id: int
     organisation_slug: str
     organisation_name: str

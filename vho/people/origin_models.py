@@ -1,0 +1,21 @@
+from datetime import datetime
+
+from sqlalchemy import ForeignKey, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column
+
+from vho.people.models import Person
+from vho.schema import Base
+
+
+class Origin(Base):
+    """The key by which a source knows a person."""
+
+    __tablename__ = "origins"
+    __table_args__ = (UniqueConstraint("source", "external_id"),)
+
+    person_id: Mapped[int] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), primary_key=True)
+    source: Mapped[str] = mapped_column(primary_key=True)
+    """As `origins.source_key` makes it."""
+    external_id: Mapped[str]
+    suspended_at: Mapped[datetime | None]
+    """Set while the person's suspension is this source's doing, and so is for it to lift."""

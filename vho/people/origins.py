@@ -1,0 +1,57 @@
+"""Which person a spreadsheet, a directory or a SCIM client means by its key. The caller has checked its rights."""
+
+from sqlalchemy import bindparam, delete, select, update
+
+from vho.people.accounts import EVERYONE, Account
+from vho.people.models import Person
+from vho.people.origin_models import Origin
+from vho.storage import upsert
+from vho.work import Work
+
+OF_SOURCE = Origin.source == bindparam("source")
+BY_KEY = EVERYONE.join(Origin, Origin.person_id == Person.id).where(OF_SOURCE, Origin.external_id == bindparam("key"))
+OF_PERSON = select(Origin).where(OF_SOURCE, Origin.person_id == bindparam("person_id"))
+
+
+def source_key(kind: str, organisation_id: int, directory_id: int | None = None) -> str:
+    return f"{kind} {directory_id or organisation_id}"
+
+
+def find(work: Work, source: str, external_id: str) -> Account | None:
+    row = work.execute(BY_KEY, {"source": source, "key": external_id}).first()
+    return Account(*row) if row else None
+
+
+def external_id_of(work: Work, source: str, person_id: int) -> str | None:
+    row = work.execute(OF_PERSON, {"source": source, "person_id": person_id}).first()
+    return row.external_id if row else None
+
+
+def people_of(work: Work, source: str) -> dict[str, int]:
+    """Person ids by external ID."""
+    rows = work.execute(select(Origin.external_id, Origin.person_id).where(OF_SOURCE), {"source": source})
+    return {row.external_id: row.person_id for row in rows}
+
+
+def record(work: Work, source: str, external_id: str, person_id: int) -> None:
+    row = upsert(work.connection, Origin).values(source=source, external_id=external_id, person_id=person_id)
+    work.execute(row.on_conflict_do_update(index_elements=["person_id", "source"], set_={"external_id": external_id}))
+
+
+def has_suspended(work: Work, source: str, person_id: int) -> bool:
+    row = work.execute(OF_PERSON, {"source": source, "person_id": person_id}).first()
+    return bool(row and row.suspended_at)
+
+
+def claim_suspension(work: Work, source: str, person_id: int) -> None:
+    work.execute(
+        update(Origin).where(Origin.source == source, Origin.person_id == person_id).values(suspended_at=work.now)
+    )
+
+
+def disown_suspension(work: Work, person_id: int) -> None:
+    work.execute(update(Origin).where(Origin.person_id == person_id).values(suspended_at=None))
+
+
+def forget(work: Work, person_id: int) -> None:
+    work.execute(delete(Origin).where(Origin.person_id == person_id))
