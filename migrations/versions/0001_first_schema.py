@@ -269,12 +269,19 @@ def upgrade() -> None:
         sa.Column("reminded_of", sa.Date(), nullable=True),
         sa.Column("test_responsible", sa.Text(), nullable=True),
         sa.Column("test_services", sa.JSON(), nullable=False),
+        sa.Column("alias", sa.Text(), nullable=True),
+        sa.Column("directory_id", NUMBER, nullable=True),
+        sa.Column("legacy_value", sa.Text(), nullable=True),
+        sa.Column("is_migrated", sa.Boolean(), nullable=False),
         sa.ForeignKeyConstraint(["organisation_id"], ["organisations.id"], name=op.f("people_organisation_id_fk")),
         sa.PrimaryKeyConstraint("id", name=op.f("people_pk")),
+        sa.UniqueConstraint("alias", name=op.f("people_alias_uq")),
         sa.UniqueConstraint("username", name=op.f("people_username_uq")),
         sqlite_autoincrement=True,
     )
+    op.create_index(op.f("people_directory_id_ix"), "people", ["directory_id"], unique=False)
     op.create_index(op.f("people_expires_on_ix"), "people", ["expires_on"], unique=False)
+    op.create_index(op.f("people_legacy_value_ix"), "people", ["legacy_value"], unique=False)
     op.create_index(
         op.f("people_organisation_id_search_text_ix"), "people", ["organisation_id", "search_text"], unique=False
     )
@@ -443,6 +450,16 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("person_id", "group_id", name=op.f("memberships_pk")),
     )
     op.create_index(op.f("memberships_group_id_ix"), "memberships", ["group_id"], unique=False)
+    op.create_table(
+        "origins",
+        sa.Column("person_id", NUMBER, nullable=False),
+        sa.Column("source", sa.Text(), nullable=False),
+        sa.Column("external_id", sa.Text(), nullable=False),
+        sa.Column("suspended_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("origins_person_id_fk"), ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("person_id", "source", name=op.f("origins_pk")),
+        sa.UniqueConstraint("source", "external_id", name=op.f("origins_source_external_id_uq")),
+    )
     op.create_table(
         "outbox",
         sa.Column("id", NUMBER, nullable=False),
