@@ -304,6 +304,19 @@ def upgrade() -> None:
     )
     op.create_index(op.f("role_mappings_issuer_ix"), "role_mappings", ["issuer"], unique=False)
     op.create_table(
+        "uploads",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("organisation_id", NUMBER, nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("made_at", sa.DateTime(), nullable=False),
+        sa.Column("plan_id", NUMBER, nullable=True),
+        sa.Column("reading", sa.JSON(), nullable=False),
+        sa.Column("sealed", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(["organisation_id"], ["organisations.id"], name=op.f("uploads_organisation_id_fk")),
+        sa.PrimaryKeyConstraint("id", name=op.f("uploads_pk")),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
         "admin_sign_ins",
         sa.Column("request_hash", sa.LargeBinary(), nullable=False),
         sa.Column("browser_hash", sa.LargeBinary(), nullable=False),
