@@ -1,0 +1,222 @@
+"""One connection to a directory: verified, bounded in time, and never led to another host."""
+
+import socket
+import ssl
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from threading import Timer
+from typing import Any
+from urllib.parse import urlsplit
+
+import ldap3
+from ldap3.core import results
+from ldap3.core.exceptions import LDAPException
+
+from vho.ldap.servers import BindRefused, DirectoryError, Server
+from vho.phrases import Phrase, _
+from vho.settings.kinds import is_loopback
+
+PAGE_SIZE = 500
+"""OpenLDAP's default limit. Active Directory's is 1,000."""
+PAGED_RESULTS = "1.2.840.113556.1.4.319"
+LONGEST_SILENCE_SECONDS = 30
+VERDICTS = {
+    results.RESULT_INVALID_CREDENTIALS,
+    results.RESULT_INAPPROPRIATE_AUTHENTICATION,
+    results.RESULT_NO_SUCH_OBJECT,
+    # 389 Directory Server says these two of an account that is locked or inactivated.
+    results.RESULT_CONSTRAINT_VIOLATION,
+    results.RESULT_UNWILLING_TO_PERFORM,
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Record:
+    dn: str
+    values: dict[str, list[bytes]]
+    """By the attribute's name in lower case."""
+
+    def texts(self, attribute: str) -> list[str]:
+        """Bytes that are not UTF-8 become surrogates, which every check of a value refuses."""
+        return [value.decode(errors="surrogateescape") for value in self.values.get(attribute.lower(), ())]
+
+
+class _VerifiedTls(ldap3.Tls):
+    """ldap3 turns OpenSSL's check of the host name off, sends no SNI, and keeps only the text of an error."""
+
+    def __init__(self, authorities: str) -> None:
+        super().__init__(validate=ssl.CERT_REQUIRED)
+        self.authorities = authorities
+        self.distrust: str | None = None
+
+    def wrap_socket(self, connection: Any, do_handshake: bool = False) -> None:
+        context = ssl.create_default_context(cadata=self.authorities or None)
+        try:
+            connection.socket = context.wrap_socket(connection.socket, server_hostname=connection.server.host)
+        except ssl.SSLCertVerificationError as error:
+            self.distrust = error.verify_message.rstrip(".")
+            raise
+
+
+class Client:
+    def __init__(self, server: Server, seconds: int) -> None:
+        parts = urlsplit(server.url)
+        self.server, self.is_ldaps, self.is_late = server, parts.scheme == "ldaps", False
+        self.tls, silence = _VerifiedTls(server.ca_certificates), min(seconds, LONGEST_SILENCE_SECONDS)
+        host = parts.hostname or ""
+        if not (self.is_ldaps or server.start_tls or is_loopback(host)):
+            raise DirectoryError(_("Use ldaps:// or StartTLS: passwords must not cross a network unencrypted."))
+        self.connection: Any = ldap3.Connection(
+            ldap3.Server(
+                f"[{host}]" if ":" in host else host,
+                parts.port or (636 if self.is_ldaps else 389),
+                use_ssl=self.is_ldaps,
+                tls=self.tls,
+                get_info=ldap3.NONE,
+                allowed_referral_hosts=[],
+                connect_timeout=max(1, silence // 2),
+            ),
+            auto_referrals=False,
+            # ldap3 does not notice when fetching a further range fails.
+            auto_range=False,
+            return_empty_attributes=False,
+            check_names=False,
+            read_only=True,
+            receive_timeout=silence,
+        )
+
+    def open(self) -> None:
+        with self._talking():
+            self.connection.open(read_server_info=False)
+            if self.server.start_tls and not self.is_ldaps and not self.connection.start_tls(read_server_info=False):
+                raise LDAPException("StartTLS was refused")
+        if self.server.bind_dn:
+            self.bind(self.server.bind_dn, self.server.password)
+
+    def bind(self, dn: str, password: str) -> None:
+        refused = BindRefused(_("The directory refused the bind DN or its password. Check both."))
+        # RFC 4513 5.1.2: a server may take a bind without a password for an anonymous one, and report success.
+        if not (dn and password):
+            raise refused
+        # As bytes, or ldap3 would put it through SASLprep, which changes some passwords and refuses others.
+        self.connection.user, self.connection.password = dn, password.encode(errors="surrogatepass")
+        self.connection.authentication = ldap3.SIMPLE
+        with self._talking():
+            self.connection.bind(read_server_info=False)
+        if self.connection.result["result"] in VERDICTS:
+            raise refused
+        self._require_success(dn)
+
+    def search(self, base: str, condition: str, attributes: Sequence[str]) -> Iterator[Record]:
+        """The whole subtree, or an error: never a part of it. References to other servers are left out."""
+        cookie = None
+        while True:
+            page = self._search(base, condition, ldap3.SUBTREE, attributes, paged_size=PAGE_SIZE, paged_cookie=cookie)
+            cookie = (
+                (self.connection.result.get("controls") or {}).get(PAGED_RESULTS, {}).get("value", {}).get("cookie")
+            )
+            yield from map(self._with_all_ranges, page)
+            if not cookie:
+                return
+
+    def _with_all_ranges(self, record: Record) -> Record:
+        """Active Directory sends 1,500 values at a time, as `member;range=0-1499`, and the last as `1500-*`."""
+        for ranged in [name for name in record.values if ";range=" in name]:
+            name, values = ranged.partition(";range=")[0], record.values.pop(ranged)
+            while not ranged.endswith("-*"):
+                wanted = f"{name};range={len(values)}-"
+                found = self._search(record.dn, "(objectClass=*)", ldap3.BASE, [f"{wanted}*"])
+                parts = [part for one in found for part in one.values.items() if part[0].startswith(wanted)]
+                if not parts:
+                    raise DirectoryError(_("The directory sent only some of the values of {dn}.", dn=record.dn))
+                ranged, more = parts[0]
+                values += more
+            record.values[name] = values
+        return record
+
+    def _search(self, base: str, condition: str, scope: str, attributes: Sequence[str], **paging: Any) -> list[Record]:
+        with self._talking():
+            self.connection.search(base, condition, scope, ldap3.DEREF_NEVER, list(attributes), **paging)
+        self._require_success(base)
+        return [
+            Record(one["dn"], {name.lower(): list(values) for name, values in one["raw_attributes"].items() if values})
+            for one in self.connection.response
+            if one["type"] == "searchResEntry"
+        ]
+
+    def _require_success(self, dn: str) -> None:
+        result = self.connection.result
+        if result["result"] != results.RESULT_SUCCESS:
+            raise DirectoryError(_explain(result, dn))
+
+    @contextmanager
+    def _talking(self) -> Iterator[None]:
+        try:
+            if self.is_late:
+                raise TimeoutError("timed out")
+            yield
+        # On an answer that is not LDAP, ldap3's decoder fails in ways of its own.
+        except (LDAPException, OSError, LookupError, ValueError, TypeError) as error:
+            raise DirectoryError(self._explain(error)) from error
+
+    def _explain(self, error: Exception) -> Phrase:
+        url, detail = self.server.url, str(self.connection.last_error or error)
+        if self.tls.distrust:
+            return _(
+                "The certificate of {url} is not trusted ({detail}). "
+                "Use the host name that it bears, and give the certificate of the authority that issued it.",
+                url=url,
+                detail=self.tls.distrust,
+            )
+        if self.is_late or "timed out" in detail:
+            return _("{url} did not answer in time. Check the server, and any firewall on the way.", url=url)
+        return _(
+            "The connection to {url} failed ({detail}). Check the host, the port, and whether it expects ldaps://.",
+            url=url,
+            detail=_printable(detail),
+        )
+
+    def cut(self) -> None:
+        """From another thread: a server that sends a byte now and then never trips the socket's time limit."""
+        self.is_late = True
+        if open_socket := self.connection.socket:
+            with suppress(OSError):
+                socket.socket.shutdown(open_socket, socket.SHUT_RDWR)
+
+    def close(self) -> None:
+        with suppress(LDAPException, OSError):
+            self.connection.unbind()
+        if self.connection.socket:
+            self.connection.socket.close()
+
+
+@contextmanager
+def connect(server: Server, *, seconds: int) -> Iterator[Client]:
+    """Bound as the server's own account. `seconds` is for everything that is done with the connection."""
+    client = Client(server, seconds)
+    deadline = Timer(seconds, client.cut)
+    deadline.daemon = True
+    deadline.start()
+    try:
+        client.open()
+        yield client
+    finally:
+        deadline.cancel()
+        client.close()
+
+
+def _explain(result: dict[str, Any], dn: str) -> Phrase:
+    match result["result"]:
+        case results.RESULT_SIZE_LIMIT_EXCEEDED | results.RESULT_ADMIN_LIMIT_EXCEEDED:
+            return _("The directory sent only some of the entries. Lift its size limit for the bind DN.")
+        case results.RESULT_NO_SUCH_OBJECT:
+            return _("The directory has no {dn}, or the bind DN may not read it.", dn=dn)
+        case results.RESULT_REFERRAL:
+            return _("The directory refers to another server for {dn}. Name that server instead.", dn=dn)
+    answer = f"{result['description']} {result['message']}"
+    return _("The directory answered with an error: {detail}", detail=_printable(answer))
+
+
+def _printable(text: str) -> str:
+    return "".join(filter(str.isprintable, text[:300])).strip()

@@ -1,0 +1,84 @@
+from datetime import datetime
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import ForeignKey, Index, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column, relationship
+
+from vho.people.models import Organisation
+from vho.phrases import Phrase, _
+from vho.schema import Base, Id
+
+
+class Directory(Base):
+    __tablename__ = "directories"
+    __table_args__ = (UniqueConstraint("organisation_id", "name"), {"sqlite_autoincrement": True})
+
+    id: Mapped[Id]
+    organisation_id: Mapped[int] = mapped_column(ForeignKey(Organisation.id))
+    name: Mapped[str]
+    preset: Mapped[str]
+    url: Mapped[str]
+    start_tls: Mapped[bool]
+    ca_certificates: Mapped[str]
+    """PEM. If empty, the system's authorities are trusted."""
+    bind_dn: Mapped[str]
+    sealed_password: Mapped[bytes | None]
+    base_dn: Mapped[str]
+    filter: Mapped[str]
+    login_domain: Mapped[str]
+    """What follows the @ in the sign-in alias of someone whose login has none."""
+    attribute_map: Mapped[dict[str, Any]]
+    """From a field or a catalogue attribute to the directory's attribute that fills it."""
+    affiliations: Mapped[list[str]]
+    """For an entry that names none."""
+    group_base_dn: Mapped[str]
+    """If empty, groups are not read."""
+    group_filter: Mapped[str]
+    interval_minutes: Mapped[int]
+    is_scheduled: Mapped[bool]
+    version: Mapped[int] = mapped_column(default=1)
+    tried_at: Mapped[datetime | None]
+    synced_at: Mapped[datetime | None]
+    """When the last good sync began to read."""
+    created_at: Mapped[datetime]
+
+    organisation: Mapped[Organisation] = relationship(lazy="joined", innerjoin=True)
+
+
+class Outcome(StrEnum):
+    RUNNING = "running"
+    DONE = "done"
+    FAILED = "failed"
+    STOPPED = "stopped"
+
+    @property
+    def label(self) -> Phrase:
+        return {
+            Outcome.RUNNING: _("Running"),
+            Outcome.DONE: _("Completed"),
+            Outcome.FAILED: _("Stopped by an error"),
+            Outcome.STOPPED: _("Stopped: too few people"),
+        }[self]
+
+
+class Run(Base):
+    __tablename__ = "directory_runs"
+    __table_args__ = (Index(None, "directory_id", "id"), {"sqlite_autoincrement": True})
+
+    id: Mapped[Id]
+    directory_id: Mapped[int] = mapped_column(ForeignKey(Directory.id, ondelete="CASCADE"))
+    started_at: Mapped[datetime]
+    started_by: Mapped[str]
+    finished_at: Mapped[datetime | None]
+    outcome: Mapped[str]
+    cause: Mapped[dict[str, Any]] = mapped_column(default=dict)
+    """Why it was stopped, by language."""
+    found: Mapped[int | None]
+    """Enabled entries."""
+    gone: Mapped[int | None]
+    """People whom it suspended, or would have."""
+    counts: Mapped[dict[str, Any]] = mapped_column(default=dict)
+    """By the actions of a plan."""
+    plan_id: Mapped[int | None]
+    """None if there was nothing to change. A run outlives its plan."""
