@@ -204,6 +204,35 @@ def upgrade() -> None:
         sqlite_autoincrement=True,
     )
     op.create_table(
+        "directories",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("organisation_id", NUMBER, nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("preset", sa.Text(), nullable=False),
+        sa.Column("url", sa.Text(), nullable=False),
+        sa.Column("start_tls", sa.Boolean(), nullable=False),
+        sa.Column("ca_certificates", sa.Text(), nullable=False),
+        sa.Column("bind_dn", sa.Text(), nullable=False),
+        sa.Column("sealed_password", sa.LargeBinary(), nullable=True),
+        sa.Column("base_dn", sa.Text(), nullable=False),
+        sa.Column("filter", sa.Text(), nullable=False),
+        sa.Column("login_domain", sa.Text(), nullable=False),
+        sa.Column("attribute_map", sa.JSON(), nullable=False),
+        sa.Column("affiliations", sa.JSON(), nullable=False),
+        sa.Column("group_base_dn", sa.Text(), nullable=False),
+        sa.Column("group_filter", sa.Text(), nullable=False),
+        sa.Column("interval_minutes", NUMBER, nullable=False),
+        sa.Column("is_scheduled", sa.Boolean(), nullable=False),
+        sa.Column("version", NUMBER, nullable=False),
+        sa.Column("tried_at", sa.DateTime(), nullable=True),
+        sa.Column("synced_at", sa.DateTime(), nullable=True),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["organisation_id"], ["organisations.id"], name=op.f("directories_organisation_id_fk")),
+        sa.PrimaryKeyConstraint("id", name=op.f("directories_pk")),
+        sa.UniqueConstraint("organisation_id", "name", name=op.f("directories_organisation_id_name_uq")),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
         "groups",
         sa.Column("id", NUMBER, nullable=False),
         sa.Column("organisation_id", NUMBER, nullable=False),
@@ -398,6 +427,26 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("consents_person_id_fk"), ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("person_id", "service", name=op.f("consents_pk")),
     )
+    op.create_table(
+        "directory_runs",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("directory_id", NUMBER, nullable=False),
+        sa.Column("started_at", sa.DateTime(), nullable=False),
+        sa.Column("started_by", sa.Text(), nullable=False),
+        sa.Column("finished_at", sa.DateTime(), nullable=True),
+        sa.Column("outcome", sa.Text(), nullable=False),
+        sa.Column("cause", sa.JSON(), nullable=False),
+        sa.Column("found", NUMBER, nullable=True),
+        sa.Column("gone", NUMBER, nullable=True),
+        sa.Column("counts", sa.JSON(), nullable=False),
+        sa.Column("plan_id", NUMBER, nullable=True),
+        sa.ForeignKeyConstraint(
+            ["directory_id"], ["directories.id"], name=op.f("directory_runs_directory_id_fk"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("directory_runs_pk")),
+        sqlite_autoincrement=True,
+    )
+    op.create_index(op.f("directory_runs_directory_id_id_ix"), "directory_runs", ["directory_id", "id"], unique=False)
     op.create_table(
         "group_bindings",
         sa.Column("id", NUMBER, nullable=False),
