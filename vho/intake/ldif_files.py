@@ -1,0 +1,158 @@
+"""People from an LDIF file, as `slapcat`, `ldapsearch` and `ldifde` write it."""
+
+import re
+from base64 import b64encode
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+
+from vho.attributes.catalogue import CATALOGUE, PHOTO, SCOPED_AFFILIATION, Kind
+from vho.attributes.syntax import BadValue
+from vho.intake import ldif_records
+from vho.intake.entries import Entry
+from vho.intake.ldif_records import Record
+from vho.people import old_hashes
+from vho.phrases import Phrase, _
+from vho.refusals import Refusal
+
+MOST_PEOPLE = 50_000
+START = re.compile(rb"(?:\xef\xbb\xbf)?(?:(?:[# ][^\n]*+|version: *1\r?|\r?)\n)*+dn:", re.IGNORECASE)
+PEOPLE = {"person", "organizationalperson", "inetorgperson", "eduperson", "posixaccount", "user"}
+GROUPS = {"groupofnames", "groupofuniquenames", "groupofmembers", "posixgroup", "group"}
+FIELDS = {
+    "given_name": "givenName",
+    "surname": "sn",
+    "display_name": "displayName",
+    "mail": "mail",
+    "language": "preferredLanguage",
+}
+LOGINS = ("uid", "sAMAccountName")
+ACCOUNT_DISABLED = 2
+LOCKED_FOR_GOOD = "000001010000Z"
+
+
+def is_ldif(data: bytes) -> bool:
+    return START.match(data) is not None
+
+
+def to_entries(data: bytes, *, legacy_attribute: str | None = None) -> list[Entry]:
+    """`legacy_attribute` holds what the old identity provider computed identifiers from, by default the login."""
+    people: list[Record] = []
+    by_member: dict[tuple[str, str], set[str]] = defaultdict(set)
+    for record in ldif_records.read(data):
+        classes = {name.lower() for name in record.texts("objectClass")}
+        if classes & GROUPS:
+            for member in _members(record):
+                by_member[member].add(record.first("cn") or _first_name(record.dn))
+        elif (classes & PEOPLE and "computer" not in classes) or (not classes and record.first(*LOGINS)):
+            people.append(record)
+        if len(people) > MOST_PEOPLE:
+            raise Refusal(_("The file holds more than {count} people. Export them in parts.", count=MOST_PEOPLE))
+    if not people:
+        raise Refusal(_("The LDIF file holds no people. Check the base and the filter of the export."))
+    entries = []
+    for person in people:
+        listed = by_member["dn", _comparable(person.dn)] | by_member["uid", person.first(*LOGINS).lower()]
+        # A group that the file holds may have another name than its DN shows, so memberOf only stands in.
+        groups = listed or set(map(_first_name, person.texts("memberOf")))
+        entries.append(_entry(person, sorted(groups) or None, legacy_attribute))
+    return entries
+
+
+def _entry(record: Record, groups: Sequence[str] | None, legacy_attribute: str | None) -> Entry:
+    faults: dict[str, Phrase] = {}
+    login = record.first(*LOGINS)
+    if not login:
+        faults["username"] = _("This entry has no {attribute}. Add it, or leave the entry out.", attribute="uid")
+    legacy_value = login
+    if legacy_attribute:
+        legacy_value = _legacy_value(record, legacy_attribute, faults)
+    password_hash = ""
+    try:
+        password_hash = _password_hash(record)
+    except BadValue as bad:
+        faults["password_hash"] = bad.reason
+    extras = [name for name, definition in CATALOGUE.items() if not definition.derived]
+    places = {name: name for name in extras} | FIELDS | {"password_hash": "userPassword"}
+    for place, attribute in places.items():
+        if attribute.lower() in record.linked:
+            faults[place] = _("This value is a link, and links are never opened. Export the value itself.")
+    affiliations = record.texts("eduPersonAffiliation") or record.texts(SCOPED_AFFILIATION)
+    return Entry(
+        place=record.line,
+        username=login.lower(),
+        fields={field: value for field, attribute in FIELDS.items() if (value := record.first(attribute))},
+        affiliations=[text.partition("@")[0] for text in affiliations] or None,
+        attributes={name: values for name in extras if (values := _values(record, name))},
+        groups=groups,
+        is_active=False if _is_disabled(record) else None,
+        password_hash=password_hash,
+        legacy_value=legacy_value,
+        faults=faults,
+    )
+
+
+def _values(record: Record, name: str) -> list[str]:
+    """LDAP allows several values where the catalogue has room for one."""
+    is_photo = CATALOGUE[name].kind is Kind.PHOTO
+    values = [b64encode(photo).decode() for photo in record.raw(PHOTO)] if is_photo else record.texts(name)
+    return values if CATALOGUE[name].many else values[:1]
+
+
+def _legacy_value(record: Record, attribute: str, faults: dict[str, Phrase]) -> str:
+    values = record.raw(attribute)
+    if len(values) != 1:
+        faults["legacy_value"] = _("This entry needs exactly one {attribute}.", attribute=attribute)
+        return ""
+    # Shibboleth and SimpleSAMLphp both hand binary attributes on in base64.
+    if attribute.lower() in ("objectguid", "objectsid"):
+        return b64encode(values[0]).decode()
+    return record.first(attribute)
+
+
+def _password_hash(record: Record) -> str:
+    """Of several, the first that can be used."""
+    refusal = None
+    for text in record.texts("userPassword"):
+        try:
+            if stored := old_hashes.checked(text):
+                return stored
+        except BadValue as bad:
+            refusal = bad
+    if refusal:
+        raise refusal
+    return ""
+
+
+def _is_disabled(record: Record) -> bool:
+    """As Active Directory, 389 Directory Server and OpenLDAP's password policy mark it."""
+    flags = record.first("userAccountControl")
+    return (
+        bool(re.fullmatch(r"[0-9]{1,10}", flags) and int(flags) & ACCOUNT_DISABLED)
+        or record.first("nsAccountLock").lower() == "true"
+        or record.first("pwdAccountLockedTime") == LOCKED_FOR_GOOD
+    )
+
+
+def _members(group: Record) -> Iterable[tuple[str, str]]:
+    for dn in (*group.texts("member"), *group.texts("uniqueMember")):
+        yield "dn", _comparable(re.sub(r"#'[01]*'B$", "", dn))
+    for login in group.texts("memberUid"):
+        yield "uid", login.lower()
+
+
+def _comparable(dn: str) -> str:
+    return ",".join("=".join(map(str.strip, part.split("=", 1))) for part in _parts(dn)).casefold()
+
+
+def _first_name(dn: str) -> str:
+    return "".join(_parts(dn)[:1]).partition("=")[2].strip()
+
+
+def _parts(dn: str) -> list[str]:
+    """RFC 4514: a character may be escaped as itself or as its bytes in hex."""
+
+    def unescaped(match: re.Match[bytes]) -> bytes:
+        return bytes.fromhex(match[1].decode()) if match[1] else match[2]
+
+    parts = re.findall(rb"(?:[^,\\]|\\.)++", dn.encode(errors="surrogateescape"))
+    return [re.sub(rb"\\(?:([0-9a-fA-F]{2})|(.))", unescaped, part).decode(errors="replace") for part in parts]
