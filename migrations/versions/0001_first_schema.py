@@ -448,6 +448,19 @@ def upgrade() -> None:
     )
     op.create_index(op.f("directory_runs_directory_id_id_ix"), "directory_runs", ["directory_id", "id"], unique=False)
     op.create_table(
+        "formulas",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("service", sa.Text(), nullable=True),
+        sa.Column("person_id", NUMBER, nullable=True),
+        sa.Column("recipe", sa.Text(), nullable=False),
+        sa.Column("options", sa.JSON(), nullable=False),
+        sa.Column("sealed_salt", sa.LargeBinary(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("formulas_person_id_fk"), ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("id", name=op.f("formulas_pk")),
+    )
+    op.create_table(
         "group_bindings",
         sa.Column("id", NUMBER, nullable=False),
         sa.Column("group_id", NUMBER, nullable=False),
@@ -681,3 +694,13 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("session_id", "service", "name_id_format", name=op.f("session_services_pk")),
     )
     op.create_index(op.f("session_services_session_index_ix"), "session_services", ["session_index"], unique=False)
+    op.create_table(
+        "waiting_identifiers",
+        sa.Column("identifier_id", NUMBER, nullable=False),
+        sa.Column("source_hash", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["identifier_id"], ["identifiers.id"], name=op.f("waiting_identifiers_identifier_id_fk"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("identifier_id", name=op.f("waiting_identifiers_pk")),
+    )
+    op.create_index(op.f("waiting_identifiers_source_hash_ix"), "waiting_identifiers", ["source_hash"], unique=False)
