@@ -1,0 +1,85 @@
+"""An organisation's SCIM tokens: making one, seeing it once, and revoking it."""
+
+from collections.abc import Mapping
+
+from flask import Blueprint, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from admin.web import gate, parcels
+from admin.web.organisations import forms
+from vho.actors import Right
+from vho.intake.scim import tokens
+from vho.people.models import Organisation
+from vho.phrases import Phrase, _
+from vho.refusals import FaultyInput, NotFound
+from vho.web import notices
+from vho.work import Work
+
+PARCEL = "token"
+
+pages = Blueprint("tokens", __name__, url_prefix="/admin/organisations/<slug>/tokens")
+
+
+@pages.get("")
+def index(slug: str) -> str:
+    return _list(slug, {})
+
+
+@pages.post("")
+def add(slug: str) -> ResponseReturnValue:
+    typed = request.form.get("days", "").strip()
+    days = int(typed) if typed.isdecimal() and len(typed) < 10 else 0
+    try:
+        with gate.writing() as work:
+            organisation = forms.opened(work, slug, Right.MANAGE_PEOPLE)
+            issued = tokens.add(work, organisation, request.form.get("name", ""), days)
+    except FaultyInput as faulty:
+        return _list(slug, faulty.faults)
+    parcels.send(PARCEL, {"number": issued.number, "secret": issued.secret})
+    return redirect(url_for(".made", slug=organisation.slug), 303)
+
+
+@pages.get("/made")
+def made(slug: str) -> str:
+    with gate.reading() as work:
+        organisation = forms.opened(work, slug, Right.MANAGE_PEOPLE)
+        parcel = parcels.collect(PARCEL)
+        shown = {"token": _own(work, organisation, parcel["number"]), "secret": parcel["secret"]} if parcel else {}
+        return render_template("tokens/made.html", organisation=organisation, **shown)
+
+
+@pages.get("/<int:number>/revoke")
+def confirm_revocation(slug: str, number: int) -> str:
+    with gate.reading() as work:
+        organisation = forms.opened(work, slug, Right.MANAGE_PEOPLE)
+        return render_template("tokens/revoke.html", organisation=organisation, token=_own(work, organisation, number))
+
+
+@pages.post("/<int:number>/revoke")
+def revoke(slug: str, number: int) -> ResponseReturnValue:
+    with gate.writing() as work:
+        token = _own(work, forms.opened(work, slug, Right.MANAGE_PEOPLE), number)
+        tokens.revoke(work, token)
+    notices.say(_("The token “{name}” is revoked.", name=token.name))
+    return redirect(url_for(".index", slug=token.org), 303)
+
+
+def _own(work: Work, organisation: Organisation, number: int) -> tokens.Token:
+    token = tokens.find(work, number)
+    if token.organisation_id != organisation.id:
+        raise NotFound(_("There is nothing at this address."))
+    return token
+
+
+def _list(slug: str, faults: Mapping[str, Phrase]) -> str:
+    with gate.reading() as work:
+        organisation = forms.opened(work, slug, Right.MANAGE_PEOPLE)
+        return render_template(
+            "tokens/index.html",
+            organisation=organisation,
+            tokens=tokens.listed(work, organisation),
+            obstacle=organisation.suspended_at and tokens.SUSPENDED,
+            most_days=tokens.MOST_DAYS,
+            today=work.today,
+            faults=faults,
+        )
