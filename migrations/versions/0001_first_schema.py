@@ -567,6 +567,47 @@ def upgrade() -> None:
         sa.UniqueConstraint("token_hash", name=op.f("renewal_links_token_hash_uq")),
     )
     op.create_table(
+        "scim_groups",
+        sa.Column("group_id", NUMBER, autoincrement=False, nullable=False),
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("external_id", sa.Text(), nullable=True),
+        sa.Column("is_adopted", sa.Boolean(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("changed_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["group_id"], ["groups.id"], name=op.f("scim_groups_group_id_fk"), ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("group_id", name=op.f("scim_groups_pk")),
+        sa.UniqueConstraint("id", name=op.f("scim_groups_id_uq")),
+    )
+    op.create_table(
+        "scim_users",
+        sa.Column("person_id", NUMBER, autoincrement=False, nullable=False),
+        sa.Column("id", sa.Text(), nullable=False),
+        sa.Column("organisation_id", NUMBER, nullable=False),
+        sa.Column("user_name", sa.Text(), nullable=False),
+        sa.Column("folded_name", sa.Text(), nullable=True),
+        sa.Column("external_id", sa.Text(), nullable=True),
+        sa.Column("has_name", sa.Boolean(), nullable=False),
+        sa.Column("has_active", sa.Boolean(), nullable=False),
+        sa.Column("has_end", sa.Boolean(), nullable=False),
+        sa.Column("mail_type", sa.Text(), nullable=True),
+        sa.Column("mail_is_primary", sa.Boolean(), nullable=True),
+        sa.Column("affiliations", sa.JSON(), nullable=False),
+        sa.Column("kept_until", sa.Date(), nullable=True),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("changed_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["organisation_id"], ["organisations.id"], name=op.f("scim_users_organisation_id_fk")),
+        sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("scim_users_person_id_fk"), ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("person_id", name=op.f("scim_users_pk")),
+        sa.UniqueConstraint("id", name=op.f("scim_users_id_uq")),
+        sa.UniqueConstraint("organisation_id", "folded_name", name=op.f("scim_users_organisation_id_folded_name_uq")),
+    )
+    op.create_index(
+        op.f("scim_users_organisation_id_external_id_ix"),
+        "scim_users",
+        ["organisation_id", "external_id"],
+        unique=False,
+    )
+    op.create_table(
         "sessions",
         sa.Column("id", NUMBER, nullable=False),
         sa.Column("token_hash", sa.LargeBinary(), nullable=False),
@@ -681,6 +722,24 @@ def upgrade() -> None:
         sqlite_autoincrement=True,
     )
     op.create_index(op.f("roles_role_ix"), "roles", ["role"], unique=False)
+    op.create_table(
+        "scim_tokens",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("organisation_id", NUMBER, nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("token_hash", sa.LargeBinary(), nullable=False),
+        sa.Column("made_by", sa.Text(), nullable=False),
+        sa.Column("maker_id", NUMBER, nullable=True),
+        sa.Column("last_day", sa.Date(), nullable=False),
+        sa.Column("used_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["maker_id"], ["administrators.id"], name=op.f("scim_tokens_maker_id_fk"), ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(["organisation_id"], ["organisations.id"], name=op.f("scim_tokens_organisation_id_fk")),
+        sa.PrimaryKeyConstraint("id", name=op.f("scim_tokens_pk")),
+        sa.UniqueConstraint("token_hash", name=op.f("scim_tokens_token_hash_uq")),
+        sqlite_autoincrement=True,
+    )
     op.create_table(
         "session_services",
         sa.Column("session_id", NUMBER, nullable=False),
