@@ -38,6 +38,8 @@ class Directory(Base):
     interval_minutes: Mapped[int]
     is_scheduled: Mapped[bool]
     version: Mapped[int] = mapped_column(default=1)
+    requested_by: Mapped[str | None]
+    """Set while a sync that someone asked for waits for the scheduler."""
     tried_at: Mapped[datetime | None]
     synced_at: Mapped[datetime | None]
     """When the last good sync began to read."""
@@ -78,6 +80,8 @@ class Run(Base):
     """Enabled entries."""
     gone: Mapped[int | None]
     """People whom it suspended, or would have."""
+    accepted_by: Mapped[str | None]
+    """Who let the next sync suspend as many as this one would have."""
     counts: Mapped[dict[str, Any]] = mapped_column(default=dict)
     """By the actions of a plan."""
     plan_id: Mapped[int | None]

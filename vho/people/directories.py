@@ -1,0 +1,191 @@
+"""The directories that people come from, and that check their passwords. Only the operator names a host."""
+
+import logging
+from datetime import datetime, timedelta
+
+from sqlalchemy import bindparam, delete, func, select, update
+
+from vho import audit
+from vho.actors import Right
+from vho.audit import Event
+from vho.ldap.servers import BindRefused, DirectoryError, Server
+from vho.people import directory_records as records
+from vho.people import organisations, origins
+from vho.people.accounts import Account
+from vho.people.directory_models import Directory, Run
+from vho.people.directory_setups import SEAL, Setup, to_columns
+from vho.people.faults import Faults
+from vho.people.models import Organisation, Person
+from vho.people.origin_models import Origin
+from vho.phrases import _
+from vho.refusals import NotFound, Refusal
+from vho.runtime import Runtime
+from vho.waiting import Crowded
+from vho.work import Work
+
+log = logging.getLogger(__name__)
+
+LONGEST_UNSYNCED = timedelta(days=7)
+"""HREF 1.10."""
+SIGN_IN_SECONDS = 5
+NO_SUCH_DIRECTORY = _("There is no such directory.")
+SYNCED_AT = select(Directory.synced_at).where(Directory.id == bindparam("id"))
+
+
+class DirectoryUnreachable(Refusal):
+    """The password was not judged. The cause is in the log."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            _("Your institution’s directory cannot be reached to check your password. Try again in a few minutes.")
+        )
+
+
+def find(work: Work, directory_id: int) -> Directory:
+    directory = work.db.get(Directory, directory_id) if 0 < directory_id < 2**63 else None
+    if directory is None:
+        raise NotFound(NO_SUCH_DIRECTORY)
+    work.actor.require(Right.MANAGE_PEOPLE, directory.organisation_id)
+    return directory
+
+
+def lock(work: Work, directory_id: int) -> Directory:
+    directory = find(work, directory_id)
+    if not work.execute(select(Directory.id).where(Directory.id == directory_id).with_for_update(key_share=True)).all():
+        raise NotFound(NO_SUCH_DIRECTORY)
+    work.db.refresh(directory)
+    return directory
+
+
+def visible(work: Work) -> list[Directory]:
+    every = work.db.scalars(select(Directory).order_by(Directory.organisation_id, Directory.name))
+    return [directory for directory in every if work.actor.may(Right.MANAGE_PEOPLE, directory.organisation_id)]
+
+
+def head_counts(work: Work) -> dict[int, int]:
+    """People by directory id."""
+    counted = select(Person.directory_id, func.count()).where(Person.directory_id.is_not(None))
+    return {row[0]: row[1] for row in work.execute(counted.group_by(Person.directory_id))}
+
+
+def runs(work: Work, directory: Directory, *, limit: int = 50) -> list[Run]:
+    """Newest first."""
+    work.actor.require(Right.MANAGE_PEOPLE, directory.organisation_id)
+    return list(
+        work.db.scalars(select(Run).where(Run.directory_id == directory.id).order_by(Run.id.desc()).limit(limit))
+    )
+
+
+def add(work: Work, organisation: Organisation, typed: Setup) -> Directory:
+    work.actor.require_operator()
+    directory = Directory(organisation=organisation, created_at=work.now, **_checked(work, organisation, typed, None))
+    work.db.add(directory)
+    _record(work, Event.DIRECTORY_ADDED, directory, url=directory.url)
+    return directory
+
+
+def change(work: Work, directory: Directory, typed: Setup, *, version: int | None = None) -> None:
+    """`version` is the one that the editor saw."""
+    directory = lock(work, directory.id)
+    work.actor.require_operator()
+    if version not in (None, directory.version):
+        raise Refusal(_("Someone else changed this directory after you opened the form, so nothing was saved."))
+    columns = _checked(work, directory.organisation, typed, directory)
+    if changed := [name for name, value in columns.items() if getattr(directory, name) != value]:
+        for name in changed:
+            setattr(directory, name, columns[name])
+        directory.version += 1
+        fields = [name.removeprefix("sealed_") for name in changed]
+        _record(work, Event.DIRECTORY_CHANGED, directory, url=directory.url, fields=fields)
+
+
+def remove(work: Work, directory: Directory) -> None:
+    """Its people stay, with their identifiers and end dates. They are signed out, and have no password."""
+    directory = lock(work, directory.id)
+    work.actor.require_operator()
+    theirs = update(Person).where(Person.directory_id == directory.id)
+    freed = work.execute(theirs.values(directory_id=None, alias=None, session_epoch=Person.session_epoch + 1))
+    work.execute(delete(Origin).where(Origin.source == source_key(directory)))
+    _record(work, Event.DIRECTORY_REMOVED, directory, people=freed.rowcount)
+    work.db.delete(directory)
+
+
+def source_key(directory: Directory) -> str:
+    return origins.source_key("directory", directory.organisation_id, directory.id)
+
+
+def server_of(work: Work, directory: Directory) -> Server:
+    password = work.secret.unseal(SEAL, directory.sealed_password) if directory.sealed_password else b""
+    return Server(
+        url=directory.url,
+        start_tls=directory.start_tls,
+        ca_certificates=directory.ca_certificates,
+        bind_dn=directory.bind_dn,
+        password=password.decode(errors="surrogatepass"),
+    )
+
+
+def is_too_old(synced_at: datetime | None, now: datetime) -> bool:
+    return synced_at is None or now - synced_at > LONGEST_UNSYNCED
+
+
+def is_stale(work: Work, account: Account) -> bool:
+    """Whether sign-ins have stopped for want of a good sync. It costs nothing for someone without a directory."""
+    if account.directory_id is None:
+        return False
+    return is_too_old(work.execute(SYNCED_AT, {"id": account.directory_id}).scalar(), work.now)
+
+
+def check_password(runtime: Runtime, account: Account, password: str) -> bool:
+    """Binds as the entry that has the person's key, whatever it is called today. Call it outside any transaction."""
+    # Some servers read a password only as far as a NUL, and so would see an empty one.
+    if not password or "\0" in password or account.directory_id is None:
+        return False
+    with runtime.reading() as work:
+        directory = work.db.get(Directory, account.directory_id)
+        key = directory and origins.external_id_of(work, source_key(directory), account.id)
+        if not (directory and key):
+            return False
+        server = server_of(work, directory)
+    try:
+        with runtime.waits.aside(source_key(directory)):
+            return _binds(server, directory, key, password, work.now)
+    except Crowded:
+        raise DirectoryUnreachable() from None
+    except DirectoryError as error:
+        log.warning("The directory %s of %s checked no password: %s", directory.name, account.organisation_slug, error)
+        raise DirectoryUnreachable() from None
+
+
+def _binds(server: Server, directory: Directory, key: str, password: str, now: datetime) -> bool:
+    from vho.ldap.client import connect
+
+    wanted = [records.key_attribute(directory), *records.STANDING]
+    with connect(server, seconds=SIGN_IN_SECONDS) as client:
+        found = client.search(directory.base_dn, records.filter_for(directory, key), wanted)
+        own = [record for record in found if records.key_of(directory, record) == key]
+        if len(own) != 1 or records.is_disabled(own[0], now):
+            return False
+        try:
+            client.bind(own[0].dn, password)
+        except BindRefused:
+            return False
+        return True
+
+
+def _checked(work: Work, organisation: Organisation, typed: Setup, old: Directory | None) -> dict[str, object]:
+    organisation, faults = organisations.lock(work, organisation), Faults()
+    columns = to_columns(work, organisation, typed, faults, old)
+    namesakes = select(Directory.id).where(
+        Directory.organisation_id == organisation.id, Directory.name == columns["name"]
+    )
+    if work.execute(namesakes).scalar() not in (None, old and old.id):
+        faults.add("name", _("Choose another name: the organisation has a directory with this one."))
+    if old and old.preset != typed.preset and old.id in head_counts(work):
+        faults.add("preset", _("Keep the kind of directory: its people are known by this kind’s key."))
+    faults.refuse()
+    return columns
+
+
+def _record(work: Work, event: Event, directory: Directory, **details: object) -> None:
+    audit.record(work, event, organisation=directory.organisation.slug, directory=directory.name, **details)

@@ -1,0 +1,46 @@
+"""Keeps requests that wait for another server from holding up those that do not."""
+
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from queue import SimpleQueue
+from threading import Lock
+
+MOST_WAITING = 16
+
+LANES: ContextVar[SimpleQueue[None] | None] = ContextVar("lanes", default=None)
+"""The free lanes into the application, of which this thread has taken one."""
+
+
+class Crowded(Exception):
+    pass
+
+
+class Waits:
+    """Who in this process waits for which server. After a failure, one caller at a time finds out if it is back."""
+
+    def __init__(self) -> None:
+        self._lock = Lock()
+        self._waiting: Counter[str] = Counter()
+        self._failing: set[str] = set()
+
+    @contextmanager
+    def aside(self, server: str) -> Iterator[None]:
+        """Hands the lane back meanwhile, so hold no transaction. A block that raises counts as the server's failure."""
+        with self._lock:
+            if self._waiting[server] >= (1 if server in self._failing else MOST_WAITING):
+                raise Crowded(server)
+            self._waiting[server] += 1
+        lanes, mark = LANES.get(), self._failing.add
+        if lanes:
+            lanes.put(None)
+        try:
+            yield
+            mark = self._failing.discard
+        finally:
+            with self._lock:
+                self._waiting[server] -= 1
+                mark(server)
+            if lanes:
+                lanes.get()
