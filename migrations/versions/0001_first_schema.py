@@ -224,6 +224,7 @@ def upgrade() -> None:
         sa.Column("interval_minutes", NUMBER, nullable=False),
         sa.Column("is_scheduled", sa.Boolean(), nullable=False),
         sa.Column("version", NUMBER, nullable=False),
+        sa.Column("requested_by", sa.Text(), nullable=True),
         sa.Column("tried_at", sa.DateTime(), nullable=True),
         sa.Column("synced_at", sa.DateTime(), nullable=True),
         sa.Column("created_at", sa.DateTime(), nullable=False),
@@ -438,6 +439,7 @@ def upgrade() -> None:
         sa.Column("cause", sa.JSON(), nullable=False),
         sa.Column("found", NUMBER, nullable=True),
         sa.Column("gone", NUMBER, nullable=True),
+        sa.Column("accepted_by", sa.Text(), nullable=True),
         sa.Column("counts", sa.JSON(), nullable=False),
         sa.Column("plan_id", NUMBER, nullable=True),
         sa.ForeignKeyConstraint(
