@@ -1,0 +1,71 @@
+"""Whole names, and the everyday words for affiliations and languages."""
+
+import re
+from collections.abc import Iterable
+from functools import cache
+
+from vho.attributes.vocabulary import AFFILIATIONS
+from vho.intake.sheets.headings import key
+from vho.phrases import LANGUAGES, _
+
+SURNAME_FIRST = "surname-first"
+NAME_ORDERS = {SURNAME_FIRST: _("The surname: Nagy Anna Mária"), "given-first": _("The given name: Anna Mária Nagy")}
+
+_TITLES = frozenset({"dr", "prof", "habil", "mr", "mrs", "ms"})
+_PARTICLES = frozenset({"van", "von", "der", "den", "de", "del", "della", "di", "da", "dos", "du", "la", "le", "ten"})
+_GENERATIONS = frozenset({"ifj.", "id.", "özv."})
+_AFFILIATIONS = {
+    "student": "hallgató, diák, tanuló, doktorandusz",
+    "faculty": "teacher, lecturer, researcher, oktató, tanár, kutató",
+    "staff": "munkatárs, személyzet",
+    "employee": "alkalmazott, dolgozó, munkavállaló",
+    "member": "tag",
+    "affiliate": "guest, partner, vendég, külsős, külső",
+    "alum": "alumni, alumnus, alumna, öregdiák, volt hallgató, végzett",
+    "library-walk-in": "olvasó, könyvtári olvasó",
+}
+_LANGUAGES = {"magyar": "hu", "hungarian": "hu", "angol": "en", "english": "en"}
+
+
+def split_name(name: str, order: str) -> tuple[str, str, str]:
+    """The title, the given names and the surname. What stands before a comma is the surname in either order."""
+    words, titles = name.split(), []
+    while len(words) > 1 and words[0].lower().rstrip(".") in _TITLES and len(titles) < len(_TITLES):
+        titles.append(words.pop(0))
+    title = " ".join(titles)
+    surname, comma, given = " ".join(words).partition(",")
+    if comma:
+        return title, given.strip(), surname.strip()
+    if order == SURNAME_FIRST:
+        end = 1
+        while end < len(words) - 1 and _leads_surname(words[end - 1]):
+            end += 1
+        return title, " ".join(words[end:]), " ".join(words[:end])
+    start = len(words) - 1
+    while start > 1 and words[start - 1].lower() in _PARTICLES:
+        start -= 1
+    return title, " ".join(words[:start]), " ".join(words[start:])
+
+
+def affiliations(typed: Iterable[str]) -> list[str]:
+    """A word that is not known is passed on, to be refused with the organisation's own list."""
+    words = (word.strip() for text in typed for word in re.split("[,;/]", text))
+    return [_affiliation_words().get(key(word), word) for word in words if word]
+
+
+def language(typed: str) -> str:
+    return _LANGUAGES.get(key(typed), typed)
+
+
+def _leads_surname(word: str) -> bool:
+    """As in “van der Berg”, “ifj. Nagy” and “B. Nagy”."""
+    return word.lower() in _PARTICLES | _GENERATIONS or (len(word) <= 3 and word.endswith("."))
+
+
+@cache
+def _affiliation_words() -> dict[str, str]:
+    return {
+        key(word): name
+        for name, label in AFFILIATIONS.items()
+        for word in (name, *map(label.into, LANGUAGES), *_AFFILIATIONS[name].split(", "))
+    }
