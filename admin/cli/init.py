@@ -1,7 +1,14 @@
+from pathlib import Path
+from typing import Any
+
 import click
 
 from admin.cli import common
 from vho.instance import creation
+from vho.intake.legacy import old_keys
+from vho.keys import Use
+
+FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 
 
 @click.command()
@@ -9,10 +16,23 @@ from vho.instance import creation
 @click.option("--scope", required=True, metavar="DOMAIN", help="The domain after the @ of principal names.")
 @click.option("--entity-id", metavar="ID", help="By default the base URL and /saml/metadata.")
 @click.option("--database-url", metavar="URL", help="An empty PostgreSQL database. By default, a SQLite file.")
-def init(**chosen: str | None) -> None:
+@click.option("--signing-key", type=FILE, help="When moving in: the old identity provider's private key.")
+@click.option("--signing-cert", type=FILE, help="Its certificate, as in the federation's metadata.")
+@click.option("--encryption-key", type=FILE, help="The old key for encryption, which may be the same file.")
+@click.option("--encryption-cert", type=FILE, help="Its certificate.")
+@click.option("--key-password-stdin", is_flag=True, help="Read the old keys' passphrase from standard input.")
+def init(key_password_stdin: bool, **chosen: Any) -> None:
     """Make a new instance: its settings, master secret, keys and database. Never overwrites one."""
     home = common.home()
-    creation.create(home, {key: value for key, value in chosen.items() if value is not None})
+    password = click.get_binary_stream("stdin").readline().rstrip(b"\r\n") if key_password_stdin else b""
+    credentials = {}
+    for use in Use:
+        key, certificate = chosen.pop(f"{use}_key"), chosen.pop(f"{use}_cert")
+        if bool(key) != bool(certificate):
+            raise click.UsageError(f"Give --{use}-key and --{use}-cert together.")
+        if key:
+            credentials[use] = old_keys.read(key, certificate, password)
+    creation.create(home, common.given(chosen), credentials=credentials)
     settings = common.runtime().settings
     click.echo(
         f"Made an instance in {home}, with the entityID {settings.idp_entity_id}\n"

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from admin.cli import common
+from admin.cli.archive import archive
 from vho import instance
 from vho.actors import COMMAND, Right
 from vho.people import accounts, closing, listing, moving, organisations
@@ -127,6 +128,9 @@ def move(username: str, slug: str, dry_run: bool, as_json: bool) -> None:
     if not as_json:
         click.echo(f"{'Would move' if dry_run else 'Moved'} {username} to {slug}.")
     common.print_record(asdict(plan), as_json=as_json)
+
+
+org.add_command(archive)
 
 
 def _chosen(options: dict[str, Any]) -> dict[str, Any]:

@@ -18,7 +18,7 @@ from vho.settings import loading, reference
 
 
 def create(home: Path, chosen: Mapping[str, str], *, credentials: Mapping[keys.Use, Credential] | None = None) -> None:
-    """`chosen` are the top-level settings to write. New keys are made unless `credentials` are given."""
+    """`chosen` are the top-level settings to write. A new key is made for each use that `credentials` lacks."""
     home = home.absolute()
     settings = loading.checked(chosen)
     url = storage.database_url(settings, home)
@@ -32,7 +32,10 @@ def create(home: Path, chosen: Mapping[str, str], *, credentials: Mapping[keys.U
         secret=secret.MasterSecret.make(),
         reservation_key=secrets.token_bytes(32),
     )
-    credentials = credentials or {use: make_credential(settings.scope[-64:], now=runtime.clock()) for use in keys.Use}
+    given = credentials or {}
+    credentials = {
+        use: given.get(use) or make_credential(settings.scope[-64:], now=runtime.clock()) for use in keys.Use
+    }
     # Written out, so that a later change of address does not change who we are.
     written = {"entity_id": settings.idp_entity_id, **chosen}
     with ExitStack() as undo:

@@ -93,6 +93,9 @@ def _digests(work: Work, account: Account, release: Release) -> dict[str, str]:
 
 
 def _shared(release: Release) -> dict[str, list[str]]:
-    """The lasting identifier counts once, whether it goes as the NameID, as the attribute or as both."""
+    """The lasting identifier counts once, whether it goes as the NameID, as the attribute or as both, unless they differ."""
     values = {name: sorted(values) for name, values in release.values.items()}
-    return {TARGETED_ID: [release.pseudonym.value], **values} if release.is_persistent else values
+    if release.is_persistent:
+        lasting = sorted({release.pseudonym.value, *values.pop(TARGETED_ID, ())})
+        return {TARGETED_ID: lasting, **values}
+    return values

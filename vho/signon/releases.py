@@ -10,7 +10,7 @@ from vho.attributes.policy import Claim, Effect, Rule, Withheld, decide
 from vho.federation.rules import rules_for
 from vho.people import groups, identifiers
 from vho.people.accounts import Account
-from vho.people.identifiers import Pseudonym
+from vho.people.identifiers import Kind, Origin, Pseudonym
 from vho.saml import names
 from vho.saml.authn_requests import AuthnRequest, requested_attributes
 from vho.saml.entities import RequestedAttribute, ServiceProvider
@@ -26,6 +26,8 @@ class Release:
     service: str
     name_id_format: str
     pseudonym: Pseudonym
+    """The NameID, if that is persistent."""
+    targeted_id: Pseudonym
     claims: tuple[Claim, ...]
     withheld: tuple[Withheld, ...]
 
@@ -38,12 +40,15 @@ class Release:
         return {claim.definition.name: claim.values for claim in self.claims}
 
     @property
-    def sends_pseudonym(self) -> bool:
-        return self.is_persistent or TARGETED_ID in self.values
+    def to_keep(self) -> set[Pseudonym]:
+        """What is sent, and with it the other value of an old formula, so that the salt can be retired."""
+        pair = (self.pseudonym, self.is_persistent), (self.targeted_id, TARGETED_ID in self.values)
+        sent = {pseudonym for pseudonym, is_sent in pair if is_sent}
+        return sent and sent | {pseudonym for pseudonym, _ in pair if pseudonym.origin == Origin.FORMULA}
 
     @property
     def optional(self) -> list[str]:
-        """What the person may untick. Not the targeted ID while the NameID carries the same value."""
+        """What the person may untick. Not the targeted ID while the NameID identifies them just as lastingly."""
         unrequired = (claim.definition.name for claim in self.claims if not claim.required)
         return [name for name in unrequired if not (name == TARGETED_ID and self.is_persistent)]
 
@@ -56,12 +61,13 @@ def compute(work: Work, account: Account, service: Service, request: AuthnReques
     """Before the person's own choices. Stores nothing."""
     provider = service.provider
     rules = () if service.is_own else rules_for(work, provider)
-    pseudonym = identifiers.look_up(work, account, provider.entity_id)
+    lasting = identifiers.look_up(work, account, provider.entity_id)
+    name_id, targeted_id = lasting[Kind.NAME_ID], lasting[Kind.TARGETED_ID]
     requested = requested_attributes(provider, request.attribute_set_index if request else None)
     # What a manager types into a group must never become a role, so none of it reaches the admin interface.
     needs_groups = not service.is_own and _wants_bound_values(requested, rules)
     decision = decide(
-        held=held_values(work, account) | {TARGETED_ID: (pseudonym.value,)},
+        held=held_values(work, account) | {TARGETED_ID: (targeted_id.value,)},
         service=provider,
         requested=requested,
         rules=rules,
@@ -69,7 +75,7 @@ def compute(work: Work, account: Account, service: Service, request: AuthnReques
         unverified=(MAIL,) if account.mail and not account.mail_verified_by else (),
     )
     name_id_format = name_id_format_for(work, provider, rules, request)
-    return Release(provider.entity_id, name_id_format, pseudonym, decision.claims, decision.withheld)
+    return Release(provider.entity_id, name_id_format, name_id, targeted_id, decision.claims, decision.withheld)
 
 
 def held_values(work: Work, account: Account) -> Values:

@@ -47,8 +47,8 @@ class Reply:
 def grant(
     work: Work, service: Service, request: AuthnRequest, session: Session, release: Release, context: str
 ) -> Reply:
-    account, issuer, lasting = session.account, work.settings.idp_entity_id, release.pseudonym.value
-    own_name_id = lasting if release.is_persistent else None
+    account, issuer = session.account, work.settings.idp_entity_id
+    own_name_id = release.pseudonym.value if release.is_persistent else None
     other_ids = [*release.values.get(TARGETED_ID, ()), *release.values.get(PRINCIPAL_NAME, ())]
     # SAML Core 3.4.1.4. Only what is being released is compared, so that a service cannot probe for the rest.
     if request.subject:
@@ -56,10 +56,10 @@ def grant(
         if request.subject.value not in (told, *other_ids):
             return refuse(work, service, request, session, Status.UNKNOWN_PRINCIPAL)
     name_id, session_index = sessions.join(work, session, request.service, release.name_id_format, own_name_id)
-    if release.sends_pseudonym:
-        identifiers.keep(work, account, release.pseudonym)
+    for pseudonym in sorted(release.to_keep, key=lambda one: one.kind):
+        identifiers.keep(work, account, pseudonym)
 
-    targeted_id = (NameId(lasting, names.PERSISTENT, issuer, request.service),)
+    targeted_id = (NameId(release.targeted_id.value, names.PERSISTENT, issuer, request.service),)
     assertion = Assertion(
         id=new_id(),
         name_id=NameId(name_id, release.name_id_format, issuer, request.service),

@@ -1,0 +1,30 @@
+"""How far the move has come."""
+
+from sqlalchemy import func, select
+
+from vho.people import identifiers, old_hashes
+from vho.people.identifier_models import WaitingIdentifier
+from vho.people.identifiers import Origin
+from vho.people.models import Identifier, Person
+from vho.work import Work
+
+
+def counts(work: Work) -> dict[str, int]:
+    work.actor.require_operator()
+    held = select(Identifier.origin, func.count()).where(Identifier.person_id.is_not(None))
+    by_origin = dict(work.execute(held.where(identifiers.live(work)).group_by(Identifier.origin)).tuples().all())
+    migrated = select(func.count(Person.id)).where(Person.is_migrated)
+    revoked = select(func.count()).where(Identifier.origin == Origin.IMPORTED.value, ~identifiers.live(work))
+    new = held.join(Person).where(Person.is_migrated, Identifier.origin == Origin.DERIVED.value)
+    return {
+        "migrated_people": work.execute(migrated).scalar_one(),
+        "without_a_password": work.execute(
+            migrated.where(Person.password_hash.is_(None), Person.directory_id.is_(None))
+        ).scalar_one(),
+        "old_password_hashes": old_hashes.remaining(work),
+        "imported_identifiers": by_origin.get(Origin.IMPORTED, 0),
+        "revoked_identifiers": work.execute(revoked).scalar_one(),
+        "reserved_identifiers": work.execute(select(func.count()).select_from(WaitingIdentifier)).scalar_one(),
+        "computed_identifiers": by_origin.get(Origin.FORMULA, 0),
+        "new_identifiers_of_migrated_people": work.execute(new.with_only_columns(func.count())).scalar_one(),
+    }
