@@ -89,7 +89,7 @@ def _has_address(row: Row) -> bool:
 def _is_aside(row: Row, header: Row) -> bool:
     """A repeated header, a comment, a ruled line or a total would otherwise become a person."""
     filled = [cell.strip() for cell in row.cells if cell.strip()]
-    if row.cells == header.cells or (len(filled) == 1 and filled[0].startswith(("# ", "//"))):
+    if row.cells == header.cells or (len(filled) == 1 and filled[0].startswith(("# ", "//", "```"))):
         return True
     whole = "".join(filled)
     return not whole.strip("-=_+: ") or (len(whole) < 40 and bool(_TOTAL.fullmatch(headings.key(whole))))
