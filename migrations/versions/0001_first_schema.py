@@ -312,10 +312,41 @@ def upgrade() -> None:
     op.create_index(op.f("people_directory_id_ix"), "people", ["directory_id"], unique=False)
     op.create_index(op.f("people_expires_on_ix"), "people", ["expires_on"], unique=False)
     op.create_index(op.f("people_legacy_value_ix"), "people", ["legacy_value"], unique=False)
+    op.create_index(op.f("people_mail_organisation_id_ix"), "people", ["mail", "organisation_id"], unique=False)
     op.create_index(
         op.f("people_organisation_id_search_text_ix"), "people", ["organisation_id", "search_text"], unique=False
     )
     op.create_index(op.f("people_search_text_ix"), "people", ["search_text"], unique=False)
+    op.create_table(
+        "plans",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("organisation_id", NUMBER, nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("directory_id", NUMBER, nullable=True),
+        sa.Column("title", sa.Text(), nullable=False),
+        sa.Column("state", sa.Text(), nullable=False),
+        sa.Column("made_at", sa.DateTime(), nullable=False),
+        sa.Column("made_by", sa.Text(), nullable=False),
+        sa.Column("needs_operator", sa.Boolean(), nullable=False),
+        sa.Column("earliest_end", sa.Date(), nullable=True),
+        sa.Column("is_outdated", sa.Boolean(), nullable=False),
+        sa.Column("confirmed_at", sa.DateTime(), nullable=True),
+        sa.Column("confirmed_by", sa.Text(), nullable=True),
+        sa.Column("confirmer", sa.JSON(), nullable=False),
+        sa.Column("cohort_id", NUMBER, nullable=True),
+        sa.Column("way", sa.Text(), nullable=True),
+        sa.Column("total", NUMBER, nullable=False),
+        sa.Column("done", NUMBER, nullable=False),
+        sa.Column("worked_at", sa.DateTime(), nullable=True),
+        sa.Column("stopped_for", sa.JSON(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["organisation_id"], ["organisations.id"], name=op.f("plans_organisation_id_fk"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("plans_pk")),
+        sqlite_autoincrement=True,
+    )
+    op.create_index(op.f("plans_organisation_id_ix"), "plans", ["organisation_id"], unique=False)
+    op.create_index(op.f("plans_state_ix"), "plans", ["state"], unique=False)
     op.create_table(
         "role_mappings",
         sa.Column("id", NUMBER, nullable=False),
@@ -533,6 +564,7 @@ def upgrade() -> None:
         sa.Column("source", sa.Text(), nullable=False),
         sa.Column("external_id", sa.Text(), nullable=False),
         sa.Column("suspended_at", sa.DateTime(), nullable=True),
+        sa.Column("groups", sa.JSON(), nullable=False),
         sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("origins_person_id_fk"), ondelete="CASCADE"),
         sa.PrimaryKeyConstraint("person_id", "source", name=op.f("origins_pk")),
         sa.UniqueConstraint("source", "external_id", name=op.f("origins_source_external_id_uq")),
@@ -557,6 +589,23 @@ def upgrade() -> None:
     op.create_index(op.f("outbox_created_at_ix"), "outbox", ["created_at"], unique=False)
     op.create_index(op.f("outbox_due_at_ix"), "outbox", ["due_at"], unique=False)
     op.create_index(op.f("outbox_person_id_ix"), "outbox", ["person_id"], unique=False)
+    op.create_table(
+        "plan_rows",
+        sa.Column("plan_id", NUMBER, nullable=False),
+        sa.Column("number", NUMBER, autoincrement=False, nullable=False),
+        sa.Column("action", sa.Text(), nullable=False),
+        sa.Column("person_id", NUMBER, nullable=True),
+        sa.Column("mark", sa.LargeBinary(), nullable=True),
+        sa.Column("content", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("plan_rows_person_id_fk"), ondelete="CASCADE"),
+        sa.ForeignKeyConstraint(["plan_id"], ["plans.id"], name=op.f("plan_rows_plan_id_fk"), ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("plan_id", "number", name=op.f("plan_rows_pk")),
+    )
+    op.create_index(op.f("plan_rows_mark_ix"), "plan_rows", ["mark"], unique=False)
+    op.create_index(op.f("plan_rows_person_id_ix"), "plan_rows", ["person_id"], unique=False)
+    op.create_index(
+        op.f("plan_rows_plan_id_action_number_ix"), "plan_rows", ["plan_id", "action", "number"], unique=False
+    )
     op.create_table(
         "renewal_links",
         sa.Column("cohort_id", NUMBER, nullable=False),
