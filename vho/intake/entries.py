@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 
+from vho.people import origins
 from vho.phrases import Phrase
 
 
@@ -21,10 +22,14 @@ class Source:
     organisation_id: int
     directory_id: int | None = None
 
+    @property
+    def key(self) -> str:
+        return origins.source_key(self.kind, self.organisation_id, self.directory_id)
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Entry:
-    """Values are as typed: the verbs check them. What is absent or None stays as it is, and what is empty is cleared."""
+    """Values are as typed: the verbs check them. What is absent or None stays, and what is empty is cleared."""
 
     place: int
     """The row as a spreadsheet numbers it, the line of a file, or a running number."""
@@ -34,6 +39,8 @@ class Entry:
     alias: str | None = None
     fields: Mapping[str, str] = field(default_factory=dict)
     """By the names of the text fields of `Details`. Dates are ISO."""
+    mail_verified: bool | None = None
+    """The operator's word."""
     affiliations: Sequence[str] | None = None
     attributes: Mapping[str, Sequence[str]] = field(default_factory=dict)
     groups: Sequence[str] | None = None

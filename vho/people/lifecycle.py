@@ -11,29 +11,42 @@ from vho import audit
 from vho.actors import Right
 from vho.audit import Event
 from vho.outbox import Mail
-from vho.people import accounts, addresses, enrolment, identifiers, links, roles, throttles, usernames
+from vho.people import (
+    accounts,
+    addresses,
+    enrolment,
+    identifiers,
+    links,
+    origins,
+    plan_traces,
+    roles,
+    throttles,
+    usernames,
+)
 from vho.people.accounts import Account
 from vho.people.cohort_models import Cohort
 from vho.people.details import Details, details_of, to_columns
 from vho.people.faults import Faults
 from vho.people.models import Organisation, Person
 from vho.people.names import normal_username
-from vho.phrases import _
+from vho.phrases import Phrase, _
 from vho.refusals import FaultyInput, NotAllowed, Refusal
 from vho.work import Work
 
 USERNAME_TAKEN = _("Choose another username: this one is in use, or has been.")
 
 
+def quota_reached(quota: int) -> Phrase:
+    return _(
+        "The organisation is at its limit of {quota} people. "
+        "Delete accounts that have ended, or ask the operator for more.",
+        quota=quota,
+    )
+
+
 class QuotaReached(Refusal):
     def __init__(self, quota: int) -> None:
-        super().__init__(
-            _(
-                "The organisation is at its limit of {quota} people. "
-                "Delete accounts that have ended, or ask the operator for more.",
-                quota=quota,
-            )
-        )
+        super().__init__(quota_reached(quota))
 
 
 class ChangedMeanwhile(Refusal):
@@ -50,10 +63,8 @@ def register(
         raise NotAllowed(_("This organisation is suspended or closed, so nobody can be registered in it."))
     typed = enrolment.with_defaults(cohort, typed) if cohort else typed
     faults, is_chosen, username = Faults(), bool(username.strip()), normal_username(username)
-    if is_chosen and not any(letter.isalnum() for letter in username):
-        faults.add("username", _("Use 2 to 64 unaccented letters, digits, full stops, hyphens or underscores."))
-    elif is_chosen and usernames.is_taken(work, username):
-        faults.add("username", USERNAME_TAKEN)
+    if is_chosen:
+        check_username(work, username, faults)
     columns = to_columns(work, organisation, typed, faults, None)
     require_room(work, organisation)
     if not is_chosen:
@@ -77,6 +88,14 @@ def register(
     if cohort:
         enrolment.admit(work, cohort, account)
     return account
+
+
+def check_username(work: Work, username: str, faults: Faults) -> None:
+    """Says the same of a username in any organisation, and of one that is only reserved."""
+    if not any(letter.isalnum() for letter in username):
+        faults.add("username", _("Use 2 to 64 unaccented letters, digits, full stops, hyphens or underscores."))
+    elif usernames.is_taken(work, username):
+        faults.add("username", USERNAME_TAKEN)
 
 
 def edit(work: Work, account: Account, typed: Details, *, version: int | None = None) -> Account:
@@ -129,6 +148,7 @@ def erasure_day(work: Work, account: Account) -> date | None:
 def suspend(work: Work, account: Account) -> None:
     person = _managed(work, account)
     roles.require_another_operator(work, account)
+    origins.disown_suspension(work, account.id)
     if not person.suspended_at:
         person.suspended_at = work.now
         person.session_epoch += 1
@@ -140,6 +160,7 @@ def resume(work: Work, account: Account) -> None:
     person = _managed(work, account)
     if person.suspended_at:
         person.suspended_at = None
+        origins.disown_suspension(work, account.id)
         _record(work, Event.PERSON_RESUMED, account)
 
 
@@ -148,6 +169,7 @@ def erase(work: Work, account: Account) -> None:
     person = _managed(work, account)
     roles.require_another_operator(work, account)
     identifiers.erase(work, account)
+    plan_traces.erase(work, account)
     roles.void_links_seen_by(work, account.principal_name)
     throttles.forget(work, account.username)
     if not person.activated_at:
@@ -164,12 +186,21 @@ def _managed(work: Work, account: Account) -> Person:
     return person
 
 
+def head_count(work: Work, organisation: Organisation) -> int:
+    held = select(func.count(Person.id)).where(Person.organisation_id == organisation.id)
+    return int(work.execute(held).scalar_one())
+
+
 def require_room(work: Work, organisation: Organisation) -> None:
+    """Nobody else adds people under the lock, so a batch counts once, and again only at the limit."""
     if organisation.quota is not None:
         work.execute(select(Organisation.id).where(Organisation.id == organisation.id).with_for_update(key_share=True))
-        held = select(func.count(Person.id)).where(Person.organisation_id == organisation.id)
-        if work.execute(held).scalar_one() >= organisation.quota:
+        at_most = work.db.info.setdefault("people at most", {})
+        if at_most.get(organisation.id, organisation.quota) >= organisation.quota:
+            at_most[organisation.id] = head_count(work, organisation)
+        if at_most[organisation.id] >= organisation.quota:
             raise QuotaReached(organisation.quota)
+        at_most[organisation.id] += 1
 
 
 def _record(work: Work, event: Event, account: Account, **details: Any) -> None:

@@ -39,7 +39,11 @@ class Organisation(Base):
 class Person(Base):
     __tablename__ = "people"
     # Without AUTOINCREMENT, SQLite gives an erased person's number to the next one.
-    __table_args__ = (Index(None, "organisation_id", "search_text"), {"sqlite_autoincrement": True})
+    __table_args__ = (
+        Index(None, "organisation_id", "search_text"),
+        Index(None, "mail", "organisation_id"),
+        {"sqlite_autoincrement": True},
+    )
 
     id: Mapped[Id]
     username: Mapped[str] = mapped_column(unique=True)

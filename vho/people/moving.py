@@ -8,13 +8,14 @@ from sqlalchemy import delete, select
 from vho import audit
 from vho.actors import Role
 from vho.attributes.catalogue import ENTITLEMENT, with_implied
-from vho.people import accounts, enrolment, lifecycle, links, organisations, roles
+from vho.people import accounts, enrolment, lifecycle, links, organisations, origins, roles
 from vho.people.accounts import Account
 from vho.people.addresses import VerifiedBy, is_in_own_domain
 from vho.people.cohort_models import CohortMember
 from vho.people.details import DEFAULT_AFFILIATION, may_assert
 from vho.people.group_models import Group, Membership
 from vho.people.models import Organisation
+from vho.people.plan_models import PlanRow
 from vho.phrases import _
 from vho.refusals import Refusal
 from vho.work import Work
@@ -38,6 +39,8 @@ def plan(work: Work, account: Account, target: Organisation) -> Plan:
         raise Refusal(_("Choose another organisation: they are in this one already."))
     if target.suspended_at:
         raise Refusal(_("Choose another organisation: this one is suspended or closed."))
+    if account.directory_id:
+        raise Refusal(_("This person’s password is checked by their organisation’s directory, so they cannot move."))
     lifecycle.require_room(work, target)
     cohort = enrolment.cohort_of(work, account)
     groups = select(Group.name).join(Membership).where(Membership.person_id == account.id).order_by(Group.name)
@@ -64,6 +67,10 @@ def move(work: Work, account: Account, target: Organisation, *, seen: str | None
         roles.revoke(work, account, role, person.organisation)
     work.execute(delete(CohortMember).where(CohortMember.person_id == account.id))
     work.execute(delete(Membership).where(Membership.person_id == account.id))
+    # The old organisation's sources and plans must not reach the person any more.
+    origins.forget(work, account.id)
+    work.execute(delete(PlanRow).where(PlanRow.person_id == account.id))
+    person.alias = None
     # The old organisation's administrators may have seen a link.
     links.void(work, account)
     kept = [value for value in person.attributes.get(ENTITLEMENT, ()) if value not in planned.lost_entitlements]

@@ -19,3 +19,5 @@ class Origin(Base):
     external_id: Mapped[str]
     suspended_at: Mapped[datetime | None]
     """Set while the person's suspension is this source's doing, and so is for it to lift."""
+    groups: Mapped[list[str]] = mapped_column(default=list)
+    """The numbers of the groups that this source gave the person, which are all that it may take away."""

@@ -8,6 +8,9 @@ from vho.people.origin_models import Origin
 from vho.storage import upsert
 from vho.work import Work
 
+ROW = "row"
+"""Stands for a kind of source where the key is a hash of the spreadsheet row itself."""
+
 OF_SOURCE = Origin.source == bindparam("source")
 BY_KEY = EVERYONE.join(Origin, Origin.person_id == Person.id).where(OF_SOURCE, Origin.external_id == bindparam("key"))
 OF_PERSON = select(Origin).where(OF_SOURCE, Origin.person_id == bindparam("person_id"))
@@ -44,9 +47,7 @@ def has_suspended(work: Work, source: str, person_id: int) -> bool:
 
 
 def claim_suspension(work: Work, source: str, person_id: int) -> None:
-    work.execute(
-        update(Origin).where(Origin.source == source, Origin.person_id == person_id).values(suspended_at=work.now)
-    )
+    _change(work, source, person_id, suspended_at=work.now)
 
 
 def disown_suspension(work: Work, person_id: int) -> None:
@@ -55,3 +56,22 @@ def disown_suspension(work: Work, person_id: int) -> None:
 
 def forget(work: Work, person_id: int) -> None:
     work.execute(delete(Origin).where(Origin.person_id == person_id))
+
+
+def groups_given(work: Work, source: str, person_id: int) -> set[int]:
+    row = work.execute(OF_PERSON, {"source": source, "person_id": person_id}).first()
+    return set(map(int, row.groups)) if row else set()
+
+
+def record_groups(work: Work, source: str, person_id: int, group_ids: set[int]) -> None:
+    _change(work, source, person_id, groups=sorted(map(str, group_ids)))
+
+
+def of(work: Work, account: Account) -> dict[str, str]:
+    """External IDs by the kind of source."""
+    rows = work.execute(select(Origin.source, Origin.external_id).where(Origin.person_id == account.id))
+    return {kind: row.external_id for row in rows if (kind := row.source.partition(" ")[0]) != ROW}
+
+
+def _change(work: Work, source: str, person_id: int, **values: object) -> None:
+    work.execute(update(Origin).where(Origin.source == source, Origin.person_id == person_id).values(**values))

@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Collection
 from itertools import count, islice
 
-from sqlalchemy import delete, select
+from sqlalchemy import bindparam, delete, select
 
 from vho.people.models import UsernameReservation
 from vho.secret import keyed_hash
@@ -15,6 +16,7 @@ from vho.work import Work
 LONGEST_PART = 28  # Two of them, a full stop and a number still fit a username.
 FALLBACK = "guest"
 TRIED_AT_ONCE = 50
+RESERVED = select(UsernameReservation.hash).where(UsernameReservation.hash == bindparam("hash"))
 
 
 def stem(given_name: str, surname: str) -> str:
@@ -24,10 +26,26 @@ def stem(given_name: str, surname: str) -> str:
     return joined if len(joined) > 1 else FALLBACK
 
 
+class Suggestions:
+    """For many people in a row. It goes on where it left off, so that namesakes cost no more than others."""
+
+    def __init__(self, chosen: Collection[str] = ()) -> None:
+        self.chosen = set(chosen)
+        self._last: Counter[str] = Counter()
+
+    def take(self, work: Work, given_name: str, surname: str, *, wish: str = "") -> str:
+        start, username = stem(given_name, surname), wish
+        while not username or username in self.chosen or is_taken(work, username):
+            self._last[start] += 1
+            username = _numbered(start, self._last[start])
+        self.chosen.add(username)
+        return username
+
+
 def suggest(work: Work, given_name: str, surname: str, *, avoiding: Collection[str] = ()) -> str:
-    """Free now, but not reserved. A caller that plans several people passes those it has already chosen."""
+    """Free now, but not reserved."""
     start = stem(given_name, surname)
-    numbered = (f"{start}{number}" if number > 1 else start for number in count(1))
+    numbered = (_numbered(start, number) for number in count(1))
     unplanned = (username for username in numbered if username not in avoiding)
     while True:
         tried = {_hash(work, username): username for username in islice(unplanned, TRIED_AT_ONCE)}
@@ -37,8 +55,7 @@ def suggest(work: Work, given_name: str, surname: str, *, avoiding: Collection[s
 
 
 def is_taken(work: Work, username: str) -> bool:
-    held = select(UsernameReservation.hash).where(UsernameReservation.hash == _hash(work, username))
-    return work.execute(held).first() is not None
+    return work.execute(RESERVED, {"hash": _hash(work, username)}).first() is not None
 
 
 def reserve(work: Work, username: str) -> bool:
@@ -57,6 +74,10 @@ def reserve_suggested(work: Work, given_name: str, surname: str) -> str:
 def release(work: Work, username: str) -> None:
     """Only for one that was never activated, and so never reached a service (HREF 1.6.4)."""
     work.execute(delete(UsernameReservation).where(UsernameReservation.hash == _hash(work, username)))
+
+
+def _numbered(start: str, number: int) -> str:
+    return f"{start}{number}" if number > 1 else start
 
 
 def _latin(name: str) -> str:

@@ -1,0 +1,192 @@
+"""A confirmed plan is applied in batches. A batch moves the plan's cursor in its own transaction, mail included, so
+whoever carries on after a crash repeats nothing and misses nothing."""
+
+from dataclasses import replace
+from enum import StrEnum
+
+from sqlalchemy import Select, func, select
+
+from vho import audit, outbox
+from vho.actors import Actor, Grant, Right, Role
+from vho.intake import changes, pacing, planning, storing
+from vho.intake.changes import Action, Change
+from vho.intake.entries import Kind
+from vho.intake.planning import Plan, State
+from vho.people import accounts, enrolment, lifecycle, links, roles
+from vho.people.accounts import Account
+from vho.people.cohort_models import Cohort
+from vho.people.details import Details, to_columns
+from vho.people.faults import Faults
+from vho.people.models import Organisation, Person
+from vho.people.plan_models import PlanRow
+from vho.people.role_models import RoleGrant
+from vho.people.role_terms import is_in_force, is_named, of_roles
+from vho.people.usernames import Suggestions
+from vho.phrases import Phrase, _
+from vho.refusals import FaultyInput, Refusal
+from vho.runtime import Runtime
+from vho.work import Work
+
+READ_AT_ONCE = 100
+
+
+class Way(StrEnum):
+    """How the new people learn of their accounts. Letters are printed afterwards, for those in `waiting`."""
+
+    INVITATIONS = "invitations"
+    LETTERS = "letters"
+    NEITHER = "neither"
+
+
+def confirm(work: Work, plan_id: int, *, cohort_id: int | None = None, way: Way = Way.NEITHER) -> None:
+    """From here on the plan will be applied, by `run` or by the job. The cohort is for the new people."""
+    plan = planning.find(work, plan_id, locked=True)
+    if plan.state != State.DRAFT:
+        raise Refusal(planning.CONFIRMED_ALREADY)
+    if obstacle := planning.obstacle(work, plan):
+        raise Refusal(obstacle)
+    if way == Way.INVITATIONS and not outbox.is_enabled(work.settings):
+        raise FaultyInput({"way": _("No mail server is set up, so no mail can be sent.")})
+    if cohort_id is not None:
+        _check_cohort(work, plan, enrolment.managed(work, cohort_id))
+    plan.state, plan.cohort_id, plan.way = State.CONFIRMED.value, cohort_id, Way(way).value
+    plan.confirmed_at, plan.confirmed_by = work.now, work.actor.name
+    plan.confirmer = {"address": work.actor.address, "grants": [[g.role, g.organisation_id] for g in work.actor.grants]}
+    if plan.kind == Kind.FILE:
+        counts = {action.value: count for action, count in planning.counts(work, plan).items() if count}
+        _record(work, audit.Event.IMPORT_CONFIRMED, plan, counts=counts)
+
+
+def _check_cohort(work: Work, plan: Plan, cohort: Cohort) -> None:
+    if cohort.organisation_id != plan.organisation_id:
+        raise enrolment.UnknownCohort()
+    if plan.earliest_end and plan.earliest_end < cohort.starts_on:
+        fix = _("Choose another cohort: a row ends on {day}, before this one starts.", day=plan.earliest_end)
+        raise FaultyInput({"cohort": fix})
+    anybody = enrolment.with_defaults(cohort, Details(surname=cohort.name[:1]))
+    try:
+        to_columns(work, work.db.get_one(Organisation, plan.organisation_id), anybody, Faults(), None)
+    except FaultyInput as faulty:
+        fix = _("Change the cohort first, or choose another. {fix}", fix=next(iter(faulty.faults.values())))
+        raise FaultyInput({"cohort": fix}) from None
+
+
+def run(runtime: Runtime, plan_id: int, progress: pacing.Progress | None = None, *, yielding: bool = False) -> None:
+    """Until the plan is done or stopped. Several may run at once; one that is `yielding` leaves it to the other."""
+    names, expected = Suggestions(), None
+    while True:
+        with runtime.writing() as work:
+            plan = work.db.get(Plan, plan_id, with_for_update=True)
+            if plan is None or plan.state != State.CONFIRMED or (yielding and expected not in (None, plan.done)):
+                return
+            work.actor = _confirmer_now(work, plan)
+            _apply_batch(work, plan, names)
+        expected = plan.done
+        if progress:
+            progress(plan.done, plan.total)
+        if plan.state != State.CONFIRMED:
+            return
+        pacing.give_way(runtime)
+
+
+def _confirmer_now(work: Work, plan: Plan) -> Actor:
+    """The command and the jobs, whose names stand in brackets, hold no role that could be taken away."""
+    name, held = plan.confirmed_by or "", plan.confirmer["grants"]
+    if not (name.startswith("(") and name.endswith(")")):
+        in_force = of_roles(RoleGrant.role, RoleGrant.organisation_id).where(is_named(name), is_in_force(work.today))
+        held = work.execute(in_force).all()
+    grants = frozenset(Grant(Role(role), organisation_id) for role, organisation_id in held)
+    return Actor(name=name, address=plan.confirmer["address"], grants=grants)
+
+
+def _why_stop(work: Work, plan: Plan, organisation: Organisation, cohort: Cohort | None) -> Phrase | None:
+    lacks_operator = plan.needs_operator and plan.kind == Kind.FILE and not work.actor.is_operator
+    if lacks_operator or not work.actor.may(Right.MANAGE_PEOPLE, plan.organisation_id):
+        return _("Whoever confirmed this import no longer has the role for it. Import the file again to finish.")
+    if plan.cohort_id and not cohort:
+        return _("The cohort has been removed. Import the file again to finish.")
+    return planning.SUSPENDED if organisation.suspended_at else None
+
+
+def _apply_batch(work: Work, plan: Plan, names: Suggestions) -> None:
+    organisation = work.db.get_one(Organisation, plan.organisation_id)
+    cohort = work.db.get(Cohort, plan.cohort_id) if plan.cohort_id else None
+    plan.worked_at = work.now
+    if reason := _why_stop(work, plan, organisation, cohort):
+        plan.state, plan.stopped_for = State.STOPPED.value, storing.packed(reason)
+        return
+    due = planning.read(work, plan, PlanRow.number > plan.done, limit=READ_AT_ONCE)
+    last = plan.done
+    for last in pacing.for_one_batch(due):
+        change = due[last]
+        if change.action in (Action.CREATE, Action.UPDATE, Action.END) or (change.person and change.row_key):
+            planning.rewrite(work, plan, last, planning.without_hash(_attempt(work, plan, change, cohort, names)))
+    plan.done = last
+    if len(due) < READ_AT_ONCE and last == max(due, default=last):
+        plan.state, plan.done = State.DONE.value, plan.total
+
+
+def _attempt(work: Work, plan: Plan, change: Change, cohort: Cohort | None, names: Suggestions) -> Change:
+    """A row takes several verbs, and a refusal of one undoes them all."""
+    try:
+        with work.db.begin_nested():
+            # The savepoint begins only when the session is asked for its connection.
+            work.db.connection()
+            account = changes.apply(work, planning.source_of(plan), change, cohort=cohort, names=names)
+            is_due_a_mail = change.action is Action.CREATE and plan.way == Way.INVITATIONS and not account.activated_at
+            if is_due_a_mail and not links.why_not_mail(work, account):
+                links.send(work, account)
+    except Refusal as refusal:
+        faults = refusal.faults if isinstance(refusal, FaultyInput) else {"username": _phrase(refusal.reason)}
+        return replace(change, action=Action.SKIPPED, faults=faults)
+    return replace(change, person=account, username=account.username)
+
+
+def _phrase(reason: Phrase | str) -> Phrase:
+    return storing.unpacked(storing.packed(reason))
+
+
+def waiting(work: Work, plan: Plan, *, offset: int = 0, limit: int | None = None) -> list[Account]:
+    """The people whom the plan made and who have not activated, in the order of its rows."""
+    found = _waiting(plan).order_by(PlanRow.number).offset(offset).limit(limit)
+    return [Account(*row) for row in work.execute(found)]
+
+
+def waiting_count(work: Work, plan: Plan) -> int:
+    return int(work.execute(select(func.count()).select_from(_waiting(plan).subquery())).scalar_one())
+
+
+def _waiting(plan: Plan) -> Select[*tuple[object, ...]]:
+    made = accounts.EVERYONE.join(PlanRow, PlanRow.person_id == Person.id)
+    return made.where(PlanRow.plan_id == plan.id, PlanRow.action == Action.CREATE, Person.activated_at.is_(None))
+
+
+def withdraw(runtime: Runtime, actor: Actor, plan_id: int) -> int:
+    """Erases the plan's `waiting` people, and stops it if it still runs. Role holders stay. Returns how many went."""
+    with runtime.writing(actor) as work:
+        plan = planning.find(work, plan_id, locked=True)
+        if plan.state == State.DRAFT:
+            raise Refusal(_("This import has not been confirmed, so there is nobody to withdraw."))
+        if plan.state == State.CONFIRMED:
+            plan.state, plan.stopped_for = State.STOPPED.value, storing.packed(_("The import was withdrawn."))
+        _record(work, audit.Event.IMPORT_WITHDRAWN, plan)
+    with runtime.reading(actor) as work:
+        left, erased = waiting(work, plan)[::-1], 0
+    while left:
+        with runtime.writing(actor) as work:
+            erased += sum(_erase_if_unused(work, left.pop()) for _turn in pacing.for_one_batch(range(len(left))))
+        pacing.give_way(runtime)
+    return erased
+
+
+def _erase_if_unused(work: Work, account: Account) -> bool:
+    unused = Person.activated_at.is_(None), Person.organisation_id == account.organisation_id, ~roles.HOLDS_A_ROLE
+    if not work.execute(select(Person.id).where(Person.id == account.id, *unused).with_for_update()).first():
+        return False
+    lifecycle.erase(work, account)
+    return True
+
+
+def _record(work: Work, event: audit.Event, plan: Plan, **details: dict[str, int]) -> None:
+    slug = work.db.get_one(Organisation, plan.organisation_id).slug
+    audit.record(work, event, username=None, organisation=slug, service=None, plan=plan.id, **details)

@@ -1,0 +1,199 @@
+"""One entry's change: deciding it, and making it through the same verbs as the forms."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+
+from sqlalchemy import select
+
+from vho.actors import Right
+from vho.intake import matching
+from vho.intake.comparing import Comparison, is_within
+from vho.intake.entries import Entry, Kind, Source
+from vho.intake.matching import Matcher
+from vho.people import accounts, adoption, groups, lifecycle, origins, usernames
+from vho.people.accounts import Account
+from vho.people.cohort_models import Cohort
+from vho.people.faults import Faults
+from vho.people.models import Person
+from vho.people.names import normal_username
+from vho.people.usernames import Suggestions
+from vho.phrases import Phrase, _
+from vho.refusals import FaultyInput, Refusal
+from vho.work import Work
+
+CHANGED_MEANWHILE = _("This person was changed after the preview, and was left as they are. Import the row again.")
+ADDED_MEANWHILE = _("This person was added after the preview, and was not added again.")
+
+
+class Action(StrEnum):
+    CREATE = "create"
+    UPDATE = "update"
+    END = "end"
+    UNCHANGED = "unchanged"
+    FAULTY = "faulty"
+    QUESTION = "question"
+    SKIPPED = "skipped"
+    """Planned, but no longer possible when its turn came."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Change:
+    action: Action
+    entry: Entry
+    person: Account | None = None
+    username: str = ""
+    """The one that a new person will get."""
+    fields: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    """The old and the new text of all that changes."""
+    faults: Mapping[str, Phrase] = field(default_factory=dict)
+    notes: Mapping[str, Phrase] = field(default_factory=dict)
+    """What is left out, and why. The rest goes ahead."""
+    namesakes: tuple[int, ...] = ()
+    row_key: str = ""
+
+
+def decide(work: Work, source: Source, entry: Entry, matcher: Matcher | None = None) -> Change:
+    """Changes nothing. The entries of one plan share a matcher."""
+    work.actor.require(Right.MANAGE_PEOPLE, source.organisation_id)
+    matcher = matcher or Matcher(work, source)
+    match = matcher.match(entry)
+    if match.is_same_row and not entry.faults:
+        return Change(action=Action.UNCHANGED, entry=entry, person=match.person)
+    change = replace(decide_for(work, source, entry, match.person), row_key=match.row_key)
+    if change.action is not Action.CREATE:
+        return change
+    change = replace(change, username=_username(work, source, entry, matcher.usernames))
+    return replace(change, action=Action.QUESTION, namesakes=match.namesakes) if match.namesakes else change
+
+
+def decide_for(work: Work, source: Source, entry: Entry, person: Account | None) -> Change:
+    """For a caller that knows whom the entry is about. None is a new person."""
+    _require_own(work, source, person)
+    if source.kind is Kind.DIRECTORY and entry.is_active is False:
+        return replace(ending(work, source, person), entry=entry) if person else _nothing(entry)
+    compared = Comparison(work, source, entry, person)
+    if not person:
+        _check_username(work, source, entry, compared.faults)
+    if compared.faults:
+        return Change(action=Action.FAULTY, entry=entry, person=person, faults=compared.faults)
+    action = Action.CREATE if not person else Action.UPDATE if compared.fields else Action.UNCHANGED
+    return Change(action=action, entry=entry, person=person, fields=compared.fields, notes=compared.notes)
+
+
+def ending(work: Work, source: Source, person: Account) -> Change:
+    """For someone whom the source no longer has. A directory suspends them; otherwise the grace period begins."""
+    _require_own(work, source, person)
+    is_over = person.suspended_at if source.kind is Kind.DIRECTORY else person.expires_on < work.today
+    return Change(action=Action.UNCHANGED if is_over else Action.END, entry=Entry(place=0), person=person)
+
+
+def apply(
+    work: Work, source: Source, change: Change, *, cohort: Cohort | None = None, names: Suggestions | None = None
+) -> Account:
+    """Checks everything again, and changes no more than was decided. After a refusal the caller rolls back."""
+    _require_own(work, source, change.person)
+    if change.action is Action.CREATE:
+        return _create(work, source, change, cohort, names or Suggestions())
+    if change.faults or not change.person:
+        raise FaultyInput(change.faults or {"username": _("Say first whether this is a new person.")})
+    accounts.lock(work, change.person)
+    account = accounts.by_id(work, change.person.id)
+    _require_own(work, source, account)
+    if change.action is Action.END:
+        (_suspend if source.kind is Kind.DIRECTORY else _end)(work, source, account)
+    elif change.action is Action.UPDATE:
+        compared = Comparison(work, source, change.entry, account)
+        compared.faults.refuse()
+        if not is_within(compared.fields, change.fields):
+            raise Refusal(CHANGED_MEANWHILE)
+        if compared.has_new_details:
+            account = lifecycle.edit(work, account, compared.details)
+        _complete(work, source, compared, account)
+    if change.row_key:
+        origins.record(work, matching.rows_of(source), change.row_key, account.id)
+    return accounts.by_id(work, account.id)
+
+
+def _create(work: Work, source: Source, change: Change, cohort: Cohort | None, names: Suggestions) -> Account:
+    entry, username = change.entry, change.username
+    compared = Comparison(work, source, entry, None)
+    if _was_added_meanwhile(work, source, change, compared.fields.get("mail", ("", ""))[1]):
+        raise Refusal(ADDED_MEANWHILE)
+    _check_username(work, source, entry, compared.faults)
+    compared.faults.refuse()
+    if not username or usernames.is_taken(work, username):
+        username = _username(work, source, entry, names)
+    account = lifecycle.register(work, compared.organisation, username, compared.details, cohort=cohort)
+    if change.row_key:
+        origins.record(work, matching.rows_of(source), change.row_key, account.id)
+    if source.directory_id:
+        adoption.entrust(work, account, source.directory_id)
+    _complete(work, source, compared, account)
+    return accounts.by_id(work, account.id)
+
+
+def _was_added_meanwhile(work: Work, source: Source, change: Change, mail: str) -> bool:
+    """Two previews of one file may both be confirmed."""
+    if not change.row_key:
+        return False
+    if origins.find(work, matching.rows_of(source), change.row_key):
+        return True
+    same = select(Person.id).where(Person.mail == mail, Person.organisation_id == source.organisation_id)
+    return bool(mail and not change.namesakes and work.execute(same.limit(1)).first())
+
+
+def _complete(work: Work, source: Source, compared: Comparison, account: Account) -> None:
+    """All but the details."""
+    new = {name: text for name, (_old, text) in compared.fields.items()}
+    if "external_id" in new:
+        origins.record(work, source.key, new["external_id"], account.id)
+    if "alias" in new:
+        adoption.set_alias(work, account, new["alias"] or None)
+    if compared.password_hash or "legacy_value" in new:
+        adoption.migrate(work, account, password_hash=compared.password_hash, legacy_value=new.get("legacy_value"))
+    for group in compared.joined:
+        groups.join(work, group, account)
+    for group in compared.left:
+        groups.leave(work, group, account)
+    if "groups" in new:
+        given = origins.groups_given(work, source.key, account.id) | {group.id for group in compared.joined}
+        origins.record_groups(work, source.key, account.id, given - {group.id for group in compared.left})
+    if new.get("is_active") == "false":
+        _suspend(work, source, account)
+    elif "is_active" in new:
+        lifecycle.resume(work, account)
+
+
+def _suspend(work: Work, source: Source, account: Account) -> None:
+    if not account.suspended_at:
+        lifecycle.suspend(work, account)
+        origins.claim_suspension(work, source.key, account.id)
+
+
+def _end(work: Work, _source: Source, account: Account) -> None:
+    lifecycle.end(work, account)
+
+
+def _nothing(entry: Entry) -> Change:
+    """A disabled entry of someone who was never here. Only its name is kept."""
+    return Change(action=Action.UNCHANGED, entry=Entry(place=entry.place, username=entry.username, is_active=False))
+
+
+def _require_own(work: Work, source: Source, person: Account | None) -> None:
+    work.actor.require(Right.MANAGE_PEOPLE, source.organisation_id)
+    if person and person.organisation_id != source.organisation_id:
+        raise accounts.UnknownPerson(person.username)
+
+
+def _check_username(work: Work, source: Source, entry: Entry, faults: Faults) -> None:
+    if source.kind is Kind.FILE and entry.username.strip():
+        lifecycle.check_username(work, normal_username(entry.username), faults)
+
+
+def _username(work: Work, source: Source, entry: Entry, names: Suggestions) -> str:
+    typed = normal_username(entry.username)
+    if typed and source.kind is Kind.FILE:
+        return typed
+    wish = typed if any(map(str.isalnum, typed)) else ""
+    return names.take(work, entry.fields.get("given_name", ""), entry.fields.get("surname", ""), wish=wish)

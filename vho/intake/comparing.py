@@ -1,0 +1,201 @@
+"""What an entry would change about one person, and what stands in its way. Nothing here writes."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date
+
+from sqlalchemy import select
+
+from vho.attributes import catalogue
+from vho.intake.entries import Entry, Kind, Source
+from vho.intake.matching import LONGEST_KEY, is_storable
+from vho.people import groups, old_hashes, origins, roles
+from vho.people.accounts import Account
+from vho.people.adoption import ROLE_HOLDER
+from vho.people.details import Details, details_of, to_columns
+from vho.people.faults import Faults
+from vho.people.group_models import Group
+from vho.people.models import Organisation, Person
+from vho.phrases import Phrase, _
+from vho.refusals import FaultyInput
+from vho.work import Work
+
+TEXT_COLUMNS = {name: name for name in ("given_name", "surname", "display_name", "language", "mail", "vouched_by")}
+COLUMNS = TEXT_COLUMNS | {"starts": "starts_on", "expires": "expires_on", "affiliations": "affiliations"}
+ALIAS = re.compile(r"[^@]+@[^@\s]+")
+HIDDEN = "•••"
+BAD_KEY = _("Use at most {count} characters, and no hidden ones.", count=LONGEST_KEY)
+OPERATOR_ONLY = _("Only the operator may import this. Leave the column out.")
+
+
+class Comparison:
+    """`fields` holds the old and the new text of all that differs; the other attributes are what the verbs need."""
+
+    def __init__(self, work: Work, source: Source, entry: Entry, account: Account | None) -> None:
+        self.work, self.source, self.entry, self.account = work, source, entry, account
+        self.organisation = work.db.get_one(Organisation, source.organisation_id)
+        self._person = work.db.get(Person, account.id, populate_existing=True) if account else None
+        self.faults = Faults(entry.faults)
+        self.notes: dict[str, Phrase] = {}
+        self.fields: dict[str, tuple[str, str]] = {}
+        self.details = self._details()
+        self.has_new_details = bool(self.fields)
+        self._external_id()
+        self._alias()
+        self.password_hash = self._migration()
+        self.joined, self.left = self._groups()
+        self._activity()
+        if account and self.fields and not roles.is_equal(work, account):
+            fix = _("This person is an administrator with a role that you do not hold. Ask the operator.")
+            self.faults.add("username", fix)
+
+    def _differs(self, name: str, old: object, new: object) -> None:
+        if _text(old) != _text(new):
+            self.fields[name] = _text(old), _text(new)
+
+    def _decline(self, name: str, why: Phrase) -> None:
+        """A file can be mended. A directory's or SCIM's other changes, a suspension above all, must go through."""
+        (self.faults if self.source.kind is Kind.FILE else self.notes).setdefault(name, why)
+        self.fields.pop(name, None)
+
+    def _holds_a_role(self) -> bool:
+        return bool(self.account and roles.held_by(self.work, self.account))
+
+    def _details(self) -> Details:
+        entry, old = self.entry, details_of(self.account) if self.account else Details()
+        given = {getattr(catalogue.find(name), "name", name): texts for name, texts in entry.attributes.items()}
+        typed = replace(
+            old,
+            **entry.fields,  # type: ignore[arg-type]
+            affiliations=old.affiliations if entry.affiliations is None else entry.affiliations or None,
+            attributes={**old.attributes, **given},
+            mail_verified=entry.mail_verified if self.work.actor.is_operator else None,
+        )
+        if entry.mail_verified is not None and not self.work.actor.is_operator:
+            self.faults.add("mail", OPERATOR_ONLY)
+        try:
+            columns = to_columns(self.work, self.organisation, typed, Faults(), self._person)
+        except FaultyInput as faulty:
+            self.faults = Faults(faulty.faults | self.faults)
+            return typed
+        for name, column in COLUMNS.items():
+            self._differs(name, getattr(self.account, column, None), columns[column])
+        for name in {**old.attributes, **columns["attributes"]}:
+            self._differs(name, old.attributes.get(name), columns["attributes"].get(name))
+        if "mail" not in self.fields and self.account and entry.mail_verified is not None:
+            self._differs("mail_verified", self.account.mail_verified_by, columns["mail_verified_by"])
+        if "mail" in self.fields and self._holds_a_role():
+            self._decline("mail", ROLE_HOLDER)
+            return replace(typed, mail=old.mail, mail_verified=None)
+        return typed
+
+    def _external_id(self) -> None:
+        key = self.entry.external_id
+        if not is_storable(key):
+            self.faults.add("external_id", BAD_KEY)
+        elif key:
+            old = self.account and origins.external_id_of(self.work, self.source.key, self.account.id)
+            self._differs("external_id", old, key)
+            if key != old and (other := origins.find(self.work, self.source.key, key)):
+                fix = _("Use another external ID: {username} has this one.", username=other.username)
+                self.faults.add("external_id", fix)
+        elif self.source.kind is not Kind.FILE and not self.account:
+            self.faults.add("external_id", _("The entry has no key by which it could be known again."))
+
+    def _alias(self) -> None:
+        if self.entry.alias is None:
+            return
+        alias = unicodedata.normalize("NFC", self.entry.alias[: 2 * LONGEST_KEY].strip().lower())
+        self._differs("alias", self.account and self.account.alias, alias)
+        if not alias or "alias" not in self.fields:
+            return
+        if not (is_storable(alias) and ALIAS.fullmatch(alias)):
+            self._decline("alias", _("Write the sign-in name in the form login@example.org."))
+        elif not self._is_free(alias):
+            self._decline("alias", _("This sign-in name is in use, so this person signs in with their username."))
+
+    def _is_free(self, alias: str) -> bool:
+        """A source may hand on a name that it gave itself: logins are renamed, swapped and used again."""
+        login, _at, domain = alias.partition("@")
+        is_principal = (Person.username == login) & (Person.scope == domain)
+        holders = select(Person.id, is_principal.label("is_principal")).where((Person.alias == alias) | is_principal)
+        return all(
+            not holder.is_principal
+            and self.source.kind is not Kind.FILE
+            and origins.external_id_of(self.work, self.source.key, holder.id)
+            for holder in self.work.execute(holders).all()
+            if not (self.account and holder.id == self.account.id)
+        )
+
+    def _migration(self) -> str | None:
+        entry, person = self.entry, self._person
+        if not (self.work.actor.is_operator and self.source.kind is Kind.FILE):
+            for name in ("password_hash", "legacy_value"):
+                if getattr(entry, name):
+                    self.faults.add(name, OPERATOR_ONLY)
+            return None
+        if entry.legacy_value:
+            self._legacy_value(entry.legacy_value)
+        checked = self.faults.cleaned("password_hash", old_hashes.checked, entry.password_hash)
+        if not checked or (person and person.password_hash == checked):
+            return None
+        if person and (person.password_hash or person.directory_id):
+            # The first sign-in replaces the hash, and the same file must not bring the old one back.
+            self.notes["password_hash"] = _("This person has a password already, and keeps it.")
+            return None
+        self.fields["password_hash"] = "", HIDDEN
+        if self._holds_a_role():
+            self._decline("password_hash", ROLE_HOLDER)
+        return checked
+
+    def _legacy_value(self, value: str) -> None:
+        if not is_storable(value):
+            self.faults.add("legacy_value", BAD_KEY)
+            return
+        self._differs("legacy_value", self.account and self.account.legacy_value, value)
+        by_default = Person.is_migrated & Person.legacy_value.is_(None) & (Person.username == value)
+        holders = self.work.execute(select(Person.id).where((Person.legacy_value == value) | by_default)).scalars()
+        if "legacy_value" in self.fields and set(holders) - {self.account and self.account.id}:
+            self.faults.add("legacy_value", _("Somebody else has this value, and the two would share identifiers."))
+        holders.close()
+
+    def _groups(self) -> tuple[list[Group], list[Group]]:
+        if self.entry.groups is None:
+            return [], []
+        own = self.work.db.scalars(select(Group).where(Group.organisation_id == self.organisation.id)).all()
+        by_name, wanted = {group.name.casefold(): group for group in own}, set()
+        for name in filter(None, (" ".join(typed.split()) for typed in self.entry.groups)):
+            if group := by_name.get(unicodedata.normalize("NFC", name[:LONGEST_KEY]).casefold()):
+                wanted.add(group.id)
+            else:
+                self._decline("groups", _("Add the group “{name}” first, or leave it out.", name=name[:100]))
+        held, given = set(), set()
+        if self.account:
+            held = {belonging.group_id for belonging in groups.of_person(self.work, self.account)}
+            if self.source.kind is not Kind.FILE:
+                given = origins.groups_given(self.work, self.source.key, self.account.id)
+        after = (held - given) | wanted
+        self._differs("groups", *(sorted(g.name for g in own if g.id in ids) for ids in (held, after)))
+        return [g for g in own if g.id in after - held], [g for g in own if g.id in held - after]
+
+    def _activity(self) -> None:
+        account, wanted = self.account, self.entry.is_active
+        if wanted is None and self.source.kind is Kind.DIRECTORY:
+            wanted = True
+        is_suspended = bool(account and account.suspended_at)
+        if wanted is False and not is_suspended:
+            self.fields["is_active"] = "true", "false"
+        elif wanted and account and is_suspended and origins.has_suspended(self.work, self.source.key, account.id):
+            self.fields["is_active"] = "false", "true"
+
+
+def _text(value: object) -> str:
+    if isinstance(value, list | tuple):
+        return " | ".join(value)
+    return value.isoformat() if isinstance(value, date) else str(value or "")
+
+
+def is_within(fields: Mapping[str, tuple[str, str]], shown: Mapping[str, tuple[str, str]]) -> bool:
+    return all(shown.get(name) == change for name, change in fields.items())

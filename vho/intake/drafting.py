@@ -1,0 +1,70 @@
+"""Deciding all the entries of a plan, with the checks that no single entry shows."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+
+from vho.intake import changes, matching
+from vho.intake.changes import Action, Change
+from vho.intake.entries import Entry, Kind, Source
+from vho.people import accounts, lifecycle
+from vho.people.models import Organisation
+from vho.people.names import normal_username
+from vho.phrases import Phrase, _
+from vho.refusals import NotFound
+from vho.work import Work
+
+
+def decide_all(work: Work, source: Source, entries: Sequence[Entry], gone: Collection[int]) -> Iterator[Change]:
+    """Those who leave come first, so that a long run shuts them out before it does anything else."""
+    organisation = work.db.get_one(Organisation, source.organisation_id)
+    yield from _endings(work, source, gone)
+    matcher, first_places = matching.Matcher(work, source, entries), dict[tuple[str, object], int]()
+    heads = lifecycle.head_count(work, organisation)
+    for entry in entries:
+        change = _unless_repeated(source, changes.decide(work, source, entry, matcher), first_places)
+        # A file over the quota is refused whole. A sync must still suspend and update the others.
+        if change.action is Action.CREATE and source.kind is not Kind.FILE and organisation.quota is not None:
+            heads += 1
+            if heads > organisation.quota:
+                change = _faulty(change, {"username": lifecycle.quota_reached(organisation.quota)})
+        yield change
+
+
+def _endings(work: Work, source: Source, gone: Collection[int]) -> Iterator[Change]:
+    for person_id in sorted(set(gone)):
+        try:
+            change = changes.ending(work, source, accounts.by_id(work, person_id))
+        except NotFound:
+            continue
+        if change.action is Action.END:
+            yield change
+
+
+def _unless_repeated(source: Source, change: Change, first_places: dict[tuple[str, object], int]) -> Change:
+    faults = {}
+    for name, value in _keys(source, change):
+        if (name, value) not in first_places:
+            first_places[name, value] = change.entry.place
+        elif name != "person":
+            faults[name] = _("Row {row} has this value too. Change or remove one.", row=first_places[name, value])
+        elif not faults:
+            faults["username"] = _("Row {row} is about the same person. Remove one.", row=first_places[name, value])
+    return _faulty(change, faults) if faults else change
+
+
+def _keys(source: Source, change: Change) -> list[tuple[str, object]]:
+    entry, is_file = change.entry, source.kind is Kind.FILE
+    keys = {
+        "username": is_file and normal_username(entry.username),
+        "external_id": entry.external_id,
+        "legacy_value": entry.legacy_value,
+        "alias": entry.is_active is not False and (entry.alias or "").strip().lower(),
+        # People may share an address, unless it is all that tells them apart.
+        "mail": is_file and not (entry.username.strip() or entry.external_id) and matching.address_of(entry).lower(),
+        "person": change.person and change.person.id,
+    }
+    return [(name, value) for name, value in keys.items() if value]
+
+
+def _faulty(change: Change, faults: dict[str, Phrase]) -> Change:
+    return replace(change, action=Action.FAULTY, username="", fields={}, faults={**faults, **change.faults})

@@ -1,0 +1,104 @@
+"""Whom an entry is about. Only the source's own organisation is ever searched."""
+
+import json
+from collections import Counter, defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass
+from functools import cached_property
+
+from sqlalchemy import select
+
+from vho.attributes.syntax import clean_mail
+from vho.intake.entries import Entry, Kind, Source
+from vho.people import accounts, origins
+from vho.people.accounts import Account
+from vho.people.faults import Faults
+from vho.people.models import Person
+from vho.people.names import name_key, normal_username
+from vho.people.usernames import Suggestions
+from vho.secret import keyed_hash
+from vho.work import Work
+
+MOST_NAMESAKES = 10
+LONGEST_KEY = 256
+
+
+@dataclass(frozen=True, slots=True)
+class Match:
+    person: Account | None = None
+    namesakes: tuple[int, ...] = ()
+    row_key: str = ""
+    """For a row with no username and no external ID: how a later import will know it again."""
+    is_same_row: bool = False
+
+
+def is_storable(key: str) -> bool:
+    return len(key) <= LONGEST_KEY and key.isprintable()
+
+
+def address_of(entry: Entry) -> str:
+    return Faults().cleaned("mail", clean_mail, entry.fields.get("mail", "")) or ""
+
+
+def rows_of(source: Source) -> str:
+    return origins.source_key(origins.ROW, source.organisation_id)
+
+
+class Matcher:
+    """For the entries of one plan, in their order. Names and addresses are read once, and only if a row needs them."""
+
+    def __init__(self, work: Work, source: Source, entries: Collection[Entry] = ()) -> None:
+        self.work, self.source = work, source
+        binding = (normal_username(entry.username) for entry in entries if source.kind is Kind.FILE)
+        self.usernames = Suggestions(set(binding))
+        self._repeats: Counter[str] = Counter()
+
+    def match(self, entry: Entry) -> Match:
+        is_file = self.source.kind is Kind.FILE
+        if is_file and entry.username.strip():
+            row = self.work.execute(accounts.BY_USERNAME, {"username": normal_username(entry.username)}).first()
+            return Match(Account(*row) if row and row.organisation_id == self.source.organisation_id else None)
+        if not is_storable(entry.external_id):
+            return Match()
+        known = origins.find(self.work, self.source.key, entry.external_id) if entry.external_id else None
+        return self._without_key(entry) if is_file and not known else Match(known)
+
+    def _without_key(self, entry: Entry) -> Match:
+        mail, row_key = address_of(entry).lower(), "" if entry.external_id else self._row_key(entry)
+        sharing = self._index.get(("mail", mail), []) if mail else []
+        if entry.external_id:
+            sharing = [number for number in sharing if number not in self._keyed]
+        if len(sharing) == 1:
+            return Match(accounts.by_id(self.work, sharing[0]))
+        if row_key and (made := origins.find(self.work, rows_of(self.source), row_key)):
+            return Match(made, is_same_row=True)
+        name = name_key(entry.fields.get("given_name"), entry.fields.get("surname"))
+        # A key that nobody has tells a namesake apart only if the namesake has a key to differ from it.
+        among = "name without keys" if mail or entry.external_id else "name"
+        return Match(namesakes=tuple((sharing or self._index.get((among, name), []))[:MOST_NAMESAKES]), row_key=row_key)
+
+    def _row_key(self, entry: Entry) -> str:
+        """Equal rows of one file are different people, so they are counted."""
+        fields = {name: " ".join(text.split()) for name, text in entry.fields.items() if text.strip()}
+        lists = {name: list(texts) for name, texts in entry.attributes.items() if texts}
+        cells = json.dumps([fields, lists, sorted(entry.affiliations or ())], sort_keys=True)
+        digest = keyed_hash(self.work.reservation_key, f"row {cells}").hex()
+        self._repeats[digest] += 1
+        return f"{digest} {self._repeats[digest]}"
+
+    @cached_property
+    def _keyed(self) -> set[int]:
+        return set(origins.people_of(self.work, self.source.key).values())
+
+    @cached_property
+    def _index(self) -> dict[tuple[str, str], list[int]]:
+        index = defaultdict(list)
+        people = select(Person.id, Person.given_name, Person.surname, Person.mail).order_by(Person.id.desc())
+        for row in self.work.execute(people.where(Person.organisation_id == self.source.organisation_id)).all():
+            if row.mail:
+                index["mail", row.mail.lower()].append(row.id)
+            if name := name_key(row.given_name, row.surname):
+                index["name", name].append(row.id)
+                if not row.mail and row.id not in self._keyed:
+                    index["name without keys", name].append(row.id)
+        return index

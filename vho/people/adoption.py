@@ -1,0 +1,76 @@
+"""What a person brings along from elsewhere: a sign-in alias, a directory, an old password or an old source value."""
+
+from sqlalchemy import update
+
+from vho import audit
+from vho.actors import Right
+from vho.outbox import Mail
+from vho.people import accounts, addresses, links, roles
+from vho.people.accounts import Account
+from vho.people.models import Person
+from vho.phrases import _
+from vho.refusals import NotAllowed
+from vho.work import Work
+
+ROLE_HOLDER = _("This person is an administrator, so an import does not change this. Change it on their own page.")
+
+
+def set_alias(work: Work, account: Account, alias: str | None) -> None:
+    """Takes it from anyone of the organisation who still has it. The caller has judged that they have given it up."""
+    person = _managed(work, account)
+    if alias:
+        former = Person.alias == alias, Person.organisation_id == account.organisation_id
+        work.execute(update(Person).where(*former, Person.id != account.id).values(alias=None))
+    person.alias = alias
+    _record(work, audit.Event.PERSON_EDITED, account, fields=["alias"])
+
+
+def entrust(work: Work, account: Account, directory_id: int) -> None:
+    """From now on the directory checks the password."""
+    person = _without_role(work, account)
+    person.directory_id, person.password_hash = directory_id, None
+    _replace_credential(work, account, person)
+
+
+def migrate(work: Work, account: Account, *, password_hash: str | None, legacy_value: str | None) -> None:
+    """The person had an account at the old identity provider, and so needs no activation."""
+    work.actor.require_operator()
+    person = _without_role(work, account) if password_hash else _managed(work, account)
+    person.is_migrated = True
+    if legacy_value:
+        person.legacy_value = legacy_value
+        _record(work, audit.Event.PERSON_EDITED, account, fields=["legacy_value"])
+    if password_hash:
+        person.password_hash = password_hash
+    # A role holder's open invitation is their only way in, so it stays.
+    if password_hash or not (person.activated_at or roles.held_by(work, account)):
+        _replace_credential(work, account, person)
+
+
+def _replace_credential(work: Work, account: Account, person: Person) -> None:
+    event = audit.Event.PASSWORD_SET if person.activated_at else audit.Event.PERSON_ACTIVATED
+    person.activated_at = person.activated_at or work.now
+    person.session_epoch += 1
+    links.void(work, account)
+    addresses.tell(work, account, Mail.PASSWORD_CHANGED)
+    _record(work, event, account)
+
+
+def _managed(work: Work, account: Account) -> Person:
+    person = accounts.lock(work, account)
+    work.actor.require(Right.MANAGE_PEOPLE, person.organisation_id)
+    roles.require_equal(work, account)
+    return person
+
+
+def _without_role(work: Work, account: Account) -> Person:
+    person = _managed(work, account)
+    if roles.held_by(work, account):
+        raise NotAllowed(ROLE_HOLDER)
+    return person
+
+
+def _record(work: Work, event: audit.Event, account: Account, **details: list[str]) -> None:
+    audit.record(
+        work, event, username=account.username, organisation=account.organisation_slug, service=None, **details
+    )
