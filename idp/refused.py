@@ -1,11 +1,12 @@
 """The page for each way in which a sign-in can end early."""
 
-from flask import Flask, Response, g, url_for
+from flask import Flask, Response, g, request, url_for
 
 from vho import outbox
 from vho.federation.store import ExpiredService, UnknownService
 from vho.people.accounts import Status
-from vho.people.authentication import AccountClosed
+from vho.people.authentication import AccountClosed, NoVerdict, StaleDirectory
+from vho.people.directories import LONGEST_UNSYNCED
 from vho.people.links import LapsedLink, UnknownLink
 from vho.people.references import Cause
 from vho.phrases import Phrase, _
@@ -74,6 +75,8 @@ def handle_in(app: Flask) -> None:
         app.register_error_handler(kind, _request_refused)
     app.register_error_handler(SignInEnded, _sign_in_ended)
     app.register_error_handler(AccountClosed, _account_closed)
+    app.register_error_handler(NoVerdict, _directory_unreachable)
+    app.register_error_handler(StaleDirectory, _directory_stale)
     app.register_error_handler(access.Barred, _barred)
     app.register_error_handler(UnknownLink, _unknown_link)
     app.register_error_handler(LapsedLink, _lapsed_link)
@@ -123,6 +126,39 @@ def _account_closed(closed: AccountClosed) -> Response:
         advice = _("Your password is right, but the account cannot be used now. Ask {host} about it.", host=host)
     way, help_mail = _way_back(g.get("service_id")), account.organisation_help_mail
     return show(Problem(403, title, advice, way, help_mail=help_mail, recorded_as=closed.reference))
+
+
+def _directory_unreachable(outage: NoVerdict) -> Response:
+    advice = _(
+        "The directory of {host}, which checks your password, is not answering. This does not count as a wrong "
+        "password. Try again in a few minutes.",
+        host=outage.account.organisation_in(current.language()),
+    )
+    way, help_mail = Way(_("Open the page again"), request.url), outage.account.organisation_help_mail
+    return show(
+        Problem(
+            503,
+            _("We cannot check your password just now"),
+            advice,
+            way,
+            help_mail=help_mail,
+            recorded_as=outage.reference,
+        )
+    )
+
+
+def _directory_stale(stale: StaleDirectory) -> Response:
+    advice = _(
+        "We have not been able to update your details from the directory of {host} for more than {days} days, so we "
+        "cannot vouch for them. Tell your help desk: you can sign in again as soon as an update succeeds.",
+        host=stale.account.organisation_in(current.language()),
+        days=LONGEST_UNSYNCED.days,
+    )
+    leave = Way(_("Sign out to use another account"), url_for("account.signed_out"))
+    way, help_mail = _way_back(g.get("service_id")) if stale.reference else leave, stale.account.organisation_help_mail
+    return show(
+        Problem(403, _("Your details are out of date"), advice, way, help_mail=help_mail, recorded_as=stale.reference)
+    )
 
 
 def _barred(barred: access.Barred) -> Response:

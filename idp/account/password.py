@@ -23,6 +23,8 @@ def form() -> str:
 @pages.post("")
 def change() -> ResponseReturnValue:
     session = gate.session()
+    if session.account.directory_id is not None:
+        return redirect(url_for(".form"), 303)
     if faults := gate.password_faults(session):
         return render_template("account/password.html", account=session.account, faults=faults)
     try:

@@ -24,6 +24,8 @@ FIELDS = {
     "display_name": "displayName",
     "mail": "mail",
     "language": "preferredLanguage",
+    "starts": "vhoStarts",
+    "expires": "vhoExpires",
 }
 LOGINS = ("uid", "sAMAccountName")
 ACCOUNT_DISABLED = 2
@@ -124,17 +126,18 @@ def _password_hash(record: Record) -> str:
 
 
 def _is_disabled(record: Record) -> bool:
-    """As Active Directory, 389 Directory Server and OpenLDAP's password policy mark it."""
+    """As Active Directory, 389 Directory Server, OpenLDAP's password policy and our own archive mark it."""
     flags = record.first("userAccountControl")
     return (
         bool(re.fullmatch(r"[0-9]{1,10}", flags) and int(flags) & ACCOUNT_DISABLED)
         or record.first("nsAccountLock").lower() == "true"
         or record.first("pwdAccountLockedTime") == LOCKED_FOR_GOOD
+        or record.first("vhoStatus") == "suspended"
     )
 
 
 def _members(group: Record) -> Iterable[tuple[str, str]]:
-    for dn in (*group.texts("member"), *group.texts("uniqueMember")):
+    for dn in filter(None, (*group.texts("member"), *group.texts("uniqueMember"))):
         yield "dn", _comparable(re.sub(r"#'[01]*'B$", "", dn))
     for login in group.texts("memberUid"):
         yield "uid", login.lower()

@@ -21,7 +21,7 @@ def to_person(account: Account, subject: Phrase, *paragraphs: Phrase | str) -> M
 
 def _invitation(work: Work, queued: Queued) -> Message | None:
     account = owner(work, queued)
-    if account.activated_at or account.mail != queued.recipient:
+    if account.activated_at or account.mail != queued.recipient or links.kept_elsewhere(account):
         return None
     host = account.organisation_in(language_of_mail(queued))
     return to_person(
@@ -39,7 +39,7 @@ def _invitation(work: Work, queued: Queued) -> Message | None:
 
 def _reset(work: Work, queued: Queued) -> Message | None:
     account = owner(work, queued)
-    if not account.mail_verified_by or account.mail != queued.recipient:
+    if not account.mail_verified_by or account.mail != queued.recipient or links.kept_elsewhere(account):
         return None
     return to_person(
         account,

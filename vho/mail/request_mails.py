@@ -66,6 +66,14 @@ def _recovery(work: Work, queued: Queued) -> Message | None:
 def _way_in(work: Work, account: Account, language: Language) -> list[Phrase | str]:
     host = account.organisation_in(language)
     name = _("Your username at {host} is {username}.", host=host, username=account.username)
+    if account.directory_id is not None:
+        return [
+            name,
+            _(
+                "You sign in with your usual password at {host}. To change or recover it, ask their help desk.",
+                host=host,
+            ),
+        ]
     if not account.activated_at:
         return [
             name,

@@ -1,17 +1,32 @@
-"""Checks a username and password. The throttle is inside, so that no caller can forget it."""
+"""Checks a username or alias, and a password. The throttle is inside, so that no caller can forget it."""
 
-from sqlalchemy import select, update
+import unicodedata
+from dataclasses import dataclass
+
+from sqlalchemy import bindparam, select, update
 
 from vho import audit
 from vho.actors import Actor, Right
-from vho.people import accounts, passwords, references, roles, throttles
+from vho.people import accounts, directories, passwords, references, roles, throttles
 from vho.people.accounts import Account, Status
+from vho.people.directory_models import Directory
 from vho.people.models import Person
 from vho.people.names import normal_username
 from vho.phrases import _
 from vho.refusals import Refusal
 from vho.runtime import Runtime
 from vho.work import Work
+
+UNREACHABLE, STALE = "directory_unreachable", "directory_stale"
+DIRECTORY_FAILURES = {
+    UNREACHABLE: _("The directory could not check the password"),
+    STALE: _("The directory’s last good sync was too long ago"),
+}
+SYNCED_AT = select(Directory.synced_at).where(Directory.id == Person.directory_id).scalar_subquery().label("synced_at")
+"""A column for a statement about people, so that the age of their directory's data costs no statement of its own."""
+BY_NAME = accounts.EVERYONE.add_columns(Person.password_hash, SYNCED_AT).where(
+    (Person.username == bindparam("username")) | (Person.alias == bindparam("alias"))
+)
 
 
 class WrongCredentials(Refusal):
@@ -27,29 +42,55 @@ class AccountClosed(Refusal):
         self.account, self.status, self.reference = account, status, reference
 
 
+class NoVerdict(Refusal):
+    def __init__(self, account: Account, reference: str) -> None:
+        super().__init__("The directory gave no verdict.")
+        self.account, self.reference = account, reference
+
+
+class StaleDirectory(Refusal):
+    """HREF 1.10. It has the reference of a failed sign-in, or none if it has stopped a session."""
+
+    def __init__(self, account: Account, reference: str | None = None) -> None:
+        super().__init__("The last good sync is too old.")
+        self.account, self.reference = account, reference
+
+
+@dataclass(frozen=True, slots=True)
+class Claim:
+    """Whom a typed name stands for, if anybody."""
+
+    account: Account | None = None
+    stored: str | None = None
+    is_stale: bool = False
+
+
 def authenticate(
     runtime: Runtime, visitor: Actor, username: str, password: str, *, browser: str | None, service: str | None = None
 ) -> Account:
-    """Commits by itself, since a failure must be kept too. An unknown username takes the same steps as a known one."""
-    local_part, at_sign, scope = username.strip().lower().partition("@")
-    attempt = throttles.Attempt(normal_username(local_part), visitor.address, browser)
+    """Commits by itself, since a failure must be kept too. An unknown name takes the same steps as a known one."""
     with runtime.writing(visitor) as work:
+        counted_as, claim = _look_up(work, username)
+        attempt = throttles.Attempt(counted_as, visitor.address, browser)
         charged = throttles.charge(work, attempt)
-        found = accounts.EVERYONE.add_columns(Person.password_hash).where(Person.username == attempt.username)
-        row = work.execute(found).first()
     if charged.wait:
         raise throttles.Throttled(charged.wait)
-    account = Account(*row[:-1]) if row and (not at_sign or scope == row.scope) else None
-    stored = row.password_hash if row and account else None
+    account, stored = claim.account, claim.stored
 
-    is_right = passwords.verify(runtime.settings, stored, password)
-    if not (is_right and account and stored):
+    is_right = _is_right(runtime, claim, password)
+    if account and is_right is None:
         with runtime.writing(visitor) as work:
-            cause = "wrong_password" if stored else Status.PENDING if account else "unknown_username"
+            throttles.cancel(work, attempt, charged)
+            reference = _record_outage(work, account, STALE if claim.is_stale else UNREACHABLE, service)
+        raise (StaleDirectory if claim.is_stale else NoVerdict)(account, reference)
+    if not (is_right and account):
+        with runtime.writing(visitor) as work:
+            cause = "unknown_username" if not account else "wrong_password" if account.activated_at else Status.PENDING
             _record_failure(work, account, cause, service)
         raise WrongCredentials()
 
-    renewed = passwords.hash_of(runtime.settings, password) if passwords.is_outdated(runtime.settings, stored) else None
+    is_outdated = stored and passwords.is_outdated(runtime.settings, stored)
+    renewed = passwords.hash_of(runtime.settings, password) if is_outdated else None
     with runtime.writing(visitor) as work:
         unchanged = (Person.id == account.id, Person.password_hash == stored)
         if renewed:
@@ -57,13 +98,12 @@ def authenticate(
         if work.execute(select(Person.id).where(Person.id == account.id)).first():
             throttles.refund(work, attempt, charged)
         status = account.status(work.today)
-        reference = None if status is Status.ACTIVE else references.to_record(work.secret, work.today)
-        if reference:
-            _record_failure(work, account, status, service, reference=reference)
-    if reference:
-        raise AccountClosed(account, status, reference)
-    # It has the session epoch from before the check, so a reset or suspension meanwhile voids the new session.
-    return account
+        if status is Status.ACTIVE and not claim.is_stale:
+            # It has the session epoch from before the check, so a reset or suspension meanwhile voids the new session.
+            return account
+        reference = references.to_record(work.secret, work.today)
+        _record_failure(work, account, STALE if status is Status.ACTIVE else status, service, reference=reference)
+    raise StaleDirectory(account, reference) if status is Status.ACTIVE else AccountClosed(account, status, reference)
 
 
 def lift_wait(work: Work, account: Account) -> None:
@@ -76,6 +116,45 @@ def lift_wait(work: Work, account: Account) -> None:
         audit.record(
             work, audit.Event.THROTTLE_LIFTED, username=account.username, organisation=account.organisation_slug
         )
+
+
+def _look_up(work: Work, typed: str) -> tuple[str, Claim]:
+    """Also the username that the attempt is counted against. A principal name comes before an alias."""
+    name = unicodedata.normalize("NFC", typed.strip().lower())
+    local_part, at_sign, scope = name.partition("@")
+    username = normal_username(local_part)
+    rows = work.execute(BY_NAME, {"username": username, "alias": name if name.isprintable() else None}).all()
+    named = [row for row in rows if row.username == username and (not at_sign or row.scope == scope)]
+    row = next(iter(named or [row for row in rows if row.alias == name]), None)
+    if row is None:
+        return username, Claim()
+    account = Account(*row[:-2])
+    if account.directory_id is None:
+        return account.username, Claim(account, row.password_hash)
+    return account.username, Claim(account, is_stale=directories.is_too_old(row.synced_at, work.now))
+
+
+def _is_right(runtime: Runtime, claim: Claim, password: str) -> bool | None:
+    """None if the directory gave no verdict."""
+    account = claim.account
+    if account is None or account.directory_id is None:
+        return passwords.verify(runtime.settings, claim.stored, password)
+    try:
+        # A nearby directory says no faster than a hash does, which would give the name away.
+        return directories.check_password(runtime, account, password) or passwords.verify(
+            runtime.settings, None, password
+        )
+    except directories.DirectoryUnreachable:
+        return None
+
+
+def _record_outage(work: Work, account: Account, cause: str, service: str | None) -> str:
+    """These attempts are free, so a person gets one row an hour for them: a stranger cannot fill the audit table."""
+    occasion = f"{cause} {account.id} {work.now:%F %H}"
+    reference = references.to_record(work.secret, work.today, occasion)
+    if throttles.is_first(work, occasion, account.username):
+        _record_failure(work, account, cause, service, reference=reference)
+    return reference
 
 
 def _record_failure(work: Work, account: Account | None, cause: str, service: str | None, **details: str) -> None:

@@ -65,6 +65,7 @@ def accept_terms(work: Work, account: Account, version: int) -> None:
 def store_password(work: Work, account: Account, password: PasswordHash) -> Account:
     """For a caller that has proved its right to this account. Ends every session and voids every link."""
     person = accounts.lock(work, account)
+    links.require_own_password(accounts.by_id(work, account.id))
     event = Event.PASSWORD_SET if person.activated_at else Event.PERSON_ACTIVATED
     person.password_hash = password
     person.activated_at = person.activated_at or work.now

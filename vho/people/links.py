@@ -51,7 +51,20 @@ class IssuedLink:
     expires_at: datetime
 
 
+def kept_elsewhere(account: Account) -> Phrase | None:
+    if account.directory_id is None:
+        return None
+    return _("This person’s password is kept in the organisation’s directory, and can be changed only there.")
+
+
+def require_own_password(account: Account) -> None:
+    if obstacle := kept_elsewhere(account):
+        raise Refusal(obstacle)
+
+
 def may_issue(work: Work, account: Account) -> bool:
+    if kept_elsewhere(account):
+        return False
     return work.actor.may(_right(account), account.organisation_id) and roles.is_equal(work, account)
 
 
@@ -68,6 +81,8 @@ def issue(work: Work, account: Account) -> IssuedLink:
 
 
 def why_not_mail(work: Work, account: Account) -> Phrase | None:
+    if obstacle := kept_elsewhere(account):
+        return obstacle
     if not outbox.is_enabled(work.settings):
         return _("No mail server is set up, so no mail can be sent.")
     if not account.mail:
@@ -108,6 +123,8 @@ def make(
 ) -> IssuedLink:
     """Checks no permission: it serves `issue`, letters, and the outbox at the moment of sending."""
     person, settings, token = accounts.lock(work, account), work.settings.accounts, token or new_token()
+    if purpose is not Purpose.VERIFY:
+        require_own_password(account)
     lifetimes = {Purpose.RESET: settings.reset_lifetime, Purpose.LETTER: settings.letter_lifetime}
     expires_at = work.now + lifetimes.get(purpose, settings.invitation_lifetime)
     if purpose in FOR_ACTIVATION:
@@ -134,6 +151,8 @@ def owner(work: Work, purpose: Purpose, token: str) -> Account:
     if link is None:
         raise UnknownLink()
     account = accounts.by_id(work, link.person_id)
+    if purpose is not Purpose.VERIFY and kept_elsewhere(account):
+        raise UnknownLink()
     # Whoever saw the link must not gain by it a role that the person was given since.
     witness = Actor(name="", grants=frozenset(Grant(Role(role), place) for role, place in link.seen_with["grants"]))
     if not all(map(witness.covers, roles.held_by(work, account))):

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from threading import Lock
 from typing import NewType
@@ -10,6 +11,7 @@ from typing import NewType
 from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
 
+from vho.people import old_hashes
 from vho.people.names import fold
 from vho.phrases import Phrase, _
 from vho.refusals import FaultyInput
@@ -45,13 +47,18 @@ def verify(settings: Settings, stored: str | None, password: str) -> bool:
     if stored is None:
         hash_of(settings, password)
         return False
+    if old_hashes.is_old(stored):
+        # Side by side, since the sum of the two would stand out as much as a quick answer.
+        with ThreadPoolExecutor(1) as pool:
+            pool.submit(hash_of, settings, password)
+            return old_hashes.verify(stored, password[: LONGEST * 4])
     with suppress(VerificationError, InvalidHashError):
         return _hasher(settings).verify(stored, _encoded(password))
     return False
 
 
 def is_outdated(settings: Settings, stored: str) -> bool:
-    return _hasher(settings).check_needs_rehash(stored)
+    return old_hashes.is_old(stored) or _hasher(settings).check_needs_rehash(stored)
 
 
 def _hasher(settings: Settings) -> PasswordHasher:

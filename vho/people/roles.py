@@ -31,6 +31,7 @@ IS_OPERATOR = RoleGrant.role == Role.OPERATOR
 FOR_AUDIT = (ACTOR_NAME.label("holder"), Person.username, Served.slug, RoleGrant.role, Administrator.issuer)
 LAST_OPERATOR = _("This is the last operator who can sign in. Appoint another one first.")
 TEST_ACCOUNT = _("A test account cannot hold a role. Use a real person’s account.")
+FROM_DIRECTORY = _("An operator’s password cannot be kept in a directory. Use an account that has its password here.")
 OWN_ROLE = _("Nobody confirms their own role. Ask a manager or an operator.")
 FROM_ENTITLEMENT = _("This role follows from an entitlement: the holder’s own institution gives it and takes it away.")
 
@@ -109,6 +110,9 @@ def give(work: Work, administrator_id: int, wanted: Grant, *, mapping_id: int | 
     """
     work.execute(select(Administrator.id).where(Administrator.id == administrator_id).with_for_update()).all()
     if wanted.role is Role.OPERATOR:
+        holder = select(Person.directory_id).join(Administrator).where(Administrator.id == administrator_id)
+        if work.execute(holder).scalar() is not None:
+            raise FaultyInput({"username": FROM_DIRECTORY})
         _settle_operators(work)
     row = {"administrator_id": administrator_id, "mapping_id": mapping_id, **vars(wanted)}
     same = [getattr(RoleGrant, name) == value for name, value in row.items()]

@@ -83,6 +83,7 @@ class Charge:
     wait: timedelta | None = None
     """Set if the attempt may not be made yet. The caller commits, and then raises Throttled."""
     filled: tuple[Bucket, ...] = ()
+    took_turn: bool = False
 
 
 @dataclass(frozen=True)
@@ -105,12 +106,13 @@ def charge(work: Work, attempt: Attempt) -> Charge:
         tally.until, tally.forget_at = work.now, work.now + TALLY_MEMORY
         return Charge(wait=opens_at - work.now)
     place.failures += 1
+    took_turn = RESERVE in buckets or any(bucket.opens_at(row) > work.now for bucket, row in buckets.items())
     doublings = min(place.failures - FREE_FAILURES, 10)
     place.until = work.now + (min(FIRST_WAIT * 2**doublings, LONGEST_WAIT) if doublings >= 0 else timedelta())
     place.forget_at = max(place.until + MEMORY, place.trusted_until)
     for bucket, row in buckets.items():
         row.until = row.forget_at = min(max(row.until, work.now) + bucket.drip, work.now + bucket.size * bucket.drip)
-    return Charge(filled=tuple(buckets))
+    return Charge(filled=tuple(buckets), took_turn=took_turn)
 
 
 def refund(work: Work, attempt: Attempt, charged: Charge) -> None:
@@ -118,8 +120,17 @@ def refund(work: Work, attempt: Attempt, charged: Charge) -> None:
     place = _place(work, attempt)
     place.failures, place.until = 0, work.now
     place.trusted_until = place.forget_at = max(place.trusted_until, work.now + TRUST)
-    for bucket in charged.filled:
-        _level(work, attempt, bucket).until -= bucket.drip
+    _drain(work, attempt, charged)
+
+
+def cancel(work: Work, attempt: Attempt, charged: Charge) -> None:
+    """The password could not be checked. Earlier failures stay, and the place earns no trust."""
+    place = _place(work, attempt)
+    place.failures, place.until = max(place.failures - 1, 0), min(place.until, work.now)
+    _drain(work, attempt, charged)
+    if charged.took_turn:
+        turn = _turn(work, attempt)
+        turn.failures = max(turn.failures - 1, 0)
 
 
 def charge_code(work: Work, address: str | None, *, is_wrong: bool) -> timedelta | None:
@@ -130,6 +141,13 @@ def charge_code(work: Work, address: str | None, *, is_wrong: bool) -> timedelta
     if is_wrong:
         row.until = row.forget_at = max(row.until, work.now) + CODES.drip
     return None
+
+
+def is_first(work: Work, occasion: str, username: str) -> bool:
+    """True once for each occasion, which is remembered for a day."""
+    row = _row(work, f"occasion {occasion}", username)
+    is_new, row.until = row.until + MEMORY <= work.now, work.now
+    return is_new
 
 
 def trust_browser(work: Work, username: str, browser: str) -> None:
@@ -178,7 +196,7 @@ def _admit(work: Work, attempt: Attempt, place: Throttle) -> tuple[datetime, dic
 
 def _take_turn(work: Work, attempt: Attempt) -> datetime:
     """When this username may be tried from here while a bucket is full. A busy neighbour cannot take its turn."""
-    turn = _row(work, f"turn {_network(attempt.address)} {attempt.username}", attempt.username)
+    turn = _turn(work, attempt)
     if turn.until + MEMORY <= work.now:
         turn.failures, turn.until, turn.forget_at = 0, work.now + TURN_WAIT, work.now + TURN_WAIT + MEMORY
     elif turn.failures >= TRIES_IN_A_TURN:
@@ -186,6 +204,15 @@ def _take_turn(work: Work, attempt: Attempt) -> datetime:
     elif turn.until <= work.now:
         turn.failures += 1
     return turn.until
+
+
+def _drain(work: Work, attempt: Attempt, charged: Charge) -> None:
+    for bucket in charged.filled:
+        _level(work, attempt, bucket).until -= bucket.drip
+
+
+def _turn(work: Work, attempt: Attempt) -> Throttle:
+    return _row(work, f"turn {_network(attempt.address)} {attempt.username}", attempt.username)
 
 
 def _place(work: Work, attempt: Attempt) -> Throttle:

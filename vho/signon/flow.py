@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from vho.people.accounts import Account
+from vho.people.authentication import StaleDirectory
 from vho.saml import names
 from vho.saml.authn_requests import AuthnRequest
 from vho.saml.contexts import choose_context
@@ -45,6 +46,8 @@ def admission(session: Session | None, *, is_fresh_enough: bool = True) -> Sessi
     """What every sign-in needs, whether it leads to a service or to the person's own pages."""
     if session is None or not is_fresh_enough:
         return AskPassword(session.account if session else None)
+    if session.is_stale:
+        raise StaleDirectory(session.account)
     return session if session.has_accepted_terms else AskTerms(session.account)
 
 
@@ -65,6 +68,8 @@ def _next_step(
     context = choose_context(request, PASSWORD_CONTEXTS)
     if context is None:
         return Status.NO_AUTHN_CONTEXT
+    if request.is_passive and session and session.is_stale:
+        return Status.NO_PASSIVE
     admitted = admission(session, is_fresh_enough=not request.force_authn or bool(session and session.id == proved_by))
     if not isinstance(admitted, AskPassword) and (barrier := access.barrier(service, admitted.account)):
         if request.is_passive:

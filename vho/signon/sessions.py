@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from sqlalchemy import bindparam, delete, insert, select, update
 
 from vho import audit
-from vho.people import accounts, documents
+from vho.people import accounts, authentication, directories, documents
 from vho.people.accounts import Account, Status
 from vho.people.models import Person
 from vho.saml.assertions import new_id
@@ -24,6 +24,7 @@ FRESH = timedelta(minutes=5)
 BY_TOKEN = (
     accounts.EVERYONE.join(SessionRow)
     .add_columns(SessionRow.id, SessionRow.password_at, SessionRow.last_seen_at, documents.TERMS_VERSION)
+    .add_columns(authentication.SYNCED_AT)
     .where(SessionRow.token_hash == bindparam("token_hash"), SessionRow.epoch == Person.session_epoch)
     # A suspension, erasure or sign-out either comes before this request or waits for it.
     .with_for_update(of=(Person, SessionRow), key_share=True)
@@ -42,6 +43,8 @@ class Session:
     account: Account
     password_at: datetime
     has_accepted_terms: bool
+    is_stale: bool
+    """Its directory has not been read for too long. It opens nothing until a sync succeeds, but can be ended."""
 
     def is_fresh(self, now: datetime) -> bool:
         return now < self.password_at + FRESH
@@ -52,7 +55,7 @@ def resume(work: Work, token: str | None) -> Session | None:
     row = token and work.execute(BY_TOKEN, {"token_hash": work.secret.digest("session", token)}).first()
     if not row:
         return None
-    account, (session_id, password_at, last_seen_at, terms_version) = Account(*row[:-4]), row[-4:]
+    account, (session_id, password_at, last_seen_at, terms_version, synced_at) = Account(*row[:-5]), row[-5:]
     limits = work.settings.sessions
     if work.now >= min(password_at + limits.lifetime, last_seen_at + limits.idle):
         return None
@@ -60,7 +63,8 @@ def resume(work: Work, token: str | None) -> Session | None:
         return None
     if work.now - last_seen_at >= IDLE_PRECISION:
         work.execute(TOUCH, {"session_id": session_id, "last_seen_at": work.now})
-    return Session(session_id, account, password_at, account.terms_version == terms_version)
+    is_stale = account.directory_id is not None and directories.is_too_old(synced_at, work.now)
+    return Session(session_id, account, password_at, account.terms_version == terms_version, is_stale)
 
 
 def start(work: Work, account: Account, previous: Session | None, user_agent: str | None = None) -> tuple[int, str]:
