@@ -19,14 +19,16 @@ START = re.compile(rb"(?:\xef\xbb\xbf)?(?:(?:[# ][^\n]*+|version: *1\r?|\r?)\n)*
 PEOPLE = {"person", "organizationalperson", "inetorgperson", "eduperson", "posixaccount", "user"}
 GROUPS = {"groupofnames", "groupofuniquenames", "groupofmembers", "posixgroup", "group"}
 FIELDS = {
-    "given_name": "givenName",
-    "surname": "sn",
-    "display_name": "displayName",
-    "mail": "mail",
-    "language": "preferredLanguage",
-    "starts": "vhoStarts",
-    "expires": "vhoExpires",
+    "given_name": ("givenName",),
+    "surname": ("sn",),
+    "display_name": ("displayName",),
+    "mail": ("mail", "vhoInternationalMail", "vhoUnverifiedMail"),
+    "language": ("preferredLanguage",),
+    "starts": ("vhoStarts",),
+    "expires": ("vhoExpires",),
+    "vouched_by": ("vhoVouchedBy",),
 }
+"""The attributes named vho... come from our own archive."""
 LOGINS = ("uid", "sAMAccountName")
 ACCOUNT_DISABLED = 2
 LOCKED_FOR_GOOD = "000001010000Z"
@@ -65,7 +67,8 @@ def _entry(record: Record, groups: Sequence[str] | None, legacy_attribute: str |
     login = record.first(*LOGINS)
     if not login:
         faults["username"] = _("This entry has no {attribute}. Add it, or leave the entry out.", attribute="uid")
-    legacy_value = login
+    # A legacy value makes a person migrated, which someone who never activated their account must not become.
+    legacy_value = "" if record.first("vhoStatus") == "pending" else record.first("vhoLegacyValue", *LOGINS)
     if legacy_attribute:
         legacy_value = _legacy_value(record, legacy_attribute, faults)
     password_hash = ""
@@ -74,15 +77,16 @@ def _entry(record: Record, groups: Sequence[str] | None, legacy_attribute: str |
     except BadValue as bad:
         faults["password_hash"] = bad.reason
     extras = [name for name, definition in CATALOGUE.items() if not definition.derived]
-    places = {name: name for name in extras} | FIELDS | {"password_hash": "userPassword"}
-    for place, attribute in places.items():
-        if attribute.lower() in record.linked:
+    places = {name: (name,) for name in extras} | FIELDS | {"password_hash": ("userPassword",)}
+    for place, names in places.items():
+        if record.linked.intersection(map(str.lower, names)):
             faults[place] = _("This value is a link, and links are never opened. Export the value itself.")
     affiliations = record.texts("eduPersonAffiliation") or record.texts(SCOPED_AFFILIATION)
     return Entry(
         place=record.line,
         username=login.lower(),
-        fields={field: value for field, attribute in FIELDS.items() if (value := record.first(attribute))},
+        alias=record.first("vhoAlias") or None,
+        fields={field: value for field, names in FIELDS.items() if (value := record.first(*names))},
         affiliations=[text.partition("@")[0] for text in affiliations] or None,
         attributes={name: values for name in extras if (values := _values(record, name))},
         groups=groups,
@@ -97,6 +101,8 @@ def _values(record: Record, name: str) -> list[str]:
     """LDAP allows several values where the catalogue has room for one."""
     is_photo = CATALOGUE[name].kind is Kind.PHOTO
     values = [b64encode(photo).decode() for photo in record.raw(PHOTO)] if is_photo else record.texts(name)
+    if name == "homePostalAddress":  # RFC 4517 3.3.28
+        values = [re.sub(r"\\(24|5[Cc])", lambda m: chr(int(m[1], 16)), text.replace("$", ", ")) for text in values]
     return values if CATALOGUE[name].many else values[:1]
 
 
@@ -132,7 +138,7 @@ def _is_disabled(record: Record) -> bool:
         bool(re.fullmatch(r"[0-9]{1,10}", flags) and int(flags) & ACCOUNT_DISABLED)
         or record.first("nsAccountLock").lower() == "true"
         or record.first("pwdAccountLockedTime") == LOCKED_FOR_GOOD
-        or record.first("vhoStatus") == "suspended"
+        or record.first("vhoStatus") in ("suspended", "test")
     )
 
 
