@@ -7,14 +7,18 @@ from contextvars import ContextVar
 from queue import SimpleQueue
 from threading import Lock
 
+from vho.phrases import _
+from vho.refusals import Refusal
+
 MOST_WAITING = 16
 
 LANES: ContextVar[SimpleQueue[None] | None] = ContextVar("lanes", default=None)
 """The free lanes into the application, of which this thread has taken one."""
 
 
-class Crowded(Exception):
-    pass
+class Crowded(Refusal):
+    def __init__(self) -> None:
+        super().__init__(_("Other requests are still waiting for that server. Try again in a few minutes."))
 
 
 class Waits:
@@ -30,7 +34,7 @@ class Waits:
         """Hands the lane back meanwhile, so hold no transaction. A block that raises counts as the server's failure."""
         with self._lock:
             if self._waiting[server] >= (1 if server in self._failing else MOST_WAITING):
-                raise Crowded(server)
+                raise Crowded()
             self._waiting[server] += 1
         lanes, mark = LANES.get(), self._failing.add
         if lanes:

@@ -1,0 +1,1 @@
+"""Brings people in from LDAP and Active Directory."""

@@ -1,0 +1,68 @@
+"""The connection test. It reads what a sync would read, and stores nothing."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from sqlalchemy import select
+
+from vho.actors import Actor
+from vho.intake.directory.reading import Reading, read
+from vho.intake.entries import Entry
+from vho.people import directories
+from vho.people.directory_models import Directory
+from vho.people.group_models import Group
+from vho.phrases import Phrase, _
+from vho.runtime import Runtime
+
+SAMPLE = 5
+NAMED_GROUPS = 20
+PATIENCE_SECONDS = 120
+
+
+@dataclass(frozen=True)
+class Probe:
+    found: int
+    disabled: int
+    groups: int
+    sample: list[Entry]
+    notes: list[Phrase]
+
+
+def probe(runtime: Runtime, actor: Actor, directory_id: int) -> Probe:
+    directory, reading = read_while_waiting(runtime, actor, directory_id)
+    with runtime.reading(actor) as work:
+        ours = (
+            work.execute(select(Group.name).where(Group.organisation_id == directory.organisation_id)).scalars().all()
+        )
+    entries, notes = reading.entries, list(_notes(directory, reading, {name.casefold() for name in ours}))
+    return Probe(len(entries), reading.disabled, reading.groups, entries[:SAMPLE], notes)
+
+
+def read_while_waiting(runtime: Runtime, actor: Actor, directory_id: int) -> tuple[Directory, Reading]:
+    """For an administrator who waits for the answer."""
+    with runtime.reading(actor) as work:
+        directory = directories.find(work, directory_id)
+        server = directories.server_of(work, directory)
+    with runtime.waits.aside(f"reading {directories.source_key(directory)}"):
+        return directory, read(directory, server, work.now, seconds=PATIENCE_SECONDS)
+
+
+def _notes(directory: Directory, reading: Reading, our_groups: set[str]) -> Iterator[Phrase]:
+    entries = reading.entries
+    if not entries:
+        yield _("Nobody was found. Check the base DN and the filter, and what the bind DN may read.")
+        return
+    for target, attribute in directory.attribute_map.items():
+        if target != "affiliations" and not any(_has(entry, target) for entry in entries):
+            yield _("No entry has a value of {attribute}, so {target} stays empty.", attribute=attribute, target=target)
+    if directory.group_base_dn and not any(entry.groups for entry in entries):
+        yield _("Nobody is in a group. Check the base DN and the filter of the groups.")
+    if unused := sorted(
+        {name for entry in entries for name in entry.groups or () if name.casefold() not in our_groups}
+    ):
+        names = ", ".join(unused[:NAMED_GROUPS]) + (", …" if unused[NAMED_GROUPS:] else "")
+        yield _("To use one of these groups, add a group of the same name to the organisation: {names}", names=names)
+
+
+def _has(entry: Entry, target: str) -> bool:
+    return bool(entry.alias if target == "login" else entry.fields.get(target) or entry.attributes.get(target))
