@@ -32,10 +32,8 @@ def create(home: Path, chosen: Mapping[str, str], *, credentials: Mapping[keys.U
         secret=secret.MasterSecret.make(),
         reservation_key=secrets.token_bytes(32),
     )
-    given = credentials or {}
-    credentials = {
-        use: given.get(use) or make_credential(settings.scope[-64:], now=runtime.clock()) for use in keys.Use
-    }
+    given, now = credentials or {}, runtime.clock()
+    credentials = {use: given.get(use) or make_credential(settings.scope[-64:], now=now) for use in keys.Use}
     # Written out, so that a later change of address does not change who we are.
     written = {"entity_id": settings.idp_entity_id, **chosen}
     with ExitStack() as undo:

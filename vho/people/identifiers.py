@@ -74,6 +74,12 @@ KNOWN = (
     .where(Person.id == bindparam("person_id"))
 )
 HOLDER = select(Identifier.person_id, Identifier.revoked_at).where(Identifier.hash == bindparam("hash"))
+NAMESAKES = select(Person.id).where(
+    Person.is_migrated,
+    Person.id != bindparam("person_id"),
+    (Person.legacy_value == bindparam("source"))
+    | (Person.legacy_value.is_(None) & (Person.username == bindparam("source"))),
+)
 
 
 def look_up(
@@ -177,7 +183,7 @@ class _Known:
         return None
 
     def computed(self, kind: Kind, unless: Pseudonym | None = None) -> Pseudonym | None:
-        """Never after a revocation, which it would undo, and never a value that is or was another's."""
+        """Never after a revocation, which it would undo, and never a value that is, was or could be another's."""
         formulas = [row for row in self.rows if row.computes == kind]
         if not formulas or self.history(kind):
             return None
@@ -196,6 +202,8 @@ class _Known:
         holder = work.execute(HOLDER, {"hash": value_hash(work, kind, service, value)}).first()
         # It is their own if a simultaneous sign-on has just stored it.
         if holder is not None and holder != (self.account.id, None):
+            return None
+        if work.execute(NAMESAKES, {"person_id": self.account.id, "source": source_value(self.account)}).first():
             return None
         return Pseudonym(service, value, False, kind, Origin.FORMULA)
 

@@ -93,7 +93,7 @@ def _digests(work: Work, account: Account, release: Release) -> dict[str, str]:
 
 
 def _shared(release: Release) -> dict[str, list[str]]:
-    """The lasting identifier counts once, whether it goes as the NameID, as the attribute or as both, unless they differ."""
+    """A lasting value counts once, whether it goes as the NameID, as the attribute or as both."""
     values = {name: sorted(values) for name, values in release.values.items()}
     if release.is_persistent:
         lasting = sorted({release.pseudonym.value, *values.pop(TARGETED_ID, ())})

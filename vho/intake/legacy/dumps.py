@@ -1,4 +1,4 @@
-"""Tables as database tools and spreadsheets write them. Cells stay byte for byte, since identifiers are made of them."""
+"""Tables as database tools and spreadsheets write them. Cells stay byte for byte, since formulas hash them."""
 
 import csv
 import io

@@ -14,7 +14,7 @@ from vho import audit
 from vho.actors import Actor
 from vho.intake.legacy.dumps import FaultyFile
 from vho.intake.legacy.tables import OldRow, Table
-from vho.people import identifiers
+from vho.people import accounts, identifiers
 from vho.people.identifier_models import WaitingIdentifier
 from vho.people.identifiers import Kind, Origin, is_live
 from vho.people.models import Identifier, Person
@@ -86,9 +86,17 @@ class _Batch:
         self.work, self.kind, self.on_conflict, self.outcome = work, kind, on_conflict, outcome
         self.new: list[dict[str, Any]] = []
         self.waiting: dict[bytes, bytes] = {}
+        self.heirs: set[int] = set()
         self.changes: dict[int, dict[str, Any]] = defaultdict(dict)
         sources = {history[0].source: identifiers.source_hash(work, history[0].source) for history in histories}
-        people = self._people(set(sources))
+        awaited = select(WaitingIdentifier.source_hash).where(WaitingIdentifier.source_hash.in_(sources.values()))
+        absent = set(work.execute(awaited.distinct()).scalars())
+        # Whoever has taken a name since an earlier table found nobody by it is a newcomer.
+        people = {
+            source: person
+            for source, person in self._people(set(sources)).items()
+            if person.is_migrated or sources[source] not in absent
+        }
         hashes = [self._hash(row) for history in histories for row in history]
         self.by_hash = {row.hash: row for row in work.execute(STORED.where(Identifier.hash.in_(hashes)))}
         held = self._held({history[0].service for history in histories}, people.values(), sources.values())
@@ -110,7 +118,9 @@ class _Batch:
             added = work.execute(insert(Identifier).returning(Identifier.id, Identifier.hash), self.new).all()
             if waiting := [{"identifier_id": n, "source_hash": self.waiting[h]} for n, h in added if h in self.waiting]:
                 work.execute(insert(WaitingIdentifier), waiting)
-        if self.new or self.changes:
+        for person_id in self.heirs:
+            identifiers.adopt(work, accounts.by_id(work, person_id))
+        if self.new or self.changes or self.heirs:
             counts = {"added": len(self.new), "changed": len(self.changes)}
             audit.record(work, audit.Event.IDENTIFIERS_IMPORTED, kind=self.kind.value, rows=counts)
 
@@ -149,6 +159,10 @@ class _Batch:
             self._revoke(stored, row.revoked_at)
         elif (self.kind, stored.kind) == (Kind.NAME_ID, Kind.TARGETED_ID) and not self._rivals(theirs):
             self.changes[stored.id]["kind"] = Kind.NAME_ID.value
+            self.outcome.imported += 1
+        elif person and stored.source_hash:
+            # They were migrated while the table was being stored.
+            self.heirs.add(person.id)
             self.outcome.imported += 1
         else:
             self.outcome.unchanged += 1
