@@ -306,12 +306,12 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["organisation_id"], ["organisations.id"], name=op.f("people_organisation_id_fk")),
         sa.PrimaryKeyConstraint("id", name=op.f("people_pk")),
         sa.UniqueConstraint("alias", name=op.f("people_alias_uq")),
+        sa.UniqueConstraint("legacy_value", name=op.f("people_legacy_value_uq")),
         sa.UniqueConstraint("username", name=op.f("people_username_uq")),
         sqlite_autoincrement=True,
     )
     op.create_index(op.f("people_directory_id_ix"), "people", ["directory_id"], unique=False)
     op.create_index(op.f("people_expires_on_ix"), "people", ["expires_on"], unique=False)
-    op.create_index(op.f("people_legacy_value_ix"), "people", ["legacy_value"], unique=False)
     op.create_index(op.f("people_mail_organisation_id_ix"), "people", ["mail", "organisation_id"], unique=False)
     op.create_index(
         op.f("people_organisation_id_search_text_ix"), "people", ["organisation_id", "search_text"], unique=False
