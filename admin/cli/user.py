@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from admin.cli import common
+from admin.cli import common, imports
 from vho.attributes import catalogue
 from vho.people import (
     accounts,
@@ -47,6 +47,10 @@ def detail_options(command: Callable[..., None]) -> Callable[..., None]:
 @click.group()
 def user() -> None:
     """People and their accounts."""
+
+
+for command in (imports.import_people, imports.export, imports.example):
+    user.add_command(command)
 
 
 @user.command()

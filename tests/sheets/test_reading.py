@@ -119,7 +119,7 @@ def test_a_whole_name_is_split_only_in_a_chosen_order(name, order, given_name, s
 def test_pasted_rows_without_a_header_lose_nobody():
     read = table("Nagy\tAnna\tanna@example.org\nKiss\tÉva\t\n")
     assert (len(read.rows), sheets.guess_columns(read)) == (2, ["", "", "mail"])
-    assert "first_row" in asked("Nagy\tAnna\nKiss\tÉva\n")
+    assert "first_row" in asked("Nagy\tAnna\nMajor\tÉva\n")
 
 
 @pytest.mark.parametrize("cell", ["#N/A", "Gy?z?", "GyÅ‘zÅ‘", "1,23E+17"])

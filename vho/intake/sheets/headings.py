@@ -72,9 +72,8 @@ def key(text: str) -> str:
 def meaning(heading: str) -> str:
     """Empty if it is not known. A remark in brackets, as in “Expires (YYYY-MM-DD)”, is passed over."""
     definition = catalogue.find(heading)
-    return _known().get(key(definition.name if definition else _REMARK.sub("", heading[:100]))) or _known().get(
-        key(heading), ""
-    )
+    plain = definition.name if definition else _REMARK.sub("", heading[:100])
+    return _known().get(key(plain)) or _known().get(key(heading), "")
 
 
 def count_known(cells: Iterable[str]) -> int:

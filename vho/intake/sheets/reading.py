@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import islice
 
 from vho.intake.sheets import delimited, encodings, headings, workbooks
+from vho.intake.sheets.columns import IDENTIFYING
 from vho.intake.sheets.tables import (
     LARGEST_FILE,
     MEGABYTE,
@@ -79,7 +80,9 @@ def check_size(data: bytes) -> None:
 
 
 def _as_header(row: Row) -> int:
-    return 0 if _has_address(row) else headings.count_known(row.cells)
+    """One attribute's heading proves nothing: Major is a surname too."""
+    known = {headings.meaning(cell) for cell in row.cells} - {""}
+    return 0 if _has_address(row) or (len(known) == 1 and known.isdisjoint({*IDENTIFYING, "cn"})) else len(known)
 
 
 def _has_address(row: Row) -> bool:
