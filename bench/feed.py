@@ -19,7 +19,7 @@ def run(count):
             federation.publish(chain(entities.made_up(count - 1, edition), [service_metadata()]))
             with ThreadPoolExecutor(1) as background:
                 loading = background.submit(_load, served)
-                waits, failed = _sign_on_until(loading, client)
+                waits, failed = sign_on_until(loading, client)
                 peak, cpu = loading.result()
             _check_stored(served, count, edition)
             rows.append([title, f"{peak:.0f}", f"{cpu:.1f}", len(waits), len(failed), f"{1000 * max(waits):.0f}"])
@@ -48,7 +48,7 @@ def _load(served):
     return sum(peaks.values()) / machine.MIB, cpu
 
 
-def _sign_on_until(loading, client):
+def sign_on_until(loading, client):
     waits, failures = [], []
     while not loading.done():
         start = time.perf_counter()

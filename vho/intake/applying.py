@@ -1,6 +1,10 @@
-"""A confirmed plan is applied in batches. A batch moves the plan's cursor in its own transaction, mail included, so
-whoever carries on after a crash repeats nothing and misses nothing."""
+"""Applying a confirmed plan in batches.
 
+A batch's changes, its mail and the plan's cursor are one transaction, so whoever carries on after a crash repeats
+nothing and misses nothing.
+"""
+
+from collections.abc import Iterator
 from dataclasses import replace
 from enum import StrEnum
 
@@ -27,7 +31,7 @@ from vho.refusals import FaultyInput, Refusal
 from vho.runtime import Runtime
 from vho.work import Work
 
-READ_AT_ONCE = 100
+READ_AT_ONCE = 25
 
 
 class Way(StrEnum):
@@ -115,15 +119,17 @@ def _apply_batch(work: Work, plan: Plan, names: Suggestions) -> None:
     if reason := _why_stop(work, plan, organisation, cohort):
         plan.state, plan.stopped_for = State.STOPPED.value, storing.packed(reason)
         return
-    due = planning.read(work, plan, PlanRow.number > plan.done, limit=READ_AT_ONCE)
-    last = plan.done
-    for last in pacing.for_one_batch(due):
-        change = due[last]
+    for number, change in pacing.for_one_batch(_due(work, plan)):
         if change.action in (Action.CREATE, Action.UPDATE, Action.END) or (change.person and change.row_key):
-            planning.rewrite(work, plan, last, planning.without_hash(_attempt(work, plan, change, cohort, names)))
-    plan.done = last
-    if len(due) < READ_AT_ONCE and last == max(due, default=last):
+            planning.rewrite(work, plan, number, planning.without_hash(_attempt(work, plan, change, cohort, names)))
+        plan.done = number
+    if not planning.read(work, plan, PlanRow.number > plan.done, limit=1):
         plan.state, plan.done = State.DONE.value, plan.total
+
+
+def _due(work: Work, plan: Plan) -> Iterator[tuple[int, Change]]:
+    while some := planning.read(work, plan, PlanRow.number > plan.done, limit=READ_AT_ONCE):
+        yield from some.items()
 
 
 def _attempt(work: Work, plan: Plan, change: Change, cohort: Cohort | None, names: Suggestions) -> Change:

@@ -100,8 +100,10 @@ def apply(
     accounts.lock(work, change.person)
     account = accounts.by_id(work, change.person.id)
     _require_own(work, source, account)
-    if change.action is Action.END:
-        (_suspend if source.kind is Kind.DIRECTORY else _end)(work, source, account)
+    if change.action is Action.END and source.kind is Kind.DIRECTORY:
+        _suspend(work, source, account)
+    elif change.action is Action.END:
+        lifecycle.end(work, account)
     elif change.action is Action.UPDATE:
         compared = Comparison(work, source, change.entry, account)
         compared.faults.refuse()
@@ -150,14 +152,15 @@ def _complete(work: Work, source: Source, compared: Comparison, account: Account
         origins.record(work, source.key, new["external_id"], account.id)
     if "alias" in new:
         adoption.set_alias(work, account, new["alias"] or None)
-    if compared.password_hash or "legacy_value" in new:
+    if new.keys() & {"password_hash", "legacy_value", "is_migrated"}:
         adoption.migrate(work, account, password_hash=compared.password_hash, legacy_value=new.get("legacy_value"))
-    for group in compared.joined:
+    joined = compared.joined + [groups.add(work, compared.organisation, name) for name in compared.new_groups.values()]
+    for group in joined:
         groups.join(work, group, account)
     for group in compared.left:
         groups.leave(work, group, account)
     if "groups" in new:
-        given = origins.groups_given(work, source.key, account.id) | {group.id for group in compared.joined}
+        given = origins.groups_given(work, source.key, account.id) | {group.id for group in joined}
         origins.record_groups(work, source.key, account.id, given - {group.id for group in compared.left})
     if new.get("is_active") == "false":
         _suspend(work, source, account)
@@ -169,10 +172,6 @@ def _suspend(work: Work, source: Source, account: Account) -> None:
     if not account.suspended_at:
         lifecycle.suspend(work, account)
         origins.claim_suspension(work, source.key, account.id)
-
-
-def _end(work: Work, _source: Source, account: Account) -> None:
-    lifecycle.end(work, account)
 
 
 def _nothing(entry: Entry) -> Change:

@@ -9,6 +9,7 @@ from datetime import date
 from sqlalchemy import select
 
 from vho.attributes import catalogue
+from vho.attributes.syntax import clean_text
 from vho.intake.entries import Entry, Kind, Source
 from vho.intake.matching import LONGEST_KEY, is_storable
 from vho.people import groups, old_hashes, origins, roles
@@ -45,6 +46,7 @@ class Comparison:
         self._external_id()
         self._alias()
         self.password_hash = self._migration()
+        self.new_groups: dict[str, str] = {}
         self.joined, self.left = self._groups()
         self._activity()
         if account and self.fields and not roles.is_equal(work, account):
@@ -136,8 +138,12 @@ class Comparison:
                 if getattr(entry, name):
                     self.faults.add(name, OPERATOR_ONLY)
             return None
-        if entry.legacy_value:
-            self._legacy_value(entry.legacy_value)
+        is_moving_in = bool(entry.legacy_value or entry.password_hash.strip()) and not (person and person.is_migrated)
+        if is_moving_in:
+            self.fields["is_migrated"] = "false", "true"
+        # The old formulas hash the username byte for byte, so its capitals are kept.
+        if value := entry.legacy_value or (is_moving_in and entry.username.strip()):
+            self._legacy_value(value)
         checked = self.faults.cleaned("password_hash", old_hashes.checked, entry.password_hash)
         if not checked or (person and person.password_hash == checked):
             return None
@@ -156,28 +162,34 @@ class Comparison:
             return
         self._differs("legacy_value", self.account and self.account.legacy_value, value)
         by_default = Person.is_migrated & Person.legacy_value.is_(None) & (Person.username == value)
-        holders = self.work.execute(select(Person.id).where((Person.legacy_value == value) | by_default)).scalars()
-        if "legacy_value" in self.fields and set(holders) - {self.account and self.account.id}:
+        holders = self.work.execute(select(Person.id).where((Person.legacy_value == value) | by_default)).all()
+        if "legacy_value" in self.fields and {row.id for row in holders} - {self.account and self.account.id}:
             self.faults.add("legacy_value", _("Somebody else has this value, and the two would share identifiers."))
-        holders.close()
 
     def _groups(self) -> tuple[list[Group], list[Group]]:
         if self.entry.groups is None:
             return [], []
         own = self.work.db.scalars(select(Group).where(Group.organisation_id == self.organisation.id)).all()
         by_name, wanted = {group.name.casefold(): group for group in own}, set()
-        for name in filter(None, (" ".join(typed.split()) for typed in self.entry.groups)):
-            if group := by_name.get(unicodedata.normalize("NFC", name[:LONGEST_KEY]).casefold()):
+        for typed in self.entry.groups:
+            problems = Faults()
+            name = problems.cleaned("groups", lambda text: clean_text(text, groups.LONGEST_NAME), typed)
+            if problems:
+                self._decline("groups", problems["groups"])
+            elif name and (group := by_name.get(name.casefold())):
                 wanted.add(group.id)
-            else:
-                self._decline("groups", _("Add the group “{name}” first, or leave it out.", name=name[:100]))
+            elif name and self.source.kind is Kind.DIRECTORY:
+                self.new_groups.setdefault(name.casefold(), name)
+            elif name:
+                self._decline("groups", _("Add the group “{name}” first, or leave it out.", name=name))
         held, given = set(), set()
         if self.account:
             held = {belonging.group_id for belonging in groups.of_person(self.work, self.account)}
             if self.source.kind is not Kind.FILE:
                 given = origins.groups_given(self.work, self.source.key, self.account.id)
         after = (held - given) | wanted
-        self._differs("groups", *(sorted(g.name for g in own if g.id in ids) for ids in (held, after)))
+        old, new = ([g.name for g in own if g.id in ids] for ids in (held, after))
+        self._differs("groups", sorted(old), sorted([*new, *self.new_groups.values()]))
         return [g for g in own if g.id in after - held], [g for g in own if g.id in held - after]
 
     def _activity(self) -> None:

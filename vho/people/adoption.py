@@ -5,7 +5,7 @@ from sqlalchemy import update
 from vho import audit
 from vho.actors import Right
 from vho.outbox import Mail
-from vho.people import accounts, addresses, links, roles
+from vho.people import accounts, addresses, identifiers, links, roles
 from vho.people.accounts import Account
 from vho.people.models import Person
 from vho.phrases import _
@@ -45,6 +45,7 @@ def migrate(work: Work, account: Account, *, password_hash: str | None, legacy_v
     # A role holder's open invitation is their only way in, so it stays.
     if password_hash or not (person.activated_at or roles.held_by(work, account)):
         _replace_credential(work, account, person)
+    identifiers.adopt(work, accounts.by_id(work, account.id))
 
 
 def _replace_credential(work: Work, account: Account, person: Person) -> None:

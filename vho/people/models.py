@@ -85,7 +85,7 @@ class Person(Base):
     """A second name for signing in, login@domain in lower case. It can change, and is never released."""
     directory_id: Mapped[int | None] = mapped_column(index=True)
     """The directory that checks the password. It is no foreign key, so that it stays if the directory is removed."""
-    legacy_value: Mapped[str | None] = mapped_column(index=True)
+    legacy_value: Mapped[str | None] = mapped_column(unique=True)
     """What the old identity provider computed identifiers from, byte for byte. None stands for the username."""
     is_migrated: Mapped[bool] = mapped_column(default=False)
 

@@ -1,0 +1,64 @@
+"""The time of `vho user import` for a file and for a tenth of it, on a terminal, while a guest keeps signing on."""
+
+import json
+import os
+import pty
+import subprocess
+import time
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+
+from bench import product, report
+from bench.feed import sign_on_until
+from tests.support.served import VHO
+
+MOST_TIMES = 12
+
+
+def run(count):
+    rows, seconds, failures = [], [], []
+    for size in (count // 10, count):
+        with product.running() as (served, _, client), ThreadPoolExecutor(1) as background:
+            importing = background.submit(_import, served, size)
+            waits, failed = sign_on_until(importing, client)
+            spent, shown = importing.result()
+            _check(served, size, shown)
+        seconds.append(spent)
+        failures += failed
+        rows.append([f"{size:,}", f"{spent:.1f}", len(waits), len(failed), f"{1000 * max(waits):.0f}"])
+
+    heads = ["Rows", "Time, s", "Sign-ons meanwhile", "Failed", "Slowest, ms"]
+    report.table("An import in which everybody has the same name", heads, rows)
+    for failure in dict.fromkeys(failures):
+        print(f"A sign-on failed: {failure}")
+    times = seconds[1] / seconds[0]
+    target = f"ten times the rows in at most {MOST_TIMES} times the time ({times:.1f}), and no failed sign-on"
+    return report.verdict(target, times <= MOST_TIMES and not failures)
+
+
+def _import(served, size):
+    """The seconds that it took, and what it wrote on its terminal."""
+    file = served.home.parent / "people.csv"
+    lines = (f"Minta;Anna;anna{number}@example.org\n" for number in range(size))
+    file.write_text("Vezetéknév;Keresztnév;E-mail cím\n" + "".join(lines), encoding="utf-8")
+    screen, terminal = pty.openpty()
+    start, shown = time.perf_counter(), b""
+    command = [*VHO, "user", "import", str(file), "--org", "uni"]
+    with subprocess.Popen(command, env=served.environment, stdout=terminal, stderr=terminal) as process:
+        os.close(terminal)
+        with suppress(OSError):  # Linux reports the closing of a terminal as an error.
+            while written := os.read(screen, 65536):
+                shown += written
+    os.close(screen)
+    if process.returncode:
+        raise RuntimeError(shown.decode()[-2000:])
+    return time.perf_counter() - start, shown
+
+
+def _check(served, size, shown):
+    """An import that stored nobody would be quick."""
+    stored = len(json.loads(served.run("user", "list", "--json"))) - 1
+    if stored != size:
+        raise RuntimeError(f"The import stored {stored} people of {size}.")
+    if b"100%" not in shown and f"{size}/{size}".encode() not in shown:
+        raise RuntimeError(f"The import showed no progress: {shown[-500:]!r}")
