@@ -53,7 +53,8 @@ def read(data: bytes, name: str, options: Options) -> Table:
             )
             ambiguities.append(Ambiguity("first_row", question, FIRST_ROWS))
 
-    people, skipped = [], []
+    people: list[Row] = []
+    skipped: list[Row] = []
     for row in rows:
         if row is not header:
             is_person = header is None or (row.number > header.number and not _is_aside(row, header))
