@@ -4,7 +4,11 @@ from base64 import b64encode
 import pytest
 
 from tests.support.programs import program
+from tests.support.site import go_through
 from tests.support.slapd import READER, READER_PASSWORD, SUFFIX, Slapd, group, person
+from vho.actors import COMMAND
+from vho.intake import applying, planning
+from vho.intake.entries import Kind, Source
 from vho.intake.ldif_files import is_ldif, to_entries
 from vho.refusals import Refusal
 
@@ -45,6 +49,22 @@ def test_what_slapcat_and_ldapsearch_really_write(tmp_path):
     assert (bela.password_hash, list(bela.faults)) == ("", ["legacy_value"])
     with pytest.raises(Refusal, match="Size limit exceeded"):
         to_entries(cut)
+
+
+def test_imported_people_sign_in_with_the_old_password_or_need_a_link(site):
+    data = ANNA + f"userPassword: {SSHA}\n\n".encode() + ANNA.replace(b"anna", b"bela") + b"userPassword: {SASL}bela"
+    source = Source(Kind.FILE, site.organisation().id)
+    plan_id = planning.draft(site.runtime, COMMAND, source, to_entries(data), title="people.ldif")
+    with site.runtime.writing(COMMAND) as work:
+        applying.confirm(work, plan_id)
+    applying.run(site.runtime, plan_id)
+
+    def attempt(username, password):
+        return go_through(site.visitor().get(f"{site.url}/account"), username, password).heading
+
+    assert attempt("anna", "secret") == "Your account"
+    assert {attempt("bela", password) for password in ("", "bela", "{SASL}bela")} == {"Sign in"}
+    assert "/reset/" in site.link("bela")
 
 
 def test_active_directory_names_and_binary_keys():
