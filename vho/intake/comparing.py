@@ -210,4 +210,8 @@ def _text(value: object) -> str:
 
 
 def is_within(fields: Mapping[str, tuple[str, str]], shown: Mapping[str, tuple[str, str]]) -> bool:
-    return all(shown.get(name) == change for name, change in fields.items())
+    """When two people swap logins, the first row has taken away the second one's old alias."""
+    return all(
+        name in shown and new == shown[name][1] and (old == shown[name][0] or (name == "alias" and not old))
+        for name, (old, new) in fields.items()
+    )
