@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,7 @@ FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 def init(key_password_stdin: bool, **chosen: Any) -> None:
     """Make a new instance: its settings, master secret, keys and database. Never overwrites one."""
     home = common.home()
-    password = click.get_binary_stream("stdin").readline().rstrip(b"\r\n") if key_password_stdin else b""
+    password = sys.stdin.buffer.readline().rstrip(b"\r\n") if key_password_stdin else b""
     credentials = {}
     for use in Use:
         key, certificate = chosen.pop(f"{use}_key"), chosen.pop(f"{use}_cert")
