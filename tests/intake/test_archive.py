@@ -10,16 +10,20 @@ from io import StringIO
 from zipfile import ZipFile
 
 import pytest
+from click.testing import CliRunner
 from ldif import LDIFParser
 from sqlalchemy import update
 
+from admin.cli import main
+from tests.conftest import make_template
 from tests.support.admin import appoint
 from tests.support.programs import free_port, program
-from tests.support.site import PASSWORD
+from tests.support.site import PASSWORD, Site
+from vho import instance
 from vho.actors import COMMAND, Actor, Grant, Role
 from vho.intake import archive
 from vho.intake.archive import hashes, tables
-from vho.people import groups, lifecycle, old_hashes
+from vho.people import groups, lifecycle, old_hashes, organisations
 from vho.people.models import Identifier, Person
 from vho.refusals import NotAllowed
 
@@ -47,8 +51,8 @@ directory {folder}
 """
 
 
-def unpacked(site, folder):
-    archive.make(site.runtime, COMMAND, "uni", folder.with_suffix(".zip"))
+def unpacked(vho, folder):
+    vho("org", "archive", "uni", folder.with_suffix(".zip"))
     with ZipFile(folder.with_suffix(".zip")) as packed:
         packed.extractall(folder)
     return folder
@@ -106,8 +110,7 @@ def test_a_real_directory_loads_the_archive_and_takes_the_passwords(site, vho, t
         choir = groups.add(work, uni, ODD_GROUP)
         groups.join(work, choir, anna, str(anna.expires_on))
         groups.bind(work, choir, "niifEduPersonAttendedCourse", "ZEN101", None)
-    vho("org", "suspend", "other")
-    folder = unpacked(site, tmp_path / "out")
+    folder = unpacked(vho, tmp_path / "out")
 
     with loaded(folder) as binds:
         assert binds("anna", PASSWORD)
@@ -155,7 +158,7 @@ def test_identifiers_leave_as_they_were_at_one_moment_revoked_ones_too(site, vho
         return files(*arguments)
 
     monkeypatch.setattr(tables, "identifier_files", with_a_change_meanwhile)
-    found = rows(unpacked(site, tmp_path / "out") / "shibpid.csv")
+    found = rows(unpacked(vho, tmp_path / "out") / "shibpid.csv")
     now = f"{site.runtime.clock():%Y-%m-%d %H:%M:%S}+00:00"
     assert [(row["persistentId"], row["deactivationDate"]) for row in found] == [(first, now), (second, "")]
     assert {(row["localEntity"], row["peerEntity"], row["localId"]) for row in found} == {
@@ -184,3 +187,39 @@ def test_a_hash_of_django_leaves_in_the_form_of_openldap():
     converted = hashes.as_openldap_reads(old_hashes.checked(f"pbkdf2_sha256$1000$sixteen-letters~${key}"))
     assert converted.startswith("{PBKDF2-SHA256}1000$")
     assert old_hashes.verify(converted, "secret")
+
+
+def test_a_value_that_only_an_old_formula_knows_leaves_too(site, vho, tmp_path):
+    site.person()
+    site.person("bela")
+    with site.runtime.writing() as work:
+        work.execute(update(Person).where(Person.username == "anna").values(is_migrated=True, legacy_value="at1-Data"))
+    vho("legacy", "add-formula", "shibboleth", "--encoding=base64", "--salt-file=-", input="thisisaspecialsalt")
+    vho("org", "archive", "uni", tmp_path / "uni.zip", "--service", "https://sp.example.org/sp")
+    with ZipFile(tmp_path / "uni.zip") as packed:
+        [row] = csv.DictReader(StringIO(packed.read("shibpid.csv").decode()))
+    assert (row["localId"], row["persistentId"]) == ("anna", "kLyH1uEvYigEvg1ZLh/QXeW1VAs=")
+
+
+def test_another_instance_takes_the_archive_and_the_service_sees_the_same_person(site, vho, tmp_path):
+    anna = site.person(affiliations=["student"])
+    with site.runtime.writing(COMMAND) as work:
+        groups.join(work, groups.add(work, organisations.find(work, "uni"), ODD_GROUP), anna)
+    before = site.service().sign_on(site.visitor())
+    folder, home = unpacked(vho, tmp_path / "out"), make_template(tmp_path / "second")
+    second = Site(instance.open_runtime(home, clock=site.runtime.clock))
+    second.organisation()
+    with second.runtime.writing(COMMAND) as work:
+        groups.add(work, organisations.find(work, "uni"), ODD_GROUP)
+    for arguments in (
+        ["user", "import", folder / "directory.ldif", "--org", "uni"],
+        ["legacy", "identifiers", folder / "shibpid.csv", "--format", "shibpid"],
+    ):
+        result = CliRunner().invoke(main, [*map(str, arguments)], obj=second.runtime, catch_exceptions=False)
+        assert result.exit_code == 0, result.output
+
+    after = second.service().sign_on(second.visitor())
+    assert second.rows("people")[0].seed != anna.seed
+    assert (after.name_id, after.attributes) == (before.name_id, before.attributes)
+    assert len(second.rows("memberships")) == 1
+    second.runtime.engine.dispose()

@@ -31,6 +31,7 @@ BUTTONS = {
     Fix.RESUME: (_("Resume"), "standing.confirm_resumption"),
     Fix.EDIT: (_("Edit"), "editing.form"),
     Fix.GROUPS: (_("Change their groups"), "groups.of_person"),
+    Fix.DIRECTORY: (_("Open the directory’s page"), "directories.show"),
     Fix.TEST_SETTINGS: (_("Test account settings"), "test_accounts.form"),
     Fix.ORGANISATION: (_("Open the organisation’s page"), "organisations.show"),
     Fix.SERVICE: (_("Open the service’s page"), "federation.service.show"),
@@ -123,6 +124,7 @@ def _remedy(work: Work, account: Account, fix: Fix, entity_id: str | None) -> Re
         Fix.LIFT_WAIT: {"username": account.username, "service": entity_id},
         Fix.ORGANISATION: {"slug": account.organisation_slug},
         Fix.SERVICE: {"entityID": entity_id},
+        Fix.DIRECTORY: {"directory_id": account.directory_id},
         Fix.FEDERATION: {},
     }
     return Remedy(label, url_for(endpoint, **parts.get(fix, {"username": account.username})))

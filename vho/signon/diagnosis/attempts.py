@@ -6,6 +6,7 @@ from datetime import datetime
 from vho import audit
 from vho.audit import AuditRow, Event
 from vho.people.accounts import Account, Status
+from vho.people.authentication import DIRECTORY_FAILURES
 from vho.phrases import Phrase, _
 from vho.signon.access import Barrier
 from vho.work import Work
@@ -26,6 +27,7 @@ FAILURES: dict[str, Phrase] = {
     Status.SUSPENDED: _("The account was suspended"),
     Status.EXPIRED: _("The account had expired"),
     **{barrier: barrier.heading for barrier in Barrier},
+    **DIRECTORY_FAILURES,
     DECLINED: _("Declined to share their details, or to accept the terms"),
     CANCELLED: _("Cancelled the sign-in"),
 }

@@ -7,6 +7,7 @@ from vho.people import documents, invitations, links, throttles
 from vho.people.accounts import Account
 from vho.people.invitations import State
 from vho.phrases import _, ngettext
+from vho.signon.diagnosis import of_origin
 from vho.signon.diagnosis.findings import Finding, Fix, Weight
 from vho.work import Work
 
@@ -24,7 +25,8 @@ def check(work: Work, account: Account, wrong_passwords: int, *, needs_address: 
         advice = _(
             "They may have forgotten it, or their browser may fill in an old one. A link lets them choose a new one."
         )
-        yield Finding(Weight.MAY_STOP, title, advice, _link(work, account))
+        elsewhere = links.kept_elsewhere(account)
+        yield Finding(Weight.MAY_STOP, title, elsewhere or advice, None if elsewhere else _link(work, account))
     if account.mail and not account.mail_verified_by:
         advice = _("No service gets it until it is verified. They can do that themselves, on their account page.")
         weight, fix = Weight.MAY_STOP if needs_address else Weight.NOTE, Fix.EDIT if work.actor.is_operator else None
@@ -40,7 +42,8 @@ def _standing(work: Work, account: Account) -> Iterator[Finding]:
         yield Finding(Weight.STOPS, _("The organisation is suspended or closed"), advice, Fix.ORGANISATION)
     if account.suspended_at:
         advice = _("It was suspended on {day}.", day=account.suspended_at.astimezone(work.settings.zone).date())
-        yield Finding(Weight.STOPS, _("The account is suspended"), advice, Fix.RESUME)
+        by_hand = Finding(Weight.STOPS, _("The account is suspended"), advice, Fix.RESUME)
+        yield of_origin.suspension(work, account) or by_hand
     if work.today > account.expires_on:
         advice = _("Its last day was {day}. Once it is extended, services know them as before.", day=account.expires_on)
         yield Finding(Weight.STOPS, _("The account has expired"), advice, Fix.EXTEND)

@@ -1,0 +1,53 @@
+"""An organisation's LDAP directories. The operator sets them up; its managers watch them and start runs."""
+
+from flask import Blueprint, render_template
+from sqlalchemy import select
+
+from admin.web import gate
+from admin.web.directories import running, setting_up
+from admin.web.organisations import forms
+from vho.actors import Right
+from vho.intake.planning import Plan, State
+from vho.people import directories
+from vho.people.directory_models import Outcome
+from vho.people.directory_presets import PRESETS
+
+pages = Blueprint("directories", __name__, url_prefix="/admin")
+for topic in (setting_up, running):
+    pages.register_blueprint(topic.pages)
+
+
+@pages.get("/organisations/<slug>/directories")
+def index(slug: str) -> str:
+    with gate.reading() as work:
+        organisation = forms.opened(work, slug, Right.MANAGE_PEOPLE)
+        own = [one for one in directories.visible(work) if one.organisation_id == organisation.id]
+        return render_template(
+            "directories/index.html",
+            organisation=organisation,
+            directories=own,
+            stale=[one for one in own if directories.is_too_old(one.synced_at, work.now)],
+            counts=directories.head_counts(work),
+            is_operator=work.actor.is_operator,
+        )
+
+
+@pages.get("/directories/<int:directory_id>")
+def show(directory_id: int) -> str:
+    with gate.reading() as work:
+        directory = directories.find(work, directory_id)
+        # A run is kept for longer than its plan.
+        plans = select(Plan.id).where(Plan.directory_id == directory.id, Plan.state != State.UNFINISHED)
+        return render_template(
+            "directories/show.html",
+            directory=directory,
+            preset=PRESETS[directory.preset],
+            runs=directories.runs(work, directory),
+            plans=set(work.execute(plans).scalars()),
+            people=directories.head_counts(work).get(directory.id, 0),
+            is_stale=directories.is_too_old(directory.synced_at, work.now),
+            good_until=directory.synced_at and directory.synced_at + directories.LONGEST_UNSYNCED,
+            labels=setting_up.LABELS,
+            outcomes=Outcome,
+            is_operator=work.actor.is_operator,
+        )

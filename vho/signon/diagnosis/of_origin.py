@@ -1,0 +1,48 @@
+"""What the directory or the SCIM client that a person comes from has to do with it."""
+
+from collections.abc import Iterator
+
+from sqlalchemy import select
+
+from vho.actors import Right
+from vho.people import directories
+from vho.people.accounts import Account
+from vho.people.directory_models import Outcome, Run
+from vho.people.origin_models import Origin
+from vho.phrases import _
+from vho.signon.diagnosis.findings import Finding, Fix, Weight
+from vho.work import Work
+
+
+def suspension(work: Work, account: Account) -> Finding | None:
+    """None unless it was their source that suspended them."""
+    claimed = select(Origin.source).where(Origin.person_id == account.id, Origin.suspended_at.is_not(None))
+    kind = (work.execute(claimed).scalar() or "").partition(" ")[0]
+    if kind == "directory":
+        advice = _("Their entry is disabled or gone there. Once it is back, the next sync lets them in again.")
+        return Finding(Weight.STOPS, _("The directory has suspended the account"), advice, Fix.DIRECTORY)
+    if kind == "scim":
+        advice = _("Enable them in the system that sends the organisation’s people here. That lifts the suspension.")
+        return Finding(Weight.STOPS, _("The SCIM client has suspended the account"), advice)
+    return None
+
+
+def check(work: Work, account: Account, *, was_unreachable: bool) -> Iterator[Finding]:
+    """From what is recorded: the page never waits for a directory."""
+    if account.directory_id is None:
+        return
+    finished = select(Run).where(Run.directory_id == account.directory_id, Run.outcome != Outcome.RUNNING)
+    last = work.db.scalar(finished.order_by(Run.id.desc()).limit(1))
+    cause = last.cause.get("en") if last and work.actor.may(Right.MANAGE_PEOPLE, account.organisation_id) else None
+    if directories.is_stale(work, account):
+        advice = _(
+            "The last good sync is more than 7 days old, so its people cannot sign in. "
+            "One good sync lets them in again."
+        )
+        yield Finding(Weight.STOPS, _("The directory is out of date"), advice, Fix.DIRECTORY, cause)
+    elif last and last.outcome == Outcome.FAILED:
+        advice = _("If the directory cannot be reached, it cannot check their password either.")
+        yield Finding(Weight.MAY_STOP, _("The last sync did not complete"), advice, Fix.DIRECTORY, cause)
+    if was_unreachable:
+        advice = _("Their password was not judged. Test the connection, and let them try again.")
+        yield Finding(Weight.MAY_STOP, _("The directory did not answer at their last attempt"), advice, Fix.DIRECTORY)
