@@ -171,6 +171,7 @@ class Comparison:
             return [], []
         own = self.work.db.scalars(select(Group).where(Group.organisation_id == self.organisation.id)).all()
         by_name, wanted = {group.name.casefold(): group for group in own}, set()
+        brings_its_groups = self.source.kind is Kind.DIRECTORY or self.entry.legacy_value
         for typed in self.entry.groups:
             problems = Faults()
             name = problems.cleaned("groups", lambda text: clean_text(text, groups.LONGEST_NAME), typed)
@@ -178,7 +179,7 @@ class Comparison:
                 self._decline("groups", problems["groups"])
             elif name and (group := by_name.get(name.casefold())):
                 wanted.add(group.id)
-            elif name and self.source.kind is Kind.DIRECTORY:
+            elif name and brings_its_groups:
                 self.new_groups.setdefault(name.casefold(), name)
             elif name:
                 self._decline("groups", _("Add the group “{name}” first, or leave it out.", name=name))
