@@ -13,7 +13,7 @@ import ldap3
 from ldap3.core import results
 from ldap3.core.exceptions import LDAPException
 
-from vho.ldap.servers import BindRefused, DirectoryError, Server
+from vho.ldap.servers import BindRefused, DirectoryError, Server, can_be_password
 from vho.phrases import Phrase, _
 from vho.settings.kinds import is_loopback
 
@@ -97,10 +97,10 @@ class Client:
     def bind(self, dn: str, password: str) -> None:
         refused = BindRefused(_("The directory refused the bind DN or its password. Check both."))
         # RFC 4513 5.1.2: a server may take a bind without a password for an anonymous one, and report success.
-        if not (dn and password):
+        if not (dn and can_be_password(password)):
             raise refused
         # As bytes, or ldap3 would put it through SASLprep, which changes some passwords and refuses others.
-        self.connection.user, self.connection.password = dn, password.encode(errors="surrogatepass")
+        self.connection.user, self.connection.password = dn, password.encode()
         self.connection.authentication = ldap3.SIMPLE
         with self._talking():
             self.connection.bind(read_server_info=False)

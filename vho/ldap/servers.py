@@ -1,8 +1,11 @@
 """Where a directory is, and how it can fail. Importing this does not load ldap3."""
 
+import re
 from dataclasses import dataclass, field
 
 from vho.refusals import Refusal
+
+LONGEST_PASSWORD = 1024
 
 
 class DirectoryError(Refusal):
@@ -21,3 +24,8 @@ class Server:
     ca_certificates: str = ""
     bind_dn: str = ""
     password: str = field(default="", repr=False)
+
+
+def can_be_password(text: str) -> bool:
+    """A server that reads a password only as far as a NUL could see an empty one. A surrogate has no UTF-8."""
+    return 0 < len(text) <= LONGEST_PASSWORD and not re.search("[\0\ud800-\udfff]", text)

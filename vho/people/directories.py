@@ -2,13 +2,14 @@
 
 import logging
 from datetime import datetime, timedelta
+from typing import Any
 
 from sqlalchemy import bindparam, delete, func, select, update
 
 from vho import audit
 from vho.actors import Right
 from vho.audit import Event
-from vho.ldap.servers import BindRefused, DirectoryError, Server
+from vho.ldap.servers import BindRefused, DirectoryError, Server, can_be_password
 from vho.people import directory_records as records
 from vho.people import organisations, origins
 from vho.people.accounts import Account
@@ -121,7 +122,7 @@ def server_of(work: Work, directory: Directory) -> Server:
         start_tls=directory.start_tls,
         ca_certificates=directory.ca_certificates,
         bind_dn=directory.bind_dn,
-        password=password.decode(errors="surrogatepass"),
+        password=password.decode(),
     )
 
 
@@ -138,8 +139,7 @@ def is_stale(work: Work, account: Account) -> bool:
 
 def check_password(runtime: Runtime, account: Account, password: str) -> bool:
     """Binds as the entry that has the person's key, whatever it is called today. Call it outside any transaction."""
-    # Some servers read a password only as far as a NUL, and so would see an empty one.
-    if not password or "\0" in password or account.directory_id is None:
+    if not can_be_password(password) or account.directory_id is None:
         return False
     with runtime.reading() as work:
         directory = work.db.get(Directory, account.directory_id)
@@ -187,5 +187,5 @@ def _checked(work: Work, organisation: Organisation, typed: Setup, old: Director
     return columns
 
 
-def _record(work: Work, event: Event, directory: Directory, **details: object) -> None:
+def _record(work: Work, event: Event, directory: Directory, **details: Any) -> None:
     audit.record(work, event, organisation=directory.organisation.slug, directory=directory.name, **details)

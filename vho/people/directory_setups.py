@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 from vho.attributes.catalogue import CATALOGUE, PHOTO
 from vho.attributes.syntax import clean_domain, clean_text
+from vho.ldap.servers import can_be_password
 from vho.people import directory_syntax as syntax
 from vho.people.directory_models import Directory
 from vho.people.directory_presets import PRESETS
@@ -24,7 +25,6 @@ TARGETS = (*FIELDS, "affiliations", *ATTRIBUTES)
 NEVER_READ = ("password", "pwd", "krbprincipalkey", "supplementalcredentials")
 SHORTEST_INTERVAL, LONGEST_INTERVAL = 5, 24 * 60
 LONGEST_NAME = 64
-LONGEST_PASSWORD = 1024
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,10 +101,10 @@ def _server(work: Work, typed: Setup, faults: Faults, old: Directory | None) -> 
     sealed = None
     if typed.password and not bind_dn:
         faults.add("bind_dn", _("Enter the bind DN that this password belongs to."))
-    elif len(typed.password) > LONGEST_PASSWORD:
+    elif typed.password and not can_be_password(typed.password):
         faults.add("password", _("Enter the password of the bind DN."))
     elif typed.password:
-        sealed = work.secret.seal(SEAL, typed.password.encode(errors="surrogatepass"))
+        sealed = work.secret.seal(SEAL, typed.password.encode())
     elif bind_dn and old and (old.url, old.bind_dn) == (url, bind_dn):
         sealed = old.sealed_password
     elif bind_dn and old and old.sealed_password and url:

@@ -49,7 +49,7 @@ def clean_filter(text: str) -> str:
     condition = condition if condition.startswith("(") else f"({condition})"
     try:
         if condition.count("(") == condition.count(")"):
-            compile_filter(parse_filter(condition, None, True, True, None, False).elements[0])
+            compile_filter(parse_filter(condition, None, True, True, None, False).elements[0])  # type: ignore[no-untyped-call]
             return condition
     except (LDAPException, LookupError, ValueError, AttributeError, RecursionError):
         pass
