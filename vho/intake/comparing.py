@@ -70,7 +70,7 @@ class Comparison:
         given = {getattr(catalogue.find(name), "name", name): texts for name, texts in entry.attributes.items()}
         typed = replace(
             old,
-            **entry.fields,  # type: ignore[arg-type]
+            **entry.fields,
             affiliations=old.affiliations if entry.affiliations is None else entry.affiliations or None,
             attributes={**old.attributes, **given},
             mail_verified=entry.mail_verified if self.work.actor.is_operator else None,
