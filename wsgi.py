@@ -1,9 +1,10 @@
 """The whole product as one WSGI application. `wsgi:application` serves the instance that VHO_HOME names."""
 
 import os
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
-from wsgiref.types import WSGIApplication
+from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 import admin.web
 import idp
@@ -16,7 +17,22 @@ from vho.web.mounting import Site
 
 def build(runtime: Runtime) -> WSGIApplication:
     check_libraries()
-    return Site(runtime.settings, idp.build(runtime), {"admin": admin.web.build(runtime)})
+    return Site(runtime.settings, idp.build(runtime), {"admin": admin.web.build(runtime), "scim": _scim(runtime)})
+
+
+def _scim(runtime: Runtime) -> WSGIApplication:
+    """Built at its first request, so that a worker that serves none never loads the library."""
+
+    @cache
+    def built() -> WSGIApplication:
+        from admin import scim
+
+        return scim.build(runtime)
+
+    def application(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+        return built()(environ, start_response)
+
+    return application
 
 
 @cache

@@ -1,0 +1,64 @@
+"""What we support, in SCIM's own words (RFC 7644 4)."""
+
+from typing import Any
+
+from flask import Blueprint, Response, request
+from scim2_models import Context, ForbiddenException, NotFoundException, ResourceType, ServiceProviderConfig
+
+from admin.scim import answers, gate
+from admin.scim.reading import MOST_RESULTS
+from admin.scim.schemas import Group, Stay, StayingUser
+from vho.people import organisations
+
+routes = Blueprint("discovery", __name__)
+
+
+@routes.get("/ServiceProviderConfig")
+def configuration() -> Response:
+    scheme = {"type": "oauthbearertoken", "name": "Bearer token", "description": "A token of one organisation."}
+    return answers.answer(
+        {
+            "schemas": [ServiceProviderConfig.__schema__],
+            "patch": {"supported": True},
+            "bulk": {"supported": False, "maxOperations": 0, "maxPayloadSize": 0},
+            "filter": {"supported": True, "maxResults": MOST_RESULTS},
+            "changePassword": {"supported": False},
+            "sort": {"supported": False},
+            "etag": {"supported": True},
+            "authenticationSchemes": [scheme],
+            "meta": {"resourceType": "ServiceProviderConfig", "location": gate.url("ServiceProviderConfig")},
+        }
+    )
+
+
+@routes.get("/ResourceTypes")
+@routes.get("/ResourceTypes/<name>")
+def resource_types(name: str | None = None) -> Response:
+    return _served("ResourceType", [ResourceType.from_resource(model) for model in (StayingUser, Group)], name)
+
+
+@routes.get("/Schemas")
+@routes.get("/Schemas/<name>")
+def schemas(name: str | None = None) -> Response:
+    stay: Any = Stay.to_schema()
+    with gate.reading() as work:
+        organisation = gate.organisation(work)
+    ends = {end(organisation, work.today).isoformat() for end in (organisations.default_end, organisations.latest_end)}
+    suggested = {"endDate": sorted(ends), "affiliation": organisation.affiliations}
+    for attribute in stay.attributes:
+        attribute.canonical_values = suggested[attribute.name]
+    return _served("Schema", [StayingUser.to_schema(), Group.to_schema(), stay], name)
+
+
+def _served(kind: str, resources: list[Any], name: str | None) -> Response:
+    if "filter" in request.args:
+        raise ForbiddenException(detail="This list cannot be filtered.")
+    described = [
+        one.model_dump(scim_ctx=Context.RESOURCE_QUERY_RESPONSE)
+        | {"meta": {"resourceType": kind, "location": gate.url(f"{kind}s", one.id)}}
+        for one in resources
+        if name is None or one.id.lower() == name.lower()
+    ]
+    if not described:
+        raise NotFoundException(detail=f"There is no such {kind}.")
+    return answers.answer(described[0]) if name else answers.page(described, len(described))

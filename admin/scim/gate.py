@@ -1,0 +1,54 @@
+"""Lets only the bearer of a working token through."""
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from typing import cast
+
+from flask import g, request
+
+from vho.intake.scim import tokens
+from vho.people import organisations
+from vho.people.models import Organisation
+from vho.web import current
+from vho.work import Work
+
+PATH = "/scim/v2"
+
+
+def admit() -> None:
+    runtime = current.runtime()
+    with runtime.reading() as work:
+        g.token = found = tokens.admit(work, _secret())
+    if found.used_at is None or work.now - found.used_at >= tokens.USE_PRECISION:
+        with runtime.writing() as work:
+            tokens.note_use(work, found)
+
+
+def token() -> tokens.Token:
+    return cast(tokens.Token, g.token)
+
+
+def organisation(work: Work) -> Organisation:
+    return work.db.get_one(Organisation, token().organisation_id)
+
+
+def url(*parts: str) -> str:
+    return "/".join((current.runtime().settings.base_url + PATH, *parts))
+
+
+def reading() -> AbstractContextManager[Work]:
+    return current.runtime().reading(token().actor(request.remote_addr))
+
+
+@contextmanager
+def writing() -> Iterator[Work]:
+    """One organisation's writes take turns, so what a request has checked still holds when it commits."""
+    with current.runtime().writing(token().actor(request.remote_addr)) as work:
+        organisations.lock(work, organisation(work))
+        tokens.admit(work, _secret())  # It may have been revoked while the body was on its way.
+        yield work
+
+
+def _secret() -> str:
+    scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
+    return secret.strip() if scheme.lower() == "bearer" else ""

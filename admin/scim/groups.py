@@ -1,0 +1,121 @@
+"""Between SCIM's Group and a group."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from scim2_models import InvalidValueException, TooManyException
+from scim2_models.path import Comparison
+from sqlalchemy import Select, literal, select
+
+from admin.scim import gate, reading, schemas
+from admin.scim.filters import Field, Filterable
+from admin.scim.kinds import Held, common_fields
+from vho.intake.scim import groups
+from vho.intake.scim_models import ScimGroup, ScimUser
+from vho.people.group_models import Group, Membership
+from vho.work import Work
+
+MOST_EFFORT = 2_000_000
+"""Members times the length of the operations that have to look at each of them."""
+FIELDS = common_fields(ScimGroup) | {
+    "displayname": Field(Group.name),
+    "members.value": Field(ScimUser.id, fold=str),
+    "members.type": Field(literal("User")),
+    "meta.resourcetype": Field(literal("Group")),
+}
+
+
+class Groups:
+    name = "Group"
+    model: Any = schemas.Group
+
+    def everything(self) -> Select[*tuple[Any, ...]]:
+        own = Group.organisation_id == gate.token().organisation_id
+        return select(ScimGroup, Group.name).join(Group).where(own).order_by(ScimGroup.group_id)
+
+    def filterable(self, work: Work) -> Filterable:
+        members = groups.memberships(work, gate.token().organisation_id).where(Membership.group_id == Group.id)
+        return Filterable((self.model.__schema__,), FIELDS, {"members": lambda met: members.where(met).exists()})
+
+    def held(self, work: Work, rows: Sequence[Any]) -> list[Held]:
+        members = groups.members_of(work, gate.token().organisation_id, [link.group_id for link, _name in rows])
+        return [
+            Held(
+                self,
+                link,
+                {"externalId": link.external_id, "displayName": name, "members": _members(members[link.group_id])},
+            )
+            for link, name in rows
+        ]
+
+    def patched(self, held: Held, operations: list[Any]) -> Any:
+        group, ids, effort = held.resource("members"), _ids(held.attributes["members"]), 0
+        for operation in operations:
+            if _changed_by_id(ids, operation):
+                continue
+            words = f"{operation.path} {operation.value}".lower()
+            if "members" not in words:
+                reading.patch(group, [operation])
+                continue
+            if (effort := effort + len(ids) * len(words)) > MOST_EFFORT:
+                raise TooManyException(detail="In a group this large, add and remove members by their ids.")
+            group.members = _members(ids)
+            reading.patch(group, [operation])
+            ids, group.members = _ids(group.members or []), None
+        group.members = [{"value": one} for one in ids]
+        return group
+
+    def completed(self, held: Held, sent: Any) -> Any:
+        """A PUT that only renames does not empty the group."""
+        if "members" not in sent.model_fields_set:
+            sent.members = held.attributes["members"]
+        return sent
+
+    def add(self, work: Work, wanted: Any) -> str:
+        return groups.add(work, gate.organisation(work), *_stated(wanted))
+
+    def change(self, work: Work, held: Held, wanted: Any) -> None:
+        groups.change(work, gate.organisation(work), held.row, *_stated(wanted))
+
+    def remove(self, work: Work, held: Held) -> None:
+        groups.remove(work, gate.organisation(work), held.row)
+
+
+def _changed_by_id(ids: set[str], operation: Any) -> bool:
+    """The usual operations, in a time that does not grow with the group. False for any other."""
+    if operation.path is None:
+        return False
+    path, chosen = str(operation.path).lower(), operation.path.value_filter
+    if path == "members":
+        if operation.op == "replace" or operation.value is None:
+            ids.clear()
+        named = [] if operation.value is None else operation.value
+        change = ids.difference_update if operation.op == "remove" else ids.update
+        change(_ids(named if isinstance(named, list) else [named]))
+        return True
+    is_one = isinstance(chosen, Comparison) and path == f"members[value eq {str(chosen).partition(' eq ')[2]}]".lower()
+    if is_one and operation.op == "remove":
+        ids.discard(chosen.value)
+        return True
+    return False
+
+
+def _ids(members: Iterable[Any]) -> set[str]:
+    def value(member: Any) -> object:
+        if isinstance(member, dict):
+            return next((text for name, text in member.items() if name.lower() == "value"), None)
+        return getattr(member, "value", None)
+
+    values = list(map(value, members))
+    if not all(isinstance(one, str) for one in values):
+        raise InvalidValueException(detail="members: Give each member as an object whose value is a user’s id.")
+    return set(map(str, values))
+
+
+def _members(ids: Iterable[str]) -> list[dict[str, str]]:
+    users = gate.url("Users")
+    return [{"value": one, "type": "User", "$ref": f"{users}/{one}"} for one in ids]
+
+
+def _stated(group: Any) -> tuple[str, str, set[str]]:
+    return group.display_name or "", group.external_id or "", _ids(group.members or [])
