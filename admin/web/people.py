@@ -2,7 +2,7 @@
 
 from flask import Blueprint, render_template, request, url_for
 
-from admin.web import gate, history, paging
+from admin.web import gate, history, paging, provenance
 from admin.web.navigation import holds_anywhere
 from vho import outbox
 from vho.actors import Right
@@ -63,6 +63,8 @@ def person(username: str) -> str:
             verification=account.mail_verified_by and VerifiedBy(account.mail_verified_by).label,
             registrar=history.actor_in_words(account.registered_by),
             voucher=history.actor_in_words(account.vouched_by),
+            provenances=provenance.of(work, account),
+            password_elsewhere=links.kept_elsewhere(account),
             invitation=invitation,
             erasure_day=lifecycle.erasure_day(work, account),
             cohort=enrolment.cohort_of(work, account),

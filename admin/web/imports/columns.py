@@ -1,0 +1,123 @@
+"""From a kept upload to a plan: what each column holds, and whatever else the file leaves open."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import asdict, fields
+
+from flask import Blueprint, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from admin.web import gate
+from vho.intake import planning, sheets, uploads
+from vho.intake.entries import Entry, Kind, Source
+from vho.intake.sheets import Options, Table
+from vho.intake.upload_models import Upload
+from vho.phrases import LANGUAGES, Phrase, _
+from vho.refusals import Refusal
+from vho.web import current
+
+pages = Blueprint("columns", __name__, url_prefix="/files/<int:upload_id>")
+
+
+def go_on(upload: Upload, table: Table) -> ResponseReturnValue:
+    """Straight to the preview, if nothing needs a choice."""
+    columns = _guess(table)
+    try:
+        entries = sheets.to_entries(table, columns, Options())
+    except Refusal:
+        return redirect(url_for("imports.columns.form", upload_id=upload.id, cohort=request.args.get("cohort")), 303)
+    return _draft(upload, table, columns, Options(), entries)
+
+
+@pages.get("")
+def form(upload_id: int) -> str:
+    upload, data = _kept(upload_id)
+    last = {} if "afresh" in request.args else upload.reading
+    options = Options(**last.get("options", {}))
+    table = sheets.read(data, upload.name, options)
+    return _form(upload, table, last.get("columns") or _guess(table), options, {})
+
+
+@pages.post("")
+def choose(upload_id: int) -> ResponseReturnValue:
+    upload, data = _kept(upload_id)
+    options = Options(**{option.name: _typed(option.name) for option in fields(Options)})
+    table = sheets.read(data, upload.name, options)
+    # Until the file itself is understood, its columns are not known, and the form has none.
+    has_columns = "column-0" in request.form
+    columns = _chosen(table) if has_columns else _guess(table)
+    unsettled = sheets.ambiguities(table, columns, options)
+    asked = request.form.getlist("asked")
+    faults: dict[str, Phrase | str] = {
+        one.option: _("Choose one of the answers.") for one in unsettled if one.option in asked
+    }
+    if not unsettled:
+        try:
+            entries = sheets.to_entries(table, columns, options)
+        except Refusal as refusal:
+            faults = {"columns": refusal.reason} if has_columns else {}
+        else:
+            return _draft(upload, table, columns, options, entries)
+    return _form(upload, table, columns, options, faults)
+
+
+@pages.errorhandler(uploads.UnknownUpload)
+def no_longer_kept(_refusal: Refusal) -> ResponseReturnValue:
+    return render_template("imports/gone.html"), 404
+
+
+def _kept(upload_id: int) -> tuple[Upload, bytes]:
+    with gate.reading() as work:
+        upload = uploads.find(work, upload_id)
+        return upload, uploads.content(work, upload)
+
+
+def _typed(name: str) -> str:
+    return "".join(filter(str.isprintable, request.form.get(name, "")[:256]))
+
+
+def _guess(table: Table) -> list[str]:
+    return sheets.guess_columns(table, operator=gate.actor().is_operator)
+
+
+def _chosen(table: Table) -> list[str]:
+    allowed = sheets.targets(operator=gate.actor().is_operator)
+    typed = (_typed(f"column-{index}") for index in range(len(table.header)))
+    return [column if column in allowed else "" for column in typed]
+
+
+def _draft(
+    upload: Upload, table: Table, columns: Sequence[str], options: Options, entries: Sequence[Entry]
+) -> ResponseReturnValue:
+    source = Source(Kind.FILE, upload.organisation_id)
+    plan_id = planning.draft(current.runtime(), gate.actor(), source, entries, title=upload.name)
+    reading = {
+        "options": asdict(options),
+        "columns": columns,
+        "headings": [table.column_name(index) for index in range(len(columns))],
+        "ignored": sheets.ignored(table, columns),
+        "notes": {language: [note.into(language) for note in table.notes] for language in LANGUAGES},
+    }
+    with gate.writing() as work:
+        if replaced := uploads.link(work, upload.id, plan_id, reading):
+            with suppress(Refusal):  # Someone has confirmed or discarded it meanwhile.
+                planning.discard(work, replaced)
+    return redirect(url_for("imports.plan", plan_id=plan_id, cohort=request.args.get("cohort")), 303)
+
+
+def _form(
+    upload: Upload, table: Table, columns: Sequence[str], options: Options, faults: Mapping[str, Phrase | str]
+) -> str:
+    # Those already answered are asked too, so that an answer can be changed.
+    questions = table.ambiguities or sheets.ambiguities(table, columns, Options())
+    return render_template(
+        "imports/columns.html",
+        upload=upload,
+        table=table,
+        columns=columns,
+        questions=questions,
+        answers=asdict(options),
+        targets={"": _("Ignore this column"), **sheets.targets(operator=gate.actor().is_operator)},
+        letter=sheets.letter,
+        faults=faults,
+    )

@@ -1,0 +1,102 @@
+"""Sending a spreadsheet in, and taking one out."""
+
+from collections.abc import Mapping
+from io import BytesIO
+
+from flask import Blueprint, Response, render_template, request, send_file, url_for
+from flask.typing import ResponseReturnValue
+
+from admin.web import gate, places
+from admin.web.imports import columns
+from admin.web.navigation import holds_anywhere
+from admin.web.registration import destination
+from vho.actors import Right
+from vho.intake import sheets, uploads
+from vho.intake.sheets import tables
+from vho.people import organisations
+from vho.people.cohort_models import Cohort
+from vho.people.models import Organisation
+from vho.people.references import Cause
+from vho.phrases import Phrase, _
+from vho.refusals import NotAllowed, Refusal
+from vho.web import current
+from vho.web.problems import Problem, Way, show
+
+pages = Blueprint("upload", __name__)
+
+LIMITS = _(
+    "At most {size} MB and {rows} rows. An Excel file may unpack to at most {unzipped} MB.",
+    size=tables.LARGEST_FILE // tables.MEGABYTE,
+    rows=tables.MOST_ROWS,
+    unzipped=tables.LARGEST_UNZIPPED // tables.MEGABYTE,
+)
+ENVELOPE_BYTES = 2**16
+
+
+@pages.url_value_preprocessor
+def allow_uploads(_endpoint: str | None, _values: object) -> None:
+    request.max_content_length = request.max_form_memory_size = tables.LARGEST_FILE + ENVELOPE_BYTES
+
+
+@pages.errorhandler(413)
+def too_large(_error: Exception) -> Response:
+    advice = _("Nothing was changed. Split the file, and import the parts one by one. {limits}", limits=LIMITS)
+    again = Way(_("Choose another file"), url_for("imports.upload.form", org=request.args.get("org")))
+    return show(Problem(413, _("The file is too large"), advice, again, kind=Cause.TOO_LARGE))
+
+
+@pages.get("/new")
+def form() -> str:
+    with gate.reading() as work:
+        if not (slug := places.implied(work)):
+            return places.choice(work, "imports/choose_organisation.html")
+        return _form(*destination(work, slug), {})
+
+
+@pages.post("/new")
+def receive() -> ResponseReturnValue:
+    with gate.reading() as work:
+        organisation, cohort = destination(work, request.args.get("org", ""))
+    if "rows" in request.form:
+        field, name, data = "rows", "", request.form["rows"].encode("utf-8-sig", "replace")
+    elif file := request.files.get("file"):
+        field, name, data = "file", tables.excerpt(file.filename or ""), file.read()
+    else:
+        return _form(organisation, cohort, {"file": _("Choose a file.")})
+    try:
+        table = sheets.read(data, name, sheets.Options())
+    except Refusal as refusal:
+        return _form(organisation, cohort, {field: refusal.reason})
+    with gate.writing() as work:
+        upload = uploads.keep(work, organisation, name or _("Pasted rows").into(current.language()), data)
+    return columns.go_on(upload, table)
+
+
+@pages.get("/example")
+def example() -> Response:
+    if not holds_anywhere(Right.MANAGE_PEOPLE):
+        raise NotAllowed()
+    return _download(sheets.example(current.language()), "example.csv")
+
+
+@pages.post("/export")
+def export() -> Response:
+    with gate.writing() as work:
+        organisation = organisations.find(work, request.args.get("org", ""))
+        data = sheets.export(work, organisation)
+    return _download(data, f"{organisation.slug}-{work.today}.csv")
+
+
+def _download(data: bytes, name: str) -> Response:
+    return send_file(BytesIO(data), "text/csv", as_attachment=True, download_name=name)
+
+
+def _form(organisation: Organisation, cohort: Cohort | None, faults: Mapping[str, Phrase | str]) -> str:
+    return render_template(
+        "imports/upload.html",
+        organisation=organisation,
+        cohort=cohort,
+        rows=request.form.get("rows", ""),
+        limits=LIMITS,
+        faults=faults,
+    )

@@ -1,0 +1,81 @@
+"""A plan in words, and its rows as the cells of a table."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from vho.attributes.catalogue import PHOTO
+from vho.intake import sheets
+from vho.intake.changes import Action, Change
+from vho.intake.planning import Row, State
+from vho.intake.upload_models import Upload
+from vho.phrases import Phrase, _
+
+LONGEST_SHOWN = 200
+PLANNED = {
+    Action.FAULTY: _("To correct"),
+    Action.QUESTION: _("Namesakes"),
+    Action.SKIPPED: _("Left out"),
+    Action.CREATE: _("New people"),
+    Action.UPDATE: _("With changes"),
+    Action.END: _("Leaving"),
+    Action.UNCHANGED: _("Unchanged"),
+}
+"""What needs attention comes first."""
+STATES = {
+    State.DRAFT: (_("Not confirmed"), ""),
+    State.CONFIRMED: (_("Under way"), "info"),
+    State.DONE: (_("Finished"), "good"),
+    State.STOPPED: (_("Stopped early"), "warn"),
+}
+LABELS = {
+    **sheets.LABELS,
+    "alias": _("Other sign-in name"),
+    "groups": _("Groups"),
+    "is_active": _("Status"),
+    "mail_verified": _("Verification of the address"),
+    "row": _("The whole row"),
+}
+VALUES = {("is_active", "true"): _("Active"), ("is_active", "false"): _("Suspended")}
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    heading: str
+    """Where it stands in the spreadsheet, while that is kept."""
+
+
+def label(name: str) -> Phrase | str:
+    return LABELS.get(name, name)
+
+
+def value(name: str, text: str) -> Phrase | str:
+    if name == PHOTO and text:
+        return LABELS[PHOTO]
+    return VALUES.get((name, text)) or (text[:LONGEST_SHOWN] + "…" if text[LONGEST_SHOWN:] else text)
+
+
+def cells(change: Change) -> dict[str, str]:
+    """As typed, but for the username that was made up."""
+    entry = change.entry
+    several = {"affiliations": entry.affiliations, "groups": entry.groups, **entry.attributes}
+    found = {
+        "username": change.username or entry.username,
+        "external_id": entry.external_id,
+        "alias": entry.alias,
+        "legacy_value": entry.legacy_value,
+        **entry.fields,
+        **{name: " | ".join(values or ()) for name, values in several.items()},
+    }
+    return {name: text for name, text in found.items() if text}
+
+
+def columns_of(rows: Sequence[Row], upload: Upload | None) -> list[Column]:
+    """Those that these rows use."""
+    used = {name for row in rows for name in (*cells(row.change), *row.change.faults, *row.change.notes)}
+    assigned = zip(upload.reading["columns"], upload.reading["headings"], strict=True) if upload else ()
+    headings = {}
+    for index, (name, heading) in enumerate(assigned):
+        letter = sheets.letter(index)
+        headings[name] = letter if heading == letter else f"{letter}: {heading}"
+    return [Column(name, headings.get(name, "")) for name in (*LABELS, *sorted(used - set(LABELS))) if name in used]
