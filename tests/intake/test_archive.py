@@ -205,10 +205,11 @@ def test_another_instance_takes_the_archive_and_the_service_sees_the_same_person
     anna = site.person(affiliations=["student"])
     with site.runtime.writing(COMMAND) as work:
         groups.join(work, groups.add(work, organisations.find(work, "uni"), ODD_GROUP), anna)
+        work.execute(update(Person).values(is_migrated=True, legacy_value="at1-Data"))
     before = site.service().sign_on(site.visitor())
     folder, home = unpacked(vho, tmp_path / "out"), make_template(tmp_path / "second")
     second = Site(instance.open_runtime(home, clock=site.runtime.clock))
-    second.organisation()
+    second.organisation(mail_domains=["example.org"])
     with second.runtime.writing(COMMAND) as work:
         groups.add(work, organisations.find(work, "uni"), ODD_GROUP)
     for arguments in (

@@ -113,7 +113,7 @@ class _Packer:
         counts = []
         with self._open(name) as file:
             for part in parts:
-                writer = LDIFWriter(file, base64_attrs=["vhoLegacyValue"])
+                writer = LDIFWriter(file, base64_attrs=["vhoEarlierSourceValue"])
                 for entry_name, values in part:
                     writer.unparse(entry_name, dict(values))
                 counts.append(writer.records_written)

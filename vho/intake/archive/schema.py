@@ -15,7 +15,7 @@ OF_A_PERSON = {
     "vhoUnverifiedMail": 4,
     "vhoInternationalMail": 5,
     "vhoAlias": 6,
-    "vhoLegacyValue": 7,
+    "vhoEarlierSourceValue": 7,
     "vhoVouchedBy": 8,
 }
 OF_A_GROUP = {"vhoMemberUntil": 9}

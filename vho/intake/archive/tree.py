@@ -108,7 +108,7 @@ class Tree:
             "vhoStarts": account.starts_on,
             "vhoExpires": account.expires_on,
             "vhoAlias": account.alias,
-            "vhoLegacyValue": account.legacy_value,
+            "vhoEarlierSourceValue": account.legacy_value,
             "vhoVouchedBy": account.vouched_by,
             "userPassword": password,
         }
