@@ -1,6 +1,9 @@
+import json
+from itertools import product
+
 import pytest
 
-from tests.scim.client import CORE, STAY, group, id_of, replace, user
+from tests.scim.client import CORE, MESSAGES, STAY, group, id_of, replace, user
 from vho.people import lifecycle
 
 FILTERS = {
@@ -109,3 +112,16 @@ def test_bad_requests_change_nothing_and_fail_in_scim_s_form(scim, site):
     scim.send("DELETE", "/Users", status=405)
     scim.send("POST", "/Bulk", {}, 501)
     assert site.stored() == before
+
+
+def test_no_pairing_of_a_path_and_a_value_is_our_fault(scim):
+    paths = {
+        scim.add(user()): [None, "schemas", "meta", "name", "emails", "emails.value", "emails[primary eq 1]", STAY],
+        scim.add(group()): ["", "members", "members.value", "members[value eq 1]", "members[type pr].value", "id pr"],
+    }
+    values = [None, 1e999, "x", [None], [[1]], {"value": {}}, {"members": [None], "emails": [None], "": 1}]
+    for target, named in paths.items():
+        for op, path, value in product(("add", "replace", "remove"), named, values):
+            body = {"schemas": [f"{MESSAGES}:PatchOp"], "Operations": [{"op": op, "path": path, "value": value}]}
+            url, headers = f"{scim.site.url}/scim/v2{target}", {"Authorization": f"Bearer {scim.secret}"}
+            assert scim.http.patch(url, json.dumps(body), headers=headers).status_code in (200, 204, 400), body
