@@ -210,8 +210,6 @@ def test_another_instance_takes_the_archive_and_the_service_sees_the_same_person
     folder, home = unpacked(vho, tmp_path / "out"), make_template(tmp_path / "second")
     second = Site(instance.open_runtime(home, clock=site.runtime.clock))
     second.organisation(mail_domains=["example.org"])
-    with second.runtime.writing(COMMAND) as work:
-        groups.add(work, organisations.find(work, "uni"), ODD_GROUP)
     for arguments in (
         ["user", "import", folder / "directory.ldif", "--org", "uni"],
         ["legacy", "identifiers", folder / "shibpid.csv", "--format", "shibpid"],
