@@ -9,6 +9,8 @@ from collections.abc import Iterable
 from queue import SimpleQueue
 from wsgiref.types import InputStream, StartResponse, WSGIApplication, WSGIEnvironment
 
+from vho.waiting import LANES
+
 SMALL_BODY_BYTES = 128 * 1024
 UPLOAD_LANES = 2
 """For larger bodies. The application reads the rest of these, since only it knows how much each page accepts."""
@@ -28,6 +30,7 @@ class Lanes:
             else:
                 environ["wsgi.input"], lanes = _Resumed(beginning, environ["wsgi.input"]), self.uploads
         lanes.get()
+        LANES.set(lanes)
         try:
             return self.site(environ, start_response)
         finally:

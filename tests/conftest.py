@@ -15,7 +15,7 @@ from vho import instance, keys
 from vho.instance import creation
 from vho.settings import loading
 
-pytest_plugins = ["tests.support.site"]
+pytest_plugins = ["tests.support.site", "tests.support.slapd"]
 
 BASE_URL = "https://vho.example.org"
 CHEAP_HASHES = {"memory_kib": 8, "passes": 1}

@@ -85,6 +85,7 @@ class Event(StrEnum):
     DIRECTORY_ADDED = "directory.added"
     DIRECTORY_CHANGED = "directory.changed"
     DIRECTORY_REMOVED = "directory.removed"
+    DIRECTORY_SYNC_ACCEPTED = "directory.sync_accepted"
     TOKEN_ADDED = "token.added"  # noqa: S105
     TOKEN_REVOKED = "token.revoked"  # noqa: S105
     IDENTIFIERS_IMPORTED = "identifiers.imported"

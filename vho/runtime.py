@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -12,6 +12,7 @@ from vho import storage
 from vho.actors import NOBODY, Actor
 from vho.secret import MasterSecret
 from vho.settings import Settings
+from vho.waiting import Waits
 from vho.work import Work
 
 Clock = Callable[[], datetime]
@@ -30,6 +31,7 @@ class Runtime:
     reservation_key: bytes
     """Keys the hashes that keep usernames and identifiers from being issued again. It never changes."""
     clock: Clock = real_time
+    waits: Waits = field(default_factory=Waits)
 
     def reading(self, actor: Actor = NOBODY) -> AbstractContextManager[Work]:
         """Waits for nobody, and commits nothing."""

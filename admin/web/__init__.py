@@ -6,10 +6,12 @@ from admin.web import (
     administrators,
     cohorts,
     diagnosis,
+    directories,
     editing,
     federation,
     gate,
     groups,
+    imports,
     letters,
     links,
     moving,
@@ -21,6 +23,7 @@ from admin.web import (
     sign_in,
     standing,
     test_accounts,
+    tokens,
     wishes,
 )
 from vho.runtime import Runtime
@@ -28,6 +31,7 @@ from vho.web import application
 
 TOPICS = (
     sign_in,
+    tokens,
     people,
     registration,
     editing,
@@ -43,6 +47,8 @@ TOPICS = (
     test_accounts,
     letters,
     wishes,
+    imports,
+    directories,
 )
 
 

@@ -8,6 +8,7 @@ from vho import audit
 from vho.actors import COMMAND, JOB, NOBODY, Role
 from vho.audit import AuditRow, Event
 from vho.people.accounts import Account, Status
+from vho.people.authentication import DIRECTORY_FAILURES
 from vho.people.links import Purpose
 from vho.phrases import Phrase, _
 from vho.signon import services
@@ -63,6 +64,7 @@ PARTICULARS: dict[str, Phrase] = {
     Purpose.VERIFY: _("For confirming an address"),
     Purpose.RESET: _("For a new password"),
     **{status: status.label for status in Status},
+    **DIRECTORY_FAILURES,
     **{role: role.label for role in Role},
     **{barrier: barrier.heading for barrier in Barrier},
 }

@@ -13,14 +13,14 @@ SECTIONS = (
         _("People"),
         "people.index",
         Right.SEE_PEOPLE,
-        {"people", "registration", "editing", "links", "standing", "moving", "test_accounts", "letters"},
+        {"people", "registration", "editing", "links", "standing", "moving", "test_accounts", "letters", "imports"},
     ),
     (_("Cohorts"), "cohorts.index", Right.SEE_PEOPLE, {"cohorts"}),
     (_("Groups"), "groups.index", Right.MANAGE_PEOPLE, {"groups"}),
     (_("Requests"), "wishes.index", Right.MANAGE_PEOPLE, {"wishes"}),
     (_("Sign-in problems"), "diagnosis.index", Right.SEE_PEOPLE, {"diagnosis"}),
     (_("Administrators"), "administrators.index", Right.MANAGE_PEOPLE, {"administrators"}),
-    (_("Organisations"), "organisations.index", Right.MANAGE_PEOPLE, {"organisations"}),
+    (_("Organisations"), "organisations.index", Right.MANAGE_PEOPLE, {"organisations", "directories", "tokens"}),
     (_("Federation"), "federation.index", Right.OPERATE, {"federation"}),
 )
 """Label, first page, the right that it takes, and the blueprints that belong to it."""

@@ -46,7 +46,7 @@ def form() -> str:
     with gate.reading() as work:
         if not (slug := places.implied(work)):
             return places.choice(work, "choose_organisation.html")
-        organisation, cohort = _destination(work, slug)
+        organisation, cohort = destination(work, slug)
     if cohort:
         blank = enrolment.with_defaults(cohort, Details())
     else:
@@ -63,7 +63,7 @@ def register() -> ResponseReturnValue:
     details = person_form.to_details(typed)
     try:
         with gate.writing() as work:
-            organisation, cohort = _destination(work, slug)
+            organisation, cohort = destination(work, slug)
             objections = _objections(work, organisation, details)
             try:
                 account = lifecycle.register(
@@ -84,7 +84,7 @@ def register() -> ResponseReturnValue:
     return redirect(url_for("people.person", username=account.username, new=_way()), 303)
 
 
-def _destination(work: Work, slug: str) -> tuple[Organisation, Cohort | None]:
+def destination(work: Work, slug: str) -> tuple[Organisation, Cohort | None]:
     organisation = organisations.find(work, slug)
     work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
     if organisation.suspended_at:
@@ -136,7 +136,7 @@ def _invite(work: Work, account: Account) -> IssuedLink | None:
 def _form(slug: str, typed: Typed, faults: Mapping[str, Phrase | str]) -> str:
     details, username = person_form.to_details(typed), request.form.get("username", "")
     with gate.reading() as work:
-        organisation, cohort = _destination(work, slug)
+        organisation, cohort = destination(work, slug)
         has_choice = len(organisations.open_to(work, Right.MANAGE_PEOPLE)) > 1
         alike = duplicates.likely(work, organisation, details)
         if "suggest" in request.form and (details.given_name or details.surname):

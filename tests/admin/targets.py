@@ -11,7 +11,11 @@ from vho.actors import COMMAND, Role
 from vho.attributes.catalogue import ENTITLEMENT
 from vho.attributes.rules import Effect, Rule
 from vho.federation import rules
-from vho.people import groups, role_invitations, role_mappings, wishes
+from vho.intake import planning, uploads
+from vho.intake.entries import Entry, Kind, Source
+from vho.intake.scim import tokens
+from vho.people import directories, groups, role_invitations, role_mappings, wishes
+from vho.people.directory_setups import Setup
 from vho.signon import local_services
 
 SECRET = "Titkos"
@@ -27,7 +31,7 @@ class Route:
     """Whether the path itself names a thing, so that the answer cannot be a list of the visitor's own."""
 
 
-def arrange(site):
+def arrange(site, closed_port):
     """Returns the value for each argument of a route, by its name or by `blueprint:name`."""
     museum = site.organisation("museum", name=f"{SECRET} Museum", entitlement_prefixes=["urn:example:museum"])
     cohort = add_cohort(site, f"{SECRET} cohort", "museum", sponsor_name=f"{SECRET} Sponsor")
@@ -45,7 +49,17 @@ def arrange(site):
         pasted = local_services.read(work, service_xml(SERVICE, key=credential("service"), name=SECRET))
         local_services.add(work, pasted, museum)
         rule = rules.add(work, Rule(Effect.DENY, "mail", SERVICE))
+        upload = uploads.keep(work, museum, f"{SECRET}.csv", f"surname\n{SECRET}\n".encode())
+        token = tokens.add(work, museum, f"{SECRET} client")
+        setup = Setup(name=f"{SECRET} staff", url=f"ldaps://127.0.0.1:{closed_port}", base_dn="dc=example,dc=org")
+        directory = directories.add(work, museum, setup)
+    entries = [Entry(place=2, fields={"surname": SECRET, "given_name": "New"})]
+    plan_id = planning.draft(site.runtime, COMMAND, Source(Kind.FILE, museum.id), entries, title=f"{SECRET}.csv")
     return {
+        "plan_id": plan_id,
+        "upload_id": upload.id,
+        "directory_id": directory.id,
+        "tokens:number": token.number,
         "username": "hidden",
         "slug": "museum",
         "token": "made-up",

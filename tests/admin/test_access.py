@@ -1,6 +1,7 @@
 """These walk the URL map, so a new page is covered unasked."""
 
 import re
+import socket
 from fnmatch import fnmatch
 from html import unescape
 from urllib.parse import urljoin
@@ -24,6 +25,7 @@ FOR_THE_HELP_DESK = (
 FOR_OPERATORS_ALONE = (
     "federation.*",
     "moving.*",
+    "directories.setting_up.*",
     "organisations.profile.*",
     "organisations.standing.*",
     "administrators.mapping.*",
@@ -33,10 +35,16 @@ SESSION_TABLES = {"sessions", "admin_sessions"}
 
 
 @pytest.fixture
-def routes(site):
-    found = targets.every_route(site, targets.arrange(site))
-    assert {route.endpoint for route in found} > OPEN | FOR_THE_INVITED
-    return [route for route in found if route.endpoint not in OPEN | FOR_THE_INVITED]
+def every_route(site):
+    with socket.socket() as unanswered:
+        unanswered.bind(("127.0.0.1", 0))
+        yield targets.every_route(site, targets.arrange(site, unanswered.getsockname()[1]))
+
+
+@pytest.fixture
+def routes(every_route):
+    assert {route.endpoint for route in every_route} > OPEN | FOR_THE_INVITED
+    return [route for route in every_route if route.endpoint not in OPEN | FOR_THE_INVITED]
 
 
 def token_of(site, visitor):
@@ -147,11 +155,10 @@ def test_a_manager_cannot_change_an_operator_or_see_a_link_for_one(site, routes,
     assert [route for route, a in answers.items() if a.status_code != 403 and not among(route, harmless)] == []
 
 
-def test_every_post_but_the_consumer_needs_this_browsers_token(site, operator):
+def test_every_post_but_the_consumer_needs_this_browsers_token(site, every_route, operator):
     foreign = token_of(site, sign_in_as(site, "olga"))
-    routes = targets.every_route(site, targets.arrange(site))
     before = site.rows("audit")
-    for route in routes:
+    for route in every_route:
         if route.method == "POST" and route.endpoint != "sign_in.consume":
             for token in (None, foreign):
                 answer = operator.http.post(site.url + route.path, FORM | {"csrf_token": token})

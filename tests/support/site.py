@@ -60,7 +60,7 @@ class Site:
     def __init__(self, runtime):
         self.runtime, self.url = runtime, runtime.settings.base_url
         self.application = wsgi.build(runtime)
-        self.apps = [self.application.default, *self.application.by_prefix.values()]
+        self.apps = [self.application.default, self.application.by_prefix["admin"]]
         for app in self.apps:
             app.jinja_env.bytecode_cache = compiled_templates()
         self.entities = {}

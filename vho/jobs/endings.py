@@ -64,6 +64,7 @@ def _needs_reminder(work: Work) -> ColumnElement[bool]:
         Person.expires_on <= work.today + timedelta(days=work.settings.accounts.reminder_days),
         accounts.status_column(work.today) == Status.ACTIVE.value,
         Person.mail.is_not(None),
+        Person.directory_id.is_(None),
         Person.reminded_of.is_distinct_from(Person.expires_on),
         _has_settled(work),
     )

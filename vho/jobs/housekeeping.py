@@ -8,6 +8,8 @@ from sqlalchemy import ColumnElement, delete, select
 from vho import storage
 from vho.actors import JOB
 from vho.audit import AuditRow
+from vho.intake import uploads
+from vho.intake.upload_models import Upload
 from vho.outbox import Queued
 from vho.people.models import Link, Throttle
 from vho.runtime import Runtime
@@ -37,6 +39,7 @@ def sweep(runtime: Runtime) -> None:
         ),
         (Link.token_hash, Link.expires_at < now - LAPSED_LINKS_KEPT),
         (Queued.id, Queued.due_at.is_(None) & (Queued.created_at < now - FINISHED_MAIL_KEPT)),
+        (Upload.id, Upload.made_at < now - uploads.KEPT_FOR),
         (Throttle.key, Throttle.forget_at < now),
         (AuditRow.id, AuditRow.at < now - timedelta(days=settings.accounts.audit_days)),
     )

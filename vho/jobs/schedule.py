@@ -8,7 +8,8 @@ from functools import partial
 
 from vho import leases
 from vho.actors import JOB
-from vho.jobs import endings, feeds, housekeeping, registrations, role_upkeep
+from vho.intake.scim import keeping
+from vho.jobs import endings, feeds, housekeeping, imports, registrations, role_upkeep, syncs
 from vho.mail import sending
 from vho.people import closing
 from vho.refusals import Refusal
@@ -32,6 +33,10 @@ JOBS = (
     Job("feeds", timedelta(seconds=10), feeds.refresh_due, longest=timedelta(seconds=10)),
     # So may these: each mail is claimed by itself.
     Job("mail", timedelta(seconds=2), sending.send_due, longest=timedelta(seconds=2)),
+    Job("syncs", timedelta(seconds=20), syncs.run_due, longest=timedelta(seconds=20)),
+    Job("scim", timedelta(hours=1), keeping.run),
+    Job("imports", timedelta(seconds=1), imports.apply_due, longest=timedelta(seconds=5)),
+    Job("plans", timedelta(minutes=10), imports.purge),
     Job("endings", timedelta(hours=1), endings.run),
     Job("closings", timedelta(minutes=10), partial(closing.finish, actor=JOB)),
     Job("registrations", timedelta(hours=1), registrations.purge),

@@ -48,6 +48,8 @@ class Run:
 
 
 def why_not(work: Work, account: Account) -> Phrase | None:
+    if obstacle := links.kept_elsewhere(account):
+        return obstacle
     if account.activated_at:
         return _("Has activated the account already.")
     if account.status(work.today) is not Status.PENDING:

@@ -149,6 +149,8 @@ def why_not_accept(work: Work, invitation: Invitation, who: Account | int) -> Ph
     if invitation.invited_by == work.actor.name:
         return _("You made this invitation yourself. Pass the link on to the person whom it is for.")
     if isinstance(who, Account):
+        if who.directory_id is not None and invitation.grant.role is Role.OPERATOR:
+            return roles.FROM_DIRECTORY
         return roles.TEST_ACCOUNT if who.is_test else None
     return administrators.why_not_trust(work, work.db.get_one(Administrator, who).issuer or "")
 

@@ -9,7 +9,7 @@ from sqlalchemy import Row, Select, bindparam, delete, insert, select, update
 
 from vho import audit
 from vho.actors import Actor, Grant
-from vho.people import accounts, administrators, roles
+from vho.people import accounts, administrators, directories, roles
 from vho.people.accounts import Account, Status
 from vho.people.administrators import Identity
 from vho.saml.entities import Texts
@@ -125,6 +125,8 @@ def _admit_outsider(work: Work, identity: Identity) -> dict[str, Any]:
 def _resume_local(work: Work, row: Stored) -> AdminSession | None:
     account = accounts.by_id(work, row.person_id)
     if account.session_epoch != row.epoch or account.status(work.today) is not Status.ACTIVE:
+        return None
+    if directories.is_stale(work, account):
         return None
     return AdminSession(
         id=row.id,
