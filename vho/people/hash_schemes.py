@@ -32,7 +32,7 @@ class TooCostly(ValueError):
 
 
 def _digest(name: str, text: str, *, is_salted: bool) -> Test:
-    """libpass knows no SHA-384, and takes only salts of 4 to 16 bytes."""
+    """passlib knows no SHA-384, and takes only salts of 4 to 16 bytes."""
     raw, size = _decoded(text), hashlib.new(name).digest_size
     digest, salt = raw[:size], raw[size:]
     if len(digest) != size or (salt and not is_salted):
@@ -41,7 +41,7 @@ def _digest(name: str, text: str, *, is_salted: bool) -> Test:
 
 
 def _pbkdf2(name: str, text: str, *, read_salt: Callable[[str], bytes]) -> Test:
-    """libpass takes only a key as long as the digest, and Keycloak's is often longer."""
+    """passlib takes only a key as long as the digest, and Keycloak's is often longer."""
     count, salt_text, key_text = text.split("$")
     rounds, salt, key = int(count), read_salt(salt_text), _decoded(key_text)
     if rounds < 1 or len(key) < 16:
