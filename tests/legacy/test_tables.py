@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from vho.intake.legacy import dumps, importing, tables
+from vho.people import identifiers
 from vho.people.identifiers import Kind
 
 IDP, WIKI = "https://vho.example.org/saml/metadata", "https://wiki.example.org/sp"
@@ -80,7 +81,6 @@ def test_rows_come_first_revocations_hold_and_the_same_file_changes_nothing(
     vho("user", "delete", "dani", "--yes")
     before = site.rows("identifiers"), site.rows("audit")
     assert load(*rows) == {"unchanged": 5, "of_other_providers": 1}
-    assert load(rows[1], options=["--kind", "targeted-id"]) == {"unchanged": 1}
     assert (site.rows("identifiers"), site.rows("audit")) == before
 
     later = [row("annas", "A-1", ended="2022-01-01"), row("next", "A-1", "2022-01-02")]
@@ -129,3 +129,17 @@ def test_a_faulty_file_changes_nothing_and_names_every_fault(site, vho, saved, l
     ]:
         assert words in vho("legacy", "identifiers", file, "--format", "simplesamlphp", status=1).output
     assert site.rows("identifiers") == []
+
+
+@pytest.mark.postgres
+@pytest.mark.parametrize("kinds", [("name-id", "targeted-id"), ("targeted-id", "name-id")])
+def test_a_targeted_id_that_was_imported_as_the_name_id_too_goes_before_the_formula(
+    site, vho, migrated, saved, load, kinds
+):
+    anna = migrated("anna")
+    vho("legacy", "add-formula", "core:TargetedID", "--salt-file", saved("secretsalt", name="salt"))
+    for outcome in ("imported", "unchanged"):
+        assert [load(row("annas", "anna"), options=["--kind", kind]) for kind in kinds] == [{outcome: 1}] * 2
+    with site.runtime.reading() as work:
+        assert [one.value for one in identifiers.look_up(work, anna, WIKI).values()] == ["annas", "annas"]
+    assert "another value" in load(row("other", "anna"), options=["--kind", "targeted-id"], status=1)

@@ -38,6 +38,8 @@ class Kind(StrEnum):
 
 class Origin(StrEnum):
     IMPORTED = "imported"
+    IMPORTED_AS_BOTH = "imported-as-both"
+    """A NameID that an old table also gave as the targeted ID. A value has only one row."""
     FORMULA = "formula"
     DERIVED = "derived"
 
@@ -117,7 +119,7 @@ def adopt(work: Work, account: Account) -> None:
     if not account.is_migrated or not (rows := work.execute(waiting.where(is_theirs)).all()):
         return
     held = select(Identifier.service, Identifier.kind).where(Identifier.person_id == account.id, live(work))
-    in_use = set(work.execute(held).tuples())
+    in_use = {(row.service, row.kind) for row in work.execute(held)}
     late = [row.id for row in rows if (row.service, row.kind) in in_use]
     work.execute(update(Identifier).where(Identifier.id.in_(late), live(work)).values(revoked_at=work.now))
     work.execute(update(Identifier).where(Identifier.id.in_([row.id for row in rows])).values(person_id=account.id))

@@ -158,8 +158,10 @@ class _Batch:
         elif row.revoked_at and is_live(stored.revoked_at, max(row.revoked_at, now)):
             self._revoke(stored, row.revoked_at)
         elif (self.kind, stored.kind) == (Kind.NAME_ID, Kind.TARGETED_ID) and not self._rivals(theirs):
-            self.changes[stored.id]["kind"] = Kind.NAME_ID.value
-            self.outcome.imported += 1
+            self._share(stored)
+        elif self._is_name_id_too(row, stored, theirs):
+            if self._prevails(row, person, theirs):
+                self._share(stored)
         elif person and stored.source_hash:
             # They were migrated while the table was being stored.
             self.heirs.add(person.id)
@@ -169,17 +171,8 @@ class _Batch:
 
     def _add(self, row: OldRow, person: Found | None, mark: bytes, theirs: list[Found]) -> None:
         outcome, now, revoked_at = self.outcome, self.work.now, row.revoked_at
-        if is_live(revoked_at, now) and (rivals := self._rivals(theirs)):
-            outcome.conflicts += 1
-            if self.on_conflict == OnConflict.REFUSE:
-                outcome.faults.append(
-                    f"Row {row.number}: {person.username if person else 'this person'} has another value at "
-                    f"{row.service or 'every service'} already. Choose --on-conflict keep or replace."
-                )
-            elif self.on_conflict == OnConflict.KEEP:
-                revoked_at = now
-            elif rivals[0].kind == self.kind:
-                self._revoke(rivals[0], now)
+        if is_live(revoked_at, now) and not self._prevails(row, person, theirs):
+            revoked_at = now
         if person is None:
             self.waiting[self._hash(row)] = mark
             outcome.reserved += 1
@@ -200,10 +193,33 @@ class _Batch:
             }
         )
 
+    def _is_name_id_too(self, row: OldRow, stored: Found, theirs: list[Found]) -> bool:
+        is_unmarked = (self.kind, stored.kind, stored.origin) == (Kind.TARGETED_ID, Kind.NAME_ID, Origin.IMPORTED)
+        return is_unmarked and is_live(row.revoked_at, self.work.now) and any(one.id == stored.id for one in theirs)
+
+    def _share(self, stored: Found) -> None:
+        self.changes[stored.id].update(kind=Kind.NAME_ID.value, origin=Origin.IMPORTED_AS_BOTH.value)
+        self.outcome.imported += 1
+
+    def _prevails(self, row: OldRow, person: Found | None, theirs: list[Found]) -> bool:
+        """Whether the row's value becomes the one in use."""
+        if not (rivals := self._rivals(theirs)):
+            return True
+        self.outcome.conflicts += 1
+        if self.on_conflict == OnConflict.REFUSE:
+            self.outcome.faults.append(
+                f"Row {row.number}: {person.username if person else 'this person'} has another value at "
+                f"{row.service or 'every service'} already. Choose --on-conflict keep or replace."
+            )
+        elif self.on_conflict == OnConflict.REPLACE and rivals[0].kind == self.kind:
+            self._revoke(rivals[0], self.work.now)
+        return self.on_conflict == OnConflict.REPLACE
+
     def _rivals(self, theirs: list[Found]) -> list[Found]:
-        """A NameID that was issued here has been the targeted ID too."""
+        """A NameID that was issued here, or imported as both, has been the targeted ID too."""
         staying = [one for one in theirs if is_live(self.changes.get(one.id, {}).get("revoked_at"), self.work.now)]
-        issued = [one for one in staying if one.kind == Kind.NAME_ID and one.origin == Origin.DERIVED]
+        shared = Origin.DERIVED, Origin.IMPORTED_AS_BOTH
+        issued = [one for one in staying if one.kind == Kind.NAME_ID and one.origin in shared]
         return [one for one in staying if one.kind == self.kind] or (issued if self.kind == Kind.TARGETED_ID else [])
 
     def _revoke(self, stored: Found, at: datetime) -> None:

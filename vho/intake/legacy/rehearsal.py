@@ -114,6 +114,7 @@ def _reason(release: Release, what: str) -> str:
         pseudonym = release.pseudonym if what == "name_id" else release.targeted_id
         return {
             "imported": "Ours is an imported row.",
+            "imported-as-both": "Ours is an imported row.",
             "formula": "Ours is from the formula. Check its salt and options, and the person's source value.",
             "derived": "Ours is a new value: no imported row or formula applies to this person.",
         }[pseudonym.origin]

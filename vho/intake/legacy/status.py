@@ -12,9 +12,10 @@ from vho.work import Work
 def counts(work: Work) -> dict[str, int]:
     work.actor.require_operator()
     held = select(Identifier.origin, func.count()).where(Identifier.person_id.is_not(None))
-    by_origin = dict(work.execute(held.where(identifiers.live(work)).group_by(Identifier.origin)).tuples().all())
+    by_origin = {row[0]: row[1] for row in work.execute(held.where(identifiers.live(work)).group_by(Identifier.origin))}
     migrated = select(func.count(Person.id)).where(Person.is_migrated)
-    revoked = select(func.count()).where(Identifier.origin == Origin.IMPORTED.value, ~identifiers.live(work))
+    imported = Origin.IMPORTED.value, Origin.IMPORTED_AS_BOTH.value
+    revoked = select(func.count()).where(Identifier.origin.in_(imported), ~identifiers.live(work))
     new = held.join(Person).where(Person.is_migrated, Identifier.origin == Origin.DERIVED.value)
     return {
         "migrated_people": work.execute(migrated).scalar_one(),
@@ -22,7 +23,7 @@ def counts(work: Work) -> dict[str, int]:
             migrated.where(Person.password_hash.is_(None), Person.directory_id.is_(None))
         ).scalar_one(),
         "old_password_hashes": old_hashes.remaining(work),
-        "imported_identifiers": by_origin.get(Origin.IMPORTED, 0),
+        "imported_identifiers": sum(by_origin.get(origin, 0) for origin in imported),
         "revoked_identifiers": work.execute(revoked).scalar_one(),
         "reserved_identifiers": work.execute(select(func.count()).select_from(WaitingIdentifier)).scalar_one(),
         "computed_identifiers": by_origin.get(Origin.FORMULA, 0),
