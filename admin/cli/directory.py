@@ -140,6 +140,34 @@ def sync(name: str, slug: str | None, dry_run: bool, accept: int | None, as_json
 
 @directory.command()
 @named
+@click.option("--user", "vouched", multiple=True, metavar="USERNAME", help="Also this person, by the login alone.")
+@click.option("--dry-run", is_flag=True, help="Only show who would be adopted.")
+@common.json_option
+def adopt(name: str, slug: str | None, vouched: tuple[str, ...], dry_run: bool, as_json: bool) -> None:
+    """Tie migrated people to their entries. They keep their identifiers, and lose the password stored here."""
+    from vho.intake.directory import adopting
+
+    runtime = common.runtime()
+    with instance.explained(runtime.engine):
+        pairs = adopting.adopt(runtime, COMMAND, _id_of(name, slug), vouched=vouched, dry_run=dry_run)
+    rows = [
+        {
+            "person": pair.username,
+            "name": pair.name,
+            "entry": pair.entry.alias,
+            "entry_name": " ".join(filter(None, map(pair.entry.fields.get, ("given_name", "surname")))),
+            "verdict": pair.verdict.value,
+        }
+        for pair in pairs
+    ]
+    columns = ["person", "name", "entry", "entry_name", "verdict"]
+    common.print_table(rows, columns, as_json=as_json, empty="No entry matches a migrated person.")
+    if not as_json and (count := sum(pair.verdict is adopting.Verdict.SAME for pair in pairs)):
+        click.echo(f"Would adopt {count}." if dry_run else f"Adopted {count}. Now `sync`, so that they can sign in.")
+
+
+@directory.command()
+@named
 @common.json_option
 def runs(name: str, slug: str | None, as_json: bool) -> None:
     """List the latest syncs, newest first."""

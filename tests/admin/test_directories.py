@@ -1,10 +1,11 @@
 import pytest
 
-from tests.support.admin import appoint, sign_in_as
+from tests.support.admin import appoint, past_the_choice, sign_in_as
 from tests.support.site import go_through
 from tests.support.slapd import DIRECTORY_PASSWORD, PEOPLE, READER, READER_PASSWORD
-from vho.actors import COMMAND, JOB
+from vho.actors import COMMAND, JOB, Role
 from vho.intake.directory import runs, syncing
+from vho.people import accounts, organisations, roles
 
 
 def work_off(site):
@@ -93,3 +94,14 @@ def test_the_diagnosis_names_a_directory_that_is_unreachable_or_out_of_date(site
     assert "127.0.0.1" not in words
     clock.advance(days=7, seconds=1)
     assert "The directory is out of date" in sign_in_as(site, "hedi").get(url).words
+
+
+def test_an_admin_session_stops_seven_days_after_the_last_good_sync(site, directory, clock):
+    with site.runtime.writing(COMMAND) as work:
+        roles.grant(work, accounts.find(work, "anna"), Role.MANAGER, organisations.find(work, "uni"))
+    clock.advance(days=7)
+    anna, url = site.visitor(), f"{site.url}/admin"
+    assert go_through(past_the_choice(anna.get(url)), "anna", DIRECTORY_PASSWORD).submit().url == url
+    assert anna.get(f"{url}/directories/{directory.id}").heading == "Staff"
+    clock.advance(seconds=1)
+    assert past_the_choice(anna.get(f"{url}/directories/{directory.id}")).heading == "Your details are out of date"

@@ -89,7 +89,7 @@ def test_leavers_are_suspended_and_only_that_suspension_is_lifted(site, slapd, c
     slapd.add(("cn=everyone," + GROUPS, {"objectClass": "groupOfNames", "member": f"CN=Staff, {GROUPS}"}))
     directory = slapd.connect(site, group_base_dn=GROUPS)
     assert str(probing.probe(site.runtime, COMMAND, directory.id).notes[-1]).endswith(": everyone, staff")
-    add_groups(site, "everyone", "staff")
+    add_groups(site, "staff")
     sync(site, directory)
     assert (groups_of(site, "anna"), groups_of(site, "cili")) == (["everyone", "staff"], [])
     wiki = site.service()
@@ -241,3 +241,13 @@ def test_only_the_operator_names_a_host_and_bad_settings_are_refused(site, slapd
     with site.runtime.writing(COMMAND) as work:
         directories.remove(work, directory)
     assert (opens(site, "anna"), len(site.rows("people")), site.rows("origins")) == (False, 3, [])
+
+
+def test_a_login_in_the_domain_of_another_organisation_gives_no_alias(site, slapd):
+    slapd.add(*(person(f"boss@{domain}", mail="boss@example.org") for domain in ("other.example", "own.example")))
+    directory = slapd.connect(site)
+    sync(site, directory)
+    assert "boss@other.example" in {row.alias for row in site.rows("people")}
+    slapd.connect(site, "other", login_domain="other.example")
+    sync(site, directory)
+    assert [row.alias for row in site.rows("people")][3:] == [None, "boss@own.example"]

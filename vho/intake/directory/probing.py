@@ -57,11 +57,9 @@ def _notes(directory: Directory, reading: Reading, our_groups: set[str]) -> Iter
             yield _("No entry has a value of {attribute}, so {target} stays empty.", attribute=attribute, target=target)
     if directory.group_base_dn and not any(entry.groups for entry in entries):
         yield _("Nobody is in a group. Check the base DN and the filter of the groups.")
-    if unused := sorted(
-        {name for entry in entries for name in entry.groups or () if name.casefold() not in our_groups}
-    ):
-        names = ", ".join(unused[:NAMED_GROUPS]) + (", …" if unused[NAMED_GROUPS:] else "")
-        yield _("To use one of these groups, add a group of the same name to the organisation: {names}", names=names)
+    if new := sorted({name for entry in entries for name in entry.groups or () if name.casefold() not in our_groups}):
+        names = ", ".join(new[:NAMED_GROUPS]) + (", …" if new[NAMED_GROUPS:] else "")
+        yield _("A sync will add these groups, unless the filter of the groups leaves them out: {names}", names=names)
 
 
 def _has(entry: Entry, target: str) -> bool:

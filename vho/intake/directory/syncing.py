@@ -7,7 +7,7 @@ from sqlalchemy import select, update
 from vho.actors import Actor
 from vho.intake import applying, planning
 from vho.intake.changes import Action
-from vho.intake.directory import runs
+from vho.intake.directory import adopting, runs
 from vho.intake.directory.probing import read_while_waiting
 from vho.intake.directory.reading import read
 from vho.intake.entries import Entry, Kind, Source
@@ -36,7 +36,9 @@ class Comparison:
     """The entries that were read, beside the people who have come from this directory."""
 
     def __init__(self, work: Work, directory: Directory, entries: list[Entry]) -> None:
-        self.directory = directory
+        self.directory, entries = directory, adopting.hold_back(work, directory, entries)
+        foreign = directories.foreign_domains(work, directory)
+        entries = [replace(e, alias="") if (e.alias or "").rpartition("@")[2] in foreign else e for e in entries]
         theirs = select(Origin.external_id, Person.id, Person.suspended_at, Origin.suspended_at.label("left_at"))
         rows = work.execute(theirs.join(Person).where(Origin.source == directories.source_key(directory))).all()
         keys = {entry.external_id for entry in entries}

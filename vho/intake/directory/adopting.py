@@ -1,0 +1,118 @@
+"""Hands people who are here already to a directory, so that they keep their accounts and identifiers."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+
+from sqlalchemy import select
+
+from vho.actors import Actor
+from vho.intake.directory.probing import read_while_waiting
+from vho.intake.entries import Entry
+from vho.people import accounts, adoption, directories, origins, roles
+from vho.people.cohort_actions import batches
+from vho.people.directory_models import Directory
+from vho.people.models import Person
+from vho.people.names import name_key, normal_username
+from vho.phrases import _
+from vho.refusals import Refusal
+from vho.runtime import Runtime
+from vho.work import Work
+
+
+class Verdict(StrEnum):
+    SAME = "same person"
+    DIFFERS = "name and address differ"
+    AMBIGUOUS = "several match"
+    ROLE_HOLDER = "holds a role"
+    HAS_AN_ACCOUNT = "entry has another account"
+
+
+@dataclass(frozen=True, slots=True)
+class Pair:
+    person_id: int
+    username: str
+    name: str
+    entry: Entry
+    verdict: Verdict
+
+
+def adopt(
+    runtime: Runtime, actor: Actor, directory_id: int, *, vouched: Collection[str] = (), dry_run: bool = False
+) -> list[Pair]:
+    """Adopts those judged the same person. Of the `vouched` usernames the operator says that the login is enough."""
+    actor.require_operator()
+    directory, reading = read_while_waiting(runtime, actor, directory_id)
+    with runtime.reading(actor) as work:
+        named = {accounts.find(work, username).username for username in vouched}
+        found = [_unless_role_holder(work, pair) for pair in _pairs(work, directory, reading.entries, named)]
+    if missing := named - {pair.username for pair in found}:
+        raise Refusal(
+            f"Nobody was adopted. No enabled entry has the login of {', '.join(sorted(missing))}, "
+            "or they belong to another organisation, or to a directory already."
+        )
+    keys = {pair.person_id: pair.entry.external_id for pair in found if pair.verdict is Verdict.SAME}
+    for batch in batches([] if dry_run else sorted(keys)):
+        with runtime.writing(actor) as work:
+            source = directories.source_key(directories.lock(work, directory_id))
+            for person_id in batch:
+                account = accounts.by_id(work, person_id)
+                if accounts.lock(work, account).directory_id or origins.find(work, source, keys[person_id]):
+                    raise Refusal(f"{account.username} changed meanwhile. Run it again: it goes on from there.")
+                origins.record(work, source, keys[person_id], person_id)
+                adoption.entrust(work, account, directory_id)
+    return found
+
+
+def hold_back(work: Work, directory: Directory, entries: Sequence[Entry]) -> list[Entry]:
+    """A second account would have other identifiers, so the entry of someone who was migrated waits for adoption."""
+    faults = {
+        pair.entry.external_id: _(
+            "This seems to be {username}, who was moved in from the old identity provider. "
+            "Ask the operator to let the directory adopt them.",
+            username=pair.username,
+        )
+        for pair in _pairs(work, directory, entries)
+        if pair.verdict in (Verdict.SAME, Verdict.AMBIGUOUS)
+    }
+    return [
+        replace(entry, faults={**entry.faults, "username": faults[entry.external_id]})
+        if entry.external_id in faults
+        else entry
+        for entry in entries
+    ]
+
+
+def _pairs(work: Work, directory: Directory, entries: Sequence[Entry], vouched: Collection[str] = ()) -> list[Pair]:
+    """A login may have been given to someone else since, so the name or the address must agree too."""
+    people = select(Person.id, Person.username, Person.legacy_value, Person.given_name, Person.surname, Person.mail)
+    is_free = Person.organisation_id == directory.organisation_id, Person.directory_id.is_(None)
+    known_as = defaultdict(set)
+    for row in work.execute(people.where(*is_free, Person.is_migrated | Person.username.in_(vouched))):
+        for name in (row.username, row.legacy_value or row.username):
+            known_as[name.lower()].add(row)
+    taken, pairs = origins.people_of(work, directories.source_key(directory)) if known_as else {}, []
+    for entry in entries if known_as else ():
+        given_name, surname, mail = (entry.fields.get(name, "") for name in ("given_name", "surname", "mail"))
+        keys = {entry.external_id, entry.alias or "", entry.username.lower(), normal_username(entry.username)}
+        for row in set().union(*(known_as.get(key, ()) for key in keys)):
+            has_name = bool(given_name or surname) and name_key(given_name, surname) == name_key(*row[3:5])
+            has_mail = bool(row.mail) and row.mail.lower() == mail.strip().lower()
+            verdict = Verdict.SAME if has_name or has_mail or row.username in vouched else Verdict.DIFFERS
+            verdict = Verdict.HAS_AN_ACCOUNT if entry.external_id in taken else verdict
+            pairs.append(Pair(row.id, row.username, " ".join(filter(None, row[3:5])), entry, verdict))
+    same = [pair for pair in pairs if pair.verdict is Verdict.SAME]
+    by_person, by_entry = Counter(one.person_id for one in same), Counter(one.entry.external_id for one in same)
+    return [
+        replace(pair, verdict=Verdict.AMBIGUOUS)
+        if pair.verdict is Verdict.SAME and by_person[pair.person_id] + by_entry[pair.entry.external_id] > 2
+        else pair
+        for pair in sorted(pairs, key=lambda pair: pair.username)
+    ]
+
+
+def _unless_role_holder(work: Work, pair: Pair) -> Pair:
+    """Whoever runs the directory could sign in with their role."""
+    is_barred = pair.verdict is Verdict.SAME and roles.held_by(work, accounts.by_id(work, pair.person_id))
+    return replace(pair, verdict=Verdict.ROLE_HOLDER) if is_barred else pair
