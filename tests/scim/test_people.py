@@ -145,3 +145,13 @@ def test_simultaneous_requests_lose_nothing(scim, site):
 
     at_once(join, people)
     assert scim.members(team) == set(people)
+
+
+@pytest.mark.parametrize("key", [None, "Anna", "anna@uni.example.org"])
+def test_a_login_that_is_given_to_someone_else_inherits_nothing(scim, key):
+    first = scim.add(user(externalId=key))
+    scim.send("DELETE", first, status=204)
+    other = scim.add(user(externalId=key, name={"givenName": "Anna", "familyName": "Másik"}))
+    assert other != first
+    scim.send("DELETE", other, status=204)
+    assert scim.add(user(externalId=key)) == first

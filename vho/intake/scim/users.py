@@ -18,6 +18,7 @@ from vho.people.details import DEFAULT_AFFILIATION, LONGEST_NAME
 from vho.people.faults import Faults
 from vho.people.group_models import Group, Membership
 from vho.people.models import Organisation, Person
+from vho.people.names import name_key
 from vho.phrases import _
 from vho.refusals import FaultyInput, Refusal
 from vho.work import Work
@@ -121,7 +122,10 @@ def _checked(work: Work, organisation: Organisation, new: Stated, user: ScimUser
 
 
 def _deleted(work: Work, organisation: Organisation, new: Stated) -> ScimUser | None:
-    """A name counts only where neither has an externalId, so that a reused one inherits no identity."""
+    """A login may be given to someone else, who must inherit no identity. So the person's name has to agree too.
+
+    An externalId is proof by itself, unless it is only the login again, as in Entra ID's default mapping.
+    """
     gone = select(ScimUser).join(Person).order_by(ScimUser.person_id.desc())
     found = gone.where(
         ScimUser.organisation_id == organisation.id,
@@ -130,8 +134,14 @@ def _deleted(work: Work, organisation: Organisation, new: Stated) -> ScimUser | 
         ScimUser.external_id == (new.external_id or None),
         Person.expires_on >= work.today - timedelta(days=work.settings.accounts.grace_days),
     )
-    name = new.user_name.casefold()
-    return next((u for u in work.db.scalars(found).all() if new.external_id or u.user_name.casefold() == name), None)
+    login = new.user_name.casefold()
+    is_proof = new.external_id.casefold() not in ("", login, login.partition("@")[0])
+    for user in work.db.scalars(found).all():
+        old = stated(user, work.db.get_one(Person, user.person_id))
+        has_login = new.external_id or old.user_name.casefold() == login
+        if is_proof or (has_login and name_key(old.given_name, old.surname) == name_key(new.given_name, new.surname)):
+            return user
+    return None
 
 
 def _save(work: Work, organisation: Organisation, user: ScimUser, new: Stated, old: Stated | None) -> None:
