@@ -31,7 +31,7 @@ def from_sheet(
         columns[column] = field
     if unsettled := sheets.ambiguities(table, columns, options):
         raise Refusal("\n".join(map(_question, unsettled)))
-    for note in table.notes:
+    for note in sheets.notes(table, columns, options):
         click.echo(note, err=True)
     if ignored := sheets.ignored(table, columns):
         click.echo(f"Ignored columns: {', '.join(ignored)}. To use one, add --column COLUMN=FIELD.", err=True)

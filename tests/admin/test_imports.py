@@ -153,3 +153,10 @@ def test_a_directory_s_plan_is_only_shown_and_its_people_get_no_password_link(si
     words = manager.get(f"{site.url}/admin/people/anna").words
     assert "Other sign-in name a.minta@uni.example.org Came from The directory “Staff”" in words
     assert "password link" not in words
+
+
+def test_the_preview_says_what_was_settled_without_asking(vho, form):
+    vho("user", "import", "-", "--org", "uni", input="surname,mail\nNagy,office@example.org")
+    preview = paste(form, "Surname\tEmail\tBirth date\nKiss\toffice@example.org\t05/04/1999\nTóth\t\t30/06/1999\n")
+    assert "“05/04/1999” in row 2 was read as" in preview.words
+    assert "Only the address matches" in preview.follow(tally(preview)[1]).words

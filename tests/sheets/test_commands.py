@@ -103,3 +103,33 @@ def test_new_people_join_the_cohort_and_take_its_end_date(vho, runtime):
         cohorts.add(work, organisations.find(work, "uni"), plan)
     bring(vho, "surname\nNagy", "--cohort", "Summer")
     assert people(vho)["nagy"]["expires"] == "2027-07-31"
+
+
+def test_an_order_of_dates_that_the_file_proves_is_said(vho):
+    text = "surname,expires\nNagy,05/04/2027\nKiss,30/06/2027\n"
+    assert "“05/04/2027” in row 2 was read as " in bring(vho, text).stderr
+    assert people(vho)["nagy"]["expires"] == "2027-04-05"
+    assert not bring(vho, text, "--date-order", "day-first").stderr
+
+
+def test_a_match_by_address_that_changes_the_name_is_pointed_out(vho):
+    bring(vho, "surname,mail\nNagy,office@example.org")
+    assert not bring(vho, "given_name,surname,mail\nAnna,Nagy,office@example.org", "--dry-run").stderr
+    assert "Only the address matches" in bring(vho, "surname,mail\nKiss,office@example.org", "--dry-run").stderr
+
+
+def test_ldif_from_windows_is_read_and_a_second_time_changes_nothing(vho):
+    text = "dn: cn=Győző,dc=example,dc=org\r\nobjectClass: user\r\nsAMAccountName: Gyozo\r\nsn: Szűcs\r\n"
+    assert "1 created" in bring(vho, text.encode("utf-16")).stdout
+    assert "1 unchanged" in bring(vho, text.encode()).stdout
+    assert people(vho)["gyozo"]["surname"] == "Szűcs"
+
+
+def test_a_long_file_reports_its_progress_to_a_log(vho, monkeypatch):
+    monkeypatch.setattr("admin.cli.imports.ROWS_AT_ONCE", 30)
+    monkeypatch.setattr("vho.intake.planning.ROWS_AT_ONCE", 10)
+    done = bring(vho, "surname\n" + "Nagy\n" * 30)
+    lines = done.stderr.splitlines()
+    assert lines[:3] == ["Checking 10/30", "Checking 20/30", "Checking 30/30"]
+    assert (lines[-1], lines.count("Importing 30/30")) == ("Importing 30/30", 1)
+    assert "30 created" in done.stdout

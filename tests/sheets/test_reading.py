@@ -199,3 +199,28 @@ def test_any_bytes_are_read_or_refused(tail, start):
         assert all(entry.place > 0 for entry in entries(start + tail))
     except Refusal as refusal:
         assert refusal.reason.into("hu") != str(refusal)
+
+
+@pytest.mark.parametrize("second", ["Keresztnév;Vezetéknév", "Vezetéknév;Keresztnév;Email", "Név;E-mail cím"])
+def test_a_second_list_under_other_headings_is_refused(second):
+    with pytest.raises(Refusal, match="Rows 1 and 4 hold different headings"):
+        table(f"Vezetéknév;Keresztnév\nNagy;Anna\n\n{second}\nKiss;Béla\n")
+
+
+def test_a_header_repeated_in_other_words_is_no_person():
+    read = entries("Vezetéknév;Keresztnév\nLast name;First name\nNagy;Anna\nvezetéknév;keresztnév;\nUser;Test\n")
+    assert [entry.fields["surname"] for entry in read] == ["Nagy", "User"]
+
+
+@pytest.mark.parametrize(
+    ("name", "order", "parts"),
+    [
+        ("Kovácsné Nagy Anna", "surname-first", ("Anna", "Kovácsné Nagy", None)),
+        ("Kovács Jánosné", "surname-first", ("Jánosné", "Kovács", None)),
+        ("Nagy Anna dr.", "surname-first", ("Anna", "Nagy", ["dr."])),
+        ("Dr. Anna Nagy, Ph.D.", "given-first", ("Anna", "Nagy", ["Dr. Ph.D."])),
+    ],
+)
+def test_married_names_and_degrees_are_not_taken_for_given_names(name, order, parts):
+    (entry,) = entries(f"Név;Szoba\n{name};1\n", name_order=order)
+    assert (entry.fields["given_name"], entry.fields["surname"], entry.attributes.get("schacPersonalTitle")) == parts

@@ -119,17 +119,21 @@ def _apply_batch(work: Work, plan: Plan, names: Suggestions) -> None:
     if reason := _why_stop(work, plan, organisation, cohort):
         plan.state, plan.stopped_for = State.STOPPED.value, storing.packed(reason)
         return
+    done = plan.done
     for number, change in pacing.for_one_batch(_due(work, plan)):
         if change.action in (Action.CREATE, Action.UPDATE, Action.END) or (change.person and change.row_key):
             planning.rewrite(work, plan, number, planning.without_hash(_attempt(work, plan, change, cohort, names)))
-        plan.done = number
+        done = number
+    plan.done = done
     if not planning.read(work, plan, PlanRow.number > plan.done, limit=1):
         plan.state, plan.done = State.DONE.value, plan.total
 
 
 def _due(work: Work, plan: Plan) -> Iterator[tuple[int, Change]]:
-    while some := planning.read(work, plan, PlanRow.number > plan.done, limit=READ_AT_ONCE):
+    last = plan.done
+    while some := planning.read(work, plan, PlanRow.number > last, limit=READ_AT_ONCE):
         yield from some.items()
+        last = max(some)
 
 
 def _attempt(work: Work, plan: Plan, change: Change, cohort: Cohort | None, names: Suggestions) -> Change:

@@ -23,6 +23,9 @@ from vho.refusals import FaultyInput, Refusal
 from vho.work import Work
 
 CHANGED_MEANWHILE = _("This person was changed after the preview, and was left as they are. Import the row again.")
+RENAMED_BY_ADDRESS = _(
+    "Only the address matches, and the name differs. If this is somebody else, give them a username."
+)
 ADDED_MEANWHILE = _("This person was added after the preview, and was not added again.")
 
 
@@ -48,7 +51,7 @@ class Change:
     """The old and the new text of all that changes."""
     faults: Mapping[str, Phrase] = field(default_factory=dict)
     notes: Mapping[str, Phrase] = field(default_factory=dict)
-    """What is left out, and why. The rest goes ahead."""
+    """What is left out or needs a second look, and why. The rest goes ahead."""
     namesakes: tuple[int, ...] = ()
     row_key: str = ""
 
@@ -61,6 +64,8 @@ def decide(work: Work, source: Source, entry: Entry, matcher: Matcher | None = N
     if match.is_same_row and not entry.faults:
         return Change(action=Action.UNCHANGED, entry=entry, person=match.person)
     change = replace(decide_for(work, source, entry, match.person), row_key=match.row_key)
+    if match.is_by_address and any(change.fields.get(name, ("", ""))[0] for name in ("given_name", "surname")):
+        return replace(change, notes={"mail": RENAMED_BY_ADDRESS, **change.notes})
     if change.action is not Action.CREATE:
         return change
     change = replace(change, username=_username(work, source, entry, matcher.usernames))
@@ -122,9 +127,8 @@ def _create(work: Work, source: Source, change: Change, cohort: Cohort | None, n
     compared = Comparison(work, source, entry, None)
     if _was_added_meanwhile(work, source, change, compared.fields.get("mail", ("", ""))[1]):
         raise Refusal(ADDED_MEANWHILE)
-    _check_username(work, source, entry, compared.faults)
     compared.faults.refuse()
-    if not username or usernames.is_taken(work, username):
+    if not username or (not _is_binding(source, entry) and usernames.is_taken(work, username)):
         username = _username(work, source, entry, names)
     account = lifecycle.register(work, compared.organisation, username, compared.details, cohort=cohort)
     if change.row_key:
@@ -185,8 +189,12 @@ def _require_own(work: Work, source: Source, person: Account | None) -> None:
         raise accounts.UnknownPerson(person.username)
 
 
+def _is_binding(source: Source, entry: Entry) -> bool:
+    return source.kind is Kind.FILE and bool(entry.username.strip())
+
+
 def _check_username(work: Work, source: Source, entry: Entry, faults: Faults) -> None:
-    if source.kind is Kind.FILE and entry.username.strip():
+    if _is_binding(source, entry):
         lifecycle.check_username(work, normal_username(entry.username), faults)
 
 

@@ -1,5 +1,6 @@
 """People from an LDIF file, as `slapcat`, `ldapsearch` and `ldifde` write it."""
 
+import codecs
 import re
 from base64 import b64encode
 from collections import defaultdict
@@ -35,14 +36,24 @@ LOCKED_FOR_GOOD = "000001010000Z"
 
 
 def is_ldif(data: bytes) -> bool:
-    return START.match(data) is not None
+    return START.match(_as_utf8(data)) is not None
+
+
+def _as_utf8(data: bytes) -> bytes:
+    """`ldifde -u` and PowerShell's redirection write UTF-16. What is damaged stays so, and is refused later."""
+    if not data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data
+    try:
+        return data.decode("utf-16").encode()
+    except UnicodeDecodeError:
+        return data
 
 
 def to_entries(data: bytes, *, legacy_attribute: str | None = None) -> list[Entry]:
     """`legacy_attribute` holds what the old identity provider computed identifiers from, by default the login."""
     people: list[Record] = []
     by_member: dict[tuple[str, str], set[str]] = defaultdict(set)
-    for record in ldif_records.read(data):
+    for record in ldif_records.read(_as_utf8(data)):
         classes = {name.lower() for name in record.texts("objectClass")}
         if classes & GROUPS:
             for member in _members(record):

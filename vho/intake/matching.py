@@ -30,6 +30,7 @@ class Match:
     row_key: str = ""
     """For a row with no username and no external ID: how a later import will know it again."""
     is_same_row: bool = False
+    is_by_address: bool = False
 
 
 def is_storable(key: str) -> bool:
@@ -69,7 +70,7 @@ class Matcher:
         if entry.external_id:
             sharing = [number for number in sharing if number not in self._keyed]
         if len(sharing) == 1:
-            return Match(accounts.by_id(self.work, sharing[0]))
+            return Match(accounts.by_id(self.work, sharing[0]), is_by_address=True)
         if row_key and (made := origins.find(self.work, rows_of(self.source), row_key)):
             return Match(made, is_same_row=True)
         name = name_key(entry.fields.get("given_name"), entry.fields.get("surname"))

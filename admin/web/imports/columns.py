@@ -91,12 +91,13 @@ def _draft(
 ) -> ResponseReturnValue:
     source = Source(Kind.FILE, upload.organisation_id)
     plan_id = planning.draft(current.runtime(), gate.actor(), source, entries, title=upload.name)
+    notes = sheets.notes(table, columns, options)
     reading = {
         "options": asdict(options),
         "columns": columns,
         "headings": [table.column_name(index) for index in range(len(columns))],
         "ignored": sheets.ignored(table, columns),
-        "notes": {language: [note.into(language) for note in table.notes] for language in LANGUAGES},
+        "notes": {language: [note.into(language) for note in notes] for language in LANGUAGES},
     }
     with gate.writing() as work:
         if replaced := uploads.link(work, upload.id, plan_id, reading):

@@ -2,7 +2,7 @@
 
 from vho.intake.sheets.columns import guess_columns, ignored
 from vho.intake.sheets.headings import LABELS, targets
-from vho.intake.sheets.people import ambiguities, to_entries
+from vho.intake.sheets.people import ambiguities, notes, to_entries
 from vho.intake.sheets.reading import check_size, read
 from vho.intake.sheets.tables import LARGEST_FILE, Ambiguity, Options, Row, Table, letter
 from vho.intake.sheets.writing import example, export
@@ -21,6 +21,7 @@ __all__ = [
     "guess_columns",
     "ignored",
     "letter",
+    "notes",
     "read",
     "targets",
     "to_entries",

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from vho.attributes.catalogue import BIRTH_DATE
 from vho.attributes.syntax import BadValue, read_date
 from vho.intake.sheets.tables import Ambiguity, Table
-from vho.phrases import _
+from vho.phrases import Phrase, _
 
 COLUMNS = frozenset({"expires", "starts", BIRTH_DATE})
 DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
@@ -29,16 +29,39 @@ def proved_order(table: Table, columns: Sequence[str]) -> str:
 
 
 def ambiguity(table: Table, columns: Sequence[str]) -> Ambiguity | None:
-    if not proved_order(table, columns):
-        for (row, index), text, first, second in _with_year_last(table, columns):
-            if first != second and max(first, second) <= 12:
-                question = _(
-                    "The date “{text}” in row {row}, column “{column}”, is ambiguous. Which comes first?",
-                    text=text,
-                    row=row,
-                    column=table.column_name(index),
-                )
-                return Ambiguity("date_order", question, ORDERS)
+    if proved_order(table, columns) or not (found := _first_ambiguous(table, columns)):
+        return None
+    row, index, text = found
+    question = _(
+        "The date “{text}” in row {row}, column “{column}”, is ambiguous. Which comes first?",
+        text=text,
+        row=row,
+        column=table.column_name(index),
+    )
+    return Ambiguity("date_order", question, ORDERS)
+
+
+def note(table: Table, columns: Sequence[str]) -> Phrase | None:
+    """The proof may be a single mistyped date, so what follows from it is said."""
+    if not ((order := proved_order(table, columns)) and (found := _first_ambiguous(table, columns))):
+        return None
+    row, _index, text = found
+    try:
+        day = date.fromisoformat(to_iso(text, order))
+    except BadValue:
+        return None
+    return _(
+        "Other dates in the file show the order of day and month, so “{text}” in row {row} was read as {day}.",
+        text=text,
+        row=row,
+        day=day,
+    )
+
+
+def _first_ambiguous(table: Table, columns: Sequence[str]) -> tuple[int, int, str] | None:
+    for (row, index), text, first, second in _with_year_last(table, columns):
+        if first != second and max(first, second) <= 12:
+            return row, index, text
     return None
 
 

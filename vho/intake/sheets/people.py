@@ -34,6 +34,12 @@ def ambiguities(table: Table, columns: Sequence[str], options: Options) -> list[
     return found
 
 
+def notes(table: Table, columns: Sequence[str], options: Options) -> list[Phrase]:
+    """All that was settled without asking."""
+    of_dates = None if options.date_order in dates.ORDERS else dates.note(table, columns)
+    return [*table.notes, *([of_dates] if of_dates else [])]
+
+
 def to_entries(table: Table, columns: Sequence[str], options: Options) -> list[Entry]:
     check(table, columns)
     if unsettled := ambiguities(table, columns, options):

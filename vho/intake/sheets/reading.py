@@ -24,6 +24,7 @@ from vho.refusals import Refusal
 FIRST_ROWS = {"headings": _("It holds headings"), "person": _("It is a person")}
 
 _ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_HINT_OF_HEADING = re.compile(r"n[eé]\u0301?v|name|mail|login|user|uid", re.IGNORECASE)
 _TOTAL = re.compile(r"(total|sum|count|osszesen|mindosszesen|osszeg|letszam)\d*(fo|rows|people)?")
 
 
@@ -53,12 +54,13 @@ def read(data: bytes, name: str, options: Options) -> Table:
             )
             ambiguities.append(Ambiguity("first_row", question, FIRST_ROWS))
 
+    repeats = _repeated_headers(rows, header) if header else set()
     people: list[Row] = []
     skipped: list[Row] = []
     for row in rows:
         if row is not header:
             is_person = header is None or (row.number > header.number and not _is_aside(row, header))
-            (people if is_person else skipped).append(row)
+            (people if is_person and row.number not in repeats else skipped).append(row)
     if len(people) > MOST_ROWS:
         raise TooManyRows
     if skipped:
@@ -84,6 +86,41 @@ def _as_header(row: Row) -> int:
     """One attribute's heading proves nothing: Major is a surname too."""
     known = {headings.meaning(cell) for cell in row.cells} - {""}
     return 0 if _has_address(row) or (len(known) == 1 and known.isdisjoint({*IDENTIFYING, "cn"})) else len(known)
+
+
+def _repeated_headers(rows: Sequence[Row], header: Row) -> set[int]:
+    """A list under other headings would be read into the wrong fields, or passed over as a title."""
+    meant, repeats = dict(enumerate(map(headings.meaning, header.cells))), set()
+    for row, following in zip(rows, [*rows[1:], header], strict=True):
+        if row is header or not _is_heading_row(row):
+            continue
+        if row.number < header.number:
+            is_other = following is not header
+        else:
+            own = {index: name for index, name in enumerate(map(headings.meaning, row.cells)) if name}
+            is_other = any(
+                name != meant.get(index) and (meant.get(index) or name in meant.values()) for index, name in own.items()
+            )
+        if is_other:
+            first, second = sorted((row.number, header.number))
+            fix = _(
+                "Rows {first} and {second} hold different headings. Import each list by itself.",
+                first=first,
+                second=second,
+            )
+            raise Refusal(fix)
+        repeats.add(row.number)
+    return repeats
+
+
+def _is_heading_row(row: Row) -> bool:
+    """Looking up every cell of a long file would be slow, so most rows are ruled out at a glance."""
+    whole = " ".join(row.cells)
+    if "@" in whole or not _HINT_OF_HEADING.search(whole):
+        return False
+    filled = [headings.meaning(cell) for cell in row.cells if cell.strip()]
+    known = set(filled) - {""}
+    return len(known) > max(1, len(filled) / 2) and not known.isdisjoint(IDENTIFYING)
 
 
 def _has_address(row: Row) -> bool:

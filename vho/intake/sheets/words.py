@@ -12,6 +12,7 @@ SURNAME_FIRST = "surname-first"
 NAME_ORDERS = {SURNAME_FIRST: _("The surname: Nagy Anna Mária"), "given-first": _("The given name: Anna Mária Nagy")}
 
 _TITLES = frozenset({"dr", "prof", "habil", "mr", "mrs", "ms"})
+_DEGREES = frozenset({"dr", "prof", "habil", "phd", "dsc", "dla", "msc", "bsc"})
 _PARTICLES = frozenset({"van", "von", "der", "den", "de", "del", "della", "di", "da", "dos", "du", "la", "le", "ten"})
 _GENERATIONS = frozenset({"ifj.", "id.", "özv."})
 _AFFILIATIONS = {
@@ -32,12 +33,16 @@ def split_name(name: str, order: str) -> tuple[str, str, str]:
     words, titles = name.split(), []
     while len(words) > 1 and words[0].lower().rstrip(".") in _TITLES and len(titles) < len(_TITLES):
         titles.append(words.pop(0))
-    title = " ".join(titles)
-    surname, comma, given = " ".join(words).partition(",")
+    behind: list[str] = []
+    while len(words) > 2 and key(words[-1]) in _DEGREES and len(behind) < len(_DEGREES):
+        behind.insert(0, words.pop().rstrip(","))
+    title, rest = " ".join(titles + behind), " ".join(words).rstrip(",")
+    words = rest.split()
+    surname, comma, given = rest.partition(",")
     if comma:
         return title, given.strip(), surname.strip()
     if order == SURNAME_FIRST:
-        end = 1
+        end = 2 if len(words) > 2 and words[0].lower().endswith("né") else 1  # Kovácsné Nagy Anna
         while end < len(words) - 1 and _leads_surname(words[end - 1]):
             end += 1
         return title, " ".join(words[end:]), " ".join(words[:end])
