@@ -30,7 +30,7 @@ _LANGUAGES = {"magyar": "hu", "hungarian": "hu", "angol": "en", "english": "en"}
 
 def split_name(name: str, order: str) -> tuple[str, str, str]:
     """The title, the given names and the surname. What stands before a comma is the surname in either order."""
-    words, titles = name.split(), []
+    words, titles = name.split(), list[str]()
     while len(words) > 1 and words[0].lower().rstrip(".") in _TITLES and len(titles) < len(_TITLES):
         titles.append(words.pop(0))
     behind: list[str] = []
