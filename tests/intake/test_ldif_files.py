@@ -80,8 +80,8 @@ def test_our_own_archive_keeps_its_dates_and_suspensions():
     empty_group = b"\ndn: cn=none\nobjectClass: groupOfNames\nmember:\n"
     [anna] = to_entries(ANNA + b"vhoExpires: 2030-06-30\nvhoStatus: suspended\n" + empty_group)
     assert (anna.fields["expires"], anna.is_active, anna.groups) == ("2030-06-30", False, None)
-    [anna] = to_entries(ANNA + b"vhoLegacyValue: A1\nvhoUnverifiedMail: a@example.org\nhomePostalAddress: 1\\24$Pest\n")
-    assert (anna.legacy_value, anna.fields["mail"]) == ("A1", "a@example.org")
+    [anna] = to_entries(ANNA + b"vhoUnverifiedMail: a@example.org\nhomePostalAddress: 1\\24$Pest\n")
+    assert (anna.legacy_value.lower(), anna.fields["mail"]) == (anna.username, "a@example.org")
     assert anna.attributes == {"homePostalAddress": ["1$, Pest"]}
 
 

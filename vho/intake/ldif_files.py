@@ -79,7 +79,7 @@ def _entry(record: Record, groups: Sequence[str] | None, legacy_attribute: str |
     if not login:
         faults["username"] = _("This entry has no {attribute}. Add it, or leave the entry out.", attribute="uid")
     # A legacy value makes a person migrated, which someone who never activated their account must not become.
-    legacy_value = "" if record.first("vhoStatus") == "pending" else record.first("vhoLegacyValue", *LOGINS)
+    legacy_value = "" if record.first("vhoStatus") == "pending" else login
     if legacy_attribute:
         legacy_value = _legacy_value(record, legacy_attribute, faults)
     password_hash = ""
