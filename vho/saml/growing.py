@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
+from typing import cast
 
 from lxml import etree
 
@@ -85,7 +86,7 @@ class Growing(Iterator[Element]):
         refuse_doctype(root)
         require_metadata(root)
         before, after = list(root.itersiblings(etree.PI, preceding=True))[::-1], list(root.itersiblings(etree.PI))
-        if sum(map(len, (before, after, self.before, self.after))) > _MOST_INSTRUCTIONS:
+        if len(before) + len(after) + len(self.before) + len(self.after) > _MOST_INSTRUCTIONS:
             raise TooLarge(f"More than {_MOST_INSTRUCTIONS} processing instructions stand around the root element.")
         self.before += (_canonical_instruction(instruction) + b"\n" for instruction in before)
         self.after += (b"\n" + _canonical_instruction(instruction) for instruction in after)
@@ -93,5 +94,6 @@ class Growing(Iterator[Element]):
         return root
 
 
-def _canonical_instruction(instruction: etree._ProcessingInstruction) -> bytes:
+def _canonical_instruction(node: Element) -> bytes:
+    instruction = cast(etree._ProcessingInstruction, node)
     return f"<?{' '.join(filter(None, (instruction.target, instruction.text)))}?>".encode()
