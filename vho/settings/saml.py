@@ -11,6 +11,8 @@ Cipher = Literal["aes128-cbc", "aes256-cbc", "aes128-gcm", "aes256-gcm"]
 class SamlSettings(Section):
     """What we send to services, and what we accept from them."""
 
+    strict_saml2int: bool = False
+    """Follow saml2int 2.0 wherever eduID.hu's practice differs: transient NameIDs, GCM, no unencrypted assertion."""
     name_id_format: Literal["persistent", "transient"] = "persistent"
     """The NameID for a service that names no format, in its request or in its metadata."""
     cipher: Cipher = "aes128-cbc"
