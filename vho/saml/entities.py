@@ -69,6 +69,12 @@ class ServiceProvider:
     signing_methods: tuple[str, ...] = ()
     digest_methods: tuple[str, ...] = ()
     categories: tuple[str, ...] = ()
+    logout_endpoints: tuple[Endpoint, ...] = ()
+    """By Redirect, POST or SOAP, in the metadata's order."""
+    subject_id_requirement: str | None = None
+    """subject-id, pairwise-id, any or none."""
+    security_contacts: tuple[str, ...] = ()
+    """Mail addresses, without mailto:."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

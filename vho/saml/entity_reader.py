@@ -7,14 +7,19 @@ from datetime import datetime
 
 from vho.saml.entities import AttributeSet, Endpoint, Entity, IdentityProvider, RequestedAttribute, ServiceProvider
 from vho.saml.key_descriptors import read_keys
-from vho.saml.names import ALG, HTTP_ARTIFACT, HTTP_POST, HTTP_REDIRECT, MD, MDATTR, SAML, SAMLP, SHIBMD
+from vho.saml.names import ALG, HTTP_ARTIFACT, HTTP_POST, HTTP_REDIRECT, MD, MDATTR, SAML, SAMLP, SHIBMD, SOAP
 from vho.saml.presentation import read_presentation, web_address
 from vho.saml.refusals import Malformed, quoted
 from vho.saml.xml import Element, read_time
 
 ENTITY_CATEGORY = "http://macedir.org/entity-category"
+SUBJECT_ID_REQUIREMENT = "urn:oasis:names:tc:SAML:profiles:subject-id:req"
+SECURITY_CONTACT = "http://refeds.org/metadata/contactType/security"
 LONGEST_ENTITY_ID = 1024  # SAML Metadata 2.2.1
 
+_CONTACT_TYPE = "{http://refeds.org/metadata}contactType"
+_LOGOUT_BINDINGS = (HTTP_REDIRECT, HTTP_POST, SOAP)
+_REQUIREMENTS = ("subject-id", "pairwise-id", "any", "none")
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
 _INDEX = re.compile(r"\+?[0-9]{1,10}")
 
@@ -31,7 +36,7 @@ class Inherited:
         if (text := element.get("validUntil")) is not None:
             own = read_time(text)
             valid_until = min(own, valid_until or own)
-        return Inherited(valid_until, _distinct([*self.categories, *_categories(element)]))
+        return Inherited(valid_until, _distinct([*self.categories, *_tagged(element, ENTITY_CATEGORY)]))
 
 
 def read_descriptor(element: Element, around: Inherited) -> Entity:
@@ -60,10 +65,10 @@ def read_descriptor(element: Element, around: Inherited) -> Entity:
     )
 
 
-def _categories(element: Element) -> Iterator[str]:
+def _tagged(element: Element, name: str) -> Iterator[str]:
     for attributes in _extensions(element, f"{{{MDATTR}}}EntityAttributes"):
         for attribute in attributes.iterchildren(f"{{{SAML}}}Attribute"):
-            if attribute.get("Name", "").strip() == ENTITY_CATEGORY:
+            if attribute.get("Name", "").strip() == name:
                 yield from _values(attribute)
 
 
@@ -82,7 +87,27 @@ def _service(
         signing_methods=_algorithms(role, "SigningMethod") or _algorithms(entity, "SigningMethod"),
         digest_methods=_algorithms(role, "DigestMethod") or _algorithms(entity, "DigestMethod"),
         categories=categories,
+        logout_endpoints=_usable_endpoints(role, "SingleLogoutService", _LOGOUT_BINDINGS),
+        subject_id_requirement=_requirement(entity),
+        security_contacts=_security_contacts(entity, role),
     )
+
+
+def _requirement(entity: Element) -> str | None:
+    """The Subject Identifier Attributes Profile allows exactly one value."""
+    values = _distinct(_tagged(entity, SUBJECT_ID_REQUIREMENT))
+    return values[0] if len(values) == 1 and values[0] in _REQUIREMENTS else None
+
+
+def _security_contacts(*holders: Element) -> tuple[str, ...]:
+    addresses = _distinct(
+        address.text
+        for holder in holders
+        for contact in holder.iterchildren(f"{{{MD}}}ContactPerson")
+        if contact.get(_CONTACT_TYPE, "").strip() == SECURITY_CONTACT
+        for address in contact.iterchildren(f"{{{MD}}}EmailAddress")
+    )
+    return _distinct(address.removeprefix("mailto:") for address in addresses if address.isprintable())
 
 
 def _identity_provider(
@@ -106,8 +131,18 @@ def _saml2_roles(entity: Element, name: str) -> Iterator[Element]:
 
 
 def _endpoints(role: Element, name: str, bindings: tuple[str, ...]) -> tuple[Endpoint, ...]:
-    listed = [e for e in role.iterchildren(f"{{{MD}}}{name}") if e.get("Binding", "").strip() in bindings]
-    usable = tuple(
+    usable = _usable_endpoints(role, name, bindings)
+    if not usable and (listed := _listed(role, name, bindings)):
+        raise Malformed(f"Its {name} {quoted(listed[0].get('Location'))} is not an http or https address.")
+    return usable
+
+
+def _listed(role: Element, name: str, bindings: tuple[str, ...]) -> list[Element]:
+    return [e for e in role.iterchildren(f"{{{MD}}}{name}") if e.get("Binding", "").strip() in bindings]
+
+
+def _usable_endpoints(role: Element, name: str, bindings: tuple[str, ...]) -> tuple[Endpoint, ...]:
+    return tuple(
         Endpoint(
             binding=element.get("Binding", "").strip(),
             location=location,
@@ -115,12 +150,9 @@ def _endpoints(role: Element, name: str, bindings: tuple[str, ...]) -> tuple[End
             index=_index(element),
             is_default=_flag(element, "isDefault"),
         )
-        for element in listed
+        for element in _listed(role, name, bindings)
         if (location := web_address(element.get("Location", "")))
     )
-    if listed and not usable:
-        raise Malformed(f"Its {name} {quoted(listed[0].get('Location'))} is not an http or https address.")
-    return usable
 
 
 def _attribute_set(element: Element) -> AttributeSet:
