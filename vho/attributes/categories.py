@@ -1,0 +1,64 @@
+"""The entity categories that we support, and the bundle that each brings to a service."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+from vho.phrases import Phrase, _
+
+RESEARCH = "http://refeds.org/category/research-and-scholarship"
+ANONYMOUS = "https://refeds.org/category/anonymous"
+PSEUDONYMOUS = "https://refeds.org/category/pseudonymous"
+PERSONALIZED = "https://refeds.org/category/personalized"
+CONDUCT_1 = "http://www.geant.net/uri/dataprotection-code-of-conduct/v1"
+CONDUCT_2 = "https://refeds.org/category/code-of-conduct/v2"
+STUDENT = "https://myacademicid.org/entity-categories/esi"
+
+
+@dataclass(frozen=True, slots=True)
+class Category:
+    name: str
+    """In the settings."""
+    uri: str
+    label: Phrase
+    required: tuple[str, ...] = ()
+    optional: tuple[str, ...] = ()
+    """The person may untick these."""
+
+
+_PLACE = ("schacHomeOrganization", "eduPersonScopedAffiliation")
+_PERSON = ("displayName", "givenName", "sn", "mail")
+
+CATEGORIES = (
+    # A principal name is never reassigned here, so the bundle needs no targeted ID.
+    Category(
+        "research-and-scholarship",
+        RESEARCH,
+        _("Research and Scholarship"),
+        ("eduPersonPrincipalName", *_PERSON),
+        ("eduPersonScopedAffiliation",),
+    ),
+    Category("anonymous", ANONYMOUS, _("Anonymous Access"), _PLACE),
+    Category("pseudonymous", PSEUDONYMOUS, _("Pseudonymous Access"), (*_PLACE, "pairwise-id", "eduPersonAssurance")),
+    Category(
+        "personalized", PERSONALIZED, _("Personalized Access"), (*_PLACE, "subject-id", *_PERSON, "eduPersonAssurance")
+    ),
+    # These two have no bundle: they promise what the service requires, which every service gets.
+    Category("code-of-conduct-v1", CONDUCT_1, _("Code of Conduct, version 1")),
+    Category("code-of-conduct-v2", CONDUCT_2, _("Code of Conduct, version 2")),
+    Category("european-student-identifier", STUDENT, _("European Student Identifier"), ("schacPersonalUniqueCode",)),
+)
+
+
+class _Section(Protocol):
+    @property
+    def categories(self) -> tuple[str, ...]: ...
+
+
+class _Settings(Protocol):
+    @property
+    def release(self) -> _Section: ...
+
+
+def supported(settings: _Settings) -> tuple[str, ...]:
+    """The URIs for entity-category-support."""
+    return tuple(category.uri for category in CATEGORIES if category.name in settings.release.categories)
