@@ -6,23 +6,15 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import TypeVar
 
-from vho.saml import names, peer_keys, signatures
+from vho.saml import messages, names
 from vho.saml.assertions import NameId
 from vho.saml.bindings import Inbound
 from vho.saml.entities import AttributeSet, Endpoint, RequestedAttribute, ServiceProvider
 from vho.saml.name_ids import read_name_id
 from vho.saml.names import Status
-from vho.saml.refusals import (
-    BadSignature,
-    Malformed,
-    OutOfDate,
-    TooLarge,
-    UnregisteredConsumer,
-    WrongDestination,
-    quoted,
-)
+from vho.saml.refusals import BadSignature, Malformed, TooLarge, UnregisteredConsumer, quoted
 from vho.saml.rules import Rules
-from vho.saml.xml import SAML, SAMLP, Element, attribute_of, local_name, optional_child, read_time, text_of, write_time
+from vho.saml.xml import SAML, SAMLP, Element, attribute_of, optional_child, text_of
 
 _COMPARISONS = ("exact", "minimum", "maximum", "better")
 # Anybody can make us store a request, so what is kept of it stays small.
@@ -34,7 +26,8 @@ _Indexed = TypeVar("_Indexed", Endpoint, AttributeSet)
 class AuthnRequest:
     """A request that may be answered at `consumer_url`: with the status in `failure`, if that is set."""
 
-    id: str
+    id: str | None
+    """None when the service did not ask: the response is unsolicited."""
     service: str
     consumer_url: str
     relay_state: str | None = None
@@ -47,6 +40,7 @@ class AuthnRequest:
     context_classes: tuple[str, ...] = ()
     subject: NameId | None = None
     failure: Status | None = None
+    consumer_binding: str = names.HTTP_POST
 
 
 def accept(
@@ -54,16 +48,15 @@ def accept(
 ) -> AuthnRequest:
     """Raises when no answer at all may be sent."""
     element = inbound.element
-    if element.tag != SAMLP + "AuthnRequest":
-        raise Malformed(f"The message is a {quoted(local_name(element))}, not a SAML 2 AuthnRequest.")
-    if inbound.issuer != service.entity_id:
-        raise Malformed(f"The request is from {quoted(inbound.issuer)}, not from {service.entity_id}.")
-    peer_keys.strong_enough(service.keys, rules=rules, whose=service.entity_id)
-    is_signed = _check_signatures(inbound, service, rules)
-    _check_destination(element, destination, is_signed)
-    _check_age(element, now, rules)
-
-    consumer, binding_failure = _consumer(element, service)
+    request_id = messages.check(
+        inbound, service, "AuthnRequest", destination=destination, now=now, rules=rules, must_be_signed=False
+    )
+    consumer, binding_failure = _consumer(
+        service,
+        url=attribute_of(element, "AssertionConsumerServiceURL"),
+        index=_index(element, "AssertionConsumerServiceIndex"),
+        binding=attribute_of(element, "ProtocolBinding"),
+    )
     name_id_format, name_id_failure = _name_id_policy(element, service)
     comparison, classes, context_failure = _context(element)
     subject, subject_failure = _subject(element)
@@ -71,7 +64,7 @@ def accept(
     if len(repr((classes, subject))) > _KEPT_CHARACTERS:
         raise TooLarge(f"The request's Subject and contexts are longer than {_KEPT_CHARACTERS:,} characters.")
     return AuthnRequest(
-        id=_id(element),
+        id=request_id,
         service=service.entity_id,
         consumer_url=consumer.location,
         relay_state=inbound.relay_state,
@@ -83,7 +76,18 @@ def accept(
         context_classes=classes,
         subject=subject,
         failure=version_failure or binding_failure or name_id_failure or context_failure or subject_failure,
+        consumer_binding=consumer.binding,
     )
+
+
+def unsolicited(service: ServiceProvider, consumer_url: str | None, relay_state: str | None) -> AuthnRequest:
+    """Stands for the request that the service did not make (SAML Profiles 4.1.5)."""
+    if service.signs_requests:
+        raise BadSignature(
+            f"The metadata of {service.entity_id} says that it signs all its requests, so a sign-in must begin there."
+        )
+    consumer, _ = _consumer(service, url=consumer_url)
+    return AuthnRequest(None, service.entity_id, consumer.location, relay_state, consumer_binding=consumer.binding)
 
 
 def requested_attributes(service: ServiceProvider, attribute_set_index: int | None) -> tuple[RequestedAttribute, ...]:
@@ -98,52 +102,34 @@ def _default(candidates: Sequence[_Indexed]) -> _Indexed:
     return min(candidates, key=lambda one: (True, None, False).index(one.is_default))
 
 
-def _check_signatures(inbound: Inbound, service: ServiceProvider, rules: Rules) -> bool:
-    """SDP-IDP04 and SDP-IDP05: a signature may be optional, but one that is present must be right."""
-    query, enveloped = inbound.query_signature, signatures.is_signed(inbound.element)
-    sha1 = rules.allow_sha1_requests
-    if query:
-        signatures.verify_octets(query.octets, query.value, query.method, service.keys, rules=rules, allow_sha1=sha1)
-    elif enveloped:
-        signatures.verify(inbound.element, service.keys, rules=rules, allow_sha1=sha1)
-    elif service.signs_requests:
-        raise BadSignature(f"The request is not signed, but the metadata of {service.entity_id} says that all are.")
-    return query is not None or enveloped
-
-
-def _check_destination(element: Element, destination: str, is_signed: bool) -> None:
-    stated = attribute_of(element, "Destination")
-    if stated is None and is_signed:
-        raise WrongDestination("The request is signed but has no Destination, so it may be meant for somebody else.")
-    if stated not in (None, destination):
-        raise WrongDestination(f"The request is addressed to {quoted(stated)}, not to {destination}.")
-
-
-def _check_age(element: Element, now: datetime, rules: Rules) -> None:
-    stated = attribute_of(element, "IssueInstant")
-    if stated is None:
-        raise Malformed("The request has no IssueInstant.")
-    issued = read_time(stated)
-    if not now - rules.request_lifetime - rules.clock_skew <= issued <= now + rules.clock_skew:
-        raise OutOfDate(
-            f"The request is dated {write_time(issued)}, and it is now {write_time(now)}. "
-            "Either it is an old one, or the service's clock or ours is wrong."
-        )
-
-
-def _consumer(element: Element, service: ServiceProvider) -> tuple[Endpoint, Status | None]:
-    """SDP-IDP06. A wish for another binding gets its error status at an HTTP-POST consumer."""
-    url, index = attribute_of(element, "AssertionConsumerServiceURL"), _index(element, "AssertionConsumerServiceIndex")
+def _consumer(
+    service: ServiceProvider, *, url: str | None, index: int | None = None, binding: str | None = None
+) -> tuple[Endpoint, Status | None]:
+    """SDP-IDP06. A wish for a binding that cannot be had gets its error status at a consumer that can."""
     named = [one for one in service.consumers if url in (None, one.location) and (url or index in (None, one.index))]
     if not named and (url or index is not None):
         wish = quoted(url) if url else f"with the index {index}"
         raise UnregisteredConsumer(f"The metadata of {service.entity_id} does not list the consumer {wish}.")
-    if usable := [one for one in named if one.binding == names.HTTP_POST]:
-        wants_post = attribute_of(element, "ProtocolBinding") in (None, names.HTTP_POST)
-        return _default(usable), None if wants_post else Status.UNSUPPORTED_BINDING
-    if others := [one for one in service.consumers if one.binding == names.HTTP_POST]:
+    if usable := _usable([one for one in named if binding in (None, one.binding)], service):
+        return _default(usable), None
+    if others := _usable(named, service) or _usable(service.consumers, service):
         return _default(others), Status.UNSUPPORTED_BINDING
-    raise UnregisteredConsumer(f"The metadata of {service.entity_id} lists no HTTP-POST consumer.")
+    raise UnregisteredConsumer(
+        f"The metadata of {service.entity_id} lists no HTTP-POST consumer, "
+        "nor an Artifact consumer together with a signing key."
+    )
+
+
+def _usable(consumers: Sequence[Endpoint], service: ServiceProvider) -> list[Endpoint]:
+    """POST, which needs no back channel, unless Artifact is the only one or the declared default.
+
+    A service without a signing key could never resolve an artifact.
+    """
+    by_post = [one for one in consumers if one.binding == names.HTTP_POST]
+    by_artifact = [one for one in consumers if one.binding == names.HTTP_ARTIFACT]
+    if not by_artifact or not any(key.signs for key in service.keys):
+        return by_post
+    return by_post + [one for one in by_artifact if one.is_default or not by_post]
 
 
 def _name_id_policy(element: Element, service: ServiceProvider) -> tuple[str | None, Status | None]:
@@ -180,14 +166,6 @@ def _subject(element: Element) -> tuple[NameId | None, Status | None]:
     if name_id is None or (methods and names.BEARER not in methods):
         return None, Status.REQUEST_UNSUPPORTED
     return read_name_id(name_id), None
-
-
-def _id(element: Element) -> str:
-    """Not held to xs:ID: some services send a bare UUID, and want it back as it was."""
-    value = element.get("ID", "")
-    if not re.fullmatch(r"\S{1,256}", value):
-        raise Malformed("The request needs an ID of 1 to 256 characters, without spaces.")
-    return value
 
 
 def _flag(element: Element, name: str) -> bool:

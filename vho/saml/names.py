@@ -70,7 +70,7 @@ RESPONDER = _STATUS + "Responder"
 
 
 class Status(StrEnum):
-    """Why a sign-on failed, as the second-level codes of SAML Core 3.2.2.2."""
+    """Why a request failed, as the second-level codes of SAML Core 3.2.2.2."""
 
     NO_PASSIVE = _STATUS + "NoPassive"
     AUTHN_FAILED = _STATUS + "AuthnFailed"
@@ -80,6 +80,8 @@ class Status(StrEnum):
     UNKNOWN_PRINCIPAL = _STATUS + "UnknownPrincipal"
     REQUEST_UNSUPPORTED = _STATUS + "RequestUnsupported"
     UNSUPPORTED_BINDING = _STATUS + "UnsupportedBinding"
+    INVALID_ATTRIBUTE = _STATUS + "InvalidAttrNameOrValue"
+    PARTIAL_LOGOUT = _STATUS + "PartialLogout"
     VERSION_MISMATCH = _STATUS + "VersionMismatch"
     """A top-level code, which is sent alone."""
 
@@ -88,6 +90,8 @@ class Status(StrEnum):
         match self:
             case Status.VERSION_MISMATCH:
                 return self.value
+            case Status.PARTIAL_LOGOUT:
+                return SUCCESS
             case Status.NO_PASSIVE | Status.AUTHN_FAILED | Status.REQUEST_DENIED | Status.NO_AUTHN_CONTEXT:
                 return RESPONDER
             case _:

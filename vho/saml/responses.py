@@ -5,18 +5,16 @@ from datetime import datetime
 
 from lxml import etree
 
-from vho.saml import names
+from vho.saml import messages, names
 from vho.saml.algorithms import Protection
-from vho.saml.assertions import Assertion, Attribute, NameId, new_id
+from vho.saml.assertions import Assertion, Attribute, NameId
 from vho.saml.authn_requests import AuthnRequest
 from vho.saml.credentials import Credential
 from vho.saml.encryption import encrypt
 from vho.saml.name_ids import add_name_id
 from vho.saml.names import Status
 from vho.saml.signatures import sign
-from vho.saml.xml import SAML, SAMLP, Element, add, serialise, write_time
-
-_LONGEST_MESSAGE = 256  # SDP-G02
+from vho.saml.xml import SAML, Element, add, serialise, write_time
 
 
 def success(
@@ -28,9 +26,11 @@ def success(
     protection: Protection,
     now: datetime,
 ) -> bytes:
-    response = _response(request, issuer, now)
-    add(add(response, SAMLP + "Status"), SAMLP + "StatusCode", Value=names.SUCCESS)
-    element = _assertion(request, assertion, issuer, now)
+    response = _response(request, None, issuer, now)
+    return _with_assertion(response, _assertion(request, assertion, issuer, now), credential, protection)
+
+
+def _with_assertion(response: Element, element: Element, credential: Credential, protection: Protection) -> bytes:
     if protection.signs_assertion:
         sign(element, credential, protection.signing_method, protection.digest_method)
     if protection.encryption:
@@ -51,29 +51,18 @@ def failure(
     now: datetime,
     message: str | None = None,
 ) -> bytes:
-    response = _response(request, issuer, now)
-    holder = add(response, SAMLP + "Status")
-    top_level = add(holder, SAMLP + "StatusCode", Value=status.top_level)
-    if status != status.top_level:
-        add(top_level, SAMLP + "StatusCode", Value=status.value)
-    if message:
-        add(holder, SAMLP + "StatusMessage", message[:_LONGEST_MESSAGE])
+    response = _response(request, status, issuer, now, message)
     sign(response, credential, protection.signing_method, protection.digest_method)
     return serialise(response)
 
 
-def _response(request: AuthnRequest, issuer: str, now: datetime) -> Element:
-    response = etree.Element(
-        SAMLP + "Response",
-        ID=new_id(),
-        Version="2.0",
-        IssueInstant=write_time(now),
-        Destination=request.consumer_url,
-        InResponseTo=request.id,
-        nsmap={"samlp": names.SAMLP, "saml": names.SAML},
+def _response(
+    request: AuthnRequest, status: Status | None, issuer: str, now: datetime, message: str | None = None
+) -> Element:
+    to, request_id = request.consumer_url, request.id
+    return messages.status_response(
+        "Response", status, issuer=issuer, now=now, in_response_to=request_id, destination=to, message=message
     )
-    add(response, SAML + "Issuer", issuer)
-    return response
 
 
 def _assertion(request: AuthnRequest, assertion: Assertion, issuer: str, now: datetime) -> Element:

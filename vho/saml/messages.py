@@ -1,0 +1,118 @@
+"""What all of SAML's requests and responses share (SAML Core 3.2): judging a service's, and beginning our own."""
+
+import re
+from datetime import datetime
+
+from lxml import etree
+
+from vho.saml import names, peer_keys, signatures
+from vho.saml.assertions import new_id
+from vho.saml.bindings import Inbound
+from vho.saml.entities import ServiceProvider
+from vho.saml.names import Status
+from vho.saml.refusals import BadSignature, Malformed, OutOfDate, WrongDestination, quoted
+from vho.saml.rules import Rules
+from vho.saml.xml import SAML, SAMLP, Element, add, attribute_of, local_name, read_time, write_time
+
+_LONGEST_MESSAGE = 256  # SDP-G02
+
+
+def check(
+    inbound: Inbound,
+    service: ServiceProvider,
+    kind: str,
+    *,
+    destination: str,
+    now: datetime,
+    rules: Rules,
+    must_be_signed: bool = True,
+    by_soap: bool = False,
+) -> str:
+    """The ID of a fresh message of this kind (such as "LogoutRequest") from this service to us. Raises otherwise."""
+    element = inbound.element
+    if element.tag != SAMLP + kind:
+        raise Malformed(f"The message is a {quoted(local_name(element))}, not a SAML 2 {kind}.")
+    if inbound.issuer != service.entity_id:
+        raise Malformed(f"The request is from {quoted(inbound.issuer)}, not from {service.entity_id}.")
+    peer_keys.strong_enough(service.keys, rules=rules, whose=service.entity_id)
+    is_signed = _check_signatures(inbound, service, rules)
+    if must_be_signed and not is_signed:
+        raise BadSignature(f"The {kind} is not signed. It must be, with a key in the metadata of {service.entity_id}.")
+    # Only the browser's bindings demand a Destination (SAML Bindings 3.4.5.2 and 3.5.5.2).
+    _check_destination(element, destination, is_needed=is_signed and not by_soap)
+    _check_age(element, now, rules)
+    return _id(element)
+
+
+def _check_signatures(inbound: Inbound, service: ServiceProvider, rules: Rules) -> bool:
+    """SDP-IDP04 and SDP-IDP05: a signature may be optional, but one that is present must be right."""
+    query, enveloped = inbound.query_signature, signatures.is_signed(inbound.element)
+    sha1 = rules.allow_sha1_requests
+    if query:
+        signatures.verify_octets(query.octets, query.value, query.method, service.keys, rules=rules, allow_sha1=sha1)
+    elif enveloped:
+        signatures.verify(inbound.element, service.keys, rules=rules, allow_sha1=sha1)
+    elif service.signs_requests and inbound.element.tag == SAMLP + "AuthnRequest":
+        raise BadSignature(f"The request is not signed, but the metadata of {service.entity_id} says that all are.")
+    return query is not None or enveloped
+
+
+def _check_destination(element: Element, destination: str, *, is_needed: bool) -> None:
+    stated = attribute_of(element, "Destination")
+    if stated is None and is_needed:
+        raise WrongDestination("The request is signed but has no Destination, so it may be meant for somebody else.")
+    if stated not in (None, destination):
+        raise WrongDestination(f"The request is addressed to {quoted(stated)}, not to {destination}.")
+
+
+def _check_age(element: Element, now: datetime, rules: Rules) -> None:
+    stated = attribute_of(element, "IssueInstant")
+    if stated is None:
+        raise Malformed("The request has no IssueInstant.")
+    issued = read_time(stated)
+    if not now - rules.request_lifetime - rules.clock_skew <= issued <= now + rules.clock_skew:
+        raise OutOfDate(
+            f"The request is dated {write_time(issued)}, and it is now {write_time(now)}. "
+            "Either it is an old one, or the service's clock or ours is wrong."
+        )
+
+
+def _id(element: Element) -> str:
+    """Not held to xs:ID: some services send a bare UUID, and want it back as it was."""
+    value = element.get("ID", "")
+    if not re.fullmatch(r"\S{1,256}", value):
+        raise Malformed("The request needs an ID of 1 to 256 characters, without spaces.")
+    return value
+
+
+def begin(kind: str, *, issuer: str, now: datetime, **attributes: str | None) -> Element:
+    """A message of ours with a new ID and its Issuer. An attribute that is None is left out."""
+    stated = {name: value for name, value in attributes.items() if value is not None}
+    message = etree.Element(
+        SAMLP + kind,
+        {"ID": new_id(), "Version": "2.0", "IssueInstant": write_time(now), **stated},
+        nsmap={"samlp": names.SAMLP, "saml": names.SAML},
+    )
+    add(message, SAML + "Issuer", issuer)
+    return message
+
+
+def status_response(
+    kind: str,
+    status: Status | None = None,
+    *,
+    issuer: str,
+    now: datetime,
+    in_response_to: str | None,
+    destination: str | None = None,
+    message: str | None = None,
+) -> Element:
+    """A success unless a status is given. The caller adds the content, and then signs as its binding requires."""
+    response = begin(kind, issuer=issuer, now=now, Destination=destination, InResponseTo=in_response_to)
+    holder = add(response, SAMLP + "Status")
+    top_level = add(holder, SAMLP + "StatusCode", Value=status.top_level if status else names.SUCCESS)
+    if status and status != status.top_level:
+        add(top_level, SAMLP + "StatusCode", Value=status.value)
+    if message:
+        add(holder, SAMLP + "StatusMessage", message[:_LONGEST_MESSAGE])
+    return response

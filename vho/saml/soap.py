@@ -1,0 +1,54 @@
+"""SAML's SOAP binding: one message in the body of a SOAP 1.1 envelope (SAML Bindings 3.2)."""
+
+from lxml import etree
+
+from vho.saml.bindings import Inbound, read_issuer
+from vho.saml.refusals import Malformed, quoted
+from vho.saml.rules import Rules
+from vho.saml.xml import Element, add, attribute_of, local_name, only_child, parse, serialise
+
+_NAMESPACE = "http://schemas.xmlsoap.org/soap/envelope/"
+_SOAP = f"{{{_NAMESPACE}}}"
+_NEXT_ACTOR = "http://schemas.xmlsoap.org/soap/actor/next"
+CONTENT_TYPE = "text/xml; charset=utf-8"
+
+
+class NotUnderstood(Malformed):
+    """SOAP 1.1, 4.2.3."""
+
+
+class OtherVersion(Malformed):
+    """SOAP 1.1, 4.1.2."""
+
+
+def read(document: bytes, *, rules: Rules) -> Inbound:
+    """The request or response inside. A fault is raised, with what it says."""
+    root = parse(document, max_bytes=rules.message_bytes, max_depth=rules.xml_depth)
+    if root.tag != _SOAP + "Envelope":
+        refusal = OtherVersion if local_name(root) == "Envelope" else Malformed
+        raise refusal(f"The document must be a SOAP 1.1 Envelope, in the namespace {_NAMESPACE}.")
+    for header in root.iterfind(f"{_SOAP}Header/*"):
+        is_for_us = attribute_of(header, _SOAP + "actor") in (None, _NEXT_ACTOR)
+        if is_for_us and attribute_of(header, _SOAP + "mustUnderstand") in ("1", "true"):
+            raise NotUnderstood(f"The SOAP header {quoted(local_name(header))} is not supported.")
+    content = list(only_child(root, _SOAP + "Body").iterchildren("*"))
+    if len(content) != 1:
+        raise Malformed("The SOAP Body must hold exactly one SAML message.")
+    if content[0].tag == _SOAP + "Fault":
+        raise Malformed(f"The message is a SOAP fault: {quoted(content[0].findtext('faultstring'))}.")
+    return Inbound(read_issuer(content[0]), None, content[0])
+
+
+def envelope(message: Element | bytes) -> bytes:
+    """Joined as text, since moving a signed element into another tree may change its prefixes."""
+    content = message if isinstance(message, bytes) else serialise(message)
+    return b'<soap:Envelope xmlns:soap="%b"><soap:Body>%b</soap:Body></soap:Envelope>' % (_NAMESPACE.encode(), content)
+
+
+def fault(cause: Exception, *, is_ours: bool = False) -> bytes:
+    """`is_ours` tells the caller that the same message may succeed later."""
+    codes: dict[type, str] = {NotUnderstood: "MustUnderstand", OtherVersion: "VersionMismatch"}
+    element = etree.Element(_SOAP + "Fault", nsmap={"soap": _NAMESPACE})
+    add(element, "faultcode", "soap:" + codes.get(type(cause), "Server" if is_ours else "Client"))
+    add(element, "faultstring", "".join(filter(str.isprintable, str(cause))))
+    return envelope(element)
