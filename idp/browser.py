@@ -1,5 +1,8 @@
 """What the guest's browser holds: the sign-on session, and the mark of a browser that has signed in before."""
 
+import re
+from urllib.parse import unquote_to_bytes
+
 from flask import request
 
 from vho.people import throttles
@@ -15,13 +18,21 @@ BROWSER_COOKIE = "browser"
 LONGEST_USER_AGENT = 300
 
 
+def cookie() -> str | None:
+    """It stays after a logout. It then opens nothing, but tells whose browser may carry that logout on."""
+    return cookies.read(SESSION_COOKIE)
+
+
 def session(work: Work) -> Session | None:
-    return sessions.resume(work, cookies.read(SESSION_COOKIE))
+    return sessions.resume(work, cookie())
 
 
 def sign_in(work: Work, account: Account) -> int:
     user_agent = "".join(filter(str.isprintable, request.headers.get("User-Agent", "")[:LONGEST_USER_AGENT]))
-    session_id, token = sessions.start(work, account, session(work), user_agent or None)
+    previous = session(work)
+    session_id, token = sessions.start(work, account, previous, user_agent or None)
+    if previous is None and (old_token := cookie()):
+        sessions.succeed(work, session_id, account, old_token)
     cookies.write(SESSION_COOKIE, token)
     remember(work, account)
     return session_id
@@ -34,9 +45,18 @@ def stay_signed_in(work: Work, kept: Session, account: Account) -> None:
 
 
 def sign_out(work: Work) -> None:
+    """Here only: for changing accounts in the middle of a sign-in."""
     if ending := session(work):
         sessions.end(work, ending)
     cookies.remove(SESSION_COOKIE)
+
+
+def form_as_sent() -> dict[str, str]:
+    """Werkzeug rewrites bytes that are not UTF-8, and a RelayState must never go back changed."""
+    body, form = request.get_data(), request.form.to_dict()
+    if "RelayState" in form and (sent := re.search(rb"(?:^|&)RelayState=([^&]*)", body)):
+        form["RelayState"] = unquote_to_bytes(sent[1].replace(b"+", b" ")).decode(errors="surrogateescape")
+    return form
 
 
 def mark() -> str | None:

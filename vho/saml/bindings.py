@@ -12,7 +12,9 @@ from vho.saml.refusals import BadSignature, Malformed, TooLarge, quoted
 from vho.saml.rules import Rules
 from vho.saml.xml import SAML, Element, attribute_of, only_child, parse, read_base64, text_of, write_base64
 
-_SIGNED_PARAMETERS = (b"SAMLRequest", b"RelayState", b"SigAlg")
+REQUEST, RESPONSE = "SAMLRequest", "SAMLResponse"
+
+_SIGNED_PARAMETERS = (b"SAMLRequest", b"SAMLResponse", b"RelayState", b"SigAlg")
 _PARAMETERS = (*_SIGNED_PARAMETERS, b"Signature", b"SAMLEncoding")
 _DEFLATE = b"urn:oasis:names:tc:SAML:2.0:bindings:URL-Encoding:DEFLATE"
 _ENTITY_ID_LENGTH = 1024  # SAML Core 8.3.6
@@ -29,7 +31,7 @@ class QuerySignature:
 
 @dataclass(frozen=True, slots=True)
 class Inbound:
-    """A request that nobody has vouched for yet. Its issuer serves only to look up the sender."""
+    """A message that nobody has vouched for yet. Its issuer serves only to look up the sender."""
 
     issuer: str
     relay_state: str | None
@@ -37,18 +39,20 @@ class Inbound:
     query_signature: QuerySignature | None = None
 
 
-def read_redirect(query: bytes, *, rules: Rules) -> Inbound:
+def read_redirect(query: bytes, *, rules: Rules, field: str = REQUEST) -> Inbound:
     # Base64 and percent-encoding together make a value at most four times as long.
     if len(query) > 5 * (rules.message_bytes + rules.relay_state_bytes):
         raise _too_large(rules)
     raw = _raw_parameters(query)
-    if not raw.get(b"SAMLRequest"):
-        raise Malformed("The address has no SAMLRequest.")
+    if not raw.get(field.encode()):
+        raise Malformed(f"The address has no {field}.")
+    if REQUEST.encode() in raw and RESPONSE.encode() in raw:
+        raise Malformed("The address has both a SAMLRequest and a SAMLResponse.")
     if unquote_to_bytes(raw.get(b"SAMLEncoding", _DEFLATE)) != _DEFLATE:
         raise Malformed("The SAMLEncoding is not DEFLATE, the only one that is supported.")
     state = unquote_to_bytes(raw.get(b"RelayState", b"").replace(b"+", b" ")).decode(errors="surrogateescape")
     relay_state = read_relay_state(state, rules)
-    message = _inflate(read_base64(unquote_to_bytes(raw[b"SAMLRequest"]), "SAMLRequest"), rules)
+    message = _inflate(read_base64(unquote_to_bytes(raw[field.encode()]), field), field, rules)
     element = parse(message, max_bytes=rules.message_bytes, max_depth=rules.xml_depth)
     return Inbound(read_issuer(element), relay_state, element, _query_signature(raw))
 
@@ -78,22 +82,22 @@ def _query_signature(raw: Mapping[bytes, bytes]) -> QuerySignature | None:
     )
 
 
-def _inflate(deflated: bytes, rules: Rules) -> bytes:
+def _inflate(deflated: bytes, field: str, rules: Rules) -> bytes:
     inflater = zlib.decompressobj(wbits=-zlib.MAX_WBITS)
     try:
         message = inflater.decompress(deflated, rules.message_bytes + 1)
     except zlib.error:
-        raise Malformed("The SAMLRequest is not compressed with DEFLATE, as a redirect's must be.") from None
+        raise Malformed(f"The {field} is not compressed with DEFLATE, as a redirect's must be.") from None
     if len(message) > rules.message_bytes:
         raise _too_large(rules)
     if not inflater.eof:
-        raise Malformed("The SAMLRequest has been cut off.")
+        raise Malformed(f"The {field} has been cut off.")
     return message
 
 
-def read_post(form: Mapping[str, str], *, rules: Rules) -> Inbound:
+def read_post(form: Mapping[str, str], *, rules: Rules, field: str = REQUEST) -> Inbound:
     relay_state = read_relay_state(form.get("RelayState"), rules)
-    element = read_form_message(form, "SAMLRequest", rules)
+    element = read_form_message(form, field, rules)
     return Inbound(read_issuer(element), relay_state, element)
 
 
@@ -135,19 +139,27 @@ def read_issuer(message: Element) -> str:
     return entity_id
 
 
-def post_fields(response: bytes, relay_state: str | None) -> dict[str, str]:
-    fields = {"SAMLResponse": write_base64(response)}
+def post_fields(message: bytes, relay_state: str | None, *, field: str = RESPONSE) -> dict[str, str]:
+    fields = {field: write_base64(message)}
     if relay_state:
         fields["RelayState"] = relay_state
     return fields
 
 
-def redirect_url(endpoint_url: str, request: bytes, relay_state: str | None, credential: Credential | None) -> str:
-    fields = {"SAMLRequest": write_base64(zlib.compress(request, wbits=-zlib.MAX_WBITS))}
+def redirect_url(
+    endpoint_url: str,
+    message: bytes,
+    relay_state: str | None,
+    credential: Credential | None,
+    *,
+    field: str = REQUEST,
+    method: str = names.RSA_SHA256,
+) -> str:
+    fields = {field: write_base64(zlib.compress(message, wbits=-zlib.MAX_WBITS))}
     if relay_state:
         fields["RelayState"] = relay_state
     if credential:
-        fields["SigAlg"] = names.RSA_SHA256
-        fields["Signature"] = write_base64(signatures.sign_octets(urlencode(fields).encode(), credential))
+        fields["SigAlg"] = method
+        fields["Signature"] = write_base64(signatures.sign_octets(urlencode(fields).encode(), credential, method))
     address = endpoint_url.partition("#")[0].rstrip("?&")
     return address + ("&" if "?" in address else "?") + urlencode(fields)

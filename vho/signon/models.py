@@ -22,6 +22,8 @@ class SessionRow(Base):
     address: Mapped[str | None]
     user_agent: Mapped[str | None]
     """Both as they were when the password was given, so that the person can tell their sessions apart."""
+    successor_id: Mapped[int | None] = mapped_column(ForeignKey("sessions.id", ondelete="CASCADE"), index=True)
+    """Set on a lapsed session: the person's latest one in the same browser. A logout ends them together."""
 
 
 class Participation(Base):
@@ -32,7 +34,7 @@ class Participation(Base):
     session_id: Mapped[int] = mapped_column(ForeignKey(SessionRow.id, ondelete="CASCADE"), primary_key=True)
     service: Mapped[str] = mapped_column(primary_key=True)
     name_id_format: Mapped[str] = mapped_column(primary_key=True)
-    name_id: Mapped[str]
+    name_id: Mapped[str] = mapped_column(index=True)
     session_index: Mapped[str] = mapped_column(index=True)
 
 

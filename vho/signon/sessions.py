@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from sqlalchemy import bindparam, delete, insert, select, update
+from sqlalchemy import Row, bindparam, delete, insert, or_, select, update
 
 from vho import audit
 from vho.people import accounts, authentication, directories, documents
@@ -90,6 +90,24 @@ def start(work: Work, account: Account, previous: Session | None, user_agent: st
     return session_id, token
 
 
+def succeed(work: Work, session_id: int, account: Account, old_token: str) -> None:
+    """The services of the browser's lapsed session still know the person, so a logout has to find them."""
+    lapsed = behind(work, old_token)
+    if lapsed and lapsed.person_id == account.id:
+        earlier = update(SessionRow).where(or_(SessionRow.id == lapsed.id, SessionRow.successor_id == lapsed.id))
+        work.execute(earlier.where(SessionRow.id != session_id).values(successor_id=session_id))
+
+
+def behind(work: Work, token: str | None) -> Row[int, int] | None:
+    """The `id` and `person_id` of the cookie's session, even if that has lapsed. Only for ending it."""
+    stored = select(SessionRow.id, SessionRow.person_id).where(SessionRow.successor_id.is_(None))
+    return work.execute(stored.where(SessionRow.token_hash == browser_hash(work, token))).first()
+
+
+def browser_hash(work: Work, token: str | None) -> bytes:
+    return work.secret.digest("session", token or "")
+
+
 def carry_over(work: Work, session: Session, account: Account) -> str:
     """Lets this session alone outlive a new password. Its cookie changes, so that a copy of it ends too."""
     token = new_token()
@@ -102,17 +120,20 @@ def end(work: Work, session: Session) -> None:
     end_by_id(work, session.id, session.account)
 
 
-def end_by_id(work: Work, session_id: int, account: Account) -> None:
-    """Also ends the admin sessions that came from it."""
+def end_by_id(work: Work, session_id: int, account: Account, *, by: str | None = None) -> None:
+    """Also ends the admin sessions that came from it. `by` is the service that asked for it."""
     # The sign-on session is always locked before its admin sessions, so that two requests cannot deadlock.
     work.execute(select(SessionRow.id).where(SessionRow.id == session_id).with_for_update())
-    indexes = select(Participation.session_index).where(Participation.session_id == session_id)
+    ending = or_(SessionRow.id == session_id, SessionRow.successor_id == session_id)
+    indexes = select(Participation.session_index).join(SessionRow).where(ending)
     if work.execute(delete(AdminSessionRow).where(AdminSessionRow.session_index.in_(indexes))).rowcount:
         audit.record(
             work, audit.Event.ADMIN_SIGNED_OUT, username=account.username, organisation=account.organisation_slug
         )
     work.execute(delete(SessionRow).where(SessionRow.id == session_id))
-    audit.record(work, audit.Event.SIGNED_OUT, username=account.username, organisation=account.organisation_slug)
+    audit.record(
+        work, audit.Event.SIGNED_OUT, username=account.username, organisation=account.organisation_slug, service=by
+    )
 
 
 def services_in(work: Work, session: Session) -> list[str]:
