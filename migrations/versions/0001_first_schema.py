@@ -547,6 +547,19 @@ def upgrade() -> None:
         sa.UniqueConstraint("person_id", "purpose", name=op.f("links_person_id_purpose_uq")),
     )
     op.create_table(
+        "logouts",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("person_id", NUMBER, nullable=False),
+        sa.Column("ticket_hash", sa.LargeBinary(), nullable=False),
+        sa.Column("asker", sa.Text(), nullable=True),
+        sa.Column("begun_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("logouts_person_id_fk"), ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("id", name=op.f("logouts_pk")),
+        sa.UniqueConstraint("ticket_hash", name=op.f("logouts_ticket_hash_uq")),
+    )
+    op.create_index(op.f("logouts_begun_at_ix"), "logouts", ["begun_at"], unique=False)
+    op.create_index(op.f("logouts_person_id_ix"), "logouts", ["person_id"], unique=False)
+    op.create_table(
         "memberships",
         sa.Column("person_id", NUMBER, nullable=False),
         sa.Column("group_id", NUMBER, nullable=False),
@@ -668,13 +681,18 @@ def upgrade() -> None:
         sa.Column("last_seen_at", sa.DateTime(), nullable=False),
         sa.Column("address", sa.Text(), nullable=True),
         sa.Column("user_agent", sa.Text(), nullable=True),
+        sa.Column("successor_id", NUMBER, nullable=True),
         sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("sessions_person_id_fk"), ondelete="CASCADE"),
+        sa.ForeignKeyConstraint(
+            ["successor_id"], ["sessions.id"], name=op.f("sessions_successor_id_fk"), ondelete="CASCADE"
+        ),
         sa.PrimaryKeyConstraint("id", name=op.f("sessions_pk")),
         sa.UniqueConstraint("token_hash", name=op.f("sessions_token_hash_uq")),
         sqlite_autoincrement=True,
     )
     op.create_index(op.f("sessions_password_at_ix"), "sessions", ["password_at"], unique=False)
     op.create_index(op.f("sessions_person_id_ix"), "sessions", ["person_id"], unique=False)
+    op.create_index(op.f("sessions_successor_id_ix"), "sessions", ["successor_id"], unique=False)
     op.create_table(
         "wishes",
         sa.Column("id", NUMBER, nullable=False),
@@ -723,6 +741,26 @@ def upgrade() -> None:
     op.create_index(op.f("admin_sessions_person_id_ix"), "admin_sessions", ["person_id"], unique=False)
     op.create_index(op.f("admin_sessions_session_index_ix"), "admin_sessions", ["session_index"], unique=False)
     op.create_index(op.f("admin_sessions_started_at_ix"), "admin_sessions", ["started_at"], unique=False)
+    op.create_table(
+        "logout_parties",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("logout_id", NUMBER, nullable=False),
+        sa.Column("browser_hash", sa.LargeBinary(), nullable=False),
+        sa.Column("service", sa.Text(), nullable=False),
+        sa.Column("name_id_format", sa.Text(), nullable=False),
+        sa.Column("name_id", sa.Text(), nullable=False),
+        sa.Column("session_index", sa.Text(), nullable=False),
+        sa.Column("state", sa.Text(), nullable=False),
+        sa.Column("request_id", sa.Text(), nullable=True),
+        sa.ForeignKeyConstraint(
+            ["logout_id"], ["logouts.id"], name=op.f("logout_parties_logout_id_fk"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("logout_parties_pk")),
+        sa.UniqueConstraint("request_id", name=op.f("logout_parties_request_id_uq")),
+        sqlite_autoincrement=True,
+    )
+    op.create_index(op.f("logout_parties_browser_hash_ix"), "logout_parties", ["browser_hash"], unique=False)
+    op.create_index(op.f("logout_parties_logout_id_ix"), "logout_parties", ["logout_id"], unique=False)
     op.create_table(
         "role_invitations",
         sa.Column("id", NUMBER, nullable=False),
@@ -803,6 +841,7 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("session_id", "service", "name_id_format", name=op.f("session_services_pk")),
     )
+    op.create_index(op.f("session_services_name_id_ix"), "session_services", ["name_id"], unique=False)
     op.create_index(op.f("session_services_session_index_ix"), "session_services", ["session_index"], unique=False)
     op.create_table(
         "waiting_identifiers",
