@@ -36,7 +36,10 @@ class World:
 
     def publish(self, services, *requested, **registration):
         """From now on the feed holds these services, registered as in `Service.metadata`."""
-        self._federation.publish(service.metadata(requested, **registration) for service in services)
+        self.publish_metadata(*(service.metadata(requested, **registration) for service in services))
+
+    def publish_metadata(self, *entities):
+        self._federation.publish(entities)
         self.served.run("source", "refresh")
 
 

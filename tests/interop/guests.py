@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from lxml import etree
 
+from tests.peers.service import carry
 from tests.support.visitor import Visitor
 
 PASSWORD = "kilenc sárga gőzmozdony"
@@ -23,7 +24,8 @@ def register(served, username, *options):
 class Visit:
     steps: list
     """The forms that the guest filled in at the VHO: "password", "terms" and "consent"."""
-    response: etree._Element
+    response: etree._Element | None
+    """None if it went by Artifact."""
     received: object
 
 
@@ -37,10 +39,16 @@ class Guest:
         page = self.browser.get(service.login_url(**options) if options else service.protected_url)
         return self.go_on(page, service, consent=consent)
 
+    def log_out(self, service, **options):
+        """Starts a logout at the service, and returns the first page that waits for the guest."""
+        return carry(self.browser.get(service.logout_url(**options)))
+
     def go_on(self, page, service, *, consent="accept"):
         steps = []
         for _ in range(MOST_PAGES):
             assert page.status == 200, page.text
+            if page.url.startswith(service.base_url) and not page.soup.form:
+                return Visit(steps, None, service.received(page))
             if "SAMLResponse" in page.form_fields:
                 response = etree.fromstring(base64.b64decode(page.form_fields["SAMLResponse"]))
                 return Visit(steps, response, service.received(page.submit()))

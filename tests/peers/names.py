@@ -4,6 +4,14 @@ from saml2.attributemaps.saml_uri import MAP
 
 PERSISTENT = "urn:oasis:names:tc:SAML:2.0:nameid-format:persistent"
 TRANSIENT = "urn:oasis:names:tc:SAML:2.0:nameid-format:transient"
+MFA = "https://refeds.org/profile/mfa"
+ENTITY_CATEGORY = "http://macedir.org/entity-category"
+SUBJECT_ID_REQUIREMENT = "urn:oasis:names:tc:SAML:profiles:subject-id:req"
+BINDINGS = {
+    "redirect": "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-Redirect",
+    "post": "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-POST",
+    "soap": "urn:oasis:names:tc:SAML:2.0:bindings:SOAP",
+}
 URI_FORMAT = MAP["identifier"]
 
 SAML_NAMES = MAP["to"]
@@ -12,6 +20,7 @@ FRIENDLY_NAMES = MAP["fro"]
 NAMESPACES = {
     "ds": "http://www.w3.org/2000/09/xmldsig#",
     "md": "urn:oasis:names:tc:SAML:2.0:metadata",
+    "mdattr": "urn:oasis:names:tc:SAML:metadata:attribute",
     "saml": "urn:oasis:names:tc:SAML:2.0:assertion",
     "samlp": "urn:oasis:names:tc:SAML:2.0:protocol",
     "xenc": "http://www.w3.org/2001/04/xmlenc#",

@@ -28,6 +28,7 @@ def configure(peer, sources, settings):
         "session.cookie.secure": False,
         # Cookies ignore ports.
         "session.phpsession.cookiename": f"session{peer.port}",
+        "session.cookie.name": f"stored{peer.port}",
         "session.authtoken.cookiename": f"token{peer.port}",
         **settings,
     }

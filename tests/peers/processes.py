@@ -50,9 +50,9 @@ class _Blanks(Template):
     delimiter = "@"  # PHP, nginx and Shibboleth all have uses of their own for the dollar sign.
 
 
-def install(folder, name, **values):
+def install(folder, name, *, to=None, **values):
     """Copies files/NAME into the folder, with each @blank filled in."""
-    write(folder / name, _Blanks((FILES / name).read_text()).substitute(values, folder=folder))
+    write(folder / (to or name), _Blanks((FILES / name).read_text()).substitute(values, folder=folder))
 
 
 @contextmanager
@@ -72,7 +72,7 @@ def daemon(command, *, folder, address, environment=None):
         )
     try:
         deadline = time.monotonic() + PATIENCE_SECONDS
-        while not _listens(address):
+        while not listens(address):
             if process.poll() is not None or time.monotonic() > deadline:
                 raise RuntimeError(f"{command[0]} did not start:\n{logs(folder)}")
             time.sleep(0.02)
@@ -88,7 +88,15 @@ def logs(folder):
     return "\n".join(f"--- {log.name}\n{log.read_text(errors='replace')}" for log in sorted(folder.glob("*.log")))
 
 
-def _listens(address):
+def wait_until(condition, failure, folder):
+    deadline = time.monotonic() + PATIENCE_SECONDS
+    while not condition():
+        if time.monotonic() > deadline:
+            raise RuntimeError(f"{failure}:\n{logs(folder)}")
+        time.sleep(0.02)
+
+
+def listens(address):
     is_port = isinstance(address, int)
     with socket.socket(socket.AF_INET if is_port else socket.AF_UNIX) as probe:
         return probe.connect_ex(("127.0.0.1", address) if is_port else str(address)) == 0

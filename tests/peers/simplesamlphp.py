@@ -3,29 +3,58 @@
 from contextlib import ExitStack
 from urllib.parse import urlencode
 
+from lxml import etree
+
 from tests.peers import php, processes
-from tests.peers.names import PERSISTENT, SAML_NAMES, TRANSIENT, URI_FORMAT
+from tests.peers.names import BINDINGS, NAMESPACES, PERSISTENT, SAML_NAMES, TRANSIENT, URI_FORMAT
 from tests.peers.peer import Peer
-from tests.peers.service import Service
+from tests.peers.service import SessionService
 
 KEYS = {"privatekey": "key.pem", "certificate": "certificate.pem"}
 
 
-class SimpleSamlSP(Service):
-    def _start(self, stack):
+class SimpleSamlSP(SessionService):
+    @property
+    def session_url(self):
+        return f"{self.protected_url}?session"
+
+    def trust(self, idp_metadata):
+        self.idp_metadata = idp_metadata
+        processes.write(self.folder / "idp.xml", idp_metadata)
+        keys = "md:IDPSSODescriptor/md:KeyDescriptor[not(@use='signing')]"
+        can_encrypt = bool(etree.fromstring(idp_metadata).xpath(keys, namespaces=NAMESPACES))
         source = {
             0: "saml:SP",
             "entityID": self.entity_id,
             "idp": self.idp_entity_id,
             "NameIDPolicy": False,  # Otherwise every request asks for a transient NameID.
+            "RelayState": self.protected_url,
+            "SingleLogoutServiceBinding": list(BINDINGS.values()),
+            "nameid.encryption": self.encrypts_name_ids and can_encrypt,
             "sign.authnrequest": self.signs_requests,
             "sign.logout": True,
+            "validate.logout": True,
             **KEYS,
         }
-        idp = self.folder / "idp.xml"
-        processes.write(idp, self.idp_metadata)
-        php.configure(self, {"sp": source}, {"metadata.sources": [{"type": "xml", "file": str(idp)}]})
+        php.write_array(self.folder / "authsources.php", "config", {"sp": source})
+
+    def logout_url(self, *, binding="redirect", asynchronous=False):
+        if asynchronous or binding == "soap":
+            raise ValueError("SimpleSAMLphp starts no logout that is asynchronous or goes by SOAP.")
+        return f"{self.protected_url}?logout={binding}"
+
+    def _prepare(self, _stack):
+        settings = {
+            "metadata.sources": [{"type": "xml", "file": str(self.folder / "idp.xml")}],
+            # Only this store can find a session without its cookie, as a logout by SOAP must.
+            "store.type": "sql",
+            "store.sql.dsn": f"sqlite:{self.folder}/sessions.sqlite",
+        }
+        php.configure(self, {}, settings)
+        self.trust(self.idp_metadata)
         processes.install(self.folder, "service.php", package=php.PACKAGE, protected_url=self.protected_url)
+
+    def _serve(self, stack):
         php.serve_plainly(self, stack)
 
     def _own_metadata(self):
@@ -93,10 +122,10 @@ class SimpleSamlIdP(Peer):
             "auth": "users",
             "scope": [self.scope],
             "UIInfo": {"DisplayName": {"en": self.name}},
-            "SingleSignOnServiceBinding": [
-                "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-Redirect",
-                "urn:oasis:names:tc:SAML:2.0:bindings:HTTP-POST",
-            ],
+            "SingleSignOnServiceBinding": [BINDINGS["redirect"], BINDINGS["post"]],
+            "SingleLogoutServiceBinding": [BINDINGS["redirect"], BINDINGS["post"]],
+            "sign.logout": True,
+            "validate.logout": True,
             "NameIDFormat": [PERSISTENT, TRANSIENT],
             "attributes.NameFormat": URI_FORMAT,
             "attributeencodings": {targeted_id: "raw"},

@@ -1,13 +1,16 @@
 """The peers against each other, without the product: a failure here is the test rig's."""
 
 import base64
+import zlib
 from contextlib import ExitStack
+from urllib.parse import parse_qs, urlsplit
 
 import pytest
+import requests
 
-from tests.peers.names import PERSISTENT, TRANSIENT
+from tests.peers.names import MFA, PERSISTENT, TRANSIENT
 from tests.peers.pysaml2 import Pysaml2SP
-from tests.peers.service import Declined, Rejected
+from tests.peers.service import Declined, Rejected, carry
 from tests.peers.shibboleth import ShibbolethSP
 from tests.peers.simplesamlphp import SimpleSamlIdP, SimpleSamlSP
 from tests.support.visitor import Visitor
@@ -79,6 +82,52 @@ def test_shibboleth_drops_a_value_from_a_foreign_scope(services):
     service = services[ShibbolethSP]
     received = service.received(response_page(service.protected_url).submit())
     assert received.attributes["eduPersonScopedAffiliation"] == ["staff@home.example.org"]
+
+
+def signed_in_at_both(services):
+    shibboleth, simplesaml = services[ShibbolethSP], services[SimpleSamlSP]
+    visitor = carry(response_page(shibboleth.protected_url)).visitor
+    carry(visitor.get(simplesaml.protected_url))
+    assert shibboleth.has_session(visitor)
+    assert simplesaml.has_session(visitor)
+    return visitor
+
+
+@pytest.mark.parametrize("binding", ["redirect", "post"])
+@pytest.mark.parametrize("kind", KINDS[:2])
+def test_a_logout_at_either_service_ends_both_sessions(services, kind, binding):
+    visitor, start = signed_in_at_both(services), services[kind]
+    page = visitor.get(start.logout_url(binding=binding))
+    assert page.url.startswith(start.logout_url(binding="post")) == (binding == "post")
+    assert start.logout_status(carry(page)) == "Success"
+    assert not any(services[kind].has_session(visitor) for kind in KINDS[:2])
+    assert start.logout_status(visitor.get(start.logout_url())) is None
+
+
+@pytest.mark.parametrize("kind", KINDS[:2])
+def test_sessions_survive_a_stop_and_new_metadata(idp, services, kind):
+    visitor, service = signed_in_at_both(services), services[kind]
+    with service.stopped(), pytest.raises(requests.ConnectionError):
+        visitor.get(service.protected_url)
+    metadata = idp.metadata()
+    service.trust(metadata.replace(b"SSOService.php", b"moved.php"))
+    moved = visitor.get(service.login_url(), allow_redirects=False)
+    service.trust(metadata)
+    assert "moved.php" in moved.headers["Location"]
+    assert service.has_session(visitor)
+
+
+@pytest.mark.parametrize("kind", KINDS[:2])
+def test_a_service_takes_an_unsolicited_response(idp, services, kind):
+    page = response_page(f"{idp.sign_on_url}?spentityid={services[kind].entity_id}").submit()
+    assert services[kind].received(page).issuer == idp.entity_id
+
+
+def test_shibboleth_has_a_place_that_a_password_does_not_open(services):
+    request = Visitor().get(services[ShibbolethSP].mfa_url, allow_redirects=False).headers["Location"]
+    (deflated,) = parse_qs(urlsplit(request).query)["SAMLRequest"]
+    assert MFA.encode() in zlib.decompress(base64.b64decode(deflated), wbits=-15)
+    assert response_page(services[ShibbolethSP].mfa_url).submit().status == 401
 
 
 def test_the_tuned_identity_provider_signs_people_in():

@@ -1,5 +1,5 @@
 <?php
-// The protected page: it starts a sign-in, or shows what the last one brought.
+// The protected page: it starts a sign-in or a logout, or shows what the last one brought.
 require '@package/lib/_autoload.php';
 
 use SimpleSAML\Auth\State;
@@ -27,17 +27,30 @@ function show($facts)
 // SimpleSAMLphp posts a request only to an IdP that offers nothing else.
 function forget_redirect_binding()
 {
-    $idp = preg_replace('#<[^<]*SingleSignOnService[^>]*HTTP-Redirect[^>]*/>#', '', file_get_contents('@folder/idp.xml'));
+    $idp = preg_replace('#<[^<]*Single(SignOn|Logout)Service[^>]*HTTP-Redirect[^>]*/>#', '', file_get_contents('@folder/idp.xml'));
     $config = Configuration::getConfig()->toArray();
     $config['metadata.sources'] = [['type' => 'xml', 'xml' => $idp]];
     Configuration::setPreLoadedConfig(Configuration::loadFromArray($config));
 }
 
 $options = json_decode($_GET['options'] ?? '{}', true);
-if (($options['binding'] ?? null) === 'post') {
+if (($options['binding'] ?? $_GET['logout'] ?? null) === 'post') {
     forget_redirect_binding();
 }
 $service = new \SimpleSAML\Auth\Simple('sp');
+
+if (isset($_GET['session'])) {
+    show(['issuer' => $service->isAuthenticated() ? $service->getAuthData('saml:sp:IdP') : null]);
+}
+
+if (isset($_GET['logout'])) {
+    $service->logout(['ReturnTo' => '@protected_url', 'ReturnStateParam' => 'ended', 'ReturnStateStage' => 'ended']);
+}
+
+if (isset($_GET['ended'])) {
+    $status = State::loadState($_GET['ended'], 'ended')['saml:sp:LogoutStatus'] ?? [];
+    show(['logout' => $status['SubCode'] ?? $status['Code'] ?? null]);
+}
 
 if (isset($_GET[State::EXCEPTION_PARAM])) {
     $error = State::loadExceptionState()[State::EXCEPTION_DATA];
