@@ -119,10 +119,12 @@ def upgrade() -> None:
         "saml_keys",
         sa.Column("id", NUMBER, nullable=False),
         sa.Column("use", sa.Text(), nullable=False),
+        sa.Column("stage", sa.Text(), nullable=False),
         sa.Column("sealed_private_key", sa.LargeBinary(), nullable=False),
         sa.Column("certificate", sa.LargeBinary(), nullable=False),
         sa.Column("created_at", sa.DateTime(), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("saml_keys_pk")),
+        sa.UniqueConstraint("use", "stage", name=op.f("saml_keys_use_stage_uq")),
     )
     op.create_table(
         "sign_ins",
