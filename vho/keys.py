@@ -7,7 +7,7 @@ from functools import lru_cache
 from cryptography import x509
 from cryptography.hazmat.primitives.asymmetric.rsa import RSAPrivateKey
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat, load_der_private_key
-from sqlalchemy import bindparam, select
+from sqlalchemy import UniqueConstraint, bindparam, select
 from sqlalchemy.orm import Mapped
 
 from vho.saml.credentials import Credential
@@ -23,24 +23,39 @@ class Use(StrEnum):
     ENCRYPTION = "encryption"
 
 
+class Stage(StrEnum):
+    NEXT = "next"
+    CURRENT = "current"
+    PREVIOUS = "previous"
+
+
 class Key(Base):
     __tablename__ = "saml_keys"
+    __table_args__ = (UniqueConstraint("use", "stage"),)
 
     id: Mapped[Id]
     use: Mapped[str]
+    stage: Mapped[str]
     sealed_private_key: Mapped[bytes]
     certificate: Mapped[bytes]
     created_at: Mapped[datetime]
 
+    @property
+    def public(self) -> x509.Certificate:
+        return x509.load_der_x509_certificate(self.certificate)
 
-CURRENT = select(Key.sealed_private_key, Key.certificate).where(Key.use == bindparam("use"))
+
+_OF_USE = select(Key.sealed_private_key, Key.certificate).where(Key.use == bindparam("use"))
+CURRENT = _OF_USE.where(Key.stage == Stage.CURRENT.value)
+_HELD = _OF_USE.add_columns(Key.stage).order_by(Key.stage != Stage.CURRENT.value, Key.id)
 
 
-def add(work: Work, use: Use, credential: Credential) -> None:
+def add(work: Work, use: Use, credential: Credential, stage: Stage = Stage.CURRENT) -> None:
     private_key = credential.private_key.private_bytes(Encoding.DER, PrivateFormat.PKCS8, NoEncryption())
     work.db.add(
         Key(
             use=use,
+            stage=stage,
             sealed_private_key=work.secret.seal(PURPOSE, private_key),
             certificate=credential.certificate.public_bytes(Encoding.DER),
             created_at=work.now,
@@ -50,6 +65,23 @@ def add(work: Work, use: Use, credential: Credential) -> None:
 
 def current(work: Work, use: Use) -> Credential:
     return _open(work.secret, *work.execute(CURRENT, {"use": use.value}).one())
+
+
+def decrypting(work: Work) -> list[Credential]:
+    """Every key that a peer may have encrypted to, the current one first (IIP-IDP19)."""
+    rows = work.execute(_HELD, {"use": Use.ENCRYPTION.value})
+    return [_open(work.secret, row.sealed_private_key, row.certificate) for row in rows]
+
+
+def published(work: Work, use: Use) -> list[x509.Certificate]:
+    """What our metadata lists, the current one first."""
+    rows = work.execute(_HELD, {"use": use.value})
+    return [x509.load_der_x509_certificate(row.certificate) for row in rows if is_published(use, row.stage)]
+
+
+def is_published(use: str, stage: str) -> bool:
+    """Peers must stop encrypting to a key before we can erase it, so that one leaves the metadata a step earlier."""
+    return (use, stage) != (Use.ENCRYPTION, Stage.PREVIOUS)
 
 
 @lru_cache(maxsize=8)

@@ -1,6 +1,6 @@
 """The metadata that we publish about ourselves. It advertises only what works (SDP-MD04)."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from cryptography import x509
@@ -21,6 +21,11 @@ _DISCOVERY = ElementMaker(namespace=_DISCOVERY_PROTOCOL, nsmap={"idpdisc": _DISC
 _MDATTR = ElementMaker(namespace=names.MDATTR, nsmap={"mdattr": names.MDATTR})
 _SAML = ElementMaker(namespace=names.SAML, nsmap={"saml": names.SAML})
 
+_ASYNCHRONOUS_LOGOUT = "urn:oasis:names:tc:SAML:2.0:protocol:ext:async-slo"
+_REFEDS = "http://refeds.org/metadata"
+_CATEGORY_SUPPORT = "http://macedir.org/entity-category-support"
+_CERTIFICATION = "urn:oasis:names:tc:SAML:attribute:assurance-certification"
+
 _DIGESTS = (names.SHA256, names.SHA384, names.SHA512)
 _SIGNATURES = (
     names.RSA_SHA256,
@@ -36,7 +41,7 @@ _CIPHERS = (names.AES128_GCM, names.AES256_GCM, names.AES128_CBC, names.AES256_C
 @dataclass(frozen=True, slots=True)
 class Contact:
     kind: str
-    """technical, support, administrative, billing or other."""
+    """technical, support, administrative, billing, other, or security as REFEDS defines it."""
     name: str
     mail: str
 
@@ -62,6 +67,7 @@ class Publisher:
     domain_hints: Sequence[str] = ()
     ip_hints: Sequence[str] = ()
     geolocation_hints: Sequence[str] = ()
+    certifications: Sequence[str] = ()
 
 
 def describe_identity_provider(
@@ -72,7 +78,13 @@ def describe_identity_provider(
     scopes: Sequence[str],
     signing: Sequence[x509.Certificate],
     name_id_formats: Sequence[str],
+    encryption: Sequence[x509.Certificate] = (),
+    logout_url: str | None = None,
+    soap_url: str | None = None,
+    supported_categories: Sequence[str] = (),
 ) -> bytes:
+    """`soap_url` takes logout requests, artifacts and attribute queries."""
+    logouts = {names.HTTP_REDIRECT: logout_url, names.HTTP_POST: logout_url, names.SOAP: soap_url}
     hints = [
         *map(_MDUI.IPHint, publisher.ip_hints),
         *map(_MDUI.DomainHint, publisher.domain_hints),
@@ -80,11 +92,13 @@ def describe_identity_provider(
     ]
     role = _MD.IDPSSODescriptor(
         _MD.Extensions(
-            *(_SHIBMD.Scope(scope, regexp="false") for scope in dict.fromkeys(scopes)),
+            *_scopes(scopes),
             _interface(publisher),
             *([_MDUI.DiscoHints(*hints)] if hints else []),
         ),
-        *(_key("signing", certificate) for certificate in signing),
+        *_keys(signing, encryption),
+        *([_MD.ArtifactResolutionService(Binding=names.SOAP, Location=soap_url, index="0")] if soap_url else []),
+        *(_logout(binding, location) for binding, location in logouts.items() if location),
         *map(_MD.NameIDFormat, name_id_formats),
         _MD.SingleSignOnService(Binding=names.HTTP_REDIRECT, Location=sign_on_url),
         _MD.SingleSignOnService(Binding=names.HTTP_POST, Location=sign_on_url),
@@ -92,7 +106,18 @@ def describe_identity_provider(
     )
     if publisher.error_url:
         role.set("errorURL", publisher.error_url)
-    return _entity(entity_id, publisher, role)
+    roles = [role]
+    if soap_url:
+        roles.append(
+            _MD.AttributeAuthorityDescriptor(
+                *([_MD.Extensions(*_scopes(scopes))] if scopes else []),
+                *_keys(signing, encryption),
+                _MD.AttributeService(Binding=names.SOAP, Location=soap_url),
+                *map(_MD.NameIDFormat, name_id_formats),
+                protocolSupportEnumeration=names.SAMLP,
+            )
+        )
+    return _entity(entity_id, publisher, roles, {_CATEGORY_SUPPORT: supported_categories})
 
 
 def describe_service(
@@ -116,8 +141,7 @@ def describe_service(
         )
     role = _MD.SPSSODescriptor(
         extensions,
-        *(_key("signing", certificate) for certificate in signing),
-        *(_key("encryption", certificate, _CIPHERS) for certificate in encryption),
+        *_keys(signing, encryption),
         *map(_MD.NameIDFormat, name_id_formats),
         _MD.AssertionConsumerService(Binding=names.HTTP_POST, Location=consumer_url, index="0", isDefault="true"),
         protocolSupportEnumeration=names.SAMLP,
@@ -139,22 +163,23 @@ def describe_service(
                 isDefault="true",
             )
         )
-    if not subject_identifier:
-        return _entity(entity_id, publisher, role)
-    requirement = _SAML.Attribute(
-        _SAML.AttributeValue(subject_identifier), Name=_SUBJECT_REQUIREMENT, NameFormat=names.URI_NAME_FORMAT
-    )
-    return _entity(entity_id, publisher, role, _MDATTR.EntityAttributes(requirement))
+    requirement = [subject_identifier] if subject_identifier else []
+    return _entity(entity_id, publisher, [role], {_SUBJECT_REQUIREMENT: requirement})
 
 
-def _entity(entity_id: str, publisher: Publisher, role: Element, *extensions: Element) -> bytes:
+def _entity(entity_id: str, publisher: Publisher, roles: Sequence[Element], tags: Mapping[str, Sequence[str]]) -> bytes:
+    attributes = [
+        _SAML.Attribute(*map(_SAML.AttributeValue, values), Name=name, NameFormat=names.URI_NAME_FORMAT)
+        for name, values in {**tags, _CERTIFICATION: publisher.certifications}.items()
+        if values
+    ]
     entity = _MD.EntityDescriptor(
         _MD.Extensions(
-            *extensions,
+            *([_MDATTR.EntityAttributes(*attributes)] if attributes else []),
             *(_ALG.DigestMethod(Algorithm=algorithm) for algorithm in _DIGESTS),
             *(_ALG.SigningMethod(Algorithm=algorithm) for algorithm in _SIGNATURES),
         ),
-        role,
+        *roles,
         entityID=entity_id,
     )
     # The schema allows no Organization that lacks a name or an address.
@@ -167,7 +192,7 @@ def _entity(entity_id: str, publisher: Publisher, role: Element, *extensions: El
             )
         )
     entity.extend(map(_contact, publisher.contacts))
-    etree.cleanup_namespaces(entity)
+    etree.cleanup_namespaces(entity, top_nsmap={"aslo": _ASYNCHRONOUS_LOGOUT, "remd": _REFEDS})
     return etree.tostring(entity, xml_declaration=True, encoding="UTF-8", pretty_print=True)
 
 
@@ -181,6 +206,19 @@ def _interface(publisher: Publisher) -> Element:
     )
 
 
+def _scopes(scopes: Sequence[str]) -> list[Element]:
+    return [_SHIBMD.Scope(scope, regexp="false") for scope in dict.fromkeys(scopes)]
+
+
+def _logout(binding: str, location: str) -> Element:
+    asynchronous = {f"{{{_ASYNCHRONOUS_LOGOUT}}}supportsAsynchronous": "true"}
+    return _MD.SingleLogoutService(asynchronous, Binding=binding, Location=location)
+
+
+def _keys(signing: Sequence[x509.Certificate], encryption: Sequence[x509.Certificate]) -> list[Element]:
+    return [*(_key("signing", one) for one in signing), *(_key("encryption", one, _CIPHERS) for one in encryption)]
+
+
 def _key(use: str, certificate: x509.Certificate, methods: Sequence[str] = ()) -> Element:
     encoded = write_base64(certificate.public_bytes(Encoding.DER))
     return _MD.KeyDescriptor(
@@ -191,10 +229,11 @@ def _key(use: str, certificate: x509.Certificate, methods: Sequence[str] = ()) -
 
 
 def _contact(contact: Contact) -> Element:
+    security = {"contactType": "other", f"{{{_REFEDS}}}contactType": f"{_REFEDS}/contactType/security"}
     return _MD.ContactPerson(
         *([_MD.GivenName(contact.name)] if contact.name else []),
         _MD.EmailAddress("mailto:" + contact.mail.removeprefix("mailto:")),
-        contactType=contact.kind,
+        security if contact.kind == "security" else {"contactType": contact.kind},
     )
 
 

@@ -1,4 +1,6 @@
-from pydantic import IPvAnyNetwork
+from typing import Literal
+
+from pydantic import IPvAnyNetwork, ValidationInfo, field_validator
 
 from vho.settings.kinds import Bilingual, BilingualAddress, Count, Domain, MailAddress, Place, Section, WebAddress
 
@@ -29,6 +31,10 @@ class OperatorSettings(Section):
     """The technical contact in our metadata. By default the help contact."""
     administrative_mail: MailAddress | None = None
     """The administrative contact in our metadata. By default the help contact."""
+    security_mail: MailAddress | None = None
+    """The security contact in our metadata, to which others report incidents."""
+    sirtfi: Literal["no", "v1", "v2"] = "no"
+    """Declares in our metadata that the operator follows Sirtfi: "no", "v1" or "v2". It needs `security_mail`."""
     logos: tuple[LogoSettings, ...] = ()
     """Logos for discovery services: [{ url = "...", width = 80, height = 80 }]. By default the product's own."""
     domain_hints: tuple[Domain, ...] = ()
@@ -37,3 +43,11 @@ class OperatorSettings(Section):
     """Networks by which it may suggest us."""
     geolocation_hints: tuple[Place, ...] = ()
     """Places by which it may suggest us, such as "geo:47.5,19.05"."""
+
+    @field_validator("sirtfi")
+    @classmethod
+    def _has_contact(cls, version: str, others: ValidationInfo) -> str:
+        # A faulty address is absent from the data, and has a message of its own.
+        if version != "no" and others.data.get("security_mail", "") is None:
+            raise ValueError("Sirtfi needs a security contact, so set operator.security_mail too")
+        return version

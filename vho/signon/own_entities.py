@@ -1,11 +1,13 @@
 """Our identity provider and our admin interface. They know each other from the settings, so /admin needs no feed."""
 
 from vho import keys
+from vho.attributes import categories
 from vho.attributes.catalogue import CATALOGUE, DISPLAY_NAME, ENTITLEMENT, MAIL, PRINCIPAL_NAME, TARGETED_ID
 from vho.keys import Use
 from vho.people import organisations
 from vho.phrases import LANGUAGES, Phrase, _
 from vho.saml import names
+from vho.saml.credentials import peer_key
 from vho.saml.entities import (
     AttributeSet,
     Endpoint,
@@ -24,10 +26,34 @@ ADMIN_REQUESTS = {PRINCIPAL_NAME: True, DISPLAY_NAME: False}
 OUTSIDE_REQUESTS = ADMIN_REQUESTS | {TARGETED_ID: False, MAIL: False, ENTITLEMENT: False}
 SUBJECT_ID, PAIRWISE_ID = "subject-id", "pairwise-id"
 SUBJECT_ATTRIBUTES = {name: f"urn:oasis:names:tc:SAML:attribute:{name}" for name in (SUBJECT_ID, PAIRWISE_ID)}
+SIRTFI = {
+    "no": (),
+    "v1": ("https://refeds.org/sirtfi",),
+    "v2": ("https://refeds.org/sirtfi", "https://refeds.org/sirtfi2"),
+}
+LONGEST_URL = 256  # SDP-G02
+_OPTIONAL_PLACEHOLDERS = ("time=ERRORURL_TS", "service=ERRORURL_RP", "transaction=ERRORURL_TID", "context=ERRORURL_CTX")
 
 
 def sign_on_url(settings: Settings) -> str:
     return f"{settings.base_url}/saml/sso"
+
+
+def logout_url(settings: Settings) -> str:
+    return f"{settings.base_url}/saml/slo"
+
+
+def soap_url(settings: Settings) -> str:
+    return f"{settings.base_url}/saml/soap"
+
+
+def error_url(settings: Settings) -> str:
+    """With as many of the REFEDS placeholders as fit."""
+    url = f"{settings.base_url}/help/error?code=ERRORURL_CODE"
+    for placeholder in _OPTIONAL_PLACEHOLDERS:
+        if len(longer := f"{url}&{placeholder}") <= LONGEST_URL:
+            url = longer
+    return url
 
 
 def admin_entity_id(settings: Settings) -> str:
@@ -47,7 +73,7 @@ def identity_provider(work: Work) -> IdentityProvider:
         entity_id=work.settings.idp_entity_id,
         presentation=Presentation(names=work.settings.operator.service_name.model_dump()),
         sign_on_endpoints=(Endpoint(binding=names.HTTP_REDIRECT, location=sign_on_url(work.settings)),),
-        keys=(keys.current(work, Use.SIGNING).as_peer_key(encrypts=False),),
+        keys=tuple(peer_key(certificate, encrypts=False) for certificate in keys.published(work, Use.SIGNING)),
         scopes=tuple(organisations.scopes(work)),
     )
 
@@ -75,8 +101,12 @@ def identity_provider_metadata(work: Work) -> bytes:
         _publisher(settings, operator.service_name.model_dump(), operator.description.model_dump()),
         sign_on_url=sign_on_url(settings),
         scopes=organisations.scopes(work),
-        signing=[keys.current(work, Use.SIGNING).certificate],
-        name_id_formats=[names.PERSISTENT, names.TRANSIENT],
+        signing=keys.published(work, Use.SIGNING),
+        encryption=keys.published(work, Use.ENCRYPTION),
+        name_id_formats=[names.TRANSIENT] if settings.saml.strict_saml2int else [names.PERSISTENT, names.TRANSIENT],
+        logout_url=logout_url(settings),
+        soap_url=soap_url(settings),
+        supported_categories=categories.supported(settings),
     )
 
 
@@ -87,8 +117,8 @@ def admin_metadata(work: Work) -> bytes:
         admin_entity_id(settings),
         _publisher(settings, _admin_names(settings), description),
         consumer_url=admin_consumer_url(settings),
-        signing=[keys.current(work, Use.SIGNING).certificate],
-        encryption=[keys.current(work, Use.ENCRYPTION).certificate],
+        signing=keys.published(work, Use.SIGNING),
+        encryption=keys.published(work, Use.ENCRYPTION),
         requested=[
             *((CATALOGUE[name].saml_name, name, required) for name, required in OUTSIDE_REQUESTS.items()),
             *((saml_name, name, False) for name, saml_name in SUBJECT_ATTRIBUTES.items()),
@@ -116,6 +146,8 @@ def _publisher(settings: Settings, display_names: Texts, descriptions: Texts) ->
     operator = settings.operator
     name = operator.name or operator.service_name
     mails = {"technical": operator.technical_mail, "support": None, "administrative": operator.administrative_mail}
+    if operator.security_mail:
+        mails["security"] = operator.security_mail
     own_logos = [Logo(f"{settings.base_url}/static/logo-{size}.png", size, size) for size in (80, 16)]
     return Publisher(
         display_names=display_names,
@@ -126,7 +158,8 @@ def _publisher(settings: Settings, display_names: Texts, descriptions: Texts) ->
         privacy_urls=page("/privacy"),
         contacts=[Contact(kind, name.en, mail or settings.support_mail) for kind, mail in mails.items()],
         logos=[Logo(logo.url, logo.width, logo.height) for logo in operator.logos] or own_logos,
-        error_url=f"{settings.base_url}/help",
+        error_url=error_url(settings),
+        certifications=SIRTFI[operator.sirtfi],
         domain_hints=operator.domain_hints,
         ip_hints=[str(network) for network in operator.ip_hints],
         geolocation_hints=operator.geolocation_hints,
