@@ -2,14 +2,28 @@
 
 from flask import Flask, Response, request
 
-from idp import about, account, activation, hosts, letter, recovery, refused, renewal, saml, sign_in
+from idp import (
+    about,
+    account,
+    activation,
+    bookmarks,
+    hosts,
+    letter,
+    recovery,
+    refused,
+    renewal,
+    saml,
+    service_errors,
+    sign_in,
+)
 from vho.runtime import Runtime
 from vho.web import application
 
 
 def build(runtime: Runtime) -> Flask:
     app = application.build(__name__, runtime, serves_assets=True)
-    for topic in (about, account, activation, hosts, letter, recovery, renewal, saml, sign_in):
+    for_guests = (about, account, activation, hosts, letter, recovery, renewal, service_errors, sign_in)
+    for topic in (*for_guests, bookmarks, saml):
         app.register_blueprint(topic.pages)
     application.exempt(app, "saml.single_sign_on_by_post")
     app.before_request(_leave_sign_ins_alone)
@@ -19,5 +33,5 @@ def build(runtime: Runtime) -> Flask:
 
 def _leave_sign_ins_alone() -> Response | None:
     """Flask runs a GET's view for HEAD too, which here would spend a sign-in and deliver nothing."""
-    is_a_step = request.endpoint in ("saml.single_sign_on", "sign_in.page")
+    is_a_step = request.endpoint in ("saml.single_sign_on", "bookmarks.sign_on", "sign_in.page")
     return Response() if is_a_step and request.method == "HEAD" else None

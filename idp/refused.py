@@ -2,6 +2,7 @@
 
 from flask import Flask, Response, g, request, url_for
 
+from idp.bookmarks import StartAtTheService
 from vho import outbox
 from vho.federation.store import ExpiredService, UnknownService
 from vho.people.accounts import Status
@@ -40,6 +41,12 @@ CAUSES: dict[type[Refusal], tuple[Cause, int, Phrase, Phrase]] = {
         403,
         _("This service is blocked"),
         _("The operator does not allow signing in to it, so nothing about you was sent."),
+    ),
+    StartAtTheService: (
+        Cause.OTHER,
+        403,
+        _("Start at the service itself"),
+        _("This service cannot be opened by a link to us. Sign in from its own page, and bookmark that page instead."),
     ),
     saml.OutOfDate: (
         Cause.OUT_OF_DATE,

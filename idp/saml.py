@@ -27,9 +27,12 @@ def metadata() -> Response:
 
 @pages.get("/sso")
 def single_sign_on() -> ResponseReturnValue:
-    runtime = current.runtime()
-    service, asked = _accept(bindings.read_redirect(request.query_string, rules=saml_rules(runtime.settings)))
-    with runtime.writing(current.visitor()) as work:
+    rules = saml_rules(current.runtime().settings)
+    return begin(*_accept(bindings.read_redirect(request.query_string, rules=rules)))
+
+
+def begin(service: Service, asked: AuthnRequest) -> ResponseReturnValue:
+    with current.runtime().writing(current.visitor()) as work:
         step = flow.advance(work, service, asked, browser.session(work))
         if not isinstance(step, Reply):
             return redirect(url_for("sign_in.page", token=sign_ins.begin(work, asked)), 303)
@@ -53,10 +56,14 @@ def _form_as_sent() -> dict[str, str]:
     return form
 
 
+def service_named(entity_id: str) -> Service:
+    g.service_id = entity_id
+    with current.runtime().reading() as work:
+        return services.find(work, entity_id)
+
+
 def _accept(message: bindings.Inbound) -> tuple[Service, AuthnRequest]:
-    runtime = current.runtime()
-    g.service_id = message.issuer
-    with runtime.reading() as work:
-        service = services.find(work, message.issuer)
+    runtime, service = current.runtime(), service_named(message.issuer)
     destination, rules = own_entities.sign_on_url(runtime.settings), saml_rules(runtime.settings)
-    return service, authn_requests.accept(message, service.provider, destination=destination, now=work.now, rules=rules)
+    asked = authn_requests.accept(message, service.provider, destination=destination, now=runtime.clock(), rules=rules)
+    return service, asked

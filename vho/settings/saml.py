@@ -1,7 +1,7 @@
 from datetime import timedelta
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from vho.settings.kinds import Duration, Section, Size
 
@@ -33,6 +33,28 @@ class SamlSettings(Section):
     """Accept requests signed with SHA-1. We never sign with it."""
     banned_algorithms: tuple[str, ...] = ()
     """URIs of algorithms never to use or accept, beside MD5, 3DES and RSA 1.5."""
+    unsolicited: bool = True
+    """Let a link to us start a sign-on, with no request from the service."""
+    unsolicited_despite_signing: tuple[str, ...] = ()
+    """The entityIDs of services that such a link may open although their metadata says that they sign each request."""
+
+    @model_validator(mode="after")
+    def _nothing_contradicts_strictness(self) -> Self:
+        chosen = self.model_fields_set
+        faults = {
+            "name_id_format": "name_id_format" in chosen and self.name_id_format != "transient",
+            "cipher": "cipher" in chosen and self.cipher.endswith("cbc"),
+            "cipher_by_service": any(cipher.endswith("cbc") for cipher in self.cipher_by_service.values()),
+            "clock_skew": not timedelta(minutes=3) <= self.clock_skew <= timedelta(minutes=5),
+            "min_rsa_bits": self.min_rsa_bits < 2048,
+            "allow_sha1_requests": self.allow_sha1_requests,
+            "unsolicited_despite_signing": bool(self.unsolicited_despite_signing),
+        }
+        if self.strict_saml2int and (named := [name for name, is_faulty in faults.items() if is_faulty]):
+            raise ValueError(
+                f"remove {' and '.join(named)}, which saml2int forbids as set, or turn strict_saml2int off"
+            )
+        return self
 
 
 class LimitSettings(Section):

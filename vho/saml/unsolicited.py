@@ -1,0 +1,82 @@
+"""A sign-on that starts from a link to us, with no request from the service (SAML Profiles 4.1.5)."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from urllib.parse import parse_qs
+
+from lxml import etree
+
+from vho.saml import authn_requests, bindings
+from vho.saml.assertions import new_id
+from vho.saml.authn_requests import AuthnRequest
+from vho.saml.entities import ServiceProvider
+from vho.saml.refusals import Malformed, quoted
+from vho.saml.rules import Rules
+from vho.saml.xml import SAMLP, add, write_time
+
+_LONGEST_NAME = 1024  # SAML Core 8.3.6
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Link:
+    """Anybody can write one."""
+
+    service: str
+    consumer_url: str | None
+    relay_state: str | None
+    binding: str | None
+    name_id_format: str | None
+    made_at: datetime | None
+
+
+def read(query: bytes, *, rules: Rules) -> Link:
+    """Each pair of names is Shibboleth's, then SimpleSAMLphp's."""
+    given = parse_qs(query.decode(errors="surrogateescape"), errors="surrogateescape")
+    service = _name(given, "providerId", "spentityid")
+    if service is None:
+        raise Malformed("The address names no service: it needs a providerId.")
+    return Link(
+        service=service,
+        consumer_url=_name(given, "shire", "ConsumerURL"),
+        relay_state=bindings.read_relay_state(_one(given, "target", "RelayState"), rules),
+        binding=_name(given, "binding"),
+        name_id_format=_name(given, "NameIDFormat"),
+        made_at=_time(_name(given, "time")),
+    )
+
+
+def accept(link: Link, service: ServiceProvider, *, destination: str, now: datetime, rules: Rules) -> AuthnRequest:
+    """Judged as the unsigned request that it stands for, so a link can do nothing that such a request cannot."""
+    stated = {
+        "ID": new_id(),
+        "Version": "2.0",
+        "IssueInstant": write_time(link.made_at or now),
+        "AssertionConsumerServiceURL": link.consumer_url,
+        "ProtocolBinding": link.binding,
+    }
+    element = etree.Element(SAMLP + "AuthnRequest", {name: value for name, value in stated.items() if value})
+    add(element, SAMLP + "NameIDPolicy", Format=link.name_id_format)
+    inbound = bindings.Inbound(link.service, link.relay_state, element)
+    return replace(authn_requests.accept(inbound, service, destination=destination, now=now, rules=rules), id=None)
+
+
+def _one(given: Mapping[str, Sequence[str]], *spellings: str) -> str | None:
+    values = {value for spelling in spellings for value in given.get(spelling, ())}
+    if len(values) > 1:
+        raise Malformed(f"The address has more than one {' or '.join(spellings)}.")
+    return next(iter(values), None)
+
+
+def _name(given: Mapping[str, Sequence[str]], *spellings: str) -> str | None:
+    value = (_one(given, *spellings) or "").strip()
+    if len(value) > _LONGEST_NAME or not value.isprintable():
+        raise Malformed(f"The {' or '.join(spellings)} must be at most {_LONGEST_NAME:,} printable characters.")
+    return value or None
+
+
+def _time(text: str | None) -> datetime | None:
+    if text and not re.fullmatch(r"[0-9]{1,11}", text):
+        raise Malformed(f"The time must be in seconds since 1970, not {quoted(text)}.")
+    return datetime.fromtimestamp(int(text), UTC) if text else None
