@@ -63,6 +63,8 @@ class ShibbolethSP(SessionService):
         """Sends an AttributeQuery with `resolvertest`. Returns attributes as in SignedIn, or Declined."""
         self._configure("resolvertest.xml", queries=True)
         subject = ["-n", name_id.value, "-f", name_id.format, "-i", self.idp_entity_id, "-saml2"]
+        log = self.folder / "shibboleth.log"
+        earlier = log.read_text()
         done = subprocess.run(
             [program("resolvertest", "shibboleth-sp-utils"), *subject],
             env=self._environment() | {"SHIBSP_CONFIG": str(self.folder / "resolvertest.xml")},
@@ -76,8 +78,9 @@ class ShibbolethSP(SessionService):
         if "status" in found:
             return declined(*[*found["status"], None][:2])
         # An answer that it distrusts shows only in the log.
-        if done.returncode or "failure" in found or re.search(r"^(WARN|ERROR) \S+\.Query:", done.stdout, re.M):
-            raise Rejected(done.stdout + done.stderr)
+        logged = log.read_text().removeprefix(earlier)
+        if done.returncode or "failure" in found or re.search(r"^(WARN|ERROR) \S+\.Query:", logged, re.M):
+            raise Rejected(done.stdout + done.stderr + logged)
         return _by_friendly_name(found.items())
 
     def _prepare(self, stack):
