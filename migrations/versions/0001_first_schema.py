@@ -57,6 +57,12 @@ def upgrade() -> None:
         sa.Column("service_search_text", sa.Text(), nullable=True),
         sa.Column("service", sa.Text(), nullable=True),
         sa.Column("identity_provider", sa.Text(), nullable=True),
+        sa.Column("due_at", sa.DateTime(), nullable=True),
+        sa.Column("signed_until", sa.DateTime(), nullable=True),
+        sa.Column("signer", sa.Text(), nullable=True),
+        sa.Column("cache_seconds", NUMBER, nullable=True),
+        sa.Column("etag", sa.Text(), nullable=True),
+        sa.Column("last_modified", sa.Text(), nullable=True),
         sa.PrimaryKeyConstraint("id", name=op.f("entities_pk")),
     )
     op.create_index(op.f("entities_entity_id_ix"), "entities", ["entity_id"], unique=False)
@@ -145,6 +151,8 @@ def upgrade() -> None:
         sa.Column("position", NUMBER, nullable=False),
         sa.Column("location", sa.Text(), nullable=False),
         sa.Column("test_only", sa.Boolean(), nullable=False),
+        sa.Column("mdq", sa.Boolean(), nullable=False),
+        sa.Column("asserts_categories", sa.Boolean(), nullable=False),
         sa.Column("certificates", sa.JSON(), nullable=False),
         sa.Column("fingerprints", sa.JSON(), nullable=False),
         sa.Column("unsigned", sa.Boolean(), nullable=False),
@@ -366,6 +374,20 @@ def upgrade() -> None:
         sqlite_autoincrement=True,
     )
     op.create_index(op.f("role_mappings_issuer_ix"), "role_mappings", ["issuer"], unique=False)
+    op.create_table(
+        "unlisted_names",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("source_id", NUMBER, nullable=False),
+        sa.Column("entity_id", sa.Text(), nullable=False),
+        sa.Column("is_elsewhere", sa.Boolean(), nullable=False),
+        sa.Column("due_at", sa.DateTime(), nullable=False),
+        sa.Column("valid_until", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["source_id"], ["sources.id"], name=op.f("unlisted_names_source_id_fk"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("unlisted_names_pk")),
+        sa.UniqueConstraint("entity_id", "source_id", name=op.f("unlisted_names_entity_id_source_id_uq")),
+    )
     op.create_table(
         "uploads",
         sa.Column("id", NUMBER, nullable=False),
