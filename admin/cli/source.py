@@ -8,7 +8,8 @@ from cryptography import x509
 
 from admin.cli.common import home, json_option, print_record, print_table, reading, runtime, writing
 from vho import instance
-from vho.federation import pins, sources
+from vho.federation import mdq as responders
+from vho.federation import pins, sources, store
 from vho.federation.fetching import checked_location, fetch, validity_fault
 from vho.federation.models import Source
 from vho.federation.presets import PRESETS
@@ -43,25 +44,39 @@ def source() -> None:
     """Sources of federation metadata. When several hold an entityID, the first decides."""
 
 
-@source.command(epilog=f"These eduID.hu feeds need only their NAME: {', '.join(PRESETS)}.")
+@source.command(epilog=f"These eduID.hu sources need only their NAME: {', '.join(PRESETS)}.")
 @click.argument("name")
 @click.argument("location", metavar="[URL-OR-FILE]", required=False)
 @_pin_options
 @click.option("--test-only", is_flag=True, help="Only test accounts can sign in to its services.")
 @click.option("--first", is_flag=True, help="Put it before the other sources, not after them.")
-def add(name: str, location: str | None, test_only: bool, first: bool, **pinning: Any) -> None:
-    """Add a source and load it at once. A refusal stores nothing."""
+@click.option("--mdq", is_flag=True, help="The URL is an MDQ responder's base: entities are looked up on demand.")
+@click.option(
+    "--categories/--no-categories",
+    default=None,
+    help="Believe its services' entity categories. By default, only if it is signed and not test-only.",
+)
+def add(
+    name: str, location: str | None, test_only: bool, first: bool, mdq: bool, categories: bool | None, **pinning: Any
+) -> None:
+    """Add a source. A feed is loaded at once, and a refusal stores nothing."""
     if location is None:
         if name not in PRESETS:
             raise click.UsageError(f"Give a URL or a file, or one of these names: {', '.join(PRESETS)}.")
-        location = PRESETS[name].location
+        if mdq and not PRESETS[name].mdq:
+            raise click.UsageError(f"{name} is a feed. Leave out --mdq, or give the responder's URL.")
+        location, mdq = PRESETS[name].location, PRESETS[name].mdq
         if not (pinning["cert"] or pinning["fingerprint"]):
             pinning["fingerprint"] = [PRESETS[name].fingerprint]
     test_only |= any(preset.test_only and preset.location == location for preset in PRESETS.values())
     trust = _trust(**pinning)
     with instance.explained(runtime().engine):
-        added = sources.add(runtime(), name, location, trust, test_only=test_only, first=first)
+        added = sources.add(
+            runtime(), name, location, trust, test_only=test_only, first=first, mdq=mdq, categories=categories
+        )
     click.echo(f"Added {name}{' as test-only' if test_only else ''}. {_contents(added)}")
+    if added.failure:
+        click.echo(f"Warning: a trial question failed. {added.failure}", err=True)
     _warn_of_skips(added.skipped, added.skipped_count)
 
 
@@ -108,6 +123,30 @@ def pin(name: str, location: str | None, **pinning: Any) -> None:
 
 @source.command()
 @click.argument("name")
+@click.argument("choice", type=click.Choice(["on", "off"]))
+def categories(name: str, choice: str) -> None:
+    """Say whether a source may assert its services' entity categories."""
+    with writing() as work:
+        sources.trust_categories(work, name, trusted=choice == "on")
+    click.echo(f"Entity categories from {name} are {'believed' if choice == 'on' else 'ignored'}.")
+
+
+@source.command()
+@click.argument("entity_id")
+def query(entity_id: str) -> None:
+    """Say which source holds an entityID, asking MDQ responders as a sign-on would."""
+    entity_id = entity_id.strip()
+    with instance.explained(runtime().engine):
+        responders.ensure(runtime(), entity_id)
+    with reading() as work:
+        holder = store.source_holding(work, entity_id) if entity_id.isprintable() else None
+    if holder is None:
+        raise store.UnknownEntity(entity_id)
+    click.echo(f"{holder} holds {entity_id}.")
+
+
+@source.command()
+@click.argument("name")
 @click.argument("place", type=int)
 def move(name: str, place: int) -> None:
     """Move a source to another PLACE in the order; 1 is the first."""
@@ -132,7 +171,7 @@ def list_(as_json: bool) -> None:
     """List the sources in their order, with their health."""
     with reading() as work:
         rows = [_record(work, each) for each in sources.list_sources(work)]
-    columns = ["name", "state", "entities", "services", "skipped", "test_only", "valid_until", "location"]
+    columns = ["name", "kind", "state", "entities", "services", "skipped", "test_only", "valid_until", "location"]
     print_table(rows, columns, as_json=as_json, empty="There are no sources. Add one with `vho source add`.")
     for row in rows:
         if row["failure"] and not as_json:
@@ -215,6 +254,8 @@ def _refresh(name: str, *, accept_older: bool = False) -> None:
 
 
 def _contents(stored: Source) -> str:
+    if stored.mdq:
+        return f"Entities are looked up on demand; cached: {stored.entity_count}."
     until = f" Valid until {stored.valid_until:%Y-%m-%d %H:%M} UTC." if stored.valid_until else ""
     return f"Entities: {stored.entity_count}; services: {stored.service_count}.{until}"
 
@@ -233,7 +274,9 @@ def _record(work: Work, stored: Source) -> dict[str, Any]:
         "name": stored.name,
         "location": stored.location,
         "state": sources.state(work, stored).value,
+        "kind": "mdq" if stored.mdq else "feed",
         "test_only": stored.test_only,
+        "categories": stored.asserts_categories,
         "pins": pins.fingerprints_of(pins.trust_of(stored)),
         "unsigned": stored.unsigned,
         "allow_sha1": stored.allow_sha1,

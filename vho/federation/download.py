@@ -1,8 +1,10 @@
 """A conditional GET into a file, within limits of time and size."""
 
+import re
 import socket
 import time
 from dataclasses import dataclass
+from datetime import timedelta
 from ipaddress import ip_address
 from pathlib import Path
 from threading import Timer
@@ -18,15 +20,23 @@ from vho.settings.federation import FederationSettings
 from vho.settings.kinds import is_loopback, write_duration, write_size
 
 MOST_REDIRECTS = 5
-_HEADERS = {
-    "Accept": "application/samlmetadata+xml, application/xml;q=0.9, */*;q=0.5",
-    "Accept-Encoding": "gzip",
-    "User-Agent": "VHO",
-}
+ANY_XML = "application/samlmetadata+xml, application/xml;q=0.9, */*;q=0.5"
+_HEADERS = {"Accept-Encoding": "gzip", "User-Agent": "VHO"}
 
 
 class Unavailable(Refusal):
     """The feed could not be fetched."""
+
+
+class TooSlow(Unavailable):
+    pass
+
+
+class Absent(Unavailable):
+    def __init__(self, url: str, cache_control: str) -> None:
+        super().__init__(f"{url} answered with the HTTP status 404.")
+        seconds = re.search(r"\bmax-age=([0-9]{1,9})", cache_control)
+        self.max_age = timedelta(seconds=int(seconds[1])) if seconds else None
 
 
 @dataclass(frozen=True)
@@ -36,7 +46,7 @@ class Validators:
 
 
 def download(
-    url: str, to: Path, known: Validators, *, settings: FederationSettings, max_bytes: int
+    url: str, to: Path, known: Validators, *, settings: FederationSettings, max_bytes: int, accept: str = ANY_XML
 ) -> Validators | None:
     """Returns None if the server says that the copy we know is still current."""
     conditions = {"If-None-Match": known.etag, "If-Modified-Since": known.last_modified}
@@ -50,7 +60,7 @@ def download(
                 connections.request(
                     "GET",
                     url,
-                    headers=_HEADERS | conditions_sent,
+                    headers={"Accept": accept} | _HEADERS | conditions_sent,
                     timeout=patience.total_seconds(),
                     retries=False,
                     redirect=False,
@@ -62,11 +72,13 @@ def download(
                     continue
                 if response.status == 304 and conditions_sent:
                     return None
+                if response.status == 404:
+                    raise Absent(url, response.headers.get("Cache-Control", ""))
                 if response.status != 200:
                     raise Unavailable(f"{url} answered with the HTTP status {response.status}.")
                 if not _save(response, to, deadline, max_bytes):
                     limit = write_duration(settings.download_timeout)
-                    raise Unavailable(f"Downloading {url} took more than {limit} (federation.download_timeout).")
+                    raise TooSlow(f"Downloading {url} took more than {limit} (federation.download_timeout).")
                 return Validators(_validator(response, "ETag"), _validator(response, "Last-Modified"))
     except ReadTimeoutError:
         raise Unavailable(f"{url} sent nothing for {write_duration(patience)}.") from None

@@ -4,7 +4,7 @@ the next generation beside the current one, and swap it in by changing one numbe
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Index
+from sqlalchemy import ForeignKey, Index, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
 from vho.schema import Base, Id
@@ -20,6 +20,9 @@ class Source(Base):
     """The lowest wins."""
     location: Mapped[str]
     test_only: Mapped[bool]
+    mdq: Mapped[bool] = mapped_column(default=False)
+    """Its location is a responder, which is asked about one entity at a time. It stays in its first generation."""
+    asserts_categories: Mapped[bool] = mapped_column(default=True)
 
     certificates: Mapped[list[str]]
     """PEM."""
@@ -74,6 +77,29 @@ class EntityRow(Base):
     service: Mapped[str | None]
     """JSON, as is `identity_provider`."""
     identity_provider: Mapped[str | None]
+
+    due_at: Mapped[datetime | None]
+    """From here on: only from an MDQ source, where each entity has what a feed has once."""
+    signed_until: Mapped[datetime | None]
+    signer: Mapped[str | None]
+    cache_seconds: Mapped[int | None]
+    etag: Mapped[str | None]
+    last_modified: Mapped[str | None]
+
+
+class UnlistedName(Base):
+    """An MDQ source has said that it does not hold this entityID."""
+
+    __tablename__ = "unlisted_names"
+    __table_args__ = (UniqueConstraint("entity_id", "source_id"),)
+
+    id: Mapped[Id]
+    source_id: Mapped[int] = mapped_column(ForeignKey("sources.id", ondelete="CASCADE"))
+    entity_id: Mapped[str]
+    is_elsewhere: Mapped[bool]
+    """Another source holds it, and sign-ons rest on this row. So it is refreshed like an entity, and never evicted."""
+    due_at: Mapped[datetime]
+    valid_until: Mapped[datetime]
 
 
 class BlockedService(Base):

@@ -1,4 +1,4 @@
-"""The aggregates of eduID.hu, which `vho source add` knows by name."""
+"""The aggregates and the MDQ responder of eduID.hu, which `vho source add` knows by name."""
 
 from dataclasses import dataclass
 
@@ -10,6 +10,7 @@ class Preset:
     location: str
     fingerprint: str
     test_only: bool
+    mdq: bool = False
 
 
 PRESETS = {
@@ -22,4 +23,4 @@ PRESETS = {
         "href-test": True,
         "href-pending": True,
     }.items()
-}
+} | {"href-mdq": Preset("https://mdx-2025.eduid.hu/", HREF_2025_SIGNER, test_only=False, mdq=True)}

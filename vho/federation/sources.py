@@ -2,6 +2,7 @@
 
 import re
 import secrets
+from contextlib import suppress
 from enum import StrEnum
 from typing import Any
 
@@ -10,7 +11,7 @@ from sqlalchemy.exc import IntegrityError
 
 from vho import audit
 from vho.actors import COMMAND, Actor
-from vho.federation import generations, pins, refreshing
+from vho.federation import generations, mdq_cache, mdq_client, mdq_refreshing, pins, refreshing
 from vho.federation.fetching import checked_location, fetch, validity_fault
 from vho.federation.generations import Changes
 from vho.federation.models import Source
@@ -48,21 +49,27 @@ def add(
     *,
     test_only: bool = False,
     first: bool = False,
+    mdq: bool = False,
+    categories: bool | None = None,
     actor: Actor = COMMAND,
 ) -> Source:
-    """Loads the feed at once. A refusal stores nothing."""
+    """Loads the feed at once. A refusal stores nothing. A responder is only tried, and stays even if that fails."""
     actor.require_operator()
     if not _NAME.fullmatch(name):
         raise Refusal(
             f"{quoted(name)} cannot name a source. Use up to 64 letters, digits, dots, hyphens or underscores."
         )
     location, trusted = checked_location(location, trust), pins.columns_of(trust)
+    if mdq:
+        location = mdq_client.checked_base(location)
+    if categories is None:
+        categories = not (trust.unsigned or test_only)
     with runtime.reading(actor) as work:
         if any(source.name == name for source in list_sources(work)):
             raise NameTaken(name)
     now, settings = runtime.clock(), runtime.settings
-    fetched = fetch(location, trust, now=now, settings=settings.federation, rules=saml_rules(settings))
-    if fault := validity_fault(fetched.feed, now, settings.federation):
+    fetched = None if mdq else fetch(location, trust, now=now, settings=settings.federation, rules=saml_rules(settings))
+    if fetched and (fault := validity_fault(fetched.feed, now, settings.federation)):
         raise fault
     try:
         with runtime.writing(actor) as work:
@@ -71,12 +78,19 @@ def add(
             source = Source(
                 id=secrets.randbits(62), name=name, position=position, location=location, test_only=test_only, **trusted
             )
+            source.mdq, source.generation, source.asserts_categories = mdq, int(mdq), categories
             lease = refreshing.take_over(runtime, work, source)
             work.db.add(source)
-            _record_trust(work, audit.Event.SOURCE_ADDED, source, first=first, test_only=test_only)
+            _record_trust(
+                work, audit.Event.SOURCE_ADDED, source, first=first, test_only=test_only, mdq=mdq, categories=categories
+            )
     except IntegrityError:
         raise NameTaken(name) from None
-    refreshing.run(lease, fetched)
+    if fetched:
+        refreshing.run(lease, fetched)
+    else:
+        with suppress(Refusal):
+            mdq_refreshing.run(lease, by_hand=True)
     with runtime.reading(actor) as work:
         return find(work, name)
 
@@ -88,12 +102,18 @@ def refresh(runtime: Runtime, name: str, *, accept_older: bool = False, actor: A
         lease = refreshing.take_over(runtime, work, source)
         if accept_older:
             audit.record(work, audit.Event.SOURCE_CHANGED, source=name, accept_older=True)
+        if source.mdq:
+            mdq_cache.make_due(work, source)
+    if source.mdq:
+        return mdq_refreshing.run(lease, by_hand=True, accept_older=accept_older)
     return refreshing.run(lease, accept_older=accept_older)
 
 
 def hasten(work: Work, name: str) -> None:
     """Leaves the fetching to the job, whose process can afford a large feed. A running refresh keeps its lease."""
     source = _to_change(work, name)
+    if source.mdq:
+        mdq_cache.make_due(work, source)
     if source.lease_holder is None:
         source.due_at = min(source.due_at, work.now)
 
@@ -105,10 +125,22 @@ def pin(work: Work, name: str, trust: Trust, *, location: str | None = None) -> 
     for column, value in pins.columns_of(trust).items():
         setattr(source, column, value)
     source.distrusted = not trust.covers(pins.signer_of(source))
+    if source.mdq:
+        source.location = mdq_client.checked_base(source.location)
+        source.distrusted &= source.signer is not None
+        mdq_cache.distrust(work, source, trust)
     # A refresh that began under the old pins must not finish.
     source.lease_holder, source.due_at, source.etag, source.last_modified = None, work.now, None, None
     _record_trust(work, audit.Event.SOURCE_CHANGED, source, distrusted=source.distrusted)
     return source
+
+
+def trust_categories(work: Work, name: str, *, trusted: bool) -> None:
+    """Applies at once, also to the stored copy."""
+    source = _to_change(work, name)
+    if source.asserts_categories != trusted:
+        source.asserts_categories = trusted
+        audit.record(work, audit.Event.SOURCE_CHANGED, source=name, categories=trusted)
 
 
 def move(work: Work, name: str, place: int) -> None:

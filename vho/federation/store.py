@@ -2,15 +2,15 @@
 when its copy has expired."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Row, Select, bindparam, exists, false, literal, null, select, tuple_
+from sqlalchemy import ColumnElement, Row, Select, bindparam, exists, false, literal, null, select, true, tuple_
 from sqlalchemy.orm import aliased
 
 from vho.federation.local_models import LocalService
-from vho.federation.models import BlockedService, EntityRow, Source
+from vho.federation.models import BlockedService, EntityRow, Source, UnlistedName
 from vho.federation.rows import IDENTITY_PROVIDER, SERVICE, folded
 from vho.refusals import NotFound
 from vho.saml.entities import IdentityProvider, ServiceProvider, Texts
@@ -98,6 +98,12 @@ def is_outranked() -> ColumnElement[bool]:
     )
 
 
+def is_unlisted(entity_id: Any, now: Any) -> ColumnElement[bool]:
+    """The source is a responder whose word that it does not hold this entityID still stands."""
+    about = (UnlistedName.source_id == Source.id, UnlistedName.entity_id == entity_id)
+    return exists().where(*about, UnlistedName.valid_until > now)
+
+
 def _current(*columns: Any) -> Select[*tuple[Any, ...]]:
     return (
         select(
@@ -122,10 +128,12 @@ def _one(role: Any) -> Select[*tuple[Any, ...]]:
     )
 
 
-def _one_service() -> Select[*tuple[Any, ...]]:
+def _one_service(*, settled: bool) -> Select[*tuple[Any, ...]]:
     federated = _one(EntityRow.service).order_by(None)
     ranked = federated.add_columns(
-        null().label("organisation_id"), literal(1).label("tier"), Source.position, Source.id.label("source_id")
+        null().label("organisation_id"),
+        Source.asserts_categories,
+        *(literal(1).label("tier"), Source.position, Source.id.label("source_id")),
     )
     local = (
         select(
@@ -133,22 +141,34 @@ def _one_service() -> Select[*tuple[Any, ...]]:
             *(literal(LOCAL), false(), false(), null(), LocalService.valid_until),
             BlockedService.entity_id.is_not(None),
             LocalService.organisation_id,
-            *(literal(0), null(), null()),
+            *(true(), literal(0), null(), null()),
         )
         .outerjoin(BlockedService, BlockedService.entity_id == LocalService.entity_id)
         .where(LocalService.entity_id == bindparam("entity_id"))
     )
-    both = ranked.union_all(local).subquery()
-    return select(both).order_by(both.c.tier, both.c.position, both.c.source_id)
+    # A responder that has not said "no" ranks like a source that holds the name with no service.
+    unasked = select(
+        *(null(), Source.name, false(), false(), null(), null(), false(), null(), false()),
+        *(literal(1), Source.position, Source.id),
+    ).where(Source.mdq, ~is_unlisted(bindparam("entity_id"), bindparam("now")))
+    both = ranked.union_all(local, *([unasked] if settled else [])).subquery()
+    return select(both).order_by(both.c.tier, both.c.position, both.c.source_id, both.c.role.is_(None))
 
 
-_FIND_SERVICE = _one_service()
+_FIND_SERVICE = {settled: _one_service(settled=settled) for settled in (False, True)}
 _FIND_IDENTITY_PROVIDER = _one(EntityRow.identity_provider)
 
 
-def find_service(work: Work, entity_id: str) -> KnownService:
-    row = _find(work, _FIND_SERVICE, entity_id, UnknownService, ExpiredService)
-    return KnownService(SERVICE.validate_json(row.role), row.source, row.test_only, row.blocked, row.organisation_id)
+def find_service(work: Work, entity_id: str, *, settled: bool = False) -> KnownService:
+    """With `settled`, it is unknown until every MDQ source above its own has been asked: see `mdq.found`."""
+    row = _find(work, _FIND_SERVICE[settled], entity_id, UnknownService, ExpiredService)
+    provider = _provider(row.role, asserts_categories=row.asserts_categories)
+    return KnownService(provider, row.source, row.test_only, row.blocked, row.organisation_id)
+
+
+def _provider(role: str, *, asserts_categories: bool) -> ServiceProvider:
+    provider = SERVICE.validate_json(role)
+    return provider if asserts_categories else replace(provider, categories=())
 
 
 def is_listed(work: Work, entity_id: str) -> bool:
@@ -165,13 +185,17 @@ def providers_of(work: Work, listed: Sequence[Listed]) -> dict[str, ServiceProvi
     wanted = {(one.entity_id, one.source) for one in listed}
     entity_ids = [one.entity_id for one in listed]
     federated = (
-        select(EntityRow.entity_id, Source.name, EntityRow.service)
+        select(EntityRow.entity_id, Source.name, EntityRow.service, Source.asserts_categories)
         .join_from(EntityRow, Source, is_current(EntityRow, Source))
         .where(EntityRow.entity_id.in_(entity_ids), EntityRow.service.is_not(None))
     )
-    local = select(LocalService.entity_id, literal(LOCAL), LocalService.service)
+    local = select(LocalService.entity_id, literal(LOCAL), LocalService.service, true())
     rows = work.execute(federated.union_all(local.where(LocalService.entity_id.in_(entity_ids))))
-    return {entity_id: SERVICE.validate_json(role) for entity_id, source, role in rows if (entity_id, source) in wanted}
+    return {
+        entity_id: _provider(role, asserts_categories=asserts_categories)
+        for entity_id, source, role, asserts_categories in rows
+        if (entity_id, source) in wanted
+    }
 
 
 def find_identity_provider(work: Work, entity_id: str) -> KnownIdentityProvider:
@@ -238,7 +262,9 @@ def _find(
     expired: type[UnknownEntity],
 ) -> Row[*tuple[Any, ...]]:
     # No stored entityID holds a control character, and the databases refuse some of them as parameters.
-    row = work.execute(statement, {"entity_id": entity_id}).first() if entity_id.isprintable() else None
+    row = (
+        work.execute(statement, {"entity_id": entity_id, "now": work.now}).first() if entity_id.isprintable() else None
+    )
     if row is None or row.role is None:
         raise unknown(entity_id)
     if not _is_usable(work, row):

@@ -6,8 +6,9 @@ import sys
 from datetime import timedelta
 from tempfile import TemporaryDirectory
 
-from vho.federation import refreshing
+from vho.federation import mdq_refreshing, refreshing
 from vho.federation.generations import Lease
+from vho.federation.models import Source
 from vho.refusals import Refusal
 from vho.runtime import Runtime
 from vho.settings.kinds import write_duration
@@ -18,10 +19,23 @@ def refresh_due(runtime: Runtime) -> None:
     failed = []
     for name in refreshing.due_names(runtime):
         lease = refreshing.claim_if_due(runtime, name)
-        if lease and not _refresh_apart(lease):
+        if lease and not _refresh(lease):
             failed.append(name)
     if failed:
         raise Refusal(f"Could not refresh {', '.join(failed)}. See `vho source list`.")
+
+
+def _refresh(lease: Lease) -> bool:
+    """A responder's answers are small, and need no process of their own."""
+    with lease.runtime.reading() as work:
+        source = work.db.get(Source, lease.source_id)
+    if not (source and source.mdq):
+        return _refresh_apart(lease)
+    try:
+        mdq_refreshing.run(lease)
+    except Refusal:
+        return False
+    return True
 
 
 def _refresh_apart(lease: Lease) -> bool:

@@ -14,3 +14,5 @@ class FederationSettings(Section):
     """How long to wait for a feed's server to connect, or to send more."""
     download_timeout: Duration = timedelta(minutes=10)
     """How long a whole download may take."""
+    mdq_timeout: Duration = timedelta(seconds=4)
+    """How long to wait for an MDQ responder's answer."""

@@ -16,6 +16,7 @@ from sqlalchemy import delete, insert, select, update
 from vho import keys
 from vho.actors import Actor
 from vho.attributes.catalogue import CATALOGUE, PRINCIPAL_NAME
+from vho.federation import mdq
 from vho.people.administrators import Identity
 from vho.people.models import Person
 from vho.protocol import saml_rules
@@ -71,6 +72,8 @@ def begin(
 ) -> relying.Departure:
     """Signs the request, if it must, outside the write transaction."""
     settings, request_id = runtime.settings, new_id()
+    if entity_id != settings.idp_entity_id:
+        mdq.ensure(runtime, entity_id)
     with runtime.reading() as work:
         provider = admin_providers.find(work, entity_id)
         credential = keys.current(work, keys.Use.SIGNING) if provider.wants_requests_signed else None
