@@ -11,6 +11,16 @@ NUMBER = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
 
 def upgrade() -> None:
     op.create_table(
+        "artifacts",
+        sa.Column("hash", sa.LargeBinary(), nullable=False),
+        sa.Column("service", sa.Text(), nullable=False),
+        sa.Column("session_index", sa.Text(), nullable=True),
+        sa.Column("sealed_response", sa.LargeBinary(), nullable=False),
+        sa.Column("expires_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("hash", name=op.f("artifacts_pk")),
+    )
+    op.create_index(op.f("artifacts_expires_at_ix"), "artifacts", ["expires_at"], unique=False)
+    op.create_table(
         "audit",
         sa.Column("id", NUMBER, nullable=False),
         sa.Column("at", sa.DateTime(), nullable=False),
@@ -178,6 +188,13 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("sources_pk")),
         sa.UniqueConstraint("name", name=op.f("sources_name_uq")),
     )
+    op.create_table(
+        "spent_messages",
+        sa.Column("hash", sa.LargeBinary(), nullable=False),
+        sa.Column("forget_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("hash", name=op.f("spent_messages_pk")),
+    )
+    op.create_index(op.f("spent_messages_forget_at_ix"), "spent_messages", ["forget_at"], unique=False)
     op.create_table(
         "throttles",
         sa.Column("key", sa.LargeBinary(), nullable=False),
