@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from admin.web import gate, institutions
 from vho.secret import new_token
-from vho.signon import admin_sessions, admin_sign_ins, own_entities
+from vho.signon import admin_sessions, admin_sign_ins, logout_calls, own_entities
 from vho.web import cookies, current, headers
 
 pages = Blueprint("sign_in", __name__, url_prefix="/admin")
@@ -69,7 +69,10 @@ def finish(ticket: str) -> ResponseReturnValue:
 def sign_out() -> ResponseReturnValue:
     token = cookies.read(gate.COOKIE)
     with current.runtime().writing(current.visitor()) as work:
-        is_outsider = admin_sessions.end(work, token) or token == SIGNED_OUT
+        was_outsiders, ticket = admin_sessions.end(work, token)
+    if ticket:
+        logout_calls.tell(current.runtime(), ticket)
+    is_outsider = was_outsiders or token == SIGNED_OUT
     if is_outsider:
         cookies.write(gate.COOKIE, SIGNED_OUT)
     else:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from flask import redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
-from idp import browser
+from idp import browser, logout
 from vho.people.authentication import WrongCredentials, authenticate
 from vho.people.throttles import Throttled
 from vho.phrases import Phrase, _
@@ -58,5 +58,7 @@ def ask_to_sign_in(_refused: NotSignedIn) -> ResponseReturnValue:
     if request.method == "POST":
         advice = _("Your session had ended, or someone else has signed in since the page was opened.")
         return show(Problem(403, _("Nothing was saved"), advice, Way(_("Open the page again"), wanted)))
+    if logout.is_unfinished():
+        return redirect(url_for("account.signed_out"), 303)
     with current.runtime().writing(current.visitor()) as work:
         return redirect(url_for("sign_in.page", token=sign_ins.begin(work, None, wanted=wanted)), 303)

@@ -6,9 +6,9 @@ from flask.typing import ResponseReturnValue
 from idp import browser
 from idp.account import gate
 from vho.people import cohort_lists, groups, wishes
-from vho.signon import disclosures, own_data, sessions
+from vho.signon import disclosures, logout, logout_progress, own_data, sessions
 from vho.signon.releases import held_values
-from vho.web import current
+from vho.web import current, headers
 
 pages = Blueprint("account", __name__)
 
@@ -42,8 +42,7 @@ def download() -> Response:
 
 @pages.post("/account/sign-out")
 def sign_out() -> ResponseReturnValue:
-    with current.runtime().writing(current.visitor()) as work:
-        browser.sign_out(work)
+    logout.sign_out(current.runtime(), current.visitor(), browser.cookie())
     return redirect(url_for(".signed_out"), 303)
 
 
@@ -52,4 +51,9 @@ def signed_out() -> ResponseReturnValue:
     """Never tells someone who is still signed in that they are not."""
     with current.runtime().writing(current.visitor()) as work:
         session = browser.session(work)
-    return render_template("sign_out.html", account=session and session.account)
+        has_lapsed = session is None and sessions.behind(work, browser.cookie()) is not None
+        progress = logout_progress.look(work, browser.cookie())
+    if progress.goes_on or progress.asker:
+        headers.let_forms_leave()
+    account = session and session.account
+    return render_template("sign_out.html", account=account, has_lapsed=has_lapsed, progress=progress)

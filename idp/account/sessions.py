@@ -5,7 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from idp.account import gate
 from vho.phrases import _
-from vho.signon import disclosures, own_sessions
+from vho.signon import disclosures, logout_calls, logouts, own_sessions
 from vho.web import current, notices
 
 pages = Blueprint("sessions", __name__, url_prefix="/account/sessions")
@@ -26,6 +26,11 @@ def end() -> ResponseReturnValue:
     if only is None and "others" not in request.form:
         abort(400)
     with gate.writing() as (work, session):
-        own_sessions.end_others(work, session, only)
+        ticket = own_sessions.end_others(work, session, only)
+    logout_calls.tell(current.runtime(), ticket)
     notices.say(_("Your other sessions have ended.") if only is None else _("That session has ended."))
+    with current.runtime().reading() as work:
+        logout = logouts.by_ticket(work, ticket)
+    if logout and not logout.is_complete:
+        notices.say(_("Some services could not be signed out from here, and may stay open in that browser."))
     return redirect(url_for(".index"), 303)

@@ -14,7 +14,7 @@ from vho.people.accounts import Account, Status
 from vho.people.administrators import Identity
 from vho.saml.entities import Texts
 from vho.secret import new_token
-from vho.signon import admin_providers, sessions
+from vho.signon import admin_providers, logouts
 from vho.signon.admin_models import AdminSessionRow
 from vho.signon.admin_sign_ins import IDENTITY, Arrival, Local, NotAwaited
 from vho.signon.models import Participation, SessionRow
@@ -85,20 +85,20 @@ def touch(work: Work, session: AdminSession) -> None:
     work.execute(update(AdminSessionRow).where(AdminSessionRow.id == session.id).values(last_seen_at=work.now))
 
 
-def end(work: Work, token: str | None) -> bool:
+def end(work: Work, token: str | None) -> tuple[bool, str | None]:
     """Ends our sign-on session too, even if this one has timed out: else the next visitor would walk back in.
 
-    Returns whether it was an outsider's, whose session at home we cannot end.
+    Returns whether it was an outsider's, whose session at home we cannot end, and the ticket of any logout.
     """
     row = _stored(work, token)
     if row is None:
-        return False
+        return False, None
     account = None if row.person_id is None else accounts.by_id(work, row.person_id)
-    if account and (origin := work.execute(_origin(row.session_index)).scalar()):
-        sessions.end_by_id(work, origin, account)
+    origin = account and work.execute(_origin(row.session_index)).scalar()
+    ticket = logouts.begin(work, row.person_id, [origin]) if origin else None
     if work.execute(delete(AdminSessionRow).where(AdminSessionRow.id == row.id)).rowcount:
         audit.record(work, audit.Event.ADMIN_SIGNED_OUT, **_about(work, account or row.administrator_id))
-    return account is None
+    return account is None, ticket
 
 
 def _admit_local(work: Work, who: Local) -> dict[str, Any]:

@@ -7,11 +7,13 @@ from enum import StrEnum
 from pydantic import TypeAdapter
 from sqlalchemy import ColumnElement, func, insert, or_, select, update
 
+from vho import keys
 from vho.people import accounts
 from vho.refusals import Refusal
 from vho.saml import names
 from vho.saml.assertions import NameId
 from vho.saml.entities import Endpoint, ServiceProvider
+from vho.saml.logout import Sender
 from vho.secret import new_token
 from vho.signon import own_entities, services, sessions
 from vho.signon.logout_models import LogoutRow, PartyRow
@@ -140,6 +142,11 @@ def reachable(work: Work, entity_id: str, *bindings: str) -> tuple[Service, Endp
 
 def endpoint(provider: ServiceProvider, *bindings: str) -> Endpoint | None:
     return next((one for binding in bindings for one in provider.logout_endpoints if one.binding == binding), None)
+
+
+def sender(work: Work, service: Service, to: Endpoint) -> Sender:
+    issuer, credential = work.settings.idp_entity_id, keys.current(work, keys.Use.SIGNING)
+    return Sender(issuer=issuer, credential=credential, protection=service.protection, endpoint=to, now=work.now)
 
 
 def by_ticket(work: Work, ticket: str) -> Logout | None:

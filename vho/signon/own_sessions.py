@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, select
 
 from vho.people.accounts import Account
 from vho.phrases import Phrase, _
-from vho.signon import sessions
+from vho.signon import logouts
 from vho.signon.models import Participation, SessionRow
 from vho.signon.sessions import Session
 from vho.work import Work
@@ -49,12 +49,14 @@ def live(work: Work, account: Account) -> list[Listed]:
     return [Listed(r.id, r.password_at, r.last_seen_at, r.address, r.user_agent, services[r.id]) for r in rows]
 
 
-def end_others(work: Work, session: Session, only: int | None = None) -> None:
-    """Also those that have timed out, since an admin session that came from one may still be open."""
-    others = select(SessionRow.id).where(_is_of(session.account), SessionRow.id != session.id).order_by(SessionRow.id)
-    for session_id in work.execute(others).scalars().all():
-        if only in (None, session_id):
-            sessions.end_by_id(work, session_id, session.account)
+def end_others(work: Work, session: Session, only: int | None = None) -> str:
+    """Also those that have timed out, since an admin session that came from one may still be open.
+
+    Returns the ticket with which their services are told.
+    """
+    latest = select(SessionRow.id).where(_is_of(session.account), SessionRow.successor_id.is_(None))
+    others = [one for one in work.execute(latest).scalars() if one != session.id and only in (None, one)]
+    return logouts.begin(work, session.account.id, others)
 
 
 def _is_of(account: Account) -> ColumnElement[bool]:

@@ -1,0 +1,182 @@
+"""The messages of Single Logout (SAML Core 3.7, SAML Profiles 4.4), and its asynchronous extension."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from vho.saml import bindings, encryption, messages, names, signatures, soap
+from vho.saml.algorithms import Protection
+from vho.saml.assertions import NameId
+from vho.saml.bindings import Inbound
+from vho.saml.credentials import Credential
+from vho.saml.entities import Endpoint, ServiceProvider
+from vho.saml.name_ids import add_name_id, read_name_id
+from vho.saml.names import Status
+from vho.saml.refusals import Malformed, OutOfDate, SamlRefusal, TooLarge
+from vho.saml.rules import Rules
+from vho.saml.xml import (
+    SAML,
+    SAMLP,
+    Element,
+    add,
+    attribute_of,
+    only_child,
+    optional_child,
+    read_time,
+    serialise,
+    text_of,
+    write_time,
+)
+
+_ASYNCHRONOUS = f"{SAMLP}Extensions/{{urn:oasis:names:tc:SAML:2.0:protocol:ext:async-slo}}Asynchronous"
+_BY_THE_USER = "urn:oasis:names:tc:SAML:2.0:logout:user"
+_MOST_SESSION_INDEXES = 100
+
+
+@dataclass(frozen=True, slots=True)
+class LogoutRequest:
+    id: str
+    name_id: NameId | None
+    """None if it cannot be one that we gave to this service."""
+    session_indexes: tuple[str, ...]
+    is_asynchronous: bool
+    failure: Status | None
+
+
+@dataclass(frozen=True, slots=True)
+class LogoutResponse:
+    in_response_to: str
+    is_success: bool
+
+
+def accept_request(
+    inbound: Inbound,
+    service: ServiceProvider,
+    *,
+    us: str,
+    credentials: Sequence[Credential],
+    destination: str,
+    now: datetime,
+    rules: Rules,
+    by_soap: bool,
+) -> LogoutRequest:
+    """Raises when no answer at all may be sent. Nothing is decrypted before the signature has been checked."""
+    element = inbound.element
+    request_id = messages.check(
+        inbound, service, "LogoutRequest", destination=destination, now=now, rules=rules, by_soap=by_soap
+    )
+    if (ends := attribute_of(element, "NotOnOrAfter")) and read_time(ends) <= now - rules.clock_skew:
+        raise OutOfDate(f"The request was good until {write_time(read_time(ends))}, and it is now {write_time(now)}.")
+    indexes = tuple(text_of(one).strip() for one in element.iterchildren(SAMLP + "SessionIndex"))
+    if len(indexes) > _MOST_SESSION_INDEXES:
+        raise TooLarge(f"The request has more than {_MOST_SESSION_INDEXES} SessionIndex elements.")
+    name_id = _name_id(element, credentials, rules)
+    # Qualifiers that are left out stand for the two parties (SAML Core 8.3.7).
+    if name_id and (name_id.name_qualifier or us, name_id.sp_name_qualifier or inbound.issuer) != (us, inbound.issuer):
+        name_id = None
+    failure = None if element.get("Version") == "2.0" else Status.VERSION_MISMATCH
+    return LogoutRequest(request_id, name_id, indexes, element.find(_ASYNCHRONOUS) is not None, failure)
+
+
+def _name_id(request: Element, credentials: Sequence[Credential], rules: Rules) -> NameId | None:
+    """One that cannot be decrypted is answered like an unknown one, so that we are no oracle for another's."""
+    encrypted = optional_child(request, SAML + "EncryptedID")
+    if encrypted is None:
+        return read_name_id(only_child(request, SAML + "NameID"))
+    try:
+        return read_name_id(encryption.decrypt(encrypted, SAML + "NameID", credentials, rules=rules))
+    except SamlRefusal:
+        return None
+
+
+def accept_response(
+    inbound: Inbound, service: ServiceProvider, *, destination: str, now: datetime, rules: Rules
+) -> LogoutResponse:
+    messages.check(inbound, service, "LogoutResponse", destination=destination, now=now, rules=rules)
+    return _response(inbound.element)
+
+
+def is_confirmed_by_soap(
+    document: bytes, request_id: str, service: ServiceProvider, url: str, *, now: datetime, rules: Rules
+) -> bool:
+    """SAML Profiles 4.4.4.2: TLS to the address in the metadata may stand in for a signature."""
+    inbound = soap.read(document, rules=rules)
+    messages.check(
+        inbound,
+        service,
+        "LogoutResponse",
+        # It came on our own connection, so its Destination says nothing. SimpleSAMLphp names a browser's endpoint.
+        destination=attribute_of(inbound.element, "Destination") or "",
+        now=now,
+        rules=rules,
+        must_be_signed=not url.startswith("https://"),
+        by_soap=True,
+    )
+    response = _response(inbound.element)
+    if response.in_response_to != request_id:
+        raise Malformed("The LogoutResponse answers another request.")
+    return response.is_success
+
+
+def _response(element: Element) -> LogoutResponse:
+    code = only_child(only_child(element, SAMLP + "Status"), SAMLP + "StatusCode")
+    is_partial = any(attribute_of(inner, "Value") == Status.PARTIAL_LOGOUT for inner in code)
+    is_success = attribute_of(code, "Value") == names.SUCCESS and not is_partial
+    return LogoutResponse(attribute_of(element, "InResponseTo") or "", is_success)
+
+
+@dataclass(frozen=True, slots=True)
+class Outbound:
+    """For the browser to carry: by a redirect, or by a form if there are fields."""
+
+    url: str
+    fields: dict[str, str]
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Sender:
+    """Writes to one endpoint of a service. Signing needs no transaction."""
+
+    issuer: str
+    credential: Credential
+    protection: Protection
+    endpoint: Endpoint
+    now: datetime
+
+    def request(self, request_id: str, name_id: NameId, session_index: str, rules: Rules) -> Element:
+        """SDP-IDP27: the NameID is never encrypted."""
+        request = messages.begin(
+            "LogoutRequest",
+            issuer=self.issuer,
+            now=self.now,
+            ID=request_id,
+            Destination=self.endpoint.location,
+            NotOnOrAfter=write_time(self.now + rules.request_lifetime),
+            Reason=_BY_THE_USER,
+        )
+        add_name_id(request, name_id)
+        add(request, SAMLP + "SessionIndex", session_index)
+        return request
+
+    def response(self, in_response_to: str, status: Status | None) -> Element:
+        url = self.endpoint.response_location or self.endpoint.location
+        return messages.status_response(
+            "LogoutResponse",
+            status,
+            issuer=self.issuer,
+            now=self.now,
+            in_response_to=in_response_to,
+            destination=None if self.endpoint.binding == names.SOAP else url,
+        )
+
+    def signed(self, message: Element) -> bytes:
+        signatures.sign(message, self.credential, self.protection.signing_method, self.protection.digest_method)
+        return serialise(message)
+
+    def in_browser(self, message: Element, relay_state: str | None = None) -> Outbound:
+        url = message.get("Destination", "")
+        field = bindings.REQUEST if message.tag == SAMLP + "LogoutRequest" else bindings.RESPONSE
+        if self.endpoint.binding == names.HTTP_POST:
+            return Outbound(url, bindings.post_fields(self.signed(message), relay_state, field=field))
+        xml, method = serialise(message), self.protection.signing_method
+        return Outbound(bindings.redirect_url(url, xml, relay_state, self.credential, field=field, method=method), {})

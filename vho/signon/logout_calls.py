@@ -1,0 +1,70 @@
+"""Telling the services of a logout by SOAP: all at once, outside any transaction."""
+
+import logging
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+
+from vho.protocol import saml_rules
+from vho.refusals import Refusal
+from vho.runtime import Runtime
+from vho.saml import logout as messages
+from vho.saml import names, soap
+from vho.saml.assertions import new_id
+from vho.saml.entities import ServiceProvider
+from vho.saml.logout import Sender
+from vho.signon import back_channel, logouts
+from vho.signon.logouts import Party, State
+from vho.waiting import Crowded
+
+log = logging.getLogger("vho.logout")
+
+Call = tuple[Party, ServiceProvider, Sender]
+
+
+def tell(runtime: Runtime, ticket: str, *, browser_hash: bytes | None = None) -> None:
+    """`browser_hash` names the browser that is at hand, if any."""
+    calls: list[Call] = []
+    with runtime.reading() as work:
+        logout = logouts.by_ticket(work, ticket)
+        for party in logout.parties if logout else ():
+            found = logouts.reachable(work, party.service, names.SOAP)
+            if found and not _is_left_to_the_browser(runtime, party, found[0].provider, browser_hash):
+                calls.append((party, found[0].provider, logouts.sender(work, *found)))
+    if not calls:
+        return
+    try:
+        # Each call has the back channel's time limit, and so all have it together.
+        with (
+            runtime.waits.aside(f"logout of {sorted({party.service for party, *_ in calls})}"),
+            ThreadPoolExecutor(len(calls)) as pool,
+        ):
+            states = list(pool.map(partial(_call, runtime), calls))
+    except Crowded:
+        states = [State.SILENT] * len(calls)
+    with runtime.writing() as work:
+        for (party, *_), state in zip(calls, states, strict=True):
+            can_visit = party.state is State.WAITING and state is not State.CONFIRMED
+            logouts.move(work, party, State.DOUBTFUL if can_visit else state)
+
+
+def _is_left_to_the_browser(
+    runtime: Runtime, party: Party, provider: ServiceProvider, browser_hash: bytes | None
+) -> bool:
+    """SDP-IDP24."""
+    is_possible = party.browser_hash == browser_hash and logouts.endpoint(provider, names.HTTP_REDIRECT) is not None
+    return is_possible and runtime.settings.saml.strict_saml2int
+
+
+def _call(runtime: Runtime, call: Call) -> State:
+    (party, provider, sender), request_id, rules = call, new_id(), saml_rules(runtime.settings)
+    request = sender.signed(sender.request(request_id, party.name_id, party.session_index, rules))
+    url = sender.endpoint.location
+    try:
+        answer = back_channel.call(runtime, url, soap.envelope(request), provider.keys)
+        if messages.is_confirmed_by_soap(answer, request_id, provider, url, now=runtime.clock(), rules=rules):
+            return State.CONFIRMED
+    except Refusal as refusal:
+        log.warning("Logout by SOAP at %s failed: %r", party.service, str(refusal))
+        return State.SILENT
+    log.warning("Logout by SOAP at %s was answered with an error status.", party.service)
+    return State.REFUSED
