@@ -81,7 +81,7 @@ class ShibbolethSP(SessionService):
         logged = log.read_text().removeprefix(earlier)
         if done.returncode or "failure" in found or re.search(r"^(WARN|ERROR) \S+\.Query:", logged, re.M):
             raise Rejected(done.stdout + done.stderr + logged)
-        return _by_friendly_name(found.items())
+        return _by_friendly_name(item for item in found.items() if item[0] != "name-id")
 
     def _prepare(self, stack):
         shibd = program("shibd", "shibboleth-sp-utils")
