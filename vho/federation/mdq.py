@@ -3,7 +3,7 @@ for its responder: the job refreshes it. Hold no transaction when you call anyth
 
 import time
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
 from threading import Lock
 from typing import TypeVar
 
@@ -85,6 +85,15 @@ def ensure(runtime: Runtime, entity_id: str) -> None:
             raise Unanswered(source, entity_id, str(refusal)) from None
         if outcome not in (Outcome.REMOVED, Outcome.UNLISTED):
             return
+
+
+def look_again(runtime: Runtime, entity_id: str) -> None:
+    """Asks every responder now, whatever is cached. A failure shows only in that source's state."""
+    with runtime.reading() as work:
+        responders = work.db.scalars(select(Source).where(Source.mdq).order_by(Source.position, Source.id)).all()
+    for source in responders:
+        with suppress(Refusal):
+            query(runtime, source, entity_id, waiting=runtime.waits.aside(f"mdq {source.id} familiar"))
 
 
 def query(

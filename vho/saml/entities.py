@@ -87,6 +87,15 @@ class IdentityProvider:
     """Literal scopes only: one with regexp="true" is left out."""
     wants_requests_signed: bool = False
     categories: tuple[str, ...] = ()
+    logout_endpoints: tuple[Endpoint, ...] = ()
+    """This and the rest are for comparing our own entity in a feed with what we run."""
+    artifact_endpoints: tuple[Endpoint, ...] = ()
+    query_endpoints: tuple[Endpoint, ...] = ()
+    query_keys: tuple[PeerKey, ...] = ()
+    query_scopes: tuple[str, ...] = ()
+    supported_categories: tuple[str, ...] = ()
+    certifications: tuple[str, ...] = ()
+    error_url: str | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -5,7 +5,15 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
-from vho.saml.entities import AttributeSet, Endpoint, Entity, IdentityProvider, RequestedAttribute, ServiceProvider
+from vho.saml.entities import (
+    AttributeSet,
+    Endpoint,
+    Entity,
+    IdentityProvider,
+    PeerKey,
+    RequestedAttribute,
+    ServiceProvider,
+)
 from vho.saml.key_descriptors import read_keys
 from vho.saml.names import ALG, HTTP_ARTIFACT, HTTP_POST, HTTP_REDIRECT, MD, MDATTR, SAML, SAMLP, SHIBMD, SOAP
 from vho.saml.presentation import read_presentation, web_address
@@ -13,6 +21,8 @@ from vho.saml.refusals import Malformed, quoted
 from vho.saml.xml import Element, read_time
 
 ENTITY_CATEGORY = "http://macedir.org/entity-category"
+CATEGORY_SUPPORT = "http://macedir.org/entity-category-support"
+CERTIFICATION = "urn:oasis:names:tc:SAML:attribute:assurance-certification"
 SUBJECT_ID_REQUIREMENT = "urn:oasis:names:tc:SAML:profiles:subject-id:req"
 SECURITY_CONTACT = "http://refeds.org/metadata/contactType/security"
 LONGEST_ENTITY_ID = 1024  # SAML Metadata 2.2.1
@@ -113,16 +123,37 @@ def _security_contacts(*holders: Element) -> tuple[str, ...]:
 def _identity_provider(
     entity_id: str, entity: Element, role: Element, endpoints: tuple[Endpoint, ...], categories: tuple[str, ...]
 ) -> IdentityProvider:
-    scopes = (scope for holder in (entity, role) for scope in _extensions(holder, f"{{{SHIBMD}}}Scope"))
+    authority = next(_saml2_roles(entity, "AttributeAuthorityDescriptor"), None)
     return IdentityProvider(
         entity_id=entity_id,
         presentation=read_presentation(entity_id, entity, role),
         sign_on_endpoints=endpoints,
         keys=read_keys(role),
-        scopes=_distinct(scope.text for scope in scopes if not _flag(scope, "regexp")),
+        scopes=_scopes(entity, role),
         wants_requests_signed=_demand(role, "WantAuthnRequestsSigned"),
         categories=categories,
+        logout_endpoints=_usable_endpoints(role, "SingleLogoutService", _LOGOUT_BINDINGS),
+        artifact_endpoints=_usable_endpoints(role, "ArtifactResolutionService", (SOAP,)),
+        query_endpoints=() if authority is None else _usable_endpoints(authority, "AttributeService", (SOAP,)),
+        query_keys=() if authority is None else _readable_keys(authority),
+        query_scopes=() if authority is None else _scopes(entity, authority),
+        supported_categories=_distinct(_tagged(entity, CATEGORY_SUPPORT)),
+        certifications=_distinct(_tagged(entity, CERTIFICATION)),
+        error_url=web_address(role.get("errorURL", "")),
     )
+
+
+def _scopes(*holders: Element) -> tuple[str, ...]:
+    scopes = (scope for holder in holders for scope in _extensions(holder, f"{{{SHIBMD}}}Scope"))
+    return _distinct(scope.text for scope in scopes if not _flag(scope, "regexp"))
+
+
+def _readable_keys(authority: Element) -> tuple[PeerKey, ...]:
+    """We query nobody, so a fault in this role must not cost an entity its others."""
+    try:
+        return read_keys(authority)
+    except Malformed:
+        return ()
 
 
 def _saml2_roles(entity: Element, name: str) -> Iterator[Element]:

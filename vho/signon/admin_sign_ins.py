@@ -113,14 +113,14 @@ def answer(runtime: Runtime, visitor: Actor, form: Mapping[str, str]) -> str:
         asked = work.execute(select(AdminSignInRow.provider).where(*awaited)).scalar()
         if asked is None:
             raise NotAwaited()
-        provider, key = admin_providers.find(work, asked), keys.current(work, keys.Use.ENCRYPTION)
+        provider, decrypting = admin_providers.find(work, asked), keys.decrypting(work)
     login = relying.accept_response(
         inbound,
         provider,
         audience=own_entities.admin_entity_id(settings),
         consumer_url=own_entities.admin_consumer_url(settings),
         request_id=request_id,
-        decryption=[key],
+        decryption=decrypting,
         now=work.now,
         rules=rules,
     )
