@@ -11,6 +11,18 @@ NUMBER = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
 
 def upgrade() -> None:
     op.create_table(
+        "agreed_attributes",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("service", sa.Text(), nullable=False),
+        sa.Column("saml_name", sa.Text(), nullable=False),
+        sa.Column("name_format", sa.Text(), nullable=False),
+        sa.Column("label", sa.Text(), nullable=False),
+        sa.Column("many", sa.Boolean(), nullable=False),
+        sa.Column("organisations", sa.JSON(), nullable=False),
+        sa.PrimaryKeyConstraint("name", name=op.f("agreed_attributes_pk")),
+        sa.UniqueConstraint("service", "saml_name", name=op.f("agreed_attributes_service_saml_name_uq")),
+    )
+    op.create_table(
         "artifacts",
         sa.Column("hash", sa.LargeBinary(), nullable=False),
         sa.Column("service", sa.Text(), nullable=False),
@@ -107,6 +119,7 @@ def upgrade() -> None:
         sa.Column("affiliations", sa.JSON(), nullable=False),
         sa.Column("entitlement_prefixes", sa.JSON(), nullable=False),
         sa.Column("mail_domains", sa.JSON(), nullable=False),
+        sa.Column("issues_student_ids", sa.Boolean(), server_default=sa.text("0"), nullable=False),
         sa.Column("default_months", NUMBER, nullable=False),
         sa.Column("longest_months", NUMBER, nullable=False),
         sa.Column("quota", NUMBER, nullable=True),
