@@ -9,12 +9,14 @@ from idp import (
     bookmarks,
     hosts,
     letter,
+    logout,
     recovery,
     refused,
     renewal,
     saml,
     service_errors,
     sign_in,
+    soap,
 )
 from vho.runtime import Runtime
 from vho.web import application
@@ -23,9 +25,10 @@ from vho.web import application
 def build(runtime: Runtime) -> Flask:
     app = application.build(__name__, runtime, serves_assets=True)
     for_guests = (about, account, activation, hosts, letter, recovery, renewal, service_errors, sign_in)
-    for topic in (*for_guests, bookmarks, saml):
+    for topic in (*for_guests, bookmarks, logout, saml, soap):
         app.register_blueprint(topic.pages)
-    application.exempt(app, "saml.single_sign_on_by_post")
+    for endpoint in ("saml.single_sign_on_by_post", "logout.receive_by_post", "soap.answer"):
+        application.exempt(app, endpoint)
     app.before_request(_leave_sign_ins_alone)
     refused.handle_in(app)
     return app

@@ -4,6 +4,7 @@ from flask import Flask, Response, g, request, url_for
 
 from idp.bookmarks import StartAtTheService
 from vho import outbox
+from vho.federation.mdq import Unanswered
 from vho.federation.store import ExpiredService, UnknownService
 from vho.people.accounts import Status
 from vho.people.authentication import AccountClosed, NoVerdict, StaleDirectory
@@ -35,6 +36,12 @@ CAUSES: dict[type[Refusal], tuple[Cause, int, Phrase, Phrase]] = {
         400,
         _("Our information about this service is out of date"),
         _("We cannot be sure that it is genuine, so nothing about you was sent. Try again later, or write to us."),
+    ),
+    Unanswered: (
+        Cause.UNAVAILABLE,
+        503,
+        _("We cannot look this service up just now"),
+        _("The federation’s list is not answering, so nothing about you was sent. Try again in a few minutes."),
     ),
     services.BlockedService: (
         Cause.BLOCKED_SERVICE,

@@ -1,13 +1,11 @@
 """The protocol endpoints."""
 
-import re
-from urllib.parse import unquote_to_bytes
-
 from flask import Blueprint, Response, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from idp import browser
 from idp.delivery import deliver
+from vho.federation import mdq
 from vho.protocol import saml_rules
 from vho.saml import authn_requests, bindings
 from vho.saml.authn_requests import AuthnRequest
@@ -43,23 +41,14 @@ def begin(service: Service, asked: AuthnRequest) -> ResponseReturnValue:
 def single_sign_on_by_post() -> ResponseReturnValue:
     """A POST from another site comes without our cookies, so the sign-in goes on with a GET."""
     runtime = current.runtime()
-    _service, asked = _accept(bindings.read_post(_form_as_sent(), rules=saml_rules(runtime.settings)))
+    _service, asked = _accept(bindings.read_post(browser.form_as_sent(), rules=saml_rules(runtime.settings)))
     with runtime.writing(current.visitor()) as work:
         return redirect(url_for("sign_in.page", token=sign_ins.begin(work, asked)), 303)
 
 
-def _form_as_sent() -> dict[str, str]:
-    """Werkzeug rewrites bytes that are not UTF-8, and a RelayState must never go back changed."""
-    body, form = request.get_data(), request.form.to_dict()
-    if "RelayState" in form and (sent := re.search(rb"(?:^|&)RelayState=([^&]*)", body)):
-        form["RelayState"] = unquote_to_bytes(sent[1].replace(b"+", b" ")).decode(errors="surrogateescape")
-    return form
-
-
 def service_named(entity_id: str) -> Service:
     g.service_id = entity_id
-    with current.runtime().reading() as work:
-        return services.find(work, entity_id)
+    return mdq.found(current.runtime(), entity_id, services.find)
 
 
 def _accept(message: bindings.Inbound) -> tuple[Service, AuthnRequest]:

@@ -51,9 +51,7 @@ class SamlSettings(Section):
             "unsolicited_despite_signing": bool(self.unsolicited_despite_signing),
         }
         if self.strict_saml2int and (named := [name for name, is_faulty in faults.items() if is_faulty]):
-            raise ValueError(
-                f"remove {' and '.join(named)}, which saml2int forbids as set, or turn strict_saml2int off"
-            )
+            raise ValueError(f"remove {' and '.join(named)}, or turn strict_saml2int off: the two contradict")
         return self
 
 
