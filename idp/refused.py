@@ -107,7 +107,9 @@ def _way_back(entity_id: str | None) -> Way | None:
 
 def _request_refused(refusal: Refusal) -> Response:
     kind, status, title, advice = next(CAUSES[base] for base in type(refusal).__mro__ if base in CAUSES)
-    cause = f"entityID: {refusal.entity_id[:256]}" if isinstance(refusal, UnknownService) else str(refusal)
+    cause = str(refusal)
+    if isinstance(refusal, UnknownService | Unanswered):
+        cause = f"entityID: {refusal.entity_id[:256]}"
     service = g.get("service_id")
     return show(Problem(status, title, advice, _way_back(service), cause, kind=kind, service=service))
 
