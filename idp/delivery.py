@@ -1,18 +1,23 @@
-"""The page that posts our response to the service (SAML Bindings 3.5)."""
+"""How our response reaches the service: in a form, or as an artifact (SAML Bindings 3.5 and 3.6)."""
 
 from functools import lru_cache
 
-from flask import render_template
+from flask import redirect, render_template
+from flask.typing import ResponseReturnValue
 from markupsafe import escape
 
 from vho.phrases import Language
+from vho.saml import names
+from vho.signon import artifacts
 from vho.signon.replies import Reply
 from vho.signon.services import in_language
 from vho.web import current, headers
 
 
-def deliver(reply: Reply) -> str:
+def deliver(reply: Reply) -> ResponseReturnValue:
     """Call it after the commit: no assertion leaves before its identifier and its audit row are stored."""
+    if reply.request.consumer_binding == names.HTTP_ARTIFACT:
+        return redirect(artifacts.issue(current.runtime(), current.visitor(), reply), 303)
     headers.let_forms_leave()
     language = current.language()
     name = in_language(reply.service.provider.presentation.names, language)

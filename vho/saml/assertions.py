@@ -4,6 +4,8 @@ import secrets
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
+from vho.saml import names
+
 
 @dataclass(frozen=True, slots=True)
 class NameId:
@@ -18,6 +20,7 @@ class Attribute:
     name: str
     friendly_name: str
     values: tuple[str | NameId, ...]
+    name_format: str = names.URI_NAME_FORMAT
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,6 +32,17 @@ class Assertion:
     session_index: str
     session_not_on_or_after: datetime | None
     context_class: str
+    lifetime: timedelta
+
+
+@dataclass(frozen=True, slots=True)
+class Statement:
+    """The answer to an AttributeQuery. It says nothing of a sign-in, so nobody can sign in with it."""
+
+    id: str
+    name_id: NameId
+    audience: str
+    attributes: tuple[Attribute, ...]
     lifetime: timedelta
 
 

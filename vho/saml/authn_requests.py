@@ -12,7 +12,7 @@ from vho.saml.bindings import Inbound
 from vho.saml.entities import AttributeSet, Endpoint, RequestedAttribute, ServiceProvider
 from vho.saml.name_ids import read_name_id
 from vho.saml.names import Status
-from vho.saml.refusals import BadSignature, Malformed, TooLarge, UnregisteredConsumer, quoted
+from vho.saml.refusals import Malformed, TooLarge, UnregisteredConsumer, quoted
 from vho.saml.rules import Rules
 from vho.saml.xml import SAML, SAMLP, Element, attribute_of, optional_child, text_of
 
@@ -80,16 +80,6 @@ def accept(
     )
 
 
-def unsolicited(service: ServiceProvider, consumer_url: str | None, relay_state: str | None) -> AuthnRequest:
-    """Stands for the request that the service did not make (SAML Profiles 4.1.5)."""
-    if service.signs_requests:
-        raise BadSignature(
-            f"The metadata of {service.entity_id} says that it signs all its requests, so a sign-in must begin there."
-        )
-    consumer, _ = _consumer(service, url=consumer_url)
-    return AuthnRequest(None, service.entity_id, consumer.location, relay_state, consumer_binding=consumer.binding)
-
-
 def requested_attributes(service: ServiceProvider, attribute_set_index: int | None) -> tuple[RequestedAttribute, ...]:
     """An index is a wish: with none, or an unknown one, the default set applies."""
     named = [one for one in service.attribute_sets if one.index is not None and one.index == attribute_set_index]
@@ -103,7 +93,7 @@ def _default(candidates: Sequence[_Indexed]) -> _Indexed:
 
 
 def _consumer(
-    service: ServiceProvider, *, url: str | None, index: int | None = None, binding: str | None = None
+    service: ServiceProvider, *, url: str | None, index: int | None, binding: str | None
 ) -> tuple[Endpoint, Status | None]:
     """SDP-IDP06. A wish for a binding that cannot be had gets its error status at a consumer that can."""
     named = [one for one in service.consumers if url in (None, one.location) and (url or index in (None, one.index))]
@@ -121,15 +111,11 @@ def _consumer(
 
 
 def _usable(consumers: Sequence[Endpoint], service: ServiceProvider) -> list[Endpoint]:
-    """POST, which needs no back channel, unless Artifact is the only one or the declared default.
-
-    A service without a signing key could never resolve an artifact.
-    """
+    """POST wherever there is a choice, since it needs no back channel. Resolving an artifact takes a signing key."""
     by_post = [one for one in consumers if one.binding == names.HTTP_POST]
-    by_artifact = [one for one in consumers if one.binding == names.HTTP_ARTIFACT]
-    if not by_artifact or not any(key.signs for key in service.keys):
+    if by_post or not any(key.signs for key in service.keys):
         return by_post
-    return by_post + [one for one in by_artifact if one.is_default or not by_post]
+    return [one for one in consumers if one.binding == names.HTTP_ARTIFACT]
 
 
 def _name_id_policy(element: Element, service: ServiceProvider) -> tuple[str | None, Status | None]:

@@ -1,13 +1,13 @@
-"""Our answers to an AuthnRequest (SAML Profiles 4.1.4.2)."""
+"""Our answers to an AuthnRequest (SAML Profiles 4.1.4.2) and to an AttributeQuery (SAML Profiles 6)."""
 
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from lxml import etree
 
 from vho.saml import messages, names
 from vho.saml.algorithms import Protection
-from vho.saml.assertions import Assertion, Attribute, NameId
+from vho.saml.assertions import Assertion, Attribute, NameId, Statement
 from vho.saml.authn_requests import AuthnRequest
 from vho.saml.credentials import Credential
 from vho.saml.encryption import encrypt
@@ -56,6 +56,28 @@ def failure(
     return serialise(response)
 
 
+def to_query(
+    query_id: str,
+    content: Statement | Status,
+    *,
+    issuer: str,
+    credential: Credential,
+    protection: Protection,
+    now: datetime,
+) -> bytes:
+    """With nothing to tell, a success without an assertion (SAML Core 3.3.4)."""
+    status = content if isinstance(content, Status) else None
+    response = messages.status_response("Response", status, issuer=issuer, now=now, in_response_to=query_id)
+    if isinstance(content, Status) or not content.attributes:
+        sign(response, credential, protection.signing_method, protection.digest_method)
+        return serialise(response)
+    element = _bare_assertion(content.id, issuer, now)
+    add_name_id(add(element, SAML + "Subject"), content.name_id)
+    _add_conditions(element, content.audience, now, content.lifetime)
+    _add_attributes(element, content.attributes)
+    return _with_assertion(response, element, credential, protection)
+
+
 def _response(
     request: AuthnRequest, status: Status | None, issuer: str, now: datetime, message: str | None = None
 ) -> Element:
@@ -65,24 +87,31 @@ def _response(
     )
 
 
-def _assertion(request: AuthnRequest, assertion: Assertion, issuer: str, now: datetime) -> Element:
-    begins, ends = write_time(now), write_time(now + assertion.lifetime)
+def _bare_assertion(assertion_id: str, issuer: str, now: datetime) -> Element:
     element = etree.Element(
-        SAML + "Assertion", ID=assertion.id, Version="2.0", IssueInstant=begins, nsmap={"saml": names.SAML}
+        SAML + "Assertion", ID=assertion_id, Version="2.0", IssueInstant=write_time(now), nsmap={"saml": names.SAML}
     )
     add(element, SAML + "Issuer", issuer)
+    return element
 
+
+def _add_conditions(assertion: Element, audience: str, now: datetime, lifetime: timedelta) -> None:
+    conditions = add(assertion, SAML + "Conditions", NotBefore=write_time(now), NotOnOrAfter=write_time(now + lifetime))
+    add(add(conditions, SAML + "AudienceRestriction"), SAML + "Audience", audience)
+
+
+def _assertion(request: AuthnRequest, assertion: Assertion, issuer: str, now: datetime) -> Element:
+    element = _bare_assertion(assertion.id, issuer, now)
     subject = add(element, SAML + "Subject")
     add_name_id(subject, assertion.name_id)
     add(
         add(subject, SAML + "SubjectConfirmation", Method=names.BEARER),
         SAML + "SubjectConfirmationData",
-        NotOnOrAfter=ends,
+        NotOnOrAfter=write_time(now + assertion.lifetime),
         Recipient=request.consumer_url,
         InResponseTo=request.id,
     )
-    conditions = add(element, SAML + "Conditions", NotBefore=begins, NotOnOrAfter=ends)
-    add(add(conditions, SAML + "AudienceRestriction"), SAML + "Audience", request.service)
+    _add_conditions(element, request.service, now, assertion.lifetime)
 
     session_ends = assertion.session_not_on_or_after
     statement = add(
@@ -108,7 +137,7 @@ def _add_attributes(assertion: Element, attributes: Sequence[Attribute]) -> None
             statement,
             SAML + "Attribute",
             Name=attribute.name,
-            NameFormat=names.URI_NAME_FORMAT,
+            NameFormat=attribute.name_format,
             FriendlyName=attribute.friendly_name or None,
         )
         for value in attribute.values:

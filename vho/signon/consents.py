@@ -2,13 +2,14 @@
 
 import json
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sqlalchemy import bindparam, delete, select
 
 from vho import audit
 from vho.attributes.catalogue import TARGETED_ID
 from vho.people.accounts import Account
+from vho.saml.names import TRANSIENT
 from vho.signon.models import Consent
 from vho.signon.releases import Release
 from vho.storage import upsert
@@ -38,6 +39,21 @@ def standing(work: Work, account: Account, offered: Release) -> Standing:
     release = offered.without(given.unticked)
     is_agreed = _digests(work, account, release).items() <= given.digests.items()
     return Standing(release, given.unticked, is_agreed, was_given=True)
+
+
+def agreed_part(work: Work, account: Account, offered: Release) -> Release:
+    """For when nobody can be asked: only the attributes whose present values the person has agreed to."""
+    given = work.execute(STANDING, {"person_id": account.id, "service": offered.service}).first()
+    if given is None:
+        return limited(offered, ())
+    release = offered.without(given.unticked)
+    return limited(release, [name for name, _ in _digests(work, account, release).items() & given.digests.items()])
+
+
+def limited(release: Release, names: Collection[str]) -> Release:
+    """No new NameID goes with it, so none counts as sent."""
+    claims = tuple(claim for claim in release.claims if claim.definition.name in names)
+    return replace(release, claims=claims, name_id_format=TRANSIENT)
 
 
 def give(work: Work, account: Account, offered: Release, ticked: Collection[str]) -> None:

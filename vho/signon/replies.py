@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from vho import audit, keys
-from vho.attributes.catalogue import PRINCIPAL_NAME, TARGETED_ID
+from vho.attributes.catalogue import TARGETED_ID
 from vho.people import identifiers
 from vho.saml import bindings, names, responses
 from vho.saml.assertions import Assertion, Attribute, NameId, new_id
@@ -32,16 +32,17 @@ class Reply:
         return isinstance(self.content, Assertion)
 
     def form_fields(self) -> dict[str, str]:
+        return bindings.post_fields(self.signed(), self.request.relay_state)
+
+    def signed(self) -> bytes:
         request, issuer, key, protection = self.request, self.issuer, self.credential, self.service.protection
         if isinstance(self.content, Assertion):
-            xml = responses.success(
+            return responses.success(
                 request, self.content, issuer=issuer, credential=key, protection=protection, now=self.now
             )
-        else:
-            xml = responses.failure(
-                request, self.content, issuer=issuer, credential=key, protection=protection, now=self.now
-            )
-        return bindings.post_fields(xml, request.relay_state)
+        return responses.failure(
+            request, self.content, issuer=issuer, credential=key, protection=protection, now=self.now
+        )
 
 
 def grant(
@@ -49,7 +50,7 @@ def grant(
 ) -> Reply:
     account, issuer = session.account, work.settings.idp_entity_id
     own_name_id = release.pseudonym.value if release.is_persistent else None
-    other_ids = [*release.values.get(TARGETED_ID, ()), *release.values.get(PRINCIPAL_NAME, ())]
+    other_ids = release.identifiers
     # SAML Core 3.4.1.4. Only what is being released is compared, so that a service cannot probe for the rest.
     if request.subject:
         told = own_name_id or sessions.name_id_told(work, session, request.service, release.name_id_format)
@@ -59,16 +60,10 @@ def grant(
     for pseudonym in sorted(release.to_keep, key=lambda one: one.kind):
         identifiers.keep(work, account, pseudonym)
 
-    targeted_id = (NameId(release.targeted_id.value, names.PERSISTENT, issuer, request.service),)
     assertion = Assertion(
         id=new_id(),
         name_id=NameId(name_id, release.name_id_format, issuer, request.service),
-        attributes=tuple(
-            Attribute(
-                c.definition.saml_name, c.definition.name, targeted_id if c.definition.name == TARGETED_ID else c.values
-            )
-            for c in release.claims
-        ),
+        attributes=attributes_of(work, release),
         authn_instant=session.password_at,
         session_index=session_index,
         session_not_on_or_after=None,
@@ -86,6 +81,15 @@ def grant(
         attributes=list(release.values),
     )
     return _reply(work, service, request, assertion)
+
+
+def attributes_of(work: Work, release: Release) -> tuple[Attribute, ...]:
+    """One for each claim, in their order."""
+    targeted_id = (NameId(release.targeted_id.value, names.PERSISTENT, work.settings.idp_entity_id, release.service),)
+    return tuple(
+        Attribute(one.saml_name, one.name, targeted_id if one.name == TARGETED_ID else values, one.name_format)
+        for one, values in ((claim.definition, claim.values) for claim in release.claims)
+    )
 
 
 def refuse(work: Work, service: Service, request: AuthnRequest, session: Session | None, status: Status) -> Reply:

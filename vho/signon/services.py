@@ -42,7 +42,7 @@ class Service:
 
 def find(work: Work, entity_id: str) -> Service:
     is_own = entity_id == own_entities.admin_entity_id(work.settings)
-    known = None if is_own else store.find_service(work, entity_id)
+    known = None if is_own else store.find_service(work, entity_id, settled=True)
     if known and known.blocked:
         raise BlockedService(entity_id)
     provider = known.provider if known else own_entities.admin_service(work)
@@ -66,7 +66,8 @@ def protection_for(work: Work, provider: ServiceProvider, *, is_own: bool = Fals
 def find_again(work: Work, request: AuthnRequest) -> Service:
     """The metadata may have changed while the person was typing."""
     service = find(work, request.service)
-    if (names.HTTP_POST, request.consumer_url) not in ((c.binding, c.location) for c in service.provider.consumers):
+    listed = ((consumer.binding, consumer.location) for consumer in service.provider.consumers)
+    if (request.consumer_binding, request.consumer_url) not in listed:
         raise UnregisteredConsumer(f"The metadata of {request.service} no longer lists {request.consumer_url}.")
     return service
 

@@ -1,0 +1,57 @@
+"""The endpoint that services call without a browser (SAML Bindings 3.2)."""
+
+import logging
+
+from flask import Blueprint, Response, request
+from werkzeug.exceptions import HTTPException
+
+from vho.federation import mdq
+from vho.protocol import saml_rules
+from vho.refusals import Refusal
+from vho.saml import soap
+from vho.saml.refusals import Malformed, quoted
+from vho.saml.xml import local_name
+from vho.secret import WrongSecret
+from vho.signon import artifacts, logout, queries
+from vho.web import current
+
+log = logging.getLogger(__name__)
+pages = Blueprint("soap", __name__, url_prefix="/saml")
+
+
+@pages.post("/soap")
+def answer() -> Response:
+    """Whatever goes wrong is a SOAP fault, which says nothing about any person."""
+    try:
+        return _xml(soap.envelope(_dispatch()), 200)
+    except (mdq.Unanswered, WrongSecret):
+        return _our_fault()
+    except (Refusal, HTTPException) as refusal:
+        log.info("Refused a SOAP message from %s: %r", request.remote_addr, str(refusal))
+        return _xml(soap.fault(refusal), 500)
+    except Exception:
+        return _our_fault()
+
+
+def _dispatch() -> bytes:
+    runtime = current.runtime()
+    inbound = soap.read(request.get_data(), rules=saml_rules(runtime.settings))
+    verbs = {
+        "ArtifactResolve": artifacts.resolve,
+        "AttributeQuery": queries.answer,
+        "LogoutRequest": logout.answer_by_soap,
+    }
+    kind = local_name(inbound.element)
+    if kind not in verbs:
+        raise Malformed(f"The message is a {quoted(kind)}, but must be one of {', '.join(verbs)}.")
+    return verbs[kind](runtime, current.visitor(), inbound)
+
+
+def _our_fault() -> Response:
+    log.exception("Could not answer a SOAP message from %s", request.remote_addr)
+    cause = Refusal("The identity provider cannot answer for the moment. Try again later.")
+    return _xml(soap.fault(cause, is_ours=True), 500)
+
+
+def _xml(envelope: bytes, status: int) -> Response:
+    return Response(envelope, status, content_type=soap.CONTENT_TYPE, headers={"Cache-Control": "no-store"})

@@ -1,0 +1,50 @@
+"""The Artifact binding: the browser carries a reference, and the service fetches the response (SAML Bindings 3.6)."""
+
+import hashlib
+import secrets
+from datetime import datetime
+from urllib.parse import urlencode
+
+from vho.saml import messages
+from vho.saml.algorithms import Protection
+from vho.saml.credentials import Credential
+from vho.saml.names import Status
+from vho.saml.signatures import sign
+from vho.saml.xml import SAMLP, Element, only_child, parse, read_base64, serialise, text_of, write_base64
+
+_TYPE_AND_ENDPOINT_INDEX = bytes([0, 4, 0, 0])
+_OWN_DEPTH = 32
+
+
+def new(issuer: str) -> str:
+    source_id = hashlib.sha1(issuer.encode(), usedforsecurity=False).digest()
+    return write_base64(_TYPE_AND_ENDPOINT_INDEX + source_id + secrets.token_bytes(20))
+
+
+def url(consumer_url: str, artifact: str, relay_state: str | None) -> str:
+    fields = {"SAMLart": artifact} | ({"RelayState": relay_state} if relay_state else {})
+    address = consumer_url.partition("#")[0].rstrip("?&")
+    return address + ("&" if "?" in address else "?") + urlencode(fields)
+
+
+def wanted_by(resolve: Element) -> str:
+    """As `new` wrote it, however the service has wrapped the base64."""
+    return write_base64(read_base64(text_of(only_child(resolve, SAMLP + "Artifact")), "Artifact"))
+
+
+def response(
+    request_id: str,
+    content: bytes | Status | None,
+    *,
+    issuer: str,
+    credential: Credential,
+    protection: Protection,
+    now: datetime,
+) -> bytes:
+    """SAML Core 3.5.3: an artifact that is unknown, spent, too old or another's gets a success with no message."""
+    status = content if isinstance(content, Status) else None
+    answer = messages.status_response("ArtifactResponse", status, issuer=issuer, now=now, in_response_to=request_id)
+    if isinstance(content, bytes):
+        answer.append(parse(content, max_bytes=len(content), max_depth=_OWN_DEPTH))
+    sign(answer, credential, protection.signing_method, protection.digest_method)
+    return serialise(answer)
