@@ -23,21 +23,32 @@ def test_it_holds_what_the_federations_registry_needs(site):
     assert sorted(published(site, "md:Organization/*/@xml:lang")) == ["en"] * 3 + ["hu"] * 3
     contacts = published(site, "md:ContactPerson[starts-with(md:EmailAddress, 'mailto:')]/@contactType")
     assert sorted(contacts) == ["administrative", "support", "technical"]
-    assert published(site, "//md:NameIDFormat/text()") == [names.PERSISTENT, names.TRANSIENT]
-    assert published(site, "//@errorURL") == [f"{site.url}/help"]
+    assert published(site, "md:IDPSSODescriptor/md:NameIDFormat/text()") == [names.PERSISTENT, names.TRANSIENT]
+    assert published(site, "//@errorURL") == [
+        f"{site.url}/help/error?code=ERRORURL_CODE&time=ERRORURL_TS&service=ERRORURL_RP"
+        "&transaction=ERRORURL_TID&context=ERRORURL_CTX"
+    ]
 
 
 def test_every_address_in_it_answers_and_nothing_else_is_advertised(site):
     pages = published(site, "//@errorURL | //*[contains(local-name(), 'URL')]/text() | //mdui:Logo/text()")
     assert {url: site.visitor().get(url).status for url in pages} == dict.fromkeys(pages, 200)
     assert "16" in published(site, "//mdui:Logo/@width")
-    assert {(e.get("Binding"), e.get("Location")) for e in published(site, "//*[@Location]")} == {
-        (binding, f"{site.url}/saml/sso") for binding in (names.HTTP_REDIRECT, names.HTTP_POST)
-    }
+    endpoints = published(site, "//*[@Location]")
+    assert [(etree.QName(e).localname, e.get("Binding"), e.get("Location")) for e in endpoints] == [
+        ("ArtifactResolutionService", names.SOAP, f"{site.url}/saml/soap"),
+        ("SingleLogoutService", names.HTTP_REDIRECT, f"{site.url}/saml/slo"),
+        ("SingleLogoutService", names.HTTP_POST, f"{site.url}/saml/slo"),
+        ("SingleLogoutService", names.SOAP, f"{site.url}/saml/soap"),
+        ("SingleSignOnService", names.HTTP_REDIRECT, f"{site.url}/saml/sso"),
+        ("SingleSignOnService", names.HTTP_POST, f"{site.url}/saml/sso"),
+        ("AttributeService", names.SOAP, f"{site.url}/saml/soap"),
+    ]
+    assert published(site, "//md:SingleLogoutService/@*[local-name()='supportsAsynchronous']") == ["true"] * 3
 
 
 def test_its_certificate_verifies_our_responses(site, guest, wiki):
-    (certificate,) = published(site, "//md:KeyDescriptor[@use='signing']//ds:X509Certificate/text()")
+    (certificate,) = published(site, "md:IDPSSODescriptor/*[@use='signing']//ds:X509Certificate/text()")
     pem = f"-----BEGIN CERTIFICATE-----\n{certificate.strip()}\n-----END CERTIFICATE-----\n"
     assert open_response(go_through(wiki.ask(guest)).form_fields["SAMLResponse"], pem, wiki.key).status == ["Success"]
 

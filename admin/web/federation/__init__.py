@@ -3,15 +3,16 @@
 from flask import Blueprint, render_template, request
 
 from admin.web import gate, paging
-from admin.web.federation import health, local, release_rules, service
+from admin.web.federation import health, local, registration, release_rules, service
 from vho.actors import Right
+from vho.attributes import categories
 from vho.federation import blocking, rules, sources, store
 from vho.people import organisations
 from vho.phrases import _
 from vho.signon import forecasts
 
 pages = Blueprint("federation", __name__, url_prefix="/admin")
-for topic in (service, local, release_rules, health):
+for topic in (service, local, release_rules, health, registration):
     pages.register_blueprint(topic.pages)
 
 BLOCKED = "(blocked)"
@@ -32,8 +33,9 @@ def index() -> str:
         found = [one for one in matches if kind in ("", one.source) or (kind == BLOCKED and one.blocked)]
         page = paging.of(len(found))
         shown = found[page.offset : page.offset + page.limit]
+        supported = categories.supported(work.settings)
         prospects = {
-            entity_id: forecasts.for_anybody(provider, list(rules.concerning(provider, all_rules).values()))
+            entity_id: forecasts.for_anybody(provider, list(rules.concerning(provider, all_rules).values()), supported)
             for entity_id, provider in store.providers_of(work, shown).items()
         }
         blocks = set() if words or kind not in ("", BLOCKED) else set(blocking.blocked_entity_ids(work))
