@@ -119,7 +119,7 @@ def upgrade() -> None:
         sa.Column("affiliations", sa.JSON(), nullable=False),
         sa.Column("entitlement_prefixes", sa.JSON(), nullable=False),
         sa.Column("mail_domains", sa.JSON(), nullable=False),
-        sa.Column("issues_student_ids", sa.Boolean(), server_default=sa.text("0"), nullable=False),
+        sa.Column("issues_student_ids", sa.Boolean(), server_default="0", nullable=False),
         sa.Column("default_months", NUMBER, nullable=False),
         sa.Column("longest_months", NUMBER, nullable=False),
         sa.Column("quota", NUMBER, nullable=True),
