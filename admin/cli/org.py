@@ -27,6 +27,9 @@ def profile_options(command: Callable[..., None]) -> Callable[..., None]:
         click.option(
             "--mail-domain", "mail_domains", multiple=True, metavar="DOMAIN", help="Addresses in it count as verified."
         ),
+        click.option(
+            "--esi/--no-esi", "issues_student_ids", default=None, help="It may issue European Student Identifiers."
+        ),
         click.option("--default-months", type=int, metavar="N", help="An account's usual lifetime."),
         click.option("--longest-months", type=int, metavar="N", help="How far ahead an end date may lie."),
         click.option("--quota", type=int, metavar="N", help="The most people that it may hold; 0 for no limit."),

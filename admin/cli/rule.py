@@ -1,16 +1,22 @@
-from dataclasses import asdict
-
 import click
 
 from admin.cli.common import json_option, print_table, reading, writing
 from vho.attributes.rules import Effect, Rule
 from vho.federation import rules
 from vho.federation.store import UnknownService, find_service
+from vho.work import Work
+
+
+def warn_if_unknown(work: Work, entity_id: str) -> None:
+    try:
+        find_service(work, entity_id)
+    except UnknownService as unknown:
+        click.echo(f"Warning: {unknown}", err=True)
 
 
 @click.group()
 def rule() -> None:
-    """Rules that add to or limit what services get. Without any, a service gets what its metadata requests."""
+    """Rules that add to or limit what services get. Without any, a service gets what it requests and its categories bring."""
 
 
 @rule.command()
@@ -32,10 +38,7 @@ def add(effect: str, attribute: str, service: str | None, category: str | None, 
     with writing() as work:
         number = rules.add(work, Rule(Effect(effect), attribute, service, category, values))
         if service:
-            try:
-                find_service(work, service.strip())
-            except UnknownService as unknown:
-                click.echo(f"Warning: {unknown}", err=True)
+            warn_if_unknown(work, service.strip())
     click.echo(f"Rule {number} is in force.")
 
 
@@ -44,7 +47,7 @@ def add(effect: str, attribute: str, service: str | None, category: str | None, 
 def list_(as_json: bool) -> None:
     """List the rules."""
     with reading() as work:
-        rows = [{"id": number, **asdict(stored)} for number, stored in rules.list_rules(work).items()]
+        rows = [{"id": number, **rules.as_record(stored)} for number, stored in rules.list_rules(work).items()]
     columns = ["id", "effect", "attribute", "service", "category", "values"]
     print_table(rows, columns, as_json=as_json, empty="There are no rules. Each service gets what it requests.")
 

@@ -42,6 +42,7 @@ def save(username: str) -> ResponseReturnValue:
         account, stored = _stored(username)
         before = dict(zip(FIELDS, seen.split(), strict=False))
         merged = {name: stored[name] if _mark(typed[name]) == before.get(name) else typed[name] for name in FIELDS}
+        merged |= person_form.agreed_part(stored if seen.split()[-1:] == [_agreed_mark(typed)] else typed)
         theirs = {name: stored[name] for name in FIELDS if _mark(stored[name]) != before.get(name)}
         faults = {"meanwhile": changed.reason}
         return _form(account, merged, faults, version=account.version, seen=_marks(stored), theirs=theirs), 409
@@ -71,7 +72,11 @@ def _form(account: Account, typed: Typed, faults: Mapping[str, Phrase | str], **
 
 def _marks(typed: Typed) -> str:
     """The form carries these, to tell later which fields its editor has touched."""
-    return " ".join(_mark(typed[name]) for name in FIELDS)
+    return " ".join([*(_mark(typed[name]) for name in FIELDS), _agreed_mark(typed)])
+
+
+def _agreed_mark(typed: Typed) -> str:
+    return _mark([f"{name}={text}" for name, texts in sorted(person_form.agreed_part(typed).items()) for text in texts])
 
 
 def _mark(values: Sequence[str]) -> str:

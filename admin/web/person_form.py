@@ -7,10 +7,11 @@ from dataclasses import asdict
 from flask import render_template, request
 
 from admin.web import gate
+from vho.attributes import agreed
 from vho.attributes.catalogue import AFFILIATIONS, CATALOGUE, PHOTO, Definition, Kind
 from vho.attributes.cleaners import LARGEST_PHOTO_KIB
 from vho.attributes.syntax import read_date
-from vho.people.details import Details
+from vho.people.details import Details, agreed_for
 from vho.people.models import Organisation
 from vho.phrases import Phrase, _
 
@@ -53,6 +54,8 @@ def from_request() -> Typed:
     for name, definition in FURTHER.items():
         if definition.kind is Kind.LINES:
             typed[name] = [line for text in typed[name] for line in text.splitlines()]
+    for name in filter(agreed.is_name, request.form):
+        typed[name] = request.form[name].splitlines()
     typed[PHOTO] = _kept_photo()
     if upload := request.files.get(PHOTO):
         # One byte past the limit is enough to be refused, and an empty file must be refused too.
@@ -68,7 +71,11 @@ def from_details(details: Details) -> Typed:
     for name, definition in FURTHER.items():
         values = details.attributes.get(name, ())
         typed[name] = [read_date(value).isoformat() if definition.kind is Kind.DATE else value for value in values]
-    return typed
+    return typed | {name: list(values) for name, values in details.attributes.items() if agreed.is_name(name)}
+
+
+def agreed_part(typed: Typed) -> Typed:
+    return {name: texts for name, texts in typed.items() if agreed.is_name(name) and texts}
 
 
 def in_stored_order(typed: Typed, details: Details) -> Typed:
@@ -93,7 +100,7 @@ def to_details(typed: Typed) -> Details:
         affiliations=typed["affiliations"],
         starts=one("starts"),
         expires=one("expires"),
-        attributes={name: typed[name] for name in FURTHER},
+        attributes={name: typed[name] for name in FURTHER} | agreed_part(typed),
     )
 
 
@@ -107,7 +114,10 @@ def render(
     **context: object,
 ) -> str:
     sections: dict[Phrase, list[Definition]] = {}
-    for definition in FURTHER.values():
+    with gate.reading() as work:
+        further = agreed_for(work, organisation)
+    typed = {definition.name: [] for definition in further} | typed
+    for definition in (*FURTHER.values(), *further):
         sections.setdefault(definition.section, []).append(definition)
     offered = {*organisation.affiliations, *held_affiliations}
     order = ["given_name", "surname", "username", *FIELDS, "way"]
@@ -116,7 +126,7 @@ def render(
         organisation=organisation,
         typed=typed | {PHOTO: _kept_photo()} if PHOTO in faults else typed,
         faults=dict(sorted(faults.items(), key=lambda fault: order.index(fault[0]) if fault[0] in order else -1)),
-        labels=FIELDS,
+        labels=FIELDS | {definition.name: definition.label for definition in further},
         further=sections,
         affiliations={name: label for name, label in AFFILIATIONS.items() if name in offered},
         languages={"": _("Not known"), "hu": _("Hungarian"), "en": _("English")},

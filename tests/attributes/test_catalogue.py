@@ -49,12 +49,21 @@ niifPersonResidentialAddress 1.3.6.1.4.1.11914.0.1.159 may one S
 homePostalAddress 0.9.2342.19200300.100.1.39 may many S
 jpegPhoto 0.9.2342.19200300.100.1.60 may one S
 """
+FURTHER = [
+    "subject-id",
+    "pairwise-id",
+    "eduPersonAffiliation",
+    "schacHomeOrganization",
+    "eduPersonAssurance",
+    "isMemberOf",
+    "eduPersonOrcid",
+]
 ROWS = [line.split() for line in SPECIFIED.strip().splitlines()]
 
 
-def test_the_catalogue_holds_the_34_specified_attributes_and_no_other():
+def test_the_catalogue_holds_the_34_specified_attributes_and_seven_international_ones():
     assert len(ROWS) == 34
-    assert sorted(CATALOGUE) == sorted(row[0] for row in ROWS)
+    assert sorted(CATALOGUE) == sorted([*(row[0] for row in ROWS), *FURTHER])
 
 
 @pytest.mark.parametrize(("name", "oid", "level", "count", "marks"), ROWS)
@@ -89,7 +98,7 @@ def test_friendly_and_unknown_names_find_nothing(name):
 
 def test_labels_tell_attributes_apart_in_both_languages():
     for language in ("en", "hu"):
-        assert len({each.label.into(language) for each in CATALOGUE.values()}) == 34
+        assert len({each.label.into(language) for each in CATALOGUE.values()}) == len(CATALOGUE)
 
 
 def test_only_the_four_full_relationships_bring_membership():

@@ -156,7 +156,7 @@ def test_a_general_denial_beats_a_rule_for_the_service():
 
 
 def test_each_reason_has_its_own_explanation():
-    assert len({reason.explanation.into("hu") for reason in Reason}) == 6
+    assert len({reason.explanation.into("hu") for reason in Reason}) == len(Reason)
 
 
 NAMES = st.sampled_from(["mail", ENTITLEMENT, COURSE, BIRTH])

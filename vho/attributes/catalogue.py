@@ -1,10 +1,10 @@
-"""The attributes of the HREF attribute specification: one table for validation, forms, labels and release."""
+"""The attributes of the HREF specification and the entity categories: one table for checks, forms and release."""
 
 from collections.abc import Mapping
 from difflib import get_close_matches
 from types import MappingProxyType
 
-from vho.attributes import cleaners
+from vho.attributes import assurance, cleaners, student_ids
 from vho.attributes.definition import Definition as Definition
 from vho.attributes.definition import Kind as Kind
 from vho.attributes.definition import Level as Level
@@ -32,9 +32,20 @@ STUDENT_CATEGORY = "niifEduPersonStudentCategory"
 BIRTH_DATE = "schacDateOfBirth"
 BIRTH_YEAR = "schacYearOfBirth"
 PHOTO = "jpegPhoto"
+SUBJECT_ID = "subject-id"
+PAIRWISE_ID = "pairwise-id"
+AFFILIATION = "eduPersonAffiliation"
+HOME_ORGANISATION = "schacHomeOrganization"
+ASSURANCE = "eduPersonAssurance"
+MEMBER_OF = "isMemberOf"
+UNIQUE_CODE = "schacPersonalUniqueCode"
+
+OPAQUE = (TARGETED_ID, PAIRWISE_ID, SUBJECT_ID)
+"""Their values mean nothing to a person, so pages show words in their place."""
 
 _MACE = "urn:mace:dir:attribute-def:"
 _NIIF = "urn:geant:niif.hu:dir:attribute-def:"
+_OASIS = "urn:oasis:names:tc:SAML:attribute:"
 _TERENA = "urn:mace:terena.org:attribute-def:"
 
 _ACCOUNT = _("Basic details")
@@ -56,6 +67,14 @@ _TABLE = (
         label=_("Lasting identifier"), section=_ACCOUNT,
     ),
     Definition(
+        name=PAIRWISE_ID, own_saml_name=_OASIS + PAIRWISE_ID, derived=True,
+        label=_("Pseudonym"), section=_ACCOUNT,
+    ),
+    Definition(
+        name=SUBJECT_ID, own_saml_name=_OASIS + SUBJECT_ID, derived=True,
+        label=_("Identifier shared by services"), section=_ACCOUNT,
+    ),
+    Definition(
         name=PRINCIPAL_NAME, oid="1.3.6.1.4.1.5923.1.1.1.6", legacy_names=(_MACE + PRINCIPAL_NAME,), level=Level.MUST,
         derived=True,
         label=_("Federation username"), section=_ACCOUNT, clean=cleaners.principal_name,
@@ -65,6 +84,16 @@ _TABLE = (
         level=Level.MUST, many=True, derived=True,
         label=_("Relationship with the institution"), section=_ACCOUNT, kind=Kind.LINES,
         clean=cleaners.scoped_affiliation,
+    ),
+    Definition(
+        name=AFFILIATION, oid="1.3.6.1.4.1.5923.1.1.1.1", legacy_names=(_MACE + AFFILIATION,), many=True, derived=True,
+        label=_("Relationship, without the institution’s name"), section=_ACCOUNT, kind=Kind.LINES,
+        clean=cleaners.affiliation,
+    ),
+    Definition(
+        name=HOME_ORGANISATION, oid="1.3.6.1.4.1.25178.1.2.9", legacy_names=(_TERENA + HOME_ORGANISATION,),
+        derived=True,
+        label=_("Home organisation’s domain"), section=_ACCOUNT, clean=cleaners.domain,
     ),
     Definition(
         name=ORGANISATION_TYPE, oid="1.3.6.1.4.1.25178.1.2.10", legacy_names=(_MACE + ORGANISATION_TYPE,),
@@ -94,10 +123,18 @@ _TABLE = (
         label=_("Preferred language"), section=_ACCOUNT, clean=cleaners.language_tag,
     ),
     Definition(
+        name=ASSURANCE, oid="1.3.6.1.4.1.5923.1.1.1.11", legacy_names=(_MACE + ASSURANCE,), many=True, derived=True,
+        label=_("Assurances about the account"), section=_ACCOUNT, kind=Kind.LINES, clean=cleaners.uri,
+    ),
+    Definition(
         name=ENTITLEMENT, oid="1.3.6.1.4.1.5923.1.1.1.7", legacy_names=(_MACE + ENTITLEMENT,), level=Level.SHOULD,
         many=True, bound=True,
         label=_("Access rights"), hint=_("URIs, one on each line. Each goes only to the services that it is bound to."),
         section=_ACCESS, kind=Kind.LINES, clean=cleaners.uri,
+    ),
+    Definition(
+        name=MEMBER_OF, oid="1.3.6.1.4.1.5923.1.5.1.1", many=True, bound=True, derived=True,
+        label=_("Group membership"), section=_ACCESS, kind=Kind.LINES, clean=cleaners.uri,
     ),
     Definition(
         name="cn", oid="2.5.4.3", many=True,
@@ -126,6 +163,11 @@ _TABLE = (
         name="labeledURI", oid="1.3.6.1.4.1.250.1.57", many=True,
         label=_("Web page"), hint=_("One address on each line, then a space and a label if you wish."),
         section=_CONTACT, kind=Kind.LINES, clean=cleaners.labelled_uri,
+    ),
+    Definition(
+        name="eduPersonOrcid", oid="1.3.6.1.4.1.5923.1.1.1.16", many=True,
+        label=_("ORCID iD"), hint=_("Only one that you know to be theirs, such as 0000-0002-1825-0097."),
+        section=_CONTACT, kind=Kind.LINES, clean=cleaners.orcid,
     ),
     Definition(
         name="ou", oid="2.5.4.11", legacy_names=(_MACE + "ou",),
@@ -181,9 +223,12 @@ _TABLE = (
         clean=cleaners.code,
     ),
     Definition(
-        name="schacPersonalUniqueCode", oid="1.3.6.1.4.1.25178.1.2.14", many=True, sensitive=True,
+        name=UNIQUE_CODE, oid="1.3.6.1.4.1.25178.1.2.14", many=True, sensitive=True,
         label=_("Student or staff identifier"),
-        hint=_("One on each line, such as urn:schac:personalUniqueCode:hu:example.org:Neptun:abc123."),
+        hint=_(
+            "One on each line, such as urn:schac:personalUniqueCode:hu:example.org:Neptun:abc123. If the organisation "
+            "may issue European Student Identifiers, a student code alone becomes one."
+        ),
         section=_STUDIES, kind=Kind.LINES, clean=cleaners.unique_code,
     ),
     Definition(
@@ -244,7 +289,15 @@ def describe(name: str, value: str) -> Phrase | None:
     """Plain words to show beside a value that does not speak for itself."""
     if name == TARGETED_ID:
         return _("an identifier for this service only")
-    if name == SCOPED_AFFILIATION:
+    if name == PAIRWISE_ID:
+        return _("a code by which only this service recognises you")
+    if name == SUBJECT_ID:
+        return _("a code that is the same at every service that gets it, and does not show your name")
+    if name == ASSURANCE:
+        return assurance.MEANINGS.get(value)
+    if name == UNIQUE_CODE and student_ids.is_one(value):
+        return _("European Student Identifier")
+    if name in (SCOPED_AFFILIATION, AFFILIATION):
         return AFFILIATIONS.get(value.partition("@")[0])
     if name == ORGANISATION_TYPE:
         return ORGANISATION_TYPES.get(value.rpartition(":")[2])

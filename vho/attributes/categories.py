@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Protocol
 
+from vho.attributes import student_ids
 from vho.phrases import Phrase, _
 
 RESEARCH = "http://refeds.org/category/research-and-scholarship"
@@ -23,6 +24,8 @@ class Category:
     required: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
     """The person may untick these."""
+    values: tuple[str, ...] = ()
+    """Only these go, as in a rule."""
 
 
 _PLACE = ("schacHomeOrganization", "eduPersonScopedAffiliation")
@@ -45,7 +48,13 @@ CATEGORIES = (
     # These two have no bundle: they promise what the service requires, which every service gets.
     Category("code-of-conduct-v1", CONDUCT_1, _("Code of Conduct, version 1")),
     Category("code-of-conduct-v2", CONDUCT_2, _("Code of Conduct, version 2")),
-    Category("european-student-identifier", STUDENT, _("European Student Identifier"), ("schacPersonalUniqueCode",)),
+    Category(
+        "european-student-identifier",
+        STUDENT,
+        _("European Student Identifier"),
+        ("schacPersonalUniqueCode",),
+        values=(f"{student_ids.PREFIX}*",),
+    ),
 )
 
 

@@ -29,6 +29,10 @@ _SCRIPT_SCHEMES = frozenset({"javascript", "vbscript", "data"})
 _WEB_ADDRESS = re.compile(r"(https?://)?([^/?#:@]+\.[^/?#:@]+)((?::[0-9]+)?(?:[/?#].*)?)", re.IGNORECASE)
 _LANGUAGE = re.compile(r"([a-z]{2,3})(-[a-z]{4})?(-[a-z]{2}|-[0-9]{3})?((?:-[a-z0-9]{5,8}|-[0-9][a-z0-9]{3})*)")
 _UNIQUE_CODE = re.compile(r"urn:schac:personalUniqueCode:([a-z]{2}|int):([^:].*[^:]|[^:])", re.IGNORECASE)
+_ORCID = re.compile(
+    r"(?:(?:https?://)?(?:www\.)?orcid\.org/)?(\d{4})[- ]?(\d{4})[- ]?(\d{4})[- ]?(\d{3}[\dx])/?",
+    re.IGNORECASE | re.ASCII,
+)
 _EXTENSION = re.compile(
     r"(.+?)(?: ?(?:/ ?[xX]?|mellék:?|m\.) ?([0-9]{1,6})| ?[,(] ?([0-9]{1,6})\.? ?(?:mellék|m\.)\)?)"
 )
@@ -59,6 +63,25 @@ def scoped_affiliation(text: str, country: str) -> str:
     if not at:
         raise BadValue(_("Write the relationship with its scope, in the form student@example.org."))
     return clean_text(f"{_choice(relation, AFFILIATIONS)}@{clean_domain(scope)}")
+
+
+def affiliation(text: str, country: str) -> str:
+    return _choice(text, AFFILIATIONS)
+
+
+def domain(text: str, country: str) -> str:
+    return clean_domain(text)
+
+
+def orcid(text: str, country: str) -> str:
+    """The last character is an ISO 7064 MOD 11-2 check digit."""
+    found = _ORCID.fullmatch(clean_text(text))
+    if not found:
+        raise _write_as("https://orcid.org/0000-0002-1825-0097")
+    digits = "".join(found.groups()).upper()
+    if sum(int(digit.replace("X", "10")) << place for place, digit in enumerate(reversed(digits))) % 11 != 1:
+        raise BadValue(_("Check this ORCID iD for a typing mistake: its last character does not fit the rest."))
+    return "https://orcid.org/" + "-".join(found.groups()).upper()
 
 
 def home_organisation_type(text: str, country: str) -> str:

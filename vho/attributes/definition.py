@@ -5,6 +5,7 @@ from enum import StrEnum
 
 from vho.attributes import cleaners
 from vho.phrases import Phrase
+from vho.saml import names
 
 Values = dict[str, tuple[str, ...]]
 """Attribute values by catalogue name."""
@@ -31,7 +32,10 @@ class Kind(StrEnum):
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Definition:
     name: str
-    oid: str
+    oid: str = ""
+    own_saml_name: str = ""
+    """For an attribute that has no OID."""
+    name_format: str = names.URI_NAME_FORMAT
     legacy_names: tuple[str, ...] = ()
     level: Level = Level.MAY
     many: bool = False
@@ -52,4 +56,4 @@ class Definition:
 
     @property
     def saml_name(self) -> str:
-        return f"urn:oid:{self.oid}"
+        return self.own_saml_name or f"urn:oid:{self.oid}"

@@ -4,13 +4,18 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from vho.attributes.catalogue import CATALOGUE, Definition, find
+from vho.attributes.catalogue import CATALOGUE, PAIRWISE_ID, SUBJECT_ID, Definition, find
+from vho.attributes.categories import CATEGORIES
 from vho.attributes.definition import Values as Values
 from vho.attributes.rules import Effect as Effect
 from vho.attributes.rules import Rule as Rule
 from vho.attributes.rules import check_rule as check_rule
 from vho.phrases import Phrase, _
 from vho.saml.entities import RequestedAttribute, ServiceProvider
+
+_ORDER = {name: place for place, name in enumerate(CATALOGUE)}
+_IDENTIFIERS: dict[str | None, str] = {SUBJECT_ID: SUBJECT_ID, PAIRWISE_ID: PAIRWISE_ID, "any": PAIRWISE_ID}
+"""By subject-id:req (SDP-IDP15). Where either will do, the one that cannot link services."""
 
 
 class Reason(StrEnum):
@@ -20,6 +25,7 @@ class Reason(StrEnum):
     DENIED = "denied"
     NO_MATCHING_VALUE = "no_matching_value"
     UNVERIFIED = "unverified"
+    NOT_ISSUER = "not_issuer"
 
     @property
     def explanation(self) -> Phrase:
@@ -30,6 +36,7 @@ class Reason(StrEnum):
             Reason.DENIED: _("The operator does not let this go to this service."),
             Reason.NO_MATCHING_VALUE: _("Only certain values are wanted, and the account has none of them."),
             Reason.UNVERIFIED: _("This has not been verified yet, so it cannot be shared."),
+            Reason.NOT_ISSUER: _("The operator has not allowed the organisation to issue this identifier."),
         }[self]
 
 
@@ -39,15 +46,18 @@ class Claim:
     values: tuple[str, ...]
     """Never empty, and none of them is blank."""
     required: bool
+    ground: Phrase | None = None
+    """Why it comes into question, if that is a category or subject-id:req."""
 
 
 @dataclass(frozen=True, slots=True)
 class Withheld:
-    """An attribute that the service asks for or a rule adds, of which no value goes."""
+    """An attribute that the service asks for, or that a rule or a category adds, of which no value goes."""
 
     definition: Definition
     required: bool
     reason: Reason
+    ground: Phrase | None = None
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,10 +68,14 @@ class Decision:
 
 @dataclass(slots=True)
 class _Demand:
-    """All that the request and the rules for this service say about one attribute."""
+    """All that the service's metadata and the rules for it say about one attribute."""
 
+    definition: Definition
     requests: list[RequestedAttribute] = field(default_factory=list)
     rules: list[Rule] = field(default_factory=list)
+    is_promised: bool = False
+    """A category's bundle is not whole without it."""
+    ground: Phrase | None = None
 
 
 def decide(
@@ -70,35 +84,77 @@ def decide(
     service: ServiceProvider,
     requested: Sequence[RequestedAttribute],
     rules: Sequence[Rule],
+    honoured: Collection[str] = (),
     bound_values: Values | None = None,
     unverified: Collection[str] = (),
 ) -> Decision:
-    """`bound_values` are the person's too, and already known to be bound to this service. `unverified` never leave."""
-    demands: dict[str, _Demand] = {}
-    for request in requested:
-        if definition := find(request.name):
-            demands.setdefault(definition.name, _Demand()).requests.append(request)
-    for rule in rules:
-        if _concerns(rule, service) and (definition := find(rule.attribute)):
-            demands.setdefault(definition.name, _Demand()).rules.append(rule)
+    """`bound_values` are the person's too, and already known to be bound to this service. `unverified` never leave.
 
+    `honoured` are the entity categories whose bundles we send.
+    """
+    demands = _demands(service, requested, rules, honoured)
     claims: list[Claim] = []
     withheld: list[Withheld] = []
-    for name, definition in CATALOGUE.items():
-        demand = demands.get(name)
-        if demand is None or not (demand.requests or any(rule.effect == Effect.ADD for rule in demand.rules)):
-            continue
+    for name in sorted(demands, key=lambda name: _ORDER.get(name, len(_ORDER))):
+        demand = demands[name]
         bound = bound_values.get(name, ()) if bound_values else ()
-        outcome = _sift(definition, demand, held.get(name, ()), bound, is_verified=name not in unverified)
+        outcome = _sift(demand.definition, demand, held.get(name, ()), bound, is_verified=name not in unverified)
         required = any(request.is_required for request in demand.requests)
         if isinstance(outcome, Reason):
-            withheld.append(Withheld(definition, required, outcome))
+            # A bundle may lack what the person lacks, so that is no cause for a warning.
+            is_missed = demand.is_promised and outcome in (Reason.DENIED, Reason.UNVERIFIED)
+            withheld.append(Withheld(demand.definition, required or is_missed, outcome, demand.ground))
         else:
-            claims.append(Claim(definition, outcome, required))
+            claims.append(Claim(demand.definition, outcome, required or demand.is_promised, demand.ground))
     return Decision(tuple(claims), tuple(withheld))
 
 
+def wanted(
+    service: ServiceProvider, requested: Sequence[RequestedAttribute], rules: Sequence[Rule], honoured: Collection[str]
+) -> list[Definition]:
+    """What `decide` will consider, so that nothing else need be looked up."""
+    return [demand.definition for demand in _demands(service, requested, rules, honoured).values()]
+
+
+def _demands(
+    service: ServiceProvider, requested: Sequence[RequestedAttribute], rules: Sequence[Rule], honoured: Collection[str]
+) -> dict[str, _Demand]:
+    demands: dict[str, _Demand] = {}
+
+    def demand_for(definition: Definition) -> _Demand:
+        return demands.get(definition.name) or demands.setdefault(definition.name, _Demand(definition))
+
+    agreed: dict[str, Definition] = {}
+    for rule in rules:
+        if _concerns(rule, service) and (definition := rule.definition):
+            demand_for(definition).rules.append(rule)
+            if rule.agreement and rule.effect == Effect.ADD:
+                agreed[definition.saml_name] = definition
+    for request in requested:
+        if definition := find(request.name) or agreed.get(request.name):
+            demand_for(definition).requests.append(request)
+    if identifier := _IDENTIFIERS.get(service.subject_id_requirement):
+        demand = demand_for(CATALOGUE[identifier])
+        demand.requests.append(RequestedAttribute(name=identifier, is_required=True))
+        demand.ground = _("The service’s metadata asks for this kind of identifier")
+    for category in CATEGORIES:
+        if category.uri in service.categories and category.uri in honoured:
+            ground = _("Comes with the service’s category: {category}", category=category.label)
+            for name in (*category.required, *category.optional):
+                demand = demand_for(CATALOGUE[name])
+                demand.rules.append(Rule(Effect.ADD, name, category=category.uri, values=category.values))
+                demand.is_promised |= name in category.required
+                demand.ground = demand.ground or ground
+    return {
+        name: demand
+        for name, demand in demands.items()
+        if demand.requests or any(rule.effect == Effect.ADD for rule in demand.rules)
+    }
+
+
 def _concerns(rule: Rule, service: ServiceProvider) -> bool:
+    if rule.agreement and rule.agreement.service != service.entity_id:
+        return False
     return (rule.service is None or rule.service == service.entity_id) and (
         rule.category is None or rule.category in service.categories
     )

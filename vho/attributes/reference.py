@@ -3,8 +3,9 @@
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 
-from vho.attributes import cleaners
-from vho.attributes.catalogue import CATALOGUE, TARGETED_ID, Definition
+from vho.attributes import assurance, cleaners
+from vho.attributes.catalogue import CATALOGUE, PAIRWISE_ID, SUBJECT_ID, TARGETED_ID, Definition
+from vho.attributes.categories import CATEGORIES, Category
 from vho.attributes.policy import Reason
 from vho.attributes.syntax import LONGEST_VALUE
 from vho.attributes.values import MOST_VALUES
@@ -17,6 +18,9 @@ _SYNTAXES: Mapping[cleaners.Cleaner, str] = {
     cleaners.principal_name: "`username@scope`",
     cleaners.scoped_affiliation: "`affiliation@scope`",
     cleaners.home_organisation_type: "`urn:schac:homeOrganizationType:hu:vho`, or `...:test` for a test account",
+    cleaners.affiliation: "An affiliation",
+    cleaners.domain: "The person's scope",
+    cleaners.orcid: "`https://orcid.org/0000-0002-1825-0097`; the digits alone will do, and the checksum must fit",
     cleaners.student_category: "A student category",
     cleaners.telephone: "E.123: `+36 1 555 0100 / 12`",
     cleaners.distinguished_name: "DN (RFC 4514)",
@@ -30,18 +34,24 @@ _SYNTAXES: Mapping[cleaners.Cleaner, str] = {
     cleaners.photo: "JPEG in base64",
 }
 
+_OPAQUE = {
+    TARGETED_ID: "A persistent NameID, one for each service",
+    PAIRWISE_ID: "`code@scope`, one for each service",
+    SUBJECT_ID: "`code@scope`, the same for all services",
+}
+
 _PAGE = """\
 <!-- Generated: python -m vho.attributes.reference > docs/attributes.md -->
 
 # Attributes
 
-VHO offers the {count} attributes of the eduID.hu (HREF) attribute specification. This page says which service gets
-which, and what each may hold.
+VHO offers {count} attributes: all of the eduID.hu (HREF) attribute specification, and those that international services
+need. This page says which service gets which, and what each may hold.
 
 ## What a service gets
 
-A service gets what its metadata requests, plus what a rule adds, minus what a rule denies, minus what the person
-unticks on the consent page. A service that requests nothing gets nothing until a rule adds it.
+A service gets what its metadata requests, plus the bundles of its entity categories, plus what a rule adds, minus what a
+rule denies, minus what the person unticks on the consent page. With no request, category or rule, it gets nothing.
 
 - Only a request's `Name` counts, never its `FriendlyName`. The `urn:oid:` name, a legacy name and the bare name all
   mean the same attribute, in any case. It is sent once, under its `urn:oid:` name.
@@ -49,9 +59,64 @@ unticks on the consent page. A service that requests nothing gets nothing until 
 - A **sensitive** attribute also needs an `allow` or `add` rule that names the service or one of its entity categories.
   If that rule lists values, only those go.
 - A value of a **bound** attribute goes only where an `allow` or `add` rule lists it. A rule with values and no service
-  means "any service that asks". Groups also bind entitlement values and course codes to services, with no rule.
+  means "any service that asks". Groups also bind entitlements, memberships and course codes to services, with no rule.
 - An unverified e-mail address never leaves, whatever the rules say.
 - When a required attribute is missing, the service gets the rest and nothing in its place.
+
+## subject-id and pairwise-id
+
+A service gets one by requesting it as an attribute, or by the entity attribute
+`urn:oasis:names:tc:SAML:profiles:subject-id:req`: `subject-id` gives that, `pairwise-id` and `any` give the pairwise-id,
+and `none` adds nothing. A value is stored when it is first sent and is never given to anyone else, even after erasure.
+Values [from an earlier identity provider](moving.md) come first. Each needs a `deny` rule of its own: denying
+eduPersonTargetedID stops only that and the persistent NameID.
+
+## Entity categories
+
+All are honoured and declared in our metadata, unless the setting `release.categories` lists fewer. A service's category
+counts only if its [source](federation.md) may assert categories. A `deny` rule wins over a bundle, and what a person
+lacks is left out. People cannot untick a bundle's required part. An Anonymous service always gets a transient NameID, as
+every service does under `saml.strict_saml2int`.
+
+{bundles}
+
+### The European Student Identifier
+
+```sh
+$ vho org set uni --esi
+$ vho user set anna --attribute schacPersonalUniqueCode=ABC123
+```
+
+Only the operator can let an organisation issue it. A student code alone, typed into the form, the command or a column
+headed `ESI`, then becomes `urn:schac:personalUniqueCode:int:esi:SCOPE:ABC123`. A whole value must name the person's
+scope, the instance's country (`HU`) or a region of it (`HU-BU`). The category brings only such values, not the person's
+other codes. Codes are not checked for uniqueness, so give an issuing organisation a scope of its own.
+
+### Assurance
+
+eduPersonAssurance cannot be typed in. A test account has no value, and every other account has these:
+
+{assurances}
+
+## Group memberships
+
+A group's name is never sent by itself. On the group's page, add a value of the kind "Group membership" and choose the
+services that get it as isMemberOf. The name `physics` becomes `https://SCOPE/groups/SLUG/physics`, with the instance's
+scope and the organisation's short name. A whole URI must lie there or under one of the organisation's entitlement prefixes.
+
+## An attribute agreed with one service
+
+```sh
+$ vho attribute add wiki-role --service https://wiki.example.org/shibboleth --saml-name role --name-format basic --label "Role in the wiki" --org uni
+$ vho user set anna --attribute agreed-wiki-role=editor
+$ vho attribute list
+$ vho attribute remove wiki-role --yes
+```
+
+The Name and NameFormat are free, except that the Name must not mean an attribute of the catalogue. `--many` allows several
+values. Without `--org`, the managers of every organisation can give values. The attribute appears on the person's form, and
+a spreadsheet column headed `agreed-wiki-role` fills it. `add` also makes the rule that sends it; no rule can send it to
+another service. People can untick it unless the service's metadata requires it. `remove` erases everybody's values.
 
 ## Rules
 
@@ -92,7 +157,7 @@ not go has one of these reasons:
 
 ## The catalogue
 
-The SAML name is `urn:oid:` and the OID. Level is how strongly HREF asks for the attribute. A **derived** attribute comes
+The SAML name is `urn:oid:` and the OID, or the URN shown. Level is how strongly HREF asks for the attribute. A **derived** attribute comes
 from the account itself. The others are entered on the person's admin page, or with:
 
 ```
@@ -144,6 +209,8 @@ def render() -> str:
         count=len(CATALOGUE),
         reasons=_table(("Reason", "Meaning"), ((f"`{reason}`", reason.explanation) for reason in Reason)),
         sections="\n\n".join(f"### {title}\n\n{_table(heads, map(_row, group))}" for title, group in sections.items()),
+        bundles=_table(("Category", "In the setting", "URI", "Bundle"), map(_bundle, CATEGORIES)),
+        assurances=_vocabulary(assurance.MEANINGS),
         affiliations=_vocabulary(AFFILIATIONS),
         categories=_vocabulary(STUDENT_CATEGORIES),
         longest=LONGEST_VALUE,
@@ -157,12 +224,17 @@ def _row(definition: Definition) -> tuple[object, ...]:
     return (
         f"`{definition.name}`",
         definition.label,
-        definition.oid,
+        definition.oid or definition.saml_name,
         definition.level,
         "many" if definition.many else "one",
         ", ".join(mark for mark, is_set in marks.items() if is_set),
-        "A persistent NameID, one for each service" if definition.name == TARGETED_ID else _SYNTAXES[definition.clean],
+        _OPAQUE.get(definition.name) or _SYNTAXES[definition.clean],
     )
+
+
+def _bundle(category: Category) -> tuple[object, ...]:
+    parts = ", ".join([*category.required, *(f"{name} (optional)" for name in category.optional)])
+    return category.label, f"`{category.name}`", f"`{category.uri}`", parts or "None: it gets what it requests"
 
 
 def _vocabulary(words: Mapping[str, Phrase]) -> str:

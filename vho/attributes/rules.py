@@ -1,9 +1,10 @@
 """The operator's release rules, and the check that a rule can work before it is stored."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
-from vho.attributes.catalogue import PHOTO, SCOPED_AFFILIATION, TARGETED_ID, Definition, find
+from vho.attributes.agreed import Agreement
+from vho.attributes.catalogue import OPAQUE, PHOTO, SCOPED_AFFILIATION, Definition, find
 from vho.attributes.syntax import BadValue, clean_text
 from vho.attributes.values import MOST_VALUES, unknown_attribute
 from vho.phrases import _
@@ -30,6 +31,12 @@ class Rule:
     service: str | None = None
     category: str | None = None
     values: tuple[str, ...] = ()
+    agreement: Agreement | None = field(default=None, compare=False)
+    """What defines the attribute, if the catalogue does not."""
+
+    @property
+    def definition(self) -> Definition | None:
+        return self.agreement.definition if self.agreement else find(self.attribute)
 
     @property
     def is_targeted(self) -> bool:
@@ -38,13 +45,15 @@ class Rule:
 
 def check_rule(rule: Rule) -> Rule:
     """Return the rule as it is stored, or raise `BadValue` with the reason why it cannot work."""
-    definition = find(rule.attribute)
+    definition = rule.definition
     if definition is None:
         raise BadValue(unknown_attribute(rule.attribute))
     name = definition.name
     if rule.service is not None and rule.category is not None:
         raise BadValue(_("Name a service or a category, not both."))
-    if rule.values and name in (TARGETED_ID, PHOTO):
+    if rule.agreement and rule.effect != Effect.DENY and _target(rule.service) != rule.agreement.service:
+        raise BadValue(_("It goes only to {service}.", service=rule.agreement.service))
+    if rule.values and name in (*OPAQUE, PHOTO):
         raise BadValue(_("Leave out the values: a rule for {name} covers the whole attribute.", name=name))
     if len(rule.values) > MOST_VALUES:
         raise BadValue(_("Enter {limit} values or fewer.", limit=MOST_VALUES))

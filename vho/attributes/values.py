@@ -21,12 +21,13 @@ from vho.refusals import FaultyInput
 MOST_VALUES = 200
 
 
-def clean_attributes(typed: Mapping[str, Sequence[str]], *, country: str) -> Values:
+def clean_attributes(typed: Mapping[str, Sequence[str]], *, country: str, agreed: Sequence[Definition] = ()) -> Values:
     """Return the stored form in catalogue order, or raise `FaultyInput` with every fault by attribute name."""
     faults: dict[str, Phrase] = {}
     gathered: dict[str, list[str]] = {}
+    further = {definition.name: definition for definition in agreed}
     for name, texts in typed.items():
-        definition = find(name)
+        definition = find(name) or further.get(name)
         if definition is None:
             faults[name] = unknown_attribute(name)
         elif definition.derived:
@@ -36,7 +37,7 @@ def clean_attributes(typed: Mapping[str, Sequence[str]], *, country: str) -> Val
             gathered.setdefault(definition.name, []).extend([texts] if isinstance(texts, str) else texts)
 
     values: Values = {}
-    for name, definition in CATALOGUE.items():
+    for name, definition in {**CATALOGUE, **further}.items():
         try:
             if cleaned := _clean_values(definition, gathered.get(name, ()), country):
                 values[name] = cleaned

@@ -1,26 +1,34 @@
 """The operator's release rules, as they are stored. What they mean is in vho.attributes."""
 
 from collections.abc import Mapping
-from dataclasses import asdict
+from dataclasses import fields, replace
 from typing import Any
 
 from sqlalchemy import Row, bindparam, delete, insert, select
 
 from vho import audit
-from vho.attributes.rules import Effect, Rule, check_rule
+from vho.attributes.agreed import Agreement
+from vho.attributes.rules import Effect, Rule
+from vho.attributes.rules import check_rule as check_rule
+from vho.federation.agreement_models import AgreementRow
 from vho.federation.models import RuleRow
 from vho.refusals import NotFound
 from vho.saml.entities import ServiceProvider
 from vho.work import Work
 
-_ALL = select(RuleRow.__table__).order_by(RuleRow.id)
+_TERMS = [field.name for field in fields(Agreement)]
+_ALL = (
+    select(RuleRow.__table__, *(getattr(AgreementRow, name).label(f"agreed_{name}") for name in _TERMS))
+    .outerjoin_from(RuleRow, AgreementRow, AgreementRow.name == RuleRow.attribute)
+    .order_by(RuleRow.id)
+)
 _NOT_FOR_ANOTHER_SERVICE = _ALL.where(RuleRow.service.is_(None) | (RuleRow.service == bindparam("entity_id")))
 
 
 def add(work: Work, rule: Rule) -> int:
     """Returns the rule's number. A rule that is already there keeps its own."""
     work.actor.require_operator()
-    rule = check_rule(rule)
+    rule = check_rule(replace(rule, agreement=agreements(work).get(rule.attribute)))
     for number, stored in list_rules(work).items():
         if stored == rule:
             return number
@@ -50,6 +58,15 @@ def list_rules(work: Work) -> dict[int, Rule]:
     return {row.id: _rule(row) for row in work.execute(_ALL)}
 
 
+def agreements(work: Work) -> dict[str, Agreement]:
+    rows = work.execute(select(AgreementRow.__table__).order_by(AgreementRow.name))
+    return {row.name: Agreement(**row._asdict()) for row in rows}
+
+
+def as_record(rule: Rule) -> dict[str, Any]:
+    return {name: getattr(rule, name) for name in ("effect", "attribute", "service", "category", "values")}
+
+
 def rules_for(work: Work, provider: ServiceProvider) -> tuple[Rule, ...]:
     rows = work.execute(_NOT_FOR_ANOTHER_SERVICE, {"entity_id": provider.entity_id})
     return tuple(_rule(row) for row in rows if row.category is None or row.category in provider.categories)
@@ -64,8 +81,9 @@ def concerning(provider: ServiceProvider, numbered: Mapping[int, Rule]) -> dict[
 
 
 def _rule(row: Row[*tuple[Any, ...]]) -> Rule:
-    return Rule(Effect(row.effect), row.attribute, row.service, row.category, tuple(row.patterns))
+    agreement = Agreement(**{name: getattr(row, f"agreed_{name}") for name in _TERMS}) if row.agreed_name else None
+    return Rule(Effect(row.effect), row.attribute, row.service, row.category, tuple(row.patterns), agreement)
 
 
 def _record(work: Work, event: audit.Event, number: int, rule: Rule) -> None:
-    audit.record(work, event, rule=number, **asdict(rule))
+    audit.record(work, event, rule=number, **as_record(rule))

@@ -75,6 +75,7 @@ class Account:
     organisation_name_hu: str | None
     organisation_help_mail: str | None
     organisation_suspended_at: datetime | None
+    organisation_issues_student_ids: bool
 
     @property
     def principal_name(self) -> str:

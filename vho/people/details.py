@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
-from vho.attributes.catalogue import CATALOGUE, ENTITLEMENT, LANGUAGE, with_implied
-from vho.attributes.syntax import clean_mail, clean_text, read_date
+from vho.attributes import agreed, student_ids
+from vho.attributes.catalogue import CATALOGUE, ENTITLEMENT, LANGUAGE, UNIQUE_CODE, Definition, with_implied
+from vho.attributes.syntax import BadValue, clean_mail, clean_text, read_date
 from vho.attributes.values import clean_attributes
+from vho.federation import rules
 from vho.people import organisations
 from vho.people.accounts import Account
 from vho.people.addresses import VerifiedBy, is_in_own_domain
@@ -134,8 +136,18 @@ def _dates(
 def _attributes(
     work: Work, organisation: Organisation, typed: Mapping[str, Sequence[str]], faults: Faults, old: Person | None
 ) -> dict[str, list[str]]:
+    scope, had = (old.scope, old.attributes) if old else (organisation.scope, {})
+    further = agreed_for(work, organisation) if any(map(agreed.is_name, typed)) else []
+    # What came along from another organisation, and is not open to this one, is dropped.
+    closed = set(filter(agreed.is_name, had)) - {definition.name for definition in further}
+    typed = {name: texts for name, texts in typed.items() if not (name in closed and list(texts) == had[name])}
     try:
-        values = clean_attributes(typed, country=work.settings.country)
+        if organisation.issues_student_ids and UNIQUE_CODE in typed:
+            typed[UNIQUE_CODE] = [student_ids.from_code(text, scope) for text in typed[UNIQUE_CODE]]
+    except BadValue as bad:
+        faults.add(UNIQUE_CODE, bad.reason)
+    try:
+        values = clean_attributes(typed, country=work.settings.country, agreed=further)
     except FaultyInput as faulty:
         faults.update(faulty.faults)
         return {}
@@ -147,7 +159,28 @@ def _attributes(
             ENTITLEMENT,
             fix if prefixes else _("The operator must first give this organisation a prefix for access rights."),
         )
+    codes = [code for code in values.get(UNIQUE_CODE, ()) if student_ids.is_one(code)]
+    if set(codes).difference(had.get(UNIQUE_CODE, ())):
+        _check_student_ids(work, organisation, scope, codes, faults)
     return {name: list(texts) for name, texts in values.items()}
+
+
+def _check_student_ids(work: Work, organisation: Organisation, scope: str, codes: list[str], faults: Faults) -> None:
+    if not organisation.issues_student_ids:
+        faults.add(UNIQUE_CODE, _("The operator must first let this organisation issue European Student Identifiers."))
+    elif not all(student_ids.is_own(code, scope, work.settings.country) for code in codes):
+        fix = _(
+            "Enter the student code alone, or write {own} or {national}, in {limit} characters or fewer.",
+            own=f"{student_ids.PREFIX}{scope}:CODE",
+            national=f"{student_ids.PREFIX}{work.settings.country.upper()}:CODE",
+            limit=student_ids.LONGEST,
+        )
+        faults.add(UNIQUE_CODE, fix)
+
+
+def agreed_for(work: Work, organisation: Organisation) -> list[Definition]:
+    """The agreed attributes that its people may hold."""
+    return [one.definition for one in rules.agreements(work).values() if one.is_open_to(organisation.slug)]
 
 
 def may_assert(organisation: Organisation, entitlement: str) -> bool:

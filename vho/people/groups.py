@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import cast
+from urllib.parse import quote
 
 from sqlalchemy import bindparam, delete, select
 
 from vho import audit
 from vho.actors import Right
-from vho.attributes.catalogue import CATALOGUE, ENTITLEMENT, Values
+from vho.attributes.catalogue import CATALOGUE, ENTITLEMENT, MEMBER_OF, Values
 from vho.attributes.syntax import clean_text, read_date
 from vho.audit import Event
 from vho.people.accounts import Account
@@ -29,7 +30,7 @@ MOST_BINDINGS = 100
 NO_SUCH_GROUP = _("There is no such group.")
 
 CARRIED = (
-    select(Binding.attribute, Binding.value, Organisation.entitlement_prefixes)
+    select(Binding.attribute, Binding.value, Organisation.entitlement_prefixes, Organisation.slug)
     .select_from(Membership)
     .join(Group)
     .join(Binding)
@@ -114,16 +115,36 @@ def checked_value(work: Work, group: Group, attribute: str, value: str, faults: 
     if attribute not in BOUND:
         faults.add("attribute", _("Choose the kind of value."))
         return None
-    cleaned = faults.cleaned("value", lambda text: BOUND[attribute].clean(text, work.settings.country), value)
     organisation = organisation_of(work, group)
+
+    def clean(text: str) -> str:
+        if attribute == MEMBER_OF and ":" not in text and (name := clean_text(text)):
+            text = _branch(work, organisation) + quote(name, safe="")
+        return BOUND[attribute].clean(text, work.settings.country)
+
+    cleaned = faults.cleaned("value", clean, value)
     if not cleaned:
         faults.add("value", _("Enter the value that the service expects."))
+    elif attribute == MEMBER_OF and not may_carry(work, organisation, attribute, cleaned):
+        prefixes = ", ".join([_branch(work, organisation), *organisation.entitlement_prefixes])
+        faults.add("value", _("Enter a plain name with no colon, or a value under: {prefixes}", prefixes=prefixes))
     elif attribute == ENTITLEMENT and not organisation.entitlement_prefixes:
         faults.add("value", _("The operator must first give this organisation a prefix for access rights."))
     elif attribute == ENTITLEMENT and not may_assert(organisation, cleaned):
         prefixes = ", ".join(organisation.entitlement_prefixes)
         faults.add("value", _("Use only values under: {prefixes}", prefixes=prefixes))
     return cleaned
+
+
+def may_carry(work: Work, organisation: Organisation, attribute: str, value: str) -> bool:
+    """All organisations share one issuer, so each names its groups and rights in a branch of its own."""
+    if attribute == MEMBER_OF and value.startswith(branch := _branch(work, organisation)):
+        return "/" not in value.removeprefix(branch)
+    return attribute not in (ENTITLEMENT, MEMBER_OF) or may_assert(organisation, value)
+
+
+def _branch(work: Work, organisation: Organisation) -> str:
+    return f"https://{work.settings.scope}/groups/{organisation.slug}/"
 
 
 def find_binding(work: Work, group: Group, binding_id: int) -> Binding:
@@ -202,7 +223,7 @@ def values_for(work: Work, account: Account, service: str) -> Values:
     key = {"person_id": account.id, "organisation_id": account.organisation_id, "today": work.today, "service": service}
     values: dict[str, list[str]] = {}
     for row in work.execute(CARRIED, key):
-        if row.attribute != ENTITLEMENT or may_assert(cast(Organisation, row), row.value):
+        if may_carry(work, cast(Organisation, row), row.attribute, row.value):
             values.setdefault(row.attribute, []).append(row.value)
     return {attribute: tuple(texts) for attribute, texts in values.items()}
 

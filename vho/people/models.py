@@ -20,6 +20,8 @@ class Organisation(Base):
     affiliations: Mapped[list[str]]
     entitlement_prefixes: Mapped[list[str]]
     mail_domains: Mapped[list[str]]
+    issues_student_ids: Mapped[bool] = mapped_column(default=False, server_default="0")
+    """The operator lets it assert European Student Identifiers."""
     default_months: Mapped[int]
     longest_months: Mapped[int]
     quota: Mapped[int | None]

@@ -46,6 +46,7 @@ class Profile:
     affiliations: Sequence[str] = tuple(AFFILIATIONS)
     entitlement_prefixes: Sequence[str] = ()
     mail_domains: Sequence[str] = ()
+    issues_student_ids: bool = False
     default_months: int | None = None
     longest_months: int = 12
     quota: int | None = None
@@ -204,6 +205,7 @@ def _cleaned(work: Work, profile: Profile, faults: Faults) -> dict[str, object]:
         "affiliations": list(with_implied(profile.affiliations)),
         "entitlement_prefixes": sorted(filter(None, prefixes)),
         "mail_domains": sorted(filter(None, domains)),
+        "issues_student_ids": profile.issues_student_ids,
         "default_months": default_months,
         "longest_months": profile.longest_months,
         "quota": profile.quota,

@@ -17,4 +17,4 @@ class ReleaseSettings(Section):
     """What services get without asking for it."""
 
     categories: tuple[CategoryName, ...] = get_args(CategoryName)
-    """The entity categories that we honour and declare in our metadata. With [] a service gets only what it asks for."""
+    """The entity categories that we honour and declare in our metadata. With [] no bundle is sent."""

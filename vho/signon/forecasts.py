@@ -1,9 +1,10 @@
 """What a service would get about anybody, found by putting made-up values through the real release policy."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
-from vho.attributes.catalogue import CATALOGUE, Definition, find
+from vho.attributes import categories, student_ids
+from vho.attributes.catalogue import CATALOGUE, UNIQUE_CODE, Definition, find
 from vho.attributes.policy import Claim, Effect, Rule, Withheld, decide
 from vho.phrases import Phrase, _
 from vho.saml import names
@@ -15,6 +16,7 @@ from vho.work import Work
 
 ANY_VALUE = "\0"
 """No request and no rule can name it."""
+ANY_STUDENT_ID = student_ids.PREFIX + ANY_VALUE
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,21 +45,25 @@ def of(work: Work, provider: ServiceProvider, rules: Sequence[Rule]) -> Forecast
         is_encrypted, obstacle = services.protection_for(work, provider).encryption is not None, None
     except SamlRefusal as refusal:
         is_encrypted, obstacle = False, str(refusal)
+    agreed = {rule.agreement.saml_name for rule in rules if rule.agreement}
     return Forecast(
-        for_anybody(provider, rules),
-        [request.name for request in requested_attributes(provider, None) if not find(request.name)],
+        for_anybody(provider, rules, categories.supported(work.settings)),
+        [one.name for one in requested_attributes(provider, None) if not find(one.name) and one.name not in agreed],
         releases.name_id_format_for(work, provider, rules, None) == names.PERSISTENT,
         is_encrypted,
         obstacle,
     )
 
 
-def for_anybody(provider: ServiceProvider, rules: Sequence[Rule]) -> list[Prospect]:
+def for_anybody(provider: ServiceProvider, rules: Sequence[Rule], honoured: Collection[str] = ()) -> list[Prospect]:
     requested = requested_attributes(provider, None)
     named = [value for request in requested for value in request.values] + [v for rule in rules for v in rule.values]
-    held = dict.fromkeys(CATALOGUE, (ANY_VALUE, *named))
-    bound = {name: values for name, values in held.items() if CATALOGUE[name].bound}
-    decision = decide(held=held, service=provider, requested=requested, rules=rules, bound_values=bound)
+    held = dict.fromkeys([*CATALOGUE, *(rule.attribute for rule in rules)], (ANY_VALUE, *named))
+    held[UNIQUE_CODE] += (ANY_STUDENT_ID,)
+    bound = {name: held[name] for name, definition in CATALOGUE.items() if definition.bound}
+    decision = decide(
+        held=held, service=provider, requested=requested, rules=rules, honoured=honoured, bound_values=bound
+    )
     going = [
         Prospect(claim.definition, _demand(provider, claim), True, _limit(claim, rules)) for claim in decision.claims
     ]
@@ -69,6 +75,8 @@ def _kept_back(provider: ServiceProvider, withheld: Sequence[Withheld]) -> list[
 
 
 def _demand(provider: ServiceProvider, outcome: Claim | Withheld) -> Phrase:
+    if outcome.ground:
+        return outcome.ground
     if outcome.required:
         return _("The service requires it")
     is_requested = any(find(request.name) == outcome.definition for request in requested_attributes(provider, None))
@@ -78,6 +86,8 @@ def _demand(provider: ServiceProvider, outcome: Claim | Withheld) -> Phrase:
 def _limit(claim: Claim, rules: Sequence[Rule]) -> Phrase | None:
     if claim.definition.bound:
         return _("Only the values that a group or a rule binds to this service.")
+    if claim.ground and ANY_STUDENT_ID in claim.values and ANY_VALUE not in claim.values:
+        return _("The European Student Identifier, from organisations that may issue it.")
     has_denial = any(rule.effect == Effect.DENY and rule.attribute == claim.definition.name for rule in rules)
     if has_denial or ANY_VALUE not in claim.values:
         return _("Only some values: the request or a rule narrows them.")

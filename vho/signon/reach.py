@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from vho.attributes.catalogue import CATALOGUE, ENTITLEMENT
+from vho.attributes.catalogue import CATALOGUE
 from vho.attributes.policy import Reason, Rule, decide
 from vho.federation import store
 from vho.federation.rules import rules_for
 from vho.federation.store import KnownService
 from vho.people import groups
-from vho.people.details import may_assert
 from vho.people.group_models import Binding, Group
 from vho.people.models import Organisation
 from vho.phrases import Phrase, _
@@ -47,7 +46,7 @@ def of_group(work: Work, group: Group) -> list[Reach]:
     for binding in groups.bindings(work, group):
         known, rules = look_up(binding.service) if binding.service else (None, ())
         names = known.provider.presentation.names if known else {}
-        found.append(Reach(binding, names, _obstacle(organisation, binding, known, rules)))
+        found.append(Reach(binding, names, _obstacle(work, organisation, binding, known, rules)))
     return found
 
 
@@ -61,9 +60,9 @@ def known_to(work: Work, organisation_id: int, entity_id: str) -> KnownService |
 
 
 def _obstacle(
-    organisation: Organisation, binding: Binding, known: KnownService | None, rules: Sequence[Rule]
+    work: Work, organisation: Organisation, binding: Binding, known: KnownService | None, rules: Sequence[Rule]
 ) -> Phrase | None:
-    if binding.attribute == ENTITLEMENT and not may_assert(organisation, binding.value):
+    if not groups.may_carry(work, organisation, binding.attribute, binding.value):
         return _("The value is no longer under one of this organisation’s prefixes. Ask the operator.")
     if binding.service is None:
         return None

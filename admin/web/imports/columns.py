@@ -81,7 +81,7 @@ def _guess(table: Table) -> list[str]:
 
 
 def _chosen(table: Table) -> list[str]:
-    allowed = sheets.targets(operator=gate.actor().is_operator)
+    allowed = sheets.targets(operator=gate.actor().is_operator, header=table.header)
     typed = (_typed(f"column-{index}") for index in range(len(table.header)))
     return [column if column in allowed else "" for column in typed]
 
@@ -118,7 +118,7 @@ def _form(
         columns=columns,
         questions=questions,
         answers=asdict(options),
-        targets={"": _("Ignore this column"), **sheets.targets(operator=gate.actor().is_operator)},
+        targets={"": _("Ignore this column"), **sheets.targets(operator=gate.actor().is_operator, header=table.header)},
         letter=sheets.letter,
         faults=faults,
     )

@@ -27,6 +27,7 @@ LABELS = {
     "affiliations": _("Relationships that it may assert"),
     "entitlement_prefixes": _("Entitlement prefixes"),
     "mail_domains": _("Mail domains"),
+    "issues_student_ids": _("May issue European Student Identifiers"),
     "default_months": _("Usual lifetime, in months"),
     "longest_months": _("Longest lifetime, in months"),
     "quota": _("Most people"),
@@ -85,6 +86,8 @@ def _typed() -> dict[str, str]:
 
 def _typed_of(profile: Profile) -> dict[str, str]:
     def text(value: object) -> str:
+        if value is True:
+            return "yes"
         return "\n".join(value) if isinstance(value, list | tuple) else str(value or "")
 
     return {name: text(value) for name, value in asdict(profile).items()}
@@ -100,6 +103,7 @@ def _profile(typed: Mapping[str, str]) -> Profile:
         affiliations=typed["affiliations"].split(),
         entitlement_prefixes=typed["entitlement_prefixes"].splitlines(),
         mail_domains=re.split(r"[\s,;]+", typed["mail_domains"]),
+        issues_student_ids=bool(typed["issues_student_ids"]),
         default_months=_number(typed["default_months"]),
         longest_months=_number(typed["longest_months"]) or NO_NUMBER,
         quota=_number(typed["quota"]),

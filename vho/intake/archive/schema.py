@@ -17,6 +17,7 @@ OF_A_PERSON = {
     "vhoAlias": 6,
     "vhoEarlierSourceValue": 7,
     "vhoVouchedBy": 8,
+    "vhoAgreedValue": 10,
 }
 OF_A_GROUP = {"vhoMemberUntil": 9}
 
@@ -36,8 +37,10 @@ def for_cn_config() -> dict[str, list[str]]:
 
 
 def _of_the_federation() -> dict[str, str]:
-    lacking = (one for one in CATALOGUE.values() if not one.oid.startswith(BUILT_IN) and one.name != TARGETED_ID)
-    return {"eduPersonAffiliation": "1.3.6.1.4.1.5923.1.1.1.1", **{one.name: one.oid for one in lacking}}
+    lacking = (
+        one for one in CATALOGUE.values() if one.oid and not one.oid.startswith(BUILT_IN) and one.name != TARGETED_ID
+    )
+    return {one.name: one.oid for one in lacking}
 
 
 def _types() -> list[str]:

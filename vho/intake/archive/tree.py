@@ -93,6 +93,8 @@ class Tree:
         # That one says “vho”, which the organisation no longer is.
         del held[catalogue.ORGANISATION_TYPE]
         photos = [b64decode(photo) for photo in held.pop(catalogue.PHOTO, ())]
+        agreed = [name for name in held if name not in catalogue.CATALOGUE]
+        held["vhoAgreedValue"] = tuple(f"{name}={value}" for name in agreed for value in held.pop(name))
         held.setdefault("cn", (account.name,))
         if not account.surname:
             # A directory's person must have a surname, so a name of one part goes there.

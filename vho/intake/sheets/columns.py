@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from vho.attributes import agreed
 from vho.attributes.catalogue import CATALOGUE
 from vho.intake.sheets import headings
 from vho.intake.sheets.headings import AFFILIATIONS, LABELS, NAME
@@ -14,7 +15,7 @@ IDENTIFYING = NAME_PARTS | {NAME, "username", "mail", "external_id"}
 
 
 def guess_columns(table: Table, *, operator: bool = False) -> list[str]:
-    allowed = headings.targets(operator=operator)
+    allowed = headings.targets(operator=operator, header=table.header)
     columns = [meant if (meant := headings.meaning(heading)) in allowed else "" for heading in table.header]
     if NAME_PARTS.intersection(columns):
         # Beside only one of its parts, “Name” may be the other or the whole, so that is left to be refused.
@@ -35,11 +36,16 @@ def ignored(table: Table, columns: Sequence[str]) -> list[str]:
 
 
 def holds_many(column: str) -> bool:
-    return column == AFFILIATIONS or (column in CATALOGUE and column != "mail" and CATALOGUE[column].many)
+    if column == AFFILIATIONS or agreed.is_name(column):
+        return True
+    return column in CATALOGUE and column != "mail" and CATALOGUE[column].many
 
 
 def check(table: Table, columns: Sequence[str]) -> None:
-    if len(columns) != len(table.header) or not set(columns) <= {"", *LABELS}:
+    if len(columns) != len(table.header) or not set(columns) <= {
+        "",
+        *headings.targets(operator=True, header=table.header),
+    }:
         raise Refusal(_("Choose again what each column holds."))
     for index, column in enumerate(columns):
         if column and not holds_many(column) and (first := columns.index(column)) != index:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Mapping
 from functools import cache
 
-from vho.attributes import catalogue
+from vho.attributes import agreed, catalogue
 from vho.attributes.catalogue import CATALOGUE
 from vho.people.names import fold
 from vho.phrases import LANGUAGES, Phrase, _
@@ -54,14 +54,18 @@ _SYNONYMS = {
     "niifEduPersonFaculty": "kar",
     "niifEduPersonMajor": "major, szak",
     "niifPersonOrgID": "neptun, neptun code, neptun kód",
+    "schacPersonalUniqueCode": "esi, European Student Identifier, európai hallgatói azonosító",
+    "eduPersonOrcid": "orcid",
     "schacDateOfBirth": "birth date, születési dátum, születési idő",
     "niifPersonMothersName": "anyja neve",
 }
 _REMARK = re.compile(r"\([^()]*\)\W*$")
 
 
-def targets(*, operator: bool = False) -> dict[str, Phrase]:
-    return {name: label for name, label in LABELS.items() if operator or name not in FOR_OPERATORS}
+def targets(*, operator: bool = False, header: Iterable[str] = ()) -> dict[str, Phrase]:
+    """An agreed attribute is one only where a heading names it."""
+    named = {name: Phrase("{name}", {"name": name}) for name in map(meaning, header) if agreed.is_name(name)}
+    return {name: label for name, label in LABELS.items() if operator or name not in FOR_OPERATORS} | named
 
 
 def key(text: str) -> str:
@@ -71,6 +75,8 @@ def key(text: str) -> str:
 
 def meaning(heading: str) -> str:
     """Empty if it is not known. A remark in brackets, as in “Expires (YYYY-MM-DD)”, is passed over."""
+    if agreed.is_name(name := heading.strip().lower()):
+        return name
     definition = catalogue.find(heading)
     plain = definition.name if definition else _REMARK.sub("", heading[:100])
     return _known().get(key(plain)) or _known().get(key(heading), "")

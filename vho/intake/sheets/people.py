@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from vho.attributes import agreed
 from vho.attributes.catalogue import CATALOGUE
 from vho.attributes.syntax import BadValue
 from vho.intake.entries import Entry
@@ -95,4 +96,4 @@ def _values(column: str, cell: str, date_order: str) -> list[str]:
 
 
 def _is_attribute(column: str) -> bool:
-    return column in CATALOGUE and not CATALOGUE[column].derived
+    return agreed.is_name(column) or (column in CATALOGUE and not CATALOGUE[column].derived)

@@ -6,9 +6,11 @@ from io import StringIO
 
 from vho import audit
 from vho.actors import Right
+from vho.attributes import agreed
 from vho.attributes.catalogue import BIRTH_DATE, CATALOGUE, DISPLAY_NAME, LANGUAGE
 from vho.attributes.syntax import read_date
 from vho.intake.sheets import cells
+from vho.intake.sheets.columns import holds_many
 from vho.people import listing
 from vho.people.accounts import Account
 from vho.people.models import Organisation
@@ -37,6 +39,7 @@ def export(work: Work, organisation: Organisation) -> bytes:
     people = [_record(account) for account in listing.people(work, listing.Query(organisation=organisation))]
     used = {name for person in people for name, value in person.items() if value}
     header = [*COLUMNS, *(name for name in CATALOGUE if name in used and name not in COLUMNS)]
+    header += sorted(filter(agreed.is_name, used))
     audit.record(work, audit.Event.PEOPLE_EXPORTED, organisation=organisation.slug, count=len(people))
     return _csv([header, *([person.get(name) or "" for name in header] for person in people)], ",")
 
@@ -48,7 +51,7 @@ def example(language: Language) -> bytes:
 
 def _record(account: Account) -> Mapping[str, str | None]:
     record: dict[str, str | None] = {
-        name: cells.join(values) if CATALOGUE[name].many else values[0] for name, values in account.attributes.items()
+        name: cells.join(values) if holds_many(name) else values[0] for name, values in account.attributes.items()
     }
     if born := record.get(BIRTH_DATE):
         record[BIRTH_DATE] = read_date(born).isoformat()

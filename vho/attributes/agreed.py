@@ -1,0 +1,45 @@
+"""A further attribute that the operator has agreed with one service (IIP-IDP01)."""
+
+import re
+from dataclasses import dataclass
+
+from vho.attributes.definition import Definition, Kind
+from vho.phrases import Phrase, _
+
+PREFIX = "agreed-"
+"""Its short name starts so, and can then never collide with one that the catalogue gains."""
+SECTION = _("Agreed with single services")
+
+_NAME = re.compile(rf"{PREFIX}[a-z0-9][a-z0-9-]{{0,39}}")
+
+
+def is_name(name: str) -> bool:
+    return bool(_NAME.fullmatch(name))
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Agreement:
+    name: str
+    service: str
+    saml_name: str
+    name_format: str
+    label: str
+    many: bool
+    organisations: list[str]
+    """The slugs of those whose people may hold it. Empty for all."""
+
+    def is_open_to(self, slug: str) -> bool:
+        return not self.organisations or slug in self.organisations
+
+    @property
+    def definition(self) -> Definition:
+        return Definition(
+            name=self.name,
+            own_saml_name=self.saml_name,
+            name_format=self.name_format,
+            many=self.many,
+            label=Phrase("{label}", {"label": self.label}),
+            hint=_("It goes only to {service}.", service=self.service),
+            section=SECTION,
+            kind=Kind.LINES if self.many else Kind.LINE,
+        )
