@@ -24,6 +24,8 @@ def find(runtime, entity_id=SERVICE):
 def test_a_service_comes_back_as_it_was_read_in_one_statement(runtime):
     xml = service_xml(SERVICE, key=credential("service"), requested=[("mail", True)], name="Őr", categories=["urn:a"])
     publish(runtime, xml, test_only=True)
+    with runtime.writing(COMMAND) as work:
+        sources.trust_categories(work, "federation", trusted=True)
     statements = []
     with runtime.reading() as work:
         event.listen(work.connection, "before_cursor_execute", lambda *call: statements.append(call[2]))

@@ -3,11 +3,13 @@
 import re
 import socket
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta
 from ipaddress import ip_address
 from pathlib import Path
 from threading import Timer
+from typing import Any
 from urllib.parse import unquote, urljoin
 from urllib.request import getproxies, proxy_bypass
 
@@ -56,7 +58,7 @@ def download(
     try:
         for _ in range(MOST_REDIRECTS + 1):
             with (
-                _connections(url) as connections,
+                _watched(_connections(url), url, deadline) as connections,
                 connections.request(
                     "GET",
                     url,
@@ -116,6 +118,29 @@ def _interrupt(response: urllib3.BaseHTTPResponse) -> None:
         response.shutdown()
     except (OSError, RuntimeError, ValueError):
         return  # It ended by itself in the same moment.
+
+
+def _watched(connections: urllib3.PoolManager, url: str, deadline: float) -> urllib3.PoolManager:
+    """Headers can trickle too, before there is a response to interrupt."""
+    pool: Any = connections.connection_from_url(url)
+
+    class Watched(pool.ConnectionCls):  # type: ignore[misc]
+        def getresponse(self) -> Any:
+            # A moment late, so that plain silence is reported as that.
+            alarm = Timer(deadline + 0.5 - time.monotonic(), _hang_up, [self.sock])
+            alarm.start()
+            try:
+                return super().getresponse()
+            finally:
+                alarm.cancel()
+
+    pool.ConnectionCls = Watched
+    return connections
+
+
+def _hang_up(connection: socket.socket) -> None:
+    with suppress(OSError, AttributeError):  # It has ended, or is TLS inside a proxy's TLS, which has no shutdown.
+        connection.shutdown(socket.SHUT_RD)
 
 
 def _connections(url: str) -> urllib3.PoolManager:

@@ -1,5 +1,6 @@
 """One round of asking an MDQ source again about what is due, one name at a time, under the source's lease."""
 
+import time
 from collections import Counter
 from contextlib import suppress
 from typing import Any
@@ -15,6 +16,8 @@ from vho.refusals import Refusal
 from vho.saml.refusals import quoted
 
 NAMES_A_ROUND = 100
+SECONDS_A_ROUND = 20
+"""Other sources wait for the same job."""
 OUTAGES_A_ROUND = 3
 
 
@@ -27,7 +30,7 @@ def run(lease: Lease, *, by_hand: bool = False, accept_older: bool = False) -> C
     if by_hand and not names:
         names = [work.settings.idp_entity_id]
     outcomes: Counter[Outcome] = Counter()
-    failure, outages = None, 0
+    failure, outages, began = None, 0, time.monotonic()
     try:
         for name in names:
             try:
@@ -36,8 +39,8 @@ def run(lease: Lease, *, by_hand: bool = False, accept_older: bool = False) -> C
                 raise
             except Refusal as refusal:
                 failure, outages = f"{quoted(name)}: {refusal}", outages + isinstance(refusal, Unavailable)
-                if outages == OUTAGES_A_ROUND:
-                    break
+            if outages == OUTAGES_A_ROUND or (not by_hand and time.monotonic() - began > SECONDS_A_ROUND):
+                break
     finally:
         _finish(lease, failure, is_down=outages == OUTAGES_A_ROUND)
     if failure:

@@ -1,0 +1,32 @@
+import pytest
+
+from tests.support.feeds import publish
+from tests.support.metadata import SERVICE, category, entity, sp_role
+from vho.federation import store
+
+RESEARCH = "http://refeds.org/category/research-and-scholarship"
+TAGGED = entity(category(RESEARCH), sp_role())
+
+
+def categories(runtime):
+    with runtime.reading() as work:
+        found = store.find_service(work, SERVICE).provider
+        assert store.providers_of(work, store.list_services(work)) == {SERVICE: found}
+    return found.categories
+
+
+@pytest.mark.postgres
+@pytest.mark.parametrize("test_only", [False, True])
+def test_a_signed_source_asserts_categories_unless_it_is_for_tests(runtime, vho, test_only):
+    publish(runtime, TAGGED, test_only=test_only)
+    assert categories(runtime) == (() if test_only else (RESEARCH,))
+    vho("source", "categories", "federation", "on" if test_only else "off")
+    assert categories(runtime) == ((RESEARCH,) if test_only else ())
+
+
+@pytest.mark.parametrize(("options", "expected"), [([], ()), (["--categories"], (RESEARCH,))])
+def test_an_unsigned_file_asserts_categories_only_if_allowed(runtime, vho, tmp_path, options, expected):
+    file = tmp_path / "campus.xml"
+    file.write_bytes(TAGGED)
+    vho("source", "add", "campus", file, "--unsigned", *options)
+    assert categories(runtime) == expected
