@@ -1,7 +1,6 @@
-from base64 import b64encode
+from dataclasses import replace
 
 import pytest
-from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 from lxml import etree
 from sqlalchemy import text
 
@@ -12,10 +11,10 @@ from vho import keys
 from vho.actors import COMMAND
 from vho.attributes.catalogue import CATALOGUE
 from vho.people import accounts, lifecycle
+from vho.people.identifier_models import Formula
 from vho.saml import names
 from vho.saml.algorithms import Encryption
 from vho.saml.encryption import encrypt
-from vho.saml.entities import PeerKey
 from vho.signon import consents
 
 UNKNOWN, DENIED = ["Requester", "UnknownPrincipal"], ["Responder", "RequestDenied"]
@@ -114,6 +113,16 @@ def test_a_transient_identifier_lasts_as_long_as_its_session(site, wiki, guest, 
     assert query(library, told).status == UNKNOWN
 
 
+def test_an_identifier_that_an_old_formula_may_have_given_is_not_unknown(site, wiki, signed_on):
+    never_stored = replace(signed_on, name_id="FromTheOldIdP=")
+    assert query(wiki, never_stored).status == UNKNOWN
+    with site.runtime.writing(COMMAND) as work:
+        work.db.add(Formula(kind="name-id", recipe="any", options={}, sealed_salt=b"", created_at=work.now))
+    assert query(wiki, never_stored).status == DENIED
+    change(site, lifecycle.erase)
+    assert query(wiki, signed_on).status == UNKNOWN
+
+
 def test_strangers_and_replays_learn_nothing(site, wiki, signed_on):
     other = site.service("other", key=credential("other"))
     assert query(other, signed_on).status == UNKNOWN
@@ -129,9 +138,7 @@ def test_strangers_and_replays_learn_nothing(site, wiki, signed_on):
 
 def test_the_identifier_may_be_encrypted(site, wiki, signed_on):
     with site.runtime.reading() as work:
-        certificate = keys.decrypting(work)[0].certificate
-    public = certificate.public_key().public_bytes(Encoding.DER, PublicFormat.SubjectPublicKeyInfo)
-    key = PeerKey(public_key=b64encode(public).decode(), signs=False, encrypts=True)
+        key = keys.decrypting(work)[0].as_peer_key()
     encryption = Encryption(key=key, cipher=names.AES128_GCM, key_transport=names.RSA_OAEP_MGF1P)
     data = etree.tostring(encrypt(signed_on.assertion.find("saml:Subject/saml:NameID", NS), encryption)).decode()
     subject = f"<saml:Subject><saml:EncryptedID>{data}</saml:EncryptedID></saml:Subject>"

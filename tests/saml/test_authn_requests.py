@@ -172,12 +172,15 @@ def test_a_service_with_only_a_short_key_is_refused_with_that_reason():
         ({"AssertionConsumerServiceURL": SP + "/usual"}, "/usual", None),
         ({"AssertionConsumerServiceIndex": 7}, "/rare", None),
         ({"AssertionConsumerServiceIndex": 3}, "/usual", None),
-        ({"AssertionConsumerServiceIndex": 1}, "/usual", Status.UNSUPPORTED_BINDING),
-        ({"AssertionConsumerServiceURL": SP + "/artifact"}, "/usual", Status.UNSUPPORTED_BINDING),
-        ({"ProtocolBinding": names.HTTP_ARTIFACT}, "/usual", Status.UNSUPPORTED_BINDING),
+        ({"AssertionConsumerServiceIndex": 1}, "/artifact", None),
+        ({"AssertionConsumerServiceURL": SP + "/artifact"}, "/artifact", None),
+        ({"ProtocolBinding": names.HTTP_ARTIFACT}, "/artifact", None),
+        ({"ProtocolBinding": names.HTTP_ARTIFACT, "AssertionConsumerServiceURL": SP + "/usual"}, "/usual", None),
+        ({"ProtocolBinding": names.SOAP, "AssertionConsumerServiceIndex": 7}, "/rare", Status.UNSUPPORTED_BINDING),
+        ({"ProtocolBinding": names.SOAP}, "/usual", Status.UNSUPPORTED_BINDING),
     ],
 )
-def test_the_answer_goes_to_a_registered_post_consumer(options, path, failure):
+def test_the_answer_goes_to_a_registered_consumer(options, path, failure):
     request = ask(**options)
     assert (request.consumer_url, request.failure) == (SP + path, failure)
 
@@ -188,11 +191,11 @@ def test_an_unregistered_address_gets_no_answer_not_even_an_error(url):
         ask(AssertionConsumerServiceURL=url, AssertionConsumerServiceIndex=3, Version="1.1")
 
 
-def test_an_unknown_index_or_a_service_without_a_post_consumer_gets_no_answer():
+def test_an_unknown_index_or_a_service_without_a_usable_consumer_gets_no_answer():
     with pytest.raises(UnregisteredConsumer, match="index 0"):
         ask(AssertionConsumerServiceIndex=0)
     with pytest.raises(UnregisteredConsumer, match="no HTTP-POST"):
-        get(redirect_query(xml()), consumers=CONSUMERS[:1])
+        get(redirect_query(xml()), consumers=CONSUMERS[:1], keys=())
 
 
 @pytest.mark.parametrize("policy", ["", 'AllowCreate="false"', f'Format="{names.UNSPECIFIED}"'])

@@ -124,6 +124,7 @@ def test_an_error_is_signed_valid_and_has_no_assertion(status):
         Status.AUTHN_FAILED: ["Responder", "AuthnFailed"],
         Status.REQUEST_DENIED: ["Responder", "RequestDenied"],
         Status.NO_AUTHN_CONTEXT: ["Responder", "NoAuthnContext"],
+        Status.PARTIAL_LOGOUT: ["Success", "PartialLogout"],
         Status.VERSION_MISMATCH: ["VersionMismatch"],
     }.get(status, ["Requester", status.rpartition(":")[2]])
 

@@ -1,15 +1,14 @@
 import ssl
 import time
-from base64 import b64encode
 from contextlib import contextmanager, suppress
+from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from threading import Thread
 
 import pytest
-from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
+from cryptography.hazmat.primitives.serialization import Encoding
 
 from tests.support.saml import credential, private_pem
-from vho.saml.entities import PeerKey
 from vho.signon.back_channel import Unreachable, call, is_allowed
 
 on_loopback = pytest.mark.settings(back_channel={"private_networks": ["127.0.0.1"], "timeout": "1 second"})
@@ -45,11 +44,6 @@ def serving(tls=None):
             yield server
         finally:
             server.shutdown()
-
-
-def listed(key, *, signs=True):
-    public = key.certificate.public_key().public_bytes(Encoding.DER, PublicFormat.SubjectPublicKeyInfo)
-    return PeerKey(public_key=b64encode(public).decode(), signs=signs, encrypts=True)
 
 
 def test_which_addresses_are_private():
@@ -90,9 +84,10 @@ def test_tls_is_trusted_by_a_signing_key_in_metadata(runtime, tmp_path):
     key, pem, tls = credential("service"), tmp_path / "tls.pem", ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
     pem.write_bytes(private_pem(key) + key.certificate.public_bytes(Encoding.PEM))
     tls.load_cert_chain(pem)
+    other = credential("other").as_peer_key()
     with serving(tls) as server:
-        for keys in ([], [listed(credential("other"))], [listed(key, signs=False)]):
+        for keys in ([], [other], [replace(key.as_peer_key(), signs=False)]):
             with pytest.raises(Unreachable, match=r"(?i)certificate"):
                 call(runtime, server.url, b"hello", keys)
         assert server.seen == []
-        assert call(runtime, server.url, b"hello", [listed(credential("other")), listed(key)]) == b"hello"
+        assert call(runtime, server.url, b"hello", [other, key.as_peer_key()]) == b"hello"

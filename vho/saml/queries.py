@@ -13,6 +13,8 @@ from vho.saml.refusals import Malformed
 from vho.saml.rules import Rules
 from vho.saml.xml import SAML, Element, attribute_of, only_child, optional_child
 
+_FORMATS = (names.PERSISTENT, names.TRANSIENT, names.UNSPECIFIED)
+
 
 @dataclass(frozen=True, slots=True)
 class Wish:
@@ -47,11 +49,7 @@ def read(element: Element, query_id: str, credentials: Sequence[Credential], *, 
     elif len(named) != len(attributes):
         failure = Status.INVALID_ATTRIBUTE
     # Our answer confirms nobody, so it could not match such a Subject strongly (SAML Core 3.3.4).
-    elif subject.find(SAML + "SubjectConfirmation") is not None or name_id.format not in (
-        names.PERSISTENT,
-        names.TRANSIENT,
-        names.UNSPECIFIED,
-    ):
+    elif subject.find(SAML + "SubjectConfirmation") is not None or name_id.format not in _FORMATS:
         failure = Status.REQUEST_UNSUPPORTED
     return AttributeQuery(query_id, name_id, tuple(map(_wish, attributes)), failure)
 
