@@ -15,13 +15,14 @@ from vho.people import credentials, documents
 from vho.people.authentication import WrongCredentials, authenticate
 from vho.people.throttles import Throttled
 from vho.phrases import Phrase
+from vho.saml import names
 from vho.saml.authn_requests import AuthnRequest
 from vho.saml.names import Status
 from vho.signon import consents, flow, releases, replies, services, sign_ins
 from vho.signon.replies import Reply
 from vho.signon.services import Service
 from vho.signon.sessions import Session
-from vho.web import current
+from vho.web import current, headers
 from vho.work import Work
 
 pages = Blueprint("sign_in", __name__, url_prefix="/sign-in")
@@ -76,6 +77,9 @@ def _errand(work: Work, token: str) -> Errand | None:
     if sign_in.request is None:
         return None
     g.service_id = sign_in.request.service
+    # Chromium applies form-action to the redirects after a form, and an artifact ends in one to the service.
+    if sign_in.request.consumer_binding == names.HTTP_ARTIFACT:
+        headers.let_forms_leave()
     return Errand(services.find_again(work, sign_in.request), sign_in.request, sign_in.proved_by)
 
 
