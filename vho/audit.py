@@ -92,6 +92,13 @@ class Event(StrEnum):
     FORMULA_ADDED = "formula.added"
     FORMULA_REMOVED = "formula.removed"
     ORGANISATION_ARCHIVED = "organisation.archived"
+    ATTRIBUTE_DEFINED = "attribute.defined"
+    ATTRIBUTE_REMOVED = "attribute.removed"
+    KEY_ADDED = "key.added"
+    KEY_PROMOTED = "key.promoted"
+    KEY_RETIRED = "key.retired"
+    QUERY_ANSWERED = "query.answered"
+    QUERY_REFUSED = "query.refused"
     THROTTLE_LIFTED = "throttle.lifted"
 
 

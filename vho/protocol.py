@@ -14,5 +14,6 @@ def saml_rules(settings: Settings) -> Rules:
         request_lifetime=settings.saml.request_lifetime,
         min_rsa_bits=settings.saml.min_rsa_bits,
         allow_sha1_requests=settings.saml.allow_sha1_requests,
+        strict_saml2int=settings.saml.strict_saml2int,
         banned_algorithms=frozenset(settings.saml.banned_algorithms),
     )

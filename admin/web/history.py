@@ -36,6 +36,8 @@ WORDS: dict[str, Phrase] = {
     Event.CONSENT_GIVEN: _("Agreed to share details"),
     Event.SIGN_ON: _("Opened a service"),
     Event.SIGN_ON_REFUSED: _("Did not get through to a service"),
+    Event.QUERY_ANSWERED: _("A service fetched their details"),
+    Event.QUERY_REFUSED: _("A service asked for their details in vain"),
     Event.PERSON_ENDED: _("Account ended early"),
     Event.PERSON_MOVED: _("Moved to another organisation"),
     Event.PERSON_MARKED: _("Test account settings changed"),

@@ -2,6 +2,7 @@
 
 from flask import Flask, Response, url_for
 
+from vho.federation.mdq import Unanswered
 from vho.phrases import Phrase, _
 from vho.refusals import Refusal
 from vho.saml.refusals import SamlRefusal, SignInFailed
@@ -28,6 +29,11 @@ CAUSES: dict[type[Refusal], tuple[int, Phrase, Phrase]] = {
         403,
         _("Your institution did not ask you to sign in again"),
         _("The admin pages need a fresh sign-in. Sign out at your institution, or close the browser, and try again."),
+    ),
+    Unanswered: (
+        503,
+        _("We cannot look up that institution just now"),
+        _("The federation is not answering. Try again in a few minutes."),
     ),
     NotAwaited: (
         410,

@@ -63,7 +63,12 @@ def test_a_manager_sees_the_limits_and_writes_the_public_page(site, manager, vho
     assert "museum" not in listed.words
     page = listed.follow("Example uni")
     assert "Longest lifetime, in months 12" in page.words
-    assert [action.text for action in page.soup.select(".actions a")] == ["Edit the public page", "Administrators"]
+    assert [action.text for action in page.soup.select(".actions a")] == [
+        "Edit the public page",
+        "Administrators",
+        "Directories",
+        "SCIM tokens",
+    ]
 
     form = page.follow("Edit the public page")
     faulty = form.submit(help_mail="x", provenance_en="a\0", privacy_notice_hu="é" * 20_001)

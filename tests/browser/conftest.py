@@ -12,6 +12,7 @@ from tests.support.feeds import publish
 from tests.support.served import CHEAP_HASHES, Served
 from tests.support.site import Site
 from vho import instance
+from vho.federation import sources, store
 from vho.phrases import LANGUAGES
 
 
@@ -30,6 +31,16 @@ def site(served):
         runtime = instance.open_runtime(served.home)
     yield Site(runtime)
     runtime.engine.dispose()
+
+
+@pytest.fixture(autouse=True)
+def no_institutions_left(site):
+    """While a source lists one, /admin asks for a choice instead of going straight to our own sign-in page."""
+    yield
+    with site.runtime.reading() as work:
+        listing = {listed.source for listed in store.list_identity_providers(work)}
+    for name in listing:
+        sources.remove(site.runtime, name)
 
 
 @pytest.fixture

@@ -23,8 +23,6 @@ def home(site, served):
             other.entity_id = f"https://idp{number}.example.org/idp/shibboleth"
         publish(site.runtime, peer.metadata(), *(other.metadata() for other in others), name="homes")
         yield peer
-        # The other tests expect to come straight to our own sign-in page.
-        served.run("source", "remove", "homes")
 
 
 def test_an_invited_administrator_signs_in_at_their_own_institution(site, served, home, guest):

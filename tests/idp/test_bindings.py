@@ -107,7 +107,7 @@ def test_the_consumer_is_chosen_by_address_by_index_or_by_default(site, regular)
         ({}, "1", "Success"),
         ({"AssertionConsumerServiceURL": f"{ACS}/2?a=b&c"}, "2?a=b&c", "Success"),
         ({"AssertionConsumerServiceIndex": 2}, "2?a=b&c", "Success"),
-        ({"ProtocolBinding": artifact[0]}, "1", "UnsupportedBinding"),
+        ({"ProtocolBinding": "urn:oasis:names:tc:SAML:2.0:bindings:PAOS"}, "1", "UnsupportedBinding"),
     ]:
         page = wiki.ask(regular, **options)
         assert (page.soup.form["action"], wiki.receive(page).status[-1]) == (f"{ACS}/{address}", status)

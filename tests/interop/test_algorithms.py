@@ -50,7 +50,9 @@ class TestAsEachServiceDescribesItself:
 
     def test_xmlsec1_trusts_the_published_key_and_not_the_one_in_the_message(self, world, guest, services):
         service = services[ShibbolethSP]
-        (published,) = find(etree.fromstring(world.idp_metadata), "//*[@use='signing']//ds:X509Certificate/text()")
+        (published,) = find(
+            etree.fromstring(world.idp_metadata), "md:IDPSSODescriptor/*[@use='signing']//ds:X509Certificate/text()"
+        )
         other_key = world.idp_metadata.replace(published.encode(), service.credential.certificate_base64.encode())
         response = guest.visit(service).response
         with pytest.raises(AssertionError, match="FAIL"):

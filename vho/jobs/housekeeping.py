@@ -15,6 +15,8 @@ from vho.people.models import Link, Throttle
 from vho.runtime import Runtime
 from vho.signon import admin_sign_ins, sign_ins
 from vho.signon.admin_models import AdminSessionRow, AdminSignInRow
+from vho.signon.back_channel_models import ArtifactRow, SpentMessage
+from vho.signon.logout_models import LogoutRow
 from vho.signon.models import SessionRow, SignInRow
 
 BATCH = 1000
@@ -26,7 +28,8 @@ FINISHED_MAIL_KEPT = timedelta(days=60)
 def sweep(runtime: Runtime) -> None:
     now, settings = runtime.clock(), runtime.settings
     ended = (
-        (SessionRow.id, SessionRow.password_at < now - settings.sessions.lifetime),
+        # A service that was opened late in a session outlives it, and a logout must still reach it.
+        (SessionRow.id, SessionRow.password_at < now - 2 * settings.sessions.lifetime),
         (SignInRow.token_hash, SignInRow.begun_at < now - settings.sessions.sign_in_lifetime - sign_ins.REMEMBERED),
         # Kept while its sign-on session may live, since a timed-out one makes the next sign-in ask for the password.
         (
@@ -40,6 +43,9 @@ def sweep(runtime: Runtime) -> None:
         (Link.token_hash, Link.expires_at < now - LAPSED_LINKS_KEPT),
         (Queued.id, Queued.due_at.is_(None) & (Queued.created_at < now - FINISHED_MAIL_KEPT)),
         (Upload.id, Upload.made_at < now - uploads.KEPT_FOR),
+        (LogoutRow.id, LogoutRow.begun_at < now - settings.sessions.sign_in_lifetime),
+        (ArtifactRow.hash, ArtifactRow.expires_at < now),
+        (SpentMessage.hash, SpentMessage.forget_at < now),
         (Throttle.key, Throttle.forget_at < now),
         (AuditRow.id, AuditRow.at < now - timedelta(days=settings.accounts.audit_days)),
     )

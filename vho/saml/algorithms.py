@@ -14,6 +14,7 @@ SIGNING_METHODS = (names.RSA_SHA256, names.RSA_SHA384, names.RSA_SHA512)
 DIGEST_METHODS = (names.SHA256, names.SHA384, names.SHA512)
 CIPHERS = (names.AES128_GCM, names.AES192_GCM, names.AES256_GCM, names.AES128_CBC, names.AES192_CBC, names.AES256_CBC)
 KEY_TRANSPORTS = (names.RSA_OAEP_MGF1P, names.RSA_OAEP)
+OF_SAML2INT = (names.RSA_SHA256, names.SHA256, names.AES128_GCM, names.AES256_GCM, names.RSA_OAEP_MGF1P)  # SDP-ALG01
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -71,10 +72,14 @@ def _encryption(service: ServiceProvider, rules: Rules, default: str) -> Encrypt
             refusals.append(refusal)
     if refusals:
         raise refusals[0]
+    if rules.strict_saml2int:  # SDP-IDP11
+        raise NoCommonAlgorithm(f"The metadata of {service.entity_id} has no RSA key to encrypt to, as saml2int asks.")
     return None
 
 
 def _choose(kind: str, theirs: Sequence[str], ours: Sequence[str], service: ServiceProvider, rules: Rules) -> str:
+    if rules.strict_saml2int:
+        ours = [algorithm for algorithm in ours if algorithm in OF_SAML2INT]
     for algorithm in theirs or ours:
         if algorithm in ours and algorithm not in rules.banned_algorithms:
             return algorithm

@@ -15,5 +15,6 @@ class Rules:
     request_lifetime: timedelta = timedelta(minutes=10)
     min_rsa_bits: int = 2048
     allow_sha1_requests: bool = False
+    strict_saml2int: bool = False
     banned_algorithms: frozenset[str] = frozenset()
     """URIs that are neither accepted nor used (IIP-ALG08). MD5, 3DES and RSA 1.5 never are."""

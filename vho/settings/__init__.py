@@ -11,10 +11,12 @@ from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, Settings
 from vho.phrases import Language
 from vho.settings.accounts import AccountSettings, PasswordSettings, SessionSettings
 from vho.settings.administrators import AdministratorSettings
+from vho.settings.back_channel import BackChannelSettings
 from vho.settings.federation import FederationSettings
 from vho.settings.kinds import Country, Domain, Uri, WebAddress, is_loopback
 from vho.settings.mail import MailSettings
 from vho.settings.publisher import OperatorSettings
+from vho.settings.release import ReleaseSettings
 from vho.settings.saml import LimitSettings, SamlSettings
 from vho.settings.server import ServerSettings
 
@@ -51,6 +53,8 @@ class Settings(BaseSettings):
     administrators: AdministratorSettings = Field(default_factory=AdministratorSettings)
     federation: FederationSettings = Field(default_factory=FederationSettings)
     saml: SamlSettings = Field(default_factory=SamlSettings)
+    release: ReleaseSettings = Field(default_factory=ReleaseSettings)
+    back_channel: BackChannelSettings = Field(default_factory=BackChannelSettings)
     limits: LimitSettings = Field(default_factory=LimitSettings)
     sessions: SessionSettings = Field(default_factory=SessionSettings)
     passwords: PasswordSettings = Field(default_factory=PasswordSettings)

@@ -17,6 +17,8 @@ from vho.signon import own_entities
 from vho.signon.models import Consent
 from vho.work import Work
 
+IS_A_RELEASE = AuditRow.event.in_([Event.SIGN_ON, Event.QUERY_ANSWERED])
+
 
 @dataclass(frozen=True, slots=True)
 class Disclosure:
@@ -47,7 +49,7 @@ def latest(work: Work, account: Account, limit: int) -> list[Disclosure]:
 def recipients(work: Work, account: Account) -> list[Recipient]:
     """Every service that has a consent or has had a sign-on, the most recently opened first."""
     sign_ons = select(AuditRow.service, func.count(AuditRow.id).label("times"), func.max(AuditRow.id).label("last"))
-    used = work.execute(sign_ons.where(is_about(account), AuditRow.event == Event.SIGN_ON).group_by(AuditRow.service))
+    used = work.execute(sign_ons.where(is_about(account), IS_A_RELEASE).group_by(AuditRow.service))
     counts = {row.last: (row.service, row.times) for row in used}
     times = dict(counts.values())
     last = {one.service: one for one in _disclosures(work, account, AuditRow.id.in_(counts), None)}
@@ -73,7 +75,7 @@ def names_of(work: Work, entity_ids: Collection[str]) -> dict[str, Texts]:
 def _disclosures(work: Work, account: Account, among: ColumnElement[bool], limit: int | None) -> list[Disclosure]:
     """A persistent NameID is the targeted ID under another name, so it is listed as that."""
     lasting = set(work.execute(select(Identifier.value).where(Identifier.person_id == account.id)).scalars())
-    rows = select(AuditRow).where(among, AuditRow.event == Event.SIGN_ON).order_by(AuditRow.id.desc()).limit(limit)
+    rows = select(AuditRow).where(among, IS_A_RELEASE).order_by(AuditRow.id.desc()).limit(limit)
     found = []
     for row in work.execute(rows).all():
         identified = [TARGETED_ID] if lasting.intersection(row.details["identifiers"]) else []
