@@ -16,7 +16,7 @@ def warn_if_unknown(work: Work, entity_id: str) -> None:
 
 @click.group()
 def rule() -> None:
-    """Rules that add to or limit what services get. Without any, a service gets what it requests and its categories bring."""
+    """Rules that add to or limit what services get by their requests and categories."""
 
 
 @rule.command()
