@@ -1,7 +1,7 @@
-import time
 from contextlib import ExitStack
 from datetime import timedelta
 from functools import partial
+from threading import Barrier, Event
 from urllib.parse import urljoin
 
 import pytest
@@ -13,7 +13,7 @@ from tests.support.site import at_once, go_through
 from vho import keys
 from vho.saml import names
 
-LOOPBACK = {"private_networks": ["127.0.0.1"], "timeout": "1s"}
+LOOPBACK = {"private_networks": ["127.0.0.1"], "timeout": "2s"}
 calls_loopback = pytest.mark.settings(back_channel=LOOPBACK)
 
 
@@ -167,13 +167,14 @@ def test_a_session_that_has_idled_out_is_still_logged_out_at_its_services(site, 
 
 @calls_loopback
 def test_soap_calls_run_together_within_the_limit_and_fall_back_on_the_browser(site, guest, peer):
-    quick = [peer(host, "soap", delay=0.6) for host in ("blog", "chat")]
-    slow, unsigned = peer("desk", "soap", "redirect", delay=1.3), peer("mute", "soap")
+    both_are_called, given_up = Barrier(2, timeout=30), Event()
+    quick = [peer(host, "soap", before_answering=both_are_called.wait) for host in ("blog", "chat")]
+    slow, unsigned = peer("desk", "soap", "redirect", before_answering=partial(given_up.wait, 30)), peer("mute", "soap")
     wiki = peer("wiki", "redirect")
     open_all(guest, *quick, slow, unsigned, wiki)
-    unsigned.signs, began = False, time.monotonic()
+    unsigned.signs = False
     page = sign_out(site, guest)
-    assert time.monotonic() - began < 2.2
+    given_up.set()
     assert outcomes(page)[:4] == ["Blog Signed out", "Chat Signed out", "Desk Still to do", "Mute Did not answer"]
     assert "Desk Signed out" in outcomes(slow.answer(wiki.answer(go_on(page))))
 

@@ -52,7 +52,7 @@ def test_logout_by_soap(pair):
     assert simplesaml.logout_status(guest.log_out(simplesaml)) == "Success", "with no visit to Shibboleth"
     assert_all_gone(world, guest, *both)
 
-    # SimpleSAMLphp 1.19 obeys a request by SOAP, but then answers with an error page: the browser gets its confirmation.
+    # SimpleSAMLphp 1.19 obeys a request by SOAP but answers with an error page, so it confirms in the browser.
     guest = signed_in(*both)
     assert shibboleth.logout_status(to_the_end(guest.log_out(shibboleth))) == "Success"
     assert_all_gone(world, guest, *both)

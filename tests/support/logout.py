@@ -1,7 +1,6 @@
 """A service's side of Single Logout. It verifies every message of ours, and holds it against the schemas."""
 
 import secrets
-import time
 import zlib
 from base64 import b64decode, b64encode
 from dataclasses import dataclass
@@ -39,8 +38,8 @@ class Heard:
 class Peer:
     """Its pages are answered inside the visitor's process. Its SOAP endpoint is a server on loopback."""
 
-    def __init__(self, site, stack, host, *bindings, delay=0):
-        self.site, self.key, self.delay = site, credential(host), delay
+    def __init__(self, site, stack, host, *bindings, before_answering=lambda: None):
+        self.site, self.key, self.before_answering = site, credential(host), before_answering
         self.url, self.heard, self.status, self.signs = f"https://{host}.example.org/slo", [], "Success", True
         places = {name: self._serve(stack) if name == "soap" else self.url for name in bindings}
         listed = "".join(f'<md:SingleLogoutService Binding="{BINDINGS[b]}" Location="{places[b]}"/>' for b in places)
@@ -135,7 +134,7 @@ class Peer:
             def do_POST(self):
                 heard = peer.hear_by_soap(self.rfile.read(int(self.headers["Content-Length"])))
                 peer.sessions_meanwhile = peer.site.rows("sessions")
-                time.sleep(peer.delay)
+                peer.before_answering()
                 self.wfile.write(b"HTTP/1.0 200 OK\r\n\r\n" + ENVELOPE % peer.signed(peer.response(heard)))
 
         server = stack.enter_context(ThreadingHTTPServer(("127.0.0.1", 0), Handler))
