@@ -3,12 +3,14 @@ import json
 import pytest
 from lxml import etree
 
+from tests.federation.test_mdq import Responder
 from tests.support.admin import answer_for, appoint, sign_in_as
-from tests.support.feeds import publish
+from tests.support.feeds import publish, trust_in
 from tests.support.saml import credential
 from tests.support.site import at_once
 from vho import keys
 from vho.actors import COMMAND, NOBODY
+from vho.federation import sources
 from vho.refusals import NotAllowed, Refusal
 from vho.signon import rollover
 
@@ -116,3 +118,15 @@ def test_one_change_at_a_time_which_can_be_called_off(runtime, vho):
     vho("key", "promote", "--force")
     with pytest.raises(Refusal, match="not finished"):
         add(runtime, "signing")
+
+
+def test_promote_asks_an_mdq_source_afresh(runtime, vho, clock):
+    with Responder(clock) as responder:
+        sources.add(runtime, "mdx", responder.url, trust_in(), mdq=True)
+        old, _admin = ours(vho)
+        add(runtime, "signing")
+        assert "No source lists" in vho("key", "promote", status=1).stderr
+        responder.hold(old)
+        assert "The source mdx" in vho("key", "promote", status=1).stderr
+        responder.hold(ours(vho)[0])
+        vho("key", "promote")
