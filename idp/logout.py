@@ -46,7 +46,7 @@ def _take(read: Callable[..., bindings.Inbound], fields: Mapping[str, str], cook
             logout.take_response(runtime, read(rules=rules, field=bindings.RESPONSE))
         except Refusal as refusal:  # It confirms nothing, but must not keep the person from the other services.
             log.warning("A LogoutResponse was ignored: %r", str(refusal))
-        return redirect(url_for(".go_on"), 303)
+        return redirect(url_for(".go_on", after="visit"), 303)
     try:
         inbound = read(rules=rules)
         g.service_id = inbound.issuer
@@ -67,7 +67,7 @@ def carry_on(ticket: str) -> ResponseReturnValue:
 @pages.get("/next")
 def go_on() -> ResponseReturnValue:
     """Redirects leave nothing in the history, so Back from any service finds the page that began the round."""
-    return _send(logout.go_on(current.runtime(), browser.cookie()))
+    return _send(logout.go_on(current.runtime(), browser.cookie(), after_visit="after" in request.args))
 
 
 def _send(message: Outbound | None) -> ResponseReturnValue:

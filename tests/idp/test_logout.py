@@ -225,3 +225,15 @@ def test_a_blocked_service_is_sent_nothing_and_erasure_leaves_no_name_id(site, g
     vho("user", "delete", "anna", "--yes")
     assert name_id not in repr({table: rows for table, rows in site.stored().items() if table != "audit"})
     assert chat.answer(to_chat).heading == "You are signed out"
+
+
+def test_a_long_round_stays_within_the_redirects_that_a_browser_follows(site, guest, peer):
+    wiki, others = peer("wiki", "redirect"), [peer(host, "redirect") for host in ("a", "b", "c", "d", "e")]
+    open_all(guest, wiki, *others)
+    pause = others[0].answer(go_on(wiki.send(guest, wiki.request())))
+    assert outcomes(pause) == ["A Signed out", *(f"{name} Still to do" for name in "BCDE")]
+    assert pause.soup.select_one("form[data-goes-on-after]")
+    page = go_on(pause)
+    for one in others[1:]:
+        page = one.answer(page)
+    assert wiki.hear(page).status == ["Success"]

@@ -22,6 +22,9 @@ from vho.signon.models import Participation, SessionRow
 from vho.signon.services import Service
 from vho.work import Work
 
+VISITS_IN_A_ROW = 4
+"""A visit takes three redirects or more, and browsers give up after twenty. Our page begins the count anew."""
+
 
 def receive(runtime: Runtime, visitor: Actor, inbound: Inbound, cookie: str | None) -> str | Outbound | None:
     """A request in the browser. Returns the ticket for `carry_on`; or, if nothing was ended, any answer that is due."""
@@ -109,14 +112,17 @@ def carry_on(runtime: Runtime, ticket: str, cookie: str | None) -> Outbound | No
     return None if logout is None or logout.to_visit(browser_hash) else _finish(runtime, logout)
 
 
-def go_on(runtime: Runtime, cookie: str | None) -> Outbound | None:
-    """The request to the next service; after the last one, the answer to the service that asked; then None."""
+def go_on(runtime: Runtime, cookie: str | None, *, after_visit: bool = False) -> Outbound | None:
+    """The request to the next service; after the last, the answer to the one that asked. None when our page is due."""
     with runtime.writing() as work:
         browser_hash, request_id, sender = sessions.browser_hash(work, cookie), new_id(), None
         logout = logouts.by_browser(work, browser_hash)
         if logout is None:
             return None
-        for party in logout.to_visit(browser_hash):
+        left = logout.to_visit(browser_hash)
+        if after_visit and left and len(left) % VISITS_IN_A_ROW == 0:
+            return None
+        for party in left:
             found = logouts.reachable(work, party.service, *IN_BROWSER)
             if found is None:
                 logouts.move(work, party, State.UNSUPPORTED)
