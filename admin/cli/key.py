@@ -9,6 +9,10 @@ from vho.saml.credentials import fingerprint, make_credential
 from vho.signon import own_copies, rollover
 
 PATIENCE = "Others refresh their copy later than we do, so leave a day after the federation has published it."
+LEAK = (
+    "If the previous key has leaked, wait for nothing: run `vho key retire --force` now, and have the federation "
+    "remove the key. It can be misused for as long as any metadata lists it."
+)
 
 
 def _use_option(default: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
@@ -76,6 +80,8 @@ def promote(uses: list[Use], force: bool) -> None:
         click.echo(f"The previous encryption key has left our metadata, and still decrypts. {rollover.REGISTER}")
         click.echo(PATIENCE)
     click.echo("When sign-ins work, erase the previous key with `vho key retire`.")
+    if force:
+        click.echo(LEAK)
 
 
 @key.command()

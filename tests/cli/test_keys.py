@@ -93,7 +93,7 @@ def test_a_leaked_key_goes_at_once_and_leaves_no_trace(site, runtime, vho, datab
     leaked = [row.sealed_private_key for row in site.rows("saml_keys")]
     add(runtime, "signing")
     add(runtime, "encryption")
-    vho("key", "promote", "--force")
+    assert "`vho key retire --force` now" in vho("key", "promote", "--force").stdout
     vho("key", "retire", "--force")
     assert site.certificate == credential("next signing").certificate
     assert [row.details["forced"] for row in site.rows("audit") if row.event == "key.promoted"] == [True, True]
