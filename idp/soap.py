@@ -24,7 +24,10 @@ def answer() -> Response:
     """Whatever goes wrong is a SOAP fault, which says nothing about any person."""
     try:
         return _xml(soap.envelope(_dispatch()), 200)
-    except (mdq.Unanswered, WrongSecret):
+    except mdq.Unanswered as outage:  # A stranger can cause these at will, so each gets one line.
+        log.info("Put off a SOAP message from %s: %r", request.remote_addr, str(outage))
+        return _try_later()
+    except WrongSecret:
         return _our_fault()
     except (Refusal, HTTPException) as refusal:
         log.info("Refused a SOAP message from %s: %r", request.remote_addr, str(refusal))
@@ -49,6 +52,10 @@ def _dispatch() -> bytes:
 
 def _our_fault() -> Response:
     log.exception("Could not answer a SOAP message from %s", request.remote_addr)
+    return _try_later()
+
+
+def _try_later() -> Response:
     cause = Refusal("The identity provider cannot answer for the moment. Try again later.")
     return _xml(soap.fault(cause, is_ours=True), 500)
 

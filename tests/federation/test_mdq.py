@@ -14,6 +14,7 @@ from tests.support.feed_server import FeedServer
 from tests.support.feeds import publish, stored_source, trust_in
 from tests.support.metadata import entity, idp_role, named_service
 from tests.support.saml import credential
+from tests.support.soap import fault_of, message
 from vho.actors import COMMAND
 from vho.federation import mdq, mdq_cache, mdq_client, pins, sources, store
 from vho.federation.models import UnlistedName
@@ -310,3 +311,23 @@ def test_looking_again_passes_the_cache_and_survives_an_outage(runtime, responde
     responder.trouble = down
     mdq.look_again(runtime, OTHER)
     assert (name_of(runtime, OTHER), state(runtime)) == ("Other", "failing")
+
+
+def test_a_404_for_a_made_up_name_does_not_hide_a_failure(runtime, responder):
+    name_of(runtime)
+    responder.hold(named_service("Forged", LIBRARY), signer="stranger")
+    with pytest.raises(Refusal, match="ignature"):
+        sources.refresh(runtime, "mdx")
+    with pytest.raises(store.UnknownService):
+        name_of(runtime, OTHER)
+    assert state(runtime) == "failing"
+    responder.hold(named_service("Library", LIBRARY))
+    sources.refresh(runtime, "mdx")
+    assert state(runtime) == "ok"
+
+
+def test_a_soap_caller_is_told_to_try_again_in_an_outage(site, responder, caplog):
+    wiki = site.service()
+    responder.trouble = down
+    assert fault_of(site, message(wiki, "AttributeQuery", "")).startswith("soap:Server")
+    assert "Traceback" not in caplog.text

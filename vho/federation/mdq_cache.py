@@ -62,7 +62,9 @@ def keep(
         counts = select(func.count(), func.count(EntityRow.service)).where(EntityRow.source_id == source.id)
         source.entity_count, source.service_count = work.execute(counts).one()
         _note_skip(source, entity_id, answer)
-    source.refreshed_at, source.failures, source.failure, source.failed_at = work.now, 0, None, None
+    # Any stranger can bring about an unsigned 404, so it must not hide that the cached entities fail to refresh.
+    if outcome is not Outcome.UNLISTED or not source.entity_count:
+        source.refreshed_at, source.failures, source.failure, source.failed_at = work.now, 0, None, None
     return outcome
 
 
