@@ -55,7 +55,8 @@ def page() -> str:
     language, entity_id, code = current.language(), _reported("service", 1024), _reported("code", 32)
     with current.runtime().writing(current.visitor()) as work:
         session = browser.session(work)
-        account = session.account if session else None
+    account = session.account if session else None
+    with current.runtime().reading() as work:
         provider = services.described(work, entity_id) if entity_id else None
         hosts = [organisations.find_public(work, account.organisation_slug)] if account else help_desks.hosts(work)
         chosen = (host for host in hosts if account or host.slug == request.args.get("organisation"))

@@ -38,3 +38,10 @@ def test_our_metadata_publishes_its_algorithms(site):
     metadata = etree.fromstring(site.visitor().get(f"{site.url}/saml/metadata").response.content)
     listed = metadata.xpath("md:Extensions/*/@Algorithm | md:IDPSSODescriptor//@Algorithm", namespaces=NS)
     assert {names.SHA256, names.RSA_SHA256, names.ECDSA_SHA256, names.AES128_GCM} <= set(listed)
+
+
+def test_cbc_is_warned_of_once_for_each_service(site, guest, caplog):
+    dated = site.service("dated-cipher")
+    for _ in range(2):
+        assert names.AES128_CBC.encode() in dated.sign_on(guest).xml
+    assert caplog.text.count(f"{dated.entity_id!r} are encrypted with CBC") == 1

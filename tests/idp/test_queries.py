@@ -1,3 +1,4 @@
+from copy import deepcopy
 from dataclasses import replace
 
 import pytest
@@ -143,3 +144,18 @@ def test_the_identifier_may_be_encrypted(site, wiki, signed_on):
     data = etree.tostring(encrypt(signed_on.assertion.find("saml:Subject/saml:NameID", NS), encryption)).decode()
     subject = f"<saml:Subject><saml:EncryptedID>{data}</saml:EncryptedID></saml:Subject>"
     assert opened(wiki, send(site, message(wiki, "AttributeQuery", subject))).attributes == signed_on.attributes
+
+
+def test_a_signature_counts_only_for_the_very_message_in_the_body(site, wiki, signed_on):
+    genuine = about(wiki, replace(signed_on, name_id="somebody-else"))
+    before = site.stored()
+    for own_id, cause in ((None, "same ID"), ("_another", "covers")):
+        envelope = etree.fromstring(genuine)
+        body = envelope.find("{*}Body")
+        header = etree.Element(body.tag.replace("Body", "Header"))
+        header.append(deepcopy(body[0]))
+        envelope.insert(0, header)
+        body[0].set("ID", own_id or body[0].get("ID"))
+        body.find(".//saml:NameID", NS).text = signed_on.name_id
+        assert cause in fault_of(site, etree.tostring(envelope))
+    assert site.stored() == before

@@ -1,7 +1,9 @@
 """Our answer to a service. It is recorded inside the transaction, and signed only after the commit."""
 
+import logging
 from dataclasses import dataclass
 from datetime import datetime
+from functools import lru_cache
 
 from vho import audit, keys
 from vho.attributes.catalogue import TARGETED_ID
@@ -16,6 +18,8 @@ from vho.signon.releases import Release
 from vho.signon.services import Service
 from vho.signon.sessions import Session
 from vho.work import Work
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,12 +41,24 @@ class Reply:
     def signed(self) -> bytes:
         request, issuer, key, protection = self.request, self.issuer, self.credential, self.service.protection
         if isinstance(self.content, Assertion):
+            if protection.encryption and protection.encryption.cipher.endswith("-cbc"):
+                _warn_of_cbc(request.service)
             return responses.success(
                 request, self.content, issuer=issuer, credential=key, protection=protection, now=self.now
             )
         return responses.failure(
             request, self.content, issuer=issuer, credential=key, protection=protection, now=self.now
         )
+
+
+@lru_cache(maxsize=4096)
+def _warn_of_cbc(service: str) -> None:
+    """IIP-ALG05. Once for each service in a process."""
+    log.warning(
+        "Assertions for %r are encrypted with CBC. If it can read GCM, which is safer, have its metadata list that, "
+        "or name it in saml.cipher_by_service.",
+        service,
+    )
 
 
 def grant(
