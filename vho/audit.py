@@ -99,6 +99,14 @@ class Event(StrEnum):
     KEY_RETIRED = "key.retired"
     QUERY_ANSWERED = "query.answered"
     QUERY_REFUSED = "query.refused"
+    FACTOR_ADDED = "factor.added"
+    FACTOR_REMOVED = "factor.removed"
+    FACTOR_CLEARED = "factor.cleared"
+    FACTOR_PROVED = "factor.proved"
+    FACTOR_REQUIRED = "factor.required"
+    FACTOR_WAIVED = "factor.waived"
+    PROOFING_RECORDED = "proofing.recorded"
+    PROOFING_WITHDRAWN = "proofing.withdrawn"
     THROTTLE_LIFTED = "throttle.lifted"
 
 
