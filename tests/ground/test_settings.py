@@ -25,6 +25,7 @@ def load(folder, saved):
         ('time_zone = "UTC"', "time_zone", "nearest is timezone"),
         ('_env_file = "x"', "_env_file", "no such setting"),
         ('entity_id = "a b"', "entity_id", "write a URI"),
+        (f'entity_id = "urn:{"x" * 253}"', "entity_id", "write a URI"),
         ('country = "HU"', "country", "lower-case"),
         ("workers = 4", "workers", "under [server]"),
         ('[sesions]\nidle = "1h"', "sesions", "[sessions]"),
