@@ -69,6 +69,7 @@ class Account:
     directory_id: int | None
     legacy_value: str | None
     is_migrated: bool
+    has_factor: bool
     organisation_id: int
     organisation_slug: str
     organisation_name: str

@@ -90,6 +90,8 @@ class Person(Base):
     legacy_value: Mapped[str | None] = mapped_column(unique=True)
     """What the old identity provider computed identifiers from, byte for byte. None stands for the username."""
     is_migrated: Mapped[bool] = mapped_column(default=False)
+    has_factor: Mapped[bool] = mapped_column(default=False, server_default="0")
+    """Has an authenticator app or a passkey. Kept by `factors.inventory`, so that a sign-on need not look."""
 
     organisation: Mapped[Organisation] = relationship()
 
