@@ -343,6 +343,7 @@ def upgrade() -> None:
         sa.Column("directory_id", NUMBER, nullable=True),
         sa.Column("legacy_value", sa.Text(), nullable=True),
         sa.Column("is_migrated", sa.Boolean(), nullable=False),
+        sa.Column("has_factor", sa.Boolean(), server_default="0", nullable=False),
         sa.ForeignKeyConstraint(["organisation_id"], ["organisations.id"], name=op.f("people_organisation_id_fk")),
         sa.PrimaryKeyConstraint("id", name=op.f("people_pk")),
         sa.UniqueConstraint("alias", name=op.f("people_alias_uq")),
