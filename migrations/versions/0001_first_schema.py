@@ -536,6 +536,39 @@ def upgrade() -> None:
     )
     op.create_index(op.f("directory_runs_directory_id_id_ix"), "directory_runs", ["directory_id", "id"], unique=False)
     op.create_table(
+        "factor_requirements",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("organisation_id", NUMBER, nullable=True),
+        sa.Column("group_id", NUMBER, nullable=True),
+        sa.Column("service", sa.Text(), nullable=True),
+        sa.Column("target", sa.Text(), nullable=False),
+        sa.Column("by_operator", sa.Boolean(), nullable=False),
+        sa.Column("required_at", sa.DateTime(), nullable=False),
+        sa.CheckConstraint(
+            "organisation_id IS NOT NULL OR service IS NOT NULL", name=op.f("factor_requirements_names_somebody_ck")
+        ),
+        sa.ForeignKeyConstraint(
+            ["group_id"], ["groups.id"], name=op.f("factor_requirements_group_id_fk"), ondelete="CASCADE"
+        ),
+        sa.ForeignKeyConstraint(
+            ["organisation_id"],
+            ["organisations.id"],
+            name=op.f("factor_requirements_organisation_id_fk"),
+            ondelete="CASCADE",
+        ),
+        sa.PrimaryKeyConstraint("id", name=op.f("factor_requirements_pk")),
+        sa.UniqueConstraint("target", name=op.f("factor_requirements_target_uq")),
+        sqlite_autoincrement=True,
+    )
+    op.create_index(op.f("factor_requirements_group_id_ix"), "factor_requirements", ["group_id"], unique=False)
+    op.create_index(
+        op.f("factor_requirements_organisation_id_service_ix"),
+        "factor_requirements",
+        ["organisation_id", "service"],
+        unique=False,
+    )
+    op.create_index(op.f("factor_requirements_service_ix"), "factor_requirements", ["service"], unique=False)
+    op.create_table(
         "formulas",
         sa.Column("id", NUMBER, nullable=False),
         sa.Column("kind", sa.Text(), nullable=False),
