@@ -6,11 +6,27 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Row, Select, bindparam, exists, false, literal, null, select, true, tuple_
+from sqlalchemy import (
+    ColumnElement,
+    Row,
+    Select,
+    Text,
+    bindparam,
+    cast,
+    exists,
+    false,
+    func,
+    literal,
+    null,
+    select,
+    true,
+    tuple_,
+)
 from sqlalchemy.orm import aliased
 
 from vho.federation.local_models import LocalService
 from vho.federation.models import BlockedService, EntityRow, Source, UnlistedName
+from vho.federation.requirement_models import FactorRequirement
 from vho.federation.rows import IDENTITY_PROVIDER, SERVICE, folded
 from vho.refusals import NotFound
 from vho.saml.entities import IdentityProvider, ServiceProvider, Texts
@@ -53,6 +69,8 @@ class KnownService:
     blocked: bool
     organisation_id: int | None = None
     """For a local service that is limited to one organisation."""
+    factor_required_of: frozenset[int | None] = frozenset()
+    """The organisations whose people need a second factor there. None stands for all."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -152,7 +170,11 @@ def _one_service(*, settled: bool) -> Select[*tuple[Any, ...]]:
         *(literal(1), Source.position, Source.id),
     ).where(Source.mdq, ~is_unlisted(bindparam("entity_id"), bindparam("now")))
     both = ranked.union_all(local, *([unasked] if settled else [])).subquery()
-    return select(both).order_by(both.c.tier, both.c.position, both.c.source_id, both.c.role.is_(None))
+    whose = func.coalesce(cast(FactorRequirement.organisation_id, Text), "all")
+    required = select(func.aggregate_strings(whose, " ")).where(FactorRequirement.service == bindparam("entity_id"))
+    return select(both, required.scalar_subquery().label("factor_required_of")).order_by(
+        both.c.tier, both.c.position, both.c.source_id, both.c.role.is_(None)
+    )
 
 
 _FIND_SERVICE = {settled: _one_service(settled=settled) for settled in (False, True)}
@@ -163,7 +185,8 @@ def find_service(work: Work, entity_id: str, *, settled: bool = False) -> KnownS
     """With `settled`, it is unknown until every MDQ source above its own has been asked: see `mdq.found`."""
     row = _find(work, _FIND_SERVICE[settled], entity_id, UnknownService, ExpiredService)
     provider = _provider(row.role, asserts_categories=row.asserts_categories)
-    return KnownService(provider, row.source, row.test_only, row.blocked, row.organisation_id)
+    required_of = frozenset(None if one == "all" else int(one) for one in (row.factor_required_of or "").split())
+    return KnownService(provider, row.source, row.test_only, row.blocked, row.organisation_id, required_of)
 
 
 def _provider(role: str, *, asserts_categories: bool) -> ServiceProvider:

@@ -5,9 +5,12 @@ from datetime import date, datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import ColumnElement, bindparam, case, select
+from sqlalchemy import ColumnElement, bindparam, case, func, select
+from sqlalchemy.orm import aliased
 
 from vho.actors import Right
+from vho.federation.requirement_models import FactorRequirement
+from vho.people.group_models import Membership
 from vho.people.models import Organisation, Person
 from vho.people.names import default_display_name, normal_username, search_text
 from vho.phrases import Language, Phrase, _
@@ -77,6 +80,7 @@ class Account:
     organisation_help_mail: str | None
     organisation_suspended_at: datetime | None
     organisation_issues_student_ids: bool
+    factor_required_until: date | None
 
     @property
     def principal_name(self) -> str:
@@ -89,6 +93,10 @@ class Account:
     @property
     def is_test(self) -> bool:
         return self.test_responsible is not None
+
+    def must_use_factor(self, today: date) -> bool:
+        """At every sign-in, because their organisation or one of their groups requires it."""
+        return self.factor_required_until is not None and today <= self.factor_required_until
 
     def organisation_in(self, language: Language) -> str:
         return (language == "hu" and self.organisation_name_hu) or self.organisation_name
@@ -115,7 +123,23 @@ def status_column(today: date) -> ColumnElement[str]:
     )
 
 
+def _factor_required_until() -> ColumnElement[date]:
+    """Read with the person, so that a sign-on needs no statement for it and a new requirement holds at once."""
+    member, required = aliased(Membership), aliased(FactorRequirement)
+    return (
+        select(func.max(func.coalesce(member.ends_on, date.max)))
+        .select_from(required)
+        .outerjoin(member, (member.group_id == required.group_id) & (member.person_id == Person.id))
+        .where(required.organisation_id == Person.organisation_id, required.service.is_(None))
+        .where(required.group_id.is_(None) | member.person_id.is_not(None))
+        .correlate(Person)
+        .scalar_subquery()
+    )
+
+
 def _column(name: str) -> Any:
+    if name == "factor_required_until":
+        return _factor_required_until().label(name)
     own = getattr(Person, name, None)
     return getattr(Organisation, name.removeprefix("organisation_")).label(name) if own is None else own
 

@@ -5,6 +5,7 @@ from urllib.parse import urlsplit
 
 from vho.actors import Right
 from vho.federation import store
+from vho.people.accounts import Account
 from vho.phrases import Language
 from vho.protocol import saml_rules
 from vho.refusals import Refusal
@@ -38,6 +39,11 @@ class Service:
     is_test_only: bool = False
     organisation_id: int | None = None
     """The only organisation whose people it is for."""
+    factor_required_of: frozenset[int | None] = frozenset()
+
+    def requires_factor_of(self, account: Account) -> bool:
+        """Beyond what `Account.must_use_factor` says of every service."""
+        return not self.factor_required_of.isdisjoint((None, account.organisation_id))
 
 
 def find(work: Work, entity_id: str) -> Service:
@@ -49,7 +55,7 @@ def find(work: Work, entity_id: str) -> Service:
     protection = protection_for(work, provider, is_own=is_own)
     if known is None:
         return Service(provider, protection, is_own)
-    return Service(provider, protection, is_own, known.test_only, known.organisation_id)
+    return Service(provider, protection, is_own, known.test_only, known.organisation_id, known.factor_required_of)
 
 
 def protection_for(work: Work, provider: ServiceProvider, *, is_own: bool = False) -> Protection:
