@@ -327,6 +327,7 @@ def upgrade() -> None:
         sa.Column("suspended_at", sa.DateTime(), nullable=True),
         sa.Column("activated_at", sa.DateTime(), nullable=True),
         sa.Column("password_hash", sa.Text(), nullable=True),
+        sa.Column("is_password_judged", sa.Boolean(), server_default="0", nullable=False),
         sa.Column("terms_version", NUMBER, nullable=True),
         sa.Column("terms_accepted_at", sa.DateTime(), nullable=True),
         sa.Column("seed", sa.LargeBinary(), nullable=False),
