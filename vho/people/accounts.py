@@ -73,6 +73,7 @@ class Account:
     legacy_value: str | None
     is_migrated: bool
     has_factor: bool
+    is_password_judged: bool
     organisation_id: int
     organisation_slug: str
     organisation_name: str

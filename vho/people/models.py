@@ -67,6 +67,8 @@ class Person(Base):
     suspended_at: Mapped[datetime | None]
     activated_at: Mapped[datetime | None]
     password_hash: Mapped[str | None]
+    is_password_judged: Mapped[bool] = mapped_column(default=False, server_default="0")
+    """It was chosen here, under our rules, so it meets REFEDS SFA. An imported hash says nothing of that."""
     terms_version: Mapped[int | None]
     terms_accepted_at: Mapped[datetime | None]
     seed: Mapped[bytes]
