@@ -4,6 +4,7 @@ from flask import render_template, request
 
 from vho.actors import Right
 from vho.people import organisations
+from vho.phrases import Phrase
 from vho.refusals import NotAllowed
 from vho.work import Work
 
@@ -18,5 +19,6 @@ def implied(work: Work) -> str | None:
     return places[0].slug if len(places) == 1 else None
 
 
-def choice(work: Work, template: str) -> str:
-    return render_template(template, places=organisations.open_to(work, Right.MANAGE_PEOPLE))
+def choice(work: Work, heading: Phrase) -> str:
+    places = organisations.open_to(work, Right.MANAGE_PEOPLE)
+    return render_template("choose_organisation.html", heading=heading, places=places)

@@ -45,7 +45,7 @@ WAYS = {
 def form() -> str:
     with gate.reading() as work:
         if not (slug := places.implied(work)):
-            return places.choice(work, "choose_organisation.html")
+            return places.choice(work, _("Register a person"))
         organisation, cohort = destination(work, slug)
     if cohort:
         blank = enrolment.with_defaults(cohort, Details())

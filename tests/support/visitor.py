@@ -126,7 +126,7 @@ def proofread(page):
     for element in soup.select("[aria-describedby]"):
         assert set(element["aria-describedby"].split()) <= set(ids)
     for link in soup.select("a[href]"):
-        assert urlsplit(link["href"]).scheme in ("", "http", "https", "mailto"), link
+        assert urlsplit(link["href"]).scheme in ("", "http", "https", "mailto", "otpauth"), link
         assert not link["href"].startswith("#") or link["href"][1:] in ids, f"{link} leads nowhere"
     assert soup.select("footer a[href^='mailto:']"), "the help contact is on every page"
     assert "default-src 'none'" in page.headers["Content-Security-Policy"]

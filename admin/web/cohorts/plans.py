@@ -26,7 +26,7 @@ pages = Blueprint("plans", __name__)
 def new() -> str:
     with gate.reading() as work:
         if not (slug := places.implied(work)):
-            return places.choice(work, "cohorts/choose_organisation.html")
+            return places.choice(work, _("Add a cohort"))
         organisation = organisations.find(work, slug)
         work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
         return _form(work, organisation, None, Plan(sponsor_language=current.language(), starts=str(work.today)), {})

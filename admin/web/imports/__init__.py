@@ -13,7 +13,7 @@ from vho.intake.changes import Action
 from vho.intake.planning import State
 from vho.people import organisations
 from vho.people.models import Organisation
-from vho.phrases import Phrase
+from vho.phrases import Phrase, _
 from vho.refusals import Refusal
 from vho.web import current
 
@@ -28,7 +28,7 @@ REFRESH_SECONDS = 3
 def index() -> str:
     with gate.reading() as work:
         if not (slug := places.implied(work)):
-            return places.choice(work, "imports/choose_organisation.html")
+            return places.choice(work, _("Imports"))
         organisation = organisations.find(work, slug)
         work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
         page = paging.of(planning.history_count(work, organisation.id))

@@ -49,7 +49,7 @@ def too_large(_error: Exception) -> Response:
 def form() -> str:
     with gate.reading() as work:
         if not (slug := places.implied(work)):
-            return places.choice(work, "imports/choose_organisation.html")
+            return places.choice(work, _("Import a spreadsheet"))
         return _form(*destination(work, slug), {})
 
 
