@@ -202,6 +202,13 @@ def upgrade() -> None:
         sa.UniqueConstraint("name", name=op.f("sources_name_uq")),
     )
     op.create_table(
+        "spent_challenges",
+        sa.Column("hash", sa.LargeBinary(), nullable=False),
+        sa.Column("forget_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("hash", name=op.f("spent_challenges_pk")),
+    )
+    op.create_index(op.f("spent_challenges_forget_at_ix"), "spent_challenges", ["forget_at"], unique=False)
+    op.create_table(
         "spent_messages",
         sa.Column("hash", sa.LargeBinary(), nullable=False),
         sa.Column("forget_at", sa.DateTime(), nullable=False),
@@ -442,6 +449,7 @@ def upgrade() -> None:
         sa.Column("wanted", sa.LargeBinary(), nullable=False),
         sa.Column("begun_at", sa.DateTime(), nullable=False),
         sa.Column("authenticated_at", sa.DateTime(), nullable=True),
+        sa.Column("is_mfa", sa.Boolean(), nullable=False),
         sa.Column("answered_at", sa.DateTime(), nullable=True),
         sa.Column("ticket_hash", sa.LargeBinary(), nullable=True),
         sa.Column("person_id", NUMBER, nullable=True),
@@ -569,6 +577,25 @@ def upgrade() -> None:
         unique=False,
     )
     op.create_index(op.f("factor_requirements_service_ix"), "factor_requirements", ["service"], unique=False)
+    op.create_table(
+        "factors",
+        sa.Column("id", NUMBER, nullable=False),
+        sa.Column("person_id", NUMBER, nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("credential_id", sa.LargeBinary(), nullable=False),
+        sa.Column("key", sa.LargeBinary(), nullable=False),
+        sa.Column("counter", NUMBER, nullable=False),
+        sa.Column("transports", sa.JSON(), nullable=False),
+        sa.Column("verifies_user", sa.Boolean(), nullable=False),
+        sa.Column("added_at", sa.DateTime(), nullable=False),
+        sa.Column("used_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("factors_person_id_fk"), ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("id", name=op.f("factors_pk")),
+        sa.UniqueConstraint("credential_id", name=op.f("factors_credential_id_uq")),
+        sqlite_autoincrement=True,
+    )
+    op.create_index(op.f("factors_person_id_ix"), "factors", ["person_id"], unique=False)
     op.create_table(
         "formulas",
         sa.Column("id", NUMBER, nullable=False),
@@ -709,6 +736,15 @@ def upgrade() -> None:
         op.f("plan_rows_plan_id_action_number_ix"), "plan_rows", ["plan_id", "action", "number"], unique=False
     )
     op.create_table(
+        "recovery_codes",
+        sa.Column("person_id", NUMBER, nullable=False),
+        sa.Column("hash", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["person_id"], ["people.id"], name=op.f("recovery_codes_person_id_fk"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("person_id", "hash", name=op.f("recovery_codes_pk")),
+    )
+    op.create_table(
         "renewal_links",
         sa.Column("cohort_id", NUMBER, nullable=False),
         sa.Column("token_hash", sa.LargeBinary(), nullable=False),
@@ -799,11 +835,23 @@ def upgrade() -> None:
         sqlite_autoincrement=True,
     )
     op.create_table(
+        "wrong_codes",
+        sa.Column("person_id", NUMBER, nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("failures", NUMBER, nullable=False),
+        sa.Column("until", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(
+            ["person_id"], ["people.id"], name=op.f("wrong_codes_person_id_fk"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("person_id", "kind", name=op.f("wrong_codes_pk")),
+    )
+    op.create_table(
         "admin_sessions",
         sa.Column("id", NUMBER, nullable=False),
         sa.Column("token_hash", sa.LargeBinary(), nullable=False),
         sa.Column("started_at", sa.DateTime(), nullable=False),
         sa.Column("last_seen_at", sa.DateTime(), nullable=False),
+        sa.Column("is_mfa", sa.Boolean(), nullable=False),
         sa.Column("person_id", NUMBER, nullable=True),
         sa.Column("epoch", NUMBER, nullable=True),
         sa.Column("session_index", sa.Text(), nullable=True),
