@@ -28,6 +28,12 @@ class Mail(StrEnum):
     ROLE_INVITATION = "role_invitation"
     ROLE_WARNING = "role_warning"
     NO_MANAGER = "no_manager"
+    FACTOR_ADDED = "factor_added"
+    FACTOR_REMOVED = "factor_removed"
+    FACTORS_CLEARED = "factors_cleared"
+    CODES_RENEWED = "codes_renewed"
+    RECOVERY_CODE_USED = "recovery_code_used"
+    CODES_GUESSED = "codes_guessed"
 
 
 class Queued(Base):

@@ -20,6 +20,7 @@ from vho.people import (
 )
 from vho.people.accounts import Account, Status
 from vho.people.details import Details, details_of
+from vho.people.factors import inventory
 from vho.people.links import IssuedLink, Purpose
 from vho.refusals import Refusal
 from vho.work import Work
@@ -134,6 +135,7 @@ def show(username: str, as_json: bool) -> None:
         "vouched_by",
         "activated_at",
         "terms_version",
+        "has_factor",
     )
     record = _summary(work, account) | {"starts": account.starts_on, "display_name": account.name}
     record |= {"invitation": invitation.state.value, "erased_on": erasure}
@@ -222,6 +224,33 @@ def delete(username: str, yes: bool) -> None:
     with common.writing() as work:
         lifecycle.erase(work, account := accounts.find(work, username))
     click.echo(f"Erased {account.username}.")
+
+
+@user.command()
+@click.argument("username")
+@common.json_option
+def factors(username: str, as_json: bool) -> None:
+    """List a person's authenticator apps and passkeys."""
+    with common.reading() as work:
+        held = inventory.of(work, accounts.find(work, username))
+    rows = [
+        {"kind": f.kind.value, "name": f.name, "added_at": f.added_at, "used_at": f.used_at, "disabled": f.is_disabled}
+        for f in held.factors
+    ]
+    columns = ["kind", "name", "added_at", "used_at", "disabled"]
+    common.print_table(rows, columns, as_json=as_json, empty="No second factor.")
+    if rows and not as_json:
+        click.echo(f"Recovery codes left: {held.recovery_codes}")
+
+
+@user.command("clear-factors")
+@click.argument("username")
+@click.option("--checked", required=True, metavar="HOW", help="How you made sure who is asking. For the audit log.")
+def clear_factors(username: str, checked: str) -> None:
+    """Remove every second factor of a person who has lost theirs, and end their sessions."""
+    with common.writing() as work:
+        inventory.clear(work, account := accounts.find(work, username), checked)
+    click.echo(f"Cleared the second factors of {account.username}, who can now sign in with the password and add one.")
 
 
 def _changed(details: Details, options: Mapping[str, Any]) -> Details:

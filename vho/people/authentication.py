@@ -86,7 +86,7 @@ def authenticate(
     if not (is_right and account):
         with runtime.writing(visitor) as work:
             cause = "unknown_username" if not account else "wrong_password" if account.activated_at else Status.PENDING
-            _record_failure(work, account, cause, service)
+            record_failure(work, account, cause, service)
         raise WrongCredentials()
 
     is_outdated = stored and passwords.is_outdated(runtime.settings, stored)
@@ -97,13 +97,28 @@ def authenticate(
             work.execute(update(Person).where(*unchanged).values(password_hash=renewed))
         if work.execute(select(Person.id).where(Person.id == account.id)).first():
             throttles.refund(work, attempt, charged)
-        status = account.status(work.today)
-        if status is Status.ACTIVE and not claim.is_stale:
-            # It has the session epoch from before the check, so a reset or suspension meanwhile voids the new session.
-            return account
-        reference = references.to_record(work.secret, work.today)
-        _record_failure(work, account, STALE if status is Status.ACTIVE else status, service, reference=reference)
-    raise StaleDirectory(account, reference) if status is Status.ACTIVE else AccountClosed(account, status, reference)
+        refusal = obstacle(work, account, claim.is_stale, service)
+    if refusal:
+        raise refusal
+    # It has the session epoch from before the check, so a reset or suspension meanwhile voids the new session.
+    return account
+
+
+def obstacle(work: Work, account: Account, is_stale: bool, service: str | None) -> Refusal | None:
+    """What stops someone who has proved who they are. It is recorded, so the caller commits and then raises it."""
+    status = account.status(work.today)
+    if status is Status.ACTIVE and not is_stale:
+        return None
+    reference = references.to_record(work.secret, work.today)
+    record_failure(work, account, STALE if status is Status.ACTIVE else status, service, reference=reference)
+    return StaleDirectory(account, reference) if status is Status.ACTIVE else AccountClosed(account, status, reference)
+
+
+def is_stale(work: Work, account: Account) -> bool:
+    if account.directory_id is None:
+        return False
+    synced_at = work.execute(select(Directory.synced_at).where(Directory.id == account.directory_id)).scalar()
+    return directories.is_too_old(synced_at, work.now)
 
 
 def lift_wait(work: Work, account: Account) -> None:
@@ -153,11 +168,11 @@ def _record_outage(work: Work, account: Account, cause: str, service: str | None
     occasion = f"{cause} {account.id} {work.now:%F %H}"
     reference = references.to_record(work.secret, work.today, occasion)
     if throttles.is_first(work, occasion, account.username):
-        _record_failure(work, account, cause, service, reference=reference)
+        record_failure(work, account, cause, service, reference=reference)
     return reference
 
 
-def _record_failure(work: Work, account: Account | None, cause: str, service: str | None, **details: str) -> None:
+def record_failure(work: Work, account: Account | None, cause: str, service: str | None, **details: str) -> None:
     """An unknown username is not kept: it is often a password typed in the wrong field."""
     username, slug = (account.username, account.organisation_slug) if account else (None, None)
     audit.record(

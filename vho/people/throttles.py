@@ -107,12 +107,16 @@ def charge(work: Work, attempt: Attempt) -> Charge:
         return Charge(wait=opens_at - work.now)
     place.failures += 1
     took_turn = RESERVE in buckets or any(bucket.opens_at(row) > work.now for bucket, row in buckets.items())
-    doublings = min(place.failures - FREE_FAILURES, 10)
-    place.until = work.now + (min(FIRST_WAIT * 2**doublings, LONGEST_WAIT) if doublings >= 0 else timedelta())
+    place.until = work.now + wait_after(place.failures)
     place.forget_at = max(place.until + MEMORY, place.trusted_until)
     for bucket, row in buckets.items():
         row.until = row.forget_at = min(max(row.until, work.now) + bucket.drip, work.now + bucket.size * bucket.drip)
     return Charge(filled=tuple(buckets), took_turn=took_turn)
+
+
+def wait_after(failures: int) -> timedelta:
+    doublings = min(failures - FREE_FAILURES, 10)
+    return min(FIRST_WAIT * (1 << doublings), LONGEST_WAIT) if doublings >= 0 else timedelta()
 
 
 def refund(work: Work, attempt: Attempt, charged: Charge) -> None:

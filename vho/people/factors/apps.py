@@ -1,0 +1,93 @@
+"""Authenticator apps (RFC 6238), with the parameters that every app knows: SHA-1, six digits, thirty seconds."""
+
+import base64
+import hmac
+import secrets
+import unicodedata
+from dataclasses import dataclass
+
+from vho.people.accounts import Account
+from vho.people.factor_models import FactorRow
+from vho.people.factors import inventory, tickets
+from vho.people.factors.inventory import Enrolled
+from vho.people.factors.kinds import Kind
+from vho.phrases import _
+from vho.refusals import FaultyInput
+from vho.secret import WrongSecret
+from vho.work import Work
+
+DIGITS, STEP_SECONDS, SEED_BYTES = 6, 30, 20
+SEALED_AS = "app seed"
+
+
+@dataclass(frozen=True)
+class Offer:
+    ticket: str
+    """For a hidden field. Nothing is stored until the app has shown a right code."""
+    secret: str
+    """In base32, for typing in."""
+    uri: str
+    """The otpauth: link, also for the QR code."""
+
+
+def begin(work: Work, account: Account) -> Offer:
+    plain = secrets.token_bytes(SEED_BYTES) + tickets.issue(work, _binding(account))
+    return resume(work, account, work.secret.seal("app offer", plain).hex())
+
+
+def resume(work: Work, account: Account, ticket: str) -> Offer:
+    """The same offer again, so that a mistyped code needs no new scan. Raises `tickets.Lapsed`."""
+    import pyotp
+
+    try:
+        plain = work.secret.unseal("app offer", bytes.fromhex(ticket))
+    except (ValueError, WrongSecret):
+        raise tickets.Lapsed() from None
+    tickets.check(work, plain[SEED_BYTES:], _binding(account))
+    secret = base64.b32encode(plain[:SEED_BYTES]).decode()
+    # In the link, a colon parts the issuer from the account.
+    issuer = getattr(work.settings.operator.service_name, work.settings.language).replace(":", "")
+    return Offer(ticket, secret, pyotp.TOTP(secret).provisioning_uri(account.principal_name, issuer))
+
+
+def finish(work: Work, account: Account, ticket: str, code: str, name: str = "") -> Enrolled:
+    secret, name = resume(work, account, ticket).secret, inventory.clean_name(name)
+    step = _step_of(work, secret, compact(code))
+    if step is None:
+        fix = _("Enter the six digits that the app shows now. If they fail again, check the time on your phone.")
+        raise FaultyInput({"code": fix})
+    row = FactorRow(
+        kind=Kind.APP,
+        name=name,
+        credential_id=work.secret.digest(SEALED_AS, secret),
+        key=work.secret.seal(SEALED_AS, secret.encode()),
+        counter=step,
+    )
+    return inventory.add(work, account, row)
+
+
+def spend(work: Work, account: Account, code: str) -> bool:
+    """Under the person's lock. A code voids itself and all earlier ones (RFC 6238, 5.2)."""
+    for row in inventory.rows(work, account, Kind.APP):
+        step = _step_of(work, work.secret.unseal(SEALED_AS, row.key).decode(), code)
+        if step is not None and step > row.counter:
+            row.counter, row.used_at = step, work.now
+            return True
+    return False
+
+
+def compact(typed: str) -> str:
+    """Without the spaces, dashes and invisible marks that come with copying."""
+    return "".join(letter for letter in unicodedata.normalize("NFKC", typed[:100]) if letter.isalnum())
+
+
+def _step_of(work: Work, secret: str, code: str) -> int | None:
+    import pyotp
+
+    now, generator = int(work.now.timestamp()) // STEP_SECONDS, pyotp.HOTP(secret)
+    steps = (now + 1, now, now - 1)
+    return next((step for step in steps if hmac.compare_digest(generator.at(step).encode(), code.encode())), None)
+
+
+def _binding(account: Account) -> str:
+    return f"app {account.id} {account.session_epoch}"

@@ -1,0 +1,59 @@
+"""Limits wrong codes for each person, from anywhere. The caller holds the person's lock.
+
+Only someone who has the password gets this far, so a stranger cannot make the person wait. Apps and recovery codes are
+counted apart, and passkeys not at all, so that the owner keeps a way in while a thief guesses.
+"""
+
+from sqlalchemy import delete
+
+from vho.outbox import Mail
+from vho.people import addresses, throttles
+from vho.people.accounts import Account
+from vho.people.factor_models import WrongCodes
+from vho.people.factors.kinds import Kind
+from vho.phrases import _
+from vho.refusals import Refusal
+from vho.work import Work
+
+MOST_FAILURES = 100
+"""NIST SP 800-63B-4: then the authenticator is disabled until it is bound anew."""
+
+
+class Disabled(Refusal):
+    def __init__(self) -> None:
+        super().__init__(
+            _(
+                "These codes are switched off after too many wrong ones. "
+                "Use another second factor, or ask your help desk to clear yours."
+            )
+        )
+
+
+def require_turn(work: Work, account: Account, kind: Kind) -> None:
+    if row := _row(work, account, kind):
+        if row.failures >= MOST_FAILURES:
+            raise Disabled()
+        if row.until > work.now:
+            raise throttles.Throttled(row.until - work.now)
+
+
+def is_disabled(work: Work, account: Account, kind: Kind) -> bool:
+    row = _row(work, account, kind)
+    return row is not None and row.failures >= MOST_FAILURES
+
+
+def count(work: Work, account: Account, kind: Kind) -> None:
+    row = _row(work, account, kind) or WrongCodes(person_id=account.id, kind=kind, failures=0)
+    row.failures += 1
+    row.until = work.now + throttles.wait_after(row.failures)
+    work.db.add(row)
+    if row.failures == throttles.FREE_FAILURES:
+        addresses.tell(work, account, Mail.CODES_GUESSED)
+
+
+def forget(work: Work, account: Account, *kinds: Kind) -> None:
+    work.execute(delete(WrongCodes).where(WrongCodes.person_id == account.id, WrongCodes.kind.in_(kinds)))
+
+
+def _row(work: Work, account: Account, kind: Kind) -> WrongCodes | None:
+    return work.db.get(WrongCodes, (account.id, kind), populate_existing=True)

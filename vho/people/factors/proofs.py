@@ -1,0 +1,129 @@
+"""Checks a factor at a sign-in. Each check commits by itself, since a failure must be kept too.
+
+The account that a check returns has the session epoch under which it was made.
+"""
+
+from dataclasses import dataclass
+
+from sqlalchemy import select
+
+from vho import audit
+from vho.actors import Actor
+from vho.outbox import Mail
+from vho.people import accounts, addresses, authentication, throttles
+from vho.people.accounts import Account
+from vho.people.factor_models import FactorRow
+from vho.people.factors import apps, guesses, inventory, passkeys, recovery_codes, tickets
+from vho.people.factors.kinds import Kind
+from vho.people.models import Person
+from vho.phrases import _
+from vho.refusals import Refusal
+from vho.runtime import Runtime
+from vho.work import Work
+
+WRONG_CODE, BAD_PASSKEY = "wrong_code", "bad_passkey"
+FAILURES = {WRONG_CODE: _("Wrong one-time code"), BAD_PASSKEY: _("The passkey’s answer was refused")}
+
+
+class WrongCode(Refusal):
+    pass
+
+
+class UnknownPasskey(Refusal):
+    def __init__(self) -> None:
+        super().__init__(_("This passkey is not set up for the account, or has been removed. Use another way."))
+
+
+class NotAlone(Refusal):
+    def __init__(self) -> None:
+        super().__init__(_("This passkey works only after your password. Enter your username and password first."))
+
+
+@dataclass(frozen=True)
+class Proof:
+    account: Account
+    kind: Kind
+
+
+def check_code(runtime: Runtime, visitor: Actor, account: Account, typed: str, *, service: str | None = None) -> Proof:
+    """An app's code or a recovery code, told apart by length, from someone who has given the password."""
+    code = apps.compact(typed)
+    kind = {apps.DIGITS: Kind.APP, recovery_codes.LENGTH: Kind.RECOVERY_CODE}.get(len(code))
+    if kind is None:
+        raise WrongCode(_("Enter the six digits from your app, or a recovery code of twelve characters."))
+    with runtime.writing(visitor) as work:
+        inventory.hold(work, account)
+        guesses.require_turn(work, account, kind)
+        if (apps.spend if kind is Kind.APP else recovery_codes.spend)(work, account, code):
+            guesses.forget(work, account, kind)
+            if kind is Kind.RECOVERY_CODE:
+                addresses.tell(work, account, Mail.RECOVERY_CODE_USED)
+            return _proved(work, account, kind, service)
+        guesses.count(work, account, kind)
+        authentication.record_failure(work, account, WRONG_CODE, service)
+    if kind is Kind.APP:
+        raise WrongCode(_("The code is wrong, or has been used. Wait for the app’s next code, and enter that."))
+    raise WrongCode(_("The recovery code is wrong, or has been used. Check it, or try another."))
+
+
+def check_passkey(
+    runtime: Runtime, visitor: Actor, account: Account, browser: str, answer: str, *, service: str | None = None
+) -> Proof:
+    """As the second factor of someone who has given the password."""
+    given = passkeys.read(answer)
+    with runtime.writing(visitor) as work:
+        inventory.hold(work, account)
+        row = _passkey(work, account, given)
+        try:
+            row.verifies_user |= passkeys.spend(work, row, given, browser, account)
+        except (passkeys.BadPasskey, tickets.Lapsed) as error:
+            refusal = _noted(work, account, error, service)
+        else:
+            return _proved(work, account, Kind.PASSKEY, service)
+    raise refusal
+
+
+def sign_in_with_passkey(
+    runtime: Runtime, visitor: Actor, browser: str, answer: str, *, service: str | None = None
+) -> Proof:
+    """Two factors in one: the key, and what unlocked it. Like `authenticate`, raises AccountClosed or StaleDirectory."""
+    given = passkeys.read(answer)
+    with runtime.writing(visitor) as work:
+        owner = select(FactorRow.person_id).where(FactorRow.credential_id == given.credential.raw_id)
+        person_id = work.execute(select(Person.id).where(Person.id.in_(owner)).with_for_update()).scalar()
+        if person_id is None:
+            raise UnknownPasskey()
+        account = accounts.by_id(work, person_id)
+        row = _passkey(work, account, given)
+        try:
+            is_unlocked = passkeys.spend(work, row, given, browser, None) and row.verifies_user
+        except (passkeys.BadPasskey, tickets.Lapsed) as error:
+            refusal: Refusal | None = _noted(work, account, error, service)
+        else:
+            is_stale = authentication.is_stale(work, account)
+            refusal = authentication.obstacle(work, account, is_stale, service) if is_unlocked else NotAlone()
+        if refusal is None:
+            return _proved(work, account, Kind.PASSKEY, service)
+    raise refusal
+
+
+def _passkey(work: Work, account: Account, given: passkeys.Answer) -> FactorRow:
+    for row in inventory.rows(work, account, Kind.PASSKEY):
+        if row.credential_id == given.credential.raw_id:
+            return row
+    raise UnknownPasskey()
+
+
+def _noted(work: Work, account: Account, refusal: Refusal, service: str | None) -> Refusal:
+    """A signature cannot be guessed, so these attempts are free, and get one audit row an hour."""
+    if throttles.is_first(work, f"{BAD_PASSKEY} {account.id} {work.now:%F %H}", account.username):
+        authentication.record_failure(work, account, BAD_PASSKEY, service)
+    return refusal
+
+
+def _proved(work: Work, account: Account, kind: Kind, service: str | None) -> Proof:
+    slug = account.organisation_slug
+    audit.record(
+        work, audit.Event.FACTOR_PROVED, username=account.username, organisation=slug, service=service, kind=kind
+    )
+    return Proof(account, kind)

@@ -1,0 +1,42 @@
+"""Codes on paper, each of which stands in once for a lost app or passkey."""
+
+import secrets
+
+from sqlalchemy import delete, func, insert, select
+
+from vho.people.accounts import Account
+from vho.people.factor_models import RecoveryCode
+from vho.people.factors import guesses
+from vho.people.factors.kinds import Kind
+from vho.work import Work
+
+IN_A_SET = 10
+LENGTH = 12
+ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
+LOOK_ALIKES = str.maketrans("OIL", "011")
+
+
+def make(work: Work, account: Account) -> list[str]:
+    """Replaces the set. Only keyed hashes are kept, so the codes can be shown just once."""
+    void(work, account)
+    codes = ["".join(secrets.choice(ALPHABET) for _ in range(LENGTH)) for _ in range(IN_A_SET)]
+    work.execute(insert(RecoveryCode), [{"person_id": account.id, "hash": _hash(work, account, c)} for c in codes])
+    return [f"{code[:4]}-{code[4:8]}-{code[8:]}" for code in codes]
+
+
+def spend(work: Work, account: Account, code: str) -> bool:
+    this_one = (RecoveryCode.person_id == account.id, RecoveryCode.hash == _hash(work, account, code))
+    return work.execute(delete(RecoveryCode).where(*this_one)).rowcount == 1
+
+
+def left(work: Work, account: Account) -> int:
+    return int(work.execute(select(func.count()).where(RecoveryCode.person_id == account.id)).scalar_one())
+
+
+def void(work: Work, account: Account) -> None:
+    work.execute(delete(RecoveryCode).where(RecoveryCode.person_id == account.id))
+    guesses.forget(work, account, Kind.RECOVERY_CODE)
+
+
+def _hash(work: Work, account: Account, code: str) -> bytes:
+    return work.secret.digest("recovery code", f"{account.id} {code.upper().translate(LOOK_ALIKES)}")
