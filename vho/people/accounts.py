@@ -10,6 +10,7 @@ from sqlalchemy.orm import aliased
 
 from vho.actors import Right
 from vho.federation.requirement_models import FactorRequirement
+from vho.people.directory_models import Directory
 from vho.people.group_models import Membership
 from vho.people.models import Organisation, Person
 from vho.people.names import default_display_name, normal_username, search_text
@@ -74,6 +75,12 @@ class Account:
     is_migrated: bool
     has_factor: bool
     is_password_judged: bool
+    proofing_method: str | None
+    proofing_note: str | None
+    proofed_name: str | None
+    proofed_by: str | None
+    proofed_at: datetime | None
+    directory_synced_at: datetime | None
     organisation_id: int
     organisation_slug: str
     organisation_name: str
@@ -81,6 +88,10 @@ class Account:
     organisation_help_mail: str | None
     organisation_suspended_at: datetime | None
     organisation_issues_student_ids: bool
+    organisation_claims_unique_ids: bool
+    organisation_highest_proofing: str
+    organisation_directory_freshness: str
+    organisation_manual_freshness: str
     factor_required_until: date | None
 
     @property
@@ -141,6 +152,9 @@ def _factor_required_until() -> ColumnElement[date]:
 def _column(name: str) -> Any:
     if name == "factor_required_until":
         return _factor_required_until().label(name)
+    if name == "directory_synced_at":
+        own_directory = select(Directory.synced_at).where(Directory.id == Person.directory_id)
+        return own_directory.correlate(Person).scalar_subquery().label(name)
     own = getattr(Person, name, None)
     return getattr(Organisation, name.removeprefix("organisation_")).label(name) if own is None else own
 

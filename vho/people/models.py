@@ -22,6 +22,11 @@ class Organisation(Base):
     mail_domains: Mapped[list[str]]
     issues_student_ids: Mapped[bool] = mapped_column(default=False, server_default="0")
     """The operator lets it assert European Student Identifiers."""
+    claims_unique_ids: Mapped[bool] = mapped_column(default=True, server_default="1")
+    """This and the next three are what the operator lets it claim in eduPersonAssurance."""
+    highest_proofing: Mapped[str] = mapped_column(default="none", server_default="none")
+    directory_freshness: Mapped[str] = mapped_column(default="none", server_default="none")
+    manual_freshness: Mapped[str] = mapped_column(default="none", server_default="none")
     default_months: Mapped[int]
     longest_months: Mapped[int]
     quota: Mapped[int | None]
@@ -92,6 +97,12 @@ class Person(Base):
     legacy_value: Mapped[str | None] = mapped_column(unique=True)
     """What the old identity provider computed identifiers from, byte for byte. None stands for the username."""
     is_migrated: Mapped[bool] = mapped_column(default=False)
+    proofing_method: Mapped[str | None]
+    """How their identity was checked. This and the next four are set and cleared together."""
+    proofing_note: Mapped[str | None]
+    proofed_name: Mapped[str | None]
+    proofed_by: Mapped[str | None]
+    proofed_at: Mapped[datetime | None]
     has_factor: Mapped[bool] = mapped_column(default=False, server_default="0")
     """Has an authenticator app or a passkey. Kept by `factors.inventory`, so that a sign-on need not look."""
 
