@@ -1,0 +1,32 @@
+"""What the forms of second factors have in common."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from flask import session
+from flask_wtf.csrf import generate_csrf
+
+from vho.people.authentication import AccountClosed, StaleDirectory
+from vho.people.factors.inventory import Overtaken
+from vho.people.throttles import Throttled
+from vho.phrases import Phrase
+from vho.refusals import FaultyInput, Refusal
+
+
+def this_browser() -> str:
+    """A challenge is bound to the cookie that guards our forms, which a browser has before it has a session."""
+    generate_csrf()
+    return str(session["csrf_token"])
+
+
+@contextmanager
+def shown_at(field: str) -> Iterator[None]:
+    """Turns a refusal into a fault of this field, unless trying the form again could not help."""
+    try:
+        yield
+    except (AccountClosed, FaultyInput, Overtaken, StaleDirectory, Throttled):
+        raise
+    except Refusal as refusal:
+        if not isinstance(refusal.reason, Phrase):
+            raise
+        raise FaultyInput({field: refusal.reason}) from refusal

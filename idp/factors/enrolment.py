@@ -1,0 +1,77 @@
+"""Adding a second factor: factors/enrolment.html, or one of its two forms."""
+
+from dataclasses import dataclass
+
+from flask import request
+
+from idp.factors import answers
+from vho.people.accounts import Account
+from vho.people.factors import apps, inventory, passkeys, tickets
+from vho.people.factors.inventory import Enrolled
+from vho.phrases import _
+from vho.refusals import FaultyInput
+from vho.work import Work
+
+
+@dataclass(frozen=True)
+class NewApp:
+    offer: apps.Offer
+    picture: str
+
+
+@dataclass(frozen=True)
+class Enrolment:
+    account: Account
+    app: NewApp
+    passkey_options: str | None
+
+
+def prepare(work: Work, account: Account) -> Enrolment:
+    return Enrolment(account, new_app(work, account), new_passkey(work, account))
+
+
+def new_app(work: Work, account: Account) -> NewApp:
+    """The one that the form has just sent, if it still holds: the person has scanned it already."""
+    import segno
+
+    try:
+        offer = apps.resume(work, account, request.form.get("ticket", ""))
+    except tickets.Lapsed:
+        offer = apps.begin(work, account)
+    return NewApp(offer, segno.make_qr(offer.uri, error="m", mask=2).svg_data_uri(omitsize=True, light="#fff"))
+
+
+def new_passkey(work: Work, account: Account) -> str | None:
+    return (
+        passkeys.creation_options(work, account, answers.this_browser())
+        if passkeys.is_available(work.settings)
+        else None
+    )
+
+
+def is_answered() -> bool:
+    return "enrol" in request.form
+
+
+def finish(work: Work, account: Account) -> Enrolled:
+    """Raises FaultyInput, which has to end the transaction."""
+    return _finish_passkey(work, account) if request.form.get("enrol") == "passkey" else _finish_app(work, account)
+
+
+def _finish_app(work: Work, account: Account) -> Enrolled:
+    ticket, code, name = (request.form.get(field, "") for field in ("ticket", "code", "name"))
+    with answers.shown_at("code"):
+        try:
+            return apps.finish(work, account, ticket, code, name)
+        except tickets.Lapsed:
+            fix = _("The earlier picture has expired. Delete its entry from your app, and scan this new one.")
+            raise FaultyInput({"code": fix}) from None
+
+
+def _finish_passkey(work: Work, account: Account) -> Enrolled:
+    try:
+        name = inventory.clean_name(request.form.get("passkey_name", ""))
+    except FaultyInput as faulty:
+        raise FaultyInput({"passkey_name": faulty.faults["name"]}) from None
+    with answers.shown_at("passkey"):
+        return passkeys.finish(work, account, answers.this_browser(), request.form.get("passkey", ""), name)
