@@ -8,6 +8,7 @@ from admin.cli import common
 from admin.cli.archive import archive
 from vho import instance
 from vho.actors import COMMAND, Right
+from vho.attributes.assurance import Freshness, Level
 from vho.people import accounts, closing, listing, moving, organisations
 from vho.people.models import Organisation
 from vho.people.organisations import Profile
@@ -15,6 +16,7 @@ from vho.work import Work
 
 
 def profile_options(command: Callable[..., None]) -> Callable[..., None]:
+    levels, freshness = (click.Choice([step.value for step in scale]) for scale in (Level, Freshness))
     return common.with_options(
         command,
         click.option("--name-hu", metavar="NAME", help="The Hungarian name, if it differs."),
@@ -30,6 +32,12 @@ def profile_options(command: Callable[..., None]) -> Callable[..., None]:
         click.option(
             "--esi/--no-esi", "issues_student_ids", default=None, help="It may issue European Student Identifiers."
         ),
+        click.option(
+            "--unique-ids/--no-unique-ids", "claims_unique_ids", default=None, help="Each account is one person's."
+        ),
+        click.option("--highest-proofing", type=levels, help="The strongest identity check that it may claim."),
+        click.option("--directory-freshness", type=freshness, help="How soon a departure shows, at best, by a sync."),
+        click.option("--manual-freshness", type=freshness, help="How soon a departure shows for everyone else."),
         click.option("--default-months", type=int, metavar="N", help="An account's usual lifetime."),
         click.option("--longest-months", type=int, metavar="N", help="How far ahead an end date may lie."),
         click.option("--quota", type=int, metavar="N", help="The most people that it may hold; 0 for no limit."),

@@ -8,7 +8,7 @@ from sqlalchemy import delete, select
 from vho import audit
 from vho.actors import Role
 from vho.attributes.catalogue import ENTITLEMENT, with_implied
-from vho.people import accounts, enrolment, lifecycle, links, organisations, origins, roles
+from vho.people import accounts, enrolment, lifecycle, links, organisations, origins, proofing, roles
 from vho.people.accounts import Account
 from vho.people.addresses import VerifiedBy, is_in_own_domain
 from vho.people.cohort_models import CohortMember
@@ -73,6 +73,9 @@ def move(work: Work, account: Account, target: Organisation, *, seen: str | None
     person.alias = None
     # The old organisation's administrators may have seen a link.
     links.void(work, account)
+    # A check that the old organisation is no longer trusted with must not come to count in another.
+    if account.proofing_method not in proofing.methods_for(account):
+        proofing.lapse(work, account, proofing.Cause.MOVED)
     kept = [value for value in person.attributes.get(ENTITLEMENT, ()) if value not in planned.lost_entitlements]
     person.attributes = {name: values for name, values in (person.attributes | {ENTITLEMENT: kept}).items() if values}
     person.organisation = target

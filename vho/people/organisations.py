@@ -12,6 +12,7 @@ from sqlalchemy import func, select, union
 from vho import audit
 from vho.actors import Right
 from vho.attributes import cleaners
+from vho.attributes.assurance import Freshness, Level
 from vho.attributes.catalogue import AFFILIATIONS, with_implied
 from vho.attributes.syntax import clean_domain, clean_mail, clean_text
 from vho.people import addresses
@@ -28,6 +29,7 @@ RESERVED_SLUG = "new"
 MOST_MONTHS = 120
 MOST_PEOPLE = 10_000_000
 SLUG_TAKEN = _("Choose another short name: this one is taken.")
+SCALES = {"highest_proofing": Level, "directory_freshness": Freshness, "manual_freshness": Freshness}
 
 
 class ChangedMeanwhile(Refusal):
@@ -47,6 +49,10 @@ class Profile:
     entitlement_prefixes: Sequence[str] = ()
     mail_domains: Sequence[str] = ()
     issues_student_ids: bool = False
+    claims_unique_ids: bool = True
+    highest_proofing: str = Level.NONE.value
+    directory_freshness: str = Freshness.NONE.value
+    manual_freshness: str = Freshness.NONE.value
     default_months: int | None = None
     longest_months: int = 12
     quota: int | None = None
@@ -192,6 +198,9 @@ def _cleaned(work: Work, profile: Profile, faults: Faults) -> dict[str, object]:
             faults.add(field, _("Enter a whole number from 1 to {most}.", most=most))
     if profile.quota is not None and not 1 <= profile.quota <= MOST_PEOPLE:
         faults.add("quota", _("Enter a whole number from 1 to {most}.", most=MOST_PEOPLE))
+    for field, scale in SCALES.items():
+        if getattr(profile, field) not in list(scale):
+            faults.add(field, _("Choose one of: {choices}.", choices=", ".join(scale)))
     prefixes = {faults.cleaned("entitlement_prefixes", uri, prefix) for prefix in profile.entitlement_prefixes}
     domains = {faults.cleaned("mail_domains", clean_domain, domain) for domain in profile.mail_domains}
     name_hu = faults.cleaned("name_hu", clean_text, profile.name_hu)
@@ -206,6 +215,8 @@ def _cleaned(work: Work, profile: Profile, faults: Faults) -> dict[str, object]:
         "entitlement_prefixes": sorted(filter(None, prefixes)),
         "mail_domains": sorted(filter(None, domains)),
         "issues_student_ids": profile.issues_student_ids,
+        "claims_unique_ids": profile.claims_unique_ids,
+        **{field: getattr(profile, field) for field in SCALES},
         "default_months": default_months,
         "longest_months": profile.longest_months,
         "quota": profile.quota,

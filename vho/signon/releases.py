@@ -4,11 +4,11 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
-from vho.attributes import assurance, catalogue, categories, student_ids
+from vho.attributes import catalogue, categories, student_ids
 from vho.attributes.catalogue import MAIL, PAIRWISE_ID, PRINCIPAL_NAME, SUBJECT_ID, TARGETED_ID, UNIQUE_CODE, Values
 from vho.attributes.policy import Claim, Effect, Reason, Rule, Withheld, decide, wanted
 from vho.federation.rules import rules_for
-from vho.people import groups, identifiers
+from vho.people import groups, identifiers, proofing_claims
 from vho.people.accounts import Account
 from vho.people.identifiers import Kind, Origin, Pseudonym
 from vho.saml import names
@@ -116,7 +116,7 @@ def _assertable(work: Work, account: Account, rules: Sequence[Rule]) -> Values:
     values = held_values(work, account) | {
         catalogue.AFFILIATION: tuple(account.affiliations),
         catalogue.HOME_ORGANISATION: (account.scope,),
-        catalogue.ASSURANCE: assurance.values(is_test=account.is_test),
+        catalogue.ASSURANCE: proofing_claims.values(account, work.now),
     }
     values[UNIQUE_CODE] = tuple(
         code

@@ -38,6 +38,7 @@ def show(slug: str) -> str:
             people=organisations.head_counts(work).get(organisation.id, 0),
             left_to_end=closing.left_to_end(work, organisation),
             labels=profile.LABELS,
+            choices=profile.CHOICES,
             affiliations=AFFILIATIONS,
             is_operator=work.actor.is_operator,
         )

@@ -31,7 +31,12 @@ LABELS = {
     "default_months": _("Usual lifetime, in months"),
     "longest_months": _("Longest lifetime, in months"),
     "quota": _("Most people"),
+    "claims_unique_ids": _("May claim that each account is one person’s"),
+    "highest_proofing": _("Strongest identity check that it may claim"),
+    "directory_freshness": _("Departures show, for people from a directory"),
+    "manual_freshness": _("Departures show, for everyone else"),
 }
+CHOICES = {name: {step.value: step.label for step in scale} for name, scale in organisations.SCALES.items()}
 NO_NUMBER = 0
 """Lies outside every range, so the verb names the right one."""
 
@@ -104,6 +109,10 @@ def _profile(typed: Mapping[str, str]) -> Profile:
         entitlement_prefixes=typed["entitlement_prefixes"].splitlines(),
         mail_domains=re.split(r"[\s,;]+", typed["mail_domains"]),
         issues_student_ids=bool(typed["issues_student_ids"]),
+        claims_unique_ids=bool(typed["claims_unique_ids"]),
+        highest_proofing=typed["highest_proofing"],
+        directory_freshness=typed["directory_freshness"],
+        manual_freshness=typed["manual_freshness"],
         default_months=_number(typed["default_months"]),
         longest_months=_number(typed["longest_months"]) or NO_NUMBER,
         quota=_number(typed["quota"]),
@@ -124,6 +133,7 @@ def _form(typed: Mapping[str, str], faults: Mapping[str, Phrase | str], **contex
         typed=typed,
         faults={name: faults[name] for name in order if name in faults},
         labels=LABELS,
+        choices=CHOICES,
         affiliations=AFFILIATIONS,
         **context,
     )
