@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 COMPOSERS: dict[Mail, Composer] = {
     **account_mails.COMPOSERS,
     **cohort_mails.COMPOSERS,
+    **factor_mails.COMPOSERS,
     **request_mails.COMPOSERS,
     **role_mails.COMPOSERS,
 }

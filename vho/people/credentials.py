@@ -4,7 +4,7 @@ from vho import audit
 from vho.actors import Right
 from vho.audit import Event
 from vho.outbox import Mail
-from vho.people import accounts, addresses, documents, links, roles, throttles
+from vho.people import accounts, addresses, documents, links, proofing, roles, throttles
 from vho.people.accounts import Account
 from vho.people.links import Purpose
 from vho.people.passwords import PasswordHash
@@ -49,6 +49,7 @@ def set_password(work: Work, account: Account, password: PasswordHash) -> Accoun
     """By an administrator. The person meets the terms at their first sign-in."""
     work.actor.require(Right.MANAGE_PEOPLE, account.organisation_id)
     roles.require_equal(work, account)
+    proofing.lapse(work, account, proofing.Cause.PASSWORD_SET)
     return store_password(work, account, password)
 
 
@@ -67,7 +68,7 @@ def store_password(work: Work, account: Account, password: PasswordHash) -> Acco
     person = accounts.lock(work, account)
     links.require_own_password(accounts.by_id(work, account.id))
     event = Event.PASSWORD_SET if person.activated_at else Event.PERSON_ACTIVATED
-    person.password_hash = password
+    person.password_hash, person.is_password_judged = password, True
     person.activated_at = person.activated_at or work.now
     person.session_epoch += 1
     links.void(work, account)

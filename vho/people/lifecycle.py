@@ -19,6 +19,7 @@ from vho.people import (
     links,
     origins,
     plan_traces,
+    proofing,
     roles,
     throttles,
     usernames,
@@ -116,6 +117,8 @@ def edit(work: Work, account: Account, typed: Details, *, version: int | None = 
         # A corrected address does not spoil an activation link or letter that was handed over.
         (links.void if person.activated_at else links.void_mailed)(work, account)
         addresses.tell(work, account, Mail.ADDRESS_CHANGED)
+        if person.directory_id is None:
+            proofing.lapse(work, account, proofing.Cause.ADDRESS_CHANGED)
     _record(work, Event.PERSON_EXTENDED if named == ["expires_on"] else Event.PERSON_EDITED, account, fields=named)
     return accounts.by_id(work, person.id)
 

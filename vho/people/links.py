@@ -9,7 +9,7 @@ from sqlalchemy import delete, select
 from vho import audit, outbox
 from vho.actors import Actor, Grant, Right, Role
 from vho.outbox import Mail
-from vho.people import accounts, addresses, roles
+from vho.people import accounts, addresses, proofing, roles
 from vho.people.accounts import Account, Status
 from vho.people.models import Link
 from vho.phrases import Phrase, _
@@ -74,6 +74,7 @@ def issue(work: Work, account: Account) -> IssuedLink:
     work.actor.require(_right(account), account.organisation_id)
     roles.require_equal(work, account)
     void(work, account)
+    proofing.lapse(work, account, proofing.Cause.LINK_SHOWN)
     link = make(work, account, _purpose(account), mailed_to=None)
     addresses.tell(work, account, Mail.LINK_SHOWN)
     _record(work, audit.Event.LINK_ISSUED, account)

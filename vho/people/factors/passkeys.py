@@ -1,6 +1,6 @@
 """Passkeys and security keys (WebAuthn).
 
-Options and answers are JSON text, with bytes in base64url. `browser` is any secret that only this browser holds and that
+Options and answers are JSON text, with bytes in base64url. `browser` is a secret that only this browser holds and that
 stays the same between the two, such as a cookie. Making options writes nothing.
 """
 
@@ -187,4 +187,4 @@ def _rp_id(settings: Settings) -> str:
 
 def _origin(settings: Settings) -> str:
     parts = urlsplit(settings.base_url)
-    return f"{parts.scheme}://{parts.netloc.lower()}".removesuffix(":443" if parts.scheme == "https" else ":80")
+    return f"{parts.scheme}://{parts.netloc}"

@@ -86,7 +86,7 @@ def check_passkey(
 def sign_in_with_passkey(
     runtime: Runtime, visitor: Actor, browser: str, answer: str, *, service: str | None = None
 ) -> Proof:
-    """Two factors in one: the key, and what unlocked it. Like `authenticate`, raises AccountClosed or StaleDirectory."""
+    """Two factors in one: the key, and what unlocked it. It may raise AccountClosed or StaleDirectory."""
     given = passkeys.read(answer)
     with runtime.writing(visitor) as work:
         owner = select(FactorRow.person_id).where(FactorRow.credential_id == given.credential.raw_id)

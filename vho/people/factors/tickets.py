@@ -1,4 +1,4 @@
-"""A random value that the browser holds between two steps. It proves its own origin, so handing it out writes nothing."""
+"""A random value that the browser holds between two steps. It is signed, so handing it out writes nothing."""
 
 import hmac
 import secrets
