@@ -165,6 +165,7 @@ def upgrade() -> None:
         sa.Column("service", sa.Text(), nullable=True),
         sa.Column("request", sa.Text(), nullable=True),
         sa.Column("wanted", sa.Text(), nullable=True),
+        sa.Column("is_forced", sa.Boolean(), nullable=False),
         sa.Column("proved_by", NUMBER, nullable=True),
         sa.Column("is_answered", sa.Boolean(), nullable=False),
         sa.Column("begun_at", sa.DateTime(), nullable=False),
@@ -811,7 +812,9 @@ def upgrade() -> None:
         sa.Column("token_hash", sa.LargeBinary(), nullable=False),
         sa.Column("person_id", NUMBER, nullable=False),
         sa.Column("epoch", NUMBER, nullable=False),
-        sa.Column("password_at", sa.DateTime(), nullable=False),
+        sa.Column("started_at", sa.DateTime(), nullable=False),
+        sa.Column("password_at", sa.DateTime(), nullable=True),
+        sa.Column("factor_at", sa.DateTime(), nullable=True),
         sa.Column("last_seen_at", sa.DateTime(), nullable=False),
         sa.Column("address", sa.Text(), nullable=True),
         sa.Column("user_agent", sa.Text(), nullable=True),
@@ -824,8 +827,8 @@ def upgrade() -> None:
         sa.UniqueConstraint("token_hash", name=op.f("sessions_token_hash_uq")),
         sqlite_autoincrement=True,
     )
-    op.create_index(op.f("sessions_password_at_ix"), "sessions", ["password_at"], unique=False)
     op.create_index(op.f("sessions_person_id_ix"), "sessions", ["person_id"], unique=False)
+    op.create_index(op.f("sessions_started_at_ix"), "sessions", ["started_at"], unique=False)
     op.create_index(op.f("sessions_successor_id_ix"), "sessions", ["successor_id"], unique=False)
     op.create_table(
         "wishes",
