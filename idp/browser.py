@@ -9,7 +9,7 @@ from vho.people import throttles
 from vho.people.accounts import Account
 from vho.secret import new_token
 from vho.signon import sessions
-from vho.signon.sessions import Session
+from vho.signon.sessions import Progress, Session, Unfinished
 from vho.web import cookies
 from vho.work import Work
 
@@ -24,29 +24,45 @@ def cookie() -> str | None:
 
 
 def session(work: Work) -> Session | None:
+    """None also while a second factor is due."""
     return sessions.resume(work, cookie())
 
 
-def sign_in(work: Work, account: Account) -> int:
+def progress(work: Work) -> Progress:
+    """Only for the steps of a sign-in."""
+    return sessions.progress(work, cookie())
+
+
+def sign_in(work: Work, account: Account, *, by_passkey: bool = False) -> int:
     user_agent = "".join(filter(str.isprintable, request.headers.get("User-Agent", "")[:LONGEST_USER_AGENT]))
-    previous = session(work)
-    session_id, token = sessions.start(work, account, previous, user_agent or None)
+    previous = progress(work)
+    session_id, token = sessions.start(work, account, previous, user_agent or None, by_passkey=by_passkey)
     if previous is None and (old_token := cookie()):
         sessions.succeed(work, session_id, account, old_token)
     cookies.write(SESSION_COOKIE, token)
-    remember(work, account)
+    if by_passkey or not sessions.takes_two_factors(work, account):
+        remember(work, account)
     return session_id
 
 
+def add_factor(work: Work, to: Session | Unfinished, account: Account) -> None:
+    cookies.write(SESSION_COOKIE, sessions.add_factor(work, to, account))
+    remember(work, account)
+
+
+def add_password(work: Work, to: Session) -> None:
+    cookies.write(SESSION_COOKIE, sessions.add_password(work, to))
+
+
 def stay_signed_in(work: Work, kept: Session, account: Account) -> None:
-    """After a new password, which has ended every session and the trust in every browser."""
+    """After a new password or a factor's removal, which has ended every session."""
     cookies.write(SESSION_COOKIE, sessions.carry_over(work, kept, account))
     remember(work, account)
 
 
 def sign_out(work: Work) -> None:
     """Here only: for changing accounts in the middle of a sign-in."""
-    if ending := session(work):
+    if ending := progress(work):
         sessions.end(work, ending)
     cookies.remove(SESSION_COOKIE)
 

@@ -31,7 +31,7 @@ def single_sign_on() -> ResponseReturnValue:
 
 def begin(service: Service, asked: AuthnRequest) -> ResponseReturnValue:
     with current.runtime().writing(current.visitor()) as work:
-        step = flow.advance(work, service, asked, browser.session(work))
+        step = flow.advance(work, service, asked, browser.progress(work))
         if not isinstance(step, Reply):
             return redirect(url_for("sign_in.page", token=sign_ins.begin(work, asked)), 303)
     return deliver(step)

@@ -29,7 +29,7 @@ def sweep(runtime: Runtime) -> None:
     now, settings = runtime.clock(), runtime.settings
     ended = (
         # A service that was opened late in a session outlives it, and a logout must still reach it.
-        (SessionRow.id, SessionRow.password_at < now - 2 * settings.sessions.lifetime),
+        (SessionRow.id, SessionRow.started_at < now - 2 * settings.sessions.lifetime),
         (SignInRow.token_hash, SignInRow.begun_at < now - settings.sessions.sign_in_lifetime - sign_ins.REMEMBERED),
         # Kept while its sign-on session may live, since a timed-out one makes the next sign-in ask for the password.
         (

@@ -5,7 +5,7 @@ from sqlalchemy import update
 from vho import audit
 from vho.actors import Right
 from vho.outbox import Mail
-from vho.people import accounts, addresses, identifiers, links, roles
+from vho.people import accounts, addresses, identifiers, links, proofing, roles
 from vho.people.accounts import Account
 from vho.people.models import Person
 from vho.phrases import _
@@ -28,7 +28,7 @@ def set_alias(work: Work, account: Account, alias: str | None) -> None:
 def entrust(work: Work, account: Account, directory_id: int) -> None:
     """From now on the directory checks the password."""
     person = _without_role(work, account)
-    person.directory_id, person.password_hash = directory_id, None
+    person.directory_id, person.password_hash, person.is_password_judged = directory_id, None, False
     _replace_credential(work, account, person)
 
 
@@ -41,7 +41,7 @@ def migrate(work: Work, account: Account, *, password_hash: str | None, legacy_v
         person.legacy_value = legacy_value
         _record(work, audit.Event.PERSON_EDITED, account, fields=["legacy_value"])
     if password_hash:
-        person.password_hash = password_hash
+        person.password_hash, person.is_password_judged = password_hash, False
     # A role holder's open invitation is their only way in, so it stays.
     if password_hash or not (person.activated_at or roles.held_by(work, account)):
         _replace_credential(work, account, person)
@@ -53,6 +53,7 @@ def _replace_credential(work: Work, account: Account, person: Person) -> None:
     person.activated_at = person.activated_at or work.now
     person.session_epoch += 1
     links.void(work, account)
+    proofing.lapse(work, account, proofing.Cause.PASSWORD_IMPORTED)
     addresses.tell(work, account, Mail.PASSWORD_CHANGED)
     _record(work, event, account)
 

@@ -5,11 +5,25 @@ from collections.abc import Sequence
 from vho.saml import names
 from vho.saml.authn_requests import AuthnRequest
 
-_STRONGEST_FIRST = (names.REFEDS_MFA, names.PASSWORD_PROTECTED_TRANSPORT, names.PASSWORD, names.UNSPECIFIED_CONTEXT)
+_STRONGEST_FIRST = (
+    names.REFEDS_MFA,
+    names.REFEDS_SFA,
+    names.PASSWORD_PROTECTED_TRANSPORT,
+    names.PASSWORD,
+    names.UNSPECIFIED_CONTEXT,
+)
 
 
 def choose_context(request: AuthnRequest, achieved: Sequence[str]) -> str | None:
     """The class to assert, or None for NoAuthnContext. `achieved` is strongest first."""
+    # A service that did not ask for REFEDS SFA may not know it, so it is said only where the usual class will not do.
+    if not request.context_classes or request.context_comparison in ("minimum", "better"):
+        usual = [one for one in achieved if one != names.REFEDS_SFA]
+        return _choose(request, usual) or _choose(request, achieved)
+    return _choose(request, achieved)
+
+
+def _choose(request: AuthnRequest, achieved: Sequence[str]) -> str | None:
     if not achieved:
         return None
     if not request.context_classes:
@@ -33,5 +47,7 @@ def choose_context(request: AuthnRequest, achieved: Sequence[str]) -> str | None
 
 def _by_strength(achieved: Sequence[str]) -> list[str]:
     """A known class counts as stronger than what was achieved, unless an achieved one is known to beat it."""
+    if set(achieved) <= set(_STRONGEST_FIRST):
+        return list(_STRONGEST_FIRST)
     top = next((place for place, known in enumerate(_STRONGEST_FIRST) if known in achieved), len(_STRONGEST_FIRST) - 1)
     return [*_STRONGEST_FIRST[:top], *achieved, *(known for known in _STRONGEST_FIRST[top:] if known not in achieved)]

@@ -17,11 +17,15 @@ class SessionRow(Base):
     token_hash: Mapped[bytes] = mapped_column(unique=True)
     person_id: Mapped[int] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), index=True)
     epoch: Mapped[int]
-    password_at: Mapped[datetime] = mapped_column(index=True)
+    started_at: Mapped[datetime] = mapped_column(index=True)
+    """When the earliest factor was given."""
+    password_at: Mapped[datetime | None]
+    factor_at: Mapped[datetime | None]
+    """When a second factor was last given. With no password, that was a passkey which verified its user."""
     last_seen_at: Mapped[datetime]
     address: Mapped[str | None]
     user_agent: Mapped[str | None]
-    """Both as they were when the password was given, so that the person can tell their sessions apart."""
+    """Both as they were at the sign-in, so that the person can tell their sessions apart."""
     successor_id: Mapped[int | None] = mapped_column(ForeignKey("sessions.id", ondelete="CASCADE"), index=True)
     """Set on a lapsed session: the person's latest one in the same browser. A logout ends them together."""
 
@@ -47,8 +51,10 @@ class SignInRow(Base):
     """JSON. None for a sign-in to the person's own pages, and once it is answered."""
     wanted: Mapped[str | None]
     """Which of the person's own pages it leads to."""
+    is_forced: Mapped[bool]
+    """That page wants every factor given anew, as ForceAuthn does."""
     proved_by: Mapped[int | None]
-    """The session whose password was given on this sign-in's own page."""
+    """The session whose first factor was given on this sign-in's own page."""
     is_answered: Mapped[bool]
     begun_at: Mapped[datetime] = mapped_column(index=True)
 

@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, select
 
 from vho.people.accounts import Account
 from vho.phrases import Phrase, _
-from vho.signon import logouts
+from vho.signon import logouts, sessions
 from vho.signon.models import Participation, SessionRow
 from vho.signon.sessions import Session
 from vho.work import Work
@@ -17,7 +17,7 @@ from vho.work import Work
 @dataclass(frozen=True, slots=True)
 class Listed:
     id: int
-    password_at: datetime
+    started_at: datetime
     last_seen_at: datetime
     address: str | None
     user_agent: str | None
@@ -39,14 +39,15 @@ def live(work: Work, account: Account) -> list[Listed]:
     limits, services = work.settings.sessions, defaultdict(list)
     is_live = (
         _is_of(account),
-        SessionRow.password_at > work.now - limits.lifetime,
+        SessionRow.started_at > work.now - limits.lifetime,
         SessionRow.last_seen_at > work.now - limits.idle,
+        _is_finished(work, account),
     )
     joined = select(SessionRow.id, Participation.service).join(Participation).where(*is_live).distinct()
     for session_id, service in work.execute(joined.order_by(Participation.service)):
         services[session_id].append(service)
     rows = work.execute(select(SessionRow).where(*is_live).order_by(SessionRow.last_seen_at.desc(), SessionRow.id))
-    return [Listed(r.id, r.password_at, r.last_seen_at, r.address, r.user_agent, services[r.id]) for r in rows]
+    return [Listed(r.id, r.started_at, r.last_seen_at, r.address, r.user_agent, services[r.id]) for r in rows]
 
 
 def end_others(work: Work, session: Session, only: int | None = None) -> str:
@@ -57,6 +58,11 @@ def end_others(work: Work, session: Session, only: int | None = None) -> str:
     latest = select(SessionRow.id).where(_is_of(session.account), SessionRow.successor_id.is_(None))
     others = [one for one in work.execute(latest).scalars() if one != session.id and only in (None, one)]
     return logouts.begin(work, session.account.id, others)
+
+
+def _is_finished(work: Work, account: Account) -> ColumnElement[bool]:
+    last_due = SessionRow.factor_at if sessions.takes_two_factors(work, account) else SessionRow.password_at
+    return last_due.is_not(None)
 
 
 def _is_of(account: Account) -> ColumnElement[bool]:

@@ -103,7 +103,7 @@ def _in_session(work: Work, service: str, transient: str) -> int | None:
         .join(Person)
         .where(Participation.service == service, Participation.name_id == transient)
         .where(Participation.name_id_format == names.TRANSIENT, SessionRow.epoch == Person.session_epoch)
-        .where(SessionRow.password_at > work.now - limits.lifetime, SessionRow.last_seen_at > work.now - limits.idle)
+        .where(SessionRow.started_at > work.now - limits.lifetime, SessionRow.last_seen_at > work.now - limits.idle)
     )
     return work.execute(live).scalar()
 

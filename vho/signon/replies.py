@@ -16,7 +16,7 @@ from vho.saml.names import Status
 from vho.signon import sessions
 from vho.signon.releases import Release
 from vho.signon.services import Service
-from vho.signon.sessions import Session
+from vho.signon.sessions import Progress, Session
 from vho.work import Work
 
 log = logging.getLogger(__name__)
@@ -80,7 +80,7 @@ def grant(
         id=new_id(),
         name_id=NameId(name_id, release.name_id_format, issuer, request.service),
         attributes=attributes_of(work, release),
-        authn_instant=session.password_at,
+        authn_instant=session.started_at,
         session_index=session_index,
         session_not_on_or_after=None,
         context_class=context,
@@ -108,7 +108,7 @@ def attributes_of(work: Work, release: Release) -> tuple[Attribute, ...]:
     )
 
 
-def refuse(work: Work, service: Service, request: AuthnRequest, session: Session | None, status: Status) -> Reply:
+def refuse(work: Work, service: Service, request: AuthnRequest, session: Progress, status: Status) -> Reply:
     """With nobody signed in there is nobody to record, and a stranger cannot fill the audit table."""
     if session:
         audit.record(

@@ -20,11 +20,13 @@ from vho.work import Work
 IDLE_PRECISION = timedelta(seconds=10)
 FRESH = timedelta(minutes=5)
 """For so long after a sign-in, a change that needs the password does not ask for it again."""
+FRESH_FOR_FACTORS = timedelta(minutes=15)
+"""Long enough to install an authenticator app, and too short for a browser that was left open."""
 
 BY_TOKEN = (
     accounts.EVERYONE.join(SessionRow)
-    .add_columns(SessionRow.id, SessionRow.password_at, SessionRow.last_seen_at, documents.TERMS_VERSION)
-    .add_columns(authentication.SYNCED_AT)
+    .add_columns(SessionRow.id, SessionRow.started_at, SessionRow.last_seen_at, SessionRow.password_at)
+    .add_columns(SessionRow.factor_at, documents.TERMS_VERSION, authentication.SYNCED_AT)
     .where(SessionRow.token_hash == bindparam("token_hash"), SessionRow.epoch == Person.session_epoch)
     # A suspension, erasure or sign-out either comes before this request or waits for it.
     .with_for_update(of=(Person, SessionRow), key_share=True)
@@ -41,44 +43,88 @@ PARTICIPATION = select(Participation.name_id, Participation.session_index).where
 class Session:
     id: int
     account: Account
-    password_at: datetime
+    started_at: datetime
+    """The time of the earliest factor."""
+    password_at: datetime | None
+    """None if a passkey signed in alone."""
+    factor_at: datetime | None
+    """None unless a second factor was given. Removing or clearing one raises the epoch, which ends the session."""
     has_accepted_terms: bool
     is_stale: bool
     """Its directory has not been read for too long. It opens nothing until a sync succeeds, but can be ended."""
 
     def is_fresh(self, now: datetime) -> bool:
-        return now < self.password_at + FRESH
+        return now < (self.password_at or self.started_at) + FRESH
+
+    def may_change_factors(self, now: datetime) -> bool:
+        """REFEDS MFA: only a first factor may rest on the password."""
+        proved_at = self.factor_at if self.account.has_factor else self.password_at
+        return proved_at is not None and now < proved_at + FRESH_FOR_FACTORS
+
+
+@dataclass(frozen=True, slots=True)
+class Unfinished:
+    """The password was right, and a second factor is due. It is no Session, so nothing that needs one takes it."""
+
+    id: int
+    account: Account
+    is_password_recent: bool
+
+
+Progress = Session | Unfinished | None
 
 
 def resume(work: Work, token: str | None) -> Session | None:
-    """None unless the session and its account are both alive now."""
+    """None unless the session and its account are both alive now, and every factor that is due was given."""
+    found = progress(work, token)
+    return found if isinstance(found, Session) else None
+
+
+def progress(work: Work, token: str | None) -> Progress:
+    """Only for the steps of a sign-in."""
     row = token and work.execute(BY_TOKEN, {"token_hash": work.secret.digest("session", token)}).first()
     if not row:
         return None
-    account, (session_id, password_at, last_seen_at, terms_version, synced_at) = Account(*row[:-5]), row[-5:]
-    limits = work.settings.sessions
-    if work.now >= min(password_at + limits.lifetime, last_seen_at + limits.idle):
+    account, limits = Account(*row[:-7]), work.settings.sessions
+    number, started_at, last_seen_at, password_at, factor_at, terms_version, synced_at = row[-7:]
+    if work.now >= min(started_at + limits.lifetime, last_seen_at + limits.idle):
         return None
-    if account.status(work.today) is not Status.ACTIVE:
+    factor_at = factor_at if account.has_factor else None
+    if account.status(work.today) is not Status.ACTIVE or not (password_at or factor_at):
         return None
     if work.now - last_seen_at >= IDLE_PRECISION:
-        work.execute(TOUCH, {"session_id": session_id, "last_seen_at": work.now})
+        work.execute(TOUCH, {"session_id": number, "last_seen_at": work.now})
+    if factor_at is None and takes_two_factors(work, account):
+        return Unfinished(number, account, work.now < password_at + FRESH_FOR_FACTORS)
     is_stale = account.directory_id is not None and directories.is_too_old(synced_at, work.now)
-    return Session(session_id, account, password_at, account.terms_version == terms_version, is_stale)
+    return Session(
+        number, account, started_at, password_at, factor_at, account.terms_version == terms_version, is_stale
+    )
 
 
-def start(work: Work, account: Account, previous: Session | None, user_agent: str | None = None) -> tuple[int, str]:
-    """Returns the session's number and its new cookie. The same person keeps their session, and its services."""
+def takes_two_factors(work: Work, account: Account) -> bool:
+    return account.has_factor or account.must_use_factor(work.today)
+
+
+def start(
+    work: Work, account: Account, previous: Progress, user_agent: str | None = None, *, by_passkey: bool = False
+) -> tuple[int, str]:
+    """After the password, or a passkey alone. Returns the session's number and its new cookie.
+
+    The same person keeps their session and its services, but none of the factors given before.
+    """
     accounts.lock(work, account)
-    token = new_token()
+    token, cookie = _new_cookie(work)
     fresh = {
-        "token_hash": work.secret.digest("session", token),
-        "password_at": work.now,
+        **cookie,
+        "started_at": work.now,
+        "password_at": None if by_passkey else work.now,
+        "factor_at": work.now if by_passkey else None,
         "last_seen_at": work.now,
         "address": work.actor.address,
         "user_agent": user_agent,
     }
-    if previous and (previous.account.id, previous.account.session_epoch) == (account.id, account.session_epoch):
+    if previous and is_of(previous, account):
         work.execute(TOUCH, {"session_id": previous.id, **fresh})
         session_id = previous.id
     else:
@@ -86,8 +132,38 @@ def start(work: Work, account: Account, previous: Session | None, user_agent: st
             end(work, previous)
         row = insert(SessionRow).values(person_id=account.id, epoch=account.session_epoch, **fresh)
         session_id = work.execute(row.returning(SessionRow.id)).scalar_one()
-    audit.record(work, audit.Event.SIGNED_IN, username=account.username, organisation=account.organisation_slug)
+    if by_passkey or not takes_two_factors(work, account):
+        _record_sign_in(work, account)
     return session_id, token
+
+
+def is_of(session: Session | Unfinished, account: Account) -> bool:
+    return (session.account.id, session.account.session_epoch) == (account.id, account.session_epoch)
+
+
+def add_factor(work: Work, session: Session | Unfinished, account: Account) -> str:
+    """`account` is what the check or the enrolment returned: a first factor ends every other session."""
+    token, cookie = _new_cookie(work)
+    work.execute(TOUCH, {"session_id": session.id, "epoch": account.session_epoch, "factor_at": work.now, **cookie})
+    if isinstance(session, Unfinished):
+        _record_sign_in(work, session.account)
+    return token
+
+
+def add_password(work: Work, session: Session) -> str:
+    """To a session that a passkey began, for a service that insists on a password. Returns the new cookie."""
+    token, cookie = _new_cookie(work)
+    work.execute(TOUCH, {"session_id": session.id, "password_at": work.now, **cookie})
+    return token
+
+
+def _new_cookie(work: Work) -> tuple[str, dict[str, bytes]]:
+    token = new_token()
+    return token, {"token_hash": work.secret.digest("session", token)}
+
+
+def _record_sign_in(work: Work, account: Account) -> None:
+    audit.record(work, audit.Event.SIGNED_IN, username=account.username, organisation=account.organisation_slug)
 
 
 def succeed(work: Work, session_id: int, account: Account, old_token: str) -> None:
@@ -109,14 +185,14 @@ def browser_hash(work: Work, token: str | None) -> bytes:
 
 
 def carry_over(work: Work, session: Session, account: Account) -> str:
-    """Lets this session alone outlive a new password. Its cookie changes, so that a copy of it ends too."""
-    token = new_token()
-    kept = {"token_hash": work.secret.digest("session", token), "epoch": account.session_epoch}
-    work.execute(TOUCH, {"session_id": session.id, **kept})
+    """Lets this session alone outlive a new password or a factor's removal. Its cookie changes, so that a copy of it ends too."""
+    token, cookie = _new_cookie(work)
+    kept = {"epoch": account.session_epoch, "factor_at": session.factor_at if account.has_factor else None}
+    work.execute(TOUCH, {"session_id": session.id, **kept, **cookie})
     return token
 
 
-def end(work: Work, session: Session) -> None:
+def end(work: Work, session: Session | Unfinished) -> None:
     end_by_id(work, session.id, session.account)
 
 

@@ -29,15 +29,17 @@ class SignIn:
     """None when the person is on the way to their own pages."""
     proved_by: int | None = None
     wanted: str | None = None
+    is_forced: bool = False
 
 
-def begin(work: Work, request: AuthnRequest | None, *, wanted: str | None = None) -> str:
+def begin(work: Work, request: AuthnRequest | None, *, wanted: str | None = None, is_forced: bool = False) -> str:
     token = new_token()
     row = {
         "token_hash": work.secret.digest("sign-in", token),
         "service": request and request.service,
         "request": request and REQUEST.dump_json(request).decode(),
         "wanted": wanted,
+        "is_forced": is_forced,
         "is_answered": False,
         "begun_at": work.now,
     }
@@ -50,7 +52,7 @@ def resume(work: Work, token: str) -> SignIn:
     if row is None:
         raise SignInEnded(None)
     if row.service is None:
-        return SignIn(None, wanted=row.wanted)
+        return SignIn(None, row.proved_by, row.wanted, row.is_forced)
     if row.is_answered or work.now >= row.begun_at + work.settings.sessions.sign_in_lifetime:
         raise SignInEnded(row.service, is_answered=row.is_answered)
     return SignIn(REQUEST.validate_json(row.request), row.proved_by)

@@ -1,0 +1,112 @@
+"""Takes a password, a passkey, a second factor or an enrolment."""
+
+from flask import render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from idp import browser, sign_in_errands
+from idp.factors import challenge, enrolment, passkeys
+from idp.sign_in_errands import go_on
+from idp.sign_in_questions import Faults, ask
+from vho.people.authentication import WrongCredentials, authenticate
+from vho.people.factors.inventory import Overtaken
+from vho.people.throttles import Throttled
+from vho.refusals import FaultyInput
+from vho.signon import flow, sessions, sign_ins
+from vho.signon.sessions import Session
+from vho.web import current
+
+FactorStep = flow.AskFactor | flow.AskEnrolment
+
+
+def take_password(token: str) -> ResponseReturnValue:
+    runtime, visitor, service = current.runtime(), current.visitor(), _service_of(token)
+    username, password = request.form.get("username", "")[:256], request.form["password"]
+    try:
+        account = authenticate(runtime, visitor, username, password, browser=browser.mark(), service=service)
+    except WrongCredentials as wrong:
+        return _first_page(token, {"password": wrong.reason}, username)
+    except Throttled as held:
+        return _held(_first_page(token, {"password": held.reason}, username), held)
+    with runtime.writing(visitor) as work:
+        pending, session = sign_in_errands.resume(work, token), browser.session(work)
+        if isinstance(session, Session) and sessions.is_of(session, account) and pending.lacks_password(session):
+            browser.add_password(work, session)
+        else:
+            sign_ins.prove(work, token, browser.sign_in(work, account))
+    return go_on(token)
+
+
+def take_passkey(token: str) -> ResponseReturnValue:
+    try:
+        proof = passkeys.sign_in(service=_service_of(token))
+    except FaultyInput as faulty:
+        return _first_page(token, faulty.faults)
+    except Throttled as held:
+        return _held(_first_page(token, {"passkey": held.reason}), held)
+    with current.runtime().writing(current.visitor()) as work:
+        sign_ins.resume(work, token)
+        sign_ins.prove(work, token, browser.sign_in(work, proof.account, by_passkey=True))
+    return go_on(token)
+
+
+def take_factor(token: str) -> ResponseReturnValue:
+    runtime, visitor = current.runtime(), current.visitor()
+    with runtime.writing(visitor) as work:
+        pending, session = sign_in_errands.resume(work, token), browser.progress(work)
+        if not (session and _is_due(pending.due(work, session), flow.AskFactor)):
+            return go_on(token)
+    try:
+        proof = challenge.check(session.account, service=pending.service_id)
+    except Overtaken:
+        return go_on(token)
+    except FaultyInput as faulty:
+        return _same_page(token, flow.AskFactor, faulty.faults) or go_on(token)
+    except Throttled as held:
+        page = _same_page(token, flow.AskFactor, {challenge.faulty_field(): held.reason})
+        return _held(page, held) if page else go_on(token)
+    # The session is read again: a reset or a suspension since the check has ended it.
+    with runtime.writing(visitor) as work:
+        session = browser.progress(work)
+        if session and sessions.is_of(session, proof.account):
+            browser.add_factor(work, session, proof.account)
+    return go_on(token)
+
+
+def take_enrolment(token: str) -> ResponseReturnValue:
+    try:
+        with current.runtime().writing(current.visitor()) as work:
+            pending, session = sign_in_errands.resume(work, token), browser.progress(work)
+            if not (session and _is_due(pending.due(work, session), flow.AskEnrolment)):
+                return go_on(token)
+            enrolled = enrolment.finish(work, session.account)
+            browser.add_factor(work, session, enrolled.account)
+    except FaultyInput as faulty:
+        return _same_page(token, flow.AskEnrolment, faulty.faults) or go_on(token)
+    onward = url_for("sign_in.page", token=token)
+    return render_template("sign_in_codes.html", account=enrolled.account, codes=enrolled.recovery_codes, onward=onward)
+
+
+def _service_of(token: str) -> str | None:
+    with current.runtime().reading() as work:
+        return sign_in_errands.resume(work, token).service_id
+
+
+def _is_due(step: object, kind: type[FactorStep]) -> bool:
+    """A form names its `owner`, so that one left open never counts for whoever has signed in since."""
+    return isinstance(step, kind) and request.form.get("owner") == step.account.username
+
+
+def _first_page(token: str, faults: Faults, username: str = "") -> str:
+    with current.runtime().writing(current.visitor()) as work:
+        return ask(work, sign_in_errands.resume(work, token).errand, flow.AskPassword(), faults, username)
+
+
+def _same_page(token: str, kind: type[FactorStep], faults: Faults) -> str | None:
+    with current.runtime().writing(current.visitor()) as work:
+        pending = sign_in_errands.resume(work, token)
+        step = pending.due(work, browser.progress(work))
+        return ask(work, pending.errand, step, faults) if isinstance(step, kind) else None
+
+
+def _held(page: str, held: Throttled) -> ResponseReturnValue:
+    return page, 429, {"Retry-After": str(int(held.wait.total_seconds()) + 1)}
