@@ -9,7 +9,7 @@ from sqlalchemy import select, update
 
 from vho import outbox
 from vho.actors import JOB
-from vho.mail import account_mails, cohort_mails, request_mails, role_mails, smtp
+from vho.mail import account_mails, cohort_mails, factor_mails, request_mails, role_mails, smtp
 from vho.mail.messages import Composer, encode
 from vho.outbox import Mail, Queued
 from vho.refusals import Refusal

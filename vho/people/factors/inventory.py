@@ -153,14 +153,14 @@ def remove(work: Work, account: Account, factor_id: int) -> Account:
 
 
 def may_clear(work: Work, account: Account) -> bool:
-    is_allowed = work.actor.may(Right.SEND_LINKS, account.organisation_id) and roles.is_equal(work, account)
+    is_allowed = work.actor.may(Right.MANAGE_PEOPLE, account.organisation_id) and roles.is_equal(work, account)
     return is_allowed and work.actor.name != account.principal_name
 
 
 def clear(work: Work, account: Account, checked: str) -> None:
     """By an administrator, for a person who has lost their factors. `checked` says how they knew who was asking."""
     person, checked = accounts.lock(work, account), " ".join(checked.split())
-    work.actor.require(Right.SEND_LINKS, person.organisation_id)
+    work.actor.require(Right.MANAGE_PEOPLE, person.organisation_id)
     roles.require_equal(work, account)
     if work.actor.name == account.principal_name:
         raise NotAllowed(_("You cannot clear your own second factors. Ask another administrator."))
