@@ -94,7 +94,7 @@ other codes. Codes are not checked for uniqueness, so give an issuing organisati
 
 ### Assurance
 
-eduPersonAssurance cannot be typed in. A test account has no value, and every other account has these:
+eduPersonAssurance cannot be typed in. It is [derived](assurance.md) for each person, from these values:
 
 {assurances}
 

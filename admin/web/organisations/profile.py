@@ -10,6 +10,7 @@ from flask.typing import ResponseReturnValue
 from admin.web import gate
 from admin.web.organisations import forms
 from vho.actors import Right
+from vho.attributes.assurance import Freshness, Level
 from vho.attributes.catalogue import AFFILIATIONS
 from vho.people import organisations
 from vho.people.organisations import Profile
@@ -36,7 +37,12 @@ LABELS = {
     "directory_freshness": _("Departures show, for people from a directory"),
     "manual_freshness": _("Departures show, for everyone else"),
 }
-CHOICES = {name: {step.value: step.label for step in scale} for name, scale in organisations.SCALES.items()}
+FRESHNESS = {freshness.value: freshness.label for freshness in Freshness}
+CHOICES = {
+    "highest_proofing": {level.value: level.label for level in Level},
+    "directory_freshness": FRESHNESS,
+    "manual_freshness": FRESHNESS,
+}
 NO_NUMBER = 0
 """Lies outside every range, so the verb names the right one."""
 
