@@ -47,7 +47,7 @@ def resume(work: Work, account: Account, ticket: str) -> Offer:
     secret = base64.b32encode(plain[:SEED_BYTES]).decode()
     # In the link, a colon parts the issuer from the account.
     issuer = getattr(work.settings.operator.service_name, work.settings.language).replace(":", "")
-    return Offer(ticket, secret, pyotp.TOTP(secret).provisioning_uri(account.principal_name, issuer))
+    return Offer(ticket, secret, pyotp.TOTP(secret, name=account.principal_name, issuer=issuer).provisioning_uri())
 
 
 def finish(work: Work, account: Account, ticket: str, code: str, name: str = "") -> Enrolled:
