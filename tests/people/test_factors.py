@@ -1,5 +1,5 @@
 import json
-from contextlib import suppress
+from contextlib import nullcontext
 
 import pytest
 from sqlalchemy import update
@@ -230,7 +230,7 @@ def test_a_passkey_alone_needs_a_known_pin_and_an_account_that_is_open(anna, run
     key = give_passkey(runtime, "anna", verifies=False)
 
     def sign_in(refusal=None):
-        with pytest.raises(refusal) if refusal else suppress():
+        with pytest.raises(refusal) if refusal else nullcontext():
             anna.show(key.get(anna.options(alone=True)), alone=True)
 
     anna.show(key.get(anna.options()))
