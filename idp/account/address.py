@@ -11,6 +11,7 @@ from vho.people.links import LapsedLink, Purpose, UnknownLink
 from vho.phrases import Phrase, _
 from vho.refusals import FaultyInput
 from vho.signon import disclosures, services, sign_ins
+from vho.signon.sessions import Session
 from vho.signon.sign_ins import SignInEnded
 from vho.web import cookies, current, languages
 from vho.web.problems import Problem, Way, show
@@ -24,7 +25,7 @@ WAITING_COOKIE = "waiting"
 
 @pages.get("/account/address")
 def form(faults: Mapping[str, Phrase | str] | None = None) -> str:
-    session, faults = gate.session(), faults or {}
+    session, faults = gate.session_with_fresh_factor(), faults or {}
     account = session.account
     with current.runtime().reading() as work:
         awaited = verification.awaited(work, account)
@@ -34,7 +35,7 @@ def form(faults: Mapping[str, Phrase | str] | None = None) -> str:
             account=account,
             awaited=awaited,
             mail="".join(filter(str.isprintable, request.form.get("mail", proposed))),
-            needs_password=not session.is_fresh(work.now),
+            needs_password=_needs_password(session),
             onward=_onward(work, request.args.get("sign_in")),
             faults=faults,
         )
@@ -43,11 +44,11 @@ def form(faults: Mapping[str, Phrase | str] | None = None) -> str:
 @pages.post("/account/address")
 def ask() -> ResponseReturnValue:
     """An address can recover the password, so a browser that was left open must not be enough to change it."""
-    runtime, session, waiting = current.runtime(), gate.session(), request.args.get("sign_in")
-    if not session.is_fresh(runtime.clock()) and (faults := gate.password_faults(session)):
+    runtime, session, waiting = current.runtime(), gate.session_with_fresh_factor(), request.args.get("sign_in")
+    if _needs_password(session) and (faults := gate.password_faults(session)):
         return form(faults)
     try:
-        with gate.writing() as (work, session):
+        with gate.freshly_writing(only_with_a_factor=True) as (work, session):
             verification.request(work, session.account, request.form.get("mail", ""), language=current.language())
             if waiting and _onward(work, waiting):
                 cookies.write(WAITING_COOKIE, waiting, runtime.settings.sessions.sign_in_lifetime)
@@ -83,6 +84,10 @@ def _dead_link(refusal: UnknownLink | LapsedLink) -> Response:
         "It has been used, a newer one has replaced it, or part of it is missing. Your account shows its address."
     )
     return show(Problem(404, _("This link does not work"), advice, way))
+
+
+def _needs_password(session: Session) -> bool:
+    return not session.account.has_factor and not session.is_fresh(current.runtime().clock())
 
 
 def _onward(work: Work, token: str | None) -> Way | None:

@@ -16,8 +16,14 @@ from vho.web import current, languages
 from vho.web.problems import Problem, Way, show
 from vho.work import Work
 
+LONGEST_TOKEN = 64
+
 
 class NotSignedIn(Exception):
+    pass
+
+
+class NotFresh(NotSignedIn):
     pass
 
 
@@ -32,6 +38,21 @@ def writing() -> Iterator[tuple[Work, Session]]:
             raise NotSignedIn()
         languages.prefer(admitted.account.language)
         yield work, admitted
+
+
+@contextmanager
+def freshly_writing(*, only_with_a_factor: bool = False) -> Iterator[tuple[Work, Session]]:
+    """For a change to how the account is entered, for which a browser that was left open must not be enough."""
+    with writing() as (work, admitted):
+        if (admitted.account.has_factor or not only_with_a_factor) and not admitted.may_change_factors(work.now):
+            raise NotFresh()
+        yield work, admitted
+
+
+def session_with_fresh_factor() -> Session:
+    """Someone who has no factor passes, and the page asks for their password."""
+    with freshly_writing(only_with_a_factor=True) as (_work, admitted):
+        return admitted
 
 
 def session() -> Session:
@@ -53,12 +74,17 @@ def password_faults(admitted: Session) -> Mapping[str, Phrase | str]:
     return {}
 
 
-def ask_to_sign_in(_refused: NotSignedIn) -> ResponseReturnValue:
-    wanted = url_for(request.endpoint or "account.page")
+def ask_to_sign_in(refused: NotSignedIn) -> ResponseReturnValue:
+    is_forced, waiting = isinstance(refused, NotFresh), request.args.get("sign_in", "")[:LONGEST_TOKEN] or None
+    wanted = url_for(request.endpoint or "account.page", sign_in=waiting, **request.view_args or {})
     if request.method == "POST":
-        advice = _("Your session had ended, or someone else has signed in since the page was opened.")
+        if is_forced:
+            advice = _("This change needs a recent sign-in. Confirm that it is you, and then make it again.")
+        else:
+            advice = _("Your session had ended, or someone else has signed in since the page was opened.")
         return show(Problem(403, _("Nothing was saved"), advice, Way(_("Open the page again"), wanted)))
     if logout.is_unfinished():
         return redirect(url_for("account.signed_out"), 303)
     with current.runtime().writing(current.visitor()) as work:
-        return redirect(url_for("sign_in.page", token=sign_ins.begin(work, None, wanted=wanted)), 303)
+        token = sign_ins.begin(work, None, wanted=wanted, is_forced=is_forced)
+    return redirect(url_for("sign_in.page", token=token), 303)

@@ -7,6 +7,7 @@ from vho.phrases import Phrase, _
 SECTIONS = (
     (_("Your details"), "account.page", {"account", "account.address", "account.language"}),
     (_("Password"), "account.password.form", {"account.password"}),
+    (_("Second factors"), "account.factors.index", {"account.factors"}),
     (_("Sessions"), "account.sessions.index", {"account.sessions"}),
     (_("Services"), "account.services.index", {"account.services"}),
     (_("Extend or delete"), "account.wishes.index", {"account.wishes"}),

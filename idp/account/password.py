@@ -17,12 +17,12 @@ pages = Blueprint("password", __name__, url_prefix="/account/password")
 
 @pages.get("")
 def form() -> str:
-    return render_template("account/password.html", account=gate.session().account, faults={})
+    return render_template("account/password.html", account=gate.session_with_fresh_factor().account, faults={})
 
 
 @pages.post("")
 def change() -> ResponseReturnValue:
-    session = gate.session()
+    session = gate.session_with_fresh_factor()
     if session.account.directory_id is not None:
         return redirect(url_for(".form"), 303)
     if faults := gate.password_faults(session):
@@ -32,7 +32,7 @@ def change() -> ResponseReturnValue:
     except FaultyInput as faulty:
         return render_template("account/password.html", account=session.account, faults=faulty.faults)
     # The session is read again: a reset or a suspension during the hashing has ended it.
-    with gate.writing() as (work, session):
+    with gate.freshly_writing(only_with_a_factor=True) as (work, session):
         browser.stay_signed_in(work, session, credentials.store_password(work, session.account, password))
     notices.say(_("Your password is changed, and your other sessions have ended."))
     return redirect(url_for("account.page"), 303)

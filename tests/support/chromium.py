@@ -87,6 +87,16 @@ def new_page(chromium):
     assert [error for window in windows for error in window.close()] == []
 
 
+def plug_in_authenticator(page, *, is_passkey=True):
+    """Chromium's virtual one, which agrees at once: a passkey's device, or else a plain security key with no PIN."""
+    devtools = page.context.new_cdp_session(page)
+    devtools.send("WebAuthn.enable")
+    abilities = dict.fromkeys(("hasResidentKey", "hasUserVerification", "isUserVerified"), is_passkey)
+    options = {"protocol": "ctap2", "transport": "internal" if is_passkey else "usb", **abilities}
+    named = devtools.send("WebAuthn.addVirtualAuthenticator", {"options": options})
+    return lambda command, **facts: devtools.send(f"WebAuthn.{command}", named | facts)
+
+
 def check(page, name, *, axe=True):
     """The page fits a phone and meets WCAG 2.2 AA. If VHO_TEST_SCREENSHOTS names a folder, it is pictured there."""
     page.wait_for_load_state()

@@ -13,6 +13,7 @@ from vho.outbox import Mail, Queued
 from vho.people import groups, roles
 from vho.people.accounts import Account
 from vho.people.cohort_models import Cohort, CohortMember
+from vho.people.factors import inventory
 from vho.people.models import Identifier, Link, Organisation
 from vho.people.wish_models import Wish
 from vho.signon import disclosures, own_sessions
@@ -29,6 +30,7 @@ def record_download(work: Work, account: Account) -> None:
 
 def as_json(work: Work, account: Account) -> str:
     """For the account's owner."""
+    held = inventory.of(work, account)
     own = {
         "exported_at": work.now,
         "account": {name: value for name, value in asdict(account).items() if name not in INTERNAL},
@@ -36,6 +38,8 @@ def as_json(work: Work, account: Account) -> str:
         "groups": [{"name": g.name, "ends_on": g.ends_on} for g in groups.of_person(work, account, with_ended=True)],
         "roles": _roles(work, account),
         "sessions": [asdict(session) for session in own_sessions.live(work, account)],
+        "factors": [asdict(factor) for factor in held.factors],
+        "recovery_codes_left": held.recovery_codes,
         **{name: [row._asdict() for row in work.execute(rows)] for name, rows in _tables(account).items()},
     }
     return json.dumps(own, ensure_ascii=False, indent=2, default=lambda moment: moment.isoformat())

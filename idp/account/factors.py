@@ -1,0 +1,126 @@
+"""The person's second factors: listing, adding, renaming and removing them, and making recovery codes."""
+
+from collections.abc import Mapping
+
+from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from idp import browser
+from idp.account import gate
+from idp.factors import enrolment
+from vho.people.accounts import Account
+from vho.people.factors import inventory, passkeys
+from vho.people.factors.inventory import Factor, Inventory
+from vho.phrases import Phrase, _
+from vho.refusals import FaultyInput
+from vho.web import notices
+
+pages = Blueprint("factors", __name__, url_prefix="/account/factors")
+
+FEW_CODES = 3
+
+
+@pages.get("")
+def index() -> str:
+    with gate.writing() as (work, session):
+        held = inventory.of(work, session.account)
+        return render_template(
+            "account/factors/index.html",
+            account=session.account,
+            held=held,
+            is_required=session.account.must_use_factor(work.today),
+            has_few_codes=held.recovery_codes <= FEW_CODES,
+            offers_passkeys=passkeys.is_available(work.settings),
+        )
+
+
+@pages.route("/app", methods=["GET", "POST"])
+def app() -> ResponseReturnValue:
+    try:
+        return _add() if request.method == "POST" else _app_form({})
+    except FaultyInput as faulty:
+        return _app_form(faulty.faults)
+
+
+@pages.route("/passkey", methods=["GET", "POST"])
+def passkey() -> ResponseReturnValue:
+    try:
+        return _add() if request.method == "POST" else _passkey_form({})
+    except FaultyInput as faulty:
+        return _passkey_form(faulty.faults)
+
+
+@pages.route("/codes", methods=["GET", "POST"])
+def codes() -> ResponseReturnValue:
+    with gate.freshly_writing() as (work, session):
+        if not session.account.has_factor:
+            return _to_the_list()
+        if request.method != "POST":
+            return render_template("account/factors/new_codes.html", account=session.account)
+        return _show_codes(session.account, inventory.renew_recovery_codes(work, session.account))
+
+
+@pages.get("/<int:factor_id>/rename")
+def rename_form(factor_id: int, faults: Mapping[str, Phrase] | None = None) -> str:
+    with gate.writing() as (work, session):
+        factor = _among(inventory.of(work, session.account), factor_id)
+    return render_template("account/factors/rename.html", account=session.account, factor=factor, faults=faults or {})
+
+
+@pages.post("/<int:factor_id>/rename")
+def rename(factor_id: int) -> ResponseReturnValue:
+    try:
+        with gate.writing() as (work, session):
+            inventory.rename(work, session.account, factor_id, request.form.get("name", ""))
+    except FaultyInput as faulty:
+        return rename_form(factor_id, faulty.faults)
+    notices.say(_("The name is saved."))
+    return _to_the_list()
+
+
+@pages.route("/<int:factor_id>/remove", methods=["GET", "POST"])
+def remove(factor_id: int) -> ResponseReturnValue:
+    with gate.freshly_writing() as (work, session):
+        account, held = session.account, inventory.of(work, session.account)
+        factor, is_last = _among(held, factor_id), len(held.factors) == 1
+        is_needed = is_last and account.must_use_factor(work.today)
+        if request.method != "POST" or is_needed:
+            return render_template(
+                "account/factors/remove.html", account=account, factor=factor, is_last=is_last, is_needed=is_needed
+            )
+        browser.stay_signed_in(work, session, inventory.remove(work, account, factor_id))
+    notices.say(_("The second factor is removed, and your other sessions have ended."))
+    return _to_the_list()
+
+
+def _app_form(faults: Mapping[str, Phrase]) -> str:
+    with gate.freshly_writing() as (work, session):
+        offered = enrolment.new_app(work, session.account)
+    return render_template("account/factors/app.html", account=session.account, app=offered, faults=faults)
+
+
+def _passkey_form(faults: Mapping[str, Phrase]) -> str:
+    with gate.freshly_writing() as (work, session):
+        options = enrolment.new_passkey(work, session.account) or abort(404)
+    return render_template("account/factors/passkey.html", account=session.account, options=options, faults=faults)
+
+
+def _add() -> ResponseReturnValue:
+    with gate.freshly_writing() as (work, session):
+        enrolled = enrolment.finish(work, session.account)
+        if not session.account.has_factor:
+            browser.add_factor(work, session, enrolled.account)
+    notices.say(_("The second factor is added."))
+    return _show_codes(enrolled.account, enrolled.recovery_codes) if enrolled.recovery_codes else _to_the_list()
+
+
+def _show_codes(account: Account, made: list[str]) -> str:
+    return render_template("account/factors/codes.html", account=account, codes=made)
+
+
+def _among(held: Inventory, factor_id: int) -> Factor:
+    return next((factor for factor in held.factors if factor.id == factor_id), None) or abort(404)
+
+
+def _to_the_list() -> ResponseReturnValue:
+    return redirect(url_for(".index"), 303)
