@@ -7,9 +7,21 @@ from admin.web.navigation import holds_anywhere
 from vho import outbox
 from vho.actors import Right
 from vho.mail import backlog
-from vho.people import accounts, enrolment, groups, invitations, lifecycle, links, listing, organisations, roles
+from vho.people import (
+    accounts,
+    enrolment,
+    groups,
+    invitations,
+    lifecycle,
+    links,
+    listing,
+    organisations,
+    proofing,
+    roles,
+)
 from vho.people.accounts import Account, Status
 from vho.people.addresses import VerifiedBy
+from vho.people.factors import inventory
 from vho.people.invitations import Invitation, State
 from vho.people.listing import Query
 from vho.signon.releases import held_values
@@ -69,6 +81,11 @@ def person(username: str) -> str:
             erasure_day=lifecycle.erasure_day(work, account),
             cohort=enrolment.cohort_of(work, account),
             groups=groups.of_person(work, account),
+            factors=inventory.of(work, account),
+            may_clear=may_register and inventory.may_clear(work, account),
+            proofing=account.proofing_method and proofing.Method(account.proofing_method).label,
+            is_proofing_void=account.proofed_name != proofing.full_name(account),
+            proofer=account.proofed_by and history.actor_in_words(account.proofed_by),
             another=another_like(work, account, way) if way and may_register else None,
             entries=history.of(work, account),
             is_equal=is_equal,

@@ -8,7 +8,7 @@ from vho.refusals import Refusal
 from vho.saml.refusals import SamlRefusal, SignInFailed
 from vho.signon.admin_identities import NoIdentifier
 from vho.signon.admin_providers import UnknownProvider
-from vho.signon.admin_sign_ins import NotAfresh, NotAwaited, OtherBrowser
+from vho.signon.admin_sign_ins import NoSecondFactor, NotAfresh, NotAwaited, OtherBrowser
 from vho.web.problems import Problem, Way, show
 
 CAUSES: dict[type[Refusal], tuple[int, Phrase, Phrase]] = {
@@ -29,6 +29,14 @@ CAUSES: dict[type[Refusal], tuple[int, Phrase, Phrase]] = {
         403,
         _("Your institution did not ask you to sign in again"),
         _("The admin pages need a fresh sign-in. Sign out at your institution, or close the browser, and try again."),
+    ),
+    NoSecondFactor: (
+        403,
+        _("The admin pages need a second factor"),
+        _(
+            "A password alone is not enough here. With an account of this service, sign in again and set one up. "
+            "If you come from another institution and it did not ask for one, send the details below to its IT support."
+        ),
     ),
     Unanswered: (
         503,
@@ -64,4 +72,6 @@ def _sign_in_refused(refusal: Refusal) -> Response:
     way = Way(_("Go to the admin pages"), url_for("people.index"))
     if isinstance(refusal, UnknownProvider | NoIdentifier):
         way = Way(_("Choose another institution"), url_for("sign_in.begin", choose="yes"))
+    elif isinstance(refusal, NoSecondFactor):
+        way = Way(_("Sign in again"), url_for("sign_in.begin", choose="yes"))
     return show(Problem(status, title, advice, way, str(refusal)))

@@ -29,10 +29,10 @@ class Search:
     is_cut: bool
 
 
-def run(work: Work, organisation_id: int, words: str, chosen: Sequence[str] = ()) -> Search:
-    """Without words it offers every service, if there are only a few."""
+def run(work: Work, organisation_id: int | None, words: str, chosen: Sequence[str] = ()) -> Search:
+    """Without words it offers every service, if there are only a few. With no organisation, those of all."""
     listed = store.list_services(work, words)
-    found = [one for one in listed if one.organisation_id in (None, organisation_id) and not one.expired]
+    found = [one for one in listed if reach.is_open(one.organisation_id, organisation_id) and not one.expired]
     named = [Option(one.entity_id, services.in_language(one.names, current.language())) for one in found]
     typed = words.casefold()
     named.sort(key=lambda one: (typed not in (one.entity_id.casefold(), _name(one)), _name(one)))
@@ -54,6 +54,6 @@ def _name(option: Option) -> str:
     return (option.name or "").casefold()
 
 
-def _name_of(work: Work, organisation_id: int, entity_id: str) -> str | None:
+def _name_of(work: Work, organisation_id: int | None, entity_id: str) -> str | None:
     known = reach.known_to(work, organisation_id, entity_id)
     return services.in_language(known.provider.presentation.names, current.language()) if known else None

@@ -7,14 +7,14 @@ from tests.support.cohorts import add_cohort, enrol, in_days
 from tests.support.feeds import publish
 from tests.support.home import Home
 from tests.support.saml import credential, service_xml
-from vho.actors import COMMAND, Role
+from vho.actors import COMMAND, Actor, Grant, Role
 from vho.attributes.catalogue import ENTITLEMENT
 from vho.attributes.rules import Effect, Rule
 from vho.federation import rules
 from vho.intake import planning, uploads
 from vho.intake.entries import Entry, Kind, Source
 from vho.intake.scim import tokens
-from vho.people import directories, groups, role_invitations, role_mappings, wishes
+from vho.people import directories, factor_policy, groups, role_invitations, role_mappings, wishes
 from vho.people.directory_setups import Setup
 from vho.signon import local_services
 
@@ -53,6 +53,8 @@ def arrange(site, closed_port):
         token = tokens.add(work, museum, f"{SECRET} client")
         setup = Setup(name=f"{SECRET} staff", url=f"ldaps://127.0.0.1:{closed_port}", base_dn="dc=example,dc=org")
         directory = directories.add(work, museum, setup)
+    with site.runtime.writing(Actor(name="manager", grants=frozenset({Grant(Role.MANAGER, museum.id)}))) as work:
+        factor_policy.require(work, factor_policy.Target(museum, group))
     entries = [Entry(place=2, fields={"surname": SECRET, "given_name": "New"})]
     plan_id = planning.draft(site.runtime, COMMAND, Source(Kind.FILE, museum.id), entries, title=f"{SECRET}.csv")
     return {
@@ -70,6 +72,7 @@ def arrange(site, closed_port):
         "administrators:number": site.rows("roles")[-1].id,
         "inviting:number": site.rows("role_invitations")[-1].id,
         "mapping:number": site.rows("role_mappings")[-1].id,
+        "factors:number": site.rows("factor_requirements")[-1].id,
         "rules:number": rule,
         "person": hidden.id,
     }

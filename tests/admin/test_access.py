@@ -19,6 +19,7 @@ FOR_THE_HELP_DESK = (
     "links.*",
     "letters.*",
     "diagnosis.*",
+    "proofing.form",
     "cohorts.index",
     "cohorts.show",
 )

@@ -13,13 +13,14 @@ from vho.actors import Right
 from vho.attributes.catalogue import CATALOGUE, ENTITLEMENT, MEMBER_OF, Values
 from vho.attributes.syntax import clean_text, read_date
 from vho.audit import Event
+from vho.federation.requirement_models import FactorRequirement
 from vho.people.accounts import Account
 from vho.people.details import may_assert
 from vho.people.faults import Faults
 from vho.people.group_models import Binding, Group, Membership
 from vho.people.models import Organisation, Person
 from vho.phrases import _
-from vho.refusals import FaultyInput, NotFound
+from vho.refusals import FaultyInput, NotAllowed, NotFound
 from vho.storage import upsert
 from vho.work import Work
 
@@ -61,6 +62,14 @@ def find(work: Work, group_id: int) -> Group:
     return group
 
 
+def named(work: Work, organisation: Organisation, name: str) -> Group:
+    work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
+    for group in work.db.scalars(select(Group).where(Group.organisation_id == organisation.id)).all():
+        if group.name.casefold() == name.strip().casefold():
+            return group
+    raise NotFound(NO_SUCH_GROUP)
+
+
 def organisation_of(work: Work, group: Group) -> Organisation:
     return work.db.get_one(Organisation, group.organisation_id)
 
@@ -74,16 +83,24 @@ def add(work: Work, organisation: Organisation, name: str) -> Group:
 
 
 def rename(work: Work, group: Group, name: str) -> None:
-    group = _locked(work, group)
+    group = lock(work, group)
     old, group.name = group.name, _free_name(work, group.organisation_id, name, group.id)
     if old != group.name:
         _record(work, Event.GROUP_CHANGED, group, was=old)
 
 
 def remove(work: Work, group: Group) -> None:
-    group = _locked(work, group)
+    group = lock(work, group)
+    require_removable(work, group)
     _record(work, Event.GROUP_REMOVED, group)
     work.db.delete(group)
+
+
+def require_removable(work: Work, group: Group) -> None:
+    """Deleting it would lift what the operator required."""
+    pinned = select(FactorRequirement.id).where(FactorRequirement.group_id == group.id, FactorRequirement.by_operator)
+    if not work.actor.is_operator and work.execute(pinned).first():
+        raise NotAllowed(_("The operator requires a second factor of this group, so only the operator can delete it."))
 
 
 def bindings(work: Work, group: Group) -> list[Binding]:
@@ -94,7 +111,7 @@ def bindings(work: Work, group: Group) -> list[Binding]:
 
 def bind(work: Work, group: Group, attribute: str, value: str, service: str | None) -> None:
     """A service of None is any that asks. An empty one is refused, lest a slip widen the value to all of them."""
-    group, faults = _locked(work, group), Faults()
+    group, faults = lock(work, group), Faults()
     cleaned = checked_value(work, group, attribute, value, faults)
     if service is not None:
         service = faults.cleaned("services", lambda text: clean_text(text, LONGEST_ENTITY_ID), service)
@@ -155,7 +172,7 @@ def find_binding(work: Work, group: Group, binding_id: int) -> Binding:
 
 
 def unbind(work: Work, group: Group, binding_id: int) -> Binding:
-    group = _locked(work, group)
+    group = lock(work, group)
     gone = find_binding(work, group, binding_id)
     work.db.delete(gone)
     _record(work, Event.GROUP_CHANGED, group, service=gone.service, attribute=gone.attribute, unbound=gone.value)
@@ -168,7 +185,7 @@ def join(work: Work, group: Group, account: Account, ends: str = "") -> None:
 
 def join_all(work: Work, group: Group, people: Sequence[Account], ends: str = "") -> None:
     """`ends` is the last day, or empty for as long as the account lasts. It replaces a member's earlier one."""
-    group, faults = _locked(work, group), Faults()
+    group, faults = lock(work, group), Faults()
     ends_on = checked_end(work, ends, faults)
     faults.refuse()
     usernames = {account.id: account.username for account in people}
@@ -199,7 +216,7 @@ def checked_end(work: Work, ends: str, faults: Faults) -> date | None:
 
 
 def leave(work: Work, group: Group, account: Account) -> None:
-    group = _locked(work, group)
+    group = lock(work, group)
     if work.execute(
         delete(Membership).where(Membership.group_id == group.id, Membership.person_id == account.id)
     ).rowcount:
@@ -228,7 +245,7 @@ def values_for(work: Work, account: Account, service: str) -> Values:
     return {attribute: tuple(texts) for attribute, texts in values.items()}
 
 
-def _locked(work: Work, group: Group) -> Group:
+def lock(work: Work, group: Group) -> Group:
     work.actor.require(Right.MANAGE_PEOPLE, group.organisation_id)
     work.flush()
     held = work.db.get(Group, group.id, with_for_update={"key_share": True}, populate_existing=True)

@@ -79,6 +79,7 @@ def authn_request(
     now: datetime,
     force_authn: bool = False,
     name_id_format: str | None = None,
+    context_class: str | None = None,
 ) -> bytes:
     request = etree.Element(
         SAMLP + "AuthnRequest",
@@ -94,6 +95,9 @@ def authn_request(
         request.set("ForceAuthn", "true")
     add(request, SAML + "Issuer", issuer)
     add(request, SAMLP + "NameIDPolicy", Format=name_id_format, AllowCreate="true")
+    if context_class:
+        wanted = add(request, SAMLP + "RequestedAuthnContext", Comparison="exact")
+        add(wanted, SAML + "AuthnContextClassRef", context_class)
     return serialise(request)
 
 

@@ -22,6 +22,8 @@ class AdminSessionRow(Base):
     token_hash: Mapped[bytes] = mapped_column(unique=True)
     started_at: Mapped[datetime] = mapped_column(index=True)
     last_seen_at: Mapped[datetime]
+    is_mfa: Mapped[bool] = mapped_column(default=False)
+    """The assertion that it began with said REFEDS MFA."""
 
     person_id: Mapped[int | None] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), index=True)
     epoch: Mapped[int | None]
@@ -49,6 +51,7 @@ class AdminSignInRow(Base):
     """Sealed, since the address may hold an invitation's token."""
     begun_at: Mapped[datetime] = mapped_column(index=True)
     authenticated_at: Mapped[datetime | None]
+    is_mfa: Mapped[bool] = mapped_column(default=False)
     answered_at: Mapped[datetime | None]
     ticket_hash: Mapped[bytes | None] = mapped_column(unique=True)
     person_id: Mapped[int | None] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"))

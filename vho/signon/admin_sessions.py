@@ -56,7 +56,9 @@ def start(work: Work, arrival: Arrival, previous: str | None) -> str:
     if previous:
         work.execute(delete(AdminSessionRow).where(AdminSessionRow.token_hash == _hash(work, previous)))
     times = {"started_at": work.now, "last_seen_at": work.now, "ends_at": arrival.ends_at}
-    work.execute(insert(AdminSessionRow), {"token_hash": _hash(work, token), **times, **owner})
+    work.execute(
+        insert(AdminSessionRow), {"token_hash": _hash(work, token), "is_mfa": arrival.is_mfa, **times, **owner}
+    )
     return token
 
 
@@ -64,6 +66,8 @@ def resume(work: Work, token: str | None) -> AdminSession | None:
     """None unless the session is alive now, and so is its account or its identity provider. Writes nothing."""
     row = _stored(work, token)
     if row is None or _is_over(work, row):
+        return None
+    if work.settings.administrators.require_mfa and not row.is_mfa:
         return None
     return _resume_outsider(work, row) if row.person_id is None else _resume_local(work, row)
 
@@ -126,7 +130,7 @@ def _resume_local(work: Work, row: Stored) -> AdminSession | None:
     account = accounts.by_id(work, row.person_id)
     if account.session_epoch != row.epoch or account.status(work.today) is not Status.ACTIVE:
         return None
-    if directories.is_stale(work, account):
+    if directories.is_stale(work, account) or (account.must_use_factor(work.today) and not row.is_mfa):
         return None
     return AdminSession(
         id=row.id,

@@ -22,10 +22,10 @@ from vho.people.models import Person
 from vho.protocol import saml_rules
 from vho.refusals import Refusal
 from vho.runtime import Runtime
-from vho.saml import relying
+from vho.saml import names, relying
 from vho.saml.assertions import new_id
 from vho.saml.entities import IdentityProvider
-from vho.saml.refusals import BadResponse
+from vho.saml.refusals import BadResponse, SignInFailed, quoted
 from vho.saml.xml import write_time
 from vho.secret import new_token
 from vho.signon import admin_identities, admin_providers, own_entities
@@ -51,6 +51,11 @@ class NotAfresh(Refusal):
         super().__init__(f"{provider} answered ForceAuthn with a sign-in of {write_time(authenticated_at)}.")
 
 
+class NoSecondFactor(Refusal):
+    def __init__(self, provider: str, answered: str) -> None:
+        super().__init__(f"The authentication context {names.REFEDS_MFA} is required, and {provider} {answered}.")
+
+
 @dataclass(frozen=True, slots=True)
 class Local:
     person_id: int
@@ -63,6 +68,7 @@ class Arrival:
     provider: str
     ends_at: datetime | None
     wanted: str
+    is_mfa: bool
     is_fresh: bool
     """The admin session's idle limit would mean nothing if an older sign-on session could start a new one."""
 
@@ -85,6 +91,7 @@ def begin(
         consumer_url=own_entities.admin_consumer_url(settings),
         now=work.now,
         force_authn=force_authn,
+        context_class=names.REFEDS_MFA if settings.administrators.require_mfa else None,
     )
     row = {
         "request_hash": runtime.secret.digest("admin request", request_id),
@@ -114,22 +121,32 @@ def answer(runtime: Runtime, visitor: Actor, form: Mapping[str, str]) -> str:
         if asked is None:
             raise NotAwaited()
         provider, decrypting = admin_providers.find(work, asked), keys.decrypting(work)
-    login = relying.accept_response(
-        inbound,
-        provider,
-        audience=own_entities.admin_entity_id(settings),
-        consumer_url=own_entities.admin_consumer_url(settings),
-        request_id=request_id,
-        decryption=decrypting,
-        now=work.now,
-        rules=rules,
-    )
+    try:
+        login = relying.accept_response(
+            inbound,
+            provider,
+            audience=own_entities.admin_entity_id(settings),
+            consumer_url=own_entities.admin_consumer_url(settings),
+            request_id=request_id,
+            decryption=decrypting,
+            now=work.now,
+            rules=rules,
+        )
+    except SignInFailed as failure:
+        if failure.status == names.Status.NO_AUTHN_CONTEXT:
+            raise NoSecondFactor(asked, "answered NoAuthnContext") from None
+        raise
+    # The request passed through the browser unsigned, so only the assertion counts.
+    is_mfa = login.context_class == names.REFEDS_MFA
+    if settings.administrators.require_mfa and not is_mfa:
+        raise NoSecondFactor(asked, f"asserted {quoted(login.context_class) if login.context_class else 'none'}")
     ticket = new_token()
     with runtime.writing(visitor) as work:
         result = {
             "answered_at": work.now,
             "ticket_hash": work.secret.digest("admin ticket", ticket),
             "authenticated_at": login.authn_instant,
+            "is_mfa": is_mfa,
             # Only our own provider can name one of our people, whatever scopes another's metadata lists.
             **(_local(work, login) if asked == settings.idp_entity_id else _outsider(work, login, provider)),
         }
@@ -153,6 +170,7 @@ def collect(work: Work, ticket: str, browser: str | None) -> Arrival:
         provider=row.provider,
         ends_at=row.ends_at,
         wanted=work.secret.unseal("admin wanted", row.wanted).decode(),
+        is_mfa=row.is_mfa,
         is_fresh=row.is_forced or row.authenticated_at > work.now - work.settings.sessions.admin_idle,
     )
 

@@ -50,13 +50,18 @@ def of_group(work: Work, group: Group) -> list[Reach]:
     return found
 
 
-def known_to(work: Work, organisation_id: int, entity_id: str) -> KnownService | None:
+def known_to(work: Work, organisation_id: int | None, entity_id: str) -> KnownService | None:
     """Another organisation's local service looks like none."""
     try:
         known = store.find_service(work, entity_id)
     except store.UnknownService:
         return None
-    return known if known.organisation_id in (None, organisation_id) else None
+    return known if is_open(known.organisation_id, organisation_id) else None
+
+
+def is_open(owner_id: int | None, organisation_id: int | None) -> bool:
+    """Whether a service that is limited to its owner's people may be offered to this organisation, or to any."""
+    return organisation_id is None or owner_id in (None, organisation_id)
 
 
 def _obstacle(

@@ -27,6 +27,7 @@ BUTTONS = {
     Fix.MAIL_LINK: (_("Mail them a new link"), "links.confirm_mail"),
     Fix.SHOW_LINK: (_("Make a new link"), "links.confirm"),
     Fix.LIFT_WAIT: (_("Lift the wait"), "diagnosis.confirm_lifting"),
+    Fix.CLEAR_FACTORS: (_("Clear lost second factors"), "factors.clearing.form"),
     Fix.EXTEND: (_("Extend"), "standing.extension_form"),
     Fix.RESUME: (_("Resume"), "standing.confirm_resumption"),
     Fix.EDIT: (_("Edit"), "editing.form"),

@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from admin.web import gate, paging, service_search
 from admin.web.groups.blueprint import done, pages
-from vho.people import group_lists, groups, listing
+from vho.people import factor_policy, group_lists, groups, listing
 from vho.people.faults import Faults
 from vho.phrases import Phrase, _, ngettext
 from vho.refusals import FaultyInput
@@ -78,10 +78,12 @@ def _group_page(group_id: int, faults: Mapping[str, Phrase]) -> str:
     with gate.reading() as work:
         group = groups.find(work, group_id)
         page = paging.of(group_lists.count(work, group, words))
+        organisation = groups.organisation_of(work, group)
         return render_template(
             "groups/group.html",
             group=group,
-            organisation=groups.organisation_of(work, group),
+            organisation=organisation,
+            needs_factor=any(one.target.group == group for one in factor_policy.listed(work, organisation)),
             reaches=reach.of_group(work, group),
             members=group_lists.members(work, group, words, offset=page.offset, limit=page.limit),
             words=words,

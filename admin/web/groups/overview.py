@@ -67,6 +67,7 @@ def rename(group_id: int) -> ResponseReturnValue:
 def confirm_deletion(group_id: int) -> str:
     with gate.reading() as work:
         group = groups.find(work, group_id)
+        groups.require_removable(work, group)
         return render_template("groups/delete.html", group=group, members=group_lists.count(work, group))
 
 

@@ -1,11 +1,11 @@
-"""Why a person cannot sign in. A new cause is one more `Finding` from `of_account`, `of_origin` or `of_service`."""
+"""Why a person cannot sign in. A new cause is one more `Finding` from one of the `of_` modules."""
 
 from dataclasses import dataclass
 
 from vho.actors import Right
 from vho.people.accounts import Account
 from vho.people.authentication import UNREACHABLE
-from vho.signon.diagnosis import attempts, of_account, of_origin, of_service
+from vho.signon.diagnosis import attempts, of_account, of_factors, of_origin, of_service
 from vho.signon.diagnosis.attempts import Attempt
 from vho.signon.diagnosis.findings import Finding
 from vho.signon.diagnosis.of_service import Preview
@@ -29,6 +29,7 @@ def examine(work: Work, account: Account, entity_id: str | None = None) -> Diagn
     findings = [
         *of_account.check(work, account, wrong_passwords, needs_address=needs_address),
         *of_origin.check(work, account, was_unreachable=bool(tried) and tried[0].cause == UNREACHABLE),
+        *of_factors.check(work, account, entity_id, tried),
         *at_service,
     ]
     return Diagnosis(sorted(findings, key=lambda finding: finding.weight), tried, preview)

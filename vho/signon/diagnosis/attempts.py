@@ -7,6 +7,7 @@ from vho import audit
 from vho.audit import AuditRow, Event
 from vho.people.accounts import Account, Status
 from vho.people.authentication import DIRECTORY_FAILURES
+from vho.people.factors import proofs
 from vho.phrases import Phrase, _
 from vho.signon.access import Barrier
 from vho.work import Work
@@ -15,13 +16,16 @@ ROWS_READ = 300
 WRONG_PASSWORD = "wrong_password"  # noqa: S105
 DECLINED = "RequestDenied"
 CANCELLED = "AuthnFailed"
+NO_CONTEXT = "NoAuthnContext"
 
 SUCCESSES: dict[str, Phrase] = {
     Event.SIGNED_IN: _("Signed in with the password"),
+    Event.FACTOR_PROVED: _("Gave a second factor"),
     Event.SIGN_ON: _("Sent on to the service"),
 }
 FAILURES: dict[str, Phrase] = {
     WRONG_PASSWORD: _("Wrong password"),
+    **proofs.FAILURES,
     Status.PENDING: _("The account was not activated yet"),
     Status.SCHEDULED: _("The account had not started yet"),
     Status.SUSPENDED: _("The account was suspended"),

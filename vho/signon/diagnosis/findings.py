@@ -21,6 +21,7 @@ class Fix(Enum):
     MAIL_LINK = auto()
     SHOW_LINK = auto()
     LIFT_WAIT = auto()
+    CLEAR_FACTORS = auto()
     EXTEND = auto()
     RESUME = auto()
     EDIT = auto()
