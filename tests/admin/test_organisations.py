@@ -67,6 +67,7 @@ def test_a_manager_sees_the_limits_and_writes_the_public_page(site, manager, vho
         "Edit the public page",
         "Administrators",
         "Directories",
+        "Second factors",
         "SCIM tokens",
     ]
 
