@@ -94,9 +94,9 @@ def test_a_requested_context_is_met_or_refused(regular, wiki):
         ("minimum", [plain], protected),
         ("better", [plain], protected),
         ("maximum", [protected], protected),
-        ("exact", [MFA], None),
-        ("minimum", [MFA], None),
-        ("better", [protected], None),
+        ("exact", [f"{CLASSES}SmartcardPKI"], None),
+        ("better", [MFA], None),
+        ("better", [protected], "https://refeds.org/profile/sfa"),
     ]:
         listed = "".join(f"<saml:AuthnContextClassRef>{uri}</saml:AuthnContextClassRef>" for uri in wanted)
         wish = f'<samlp:RequestedAuthnContext Comparison="{comparison}">{listed}</samlp:RequestedAuthnContext>'
