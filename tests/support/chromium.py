@@ -116,10 +116,10 @@ def check(page, name, *, axe=True):
 
 def _violations(page):
     """Axe.run would carry the source and the whole report through Playwright's slow serialiser."""
+    # It ends with the context. Detaching it would unplug the page's virtual authenticator too.
     devtools = page.context.new_cdp_session(page)
     script = f"{Axe().axe_script};\naxe.run({json.dumps(AXE_OPTIONS)}).then({SUM_UP})"
     answer = devtools.send("Runtime.evaluate", {"expression": script, "awaitPromise": True, "returnByValue": True})
-    devtools.detach()
     assert "exceptionDetails" not in answer, answer
     return answer["result"]["value"]
 
