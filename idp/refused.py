@@ -139,7 +139,7 @@ def _account_closed(closed: AccountClosed) -> Response:
         advice = _("You can sign in from {day}. If you need it sooner, ask {host}.", day=account.starts_on, host=host)
     else:
         title = _("Your account is suspended")
-        advice = _("Your password is right, but the account cannot be used now. Ask {host} about it.", host=host)
+        advice = _("We recognised you, but the account cannot be used now. Ask {host} about it.", host=host)
     way, help_mail = _way_back(g.get("service_id")), account.organisation_help_mail
     return show(Problem(403, title, advice, way, help_mail=help_mail, recorded_as=closed.reference))
 

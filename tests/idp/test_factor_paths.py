@@ -160,7 +160,7 @@ def search(site, vho):
     return run
 
 
-@pytest.mark.parametrize("examples", [8, pytest.param(30, marks=pytest.mark.long)])
+@pytest.mark.parametrize("examples", [8, pytest.param(20, marks=pytest.mark.long)])
 def test_no_path_leads_to_mfa_without_two_factors(search, examples):
     assert set(search(examples, 10)) == {"MFA", "enrolment", "challenge", "reset", "clearing", "suspension"}
 

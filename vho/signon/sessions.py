@@ -185,7 +185,7 @@ def browser_hash(work: Work, token: str | None) -> bytes:
 
 
 def carry_over(work: Work, session: Session, account: Account) -> str:
-    """Lets this session alone outlive a new password or a factor's removal. Its cookie changes, so that a copy of it ends too."""
+    """Lets this session alone outlive a new password or a factor's removal. Its cookie changes, so a copy ends."""
     token, cookie = _new_cookie(work)
     kept = {"epoch": account.session_epoch, "factor_at": session.factor_at if account.has_factor else None}
     work.execute(TOUCH, {"session_id": session.id, **kept, **cookie})
