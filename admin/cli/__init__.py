@@ -25,6 +25,8 @@ NOUNS = {
     "attribute": "Further attributes, agreed with one service.",
     "key": "Our own SAML keys, and their rollover.",
     "metadata": "Our own metadata, and the copy that the federation has.",
+    "proofing": "Identity checks, and the assurance that follows from them.",
+    "factor": "Who must use a second factor.",
     "document": "The terms of use and the privacy notice.",
     "audit": "The record of changes and sign-ons.",
     "jobs": "The scheduled jobs, for running under another web server.",

@@ -9,6 +9,8 @@ from vho.actors import COMMAND, JOB, NOBODY, Role
 from vho.audit import AuditRow, Event
 from vho.people.accounts import Account, Status
 from vho.people.authentication import DIRECTORY_FAILURES
+from vho.people.factors import proofs
+from vho.people.factors.kinds import Kind
 from vho.people.links import Purpose
 from vho.phrases import Phrase, _
 from vho.signon import services
@@ -38,6 +40,12 @@ WORDS: dict[str, Phrase] = {
     Event.SIGN_ON_REFUSED: _("Did not get through to a service"),
     Event.QUERY_ANSWERED: _("A service fetched their details"),
     Event.QUERY_REFUSED: _("A service asked for their details in vain"),
+    Event.FACTOR_ADDED: _("Second factor added"),
+    Event.FACTOR_REMOVED: _("Second factor removed"),
+    Event.FACTOR_CLEARED: _("Second factors cleared by an administrator"),
+    Event.FACTOR_PROVED: _("Gave a second factor"),
+    Event.PROOFING_RECORDED: _("Identity check recorded"),
+    Event.PROOFING_WITHDRAWN: _("Identity check withdrawn"),
     Event.PERSON_ENDED: _("Account ended early"),
     Event.PERSON_MOVED: _("Moved to another organisation"),
     Event.PERSON_MARKED: _("Test account settings changed"),
@@ -67,6 +75,8 @@ PARTICULARS: dict[str, Phrase] = {
     Purpose.RESET: _("For a new password"),
     **{status: status.label for status in Status},
     **DIRECTORY_FAILURES,
+    **proofs.FAILURES,
+    **{kind: kind.label for kind in Kind},
     **{role: role.label for role in Role},
     **{barrier: barrier.heading for barrier in Barrier},
 }
@@ -101,10 +111,11 @@ def actor_in_words(name: str) -> Phrase | str | None:
 
 
 def _particulars(row: AuditRow, service_names: dict[str, str]) -> list[Phrase | str]:
-    coded = [row.details[key] for key in ("cause", "purpose", "role") if key in row.details]
+    coded = [row.details[key] for key in ("cause", "purpose", "role", "kind") if key in row.details]
     fields = row.details.get("fields", ()) if row.event == Event.PERSON_EDITED else ()
     return [
         *(PARTICULARS.get(code, code) for code in coded),
+        *([row.details["checked"]] if row.event == Event.FACTOR_CLEARED else []),
         *(person_form.LABELS.get(name, name) for name in fields),
         *([service_names[row.service]] if row.service else []),
     ]

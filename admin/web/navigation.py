@@ -13,14 +13,31 @@ SECTIONS = (
         _("People"),
         "people.index",
         Right.SEE_PEOPLE,
-        {"people", "registration", "editing", "links", "standing", "moving", "test_accounts", "letters", "imports"},
+        {
+            "people",
+            "registration",
+            "editing",
+            "links",
+            "standing",
+            "moving",
+            "test_accounts",
+            "letters",
+            "imports",
+            "proofing",
+            "factors.clearing",
+        },
     ),
     (_("Cohorts"), "cohorts.index", Right.SEE_PEOPLE, {"cohorts"}),
     (_("Groups"), "groups.index", Right.MANAGE_PEOPLE, {"groups"}),
     (_("Requests"), "wishes.index", Right.MANAGE_PEOPLE, {"wishes"}),
     (_("Sign-in problems"), "diagnosis.index", Right.SEE_PEOPLE, {"diagnosis"}),
     (_("Administrators"), "administrators.index", Right.MANAGE_PEOPLE, {"administrators"}),
-    (_("Organisations"), "organisations.index", Right.MANAGE_PEOPLE, {"organisations", "directories", "tokens"}),
+    (
+        _("Organisations"),
+        "organisations.index",
+        Right.MANAGE_PEOPLE,
+        {"organisations", "directories", "tokens", "factors"},
+    ),
     (_("Federation"), "federation.index", Right.OPERATE, {"federation"}),
 )
 """Label, first page, the right that it takes, and the blueprints that belong to it."""
@@ -38,8 +55,9 @@ def holds_anywhere(right: Right) -> bool:
 
 
 def sections() -> list[Section]:
+    innermost = next((name for name in request.blueprints if any(name in section[-1] for section in SECTIONS)), None)
     return [
-        Section(label, url_for(endpoint), not blueprints.isdisjoint(request.blueprints))
+        Section(label, url_for(endpoint), innermost in blueprints)
         for label, endpoint, right, blueprints in SECTIONS
         if holds_anywhere(right)
     ]

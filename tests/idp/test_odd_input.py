@@ -56,7 +56,10 @@ def test_odd_bytes_in_any_path_or_query_change_nothing(site, guest):
         for odd in ODD:
             url = site.url + re.sub("<.*?>", quote(odd, safe=""), path)
             answer = raw(guest, "GET", url)
-            assert answer.status_code in (200, 400, 404, 410, 413), url
+            if path.startswith("/saml/slo/") and answer.is_redirect:  # An unknown ticket leads to our own page.
+                assert answer.headers["Location"].removeprefix(site.url) == "/account/sign-out", url
+            else:
+                assert answer.status_code in (200, 400, 404, 410, 413), url
             assert "\0" not in answer.text, url
     for odd in ODD:
         assert raw(guest, "POST", f"{site.url}/saml/sso", data={"SAMLRequest": odd}).status_code == 400

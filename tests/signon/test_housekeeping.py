@@ -17,7 +17,8 @@ def test_each_kind_of_row_goes_when_its_time_is_up_and_nothing_else_does(site, c
     before, gone = site.stored(), set()
     for hours, ended in [
         (0.9, []),
-        (8.1, ["sessions", "session_services"]),
+        (15.9, []),  # A logout must still reach a service that was opened in the session's last minute.
+        (16.1, ["sessions", "session_services"]),
         (4 * 24, ["sign_ins"]),
         (31 * 24, ["links"]),
         (179 * 24, []),
