@@ -11,8 +11,8 @@ from tests.support.cohorts import in_days
 from tests.support.feeds import publish
 from tests.support.home import Home
 from tests.support.site import PASSWORD, Site, at_once, go_through
-from vho.actors import COMMAND, NOBODY
-from vho.people import accounts, factor_policy, groups, organisations, throttles
+from vho.actors import COMMAND, NOBODY, Role
+from vho.people import accounts, factor_policy, groups, organisations, proofing, roles, throttles
 from vho.people.factor_policy import Target
 from vho.people.factors import proofs
 from vho.refusals import Refusal
@@ -32,7 +32,7 @@ def add_group(site, *members, ends="", org="uni"):
 
 def gets_in(service, visitor, username):
     page = go_through(service.ask(visitor), username)
-    return "SAMLResponse" in page.text and service.receive(page).status == [names.SUCCESS]
+    return "SAMLResponse" in page.text and service.receive(page).status == ["Success"]
 
 
 def with_context(context):
@@ -115,6 +115,34 @@ def test_a_manager_lifts_their_own_requirements_and_never_the_operators(site, vh
     vho("factor", "require", "--org", "uni")
     assert manager.get(f"{site.url}/admin", allow_redirects=False).status == 303
     assert not manager.get(f"{site.url}/admin").url.startswith(f"{site.url}/admin")
+
+
+def test_the_operator_requires_it_of_everybody_at_a_service(site, vho, operator, manager):
+    wiki = site.service()
+    form = operator.get(f"{site.url}/admin/factors").follow("Require a second factor")
+    found = form.submit("search", q="wiki")
+    assert "Every organisation" in found.submit("Require a second factor", services=wiki.entity_id).words
+    assert [(row.organisation_id, row.by_operator) for row in site.rows("factor_requirements")] == [(None, True)]
+    site.organisation("museum")
+    vho("admin", "grant", "mara", "--role", "manager", "--org", "museum")
+    page = manager.get(f"{site.url}/admin/factors").follow("Example museum")
+    assert "At the service Wiki" in page.words
+    assert "Lift" not in page.words
+    sent = {"csrf_token": page.soup.select_one("[name=csrf_token]")["value"], "services": wiki.entity_id}
+    assert manager.post(f"{site.url}/admin/factors/new", sent).status == 403
+    number = site.rows("factor_requirements")[0].id
+    assert manager.post(f"{site.url}/admin/factors/{number}/lift", sent).status == 403
+
+
+def test_a_persons_page_shows_who_checked_their_identity(site, manager):
+    site.organisation("museum", highest_proofing="medium")
+    anna = site.person("anna", "museum")
+    with site.runtime.writing(COMMAND) as work:
+        roles.grant(work, accounts.find(work, "mara"), Role.MANAGER, organisations.find(work, "museum"))
+        proofing.record(work, anna, "in-person", "Passport", version=anna.version, by="Rita Porter")
+    shown = manager.get(f"{site.url}/admin/people/anna").soup.select_one("#proofing").text
+    assert "seen in person" in shown
+    assert "Rita Porter" in shown
 
 
 @STRICT

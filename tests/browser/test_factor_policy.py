@@ -7,13 +7,13 @@ from vho.people import groups
 
 
 def test_a_manager_requires_a_factor_and_clears_a_lost_one(new_page, site, username):
-    manager, organisation = Guest(page := new_page()), site.organisation(username)
-    guest = site.person(f"{username}-guest", username)
+    manager, organisation = Guest(page := new_page()), site.organisation("institute")
+    guest = site.person(f"{username}-guest", "institute")
     give_app(site.runtime, guest.username, "Old phone")
     with site.runtime.writing(COMMAND) as work:
         groups.add(work, organisation, "Physics")
     manager.open(f"{site.url}/admin/factors")
-    manager.sign_in(appoint(site, username, org=username).username)
+    manager.sign_in(appoint(site, username, org="institute").username)
     page.get_by_role("link", name="Require a second factor").click()
     page.get_by_label("Physics").check()
     check(page, "factors-require")

@@ -23,7 +23,7 @@ pages = Blueprint("factors", __name__, url_prefix="/admin")
 def index() -> str:
     with gate.reading() as work:
         if not work.actor.is_operator and places.implied(work) is None:
-            return places.choice(work, "factors/choose_organisation.html")
+            return places.choice(work, _("Second factors"))
         organisation = _place(work)
         found = factor_policy.listed(work, organisation)
         page = paging.of(len(found))

@@ -37,7 +37,7 @@ FAILURES: dict[str, Phrase] = {
 }
 SERVICE_FAULTS: dict[str, Phrase] = {
     "NoPassive": _("The service forbade any question, and one was needed"),
-    "NoAuthnContext": _("The service demands a way of signing in that we do not offer"),
+    NO_CONTEXT: _("The sign-in was not of the kind that was demanded"),
     "InvalidNameIDPolicy": _("The service demands a kind of identifier that it cannot get"),
     "UnknownPrincipal": _("The service expected a different person"),
 }

@@ -9,7 +9,7 @@ from vho.people.factors.kinds import Kind
 from vho.people.factors.proofs import BAD_PASSKEY, WRONG_CODE
 from vho.phrases import _
 from vho.signon import own_entities
-from vho.signon.diagnosis.attempts import NO_CONTEXT, Attempt
+from vho.signon.diagnosis.attempts import Attempt
 from vho.signon.diagnosis.findings import Finding, Fix, Weight
 from vho.work import Work
 
@@ -18,21 +18,18 @@ def check(work: Work, account: Account, entity_id: str | None, attempts: Sequenc
     if account.has_factor:
         yield from _trouble(work, account, attempts[0] if attempts else None)
     elif account.activated_at:
-        yield from _missing(work, account, entity_id, attempts)
+        yield from _missing(work, account, entity_id)
 
 
-def _missing(work: Work, account: Account, entity_id: str | None, attempts: Sequence[Attempt]) -> Iterator[Finding]:
+def _missing(work: Work, account: Account, entity_id: str | None) -> Iterator[Finding]:
     advice = _(
         "They are offered to set one up as they sign in, and cannot go on without it. An app on a phone will do."
     )
     places = {requirement.target.service for requirement in factor_policy.of_person(work, account)}
     if work.settings.administrators.require_mfa:
         places.add(own_entities.admin_entity_id(work.settings))
-    last = next((attempt for attempt in attempts if entity_id in (None, attempt.service)), None)
     if places & {None, entity_id}:
         yield Finding(Weight.MAY_STOP, _("A second factor is required, and they have none"), advice)
-    elif last and last.cause == NO_CONTEXT:
-        yield Finding(Weight.MAY_STOP, _("The service may demand a second factor, and they have none"), advice)
 
 
 def _trouble(work: Work, account: Account, last: Attempt | None) -> Iterator[Finding]:

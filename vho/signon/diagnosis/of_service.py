@@ -11,7 +11,7 @@ from vho.phrases import _
 from vho.saml.refusals import SamlRefusal
 from vho.signon import access, consents, releases, services
 from vho.signon.access import Barrier
-from vho.signon.diagnosis.attempts import DECLINED, Attempt
+from vho.signon.diagnosis.attempts import DECLINED, NO_CONTEXT, Attempt
 from vho.signon.diagnosis.findings import Finding, Fix, Weight
 from vho.signon.releases import Release
 from vho.signon.services import Service
@@ -116,7 +116,13 @@ def _choices(preview: Preview, last: Attempt | None) -> Iterator[Finding]:
 
 
 def _answer(preview: Preview, last: Attempt | None) -> Iterator[Finding]:
-    if last and last.is_fault_of_service:
+    if last and last.cause == NO_CONTEXT:
+        advice = _(
+            "Usually they left the page that asks for a second factor. If they never saw it, the service demands "
+            "a way of signing in that we do not offer, and its operator has to change its request."
+        )
+        yield Finding(Weight.MAY_STOP, last.words, advice, detail=last.cause)
+    elif last and last.is_fault_of_service:
         advice = _(
             "This ended their last attempt. If it happens again, the service’s operator has to change its request."
         )
