@@ -207,3 +207,18 @@ def test_a_requirement_holds_at_once(site, guest, wiki, lab, clock, vho):
     page = guest.get(f"{site.url}/account")
     assert (step_of(page), told(lab, guest)) == ("enrolment", "enrolment")
     assert page.submit(code=app_on(page, clock).code()).follow("Continue").heading == "Your account"
+
+
+def test_a_factor_counts_for_no_other_account_and_no_forced_tab(site, guest, lab):
+    site.person("bela")
+    annas, belas = give_app(site.runtime, "anna"), give_app(site.runtime, "bela")
+    forced, left_open = lab.ask(guest, ForceAuthn=True), give_password(lab.ask(guest))
+    page = give_password(lab.ask(guest, ForceAuthn=True), "bela")
+
+    assert step_of(left_open.submit(code=annas.next_code())) == "factor"
+    assert list(page.submit(code=annas.code()).faults) == ["code"]
+    assert step_of(guest.post(forced.url, page.form_fields | {"code": belas.next_code()})) == "password"
+    assert told(lab, guest) == "factor"
+
+    assert lab.receive(page.submit(code=belas.next_code())).context_class == MFA
+    assert step_of(guest.get(forced.url)) == "password"
