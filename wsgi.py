@@ -8,6 +8,7 @@ from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
 import admin.web
 import idp
+from idp import monitoring
 from vho import logs
 from vho.instance import open_runtime
 from vho.runtime import Runtime
@@ -17,7 +18,8 @@ from vho.web.mounting import Site
 
 def build(runtime: Runtime) -> WSGIApplication:
     check_libraries()
-    return Site(runtime.settings, idp.build(runtime), {"admin": admin.web.build(runtime), "scim": _scim(runtime)})
+    by_prefix = {"admin": admin.web.build(runtime), "scim": _scim(runtime), **monitoring.build(runtime)}
+    return Site(runtime.settings, idp.build(runtime), by_prefix)
 
 
 def _scim(runtime: Runtime) -> WSGIApplication:
