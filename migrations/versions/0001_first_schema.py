@@ -221,6 +221,14 @@ def upgrade() -> None:
     )
     op.create_index(op.f("spent_messages_forget_at_ix"), "spent_messages", ["forget_at"], unique=False)
     op.create_table(
+        "tallies",
+        sa.Column("family", sa.Text(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("total", NUMBER, nullable=False),
+        sa.Column("until", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("family", "name", name=op.f("tallies_pk")),
+    )
+    op.create_table(
         "throttles",
         sa.Column("key", sa.LargeBinary(), nullable=False),
         sa.Column("subject", sa.LargeBinary(), nullable=True),
