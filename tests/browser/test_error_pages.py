@@ -125,7 +125,7 @@ def test_the_pages_for_a_wrong_address_or_form(reader, site):
     sees_problem(reader, "The form could not be accepted", "no-cookies")
 
     reader.open(f"{site.url}/account")
-    reader.page.locator("[name=csrf_token]").evaluate("field => field.value = 'x'.repeat(1_100_000)")
+    reader.page.locator("[name=csrf_token]").first.evaluate("field => field.value = 'x'.repeat(1_100_000)")
     reader.sign_in("anna")
     sees_problem(reader, "That is too much data", "too-much")
 
