@@ -108,11 +108,19 @@ class Event(StrEnum):
     PROOFING_RECORDED = "proofing.recorded"
     PROOFING_WITHDRAWN = "proofing.withdrawn"
     THROTTLE_LIFTED = "throttle.lifted"
+    AUDIT_EXPORTED = "audit.exported"
+    INCIDENT_LOOKED_UP = "incident.looked_up"
+    INCIDENT_HELD = "incident.held"
+    INCIDENT_LOGOUT = "incident.logout"
+    INCIDENT_RELEASED = "incident.released"
 
 
 class AuditRow(Base):
     __tablename__ = "audit"
-    __table_args__ = (Index(None, "username", "id"), Index(None, "organisation", "id"))
+    __table_args__ = (
+        Index(None, "username", "id"),
+        *(Index(None, column, "at", "id") for column in ("organisation", "service", "actor", "event")),
+    )
 
     id: Mapped[Id]
     at: Mapped[datetime] = mapped_column(index=True)

@@ -52,7 +52,8 @@ def _for_cohorts(runtime: Runtime, is_due: Condition, act: Callable[[Work, Cohor
 
 
 def _is_past_grace(work: Work) -> ColumnElement[bool]:
-    return (Person.expires_on < work.today - timedelta(days=work.settings.accounts.grace_days)) & ~roles.HOLDS_A_ROLE
+    is_over = Person.expires_on < work.today - timedelta(days=work.settings.accounts.grace_days)
+    return is_over & Person.held_at.is_(None) & ~roles.HOLDS_A_ROLE
 
 
 def _is_over(work: Work) -> ColumnElement[bool]:

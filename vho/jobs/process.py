@@ -1,12 +1,13 @@
 """What the scheduler and its child processes share."""
 
-import logging
 import signal
+
+from vho import logs
 
 
 def prepare() -> None:
     """SIGTERM unwinds like Ctrl-C, so that a child is ended, leases are handed back and temporary files go."""
-    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(levelname)s %(name)s: %(message)s")
+    logs.start()
     signal.signal(signal.SIGTERM, _stop)
     signal.signal(signal.SIGINT, _stop)
 

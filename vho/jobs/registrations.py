@@ -27,4 +27,4 @@ def _overdue(work: Work, person_ids: list[int]) -> list[Account]:
     people = [Account(*row) for row in work.execute(accounts.EVERYONE.where(Person.id.in_(person_ids)))]
     states = invitations.states(work, people)
     late = {number for number, state in states.items() if state.purge_at and state.purge_at <= work.now}
-    return [account for account in people if account.id in late]
+    return [account for account in people if account.id in late and not account.held_at]

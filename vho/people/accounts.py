@@ -15,7 +15,7 @@ from vho.people.group_models import Membership
 from vho.people.models import Organisation, Person
 from vho.people.names import default_display_name, normal_username, search_text
 from vho.phrases import Language, Phrase, _
-from vho.refusals import NotFound
+from vho.refusals import NotFound, Refusal
 from vho.work import Work
 
 
@@ -42,6 +42,13 @@ class UnknownPerson(NotFound):
         super().__init__(_("There is nobody with the username {username}.", username=username[:64]))
 
 
+class Held(Refusal):
+    def __init__(self) -> None:
+        super().__init__(
+            _("The operator holds this account for a security incident. It cannot be resumed or deleted meanwhile.")
+        )
+
+
 @dataclass(frozen=True, slots=True)
 class Account:
     id: int
@@ -58,6 +65,7 @@ class Account:
     starts_on: date | None
     expires_on: date
     suspended_at: datetime | None
+    held_at: datetime | None
     activated_at: datetime | None
     terms_version: int | None
     terms_accepted_at: datetime | None
@@ -188,6 +196,11 @@ def lock(work: Work, account: Account) -> Person:
     if person is None:
         raise UnknownPerson(account.username)
     return person
+
+
+def require_not_held(person: Person) -> None:
+    if person.held_at:
+        raise Held()
 
 
 def mark_changed(person: Person) -> None:

@@ -70,6 +70,8 @@ class Person(Base):
     starts_on: Mapped[date | None]
     expires_on: Mapped[date] = mapped_column(index=True)
     suspended_at: Mapped[datetime | None]
+    held_at: Mapped[datetime | None]
+    """Set while the operator holds the account for an incident. It is then neither resumed nor erased."""
     activated_at: Mapped[datetime | None]
     password_hash: Mapped[str | None]
     is_password_judged: Mapped[bool] = mapped_column(default=False, server_default="0")
