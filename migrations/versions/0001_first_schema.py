@@ -45,8 +45,11 @@ def upgrade() -> None:
         sa.Column("details", sa.JSON(), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("audit_pk")),
     )
+    op.create_index(op.f("audit_actor_at_id_ix"), "audit", ["actor", "at", "id"], unique=False)
     op.create_index(op.f("audit_at_ix"), "audit", ["at"], unique=False)
-    op.create_index(op.f("audit_organisation_id_ix"), "audit", ["organisation", "id"], unique=False)
+    op.create_index(op.f("audit_event_at_id_ix"), "audit", ["event", "at", "id"], unique=False)
+    op.create_index(op.f("audit_organisation_at_id_ix"), "audit", ["organisation", "at", "id"], unique=False)
+    op.create_index(op.f("audit_service_at_id_ix"), "audit", ["service", "at", "id"], unique=False)
     op.create_index(op.f("audit_username_id_ix"), "audit", ["username", "id"], unique=False)
     op.create_table(
         "blocked_services",
@@ -345,6 +348,7 @@ def upgrade() -> None:
         sa.Column("starts_on", sa.Date(), nullable=True),
         sa.Column("expires_on", sa.Date(), nullable=False),
         sa.Column("suspended_at", sa.DateTime(), nullable=True),
+        sa.Column("held_at", sa.DateTime(), nullable=True),
         sa.Column("activated_at", sa.DateTime(), nullable=True),
         sa.Column("password_hash", sa.Text(), nullable=True),
         sa.Column("is_password_judged", sa.Boolean(), server_default="0", nullable=False),
