@@ -2,6 +2,7 @@ from typing import Literal
 
 from pydantic import IPvAnyNetwork, ValidationInfo, field_validator
 
+from vho.settings.appearance import Colour, LogoFile, TextColour
 from vho.settings.kinds import Bilingual, BilingualAddress, Count, Domain, MailAddress, Place, Section, WebAddress
 
 
@@ -35,8 +36,14 @@ class OperatorSettings(Section):
     """The security contact in our metadata, to which others report incidents."""
     sirtfi: Literal["no", "v1", "v2"] = "no"
     """Declares in our metadata that the operator follows Sirtfi: "no", "v1" or "v2". It needs `security_mail`."""
+    colour: TextColour | None = None
+    """The colour of links and buttons, such as "#7a1f3d". It must be dark enough to read on the pages."""
+    stripe_colour: Colour | None = None
+    """The stripe above every page and under a letter's head, which may be light. By default `colour`."""
+    logo_file: LogoFile | None = None
+    """A square PNG or SVG for pages, letters and our metadata. A relative path starts at the instance folder."""
     logos: tuple[LogoSettings, ...] = ()
-    """Logos for discovery services: [{ url = "...", width = 80, height = 80 }]. By default the product's own."""
+    """Logos for discovery services: [{ url = "...", width = 80, height = 80 }]. By default that of the pages."""
     domain_hints: tuple[Domain, ...] = ()
     """Domains by which a discovery service may suggest us."""
     ip_hints: tuple[IPvAnyNetwork, ...] = ()

@@ -8,7 +8,7 @@ from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
 from flask_wtf.csrf import CSRFProtect
 
 from vho.runtime import Runtime
-from vho.web import cookies, headers, languages, problems, rendering
+from vho.web import appearance, cookies, headers, languages, problems, rendering
 
 FORM_BYTES = 2**19
 
@@ -47,7 +47,10 @@ def build(package: str, runtime: Runtime, *, serves_assets: bool = False) -> Fla
     app.session_interface = FormCookie()
     app.url_map.strict_slashes = False
     app.extensions["runtime"] = runtime
-    rendering.prepare(app, settings)
+    own_assets = appearance.load(runtime)
+    if serves_assets and own_assets:
+        appearance.serve(app, own_assets)
+    rendering.prepare(app, settings, own_assets)
     app.before_request(languages.choose)
     CSRFProtect(app)
     app.after_request(headers.protect)

@@ -2,12 +2,14 @@
 
 from flask import Response, g, request
 
-from vho.web import current
+from vho.web import appearance, current
 
 POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; "
     "base-uri 'none'; frame-ancestors 'none'"
 )
+IMAGE_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; frame-ancestors 'none'; sandbox"
+"""An SVG logo that is opened as a page keeps its styles, but runs no script and has no origin."""
 FIXED = {
     "X-Content-Type-Options": "nosniff",
     "X-Frame-Options": "DENY",
@@ -24,7 +26,9 @@ def let_forms_leave() -> None:
 def protect(response: Response) -> Response:
     response.headers.update(FIXED)
     response.headers["Content-Security-Policy"] = POLICY if g.get("forms_leave") else f"{POLICY}; form-action 'self'"
-    if request.endpoint != "static" or response.status_code >= 400:
+    if request.endpoint == appearance.FOLDER and response.status_code == 200:
+        response.headers["Content-Security-Policy"] = IMAGE_POLICY
+    elif request.endpoint != "static" or response.status_code >= 400:
         response.headers["Cache-Control"] = "no-store"
     if current.runtime().settings.is_https:
         response.headers["Strict-Transport-Security"] = "max-age=31536000"

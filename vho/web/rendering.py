@@ -1,6 +1,7 @@
 """What every template can use. Phrases, dates and times are put into the reader's language as they are printed."""
 
 import re
+from collections.abc import Mapping
 from datetime import date, datetime
 from functools import partial
 from importlib.resources import files
@@ -16,13 +17,13 @@ from vho.phrases import Phrase, _, ngettext, spell_date
 from vho.saml.entities import Texts
 from vho.settings import Settings
 from vho.signon.services import in_language
-from vho.web import current, languages
+from vho.web import appearance, current, languages
 
 NOT_HTML = re.compile(r"[\x00-\x08\x0b\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 """A form that keeps what was typed would echo these."""
 
 
-def prepare(app: Flask, settings: Settings) -> None:
+def prepare(app: Flask, settings: Settings, own: Mapping[str, appearance.Asset]) -> None:
     app.jinja_options = {
         "loader": ChoiceLoader([PackageLoader(app.import_name), PackageLoader("vho.web")]),
         "autoescape": True,
@@ -31,10 +32,12 @@ def prepare(app: Flask, settings: Settings) -> None:
         "trim_blocks": True,
         "lstrip_blocks": True,
     }
+    base = urlsplit(settings.base_url).path
     assets = {
-        file.name: f"{urlsplit(settings.base_url).path}/static/{file.name}?v={crc32(file.read_bytes()):x}"
+        file.name: f"{base}/static/{file.name}?v={crc32(file.read_bytes()):x}"
         for file in (files("vho.web") / "static").iterdir()
     }
+    assets |= {key: f"{base}/{appearance.FOLDER}/{it.name}?v={crc32(it.content):x}" for key, it in own.items()}
     app.jinja_env.globals.update(
         _=_,
         ngettext=ngettext,
