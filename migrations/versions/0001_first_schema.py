@@ -224,6 +224,23 @@ def upgrade() -> None:
     )
     op.create_index(op.f("spent_messages_forget_at_ix"), "spent_messages", ["forget_at"], unique=False)
     op.create_table(
+        "statistics_days",
+        sa.Column("day", sa.Date(), nullable=False),
+        sa.Column("people", NUMBER, nullable=False),
+        sa.Column("counted_at", sa.DateTime(), nullable=False),
+        sa.Column("is_final", sa.Boolean(), nullable=False),
+        sa.PrimaryKeyConstraint("day", name=op.f("statistics_days_pk")),
+    )
+    op.create_table(
+        "statistics_figures",
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("day", sa.Date(), nullable=False),
+        sa.Column("organisation", sa.Text(), nullable=False),
+        sa.Column("subject", sa.Text(), nullable=False),
+        sa.Column("number", NUMBER, nullable=False),
+        sa.PrimaryKeyConstraint("kind", "day", "organisation", "subject", name=op.f("statistics_figures_pk")),
+    )
+    op.create_table(
         "tallies",
         sa.Column("family", sa.Text(), nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
