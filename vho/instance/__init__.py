@@ -28,6 +28,10 @@ class Instance(Base):
     id: Mapped[Id]
     sealed_reservation_key: Mapped[bytes]
     created_at: Mapped[datetime]
+    backed_up_at: Mapped[datetime | None]
+    restored_at: Mapped[datetime | None]
+    restored_to: Mapped[datetime | None]
+    """The moment that the restored backup showed. What happened between the two is lost."""
 
 
 def open_runtime(home: Path, *, clock: Clock = real_time) -> Runtime:
