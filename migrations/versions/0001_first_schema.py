@@ -102,6 +102,9 @@ def upgrade() -> None:
         sa.Column("id", NUMBER, nullable=False),
         sa.Column("sealed_reservation_key", sa.LargeBinary(), nullable=False),
         sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("backed_up_at", sa.DateTime(), nullable=True),
+        sa.Column("restored_at", sa.DateTime(), nullable=True),
+        sa.Column("restored_to", sa.DateTime(), nullable=True),
         sa.PrimaryKeyConstraint("id", name=op.f("instance_pk")),
     )
     op.create_table(
