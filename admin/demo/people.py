@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from datetime import timedelta
 
+from admin.demo import history
 from admin.demo.federation import Federation
 from admin.demo.home import MANAGER_ENTITLEMENT
 from vho.actors import COMMAND, Role
@@ -59,6 +60,13 @@ ORGANISATIONS = {
     ),
 }
 
+RESEARCHERS = {
+    "ingrid": ("Ingrid", "Exempel", "university", 26),
+    "tiago": ("Tiago", "Exemplo", "university", 45),
+    "aino": ("Aino", "Esimerkki", "museum", 31),
+    "daan": ("Daan", "Voorbeeld", "museum", 200),
+}
+"""Their names, their organisation, and the days that their accounts have left."""
 
 UNIVERSITY_SAYS = statements.Statements(
     help_mail="international@university.example",
@@ -86,6 +94,12 @@ def populate(runtime: Runtime, federation: Federation) -> Cast:
         _add(work, "jean", _guest("Jean", "Exemple", "jean@mail.example", "student"), password)
     with earlier(108).writing(COMMAND) as work:
         _autumn_cohort(work, federation, password)
+        for username, (given_name, surname, slug, days_left) in RESEARCHERS.items():
+            details = _guest(given_name, surname, f"{username}@mail.example", "affiliate")
+            last_day = work.today + timedelta(days=108 + days_left)
+            _add(work, username, replace(details, expires=str(last_day)), password, slug=slug)
+    # Anna is left out, so that whoever tries the demo as her meets the consent page.
+    history.make(runtime, federation, ["jean", "luca", "ewa", *RESEARCHERS])
     with runtime.writing(COMMAND) as work:
         _administrators(work, federation, password)
         lifecycle.suspend(work, _add(work, "sam", _guest("Sam", "O’Sample", "", "affiliate"), password))

@@ -1,0 +1,103 @@
+"""What the dashboard shows. No statement here reads an audit row."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from sqlalchemy import ColumnElement, func, select, true
+from sqlalchemy.orm import InstrumentedAttribute
+
+from vho.actors import Right
+from vho.people import organisations
+from vho.people.accounts import EVERYONE, Account, Status, status_column
+from vho.people.models import Organisation, Person
+from vho.refusals import NotAllowed
+from vho.statistics.models import CountedDay, Figure, Kind
+from vho.statistics.periods import Period
+from vho.work import Work
+
+WEEKS_AHEAD = 8
+
+
+@dataclass(frozen=True, slots=True)
+class Reach:
+    """Whose figures are shown. Only `reach` makes one, and it checks the right."""
+
+    places: list[Organisation]
+    chosen: Organisation | None
+    is_everything: bool
+
+    def limit(self, slug: InstrumentedAttribute[str]) -> ColumnElement[bool]:
+        shown = [self.chosen] if self.chosen else self.places
+        return true() if self.is_everything else slug.in_([place.slug for place in shown])
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    first: date
+    sign_ons: int
+    failures: int
+    people: int
+    """On its busiest day. Days cannot be added up, since the figures do not say who came."""
+
+
+@dataclass(frozen=True, slots=True)
+class Usage:
+    steps: list[Step]
+    services: Counter[str]
+    causes: Counter[str]
+    counted_at: datetime | None
+
+
+def reach(work: Work, slug: str | None) -> Reach:
+    places = organisations.open_to(work, Right.MANAGE_PEOPLE)
+    if not places and not work.actor.is_operator:
+        raise NotAllowed()
+    chosen = organisations.find(work, slug) if slug else None
+    if chosen:
+        work.actor.require(Right.MANAGE_PEOPLE, chosen.id)
+    return Reach(places, chosen, work.actor.is_operator and not chosen)
+
+
+def during(work: Work, within: Reach, period: Period) -> Usage:
+    number = func.sum(Figure.number)
+    shown = (Figure.kind.in_(Kind), Figure.day.between(period.first, period.last), within.limit(Figure.organisation))
+    by_step: Counter[tuple[str, date]] = Counter()
+    for kind, day, total in work.execute(
+        select(Figure.kind, Figure.day, number).where(*shown).group_by(Figure.kind, Figure.day)
+    ):
+        key = kind, period.step_of(day)
+        by_step[key] = max(by_step[key], int(total)) if kind == Kind.PEOPLE else by_step[key] + int(total)
+    by_subject: dict[str, Counter[str]] = {kind: Counter() for kind in Kind}
+    subjects = select(Figure.kind, Figure.subject, number).where(*shown).group_by(Figure.kind, Figure.subject)
+    for kind, subject, total in work.execute(subjects.order_by(Figure.subject)):
+        by_subject[kind][subject] = int(total)
+    steps = [
+        Step(first, by_step[Kind.SIGN_ONS, first], by_step[Kind.FAILURES, first], by_step[Kind.PEOPLE, first])
+        for first in period.steps
+    ]
+    counted_at = work.execute(select(CountedDay.counted_at).order_by(CountedDay.day.desc()).limit(1)).scalar()
+    return Usage(steps, by_subject[Kind.SIGN_ONS], by_subject[Kind.FAILURES], counted_at)
+
+
+def endings_by_week(work: Work, within: Reach) -> dict[date, int]:
+    """By the first day of each week, counted from today."""
+    weeks = {work.today + timedelta(weeks=n): 0 for n in range(WEEKS_AHEAD)}
+    days = select(Person.expires_on, func.count()).join(Organisation).where(*_ends_soon(work, within))
+    for day, number in work.execute(days.group_by(Person.expires_on)):
+        weeks[day - timedelta(days=(day - work.today).days % 7)] += number
+    return weeks
+
+
+def ending(work: Work, within: Reach, *, offset: int = 0, limit: int) -> list[Account]:
+    soonest = EVERYONE.where(*_ends_soon(work, within)).order_by(Person.expires_on, Person.search_text)
+    return [Account(*row) for row in work.execute(soonest.offset(offset).limit(limit))]
+
+
+def _ends_soon(work: Work, within: Reach) -> list[ColumnElement[bool]]:
+    return [
+        Person.expires_on >= work.today,
+        Person.expires_on < work.today + timedelta(weeks=WEEKS_AHEAD),
+        status_column(work.today) != Status.SUSPENDED.value,
+        within.limit(Organisation.slug),
+    ]
