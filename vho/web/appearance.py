@@ -52,7 +52,7 @@ def serve(app: Flask, assets: Mapping[str, Asset]) -> None:
 def _stylesheet(operator: OperatorSettings) -> str:
     shades = {"stripe": operator.stripe_colour}
     if colour := operator.colour:
-        shades |= {"brand": colour, "brand-dark": dark(colour), "brand-pale": pale(colour), "focus": colour}
+        shades |= {"brand": colour, "brand-dark": dark(colour), "brand-pale": pale(colour)}
     return ":root { " + " ".join(f"--{name}: {shade};" for name, shade in shades.items() if shade) + " }\n"
 
 
