@@ -1,15 +1,19 @@
-"""Keeps callers who send slowly from holding up the others.
+"""Keeps callers who send slowly, and bursts of passwords, from holding up the others.
 
 Granian has no deadline for a body, and a thread that waits for one cannot be interrupted. So every connection may have
 a thread to wait in, and a request takes one of the few lanes into the application only when its body has come.
+Forms with a password have lanes of their own, so that those who are signed in never queue behind a hash.
 """
 
 import io
 from collections.abc import Iterable
 from queue import SimpleQueue
+from threading import Semaphore
+from urllib.parse import unquote_to_bytes
 from wsgiref.types import InputStream, StartResponse, WSGIApplication, WSGIEnvironment
 
-from vho.waiting import LANES
+from vho.people import passwords
+from vho.waiting import LANES, TURNED_AWAY
 
 SMALL_BODY_BYTES = 128 * 1024
 UPLOAD_LANES = 2
@@ -17,24 +21,49 @@ UPLOAD_LANES = 2
 
 
 class Lanes:
-    def __init__(self, site: WSGIApplication, count: int) -> None:
+    def __init__(self, site: WSGIApplication, count: int, *, most_attempts: int = 128) -> None:
         self.site = site
         self.ordinary, self.uploads = _free_lanes(count), _free_lanes(UPLOAD_LANES)
+        self.attempts, self.turning_away = _free_lanes(passwords.AT_ONCE), _free_lanes(1)
+        self.probes = _free_lanes(count)  # They must answer while the others wait for the database.
+        self.room_for_attempts = Semaphore(most_attempts)
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
-        lanes = self.ordinary
-        if environ.get("CONTENT_LENGTH") or "HTTP_TRANSFER_ENCODING" in environ:
-            beginning = environ["wsgi.input"].read(SMALL_BODY_BYTES)
-            if len(beginning) < SMALL_BODY_BYTES:
-                environ["wsgi.input"] = io.BytesIO(beginning)
-            else:
-                environ["wsgi.input"], lanes = _Resumed(beginning, environ["wsgi.input"]), self.uploads
+        if not (environ.get("CONTENT_LENGTH") or "HTTP_TRANSFER_ENCODING" in environ):
+            is_probe = environ.get("PATH_INFO", "").endswith(("/healthz", "/readyz"))
+            return self._through(self.probes if is_probe else self.ordinary, environ, start_response)
+        beginning = environ["wsgi.input"].read(SMALL_BODY_BYTES)
+        if len(beginning) >= SMALL_BODY_BYTES:
+            environ["wsgi.input"] = _Resumed(beginning, environ["wsgi.input"])
+            return self._through(self.uploads, environ, start_response)
+        environ["wsgi.input"] = io.BytesIO(beginning)
+        if not _may_hold_password(environ, beginning):
+            return self._through(self.ordinary, environ, start_response)
+        # Each one that waits holds a connection, and some of those must be left for everyone else.
+        if not self.room_for_attempts.acquire(blocking=False):
+            environ[TURNED_AWAY] = True
+            return self._through(self.turning_away, environ, start_response)
+        try:
+            return self._through(self.attempts, environ, start_response)
+        finally:
+            self.room_for_attempts.release()
+
+    def _through(
+        self, lanes: SimpleQueue[None], environ: WSGIEnvironment, start_response: StartResponse
+    ) -> Iterable[bytes]:
         lanes.get()
         LANES.set(lanes)
         try:
             return self.site(environ, start_response)
         finally:
             lanes.put(None)
+
+
+def _may_hold_password(environ: WSGIEnvironment, body: bytes) -> bool:
+    kind = environ.get("CONTENT_TYPE", "").partition(";")[0].strip().lower()
+    if kind == "multipart/form-data":  # It has many ways to spell a field's name, and only admin pages need it.
+        return "/admin/" not in environ.get("PATH_INFO", "")
+    return kind == "application/x-www-form-urlencoded" and b"password=" in unquote_to_bytes(body)
 
 
 def _free_lanes(count: int) -> SimpleQueue[None]:

@@ -22,7 +22,7 @@ from granian.constants import HTTPModes, Interfaces, SSLProtocols
 from granian.log import LogLevels
 
 from admin.lanes import Lanes
-from vho import logs
+from vho import logs, storage
 from vho.refusals import Refusal
 from vho.runtime import Runtime
 from vho.settings import Settings
@@ -32,7 +32,7 @@ from vho.settings.server import split_bind
 CONNECTIONS = 1024
 """In all workers together. Each may have a thread, which Granian starts only when the others are busy."""
 LANES = min(8, 2 * (os.cpu_count() or 1) + 1)
-"""The requests that a worker answers at once. It also bounds the memory that password hashes can take at once."""
+"""The requests that a worker answers at once."""
 SECONDS_TO_FINISH = 20
 SECONDS_BETWEEN_RESTARTS = 5
 
@@ -52,6 +52,7 @@ def run(runtime: Runtime, site: WSGIApplication, *, bind: str, workers: int, ann
     require_free(host, port)
     certificate, key = runtime.settings.server.tls_certificate, runtime.settings.server.tls_key
     connections = CONNECTIONS // workers
+    logs.start()
     try:
         server = Granian(
             "vho",
@@ -66,6 +67,7 @@ def run(runtime: Runtime, site: WSGIApplication, *, bind: str, workers: int, ann
             respawn_failed_workers=True,
             workers_kill_timeout=SECONDS_TO_FINISH,
             log_level=LogLevels.warning,
+            log_dictconfig=logs.for_granian(),
             ssl_cert=certificate and runtime.home / certificate,
             ssl_key=key and runtime.home / key,
             ssl_protocol_min=SSLProtocols.tls12,
@@ -74,23 +76,22 @@ def run(runtime: Runtime, site: WSGIApplication, *, bind: str, workers: int, ann
         raise Refusal(
             f"Settings server.tls_certificate and server.tls_key: name a PEM pair that can be read ({error})."
         ) from None
-    logs.start()
     # Granian warns of so many threads, not knowing that only LANES of them run at once.
     logging.getLogger("_granian").addFilter(lambda record: "allows spawning up to" not in str(record.msg))
-    runtime.engine.dispose()  # A connection must not cross the fork.
+    storage.limit_waits(runtime.engine)  # It also closes the connections, which must not cross the fork.
     # Forked workers share the memory of what is already loaded, as long as the collector leaves it alone.
     multiprocessing.set_start_method("fork", force=True)
     gc.freeze()
     threading.Thread(target=_when_listening, args=(host, port, announce), daemon=True).start()
     with Scheduler(runtime.home):
-        server.serve(target_loader=partial(_become_worker, site), wrap_loader=False)
+        server.serve(target_loader=partial(_become_worker, site, connections), wrap_loader=False)
 
 
-def _become_worker(site: WSGIApplication) -> WSGIApplication:
+def _become_worker(site: WSGIApplication, connections: int) -> WSGIApplication:
     # Ctrl-C reaches every process. A worker that gets it on top of the server's SIGTERM can hang in its handler.
     signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     threading.Thread(target=_end_with_server, daemon=True).start()
-    return Lanes(site, LANES)
+    return Lanes(site, LANES, most_attempts=connections // 4)
 
 
 def _end_with_server() -> None:

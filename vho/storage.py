@@ -2,11 +2,13 @@
 
 import json
 import sqlite3
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import URL, Connection, Engine, create_engine, event, make_url
+from sqlalchemy import URL, Connection, Engine, ExceptionContext, create_engine, event, make_url
+from sqlalchemy.exc import OperationalError, TimeoutError
 
 from vho.refusals import Refusal
 from vho.settings import Settings
@@ -15,6 +17,27 @@ if TYPE_CHECKING:
     from sqlalchemy.dialects import postgresql, sqlite
 
 BUSY_SECONDS = 20
+POOL_SECONDS = 10
+STALLED_SECONDS = 60
+OUTAGES = (OperationalError, TimeoutError)
+"""What a database raises that is away, full, damaged or too busy."""
+
+# A machine that loses power closes no connection. With these, either end notices within 20 seconds.
+LIBPQ_DEFAULTS = {
+    "connect_timeout": 5,
+    "keepalives_idle": 5,
+    "keepalives_interval": 5,
+    "keepalives_count": 3,
+    "tcp_user_timeout": 20_000,
+    "target_session_attrs": "read-write",
+    "application_name": "vho",
+}
+PREPARE_POSTGRES = """
+    SET tcp_keepalives_idle = 5; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3;
+    SET tcp_user_timeout = 20000;
+    SELECT set_config('synchronous_commit', coalesce(nullif(current_setting('synchronous_commit'), 'off'), 'on'), false)
+"""
+READ_ONLY, DATA_DAMAGED, INDEX_DAMAGED = "25006", "XX001", "XX002"
 
 
 def database_url(settings: Settings, home: Path) -> URL:
@@ -32,15 +55,39 @@ def connect(url: URL) -> Engine:
     # Parameters are personal data, so they stay out of error messages and logs.
     options = {"hide_parameters": True, "json_serializer": partial(json.dumps, ensure_ascii=False)}
     # SQLite drops a connection's page cache when another has written, so the last one used is the fastest.
-    options["pool_use_lifo"] = True
-    if sqlite_file(url):
+    options |= {"pool_use_lifo": True, "pool_timeout": POOL_SECONDS}
+    if file := sqlite_file(url):
         engine = create_engine(url, connect_args={"isolation_level": None, "timeout": BUSY_SECONDS}, **options)
         event.listen(engine, "connect", _prepare_sqlite)
-        return engine
-    try:
-        return create_engine(url, pool_pre_ping=True, connect_args={"connect_timeout": 10}, **options)
-    except ImportError:
-        raise Refusal("PostgreSQL needs its driver. Install VHO with the extra: pip install '.[postgres]'") from None
+        _hold_to_file(engine, file)
+    else:
+        defaults = {name: value for name, value in LIBPQ_DEFAULTS.items() if name not in url.query}
+        try:
+            engine = create_engine(url, pool_pre_ping=True, connect_args=defaults, **options)
+        except ImportError:
+            fix = "PostgreSQL needs its driver. Install VHO with the extra: pip install '.[postgres]'"
+            raise Refusal(fix) from None
+        event.listen(engine, "connect", partial(_set_for_session, PREPARE_POSTGRES))
+    event.listen(engine, "handle_error", _as_outage)
+    return engine
+
+
+def limit_waits(engine: Engine) -> None:
+    """For a node: a frozen one loses its locks, and none waits for a lock for ever. A command may take its time.
+
+    It closes the open connections, which lack the limits.
+    """
+    if engine.dialect.name != "sqlite":
+        limits = f"SET lock_timeout = '{BUSY_SECONDS}s'; SET idle_in_transaction_session_timeout = '{STALLED_SECONDS}s'"
+        event.listen(engine, "connect", partial(_set_for_session, limits))
+    engine.dispose()
+
+
+def cause_of(outage: BaseException) -> str:
+    """In one line, without the statement."""
+    if isinstance(outage, TimeoutError):
+        return f"no connection came free in {POOL_SECONDS} seconds"
+    return " ".join(str(getattr(outage, "orig", outage)).split())
 
 
 def begin(connection: Connection, *, writing: bool) -> None:
@@ -65,13 +112,53 @@ def upsert(connection: Connection, table: Any) -> "sqlite.Insert | postgresql.In
 def scrub(engine: Engine) -> None:
     """secure_delete clears the database file, but erased rows live on in the write-ahead log until this."""
     if engine.dialect.name == "sqlite":
-        with engine.connect() as connection:
+        # The erasure is committed, so a full disk here must not report it as failed.
+        with suppress(*OUTAGES), engine.connect() as connection:
             # Writers wait while this waits for readers, so it gives up early; housekeeping tries again.
             connection.exec_driver_sql("PRAGMA busy_timeout = 200")
-            connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").close()
-            connection.exec_driver_sql(f"PRAGMA busy_timeout = {BUSY_SECONDS * 1000}")
+            try:
+                connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").close()
+            finally:
+                connection.exec_driver_sql(f"PRAGMA busy_timeout = {BUSY_SECONDS * 1000}")
 
 
 def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:
     for pragma in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON", "secure_delete = ON"):
         connection.execute(f"PRAGMA {pragma}")
+
+
+def _hold_to_file(engine: Engine, file: Path) -> None:
+    """SQLite would go on committing to a deleted file, and give a new connection an empty one."""
+    first: int | None = None
+
+    def check(*_event: object) -> None:
+        nonlocal first
+        try:
+            inode = file.stat().st_ino
+        except OSError:
+            inode = None
+        if first is None:
+            first = inode
+        elif inode != first:
+            raise sqlite3.OperationalError("its file was removed or replaced. Put it back, or restore and start again")
+
+    event.listen(engine, "do_connect", check)
+    event.listen(engine, "checkout", check)
+
+
+def _set_for_session(statements: str, connection: Any, _record: object) -> None:
+    connection.execute(statements)
+    connection.commit()
+
+
+def _as_outage(context: ExceptionContext) -> OperationalError | None:
+    """The drivers file some outages under other names."""
+    fault = context.original_exception
+    if context.is_pre_ping or not context.sqlalchemy_exception or isinstance(context.sqlalchemy_exception, OUTAGES):
+        return None
+    state = getattr(fault, "sqlstate", None)
+    if state == READ_ONLY:  # It has become a standby. New connections look for the primary.
+        context.is_disconnect = True
+    if context.is_disconnect or state in (DATA_DAMAGED, INDEX_DAMAGED) or type(fault) is sqlite3.DatabaseError:
+        return OperationalError(None, None, fault, connection_invalidated=context.is_disconnect)
+    return None

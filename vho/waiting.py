@@ -11,6 +11,8 @@ from vho.phrases import _
 from vho.refusals import Refusal
 
 MOST_WAITING = 16
+TURNED_AWAY = "vho.turned_away"
+"""In the WSGI environment of a password attempt that found the queue full."""
 
 LANES: ContextVar[SimpleQueue[None] | None] = ContextVar("lanes", default=None)
 """The free lanes into the application, of which this thread has taken one."""

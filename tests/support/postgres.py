@@ -30,8 +30,12 @@ class Postgres:
         subprocess.run(initdb, check=True, capture_output=True, **run_as)
         self.port = free_port()
         self.numbers = itertools.count()
-        server = [programs / "postgres", "-D", "data", "-h", "127.0.0.1", "-p", str(self.port), "-k", "", "-F"]
-        self.process = subprocess.Popen(server, stderr=subprocess.DEVNULL, **run_as)
+        self.command = [programs / "postgres", "-D", "data", "-h", "127.0.0.1", "-p", str(self.port), "-k", "", "-F"]
+        self.run_as = run_as
+        return self.start()
+
+    def start(self):
+        self.process = subprocess.Popen(self.command, stderr=subprocess.DEVNULL, **self.run_as)
         for _ in range(300):
             try:
                 self.execute("SELECT 1")
@@ -42,9 +46,13 @@ class Postgres:
         raise TimeoutError("PostgreSQL did not start")
 
     def __exit__(self, *_):
+        self.crash()
+        shutil.rmtree(self.folder)
+
+    def crash(self):
+        """No checkpoint, and whatever it had not yet written is lost."""
         self.process.send_signal(signal.SIGQUIT)
         self.process.wait()
-        shutil.rmtree(self.folder)
 
     def url(self, name):
         return f"postgresql://vho@127.0.0.1:{self.port}/{name}"

@@ -1,13 +1,14 @@
 """`python -P -m vho.jobs HOME` runs the scheduler. It ends when its standard input closes, so it cannot outlive the
 server that started it."""
 
+import logging
 import os
 import signal
 import sys
 import threading
 from pathlib import Path
 
-from vho import instance
+from vho import instance, logs
 from vho.jobs.scheduler import run_until_stopped
 from vho.refusals import Refusal
 
@@ -19,10 +20,12 @@ def _stop_at_end_of_input(main_thread: int) -> None:
 
 
 def main(home: str) -> None:
+    logs.start()
     try:
         runtime = instance.open_runtime(Path(home))
     except Refusal as refusal:
-        sys.exit(str(refusal))
+        logging.getLogger("vho.jobs").error("%s", refusal)
+        sys.exit(1)
     watcher = threading.Thread(target=_stop_at_end_of_input, args=[threading.get_ident()], daemon=True)
     run_until_stopped(runtime, when_ready=watcher.start)
 

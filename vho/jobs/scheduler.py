@@ -5,26 +5,38 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 
+from vho import storage
 from vho.jobs import process
 from vho.jobs.schedule import JOBS, Job, run_due
 from vho.runtime import Runtime
 
 LONGEST_PAUSE_SECONDS = 60
+PAUSE_AFTER_FAILURE_SECONDS = 5
+SECONDS_TO_FINISH = 10
 
 
 def run_until_stopped(runtime: Runtime, *, when_ready: Callable[[], object] = lambda: None) -> None:
     """Returns at SIGTERM or SIGINT. Call it in the main thread."""
+    storage.limit_waits(runtime.engine)
+    stopping = threading.Event()
+    threads = [threading.Thread(target=_repeat, args=(runtime, job, stopping), daemon=True) for job in JOBS[1:]]
     with suppress(KeyboardInterrupt):
         process.prepare()
         when_ready()
+        for thread in threads:
+            thread.start()
         # The feeds come first, and stay in this thread, where a signal can end their process.
-        for job in JOBS[1:]:
-            threading.Thread(target=_repeat, args=(runtime, job), daemon=True).start()
-        _repeat(runtime, JOBS[0])
+        _repeat(runtime, JOBS[0], stopping)
+    # A job that is cut short keeps its lease from the other nodes, and may send a mail again.
+    stopping.set()
+    deadline = time.monotonic() + SECONDS_TO_FINISH
+    for thread in filter(threading.Thread.is_alive, threads):
+        thread.join(max(deadline - time.monotonic(), 0))
 
 
-def _repeat(runtime: Runtime, job: Job) -> None:
+def _repeat(runtime: Runtime, job: Job, stopping: threading.Event) -> None:
     """Each job has a thread, so that a slow feed holds back no mail."""
-    while True:
-        run_due(runtime, [job])
-        time.sleep(min(job.interval.total_seconds() / 2, LONGEST_PAUSE_SECONDS))
+    pause = min(job.interval.total_seconds() / 2, LONGEST_PAUSE_SECONDS)
+    while not stopping.is_set():
+        has_failed = run_due(runtime, [job])
+        stopping.wait(max(pause, PAUSE_AFTER_FAILURE_SECONDS) if has_failed else pause)

@@ -1,10 +1,12 @@
 """Judging, hashing and verifying passwords. Each takes milliseconds, so none happens in a write transaction."""
 
+import os
 import re
 import unicodedata
 from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
+from functools import cache
 from threading import Lock
 from typing import NewType
 
@@ -19,6 +21,8 @@ from vho.settings import Settings
 
 PasswordHash = NewType("PasswordHash", str)
 
+AT_ONCE = min(4, max(2, (os.cpu_count() or 1) // 2))
+"""The hashes that one process computes side by side."""
 LONGEST = 1024
 JUDGED_LENGTH = 72  # zxcvbn's time grows with the square of the length
 LEAST_SCORE = 3
@@ -39,7 +43,7 @@ def accept(settings: Settings, password: str, personal: Iterable[str | None]) ->
 
 
 def hash_of(settings: Settings, password: str) -> PasswordHash:
-    return PasswordHash(_hasher(settings).hash(_encoded(password)))
+    return PasswordHash(_start_hash(settings, password).result())
 
 
 def verify(settings: Settings, stored: str | None, password: str) -> bool:
@@ -49,16 +53,27 @@ def verify(settings: Settings, stored: str | None, password: str) -> bool:
         return False
     if old_hashes.is_old(stored):
         # Side by side, since the sum of the two would stand out as much as a quick answer.
-        with ThreadPoolExecutor(1) as pool:
-            pool.submit(hash_of, settings, password)
-            return old_hashes.verify(stored, password[: LONGEST * 4])
+        decoy = _start_hash(settings, password)
+        verdict = _threads(os.getpid()).submit(old_hashes.verify, stored, password[: LONGEST * 4])
+        decoy.result()
+        return verdict.result()
     with suppress(VerificationError, InvalidHashError):
-        return _hasher(settings).verify(stored, _encoded(password))
+        return _threads(os.getpid()).submit(_hasher(settings).verify, stored, _encoded(password)).result()
     return False
 
 
 def is_outdated(settings: Settings, stored: str) -> bool:
     return old_hashes.is_old(stored) or _hasher(settings).check_needs_rehash(stored)
+
+
+def _start_hash(settings: Settings, password: str) -> Future[str]:
+    return _threads(os.getpid()).submit(_hasher(settings).hash, _encoded(password))
+
+
+@cache
+def _threads(_process: int) -> ThreadPoolExecutor:
+    """Always the same few, since malloc keeps a hash's memory for the thread that used it. None survives a fork."""
+    return ThreadPoolExecutor(AT_ONCE, "hash")
 
 
 def _hasher(settings: Settings) -> PasswordHasher:

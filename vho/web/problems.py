@@ -5,16 +5,19 @@ from dataclasses import dataclass
 
 from flask import Flask, Response, current_app, make_response, render_template, request
 from flask_wtf.csrf import CSRFError
-from sqlalchemy.exc import OperationalError, TimeoutError
 from werkzeug.exceptions import HTTPException, InternalServerError, MethodNotAllowed
 
+from vho import storage
 from vho.people import references
 from vho.people.references import Cause
 from vho.phrases import Phrase, _
 from vho.refusals import NotAllowed, NotFound, Refusal
+from vho.waiting import TURNED_AWAY
 from vho.web import current
 
 log = logging.getLogger("vho.web")
+
+RETRY_SECONDS = 30
 
 
 @dataclass(frozen=True)
@@ -45,6 +48,8 @@ def show(problem: Problem, fault: BaseException | None = None) -> Response:
     reference = problem.recorded_as or references.self_explaining(runtime.secret, problem.kind, today, problem.service)
     level = logging.ERROR if fault else logging.INFO
     cause = problem.cause or str(problem.title)
+    if isinstance(fault, storage.OUTAGES):  # Every request meets it, so each gets one line.
+        cause, fault = f"Cannot use the database: {storage.cause_of(fault)}", None
     log.log(
         level,
         "%s %d at %s from %s: %r",
@@ -54,14 +59,34 @@ def show(problem: Problem, fault: BaseException | None = None) -> Response:
         request.remote_addr,
         cause,
         exc_info=fault,
+        extra={
+            "reference": reference,
+            "status": problem.status,
+            "route": request.url_rule,
+            "address": request.remote_addr,
+            "service": problem.service,
+        },
     )
-    return make_response(render_template("problem.html", problem=problem, reference=reference), problem.status)
+    page = make_response(render_template("problem.html", problem=problem, reference=reference), problem.status)
+    if problem.status == 503:
+        page.headers["Retry-After"] = str(RETRY_SECONDS)
+    return page
 
 
 def handle_in(app: Flask) -> None:
+    app.before_request(_turn_away)
     app.register_error_handler(Refusal, _refused)
     app.register_error_handler(HTTPException, _refused_by_http)
     app.register_error_handler(Exception, _failed)
+
+
+def _turn_away() -> Response | None:
+    """Before the attempt is counted, so that a crowd locks nobody out."""
+    if TURNED_AWAY not in request.environ:
+        return None
+    advice = _("Too many people are signing in just now, so your password was not checked. Try again in a minute.")
+    title = _("The service is unavailable for the moment")
+    return show(Problem(503, title, advice, cause="Too many passwords wait to be checked.", kind=Cause.UNAVAILABLE))
 
 
 def _start_page() -> Way:
@@ -107,7 +132,7 @@ def _refused_by_http(error: HTTPException) -> Response:
 
 
 def _failed(fault: BaseException) -> Response:
-    if isinstance(fault, OperationalError | TimeoutError):
+    if isinstance(fault, storage.OUTAGES):
         advice = _("What you just sent was not saved. Try again in a few minutes.")
         return show(Problem(503, _("The service is unavailable for the moment"), advice, kind=Cause.UNAVAILABLE), fault)
     advice = _("What you just sent may not have been saved. Try again, and tell us if it keeps happening.")
