@@ -159,13 +159,6 @@ def record(
     work.execute(INSERT, row)
 
 
-def latest(work: Work, *, username: str | None, limit: int) -> list[AuditRow]:
-    """Newest first."""
-    work.actor.require_operator()
-    rows = select(AuditRow) if username is None else select(AuditRow).where(AuditRow.username == username)
-    return list(work.db.scalars(rows.order_by(AuditRow.id.desc()).limit(limit)))
-
-
 def history(work: Work, username: str, *, organisation_id: int, slug: str, limit: int) -> list[AuditRow]:
     """One person's rows within their organisation, newest first.
 

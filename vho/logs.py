@@ -16,10 +16,10 @@ FIELDS = ("reference", "status", "route", "address", "service", "job")
 SECRETS = re.compile(
     r"""
       (?P<userinfo>://[^\s/:@]*:)[^\s/]+(?=@)
-    | (?P<flask>^Exception\ on\ )(?s:.*)(?=\ \[[A-Z]+\]$)
+    | (?P<flask>\bException\ on\ )(?s:.*)(?=\ \[[A-Z]+\]$)
     | (?P<bearer>\bBearer\ |\bvho_scim_)[\w.~+/=-]{16,}
     | (?P<parameter>\b(?:password|csrf_token|SAMLRequest|SAMLResponse|SAMLart|RelayState)=)[^\s&'"]+
-    | (?P<token>[/=])[\w-]{43}(?![\w-])
+    | (?P<token>[/=])(?=[\w-]*[A-Z])[\w-]{32}(?![\w-])
     | (?P<postgres>\nDETAIL:\ \ ).*
     """,
     re.VERBOSE,
@@ -44,7 +44,8 @@ class JsonLines(logging.Formatter):
 
 def start() -> None:
     """Leaves the handlers alone if a web server that hosts us has set up its own."""
-    logging.getLogger("vho").setLevel(logging.INFO)
+    for package in "vho", "idp", "admin":
+        logging.getLogger(package).setLevel(logging.INFO)
     if logging.root.handlers:
         return
     handler = logging.StreamHandler()

@@ -1,10 +1,30 @@
+import os
+from collections.abc import Callable
+from pathlib import Path
+
 import click
 
 from admin.cli import common
-from vho import audit as trail
-from vho.people.names import normal_username
+from vho import instance
+from vho.actors import COMMAND
+from vho.intake import audit_export
+from vho.intake.audit_export import Format
+from vho.people import audit_search
+from vho.people.audit_search import Query
+from vho.refusals import Refusal
 
-KEYS = ["at", "event", "actor", "address", "username", "organisation", "service", "details"]
+
+def _search_options(command: Callable[..., None]) -> Callable[..., None]:
+    return common.with_options(
+        command,
+        click.option("--user", "person", metavar="USERNAME", help="Also finds someone who has been erased."),
+        click.option("--service", metavar="ENTITY_ID"),
+        click.option("--admin", "administrator", metavar="NAME", help="Who acted: a username, or as ACTOR shows it."),
+        click.option("--event", metavar="EVENT", help="Such as person.erased, or person for all of that family."),
+        click.option("--org", metavar="SLUG"),
+        click.option("--since", metavar="TIME", help="2027-06-30 or 2027-06-30T14:05, in the instance’s time zone."),
+        click.option("--until", metavar="TIME", help="That day or minute is included. End either with Z for UTC."),
+    )
 
 
 @click.group()
@@ -13,12 +33,34 @@ def audit() -> None:
 
 
 @audit.command("list")
-@click.option("--user", "username", metavar="USERNAME", help="Also finds someone who has been erased.")
+@_search_options
 @click.option("--limit", type=click.IntRange(1, 10**9), default=50, show_default=True, metavar="N")
+@click.option("--before", type=int, metavar="ID", help="Go on after the row with this ID.")
 @common.json_option
-def list_rows(username: str | None, limit: int, as_json: bool) -> None:
-    """List the latest rows, newest first. Times are in UTC."""
+def list_rows(limit: int, before: int | None, as_json: bool, **typed: str | None) -> None:
+    """List the latest rows, newest first. Times are printed in UTC."""
     with common.reading() as work:
-        found = trail.latest(work, username=None if username is None else normal_username(username), limit=limit)
-    rows = [{key: getattr(row, key) for key in KEYS} | {"at": row.at.replace(microsecond=0)} for row in found]
-    common.print_table(rows, ["at", "event", "username", "actor", "service"], as_json=as_json, empty="No rows.")
+        found = audit_search.prepare(work, Query(**common.given(typed))).rows(work, limit=limit, before=before)
+    rows, columns = list(map(audit_export.record_of, found)), ["id", "at", "event", "username", "actor", "service"]
+    common.print_table(rows, columns, as_json=as_json, empty="No rows.")
+
+
+@audit.command()
+@click.argument("file", type=click.Path(path_type=Path, dir_okay=False))
+@click.option("--format", "form", type=click.Choice([one.value for one in Format]), help="By default as FILE ends.")
+@_search_options
+def export(file: Path, form: str | None, **typed: str | None) -> None:
+    """Write every matching row to a new file, which only you can read. The export is itself recorded."""
+    chosen, runtime = Format(form or ("json" if file.suffix.lower() == ".json" else "csv")), common.runtime()
+    try:
+        with open(file, "xb", opener=lambda path, flags: os.open(path, flags, 0o600)) as output:
+            try:
+                with instance.explained(runtime.engine):
+                    output.writelines(audit_export.export(runtime, COMMAND, Query(**common.given(typed)), chosen))
+                output.flush()
+            except BaseException:
+                file.unlink()
+                raise
+    except OSError as error:
+        raise Refusal(f"Cannot write {file}: {error.strerror}. Choose another name or place.") from None
+    click.echo(f"Wrote {file}.")
