@@ -18,8 +18,10 @@ from vho.web.mounting import Site
 
 def build(runtime: Runtime) -> WSGIApplication:
     check_libraries()
-    by_prefix = {"admin": admin.web.build(runtime), "scim": _scim(runtime), **monitoring.build(runtime)}
-    return Site(runtime.settings, idp.build(runtime), by_prefix)
+    monitor = monitoring.Monitoring(runtime)
+    by_prefix: dict[str, WSGIApplication] = {"admin": admin.web.build(runtime), "scim": _scim(runtime)}
+    by_prefix |= dict.fromkeys(monitoring.PREFIXES, monitor)
+    return Site(runtime.settings, idp.build(runtime), by_prefix, monitor.errors.note)
 
 
 def _scim(runtime: Runtime) -> WSGIApplication:

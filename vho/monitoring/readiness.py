@@ -6,6 +6,7 @@ from concurrent.futures import Future
 
 from sqlalchemy.exc import SQLAlchemyError
 
+from vho import storage
 from vho.instance import revisions
 from vho.refusals import Refusal
 from vho.runtime import Runtime
@@ -42,7 +43,7 @@ class Readiness:
                 revisions.require_current(work.connection)
             cause = None
         except SQLAlchemyError as error:
-            log.warning("Not ready: %s", getattr(error, "orig", error))
+            log.warning("Not ready: %s", storage.cause_of(error))
         except Refusal as refusal:
             cause = str(refusal)
         finally:

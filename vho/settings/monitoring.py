@@ -11,7 +11,7 @@ class MonitoringSettings(Section):
     token: SecretStr | None = None
     """A bearer token of 24 characters or more. The variable VHO_MONITORING__TOKEN keeps it out of this file."""
     networks: tuple[IPvAnyNetwork, ...] = ()
-    """Addresses or networks of callers. Loopback and `server.trusted_proxies` count only together with the token."""
+    """The callers' addresses or networks. With no token, only a direct connection from another machine counts."""
 
     @field_validator("token")
     @classmethod

@@ -2,7 +2,8 @@
 
 import ipaddress
 import string
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
 from urllib.parse import quote, urlsplit
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
@@ -10,7 +11,14 @@ from vho.settings import Settings
 
 
 class Site:
-    def __init__(self, settings: Settings, default: WSGIApplication, by_prefix: Mapping[str, WSGIApplication]) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        default: WSGIApplication,
+        by_prefix: Mapping[str, WSGIApplication],
+        note_status: Callable[[str], None] = lambda _status: None,
+    ) -> None:
+        self.note_status = note_status
         self.base = urlsplit(settings.base_url)
         self.proxies = settings.server.trusted_proxies
         self.default = default
@@ -30,7 +38,12 @@ class Site:
                 "REMOTE_ADDR": self._client(environ),
             }
         )
-        body = self.by_prefix.get(path[1:].partition("/")[0], self.default)(environ, start_response)
+
+        def start(status: str, *rest: Any) -> Callable[[bytes], object]:
+            self.note_status("200" if path.startswith("/readyz") else status)  # That 503 has turned nobody away.
+            return start_response(status, *rest)
+
+        body = self.by_prefix.get(path[1:].partition("/")[0], self.default)(environ, start)
         try:
             return list(body)  # Granian sends a list in one piece, and anything else as a stream.
         finally:

@@ -1,0 +1,43 @@
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import timedelta
+from enum import IntEnum
+
+
+class Level(IntEnum):
+    """The values are a monitoring plug-in's exit statuses."""
+
+    OK = 0
+    WARNING = 1
+    CRITICAL = 2
+    UNKNOWN = 3
+
+    @property
+    def urgency(self) -> int:
+        """A check that could not run must not hide one that found an outage."""
+        return (Level.OK, Level.WARNING, Level.UNKNOWN, Level.CRITICAL).index(self)
+
+
+@dataclass(frozen=True)
+class Finding:
+    level: Level
+    what: str
+    fix: str
+
+
+Findings = Iterator[Finding]
+
+
+def warning(what: str, fix: str) -> Finding:
+    return Finding(Level.WARNING, what, fix)
+
+
+def critical(what: str, fix: str) -> Finding:
+    return Finding(Level.CRITICAL, what, fix)
+
+
+def roughly(span: timedelta) -> str:
+    minutes = int(span.total_seconds()) // 60
+    if minutes < 120:
+        return f"{minutes} minute{'' if minutes == 1 else 's'}"
+    return f"{minutes // 60} hours" if minutes < 48 * 60 else f"{span.days} days"
