@@ -113,6 +113,9 @@ class Event(StrEnum):
     INCIDENT_HELD = "incident.held"
     INCIDENT_LOGOUT = "incident.logout"
     INCIDENT_RELEASED = "incident.released"
+    BACKUP_MADE = "backup.made"
+    BACKUP_RESTORED = "backup.restored"
+    USERNAMES_RESERVED = "usernames.reserved"
 
 
 class AuditRow(Base):

@@ -15,7 +15,7 @@ from vho.signon.services import in_language
 
 @click.group()
 def incident() -> None:
-    """Find the person behind a service’s report, and hold their account. Times are in UTC."""
+    """Find the person behind a security report, and hold their account. Times are in UTC."""
 
 
 @incident.command()
@@ -44,7 +44,7 @@ def find(identifier: str, as_json: bool) -> None:
 @click.argument("username")
 @common.json_option
 def show(username: str, as_json: bool) -> None:
-    """Show a person’s contacts, and the services that they used."""
+    """Show whom to contact about a person, and the services that they used."""
     _print(_case(username), as_json=as_json)
 
 

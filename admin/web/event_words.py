@@ -104,6 +104,9 @@ WORDS: dict[str, Phrase] = {
     Event.INCIDENT_HELD: _("Account held for an incident"),
     Event.INCIDENT_LOGOUT: _("Logout at a service, for an incident"),
     Event.INCIDENT_RELEASED: _("Hold released"),
+    Event.BACKUP_MADE: _("Backup made"),
+    Event.BACKUP_RESTORED: _("Backup restored"),
+    Event.USERNAMES_RESERVED: _("Usernames reserved"),
 }
 FAMILIES = {
     _("Signing in"): ("session", "sign_on", "query", "consent", "terms", "throttle"),

@@ -112,7 +112,8 @@ MILLION = """
 WITH RECURSIVE numbers(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM numbers WHERE n < 1000000)
 INSERT INTO audit (at, event, actor, username, organisation, service, details)
 SELECT datetime('2027-01-01', (n * 10) || ' seconds') || '.000000', 'sign_on.answered', '(visitor)', 'u' || (n / 100),
-    'uni', 'https://sp' || (n % 20), '{"assertion_id": "_a' || n || '", "identifiers": ["' || hex(randomblob(16)) || '"]}'
+    'uni', 'https://sp' || (n % 20),
+    '{"assertion_id": "_a' || n || '", "identifiers": ["' || hex(randomblob(16)) || '"]}'
 FROM numbers
 """
 

@@ -102,7 +102,8 @@ def test_one_action_stops_the_person_and_lists_whom_to_warn(site, operator, mana
         search = operator.get(f"{site.url}/admin/incidents")
         assert search.submit(identifier=" ").faults
         assert "Nobody matches" in search.submit(identifier="<b>x").words
-        assert "Several" not in (case := search.submit(identifier=name_id)).words
+        case = search.submit(identifier=name_id)
+        assert case.heading == "Anna Példa"
         assert "incident.looked_up" not in manager.get(f"{site.url}/admin/audit").submit("Export as JSON").text
         with site.runtime.reading() as work:
             assert "incident" not in own_data.as_json(work, stored("anna"))

@@ -191,7 +191,8 @@ def withdraw(runtime: Runtime, actor: Actor, plan_id: int) -> int:
 
 def _erase_if_unused(work: Work, account: Account) -> bool:
     unused = Person.activated_at.is_(None), Person.organisation_id == account.organisation_id, ~roles.HOLDS_A_ROLE
-    if not work.execute(select(Person.id).where(Person.id == account.id, *unused).with_for_update()).first():
+    erasable = select(Person.id).where(Person.id == account.id, Person.held_at.is_(None), *unused)
+    if not work.execute(erasable.with_for_update()).first():
         return False
     lifecycle.erase(work, account)
     return True
