@@ -26,14 +26,10 @@ def outbox(work: Work) -> Outbox:
     return Outbox(*work.execute(waiting).one())
 
 
-def created_at(work: Work) -> datetime:
-    return work.execute(select(Instance.created_at)).scalar_one()
-
-
 def jobs_due(work: Work, names: Iterable[str]) -> dict[str, datetime]:
     """When each job should start next. One that has never run has been due since the instance was made."""
     leases = {row.name: row.until for row in work.execute(select(Lease.name, Lease.until))}
-    first = created_at(work)
+    first = work.db.scalars(select(Instance.created_at)).one()
     return {name: leases.get(f"job {name}", first) for name in names}
 
 
