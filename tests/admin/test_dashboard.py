@@ -23,7 +23,7 @@ def totals(page):
 @pytest.mark.postgres
 def test_each_reader_sees_the_figures_of_their_own_organisations(site, runtime, clock):
     today, url = clock().astimezone(runtime.settings.zone).date(), f"{site.url}/admin/dashboard"
-    wiki = site.service(name="Wiki &lt;b&gt;")
+    wiki = site.service(name="Wiki <b>")
     site.person(expires=str(today + timedelta(days=17)))
     site.person("bela", "museum", expires=str(today + timedelta(days=10)))
     wiki.sign_on(site.visitor())
