@@ -5,6 +5,7 @@ import logging
 from flask import Blueprint, Response, request
 from werkzeug.exceptions import HTTPException
 
+from vho import storage
 from vho.federation import mdq
 from vho.protocol import saml_rules
 from vho.refusals import Refusal
@@ -32,6 +33,9 @@ def answer() -> Response:
     except (Refusal, HTTPException) as refusal:
         log.info("Refused a SOAP message from %s: %r", request.remote_addr, str(refusal))
         return _xml(soap.fault(refusal), 500)
+    except storage.OUTAGES as outage:
+        log.error("Could not answer a SOAP message from %s: %s", request.remote_addr, storage.cause_of(outage))
+        return _try_later(503)
     except Exception:
         return _our_fault()
 
@@ -55,9 +59,9 @@ def _our_fault() -> Response:
     return _try_later()
 
 
-def _try_later() -> Response:
+def _try_later(status: int = 500) -> Response:
     cause = Refusal("The identity provider cannot answer for the moment. Try again later.")
-    return _xml(soap.fault(cause, is_ours=True), 500)
+    return _xml(soap.fault(cause, is_ours=True), status)
 
 
 def _xml(envelope: bytes, status: int) -> Response:
