@@ -25,6 +25,7 @@ FOR_THE_HELP_DESK = (
 )
 FOR_OPERATORS_ALONE = (
     "federation.*",
+    "incidents.*",
     "moving.*",
     "directories.setting_up.*",
     "organisations.profile.*",

@@ -3,10 +3,12 @@ from contextlib import ExitStack
 
 import pytest
 
+from tests.intake.test_plans import Desk, row
 from tests.support.admin import appoint
 from tests.support.logout import Peer
 from tests.support.site import go_through
 from vho.actors import COMMAND
+from vho.intake import applying
 from vho.jobs import endings, housekeeping, registrations
 from vho.people import wishes
 from vho.people.accounts import Held
@@ -119,7 +121,7 @@ def test_one_action_stops_the_person_and_lists_whom_to_warn(site, operator, mana
     assert "suspended" in go_through(wiki.ask(guest)).heading
     assert site.visitor().get(link).status >= 400
 
-    token = {"csrf_token": manager.get(f"{site.url}/admin").form_fields["csrf_token"]}
+    token = {"csrf_token": manager.get(f"{site.url}/admin").soup.select_one("[name=csrf_token]")["value"]}
     for verb in "resume", "delete":
         assert "security incident" in manager.post(f"{site.url}/admin/people/anna/{verb}", token).words
     assert manager.post(f"{site.url}/admin/incidents/people/anna/release", token).status == 403
@@ -133,14 +135,15 @@ def test_one_action_stops_the_person_and_lists_whom_to_warn(site, operator, mana
 
 @pytest.mark.postgres
 def test_no_route_erases_a_held_person_until_the_release(site, vho, clock):
-    anna = site.person()
-    site.person("never", password=None)
+    anna, desk = site.person(), Desk(site)
+    plan_id = desk.apply(desk.draft(row("Never"), row("Gone")))
     site.person("other")
     with site.runtime.writing() as work:
         wishes.ask(work, anna, wishes.Kind.DELETION)
-    for username in "anna", "never":
+    for username in "anna", "never.minta":
         vho("incident", "hold", username)
         assert "security incident" in vho("user", "delete", username, "--yes", status=1).stderr
+    assert applying.withdraw(site.runtime, COMMAND, plan_id) == 1
     with pytest.raises(Held), site.runtime.writing(COMMAND) as work:
         wishes.grant(work, anna, wishes.open_of(work, anna).id)
 
@@ -151,7 +154,7 @@ def test_no_route_erases_a_held_person_until_the_release(site, vho, clock):
 
     clock.advance(days=600)
     assert left_by_jobs() == [one["username"] for one in json.loads(vho("incident", "list", "--json").stdout)]
-    assert left_by_jobs() == ["anna", "never"]
-    for username in "anna", "never":
+    assert left_by_jobs() == ["anna", "never.minta"]
+    for username in "anna", "never.minta":
         vho("incident", "release", username)
     assert left_by_jobs() == []

@@ -2,11 +2,13 @@
 
 import json
 import logging
+import os
 import re
+import signal
 import sqlite3
 from contextlib import closing
 
-from tests.support.served import Served
+from tests.support.served import Served, wait_for
 from tests.support.site import PASSWORD
 from tests.support.visitor import Visitor
 from vho import logs
@@ -31,12 +33,16 @@ def test_the_log_is_json_with_references_and_without_secrets(tmp_path):
         pages.append(guest.get(link))
         scim = guest.http.get(f"{url}/scim/v2/Users", headers={"Authorization": f"Bearer {token}"})
         assert min(pages[-1].status, scim.status_code) >= 500
+        worker = next(json.loads(line)["pid"] for line in served.log.read_text().splitlines() if "vho.web" in line)
+        os.kill(worker, signal.SIGKILL)
+        wait_for(f"{url}/healthz", served.process, served.log)
     text = served.log.read_text()
     lines = [json.loads(line) for line in text.splitlines() if url not in line or line.startswith("{")]
+    assert any(line["logger"].startswith("granian") for line in lines)
     by_reference = {(line.get("reference"), line.get("status")): line for line in lines}
     for page in pages:
         line = by_reference[page.soup.select_one("#reference").text, page.status]
-    assert "no such table: links" in line["exception"]
+    assert "no such table: links" in line["message"]
     assert re.fullmatch(r"/\w+/<token>", line["route"])
     assert [secret for secret in secrets if secret in text] == []
 

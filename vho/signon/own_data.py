@@ -74,5 +74,7 @@ def _tables(account: Account) -> dict[str, Executable]:
         .order_by(Queued.id),
         "history": select(AuditRow.at, AuditRow.event, AuditRow.actor, own_address, AuditRow.service, AuditRow.details)
         .where(disclosures.is_about(account))
+        # Whoever has taken the account must not learn that it is being looked into.
+        .where(AuditRow.event != audit.Event.INCIDENT_LOOKED_UP)
         .order_by(AuditRow.id),
     }
