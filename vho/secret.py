@@ -34,15 +34,22 @@ class MasterSecret:
     def load(cls, home: Path) -> Self:
         path = home / FILE_NAME
         try:
-            material, mode = bytes.fromhex(path.read_text("utf-8-sig")), path.stat().st_mode
+            written, mode = path.read_bytes(), path.stat().st_mode
         except OSError as error:
             raise WrongSecret(f"Cannot read the master secret {path}: {error.strerror}.") from None
-        except ValueError:
-            material, mode = b"", 0
-        if len(material) != 32:
-            raise WrongSecret(f"The master secret {path} is damaged. Copy it from another node or a backup.")
+        found = cls.parse(written, str(path))
         if mode & 0o007:
             raise WrongSecret(f"Every user of this machine can reach {path}. Run: chmod 600 {path}")
+        return found
+
+    @classmethod
+    def parse(cls, written: bytes, place: str) -> Self:
+        try:
+            material = bytes.fromhex(written.decode("utf-8-sig"))
+        except ValueError:
+            material = b""
+        if len(material) != 32:
+            raise WrongSecret(f"The master secret {place} is damaged. Copy it from another node or a backup.")
         return cls(material)
 
     def save(self, home: Path) -> None:

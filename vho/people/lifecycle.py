@@ -142,8 +142,8 @@ def end(work: Work, account: Account) -> None:
 
 
 def erasure_day(work: Work, account: Account) -> date | None:
-    """When the grace period is over, and a job erases the account. That never happens to a role holder."""
-    if work.execute(select(Person.id).where(Person.id == account.id, roles.HOLDS_A_ROLE)).first():
+    """When the grace period is over, and a job erases the account. Never for a role holder, or during a hold."""
+    if account.held_at or work.execute(select(Person.id).where(Person.id == account.id, roles.HOLDS_A_ROLE)).first():
         return None
     return account.expires_on + timedelta(days=work.settings.accounts.grace_days + 1)
 
@@ -161,6 +161,7 @@ def suspend(work: Work, account: Account) -> None:
 
 def resume(work: Work, account: Account) -> None:
     person = _managed(work, account)
+    accounts.require_not_held(person)
     if person.suspended_at:
         person.suspended_at = None
         origins.disown_suspension(work, account.id)
@@ -170,6 +171,7 @@ def resume(work: Work, account: Account) -> None:
 def erase(work: Work, account: Account) -> None:
     """Keyed hashes stay, and keep the username and the identifiers from being issued again (HREF 1.6.4)."""
     person = _managed(work, account)
+    accounts.require_not_held(person)
     roles.require_another_operator(work, account)
     identifiers.erase(work, account)
     plan_traces.erase(work, account)

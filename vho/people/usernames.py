@@ -48,19 +48,19 @@ def suggest(work: Work, given_name: str, surname: str, *, avoiding: Collection[s
     numbered = (_numbered(start, number) for number in count(1))
     unplanned = (username for username in numbered if username not in avoiding)
     while True:
-        tried = {_hash(work, username): username for username in islice(unplanned, TRIED_AT_ONCE)}
+        tried = {hash_of(work, username): username for username in islice(unplanned, TRIED_AT_ONCE)}
         taken = set(work.execute(select(UsernameReservation.hash).where(UsernameReservation.hash.in_(tried))).scalars())
         if free := [username for key, username in tried.items() if key not in taken]:
             return free[0]
 
 
 def is_taken(work: Work, username: str) -> bool:
-    return work.execute(RESERVED, {"hash": _hash(work, username)}).first() is not None
+    return work.execute(RESERVED, {"hash": hash_of(work, username)}).first() is not None
 
 
 def reserve(work: Work, username: str) -> bool:
     """False if someone else was quicker."""
-    row = upsert(work.connection, UsernameReservation).values(hash=_hash(work, username))
+    row = upsert(work.connection, UsernameReservation).values(hash=hash_of(work, username))
     return work.execute(row.on_conflict_do_nothing().returning(UsernameReservation.hash)).first() is not None
 
 
@@ -73,7 +73,17 @@ def reserve_suggested(work: Work, given_name: str, surname: str) -> str:
 
 def release(work: Work, username: str) -> None:
     """Only for one that was never activated, and so never reached a service (HREF 1.6.4)."""
-    work.execute(delete(UsernameReservation).where(UsernameReservation.hash == _hash(work, username)))
+    work.execute(delete(UsernameReservation).where(UsernameReservation.hash == hash_of(work, username)))
+
+
+def reserve_hashes(work: Work, hashes: Collection[bytes]) -> int:
+    """Returns how many of them were free."""
+    row = upsert(work.connection, UsernameReservation).on_conflict_do_nothing().returning(UsernameReservation.hash)
+    return len(work.execute(row, [{"hash": key} for key in hashes]).all()) if hashes else 0
+
+
+def hash_of(work: Work, username: str) -> bytes:
+    return keyed_hash(work.reservation_key, f"username {username}")
 
 
 def _numbered(start: str, number: int) -> str:
@@ -85,7 +95,3 @@ def _latin(name: str) -> str:
 
     letters = re.sub(r"[^a-z0-9-]", "", anyascii(unicodedata.normalize("NFC", name)).lower())
     return letters[:LONGEST_PART].strip("-")
-
-
-def _hash(work: Work, username: str) -> bytes:
-    return keyed_hash(work.reservation_key, f"username {username}")

@@ -1,0 +1,52 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+from admin.cli import common
+from admin.cli.db import FILE, print_replayed
+from vho.backup import restoring
+
+
+@click.command()
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+@click.option("--database-url", metavar="URL", help="An empty PostgreSQL database. By default, a SQLite file.")
+@click.option("--key", type=FILE, help="The private age key, for an encrypted backup.")
+@click.option("--journal", "journal_file", type=FILE, help="The journal to replay. By default the one beside FILE.")
+@click.option("--no-journal", is_flag=True, help="Replay none, as when the restore is meant to undo erasures.")
+@click.option("--settings", "settings_file", type=FILE, help="Use this instead of the backup's vho.toml.")
+@click.option(
+    "--moving", "is_moving", is_flag=True, help="The server has not run since the backup: keep links and mail."
+)
+@click.option("--check", is_flag=True, help="Only try it, in a temporary folder.")
+def restore(check: bool, no_journal: bool, **given: Any) -> None:
+    """Make an instance from the backup FILE, in an empty folder and on either database. Never overwrites one."""
+    if no_journal and given["journal_file"]:
+        raise click.UsageError("Give --journal or --no-journal, not both.")
+    if check and given["database_url"]:
+        raise click.UsageError("--check uses a temporary database. Leave out --database-url.")
+    order = restoring.Order(seeks_journal=not no_journal, **given)
+    done = restoring.rehearse(order) if check else restoring.restore(common.home(), order)
+    manifest = done.manifest
+    rows = sum(table.rows for table in manifest.tables.values())
+    what = f"backup of {manifest.made_at:%Y-%m-%d %H:%M:%S %Z} (VHO {manifest.release}, {rows:,} rows)"
+    if check:
+        click.echo(f"The {what} can be restored. Nothing was changed.")
+        return
+    click.echo(f"Restored the {what} into {common.home()}, with the database {done.database}\nEveryone is signed out.")
+    if done.voided.links or done.voided.mails:
+        click.echo(
+            f"Voided, since they may have been used or sent: {done.voided.links} link(s) and "
+            f"{done.voided.mails} waiting mail(s). Invite pending people again."
+        )
+    if done.journal_file:
+        click.echo(f"Replayed the journal {done.journal_file}")
+        print_replayed(done.replayed)
+    elif not order.is_moving:
+        click.echo(
+            "No journal was replayed. Before you start the server, reserve the usernames issued and repeat the "
+            "erasures made since the backup: vho db replay --help"
+        )
+    if manifest.variables:
+        click.echo(f"These variables were set, and their values are not in the backup: {', '.join(manifest.variables)}")
+    click.echo("Next: vho check, then vho serve")

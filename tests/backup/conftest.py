@@ -1,0 +1,34 @@
+from dataclasses import replace
+
+import pytest
+
+from tests.support.site import Site
+from vho import instance
+from vho.backup import restoring, saving
+
+
+@pytest.fixture
+def back_up(runtime, tmp_path):
+    def run(name="backup.zip", **options):
+        (path := tmp_path / "backups" / name).parent.mkdir(exist_ok=True)
+        return saving.save(runtime.home, runtime.settings, runtime.engine, path, now=runtime.clock(), **options).path
+
+    return run
+
+
+@pytest.fixture
+def restore(runtime, tmp_path, clock):
+    """Returns the restored instance's site, whose `done` is the restore's report."""
+    opened = []
+
+    def run(file, **order):
+        home = tmp_path / f"restored{len(opened)}"
+        done = restoring.restore(home, restoring.Order(file=file, **order), clock=clock)
+        opened.append(new := instance.open_runtime(home, clock=clock))
+        site = Site(replace(new, settings=new.settings.model_copy(update={"passwords": runtime.settings.passwords})))
+        site.done = done
+        return site
+
+    yield run
+    for new in opened:
+        new.engine.dispose()

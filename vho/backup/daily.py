@@ -1,0 +1,42 @@
+"""The job that takes one backup a day, and keeps a set number of them."""
+
+import logging
+import re
+from datetime import UTC, datetime
+from pathlib import Path
+
+from vho.actors import JOB
+from vho.backup import folder
+from vho.runtime import Runtime
+
+STAMP = "%Y%m%dT%H%M%SZ"
+
+log = logging.getLogger(__name__)
+
+
+def run(runtime: Runtime) -> None:
+    if not (place := folder.prepared(runtime)):
+        return
+    settings, now, prefix = runtime.settings, runtime.clock(), folder.prefix(runtime.secret)
+    days = {made_at.astimezone(settings.zone).date() for made_at, _ in _kept(place, prefix)}
+    if now.astimezone(settings.zone).date() in days:
+        return
+    from vho.backup import files, saving
+
+    for abandoned in place.glob(f".{prefix}-*{files.UNFINISHED}"):
+        abandoned.unlink()
+    path = place / f"{prefix}-{now.astimezone(UTC):{STAMP}}.zip{'.age' if settings.backup.encrypt_to else ''}"
+    saved = saving.save(runtime.home, settings, runtime.engine, path, now=now)
+    with runtime.writing(JOB) as work:
+        saving.record(work, saved)
+    log.info("Wrote the backup %s", path)
+    # Only now, so that a failing job never eats into the good ones.
+    others = [old for _, old in _kept(place, prefix) if old != path]
+    for old in others[settings.backup.keep - 1 :]:
+        old.unlink()
+
+
+def _kept(place: Path, prefix: str) -> list[tuple[datetime, Path]]:
+    """The job's own, newest first."""
+    named = ((re.fullmatch(rf"{prefix}-(\d{{8}}T\d{{6}}Z)\.zip(\.age)?", path.name), path) for path in place.iterdir())
+    return sorted(((datetime.fromisoformat(found[1]), path) for found, path in named if found), reverse=True)
