@@ -18,7 +18,7 @@ from vho.saml.entities import PeerKey
 from vho.saml.growing import Growing
 from vho.saml.refusals import BadSignature
 from vho.saml.rules import Rules
-from vho.saml.signatures import verify_octets
+from vho.saml.signatures import checked_reference, is_signed, points_to, verify_octets
 from vho.saml.xml import DS, Element, local_name, parse, read_base64
 
 _MOST_CHUNKS_IN_PART = 32
@@ -56,7 +56,11 @@ class LargeFeed:
         Nothing in them may be acted on before the last has come without a refusal: only then is the digest checked.
         """
         signature = self.root[0]
-        if [child.tag for child in signature[:2]] != [DS + "SignedInfo", DS + "SignatureValue"]:
+        try:
+            checked_reference(signature, self._rules, allow_sha1)
+        except BadSignature:
+            raise Unusual from None
+        if signature.xpath("descendant-or-self::*/@ID | descendant::processing-instruction()") or len(signature[1]):
             raise Unusual
         if len(list(signature.iter("*"))) != len(list(signature.iter(DS + "*"))):
             raise Unusual
@@ -64,14 +68,14 @@ class LargeFeed:
         elements = list(signed_info.iter("*"))
         if " ".join(map(local_name, elements)) not in _SHAPES:
             raise Unusual
-        _, form, method, _, _, first, *transforms, digest, _ = (element.get("Algorithm", "") for element in elements)
+        _, form, method, _, _, _, *transforms, digest, _ = (element.get("Algorithm", "") for element in elements)
         content_form = transforms[0] if transforms else _INCLUSIVE_C14N
+        uri = elements[3].get("URI")
         if not (
-            first == names.ENVELOPED
-            and {form, content_form} <= _IS_EXCLUSIVE.keys()
+            {form, content_form} <= _IS_EXCLUSIVE.keys()
             and digest in _DIGESTS
-            and self._rules.banned_algorithms.isdisjoint({form, content_form, digest})
-            and elements[3].get("URI") in ("", f"#{self.root.get('ID', '')}")
+            and content_form not in self._rules.banned_algorithms
+            and (uri == "" or points_to(uri, self.root.get("ID", "")))
         ):
             raise Unusual
         with suppress(BadSignature):
@@ -79,7 +83,7 @@ class LargeFeed:
             value = read_base64(signature[1].text or "", "signature")
             key = verify_octets(octets, value, method, keys, rules=self._rules, allow_sha1=allow_sha1)
             expected = read_base64(elements[-1].text or "", "digest")
-            return key, self._parts(_IS_EXCLUSIVE[content_form], _DIGESTS[digest], expected, elements[3].get("URI"))
+            return key, self._parts(_IS_EXCLUSIVE[content_form], _DIGESTS[digest], expected, uri)
         raise Unusual
 
     def _parts(self, exclusive: bool, digest_name: str, expected: bytes, uri: str | None) -> Iterator[Element]:
@@ -94,6 +98,8 @@ class LargeFeed:
         for content in self._contents(exclusive, len(start_tag), len(end_tag)):
             digest.update(content)
             part = self._parse(start_tag + content + end_tag)
+            if is_signed(part):
+                raise BadSignature("The EntitiesDescriptor has more than one signature.")
             for found in part.xpath("descendant::*/@ID", smart_strings=False):
                 if found in ids:
                     raise BadSignature("Two elements have the same ID, so it is unclear what is signed.")

@@ -50,7 +50,7 @@ def is_signed(element: Element) -> bool:
 def verify(element: Element, keys: Sequence[PeerKey], *, rules: Rules, allow_sha1: bool) -> PeerKey:
     """The key whose signature covers exactly this element. Keys inside the signature are never looked at."""
     signature = _own_signature(element)
-    reference = _checked_reference(signature, rules, allow_sha1)
+    reference = checked_reference(signature, rules, allow_sha1)
     _bind(reference, element)
     for key in _signing_keys(keys, rules):
         context = xmlsec.SignatureContext()
@@ -82,7 +82,7 @@ def _parts(parent: Element, *shapes: str) -> list[Element]:
     return children
 
 
-def _checked_reference(signature: Element, rules: Rules, allow_sha1: bool) -> Element:
+def checked_reference(signature: Element, rules: Rules, allow_sha1: bool) -> Element:
     signed_info = _parts(signature, "SignedInfo SignatureValue KeyInfo", "SignedInfo SignatureValue")[0]
     form, method, reference = _parts(signed_info, "CanonicalizationMethod SignatureMethod Reference")
     transforms, digest, _ = _parts(reference, "Transforms DigestMethod DigestValue")
@@ -108,6 +108,10 @@ def _permitted_hash(algorithm: str, known: _Hashes, rules: Rules, allow_sha1: bo
     return known[algorithm]
 
 
+def points_to(uri: str | None, own_id: str) -> bool:
+    return uri == f"#{own_id}" and _PLAIN_ID.fullmatch(own_id) is not None
+
+
 def _bind(reference: Element, element: Element) -> None:
     """Make sure that the reference can resolve to this element and no other."""
     ids = element.xpath("/descendant::*/@ID", smart_strings=False)
@@ -116,7 +120,7 @@ def _bind(reference: Element, element: Element) -> None:
     uri, own_id = reference.get("URI"), element.get("ID", "")
     if uri == "" and element.getparent() is None:
         return
-    if uri != f"#{own_id}" or not _PLAIN_ID.fullmatch(own_id):
+    if not points_to(uri, own_id):
         raise BadSignature(f"The signature covers {quoted(uri)}, not the {local_name(element)} that holds it.")
     with suppress(xmlsec.Error):
         xmlsec.SignatureContext().register_id(element, "ID")
