@@ -3,7 +3,7 @@ BIN = .venv/bin
 # The tests start many processes, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-long lint docs bench migration constraints
+.PHONY: demo test test-long fuzz lint docs bench migration constraints
 
 demo: .venv-demo/installed
 	.venv-demo/bin/vho demo $(if $(PORT),--port $(PORT))
@@ -14,6 +14,10 @@ test: .venv/installed
 test-long: .venv/installed
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --long
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile --long --database postgres
+
+# make fuzz SECONDS_EACH=60 TARGETS="feeds ldif"
+fuzz: .venv-fuzz/installed
+	.venv-fuzz/bin/python -m tests.fuzz $(if $(SECONDS_EACH),--seconds $(SECONDS_EACH)) $(TARGETS)
 
 lint: .venv/installed
 	$(BIN)/ruff check .
@@ -42,6 +46,7 @@ constraints:
 
 .venv/installed: PROJECT = .[dev,postgres]
 .venv-demo/installed: PROJECT = .
+.venv-fuzz/installed: PROJECT = .[fuzz]
 %/installed: pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("VHO needs Python 3.11 or later: make PYTHON=python3.11")'
 	$(PYTHON) -m venv $*
