@@ -28,7 +28,7 @@ def export(runtime: Runtime, actor: Actor, query: Query, form: Format) -> Iterat
     """The export is refused or recorded before this returns, and so before any row leaves."""
     with runtime.writing(actor) as work:
         search = audit_search.prepare(work, query)
-        for slug in search.organisations or [None]:
+        for slug in search.organisations or (None,):
             audit.record(work, audit.Event.AUDIT_EXPORTED, organisation=slug, format=form, search=query.given)
     return (_as_csv if form is Format.CSV else _as_json)(_batches(runtime, search))
 
