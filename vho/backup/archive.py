@@ -168,5 +168,5 @@ def _check_members(archive: Archive) -> None:
         raise Damaged("its members are not those that its manifest lists")
     for name, digest in members.items():
         with archive.zip.open(name) as member:
-            if hashlib.file_digest(member, "sha256").hexdigest() != digest:  # type: ignore[arg-type]
+            if hashlib.file_digest(member, "sha256").hexdigest() != digest:  # type: ignore[call-overload]
                 raise Damaged(f"{name} has changed")
