@@ -1,5 +1,6 @@
 """The `vho` command. Each noun is a module, loaded only when it is used, so that the command starts quickly."""
 
+import errno
 import importlib
 from pathlib import Path
 from typing import Any
@@ -27,6 +28,11 @@ NOUNS = {
     "metadata": "Our own metadata, and the copy that the federation has.",
     "proofing": "Identity checks, and the assurance that follows from them.",
     "factor": "Who must use a second factor.",
+    "stats": "Print one day’s usage report.",
+    "check": "Test the instance, as a monitoring plug-in.",
+    "incident": "Trace an identifier to a person, and stop them.",
+    "backup": "Write one archive of the whole instance.",
+    "restore": "Load a backup into an empty instance folder.",
     "document": "The terms of use and the privacy notice.",
     "audit": "The record of changes and sign-ons.",
     "jobs": "The scheduled jobs, for running under another web server.",
@@ -79,6 +85,16 @@ class Nouns(click.Group):
             return super().invoke(ctx)
         except Refusal as refusal:
             raise click.ClickException(str(refusal)) from None
+        except (click.ClickException, click.exceptions.Exit, click.Abort):
+            raise
+        except Exception as fault:
+            from vho import storage  # Not at the top, where it would slow --help.
+
+            if isinstance(fault, storage.OUTAGES):
+                raise click.ClickException(f"Cannot use the database: {storage.cause_of(fault)}") from None
+            if isinstance(fault, OSError) and fault.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+                raise click.ClickException(f"Cannot write: {fault.strerror}. Make room, and try again.") from None
+            raise
 
 
 @click.group("vho", cls=Nouns, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})

@@ -4,7 +4,9 @@ from flask import Flask
 
 from admin.web import (
     administrators,
+    audit,
     cohorts,
+    dashboard,
     diagnosis,
     directories,
     editing,
@@ -13,6 +15,7 @@ from admin.web import (
     gate,
     groups,
     imports,
+    incidents,
     letters,
     links,
     moving,
@@ -49,6 +52,9 @@ TOPICS = (
     test_accounts,
     letters,
     wishes,
+    incidents,
+    audit,
+    dashboard,
     factors,
     proofing,
     imports,

@@ -31,6 +31,8 @@ SECTIONS = (
     (_("Groups"), "groups.index", Right.MANAGE_PEOPLE, {"groups"}),
     (_("Requests"), "wishes.index", Right.MANAGE_PEOPLE, {"wishes"}),
     (_("Sign-in problems"), "diagnosis.index", Right.SEE_PEOPLE, {"diagnosis"}),
+    (_("Statistics"), "dashboard.index", Right.MANAGE_PEOPLE, {"dashboard"}),
+    (_("Audit"), "audit.index", Right.MANAGE_PEOPLE, {"audit"}),
     (_("Administrators"), "administrators.index", Right.MANAGE_PEOPLE, {"administrators"}),
     (
         _("Organisations"),
@@ -38,6 +40,7 @@ SECTIONS = (
         Right.MANAGE_PEOPLE,
         {"organisations", "directories", "tokens", "factors"},
     ),
+    (_("Incidents"), "incidents.index", Right.OPERATE, {"incidents"}),
     (_("Federation"), "federation.index", Right.OPERATE, {"federation"}),
 )
 """Label, first page, the right that it takes, and the blueprints that belong to it."""

@@ -17,16 +17,16 @@ ERASMUS = "https://erasmus.example.org/sp"
 
 
 def test_from_the_operators_switch_to_the_consent_page(guest, site, usernames):
-    site.organisation("academy")
+    site.organisation("conservatory")
     xml = service_xml(ERASMUS, name="Mobility", categories=[categories.PERSONALIZED, categories.STUDENT])
     publish(site.runtime, xml, name="erasmus")
-    olga = appoint(site, next(usernames), "operator", org="academy")
-    terms = {"saml_name": "urn:example:term", "name_format": names.URI_NAME_FORMAT, "organisations": ["academy"]}
+    olga = appoint(site, next(usernames), "operator", org="conservatory")
+    terms = {"saml_name": "urn:example:term", "name_format": names.URI_NAME_FORMAT, "organisations": ["conservatory"]}
     with site.runtime.writing(COMMAND) as work:
         agreements.define(work, Agreement(name="term", service=ERASMUS, label="Term abroad", many=False, **terms))
     page = guest.page
 
-    guest.open(f"{site.url}/admin/organisations/academy/limits")
+    guest.open(f"{site.url}/admin/organisations/conservatory/limits")
     guest.sign_in(olga.username)
     page.get_by_label("May issue European Student Identifiers").check()
     guest.press("Save")

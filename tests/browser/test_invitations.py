@@ -10,13 +10,13 @@ from tests.support.admin import appoint
 
 
 def test_a_cohort_gets_its_accounts_by_letter(new_page, guest, site, username):
-    site.organisation("college", name="Example College", name_hu="Példa Főiskola", help_mail="guests@example.org")
-    cohort, office = new_cohort(site, "college"), Guest(new_page())
+    site.organisation("polytechnic", name="Example College", name_hu="Példa Főiskola", help_mail="guests@example.org")
+    cohort, office = new_cohort(site, "polytechnic"), Guest(new_page())
     office.open(f"{site.url}/admin")
-    office.sign_in(appoint(site, username, org="college").username)
+    office.sign_in(appoint(site, username, org="polytechnic").username)
     office.sees("People")
 
-    office.open(f"{site.url}/admin/register?org=college&cohort={cohort.id}")
+    office.open(f"{site.url}/admin/register?org=polytechnic&cohort={cohort.id}")
     for given_name, surname, language in (("Ольга", "Иванова", "en"), ("Tűzkő", "Árvíz", "hu"), ("Tuzko", "Arviz", "")):
         office.field("Given name").fill(given_name)
         office.field("Preferred language").select_option(language)

@@ -18,6 +18,7 @@ from vho.signon.admin_models import AdminSessionRow, AdminSignInRow
 from vho.signon.back_channel_models import ArtifactRow, SpentMessage
 from vho.signon.logout_models import LogoutRow
 from vho.signon.models import SessionRow, SignInRow
+from vho.statistics import counting
 
 BATCH = 1000
 LAPSED_LINKS_KEPT = timedelta(days=30)
@@ -49,6 +50,7 @@ def sweep(runtime: Runtime) -> None:
         (Throttle.key, Throttle.forget_at < now),
         (AuditRow.id, AuditRow.at < now - timedelta(days=settings.accounts.audit_days)),
     )
+    counting.roll_up(runtime)  # After a long outage, no audit row may go uncounted.
     for key, has_ended in ended:
         remove(runtime, key, has_ended)
     storage.scrub(runtime.engine)

@@ -6,14 +6,17 @@ from dataclasses import dataclass
 from datetime import timedelta
 from functools import partial
 
-from vho import leases
+from vho import leases, storage
 from vho.actors import JOB
+from vho.backup import daily, journal
 from vho.intake.scim import keeping
 from vho.jobs import endings, feeds, housekeeping, imports, registrations, role_upkeep, syncs
 from vho.mail import sending
+from vho.monitoring import tallies
 from vho.people import closing
 from vho.refusals import Refusal
 from vho.runtime import Runtime
+from vho.statistics import counting
 
 log = logging.getLogger(__name__)
 
@@ -37,6 +40,10 @@ JOBS = (
     Job("scim", timedelta(hours=1), keeping.run),
     Job("imports", timedelta(seconds=1), imports.apply_due, longest=timedelta(seconds=5)),
     Job("plans", timedelta(minutes=10), imports.purge),
+    Job("tallies", timedelta(minutes=10), tallies.fold),
+    Job("statistics", timedelta(minutes=5), counting.roll_up),
+    Job("backup", timedelta(minutes=10), daily.run, longest=timedelta(hours=2)),
+    Job("journal", timedelta(seconds=10), journal.bring_up_to_date, longest=timedelta(minutes=1)),
     Job("endings", timedelta(hours=1), endings.run),
     Job("closings", timedelta(minutes=10), partial(closing.finish, actor=JOB)),
     Job("registrations", timedelta(hours=1), registrations.purge),
@@ -51,8 +58,17 @@ def run_due(runtime: Runtime, jobs: Sequence[Job] = JOBS) -> list[str]:
     for job in jobs:
         try:
             _run_if_due(runtime, job)
+        except storage.OUTAGES as outage:
+            log.error("The job %s failed: %s", job.name, storage.cause_of(outage), extra={"job": job.name})
+            failed.append(job.name)
         except Exception as error:
-            log.error("The job %s failed: %s", job.name, error, exc_info=not isinstance(error, Refusal))
+            log.error(
+                "The job %s failed: %s",
+                job.name,
+                error,
+                exc_info=not isinstance(error, Refusal),
+                extra={"job": job.name},
+            )
             failed.append(job.name)
     return failed
 

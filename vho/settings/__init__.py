@@ -12,13 +12,16 @@ from vho.phrases import Language
 from vho.settings.accounts import AccountSettings, PasswordSettings, SessionSettings
 from vho.settings.administrators import AdministratorSettings
 from vho.settings.back_channel import BackChannelSettings
+from vho.settings.backup import BackupSettings
 from vho.settings.federation import FederationSettings
 from vho.settings.kinds import Country, Domain, Uri, WebAddress, is_loopback
 from vho.settings.mail import MailSettings
+from vho.settings.monitoring import MonitoringSettings
 from vho.settings.publisher import OperatorSettings
 from vho.settings.release import ReleaseSettings
 from vho.settings.saml import LimitSettings, SamlSettings
 from vho.settings.server import ServerSettings
+from vho.settings.statistics import StatisticsSettings
 
 
 class Settings(BaseSettings):
@@ -55,6 +58,9 @@ class Settings(BaseSettings):
     saml: SamlSettings = Field(default_factory=SamlSettings)
     release: ReleaseSettings = Field(default_factory=ReleaseSettings)
     back_channel: BackChannelSettings = Field(default_factory=BackChannelSettings)
+    monitoring: MonitoringSettings = Field(default_factory=MonitoringSettings)
+    statistics: StatisticsSettings = Field(default_factory=StatisticsSettings)
+    backup: BackupSettings = Field(default_factory=BackupSettings)
     limits: LimitSettings = Field(default_factory=LimitSettings)
     sessions: SessionSettings = Field(default_factory=SessionSettings)
     passwords: PasswordSettings = Field(default_factory=PasswordSettings)

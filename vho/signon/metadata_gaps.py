@@ -33,7 +33,7 @@ def find(settings: Settings) -> list[Gap]:
     gaps = [
         Gap(f"operator.{name}", what, name not in _OPTIONAL)
         for name, what in _UNSET.items()
-        if not getattr(operator, name)
+        if not getattr(operator, name) and not (name == "logos" and operator.logo_file)
     ]
     if not settings.base_url.startswith("https://"):
         gaps.insert(0, Gap("base_url", _("An address that starts with https://."), True))

@@ -149,6 +149,9 @@ def _publisher(settings: Settings, display_names: Texts, descriptions: Texts) ->
     if operator.security_mail:
         mails["security"] = operator.security_mail
     own_logos = [Logo(f"{settings.base_url}/static/logo-{size}.png", size, size) for size in (80, 16)]
+    if operator.logo_file:
+        address = f"{settings.base_url}/appearance/logo{operator.logo_file.suffix}"
+        own_logos = [Logo(address, size, size) for size in (80, 16)]
     return Publisher(
         display_names=display_names,
         descriptions=descriptions,
