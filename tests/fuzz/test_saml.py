@@ -11,7 +11,8 @@ from tests.fuzz import mutations, samples
 from tests.support.feeds import publish
 from tests.support.home import Home
 from tests.support.saml import open_response, redirect_query
-from tests.support.soap import enveloped, opened, send
+from tests.support.schemas import validate
+from tests.support.soap import enveloped, send
 from vho.saml import names
 
 RECORDS = ("audit",)
@@ -117,7 +118,13 @@ def test_the_back_channel(site, wiki, guest, judge, seeds, kind):
         """SOAP sends every fault with the status 500, so its code tells whose it is."""
         answer = send(site, envelope)
         assert answer.findtext("faultcode") != "soap:Server"
-        return answer.find("faultcode") is None and bool(opened(wiki, answer).status)
+        if answer.find("faultcode") is not None:
+            return False
+        echoed = open_response(b64encode(etree.tostring(answer)), site.certificate, wiki.key).in_response_to
+        assert echoed in mutations.parsed(envelope).xpath("//@ID")
+        answer.set("InResponseTo", "_any")  # An ID that is no xs:ID goes back as it came, on purpose.
+        validate(answer)
+        return True
 
     for random in seeds(25):
         xml = samples.message(kind, wiki.entity_id, content(), site.runtime.clock())
