@@ -34,16 +34,16 @@ class Job:
 JOBS = (
     # Each source has a lease and a due time of its own, so runs of this job may overlap.
     Job("feeds", timedelta(seconds=10), feeds.refresh_due, longest=timedelta(seconds=10)),
-    # So may these: each mail is claimed by itself.
+    # So may these three: each mail, directory and batch is claimed by itself.
     Job("mail", timedelta(seconds=2), sending.send_due, longest=timedelta(seconds=2)),
     Job("syncs", timedelta(seconds=20), syncs.run_due, longest=timedelta(seconds=20)),
-    Job("scim", timedelta(hours=1), keeping.run),
     Job("imports", timedelta(seconds=1), imports.apply_due, longest=timedelta(seconds=5)),
     Job("plans", timedelta(minutes=10), imports.purge),
     Job("tallies", timedelta(minutes=10), tallies.fold),
     Job("statistics", timedelta(minutes=5), counting.roll_up),
     Job("backup", timedelta(minutes=10), daily.run, longest=timedelta(hours=2)),
     Job("journal", timedelta(seconds=10), journal.bring_up_to_date, longest=timedelta(minutes=1)),
+    Job("scim", timedelta(hours=1), keeping.run),
     Job("endings", timedelta(hours=1), endings.run),
     Job("closings", timedelta(minutes=10), partial(closing.finish, actor=JOB)),
     Job("registrations", timedelta(hours=1), registrations.purge),
