@@ -8,7 +8,8 @@ from sqlalchemy import func, make_url, select
 from vho.actors import COMMAND
 from vho.audit import AuditRow
 from vho.checks.findings import Findings, critical, warning
-from vho.people import documents, roles
+from vho.jobs import endings
+from vho.people import documents, organisations
 from vho.people.models import Organisation, Person
 from vho.runtime import Runtime
 from vho.settings import Settings
@@ -70,9 +71,7 @@ def _organisations(work: Work) -> Findings:
             "Have a manager write it among the organisation's texts in the admin interface.",
         )
     unconfirmed = [
-        one.slug
-        for one in serving
-        if not (f".{one.scope}".endswith(f".{work.settings.scope}") or one.scope_confirmation)
+        one.slug for one in serving if not (organisations.is_ours(work, one.scope) or one.scope_confirmation)
     ]
     if unconfirmed:
         yield critical(
@@ -97,10 +96,8 @@ def _people(work: Work) -> Findings:
             f"In these organisations two accounts have the same name and address (HREF 1.4): {_some(slugs)}.",
             "Have a manager find them in the list of people, and suspend or erase one of each pair.",
         )
-    long_ended = Person.expires_on < work.today - timedelta(days=limits.grace_days) - LATE_REMOVAL
-    if kept := work.execute(
-        select(func.count(Person.id)).where(long_ended, Person.held_at.is_(None), ~roles.HOLDS_A_ROLE)
-    ).scalar_one():
+    overdue = select(func.count(Person.id)).where(endings.is_past_grace(work, by=LATE_REMOVAL))
+    if kept := work.execute(overdue).scalar_one():
         yield warning(
             f"Accounts are kept long past their grace period: {kept} (HREF policy).",
             "Look in the log for failures of the job `endings`.",

@@ -24,7 +24,7 @@ BETWEEN_DIGESTS = timedelta(days=7)
 
 
 def run(runtime: Runtime) -> None:
-    _for_people(runtime, _is_past_grace, lifecycle.erase)
+    _for_people(runtime, is_past_grace, lifecycle.erase)
     _for_cohorts(runtime, _is_over, cohorts.remove)
     if outbox.is_enabled(runtime.settings):
         _for_people(runtime, _needs_reminder, _remind)
@@ -51,8 +51,8 @@ def _for_cohorts(runtime: Runtime, is_due: Condition, act: Callable[[Work, Cohor
                 act(work, cohort)
 
 
-def _is_past_grace(work: Work) -> ColumnElement[bool]:
-    is_over = Person.expires_on < work.today - timedelta(days=work.settings.accounts.grace_days)
+def is_past_grace(work: Work, by: timedelta = timedelta()) -> ColumnElement[bool]:
+    is_over = Person.expires_on < work.today - timedelta(days=work.settings.accounts.grace_days) - by
     return is_over & Person.held_at.is_(None) & ~roles.HOLDS_A_ROLE
 
 

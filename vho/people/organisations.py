@@ -139,7 +139,7 @@ def change(work: Work, organisation: Organisation, profile: Profile, *, seen: st
     changed = {name: value for name, value in cleaned.items() if getattr(organisation, name) != value}
     if changed and seen not in (None, stamp(profile_of(organisation))):
         raise ChangedMeanwhile()
-    if "scope" in changed and "scope_confirmation" not in changed and not _is_ours(work, str(changed["scope"])):
+    if "scope" in changed and "scope_confirmation" not in changed and not is_ours(work, str(changed["scope"])):
         raise FaultyInput(
             {"scope_confirmation": _("This was recorded for the old scope. Say who confirmed the new one.")}
         )
@@ -163,7 +163,7 @@ def _unknown(slug: str) -> NotFound:
     return NotFound(_("There is no organisation called {slug}.", slug=slug[:64]))
 
 
-def _is_ours(work: Work, scope: str) -> bool:
+def is_ours(work: Work, scope: str) -> bool:
     return f".{scope}".endswith(f".{work.settings.scope}")
 
 
@@ -181,7 +181,7 @@ def _cleaned(work: Work, profile: Profile, faults: Faults) -> dict[str, object]:
         faults.add("name", _("Enter the organisation’s name."))
     scope = faults.cleaned("scope", clean_domain, profile.scope) or work.settings.scope
     confirmation = faults.cleaned("scope_confirmation", clean_text, profile.scope_confirmation)
-    if not _is_ours(work, scope) and not confirmation:
+    if not is_ours(work, scope) and not confirmation:
         fix = _(
             "This scope lies outside {domain}. Record who confirmed that we may use it.", domain=work.settings.scope
         )
