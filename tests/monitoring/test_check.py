@@ -86,6 +86,13 @@ def test_neglect_is_named(site, runtime, vho, clock, mail_server):
         assert expected in found
 
 
+def test_a_secret_that_its_group_can_read_is_named(runtime):
+    path = runtime.home / "master.secret"
+    path.chmod(0o640)
+    named = [(one.level.name, one.what) for one in checks.machine.files(runtime) if str(path) in one.what]
+    assert named == [("WARNING", f"The group of {path} can read it.")]
+
+
 def test_a_new_instance_warns_and_a_wrong_key_fails_the_sign_on(runtime, vho):
     first, *rest = vho("check", "--skip", "drift", status=1).stdout.splitlines()
     assert first.startswith("VHO WARNING - ")

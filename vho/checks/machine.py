@@ -1,5 +1,6 @@
 """The settings, the files and the database, as this node has them."""
 
+import os
 import shlex
 import shutil
 import stat
@@ -68,6 +69,8 @@ def files(runtime: Runtime) -> Findings:
             yield critical(f"Every user of this machine has access to {path}.", fix)
         elif mode & stat.S_IWGRP:
             yield warning(f"The group of {path} can change it.", fix)
+        elif mode & stat.S_IRGRP and path.stat().st_uid == os.geteuid():  # Another's file may be ours by its group.
+            yield warning(f"The group of {path} can read it.", fix)
     if (free := shutil.disk_usage(file.parent if file else home).free) < LOW_SPACE:
         finding = critical if free < NO_SPACE else warning
         yield finding(f"The instance's disk has {free // 2**20} MiB left.", "Free some space, or enlarge the disk.")
