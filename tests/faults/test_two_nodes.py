@@ -5,6 +5,7 @@ import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import replace
+from itertools import count, islice
 
 import pytest
 import requests
@@ -52,7 +53,7 @@ class Load:
 
     def __init__(self, site, service):
         self.site, self.service, self.received, self.statuses = site, service, {}, set()
-        self.usernames = [site.person(f"guest{n}", password=PASSWORD).username for n in range(12)]
+        self.numbers = count()
         self.stopping = threading.Event()
 
     def sign_on(self, username):
@@ -65,8 +66,9 @@ class Load:
         """The block begins when a guest has just got through, and others are on their way."""
         self.stopping.clear()
         before = len(self.received)
+        usernames = [self.site.person(f"guest{n}", password=PASSWORD).username for n in islice(self.numbers, 8)]
         with ThreadPoolExecutor(2) as pool:
-            browsers = [pool.submit(self._browse, self.usernames[start::2]) for start in range(2)]
+            browsers = [pool.submit(self._browse, usernames[start::2]) for start in range(2)]
             try:
                 eventually(lambda: len(self.received) > before)
                 yield
