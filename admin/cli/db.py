@@ -71,6 +71,7 @@ def print_replayed(done: replaying.Replayed) -> None:
     for title, names in (
         ("Erased", done.erased),
         ("Suspended", done.suspended),
+        ("Held for an incident", done.held),
         ("Recovery codes voided", done.without_codes),
         ("Their newer password or factors are lost, so reset them", done.outdated),
     ):

@@ -6,6 +6,7 @@ from vho.backup import daily, journal, last_backup_at, replaying
 from vho.people import accounts, credentials, lifecycle, passwords, usernames
 from vho.people.factors import inventory
 from vho.refusals import Refusal
+from vho.signon.incidents import holds
 
 pytestmark = pytest.mark.settings(backup={"folder": "../backups", "keep": 2})
 
@@ -56,6 +57,28 @@ def test_the_journal_repeats_what_the_lost_database_knew(site, back_up, restore,
     with new.runtime.writing(COMMAND) as work:
         assert replaying.replay(work, journal.read(path, work.secret)) == replaying.Replayed(outdated=["changed"])
     assert "leaves" in {row.username for row in restore(file, seeks_journal=False).rows("people")}
+
+
+def test_a_hold_begun_after_the_backup_still_bars_erasure(site, back_up, restore, clock, tmp_path):
+    for name in ("abuser", "cleared", "dormant"):
+        site.person(name)
+    do(site, lifecycle.suspend, "dormant")
+    file = back_up()
+    clock.advance(hours=3)
+    for name in ("abuser", "cleared", "dormant"):
+        holds.hold(site.runtime, COMMAND, name)
+    do(site, holds.release, "cleared")
+    journal.bring_up_to_date(site.runtime)
+
+    new = restore(file)
+    assert new.done.replayed == replaying.Replayed(suspended=["abuser", "cleared"], held=["abuser", "dormant"])
+    for verb in (lifecycle.erase, lifecycle.resume):
+        with pytest.raises(Refusal):
+            do(new, verb, "abuser")
+    do(new, holds.release, "abuser")
+    with new.runtime.writing(COMMAND) as work:
+        entries = journal.read(journal.path_in(tmp_path / "backups", work.secret), work.secret)
+        assert replaying.replay(work, entries) == replaying.Replayed()
 
 
 def test_a_damaged_journal_is_refused_and_then_made_again(site, back_up, restore, tmp_path, vho):

@@ -37,6 +37,8 @@ class Deed(StrEnum):
     ERASED = "erased"
     SUSPENDED = "suspended"
     RESUMED = "resumed"
+    HELD = "held"
+    RELEASED = "released"
     CODES = "codes"
     """A recovery code was used, or the set replaced."""
     CREDENTIALS = "credentials"
@@ -48,6 +50,8 @@ DEEDS: dict[str, Deed] = {
     Event.PERSON_ERASED: Deed.ERASED,
     Event.PERSON_SUSPENDED: Deed.SUSPENDED,
     Event.PERSON_RESUMED: Deed.RESUMED,
+    Event.INCIDENT_HELD: Deed.HELD,
+    Event.INCIDENT_RELEASED: Deed.RELEASED,
     **dict.fromkeys((Event.PASSWORD_SET, Event.FACTOR_ADDED, Event.FACTOR_REMOVED), Deed.CREDENTIALS),
     Event.FACTOR_CLEARED: Deed.CREDENTIALS,
 }

@@ -27,6 +27,7 @@ class Replayed:
     without_codes: list[str] = field(default_factory=list)
     outdated: list[str] = field(default_factory=list)
     """Their password or factors changed, and are now the older ones again."""
+    held: list[str] = field(default_factory=list)
     refused: list[str] = field(default_factory=list)
 
 
@@ -96,6 +97,8 @@ def _repeat(
         person.held_at = held_at
     if stands(Deed.SUSPENDED, lost.get(Deed.RESUMED), own.get(Deed.RESUMED)) and not person.suspended_at:
         _attempt(lifecycle.suspend, work, account, done.suspended, done)
+    if stands(Deed.HELD, lost.get(Deed.RELEASED), own.get(Deed.RELEASED)) and not person.held_at:
+        _attempt(lifecycle.hold, work, account, done.held, done)
     if stands(Deed.CODES, own.get(Deed.CODES)) and recovery_codes.left(work, account):
         recovery_codes.void(work, account)
         done.without_codes.append(account.username)

@@ -159,6 +159,14 @@ def suspend(work: Work, account: Account) -> None:
         _record(work, Event.PERSON_SUSPENDED, account)
 
 
+def hold(work: Work, account: Account) -> None:
+    """Suspends, and bars resuming and erasing. `incidents.holds` also signs the person out of services."""
+    work.actor.require_operator()
+    suspend(work, account)
+    accounts.lock(work, account).held_at = work.now
+    _record(work, Event.INCIDENT_HELD, account)
+
+
 def resume(work: Work, account: Account) -> None:
     person = _managed(work, account)
     accounts.require_not_held(person)

@@ -19,14 +19,11 @@ def hold(runtime: Runtime, actor: Actor, username: str) -> None:
     actor.require_operator()
     with runtime.writing(actor) as work:
         account = accounts.find(work, username)
-        person = accounts.lock(work, account)
-        if person.held_at:
+        if accounts.lock(work, account).held_at:
             return
-        lifecycle.suspend(work, account)
-        person.held_at = work.now
+        lifecycle.hold(work, account)
         # Whoever took the account may have a link for a new password.
         links.void(work, account)
-        _record(work, Event.INCIDENT_HELD, account)
         latest = select(SessionRow.id).where(SessionRow.person_id == account.id, SessionRow.successor_id.is_(None))
         ticket = logouts.begin(work, account.id, work.execute(latest).scalars().all())
     logout_calls.tell(runtime, ticket)
