@@ -1,6 +1,7 @@
 """The `vho` command. Each noun is a module, loaded only when it is used, so that the command starts quickly."""
 
 import errno
+import gc
 import importlib
 from pathlib import Path
 from typing import Any
@@ -68,13 +69,22 @@ def _accept_home(command: click.Command) -> click.Command:
 
 
 class Nouns(click.Group):
+    def __call__(self, *args: Any, **kwargs: Any) -> Any:
+        """The start of a process. What it imports lives as long as it does, so the collector need not search that."""
+        gc.disable()
+        return super().__call__(*args, **kwargs)
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(NOUNS)
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in NOUNS:
             return None
-        return _accept_home(getattr(importlib.import_module(f"{__name__}.{cmd_name}"), cmd_name))
+        module = importlib.import_module(f"{__name__}.{cmd_name}")
+        if not gc.isenabled():
+            gc.freeze()
+            gc.enable()
+        return _accept_home(getattr(module, cmd_name))
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
