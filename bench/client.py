@@ -57,25 +57,36 @@ class Client:
 
     def ask(self):
         """Follows redirects, but leaves the page unread, so that reading it takes no core from a server."""
+        request_id, url = self.request()
+        return request_id, self._browser.http.get(url, timeout=60)
+
+    def request(self, service=SERVICE):
+        """The ID and the address of a new request."""
         request_id = "_" + secrets.token_hex(16)
         request = request_xml(
-            SERVICE,
+            service,
             id=request_id,
             now=datetime.now(UTC),
             destination=self._url,
             inner=f'<samlp:NameIDPolicy Format="{PERSISTENT}" AllowCreate="true"/>',
-            AssertionConsumerServiceURL=CONSUMER,
+            AssertionConsumerServiceURL=f"{service}/HTTP-POST",
             ProtocolBinding=f"{entities.BINDING}:HTTP-POST",
         )
-        query = redirect_query(request, relay_state=request_id)
-        return request_id, self._browser.http.get(f"{self._url}?{query}", timeout=60)
+        return request_id, f"{self._url}?{redirect_query(request, relay_state=request_id)}"
 
-    def check(self, request_id, reply):
-        """Also holds both sides to the same work: one RSA signature, one cipher, the same values."""
+    def cookies(self):
+        return self._browser.http.cookies.get_dict()
+
+    def check_form(self, request_id, reply):
+        """Returns the response that the page would post, unopened."""
         _expect("HTTP status", reply.status_code, 200)
         fields = _one(html.fromstring(reply.content), f"//form[@action='{CONSUMER}']").fields
         _expect("RelayState", fields.get("RelayState"), request_id)
-        opened = open_response(fields["SAMLResponse"], self._signer, credential("service", KEY_BITS))
+        return fields["SAMLResponse"]
+
+    def check(self, request_id, reply):
+        """Also holds both sides to the same work: one RSA signature, one cipher, the same values."""
+        opened = open_response(self.check_form(request_id, reply), self._signer, credential("service", KEY_BITS))
         response, assertion = opened.response, opened.assertion
         _expect("InResponseTo", opened.in_response_to, request_id)
         _expect("signature", _one(response, "ds:Signature//ds:SignatureMethod/@Algorithm"), RSA_SHA256)

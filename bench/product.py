@@ -9,13 +9,18 @@ from tests.peers.federation import Federation
 from tests.support.served import Served
 from tests.support.visitor import Visitor
 
+WITH_BYTECODE = {"PYTHONDONTWRITEBYTECODE": ""}
+"""An installed product is compiled once, and not at each start."""
+
 
 @contextmanager
-def running():
+def running(*, database_url=None):
     # /tmp is often held in memory, which would make the database's writes look cheaper than they are.
     with (
         tempfile.TemporaryDirectory(prefix="vho-bench-", dir="/var/tmp") as folder,
-        Served(Path(folder) / "instance", workers=2, cheap_hashes=False) as served,
+        Served(
+            Path(folder) / "instance", database_url=database_url, workers=2, cheap_hashes=False, settings=WITH_BYTECODE
+        ) as served,
     ):
         federation = Federation(Path(folder))
         federation.publish([service_metadata()])
