@@ -48,6 +48,7 @@ class Person(Base):
     # Without AUTOINCREMENT, SQLite gives an erased person's number to the next one.
     __table_args__ = (
         Index(None, "organisation_id", "search_text"),
+        Index(None, "expires_on", "suspended_at", "organisation_id"),
         Index(None, "mail", "organisation_id"),
         {"sqlite_autoincrement": True},
     )
@@ -68,7 +69,7 @@ class Person(Base):
     search_text: Mapped[str] = mapped_column(index=True)
     """Starts with the surname, so that it also orders lists."""
     starts_on: Mapped[date | None]
-    expires_on: Mapped[date] = mapped_column(index=True)
+    expires_on: Mapped[date]
     suspended_at: Mapped[datetime | None]
     held_at: Mapped[datetime | None]
     """Set while the operator holds the account for an incident. It is then neither resumed nor erased."""
