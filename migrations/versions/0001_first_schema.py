@@ -402,7 +402,12 @@ def upgrade() -> None:
         sqlite_autoincrement=True,
     )
     op.create_index(op.f("people_directory_id_ix"), "people", ["directory_id"], unique=False)
-    op.create_index(op.f("people_expires_on_ix"), "people", ["expires_on"], unique=False)
+    op.create_index(
+        op.f("people_expires_on_suspended_at_organisation_id_ix"),
+        "people",
+        ["expires_on", "suspended_at", "organisation_id"],
+        unique=False,
+    )
     op.create_index(op.f("people_mail_organisation_id_ix"), "people", ["mail", "organisation_id"], unique=False)
     op.create_index(
         op.f("people_organisation_id_search_text_ix"), "people", ["organisation_id", "search_text"], unique=False
