@@ -1,5 +1,6 @@
 """Many browsers at once. They do as little as they can, since they share the cores with the server."""
 
+import os
 import time
 from collections import deque
 from concurrent.futures import ThreadPoolExecutor
@@ -45,13 +46,10 @@ class Crowd:
 
 
 def faults(replies, check):
-    found = []
-    for reply in replies:
-        try:
-            check(reply.request_id, reply)
-        except Exception as error:  # Whatever went wrong, the guest did not get in.
-            found.append(repr(error))
-    return found
+    """On every core: decrypting a response takes about as long as making it."""
+    with ThreadPoolExecutor(os.cpu_count()) as pool:
+        checks = [pool.submit(check, reply.request_id, reply) for reply in replies]
+    return [repr(done.exception()) for done in checks if done.exception()]
 
 
 def _browse(waiting, jar, round_start):

@@ -1,0 +1,83 @@
+"""The memory of a server with a small feed, then with one as large as eduGAIN's, then over many sign-ons."""
+
+from collections import Counter
+from itertools import chain, cycle, islice
+
+from bench import entities, load, machine, product, report
+from bench.client import WrongReply, service_metadata
+from tests.support.visitor import Visitor
+
+FEW = 10
+CLIENTS = 8
+BATCH = 1000
+OPENED_ONE_IN = 50
+"""Decrypting a response takes about as long as making it. The page around it is checked every time."""
+MOST_MIB, MOST_GROWTH, MOST_DRIFT = 250, 1.10, 1.05
+
+
+def run(count=10_000, sign_ons=20_000):
+    rows, serving, faults = [], [], []
+    quarter = max(sign_ons // 4, 1)
+    warm_up = min(quarter, BATCH // 2)
+    with product.running() as (served, federation, _):
+        crowd = load.Crowd(Visitor().get(served.entity_id).response.content, CLIENTS)
+
+        def measure(title):
+            web, scheduler = _mebibytes(served.pid)
+            serving.append(web)
+            rows.append([title, f"{web:.1f}", f"{scheduler:.1f}", f"{web + scheduler:.1f}"])
+
+        for size in (FEW, count):
+            federation.publish(chain(entities.made_up(size - 1), [service_metadata()]))
+            served.run("source", "refresh")
+            faults += _visit_services(crowd, size, warm_up) + _sign_on(crowd, warm_up)
+            measure(f"{size:,} entities")
+        for number in range(1, 5):
+            faults += _sign_on(crowd, quarter)
+            measure(f"After {number * quarter:,} more sign-ons")
+
+    report.table("Memory (PSS), MiB", ["", "Server and its two workers", "Scheduler", "All"], rows)
+    for fault, times in Counter(faults).items():
+        print(f"Failed {times} times: {fault}")
+    few, many, settled, *later = serving
+    met = [
+        report.verdict(f"within 10% of {FEW} entities ({many / few - 1:+.1%})", many <= MOST_GROWTH * few),
+        report.verdict(f"at most {MOST_MIB} MiB, without the scheduler", max(serving) <= MOST_MIB),
+        report.verdict(
+            f"level, within 5% after the first quarter ({max(later) / settled - 1:+.1%}), and no error",
+            max(later) <= MOST_DRIFT * settled and not faults,
+        ),
+    ]
+    return all(met)
+
+
+def _sign_on(crowd, count):
+    faults = []
+    for done in range(0, count, BATCH):
+        replies, _ = crowd.send([crowd.client.request() for _ in range(min(BATCH, count - done))], CLIENTS)
+        faults += load.faults(replies, crowd.client.check_form)
+        faults += load.faults(replies[::OPENED_ONE_IN], crowd.client.check)
+    return faults
+
+
+def _visit_services(crowd, size, count):
+    """As far as the consent page of each, so that whatever a worker keeps about a service shows."""
+    numbers = list(islice(cycle(range(0, size - 1, 2)), count))
+    requests = [crowd.client.request(f"https://entity-{number}.example.org") for number in numbers]
+    names = {request_id: f"Example {number}" for (request_id, _), number in zip(requests, numbers, strict=True)}
+
+    def check(request_id, reply):
+        if reply.status_code != 200 or names[request_id].encode() not in reply.content:
+            raise WrongReply(f"no page that names the service, with HTTP status {reply.status_code}")
+
+    return load.faults(crowd.send(requests, CLIENTS)[0], check)
+
+
+def _mebibytes(pid):
+    """Of the processes that serve, and of the scheduler, which serves no request."""
+    everything = machine.tree(pid)
+    scheduler = machine.tree(*(process.pid for process in everything if "vho.jobs" in process.cmdline()))
+    return [
+        sum(process.memory_full_info().pss for process in group) / machine.MIB
+        for group in (everything - scheduler, scheduler)
+    ]
