@@ -7,7 +7,17 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import URL, Connection, Engine, ExceptionContext, create_engine, event, make_url
+from sqlalchemy import (
+    URL,
+    Connection,
+    Engine,
+    ExceptionContext,
+    Executable,
+    create_engine,
+    event,
+    lambda_stmt,
+    make_url,
+)
 from sqlalchemy.exc import OperationalError, TimeoutError
 
 from vho.refusals import Refusal
@@ -98,7 +108,7 @@ def begin(connection: Connection, *, writing: bool) -> None:
         connection.begin()
 
 
-def upsert(connection: Connection, table: Any) -> "sqlite.Insert | postgresql.Insert":
+def upsert(connection: Connection | Engine, table: Any) -> "sqlite.Insert | postgresql.Insert":
     """An INSERT that has on_conflict_do_nothing and on_conflict_do_update."""
     if connection.dialect.name == "sqlite":
         from sqlalchemy.dialects import sqlite
@@ -107,6 +117,11 @@ def upsert(connection: Connection, table: Any) -> "sqlite.Insert | postgresql.In
     from sqlalchemy.dialects import postgresql
 
     return postgresql.insert(table)
+
+
+def prepared(statement: Any) -> Executable:
+    """For a large statement that is built once. SQLAlchemy would hash its whole structure at every execution."""
+    return lambda_stmt(lambda: statement, track_on=[object()], track_bound_values=False)
 
 
 def scrub(engine: Engine) -> None:

@@ -4,10 +4,12 @@ when its copy has expired."""
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from functools import lru_cache
 from typing import Any
 
 from sqlalchemy import (
     ColumnElement,
+    Executable,
     Row,
     Select,
     Text,
@@ -31,6 +33,7 @@ from vho.federation.rows import IDENTITY_PROVIDER, SERVICE, folded
 from vho.refusals import NotFound
 from vho.saml.entities import IdentityProvider, ServiceProvider, Texts
 from vho.saml.refusals import quoted
+from vho.storage import prepared
 from vho.work import Work
 
 LOCAL = "(local)"
@@ -177,7 +180,7 @@ def _one_service(*, settled: bool) -> Select[*tuple[Any, ...]]:
     )
 
 
-_FIND_SERVICE = {settled: _one_service(settled=settled) for settled in (False, True)}
+_FIND_SERVICE = {settled: prepared(_one_service(settled=settled)) for settled in (False, True)}
 _FIND_IDENTITY_PROVIDER = _one(EntityRow.identity_provider)
 
 
@@ -189,7 +192,9 @@ def find_service(work: Work, entity_id: str, *, settled: bool = False) -> KnownS
     return KnownService(provider, row.source, row.test_only, row.blocked, row.organisation_id, required_of)
 
 
+@lru_cache(maxsize=128)
 def _provider(role: str, *, asserts_categories: bool) -> ServiceProvider:
+    """Cached by the stored text, which is read anew each time, so a change holds at once."""
     provider = SERVICE.validate_json(role)
     return provider if asserts_categories else replace(provider, categories=())
 
@@ -279,7 +284,7 @@ def has_expired(work: Work, valid_until: datetime | None) -> bool:
 
 def _find(
     work: Work,
-    statement: Select[*tuple[Any, ...]],
+    statement: Executable,
     entity_id: str,
     unknown: type[UnknownEntity],
     expired: type[UnknownEntity],

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import lru_cache
 
-from sqlalchemy import Row, bindparam, delete, insert, or_, select, update
+from sqlalchemy import Engine, Executable, Row, bindparam, delete, insert, or_, select, update
 
 from vho import audit
 from vho.people import accounts, authentication, directories, documents
@@ -13,7 +14,7 @@ from vho.saml.assertions import new_id
 from vho.secret import new_token
 from vho.signon.admin_models import AdminSessionRow
 from vho.signon.models import Participation, SessionRow
-from vho.storage import upsert
+from vho.storage import prepared, upsert
 from vho.work import Work
 
 # Writing the time at every request would buy nothing.
@@ -23,7 +24,7 @@ FRESH = timedelta(minutes=5)
 FRESH_FOR_FACTORS = timedelta(minutes=15)
 """Long enough to install an authenticator app, and too short for a browser that was left open."""
 
-BY_TOKEN = (
+BY_TOKEN = prepared(
     accounts.EVERYONE.join(SessionRow)
     .add_columns(SessionRow.id, SessionRow.started_at, SessionRow.last_seen_at, SessionRow.password_at)
     .add_columns(SessionRow.factor_at, documents.TERMS_VERSION, authentication.SYNCED_AT)
@@ -31,6 +32,7 @@ BY_TOKEN = (
     # A suspension, erasure or sign-out either comes before this request or waits for it.
     .with_for_update(of=(Person, SessionRow), key_share=True)
 )
+START = insert(SessionRow).returning(SessionRow.id)
 TOUCH = update(SessionRow).where(SessionRow.id == bindparam("session_id"))
 PARTICIPATION = select(Participation.name_id, Participation.session_index).where(
     Participation.session_id == bindparam("session_id"),
@@ -130,8 +132,8 @@ def start(
     else:
         if previous:
             end(work, previous)
-        row = insert(SessionRow).values(person_id=account.id, epoch=account.session_epoch, **fresh)
-        session_id = work.execute(row.returning(SessionRow.id)).scalar_one()
+        row = {"person_id": account.id, "epoch": account.session_epoch, **fresh}
+        session_id = work.execute(START, row).scalar_one()
     if by_passkey or not takes_two_factors(work, account):
         _record_sign_in(work, account)
     return session_id, token
@@ -229,6 +231,12 @@ def join(work: Work, session: Session, service: str, name_id_format: str, name_i
     if known and name_id in (None, known.name_id):
         return known.name_id, known.session_index
     told = {"name_id": name_id or new_id(), "session_index": new_id()}
-    row = upsert(work.connection, Participation).values(**key, **told)
-    work.execute(row.on_conflict_do_update(index_elements=list(key), set_=told))
+    work.execute(_joining(work.connection.engine), key | told)
     return told["name_id"], told["session_index"]
+
+
+@lru_cache(maxsize=1)
+def _joining(engine: Engine) -> Executable:
+    row = upsert(engine, Participation)
+    told = {"name_id": row.excluded.name_id, "session_index": row.excluded.session_index}
+    return row.on_conflict_do_update(index_elements=["session_id", "service", "name_id_format"], set_=told)
