@@ -2,7 +2,7 @@
 
 from datetime import datetime, timedelta
 
-from sqlalchemy import delete
+from sqlalchemy import delete, select
 from sqlalchemy.orm import Mapped, mapped_column
 
 from vho.schema import Base
@@ -17,6 +17,11 @@ class Lease(Base):
     name: Mapped[str] = mapped_column(primary_key=True)
     holder: Mapped[str]
     until: Mapped[datetime]
+
+
+def is_taken(work: Work, name: str) -> bool:
+    """A look that needs no write lock. Only `claim` decides who gets a free one."""
+    return work.execute(select(Lease.name).where(Lease.name == name, Lease.until > work.now)).first() is not None
 
 
 def claim(work: Work, name: str, duration: timedelta, *, holder: str | None = None) -> str | None:

@@ -2,6 +2,7 @@ from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
 import pytest
+from sqlalchemy import event
 
 from vho.jobs.schedule import Job, run_due
 
@@ -17,6 +18,16 @@ def test_a_job_runs_once_in_each_interval_however_many_schedulers_there_are(runt
         with ThreadPoolExecutor(6) as pool:
             assert list(pool.map(lambda _: run_due(runtime, jobs), range(6))) == [[]] * 6
         assert len(runs) == expected
+
+
+def test_a_job_that_is_not_due_takes_no_write_lock(runtime):
+    runs, statements = [], []
+    jobs = [Job("count", HOUR, runs.append)]
+    run_due(runtime, jobs)
+    event.listen(runtime.engine, "before_cursor_execute", lambda _, __, statement, *rest: statements.append(statement))
+    assert run_due(runtime, jobs) == []
+    assert len(runs) == 1
+    assert [statement.partition(" leases")[0] for statement in statements] == ["BEGIN", "SELECT"]
 
 
 def test_a_run_that_outlasts_its_interval_is_not_joined_by_another(runtime, clock):

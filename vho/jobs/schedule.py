@@ -75,6 +75,9 @@ def run_due(runtime: Runtime, jobs: Sequence[Job] = JOBS) -> list[str]:
 
 def _run_if_due(runtime: Runtime, job: Job) -> None:
     name = f"job {job.name}"
+    with runtime.reading(JOB) as work:
+        if leases.is_taken(work, name):
+            return
     with runtime.writing(JOB) as work:
         holder = leases.claim(work, name, job.longest)
     if holder:
