@@ -14,6 +14,8 @@ from bench.client import Client
 LONGEST_ROUND_SECONDS = 60
 LONGEST_WAIT_SECONDS = 30
 MOST_REDIRECTS = 5
+SIGN_INS_AT_ONCE = 4
+"""Each thread that has computed a hash keeps its memory, so one at a time would flatter the server."""
 
 
 @dataclass(frozen=True)
@@ -29,11 +31,10 @@ class Crowd:
     """Each browser has a session of its own: PHP locks a session, so sharing one would make its clients queue."""
 
     def __init__(self, idp_metadata, size):
-        self.jars = []
-        for _ in range(size):
-            self.client = Client(idp_metadata)
-            self.client.sign_in()
-            self.jars.append(self.client.cookies())
+        clients = [Client(idp_metadata) for _ in range(size)]
+        with ThreadPoolExecutor(SIGN_INS_AT_ONCE) as pool:
+            list(pool.map(Client.sign_in, clients))
+        self.client, self.jars = clients[0], [client.cookies() for client in clients]
 
     def send(self, requests, browsers):
         """Each browser takes the next request when it has its reply. Returns the replies and the seconds they took."""

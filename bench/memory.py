@@ -8,7 +8,7 @@ from bench.client import WrongReply, service_metadata
 from tests.support.visitor import Visitor
 
 FEW = 10
-CLIENTS = 8
+SESSIONS, CLIENTS = 32, 8
 BATCH = 1000
 OPENED_ONE_IN = 50
 """Decrypting a response takes about as long as making it. The page around it is checked every time."""
@@ -20,7 +20,7 @@ def run(count=10_000, sign_ons=20_000):
     quarter = max(sign_ons // 4, 1)
     warm_up = min(quarter, BATCH // 2)
     with product.running() as (served, federation, _):
-        crowd = load.Crowd(Visitor().get(served.entity_id).response.content, CLIENTS)
+        crowd = load.Crowd(Visitor().get(served.entity_id).response.content, SESSIONS)
 
         def measure(title):
             web, scheduler = _mebibytes(served.pid)
