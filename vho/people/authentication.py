@@ -15,6 +15,7 @@ from vho.people.names import normal_username
 from vho.phrases import _
 from vho.refusals import Refusal
 from vho.runtime import Runtime
+from vho.storage import prepared
 from vho.work import Work
 
 UNREACHABLE, STALE = "directory_unreachable", "directory_stale"
@@ -24,9 +25,12 @@ DIRECTORY_FAILURES = {
 }
 SYNCED_AT = select(Directory.synced_at).where(Directory.id == Person.directory_id).scalar_subquery().label("synced_at")
 """A column for a statement about people, so that the age of their directory's data costs no statement of its own."""
-BY_NAME = accounts.EVERYONE.add_columns(Person.password_hash, SYNCED_AT).where(
-    (Person.username == bindparam("username")) | (Person.alias == bindparam("alias"))
+BY_NAME = prepared(
+    accounts.EVERYONE.add_columns(Person.password_hash, SYNCED_AT).where(
+        (Person.username == bindparam("username")) | (Person.alias == bindparam("alias"))
+    )
 )
+STILL_THERE = select(Person.id).where(Person.id == bindparam("id"))
 
 
 class WrongCredentials(Refusal):
@@ -92,10 +96,10 @@ def authenticate(
     is_outdated = stored and passwords.is_outdated(runtime.settings, stored)
     renewed = passwords.hash_of(runtime.settings, password) if is_outdated else None
     with runtime.writing(visitor) as work:
-        unchanged = (Person.id == account.id, Person.password_hash == stored)
         if renewed:
+            unchanged = (Person.id == account.id, Person.password_hash == stored)
             work.execute(update(Person).where(*unchanged).values(password_hash=renewed))
-        if work.execute(select(Person.id).where(Person.id == account.id)).first():
+        if work.execute(STILL_THERE, {"id": account.id}).first():
             throttles.refund(work, attempt, charged)
         refusal = obstacle(work, account, claim.is_stale, service)
     if refusal:

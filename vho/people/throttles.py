@@ -16,8 +16,9 @@ in one row for each username, known or not: the help desk sees them, and a stran
 import ipaddress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import lru_cache
 
-from sqlalchemy import delete, select, update
+from sqlalchemy import Engine, Executable, bindparam, delete, select, update
 
 from vho.people.models import Throttle
 from vho.phrases import ngettext
@@ -34,6 +35,12 @@ MEMORY = timedelta(days=1)
 TRUST = timedelta(days=30)
 BROWSER_TRUST = timedelta(days=365)
 TALLY_MEMORY = timedelta(days=7)
+
+TRUSTED = (
+    select(Throttle)
+    .where(Throttle.key == bindparam("key"), Throttle.trusted_until > bindparam("now"))
+    .with_for_update()
+)
 
 
 @dataclass(frozen=True)
@@ -222,8 +229,7 @@ def _turn(work: Work, attempt: Attempt) -> Throttle:
 def _place(work: Work, attempt: Attempt) -> Throttle:
     if attempt.browser:
         key = work.secret.digest("throttle", f"browser {attempt.browser} {attempt.username}")
-        trusted = select(Throttle).where(Throttle.key == key, Throttle.trusted_until > work.now).with_for_update()
-        if row := work.db.scalar(trusted):
+        if row := work.db.scalar(TRUSTED, {"key": key, "now": work.now}):
             return row
     return _row(work, f"place {_network(attempt.address)} {attempt.username}", attempt.username)
 
@@ -238,12 +244,18 @@ def _row(work: Work, name: str, username: str | None) -> Throttle:
     key = work.secret.digest("throttle", name)
     subject = None if username is None else work.secret.digest("throttle", username)
     long_ago = work.now - MEMORY
-    blank = upsert(work.connection, Throttle).values(
-        key=key, subject=subject, failures=0, until=long_ago, trusted_until=long_ago, forget_at=work.now + MEMORY
-    )
-    # The update changes nothing, but it locks a row that is already there.
-    locking = blank.on_conflict_do_update(index_elements=["key"], set_={"key": key}).returning(Throttle)
-    return work.db.scalars(locking).one()
+    times = {"until": long_ago, "trusted_until": long_ago, "forget_at": work.now + MEMORY}
+    blank = {"key": key, "subject": subject, "failures": 0, **times}
+    row: Throttle = work.db.scalars(_locking(work.connection.engine), blank).one()
+    return row
+
+
+@lru_cache(maxsize=1)
+def _locking(engine: Engine) -> Executable:
+    """The update changes nothing, but it locks a row that is already there."""
+    blank = upsert(engine, Throttle.__table__)
+    locking = blank.on_conflict_do_update(index_elements=["key"], set_={"key": blank.excluded.key})
+    return select(Throttle).from_statement(locking.returning(*Throttle.__table__.columns))
 
 
 def _network(address: str | None) -> str:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from pydantic import TypeAdapter
-from sqlalchemy import ColumnElement, insert, select, update
+from sqlalchemy import bindparam, insert, select, update
 
 from vho.refusals import Refusal
 from vho.saml.authn_requests import AuthnRequest
@@ -15,6 +15,10 @@ from vho.work import Work
 REQUEST = TypeAdapter(AuthnRequest)
 REMEMBERED = timedelta(days=3)
 """How long after its end a sign-in's page can still lead back to its service."""
+
+INSERT = insert(SignInRow)
+BY_TOKEN = select(SignInRow).where(SignInRow.token_hash == bindparam("named")).with_for_update()
+CHANGE = update(SignInRow).where(SignInRow.token_hash == bindparam("named"))
 
 
 class SignInEnded(Refusal):
@@ -35,7 +39,7 @@ class SignIn:
 def begin(work: Work, request: AuthnRequest | None, *, wanted: str | None = None, is_forced: bool = False) -> str:
     token = new_token()
     row = {
-        "token_hash": work.secret.digest("sign-in", token),
+        "token_hash": _hash(work, token),
         "service": request and request.service,
         "request": request and REQUEST.dump_json(request).decode(),
         "wanted": wanted,
@@ -43,12 +47,12 @@ def begin(work: Work, request: AuthnRequest | None, *, wanted: str | None = None
         "is_answered": False,
         "begun_at": work.now,
     }
-    work.execute(insert(SignInRow), row)
+    work.execute(INSERT, row)
     return token
 
 
 def resume(work: Work, token: str) -> SignIn:
-    row = work.execute(select(SignInRow).where(_named(work, token)).with_for_update()).first()
+    row = work.execute(BY_TOKEN, {"named": _hash(work, token)}).first()
     if row is None:
         raise SignInEnded(None)
     if row.service is None:
@@ -59,12 +63,12 @@ def resume(work: Work, token: str) -> SignIn:
 
 
 def prove(work: Work, token: str, session_id: int) -> None:
-    work.execute(update(SignInRow).where(_named(work, token)).values(proved_by=session_id))
+    work.execute(CHANGE, {"named": _hash(work, token), "proved_by": session_id})
 
 
 def finish(work: Work, token: str) -> None:
-    work.execute(update(SignInRow).where(_named(work, token)).values(is_answered=True, request=None, proved_by=None))
+    work.execute(CHANGE, {"named": _hash(work, token), "is_answered": True, "request": None, "proved_by": None})
 
 
-def _named(work: Work, token: str) -> ColumnElement[bool]:
-    return SignInRow.token_hash == work.secret.digest("sign-in", token)
+def _hash(work: Work, token: str) -> bytes:
+    return work.secret.digest("sign-in", token)
