@@ -1,6 +1,7 @@
 """Reading in parts is judged by libxmlsec, which signs these feeds and reads them whole."""
 
 from datetime import UTC, datetime
+from io import BytesIO
 from unittest.mock import patch
 
 import pytest
@@ -120,10 +121,51 @@ def test_an_undefined_entity_is_named_as_the_cause():
 
 
 def test_a_part_holds_only_the_entities_of_one_chunk():
-    with patch.object(growing, "CHUNK_BYTES", 10 * len(named_service())):
-        large = large_feeds.LargeFeed(signed([named_service()] * 200), Rules())
-        _, parts = large.verify([credential("federation").as_peer_key()], allow_sha1=False)
-        assert max(len(part) + len(large.root) for part in parts) < 50
+    with (
+        patch.object(feeds, "_gather", lambda parts, _: [len(part) for part in parts]),
+        patch.object(feeds, "LARGE_BYTES", 0),
+        patch.object(growing, "CHUNK_BYTES", 10 * len(named_service())),
+    ):
+        sizes = feeds._read_signed(signed([named_service()] * 200), trust_in(), Rules())
+    assert sum(sizes) == 201
+    assert max(sizes) < 25
+
+
+def test_a_file_that_changes_after_its_digest_was_checked_is_not_read_again(tmp_path):
+    file, xml = tmp_path / "feed.xml", signed([named_service("Library", f"urn:example:{n}") for n in range(9)])
+    file.write_bytes(xml)
+    parts = large_feeds.CanonicalCopy.parts
+
+    def change_first(*arguments):
+        file.write_bytes(xml.replace(b"Library", b"Changed"))
+        return parts(*arguments)
+
+    with patch.object(large_feeds.CanonicalCopy, "parts", change_first):
+        assert only_in_parts(file, 1000) == whole(xml)
+
+
+def test_the_copy_of_a_canonical_form_stops_at_the_limit_for_a_feed():
+    file = BytesIO()
+    copy = large_feeds.CanonicalCopy(file, Rules(feed_bytes=10))
+    for piece in b"<a>", b"<b></b>", b"<b></b>", b"</a>":
+        copy.keep(piece)
+    assert (file.getvalue(), copy.parts([3])) == (b"<a><b></b>", None)
+
+
+@pytest.mark.parametrize(
+    ("child", "cause"),
+    [
+        (b'<x:y ID="twice"/>', "same ID"),
+        (b'<x:y ID="feed"/>', "same ID"),
+        (f'<Signature xmlns="{names.DS}"/>'.encode(), "more than one signature"),
+        (b"<x:y>" * Rules().xml_depth + b"</x:y>" * Rules().xml_depth, "nested deeper"),
+    ],
+    ids=["ID of a child", "ID of the root", "signature", "depth"],
+)
+def test_a_signed_fault_in_a_later_part_is_refused(child, cause):
+    xml = signed([b'<x:y ID="twice"/>', *[named_service()] * 9, child])
+    with pytest.raises(SamlRefusal, match=cause):
+        only_in_parts(xml, 1000)
 
 
 def test_a_feed_that_is_one_huge_group_is_read_whole():

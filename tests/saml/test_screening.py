@@ -3,6 +3,7 @@
 import subprocess
 import sys
 from datetime import UTC, datetime
+from secrets import token_hex
 from unittest.mock import patch
 
 import pytest
@@ -49,8 +50,13 @@ def numbered(pattern, count):
     return b"".join(pattern % number for number in range(count))
 
 
-def refusal_of(xml):
-    with patch.object(feeds, "_read_large", side_effect=AssertionError("read")), pytest.raises(SamlRefusal) as refusal:
+def refusal_of(xml, large_bytes):
+    with (
+        patch.object(feeds, "LARGE_BYTES", large_bytes),
+        patch.object(feeds, "_read_whole", side_effect=AssertionError("read")),
+        patch.object(feeds, "_gather", side_effect=AssertionError("read")),
+        pytest.raises(SamlRefusal) as refusal,
+    ):
         read_feed(xml, trust_in(), now=NOW, rules=Rules())
     return str(refusal.value)
 
@@ -64,7 +70,8 @@ FORGERIES = {
     "content was changed": lambda: replayed(b"<md:EntityDescriptor>" + b"<a/>" * 100_000 + b"</md:EntityDescriptor>"),
     "tag, text or comment": lambda: replayed(b"<a" + numbered(b' a%d=""', 600_000) + b"/>"),
     "256 attributes": lambda: replayed(b"<a" + numbered(b' a%d=""', 300) + b"/>"),
-    "different names": lambda: replayed(numbered(b"<name%d/>", 80_000)),
+    # Only names that this process has not met before take more memory.
+    "different names": lambda: replayed(numbered(f"<name{token_hex(4)}%d/>".encode(), 80_000)),
     "name is longer": lambda: replayed(b'<a xmlns:x="urn:' + b"x" * 600 + b'"><x:a/></a>'),
     "too many namespaces": lambda: replayed(b"<a" + numbered(b' xmlns:a%d="urn:x"', 1100) + b"/>"),
     "does not use": lambda: replayed(b'<a xmlns:x="urn:x"/>' * 30_000),
@@ -73,8 +80,9 @@ FORGERIES = {
 
 
 @pytest.mark.parametrize("cause", FORGERIES)
-def test_a_forgery_is_refused_before_anything_is_read_from_it(cause):
-    assert cause in refusal_of(FORGERIES[cause]())
+@pytest.mark.parametrize("large_bytes", [0, feeds.LARGE_BYTES])
+def test_a_forgery_is_refused_before_anything_is_read_from_it(cause, large_bytes):
+    assert cause in refusal_of(FORGERIES[cause](), large_bytes)
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
+from tempfile import TemporaryFile
 
 from cryptography import x509
 from lxml import etree
@@ -15,7 +16,7 @@ from vho.saml.credentials import Credential, fingerprint, peer_key, read_certifi
 from vho.saml.entities import Entity, PeerKey
 from vho.saml.entity_reader import LONGEST_ENTITY_ID, Inherited, read_descriptor
 from vho.saml.growing import require_metadata
-from vho.saml.large_feeds import LargeFeed, Unusual
+from vho.saml.large_feeds import CanonicalCopy, is_usual
 from vho.saml.names import DS, MD
 from vho.saml.refusals import BadFeed, BadSignature, Malformed, OutOfDate
 from vho.saml.rules import Rules
@@ -79,9 +80,7 @@ class Feed:
 
 def read_feed(source: bytes | Path, trust: Trust, *, now: datetime, rules: Rules) -> Feed:
     """Refuses an expired feed. Whether one without validUntil, or with a distant one, will do is for the caller."""
-    if not trust.unsigned:
-        _screen(source, trust, rules)
-    feed = _read_large(source, trust, rules) or _read_whole(source, trust, rules)
+    feed = _gather([_parse(source, rules)], None) if trust.unsigned else _read_signed(source, trust, rules)
     if feed.valid_until and feed.valid_until <= now - rules.clock_skew:
         raise OutOfDate(f"The metadata expired at {write_time(feed.valid_until)}; the time is {write_time(now)}.")
     return feed
@@ -131,30 +130,25 @@ def _parse(source: bytes | Path, rules: Rules) -> Element:
     return root
 
 
-def _screen(source: bytes | Path, trust: Trust, rules: Rules) -> None:
+def _read_signed(source: bytes | Path, trust: Trust, rules: Rules) -> Feed:
     screen = Screen(source, rules)
-    screen.check(tuple(_pinned(screen.root, trust)), allow_sha1=trust.allow_sha1)
+    pinned = _pinned(screen.root, trust)
+    size = len(source) if isinstance(source, bytes) else source.stat().st_size
+    if size > LARGE_BYTES and is_usual(screen.root, rules, allow_sha1=trust.allow_sha1):
+        with TemporaryFile(prefix="vho-feed-") as file:
+            copy = CanonicalCopy(file, rules)
+            key = screen.check(tuple(pinned), allow_sha1=trust.allow_sha1, keep=copy.keep)
+            if parts := copy.parts(screen.breaks):
+                return _gather(parts, pinned[key])
+    else:
+        screen.check(tuple(pinned), allow_sha1=trust.allow_sha1, keep=None)
+    return _read_whole(source, trust, rules)
 
 
 def _read_whole(source: bytes | Path, trust: Trust, rules: Rules) -> Feed:
     root = _parse(source, rules)
-    if trust.unsigned:
-        return _gather([root], None)
     pinned = _pinned(root, trust)
     return _gather([root], pinned[verify(root, tuple(pinned), rules=rules, allow_sha1=trust.allow_sha1)])
-
-
-def _read_large(source: bytes | Path, trust: Trust, rules: Rules) -> Feed | None:
-    size = len(source) if isinstance(source, bytes) else source.stat().st_size
-    if trust.unsigned or not LARGE_BYTES < size <= rules.feed_bytes:
-        return None
-    try:
-        large = LargeFeed(source, rules)
-        pinned = _pinned(large.root, trust)
-        key, parts = large.verify(tuple(pinned), allow_sha1=trust.allow_sha1)
-        return _gather(parts, pinned[key])
-    except Unusual:
-        return None
 
 
 def _gather(parts: Iterable[Element], signer: x509.Certificate | None) -> Feed:

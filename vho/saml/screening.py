@@ -1,12 +1,14 @@
-"""Turns a forged feed away in little memory, before anything is read from it. Passing gives no trust.
+"""Turns a forged feed away in little memory, before anything is read from it.
 
 A genuine SignedInfo can be copied onto any body, so the digest is checked too. After each chunk, the canonical form is
 hashed as far as the last node, and the tree is cut down to that node and its ancestors. The limits here are on what
 cutting cannot free, or what is slow to canonicalise, and lie far beyond any real feed.
+
+Passing gives no trust to the source, only to the octets that were hashed.
 """
 
 import hashlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
 from pathlib import Path
 from typing import NoReturn
@@ -34,6 +36,8 @@ class Screen:
         """Reads as far as the end of the signature."""
         self._rules = rules
         self._growing = Growing(source, rules)
+        self.breaks: list[int] = []
+        """Places in the root's canonical form where one of its children begins, about one for each chunk."""
         for root in self._growing:
             children = list(root.iterchildren("*"))
             if children[0].tag != DS + "Signature" if children else self._growing.is_complete:
@@ -45,27 +49,34 @@ class Screen:
         _require_plain(root)
         self.root, self._signature = root, children[0]
 
-    def check(self, keys: Sequence[PeerKey], *, allow_sha1: bool) -> None:
-        reference = self._signed_reference(keys, allow_sha1)
-        if reference is None:
+    def check(self, keys: Sequence[PeerKey], *, allow_sha1: bool, keep: Callable[[bytes], None] | None) -> PeerKey:
+        """Returns the signer. `keep` gets the root's canonical form, in pieces that are worth nothing until then."""
+        signed = self._signed_reference(keys, allow_sha1)
+        if signed is None:
             self._refuse(keys, allow_sha1)
+        key, reference = signed
         uri, own_id = reference.get("URI"), self.root.get("ID", "")
         method = _DIGESTS.get(_algorithm(reference, "DigestMethod"))
         if not method or uri not in ("", f"#{own_id}") or self.root.xpath("descendant::*[@ID = $id]", id=own_id):
             self._refuse(keys, allow_sha1)
         digest = hashlib.new(method)
-        around = (self._growing.before, self._growing.after) if uri == "" else ([], [])
-        for octets in chain(around[0], self._content(reference.find(f"{DS}Transforms/{DS}Transform[2]")), around[1]):
+        before, after = (self._growing.before, self._growing.after) if uri == "" else ([], [])
+        digest.update(b"".join(before))
+        for octets in self._content(reference.find(f"{DS}Transforms/{DS}Transform[2]")):
             digest.update(octets)
+            if keep:
+                keep(octets)
+        digest.update(b"".join(after))
         if digest.digest() != read_base64(reference.findtext(DS + "DigestValue", ""), "digest"):
             raise BadSignature(f"The signature on the {local_name(self.root)} is wrong: the content was changed.")
+        return key
 
     def _refuse(self, keys: Sequence[PeerKey], allow_sha1: bool) -> NoReturn:
         """The full check, on what has been read, names the cause."""
         signatures.verify(self.root, keys, rules=self._rules, allow_sha1=allow_sha1)
         raise BadSignature("The metadata's signature has a form that is not accepted.")
 
-    def _signed_reference(self, keys: Sequence[PeerKey], allow_sha1: bool) -> Element | None:
+    def _signed_reference(self, keys: Sequence[PeerKey], allow_sha1: bool) -> tuple[PeerKey, Element] | None:
         original = self._signature.find(DS + "SignedInfo")
         if original is None or len(list(original.iter())) > 100:
             return None
@@ -80,10 +91,11 @@ class Screen:
         try:
             claimed = read_base64(self._signature.findtext(DS + "SignatureValue", ""), "signature")
             method, octets = _algorithm(signed_info, "SignatureMethod"), _canonical(signed_info, form)
-            signatures.verify_octets(octets, claimed, method, keys, rules=self._rules, allow_sha1=allow_sha1)
+            key = signatures.verify_octets(octets, claimed, method, keys, rules=self._rules, allow_sha1=allow_sha1)
         except (BadSignature, Malformed):
             return None
-        return signed_info.find(DS + "Reference")
+        reference = signed_info.find(DS + "Reference")
+        return None if reference is None else (key, reference)
 
     def _content(self, form: Element | None) -> Iterator[bytes]:
         growing, names_before = self._growing, _names_met()
@@ -98,6 +110,12 @@ class Screen:
         for root in chain([self.root], growing):
             _require_plain(root)
             whole = _canonical(root, form)
+            if len(root) > 1:
+                # Dropping the other children shows how much of the form belongs to the last.
+                root.text = None
+                del root[:-1]
+                last = _canonical(root, form)
+                self.breaks.append(hashed + len(whole) - start - len(last) + last.index(b"<", 1))
             depth = _cut_to_last_node(root)
             rest = _canonical(root, form)
             # No attribute value holds a bare <, so this parts the ancestors' start tags from the last node.
