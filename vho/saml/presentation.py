@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 from urllib.parse import urlsplit
 
 from vho.saml.entities import Presentation, Texts
@@ -11,7 +12,7 @@ from vho.saml.xml import Element, local_name
 _LANGUAGE = f"{{{XML}}}lang"
 _LONGEST_NAME = 256
 _LONGEST_DESCRIPTION = 2000
-_WEB_ADDRESS = re.compile(r"https?://[^\s\\\x00-\x1f\x7f]{1,4000}", re.IGNORECASE)
+_WEB_ADDRESS = re.compile(r"(?i:https?)://[^\s\\\x00-\x1f\x7f]{1,4000}")
 # Control characters, and those that would turn the writing direction of the text around a name.
 _INVISIBLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
@@ -43,7 +44,13 @@ def read_presentation(entity_id: str, entity: Element, role: Element) -> Present
 def web_address(text: str) -> str | None:
     """The address, if a browser may be sent to it."""
     text = text.strip()
-    return text if _WEB_ADDRESS.fullmatch(text) and _host(text) else None
+    return text if _WEB_ADDRESS.fullmatch(text) and _has_host("/".join(text.split("/", 3)[:3])) else None
+
+
+@lru_cache(maxsize=32)
+def _has_host(origin: str) -> bool:
+    """An entity has many addresses at one origin, and urlsplit is slow."""
+    return bool(_host(origin))
 
 
 def _host(address: str) -> str | None:
