@@ -11,6 +11,7 @@ from cryptography.hazmat.primitives.serialization import Encoding
 
 from tests.peers.names import SAML_NAMES, URI_FORMAT
 
+ONE_RENAMED_IN = 100
 BINDING = "urn:oasis:names:tc:SAML:2.0:bindings"
 PROTOCOL = 'protocolSupportEnumeration="urn:oasis:names:tc:SAML:2.0:protocol"'
 REQUESTED = [
@@ -44,7 +45,7 @@ def made_up(count, edition=0):
     for number in range(count):
         host = f"entity-{number}.example.org"
         certificates = [_certificate(host, chance, issuer) for _ in range(2)]
-        name = f"Example {number}" + (f", edition {edition}" if number % 100 == 0 else "")
+        name = f"Example {number}" + (f", edition {edition}" if number % ONE_RENAMED_IN == 0 else "")
         yield (identity_provider if number % 2 else service)(f"https://{host}", name, *certificates)
 
 

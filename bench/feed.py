@@ -1,51 +1,120 @@
-"""Loading a feed as large as eduGAIN's while sign-ons go on, to a service that this same feed holds."""
+"""Loading a feed as large as eduGAIN's: while sign-ons go on to a service that it holds, and beside other loaders."""
 
 import json
 import os
+import sqlite3
+import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import closing
 from itertools import chain
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
 
 from bench import entities, machine, product, report
 from bench.client import service_metadata
+from bench.feed_peers import LOADERS
+from tests.peers.federation import Federation
 
-MOST_MIB = 500
+TIMES_AS_FAST = 4
+MOST_MIB = 400
 
 
-def run(count):
-    rows, peaks, failures = [], [], []
+class Cost(NamedTuple):
+    seconds: float
+    cpu_seconds: float
+    peak_mib: float
+
+
+def run(count, rounds=1):
+    _check_that_peers_verify()
     with product.running() as (served, federation, client):
-        for edition, title in enumerate(["First load", "Refresh with 1% changed"]):
-            federation.publish(chain(entities.made_up(count - 1, edition), [service_metadata()]))
-            with ThreadPoolExecutor(1) as background:
-                loading = background.submit(_load, served)
-                waits, failed = sign_on_until(loading, client)
-                peak, cpu = loading.result()
-            _check_stored(served, count, edition)
-            rows.append([title, f"{peak:.0f}", f"{cpu:.1f}", len(waits), len(failed), f"{1000 * max(waits):.0f}"])
-            peaks.append(peak)
-            failures += failed
-        megabytes = federation.feed.stat().st_size / 1e6
+        met = [_beside_sign_ons(served, federation, client, count), _beside_peers(served, federation, count, rounds)]
+    return all(met)
 
-    heads = ["", "Loader's peak, MiB", "Loader's CPU, s", "Sign-ons meanwhile", "Failed", "Slowest, ms"]
-    report.table(f"A signed feed of {count:,} entities ({megabytes:.0f} MB)", heads, rows)
+
+def _beside_sign_ons(served, federation, client, count):
+    rows, peaks, written, failures = [], [], [], []
+    for edition, title in enumerate(["First load", "Refresh with 1% changed"]):
+        federation.publish(chain(entities.made_up(count - 1, edition), [service_metadata()]))
+        before = _stored_rows(served)
+        with ThreadPoolExecutor(1) as background:
+            loading = background.submit(_measured, served.run, "source", "refresh")
+            waits, failed = sign_on_until(loading, client)
+            _, cost = loading.result()
+        _check_stored(served, count, edition)
+        written.append(len(_stored_rows(served) - before))
+        peaks.append(cost.peak_mib)
+        failures += failed
+        loader = [f"{cost.peak_mib:.0f}", f"{cost.cpu_seconds:.1f}", written[-1]]
+        rows.append([title, *loader, len(waits), len(failed), f"{1000 * max(waits):.0f}"])
+
+    heads = ["", "Loader's peak, MiB", "Loader's CPU, s", "Rows written", "Sign-ons meanwhile", "Failed", "Slowest, ms"]
+    report.table(f"A signed feed of {count:,} entities ({federation.feed.stat().st_size / 1e6:.0f} MB)", heads, rows)
     for failure in dict.fromkeys(failures):
         print(f"A sign-on failed: {failure}")
-    return report.verdict(f"within {MOST_MIB} MiB, and no failed sign-on", max(peaks) <= MOST_MIB and not failures)
+    changed = len(range(0, count - 1, entities.ONE_RENAMED_IN))
+    return report.verdict(
+        f"only the {changed} changed entities are written, within {MOST_MIB} MiB, and no failed sign-on",
+        written[-1] == changed and max(peaks) <= MOST_MIB and not failures,
+    )
 
 
-def _load(served):
-    """Peak MiB and CPU seconds of `vho source refresh`, with whatever processes it starts."""
+def _beside_peers(served, federation, count, rounds):
+    costs = {name: [] for name in ["VHO", *LOADERS]}
+    for _ in range(rounds):
+        served.run("source", "remove", "federation")
+        costs["VHO"].append(_measured(federation.join, served)[1])
+        _check_stored(served, count, edition=1)
+        for name, load in LOADERS.items():
+            with tempfile.TemporaryDirectory(dir=federation.feed.parent) as folder:
+                is_loaded, cost = _measured(load, Path(folder), federation, count)
+            if not is_loaded:
+                raise RuntimeError(f"{name} did not load the feed.")
+            costs[name].append(cost)
+
+    rows = [[name, *map(report.with_spread, zip(*each, strict=True))] for name, each in costs.items()]
+    title = f"Verifying and loading that feed, from the start of the command (rounds: {rounds})"
+    report.table(title, ["", "Time, s", "CPU, s", "Peak, MiB"], rows)
+    ours, *theirs = (Cost(*map(median, zip(*each, strict=True))) for each in costs.values())
+    times = min(cost.seconds for cost in theirs) / ours.seconds
+    is_small = ours.peak_mib <= MOST_MIB and ours.peak_mib < min(cost.peak_mib for cost in theirs)
+    met = [
+        report.verdict(f"{TIMES_AS_FAST} times as fast as the best peer (it is {times:.2f})", times >= TIMES_AS_FAST),
+        report.verdict(f"at most {MOST_MIB} MiB, and under each peer", is_small),
+    ]
+    return all(met)
+
+
+def _check_that_peers_verify():
+    """A loader that passed over the signature would be quick."""
+    with tempfile.TemporaryDirectory() as folder:
+        federation = Federation(Path(folder))
+        federation.publish(entities.made_up(2))
+        federation.feed.write_bytes(federation.feed.read_bytes().replace(b"Example 1", b"Changed 1"))
+        for name, load in LOADERS.items():
+            if load(Path(tempfile.mkdtemp(dir=folder)), federation, 2):
+                raise RuntimeError(f"{name} loaded a feed that was changed after signing.")
+
+
+def _measured(load, *arguments):
+    """What `load` returns, and the cost of the processes that it starts."""
     others, before, peaks = machine.tree(os.getpid()), os.times(), {}
     with ThreadPoolExecutor(1) as background:
-        command = background.submit(served.run, "source", "refresh")
+        command = background.submit(load, *arguments)
         while wait([command], timeout=0.02).not_done:
             for process in machine.tree(os.getpid()) - others:
                 peaks[process] = machine.peak_bytes(process) or peaks.get(process, 0)
-        command.result()
     after = os.times()
     cpu = after.children_user + after.children_system - before.children_user - before.children_system
-    return sum(peaks.values()) / machine.MIB, cpu
+    return command.result(), Cost(after.elapsed - before.elapsed, cpu, sum(peaks.values()) / machine.MIB)
+
+
+def _stored_rows(served):
+    """A row that is written again differs in `added_in`, even if its content is the same."""
+    with closing(sqlite3.connect(f"file:{served.home}/vho.db?mode=ro", uri=True)) as database:
+        return set(database.execute("SELECT id, entity_id, added_in, digest FROM entities"))
 
 
 def sign_on_until(loading, client):

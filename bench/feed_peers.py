@@ -1,0 +1,78 @@
+"""Other programs that verify and load a feed, with the signer pinned."""
+
+import os
+import re
+import subprocess
+import sys
+from shutil import copyfile
+
+from tests.peers import php, processes
+from tests.support.programs import program
+
+# Loading ends with every entity in memory, where a sign-on would look for it.
+PYSAML2 = """
+import sys
+from saml2 import attribute_converter, config, mdstore, sigver
+settings = config.Config()
+settings.xmlsec_binary = sys.argv[3]
+store = mdstore.MetaDataFile(
+    attribute_converter.ac_factory(), sys.argv[1], cert=sys.argv[2], security=sigver.security_context(settings)
+)
+if store.load() and store.signed():
+    print(len(store))
+"""
+SHIBBOLETH = """<SPConfig xmlns="urn:mace:shibboleth:3.0:native:sp:config" clockSkew="180">
+  <ApplicationDefaults entityID="https://sp.example.org">
+    <Sessions redirectLimit="exact"/>
+    <MetadataProvider type="XML" validate="true" reloadChanges="false" path="{feed}">
+      <MetadataFilter type="Signature" certificate="{certificate}"/>
+    </MetadataProvider>
+  </ApplicationDefaults>
+  <SecurityPolicyProvider type="XML" validate="true" reloadChanges="false" path="security-policy.xml"/>
+</SPConfig>"""
+FIRST_ENTITY = "https://entity-0.example.org"
+
+
+def pysaml2(folder, federation, count):
+    xmlsec = program("xmlsec1", "xmlsec1")
+    done = _run([sys.executable, "-c", PYSAML2, federation.feed, federation.certificate, xmlsec], folder)
+    return done.stdout.strip() == str(count)
+
+
+def metarefresh(folder, federation, count):
+    """It exits with 0 whatever happens, so the entities in its files are counted."""
+    script = processes.installed(f"{php.PACKAGE}/modules/metarefresh/bin/metarefresh.php", "simplesamlphp")
+    settings = {
+        **dict.fromkeys(["certdir", "tempdir", "loggingdir", "metadatadir"], str(folder)),
+        "logging.handler": "file",
+        "timezone": "UTC",
+        "module.enable": {"metarefresh": True},
+    }
+    php.write_array(folder / "config.php", "config", settings)
+    copyfile(federation.certificate, folder / "signer.pem")
+    command = [program("php", "php-cli"), "-dmemory_limit=-1", script, "--certificate=signer.pem"]
+    _run([*command, f"--out-dir={folder}/loaded", federation.feed], folder, SIMPLESAMLPHP_CONFIG_DIR=folder)
+    return count == sum(len(re.findall(rb"\n\$metadata\[", file.read_bytes())) for file in folder.glob("loaded/*"))
+
+
+def mdquery(folder, federation, _count):
+    """It exits with 0 whatever happens, but loads a feed whole or not at all, so it is asked for one entity."""
+    configuration = folder / "shibboleth.xml"
+    configuration.write_text(SHIBBOLETH.format(feed=federation.feed, certificate=federation.certificate))
+    processes.install(folder, "shibboleth.logger")
+    done = _run(
+        [program("mdquery", "shibboleth-sp-utils"), "-e", FIRST_ENTITY],
+        folder,
+        SHIBSP_CONFIG=configuration,
+        SHIBSP_LOGGING=folder / "shibboleth.logger",
+        **dict.fromkeys(["SHIBSP_LOGDIR", "SHIBSP_RUNDIR", "SHIBSP_CACHEDIR"], folder),
+    )
+    return f'entityID="{FIRST_ENTITY}"' in done.stdout
+
+
+def _run(command, folder, **environment):
+    return subprocess.run(command, cwd=folder, env=os.environ | environment, capture_output=True, text=True)
+
+
+LOADERS = {"pysaml2": pysaml2, "SimpleSAMLphp's metarefresh": metarefresh, "Shibboleth's mdquery": mdquery}
+"""Each takes an empty folder, and tells whether the feed was loaded whole."""
