@@ -14,7 +14,7 @@ from sqlalchemy import case, func, select
 from vho.actors import JOB
 from vho.audit import AuditRow, Event
 from vho.runtime import Runtime
-from vho.statistics.models import CountedDay, Figure, Kind
+from vho.statistics.models import EVERYWHERE, CountedDay, Figure, Kind
 from vho.storage import upsert
 from vho.work import Work
 
@@ -88,7 +88,10 @@ def _store(work: Work, day: date, counted: Tally, at: datetime) -> None:
     days = upsert(work.connection, CountedDay).values(day=day, people=counted.people, **state)
     most = case((CountedDay.people > counted.people, CountedDay.people), else_=counted.people)
     work.execute(days.on_conflict_do_update(index_elements=["day"], set_={"people": most, **state}))
-    if counted.figures:
+    numbers = counted.figures.copy()
+    for (kind, _slug, subject), number in counted.figures.items():
+        numbers[kind, EVERYWHERE, subject] += number
+    if numbers:
         figures = upsert(work.connection, Figure)
         work.execute(
             figures.on_conflict_do_update(
@@ -98,6 +101,6 @@ def _store(work: Work, day: date, counted: Tally, at: datetime) -> None:
             ),
             [
                 {"kind": kind.value, "day": day, "organisation": slug, "subject": subject, "number": number}
-                for (kind, slug, subject), number in counted.figures.items()
+                for (kind, slug, subject), number in numbers.items()
             ],
         )

@@ -5,6 +5,9 @@ from sqlalchemy.orm import Mapped, mapped_column
 
 from vho.schema import Base
 
+EVERYWHERE = "*"
+"""In place of a slug: the sum over all organisations, so that the operator's dashboard need not add them up."""
+
 
 class Kind(StrEnum):
     SIGN_ONS = "sign_ons"
@@ -31,6 +34,6 @@ class Figure(Base):
     kind: Mapped[str] = mapped_column(primary_key=True)
     day: Mapped[date] = mapped_column(primary_key=True)
     organisation: Mapped[str] = mapped_column(primary_key=True)
-    """Its slug. Empty for a failure under an unknown username."""
+    """Its slug. Empty for a failure under an unknown username. Or else `EVERYWHERE`."""
     subject: Mapped[str] = mapped_column(primary_key=True)
     number: Mapped[int]

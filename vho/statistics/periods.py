@@ -24,9 +24,12 @@ class Period:
         return day.replace(day=1) if self.is_by_month else day
 
     @property
+    def days(self) -> list[date]:
+        return [self.first + timedelta(days=n) for n in range((self.last - self.first).days + 1)]
+
+    @property
     def steps(self) -> list[date]:
-        days = (self.first + timedelta(days=n) for n in range((self.last - self.first).days + 1))
-        return list(dict.fromkeys(map(self.step_of, days)))
+        return list(dict.fromkeys(map(self.step_of, self.days)))
 
 
 def offered(work: Work) -> dict[str, Period]:

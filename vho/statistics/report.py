@@ -8,7 +8,7 @@ from sqlalchemy import select
 
 from vho.statistics import counting
 from vho.statistics.counting import Tally
-from vho.statistics.models import CountedDay, Figure, Kind
+from vho.statistics.models import EVERYWHERE, CountedDay, Figure, Kind
 from vho.work import Work
 
 NO_KEY = "none"
@@ -45,7 +45,9 @@ def _tally(work: Work, day: date) -> Tally:
     if day >= counting.first_open_day(work):
         return counting.tally(work, day)
     people = work.execute(select(CountedDay.people).where(CountedDay.day == day)).scalar()
-    rows = work.execute(select(Figure).where(Figure.kind == Kind.SIGN_ONS, Figure.day == day))
+    rows = work.execute(
+        select(Figure).where(Figure.kind == Kind.SIGN_ONS, Figure.day == day, Figure.organisation == EVERYWHERE)
+    )
     return Tally(people or 0, Counter({(Kind.SIGN_ONS, row.organisation, row.subject): row.number for row in rows}))
 
 

@@ -4,15 +4,14 @@ from collections import Counter
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
-from sqlalchemy import ColumnElement, func, select, true
-from sqlalchemy.orm import InstrumentedAttribute
+from sqlalchemy import ColumnElement, func, select
 
 from vho.actors import Right
 from vho.people import organisations
-from vho.people.accounts import EVERYONE, Account, Status, status_column
+from vho.people.accounts import EVERYONE, Account
 from vho.people.models import Organisation, Person
 from vho.refusals import NotAllowed
-from vho.statistics.models import CountedDay, Figure, Kind
+from vho.statistics.models import EVERYWHERE, CountedDay, Figure, Kind
 from vho.statistics.periods import Period
 from vho.work import Work
 
@@ -27,9 +26,9 @@ class Reach:
     chosen: Organisation | None
     is_everything: bool
 
-    def limit(self, slug: InstrumentedAttribute[str]) -> ColumnElement[bool]:
-        shown = [self.chosen] if self.chosen else self.places
-        return true() if self.is_everything else slug.in_([place.slug for place in shown])
+    @property
+    def shown(self) -> list[Organisation]:
+        return [self.chosen] if self.chosen else self.places
 
 
 @dataclass(frozen=True, slots=True)
@@ -61,7 +60,9 @@ def reach(work: Work, slug: str | None) -> Reach:
 
 def during(work: Work, within: Reach, period: Period) -> Usage:
     number = func.sum(Figure.number)
-    shown = (Figure.kind.in_(Kind), Figure.day.between(period.first, period.last), within.limit(Figure.organisation))
+    slugs = [EVERYWHERE] if within.is_everything else [place.slug for place in within.shown]
+    # With a range of days in place of their list, every organisation's figures would be read.
+    shown = (Figure.kind.in_(Kind), Figure.day.in_(period.days), Figure.organisation.in_(slugs))
     by_step: Counter[tuple[str, date]] = Counter()
     for kind, day, total in work.execute(
         select(Figure.kind, Figure.day, number).where(*shown).group_by(Figure.kind, Figure.day)
@@ -83,7 +84,7 @@ def during(work: Work, within: Reach, period: Period) -> Usage:
 def endings_by_week(work: Work, within: Reach) -> dict[date, int]:
     """By the first day of each week, counted from today."""
     weeks = {work.today + timedelta(weeks=n): 0 for n in range(WEEKS_AHEAD)}
-    days = select(Person.expires_on, func.count()).join(Organisation).where(*_ends_soon(work, within))
+    days = select(Person.expires_on, func.count()).where(*_ends_soon(work, within))
     for day, number in work.execute(days.group_by(Person.expires_on)):
         weeks[day - timedelta(days=(day - work.today).days % 7)] += number
     return weeks
@@ -95,9 +96,14 @@ def ending(work: Work, within: Reach, *, offset: int = 0, limit: int) -> list[Ac
 
 
 def _ends_soon(work: Work, within: Reach) -> list[ColumnElement[bool]]:
+    """One index holds all that this asks of a person."""
+    if within.is_everything:
+        is_counted = Person.organisation_id.not_in([place.id for place in within.places if place.suspended_at])
+    else:
+        is_counted = Person.organisation_id.in_([place.id for place in within.shown if not place.suspended_at])
     return [
         Person.expires_on >= work.today,
         Person.expires_on < work.today + timedelta(weeks=WEEKS_AHEAD),
-        status_column(work.today) != Status.SUSPENDED.value,
-        within.limit(Organisation.slug),
+        Person.suspended_at.is_(None),
+        is_counted,
     ]
