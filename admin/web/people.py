@@ -38,10 +38,9 @@ def index() -> str:
         places = organisations.open_to(work, Right.SEE_PEOPLE)
         place = organisations.find(work, slug) if slug else None
         query = Query(words=words, status=status, organisation=place, only_tests=request.args.get("status") == "test")
-        page = paging.of(listing.count(work, query))
-        people = listing.people(work, query, offset=page.offset, limit=page.limit)
+        page, people = _page_of(work, query)
         invited = invitations.states(work, people)
-        is_empty = not page.count and not listing.count(work, Query())
+        is_empty = not page.count and not listing.people(work, Query(), limit=1)
         late_mail = backlog.seen_by_actor(work) if outbox.is_enabled(work.settings) else None
     return render_template(
         "people.html",
@@ -56,6 +55,14 @@ def index() -> str:
         today=work.today,
         may_register=holds_anywhere(Right.MANAGE_PEOPLE),
     )
+
+
+def _page_of(work: Work, query: Query) -> tuple[paging.Paging, list[Account]]:
+    """A search reads every name, so one that fits on a page is not run a second time for its count."""
+    people = listing.people(work, query, limit=paging.PAGE_SIZE)
+    is_all_found = query.words and len(people) < paging.PAGE_SIZE
+    page = paging.of(len(people) if is_all_found else listing.count(work, query))
+    return page, listing.people(work, query, offset=page.offset, limit=page.limit) if page.offset else people
 
 
 @pages.get("/people/<username>")

@@ -26,9 +26,8 @@ def people(work: Work, query: Query, *, offset: int = 0, limit: int | None = Non
 
 
 def count(work: Work, query: Query) -> int:
-    return int(
-        work.execute(select(func.count(Person.id)).join(Organisation).where(*_conditions(work, query))).scalar_one()
-    )
+    counted = select(func.count()).select_from(Person).where(*_conditions(work, query))
+    return int(work.execute(counted.join(Organisation) if query.status else counted).scalar_one())
 
 
 def _conditions(work: Work, query: Query) -> list[ColumnElement[bool]]:
