@@ -1,0 +1,130 @@
+"""A sign-on, a search and the dashboard in a large instance, beside the same in one of a tenth of its size."""
+
+import time
+from collections import defaultdict
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+from datetime import datetime, timedelta
+from functools import partial
+from statistics import median
+
+from lxml import html
+from sqlalchemy import text
+
+from bench import product, report, scale_rows
+from bench.client import PASSWORD, PERSON, USERNAME, WrongReply, service_metadata
+from tests.support.admin import past_the_choice
+from tests.support.postgres import Postgres
+from tests.support.saml import credential
+from tests.support.site import go_through
+from tests.support.visitor import Visitor
+from vho.instance import open_runtime
+
+MOST_GROWTH = 1.2
+REQUESTS = 8
+"""Of each kind, in a round."""
+
+
+def run(people=100_000, rounds=7):
+    sizes = people // 10, people
+    with ExitStack() as stack:
+        postgres = stack.enter_context(Postgres())
+        urls = {
+            (database, size): postgres.create() if database == "PostgreSQL" else None
+            for size in reversed(sizes)
+            for database in ("SQLite", "PostgreSQL")
+        }
+        # Two threads would each make a key of their own.
+        service_metadata()
+        credential("federation")
+        with ThreadPoolExecutor(2) as pool:
+            made = pool.map(partial(Instance, stack), urls.values(), [size for _, size in urls])
+            instances = dict(zip(urls, made, strict=True))
+        for instance in instances.values():
+            instance.sign_in()
+        times = defaultdict(lambda: defaultdict(list))
+        for number in range(1 + rounds):
+            for (database, size), instance in list(instances.items())[:: -1 if number % 2 else 1]:
+                for work, ask in instance.work.items():
+                    times[work, database][size].append(_milliseconds(ask))
+
+    rows, missed = [], []
+    for (work, database), by_size in times.items():
+        small, large = (by_size[size][1:] for size in sizes)
+        ratios = [more / fewer for fewer, more in zip(small, large, strict=True)]
+        rows.append([work, database, *map(report.with_spread, (small, large, ratios))])
+        if median(ratios) > MOST_GROWTH:
+            missed.append(f"{work.lower()} on {database}")
+    report.table(
+        f"Ten times the people, identifiers and audit rows ({rounds} rounds of {REQUESTS})",
+        ["Time to the reply", "Database", *(f"{size:,} people, ms" for size in sizes), "Ratio"],
+        rows,
+    )
+    exceptions = f" (not {', '.join(missed)})" if missed else ""
+    return report.verdict(f"within {MOST_GROWTH - 1:.0%} of the smaller instance{exceptions}", not missed)
+
+
+class Instance:
+    """Each piece of work makes one request, and returns the check of its reply."""
+
+    def __init__(self, stack, database_url, people):
+        self.served, _, self.client = stack.enter_context(product.running(database_url=database_url))
+        self.people, self.operator = people, Visitor()
+        self.work = {"Sign-on": self.sign_on, "Search": self.search, "Dashboard": self.dashboard}
+        self._fill()
+
+    def _fill(self):
+        self.served.run("admin", "grant", USERNAME, "--role", "operator")
+        self.served.stop()
+        runtime = open_runtime(self.served.home)
+        today = datetime.now(runtime.settings.zone).date()
+        scale_rows.fill(runtime.engine, self.people, today)
+        days = {"first": today - timedelta(days=29), "today": today, "end": today + timedelta(weeks=8)}
+        with runtime.reading() as work:
+            self.failures, self.endings = (
+                work.execute(text(f"SELECT count(*) FROM {rows.format(**days)}")).scalar_one()
+                for rows in (
+                    "audit WHERE event = 'session.sign_in_failed' AND at >= '{first}'",
+                    "people WHERE suspended_at IS NULL AND expires_on >= '{today}' AND expires_on < '{end}'",
+                )
+            )
+        runtime.engine.dispose()
+        self.served.start()
+
+    def sign_in(self):
+        go_through(past_the_choice(self.operator.get(f"{self.served.base_url}/admin")), USERNAME, PASSWORD).submit()
+
+    def sign_on(self):
+        return partial(self.client.check, *self.client.ask())
+
+    def search(self):
+        return self._page("/admin", {"q": PERSON["displayName"][0]}, "//tbody/tr/th/a", PERSON["displayName"])
+
+    def dashboard(self):
+        return self._page(
+            "/admin/dashboard",
+            {},
+            "//dl[@class='totals']/div[position() > 2]/dd",
+            [f"{self.failures:,}", f"{self.endings:,}"],
+        )
+
+    def _page(self, path, query, selector, expected):
+        reply = self.operator.http.get(self.served.base_url + path, params=query, timeout=60)
+
+        def check():
+            found = [element.text for element in html.fromstring(reply.text).xpath(selector)]
+            if (reply.status_code, found) != (200, expected):
+                raise WrongReply(f"{path}: {reply.status_code} with {found} instead of {expected}")
+
+        return check
+
+
+def _milliseconds(ask):
+    spans, checks = [], []
+    for _ in range(REQUESTS):
+        before = time.perf_counter()
+        checks.append(ask())
+        spans.append(1000 * (time.perf_counter() - before))
+    for check in checks:
+        check()
+    return median(spans)
