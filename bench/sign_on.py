@@ -37,7 +37,7 @@ def run(rounds, sign_ons):
             [f"{OURS} / {THEIRS}", report.with_spread(ratios)],
         ],
     )
-    return report.verdict(f"no more server CPU than {THEIRS}", median(ratios) <= 1)
+    return report.verdict(f"at most half the server CPU of {THEIRS}", median(ratios) <= 0.5)
 
 
 def _milliseconds_each(client, pids, count):
