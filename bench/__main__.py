@@ -3,28 +3,42 @@
 import argparse
 import sys
 
-from bench import feed, imports, machine, sign_on
+from bench import feed, imports, machine, memory, password, scale, sign_on, start, throughput
+
+BENCHMARKS = {
+    "sign-on": lambda counts: sign_on.run(counts.rounds, counts.sign_ons),
+    "throughput": lambda _counts: throughput.run(),
+    "password": lambda counts: password.run(counts.rounds, max(1, counts.sign_ons // 8)),
+    "feed": lambda counts: feed.run(counts.entities, counts.feed_rounds),
+    "memory": lambda counts: memory.run(counts.entities, counts.memory_sign_ons),
+    "scale": lambda counts: scale.run(counts.people),
+    "import": lambda counts: imports.run(counts.rows),
+    "start": lambda counts: start.run(counts.rounds),
+}
+COUNTS = {
+    "rounds": (7, 1, "rounds of sign-ons, of password sign-ins and of commands"),
+    "sign-ons": (200, 1, "sign-ons in a round"),
+    "entities": (10_000, 1, "entities in the feed"),
+    "feed-rounds": (1, 1, "rounds for each loader of the feed"),
+    "memory-sign-ons": (10_000, 1, "sign-ons over which memory is watched"),
+    "people": (100_000, 1000, "people in the larger instance"),
+    "rows": (10_000, 10, "rows in the larger import"),
+}
+"""Each option's default, its least value and its meaning."""
 
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m bench", description=__doc__)
-    parser.add_argument("only", nargs="?", choices=["sign-on", "feed", "import"], help="run one benchmark")
-    parser.add_argument("--rounds", type=int, default=7, help="rounds for each identity provider (7)")
-    parser.add_argument("--sign-ons", type=int, default=200, help="sign-ons in a round (200)")
-    parser.add_argument("--entities", type=int, default=10_000, help="entities in the feed (10000)")
-    parser.add_argument("--rows", type=int, default=10_000, help="rows in the larger import (10000)")
+    parser.add_argument("only", nargs="?", choices=BENCHMARKS, help="run one benchmark")
+    for name, (default, _least, meaning) in COUNTS.items():
+        parser.add_argument(f"--{name}", type=int, default=default, help=f"{meaning} ({default})")
     chosen = parser.parse_args()
-    if min(chosen.rounds, chosen.sign_ons, chosen.entities, chosen.rows // 10) < 1:
-        parser.error("every count must be 1 or more, and the rows 10 or more")
+    for name, (_default, least, _meaning) in COUNTS.items():
+        if getattr(chosen, name.replace("-", "_")) < least:
+            parser.error(f"--{name} must be {least} or more")
 
     print(machine.describe(), flush=True)
-    met = []
-    if chosen.only in (None, "sign-on"):
-        met.append(sign_on.run(chosen.rounds, chosen.sign_ons))
-    if chosen.only in (None, "feed"):
-        met.append(feed.run(chosen.entities))
-    if chosen.only in (None, "import"):
-        met.append(imports.run(chosen.rows))
+    met = [run(chosen) for name, run in BENCHMARKS.items() if chosen.only in (None, name)]
     return 0 if all(met) else 1
 
 
