@@ -55,7 +55,7 @@ def test_it_installs_outside_the_checkout_and_runs_the_demo(tmp_path, package):
     with running_demo([bin_folder / "vho"], cwd=tmp_path) as demo:
         assert "NameID" in received(demo.open_service(Visitor(), "Example Research Wiki").submit())
         start = Visitor(language="hu").get(demo.places["Administration"])
-        assert start.heading == "Bejelentkezés"
+        assert start.heading == "Válassza ki az intézményét"
         assert (
             start.visitor.get(urljoin(start.url, start.soup.select_one("link[rel=stylesheet]")["href"])).status == 200
         )

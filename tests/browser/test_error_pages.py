@@ -130,7 +130,7 @@ def test_the_pages_for_a_wrong_address_or_form(reader, site):
     sees_problem(reader, "That is too much data", "too-much")
 
     reader.open(f"{site.url}/account")
-    reader.page.locator("main form").evaluate("form => form.action = '/help'")
+    reader.page.locator("main form").first.evaluate("form => form.action = '/help'")
     reader.sign_in("anna")
     sees_problem(reader, "This page cannot be opened that way", "wrong-method")
 

@@ -5,11 +5,11 @@ from tests.support.admin import appoint
 
 
 def test_a_manager_records_and_withdraws_a_check(new_page, site, username):
-    site.organisation("observatory", name="Example Observatory", highest_proofing="high", manual_freshness="month")
-    site.person("checked.guest", "observatory", affiliations=["student"])
+    site.organisation("planetarium", name="Example Planetarium", highest_proofing="high", manual_freshness="month")
+    site.person("checked.guest", "planetarium", affiliations=["student"])
     office = Guest(new_page())
     office.open(f"{site.url}/admin")
-    office.sign_in(appoint(site, username, org="observatory").username)
+    office.sign_in(appoint(site, username, org="planetarium").username)
     office.sees("People")
     office.open(f"{site.url}/admin/people/checked.guest/identity")
     office.page.get_by_label("seen in person, and matched them").check()

@@ -28,6 +28,13 @@ OPERATOR = {
 }
 
 
+@pytest.fixture(autouse=True)
+def just_made(runtime):
+    """The template is as old as the test run, and jobs that never ran are due since then."""
+    with runtime.writing() as work:
+        work.execute(update(Instance).values(created_at=work.now))
+
+
 def told(vho, status):
     """Each finding as one line."""
     findings = json.loads(vho("check", "--json", status=status).stdout)["findings"]

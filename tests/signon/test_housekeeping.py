@@ -30,7 +30,9 @@ def test_each_kind_of_row_goes_when_its_time_is_up_and_nothing_else_does(site, c
         housekeeping.sweep(site.runtime)
         gone.update(ended)
         assert {table for table in PASSING if not site.rows(table)} == gone, hours
-    assert site.stored() == before | {table: [] for table in PASSING}
+    counted = {table: site.rows(table) for table in ("statistics_days", "statistics_figures")}
+    assert all(counted.values()), "the audit rows were counted before they went"
+    assert site.stored() == before | counted | {table: [] for table in PASSING}
 
 
 def test_sweeping_does_not_lift_a_wait(site, clock):

@@ -31,17 +31,17 @@ def message(service, kind, inner, *, key=None, signed=True, **attributes):
     return enveloped(etree.tostring(element, encoding="unicode"))
 
 
-def send(site, envelope):
+def send(site, envelope, fault_status=500):
     """The one element in the answer's body."""
     page = site.visitor().post(f"{site.url}/saml/soap", envelope, headers={"Content-Type": "text/xml"})
     (content,) = etree.fromstring(page.response.content).find(f"{{{SOAP}}}Body")
-    assert page.status == (500 if content.tag == f"{{{SOAP}}}Fault" else 200)
+    assert page.status == (fault_status if content.tag == f"{{{SOAP}}}Fault" else 200)
     assert page.headers["Cache-Control"] == "no-store"
     return content
 
 
-def fault_of(site, envelope):
-    fault = send(site, envelope)
+def fault_of(site, envelope, status=500):
+    fault = send(site, envelope, status)
     return f"{fault.findtext('faultcode')} {fault.findtext('faultstring')}"
 
 
