@@ -7,7 +7,7 @@ from itertools import product
 from sqlalchemy import insert, text
 
 from vho.audit import AuditRow
-from vho.people.models import Identifier, Organisation, Person
+from vho.people.models import Identifier, Organisation, Person, SearchWord
 from vho.people.names import fold
 from vho.statistics.models import EVERYWHERE
 
@@ -29,7 +29,8 @@ DIALECTS = {
         "random": "randomblob(32)",
         "word": "lower(hex(randomblob(16)))",
         "json": "({})",
-        "finish": ["ANALYZE", "PRAGMA wal_checkpoint(TRUNCATE)"],
+        # The product gathers no statistics for SQLite's planner, so neither does this.
+        "finish": ["PRAGMA wal_checkpoint(TRUNCATE)"],
     },
     "postgresql": {
         # A replica checks no foreign keys.
@@ -51,7 +52,7 @@ def fill(engine, people, today):
         for statement in words["prepare"]:
             connection.exec_driver_sql(statement)
         _add_organisations_and_names(connection)
-        with _indexed_afterwards(connection, Person, Identifier, AuditRow):
+        with _indexed_afterwards(connection, Person, SearchWord, Identifier, AuditRow):
             for statement in _rows(words, people, today):
                 connection.execute(text(statement))
         for statement in [*_statistics(words, today), *words["finish"]]:
@@ -94,20 +95,24 @@ def _rows(words, people, today):
         return f"'https://service' || ({number}) || '.example.org/shibboleth'"
 
     rows, json, word = people * ROWS_EACH, words["json"].format, words["word"]
-    registered, mail = moment(f"-86400 * {DAYS + 1} - n"), "g.folded || '.' || f.folded || n || '@example.org'"
+    registered = moment(f"-86400 * {DAYS + 1} - n")
+    named = f"""{words["numbers"].format(people)}
+        JOIN given_names g ON g.id = n % {len(GIVEN_NAMES)} JOIN surnames f ON f.id = n * 7919 % {len(SURNAMES)}"""
     yield f"""
         INSERT INTO people (id, username, organisation_id, scope, given_name, surname, mail, mail_verified_by,
             affiliations, attributes, search_text, expires_on, suspended_at, activated_at, password_hash, seed,
             session_epoch, version, registered_at, registered_by, vouched_by, test_services, is_migrated)
-        SELECT 1000 + n, 'guest' || n, 100 + {skewed("n", ORGANISATIONS)}, 'vho.example.org', g.name, f.name, {mail},
-            'link', '["affiliate"]', '{{}}',
-            f.folded || ' ' || g.folded || ' guest' || n || '@vho.example.org ' || {mail},
+        SELECT 1000 + n, 'guest' || n, 100 + {skewed("n", ORGANISATIONS)}, 'vho.example.org', g.name, f.name,
+            g.folded || '.' || f.folded || n || '@example.org', 'link', '["affiliate"]', '{{}}',
+            ' ' || f.folded || ' ' || g.folded || ' guest' || n || '@ vho. example. org '
+                || g.folded || '. ' || f.folded || n || '@ example. org',
             date({moment("86400 * (n * 7919 % 421 - 55)")}), CASE WHEN n % 47 = 0 THEN {registered} END, {registered},
             '$argon2id$v=19$m=19456,t=2,p=1$' || {word} || '$' || {word}, {words["random"]},
             0, 1, {registered}, 'command', 'Example Sponsor', '[]', false
-        FROM {words["numbers"].format(people)}
-        JOIN given_names g ON g.id = n % {len(GIVEN_NAMES)} JOIN surnames f ON f.id = n * 7919 % {len(SURNAMES)}
+        FROM {named}
     """
+    for held in ("g.folded", "f.folded", "f.folded || n", "'guest' || n", "'vho'", "'example'", "'org'"):
+        yield f"INSERT INTO search_words (word, person_id) SELECT {held}, 1000 + n FROM {named}"
     yield f"""
         INSERT INTO identifiers (person_id, service, kind, value, hash, origin, created_at)
         SELECT 1000 + n % {people}, {service_of(f"n % {people}", f"n / {people}")}, 'name-id', {word},

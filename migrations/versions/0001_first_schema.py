@@ -844,6 +844,17 @@ def upgrade() -> None:
         unique=False,
     )
     op.create_table(
+        "search_words",
+        sa.Column("word", sa.Text().with_variant(sa.Text(collation="C"), "postgresql"), nullable=False),
+        sa.Column("person_id", NUMBER, nullable=False),
+        sa.ForeignKeyConstraint(
+            ["person_id"], ["people.id"], name=op.f("search_words_person_id_fk"), ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("word", "person_id", name=op.f("search_words_pk")),
+        sqlite_with_rowid=False,
+    )
+    op.create_index(op.f("search_words_person_id_ix"), "search_words", ["person_id"], unique=False)
+    op.create_table(
         "sessions",
         sa.Column("id", NUMBER, nullable=False),
         sa.Column("token_hash", sa.LargeBinary(), nullable=False),

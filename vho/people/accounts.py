@@ -10,10 +10,11 @@ from sqlalchemy.orm import aliased
 
 from vho.actors import Right
 from vho.federation.requirement_models import FactorRequirement
+from vho.people import searching
 from vho.people.directory_models import Directory
 from vho.people.group_models import Membership
 from vho.people.models import Organisation, Person
-from vho.people.names import default_display_name, normal_username, search_text
+from vho.people.names import default_display_name, normal_username
 from vho.phrases import Language, Phrase, _
 from vho.refusals import NotFound, Refusal
 from vho.work import Work
@@ -205,8 +206,5 @@ def require_not_held(person: Person) -> None:
 
 def mark_changed(person: Person) -> None:
     """After a change of details: searches find the new ones, and a form that shows the old ones is stale."""
-    principal_name = f"{person.username}@{person.scope}"
-    person.search_text = search_text(
-        person.surname, person.given_name, principal_name, person.display_name, person.mail
-    )
+    searching.make_findable(person)
     person.version += 1

@@ -5,14 +5,13 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from enum import StrEnum
 
-from sqlalchemy import ColumnElement, and_, false, func, or_, select, true
+from sqlalchemy import ColumnElement, false, func, or_, select, true
 
 from vho.actors import Right
 from vho.people.accounts import EVERYONE, Account
 from vho.people.cohort_models import Cohort, CohortMember
-from vho.people.listing import MOST_WORDS
 from vho.people.models import Organisation, Person
-from vho.people.names import fold
+from vho.people.searching import matches
 from vho.phrases import Phrase, _
 from vho.work import Work
 
@@ -63,11 +62,11 @@ def cohorts(work: Work, *, offset: int, limit: int) -> list[Summary]:
 
 def count_members(work: Work, cohort: Cohort, words: str = "") -> dict[View, int]:
     counts = select(*(func.count(Person.id).filter(_is_shown(work, view)) for view in View))
-    return dict(zip(View, work.execute(counts.where(_is_member(work, cohort), _matches(words))).one(), strict=True))
+    return dict(zip(View, work.execute(counts.where(_is_member(work, cohort), matches(words))).one(), strict=True))
 
 
 def members(work: Work, cohort: Cohort, view: View, words: str = "", *, offset: int = 0, limit: int) -> list[Account]:
-    return _listed(work, _is_member(work, cohort) & _is_shown(work, view) & _matches(words), offset=offset, limit=limit)
+    return _listed(work, _is_member(work, cohort) & _is_shown(work, view) & matches(words), offset=offset, limit=limit)
 
 
 def members_among(work: Work, cohort: Cohort, person_ids: Collection[int]) -> list[Account]:
@@ -97,10 +96,6 @@ def cohorts_of(work: Work, people: Collection[Account]) -> dict[int, Cohort]:
 def _listed(work: Work, condition: ColumnElement[bool], *, offset: int = 0, limit: int) -> list[Account]:
     listed = EVERYONE.where(condition).order_by(Person.search_text).offset(offset).limit(limit)
     return [Account(*row) for row in work.execute(listed)]
-
-
-def _matches(words: str) -> ColumnElement[bool]:
-    return and_(true(), *(Person.search_text.contains(w, autoescape=True) for w in fold(words).split()[:MOST_WORDS]))
 
 
 def _is_within_reach(work: Work) -> ColumnElement[bool]:

@@ -2,9 +2,10 @@
 
 import re
 
-from sqlalchemy import and_, false, func, or_, select
+from sqlalchemy import false, func, or_, select
 
 from vho.actors import Right
+from vho.people import searching
 from vho.people.accounts import EVERYONE, Account
 from vho.people.details import Details
 from vho.people.models import Organisation, Person
@@ -20,9 +21,9 @@ def likely(work: Work, organisation: Organisation, typed: Details) -> list[Accou
     given, family = _words(typed.given_name), _words(typed.surname)
     mail = "".join(filter(str.isprintable, typed.mail[:256])).strip().lower()
     has_mail = func.lower(Person.mail) == mail if mail else false()
-    held = [Person.search_text.contains(word, autoescape=True) for word in given[:1] + family[:1]]
+    held = " ".join(given[:1] + family[:1])
     near = select(Person.id, Person.given_name, Person.surname, has_mail.label("has_mail")).where(
-        Person.organisation_id == organisation.id, or_(has_mail, and_(*held) if held else false())
+        Person.organisation_id == organisation.id, or_(has_mail, searching.matches(held) if held else false())
     )
     ranked = sorted(
         (not row.has_mail, -row.id)

@@ -8,10 +8,10 @@ from datetime import date
 from sqlalchemy import ColumnElement, func, select
 
 from vho.actors import Right
+from vho.people import searching
 from vho.people.accounts import EVERYONE, Account
 from vho.people.faults import Faults
 from vho.people.group_models import Binding, Group, Membership
-from vho.people.listing import MOST_WORDS
 from vho.people.models import Organisation, Person
 from vho.people.names import fold, normal_username
 from vho.phrases import _
@@ -102,5 +102,4 @@ def _lasts(work: Work) -> ColumnElement[bool]:
 
 def _members(work: Work, group: Group, words: str) -> list[ColumnElement[bool]]:
     work.actor.require(Right.MANAGE_PEOPLE, group.organisation_id)
-    matches = (Person.search_text.contains(word, autoescape=True) for word in fold(words).split()[:MOST_WORDS])
-    return [Membership.group_id == group.id, Person.organisation_id == group.organisation_id, *matches]
+    return [Membership.group_id == group.id, Person.organisation_id == group.organisation_id, searching.matches(words)]

@@ -4,12 +4,10 @@ from dataclasses import dataclass
 
 from sqlalchemy import ColumnElement, func, select, true
 
+from vho.people import searching
 from vho.people.accounts import EVERYONE, Account, Status, status_column
 from vho.people.models import Organisation, Person
-from vho.people.names import fold
 from vho.work import Work
-
-MOST_WORDS = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,9 +31,7 @@ def count(work: Work, query: Query) -> int:
 def _conditions(work: Work, query: Query) -> list[ColumnElement[bool]]:
     within_reach = Person.organisation_id.in_({grant.organisation_id for grant in work.actor.grants})
     conditions: list[ColumnElement[bool]] = [true() if work.actor.is_operator else within_reach]
-    conditions += [
-        Person.search_text.contains(w, autoescape=True) for w in fold(query.words[:256]).split()[:MOST_WORDS]
-    ]
+    conditions += [searching.shortlist(work, query.words), searching.matches(query.words)]
     if query.organisation:
         conditions.append(Person.organisation_id == query.organisation.id)
     if query.status:

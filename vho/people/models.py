@@ -1,7 +1,7 @@
 from datetime import date, datetime
 from typing import Any
 
-from sqlalchemy import ForeignKey, Index, UniqueConstraint, text
+from sqlalchemy import ForeignKey, Index, Text, UniqueConstraint, text
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from vho.schema import Base, Id
@@ -110,6 +110,18 @@ class Person(Base):
     """Has an authenticator app or a passkey. Kept by `factors.inventory`, so that a sign-on need not look."""
 
     organisation: Mapped[Organisation] = relationship()
+    search_words: Mapped[list["SearchWord"]] = relationship(cascade="all, delete-orphan", passive_deletes=True)
+
+
+class SearchWord(Base):
+    """Each word of a person's `search_text`."""
+
+    __tablename__ = "search_words"
+    __table_args__ = ({"sqlite_with_rowid": False},)
+
+    word: Mapped[str] = mapped_column(Text().with_variant(Text(collation="C"), "postgresql"), primary_key=True)
+    """In the order of bytes. In that of a language, words that begin alike need not stand together."""
+    person_id: Mapped[int] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), primary_key=True, index=True)
 
 
 class UsernameReservation(Base):

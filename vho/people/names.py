@@ -26,11 +26,6 @@ def fold(text: str) -> str:
     return "".join(c if c.isprintable() else " " for c in letters if not unicodedata.combining(c))
 
 
-def search_text(*parts: str | None) -> str:
-    # PostgreSQL cannot index much more, and folding can lengthen a text.
-    return fold(" ".join(filter(None, parts))).encode()[:2000].decode(errors="ignore")
-
-
 def name_key(given_name: str | None, surname: str | None) -> str:
     """The same for namesakes, whatever the order, the accents and the letter case."""
     return " ".join(sorted(re.findall(r"[\w']+", fold(f"{(given_name or '')[:256]} {(surname or '')[:256]}"))))
