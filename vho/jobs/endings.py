@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, and_, or_, select
 from vho import audit, outbox
 from vho.actors import JOB
 from vho.outbox import Mail
-from vho.people import accounts, cohorts, lifecycle, renewals, roles
+from vho.people import account_audit, accounts, cohorts, lifecycle, renewals, roles
 from vho.people.accounts import Account, Status
 from vho.people.cohort_actions import batches
 from vho.people.cohort_models import Cohort, CohortMember
@@ -91,4 +91,4 @@ def _remind(work: Work, account: Account) -> None:
         person_id=account.id,
         last_day=account.expires_on.isoformat(),
     )
-    audit.record(work, audit.Event.PERSON_REMINDED, username=account.username, organisation=account.organisation_slug)
+    account_audit.record(work, audit.Event.PERSON_REMINDED, account)

@@ -5,7 +5,7 @@ from enum import StrEnum
 from sqlalchemy import false, or_, update
 
 from vho import audit, outbox
-from vho.people import accounts
+from vho.people import account_audit, accounts
 from vho.people.accounts import Account
 from vho.people.models import Organisation, Person
 from vho.phrases import Phrase, _
@@ -44,9 +44,7 @@ def record_proof(work: Work, account: Account, address: str | None) -> None:
     if address and (person.mail, person.mail_verified_by) != (address, VerifiedBy.LINK):
         person.mail, person.mail_verified_by = address, VerifiedBy.LINK
         accounts.mark_changed(person)
-        audit.record(
-            work, audit.Event.ADDRESS_VERIFIED, username=account.username, organisation=account.organisation_slug
-        )
+        account_audit.record(work, audit.Event.ADDRESS_VERIFIED, account)
 
 
 def tell(work: Work, account: Account, news: outbox.Mail) -> None:

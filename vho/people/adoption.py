@@ -3,9 +3,8 @@
 from sqlalchemy import update
 
 from vho import audit
-from vho.actors import Right
 from vho.outbox import Mail
-from vho.people import accounts, addresses, identifiers, links, proofing, roles
+from vho.people import account_audit, accounts, addresses, identifiers, links, proofing, roles
 from vho.people.accounts import Account
 from vho.people.models import Person
 from vho.phrases import _
@@ -17,12 +16,12 @@ ROLE_HOLDER = _("This person is an administrator, so an import does not change t
 
 def set_alias(work: Work, account: Account, alias: str | None) -> None:
     """Takes it from anyone of the organisation who still has it. The caller has judged that they have given it up."""
-    person = _managed(work, account)
+    person = roles.lock_to_manage(work, account)
     if alias:
         former = Person.alias == alias, Person.organisation_id == account.organisation_id
         work.execute(update(Person).where(*former, Person.id != account.id).values(alias=None))
     person.alias = alias
-    _record(work, audit.Event.PERSON_EDITED, account, fields=["alias"])
+    account_audit.record(work, audit.Event.PERSON_EDITED, account, fields=["alias"])
 
 
 def entrust(work: Work, account: Account, directory_id: int) -> None:
@@ -35,11 +34,11 @@ def entrust(work: Work, account: Account, directory_id: int) -> None:
 def migrate(work: Work, account: Account, *, password_hash: str | None, legacy_value: str | None) -> None:
     """The person had an account at the old identity provider, and so needs no activation."""
     work.actor.require_operator()
-    person = _without_role(work, account) if password_hash else _managed(work, account)
+    person = _without_role(work, account) if password_hash else roles.lock_to_manage(work, account)
     person.is_migrated = True
     if legacy_value:
         person.legacy_value = legacy_value
-        _record(work, audit.Event.PERSON_EDITED, account, fields=["legacy_value"])
+        account_audit.record(work, audit.Event.PERSON_EDITED, account, fields=["legacy_value"])
     if password_hash:
         person.password_hash, person.is_password_judged = password_hash, False
     # A role holder's open invitation is their only way in, so it stays.
@@ -55,24 +54,11 @@ def _replace_credential(work: Work, account: Account, person: Person) -> None:
     links.void(work, account)
     proofing.lapse(work, account, proofing.Cause.PASSWORD_IMPORTED)
     addresses.tell(work, account, Mail.PASSWORD_CHANGED)
-    _record(work, event, account)
-
-
-def _managed(work: Work, account: Account) -> Person:
-    person = accounts.lock(work, account)
-    work.actor.require(Right.MANAGE_PEOPLE, person.organisation_id)
-    roles.require_equal(work, account)
-    return person
+    account_audit.record(work, event, account)
 
 
 def _without_role(work: Work, account: Account) -> Person:
-    person = _managed(work, account)
+    person = roles.lock_to_manage(work, account)
     if roles.held_by(work, account):
         raise NotAllowed(ROLE_HOLDER)
     return person
-
-
-def _record(work: Work, event: audit.Event, account: Account, **details: list[str]) -> None:
-    audit.record(
-        work, event, username=account.username, organisation=account.organisation_slug, service=None, **details
-    )

@@ -1,10 +1,9 @@
 """How an account gets its password, and how the person accepts the terms."""
 
-from vho import audit
 from vho.actors import Right
 from vho.audit import Event
 from vho.outbox import Mail
-from vho.people import accounts, addresses, documents, links, proofing, roles, throttles
+from vho.people import account_audit, accounts, addresses, documents, links, proofing, roles, throttles
 from vho.people.accounts import Account
 from vho.people.links import Purpose
 from vho.people.passwords import PasswordHash
@@ -47,8 +46,7 @@ def reset(work: Work, token: str, password: PasswordHash) -> Account:
 
 def set_password(work: Work, account: Account, password: PasswordHash) -> Account:
     """By an administrator. The person meets the terms at their first sign-in."""
-    work.actor.require(Right.MANAGE_PEOPLE, account.organisation_id)
-    roles.require_equal(work, account)
+    roles.require_over(work, account, Right.MANAGE_PEOPLE)
     proofing.lapse(work, account, proofing.Cause.PASSWORD_SET)
     return store_password(work, account, password)
 
@@ -58,9 +56,7 @@ def accept_terms(work: Work, account: Account, version: int) -> None:
         raise ChangedSinceShown()
     person = accounts.lock(work, account)
     person.terms_version, person.terms_accepted_at = version, work.now
-    audit.record(
-        work, Event.TERMS_ACCEPTED, username=account.username, organisation=account.organisation_slug, version=version
-    )
+    account_audit.record(work, Event.TERMS_ACCEPTED, account, version=version)
 
 
 def store_password(work: Work, account: Account, password: PasswordHash) -> Account:
@@ -74,5 +70,5 @@ def store_password(work: Work, account: Account, password: PasswordHash) -> Acco
     links.void(work, account)
     addresses.tell(work, account, Mail.PASSWORD_CHANGED)
     throttles.forget(work, account.username)
-    audit.record(work, event, username=account.username, organisation=account.organisation_slug)
+    account_audit.record(work, event, account)
     return accounts.by_id(work, account.id)

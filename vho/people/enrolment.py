@@ -6,6 +6,7 @@ from sqlalchemy import delete, select
 
 from vho import audit
 from vho.actors import Right
+from vho.people import account_audit
 from vho.people.accounts import Account
 from vho.people.cohort_models import Cohort, CohortGroup, CohortMember
 from vho.people.details import Details
@@ -82,7 +83,7 @@ def admit(work: Work, cohort: Cohort, account: Account) -> None:
                 index_elements=["person_id", "group_id"], set_={"ends_on": None}, where=Membership.ends_on < work.today
             )
         )
-    _record(work, audit.Event.COHORT_JOINED, cohort, account)
+    account_audit.record(work, audit.Event.COHORT_JOINED, account, cohort=cohort.name)
 
 
 def dismiss(work: Work, cohort: Cohort, account: Account) -> None:
@@ -90,8 +91,4 @@ def dismiss(work: Work, cohort: Cohort, account: Account) -> None:
     work.actor.require(Right.MANAGE_PEOPLE, cohort.organisation_id)
     member = delete(CohortMember).where(CohortMember.person_id == account.id, CohortMember.cohort_id == cohort.id)
     if work.execute(member).rowcount:
-        _record(work, audit.Event.COHORT_LEFT, cohort, account)
-
-
-def _record(work: Work, event: audit.Event, cohort: Cohort, account: Account) -> None:
-    audit.record(work, event, username=account.username, organisation=account.organisation_slug, cohort=cohort.name)
+        account_audit.record(work, audit.Event.COHORT_LEFT, account, cohort=cohort.name)

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 
 from vho import audit
 from vho.actors import Right
-from vho.people import accounts, links, roles, throttles
+from vho.people import account_audit, accounts, links, roles, throttles
 from vho.people.accounts import Account, Status
 from vho.people.links import IssuedLink, Purpose
 from vho.phrases import Phrase, _
@@ -61,14 +61,13 @@ def issue(work: Work, account: Account) -> Letter:
     """It voids every earlier invitation. Its code is not kept, so a lost letter is replaced, never printed again."""
     accounts.lock(work, account)
     account = accounts.by_id(work, account.id)
-    work.actor.require(Right.SEND_LINKS, account.organisation_id)
-    roles.require_equal(work, account)
+    roles.require_over(work, account, Right.SEND_LINKS)
     if obstacle := why_not(work, account):
         raise CannotPrint(obstacle)
     links.void(work, account)
     code = "".join(secrets.choice(ALPHABET) for _place in range(LENGTH))
     link = links.make(work, account, Purpose.LETTER, mailed_to=None, token=_token(work, code))
-    audit.record(work, audit.Event.LETTER_ISSUED, username=account.username, organisation=account.organisation_slug)
+    account_audit.record(work, audit.Event.LETTER_ISSUED, account)
     return Letter(account, link)
 
 

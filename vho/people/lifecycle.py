@@ -3,7 +3,6 @@
 import secrets
 from dataclasses import replace
 from datetime import date, timedelta
-from typing import Any
 
 from sqlalchemy import func, select
 
@@ -12,6 +11,7 @@ from vho.actors import Right
 from vho.audit import Event
 from vho.outbox import Mail
 from vho.people import (
+    account_audit,
     accounts,
     addresses,
     enrolment,
@@ -101,7 +101,7 @@ def check_username(work: Work, username: str, faults: Faults) -> None:
 
 def edit(work: Work, account: Account, typed: Details, *, version: int | None = None) -> Account:
     """`version` is the one that the editor saw."""
-    person = _managed(work, account)
+    person = roles.lock_to_manage(work, account)
     if person.version != (account.version if version is None else version):
         raise ChangedMeanwhile()
     columns = to_columns(work, person.organisation, typed, Faults(), person)
@@ -119,7 +119,9 @@ def edit(work: Work, account: Account, typed: Details, *, version: int | None = 
         addresses.tell(work, account, Mail.ADDRESS_CHANGED)
         if person.directory_id is None:
             proofing.lapse(work, account, proofing.Cause.ADDRESS_CHANGED)
-    _record(work, Event.PERSON_EXTENDED if named == ["expires_on"] else Event.PERSON_EDITED, account, fields=named)
+    account_audit.record(
+        work, Event.PERSON_EXTENDED if named == ["expires_on"] else Event.PERSON_EDITED, account, fields=named
+    )
     return accounts.by_id(work, person.id)
 
 
@@ -131,14 +133,14 @@ def extend(work: Work, account: Account, expires: str) -> Account:
 
 def end(work: Work, account: Account) -> None:
     """Ends the account now. Its grace period begins, in which `extend` brings it back with the same identity."""
-    person, yesterday = _managed(work, account), work.today - timedelta(days=1)
+    person, yesterday = roles.lock_to_manage(work, account), work.today - timedelta(days=1)
     roles.require_another_operator(work, account)
     if person.expires_on > yesterday:
         person.expires_on = yesterday
         person.starts_on = person.starts_on and min(person.starts_on, yesterday)
         person.session_epoch += 1
         accounts.mark_changed(person)
-        _record(work, Event.PERSON_ENDED, account)
+        account_audit.record(work, Event.PERSON_ENDED, account)
 
 
 def erasure_day(work: Work, account: Account) -> date | None:
@@ -149,14 +151,14 @@ def erasure_day(work: Work, account: Account) -> date | None:
 
 
 def suspend(work: Work, account: Account) -> None:
-    person = _managed(work, account)
+    person = roles.lock_to_manage(work, account)
     roles.require_another_operator(work, account)
     origins.disown_suspension(work, account.id)
     if not person.suspended_at:
         person.suspended_at = work.now
         person.session_epoch += 1
         roles.void_links_seen_by(work, account.principal_name)
-        _record(work, Event.PERSON_SUSPENDED, account)
+        account_audit.record(work, Event.PERSON_SUSPENDED, account)
 
 
 def hold(work: Work, account: Account) -> None:
@@ -164,21 +166,21 @@ def hold(work: Work, account: Account) -> None:
     work.actor.require_operator()
     suspend(work, account)
     accounts.lock(work, account).held_at = work.now
-    _record(work, Event.INCIDENT_HELD, account)
+    account_audit.record(work, Event.INCIDENT_HELD, account)
 
 
 def resume(work: Work, account: Account) -> None:
-    person = _managed(work, account)
+    person = roles.lock_to_manage(work, account)
     accounts.require_not_held(person)
     if person.suspended_at:
         person.suspended_at = None
         origins.disown_suspension(work, account.id)
-        _record(work, Event.PERSON_RESUMED, account)
+        account_audit.record(work, Event.PERSON_RESUMED, account)
 
 
 def erase(work: Work, account: Account) -> None:
     """Keyed hashes stay, and keep the username and the identifiers from being issued again (HREF 1.6.4)."""
-    person = _managed(work, account)
+    person = roles.lock_to_manage(work, account)
     accounts.require_not_held(person)
     roles.require_another_operator(work, account)
     identifiers.erase(work, account)
@@ -189,14 +191,7 @@ def erase(work: Work, account: Account) -> None:
         usernames.release(work, person.username)
     work.db.delete(person)
     work.has_erased = True
-    _record(work, Event.PERSON_ERASED, account)
-
-
-def _managed(work: Work, account: Account) -> Person:
-    person = accounts.lock(work, account)
-    work.actor.require(Right.MANAGE_PEOPLE, person.organisation_id)
-    roles.require_equal(work, account)
-    return person
+    account_audit.record(work, Event.PERSON_ERASED, account)
 
 
 def head_count(work: Work, organisation: Organisation) -> int:
@@ -214,7 +209,3 @@ def require_room(work: Work, organisation: Organisation) -> None:
         if at_most[organisation.id] >= organisation.quota:
             raise QuotaReached(organisation.quota)
         at_most[organisation.id] += 1
-
-
-def _record(work: Work, event: Event, account: Account, **details: Any) -> None:
-    audit.record(work, event, username=account.username, organisation=account.organisation_slug, **details)

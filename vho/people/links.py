@@ -9,7 +9,7 @@ from sqlalchemy import delete, select
 from vho import audit, outbox
 from vho.actors import Actor, Grant, Right, Role
 from vho.outbox import Mail
-from vho.people import accounts, addresses, proofing, roles
+from vho.people import account_audit, accounts, addresses, proofing, roles
 from vho.people.accounts import Account, Status
 from vho.people.models import Link
 from vho.phrases import Phrase, _
@@ -65,14 +65,13 @@ def require_own_password(account: Account) -> None:
 def may_issue(work: Work, account: Account) -> bool:
     if kept_elsewhere(account):
         return False
-    return work.actor.may(_right(account), account.organisation_id) and roles.is_equal(work, account)
+    return roles.may_act_on(work, account, _right(account))
 
 
 def issue(work: Work, account: Account) -> IssuedLink:
     """A link to show to the actor: for activation if the person has not activated yet, else for a new password."""
     account = _locked(work, account)
-    work.actor.require(_right(account), account.organisation_id)
-    roles.require_equal(work, account)
+    roles.require_over(work, account, _right(account))
     void(work, account)
     proofing.lapse(work, account, proofing.Cause.LINK_SHOWN)
     link = make(work, account, _purpose(account), mailed_to=None)
@@ -110,8 +109,7 @@ def send(work: Work, account: Account) -> None:
 def withdraw(work: Work, account: Account) -> None:
     """Voids the invitation, however it was given. The time for a new one starts now, so the purge does not follow."""
     account = _locked(work, account)
-    work.actor.require(Right.SEND_LINKS, account.organisation_id)
-    roles.require_equal(work, account)
+    roles.require_over(work, account, Right.SEND_LINKS)
     if account.activated_at:
         raise Refusal(_("The account has been activated, so there is no invitation to withdraw."))
     void(work, account)
@@ -198,6 +196,4 @@ def _right(account: Account) -> Right:
 
 
 def _record(work: Work, event: audit.Event, account: Account) -> None:
-    audit.record(
-        work, event, username=account.username, organisation=account.organisation_slug, purpose=_purpose(account)
-    )
+    account_audit.record(work, event, account, purpose=_purpose(account))

@@ -1,7 +1,7 @@
 """What a person sets for themselves."""
 
 from vho import audit
-from vho.people import accounts
+from vho.people import account_audit, accounts
 from vho.people.accounts import Account
 from vho.phrases import LANGUAGES, _
 from vho.refusals import FaultyInput
@@ -17,10 +17,4 @@ def set_language(work: Work, account: Account, language: str) -> None:
         raise FaultyInput({"language": _("Choose one of the languages.")})
     person.language = language
     accounts.mark_changed(person)
-    audit.record(
-        work,
-        audit.Event.PERSON_EDITED,
-        username=account.username,
-        organisation=account.organisation_slug,
-        fields=["language"],
-    )
+    account_audit.record(work, audit.Event.PERSON_EDITED, account, fields=["language"])

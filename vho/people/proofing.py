@@ -8,7 +8,7 @@ from vho import audit
 from vho.actors import Right
 from vho.attributes.assurance import Level
 from vho.attributes.syntax import clean_text
-from vho.people import accounts, roles
+from vho.people import account_audit, accounts, roles
 from vho.people.accounts import Account, Status
 from vho.people.faults import Faults
 from vho.people.models import Link
@@ -69,12 +69,11 @@ def methods_for(account: Account) -> list[Method]:
 
 
 def may_change(work: Work, account: Account) -> bool:
-    return work.actor.may(Right.MANAGE_PEOPLE, account.organisation_id) and roles.is_equal(work, account)
+    return roles.may_act_on(work, account, Right.MANAGE_PEOPLE)
 
 
 def require_right(work: Work, account: Account) -> None:
-    work.actor.require(Right.MANAGE_PEOPLE, account.organisation_id)
-    roles.require_equal(work, account)
+    roles.require_over(work, account, Right.MANAGE_PEOPLE)
 
 
 def why_not_record(work: Work, account: Account) -> Phrase | None:
@@ -93,7 +92,8 @@ def record(
     work: Work, account: Account, method: str, note: str, *, version: int, owns_account: bool, by: str | None = None
 ) -> None:
     """`version` is that of the details that were compared. `by` names the checker where the actor is no person."""
-    account = _managed(work, account)
+    person = roles.lock_to_manage(work, account)
+    account = accounts.by_id(work, account.id)
     if obstacle := why_not_record(work, account):
         raise Refusal(obstacle)
     faults, allowed = Faults(), methods_for(account)
@@ -112,16 +112,16 @@ def record(
     elif checker.casefold() in (account.username, account.principal_name, account.name.casefold()):
         faults.add("by", NOT_ONESELF)
     faults.refuse()
-    person = accounts.lock(work, account)
     person.proofing_method, person.proofing_note, person.proofed_name = method, cleaned_note, full_name(account)
     person.proofed_by, person.proofed_at = checker, work.now
     # Whoever was shown a link earlier must not come by the checked identity with it.
     work.execute(delete(Link).where(Link.person_id == account.id, Link.mailed_to.is_(None)))
-    _audit(work, audit.Event.PROOFING_RECORDED, account, method=method, checked_by=checker)
+    account_audit.record(work, audit.Event.PROOFING_RECORDED, account, method=method, checked_by=checker)
 
 
 def withdraw(work: Work, account: Account) -> None:
-    lapse(work, _managed(work, account), Cause.BY_HAND)
+    roles.lock_to_manage(work, account)
+    lapse(work, accounts.by_id(work, account.id), Cause.BY_HAND)
 
 
 def lapse(work: Work, account: Account, cause: Cause) -> None:
@@ -132,14 +132,4 @@ def lapse(work: Work, account: Account, cause: Cause) -> None:
     if person.proofing_method:
         person.proofing_method = person.proofing_note = person.proofed_name = person.proofed_by = None
         person.proofed_at = None
-        _audit(work, audit.Event.PROOFING_WITHDRAWN, account, cause=cause)
-
-
-def _managed(work: Work, account: Account) -> Account:
-    accounts.lock(work, account)
-    require_right(work, account := accounts.by_id(work, account.id))
-    return account
-
-
-def _audit(work: Work, event: audit.Event, account: Account, **details: str | None) -> None:
-    audit.record(work, event, username=account.username, organisation=account.organisation_slug, **details)
+        account_audit.record(work, audit.Event.PROOFING_WITHDRAWN, account, cause=cause)

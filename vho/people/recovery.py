@@ -11,7 +11,7 @@ from vho import audit, outbox
 from vho.actors import Actor
 from vho.attributes.syntax import clean_mail
 from vho.outbox import Mail, Queued
-from vho.people import accounts, links, throttles
+from vho.people import account_audit, accounts, links, throttles
 from vho.people.accounts import Account
 from vho.people.faults import Faults
 from vho.people.links import IssuedLink, Purpose
@@ -77,11 +77,5 @@ def administrators_link_ends(work: Work, account: Account) -> datetime | None:
 def make_link(work: Work, account: Account) -> IssuedLink:
     link = links.make(work, account, Purpose.RESET, mailed_to=account.mail)
     work.execute(update(Link).where(Link.person_id == account.id, Link.purpose == link.purpose).values(stands_on=None))
-    audit.record(
-        work,
-        audit.Event.LINK_SENT,
-        username=account.username,
-        organisation=account.organisation_slug,
-        purpose=link.purpose,
-    )
+    account_audit.record(work, audit.Event.LINK_SENT, account, purpose=link.purpose)
     return link

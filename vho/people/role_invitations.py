@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import delete, func, select
 
 from vho import audit, outbox
-from vho.actors import COMMAND, Actor, Grant, Role
+from vho.actors import Actor, Grant, Role
 from vho.attributes.syntax import clean_mail, clean_text
 from vho.outbox import Mail, Queued
 from vho.people import administrators, role_lists, roles
@@ -15,7 +15,6 @@ from vho.people.accounts import Account
 from vho.people.faults import Faults
 from vho.people.models import Organisation
 from vho.people.role_models import Administrator, RoleInvitation
-from vho.people.role_terms import is_named, of_administrators
 from vho.phrases import Phrase, _
 from vho.refusals import NotAllowed, NotFound
 from vho.secret import new_token
@@ -76,7 +75,7 @@ def invite(
         mail=faults.cleaned("mail", clean_mail, mail),
         language=language,
         invited_by=work.actor.name,
-        inviter_id=_inviter(work),
+        inviter_id=roles.number_of_actor(work),
         expires_at=work.now + work.settings.accounts.invitation_lifetime,
     )
     others = select(func.count()).where(RoleInvitation.organisation_id == wanted.organisation_id)
@@ -162,14 +161,6 @@ def accept(work: Work, token: str, who: Account | int) -> None:
     _spend(work, invitation)
     number = roles.enrol(work, who) if isinstance(who, Account) else who
     roles.give(work, number, invitation.grant, invited_by=invitation.invited_by)
-
-
-def _inviter(work: Work) -> int | None:
-    """An invitation with no sender never ends with one, so only the command may make such."""
-    number: int | None = work.execute(of_administrators(Administrator.id).where(is_named(work.actor.name))).scalar()
-    if number is None and work.actor != COMMAND:
-        raise NotAllowed()
-    return number
 
 
 def _matching(work: Work, *which: Any) -> list[Invitation]:

@@ -17,7 +17,9 @@ from vho.people.role_terms import (
     Served,
     is_in_force,
     is_last_to_lapse,
+    is_named,
     is_unlapsed,
+    of_administrators,
     of_roles,
 )
 from vho.phrases import Phrase, _
@@ -63,6 +65,23 @@ def require_equal(work: Work, account: Account) -> None:
         raise NotAllowed(_("This person is an administrator with a role that you do not hold. Ask the operator."))
 
 
+def may_act_on(work: Work, account: Account, right: Right) -> bool:
+    return work.actor.may(right, account.organisation_id) and is_equal(work, account)
+
+
+def require_over(work: Work, account: Account, right: Right) -> None:
+    work.actor.require(right, account.organisation_id)
+    require_equal(work, account)
+
+
+def lock_to_manage(work: Work, account: Account) -> Person:
+    """Judged by the locked row, since the person may have moved to another organisation meanwhile."""
+    person = accounts.lock(work, account)
+    work.actor.require(Right.MANAGE_PEOPLE, person.organisation_id)
+    require_equal(work, account)
+    return person
+
+
 def within_reach(work: Work, role: Role, organisation: Organisation | None) -> Grant:
     """Managers and operators give and take roles, and none beyond their own."""
     if not work.actor.covers(Grant(Role.MANAGER, organisation.id if organisation else None)):
@@ -101,6 +120,16 @@ def enrol(work: Work, account: Account) -> int:
     known = work.execute(select(Administrator.id).where(Administrator.person_id == account.id)).scalar()
     new = insert(Administrator).values(person_id=account.id).returning(Administrator.id)
     return known or int(work.execute(new).scalar_one())
+
+
+def number_of_actor(work: Work) -> int | None:
+    """For what must end with its maker's role. What has no maker never ends so, and only the command may make it."""
+    if work.actor == COMMAND:
+        return None
+    number = work.execute(of_administrators(Administrator.id).where(is_named(work.actor.name))).scalar()
+    if number is None:
+        raise NotAllowed()
+    return int(number)
 
 
 def give(work: Work, administrator_id: int, wanted: Grant, *, mapping_id: int | None = None, **why: str) -> None:

@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 
 from vho import audit
-from vho.actors import Right
 from vho.attributes.syntax import clean_text
 from vho.federation import store
-from vho.people import accounts, roles
+from vho.people import account_audit, accounts, roles
 from vho.people.accounts import Account
 from vho.people.faults import Faults
 from vho.people.lifecycle import ChangedMeanwhile
@@ -56,10 +55,7 @@ def unmark(work: Work, account: Account) -> None:
 
 
 def _locked(work: Work, account: Account) -> tuple[Person, Account]:
-    person = accounts.lock(work, account)
-    work.actor.require(Right.MANAGE_PEOPLE, person.organisation_id)
-    roles.require_equal(work, account)
-    return person, accounts.by_id(work, account.id)
+    return roles.lock_to_manage(work, account), accounts.by_id(work, account.id)
 
 
 def _services(work: Work, account: Account, typed: Sequence[str], faults: Faults) -> list[str]:
@@ -89,11 +85,4 @@ def _store(work: Work, person: Person, account: Account, responsible: str | None
         person.session_epoch += 1
     person.test_responsible, person.test_services = responsible, services
     accounts.mark_changed(person)
-    audit.record(
-        work,
-        audit.Event.PERSON_MARKED,
-        username=account.username,
-        organisation=account.organisation_slug,
-        is_test=responsible is not None,
-        services=services,
-    )
+    account_audit.record(work, audit.Event.PERSON_MARKED, account, is_test=responsible is not None, services=services)

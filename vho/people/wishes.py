@@ -2,16 +2,15 @@
 
 from datetime import date, timedelta
 from enum import StrEnum
-from typing import Any
 
 from sqlalchemy import ColumnElement, delete, func, select
 
-from vho import audit, outbox
+from vho import outbox
 from vho.actors import Right, Role
 from vho.attributes.syntax import clean_text, read_date
 from vho.audit import AuditRow, Event
 from vho.outbox import Mail
-from vho.people import accounts, lifecycle, organisations, role_lists
+from vho.people import account_audit, accounts, lifecycle, organisations, role_lists
 from vho.people.accounts import Account
 from vho.people.faults import Faults
 from vho.people.models import Organisation, Person
@@ -50,7 +49,7 @@ def ask(work: Work, account: Account, kind: Kind, *, until: str = "", note: str 
     work.execute(delete(Wish).where(Wish.person_id == account.id))
     work.db.add(wish := Wish(person_id=account.id, kind=kind, until=last_day, note=words, asked_at=work.now))
     work.flush()
-    _record(work, Event.PERSON_ASKED, account, kind=kind)
+    account_audit.record(work, Event.PERSON_ASKED, account, kind=kind)
     for address, language in _managers(work, account):
         outbox.add(work, Mail.REQUEST, to=address, language=language, person_id=account.id, wish=wish.id)
 
@@ -60,7 +59,7 @@ def withdraw(work: Work, account: Account) -> None:
     accounts.lock(work, account)
     if wish := open_of(work, account):
         work.db.delete(wish)
-        _record(work, Event.PERSON_ANSWERED, account, kind=wish.kind, outcome="withdrawn")
+        account_audit.record(work, Event.PERSON_ANSWERED, account, kind=wish.kind, outcome="withdrawn")
 
 
 def grant(work: Work, account: Account, wish_id: int, *, expires: str = "", answer: str = "") -> Kind:
@@ -68,7 +67,7 @@ def grant(work: Work, account: Account, wish_id: int, *, expires: str = "", answ
     wish = _answerable(work, account, wish_id)
     account = accounts.by_id(work, account.id)
     if wish.kind == Kind.DELETION:
-        _record(work, Event.PERSON_ANSWERED, account, kind=wish.kind, outcome="granted")
+        account_audit.record(work, Event.PERSON_ANSWERED, account, kind=wish.kind, outcome="granted")
         lifecycle.erase(work, account)
         return Kind.DELETION
     faults = Faults()
@@ -131,7 +130,9 @@ def _answerable(work: Work, account: Account, wish_id: int) -> Wish:
 
 def _close(work: Work, account: Account, wish: Wish, answer: str | None, *, is_granted: bool) -> None:
     wish.answered_at, wish.is_granted, wish.answer = work.now, is_granted, answer
-    _record(work, Event.PERSON_ANSWERED, account, kind=wish.kind, outcome="granted" if is_granted else "declined")
+    account_audit.record(
+        work, Event.PERSON_ANSWERED, account, kind=wish.kind, outcome="granted" if is_granted else "declined"
+    )
     if account.mail:
         outbox.add(work, Mail.ANSWER, to=account.mail, language=account.language, person_id=account.id, wish=wish.id)
 
@@ -164,7 +165,3 @@ def _managers(work: Work, account: Account) -> list[tuple[str, str | None]]:
     """With no manager to write to, the operator is told."""
     managers = role_lists.reachable(work, Role.MANAGER, account.organisation_slug)
     return [(one.mail, one.language) for one in managers if one.mail] or [(work.settings.support_mail, None)]
-
-
-def _record(work: Work, event: Event, account: Account, **details: Any) -> None:
-    audit.record(work, event, username=account.username, organisation=account.organisation_slug, **details)

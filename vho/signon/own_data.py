@@ -10,7 +10,7 @@ from vho import audit
 from vho.actors import NOBODY
 from vho.audit import AuditRow
 from vho.outbox import Mail, Queued
-from vho.people import groups, roles
+from vho.people import account_audit, groups, roles
 from vho.people.accounts import Account
 from vho.people.cohort_models import Cohort, CohortMember
 from vho.people.factors import inventory
@@ -25,7 +25,7 @@ INTERNAL = frozenset({"id", "seed", "session_epoch", "version", "attributes", "o
 
 
 def record_download(work: Work, account: Account) -> None:
-    audit.record(work, audit.Event.PERSON_DOWNLOADED, username=account.username, organisation=account.organisation_slug)
+    account_audit.record(work, audit.Event.PERSON_DOWNLOADED, account)
 
 
 def as_json(work: Work, account: Account) -> str:

@@ -11,7 +11,7 @@ from vho import audit, keys
 from vho.actors import Actor
 from vho.attributes import catalogue
 from vho.attributes.definition import Definition
-from vho.people import accounts, authentication, directories, identifiers
+from vho.people import account_audit, accounts, authentication, directories, identifiers
 from vho.people.accounts import Account
 from vho.people.accounts import Status as AccountStatus
 from vho.people.identifier_models import Formula
@@ -129,11 +129,10 @@ def _grant(work: Work, account: Account, query: AttributeQuery, release: Release
     told = consents.limited(release, sent_names)
     for pseudonym in sorted(told.to_keep, key=lambda one: one.kind):
         identifiers.keep(work, account, pseudonym)
-    audit.record(
+    account_audit.record(
         work,
         audit.Event.QUERY_ANSWERED,
-        username=account.username,
-        organisation=account.organisation_slug,
+        account,
         service=release.service,
         assertion_id=statement.id if sent else None,
         identifiers=list(dict.fromkeys([query.subject.value, *told.identifiers])),

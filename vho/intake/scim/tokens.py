@@ -8,14 +8,14 @@ from typing import Any
 from sqlalchemy import ColumnElement, Select, case, delete, func, select, update
 
 from vho import audit
-from vho.actors import COMMAND, Actor, Grant, Right, Role
+from vho.actors import Actor, Grant, Right, Role
 from vho.attributes.syntax import clean_text
 from vho.intake.scim_models import ScimToken
-from vho.people import organisations
+from vho.people import organisations, roles
 from vho.people.faults import Faults
 from vho.people.models import Organisation
 from vho.people.role_models import Administrator, RoleGrant
-from vho.people.role_terms import is_in_force, is_named, of_administrators, of_roles
+from vho.people.role_terms import is_in_force, of_roles
 from vho.phrases import Phrase, _
 from vho.refusals import NotAllowed, NotFound, Refusal
 from vho.secret import new_token
@@ -92,7 +92,7 @@ def add(work: Work, organisation: Organisation, name: str, days: int = MOST_DAYS
         name=name,
         token_hash=work.secret.digest("scim", secret),
         made_by=work.actor.name,
-        maker_id=_maker(work),
+        maker_id=roles.number_of_actor(work),
         last_day=work.today + timedelta(days=days),
     )
     work.db.add(row)
@@ -143,15 +143,6 @@ def note_use(work: Work, token: Token) -> None:
 def organisations_heard_from(work: Work, since: datetime) -> Select[*tuple[Any, ...]]:
     working = _state(work.today) == State.WORKING.value
     return select(ScimToken.organisation_id).join(Organisation).where(working, ScimToken.used_at >= since)
-
-
-def _maker(work: Work) -> int | None:
-    if work.actor == COMMAND:
-        return None
-    number = work.execute(of_administrators(Administrator.id).where(is_named(work.actor.name))).scalar()
-    if number is None:
-        raise NotAllowed()
-    return int(number)
 
 
 def _state(today: date) -> ColumnElement[str]:

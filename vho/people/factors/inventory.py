@@ -5,11 +5,10 @@ from datetime import datetime
 
 from sqlalchemy import delete, select
 
-from vho import audit
 from vho.actors import Right
 from vho.audit import Event
 from vho.outbox import Mail
-from vho.people import accounts, addresses, roles
+from vho.people import account_audit, accounts, addresses, roles
 from vho.people.accounts import Account, Status
 from vho.people.factor_models import FactorRow
 from vho.people.factors import guesses, recovery_codes
@@ -121,7 +120,7 @@ def add(work: Work, account: Account, row: FactorRow) -> Enrolled:
         person.session_epoch += 1
         codes = recovery_codes.make(work, account)
     addresses.tell(work, account, Mail.FACTOR_ADDED)
-    _record(work, Event.FACTOR_ADDED, account, kind=kind)
+    account_audit.record(work, Event.FACTOR_ADDED, account, kind=kind)
     return Enrolled(accounts.by_id(work, account.id), kind, codes)
 
 
@@ -129,7 +128,7 @@ def renew_recovery_codes(work: Work, account: Account) -> list[str]:
     if not hold(work, account).has_factor:
         raise Refusal(_("Add an authenticator app or a passkey first. Recovery codes only stand in for one."))
     addresses.tell(work, account, Mail.CODES_RENEWED)
-    _record(work, Event.FACTOR_ADDED, account, kind=Kind.RECOVERY_CODE)
+    account_audit.record(work, Event.FACTOR_ADDED, account, kind=Kind.RECOVERY_CODE)
     return recovery_codes.make(work, account)
 
 
@@ -153,15 +152,12 @@ def remove(work: Work, account: Account, factor_id: int) -> Account:
 
 
 def may_clear(work: Work, account: Account) -> bool:
-    is_allowed = work.actor.may(Right.MANAGE_PEOPLE, account.organisation_id) and roles.is_equal(work, account)
-    return is_allowed and work.actor.name != account.principal_name
+    return roles.may_act_on(work, account, Right.MANAGE_PEOPLE) and work.actor.name != account.principal_name
 
 
 def clear(work: Work, account: Account, checked: str) -> None:
     """By an administrator, for a person who has lost their factors. `checked` says how they knew who was asking."""
-    person, checked = accounts.lock(work, account), " ".join(checked.split())
-    work.actor.require(Right.MANAGE_PEOPLE, person.organisation_id)
-    roles.require_equal(work, account)
+    person, checked = roles.lock_to_manage(work, account), " ".join(checked.split())
     if work.actor.name == account.principal_name:
         raise NotAllowed(_("You cannot clear your own second factors. Ask another administrator."))
     if not person.has_factor:
@@ -176,7 +172,7 @@ def clear(work: Work, account: Account, checked: str) -> None:
     person.has_factor = False
     person.session_epoch += 1
     addresses.tell(work, account, Mail.FACTORS_CLEARED)
-    _record(work, Event.FACTOR_CLEARED, account, checked=checked)
+    account_audit.record(work, Event.FACTOR_CLEARED, account, checked=checked)
 
 
 def _find(work: Work, account: Account, factor_id: int) -> FactorRow:
@@ -188,8 +184,4 @@ def _find(work: Work, account: Account, factor_id: int) -> FactorRow:
 
 def _delete(work: Work, account: Account, row: FactorRow) -> None:
     work.db.delete(row)
-    _record(work, Event.FACTOR_REMOVED, account, kind=row.kind)
-
-
-def _record(work: Work, event: Event, account: Account, **details: str) -> None:
-    audit.record(work, event, username=account.username, organisation=account.organisation_slug, **details)
+    account_audit.record(work, Event.FACTOR_REMOVED, account, kind=row.kind)

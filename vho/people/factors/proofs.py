@@ -10,7 +10,7 @@ from sqlalchemy import select
 from vho import audit
 from vho.actors import Actor
 from vho.outbox import Mail
-from vho.people import accounts, addresses, authentication, throttles
+from vho.people import account_audit, accounts, addresses, authentication, throttles
 from vho.people.accounts import Account
 from vho.people.factor_models import FactorRow
 from vho.people.factors import apps, guesses, inventory, passkeys, recovery_codes, tickets
@@ -122,8 +122,5 @@ def _noted(work: Work, account: Account, refusal: Refusal, service: str | None) 
 
 
 def _proved(work: Work, account: Account, kind: Kind, service: str | None) -> Proof:
-    slug = account.organisation_slug
-    audit.record(
-        work, audit.Event.FACTOR_PROVED, username=account.username, organisation=slug, service=service, kind=kind
-    )
+    account_audit.record(work, audit.Event.FACTOR_PROVED, account, service=service, kind=kind)
     return Proof(account, kind)

@@ -2,10 +2,9 @@
 
 from sqlalchemy import select
 
-from vho import audit
 from vho.actors import Actor
 from vho.audit import Event
-from vho.people import accounts, lifecycle, links
+from vho.people import account_audit, accounts, lifecycle, links
 from vho.people.accounts import Account
 from vho.runtime import Runtime
 from vho.signon import logout_calls, logouts
@@ -29,7 +28,7 @@ def hold(runtime: Runtime, actor: Actor, username: str) -> None:
     logout_calls.tell(runtime, ticket)
     with runtime.writing(actor) as work:
         for service, is_confirmed in _confirmations(work, ticket).items():
-            _record(work, Event.INCIDENT_LOGOUT, account, service, confirmed=is_confirmed)
+            account_audit.record(work, Event.INCIDENT_LOGOUT, account, service=service, confirmed=is_confirmed)
 
 
 def release(work: Work, account: Account) -> None:
@@ -38,7 +37,7 @@ def release(work: Work, account: Account) -> None:
     person = accounts.lock(work, account)
     if person.held_at:
         person.held_at = None
-        _record(work, Event.INCIDENT_RELEASED, account)
+        account_audit.record(work, Event.INCIDENT_RELEASED, account)
 
 
 def _confirmations(work: Work, ticket: str) -> dict[str, bool]:
@@ -49,8 +48,3 @@ def _confirmations(work: Work, ticket: str) -> dict[str, bool]:
             for service, state in logout.outcomes(browser).items():
                 confirmed[service] = confirmed.get(service, True) and state is State.CONFIRMED
     return confirmed
-
-
-def _record(work: Work, event: Event, account: Account, service: str | None = None, **details: bool) -> None:
-    slug = account.organisation_slug
-    audit.record(work, event, username=account.username, organisation=slug, service=service, **details)
