@@ -54,4 +54,4 @@ def _terms(typed: str) -> list[str]:
 
 
 def _begins_with(word: str) -> ColumnElement[bool]:
-    return SearchWord.word.between(word, word + AFTER_EVERY_LETTER)
+    return (SearchWord.word >= word) & (SearchWord.word < word + AFTER_EVERY_LETTER)
