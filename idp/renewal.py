@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from flask import Blueprint, Response, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from vho.people import cohorts, organisations, renewals
-from vho.people.cohort_actions import batches, numbers
+from vho.people import batches, cohorts, organisations, renewals
+from vho.people.cohort_actions import numbers
 from vho.phrases import Phrase, _, ngettext
 from vho.refusals import FaultyInput
 from vho.web import current, languages, notices
@@ -36,7 +36,7 @@ def renew(token: str) -> ResponseReturnValue:
             until = renewals.checked_day(work, token, ticked, request.form.get("until", ""))
     except FaultyInput as faulty:
         return _form(token, faulty.faults)
-    for batch in batches(ticked & listed):
+    for batch in batches.of(ticked & listed):
         with runtime.writing(current.visitor()) as work:
             count += len(renewals.renew(work, token, batch, until))
     notices.say(

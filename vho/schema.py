@@ -25,6 +25,11 @@ WholeNumber = BigInteger().with_variant(Integer(), "sqlite")
 Id = Annotated[int, mapped_column(primary_key=True)]
 
 
+def is_row_number(number: int) -> bool:
+    """The databases raise an error for a number that no column can hold."""
+    return 0 < number < 2**63
+
+
 class Base(DeclarativeBase):
     metadata = MetaData(
         naming_convention={

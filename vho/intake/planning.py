@@ -20,6 +20,7 @@ from vho.people.plan_models import PlanRow
 from vho.phrases import Phrase, _, ngettext
 from vho.refusals import NotFound, Refusal
 from vho.runtime import Runtime
+from vho.schema import is_row_number
 from vho.work import Work
 
 ROWS_AT_ONCE = 250
@@ -104,7 +105,7 @@ def source_of(plan: Plan) -> Source:
 
 def find(work: Work, plan_id: int, *, locked: bool = False) -> Plan:
     work.flush()
-    is_number = 0 < plan_id < 2**63
+    is_number = is_row_number(plan_id)
     plan = work.db.get(Plan, plan_id, with_for_update=locked or None, populate_existing=True) if is_number else None
     if plan is None or plan.state == State.UNFINISHED or not work.actor.may(Right.SEE_PEOPLE, plan.organisation_id):
         raise NotFound(NO_SUCH_PLAN)

@@ -13,6 +13,7 @@ from vho.intake.upload_models import Upload
 from vho.people.models import Organisation
 from vho.phrases import _
 from vho.refusals import NotFound
+from vho.schema import is_row_number
 from vho.work import Work
 
 KEPT_FOR = timedelta(hours=2)
@@ -37,7 +38,7 @@ def keep(work: Work, organisation: Organisation, name: str, data: bytes) -> Uplo
 
 
 def find(work: Work, upload_id: int) -> Upload:
-    upload = work.db.get(Upload, upload_id) if 0 < upload_id < 2**63 else None
+    upload = work.db.get(Upload, upload_id) if is_row_number(upload_id) else None
     if upload is None or not work.actor.may(Right.SEE_PEOPLE, upload.organisation_id):
         raise UnknownUpload()
     work.actor.require(Right.MANAGE_PEOPLE, upload.organisation_id)

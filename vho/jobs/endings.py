@@ -8,9 +8,8 @@ from sqlalchemy import ColumnElement, and_, or_, select
 from vho import audit, outbox
 from vho.actors import JOB
 from vho.outbox import Mail
-from vho.people import account_audit, accounts, cohorts, lifecycle, renewals, roles
+from vho.people import account_audit, accounts, batches, cohorts, lifecycle, renewals, roles
 from vho.people.accounts import Account, Status
-from vho.people.cohort_actions import batches
 from vho.people.cohort_models import Cohort, CohortMember
 from vho.people.models import Organisation, Person
 from vho.runtime import Runtime
@@ -34,9 +33,9 @@ def run(runtime: Runtime) -> None:
 def _for_people(runtime: Runtime, is_due: Condition, act: Callable[[Work, Account], None]) -> None:
     with runtime.reading(JOB) as work:
         due = work.execute(select(Person.id).join(Organisation).where(is_due(work))).scalars().all()
-    for batch in batches(due):
+    for batch in batches.of(due):
         with runtime.writing(JOB) as work:
-            work.execute(select(Person.id).where(Person.id.in_(batch)).order_by(Person.id).with_for_update()).all()
+            batches.lock(work, batch)
             for row in work.execute(accounts.EVERYONE.where(Person.id.in_(batch), is_due(work))).all():
                 act(work, Account(*row))
 

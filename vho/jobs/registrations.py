@@ -3,9 +3,8 @@
 from sqlalchemy import select
 
 from vho.actors import JOB
-from vho.people import accounts, invitations, lifecycle
+from vho.people import accounts, batches, invitations, lifecycle
 from vho.people.accounts import Account
-from vho.people.cohort_actions import batches
 from vho.people.models import Person
 from vho.runtime import Runtime
 from vho.work import Work
@@ -15,10 +14,10 @@ def purge(runtime: Runtime) -> None:
     with runtime.reading(JOB) as work:
         old_enough = Person.registered_at <= work.now - work.settings.accounts.activation_period
         waiting = work.execute(select(Person.id).where(Person.activated_at.is_(None), old_enough)).scalars().all()
-        due = [account.id for batch in batches(waiting) for account in _overdue(work, batch)]
-    for batch in batches(due):
+        due = [account.id for batch in batches.of(waiting) for account in _overdue(work, batch)]
+    for batch in batches.of(due):
         with runtime.writing(JOB) as work:
-            work.execute(select(Person.id).where(Person.id.in_(batch)).order_by(Person.id).with_for_update()).all()
+            batches.lock(work, batch)
             for account in _overdue(work, batch):
                 lifecycle.erase(work, account)
 

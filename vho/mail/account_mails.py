@@ -1,5 +1,7 @@
 """Mail to a person about their own account."""
 
+from datetime import datetime
+
 from vho.mail.messages import Composer, Message, language_of_mail
 from vho.outbox import Mail, Queued
 from vho.people import accounts, links, verification
@@ -17,6 +19,11 @@ def owner(work: Work, queued: Queued) -> Account:
 
 def to_person(account: Account, subject: Phrase, *paragraphs: Phrase | str) -> Message:
     return Message(subject, [_("Dear {name},", name=account.name), *paragraphs], account.organisation_help_mail)
+
+
+def works_until(work: Work, moment: datetime) -> Phrase:
+    end = moment.astimezone(work.settings.zone)
+    return _("It works once, until {day}, {time}.", day=end.date(), time=f"{end:%H:%M %Z}")
 
 
 def _invitation(work: Work, queued: Queued) -> Message | None:
@@ -94,8 +101,7 @@ def _link_shown(work: Work, queued: Queued) -> Message:
 
 
 def _link(work: Work, link: IssuedLink) -> tuple[str, Phrase]:
-    end = link.expires_at.astimezone(work.settings.zone)
-    return link.url, _("It works once, until {day}, {time}.", day=end.date(), time=f"{end:%H:%M %Z}")
+    return link.url, works_until(work, link.expires_at)
 
 
 COMPOSERS: dict[Mail, Composer] = {

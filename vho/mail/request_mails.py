@@ -1,8 +1,6 @@
 """Mail about what a person asks for: an extension or deletion, its answer, and a forgotten username or password."""
 
-from datetime import datetime
-
-from vho.mail.account_mails import owner, to_person
+from vho.mail.account_mails import owner, to_person, works_until
 from vho.mail.messages import Composer, Message, language_of_mail
 from vho.outbox import Mail, Queued
 from vho.people import recovery, wishes
@@ -81,14 +79,9 @@ def _way_in(work: Work, account: Account, language: Language) -> list[Phrase | s
         ]
     if end := recovery.administrators_link_ends(work, account):
         advice = _("An administrator has made a link for a new password. Use that, or ask again when it has expired.")
-        return [name, advice, _works_until(work, end)]
+        return [name, advice, works_until(work, end)]
     link = recovery.make_link(work, account)
-    return [name, _("To choose a new password, open this link:"), link.url, _works_until(work, link.expires_at)]
-
-
-def _works_until(work: Work, moment: datetime) -> Phrase:
-    end = moment.astimezone(work.settings.zone)
-    return _("It works once, until {day}, {time}.", day=end.date(), time=f"{end:%H:%M %Z}")
+    return [name, _("To choose a new password, open this link:"), link.url, works_until(work, link.expires_at)]
 
 
 COMPOSERS: dict[Mail, Composer] = {Mail.REQUEST: _request, Mail.ANSWER: _answer, Mail.RECOVERY: _recovery}

@@ -54,15 +54,13 @@ def _activity(work: Work) -> Iterator[Metric]:
     statuses = select(status_column(work.today).label("status")).join_from(Person, Organisation).subquery()
     people = {(row[0],): row[1] for row in work.execute(select(statuses.c.status, func.count()).group_by("status"))}
     yield _gauge("people", "Accounts.", ["status"], {(status.value,): 0 for status in Status} | people)
-    limits = work.settings.sessions
     live = (
         select(func.count())
         .select_from(SessionRow)
         .join(Person)
         .where(
             SessionRow.epoch == Person.session_epoch,
-            SessionRow.started_at > work.now - limits.lifetime,
-            SessionRow.last_seen_at > work.now - limits.idle,
+            SessionRow.is_in_time(work.settings.sessions, work.now),
         )
     )
     yield _gauge("sessions", "Live sign-on sessions.", [], {(): work.execute(live).scalar_one()})

@@ -1,15 +1,15 @@
 """One action on many people of a cohort. Each batch is a transaction, and repeating an action only finishes it."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Collection
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from enum import StrEnum
 
-from sqlalchemy import select, update
+from sqlalchemy import update
 
 from vho.actors import Right
-from vho.people import cohort_lists, enrolment, invitations, lifecycle, links, roles
+from vho.people import batches, cohort_lists, enrolment, invitations, lifecycle, links, roles
 from vho.people.accounts import Account, Status
 from vho.people.cohort_models import Cohort, CohortMember
 from vho.people.details import details_of
@@ -18,7 +18,6 @@ from vho.phrases import Phrase, _
 from vho.refusals import FaultyInput, Refusal
 from vho.work import Work
 
-BATCH = 25
 MOST_AT_ONCE = 2000
 
 
@@ -57,13 +56,6 @@ class Report:
     """Deleted, or taken out of the cohort, since they were chosen."""
 
 
-def batches(person_ids: Collection[int]) -> Iterator[list[int]]:
-    """In the order of their numbers, in which everyone takes their locks."""
-    ordered = sorted(set(person_ids))
-    for start in range(0, len(ordered), BATCH):
-        yield ordered[start : start + BATCH]
-
-
 def numbers(texts: Collection[str]) -> set[int]:
     """The numbers of rows, as a form sends them. Anything else names no row."""
     return {int(text) for text in texts if text.isascii() and text.isdecimal() and len(text) < 19}
@@ -79,12 +71,11 @@ def carry_out(
 ) -> Report:
     require_few_enough(person_ids)
     report = Report()
-    for batch in batches(person_ids):
+    for batch in batches.of(person_ids):
         with writing() as work:
             work.actor.require(order.action.right, cohort.organisation_id)
             held = enrolment.lock(work, cohort.id)
-            own = select(Person.id).where(Person.id.in_(batch), Person.organisation_id == held.organisation_id)
-            work.execute(own.order_by(Person.id).with_for_update()).all()
+            batches.lock(work, batch, Person.organisation_id == held.organisation_id)
             people = within_reach(work, held, order, batch)
             needless = passed_over(work, held, order, people)
             report.gone += len(batch) - len(people)

@@ -14,7 +14,7 @@ from vho.attributes.syntax import clean_mail, clean_text, read_date
 from vho.audit import Event
 from vho.people import enrolment, organisations, renewals
 from vho.people.cohort_models import Cohort, CohortGroup
-from vho.people.details import DEFAULT_AFFILIATION, LONGEST_NAME
+from vho.people.details import DEFAULT_AFFILIATION, LONGEST_NAME, check_last_day
 from vho.people.faults import Faults
 from vho.people.group_models import Group
 from vho.people.models import Organisation
@@ -73,7 +73,7 @@ def add(work: Work, organisation: Organisation, plan: Plan) -> Cohort:
     work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
     if organisation.suspended_at:
         raise NotAllowed(_("This organisation is suspended or closed, so nobody can be registered in it."))
-    _lock_names(work, organisation)
+    organisations.take_turn(work, organisation.id)
     cohort = Cohort(organisation_id=organisation.id, **_cleaned(work, organisation, plan, None))
     work.db.add(cohort)
     work.flush()
@@ -86,7 +86,7 @@ def change(work: Work, cohort: Cohort, plan: Plan, *, version: int) -> None:
     """`version` is the one that the editor saw. Those who are in the cohort already keep what they have."""
     work.actor.require(Right.MANAGE_PEOPLE, cohort.organisation_id)
     organisation = organisation_of(work, cohort)
-    _lock_names(work, organisation)
+    organisations.take_turn(work, organisation.id)
     cohort = enrolment.lock(work, cohort.id)
     if cohort.version != version:
         raise ChangedMeanwhile()
@@ -120,20 +120,17 @@ def read_last_day(work: Work, cohort: Cohort, typed: str) -> date:
     """The new last day for many of its people, so that a faulty one is refused once and not for each."""
     faults = Faults()
     day = faults.cleaned("until", read_date, typed)
-    _check_last_day(work, organisation_of(work, cohort), day, faults, "until")
+    _require_last_day(work, organisation_of(work, cohort), day, faults, "until")
     if faults or day is None:
         raise FaultyInput(faults)
     return day
 
 
-def _check_last_day(work: Work, organisation: Organisation, day: date | None, faults: Faults, field: str) -> None:
-    latest = organisations.latest_end(organisation, work.today)
+def _require_last_day(work: Work, organisation: Organisation, day: date | None, faults: Faults, field: str) -> None:
     if day is None:
         faults.add(field, _("Enter the last day."))
-    elif day < work.today:
-        faults.add(field, _("Choose an end date on or after today, {today}.", today=work.today))
-    elif day > latest:
-        faults.add(field, _("Choose an end date on or before {latest}.", latest=latest))
+    else:
+        check_last_day(work, organisation, day, faults, field)
 
 
 def _cleaned(work: Work, organisation: Organisation, plan: Plan, old: Cohort | None) -> dict[str, Any]:
@@ -150,7 +147,7 @@ def _cleaned(work: Work, organisation: Organisation, plan: Plan, old: Cohort | N
     starts = faults.cleaned("starts", read_date, plan.starts) or (old.starts_on if old else work.today)
     ends = faults.cleaned("ends", read_date, plan.ends)
     if not (old and old.ends_on == ends):
-        _check_last_day(work, organisation, ends, faults, "ends")
+        _require_last_day(work, organisation, ends, faults, "ends")
     if ends and starts > ends and "ends" not in faults:
         faults.add("starts", _("Choose a start date on or before the end date, {end}.", end=ends))
     if not (sponsor_name := faults.cleaned("sponsor_name", line, plan.sponsor_name)):
@@ -174,11 +171,6 @@ def _cleaned(work: Work, organisation: Organisation, plan: Plan, old: Cohort | N
         "ends_on": ends,
         "affiliations": sorted(with_implied(chosen)),
     }
-
-
-def _lock_names(work: Work, organisation: Organisation) -> None:
-    """So that of two who choose one name at once, the second is told."""
-    work.execute(select(Organisation.id).where(Organisation.id == organisation.id).with_for_update(key_share=True))
 
 
 def _is_taken(work: Work, organisation: Organisation, name: str, old: Cohort | None) -> bool:

@@ -123,14 +123,18 @@ def _dates(
     if expires is None:
         expires = old.expires_on if old else organisations.default_end(organisation, work.today)
     if not (old and old.expires_on == expires):
-        latest = organisations.latest_end(organisation, work.today)
-        if expires < work.today:
-            faults.add("expires", _("Choose an end date on or after today, {today}.", today=work.today))
-        elif expires > latest:
-            faults.add("expires", _("Choose an end date on or before {latest}.", latest=latest))
+        check_last_day(work, organisation, expires, faults, "expires")
     if starts and starts > expires and "expires" not in faults:
         faults.add("starts", _("Choose a start date on or before the end date, {end}.", end=expires))
     return starts, expires
+
+
+def check_last_day(work: Work, organisation: Organisation, day: date, faults: Faults, field: str) -> None:
+    latest = organisations.latest_end(organisation, work.today)
+    if day < work.today:
+        faults.add(field, _("Choose an end date on or after today, {today}.", today=work.today))
+    elif day > latest:
+        faults.add(field, _("Choose an end date on or before {latest}.", latest=latest))
 
 
 def _attributes(

@@ -4,7 +4,7 @@ import logging
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import bindparam, delete, func, select, update
+from sqlalchemy import delete, func, select, update
 
 from vho import audit
 from vho.actors import Right
@@ -21,6 +21,7 @@ from vho.people.origin_models import Origin
 from vho.phrases import _
 from vho.refusals import NotFound, Refusal
 from vho.runtime import Runtime
+from vho.schema import is_row_number
 from vho.waiting import Crowded
 from vho.work import Work
 
@@ -30,7 +31,6 @@ LONGEST_UNSYNCED = timedelta(days=7)
 """HREF 1.10."""
 SIGN_IN_SECONDS = 5
 NO_SUCH_DIRECTORY = _("There is no such directory.")
-SYNCED_AT = select(Directory.synced_at).where(Directory.id == bindparam("id"))
 
 
 class DirectoryUnreachable(Refusal):
@@ -43,7 +43,7 @@ class DirectoryUnreachable(Refusal):
 
 
 def find(work: Work, directory_id: int) -> Directory:
-    directory = work.db.get(Directory, directory_id) if 0 < directory_id < 2**63 else None
+    directory = work.db.get(Directory, directory_id) if is_row_number(directory_id) else None
     if directory is None:
         raise NotFound(NO_SUCH_DIRECTORY)
     work.actor.require(Right.MANAGE_PEOPLE, directory.organisation_id)
@@ -140,10 +140,8 @@ def is_too_old(synced_at: datetime | None, now: datetime) -> bool:
 
 
 def is_stale(work: Work, account: Account) -> bool:
-    """Whether sign-ins have stopped for want of a good sync. It costs nothing for someone without a directory."""
-    if account.directory_id is None:
-        return False
-    return is_too_old(work.execute(SYNCED_AT, {"id": account.directory_id}).scalar(), work.now)
+    """Whether sign-ins have stopped for want of a good sync."""
+    return account.directory_id is not None and is_too_old(account.directory_synced_at, work.now)
 
 
 def check_password(runtime: Runtime, account: Account, password: str) -> bool:

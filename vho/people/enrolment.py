@@ -13,6 +13,7 @@ from vho.people.details import Details
 from vho.people.group_models import Membership
 from vho.phrases import _
 from vho.refusals import NotFound
+from vho.schema import is_row_number
 from vho.storage import upsert
 from vho.work import Work
 
@@ -23,7 +24,7 @@ class UnknownCohort(NotFound):
 
 
 def find(work: Work, cohort_id: int) -> Cohort:
-    cohort = work.db.get(Cohort, cohort_id) if 0 < cohort_id < 2**63 else None
+    cohort = work.db.get(Cohort, cohort_id) if is_row_number(cohort_id) else None
     if cohort is None or not work.actor.may(Right.SEE_PEOPLE, cohort.organisation_id):
         raise UnknownCohort()
     return cohort

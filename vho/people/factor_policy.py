@@ -19,6 +19,7 @@ from vho.people.models import Organisation, Person
 from vho.phrases import _
 from vho.refusals import FaultyInput, NotAllowed, NotFound
 from vho.saml.entities import Texts
+from vho.schema import is_row_number
 from vho.storage import upsert
 from vho.work import Work
 
@@ -90,7 +91,7 @@ def waive(work: Work, target: Target) -> None:
 
 def liftable(work: Work, number: int) -> Requirement:
     """So that nobody is shown a form that `waive` would refuse."""
-    found = _read(work, Stored.id == number) if 0 < number < 2**63 else []
+    found = _read(work, Stored.id == number) if is_row_number(number) else []
     if not found:
         raise NotFound(NOT_REQUIRED)
     _require_right(work, found[0].target)
@@ -108,8 +109,7 @@ def listed(work: Work, organisation: Organisation | None = None) -> list[Require
 def of_person(work: Work, account: Account) -> list[Requirement]:
     """Those that hold for this person today."""
     work.actor.require(Right.SEE_PEOPLE, account.organisation_id)
-    lasts = Membership.ends_on.is_(None) | (Membership.ends_on >= work.today)
-    joined = select(Membership.group_id).where(Membership.person_id == account.id, lasts)
+    joined = select(Membership.group_id).where(Membership.person_id == account.id, Membership.runs_on(work.today))
     return _read(work, _concerns(account.organisation_id), Stored.group_id.is_(None) | Stored.group_id.in_(joined))
 
 

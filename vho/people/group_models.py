@@ -1,6 +1,6 @@
 from datetime import date
 
-from sqlalchemy import ForeignKey, UniqueConstraint
+from sqlalchemy import BindParameter, ColumnElement, ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
 from vho.people.models import Organisation, Person
@@ -23,6 +23,10 @@ class Membership(Base):
     group_id: Mapped[int] = mapped_column(ForeignKey(Group.id, ondelete="CASCADE"), primary_key=True, index=True)
     ends_on: Mapped[date | None]
     """None lasts as long as the account."""
+
+    @classmethod
+    def runs_on(cls, day: date | BindParameter[date]) -> ColumnElement[bool]:
+        return cls.ends_on.is_(None) | (cls.ends_on >= day)
 
 
 class Binding(Base):

@@ -14,6 +14,7 @@ from vho.attributes.catalogue import CATALOGUE, ENTITLEMENT, MEMBER_OF, Values
 from vho.attributes.syntax import clean_text, read_date
 from vho.audit import Event
 from vho.federation.requirement_models import FactorRequirement
+from vho.people import organisations
 from vho.people.accounts import Account
 from vho.people.details import may_assert
 from vho.people.faults import Faults
@@ -21,6 +22,7 @@ from vho.people.group_models import Binding, Group, Membership
 from vho.people.models import Organisation, Person
 from vho.phrases import _
 from vho.refusals import FaultyInput, NotAllowed, NotFound
+from vho.schema import is_row_number
 from vho.storage import upsert
 from vho.work import Work
 
@@ -38,7 +40,7 @@ CARRIED = (
     .join(Organisation)
     .where(
         Membership.person_id == bindparam("person_id"),
-        Membership.ends_on.is_(None) | (Membership.ends_on >= bindparam("today")),
+        Membership.runs_on(bindparam("today")),
         Group.organisation_id == bindparam("organisation_id"),
         Binding.service.is_(None) | (Binding.service == bindparam("service")),
     )
@@ -55,7 +57,7 @@ class Belonging:
 
 
 def find(work: Work, group_id: int) -> Group:
-    group = work.db.get(Group, group_id) if 0 < group_id < 2**63 else None
+    group = work.db.get(Group, group_id) if is_row_number(group_id) else None
     if group is None:
         raise NotFound(NO_SUCH_GROUP)
     work.actor.require(Right.MANAGE_PEOPLE, group.organisation_id)
@@ -257,7 +259,7 @@ def lock(work: Work, group: Group) -> Group:
 def _free_name(work: Work, organisation_id: int, typed: str, own_id: int | None) -> str:
     faults = Faults()
     name = faults.cleaned("name", lambda text: clean_text(text, LONGEST_NAME), typed) or ""
-    work.execute(select(Organisation.id).where(Organisation.id == organisation_id).with_for_update(key_share=True))
+    organisations.take_turn(work, organisation_id)
     others = select(Group.name).where(Group.organisation_id == organisation_id, Group.id != own_id)
     if not name:
         faults.add("name", _("Enter the group’s name."))

@@ -4,26 +4,20 @@ A letter's link holds its code and a keyed hash of that code. Only the server ca
 so behind a throttle. The link itself, which the QR code holds, is too long to guess.
 """
 
-import secrets
-import unicodedata
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, field
 
 from vho import audit
 from vho.actors import Right
-from vho.people import account_audit, accounts, links, roles, throttles
+from vho.people import account_audit, accounts, batches, links, roles, throttles, typed_codes
 from vho.people.accounts import Account, Status
 from vho.people.links import IssuedLink, Purpose
 from vho.phrases import Phrase, _
 from vho.refusals import FaultyInput, NotFound, Refusal
 from vho.work import Work
 
-ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
-LOOK_ALIKES = str.maketrans("OIL", "011")
-LENGTH, GROUP = 12, 4  # 60 bits
 PROOF_BYTES = 12
-BATCH = 25
 
 
 class CannotPrint(Refusal):
@@ -38,7 +32,7 @@ class Letter:
     @property
     def code(self) -> str:
         token = self.link.url.rpartition("/")[2]
-        return "-".join(token[start : start + GROUP] for start in range(0, LENGTH, GROUP))
+        return typed_codes.grouped(token[: typed_codes.LENGTH])
 
 
 @dataclass
@@ -65,20 +59,17 @@ def issue(work: Work, account: Account) -> Letter:
     if obstacle := why_not(work, account):
         raise CannotPrint(obstacle)
     links.void(work, account)
-    code = "".join(secrets.choice(ALPHABET) for _place in range(LENGTH))
-    link = links.make(work, account, Purpose.LETTER, mailed_to=None, token=_token(work, code))
+    link = links.make(work, account, Purpose.LETTER, mailed_to=None, token=_token(work, typed_codes.new()))
     account_audit.record(work, audit.Event.LETTER_ISSUED, account)
     return Letter(account, link)
 
 
 def issue_all(writing: Callable[[], AbstractContextManager[Work]], people: Sequence[Account]) -> Run:
     """For any list of people, in short transactions. The letters keep the list's order."""
-    places = {account.id: place for place, account in enumerate(people)}
-    # In the order of their numbers, in which everyone takes their locks.
-    ordered, run = [people[places[number]] for number in sorted(places)], Run()
-    for start in range(0, len(ordered), BATCH):
+    places, run = {account.id: place for place, account in enumerate(people)}, Run()
+    for batch in batches.of(places):
         with writing() as work:
-            for account in ordered[start : start + BATCH]:
+            for account in (people[places[number]] for number in batch):
                 try:
                     run.letters.append(issue(work, account))
                 except NotFound:
@@ -91,9 +82,9 @@ def issue_all(writing: Callable[[], AbstractContextManager[Work]], people: Seque
 
 def redeem(work: Work, typed: str) -> str | Refusal:
     """The token of the letter's link. A refusal is returned, so that the caller commits the count of wrong codes."""
-    code = "".join(filter(str.isalnum, unicodedata.normalize("NFKC", typed[:256]))).upper().translate(LOOK_ALIKES)
-    if len(code) != LENGTH:
-        return FaultyInput({"code": _("Enter all {count} letters and digits of the code.", count=LENGTH)})
+    code = typed_codes.read(typed)
+    if len(code) != typed_codes.LENGTH:
+        return FaultyInput({"code": _("Enter all {count} letters and digits of the code.", count=typed_codes.LENGTH)})
     token = _token(work, code)
     try:
         links.owner(work, Purpose.LETTER, token)

@@ -17,6 +17,7 @@ from vho.people import (
     enrolment,
     identifiers,
     links,
+    organisations,
     origins,
     plan_traces,
     proofing,
@@ -202,7 +203,7 @@ def head_count(work: Work, organisation: Organisation) -> int:
 def require_room(work: Work, organisation: Organisation) -> None:
     """Nobody else adds people under the lock, so a batch counts once, and again only at the limit."""
     if organisation.quota is not None:
-        work.execute(select(Organisation.id).where(Organisation.id == organisation.id).with_for_update(key_share=True))
+        organisations.take_turn(work, organisation.id)
         at_most = work.db.info.setdefault("people at most", {})
         if at_most.get(organisation.id, organisation.quota) >= organisation.quota:
             at_most[organisation.id] = head_count(work, organisation)

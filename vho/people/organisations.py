@@ -91,6 +91,11 @@ def lock(work: Work, organisation: Organisation) -> Organisation:
     return work.db.get_one(Organisation, organisation.id, with_for_update={"key_share": True}, populate_existing=True)
 
 
+def take_turn(work: Work, organisation_id: int) -> None:
+    """Of two who choose a name or take a place in it at once, the second waits, and then sees what the first did."""
+    work.execute(select(Organisation.id).where(Organisation.id == organisation_id).with_for_update(key_share=True))
+
+
 def head_counts(work: Work) -> dict[int, int]:
     """By organisation, for those whose people the actor may see."""
     counts = work.execute(select(Person.organisation_id, func.count()).group_by(Person.organisation_id))

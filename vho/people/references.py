@@ -8,11 +8,11 @@ One that is recorded with a person tells only the day, and is looked up in their
 """
 
 import secrets
-import unicodedata
 from dataclasses import dataclass
 from datetime import date, timedelta
 from enum import StrEnum
 
+from vho.people import typed_codes
 from vho.secret import MasterSecret
 
 LETTERS = "ABCDEFGHJKMNPQRSTUVWXYZ23456789"
@@ -69,14 +69,9 @@ def mark_of(secret: MasterSecret, service: str, day: date) -> str:
     return _keyed(secret, f"service {day} {service}", len(NO_SERVICE))
 
 
-def compact(typed: str) -> str:
-    """Capitals, spaces and any kind of dash make no difference."""
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", typed[:256]))).upper()
-
-
 def read(secret: MasterSecret, typed: str, today: date) -> Reference | None:
     """None for what we did not print: a misheard character fails the check."""
-    letters = compact(typed)[-LENGTH:]
+    letters = typed_codes.compact(typed)[-LENGTH:]
     if len(letters) != LENGTH or not set(letters) <= set(LETTERS) or letters[0] not in list(Cause):
         return None
     if letters[-2:] != _keyed(secret, f"check {letters[:-2]}", 2):
@@ -84,16 +79,12 @@ def read(secret: MasterSecret, typed: str, today: date) -> Reference | None:
     number = LETTERS.index(letters[1]) + LETTERS.index(letters[2]) * len(LETTERS)
     day, cause = today - timedelta(days=(today.toordinal() - number) % DAYS), Cause(letters[0])
     is_marked = cause is not Cause.RECORDED and letters[3:7] != NO_SERVICE
-    return Reference(_grouped(letters), cause, day, letters[3:7] if is_marked else None)
+    return Reference(typed_codes.grouped(letters), cause, day, letters[3:7] if is_marked else None)
 
 
 def _sealed(secret: MasterSecret, cause: Cause, day: date, middle: str) -> str:
     body = cause + _spelt(day.toordinal(), 2) + middle
-    return _grouped(body + _keyed(secret, f"check {body}", 2))
-
-
-def _grouped(letters: str) -> str:
-    return "-".join(letters[start : start + 4] for start in range(0, LENGTH, 4))
+    return typed_codes.grouped(body + _keyed(secret, f"check {body}", 2))
 
 
 def _keyed(secret: MasterSecret, text: str, length: int) -> str:

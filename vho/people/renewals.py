@@ -11,7 +11,7 @@ from vho.actors import Right
 from vho.attributes.syntax import read_date
 from vho.audit import AuditRow, Event
 from vho.outbox import Mail, Queued
-from vho.people import accounts, enrolment, organisations, roles
+from vho.people import accounts, batches, enrolment, organisations, roles
 from vho.people.accounts import Account
 from vho.people.cohort_models import Cohort, CohortMember, RenewalLink
 from vho.people.faults import Faults
@@ -160,8 +160,7 @@ def renew(work: Work, token: str, person_ids: Collection[int], until: date) -> l
     work.actor = replace(work.actor, name=f"{cohort.sponsor_name} <{cohort.sponsor_mail}>", grants=frozenset())
     latest = organisations.latest_end(work.db.get_one(Organisation, cohort.organisation_id), work.today)
     members = select(CohortMember.person_id).where(CohortMember.cohort_id == cohort.id)
-    ticked = select(Person.id).where(Person.id.in_(person_ids), Person.id.in_(members))
-    work.execute(ticked.order_by(Person.id).with_for_update()).all()
+    batches.lock(work, person_ids, Person.id.in_(members))
     renewed = [a for a in renewable(work, cohort) if a.id in person_ids and a.expires_on < until <= latest]
     for account in renewed:
         person = accounts.lock(work, account)

@@ -17,7 +17,8 @@ from vho.signon import own_entities
 from vho.signon.models import Consent
 from vho.work import Work
 
-IS_A_RELEASE = AuditRow.event.in_([Event.SIGN_ON, Event.QUERY_ANSWERED])
+ASSERTIONS = (Event.SIGN_ON, Event.QUERY_ANSWERED)
+IS_A_RELEASE = AuditRow.event.in_(ASSERTIONS)
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,11 +1,12 @@
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ForeignKey
+from sqlalchemy import ColumnElement, ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column
 
 from vho.people.models import Person
 from vho.schema import Base, Id
+from vho.settings.accounts import SessionSettings
 
 
 class SessionRow(Base):
@@ -28,6 +29,10 @@ class SessionRow(Base):
     """Both as they were at the sign-in, so that the person can tell their sessions apart."""
     successor_id: Mapped[int | None] = mapped_column(ForeignKey("sessions.id", ondelete="CASCADE"), index=True)
     """Set on a lapsed session: the person's latest one in the same browser. A logout ends them together."""
+
+    @classmethod
+    def is_in_time(cls, limits: SessionSettings, now: datetime) -> ColumnElement[bool]:
+        return (cls.started_at > now - limits.lifetime) & (cls.last_seen_at > now - limits.idle)
 
 
 class Participation(Base):

@@ -36,13 +36,8 @@ class Listed:
 
 def live(work: Work, account: Account) -> list[Listed]:
     """The most recently used comes first."""
-    limits, services = work.settings.sessions, defaultdict(list)
-    is_live = (
-        _is_of(account),
-        SessionRow.started_at > work.now - limits.lifetime,
-        SessionRow.last_seen_at > work.now - limits.idle,
-        _is_finished(work, account),
-    )
+    services = defaultdict(list)
+    is_live = _is_of(account), SessionRow.is_in_time(work.settings.sessions, work.now), _is_finished(work, account)
     joined = select(SessionRow.id, Participation.service).join(Participation).where(*is_live).distinct()
     for session_id, service in work.execute(joined.order_by(Participation.service)):
         services[session_id].append(service)

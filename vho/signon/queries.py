@@ -11,7 +11,7 @@ from vho import audit, keys
 from vho.actors import Actor
 from vho.attributes import catalogue
 from vho.attributes.definition import Definition
-from vho.people import account_audit, accounts, authentication, directories, identifiers
+from vho.people import account_audit, accounts, directories, identifiers
 from vho.people.accounts import Account
 from vho.people.accounts import Status as AccountStatus
 from vho.people.identifier_models import Formula
@@ -96,14 +96,13 @@ def _may_be_computed(work: Work, service: str, value: str) -> bool:
 
 def _in_session(work: Work, service: str, transient: str) -> int | None:
     """A query is not the person's doing, so it does not keep their session alive."""
-    limits = work.settings.sessions
     live = (
         select(SessionRow.person_id)
         .join(Participation)
         .join(Person)
         .where(Participation.service == service, Participation.name_id == transient)
         .where(Participation.name_id_format == names.TRANSIENT, SessionRow.epoch == Person.session_epoch)
-        .where(SessionRow.started_at > work.now - limits.lifetime, SessionRow.last_seen_at > work.now - limits.idle)
+        .where(SessionRow.is_in_time(work.settings.sessions, work.now))
     )
     return work.execute(live).scalar()
 
@@ -114,10 +113,7 @@ def _obstacle(work: Work, service: Service, account: Account) -> Status | None:
         return Status.UNKNOWN_PRINCIPAL
     if status is not AccountStatus.ACTIVE or service.is_own or access.barrier(service, account):
         return Status.REQUEST_DENIED
-    if account.directory_id is None:
-        return None
-    synced_at = work.execute(accounts.BY_ID.add_columns(authentication.SYNCED_AT), {"id": account.id}).one()[-1]
-    return Status.REQUEST_DENIED if directories.is_too_old(synced_at, work.now) else None
+    return Status.REQUEST_DENIED if directories.is_stale(work, account) else None
 
 
 def _grant(work: Work, account: Account, query: AttributeQuery, release: Release) -> Statement:

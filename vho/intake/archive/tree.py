@@ -54,8 +54,9 @@ class Tree:
 
     def groups(self) -> Iterator[Record]:
         owned = select(Group).where(Group.organisation_id == self.organisation.id).order_by(Group.name)
-        lasting = Membership.ends_on.is_(None) | (Membership.ends_on >= self.work.today)
-        members = self._everyone.join(Membership).add_columns(Membership.ends_on).where(lasting)
+        members = (
+            self._everyone.join(Membership).add_columns(Membership.ends_on).where(Membership.runs_on(self.work.today))
+        )
         for group in self.work.db.scalars(owned).all():
             names, ends = [], []
             for *columns, ends_on in self.work.execute(members.where(Membership.group_id == group.id)):

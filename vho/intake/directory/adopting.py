@@ -10,8 +10,7 @@ from sqlalchemy import select
 from vho.actors import Actor
 from vho.intake.directory.probing import read_while_waiting
 from vho.intake.entries import Entry
-from vho.people import accounts, adoption, directories, origins, roles
-from vho.people.cohort_actions import batches
+from vho.people import accounts, adoption, batches, directories, origins, roles
 from vho.people.directory_models import Directory
 from vho.people.models import Person
 from vho.people.names import name_key, normal_username
@@ -53,7 +52,7 @@ def adopt(
             "or they belong to another organisation, or to a directory already."
         )
     keys = {pair.person_id: pair.entry.external_id for pair in found if pair.verdict is Verdict.SAME}
-    for batch in batches([] if dry_run else sorted(keys)):
+    for batch in batches.of([] if dry_run else keys):
         with runtime.writing(actor) as work:
             source = directories.source_key(directories.lock(work, directory_id))
             for person_id in batch:

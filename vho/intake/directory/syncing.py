@@ -13,8 +13,7 @@ from vho.intake.directory.reading import read
 from vho.intake.entries import Entry, Kind, Source
 from vho.intake.pacing import Progress
 from vho.intake.planning import Plan, State
-from vho.people import directories, organisations
-from vho.people.cohort_actions import batches
+from vho.people import batches, directories, organisations
 from vho.people.directory_models import Directory, Outcome, Run
 from vho.people.models import Person
 from vho.people.origin_models import Origin
@@ -151,6 +150,6 @@ def _move_end_dates(runtime: Runtime, actor: Actor, directory: Directory, people
             earliest = min(earliest, organisations.default_end(directory.organisation, last_day))
         is_behind = Person.directory_id == directory.id, Person.expires_on >= earliest, Person.expires_on < end
         behind = set(work.execute(select(Person.id).where(*is_behind)).scalars()).intersection(people)
-    for batch in batches(sorted(behind)):
+    for batch in batches.of(behind):
         with runtime.writing(actor) as work:
             work.execute(update(Person).where(Person.id.in_(batch), *is_behind).values(expires_on=end))

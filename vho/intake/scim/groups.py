@@ -21,9 +21,8 @@ IDS_IN_A_STATEMENT = 500
 
 
 def memberships(work: Work, organisation_id: int) -> Select[*tuple[Any, ...]]:
-    running = Membership.ends_on.is_(None) | (Membership.ends_on >= work.today)
     members = select(Membership.group_id, ScimUser.id).select_from(Membership).join(Person).join(ScimUser)
-    return members.where(is_provisioned(organisation_id), running)
+    return members.where(is_provisioned(organisation_id), Membership.runs_on(work.today))
 
 
 def members_of(work: Work, organisation_id: int, group_ids: Collection[int]) -> dict[int, list[str]]:

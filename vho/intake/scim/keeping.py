@@ -8,8 +8,7 @@ from sqlalchemy import and_, select
 from vho.actors import JOB, Grant, Role
 from vho.intake.scim import tokens
 from vho.intake.scim_models import ScimUser
-from vho.people import accounts, lifecycle, organisations, roles
-from vho.people.cohort_actions import batches
+from vho.people import accounts, batches, lifecycle, organisations, roles
 from vho.people.models import Organisation, Person
 from vho.runtime import Runtime
 from vho.work import Work
@@ -45,10 +44,10 @@ def _keep(runtime: Runtime, organisation: Organisation) -> None:
             Person.expires_on <= horizon(work, organisation),
         )
         due = work.execute(select(Person.id).join(ScimUser).where(is_due)).scalars().all()
-    for batch in batches(due):
+    for batch in batches.of(due):
         with runtime.writing(actor) as work:
             last_day = organisations.default_end(organisations.lock(work, organisation), work.today)
-            work.execute(select(Person.id).where(Person.id.in_(batch)).order_by(Person.id).with_for_update()).all()
+            batches.lock(work, batch)
             for user in work.db.scalars(select(ScimUser).join(Person).where(Person.id.in_(batch), is_due)).all():
                 account = accounts.by_id(work, user.person_id)
                 if roles.is_equal(work, account):

@@ -18,6 +18,7 @@ from vho.people.role_models import Administrator, RoleGrant
 from vho.people.role_terms import is_in_force, of_roles
 from vho.phrases import Phrase, _
 from vho.refusals import NotAllowed, NotFound, Refusal
+from vho.schema import is_row_number
 from vho.secret import new_token
 from vho.work import Work
 
@@ -111,7 +112,7 @@ def listed(work: Work, organisation: Organisation | None) -> list[Token]:
 
 
 def find(work: Work, number: int) -> Token:
-    found = _tokens(work, ScimToken.id == number) if 0 < number < 2**63 else []
+    found = _tokens(work, ScimToken.id == number) if is_row_number(number) else []
     if not found or not work.actor.may(Right.MANAGE_PEOPLE, found[0].organisation_id):
         raise NotFound(_("There is no such token. It may have been revoked."))
     return found[0]

@@ -3,9 +3,9 @@
 import base64
 import hmac
 import secrets
-import unicodedata
 from dataclasses import dataclass
 
+from vho.people import typed_codes
 from vho.people.accounts import Account
 from vho.people.factor_models import FactorRow
 from vho.people.factors import inventory, tickets
@@ -52,7 +52,7 @@ def resume(work: Work, account: Account, ticket: str) -> Offer:
 
 def finish(work: Work, account: Account, ticket: str, code: str, name: str = "") -> Enrolled:
     secret, name = resume(work, account, ticket).secret, inventory.clean_name(name)
-    step = _step_of(work, secret, compact(code))
+    step = _step_of(work, secret, typed_codes.compact(code))
     if step is None:
         fix = _("Enter the six digits that the app shows now. If they fail again, check the time on your phone.")
         raise FaultyInput({"code": fix})
@@ -74,11 +74,6 @@ def spend(work: Work, account: Account, code: str) -> bool:
             row.counter, row.used_at = step, work.now
             return True
     return False
-
-
-def compact(typed: str) -> str:
-    """Without the spaces, dashes and invisible marks that come with copying."""
-    return "".join(letter for letter in unicodedata.normalize("NFKC", typed[:100]) if letter.isalnum())
 
 
 def _step_of(work: Work, secret: str, code: str) -> int | None:

@@ -10,7 +10,7 @@ from sqlalchemy import select
 from vho import audit
 from vho.actors import Actor
 from vho.outbox import Mail
-from vho.people import account_audit, accounts, addresses, authentication, throttles
+from vho.people import account_audit, accounts, addresses, authentication, directories, throttles, typed_codes
 from vho.people.accounts import Account
 from vho.people.factor_models import FactorRow
 from vho.people.factors import apps, guesses, inventory, passkeys, recovery_codes, tickets
@@ -47,8 +47,8 @@ class Proof:
 
 def check_code(runtime: Runtime, visitor: Actor, account: Account, typed: str, *, service: str | None = None) -> Proof:
     """An app's code or a recovery code, told apart by length, from someone who has given the password."""
-    code = apps.compact(typed)
-    kind = {apps.DIGITS: Kind.APP, recovery_codes.LENGTH: Kind.RECOVERY_CODE}.get(len(code))
+    code = typed_codes.compact(typed)
+    kind = {apps.DIGITS: Kind.APP, typed_codes.LENGTH: Kind.RECOVERY_CODE}.get(len(code))
     if kind is None:
         raise WrongCode(_("Enter the six digits from your app, or a recovery code of twelve characters."))
     with runtime.writing(visitor) as work:
@@ -100,7 +100,7 @@ def sign_in_with_passkey(
         except (passkeys.BadPasskey, tickets.Lapsed) as error:
             refusal: Refusal | None = _noted(work, account, error, service)
         else:
-            is_stale = authentication.is_stale(work, account)
+            is_stale = directories.is_stale(work, account)
             refusal = authentication.obstacle(work, account, is_stale, service) if is_unlocked else NotAlone()
         if refusal is None:
             return _proved(work, account, Kind.PASSKEY, service)

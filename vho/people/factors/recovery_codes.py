@@ -1,9 +1,8 @@
 """Codes on paper, each of which stands in once for a lost app or passkey."""
 
-import secrets
-
 from sqlalchemy import delete, func, insert, select
 
+from vho.people import typed_codes
 from vho.people.accounts import Account
 from vho.people.factor_models import RecoveryCode
 from vho.people.factors import guesses
@@ -11,17 +10,14 @@ from vho.people.factors.kinds import Kind
 from vho.work import Work
 
 IN_A_SET = 10
-LENGTH = 12
-ALPHABET = "0123456789ABCDEFGHJKMNPQRSTVWXYZ"
-LOOK_ALIKES = str.maketrans("OIL", "011")
 
 
 def make(work: Work, account: Account) -> list[str]:
     """Replaces the set. Only keyed hashes are kept, so the codes can be shown just once."""
     void(work, account)
-    codes = ["".join(secrets.choice(ALPHABET) for _ in range(LENGTH)) for _ in range(IN_A_SET)]
+    codes = [typed_codes.new() for _ in range(IN_A_SET)]
     work.execute(insert(RecoveryCode), [{"person_id": account.id, "hash": _hash(work, account, c)} for c in codes])
-    return [f"{code[:4]}-{code[4:8]}-{code[8:]}" for code in codes]
+    return [typed_codes.grouped(code) for code in codes]
 
 
 def spend(work: Work, account: Account, code: str) -> bool:
@@ -39,4 +35,4 @@ def void(work: Work, account: Account) -> None:
 
 
 def _hash(work: Work, account: Account, code: str) -> bytes:
-    return work.secret.digest("recovery code", f"{account.id} {code.upper().translate(LOOK_ALIKES)}")
+    return work.secret.digest("recovery code", f"{account.id} {typed_codes.read(code)}")

@@ -14,9 +14,8 @@ from vho.people.models import Identifier, Organisation, Person
 from vho.people.names import normal_username
 from vho.saml.entities import Texts
 from vho.signon import own_entities
+from vho.signon.disclosures import ASSERTIONS
 from vho.work import Work
-
-ASSERTIONS = (Event.SIGN_ON, Event.QUERY_ANSWERED)
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from vho.people.models import Identifier, Person
 from vho.people.names import normal_username
 from vho.phrases import Phrase, _
 from vho.runtime import Runtime
+from vho.signon.disclosures import ASSERTIONS
 from vho.signon.incidents import cases
 from vho.signon.models import Participation, SessionRow
 from vho.work import Work
@@ -92,7 +93,7 @@ def _in_assertions(work: Work, value: str, service: str | None) -> Iterator[Matc
     if service:
         told = told.where(AuditRow.service == service)
     for row in work.execute(told.order_by(AuditRow.id.desc())):
-        if row.event not in cases.ASSERTIONS:
+        if row.event not in ASSERTIONS:
             continue
         if row.details.get("assertion_id") == value:
             yield Match(row.username, Clue.ASSERTION, row.service, row.at, row.address)
