@@ -37,6 +37,11 @@ def ngettext(singular: str, plural: str, count: int, /, **facts: object) -> Phra
     return Phrase(singular, {"count": count, **facts}, plural)
 
 
+def in_each_language(text: Phrase | str) -> dict[str, str]:
+    """For storing or publishing, before the reader is known."""
+    return {language: text.into(language) if isinstance(text, Phrase) else text for language in LANGUAGES}
+
+
 def language_of(tag: str | None) -> Language | None:
     return next((known for known in LANGUAGES if known == (tag or "").partition("-")[0]), None)
 

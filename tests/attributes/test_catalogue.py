@@ -12,27 +12,27 @@ from vho.phrases import translations
 
 ROOT = Path(__file__).parents[2]
 
-# The HREF attribute specification. L: has a urn:mace name; S: sensitive; B: bound; D: derived.
+# The HREF attribute specification. S: sensitive; B: bound; D: derived.
 SPECIFIED = """
-eduPersonTargetedID 1.3.6.1.4.1.5923.1.1.1.10 must one LD
-eduPersonPrincipalName 1.3.6.1.4.1.5923.1.1.1.6 must one LD
-eduPersonScopedAffiliation 1.3.6.1.4.1.5923.1.1.1.9 must many LD
-schacHomeOrganizationType 1.3.6.1.4.1.25178.1.2.10 must one LD
-displayName 2.16.840.1.113730.3.1.241 should one LD
-mail 0.9.2342.19200300.100.1.3 should many LD
-eduPersonEntitlement 1.3.6.1.4.1.5923.1.1.1.7 should many LB
-sn 2.5.4.4 should one LD
-givenName 2.5.4.42 should one LD
+eduPersonTargetedID 1.3.6.1.4.1.5923.1.1.1.10 must one D
+eduPersonPrincipalName 1.3.6.1.4.1.5923.1.1.1.6 must one D
+eduPersonScopedAffiliation 1.3.6.1.4.1.5923.1.1.1.9 must many D
+schacHomeOrganizationType 1.3.6.1.4.1.25178.1.2.10 must one D
+displayName 2.16.840.1.113730.3.1.241 should one D
+mail 0.9.2342.19200300.100.1.3 should many D
+eduPersonEntitlement 1.3.6.1.4.1.5923.1.1.1.7 should many B
+sn 2.5.4.4 should one D
+givenName 2.5.4.42 should one D
 cn 2.5.4.3 may many -
-preferredLanguage 2.16.840.1.113730.3.1.39 may one LD
+preferredLanguage 2.16.840.1.113730.3.1.39 may one D
 eduPersonNickname 1.3.6.1.4.1.5923.1.1.1.2 may one -
 schacPersonalTitle 1.3.6.1.4.1.25178.1.2.8 may one -
 telephoneNumber 2.5.4.20 may many -
 mobile 0.9.2342.19200300.100.1.41 may many -
 labeledURI 1.3.6.1.4.1.250.1.57 may many -
-ou 2.5.4.11 may one L
-eduPersonOrgUnitDN 1.3.6.1.4.1.5923.1.1.1.4 may many L
-eduPersonPrimaryOrgUnitDN 1.3.6.1.4.1.5923.1.1.1.8 may one L
+ou 2.5.4.11 may one -
+eduPersonOrgUnitDN 1.3.6.1.4.1.5923.1.1.1.4 may many -
+eduPersonPrimaryOrgUnitDN 1.3.6.1.4.1.5923.1.1.1.8 may one -
 niifEduPersonMajor 1.3.6.1.4.1.11914.0.1.162 may many -
 niifEduPersonFaculty 1.3.6.1.4.1.11914.0.1.160 may many -
 niifEduPersonFacultyDN 1.3.6.1.4.1.11914.0.1.161 may many -
@@ -58,6 +58,11 @@ FURTHER = [
     "isMemberOf",
     "eduPersonOrcid",
 ]
+LEGACY_PREFIXES = (
+    "urn:mace:dir:attribute-def:",
+    "urn:mace:terena.org:attribute-def:",
+    "urn:geant:niif.hu:dir:attribute-def:",
+)
 ROWS = [line.split() for line in SPECIFIED.strip().splitlines()]
 
 
@@ -71,10 +76,10 @@ def test_an_attribute_is_as_specified(name, oid, level, count, marks):
     found = CATALOGUE[name]
     assert (found.oid, found.saml_name, found.level, found.many) == (oid, f"urn:oid:{oid}", level, count == "many")
     assert (found.sensitive, found.bound, found.derived) == ("S" in marks, "B" in marks, "D" in marks)
-    assert (f"urn:mace:dir:attribute-def:{name}" in found.legacy_names) == ("L" in marks)
     assert (found.kind in (Kind.LINES, Kind.CHOICES)) == found.many
     assert (found.kind is Kind.CHOICES) == bool(found.choices)
-    assert {find(spelling) for spelling in (name, f" urn:oid:{oid}\n", *found.legacy_names)} == {found}
+    legacy = [prefix + name for prefix in LEGACY_PREFIXES]
+    assert {find(spelling) for spelling in (name, f" urn:oid:{oid}\n", *legacy)} == {found}
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,12 @@ def test_a_name_like_no_other_gets_no_wild_guess():
 
 @pytest.mark.parametrize("definition", [each for each in CATALOGUE.values() if each.derived], ids=lambda d: d.name)
 def test_a_derived_attribute_cannot_be_typed_in_under_any_name(definition):
-    for name in (definition.name, definition.name.upper(), definition.saml_name, *definition.legacy_names):
+    for name in (
+        definition.name,
+        definition.name.upper(),
+        definition.saml_name,
+        f"urn:mace:dir:attribute-def:{definition.name}",
+    ):
         assert faults(**{name: ["anna@example.org"]})[name].startswith(f"Leave out {definition.name}")
 
 

@@ -62,8 +62,7 @@ _COURSES_HINT = _("Course codes, one on each line. Each goes only to the service
 # fmt: off
 _TABLE = (
     Definition(
-        name=TARGETED_ID, oid="1.3.6.1.4.1.5923.1.1.1.10", legacy_names=(_MACE + TARGETED_ID,), level=Level.MUST,
-        derived=True,
+        name=TARGETED_ID, oid="1.3.6.1.4.1.5923.1.1.1.10", level=Level.MUST, derived=True,
         label=_("Lasting identifier"), section=_ACCOUNT,
     ),
     Definition(
@@ -75,60 +74,53 @@ _TABLE = (
         label=_("Identifier shared by services"), section=_ACCOUNT,
     ),
     Definition(
-        name=PRINCIPAL_NAME, oid="1.3.6.1.4.1.5923.1.1.1.6", legacy_names=(_MACE + PRINCIPAL_NAME,), level=Level.MUST,
-        derived=True,
+        name=PRINCIPAL_NAME, oid="1.3.6.1.4.1.5923.1.1.1.6", level=Level.MUST, derived=True,
         label=_("Federation username"), section=_ACCOUNT, clean=cleaners.principal_name,
     ),
     Definition(
-        name=SCOPED_AFFILIATION, oid="1.3.6.1.4.1.5923.1.1.1.9", legacy_names=(_MACE + SCOPED_AFFILIATION,),
-        level=Level.MUST, many=True, derived=True,
+        name=SCOPED_AFFILIATION, oid="1.3.6.1.4.1.5923.1.1.1.9", level=Level.MUST, many=True, derived=True,
         label=_("Relationship with the institution"), section=_ACCOUNT, kind=Kind.LINES,
         clean=cleaners.scoped_affiliation,
     ),
     Definition(
-        name=AFFILIATION, oid="1.3.6.1.4.1.5923.1.1.1.1", legacy_names=(_MACE + AFFILIATION,), many=True, derived=True,
+        name=AFFILIATION, oid="1.3.6.1.4.1.5923.1.1.1.1", many=True, derived=True,
         label=_("Relationship, without the institution’s name"), section=_ACCOUNT, kind=Kind.LINES,
         clean=cleaners.affiliation,
     ),
     Definition(
-        name=HOME_ORGANISATION, oid="1.3.6.1.4.1.25178.1.2.9", legacy_names=(_TERENA + HOME_ORGANISATION,),
-        derived=True,
+        name=HOME_ORGANISATION, oid="1.3.6.1.4.1.25178.1.2.9", derived=True,
         label=_("Home organisation’s domain"), section=_ACCOUNT, clean=cleaners.domain,
     ),
     Definition(
-        name=ORGANISATION_TYPE, oid="1.3.6.1.4.1.25178.1.2.10", legacy_names=(_MACE + ORGANISATION_TYPE,),
-        level=Level.MUST, derived=True,
+        name=ORGANISATION_TYPE, oid="1.3.6.1.4.1.25178.1.2.10", level=Level.MUST, derived=True,
         label=_("Type of organisation"), section=_ACCOUNT, clean=cleaners.home_organisation_type,
     ),
     Definition(
-        name=DISPLAY_NAME, oid="2.16.840.1.113730.3.1.241", legacy_names=(_MACE + DISPLAY_NAME, _MACE + "displayname"),
-        level=Level.SHOULD, derived=True,
+        name=DISPLAY_NAME, oid="2.16.840.1.113730.3.1.241", level=Level.SHOULD, derived=True,
         label=_("Display name"), section=_ACCOUNT,
     ),
     Definition(
-        name=SURNAME, oid="2.5.4.4", legacy_names=(_MACE + SURNAME,), level=Level.SHOULD, derived=True,
+        name=SURNAME, oid="2.5.4.4", level=Level.SHOULD, derived=True,
         label=_("Surname"), section=_ACCOUNT,
     ),
     Definition(
-        name=GIVEN_NAME, oid="2.5.4.42", legacy_names=(_MACE + GIVEN_NAME,), level=Level.SHOULD, derived=True,
+        name=GIVEN_NAME, oid="2.5.4.42", level=Level.SHOULD, derived=True,
         label=_("Given name"), section=_ACCOUNT,
     ),
     Definition(
-        name=MAIL, oid="0.9.2342.19200300.100.1.3", legacy_names=(_MACE + MAIL,), level=Level.SHOULD, many=True,
-        derived=True,
+        name=MAIL, oid="0.9.2342.19200300.100.1.3", level=Level.SHOULD, many=True, derived=True,
         label=_("E-mail address"), section=_ACCOUNT, kind=Kind.LINES, clean=cleaners.mail,
     ),
     Definition(
-        name=LANGUAGE, oid="2.16.840.1.113730.3.1.39", legacy_names=(_MACE + LANGUAGE,), derived=True,
+        name=LANGUAGE, oid="2.16.840.1.113730.3.1.39", derived=True,
         label=_("Preferred language"), section=_ACCOUNT, clean=cleaners.language_tag,
     ),
     Definition(
-        name=ASSURANCE, oid="1.3.6.1.4.1.5923.1.1.1.11", legacy_names=(_MACE + ASSURANCE,), many=True, derived=True,
+        name=ASSURANCE, oid="1.3.6.1.4.1.5923.1.1.1.11", many=True, derived=True,
         label=_("Assurances about the account"), section=_ACCOUNT, kind=Kind.LINES, clean=cleaners.uri,
     ),
     Definition(
-        name=ENTITLEMENT, oid="1.3.6.1.4.1.5923.1.1.1.7", legacy_names=(_MACE + ENTITLEMENT,), level=Level.SHOULD,
-        many=True, bound=True,
+        name=ENTITLEMENT, oid="1.3.6.1.4.1.5923.1.1.1.7", level=Level.SHOULD, many=True, bound=True,
         label=_("Access rights"), hint=_("URIs, one on each line. Each goes only to the services that it is bound to."),
         section=_ACCESS, kind=Kind.LINES, clean=cleaners.uri,
     ),
@@ -170,16 +162,16 @@ _TABLE = (
         section=_CONTACT, kind=Kind.LINES, clean=cleaners.orcid,
     ),
     Definition(
-        name="ou", oid="2.5.4.11", legacy_names=(_MACE + "ou",),
+        name="ou", oid="2.5.4.11",
         label=_("Department or unit"), hint=_("The unit’s full name."), section=_UNIT,
     ),
     Definition(
-        name=UNITS, oid="1.3.6.1.4.1.5923.1.1.1.4", legacy_names=(_MACE + UNITS,), many=True,
+        name=UNITS, oid="1.3.6.1.4.1.5923.1.1.1.4", many=True,
         label=_("Units, as named in the directory"), hint=_DN_HINT, section=_UNIT, kind=Kind.LINES,
         clean=cleaners.distinguished_name,
     ),
     Definition(
-        name=PRIMARY_UNIT, oid="1.3.6.1.4.1.5923.1.1.1.8", legacy_names=(_MACE + PRIMARY_UNIT,),
+        name=PRIMARY_UNIT, oid="1.3.6.1.4.1.5923.1.1.1.8",
         label=_("Main unit, as named in the directory"), hint=_("One of the units above."), section=_UNIT,
         clean=cleaners.distinguished_name,
     ),
@@ -203,8 +195,7 @@ _TABLE = (
         choices=dict(STUDENT_CATEGORIES), clean=cleaners.student_category,
     ),
     Definition(
-        name="niifEduPersonAttendedCourse", oid="1.3.6.1.4.1.11914.0.1.164",
-        legacy_names=(_NIIF + "niifEduPersonAttendedCourse",), many=True, sensitive=True, bound=True,
+        name="niifEduPersonAttendedCourse", oid="1.3.6.1.4.1.11914.0.1.164", many=True, sensitive=True, bound=True,
         label=_("Courses taken this term"), hint=_COURSES_HINT, section=_STUDIES, kind=Kind.LINES, clean=cleaners.code,
     ),
     Definition(
@@ -263,7 +254,7 @@ _TABLE = (
 CATALOGUE: Mapping[str, Definition] = MappingProxyType({definition.name: definition for definition in _TABLE})
 """By name, in display order."""
 
-# Services also use the older prefixes for attributes that HREF gives no legacy name, such as cn.
+# Services use the older prefixes for any attribute, not only for those that HREF gives a legacy name.
 _BY_ANY_NAME = MappingProxyType(
     {
         name.lower(): definition

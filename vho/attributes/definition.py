@@ -36,7 +36,6 @@ class Definition:
     own_saml_name: str = ""
     """For an attribute that has no OID."""
     name_format: str = names.URI_NAME_FORMAT
-    legacy_names: tuple[str, ...] = ()
     level: Level = Level.MAY
     many: bool = False
     sensitive: bool = False

@@ -4,7 +4,17 @@ import re
 from collections.abc import Iterator
 
 from vho.attributes import catalogue
-from vho.attributes.catalogue import DISPLAY_NAME, ENTITLEMENT, GIVEN_NAME, MAIL, PRINCIPAL_NAME, SURNAME, TARGETED_ID
+from vho.attributes.catalogue import (
+    DISPLAY_NAME,
+    ENTITLEMENT,
+    GIVEN_NAME,
+    MAIL,
+    PAIRWISE_ID,
+    PRINCIPAL_NAME,
+    SUBJECT_ID,
+    SURNAME,
+    TARGETED_ID,
+)
 from vho.people.administrators import Identity
 from vho.refusals import Refusal
 from vho.saml import names
@@ -12,7 +22,6 @@ from vho.saml.assertions import NameId
 from vho.saml.entities import IdentityProvider
 from vho.saml.refusals import quoted
 from vho.saml.relying import Login
-from vho.signon.own_entities import PAIRWISE_ID, SUBJECT_ATTRIBUTES, SUBJECT_ID
 
 PERSISTENT_ID = "persistent-id"
 LONGEST = 256  # IIP-G02
@@ -60,12 +69,10 @@ def identify(login: Login, provider: IdentityProvider, audience: str) -> Identit
 
 def _by_own_names(login: Login) -> Attributes:
     """An attribute that comes under both its urn:oid and its legacy name still has each value once."""
-    subject_names = {saml_name: name for name, saml_name in SUBJECT_ATTRIBUTES.items()}
     found: Attributes = {}
     for saml_name, values in login.attributes.items():
-        definition = catalogue.find(saml_name)
-        if name := definition.name if definition else subject_names.get(saml_name):
-            found[name] = tuple(dict.fromkeys((*found.get(name, ()), *values)))
+        if definition := catalogue.find(saml_name):
+            found[definition.name] = tuple(dict.fromkeys((*found.get(definition.name, ()), *values)))
     return found
 
 

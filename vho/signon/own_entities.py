@@ -2,10 +2,19 @@
 
 from vho import keys
 from vho.attributes import categories
-from vho.attributes.catalogue import CATALOGUE, DISPLAY_NAME, ENTITLEMENT, MAIL, PRINCIPAL_NAME, TARGETED_ID
+from vho.attributes.catalogue import (
+    CATALOGUE,
+    DISPLAY_NAME,
+    ENTITLEMENT,
+    MAIL,
+    PAIRWISE_ID,
+    PRINCIPAL_NAME,
+    SUBJECT_ID,
+    TARGETED_ID,
+)
 from vho.keys import Use
 from vho.people import organisations
-from vho.phrases import LANGUAGES, Phrase, _
+from vho.phrases import LANGUAGES, _, in_each_language
 from vho.saml import names
 from vho.saml.credentials import peer_key
 from vho.saml.entities import (
@@ -23,9 +32,7 @@ from vho.work import Work
 
 ADMIN_REQUESTS = {PRINCIPAL_NAME: True, DISPLAY_NAME: False}
 """Each attribute that the admin interface asks our own provider for, and whether it is required."""
-OUTSIDE_REQUESTS = ADMIN_REQUESTS | {TARGETED_ID: False, MAIL: False, ENTITLEMENT: False}
-SUBJECT_ID, PAIRWISE_ID = "subject-id", "pairwise-id"
-SUBJECT_ATTRIBUTES = {name: f"urn:oasis:names:tc:SAML:attribute:{name}" for name in (SUBJECT_ID, PAIRWISE_ID)}
+OUTSIDE_REQUESTS = ADMIN_REQUESTS | dict.fromkeys((TARGETED_ID, MAIL, ENTITLEMENT, SUBJECT_ID, PAIRWISE_ID), False)
 SIRTFI = {
     "no": (),
     "v1": ("https://refeds.org/sirtfi",),
@@ -112,17 +119,14 @@ def identity_provider_metadata(work: Work) -> bytes:
 
 def admin_metadata(work: Work) -> bytes:
     settings = work.settings
-    description = _in_each_language(_("Where institutions register and manage their guests"))
+    description = in_each_language(_("Where institutions register and manage their guests"))
     return describe_service(
         admin_entity_id(settings),
         _publisher(settings, _admin_names(settings), description),
         consumer_url=admin_consumer_url(settings),
         signing=keys.published(work, Use.SIGNING),
         encryption=keys.published(work, Use.ENCRYPTION),
-        requested=[
-            *((CATALOGUE[name].saml_name, name, required) for name, required in OUTSIDE_REQUESTS.items()),
-            *((saml_name, name, False) for name, saml_name in SUBJECT_ATTRIBUTES.items()),
-        ],
+        requested=[(CATALOGUE[name].saml_name, name, required) for name, required in OUTSIDE_REQUESTS.items()],
         name_id_formats=[names.PERSISTENT, names.TRANSIENT],
         signs_requests=False,
         discovery_response_url=admin_login_url(settings),
@@ -133,10 +137,6 @@ def admin_metadata(work: Work) -> bytes:
 def _admin_names(settings: Settings) -> Texts:
     own = settings.operator.service_name
     return {tag: _("{service}: administration", service=getattr(own, tag)).into(tag)[:256] for tag in LANGUAGES}
-
-
-def _in_each_language(phrase: Phrase) -> Texts:
-    return {language: phrase.into(language) for language in LANGUAGES}
 
 
 def _publisher(settings: Settings, display_names: Texts, descriptions: Texts) -> Publisher:

@@ -9,7 +9,7 @@ from vho import audit, leases
 from vho.people import directories
 from vho.people.directory_models import Directory, Outcome, Run
 from vho.people.models import Organisation
-from vho.phrases import LANGUAGES, Phrase, _
+from vho.phrases import Phrase, _, in_each_language
 from vho.refusals import NotAllowed, Refusal
 from vho.work import Work
 
@@ -72,7 +72,7 @@ def begin(work: Work, directory_id: int) -> Turn:
         raise AlreadyRunning()
     own = Run.directory_id == directory.id
     died = update(Run).where(own, Run.outcome == Outcome.RUNNING)
-    work.execute(died.values(outcome=Outcome.FAILED, cause=_in_each_language(CUT_SHORT)))
+    work.execute(died.values(outcome=Outcome.FAILED, cause=in_each_language(CUT_SHORT)))
     work.execute(delete(Run).where(own, Run.started_at < work.now - KEPT))
     last, by = _last_judged(work, directory), directory.requested_by or work.actor.name
     run = Run(directory_id=directory.id, started_at=work.now, started_by=by, outcome=Outcome.RUNNING)
@@ -92,7 +92,7 @@ def note(work: Work, turn: Turn, **columns: object) -> None:
 def finish(work: Work, turn: Turn, outcome: Outcome, cause: Phrase | str | None = None) -> Run:
     leases.release(work, _lease(turn.directory), turn.holder)
     directory, run = directories.lock(work, turn.directory.id), work.db.get_one(Run, turn.run_id)
-    run.outcome, run.finished_at, run.cause = outcome, work.now, _in_each_language(cause) if cause else {}
+    run.outcome, run.finished_at, run.cause = outcome, work.now, in_each_language(cause) if cause else {}
     if outcome is Outcome.DONE:
         directory.synced_at = run.started_at
     return run
@@ -112,7 +112,3 @@ def _last_judged(work: Work, directory: Directory) -> Run | None:
 
 def _lease(directory: Directory) -> str:
     return f"directory {directory.id}"
-
-
-def _in_each_language(cause: Phrase | str) -> dict[str, str]:
-    return {language: cause.into(language) if isinstance(cause, Phrase) else cause for language in LANGUAGES}
