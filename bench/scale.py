@@ -11,6 +11,7 @@ from statistics import median
 from lxml import html
 from sqlalchemy import text
 
+from admin.web.paging import PAGE_SIZE
 from bench import product, report, scale_rows
 from bench.client import PASSWORD, PERSON, USERNAME, WrongReply, service_metadata
 from tests.support.admin import past_the_choice
@@ -23,6 +24,18 @@ from vho.instance import open_runtime
 MOST_GROWTH = 1.2
 REQUESTS = 8
 """Of each kind, in a round."""
+SEARCHES = {
+    "Search for a rare name": (PERSON["displayName"][0], f"username = '{USERNAME}'"),
+    "Search for an address": ("anna.alafalvi0@example.org", "mail = 'anna.alafalvi0@example.org'"),
+    "Search for a full name that 1 in 16,000 have": ("Anna Alafalvi", "given_name = 'Anna' AND surname = 'Alafalvi'"),
+    "Search for a given name that 1 in 11 have": ("julia", "given_name = 'Júlia'"),
+}
+"""What is typed, and whom it must find."""
+WITHOUT_TARGET = {
+    "Search for a surname that 1 in 1,440 have": ("Vadbeson", "surname = 'Vadbeson'"),
+    "Search for three letters that 1 in 16 surnames begin with": ("vad", "surname LIKE 'Vad%'"),
+}
+"""The first fills a page only in the larger instance. The second is the worst case: many hits, late in the alphabet."""
 
 
 def run(people=100_000, rounds=7):
@@ -52,8 +65,9 @@ def run(people=100_000, rounds=7):
     for (work, database), by_size in times.items():
         small, large = (by_size[size][1:] for size in sizes)
         ratios = [more / fewer for fewer, more in zip(small, large, strict=True)]
-        rows.append([work, database, *map(report.with_spread, (small, large, ratios))])
-        if median(ratios) > MOST_GROWTH:
+        title = f"{work} (no target)" if work in WITHOUT_TARGET else work
+        rows.append([title, database, *map(report.with_spread, (small, large, ratios))])
+        if median(ratios) > MOST_GROWTH and work not in WITHOUT_TARGET:
             missed.append(f"{work.lower()} on {database}")
     report.table(
         f"Ten times the people, identifiers and audit rows ({rounds} rounds of {REQUESTS})",
@@ -70,7 +84,8 @@ class Instance:
     def __init__(self, stack, database_url, people):
         self.served, _, self.client = stack.enter_context(product.running(database_url=database_url))
         self.people, self.operator = people, Visitor()
-        self.work = {"Sign-on": self.sign_on, "Search": self.search, "Dashboard": self.dashboard}
+        searches = {title: partial(self.search, words) for title, (words, _whom) in (SEARCHES | WITHOUT_TARGET).items()}
+        self.work = {"Sign-on": self.sign_on, **searches, "Dashboard": self.dashboard}
         self._fill()
 
     def _fill(self):
@@ -88,6 +103,12 @@ class Instance:
                     "people WHERE suspended_at IS NULL AND expires_on >= '{today}' AND expires_on < '{end}'",
                 )
             )
+            self.found = {
+                words: work.execute(text(f"SELECT username FROM people WHERE {whom} ORDER BY search_text"))
+                .scalars()
+                .all()
+                for words, whom in (SEARCHES | WITHOUT_TARGET).values()
+            }
         runtime.engine.dispose()
         self.served.start()
 
@@ -97,8 +118,10 @@ class Instance:
     def sign_on(self):
         return partial(self.client.check, *self.client.ask())
 
-    def search(self):
-        return self._page("/admin", {"q": PERSON["displayName"][0]}, "//tbody/tr/th/a", PERSON["displayName"])
+    def search(self, words):
+        found = self.found[words]
+        caption = "1 person" if len(found) == 1 else f"{len(found)} people"
+        return self._page("/admin", {"q": words}, "//caption | //tbody/tr/th/span[1]", [caption, *found[:PAGE_SIZE]])
 
     def dashboard(self):
         return self._page(

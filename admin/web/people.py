@@ -58,7 +58,7 @@ def index() -> str:
 
 
 def _page_of(work: Work, query: Query) -> tuple[paging.Paging, list[Account]]:
-    """A search reads every name, so one that fits on a page is not run a second time for its count."""
+    """A search that fits on a page is not run a second time for its count."""
     people = listing.people(work, query, limit=paging.PAGE_SIZE)
     is_all_found = query.words and len(people) < paging.PAGE_SIZE
     page = paging.of(len(people) if is_all_found else listing.count(work, query))

@@ -1,12 +1,14 @@
 """The shortcuts that keep the search and the dashboard quick in a large instance."""
 
-from datetime import timedelta
-
 import pytest
+from sqlalchemy import select, text
 
+from bench import scale_rows
 from tests.admin.test_people import crowd, listed
+from tests.support.site import in_days
 from vho.actors import COMMAND
-from vho.people import closing, lifecycle, organisations
+from vho.people import closing, lifecycle, listing, organisations, searching
+from vho.people.models import Person
 from vho.statistics import usage
 
 
@@ -22,9 +24,52 @@ def test_a_search_that_fits_on_a_page_reads_the_names_once(site, operator):
     assert listed(page.follow("Next")) == ["guest050"]
 
 
+def effort(work, read, *arguments, **options):
+    """The result, and what it took: rows on PostgreSQL, and steps of its machine on SQLite."""
+    if work.connection.dialect.name == "sqlite":
+        steps, driver = [], work.connection.connection.driver_connection
+        driver.set_progress_handler(lambda: steps.append(1), 1)
+        result = read(work, *arguments, **options)
+        driver.set_progress_handler(None, 1)
+        return result, len(steps)
+    rows = text("SELECT sum(pg_stat_get_xact_tuples_returned(oid)) FROM pg_class WHERE relname ~ '^(people|search)'")
+    before = work.execute(rows).scalar_one()
+    return read(work, *arguments, **options), work.execute(rows).scalar_one() - before
+
+
 @pytest.mark.postgres
-def test_the_suspended_are_not_about_to_end(site, runtime, clock):
-    soon = str(clock().date() + timedelta(days=9))
+def test_a_search_with_one_rare_word_reads_few_people(runtime, clock, monkeypatch):
+    monkeypatch.setattr(scale_rows, "ORGANISATIONS", 1)
+    monkeypatch.setattr(scale_rows, "ROWS_EACH", 1)
+    monkeypatch.setattr(searching, "RARE", 20)
+    scale_rows.fill(runtime.engine, 5000, clock().date())
+    with runtime.reading(COMMAND) as work:
+        everyone, reading_all = effort(work, listing.count, listing.Query(words="example.org"))
+        assert everyone == 5000
+        for words in ("Anna Alafalvi", "anna.alafalvi0@example.org", "guest0"):
+            for place in (None, organisations.find(work, "org0")):
+                query = listing.Query(words=words, organisation=place)
+                found, listing_them = effort(work, listing.people, query, limit=50)
+                counted, counting_them = effort(work, listing.count, query)
+                assert ([account.username for account in found], counted) == (["guest0"], 1)
+                assert max(listing_them, counting_them) < reading_all / 20, query
+
+
+def test_the_benchmarks_people_have_the_words_that_the_product_would_give_them(runtime, clock):
+    scale_rows.fill(runtime.engine, 30, clock().date())
+    with runtime.writing(COMMAND) as work:
+        people = work.db.scalars(select(Person)).all()
+        assert len(people) == 30
+        for person in people:
+            made = person.search_text, {row.word for row in person.search_words}
+            person.search_text = ""
+            searching.make_findable(person)
+            assert made == (person.search_text, {row.word for row in person.search_words})
+
+
+@pytest.mark.postgres
+def test_the_suspended_are_not_about_to_end(site, runtime):
+    soon = str(in_days(site, 9))
     site.person("anna", expires=soon)
     site.person("cili", "museum", expires=soon)
     bela = site.person("bela", expires=soon)

@@ -1,8 +1,9 @@
-"""What a search finds, and that it reads no more for there being more people."""
+"""What a search for people finds."""
 
 import pytest
 
 from tests.conftest import make_template
+from tests.support.admin import appoint, sign_in_as
 from tests.support.site import Site
 from vho.actors import COMMAND
 from vho.instance import open_runtime
@@ -54,8 +55,9 @@ def words_kept(site):
     return {row.word for row in site.rows("search_words")}
 
 
-@pytest.mark.parametrize("common", [0, 2, searching.COMMON])
-def test_words_are_found_by_their_beginnings_however_common_they_are(site, monkeypatch, common):
+@pytest.mark.parametrize(("rare", "common"), [(0, 0), (0, 2), (200, 5000)])
+def test_words_are_found_by_their_beginnings_however_common_they_are(site, monkeypatch, rare, common):
+    monkeypatch.setattr(searching, "RARE", rare)
     monkeypatch.setattr(searching, "COMMON", common)
     for username, details in PEOPLE.items():
         site.person(username, password=None, **details)
@@ -75,6 +77,13 @@ def test_the_words_follow_each_change_and_go_with_the_person(site, runtime):
         lifecycle.edit(work, accounts.by_id(work, account.id), Details(surname="Utolsó"))
         lifecycle.erase(work, account)
     assert words_kept(site) == set()
+
+
+def test_a_manager_counts_only_their_own_people(site):
+    appoint(site, "mara")
+    for number in range(52):
+        site.person(f"guest{number}", "museum" if number == 0 else "uni", password=None)
+    assert "51 people" in sign_in_as(site, "mara").get(f"{site.url}/admin?q=pelda").words
 
 
 def test_a_name_that_folding_makes_very_long_is_stored(site):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sqlalchemy import ColumnElement, func, select, true
+from sqlalchemy import ColumnElement, Select, func, select
 
 from vho.people import searching
 from vho.people.accounts import EVERYONE, Account, Status, status_column
@@ -19,23 +19,30 @@ class Query:
 
 
 def people(work: Work, query: Query, *, offset: int = 0, limit: int | None = None) -> list[Account]:
-    statement = EVERYONE.where(*_conditions(work, query)).order_by(Person.search_text).offset(offset).limit(limit)
-    return [Account(*row) for row in work.execute(statement)]
+    # Their numbers first, so that only those on the page are read whole.
+    page = _numbers(work, query).order_by(Person.search_text).offset(offset).limit(limit)
+    return [Account(*row) for row in work.execute(EVERYONE.where(Person.id.in_(page)).order_by(Person.search_text))]
 
 
 def count(work: Work, query: Query) -> int:
-    counted = select(func.count()).select_from(Person).where(*_conditions(work, query))
-    return int(work.execute(counted.join(Organisation) if query.status else counted).scalar_one())
+    is_everywhere = work.actor.is_operator and query == Query(words=query.words)
+    if is_everywhere and (counted := searching.count_everywhere(work, query.words)) is not None:
+        return counted
+    return int(work.execute(select(func.count()).select_from(_numbers(work, query).subquery())).scalar_one())
 
 
-def _conditions(work: Work, query: Query) -> list[ColumnElement[bool]]:
-    within_reach = Person.organisation_id.in_({grant.organisation_id for grant in work.actor.grants})
-    conditions: list[ColumnElement[bool]] = [true() if work.actor.is_operator else within_reach]
-    conditions += [searching.shortlist(work, query.words), searching.matches(query.words)]
+def _numbers(work: Work, query: Query) -> Select[int]:
+    found = select(Person.id).where(searching.matches(query.words))
+    place: ColumnElement[int] = Person.organisation_id.expression
+    if (shortlist := searching.shortlist(work, query.words)) is not None:
+        # A sum has no index. SQLite would otherwise read the whole organisation in place of the shortlist.
+        found, place = found.where(shortlist), place + 0
+    if not work.actor.is_operator:
+        found = found.where(place.in_({grant.organisation_id for grant in work.actor.grants}))
     if query.organisation:
-        conditions.append(Person.organisation_id == query.organisation.id)
+        found = found.where(place == query.organisation.id)
     if query.status:
-        conditions.append(status_column(work.today) == query.status.value)
+        found = found.join(Organisation).where(status_column(work.today) == query.status.value)
     if query.only_tests:
-        conditions.append(Person.test_responsible.is_not(None))
-    return conditions
+        found = found.where(Person.test_responsible.is_not(None))
+    return found

@@ -10,8 +10,10 @@ from vho.work import Work
 
 WORD = re.compile(r" *([^\W_]+)")
 MOST_WORDS = 8
-COMMON = 2000
-"""If so many have a word, reading everyone in order fills a page sooner than fetching and sorting them all."""
+RARE = 200
+"""Most searches have a word that fewer people have, and need count no further."""
+COMMON = 5000
+"""If so many have a word, they are not all fetched and sorted. Everyone is read in order until the page is full."""
 AFTER_EVERY_LETTER = "\U0010ffff"
 
 
@@ -35,18 +37,31 @@ def matches(typed: str) -> ColumnElement[bool]:
     return and_(true(), *(Person.search_text.contains(spaced(term), autoescape=True) for term in _terms(typed)))
 
 
-def shortlist(work: Work, typed: str) -> ColumnElement[bool]:
-    """True of everyone who `matches`, and quick to find: they have the rarest of the words.
+def shortlist(work: Work, typed: str) -> ColumnElement[bool] | None:
+    """Those who have the rarest of the words, and so everyone who `matches`. None if every word is common.
 
     The words are counted here, because neither database can guess how common a beginning is.
     """
-    words = list(dict.fromkeys(WORD.findall(" ".join(_terms(typed)))))[:MOST_WORDS]
-    if not words:
-        return true()
-    holders = [select(SearchWord.person_id).where(_begins_with(word)) for word in words]
-    samples = (found.order_by(SearchWord.word).limit(COMMON).subquery() for found in holders)
-    counts = work.execute(select(*(select(func.count()).select_from(one).scalar_subquery() for one in samples))).one()
-    return Person.id.in_(holders[counts.index(min(counts))]) if min(counts) < COMMON else true()
+    words = WORD.findall(" ".join(_terms(typed)))[:MOST_WORDS]
+    for most in (RARE, COMMON) if words else ():
+        counts = work.execute(select(*(_count_up_to(most, word) for word in words))).one()
+        if min(counts) < most:
+            return Person.id.in_(select(SearchWord.person_id).where(_begins_with(words[counts.index(min(counts))])))
+    return None
+
+
+def count_everywhere(work: Work, typed: str) -> int | None:
+    """For a single word, whose holders the index counts without reading any of them. Otherwise None."""
+    if not (word := WORD.fullmatch(" ".join(_terms(typed)))):
+        return None
+    return int(
+        work.execute(select(func.count(SearchWord.person_id.distinct())).where(_begins_with(word[1]))).scalar_one()
+    )
+
+
+def _count_up_to(most: int, word: str) -> ColumnElement[int]:
+    first = select(SearchWord.word).where(_begins_with(word)).order_by(SearchWord.word).limit(most)
+    return select(func.count()).select_from(first.subquery()).scalar_subquery()
 
 
 def _terms(typed: str) -> list[str]:
