@@ -1,9 +1,10 @@
 import pytest
 
 from tests.support.admin import appoint, sign_in_as
-from tests.support.cohorts import SPONSOR, add_cohort, enrol, in_days
+from tests.support.cohorts import SPONSOR, add_cohort, enrol
+from tests.support.site import in_days
 from vho.actors import COMMAND
-from vho.people import groups, lifecycle
+from vho.people import groups, invitations, lifecycle
 from vho.people.details import Details
 
 
@@ -175,3 +176,18 @@ def test_the_help_desk_only_looks_and_invites_and_a_stranger_finds_nothing(site,
     assert [link.text for link in page.soup.select("div.actions a")] == ["Invite them all again"]
     page.follow("Invite them all again").submit("Send 1 invitation")
     assert [mail.to for mail in mail_server.collect(site.runtime)] == ["anna@example.org"]
+
+
+@pytest.mark.postgres
+def test_a_member_who_is_deleted_while_the_page_is_made_does_not_break_it(site, manager, cohort, url, monkeypatch):
+    anna, states = enrol(site, cohort, "anna", password=None), invitations.states
+    enrol(site, cohort, "bela", password=None)
+
+    def after_a_deletion(work, people):
+        with site.runtime.writing(COMMAND) as other:
+            lifecycle.erase(other, anna)
+        return states(work, people)
+
+    monkeypatch.setattr(invitations, "states", after_a_deletion)
+    page = manager.get(url)
+    assert (page.status, "Bela" in page.words) == (200, True)

@@ -4,6 +4,7 @@ import secrets
 from base64 import b64encode
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from datetime import timedelta
 from functools import cache
 from threading import Barrier
 
@@ -154,6 +155,11 @@ class Service:
     def sign_on(self, visitor, username="anna", **options):
         """Gives the password and agrees, as far as that is asked, and returns what the service receives."""
         return self.receive(go_through(self.ask(visitor, **options), username))
+
+
+def in_days(site, days):
+    """By the instance's calendar, which around midnight is a day ahead of the clock's."""
+    return site.runtime.clock().astimezone(site.runtime.settings.zone).date() + timedelta(days=days)
 
 
 def go_through(page, username="anna", password=PASSWORD):

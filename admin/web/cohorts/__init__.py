@@ -40,6 +40,7 @@ def show(cohort_id: int) -> str:
         counts = cohort_lists.count_members(work, cohort, words) if words else totals
         page = paging.of(counts[view])
         people = cohort_lists.members(work, cohort, view, words, offset=page.offset, limit=page.limit)
+        invited = invitations.states(work, people)
         allowed = [action for action in ON_OFFER if work.actor.may(action.right, cohort.organisation_id)]
         return render_template(
             "cohorts/show.html",
@@ -51,8 +52,8 @@ def show(cohort_id: int) -> str:
             counts=counts,
             view=view,
             words=words,
-            people=people,
-            invitations=invitations.states(work, people),
+            people=[account for account in people if account.id in invited],  # The rest were deleted meanwhile.
+            invitations=invited,
             paging=page,
             today=work.today,
             has_mail=has_mail,
