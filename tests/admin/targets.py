@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 
 from tests.support.admin import appoint
-from tests.support.cohorts import add_cohort, enrol, in_days
+from tests.support.cohorts import add_cohort, enrol
 from tests.support.feeds import publish
 from tests.support.home import Home
 from tests.support.saml import credential, service_xml
+from tests.support.site import in_days
 from vho.actors import COMMAND, Actor, Grant, Role
 from vho.attributes.catalogue import ENTITLEMENT
 from vho.attributes.rules import Effect, Rule

@@ -5,7 +5,7 @@ import pytest
 
 from admin.web.dashboard import charts
 from tests.support.admin import appoint, sign_in_as
-from tests.support.site import PASSWORD, go_through
+from tests.support.site import PASSWORD, go_through, in_days
 from tests.support.visitor import words_of
 from vho import audit
 from vho.statistics import counting
@@ -22,7 +22,7 @@ def totals(page):
 
 @pytest.mark.postgres
 def test_each_reader_sees_the_figures_of_their_own_organisations(site, runtime, clock):
-    today, url = clock().astimezone(runtime.settings.zone).date(), f"{site.url}/admin/dashboard"
+    today, url = in_days(site, 0), f"{site.url}/admin/dashboard"
     wiki = site.service(name="Wiki <b>")
     site.person(expires=str(today + timedelta(days=17)))
     site.person("bela", "museum", expires=str(today + timedelta(days=10)))
@@ -72,7 +72,7 @@ def test_the_statements_are_the_same_however_much_there_is_to_show(site, runtime
 
     few = statements()
     for number in range(7):
-        site.person(f"guest{number}", f"org{number}", expires=str(runtime.clock().date() + timedelta(days=9)))
+        site.person(f"guest{number}", f"org{number}", expires=str(in_days(site, 9)))
     with runtime.writing() as work:
         for number in range(40):
             audit.record(work, audit.Event.SIGN_ON, username="a", organisation="uni", service=f"urn:example:{number}")

@@ -7,10 +7,9 @@ import pytest
 
 from tests.support.admin import appoint, sign_in_as
 from tests.support.authenticator import give_app
-from tests.support.cohorts import in_days
 from tests.support.feeds import publish
 from tests.support.home import Home
-from tests.support.site import PASSWORD, Site, at_once, go_through
+from tests.support.site import PASSWORD, Site, at_once, go_through, in_days
 from vho.actors import COMMAND, NOBODY, Role
 from vho.people import accounts, factor_policy, groups, organisations, proofing, roles, throttles
 from vho.people.factor_policy import Target

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.support.admin import appoint, sign_in_as
-from tests.support.site import go_through
+from tests.support.site import go_through, in_days
 
 
 def row_of(site, slug):
@@ -126,7 +126,7 @@ def test_the_operator_cannot_lock_themselves_out(site, operator, vho):
     assert row_of(site, "uni").suspended_at is None
 
 
-def test_closing_is_confirmed_by_name_and_is_final(site, operator, stored, clock):
+def test_closing_is_confirmed_by_name_and_is_final(site, operator, stored):
     appoint(site, "mara", org="museum")
     manager = sign_in_as(site, "mara")
     form = operator.get(f"{site.url}/admin/organisations/museum").follow("Close for good")
@@ -134,7 +134,7 @@ def test_closing_is_confirmed_by_name_and_is_final(site, operator, stored, clock
     assert row_of(site, "museum").closed_at is None
     for _twice in range(2):
         assert "Closed on" in form.submit(confirmation=" Museum").words
-    assert stored("mara").expires_on < clock().astimezone(site.runtime.settings.zone).date()
+    assert stored("mara").expires_on < in_days(site, 0)
     assert [row.role for row in site.rows("roles")] == ["operator"]
     assert "/admin/organisations" not in manager.get(f"{site.url}/admin/organisations/museum").text
     assert "which is final" in operator.get(f"{site.url}/admin/organisations/museum/resume").words

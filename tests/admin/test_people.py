@@ -1,11 +1,10 @@
 from base64 import b64encode
-from datetime import timedelta
 
 import pytest
 from sqlalchemy import event
 
 from tests.support.admin import appoint, sign_in_as
-from tests.support.site import PASSWORD
+from tests.support.site import PASSWORD, in_days
 from vho.actors import COMMAND
 from vho.people import lifecycle, organisations
 from vho.people.details import Details, details_of
@@ -48,7 +47,7 @@ def test_a_manager_takes_a_guest_from_registration_to_deletion_and_each_change_i
     assert "Opened a service Wiki" in person.words
     assert "Registered by mara@vho.example.org" in person.words
 
-    soon = site.runtime.clock().date() + timedelta(days=9)
+    soon = in_days(site, 9)
     person = person.follow("Extend").submit(expires=soon.isoformat())
     assert "days left" in person.words
     reset = person.follow("New password link").submit("Make the link")

@@ -1,7 +1,6 @@
 """How a role is got and lost, on the pages and by the command."""
 
 import json
-from datetime import timedelta
 from urllib.parse import urlsplit
 
 import pytest
@@ -9,7 +8,7 @@ import pytest
 from tests.support.admin import answer_for, appoint, sign_in_as
 from tests.support.feeds import publish
 from tests.support.home import Home
-from tests.support.site import at_once
+from tests.support.site import at_once, in_days
 from vho.actors import COMMAND, Actor, Grant, Role
 from vho.people import accounts, administrators, lifecycle, role_invitations, role_lists, roles
 from vho.people.administrators import Identity
@@ -310,7 +309,7 @@ def test_an_invitation_is_sent_again_and_the_old_link_ends(site, vho, manager, o
 @pytest.mark.parametrize("days", [360, 370])
 def test_accepting_a_role_that_is_about_to_lapse_or_just_has_starts_a_new_year(site, vho, clock, days):
     site.organisation("museum", longest_months=36)
-    appoint(site, "anna", org="museum", expires=str(clock().date() + timedelta(days=900)))
+    appoint(site, "anna", org="museum", expires=str(in_days(site, 900)))
     clock.advance(days=days)
     link, anna = invitation(vho, org="museum"), answer_for(site, site.visitor(), "anna").submit().visitor
     assert anna.get(link).submit("Accept the role").status == 200

@@ -4,7 +4,7 @@ import pytest
 from sqlalchemy import func, select, update
 
 from tests.support.admin import answer_for, appoint, sign_in_as
-from tests.support.site import go_through
+from tests.support.site import go_through, in_days
 from vho.jobs import housekeeping
 from vho.people.models import Person
 from vho.signon.admin_models import AdminSessionRow, AdminSignInRow
@@ -121,9 +121,7 @@ def test_revocation_and_suspension_take_effect_at_the_next_request(site, manager
 
 @pytest.mark.settings(sessions={"admin_lifetime": "3d", "admin_idle": "3d"})
 def test_expiry_takes_effect_at_the_next_request(site, clock):
-    with site.runtime.reading() as work:
-        today = work.today
-    appoint(site, "mara", expires=today.isoformat())
+    appoint(site, "mara", expires=str(in_days(site, 0)))
     manager = sign_in_as(site, "mara")
     clock.advance(hours=26)
     assert heading(site, manager) == "Sign in"

@@ -1,16 +1,14 @@
 """Requests for an extension or for deletion, from the person's page to the manager's and back."""
 
-from datetime import timedelta
-
 import pytest
 
 from tests.support.admin import appoint, sign_in_as
-from tests.support.site import go_through
+from tests.support.site import go_through, in_days
 
 
 @pytest.fixture
-def day(clock):
-    return lambda ahead: (clock.now + timedelta(days=ahead)).date().isoformat()
+def day(site):
+    return lambda ahead: in_days(site, ahead).isoformat()
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ from tests.browser.guest import Guest
 from tests.support.admin import appoint
 from tests.support.programs import free_port
 from tests.support.saml import redirect_query
-from tests.support.site import PASSWORD, Site
+from tests.support.site import PASSWORD, Site, in_days
 from vho.settings import loading
 
 
@@ -34,8 +34,8 @@ def follow(guest, link):
     guest.page.get_by_role("link", name=guest.words(link), exact=True).first.click()
 
 
-def test_from_a_withheld_address_to_an_answered_request(site, new_page, mail_server, clock):
-    today = clock.now.date()
+def test_from_a_withheld_address_to_an_answered_request(site, new_page, mail_server):
+    today = in_days(site, 0)
     site.person(mail_verified=False, expires=str(today + timedelta(days=10)), vouched_by="Dr. Minta Mária")
     wiki, guest = site.service(), Guest(new_page(language="hu"), "hu")
     guest.open(f"{site.url}/saml/sso?{redirect_query(wiki.request())}")

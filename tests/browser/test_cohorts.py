@@ -3,7 +3,8 @@
 from playwright.sync_api import expect
 
 from tests.browser.guest import Guest
-from tests.support.cohorts import SPONSOR, enrol, in_days
+from tests.support.cohorts import SPONSOR, enrol
+from tests.support.site import in_days
 from vho.actors import COMMAND, Role
 from vho.people import enrolment, roles
 

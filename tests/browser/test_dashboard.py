@@ -1,14 +1,13 @@
-from datetime import timedelta
-
 from tests.browser.guest import Guest
 from tests.support.admin import appoint
 from tests.support.chromium import check
+from tests.support.site import in_days
 from vho import audit
 from vho.statistics import counting
 
 
 def test_a_manager_reads_the_charts_and_reaches_a_person(new_page, site, username):
-    last_day = str(site.runtime.clock().date() + timedelta(days=9))
+    last_day = str(in_days(site, 9))
     for number in range(6):
         site.person(f"leaving{number}", "counted", expires=last_day)
     with site.runtime.writing() as work:

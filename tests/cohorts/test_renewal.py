@@ -3,8 +3,8 @@
 import pytest
 
 from tests.support.admin import appoint, sign_in_as
-from tests.support.cohorts import SPONSOR, add_cohort, enrol, in_days
-from tests.support.site import at_once
+from tests.support.cohorts import SPONSOR, add_cohort, enrol
+from tests.support.site import at_once, in_days
 from vho.actors import COMMAND
 from vho.jobs import endings
 from vho.people import lifecycle

@@ -3,8 +3,8 @@
 import pytest
 
 from tests.support.admin import appoint, sign_in_as
-from tests.support.cohorts import SPONSOR, in_days
-from tests.support.site import PASSWORD, go_through
+from tests.support.cohorts import SPONSOR
+from tests.support.site import PASSWORD, go_through, in_days
 from vho.actors import COMMAND
 from vho.jobs import schedule
 from vho.people import groups

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 from admin.lanes import Lanes
-from tests.support.site import go_through
+from tests.support.site import go_through, in_days
 from tests.support.slapd import DIRECTORY_PASSWORD, GROUPS, PEOPLE, READER_PASSWORD, Slapd, dn_of, group, person
 from vho import waiting
 from vho.actors import COMMAND, Actor, Grant, Role
@@ -108,7 +108,7 @@ def test_leavers_are_suspended_and_only_that_suspension_is_lifted(site, slapd, c
     slapd.change(f"cn=staff,{GROUPS}", member=[dn_of("cili")])
     sync(site, directory)
     assert suspended(site) == ["bela"]
-    assert all(row.expires_on > clock().date() for row in site.rows("people"))
+    assert all(row.expires_on > in_days(site, 0) for row in site.rows("people"))
     assert (groups_of(site, "anna"), groups_of(site, "cili")) == ([], ["everyone", "staff"])
 
 

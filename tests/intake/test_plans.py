@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import pytest
 
+from tests.support.site import in_days
 from vho.actors import COMMAND, JOB, Actor, Role
 from vho.intake import applying, planning
 from vho.intake.applying import Way
@@ -213,7 +214,7 @@ def test_a_directory_keeps_to_its_own_people_suspensions_and_groups(site):
 
 @pytest.mark.postgres
 def test_withdrawal_erasure_and_the_purge_leave_no_data_in_plans(site, clock):
-    desk, today = Desk(site), clock().date()
+    desk, today = Desk(site), in_days(site, 0)
     with site.runtime.writing(COMMAND) as work:
         dates = {"starts": str(today + timedelta(9)), "ends": str(today + timedelta(30))}
         typed = cohorts.Plan(name="Summer", sponsor_name="Fő Minta", sponsor_mail="fo@example.org", **dates)

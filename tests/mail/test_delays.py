@@ -1,12 +1,12 @@
 """What administrators see while mail is held up, and what a late mail must not do."""
 
 from dataclasses import replace
-from datetime import timedelta
 
 import pytest
 
 from tests.mail.test_sending import invite
 from tests.support.admin import appoint, sign_in_as
+from tests.support.site import in_days
 from vho.actors import COMMAND
 from vho.jobs import endings
 from vho.people import lifecycle, verification
@@ -58,7 +58,7 @@ def test_a_mistyped_address_cannot_be_confirmed_after_its_correction(site, mail_
 
 
 def test_a_waiting_reminder_follows_a_changed_address(site, mail_server, clock):
-    account = site.person(expires=str(clock().date() + timedelta(days=20)))
+    account = site.person(expires=str(in_days(site, 20)))
     clock.advance(days=10)
     endings.run(site.runtime)
     with site.runtime.writing(COMMAND) as work:

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.support.site import at_once
+from tests.support.site import at_once, in_days
 from vho.actors import COMMAND
 from vho.jobs import schedule
 from vho.people import accounts, closing, groups, lifecycle, moving, organisations
@@ -25,7 +25,7 @@ def test_a_job_finishes_a_closing_that_was_cut_short_and_erasure_follows(site, r
     assert schedule.run_due(runtime) == []
     assert left_to_end(runtime) == 0
     vho("org", "move", "guest0", "--to", "museum")
-    vho("user", "extend", "guest0", "--expires", f"{clock.now.year + 1}-{clock.now.month:02}-01")
+    vho("user", "extend", "guest0", "--expires", in_days(site, 330))
     clock.advance(days=runtime.settings.accounts.grace_days + 1)
     assert schedule.run_due(runtime) == []
     assert [row.username for row in site.rows("people")] == ["guest0", "other"]

@@ -4,7 +4,7 @@ import pytest
 
 from tests.scim.client import STAY, Client, group, id_of, replace, user
 from tests.support.admin import appoint
-from tests.support.site import at_once
+from tests.support.site import at_once, in_days
 from vho.actors import COMMAND, Role
 from vho.intake.scim import keeping
 from vho.people import accounts, groups, lifecycle, roles
@@ -49,12 +49,12 @@ def test_deleting_starts_the_grace_period_in_which_the_same_person_comes_back(sc
 
 
 @pytest.mark.postgres
-def test_the_end_date_moves_on_only_for_those_whom_a_living_client_keeps_active(scim, clock, runtime):
+def test_the_end_date_moves_on_only_for_those_whom_a_living_client_keeps_active(site, scim, clock, runtime):
     def moved():
         keeping.run(runtime)
         return {name for name, day in ends.items() if scim.account(name).expires_on > day}
 
-    fixed = (clock.now + timedelta(days=350)).date().isoformat()
+    fixed = in_days(site, 350).isoformat()
     scim.add(user("kept"))
     idle = scim.add(user("idle", active=False))
     scim.add(user("dated", **{STAY: {"endDate": f"{fixed}T00:00:00Z"}}))
@@ -70,13 +70,13 @@ def test_the_end_date_moves_on_only_for_those_whom_a_living_client_keeps_active(
     assert moved() == {"kept", "idle"}
 
 
-def test_the_extension_and_the_limits(site, clock):
+def test_the_extension_and_the_limits(site):
     site.organisation(quota=1, affiliations=["student", "affiliate"])
     scim = Client(site)
     too_late = scim.send("POST", "/Users", user(**{STAY: {"endDate": "2999-01-01", "affiliation": "staff"}}), 400)
     assert "endDate: Choose an end date on or before" in too_late["detail"]
     assert "affiliation: Choose one or more" in too_late["detail"]
-    stay = {"endDate": (clock.now + timedelta(days=9)).date().isoformat(), "affiliation": "student"}
+    stay = {"endDate": in_days(site, 9).isoformat(), "affiliation": "student"}
     anna = scim.add(user(**{STAY: stay}))
     assert scim.send("PUT", anna, user())[STAY] == stay
     assert (scim.account().expires_on.isoformat(), scim.account().affiliations) == (

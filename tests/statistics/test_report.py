@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 import pytest
 from sqlalchemy import delete
 
-from tests.support.site import at_once
+from tests.support.site import at_once, in_days
 from vho import audit
 from vho.audit import AuditRow, Event
 from vho.jobs import schedule
@@ -73,7 +73,7 @@ def test_the_report_is_exact_and_outlives_the_audit_rows(site, runtime, clock, v
         service.sign_on(anna)
     wiki.sign_on(site.visitor(), "bela")
     wiki.ask(site.visitor()).submit(username="anna", password="wrong")
-    day = clock().astimezone(runtime.settings.zone).date()
+    day = in_days(site, 0)
     assert vho("stats", "--date", day).stdout == REPORT.format(day)
 
     # The first run after an outage that was longer than audit rows are kept.

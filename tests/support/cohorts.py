@@ -1,16 +1,11 @@
 """Cohorts and their people, arranged by the verbs."""
 
-from datetime import timedelta
-
+from tests.support.site import in_days
 from vho.actors import COMMAND
 from vho.people import cohorts, enrolment
 from vho.people.cohorts import Plan
 
 SPONSOR = "sponsor@uni.example.org"
-
-
-def in_days(site, days):
-    return site.runtime.clock().astimezone(site.runtime.settings.zone).date() + timedelta(days=days)
 
 
 def add_cohort(site, name="Erasmus, spring", org="uni", *, days=120, **plan):
