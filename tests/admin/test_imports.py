@@ -126,6 +126,13 @@ def test_limits_are_named_and_nothing_is_kept(site, form):
     assert site.rows("uploads") == []
 
 
+def test_the_cohort_outlasts_a_file_that_is_too_large(site, manager):
+    cohort = add_cohort(site, "Spring")
+    too_large = upload(manager.get(f"{site.url}/admin/imports/new?cohort={cohort.id}"), "x" * 21 * 2**20)
+    confirming = upload(too_large.follow("Choose another file"), CLASS).follow("Continue")
+    assert confirming.form_fields["cohort"] == str(cohort.id)
+
+
 def test_the_example_and_the_export_read_back(form):
     assert tally(upload(form, form.follow("Download an example file").response.content.decode())) == ["3 New people"]
     exported = form.submit("Export everyone")

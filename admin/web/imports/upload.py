@@ -41,7 +41,8 @@ def allow_uploads(_endpoint: str | None, _values: object) -> None:
 @pages.errorhandler(413)
 def too_large(_error: Exception) -> Response:
     advice = _("Nothing was changed. Split the file, and import the parts one by one. {limits}", limits=LIMITS)
-    again = Way(_("Choose another file"), url_for("imports.upload.form", org=request.args.get("org")))
+    form_url = url_for("imports.upload.form", org=request.args.get("org"), cohort=request.args.get("cohort"))
+    again = Way(_("Choose another file"), form_url)
     return show(Problem(413, _("The file is too large"), advice, again, kind=Cause.TOO_LARGE))
 
 
