@@ -61,6 +61,5 @@ def _page(name: str, faults: Mapping[str, Phrase]) -> str:
             is_open=wishes.open_of(work, account) is not None,
             in_words=wishes.in_words,
             latest=wishes.latest_day(work, account),
-            typed={name: "".join(c if c.isprintable() else " " for c in text) for name, text in request.form.items()},
             faults=faults,
         )

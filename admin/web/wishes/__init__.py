@@ -41,7 +41,6 @@ def form(username: str, faults: Mapping[str, Phrase] | None = None) -> ResponseR
             wish=wish,
             asked_for=wishes.in_words(wish),
             latest=wishes.latest_day(work, account),
-            typed={name: "".join(c if c.isprintable() else " " for c in text) for name, text in request.form.items()},
             faults=faults or {},
         )
 
