@@ -1,6 +1,6 @@
 """Audit rows, in words."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -60,7 +60,7 @@ def of(work: Work, account: Account) -> list[Entry]:
 
 
 def in_words(work: Work, rows: Sequence[AuditRow | Found]) -> list[Entry]:
-    names = {service: _service_name(work, service) for service in {row.service for row in rows if row.service}}
+    names = service_names(work, [row.service for row in rows])
     return [
         Entry(row.at, WORDS.get(row.event, row.event), _particulars(row, names), actor_in_words(row.actor))
         for row in rows
@@ -71,7 +71,7 @@ def actor_in_words(name: str) -> Phrase | str | None:
     return None if name == NOBODY.name else ACTORS.get(name, name)
 
 
-def _particulars(row: AuditRow | Found, service_names: dict[str, str]) -> list[Phrase | str]:
+def _particulars(row: AuditRow | Found, names: dict[str, str]) -> list[Phrase | str]:
     coded = [row.details[key] for key in ("cause", "purpose", "role", "kind") if key in row.details]
     fields = row.details.get("fields", ()) if row.event == Event.PERSON_EDITED else ()
     return [
@@ -80,10 +80,14 @@ def _particulars(row: AuditRow | Found, service_names: dict[str, str]) -> list[P
         *(person_form.LABELS.get(name, name) for name in fields),
         *(row.details[key] for key in NAMED if isinstance(row.details.get(key), str)),
         *([LOGOUTS[row.details["confirmed"]]] if row.event == Event.INCIDENT_LOGOUT else []),
-        *([service_names[row.service]] if row.service else []),
+        *([names[row.service]] if row.service else []),
     ]
 
 
-def _service_name(work: Work, entity_id: str) -> str:
-    provider = services.described(work, entity_id)
-    return (provider and services.in_language(provider.presentation.names, current.language())) or entity_id
+def service_names(work: Work, entity_ids: Iterable[str | None]) -> dict[str, str]:
+    """A service that we do not know goes by its entityID."""
+    described = {entity_id: services.described(work, entity_id) for entity_id in set(entity_ids) if entity_id}
+    return {
+        entity_id: (provider and services.in_language(provider.presentation.names, current.language())) or entity_id
+        for entity_id, provider in described.items()
+    }

@@ -1,12 +1,19 @@
-"""In which organisation something new is made. Whoever manages only one is not asked."""
+"""Which organisation a page is about. Whoever manages only one is not asked."""
 
 from flask import render_template, request
 
 from vho.actors import Right
 from vho.people import organisations
+from vho.people.models import Organisation
 from vho.phrases import Phrase
 from vho.refusals import NotAllowed
 from vho.work import Work
+
+
+def opened(work: Work, slug: str, right: Right) -> Organisation:
+    organisation = organisations.find(work, slug)
+    work.actor.require(right, organisation.id)
+    return organisation
 
 
 def implied(work: Work) -> str | None:

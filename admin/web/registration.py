@@ -85,8 +85,7 @@ def register() -> ResponseReturnValue:
 
 
 def destination(work: Work, slug: str) -> tuple[Organisation, Cohort | None]:
-    organisation = organisations.find(work, slug)
-    work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
+    organisation = places.opened(work, slug, Right.MANAGE_PEOPLE)
     if organisation.suspended_at:
         raise NotAllowed(_("This organisation is suspended or closed, so nobody can be registered in it."))
     cohort = enrolment.find(work, request.args.get("cohort", 0, type=int)) if request.args.get("cohort") else None

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from flask import render_template, request
 
 from admin.web import gate
+from admin.web.places import opened
 from vho.actors import Right, Role
 from vho.people import organisations
 from vho.people.models import Organisation
@@ -26,9 +27,7 @@ def named(work: Work) -> Organisation | None:
     """The organisation that the form names, or else the address."""
     if not (slug := request.form.get("org", request.args.get("org"))):
         return None
-    organisation = organisations.find(work, slug)
-    work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
-    return organisation
+    return opened(work, slug, Right.MANAGE_PEOPLE)
 
 
 def chosen(work: Work) -> tuple[Role, Organisation | None]:

@@ -27,8 +27,7 @@ def new() -> str:
     with gate.reading() as work:
         if not (slug := places.implied(work)):
             return places.choice(work, _("Add a cohort"))
-        organisation = organisations.find(work, slug)
-        work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
+        organisation = places.opened(work, slug, Right.MANAGE_PEOPLE)
         return _form(work, organisation, None, Plan(sponsor_language=current.language(), starts=str(work.today)), {})
 
 

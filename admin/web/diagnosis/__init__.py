@@ -1,22 +1,21 @@
 """Why a person cannot sign in, found from their name or from the reference on an error page."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from admin.web import gate, paging, service_search
+from admin.web import gate, history, paging, service_search
 from vho.actors import Right
 from vho.people import accounts, authentication, listing, roles
 from vho.people.accounts import Account
 from vho.phrases import Phrase, _
 from vho.refusals import FaultyInput
-from vho.signon import diagnosis, services
+from vho.signon import diagnosis
 from vho.signon.diagnosis import traces
 from vho.signon.diagnosis.findings import Fix, Weight, whom_to_ask
-from vho.web import current, notices
+from vho.web import notices
 from vho.work import Work
 
 pages = Blueprint("diagnosis", __name__, url_prefix="/admin")
@@ -68,7 +67,7 @@ def index() -> ResponseReturnValue:
             recorded=recorded,
             explained=explained,
             service=service,
-            names=_names(work, [service]),
+            names=history.service_names(work, [service]),
             today=work.today,
             faults=faults,
         )
@@ -90,7 +89,7 @@ def person(username: str) -> str:
             remedies={one.fix: _remedy(work, account, one.fix, entity_id) for one in found.findings if one.fix},
             preview=found.preview,
             attempts=attempts,
-            names=_names(work, [entity_id, *(attempt.service for attempt in attempts)]),
+            names=history.service_names(work, [entity_id, *(attempt.service for attempt in attempts)]),
             search=service_search.run(work, account.organisation_id, words) if words else None,
         )
 
@@ -129,12 +128,3 @@ def _remedy(work: Work, account: Account, fix: Fix, entity_id: str | None) -> Re
         Fix.FEDERATION: {},
     }
     return Remedy(label, url_for(endpoint, **parts.get(fix, {"username": account.username})))
-
-
-def _names(work: Work, entity_ids: Iterable[str | None]) -> dict[str, str]:
-    """A service that we do not know goes by its entityID."""
-    described = {entity_id: services.described(work, entity_id) for entity_id in set(entity_ids) if entity_id}
-    return {
-        entity_id: (provider and services.in_language(provider.presentation.names, current.language())) or entity_id
-        for entity_id, provider in described.items()
-    }

@@ -5,7 +5,7 @@ from sqlalchemy import select
 
 from admin.web import gate
 from admin.web.directories import running, setting_up
-from admin.web.organisations import forms
+from admin.web.places import opened
 from vho.actors import Right
 from vho.intake.planning import Plan, State
 from vho.people import directories
@@ -20,7 +20,7 @@ for topic in (setting_up, running):
 @pages.get("/organisations/<slug>/directories")
 def index(slug: str) -> str:
     with gate.reading() as work:
-        organisation = forms.opened(work, slug, Right.MANAGE_PEOPLE)
+        organisation = opened(work, slug, Right.MANAGE_PEOPLE)
         own = [one for one in directories.visible(work) if one.organisation_id == organisation.id]
         return render_template(
             "directories/index.html",

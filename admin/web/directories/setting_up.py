@@ -9,6 +9,7 @@ from flask.typing import ResponseReturnValue
 
 from admin.web import gate
 from admin.web.organisations import forms
+from admin.web.places import opened
 from vho.actors import Right
 from vho.attributes.catalogue import AFFILIATIONS
 from vho.people import directories
@@ -47,19 +48,19 @@ TICKS = ("start_tls", "is_scheduled")
 @pages.get("/organisations/<slug>/directories/new")
 def new(slug: str) -> str:
     with gate.reading() as work:
-        return _form(forms.opened(work, slug, Right.OPERATE), _typed_of(Setup()), {})
+        return _form(opened(work, slug, Right.OPERATE), _typed_of(Setup()), {})
 
 
 @pages.post("/organisations/<slug>/directories/new")
 def add(slug: str) -> ResponseReturnValue:
-    typed = _typed()
+    typed = forms.typed(LABELS)
     try:
         with gate.writing() as work:
-            organisation = forms.opened(work, slug, Right.OPERATE)
+            organisation = opened(work, slug, Right.OPERATE)
             directory = directories.add(work, organisation, _setup(typed))
     except FaultyInput as faulty:
         with gate.reading() as work:
-            return _form(forms.opened(work, slug, Right.OPERATE), typed, faulty.faults)
+            return _form(opened(work, slug, Right.OPERATE), typed, faulty.faults)
     notices.say(_("The directory is added. Next, test the connection."))
     return redirect(url_for("directories.show", directory_id=directory.id), 303)
 
@@ -74,7 +75,7 @@ def edit(directory_id: int) -> str:
 
 @pages.post("/directories/<int:directory_id>/edit")
 def save(directory_id: int) -> ResponseReturnValue:
-    typed, version = _typed(), request.form.get("version", 0, type=int)
+    typed, version = forms.typed(LABELS), request.form.get("version", 0, type=int)
     with gate.writing() as work:
         directory = directories.lock(work, _opened(work, directory_id).id)
         context: dict[str, Any] = {"directory": directory, "version": directory.version}
@@ -112,10 +113,6 @@ def _opened(work: Work, directory_id: int) -> Directory:
     directory = directories.find(work, directory_id)
     work.actor.require_operator()
     return directory
-
-
-def _typed() -> dict[str, str]:
-    return {name: "\n".join(request.form.getlist(name)) for name in LABELS}
 
 
 def _typed_of(setup: Setup) -> dict[str, str]:

@@ -8,7 +8,8 @@ from flask.typing import ResponseReturnValue
 from admin.web import gate, paging, places, service_search
 from admin.web.navigation import holds_anywhere
 from vho.actors import Right
-from vho.people import factor_policy, group_lists, groups, organisations
+from vho.people import factor_policy, group_lists, groups
+from vho.people.cohort_actions import numbers
 from vho.people.factor_policy import Target
 from vho.people.models import Organisation
 from vho.phrases import Phrase, _
@@ -79,9 +80,7 @@ def _place(work: Work) -> Organisation | None:
     if not slug:
         work.actor.require_operator()
         return None
-    organisation = organisations.find(work, slug)
-    work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
-    return organisation
+    return places.opened(work, slug, Right.MANAGE_PEOPLE)
 
 
 def _ticked(work: Work, organisation: Organisation | None) -> list[Target]:
@@ -90,8 +89,8 @@ def _ticked(work: Work, organisation: Organisation | None) -> list[Target]:
         fault = {"services": _("Search for a service, and tick it.")}
     else:
         fault = {"everyone": _("Tick everyone, a group or a service.")}
-        numbers = sorted({int(one) for one in request.form.getlist("groups") if one.isdecimal() and len(one) < 19})
-        targets += [Target(organisation, groups.find(work, number)) for number in numbers]
+        group_ids = sorted(numbers(request.form.getlist("groups")))
+        targets += [Target(organisation, groups.find(work, group_id)) for group_id in group_ids]
         targets += [Target(organisation)] if "everyone" in request.form else []
     if not targets:
         raise FaultyInput(fault)

@@ -8,6 +8,7 @@ from flask.typing import ResponseReturnValue
 from admin.web import gate, paging
 from admin.web.groups.blueprint import done, pages
 from admin.web.navigation import holds_anywhere
+from admin.web.places import opened
 from vho.actors import Right
 from vho.people import group_lists, groups, organisations
 from vho.people.models import Organisation
@@ -83,9 +84,7 @@ def delete(group_id: int) -> ResponseReturnValue:
 def _places(work: Work) -> list[Organisation]:
     """The organisations that the actor manages, or the one of them that the address names."""
     if slug := request.args.get("org"):
-        place = organisations.find(work, slug)
-        work.actor.require(Right.MANAGE_PEOPLE, place.id)
-        return [place]
+        return [opened(work, slug, Right.MANAGE_PEOPLE)]
     if not holds_anywhere(Right.MANAGE_PEOPLE):
         raise NotAllowed()
     return organisations.open_to(work, Right.MANAGE_PEOPLE)

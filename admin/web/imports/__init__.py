@@ -11,7 +11,6 @@ from vho.actors import Right
 from vho.intake import applying, planning, uploads
 from vho.intake.changes import Action
 from vho.intake.planning import State
-from vho.people import organisations
 from vho.people.models import Organisation
 from vho.phrases import Phrase, _
 from vho.refusals import Refusal
@@ -29,8 +28,7 @@ def index() -> str:
     with gate.reading() as work:
         if not (slug := places.implied(work)):
             return places.choice(work, _("Imports"))
-        organisation = organisations.find(work, slug)
-        work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
+        organisation = places.opened(work, slug, Right.MANAGE_PEOPLE)
         page = paging.of(planning.history_count(work, organisation.id))
         plans = planning.history(work, organisation.id, offset=page.offset, limit=page.limit)
     return render_template(

@@ -4,7 +4,8 @@ from flask import Blueprint, render_template
 
 from admin.web import gate
 from admin.web.navigation import holds_anywhere
-from admin.web.organisations import forms, profile, standing, texts
+from admin.web.organisations import profile, standing, texts
+from admin.web.places import opened
 from vho.actors import Right
 from vho.attributes.catalogue import AFFILIATIONS
 from vho.people import closing, organisations
@@ -31,7 +32,7 @@ def index() -> str:
 @pages.get("/<slug>")
 def show(slug: str) -> str:
     with gate.reading() as work:
-        organisation = forms.opened(work, slug, Right.MANAGE_PEOPLE)
+        organisation = opened(work, slug, Right.MANAGE_PEOPLE)
         return render_template(
             "organisations/show.html",
             organisation=organisation,

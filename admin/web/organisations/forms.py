@@ -1,22 +1,17 @@
 """What the forms about one organisation share."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
-from flask import redirect, url_for
+from flask import redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
-from vho.actors import Right
-from vho.people import organisations
-from vho.people.models import Organisation
 from vho.phrases import Phrase
 from vho.web import notices
-from vho.work import Work
 
 
-def opened(work: Work, slug: str, right: Right) -> Organisation:
-    organisation = organisations.find(work, slug)
-    work.actor.require(right, organisation.id)
-    return organisation
+def typed(names: Iterable[str]) -> dict[str, str]:
+    """Several values of one field are joined as lines."""
+    return {name: "\n".join(request.form.getlist(name)) for name in names}
 
 
 def differences(stored: Mapping[str, str], typed: Mapping[str, str]) -> dict[str, str]:

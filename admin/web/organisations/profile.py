@@ -9,6 +9,7 @@ from flask.typing import ResponseReturnValue
 
 from admin.web import gate
 from admin.web.organisations import forms
+from admin.web.places import opened
 from vho.actors import Right
 from vho.attributes.assurance import Freshness, Level
 from vho.attributes.catalogue import AFFILIATIONS
@@ -55,7 +56,7 @@ def new() -> str:
 
 @pages.post("/new")
 def add() -> ResponseReturnValue:
-    typed, slug = _typed(), request.form.get("slug", "")
+    typed, slug = forms.typed(LABELS), request.form.get("slug", "")
     try:
         with gate.writing() as work:
             profile = _profile(typed)
@@ -69,17 +70,17 @@ def add() -> ResponseReturnValue:
 @pages.get("/<slug>/limits")
 def edit(slug: str) -> str:
     with gate.reading() as work:
-        organisation = forms.opened(work, slug, Right.OPERATE)
+        organisation = opened(work, slug, Right.OPERATE)
     stored = organisations.profile_of(organisation)
     return _form(_typed_of(stored), {}, organisation=organisation, seen=organisations.stamp(stored))
 
 
 @pages.post("/<slug>/limits")
 def save(slug: str) -> ResponseReturnValue:
-    typed, seen = _typed(), request.form.get("seen", "")
+    typed, seen = forms.typed(LABELS), request.form.get("seen", "")
     try:
         with gate.writing() as work:
-            organisations.change(work, forms.opened(work, slug, Right.OPERATE), _profile(typed), seen=seen)
+            organisations.change(work, opened(work, slug, Right.OPERATE), _profile(typed), seen=seen)
     except (FaultyInput, organisations.ChangedMeanwhile) as refusal:
         with gate.reading() as work:
             organisation = organisations.find(work, slug)
@@ -89,10 +90,6 @@ def save(slug: str) -> ResponseReturnValue:
         theirs, seen = forms.differences(_typed_of(stored), typed), organisations.stamp(stored)
         return _form(typed, {"meanwhile": refusal.reason}, organisation=organisation, seen=seen, theirs=theirs), 409
     return forms.done(slug, _("The names and limits are saved."))
-
-
-def _typed() -> dict[str, str]:
-    return {name: "\n".join(request.form.getlist(name)) for name in LABELS}
 
 
 def _typed_of(profile: Profile) -> dict[str, str]:

@@ -7,6 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from admin.web import gate
 from admin.web.organisations import forms
+from admin.web.places import opened
 from vho.actors import Right
 from vho.people import closing, organisations
 from vho.people.models import Organisation
@@ -20,7 +21,7 @@ pages = Blueprint("standing", __name__, url_prefix="/<slug>")
 @pages.get("/suspend")
 def confirm_suspension(slug: str) -> str:
     with gate.reading() as work:
-        organisation = forms.opened(work, slug, Right.OPERATE)
+        organisation = opened(work, slug, Right.OPERATE)
         return _confirmation(work, "suspend", organisation, closing.why_not_suspend(work, organisation), {})
 
 
@@ -34,7 +35,7 @@ def suspend(slug: str) -> ResponseReturnValue:
 @pages.get("/resume")
 def confirm_resumption(slug: str) -> str:
     with gate.reading() as work:
-        organisation = forms.opened(work, slug, Right.OPERATE)
+        organisation = opened(work, slug, Right.OPERATE)
         return _confirmation(work, "resume", organisation, None, {})
 
 
@@ -60,12 +61,12 @@ def close(slug: str) -> ResponseReturnValue:
 
 def _own_slug(slug: str) -> str:
     with gate.reading() as work:
-        return forms.opened(work, slug, Right.OPERATE).slug
+        return opened(work, slug, Right.OPERATE).slug
 
 
 def _closing_form(slug: str, faults: Mapping[str, Phrase]) -> str:
     with gate.reading() as work:
-        organisation = forms.opened(work, slug, Right.OPERATE)
+        organisation = opened(work, slug, Right.OPERATE)
         return _confirmation(work, "close", organisation, closing.why_not_close(work, organisation), faults)
 
 

@@ -8,6 +8,7 @@ from flask.typing import ResponseReturnValue
 
 from admin.web import gate
 from admin.web.organisations import forms
+from admin.web.places import opened
 from vho.actors import Right
 from vho.people import organisations, statements
 from vho.people.statements import Statements
@@ -47,7 +48,7 @@ def _form(
     slug: str, typed: Mapping[str, str] | None, faults: Mapping[str, Phrase | str], *, seen: str | None = None
 ) -> str:
     with gate.reading() as work:
-        organisation = forms.opened(work, slug, Right.MANAGE_PEOPLE)
+        organisation = opened(work, slug, Right.MANAGE_PEOPLE)
     stored = statements.of(organisation)
     typed = typed or asdict(stored)
     return render_template(

@@ -6,7 +6,7 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from admin.web import gate, parcels
-from admin.web.organisations import forms
+from admin.web.places import opened
 from vho.actors import Right
 from vho.intake.scim import tokens
 from vho.people.models import Organisation
@@ -31,7 +31,7 @@ def add(slug: str) -> ResponseReturnValue:
     days = int(typed) if typed.isdecimal() and len(typed) < 10 else 0
     try:
         with gate.writing() as work:
-            organisation = forms.opened(work, slug, Right.MANAGE_PEOPLE)
+            organisation = opened(work, slug, Right.MANAGE_PEOPLE)
             issued = tokens.add(work, organisation, request.form.get("name", ""), days)
     except FaultyInput as faulty:
         return _list(slug, faulty.faults)
@@ -42,7 +42,7 @@ def add(slug: str) -> ResponseReturnValue:
 @pages.get("/made")
 def made(slug: str) -> str:
     with gate.reading() as work:
-        organisation = forms.opened(work, slug, Right.MANAGE_PEOPLE)
+        organisation = opened(work, slug, Right.MANAGE_PEOPLE)
         parcel = parcels.collect(PARCEL)
         shown = {"token": _own(work, organisation, parcel["number"]), "secret": parcel["secret"]} if parcel else {}
         return render_template("tokens/made.html", organisation=organisation, **shown)
@@ -51,14 +51,14 @@ def made(slug: str) -> str:
 @pages.get("/<int:number>/revoke")
 def confirm_revocation(slug: str, number: int) -> str:
     with gate.reading() as work:
-        organisation = forms.opened(work, slug, Right.MANAGE_PEOPLE)
+        organisation = opened(work, slug, Right.MANAGE_PEOPLE)
         return render_template("tokens/revoke.html", organisation=organisation, token=_own(work, organisation, number))
 
 
 @pages.post("/<int:number>/revoke")
 def revoke(slug: str, number: int) -> ResponseReturnValue:
     with gate.writing() as work:
-        token = _own(work, forms.opened(work, slug, Right.MANAGE_PEOPLE), number)
+        token = _own(work, opened(work, slug, Right.MANAGE_PEOPLE), number)
         tokens.revoke(work, token)
     notices.say(_("The token “{name}” is revoked.", name=token.name))
     return redirect(url_for(".index", slug=token.org), 303)
@@ -73,7 +73,7 @@ def _own(work: Work, organisation: Organisation, number: int) -> tokens.Token:
 
 def _list(slug: str, faults: Mapping[str, Phrase]) -> str:
     with gate.reading() as work:
-        organisation = forms.opened(work, slug, Right.MANAGE_PEOPLE)
+        organisation = opened(work, slug, Right.MANAGE_PEOPLE)
         return render_template(
             "tokens/index.html",
             organisation=organisation,
