@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import datetime
 
 import click
 
@@ -13,10 +14,10 @@ from vho.people import old_hashes
 from vho.refusals import Refusal
 
 
-def from_ldif(data: bytes, legacy_attribute: str | None) -> list[Entry] | None:
+def from_ldif(data: bytes, now: datetime, legacy_attribute: str | None) -> list[Entry] | None:
     """None for any other file."""
     sheets.check_size(data)
-    return ldif_files.to_entries(data, legacy_attribute=legacy_attribute) if ldif_files.is_ldif(data) else None
+    return ldif_files.to_entries(data, now, legacy_attribute=legacy_attribute) if ldif_files.is_ldif(data) else None
 
 
 def from_sheet(

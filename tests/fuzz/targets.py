@@ -181,7 +181,7 @@ TARGETS = {
     "entities": Target(entity, samples.entities, mutations.xml),
     "csv": Target(sheet, samples.delimited, mutations.lines),
     "xlsx": Target(worksheet, lambda: [ZipFile(BytesIO(_workbook())).read(SHEET)], mutations.xml),
-    "ldif": Target(ldif_files.to_entries, lambda: [samples.LDIF], mutations.lines),
+    "ldif": Target(lambda data: ldif_files.to_entries(data, NOW), lambda: [samples.LDIF], mutations.lines),
     "scim-bodies": Target(scim_body, samples.scim_bodies, mutations.json_text),
     "scim-filters": Target(scim_filter, lambda: [text.encode() for text in samples.FILTERS[:3]], mutations.lines),
 }

@@ -1,5 +1,6 @@
 import subprocess
 from base64 import b64encode
+from datetime import UTC, datetime
 
 import pytest
 
@@ -12,6 +13,7 @@ from vho.intake.entries import Kind, Source
 from vho.intake.ldif_files import is_ldif, to_entries
 from vho.refusals import Refusal
 
+NOW = datetime(2030, 1, 1, tzinfo=UTC)
 SSHA = "{SSHA}DkMTwBl+a/3DQTxCYEApdUtNXGgdUac3"
 LONG_NAME = "Árvíztűrő " * 9 + "Tükörfúrógép"
 ANNA = b"dn: uid=anna,dc=example\nobjectClass: inetOrgPerson\nuid: anna\nsn: Minta\n"
@@ -38,23 +40,23 @@ def test_what_slapcat_and_ldapsearch_really_write(tmp_path):
 
     for data in (dumped, b"\xef\xbb\xbf" + dumped.replace(b"\n", b"\r\n"), *searched):
         assert is_ldif(data)
-        anna, bela = to_entries(data)
+        anna, bela = to_entries(data, NOW)
         assert data.splitlines()[anna.place - 1].startswith(b"dn: uid=Anna,")
         assert (anna.username, anna.legacy_value, anna.faults) == ("anna", "Anna", {})
         assert anna.fields == {"given_name": "Anna", "surname": LONG_NAME, "mail": "Anna@example.org"}
         assert anna.attributes == {"cn": ["Anna"], "ou": ["Physics"]}
         assert (anna.groups, bela.groups, anna.is_active, bela.is_active) == (["Kórus", "unix"], ["unix"], None, False)
-    anna, bela = to_entries(dumped, legacy_attribute="EMPLOYEENUMBER")
+    anna, bela = to_entries(dumped, NOW, legacy_attribute="EMPLOYEENUMBER")
     assert (anna.password_hash, anna.legacy_value) == (SSHA, " Ő 1")
     assert (bela.password_hash, list(bela.faults)) == ("", ["legacy_value"])
     with pytest.raises(Refusal, match="Size limit exceeded"):
-        to_entries(cut)
+        to_entries(cut, NOW)
 
 
 def test_imported_people_sign_in_with_the_old_password_or_need_a_link(site):
     data = ANNA + f"userPassword: {SSHA}\n\n".encode() + ANNA.replace(b"anna", b"bela") + b"userPassword: {SASL}bela"
     source = Source(Kind.FILE, site.organisation().id)
-    plan_id = planning.draft(site.runtime, COMMAND, source, to_entries(data), title="people.ldif")
+    plan_id = planning.draft(site.runtime, COMMAND, source, to_entries(data, NOW), title="people.ldif")
     with site.runtime.writing(COMMAND) as work:
         applying.confirm(work, plan_id)
     applying.run(site.runtime, plan_id)
@@ -72,22 +74,41 @@ def test_active_directory_names_and_binary_keys():
     user = b"dn: CN=Minta\\, Anna,DC=example\nchangetype: add\nobjectClass: user\nsAMAccountName: AMinta\n"
     more = b"memberOf: CN=K\\C3\\B3rus\\, nagy,DC=example\nobjectGUID:: " + guid
     computer = b"\n\ndn: CN=pc\nobjectClass: user\nobjectClass: computer\n"
-    [anna] = to_entries(user + more + computer, legacy_attribute="objectGUID")
+    [anna] = to_entries(user + more + computer, NOW, legacy_attribute="objectGUID")
     assert (anna.username, anna.groups, anna.legacy_value) == ("aminta", ["Kórus, nagy"], guid.decode())
+
+
+@pytest.mark.parametrize(
+    ("line", "is_active"),
+    [
+        (b"userAccountControl: 514", False),
+        (b"userAccountControl: 512", None),
+        (b"accountExpires: 130000000000000000", False),  # 2012
+        (b"accountExpires: 157000000000000000", None),  # 2098
+        (b"accountExpires: 0", None),
+        (b"accountExpires: 9223372036854775807", None),
+        (b"nsAccountLock: TRUE", False),
+        (b"pwdAccountLockedTime: 000001010000Z", False),
+        (b"pwdAccountLockedTime: 20291231120000Z", None),
+    ],
+)
+def test_whoever_a_sync_would_shut_out_arrives_suspended(line, is_active):
+    [anna] = to_entries(ANNA + line + b"\n", NOW)
+    assert anna.is_active is is_active
 
 
 def test_our_own_archive_keeps_its_dates_and_suspensions():
     empty_group = b"\ndn: cn=none\nobjectClass: groupOfNames\nmember:\n"
-    [anna] = to_entries(ANNA + b"vhoExpires: 2030-06-30\nvhoStatus: suspended\n" + empty_group)
+    [anna] = to_entries(ANNA + b"vhoExpires: 2030-06-30\nvhoStatus: suspended\n" + empty_group, NOW)
     assert (anna.fields["expires"], anna.is_active, anna.groups) == ("2030-06-30", False, None)
-    [anna] = to_entries(ANNA + b"vhoUnverifiedMail: a@example.org\nhomePostalAddress: 1\\24$Pest\n")
+    [anna] = to_entries(ANNA + b"vhoUnverifiedMail: a@example.org\nhomePostalAddress: 1\\24$Pest\n", NOW)
     assert (anna.legacy_value.lower(), anna.fields["mail"]) == (anna.username, "a@example.org")
     assert anna.attributes == {"homePostalAddress": ["1$, Pest"]}
 
 
 def test_a_link_is_not_opened_and_a_clear_password_is_a_fault(tmp_path):
     (tmp_path / "name").write_text("Private")
-    [anna] = to_entries(ANNA + f"givenName:< {(tmp_path / 'name').as_uri()}\nuserPassword: hunter2\n".encode())
+    [anna] = to_entries(ANNA + f"givenName:< {(tmp_path / 'name').as_uri()}\nuserPassword: hunter2\n".encode(), NOW)
     assert set(anna.faults) == {"given_name", "password_hash"}
     assert "Private" not in repr(anna)
     assert "hunter2" not in repr(anna)
@@ -108,7 +129,7 @@ def test_a_link_is_not_opened_and_a_clear_password_is_a_fault(tmp_path):
 )
 def test_a_damaged_file_is_refused_with_its_line(data, fix):
     with pytest.raises(Refusal, match=fix):
-        to_entries(data)
+        to_entries(data, NOW)
 
 
 @pytest.mark.parametrize("data", [b"", b"dn,uid\n", b"# people\nusername;surname\n", b"PK\3\4", b"\n" * 10**5], ids=len)

@@ -5,13 +5,14 @@ import re
 from base64 import b64encode
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from datetime import datetime
 
 from vho.attributes.catalogue import CATALOGUE, PHOTO, SCOPED_AFFILIATION, Kind
 from vho.attributes.syntax import BadValue
 from vho.intake import ldif_records
 from vho.intake.entries import Entry
 from vho.intake.ldif_records import Record
-from vho.people import old_hashes
+from vho.people import directory_records, old_hashes
 from vho.phrases import Phrase, _
 from vho.refusals import Refusal
 
@@ -31,8 +32,6 @@ FIELDS = {
 }
 """The attributes named vho... come from our own archive."""
 LOGINS = ("uid", "sAMAccountName")
-ACCOUNT_DISABLED = 2
-LOCKED_FOR_GOOD = "000001010000Z"
 
 
 def is_ldif(data: bytes) -> bool:
@@ -49,7 +48,7 @@ def _as_utf8(data: bytes) -> bytes:
         return data
 
 
-def to_entries(data: bytes, *, legacy_attribute: str | None = None) -> list[Entry]:
+def to_entries(data: bytes, now: datetime, *, legacy_attribute: str | None = None) -> list[Entry]:
     """`legacy_attribute` holds what the old identity provider computed identifiers from, by default the login."""
     people: list[Record] = []
     by_member: dict[tuple[str, str], set[str]] = defaultdict(set)
@@ -69,11 +68,11 @@ def to_entries(data: bytes, *, legacy_attribute: str | None = None) -> list[Entr
         listed = by_member["dn", _comparable(person.dn)] | by_member["uid", person.first(*LOGINS).lower()]
         # A group that the file holds may have another name than its DN shows, so memberOf only stands in.
         groups = listed or set(map(_first_name, person.texts("memberOf")))
-        entries.append(_entry(person, sorted(groups) or None, legacy_attribute))
+        entries.append(_entry(person, sorted(groups) or None, legacy_attribute, now))
     return entries
 
 
-def _entry(record: Record, groups: Sequence[str] | None, legacy_attribute: str | None) -> Entry:
+def _entry(record: Record, groups: Sequence[str] | None, legacy_attribute: str | None, now: datetime) -> Entry:
     faults: dict[str, Phrase] = {}
     login = record.first(*LOGINS)
     if not login:
@@ -101,7 +100,7 @@ def _entry(record: Record, groups: Sequence[str] | None, legacy_attribute: str |
         affiliations=[text.partition("@")[0] for text in affiliations] or None,
         attributes={name: values for name in extras if (values := _values(record, name))},
         groups=groups,
-        is_active=False if _is_disabled(record) else None,
+        is_active=False if _is_disabled(record, now) else None,
         password_hash=password_hash,
         legacy_value=legacy_value,
         faults=faults,
@@ -142,15 +141,8 @@ def _password_hash(record: Record) -> str:
     return ""
 
 
-def _is_disabled(record: Record) -> bool:
-    """As Active Directory, 389 Directory Server, OpenLDAP's password policy and our own archive mark it."""
-    flags = record.first("userAccountControl")
-    return (
-        bool(re.fullmatch(r"[0-9]{1,10}", flags) and int(flags) & ACCOUNT_DISABLED)
-        or record.first("nsAccountLock").lower() == "true"
-        or record.first("pwdAccountLockedTime") == LOCKED_FOR_GOOD
-        or record.first("vhoStatus") in ("suspended", "test")
-    )
+def _is_disabled(record: Record, now: datetime) -> bool:
+    return directory_records.is_disabled(record, now) or record.first("vhoStatus") in ("suspended", "test")
 
 
 def _members(group: Record) -> Iterable[tuple[str, str]]:

@@ -1,7 +1,7 @@
 """What a directory's entry says about who it is, and whether it may be used."""
 
 from datetime import UTC, datetime, timedelta
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 from uuid import UUID
 
 from vho.people.directory_models import Directory
@@ -15,6 +15,12 @@ ACCOUNT_DISABLE = 0x2
 LOCKED_FOR_GOOD = "000001010000Z"
 """Any other time is a passing lock after wrong passwords, which a stranger could bring about (slapo-ppolicy)."""
 WINDOWS_EPOCH = datetime(1601, 1, 1, tzinfo=UTC)
+
+
+class HasTexts(Protocol):
+    """An entry from a server, or from an LDIF file."""
+
+    def texts(self, attribute: str) -> list[str]: ...
 
 
 def key_attribute(directory: Directory) -> str:
@@ -37,7 +43,7 @@ def filter_for(directory: Directory, key: str) -> str:
     return f"(&({attribute}={value}){directory.filter})"
 
 
-def is_disabled(record: "Record", now: datetime) -> bool:
+def is_disabled(record: HasTexts, now: datetime) -> bool:
     windows_now = (now - WINDOWS_EPOCH) // timedelta(microseconds=1) * 10
     return (
         any(flags & ACCOUNT_DISABLE for flags in _numbers(record, "userAccountControl"))
@@ -47,5 +53,5 @@ def is_disabled(record: "Record", now: datetime) -> bool:
     )
 
 
-def _numbers(record: "Record", attribute: str) -> list[int]:
+def _numbers(record: HasTexts, attribute: str) -> list[int]:
     return [int(text) for text in record.texts(attribute) if text.removeprefix("-").isdecimal() and len(text) < 21]
