@@ -2,6 +2,7 @@ import os
 import signal
 import time
 from base64 import b64decode, b64encode
+from urllib.parse import urljoin
 
 import psutil
 import pytest
@@ -42,6 +43,13 @@ def test_the_printed_administrators_can_sign_in(demo, username, sees_the_museum)
     people = go_through(past_the_choice(Visitor().get(demo.places["Administration"])), username, demo.password).submit()
     assert "Beispiel" in people.words
     assert ("Győző" in people.words) is sees_the_museum
+
+
+@pytest.mark.parametrize(("language", "heading"), [("en", "People"), ("hu", "Személyek")])
+def test_the_admin_pages_are_in_the_browsers_language(demo, language, heading):
+    admin = demo.places["Administration"]
+    form = Visitor(language=language).get(f"{admin}/login", params={"entityID": urljoin(admin, "/saml/metadata")})
+    assert go_through(form, "hedi", demo.password).submit().heading == heading
 
 
 def test_the_printed_guide_and_activation_link_work(demo):

@@ -91,21 +91,22 @@ def populate(runtime: Runtime, federation: Federation) -> Cast:
     with earlier(380).writing(COMMAND) as work:
         for slug, profile in ORGANISATIONS.items():
             organisations.add(work, slug, profile)
-        _add(work, "jean", _guest("Jean", "Exemple", "jean@mail.example", "student"), password)
+        _add(work, "jean", _details("Jean", "Exemple", "jean@mail.example", "student"), password)
     with earlier(108).writing(COMMAND) as work:
         _autumn_cohort(work, federation, password)
         for username, (given_name, surname, slug, days_left) in RESEARCHERS.items():
-            details = _guest(given_name, surname, f"{username}@mail.example", "affiliate")
+            details = _details(given_name, surname, f"{username}@mail.example", "affiliate")
             last_day = work.today + timedelta(days=108 + days_left)
             _add(work, username, replace(details, expires=str(last_day)), password, slug=slug)
     # Anna is left out, so that whoever tries the demo as her meets the consent page.
     history.make(runtime, federation, ["jean", "luca", "ewa", *RESEARCHERS])
     with runtime.writing(COMMAND) as work:
         _administrators(work, federation, password)
-        lifecycle.suspend(work, _add(work, "sam", _guest("Sam", "O’Sample", "", "affiliate"), password))
-        _add(work, "gyozo", _local("Győző", "Példás", "gyozo@museum.example"), password, slug="museum")
-        tester = _add(work, "wiki.test", _guest("Wiki", "Tester", "", "affiliate"), password)
-        test_accounts.mark(work, tester, "Minta Márton", [federation.services["wiki"].entity_id])
+        lifecycle.suspend(work, _add(work, "sam", _details("Sam", "O’Sample", "", "affiliate"), password))
+        gyozo = replace(_details("Győző", "Példás", "gyozo@museum.example", "staff"), language="hu")
+        _add(work, "gyozo", gyozo, password, slug="museum")
+        tester = _add(work, "wiki.test", _details("Wiki", "Tester", "", "affiliate"), password)
+        test_accounts.mark(work, tester, "Márton Minta", [federation.services["wiki"].entity_id])
         return _newcomers(work)
 
 
@@ -113,9 +114,9 @@ def _autumn_cohort(work: Work, federation: Federation, password: PasswordHash) -
     readers = groups.add(work, organisations.find(work, "university"), "Library readers")
     groups.bind(work, readers, ENTITLEMENT, READER, federation.services["library"].entity_id)
     cohort = _cohort(work, "Erasmus, autumn", 120, readers.id)
-    _add(work, "anna", _guest("Anna", "Beispiel", "anna@university.example", "student"), password, cohort)
-    _add(work, "luca", _guest("Luca", "Esempio", "luca@mail.example", "student"), password, cohort)
-    ewa = _add(work, "ewa", _guest("Ewa", "Przykład", "ewa@mail.example", "student"), password, cohort)
+    _add(work, "anna", _details("Anna", "Beispiel", "anna@university.example", "student"), password, cohort)
+    _add(work, "luca", _details("Luca", "Esempio", "luca@mail.example", "student"), password, cohort)
+    ewa = _add(work, "ewa", _details("Ewa", "Przykład", "ewa@mail.example", "student"), password, cohort)
     until = str(cohort.ends_on + timedelta(days=60))
     wishes.ask(work, ewa, wishes.Kind.EXTENSION, until=until, note="I am staying on to finish my thesis.")
 
@@ -123,20 +124,20 @@ def _autumn_cohort(work: Work, federation: Federation, password: PasswordHash) -
 def _administrators(work: Work, federation: Federation, password: PasswordHash) -> None:
     university = organisations.find(work, "university")
     statements.publish(work, university, UNIVERSITY_SAYS)
-    marton = _add(work, "marton", _local("Márton", "Minta", "marton@university.example"), password)
+    marton = _add(work, "marton", _details("Márton", "Minta", "marton@university.example", "staff"), password)
     roles.grant(work, marton, Role.MANAGER, university)
-    hedi = _add(work, "hedi", _local("Hédi", "Kitalált", "hedi@university.example"), password)
+    hedi = _add(work, "hedi", _details("Hédi", "Kitalált", "hedi@university.example", "staff"), password)
     roles.grant(work, hedi, Role.HELPDESK, university)
-    olga = _add(work, "olga", _local("Olga", "Próba", "olga@museum.example"), password, slug="museum")
+    olga = _add(work, "olga", _details("Olga", "Próba", "olga@museum.example", "staff"), password, slug="museum")
     roles.grant(work, olga, Role.OPERATOR, None)
     role_mappings.add(work, Role.MANAGER, university, entitlement=MANAGER_ENTITLEMENT, idp=federation.home.entity_id)
 
 
 def _newcomers(work: Work) -> Cast:
     cohort = _cohort(work, "Erasmus, spring", 180)
-    lucia = _add(work, "lucia", _guest("Lucía", "Ejemplo", "lucia@mail.example", "student"), None, cohort)
-    mei = _add(work, "mei", _guest("Mei", "Lizi", "", "student"), None, cohort)
-    links.send(work, _add(work, "jonas", _guest("Jonas", "Eksempel", "jonas@mail.example", "student"), None, cohort))
+    lucia = _add(work, "lucia", _details("Lucía", "Ejemplo", "lucia@mail.example", "student"), None, cohort)
+    mei = _add(work, "mei", _details("Mei", "Lizi", "", "student"), None, cohort)
+    links.send(work, _add(work, "jonas", _details("Jonas", "Eksempel", "jonas@mail.example", "student"), None, cohort))
     return Cast(links.issue(work, lucia).url, letters.issue(work, mei).code)
 
 
@@ -162,9 +163,6 @@ def _add(
     return account
 
 
-def _guest(given_name: str, surname: str, mail: str, affiliation: str) -> Details:
-    return Details(given_name=given_name, surname=surname, mail=mail, affiliations=[affiliation], language="en")
-
-
-def _local(given_name: str, surname: str, mail: str) -> Details:
-    return replace(_guest(given_name, surname, mail, "staff"), language="hu")
+def _details(given_name: str, surname: str, mail: str, affiliation: str) -> Details:
+    """With no language, since a recorded one would win over the visitor's browser."""
+    return Details(given_name=given_name, surname=surname, mail=mail, affiliations=[affiliation])
