@@ -2,6 +2,7 @@ import re
 from pathlib import Path
 
 import pytest
+from babel.messages.pofile import read_po
 
 from admin.cli import NOUNS, main
 
@@ -33,6 +34,17 @@ def test_every_command_and_option_in_an_example_exists():
         command = command.commands[rest[0]] if hasattr(command, "commands") else command
         options = {name for parameter in command.params for name in parameter.opts + parameter.secondary_opts}
         assert set(re.findall(r"(?<= )--[\w-]+", example)) <= options, example
+
+
+@pytest.mark.parametrize(("guide", "side"), [("guide.en.md", "id"), ("guide.hu.md", "string")])
+def test_every_button_in_the_administrators_guide_is_a_text_of_the_pages(guide, side):
+    texts = set()
+    for path in (ROOT / "vho/translations/hu").glob("*.po"):
+        with path.open("rb") as file:
+            texts.update(getattr(message, side) for message in read_po(file) if not message.pluralizable)
+    buttons = re.findall(r"\*\*(.+?)\*\*", " ".join((ROOT / "docs" / guide).read_text().split()))
+    assert buttons
+    assert [button for button in buttons if button not in texts] == []
 
 
 @pytest.mark.parametrize("noun", NOUNS)
