@@ -79,6 +79,12 @@ def test_markup_in_a_name_stays_text_and_direction_overrides_are_dropped():
     assert service(interface(name)).presentation.names == {"en": "<b>Library"}
 
 
+@pytest.mark.parametrize("gap", [" ", "  ", "\n", "\t ", "&#xa0;", "&#x2003;", "&#x85;"])
+def test_any_gap_in_a_name_becomes_one_space(gap):
+    name = f'<DisplayName xml:lang="en">{gap}Town{gap}Library{gap}</DisplayName>'
+    assert service(interface(name)).presentation.names == {"en": "Town Library"}
+
+
 @pytest.mark.parametrize(
     "address",
     ["javascript:alert(1)", " JavaScript://x.example/%0aalert(1)", "data:text/html,x", "//x.example", "https://", "/a"],

@@ -1,5 +1,6 @@
 """Reading in parts is judged by libxmlsec, which signs these feeds and reads them whole."""
 
+import gc
 from datetime import UTC, datetime
 from io import BytesIO
 from unittest.mock import patch
@@ -129,6 +130,23 @@ def test_a_part_holds_only_the_entities_of_one_chunk():
         sizes = feeds._read_signed(signed([named_service()] * 200), trust_in(), Rules())
     assert sum(sizes) == 201
     assert max(sizes) < 25
+
+
+def test_the_collector_rests_while_entities_are_read_and_works_again_even_after_a_refusal():
+    read_descriptor, was_enabled = feeds.read_descriptor, []
+
+    def watched(*arguments):
+        was_enabled.append(gc.isenabled())
+        return read_descriptor(*arguments)
+
+    services = [named_service("Library", f"urn:example:{n}") for n in range(9)]
+    with patch.object(feeds, "read_descriptor", watched):
+        feed = only_in_parts(signed(services), 1000)
+    assert (was_enabled, gc.isenabled()) == ([False] * 9, True)
+    assert not any(found is feed.entities[0] for found in gc.get_objects())
+    with pytest.raises(SamlRefusal, match="same ID"):
+        only_in_parts(signed([*services, b'<x:y ID="feed"/>']), 1000)
+    assert gc.isenabled()
 
 
 def test_a_file_that_changes_after_its_digest_was_checked_is_not_read_again(tmp_path):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
+from vho.saml.descriptors import Descriptor
 from vho.saml.entities import (
     AttributeSet,
     Endpoint,
@@ -41,12 +42,9 @@ class Inherited:
     valid_until: datetime | None = None
     categories: tuple[str, ...] = ()
 
-    def within(self, element: Element) -> "Inherited":
-        valid_until = self.valid_until
-        if (text := element.get("validUntil")) is not None:
-            own = read_time(text)
-            valid_until = min(own, valid_until or own)
-        return Inherited(valid_until, _distinct([*self.categories, *_tagged(element, ENTITY_CATEGORY)]))
+    def within(self, holder: Descriptor) -> "Inherited":
+        categories = _distinct([*self.categories, *_tagged(holder, ENTITY_CATEGORY)])
+        return Inherited(_earliest(self.valid_until, holder), categories)
 
 
 def read_descriptor(element: Element, around: Inherited) -> Entity:
@@ -55,45 +53,54 @@ def read_descriptor(element: Element, around: Inherited) -> Entity:
         raise Malformed("It has no entityID.")
     if len(entity_id.encode()) > LONGEST_ENTITY_ID or not entity_id.isprintable():
         raise Malformed(f"Its entityID is longer than {LONGEST_ENTITY_ID} bytes or holds a control character.")
-    about = around.within(element)
+    entity = Descriptor(element)
+    about = around.within(entity)
     service = identity_provider = None
     roles = []
-    for role in _saml2_roles(element, "SPSSODescriptor"):
+    for role in _saml2_roles(entity, "SPSSODescriptor"):
         if consumers := _endpoints(role, "AssertionConsumerService", (HTTP_POST, HTTP_ARTIFACT)):
-            service = _service(entity_id, element, role, consumers, about.categories)
+            service = _service(entity_id, entity, role, consumers, about.categories)
             roles.append(role)
             break
-    for role in _saml2_roles(element, "IDPSSODescriptor"):
+    for role in _saml2_roles(entity, "IDPSSODescriptor"):
         if endpoints := _endpoints(role, "SingleSignOnService", (HTTP_REDIRECT, HTTP_POST)):
-            identity_provider = _identity_provider(entity_id, element, role, endpoints, about.categories)
+            identity_provider = _identity_provider(entity_id, entity, role, endpoints, about.categories)
             roles.append(role)
             break
-    for role in roles:
-        about = about.within(role)
-    return Entity(
-        entity_id=entity_id, valid_until=about.valid_until, service=service, identity_provider=identity_provider
+    valid_until = _earliest(about.valid_until, *roles)
+    return Entity(entity_id=entity_id, valid_until=valid_until, service=service, identity_provider=identity_provider)
+
+
+def _earliest(valid_until: datetime | None, *holders: Descriptor) -> datetime | None:
+    for holder in holders:
+        if (text := holder.element.get("validUntil")) is not None:
+            own = read_time(text)
+            valid_until = min(own, valid_until or own)
+    return valid_until
+
+
+def _tagged(holder: Descriptor, name: str) -> tuple[str, ...]:
+    return _distinct(
+        value
+        for attributes in holder.extensions[f"{{{MDATTR}}}EntityAttributes"]
+        for attribute in attributes.iterchildren(f"{{{SAML}}}Attribute")
+        if attribute.get("Name", "").strip() == name
+        for value in _values(attribute)
     )
 
 
-def _tagged(element: Element, name: str) -> Iterator[str]:
-    for attributes in _extensions(element, f"{{{MDATTR}}}EntityAttributes"):
-        for attribute in attributes.iterchildren(f"{{{SAML}}}Attribute"):
-            if attribute.get("Name", "").strip() == name:
-                yield from _values(attribute)
-
-
 def _service(
-    entity_id: str, entity: Element, role: Element, consumers: tuple[Endpoint, ...], categories: tuple[str, ...]
+    entity_id: str, entity: Descriptor, role: Descriptor, consumers: tuple[Endpoint, ...], categories: tuple[str, ...]
 ) -> ServiceProvider:
     return ServiceProvider(
         entity_id=entity_id,
         presentation=read_presentation(entity_id, entity, role),
         consumers=consumers,
         keys=read_keys(role),
-        attribute_sets=tuple(map(_attribute_set, role.iterchildren(f"{{{MD}}}AttributeConsumingService"))),
-        name_id_formats=_distinct(element.text for element in role.iterchildren(f"{{{MD}}}NameIDFormat")),
-        signs_requests=_demand(role, "AuthnRequestsSigned"),
-        wants_assertions_signed=_demand(role, "WantAssertionsSigned"),
+        attribute_sets=tuple(map(_attribute_set, role.children[f"{{{MD}}}AttributeConsumingService"])),
+        name_id_formats=_distinct(element.text for element in role.children[f"{{{MD}}}NameIDFormat"]),
+        signs_requests=_demand(role.element, "AuthnRequestsSigned"),
+        wants_assertions_signed=_demand(role.element, "WantAssertionsSigned"),
         signing_methods=_algorithms(role, "SigningMethod") or _algorithms(entity, "SigningMethod"),
         digest_methods=_algorithms(role, "DigestMethod") or _algorithms(entity, "DigestMethod"),
         categories=categories,
@@ -103,17 +110,17 @@ def _service(
     )
 
 
-def _requirement(entity: Element) -> str | None:
+def _requirement(entity: Descriptor) -> str | None:
     """The Subject Identifier Attributes Profile allows exactly one value."""
-    values = _distinct(_tagged(entity, SUBJECT_ID_REQUIREMENT))
+    values = _tagged(entity, SUBJECT_ID_REQUIREMENT)
     return values[0] if len(values) == 1 and values[0] in _REQUIREMENTS else None
 
 
-def _security_contacts(*holders: Element) -> tuple[str, ...]:
+def _security_contacts(*holders: Descriptor) -> tuple[str, ...]:
     addresses = _distinct(
         address.text
         for holder in holders
-        for contact in holder.iterchildren(f"{{{MD}}}ContactPerson")
+        for contact in holder.children[f"{{{MD}}}ContactPerson"]
         if contact.get(_CONTACT_TYPE, "").strip() == SECURITY_CONTACT
         for address in contact.iterchildren(f"{{{MD}}}EmailAddress")
     )
@@ -121,7 +128,7 @@ def _security_contacts(*holders: Element) -> tuple[str, ...]:
 
 
 def _identity_provider(
-    entity_id: str, entity: Element, role: Element, endpoints: tuple[Endpoint, ...], categories: tuple[str, ...]
+    entity_id: str, entity: Descriptor, role: Descriptor, endpoints: tuple[Endpoint, ...], categories: tuple[str, ...]
 ) -> IdentityProvider:
     authority = next(_saml2_roles(entity, "AttributeAuthorityDescriptor"), None)
     return IdentityProvider(
@@ -130,25 +137,25 @@ def _identity_provider(
         sign_on_endpoints=endpoints,
         keys=read_keys(role),
         scopes=_scopes(entity, role),
-        wants_requests_signed=_demand(role, "WantAuthnRequestsSigned"),
+        wants_requests_signed=_demand(role.element, "WantAuthnRequestsSigned"),
         categories=categories,
         logout_endpoints=_usable_endpoints(role, "SingleLogoutService", _LOGOUT_BINDINGS),
         artifact_endpoints=_usable_endpoints(role, "ArtifactResolutionService", (SOAP,)),
         query_endpoints=() if authority is None else _usable_endpoints(authority, "AttributeService", (SOAP,)),
         query_keys=() if authority is None else _readable_keys(authority),
         query_scopes=() if authority is None else _scopes(entity, authority),
-        supported_categories=_distinct(_tagged(entity, CATEGORY_SUPPORT)),
-        certifications=_distinct(_tagged(entity, CERTIFICATION)),
-        error_url=web_address(role.get("errorURL", "")),
+        supported_categories=_tagged(entity, CATEGORY_SUPPORT),
+        certifications=_tagged(entity, CERTIFICATION),
+        error_url=web_address(role.element.get("errorURL", "")),
     )
 
 
-def _scopes(*holders: Element) -> tuple[str, ...]:
-    scopes = (scope for holder in holders for scope in _extensions(holder, f"{{{SHIBMD}}}Scope"))
+def _scopes(*holders: Descriptor) -> tuple[str, ...]:
+    scopes = (scope for holder in holders for scope in holder.extensions[f"{{{SHIBMD}}}Scope"])
     return _distinct(scope.text for scope in scopes if not _flag(scope, "regexp"))
 
 
-def _readable_keys(authority: Element) -> tuple[PeerKey, ...]:
+def _readable_keys(authority: Descriptor) -> tuple[PeerKey, ...]:
     """We query nobody, so a fault in this role must not cost an entity its others."""
     try:
         return read_keys(authority)
@@ -156,23 +163,24 @@ def _readable_keys(authority: Element) -> tuple[PeerKey, ...]:
         return ()
 
 
-def _saml2_roles(entity: Element, name: str) -> Iterator[Element]:
-    roles = entity.iterchildren(f"{{{MD}}}{name}")
-    return (role for role in roles if SAMLP in role.get("protocolSupportEnumeration", "").split())
+def _saml2_roles(entity: Descriptor, name: str) -> Iterator[Descriptor]:
+    for role in entity.children[f"{{{MD}}}{name}"]:
+        if SAMLP in role.get("protocolSupportEnumeration", "").split():
+            yield Descriptor(role)
 
 
-def _endpoints(role: Element, name: str, bindings: tuple[str, ...]) -> tuple[Endpoint, ...]:
+def _endpoints(role: Descriptor, name: str, bindings: tuple[str, ...]) -> tuple[Endpoint, ...]:
     usable = _usable_endpoints(role, name, bindings)
     if not usable and (listed := _listed(role, name, bindings)):
         raise Malformed(f"Its {name} {quoted(listed[0].get('Location'))} is not an http or https address.")
     return usable
 
 
-def _listed(role: Element, name: str, bindings: tuple[str, ...]) -> list[Element]:
-    return [e for e in role.iterchildren(f"{{{MD}}}{name}") if e.get("Binding", "").strip() in bindings]
+def _listed(role: Descriptor, name: str, bindings: tuple[str, ...]) -> list[Element]:
+    return [e for e in role.children[f"{{{MD}}}{name}"] if e.get("Binding", "").strip() in bindings]
 
 
-def _usable_endpoints(role: Element, name: str, bindings: tuple[str, ...]) -> tuple[Endpoint, ...]:
+def _usable_endpoints(role: Descriptor, name: str, bindings: tuple[str, ...]) -> tuple[Endpoint, ...]:
     return tuple(
         Endpoint(
             binding=element.get("Binding", "").strip(),
@@ -195,13 +203,8 @@ def _attribute_set(element: Element) -> AttributeSet:
     return AttributeSet(index=_index(element), is_default=_flag(element, "isDefault"), requested=requested)
 
 
-def _algorithms(holder: Element, name: str) -> tuple[str, ...]:
-    return _distinct(element.get("Algorithm") for element in _extensions(holder, f"{{{ALG}}}{name}"))
-
-
-def _extensions(holder: Element, tag: str) -> Iterator[Element]:
-    for extensions in holder.iterchildren(f"{{{MD}}}Extensions"):
-        yield from extensions.iterchildren(tag)
+def _algorithms(holder: Descriptor, name: str) -> tuple[str, ...]:
+    return _distinct(element.get("Algorithm") for element in holder.extensions[f"{{{ALG}}}{name}"])
 
 
 def _values(attribute: Element) -> tuple[str, ...]:
@@ -211,7 +214,11 @@ def _values(attribute: Element) -> tuple[str, ...]:
 
 
 def _distinct(texts: Iterable[str | None]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(trimmed for text in texts if text and (trimmed := text.strip())))
+    found: dict[str, None] = {}
+    for text in texts:
+        if text and (trimmed := text.strip()):
+            found[trimmed] = None
+    return tuple(found)
 
 
 def _index(element: Element) -> int | None:

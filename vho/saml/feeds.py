@@ -1,9 +1,11 @@
 """A metadata document, from its signature down to its entities. Trust comes from the signature alone."""
 
+import gc
 import re
 import secrets
 from base64 import b64decode
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -13,6 +15,7 @@ from cryptography import x509
 from lxml import etree
 
 from vho.saml.credentials import Credential, fingerprint, peer_key, read_certificate, read_fingerprint
+from vho.saml.descriptors import Descriptor
 from vho.saml.entities import Entity, PeerKey
 from vho.saml.entity_reader import LONGEST_ENTITY_ID, Inherited, read_descriptor
 from vho.saml.growing import require_metadata
@@ -139,10 +142,24 @@ def _read_signed(source: bytes | Path, trust: Trust, rules: Rules) -> Feed:
             copy = CanonicalCopy(file, rules)
             key = screen.check(tuple(pinned), allow_sha1=trust.allow_sha1, keep=copy.keep)
             if parts := copy.parts(screen.breaks):
-                return _gather(parts, pinned[key])
+                with _hidden_from_collector():
+                    return _gather(parts, pinned[key])
     else:
         screen.check(tuple(pinned), allow_sha1=trust.allow_sha1, keep=None)
     return _read_whole(source, trust, rules)
+
+
+@contextmanager
+def _hidden_from_collector() -> Iterator[None]:
+    """Entities hold no cycles, so they are freed without the collector, which would search them again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+        gc.freeze()
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _read_whole(source: bytes | Path, trust: Trust, rules: Rules) -> Feed:
@@ -162,7 +179,7 @@ def _gather(parts: Iterable[Element], signer: x509.Certificate | None) -> Feed:
         created = created or _time(root.find(f"{{{MD}}}Extensions/{{{_MDRPI}}}PublicationInfo"), "creationInstant")
         # The root's validUntil changes at every signing. It stays out of the entities, or all would change with it.
         root.attrib.pop("validUntil", "")
-        around = around.within(root)
+        around = around.within(Descriptor(root))
         for found in _read(root, around):
             if isinstance(found, Skipped):
                 skipped.append(found)
@@ -203,7 +220,7 @@ def _read(element: Element, around: Inherited) -> Iterator[Entity | Skipped]:
         if element.tag == _ENTITY:
             yield read_descriptor(element, around)
         else:
-            around = around.within(element)
+            around = around.within(Descriptor(element))
             for child in element.iterchildren(_GROUP, _ENTITY):
                 yield from _read(child, around)
     except Malformed as fault:

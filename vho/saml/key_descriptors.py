@@ -6,6 +6,7 @@ from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives.asymmetric.rsa import RSAPublicNumbers
 from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat, load_der_public_key
 
+from vho.saml.descriptors import Descriptor
 from vho.saml.entities import PeerKey
 from vho.saml.names import DS, MD
 from vho.saml.refusals import Malformed
@@ -14,10 +15,10 @@ from vho.saml.xml import Element, write_base64
 _DER_VERSION_TAG = 0xA0
 
 
-def read_keys(role: Element) -> tuple[PeerKey, ...]:
+def read_keys(role: Descriptor) -> tuple[PeerKey, ...]:
     """A damaged key is passed over only while another can do its job, or we would silently stop encrypting."""
     keys, damaged_uses = [], set()
-    for descriptor in role.iterchildren(f"{{{MD}}}KeyDescriptor"):
+    for descriptor in role.children[f"{{{MD}}}KeyDescriptor"]:
         use = descriptor.get("use", "").strip()
         signs, encrypts = use in ("", "signing"), use in ("", "encryption")
         if not (signs or encrypts):
@@ -38,9 +39,10 @@ def read_keys(role: Element) -> tuple[PeerKey, ...]:
                     encryption_methods=tuple(filter(None, methods)),
                 )
             )
-    for use, served in ("encryption", any(k.encrypts for k in keys)), ("signing", any(k.signs for k in keys)):
-        if use in damaged_uses and not served:
-            raise Malformed(f"Its {use} key cannot be read.")
+    if "encryption" in damaged_uses and not any(key.encrypts for key in keys):
+        raise Malformed("Its encryption key cannot be read.")
+    if "signing" in damaged_uses and not any(key.signs for key in keys):
+        raise Malformed("Its signing key cannot be read.")
     return tuple(keys)
 
 
