@@ -16,7 +16,7 @@ from vho.runtime import Runtime
 from vho.saml.entities import Entity
 from vho.work import Work
 
-BATCH = 250
+BATCH = 1000
 
 
 class Superseded(Refusal):
