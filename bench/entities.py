@@ -43,10 +43,14 @@ def made_up(count, edition=0):
     """Services and identity providers in turn, no two with the same key. Each edition renames one in a hundred."""
     chance, issuer = random.Random(1), ec.derive_private_key(1, ec.SECP256R1())
     for number in range(count):
-        host = f"entity-{number}.example.org"
-        certificates = [_certificate(host, chance, issuer) for _ in range(2)]
+        url = entity_id(number)
+        certificates = [_certificate(url.removeprefix("https://"), chance, issuer) for _ in range(2)]
         name = f"Example {number}" + (f", edition {edition}" if number % ONE_RENAMED_IN == 0 else "")
-        yield (identity_provider if number % 2 else service)(f"https://{host}", name, *certificates)
+        yield (identity_provider if number % 2 else service)(url, name, *certificates)
+
+
+def entity_id(number):
+    return f"https://entity-{number}.example.org"
 
 
 def service(url, name, signing, encryption):

@@ -12,8 +12,10 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
+import pytest
+
 from bench import entities, machine, product, report
-from bench.client import service_metadata
+from bench.client import SERVICE, service_metadata
 from bench.feed_peers import LOADERS
 from tests.peers.federation import Federation
 
@@ -28,14 +30,14 @@ class Cost(NamedTuple):
 
 
 def run(count, rounds=1):
-    _check_that_peers_verify()
     with product.running() as (served, federation, client):
+        _check_that_all_verify(served)
         met = [_beside_sign_ons(served, federation, client, count), _beside_peers(served, federation, count, rounds)]
     return all(met)
 
 
 def _beside_sign_ons(served, federation, client, count):
-    rows, peaks, written, failures = [], [], [], []
+    rows, peaks, failures = [], [], []
     for edition, title in enumerate(["First load", "Refresh with 1% changed"]):
         federation.publish(chain(entities.made_up(count - 1, edition), [service_metadata()]))
         before = _stored_rows(served)
@@ -44,34 +46,35 @@ def _beside_sign_ons(served, federation, client, count):
             waits, failed = sign_on_until(loading, client)
             _, cost = loading.result()
         _check_stored(served, count, edition)
-        written.append(len(_stored_rows(served) - before))
+        written = sorted(entity_id for _, entity_id, *_ in _stored_rows(served) - before)
         peaks.append(cost.peak_mib)
         failures += failed
-        loader = [f"{cost.peak_mib:.0f}", f"{cost.cpu_seconds:.1f}", written[-1]]
+        loader = [f"{cost.peak_mib:.0f}", f"{cost.cpu_seconds:.1f}", len(written)]
         rows.append([title, *loader, len(waits), len(failed), f"{1000 * max(waits):.0f}"])
 
     heads = ["", "Loader's peak, MiB", "Loader's CPU, s", "Rows written", "Sign-ons meanwhile", "Failed", "Slowest, ms"]
     report.table(f"A signed feed of {count:,} entities ({federation.feed.stat().st_size / 1e6:.0f} MB)", heads, rows)
     for failure in dict.fromkeys(failures):
         print(f"A sign-on failed: {failure}")
-    changed = len(range(0, count - 1, entities.ONE_RENAMED_IN))
+    changed = sorted(map(entities.entity_id, range(0, count - 1, entities.ONE_RENAMED_IN)))
     return report.verdict(
-        f"only the {changed} changed entities are written, within {MOST_MIB} MiB, and no failed sign-on",
-        written[-1] == changed and max(peaks) <= MOST_MIB and not failures,
+        f"only the {len(changed)} changed entities are written, within {MOST_MIB} MiB, and no failed sign-on",
+        written == changed and max(peaks) <= MOST_MIB and not failures,
     )
 
 
 def _beside_peers(served, federation, count, rounds):
     costs = {name: [] for name in ["VHO", *LOADERS]}
+    entity_ids = _entity_ids(count)
     for _ in range(rounds):
         served.run("source", "remove", "federation")
         costs["VHO"].append(_measured(federation.join, served)[1])
         _check_stored(served, count, edition=1)
         for name, load in LOADERS.items():
             with tempfile.TemporaryDirectory(dir=federation.feed.parent) as folder:
-                is_loaded, cost = _measured(load, Path(folder), federation, count)
-            if not is_loaded:
-                raise RuntimeError(f"{name} did not load the feed.")
+                is_loaded, cost = _measured(load, Path(folder), federation, entity_ids)
+                if not is_loaded():
+                    raise RuntimeError(f"{name} did not load the feed.")
             costs[name].append(cost)
 
     rows = [[name, *map(report.with_spread, zip(*each, strict=True))] for name, each in costs.items()]
@@ -87,28 +90,34 @@ def _beside_peers(served, federation, count, rounds):
     return all(met)
 
 
-def _check_that_peers_verify():
+def _entity_ids(count):
+    return [*map(entities.entity_id, range(count - 1)), SERVICE]
+
+
+def _check_that_all_verify(served):
     """A loader that passed over the signature would be quick."""
     with tempfile.TemporaryDirectory() as folder:
         federation = Federation(Path(folder))
-        federation.publish(entities.made_up(2))
+        federation.publish(chain(entities.made_up(2), [service_metadata()]))
         federation.feed.write_bytes(federation.feed.read_bytes().replace(b"Example 1", b"Changed 1"))
         for name, load in LOADERS.items():
-            if load(Path(tempfile.mkdtemp(dir=folder)), federation, 2):
+            is_loaded = load(Path(tempfile.mkdtemp(dir=folder)), federation, _entity_ids(3))
+            if is_loaded():
                 raise RuntimeError(f"{name} loaded a feed that was changed after signing.")
+        with pytest.raises(AssertionError, match="the content was changed"):
+            served.run("source", "add", "changed", federation.feed, "--cert", federation.certificate)
 
 
 def _measured(load, *arguments):
-    """What `load` returns, and the cost of the processes that it starts."""
-    others, before, peaks = machine.tree(os.getpid()), os.times(), {}
+    """What `load` returns, and the cost of the processes that it starts. Peaks add up only while they run together."""
+    others, before, peak = machine.tree(os.getpid()), os.times(), 0
     with ThreadPoolExecutor(1) as background:
         command = background.submit(load, *arguments)
         while wait([command], timeout=0.02).not_done:
-            for process in machine.tree(os.getpid()) - others:
-                peaks[process] = machine.peak_bytes(process) or peaks.get(process, 0)
+            peak = max(peak, sum(map(machine.peak_bytes, machine.tree(os.getpid()) - others)))
     after = os.times()
     cpu = after.children_user + after.children_system - before.children_user - before.children_system
-    return command.result(), Cost(after.elapsed - before.elapsed, cpu, sum(peaks.values()) / machine.MIB)
+    return command.result(), Cost(after.elapsed - before.elapsed, cpu, peak / machine.MIB)
 
 
 def _stored_rows(served):
@@ -134,7 +143,9 @@ def sign_on_until(loading, client):
 
 def _check_stored(served, count, edition):
     """A loader that stored nothing would be small and quick."""
+    if sorted(entity_id for _, entity_id, *_ in _stored_rows(served)) != sorted(_entity_ids(count)):
+        raise RuntimeError("The stored entities are not those of the feed.")
     names = {row["entity_id"]: row["name"] for row in json.loads(served.run("service", "list", "--json"))}
-    found = len(names), names.get("https://entity-0.example.org")
+    found = len(names), names.get(entities.entity_id(0))
     if found != (count // 2 + 1, f"Example 0, edition {edition}"):
         raise RuntimeError(f"The feed was not stored whole: the number of services and the first name are {found}.")

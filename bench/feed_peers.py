@@ -21,26 +21,26 @@ store = mdstore.MetaDataFile(
 if store.load() and store.signed():
     print(len(store))
 """
+# We do not check a feed against the XML schema, so Shibboleth need not either.
 SHIBBOLETH = """<SPConfig xmlns="urn:mace:shibboleth:3.0:native:sp:config" clockSkew="180">
   <ApplicationDefaults entityID="https://sp.example.org">
     <Sessions redirectLimit="exact"/>
-    <MetadataProvider type="XML" validate="true" reloadChanges="false" path="{feed}">
+    <MetadataProvider type="XML" validate="false" reloadChanges="false" path="{feed}">
       <MetadataFilter type="Signature" certificate="{certificate}"/>
     </MetadataProvider>
   </ApplicationDefaults>
   <SecurityPolicyProvider type="XML" validate="true" reloadChanges="false" path="security-policy.xml"/>
 </SPConfig>"""
-FIRST_ENTITY = "https://entity-0.example.org"
 
 
-def pysaml2(folder, federation, count):
+def pysaml2(folder, federation, entity_ids):
     xmlsec = program("xmlsec1", "xmlsec1")
     done = _run([sys.executable, "-c", PYSAML2, federation.feed, federation.certificate, xmlsec], folder)
-    return done.stdout.strip() == str(count)
+    return lambda: done.stdout.strip() == str(len(entity_ids))
 
 
-def metarefresh(folder, federation, count):
-    """It exits with 0 whatever happens, so the entities in its files are counted."""
+def metarefresh(folder, federation, entity_ids):
+    """It exits with 0 whatever happens, so the entities in its files are looked at."""
     script = processes.installed(f"{php.PACKAGE}/modules/metarefresh/bin/metarefresh.php", "simplesamlphp")
     settings = {
         **dict.fromkeys(["certdir", "tempdir", "loggingdir", "metadatadir"], str(folder)),
@@ -52,22 +52,29 @@ def metarefresh(folder, federation, count):
     copyfile(federation.certificate, folder / "signer.pem")
     command = [program("php", "php-cli"), "-dmemory_limit=-1", script, "--certificate=signer.pem"]
     _run([*command, f"--out-dir={folder}/loaded", federation.feed], folder, SIMPLESAMLPHP_CONFIG_DIR=folder)
-    return count == sum(len(re.findall(rb"\n\$metadata\[", file.read_bytes())) for file in folder.glob("loaded/*"))
+    return lambda: (
+        set(entity_ids)
+        == {
+            found
+            for file in folder.glob("loaded/*")
+            for found in re.findall(r"\n\$metadata\['(.*?)'\]", file.read_text())
+        }
+    )
 
 
-def mdquery(folder, federation, _count):
-    """It exits with 0 whatever happens, but loads a feed whole or not at all, so it is asked for one entity."""
+def mdquery(folder, federation, entity_ids):
+    """It exits with 0 whatever happens, but loads a feed whole or not at all, so it is asked for the last entity."""
     configuration = folder / "shibboleth.xml"
     configuration.write_text(SHIBBOLETH.format(feed=federation.feed, certificate=federation.certificate))
     processes.install(folder, "shibboleth.logger")
     done = _run(
-        [program("mdquery", "shibboleth-sp-utils"), "-e", FIRST_ENTITY],
+        [program("mdquery", "shibboleth-sp-utils"), "-e", entity_ids[-1]],
         folder,
         SHIBSP_CONFIG=configuration,
         SHIBSP_LOGGING=folder / "shibboleth.logger",
         **dict.fromkeys(["SHIBSP_LOGDIR", "SHIBSP_RUNDIR", "SHIBSP_CACHEDIR"], folder),
     )
-    return f'entityID="{FIRST_ENTITY}"' in done.stdout
+    return lambda: f'entityID="{entity_ids[-1]}"' in done.stdout
 
 
 def _run(command, folder, **environment):
@@ -75,4 +82,4 @@ def _run(command, folder, **environment):
 
 
 LOADERS = {"pysaml2": pysaml2, "SimpleSAMLphp's metarefresh": metarefresh, "Shibboleth's mdquery": mdquery}
-"""Each takes an empty folder, and tells whether the feed was loaded whole."""
+"""Each takes an empty folder. What it returns tells, off the clock, whether the feed was loaded whole."""
