@@ -3,7 +3,6 @@ from pathlib import Path
 import click
 
 from admin.cli import common
-from vho import instance
 from vho.actors import COMMAND
 
 
@@ -16,8 +15,8 @@ def archive(slug: str, file: Path, services: tuple[str, ...], as_json: bool) -> 
     """Write an organisation's people, groups, password hashes and identifiers to a new ZIP file, for its own IdP."""
     from vho.intake.archive import make
 
-    with instance.explained(common.runtime().engine):
-        manifest = make(common.runtime(), COMMAND, slug, file, services)
+    with common.opened() as runtime:
+        manifest = make(runtime, COMMAND, slug, file, services)
     if as_json:
         common.print_json(manifest)
         return

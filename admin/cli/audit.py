@@ -5,7 +5,6 @@ from pathlib import Path
 import click
 
 from admin.cli import common
-from vho import instance
 from vho.actors import COMMAND
 from vho.intake import audit_export
 from vho.intake.audit_export import Format
@@ -51,11 +50,11 @@ def list_rows(limit: int, before: int | None, as_json: bool, **typed: str | None
 @_search_options
 def export(file: Path, form: str | None, **typed: str | None) -> None:
     """Write every matching row to a new file, which only you can read. The export is itself recorded."""
-    chosen, runtime = Format(form or ("json" if file.suffix.lower() == ".json" else "csv")), common.runtime()
+    chosen = Format(form or ("json" if file.suffix.lower() == ".json" else "csv"))
     try:
         with open(file, "xb", opener=lambda path, flags: os.open(path, flags, 0o600)) as output:
             try:
-                with instance.explained(runtime.engine):
+                with common.opened() as runtime:
                     output.writelines(audit_export.export(runtime, COMMAND, Query(**common.given(typed)), chosen))
                 output.flush()
             except BaseException:

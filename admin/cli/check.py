@@ -51,5 +51,5 @@ def check(skip: tuple[str, ...], as_json: bool) -> None:
 
 
 def _line(text: str) -> str:
-    """Others' words must not steer the terminal, and a bar would start a plug-in's performance data."""
-    return " ".join("".join(c if c.isprintable() and c != "|" else " " for c in text).split())
+    """A bar would start a plug-in's performance data."""
+    return " ".join(common.printable(text).replace("|", " ").split())

@@ -1,6 +1,7 @@
 """What the commands share: the instance, the operator's unit of work, and printing."""
 
 import json
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
@@ -11,9 +12,11 @@ import click
 
 from vho import instance
 from vho.actors import COMMAND
+from vho.refusals import Refusal
 from vho.runtime import Runtime
 from vho.work import Work
 
+FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
@@ -31,14 +34,21 @@ def runtime() -> Runtime:
 
 
 @contextmanager
+def opened() -> Iterator[Runtime]:
+    """For a verb that makes its own transactions. A fault of the database becomes a refusal."""
+    with instance.explained(runtime().engine):
+        yield runtime()
+
+
+@contextmanager
 def reading() -> Iterator[Work]:
-    with instance.explained(runtime().engine), runtime().reading(COMMAND) as work:
+    with opened() as current, current.reading(COMMAND) as work:
         yield work
 
 
 @contextmanager
 def writing() -> Iterator[Work]:
-    with instance.explained(runtime().engine), runtime().writing(COMMAND) as work:
+    with opened() as current, current.writing(COMMAND) as work:
         yield work
 
 
@@ -51,6 +61,15 @@ def with_options(command: Callable[..., None], *options: Callable[[Any], Any]) -
 def given(options: Mapping[str, Any]) -> dict[str, Any]:
     """The options that stand on the command line."""
     return {name: value for name, value in options.items() if value not in (None, ())}
+
+
+def read_password(longest: int, *, is_new: bool) -> str:
+    if sys.stdin.isatty():
+        return str(click.prompt("Password", hide_input=True, confirmation_prompt=is_new))
+    try:
+        return sys.stdin.buffer.readline(8 * longest).decode("utf-8-sig").rstrip("\r\n")
+    except UnicodeDecodeError:
+        raise Refusal("Give the password on standard input as UTF-8.") from None
 
 
 def print_json(value: object) -> None:
@@ -79,6 +98,11 @@ def print_record(record: Mapping[str, object], *, as_json: bool) -> None:
         click.echo(f"{key.replace('_', ' '):{width}}  {_cell(value)}")
 
 
+def printable(text: str) -> str:
+    """Others' words, such as names in metadata, must not steer the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)
+
+
 def _plain(value: object) -> str:
     return value.isoformat() if isinstance(value, date) else str(value)
 
@@ -90,5 +114,4 @@ def _cell(value: object) -> str:
         return "; ".join(f"{key}: {_cell(inner)}" for key, inner in value.items()) or "-"
     if isinstance(value, list | tuple):
         return ", ".join(map(_cell, value)) or "-"
-    # Names come from other people's metadata, and must not steer the terminal.
-    return "-" if value in (None, "") else "".join(c if c.isprintable() else " " for c in _plain(value))
+    return "-" if value in (None, "") else printable(_plain(value))

@@ -9,8 +9,6 @@ from vho.instance import revisions
 from vho.settings import loading
 from vho.text_files import decode
 
-FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
-
 
 @click.group()
 def db() -> None:
@@ -46,9 +44,11 @@ def keygen(file: Path) -> None:
 
 
 @db.command()
-@click.option("--journal", "journal_file", type=FILE, help="A journal from the old instance's backup folder.")
-@click.option("--reserve", type=FILE, help="Usernames never to issue again, one on each line.")
-@click.option("--erase", type=FILE, help="Usernames of people to erase at once, one on each line. They stay reserved.")
+@click.option("--journal", "journal_file", type=common.FILE, help="A journal from the old instance's backup folder.")
+@click.option("--reserve", type=common.FILE, help="Usernames never to issue again, one on each line.")
+@click.option(
+    "--erase", type=common.FILE, help="Usernames of people to erase at once, one on each line. They stay reserved."
+)
 def replay(journal_file: Path | None, reserve: Path | None, erase: Path | None) -> None:
     """After a restore: reserve the usernames issued, and repeat the erasures made, since the backup."""
     if bool(journal_file) == bool(reserve or erase):

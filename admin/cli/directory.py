@@ -1,13 +1,11 @@
-import sys
 from collections.abc import Callable
 from dataclasses import asdict, replace
-from pathlib import Path
 from typing import Any
 
 import click
 
 from admin.cli import common
-from vho import instance, text_files
+from vho import text_files
 from vho.actors import COMMAND
 from vho.ldap.servers import LONGEST_PASSWORD
 from vho.people import directories, organisations
@@ -26,13 +24,14 @@ def named(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def setup_options(command: Callable[..., None]) -> Callable[..., None]:
-    pem = click.Path(path_type=Path, exists=True, dir_okay=False)
     return common.with_options(
         command,
         click.option("--preset", type=click.Choice(list(PRESETS)), help="The kind of server. By default openldap."),
         click.option("--url", metavar="URL", help="ldaps://HOST, or ldap://HOST with StartTLS."),
         click.option("--start-tls/--no-start-tls", default=None, help="It may be off only on loopback."),
-        click.option("--ca-file", type=pem, help="The authority's certificate. By default the system's are trusted."),
+        click.option(
+            "--ca-file", type=common.FILE, help="The authority's certificate. By default the system's are trusted."
+        ),
         click.option("--system-ca", is_flag=True, help="Forget that certificate."),
         click.option("--bind-dn", metavar="DN", help="The account that reads. By default it is anonymous."),
         click.option("--password-stdin", is_flag=True, help="Read its password from standard input."),
@@ -125,8 +124,8 @@ def sync(name: str, slug: str | None, dry_run: bool, accept: int | None, as_json
 
     if dry_run and accept is not None:
         raise click.UsageError("A dry run accepts nothing. Leave out --accept or --dry-run.")
-    runtime, directory_id = common.runtime(), _id_of(name, slug)
-    with instance.explained(runtime.engine):
+    directory_id = _id_of(name, slug)
+    with common.opened() as runtime:
         if dry_run:
             _print_plan(syncing.dry_run(runtime, COMMAND, directory_id), as_json=as_json)
             return
@@ -147,8 +146,7 @@ def adopt(name: str, slug: str | None, vouched: tuple[str, ...], dry_run: bool, 
     """Tie migrated people to their entries. They keep their identifiers, and lose the password stored here."""
     from vho.intake.directory import adopting
 
-    runtime = common.runtime()
-    with instance.explained(runtime.engine):
+    with common.opened() as runtime:
         pairs = adopting.adopt(runtime, COMMAND, _id_of(name, slug), vouched=vouched, dry_run=dry_run)
     rows = [
         {
@@ -212,14 +210,8 @@ def _chosen(options: dict[str, Any]) -> dict[str, Any]:
     if ca_file:
         options["ca_certificates"] = text_files.decode(ca_file.read_bytes(), ca_file)
     if options.pop("password_stdin"):
-        options["password"] = _read_password()
+        options["password"] = common.read_password(LONGEST_PASSWORD, is_new=False)
     return common.given(options) | {"attribute_map": {target.strip(): name for target, _, name in pairs}}
-
-
-def _read_password() -> str:
-    if sys.stdin.isatty():
-        return str(click.prompt("Password", hide_input=True))
-    return text_files.decode(sys.stdin.buffer.readline(8 * LONGEST_PASSWORD), "the password").rstrip("\r\n")
 
 
 def _record(work: Work, found: Directory, people: int) -> dict[str, object]:

@@ -5,7 +5,6 @@ from typing import Any
 import click
 
 from admin.cli import common
-from vho import instance
 from vho.actors import COMMAND
 from vho.people import accounts
 from vho.refusals import NotFound
@@ -23,8 +22,8 @@ def incident() -> None:
 @common.json_option
 def find(identifier: str, as_json: bool) -> None:
     """Find whose identifier, NameID or assertion ID this is. The look-up is recorded."""
-    with instance.explained(common.runtime().engine):
-        matches = tracing.look_up(common.runtime(), COMMAND, identifier)
+    with common.opened() as runtime:
+        matches = tracing.look_up(runtime, COMMAND, identifier)
     if not matches:
         days = common.runtime().settings.accounts.audit_days
         raise NotFound(
@@ -53,8 +52,8 @@ def show(username: str, as_json: bool) -> None:
 @common.json_option
 def hold(username: str, as_json: bool) -> None:
     """Suspend a person, end their sessions, hold back their erasure, and list the services to warn."""
-    with instance.explained(common.runtime().engine):
-        holds.hold(common.runtime(), COMMAND, username)
+    with common.opened() as runtime:
+        holds.hold(runtime, COMMAND, username)
     _print(_case(username), as_json=as_json)
 
 

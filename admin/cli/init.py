@@ -1,5 +1,4 @@
 import sys
-from pathlib import Path
 from typing import Any
 
 import click
@@ -9,18 +8,16 @@ from vho.instance import creation
 from vho.intake.legacy import old_keys
 from vho.keys import Use
 
-FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
-
 
 @click.command()
 @click.option("--base-url", required=True, metavar="URL", help="The public address, such as https://vho.example.org.")
 @click.option("--scope", required=True, metavar="DOMAIN", help="The domain after the @ of principal names.")
 @click.option("--entity-id", metavar="ID", help="By default the base URL and /saml/metadata.")
 @click.option("--database-url", metavar="URL", help="An empty PostgreSQL database. By default, a SQLite file.")
-@click.option("--signing-key", type=FILE, help="When moving in: the old identity provider's private key.")
-@click.option("--signing-cert", type=FILE, help="Its certificate, as in the federation's metadata.")
-@click.option("--encryption-key", type=FILE, help="The old key for encryption, which may be the same file.")
-@click.option("--encryption-cert", type=FILE, help="Its certificate.")
+@click.option("--signing-key", type=common.FILE, help="When moving in: the old identity provider's private key.")
+@click.option("--signing-cert", type=common.FILE, help="Its certificate, as in the federation's metadata.")
+@click.option("--encryption-key", type=common.FILE, help="The old key for encryption, which may be the same file.")
+@click.option("--encryption-cert", type=common.FILE, help="Its certificate.")
 @click.option("--key-password-stdin", is_flag=True, help="Read the old keys' passphrase from standard input.")
 def init(key_password_stdin: bool, **chosen: Any) -> None:
     """Make a new instance: its settings, master secret, keys and database. Never overwrites one."""

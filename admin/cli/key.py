@@ -2,8 +2,7 @@ from collections.abc import Callable
 
 import click
 
-from admin.cli.common import json_option, print_table, reading, runtime, writing
-from vho import instance
+from admin.cli.common import json_option, opened, print_table, reading, writing
 from vho.keys import Stage, Use, is_published
 from vho.saml.credentials import fingerprint, make_credential
 from vho.signon import own_copies, rollover
@@ -56,7 +55,8 @@ def list_(as_json: bool) -> None:
 @_use_option("the signing key")
 def add(uses: list[Use]) -> None:
     """Make the next key, and publish it in our metadata beside the current one."""
-    name, now = runtime().settings.scope[-64:], runtime().clock()
+    with reading() as work:
+        name, now = work.settings.scope[-64:], work.now
     made = {use: make_credential(name, now=now) for use in uses or [Use.SIGNING]}
     with writing() as work:
         for use, credential in made.items():
@@ -102,5 +102,5 @@ def retire(uses: list[Use], is_next: bool, force: bool) -> None:
 
 def _look_again(*, unless: bool) -> None:
     if not unless:
-        with instance.explained(runtime().engine):
-            own_copies.look_again(runtime())
+        with opened() as runtime:
+            own_copies.look_again(runtime)

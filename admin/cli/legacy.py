@@ -9,7 +9,6 @@ from typing import Any, BinaryIO
 import click
 
 from admin.cli import common
-from vho import instance
 from vho.actors import COMMAND
 from vho.intake.legacy import dumps, formulas, importing, rehearsal, status, tables
 from vho.intake.legacy.importing import OnConflict
@@ -19,7 +18,7 @@ from vho.people.recipes import Recipe
 
 NAMES_SHOWN = 10
 KINDS = click.Choice([kind.value for kind in Kind])
-file_argument = click.argument("file", type=click.Path(exists=True, dir_okay=False, path_type=Path))
+file_argument = click.argument("file", type=common.FILE)
 charset_option = click.option("--charset", metavar="NAME", help="If the file is neither UTF-8 nor UTF-16.")
 
 
@@ -66,7 +65,7 @@ def identifiers(file: Path, form: str, kind: str, on_conflict: str, dry_run: boo
         zone=settings.zone,
         now=runtime.clock(),
     )
-    with instance.explained(runtime.engine):
+    with common.opened():
         outcome = importing.run(runtime, COMMAND, table, OnConflict(on_conflict), dry_run=dry_run)
     counts = {name: count for name, count in asdict(outcome).items() if isinstance(count, int)}
     common.print_record(counts | {"of_other_providers": sum(table.other_providers.values())}, as_json=as_json)

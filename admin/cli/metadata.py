@@ -1,7 +1,6 @@
 import click
 
-from admin.cli.common import json_option, print_json, reading, runtime
-from vho import instance
+from admin.cli.common import json_option, opened, print_json, printable, reading
 from vho.refusals import Refusal
 from vho.signon import drift, metadata_gaps, own_copies, own_entities
 
@@ -32,8 +31,8 @@ def show(admin: bool, as_json: bool) -> None:
 @json_option
 def drift_(as_json: bool) -> None:
     """Compare our entities in each source with what we run. The exit status is 1 if a difference is serious."""
-    with instance.explained(runtime().engine):
-        own_copies.look_again(runtime())
+    with opened() as runtime:
+        own_copies.look_again(runtime)
     with reading() as work:
         comparisons = drift.compare(work)
     differences = [difference for comparison in comparisons for difference in comparison.differences]
@@ -63,8 +62,7 @@ def _told(comparison: drift.Comparison) -> str:
     lines = [f"{comparison.label}, {comparison.entity_id}"]
     for difference in comparison.differences:
         kind, place = difference.kind, f" in {difference.source}" if difference.source else ""
-        # A value from a feed must not steer the terminal.
-        value = "".join(c if c.isprintable() else " " for c in difference.value)
+        value = printable(difference.value)
         lines.append(f"  {'SERIOUS' if kind.is_serious else 'Minor'}{place}: {kind.what}: {value}")
         lines.append(f"    {kind.consequence} {kind.fix}")
     if not comparison.differences:

@@ -6,7 +6,6 @@ import click
 
 from admin.cli import common
 from admin.cli.archive import archive
-from vho import instance
 from vho.actors import COMMAND, Right
 from vho.attributes.assurance import Freshness, Level
 from vho.people import accounts, closing, listing, moving, organisations
@@ -109,8 +108,8 @@ def suspend(slug: str) -> None:
 @click.argument("slug")
 def resume(slug: str) -> None:
     """Lift a suspension. Everyone has to sign in again."""
-    with instance.explained(common.runtime().engine):
-        closing.resume(common.runtime(), COMMAND, slug)
+    with common.opened() as runtime:
+        closing.resume(runtime, COMMAND, slug)
     click.echo(f"{slug} is not suspended.")
 
 
@@ -121,8 +120,8 @@ def close(slug: str, yes: bool) -> None:
     """Close an organisation for good, and end all of its accounts. If it is cut short, a job ends the rest."""
     if not yes:
         raise click.UsageError("Closing cannot be undone. Add --yes, or use `vho org suspend`.")
-    with instance.explained(common.runtime().engine):
-        closing.close(common.runtime(), COMMAND, slug)
+    with common.opened() as runtime:
+        closing.close(runtime, COMMAND, slug)
     click.echo(f"{slug} is closed. Its accounts have ended, and are erased after the grace period.")
 
 

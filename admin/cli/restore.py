@@ -4,17 +4,19 @@ from typing import Any
 import click
 
 from admin.cli import common
-from admin.cli.db import FILE, print_replayed
+from admin.cli.db import print_replayed
 from vho.backup import restoring
 
 
 @click.command()
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 @click.option("--database-url", metavar="URL", help="An empty PostgreSQL database. By default, a SQLite file.")
-@click.option("--key", type=FILE, help="The private age key, for an encrypted backup.")
-@click.option("--journal", "journal_file", type=FILE, help="The journal to replay. By default the one beside FILE.")
+@click.option("--key", type=common.FILE, help="The private age key, for an encrypted backup.")
+@click.option(
+    "--journal", "journal_file", type=common.FILE, help="The journal to replay. By default the one beside FILE."
+)
 @click.option("--no-journal", is_flag=True, help="Replay none, as when the restore is meant to undo erasures.")
-@click.option("--settings", "settings_file", type=FILE, help="Use this instead of the backup's vho.toml.")
+@click.option("--settings", "settings_file", type=common.FILE, help="Use this instead of the backup's vho.toml.")
 @click.option(
     "--moving", "is_moving", is_flag=True, help="The server has not run since the backup: keep links and mail."
 )

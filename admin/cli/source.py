@@ -6,8 +6,7 @@ from typing import Any
 import click
 from cryptography import x509
 
-from admin.cli.common import home, json_option, print_record, print_table, reading, runtime, writing
-from vho import instance
+from admin.cli.common import home, json_option, opened, print_record, print_table, reading, with_options, writing
 from vho.federation import mdq as responders
 from vho.federation import pins, sources, store
 from vho.federation.fetching import checked_location, fetch, validity_fault
@@ -29,14 +28,13 @@ MOST_SKIPS_SHOWN = 10
 
 
 def _pin_options(command: Callable[..., None]) -> Callable[..., None]:
-    for option in (
-        click.option("--allow-sha1", is_flag=True, help="Accept a signature made with SHA-1."),
-        click.option("--unsigned", is_flag=True, help="Trust a local file as it is."),
-        click.option("--fingerprint", multiple=True, metavar="HEX", help="The signer's SHA-1 or SHA-256. Repeatable."),
+    return with_options(
+        command,
         click.option("--cert", multiple=True, metavar="FILE", help="The signer's certificate. Repeatable."),
-    ):
-        command = option(command)
-    return command
+        click.option("--fingerprint", multiple=True, metavar="HEX", help="The signer's SHA-1 or SHA-256. Repeatable."),
+        click.option("--unsigned", is_flag=True, help="Trust a local file as it is."),
+        click.option("--allow-sha1", is_flag=True, help="Accept a signature made with SHA-1."),
+    )
 
 
 @click.group()
@@ -70,9 +68,9 @@ def add(
             pinning["fingerprint"] = [PRESETS[name].fingerprint]
     test_only |= any(preset.test_only and preset.location == location for preset in PRESETS.values())
     trust = _trust(**pinning)
-    with instance.explained(runtime().engine):
+    with opened() as runtime:
         added = sources.add(
-            runtime(), name, location, trust, test_only=test_only, first=first, mdq=mdq, categories=categories
+            runtime, name, location, trust, test_only=test_only, first=first, mdq=mdq, categories=categories
         )
     click.echo(f"Added {name}{' as test-only' if test_only else ''}. {_contents(added)}")
     if added.failure:
@@ -136,8 +134,8 @@ def categories(name: str, choice: str) -> None:
 def query(entity_id: str) -> None:
     """Say which source holds an entityID, asking MDQ responders as a sign-on would."""
     entity_id = entity_id.strip()
-    with instance.explained(runtime().engine):
-        responders.ensure(runtime(), entity_id)
+    with opened() as runtime:
+        responders.ensure(runtime, entity_id)
     with reading() as work:
         holder = store.source_holding(work, entity_id) if entity_id.isprintable() else None
     if holder is None:
@@ -160,8 +158,8 @@ def move(name: str, place: int) -> None:
 @click.argument("name")
 def remove(name: str) -> None:
     """Remove a source. Its entities go at once; people's identifiers for them stay."""
-    with instance.explained(runtime().engine):
-        sources.remove(runtime(), name)
+    with opened() as runtime:
+        sources.remove(runtime, name)
     click.echo(f"Removed {name}.")
 
 
@@ -244,8 +242,8 @@ def _certificate(path: str) -> x509.Certificate:
 
 
 def _refresh(name: str, *, accept_older: bool = False) -> None:
-    with instance.explained(runtime().engine):
-        changes = sources.refresh(runtime(), name, accept_older=accept_older)
+    with opened() as runtime:
+        changes = sources.refresh(runtime, name, accept_older=accept_older)
     with reading() as work:
         stored = sources.find(work, name)
     news = f"{changes.added} new, {changes.changed} changed, {changes.removed} gone" if changes else "not modified"

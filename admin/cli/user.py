@@ -1,4 +1,3 @@
-import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -22,7 +21,6 @@ from vho.people.accounts import Account, Status
 from vho.people.details import Details, details_of
 from vho.people.factors import inventory
 from vho.people.links import IssuedLink, Purpose
-from vho.refusals import Refusal
 from vho.work import Work
 
 LISTED = ["username", "given_name", "surname", "mail", "org", "status", "expires"]
@@ -69,7 +67,8 @@ def add(username: str, org: str, password_stdin: bool, invite: bool, **options: 
         raise click.UsageError("An account with a password needs no invitation. Leave out one of the two options.")
     details = _changed(Details(), options)
     personal = (username, details.given_name, details.surname, details.mail)
-    password = passwords.accept(common.runtime().settings, _read_password(), personal) if password_stdin else None
+    typed = common.read_password(passwords.LONGEST, is_new=True) if password_stdin else None
+    password = None if typed is None else passwords.accept(common.runtime().settings, typed, personal)
     with common.writing() as work:
         organisation = organisations.find(work, org)
         alike = duplicates.likely(work, organisation, details)
@@ -267,15 +266,6 @@ def _by_name(pairs: Sequence[str]) -> dict[str, list[str]]:
         definition = catalogue.find(name.strip())
         values.setdefault(definition.name if definition else name, []).append(value)
     return values
-
-
-def _read_password() -> str:
-    if sys.stdin.isatty():
-        return str(click.prompt("Password", hide_input=True, confirmation_prompt=True))
-    try:
-        return sys.stdin.buffer.readline(8 * passwords.LONGEST).decode("utf-8-sig").rstrip("\r\n")
-    except UnicodeDecodeError:
-        raise Refusal("Give the password on standard input as UTF-8.") from None
 
 
 def _print_link(work: Work, link: IssuedLink) -> None:

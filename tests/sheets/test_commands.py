@@ -126,7 +126,7 @@ def test_ldif_from_windows_is_read_and_a_second_time_changes_nothing(vho):
 
 
 def test_a_long_file_reports_its_progress_to_a_log(vho, monkeypatch):
-    monkeypatch.setattr("admin.cli.imports.ROWS_AT_ONCE", 30)
+    monkeypatch.setattr("admin.cli.import_steps.ROWS_AT_ONCE", 30)
     monkeypatch.setattr("vho.intake.planning.ROWS_AT_ONCE", 10)
     done = bring(vho, "surname\n" + "Nagy\n" * 30)
     lines = done.stderr.splitlines()
