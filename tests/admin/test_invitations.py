@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 import pytest
 
 from tests.support.admin import appoint, sign_in_as
-from tests.support.site import PASSWORD
+from tests.support.site import activate
 from tests.support.visitor import words_of
 from vho.jobs import registrations
 
@@ -16,10 +16,6 @@ NO_SERVER = "No mail server is set up"
 
 def register(site, administrator, **typed):
     return administrator.get(f"{site.url}/admin/register?org=uni").submit("Register", **ANNA | typed)
-
-
-def activate(site, link):
-    return site.visitor().get(link).submit("accept", approve="yes", password=PASSWORD, password_again=PASSWORD)
 
 
 def state(page):

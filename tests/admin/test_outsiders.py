@@ -11,7 +11,7 @@ from cryptography.hazmat.primitives.asymmetric import padding
 from cryptography.hazmat.primitives.serialization import Encoding
 from lxml import etree
 
-from tests.support.admin import appoint
+from tests.support.admin import appoint, heading
 from tests.support.feeds import publish
 from tests.support.home import Home, name_id
 from tests.support.saml import NS, instant
@@ -40,10 +40,6 @@ def rita(site, uni):
         roles.give(work, site.rows("administrators")[0].id, Grant(Role.MANAGER, organisation.id))
     assert heading(site, visitor) == "People"
     return visitor
-
-
-def heading(site, visitor):
-    return visitor.get(f"{site.url}/admin").heading
 
 
 def post(site, visitor, fields, **options):

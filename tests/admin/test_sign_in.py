@@ -3,7 +3,7 @@ from base64 import b64decode, b64encode
 import pytest
 from sqlalchemy import func, select, update
 
-from tests.support.admin import answer_for, appoint, sign_in_as
+from tests.support.admin import answer_for, appoint, heading, sign_in_as
 from tests.support.site import go_through, in_days
 from vho.jobs import housekeeping
 from vho.people.models import Person
@@ -19,10 +19,6 @@ def answer(site):
 def post(site, fields):
     """As from another site: with no cookie."""
     return site.visitor().post(f"{site.url}/admin/saml/acs", fields, allow_redirects=False)
-
-
-def heading(site, visitor):
-    return visitor.get(f"{site.url}/admin").heading
 
 
 def test_the_metadata_is_public(site):

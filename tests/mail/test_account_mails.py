@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.support.site import PASSWORD
+from tests.support.site import PASSWORD, activate
 from vho.actors import COMMAND
 from vho.people import links, verification
 from vho.refusals import FaultyInput, Refusal
@@ -11,10 +11,6 @@ from vho.refusals import FaultyInput, Refusal
 def send_link(site, account):
     with site.runtime.writing(COMMAND) as work:
         links.send(work, account)
-
-
-def activate(site, link):
-    return site.visitor().get(link).submit("accept", approve="yes", password=PASSWORD, password_again=PASSWORD)
 
 
 def shown(vho):

@@ -25,6 +25,11 @@ def answer_for(site, visitor, username, path="/admin"):
     return page
 
 
+def heading(site, visitor):
+    """Of the page that /admin leads to."""
+    return visitor.get(f"{site.url}/admin").heading
+
+
 def sign_in_as(site, username, **options):
     visitor = site.visitor(**options)
     page = answer_for(site, visitor, username).submit()

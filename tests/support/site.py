@@ -171,6 +171,10 @@ def go_through(page, username="anna", password=PASSWORD):
     return page
 
 
+def activate(site, link):
+    return site.visitor().get(link).submit("accept", approve="yes", password=PASSWORD, password_again=PASSWORD)
+
+
 def at_once(action, arguments):
     """Runs the action on each argument in a thread of its own. Returns the results, and a refusal as a result."""
     start = Barrier(len(arguments))
