@@ -22,6 +22,7 @@ from tests.support.visitor import Visitor
 from vho.instance import open_runtime
 
 MOST_GROWTH = 1.2
+DATABASES = ("SQLite", "PostgreSQL")
 REQUESTS = 8
 """Of each kind, in a round."""
 SEARCHES = {
@@ -45,7 +46,7 @@ def run(people=100_000, rounds=7):
         urls = {
             (database, size): postgres.create() if database == "PostgreSQL" else None
             for size in reversed(sizes)
-            for database in ("SQLite", "PostgreSQL")
+            for database in DATABASES
         }
         # Two threads would each make a key of their own.
         service_metadata()
@@ -55,15 +56,16 @@ def run(people=100_000, rounds=7):
             instances = dict(zip(urls, made, strict=True))
         for instance in instances.values():
             instance.sign_in()
-        times = defaultdict(lambda: defaultdict(list))
-        for number in range(1 + rounds):
-            for (database, size), instance in list(instances.items())[:: -1 if number % 2 else 1]:
-                for work, ask in instance.work.items():
-                    times[work, database][size].append(_milliseconds(ask))
+        times = defaultdict(list)
+        for _ in range(1 + rounds):
+            for database in DATABASES:
+                pair = [instances[database, size] for size in sizes]
+                for work in pair[0].work:
+                    times[work, database].append(_milliseconds([instance.work[work] for instance in pair]))
 
     rows, missed = [], []
-    for (work, database), by_size in times.items():
-        small, large = (by_size[size][1:] for size in sizes)
+    for (work, database), (_warm_up, *measured) in times.items():
+        small, large = zip(*measured, strict=True)
         ratios = [more / fewer for fewer, more in zip(small, large, strict=True)]
         title = f"{work} (no target)" if work in WITHOUT_TARGET else work
         rows.append([title, database, *map(report.with_spread, (small, large, ratios))])
@@ -142,12 +144,14 @@ class Instance:
         return check
 
 
-def _milliseconds(ask):
-    spans, checks = [], []
-    for _ in range(REQUESTS):
-        before = time.perf_counter()
-        checks.append(ask())
-        spans.append(1000 * (time.perf_counter() - before))
+def _milliseconds(asks):
+    """The median of each. They take turns at every request, so that a busy moment slows them alike."""
+    spans, checks = {ask: [] for ask in asks}, []
+    for number in range(REQUESTS):
+        for ask in asks[:: -1 if number % 2 else 1]:
+            before = time.perf_counter()
+            checks.append(ask())
+            spans[ask].append(1000 * (time.perf_counter() - before))
     for check in checks:
         check()
-    return median(spans)
+    return [median(spans[ask]) for ask in asks]
