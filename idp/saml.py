@@ -9,6 +9,7 @@ from vho.federation import mdq
 from vho.protocol import saml_rules
 from vho.saml import authn_requests, bindings
 from vho.saml.authn_requests import AuthnRequest
+from vho.saml.rules import Rules
 from vho.signon import flow, own_entities, services, sign_ins
 from vho.signon.replies import Reply
 from vho.signon.services import Service
@@ -26,7 +27,7 @@ def metadata() -> Response:
 @pages.get("/sso")
 def single_sign_on() -> ResponseReturnValue:
     rules = saml_rules(current.runtime().settings)
-    return begin(*_accept(bindings.read_redirect(request.query_string, rules=rules)))
+    return begin(*_accept(bindings.read_redirect(request.query_string, rules=rules), rules))
 
 
 def begin(service: Service, asked: AuthnRequest) -> ResponseReturnValue:
@@ -41,7 +42,8 @@ def begin(service: Service, asked: AuthnRequest) -> ResponseReturnValue:
 def single_sign_on_by_post() -> ResponseReturnValue:
     """A POST from another site comes without our cookies, so the sign-in goes on with a GET."""
     runtime = current.runtime()
-    _service, asked = _accept(bindings.read_post(browser.form_as_sent(), rules=saml_rules(runtime.settings)))
+    rules = saml_rules(runtime.settings)
+    _service, asked = _accept(bindings.read_post(browser.form_as_sent(), rules=rules), rules)
     with runtime.writing(current.visitor()) as work:
         return redirect(url_for("sign_in.page", token=sign_ins.begin(work, asked)), 303)
 
@@ -51,8 +53,8 @@ def service_named(entity_id: str) -> Service:
     return mdq.found(current.runtime(), entity_id, services.find)
 
 
-def _accept(message: bindings.Inbound) -> tuple[Service, AuthnRequest]:
+def _accept(message: bindings.Inbound, rules: Rules) -> tuple[Service, AuthnRequest]:
     runtime, service = current.runtime(), service_named(message.issuer)
-    destination, rules = own_entities.sign_on_url(runtime.settings), saml_rules(runtime.settings)
+    destination = own_entities.sign_on_url(runtime.settings)
     asked = authn_requests.accept(message, service.provider, destination=destination, now=runtime.clock(), rules=rules)
     return service, asked

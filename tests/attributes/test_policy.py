@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from vho.attributes.catalogue import CATALOGUE, ENTITLEMENT
-from vho.attributes.policy import Effect, Reason, Rule, decide
+from vho.attributes.policy import Effect, Reason, Rule, decide, demands_of
 from vho.saml.entities import Presentation, RequestedAttribute, ServiceProvider
 
 ALLOW, ADD, DENY = Effect.ALLOW, Effect.ADD, Effect.DENY
@@ -30,8 +30,12 @@ def ask(name, *values, required=False):
     return RequestedAttribute(name=name, values=values, is_required=required)
 
 
+def decide_case(*, requested, rules, honoured=(), **of_person):
+    return decide(demands_of(SERVICE, requested, rules, honoured), **of_person)
+
+
 def decision(*requested, rules=(), held=ANNA, **more):
-    return decide(held=held, service=SERVICE, requested=requested, rules=rules, **more)
+    return decide_case(held=held, requested=requested, rules=rules, **more)
 
 
 def outcome(*requested, **more):
@@ -190,7 +194,7 @@ seeded = settings(derandomize=True, max_examples=200, deadline=None)
 
 
 def leaving(case):
-    return {(c.definition.name, value) for c in decide(service=SERVICE, **case).claims for value in c.values}
+    return {(c.definition.name, value) for c in decide_case(**case).claims for value in c.values}
 
 
 def covers(rule, name, value):
@@ -228,8 +232,8 @@ def test_a_denial_takes_away_what_it_covers_and_nothing_else(case, denial):
 @seeded
 @given(CASES)
 def test_the_result_is_in_catalogue_order_whatever_the_order_of_rules_and_requests(case):
-    made = decide(service=SERVICE, **case)
-    assert made == decide(service=SERVICE, **case | {key: case[key][::-1] for key in ("rules", "requested")})
+    made = decide_case(**case)
+    assert made == decide_case(**case | {key: case[key][::-1] for key in ("rules", "requested")})
     for part in (made.claims, made.withheld):
         names = [each.definition.name for each in part]
         assert names == [name for name in CATALOGUE if name in names]

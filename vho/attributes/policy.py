@@ -1,6 +1,6 @@
 """Which of a person's values one service gets, and why it does not get the rest."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -67,7 +67,7 @@ class Decision:
 
 
 @dataclass(slots=True)
-class _Demand:
+class Demand:
     """All that the service's metadata and the rules for it say about one attribute."""
 
     definition: Definition
@@ -79,20 +79,9 @@ class _Demand:
 
 
 def decide(
-    *,
-    held: Values,
-    service: ServiceProvider,
-    requested: Sequence[RequestedAttribute],
-    rules: Sequence[Rule],
-    honoured: Collection[str] = (),
-    bound_values: Values | None = None,
-    unverified: Collection[str] = (),
+    demands: Mapping[str, Demand], *, held: Values, bound_values: Values | None = None, unverified: Collection[str] = ()
 ) -> Decision:
-    """`bound_values` are the person's too, and already known to be bound to this service. `unverified` never leave.
-
-    `honoured` are the entity categories whose bundles we send.
-    """
-    demands = _demands(service, requested, rules, honoured)
+    """`bound_values` are the person's too, and already known to be bound to this service. `unverified` never leave."""
     claims: list[Claim] = []
     withheld: list[Withheld] = []
     for name in sorted(demands, key=lambda name: _ORDER.get(name, len(_ORDER))):
@@ -109,20 +98,17 @@ def decide(
     return Decision(tuple(claims), tuple(withheld))
 
 
-def wanted(
-    service: ServiceProvider, requested: Sequence[RequestedAttribute], rules: Sequence[Rule], honoured: Collection[str]
-) -> list[Definition]:
-    """What `decide` will consider, so that nothing else need be looked up."""
-    return [demand.definition for demand in _demands(service, requested, rules, honoured).values()]
+def demands_of(
+    service: ServiceProvider,
+    requested: Sequence[RequestedAttribute],
+    rules: Sequence[Rule],
+    honoured: Collection[str] = (),
+) -> dict[str, Demand]:
+    """The attributes that come into question, by name. `honoured` are the entity categories whose bundles we send."""
+    demands: dict[str, Demand] = {}
 
-
-def _demands(
-    service: ServiceProvider, requested: Sequence[RequestedAttribute], rules: Sequence[Rule], honoured: Collection[str]
-) -> dict[str, _Demand]:
-    demands: dict[str, _Demand] = {}
-
-    def demand_for(definition: Definition) -> _Demand:
-        return demands.get(definition.name) or demands.setdefault(definition.name, _Demand(definition))
+    def demand_for(definition: Definition) -> Demand:
+        return demands.get(definition.name) or demands.setdefault(definition.name, Demand(definition))
 
     agreed: dict[str, Definition] = {}
     for rule in rules:
@@ -161,7 +147,7 @@ def _concerns(rule: Rule, service: ServiceProvider) -> bool:
 
 
 def _sift(
-    definition: Definition, demand: _Demand, held: Sequence[str], bound: Sequence[str], *, is_verified: bool
+    definition: Definition, demand: Demand, held: Sequence[str], bound: Sequence[str], *, is_verified: bool
 ) -> tuple[str, ...] | Reason:
     """The values that pass every test, or the test that stopped the last of them."""
     denials = [rule for rule in demand.rules if rule.effect == Effect.DENY]

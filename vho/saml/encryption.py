@@ -4,6 +4,8 @@ import os
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from copy import copy
+from functools import lru_cache
 from xml.sax.saxutils import quoteattr
 
 import xmlsec
@@ -31,6 +33,8 @@ _KEY_BYTES = {
     names.AES192_CBC: 24,
     names.AES256_CBC: 32,
 }
+_SHA1 = hashes.SHA1()  # noqa: S303 (SDP-ALG01; OAEP does not rest on collision resistance)
+_OAEP = padding.OAEP(padding.MGF1(_SHA1), _SHA1, None)
 # Each one costs an RSA operation before the sender is known.
 _MOST_ENCRYPTED_KEYS = 4
 _DECLARATION = re.compile(rb"\A(\xef\xbb\xbf)?(<\?xml\s[^>]*\?>)?")
@@ -42,18 +46,24 @@ def encrypt(element: Element, encryption: Encryption) -> Element:
     if not isinstance(public_key, rsa.RSAPublicKey):
         raise ValueError("Only an RSA key can be encrypted to.")
     secret = os.urandom(_KEY_BYTES[encryption.cipher])
-    sha1 = hashes.SHA1()  # noqa: S303 (SDP-ALG01; OAEP does not rest on collision resistance)
-    wrapped_secret = public_key.encrypt(secret, padding.OAEP(padding.MGF1(sha1), sha1, None))
+    data = copy(_blank_data(encryption.cipher, encryption.key_transport, encryption.key.certificate))
+    wrapped_secret, content = data.iter(XENC + "CipherValue")
+    wrapped_secret.text = write_base64(public_key.encrypt(secret, _OAEP))
+    content.text = write_base64(_encipher(serialise(element), secret, encryption.cipher))
+    return data
 
+
+@lru_cache(maxsize=128)
+def _blank_data(cipher: str, key_transport: str, certificate_base64: str | None) -> Element:
     data = etree.Element(XENC + "EncryptedData", Type=names.XENC + "Element", nsmap={"xenc": names.XENC})
-    add(data, XENC + "EncryptionMethod", Algorithm=encryption.cipher)
+    add(data, XENC + "EncryptionMethod", Algorithm=cipher)
     key = add(etree.SubElement(data, DS + "KeyInfo", nsmap={"ds": names.DS}), XENC + "EncryptedKey")
     # SHA-1 and MGF1 with SHA-1 are the defaults of both OAEP names.
-    add(key, XENC + "EncryptionMethod", Algorithm=encryption.key_transport)
-    if encryption.key.certificate:
-        add_certificate(key, encryption.key.certificate)
-    _add_cipher_value(key, write_base64(wrapped_secret))
-    _add_cipher_value(data, write_base64(_encipher(serialise(element), secret, encryption.cipher)))
+    add(key, XENC + "EncryptionMethod", Algorithm=key_transport)
+    if certificate_base64:
+        add_certificate(key, certificate_base64)
+    _add_cipher_value(key, None)
+    _add_cipher_value(data, None)
     return data
 
 
@@ -66,7 +76,7 @@ def _encipher(plain: bytes, secret: bytes, cipher: str) -> bytes:
     return vector + encryptor.update(padder.update(plain) + padder.finalize()) + encryptor.finalize()
 
 
-def _add_cipher_value(parent: Element, value: str) -> None:
+def _add_cipher_value(parent: Element, value: str | None) -> None:
     add(add(parent, XENC + "CipherData"), XENC + "CipherValue", value)
 
 

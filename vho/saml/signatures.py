@@ -4,6 +4,7 @@ import re
 from base64 import b64decode
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
+from copy import copy
 from functools import lru_cache
 
 import xmlsec
@@ -177,20 +178,32 @@ def sign(element: Element, credential: Credential, method: str = names.RSA_SHA25
     content = hashes.Hash(_DIGESTS[digest])
     content.update(_canonical(element if own_id else element.getroottree()))
 
+    signature = copy(_blank_signature(method, digest, credential.certificate_base64))
+    signed_info, value, _key_info = signature
+    reference = signed_info[-1]
+    reference.set("URI", f"#{own_id}" if own_id else "")
+    reference[-1].text = write_base64(content.finalize())
+    # Inserting may change the prefix to one that the document has, so it comes before signing.
+    element.insert(1 if len(element) and element[0].tag == SAML + "Issuer" else 0, signature)
+    value.text = write_base64(sign_octets(_canonical(signed_info), credential, method))
+
+
+@lru_cache(maxsize=16)
+def _blank_signature(method: str, digest: str, certificate_base64: str) -> Element:
+    """lxml copies a tree several times as fast as we can build it."""
     signature = etree.Element(DS + "Signature", nsmap={"ds": names.DS})
     signed_info = add(signature, DS + "SignedInfo")
     add(signed_info, DS + "CanonicalizationMethod", Algorithm=names.EXCLUSIVE_C14N)
     add(signed_info, DS + "SignatureMethod", Algorithm=method)
-    reference = add(signed_info, DS + "Reference", URI=f"#{own_id}" if own_id else "")
+    reference = add(signed_info, DS + "Reference")
     transforms = add(reference, DS + "Transforms")
     add(transforms, DS + "Transform", Algorithm=names.ENVELOPED)
     add(transforms, DS + "Transform", Algorithm=names.EXCLUSIVE_C14N)
     add(reference, DS + "DigestMethod", Algorithm=digest)
-    add(reference, DS + "DigestValue", write_base64(content.finalize()))
-    # Inserting may change the prefix to one that the document has, so it comes before signing.
-    element.insert(1 if len(element) and element[0].tag == SAML + "Issuer" else 0, signature)
-    add(signature, DS + "SignatureValue", write_base64(sign_octets(_canonical(signed_info), credential, method)))
-    add_certificate(signature, credential.certificate_base64)
+    add(reference, DS + "DigestValue")
+    add(signature, DS + "SignatureValue")
+    add_certificate(signature, certificate_base64)
+    return signature
 
 
 def add_certificate(parent: Element, certificate_base64: str) -> None:

@@ -96,8 +96,12 @@ def serialise(element: Element) -> bytes:
 
 def add(parent: Element, tag: str, text: str | None = None, /, **attributes: str | None) -> Element:
     """Append a child. An attribute that is None is left out."""
-    child = etree.SubElement(parent, tag, {name: value for name, value in attributes.items() if value is not None})
-    child.text = text
+    child = etree.SubElement(parent, tag)
+    for name, value in attributes.items():
+        if value is not None:
+            child.set(name, value)
+    if text is not None:
+        child.text = text
     return child
 
 

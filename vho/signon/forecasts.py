@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from vho.attributes import categories, student_ids
 from vho.attributes.catalogue import CATALOGUE, UNIQUE_CODE, Definition, find
-from vho.attributes.policy import Claim, Effect, Rule, Withheld, decide
+from vho.attributes.policy import Claim, Effect, Rule, Withheld, decide, demands_of
 from vho.phrases import Phrase, _
 from vho.saml import names
 from vho.saml.authn_requests import requested_attributes
@@ -61,9 +61,7 @@ def for_anybody(provider: ServiceProvider, rules: Sequence[Rule], honoured: Coll
     held = dict.fromkeys([*CATALOGUE, *(rule.attribute for rule in rules)], (ANY_VALUE, *named))
     held[UNIQUE_CODE] += (ANY_STUDENT_ID,)
     bound = {name: held[name] for name, definition in CATALOGUE.items() if definition.bound}
-    decision = decide(
-        held=held, service=provider, requested=requested, rules=rules, honoured=honoured, bound_values=bound
-    )
+    decision = decide(demands_of(provider, requested, rules, honoured), held=held, bound_values=bound)
     going = [
         Prospect(claim.definition, _demand(provider, claim), True, _limit(claim, rules)) for claim in decision.claims
     ]

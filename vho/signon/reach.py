@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 
 from vho.attributes.catalogue import CATALOGUE
-from vho.attributes.policy import Reason, Rule, decide
+from vho.attributes.policy import Reason, Rule, decide, demands_of
 from vho.federation import store
 from vho.federation.rules import rules_for
 from vho.federation.store import KnownService
@@ -75,13 +75,8 @@ def _obstacle(
         return _("The service is not in the federation’s current list. Ask the operator.")
     if known.blocked:
         return _("The operator has blocked this service.")
-    decision = decide(
-        held={},
-        service=known.provider,
-        requested=requested_attributes(known.provider, None),
-        rules=rules,
-        bound_values={binding.attribute: (binding.value,)},
-    )
+    demands = demands_of(known.provider, requested_attributes(known.provider, None), rules)
+    decision = decide(demands, held={}, bound_values={binding.attribute: (binding.value,)})
     definition = CATALOGUE[binding.attribute]
     if any(claim.definition == definition for claim in decision.claims):
         return _("This is a test service, so only test accounts can sign in to it.") if known.test_only else None

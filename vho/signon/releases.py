@@ -6,7 +6,7 @@ from typing import Self
 
 from vho.attributes import catalogue, categories, student_ids
 from vho.attributes.catalogue import MAIL, PAIRWISE_ID, PRINCIPAL_NAME, SUBJECT_ID, TARGETED_ID, UNIQUE_CODE, Values
-from vho.attributes.policy import Claim, Effect, Reason, Rule, Withheld, decide, wanted
+from vho.attributes.policy import Claim, Effect, Reason, Rule, Withheld, decide, demands_of
 from vho.federation.rules import rules_for
 from vho.people import groups, identifiers, proofing_claims
 from vho.people.accounts import Account
@@ -71,20 +71,17 @@ def compute(work: Work, account: Account, service: Service, request: AuthnReques
     provider, honoured = service.provider, categories.supported(work.settings)
     rules = () if service.is_own else rules_for(work, provider)
     requested = requested_attributes(provider, request.attribute_set_index if request else None)
-    considered = wanted(provider, requested, rules, honoured)
-    kinds = [Kind(one.name) for one in considered if one.name in (PAIRWISE_ID, SUBJECT_ID)]
+    demands = demands_of(provider, requested, rules, honoured)
+    kinds = [Kind(name) for name in demands if name in (PAIRWISE_ID, SUBJECT_ID)]
     lasting = identifiers.look_up(work, account, provider.entity_id, (Kind.NAME_ID, Kind.TARGETED_ID, *kinds))
     name_id, targeted_id = lasting[Kind.NAME_ID], lasting[Kind.TARGETED_ID]
     scoped = tuple(lasting[kind] for kind in kinds)
     opaque: Values = {TARGETED_ID: (targeted_id.value,), **{one.kind.value: (one.value,) for one in scoped}}
     # What a manager types into a group must never become a role, so none of it reaches the admin interface.
-    needs_groups = not service.is_own and any(one.bound for one in considered)
+    needs_groups = not service.is_own and any(one.definition.bound for one in demands.values())
     decision = decide(
+        demands,
         held=_assertable(work, account, rules) | opaque,
-        service=provider,
-        requested=requested,
-        rules=rules,
-        honoured=honoured,
         bound_values=groups.values_for(work, account, provider.entity_id) if needs_groups else None,
         unverified=(MAIL,) if account.mail and not account.mail_verified_by else (),
     )

@@ -1,7 +1,9 @@
 """Builds a Flask application with everything that ours have in common."""
 
+from collections.abc import Callable
 from datetime import timedelta
 from importlib.resources import files
+from typing import Any
 
 from flask import Flask, Request
 from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
@@ -16,6 +18,10 @@ FORM_BYTES = 2**19
 class Application(Flask):
     def log_exception(self, exc_info: object) -> None:
         """Flask would log the address, which may hold a token. The error page logs the fault instead."""
+
+    def ensure_sync(self, func: Callable[..., Any]) -> Callable[..., Any]:
+        """No view or hook is a coroutine, and Flask would inspect each at every request."""
+        return func
 
 
 class FormCookie(SecureCookieSessionInterface):

@@ -1,6 +1,7 @@
 """Every cookie is HttpOnly and SameSite=Lax, and under HTTPS is Secure and bound to our host."""
 
 from datetime import timedelta
+from functools import lru_cache
 from urllib.parse import urlsplit
 from zlib import crc32
 
@@ -11,10 +12,15 @@ from vho.web import current
 
 
 def full_name(settings: Settings, name: str) -> str:
-    parts = urlsplit(settings.base_url)
+    return _full_name(settings.base_url, name)
+
+
+@lru_cache(maxsize=32)
+def _full_name(base_url: str, name: str) -> str:
+    parts = urlsplit(base_url)
     # Cookies ignore ports, and __Host- ones paths, so instances that share a host need names of their own.
-    suffix = f"-{crc32(settings.base_url.encode()):08x}" if parts.port or parts.path else ""
-    return f"{'__Host-' if settings.is_https else ''}vho-{name}{suffix}"
+    suffix = f"-{crc32(base_url.encode()):08x}" if parts.port or parts.path else ""
+    return f"{'__Host-' if parts.scheme == 'https' else ''}vho-{name}{suffix}"
 
 
 def read(name: str) -> str | None:

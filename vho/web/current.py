@@ -1,6 +1,5 @@
 """What a view knows about the request that it serves."""
 
-from dataclasses import replace
 from typing import cast
 
 from flask import current_app, g, request
@@ -15,7 +14,7 @@ def runtime() -> Runtime:
 
 
 def visitor() -> Actor:
-    return replace(NOBODY, address=request.remote_addr)
+    return Actor(name=NOBODY.name, address=request.remote_addr)
 
 
 def language() -> Language:

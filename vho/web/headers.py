@@ -24,12 +24,15 @@ def let_forms_leave() -> None:
 
 
 def protect(response: Response) -> Response:
-    response.headers.update(FIXED)
-    response.headers["Content-Security-Policy"] = POLICY if g.get("forms_leave") else f"{POLICY}; form-action 'self'"
-    if request.endpoint == appearance.FOLDER and response.status_code == 200:
-        response.headers["Content-Security-Policy"] = IMAGE_POLICY
-    elif request.endpoint != "static" or response.status_code >= 400:
-        response.headers["Cache-Control"] = "no-store"
+    endpoint, headers = request.endpoint, response.headers
+    policy = POLICY if g.get("forms_leave") else f"{POLICY}; form-action 'self'"
+    if endpoint == appearance.FOLDER and response.status_code == 200:
+        policy = IMAGE_POLICY
+    elif endpoint != "static" or response.status_code >= 400:
+        headers["Cache-Control"] = "no-store"
+    for name, value in FIXED.items():
+        headers.add(name, value)
+    headers.add("Content-Security-Policy", policy)
     if current.runtime().settings.is_https:
-        response.headers["Strict-Transport-Security"] = "max-age=31536000"
+        headers.add("Strict-Transport-Security", "max-age=31536000")
     return response

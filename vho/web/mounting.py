@@ -3,6 +3,7 @@
 import ipaddress
 import string
 from collections.abc import Callable, Iterable, Mapping
+from functools import lru_cache
 from typing import Any
 from urllib.parse import quote, urlsplit
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
@@ -21,6 +22,7 @@ class Site:
         self.note_status = note_status
         self.base = urlsplit(settings.base_url)
         self.proxies = settings.server.trusted_proxies
+        self._judged = lru_cache(maxsize=64)(self._judge)
         self.default = default
         self.by_prefix = by_prefix
 
@@ -57,14 +59,17 @@ class Site:
         client = ""
         for hop in reversed(hops):
             try:
-                address = ipaddress.ip_address(_without_port(hop.strip()).partition("%")[0])
+                client, is_proxy = self._judged(hop)
             except ValueError:
                 break
-            address = getattr(address, "ipv4_mapped", None) or address
-            client = str(address)
-            if not any(address in network for network in self.proxies):
+            if not is_proxy:
                 break
         return client
+
+    def _judge(self, hop: str) -> tuple[str, bool]:
+        address = ipaddress.ip_address(_without_port(hop.strip()).partition("%")[0])
+        address = getattr(address, "ipv4_mapped", None) or address
+        return str(address), any(address in network for network in self.proxies)
 
 
 def _without_port(hop: str) -> str:
