@@ -21,8 +21,10 @@ from vho.settings import Settings
 
 PasswordHash = NewType("PasswordHash", str)
 
-AT_ONCE = min(4, max(2, (os.cpu_count() or 1) // 2))
-"""The hashes that one process computes side by side."""
+HASHES_AT_ONCE = min(4, max(1, (os.cpu_count() or 1) // 2))
+"""In one process. With two workers, more would find no free core, and each keeps its memory."""
+AT_ONCE = max(2, HASHES_AT_ONCE)
+"""The attempts that one process takes up together."""
 LONGEST = 1024
 JUDGED_LENGTH = 72  # zxcvbn's time grows with the square of the length
 LEAST_SCORE = 3
@@ -54,11 +56,11 @@ def verify(settings: Settings, stored: str | None, password: str) -> bool:
     if old_hashes.is_old(stored):
         # Side by side, since the sum of the two would stand out as much as a quick answer.
         decoy = _start_hash(settings, password)
-        verdict = _threads(os.getpid()).submit(old_hashes.verify, stored, password[: LONGEST * 4])
+        verdict = _threads(os.getpid(), "old hash").submit(old_hashes.verify, stored, password[: LONGEST * 4])
         decoy.result()
         return verdict.result()
     with suppress(VerificationError, InvalidHashError):
-        return _threads(os.getpid()).submit(_hasher(settings).verify, stored, _encoded(password)).result()
+        return _threads(os.getpid(), "hash").submit(_hasher(settings).verify, stored, _encoded(password)).result()
     return False
 
 
@@ -67,13 +69,13 @@ def is_outdated(settings: Settings, stored: str) -> bool:
 
 
 def _start_hash(settings: Settings, password: str) -> Future[str]:
-    return _threads(os.getpid()).submit(_hasher(settings).hash, _encoded(password))
+    return _threads(os.getpid(), "hash").submit(_hasher(settings).hash, _encoded(password))
 
 
 @cache
-def _threads(_process: int) -> ThreadPoolExecutor:
+def _threads(_process: int, name: str) -> ThreadPoolExecutor:
     """Always the same few, since malloc keeps a hash's memory for the thread that used it. None survives a fork."""
-    return ThreadPoolExecutor(AT_ONCE, "hash")
+    return ThreadPoolExecutor(HASHES_AT_ONCE, name)
 
 
 def _hasher(settings: Settings) -> PasswordHasher:
