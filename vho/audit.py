@@ -8,6 +8,7 @@ from sqlalchemy import Index, func, insert, select
 from sqlalchemy.orm import Mapped, mapped_column
 
 from vho.actors import Right
+from vho.prepared import Prepared
 from vho.schema import Base, Id
 from vho.work import Work
 
@@ -136,7 +137,7 @@ class AuditRow(Base):
     details: Mapped[dict[str, Any]]
 
 
-INSERT = insert(AuditRow)
+INSERT = Prepared(insert(AuditRow))
 
 
 def record(
@@ -159,7 +160,7 @@ def record(
         "service": service,
         "details": details,
     }
-    work.execute(INSERT, row)
+    work.run(INSERT, row)
 
 
 def history(work: Work, username: str, *, organisation_id: int, slug: str, limit: int) -> list[AuditRow]:

@@ -10,6 +10,7 @@ from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption,
 from sqlalchemy import UniqueConstraint, bindparam, select
 from sqlalchemy.orm import Mapped
 
+from vho.prepared import Prepared
 from vho.saml.credentials import Credential
 from vho.schema import Base, Id
 from vho.secret import MasterSecret
@@ -46,7 +47,7 @@ class Key(Base):
 
 
 _OF_USE = select(Key.sealed_private_key, Key.certificate).where(Key.use == bindparam("use"))
-CURRENT = _OF_USE.where(Key.stage == Stage.CURRENT.value)
+CURRENT = Prepared(_OF_USE.where(Key.stage == Stage.CURRENT.value))
 _HELD = _OF_USE.add_columns(Key.stage).order_by(Key.stage != Stage.CURRENT.value, Key.id)
 
 
@@ -64,7 +65,8 @@ def add(work: Work, use: Use, credential: Credential, stage: Stage = Stage.CURRE
 
 
 def current(work: Work, use: Use) -> Credential:
-    return _open(work.secret, *work.execute(CURRENT, {"use": use.value}).one())
+    [row] = work.run(CURRENT, {"use": use.value})
+    return _open(work.secret, *row)
 
 
 def decrypting(work: Work) -> list[Credential]:

@@ -1,7 +1,7 @@
 """Everything that is built once from the settings, and that the pages, the command, the jobs and the tests share."""
 
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
@@ -32,6 +32,7 @@ class Runtime:
     """Keys the hashes that keep usernames and identifiers from being issued again. It never changes."""
     clock: Clock = real_time
     waits: Waits = field(default_factory=Waits)
+    writers: storage.Writers = field(default_factory=storage.Writers)
 
     def reading(self, actor: Actor = NOBODY) -> AbstractContextManager[Work]:
         """Waits for nobody, and commits nothing."""
@@ -43,8 +44,9 @@ class Runtime:
 
     @contextmanager
     def _work(self, actor: Actor, *, writing: bool) -> Iterator[Work]:
-        with self.engine.connect() as connection:
-            storage.begin(connection, writing=writing)
+        is_queued = writing and self.engine.dialect.name == "sqlite"
+        with self.writers.turn() if is_queued else nullcontext(0.0) as patience, self.engine.connect() as connection:
+            storage.begin(connection, writing=writing, patience=patience)
             work = Work(
                 connection,
                 actor=actor,

@@ -2,24 +2,18 @@
 
 import json
 import sqlite3
-from contextlib import suppress
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
+from threading import Lock
 from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import (
-    URL,
-    Connection,
-    Engine,
-    ExceptionContext,
-    Executable,
-    create_engine,
-    event,
-    lambda_stmt,
-    make_url,
-)
+from sqlalchemy import URL, Connection, Engine, ExceptionContext, create_engine, event, make_url
 from sqlalchemy.exc import OperationalError, TimeoutError
 
+from vho.prepared import send
 from vho.refusals import Refusal
 from vho.settings import Settings
 
@@ -100,12 +94,34 @@ def cause_of(outage: BaseException) -> str:
     return " ".join(str(getattr(outage, "orig", outage)).split())
 
 
-def begin(connection: Connection, *, writing: bool) -> None:
+class Writers:
+    """SQLite has one writer and keeps no queue, so the writers of a process queue here."""
+
+    def __init__(self) -> None:
+        self._turn = Lock()
+
+    @contextmanager
+    def turn(self) -> Iterator[float]:
+        """Gives the seconds that are left to wait for other processes."""
+        deadline = time.monotonic() + BUSY_SECONDS
+        if not self._turn.acquire(timeout=BUSY_SECONDS):
+            raise OperationalError(None, None, sqlite3.OperationalError("database is locked"))
+        try:
+            yield deadline - time.monotonic()
+        finally:
+            self._turn.release()
+
+
+def begin(connection: Connection, *, writing: bool, patience: float = BUSY_SECONDS) -> None:
     """On SQLite a writer takes the lock first: one that upgraded from reading would fail instead of waiting."""
-    if connection.dialect.name == "sqlite":
-        connection.exec_driver_sql("BEGIN IMMEDIATE" if writing else "BEGIN")
-    else:
+    if not connection.in_transaction():
         connection.begin()
+    if connection.dialect.name != "sqlite":
+        return
+    if writing:
+        _take_write_lock(connection, time.monotonic() + patience)
+    else:
+        send(connection, "BEGIN")
 
 
 def upsert(connection: Connection | Engine, table: Any) -> "sqlite.Insert | postgresql.Insert":
@@ -119,11 +135,6 @@ def upsert(connection: Connection | Engine, table: Any) -> "sqlite.Insert | post
     return postgresql.insert(table)
 
 
-def prepared(statement: Any) -> Executable:
-    """For a large statement that is built once. SQLAlchemy would hash its whole structure at every execution."""
-    return lambda_stmt(lambda: statement, track_on=[object()], track_bound_values=False)
-
-
 def scrub(engine: Engine) -> None:
     """secure_delete clears the database file, but erased rows live on in the write-ahead log until this."""
     if engine.dialect.name == "sqlite":
@@ -135,6 +146,24 @@ def scrub(engine: Engine) -> None:
                 connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").close()
             finally:
                 connection.exec_driver_sql(f"PRAGMA busy_timeout = {BUSY_SECONDS * 1000}")
+
+
+def _take_write_lock(connection: Connection, deadline: float) -> None:
+    """Left to itself, SQLite looks ever more rarely, so whoever has waited longest is the last to find the lock free."""
+    cursor = connection.connection.cursor()
+    cursor.execute("PRAGMA busy_timeout = 1")
+    try:
+        while True:
+            try:
+                send(connection, "BEGIN IMMEDIATE")
+                return
+            except OperationalError as fault:
+                is_busy = getattr(fault.orig, "sqlite_errorname", "").startswith("SQLITE_BUSY")
+                if not is_busy or time.monotonic() >= deadline:
+                    raise
+    finally:
+        if not connection.invalidated:
+            cursor.execute(f"PRAGMA busy_timeout = {BUSY_SECONDS * 1000}").close()
 
 
 def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:

@@ -8,6 +8,7 @@ from sqlalchemy import Connection, CursorResult, Executable
 from sqlalchemy.orm import Session
 
 from vho.actors import Actor
+from vho.prepared import Prepared, Record
 from vho.secret import MasterSecret
 from vho.settings import Settings
 
@@ -48,6 +49,14 @@ class Work:
     ) -> CursorResult[*tuple[Any, ...]]:
         self.flush()
         return self.connection.execute(statement, parameters)
+
+    def run(self, statement: Prepared, parameters: Mapping[str, Any]) -> list[Record]:
+        self.flush()
+        return statement.run(self.connection, parameters)
+
+    def first(self, statement: Prepared, parameters: Mapping[str, Any]) -> Record | None:
+        rows = self.run(statement, parameters)
+        return rows[0] if rows else None
 
     def flush(self) -> None:
         if self._db is not None:

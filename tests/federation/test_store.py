@@ -28,7 +28,7 @@ def test_a_service_comes_back_as_it_was_read_in_one_statement(runtime):
         sources.trust_categories(work, "federation", trusted=True)
     statements = []
     with runtime.reading() as work:
-        event.listen(work.connection, "before_cursor_execute", lambda *call: statements.append(call[2]))
+        event.listen(runtime.engine, "before_cursor_execute", lambda *call: statements.append(call[2]))
         known = store.find_service(work, SERVICE)
     assert known == store.KnownService(read_entity(xml.encode(), rules=Rules()).service, "federation", True, False)
     assert len(statements) == 1

@@ -7,23 +7,13 @@ from vho.federation import store
 
 
 @pytest.mark.postgres
-def test_a_password_sign_in_takes_few_statements_and_builds_hardly_any(site, regular, wiki):
-    def sign_in():
-        built = []
-
-        def note(_connection, statement, *_rest):
-            built.append(statement)
-
-        event.listen(site.runtime.engine, "before_execute", note)
-        with site.statements() as run:
-            assert wiki.sign_on(site.visitor()).status == ["Success"]
-        event.remove(site.runtime.engine, "before_execute", note)
-        return run, built
-
-    (_, earlier), (run, built) = sign_in(), sign_in()
-    assert len(run) <= 32, run
-    anew = [str(one) for one in built if not any(one is other for other in earlier)]
-    assert len(anew) <= 1, anew
+def test_a_password_sign_in_takes_few_statements_and_all_are_prepared(site, regular, wiki):
+    unprepared = []
+    event.listen(site.runtime.engine, "before_execute", lambda _connection, one, *_rest: unprepared.append(str(one)))
+    with site.statements() as run:
+        assert wiki.sign_on(site.visitor()).status == ["Success"]
+    assert 20 <= len(run) <= 31, run
+    assert unprepared == []
 
 
 def test_a_service_is_parsed_again_only_when_it_has_changed(site, wiki):

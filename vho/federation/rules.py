@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
 
-from sqlalchemy import Row, bindparam, delete, insert, select
+from sqlalchemy import bindparam, delete, insert, select
 
 from vho import audit
 from vho.attributes.agreed import Agreement
@@ -12,6 +12,7 @@ from vho.attributes.rules import Effect, Rule
 from vho.attributes.rules import check_rule as check_rule
 from vho.federation.agreement_models import AgreementRow
 from vho.federation.models import RuleRow
+from vho.prepared import Prepared, Record
 from vho.refusals import NotFound
 from vho.saml.entities import ServiceProvider
 from vho.work import Work
@@ -22,7 +23,7 @@ _ALL = (
     .outerjoin_from(RuleRow, AgreementRow, AgreementRow.name == RuleRow.attribute)
     .order_by(RuleRow.id)
 )
-_NOT_FOR_ANOTHER_SERVICE = _ALL.where(RuleRow.service.is_(None) | (RuleRow.service == bindparam("entity_id")))
+_NOT_FOR_ANOTHER_SERVICE = Prepared(_ALL.where(RuleRow.service.is_(None) | (RuleRow.service == bindparam("entity_id"))))
 
 
 def add(work: Work, rule: Rule) -> int:
@@ -68,7 +69,7 @@ def as_record(rule: Rule) -> dict[str, Any]:
 
 
 def rules_for(work: Work, provider: ServiceProvider) -> tuple[Rule, ...]:
-    rows = work.execute(_NOT_FOR_ANOTHER_SERVICE, {"entity_id": provider.entity_id})
+    rows = work.run(_NOT_FOR_ANOTHER_SERVICE, {"entity_id": provider.entity_id})
     return tuple(_rule(row) for row in rows if row.category is None or row.category in provider.categories)
 
 
@@ -80,7 +81,7 @@ def concerning(provider: ServiceProvider, numbered: Mapping[int, Rule]) -> dict[
     }
 
 
-def _rule(row: Row[*tuple[Any, ...]]) -> Rule:
+def _rule(row: Record) -> Rule:
     agreement = Agreement(**{name: getattr(row, f"agreed_{name}") for name in _TERMS}) if row.agreed_name else None
     return Rule(Effect(row.effect), row.attribute, row.service, row.category, tuple(row.patterns), agreement)
 

@@ -9,8 +9,6 @@ from typing import Any
 
 from sqlalchemy import (
     ColumnElement,
-    Executable,
-    Row,
     Select,
     Text,
     bindparam,
@@ -30,10 +28,10 @@ from vho.federation.local_models import LocalService
 from vho.federation.models import BlockedService, EntityRow, Source, UnlistedName
 from vho.federation.requirement_models import FactorRequirement
 from vho.federation.rows import IDENTITY_PROVIDER, SERVICE, folded
+from vho.prepared import Prepared, Record
 from vho.refusals import NotFound
 from vho.saml.entities import IdentityProvider, ServiceProvider, Texts
 from vho.saml.refusals import quoted
-from vho.storage import prepared
 from vho.work import Work
 
 LOCAL = "(local)"
@@ -180,8 +178,8 @@ def _one_service(*, settled: bool) -> Select[*tuple[Any, ...]]:
     )
 
 
-_FIND_SERVICE = {settled: prepared(_one_service(settled=settled)) for settled in (False, True)}
-_FIND_IDENTITY_PROVIDER = _one(EntityRow.identity_provider)
+_FIND_SERVICE = {settled: Prepared(_one_service(settled=settled)) for settled in (False, True)}
+_FIND_IDENTITY_PROVIDER = Prepared(_one(EntityRow.identity_provider))
 
 
 def find_service(work: Work, entity_id: str, *, settled: bool = False) -> KnownService:
@@ -284,15 +282,13 @@ def has_expired(work: Work, valid_until: datetime | None) -> bool:
 
 def _find(
     work: Work,
-    statement: Executable,
+    statement: Prepared,
     entity_id: str,
     unknown: type[UnknownEntity],
     expired: type[UnknownEntity],
-) -> Row[*tuple[Any, ...]]:
+) -> Record:
     # No stored entityID holds a control character, and the databases refuse some of them as parameters.
-    row = (
-        work.execute(statement, {"entity_id": entity_id, "now": work.now}).first() if entity_id.isprintable() else None
-    )
+    row = work.first(statement, {"entity_id": entity_id, "now": work.now}) if entity_id.isprintable() else None
     if row is None or row.role is None:
         raise unknown(entity_id)
     if not _is_usable(work, row):
@@ -306,5 +302,5 @@ def _list(work: Work, names: Any, *conditions: ColumnElement[bool]) -> list[List
     return sorted(usable, key=lambda listed: listed.entity_id)
 
 
-def _is_usable(work: Work, row: Row[*tuple[Any, ...]]) -> bool:
+def _is_usable(work: Work, row: Record) -> bool:
     return not (row.distrusted or has_expired(work, row.source_valid_until) or has_expired(work, row.valid_until))

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from alembic.config import Config
 
 UPGRADE_LOCK = 0x76686F
-LONGEST_WAIT_MS = 3_600_000
+LONGEST_WAIT_SECONDS = 3600
 
 
 def known() -> list[str]:
@@ -60,8 +60,7 @@ def changing(engine: Engine) -> Iterator[Connection]:
             if is_sqlite:
                 # SQLite alters a table by dropping and remaking it, and the drop would cascade to every dependent row.
                 connection.exec_driver_sql("PRAGMA foreign_keys = OFF")
-                connection.exec_driver_sql(f"PRAGMA busy_timeout = {LONGEST_WAIT_MS}")
-            storage.begin(connection, writing=True)
+            storage.begin(connection, writing=True, patience=LONGEST_WAIT_SECONDS)
             _lock(connection)
             yield connection
             if is_sqlite and (orphan := connection.exec_driver_sql("PRAGMA foreign_key_check").first()):

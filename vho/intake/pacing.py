@@ -11,7 +11,7 @@ Progress = Callable[[int, int], object]
 """Is told how many rows are done, and of how many."""
 
 BATCH_SECONDS = 0.08
-# SQLite keeps no queue: a writer that has waited for one batch looks again every 25 ms, and must find the lock free.
+# SQLite keeps no queue between processes, so those who have waited for a batch need time to find the lock free.
 PAUSE_SECONDS = 0.03
 
 

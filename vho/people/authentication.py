@@ -7,15 +7,14 @@ from sqlalchemy import bindparam, select, update
 
 from vho import audit
 from vho.actors import Actor, Right
-from vho.people import accounts, directories, passwords, references, roles, throttles
+from vho.people import account_audit, accounts, directories, passwords, references, roles, throttles
 from vho.people.accounts import Account, Status
-from vho.people.directory_models import Directory
 from vho.people.models import Person
 from vho.people.names import normal_username
 from vho.phrases import _
+from vho.prepared import Prepared
 from vho.refusals import Refusal
 from vho.runtime import Runtime
-from vho.storage import prepared
 from vho.work import Work
 
 UNREACHABLE, STALE = "directory_unreachable", "directory_stale"
@@ -23,14 +22,12 @@ DIRECTORY_FAILURES = {
     UNREACHABLE: _("The directory could not check the password"),
     STALE: _("The directory’s last good sync was too long ago"),
 }
-SYNCED_AT = select(Directory.synced_at).where(Directory.id == Person.directory_id).scalar_subquery().label("synced_at")
-"""A column for a statement about people, so that the age of their directory's data costs no statement of its own."""
-BY_NAME = prepared(
-    accounts.EVERYONE.add_columns(Person.password_hash, SYNCED_AT).where(
+BY_NAME = Prepared(
+    accounts.EVERYONE.add_columns(Person.password_hash).where(
         (Person.username == bindparam("username")) | (Person.alias == bindparam("alias"))
     )
 )
-STILL_THERE = select(Person.id).where(Person.id == bindparam("id"))
+STILL_THERE = Prepared(select(Person.id).where(Person.id == bindparam("id")))
 
 
 class WrongCredentials(Refusal):
@@ -99,7 +96,7 @@ def authenticate(
         if renewed:
             unchanged = (Person.id == account.id, Person.password_hash == stored)
             work.execute(update(Person).where(*unchanged).values(password_hash=renewed))
-        if work.execute(STILL_THERE, {"id": account.id}).first():
+        if work.first(STILL_THERE, {"id": account.id}):
             throttles.refund(work, attempt, charged)
         refusal = obstacle(work, account, claim.is_stale, service)
     if refusal:
@@ -118,23 +115,13 @@ def obstacle(work: Work, account: Account, is_stale: bool, service: str | None) 
     return StaleDirectory(account, reference) if status is Status.ACTIVE else AccountClosed(account, status, reference)
 
 
-def is_stale(work: Work, account: Account) -> bool:
-    if account.directory_id is None:
-        return False
-    synced_at = work.execute(select(Directory.synced_at).where(Directory.id == account.directory_id)).scalar()
-    return directories.is_too_old(synced_at, work.now)
-
-
 def lift_wait(work: Work, account: Account) -> None:
     """Whoever lifts waits can guess without limit, and so needs every role that the account holds."""
-    work.actor.require(Right.SEND_LINKS, account.organisation_id)
-    roles.require_equal(work, account)
+    roles.require_over(work, account, Right.SEND_LINKS)
     standing = throttles.standing(work, account.username)
     if standing.waits_until or standing.held_back:
         throttles.clear(work, account.username)
-        audit.record(
-            work, audit.Event.THROTTLE_LIFTED, username=account.username, organisation=account.organisation_slug
-        )
+        account_audit.record(work, audit.Event.THROTTLE_LIFTED, account)
 
 
 def _look_up(work: Work, typed: str) -> tuple[str, Claim]:
@@ -142,15 +129,15 @@ def _look_up(work: Work, typed: str) -> tuple[str, Claim]:
     name = unicodedata.normalize("NFC", typed.strip().lower())
     local_part, at_sign, scope = name.partition("@")
     username = normal_username(local_part)
-    rows = work.execute(BY_NAME, {"username": username, "alias": name if name.isprintable() else None}).all()
+    rows = work.run(BY_NAME, {"username": username, "alias": name if name.isprintable() else None})
     named = [row for row in rows if row.username == username and (not at_sign or row.scope == scope)]
     row = next(iter(named or [row for row in rows if row.alias == name]), None)
     if row is None:
         return username, Claim()
-    account = Account(*row[:-2])
+    account = Account(*row[:-1])
     if account.directory_id is None:
         return account.username, Claim(account, row.password_hash)
-    return account.username, Claim(account, is_stale=directories.is_too_old(row.synced_at, work.now))
+    return account.username, Claim(account, is_stale=directories.is_stale(work, account))
 
 
 def _is_right(runtime: Runtime, claim: Claim, password: str) -> bool | None:

@@ -8,14 +8,14 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import StrEnum
-from typing import Any
 
-from sqlalchemy import ColumnElement, Row, bindparam, delete, select, update
+from sqlalchemy import ColumnElement, bindparam, delete, select, update
 
 from vho.people import recipes
 from vho.people.accounts import Account
 from vho.people.identifier_models import Formula, WaitingIdentifier
 from vho.people.models import Identifier, Person
+from vho.prepared import Prepared, Record
 from vho.secret import keyed_hash
 from vho.storage import upsert
 from vho.work import Work
@@ -55,7 +55,7 @@ class Pseudonym:
 
 
 # Each of the few identifiers beside each of the few formulas, so that a sign-on needs one statement for both.
-KNOWN = (
+KNOWN = Prepared(
     select(
         *(Identifier.id, Identifier.kind, Identifier.value, Identifier.origin, Identifier.revoked_at),
         *(Formula.kind.label("computes"), Formula.recipe, Formula.options, Formula.sealed_salt),
@@ -88,7 +88,7 @@ def look_up(
     work: Work, account: Account, service: str, kinds: Sequence[Kind] = (Kind.NAME_ID, Kind.TARGETED_ID)
 ) -> dict[Kind, Pseudonym]:
     """The stored values, or those that `keep` will store."""
-    known = _Known(work, account, service, work.execute(KNOWN, {"person_id": account.id, "service": service}).all())
+    known = _Known(work, account, service, work.run(KNOWN, {"person_id": account.id, "service": service}))
     found = {} if all(kind.is_scoped for kind in kinds) else known.persistent()
     return {kind: found.get(kind) or known.stored(kind) or known.computed(kind) or known.new(kind) for kind in kinds}
 
@@ -159,7 +159,7 @@ class _Known:
     work: Work
     account: Account
     service: str
-    rows: Sequence[Row[*tuple[Any, ...]]]
+    rows: Sequence[Record]
 
     def persistent(self) -> dict[Kind, Pseudonym]:
         """The two are one value, unless the old identity provider had one for each."""

@@ -14,14 +14,14 @@ in one row for each username, known or not: the help desk sees them, and a stran
 """
 
 import ipaddress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
-from functools import lru_cache
 
-from sqlalchemy import Engine, Executable, bindparam, delete, select, update
+from sqlalchemy import Connection, Executable, bindparam, delete, select, update
 
 from vho.people.models import Throttle
 from vho.phrases import ngettext
+from vho.prepared import Prepared
 from vho.refusals import Refusal
 from vho.storage import upsert
 from vho.work import Work
@@ -36,11 +36,24 @@ TRUST = timedelta(days=30)
 BROWSER_TRUST = timedelta(days=365)
 TALLY_MEMORY = timedelta(days=7)
 
-TRUSTED = (
-    select(Throttle)
+_COLUMNS = (Throttle.key, Throttle.failures, Throttle.until, Throttle.trusted_until, Throttle.forget_at)
+SAVE = Prepared(update(Throttle).where(Throttle.key == bindparam("named")))
+TRUSTED = Prepared(
+    select(*_COLUMNS)
     .where(Throttle.key == bindparam("key"), Throttle.trusted_until > bindparam("now"))
     .with_for_update()
 )
+
+
+@dataclass(frozen=True)
+class Count:
+    """A row, locked until the commit."""
+
+    key: bytes
+    failures: int
+    until: datetime
+    trusted_until: datetime
+    forget_at: datetime
 
 
 @dataclass(frozen=True)
@@ -48,7 +61,7 @@ class Bucket:
     size: int
     drip: timedelta
 
-    def opens_at(self, row: Throttle) -> datetime:
+    def opens_at(self, row: Count) -> datetime:
         return row.until - (self.size - 1) * self.drip
 
 
@@ -105,19 +118,19 @@ def charge(work: Work, attempt: Attempt) -> Charge:
     """Counts the attempt as a failure, unless it has to wait."""
     place = _place(work, attempt)
     if place.until + MEMORY <= work.now:
-        place.failures = 0
+        place = replace(place, failures=0)
     opens_at, buckets = (place.until, {}) if place.trusted_until > work.now else _admit(work, attempt, place)
     if opens_at > work.now:
         tally = _row(work, f"held {attempt.username}", attempt.username)
-        tally.failures = 1 if tally.until + MEMORY <= work.now else tally.failures + 1
-        tally.until, tally.forget_at = work.now, work.now + TALLY_MEMORY
+        failures = 1 if tally.until + MEMORY <= work.now else tally.failures + 1
+        _set(work, tally, failures=failures, until=work.now, forget_at=work.now + TALLY_MEMORY)
         return Charge(wait=opens_at - work.now)
-    place.failures += 1
     took_turn = RESERVE in buckets or any(bucket.opens_at(row) > work.now for bucket, row in buckets.items())
-    place.until = work.now + wait_after(place.failures)
-    place.forget_at = max(place.until + MEMORY, place.trusted_until)
+    until = work.now + wait_after(place.failures + 1)
+    _set(work, place, failures=place.failures + 1, until=until, forget_at=max(until + MEMORY, place.trusted_until))
     for bucket, row in buckets.items():
-        row.until = row.forget_at = min(max(row.until, work.now) + bucket.drip, work.now + bucket.size * bucket.drip)
+        level = min(max(row.until, work.now) + bucket.drip, work.now + bucket.size * bucket.drip)
+        _set(work, row, until=level, forget_at=level)
     return Charge(filled=tuple(buckets), took_turn=took_turn)
 
 
@@ -129,19 +142,19 @@ def wait_after(failures: int) -> timedelta:
 def refund(work: Work, attempt: Attempt, charged: Charge) -> None:
     """The password was right."""
     place = _place(work, attempt)
-    place.failures, place.until = 0, work.now
-    place.trusted_until = place.forget_at = max(place.trusted_until, work.now + TRUST)
+    trusted_until = max(place.trusted_until, work.now + TRUST)
+    _set(work, place, failures=0, until=work.now, trusted_until=trusted_until, forget_at=trusted_until)
     _drain(work, attempt, charged)
 
 
 def cancel(work: Work, attempt: Attempt, charged: Charge) -> None:
     """The password could not be checked. Earlier failures stay, and the place earns no trust."""
     place = _place(work, attempt)
-    place.failures, place.until = max(place.failures - 1, 0), min(place.until, work.now)
+    _set(work, place, failures=max(place.failures - 1, 0), until=min(place.until, work.now))
     _drain(work, attempt, charged)
     if charged.took_turn:
         turn = _turn(work, attempt)
-        turn.failures = max(turn.failures - 1, 0)
+        _set(work, turn, failures=max(turn.failures - 1, 0))
 
 
 def charge_code(work: Work, address: str | None, *, is_wrong: bool) -> timedelta | None:
@@ -150,20 +163,21 @@ def charge_code(work: Work, address: str | None, *, is_wrong: bool) -> timedelta
     if CODES.opens_at(row) > work.now:
         return CODES.opens_at(row) - work.now
     if is_wrong:
-        row.until = row.forget_at = max(row.until, work.now) + CODES.drip
+        level = max(row.until, work.now) + CODES.drip
+        _set(work, row, until=level, forget_at=level)
     return None
 
 
 def is_first(work: Work, occasion: str, username: str) -> bool:
     """True once for each occasion, which is remembered for a day."""
     row = _row(work, f"occasion {occasion}", username)
-    is_new, row.until = row.until + MEMORY <= work.now, work.now
-    return is_new
+    _set(work, row, until=work.now)
+    return row.until + MEMORY <= work.now
 
 
 def trust_browser(work: Work, username: str, browser: str) -> None:
     row = _row(work, f"browser {browser} {username}", username)
-    row.trusted_until = row.forget_at = work.now + BROWSER_TRUST
+    _set(work, row, trusted_until=work.now + BROWSER_TRUST, forget_at=work.now + BROWSER_TRUST)
 
 
 def forget(work: Work, username: str) -> None:
@@ -171,8 +185,8 @@ def forget(work: Work, username: str) -> None:
 
 
 def standing(work: Work, username: str) -> Standing:
-    theirs = select(Throttle).where(Throttle.subject == work.secret.digest("throttle", username))
-    rows = {row.key: row for row in work.db.scalars(theirs)}
+    theirs = select(*_COLUMNS).where(Throttle.subject == work.secret.digest("throttle", username))
+    rows = {row.key: Count(*row) for row in work.execute(theirs)}
     keys = (work.secret.digest("throttle", f"{name} {username}") for name in ("held", "account", "reserve"))
     tally, bucket, _reserve = (rows.pop(key, None) for key in keys)
     opens_at = max([work.now, *(row.until for row in rows.values()), *([ACCOUNT.opens_at(bucket)] if bucket else [])])
@@ -188,7 +202,7 @@ def clear(work: Work, username: str) -> None:
     work.execute(update(Throttle).where(Throttle.key.in_(keys)).values(failures=0, until=work.now))
 
 
-def _admit(work: Work, attempt: Attempt, place: Throttle) -> tuple[datetime, dict[Bucket, Throttle]]:
+def _admit(work: Work, attempt: Attempt, place: Count) -> tuple[datetime, dict[Bucket, Count]]:
     """When a place that is not trusted may try, and the buckets that the try fills.
 
     Others may take whatever drains from a full bucket, so the time given is that of the place's own next turn.
@@ -209,53 +223,58 @@ def _take_turn(work: Work, attempt: Attempt) -> datetime:
     """When this username may be tried from here while a bucket is full. A busy neighbour cannot take its turn."""
     turn = _turn(work, attempt)
     if turn.until + MEMORY <= work.now:
-        turn.failures, turn.until, turn.forget_at = 0, work.now + TURN_WAIT, work.now + TURN_WAIT + MEMORY
-    elif turn.failures >= TRIES_IN_A_TURN:
+        _set(work, turn, failures=0, until=work.now + TURN_WAIT, forget_at=work.now + TURN_WAIT + MEMORY)
+        return work.now + TURN_WAIT
+    if turn.failures >= TRIES_IN_A_TURN:
         return turn.until + MEMORY
-    elif turn.until <= work.now:
-        turn.failures += 1
+    if turn.until <= work.now:
+        _set(work, turn, failures=turn.failures + 1)
     return turn.until
 
 
 def _drain(work: Work, attempt: Attempt, charged: Charge) -> None:
     for bucket in charged.filled:
-        _level(work, attempt, bucket).until -= bucket.drip
+        row = _level(work, attempt, bucket)
+        _set(work, row, until=row.until - bucket.drip)
 
 
-def _turn(work: Work, attempt: Attempt) -> Throttle:
+def _turn(work: Work, attempt: Attempt) -> Count:
     return _row(work, f"turn {_network(attempt.address)} {attempt.username}", attempt.username)
 
 
-def _place(work: Work, attempt: Attempt) -> Throttle:
+def _place(work: Work, attempt: Attempt) -> Count:
     if attempt.browser:
         key = work.secret.digest("throttle", f"browser {attempt.browser} {attempt.username}")
-        if row := work.db.scalar(TRUSTED, {"key": key, "now": work.now}):
-            return row
+        if row := work.first(TRUSTED, {"key": key, "now": work.now}):
+            return Count(*row)
     return _row(work, f"place {_network(attempt.address)} {attempt.username}", attempt.username)
 
 
-def _level(work: Work, attempt: Attempt, bucket: Bucket) -> Throttle:
+def _level(work: Work, attempt: Attempt, bucket: Bucket) -> Count:
     if bucket is ADDRESS:
         return _row(work, f"address {_network(attempt.address)}", None)
     return _row(work, f"{'account' if bucket is ACCOUNT else 'reserve'} {attempt.username}", attempt.username)
 
 
-def _row(work: Work, name: str, username: str | None) -> Throttle:
+def _row(work: Work, name: str, username: str | None) -> Count:
     key = work.secret.digest("throttle", name)
     subject = None if username is None else work.secret.digest("throttle", username)
     long_ago = work.now - MEMORY
     times = {"until": long_ago, "trusted_until": long_ago, "forget_at": work.now + MEMORY}
     blank = {"key": key, "subject": subject, "failures": 0, **times}
-    row: Throttle = work.db.scalars(_locking(work.connection.engine), blank).one()
-    return row
+    [row] = work.run(_locking, blank)
+    return Count(*row)
 
 
-@lru_cache(maxsize=1)
-def _locking(engine: Engine) -> Executable:
+def _set(work: Work, row: Count, **changes: int | datetime) -> None:
+    work.run(SAVE, {"named": row.key, **changes})
+
+
+@Prepared
+def _locking(connection: Connection) -> Executable:
     """The update changes nothing, but it locks a row that is already there."""
-    blank = upsert(engine, Throttle.__table__)
-    locking = blank.on_conflict_do_update(index_elements=["key"], set_={"key": blank.excluded.key})
-    return select(Throttle).from_statement(locking.returning(*Throttle.__table__.columns))
+    blank = upsert(connection, Throttle)
+    return blank.on_conflict_do_update(index_elements=["key"], set_={"key": blank.excluded.key}).returning(*_COLUMNS)
 
 
 def _network(address: str | None) -> str:

@@ -7,7 +7,7 @@ from sqlalchemy import delete, select
 from vho import audit, outbox
 from vho.attributes.syntax import clean_mail
 from vho.outbox import Mail, Queued
-from vho.people import accounts, addresses, links
+from vho.people import account_audit, accounts, addresses, links
 from vho.people.accounts import Account
 from vho.people.faults import Faults
 from vho.people.links import Purpose
@@ -33,13 +33,7 @@ def request(work: Work, account: Account, typed: str, *, language: str) -> str:
     # The earlier address may be a typing error, and whoever confirms it can recover the password.
     work.execute(delete(Link).where(Link.person_id == account.id, Link.purpose == Purpose.VERIFY))
     outbox.add(work, Mail.VERIFICATION, to=address, language=language, person_id=account.id)
-    audit.record(
-        work,
-        audit.Event.LINK_SENT,
-        username=account.username,
-        organisation=account.organisation_slug,
-        purpose=Purpose.VERIFY,
-    )
+    account_audit.record(work, audit.Event.LINK_SENT, account, purpose=Purpose.VERIFY)
     return address
 
 

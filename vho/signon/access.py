@@ -4,9 +4,8 @@ from enum import StrEnum
 
 from sqlalchemy import select
 
-from vho import audit
 from vho.audit import AuditRow, Event
-from vho.people import references
+from vho.people import account_audit, references
 from vho.people.accounts import Account
 from vho.phrases import Phrase, _
 from vho.refusals import Refusal
@@ -67,13 +66,7 @@ def record(work: Work, barred: Barred) -> str:
         AuditRow.details["reference"].as_string() == reference,
     )
     if not work.execute(earlier).first():
-        audit.record(
-            work,
-            Event.SIGN_ON_REFUSED,
-            username=account.username,
-            organisation=account.organisation_slug,
-            service=barred.service,
-            cause=barred.barrier,
-            reference=reference,
+        account_audit.record(
+            work, Event.SIGN_ON_REFUSED, account, service=barred.service, cause=barred.barrier, reference=reference
         )
     return reference

@@ -8,15 +8,19 @@ from sqlalchemy import bindparam, delete, select
 
 from vho import audit
 from vho.attributes.catalogue import TARGETED_ID
+from vho.people import account_audit
 from vho.people.accounts import Account
+from vho.prepared import Prepared
 from vho.saml.names import TRANSIENT
 from vho.signon.models import Consent
 from vho.signon.releases import Release
 from vho.storage import upsert
 from vho.work import Work
 
-STANDING = select(Consent.digests, Consent.unticked).where(
-    Consent.person_id == bindparam("person_id"), Consent.service == bindparam("service")
+STANDING = Prepared(
+    select(Consent.digests, Consent.unticked).where(
+        Consent.person_id == bindparam("person_id"), Consent.service == bindparam("service")
+    )
 )
 
 
@@ -33,7 +37,7 @@ class Standing:
 def standing(work: Work, account: Account, offered: Release) -> Standing:
     if not offered.claims and not offered.is_persistent:
         return Standing(offered, (), is_agreed=True)
-    given = work.execute(STANDING, {"person_id": account.id, "service": offered.service}).first()
+    given = work.first(STANDING, {"person_id": account.id, "service": offered.service})
     if given is None:
         return Standing(offered, (), is_agreed=False)
     release = offered.without(given.unticked)
@@ -43,7 +47,7 @@ def standing(work: Work, account: Account, offered: Release) -> Standing:
 
 def agreed_part(work: Work, account: Account, offered: Release) -> Release:
     """For when nobody can be asked: only the attributes whose present values the person has agreed to."""
-    given = work.execute(STANDING, {"person_id": account.id, "service": offered.service}).first()
+    given = work.first(STANDING, {"person_id": account.id, "service": offered.service})
     if given is None:
         return limited(offered, ())
     release = offered.without(given.unticked)
@@ -58,7 +62,7 @@ def limited(release: Release, names: Collection[str]) -> Release:
 
 def give(work: Work, account: Account, offered: Release, ticked: Collection[str]) -> None:
     key = {"person_id": account.id, "service": offered.service}
-    given = work.execute(STANDING, key).first()
+    given = work.first(STANDING, key)
     # A service may ask for several sets of attributes. A yes or a no to one that is no choice on this page stands.
     earlier = [name for name in given.unticked if name not in offered.optional] if given else []
     kept = {name: one for name, one in given.digests.items() if name not in offered.values} if given else {}
@@ -69,14 +73,8 @@ def give(work: Work, account: Account, offered: Release, ticked: Collection[str]
     terms = {"digests": digests, "agreed": list(digests), "unticked": unticked, "given_at": work.now}
     row = upsert(work.connection, Consent).values(**key, **terms)
     work.execute(row.on_conflict_do_update(index_elements=list(key), set_=terms))
-    audit.record(
-        work,
-        audit.Event.CONSENT_GIVEN,
-        username=account.username,
-        organisation=account.organisation_slug,
-        service=offered.service,
-        attributes=list(agreed),
-        unticked=unticked,
+    account_audit.record(
+        work, audit.Event.CONSENT_GIVEN, account, service=offered.service, attributes=list(agreed), unticked=unticked
     )
 
 
@@ -85,13 +83,7 @@ def withdraw(work: Work, account: Account, service: str) -> bool:
     given = delete(Consent).where(Consent.person_id == account.id, Consent.service == service)
     if not service.isprintable() or not work.execute(given).rowcount:
         return False
-    audit.record(
-        work,
-        audit.Event.CONSENT_WITHDRAWN,
-        username=account.username,
-        organisation=account.organisation_slug,
-        service=service,
-    )
+    account_audit.record(work, audit.Event.CONSENT_WITHDRAWN, account, service=service)
     return True
 
 

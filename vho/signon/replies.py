@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from vho import audit, keys
 from vho.attributes.catalogue import TARGETED_ID
-from vho.people import identifiers
+from vho.people import account_audit, identifiers
 from vho.saml import bindings, names, responses
 from vho.saml.assertions import Assertion, Attribute, NameId, new_id
 from vho.saml.authn_requests import AuthnRequest
@@ -86,11 +86,10 @@ def grant(
         context_class=context,
         lifetime=work.settings.saml.assertion_lifetime,
     )
-    audit.record(
+    account_audit.record(
         work,
         audit.Event.SIGN_ON,
-        username=account.username,
-        organisation=account.organisation_slug,
+        account,
         service=request.service,
         assertion_id=assertion.id,
         identifiers=list(dict.fromkeys([name_id, *other_ids])),
@@ -111,11 +110,10 @@ def attributes_of(work: Work, release: Release) -> tuple[Attribute, ...]:
 def refuse(work: Work, service: Service, request: AuthnRequest, session: Progress, status: Status) -> Reply:
     """With nobody signed in there is nobody to record, and a stranger cannot fill the audit table."""
     if session:
-        audit.record(
+        account_audit.record(
             work,
             audit.Event.SIGN_ON_REFUSED,
-            username=session.account.username,
-            organisation=session.account.organisation_slug,
+            session.account,
             service=request.service,
             status=status.rpartition(":")[2],
         )

@@ -2,19 +2,19 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import lru_cache
 
-from sqlalchemy import Engine, Executable, Row, bindparam, delete, insert, or_, select, update
+from sqlalchemy import Connection, Executable, Row, bindparam, delete, insert, or_, select, update
 
 from vho import audit
-from vho.people import accounts, authentication, directories, documents
+from vho.people import account_audit, accounts, directories, documents
 from vho.people.accounts import Account, Status
 from vho.people.models import Person
+from vho.prepared import Prepared
 from vho.saml.assertions import new_id
 from vho.secret import new_token
 from vho.signon.admin_models import AdminSessionRow
 from vho.signon.models import Participation, SessionRow
-from vho.storage import prepared, upsert
+from vho.storage import upsert
 from vho.work import Work
 
 # Writing the time at every request would buy nothing.
@@ -24,20 +24,23 @@ FRESH = timedelta(minutes=5)
 FRESH_FOR_FACTORS = timedelta(minutes=15)
 """Long enough to install an authenticator app, and too short for a browser that was left open."""
 
-BY_TOKEN = prepared(
+BY_TOKEN = Prepared(
     accounts.EVERYONE.join(SessionRow)
     .add_columns(SessionRow.id, SessionRow.started_at, SessionRow.last_seen_at, SessionRow.password_at)
-    .add_columns(SessionRow.factor_at, documents.TERMS_VERSION, authentication.SYNCED_AT)
+    .add_columns(SessionRow.factor_at, documents.TERMS_VERSION)
     .where(SessionRow.token_hash == bindparam("token_hash"), SessionRow.epoch == Person.session_epoch)
     # A suspension, erasure or sign-out either comes before this request or waits for it.
     .with_for_update(of=(Person, SessionRow), key_share=True)
 )
-START = insert(SessionRow).returning(SessionRow.id)
-TOUCH = update(SessionRow).where(SessionRow.id == bindparam("session_id"))
-PARTICIPATION = select(Participation.name_id, Participation.session_index).where(
-    Participation.session_id == bindparam("session_id"),
-    Participation.service == bindparam("service"),
-    Participation.name_id_format == bindparam("name_id_format"),
+LOCK_PERSON = Prepared(select(Person.id).where(Person.id == bindparam("id")).with_for_update())
+START = Prepared(insert(SessionRow).returning(SessionRow.id))
+TOUCH = Prepared(update(SessionRow).where(SessionRow.id == bindparam("session_id")))
+PARTICIPATION = Prepared(
+    select(Participation.name_id, Participation.session_index).where(
+        Participation.session_id == bindparam("session_id"),
+        Participation.service == bindparam("service"),
+        Participation.name_id_format == bindparam("name_id_format"),
+    )
 )
 
 
@@ -84,21 +87,21 @@ def resume(work: Work, token: str | None) -> Session | None:
 
 def progress(work: Work, token: str | None) -> Progress:
     """Only for the steps of a sign-in."""
-    row = token and work.execute(BY_TOKEN, {"token_hash": work.secret.digest("session", token)}).first()
+    row = token and work.first(BY_TOKEN, {"token_hash": work.secret.digest("session", token)})
     if not row:
         return None
-    account, limits = Account(*row[:-7]), work.settings.sessions
-    number, started_at, last_seen_at, password_at, factor_at, terms_version, synced_at = row[-7:]
+    account, limits = Account(*row[:-6]), work.settings.sessions
+    number, started_at, last_seen_at, password_at, factor_at, terms_version = row[-6:]
     if work.now >= min(started_at + limits.lifetime, last_seen_at + limits.idle):
         return None
     factor_at = factor_at if account.has_factor else None
     if account.status(work.today) is not Status.ACTIVE or not (password_at or factor_at):
         return None
     if work.now - last_seen_at >= IDLE_PRECISION:
-        work.execute(TOUCH, {"session_id": number, "last_seen_at": work.now})
+        work.run(TOUCH, {"session_id": number, "last_seen_at": work.now})
     if factor_at is None and takes_two_factors(work, account):
         return Unfinished(number, account, work.now < password_at + FRESH_FOR_FACTORS)
-    is_stale = account.directory_id is not None and directories.is_too_old(synced_at, work.now)
+    is_stale = directories.is_stale(work, account)
     return Session(
         number, account, started_at, password_at, factor_at, account.terms_version == terms_version, is_stale
     )
@@ -115,7 +118,8 @@ def start(
 
     The same person keeps their session and its services, but none of the factors given before.
     """
-    accounts.lock(work, account)
+    if not work.first(LOCK_PERSON, {"id": account.id}):
+        raise accounts.UnknownPerson(account.username)
     token, cookie = _new_cookie(work)
     fresh = {
         **cookie,
@@ -127,13 +131,13 @@ def start(
         "user_agent": user_agent,
     }
     if previous and is_of(previous, account):
-        work.execute(TOUCH, {"session_id": previous.id, **fresh})
+        work.run(TOUCH, {"session_id": previous.id, **fresh})
         session_id = previous.id
     else:
         if previous:
             end(work, previous)
         row = {"person_id": account.id, "epoch": account.session_epoch, **fresh}
-        session_id = work.execute(START, row).scalar_one()
+        [(session_id,)] = work.run(START, row)
     if by_passkey or not takes_two_factors(work, account):
         _record_sign_in(work, account)
     return session_id, token
@@ -146,7 +150,7 @@ def is_of(session: Session | Unfinished, account: Account) -> bool:
 def add_factor(work: Work, session: Session | Unfinished, account: Account) -> str:
     """`account` is what the check or the enrolment returned: a first factor ends every other session."""
     token, cookie = _new_cookie(work)
-    work.execute(TOUCH, {"session_id": session.id, "epoch": account.session_epoch, "factor_at": work.now, **cookie})
+    work.run(TOUCH, {"session_id": session.id, "epoch": account.session_epoch, "factor_at": work.now, **cookie})
     if isinstance(session, Unfinished):
         _record_sign_in(work, session.account)
     return token
@@ -155,7 +159,7 @@ def add_factor(work: Work, session: Session | Unfinished, account: Account) -> s
 def add_password(work: Work, session: Session) -> str:
     """To a session that a passkey began, for a service that insists on a password. Returns the new cookie."""
     token, cookie = _new_cookie(work)
-    work.execute(TOUCH, {"session_id": session.id, "password_at": work.now, **cookie})
+    work.run(TOUCH, {"session_id": session.id, "password_at": work.now, **cookie})
     return token
 
 
@@ -165,7 +169,7 @@ def _new_cookie(work: Work) -> tuple[str, dict[str, bytes]]:
 
 
 def _record_sign_in(work: Work, account: Account) -> None:
-    audit.record(work, audit.Event.SIGNED_IN, username=account.username, organisation=account.organisation_slug)
+    account_audit.record(work, audit.Event.SIGNED_IN, account)
 
 
 def succeed(work: Work, session_id: int, account: Account, old_token: str) -> None:
@@ -190,7 +194,7 @@ def carry_over(work: Work, session: Session, account: Account) -> str:
     """Lets this session alone outlive a new password or a factor's removal. Its cookie changes, so a copy ends."""
     token, cookie = _new_cookie(work)
     kept = {"epoch": account.session_epoch, "factor_at": session.factor_at if account.has_factor else None}
-    work.execute(TOUCH, {"session_id": session.id, **kept, **cookie})
+    work.run(TOUCH, {"session_id": session.id, **kept, **cookie})
     return token
 
 
@@ -205,13 +209,9 @@ def end_by_id(work: Work, session_id: int, account: Account, *, by: str | None =
     ending = or_(SessionRow.id == session_id, SessionRow.successor_id == session_id)
     indexes = select(Participation.session_index).join(SessionRow).where(ending)
     if work.execute(delete(AdminSessionRow).where(AdminSessionRow.session_index.in_(indexes))).rowcount:
-        audit.record(
-            work, audit.Event.ADMIN_SIGNED_OUT, username=account.username, organisation=account.organisation_slug
-        )
+        account_audit.record(work, audit.Event.ADMIN_SIGNED_OUT, account)
     work.execute(delete(SessionRow).where(SessionRow.id == session_id))
-    audit.record(
-        work, audit.Event.SIGNED_OUT, username=account.username, organisation=account.organisation_slug, service=by
-    )
+    account_audit.record(work, audit.Event.SIGNED_OUT, account, service=by)
 
 
 def services_in(work: Work, session: Session) -> list[str]:
@@ -221,22 +221,23 @@ def services_in(work: Work, session: Session) -> list[str]:
 
 def name_id_told(work: Work, session: Session, service: str, name_id_format: str) -> str | None:
     key = {"session_id": session.id, "service": service, "name_id_format": name_id_format}
-    return work.execute(PARTICIPATION, key).scalar()
+    known = work.first(PARTICIPATION, key)
+    return known.name_id if known else None
 
 
 def join(work: Work, session: Session, service: str, name_id_format: str, name_id: str | None) -> tuple[str, str]:
     """The NameID (a random one if none is given) and the SessionIndex, both the same for as long as the session."""
     key = {"session_id": session.id, "service": service, "name_id_format": name_id_format}
-    known = work.execute(PARTICIPATION, key).first()
+    known = work.first(PARTICIPATION, key)
     if known and name_id in (None, known.name_id):
         return known.name_id, known.session_index
     told = {"name_id": name_id or new_id(), "session_index": new_id()}
-    work.execute(_joining(work.connection.engine), key | told)
+    work.run(_joining, key | told)
     return told["name_id"], told["session_index"]
 
 
-@lru_cache(maxsize=1)
-def _joining(engine: Engine) -> Executable:
-    row = upsert(engine, Participation)
+@Prepared
+def _joining(connection: Connection) -> Executable:
+    row = upsert(connection, Participation)
     told = {"name_id": row.excluded.name_id, "session_index": row.excluded.session_index}
     return row.on_conflict_do_update(index_elements=["session_id", "service", "name_id_format"], set_=told)

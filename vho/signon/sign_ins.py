@@ -6,6 +6,7 @@ from datetime import timedelta
 from pydantic import TypeAdapter
 from sqlalchemy import bindparam, insert, select, update
 
+from vho.prepared import Prepared
 from vho.refusals import Refusal
 from vho.saml.authn_requests import AuthnRequest
 from vho.secret import new_token
@@ -16,9 +17,9 @@ REQUEST = TypeAdapter(AuthnRequest)
 REMEMBERED = timedelta(days=3)
 """How long after its end a sign-in's page can still lead back to its service."""
 
-INSERT = insert(SignInRow)
-BY_TOKEN = select(SignInRow).where(SignInRow.token_hash == bindparam("named")).with_for_update()
-CHANGE = update(SignInRow).where(SignInRow.token_hash == bindparam("named"))
+INSERT = Prepared(insert(SignInRow))
+BY_TOKEN = Prepared(select(SignInRow.__table__).where(SignInRow.token_hash == bindparam("named")).with_for_update())
+CHANGE = Prepared(update(SignInRow).where(SignInRow.token_hash == bindparam("named")))
 
 
 class SignInEnded(Refusal):
@@ -47,12 +48,12 @@ def begin(work: Work, request: AuthnRequest | None, *, wanted: str | None = None
         "is_answered": False,
         "begun_at": work.now,
     }
-    work.execute(INSERT, row)
+    work.run(INSERT, row)
     return token
 
 
 def resume(work: Work, token: str) -> SignIn:
-    row = work.execute(BY_TOKEN, {"named": _hash(work, token)}).first()
+    row = work.first(BY_TOKEN, {"named": _hash(work, token)})
     if row is None:
         raise SignInEnded(None)
     if row.service is None:
@@ -63,11 +64,11 @@ def resume(work: Work, token: str) -> SignIn:
 
 
 def prove(work: Work, token: str, session_id: int) -> None:
-    work.execute(CHANGE, {"named": _hash(work, token), "proved_by": session_id})
+    work.run(CHANGE, {"named": _hash(work, token), "proved_by": session_id})
 
 
 def finish(work: Work, token: str) -> None:
-    work.execute(CHANGE, {"named": _hash(work, token), "is_answered": True, "request": None, "proved_by": None})
+    work.run(CHANGE, {"named": _hash(work, token), "is_answered": True, "request": None, "proved_by": None})
 
 
 def _hash(work: Work, token: str) -> bytes:
