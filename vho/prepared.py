@@ -68,7 +68,7 @@ class _Compiled:
         columns = list(statement.exported_columns)
         readers = (column.type.dialect_impl(dialect).result_processor(dialect, None) for column in columns)
         self._readers = [(place, read) for place, read in enumerate(readers) if read]
-        self._record = namedtuple("Record", [column.key for column in columns], rename=True)  # type: ignore[misc]
+        self._record: Any = namedtuple("Record", [column.key for column in columns], rename=True)  # type: ignore[misc]
 
     def bind(self, parameters: Mapping[str, Any]) -> Any:
         values = {**self._constants, **parameters}

@@ -149,7 +149,7 @@ def scrub(engine: Engine) -> None:
 
 
 def _take_write_lock(connection: Connection, deadline: float) -> None:
-    """Left to itself, SQLite looks ever more rarely, so whoever has waited longest is the last to find the lock free."""
+    """Left to itself, SQLite looks ever more rarely, so whoever has waited longest is the last to get the lock."""
     cursor = connection.connection.cursor()
     cursor.execute("PRAGMA busy_timeout = 1")
     try:
