@@ -7,12 +7,12 @@ Forms with a password have lanes of their own, so that those who are signed in n
 
 import io
 from collections.abc import Iterable
-from queue import SimpleQueue
 from threading import Semaphore
 from urllib.parse import unquote_to_bytes
 from wsgiref.types import InputStream, StartResponse, WSGIApplication, WSGIEnvironment
 
 from vho.people import passwords
+from vho.turns import Turns
 from vho.waiting import LANES, TURNED_AWAY
 
 SMALL_BODY_BYTES = 128 * 1024
@@ -23,9 +23,9 @@ UPLOAD_LANES = 2
 class Lanes:
     def __init__(self, site: WSGIApplication, count: int, *, most_attempts: int = 128) -> None:
         self.site = site
-        self.ordinary, self.uploads = _free_lanes(count), _free_lanes(UPLOAD_LANES)
-        self.attempts, self.turning_away = _free_lanes(passwords.AT_ONCE), _free_lanes(1)
-        self.probes = _free_lanes(count)  # They must answer while the others wait for the database.
+        self.ordinary, self.uploads = Turns(count), Turns(UPLOAD_LANES)
+        self.attempts, self.turning_away = Turns(passwords.AT_ONCE), Turns(1)
+        self.probes = Turns(count)  # They must answer while the others wait for the database.
         self.room_for_attempts = Semaphore(most_attempts)
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
@@ -49,14 +49,14 @@ class Lanes:
             self.room_for_attempts.release()
 
     def _through(
-        self, lanes: SimpleQueue[None], environ: WSGIEnvironment, start_response: StartResponse
+        self, lanes: Turns, environ: WSGIEnvironment, start_response: StartResponse
     ) -> Iterable[bytes]:
-        lanes.get()
+        lanes.take()
         LANES.set(lanes)
         try:
             return self.site(environ, start_response)
         finally:
-            lanes.put(None)
+            lanes.give_back()
 
 
 def _may_hold_password(environ: WSGIEnvironment, body: bytes) -> bool:
@@ -64,14 +64,6 @@ def _may_hold_password(environ: WSGIEnvironment, body: bytes) -> bool:
     if kind == "multipart/form-data":  # It has many ways to spell a field's name, and only admin pages need it.
         return "/admin/" not in environ.get("PATH_INFO", "")
     return kind == "application/x-www-form-urlencoded" and b"password=" in unquote_to_bytes(body)
-
-
-def _free_lanes(count: int) -> SimpleQueue[None]:
-    """A semaphore, but written in C."""
-    lanes: SimpleQueue[None] = SimpleQueue()
-    for _ in range(count):
-        lanes.put(None)
-    return lanes
 
 
 class _Resumed(io.RawIOBase):

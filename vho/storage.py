@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from threading import Lock
 from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import URL, Connection, Engine, ExceptionContext, create_engine, event, make_url
@@ -16,6 +15,7 @@ from sqlalchemy.exc import OperationalError, TimeoutError
 from vho.prepared import send
 from vho.refusals import Refusal
 from vho.settings import Settings
+from vho.turns import Turns
 
 if TYPE_CHECKING:
     from sqlalchemy.dialects import postgresql, sqlite
@@ -98,18 +98,18 @@ class Writers:
     """SQLite has one writer and keeps no queue, so the writers of a process queue here."""
 
     def __init__(self) -> None:
-        self._turn = Lock()
+        self._turns = Turns(1)
 
     @contextmanager
     def turn(self) -> Iterator[float]:
         """Gives the seconds that are left to wait for other processes."""
         deadline = time.monotonic() + BUSY_SECONDS
-        if not self._turn.acquire(timeout=BUSY_SECONDS):
+        if not self._turns.take(BUSY_SECONDS):
             raise OperationalError(None, None, sqlite3.OperationalError("database is locked"))
         try:
             yield deadline - time.monotonic()
         finally:
-            self._turn.release()
+            self._turns.give_back()
 
 
 def begin(connection: Connection, *, writing: bool, patience: float = BUSY_SECONDS) -> None:

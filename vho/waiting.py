@@ -4,18 +4,18 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from queue import SimpleQueue
 from threading import Lock
 
 from vho.phrases import _
 from vho.refusals import Refusal
+from vho.turns import Turns
 
 MOST_WAITING = 16
 TURNED_AWAY = "vho.turned_away"
 """In the WSGI environment of a password attempt that found the queue full."""
 
-LANES: ContextVar[SimpleQueue[None] | None] = ContextVar("lanes", default=None)
-"""The free lanes into the application, of which this thread has taken one."""
+LANES: ContextVar[Turns | None] = ContextVar("lanes", default=None)
+"""The lanes into the application, of which this thread has taken one."""
 
 
 class Crowded(Refusal):
@@ -40,7 +40,7 @@ class Waits:
             self._waiting[server] += 1
         lanes, mark = LANES.get(), self._failing.add
         if lanes:
-            lanes.put(None)
+            lanes.give_back()
         try:
             yield
             mark = self._failing.discard
@@ -49,4 +49,4 @@ class Waits:
                 self._waiting[server] -= 1
                 mark(server)
             if lanes:
-                lanes.get()
+                lanes.take()

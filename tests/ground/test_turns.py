@@ -1,0 +1,29 @@
+from threading import Thread
+
+from tests.faults.nodes import eventually
+from vho.turns import Turns
+
+
+def test_turns_go_in_order_and_a_newcomer_passes_nobody():
+    turns, served = Turns(1), []
+
+    def wait(number):
+        turns.take()
+        served.append(number)
+
+    assert turns.take()
+    for number in range(5):
+        Thread(target=wait, args=(number,), daemon=True).start()
+        eventually(lambda number=number: len(turns._waiting) == number + 1)
+    for number in range(5):
+        turns.give_back()
+        assert not turns.take(0)
+        eventually(lambda number=number: len(served) == number + 1)
+    assert served == [0, 1, 2, 3, 4]
+
+
+def test_one_who_gives_up_takes_no_turn_along():
+    turns = Turns(2)
+    assert [turns.take(0), turns.take(0), turns.take(0.01)] == [True, True, False]
+    turns.give_back()
+    assert [turns.take(0), turns.take(0)] == [True, False]
