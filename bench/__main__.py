@@ -7,20 +7,20 @@ from bench import feed, imports, machine, memory, password, scale, sign_on, star
 
 BENCHMARKS = {
     "sign-on": lambda counts: sign_on.run(counts.rounds, counts.sign_ons),
-    "throughput": lambda _counts: throughput.run(),
+    "throughput": lambda counts: throughput.run(counts.rounds, 2 * counts.sign_ons),
     "password": lambda counts: password.run(counts.rounds, max(1, counts.sign_ons // 8)),
     "feed": lambda counts: feed.run(counts.entities, counts.feed_rounds),
     "memory": lambda counts: memory.run(counts.entities, counts.memory_sign_ons),
-    "scale": lambda counts: scale.run(counts.people),
+    "scale": lambda counts: scale.run(counts.people, counts.rounds),
     "import": lambda counts: imports.run(counts.rows),
     "start": lambda counts: start.run(counts.rounds),
 }
 COUNTS = {
-    "rounds": (7, 1, "rounds of sign-ons, of password sign-ins and of commands"),
+    "rounds": (7, 1, "rounds of all but the feed, the memory and the import"),
     "sign-ons": (200, 1, "sign-ons in a round"),
     "entities": (10_000, 1, "entities in the feed"),
-    "feed-rounds": (1, 1, "rounds for each loader of the feed"),
-    "memory-sign-ons": (10_000, 1, "sign-ons over which memory is watched"),
+    "feed-rounds": (3, 1, "rounds for each loader of the feed"),
+    "memory-sign-ons": (100_000, 1, "sign-ons over which memory is watched"),
     "people": (100_000, 1000, "people in the larger instance"),
     "rows": (10_000, 10, "rows in the larger import"),
 }

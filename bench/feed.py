@@ -29,7 +29,7 @@ class Cost(NamedTuple):
     peak_mib: float
 
 
-def run(count, rounds=1):
+def run(count, rounds):
     with product.running() as (served, federation, client):
         _check_that_all_verify(served)
         met = [_beside_sign_ons(served, federation, client, count), _beside_peers(served, federation, count, rounds)]

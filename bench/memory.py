@@ -15,7 +15,7 @@ OPENED_ONE_IN = 50
 MOST_MIB, MOST_GROWTH, MOST_DRIFT = 250, 1.10, 1.05
 
 
-def run(count=10_000, sign_ons=20_000):
+def run(count, sign_ons):
     rows, serving, faults = [], [], []
     quarter = max(sign_ons // 4, 1)
     warm_up = min(quarter, BATCH // 2)

@@ -14,6 +14,7 @@ from sqlalchemy import text
 from admin.web.paging import PAGE_SIZE
 from bench import product, report, scale_rows
 from bench.client import PASSWORD, PERSON, USERNAME, WrongReply, service_metadata
+from bench.machine import MIB
 from tests.support.admin import past_the_choice
 from tests.support.postgres import Postgres
 from tests.support.saml import credential
@@ -23,6 +24,8 @@ from vho.instance import open_runtime
 
 MOST_GROWTH = 1.2
 DATABASES = ("SQLite", "PostgreSQL")
+SQLITE_BYTES = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+POSTGRES_BYTES = "SELECT pg_database_size(current_database())"
 REQUESTS = 8
 """Of each kind, in a round."""
 SEARCHES = {
@@ -30,16 +33,13 @@ SEARCHES = {
     "Search for an address": ("anna.alafalvi0@example.org", "mail = 'anna.alafalvi0@example.org'"),
     "Search for a full name that 1 in 16,000 have": ("Anna Alafalvi", "given_name = 'Anna' AND surname = 'Alafalvi'"),
     "Search for a given name that 1 in 11 have": ("julia", "given_name = 'Júlia'"),
-}
-"""What is typed, and whom it must find."""
-WITHOUT_TARGET = {
     "Search for a surname that 1 in 1,440 have": ("Vadbeson", "surname = 'Vadbeson'"),
     "Search for three letters that 1 in 16 surnames begin with": ("vad", "surname LIKE 'Vad%'"),
 }
-"""The first fills a page only in the larger instance. The second is the worst case: many hits, late in the alphabet."""
+"""What is typed, and whom it must find. The last is the worst case: many hits, late in the alphabet."""
 
 
-def run(people=100_000, rounds=7):
+def run(people, rounds):
     sizes = people // 10, people
     with ExitStack() as stack:
         postgres = stack.enter_context(Postgres())
@@ -67,15 +67,15 @@ def run(people=100_000, rounds=7):
     for (work, database), (_warm_up, *measured) in times.items():
         small, large = zip(*measured, strict=True)
         ratios = [more / fewer for fewer, more in zip(small, large, strict=True)]
-        title = f"{work} (no target)" if work in WITHOUT_TARGET else work
-        rows.append([title, database, *map(report.with_spread, (small, large, ratios))])
-        if median(ratios) > MOST_GROWTH and work not in WITHOUT_TARGET:
+        rows.append([work, database, *map(report.with_spread, (small, large, ratios))])
+        if median(ratios) > MOST_GROWTH:
             missed.append(f"{work.lower()} on {database}")
     report.table(
         f"Ten times the people, identifiers and audit rows ({rounds} rounds of {REQUESTS})",
         ["Time to the reply", "Database", *(f"{size:,} people, ms" for size in sizes), "Ratio"],
         rows,
     )
+    print(*(f"{name} holds the larger in {instances[name, people].mebibytes:,.0f} MiB." for name in DATABASES))
     exceptions = f" (not {', '.join(missed)})" if missed else ""
     return report.verdict(f"within {MOST_GROWTH - 1:.0%} of the smaller instance{exceptions}", not missed)
 
@@ -86,7 +86,7 @@ class Instance:
     def __init__(self, stack, database_url, people):
         self.served, _, self.client = stack.enter_context(product.running(database_url=database_url))
         self.people, self.operator = people, Visitor()
-        searches = {title: partial(self.search, words) for title, (words, _whom) in (SEARCHES | WITHOUT_TARGET).items()}
+        searches = {title: partial(self.search, words) for title, (words, _whom) in SEARCHES.items()}
         self.work = {"Sign-on": self.sign_on, **searches, "Dashboard": self.dashboard}
         self._fill()
 
@@ -105,11 +105,13 @@ class Instance:
                     "people WHERE suspended_at IS NULL AND expires_on >= '{today}' AND expires_on < '{end}'",
                 )
             )
+            is_sqlite = runtime.engine.dialect.name == "sqlite"
+            self.mebibytes = work.execute(text(SQLITE_BYTES if is_sqlite else POSTGRES_BYTES)).scalar_one() / MIB
             self.found = {
                 words: work.execute(text(f"SELECT username FROM people WHERE {whom} ORDER BY search_text"))
                 .scalars()
                 .all()
-                for words, whom in (SEARCHES | WITHOUT_TARGET).values()
+                for words, whom in SEARCHES.values()
             }
         runtime.engine.dispose()
         self.served.start()

@@ -13,7 +13,7 @@ OURS, THEIRS = "VHO", "SimpleSAMLphp"
 CLIENTS = (2, 16, 64)
 
 
-def run(rounds=3, sign_ons=256):
+def run(rounds, sign_ons):
     rates, tails, faults = defaultdict(list), defaultdict(list), defaultdict(list)
     peer = SimpleSamlIdP({(USERNAME, PASSWORD): PERSON}, scope="vho.example.org", tuned=True)
     with peer, product.running() as (served, _, _):
