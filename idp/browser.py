@@ -5,6 +5,7 @@ from urllib.parse import unquote_to_bytes
 
 from flask import request
 
+from vho import printable
 from vho.people import throttles
 from vho.people.accounts import Account
 from vho.secret import new_token
@@ -34,7 +35,7 @@ def progress(work: Work) -> Progress:
 
 
 def sign_in(work: Work, account: Account, *, by_passkey: bool = False) -> int:
-    user_agent = "".join(filter(str.isprintable, request.headers.get("User-Agent", "")[:LONGEST_USER_AGENT]))
+    user_agent = printable.only(request.headers.get("User-Agent", "")[:LONGEST_USER_AGENT])
     previous = progress(work)
     session_id, token = sessions.start(work, account, previous, user_agent or None, by_passkey=by_passkey)
     if previous is None and (old_token := cookie()):

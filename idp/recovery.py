@@ -3,7 +3,7 @@
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from vho import outbox
+from vho import outbox, printable
 from vho.people import recovery
 from vho.people.throttles import Throttled
 from vho.refusals import FaultyInput
@@ -22,7 +22,7 @@ def ask() -> ResponseReturnValue:
     runtime, typed = current.runtime(), request.form.get("mail", "")
     if not outbox.is_enabled(runtime.settings):
         return redirect(url_for(".form"), 303)
-    kept = "".join(filter(str.isprintable, typed))
+    kept = printable.only(typed)
     try:
         recovery.ask(runtime, current.visitor(), typed, language=current.language())
     except FaultyInput as faulty:

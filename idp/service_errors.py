@@ -8,6 +8,7 @@ from urllib.parse import quote, urlencode
 from flask import Blueprint, render_template, request
 
 from idp import browser
+from vho import printable
 from vho.people import help_desks, organisations
 from vho.phrases import Phrase, _
 from vho.signon import services
@@ -85,7 +86,7 @@ def page() -> str:
 
 def _reported(name: str, longest: int) -> str:
     """Anybody can write this address, and a service may leave any placeholder as it found it."""
-    value = "".join(filter(str.isprintable, request.args.get(name, "")[:longest])).strip()
+    value = printable.only(request.args.get(name, "")[:longest]).strip()
     return "" if re.fullmatch(r"ERRORURL_[A-Z]+", value) else value
 
 

@@ -7,7 +7,7 @@ from flask import render_template
 
 from idp.factors import challenge, enrolment, passkeys
 from idp.sign_in_errands import Errand
-from vho import outbox
+from vho import outbox, printable
 from vho.attributes.catalogue import MAIL
 from vho.attributes.policy import Reason, Withheld
 from vho.people import documents
@@ -25,7 +25,7 @@ def ask(work: Work, errand: Errand | None, step: flow.Question, faults: Faults, 
             username = step.again_of.username if step.again_of else ""
         offers_passkey = step.takes_passkey and (errand is None or flow.takes_passkey_alone(errand.request))
         options = passkeys.offer(work) if offers_passkey or "passkey" in faults else None
-        return render("sign_in.html", username="".join(filter(str.isprintable, username)), passkey_options=options)
+        return render("sign_in.html", username=printable.only(username), passkey_options=options)
     if isinstance(step, flow.AskFactor):
         return render("sign_in_factor.html", challenge=challenge.prepare(work, step.account))
     if isinstance(step, flow.AskEnrolment):

@@ -3,7 +3,7 @@ from collections import Counter
 import click
 
 from admin.cli import common
-from vho import checks
+from vho import checks, printable
 from vho.checks.findings import Level
 
 
@@ -52,4 +52,4 @@ def check(skip: tuple[str, ...], as_json: bool) -> None:
 
 def _line(text: str) -> str:
     """A bar would start a plug-in's performance data."""
-    return " ".join(common.printable(text).replace("|", " ").split())
+    return " ".join(printable.spaced(text).replace("|", " ").split())

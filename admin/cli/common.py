@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from vho import instance
+from vho import instance, printable
 from vho.actors import COMMAND
 from vho.refusals import Refusal
 from vho.runtime import Runtime
@@ -98,11 +98,6 @@ def print_record(record: Mapping[str, object], *, as_json: bool) -> None:
         click.echo(f"{key.replace('_', ' '):{width}}  {_cell(value)}")
 
 
-def printable(text: str) -> str:
-    """Others' words, such as names in metadata, must not steer the terminal."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
-
-
 def _plain(value: object) -> str:
     return value.isoformat() if isinstance(value, date) else str(value)
 
@@ -114,4 +109,4 @@ def _cell(value: object) -> str:
         return "; ".join(f"{key}: {_cell(inner)}" for key, inner in value.items()) or "-"
     if isinstance(value, list | tuple):
         return ", ".join(map(_cell, value)) or "-"
-    return "-" if value in (None, "") else printable(_plain(value))
+    return "-" if value in (None, "") else printable.spaced(_plain(value))

@@ -1,6 +1,7 @@
 import click
 
-from admin.cli.common import json_option, opened, print_json, printable, reading
+from admin.cli.common import json_option, opened, print_json, reading
+from vho import printable
 from vho.refusals import Refusal
 from vho.signon import drift, metadata_gaps, own_copies, own_entities
 
@@ -62,7 +63,7 @@ def _told(comparison: drift.Comparison) -> str:
     lines = [f"{comparison.label}, {comparison.entity_id}"]
     for difference in comparison.differences:
         kind, place = difference.kind, f" in {difference.source}" if difference.source else ""
-        value = printable(difference.value)
+        value = printable.spaced(difference.value)
         lines.append(f"  {'SERIOUS' if kind.is_serious else 'Minor'}{place}: {kind.what}: {value}")
         lines.append(f"    {kind.consequence} {kind.fix}")
     if not comparison.differences:

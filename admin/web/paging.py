@@ -6,6 +6,8 @@ from urllib.parse import urlencode
 
 from flask import request
 
+from vho import printable
+
 PAGE_SIZE = 50
 
 
@@ -32,4 +34,4 @@ def of(count: int, size: int = PAGE_SIZE) -> Paging:
 
 
 def search_words(name: str = "q") -> str:
-    return "".join(filter(str.isprintable, request.args.get(name, "")[:256])).strip()
+    return printable.only(request.args.get(name, "")[:256]).strip()

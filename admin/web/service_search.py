@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from flask import request
 
+from vho import printable
 from vho.federation import store
 from vho.signon import reach, services
 from vho.web import current
@@ -43,7 +44,7 @@ def run(work: Work, organisation_id: int | None, words: str, chosen: Sequence[st
 
 
 def typed(name: str) -> str:
-    return "".join(filter(str.isprintable, request.form.get(name, "")[:256])).strip()
+    return printable.only(request.form.get(name, "")[:256]).strip()
 
 
 def ticked() -> list[str]:

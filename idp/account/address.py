@@ -6,6 +6,7 @@ from flask import Blueprint, Response, redirect, render_template, request, url_f
 from flask.typing import ResponseReturnValue
 
 from idp.account import gate
+from vho import printable
 from vho.people import links, verification
 from vho.people.links import LapsedLink, Purpose, UnknownLink
 from vho.phrases import Phrase, _
@@ -34,7 +35,7 @@ def form(faults: Mapping[str, Phrase | str] | None = None) -> str:
             "account/address.html",
             account=account,
             awaited=awaited,
-            mail="".join(filter(str.isprintable, request.form.get("mail", proposed))),
+            mail=printable.only(request.form.get("mail", proposed)),
             needs_password=_needs_password(session),
             onward=_onward(work, request.args.get("sign_in")),
             faults=faults,

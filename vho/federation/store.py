@@ -24,6 +24,7 @@ from sqlalchemy import (
 )
 from sqlalchemy.orm import aliased
 
+from vho import printable
 from vho.federation.local_models import LocalService
 from vho.federation.models import BlockedService, EntityRow, Source, UnlistedName
 from vho.federation.requirement_models import FactorRequirement
@@ -256,7 +257,7 @@ def _list_local(work: Work, search: str) -> list[Listed]:
 
 
 def _matching(text: Any, search: str) -> list[ColumnElement[bool]]:
-    words = folded("".join(c if c.isprintable() else " " for c in search[:200])).split()
+    words = folded(printable.spaced(search[:200])).split()
     return [text.is_not(None), *(text.contains(word, autoescape=True) for word in words)]
 
 

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from io import BytesIO
 
+from vho import printable
 from vho.phrases import _
 from vho.refusals import Refusal
 
@@ -52,7 +53,7 @@ def read(data: bytes) -> Iterator[Record]:
             yield record
         elif "result" in record.values:
             if (result := record.first("result")).partition(" ")[0] != "0":
-                shown = "".join(filter(str.isprintable, result[:80]))
+                shown = printable.only(result[:80])
                 raise Refusal(_("The export is incomplete: it ended with “{result}”. Make it again.", result=shown))
         elif "ref" not in record.values:
             raise _unreadable(record.line)

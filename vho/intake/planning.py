@@ -8,6 +8,7 @@ from itertools import repeat
 
 from sqlalchemy import ColumnElement, delete, func, insert, select, update
 
+from vho import printable
 from vho.actors import Actor, Right
 from vho.intake import changes, drafting, pacing, storing
 from vho.intake.changes import Action, Change
@@ -71,7 +72,7 @@ def draft(
             organisation_id=source.organisation_id,
             kind=source.kind.value,
             directory_id=source.directory_id,
-            title="".join(filter(str.isprintable, title[:LONGEST_TITLE])),
+            title=printable.only(title[:LONGEST_TITLE]),
             state=State.UNFINISHED.value,
             made_at=work.now,
             made_by=actor.name,

@@ -13,6 +13,7 @@ import ldap3
 from ldap3.core import results
 from ldap3.core.exceptions import LDAPException
 
+from vho import printable
 from vho.ldap.servers import BindRefused, DirectoryError, Server, can_be_password
 from vho.phrases import Phrase, _
 from vho.settings.kinds import is_loopback
@@ -219,4 +220,4 @@ def _explain(result: dict[str, Any], dn: str) -> Phrase:
 
 
 def _printable(text: str) -> str:
-    return "".join(filter(str.isprintable, text[:300])).strip()
+    return printable.only(text[:300]).strip()

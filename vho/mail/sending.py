@@ -7,7 +7,7 @@ from email.message import EmailMessage
 
 from sqlalchemy import select, update
 
-from vho import outbox
+from vho import outbox, printable
 from vho.actors import JOB
 from vho.mail import account_mails, cohort_mails, factor_mails, request_mails, role_mails, smtp
 from vho.mail.messages import Composer, encode
@@ -104,4 +104,4 @@ def _cause(error: Exception) -> str:
         text = f"{error.smtp_code} {said}"
     else:
         text = str(error) or type(error).__name__
-    return "".join(letter if letter.isprintable() else " " for letter in text[:300])
+    return printable.spaced(text[:300])

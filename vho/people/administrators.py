@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from sqlalchemy import select, update
 
-from vho import audit
+from vho import audit, printable
 from vho.actors import Grant, Role
 from vho.attributes.syntax import clean_mail
 from vho.federation import store
@@ -89,7 +89,7 @@ def _follow_entitlements(work: Work, number: int, identity: Identity) -> None:
 
 
 def _printable(text: str) -> str:
-    return " ".join("".join(c if c.isprintable() else " " for c in text[:LONGEST_TEXT]).split())
+    return " ".join(printable.spaced(text[:LONGEST_TEXT]).split())
 
 
 def _address(text: str | None) -> str | None:

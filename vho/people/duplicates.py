@@ -4,6 +4,7 @@ import re
 
 from sqlalchemy import false, func, or_, select
 
+from vho import printable
 from vho.actors import Right
 from vho.people import searching
 from vho.people.accounts import EVERYONE, Account
@@ -19,7 +20,7 @@ def likely(work: Work, organisation: Organisation, typed: Details) -> list[Accou
     """Those with the same address, then those with the same name. Accounts in their grace period count too."""
     work.actor.require(Right.SEE_PEOPLE, organisation.id)
     given, family = _words(typed.given_name), _words(typed.surname)
-    mail = "".join(filter(str.isprintable, typed.mail[:256])).strip().lower()
+    mail = printable.only(typed.mail[:256]).strip().lower()
     has_mail = func.lower(Person.mail) == mail if mail else false()
     held = " ".join(given[:1] + family[:1])
     near = select(Person.id, Person.given_name, Person.surname, has_mail.label("has_mail")).where(

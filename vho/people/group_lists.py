@@ -7,6 +7,7 @@ from datetime import date
 
 from sqlalchemy import ColumnElement, func, select
 
+from vho import printable
 from vho.actors import Right
 from vho.people import searching
 from vho.people.accounts import EVERYONE, Account
@@ -75,8 +76,7 @@ def current_among(work: Work, group: Group, people: Collection[Account]) -> set[
 def people_named(work: Work, group: Group, typed: str, faults: Faults) -> list[Account]:
     """The people of the group's organisation with these usernames, principal names or e-mail addresses."""
     work.actor.require(Right.MANAGE_PEOPLE, group.organisation_id)
-    printable = "".join(letter if letter.isprintable() else " " for letter in typed.lower())
-    names = list(dict.fromkeys(re.findall(r"[^ ,;]+", printable)))
+    names = list(dict.fromkeys(re.findall(r"[^ ,;]+", printable.spaced(typed.lower()))))
     if len(names) > MOST_AT_ONCE:
         faults.add("usernames", _("Add at most {count} people at a time.", count=MOST_AT_ONCE))
         return []

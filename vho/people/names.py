@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from vho import printable
+
 USERNAME = re.compile(r"[a-z0-9._-]{2,64}")
 LETTERS_WITHOUT_DECOMPOSITION = str.maketrans(
     {"ł": "l", "ø": "o", "đ": "d", "ð": "d", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th", "ħ": "h", "’": "'"}
@@ -23,7 +25,7 @@ def default_display_name(given_name: str | None, surname: str | None, language: 
 def fold(text: str) -> str:
     """Lower case and no accents, so that a search for “kovacs” finds Kovács."""
     letters = unicodedata.normalize("NFKD", text.casefold()).translate(LETTERS_WITHOUT_DECOMPOSITION)
-    return "".join(c if c.isprintable() else " " for c in letters if not unicodedata.combining(c))
+    return printable.spaced("".join(c for c in letters if not unicodedata.combining(c)))
 
 
 def name_key(given_name: str | None, surname: str | None) -> str:

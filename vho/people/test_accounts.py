@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from vho import audit
+from vho import audit, printable
 from vho.attributes.syntax import clean_text
 from vho.federation import store
 from vho.people import account_audit, accounts, roles
@@ -66,7 +66,7 @@ def _services(work: Work, account: Account, typed: Sequence[str], faults: Faults
         return []
     for entity_id in listed:
         if entity_id not in account.test_services and not _is_within_reach(work, account, entity_id):
-            shown = "".join(filter(str.isprintable, entity_id[:256]))
+            shown = printable.only(entity_id[:256])
             faults.add("services", _("Check the entityID {service}: we know no such service.", service=shown))
     return listed
 

@@ -2,6 +2,7 @@
 
 from lxml import etree
 
+from vho import printable
 from vho.saml.bindings import Inbound, read_issuer
 from vho.saml.refusals import Malformed, quoted
 from vho.saml.rules import Rules
@@ -50,5 +51,5 @@ def fault(cause: Exception, *, is_ours: bool = False) -> bytes:
     codes: dict[type, str] = {NotUnderstood: "MustUnderstand", OtherVersion: "VersionMismatch"}
     element = etree.Element(_SOAP + "Fault", nsmap={"soap": _NAMESPACE})
     add(element, "faultcode", "soap:" + codes.get(type(cause), "Server" if is_ours else "Client"))
-    add(element, "faultstring", "".join(filter(str.isprintable, str(cause))))
+    add(element, "faultstring", printable.only(str(cause)))
     return envelope(element)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from vho import printable
 from vho.attributes import catalogue
 from vho.attributes.catalogue import (
     DISPLAY_NAME,
@@ -116,4 +117,4 @@ def _texts(attributes: Attributes, name: str) -> list[str]:
 
 def _name(attributes: Attributes) -> str:
     parts = _texts(attributes, DISPLAY_NAME)[:1] or _texts(attributes, GIVEN_NAME)[:1] + _texts(attributes, SURNAME)[:1]
-    return "".join(filter(str.isprintable, " ".join(" ".join(parts).split())))[:LONGEST].strip()
+    return printable.only(" ".join(" ".join(parts).split()))[:LONGEST].strip()

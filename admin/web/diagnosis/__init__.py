@@ -7,6 +7,7 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from admin.web import gate, history, paging, service_search
+from vho import printable
 from vho.actors import Right
 from vho.people import accounts, authentication, listing, roles
 from vho.people.accounts import Account
@@ -113,7 +114,7 @@ def lift_wait(username: str) -> ResponseReturnValue:
 
 
 def _service() -> str | None:
-    return "".join(filter(str.isprintable, request.args.get("service", "")[:LONGEST_ENTITY_ID])).strip() or None
+    return printable.only(request.args.get("service", "")[:LONGEST_ENTITY_ID]).strip() or None
 
 
 def _remedy(work: Work, account: Account, fix: Fix, entity_id: str | None) -> Remedy:

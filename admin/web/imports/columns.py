@@ -8,6 +8,7 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from admin.web import gate
+from vho import printable
 from vho.intake import planning, sheets, uploads
 from vho.intake.entries import Entry, Kind, Source
 from vho.intake.sheets import Options, Table
@@ -73,7 +74,7 @@ def _kept(upload_id: int) -> tuple[Upload, bytes]:
 
 
 def _typed(name: str) -> str:
-    return "".join(filter(str.isprintable, request.form.get(name, "")[:256]))
+    return printable.only(request.form.get(name, "")[:256])
 
 
 def _guess(table: Table) -> list[str]:

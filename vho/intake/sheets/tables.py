@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from vho import printable
 from vho.phrases import Phrase, _
 from vho.refusals import Refusal
 
@@ -88,5 +89,5 @@ def letter(index: int) -> str:
 
 def excerpt(text: str) -> str:
     """Short, and safe to print on a terminal."""
-    shown = " ".join("".join(c if c.isprintable() else " " for c in text[:200]).split())
+    shown = " ".join(printable.spaced(text[:200]).split())
     return shown[:60] + "…" if len(shown) > 60 else shown
