@@ -48,9 +48,7 @@ class Lanes:
         finally:
             self.room_for_attempts.release()
 
-    def _through(
-        self, lanes: Turns, environ: WSGIEnvironment, start_response: StartResponse
-    ) -> Iterable[bytes]:
+    def _through(self, lanes: Turns, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         lanes.take()
         LANES.set(lanes)
         try:

@@ -18,12 +18,13 @@ class Turns:
             call = Lock()
             call.acquire()
             self._waiting.append(call)
-        if call.acquire(timeout=seconds):
-            return True
-        with self._guard:
-            if is_still_waiting := call in self._waiting:
-                self._waiting.remove(call)
-        return not is_still_waiting
+        is_called = False
+        try:
+            is_called = call.acquire(timeout=seconds)
+        finally:  # Also when a signal interrupts the wait.
+            if not is_called:
+                self._leave(call)
+        return is_called
 
     def give_back(self) -> None:
         with self._guard:
@@ -31,3 +32,11 @@ class Turns:
                 self._waiting.popleft().release()
             else:
                 self._free += 1
+
+    def _leave(self, call: Lock) -> None:
+        """A turn that has come at the last moment goes to the next."""
+        with self._guard:
+            if call in self._waiting:
+                self._waiting.remove(call)
+                return
+        self.give_back()
