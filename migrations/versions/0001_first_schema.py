@@ -408,7 +408,7 @@ def upgrade() -> None:
         ["expires_on", "suspended_at", "organisation_id"],
         unique=False,
     )
-    op.create_index(op.f("people_mail_organisation_id_ix"), "people", ["mail", "organisation_id"], unique=False)
+    op.create_index("people_lower_mail_ix", "people", [sa.text("lower(mail)"), "organisation_id"], unique=False)
     op.create_index(
         op.f("people_organisation_id_search_text_ix"), "people", ["organisation_id", "search_text"], unique=False
     )

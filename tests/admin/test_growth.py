@@ -7,8 +7,10 @@ from bench import scale_rows
 from tests.admin.test_people import crowd, listed
 from tests.support.site import in_days
 from vho.actors import COMMAND
-from vho.people import closing, lifecycle, listing, organisations, searching
+from vho.people import closing, duplicates, lifecycle, listing, organisations, recovery, searching
+from vho.people.details import Details
 from vho.people.models import Person
+from vho.signon.incidents import tracing
 from vho.statistics import usage
 
 
@@ -53,6 +55,32 @@ def test_a_search_with_one_rare_word_reads_few_people(runtime, clock, monkeypatc
                 counted, counting_them = effort(work, listing.count, query)
                 assert ([account.username for account in found], counted) == (["guest0"], 1)
                 assert max(listing_them, counting_them) < reading_all / 20, query
+
+
+@pytest.mark.postgres
+def test_an_address_or_a_namesake_is_found_without_reading_everyone(runtime, clock, monkeypatch):
+    monkeypatch.setattr(scale_rows, "ORGANISATIONS", 1)
+    monkeypatch.setattr(scale_rows, "ROWS_EACH", 1)
+    monkeypatch.setattr(searching, "RARE", 20)
+    scale_rows.fill(runtime.engine, 5000, clock().date())
+    address = "Anna.Alafalvi0@example.org"
+    with runtime.reading(COMMAND) as work:
+        place = organisations.find(work, "org0")
+        _everyone, reading_all = effort(work, listing.count, listing.Query(words="example.org"))
+        for read, *arguments in [
+            (recovery.accounts_at, address),
+            (duplicates.likely, place, Details(mail=address)),
+            (duplicates.likely, place, Details(given_name="Anna", surname="Alafalvi")),
+            (traced, address),
+            (traced, "guest0@vho.example.org"),
+        ]:
+            found, finding = effort(work, read, *arguments)
+            assert [one.username for one in found] == ["guest0"], (read, arguments)
+            assert finding < reading_all / 20, (read, arguments)
+
+
+def traced(work, reported):
+    return list(tracing._in_accounts(work, reported, None))
 
 
 def test_the_benchmarks_people_have_the_words_that_the_product_would_give_them(runtime, clock):

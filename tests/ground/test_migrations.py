@@ -1,3 +1,5 @@
+import warnings
+
 import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
@@ -12,7 +14,10 @@ pytestmark = pytest.mark.postgres
 
 
 def differences(connection):
-    return compare_metadata(MigrationContext.configure(connection, opts={"compare_type": True}), all_tables())
+    with warnings.catch_warnings():
+        # Alembic compares an index of an expression on PostgreSQL only.
+        warnings.filterwarnings("ignore", ".*expression-based index")
+        return compare_metadata(MigrationContext.configure(connection, opts={"compare_type": True}), all_tables())
 
 
 def test_the_migrations_make_the_schema_that_the_models_describe(runtime):

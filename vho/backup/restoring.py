@@ -11,7 +11,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from sqlalchemy import URL, Connection, Engine, MetaData, inspect
+from sqlalchemy import URL, Connection, Engine, inspect
 from sqlalchemy.exc import DBAPIError, StatementError
 
 from vho import secret, storage
@@ -182,6 +182,5 @@ def _load(connection: Connection, backup: Archive) -> None:
 
 def _drop(engine: Engine, names: Collection[str]) -> None:
     with suppress(DBAPIError, Refusal), revisions.changing(engine) as connection:
-        made = MetaData()
-        made.reflect(connection, only=list(names))
+        made = tables.schema(connection, only=list(names))
         made.drop_all(connection)

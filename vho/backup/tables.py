@@ -1,6 +1,7 @@
 """Rows as lines of JSON, the same from either database. The schema is read from the database, never from the models."""
 
 import json
+import warnings
 from base64 import b64decode, b64encode
 from collections.abc import Callable, Generator, Iterable, Iterator
 from datetime import date, datetime
@@ -29,9 +30,16 @@ READERS: dict[type, Callable[[str], Any]] = {
 
 def reflect(connection: Connection) -> list[Table]:
     """Each after those that it refers to."""
+    return [table for table in schema(connection).sorted_tables if table.name != "alembic_version"]
+
+
+def schema(connection: Connection, only: list[str] | None = None) -> sql.MetaData:
     found = sql.MetaData()
-    found.reflect(connection)
-    return [table for table in found.sorted_tables if table.name != "alembic_version"]
+    with warnings.catch_warnings():
+        # A backup holds no indexes: the migrations make them.
+        warnings.filterwarnings("ignore", "Skipped unsupported reflection of expression-based index")
+        found.reflect(connection, only=only)
+    return found
 
 
 def describe(connection: Connection, table: Table) -> TableEntry:

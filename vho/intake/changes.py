@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
 from vho.actors import Right
 from vho.intake import matching
@@ -145,7 +145,9 @@ def _was_added_meanwhile(work: Work, source: Source, change: Change, mail: str) 
         return False
     if origins.find(work, matching.rows_of(source), change.row_key):
         return True
-    same = select(Person.id).where(Person.mail == mail, Person.organisation_id == source.organisation_id)
+    # The index holds addresses in lower case.
+    has_mail = (func.lower(Person.mail) == mail.lower()) & (Person.mail == mail)
+    same = select(Person.id).where(has_mail, Person.organisation_id == source.organisation_id)
     return bool(mail and not change.namesakes and work.execute(same.limit(1)).first())
 
 

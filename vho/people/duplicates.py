@@ -2,7 +2,7 @@
 
 import re
 
-from sqlalchemy import false, func, or_, select
+from sqlalchemy import func, select
 
 from vho import printable
 from vho.actors import Right
@@ -19,21 +19,27 @@ MOST_SHOWN = 5
 def likely(work: Work, organisation: Organisation, typed: Details) -> list[Account]:
     """Those with the same address, then those with the same name. Accounts in their grace period count too."""
     work.actor.require(Right.SEE_PEOPLE, organisation.id)
-    given, family = _words(typed.given_name), _words(typed.surname)
-    mail = printable.only(typed.mail[:256]).strip().lower()
-    has_mail = func.lower(Person.mail) == mail if mail else false()
-    held = " ".join(given[:1] + family[:1])
-    near = select(Person.id, Person.given_name, Person.surname, has_mail.label("has_mail")).where(
-        Person.organisation_id == organisation.id, or_(has_mail, searching.matches(held) if held else false())
-    )
-    ranked = sorted(
-        (not row.has_mail, -row.id)
-        for row in work.execute(near)
-        if row.has_mail or _are_alike({*given, *family}, {*_words(row.given_name), *_words(row.surname)})
-    )
-    chosen = [-rank[1] for rank in ranked[:MOST_SHOWN]]
+    ranked = _with_address(work, organisation, typed) + _with_name(work, organisation, typed)
+    chosen = list(dict.fromkeys(ranked))[:MOST_SHOWN]
     found = [Account(*row) for row in work.execute(EVERYONE.where(Person.id.in_(chosen)))]
     return sorted(found, key=lambda account: chosen.index(account.id))
+
+
+def _with_address(work: Work, organisation: Organisation, typed: Details) -> list[int]:
+    """The newest first, as in `_with_name`."""
+    mail = printable.only(typed.mail[:256]).strip().lower()
+    same = select(Person.id).where(func.lower(Person.mail) == mail, Person.organisation_id == organisation.id)
+    return sorted(work.execute(same).scalars(), reverse=True) if mail else []
+
+
+def _with_name(work: Work, organisation: Organisation, typed: Details) -> list[int]:
+    given, family = _words(typed.given_name), _words(typed.surname)
+    if not (held := " ".join(given[:1] + family[:1])):
+        return []
+    near, place = searching.narrowed(work, held)
+    rows = work.execute(near.add_columns(Person.given_name, Person.surname).where(place == organisation.id))
+    alike = (row.id for row in rows if _are_alike({*given, *family}, {*_words(row.given_name), *_words(row.surname)}))
+    return sorted(alike, reverse=True)
 
 
 def _words(name: str | None) -> list[str]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sqlalchemy import ColumnElement, Select, func, select
+from sqlalchemy import Select, func, select
 
 from vho.people import searching
 from vho.people.accounts import EVERYONE, Account, Status, status_column
@@ -32,11 +32,7 @@ def count(work: Work, query: Query) -> int:
 
 
 def _numbers(work: Work, query: Query) -> Select[int]:
-    found = select(Person.id).where(searching.matches(query.words))
-    place: ColumnElement[int] = Person.organisation_id.expression
-    if (shortlist := searching.shortlist(work, query.words)) is not None:
-        # A sum has no index. SQLite would otherwise read the whole organisation in place of the shortlist.
-        found, place = found.where(shortlist), place + 0
+    found, place = searching.narrowed(work, query.words)
     if not work.actor.is_operator:
         found = found.where(place.in_({grant.organisation_id for grant in work.actor.grants}))
     if query.organisation:

@@ -49,7 +49,7 @@ class Person(Base):
     __table_args__ = (
         Index(None, "organisation_id", "search_text"),
         Index(None, "expires_on", "suspended_at", "organisation_id"),
-        Index(None, "mail", "organisation_id"),
+        Index("people_lower_mail_ix", text("lower(mail)"), "organisation_id"),
         {"sqlite_autoincrement": True},
     )
 
@@ -96,7 +96,7 @@ class Person(Base):
     alias: Mapped[str | None] = mapped_column(unique=True)
     """A second name for signing in, login@domain in lower case. It can change, and is never released."""
     directory_id: Mapped[int | None] = mapped_column(index=True)
-    """The directory that checks the password. It is no foreign key, so that it stays if the directory is removed."""
+    """The directory that checks the password. It is no foreign key: `directories.remove` clears it."""
     legacy_value: Mapped[str | None] = mapped_column(unique=True)
     """What the old identity provider computed identifiers from, byte for byte. None stands for the username."""
     is_migrated: Mapped[bool] = mapped_column(default=False)

@@ -2,7 +2,7 @@
 
 import re
 
-from sqlalchemy import ColumnElement, and_, func, select, true
+from sqlalchemy import ColumnElement, Select, and_, func, select, true
 
 from vho.people.models import Person, SearchWord
 from vho.people.names import fold
@@ -35,6 +35,15 @@ def spaced(text: str) -> str:
 def matches(typed: str) -> ColumnElement[bool]:
     """Reads each person's text, so it is for few people, such as a group's members or a `shortlist`."""
     return and_(true(), *(Person.search_text.contains(spaced(term), autoescape=True) for term in _terms(typed)))
+
+
+def narrowed(work: Work, typed: str) -> tuple[Select[int], ColumnElement[int]]:
+    """The numbers of everyone who `matches`, and their organisation's number for a further condition."""
+    found, place = select(Person.id).where(matches(typed)), Person.organisation_id.expression
+    if (few := shortlist(work, typed)) is None:
+        return found, place
+    # A sum has no index. SQLite would otherwise read the whole organisation in place of the shortlist.
+    return found.where(few), place + 0
 
 
 def shortlist(work: Work, typed: str) -> ColumnElement[bool] | None:

@@ -121,7 +121,8 @@ def _in_accounts(work: Work, value: str, service: str | None) -> Iterator[Match]
     folded, people = value.lower(), select(Person.username).order_by(Person.username)
     if cases.exists(work, username := normal_username(value)):
         yield Match(username, Clue.NAME)
-    is_named = (Person.username + "@" + Person.scope == folded) | (Person.alias == folded)
+    local_part, _at_sign, scope = folded.partition("@")
+    is_named = ((Person.username == local_part) & (Person.scope == scope)) | (Person.alias == folded)
     for clue, is_it in (Clue.NAME, is_named), (Clue.MAIL, func.lower(Person.mail) == folded):
         yield from (Match(username, clue) for username in work.execute(people.where(is_it)).scalars())
 
