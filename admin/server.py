@@ -29,6 +29,8 @@ from vho.settings import Settings
 from vho.settings.kinds import is_loopback
 from vho.settings.server import split_bind
 
+log = logging.getLogger(__name__)
+
 CONNECTIONS = 1024
 """In all workers together. Each may have a thread, which Granian starts only when the others are busy."""
 LANES = min(8, 2 * (os.cpu_count() or 1) + 1)
@@ -82,8 +84,8 @@ def run(runtime: Runtime, site: WSGIApplication, *, bind: str, workers: int, ann
     # Forked workers share the memory of what is already loaded, as long as the collector leaves it alone.
     multiprocessing.set_start_method("fork", force=True)
     gc.freeze()
-    threading.Thread(target=_when_listening, args=(host, port, announce), daemon=True).start()
     with Scheduler(runtime.home):
+        threading.Thread(target=_when_listening, args=(host, port, announce), daemon=True).start()
         server.serve(target_loader=partial(_become_worker, site, connections), wrap_loader=False)
 
 
@@ -149,11 +151,22 @@ class Scheduler:
             self.process.kill()
 
     def _start(self) -> None:
-        # In a group of its own, so that Ctrl-C reaches only us, and we stop it in order.
-        self.process = subprocess.Popen(self.command, stdin=subprocess.PIPE, process_group=0)
+        try:
+            # In a group of its own, so that Ctrl-C reaches only us, and we stop it in order.
+            self.process = subprocess.Popen(self.command, stdin=subprocess.PIPE, process_group=0)
+        except OSError as error:
+            raise Refusal(
+                f"Cannot start the scheduler with {self.command[0]}: {error.strerror}. "
+                "Check that this user may run that program."
+            ) from None
 
     def _keep_alive(self) -> None:
         while not self.stopping.wait(SECONDS_BETWEEN_RESTARTS):
-            if self.process.poll() is not None:
-                self.process.communicate()
+            if (ended := self.process).poll() is None:
+                continue
+            try:
                 self._start()
+            except Refusal as refusal:
+                log.error("%s", refusal)
+            else:
+                ended.communicate()

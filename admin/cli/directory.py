@@ -110,7 +110,7 @@ def test(name: str, slug: str | None, as_json: bool) -> None:
     probe = probing.probe(common.runtime(), COMMAND, _id_of(name, slug))
     sample, notes = [entry.alias or entry.username for entry in probe.sample], [*map(str, probe.notes)]
     counts = {"found": probe.found, "disabled": probe.disabled, "groups": probe.groups}
-    common.print_record({**counts, "sample": sample, "notes": notes}, as_json=as_json)
+    common.print_record({**counts, "sample": sample, "notes": notes if as_json else " ".join(notes)}, as_json=as_json)
 
 
 @directory.command()

@@ -30,7 +30,7 @@ def find(identifier: str, as_json: bool) -> None:
             "Nobody matches. Check that the value is whole. Transient NameIDs, assertion IDs and erased people "
             f"can be traced for {days} days."
         )
-    found = [_case(one.username, found_by=asdict(one) | {"at": _to_the_second(one.at)}) for one in matches]
+    found = [_case(one.username, **_how_found(one, as_json=as_json)) for one in matches]
     if as_json:
         common.print_json(found)
         return
@@ -79,6 +79,14 @@ def list_(as_json: bool) -> None:
             for one in cases.held(work)
         ]
     common.print_table(rows, ["username", "org", "held_since"], as_json=as_json, empty="No account is held.")
+
+
+def _how_found(match: tracing.Match, *, as_json: bool) -> dict[str, object]:
+    at = _to_the_second(match.at)
+    if as_json:
+        return {"found_by": asdict(match) | {"at": at}}
+    lines = {"found_by": match.clue, "given_to": match.service, "given_at": at, "client_address": match.address}
+    return {name: value for name, value in lines.items() if value}
 
 
 def _case(username: str, **more: object) -> dict[str, Any]:

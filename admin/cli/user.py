@@ -121,7 +121,7 @@ def show(username: str, as_json: bool) -> None:
     """Show everything that is held about a person."""
     with common.reading() as work:
         account = accounts.find(work, username)
-        invitation = invitations.states(work, [account])[account.id]
+        invitation = invitations.of(work, account)
         erasure = min(filter(None, (lifecycle.erasure_day(work, account), invitation.purge_on)), default=None)
     own = (
         "principal_name",

@@ -66,7 +66,10 @@ def test_whatever_a_service_reports_leads_to_the_person(site, vho, clock, audite
     for value in lasting + recorded:
         (case,) = found(vho, value)
         assert (case["username"], case["status"], case["org"], case["name"]) == ("anna", "erased", "uni", None)
-    assert "cert@wiki.example.org" in vho("incident", "find", transient).stdout
+    printed = vho("incident", "find", transient).stdout
+    assert "cert@wiki.example.org" in printed
+    lines = {" ".join(line.split()) for line in printed.splitlines()}
+    assert {"found by identifier", f"given to {wiki.entity_id}"} <= lines
 
 
 def test_stored_identifiers_outlast_the_audit_rows(site, vho, clock):

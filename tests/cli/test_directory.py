@@ -19,6 +19,9 @@ def test_a_directory_from_adding_to_removal(site, slapd, vho):
     assert (shown["attribute_map"]["mail"], shown["attribute_map"]["ou"], shown["is_scheduled"]) == ("", "ou", False)
     assert "password" not in shown
     assert told("test", "staff")["found"] == 3
+    notes = told("test", "staff")["notes"]
+    assert len(notes) > 1
+    assert " ".join(notes) in vho("directory", "test", "staff").stdout
     assert [change["action"] for change in told("sync", "staff", "--dry-run")["changes"]] == ["create"] * 3
     assert not site.rows("people")
     assert told("sync", "staff")["counts"]["create"] == 3

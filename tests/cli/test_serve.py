@@ -2,7 +2,6 @@ import json
 import signal
 import subprocess
 import sys
-import time
 from datetime import UTC, datetime
 
 import psutil
@@ -10,11 +9,14 @@ import pytest
 import urllib3
 from cryptography.hazmat.primitives.serialization import Encoding
 
+from admin import server
+from tests.faults.nodes import eventually, has_ended
 from tests.support.feeds import write_feed
 from tests.support.programs import free_port
 from tests.support.saml import credential, private_pem, service_xml
 from tests.support.served import VHO, Served, wait_for
 from tests.support.visitor import Visitor
+from vho.refusals import Refusal
 from vho.saml.credentials import fingerprint
 
 
@@ -26,24 +28,9 @@ def served(tmp_path_factory):
         yield running
 
 
-def eventually(check):
-    for _ in range(240):
-        if found := check():
-            return found
-        time.sleep(0.5)
-    raise AssertionError("it never happened")
-
-
-def is_running(process):
-    try:
-        return process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
-
-
 def scheduler_of(served):
     children = psutil.Process(served.pid).children()
-    return next((c for c in children if is_running(c) and "vho.jobs" in c.cmdline()), None)
+    return next((c for c in children if not has_ended(c) and "vho.jobs" in c.cmdline()), None)
 
 
 def test_the_scheduler_comes_back_if_it_dies_and_refreshes_a_feed(served):
@@ -56,6 +43,27 @@ def test_the_scheduler_comes_back_if_it_dies_and_refreshes_a_feed(served):
     eventually(lambda: scheduler_of(served) not in (None, first))
     write_feed(feed, [service_xml("https://new.example.org/sp")], now=datetime.now(UTC))
     eventually(lambda: json.loads(served.run("service", "list", "--json"))[0]["entity_id"].startswith("https://new"))
+
+
+def test_a_scheduler_that_cannot_be_run_is_explained(tmp_path, monkeypatch):
+    (interpreter := tmp_path / "python").touch()
+    monkeypatch.setattr(sys, "executable", str(interpreter))
+    with pytest.raises(Refusal, match=r"Cannot start the scheduler.*Permission denied"), server.Scheduler(tmp_path):
+        pass
+
+
+def test_a_restart_that_fails_is_logged_and_tried_again(tmp_path, monkeypatch, caplog):
+    (interpreter := tmp_path / "python").write_text("#!/bin/sh\n")
+    interpreter.chmod(0o700)
+    monkeypatch.setattr(sys, "executable", str(interpreter))
+    monkeypatch.setattr(server, "SECONDS_BETWEEN_RESTARTS", 0.01)
+    scheduler = server.Scheduler(tmp_path)
+    with scheduler:
+        interpreter.chmod(0o600)
+        eventually(lambda: "Cannot start the scheduler" in caplog.text)
+        last = scheduler.process
+        interpreter.chmod(0o700)
+        eventually(lambda: scheduler.process is not last)
 
 
 def test_a_change_by_the_command_applies_at_once(served):
@@ -89,16 +97,16 @@ def test_it_speaks_tls_by_itself(served):
         "VHO_SERVER__TLS_CERTIFICATE": "tls.pem",
         "VHO_SERVER__TLS_KEY": "tls.key",
     }
-    with subprocess.Popen([*VHO, "serve"], env=served.environment | tls, stdout=subprocess.PIPE, text=True) as server:
+    with subprocess.Popen([*VHO, "serve"], env=served.environment | tls, stdout=subprocess.PIPE, text=True) as process:
         try:
-            assert server.stdout.readline().startswith("Serving https://")
+            assert process.stdout.readline().startswith("Serving https://")
             pinned = urllib3.HTTPSConnectionPool(
                 "localhost", port, cert_reqs="NONE", assert_fingerprint=fingerprint(pair.certificate)
             )
             assert "max-age" in pinned.request("GET", "/").headers["Strict-Transport-Security"]
             pinned.close()
         finally:
-            server.terminate()
+            process.terminate()
 
 
 @pytest.mark.parametrize(("sent", "status"), [(signal.SIGTERM, 0), (signal.SIGKILL, -signal.SIGKILL)])
@@ -106,5 +114,5 @@ def test_no_process_outlives_the_server(served, sent, status):
     children = psutil.Process(served.pid).children(recursive=True)
     served.process.send_signal(sent)
     assert served.process.wait(60) == status
-    eventually(lambda: not any(map(is_running, children)))
+    eventually(lambda: all(map(has_ended, children)))
     served.start()

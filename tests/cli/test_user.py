@@ -5,6 +5,8 @@ import pytest
 from sqlalchemy import func, select
 
 from tests.support.site import PASSWORD, go_through
+from vho.actors import COMMAND
+from vho.people import invitations, lifecycle
 from vho.people.models import Identifier
 
 
@@ -163,3 +165,17 @@ def test_new_terms_are_published_from_files_as_editors_save_them(vho, site, tmp_
         assert "version is 2" in published.stdout
     assert vho("document", "show", "terms", "--language", "hu").stdout == "Legyen előzékeny.\n"
     assert "Be kind . <script>x</script>" in site.visitor().get(f"{site.url}/terms").words
+
+
+@pytest.mark.parametrize("database", ["postgres"], indirect=True)
+def test_a_person_who_is_deleted_while_being_shown_is_unknown(vho, runtime, monkeypatch):
+    add(vho)
+    states = invitations.states
+
+    def after_a_deletion(work, people):
+        with runtime.writing(COMMAND) as other:
+            lifecycle.erase(other, *people)
+        return states(work, people)
+
+    monkeypatch.setattr(invitations, "states", after_a_deletion)
+    assert "There is nobody with the username anna." in vho("user", "show", "anna", status=1).stderr

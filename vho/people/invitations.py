@@ -10,7 +10,7 @@ from sqlalchemy import Row, func, select
 
 from vho.outbox import Mail, Queued
 from vho.people import roles
-from vho.people.accounts import Account
+from vho.people.accounts import Account, UnknownPerson
 from vho.people.links import FOR_ACTIVATION, Purpose
 from vho.people.models import Link, Person
 from vho.phrases import Phrase, _
@@ -57,6 +57,13 @@ class Invitation:
     purge_at: datetime | None = None
     """None for someone who has activated or holds a role, and while the mail waits."""
     purge_on: date | None = None
+
+
+def of(work: Work, account: Account) -> Invitation:
+    # On PostgreSQL the person may have been deleted since the statement that found them.
+    if (invitation := states(work, [account]).get(account.id)) is None:
+        raise UnknownPerson(account.username)
+    return invitation
 
 
 def states(work: Work, accounts: Iterable[Account]) -> dict[int, Invitation]:

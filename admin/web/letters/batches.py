@@ -30,7 +30,8 @@ def of(work: Work, pending: Sequence[Account], *, name: str, back_url: str, if_e
     states = invitations.states(work, pending)
     people = [account for account in pending if account.id in states and not letters.why_not(work, account)]
     printed = [state.at.isoformat() for state in states.values() if state.at and state.state is State.PRINTED]
-    choices = {"uninvited": [account for account in people if not states[account.id].state.is_open], "all": people}
+    invited = {number for number, invitation in states.items() if invitation.state.is_open}
+    choices = {"uninvited": [account for account in people if account.id not in invited], "all": people}
     return Batch(
         name=name, back_url=back_url, if_empty=if_empty, choices=choices, last_printed=max(printed, default="")
     )

@@ -53,7 +53,7 @@ def _standing(work: Work, account: Account) -> Iterator[Finding]:
 
 
 def _not_activated(work: Work, account: Account) -> Finding:
-    invitation = invitations.states(work, [account])[account.id]
+    invitation = invitations.of(work, account)
     advice = {
         State.WAITING: _("The invitation is still waiting for the mail server."),
         State.SENT: _("An invitation was mailed to {address}. It may be in their spam folder.", address=account.mail),
