@@ -12,7 +12,7 @@ from vho.phrases import _
 from vho.protocol import saml_rules
 from vho.refusals import Refusal
 from vho.saml import bindings
-from vho.saml.logout import Outbound
+from vho.saml.messages import Outbound
 from vho.signon import logout, logouts, sessions
 from vho.web import current, headers
 from vho.web.problems import Problem, Way, show

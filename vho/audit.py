@@ -4,7 +4,7 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import Index, func, insert, select
+from sqlalchemy import ColumnElement, Index, func, insert, select
 from sqlalchemy.orm import Mapped, mapped_column
 
 from vho.actors import Right
@@ -163,15 +163,17 @@ def record(
     work.run(INSERT, row)
 
 
-def history(work: Work, username: str, *, organisation_id: int, slug: str, limit: int) -> list[AuditRow]:
-    """One person's rows within their organisation, newest first.
-
-    A username that was never activated can be issued again, so the rows start at its last registration.
-    """
-    work.actor.require(Right.SEE_PEOPLE, organisation_id)
+def is_about(username: str) -> ColumnElement[bool]:
+    """A username that was never activated can be issued again, so the rows start at its last registration."""
     named = AuditRow.username == username
     first = select(func.coalesce(func.max(AuditRow.id), 0)).where(named, AuditRow.event == Event.PERSON_REGISTERED)
-    rows = select(AuditRow).where(named, AuditRow.id >= first.correlate(None).scalar_subquery())
+    return named & (AuditRow.id >= first.correlate(None).scalar_subquery())
+
+
+def history(work: Work, username: str, *, organisation_id: int, slug: str, limit: int) -> list[AuditRow]:
+    """One person's rows within their organisation, newest first."""
+    work.actor.require(Right.SEE_PEOPLE, organisation_id)
+    rows = select(AuditRow).where(is_about(username))
     if not work.actor.is_operator:
         rows = rows.where(AuditRow.organisation == slug)
     return list(work.db.scalars(rows.order_by(AuditRow.id.desc()).limit(limit)))

@@ -10,6 +10,7 @@ from vho.people.factors import apps, inventory, passkeys, tickets
 from vho.people.factors.inventory import Enrolled
 from vho.phrases import _
 from vho.refusals import FaultyInput
+from vho.web import qr_codes
 from vho.work import Work
 
 
@@ -32,13 +33,11 @@ def prepare(work: Work, account: Account) -> Enrolment:
 
 def new_app(work: Work, account: Account) -> NewApp:
     """The one that the form has just sent, if it still holds: the person has scanned it already."""
-    import segno
-
     try:
         offer = apps.resume(work, account, request.form.get("ticket", ""))
     except tickets.Lapsed:
         offer = apps.begin(work, account)
-    return NewApp(offer, segno.make_qr(offer.uri, error="m", mask=2).svg_data_uri(omitsize=True, light="#fff"))
+    return NewApp(offer, qr_codes.data_uri(offer.uri))
 
 
 def new_passkey(work: Work, account: Account) -> str | None:

@@ -40,7 +40,8 @@ class Member:
 
 def summaries(work: Work, places: Sequence[Organisation], words: str = "") -> list[Summary]:
     by_id = {place.id: place for place in places if work.actor.may(Right.MANAGE_PEOPLE, place.id)}
-    members = select(func.count()).where(Membership.group_id == Group.id, _lasts(work)).scalar_subquery()
+    lasts = Membership.runs_on(work.today)
+    members = select(func.count()).where(Membership.group_id == Group.id, lasts).scalar_subquery()
     values = select(func.count(Binding.value.distinct())).where(Binding.group_id == Group.id).scalar_subquery()
     rows = select(Group.id, Group.name, Group.organisation_id, members, values).where(Group.organisation_id.in_(by_id))
     found = (Summary(id, name, by_id[place], *counts) for id, name, place, *counts in work.execute(rows))
@@ -69,7 +70,7 @@ def members_named(work: Work, group: Group, usernames: Sequence[str]) -> list[Ac
 
 def current_among(work: Work, group: Group, people: Collection[Account]) -> set[int]:
     theirs = Membership.person_id.in_([account.id for account in people])
-    rows = select(Membership.person_id).where(Membership.group_id == group.id, theirs, _lasts(work))
+    rows = select(Membership.person_id).where(Membership.group_id == group.id, theirs, Membership.runs_on(work.today))
     return set(work.execute(rows).scalars())
 
 
@@ -94,10 +95,6 @@ def people_named(work: Work, group: Group, typed: str, faults: Faults) -> list[A
     elif shared := [name for name in names if len(bearers[name]) > 1]:
         faults.add("usernames", _("Use a username instead of {address}, which several people have.", address=shared[0]))
     return list({bearers[name][0].id: bearers[name][0] for name in names if name in bearers}.values())
-
-
-def _lasts(work: Work) -> ColumnElement[bool]:
-    return Membership.ends_on.is_(None) | (Membership.ends_on >= work.today)
 
 
 def _members(work: Work, group: Group, words: str) -> list[ColumnElement[bool]]:

@@ -10,6 +10,7 @@ from vho.saml.assertions import NameId
 from vho.saml.bindings import Inbound
 from vho.saml.credentials import Credential
 from vho.saml.entities import Endpoint, ServiceProvider
+from vho.saml.messages import Outbound
 from vho.saml.name_ids import add_name_id, read_name_id
 from vho.saml.names import Status
 from vho.saml.refusals import Malformed, OutOfDate, SamlRefusal, TooLarge
@@ -123,14 +124,6 @@ def _response(element: Element) -> LogoutResponse:
     is_partial = any(attribute_of(inner, "Value") == Status.PARTIAL_LOGOUT for inner in code)
     is_success = attribute_of(code, "Value") == names.SUCCESS and not is_partial
     return LogoutResponse(attribute_of(element, "InResponseTo") or "", is_success)
-
-
-@dataclass(frozen=True, slots=True)
-class Outbound:
-    """For the browser to carry: by a redirect, or by a form if there are fields."""
-
-    url: str
-    fields: dict[str, str]
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

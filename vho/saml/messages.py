@@ -1,6 +1,7 @@
 """What all of SAML's requests and responses share (SAML Core 3.2): judging a service's, and beginning our own."""
 
 import re
+from dataclasses import dataclass
 from datetime import datetime
 
 from lxml import etree
@@ -15,6 +16,14 @@ from vho.saml.rules import Rules
 from vho.saml.xml import SAML, SAMLP, Element, add, attribute_of, local_name, read_time, write_time
 
 _LONGEST_MESSAGE = 256  # SDP-G02
+
+
+@dataclass(frozen=True, slots=True)
+class Outbound:
+    """For the browser to carry: it is redirected to `url`, or posts `fields` there if there are any."""
+
+    url: str
+    fields: dict[str, str]
 
 
 def check(

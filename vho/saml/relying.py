@@ -13,6 +13,7 @@ from vho.saml.conditions import check_conditions, confirm_bearer, time_of
 from vho.saml.credentials import Credential
 from vho.saml.encryption import decrypt, unreadable
 from vho.saml.entities import Endpoint, IdentityProvider
+from vho.saml.messages import Outbound
 from vho.saml.name_ids import read_name_id
 from vho.saml.refusals import BadResponse, Malformed, OutOfDate, SamlRefusal, WrongDestination, quoted
 from vho.saml.refusals import SignInFailed as SignInFailed
@@ -33,14 +34,6 @@ from vho.saml.xml import (
 )
 
 _ASSERTIONS = (SAML + "Assertion", SAML + "EncryptedAssertion")
-
-
-@dataclass(frozen=True, slots=True)
-class Departure:
-    """The browser is redirected to `url`, or posts `fields` there if there are any."""
-
-    url: str
-    fields: dict[str, str]
 
 
 @dataclass(frozen=True, slots=True)
@@ -106,15 +99,15 @@ def sign_on_endpoint(provider: IdentityProvider) -> Endpoint:
     return min(provider.sign_on_endpoints, key=lambda endpoint: endpoint.binding != names.HTTP_REDIRECT)
 
 
-def depart(endpoint: Endpoint, request: bytes, credential: Credential | None) -> Departure:
+def depart(endpoint: Endpoint, request: bytes, credential: Credential | None) -> Outbound:
     """With a credential, the request is signed as its binding has it."""
     if endpoint.binding == names.HTTP_REDIRECT:
-        return Departure(redirect_url(endpoint.location, request, None, credential), {})
+        return Outbound(redirect_url(endpoint.location, request, None, credential), {})
     if credential:
         element = etree.fromstring(request)
         signatures.sign(element, credential)
         request = serialise(element)
-    return Departure(endpoint.location, {"SAMLRequest": write_base64(request)})
+    return Outbound(endpoint.location, {"SAMLRequest": write_base64(request)})
 
 
 def read_response(form: Mapping[str, str], *, rules: Rules) -> InboundResponse:

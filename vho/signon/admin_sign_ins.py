@@ -25,6 +25,7 @@ from vho.runtime import Runtime
 from vho.saml import names, relying
 from vho.saml.assertions import new_id
 from vho.saml.entities import IdentityProvider
+from vho.saml.messages import Outbound
 from vho.saml.refusals import BadResponse, SignInFailed, quoted
 from vho.saml.xml import write_time
 from vho.secret import new_token
@@ -75,7 +76,7 @@ class Arrival:
 
 def begin(
     runtime: Runtime, visitor: Actor, entity_id: str, *, browser: str, wanted: str, force_authn: bool
-) -> relying.Departure:
+) -> Outbound:
     """Signs the request, if it must, outside the write transaction."""
     settings, request_id = runtime.settings, new_id()
     if entity_id != settings.idp_entity_id:

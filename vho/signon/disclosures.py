@@ -6,6 +6,7 @@ from datetime import datetime
 
 from sqlalchemy import ColumnElement, func, select
 
+from vho import audit
 from vho.attributes.catalogue import TARGETED_ID
 from vho.audit import AuditRow, Event
 from vho.federation.local_models import LocalService
@@ -36,21 +37,14 @@ class Recipient:
     count: int
 
 
-def is_about(account: Account) -> ColumnElement[bool]:
-    """A username that was never activated can be issued again, so the rows start at its last registration."""
-    named = AuditRow.username == account.username
-    first = select(func.coalesce(func.max(AuditRow.id), 0)).where(named, AuditRow.event == Event.PERSON_REGISTERED)
-    return named & (AuditRow.id >= first.correlate(None).scalar_subquery())
-
-
 def latest(work: Work, account: Account, limit: int) -> list[Disclosure]:
-    return _disclosures(work, account, is_about(account), limit)
+    return _disclosures(work, account, audit.is_about(account.username), limit)
 
 
 def recipients(work: Work, account: Account) -> list[Recipient]:
     """Every service that has a consent or has had a sign-on, the most recently opened first."""
     sign_ons = select(AuditRow.service, func.count(AuditRow.id).label("times"), func.max(AuditRow.id).label("last"))
-    used = work.execute(sign_ons.where(is_about(account), IS_A_RELEASE).group_by(AuditRow.service))
+    used = work.execute(sign_ons.where(audit.is_about(account.username), IS_A_RELEASE).group_by(AuditRow.service))
     counts = {row.last: (row.service, row.times) for row in used}
     times = dict(counts.values())
     last = {one.service: one for one in _disclosures(work, account, AuditRow.id.in_(counts), None)}

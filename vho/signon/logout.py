@@ -14,7 +14,8 @@ from vho.saml import names
 from vho.saml.assertions import new_id
 from vho.saml.bindings import Inbound
 from vho.saml.entities import Endpoint
-from vho.saml.logout import LogoutRequest, Outbound
+from vho.saml.logout import LogoutRequest
+from vho.saml.messages import Outbound
 from vho.saml.names import Status
 from vho.signon import logout_calls, logouts, own_entities, replays, services, sessions
 from vho.signon.logouts import IN_BROWSER, Asker, Logout, State

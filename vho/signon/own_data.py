@@ -16,7 +16,7 @@ from vho.people.cohort_models import Cohort, CohortMember
 from vho.people.factors import inventory
 from vho.people.models import Identifier, Link, Organisation
 from vho.people.wish_models import Wish
-from vho.signon import disclosures, own_sessions
+from vho.signon import own_sessions
 from vho.signon.models import Consent
 from vho.signon.releases import held_values
 from vho.work import Work
@@ -73,7 +73,7 @@ def _tables(account: Account) -> dict[str, Executable]:
         .where(Queued.person_id == account.id)
         .order_by(Queued.id),
         "history": select(AuditRow.at, AuditRow.event, AuditRow.actor, own_address, AuditRow.service, AuditRow.details)
-        .where(disclosures.is_about(account))
+        .where(audit.is_about(account.username))
         # Whoever has taken the account must not learn that it is being looked into.
         .where(AuditRow.event != audit.Event.INCIDENT_LOOKED_UP)
         .order_by(AuditRow.id),

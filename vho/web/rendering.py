@@ -47,7 +47,7 @@ def prepare(app: Flask, settings: Settings, own: Mapping[str, appearance.Asset])
         switch_url=languages.switch_url,
         catalogue=catalogue,
     )
-    app.jinja_env.filters.update(local=_local, markdown=_markdown)
+    app.jinja_env.filters.update(day=partial(_day, settings), local=_local, markdown=_markdown)
 
 
 def _spell(settings: Settings, value: object) -> object:
@@ -59,6 +59,10 @@ def _spell(settings: Settings, value: object) -> object:
         moment = value.astimezone(settings.zone)
         return f"{spell_date(moment.date(), current.language())} {moment:%H:%M}"
     return spell_date(value, current.language()) if isinstance(value, date) else value
+
+
+def _day(settings: Settings, moment: datetime) -> date:
+    return moment.astimezone(settings.zone).date()
 
 
 def _local(texts: Texts) -> str | None:
