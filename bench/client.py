@@ -77,16 +77,12 @@ class Client:
     def cookies(self):
         return self._browser.http.cookies.get_dict()
 
-    def check_form(self, request_id, reply):
-        """Returns the response that the page would post, unopened."""
+    def check(self, request_id, reply):
+        """Also holds both sides to the same work: one RSA signature, one cipher, the same values."""
         _expect("HTTP status", reply.status_code, 200)
         fields = _one(html.fromstring(reply.content), f"//form[@action='{CONSUMER}']").fields
         _expect("RelayState", fields.get("RelayState"), request_id)
-        return fields["SAMLResponse"]
-
-    def check(self, request_id, reply):
-        """Also holds both sides to the same work: one RSA signature, one cipher, the same values."""
-        opened = open_response(self.check_form(request_id, reply), self._signer, credential("service", KEY_BITS))
+        opened = open_response(fields["SAMLResponse"], self._signer, credential("service", KEY_BITS))
         response, assertion = opened.response, opened.assertion
         _expect("InResponseTo", opened.in_response_to, request_id)
         _expect("signature", _one(response, "ds:Signature//ds:SignatureMethod/@Algorithm"), RSA_SHA256)

@@ -31,8 +31,11 @@ class Cost(NamedTuple):
 
 def run(count, rounds):
     with product.running() as (served, federation, client):
-        _check_that_all_verify(served)
+        _check_that_peers_verify()
         met = [_beside_sign_ons(served, federation, client, count), _beside_peers(served, federation, count, rounds)]
+        _forge(federation)
+        with pytest.raises(AssertionError, match="the content was changed"):
+            served.run("source", "refresh")
     return all(met)
 
 
@@ -49,10 +52,10 @@ def _beside_sign_ons(served, federation, client, count):
         written = sorted(entity_id for _, entity_id, *_ in _stored_rows(served) - before)
         peaks.append(cost.peak_mib)
         failures += failed
-        loader = [f"{cost.peak_mib:.0f}", f"{cost.cpu_seconds:.1f}", len(written)]
+        loader = [f"{cost.seconds:.1f}", f"{cost.peak_mib:.0f}", len(written)]
         rows.append([title, *loader, len(waits), len(failed), f"{1000 * max(waits):.0f}"])
 
-    heads = ["", "Loader's peak, MiB", "Loader's CPU, s", "Rows written", "Sign-ons meanwhile", "Failed", "Slowest, ms"]
+    heads = ["", "Time, s", "Loader's peak, MiB", "Rows written", "Sign-ons meanwhile", "Failed", "Slowest, ms"]
     report.table(f"A signed feed of {count:,} entities ({federation.feed.stat().st_size / 1e6:.0f} MB)", heads, rows)
     for failure in dict.fromkeys(failures):
         print(f"A sign-on failed: {failure}")
@@ -65,16 +68,9 @@ def _beside_sign_ons(served, federation, client, count):
 
 def _beside_peers(served, federation, count, rounds):
     costs = {name: [] for name in ["VHO", *LOADERS]}
-    entity_ids = _entity_ids(count)
-    for _ in range(rounds):
-        served.run("source", "remove", "federation")
-        costs["VHO"].append(_measured(federation.join, served)[1])
-        _check_stored(served, count, edition=1)
-        for name, load in LOADERS.items():
-            with tempfile.TemporaryDirectory(dir=federation.feed.parent) as folder:
-                is_loaded, cost = _measured(load, Path(folder), federation, entity_ids)
-                if not is_loaded():
-                    raise RuntimeError(f"{name} did not load the feed.")
+    for number in range(rounds):
+        for name in list(costs)[:: -1 if number % 2 else 1]:
+            cost = _their_load(name, federation, count) if name in LOADERS else _our_load(served, federation, count)
             costs[name].append(cost)
 
     rows = [[name, *map(report.with_spread, zip(*each, strict=True))] for name, each in costs.items()]
@@ -90,22 +86,39 @@ def _beside_peers(served, federation, count, rounds):
     return all(met)
 
 
+def _our_load(served, federation, count):
+    served.run("source", "remove", "federation")
+    _, cost = _measured(federation.join, served)
+    _check_stored(served, count, edition=1)
+    return cost
+
+
+def _their_load(name, federation, count):
+    with tempfile.TemporaryDirectory(dir=federation.feed.parent) as folder:
+        is_loaded, cost = _measured(LOADERS[name], Path(folder), federation, _entity_ids(count))
+        if not is_loaded():
+            raise RuntimeError(f"{name} did not load the feed.")
+    return cost
+
+
 def _entity_ids(count):
     return [*map(entities.entity_id, range(count - 1)), SERVICE]
 
 
-def _check_that_all_verify(served):
+def _forge(federation):
+    federation.feed.write_bytes(federation.feed.read_bytes().replace(b"Example 1", b"Changed 1", 1))
+
+
+def _check_that_peers_verify():
     """A loader that passed over the signature would be quick."""
     with tempfile.TemporaryDirectory() as folder:
         federation = Federation(Path(folder))
         federation.publish(chain(entities.made_up(2), [service_metadata()]))
-        federation.feed.write_bytes(federation.feed.read_bytes().replace(b"Example 1", b"Changed 1"))
+        _forge(federation)
         for name, load in LOADERS.items():
             is_loaded = load(Path(tempfile.mkdtemp(dir=folder)), federation, _entity_ids(3))
             if is_loaded():
                 raise RuntimeError(f"{name} loaded a feed that was changed after signing.")
-        with pytest.raises(AssertionError, match="the content was changed"):
-            served.run("source", "add", "changed", federation.feed, "--cert", federation.certificate)
 
 
 def _measured(load, *arguments):

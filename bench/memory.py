@@ -10,15 +10,13 @@ from tests.support.visitor import Visitor
 FEW = 10
 SESSIONS, CLIENTS = 32, 8
 BATCH = 1000
-OPENED_ONE_IN = 50
-"""Decrypting a response takes about as long as making it. The page around it is checked every time."""
 MOST_MIB, MOST_GROWTH, MOST_DRIFT = 250, 1.10, 1.05
 
 
 def run(count, sign_ons):
     rows, serving, faults = [], [], []
     quarter = max(sign_ons // 4, 1)
-    warm_up = min(quarter, BATCH // 2)
+    warm_up = min(quarter, 2 * BATCH)
     with product.running() as (served, federation, _):
         crowd = load.Crowd(Visitor().get(served.entity_id).response.content, SESSIONS)
 
@@ -39,13 +37,13 @@ def run(count, sign_ons):
     report.table("Memory (PSS), MiB", ["", "Server and its two workers", "Scheduler", "All"], rows)
     for fault, times in Counter(faults).items():
         print(f"Failed {times} times: {fault}")
-    few, many, settled, *later = serving
+    few, many, *later = serving
     met = [
         report.verdict(f"within 10% of {FEW} entities ({many / few - 1:+.1%})", many <= MOST_GROWTH * few),
         report.verdict(f"at most {MOST_MIB} MiB, without the scheduler", max(serving) <= MOST_MIB),
         report.verdict(
-            f"level, within 5% after the first quarter ({max(later) / settled - 1:+.1%}), and no error",
-            max(later) <= MOST_DRIFT * settled and not faults,
+            f"level, within 5% over {4 * quarter:,} sign-ons ({max(later) / many - 1:+.1%}), and no error",
+            max(later) <= MOST_DRIFT * many and not faults,
         ),
     ]
     return all(met)
@@ -55,8 +53,7 @@ def _sign_on(crowd, count):
     faults = []
     for done in range(0, count, BATCH):
         replies, _ = crowd.send([crowd.client.request() for _ in range(min(BATCH, count - done))], CLIENTS)
-        faults += load.faults(replies, crowd.client.check_form)
-        faults += load.faults(replies[::OPENED_ONE_IN], crowd.client.check)
+        faults += load.faults(replies, crowd.client.check)
     return faults
 
 

@@ -37,6 +37,11 @@ SEARCHES = {
     "Search for three letters that 1 in 16 surnames begin with": ("vad", "surname LIKE 'Vad%'"),
 }
 """What is typed, and whom it must find. The last is the worst case: many hits, late in the alphabet."""
+MANAGER, OF_MANAGER = "made.up", "organisation_id = 100"
+MANAGER_SEARCHES = {
+    "A manager's search for an address": SEARCHES["Search for an address"],
+    "A manager's search for that given name": SEARCHES["Search for a given name that 1 in 11 have"],
+}
 
 
 def run(people, rounds):
@@ -85,13 +90,18 @@ class Instance:
 
     def __init__(self, stack, database_url, people):
         self.served, _, self.client = stack.enter_context(product.running(database_url=database_url))
-        self.people, self.operator = people, Visitor()
-        searches = {title: partial(self.search, words) for title, (words, _whom) in SEARCHES.items()}
+        self.people, self.operator, self.manager = people, Visitor(), Visitor()
+        self.searches = {title: (self.operator, words, whom) for title, (words, whom) in SEARCHES.items()}
+        for title, (words, whom) in MANAGER_SEARCHES.items():
+            self.searches[title] = self.manager, words, f"{whom} AND {OF_MANAGER}"
+        searches = {title: partial(self.search, title) for title in self.searches}
         self.work = {"Sign-on": self.sign_on, **searches, "Dashboard": self.dashboard}
         self._fill()
 
     def _fill(self):
         self.served.run("admin", "grant", USERNAME, "--role", "operator")
+        details = ["--given-name", "Made", "--surname", "Up", "--password-stdin"]
+        self.served.run("user", "add", MANAGER, "--org", "uni", *details, input=PASSWORD)
         self.served.stop()
         runtime = open_runtime(self.served.home)
         today = datetime.now(runtime.settings.zone).date()
@@ -108,35 +118,39 @@ class Instance:
             is_sqlite = runtime.engine.dialect.name == "sqlite"
             self.mebibytes = work.execute(text(SQLITE_BYTES if is_sqlite else POSTGRES_BYTES)).scalar_one() / MIB
             self.found = {
-                words: work.execute(text(f"SELECT username FROM people WHERE {whom} ORDER BY search_text"))
+                title: work.execute(text(f"SELECT username FROM people WHERE {whom} ORDER BY search_text"))
                 .scalars()
                 .all()
-                for words, whom in SEARCHES.values()
+                for title, (_who, _words, whom) in self.searches.items()
             }
         runtime.engine.dispose()
+        self.served.run("admin", "grant", MANAGER, "--role", "manager", "--org", "org0")
         self.served.start()
 
     def sign_in(self):
         go_through(past_the_choice(self.operator.get(f"{self.served.base_url}/admin")), USERNAME, PASSWORD).submit()
+        go_through(past_the_choice(self.manager.get(f"{self.served.base_url}/admin")), MANAGER, PASSWORD).submit()
 
     def sign_on(self):
         return partial(self.client.check, *self.client.ask())
 
-    def search(self, words):
-        found = self.found[words]
+    def search(self, title):
+        (who, words, _whom), found = self.searches[title], self.found[title]
         caption = "1 person" if len(found) == 1 else f"{len(found)} people"
-        return self._page("/admin", {"q": words}, "//caption | //tbody/tr/th/span[1]", [caption, *found[:PAGE_SIZE]])
+        shown = "//caption | //tbody/tr/th/span[1]"
+        return self._page(who, "/admin", {"q": words}, shown, [caption, *found[:PAGE_SIZE]])
 
     def dashboard(self):
         return self._page(
+            self.operator,
             "/admin/dashboard",
             {},
             "//dl[@class='totals']/div[position() > 2]/dd",
             [f"{self.failures:,}", f"{self.endings:,}"],
         )
 
-    def _page(self, path, query, selector, expected):
-        reply = self.operator.http.get(self.served.base_url + path, params=query, timeout=60)
+    def _page(self, who, path, query, selector, expected):
+        reply = who.http.get(self.served.base_url + path, params=query, timeout=60)
 
         def check():
             found = [element.text for element in html.fromstring(reply.text).xpath(selector)]
