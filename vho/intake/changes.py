@@ -145,8 +145,7 @@ def _was_added_meanwhile(work: Work, source: Source, change: Change, mail: str) 
         return False
     if origins.find(work, matching.rows_of(source), change.row_key):
         return True
-    # The index holds addresses in lower case.
-    has_mail = (func.lower(Person.mail) == mail.lower()) & (Person.mail == mail)
+    has_mail = func.lower(Person.mail) == func.lower(mail)
     same = select(Person.id).where(has_mail, Person.organisation_id == source.organisation_id)
     return bool(mail and not change.namesakes and work.execute(same.limit(1)).first())
 
