@@ -1,5 +1,7 @@
 """The shortcuts that keep the search and the dashboard quick in a large instance."""
 
+from types import SimpleNamespace
+
 import pytest
 from sqlalchemy import select, text
 
@@ -7,6 +9,7 @@ from bench import scale_rows
 from tests.admin.test_people import crowd, listed
 from tests.support.site import in_days
 from vho.actors import COMMAND
+from vho.intake import changes
 from vho.people import closing, duplicates, lifecycle, listing, organisations, recovery, searching
 from vho.people.details import Details
 from vho.people.models import Person
@@ -77,6 +80,20 @@ def test_an_address_or_a_namesake_is_found_without_reading_everyone(runtime, clo
             found, finding = effort(work, read, *arguments)
             assert [one.username for one in found] == ["guest0"], (read, arguments)
             assert finding < reading_all / 20, (read, arguments)
+
+
+@pytest.mark.postgres
+def test_an_imported_row_reads_no_more_in_a_large_organisation(runtime, clock, monkeypatch):
+    monkeypatch.setattr(scale_rows, "ORGANISATIONS", 1)
+    monkeypatch.setattr(scale_rows, "ROWS_EACH", 1)
+    scale_rows.fill(runtime.engine, 5000, clock().date())
+    with runtime.reading(COMMAND) as work:
+        source = SimpleNamespace(organisation_id=organisations.find(work, "org0").id)
+        change = SimpleNamespace(row_key="new", namesakes=())
+        _everyone, reading_all = effort(work, listing.count, listing.Query(words="example.org"))
+        for address, is_there in ("nobody@example.org", False), ("Anna.Alafalvi0@example.org", True):
+            found, finding = effort(work, changes._was_added_meanwhile, source, change, address)
+            assert (found, finding < reading_all / 20) == (is_there, True), address
 
 
 def traced(work, reported):
