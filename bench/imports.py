@@ -5,8 +5,10 @@ import os
 import pty
 import subprocess
 import time
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from statistics import median
 
 from bench import product, report
 from bench.feed import sign_on_until
@@ -16,24 +18,29 @@ MOST_TIMES = 12
 
 
 def run(count):
-    rows, seconds, failures = [], [], []
-    for size in (count // 10, count):
+    few, seconds, replies, failures = count // 10, defaultdict(list), defaultdict(list), defaultdict(list)
+    for size in (few, count, few, count, few):
         with product.running() as (served, _, client), ThreadPoolExecutor(1) as background:
             importing = background.submit(_import, served, size)
             waits, failed = sign_on_until(importing, client)
             spent, shown = importing.result()
             _check(served, size, shown)
-        seconds.append(spent)
-        failures += failed
-        rows.append([f"{size:,}", f"{spent:.1f}", len(waits), len(failed), f"{1000 * max(waits):.0f}"])
+        seconds[size].append(spent)
+        replies[size] += waits
+        failures[size] += failed
 
+    rows = [
+        [f"{size:,}", report.with_spread(seconds[size]), len(waits), len(failures[size]), f"{1000 * max(waits):.0f}"]
+        for size, waits in replies.items()
+    ]
     heads = ["Rows", "Time, s", "Sign-ons meanwhile", "Failed", "Slowest, ms"]
     report.table("An import in which everybody has the same name", heads, rows)
-    for failure in dict.fromkeys(failures):
+    failed = failures[few] + failures[count]
+    for failure in dict.fromkeys(failed):
         print(f"A sign-on failed: {failure}")
-    times = seconds[1] / seconds[0]
+    times = median(seconds[count]) / median(seconds[few])
     target = f"ten times the rows in at most {MOST_TIMES} times the time ({times:.1f}), and no failed sign-on"
-    return report.verdict(target, times <= MOST_TIMES and not failures)
+    return report.verdict(target, times <= MOST_TIMES and not failed)
 
 
 def _import(served, size):
