@@ -41,7 +41,9 @@ PREPARE_POSTGRES = """
     SET tcp_user_timeout = 20000;
     SELECT set_config('synchronous_commit', coalesce(nullif(current_setting('synchronous_commit'), 'off'), 'on'), false)
 """
-READ_ONLY, DATA_DAMAGED, INDEX_DAMAGED = "25006", "XX001", "XX002"
+READ_ONLY = "25006"
+DAMAGED = {"XX001", "XX002", "42P01", "42703"}
+"""Corrupt data or index, and a missing table or column, which SQLite counts as an outage too."""
 
 
 def database_url(settings: Settings, home: Path) -> URL:
@@ -203,6 +205,6 @@ def _as_outage(context: ExceptionContext) -> OperationalError | None:
     state = getattr(fault, "sqlstate", None)
     if state == READ_ONLY:  # It has become a standby. New connections look for the primary.
         context.is_disconnect = True
-    if context.is_disconnect or state in (DATA_DAMAGED, INDEX_DAMAGED) or type(fault) is sqlite3.DatabaseError:
+    if context.is_disconnect or state in DAMAGED or type(fault) is sqlite3.DatabaseError:
         return OperationalError(None, None, fault, connection_invalidated=context.is_disconnect)
     return None

@@ -119,6 +119,7 @@ def test_counters_agree_between_workers_and_outlive_the_audit_rows(site, runtime
     assert scrape(other)[SIGN_ONS] == 2
 
 
+@pytest.mark.postgres
 def test_errors_during_an_outage_add_up_afterwards(site, runtime):
     def rename(old, new):
         with runtime.writing() as work:
@@ -131,7 +132,7 @@ def test_errors_during_an_outage_add_up_afterwards(site, runtime):
     for table in ("saml_keys", "tallies"):
         rename(table, f"no_{table}")
     for worker in (site.application, other, other):
-        assert Client(worker).get("/saml/metadata").status_code >= 500
+        assert Client(worker).get("/saml/metadata").status_code == 503
     assert scrape(other)["vho_ready",] == 0
     for table in ("saml_keys", "tallies"):
         rename(f"no_{table}", table)
