@@ -26,10 +26,11 @@ def printed_after(script, expression, home, *arguments):
     ],
     ids=["help", "user list", "scheduler", "server"],
 )
-def test_a_process_starts_without_what_it_may_never_use(home, script, arguments, needed, unwanted):
+def test_a_process_starts_without_what_it_may_never_use(home, database, script, arguments, needed, unwanted):
     loaded = set(printed_after(script, "*sys.modules", home, *arguments))
     assert needed in loaded
-    assert loaded & (ON_DEMAND | unwanted) == set()
+    driver = {"psycopg"} if database == "postgres" else set()
+    assert loaded & (ON_DEMAND - driver | unwanted) == set()
 
 
 def test_the_collector_passes_over_the_imports_and_is_on_for_the_work(home):

@@ -20,14 +20,15 @@ def test_a_job_runs_once_in_each_interval_however_many_schedulers_there_are(runt
         assert len(runs) == expected
 
 
-def test_a_job_that_is_not_due_takes_no_write_lock(runtime):
+def test_a_job_that_is_not_due_takes_no_write_lock(runtime, database):
     runs, statements = [], []
     jobs = [Job("count", HOUR, runs.append)]
     run_due(runtime, jobs)
     event.listen(runtime.engine, "before_cursor_execute", lambda _, __, statement, *rest: statements.append(statement))
     assert run_due(runtime, jobs) == []
     assert len(runs) == 1
-    assert [statement.partition(" leases")[0] for statement in statements] == ["BEGIN", "SELECT"]
+    begin = ["BEGIN"] if database == "sqlite" else []  # PostgreSQL's driver sends its own.
+    assert [statement.partition(" leases")[0] for statement in statements] == [*begin, "SELECT"]
 
 
 def test_a_run_that_outlasts_its_interval_is_not_joined_by_another(runtime, clock):
