@@ -90,7 +90,7 @@ def test_an_account_that_has_ended_is_unknown(site, wiki, signed_on):
     assert query(wiki, signed_on).status == UNKNOWN
 
 
-def test_what_may_pass_is_never_unknown(site, wiki, signed_on, database):
+def test_what_may_pass_is_never_unknown(site, wiki, signed_on):
     sql(site, "UPDATE people SET test_responsible = 'Somebody'")
     assert query(wiki, signed_on).status == DENIED
     sql(site, "UPDATE people SET test_responsible = NULL, starts_on = '2999-01-01'")
@@ -98,8 +98,7 @@ def test_what_may_pass_is_never_unknown(site, wiki, signed_on, database):
     sql(site, "UPDATE identifiers SET person_id = NULL")  # As one that is imported ahead of its owner.
     assert query(wiki, signed_on).status == DENIED
     sql(site, "ALTER TABLE identifiers RENAME TO away")
-    # SQLite reports a missing table as an outage, and PostgreSQL as our own mistake.
-    assert fault_of(site, about(wiki, signed_on), 503 if database == "sqlite" else 500).startswith("soap:Server")
+    assert fault_of(site, about(wiki, signed_on), 503).startswith("soap:Server")
     publish(site.runtime, site.entities["wiki"].replace("wiki.", "other."))
     assert "No source lists" in fault_of(site, about(wiki, signed_on))
 
