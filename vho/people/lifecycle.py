@@ -75,7 +75,7 @@ def register(
         raise FaultyInput({"username": USERNAME_TAKEN})
     person = Person(
         username=username,
-        organisation=organisation,
+        organisation_id=organisation.id,
         scope=organisation.scope,
         seed=secrets.token_bytes(32),
         registered_at=work.now,
