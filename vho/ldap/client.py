@@ -13,7 +13,7 @@ import ldap3
 from ldap3.core import results
 from ldap3.core.exceptions import LDAPException
 
-from vho import printable
+from vho import printable, tls
 from vho.ldap.servers import BindRefused, DirectoryError, Server, can_be_password
 from vho.phrases import Phrase, _
 from vho.settings.kinds import is_loopback
@@ -52,7 +52,7 @@ class _VerifiedTls(ldap3.Tls):
         self.distrust: str | None = None
 
     def wrap_socket(self, connection: Any, do_handshake: bool = False) -> None:
-        context = ssl.create_default_context(cadata=self.authorities or None)
+        context = tls.client_context(ca_certificates=self.authorities)
         try:
             connection.socket = context.wrap_socket(connection.socket, server_hostname=connection.server.host)
         except ssl.SSLCertVerificationError as error:
