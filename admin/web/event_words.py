@@ -102,6 +102,8 @@ WORDS: dict[str, Phrase] = {
     Event.AUDIT_EXPORTED: _("Audit rows exported"),
     Event.INCIDENT_LOOKED_UP: _("Looked up for an incident"),
     Event.INCIDENT_HELD: _("Account held for an incident"),
+    Event.MAIL_GIVEN_UP: _("An e-mail could not be sent"),
+    Event.SERVICE_LOGOUT: _("Logout at a service"),
     Event.INCIDENT_LOGOUT: _("Logout at a service, for an incident"),
     Event.INCIDENT_RELEASED: _("Hold released"),
     Event.BACKUP_MADE: _("Backup made"),
@@ -110,7 +112,7 @@ WORDS: dict[str, Phrase] = {
 }
 FAMILIES = {
     _("Signing in"): ("session", "sign_on", "query", "consent", "terms", "throttle"),
-    _("People"): ("person", "link", "letter", "password", "address", "factor", "proofing"),
+    _("People"): ("person", "link", "letter", "mail", "password", "address", "factor", "proofing"),
     _("Cohorts and groups"): ("cohort", "group"),
     _("Imports and directories"): ("import", "people", "directory", "token", "identifiers", "formula"),
     _("Administrators"): ("admin", "role"),
