@@ -40,6 +40,8 @@ class Event(StrEnum):
     PERSON_ACTIVATED = "person.activated"
     PERSON_ENDED = "person.ended"
     PERSON_MOVED = "person.moved"
+    PERSON_DEPROVISIONED = "person.deprovisioned"
+    PERSON_RELINKED = "person.relinked"
     PERSON_MARKED = "person.marked"
     PERSON_ASKED = "person.asked"
     PERSON_ANSWERED = "person.answered"

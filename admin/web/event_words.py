@@ -31,6 +31,8 @@ WORDS: dict[str, Phrase] = {
     Event.PROOFING_WITHDRAWN: _("Identity check withdrawn"),
     Event.PERSON_ENDED: _("Account ended early"),
     Event.PERSON_MOVED: _("Moved to another organisation"),
+    Event.PERSON_DEPROVISIONED: _("No longer kept by the SCIM client"),
+    Event.PERSON_RELINKED: _("Given back to the SCIM client"),
     Event.PERSON_MARKED: _("Test account settings changed"),
     Event.PERSON_ASKED: _("Sent a request"),
     Event.PERSON_ANSWERED: _("A request was closed"),
