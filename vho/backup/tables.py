@@ -17,7 +17,7 @@ BATCH = 500
 PASSING = frozenset(
     {
         *("sessions", "session_services", "sign_ins", "artifacts", "logouts", "logout_parties"),
-        *("admin_sessions", "admin_sign_ins", "leases"),
+        *("admin_sessions", "admin_sign_ins", "leases", "logout_queue"),
     }
 )
 """Their rows are never saved: a session that has been ended since must not come back."""
