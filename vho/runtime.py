@@ -30,7 +30,7 @@ class Runtime:
     secret: MasterSecret
     reservation_key: bytes
     """Keys the hashes that keep usernames and identifiers from being issued again. It never changes."""
-    clock: Clock = real_time
+    clock: Clock = field(default=real_time, compare=False)
     waits: Waits = field(default_factory=Waits)
     writers: storage.Writers = field(default_factory=storage.Writers)
 

@@ -20,6 +20,8 @@ from vho.turns import Turns
 if TYPE_CHECKING:
     from sqlalchemy.dialects import postgresql, sqlite
 
+OLDEST_SQLITE = (3, 35)
+"""The first with RETURNING."""
 BUSY_SECONDS = 20
 POOL_SECONDS = 10
 STALLED_SECONDS = 60
@@ -63,6 +65,7 @@ def connect(url: URL) -> Engine:
     # SQLite drops a connection's page cache when another has written, so the last one used is the fastest.
     options |= {"pool_use_lifo": True, "pool_timeout": POOL_SECONDS}
     if file := sqlite_file(url):
+        _require_recent_sqlite()
         engine = create_engine(url, connect_args={"isolation_level": None, "timeout": BUSY_SECONDS}, **options)
         event.listen(engine, "connect", _prepare_sqlite)
         _hold_to_file(engine, file)
@@ -148,6 +151,15 @@ def scrub(engine: Engine) -> None:
                 connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").close()
             finally:
                 connection.exec_driver_sql(f"PRAGMA busy_timeout = {BUSY_SECONDS * 1000}")
+
+
+def _require_recent_sqlite() -> None:
+    if sqlite3.sqlite_version_info < OLDEST_SQLITE:
+        found, needed = (".".join(map(str, version)) for version in (sqlite3.sqlite_version_info, OLDEST_SQLITE))
+        raise Refusal(
+            f"This Python uses SQLite {found}, and VHO needs {needed} or later. "
+            "Install VHO with a Python that has a newer SQLite, or use PostgreSQL."
+        )
 
 
 def _take_write_lock(connection: Connection, deadline: float) -> None:

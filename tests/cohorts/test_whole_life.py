@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.admin import appoint, sign_in_as
 from tests.support.cohorts import SPONSOR
+from tests.support.jobs import time_has_passed
 from tests.support.site import PASSWORD, go_through, in_days
 from vho.actors import COMMAND
 from vho.jobs import schedule
@@ -40,6 +41,7 @@ def test_a_cohort_goes_from_invitation_to_erasure(site, clock, mail_server, data
         """Returns the day's mail by recipient. The second round sends what the first has queued."""
         clock.now = start
         clock.advance(days=number)
+        time_has_passed(site.runtime)
         for _round in range(2):
             assert schedule.run_due(site.runtime, JOBS) == []
             clock.advance(minutes=1)

@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from tests.support.jobs import time_has_passed
 from tests.support.site import at_once, in_days
 from vho.actors import COMMAND
 from vho.jobs import schedule
@@ -27,6 +28,7 @@ def test_a_job_finishes_a_closing_that_was_cut_short_and_erasure_follows(site, r
     vho("org", "move", "guest0", "--to", "museum")
     vho("user", "extend", "guest0", "--expires", in_days(site, 330))
     clock.advance(days=runtime.settings.accounts.grace_days + 1)
+    time_has_passed(runtime)
     assert schedule.run_due(runtime) == []
     assert [row.username for row in site.rows("people")] == ["guest0", "other"]
 

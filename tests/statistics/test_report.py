@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 import pytest
 from sqlalchemy import delete
 
+from tests.support.jobs import time_has_passed
 from tests.support.site import at_once, in_days
 from vho import audit
 from vho.audit import AuditRow, Event
@@ -78,6 +79,7 @@ def test_the_report_is_exact_and_outlives_the_audit_rows(site, runtime, clock, v
 
     # The first run after an outage that was longer than audit rows are kept.
     clock.advance(days=400)
+    time_has_passed(runtime)
     assert schedule.run_due(runtime, [job for job in schedule.JOBS if job.name == "housekeeping"]) == []
     assert not [row for row in site.rows("audit") if row.event == Event.SIGN_ON]
     assert vho("stats", "--date", day).output == REPORT.format(day)

@@ -51,6 +51,10 @@ class Source(Base):
     failures: Mapped[int] = mapped_column(default=0)
     failure: Mapped[str | None]
     failed_at: Mapped[datetime | None]
+    held_loss: Mapped[int] = mapped_column(default=0, server_default="0")
+    """While a feed is held back: how many of the stored copy's entities it lacks."""
+    accepted_loss: Mapped[int] = mapped_column(default=0, server_default="0")
+    """How many the operator has agreed to lose at the next good refresh."""
     skipped: Mapped[dict[str, Any]] = mapped_column(default=dict)
     """Reasons by entityID, for the first of the skipped entities."""
 

@@ -9,6 +9,7 @@ from sqlalchemy import URL, inspect
 
 from vho import keys, secret, storage
 from vho.actors import COMMAND
+from vho.clock_guard import ClockGuard
 from vho.instance import RESERVATION_KEY, Instance, explained, revisions
 from vho.people import documents
 from vho.refusals import Refusal
@@ -69,6 +70,7 @@ def _fill_database(runtime: Runtime, credentials: Mapping[keys.Use, Credential])
         revisions.upgrade(work.connection)
         sealed = work.secret.seal(RESERVATION_KEY, work.reservation_key)
         work.db.add(Instance(sealed_reservation_key=sealed, created_at=work.now))
+        work.db.add(ClockGuard(last_round_at=work.now))
         for use, credential in credentials.items():
             keys.add(work, use, credential)
         documents.publish_defaults(work)

@@ -3,10 +3,10 @@
 import logging
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from functools import partial
 
-from vho import leases, storage
+from vho import clock_guard, leases, storage
 from vho.actors import JOB
 from vho.backup import daily, journal
 from vho.intake.scim import keeping
@@ -29,20 +29,26 @@ class Job:
     run: Callable[[Runtime], object]
     longest: timedelta = timedelta(minutes=30)
     """After this long, a run counts as having died with its node, and another may start."""
+    despite_leap: bool = False
+    """Others wait for the operator after the clock has leapt. This one asks `clock_guard.is_trusted` where it must."""
+
+    @property
+    def lease(self) -> str:
+        return f"job {self.name}"
 
 
 JOBS = (
     # Each source has a lease and a due time of its own, so runs of this job may overlap.
-    Job("feeds", timedelta(seconds=10), feeds.refresh_due, longest=timedelta(seconds=10)),
+    Job("feeds", timedelta(seconds=10), feeds.refresh_due, longest=timedelta(seconds=10), despite_leap=True),
     # So may these three: each mail, directory and batch is claimed by itself.
-    Job("mail", timedelta(seconds=2), sending.send_due, longest=timedelta(seconds=2)),
-    Job("syncs", timedelta(seconds=20), syncs.run_due, longest=timedelta(seconds=20)),
-    Job("imports", timedelta(seconds=1), imports.apply_due, longest=timedelta(seconds=5)),
+    Job("mail", timedelta(seconds=2), sending.send_due, longest=timedelta(seconds=2), despite_leap=True),
+    Job("syncs", timedelta(seconds=20), syncs.run_due, longest=timedelta(seconds=20), despite_leap=True),
+    Job("imports", timedelta(seconds=1), imports.apply_due, longest=timedelta(seconds=5), despite_leap=True),
     Job("plans", timedelta(minutes=10), imports.purge),
     Job("tallies", timedelta(minutes=10), tallies.fold),
     Job("statistics", timedelta(minutes=5), counting.roll_up),
-    Job("backup", timedelta(minutes=10), daily.run, longest=timedelta(hours=2)),
-    Job("journal", timedelta(seconds=10), journal.bring_up_to_date, longest=timedelta(minutes=1)),
+    Job("backup", timedelta(minutes=10), daily.run, longest=timedelta(hours=2), despite_leap=True),
+    Job("journal", timedelta(seconds=10), journal.bring_up_to_date, longest=timedelta(minutes=1), despite_leap=True),
     Job("scim", timedelta(hours=1), keeping.run),
     Job("endings", timedelta(hours=1), endings.run),
     Job("closings", timedelta(minutes=10), partial(closing.finish, actor=JOB)),
@@ -74,15 +80,31 @@ def run_due(runtime: Runtime, jobs: Sequence[Job] = JOBS) -> list[str]:
 
 
 def _run_if_due(runtime: Runtime, job: Job) -> None:
-    name = f"job {job.name}"
     with runtime.reading(JOB) as work:
-        if leases.is_taken(work, name):
+        if leases.is_taken(work, job.lease):
             return
     with runtime.writing(JOB) as work:
-        holder = leases.claim(work, name, job.longest)
-    if holder:
-        try:
+        # The guard's row is locked before any lease, as when the operator resumes the jobs.
+        is_trusted = clock_guard.note_round(work)
+        holder = leases.claim(work, job.lease, job.longest)
+    if not holder:
+        return
+    try:
+        if job.despite_leap:
             job.run(runtime)
-        finally:
-            with runtime.writing(JOB) as work:
-                leases.claim(work, name, job.interval, holder=holder)
+        elif not (is_trusted and _run_until_leap(runtime, job, work.now)):
+            log.warning("The job %s waits: the clock has leapt. See `vho check`.", job.name, extra={"job": job.name})
+    finally:
+        with runtime.writing(JOB) as work:
+            leases.claim(work, job.lease, job.interval, holder=holder)
+
+
+def _run_until_leap(runtime: Runtime, job: Job, start: datetime) -> bool:
+    """Returns whether it ran to its end."""
+    try:
+        job.run(clock_guard.guarded(runtime, start))
+    except clock_guard.ClockLeapt as leapt:
+        with runtime.writing(JOB) as work:
+            clock_guard.note_leap(work, leapt.to)
+        return False
+    return True
