@@ -33,7 +33,11 @@ def grant(username: str, role: str, org: str | None) -> None:
     """Give a role to a person of this VHO."""
     with common.writing() as work:
         account = accounts.find(work, username)
-        roles.grant(work, account, Role(role), _place(work, org))
+        holding = role_lists.find(work, roles.grant(work, account, Role(role), _place(work, org)))
+    if holding.awaits_credentials:
+        click.echo(f"{account.username} has the role {role}, but it gives no access yet.")
+        click.echo(role_lists.how_to_renew(account))
+        return
     click.echo(f"{account.username} has the role {role}, and can sign in at {work.settings.base_url}/admin")
 
 
@@ -115,9 +119,12 @@ def list_roles(as_json: bool) -> None:
     """List the roles that people hold."""
     with common.reading() as work:
         rows = [asdict(holding) for holding in role_lists.holdings(work)]
+        resting = role_lists.awaiting_credentials(work)
         unmanaged = [place.slug for place in role_lists.without_manager(work)]
     columns = ["administrator", "role", "org", "last_day", "in_force", "issuer"]
     common.print_table(rows, columns, as_json=as_json, empty="Nobody has a role yet.")
+    for account in () if as_json else resting:
+        click.echo(role_lists.how_to_renew(account), err=True)
     if unmanaged and not as_json:
         click.echo(f"Without a manager: {', '.join(unmanaged)}", err=True)
 

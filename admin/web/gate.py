@@ -7,6 +7,7 @@ from flask import g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from vho.actors import Actor
+from vho.people import custody
 from vho.phrases import _
 from vho.signon import admin_sessions
 from vho.signon.admin_sessions import AdminSession
@@ -32,7 +33,9 @@ def admit() -> ResponseReturnValue | None:
     g.admin_session = found
     languages.prefer(found.account.language if found.account else None)
     if not found.grants and (request.blueprint or "").rpartition(".")[2] not in ROLELESS_BLUEPRINTS:
-        return render_template("no_role.html"), 403
+        with runtime.reading() as work:
+            awaits = found.account is not None and custody.awaits_credentials(work, found.account.id)
+        return render_template("no_role.html", awaits_credentials=awaits), 403
     if work.now - found.last_seen_at >= IDLE_PRECISION:
         with writing() as work:
             admin_sessions.touch(work, found)

@@ -9,7 +9,7 @@ from admin.web.people import another_like
 from vho import outbox
 from vho.actors import Right
 from vho.audit import Event
-from vho.people import accounts, links
+from vho.people import accounts, custody, links
 from vho.people.accounts import Account
 from vho.people.letters import Letter, Run
 from vho.people.links import IssuedLink, Purpose
@@ -22,7 +22,10 @@ LINK = TypeAdapter(IssuedLink)
 
 @pages.get("/new-link")
 def confirm(username: str) -> str:
-    return render_template("new_link.html", account=linkable(username))
+    account = linkable(username)
+    with gate.reading() as work:
+        ends_factors = account.has_factor and custody.awaits_credentials(work, account.id)
+    return render_template("new_link.html", account=account, ends_factors=ends_factors)
 
 
 @pages.post("/new-link")

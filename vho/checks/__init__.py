@@ -28,6 +28,7 @@ CHECKS: dict[str, Callable[[Runtime], Findings]] = {
     "backups": upkeep.backups,
     "directories": upkeep.directories,
     "tokens": upkeep.scim_tokens,
+    "roles": upkeep.roles,
     "href": href.rules,
     "sign-on": sign_on.synthetic,
 }

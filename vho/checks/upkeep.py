@@ -13,6 +13,7 @@ from vho.checks.findings import Findings, critical, roughly, warning
 from vho.jobs.schedule import JOBS
 from vho.mail import smtp
 from vho.monitoring import figures
+from vho.people import role_lists
 from vho.people.directories import is_too_old
 from vho.runtime import Runtime
 
@@ -101,3 +102,10 @@ def scim_tokens(runtime: Runtime) -> Findings:
                 f"The last day of SCIM token {token.number} of {token.org} is {token.last_day}.",
                 f"Give its client a new one from `vho token add NAME --org {token.org}`, then revoke this one.",
             )
+
+
+def roles(runtime: Runtime) -> Findings:
+    with runtime.reading(COMMAND) as work:
+        holders = role_lists.awaiting_credentials(work)
+    for account in holders:
+        yield warning(f"A role of {account.username} gives no access yet.", role_lists.how_to_renew(account))

@@ -5,7 +5,7 @@ from enum import StrEnum
 from sqlalchemy import false, or_, update
 
 from vho import audit, outbox
-from vho.people import account_audit, accounts
+from vho.people import account_audit, accounts, custody
 from vho.people.accounts import Account
 from vho.people.models import Organisation, Person
 from vho.phrases import Phrase, _
@@ -41,6 +41,8 @@ def follow_domains(work: Work, organisation: Organisation) -> None:
 def record_proof(work: Work, account: Account, address: str | None) -> None:
     """A link that was mailed to `address` has been used. One that was only shown proves nothing."""
     person = accounts.lock(work, account)
+    if address:
+        custody.address_chosen(person)
     if address and (person.mail, person.mail_verified_by) != (address, VerifiedBy.LINK):
         person.mail, person.mail_verified_by = address, VerifiedBy.LINK
         accounts.mark_changed(person)

@@ -4,8 +4,9 @@ from sqlalchemy import update
 
 from vho import audit
 from vho.outbox import Mail
-from vho.people import account_audit, accounts, addresses, identifiers, links, proofing, roles
+from vho.people import account_audit, accounts, addresses, custody, identifiers, links, proofing, roles
 from vho.people.accounts import Account
+from vho.people.custody import Custodian
 from vho.people.models import Person
 from vho.phrases import _
 from vho.refusals import NotAllowed
@@ -28,6 +29,7 @@ def entrust(work: Work, account: Account, directory_id: int) -> None:
     """From now on the directory checks the password."""
     person = _without_role(work, account)
     person.directory_id, person.password_hash, person.is_password_judged = directory_id, None, False
+    custody.replace(work, person, [])
     _replace_credential(work, account, person)
 
 
@@ -41,6 +43,7 @@ def migrate(work: Work, account: Account, *, password_hash: str | None, legacy_v
         account_audit.record(work, audit.Event.PERSON_EDITED, account, fields=["legacy_value"])
     if password_hash:
         person.password_hash, person.is_password_judged = password_hash, False
+        custody.replace(work, person, [Custodian.seeing(work.actor)])
     # A role holder's open invitation is their only way in, so it stays.
     if password_hash or not (person.activated_at or roles.held_by(work, account)):
         _replace_credential(work, account, person)

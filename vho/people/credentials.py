@@ -3,8 +3,10 @@
 from vho.actors import Right
 from vho.audit import Event
 from vho.outbox import Mail
-from vho.people import account_audit, accounts, addresses, documents, links, proofing, roles, throttles
+from vho.people import account_audit, accounts, addresses, custody, documents, links, proofing, roles, throttles
 from vho.people.accounts import Account
+from vho.people.custody import Custodian
+from vho.people.factors import inventory
 from vho.people.links import Purpose
 from vho.people.passwords import PasswordHash
 from vho.phrases import _
@@ -31,16 +33,22 @@ def activate(
     purpose: Purpose = Purpose.ACTIVATE,
 ) -> Account:
     """The versions are those of the data and the terms that the person saw and approved."""
+    custodians = links.custodians(work, purpose, token)
     account, address = links.spend(work, purpose, token)
     if account.version != details_version:
         raise ChangedSinceShown()
     accept_terms(work, account, terms_version)
+    custody.replace(work, accounts.lock(work, account), custodians)
     addresses.record_proof(work, account, address)
     return store_password(work, account, password)
 
 
 def reset(work: Work, token: str, password: PasswordHash) -> Account:
-    account, _address = links.spend(work, Purpose.RESET, token)
+    custodians = links.custodians(work, Purpose.RESET, token)
+    account, address = links.spend(work, Purpose.RESET, token)
+    if address is None:
+        _start_afresh(work, account)
+    custody.replace(work, accounts.lock(work, account), custodians)
     return store_password(work, account, password)
 
 
@@ -48,6 +56,8 @@ def set_password(work: Work, account: Account, password: PasswordHash) -> Accoun
     """By an administrator. The person meets the terms at their first sign-in."""
     roles.require_over(work, account, Right.MANAGE_PEOPLE)
     proofing.lapse(work, account, proofing.Cause.PASSWORD_SET)
+    _start_afresh(work, account)
+    custody.replace(work, accounts.lock(work, account), [Custodian.seeing(work.actor)])
     return store_password(work, account, password)
 
 
@@ -72,3 +82,9 @@ def store_password(work: Work, account: Account, password: PasswordHash) -> Acco
     throttles.forget(work, account.username)
     account_audit.record(work, event, account)
     return accounts.by_id(work, account.id)
+
+
+def _start_afresh(work: Work, account: Account) -> None:
+    """A role can count only once the factors are gone that a weaker custodian could have added."""
+    if accounts.lock(work, account).has_factor and custody.awaits_credentials(work, account.id):
+        inventory.discard(work, account, checked="(new credentials for a role)")

@@ -7,10 +7,11 @@ from enum import StrEnum
 from sqlalchemy import delete, select
 
 from vho import audit, outbox
-from vho.actors import Actor, Grant, Right, Role
+from vho.actors import Right
 from vho.outbox import Mail
-from vho.people import account_audit, accounts, addresses, proofing, roles
+from vho.people import account_audit, accounts, addresses, custody, proofing, roles
 from vho.people.accounts import Account, Status
+from vho.people.custody import Custodian
 from vho.people.models import Link
 from vho.phrases import Phrase, _
 from vho.refusals import Refusal
@@ -118,9 +119,18 @@ def withdraw(work: Work, account: Account) -> None:
 
 
 def make(
-    work: Work, account: Account, purpose: Purpose, *, mailed_to: str | None, token: str | None = None
+    work: Work,
+    account: Account,
+    purpose: Purpose,
+    *,
+    mailed_to: str | None,
+    token: str | None = None,
+    seen_by: Custodian | None = None,
 ) -> IssuedLink:
-    """Checks no permission: it serves `issue`, letters, and the outbox at the moment of sending."""
+    """Checks no permission: it serves `issue`, letters, and the outbox at the moment of sending.
+
+    It is seen by the actor, unless `seen_by` says otherwise.
+    """
     person, settings, token = accounts.lock(work, account), work.settings.accounts, token or new_token()
     if purpose is not Purpose.VERIFY:
         require_own_password(account)
@@ -135,7 +145,7 @@ def make(
             person_id=account.id,
             purpose=purpose,
             mailed_to=mailed_to,
-            seen_with={"grants": [[grant.role, grant.organisation_id] for grant in work.actor.grants]},
+            seen_with=(seen_by or Custodian.seeing(work.actor)).stored,
             stands_on=work.actor.name if purpose is Purpose.RESET else None,
             expires_at=expires_at,
         )
@@ -153,12 +163,19 @@ def owner(work: Work, purpose: Purpose, token: str) -> Account:
     if purpose is not Purpose.VERIFY and kept_elsewhere(account):
         raise UnknownLink()
     # Whoever saw the link must not gain by it a role that the person was given since.
-    witness = Actor(name="", grants=frozenset(Grant(Role(role), place) for role, place in link.seen_with["grants"]))
-    if not all(map(witness.covers, roles.held_by(work, account))):
+    if not all(map(Custodian.read(link.seen_with).covers, roles.held_by(work, account))):
         raise UnknownLink()
     if work.now >= link.expires_at:
         raise LapsedLink(account)
     return account
+
+
+def custodians(work: Work, purpose: Purpose, token: str) -> list[Custodian]:
+    """Who could use the link in the person's place."""
+    person = accounts.lock(work, owner(work, purpose, token))
+    if not (link := work.execute(select(Link).where(Link.token_hash == work.secret.digest("link", token))).first()):
+        raise UnknownLink()
+    return custody.of(person, custody.ADDRESS) if link.mailed_to else [Custodian.read(link.seen_with)]
 
 
 def spend(work: Work, purpose: Purpose, token: str) -> tuple[Account, str | None]:
@@ -179,6 +196,12 @@ def void(work: Work, account: Account) -> None:
 def void_mailed(work: Work, account: Account) -> None:
     work.execute(delete(Link).where(Link.person_id == account.id, Link.mailed_to.is_not(None)))
     outbox.withdraw(work, account.id, Mail.INVITATION, Mail.RESET, Mail.VERIFICATION)
+
+
+def void_new_address(work: Work, account: Account) -> None:
+    """With the sessions that are ended, since a thief may have asked for it in one of them."""
+    work.execute(delete(Link).where(Link.person_id == account.id, Link.purpose == Purpose.VERIFY))
+    outbox.withdraw(work, account.id, Mail.VERIFICATION)
 
 
 def _locked(work: Work, account: Account) -> Account:

@@ -77,6 +77,8 @@ class Person(Base):
     password_hash: Mapped[str | None]
     is_password_judged: Mapped[bool] = mapped_column(default=False, server_default="0")
     """It was chosen here, under our rules, so it meets REFEDS SFA. An imported hash says nothing of that."""
+    custodians: Mapped[dict[str, Any]] = mapped_column(default=dict, server_default="{}")
+    """Who else could have set the credentials and the address. See `custody`."""
     terms_version: Mapped[int | None]
     terms_accepted_at: Mapped[datetime | None]
     seed: Mapped[bytes]
@@ -165,7 +167,7 @@ class Link(Base):
     purpose: Mapped[str]
     mailed_to: Mapped[str | None]
     seen_with: Mapped[dict[str, Any]]
-    """The roles of the administrator to whom it was shown."""
+    """The `Custodian` to whom it was shown."""
     stands_on: Mapped[str | None]
     """For a link into an account in use: that administrator, with whose standing it ends."""
     expires_at: Mapped[datetime]

@@ -10,10 +10,11 @@ from vho import audit, outbox
 from vho.actors import Actor, Grant, Role
 from vho.attributes.syntax import clean_mail, clean_text
 from vho.outbox import Mail, Queued
-from vho.people import administrators, role_lists, roles
+from vho.people import administrators, custody, links, role_lists, roles
 from vho.people.accounts import Account
+from vho.people.custody import Custodian
 from vho.people.faults import Faults
-from vho.people.models import Organisation
+from vho.people.models import Organisation, Person
 from vho.people.role_models import Administrator, RoleInvitation
 from vho.phrases import Phrase, _
 from vho.refusals import NotAllowed, NotFound
@@ -154,13 +155,30 @@ def why_not_accept(work: Work, invitation: Invitation, who: Account | int) -> Ph
     return administrators.why_not_trust(work, work.db.get_one(Administrator, who).issuer or "")
 
 
-def accept(work: Work, token: str, who: Account | int) -> None:
+def takes_new_password(work: Work, invitation: Invitation, who: Account | int) -> bool:
+    """The role would rest, and the invitation is worth enough to let its holder choose new credentials."""
+    if not isinstance(who, Account) or who.directory_id is not None:
+        return False
+    if custody.allows(work, work.db.get_one(Person, who.id), invitation.grant):
+        return False
+    return all(map(_holder(work, invitation, who).covers, roles.held_by(work, who)))
+
+
+def accept(work: Work, token: str, who: Account | int) -> links.IssuedLink | None:
+    """Returns a link for a new password, if the role rests until that is used."""
     invitation = opened(work, token)
     if obstacle := why_not_accept(work, invitation, who):
         raise NotAllowed(obstacle)
     _spend(work, invitation)
     number = roles.enrol(work, who) if isinstance(who, Account) else who
     roles.give(work, number, invitation.grant, invited_by=invitation.invited_by)
+    if not (isinstance(who, Account) and takes_new_password(work, invitation, who)):
+        return None
+    return links.make(work, who, links.Purpose.RESET, mailed_to=None, seen_by=_holder(work, invitation, who))
+
+
+def _holder(work: Work, invitation: Invitation, account: Account) -> Custodian:
+    return Custodian(roles.in_force(work, account) | {invitation.grant})
 
 
 def _matching(work: Work, *which: Any) -> list[Invitation]:

@@ -7,6 +7,8 @@ from typing import Any
 from sqlalchemy import ColumnElement, func, select, true
 
 from vho.actors import Right, Role
+from vho.people import accounts
+from vho.people.accounts import Account
 from vho.people.models import Organisation, Person
 from vho.people.names import default_display_name
 from vho.people.role_models import Administrator, RoleGrant, RoleMapping
@@ -42,6 +44,7 @@ class Holding:
     entitlement: str | None
     account_ends: date | None
     in_force: bool
+    awaits_credentials: bool
     is_kept: bool
     """It outlasts its last day, since no other operator's role runs longer."""
 
@@ -99,6 +102,20 @@ def without_manager(work: Work) -> list[Organisation]:
     return list(work.db.scalars(left.order_by(Organisation.name)))
 
 
+def awaiting_credentials(work: Work) -> list[Account]:
+    """The holders of roles that rest for a weaker custodian."""
+    holders = {holding.person_id for holding in matching(work, RoleGrant.awaits_credentials.is_(True))}
+    return [Account(*row) for row in work.execute(accounts.EVERYONE.where(Person.id.in_(holders)).order_by(Person.id))]
+
+
+def how_to_renew(account: Account) -> str:
+    """For the operator."""
+    cause = f"Someone with fewer rights could have set the credentials of {account.username}."
+    if account.directory_id is not None:
+        return f"{cause} Run `vho user clear-factors {account.username} --checked HOW`."
+    return f"{cause} Run `vho user reset {account.username}`, and hand them the link yourself."
+
+
 def _holdings(work: Work, *which: ColumnElement[bool], limit: int | None = None, offset: int = 0) -> list[Holding]:
     statement = (
         of_roles(
@@ -111,7 +128,8 @@ def _holdings(work: Work, *which: ColumnElement[bool], limit: int | None = None,
             Person.expires_on.label("account_ends"),
             is_in_force(work.today).label("in_force"),
             is_last_to_lapse(work.today).label("is_kept"),
-            *(RoleGrant.role, RoleGrant.granted_at, RoleGrant.last_day, Administrator.issuer),
+            *(RoleGrant.role, RoleGrant.granted_at, RoleGrant.last_day, RoleGrant.awaits_credentials),
+            Administrator.issuer,
             *(Administrator.person_id, Person.username, Person.given_name, Person.surname, Person.language),
         )
         .outerjoin(RoleMapping, RoleGrant.mapping_id == RoleMapping.id)

@@ -58,6 +58,8 @@ class RoleGrant(Base):
     granted_at: Mapped[datetime]
     last_day: Mapped[date]
     warned_on: Mapped[date | None]
+    awaits_credentials: Mapped[bool] = mapped_column(default=False, server_default="0")
+    """Someone weaker could have set its holder's credentials, so it rests. Kept by `custody`."""
 
 
 class RoleInvitation(Base):

@@ -52,7 +52,7 @@ def can_sign_in(today: date) -> ColumnElement[bool]:
 def is_last_to_lapse(today: date) -> ColumnElement[bool]:
     """True of one operator's role, which never lapses: the one that runs longest, of those who can sign in."""
     operators = of_roles(RoleGrant.id).where(RoleGrant.role == Role.OPERATOR)
-    last = operators.order_by(can_sign_in(today).desc(), RoleGrant.last_day.desc(), RoleGrant.id.desc()).limit(1)
+    last = operators.order_by(_is_usable(today).desc(), RoleGrant.last_day.desc(), RoleGrant.id.desc()).limit(1)
     return RoleGrant.id.in_(last.correlate(None))
 
 
@@ -61,8 +61,12 @@ def is_unlapsed(today: date) -> ColumnElement[bool]:
 
 
 def is_in_force(today: date) -> ColumnElement[bool]:
-    return is_unlapsed(today) & can_sign_in(today) & Served.suspended_at.is_(None)
+    return is_unlapsed(today) & _is_usable(today) & Served.suspended_at.is_(None)
 
 
 def is_named(actor_name: str) -> ColumnElement[bool]:
     return ACTOR_NAME.in_([actor_name])
+
+
+def _is_usable(today: date) -> ColumnElement[bool]:
+    return can_sign_in(today) & ~RoleGrant.awaits_credentials

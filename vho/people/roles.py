@@ -6,7 +6,7 @@ from sqlalchemy import ColumnElement, delete, insert, select, update
 
 from vho import audit
 from vho.actors import COMMAND, Grant, Right, Role
-from vho.people import accounts
+from vho.people import accounts, custody
 from vho.people.accounts import Account
 from vho.people.models import Link, Organisation, Person
 from vho.people.role_models import Administrator, RoleGrant, RoleInvitation, RoleMapping
@@ -102,7 +102,8 @@ def grantable(work: Work, role: Role, organisation: Organisation | None) -> Gran
     return wanted
 
 
-def grant(work: Work, account: Account, role: Role, organisation: Organisation | None) -> None:
+def grant(work: Work, account: Account, role: Role, organisation: Organisation | None) -> int:
+    """Returns the role's number."""
     wanted = grantable(work, role, organisation)
     if account.principal_name == work.actor.name and not work.actor.is_operator:
         # A new role would outlast the one that it was given with.
@@ -110,7 +111,7 @@ def grant(work: Work, account: Account, role: Role, organisation: Organisation |
     if not work.actor.may(Right.MANAGE_PEOPLE, account.organisation_id):
         # A role guards its holder's account against their own managers.
         raise FaultyInput({"username": _("You do not manage this person’s organisation. Invite them instead.")})
-    give(work, enrol(work, account), wanted)
+    return give(work, enrol(work, account), wanted)
 
 
 def enrol(work: Work, account: Account) -> int:
@@ -132,24 +133,29 @@ def number_of_actor(work: Work) -> int | None:
     return int(number)
 
 
-def give(work: Work, administrator_id: int, wanted: Grant, *, mapping_id: int | None = None, **why: str) -> None:
+def give(work: Work, administrator_id: int, wanted: Grant, *, mapping_id: int | None = None, **why: str) -> int:
     """Checks no permission. A role that is held already starts a new year, unless its holder is the giver.
 
     The giver is the actor, or else whom `invited_by` names.
     """
     work.execute(select(Administrator.id).where(Administrator.id == administrator_id).with_for_update()).all()
+    own = select(Person).join(Administrator).where(Administrator.id == administrator_id)
+    person = work.db.scalar(own)
     if wanted.role is Role.OPERATOR:
-        holder = select(Person.directory_id).join(Administrator).where(Administrator.id == administrator_id)
-        if work.execute(holder).scalar() is not None:
+        if person and person.directory_id is not None:
             raise FaultyInput({"username": FROM_DIRECTORY})
         _settle_operators(work)
     row = {"administrator_id": administrator_id, "mapping_id": mapping_id, **vars(wanted)}
     same = [getattr(RoleGrant, name) == value for name, value in row.items()]
     if not (held := work.execute(of_roles(RoleGrant.id, *FOR_AUDIT).where(*same)).first()):
-        work.execute(insert(RoleGrant).values(**row, granted_at=work.now, last_day=work.today + TERM))
-        _record(work, audit.Event.ROLE_GRANTED, work.execute(of_roles(*FOR_AUDIT).where(*same)).one(), **why)
+        term = {"granted_at": work.now, "last_day": work.today + TERM}
+        awaits = person is not None and not custody.allows(work, person, wanted)
+        work.execute(insert(RoleGrant).values(**row, **term, awaits_credentials=awaits))
+        held = work.execute(of_roles(RoleGrant.id, *FOR_AUDIT).where(*same)).one()
+        _record(work, audit.Event.ROLE_GRANTED, held, **why)
     elif held.holder != why.get("invited_by", work.actor.name):
         _renew(work, held, **why)
+    return int(held.id)
 
 
 def revoke(work: Work, account: Account, role: Role, organisation: Organisation | None) -> None:

@@ -6,6 +6,7 @@ from flask.typing import ResponseReturnValue
 from admin.web import gate, paging
 from admin.web.administrators import role_form
 from admin.web.administrators.role_form import NUMBER
+from vho.actors import Right
 from vho.people import accounts, role_invitations, role_lists, roles
 from vho.people.accounts import UnknownPerson
 from vho.phrases import _
@@ -46,13 +47,16 @@ def appoint() -> ResponseReturnValue:
         with gate.writing() as work:
             role, organisation = role_form.chosen(work)
             account = accounts.find(work, request.form.get("username", ""))
-            roles.grant(work, account, role, organisation)
+            number = roles.grant(work, account, role, organisation)
+            holding = role_lists.find(work, number)
     except UnknownPerson:
         return role_form.render(
             "appoint.html", {"username": _("Enter the username of someone in your list of people.")}
         )
     except FaultyInput as faulty:
         return role_form.render("appoint.html", faulty.faults)
+    if holding.awaits_credentials:
+        return redirect(url_for(".show", number=number), 303)
     notices.say(_("{name} has the role now.", name=account.name))
     return redirect(url_for(".index"), 303)
 
@@ -89,9 +93,11 @@ def revoke(number: int) -> ResponseReturnValue:
 def _about(template: str, number: int) -> str:
     with gate.reading() as work:
         holding = role_lists.find(work, number)
+        holder = accounts.by_id(work, holding.person_id) if holding.person_id else None
         return render_template(
             f"administrators/{template}",
             holding=holding,
+            holder=holder if holder and roles.may_act_on(work, holder, Right.MANAGE_PEOPLE) else None,
             places={place.slug: place for place in role_form.managed(work)},
             is_own=holding.administrator == work.actor.name,
             why_not_confirm=roles.OWN_ROLE if holding.administrator == work.actor.name else None,

@@ -24,13 +24,16 @@ def offer(token: str) -> str:
             summary=SUMMARIES[invitation.role],
             known_as=work.actor.name,
             obstacle=role_invitations.why_not_accept(work, invitation, _who()),
+            takes_new_password=role_invitations.takes_new_password(work, invitation, _who()),
         )
 
 
 @pages.post("/<token>")
 def accept(token: str) -> ResponseReturnValue:
     with gate.writing() as work:
-        role_invitations.accept(work, token, _who())
+        link = role_invitations.accept(work, token, _who())
+    if link:
+        return redirect(link.url, 303)
     notices.say(_("Welcome. The role is yours: from now on, sign in here with this same account."))
     return redirect(url_for("people.index"), 303)
 

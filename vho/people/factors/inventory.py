@@ -8,7 +8,7 @@ from sqlalchemy import delete, select
 from vho.actors import Right
 from vho.audit import Event
 from vho.outbox import Mail
-from vho.people import account_audit, accounts, addresses, roles
+from vho.people import account_audit, accounts, addresses, custody, links, roles
 from vho.people.accounts import Account, Status
 from vho.people.factor_models import FactorRow
 from vho.people.factors import guesses, recovery_codes
@@ -117,7 +117,7 @@ def add(work: Work, account: Account, row: FactorRow) -> Enrolled:
     codes = []
     if not person.has_factor:
         person.has_factor = True
-        person.session_epoch += 1
+        _end_sessions(work, account, person)
         codes = recovery_codes.make(work, account)
     addresses.tell(work, account, Mail.FACTOR_ADDED)
     account_audit.record(work, Event.FACTOR_ADDED, account, kind=kind)
@@ -141,7 +141,7 @@ def remove(work: Work, account: Account, factor_id: int) -> Account:
     """Ends every session, since the factor may be in other hands. The recovery codes go with the last one."""
     person = hold(work, account)
     _delete(work, account, _find(work, account, factor_id))
-    person.session_epoch += 1
+    _end_sessions(work, account, person)
     if not rows(work, account, Kind.APP):
         guesses.forget(work, account, Kind.APP)
         if not rows(work, account, Kind.PASSKEY):
@@ -166,13 +166,27 @@ def clear(work: Work, account: Account, checked: str) -> None:
         raise FaultyInput({"checked": _("Say how you checked that the request came from this person.")})
     if len(checked) > LONGEST_CHECK or not checked.isprintable():
         raise FaultyInput({"checked": _("Use up to {count} ordinary characters.", count=LONGEST_CHECK)})
+    discard(work, account, checked=checked)
+    if person.directory_id is not None:
+        # The password is the directory's, so nothing that a custodian set is left.
+        custody.replace(work, person, [])
+
+
+def discard(work: Work, account: Account, *, checked: str) -> None:
+    """Every factor. Checks no permission."""
+    person = accounts.lock(work, account)
     work.execute(delete(FactorRow).where(FactorRow.person_id == account.id))
     recovery_codes.void(work, account)
     guesses.forget(work, account, Kind.APP)
     person.has_factor = False
-    person.session_epoch += 1
+    _end_sessions(work, account, person)
     addresses.tell(work, account, Mail.FACTORS_CLEARED)
     account_audit.record(work, Event.FACTOR_CLEARED, account, checked=checked)
+
+
+def _end_sessions(work: Work, account: Account, person: Person) -> None:
+    person.session_epoch += 1
+    links.void_new_address(work, account)
 
 
 def _find(work: Work, account: Account, factor_id: int) -> FactorRow:
