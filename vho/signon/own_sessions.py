@@ -6,6 +6,7 @@ from datetime import datetime
 
 from sqlalchemy import ColumnElement, select
 
+from vho.people import links
 from vho.people.accounts import Account
 from vho.phrases import Phrase, _
 from vho.signon import logouts, sessions
@@ -52,6 +53,8 @@ def end_others(work: Work, session: Session, only: int | None = None) -> str:
     """
     latest = select(SessionRow.id).where(_is_of(session.account), SessionRow.successor_id.is_(None))
     others = [one for one in work.execute(latest).scalars() if one != session.id and only in (None, one)]
+    if others:
+        links.void_new_address(work, session.account)
     return logouts.begin(work, session.account.id, others)
 
 

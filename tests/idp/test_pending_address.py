@@ -1,0 +1,37 @@
+"""A change of address that a password thief asked for ends with the thief's session."""
+
+import pytest
+
+from tests.support.factor_steps import app_on, give_password
+
+THIEF = "thief@example.net"
+
+
+def enrol_a_factor(site, _vho, clock):
+    page = give_password(site.visitor().get(f"{site.url}/account/factors/app"))
+    page.submit(code=app_on(page, clock).next_code())
+
+
+def end_other_sessions(site, _vho, _clock):
+    give_password(site.visitor().get(f"{site.url}/account/sessions")).submit("End this session")
+
+
+def suspend_and_resume(_site, vho, _clock):
+    vho("user", "suspend", "anna")
+    vho("user", "resume", "anna")
+
+
+@pytest.mark.parametrize("is_sent", [True, False], ids=["sent", "waiting"])
+@pytest.mark.parametrize("defend", [enrol_a_factor, end_other_sessions, suspend_and_resume])
+def test_the_thiefs_address_is_never_confirmed(site, vho, clock, mail_server, defend, is_sent):
+    site.person()
+    give_password(site.visitor().get(f"{site.url}/account/address")).submit(mail=THIEF)
+    links = [mail.link for mail in mail_server.collect(site.runtime) if mail.to == THIEF] if is_sent else []
+    opened = [site.visitor().get(link) for link in links]
+    assert [page.status for page in opened] == [200] * is_sent
+
+    defend(site, vho, clock)
+    assert THIEF not in [mail.to for mail in mail_server.collect(site.runtime)]
+    for page in opened:
+        assert page.submit().status >= 400
+    assert site.rows("people")[0].mail == "anna@example.org"
