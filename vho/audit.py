@@ -120,6 +120,7 @@ class Event(StrEnum):
     INCIDENT_RELEASED = "incident.released"
     BACKUP_MADE = "backup.made"
     BACKUP_RESTORED = "backup.restored"
+    WITHDRAWAL_REPEATED = "backup.repeated"
     USERNAMES_RESERVED = "usernames.reserved"
 
 

@@ -110,6 +110,7 @@ WORDS: dict[str, Phrase] = {
     Event.INCIDENT_RELEASED: _("Hold released"),
     Event.BACKUP_MADE: _("Backup made"),
     Event.BACKUP_RESTORED: _("Backup restored"),
+    Event.WITHDRAWAL_REPEATED: _("Repeated after a restore"),
     Event.USERNAMES_RESERVED: _("Usernames reserved"),
 }
 FAMILIES = {
