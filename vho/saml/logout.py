@@ -31,6 +31,7 @@ from vho.saml.xml import (
 
 _ASYNCHRONOUS = f"{SAMLP}Extensions/{{urn:oasis:names:tc:SAML:2.0:protocol:ext:async-slo}}Asynchronous"
 _BY_THE_USER = "urn:oasis:names:tc:SAML:2.0:logout:user"
+_BY_AN_ADMINISTRATOR = "urn:oasis:names:tc:SAML:2.0:logout:admin"
 _MOST_SESSION_INDEXES = 100
 
 
@@ -136,7 +137,9 @@ class Sender:
     endpoint: Endpoint
     now: datetime
 
-    def request(self, request_id: str, name_id: NameId, session_index: str, rules: Rules) -> Element:
+    def request(
+        self, request_id: str, name_id: NameId, session_index: str, rules: Rules, *, by_the_user: bool = True
+    ) -> Element:
         """SDP-IDP27: the NameID is never encrypted."""
         request = messages.begin(
             "LogoutRequest",
@@ -145,7 +148,7 @@ class Sender:
             ID=request_id,
             Destination=self.endpoint.location,
             NotOnOrAfter=write_time(self.now + rules.request_lifetime),
-            Reason=_BY_THE_USER,
+            Reason=_BY_THE_USER if by_the_user else _BY_AN_ADMINISTRATOR,
         )
         add_name_id(request, name_id)
         add(request, SAMLP + "SessionIndex", session_index)
