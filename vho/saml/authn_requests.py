@@ -1,8 +1,9 @@
 """Judging a service's AuthnRequest (SAML Core 3.4.1, SAML Profiles 4.1.4.1)."""
 
+import json
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import TypeVar
 
@@ -17,8 +18,8 @@ from vho.saml.rules import Rules
 from vho.saml.xml import SAML, SAMLP, Element, attribute_of, optional_child, text_of
 
 _COMPARISONS = ("exact", "minimum", "maximum", "better")
-# Anybody can make us store a request, so what is kept of it stays small.
-_KEPT_CHARACTERS = 8192
+# Anybody can make us store a request. With the rest of its row, it stays under 8 kB at the usual RelayState limit.
+_KEPT_BYTES, _USUAL_RELAY_STATE_BYTES = 7500, 4096
 _Indexed = TypeVar("_Indexed", Endpoint, AttributeSet)
 
 
@@ -61,9 +62,7 @@ def accept(
     comparison, classes, context_failure = _context(element)
     subject, subject_failure = _subject(element)
     version_failure = None if element.get("Version") == "2.0" else Status.VERSION_MISMATCH
-    if len(repr((classes, subject))) > _KEPT_CHARACTERS:
-        raise TooLarge(f"The request's Subject and contexts are longer than {_KEPT_CHARACTERS:,} characters.")
-    return AuthnRequest(
+    request = AuthnRequest(
         id=request_id,
         service=service.entity_id,
         consumer_url=consumer.location,
@@ -78,6 +77,8 @@ def accept(
         failure=version_failure or binding_failure or name_id_failure or context_failure or subject_failure,
         consumer_binding=consumer.binding,
     )
+    _require_small(request, rules)
+    return request
 
 
 def requested_attributes(service: ServiceProvider, attribute_set_index: int | None) -> tuple[RequestedAttribute, ...]:
@@ -85,6 +86,17 @@ def requested_attributes(service: ServiceProvider, attribute_set_index: int | No
     named = [one for one in service.attribute_sets if one.index is not None and one.index == attribute_set_index]
     candidates = named or service.attribute_sets
     return _default(candidates).requested if candidates else ()
+
+
+def _require_small(request: AuthnRequest, rules: Rules) -> None:
+    """Measured as it is stored: as JSON, where a control character takes six bytes, and beside its service's name."""
+    size = len((json.dumps(asdict(request), ensure_ascii=False) + request.service).encode())
+    most = _KEPT_BYTES + max(rules.relay_state_bytes - _USUAL_RELAY_STATE_BYTES, 0)
+    if size > most:
+        raise TooLarge(
+            f"Keeping the request would take {size:,} bytes, and the limit is {most:,}. "
+            "Shorten its RelayState, Subject or RequestedAuthnContext."
+        )
 
 
 def _default(candidates: Sequence[_Indexed]) -> _Indexed:
