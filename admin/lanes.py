@@ -21,7 +21,7 @@ UPLOAD_LANES = 2
 
 
 class Lanes:
-    def __init__(self, site: WSGIApplication, count: int, *, most_attempts: int = 128) -> None:
+    def __init__(self, site: WSGIApplication, count: int, *, most_attempts: int = 256) -> None:
         self.site = site
         self.ordinary, self.uploads = Turns(count), Turns(UPLOAD_LANES)
         self.attempts, self.turning_away = Turns(passwords.AT_ONCE), Turns(1)

@@ -93,7 +93,7 @@ def _become_worker(site: WSGIApplication, connections: int) -> WSGIApplication:
     # Ctrl-C reaches every process. A worker that gets it on top of the server's SIGTERM can hang in its handler.
     signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     threading.Thread(target=_end_with_server, daemon=True).start()
-    return Lanes(site, LANES, most_attempts=connections // 4)
+    return Lanes(site, LANES, most_attempts=connections // 2)
 
 
 def _end_with_server() -> None:
