@@ -76,15 +76,18 @@ def test_a_code_lasts_30_days(site, code, clock):
 
 
 @pytest.mark.postgres
+@pytest.mark.settings(limits={"failures_per_address": 20})
 def test_wrong_codes_hold_back_their_own_address_but_not_the_qr_code(site, code, clock):
     link = enter(site, code).url
     form = site.visitor().get(f"{site.url}/letter")
     for odd in ("", "ABC", "A" * 5000):
         assert "Enter all 12" in form.submit(code=odd).faults["code"]
     assert {form.submit(code=wrong).status for wrong in ["ŐŰ李" * 4, *(f"{n:012}" for n in range(19))]} == {200}
-    assert form.submit(code=code).status == 429
+    before, held = site.stored(), form.submit(code=code)
+    assert (held.status, site.stored()) == (429, before)
+    assert "Wait 10 minutes, then try again. To get in now, scan the letter’s QR code" in held.faults["code"]
     assert enter(site, code, address="192.0.2.2").heading == site.visitor().get(link).heading == FORM
-    clock.advance(seconds=30)
+    clock.advance(minutes=10)
     assert form.submit(code=code).heading == FORM
 
 

@@ -1,13 +1,14 @@
 from collections import Counter
-from itertools import count
 
 import pytest
 from argon2 import PasswordHasher
 
 from tests.support.site import PASSWORD, at_once
-from vho.actors import Actor
-from vho.people.authentication import WrongCredentials, authenticate
+from vho.actors import COMMAND, Actor
+from vho.people import accounts
+from vho.people.authentication import WrongCredentials, authenticate, lift_wait
 from vho.people.throttles import Throttled
+from vho.signon.diagnosis import of_account
 
 CAMPUS = "198.51.100.1"
 
@@ -16,15 +17,45 @@ def form(site, address="192.0.2.1"):
     return site.visitor(address=address).get(f"{site.url}/account")
 
 
-def guess(site, address, username="anna", password="a wrong guess"):
+def guess(site, address, username="anna", password="a wrong guess", browser=None):
     """Whether the password was looked at."""
     try:
-        authenticate(site.runtime, Actor(name="", address=address), username, password, browser=None)
+        authenticate(site.runtime, Actor(name="", address=address), username, password, browser=browser)
     except WrongCredentials:
         return True
     except Throttled:
         return False
     return True
+
+
+def from_many(site, guesses, username="anna", network=0):
+    """How many were looked at, of one guess from each of so many addresses."""
+    return sum(guess(site, f"10.{network}.0.{host}", username) for host in range(guesses))
+
+
+def lock(site, clock, username="anna"):
+    for hour in range(3):
+        assert from_many(site, 30, username, hour) == 30
+        clock.advance(hours=1)
+
+
+def sign_in(site, address="192.0.2.200", username="anna"):
+    return form(site, address).submit(username=username, password=PASSWORD)
+
+
+def mark(visitor):
+    return next(cookie.value for cookie in visitor.http.cookies if cookie.name.endswith("browser"))
+
+
+def diagnosis(site):
+    with site.runtime.reading(COMMAND) as work:
+        found = of_account.check(work, accounts.find(work, "anna"), 0, needs_address=False)
+        return " ".join(f"{one.title}. {one.advice}" for one in found)
+
+
+def lift(site):
+    with site.runtime.writing(COMMAND) as work:
+        lift_wait(work, accounts.find(work, "anna"))
 
 
 @pytest.fixture
@@ -70,75 +101,126 @@ def test_the_wait_doubles_up_to_four_hours_and_holds_the_right_password_too(site
     assert form(site).submit(username="anna", password=PASSWORD).heading == "Your account"
 
 
-@pytest.mark.parametrize("addresses", [1, 2, 20])
-def test_strangers_who_take_every_guess_they_can_do_not_lock_the_guest_out(site, guest, clock, addresses):
-    def strangers(minutes):
-        clock.advance(minutes=minutes)
-        for host in range(addresses):
-            while guess(site, f"203.0.113.{host}"):
-                pass
-
-    for _round in range(16):
-        strangers(30)
-    guess(site, "192.0.2.1")
-    strangers(1)
-    assert guess(site, "192.0.2.1", password="a slip of the finger")
-    assert form(site).submit(username="anna", password=PASSWORD).heading == "Your account"
+def test_five_guesses_hold_back_new_browsers_at_their_own_address_only(site, regular):
+    assert sum(guess(site, "192.0.2.1") for _guess in range(6)) == 5
+    assert "use a browser in which you have signed in before" in sign_in(site, "192.0.2.1").faults["password"]
+    assert "Where they were typed" in diagnosis(site)
+    assert guess(site, "192.0.2.1", password=PASSWORD, browser=mark(regular))
+    assert sign_in(site).heading == "Your account"
 
 
-def test_turns_for_new_places_are_few_for_each_and_bounded_in_all(site, guest, clock):
-    assert sum(guess(site, f"203.0.113.{host}") for host in range(50)) == 30
-    clock.advance(minutes=1)
-    assert [sum(guess(site, f"203.0.113.{host}") for _try in range(4)) for host in range(30, 37)] == [3] * 5 + [0] * 2
-    assert "Wait 24 hours" in form(site, "203.0.113.30").submit(username="anna", password=PASSWORD).words
-    clock.advance(minutes=10)
-    assert sum(guess(site, f"203.0.113.{host}") for host in range(37, 50)) == 2
-
-
-def test_guessing_from_many_addresses_is_slowed_but_the_guests_own_browser_gets_in(site, regular, wiki, clock):
-    assert sum(guess(site, f"203.0.113.{host}") for host in range(40)) == 30
-    travelling = site.visitor(address="203.0.113.200")
+def test_thirty_guesses_in_an_hour_hold_back_new_browsers_everywhere(site, regular, wiki, clock):
+    assert from_many(site, 29) == 29
+    assert (diagnosis(site), sign_in(site).heading) == ("", "Your account")
+    clock.advance(minutes=20)
+    assert from_many(site, 5, network=1) == 1
+    assert "Wait 40 minutes" in sign_in(site).words
+    assert "came from several addresses" in diagnosis(site)
+    travelling = site.visitor(address="10.0.0.1")
     travelling.http.cookies.update(regular.http.cookies)
     assert wiki.sign_on(travelling, ForceAuthn=True).status == ["Success"]
-    new_browser = form(site, "203.0.113.201")
-    assert new_browser.submit(username="anna", password=PASSWORD).status == 429
-    clock.advance(minutes=10)
-    assert new_browser.submit(username="anna", password=PASSWORD).heading == "Your account"
+    clock.advance(minutes=40)
+    assert (diagnosis(site), sign_in(site).heading) == ("", "Your account")
 
 
-def test_one_address_cannot_spray_usernames_nor_lock_out_its_campus(site, guest, clock):
+@pytest.mark.postgres
+@pytest.mark.parametrize("way_out", ["known browser", "new password", "help desk"])
+def test_ninety_guesses_in_a_row_lock_new_browsers_out_until_a_way_out_is_taken(site, regular, clock, way_out):
+    lock(site, clock)
+    clock.advance(days=60)
+    before, held = site.rows("throttles"), sign_in(site)
+    assert (held.status, site.rows("throttles")) == (429, before)
+    assert "This username is locked" in held.faults["password"]
+    assert "locked, after 90 wrong ones in a row. It works only in a browser" in diagnosis(site)
+    if way_out == "known browser":
+        assert guess(site, CAMPUS, password=PASSWORD, browser=mark(regular))
+    elif way_out == "new password":
+        site.visitor().get(site.link()).submit(password=PASSWORD, password_again=PASSWORD)
+    else:
+        lift(site)
+    assert (diagnosis(site), sign_in(site).heading) == ("", "Your account")
+
+
+def test_one_address_needs_a_week_to_lock_an_account(site, guest, clock):
+    """Its best pace: 13 guesses as the waits allow, and then a day's rest, which clears its count."""
+    start, made = clock.now, 0
+    while made < 90:
+        try:
+            authenticate(site.runtime, Actor(name="", address=CAMPUS), "anna", "a wrong guess", browser=None)
+        except WrongCredentials:
+            made += 1
+            clock.advance(seconds=7680 + 86400 if made % 13 == 0 else 0)
+        except Throttled as held:
+            clock.advance(seconds=held.wait.total_seconds())
+    assert (clock.now - start).days == 7
+    assert sign_in(site).status == 429
+
+
+def test_an_unknown_username_is_held_back_and_locked_like_a_known_one(site, guest, clock):
+    stories = []
+    for username in "anna", "nobody":
+        from_many(site, 30, username, 9)
+        waiting = sign_in(site, username=username)
+        for hour in range(3):
+            clock.advance(hours=1)
+            assert from_many(site, 31, username, hour) == (30, 30, 0)[hour]
+        pages = waiting, sign_in(site, username=username)
+        stories.append([(page.status, page.words, page.headers["Retry-After"]) for page in pages])
+    assert stories[0] == stories[1]
+
+
+def test_known_browsers_wait_too_and_no_password_is_checked_after_a_hundred_wrong_ones(site, regular, wiki, clock):
+    others = [site.visitor(), site.visitor()]
+    for other in others:
+        wiki.sign_on(other)
+    lock(site, clock)
+    guesses = [sum(guess(site, CAMPUS, browser=mark(one)) for _guess in range(7)) for one in (regular, *others)]
+    assert guesses == [5, 5, 0]
+    clock.advance(days=2)
+    held = regular.get(f"{site.url}/account").submit(username="anna", password=PASSWORD)
+    assert "is locked after too many wrong passwords. To get in now, set a new password" in held.words
+    assert "after 100 wrong ones in a row. It is refused in every browser" in diagnosis(site)
+    lift(site)
+    assert from_many(site, 31) == 30
+    assert guess(site, CAMPUS, password=PASSWORD, browser=mark(regular)), "it is still known"
+
+
+def test_a_browser_is_known_only_to_its_own_account_and_until_a_new_password(site, regular):
     site.person("bela")
-    assert all(guess(site, CAMPUS, password=PASSWORD) for _sign_in in range(3))
-    assert sum(guess(site, CAMPUS, f"user{number}") for number in range(105)) == 100
-    assert form(site, CAMPUS).submit(username="anna", password=PASSWORD).heading == "Your account"
-    clock.advance(seconds=5)
-    assert form(site, CAMPUS).submit(username="bela", password=PASSWORD).heading == "Your account"
+    assert from_many(site, 30, "bela") == from_many(site, 30) == 30
+    assert not guess(site, CAMPUS, "bela", browser=mark(regular))
+    assert not guess(site, CAMPUS, browser="made-up")
+    site.visitor().get(site.link()).submit(password=PASSWORD, password_again=PASSWORD)
+    assert from_many(site, 30) == 30
+    assert not guess(site, CAMPUS, browser=mark(regular))
 
 
-def test_a_neighbour_who_keeps_the_bucket_full_does_not_lock_out_a_newcomer(site, guest, clock):
-    names = (f"user{number}" for number in count())
+@pytest.mark.postgres
+@pytest.mark.settings(limits={"failures_per_address": 8})
+def test_an_address_over_its_limit_gets_nothing_checked_or_stored(site, regular, clock, hashes, caplog):
+    site.person("bela")
+    page = form(site, CAMPUS)
+    assert all(guess(site, CAMPUS, "bela", PASSWORD) for _sign_in in range(9)), "successes do not count"
+    assert sum(guess(site, CAMPUS, f"user{number}") for number in range(9)) == 8
+    assert caplog.text.count(f"address {CAMPUS}, passwords") == 1
+    before = site.stored()
+    hashes.clear()
+    for minute in range(10):
+        assert {page.submit(username=name, password=PASSWORD).status for name in ("bela", f"new{minute}")} == {429}
+        assert "have come from one network" in diagnosis(site)
+        clock.advance(minutes=1)
+    assert (site.stored(), hashes, diagnosis(site)) == (before, [], "")
+    assert sum(guess(site, CAMPUS, f"user{number}") for number in range(9)) == 8
+    assert guess(site, CAMPUS, password=PASSWORD, browser=mark(regular))
+    assert sign_in(site, username="bela").heading == "Your account"
 
-    def crowd(seconds):
-        clock.advance(seconds=seconds)
-        while guess(site, CAMPUS, next(names)):
-            pass
 
-    crowd(0)
-    page = form(site, CAMPUS).submit(username="anna", password=PASSWORD)
-    assert "Wait 1 minute" in page.words
-    crowd(60)
-    assert page.submit(username="anna", password=PASSWORD).heading == "Your account"
-
-    crowd(0)
-    assert not guess(site, CAMPUS, "bela")
-    crowd(60)
-    assert sum(guess(site, CAMPUS, "bela") for _guess in range(5)) == 3
-    held = form(site, CAMPUS).submit(username="bela", password=PASSWORD)
-    assert "Wait 24 hours" in held.words
-    crowd(int(held.headers["Retry-After"]))
-    assert "Wait 1 minute" in form(site, CAMPUS).submit(username="bela", password=PASSWORD).words
-    crowd(60)
-    assert guess(site, CAMPUS, "bela")
+@pytest.mark.settings(limits={"failures_per_address": 5})
+def test_a_clock_that_ran_ahead_holds_nobody_back_once_it_is_right(site, guest, clock):
+    clock.advance(days=730)
+    assert sum(guess(site, CAMPUS) for _guess in range(6)) == 5
+    clock.advance(days=-730)
+    assert sign_in(site, CAMPUS).heading == "Your account"
 
 
 def test_respelling_the_username_or_moving_within_an_ipv6_network_gains_nothing(site, guest):
@@ -147,6 +229,26 @@ def test_respelling_the_username_or_moving_within_an_ipv6_network_gains_nothing(
 
 
 @pytest.mark.postgres
-def test_parallel_guesses_gain_nothing(site, guest):
-    assert Counter(at_once(lambda _number: guess(site, CAMPUS), range(12))) == {True: 5, False: 7}
-    assert sum(row.event == "session.sign_in_failed" for row in site.rows("audit")) == 5
+@pytest.mark.settings(limits={"failures_per_address": 8})
+@pytest.mark.parametrize(
+    ("earlier", "attempt", "checked"),
+    [
+        (0, lambda _number: (CAMPUS, "anna"), 5),
+        (24, lambda number: (f"203.0.113.{number}", "anna"), 6),
+        (0, lambda number: (f"2001:db8::{number}", f"user{number}"), 8),
+    ],
+    ids=["at one address", "account", "address"],
+)
+def test_parallel_guesses_gain_nothing(site, guest, earlier, attempt, checked):
+    from_many(site, earlier)
+    assert sum(at_once(lambda number: guess(site, *attempt(number)), range(12))) == checked
+    assert sum(row.event == "session.sign_in_failed" for row in site.rows("audit")) == earlier + checked
+
+
+@pytest.mark.postgres
+def test_lifting_amid_attempts_deadlocks_nothing(site, guest):
+    def act(number):
+        for _again in range(8):
+            guess(site, CAMPUS) if number else lift(site)
+
+    assert at_once(act, range(6)) == [None] * 6

@@ -72,16 +72,13 @@ def authenticate(
     """Commits by itself, since a failure must be kept too. An unknown name takes the same steps as a known one."""
     with runtime.writing(visitor) as work:
         counted_as, claim = _look_up(work, username)
-        attempt = throttles.Attempt(counted_as, visitor.address, browser)
-        charged = throttles.charge(work, attempt)
-    if charged.wait:
-        raise throttles.Throttled(charged.wait)
+        charged = throttles.charge_password(work, counted_as, browser)
     account, stored = claim.account, claim.stored
 
     is_right = _is_right(runtime, claim, password)
     if account and is_right is None:
         with runtime.writing(visitor) as work:
-            throttles.cancel(work, attempt, charged)
+            throttles.cancel(work, charged)
             reference = _record_outage(work, account, STALE if claim.is_stale else UNREACHABLE, service)
         raise (StaleDirectory if claim.is_stale else NoVerdict)(account, reference)
     if not (is_right and account):
@@ -97,7 +94,7 @@ def authenticate(
             unchanged = (Person.id == account.id, Person.password_hash == stored)
             work.execute(update(Person).where(*unchanged).values(password_hash=renewed))
         if work.first(STILL_THERE, {"id": account.id}):
-            throttles.refund(work, attempt, charged)
+            throttles.refund(work, charged)
         refusal = obstacle(work, account, claim.is_stale, service)
     if refusal:
         raise refusal
@@ -118,8 +115,7 @@ def obstacle(work: Work, account: Account, is_stale: bool, service: str | None) 
 def lift_wait(work: Work, account: Account) -> None:
     """Whoever lifts waits can guess without limit, and so needs every role that the account holds."""
     roles.require_over(work, account, Right.SEND_LINKS)
-    standing = throttles.standing(work, account.username)
-    if standing.waits_until or standing.held_back:
+    if throttles.lockout(work, account.username).holds:
         throttles.clear(work, account.username)
         account_audit.record(work, audit.Event.THROTTLE_LIFTED, account)
 

@@ -85,6 +85,11 @@ def redeem(work: Work, typed: str) -> str | Refusal:
     code = typed_codes.read(typed)
     if len(code) != typed_codes.LENGTH:
         return FaultyInput({"code": _("Enter all {count} letters and digits of the code.", count=typed_codes.LENGTH)})
+    try:
+        charged = throttles.charge_letter_code(work)
+    except throttles.Throttled as held:
+        way_out = _("{reason} To get in now, scan the letter’s QR code.", reason=held.reason)
+        return throttles.Throttled(held.wait, way_out)
     token = _token(work, code)
     try:
         links.owner(work, Purpose.LETTER, token)
@@ -93,9 +98,9 @@ def redeem(work: Work, typed: str) -> str | Refusal:
         outcome = lapsed
     except links.UnknownLink:
         fix = _("Check the code against your letter. It works only once, and a newer invitation replaces it.")
-        outcome = FaultyInput({"code": fix})
-    wait = throttles.charge_code(work, work.actor.address, is_wrong=isinstance(outcome, FaultyInput))
-    return throttles.Throttled(wait) if wait else outcome
+        return FaultyInput({"code": fix})
+    throttles.cancel(work, charged)
+    return outcome
 
 
 def _token(work: Work, code: str) -> str:

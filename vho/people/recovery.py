@@ -25,19 +25,15 @@ MOST_ACCOUNTS = 20
 
 
 def ask(runtime: Runtime, visitor: Actor, typed: str, *, language: str) -> None:
-    """Commits by itself, since an attempt that has to wait is counted too."""
+    """Commits by itself. Raises FaultyInput or Throttled."""
     faults = Faults()
     address = faults.cleaned("mail", clean_mail, typed) or ""
     if not address:
         faults.add("mail", _("Enter an e-mail address."))
     faults.refuse()
     with runtime.writing(visitor) as work:
-        # No username holds a space, so this is never counted against an account.
-        charged = throttles.charge(work, throttles.Attempt(f"recovery {address.lower()}", visitor.address, None))
-        if not charged.wait:
-            outbox.add(work, Mail.RECOVERY, to=address, language=language)
-    if charged.wait:
-        raise throttles.Throttled(charged.wait)
+        throttles.charge_recovery(work, address)
+        outbox.add(work, Mail.RECOVERY, to=address, language=language)
 
 
 def accounts_at(work: Work, address: str) -> list[Account]:

@@ -1,288 +1,188 @@
-"""Slows guessing, without letting a stranger lock a guest out or one person lock out a campus.
+"""Which rate limits an attempt meets: the table of docs/rate-limits.md.
 
-Three counts are kept, and an attempt is charged before its password is checked, so that parallel guesses gain nothing:
-
-- for the username from this place (this browser if it has signed in before, else this address), a wait that doubles;
-- for the username from anywhere, and for the address with any username, a bucket that drains steadily.
-
-A place from which the person has signed in answers to the first count alone. One stranger is held by that count to
-fewer guesses than the username's bucket drains, so it takes many addresses to fill it, and even then the guest's own
-browser gets in. While a bucket is full, a username still gets a turn from each address: a few tries a day, after a
-wait. Turns past the username's bucket are for places that have hardly failed, and a reserve bounds their total.
-Unknown usernames are counted in the same way, so that waiting tells nothing. Attempts that had to wait are tallied
-in one row for each username, known or not: the help desk sees them, and a stranger cannot fill the audit table.
+A username is counted alike whether or not it exists. A browser is known to an account once it has signed in to it.
 """
 
-import ipaddress
-from dataclasses import dataclass, replace
+import logging
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from sqlalchemy import Connection, Executable, bindparam, delete, select, update
+from sqlalchemy import Connection, Executable, bindparam, func, select
 
+from vho.people import rate_limits
 from vho.people.models import Throttle
-from vho.phrases import ngettext
+from vho.people.rate_limits import Backoff, Charge, Counter, Limit, Window, digest, network_of
+from vho.people.rate_limits import Throttled as Throttled
+from vho.phrases import _
 from vho.prepared import Prepared
-from vho.refusals import Refusal
 from vho.storage import upsert
 from vho.work import Work
 
-FREE_FAILURES = 5
-FIRST_WAIT = timedelta(seconds=30)
-LONGEST_WAIT = timedelta(hours=4)
-TURN_WAIT = timedelta(minutes=1)
-TRIES_IN_A_TURN = 3
-MEMORY = timedelta(days=1)
-TRUST = timedelta(days=30)
-BROWSER_TRUST = timedelta(days=365)
-TALLY_MEMORY = timedelta(days=7)
+log = logging.getLogger(__name__)
 
-_COLUMNS = (Throttle.key, Throttle.failures, Throttle.until, Throttle.trusted_until, Throttle.forget_at)
-SAVE = Prepared(update(Throttle).where(Throttle.key == bindparam("named")))
-TRUSTED = Prepared(
-    select(*_COLUMNS)
-    .where(Throttle.key == bindparam("key"), Throttle.trusted_until > bindparam("now"))
-    .with_for_update()
+FREE_FAILURES = 5
+BROWSER_TRUST = timedelta(days=365)
+ADDRESS_PERIOD = timedelta(minutes=10)
+
+ONE_CLIENT = Backoff(FREE_FAILURES, timedelta(days=1), timedelta(seconds=30), timedelta(hours=4))
+"""For an account at one address, or in one known browser."""
+ACCOUNT = Window(30, timedelta(hours=1))
+LOCKOUT = Limit(100, timedelta(days=365))
+"""NIST SP 800-63B-4 allows no more failures in a row on one account."""
+NEW_BROWSER_LOCKOUT = Limit(90, LOCKOUT.period)
+"""On the same count, so that strangers cannot use up the attempts of the person's own browsers."""
+
+KNOWN = Prepared(
+    select(Throttle.key).where(
+        Throttle.key == bindparam("key"),
+        Throttle.subject == bindparam("subject"),
+        Throttle.trusted_until > bindparam("now"),
+    )
 )
 
 
 @dataclass(frozen=True)
-class Count:
-    """A row, locked until the commit."""
+class Lockout:
+    """What holds an account's password back now."""
 
-    key: bytes
-    failures: int
-    until: datetime
-    trusted_until: datetime
-    forget_at: datetime
+    in_a_row: int
+    new_browsers_until: datetime | None
+    one_client_until: datetime | None
+    """The end of the longest wait at some address, or in some known browser."""
 
+    @property
+    def is_locked(self) -> bool:
+        return self.in_a_row >= NEW_BROWSER_LOCKOUT.most
 
-@dataclass(frozen=True)
-class Bucket:
-    size: int
-    drip: timedelta
-
-    def opens_at(self, row: Count) -> datetime:
-        return row.until - (self.size - 1) * self.drip
+    @property
+    def holds(self) -> bool:
+        return bool(self.is_locked or self.new_browsers_until or self.one_client_until)
 
 
-ACCOUNT = Bucket(30, timedelta(minutes=10))
-RESERVE = Bucket(15, timedelta(minutes=10))
-ADDRESS = Bucket(100, timedelta(seconds=5))
-CODES = Bucket(20, timedelta(seconds=30))
-
-
-class Throttled(Refusal):
-    def __init__(self, wait: timedelta) -> None:
-        minutes, hours = (-(-wait // unit) for unit in (timedelta(minutes=1), timedelta(hours=1)))
-        if hours > 2:
-            message = ngettext(
-                "There have been too many attempts. Wait {count} hour, then try again.",
-                "There have been too many attempts. Wait {count} hours, then try again.",
-                hours,
-            )
+def charge_password(work: Work, username: str, browser: str | None) -> Charge:
+    """Raises Throttled, with the way out. `browser` is the token that this browser got when it last signed in."""
+    is_known = browser and work.first(KNOWN, {**_browser(work, username, browser), "now": work.now})
+    if is_known:
+        counters = [Counter(ONE_CLIENT, f"known {browser} {username}", username), _in_a_row(username, LOCKOUT)]
+    else:
+        counters = [
+            Counter(ONE_CLIENT, f"place {network_of(work.actor.address)} {username}", username),
+            _account(username),
+            _in_a_row(username, NEW_BROWSER_LOCKOUT),
+            _address(work, "passwords"),
+        ]
+    try:
+        return _charge(work, *counters)
+    except Throttled as held:
+        reason = held.reason
+        if held.wait > timedelta(days=1):
+            reason = _("This username is locked after too many wrong passwords.")
+        if is_known:
+            way_out = _("{reason} To get in now, set a new password or ask your help desk.", reason=reason)
         else:
-            message = ngettext(
-                "There have been too many attempts. Wait {count} minute, then try again.",
-                "There have been too many attempts. Wait {count} minutes, then try again.",
-                minutes,
+            way_out = _(
+                "{reason} To get in now, use a browser in which you have signed in before, set a new password, "
+                "or ask your help desk.",
+                reason=reason,
             )
-        super().__init__(message)
-        self.wait = wait
+        raise Throttled(held.wait, way_out) from None
 
 
-@dataclass(frozen=True)
-class Attempt:
-    username: str
-    address: str | None
-    browser: str | None
-    """The token that this browser got when it last signed in."""
+def refund(work: Work, charged: Charge) -> None:
+    """The password was right, which ends the failures in a row."""
+    rate_limits.refund(work, charged, clearing=[one for one in charged if not isinstance(one.limit, Window)])
 
 
-@dataclass(frozen=True)
-class Charge:
-    wait: timedelta | None = None
-    """Set if the attempt may not be made yet. The caller commits, and then raises Throttled."""
-    filled: tuple[Bucket, ...] = ()
-    took_turn: bool = False
+def cancel(work: Work, charged: Charge) -> None:
+    """The attempt was no failure, but it proves nothing about the earlier ones."""
+    rate_limits.refund(work, charged)
 
 
-@dataclass(frozen=True)
-class Standing:
-    waits_until: datetime | None
-    """The end of the longest wait that holds now, from some place or from all."""
-    held_back: int
-    last_held_at: datetime | None
+def charge_letter_code(work: Work) -> Charge:
+    """A code names nobody, so only the address is counted."""
+    return _charge(work, _address(work, "letter codes"))
 
 
-def charge(work: Work, attempt: Attempt) -> Charge:
-    """Counts the attempt as a failure, unless it has to wait."""
-    place = _place(work, attempt)
-    if place.until + MEMORY <= work.now:
-        place = replace(place, failures=0)
-    opens_at, buckets = (place.until, {}) if place.trusted_until > work.now else _admit(work, attempt, place)
-    if opens_at > work.now:
-        tally = _row(work, f"held {attempt.username}", attempt.username)
-        failures = 1 if tally.until + MEMORY <= work.now else tally.failures + 1
-        _set(work, tally, failures=failures, until=work.now, forget_at=work.now + TALLY_MEMORY)
-        return Charge(wait=opens_at - work.now)
-    took_turn = RESERVE in buckets or any(bucket.opens_at(row) > work.now for bucket, row in buckets.items())
-    until = work.now + wait_after(place.failures + 1)
-    _set(work, place, failures=place.failures + 1, until=until, forget_at=max(until + MEMORY, place.trusted_until))
-    for bucket, row in buckets.items():
-        level = min(max(row.until, work.now) + bucket.drip, work.now + bucket.size * bucket.drip)
-        _set(work, row, until=level, forget_at=level)
-    return Charge(filled=tuple(buckets), took_turn=took_turn)
-
-
-def wait_after(failures: int) -> timedelta:
-    doublings = min(failures - FREE_FAILURES, 10)
-    return min(FIRST_WAIT * (1 << doublings), LONGEST_WAIT) if doublings >= 0 else timedelta()
-
-
-def refund(work: Work, attempt: Attempt, charged: Charge) -> None:
-    """The password was right."""
-    place = _place(work, attempt)
-    trusted_until = max(place.trusted_until, work.now + TRUST)
-    _set(work, place, failures=0, until=work.now, trusted_until=trusted_until, forget_at=trusted_until)
-    _drain(work, attempt, charged)
-
-
-def cancel(work: Work, attempt: Attempt, charged: Charge) -> None:
-    """The password could not be checked. Earlier failures stay, and the place earns no trust."""
-    place = _place(work, attempt)
-    _set(work, place, failures=max(place.failures - 1, 0), until=min(place.until, work.now))
-    _drain(work, attempt, charged)
-    if charged.took_turn:
-        turn = _turn(work, attempt)
-        _set(work, turn, failures=max(turn.failures - 1, 0))
-
-
-def charge_code(work: Work, address: str | None, *, is_wrong: bool) -> timedelta | None:
-    """A letter's code names nobody, so only the address is counted. Returns the wait, if it may not be tried yet."""
-    row = _row(work, f"codes {_network(address)}", None)
-    if CODES.opens_at(row) > work.now:
-        return CODES.opens_at(row) - work.now
-    if is_wrong:
-        level = max(row.until, work.now) + CODES.drip
-        _set(work, row, until=level, forget_at=level)
-    return None
+def charge_recovery(work: Work, mail: str) -> None:
+    """There is no count for the mailbox alone: with one, a stranger could close this way out."""
+    here = Counter(ONE_CLIENT, f"recovery {network_of(work.actor.address)} {mail.lower()}")
+    _charge(work, here, _address(work, "recovery requests"))
 
 
 def is_first(work: Work, occasion: str, username: str) -> bool:
     """True once for each occasion, which is remembered for a day."""
-    row = _row(work, f"occasion {occasion}", username)
-    _set(work, row, until=work.now)
-    return row.until + MEMORY <= work.now
+    try:
+        rate_limits.charge(work, Counter(Window(1, timedelta(days=1)), f"occasion {occasion}", username))
+    except Throttled:
+        return False
+    return True
 
 
 def trust_browser(work: Work, username: str, browser: str) -> None:
-    row = _row(work, f"browser {browser} {username}", username)
-    _set(work, row, trusted_until=work.now + BROWSER_TRUST, forget_at=work.now + BROWSER_TRUST)
+    times = {"until": work.now, "trusted_until": work.now + BROWSER_TRUST, "forget_at": work.now + BROWSER_TRUST}
+    work.run(_trusting, {**_browser(work, username, browser), "failures": 0, **times})
 
 
 def forget(work: Work, username: str) -> None:
-    work.execute(delete(Throttle).where(Throttle.subject == work.secret.digest("throttle", username)))
-
-
-def standing(work: Work, username: str) -> Standing:
-    theirs = select(*_COLUMNS).where(Throttle.subject == work.secret.digest("throttle", username))
-    rows = {row.key: Count(*row) for row in work.execute(theirs)}
-    keys = (work.secret.digest("throttle", f"{name} {username}") for name in ("held", "account", "reserve"))
-    tally, bucket, _reserve = (rows.pop(key, None) for key in keys)
-    opens_at = max([work.now, *(row.until for row in rows.values()), *([ACCOUNT.opens_at(bucket)] if bucket else [])])
-    held_back = tally.failures if tally else 0
-    return Standing(opens_at if opens_at > work.now else None, held_back, tally.until if tally and held_back else None)
+    """Every count, and every known browser."""
+    rate_limits.remove(work, username)
 
 
 def clear(work: Work, username: str) -> None:
-    """Ends every wait, and keeps the trust in the person's own places."""
-    theirs = select(Throttle.key).where(Throttle.subject == work.secret.digest("throttle", username))
-    # An attempt locks these rows in an order of its own, so waiting for one could deadlock.
-    keys = work.execute(theirs.with_for_update(skip_locked=True)).scalars().all()
-    work.execute(update(Throttle).where(Throttle.key.in_(keys)).values(failures=0, until=work.now))
+    """Every count. Known browsers stay known."""
+    rate_limits.remove(work, username, Throttle.trusted_until <= work.now)
 
 
-def _admit(work: Work, attempt: Attempt, place: Count) -> tuple[datetime, dict[Bucket, Count]]:
-    """When a place that is not trusted may try, and the buckets that the try fills.
-
-    Others may take whatever drains from a full bucket, so the time given is that of the place's own next turn.
-    """
-    buckets = {bucket: _level(work, attempt, bucket) for bucket in (ACCOUNT, ADDRESS)}
-    if place.until > work.now or all(bucket.opens_at(row) <= work.now for bucket, row in buckets.items()):
-        return place.until, buckets
-    if ACCOUNT.opens_at(buckets[ACCOUNT]) > work.now:
-        if place.failures >= TRIES_IN_A_TURN:
-            return place.until + MEMORY, buckets
-        buckets = {ADDRESS: buckets[ADDRESS], RESERVE: _level(work, attempt, RESERVE)}
-        if RESERVE.opens_at(buckets[RESERVE]) > work.now:
-            return RESERVE.opens_at(buckets[RESERVE]), buckets
-    return _take_turn(work, attempt), buckets
+def lockout(work: Work, username: str) -> Lockout:
+    counts = rate_limits.rows_of(work, username)
+    in_a_row, account = (
+        counts.pop(digest(work, counter.name), None) for counter in (_in_a_row(username, LOCKOUT), _account(username))
+    )
+    return Lockout(
+        in_a_row.failures if in_a_row else 0,
+        account.until if account and ACCOUNT.holds(account, work.now) else None,
+        max((count.until for count in counts.values() if ONE_CLIENT.holds(count, work.now)), default=None),
+    )
 
 
-def _take_turn(work: Work, attempt: Attempt) -> datetime:
-    """When this username may be tried from here while a bucket is full. A busy neighbour cannot take its turn."""
-    turn = _turn(work, attempt)
-    if turn.until + MEMORY <= work.now:
-        _set(work, turn, failures=0, until=work.now + TURN_WAIT, forget_at=work.now + TURN_WAIT + MEMORY)
-        return work.now + TURN_WAIT
-    if turn.failures >= TRIES_IN_A_TURN:
-        return turn.until + MEMORY
-    if turn.until <= work.now:
-        _set(work, turn, failures=turn.failures + 1)
-    return turn.until
+def addresses_wait_until(work: Work) -> datetime | None:
+    """Set while any address is over its limit."""
+    is_full = Throttle.failures >= work.settings.limits.failures_per_address
+    soon = Throttle.forget_at.between(work.now, work.now + ADDRESS_PERIOD)
+    latest = select(func.max(Throttle.until)).where(
+        soon, is_full, Throttle.until > work.now, Throttle.subject.is_(None)
+    )
+    return work.execute(latest).scalar()
 
 
-def _drain(work: Work, attempt: Attempt, charged: Charge) -> None:
-    for bucket in charged.filled:
-        row = _level(work, attempt, bucket)
-        _set(work, row, until=row.until - bucket.drip)
+def _charge(work: Work, *counters: Counter) -> Charge:
+    """Refusals leave no trace, so the log tells the operator when an address has used up its attempts."""
+    charged = rate_limits.charge(work, *counters)
+    for counter, count in charged.items():
+        if counter.name.startswith("address ") and count.failures == counter.limit.most:
+            log.warning("At limits.failures_per_address until %s: %s", f"{count.until:%H:%M:%S %Z}", counter.name)
+    return charged
 
 
-def _turn(work: Work, attempt: Attempt) -> Count:
-    return _row(work, f"turn {_network(attempt.address)} {attempt.username}", attempt.username)
+def _address(work: Work, kind: str) -> Counter:
+    limit = Window(work.settings.limits.failures_per_address, ADDRESS_PERIOD)
+    return Counter(limit, f"address {network_of(work.actor.address)}, {kind}")
 
 
-def _place(work: Work, attempt: Attempt) -> Count:
-    if attempt.browser:
-        key = work.secret.digest("throttle", f"browser {attempt.browser} {attempt.username}")
-        if row := work.first(TRUSTED, {"key": key, "now": work.now}):
-            return Count(*row)
-    return _row(work, f"place {_network(attempt.address)} {attempt.username}", attempt.username)
+def _account(username: str) -> Counter:
+    return Counter(ACCOUNT, f"hourly {username}", username)
 
 
-def _level(work: Work, attempt: Attempt, bucket: Bucket) -> Count:
-    if bucket is ADDRESS:
-        return _row(work, f"address {_network(attempt.address)}", None)
-    return _row(work, f"{'account' if bucket is ACCOUNT else 'reserve'} {attempt.username}", attempt.username)
+def _in_a_row(username: str, limit: Limit) -> Counter:
+    return Counter(limit, f"consecutive {username}", username)
 
 
-def _row(work: Work, name: str, username: str | None) -> Count:
-    key = work.secret.digest("throttle", name)
-    subject = None if username is None else work.secret.digest("throttle", username)
-    long_ago = work.now - MEMORY
-    times = {"until": long_ago, "trusted_until": long_ago, "forget_at": work.now + MEMORY}
-    blank = {"key": key, "subject": subject, "failures": 0, **times}
-    [row] = work.run(_locking, blank)
-    return Count(*row)
-
-
-def _set(work: Work, row: Count, **changes: int | datetime) -> None:
-    work.run(SAVE, {"named": row.key, **changes})
+def _browser(work: Work, username: str, browser: str) -> dict[str, bytes]:
+    return {"key": digest(work, f"browser {browser} {username}"), "subject": digest(work, username)}
 
 
 @Prepared
-def _locking(connection: Connection) -> Executable:
-    """The update changes nothing, but it locks a row that is already there."""
-    blank = upsert(connection, Throttle)
-    return blank.on_conflict_do_update(index_elements=["key"], set_={"key": blank.excluded.key}).returning(*_COLUMNS)
-
-
-def _network(address: str | None) -> str:
-    """Whoever has one IPv6 address has a whole /64."""
-    try:
-        parsed = ipaddress.ip_address(address or "")
-    except ValueError:
-        return ""
-    if isinstance(parsed, ipaddress.IPv6Address):
-        return str(parsed.ipv4_mapped or ipaddress.IPv6Network((int(parsed), 64), strict=False))
-    return str(parsed)
+def _trusting(connection: Connection) -> Executable:
+    new = upsert(connection, Throttle)
+    lasting = {"trusted_until": new.excluded.trusted_until, "forget_at": new.excluded.forget_at}
+    return new.on_conflict_do_update(index_elements=["key"], set_=lasting)

@@ -3,7 +3,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from vho.settings.kinds import Duration, Section, Size
+from vho.settings.kinds import Count, Duration, Section, Size
 
 Cipher = Literal["aes128-cbc", "aes256-cbc", "aes128-gcm", "aes256-gcm"]
 
@@ -61,8 +61,10 @@ class LimitSettings(Section):
     message_size: Size = 256 * 2**10
     """A SAML message, after inflating."""
     relay_state_size: Size = 4 * 2**10
-    """The RelayState beside a message."""
+    """The RelayState beside a message. What one anonymous request may store, 8 kB, grows by any excess over 4 KiB."""
     xml_depth: int = Field(default=100, ge=16, le=256)
     """How deeply the elements of a message or feed may nest."""
     feed_size: Size = 512 * 2**20
     """A metadata feed, after decompressing."""
+    failures_per_address: Count = 1000
+    """Wrong passwords from one address (for IPv6, one /64) in 10 minutes. Letter codes and recoveries get as many."""

@@ -1,7 +1,8 @@
 """Limits wrong codes for each person, from anywhere. The caller holds the person's lock.
 
 Only someone who has the password gets this far, so a stranger cannot make the person wait. Apps and recovery codes are
-counted apart, and passkeys not at all, so that the owner keeps a way in while a thief guesses.
+counted apart, and passkeys not at all, so that the owner keeps a way in while a thief guesses. The limits are those of
+a password, but the count is in a table of its own, since neither time nor a new password may clear it.
 """
 
 from sqlalchemy import delete
@@ -15,8 +16,8 @@ from vho.phrases import _
 from vho.refusals import Refusal
 from vho.work import Work
 
-MOST_FAILURES = 100
-"""NIST SP 800-63B-4: then the authenticator is disabled until it is bound anew."""
+MOST_FAILURES = throttles.LOCKOUT.most
+"""Then the authenticator is disabled until it is bound anew."""
 
 
 class Disabled(Refusal):
@@ -45,7 +46,7 @@ def is_disabled(work: Work, account: Account, kind: Kind) -> bool:
 def count(work: Work, account: Account, kind: Kind) -> None:
     row = _row(work, account, kind) or WrongCodes(person_id=account.id, kind=kind, failures=0)
     row.failures += 1
-    row.until = work.now + throttles.wait_after(row.failures)
+    row.until = work.now + throttles.ONE_CLIENT.wait_after(row.failures)
     work.db.add(row)
     if row.failures == throttles.FREE_FAILURES:
         addresses.tell(work, account, Mail.CODES_GUESSED)

@@ -67,20 +67,36 @@ def _not_activated(work: Work, account: Account) -> Finding:
 
 
 def _waiting(work: Work, account: Account) -> Iterator[Finding]:
-    standing = throttles.standing(work, account.username)
-    if standing.waits_until:
+    lockout = throttles.lockout(work, account.username)
+    locked = _("The password is locked, after {count} wrong ones in a row", count=lockout.in_a_row)
+    waiting = _("They must wait, after too many wrong passwords")
+    if lockout.in_a_row >= throttles.LOCKOUT.most:
+        advice = _("It is refused in every browser, until it is replaced or the wait is lifted.")
+        yield Finding(Weight.STOPS, locked, advice, Fix.LIFT_WAIT)
+    elif lockout.is_locked:
+        advice = _("It works only in a browser in which they have signed in before. Using it there ends the lock.")
+        yield Finding(Weight.MAY_STOP, locked, advice, Fix.LIFT_WAIT)
+    elif lockout.new_browsers_until:
+        advice = _(
+            "Until {time}, the right one works only in a browser in which they have signed in before. "
+            "The wrong ones came from several addresses, so someone may be guessing.",
+            time=_clock_time(work, lockout.new_browsers_until),
+        )
+        yield Finding(Weight.MAY_STOP, waiting, advice, Fix.LIFT_WAIT)
+    elif lockout.one_client_until:
         advice = _(
             "Where they were typed, even the right one is refused until {time}. "
             "Lift the wait only if you are sure that it was this person.",
-            time=_clock_time(work, standing.waits_until + timedelta(seconds=59)),
+            time=_clock_time(work, lockout.one_client_until),
         )
-        yield Finding(Weight.MAY_STOP, _("They must wait, after too many wrong passwords"), advice, Fix.LIFT_WAIT)
-    elif standing.last_held_at and work.now - standing.last_held_at < throttles.LONGEST_WAIT:
+        yield Finding(Weight.MAY_STOP, waiting, advice, Fix.LIFT_WAIT)
+    if until := throttles.addresses_wait_until(work):
         advice = _(
-            "The last time was at {time}. Many wrong passwords from their network can also cause this.",
-            time=_clock_time(work, standing.last_held_at),
+            "If it is theirs, they may be told to wait until {time}. They can use another network, such as mobile "
+            "data, or a browser in which they have signed in before.",
+            time=_clock_time(work, until),
         )
-        yield Finding(Weight.NOTE, _("They were told to wait a short while ago"), advice, Fix.LIFT_WAIT)
+        yield Finding(Weight.NOTE, _("Too many failed attempts have come from one network"), advice)
 
 
 def _link(work: Work, account: Account) -> Fix:
@@ -88,4 +104,5 @@ def _link(work: Work, account: Account) -> Fix:
 
 
 def _clock_time(work: Work, moment: datetime) -> str:
-    return f"{moment.astimezone(work.settings.zone):%H:%M}"
+    """Rounded up to the minute."""
+    return f"{(moment + timedelta(seconds=59)).astimezone(work.settings.zone):%H:%M}"
