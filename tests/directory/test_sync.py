@@ -97,7 +97,7 @@ def test_leavers_are_suspended_and_only_that_suspension_is_lifted(site, slapd, c
     identifiers = site.rows("identifiers")
     act(site, lifecycle.suspend, "bela")
     slapd.change(dn_of("anna"), userAccountControl="514")
-    slapd.add(person("dora", mail="not an address"))
+    slapd.add(person("dora", givenName="\x07", sn="\x07"))
     assert not opens(site, "anna")
     assert sync(site, directory).counts["faulty"] == 1
     assert suspended(site) == ["anna", "bela"]

@@ -121,7 +121,7 @@ def _apply_batch(work: Work, plan: Plan, names: Suggestions) -> None:
         return
     done = plan.done
     for number, change in pacing.for_one_batch(_due(work, plan)):
-        if change.action in (Action.CREATE, Action.UPDATE, Action.END) or (change.person and change.row_key):
+        if change.action in (Action.CREATE, Action.END) or (change.person and (change.fields or change.row_key)):
             planning.rewrite(work, plan, number, planning.without_hash(_attempt(work, plan, change, cohort, names)))
         done = number
     plan.done = done
@@ -137,18 +137,22 @@ def _due(work: Work, plan: Plan) -> Iterator[tuple[int, Change]]:
 
 
 def _attempt(work: Work, plan: Plan, change: Change, cohort: Cohort | None, names: Suggestions) -> Change:
-    """A row takes several verbs, and a refusal of one undoes them all."""
+    """A row takes several verbs, and a refusal of one undoes them all. What it takes away is then tried alone."""
+    source = planning.source_of(plan)
     try:
         with work.db.begin_nested():
             # The savepoint begins only when the session is asked for its connection.
             work.db.connection()
-            account = changes.apply(work, planning.source_of(plan), change, cohort=cohort, names=names)
+            account = changes.apply(work, source, change, cohort=cohort, names=names)
             is_due_a_mail = change.action is Action.CREATE and plan.way == Way.INVITATIONS and not account.activated_at
             if is_due_a_mail and not links.why_not_mail(work, account):
                 links.send(work, account)
     except Refusal as refusal:
         faults = refusal.faults if isinstance(refusal, FaultyInput) else {"username": _phrase(refusal.reason)}
-        return replace(change, action=Action.SKIPPED, faults=faults)
+        skipped = replace(change, action=Action.SKIPPED, faults=faults)
+        if change.action is Action.UPDATE and changes.withdraws(source, skipped):
+            return _attempt(work, plan, skipped, cohort, names)
+        return skipped
     return replace(change, person=account, username=account.username)
 
 

@@ -1,19 +1,20 @@
 """One entry's change: deciding it, and making it through the same verbs as the forms."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
 from sqlalchemy import func, select
 
 from vho.actors import Right
-from vho.intake import matching
+from vho.intake import matching, withdrawals
 from vho.intake.comparing import Comparison, is_within
 from vho.intake.entries import Entry, Kind, Source
 from vho.intake.matching import Matcher
-from vho.people import accounts, adoption, groups, lifecycle, origins, usernames
+from vho.people import accounts, adoption, dropped_values, groups, lifecycle, origins, usernames
 from vho.people.accounts import Account
 from vho.people.cohort_models import Cohort
+from vho.people.dropped_values import Dropped
 from vho.people.faults import Faults
 from vho.people.models import Person
 from vho.people.names import normal_username
@@ -48,10 +49,12 @@ class Change:
     username: str = ""
     """The one that a new person will get."""
     fields: Mapping[str, tuple[str, str]] = field(default_factory=dict)
-    """The old and the new text of all that changes."""
+    """The old and the new text of all that changes. A faulty entry of a directory or of SCIM only takes away."""
     faults: Mapping[str, Phrase] = field(default_factory=dict)
     notes: Mapping[str, Phrase] = field(default_factory=dict)
     """What is left out or needs a second look, and why. The rest goes ahead."""
+    dropped: Sequence[Dropped] = ()
+    """The bad values of a directory's or SCIM's entry."""
     namesakes: tuple[int, ...] = ()
     row_key: str = ""
 
@@ -80,10 +83,18 @@ def decide_for(work: Work, source: Source, entry: Entry, person: Account | None)
     compared = Comparison(work, source, entry, person)
     if not person:
         _check_username(work, source, entry, compared.faults)
-    if compared.faults:
-        return Change(action=Action.FAULTY, entry=entry, person=person, faults=compared.faults)
-    action = Action.CREATE if not person else Action.UPDATE if compared.fields else Action.UNCHANGED
-    return Change(action=action, entry=entry, person=person, fields=compared.fields, notes=compared.notes)
+    change = Change(action=Action.FAULTY, entry=entry, person=person, faults=compared.faults, dropped=compared.dropped)
+    if compared.faults and not withdraws(source, change):
+        return change
+    taken = withdrawals.compare(compared, person) if person and compared.faults else compared
+    fields = taken.fields | compared.record(compared.faults)[1]
+    action = Action.CREATE if not person else Action.UPDATE if fields else Action.UNCHANGED
+    return replace(change, action=Action.FAULTY if compared.faults else action, fields=fields, notes=compared.notes)
+
+
+def withdraws(source: Source, change: Change) -> bool:
+    """Whether what the entry takes away goes ahead in spite of its faults."""
+    return bool(change.faults and change.person) and source.kind is not Kind.FILE
 
 
 def ending(work: Work, source: Source, person: Account) -> Change:
@@ -100,26 +111,58 @@ def apply(
     _require_own(work, source, change.person)
     if change.action is Action.CREATE:
         return _create(work, source, change, cohort, names or Suggestions())
-    if change.faults or not change.person:
+    if not change.person or (change.faults and not withdraws(source, change)):
         raise FaultyInput(change.faults or {"username": _("Say first whether this is a new person.")})
     accounts.lock(work, change.person)
     account = accounts.by_id(work, change.person.id)
     _require_own(work, source, account)
-    if change.action is Action.END and source.kind is Kind.DIRECTORY:
-        _suspend(work, source, account)
+    if change.faults:
+        _withdraw(work, source, change, account)
     elif change.action is Action.END:
-        lifecycle.end(work, account)
+        _end(work, source, account)
     elif change.action is Action.UPDATE:
         compared = Comparison(work, source, change.entry, account)
         compared.faults.refuse()
         if not is_within(compared.fields, change.fields):
             raise Refusal(CHANGED_MEANWHILE)
-        if compared.has_new_details:
-            account = lifecycle.edit(work, account, compared.details)
-        _complete(work, source, compared, account)
+        _update(work, source, compared, account)
+        _record_dropped(work, source, compared, account, {})
     if change.row_key:
         origins.record(work, matching.rows_of(source), change.row_key, account.id)
     return accounts.by_id(work, account.id)
+
+
+def _end(work: Work, source: Source, account: Account) -> None:
+    if source.kind is Kind.FILE:
+        lifecycle.end(work, account)
+        return
+    with withdrawals.despite_roles(work):
+        if source.kind is Kind.DIRECTORY:
+            _suspend(work, source, account)
+        else:
+            lifecycle.end(work, account)
+
+
+def _update(work: Work, source: Source, compared: Comparison, account: Account) -> None:
+    if compared.has_new_details:
+        account = lifecycle.edit(work, account, compared.details)
+    _complete(work, source, compared, account)
+
+
+def _withdraw(work: Work, source: Source, change: Change, account: Account) -> None:
+    compared = Comparison(work, source, change.entry, account)
+    taken = withdrawals.compare(compared, account, may_shut_out=not withdrawals.is_last_operator(work, account))
+    with withdrawals.despite_roles(work):
+        _update(work, source, taken, account)
+    _record_dropped(work, source, compared, account, change.faults)
+
+
+def _record_dropped(
+    work: Work, source: Source, compared: Comparison, account: Account, faults: Mapping[str, Phrase]
+) -> None:
+    dropped, difference = compared.record(faults)
+    if difference:
+        dropped_values.record(work, source.key, account.id, dropped)
 
 
 def _create(work: Work, source: Source, change: Change, cohort: Cohort | None, names: Suggestions) -> Account:
@@ -136,6 +179,7 @@ def _create(work: Work, source: Source, change: Change, cohort: Cohort | None, n
     if source.directory_id:
         adoption.entrust(work, account, source.directory_id)
     _complete(work, source, compared, account)
+    _record_dropped(work, source, compared, account, {})
     return accounts.by_id(work, account.id)
 
 

@@ -2,24 +2,28 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date
+from typing import Any
 
 from sqlalchemy import select
 
+from vho import printable
 from vho.attributes import catalogue
 from vho.attributes.syntax import clean_text
 from vho.intake.entries import Entry, Kind, Source
 from vho.intake.matching import LONGEST_KEY, is_storable
-from vho.people import groups, old_hashes, origins, roles
+from vho.intake.sifting import Sieve
+from vho.people import dropped_values, groups, old_hashes, origins, roles
 from vho.people.accounts import Account
 from vho.people.adoption import ROLE_HOLDER
 from vho.people.details import Details, details_of, to_columns
+from vho.people.dropped_values import Dropped
 from vho.people.faults import Faults
 from vho.people.group_models import Group
 from vho.people.models import Organisation, Person
-from vho.phrases import Phrase, _
+from vho.phrases import Phrase, _, in_each_language
 from vho.refusals import FaultyInput
 from vho.work import Work
 
@@ -27,6 +31,11 @@ TEXT_COLUMNS = {name: name for name in ("given_name", "surname", "display_name",
 COLUMNS = TEXT_COLUMNS | {"starts": "starts_on", "expires": "expires_on", "affiliations": "affiliations"}
 ALIAS = re.compile(r"[^@]+@[^@\s]+")
 HIDDEN = "•••"
+DROPPED = "dropped"
+"""Among the fields that differ, it stands for the record of dropped values."""
+MOST_DROPPED = 20
+LONGEST_DROPPED = 200
+ALIAS_TAKEN = _("This sign-in name is in use, so this person signs in with their username.")
 BAD_KEY = _("Use at most {count} characters, and no hidden ones.", count=LONGEST_KEY)
 OPERATOR_ONLY = _("Only the operator may import this. Leave the column out.")
 
@@ -41,26 +50,50 @@ class Comparison:
         self.faults = Faults(entry.faults)
         self.notes: dict[str, Phrase] = {}
         self.fields: dict[str, tuple[str, str]] = {}
+        self.dropped: list[Dropped] = []
+        self.columns: dict[str, Any] = {}
         self.details = self._details()
         self.has_new_details = bool(self.fields)
         self._external_id()
         self._alias()
         self.password_hash = self._migration()
         self.new_groups: dict[str, str] = {}
-        self.joined, self.left = self._groups()
+        self.joined, self.kept, self.left = self._groups()
         self._activity()
         if account and self.fields and not roles.is_equal(work, account):
             fix = _("This person is an administrator with a role that you do not hold. Ask the operator.")
             self.faults.add("username", fix)
 
+    def record(self, faults: Mapping[str, Phrase]) -> tuple[list[Dropped], dict[str, tuple[str, str]]]:
+        """The dropped values to store, with these faults of the whole entry, and how that differs from the stored."""
+        if self.source.kind is Kind.FILE:
+            return [], {}
+        old = dropped_values.of_origin(self.work, self.source.key, self.account.id) if self.account else []
+        found = [*(Dropped(name, "", in_each_language(why)) for name, why in faults.items()), *self.dropped]
+        named = {one.field for one in found}
+        found += [one for one in old if one.field not in named and self._is_unmentioned(one.field)]
+        new = sorted(found[:MOST_DROPPED], key=lambda one: one.field)
+        return new, {DROPPED: (_listed(old), _listed(new))} if _listed(old) != _listed(new) else {}
+
+    def _is_unmentioned(self, name: str) -> bool:
+        """A SCIM client speaks only of what changes, whereas a directory's entry is always whole."""
+        entry = self.entry
+        said = {**dict.fromkeys(COLUMNS), **entry.fields, "affiliations": entry.affiliations, "alias": entry.alias}
+        return self.source.kind is Kind.SCIM and said.get(name, "") is None
+
     def _differs(self, name: str, old: object, new: object) -> None:
         if _text(old) != _text(new):
             self.fields[name] = _text(old), _text(new)
 
-    def _decline(self, name: str, why: Phrase) -> None:
+    def _decline(self, name: str, value: str, why: Phrase) -> None:
         """A file can be mended. A directory's or SCIM's other changes, a suspension above all, must go through."""
-        (self.faults if self.source.kind is Kind.FILE else self.notes).setdefault(name, why)
-        self.fields.pop(name, None)
+        if self.source.kind is Kind.FILE:
+            self.faults.add(name, why)
+            self.fields.pop(name, None)
+        else:
+            self.notes.setdefault(name, why)
+            shown = printable.spaced(value[:LONGEST_DROPPED]).strip()
+            self.dropped.append(Dropped(name, shown, in_each_language(why)))
 
     def _holds_a_role(self) -> bool:
         return bool(self.account and roles.held_by(self.work, self.account))
@@ -78,10 +111,11 @@ class Comparison:
         if entry.mail_verified is not None and not self.work.actor.is_operator:
             self.faults.add("mail", OPERATOR_ONLY)
         try:
-            columns = to_columns(self.work, self.organisation, typed, Faults(), self._person)
+            typed, columns = self._checked(typed)
         except FaultyInput as faulty:
             self.faults = Faults(faulty.faults | self.faults)
             return typed
+        self.columns = columns
         for name, column in COLUMNS.items():
             self._differs(name, getattr(self.account, column, None), columns[column])
         for name in {**old.attributes, **columns["attributes"]}:
@@ -89,9 +123,22 @@ class Comparison:
         if "mail" not in self.fields and self.account and entry.mail_verified is not None:
             self._differs("mail_verified", self.account.mail_verified_by, columns["mail_verified_by"])
         if "mail" in self.fields and self._holds_a_role():
-            self._decline("mail", ROLE_HOLDER)
+            del self.fields["mail"]
+            if "mail" not in self.notes:
+                self._decline("mail", typed.mail, ROLE_HOLDER)
             return replace(typed, mail=old.mail, mail_verified=None)
         return typed
+
+    def _checked(self, typed: Details) -> tuple[Details, dict[str, Any]]:
+        if self.source.kind is Kind.FILE:
+            return typed, to_columns(self.work, self.organisation, typed, Faults(), self._person)
+        sieve = Sieve(self.work, self.organisation, self._person)
+        try:
+            return sieve.sift(typed, states_affiliations=self.entry.affiliations is not None or not self.account)
+        finally:
+            self.faults = Faults(sieve.faults | self.faults)
+            for dropped in sieve.dropped:
+                self._decline(*dropped)
 
     def _external_id(self) -> None:
         key = self.entry.external_id
@@ -110,13 +157,16 @@ class Comparison:
         if self.entry.alias is None:
             return
         alias = unicodedata.normalize("NFC", self.entry.alias[: 2 * LONGEST_KEY].strip().lower())
-        self._differs("alias", self.account and self.account.alias, alias)
-        if not alias or "alias" not in self.fields:
-            return
+        old = self.account and self.account.alias
+        if why := self.entry.alias_fault or (alias and alias != old and self._alias_fault(alias)):
+            self._decline("alias", alias, why)
+            alias = ""
+        self._differs("alias", old, alias)
+
+    def _alias_fault(self, alias: str) -> Phrase | None:
         if not (is_storable(alias) and ALIAS.fullmatch(alias)):
-            self._decline("alias", _("Write the sign-in name in the form login@example.org."))
-        elif not self._is_free(alias):
-            self._decline("alias", _("This sign-in name is in use, so this person signs in with their username."))
+            return _("Write the sign-in name in the form login@example.org.")
+        return None if self._is_free(alias) else ALIAS_TAKEN
 
     def _is_free(self, alias: str) -> bool:
         """A source may hand on a name that it gave itself: logins are renamed, swapped and used again."""
@@ -153,7 +203,7 @@ class Comparison:
             return None
         self.fields["password_hash"] = "", HIDDEN
         if self._holds_a_role():
-            self._decline("password_hash", ROLE_HOLDER)
+            self._decline("password_hash", HIDDEN, ROLE_HOLDER)
         return checked
 
     def _legacy_value(self, value: str) -> None:
@@ -166,23 +216,15 @@ class Comparison:
         if "legacy_value" in self.fields and {row.id for row in holders} - {self.account and self.account.id}:
             self.faults.add("legacy_value", _("Somebody else has this value, and the two would share identifiers."))
 
-    def _groups(self) -> tuple[list[Group], list[Group]]:
+    def _groups(self) -> tuple[list[Group], list[Group], list[Group]]:
+        """Those that the person joins, stays in, and leaves."""
         if self.entry.groups is None:
-            return [], []
+            return [], [], []
         own = self.work.db.scalars(select(Group).where(Group.organisation_id == self.organisation.id)).all()
-        by_name, wanted = {group.name.casefold(): group for group in own}, set()
-        brings_its_groups = self.source.kind is Kind.DIRECTORY or self.entry.legacy_value
-        for typed in self.entry.groups:
-            problems = Faults()
-            name = problems.cleaned("groups", lambda text: clean_text(text, groups.LONGEST_NAME), typed)
-            if problems:
-                self._decline("groups", problems["groups"])
-            elif name and (group := by_name.get(name.casefold())):
-                wanted.add(group.id)
-            elif name and brings_its_groups:
-                self.new_groups.setdefault(name.casefold(), name)
-            elif name:
-                self._decline("groups", _("Add the group “{name}” first, or leave it out.", name=name))
+        if (ids := self.entry.group_ids) is None:
+            wanted, to_come = self._groups_named(own, self.entry.groups), list(self.new_groups.values())
+        else:
+            wanted, to_come = set(ids.values()), [name for name in self.entry.groups if name not in ids]
         held, given = set(), set()
         if self.account:
             held = {belonging.group_id for belonging in groups.of_person(self.work, self.account)}
@@ -190,8 +232,25 @@ class Comparison:
                 given = origins.groups_given(self.work, self.source.key, self.account.id)
         after = (held - given) | wanted
         old, new = ([g.name for g in own if g.id in ids] for ids in (held, after))
-        self._differs("groups", sorted(old), sorted([*new, *self.new_groups.values()]))
-        return [g for g in own if g.id in after - held], [g for g in own if g.id in held - after]
+        self._differs("groups", sorted(old), sorted([*new, *to_come]))
+        joined, kept, left = ([g for g in own if g.id in ids] for ids in (after - held, after & held, held - after))
+        return joined, kept, left
+
+    def _groups_named(self, own: Iterable[Group], names: Iterable[str]) -> set[int]:
+        by_name, wanted = {group.name.casefold(): group for group in own}, set()
+        brings_its_groups = self.source.kind is Kind.DIRECTORY or self.entry.legacy_value
+        for typed in names:
+            problems = Faults()
+            name = problems.cleaned("groups", lambda text: clean_text(text, groups.LONGEST_NAME), typed)
+            if problems:
+                self._decline("groups", typed, problems["groups"])
+            elif name and (group := by_name.get(name.casefold())):
+                wanted.add(group.id)
+            elif name and brings_its_groups:
+                self.new_groups.setdefault(name.casefold(), name)
+            elif name:
+                self._decline("groups", name, _("Add the group “{name}” first, or leave it out.", name=name))
+        return wanted
 
     def _activity(self) -> None:
         account, wanted = self.account, self.entry.is_active
@@ -208,6 +267,11 @@ def _text(value: object) -> str:
     if isinstance(value, list | tuple):
         return " | ".join(value)
     return value.isoformat() if isinstance(value, date) else str(value or "")
+
+
+def _listed(dropped: Iterable[Dropped]) -> str:
+    """Without the reasons of values, which may name a date that moves on every day."""
+    return " | ".join(f"{one.field}: {one.value or one.reason['en']}" for one in dropped)
 
 
 def is_within(fields: Mapping[str, tuple[str, str]], shown: Mapping[str, tuple[str, str]]) -> bool:

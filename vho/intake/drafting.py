@@ -1,12 +1,14 @@
 """Deciding all the entries of a plan, with the checks that no single entry shows."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 
 from vho.intake import changes, matching
 from vho.intake.changes import Action, Change
+from vho.intake.comparing import ALIAS_TAKEN
 from vho.intake.entries import Entry, Kind, Source
-from vho.people import accounts, lifecycle
+from vho.people import accounts, lifecycle, origins
 from vho.people.models import Organisation
 from vho.people.names import normal_username
 from vho.phrases import Phrase, _
@@ -20,7 +22,7 @@ def decide_all(work: Work, source: Source, entries: Sequence[Entry], gone: Colle
     yield from _endings(work, source, gone)
     matcher, first_places = matching.Matcher(work, source, entries), dict[tuple[str, object], int]()
     heads = lifecycle.head_count(work, organisation)
-    for entry in entries:
+    for entry in entries if source.kind is Kind.FILE else _one_for_each_alias(work, source, entries):
         change = _unless_repeated(source, changes.decide(work, source, entry, matcher), first_places)
         # A file over the quota is refused whole. A sync must still suspend and update the others.
         if change.action is Action.CREATE and source.kind is not Kind.FILE and organisation.quota is not None:
@@ -28,6 +30,25 @@ def decide_all(work: Work, source: Source, entries: Sequence[Entry], gone: Colle
             if heads > organisation.quota:
                 change = _faulty(change, {"username": lifecycle.quota_reached(organisation.quota)})
         yield change
+
+
+def _one_for_each_alias(work: Work, source: Source, entries: Sequence[Entry]) -> Iterator[Entry]:
+    """Of entries that share a login, the one that has it keeps it, and otherwise the first gets it."""
+    sharing = defaultdict(list)
+    for entry in entries:
+        if alias := _alias(entry):
+            sharing[alias].append(entry)
+    refused = set()
+    for alias, rivals in sharing.items():
+        if len(rivals) > 1:
+            known = ((one, origins.find(work, source.key, one.external_id)) for one in rivals)
+            holder = next((one for one, account in known if account and account.alias == alias), rivals[0])
+            refused |= {one.place for one in rivals if one is not holder}
+    return (replace(entry, alias_fault=ALIAS_TAKEN) if entry.place in refused else entry for entry in entries)
+
+
+def _alias(entry: Entry) -> str:
+    return "" if entry.is_active is False or entry.alias_fault else (entry.alias or "").strip().lower()
 
 
 def _endings(work: Work, source: Source, gone: Collection[int]) -> Iterator[Change]:
@@ -58,7 +79,7 @@ def _keys(source: Source, change: Change) -> list[tuple[str, object]]:
         "username": is_file and normal_username(entry.username),
         "external_id": entry.external_id,
         "legacy_value": entry.legacy_value,
-        "alias": entry.is_active is not False and (entry.alias or "").strip().lower(),
+        "alias": _alias(entry),
         # People may share an address, unless it is all that tells them apart.
         "mail": is_file and not (entry.username.strip() or entry.external_id) and matching.address_of(entry).lower(),
         "person": change.person and change.person.id,

@@ -37,6 +37,8 @@ class Entry:
     """A file's is binding. A directory's or SCIM's is a wish, and one is made up if it is taken or not allowed."""
     external_id: str = ""
     alias: str | None = None
+    alias_fault: Phrase | None = None
+    """Why the alias cannot be given, where only the directory as a whole shows that."""
     fields: Mapping[str, str] = field(default_factory=dict)
     """By the names of the text fields of `Details`. Dates are ISO."""
     mail_verified: bool | None = None
@@ -45,6 +47,8 @@ class Entry:
     attributes: Mapping[str, Sequence[str]] = field(default_factory=dict)
     groups: Sequence[str] | None = None
     """Names of the organisation's groups."""
+    group_ids: Mapping[str, int] | None = None
+    """By those names, from a source that knows its groups by key. A name that is not here is yet to be added."""
     is_active: bool | None = None
     password_hash: str = ""
     legacy_value: str = ""

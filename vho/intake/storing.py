@@ -1,7 +1,7 @@
 """A change as a row of a stored plan, and back. Faults stay phrases, so that each reader gets their own language."""
 
 import json
-from dataclasses import fields, replace
+from dataclasses import asdict, fields, replace
 from datetime import date
 from typing import Any
 
@@ -9,10 +9,11 @@ from vho.intake.changes import Action, Change
 from vho.intake.entries import Entry, Source
 from vho.people import plan_traces
 from vho.people.accounts import Account
+from vho.people.dropped_values import Dropped
 from vho.phrases import Phrase
 from vho.work import Work
 
-ENTRY_FIELDS = [field.name for field in fields(Entry) if field.name != "faults"]
+ENTRY_FIELDS = [field.name for field in fields(Entry) if field.name not in ("faults", "alias_fault")]
 
 
 def to_columns(work: Work, source: Source, change: Change) -> dict[str, Any]:
@@ -22,6 +23,8 @@ def to_columns(work: Work, source: Source, change: Change) -> dict[str, Any]:
         entry = replace(entry, password_hash="")
     content = {
         "entry": {name: value for name in ENTRY_FIELDS if (value := getattr(entry, name)) is not None},
+        "alias_fault": entry.alias_fault and packed(entry.alias_fault),
+        "dropped": [asdict(one) for one in change.dropped],
         "username": change.username,
         "fields": change.fields,
         "faults": {name: packed(fault) for name, fault in change.faults.items()},
@@ -43,9 +46,12 @@ def to_columns(work: Work, source: Source, change: Change) -> dict[str, Any]:
 
 def to_change(action: str, text: str, person: Account | None) -> Change:
     content = json.loads(text)
+    # A plan that an earlier release stored has no `alias_fault` and no `dropped`.
+    alias_fault = content.get("alias_fault")
     return Change(
         action=Action(action),
-        entry=Entry(**content["entry"]),
+        entry=Entry(**content["entry"], alias_fault=alias_fault and unpacked(alias_fault)),
+        dropped=[Dropped(**one) for one in content.get("dropped", ())],
         person=person,
         username=content["username"],
         fields={name: (old, new) for name, (old, new) in content["fields"].items()},

@@ -15,12 +15,13 @@ from vho.people.accounts import Account
 from vho.people.addresses import VerifiedBy, is_in_own_domain
 from vho.people.faults import Faults
 from vho.people.models import Organisation, Person
-from vho.phrases import _
+from vho.phrases import Phrase, _
 from vho.refusals import FaultyInput
 from vho.work import Work
 
 LONGEST_NAME = 127  # Two of them and a space still fit a display name (SDP-G02).
 DEFAULT_AFFILIATION = "affiliate"
+NO_NAME = _("Enter a given name, a surname, or both.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,6 +37,8 @@ class Details:
     """If empty, the default at registration, and no change afterwards."""
     affiliations: Sequence[str] | None = None
     """None takes the default."""
+    may_lack_affiliations: bool = False
+    """For someone whose source has taken away all that their organisation may assert."""
     starts: str = ""
     expires: str = ""
     """If empty, the organisation's default at registration, and no change afterwards."""
@@ -51,6 +54,7 @@ def details_of(account: Account) -> Details:
         mail=account.mail or "",
         vouched_by=account.vouched_by,
         affiliations=account.affiliations,
+        may_lack_affiliations=not account.affiliations,
         starts=account.starts_on.isoformat() if account.starts_on else "",
         expires=account.expires_on.isoformat(),
         attributes=account.attributes,
@@ -79,11 +83,11 @@ def to_columns(
         old.vouched_by if old else work.actor.name
     )
     if not (columns["given_name"] or columns["surname"] or "surname" in faults):
-        faults.add("given_name", _("Enter a given name, a surname, or both."))
+        faults.add("given_name", NO_NAME)
     columns["mail_verified_by"] = _verification(work, organisation, columns["mail"], typed.mail_verified, faults, old)
-    columns["affiliations"] = _affiliations(organisation, typed.affiliations, faults, old)
+    columns["affiliations"] = _affiliations(organisation, typed, faults, old)
     columns["starts_on"], columns["expires_on"] = _dates(work, organisation, typed, faults, old)
-    columns["attributes"] = _attributes(work, organisation, typed.attributes, faults, old)
+    columns["attributes"] = checked_attributes(work, organisation, typed.attributes, faults, old)
     faults.refuse()
     return columns
 
@@ -105,14 +109,18 @@ def _verification(
     return VerifiedBy.DOMAIN if is_in_own_domain(organisation, mail) else None
 
 
-def _affiliations(
-    organisation: Organisation, typed: Sequence[str] | None, faults: Faults, old: Person | None
-) -> list[str]:
-    chosen = {text.strip().lower() for text in ([DEFAULT_AFFILIATION] if typed is None else typed)} - {""}
-    if not chosen or not chosen <= {*organisation.affiliations, *(old.affiliations if old else ())}:
-        faults.add("affiliations", _("Choose one or more of: {choices}.", choices=", ".join(organisation.affiliations)))
+def _affiliations(organisation: Organisation, typed: Details, faults: Faults, old: Person | None) -> list[str]:
+    texts = [DEFAULT_AFFILIATION] if typed.affiliations is None else typed.affiliations
+    chosen = {text.strip().lower() for text in texts} - {""}
+    allowed = {*organisation.affiliations, *(old.affiliations if old else ())}
+    if not (chosen or typed.may_lack_affiliations) or not chosen <= allowed:
+        faults.add("affiliations", choose_from(organisation))
         return []
     return sorted(with_implied(chosen))
+
+
+def choose_from(organisation: Organisation) -> Phrase:
+    return _("Choose one or more of: {choices}.", choices=", ".join(organisation.affiliations))
 
 
 def _dates(
@@ -125,8 +133,12 @@ def _dates(
     if not (old and old.expires_on == expires):
         check_last_day(work, organisation, expires, faults, "expires")
     if starts and starts > expires and "expires" not in faults:
-        faults.add("starts", _("Choose a start date on or before the end date, {end}.", end=expires))
+        faults.add("starts", starts_too_late(expires))
     return starts, expires
+
+
+def starts_too_late(end: date) -> Phrase:
+    return _("Choose a start date on or before the end date, {end}.", end=end)
 
 
 def check_last_day(work: Work, organisation: Organisation, day: date, faults: Faults, field: str) -> None:
@@ -137,7 +149,7 @@ def check_last_day(work: Work, organisation: Organisation, day: date, faults: Fa
         faults.add(field, _("Choose an end date on or before {latest}.", latest=latest))
 
 
-def _attributes(
+def checked_attributes(
     work: Work, organisation: Organisation, typed: Mapping[str, Sequence[str]], faults: Faults, old: Person | None
 ) -> dict[str, list[str]]:
     scope, had = (old.scope, old.attributes) if old else (organisation.scope, {})

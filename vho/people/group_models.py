@@ -3,6 +3,7 @@ from datetime import date
 from sqlalchemy import BindParameter, ColumnElement, ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
+from vho.people.directory_models import Directory
 from vho.people.models import Organisation, Person
 from vho.schema import Base, Id
 
@@ -14,6 +15,24 @@ class Group(Base):
     id: Mapped[Id]
     organisation_id: Mapped[int] = mapped_column(ForeignKey(Organisation.id))
     name: Mapped[str]
+
+
+class DirectoryGroup(Base):
+    """Says which of a directory's groups fills a group. It outlasts that group's absence from the directory."""
+
+    __tablename__ = "directory_groups"
+    __table_args__ = (UniqueConstraint("directory_id", "key"),)
+
+    group_id: Mapped[int] = mapped_column(
+        ForeignKey(Group.id, ondelete="CASCADE"), primary_key=True, autoincrement=False
+    )
+    directory_id: Mapped[int] = mapped_column(ForeignKey(Directory.id, ondelete="CASCADE"))
+    key: Mapped[str | None]
+    """The GUID or UUID. None if several groups of one name have filled it, so that a manager has to choose."""
+    cn: Mapped[str]
+    dn: Mapped[str]
+    is_present: Mapped[bool]
+    """The last sync found it."""
 
 
 class Membership(Base):

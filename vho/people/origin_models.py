@@ -1,6 +1,7 @@
 from datetime import datetime
+from typing import Any
 
-from sqlalchemy import ForeignKey, UniqueConstraint
+from sqlalchemy import ForeignKey, ForeignKeyConstraint, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
 from vho.people.models import Person
@@ -21,3 +22,19 @@ class Origin(Base):
     """Set while the person's suspension is this source's doing, and so is for it to lift."""
     groups: Mapped[list[str]] = mapped_column(default=list)
     """The numbers of the groups that this source gave the person, which are all that it may take away."""
+
+
+class DroppedValue(Base):
+    """A value that a source sent and that was not taken. It goes with the person, and with their tie to the source."""
+
+    __tablename__ = "dropped_values"
+    __table_args__ = (
+        ForeignKeyConstraint(["person_id", "source"], [Origin.person_id, Origin.source], ondelete="CASCADE"),
+    )
+
+    person_id: Mapped[int] = mapped_column(primary_key=True)
+    source: Mapped[str] = mapped_column(primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True)
+    field: Mapped[str]
+    value: Mapped[str]
+    reason: Mapped[dict[str, Any]]

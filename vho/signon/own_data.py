@@ -10,7 +10,7 @@ from vho import audit
 from vho.actors import NOBODY
 from vho.audit import AuditRow
 from vho.outbox import Mail, Queued
-from vho.people import account_audit, groups, roles
+from vho.people import account_audit, dropped_values, groups, roles
 from vho.people.accounts import Account
 from vho.people.cohort_models import Cohort, CohortMember
 from vho.people.factors import inventory
@@ -36,6 +36,7 @@ def as_json(work: Work, account: Account) -> str:
         "account": {name: value for name, value in asdict(account).items() if name not in INTERNAL},
         "attributes": held_values(work, account),
         "groups": [{"name": g.name, "ends_on": g.ends_on} for g in groups.of_person(work, account, with_ended=True)],
+        "dropped_values": [asdict(one) for one in dropped_values.of_person(work, account)],
         "roles": _roles(work, account),
         "sessions": [asdict(session) for session in own_sessions.live(work, account)],
         "factors": [asdict(factor) for factor in held.factors],

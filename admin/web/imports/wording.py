@@ -30,6 +30,7 @@ STATES = {
 LABELS = {
     **sheets.LABELS,
     "alias": _("Other sign-in name"),
+    "dropped": _("Values left out"),
     "groups": _("Groups"),
     "is_active": _("Status"),
     "mail_verified": _("Verification of the address"),

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import TYPE_CHECKING
 
-from vho.attributes.catalogue import CATALOGUE
+from vho.attributes.catalogue import AFFILIATIONS, CATALOGUE
 from vho.intake.entries import Entry
 from vho.ldap.servers import DirectoryError, Server
 from vho.people import directory_records as records
@@ -100,6 +100,8 @@ def _entry(directory: Directory, place: int, key: str, record: "Record", members
     fields = {name: next(iter(values[name]), "") for name in FIELDS if name in values}
     login = fields.pop("login").strip()
     named = {text.partition("@")[0].strip().lower() for text in values.get("affiliations", ())}
+    # The default must not stand in for `alum` in an organisation that may not assert that.
+    named |= set(directory.affiliations) if named.isdisjoint(AFFILIATIONS) else set()
     no_login = _("Give the entry a value of {attribute}.", attribute=directory.attribute_map["login"])
     return Entry(
         place=place,
@@ -107,7 +109,7 @@ def _entry(directory: Directory, place: int, key: str, record: "Record", members
         username=login.partition("@")[0],
         alias=(login if "@" in login else f"{login}@{directory.login_domain}").lower() if login else None,
         fields=fields,
-        affiliations=sorted(named & set(directory.organisation.affiliations)) or directory.affiliations,
+        affiliations=sorted(named),
         attributes={name: values[name][: None if CATALOGUE[name].many else 1] for name in ATTRIBUTES if name in values},
         groups=memberships.of(record.dn, login) if memberships else None,
         is_active=True,

@@ -25,6 +25,7 @@ from vho.work import Work
 READING_SECONDS = 15 * 60
 FEWEST_SUSPICIOUS = 3
 SUSPICIOUS_SHARE = 1 / 5
+FOREIGN = _("This domain is another organisation’s, so this person signs in with their username.")
 
 
 class TooFew(Refusal):
@@ -37,7 +38,9 @@ class Comparison:
     def __init__(self, work: Work, directory: Directory, entries: list[Entry]) -> None:
         self.directory, entries = directory, adopting.hold_back(work, directory, entries)
         foreign = directories.foreign_domains(work, directory)
-        entries = [replace(e, alias="") if (e.alias or "").rpartition("@")[2] in foreign else e for e in entries]
+        entries = [
+            replace(e, alias_fault=FOREIGN) if (e.alias or "").rpartition("@")[2] in foreign else e for e in entries
+        ]
         theirs = select(Origin.external_id, Person.id, Person.suspended_at, Origin.suspended_at.label("left_at"))
         rows = work.execute(theirs.join(Person).where(Origin.source == directories.source_key(directory))).all()
         keys = {entry.external_id for entry in entries}
@@ -126,7 +129,7 @@ def _apply(runtime: Runtime, actor: Actor, turn: runs.Turn, plan_id: int, progre
             runs.note(work, turn, counts=counts)
             return
         runs.note(work, turn, counts=counts, plan_id=plan_id)
-        if counts.keys() <= {Action.UNCHANGED, Action.FAULTY}:
+        if counts.keys() <= {Action.UNCHANGED, Action.FAULTY} and not _withdraws(work, plan_id):
             return
         applying.confirm(work, plan_id)
     applying.run(runtime, plan_id, progress)
@@ -135,6 +138,11 @@ def _apply(runtime: Runtime, actor: Actor, turn: runs.Turn, plan_id: int, progre
         obstacle = planning.obstacle(work, planning.find(work, plan_id))
     if obstacle:
         raise Refusal(obstacle)
+
+
+def _withdraws(work: Work, plan_id: int) -> bool:
+    plan = planning.find(work, plan_id)
+    return any(row.change.fields for row in planning.rows(work, plan, Action.FAULTY, limit=plan.total))
 
 
 def _counts(work: Work, plan_id: int) -> dict[Action, int]:
