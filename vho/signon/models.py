@@ -60,6 +60,8 @@ class SignInRow(Base):
     """That page wants every factor given anew, as ForceAuthn does."""
     proved_by: Mapped[int | None]
     """The session whose first factor was given on this sign-in's own page."""
+    opened: Mapped[int | None]
+    """The session that the browser did not have before this sign-in. Giving up ends it."""
     is_answered: Mapped[bool]
     begun_at: Mapped[datetime] = mapped_column(index=True)
 
