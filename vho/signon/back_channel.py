@@ -36,6 +36,10 @@ class Unreachable(Refusal):
     """The service gave no usable answer."""
 
 
+class NoAnswer(Unreachable):
+    """The service is down or silent, whatever it is asked."""
+
+
 def call(runtime: Runtime, url: str, body: bytes, keys: Sequence[PeerKey] = ()) -> bytes:
     """Posts an envelope and returns the answer's. With the service's keys, TLS is trusted by them too (IIP-MD06)."""
     timeout = runtime.settings.back_channel.timeout
@@ -50,8 +54,8 @@ def call(runtime: Runtime, url: str, body: bytes, keys: Sequence[PeerKey] = ()) 
             return _Call(runtime, url, deadline).post(body, strong)
     except (OSError, HTTPException, ValueError, UnsupportedAlgorithm, x509.InvalidVersion) as error:
         if isinstance(error, TimeoutError) or time.monotonic() >= deadline:
-            raise Unreachable(f"{url} took more than {write_duration(timeout)} (back_channel.timeout).") from None
-        raise Unreachable(f"Cannot call {url}: {quoted(str(error))}.") from None
+            raise NoAnswer(f"{url} took more than {write_duration(timeout)} (back_channel.timeout).") from None
+        raise NoAnswer(f"Cannot call {url}: {quoted(str(error))}.") from None
 
 
 def is_allowed(written: str, private_networks: Sequence[str]) -> bool:
