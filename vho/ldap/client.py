@@ -14,7 +14,9 @@ from ldap3.core import results
 from ldap3.core.exceptions import LDAPException
 
 from vho import printable, tls
+from vho.ldap import binds
 from vho.ldap.servers import BindRefused, DirectoryError, Server, can_be_password
+from vho.ldap.verdicts import Verdict
 from vho.phrases import Phrase, _
 from vho.settings.kinds import is_loopback
 
@@ -22,14 +24,6 @@ PAGE_SIZE = 500
 """OpenLDAP's default limit. Active Directory's is 1,000."""
 PAGED_RESULTS = "1.2.840.113556.1.4.319"
 LONGEST_SILENCE_SECONDS = 30
-VERDICTS = {
-    results.RESULT_INVALID_CREDENTIALS,
-    results.RESULT_INAPPROPRIATE_AUTHENTICATION,
-    results.RESULT_NO_SUCH_OBJECT,
-    # 389 Directory Server says these two of an account that is locked or inactivated.
-    results.RESULT_CONSTRAINT_VIOLATION,
-    results.RESULT_UNWILLING_TO_PERFORM,
-}
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,18 +90,27 @@ class Client:
             self.bind(self.server.bind_dn, self.server.password)
 
     def bind(self, dn: str, password: str) -> None:
-        refused = BindRefused(_("The directory refused the bind DN or its password. Check both."))
+        verdict = self.judge(dn, password)
+        if verdict.cause:
+            detail = verdict.cause.name.lower().replace("_", " ")
+            raise BindRefused(_("The directory refused the bind DN ({detail}). Mend its account there.", detail=detail))
+        if not verdict.is_right:
+            raise BindRefused(_("The directory refused the bind DN or its password. Check both."))
+
+    def judge(self, dn: str, password: str) -> Verdict:
+        """By a bind, so the connection is no longer that of the server's own account."""
         # RFC 4513 5.1.2: a server may take a bind without a password for an anonymous one, and report success.
         if not (dn and can_be_password(password)):
-            raise refused
+            return Verdict(False)
         # As bytes, or ldap3 would put it through SASLprep, which changes some passwords and refuses others.
         self.connection.user, self.connection.password = dn, password.encode()
         self.connection.authentication = ldap3.SIMPLE
         with self._talking():
-            self.connection.bind(read_server_info=False)
-        if self.connection.result["result"] in VERDICTS:
-            raise refused
-        self._require_success(dn)
+            self.connection.bind(read_server_info=False, controls=[(binds.PASSWORD_POLICY, False, None)])
+            verdict = binds.verdict_of(self.connection.result)
+        if verdict is None:
+            raise DirectoryError(_explain(self.connection.result, dn))
+        return verdict
 
     def search(self, base: str, condition: str, attributes: Sequence[str]) -> Iterator[Record]:
         """The whole subtree, or an error: never a part of it. References to other servers are left out."""

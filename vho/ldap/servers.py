@@ -13,17 +13,23 @@ class DirectoryError(Refusal):
 
 
 class BindRefused(DirectoryError):
-    """The server has judged the name and the password, and said no."""
+    """The server has judged the bind DN and its password, and said no."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Server:
     url: str
+    second_url: str = ""
+    """A replica, which shares every other setting."""
     start_tls: bool = True
     """Counts only for ldap://."""
     ca_certificates: str = ""
     bind_dn: str = ""
     password: str = field(default="", repr=False)
+
+    @property
+    def urls(self) -> list[str]:
+        return [self.url, self.second_url] if self.second_url else [self.url]
 
 
 def can_be_password(text: str) -> bool:

@@ -128,6 +128,7 @@ def server_of(work: Work, directory: Directory) -> Server:
     password = work.secret.unseal(SEAL, directory.sealed_password) if directory.sealed_password else b""
     return Server(
         url=directory.url,
+        second_url=directory.second_url,
         start_tls=directory.start_tls,
         ca_certificates=directory.ca_certificates,
         bind_dn=directory.bind_dn,
@@ -169,7 +170,7 @@ def _binds(server: Server, directory: Directory, key: str, password: str, now: d
 
     wanted = [records.key_attribute(directory), *records.STANDING]
     with connect(server, seconds=SIGN_IN_SECONDS) as client:
-        found = client.search(directory.base_dn, records.filter_for(directory, key), wanted)
+        found = client.search(directory.base_dn, f"(&{records.filter_for(wanted[0], key)}{directory.filter})", wanted)
         own = [record for record in found if records.key_of(directory, record) == key]
         if len(own) != 1 or records.is_disabled(own[0], now):
             return False
@@ -190,6 +191,8 @@ def _checked(work: Work, organisation: Organisation, typed: Setup, old: Director
         faults.add("name", _("Choose another name: the organisation has a directory with this one."))
     if old and old.preset != typed.preset and old.id in head_counts(work):
         faults.add("preset", _("Keep the kind of directory: its people are known by this kind’s key."))
+    if old and old.key_attribute != columns["key_attribute"] and old.id in head_counts(work):
+        faults.add("key_attribute", _("Keep the kind of directory: its people are known by this kind’s key."))
     faults.refuse()
     return columns
 

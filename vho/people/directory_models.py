@@ -18,7 +18,11 @@ class Directory(Base):
     organisation_id: Mapped[int] = mapped_column(ForeignKey(Organisation.id))
     name: Mapped[str]
     preset: Mapped[str]
+    key_attribute: Mapped[str] = mapped_column(server_default="")
+    """If empty, the preset's."""
     url: Mapped[str]
+    second_url: Mapped[str] = mapped_column(server_default="")
+    """A replica that is asked when the first server fails, if any."""
     start_tls: Mapped[bool]
     ca_certificates: Mapped[str]
     """PEM. If empty, the system's authorities are trusted."""

@@ -3,12 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+KEY_ATTRIBUTES = ("entryUUID", "objectGUID", "nsUniqueId", "ipaUniqueID")
+"""Each stays when an entry is renamed or moved, and is never given to another: a sync trusts the key alone."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Preset:
     label: str
     key: str
-    """The attribute that stays when an entry is renamed or moved, and is never given to another."""
+    """Unless the operator chooses another."""
     filter: str
     group_filter: str
     attribute_map: Mapping[str, str]

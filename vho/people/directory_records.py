@@ -4,6 +4,7 @@ from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING, Protocol
 from uuid import UUID
 
+from vho.ldap.verdicts import Cause
 from vho.people.directory_models import Directory
 from vho.people.directory_presets import PRESETS
 
@@ -24,33 +25,59 @@ class HasTexts(Protocol):
 
 
 def key_attribute(directory: Directory) -> str:
-    return PRESETS[directory.preset].key
+    return directory.key_attribute or PRESETS[directory.preset].key
 
 
 def key_of(directory: Directory, record: "Record") -> str | None:
-    attribute = key_attribute(directory)
+    return key_in(key_attribute(directory), record)
+
+
+def key_in(attribute: str, record: "Record") -> str | None:
+    """In lower case, and otherwise as the directory's own tools show it."""
     try:
         (raw,) = record.values[attribute.lower()]
-        return str(UUID(bytes_le=raw) if attribute == "objectGUID" else UUID(raw.decode()))
+        return _written(attribute, UUID(bytes_le=raw) if attribute == "objectGUID" else UUID(raw.decode()))
     except (KeyError, ValueError):
         return None
 
 
-def filter_for(directory: Directory, key: str) -> str:
-    """Finds the entry by its key while it still passes the directory's filter."""
-    attribute, uuid = key_attribute(directory), UUID(key)
-    value = "".join(f"\\{byte:02x}" for byte in uuid.bytes_le) if attribute == "objectGUID" else uuid
-    return f"(&({attribute}={value}){directory.filter})"
+def filter_for(attribute: str, key: str) -> str:
+    uuid = UUID(key)
+    if attribute == "objectGUID":
+        return "(objectGUID={})".format("".join(f"\\{byte:02x}" for byte in uuid.bytes_le))
+    return f"({attribute}={_written(attribute, uuid)})"
+
+
+def obstacle(directory: Directory, record: HasTexts, now: datetime) -> Cause | None:
+    """Every Active Directory user has the flags, so an entry without them is one that we may not read in full."""
+    is_hidden = directory.preset == "ad" and not _numbers(record, "userAccountControl")
+    return _stated_obstacle(record, now) or (Cause.UNREADABLE if is_hidden else None)
 
 
 def is_disabled(record: HasTexts, now: datetime) -> bool:
-    windows_now = (now - WINDOWS_EPOCH) // timedelta(microseconds=1) * 10
-    return (
+    """Only by what the entry states. For one from a server, use `obstacle`."""
+    return _stated_obstacle(record, now) is not None
+
+
+def is_locked(record: HasTexts) -> bool:
+    """The time stays after the lock has run out, until the next bind."""
+    return bool(record.texts("pwdAccountLockedTime"))
+
+
+def _stated_obstacle(record: HasTexts, now: datetime) -> Cause | None:
+    if (
         any(flags & ACCOUNT_DISABLE for flags in _numbers(record, "userAccountControl"))
-        or any(0 < end <= windows_now for end in _numbers(record, "accountExpires"))
         or LOCKED_FOR_GOOD in record.texts("pwdAccountLockedTime")
         or "true" in map(str.lower, record.texts("nsAccountLock"))
-    )
+    ):
+        return Cause.DISABLED
+    windows_now = (now - WINDOWS_EPOCH) // timedelta(microseconds=1) * 10
+    return Cause.EXPIRED if any(0 < end <= windows_now for end in _numbers(record, "accountExpires")) else None
+
+
+def _written(attribute: str, uuid: UUID) -> str:
+    """389 Directory Server writes four groups of eight digits, and matches no other form."""
+    return "-".join(uuid.hex[at : at + 8] for at in range(0, 32, 8)) if attribute == "nsUniqueId" else str(uuid)
 
 
 def _numbers(record: HasTexts, attribute: str) -> list[int]:

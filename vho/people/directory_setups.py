@@ -10,7 +10,7 @@ from vho.attributes.syntax import clean_domain, clean_text
 from vho.ldap.servers import can_be_password
 from vho.people import directory_syntax as syntax
 from vho.people.directory_models import Directory
-from vho.people.directory_presets import PRESETS
+from vho.people.directory_presets import KEY_ATTRIBUTES, PRESETS
 from vho.people.faults import Faults
 from vho.people.models import Organisation
 from vho.phrases import _
@@ -31,14 +31,17 @@ LONGEST_NAME = 64
 class Setup:
     name: str = ""
     preset: str = "openldap"
+    key_attribute: str = ""
+    """If empty, the preset's."""
     url: str = ""
+    second_url: str = ""
     start_tls: bool = True
     """Counts only for ldap://, and may be off only on loopback."""
     ca_certificates: str = ""
     bind_dn: str = ""
     """If empty, the directory is read anonymously."""
     password: str = field(default="", repr=False)
-    """If empty, the stored one stays, unless the server or the bind DN changes."""
+    """If empty, the stored one stays, unless a server is new or the bind DN changes."""
     base_dn: str = ""
     filter: str = ""
     """If empty, the preset's, as is `group_filter`."""
@@ -70,6 +73,7 @@ def to_columns(
     columns: dict[str, Any] = {
         "name": faults.cleaned("name", lambda text: clean_text(text, LONGEST_NAME), typed.name),
         "preset": typed.preset,
+        "key_attribute": _key_attribute(typed.key_attribute.strip(), faults),
         **_server(work, typed, faults, old),
         "base_dn": faults.cleaned("base_dn", syntax.clean_dn, typed.base_dn),
         "filter": faults.cleaned("filter", syntax.clean_filter, typed.filter) or preset.filter,
@@ -91,11 +95,11 @@ def to_columns(
 
 
 def _server(work: Work, typed: Setup, faults: Faults, old: Directory | None) -> dict[str, Any]:
-    url = faults.cleaned("url", syntax.clean_url, typed.url) or ""
+    url, second_url = (_url(name, getattr(typed, name), typed, faults) for name in ("url", "second_url"))
     if not url:
         faults.add("url", _("Enter the directory’s address, such as ldaps://ldap.example.org."))
-    elif url.startswith("ldap:") and not typed.start_tls and not is_loopback(urlsplit(url).hostname or ""):
-        faults.add("url", _("Use ldaps:// or StartTLS: passwords must not cross a network unencrypted."))
+    elif url == second_url:
+        faults.add("second_url", _("Name another server than the first, or leave this empty."))
     # Active Directory also takes user@domain here.
     bind_dn = faults.cleaned("bind_dn", lambda text: clean_text(text, syntax.LONGEST), typed.bind_dn) or ""
     sealed = None
@@ -105,7 +109,7 @@ def _server(work: Work, typed: Setup, faults: Faults, old: Directory | None) -> 
         faults.add("password", _("Enter the password of the bind DN."))
     elif typed.password:
         sealed = work.secret.seal(SEAL, typed.password.encode())
-    elif bind_dn and old and (old.url, old.bind_dn) == (url, bind_dn):
+    elif bind_dn and old and old.bind_dn == bind_dn and {url, second_url} <= {old.url, old.second_url, ""}:
         sealed = old.sealed_password
     elif bind_dn and old and old.sealed_password and url:
         faults.add("password", _("Enter the password again: the stored one is not sent to another server or account."))
@@ -113,11 +117,27 @@ def _server(work: Work, typed: Setup, faults: Faults, old: Directory | None) -> 
         faults.add("password", _("Enter the password of the bind DN."))
     return {
         "url": url,
+        "second_url": second_url,
         "start_tls": typed.start_tls,
         "ca_certificates": faults.cleaned("ca_certificates", syntax.clean_certificates, typed.ca_certificates) or "",
         "bind_dn": bind_dn,
         "sealed_password": sealed,
     }
+
+
+def _url(name: str, text: str, typed: Setup, faults: Faults) -> str:
+    url = faults.cleaned(name, syntax.clean_url, text) or ""
+    if url.startswith("ldap:") and not typed.start_tls and not is_loopback(urlsplit(url).hostname or ""):
+        faults.add(name, _("Use ldaps:// or StartTLS: passwords must not cross a network unencrypted."))
+    return url
+
+
+def _key_attribute(typed: str, faults: Faults) -> str:
+    chosen = next((name for name in KEY_ATTRIBUTES if name.lower() == typed.lower()), "")
+    if typed and not chosen:
+        fix = _("Choose a key that is never given to another entry: {choices}.", choices=", ".join(KEY_ATTRIBUTES))
+        faults.add("key_attribute", fix)
+    return chosen
 
 
 def _attribute_map(typed: Mapping[str, str], faults: Faults) -> dict[str, str]:

@@ -15,6 +15,7 @@ from urllib.parse import urlsplit, urlunsplit
 from cryptography import x509
 from cryptography.exceptions import UnsupportedAlgorithm
 
+from vho import tls
 from vho.protocol import saml_rules
 from vho.refusals import Refusal
 from vho.runtime import Runtime
@@ -168,7 +169,7 @@ def _cut(connected: socket.socket) -> None:
 @cache
 def _tls(*, by_authority: bool) -> ssl.SSLContext:
     if by_authority:
-        return ssl.create_default_context()
+        return tls.client_context()
     context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     context.check_hostname, context.verify_mode = False, ssl.CERT_NONE  # The key is compared before anything is sent.
     return context
