@@ -1,12 +1,15 @@
 """What a directory's entry says about who it is, and whether it may be used."""
 
+from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING, Protocol
 from uuid import UUID
 
+from vho.ldap.servers import DirectoryError
 from vho.ldap.verdicts import Cause
 from vho.people.directory_models import Directory
 from vho.people.directory_presets import PRESETS
+from vho.phrases import Phrase, _
 
 if TYPE_CHECKING:
     from vho.ldap.client import Record
@@ -15,6 +18,8 @@ STANDING = ("userAccountControl", "accountExpires", "pwdAccountLockedTime", "nsA
 ACCOUNT_DISABLE = 0x2
 LOCKED_FOR_GOOD = "000001010000Z"
 """Any other time is a passing lock after wrong passwords, which a stranger could bring about (slapo-ppolicy)."""
+MOST_UNREADABLE_SHARE = 1 / 5
+NAMED_ENTRIES = 5
 WINDOWS_EPOCH = datetime(1601, 1, 1, tzinfo=UTC)
 
 
@@ -54,8 +59,26 @@ def obstacle(directory: Directory, record: HasTexts, now: datetime) -> Cause | N
     return _stated_obstacle(record, now) or (Cause.UNREADABLE if is_hidden else None)
 
 
+def enabled(directory: Directory, found: Sequence["Record"], now: datetime) -> tuple[list["Record"], Phrase | None]:
+    """Also a warning of the entries whose state is hidden. Many of those are a slip in the permissions, and raise."""
+    causes = [(record, obstacle(directory, record, now)) for record in found]
+    usable = [record for record, cause in causes if cause is None]
+    hidden = [record.dn for record, cause in causes if cause is Cause.UNREADABLE]
+    if not hidden:
+        return usable, None
+    fault = _(
+        "The bind DN may not read userAccountControl of {count} of the {total} entries: {names}. Let it read that.",
+        count=len(hidden),
+        total=len(found),
+        names="; ".join(hidden[:NAMED_ENTRIES]) + ("; …" if hidden[NAMED_ENTRIES:] else ""),
+    )
+    if len(hidden) > (len(hidden) + len(usable)) * MOST_UNREADABLE_SHARE:
+        raise DirectoryError(_("{fault} Until then they cannot sign in, and a sync changes nobody.", fault=fault))
+    return usable, _("{fault} Until then they count as disabled.", fault=fault)
+
+
 def is_disabled(record: HasTexts, now: datetime) -> bool:
-    """Only by what the entry states. For one from a server, use `obstacle`."""
+    """For an entry from a file, which may leave any attribute out."""
     return _stated_obstacle(record, now) is not None
 
 
