@@ -13,6 +13,7 @@ from tests.support.saml import credential, private_pem
 from vho.saml.credentials import fingerprint
 
 SITE = Path(__file__).parents[2] / "deploy" / "nginx.conf"
+EVENTS = "events { worker_connections 768; }"  # As in Debian.
 
 
 @contextmanager
@@ -33,7 +34,7 @@ def nginx(port, node_ports):
             assert count, shipped
         kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
         paths = "".join(f"{kind}_temp_path {folder}/{kind};" for kind in kinds)
-        processes.write(folder / "nginx.conf", f"daemon off; pid nginx.pid; events {{}} http {{ {paths}\n{site}\n}}")
+        processes.write(folder / "nginx.conf", f"daemon off; pid nginx.pid; {EVENTS} http {{ {paths}\n{site}\n}}")
         processes.write(folder / "chain.pem", pair.certificate.public_bytes(Encoding.PEM))
         processes.write(folder / "key.pem", private_pem(pair))
         with processes.daemon([command, "-p", folder, "-c", "nginx.conf", "-e", "stderr"], folder=folder, address=port):

@@ -1,4 +1,5 @@
 from collections import Counter
+from datetime import timedelta
 
 import pytest
 from argon2 import PasswordHasher
@@ -7,6 +8,7 @@ from tests.support.site import PASSWORD, at_once
 from vho.actors import COMMAND, Actor
 from vho.people import accounts
 from vho.people.authentication import WrongCredentials, authenticate, lift_wait
+from vho.people.models import Throttle
 from vho.people.throttles import Throttled
 from vho.signon.diagnosis import of_account
 
@@ -252,3 +254,13 @@ def test_lifting_amid_attempts_deadlocks_nothing(site, guest):
             guess(site, CAMPUS) if number else lift(site)
 
     assert at_once(act, range(6)) == [None] * 6
+
+
+def test_a_browser_that_the_first_release_knew_is_still_known(site, guest, clock):
+    digest, now = site.runtime.secret.digest, clock.now
+    row = Throttle(key=digest("throttle", "browser old-token anna"), subject=digest("throttle", "anna"), failures=0)
+    row.until, row.trusted_until, row.forget_at = now - timedelta(days=1), *[now + timedelta(days=365)] * 2
+    with site.runtime.writing() as work:
+        work.db.add(row)
+    assert from_many(site, 31) == 30
+    assert guess(site, CAMPUS, password=PASSWORD, browser="old-token")
