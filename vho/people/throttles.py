@@ -59,10 +59,14 @@ class Lockout:
         return bool(self.is_locked or self.new_browsers_until or self.one_client_until)
 
 
+def is_known(work: Work, username: str, browser: str | None) -> bool:
+    """Whether this browser has signed in to the account."""
+    return bool(browser and work.first(KNOWN, {**_browser(work, username, browser), "now": work.now}))
+
+
 def charge_password(work: Work, username: str, browser: str | None) -> Charge:
     """Raises Throttled, with the way out. `browser` is the token that this browser got when it last signed in."""
-    is_known = browser and work.first(KNOWN, {**_browser(work, username, browser), "now": work.now})
-    if is_known:
+    if known := is_known(work, username, browser):
         counters = [Counter(ONE_CLIENT, f"known {browser} {username}", username), _in_a_row(username, LOCKOUT)]
     else:
         counters = [
@@ -77,7 +81,7 @@ def charge_password(work: Work, username: str, browser: str | None) -> Charge:
         reason = held.reason
         if held.wait > timedelta(days=1):
             reason = _("This username is locked after too many wrong passwords.")
-        if is_known:
+        if known:
             way_out = _("{reason} To get in now, set a new password or ask your help desk.", reason=reason)
         else:
             way_out = _(
