@@ -1,4 +1,5 @@
 from datetime import date, datetime
+from typing import Any
 
 from sqlalchemy import ForeignKey, Index, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
@@ -42,6 +43,7 @@ class ScimUser(Base):
     has_name: Mapped[bool]
     """If not, the account's given name is a stand-in."""
     has_active: Mapped[bool]
+    has_start: Mapped[bool] = mapped_column(default=False, server_default="0")
     has_end: Mapped[bool]
     mail_type: Mapped[str | None]
     mail_is_primary: Mapped[bool | None]
@@ -49,6 +51,23 @@ class ScimUser(Base):
     """Without those that they imply."""
     kept_until: Mapped[date | None]
     """The last day that we chose for want of one. It moves on only while the account still has it."""
+    awaits_invitation: Mapped[bool] = mapped_column(default=False, server_default="0")
+    """Set while the invitation waits for the first day to come near."""
+    is_staged: Mapped[bool] = mapped_column(default=False, server_default="0")
+    """It was created inactive and has never been active, so there is nothing to inherit."""
+    owner: Mapped[dict[str, Any] | None]
+    """The `Identity` of the account's owner in the client's words, which the account's own details may have left."""
+    earlier_owner: Mapped[dict[str, Any] | None]
+    """What `owner` was before the latest changes. Until `settles_at`, further changes count as one with them."""
+    settles_at: Mapped[datetime | None]
+    has_returned: Mapped[bool] = mapped_column(default=False, server_default="0")
+    """Those changes brought the account back."""
+    claim: Mapped[dict[str, Any] | None]
+    """The fields of `Stated` that are kept off an inactive account, since they may describe someone else."""
+    groups_of_owner: Mapped[list[str] | None]
+    """Set while a request is kept off the account: the numbers of the client's groups that it was in before."""
+    predecessor_id: Mapped[int | None] = mapped_column(index=True)
+    """The person whose account this user was not given. It is no foreign key: a person's number is never reused."""
     created_at: Mapped[datetime]
     changed_at: Mapped[datetime]
 
@@ -63,5 +82,7 @@ class ScimGroup(Base):
     external_id: Mapped[str | None]
     is_adopted: Mapped[bool]
     """It was there before the client, and stays after it."""
+    unknown_members: Mapped[dict[str, Any] | None]
+    """The ids that were left out because no user has them, each with the last day on which it was sent."""
     created_at: Mapped[datetime]
     changed_at: Mapped[datetime]
