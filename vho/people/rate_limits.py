@@ -177,7 +177,8 @@ def _save(work: Work, counts: Charge) -> None:
 
 def _upsert(work: Work, counts: Charge, *, overwriting: tuple[str, ...]) -> dict[Counter, Count]:
     """One statement for all the rows. It locks them until the commit, in the order of their keys."""
-    by_key, parameters = {digest(work, counter.name): counter for counter in counts}, {}
+    by_key = {digest(work, counter.name): counter for counter in counts}
+    parameters: dict[str, Any] = {}
     for number, key in enumerate(sorted(by_key)):
         counter = by_key[key]
         subject = None if counter.username is None else digest(work, counter.username)
