@@ -79,7 +79,7 @@ def _particulars(row: AuditRow | Found, names: dict[str, str]) -> list[Phrase | 
         *([row.details["checked"]] if row.event == Event.FACTOR_CLEARED else []),
         *(person_form.LABELS.get(name, name) for name in fields),
         *(row.details[key] for key in NAMED if isinstance(row.details.get(key), str)),
-        *([LOGOUTS[row.details["confirmed"]]] if row.event == Event.INCIDENT_LOGOUT else []),
+        *([LOGOUTS[row.details["confirmed"]]] if row.event in (Event.INCIDENT_LOGOUT, Event.SERVICE_LOGOUT) else []),
         *([names[row.service]] if row.service else []),
     ]
 

@@ -14,9 +14,11 @@ from vho.people import (
     account_audit,
     accounts,
     addresses,
+    custody,
     enrolment,
     identifiers,
     links,
+    logout_queue,
     organisations,
     origins,
     plan_traces,
@@ -84,6 +86,7 @@ def register(
         **columns,
     )
     accounts.mark_changed(person)
+    custody.address_typed(work, person)
     work.db.add(person)
     audit.record(work, Event.PERSON_REGISTERED, username=username, organisation=organisation.slug)
     account = accounts.by_id(work, person.id)
@@ -115,6 +118,7 @@ def edit(work: Work, account: Account, typed: Details, *, version: int | None = 
         setattr(person, name, columns[name])
     accounts.mark_changed(person)
     if "mail" in changed:
+        custody.address_typed(work, person)
         # A corrected address does not spoil an activation link or letter that was handed over.
         (links.void if person.activated_at else links.void_mailed)(work, account)
         addresses.tell(work, account, Mail.ADDRESS_CHANGED)
@@ -158,12 +162,13 @@ def suspend(work: Work, account: Account) -> None:
     if not person.suspended_at:
         person.suspended_at = work.now
         person.session_epoch += 1
+        links.void_new_address(work, account)
         roles.void_links_seen_by(work, account.principal_name)
         account_audit.record(work, Event.PERSON_SUSPENDED, account)
 
 
 def hold(work: Work, account: Account) -> None:
-    """Suspends, and bars resuming and erasing. `incidents.holds` also signs the person out of services."""
+    """Suspends, and bars resuming and erasing. `incidents.holds` also asks the services at once to sign them out."""
     work.actor.require_operator()
     suspend(work, account)
     accounts.lock(work, account).held_at = work.now
@@ -184,6 +189,7 @@ def erase(work: Work, account: Account) -> None:
     person = roles.lock_to_manage(work, account)
     accounts.require_not_held(person)
     roles.require_another_operator(work, account)
+    logout_queue.add_before_erasure(work, account.id)
     identifiers.erase(work, account)
     plan_traces.erase(work, account)
     roles.void_links_seen_by(work, account.principal_name)

@@ -1,4 +1,4 @@
-"""Telling the services of a logout by SOAP: all at once, outside any transaction."""
+"""Telling the services of a logout by SOAP: side by side, outside any transaction."""
 
 import logging
 from concurrent.futures import ThreadPoolExecutor
@@ -9,7 +9,7 @@ from vho.refusals import Refusal
 from vho.runtime import Runtime
 from vho.saml import logout as messages
 from vho.saml import names, soap
-from vho.saml.assertions import new_id
+from vho.saml.assertions import NameId, new_id
 from vho.saml.entities import ServiceProvider
 from vho.saml.logout import Sender
 from vho.signon import back_channel, logouts
@@ -17,6 +17,8 @@ from vho.signon.logouts import Party, State
 from vho.waiting import Crowded
 
 log = logging.getLogger("vho.logout")
+
+MOST_AT_ONCE = 16
 
 Call = tuple[Party, ServiceProvider, Sender]
 
@@ -33,10 +35,10 @@ def tell(runtime: Runtime, ticket: str, *, browser_hash: bytes | None = None) ->
     if not calls:
         return
     try:
-        # Each call has the back channel's time limit, and so all have it together.
+        # Each call has the back channel's time limit, and those that are made at once have it together.
         with (
             runtime.waits.aside(f"logout of {sorted({party.service for party, *_ in calls})}"),
-            ThreadPoolExecutor(len(calls)) as pool,
+            ThreadPoolExecutor(MOST_AT_ONCE) as pool,
         ):
             states = list(pool.map(partial(_call, runtime), calls))
     except Crowded:
@@ -56,15 +58,28 @@ def _is_left_to_the_browser(
 
 
 def _call(runtime: Runtime, call: Call) -> State:
-    (party, provider, sender), request_id, rules = call, new_id(), saml_rules(runtime.settings)
-    request = sender.signed(sender.request(request_id, party.name_id, party.session_index, rules))
-    url = sender.endpoint.location
+    party, provider, sender = call
     try:
-        answer = back_channel.call(runtime, url, soap.envelope(request), provider.keys)
-        if messages.is_confirmed_by_soap(answer, request_id, provider, url, now=runtime.clock(), rules=rules):
-            return State.CONFIRMED
+        return State.CONFIRMED if ask(runtime, provider, sender, party.name_id, party.session_index) else State.REFUSED
     except Refusal as refusal:
         log.warning("Logout by SOAP at %s failed: %r", party.service, str(refusal))
         return State.SILENT
-    log.warning("Logout by SOAP at %s was answered with an error status.", party.service)
-    return State.REFUSED
+
+
+def ask(
+    runtime: Runtime,
+    provider: ServiceProvider,
+    sender: Sender,
+    name_id: NameId,
+    session_index: str,
+    *,
+    by_the_user: bool = True,
+) -> bool:
+    """Whether the service confirms. Raises a refusal if there is no answer that can be verified."""
+    request_id, rules, url = new_id(), saml_rules(runtime.settings), sender.endpoint.location
+    request = sender.signed(sender.request(request_id, name_id, session_index, rules, by_the_user=by_the_user))
+    answer = back_channel.call(runtime, url, soap.envelope(request), provider.keys)
+    is_confirmed = messages.is_confirmed_by_soap(answer, request_id, provider, url, now=runtime.clock(), rules=rules)
+    if not is_confirmed:
+        log.warning("Logout by SOAP at %s was answered with an error status.", provider.entity_id)
+    return is_confirmed

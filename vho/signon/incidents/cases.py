@@ -10,6 +10,7 @@ from vho.audit import AuditRow, Event
 from vho.federation import store
 from vho.people import accounts, role_lists
 from vho.people.accounts import Account, UnknownPerson
+from vho.people.logout_queue_models import QueuedLogout
 from vho.people.models import Identifier, Organisation, Person
 from vho.people.names import normal_username
 from vho.saml.entities import Texts
@@ -97,7 +98,13 @@ def _logouts(work: Work, account: Account | None) -> dict[str, bool]:
     rows = select(AuditRow.service, AuditRow.details).where(
         AuditRow.username == account.username, AuditRow.event == Event.INCIDENT_LOGOUT, AuditRow.at >= account.held_at
     )
-    return {row.service: row.details["confirmed"] for row in work.execute(rows.order_by(AuditRow.id))}
+    # A service counts only if it has confirmed for every session, at whichever attempt.
+    results = [(row.service, row.details.get("session"), row.details["confirmed"]) for row in work.execute(rows)]
+    waiting = select(QueuedLogout.service, QueuedLogout.session_id).where(QueuedLogout.username == account.username)
+    results += [(service, session, False) for service, session in work.execute(waiting)]
+    confirmed = {(service, session) for service, session, is_confirmed in results if is_confirmed}
+    doubtful = {service for service, session, _is_confirmed in results if (service, session) not in confirmed}
+    return {service: service not in doubtful for service, _session, _is_confirmed in results}
 
 
 def _described(work: Work, entity_id: str) -> tuple[Texts, tuple[str, ...]]:

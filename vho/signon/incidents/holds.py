@@ -1,15 +1,15 @@
 """Holding an account: it is suspended, signed out, and neither resumed nor erased until the operator releases it."""
 
-from sqlalchemy import select
+from contextlib import suppress
 
 from vho.actors import Actor
 from vho.audit import Event
 from vho.people import account_audit, accounts, lifecycle, links
 from vho.people.accounts import Account
+from vho.people.logout_queue_models import QueuedLogout
 from vho.runtime import Runtime
-from vho.signon import logout_calls, logouts
-from vho.signon.logouts import State
-from vho.signon.models import SessionRow
+from vho.signon import logout_delivery, revocation
+from vho.waiting import Crowded
 from vho.work import Work
 
 
@@ -23,12 +23,10 @@ def hold(runtime: Runtime, actor: Actor, username: str) -> None:
         lifecycle.hold(work, account)
         # Whoever took the account may have a link for a new password.
         links.void(work, account)
-        latest = select(SessionRow.id).where(SessionRow.person_id == account.id, SessionRow.successor_id.is_(None))
-        ticket = logouts.begin(work, account.id, work.execute(latest).scalars().all())
-    logout_calls.tell(runtime, ticket)
-    with runtime.writing(actor) as work:
-        for service, is_confirmed in _confirmations(work, ticket).items():
-            account_audit.record(work, Event.INCIDENT_LOGOUT, account, service=service, confirmed=is_confirmed)
+        revocation.for_incident(work, account)
+    # The operator needs to know now whom to warn, so the first attempt does not wait for the job.
+    with suppress(Crowded), runtime.waits.aside("logout for an incident"):
+        logout_delivery.deliver(runtime, QueuedLogout.username == account.username, actor=actor)
 
 
 def release(work: Work, account: Account) -> None:
@@ -38,13 +36,3 @@ def release(work: Work, account: Account) -> None:
     if person.held_at:
         person.held_at = None
         account_audit.record(work, Event.INCIDENT_RELEASED, account)
-
-
-def _confirmations(work: Work, ticket: str) -> dict[str, bool]:
-    """A service counts only if it confirmed for every browser."""
-    confirmed: dict[str, bool] = {}
-    if logout := logouts.by_ticket(work, ticket):
-        for browser in {party.browser_hash for party in logout.parties}:
-            for service, state in logout.outcomes(browser).items():
-                confirmed[service] = confirmed.get(service, True) and state is State.CONFIRMED
-    return confirmed

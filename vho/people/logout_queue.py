@@ -1,0 +1,40 @@
+"""The services that are still to be told that a session has ended. `signon.revocation` fills and empties the queue.
+
+It lies here because an erasure takes the sessions with it, and so has to queue their services first.
+"""
+
+from datetime import datetime
+
+from sqlalchemy import ColumnElement, column, literal, select, table
+
+from vho.people.logout_queue_models import QueuedLogout
+from vho.people.models import Organisation, Person
+from vho.schema import Moment
+from vho.storage import upsert
+from vho.work import Work
+
+# The models of these two tables stand above this package.
+SESSIONS = table("sessions", column("id"), column("person_id"), column("epoch"))
+_TOLD = table("session_services", *map(column, ("session_id", "service", "name_id_format", "name_id", "session_index")))
+REVOKED = -1
+"""The epoch of a session whose services have been queued. No person has it, so the session stays ended."""
+
+
+def add(work: Work, *which_sessions: ColumnElement[bool], is_incident: bool = False) -> None:
+    """Queues every service of these sessions. One that waits already begins anew."""
+    start = {"is_incident": is_incident, "queued_at": work.now, "due_at": work.now, "attempts": 0, "has_failed": False}
+    values = (literal(value, Moment if isinstance(value, datetime) else None) for value in start.values())
+    rows = (
+        select(*_TOLD.c, Person.username, Organisation.slug, *values)
+        .join_from(_TOLD, SESSIONS, SESSIONS.c.id == _TOLD.c.session_id)
+        .join(Person, Person.id == SESSIONS.c.person_id)
+        .join(Organisation, Organisation.id == Person.organisation_id)
+        .where(*which_sessions)
+    )
+    columns = [*_TOLD.c.keys(), "username", "organisation", *start]
+    statement = upsert(work.connection, QueuedLogout).from_select(columns, rows)
+    work.execute(statement.on_conflict_do_update(index_elements=["session_index"], set_=start))
+
+
+def add_before_erasure(work: Work, person_id: int) -> None:
+    add(work, SESSIONS.c.person_id == person_id, SESSIONS.c.epoch != REVOKED)

@@ -1,0 +1,48 @@
+"""Finds the sessions that were ended from outside the browser, and queues a logout for each of their services.
+
+Like an account's status, this is derived: whatever raises a person's epoch or ends their access is covered unasked.
+"""
+
+from sqlalchemy import Select, select, update
+
+from vho.actors import JOB
+from vho.people import logout_queue
+from vho.people.accounts import Account, Status, status_column
+from vho.people.logout_queue import REVOKED, SESSIONS
+from vho.people.logout_queue_models import QueuedLogout
+from vho.people.models import Organisation, Person
+from vho.runtime import Runtime
+from vho.signon import logout_delivery, sessions
+from vho.signon.models import SessionRow
+from vho.work import Work
+
+BATCH = 500
+
+
+def run(runtime: Runtime) -> None:
+    with runtime.reading(JOB) as work:
+        is_more = work.execute(_withdrawn(work).limit(1)).first() is not None
+    while is_more:
+        with runtime.writing(JOB) as work:
+            batch = _withdrawn(work).limit(BATCH).with_for_update(of=SessionRow, skip_locked=True)
+            found = work.execute(batch).scalars().all()
+            # The rows stay, so that their browser can still sign out of the services that take no SOAP.
+            work.execute(update(SessionRow).where(SessionRow.id.in_(found)).values(epoch=REVOKED))
+            logout_queue.add(work, SESSIONS.c.id.in_(found))
+        is_more = len(found) == BATCH
+    logout_delivery.deliver(runtime)
+
+
+def _withdrawn(work: Work) -> Select[int]:
+    has_ended = (SessionRow.epoch != Person.session_epoch) | (status_column(work.today) != Status.ACTIVE.value)
+    return select(SessionRow.id).join(Person).join(Organisation).where(SessionRow.epoch != REVOKED, has_ended)
+
+
+def for_incident(work: Work, account: Account) -> None:
+    """Ends every session, and asks each service again, also one that has been told of an earlier suspension."""
+    earlier = update(QueuedLogout).where(QueuedLogout.username == account.username)
+    work.execute(earlier.values(is_incident=True, has_failed=False, due_at=work.now))
+    logout_queue.add(work, SESSIONS.c.person_id == account.id, is_incident=True)
+    latest = select(SessionRow.id).where(SessionRow.person_id == account.id, SessionRow.successor_id.is_(None))
+    for session_id in work.execute(latest.order_by(SessionRow.id)).scalars().all():
+        sessions.end_by_id(work, session_id, account)
