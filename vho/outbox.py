@@ -36,6 +36,23 @@ class Mail(StrEnum):
     CODES_GUESSED = "codes_guessed"
 
 
+class Fault(StrEnum):
+    """Why a mail has not gone out."""
+
+    ADDRESS = "address"
+    """The server knows no such recipient."""
+    DEFERRED = "deferred"
+    """The server asks us to try this recipient later."""
+    UNCLEAR = "unclear"
+    """A refusal or a broken connection that may be about this mail, or about all."""
+    SENDER = "sender"
+    """The server refuses our address, host or volume."""
+    PAUSED = "paused"
+    """It was not tried, since the server cannot be used or refuses one mail after another."""
+    DROPPED = "dropped"
+    """The operator has given it up, or has dealt with its failure."""
+
+
 class Queued(Base):
     __tablename__ = "outbox"
     # A sender works on a row by its number, outside any transaction.
@@ -50,10 +67,13 @@ class Queued(Base):
     facts: Mapped[dict[str, Any]]
     created_at: Mapped[datetime] = mapped_column(index=True)
     due_at: Mapped[datetime | None] = mapped_column(index=True)
-    """None once it is sent, or refused for good."""
+    """None once it is sent, or given up."""
     attempts: Mapped[int] = mapped_column(default=0)
+    tried_at: Mapped[datetime | None]
+    """When it was last offered to the server."""
     sent_at: Mapped[datetime | None]
     failure: Mapped[str | None]
+    fault: Mapped[str | None]
 
 
 def is_enabled(settings: Settings) -> bool:

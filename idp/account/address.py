@@ -30,7 +30,7 @@ def form(faults: Mapping[str, Phrase | str] | None = None) -> str:
     account = session.account
     with current.runtime().reading() as work:
         awaited = verification.awaited(work, account)
-        proposed = awaited or (None if account.mail_verified_by else account.mail) or ""
+        proposed = awaited.address if awaited else (None if account.mail_verified_by else account.mail) or ""
         return render_template(
             "account/address.html",
             account=account,

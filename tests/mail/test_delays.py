@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pytest
 
-from tests.mail.test_sending import invite
 from tests.support.admin import appoint, sign_in_as
+from tests.support.mail import invite
 from tests.support.site import in_days
 from vho.actors import COMMAND
 from vho.jobs import endings

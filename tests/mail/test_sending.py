@@ -1,36 +1,23 @@
 import ssl
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 
 import pytest
 from aiosmtpd.smtp import AuthResult
 from cryptography.hazmat.primitives.serialization import Encoding
 from sqlalchemy import select
 
-from tests.support.mail import MailServer
+from tests.support.mail import MailServer, invite, with_mail
 from tests.support.saml import credential, private_pem
 from vho.actors import COMMAND
 from vho.mail import sending
 from vho.outbox import Mail, Queued
 from vho.people import links
 from vho.refusals import Refusal
-from vho.settings import loading
-
-
-def invite(site, username="anna", **details):
-    account = site.person(username, password=None, **{"mail_verified": None} | details)
-    with site.runtime.writing(COMMAND) as work:
-        links.send(work, account)
-    return account
 
 
 def outbox_rows(runtime):
     with runtime.reading() as work:
         return work.execute(select(Queued).order_by(Queued.id)).all()
-
-
-def with_mail(runtime, **mail):
-    return replace(runtime, settings=loading.checked(runtime.settings.model_dump(exclude_unset=True) | {"mail": mail}))
 
 
 def test_every_kind_of_mail_has_a_composer():

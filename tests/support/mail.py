@@ -1,14 +1,19 @@
 """A real SMTP server on loopback, and the mail that it has received."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from email import message_from_bytes, policy
 from email.message import EmailMessage
 
 from aiosmtpd.controller import Controller
 
 from tests.support.programs import free_port
+from vho.actors import COMMAND
 from vho.mail import sending
+from vho.people import links
+from vho.settings import loading
+
+HANG_UP = "hang up"
 
 
 @dataclass
@@ -30,11 +35,12 @@ class Received:
 
 
 class MailServer:
-    """`refusals` maps a recipient to the server's answer. Other options are aiosmtpd's."""
+    """`refusals` maps a recipient, or "*" for all, to the server's answer at `stage`. Other options are aiosmtpd's."""
 
     def __init__(self, **options):
         self.port, self.options = free_port(), options
         self.received, self.refusals = [], {}
+        self.stage, self.refused = "RCPT", []
         self.controller = None
 
     def __enter__(self):
@@ -59,12 +65,40 @@ class MailServer:
         arrived, self.received = self.received, []
         return arrived
 
-    async def handle_RCPT(self, _server, _session, envelope, address, _options):  # noqa: N802
-        if address not in self.refusals:
-            envelope.rcpt_tos.append(address)
-        return self.refusals.get(address, "250 OK")
+    def _refusal(self, server, stage, address):
+        answer = self.refusals.get(address, self.refusals.get("*")) if stage == self.stage else None
+        if answer:
+            self.refused.append(address)
+        if answer == HANG_UP:
+            server.transport.close()
+        return answer
 
-    async def handle_DATA(self, _server, _session, envelope):  # noqa: N802
+    async def handle_MAIL(self, server, _session, envelope, address, _options):  # noqa: N802
+        if refusal := self._refusal(server, "MAIL", address):
+            return refusal
+        envelope.mail_from = address
+        return "250 OK"
+
+    async def handle_RCPT(self, server, _session, envelope, address, _options):  # noqa: N802
+        if refusal := self._refusal(server, "RCPT", address):
+            return refusal
+        envelope.rcpt_tos.append(address)
+        return "250 OK"
+
+    async def handle_DATA(self, server, _session, envelope):  # noqa: N802
+        if refusal := self._refusal(server, "DATA", envelope.rcpt_tos[0]):
+            return refusal
         message = message_from_bytes(envelope.content, policy=policy.default)
         self.received += [Received(to, message) for to in envelope.rcpt_tos]
         return "250 OK"
+
+
+def invite(site, username="anna", **details):
+    account = site.person(username, password=None, **{"mail_verified": None} | details)
+    with site.runtime.writing(COMMAND) as work:
+        links.send(work, account)
+    return account
+
+
+def with_mail(runtime, **mail):
+    return replace(runtime, settings=loading.checked(runtime.settings.model_dump(exclude_unset=True) | {"mail": mail}))

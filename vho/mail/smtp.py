@@ -1,18 +1,19 @@
 """The connection to the mail server. Its certificate is verified, and there is no falling back to plain text."""
 
 import smtplib
-import ssl
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from urllib.parse import urlsplit
 
+from vho import tls
+from vho.mail import oauth
 from vho.runtime import Runtime
 
 
 @contextmanager
 def connect(runtime: Runtime) -> Iterator[smtplib.SMTP]:
     mail = runtime.settings.mail
-    context = ssl.create_default_context(cafile=mail.ca_file and runtime.home / mail.ca_file)
+    context = tls.client_context(ca_file=runtime.home / mail.ca_file if mail.ca_file else None)
     where = (mail.host or "", mail.port, urlsplit(runtime.settings.base_url).hostname)
     timeout = mail.timeout.total_seconds()
     is_tls = mail.security == "tls"
@@ -20,7 +21,9 @@ def connect(runtime: Runtime) -> Iterator[smtplib.SMTP]:
     with closing(server):
         if mail.security == "starttls":
             server.starttls(context=context)
-        if mail.username and mail.password:
+        if mail.oauth_token_url:
+            oauth.log_in(server, mail)
+        elif mail.username and mail.password:
             server.login(mail.username, mail.password.get_secret_value())
         yield server
         with suppress(OSError):

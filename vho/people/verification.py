@@ -1,6 +1,8 @@
 """A person proves an address of their own choice. It replaces the old one only when its link is used."""
 
+from dataclasses import dataclass
 from datetime import timedelta
+from enum import StrEnum
 
 from sqlalchemy import delete, select
 
@@ -18,6 +20,20 @@ from vho.work import Work
 MOST_IN_A_DAY = 5
 
 
+class Delivery(StrEnum):
+    ON_ITS_WAY = "on_its_way"
+    DELAYED = "delayed"
+    REFUSED = "refused"
+
+
+@dataclass(frozen=True)
+class Awaited:
+    """The address that was last asked for, and is not confirmed yet."""
+
+    address: str
+    delivery: Delivery
+
+
 def request(work: Work, account: Account, typed: str, *, language: str) -> str:
     """For the account's owner. Returns the address as it was understood; its faults have the key `mail`."""
     accounts.lock(work, account)
@@ -28,7 +44,7 @@ def request(work: Work, account: Account, typed: str, *, language: str) -> str:
     elif not outbox.is_enabled(work.settings):
         faults.add("mail", _("No mail server is set up, so no mail can be sent."))
     elif outbox.count_recent(work, account.id, Mail.VERIFICATION, timedelta(days=1)) >= MOST_IN_A_DAY:
-        faults.add("mail", _("Several confirmations have been sent already. Use the last one, or try again tomorrow."))
+        faults.add("mail", _("You have asked for several links. Use the last, if it came, or try again tomorrow."))
     faults.refuse()
     # The earlier address may be a typing error, and whoever confirms it can recover the password.
     work.execute(delete(Link).where(Link.person_id == account.id, Link.purpose == Purpose.VERIFY))
@@ -37,10 +53,14 @@ def request(work: Work, account: Account, typed: str, *, language: str) -> str:
     return address
 
 
-def awaited(work: Work, account: Account) -> str | None:
-    """The address whose link is on its way, or still works."""
-    latest = latest_mail(work, account)
-    return latest.recipient if latest and latest.due_at else linked(work, account)
+def awaited(work: Work, account: Account) -> Awaited | None:
+    latest, address = latest_mail(work, account), linked(work, account)
+    if latest and latest.due_at:
+        return Awaited(latest.recipient, Delivery.DELAYED if latest.failure else Delivery.ON_ITS_WAY)
+    if address is None:
+        return None
+    # The link is made before the server answers, so it exists for a refused mail too.
+    return Awaited(address, Delivery.REFUSED if latest and not latest.sent_at else Delivery.ON_ITS_WAY)
 
 
 def latest_mail(work: Work, account: Account) -> Queued | None:

@@ -1,0 +1,32 @@
+"""The mail that has not gone out, for whoever looks after the people it concerns."""
+
+from flask import Blueprint, render_template
+
+from admin.web import gate
+from vho.mail import backlog
+from vho.outbox import Mail
+from vho.phrases import _
+
+pages = Blueprint("mail", __name__, url_prefix="/admin/mail")
+
+MOST_SHOWN = 200
+KINDS = {
+    Mail.INVITATION: _("Invitation"),
+    Mail.RESET: _("Link for a new password"),
+    Mail.RECOVERY: _("Link for a new password"),
+    Mail.VERIFICATION: _("Link to confirm an address"),
+    Mail.REQUEST: _("A person’s request"),
+    Mail.ANSWER: _("Answer to a request"),
+    Mail.END_REMINDER: _("Reminder of the last day"),
+    Mail.SPONSOR_DIGEST: _("Question to a sponsor"),
+    **dict.fromkeys((Mail.ROLE_INVITATION, Mail.ROLE_WARNING, Mail.NO_MANAGER), _("About an administrator’s role")),
+}
+NOTICE = _("Security notice")
+
+
+@pages.get("")
+def index() -> str:
+    with gate.reading() as work:
+        mails = backlog.unsent(work, limit=MOST_SHOWN + 1)
+    rows = [(mail, KINDS.get(mail.kind, NOTICE)) for mail in mails[:MOST_SHOWN]]
+    return render_template("mail.html", rows=rows, has_more=len(mails) > MOST_SHOWN)
