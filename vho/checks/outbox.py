@@ -16,7 +16,7 @@ def refusals(runtime: Runtime) -> Findings:
         given_up = backlog.given_up_lately(work, but=SHOWN_TO_WHO_ASKED)
     if blocked and blocked.is_about_sender:
         yield critical(
-            f"The mail server refuses us as a sender, so mail waits; {blocked.waiting} in all. It says: {blocked.words}",
+            f"The mail server refuses the sender, so mail waits; {blocked.waiting} in all. It says: {blocked.words}",
             "Have its quota raised or our relaying allowed, or correct mail.sender. Then run `vho mail retry`.",
         )
     elif blocked:
