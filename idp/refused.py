@@ -9,6 +9,8 @@ from vho.federation.store import ExpiredService, UnknownService
 from vho.people.accounts import Status
 from vho.people.authentication import AccountClosed, NoVerdict, StaleDirectory
 from vho.people.directories import LONGEST_UNSYNCED
+from vho.people.directory_causes import WORDS
+from vho.people.directory_checks import DirectoryRefused
 from vho.people.links import LapsedLink, UnknownLink
 from vho.people.references import Cause
 from vho.phrases import Phrase, _
@@ -89,6 +91,7 @@ def handle_in(app: Flask) -> None:
         app.register_error_handler(kind, _request_refused)
     app.register_error_handler(SignInEnded, _sign_in_ended)
     app.register_error_handler(AccountClosed, _account_closed)
+    app.register_error_handler(DirectoryRefused, _directory_refused)
     app.register_error_handler(NoVerdict, _directory_unreachable)
     app.register_error_handler(StaleDirectory, _directory_stale)
     app.register_error_handler(access.Barred, _barred)
@@ -144,23 +147,27 @@ def _account_closed(closed: AccountClosed) -> Response:
     return show(Problem(403, title, advice, way, help_mail=help_mail, recorded_as=closed.reference))
 
 
+def _directory_refused(refused: DirectoryRefused) -> Response:
+    account, words = refused.account, WORDS[refused.cause]
+    advice = words.advice_about(account.organisation_in(current.language()))
+    way, help_mail = Way(_("Open the page again"), request.url), account.organisation_help_mail
+    return show(Problem(403, words.heading, advice, way, help_mail=help_mail, recorded_as=refused.reference))
+
+
 def _directory_unreachable(outage: NoVerdict) -> Response:
-    advice = _(
-        "The directory of {host}, which checks your password, is not answering. This does not count as a wrong "
-        "password. Try again in a few minutes.",
-        host=outage.account.organisation_in(current.language()),
-    )
-    way, help_mail = Way(_("Open the page again"), request.url), outage.account.organisation_help_mail
-    return show(
-        Problem(
-            503,
-            _("We cannot check your password just now"),
-            advice,
-            way,
-            help_mail=help_mail,
-            recorded_as=outage.reference,
+    host = outage.account.organisation_in(current.language())
+    if request.form.keys() & {"password", "current_password"}:
+        title = _("We cannot check your password just now")
+        advice = _(
+            "The directory of {host}, which checks your password, is not answering. This does not count as a wrong "
+            "password. Try again in a few minutes.",
+            host=host,
         )
-    )
+    else:
+        title = _("We cannot check your account just now")
+        advice = _("The directory of {host} is not answering. Try again in a few minutes.", host=host)
+    way, help_mail = Way(_("Open the page again"), request.url), outage.account.organisation_help_mail
+    return show(Problem(503, title, advice, way, help_mail=help_mail, recorded_as=outage.reference))
 
 
 def _directory_stale(stale: StaleDirectory) -> Response:

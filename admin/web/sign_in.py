@@ -6,9 +6,17 @@ from flask import Blueprint, Response, redirect, render_template, request, url_f
 from flask.typing import ResponseReturnValue
 
 from admin.web import gate, institutions
+from vho.people import accounts, directory_gate
+from vho.people.accounts import Account
+from vho.people.authentication import NoVerdict, StaleDirectory
+from vho.people.directory_causes import WORDS
+from vho.people.directory_checks import DirectoryRefused
+from vho.phrases import _
 from vho.secret import new_token
 from vho.signon import admin_sessions, admin_sign_ins, logout_calls, own_entities
+from vho.signon.admin_sign_ins import Local
 from vho.web import cookies, current, headers
+from vho.web.problems import Problem, Way, show
 
 pages = Blueprint("sign_in", __name__, url_prefix="/admin")
 
@@ -59,6 +67,11 @@ def finish(ticket: str) -> ResponseReturnValue:
         arrival = admin_sign_ins.collect(work, ticket, cookies.read(BROWSER_COOKIE))
         if not arrival.is_fresh:
             return redirect(url_for(".begin", entityID=arrival.provider, next=arrival.wanted, again="yes"), 303)
+        account = accounts.by_id(work, arrival.who.person_id) if isinstance(arrival.who, Local) else None
+    # The sign-on session may be older than the person's leaving.
+    if account and (refused := _refusal_of_directory(account, arrival.wanted)):
+        return refused
+    with current.runtime().writing(current.visitor()) as work:
         token = admin_sessions.start(work, arrival, cookies.read(gate.COOKIE))
     cookies.write(gate.COOKIE, token)
     institutions.remember(arrival.provider)
@@ -89,6 +102,19 @@ def sign_out_again() -> ResponseReturnValue:
     if cookies.read(gate.COOKIE) == SIGNED_OUT:
         return render_template("outsider_signed_out.html")
     return redirect(url_for("people.index"), 303)
+
+
+def _refusal_of_directory(account: Account, wanted: str) -> Response | None:
+    host, way = account.organisation_in(current.language()), Way(_("Sign in again"), url_for(".begin", next=wanted))
+    try:
+        directory_gate.require_entry(current.runtime(), current.visitor(), account, None)
+    except DirectoryRefused as refused:
+        words = WORDS[refused.cause]
+        return show(Problem(403, words.heading, words.advice_about(host), way, recorded_as=refused.reference))
+    except (NoVerdict, StaleDirectory) as outage:
+        advice = _("The directory of {host} is not answering. Try again in a few minutes.", host=host)
+        return show(Problem(503, _("We cannot check your account just now"), advice, way, recorded_as=outage.reference))
+    return None
 
 
 def _admin_page(wanted: str) -> str:

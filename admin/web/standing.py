@@ -10,10 +10,11 @@ from flask.typing import ResponseReturnValue
 from admin.web import gate, notices
 from admin.web.people import managed
 from vho.audit import Event
-from vho.people import accounts, lifecycle, organisations
+from vho.people import accounts, directory_gate, lifecycle, organisations
 from vho.people.accounts import Account
 from vho.phrases import Phrase
 from vho.refusals import FaultyInput
+from vho.web import current
 from vho.work import Work
 
 pages = Blueprint("standing", __name__, url_prefix="/admin/people/<username>")
@@ -65,7 +66,7 @@ def confirm_resumption(username: str) -> str:
 
 @pages.post("/resume")
 def resume(username: str) -> ResponseReturnValue:
-    return _apply(lifecycle.resume, Event.PERSON_RESUMED, username)
+    return notices.done(Event.PERSON_RESUMED, directory_gate.resume(current.runtime(), gate.actor(), username))
 
 
 @pages.get("/delete")

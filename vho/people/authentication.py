@@ -7,8 +7,20 @@ from sqlalchemy import bindparam, select, update
 
 from vho import audit
 from vho.actors import Actor, Right
-from vho.people import account_audit, accounts, directories, passwords, references, roles, throttles
+from vho.ldap.verdicts import Cause, Verdict
+from vho.people import (
+    account_audit,
+    accounts,
+    directories,
+    directory_causes,
+    directory_checks,
+    passwords,
+    references,
+    roles,
+    throttles,
+)
 from vho.people.accounts import Account, Status
+from vho.people.directory_checks import DirectoryRefused
 from vho.people.models import Person
 from vho.people.names import normal_username
 from vho.phrases import _
@@ -21,7 +33,14 @@ UNREACHABLE, STALE = "directory_unreachable", "directory_stale"
 DIRECTORY_FAILURES = {
     UNREACHABLE: _("The directory could not check the password"),
     STALE: _("The directory’s last good sync was too long ago"),
+    **directory_causes.LABELS,
 }
+WITHDRAWN = (Cause.GONE, Cause.DISABLED, Cause.EXPIRED)
+WRONG = _("The username or the password is wrong. Check both, and try again.")
+WRONG_OR_REFUSED = _(
+    "The username or the password is wrong, or your institution has locked or closed the account. "
+    "Check both, and try again. If you are sure of them, ask its help desk."
+)
 BY_NAME = Prepared(
     accounts.EVERYONE.add_columns(Person.password_hash).where(
         (Person.username == bindparam("username")) | (Person.alias == bindparam("alias"))
@@ -31,8 +50,7 @@ STILL_THERE = Prepared(select(Person.id).where(Person.id == bindparam("id")))
 
 
 class WrongCredentials(Refusal):
-    def __init__(self) -> None:
-        super().__init__(_("The username or the password is wrong. Check both, and try again."))
+    """Its words are the same for every username, known or not."""
 
 
 class AccountClosed(Refusal):
@@ -75,17 +93,16 @@ def authenticate(
         charged = throttles.charge_password(work, counted_as, browser)
     account, stored = claim.account, claim.stored
 
-    is_right = _is_right(runtime, claim, password)
-    if account and is_right is None:
+    verdict = _judge(runtime, claim, password)
+    if account and verdict is None:
         with runtime.writing(visitor) as work:
             throttles.cancel(work, charged)
-            reference = _record_outage(work, account, STALE if claim.is_stale else UNREACHABLE, service)
-        raise (StaleDirectory if claim.is_stale else NoVerdict)(account, reference)
-    if not (is_right and account):
+            no_verdict = outage(work, account, claim.is_stale, service)
+        raise no_verdict
+    if not (account and verdict and verdict.is_right):
         with runtime.writing(visitor) as work:
-            cause = "unknown_username" if not account else "wrong_password" if account.activated_at else Status.PENDING
-            record_failure(work, account, cause, service)
-        raise WrongCredentials()
+            failure = _failure(work, account, verdict.cause if verdict else None, browser, service)
+        raise failure
 
     is_outdated = stored and passwords.is_outdated(runtime.settings, stored)
     renewed = passwords.hash_of(runtime.settings, password) if is_outdated else None
@@ -93,9 +110,12 @@ def authenticate(
         if renewed:
             unchanged = (Person.id == account.id, Person.password_hash == stored)
             work.execute(update(Person).where(*unchanged).values(password_hash=renewed))
+        if verdict.cause and account.status(work.today) is Status.ACTIVE:
+            refusal: Refusal | None = refused_by_directory(work, account, verdict.cause, service)
+        else:
+            refusal = obstacle(work, account, claim.is_stale, service)
         if work.first(STILL_THERE, {"id": account.id}):
             throttles.refund(work, charged)
-        refusal = obstacle(work, account, claim.is_stale, service)
     if refusal:
         raise refusal
     # It has the session epoch from before the check, so a reset or suspension meanwhile voids the new session.
@@ -110,6 +130,25 @@ def obstacle(work: Work, account: Account, is_stale: bool, service: str | None) 
     reference = references.to_record(work.secret, work.today)
     record_failure(work, account, STALE if status is Status.ACTIVE else status, service, reference=reference)
     return StaleDirectory(account, reference) if status is Status.ACTIVE else AccountClosed(account, status, reference)
+
+
+def refused_by_directory(work: Work, account: Account, cause: Cause, service: str | None) -> DirectoryRefused:
+    """Recorded like an `obstacle`. Whoever has left is signed out everywhere, without waiting for the next sync."""
+    if cause in WITHDRAWN:
+        work.execute(update(Person).where(Person.id == account.id).values(session_epoch=Person.session_epoch + 1))
+    reference = references.to_record(work.secret, work.today)
+    record_failure(work, account, cause, service, reference=reference)
+    return DirectoryRefused(account, cause, reference)
+
+
+def outage(work: Work, account: Account, is_stale: bool, service: str | None) -> Refusal:
+    """These attempts are free, so a person gets one row an hour for them: a stranger cannot fill the audit table."""
+    cause = STALE if is_stale else UNREACHABLE
+    occasion = f"{cause} {account.id} {work.now:%F %H}"
+    reference = references.to_record(work.secret, work.today, occasion)
+    if throttles.is_first(work, occasion, account.username):
+        record_failure(work, account, cause, service, reference=reference)
+    return (StaleDirectory if is_stale else NoVerdict)(account, reference)
 
 
 def lift_wait(work: Work, account: Account) -> None:
@@ -136,27 +175,30 @@ def _look_up(work: Work, typed: str) -> tuple[str, Claim]:
     return account.username, Claim(account, is_stale=directories.is_stale(work, account))
 
 
-def _is_right(runtime: Runtime, claim: Claim, password: str) -> bool | None:
+def _judge(runtime: Runtime, claim: Claim, password: str) -> Verdict | None:
     """None if the directory gave no verdict."""
     account = claim.account
     if account is None or account.directory_id is None:
-        return passwords.verify(runtime.settings, claim.stored, password)
+        return Verdict(passwords.verify(runtime.settings, claim.stored, password))
     try:
-        # A nearby directory says no faster than a hash does, which would give the name away.
-        return directories.check_password(runtime, account, password) or passwords.verify(
-            runtime.settings, None, password
-        )
-    except directories.DirectoryUnreachable:
+        verdict = directory_checks.check_password(runtime, account, password)
+    except directory_checks.DirectoryUnreachable:
         return None
+    if not verdict.is_right:
+        # A nearby directory says no faster than a hash does, which would give the name away.
+        passwords.verify(runtime.settings, None, password)
+    return verdict
 
 
-def _record_outage(work: Work, account: Account, cause: str, service: str | None) -> str:
-    """These attempts are free, so a person gets one row an hour for them: a stranger cannot fill the audit table."""
-    occasion = f"{cause} {account.id} {work.now:%F %H}"
-    reference = references.to_record(work.secret, work.today, occasion)
-    if throttles.is_first(work, occasion, account.username):
-        record_failure(work, account, cause, service, reference=reference)
-    return reference
+def _failure(
+    work: Work, account: Account | None, cause: Cause | None, browser: str | None, service: str | None
+) -> Refusal:
+    """Nobody has proved anything, so only a browser that has signed in to the account learns the directory's cause."""
+    if account and cause and throttles.is_known(work, account.username, browser):
+        return refused_by_directory(work, account, cause, service)
+    own_cause = "unknown_username" if not account else "wrong_password" if account.activated_at else Status.PENDING
+    record_failure(work, account, cause or own_cause, service)
+    return WrongCredentials(WRONG_OR_REFUSED if directory_checks.are_in_use(work) else WRONG)
 
 
 def record_failure(work: Work, account: Account | None, cause: str, service: str | None, **details: str) -> None:

@@ -1,6 +1,5 @@
 """The directories that people come from, and that check their passwords. Only the operator names a host."""
 
-import logging
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -9,8 +8,7 @@ from sqlalchemy import delete, func, select, update
 from vho import audit
 from vho.actors import Right
 from vho.audit import Event
-from vho.ldap.servers import BindRefused, DirectoryError, Server, can_be_password
-from vho.people import directory_records as records
+from vho.ldap.servers import Server
 from vho.people import organisations, origins
 from vho.people.accounts import Account
 from vho.people.directory_models import Directory, Run
@@ -20,26 +18,12 @@ from vho.people.models import Organisation, Person
 from vho.people.origin_models import Origin
 from vho.phrases import _
 from vho.refusals import NotFound, Refusal
-from vho.runtime import Runtime
 from vho.schema import is_row_number
-from vho.waiting import Crowded
 from vho.work import Work
-
-log = logging.getLogger(__name__)
 
 LONGEST_UNSYNCED = timedelta(days=7)
 """HREF 1.10."""
-SIGN_IN_SECONDS = 5
 NO_SUCH_DIRECTORY = _("There is no such directory.")
-
-
-class DirectoryUnreachable(Refusal):
-    """The password was not judged. The cause is in the log."""
-
-    def __init__(self) -> None:
-        super().__init__(
-            _("Your institution’s directory cannot be reached to check your password. Try again in a few minutes.")
-        )
 
 
 def find(work: Work, directory_id: int) -> Directory:
@@ -143,42 +127,6 @@ def is_too_old(synced_at: datetime | None, now: datetime) -> bool:
 def is_stale(work: Work, account: Account) -> bool:
     """Whether sign-ins have stopped for want of a good sync."""
     return account.directory_id is not None and is_too_old(account.directory_synced_at, work.now)
-
-
-def check_password(runtime: Runtime, account: Account, password: str) -> bool:
-    """Binds as the entry that has the person's key, whatever it is called today. Call it outside any transaction."""
-    if not can_be_password(password) or account.directory_id is None:
-        return False
-    with runtime.reading() as work:
-        directory = work.db.get(Directory, account.directory_id)
-        key = directory and origins.external_id_of(work, source_key(directory), account.id)
-        if not (directory and key):
-            return False
-        server = server_of(work, directory)
-    try:
-        with runtime.waits.aside(source_key(directory)):
-            return _binds(server, directory, key, password, work.now)
-    except Crowded:
-        raise DirectoryUnreachable() from None
-    except DirectoryError as error:
-        log.warning("The directory %s of %s checked no password: %s", directory.name, account.organisation_slug, error)
-        raise DirectoryUnreachable() from None
-
-
-def _binds(server: Server, directory: Directory, key: str, password: str, now: datetime) -> bool:
-    from vho.ldap.client import connect
-
-    wanted = [records.key_attribute(directory), *records.STANDING]
-    with connect(server, seconds=SIGN_IN_SECONDS) as client:
-        found = client.search(directory.base_dn, f"(&{records.filter_for(wanted[0], key)}{directory.filter})", wanted)
-        own = [record for record in found if records.key_of(directory, record) == key]
-        if len(own) != 1 or records.is_disabled(own[0], now):
-            return False
-        try:
-            client.bind(own[0].dn, password)
-        except BindRefused:
-            return False
-        return True
 
 
 def _checked(work: Work, organisation: Organisation, typed: Setup, old: Directory | None) -> dict[str, object]:

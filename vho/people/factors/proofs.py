@@ -10,7 +10,16 @@ from sqlalchemy import select
 from vho import audit
 from vho.actors import Actor
 from vho.outbox import Mail
-from vho.people import account_audit, accounts, addresses, authentication, directories, throttles, typed_codes
+from vho.people import (
+    account_audit,
+    accounts,
+    addresses,
+    authentication,
+    directories,
+    directory_gate,
+    throttles,
+    typed_codes,
+)
 from vho.people.accounts import Account
 from vho.people.factor_models import FactorRow
 from vho.people.factors import apps, guesses, inventory, passkeys, recovery_codes, tickets
@@ -51,6 +60,8 @@ def check_code(runtime: Runtime, visitor: Actor, account: Account, typed: str, *
     kind = {apps.DIGITS: Kind.APP, typed_codes.LENGTH: Kind.RECOVERY_CODE}.get(len(code))
     if kind is None:
         raise WrongCode(_("Enter the six digits from your app, or a recovery code of twelve characters."))
+    # The password may be hours old. Asking first keeps a recovery code from being spent in vain.
+    directory_gate.require_entry(runtime, visitor, account, service)
     with runtime.writing(visitor) as work:
         inventory.hold(work, account)
         guesses.require_turn(work, account, kind)
@@ -71,6 +82,7 @@ def check_passkey(
 ) -> Proof:
     """As the second factor of someone who has given the password."""
     given = passkeys.read(answer)
+    directory_gate.require_entry(runtime, visitor, account, service)
     with runtime.writing(visitor) as work:
         inventory.hold(work, account)
         row = _passkey(work, account, given)
@@ -86,7 +98,7 @@ def check_passkey(
 def sign_in_with_passkey(
     runtime: Runtime, visitor: Actor, browser: str, answer: str, *, service: str | None = None
 ) -> Proof:
-    """Two factors in one: the key, and what unlocked it. It may raise AccountClosed or StaleDirectory."""
+    """Two factors in one: the key, and what unlocked it. It refuses whom a right password would not let in."""
     given = passkeys.read(answer)
     with runtime.writing(visitor) as work:
         owner = select(FactorRow.person_id).where(FactorRow.credential_id == given.credential.raw_id)
@@ -102,9 +114,12 @@ def sign_in_with_passkey(
         else:
             is_stale = directories.is_stale(work, account)
             refusal = authentication.obstacle(work, account, is_stale, service) if is_unlocked else NotAlone()
-        if refusal is None:
-            return _proved(work, account, Kind.PASSKEY, service)
-    raise refusal
+    if refusal:
+        raise refusal
+    # Only now: whoever knows a credential's ID must not be able to ask about its owner.
+    directory_gate.require_entry(runtime, visitor, account, service)
+    with runtime.writing(visitor) as work:
+        return _proved(work, account, Kind.PASSKEY, service)
 
 
 def _passkey(work: Work, account: Account, given: passkeys.Answer) -> FactorRow:

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 from vho.actors import Right
 from vho.people.accounts import Account
-from vho.people.authentication import UNREACHABLE
 from vho.signon.diagnosis import attempts, of_account, of_factors, of_origin, of_service
 from vho.signon.diagnosis.attempts import Attempt
 from vho.signon.diagnosis.findings import Finding
@@ -28,7 +27,7 @@ def examine(work: Work, account: Account, entity_id: str | None = None) -> Diagn
     needs_address = bool(preview and preview.needs_verified_address)
     findings = [
         *of_account.check(work, account, wrong_passwords, needs_address=needs_address),
-        *of_origin.check(work, account, was_unreachable=bool(tried) and tried[0].cause == UNREACHABLE),
+        *of_origin.check(work, account, last_cause=tried[0].cause if tried else None),
         *of_factors.check(work, account, entity_id, tried),
         *at_service,
     ]

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from sqlalchemy import select
 
 from vho.actors import Right
-from vho.people import directories
+from vho.ldap.verdicts import Cause
+from vho.people import directories, directory_causes
 from vho.people.accounts import Account
+from vho.people.authentication import UNREACHABLE
 from vho.people.directory_models import Outcome, Run
 from vho.people.origin_models import Origin
 from vho.phrases import _
@@ -27,7 +29,7 @@ def suspension(work: Work, account: Account) -> Finding | None:
     return None
 
 
-def check(work: Work, account: Account, *, was_unreachable: bool) -> Iterator[Finding]:
+def check(work: Work, account: Account, *, last_cause: str | None) -> Iterator[Finding]:
     """From what is recorded: the page never waits for a directory."""
     if account.directory_id is None:
         return
@@ -43,6 +45,10 @@ def check(work: Work, account: Account, *, was_unreachable: bool) -> Iterator[Fi
     elif last and last.outcome == Outcome.FAILED:
         advice = _("If the directory cannot be reached, it cannot check their password either.")
         yield Finding(Weight.MAY_STOP, _("The last sync did not complete"), advice, Fix.DIRECTORY, cause)
-    if was_unreachable:
+    if last_cause in directory_causes.LABELS:
+        words = directory_causes.WORDS[Cause(last_cause)]
+        title = _("At their last attempt: {cause}", cause=words.label)
+        yield Finding(Weight.MAY_STOP, title, words.remedy)
+    if last_cause == UNREACHABLE:
         advice = _("Their password was not judged. Test the connection, and let them try again.")
         yield Finding(Weight.MAY_STOP, _("The directory did not answer at their last attempt"), advice, Fix.DIRECTORY)
