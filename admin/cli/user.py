@@ -5,10 +5,12 @@ from typing import Any
 import click
 
 from admin.cli import common, imports
+from vho.actors import COMMAND
 from vho.attributes import catalogue
 from vho.people import (
     accounts,
     credentials,
+    directory_gate,
     duplicates,
     invitations,
     lifecycle,
@@ -154,10 +156,10 @@ def suspend(username: str) -> None:
 @click.argument("username")
 def resume(username: str) -> None:
     """Lift a suspension."""
-    with common.writing() as work:
-        lifecycle.resume(work, accounts.find(work, username))
-        account = accounts.find(work, username)
-    click.echo(f"{account.username} is {account.status(work.today)}.")
+    with common.opened() as runtime:
+        account = directory_gate.resume(runtime, COMMAND, username)
+    with common.reading() as work:
+        click.echo(f"{account.username} is {account.status(work.today)}.")
 
 
 @user.command()
