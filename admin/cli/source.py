@@ -101,6 +101,15 @@ def refresh(name: str | None, accept_older: bool) -> None:
 
 @source.command()
 @click.argument("name")
+def accept(name: str) -> None:
+    """Take a feed that is held back because it is empty, or has lost most of its entities."""
+    with writing() as work:
+        sources.accept_loss(work, name, sources.find(work, name).held_loss)
+    _refresh(name)
+
+
+@source.command()
+@click.argument("name")
 @click.argument("location", metavar="[URL-OR-FILE]", required=False)
 @_pin_options
 def pin(name: str, location: str | None, **pinning: Any) -> None:
@@ -289,4 +298,5 @@ def _record(work: Work, stored: Source) -> dict[str, Any]:
         "failures": stored.failures,
         "failed_at": stored.failed_at,
         "failure": stored.failure,
+        "held_loss": stored.held_loss,
     }

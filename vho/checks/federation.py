@@ -77,7 +77,12 @@ def _feed(work: Work, source: Source) -> Findings:
         yield warning(f"{name} has not been loaded yet.", refresh)
     elif source.valid_until and (left := source.valid_until - work.now) < FEED_NOTICE:
         yield grave(f"{name} expires in {roughly(left)}.", f"{refresh} If the date stays, tell its publisher.")
-    if source.failures:
+    if source.held_loss:
+        yield grave(
+            f"{name} offers a feed that lacks {source.held_loss} of its entities. It is held back.",
+            f"Ask its publisher. If that is meant, run `vho source accept {source.name}`.",
+        )
+    elif source.failures:
         yield warning(f"{name} could not be refreshed: {source.failure}", refresh)
     if source.allow_sha1:
         yield warning(f"{name} may be signed with SHA-1.", "Add it again without --allow-sha1 once its signer allows.")

@@ -8,7 +8,7 @@ from sqlalchemy import select, update
 
 from vho import audit
 from vho.actors import JOB
-from vho.federation import generations, pins
+from vho.federation import generations, losses, pins
 from vho.federation.download import Validators
 from vho.federation.fetching import Fetched, fetch_if_changed, validity_fault
 from vho.federation.generations import Changes, Lease, Superseded
@@ -71,13 +71,20 @@ def run(lease: Lease, fetched: Fetched | None = None, *, accept_older: bool = Fa
         fetched = fetched or _fetch(lease.runtime, source, conditional=is_usable)
         if fetched and not (accept_older or source.distrusted):
             _refuse_older(fetched.feed, source)
+        if fetched and is_usable:
+            with lease.runtime.reading() as work:
+                losses.require_plausible(work, source, fetched.feed)
         changes = generations.write_next(lease, source.generation, _held(fetched.feed)) if fetched else None
         with lease.writing() as work:
             source = work.db.get_one(Source, lease.source_id)
             if fetched:
                 _swap(work, source, fetched)
             source.refreshed_at, source.failures, source.failure, source.failed_at = work.now, 0, None, None
+            source.held_loss = source.accepted_loss = 0
             source.lease_holder, source.due_at = None, work.now + _interval(work, source)
+    except losses.HeldBack as held:
+        record_failure(lease, str(held), held_loss=held.lost)
+        raise
     except Refusal as refusal:
         record_failure(lease, str(refusal))
         raise
@@ -88,12 +95,13 @@ def run(lease: Lease, fetched: Fetched | None = None, *, accept_older: bool = Fa
     return changes
 
 
-def record_failure(lease: Lease, reason: str) -> None:
+def record_failure(lease: Lease, reason: str, *, held_loss: int = 0) -> None:
     """Does nothing if the lease has ended."""
     with suppress(Superseded), lease.writing() as work:
         source = work.db.get_one(Source, lease.source_id)
         wait = min(FIRST_RETRY * 2 ** min(source.failures, 12), _interval(work, source))
         source.failures, source.failure, source.failed_at = source.failures + 1, reason, work.now
+        source.held_loss = held_loss or source.held_loss
         source.lease_holder, source.due_at = None, work.now + wait
 
 
@@ -153,6 +161,6 @@ def _interval(work: Work, source: Source) -> timedelta:
     wishes = []
     if source.cache_seconds is not None:
         wishes.append(timedelta(seconds=source.cache_seconds))
-    if source.valid_until and source.valid_until > work.now:
+    if source.valid_until and not has_expired(work, source.valid_until):
         wishes.append((source.valid_until - work.now) / 2)
     return min([work.settings.federation.refresh_interval, *(max(wish, SHORTEST_INTERVAL) for wish in wishes)])

@@ -16,6 +16,7 @@ from vho.federation.fetching import checked_location, fetch, validity_fault
 from vho.federation.generations import Changes
 from vho.federation.models import Source
 from vho.federation.store import has_expired
+from vho.phrases import _
 from vho.protocol import saml_rules
 from vho.refusals import NotFound, Refusal
 from vho.runtime import Runtime
@@ -116,6 +117,19 @@ def hasten(work: Work, name: str) -> None:
         mdq_cache.make_due(work, source)
     if source.lease_holder is None:
         source.due_at = min(source.due_at, work.now)
+
+
+def accept_loss(work: Work, name: str, lost: int) -> None:
+    """Lets the next refresh lose as many entities as the operator was shown, and no more."""
+    source = _to_change(work, name)
+    if not source.held_loss:
+        raise Refusal(_("No feed of {source} is held back.", source=name))
+    if lost < source.held_loss:
+        raise Refusal(_("The feed of {source} has lost more entities meanwhile. Look at it again.", source=name))
+    if source.accepted_loss < source.held_loss:
+        source.accepted_loss = source.held_loss
+        audit.record(work, audit.Event.SOURCE_CHANGED, source=name, accepted_loss=source.held_loss)
+    hasten(work, name)
 
 
 def pin(work: Work, name: str, trust: Trust, *, location: str | None = None) -> Source:

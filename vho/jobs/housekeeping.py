@@ -1,6 +1,6 @@
 """Removes what has ended. Nothing depends on it for safety: whatever has ended is refused when it is read."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any
 
 from sqlalchemy import ColumnElement, delete, select
@@ -11,13 +11,16 @@ from vho.audit import AuditRow
 from vho.intake import uploads
 from vho.intake.upload_models import Upload
 from vho.outbox import Queued
+from vho.people import invitations
 from vho.people.models import Link, Throttle
 from vho.runtime import Runtime
+from vho.settings import Settings
 from vho.signon import admin_sign_ins, sign_ins
 from vho.signon.admin_models import AdminSessionRow, AdminSignInRow
 from vho.signon.back_channel_models import ArtifactRow, SpentMessage
 from vho.signon.logout_models import LogoutRow
 from vho.signon.models import SessionRow, SignInRow
+from vho.signon.submission_models import SubmissionRow
 from vho.statistics import counting
 
 BATCH = 1000
@@ -41,14 +44,18 @@ def sweep(runtime: Runtime) -> None:
             AdminSignInRow.request_hash,
             AdminSignInRow.begun_at < now - settings.sessions.sign_in_lifetime - admin_sign_ins.TICKET_LIFETIME,
         ),
-        (Link.token_hash, Link.expires_at < now - LAPSED_LINKS_KEPT),
-        (Queued.id, Queued.due_at.is_(None) & (Queued.created_at < now - FINISHED_MAIL_KEPT)),
+        (Link.token_hash, (Link.expires_at < now - LAPSED_LINKS_KEPT) & ~invitations.IS_ITS_LINK),
+        (
+            Queued.id,
+            Queued.due_at.is_(None) & (Queued.created_at < now - FINISHED_MAIL_KEPT) & ~invitations.IS_ITS_MAIL,
+        ),
         (Upload.id, Upload.made_at < now - uploads.KEPT_FOR),
         (LogoutRow.id, LogoutRow.begun_at < now - settings.sessions.sign_in_lifetime),
         (ArtifactRow.hash, ArtifactRow.expires_at < now),
         (SpentMessage.hash, SpentMessage.forget_at < now),
+        (SubmissionRow.hash, SubmissionRow.forget_at < now),
         (Throttle.key, Throttle.forget_at < now),
-        (AuditRow.id, AuditRow.at < now - timedelta(days=settings.accounts.audit_days)),
+        (AuditRow.id, is_past_retention(settings, now)),
     )
     counting.roll_up(runtime)  # After a long outage, no audit row may go uncounted.
     for key, has_ended in ended:
@@ -56,9 +63,15 @@ def sweep(runtime: Runtime) -> None:
     storage.scrub(runtime.engine)
 
 
+def is_past_retention(settings: Settings, now: datetime) -> ColumnElement[bool]:
+    return AuditRow.at < now - timedelta(days=settings.accounts.audit_days)
+
+
 def remove(runtime: Runtime, key: Any, has_ended: ColumnElement[bool]) -> None:
     """In batches, so that sign-ons get their turn to write."""
-    batch = delete(key.class_).where(has_ended, key.in_(select(key).where(has_ended).limit(BATCH).correlate(None)))
+    # A request may lock the same rows in another order.
+    some = select(key).where(has_ended).limit(BATCH).with_for_update(skip_locked=True).correlate(None)
+    batch = delete(key.class_).where(has_ended, key.in_(some))
     removed = BATCH
     while removed == BATCH:
         with runtime.writing(JOB) as work:

@@ -10,7 +10,7 @@ from vho import clock_guard, leases, storage
 from vho.actors import JOB
 from vho.backup import daily, journal
 from vho.intake.scim import keeping
-from vho.jobs import endings, feeds, housekeeping, imports, registrations, role_upkeep, syncs
+from vho.jobs import due_times, endings, feeds, housekeeping, imports, registrations, role_upkeep, syncs
 from vho.mail import sending
 from vho.monitoring import tallies
 from vho.people import closing
@@ -38,6 +38,7 @@ class Job:
 
 
 JOBS = (
+    Job("clock", timedelta(minutes=1), due_times.pull_back, longest=timedelta(minutes=1), despite_leap=True),
     # Each source has a lease and a due time of its own, so runs of this job may overlap.
     Job("feeds", timedelta(seconds=10), feeds.refresh_due, longest=timedelta(seconds=10), despite_leap=True),
     # So may these three: each mail, directory and batch is claimed by itself.

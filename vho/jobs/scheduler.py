@@ -19,14 +19,16 @@ def run_until_stopped(runtime: Runtime, *, when_ready: Callable[[], object] = la
     """Returns at SIGTERM or SIGINT. Call it in the main thread."""
     storage.limit_waits(runtime.engine)
     stopping = threading.Event()
-    threads = [threading.Thread(target=_repeat, args=(runtime, job, stopping), daemon=True) for job in JOBS[1:]]
+    jobs = {job.name: job for job in JOBS}
+    feeds = jobs.pop("feeds")
+    threads = [threading.Thread(target=_repeat, args=(runtime, job, stopping), daemon=True) for job in jobs.values()]
     with suppress(KeyboardInterrupt):
         process.prepare()
         when_ready()
         for thread in threads:
             thread.start()
-        # The feeds come first, and stay in this thread, where a signal can end their process.
-        _repeat(runtime, JOBS[0], stopping)
+        # The feeds stay in this thread, where a signal can end their process.
+        _repeat(runtime, feeds, stopping)
     # A job that is cut short keeps its lease from the other nodes, and may send a mail again.
     stopping.set()
     deadline = time.monotonic() + SECONDS_TO_FINISH

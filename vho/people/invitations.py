@@ -6,7 +6,7 @@ from datetime import date, datetime, time
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import Row, func, select
+from sqlalchemy import Row, column, func, select, table
 
 from vho.outbox import Mail, Queued
 from vho.people import roles
@@ -15,6 +15,21 @@ from vho.people.links import FOR_ACTIVATION, Purpose
 from vho.people.models import Link, Person
 from vho.phrases import Phrase, _
 from vho.work import Work
+
+_PENDING = select(Person.id).where(Person.activated_at.is_(None))
+IS_ITS_LINK = Link.purpose.in_(FOR_ACTIVATION) & _PENDING.where(Person.id == Link.person_id).exists()
+IS_ITS_MAIL = (Queued.kind == Mail.INVITATION) & _PENDING.where(Person.id == Queued.person_id).exists()
+"""These rows say whether an invitation reached the person, so they are kept until the account is activated."""
+
+# By name, since its model stands in a higher layer.
+_SCIM_USERS = table("scim_users", column("person_id"), column("organisation_id"), column("folded_name")).c
+_IS_ACTIVE_IN_SCIM = (
+    Person.suspended_at.is_(None)
+    & select(_SCIM_USERS.person_id)
+    .where(_SCIM_USERS.person_id == Person.id, _SCIM_USERS.organisation_id == Person.organisation_id)
+    .where(_SCIM_USERS.folded_name.is_not(None))
+    .exists()
+)
 
 
 class State(StrEnum):
@@ -55,7 +70,7 @@ class Invitation:
     failure: str | None = None
     """The mail server's words. A mail that still waits has those of its last attempt."""
     purge_at: datetime | None = None
-    """None for someone who has activated or holds a role, and while the mail waits."""
+    """Only if the invitation has reached them, and their stay and its grace period do not end first."""
     purge_on: date | None = None
 
 
@@ -71,10 +86,10 @@ def states(work: Work, accounts: Iterable[Account]) -> dict[int, Invitation]:
     last_mail = select(func.max(Queued.id)).where(Queued.person_id == Person.id, Queued.kind == Mail.INVITATION)
     statement = (
         select(
-            *(Person.id, Person.registered_at, Person.invited_at, Person.activated_at, Person.starts_on),
+            *(Person.id, Person.invited_at, Person.activated_at, Person.starts_on, Person.expires_on),
             *(Link.purpose, Link.mailed_to, Link.expires_at),
-            *(Queued.created_at, Queued.due_at, Queued.failure),
-            roles.HOLDS_A_ROLE.label("holds_a_role"),
+            *(Queued.created_at, Queued.due_at, Queued.sent_at, Queued.failure),
+            (roles.HOLDS_A_ROLE | Person.held_at.is_not(None) | _IS_ACTIVE_IN_SCIM).label("is_kept"),
         )
         .select_from(Person)
         .outerjoin(Link, (Link.person_id == Person.id) & Link.purpose.in_(FOR_ACTIVATION))
@@ -90,7 +105,8 @@ def _invitation(work: Work, row: Row[*tuple[Any, ...]]) -> Invitation:
     if row.due_at:
         return Invitation(State.WAITING, row.created_at, failure=row.failure)
     failure = row.failure if row.mailed_to else None
-    purge_at = None if row.holds_a_role else _purge_at(work, row)
+    has_arrived = row.purpose and (row.sent_at or not row.mailed_to)
+    purge_at = _purge_at(work, row) if has_arrived and not row.is_kept else None
     return Invitation(
         State.FAILED if failure else _state_of_link(work, row),
         row.invited_at if row.purpose else None,
@@ -111,8 +127,10 @@ def _state_of_link(work: Work, row: Row[*tuple[Any, ...]]) -> State:
     return State.SENT if row.mailed_to else State.SHOWN
 
 
-def _purge_at(work: Work, row: Row[*tuple[Any, ...]]) -> datetime:
-    since: datetime = row.invited_at or row.registered_at
+def _purge_at(work: Work, row: Row[*tuple[Any, ...]]) -> datetime | None:
+    since: datetime = row.invited_at
     if row.starts_on and row.starts_on > since.astimezone(work.settings.zone).date():
         since = datetime.combine(row.starts_on, time(), work.settings.zone)
-    return max(since + work.settings.accounts.activation_period, row.expires_at or since)
+    moment: datetime = max(since + work.settings.accounts.activation_period, row.expires_at)
+    days_after_end = (moment.astimezone(work.settings.zone).date() - row.expires_on).days
+    return moment if days_after_end <= work.settings.accounts.grace_days else None

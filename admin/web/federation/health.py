@@ -42,3 +42,12 @@ def hasten() -> ResponseReturnValue:
         sources.hasten(work, name)
     notices.say(_("{source} is next in line for a refresh. Reload this page in a minute.", source=name))
     return redirect(url_for("federation.sources.index"), 303)
+
+
+@pages.post("/accept")
+def accept() -> ResponseReturnValue:
+    name = request.form.get("source", "")
+    with gate.writing() as work:
+        sources.accept_loss(work, name, request.form.get("lost", 0, type=int))
+    notices.say(_("The feed of {source} is accepted. Reload this page in a minute.", source=name))
+    return redirect(url_for("federation.sources.index"), 303)
