@@ -50,6 +50,14 @@ groups:
           summary: "The source {{ $labels.source }} cannot be refreshed."
           fix: "Run vho source refresh, and mend what it reports."
 
+      - alert: VhoFeedHeldBack
+        expr: max without (instance) (vho_source_held_loss) > 0
+        for: 15m
+        labels: { severity: critical }
+        annotations:
+          summary: "The feed of {{ $labels.source }} has lost most of its entities, and is held back."
+          fix: "Ask its publisher. If that is meant, run vho source accept."
+
       - alert: VhoOutboxStuck
         expr: max without (instance) (vho_outbox_oldest_age_seconds) > 1800
         for: 5m
@@ -97,6 +105,13 @@ groups:
         annotations:
           summary: "Scheduled jobs are over 15 minutes late."
           fix: "Start vho serve, or vho jobs run beside another web server."
+
+      - alert: VhoClockLeapt
+        expr: max without (instance) (vho_clock_leap_seconds) > 0
+        labels: { severity: critical }
+        annotations:
+          summary: "The clock has leapt by over 3 days, so nothing is erased or removed."
+          fix: "Check the clock of every node, read vho jobs status, then run vho jobs resume."
 
       - alert: VhoDrift
         expr: max without (instance, severity) (vho_drift_differences{severity="serious"}) > 0

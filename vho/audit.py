@@ -118,6 +118,7 @@ class Event(StrEnum):
     INCIDENT_HELD = "incident.held"
     INCIDENT_LOGOUT = "incident.logout"
     INCIDENT_RELEASED = "incident.released"
+    JOBS_RESUMED = "jobs.resumed"
     BACKUP_MADE = "backup.made"
     BACKUP_RESTORED = "backup.restored"
     WITHDRAWAL_REPEATED = "backup.repeated"

@@ -108,6 +108,7 @@ WORDS: dict[str, Phrase] = {
     Event.SERVICE_LOGOUT: _("Logout at a service"),
     Event.INCIDENT_LOGOUT: _("Logout at a service, for an incident"),
     Event.INCIDENT_RELEASED: _("Hold released"),
+    Event.JOBS_RESUMED: _("Jobs resumed after a leap of the clock"),
     Event.BACKUP_MADE: _("Backup made"),
     Event.BACKUP_RESTORED: _("Backup restored"),
     Event.WITHDRAWAL_REPEATED: _("Repeated after a restore"),

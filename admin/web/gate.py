@@ -6,6 +6,7 @@ from typing import cast
 from flask import g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from vho import clock_guard
 from vho.actors import Actor
 from vho.people import custody
 from vho.phrases import _
@@ -28,6 +29,8 @@ def admit() -> ResponseReturnValue | None:
     runtime = current.runtime()
     with runtime.reading() as work:
         found = admin_sessions.resume(work, cookies.read(COOKIE))
+        if found and found.actor(None).is_operator:
+            g.clock_leap = clock_guard.leap(work)
     if found is None:
         return _ask_to_sign_in()
     g.admin_session = found

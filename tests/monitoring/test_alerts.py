@@ -25,6 +25,8 @@ CASES = {
     "VhoKeyOld": ("vho_key_start_timestamp_seconds", SIGNING, -1824 * DAY, -1826 * DAY),
     "VhoBackupOld": ("vho_backup_timestamp_seconds", {}, -DAY, -2 * DAY),
     "VhoJobsNotRunning": ("vho_job_due_timestamp_seconds", {"name": "mail"}, NOW - 600, NOW - HOUR),
+    "VhoFeedHeldBack": ("vho_source_held_loss", SOURCE, 0, 2),
+    "VhoClockLeapt": ("vho_clock_leap_seconds", {}, 0, 4 * DAY),
     "VhoDrift": ("vho_drift_differences", {"severity": "serious"}, 0, 1),
     "VhoScimTokenExpiring": ("vho_scim_token_expiry_timestamp_seconds", {"token": "1"}, 15 * DAY, 13 * DAY),
 }

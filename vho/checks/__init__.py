@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sqlalchemy.exc import DBAPIError
 
-from vho.checks import federation, href, machine, sign_on, upkeep
+from vho.checks import clock, federation, href, machine, sign_on, upkeep
 from vho.checks.findings import Finding, Findings, Level, critical
 from vho.refusals import Refusal
 from vho.runtime import Runtime
@@ -25,6 +25,7 @@ CHECKS: dict[str, Callable[[Runtime], Findings]] = {
     "drift": federation.differences,
     "mail": upkeep.mail,
     "jobs": upkeep.jobs,
+    "clock": clock.leaps,
     "backups": upkeep.backups,
     "directories": upkeep.directories,
     "tokens": upkeep.scim_tokens,

@@ -8,7 +8,7 @@ from sqlalchemy import func, select
 
 from vho.instance import Instance
 from vho.intake.scim import tokens
-from vho.leases import Lease
+from vho.leases import Lease, is_ahead
 from vho.outbox import Queued
 from vho.people.directory_models import Directory
 from vho.people.models import Organisation
@@ -27,8 +27,8 @@ def outbox(work: Work) -> Outbox:
 
 
 def jobs_due(work: Work, names: Iterable[str]) -> dict[str, datetime]:
-    """When each job should start next. One that has never run has been due since the instance was made."""
-    leases = {row.name: row.until for row in work.execute(select(Lease.name, Lease.until))}
+    """When each job should start next. One with no round on a right clock is due since the instance was made."""
+    leases = {row.name: row.until for row in work.execute(select(Lease.name, Lease.until).where(~is_ahead(work)))}
     first = work.db.scalars(select(Instance.created_at)).one()
     return {name: leases.get(f"job {name}", first) for name in names}
 

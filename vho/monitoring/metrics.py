@@ -10,6 +10,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily
 from prometheus_client.registry import Collector
 from sqlalchemy import func, select
 
+from vho import clock_guard
 from vho.audit import Event
 from vho.backup import last_backup_at
 from vho.federation import sources
@@ -72,6 +73,7 @@ def _federation(work: Work) -> Iterator[Metric]:
     columns: dict[tuple[str, str], Values] = {
         ("usable", "1 if the stored copy serves."): {n: sources.state(work, s) in serving for n, s in held.items()},
         ("failures", "Failed refreshes in a row."): {n: s.failures for n, s in held.items()},
+        ("held_loss", "Entities that a held-back feed lacks, or 0."): {n: s.held_loss for n, s in held.items()},
         ("entities", "Entities in the stored copy."): {n: s.entity_count for n, s in held.items() if not s.mdq},
         ("expiry_timestamp_seconds", "Its validUntil."): {n: s.valid_until for n, s in held.items()},
         ("refresh_timestamp_seconds", "The last good refresh."): {n: s.refreshed_at for n, s in held.items()},
@@ -98,6 +100,8 @@ def _upkeep(work: Work, jobs: Iterable[str]) -> Iterator[Metric]:
     yield _gauge("outbox_oldest_age_seconds", "How long the oldest of them has waited.", [], {(): waited})
     due: Values = {(name,): moment for name, moment in figures.jobs_due(work, jobs).items()}
     yield _gauge("job_due_timestamp_seconds", "When a job should start next.", ["name"], due)
+    leapt = leap.length.total_seconds() if (leap := clock_guard.leap(work)) else 0
+    yield _gauge("clock_leap_seconds", "The leap for which jobs await the operator, or 0.", [], {(): leapt})
     yield _gauge("backup_timestamp_seconds", "The last backup, or 0.", [], {(): last_backup_at(work) or 0})
 
 

@@ -108,13 +108,12 @@ def send(work: Work, account: Account) -> None:
 
 
 def withdraw(work: Work, account: Account) -> None:
-    """Voids the invitation, however it was given. The time for a new one starts now, so the purge does not follow."""
+    """Voids the invitation, however it was given. With it goes the time limit for activating."""
     account = _locked(work, account)
     roles.require_over(work, account, Right.SEND_LINKS)
     if account.activated_at:
         raise Refusal(_("The account has been activated, so there is no invitation to withdraw."))
     void(work, account)
-    accounts.lock(work, account).invited_at = work.now
     _record(work, audit.Event.LINK_WITHDRAWN, account)
 
 
