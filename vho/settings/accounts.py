@@ -41,7 +41,7 @@ class AccountSettings(Section):
     letter_lifetime: Duration = timedelta(days=30)
     """How long the code in a printed letter works."""
     activation_period: Duration = timedelta(days=7)
-    """A registration is deleted if not activated this long after its invitation or start date, the later one."""
+    """An unused registration is deleted this long after its invitation arrived, or after a later start date."""
     reminder_days: int = Field(default=21, ge=1, le=365)
     """How many days before an end date the person and their sponsor are reminded."""
     grace_days: int = Field(default=90, ge=0, le=3650)
