@@ -1,6 +1,9 @@
+import json
+import time
+
 import pytest
 
-from tests.interop.guests import Guest
+from tests.interop.guests import Guest, register
 from tests.interop.pair import real_pair
 from tests.peers.service import carry
 from tests.support.logout import outcomes
@@ -62,3 +65,29 @@ def test_logout_by_soap(pair):
     assert not simplesaml.has_session(guest.browser)
     to_the_end(guest.browser.get(f"{world.served.base_url}/account/sign-out"))
     assert_all_gone(world, guest, *both)
+
+
+@pytest.mark.parametrize("verb", [("user", "suspend"), ("user", "delete", "--yes")], ids=" ".join)
+def test_withdrawn_access_ends_the_session_at_shibboleth(pair, verb):
+    world, shibboleth, simplesaml = pair
+    world.publish([shibboleth, simplesaml])
+    guest, bystander = Guest(register(world.served, verb[1])), Guest("gyozo")
+    for each in guest, bystander:
+        each.visit(shibboleth)
+    assert shibboleth.has_session(guest.browser)
+    world.served.run(*verb, guest.username)
+    deadline = time.monotonic() + 90
+    while shibboleth.has_session(guest.browser):
+        assert time.monotonic() < deadline, world.served.log.read_text()
+        time.sleep(0.2)
+    assert shibboleth.has_session(bystander.browser)
+
+
+def test_shibboleth_confirms_a_hold(pair):
+    world, shibboleth, simplesaml = pair
+    world.publish([shibboleth, simplesaml])
+    guest = Guest(register(world.served, "abuser"))
+    guest.visit(shibboleth)
+    (service,) = json.loads(world.served.run("incident", "hold", guest.username, "--json"))["services"]
+    assert not shibboleth.has_session(guest.browser)
+    assert service["logged_out"] is True
