@@ -66,6 +66,14 @@ groups:
           summary: "Mail has waited for over 30 minutes."
           fix: "Run vho check, which tries the mail server."
 
+      - alert: VhoOutboxBlocked
+        expr: max without (instance) (vho_outbox_blocked) > 0
+        for: 5m
+        labels: { severity: critical }
+        annotations:
+          summary: "The mail server refuses the sender, or takes no mail, so invitations and reset links wait."
+          fix: "Run vho check, which gives the server's words."
+
       - alert: VhoSyncStale
         expr: time() - max without (instance) (vho_directory_sync_timestamp_seconds) > 2 * 86400
         for: 15m

@@ -31,6 +31,7 @@ NOUNS = {
     "factor": "Who must use a second factor.",
     "stats": "Print one day’s usage report.",
     "check": "Test the instance, as a monitoring plug-in.",
+    "mail": "Mail that is held up, or was given up.",
     "incident": "Trace an identifier to a person, and stop them.",
     "backup": "Write one archive of the whole instance.",
     "restore": "Load a backup into an empty instance folder.",

@@ -18,6 +18,7 @@ FOR_THE_HELP_DESK = (
     "people.*",
     "links.*",
     "letters.*",
+    "mail.*",
     "diagnosis.*",
     "proofing.form",
     "cohorts.index",

@@ -20,6 +20,7 @@ CASES = {
     "VhoFeedUnusable": ("vho_source_usable", SOURCE, 1, 0),
     "VhoFeedFailing": ("vho_source_failures", SOURCE, 0, 1),
     "VhoOutboxStuck": ("vho_outbox_oldest_age_seconds", {}, 1700, 1900),
+    "VhoOutboxBlocked": ("vho_outbox_blocked", {}, 0, 1),
     "VhoSyncStale": ("vho_directory_sync_timestamp_seconds", {"directory": "staff"}, -DAY, -2 * DAY),
     "VhoKeyExpiring": ("vho_key_expiry_timestamp_seconds", SIGNING, 61 * DAY, 59 * DAY),
     "VhoKeyOld": ("vho_key_start_timestamp_seconds", SIGNING, -1824 * DAY, -1826 * DAY),

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sqlalchemy.exc import DBAPIError
 
-from vho.checks import clock, federation, href, machine, sign_on, upkeep
+from vho.checks import clock, federation, href, machine, outbox, sign_on, upkeep
 from vho.checks.findings import Finding, Findings, Level, critical
 from vho.refusals import Refusal
 from vho.runtime import Runtime
@@ -24,6 +24,7 @@ CHECKS: dict[str, Callable[[Runtime], Findings]] = {
     "feeds": federation.feeds,
     "drift": federation.differences,
     "mail": upkeep.mail,
+    "outbox": outbox.refusals,
     "jobs": upkeep.jobs,
     "clock": clock.leaps,
     "backups": upkeep.backups,

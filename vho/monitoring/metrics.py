@@ -14,10 +14,11 @@ from vho import clock_guard
 from vho.audit import Event
 from vho.backup import last_backup_at
 from vho.federation import sources
+from vho.mail import backlog
 from vho.monitoring import figures, tallies
 from vho.people.accounts import Status, status_column
 from vho.people.models import Organisation, Person
-from vho.signon import drift, rollover
+from vho.signon import drift, logout_delivery, rollover
 from vho.signon.models import SessionRow
 from vho.work import Work
 
@@ -98,6 +99,9 @@ def _upkeep(work: Work, jobs: Iterable[str]) -> Iterator[Metric]:
     waited = (work.now - (outbox.oldest or work.now)).total_seconds()
     yield _gauge("outbox_waiting", "Mails not sent yet.", [], {(): outbox.waiting})
     yield _gauge("outbox_oldest_age_seconds", "How long the oldest of them has waited.", [], {(): waited})
+    meaning = "1 while the mail server refuses the sender, or the outbox is paused."
+    yield _gauge("outbox_blocked", meaning, [], {(): backlog.blockage(work) is not None})
+    yield _gauge("logouts_waiting", "Back-channel logouts not delivered yet.", [], {(): logout_delivery.waiting(work)})
     due: Values = {(name,): moment for name, moment in figures.jobs_due(work, jobs).items()}
     yield _gauge("job_due_timestamp_seconds", "When a job should start next.", ["name"], due)
     leapt = leap.length.total_seconds() if (leap := clock_guard.leap(work)) else 0
