@@ -107,6 +107,9 @@ def _passkey_form(faults: Mapping[str, Phrase]) -> str:
 
 def _add() -> ResponseReturnValue:
     with gate.freshly_writing() as (work, session):
+        if enrolment.is_done_already(work, session.account):
+            notices.say(_("This second factor has been added already."))
+            return _to_the_list()
         enrolled = enrolment.finish(work, session.account)
         if not session.account.has_factor:
             browser.add_factor(work, session, enrolled.account)

@@ -10,8 +10,10 @@ from vho.people.factors import apps, inventory, passkeys, tickets
 from vho.people.factors.inventory import Enrolled
 from vho.phrases import _
 from vho.refusals import FaultyInput
-from vho.web import qr_codes
+from vho.web import cookies, qr_codes
 from vho.work import Work
+
+OFFER_COOKIE = "app-offer"
 
 
 @dataclass(frozen=True)
@@ -32,11 +34,9 @@ def prepare(work: Work, account: Account) -> Enrolment:
 
 
 def new_app(work: Work, account: Account) -> NewApp:
-    """The one that the form has just sent, if it still holds: the person has scanned it already."""
-    try:
-        offer = apps.resume(work, account, request.form.get("ticket", ""))
-    except tickets.Lapsed:
-        offer = apps.begin(work, account)
+    """After a mistyped code or a reload the key is the same, since the person may have scanned it."""
+    offer = apps.begin(work, account, request.form.get("ticket") or cookies.read(OFFER_COOKIE) or "")
+    cookies.write(OFFER_COOKIE, offer.ticket, tickets.LIFETIME)
     return NewApp(offer, qr_codes.data_uri(offer.uri))
 
 
@@ -50,6 +50,11 @@ def new_passkey(work: Work, account: Account) -> str | None:
 
 def is_answered() -> bool:
     return "enrol" in request.form
+
+
+def is_done_already(work: Work, account: Account) -> bool:
+    """In another tab, or before Back. The app's entry works, and must not be called expired."""
+    return apps.is_added(work, account, request.form.get("ticket", ""))
 
 
 def finish(work: Work, account: Account) -> Enrolled:

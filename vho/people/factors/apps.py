@@ -30,24 +30,32 @@ class Offer:
     """The otpauth: link, also for the QR code."""
 
 
-def begin(work: Work, account: Account) -> Offer:
-    plain = secrets.token_bytes(SEED_BYTES) + tickets.issue(work, _binding(account))
+def begin(work: Work, account: Account, earlier: str = "") -> Offer:
+    """While the `earlier` ticket holds and is not in use, its key is offered again: it may have been scanned."""
+    try:
+        seed = None if is_added(work, account, earlier) else base64.b32decode(resume(work, account, earlier).secret)
+    except tickets.Lapsed:
+        seed = None
+    plain = (seed or secrets.token_bytes(SEED_BYTES)) + tickets.issue(work, _binding(account))
     return resume(work, account, work.secret.seal("app offer", plain).hex())
 
 
 def resume(work: Work, account: Account, ticket: str) -> Offer:
-    """The same offer again, so that a mistyped code needs no new scan. Raises `tickets.Lapsed`."""
+    """Raises `tickets.Lapsed`."""
     import pyotp
 
-    try:
-        plain = work.secret.unseal("app offer", bytes.fromhex(ticket))
-    except (ValueError, WrongSecret):
-        raise tickets.Lapsed() from None
+    plain = _opened(work, ticket)
     tickets.check(work, plain[SEED_BYTES:], _binding(account))
     secret = base64.b32encode(plain[:SEED_BYTES]).decode()
     # In the link, a colon parts the issuer from the account.
     issuer = getattr(work.settings.operator.service_name, work.settings.language).replace(":", "")
     return Offer(ticket, secret, pyotp.TOTP(secret, name=account.principal_name, issuer=issuer).provisioning_uri())
+
+
+def is_added(work: Work, account: Account, ticket: str) -> bool:
+    """Whether the key of this offer, however old, is now that of one of the person's apps."""
+    credential_id = work.secret.digest(SEALED_AS, base64.b32encode(_opened(work, ticket)[:SEED_BYTES]).decode())
+    return any(row.credential_id == credential_id for row in inventory.rows(work, account, Kind.APP))
 
 
 def finish(work: Work, account: Account, ticket: str, code: str, name: str = "") -> Enrolled:
@@ -74,6 +82,13 @@ def spend(work: Work, account: Account, code: str) -> bool:
             row.counter, row.used_at = step, work.now
             return True
     return False
+
+
+def _opened(work: Work, ticket: str) -> bytes:
+    try:
+        return work.secret.unseal("app offer", bytes.fromhex(ticket))
+    except (ValueError, WrongSecret):
+        return b""
 
 
 def _step_of(work: Work, secret: str, code: str) -> int | None:
