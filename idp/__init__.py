@@ -7,6 +7,7 @@ from idp import (
     account,
     activation,
     bookmarks,
+    browser,
     hosts,
     letter,
     logout,
@@ -19,7 +20,9 @@ from idp import (
     soap,
 )
 from vho.runtime import Runtime
+from vho.signon import sessions
 from vho.web import application
+from vho.web.repeats import Repeats
 
 
 def build(runtime: Runtime) -> Flask:
@@ -30,6 +33,12 @@ def build(runtime: Runtime) -> Flask:
     for endpoint in ("saml.single_sign_on_by_post", "logout.receive_by_post", "soap.answer"):
         application.exempt(app, endpoint)
     app.before_request(_leave_sign_ins_alone)
+    Repeats(
+        cookie=browser.SESSION_COOKIE,
+        is_alive=lambda work, token: sessions.progress(work, token) is not None,
+        signing_in={"sign_in.answer"},
+        stepping={"sign_in.page", "logout.go_on"},
+    ).guard(app)
     refused.handle_in(app)
     return app
 

@@ -2,6 +2,7 @@
 
 from flask import Blueprint, render_template
 
+from idp import browser
 from vho.people import documents
 from vho.phrases import Phrase, _
 from vho.web import current
@@ -11,7 +12,7 @@ pages = Blueprint("about", __name__)
 
 @pages.get("/")
 def start() -> str:
-    return render_template("start.html")
+    return render_template("start.html", can_sign_out=browser.can_sign_out())
 
 
 @pages.get("/help")

@@ -9,9 +9,9 @@ from vho import printable
 from vho.people import throttles
 from vho.people.accounts import Account
 from vho.secret import new_token
-from vho.signon import sessions
+from vho.signon import logout, sessions, sign_ins
 from vho.signon.sessions import Progress, Session, Unfinished
-from vho.web import cookies
+from vho.web import cookies, current, visits
 from vho.work import Work
 
 SESSION_COOKIE = "session"
@@ -34,7 +34,7 @@ def progress(work: Work) -> Progress:
     return sessions.progress(work, cookie())
 
 
-def sign_in(work: Work, account: Account, *, by_passkey: bool = False) -> int:
+def sign_in(work: Work, sign_in_token: str, account: Account, *, by_passkey: bool = False) -> None:
     user_agent = printable.only(request.headers.get("User-Agent", "")[:LONGEST_USER_AGENT])
     previous = progress(work)
     session_id, token = sessions.start(work, account, previous, user_agent or None, by_passkey=by_passkey)
@@ -43,7 +43,8 @@ def sign_in(work: Work, account: Account, *, by_passkey: bool = False) -> int:
     cookies.write(SESSION_COOKIE, token)
     if by_passkey or not sessions.takes_two_factors(work, account):
         remember(work, account)
-    return session_id
+    was_open = isinstance(previous, Session) and previous.id == session_id
+    sign_ins.prove(work, sign_in_token, session_id, is_opened=not was_open)
 
 
 def add_factor(work: Work, to: Session | Unfinished, account: Account) -> None:
@@ -61,11 +62,26 @@ def stay_signed_in(work: Work, kept: Session, account: Account) -> None:
     remember(work, account)
 
 
-def sign_out(work: Work) -> None:
-    """Here only: for changing accounts in the middle of a sign-in."""
+def sign_out() -> None:
+    """Commits by itself. The session's services are told, or left for the browser to visit."""
+    logout.sign_out(current.runtime(), current.visitor(), cookie())
+    visits.end()
+
+
+def switch_accounts(work: Work) -> None:
+    """Ends the session here only, in the middle of a sign-in."""
     if ending := progress(work):
         sessions.end(work, ending)
     cookies.remove(SESSION_COOKIE)
+    visits.end()
+
+
+def can_sign_out() -> bool:
+    """Also of a lapsed session, whose services may still be open."""
+    if not cookie():
+        return False
+    with current.runtime().reading() as work:
+        return sessions.behind(work, cookie()) is not None
 
 
 def form_as_sent() -> dict[str, str]:

@@ -25,7 +25,8 @@ def redeem() -> ResponseReturnValue:
     if isinstance(outcome, FaultyInput):
         return render_template("letter.html", faults=outcome.faults)
     if isinstance(outcome, Throttled):
-        return render_template("letter.html", faults={"code": outcome.reason}), 429
+        page = render_template("letter.html", faults={"code": outcome.reason})
+        return page, 429, {"Retry-After": str(int(outcome.wait.total_seconds()) + 1)}
     if isinstance(outcome, Refusal):
         raise outcome
     return redirect(url_for("letter.invitation", token=outcome), 303)

@@ -14,7 +14,7 @@ from vho.refusals import Refusal
 from vho.saml import bindings
 from vho.saml.messages import Outbound
 from vho.signon import logout, logouts, sessions
-from vho.web import current, headers
+from vho.web import current, headers, visits
 from vho.web.problems import Problem, Way, show
 
 log = logging.getLogger("vho.logout")
@@ -29,6 +29,7 @@ def _leave_logouts_alone() -> Response | None:
 
 @pages.get("")
 def receive() -> ResponseReturnValue:
+    visits.end()
     return _take(partial(bindings.read_redirect, request.query_string), request.args, browser.cookie())
 
 
@@ -61,6 +62,7 @@ def _take(read: Callable[..., bindings.Inbound], fields: Mapping[str, str], cook
 
 @pages.get("/<ticket>")
 def carry_on(ticket: str) -> ResponseReturnValue:
+    visits.end()
     return _send(logout.carry_on(current.runtime(), ticket, browser.cookie()))
 
 

@@ -8,14 +8,30 @@ from idp.delivery import deliver
 from idp.factors import challenge, enrolment, passkeys
 from idp.sign_in_errands import Errand, go_on
 from vho.people import credentials, documents
+from vho.people.accounts import Account
 from vho.people.authentication import StaleDirectory
 from vho.signon import access, consents, flow, releases, replies, sign_ins
 from vho.signon.replies import Reply
 from vho.signon.sessions import Session
-from vho.web import current
+from vho.web import current, repeats
 from vho.work import Work
 
 pages = Blueprint("sign_in", __name__, url_prefix="/sign-in")
+
+
+@pages.get("")
+def anew() -> ResponseReturnValue:
+    """Leads to the account of whoever gives their password next, and never to that of a session which is here."""
+    with current.runtime().writing(current.visitor()) as work:
+        return redirect(url_for(".page", token=sign_ins.begin(work, None, is_forced=True)), 303)
+
+
+@pages.app_template_global()
+def url_of_own(account: Account) -> str:
+    """For the pages behind a link, which can be opened in a browser where someone else is signed in."""
+    with current.runtime().writing(current.visitor()) as work:
+        session = browser.progress(work)
+    return url_for("account.page" if session and session.account.id == account.id else "sign_in.anew")
 
 
 @pages.get("/<token>")
@@ -26,7 +42,8 @@ def page(token: str) -> ResponseReturnValue:
         if errand is None:
             due = flow.admission(session, is_forced=sign_in.is_forced, proved_by=sign_in.proved_by)
             if not isinstance(due, Session):
-                return sign_in_questions.ask(work, None, due, {})
+                is_for_anyone = isinstance(due, flow.AskPassword) and due.takes_passkey and not sign_in.wanted
+                return sign_in_questions.ask(work, None, flow.AskPassword() if is_for_anyone else due, {})
             return redirect(sign_in.wanted or url_for("account.page"), 303)
         step = flow.advance(work, errand.service, errand.request, session, sign_in.proved_by)
         if not isinstance(step, Reply):
@@ -43,14 +60,16 @@ def answer(token: str) -> ResponseReturnValue:
         return sign_in_proofs.take_password(token)
     if passkeys.is_signing_in():
         return sign_in_proofs.take_passkey(token)
+    if challenge.is_answered() and not enrolment.is_answered():
+        return sign_in_proofs.take_factor(token)
+    if repeats.is_resent():
+        return go_on(token)
     if enrolment.is_answered():
         return sign_in_proofs.take_enrolment(token)
-    if challenge.is_answered():
-        return sign_in_proofs.take_factor(token)
     with current.runtime().writing(current.visitor()) as work:
         errand, session = sign_in_errands.resume(work, token).errand, browser.session(work)
         if "switch" in request.form:
-            browser.sign_out(work)
+            browser.switch_accounts(work)
         elif "accept" not in request.form:
             abort(400)
         elif session and "terms" in request.form:
@@ -78,18 +97,29 @@ def _take_consent(work: Work, errand: Errand, session: Session) -> None:
 
 
 def _give_up(token: str) -> ResponseReturnValue:
+    """Whoever leaves so believes that they are not signed in, and may walk away from the computer."""
+    with current.runtime().writing(current.visitor()) as work:
+        session = browser.progress(work)
+        is_ending = session is not None and sign_ins.answers_for(work, token, session)
+    try:
+        reply = _refusal(token)
+    finally:  # Also if the sign-in has timed out, or its service is gone.
+        if is_ending:
+            browser.sign_out()
+    return deliver(reply) if reply else redirect(url_for("about.start"), 303)
+
+
+def _refusal(token: str) -> Reply | None:
     with current.runtime().writing(current.visitor()) as work:
         pending = sign_in_errands.resume(work, token)
         errand = pending.errand
         if errand is None:
-            browser.sign_out(work)
-            return redirect(url_for("about.start"), 303)
+            return None
         session = browser.progress(work)
         try:
             step = pending.due(work, session)
         except (access.Barred, StaleDirectory):
             step = None
         status = flow.status_on_leaving(errand.request, step, declined="decline" in request.form)
-        reply = replies.refuse(work, errand.service, errand.request, session, status)
         sign_ins.finish(work, token)
-    return deliver(reply)
+        return replies.refuse(work, errand.service, errand.request, session, status)

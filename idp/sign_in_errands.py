@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from flask import g, redirect, url_for
+from flask import g, url_for
 from flask.typing import ResponseReturnValue
 
 from vho.saml import names
@@ -12,7 +12,7 @@ from vho.signon import flow, services, sign_ins
 from vho.signon.services import Service
 from vho.signon.sessions import Progress, Session
 from vho.signon.sign_ins import SignIn
-from vho.web import headers
+from vho.web import headers, repeats
 from vho.work import Work
 
 
@@ -58,4 +58,4 @@ def resume(work: Work, token: str) -> Pending:
 
 
 def go_on(token: str) -> ResponseReturnValue:
-    return redirect(url_for("sign_in.page", token=token), 303)
+    return repeats.go_on_at(url_for("sign_in.page", token=token))

@@ -1,4 +1,7 @@
-"""Takes a password, a passkey, a second factor or an enrolment."""
+"""Takes a password, a passkey, a second factor or an enrolment.
+
+A proof that Back and Reload send again counts as a guess, but opens nothing: its owner may have left.
+"""
 
 from flask import render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -7,13 +10,15 @@ from idp import browser, sign_in_errands
 from idp.factors import challenge, enrolment, passkeys
 from idp.sign_in_errands import go_on
 from idp.sign_in_questions import Faults, ask
+from vho.people.accounts import Account
 from vho.people.authentication import WrongCredentials, authenticate
 from vho.people.factors.inventory import Overtaken
 from vho.people.throttles import Throttled
 from vho.refusals import FaultyInput
 from vho.signon import flow, sessions, sign_ins
-from vho.signon.sessions import Session
-from vho.web import current
+from vho.signon.sessions import Session, Unfinished
+from vho.web import current, repeats
+from vho.work import Work
 
 FactorStep = flow.AskFactor | flow.AskEnrolment
 
@@ -27,12 +32,14 @@ def take_password(token: str) -> ResponseReturnValue:
         return _first_page(token, {"password": wrong.reason}, username)
     except Throttled as held:
         return _held(_first_page(token, {"password": held.reason}, username), held)
+    if repeats.is_resent():
+        return go_on(token)
     with runtime.writing(visitor) as work:
         pending, session = sign_in_errands.resume(work, token), browser.session(work)
         if isinstance(session, Session) and sessions.is_of(session, account) and pending.lacks_password(session):
             browser.add_password(work, session)
         else:
-            sign_ins.prove(work, token, browser.sign_in(work, account))
+            browser.sign_in(work, token, account)
     return go_on(token)
 
 
@@ -43,9 +50,11 @@ def take_passkey(token: str) -> ResponseReturnValue:
         return _first_page(token, faulty.faults)
     except Throttled as held:
         return _held(_first_page(token, {"passkey": held.reason}), held)
+    if repeats.is_resent():
+        return go_on(token)
     with current.runtime().writing(current.visitor()) as work:
         sign_ins.resume(work, token)
-        sign_ins.prove(work, token, browser.sign_in(work, proof.account, by_passkey=True))
+        browser.sign_in(work, token, proof.account, by_passkey=True)
     return go_on(token)
 
 
@@ -64,11 +73,13 @@ def take_factor(token: str) -> ResponseReturnValue:
     except Throttled as held:
         page = _same_page(token, flow.AskFactor, {challenge.faulty_field(): held.reason})
         return _held(page, held) if page else go_on(token)
+    if repeats.is_resent():
+        return go_on(token)
     # The session is read again: a reset or a suspension since the check has ended it.
     with runtime.writing(visitor) as work:
         session = browser.progress(work)
         if session and sessions.is_of(session, proof.account):
-            browser.add_factor(work, session, proof.account)
+            _add_factor(work, token, session, proof.account)
     return go_on(token)
 
 
@@ -79,11 +90,17 @@ def take_enrolment(token: str) -> ResponseReturnValue:
             if not (session and _is_due(pending.due(work, session), flow.AskEnrolment)):
                 return go_on(token)
             enrolled = enrolment.finish(work, session.account)
-            browser.add_factor(work, session, enrolled.account)
+            _add_factor(work, token, session, enrolled.account)
     except FaultyInput as faulty:
         return _same_page(token, flow.AskEnrolment, faulty.faults) or go_on(token)
     onward = url_for("sign_in.page", token=token)
     return render_template("sign_in_codes.html", account=enrolled.account, codes=enrolled.recovery_codes, onward=onward)
+
+
+def _add_factor(work: Work, token: str, session: Session | Unfinished, account: Account) -> None:
+    if sign_ins.answers_for(work, token, session):
+        sign_ins.note_opened(work, token, session.id)
+    browser.add_factor(work, session, account)
 
 
 def _service_of(token: str) -> str | None:

@@ -32,7 +32,9 @@ from admin.web import (
     wishes,
 )
 from vho.runtime import Runtime
+from vho.signon import admin_sessions
 from vho.web import application
+from vho.web.repeats import Repeats
 
 TOPICS = (
     sign_in,
@@ -68,6 +70,12 @@ def build(runtime: Runtime) -> Flask:
         app.register_blueprint(topic.pages)
     application.exempt(app, "sign_in.consume")
     app.before_request(gate.admit)
+    Repeats(
+        cookie=gate.COOKIE,
+        is_alive=lambda work, token: admin_sessions.resume(work, token) is not None,
+        stepping={"sign_in.finish"},
+        keyed_by={"sign_in.consume": sign_in.BROWSER_COOKIE},
+    ).guard(app)
     app.jinja_env.globals.update(signed_in=gate.session, sections=navigation.sections)
     refused.handle_in(app)
     return app

@@ -6,7 +6,7 @@ from flask.typing import ResponseReturnValue
 from idp import browser
 from idp.account import gate
 from vho.people import cohort_lists, groups, wishes
-from vho.signon import disclosures, logout, logout_progress, own_data, sessions
+from vho.signon import disclosures, logout_progress, own_data, sessions
 from vho.signon.releases import held_values
 from vho.web import current, headers
 
@@ -42,7 +42,7 @@ def download() -> Response:
 
 @pages.post("/account/sign-out")
 def sign_out() -> ResponseReturnValue:
-    logout.sign_out(current.runtime(), current.visitor(), browser.cookie())
+    browser.sign_out()
     return redirect(url_for(".signed_out"), 303)
 
 

@@ -67,7 +67,7 @@ def test_declining_sends_a_status_and_keeps_no_identifier(site, guest, consent, 
     received = wiki.receive(consent.submit("decline"))
     assert (received.status, received.assertion) == (["Responder", "RequestDenied"], None)
     assert site.rows("identifiers") == site.rows("consents") == []
-    assert wiki.ask(guest).heading == QUESTION
+    assert wiki.ask(guest).submit(username="anna", password=PASSWORD).heading == QUESTION
 
 
 def test_a_persistent_name_id_needs_consent_and_a_transient_one_does_not(site, guest):

@@ -12,7 +12,7 @@ def test_a_password_sign_in_takes_few_statements_and_all_are_prepared(site, regu
     event.listen(site.runtime.engine, "before_execute", lambda _connection, one, *_rest: unprepared.append(str(one)))
     with site.statements() as run:
         assert wiki.sign_on(site.visitor()).status == ["Success"]
-    assert 20 <= len(run) <= 32, run
+    assert 20 <= len(run) <= 38, run
     assert unprepared == []
 
 

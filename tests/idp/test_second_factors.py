@@ -118,8 +118,8 @@ def test_a_half_finished_sign_in_opens_nothing(site, guest, wiki, clock, vho):
 def test_leaving_the_challenge_gives_the_fitting_status(site, guest, lab):
     give_app(site.runtime, "anna")
     assert lab.receive(give_password(lab.ask(guest)).submit("cancel")).status == ["Responder", "AuthnFailed"]
-    assert lab.receive(lab.ask(guest, inner=wish(MFA)).submit("cancel")).status == NO_CONTEXT
-    assert step_of(lab.ask(guest).submit("switch")) == "password"
+    assert lab.receive(give_password(lab.ask(guest, inner=wish(MFA))).submit("cancel")).status == NO_CONTEXT
+    assert step_of(give_password(lab.ask(guest)).submit("switch")) == "password"
 
 
 def test_force_authn_challenges_every_factor_and_clearing_ends_the_claim(site, guest, lab, clock):

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from io import BytesIO
+from itertools import count
 from urllib.parse import urljoin, urlsplit
 
 import html5lib
@@ -31,10 +32,17 @@ class Visitor:
     def post(self, url, data, **options):
         return Page(self, self.http.post(url, data, timeout=60, **options))
 
+    def twin(self):
+        """The same browser as it is now. What the twin is sent stays with it, as with a response that is dropped."""
+        other = Visitor()
+        other.http.adapters, other.http.headers = self.http.adapters, self.http.headers
+        other.http.cookies = self.http.cookies.copy()
+        return other
+
 
 class Page:
     def __init__(self, visitor, response):
-        self.visitor, self.response = visitor, response
+        self.visitor, self.response, self.presses = visitor, response, count()
         self.url, self.status, self.headers, self.text = (
             response.url,
             response.status_code,
@@ -64,16 +72,26 @@ class Page:
         return {name: values[0] for name, values in fields_of(self._forms()[0]).items() if values}
 
     def submit(self, button=None, files=None, **typed):
-        """Presses the button of that name or text. A value of None unticks; a list gives several values."""
+        """Presses the button of that name or text. A value of None unticks; a list gives several values.
+
+        Each further use stands for another tab with the same page. For a second tap, send `filled` twice.
+        """
+        method, action, fields = self.filled(button, **typed)
+        if (earlier := next(self.presses)) and "form_key" in fields:
+            fields["form_key"] = f"{fields['form_key'][0]}-{earlier}"
+        if method == "get":
+            return self.visitor.get(action.partition("?")[0], params=fields)
+        return self.visitor.post(action, fields, files=files)
+
+    def filled(self, button=None, **typed):
+        """The method, the address and the fields that a press would send."""
         form, pressed = self._form_with(button, typed)
         fields = fields_of(form)
         assert set(typed) <= set(fields), f"the form has no {set(typed) - set(fields)}"
         if pressed and pressed.get("name"):
             fields[pressed["name"]] = [pressed.get("value", "")]
         action = urljoin(self.url, (pressed and pressed.get("formaction")) or form.get("action", ""))
-        if form.get("method", "get").lower() == "get":
-            return self.visitor.get(action.partition("?")[0], params=fields | typed)
-        return self.visitor.post(action, fields | typed, files=files)
+        return form.get("method", "get").lower(), action, fields | typed
 
     def follow(self, text):
         links = [link for link in self.soup.select("a[href]") if text in words_of(link)]
@@ -128,6 +146,8 @@ def proofread(page):
     for link in soup.select("a[href]"):
         assert urlsplit(link["href"]).scheme in ("", "http", "https", "mailto", "otpauth"), link
         assert not link["href"].startswith("#") or link["href"][1:] in ids, f"{link} leads nowhere"
+    for form in soup.select("form:has([name=csrf_token])"):
+        assert form.select("[name=form_key]"), f"a second tap would send this form again: {form}"
     assert soup.select("footer a[href^='mailto:']"), "the help contact is on every page"
     assert "default-src 'none'" in page.headers["Content-Security-Policy"]
     assert page.headers["Cache-Control"] == "no-store"

@@ -11,6 +11,7 @@ from vho.refusals import Refusal
 from vho.saml.authn_requests import AuthnRequest
 from vho.secret import new_token
 from vho.signon.models import SignInRow
+from vho.signon.sessions import Session, Unfinished
 from vho.work import Work
 
 REQUEST = TypeAdapter(AuthnRequest)
@@ -63,8 +64,24 @@ def resume(work: Work, token: str) -> SignIn:
     return SignIn(REQUEST.validate_json(row.request), row.proved_by)
 
 
-def prove(work: Work, token: str, session_id: int) -> None:
-    work.run(CHANGE, {"named": _hash(work, token), "proved_by": session_id})
+def prove(work: Work, token: str, session_id: int, *, is_opened: bool) -> None:
+    opened = {"opened": session_id} if is_opened else {}
+    work.run(CHANGE, {"named": _hash(work, token), "proved_by": session_id, **opened})
+
+
+def note_opened(work: Work, token: str, session_id: int) -> None:
+    work.run(CHANGE, {"named": _hash(work, token), "opened": session_id})
+
+
+def answers_for(work: Work, token: str, session: Session | Unfinished) -> bool:
+    """Whether giving up ends the session: this sign-in has opened it, or another has left it half open.
+
+    It holds after the sign-in has timed out too.
+    """
+    row = work.first(BY_TOKEN, {"named": _hash(work, token)})
+    if row is None or row.is_answered:
+        return False
+    return bool(row.opened == session.id or (isinstance(session, Unfinished) and row.proved_by != session.id))
 
 
 def finish(work: Work, token: str) -> None:

@@ -10,7 +10,7 @@ from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
 from flask_wtf.csrf import CSRFProtect
 
 from vho.runtime import Runtime
-from vho.web import appearance, cookies, headers, languages, problems, rendering
+from vho.web import appearance, cookies, headers, languages, problems, rendering, repeats
 
 FORM_BYTES = 2**19
 
@@ -59,11 +59,12 @@ def build(package: str, runtime: Runtime, *, serves_assets: bool = False) -> Fla
     rendering.prepare(app, settings, own_assets)
     app.before_request(languages.choose)
     CSRFProtect(app)
+    app.before_request(repeats.identify)
     app.after_request(headers.protect)
     problems.handle_in(app)
     return app
 
 
 def exempt(app: Flask, endpoint: str) -> None:
-    """For an endpoint that other sites post SAML messages to. It must set no cookie, and trust none."""
+    """For an endpoint that other sites post SAML messages to. From those it gets no cookie, and must set none."""
     app.extensions["csrf"].exempt(app.view_functions[endpoint])

@@ -5,7 +5,7 @@ from functools import lru_cache
 from urllib.parse import urlsplit
 from zlib import crc32
 
-from flask import Response, after_this_request, request
+from flask import Response, after_this_request, g, request
 
 from vho.settings import Settings
 from vho.web import current
@@ -27,9 +27,15 @@ def read(name: str) -> str | None:
     return request.cookies.get(full_name(current.runtime().settings, name))
 
 
+def left(name: str) -> str | None:
+    """What the browser will hold once it has our response."""
+    return g.get("written_cookies", {}).get(name, read(name)) or None
+
+
 def write(name: str, value: str, lifetime: timedelta | None = None) -> None:
     """With no lifetime the cookie ends when the browser closes."""
     settings = current.runtime().settings
+    g.setdefault("written_cookies", {})[name] = value
 
     @after_this_request
     def set_cookie(response: Response) -> Response:

@@ -73,6 +73,12 @@ def show(problem: Problem, fault: BaseException | None = None) -> Response:
     return page
 
 
+def about_the_form(status: int, title: Phrase, advice: Phrase, kind: Cause = Cause.OTHER) -> Response:
+    has_page = request.method == "POST" and "GET" in current_app.url_map.bind("").allowed_methods(request.path)
+    again = Way(_("Open the page again"), request.url) if has_page else _start_page()
+    return show(Problem(status, title, advice, again, kind=kind))
+
+
 def handle_in(app: Flask) -> None:
     app.before_request(_turn_away)
     app.register_error_handler(Refusal, _refused)
@@ -117,9 +123,7 @@ def _refused_by_http(error: HTTPException) -> Response:
         return _not_found()
     if isinstance(error, CSRFError):
         advice = _("Nothing was changed. This happens when the browser was closed meanwhile, or blocks our cookies.")
-        has_page = "GET" in current_app.url_map.bind("").allowed_methods(request.path)
-        again = Way(_("Open the page again"), request.url) if has_page else _start_page()
-        return show(Problem(400, _("The form could not be accepted"), advice, again, kind=Cause.FORM_REFUSED))
+        return about_the_form(400, _("The form could not be accepted"), advice, Cause.FORM_REFUSED)
     if error.code == 413:
         cause = f"The request is larger than {request.max_content_length} bytes, or has too many fields."
         advice = _("Nothing was changed. Go back and send less.")

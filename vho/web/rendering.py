@@ -8,7 +8,7 @@ from importlib.resources import files
 from urllib.parse import urlsplit
 from zlib import crc32
 
-from flask import Flask
+from flask import Flask, g, request
 from jinja2 import ChoiceLoader, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
@@ -17,7 +17,7 @@ from vho.phrases import Phrase, _, ngettext, spell_date
 from vho.saml.entities import Texts
 from vho.settings import Settings
 from vho.signon.services import in_language
-from vho.web import appearance, current, languages
+from vho.web import appearance, current, form_keys, languages
 
 NOT_HTML = re.compile(r"[\x00-\x08\x0b\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 """A form that keeps what was typed would echo these."""
@@ -46,6 +46,8 @@ def prepare(app: Flask, settings: Settings, own: Mapping[str, appearance.Asset])
         language=current.language,
         switch_url=languages.switch_url,
         catalogue=catalogue,
+        form_key=form_keys.new,
+        was_sent_a_password=lambda: "submission" in g and "password" in request.form and "username" in request.form,
     )
     app.jinja_env.filters.update(day=partial(_day, settings), local=_local, markdown=_markdown)
 

@@ -6,8 +6,7 @@ let timer;
 
 // Leaving before the page has loaded would replace it in the history, and Back must find it if a service is down.
 addEventListener("pageshow", (event) => {
-  if (event.persisted) location.reload();
-  else if (onward) timer = setTimeout(() => onward.submit(), Number(onward.dataset.goesOnAfter));
+  if (onward && !event.persisted) timer = setTimeout(() => onward.submit(), Number(onward.dataset.goesOnAfter));
 });
 addEventListener("pagehide", () => clearTimeout(timer));
 onward?.addEventListener("submit", () => clearTimeout(timer));

@@ -1,7 +1,22 @@
 // Conveniences only: every page works without this file.
 "use strict";
 
-document.querySelector("form[data-submits-itself]")?.submit();
+// A second tap on the page before would land on this button, and a service takes a message only once.
+for (const form of document.querySelectorAll("form[data-submits-itself]")) {
+  form.inert = true;
+  setTimeout(() => (form.inert = false), 3000);
+  form.submit();
+}
+
+// Back may show a page from memory, though its session was ended without this browser. Unsent work stays.
+let isEdited = false;
+addEventListener("input", (event) => (isEdited ||= event.target.form?.method === "post"));
+addEventListener("submit", () => (isEdited = false));
+addEventListener("pageshow", (event) => {
+  if (!event.persisted || isEdited) return;
+  document.body.hidden = true;
+  location.reload();
+});
 
 for (const button of document.querySelectorAll("button[data-reveals]")) {
   const input = document.getElementById(button.dataset.reveals);
@@ -11,6 +26,7 @@ for (const button of document.querySelectorAll("button[data-reveals]")) {
   };
   button.hidden = false;
   button.addEventListener("click", toggle);
+  addEventListener("pagehide", () => (input.value = ""));
   // Browsers would remember a password that is submitted as plain text.
   input.form.addEventListener("submit", () => input.type === "text" && toggle());
 }
@@ -27,3 +43,6 @@ for (const button of document.querySelectorAll("button[data-prints]")) {
   button.hidden = false;
   button.addEventListener("click", () => print());
 }
+
+// The browser keeps a refused form for a reload, with its password. This makes it forget the form.
+if (document.querySelector("[data-forgets-form]")) history.replaceState(null, "");

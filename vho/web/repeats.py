@@ -1,0 +1,176 @@
+"""A form that is sent twice has the result of one: the second request gets the answer to the first.
+
+A browser drops the first response, with its cookies, when a second tap comes before the next page. A reload sends
+the form that led to the page again.
+"""
+
+import logging
+import zlib
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
+from datetime import timedelta
+from typing import cast
+
+from flask import Flask, Response, before_render_template, g, make_response, redirect, request, session
+from pydantic import BaseModel
+
+from vho import storage
+from vho.phrases import _
+from vho.secret import new_token
+from vho.signon import submissions
+from vho.web import cookies, current, form_keys, problems, visits
+from vho.web.form_keys import Submission
+from vho.work import Work
+
+log = logging.getLogger("vho.web")
+
+TAPS = timedelta(seconds=10)
+"""A redirect is repeated for so long. Whoever goes back later and sends the same again means it."""
+RELOADS = timedelta(minutes=10)
+MOST_ANONYMOUS_BYTES = 6000
+CARRIED = ("_flashes", "next")
+"""What a view leaves in the forms' cookie. The cookie itself is not repeated, since it may have recorded more since."""
+
+
+class Answer(BaseModel):
+    status: int
+    headers: list[tuple[str, str]]
+    page: str
+    carried: dict[str, list[tuple[str, str]] | dict[str, str]]
+    forms_leave: bool
+    has_faults: bool
+    holders: list[str]
+    """The browser's session and visit, as they were before the answer and after it."""
+    session: str | None
+    """The cookie of the session that was alive then."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Repeats:
+    cookie: str
+    """The one that names this application's session."""
+    is_alive: Callable[[Work, str], bool]
+    signing_in: Collection[str] = ()
+    """Endpoints where a refusal counts too. They see a form that has no answer to repeat, and must ask `is_resent`."""
+    stepping: Collection[str] = ()
+    """Endpoints whose GET spends something."""
+    keyed_by: Mapping[str, str] = field(default_factory=dict)
+    """For an endpoint whose form is a SAML message, the cookie that takes the place of the key."""
+
+    def guard(self, app: Flask) -> None:
+        """Call it after whatever else may turn a request away."""
+        app.before_request(self._begin)
+        before_render_template.connect(_note_faults, app)
+        app.after_request(self._end)
+
+    def _begin(self) -> Response | None:
+        sent, is_signing_in = self._submission(), request.endpoint in self.signing_in
+        if sent is None:
+            return None
+        is_known = form_keys.is_recorded(sent) or (is_signing_in and form_keys.may_be_forgotten(sent))
+        try:
+            kept = submissions.claim(current.runtime(), sent.identity)
+        except submissions.StillAtWork:
+            form_keys.record(sent)
+            advice = _("It was sent twice, and we are still working on the first. Wait a little, and reload this page.")
+            return problems.about_the_form(503, _("This form is on its way"), advice)
+        if kept:
+            answer = Answer.model_validate_json(zlib.decompress(kept))
+            # A browser that knows of a wrong guess has shown its page, so this is no second tap.
+            if self._is_for_this_visitor(answer) and not (answer.has_faults and is_known):
+                return _repeat(answer)
+        else:
+            g.claimed = sent
+        g.is_resent = is_known or bool(kept)
+        if g.is_resent and not is_signing_in:
+            advice = _("Sending it again has changed nothing, and has not replaced any codes or letters that you got.")
+            return problems.about_the_form(409, _("This form has been sent already"), advice)
+        return None
+
+    def _submission(self) -> Submission | None:
+        if request.endpoint in self.keyed_by:
+            key = cookies.read(self.keyed_by[request.endpoint])
+        elif request.method != "GET" or request.endpoint not in self.stepping:
+            return cast(Submission | None, g.get("submission"))
+        elif request.path in session.get("next", {}):
+            key = session.pop("next")[request.path]
+        else:
+            key = request.args.get(form_keys.FIELD)
+        return form_keys.submission(key) if key else None
+
+    def _end(self, response: Response) -> Response:
+        """A refusal, a form with faults and a download have changed nothing, and are simply made again."""
+        sent, claimed = g.get("submission"), g.get("claimed")
+        if not (sent or claimed):
+            return response
+        is_signing_in = request.endpoint in self.signing_in
+        is_answer = response.status_code < 400 and response.mimetype == "text/html" and not is_resent()
+        is_done = is_answer and "has_faults" not in g
+        is_result_page = bool(sent) and is_done and not response.location
+        if sent and (is_signing_in or is_result_page):
+            form_keys.record(sent)
+        if claimed:
+            try:
+                with current.runtime().writing() as work:
+                    packed = self._packed(work, response) if is_done or (is_answer and is_signing_in) else None
+                    if packed:
+                        submissions.keep(work, claimed.identity, packed, RELOADS if is_result_page else TAPS)
+                    else:
+                        submissions.release(work, claimed.identity)
+            except storage.OUTAGES as outage:  # The work is committed, so its answer must still go out.
+                log.error("Cannot keep the answer to a form: %s", storage.cause_of(outage))
+        return response
+
+    def _packed(self, work: Work, response: Response) -> bytes | None:
+        token = cookies.left(self.cookie)
+        answer = Answer(
+            status=response.status_code,
+            headers=response.headers.to_wsgi_list(),
+            page=response.get_data(as_text=True),
+            carried={name: session[name] for name in CARRIED if name in session},
+            forms_leave=g.get("forms_leave", False),
+            has_faults="has_faults" in g,
+            holders=[self._holder(cookies.read), self._holder(cookies.left)],
+            session=token if token and self.is_alive(work, token) else None,
+        )
+        packed = zlib.compress(answer.model_dump_json().encode())
+        return packed if answer.session or len(packed) <= MOST_ANONYMOUS_BYTES else None
+
+    def _holder(self, read: Callable[[str], str | None]) -> str:
+        return f"{read(self.cookie) or ''} {read(visits.COOKIE) or ''}"
+
+    def _is_for_this_visitor(self, answer: Answer) -> bool:
+        """Nobody has signed in or out here since, and the session has not been ended from elsewhere."""
+        if self._holder(cookies.read) not in answer.holders:
+            return False
+        with current.runtime().writing() as work:
+            return answer.session is None or self.is_alive(work, answer.session)
+
+
+def is_resent() -> bool:
+    """The form has been answered before. Whoever sends it again may not be the one who filled it in."""
+    return bool(g.get("is_resent"))
+
+
+def identify() -> None:
+    """Before a request can be turned away. Only a form that has passed the CSRF check counts."""
+    if g.get("csrf_valid") and (key := request.form.get(form_keys.FIELD)):
+        g.submission = form_keys.submission(key)
+
+
+def go_on_at(url: str) -> Response:
+    """Redirects to a `stepping` endpoint. That GET belongs to the form, since the second tap may land during it."""
+    if "claimed" in g:
+        session["next"] = {url.removeprefix(request.script_root): new_token()}
+    return make_response(redirect(url, 303))
+
+
+def _repeat(answer: Answer) -> Response:
+    session.update(answer.carried)
+    g.forms_leave = answer.forms_leave
+    return Response(answer.page, answer.status, answer.headers)
+
+
+def _note_faults(_app: Flask, context: dict[str, object], **_rest: object) -> None:
+    if context.get("faults"):
+        g.has_faults = True
