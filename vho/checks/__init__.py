@@ -6,7 +6,11 @@ from pathlib import Path
 
 from sqlalchemy.exc import DBAPIError
 
+<<<<<<< Updated upstream
 from vho.checks import clock, federation, href, machine, outbox, sign_on, upkeep
+=======
+from vho.checks import clock, federation, href, machine, provisioning, sign_on, upkeep
+>>>>>>> Stashed changes
 from vho.checks.findings import Finding, Findings, Level, critical
 from vho.refusals import Refusal
 from vho.runtime import Runtime
@@ -29,6 +33,7 @@ CHECKS: dict[str, Callable[[Runtime], Findings]] = {
     "clock": clock.leaps,
     "backups": upkeep.backups,
     "directories": upkeep.directories,
+    "provisioning": provisioning.left_out,
     "tokens": upkeep.scim_tokens,
     "roles": upkeep.roles,
     "href": href.rules,
