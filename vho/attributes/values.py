@@ -14,6 +14,7 @@ from vho.attributes.catalogue import (
     nearest_name,
 )
 from vho.attributes.definition import Values as Values
+from vho.attributes.distinguished_names import comparable
 from vho.attributes.syntax import BadValue, clean_text
 from vho.phrases import Phrase, _
 from vho.refusals import FaultyInput
@@ -45,8 +46,8 @@ def clean_attributes(typed: Mapping[str, Sequence[str]], *, country: str, agreed
             faults[name] = bad.reason
 
     if PRIMARY_UNIT in values and UNITS not in faults:
-        primary = values[PRIMARY_UNIT][0].casefold()
-        values[PRIMARY_UNIT] = tuple(unit for unit in values.get(UNITS, ()) if unit.casefold() == primary)[:1]
+        primary = comparable(values[PRIMARY_UNIT][0])
+        values[PRIMARY_UNIT] = tuple(unit for unit in values.get(UNITS, ()) if comparable(unit) == primary)[:1]
         if not values[PRIMARY_UNIT]:
             faults[PRIMARY_UNIT] = _("Add the main unit to the list of units too, or choose one from that list.")
     if BIRTH_DATE in values and BIRTH_YEAR in values and values[BIRTH_DATE][0][:4] != values[BIRTH_YEAR][0]:

@@ -238,7 +238,6 @@ class Comparison:
 
     def _groups_named(self, own: Iterable[Group], names: Iterable[str]) -> set[int]:
         by_name, wanted = {group.name.casefold(): group for group in own}, set()
-        brings_its_groups = self.source.kind is Kind.DIRECTORY or self.entry.legacy_value
         for typed in names:
             problems = Faults()
             name = problems.cleaned("groups", lambda text: clean_text(text, groups.LONGEST_NAME), typed)
@@ -246,7 +245,7 @@ class Comparison:
                 self._decline("groups", typed, problems["groups"])
             elif name and (group := by_name.get(name.casefold())):
                 wanted.add(group.id)
-            elif name and brings_its_groups:
+            elif name and self.entry.legacy_value:
                 self.new_groups.setdefault(name.casefold(), name)
             elif name:
                 self._decline("groups", name, _("Add the group “{name}” first, or leave it out.", name=name))

@@ -4,13 +4,16 @@ import codecs
 import re
 from base64 import b64encode
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 
+from vho.attributes import distinguished_names
 from vho.attributes.catalogue import CATALOGUE, PHOTO, SCOPED_AFFILIATION, Kind
+from vho.attributes.distinguished_names import comparable
 from vho.attributes.syntax import BadValue
-from vho.intake import ldif_records
+from vho.intake import languages, ldif_records, members
 from vho.intake.entries import Entry
+from vho.intake.group_names import GroupNames
 from vho.intake.ldif_records import Record
 from vho.people import directory_records, old_hashes
 from vho.phrases import Phrase, _
@@ -51,25 +54,19 @@ def _as_utf8(data: bytes) -> bytes:
 def to_entries(data: bytes, now: datetime, *, legacy_attribute: str | None = None) -> list[Entry]:
     """`legacy_attribute` holds what the old identity provider computed identifiers from, by default the login."""
     people: list[Record] = []
-    by_member: dict[tuple[str, str], set[str]] = defaultdict(set)
+    groups: list[Record] = []
     for record in ldif_records.read(_as_utf8(data)):
         classes = {name.lower() for name in record.texts("objectClass")}
         if classes & GROUPS:
-            for member in _members(record):
-                by_member[member].add(record.first("cn") or _first_name(record.dn))
+            groups.append(record)
         elif (classes & PEOPLE and "computer" not in classes) or (not classes and record.first(*LOGINS)):
             people.append(record)
         if len(people) > MOST_PEOPLE:
             raise Refusal(_("The file holds more than {count} people. Export them in parts.", count=MOST_PEOPLE))
     if not people:
         raise Refusal(_("The LDIF file holds no people. Check the base and the filter of the export."))
-    entries = []
-    for person in people:
-        listed = by_member["dn", _comparable(person.dn)] | by_member["uid", person.first(*LOGINS).lower()]
-        # A group that the file holds may have another name than its DN shows, so memberOf only stands in.
-        groups = listed or set(map(_first_name, person.texts("memberOf")))
-        entries.append(_entry(person, sorted(groups) or None, legacy_attribute, now))
-    return entries
+    named = zip(people, _group_names(people, groups), strict=True)
+    return [_entry(person, names or None, legacy_attribute, now) for person, names in named]
 
 
 def _entry(record: Record, groups: Sequence[str] | None, legacy_attribute: str | None, now: datetime) -> Entry:
@@ -92,11 +89,14 @@ def _entry(record: Record, groups: Sequence[str] | None, legacy_attribute: str |
         if record.linked.intersection(map(str.lower, names)):
             faults[place] = _("This value is a link, and links are never opened. Export the value itself.")
     affiliations = record.texts("eduPersonAffiliation") or record.texts(SCOPED_AFFILIATION)
+    fields = {field: value for field, names in FIELDS.items() if (value := record.first(*names))}
+    if "language" in fields:
+        fields["language"] = languages.preferred(fields["language"])
     return Entry(
         place=record.line,
         username=login.lower(),
         alias=record.first("vhoAlias") or None,
-        fields={field: value for field, names in FIELDS.items() if (value := record.first(*names))},
+        fields=fields,
         affiliations=[text.partition("@")[0] for text in affiliations] or None,
         attributes={name: values for name in extras if (values := _values(record, name))},
         groups=groups,
@@ -145,26 +145,27 @@ def _is_disabled(record: Record, now: datetime) -> bool:
     return directory_records.is_disabled(record, now) or record.first("vhoStatus") in ("suspended", "test")
 
 
-def _members(group: Record) -> Iterable[tuple[str, str]]:
-    for dn in filter(None, (*group.texts("member"), *group.texts("uniqueMember"))):
-        yield "dn", _comparable(re.sub(r"#'[01]*'B$", "", dn))
-    for login in group.texts("memberUid"):
-        yield "uid", login.lower()
-
-
-def _comparable(dn: str) -> str:
-    return ",".join("=".join(map(str.strip, part.split("=", 1))) for part in _parts(dn)).casefold()
+def _group_names(people: Sequence[Record], groups: Sequence[Record]) -> Iterator[list[str]]:
+    """For each person. Groups of one name in two containers stay two."""
+    entries = members.Entries(record.dn for record in (*people, *groups))
+    by_dn, by_login = defaultdict(set), defaultdict(set)
+    for group in groups:
+        for dn in entries.members_of(group):
+            by_dn[dn].add(group.dn)
+        for login in group.texts("memberUid"):
+            by_login[login.lower()].add(group.dn)
+    cns = {group.dn: group.first("cn") or _first_name(group.dn) for group in groups}
+    spellings = {comparable(dn): dn for dn in cns}
+    held = []
+    for person in people:
+        listed = by_dn[person.dn] | by_login[person.first(*LOGINS).lower()]
+        # The groups that the file holds are the authority, so memberOf only stands in.
+        held.append(listed or {spellings.setdefault(comparable(dn), dn) for dn in person.texts("memberOf")})
+    cns = {dn: _first_name(dn) for dn in spellings.values()} | cns
+    free = GroupNames(cns.values())
+    names = {dn: free.take(cn, dn) for dn, cn in sorted(cns.items()) if cn}
+    return (sorted(names[dn] for dn in dns if dn in names) for dns in held)
 
 
 def _first_name(dn: str) -> str:
-    return "".join(_parts(dn)[:1]).partition("=")[2].strip()
-
-
-def _parts(dn: str) -> list[str]:
-    """RFC 4514: a character may be escaped as itself or as its bytes in hex."""
-
-    def unescaped(match: re.Match[bytes]) -> bytes:
-        return bytes.fromhex(match[1].decode()) if match[1] else match[2]
-
-    parts = re.findall(rb"(?:[^,\\]|\\.)++", dn.encode(errors="surrogateescape"))
-    return [re.sub(rb"\\(?:([0-9a-fA-F]{2})|(.))", unescaped, part).decode(errors="replace") for part in parts]
+    return "".join(distinguished_names.names(dn)[:1])

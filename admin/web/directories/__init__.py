@@ -4,16 +4,18 @@ from flask import Blueprint, render_template
 from sqlalchemy import select
 
 from admin.web import gate
-from admin.web.directories import running, setting_up
+from admin.web.directories import running, setting_up, watching
 from admin.web.places import opened
 from vho.actors import Right
+from vho.intake.directory import results
 from vho.intake.planning import Plan, State
-from vho.people import directories
-from vho.people.directory_models import Outcome
+from vho.people import directories, dropped_values, group_ties
+from vho.people.directory_models import Directory, Outcome
 from vho.people.directory_presets import PRESETS
+from vho.work import Work
 
 pages = Blueprint("directories", __name__, url_prefix="/admin")
-for topic in (setting_up, running):
+for topic in (setting_up, running, watching):
     pages.register_blueprint(topic.pages)
 
 
@@ -28,6 +30,7 @@ def index(slug: str) -> str:
             directories=own,
             stale=[one for one in own if directories.is_too_old(one.synced_at, work.now)],
             counts=directories.head_counts(work),
+            troubled=[one for one in own if any(_troubles(work, one).values())],
             is_operator=work.actor.is_operator,
         )
 
@@ -49,5 +52,15 @@ def show(directory_id: int) -> str:
             good_until=directory.synced_at and directory.synced_at + directories.LONGEST_UNSYNCED,
             labels=setting_up.LABELS,
             outcomes=Outcome,
+            troubles=_troubles(work, directory),
             is_operator=work.actor.is_operator,
         )
+
+
+def _troubles(work: Work, directory: Directory) -> dict[str, int]:
+    run = results.last_done(work, directory)
+    return {
+        "dropped": dropped_values.counts(work).get(directories.source_key(directory), 0),
+        "unapplied": results.unapplied_count(run) if run else 0,
+        "unfilled": sum(tie.needs_choice for tie in group_ties.of_directory(work, directory)),
+    }

@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from admin.web import gate, paging, service_search
 from admin.web.groups.blueprint import done, pages
-from vho.people import factor_policy, group_lists, groups, listing
+from vho.people import factor_policy, group_lists, group_ties, groups, listing
 from vho.people.faults import Faults
 from vho.phrases import Phrase, _, ngettext
 from vho.refusals import FaultyInput
@@ -84,6 +84,7 @@ def _group_page(group_id: int, faults: Mapping[str, Phrase]) -> str:
             group=group,
             organisation=organisation,
             needs_factor=any(one.target.group == group for one in factor_policy.listed(work, organisation)),
+            tie=group_ties.of_group(work, group.id),
             reaches=reach.of_group(work, group),
             members=group_lists.members(work, group, words, offset=page.offset, limit=page.limit),
             words=words,

@@ -29,8 +29,8 @@ STATES = {
 }
 LABELS = {
     **sheets.LABELS,
+    "adoption": _("Account from the old identity provider"),
     "alias": _("Other sign-in name"),
-    "dropped": _("Values left out"),
     "groups": _("Groups"),
     "is_active": _("Status"),
     "mail_verified": _("Verification of the address"),

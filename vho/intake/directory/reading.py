@@ -1,76 +1,94 @@
 """Reads a whole directory into entries. Nothing here touches the database."""
 
-import re
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from typing import TYPE_CHECKING
 
+from vho import printable
+from vho.attributes import distinguished_names
 from vho.attributes.catalogue import AFFILIATIONS, CATALOGUE
+from vho.intake import members
 from vho.intake.entries import Entry
+from vho.ldap.failover import consult
 from vho.ldap.servers import DirectoryError, Server
 from vho.people import directory_records as records
 from vho.people.directory_models import Directory
 from vho.people.directory_setups import ATTRIBUTES, FIELDS
-from vho.phrases import _
+from vho.phrases import Phrase, _
 
 if TYPE_CHECKING:
-    from vho.ldap.client import Record
+    from vho.ldap.client import Client, Record
 
 MOST_ENTRIES = 50_000
 GROUP_ATTRIBUTES = ("cn", "member", "uniqueMember", "memberUid")
 
 
+@dataclass(frozen=True, slots=True)
+class FoundGroup:
+    key: str
+    cn: str
+    dn: str
+    members: set[str]
+    """The keys of its enabled entries, and of those in the groups that it holds."""
+
+
 @dataclass(frozen=True)
 class Reading:
     entries: list[Entry]
-    """The enabled ones."""
+    """The enabled ones, without their groups."""
     disabled: int
-    groups: int
+    groups: list[FoundGroup]
+    warning: Phrase | None
 
 
 def read(directory: Directory, server: Server, now: datetime, *, seconds: int) -> Reading:
-    from vho.ldap.client import connect
+    key, base = records.key_attribute(directory), directory.group_base_dn
+    wanted = sorted({key, *records.STANDING, *directory.attribute_map.values()})
 
-    wanted = sorted({records.key_attribute(directory), *records.STANDING, *directory.attribute_map.values()})
-    with connect(server, seconds=seconds) as client:
+    def search(client: "Client") -> tuple[list["Record"], list["Record"]]:
         people = _bounded(client.search(directory.base_dn, directory.filter, wanted))
-        base = directory.group_base_dn
-        groups = _bounded(client.search(base, directory.group_filter, GROUP_ATTRIBUTES)) if base else []
-    memberships = Memberships(groups) if base else None
+        return people, _bounded(client.search(base, directory.group_filter, [key, *GROUP_ATTRIBUTES])) if base else []
+
+    people, groups = consult(server, search, seconds=seconds)
+    usable, warning = records.enabled(directory, people, now)
     # An entry that moves while the pages are read can come twice.
-    enabled = {_key(directory, record): record for record in people if not records.is_disabled(record, now)}
-    entries = [_entry(directory, place, *keyed, memberships) for place, keyed in enumerate(enabled.items(), 1)]
-    return Reading(entries, disabled=len(people) - len(entries), groups=len(groups))
+    enabled = {_key(directory, record): record for record in usable}
+    entries = [_entry(directory, place, *keyed) for place, keyed in enumerate(enabled.items(), 1)]
+    found = _groups(directory, {_key(directory, record): record for record in groups}, enabled) if groups else []
+    return Reading(entries, disabled=len(people) - len(entries), groups=found, warning=warning)
 
 
-class Memberships:
-    def __init__(self, groups: Sequence["Record"]) -> None:
-        self.names = {_normal(group.dn): name for group in groups for name in group.texts("cn")[:1]}
-        self.by_dn: dict[str, set[str]] = defaultdict(set)
-        self.by_login: dict[str, set[str]] = defaultdict(set)
-        for group in groups:
-            dn = _normal(group.dn)
-            for member in group.texts("member") + group.texts("uniqueMember"):
-                self.by_dn[_normal(member)].add(dn)
-            for login in group.texts("memberUid"):
-                self.by_login[login].add(dn)
-
-    def of(self, dn: str, login: str) -> list[str]:
-        """Also the groups that those groups are members of."""
-        reached: set[str] = set()
-        waiting = [*self.by_dn.get(_normal(dn), ()), *self.by_login.get(login, ())]
+def _groups(directory: Directory, groups: Mapping[str, "Record"], people: Mapping[str, "Record"]) -> list[FoundGroup]:
+    keys = {record.dn: key for key, record in (*people.items(), *groups.items())}
+    entries, bearers = members.Entries(keys), defaultdict(list)
+    for key, record in people.items():
+        bearers[_login(directory, record)].append(key)
+    holders = defaultdict(set)
+    for key, group in groups.items():
+        # A login that two entries have does not say which of them is meant.
+        by_login = [bearers[login][0] for login in group.texts("memberUid") if login and len(bearers[login]) == 1]
+        for member in (*map(keys.__getitem__, entries.members_of(group)), *by_login):
+            holders[member].add(key)
+    found = {key: FoundGroup(key, _name(group), printable.only(group.dn), set()) for key, group in groups.items()}
+    for person in people:
+        waiting = list(holders[person])
         while waiting:
-            if (group := waiting.pop()) not in reached:
-                reached.add(group)
-                waiting += self.by_dn.get(group, ())
-        return sorted({self.names[group] for group in reached if group in self.names})
+            if person not in (reached := found[waiting.pop()]).members:
+                reached.members.add(person)
+                waiting += holders[reached.key]
+    return list(found.values())
 
 
-def _normal(dn: str) -> str:
-    """Without the letter case, the spaces around separators, and the `#'01'B` that a uniqueMember may end in."""
-    return re.sub(r" ?(?<!\\)([,=+]) ?|#'[01]*'B$", r"\1", dn).casefold()
+def _name(group: "Record") -> str:
+    """Of several, the one in its DN: the order of an attribute's values means nothing."""
+    own, cns = distinguished_names.names(group.dn)[:1], group.texts("cn")
+    return next(iter(cns if len(cns) == 1 else own or cns), "")
+
+
+def _login(directory: Directory, record: "Record") -> str:
+    return next(iter(record.texts(directory.attribute_map["login"])), "").strip()
 
 
 def _bounded(found: Iterable["Record"]) -> list["Record"]:
@@ -83,7 +101,7 @@ def _bounded(found: Iterable["Record"]) -> list["Record"]:
 
 
 def _key(directory: Directory, record: "Record") -> str:
-    """Skipping an entry without a key would make its person look gone."""
+    """Skipping an entry without a key would make its person or group look gone."""
     if key := records.key_of(directory, record):
         return key
     raise DirectoryError(
@@ -95,10 +113,10 @@ def _key(directory: Directory, record: "Record") -> str:
     )
 
 
-def _entry(directory: Directory, place: int, key: str, record: "Record", memberships: Memberships | None) -> Entry:
+def _entry(directory: Directory, place: int, key: str, record: "Record") -> Entry:
     values = {target: record.texts(attribute) for target, attribute in directory.attribute_map.items()}
-    fields = {name: next(iter(values[name]), "") for name in FIELDS if name in values}
-    login = fields.pop("login").strip()
+    fields = {name: next(iter(values[name]), "") for name in FIELDS if name in values and name != "login"}
+    login = _login(directory, record)
     named = {text.partition("@")[0].strip().lower() for text in values.get("affiliations", ())}
     # The default must not stand in for `alum` in an organisation that may not assert that.
     named |= set(directory.affiliations) if named.isdisjoint(AFFILIATIONS) else set()
@@ -111,7 +129,6 @@ def _entry(directory: Directory, place: int, key: str, record: "Record", members
         fields=fields,
         affiliations=sorted(named),
         attributes={name: values[name][: None if CATALOGUE[name].many else 1] for name in ATTRIBUTES if name in values},
-        groups=memberships.of(record.dn, login) if memberships else None,
         is_active=True,
         faults={} if login else {"alias": no_login},
     )

@@ -4,13 +4,14 @@ from dataclasses import replace
 
 from sqlalchemy import select, update
 
+from vho import clock_guard
 from vho.actors import Actor
 from vho.intake import applying, planning
 from vho.intake.changes import Action
-from vho.intake.directory import adopting, runs
+from vho.intake.directory import adopting, grouping, runs
 from vho.intake.directory.probing import read_while_waiting
-from vho.intake.directory.reading import read
-from vho.intake.entries import Entry, Kind, Source
+from vho.intake.directory.reading import Reading, read
+from vho.intake.entries import Kind, Source
 from vho.intake.pacing import Progress
 from vho.intake.planning import Plan, State
 from vho.people import batches, directories, organisations
@@ -35,8 +36,9 @@ class TooFew(Refusal):
 class Comparison:
     """The entries that were read, beside the people who have come from this directory."""
 
-    def __init__(self, work: Work, directory: Directory, entries: list[Entry]) -> None:
-        self.directory, entries = directory, adopting.hold_back(work, directory, entries)
+    def __init__(self, work: Work, directory: Directory, reading: Reading) -> None:
+        self.directory, self.groups = directory, reading.groups
+        entries = adopting.hold_back(work, directory, reading.entries)
         foreign = directories.foreign_domains(work, directory)
         entries = [
             replace(e, alias_fault=FOREIGN) if (e.alias or "").rpartition("@")[2] in foreign else e for e in entries
@@ -70,14 +72,18 @@ class Comparison:
 
     def draft(self, runtime: Runtime, actor: Actor) -> int:
         source = Source(Kind.DIRECTORY, self.directory.organisation_id, self.directory.id)
-        return planning.draft(runtime, actor, source, self.entries, title=self.directory.name, gone=self.gone)
+        entries = self.entries
+        if self.directory.group_base_dn:
+            with runtime.reading(actor) as work:
+                entries = grouping.Grouping(work, self.directory, self.groups).placed(entries)
+        return planning.draft(runtime, actor, source, entries, title=self.directory.name, gone=self.gone)
 
 
 def dry_run(runtime: Runtime, actor: Actor, directory_id: int) -> int:
     """Returns the id of a plan, which is there only to be read."""
     directory, reading = read_while_waiting(runtime, actor, directory_id)
     with runtime.reading(actor) as work:
-        comparison = Comparison(work, directory, reading.entries)
+        comparison = Comparison(work, directory, reading)
     return comparison.draft(runtime, actor)
 
 
@@ -92,8 +98,8 @@ def sync(
     outcome = Outcome.FAILED
     cause: Phrase | str = runs.CUT_SHORT
     try:
-        _sync(runtime, actor, turn, progress)
-        outcome, cause = Outcome.DONE, ""
+        cause = _sync(runtime, actor, turn, progress) or ""
+        outcome = Outcome.DONE
     except Refusal as refusal:
         outcome, cause = Outcome.STOPPED if isinstance(refusal, TooFew) else Outcome.FAILED, refusal.reason
     finally:
@@ -102,18 +108,22 @@ def sync(
     return run
 
 
-def _sync(runtime: Runtime, actor: Actor, turn: runs.Turn, progress: Progress | None) -> None:
+def _sync(runtime: Runtime, actor: Actor, turn: runs.Turn, progress: Progress | None) -> Phrase | None:
+    """Returns the reading's warning."""
     directory = turn.directory
     with runtime.reading(actor) as work:
         server = directories.server_of(work, directory)
-    entries = read(directory, server, work.now, seconds=READING_SECONDS).entries
+    reading = read(directory, server, work.now, seconds=READING_SECONDS)
     with runtime.reading(actor) as work:
-        comparison = Comparison(work, directory, entries)
+        comparison = Comparison(work, directory, reading)
     with runtime.writing(actor) as work:
-        runs.note(work, turn, found=len(entries), gone=len(comparison.gone))
+        runs.note(work, turn, found=len(reading.entries), gone=len(comparison.gone))
     comparison.require_plausible(accepted=turn.accepted)
+    if directory.group_base_dn:
+        grouping.settle(runtime, actor, directory, reading.groups)
     _apply(runtime, actor, turn, comparison.draft(runtime, actor), progress)
     _move_end_dates(runtime, actor, directory, comparison.staying)
+    return reading.warning
 
 
 def _apply(runtime: Runtime, actor: Actor, turn: runs.Turn, plan_id: int, progress: Progress | None) -> None:
@@ -156,8 +166,11 @@ def _move_end_dates(runtime: Runtime, actor: Actor, directory: Directory, people
         if directory.synced_at:
             last_day = directory.synced_at.astimezone(work.settings.zone).date()
             earliest = min(earliest, organisations.default_end(directory.organisation, last_day))
-        is_behind = Person.directory_id == directory.id, Person.expires_on >= earliest, Person.expires_on < end
-        behind = set(work.execute(select(Person.id).where(*is_behind)).scalars()).intersection(people)
-    for batch in batches.of(behind):
+        is_off = (Person.expires_on >= earliest) & (Person.expires_on < end)
+        if clock_guard.is_trusted(work):  # Only a run on a fast clock has put a date beyond the longest stay.
+            is_off |= Person.expires_on > organisations.latest_end(directory.organisation, work.today)
+        is_due = Person.directory_id == directory.id, is_off
+        due = set(work.execute(select(Person.id).where(*is_due)).scalars()).intersection(people)
+    for batch in batches.of(due):
         with runtime.writing(actor) as work:
-            work.execute(update(Person).where(Person.id.in_(batch), *is_behind).values(expires_on=end))
+            work.execute(update(Person).where(Person.id.in_(batch), *is_due).values(expires_on=end))
