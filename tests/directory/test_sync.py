@@ -11,7 +11,8 @@ from vho import waiting
 from vho.actors import COMMAND, Actor, Grant, Role
 from vho.intake.directory import probing, runs, syncing
 from vho.jobs import syncs
-from vho.people import accounts, directories, groups, lifecycle, organisations
+from vho.ldap.verdicts import Verdict
+from vho.people import accounts, directories, directory_checks, groups, lifecycle, organisations
 from vho.people.directory_models import Outcome
 from vho.people.directory_setups import setup_of
 from vho.refusals import FaultyInput, NotAllowed, NotFound, Refusal
@@ -45,7 +46,7 @@ def suspended(site):
 
 
 def opens(site, username, password=DIRECTORY_PASSWORD):
-    return directories.check_password(site.runtime, account(site, username), password)
+    return directory_checks.check_password(site.runtime, account(site, username), password) == Verdict(True)
 
 
 def act(site, verb, username):
@@ -130,7 +131,7 @@ def test_a_doubtful_run_changes_nobody_until_it_is_accepted(site, slapd):
     slapd.stop()
     assert "failed" in sync(site, directory, Outcome.FAILED).cause["en"]
     assert suspended(site) == ["anna", "bela", "cili", "dora"]
-    with pytest.raises(directories.DirectoryUnreachable):
+    with pytest.raises(directory_checks.DirectoryUnreachable):
         opens(site, "elek")
 
 
@@ -162,9 +163,23 @@ def test_the_schedule_moves_end_dates_quietly_and_keeps_sign_ins_open(site, slap
     assert all(site.rows(table) == before[table] for table in ("audit", "outbox", "plans"))
 
 
+def test_a_sync_on_a_fast_clock_does_not_put_off_the_next(site, slapd, clock):
+    directory = slapd.connect(site)
+    clock.advance(days=2)
+    sync(site, directory)
+    clock.advance(days=-2)
+    with site.runtime.reading(COMMAND) as work:
+        assert runs.due(work) == [directory.id]
+
+
 def test_active_directory_keys_with_a_backslash_work(site, slapd):
     keys = {"dora": b"\\5c\\41\\\\*()\0\xff\xfe ab"[:16], "elek": bytes(range(0x50, 0x60)), "feri": b"\\" * 16}
-    slapd.add(*(person(login, sAMAccountName=login.upper(), objectGUID=key) for login, key in keys.items()))
+    slapd.add(
+        *(
+            person(login, sAMAccountName=login.upper(), objectGUID=key, userAccountControl="512")
+            for login, key in keys.items()
+        )
+    )
     slapd.add(person("geza", sAMAccountName="geza", objectGUID=bytes(16), accountExpires="130000000000000000"))
     assert (
         "has no objectGUID"
@@ -178,7 +193,7 @@ def test_a_hung_directory_holds_no_lane_and_delays_no_other(site, slapd, tmp_pat
     def application(environ, _start):
         try:
             return [opens(site, environ["username"])]
-        except directories.DirectoryUnreachable:
+        except directory_checks.DirectoryUnreachable:
             return ["unreachable"]
 
     lanes, callers = Lanes(application, 1), waiting.MOST_WAITING + 1
@@ -193,7 +208,7 @@ def test_a_hung_directory_holds_no_lane_and_delays_no_other(site, slapd, tmp_pat
             assert [one.result() for one in wait(waiters, return_when=FIRST_COMPLETED).done] == [["unreachable"]]
             assert pool.submit(lanes, {"username": "dora"}, None).result() == [True]
             free.join()
-            assert time.monotonic() - started < directories.SIGN_IN_SECONDS
+            assert time.monotonic() - started < directory_checks.SIGN_IN_SECONDS
             assert [row.outcome for row in site.rows("directory_runs")].count("done") == 3
             assert syncs.run_due(site.runtime) == []
         stuck.join()

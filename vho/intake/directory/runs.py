@@ -5,7 +5,7 @@ from datetime import timedelta
 
 from sqlalchemy import delete, select, update
 
-from vho import audit, leases
+from vho import audit, clock_guard, leases
 from vho.people import directories
 from vho.people.directory_models import Directory, Outcome, Run
 from vho.people.models import Organisation
@@ -36,11 +36,11 @@ class Turn:
 
 
 def due(work: Work) -> list[int]:
-    running = select(leases.Lease.name).where(leases.Lease.until > work.now)
+    running = select(leases.Lease.name).where(leases.is_running(work))
     leased = set(work.execute(running).scalars())
     served = select(Directory).join(Organisation).where(Organisation.suspended_at.is_(None))
     every = work.db.scalars(served.order_by(Directory.id))
-    return [directory.id for directory in every if _is_due(work, directory) and _lease(directory) not in leased]
+    return [directory.id for directory in every if _is_due(work, directory) and lease_of(directory) not in leased]
 
 
 def _is_due(work: Work, directory: Directory) -> bool:
@@ -48,6 +48,8 @@ def _is_due(work: Work, directory: Directory) -> bool:
         return True
     if not (directory.is_scheduled and directory.synced_at and directory.tried_at):
         return False
+    if directory.tried_at > work.now + RETRY:  # It was tried on a fast clock, and leavers must not wait for that day.
+        return True
     interval = timedelta(minutes=directory.interval_minutes)
     return work.now >= max(directory.synced_at + interval, directory.tried_at + min(interval, RETRY))
 
@@ -67,13 +69,14 @@ def request(work: Work, directory_id: int, *, accept: int | None = None) -> None
 
 def begin(work: Work, directory_id: int) -> Turn:
     directory = _open(work, directory_id)
-    holder = leases.claim(work, _lease(directory), LEASE)
+    holder = leases.claim(work, lease_of(directory), LEASE)
     if not holder:
         raise AlreadyRunning()
     own = Run.directory_id == directory.id
     died = update(Run).where(own, Run.outcome == Outcome.RUNNING)
     work.execute(died.values(outcome=Outcome.FAILED, cause=in_each_language(CUT_SHORT)))
-    work.execute(delete(Run).where(own, Run.started_at < work.now - KEPT))
+    if clock_guard.is_trusted(work):
+        work.execute(delete(Run).where(own, Run.started_at < work.now - KEPT))
     last, by = _last_judged(work, directory), directory.requested_by or work.actor.name
     run = Run(directory_id=directory.id, started_at=work.now, started_by=by, outcome=Outcome.RUNNING)
     directory.tried_at, directory.requested_by = work.now, None
@@ -84,13 +87,13 @@ def begin(work: Work, directory_id: int) -> Turn:
 
 def note(work: Work, turn: Turn, **columns: object) -> None:
     """Also prolongs the turn, or refuses if another has taken it."""
-    if not leases.claim(work, _lease(turn.directory), LEASE, holder=turn.holder):
+    if not leases.claim(work, lease_of(turn.directory), LEASE, holder=turn.holder):
         raise AlreadyRunning()
     work.execute(update(Run).where(Run.id == turn.run_id).values(**columns))
 
 
 def finish(work: Work, turn: Turn, outcome: Outcome, cause: Phrase | str | None = None) -> Run:
-    leases.release(work, _lease(turn.directory), turn.holder)
+    leases.release(work, lease_of(turn.directory), turn.holder)
     directory, run = directories.lock(work, turn.directory.id), work.db.get_one(Run, turn.run_id)
     run.outcome, run.finished_at, run.cause = outcome, work.now, in_each_language(cause) if cause else {}
     if outcome is Outcome.DONE:
@@ -110,5 +113,5 @@ def _last_judged(work: Work, directory: Directory) -> Run | None:
     return work.db.scalar(judged.order_by(Run.id.desc()).limit(1))
 
 
-def _lease(directory: Directory) -> str:
+def lease_of(directory: Directory) -> str:
     return f"directory {directory.id}"
