@@ -6,11 +6,7 @@ from pathlib import Path
 
 from sqlalchemy.exc import DBAPIError
 
-<<<<<<< Updated upstream
-from vho.checks import clock, federation, href, machine, outbox, sign_on, upkeep
-=======
-from vho.checks import clock, federation, href, machine, provisioning, sign_on, upkeep
->>>>>>> Stashed changes
+from vho.checks import clock, federation, href, machine, outbox, provisioning, sign_on, upkeep
 from vho.checks.findings import Finding, Findings, Level, critical
 from vho.refusals import Refusal
 from vho.runtime import Runtime
