@@ -8,9 +8,9 @@ from admin.cli import common
 from vho import text_files
 from vho.actors import COMMAND
 from vho.ldap.servers import LONGEST_PASSWORD
-from vho.people import directories, organisations
+from vho.people import directories, directory_records, organisations
 from vho.people.directory_models import Directory, Outcome, Run
-from vho.people.directory_presets import PRESETS
+from vho.people.directory_presets import KEY_ATTRIBUTES, PRESETS
 from vho.people.directory_setups import Setup, setup_of
 from vho.refusals import NotFound, Refusal
 from vho.work import Work
@@ -28,6 +28,8 @@ def setup_options(command: Callable[..., None]) -> Callable[..., None]:
         command,
         click.option("--preset", type=click.Choice(list(PRESETS)), help="The kind of server. By default openldap."),
         click.option("--url", metavar="URL", help="ldaps://HOST, or ldap://HOST with StartTLS."),
+        click.option("--second-url", metavar="URL", help="A replica, which is asked when the first server fails."),
+        click.option("--key-attribute", metavar="NAME", help=f"{', '.join(KEY_ATTRIBUTES)}. By default the preset's."),
         click.option("--start-tls/--no-start-tls", default=None, help="It may be off only on loopback."),
         click.option(
             "--ca-file", type=common.FILE, help="The authority's certificate. By default the system's are trusted."
@@ -70,13 +72,16 @@ def add(name: str, slug: str, **options: Any) -> None:
 @setup_options
 def set_setup(name: str, slug: str | None, new_name: str | None, **options: Any) -> None:
     """Change a directory. An empty value brings back the default."""
+    from vho.intake.directory import rekeying
+
     chosen = _chosen(options | {"name": new_name})
-    with common.writing() as work:
-        found = directories.lock(work, _find(work, name, slug).id)
-        setup = setup_of(found)
-        chosen["attribute_map"] = {**setup.attribute_map, **chosen["attribute_map"]}
-        directories.change(work, found, replace(setup, **chosen))
-    click.echo(f"Saved {found.name}.")
+    with common.reading() as work:
+        found = _find(work, name, slug)
+    setup = setup_of(found)
+    setup = replace(setup, **chosen | {"attribute_map": {**setup.attribute_map, **chosen["attribute_map"]}})
+    with common.opened() as runtime:
+        rekeying.change(runtime, COMMAND, found.id, setup, version=found.version)
+    click.echo(f"Saved {setup.name.strip()}.")
 
 
 @directory.command("list")
@@ -221,6 +226,7 @@ def _record(work: Work, found: Directory, people: int) -> dict[str, object]:
     return {
         **setup,
         "interval_minutes": found.interval_minutes,
+        "key_attribute": directory_records.key_attribute(found),
         "has_own_ca": bool(found.ca_certificates),
         "organisation": found.organisation.slug,
         "state": "new" if not found.synced_at else "stale" if is_stale else "current",

@@ -34,8 +34,11 @@ attributetype (1.2.840.113556.1.4.2 NAME 'objectGUID' EQUALITY octetStringMatch 
 attributetype (1.2.840.113556.1.4.8 NAME 'userAccountControl' SYNTAX 1.3.6.1.4.1.1466.115.121.1.27)
 attributetype (1.2.840.113556.1.4.159 NAME 'accountExpires' SYNTAX 1.3.6.1.4.1.1466.115.121.1.27)
 attributetype (1.2.840.113556.1.4.221 NAME 'sAMAccountName' SUP name)
+attributetype (2.16.840.1.113730.3.1.542 NAME 'nsUniqueId' SUP name)
+attributetype (2.16.840.1.113730.3.8.3.1 NAME 'ipaUniqueID' SUP name)
 modulepath /usr/lib/ldap
 moduleload back_mdb
+moduleload ppolicy
 TLSCertificateFile {folder}/server.pem
 TLSCertificateKeyFile {folder}/server.key
 allow bind_anon_dn
@@ -50,6 +53,7 @@ dbnosync
 index objectClass,entryUUID eq
 access to attrs=userPassword by * auth
 access to * by users read
+{more}
 """
 
 
@@ -102,7 +106,7 @@ def _ldif(dn, attributes):
 class Slapd:
     """`with Slapd(folder, [person("anna"), group("staff", ["anna"])]) as server`. Only paging gets past 500 entries."""
 
-    def __init__(self, folder, entries=(), *, size_limit="size=500 size.prtotal=unlimited"):
+    def __init__(self, folder, entries=(), *, size_limit="size=500 size.prtotal=unlimited", more=""):
         folder.mkdir()
         self.folder, self.port, self.tls_port = folder, free_port(), free_port()
         self.url, self.plain_url = f"ldaps://127.0.0.1:{self.tls_port}", f"ldap://127.0.0.1:{self.port}"
@@ -113,7 +117,7 @@ class Slapd:
             (GROUPS, {"objectClass": "organizationalUnit", "ou": "groups"}),
             (READER, {"objectClass": "person", "cn": "reader", "sn": "reader", "userPassword": READER_PASSWORD}),
         ]
-        configuration = CONFIGURATION.format(folder=folder, suffix=SUFFIX, root=ROOT, size_limit=size_limit)
+        configuration = CONFIGURATION.format(folder=folder, suffix=SUFFIX, root=ROOT, size_limit=size_limit, more=more)
         for name, text in {
             "server.pem": certificate,
             "server.key": key,
@@ -171,6 +175,12 @@ class Slapd:
         with self._as_root() as root:
             for login in logins:
                 root.delete(dn_of(login))
+
+    def keys(self):
+        """The entryUUID of each person, by login."""
+        with self._as_root() as root:
+            root.search(PEOPLE, "(uid=*)", attributes=["uid", "entryUUID"])
+            return {entry.uid.value: entry.entryUUID.value for entry in root.entries}
 
     def setup(self, **changes):
         usual = {

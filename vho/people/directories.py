@@ -9,6 +9,7 @@ from vho import audit
 from vho.actors import Right
 from vho.audit import Event
 from vho.ldap.servers import Server
+from vho.people import directory_records as records
 from vho.people import organisations, origins
 from vho.people.accounts import Account
 from vho.people.directory_models import Directory, Run
@@ -17,7 +18,7 @@ from vho.people.faults import Faults
 from vho.people.models import Organisation, Person
 from vho.people.origin_models import Origin
 from vho.phrases import _
-from vho.refusals import NotFound, Refusal
+from vho.refusals import FaultyInput, NotFound, Refusal
 from vho.schema import is_row_number
 from vho.work import Work
 
@@ -69,13 +70,20 @@ def add(work: Work, organisation: Organisation, typed: Setup) -> Directory:
     return directory
 
 
-def change(work: Work, directory: Directory, typed: Setup, *, version: int | None = None) -> None:
-    """`version` is the one that the editor saw."""
+def proposed(work: Work, directory: Directory, typed: Setup, *, version: int | None = None) -> Directory:
+    """What `change` would make of it. It is not stored."""
+    return Directory(**_changed_columns(work, directory, typed, version))
+
+
+def change(
+    work: Work, directory: Directory, typed: Setup, *, version: int | None = None, is_rekeyed: bool = False
+) -> None:
+    """`version` is the one that the editor saw. With `is_rekeyed`, the caller stores the people's new keys."""
     directory = lock(work, directory.id)
-    work.actor.require_operator()
-    if version not in (None, directory.version):
-        raise Refusal(_("Someone else changed this directory after you opened the form, so nothing was saved."))
-    columns = _checked(work, directory.organisation, typed, directory)
+    columns = _changed_columns(work, directory, typed, version)
+    is_same_key = records.key_attribute(Directory(**columns)) == records.key_attribute(directory)
+    if not (is_same_key or is_rekeyed) and directory.id in head_counts(work):
+        raise FaultyInput({"key_attribute": _("Keep the key attribute: the directory’s people are known by it.")})
     if changed := [name for name, value in columns.items() if getattr(directory, name) != value]:
         for name in changed:
             setattr(directory, name, columns[name])
@@ -129,6 +137,13 @@ def is_stale(work: Work, account: Account) -> bool:
     return account.directory_id is not None and is_too_old(account.directory_synced_at, work.now)
 
 
+def _changed_columns(work: Work, directory: Directory, typed: Setup, version: int | None) -> dict[str, object]:
+    work.actor.require_operator()
+    if version not in (None, directory.version):
+        raise Refusal(_("Someone else changed this directory after you opened the form, so nothing was saved."))
+    return _checked(work, directory.organisation, typed, directory)
+
+
 def _checked(work: Work, organisation: Organisation, typed: Setup, old: Directory | None) -> dict[str, object]:
     organisation, faults = organisations.lock(work, organisation), Faults()
     columns = to_columns(work, organisation, typed, faults, old)
@@ -139,8 +154,6 @@ def _checked(work: Work, organisation: Organisation, typed: Setup, old: Director
         faults.add("name", _("Choose another name: the organisation has a directory with this one."))
     if old and old.preset != typed.preset and old.id in head_counts(work):
         faults.add("preset", _("Keep the kind of directory: its people are known by this kind’s key."))
-    if old and old.key_attribute != columns["key_attribute"] and old.id in head_counts(work):
-        faults.add("key_attribute", _("Keep the kind of directory: its people are known by this kind’s key."))
     faults.refuse()
     return columns
 

@@ -12,14 +12,15 @@ from admin.web.organisations import forms
 from admin.web.places import opened
 from vho.actors import Right
 from vho.attributes.catalogue import AFFILIATIONS
+from vho.intake.directory import rekeying
 from vho.people import directories
 from vho.people.directory_models import Directory
-from vho.people.directory_presets import PRESETS
+from vho.people.directory_presets import KEY_ATTRIBUTES, PRESETS
 from vho.people.directory_setups import TARGETS, Setup, setup_of
 from vho.people.models import Organisation
 from vho.phrases import Phrase, _
 from vho.refusals import FaultyInput
-from vho.web import notices
+from vho.web import current, notices
 from vho.work import Work
 
 pages = Blueprint("setting_up", __name__)
@@ -28,12 +29,14 @@ LABELS = {
     "name": _("Name"),
     "preset": _("Kind of directory"),
     "url": _("Server"),
+    "second_url": _("Second server"),
     "start_tls": _("Use StartTLS with an ldap:// address"),
     "ca_certificates": _("Certificate authority"),
     "bind_dn": _("Bind DN"),
     "password": _("Password of the bind DN"),
     "base_dn": _("Base DN of the people"),
     "filter": _("Filter for the people"),
+    "key_attribute": _("Key attribute"),
     "login_domain": _("Sign-in domain"),
     "attribute_map": _("Attribute map"),
     "affiliations": _("Relationship, where an entry names none"),
@@ -76,17 +79,17 @@ def edit(directory_id: int) -> str:
 @pages.post("/directories/<int:directory_id>/edit")
 def save(directory_id: int) -> ResponseReturnValue:
     typed, version = forms.typed(LABELS), request.form.get("version", 0, type=int)
-    with gate.writing() as work:
-        directory = directories.lock(work, _opened(work, directory_id).id)
+    with gate.reading() as work:
+        directory = _opened(work, directory_id)
         context: dict[str, Any] = {"directory": directory, "version": directory.version}
         if version != directory.version:
             theirs = forms.differences(_typed_of(setup_of(directory)), typed | {"password": ""})
             fault = _("Someone else changed this directory after you opened the form, so nothing was saved.")
             return _form(directory.organisation, typed, {"meanwhile": fault}, theirs=theirs, **context), 409
-        try:
-            directories.change(work, directory, _setup(typed))
-        except FaultyInput as faulty:
-            return _form(directory.organisation, typed, faulty.faults, **context)
+    try:
+        rekeying.change(current.runtime(), gate.actor(), directory_id, _setup(typed), version=version)
+    except FaultyInput as faulty:
+        return _form(directory.organisation, typed, faulty.faults, **context)
     notices.say(_("The directory is saved. A dry run shows what the next sync will do."))
     return redirect(url_for("directories.show", directory_id=directory_id), 303)
 
@@ -144,6 +147,7 @@ def _form(organisation: Organisation, typed: Mapping[str, str], faults: Mapping[
         faults={name: faults[name] for name in ["meanwhile", *LABELS] if name in faults},
         labels=LABELS,
         kinds={name: preset.label for name, preset in PRESETS.items()},
+        keys={"": _("The usual one for this kind of directory")} | {name: name for name in KEY_ATTRIBUTES},
         targets=TARGETS,
         affiliations={name: label for name, label in AFFILIATIONS.items() if name in organisation.affiliations},
         **context,

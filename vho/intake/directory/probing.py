@@ -1,13 +1,14 @@
 """The connection test. It reads what a sync would read, and stores nothing."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sqlalchemy import select
 
 from vho.actors import Actor
 from vho.intake.directory.reading import Reading, read
 from vho.intake.entries import Entry
+from vho.ldap.servers import DirectoryError
 from vho.people import directories
 from vho.people.directory_models import Directory
 from vho.people.group_models import Group
@@ -29,13 +30,16 @@ class Probe:
 
 
 def probe(runtime: Runtime, actor: Actor, directory_id: int) -> Probe:
-    directory, reading = read_while_waiting(runtime, actor, directory_id)
+    directory, readings, failures = _read_each_server(runtime, actor, directory_id)
+    reading = readings[0]
     with runtime.reading(actor) as work:
         ours = (
             work.execute(select(Group.name).where(Group.organisation_id == directory.organisation_id)).scalars().all()
         )
     entries, notes = reading.entries, list(_notes(directory, reading, {name.casefold() for name in ours}))
-    return Probe(len(entries), reading.disabled, reading.groups, entries[:SAMPLE], notes)
+    return Probe(
+        len(entries), reading.disabled, reading.groups, entries[:SAMPLE], [*_server_notes(readings, failures), *notes]
+    )
 
 
 def read_while_waiting(runtime: Runtime, actor: Actor, directory_id: int) -> tuple[Directory, Reading]:
@@ -45,6 +49,40 @@ def read_while_waiting(runtime: Runtime, actor: Actor, directory_id: int) -> tup
         server = directories.server_of(work, directory)
     with runtime.waits.aside(f"reading {directories.source_key(directory)}"):
         return directory, read(directory, server, work.now, seconds=PATIENCE_SECONDS)
+
+
+def _read_each_server(
+    runtime: Runtime, actor: Actor, directory_id: int
+) -> tuple[Directory, list[Reading], list[tuple[str, DirectoryError]]]:
+    """Failing over would hide that one of two is broken. It raises unless one can be read."""
+    with runtime.reading(actor) as work:
+        directory = directories.find(work, directory_id)
+        server = directories.server_of(work, directory)
+    readings, failures = [], []
+    with runtime.waits.aside(f"reading {directories.source_key(directory)}"):
+        for url in server.urls:
+            try:
+                alone = replace(server, url=url, second_url="")
+                readings.append(read(directory, alone, work.now, seconds=PATIENCE_SECONDS))
+            except DirectoryError as error:
+                failures.append((url, error))
+        if not readings:
+            raise failures[0][1]
+    return directory, readings, failures
+
+
+def _server_notes(readings: list[Reading], failures: list[tuple[str, DirectoryError]]) -> Iterator[Phrase]:
+    for url, error in failures:
+        yield _("Only one of the two servers works: {url} does not. {cause}", url=url, cause=error.reason)
+    keys = [{entry.external_id for entry in reading.entries} for reading in readings]
+    if differing := keys[0] ^ keys[-1]:
+        yield _(
+            "The two servers do not list the same people (entries that only one has: {count}). "
+            "The second must be a replica of the first.",
+            count=len(differing),
+        )
+    if readings[0].warning:
+        yield readings[0].warning
 
 
 def _notes(directory: Directory, reading: Reading, our_groups: set[str]) -> Iterator[Phrase]:
