@@ -15,7 +15,7 @@ from vho.phrases import _
 from vho.secret import new_token
 from vho.signon import admin_sessions, admin_sign_ins, logout_calls, own_entities
 from vho.signon.admin_sign_ins import Local
-from vho.web import cookies, current, headers
+from vho.web import cookies, current, headers, repeats, visits
 from vho.web.problems import Problem, Way, show
 
 pages = Blueprint("sign_in", __name__, url_prefix="/admin")
@@ -58,7 +58,7 @@ def begin() -> ResponseReturnValue:
 @pages.post("/saml/acs")
 def consume() -> ResponseReturnValue:
     ticket = admin_sign_ins.answer(current.runtime(), current.visitor(), request.form)
-    return redirect(url_for(".finish", ticket=ticket), 303)
+    return repeats.go_on_at(url_for(".finish", ticket=ticket))
 
 
 @pages.get("/login/<ticket>")
@@ -85,6 +85,7 @@ def sign_out() -> ResponseReturnValue:
         was_outsiders, ticket = admin_sessions.end(work, token)
     if ticket:
         logout_calls.tell(current.runtime(), ticket)
+    visits.end()
     is_outsider = was_outsiders or token == SIGNED_OUT
     if is_outsider:
         cookies.write(gate.COOKIE, SIGNED_OUT)
