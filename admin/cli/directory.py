@@ -124,7 +124,8 @@ def test(name: str, slug: str | None, as_json: bool) -> None:
 @click.option("--accept", type=int, metavar="RUN", help="The people whom this stopped run missed have really left.")
 @common.json_option
 def sync(name: str, slug: str | None, dry_run: bool, accept: int | None, as_json: bool) -> None:
-    """Bring the people in step with the directory now. The status is 1 if the run fails or is stopped."""
+    """Bring the people in step with the directory now. The status is 1 if the run, or an entry, is not applied."""
+    from admin.cli import sync_results
     from vho.intake.directory import syncing
 
     if dry_run and accept is not None:
@@ -132,14 +133,15 @@ def sync(name: str, slug: str | None, dry_run: bool, accept: int | None, as_json
     directory_id = _id_of(name, slug)
     with common.opened() as runtime:
         if dry_run:
-            _print_plan(syncing.dry_run(runtime, COMMAND, directory_id), as_json=as_json)
+            sync_results.print_plan(syncing.dry_run(runtime, COMMAND, directory_id), as_json=as_json)
             return
         run = syncing.sync(runtime, COMMAND, directory_id, accept=accept)
-    common.print_record(_of_run(run), as_json=as_json)
+    sync_results.print_run(run, _of_run(run), as_json=as_json)
     if run.outcome == Outcome.STOPPED:
         raise Refusal(f"{run.cause['en']} If they have really left, sync again with --accept {run.id}.")
     if run.outcome != Outcome.DONE:
         raise Refusal(run.cause["en"])
+    sync_results.require_applied(run)
 
 
 @directory.command()
@@ -238,32 +240,3 @@ def _record(work: Work, found: Directory, people: int) -> dict[str, object]:
 def _of_run(run: Run) -> dict[str, object]:
     names = ("id", "started_at", "started_by", "finished_at", "outcome", "found", "gone", "counts")
     return {name: getattr(run, name) for name in names} | {"cause": run.cause.get("en")}
-
-
-def _print_plan(plan_id: int, *, as_json: bool) -> None:
-    from vho.intake import planning
-    from vho.intake.changes import Action
-
-    with common.reading() as work:
-        plan = planning.find(work, plan_id)
-        counts = {action.value: count for action, count in planning.counts(work, plan).items()}
-        changes = [
-            row.change
-            for action in Action
-            if action is not Action.UNCHANGED
-            for row in planning.rows(work, plan, action, limit=plan.total)
-        ]
-    rows = [
-        {
-            "action": change.action.value,
-            "person": change.person.username if change.person else change.entry.alias or change.entry.username,
-            "fields": list(change.fields) if change.action is Action.UPDATE else [],
-            "faults": {name: str(fault) for name, fault in change.faults.items()},
-        }
-        for change in changes
-    ]
-    if as_json:
-        common.print_json({"counts": counts, "changes": rows})
-        return
-    common.print_table(rows, ["action", "person", "fields", "faults"], as_json=False, empty="Nothing would change.")
-    click.echo(", ".join(f"{count} {action}" for action, count in counts.items()) + ". This was a dry run.")

@@ -89,13 +89,13 @@ def test_groups_nest_and_two_of_one_name_stay_apart(site, samba):
     samba.change(physics, member=[bela, science])
     directory = samba.connect(site, unit, group_base_dn=unit)
     sync(site, directory)
-    his, hers = groups_of(site, "bela"), groups_of(site, "cili")
-    assert (len(his), len(hers), his & hers) == (2, 1, set())
+    assert groups_of(site, "bela") == {"Admins (Physics)", "Science"}
+    assert groups_of(site, "cili") == {"Admins (Law)"}
 
     samba.admin.modify_dn(physics, "CN=Managers")
     samba.change(science, member=[])
     sync(site, directory)
-    assert (len(groups_of(site, "bela") & his), len(groups_of(site, "bela")), groups_of(site, "cili")) == (1, 1, hers)
+    assert (groups_of(site, "bela"), groups_of(site, "cili")) == ({"Admins (Physics)"}, {"Admins (Law)"})
 
 
 @pytest.mark.parametrize(

@@ -3,15 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
-from sqlalchemy import select
-
 from vho.actors import Actor
+from vho.intake.directory.grouping import Grouping
 from vho.intake.directory.reading import Reading, read
 from vho.intake.entries import Entry
 from vho.ldap.servers import DirectoryError
 from vho.people import directories
 from vho.people.directory_models import Directory
-from vho.people.group_models import Group
 from vho.phrases import Phrase, _
 from vho.runtime import Runtime
 
@@ -33,13 +31,9 @@ def probe(runtime: Runtime, actor: Actor, directory_id: int) -> Probe:
     directory, readings, failures = _read_each_server(runtime, actor, directory_id)
     reading = readings[0]
     with runtime.reading(actor) as work:
-        ours = (
-            work.execute(select(Group.name).where(Group.organisation_id == directory.organisation_id)).scalars().all()
-        )
-    entries, notes = reading.entries, list(_notes(directory, reading, {name.casefold() for name in ours}))
-    return Probe(
-        len(entries), reading.disabled, reading.groups, entries[:SAMPLE], [*_server_notes(readings, failures), *notes]
-    )
+        grouping = Grouping(work, directory, reading.groups)
+    entries, notes = reading.entries, [*_server_notes(readings, failures), *_notes(directory, reading, grouping)]
+    return Probe(len(entries), reading.disabled, len(reading.groups), entries[:SAMPLE], notes)
 
 
 def read_while_waiting(runtime: Runtime, actor: Actor, directory_id: int) -> tuple[Directory, Reading]:
@@ -85,7 +79,7 @@ def _server_notes(readings: list[Reading], failures: list[tuple[str, DirectoryEr
         yield readings[0].warning
 
 
-def _notes(directory: Directory, reading: Reading, our_groups: set[str]) -> Iterator[Phrase]:
+def _notes(directory: Directory, reading: Reading, grouping: Grouping) -> Iterator[Phrase]:
     entries = reading.entries
     if not entries:
         yield _("Nobody was found. Check the base DN and the filter, and what the bind DN may read.")
@@ -93,11 +87,20 @@ def _notes(directory: Directory, reading: Reading, our_groups: set[str]) -> Iter
     for target, attribute in directory.attribute_map.items():
         if target != "affiliations" and not any(_has(entry, target) for entry in entries):
             yield _("No entry has a value of {attribute}, so {target} stays empty.", attribute=attribute, target=target)
-    if directory.group_base_dn and not any(entry.groups for entry in entries):
+    if directory.group_base_dn and not any(group.members for group in reading.groups):
         yield _("Nobody is in a group. Check the base DN and the filter of the groups.")
-    if new := sorted({name for entry in entries for name in entry.groups or () if name.casefold() not in our_groups}):
-        names = ", ".join(new[:NAMED_GROUPS]) + (", …" if new[NAMED_GROUPS:] else "")
+    if names := _some(grouping.inherited_names):
+        yield _(
+            "These groups are here already. The first sync ties each to the directory’s group of that name, "
+            "whose members get its values: {names}",
+            names=names,
+        )
+    if names := _some(grouping.new_names):
         yield _("A sync will add these groups, unless the filter of the groups leaves them out: {names}", names=names)
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:NAMED_GROUPS]) + (", …" if names[NAMED_GROUPS:] else "")
 
 
 def _has(entry: Entry, target: str) -> bool:
