@@ -16,6 +16,7 @@ from urllib.request import getproxies, proxy_bypass
 import urllib3
 from urllib3.exceptions import HTTPError, ProtocolError, ReadTimeoutError
 
+from vho import tls
 from vho.refusals import Refusal
 from vho.saml.refusals import TooLarge, quoted
 from vho.settings.federation import FederationSettings
@@ -146,11 +147,14 @@ def _hang_up(connection: socket.socket) -> None:
 def _connections(url: str) -> urllib3.PoolManager:
     address = urllib3.util.parse_url(url)
     host, proxy = _host(url), getproxies().get(address.scheme or "")
+    # Loading the system's authorities takes a while, so plain HTTP goes without.
+    trust = tls.client_context() if address.scheme == "https" else None
     if not proxy or is_loopback(host) or proxy_bypass(host):
-        return urllib3.PoolManager()
+        return urllib3.PoolManager(ssl_context=trust)
     proxy = proxy if "://" in proxy else f"http://{proxy}"
     login = urllib3.util.parse_url(proxy).auth
-    return urllib3.ProxyManager(proxy, proxy_headers=urllib3.make_headers(proxy_basic_auth=login and unquote(login)))
+    headers = urllib3.make_headers(proxy_basic_auth=login and unquote(login))
+    return urllib3.ProxyManager(proxy, proxy_headers=headers, ssl_context=trust, proxy_ssl_context=tls.client_context())
 
 
 def _redirected(url: str, target: str) -> str:

@@ -11,15 +11,19 @@ from vho.actors import JOB
 from vho.federation import refreshing
 from vho.federation.models import EntityRow, Source, UnlistedName
 from vho.instance import Instance
+from vho.mail import retries
+from vho.outbox import Queued
 from vho.people import throttles
 from vho.people.cohort_models import Cohort
 from vho.people.directory_models import Directory
 from vho.people.factor_models import WrongCodes
 from vho.people.factors import guesses
 from vho.people.links import Purpose
+from vho.people.logout_queue_models import QueuedLogout
 from vho.people.models import Link
 from vho.people.plan_models import Plan
 from vho.runtime import Runtime
+from vho.signon import logout_delivery
 from vho.signon.admin_models import AdminSessionRow
 from vho.signon.models import SessionRow
 from vho.work import Work
@@ -50,6 +54,11 @@ def _bounds(work: Work) -> Iterator[Bound]:
     yield Bound(Source.due_at, refresh)
     yield Bound(EntityRow.due_at, refresh, EntityRow.source_id.in_(select(Source.id).where(Source.mdq)))
     yield Bound(UnlistedName.due_at, refresh)
+    yield Bound(Queued.due_at, retries.LONGEST_WAIT)
+    # These order the outbox, and count against the limits on the mail that a visitor can cause.
+    yield from map(Bound, (Queued.created_at, Queued.tried_at, Queued.sent_at))
+    yield Bound(QueuedLogout.due_at, logout_delivery.LONGEST_WAIT)
+    yield Bound(QueuedLogout.queued_at)
     yield Bound(Plan.worked_at)
     # A sync is asked for, since nobody knows how long ago the last one really was.
     sync_now = ((Directory.requested_by, func.coalesce(Directory.requested_by, JOB.name)),)

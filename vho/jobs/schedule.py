@@ -16,6 +16,7 @@ from vho.monitoring import tallies
 from vho.people import closing
 from vho.refusals import Refusal
 from vho.runtime import Runtime
+from vho.signon import revocation
 from vho.statistics import counting
 
 log = logging.getLogger(__name__)
@@ -41,8 +42,9 @@ JOBS = (
     Job("clock", timedelta(minutes=1), due_times.pull_back, longest=timedelta(minutes=1), despite_leap=True),
     # Each source has a lease and a due time of its own, so runs of this job may overlap.
     Job("feeds", timedelta(seconds=10), feeds.refresh_due, longest=timedelta(seconds=10), despite_leap=True),
-    # So may these three: each mail, directory and batch is claimed by itself.
+    # So may these four: each mail, logout, directory and batch is claimed by itself.
     Job("mail", timedelta(seconds=2), sending.send_due, longest=timedelta(seconds=2), despite_leap=True),
+    Job("logouts", timedelta(seconds=5), revocation.run, longest=timedelta(seconds=5), despite_leap=True),
     Job("syncs", timedelta(seconds=20), syncs.run_due, longest=timedelta(seconds=20), despite_leap=True),
     Job("imports", timedelta(seconds=1), imports.apply_due, longest=timedelta(seconds=5), despite_leap=True),
     Job("plans", timedelta(minutes=10), imports.purge),
