@@ -3,7 +3,9 @@
 from datetime import timedelta
 
 from tests.support.saml import credential
+from vho.actors import COMMAND
 from vho.federation import sources, store
+from vho.federation.losses import HeldBack
 from vho.saml.feeds import Trust, sign_feed
 
 
@@ -27,13 +29,21 @@ def write_feed(path, entity_xmls, *, now, signer=None, days=3, **options):
 
 
 def publish(runtime, *entity_xmls, name="federation", test_only=False):
-    """Makes these the only entities of that source, for three days. `test_only` counts when the source is new."""
+    """Makes these the only entities of that source, for three days, and accepts any loss as its operator would.
+
+    `test_only` counts when the source is new.
+    """
     path = runtime.home / f"{name}.xml"
     trust = write_feed(path, entity_xmls, now=runtime.clock())
     with runtime.reading() as work:
         is_known = any(source.name == name for source in sources.list_sources(work))
     if is_known:
-        sources.refresh(runtime, name)
+        try:
+            sources.refresh(runtime, name)
+        except HeldBack as held:
+            with runtime.writing(COMMAND) as work:
+                sources.accept_loss(work, name, held.lost)
+            sources.refresh(runtime, name)
     else:
         sources.add(runtime, name, str(path), trust, test_only=test_only)
 

@@ -51,7 +51,7 @@ JOBS = (
     Job("tallies", timedelta(minutes=10), tallies.fold),
     Job("statistics", timedelta(minutes=5), counting.roll_up),
     Job("backup", timedelta(minutes=10), daily.run, longest=timedelta(hours=2), despite_leap=True),
-    Job("journal", timedelta(seconds=10), journal.bring_up_to_date, longest=timedelta(minutes=1), despite_leap=True),
+    Job("journal", timedelta(seconds=2), journal.bring_up_to_date, longest=timedelta(minutes=1), despite_leap=True),
     Job("scim", timedelta(hours=1), keeping.run),
     Job("endings", timedelta(hours=1), endings.run),
     Job("closings", timedelta(minutes=10), partial(closing.finish, actor=JOB)),

@@ -1,18 +1,23 @@
 """The loop that runs the scheduled jobs."""
 
+import logging
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
 
 from vho import storage
+from vho.backup import journal
 from vho.jobs import process
 from vho.jobs.schedule import JOBS, Job, run_due
+from vho.refusals import Refusal
 from vho.runtime import Runtime
 
 LONGEST_PAUSE_SECONDS = 60
 PAUSE_AFTER_FAILURE_SECONDS = 5
 SECONDS_TO_FINISH = 10
+
+log = logging.getLogger(__name__)
 
 
 def run_until_stopped(runtime: Runtime, *, when_ready: Callable[[], object] = lambda: None) -> None:
@@ -34,6 +39,11 @@ def run_until_stopped(runtime: Runtime, *, when_ready: Callable[[], object] = la
     deadline = time.monotonic() + SECONDS_TO_FINISH
     for thread in filter(threading.Thread.is_alive, threads):
         thread.join(max(deadline - time.monotonic(), 0))
+    # Whoever stops the server may be about to restore, and then needs its last seconds too.
+    try:
+        journal.bring_up_to_date(runtime)
+    except (Refusal, *storage.OUTAGES) as error:
+        log.error("The journal was not brought up to date: %s", storage.cause_of(error))
 
 
 def _repeat(runtime: Runtime, job: Job, stopping: threading.Event) -> None:
