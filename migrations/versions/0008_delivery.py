@@ -26,6 +26,6 @@ def upgrade() -> None:
         sa.Column("has_failed", sa.Boolean(), nullable=False),
         sa.PrimaryKeyConstraint("session_index", name=op.f("logout_queue_pk")),
     )
-    op.create_index(op.f("logout_queue_service_ix"), "logout_queue", ["service"])
+    op.create_index(op.f("logout_queue_service_due_at_ix"), "logout_queue", ["service", "due_at"])
     op.add_column("outbox", sa.Column("tried_at", sa.DateTime(), nullable=True))
     op.add_column("outbox", sa.Column("fault", sa.Text(), nullable=True))

@@ -6,6 +6,7 @@ from threading import Event
 
 import pytest
 
+from tests.support.jobs import run_jobs
 from tests.support.logout import Peer
 from tests.support.site import PASSWORD, at_once, in_days
 from vho.actors import COMMAND
@@ -169,13 +170,29 @@ def test_a_hold_of_someone_suspended_asks_at_once_and_goes_on_asking(site, peer,
 
     site.person()
     guest, down = site.visitor(), peer("down", before_answering=hang_up)
-    for service in peer("wiki"), peer("forum", "redirect"), down:
+    for service in (wiki := peer("wiki")), peer("forum", "redirect"), down:
         service.sign_on(guest)
     vho("user", "suspend", "anna")
     revocation.run(site.runtime)
     assert logged_out("hold") == {"Wiki": True, "Forum": False, "Down": False}
     assert sorted(results(site, "incident.logout")) == [("down", False), ("forum", False), ("wiki", True)]
+    assert len(wiki.heard) == 1, "it has confirmed already"
     down.before_answering = nullcontext
     clock.advance(minutes=1)
     revocation.run(site.runtime)
     assert logged_out("show") == {"Wiki": True, "Forum": False, "Down": True}
+
+
+def test_a_clock_that_leaps_ahead_and_back_loses_no_logout(site, peer, clock):
+    site.person()
+    wiki = peer("wiki", before_answering=hang_up)
+    wiki.sign_on(site.visitor())
+    do(site, lifecycle.suspend)
+    for days in 0, 730:
+        clock.advance(days=days)
+        run_jobs(site.runtime, "logouts")
+    assert [row.attempts for row in site.rows("logout_queue")] == [2]
+    wiki.before_answering = nullcontext
+    clock.advance(days=-730)
+    run_jobs(site.runtime, "clock", "logouts")
+    assert results(site) == [("wiki", False), ("wiki", True)]

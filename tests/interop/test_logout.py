@@ -81,6 +81,9 @@ def test_withdrawn_access_ends_the_session_at_shibboleth(pair, verb):
         assert time.monotonic() < deadline, world.served.log.read_text()
         time.sleep(0.2)
     assert shibboleth.has_session(bystander.browser)
+    if "suspend" in verb:
+        (service,) = json.loads(world.served.run("incident", "hold", guest.username, "--json"))["services"]
+        assert service["logged_out"] is True, "also for a session that has ended there already"
 
 
 def test_shibboleth_confirms_a_hold(pair):

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from tests.support.admin import appoint, sign_in_as
+from tests.support.jobs import run_jobs
 from tests.support.mail import invite
 from tests.support.site import in_days
 from vho.actors import COMMAND
@@ -65,3 +66,25 @@ def test_a_waiting_reminder_follows_a_changed_address(site, mail_server, clock):
         lifecycle.edit(work, account, replace(details_of(account), mail="new@example.org"))
     reminded = [mail.to for mail in mail_server.collect(site.runtime) if "Your account ends on" in mail.subject]
     assert reminded == ["new@example.org"]
+
+
+def test_a_clock_that_was_ahead_strands_no_mail_and_uses_up_no_allowance(site, mail_server, clock):
+    def ask():
+        with site.runtime.writing(COMMAND) as work:
+            verification.request(work, account, "new@example.org", language="en")
+
+    account = site.person()
+    run_jobs(site.runtime, "mail")
+    clock.advance(days=730)
+    for _time in range(verification.MOST_IN_A_DAY):
+        ask()
+        run_jobs(site.runtime, "mail")
+        clock.advance(seconds=2)
+    assert len(mail_server.received) == verification.MOST_IN_A_DAY, "mail goes on after a leap"
+    mail_server.received.clear()
+    invite(site, "bela")
+    clock.advance(days=-730)
+    run_jobs(site.runtime, "clock", "mail")
+    assert [mail.to for mail in mail_server.received] == ["bela@example.org"]
+    clock.advance(days=1)
+    ask()

@@ -4,7 +4,8 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from sqlalchemy import ColumnElement, func, select, true
+from sqlalchemy import ColumnElement, exists, func, select, true
+from sqlalchemy.orm import aliased
 
 from vho.mail import retries
 from vho.outbox import Fault, Mail, Queued
@@ -60,9 +61,12 @@ def seen_by_actor(work: Work) -> Backlog | None:
 
 
 def given_up_lately(work: Work, *, but: Collection[Mail] = ()) -> int:
-    """Without those that the operator has dropped."""
+    """Without those that the operator has dropped, or that have been asked for anew."""
+    later = aliased(Queued)
+    is_replaced = exists().where(later.person_id == Queued.person_id, later.kind == Queued.kind, later.id > Queued.id)
     is_news = (Queued.tried_at > work.now - NEWS) & (Queued.fault != Fault.DROPPED) & Queued.kind.not_in(but)
-    return int(work.execute(select(func.count()).where(IS_GIVEN_UP, is_news, _is_for_actor(work))).scalar_one())
+    lost = select(func.count(Queued.id)).where(IS_GIVEN_UP, is_news, ~is_replaced, _is_for_actor(work))
+    return int(work.execute(lost).scalar_one())
 
 
 def blockage(work: Work) -> Blockage | None:

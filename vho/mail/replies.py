@@ -13,7 +13,9 @@ _BAD_ADDRESS = re.compile(r"5\.(1\.(1|2|3|4|6|10)|2\.[12])")
 _BAD_SENDER = re.compile(r"5\.(1\.(7|8|9\d)|2\.(0|25[0-9])|4\.5|7\.(8|2[0-7]|57|60|64))")
 # Postfix and Exim hold back every refusal until RCPT, where only the words tell what is refused.
 _ABOUT_THE_SENDER = re.compile(
-    r"\brelay|\bsender\b|client host|\bhelo\b|authenticat|storedrv|sending (limit|quota)|rate.?limit|\bdaily\b", re.I
+    r"\brelay(?! recipient table)|\bsender\b|client host|\bhelo\b|authenticat|storedrv"
+    r"|sending (limit|quota)|rate.?limit|\bdaily\b",
+    re.I,
 )
 # For servers that give no status, and for Microsoft's 5.4.1, which is its answer for an unknown recipient.
 _NO_SUCH_USER = re.compile(

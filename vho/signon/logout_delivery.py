@@ -2,10 +2,10 @@
 
 import logging
 import time
-from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
-from sqlalchemy import ColumnElement, delete, func, select, update
+from sqlalchemy import ColumnElement, delete, false, func, select, update
 
 from vho import audit, clock_guard
 from vho.actors import JOB, Actor
@@ -36,54 +36,54 @@ SECONDS_A_RUN = 10
 
 def deliver(runtime: Runtime, *only: ColumnElement[bool], actor: Actor = JOB) -> None:
     deadline = time.monotonic() + SECONDS_A_RUN
-    calling: dict[Future[None], str] = {}
+
+    def work_off(service: str) -> None:
+        while time.monotonic() < deadline and (queued := _claim(runtime, QueuedLogout.service == service, *only)):
+            _tell(runtime, actor, queued)
+
+    with runtime.reading(actor) as work:
+        due = select(QueuedLogout.service).where(QueuedLogout.due_at <= work.now, *only).group_by(QueuedLogout.service)
+        # A service that has failed, or has much to hear, takes its place in the pool last.
+        in_order = work.execute(due.order_by(func.max(QueuedLogout.attempts), func.count())).scalars().all()
     with ThreadPoolExecutor(logout_calls.MOST_AT_ONCE) as pool:
-        while time.monotonic() < deadline:
-            with runtime.reading(actor) as work:
-                due = select(QueuedLogout.service).where(_is_due(work), *only).group_by(QueuedLogout.service)
-                due = due.where(QueuedLogout.service.not_in(calling.values())).order_by(func.max(QueuedLogout.attempts))
-                ready = work.execute(due.limit(logout_calls.MOST_AT_ONCE - len(calling))).scalars().all()
-            calling |= {pool.submit(_tell_next, runtime, actor, service, *only): service for service in ready}
-            if not calling:
-                break
-            for finished in wait(calling, return_when=FIRST_COMPLETED).done:
-                del calling[finished]
-                finished.result()
-        for last in calling:
-            last.result()
+        list(pool.map(work_off, in_order))
 
 
 def waiting(work: Work) -> int:
     return int(work.execute(select(func.count()).select_from(QueuedLogout)).scalar_one())
 
 
-def _is_due(work: Work) -> ColumnElement[bool]:
-    return QueuedLogout.due_at <= work.now
+def _claim(runtime: Runtime, *among: ColumnElement[bool]) -> QueuedLogout | None:
+    with runtime.writing(JOB) as work:
+        due = select(QueuedLogout).where(QueuedLogout.due_at <= work.now, *among).order_by(QueuedLogout.due_at)
+        if queued := work.db.scalar(due.limit(1).with_for_update(skip_locked=True)):
+            queued.due_at, queued.attempts = work.now + CLAIM, queued.attempts + 1
+        return queued
 
 
-def _tell_next(runtime: Runtime, actor: Actor, service: str, *only: ColumnElement[bool]) -> None:
-    with runtime.writing(actor) as work:
-        due = select(QueuedLogout).where(QueuedLogout.service == service, _is_due(work), *only)
-        due = due.order_by(QueuedLogout.is_incident.desc(), QueuedLogout.attempts, QueuedLogout.queued_at.desc())
-        queued = work.db.scalar(due.limit(1).with_for_update(skip_locked=True))
-        if queued is None:
-            return
-        queued.due_at, queued.attempts = work.now + CLAIM, queued.attempts + 1
-    this = QueuedLogout.session_index == queued.session_index
+def _tell(runtime: Runtime, actor: Actor, queued: QueuedLogout) -> None:
     try:
         is_confirmed = _call(runtime, queued)
     except Refusal as refusal:
-        log.warning("Logout by SOAP at %s failed: %r", service, str(refusal))
+        log.warning("Logout by SOAP at %s failed: %r", queued.service, str(refusal))
         with runtime.writing(actor) as work:
-            # A service that is down would let each of the others run into the time limit too.
-            others = (QueuedLogout.service == service) & _is_due(work)
-            _postpone(work, queued, this | others if isinstance(refusal, NoAnswer) else this)
+            _postpone(work, queued, is_down=isinstance(refusal, NoAnswer))
         return
     with runtime.writing(actor) as work:
-        for row in work.db.scalars(delete(QueuedLogout).where(this).returning(QueuedLogout)).all():
-            is_own = service == own_entities.admin_entity_id(work.settings)
-            if is_confirmed is not None or (row.is_incident and not is_own):
-                _record(work, row, is_confirmed=bool(is_confirmed))
+        this = QueuedLogout.session_index == queued.session_index
+        if is_confirmed is not None:
+            finish(work, this, is_confirmed=is_confirmed)
+            return
+        # Only an incident's record names the services that cannot be told.
+        if queued.service != own_entities.admin_entity_id(work.settings):
+            finish(work, this & QueuedLogout.is_incident, is_confirmed=False)
+        others = (QueuedLogout.service == queued.service) & ~QueuedLogout.is_incident
+        work.execute(delete(QueuedLogout).where(this | others))
+
+
+def finish(work: Work, which: ColumnElement[bool], *, is_confirmed: bool) -> None:
+    for row in work.db.scalars(delete(QueuedLogout).where(which).returning(QueuedLogout)).all():
+        _record(work, row, is_confirmed=is_confirmed)
 
 
 def _call(runtime: Runtime, queued: QueuedLogout) -> bool | None:
@@ -102,20 +102,25 @@ def _call(runtime: Runtime, queued: QueuedLogout) -> bool | None:
     return logout_calls.ask(runtime, service.provider, sender, name_id, queued.session_index, by_the_user=False)
 
 
-def _postpone(work: Work, tried: QueuedLogout, failed: ColumnElement[bool]) -> None:
-    """Waiting for as long again as it has waited already doubles the wait each time."""
+def _postpone(work: Work, tried: QueuedLogout, *, is_down: bool) -> None:
+    failed = this = QueuedLogout.session_index == tried.session_index
+    is_over = QueuedLogout.queued_at <= work.now - GIVE_UP_AFTER if clock_guard.is_trusted(work) else false()
+    if is_down:  # Each of the others would run into the time limit too.
+        failed |= (QueuedLogout.service == tried.service) & (QueuedLogout.due_at <= work.now)
+        theirs = select(QueuedLogout.session_index).where(QueuedLogout.service == tried.service).correlate(None)
+        is_over |= QueuedLogout.session_index.in_(
+            theirs.order_by(QueuedLogout.queued_at.desc()).offset(MOST_PER_SERVICE)
+        )
     news = update(QueuedLogout).where(failed, ~QueuedLogout.has_failed).values(has_failed=True)
     for row in work.db.scalars(news.returning(QueuedLogout)).all():
         _record(work, row, is_confirmed=False)
-    newest = select(QueuedLogout.session_index).where(QueuedLogout.service == tried.service)
-    kept = newest.order_by(QueuedLogout.queued_at.desc()).limit(MOST_PER_SERVICE).correlate(None)
-    is_over: ColumnElement[bool] = QueuedLogout.session_index.not_in(kept)
-    if clock_guard.is_trusted(work):
-        is_over |= QueuedLogout.queued_at <= work.now - GIVE_UP_AFTER
     if count := work.execute(delete(QueuedLogout).where(failed, is_over)).rowcount:
         log.error("Logouts given up at %s: %d.", tried.service, count)
-    pause = min(max(work.now - tried.queued_at, FIRST_WAIT), LONGEST_WAIT)
-    work.execute(update(QueuedLogout).where(failed).values(due_at=work.now + pause))
+    # Waiting for as long again as it has waited already doubles the wait each time.
+    due_at = work.now + min(max(work.now - tried.queued_at, FIRST_WAIT), LONGEST_WAIT)
+    # The others go first next time, in case it is only this request that the service cannot bear.
+    work.execute(update(QueuedLogout).where(failed).values(due_at=due_at - timedelta(milliseconds=1)))
+    work.execute(update(QueuedLogout).where(this).values(due_at=due_at))
 
 
 def _record(work: Work, row: QueuedLogout, *, is_confirmed: bool) -> None:

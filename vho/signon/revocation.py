@@ -6,6 +6,7 @@ Like an account's status, this is derived: whatever raises a person's epoch or e
 from sqlalchemy import Select, select, update
 
 from vho.actors import JOB
+from vho.audit import AuditRow, Event
 from vho.people import logout_queue
 from vho.people.accounts import Account, Status, status_column
 from vho.people.logout_queue import REVOKED, SESSIONS
@@ -39,10 +40,18 @@ def _withdrawn(work: Work) -> Select[int]:
 
 
 def for_incident(work: Work, account: Account) -> None:
-    """Ends every session, and asks each service again, also one that has been told of an earlier suspension."""
+    """Ends every session, and queues each service that has not confirmed the logout of an earlier suspension."""
     earlier = update(QueuedLogout).where(QueuedLogout.username == account.username)
     work.execute(earlier.values(is_incident=True, has_failed=False, due_at=work.now))
     logout_queue.add(work, SESSIONS.c.person_id == account.id, is_incident=True)
+    # Shibboleth answers a second request with an error, so a confirmation stands.
+    told = select(AuditRow.service, AuditRow.details).where(
+        AuditRow.username == account.username, AuditRow.event == Event.SERVICE_LOGOUT
+    )
+    for service, details in work.execute(told).all():
+        if details["confirmed"]:
+            same = (QueuedLogout.service == service) & (QueuedLogout.session_id == details["session"])
+            logout_delivery.finish(work, same, is_confirmed=True)
     latest = select(SessionRow.id).where(SessionRow.person_id == account.id, SessionRow.successor_id.is_(None))
     for session_id in work.execute(latest.order_by(SessionRow.id)).scalars().all():
         sessions.end_by_id(work, session_id, account)
