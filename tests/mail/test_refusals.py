@@ -182,6 +182,27 @@ def test_a_mail_that_is_given_up_is_shown_to_those_who_can_act(site, mail_server
     assert not operator.get(people.url).soup.select("#late-mail")
 
 
+def test_the_warning_ends_when_the_mail_is_sent_anew(site, mail_server):
+    anna, warnings = site.person(), []
+    for refusals in {"*": "550 No such user"}, {}:
+        mail_server.refusals = refusals
+        with site.runtime.writing(COMMAND) as work:
+            links.send(work, anna)
+        mail_server.collect(site.runtime)
+        warnings.append(len(findings(site)))
+    assert warnings == [1, 0]
+
+
+@pytest.mark.settings(monitoring={"token": "t" * 24})
+def test_the_metric_tells_of_a_refused_sender(site, mail_server):
+    mail_server.refusals = {"*": "550 5.4.5 Daily user sending limit exceeded"}
+    invite(site)
+    monitor = {"Authorization": "Bearer " + "t" * 24}
+    assert "vho_outbox_blocked 0" in site.visitor().get(f"{site.url}/metrics", headers=monitor).text
+    mail_server.collect(site.runtime)
+    assert "vho_outbox_blocked 1" in site.visitor().get(f"{site.url}/metrics", headers=monitor).text
+
+
 def test_the_operator_drops_a_mail_that_would_wait_for_ever(site, mail_server, vho, clock):
     mail_server.refusals = {"*": "554 5.7.1 Relay access denied"}
     anna = invite(site)

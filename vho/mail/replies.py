@@ -40,6 +40,7 @@ class Failure:
 
 
 def judge(error: Exception) -> Failure:
+    said: bytes | str
     if isinstance(error, smtplib.SMTPRecipientsRefused):
         code, said = min(error.recipients.values())
     elif isinstance(error, smtplib.SMTPResponseException):
