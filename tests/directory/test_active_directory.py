@@ -4,15 +4,13 @@ import socket
 
 import pytest
 
-from tests.support.samba import DISABLED, DOMAIN, LOCKOUT_THRESHOLD, NORMAL, domain_controller, require_free
+from tests.support.samba import DISABLED, DOMAIN, LOCKOUT_THRESHOLD, LONG_AGO, domain_controller, require_free
 from tests.support.site import go_through
 from tests.support.slapd import DIRECTORY_PASSWORD
 from vho.actors import COMMAND
 from vho.intake.directory import probing, syncing
 from vho.people import accounts, groups
 from vho.people.directory_models import Outcome
-
-LONG_AGO = 130_000_000_000_000_000
 
 
 @pytest.fixture(scope="module")
@@ -146,7 +144,7 @@ def test_a_lock_is_audited_and_told_only_to_a_browser_that_has_signed_in(site, s
 
 def test_flags_that_cannot_be_read_count_as_disabled_but_never_suspend_many(site, samba):
     unit = samba.unit("Hidden")
-    first, second, *_ = (samba.user(f"elek{number}", unit, userAccountControl=NORMAL) for number in range(6))
+    first, second, *_ = (samba.user(f"elek{number}", unit) for number in range(6))
     directory = samba.connect(site, unit)
     sync(site, directory)
 

@@ -26,6 +26,8 @@ ADMINISTRATOR = f"CN=Administrator,CN=Users,{DOMAIN}"
 ADMINISTRATOR_PASSWORD = "Throw-away 1"
 NORMAL, DISABLED = 0x200, 0x202
 LOCKOUT_THRESHOLD = 3
+LONG_AGO = 130_000_000_000_000_000
+"""In 2012, as Windows counts time."""
 PORTS = (389, 636, 3268, 3269)
 LOCK = Path("/run/lock/vho-tests-samba")
 PACKAGES = {
@@ -35,6 +37,14 @@ PACKAGES = {
 }
 # samba-tool needs Debian's own Python.
 ENVIRONMENT = {"PATH": "/usr/sbin:/usr/bin:/sbin:/bin"}
+MODIFY_UNCHECKED = """
+import sys
+from samba import auth, dsdb, param, samdb
+settings = param.LoadParm()
+settings.load(sys.argv[1])
+database = samdb.SamDB(sys.argv[2], session_info=auth.system_session(), lp=settings)
+database.modify_ldif(sys.argv[3], [f"local_oid:{dsdb.DSDB_CONTROL_BYPASS_PASSWORD_HASH_OID}:0"])
+"""
 
 
 def require_free(ports):
@@ -73,6 +83,7 @@ class Samba:
 
     def __init__(self, folder, tool):
         self.folder, self.tool, self.configuration = folder, tool, folder / "etc" / "smb.conf"
+        self.database = folder / "private" / "sam.ldb"
         self.ca, certificate, key = certificates("Example domain authority")
         options = {
             "interfaces": "127.0.0.1",
@@ -87,14 +98,14 @@ class Samba:
             file.write_text(text)
             file.chmod(0o600)
         self._run(
-            *["domain", "provision", f"--targetdir={folder}", "--realm=AD.EXAMPLE", "--domain=EXAMPLE"],
+            *[tool, "domain", "provision", f"--targetdir={folder}", "--realm=AD.EXAMPLE", "--domain=EXAMPLE"],
             *["--host-name=dc", "--host-ip=127.0.0.1", "--server-role=dc", "--dns-backend=NONE"],
             f"--adminpass={ADMINISTRATOR_PASSWORD}",
             *(f"--option={name}={value}" for name, value in options.items()),
         )
 
-    def _run(self, *arguments):
-        done = subprocess.run([self.tool, *arguments], env=ENVIRONMENT, capture_output=True, text=True, check=False)
+    def _run(self, *command):
+        done = subprocess.run(command, env=ENVIRONMENT, capture_output=True, text=True, check=False)
         assert done.returncode == 0, done.stderr
 
     def prepare(self, process):
@@ -140,26 +151,15 @@ class Samba:
         self.admin.modify(dn, {name: [(ldap3.MODIFY_REPLACE, value)] for name, value in attributes.items()})
 
     def expire_password(self, dn):
-        """Nobody may backdate a password, so a policy lets this person's last for a microsecond."""
-        numbers = {"PasswordSettingsPrecedence": 1, "MaximumPasswordAge": -10}
-        zeros = "MinimumPasswordAge MinimumPasswordLength PasswordHistoryLength LockoutThreshold LockoutDuration"
-        policy = {
-            **numbers,
-            **dict.fromkeys([*zeros.split(), "LockoutObservationWindow"], 0),
-            **dict.fromkeys(["PasswordComplexityEnabled", "PasswordReversibleEncryptionEnabled"], "FALSE"),
-            "PSOAppliesTo": dn,
-        }
-        self.admin.add(
-            f"{dn.partition(',')[0]},CN=Password Settings Container,CN=System,{DOMAIN}",
-            "msDS-PasswordSettings",
-            {f"msDS-{name}": value for name, value in policy.items()},
-        )
+        """Nobody may backdate a password over LDAP, so this writes to the database."""
+        change = f"dn: {dn}\nchangetype: modify\nreplace: pwdLastSet\npwdLastSet: {LONG_AGO}\n"
+        self._run("/usr/bin/python3", "-c", MODIFY_UNCHECKED, self.configuration, self.database, change)
 
     def hide_flags(self, dn):
         """Denies every signed-in account the reading of this entry's userAccountControl."""
         denial = "(OD;;RP;bf967a68-0de6-11d0-a285-00aa003049e2;;AU)"
-        database = self.folder / "private" / "sam.ldb"
-        self._run("dsacl", "set", "-s", self.configuration, "-H", database, f"--objectdn={dn}", f"--sddl={denial}")
+        where = "-s", self.configuration, "-H", self.database
+        self._run(self.tool, "dsacl", "set", *where, f"--objectdn={dn}", f"--sddl={denial}")
 
     def connect(self, site, base_dn, **changes):
         """Adds this server as a directory. Nobody is there until it is synced."""
