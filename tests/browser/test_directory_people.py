@@ -2,7 +2,7 @@
 
 from tests.browser.guest import Guest
 from tests.browser.test_account_pages import site  # noqa: F401
-from tests.support.slapd import DIRECTORY_PASSWORD
+from tests.support.slapd import DIRECTORY_PASSWORD, dn_of
 from vho.actors import COMMAND
 from vho.intake.directory import syncing
 
@@ -15,6 +15,12 @@ def test_the_password_page_an_outage_and_old_data(site, slapd, new_page, clock):
     guest.sign_in("anna@example.org", DIRECTORY_PASSWORD)
     guest.page.locator("button[name=accept]").click()
     guest.sees("Change your password", checked_as="directory-password")
+
+    clock.advance(days=1)
+    slapd.change(dn_of("anna"), userAccountControl="514")
+    guest.open(f"{site.url}/account")
+    guest.sign_in("anna", DIRECTORY_PASSWORD)
+    guest.sees("Your institution has disabled your account", checked_as="directory-disabled")
 
     slapd.stop()
     for days, heading in {1: "We cannot check your password just now", 7: "Your details are out of date"}.items():

@@ -89,11 +89,13 @@ def test_groups_nest_and_two_of_one_name_stay_apart(site, samba):
     sync(site, directory)
     assert groups_of(site, "bela") == {"Admins (Physics)", "Science"}
     assert groups_of(site, "cili") == {"Admins (Law)"}
+    numbers = {row.id for row in site.rows("groups")}
 
     samba.admin.modify_dn(physics, "CN=Managers")
     samba.change(science, member=[])
     sync(site, directory)
-    assert (groups_of(site, "bela"), groups_of(site, "cili")) == ({"Admins (Physics)"}, {"Admins (Law)"})
+    assert (groups_of(site, "bela"), groups_of(site, "cili")) == ({"Managers"}, {"Admins (Law)"})
+    assert {row.id for row in site.rows("groups")} == numbers
 
 
 @pytest.mark.parametrize(

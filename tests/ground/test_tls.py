@@ -11,10 +11,12 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
+from tests.support.mail import MailServer, with_mail
 from vho import tls
 from vho.federation.download import Unavailable, Validators, download
 from vho.ldap.client import connect
 from vho.ldap.servers import DirectoryError, Server
+from vho.mail import smtp
 from vho.settings.federation import FederationSettings
 
 PEM = serialization.Encoding.PEM
@@ -85,3 +87,18 @@ def test_so_is_a_feed_by_the_authorities_of_the_system(served, tmp_path, monkeyp
 
 def test_a_given_authority_replaces_those_of_the_system(served):
     assert len(tls.client_context(ca_file=served[1]["intermediate"]).get_ca_certs()) == 1
+
+
+def test_a_mail_server_is_trusted_by_its_root_or_its_intermediate_authority(served, runtime, tmp_path):
+    _port, files = served
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.load_cert_chain(tmp_path / "server.pem")
+
+    def greet(authority):
+        with smtp.connect(with_mail(runtime, host="127.0.0.1", port=server.port, ca_file=files[authority])) as client:
+            return client.noop()[0]
+
+    with MailServer(tls_context=context) as server:
+        assert greet("root") == greet("intermediate") == 250
+        with pytest.raises(ssl.SSLCertVerificationError):
+            greet("sibling")
