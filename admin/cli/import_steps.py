@@ -101,7 +101,7 @@ def review(plan_id: int, names: Mapping[str, str] | None, dry_run: bool) -> None
     for row in asked:
         choices = " or ".join(f"--namesake {row.change.entry.place}={each.username}" for each in row.namesakes)
         click.echo(
-            f"{_place(row.change, names)}: somebody has this name or address already. "
+            f"{_place(row.change, names)}: somebody has this name, address or external ID already. "
             f"Add {choices} if it is the same person, or else --namesake {row.change.entry.place}={NEW}.",
             err=True,
         )

@@ -30,6 +30,7 @@ ATTRIBUTES = {
     "name": "displayName",
     "language": "preferredLanguage",
     "mail": "emails",
+    "starts": f"{Stay.__schema__}:startDate",
     "expires": f"{Stay.__schema__}:endDate",
     "affiliations": f"{Stay.__schema__}:affiliation",
 }
@@ -65,6 +66,11 @@ def failure(fault: Exception) -> Response:
     if isinstance(fault, MethodNotAllowed):
         response.allow.update(fault.valid_methods or ())
     return response
+
+
+def is_about_values(fault: Exception) -> bool:
+    """Not about the token, the version, the size or the database."""
+    return _explained(fault)[0] in (400, 409)
 
 
 def _explained(fault: Exception) -> tuple[int, str | None, str]:

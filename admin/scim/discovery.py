@@ -44,7 +44,11 @@ def schemas(name: str | None = None) -> Response:
     with gate.reading() as work:
         organisation = gate.organisation(work)
     ends = {end(organisation, work.today).isoformat() for end in (organisations.default_end, organisations.latest_end)}
-    suggested = {"endDate": sorted(ends), "affiliation": organisation.affiliations}
+    suggested = {
+        "startDate": [work.today.isoformat()],
+        "endDate": sorted(ends),
+        "affiliation": organisation.affiliations,
+    }
     for attribute in stay.attributes:
         attribute.canonical_values = suggested[attribute.name]
     return _served("Schema", [StayingUser.to_schema(), Group.to_schema(), stay], name)

@@ -1,6 +1,7 @@
 """Creating, finding, changing and deleting users and groups (RFC 7644 3)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from flask import Blueprint, Response, request
@@ -61,16 +62,18 @@ def show(plural: str, id: str) -> Response:
 @routes.put(ONE)
 def replace(plural: str, id: str) -> Response:
     kind, asked = KINDS[plural], reading.selection()
-    sent = reading.resource(kind.model, Context.RESOURCE_REPLACEMENT_REQUEST)
-    held = _change(kind, id, lambda held: kind.completed(held, sent.model_copy()))
+    with _revoking_anyway(kind, id):
+        sent = reading.resource(kind.model, Context.RESOURCE_REPLACEMENT_REQUEST)
+        held = _change(kind, id, lambda held: kind.completed(held, sent.model_copy()))
     return _about(held, held.shown(asked))
 
 
 @routes.patch(ONE)
 def modify(plural: str, id: str) -> Response:
     kind, asked = KINDS[plural], reading.selection()
-    operations = reading.operations(kind.model)
-    held = _change(kind, id, lambda held: kind.patched(held, operations))
+    with _revoking_anyway(kind, id):
+        operations = reading.operations(kind.model)
+        held = _change(kind, id, lambda held: kind.patched(held, operations))
     if plural == "Groups" and not (asked.attributes or asked.excluded_attributes):
         return _about(held, None, 204)  # Whoever adds one member does not want thousands back.
     return _about(held, held.shown(asked))
@@ -100,6 +103,18 @@ def _matching(work: Work, kinds: list[Kind], wanted: Any) -> list[tuple[Kind, Se
     if not found:
         raise faults[0]
     return found
+
+
+@contextmanager
+def _revoking_anyway(kind: Kind, id: str) -> Iterator[None]:
+    """RFC 7644 3.5.2 wants all or nothing. But a client repeats a refused request for days, and the leaver stays in."""
+    try:
+        yield
+    except Exception as fault:
+        if answers.is_about_values(fault):
+            with gate.writing() as work:
+                kind.revoke(work, _as_expected(_find(work, kind, id)))
+        raise
 
 
 def _change(kind: Kind, id: str, wanted_of: Callable[[Held], Any]) -> Held:

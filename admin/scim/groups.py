@@ -1,5 +1,6 @@
 """Between SCIM's Group and a group."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -17,6 +18,7 @@ from vho.work import Work
 
 MOST_EFFORT = 2_000_000
 """Members times the length of the operations that have to look at each of them."""
+ONE_MEMBER = re.compile(r'members\[value eq "([^"]*)"\]')
 FIELDS = common_fields(ScimGroup) | {
     "displayname": Field(Group.name),
     "members.value": Field(ScimUser.id, fold=str),
@@ -77,6 +79,12 @@ class Groups:
     def change(self, work: Work, held: Held, wanted: Any) -> None:
         groups.change(work, gate.organisation(work), held.row, *_stated(wanted))
 
+    def revoke(self, work: Work, held: Held) -> None:
+        ids = _ids(held.attributes["members"])
+        for operation in reading.raw_operations():
+            _keep_members(ids, str(operation.get("op")).lower(), reading.assignments(operation))
+        groups.keep_only(work, gate.organisation(work), held.row, ids)
+
     def remove(self, work: Work, held: Held) -> None:
         groups.remove(work, gate.organisation(work), held.row)
 
@@ -100,13 +108,27 @@ def _changed_by_id(ids: set[str], operation: Any) -> bool:
     return False
 
 
-def _ids(members: Iterable[Any]) -> set[str]:
-    def value(member: Any) -> object:
-        if isinstance(member, dict):
-            return next((text for name, text in member.items() if name.lower() == "value"), None)
-        return getattr(member, "value", None)
+def _keep_members(ids: set[str], op: str, assignments: dict[str, Any]) -> None:
+    """Follows a raw operation as far as it plainly names members. A list with no id in it empties nothing."""
+    for path, value in assignments.items():
+        if op == "remove" and (chosen := ONE_MEMBER.fullmatch(path)):
+            ids.discard(chosen[1])
+        elif path == "members":
+            values = map(_id, value if isinstance(value, list) else [value])
+            named = {one for one in values if isinstance(one, str)}
+            if (op == "remove" and value is None) or (op == "replace" and (named or value == [])):
+                ids.clear()
+            (ids.difference_update if op == "remove" else ids.update)(named)
 
-    values = list(map(value, members))
+
+def _id(member: Any) -> object:
+    if isinstance(member, dict):
+        return next((text for name, text in member.items() if name.lower() == "value"), None)
+    return getattr(member, "value", None)
+
+
+def _ids(members: Iterable[Any]) -> set[str]:
+    values = list(map(_id, members))
     if not all(isinstance(one, str) for one in values):
         raise InvalidValueException(detail="members: Give each member as an object whose value is a user’s id.")
     return set(map(str, values))

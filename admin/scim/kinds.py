@@ -37,6 +37,9 @@ class Kind(Protocol):
 
     def change(self, work: Work, held: "Held", wanted: Any) -> None: ...
 
+    def revoke(self, work: Work, held: "Held") -> None:
+        """Of a PUT or PATCH that was refused, only what takes access away."""
+
     def remove(self, work: Work, held: "Held") -> None: ...
 
 

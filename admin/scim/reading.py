@@ -28,10 +28,7 @@ SEARCHING = (*SELECTING, "filter", "startindex", "count")
 
 
 def body() -> dict[str, Any]:
-    try:
-        sent = json.loads(request.get_data())
-    except (ValueError, RecursionError):
-        sent = None
+    sent = _json()
     if not isinstance(sent, dict):
         raise InvalidSyntaxException(detail="Send one JSON object, in UTF-8.")
     _check(sent, 0)
@@ -50,6 +47,20 @@ def operations(model: Any) -> list[Any]:
     return list(patch.operations or ())
 
 
+def raw_operations() -> list[dict[str, Any]]:
+    """Unchecked, with names in lower case. A PUT is one `replace` without a path."""
+    if request.method == "PUT":
+        return [{"op": "replace", "value": _json()}]
+    listed = _lowered(_json()).get("operations")
+    return [_lowered(one) for one in listed[:MOST_OPERATIONS]] if isinstance(listed, list) else []
+
+
+def assignments(operation: dict[str, Any]) -> dict[str, Any]:
+    """What a raw operation names, by paths in lower case."""
+    path, value = operation.get("path"), operation.get("value")
+    return {str(path).lower(): value} if path else _lowered(value)
+
+
 def patch(target: Any, steps: list[Any]) -> None:
     model: Any = type(target)
     PatchOp[model].model_construct(operations=steps).patch(target, TOLERANT)
@@ -66,6 +77,17 @@ def search() -> SearchRequest[Any]:
 
 def is_storable(text: str) -> bool:
     return not any(letter == "\0" or "\ud800" <= letter <= "\udfff" for letter in text)
+
+
+def _json() -> object:
+    try:
+        return json.loads(request.get_data())
+    except (ValueError, RecursionError):
+        return None
+
+
+def _lowered(sent: object) -> dict[str, Any]:
+    return {name.lower(): value for name, value in sent.items()} if isinstance(sent, dict) else {}
 
 
 def _parameters(sent: Any, names: tuple[str, ...]) -> dict[str, Any]:

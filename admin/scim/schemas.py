@@ -40,6 +40,7 @@ class Stay(Extension):
 
     __schema__ = URN("urn:vho:scim:schemas:extension:2.0:Stay")
 
+    start_date: str | None = Field(None, description="The first day, as YYYY-MM-DD. The invitation waits for it.")
     end_date: str | None = Field(
         None, description="The last day, as YYYY-MM-DD: any from today to the latest of the suggested values."
     )

@@ -5,15 +5,16 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from scim2_models import PayloadTooLargeException
-from sqlalchemy import Select, case, literal, select
+from flask import request
+from scim2_models import EnterpriseUser, PayloadTooLargeException
+from sqlalchemy import Select, Text, case, func, literal, select
 
 from admin.scim import gate, reading
 from admin.scim.filters import Field, Filterable
 from admin.scim.kinds import Held, common_fields
 from admin.scim.schemas import Email, Name, Stay, StayingUser
 from vho.intake.scim import users
-from vho.intake.scim.users import Stated
+from vho.intake.scim.stating import Stated, stated
 from vho.intake.scim_models import ScimUser
 from vho.people.models import Person
 from vho.work import Work
@@ -21,23 +22,36 @@ from vho.work import Work
 MOST_OPERATIONS = 100
 STAY = str(Stay.__schema__)
 TIME_OF_DAY = re.compile(r"(?<=^\d{4}-\d\d-\d\d)T\d\d:\d\d.*")
+ACTIVE = ("active", f"{StayingUser.__schema__}:active".lower())
+
+
+def _claimed(name: str, column: Any) -> Field:
+    return Field(func.nullif(func.coalesce(ScimUser.claim[name].as_string(), column), ""))
+
+
+MAIL = _claimed("mail", Person.mail)
+# Entra ID asks whether a user has a certain manager before it sets one. We keep none, so nobody has.
+MANAGER = Field(literal(None, Text))
 FILTERABLE = Filterable(
-    (StayingUser.__schema__, STAY),
+    (StayingUser.__schema__, STAY, EnterpriseUser.__schema__),
     common_fields(ScimUser)
     | {
         "username": Field(ScimUser.folded_name, fold=str.casefold),
-        "name.givenname": Field(case((ScimUser.has_name, Person.given_name))),
-        "name.familyname": Field(case((ScimUser.has_name, Person.surname))),
-        "displayname": Field(Person.display_name),
-        "preferredlanguage": Field(Person.language),
+        "name.givenname": _claimed("given_name", case((ScimUser.has_name, Person.given_name))),
+        "name.familyname": _claimed("surname", case((ScimUser.has_name, Person.surname))),
+        "displayname": _claimed("display_name", Person.display_name),
+        "preferredlanguage": _claimed("language", Person.language),
         "active": Field(case((ScimUser.has_active, Person.suspended_at.is_(None))), bool),
-        "emails.value": Field(Person.mail),
+        "emails.value": MAIL,
         "emails.type": Field(ScimUser.mail_type),
         "emails.primary": Field(ScimUser.mail_is_primary, bool),
+        "manager": MANAGER,
+        "manager.value": MANAGER,
+        "startdate": Field(case((ScimUser.has_start, Person.starts_on)), date),
         "enddate": Field(case((ScimUser.has_end, Person.expires_on)), date),
         "meta.resourcetype": Field(literal("User")),
     },
-    {"emails": lambda condition: Person.mail.is_not(None) & condition},
+    {"emails": lambda condition: MAIL.column.is_not(None) & condition},
 )
 
 
@@ -53,7 +67,7 @@ class Users:
         return FILTERABLE
 
     def held(self, work: Work, rows: Sequence[Any]) -> list[Held]:
-        return [Held(self, user, _attributes(users.stated(user, person))) for user, person in rows]
+        return [Held(self, user, _attributes(stated(user, person))) for user, person in rows]
 
     def patched(self, held: Held, operations: list[Any]) -> Any:
         if len(operations) > MOST_OPERATIONS:
@@ -63,17 +77,23 @@ class Users:
         return user
 
     def completed(self, held: Held, sent: Any) -> Any:
-        """A client that says nothing of the state, or of our extension, does not mean to clear it."""
-        present = held.resource()
-        sent.active = present.active if sent.active is None else sent.active
-        sent.Stay = sent.Stay if "Stay" in sent.model_fields_set else present.Stay
+        """A client that says nothing of the state does not mean to clear it."""
+        sent.active = held.attributes.get("active") if sent.active is None else sent.active
         return sent
 
     def add(self, work: Work, wanted: Any) -> str:
         return users.add(work, gate.organisation(work), _stated(wanted))
 
     def change(self, work: Work, held: Held, wanted: Any) -> None:
-        users.change(work, gate.organisation(work), held.row, _stated(wanted))
+        is_whole = request.method == "PUT"
+        keeps_stay = is_whole and "Stay" not in wanted.model_fields_set
+        users.change(work, gate.organisation(work), held.row, _stated(wanted), is_whole=is_whole, keeps_stay=keeps_stay)
+
+    def revoke(self, work: Work, held: Held) -> None:
+        named = (pair for operation in reading.raw_operations() for pair in reading.assignments(operation).items())
+        said = [value for path, value in named if path in ACTIVE]
+        if said and str(said[-1]).lower() == "false":
+            users.deactivate(work, held.row)
 
     def remove(self, work: Work, held: Held) -> None:
         users.remove(work, held.row)
@@ -95,6 +115,7 @@ def _stated(user: Any) -> Stated:
         mail_type=email.type or "",
         mail_is_primary=email.primary,
         is_active=user.active,
+        starts=TIME_OF_DAY.sub("", (stay.start_date or "").strip()),
         expires=TIME_OF_DAY.sub("", (stay.end_date or "").strip()),
         affiliations=(stay.affiliation or "").split("|"),
     )
@@ -102,6 +123,7 @@ def _stated(user: Any) -> Stated:
 
 def _attributes(user: Stated) -> dict[str, Any]:
     email = _assigned({"value": user.mail, "type": user.mail_type, "primary": user.mail_is_primary})
+    stay = {"startDate": user.starts, "endDate": user.expires, "affiliation": "|".join(user.affiliations)}
     return _assigned(
         {
             "externalId": user.external_id,
@@ -111,7 +133,7 @@ def _attributes(user: Stated) -> dict[str, Any]:
             "preferredLanguage": user.language,
             "active": user.is_active,
             "emails": user.mail and [email],
-            STAY: _assigned({"endDate": user.expires, "affiliation": "|".join(user.affiliations)}),
+            STAY: _assigned(stay),
         }
     )
 

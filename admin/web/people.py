@@ -6,9 +6,11 @@ from admin.web import gate, history, paging, provenance
 from admin.web.navigation import holds_anywhere
 from vho import outbox
 from vho.actors import Right
+from vho.intake.scim import pairs
 from vho.mail import backlog
 from vho.people import (
     accounts,
+    dropped_values,
     enrolment,
     groups,
     invitations,
@@ -83,6 +85,9 @@ def person(username: str) -> str:
             registrar=history.actor_in_words(account.registered_by),
             voucher=history.actor_in_words(account.vouched_by),
             provenances=provenance.of(work, account),
+            dropped=dropped_values.of_person(work, account),
+            pairs=pairs.of(work, account),
+            claimant=pairs.claimant(work, account),
             password_elsewhere=links.kept_elsewhere(account),
             invitation=invitation,
             erasure_day=lifecycle.erasure_day(work, account),

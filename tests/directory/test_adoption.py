@@ -42,3 +42,27 @@ def test_migrated_people_wait_for_adoption_and_keep_their_identifiers(site, slap
         "anna",
         "cili",
     }
+
+
+def test_a_reused_login_and_address_adopt_nobody_and_an_inactive_account_needs_all_three(site, slapd, vho):
+    slapd.connect(site)
+    slapd.add(person("dani"))
+    rows = [
+        "anna,Antal,Példa,anna@example.org,anna",
+        "bela,Bela,Példa,old@example.org,bela",
+        "cili,Cili,Példa,cili@example.org,cili",
+        "dani,Dani,Wed,dani@example.org,dani",
+    ]
+    vho(
+        "user", "import", "-", "--org", "uni", input="\n".join(["username,given_name,surname,mail,legacy_value", *rows])
+    )
+    vho("user", "end", "bela")
+    vho("user", "suspend", "cili")
+    told = json.loads(vho("directory", "adopt", "Staff", "--json").stdout)
+    assert {row["person"]: row["verdict"] for row in told} == {
+        "anna": "given name differs",
+        "bela": "inactive, and name or address differs",
+        "cili": "same person",
+        "dani": "same person",
+    }
+    assert {row.username for row in site.rows("people") if row.directory_id} == {"cili", "dani"}

@@ -51,6 +51,9 @@ def test_entra_id(scim):
     account = scim.account()
     assert (account.mail, account.surname, account.alias) == ("a.minta@example.org", "Minta", "a.minta@uni.example.org")
     assert scim.get("/Users", filter=f'{WORK_MAIL} eq "a.minta@example.org"')["totalResults"] == 1
+    for manager in ("manager", f"{ENTERPRISE}:manager", f"{ENTERPRISE}:manager.value"):
+        found = scim.get("/Users", filter=f'id eq "{id_of(anna)}" and {manager} eq "someone"', attributes="id")
+        assert (found["totalResults"], found["Resources"]) == (0, [])
     scim.patch(anna, {"op": "replace", "value": {"name.givenName": "Panna", f"{ENTERPRISE}:employeeNumber": "7"}})
     assert scim.account().name == "Panna Minta"
     assert scim.patch(anna, {"op": "Replace", "path": "active", "value": "False"})["active"] is False

@@ -73,9 +73,8 @@ def test_the_end_date_moves_on_only_for_those_whom_a_living_client_keeps_active(
 def test_the_extension_and_the_limits(site):
     site.organisation(quota=1, affiliations=["student", "affiliate"])
     scim = Client(site)
-    too_late = scim.send("POST", "/Users", user(**{STAY: {"endDate": "2999-01-01", "affiliation": "staff"}}), 400)
-    assert "endDate: Choose an end date on or before" in too_late["detail"]
-    assert "affiliation: Choose one or more" in too_late["detail"]
+    over = scim.send("POST", "/Users", user(**{STAY: {"endDate": "2001-01-01"}}), 400)
+    assert "endDate: Choose an end date on or after" in over["detail"]
     stay = {"endDate": in_days(site, 9).isoformat(), "affiliation": "student"}
     anna = scim.add(user(**{STAY: stay}))
     assert scim.send("PUT", anna, user())[STAY] == stay
@@ -116,7 +115,8 @@ def test_a_client_sees_only_what_its_organisation_s_client_provisioned(scim, sit
     for path in (anna, team):
         other.get(path, 404)
         other.send("DELETE", path, status=404)
-    other.send("POST", "/Groups", group("Lab", id_of(anna)), 400)
+    assert other.members(other.add(group("Lab", id_of(anna)))) == set()
+    assert site.rows("memberships") == []
     assert other.get(other.add(user()))["userName"] == "anna@uni.example.org"
     assert scim.account().alias == "anna@uni.example.org"
 

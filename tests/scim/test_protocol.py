@@ -88,14 +88,14 @@ def test_bad_requests_change_nothing_and_fail_in_scim_s_form(scim, site):
     for value in ("\0", "\ud800", "x" * 300, " ", 7, [], {"a": 1}):
         scim.send("POST", "/Users", user("bela", userName=value), 400)
         scim.send("POST", "/Groups", group(value), 400)
-        scim.patch(team, replace("displayName", "Other"), replace("members", [{"value": value}]), status=400)
+    for value in ("\0", "\ud800", 7, [], {"a": 1}):
+        adding = {"op": "add", "path": "members", "value": [{"value": value}]}
+        scim.patch(team, replace("displayName", "Other"), adding, status=400)
     for operation in (
         replace("active", "perhaps"),
         replace("id", "mine"),
         replace("emails[", "x"),
-        replace("emails", [{"value": "no address"}]),
         replace("name", 7),
-        replace(f"{STAY}:endDate", "soon"),
         {"op": "remove", "path": "userName"},
         {"op": "move"},
         {"op": "add", "value": 7},

@@ -3,19 +3,22 @@
 import json
 from collections import Counter, defaultdict
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from sqlalchemy import select
 
 from vho.attributes.syntax import clean_mail
+from vho.intake import identity
 from vho.intake.entries import Entry, Kind, Source
+from vho.intake.identity import Identity
 from vho.people import accounts, origins
 from vho.people.accounts import Account
 from vho.people.faults import Faults
 from vho.people.models import Person
 from vho.people.names import name_key, normal_username
 from vho.people.usernames import Suggestions
+from vho.phrases import Phrase, _
 from vho.secret import keyed_hash
 from vho.work import Work
 
@@ -31,6 +34,7 @@ class Match:
     """For a row with no username and no external ID: how a later import will know it again."""
     is_same_row: bool = False
     is_by_address: bool = False
+    fault: Phrase | None = None
 
 
 def is_storable(key: str) -> bool:
@@ -45,6 +49,23 @@ def rows_of(source: Source) -> str:
     return origins.source_key(origins.ROW, source.organisation_id)
 
 
+def has_passed_on(work: Work, entry: Entry, holder: Account) -> bool:
+    """Whether a row's external ID, such as a staff number, may have been given to someone else than its holder."""
+    owner, claim = _identities(holder, entry)
+    if identity.is_inactive(holder, work.today):
+        return not identity.is_same(owner, claim)
+    is_alike = identity.may_be_renamed(owner, claim) or identity.has_mail(owner, claim)
+    # With a username in the row nobody is asked, and a mistyped ID must not leave its holder.
+    return not (is_alike or identity.is_permanent(entry.external_id) or entry.username.strip())
+
+
+def _identities(account: Account, entry: Entry) -> tuple[Identity, Identity]:
+    """A file has no logins, and what it has no column for stays as it is."""
+    owner = identity.of(account, key=entry.external_id)
+    said = {name: entry.fields[name] for name in ("given_name", "surname", "mail") if name in entry.fields}
+    return owner, replace(owner, **said)
+
+
 class Matcher:
     """For the entries of one plan, in their order. Names and addresses are read once, and only if a row needs them."""
 
@@ -57,20 +78,41 @@ class Matcher:
     def match(self, entry: Entry) -> Match:
         is_file = self.source.kind is Kind.FILE
         if is_file and entry.username.strip():
-            row = self.work.execute(accounts.BY_USERNAME, {"username": normal_username(entry.username)}).first()
-            return Match(Account(*row) if row and row.organisation_id == self.source.organisation_id else None)
+            return self._by_username(entry)
         if not is_storable(entry.external_id):
             return Match()
         known = origins.find(self.work, self.source.key, entry.external_id) if entry.external_id else None
+        if is_file and known and has_passed_on(self.work, entry, known):
+            return Match(namesakes=(known.id,))
         return self._without_key(entry) if is_file and not known else Match(known)
+
+    def _by_username(self, entry: Entry) -> Match:
+        """We never reuse a username, but the system that wrote the file may."""
+        row = self.work.execute(accounts.BY_USERNAME, {"username": normal_username(entry.username)}).first()
+        if not row or row.organisation_id != self.source.organisation_id:
+            return Match()
+        account = Account(*row)
+        if identity.is_inactive(account, self.work.today) and not identity.may_be_renamed(*_identities(account, entry)):
+            fix = _(
+                "This is the username of {name}, whose account is suspended or has ended. For someone else, choose "
+                "another username. For the same person, change the name on their page first.",
+                name=account.name,
+            )
+            return Match(account, fault=fix)
+        return Match(account)
+
+    def _is_owner(self, account: Account, entry: Entry) -> bool:
+        """Addresses are shared, and given out again."""
+        is_inactive = identity.is_inactive(account, self.work.today)
+        return (identity.has_name if is_inactive else identity.may_be_renamed)(*_identities(account, entry))
 
     def _without_key(self, entry: Entry) -> Match:
         mail, row_key = address_of(entry).lower(), "" if entry.external_id else self._row_key(entry)
         sharing = self._index.get(("mail", mail), []) if mail else []
         if entry.external_id:
             sharing = [number for number in sharing if number not in self._keyed]
-        if len(sharing) == 1:
-            return Match(accounts.by_id(self.work, sharing[0]), is_by_address=True)
+        if len(sharing) == 1 and self._is_owner(holder := accounts.by_id(self.work, sharing[0]), entry):
+            return Match(holder, is_by_address=True)
         if row_key and (made := origins.find(self.work, rows_of(self.source), row_key)):
             return Match(made, is_same_row=True)
         name = name_key(entry.fields.get("given_name"), entry.fields.get("surname"))

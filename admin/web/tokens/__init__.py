@@ -8,7 +8,9 @@ from flask.typing import ResponseReturnValue
 from admin.web import gate, parcels
 from admin.web.places import opened
 from vho.actors import Right
-from vho.intake.scim import tokens
+from vho.intake.entries import Kind, Source
+from vho.intake.scim import groups, pairs, tokens
+from vho.people import dropped_values
 from vho.people.models import Organisation
 from vho.phrases import Phrase, _
 from vho.refusals import FaultyInput, NotFound
@@ -16,6 +18,7 @@ from vho.web import notices
 from vho.work import Work
 
 PARCEL = "token"
+MOST_DROPPED = 100
 
 pages = Blueprint("tokens", __name__, url_prefix="/admin/organisations/<slug>/tokens")
 
@@ -78,6 +81,10 @@ def _list(slug: str, faults: Mapping[str, Phrase]) -> str:
             "tokens/index.html",
             organisation=organisation,
             tokens=tokens.listed(work, organisation),
+            pairs=pairs.listed(work, organisation),
+            dropped=dropped_values.of_source(work, Source(Kind.SCIM, organisation.id).key, limit=MOST_DROPPED),
+            most_dropped=MOST_DROPPED,
+            unknown=groups.with_unknown_members(work, organisation),
             obstacle=organisation.suspended_at and tokens.SUSPENDED,
             most_days=tokens.MOST_DAYS,
             today=work.today,

@@ -5,15 +5,16 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
-from sqlalchemy import select
-
 from vho.actors import Actor
+from vho.intake import identity
 from vho.intake.directory.probing import read_while_waiting
 from vho.intake.entries import Entry
+from vho.intake.identity import Identity
 from vho.people import accounts, adoption, batches, directories, origins, roles
+from vho.people.accounts import Account
 from vho.people.directory_models import Directory
 from vho.people.models import Person
-from vho.people.names import name_key, normal_username
+from vho.people.names import normal_username
 from vho.phrases import _
 from vho.refusals import Refusal
 from vho.runtime import Runtime
@@ -23,6 +24,8 @@ from vho.work import Work
 class Verdict(StrEnum):
     SAME = "same person"
     DIFFERS = "name and address differ"
+    RENAMED = "given name differs"
+    INACTIVE = "inactive, and name or address differs"
     AMBIGUOUS = "several match"
     ROLE_HOLDER = "holds a role"
     HAS_AN_ACCOUNT = "entry has another account"
@@ -84,23 +87,19 @@ def hold_back(work: Work, directory: Directory, entries: Sequence[Entry]) -> lis
 
 
 def _pairs(work: Work, directory: Directory, entries: Sequence[Entry], vouched: Collection[str] = ()) -> list[Pair]:
-    """A login may have been given to someone else since, so the name or the address must agree too."""
-    people = select(Person.id, Person.username, Person.legacy_value, Person.given_name, Person.surname, Person.mail)
     is_free = Person.organisation_id == directory.organisation_id, Person.directory_id.is_(None)
-    known_as = defaultdict(set)
-    for row in work.execute(people.where(*is_free, Person.is_migrated | Person.username.in_(vouched))):
+    known_as: dict[str, dict[int, Account]] = defaultdict(dict)
+    for row in work.execute(accounts.EVERYONE.where(*is_free, Person.is_migrated | Person.username.in_(vouched))):
         for name in (row.username, row.legacy_value or row.username):
-            known_as[name.lower()].add(row)
+            known_as[name.lower()][row.id] = Account(*row)
     taken, pairs = origins.people_of(work, directories.source_key(directory)) if known_as else {}, []
     for entry in entries if known_as else ():
-        given_name, surname, mail = (entry.fields.get(name, "") for name in ("given_name", "surname", "mail"))
         keys = {entry.external_id, entry.alias or "", entry.username.lower(), normal_username(entry.username)}
-        for row in set().union(*(known_as.get(key, ()) for key in keys)):
-            has_name = bool(given_name or surname) and name_key(given_name, surname) == name_key(*row[3:5])
-            has_mail = bool(row.mail) and row.mail.lower() == mail.strip().lower()
-            verdict = Verdict.SAME if has_name or has_mail or row.username in vouched else Verdict.DIFFERS
+        for account in {one.id: one for key in keys for one in known_as.get(key, {}).values()}.values():
+            verdict = Verdict.SAME if account.username in vouched else _verdict(work, account, entry)
             verdict = Verdict.HAS_AN_ACCOUNT if entry.external_id in taken else verdict
-            pairs.append(Pair(row.id, row.username, " ".join(filter(None, row[3:5])), entry, verdict))
+            name = " ".join(filter(None, (account.given_name, account.surname)))
+            pairs.append(Pair(account.id, account.username, name, entry, verdict))
     same = [pair for pair in pairs if pair.verdict is Verdict.SAME]
     by_person, by_entry = Counter(one.person_id for one in same), Counter(one.entry.external_id for one in same)
     return [
@@ -109,6 +108,21 @@ def _pairs(work: Work, directory: Directory, entries: Sequence[Entry], vouched: 
         else pair
         for pair in sorted(pairs, key=lambda pair: pair.username)
     ]
+
+
+def _verdict(work: Work, account: Account, entry: Entry) -> Verdict:
+    """The login agrees. It may have been given to someone else since, and with it the address that is made from it."""
+    owner = identity.of(account, key=account.legacy_value or "")
+    said = {name: entry.fields.get(name, "") for name in ("given_name", "surname", "mail")}
+    claim = Identity(key=entry.external_id, **said)
+    has_name, has_mail = identity.has_name(owner, claim), identity.has_mail(owner, claim)
+    if identity.shares_permanent_key(owner, claim) or (has_name and has_mail):
+        return Verdict.SAME
+    if not (has_name or (has_mail and account.mail)):
+        return Verdict.DIFFERS
+    if identity.is_inactive(account, work.today):
+        return Verdict.INACTIVE
+    return Verdict.SAME if identity.may_be_renamed(owner, claim) else Verdict.RENAMED
 
 
 def _unless_role_holder(work: Work, pair: Pair) -> Pair:

@@ -1,11 +1,15 @@
 """The groups of an organisation's SCIM client. Members whom it did not provision are hidden from it, and stay."""
 
 from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from datetime import date, timedelta
 from typing import Any
 from uuid import uuid4
 
 from sqlalchemy import Select, select
 
+from vho import printable
+from vho.actors import Right
 from vho.attributes.syntax import clean_text
 from vho.intake.scim.users import Taken, is_provisioned
 from vho.intake.scim_models import ScimGroup, ScimUser
@@ -14,10 +18,19 @@ from vho.people.accounts import Account
 from vho.people.faults import Faults
 from vho.people.group_models import Group, Membership
 from vho.people.models import Organisation, Person
-from vho.refusals import Refusal
 from vho.work import Work
 
 IDS_IN_A_STATEMENT = 500
+LONGEST_ID = 64
+MOST_UNKNOWN = 20
+UNKNOWN_SHOWN_FOR = timedelta(days=7)
+
+
+@dataclass(frozen=True)
+class UnknownMembers:
+    org: str
+    group: str
+    ids: list[str]
 
 
 def memberships(work: Work, organisation_id: int) -> Select[*tuple[Any, ...]]:
@@ -59,13 +72,35 @@ def change(
     faults.refuse()
     groups.rename(work, group, name)
     present, wanted = set(members_of(work, organisation.id, [group.id])[group.id]), set(members)
-    for batch in _batches(work, organisation, sorted(wanted - present)):
-        groups.join_all(work, group, batch)
-    for batch in _batches(work, organisation, sorted(present - wanted)):
-        for account in batch:
-            groups.leave(work, group, account)
-    if present != wanted or before != (group.name, link.external_id):
+    joined: set[str] = set()
+    for batch in _batches(work, organisation, wanted - present):
+        groups.join_all(work, group, list(batch.values()))
+        joined.update(batch)
+    _note_unknown(work, link, wanted - present - joined)
+    keep_only(work, organisation, link, wanted)
+    if joined or before != (group.name, link.external_id):
         link.changed_at = work.now
+
+
+def keep_only(work: Work, organisation: Organisation, link: ScimGroup, members: Collection[str]) -> None:
+    group = groups.find(work, link.group_id)
+    leaving = set(members_of(work, organisation.id, [group.id])[group.id]).difference(members)
+    for batch in _batches(work, organisation, leaving):
+        for account in batch.values():
+            groups.leave(work, group, account)
+        link.changed_at = work.now
+
+
+def with_unknown_members(work: Work, organisation: Organisation | None = None) -> list[UnknownMembers]:
+    """Of the last days only: a client never says that it has stopped sending an id."""
+    if organisation:
+        work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
+    else:
+        work.actor.require_operator()
+    found = select(Organisation.slug, Group.name, ScimGroup.unknown_members).select_from(ScimGroup).join(Group)
+    found = found.join(Organisation).where(ScimGroup.unknown_members.is_not(None)).order_by(Group.id)
+    rows = work.execute(found.where(Organisation.id == organisation.id) if organisation else found)
+    return [UnknownMembers(slug, name, list(ids)) for slug, name, noted in rows if (ids := _recent(work, noted))]
 
 
 def remove(work: Work, organisation: Organisation, link: ScimGroup) -> None:
@@ -83,15 +118,21 @@ def _named(work: Work, organisation: Organisation, typed: str) -> Group | None:
     return next((work.db.get(Group, row.id) for row in own if row.name.casefold() == name), None)
 
 
-def _batches(work: Work, organisation: Organisation, ids: list[str]) -> Iterator[list[Account]]:
-    for start in range(0, len(ids), IDS_IN_A_STATEMENT):
-        yield _accounts(work, organisation, ids[start : start + IDS_IN_A_STATEMENT])
-
-
-def _accounts(work: Work, organisation: Organisation, ids: list[str]) -> list[Account]:
+def _batches(work: Work, organisation: Organisation, ids: set[str]) -> Iterator[dict[str, Account]]:
+    """By id. One that no user has is left out."""
     wanted = accounts.EVERYONE.add_columns(ScimUser.id).join(ScimUser, ScimUser.person_id == Person.id)
-    rows = work.execute(wanted.where(is_provisioned(organisation.id), ScimUser.id.in_(ids)))
-    found = {row[-1]: Account(*row[:-1]) for row in rows}
-    if unknown := [one for one in ids if one not in found]:
-        raise Refusal(f"members: No user has the id {unknown[0][:64]}. A member is a user, never a group.")
-    return list(found.values())
+    ordered = sorted(ids)
+    for start in range(0, len(ordered), IDS_IN_A_STATEMENT):
+        among = ScimUser.id.in_(ordered[start : start + IDS_IN_A_STATEMENT])
+        rows = work.execute(wanted.where(is_provisioned(organisation.id), among))
+        yield {row[-1]: Account(*row[:-1]) for row in rows}
+
+
+def _note_unknown(work: Work, link: ScimGroup, ids: set[str]) -> None:
+    if ids:
+        new = {printable.only(one[:LONGEST_ID]): work.today.isoformat() for one in sorted(ids)[:MOST_UNKNOWN]}
+        link.unknown_members = dict(list((_recent(work, link.unknown_members) | new).items())[-MOST_UNKNOWN:])
+
+
+def _recent(work: Work, noted: dict[str, str] | None) -> dict[str, str]:
+    return {one: day for one, day in (noted or {}).items() if work.today - date.fromisoformat(day) < UNKNOWN_SHOWN_FOR}

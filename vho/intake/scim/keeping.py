@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from sqlalchemy import and_, select
 
 from vho.actors import JOB, Grant, Role
-from vho.intake.scim import tokens
+from vho.intake.scim import inviting, tokens
 from vho.intake.scim_models import ScimUser
 from vho.people import accounts, batches, lifecycle, organisations, roles
 from vho.people.models import Organisation, Person
@@ -29,6 +29,7 @@ def run(runtime: Runtime) -> None:
         places = work.db.scalars(select(Organisation).where(Organisation.id.in_(heard.correlate(None)))).all()
     for organisation in places:
         _keep(runtime, organisation)
+    inviting.run(runtime)
 
 
 def _keep(runtime: Runtime, organisation: Organisation) -> None:

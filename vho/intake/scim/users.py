@@ -1,49 +1,30 @@
 """The people whom an organisation's SCIM client has provisioned. It sees and changes no others."""
 
-from dataclasses import dataclass, replace
-from datetime import timedelta
+from dataclasses import asdict, replace
 from uuid import uuid4
 
-from sqlalchemy import ColumnElement, delete, select
+from sqlalchemy import ColumnElement, delete, select, update
 
-from vho.attributes.catalogue import with_implied
-from vho.attributes.syntax import clean_text, read_date
-from vho.intake import changes
+from vho.attributes.syntax import clean_text
+from vho.audit import Event
+from vho.intake import identity
 from vho.intake.entries import Entry, Kind, Source
-from vho.intake.scim import keeping
+from vho.intake.identity import Identity
+from vho.intake.scim import owners, saving
+from vho.intake.scim.stating import Stated, applied, stated
 from vho.intake.scim_models import ScimGroup, ScimUser
-from vho.people import accounts, groups, lifecycle, links, organisations, roles
+from vho.people import account_audit, accounts, groups, lifecycle, origins
 from vho.people.accounts import Account
-from vho.people.details import DEFAULT_AFFILIATION, LONGEST_NAME
 from vho.people.faults import Faults
 from vho.people.group_models import Group, Membership
 from vho.people.models import Organisation, Person
-from vho.people.names import name_key
 from vho.phrases import _
-from vho.refusals import FaultyInput, Refusal
+from vho.refusals import Refusal
 from vho.work import Work
 
 
 class Taken(Refusal):
     pass
-
-
-@dataclass(frozen=True, kw_only=True)
-class Stated:
-    """A user as the client words it. What is empty, it has not said."""
-
-    user_name: str
-    external_id: str
-    given_name: str
-    surname: str
-    display_name: str
-    language: str
-    mail: str
-    mail_type: str
-    mail_is_primary: bool | None
-    is_active: bool | None
-    expires: str
-    affiliations: list[str]
 
 
 def is_provisioned(organisation_id: int) -> ColumnElement[bool]:
@@ -52,47 +33,131 @@ def is_provisioned(organisation_id: int) -> ColumnElement[bool]:
     return is_own & ScimUser.folded_name.is_not(None)
 
 
-def stated(user: ScimUser, person: Person) -> Stated:
-    """What the client said, or the account's value where an administrator has changed that since."""
-    is_as_said = not user.affiliations or set(with_implied(user.affiliations)) == set(person.affiliations)
-    return Stated(
-        user_name=user.user_name,
-        external_id=user.external_id or "",
-        given_name=(user.has_name and person.given_name) or "",
-        surname=(user.has_name and person.surname) or "",
-        display_name=person.display_name or "",
-        language=person.language or "",
-        mail=person.mail or "",
-        mail_type=user.mail_type or "",
-        mail_is_primary=user.mail_is_primary,
-        is_active=not person.suspended_at if user.has_active else None,
-        expires=person.expires_on.isoformat() if user.has_end else "",
-        affiliations=user.affiliations if is_as_said else person.affiliations,
-    )
-
-
 def add(work: Work, organisation: Organisation, new: Stated) -> str:
-    """Returns the id. Someone who was deleted and is still in their grace period comes back."""
-    new = replace(_checked(work, organisation, new, None), is_active=new.is_active is not False)
-    user = _deleted(work, organisation, new)
-    user = user or ScimUser(id=str(uuid4()), organisation_id=organisation.id, created_at=work.now)
-    _save(work, organisation, user, new, None)
-    return user.id
+    """Returns the id."""
+    return _admit(work, organisation, _checked(work, organisation, new, None), None).id
 
 
-def change(work: Work, organisation: Organisation, user: ScimUser, new: Stated) -> None:
-    old = stated(user, work.db.get_one(Person, user.person_id))
-    _save(work, organisation, user, _checked(work, organisation, new, user), old)
+def change(
+    work: Work, organisation: Organisation, user: ScimUser, new: Stated, *, is_whole: bool, keeps_stay: bool = False
+) -> None:
+    """`is_whole` is for a PUT, which `keeps_stay` if it leaves out our extension. The user's id always stays."""
+    account = accounts.by_id(work, user.person_id)
+    shown = stated(user, accounts.lock(work, account))
+    account, said = accounts.by_id(work, account.id), _checked(work, organisation, new, user)
+    with_stay = replace(said, starts=shown.starts, expires=shown.expires, affiliations=shown.affiliations)
+    new = with_stay if keeps_stay else said
+    owner, claim = owners.owner_of(work, user), owners.claim_of(work, user, new)
+    if not owners.is_other(work, user, account, claim):
+        was_dormant = owners.is_dormant(work, user, account)
+        account = saving.save(work, organisation, user, new, is_whole=is_whole)
+        owners.note_change(work, user, owner, has_returned=was_dormant and not owners.is_dormant(work, user, account))
+        return
+    # A change of name must not get round an administrator's suspension or end date by way of a new account.
+    may_be_owner = identity.may_be_renamed(owner, claim) and not identity.keys_conflict(owner, claim)
+    is_stopped = said.is_active is False or said.has_ended(work)
+    if is_stopped or (may_be_owner and _stays_inactive(work, organisation, user, account, new)):
+        _hold(work, user, account, new)
+    else:
+        # What the owner or an administrator put on the account is not the newcomer's.
+        own = replace(said, mail=claim.mail, affiliations=_affiliations_said(user, account, said))
+        _hand_over(work, organisation, user, said if is_whole else own)
+
+
+def deactivate(work: Work, user: ScimUser) -> None:
+    saving.apply(work, user.organisation_id, Entry(place=1, external_id=user.id, is_active=False))
+    user.has_active, user.claim = True, {name: v for name, v in (user.claim or {}).items() if name != "is_active"}
 
 
 def remove(work: Work, user: ScimUser) -> None:
-    source = Source(Kind.SCIM, user.organisation_id)
-    account = _apply(work, source, Entry(place=1, external_id=user.id, alias=""))
+    """Ends the account and frees the userName."""
+    _let_go(work, user, owners.owner_of(work, user), {})
+
+
+def unlink(work: Work, person_id: int) -> None:
+    """The client no longer reaches this account, until it provisions the same person again."""
+    work.execute(update(ScimUser).where(ScimUser.person_id == person_id).values(folded_name=None))
+
+
+def give_id(work: Work, user: ScimUser, id: str) -> None:
+    user.id = id
+    origins.record(work, Source(Kind.SCIM, user.organisation_id).key, id, user.person_id)
+    work.flush()
+
+
+def groups_of(work: Work, person_id: int) -> list[Group]:
+    """Only the client's."""
+    joined = select(Group).join(ScimGroup).join(Membership).where(Membership.person_id == person_id)
+    return list(work.db.scalars(joined.where(Membership.runs_on(work.today)).order_by(Group.id)))
+
+
+def _admit(work: Work, organisation: Organisation, new: Stated, id: str | None) -> ScimUser:
+    """Someone who is still in their grace period comes back."""
+    departed = owners.departed_like(work, organisation.id, new)
+    user = owners.returning(work, departed, new)
+    if user is None:
+        user = ScimUser(id=id or str(uuid4()), organisation_id=organisation.id, created_at=work.now)
+        user.predecessor_id = departed[0].person_id if departed else None
+    elif id:
+        give_id(work, user, id)
+    saving.save(work, organisation, user, replace(new, is_active=new.is_active is not False), is_whole=True)
+    return user
+
+
+def _hold(work: Work, user: ScimUser, account: Account, new: Stated) -> None:
+    """Leavers are renamed to free their login, so nobody gets an account before the user is active again."""
+    owner, person = owners.owner_of(work, user), work.db.get_one(Person, account.id)
+    shown = stated(user, person)
+    if new.is_active is False:
+        deactivate(work, user)
+    elif new.has_ended(work):
+        lifecycle.end(work, account)
+    user.owner, user.changed_at = asdict(owner), work.now if new != shown else user.changed_at
+    if user.groups_of_owner is None:
+        user.groups_of_owner = [str(group.id) for group in groups_of(work, account.id)]
+    saving.note_keys(user, new)
+    own = asdict(applied(user, person))
+    user.claim = {name: value for name, value in asdict(new).items() if value != own[name]}
+
+
+def _hand_over(work: Work, organisation: Organisation, user: ScimUser, new: Stated) -> None:
+    """The id goes to the newcomer, with only those groups that it joined while it described them."""
+    id, leaver, owner = user.id, user.person_id, owners.settled_owner_of(work, user)
+    held = groups_of(work, leaver) if user.groups_of_owner is not None else []
+    joined = [group for group in held if str(group.id) not in (user.groups_of_owner or ())]
+    # The first requests about the newcomer may have passed for a change of name.
+    is_overwritten = owner != owners.owner_of(work, user) and bool(owner.given_name or owner.surname)
+    details = {"given_name": owner.given_name, "surname": owner.surname, "display_name": "", "mail": owner.mail}
+    _let_go(work, user, owner, details if is_overwritten else {})
+    give_id(work, user, str(uuid4()))
+    newcomer = _admit(work, organisation, new, id)
+    if newcomer.person_id != leaver:
+        newcomer.predecessor_id = leaver
+    for group in joined:
+        groups.join(work, group, accounts.by_id(work, newcomer.person_id))
+
+
+def _let_go(work: Work, user: ScimUser, owner: Identity, details: dict[str, str]) -> None:
+    account = saving.apply(work, user.organisation_id, Entry(place=1, external_id=user.id, alias="", fields=details))
     lifecycle.end(work, account)
-    joined = select(Group).join(ScimGroup).join(Membership).where(Membership.person_id == account.id)
-    for group in work.db.scalars(joined).all():
+    for group in groups_of(work, account.id):
         groups.leave(work, group, account)
-    user.folded_name = None
+    user.user_name, user.folded_name, user.external_id, user.owner = owner.login, None, owner.key or None, asdict(owner)
+    user.claim = user.groups_of_owner = user.earlier_owner = user.settles_at = None
+    account_audit.record(work, Event.PERSON_DEPROVISIONED, account)
+
+
+def _stays_inactive(work: Work, organisation: Organisation, user: ScimUser, account: Account, new: Stated) -> bool:
+    """Whether the request would leave the account shut, even if it were about its owner."""
+    if account.suspended_at and not origins.has_suspended(work, Source(Kind.SCIM, organisation.id).key, account.id):
+        return True
+    if new.expires:
+        return new.has_ended(work)
+    return account.expires_on < work.today and not saving.needs_last_day(work, organisation, user, account, new)
+
+
+def _affiliations_said(user: ScimUser, account: Account, new: Stated) -> list[str]:
+    return user.affiliations if new.affiliations == account.affiliations else new.affiliations
 
 
 def _checked(work: Work, organisation: Organisation, new: Stated, user: ScimUser | None) -> Stated:
@@ -101,10 +166,10 @@ def _checked(work: Work, organisation: Organisation, new: Stated, user: ScimUser
     if not user_name:
         faults.add("username", _("Enter the name that the person has in your system."))
     external_id = faults.cleaned("external_id", clean_text, new.external_id) or ""
-    mail_type = faults.cleaned("mail", clean_text, new.mail_type) or ""
+    mail_type = Faults().cleaned("mail", clean_text, new.mail_type) or ""
     faults.refuse()
     is_same = {"userName": ScimUser.folded_name == user_name.casefold()}
-    if external_id:
+    if identity.is_permanent(external_id):
         is_same["externalId"] = ScimUser.external_id == external_id
     for attribute, condition in is_same.items():
         holder = work.execute(
@@ -119,92 +184,3 @@ def _checked(work: Work, organisation: Organisation, new: Stated, user: ScimUser
     )
     affiliations = list(dict.fromkeys(filter(None, (text.strip().lower() for text in new.affiliations))))
     return replace(new, user_name=user_name, external_id=external_id, mail_type=mail_type, affiliations=affiliations)
-
-
-def _deleted(work: Work, organisation: Organisation, new: Stated) -> ScimUser | None:
-    """A login may be given to someone else, who must inherit no identity. So the person's name has to agree too.
-
-    An externalId is proof by itself, unless it is only the login again, as in Entra ID's default mapping.
-    """
-    gone = select(ScimUser).join(Person).order_by(ScimUser.person_id.desc())
-    found = gone.where(
-        ScimUser.organisation_id == organisation.id,
-        Person.organisation_id == organisation.id,
-        ScimUser.folded_name.is_(None),
-        ScimUser.external_id == (new.external_id or None),
-        Person.expires_on >= work.today - timedelta(days=work.settings.accounts.grace_days),
-    )
-    login = new.user_name.casefold()
-    is_proof = new.external_id.casefold() not in ("", login, login.partition("@")[0])
-    for user in work.db.scalars(found).all():
-        old = stated(user, work.db.get_one(Person, user.person_id))
-        has_login = new.external_id or old.user_name.casefold() == login
-        if is_proof or (has_login and name_key(old.given_name, old.surname) == name_key(new.given_name, new.surname)):
-            return user
-    return None
-
-
-def _save(work: Work, organisation: Organisation, user: ScimUser, new: Stated, old: Stated | None) -> None:
-    before = accounts.by_id(work, user.person_id) if user.person_id else None
-    is_renewed = not new.expires and _needs_last_day(work, organisation, user, before, new)
-    expires = organisations.default_end(organisation, work.today).isoformat() if is_renewed else new.expires
-    # Word of a leaver often comes after their last day, which the verbs would refuse as an end date.
-    has_left = before is not None and (Faults().cleaned("expires", read_date, expires) or work.today) < work.today
-    has_name = bool(new.given_name.strip() or new.surname.strip())
-    login = new.user_name.partition("@")[0] or new.user_name
-    fields = {
-        "given_name": new.given_name if has_name else (new.display_name.strip() or login)[:LONGEST_NAME],
-        "surname": new.surname,
-        "display_name": new.display_name,
-        "language": new.language,
-        "mail": new.mail,
-    }
-    keeps_affiliations = new.affiliations == (old.affiliations if old else [])
-    entry = Entry(
-        place=1,
-        username=login,
-        external_id=user.id,
-        alias=new.user_name if "@" in new.user_name else "",
-        fields=fields | ({"expires": expires} if expires and not has_left else {}),
-        affiliations=None if keeps_affiliations else new.affiliations or [DEFAULT_AFFILIATION],
-        is_active=new.is_active,
-    )
-    account = _apply(work, Source(Kind.SCIM, organisation.id), entry)
-    if has_left and account.expires_on >= work.today:
-        lifecycle.end(work, account)
-        account = accounts.by_id(work, account.id)
-    user.person_id, user.changed_at = account.id, work.now if new != old else user.changed_at
-    user.user_name, user.folded_name = new.user_name, new.user_name.casefold()
-    user.external_id, user.affiliations = new.external_id or None, new.affiliations
-    user.mail_type, user.mail_is_primary = new.mail_type or None, new.mail_is_primary
-    user.has_name, user.has_active, user.has_end = has_name, new.is_active is not None, bool(new.expires)
-    if is_renewed or new.expires:
-        user.kept_until = account.expires_on if is_renewed else None
-    work.db.add(user)
-    _invite(work, before, account)
-
-
-def _needs_last_day(
-    work: Work, organisation: Organisation, user: ScimUser, before: Account | None, new: Stated
-) -> bool:
-    if before is None or user.folded_name is None or user.has_end:
-        return True
-    is_due = before.expires_on == user.kept_until and before.expires_on <= keeping.horizon(work, organisation)
-    return is_due and new.is_active is True
-
-
-def _apply(work: Work, source: Source, entry: Entry) -> Account:
-    decided = changes.decide(work, source, entry)
-    if decided.faults:
-        if decided.person:
-            roles.require_equal(work, decided.person)
-        raise FaultyInput(decided.faults)
-    return changes.apply(work, source, decided)
-
-
-def _invite(work: Work, before: Account | None, account: Account) -> None:
-    """As soon as an invitation can go, and again to a corrected address."""
-    if account.activated_at or links.why_not_mail(work, account):
-        return
-    if before is None or before.mail != account.mail or links.why_not_mail(work, before):
-        links.send(work, account)

@@ -1,0 +1,108 @@
+"""Puts what a client states onto the account of the person whom it means, or makes that account."""
+
+from dataclasses import asdict
+
+from vho.intake import changes, identity
+from vho.intake.entries import Entry, Kind, Source
+from vho.intake.scim import inviting, keeping, owners
+from vho.intake.scim.stating import Stated, applied
+from vho.intake.scim_models import ScimUser
+from vho.people import accounts, lifecycle, organisations, roles
+from vho.people.accounts import Account
+from vho.people.details import DEFAULT_AFFILIATION, LONGEST_NAME
+from vho.people.models import Organisation, Person
+from vho.refusals import FaultyInput
+from vho.work import Work
+
+
+def save(work: Work, organisation: Organisation, user: ScimUser, new: Stated, *, is_whole: bool) -> Account:
+    """Of a PATCH only the changes are passed on, so that the record of a value that was dropped earlier stays."""
+    before = accounts.by_id(work, user.person_id) if user.person_id else None
+    old = applied(user, work.db.get_one(Person, before.id)) if before and user.folded_name else None
+    owner = owners.identity_of(new) if is_whole else owners.claim_of(work, user, new)
+    is_renewed = not new.expires and needs_last_day(work, organisation, user, before, new)
+    # Word of a leaver often comes after their last day, which the verbs would refuse as an end date.
+    has_left = before is not None and new.has_ended(work)
+    fields = _fields(new)
+    if old and not is_whole:
+        fields = dict(fields.items() - _fields(old).items())
+    if not (new.starts or user.has_start):
+        fields.pop("starts", None)
+    if not new.expires or has_left:
+        fields.pop("expires", None)
+    if is_renewed:
+        fields["expires"] = _usual_last_day(work, organisation, new)
+    keeps_affiliations = new.affiliations == (old.affiliations if old else [])
+    entry = Entry(
+        place=1,
+        username=_login(new),
+        external_id=user.id,
+        alias=new.user_name if "@" in new.user_name else "",
+        fields=fields,
+        affiliations=None if keeps_affiliations else new.affiliations or [DEFAULT_AFFILIATION],
+        is_active=new.is_active,
+    )
+    account = apply(work, organisation.id, entry)
+    if has_left and account.expires_on >= work.today:
+        lifecycle.end(work, account)
+        account = accounts.by_id(work, account.id)
+    user.person_id, user.changed_at = account.id, work.now if new != old else user.changed_at
+    user.owner, user.claim, user.groups_of_owner = asdict(owner), None, None
+    user.is_staged = (before is None or user.is_staged) and identity.is_inactive(account, work.today)
+    note_keys(user, new)
+    user.affiliations = new.affiliations
+    user.mail_type, user.mail_is_primary = new.mail_type or None, new.mail_is_primary
+    user.has_name, user.has_active = new.has_name, new.is_active is not None
+    user.has_start, user.has_end = bool(new.starts), bool(new.expires)
+    if is_renewed or new.expires:
+        user.kept_until = account.expires_on if is_renewed else None
+    work.db.add(user)
+    inviting.after_change(work, user, before, account)
+    return account
+
+
+def note_keys(user: ScimUser, new: Stated) -> None:
+    user.user_name, user.folded_name = new.user_name, new.user_name.casefold()
+    user.external_id = new.external_id or None
+
+
+def apply(work: Work, organisation_id: int, entry: Entry) -> Account:
+    """Of a faulty entry that deactivates, what it takes away goes ahead."""
+    source = Source(Kind.SCIM, organisation_id)
+    decided = changes.decide(work, source, entry)
+    if decided.faults and decided.person:
+        # A token is a manager's, who must not be able to shut the operator out.
+        roles.require_equal(work, decided.person)
+    if decided.faults and entry.is_active is not False:
+        raise FaultyInput(decided.faults)
+    return changes.apply(work, source, decided)
+
+
+def needs_last_day(work: Work, organisation: Organisation, user: ScimUser, before: Account | None, new: Stated) -> bool:
+    if before is None or user.folded_name is None or user.has_end:
+        return True
+    if before.expires_on != user.kept_until:
+        return False
+    is_postponed = new.first_day(work) > max(before.starts_on or work.today, work.today)
+    return is_postponed or (before.expires_on <= keeping.horizon(work, organisation) and new.is_active is True)
+
+
+def _usual_last_day(work: Work, organisation: Organisation, new: Stated) -> str:
+    latest = organisations.latest_end(organisation, work.today)
+    return min(organisations.default_end(organisation, min(new.first_day(work), latest)), latest).isoformat()
+
+
+def _fields(said: Stated) -> dict[str, str]:
+    return {
+        "given_name": said.given_name if said.has_name else (said.display_name.strip() or _login(said))[:LONGEST_NAME],
+        "surname": said.surname,
+        "display_name": said.display_name,
+        "language": said.language,
+        "mail": said.mail,
+        "starts": said.starts,
+        "expires": said.expires,
+    }
+
+
+def _login(said: Stated) -> str:
+    return said.user_name.partition("@")[0] or said.user_name
