@@ -8,6 +8,7 @@ from enum import StrEnum
 from vho.actors import Actor
 from vho.intake import identity
 from vho.intake.directory.probing import read_while_waiting
+from vho.intake.directory.results import ADOPTION
 from vho.intake.entries import Entry
 from vho.intake.identity import Identity
 from vho.people import accounts, adoption, batches, directories, origins, roles
@@ -79,7 +80,7 @@ def hold_back(work: Work, directory: Directory, entries: Sequence[Entry]) -> lis
         if pair.verdict in (Verdict.SAME, Verdict.AMBIGUOUS)
     }
     return [
-        replace(entry, faults={**entry.faults, "username": faults[entry.external_id]})
+        replace(entry, faults={**entry.faults, ADOPTION: faults[entry.external_id]})
         if entry.external_id in faults
         else entry
         for entry in entries

@@ -13,7 +13,7 @@ from vho.actors import Right
 from vho.attributes.syntax import clean_text
 from vho.intake.scim.users import Taken, is_provisioned
 from vho.intake.scim_models import ScimGroup, ScimUser
-from vho.people import accounts, groups
+from vho.people import accounts, group_ties, groups
 from vho.people.accounts import Account
 from vho.people.faults import Faults
 from vho.people.group_models import Group, Membership
@@ -47,9 +47,9 @@ def members_of(work: Work, organisation_id: int, group_ids: Collection[int]) -> 
 
 
 def add(work: Work, organisation: Organisation, name: str, external_id: str, members: Collection[str]) -> str:
-    """Returns the id. A group that has this name, and is not the client's yet, is adopted."""
+    """Returns the id. A group that has this name, and is neither the client's nor a directory's, is adopted."""
     namesake = _named(work, organisation, name)
-    if namesake and work.db.get(ScimGroup, namesake.id):
+    if namesake and (work.db.get(ScimGroup, namesake.id) or group_ties.is_tied(work, namesake.id)):
         raise Taken("A group has this displayName already.")
     group = namesake or groups.add(work, organisation, name)
     link = ScimGroup(

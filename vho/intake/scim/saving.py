@@ -50,7 +50,8 @@ def save(work: Work, organisation: Organisation, user: ScimUser, new: Stated, *,
     user.owner, user.claim, user.groups_of_owner = asdict(owner), None, None
     user.is_staged = (before is None or user.is_staged) and identity.is_inactive(account, work.today)
     note_keys(user, new)
-    user.affiliations = new.affiliations
+    if old is None or not keeps_affiliations:
+        user.affiliations = new.affiliations
     user.mail_type, user.mail_is_primary = new.mail_type or None, new.mail_is_primary
     user.has_name, user.has_active = new.has_name, new.is_active is not None
     user.has_start, user.has_end = bool(new.starts), bool(new.expires)
