@@ -22,6 +22,7 @@ NOUNS = {
     "rule": "Rules that add to or limit what services get.",
     "release": "Show what a service would get about a person.",
     "token": "Tokens for SCIM clients.",
+    "pair": "New accounts that came by SCIM with a leaver’s login.",
     "legacy": "Move in from another identity provider.",
     "directory": "LDAP and Active Directory servers that people come from.",
     "attribute": "Further attributes, agreed with one service.",

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sqlalchemy.exc import DBAPIError
 
-from vho.checks import clock, federation, href, machine, outbox, provisioning, sign_on, upkeep
+from vho.checks import clock, federation, href, machine, outbox, provisioning, scim, sign_on, upkeep
 from vho.checks.findings import Finding, Findings, Level, critical
 from vho.refusals import Refusal
 from vho.runtime import Runtime
@@ -31,6 +31,7 @@ CHECKS: dict[str, Callable[[Runtime], Findings]] = {
     "directories": upkeep.directories,
     "provisioning": provisioning.left_out,
     "tokens": upkeep.scim_tokens,
+    "scim-groups": scim.unknown_members,
     "roles": upkeep.roles,
     "href": href.rules,
     "sign-on": sign_on.synthetic,
