@@ -18,7 +18,7 @@ from tests.support.soap import fault_of, message
 from vho.actors import COMMAND
 from vho.federation import mdq, mdq_cache, mdq_client, pins, sources, store
 from vho.federation.models import UnlistedName
-from vho.jobs import feeds
+from vho.jobs import due_times, feeds
 from vho.refusals import Refusal
 from vho.saml.signatures import sign
 from vho.saml.xml import write_time
@@ -79,6 +79,18 @@ def name_of(runtime, entity_id=LIBRARY):
 def state(runtime):
     with runtime.reading() as work:
         return sources.state(work, sources.find(work, "mdx"))
+
+
+@pytest.mark.postgres
+def test_what_was_cached_on_a_fast_clock_is_refreshed_once_it_is_corrected(runtime, responder, clock):
+    clock.advance(hours=2)
+    feeds.refresh_due(runtime)
+    assert name_of(runtime) == "Library"
+    clock.advance(hours=-2)
+    responder.hold(named_service("Renamed", LIBRARY))
+    due_times.pull_back(runtime)
+    feeds.refresh_due(runtime)
+    assert name_of(runtime) == "Renamed"
 
 
 @pytest.mark.postgres

@@ -40,7 +40,13 @@ class World:
 
     def publish_metadata(self, *entities):
         self._federation.publish(entities)
-        self.served.run("source", "refresh")
+        try:
+            self.served.run("source", "refresh")
+        except AssertionError as refused:
+            # One test's services often replace most of another's.
+            if "held back" not in str(refused):
+                raise
+            self.served.run("source", "accept", "federation")
 
 
 @pytest.fixture(scope="package")
