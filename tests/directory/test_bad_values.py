@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import pytest
 
-from tests.support.site import in_days
-from tests.support.slapd import GROUPS, PEOPLE, dn_of, person
+from tests.support.site import go_through, in_days
+from tests.support.slapd import DIRECTORY_PASSWORD, GROUPS, PEOPLE, dn_of, person
 from vho.actors import COMMAND, Actor, Grant, Role
 from vho.attributes.catalogue import ENTITLEMENT
 from vho.checks import provisioning
@@ -85,6 +85,7 @@ def test_newcomers_get_their_accounts(site, slapd, directory):
     elek = state(site, "elek")[0]
     # The directory's default is for those who name no affiliation, and would give more than the entry does.
     assert (elek.given_name, elek.surname, elek.language, elek.affiliations) == (None, "Példa", None, ["affiliate"])
+    assert ("given_name", "El\N{REPLACEMENT CHARACTER}ek") in state(site, "elek")[2]
     second = site.rows("people")[-1]
     assert (second.alias, state(site, "bela")[0].alias) == (None, "bela@example.org")
     assert state(site, second.username)[2] == [("alias", "bela@example.org")]
@@ -175,6 +176,17 @@ def test_nobody_keeps_an_affiliation_for_want_of_an_allowed_one(site):
     assert dropped == [("affiliations", "alum"), ("alias", "no alias")]
     with site.runtime.writing(COMMAND) as work:
         lifecycle.extend(work, anna, str(in_days(site, 3)))
+
+
+def test_someone_with_no_affiliation_signs_on_without_one(site, slapd):
+    site.organisation(affiliations=["staff"])
+    slapd.change(dn_of("anna"), employeeType="alum")
+    sync(site, slapd.connect(site, attribute_map=MAP))
+    wiki = site.service()
+    anna, bela = (
+        wiki.receive(go_through(wiki.ask(site.visitor()), one, DIRECTORY_PASSWORD)) for one in ("anna", "bela")
+    )
+    assert ["eduPersonScopedAffiliation" in one.attributes for one in (anna, bela)] == [False, True]
 
 
 def test_a_role_beyond_the_source_s_reach_holds_up_no_withdrawal_and_is_not_taken_over(site):

@@ -59,8 +59,8 @@ def clean_attributes(typed: Mapping[str, Sequence[str]], *, country: str, agreed
 
 def unknown_attribute(name: str) -> Phrase:
     if nearest := nearest_name(name):
-        return _("No attribute is called “{name}”. Did you mean {nearest}?", name=_excerpt(name), nearest=nearest)
-    return _("No attribute is called “{name}”. Use a name from the list of attributes.", name=_excerpt(name))
+        return _("No attribute is called “{name}”. Did you mean {nearest}?", name=excerpt(name), nearest=nearest)
+    return _("No attribute is called “{name}”. Use a name from the list of attributes.", name=excerpt(name))
 
 
 def _clean_values(definition: Definition, texts: Sequence[str], country: str) -> tuple[str, ...]:
@@ -74,7 +74,7 @@ def _clean_values(definition: Definition, texts: Sequence[str], country: str) ->
             if definition.kind is Kind.PHOTO or clean_text(text):
                 cleaned[definition.clean(text, country)] = None
         except BadValue as bad:
-            named = _("“{value}”: {fix}", value=_excerpt(text), fix=bad.reason)
+            named = _("“{value}”: {fix}", value=excerpt(text), fix=bad.reason)
             faults.append(named if len(filled) > 1 else bad.reason)
     if not definition.many and len(cleaned) + len(faults) > 1:
         faults.insert(0, _("Enter only one value here."))
@@ -90,8 +90,8 @@ def _one_after_another(phrases: Sequence[Phrase]) -> Phrase:
     return Phrase(" ".join(f"{{{name}}}" for name in facts), facts)
 
 
-def _excerpt(text: str) -> str:
+def excerpt(text: str, limit: int = 60) -> str:
     """Enough of a refused text to find it by, and safe to print on a terminal."""
     text = text.strip()
-    shown = "".join(letter if letter.isprintable() else "\N{REPLACEMENT CHARACTER}" for letter in text[:60])
-    return shown + "…" if len(text) > 60 else shown
+    shown = "".join(letter if letter.isprintable() else "\N{REPLACEMENT CHARACTER}" for letter in text[:limit])
+    return shown + "…" if len(text) > limit else shown

@@ -5,13 +5,13 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date
-from typing import Any
+from typing import Any, cast
 
 from sqlalchemy import select
 
-from vho import printable
 from vho.attributes import catalogue
 from vho.attributes.syntax import clean_text
+from vho.attributes.values import excerpt
 from vho.intake.entries import Entry, Kind, Source
 from vho.intake.matching import LONGEST_KEY, is_storable
 from vho.intake.sifting import Sieve
@@ -92,8 +92,7 @@ class Comparison:
             self.fields.pop(name, None)
         else:
             self.notes.setdefault(name, why)
-            shown = printable.spaced(value[:LONGEST_DROPPED]).strip()
-            self.dropped.append(Dropped(name, shown, in_each_language(why)))
+            self.dropped.append(Dropped(name, excerpt(value, LONGEST_DROPPED) or "–", in_each_language(why)))
 
     def _holds_a_role(self) -> bool:
         return bool(self.account and roles.held_by(self.work, self.account))
@@ -103,7 +102,7 @@ class Comparison:
         given = {getattr(catalogue.find(name), "name", name): texts for name, texts in entry.attributes.items()}
         typed = replace(
             old,
-            **entry.fields,
+            **cast(Mapping[str, Any], entry.fields),
             affiliations=old.affiliations if entry.affiliations is None else entry.affiliations or None,
             attributes={**old.attributes, **given},
             mail_verified=entry.mail_verified if self.work.actor.is_operator else None,
