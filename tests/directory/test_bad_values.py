@@ -182,7 +182,7 @@ def test_someone_with_no_affiliation_signs_on_without_one(site, slapd):
     site.organisation(affiliations=["staff"])
     slapd.change(dn_of("anna"), employeeType="alum")
     sync(site, slapd.connect(site, attribute_map=MAP))
-    wiki = site.service()
+    wiki = site.service(requested={"eduPersonPrincipalName": True, "eduPersonScopedAffiliation": True})
     anna, bela = (
         wiki.receive(go_through(wiki.ask(site.visitor()), one, DIRECTORY_PASSWORD)) for one in ("anna", "bela")
     )

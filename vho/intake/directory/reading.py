@@ -52,9 +52,11 @@ def read(directory: Directory, server: Server, now: datetime, *, seconds: int) -
         return people, _bounded(client.search(base, directory.group_filter, [key, *GROUP_ATTRIBUTES])) if base else []
 
     people, groups = consult(server, search, seconds=seconds)
+    # First, since the wrong kind of directory shows in the keys.
+    keys = {record.dn: _key(directory, record) for record in people if not records.is_disabled(record, now)}
     usable, warning = records.enabled(directory, people, now)
     # An entry that moves while the pages are read can come twice.
-    enabled = {_key(directory, record): record for record in usable}
+    enabled = {keys[record.dn]: record for record in usable}
     entries = [_entry(directory, place, *keyed) for place, keyed in enumerate(enabled.items(), 1)]
     found = _groups(directory, {_key(directory, record): record for record in groups}, enabled) if groups else []
     return Reading(entries, disabled=len(people) - len(entries), groups=found, warning=warning)
