@@ -78,7 +78,8 @@ def set_setup(name: str, slug: str | None, new_name: str | None, **options: Any)
     with common.reading() as work:
         found = _find(work, name, slug)
     setup = setup_of(found)
-    setup = replace(setup, **chosen | {"attribute_map": {**setup.attribute_map, **chosen["attribute_map"]}})
+    chosen["attribute_map"] = {**setup.attribute_map, **chosen["attribute_map"]}
+    setup = replace(setup, **chosen)
     with common.opened() as runtime:
         rekeying.change(runtime, COMMAND, found.id, setup, version=found.version)
     click.echo(f"Saved {setup.name.strip()}.")
