@@ -5,6 +5,7 @@ Like an account's status, this is derived: whatever raises a person's epoch or e
 
 from sqlalchemy import Select, select, update
 
+from vho import clock_guard
 from vho.actors import JOB
 from vho.audit import AuditRow, Event
 from vho.people import logout_queue
@@ -35,7 +36,10 @@ def run(runtime: Runtime) -> None:
 
 
 def _withdrawn(work: Work) -> Select[int]:
-    has_ended = (SessionRow.epoch != Person.session_epoch) | (status_column(work.today) != Status.ACTIVE.value)
+    status = status_column(work.today)
+    # On a wrong clock every account has expired, and one such node would sign everyone out of every service.
+    is_barred = status != Status.ACTIVE.value if clock_guard.is_trusted(work) else status == Status.SUSPENDED.value
+    has_ended = (SessionRow.epoch != Person.session_epoch) | is_barred
     return select(SessionRow.id).join(Person).join(Organisation).where(SessionRow.epoch != REVOKED, has_ended)
 
 
