@@ -64,6 +64,8 @@ def decide(work: Work, source: Source, entry: Entry, matcher: Matcher | None = N
     work.actor.require(Right.MANAGE_PEOPLE, source.organisation_id)
     matcher = matcher or Matcher(work, source)
     match = matcher.match(entry)
+    if match.fault:
+        return Change(action=Action.FAULTY, entry=entry, person=match.person, faults={"username": match.fault})
     if match.is_same_row and not entry.faults:
         return Change(action=Action.UNCHANGED, entry=entry, person=match.person)
     change = replace(decide_for(work, source, entry, match.person), row_key=match.row_key)
@@ -198,6 +200,8 @@ def _complete(work: Work, source: Source, compared: Comparison, account: Account
     """All but the details."""
     new = {name: text for name, (_old, text) in compared.fields.items()}
     if "external_id" in new:
+        if source.kind is Kind.FILE:
+            origins.free(work, source.key, new["external_id"])
         origins.record(work, source.key, new["external_id"], account.id)
     if "alias" in new:
         adoption.set_alias(work, account, new["alias"] or None)

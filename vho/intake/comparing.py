@@ -13,7 +13,7 @@ from vho.attributes import catalogue
 from vho.attributes.syntax import clean_text
 from vho.attributes.values import excerpt
 from vho.intake.entries import Entry, Kind, Source
-from vho.intake.matching import LONGEST_KEY, is_storable
+from vho.intake.matching import LONGEST_KEY, has_passed_on, is_storable
 from vho.intake.sifting import Sieve
 from vho.people import dropped_values, groups, old_hashes, origins, roles
 from vho.people.accounts import Account
@@ -146,7 +146,8 @@ class Comparison:
         elif key:
             old = self.account and origins.external_id_of(self.work, self.source.key, self.account.id)
             self._differs("external_id", old, key)
-            if key != old and (other := origins.find(self.work, self.source.key, key)):
+            other = origins.find(self.work, self.source.key, key) if key != old else None
+            if other and not (self.source.kind is Kind.FILE and has_passed_on(self.work, self.entry, other)):
                 fix = _("Use another external ID: {username} has this one.", username=other.username)
                 self.faults.add("external_id", fix)
         elif self.source.kind is not Kind.FILE and not self.account:

@@ -41,6 +41,11 @@ def record(work: Work, source: str, external_id: str, person_id: int) -> None:
     work.execute(row.on_conflict_do_update(index_elements=["person_id", "source"], set_={"external_id": external_id}))
 
 
+def free(work: Work, source: str, external_id: str) -> None:
+    """For a key that the source has given to someone else."""
+    work.execute(delete(Origin).where(Origin.source == source, Origin.external_id == external_id))
+
+
 def has_suspended(work: Work, source: str, person_id: int) -> bool:
     row = work.execute(OF_PERSON, {"source": source, "person_id": person_id}).first()
     return bool(row and row.suspended_at)
