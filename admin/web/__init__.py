@@ -22,6 +22,7 @@ from admin.web import (
     moving,
     navigation,
     organisations,
+    pairs,
     people,
     proofing,
     refused,
@@ -40,6 +41,7 @@ from vho.web.repeats import Repeats
 TOPICS = (
     sign_in,
     tokens,
+    pairs,
     people,
     registration,
     editing,
