@@ -2,15 +2,18 @@
 
 import re
 import zlib
+from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from threading import Event, Thread
 
 import pytest
 
 from tests.support.admin import answer_for, appoint, sign_in_as
-from tests.support.authenticator import give_app
+from tests.support.authenticator import give_app, give_passkey
 from tests.support.cohorts import add_cohort, enrol
 from tests.support.factor_steps import app_on, codes_on
+from tests.support.logout import Peer, outcomes
 from tests.support.site import PASSWORD, at_once
 from vho.actors import COMMAND
 from vho.people import accounts, lifecycle
@@ -145,6 +148,24 @@ def test_two_taps_on_the_way_to_the_admin_pages_sign_in_once(site):
     assert sender(answer)(site.visitor()).status == 410
 
 
+def test_two_taps_with_a_passkey_sign_in_once(site, form):
+    key, passkey_form = give_passkey(site.runtime, "anna"), form.soup.select_one("form[data-passkey]")
+    pages = twice_at_once(form, passkey=key.get(passkey_form["data-options"]))
+    assert [page.heading for page in pages] == ["Your account"] * 2
+    assert len(site.rows("sessions")) == 1
+
+
+def test_two_taps_in_a_logout_skip_no_service(site, guest):
+    blog, chat = (Peer(site, ExitStack(), host, "redirect") for host in ("blog", "chat"))
+    for peer in blog, chat:
+        peer.sign_on(guest)
+    _method, action, fields = guest.get(f"{site.url}/account").submit("Sign out").filled("Continue")
+    tap = partial(guest.get, action, params=fields, allow_redirects=False)
+    assert tap().headers["Location"] == tap().headers["Location"]
+    assert outcomes(chat.answer(blog.answer(tap()))) == ["Blog Signed out", "Chat Signed out"]
+    assert tap().status == 303
+
+
 def test_the_same_form_counts_again_when_it_is_sent_later(site, manager, clock):
     site.person()
     suspend = sender(manager.get(f"{site.url}/admin/people/anna/suspend"))
@@ -182,7 +203,7 @@ def test_codes_are_not_repeated_once_the_session_has_ended(site, guest, clock, e
         shown.submit("Sign out")
     else:
         elsewhere = site.visitor().get(f"{site.url}/account/sessions").submit(**RIGHT)
-        elsewhere.submit(code=app_on(page, clock).next_code()).submit("others")
+        elsewhere.submit(code=app_on(page, clock).next_code()).submit("End this session")
     assert add().heading == SENT_ALREADY
 
 

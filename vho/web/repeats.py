@@ -82,7 +82,7 @@ class Repeats:
         else:
             g.claimed = sent
         g.is_resent = is_known or bool(kept)
-        if g.is_resent and not is_signing_in:
+        if g.is_resent and "submission" in g and not is_signing_in:
             advice = _("Sending it again has changed nothing, and has not replaced any codes or letters that you got.")
             return problems.about_the_form(409, _("This form has been sent already"), advice)
         return None
@@ -105,7 +105,7 @@ class Repeats:
             return response
         is_signing_in = request.endpoint in self.signing_in
         is_answer = response.status_code < 400 and response.mimetype == "text/html" and not is_resent()
-        is_done = is_answer and "has_faults" not in g
+        is_done = is_answer and "has_faults" not in g and "only_looks" not in g
         is_result_page = bool(sent) and is_done and not response.location
         if sent and (is_signing_in or is_result_page):
             form_keys.record(sent)
@@ -150,6 +150,11 @@ class Repeats:
 def is_resent() -> bool:
     """The form has been answered before. Whoever sends it again may not be the one who filled it in."""
     return bool(g.get("is_resent"))
+
+
+def only_looks() -> None:
+    """For a form that changes nothing, and whose page a reload should bring up to date."""
+    g.only_looks = True
 
 
 def identify() -> None:
