@@ -27,7 +27,8 @@ log = logging.getLogger("vho.web")
 TAPS = timedelta(seconds=10)
 """A redirect is repeated for so long. Whoever goes back later and sends the same again means it."""
 RELOADS = timedelta(minutes=10)
-MOST_ANONYMOUS_BYTES = 6000
+MOST_ANONYMOUS_BYTES, MOST_ANONYMOUS_REDIRECT_BYTES = 6000, 1500
+"""A stranger's request stores 8 kB at most, and a redirect may have stored an artifact too."""
 CARRIED = ("_flashes", "next")
 """What a view leaves in the forms' cookie. The cookie itself is not repeated, since it may have recorded more since."""
 
@@ -134,7 +135,8 @@ class Repeats:
             session=token if token and self.is_alive(work, token) else None,
         )
         packed = zlib.compress(answer.model_dump_json().encode())
-        return packed if answer.session or len(packed) <= MOST_ANONYMOUS_BYTES else None
+        most = MOST_ANONYMOUS_REDIRECT_BYTES if response.location else MOST_ANONYMOUS_BYTES
+        return packed if answer.session or len(packed) <= most else None
 
     def _holder(self, read: Callable[[str], str | None]) -> str:
         return f"{read(self.cookie) or ''} {read(visits.COOKIE) or ''}"
