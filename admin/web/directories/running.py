@@ -9,7 +9,7 @@ from vho.ldap.servers import DirectoryError
 from vho.people import directories
 from vho.people.directory_models import Directory, Outcome
 from vho.phrases import _
-from vho.web import current, notices
+from vho.web import current, notices, repeats
 
 pages = Blueprint("running", __name__, url_prefix="/directories/<int:directory_id>")
 
@@ -18,6 +18,7 @@ pages = Blueprint("running", __name__, url_prefix="/directories/<int:directory_i
 def test(directory_id: int) -> str:
     from vho.intake.directory import probing
 
+    repeats.only_looks()
     directory = _found(directory_id)
     try:
         probe = probing.probe(current.runtime(), gate.actor(), directory_id)
