@@ -3,8 +3,9 @@ from pathlib import Path
 import click
 
 from admin.cli import common
-from vho import instance
-from vho.backup import files, journal, replaying
+from vho import instance, printable
+from vho.backup import deeds, files, journal, journal_file, replaying
+from vho.backup.report import Replayed
 from vho.instance import revisions
 from vho.settings import loading
 from vho.text_files import decode
@@ -44,38 +45,59 @@ def keygen(file: Path) -> None:
 
 
 @db.command()
-@click.option("--journal", "journal_file", type=common.FILE, help="A journal from the old instance's backup folder.")
+@click.option("--journal", "journal_path", type=common.FILE, help="A journal from the old instance's backup folder.")
 @click.option("--reserve", type=common.FILE, help="Usernames never to issue again, one on each line.")
 @click.option(
     "--erase", type=common.FILE, help="Usernames of people to erase at once, one on each line. They stay reserved."
 )
-def replay(journal_file: Path | None, reserve: Path | None, erase: Path | None) -> None:
-    """After a restore: reserve the usernames issued, and repeat the erasures made, since the backup."""
-    if bool(journal_file) == bool(reserve or erase):
+@common.json_option
+def replay(journal_path: Path | None, reserve: Path | None, erase: Path | None, as_json: bool) -> None:
+    """After a restore: repeat what was withdrawn, and reserve the usernames issued, since the backup."""
+    if bool(journal_path) == bool(reserve or erase):
         raise click.UsageError("Give either --journal, or lists with --reserve and --erase.")
-    entries = journal.read(journal_file, common.runtime().secret) if journal_file else set()
-    issued, erased = (replaying.read_list(decode(files.read(f), f), f) if f else [] for f in (reserve, erase))
-    with common.writing() as work:
-        done = (
-            replaying.replay(work, entries)
-            if journal_file
-            else replaying.apply_lists(work, reserve=issued, erase=erased)
-        )
-    print_replayed(done)
+    issued, erased = (deeds.read_list(decode(files.read(f), f), f) if f else [] for f in (reserve, erase))
+    with common.opened() as runtime:
+        if journal_path:
+            kept = journal_file.read(journal_path, runtime.secret)
+            with common.writing() as work:
+                done = replaying.replay(work, kept)
+            journal.keep(runtime, kept, done)
+        else:
+            with common.writing() as work:
+                done = deeds.apply_lists(work, issued=issued, erased=erased)
+            journal.bring_up_to_date(runtime, reserving=[*issued, *erased])
+    if as_json:
+        common.print_json(replayed_as_json(done))
+    else:
+        print_replayed(done)
     if done.refused:
         raise click.ClickException("Some of it could not be done. Remove the cause, and run this again.")
 
 
-def print_replayed(done: replaying.Replayed) -> None:
+@db.command("journal")
+@common.json_option
+def write_journal(as_json: bool) -> None:
+    """Bring the journal up to date now. Do it before a restore, if the old database can still be read."""
+    with common.opened() as runtime:
+        path = journal.bring_up_to_date(runtime)
+    if not path:
+        raise click.ClickException("No journal is kept. Set backup.folder, best to another disk.")
+    if as_json:
+        common.print_json({"journal": path})
+    else:
+        click.echo(f"The journal {path} is up to date.")
+
+
+def replayed_as_json(done: Replayed) -> dict[str, object]:
+    repeated = {kind.key: names for kind, names in done.names.items()}
+    return {"reserved": done.reserved, "repeated": repeated, "attention": done.attention, "refused": done.refused}
+
+
+def print_replayed(done: Replayed) -> None:
     click.echo(f"Usernames reserved: {done.reserved}")
-    for title, names in (
-        ("Erased", done.erased),
-        ("Suspended", done.suspended),
-        ("Held for an incident", done.held),
-        ("Recovery codes voided", done.without_codes),
-        ("Their newer password or factors are lost, so reset them", done.outdated),
-    ):
-        if names:
-            click.echo(f"{title}: {', '.join(names)}")
+    for kind, names in done.names.items():
+        click.echo(f"{kind}: {', '.join(map(printable.only, names))}")
+    for advice in done.attention:
+        click.echo(advice)
     for refusal in done.refused:
         click.echo(refusal, err=True)

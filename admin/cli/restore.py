@@ -1,10 +1,11 @@
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 import click
 
 from admin.cli import common
-from admin.cli.db import print_replayed
+from admin.cli.db import print_replayed, replayed_as_json
 from vho.backup import restoring
 
 
@@ -21,7 +22,8 @@ from vho.backup import restoring
     "--moving", "is_moving", is_flag=True, help="The server has not run since the backup: keep links and mail."
 )
 @click.option("--check", is_flag=True, help="Only try it, in a temporary folder.")
-def restore(check: bool, no_journal: bool, **given: Any) -> None:
+@common.json_option
+def restore(as_json: bool, check: bool, no_journal: bool, **given: Any) -> None:
     """Make an instance from the backup FILE, in an empty folder and on either database. Never overwrites one."""
     if no_journal and given["journal_file"]:
         raise click.UsageError("Give --journal or --no-journal, not both.")
@@ -32,6 +34,14 @@ def restore(check: bool, no_journal: bool, **given: Any) -> None:
     manifest = done.manifest
     rows = sum(table.rows for table in manifest.tables.values())
     what = f"backup of {manifest.made_at:%Y-%m-%d %H:%M:%S %Z} (VHO {manifest.release}, {rows:,} rows)"
+    if as_json:
+        common.print_json(
+            {"made_at": manifest.made_at, "release": manifest.release, "rows": rows, "checked_only": check}
+            | {"voided": asdict(done.voided), "variables": manifest.variables, "jobs_held": done.are_jobs_held}
+            | {"journal": done.journal_file, "journal_written_at": done.journal_written_at}
+            | replayed_as_json(done.replayed)
+        )
+        return
     if check:
         click.echo(f"The {what} can be restored. Nothing was changed.")
         return
@@ -43,12 +53,17 @@ def restore(check: bool, no_journal: bool, **given: Any) -> None:
         )
     if done.journal_file:
         click.echo(f"Replayed the journal {done.journal_file}")
+        if done.journal_written_at:
+            click.echo(f"It was last written at {done.journal_written_at:%Y-%m-%d %H:%M:%S %Z}, and has nothing later.")
         print_replayed(done.replayed)
     elif not order.is_moving:
         click.echo(
-            "No journal was replayed. Before you start the server, reserve the usernames issued and repeat the "
-            "erasures made since the backup: vho db replay --help"
+            "No journal was replayed, so every role, token, account and password that was withdrawn since the backup "
+            "is back. Before you start the server, withdraw them again, reserve the usernames issued and repeat the "
+            "erasures: vho db replay --help"
         )
+    if done.are_jobs_held:
+        click.echo("The jobs that erase wait for your word. See `vho jobs status`.")
     if manifest.variables:
         click.echo(f"These variables were set, and their values are not in the backup: {', '.join(manifest.variables)}")
     click.echo("Next: vho check, then vho serve")

@@ -9,9 +9,14 @@ from vho.backup import restoring, saving
 
 @pytest.fixture
 def back_up(runtime, tmp_path):
-    def run(name="backup.zip", **options):
+    if runtime.settings.backup.folder:
+        file, section = runtime.home / "vho.toml", "\n[backup]\n"
+        file.write_text(file.read_text().replace(section, f'{section}folder = "{runtime.settings.backup.folder}"\n'))
+
+    def run(name="backup.zip", of=None, **options):
+        source = of.runtime if of else runtime
         (path := tmp_path / "backups" / name).parent.mkdir(exist_ok=True)
-        return saving.save(runtime.home, runtime.settings, runtime.engine, path, now=runtime.clock(), **options).path
+        return saving.save(source.home, source.settings, source.engine, path, now=source.clock(), **options).path
 
     return run
 

@@ -1,20 +1,18 @@
+import json
+from datetime import timedelta
+
 import pytest
 
+from tests.backup.steps import NEW_PASSWORD, account, change_password, opens, repeated, replay, write_journal
 from tests.support.authenticator import give_app
-from vho.actors import COMMAND
-from vho.backup import daily, journal, last_backup_at, replaying
-from vho.people import accounts, credentials, lifecycle, passwords, usernames
-from vho.people.factors import inventory
+from tests.support.jobs import time_has_passed
+from tests.support.site import PASSWORD
+from vho.backup import daily, journal, journal_file, last_backup_at
+from vho.backup.report import Replayed
+from vho.people import usernames
 from vho.refusals import Refusal
-from vho.signon.incidents import holds
 
 pytestmark = pytest.mark.settings(backup={"folder": "../backups", "keep": 2})
-
-
-def do(site, verb, username, *arguments):
-    site.runtime.clock.advance(seconds=1)
-    with site.runtime.writing(COMMAND) as work:
-        verb(work, accounts.find(work, username), *arguments)
 
 
 def taken(site, *names):
@@ -22,72 +20,76 @@ def taken(site, *names):
         return [usernames.is_taken(work, name) for name in names]
 
 
+def write_first_format(site, place, deeds):
+    """As the first release wrote it."""
+    with site.runtime.reading() as work:
+        lines = [f"{at.isoformat()} {deed} {usernames.hash_of(work, name).hex()}" for at, deed, name in deeds]
+    body, path = "\n".join(["vho-journal 1", *lines]), journal_file.path_in(place, work.secret)
+    path.write_text(f"{body}\n{work.secret.digest('journal', body).hex()}\n")
+    return path
+
+
 @pytest.mark.postgres
-def test_the_journal_repeats_what_the_lost_database_knew(site, back_up, restore, empty_database_url, clock, tmp_path):
+def test_a_journal_of_the_first_format_still_replays(site, back_up, restore, empty_database_url, clock):
     for name in ("stays", "leaves", "abuser", "cleared", "coded", "changed"):
         site.person(name)
-    site.person("again", password=None)
-    do(site, lifecycle.erase, "again")
-    clock.advance(seconds=1)
     for name in ("again", "pending", "brief"):
         site.person(name, password=None)
     give_app(site.runtime, "coded")
-    journal.bring_up_to_date(site.runtime)
-    file, password = back_up(), passwords.hash_of(site.runtime.settings, "quite another pass phrase")
+    file, deeds = back_up(), [(clock.now - timedelta(seconds=1), "erased", "again")]
     clock.advance(hours=3)
-    site.person("newcomer")
-    for name in ("changed", "pending", "brief"):
-        do(site, credentials.set_password, name, password)
-    for verb, name in (
-        *((lifecycle.erase, "leaves"), (lifecycle.erase, "brief"), (inventory.renew_recovery_codes, "coded")),
-        *((lifecycle.suspend, "abuser"), (lifecycle.suspend, "cleared"), (lifecycle.resume, "cleared")),
+    for deed, name in (
+        *(("issued", "newcomer"), ("credentials", "changed"), ("activated", "pending"), ("activated", "brief")),
+        *(("erased", "leaves"), ("erased", "brief"), ("codes", "coded"), ("suspended", "abuser"), ("held", "abuser")),
+        *(("suspended", "cleared"), ("resumed", "cleared")),
     ):
-        do(site, verb, name)
-    journal.bring_up_to_date(site.runtime)
-    path = journal.path_in(tmp_path / "backups", site.runtime.secret)
-    assert "newcomer" not in path.read_text() and path.stat().st_mode & 0o777 == 0o600
+        clock.advance(seconds=1)
+        deeds.append((clock.now, deed, name))
+    path = write_first_format(site, file.parent, deeds)
 
     new = restore(file, database_url=empty_database_url)
-    assert new.done.replayed == replaying.Replayed(
-        2, ["brief", "leaves"], ["abuser"], ["coded"], ["changed", "pending"]
-    )
-    assert {row.username for row in new.rows("people")}.isdisjoint({"leaves", "brief"})
+    expected = {"erased": ["brief", "leaves"], "suspended": ["abuser"], "held": ["abuser"]}
+    expected |= {"passwords_voided": ["changed", "pending"], "codes_voided": ["coded"]}
+    assert repeated(new.done.replayed) == expected and new.done.replayed.reserved == 2
     assert taken(new, "newcomer", "leaves", "brief", "unused") == [True, True, True, False]
-    do(new, lifecycle.resume, "abuser")
-    with new.runtime.writing(COMMAND) as work:
-        assert replaying.replay(work, journal.read(path, work.secret)) == replaying.Replayed(outdated=["changed"])
-    assert "leaves" in {row.username for row in restore(file, seeks_journal=False).rows("people")}
+    assert opens(new, "stays") and not opens(new, "changed") and account(new, "pending").activated_at
+    clock.advance(seconds=1)
+    new.visitor().get(new.link("changed")).submit(password=NEW_PASSWORD, password_again=NEW_PASSWORD)
+    assert replay(new, path) == Replayed() and opens(new, "changed", NEW_PASSWORD)
+    assert write_journal(new).read_text().startswith("vho-journal 2\n")
+    again = restore(file)
+    assert repeated(again.done.replayed)["erased"] == ["brief", "leaves"] and not opens(again, "changed", PASSWORD)
+    assert taken(again, "newcomer") == [True]
 
 
-def test_a_hold_begun_after_the_backup_still_bars_erasure(site, back_up, restore, clock, tmp_path):
-    for name in ("abuser", "cleared", "dormant"):
-        site.person(name)
-    do(site, lifecycle.suspend, "dormant")
+def test_after_an_upgrade_the_journal_catches_up_from_the_audit(site, vho, back_up, restore, clock):
+    site.person()
+    vho("admin", "grant", "anna", "--role", "operator")
     file = back_up()
-    clock.advance(hours=3)
-    for name in ("abuser", "cleared", "dormant"):
-        holds.hold(site.runtime, COMMAND, name)
-    do(site, holds.release, "cleared")
-    journal.bring_up_to_date(site.runtime)
-
+    clock.advance(hours=1)
+    change_password(site, "anna"), vho("admin", "revoke", "anna", "--role", "operator")
+    path = write_first_format(site, file.parent, [(clock.now, "credentials", "anna")])
+    assert json.loads(vho("db", "journal", "--json").stdout)["journal"].endswith(path.name)
+    assert path.stat().st_mode & 0o777 == 0o600
     new = restore(file)
-    assert new.done.replayed == replaying.Replayed(suspended=["abuser", "cleared"], held=["abuser", "dormant"])
-    for verb in (lifecycle.erase, lifecycle.resume):
-        with pytest.raises(Refusal):
-            do(new, verb, "abuser")
-    do(new, holds.release, "abuser")
-    with new.runtime.writing(COMMAND) as work:
-        entries = journal.read(journal.path_in(tmp_path / "backups", work.secret), work.secret)
-        assert replaying.replay(work, entries) == replaying.Replayed()
+    assert opens(new, "anna", NEW_PASSWORD) and not new.rows("roles")
+
+
+def test_a_round_in_which_nothing_was_withdrawn_writes_nothing(site):
+    site.person()
+    wiki = site.service(requested={"eduPersonPrincipalName": True})
+    before = write_journal(site).stat()
+    wiki.sign_on(site.visitor())
+    assert write_journal(site).stat() == before
 
 
 def test_a_damaged_journal_is_refused_and_then_made_again(site, back_up, restore, tmp_path, vho):
     file = back_up()
     site.person()
     journal.bring_up_to_date(site.runtime)
-    path = journal.path_in(file.parent, site.runtime.secret)
+    path = journal_file.path_in(file.parent, site.runtime.secret)
     assert "never been restored" in vho("db", "replay", "--journal", path, status=1).stderr
-    path.write_text(path.read_text().replace("issued", "erased"))
+    path.write_text(path.read_text().replace(" username ", " account "))
     with pytest.raises(Refusal, match=r"journal .* is damaged"):
         restore(file)
     site.person("bela")
@@ -95,9 +97,10 @@ def test_a_damaged_journal_is_refused_and_then_made_again(site, back_up, restore
     assert taken(restore(file), "anna", "bela") == [True, True]
 
 
-def test_plain_lists_do_without_a_journal(site, vho, tmp_path):
+def test_plain_lists_do_without_a_journal(site, vho, back_up, restore, tmp_path):
     site.person()
     site.person("pending", password=None)
+    file = back_up()
     (issued := tmp_path / "issued").write_text("# from a service's log\nNew.One@vho.example.org\n\nnot one\n")
     (erased := tmp_path / "erased").write_text("anna\npending\nunknown\n")
     assert "Line 4" in vho("db", "replay", "--reserve", issued, "--erase", erased, status=1).stderr
@@ -105,12 +108,14 @@ def test_plain_lists_do_without_a_journal(site, vho, tmp_path):
     issued.write_text(issued.read_text().replace("not one", ""))
     assert "Erased: anna, pending" in vho("db", "replay", "--reserve", issued, "--erase", erased).stdout
     assert not site.rows("people") and all(taken(site, "new.one", "anna", "pending", "unknown"))
+    assert all(taken(restore(file), "new.one", "unknown"))
 
 
 def test_the_job_takes_one_a_day_and_removes_only_its_own(runtime, back_up, restore, clock):
     by_hand, seen = back_up(), set()
     for _ in range(3):
         clock.advance(days=1)
+        time_has_passed(runtime)
         daily.run(runtime)
         daily.run(runtime)
         seen |= set(by_hand.parent.iterdir()) - {by_hand}
@@ -122,3 +127,15 @@ def test_the_job_takes_one_a_day_and_removes_only_its_own(runtime, back_up, rest
     with pytest.raises(Refusal):
         daily.run(runtime)
     assert len(list(by_hand.parent.iterdir())) == 3
+
+
+def test_backups_on_a_wrong_clock_push_out_no_good_one(runtime, back_up, clock):
+    place, right = back_up().parent, clock.now
+    daily.run(runtime)
+    [good] = place.glob("vho-*.zip")
+    for days in (730, 731, 732):
+        clock.now = right + timedelta(days=days)
+        daily.run(runtime)
+    clock.now = right + timedelta(days=1)
+    daily.run(runtime)
+    assert good.exists() and len(list(place.glob("vho-*.zip"))) == 5

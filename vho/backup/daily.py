@@ -5,6 +5,7 @@ import re
 from datetime import UTC, datetime
 from pathlib import Path
 
+from vho import clock_guard
 from vho.actors import JOB
 from vho.backup import folder
 from vho.runtime import Runtime
@@ -18,7 +19,7 @@ def run(runtime: Runtime) -> None:
     if not (place := folder.prepared(runtime)):
         return
     settings, now, prefix = runtime.settings, runtime.clock(), folder.prefix(runtime.secret)
-    days = {made_at.astimezone(settings.zone).date() for made_at, _ in _kept(place, prefix)}
+    days = {made_at.astimezone(settings.zone).date() for made_at, _ in _kept(place, prefix) if made_at <= now}
     if now.astimezone(settings.zone).date() in days:
         return
     from vho.backup import files, saving
@@ -31,8 +32,11 @@ def run(runtime: Runtime) -> None:
         saving.record(work, saved)
     log.info("Wrote the backup %s", path)
     # Only now, so that a failing job never eats into the good ones.
-    others = [old for _, old in _kept(place, prefix) if old != path]
-    for old in others[settings.backup.keep - 1 :]:
+    with runtime.reading(JOB) as work:
+        is_trusted = clock_guard.is_trusted(work)
+    # One that a wrong clock dated ahead takes no good one's place.
+    others = [old for made_at, old in _kept(place, prefix) if old != path and made_at <= now]
+    for old in others[settings.backup.keep - 1 :] if is_trusted else ():
         old.unlink()
 
 

@@ -1,126 +1,186 @@
-"""What a restore would undo and must not, kept outside the database: a time, a deed and a username's keyed hash.
+"""Keeps, outside the database, the last state of whatever an audit row shows to have changed.
 
-A job copies it from the audit rows, so it adds nothing to any request, and catches up after any pause.
+A job does it, so it adds nothing to any request, and catches up after any pause.
 """
 
-import hmac
 import logging
-from collections.abc import Set
-from datetime import datetime, timedelta
-from enum import StrEnum
+from collections.abc import Collection, Iterator
+from datetime import date, datetime, timedelta
+from itertools import islice
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, select
 
+from vho import clock_guard
 from vho.actors import JOB
-from vho.audit import AuditRow, Event
-from vho.backup import files, folder
+from vho.audit import AuditRow
+from vho.backup import counters, events, folder, journal_file, states, timelines
+from vho.backup.facets import Facet
+from vho.backup.journal_file import NO_STATE, Cursor, Entry, Journal, Timeline
+from vho.backup.models import TimelineRow
+from vho.backup.person_facets import USERNAME
+from vho.backup.report import Replayed
 from vho.people import usernames
-from vho.people.factors.kinds import Kind
+from vho.people.models import Person
 from vho.refusals import Refusal
 from vho.runtime import Runtime
-from vho.secret import MasterSecret
 from vho.work import Work
 
-SUFFIX = ".journal"
-HEADING = "vho-journal 1"
-OVERLAP = timedelta(minutes=5)
-"""A row is dated before it is committed, and by its own node's clock."""
+BATCH = 500
+GAPS_WITHIN, MOST_GAPS = 100_000, 1000
+"""How far below the newest audit row a late one is still looked for."""
 
 log = logging.getLogger(__name__)
 
 
-class Deed(StrEnum):
-    ISSUED = "issued"
-    ACTIVATED = "activated"
-    ERASED = "erased"
-    SUSPENDED = "suspended"
-    RESUMED = "resumed"
-    HELD = "held"
-    RELEASED = "released"
-    CODES = "codes"
-    """A recovery code was used, or the set replaced."""
-    CREDENTIALS = "credentials"
+class _Round(NamedTuple):
+    file: tuple[int, int] | None
+    timeline: str
+    day: date
+    cursor: Cursor
 
 
-DEEDS: dict[str, Deed] = {
-    Event.PERSON_REGISTERED: Deed.ISSUED,
-    Event.PERSON_ACTIVATED: Deed.ACTIVATED,
-    Event.PERSON_ERASED: Deed.ERASED,
-    Event.PERSON_SUSPENDED: Deed.SUSPENDED,
-    Event.PERSON_RESUMED: Deed.RESUMED,
-    Event.INCIDENT_HELD: Deed.HELD,
-    Event.INCIDENT_RELEASED: Deed.RELEASED,
-    **dict.fromkeys((Event.PASSWORD_SET, Event.FACTOR_ADDED, Event.FACTOR_REMOVED), Deed.CREDENTIALS),
-    Event.FACTOR_CLEARED: Deed.CREDENTIALS,
-}
-
-
-class Entry(NamedTuple):
-    at: datetime
-    deed: Deed
-    username_hash: bytes
-
-
-class Unreadable(Refusal):
-    def __init__(self, path: Path) -> None:
-        super().__init__(f"The journal {path} is damaged, or is another instance's. Use another copy, or do without.")
-
-
-_last_rounds: dict[Path, tuple[datetime, set[Entry]]] = {}
+_last_rounds: dict[Path, _Round] = {}
 """So that a round in which nothing happened reads a few audit rows, and no file."""
 
 
-def path_in(place: Path, secret: MasterSecret) -> Path:
-    return place / f"{folder.prefix(secret)}{SUFFIX}"
-
-
-def bring_up_to_date(runtime: Runtime) -> None:
+def bring_up_to_date(runtime: Runtime, *, reserving: Collection[str] = ()) -> Path | None:
+    """`reserving` names usernames that no audit row does. Returns the file, if one is kept."""
     if not (place := folder.prepared(runtime)):
-        return
-    path = path_in(place, runtime.secret)
+        return None
+    path = journal_file.path_in(place, runtime.secret)
+    if not reserving and _is_up_to_date(runtime, path):
+        return path
+    journal = _read_or_set_aside(runtime, path)
     with runtime.reading(JOB) as work:
-        horizon = work.now - timedelta(days=runtime.settings.backup.journal_days)
-        last, written = _last_rounds.get(path, (horizon, None)) if path.exists() else (horizon, None)
-        recent = from_audit(work, last - OVERLAP)
-    if written is None or not recent <= written or last.date() != work.now.date():
-        try:
-            old = read(path, runtime.secret) if path.exists() else set()
-        except Unreadable:
-            log.error("The journal %s is damaged. It is set aside, and made again from the audit rows.", path)
-            path.replace(path.with_suffix(".damaged"))
-            old = set()
-            with runtime.reading(JOB) as work:
-                recent = from_audit(work, horizon)
-        _write(path, runtime.secret, {entry for entry in old | recent if entry.at >= horizon})
-    _last_rounds[path] = work.now, recent
+        known = journal.timelines.get(timelines.current(work).name)
+        is_renumbered = known is not None and not _still_holds(work, known.cursor)
+    if is_renumbered:
+        with runtime.writing(JOB) as work:
+            timelines.begin_anew(work, journal.timelines)
+    with runtime.reading(JOB) as work:
+        own = _record(work, journal, reserving)
+        if clock_guard.is_trusted(work):
+            _trim(journal, work.now - timedelta(days=work.settings.backup.journal_days))
+    journal_file.write(path, runtime.secret, journal)
+    _last_rounds[path] = _Round(_version(path), own.name, work.now.date(), own.cursor)
+    return path
 
 
-def from_audit(work: Work, since: datetime) -> set[Entry]:
-    rows = select(AuditRow.at, AuditRow.event, AuditRow.username, AuditRow.details).where(
-        AuditRow.at >= since, AuditRow.event.in_([*DEEDS, Event.FACTOR_PROVED]), AuditRow.username.is_not(None)
+def keep(runtime: Runtime, replayed: Journal, done: Replayed) -> None:
+    """Copies a journal from elsewhere into the instance's own, for the next restore."""
+    try:
+        if place := folder.prepared(runtime):
+            path = journal_file.path_in(place, runtime.secret)
+            if (journal := _read_or_set_aside(runtime, path)).absorb(replayed):
+                journal_file.write(path, runtime.secret, journal)
+    except Refusal as refusal:
+        done.tell(f"{refusal} Then run `vho db replay --journal` with this journal, so that it is kept there.")
+
+
+def waiting_since(work: Work, journal: Journal) -> datetime | None:
+    """When the oldest change was made that the journal lacks."""
+    own = journal.timelines.get(timelines.current(work).name)
+    rows = changes(work, AuditRow.id > (own.cursor.head if own else 0))
+    return next((row.at for _facet, _subject, row in rows), None)
+
+
+def changes(work: Work, among: ColumnElement[bool]) -> Iterator[tuple[Facet, str, Any]]:
+    rows = select(AuditRow.id, AuditRow.at, AuditRow.event, AuditRow.username, AuditRow.service, AuditRow.details)
+    rows, after = rows.where(among, AuditRow.event.in_(events.RECORDED)).order_by(AuditRow.id), 0
+    while batch := work.execute(rows.where(AuditRow.id > after).limit(20 * BATCH)).all():
+        yield from ((facet, subject, row) for row in batch for facet, subject in events.subjects(row))
+        after = batch[-1].id
+
+
+def key_of(work: Work, facet: Facet, subject: str) -> tuple[str, bytes]:
+    if facet.is_personal:
+        return facet.name, usernames.hash_of(work, subject)
+    return facet.name, work.secret.digest("journal subject", subject)[:16]
+
+
+def _is_up_to_date(runtime: Runtime, path: Path) -> bool:
+    if not (last := _last_rounds.get(path)):
+        return False
+    with runtime.reading(JOB) as work:
+        is_same = last[:3] == (_version(path), timelines.current(work).name, work.now.date())
+        if not (is_same and _still_holds(work, last.cursor)):
+            return False
+        cursor, unread = _advanced(work, last.cursor)
+        if any(changes(work, unread)):
+            return False
+    _last_rounds[path] = last._replace(cursor=cursor)
+    return True
+
+
+def _version(path: Path) -> tuple[int, int] | None:
+    return (path.stat().st_ino, path.stat().st_mtime_ns) if path.exists() else None
+
+
+def _read_or_set_aside(runtime: Runtime, path: Path) -> Journal:
+    try:
+        return journal_file.read(path, runtime.secret) if path.exists() else Journal()
+    except journal_file.Unreadable:
+        log.error("The journal %s is damaged. It is set aside, and made again from the audit rows.", path)
+        path.replace(path.with_suffix(".damaged"))
+        return Journal()
+
+
+def _still_holds(work: Work, cursor: Cursor) -> bool:
+    """Once its newest audit row is removed, SQLite gives that number out again."""
+    return work.execute(select(AuditRow.at).where(AuditRow.id == cursor.head)).scalar() == cursor.head_at
+
+
+def _advanced(work: Work, cursor: Cursor) -> tuple[Cursor, ColumnElement[bool]]:
+    """Returns the cursor at the newest audit row, and which rows it has passed."""
+    newest = work.execute(select(AuditRow.id, AuditRow.at).order_by(AuditRow.id.desc()).limit(1)).first()
+    head, head_at = newest or (0, None)
+    start, old_gaps = max(cursor.head, head - GAPS_WITHIN), [n for n in cursor.gaps if n > head - GAPS_WITHIN]
+    recent = AuditRow.id.between(start + 1, head) | AuditRow.id.in_(old_gaps)
+    there = set(work.execute(select(AuditRow.id).where(recent)).scalars())
+    gaps = [number for number in (*old_gaps, *range(start + 1, head + 1)) if number not in there]
+    passed = AuditRow.id.between(cursor.head + 1, head) | AuditRow.id.in_(cursor.gaps)
+    return Cursor(head=head, head_at=head_at, gaps=gaps[-MOST_GAPS:]), passed
+
+
+def _record(work: Work, journal: Journal, reserving: Collection[str]) -> Timeline:
+    here = timelines.current(work)
+    own = journal.timelines.setdefault(
+        here.name, Timeline(name=here.name, ancestors=here.ancestors, written_at=work.now)
     )
-    return {
-        Entry(row.at, deed, usernames.hash_of(work, row.username))
-        for row in work.execute(rows)
-        if (deed := Deed.CODES if row.details.get("kind") == Kind.RECOVERY_CODE else DEEDS.get(row.event))
-    }
+    entries = journal.entries.setdefault(here.name, {})
+    # What is dated by a slow clock would be trimmed as soon as that clock is corrected.
+    at = max(work.now, leap.start) if (leap := clock_guard.leap(work)) else work.now
+    own.cursor, unread = _advanced(work, own.cursor)
+    due: dict[Facet, dict[str, int]] = {USERNAME: dict.fromkeys(reserving, own.cursor.head)}
+    for facet, subject, row in changes(work, unread):
+        if not journal.has_from_ancestor(here.name, row.id):
+            due.setdefault(facet, {})[subject] = row.id
+    for facet, numbers in due.items():
+        subjects = iter(numbers)
+        while batch := list(islice(subjects, BATCH)):
+            for subject, state in states.read(work, facet, batch).items():
+                key, state.replayed = key_of(work, facet, subject), here.replayed
+                entries[key] = Entry(at, numbers[subject], states.seal(work.secret, state) if facet.rows else NO_STATE)
+                if facet.is_personal and state.person_id is None:
+                    _forget(work, journal, here, key)
+    own.counters, own.written_at = counters.of_numbered_tables(work.connection), work.now
+    return own
 
 
-def read(path: Path, secret: MasterSecret) -> set[Entry]:
-    body, _, seal = files.read(path).decode("ascii", "replace").rstrip().rpartition("\n")
-    if not hmac.compare_digest(seal.encode(), _seal(secret, body).encode()) or body.partition("\n")[0] != HEADING:
-        raise Unreadable(path)
-    lines = map(str.split, body.splitlines()[1:])
-    return {Entry(datetime.fromisoformat(at), Deed(deed), bytes.fromhex(key)) for at, deed, key in lines}
+def _forget(work: Work, journal: Journal, here: TimelineRow, key: tuple[str, bytes]) -> None:
+    """What earlier timelines recorded of someone who is erased here. Every replay of theirs now meets the erasure."""
+    for name, entries in journal.entries.items():
+        if name < here.name and (entry := entries.get(key)) and entry.sealed_state != NO_STATE:
+            last = timelines.shared_numbers(name, journal.timelines[name].ancestors, here)[Person.__tablename__]
+            if 0 < (states.unseal(work.secret, entry.sealed_state).person_id or 0) <= last:
+                entries[key] = entry._replace(sealed_state=NO_STATE)
 
 
-def _write(path: Path, secret: MasterSecret, entries: Set[Entry]) -> None:
-    body = "\n".join([HEADING, *(f"{at.isoformat()} {deed} {key.hex()}" for at, deed, key in sorted(entries))])
-    with files.appearing(path, replacing=True) as file:
-        file.write(f"{body}\n{_seal(secret, body)}\n".encode())
-
-
-def _seal(secret: MasterSecret, body: str) -> str:
-    return secret.digest("journal", body).hex()
+def _trim(journal: Journal, horizon: datetime) -> None:
+    journal.deeds = {deed for deed in journal.deeds if deed.at >= horizon}
+    for name, timeline in journal.timelines.items():
+        entries = journal.entries[name]
+        for key in [key for key, entry in entries.items() if entry.at < horizon]:
+            timeline.trimmed_through = max(timeline.trimmed_through, entries.pop(key).number)

@@ -1,128 +1,175 @@
-"""Repeats, in a restored instance, what must not be forgotten: from the journal, or from plain lists."""
+"""Repeats, in a restored instance, what was taken away after its backup. It gives no role, group or day."""
 
-from collections.abc import Callable, Collection, Set
-from dataclasses import dataclass, field
-from datetime import datetime
+from dataclasses import dataclass
+from functools import cached_property
 
-from sqlalchemy import select
+from sqlalchemy import func, select
 
-from vho import audit
-from vho.backup import journal
-from vho.backup.journal import Deed, Entry
+from vho.audit import AuditRow, Event
+from vho.backup import deeds, events, journal, states, timelines
+from vho.backup.facets import Facet
+from vho.backup.journal_file import NO_STATE, Entry, Journal
+from vho.backup.person_facets import USERNAME
+from vho.backup.repeating import Repetition
+from vho.backup.report import Kind, Replayed
+from vho.backup.states import State
 from vho.instance import Instance
 from vho.people import accounts, lifecycle, usernames
-from vho.people.accounts import Account
-from vho.people.factors import recovery_codes
 from vho.people.models import Person
-from vho.people.names import normal_username
-from vho.refusals import NotFound, Refusal
+from vho.people.role_models import RoleGrant
+from vho.people.role_terms import is_in_force, of_roles
+from vho.people.roles import IS_OPERATOR
+from vho.refusals import Refusal
 from vho.work import Work
 
-
-@dataclass
-class Replayed:
-    reserved: int = 0
-    erased: list[str] = field(default_factory=list)
-    suspended: list[str] = field(default_factory=list)
-    without_codes: list[str] = field(default_factory=list)
-    outdated: list[str] = field(default_factory=list)
-    """Their password or factors changed, and are now the older ones again."""
-    held: list[str] = field(default_factory=list)
-    refused: list[str] = field(default_factory=list)
+PEOPLE = Person.__tablename__
 
 
-def replay(work: Work, entries: Set[Entry]) -> Replayed:
-    """Only the span that the last restore lost. Doing it twice changes nothing."""
+@dataclass(frozen=True)
+class Lost:
+    timeline: str
+    facet: Facet
+    key: tuple[str, bytes]
+    entry: Entry
+
+
+def replay(work: Work, kept: Journal) -> Replayed:
+    """Only what the last restore lost. Doing it twice changes nothing."""
     work.actor.require_operator()
-    start, end = work.execute(select(Instance.restored_to, Instance.restored_at)).one()
-    if start is None:
+    if work.execute(select(Instance.restored_at).with_for_update()).scalar() is None:
         raise Refusal("This instance has never been restored, so it has lost nothing that a journal holds.")
-    known = journal.from_audit(work, start - journal.OVERLAP)
-    lost = {entry for entry in entries - known if start - journal.OVERLAP <= entry.at <= end + journal.OVERLAP}
-    deeds, own, done = _by_person(lost), _by_person(known), Replayed()
-    for person_id, username in work.execute(select(Person.id, Person.username).order_by(Person.username)).all():
-        if (key := usernames.hash_of(work, username)) in deeds:
-            _repeat(work, accounts.by_id(work, person_id), deeds[key], own.get(key, {}), done)
+    had_operator, running = _has_operator(work), _Replay(work, kept)
+    hashes = deeds.replay(work, kept, running.done) | running.run()
     # Last, since an erasure frees a username that the backup shows as never activated.
-    done.reserved = _reserve(work, deeds.keys())
-    return done
+    running.done.reserved = deeds.reserve(work, hashes)
+    if had_operator and not _has_operator(work):
+        running.done.tell("No operator is left. Appoint one: vho admin grant USERNAME --role operator")
+    return running.done
 
 
-def apply_lists(work: Work, *, reserve: Collection[str], erase: Collection[str]) -> Replayed:
-    work.actor.require_operator()
-    done = Replayed()
-    for username in erase:
-        try:
-            account = accounts.find(work, username)
-        except NotFound:
-            continue
-        _attempt(lifecycle.erase, work, account, done.erased, done)
-    done.reserved = _reserve(work, {usernames.hash_of(work, username) for username in (*reserve, *erase)})
-    return done
+def has_lost_anything(work: Work, kept: Journal) -> bool:
+    return bool(_Replay(work, kept).lost)
 
 
-def read_list(text: str, name: object) -> list[str]:
-    """One username or principal name on each line."""
-    found = []
-    for number, line in enumerate(map(str.strip, text.splitlines()), 1):
-        if line and not line.startswith("#"):
-            if not (username := normal_username(line.partition("@")[0])):
-                raise Refusal(
-                    f"Line {number} of {name} is not a username, so nothing was changed. Put one on each line."
-                )
-            found.append(username)
-    return found
+def _has_operator(work: Work) -> bool:
+    return work.execute(of_roles(RoleGrant.id).where(IS_OPERATOR, is_in_force(work.today))).first() is not None
 
 
-def _by_person(entries: Set[Entry]) -> dict[bytes, dict[Deed, datetime]]:
-    """The last time of each deed."""
-    found: dict[bytes, dict[Deed, datetime]] = {}
-    for at, deed, key in sorted(entries):
-        found.setdefault(key, {})[deed] = at
-    return found
+class _Replay:
+    def __init__(self, work: Work, kept: Journal) -> None:
+        self.work, self.kept, self.done, self.here = work, kept, Replayed(), timelines.current(work)
+        start = self.here.restored_from or self.here.name
+        self.shared = {
+            name: timelines.shared_numbers(name, timeline.ancestors, self.here)
+            for name, timeline in sorted(kept.timelines.items())
+            if start <= name < self.here.name
+        }
+        """By the timelines from the backup's up to this one, in order."""
 
+    def run(self) -> set[bytes]:
+        """Returns the hashes of the usernames that it met."""
+        changed_here = self._changed_here()
+        self._advise()
+        for name in self.shared:
+            repetitions = [self._repeat(lost, changed_here) for lost in self.lost if lost.timeline == name]
+            for repetition in filter(None, repetitions):
+                repetition.finish()
+            head = self.kept.timelines[name].cursor.head
+            self.here.replayed = self.here.replayed | {name: max(head, self.here.replayed.get(name, 0))}
+        timelines.store(self.work, self.here)
+        return {lost.key[1] for lost in self.lost if lost.facet.is_personal}
 
-def _repeat(
-    work: Work, account: Account, lost: dict[Deed, datetime], own: dict[Deed, datetime], done: Replayed
-) -> None:
-    def stands(deed: Deed, *undone_by: datetime | None) -> bool:
-        return deed in lost and not any(at and at > lost[deed] for at in undone_by)
+    @cached_property
+    def lost(self) -> list[Lost]:
+        found, order = [], list(events.FACETS)
+        for name in self.shared:
+            passed, late = self._passed(name), self._late(name)
+            for key, entry in self.kept.entries[name].items():
+                is_lacking = entry.number > passed or entry.number in late
+                if is_lacking and not self.kept.has_from_ancestor(name, entry.number):
+                    if key[0] not in events.FACETS:
+                        raise Refusal("The journal is from a newer release of VHO. Install that release to use it.")
+                    found.append(Lost(name, events.FACETS[key[0]], key, entry))
+        return sorted(found, key=lambda lost: (order.index(lost.facet.name), lost.entry.number))
 
-    person = accounts.lock(work, account)
-    # A username that was never activated may since have gone to the person who has it here.
-    if stands(Deed.ERASED, person.registered_at):
-        held_at, person.held_at = person.held_at, None  # It was erased, so the hold had been lifted.
-        if _attempt(lifecycle.erase, work, account, done.erased, done):
-            return
-        person.held_at = held_at
-    if stands(Deed.SUSPENDED, lost.get(Deed.RESUMED), own.get(Deed.RESUMED)) and not person.suspended_at:
-        _attempt(lifecycle.suspend, work, account, done.suspended, done)
-    if stands(Deed.HELD, lost.get(Deed.RELEASED), own.get(Deed.RELEASED)) and not person.held_at:
-        _attempt(lifecycle.hold, work, account, done.held, done)
-    if stands(Deed.CODES, own.get(Deed.CODES)) and recovery_codes.left(work, account):
-        recovery_codes.void(work, account)
-        done.without_codes.append(account.username)
-    if stands(Deed.ACTIVATED, person.registered_at) and not person.activated_at:
-        # Services may know them, so the account must not be purged as unused, and its username freed (HREF 1.6.4).
-        person.activated_at = lost[Deed.ACTIVATED]
-        done.outdated.append(account.username)
-    elif stands(Deed.CREDENTIALS, own.get(Deed.CREDENTIALS)):
-        done.outdated.append(account.username)
+    @cached_property
+    def usernames(self) -> dict[bytes, str]:
+        everyone = self.work.execute(select(Person.username)).scalars()
+        return {usernames.hash_of(self.work, username): username for username in everyone}
 
+    def _passed(self, name: str) -> int:
+        """The audit number up to which this instance has that timeline's changes."""
+        in_backup = self.here.restored_through if name == self.here.restored_from else 0
+        return int(max(in_backup, self.here.replayed.get(name, 0)))
 
-def _attempt(
-    verb: Callable[[Work, Account], None], work: Work, account: Account, names: list[str], done: Replayed
-) -> bool:
-    try:
-        verb(work, account)
-    except Refusal as refusal:
-        done.refused.append(f"Could not {verb.__name__} {account.username}: {refusal}")
+    def _late(self, name: str) -> set[int]:
+        """On PostgreSQL, a change with a lower number can be committed after the backup's moment."""
+        if name != self.here.restored_from or name in self.here.replayed:
+            return set()
+        last = self.here.restored_through
+        recent = select(AuditRow.id).where(AuditRow.id.between(last - journal.GAPS_WITHIN, last))
+        there = set(self.work.execute(recent).scalars())
+        return set(range(min(there, default=last), last)) - there
+
+    def _changed_here(self) -> set[tuple[str, bytes]]:
+        restore = select(func.max(AuditRow.id)).where(AuditRow.event == Event.BACKUP_RESTORED)
+        since = AuditRow.id > (self.work.execute(restore).scalar() or 0)
+        return {journal.key_of(self.work, facet, subject) for facet, subject, _row in journal.changes(self.work, since)}
+
+    def _advise(self) -> None:
+        if any(self.kept.timelines[name].trimmed_through > self._passed(name) for name in self.shared):
+            self.done.tell(
+                "The journal no longer reaches back to the backup, so some withdrawals are not repeated. "
+                "Use a newer backup, or look over every role, token, account and service."
+            )
+
+    def _repeat(self, lost: Lost, changed_here: set[tuple[str, bytes]]) -> Repetition | None:
+        work, facet, shared = self.work, lost.facet, self.shared[lost.timeline]
+        if facet.advice:
+            self.done.tell(facet.advice)
+        later = self._state(lost.entry)
+        subject = self.usernames.get(lost.key[1]) if facet.is_personal else later.subject if later else None
+        if subject is None:
+            return None
+        restored = states.read(work, facet, [subject])[subject]
+        repetition = Repetition(
+            work=work,
+            done=self.done,
+            facet=facet,
+            subject=subject,
+            restored=restored,
+            later=later or State(),
+            shared=shared,
+            may_replace=lost.key not in changed_here,
+        )
+        is_stranger = (restored.person_id or 0) > shared[PEOPLE]
+        if facet is USERNAME and is_stranger:
+            repetition.suspend("services may know this username as someone else's, whom the restore lost")
+        if later is None or is_stranger or (facet.is_personal and restored.person_id is None):
+            return None
+        if restored.person_mark != later.person_mark:
+            self._erase(subject)
+        elif not self._is_superseded(lost, restored):
+            repetition.run()
+            return repetition
+        return None
+
+    def _erase(self, username: str) -> None:
+        """Nobody had the username by then, or someone else had."""
+        account = accounts.find(self.work, username)
+        accounts.lock(self.work, account).held_at = None  # It was erased, so any hold had been lifted.
+        lifecycle.erase(self.work, account)
+        self.done.note(Kind.ERASED, username)
+
+    def _is_superseded(self, lost: Lost, restored: State) -> bool:
+        """A later timeline repeated this, and changed the subject again. So what it gave back stays given."""
+        for name, shared in self.shared.items():
+            entry = self.kept.entries[name].get(lost.key) if name > lost.timeline else None
+            if entry and (state := self._state(entry)) and state.replayed.get(lost.timeline, 0) >= lost.entry.number:
+                numbered = (rows for rows in lost.facet.rows if rows.is_numbered)
+                if all(row["id"] <= shared[r.table.name] for r in numbered for row in restored.rows[states.label(r)]):
+                    return entry.number > self._passed(name) and state.person_mark == restored.person_mark
         return False
-    names.append(account.username)
-    return True
 
-
-def _reserve(work: Work, hashes: Collection[bytes]) -> int:
-    if count := usernames.reserve_hashes(work, hashes):
-        audit.record(work, audit.Event.USERNAMES_RESERVED, count=count)
-    return count
+    def _state(self, entry: Entry) -> State | None:
+        return None if entry.sealed_state == NO_STATE else states.unseal(self.work.secret, entry.sealed_state)

@@ -9,21 +9,25 @@ import tomllib
 from collections.abc import Collection
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 
 from sqlalchemy import URL, Connection, Engine, inspect
 from sqlalchemy.exc import DBAPIError, StatementError
 
-from vho import secret, storage
+from vho import clock_guard, secret, storage
 from vho.actors import COMMAND
-from vho.backup import aftermath, archive, files, journal, replaying, saving, tables
+from vho.backup import aftermath, archive, counters, files, journal, journal_file, replaying, saving, tables, timelines
 from vho.backup.archive import Archive, Damaged, Manifest
+from vho.backup.journal_file import Journal
+from vho.backup.report import Replayed
 from vho.instance import RESERVATION_KEY, explained, revisions
 from vho.refusals import Refusal
 from vho.runtime import Clock, Runtime, real_time
 from vho.secret import MasterSecret
 from vho.settings import Settings, loading
 from vho.text_files import decode
+from vho.work import Work
 
 DATABASE_LINE = re.compile(r"""^[ \t]*["']?database_url["']?[ \t]*=.*\n?""", re.MULTILINE)
 
@@ -48,7 +52,9 @@ class Restored:
     database: URL
     voided: aftermath.Voided
     journal_file: Path | None
-    replayed: replaying.Replayed
+    journal_written_at: datetime | None
+    replayed: Replayed
+    are_jobs_held: bool
 
 
 def restore(home: Path, order: Order, *, clock: Clock = real_time) -> Restored:
@@ -70,8 +76,8 @@ def _restore(home: Path, order: Order, clock: Clock, *, is_trial: bool) -> Resto
         with archive.opened(order.file, order.key) as backup, ExitStack() as undo:
             master = MasterSecret.parse(backup.zip.read(secret.FILE_NAME), "in the backup")
             written, settings = _settings(backup, order)
-            journal_file = order.journal_file or _journal_beside(order, master)
-            entries = journal.read(journal_file, master) if journal_file else set()
+            journal_path = order.journal_file or _journal_beside(order, master)
+            kept = journal_file.read(journal_path, master) if journal_path else Journal()
             url = storage.database_url(
                 settings.model_copy(update={"database_url": None}) if is_trial else settings, home
             )
@@ -84,15 +90,30 @@ def _restore(home: Path, order: Order, clock: Clock, *, is_trial: bool) -> Resto
                     home=home, settings=settings, engine=engine, secret=master, reservation_key=key, clock=clock
                 )
                 with runtime.writing(COMMAND) as work:
+                    timelines.begin_after_restore(work, kept.timelines)
                     voided = aftermath.settle(work, backup.manifest.made_at, is_moving=order.is_moving)
-                    replayed = replaying.replay(work, entries)
+                    replayed = _replay(work, kept, is_moving=order.is_moving)
+                    are_jobs_held = not clock_guard.is_trusted(work)
             # Last, so that no server can start on half a restore.
             with files.appearing(home / loading.FILE_NAME) as file:
                 file.write(written.encode())
             undo.pop_all()
     except OSError as error:
         raise Refusal(f"Cannot write {error.filename or home}: {error.strerror}.") from None
-    return Restored(backup.manifest, url, voided, journal_file, replayed)
+    if journal_path and not is_trial:
+        journal.keep(runtime, kept, replayed)
+    return Restored(backup.manifest, url, voided, journal_path, kept.written_at, replayed, are_jobs_held)
+
+
+def _replay(work: Work, kept: Journal, *, is_moving: bool) -> Replayed:
+    has_lost = replaying.has_lost_anything(work, kept)
+    if has_lost or not is_moving:
+        given_out = [timeline.counters for timeline in kept.timelines.values()]
+        counters.skip_past(work.connection, tables.reflect(work.connection), given_out)
+    done = replaying.replay(work, kept)
+    if has_lost:
+        aftermath.stop_imports(work, done)
+    return done
 
 
 def _require_empty(home: Path, order: Order) -> None:
@@ -100,7 +121,7 @@ def _require_empty(home: Path, order: Order) -> None:
     given = [path.resolve() for path in (order.file, order.key, order.journal_file) if path]
     for entry in home.iterdir() if home.exists() else ():
         is_given = any(path.is_relative_to(entry.resolve()) for path in given)
-        if not is_given and entry.name != "lost+found" and entry.suffix != journal.SUFFIX:
+        if not is_given and entry.name != "lost+found" and entry.suffix != journal_file.SUFFIX:
             raise Refusal(f"{home} is not empty, and restore never overwrites anything. Choose another --home.")
 
 
@@ -118,7 +139,7 @@ def _settings(backup: Archive, order: Order) -> tuple[str, Settings]:
 
 
 def _journal_beside(order: Order, master: MasterSecret) -> Path | None:
-    path = journal.path_in(order.file.parent, master)
+    path = journal_file.path_in(order.file.parent, master)
     return path if order.seeks_journal and path.exists() else None
 
 

@@ -9,15 +9,16 @@ from itertools import islice
 from typing import Any
 
 import sqlalchemy as sql
-from sqlalchemy import Column, Connection, Table, func, text
+from sqlalchemy import Column, Connection, Table, func
 
+from vho.backup import counters
 from vho.backup.archive import Damaged, TableEntry
 
 BATCH = 500
 PASSING = frozenset(
     {
         *("sessions", "session_services", "sign_ins", "artifacts", "logouts", "logout_parties"),
-        *("admin_sessions", "admin_sign_ins", "leases", "logout_queue"),
+        *("admin_sessions", "admin_sign_ins", "submissions", "leases", "logout_queue"),
     }
 )
 """Their rows are never saved: a session that has been ended since must not come back."""
@@ -44,7 +45,7 @@ def schema(connection: Connection, only: list[str] | None = None) -> sql.MetaDat
 
 def describe(connection: Connection, table: Table) -> TableEntry:
     rows = 0 if table.name in PASSING else connection.execute(sql.select(func.count()).select_from(table)).scalar_one()
-    return TableEntry(columns=list(table.columns.keys()), rows=rows, counter=_counter(connection, table))
+    return TableEntry(columns=list(table.columns.keys()), rows=rows, counter=counters.read(connection, table))
 
 
 def dump(connection: Connection, table: Table) -> Generator[bytes, None, None]:
@@ -69,7 +70,7 @@ def load(connection: Connection, table: Table, entry: TableEntry, lines: Iterabl
         loaded += len(batch)
     if loaded != entry.rows:
         raise Damaged(f"{table.name} has {loaded} of {entry.rows} rows")
-    _set_counter(connection, table, entry.counter or 0)
+    counters.raise_to(connection, table, entry.counter or 0)
 
 
 def _rows(columns: list[Column[Any]], lines: Iterable[bytes]) -> Iterator[dict[str, Any]]:
@@ -89,35 +90,3 @@ def _written(value: bytes | date) -> str:
 
 def _is_json(column: Column[Any]) -> bool:
     return isinstance(column.type, sql.JSON)
-
-
-def _counter(connection: Connection, table: Table) -> int | None:
-    if connection.dialect.name == "sqlite":
-        last = connection.execute(text("SELECT seq FROM sqlite_sequence WHERE name = :name"), {"name": table.name})
-    else:
-        last = connection.execute(text("SELECT pg_sequence_last_value(:name)"), {"name": _sequence(connection, table)})
-    return last.scalar()
-
-
-def _set_counter(connection: Connection, table: Table, counter: int) -> None:
-    """So that no number is given out twice, not even that of an erased person."""
-    key = next(iter(table.primary_key), None)
-    if key is None or len(table.primary_key) > 1 or not isinstance(key.type, sql.Integer):
-        return
-    values = {"name": table.name, "last": max(counter, connection.scalar(sql.select(func.max(key))) or 0)}
-    if not values["last"]:
-        return
-    if connection.dialect.name != "sqlite":
-        if sequence := _sequence(connection, table):
-            connection.execute(text("SELECT setval(:name, :last)"), values | {"name": sequence})
-    elif "AUTOINCREMENT" in connection.scalar(text("SELECT sql FROM sqlite_master WHERE name = :name"), values):
-        connection.execute(text("DELETE FROM sqlite_sequence WHERE name = :name"), values)
-        connection.execute(text("INSERT INTO sqlite_sequence VALUES (:name, :last)"), values)
-
-
-def _sequence(connection: Connection, table: Table) -> str | None:
-    if len(table.primary_key) != 1:
-        return None
-    names = {"table": table.name, "key": next(iter(table.primary_key)).name}
-    found: str | None = connection.scalar(text("SELECT pg_get_serial_sequence(quote_ident(:table), :key)"), names)
-    return found

@@ -1,0 +1,69 @@
+"""What a replay did, for the operator."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+
+class Kind(StrEnum):
+    """The values are the headings, and the names in lower case are the keys in JSON and in audit rows."""
+
+    ERASED = "Erased"
+    SUSPENDED = "Suspended"
+    HELD = "Held for an incident"
+    SHORTENED = "Accounts ended or shortened"
+    MOVED = "Moved to another organisation"
+    DETAILS = "Affiliations or attribute values taken away"
+    TEST_ACCOUNTS = "Test accounts limited"
+    PROOFING = "Identity checks withdrawn"
+    MEMBERSHIPS = "Memberships brought up to date"
+    CONSENTS = "Consents withdrawn or changed"
+    SOURCE_LINKS = "Ties to a directory, a SCIM client or a sheet brought up to date"
+    PASSWORDS = "Passwords replaced by the newer ones"
+    PASSWORDS_VOIDED = "Passwords voided"
+    ADDRESSES = "Addresses replaced by the newer ones"
+    FACTORS = "Second factors replaced by the newer ones"
+    CODES = "Recovery codes brought up to date"
+    CODES_VOIDED = "Recovery codes voided"
+    IDENTIFIERS = "Identifiers of erased people barred at"
+    ROLES = "Roles revoked or limited"
+    MAPPINGS = "Role mappings removed"
+    TOKENS = "Tokens revoked"
+    ORGANISATIONS_STOPPED = "Organisations suspended or closed"
+    LIMITS = "Limits of organisations narrowed"
+    GROUPS = "Groups removed"
+    BINDINGS = "Values taken from groups"
+    DIRECTORY_GROUPS = "Groups that another directory group fills, or none"
+    COHORTS = "Cohorts changed or removed"
+    REQUIREMENTS = "Second factor required"
+    DIRECTORIES = "Directories changed or removed"
+    BLOCKS = "Services blocked"
+    SERVICES = "Local services changed or removed"
+    RULES = "Release rules removed, or denials added"
+    ATTRIBUTES = "Agreed attributes removed"
+    SOURCES = "Sources changed or removed"
+    KEYS = "SAML keys replaced by the newer ones"
+    IMPORTS = "Imports stopped"
+
+    @property
+    def key(self) -> str:
+        return self.name.lower()
+
+
+@dataclass
+class Replayed:
+    reserved: int = 0
+    repeated: dict[Kind, list[str]] = field(default_factory=dict)
+    attention: list[str] = field(default_factory=list)
+    """What could not be repeated exactly, and what to do about it."""
+    refused: list[str] = field(default_factory=list)
+
+    def note(self, kind: Kind, name: str) -> None:
+        self.repeated.setdefault(kind, []).append(name)
+
+    def tell(self, advice: str) -> None:
+        if advice not in self.attention:
+            self.attention.append(advice)
+
+    @property
+    def names(self) -> dict[Kind, list[str]]:
+        return {kind: sorted(set(self.repeated[kind])) for kind in Kind if kind in self.repeated}
