@@ -92,6 +92,16 @@ def test_the_right_password_is_told_the_cause_and_a_wrong_one_nothing(site, slap
     assert (attempt(site).heading, causes(site)) == (heading, [cause, "unknown_username", cause])
 
 
+def test_a_right_password_that_was_refused_cannot_be_sent_again_by_a_reload(site, slapd):
+    slapd.change(dn_of("anna"), userAccountControl="514")
+    form = site.visitor().get(f"{site.url}/account")
+    _method, *sent = form.filled(username="anna", password=DIRECTORY_PASSWORD)
+    assert form.visitor.post(*sent).heading == DISABLED
+    slapd.change(dn_of("anna"), userAccountControl="512")
+    form.visitor.post(*sent)
+    assert not site.rows("sessions")
+
+
 def test_a_deleted_entry_is_told_only_to_a_browser_that_has_signed_in(site, slapd, clock):
     own = attempt(site).visitor
     clock.advance(days=1)
