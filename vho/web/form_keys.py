@@ -35,7 +35,7 @@ def new() -> str:
 def submission(key: str) -> Submission:
     files = []
     for name, file in request.files.items(multi=True):
-        files.append((name, file.filename, hashlib.file_digest(file.stream, "sha256").hexdigest()))  # type: ignore[arg-type]
+        files.append((name, file.filename, hashlib.sha256(file.read()).hexdigest()))
         file.seek(0)
     return Submission(key, json.dumps([key, request.method, request.full_path, list(request.form.lists()), files]))
 

@@ -89,8 +89,8 @@ class Repeats:
         return None
 
     def _submission(self) -> Submission | None:
-        if request.endpoint in self.keyed_by:
-            key = cookies.read(self.keyed_by[request.endpoint])
+        if cookie := self.keyed_by.get(request.endpoint or ""):
+            key = cookies.read(cookie)
         elif request.method != "GET" or request.endpoint not in self.stepping:
             return cast(Submission | None, g.get("submission"))
         elif request.path in session.get("next", {}):
