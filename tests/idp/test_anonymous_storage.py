@@ -2,6 +2,7 @@
 
 import re
 from base64 import b64encode
+from random import Random
 from urllib.parse import urlencode
 
 import pytest
@@ -80,6 +81,16 @@ def test_a_refusal_that_waits_as_an_artifact_fits(site):
     wiki = site.service(consumers=[(names.HTTP_ARTIFACT, "https://wiki.example.org/sp/artifact")])
     answer, stored = by_redirect(site, wiki, "x" * 4096, id='"' * 256, IsPassive=True)
     assert "SAMLart=" in answer.headers["Location"] and stored
+
+
+@pytest.mark.parametrize("binding", [names.HTTP_POST, names.HTTP_ARTIFACT])
+@pytest.mark.parametrize("length", [250, 500, 1365])
+def test_giving_up_fits_with_the_answer_that_is_kept_for_a_double_tap(site, binding, length):
+    wiki, chance = site.service(consumers=[(binding, "https://wiki.example.org/sp/acs")]), Random(length)
+    incompressible = "".join(chr(chance.randrange(0x4E00, 0x9FFF)) for _character in range(length))
+    form = wiki.ask(site.visitor(), relay_state=incompressible, id=incompressible[:256])
+    answer, _stored = send(site, form.visitor, "POST", form.url, data=form.form_fields | {"cancel": "yes"})
+    assert answer.status_code == (200 if binding == names.HTTP_POST else 303)
 
 
 def test_no_address_stores_more_whatever_its_query_and_headers(site):
