@@ -4,7 +4,7 @@ from tests.support.site import PASSWORD
 from vho import audit
 from vho.jobs import housekeeping
 
-PASSING = ["sessions", "session_services", "sign_ins", "links", "throttles", "audit"]
+PASSING = ["sessions", "session_services", "sign_ins", "links", "throttles", "audit", "submissions"]
 
 
 @pytest.mark.postgres
@@ -16,7 +16,8 @@ def test_each_kind_of_row_goes_when_its_time_is_up_and_nothing_else_does(site, c
     site.link()
     before, gone = site.stored(), set()
     for hours, ended in [
-        (0.9, []),
+        (0, []),
+        (0.9, ["submissions"]),
         (15.9, []),  # A logout must still reach a service that was opened in the session's last minute.
         (16.1, ["sessions", "session_services"]),
         (4 * 24, ["sign_ins"]),
