@@ -90,13 +90,16 @@ def write_journal(as_json: bool) -> None:
 
 def replayed_as_json(done: Replayed) -> dict[str, object]:
     repeated = {kind.key: names for kind, names in done.names.items()}
-    return {"reserved": done.reserved, "repeated": repeated, "attention": done.attention, "refused": done.refused}
+    left = {"to_renew": sorted(done.to_renew), "attention": done.attention, "refused": done.refused}
+    return {"reserved": done.reserved, "repeated": repeated, **left}
 
 
 def print_replayed(done: Replayed) -> None:
     click.echo(f"Usernames reserved: {done.reserved}")
     for kind, names in done.names.items():
         click.echo(f"{kind}: {', '.join(map(printable.only, names))}")
+    if done.to_renew:
+        click.echo(f"Extended or resumed since the backup, which is not repeated: {', '.join(sorted(done.to_renew))}")
     for advice in done.attention:
         click.echo(advice)
     for refusal in done.refused:

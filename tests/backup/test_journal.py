@@ -5,10 +5,11 @@ import pytest
 
 from tests.backup.steps import NEW_PASSWORD, account, change_password, opens, repeated, replay, write_journal
 from tests.support.authenticator import give_app
-from tests.support.jobs import time_has_passed
+from tests.support.jobs import run_jobs, time_has_passed
 from tests.support.site import PASSWORD
 from vho.backup import daily, journal, journal_file, last_backup_at
 from vho.backup.report import Replayed
+from vho.checks.journal import lag
 from vho.people import usernames
 from vho.refusals import Refusal
 
@@ -138,4 +139,24 @@ def test_backups_on_a_wrong_clock_push_out_no_good_one(runtime, back_up, clock):
         daily.run(runtime)
     clock.now = right + timedelta(days=1)
     daily.run(runtime)
-    assert good.exists() and len(list(place.glob("vho-*.zip"))) == 5
+    assert good.exists() and len(list(place.glob("vho-*.zip"))) == 2
+
+
+def test_a_round_of_jobs_two_years_ahead_leaves_the_journal_whole(site, back_up, restore, clock):
+    site.person()
+    file, right = back_up(), clock.now
+    change_password(site, "anna")
+    run_jobs(site.runtime)
+    clock.advance(days=730)
+    run_jobs(site.runtime)
+    clock.now = right
+    assert repeated(restore(file).done.replayed) == {"passwords": ["anna"]}
+
+
+def test_the_check_says_when_the_journal_is_behind(site, vho, clock):
+    site.person()
+    assert not list(lag(site.runtime))
+    clock.advance(hours=1)
+    assert len(list(lag(site.runtime))) == 1
+    vho("db", "journal")
+    assert not list(lag(site.runtime))

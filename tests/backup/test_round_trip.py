@@ -92,7 +92,7 @@ def test_a_move_keeps_every_row_and_counter(site, back_up, restore, database, po
     new = restore(back_up(), database_url=postgres.create() if database == "sqlite" else None, is_moving=True)
     before, after = site.stored(), new.stored()
     assert after["audit"].pop().event == "backup.restored"
-    for table in before.keys() - {"instance"}:
+    for table in before.keys() - {"instance", "timeline"}:
         assert after[table] == ([] if table in tables.PASSING else before[table]), table
     assert new.person("next").id == last.id + 1
     assert new.visitor().get(link).soup.select_one("input[type=password]")

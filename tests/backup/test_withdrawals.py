@@ -22,6 +22,7 @@ from tests.support.authenticator import give_app, give_passkey
 from tests.support.cohorts import add_cohort, enrol
 from tests.support.factor_steps import step_of
 from tests.support.feeds import publish
+from tests.support.jobs import run_jobs, time_has_passed
 from tests.support.saml import credential, service_xml
 from tests.support.site import in_days
 from tests.support.slapd import dn_of
@@ -220,7 +221,20 @@ def test_a_restore_gives_nothing_that_was_given_since(site, vho, back_up, restor
     vho("rule", "add", "add", "mail")
     vho("org", "set", "uni", "--entitlement-prefix", BRANCH)
     write_journal(site)
-    assert comparable(restore(file)) == before
+    new = restore(file)
+    assert comparable(new) == before and new.done.replayed == Replayed(to_renew={"anna"})
+
+
+def test_an_account_that_was_extended_since_is_not_erased_for_its_old_last_day(site, vho, back_up, restore, clock):
+    site.person(expires=str(in_days(site, 0)))
+    clock.advance(days=site.runtime.settings.accounts.grace_days)
+    time_has_passed(site.runtime)
+    file = back_up()
+    vho("user", "set", "anna", "--expires", in_days(site, 50))
+    write_journal(site)
+    clock.advance(days=2)
+    run_jobs((new := restore(file)).runtime, "endings")
+    assert account(new, "anna").expires_on == in_days(new, -1)
 
 
 def test_what_was_withdrawn_and_given_again_stays(site, vho, back_up, restore):

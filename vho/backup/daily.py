@@ -34,8 +34,8 @@ def run(runtime: Runtime) -> None:
     # Only now, so that a failing job never eats into the good ones.
     with runtime.reading(JOB) as work:
         is_trusted = clock_guard.is_trusted(work)
-    # One that a wrong clock dated ahead takes no good one's place.
-    others = [old for made_at, old in _kept(place, prefix) if old != path and made_at <= now]
+    # One that a wrong clock dated ahead is the first to go.
+    others = [old for _, old in sorted(_kept(place, prefix), key=lambda kept: kept[0] > now) if old != path]
     for old in others[settings.backup.keep - 1 :] if is_trusted else ():
         old.unlink()
 

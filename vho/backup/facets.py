@@ -48,6 +48,8 @@ class Rows:
     """A verb, where deleting the row is not all."""
     changed: Callable[[Work, Row, Row], None] | None = None
     """Gets the row as it was, and the values that it has been given."""
+    was_renewed: Callable[[Row, Row], bool] | None = None
+    """Whether the later row gives something that its owner will miss."""
     name: Callable[[Row], object] | None = None
     """How the report calls it. By default, as its subject."""
 

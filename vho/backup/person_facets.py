@@ -1,5 +1,6 @@
 """What the journal records of a person, and how a replay narrows the restored person to it."""
 
+from datetime import timedelta
 from typing import Any
 
 from sqlalchemy import delete, select, update
@@ -44,13 +45,20 @@ def _adjust_account(work: Work, restored: Row, later: Row, merged: Row) -> None:
         merged |= dict.fromkeys(PROOFING)
     if restored["test_responsible"] is None or later["test_responsible"] is None:
         merged["test_services"] = (later if restored["test_responsible"] is None else restored)["test_services"]
+    # An account that had been extended gains no day, but must not be erased for a last day that it had outlived.
+    merged["expires_on"] = max(merged["expires_on"], min(later["expires_on"], work.today - timedelta(days=1)))
     merged["starts_on"] = merged["starts_on"] and min(merged["starts_on"], merged["expires_on"])
     if merged["suspended_at"] and not restored["suspended_at"]:
         lifecycle.suspend(work, accounts.by_id(work, restored["id"]))
 
 
+def _was_renewed(restored: Row, later: Row) -> bool:
+    is_resumed = restored["suspended_at"] and not later["suspended_at"]
+    return bool(is_resumed or later["expires_on"] > restored["expires_on"])
+
+
 def _account_changed(work: Work, restored: Row, values: Row) -> None:
-    if values.get("expires_on", work.today) < work.today:
+    if values.get("expires_on", work.today) < min(work.today, restored["expires_on"]):
         # A sponsor can renew an account that ran out, but not one that this row shows to have been ended.
         account_audit.record(work, Event.PERSON_ENDED, accounts.by_id(work, restored["id"]))
 
@@ -147,6 +155,7 @@ ACCOUNT = Facet(
             },
             adjust=_adjust_account,
             changed=_account_changed,
+            was_renewed=_was_renewed,
         ),
         Rows(
             model=Membership,

@@ -66,7 +66,9 @@ class Repetition:
         for key, row in here.items():
             if key in then:
                 self._merge(rows, row, then[key])
-            elif (not rows.is_numbered or row["id"] <= self.shared[rows.table.name]) and rows.removes(self.work, row):
+            elif (not rows.is_numbered or row["id"] <= self.shared.get(rows.table.name, 0)) and rows.removes(
+                self.work, row
+            ):
                 self._remove(rows, row)
         for key, row in then.items():
             if key not in here and rows.adds(self.work, row):
@@ -80,6 +82,8 @@ class Repetition:
             merged |= {name: restored[name] for name in replaced}
             later = later | {name: restored[name] for name in replaced}
             self._keep_own()
+        if rows.was_renewed and rows.was_renewed(restored, later):
+            self.done.to_renew.add(self.subject)
         if rows.adjust:
             rows.adjust(self.work, restored, later, merged)
         if values := {name: value for name, value in merged.items() if name not in restored or restored[name] != value}:

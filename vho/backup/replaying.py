@@ -167,7 +167,9 @@ class _Replay:
             entry = self.kept.entries[name].get(lost.key) if name > lost.timeline else None
             if entry and (state := self._state(entry)) and state.replayed.get(lost.timeline, 0) >= lost.entry.number:
                 numbered = (rows for rows in lost.facet.rows if rows.is_numbered)
-                if all(row["id"] <= shared[r.table.name] for r in numbered for row in restored.rows[states.label(r)]):
+                if all(
+                    row["id"] <= shared.get(r.table.name, 0) for r in numbered for row in restored.rows[states.label(r)]
+                ):
                     return entry.number > self._passed(name) and state.person_mark == restored.person_mark
         return False
 

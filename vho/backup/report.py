@@ -53,6 +53,8 @@ class Kind(StrEnum):
 class Replayed:
     reserved: int = 0
     repeated: dict[Kind, list[str]] = field(default_factory=dict)
+    to_renew: set[str] = field(default_factory=set)
+    """Extended or resumed since the backup, which a replay does not repeat."""
     attention: list[str] = field(default_factory=list)
     """What could not be repeated exactly, and what to do about it."""
     refused: list[str] = field(default_factory=list)

@@ -1,0 +1,24 @@
+"""Whether a restore would repeat the latest withdrawals."""
+
+from datetime import timedelta
+
+from vho.actors import COMMAND
+from vho.backup import journal, journal_file
+from vho.checks.findings import Findings, roughly, warning
+from vho.runtime import Runtime
+
+LONGEST_LAG = timedelta(minutes=5)
+
+
+def lag(runtime: Runtime) -> Findings:
+    if runtime.settings.backup.folder is None:
+        return
+    path = journal_file.path_in(runtime.home / runtime.settings.backup.folder, runtime.secret)
+    kept = journal_file.read(path, runtime.secret) if path.exists() else journal_file.Journal()
+    with runtime.reading(COMMAND) as work:
+        since = journal.waiting_since(work, kept)
+    if since and work.now - since > LONGEST_LAG:
+        yield warning(
+            f"The journal lacks the changes of the last {roughly(work.now - since)}, so a restore would undo them.",
+            "Run `vho db journal`, and mend what it reports.",
+        )
