@@ -58,7 +58,9 @@ def adopt(
     keys = {pair.person_id: pair.entry.external_id for pair in found if pair.verdict is Verdict.SAME}
     for batch in batches.of([] if dry_run else keys):
         with runtime.writing(actor) as work:
-            source = directories.source_key(directories.lock(work, directory_id))
+            if directories.lock(work, directory_id).version != directory.version:
+                raise Refusal("The directory was edited meanwhile, so its keys may be others. Run it again.")
+            source = directories.source_key(directory)
             for person_id in batch:
                 account = accounts.by_id(work, person_id)
                 if accounts.lock(work, account).directory_id or origins.find(work, source, keys[person_id]):
