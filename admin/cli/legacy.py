@@ -70,6 +70,7 @@ def identifiers(file: Path, form: str, kind: str, on_conflict: str, dry_run: boo
     counts = {name: count for name, count in asdict(outcome).items() if isinstance(count, int)}
     common.print_record(counts | {"of_other_providers": sum(table.other_providers.values())}, as_json=as_json)
     _warn("Not migrated, so matched on the username alone. Check that none is a newcomer", outcome.not_migrated)
+    _warn("Not matched, as they came by SCIM or from a directory. Migrate those who are the same", outcome.provisioned)
     _warn("Not matched, as the source value differs by case or spaces. Check legacy_value", outcome.near_misses)
     if dry_run:
         click.echo("This was a dry run: nothing was changed.", err=True)

@@ -104,13 +104,21 @@ def test_scim(site, judge, seeds):
     anna = scim.add(samples.full_user("anna"))
     choir = scim.add(group("Choir", id_of(anna)))
 
+    def access():
+        """A request that is refused may still take some of this away, and counts as accepted if it does."""
+        people = {(row.id, None) for row in site.rows("people") if not row.suspended_at}
+        return people | {(row.person_id, row.group_id) for row in site.rows("memberships")}
+
     def send(request):
         method, path, options = request
         headers = {"Authorization": f"Bearer {scim.secret}"}
+        before = access()
         answer = scim.http.request(method, f"{site.url}/scim/v2{path}", headers=headers, **options)
+        after = access()
+        assert answer.ok or after <= before
         assert answer.status_code < 500
         assert answer.status_code == 204 or answer.json()["schemas"]
-        return answer.ok
+        return answer.ok or after < before
 
     for number, random in enumerate(seeds(120)):
         method, path, body = random.choice(

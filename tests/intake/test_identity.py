@@ -4,6 +4,8 @@ import json
 
 import pytest
 
+from tests.scim.client import Client, user
+
 GUID = "0a21f0f2-8d2a-4f8e-bf98-7363c4aed4ef"
 
 
@@ -66,3 +68,13 @@ def test_a_leaver_s_username_with_another_given_name_is_refused(vho):
     assert "username of Ede Kiss" in bring(vho, "username,given_name,surname", "ekiss,Eta,Kiss", status=1).stderr
     bring(vho, "username,mail", "ekiss,ede@example.org")
     assert people(vho) == {"ekiss": ("Ede", "ede@example.org")}
+
+
+def test_an_old_identifier_waits_until_a_provisioned_login_is_known_to_be_the_same_person(vho, site, tmp_path):
+    Client(site).add(user())
+    table = tmp_path / "ids.csv"
+    table.write_text(f"_idp,_sp,_user,_value\n{site.url}/saml/metadata,https://wiki.example.org/sp,anna,annas")
+    assert "came by SCIM" in vho("legacy", "identifiers", table, "--format", "simplesamlphp").stderr
+    assert [row.person_id for row in site.rows("identifiers")] == [None]
+    bring(vho, "username,legacy_value", "anna,anna")
+    assert [row.person_id for row in site.rows("identifiers")] == [row.id for row in site.rows("people")]

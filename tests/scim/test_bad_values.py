@@ -111,3 +111,16 @@ def test_a_refused_group_update_still_removes(scim):
     assert scim.members(team) == {bela, cili}
     scim.send("PUT", team, group("Taken", bela, dani), 409)
     assert scim.members(team) == {bela}
+
+
+def test_a_role_in_another_organisation_keeps_nobody_in_and_passes_to_nobody(scim, site):
+    anna = scim.add(user(**{STAY: {"affiliation": "affiliate|member"}}))
+    scim.as_operator(roles.grant, "anna", Role.MANAGER, site.organisation("museum"))
+    scim.patch(anna, replace("displayName", "Panni"), status=403)
+    scim.patch(anna, replace("displayName", "Panni"), replace(f"{STAY}:affiliation", "affiliate"))
+    assert (scim.account().display_name, scim.account().affiliations) == (None, ["affiliate"])
+    assert scim.patch(anna, DEACTIVATION)["active"] is False
+    scim.send("PUT", anna, user(externalId="other", active=True))
+    assert scim.get(anna)["active"] is True
+    assert scim.account().expires_on < scim.account("anna.pelda").expires_on
+    assert scim.account().suspended_at

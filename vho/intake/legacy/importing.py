@@ -7,13 +7,14 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import Row, insert, select, update
+from sqlalchemy import Row, exists, insert, select, update
 from sqlalchemy.exc import IntegrityError
 
 from vho import audit
 from vho.actors import Actor
 from vho.intake.legacy.dumps import FaultyFile
 from vho.intake.legacy.tables import OldRow, Table
+from vho.intake.scim_models import ScimUser
 from vho.people import accounts, identifiers
 from vho.people.identifier_models import WaitingIdentifier
 from vho.people.identifiers import Kind, Origin, is_live
@@ -27,6 +28,7 @@ STORED = select(
     *(Identifier.id, Identifier.hash, Identifier.person_id, Identifier.service, Identifier.kind, Identifier.value),
     *(Identifier.origin, Identifier.revoked_at, WaitingIdentifier.source_hash),
 ).outerjoin(WaitingIdentifier)
+IS_PROVISIONED = Person.directory_id.is_not(None) | exists().where(ScimUser.person_id == Person.id)
 Found = Row[*tuple[Any, ...]]
 
 
@@ -48,6 +50,8 @@ class Outcome:
     conflicts: int = 0
     not_migrated: set[str] = field(default_factory=set)
     """People who get a value by their username alone."""
+    provisioned: set[str] = field(default_factory=set)
+    """People who get none: a directory or a SCIM client chose their username, perhaps after a leaver's login."""
     near_misses: set[str] = field(default_factory=set)
     """People whose username is an unmatched source value but for its case or spaces."""
     faults: list[str] = field(default_factory=list)
@@ -127,6 +131,7 @@ class _Batch:
     def _people(self, sources: set[str]) -> dict[str, Found]:
         loose = {source.strip().lower() for source in sources}
         named = select(Person.id, Person.username, Person.legacy_value, Person.is_migrated)
+        named = named.add_columns(IS_PROVISIONED.label("is_provisioned"))
         rows = self.work.execute(named.where(Person.legacy_value.in_(sources) | Person.username.in_(loose))).all()
         found: dict[str, Found] = {}
         for row in rows:
@@ -134,6 +139,8 @@ class _Batch:
             if source not in sources:
                 if source.strip().lower() in loose:
                     self.outcome.near_misses.add(row.username)
+            elif row.is_provisioned and not row.is_migrated:
+                self.outcome.provisioned.add(row.username)
             elif (first := found.setdefault(source, row)) is not row:
                 self.outcome.faults.append(f"{first.username} and {row.username} have one source value. Correct it.")
         return found

@@ -54,8 +54,8 @@ def claimant(work: Work, account: Account) -> str | None:
 def of_newcomer(work: Work, account: Account) -> Pair:
     """For whoever may rejoin it."""
     work.actor.require(Right.MANAGE_PEOPLE, account.organisation_id)
+    roles.require_equal(work, account)
     for pair in _pairs(work, account.organisation_id, ScimUser.person_id == account.id):
-        roles.require_equal(work, pair.newcomer)
         roles.require_equal(work, pair.leaver)
         return pair
     raise Refusal(NO_PAIR)

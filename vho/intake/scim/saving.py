@@ -2,12 +2,15 @@
 
 from dataclasses import asdict
 
+from vho.actors import Grant, Role
+from vho.audit import Event
 from vho.intake import changes, identity
+from vho.intake.comparing import DROPPED
 from vho.intake.entries import Entry, Kind, Source
 from vho.intake.scim import inviting, keeping, owners
 from vho.intake.scim.stating import Stated, applied
 from vho.intake.scim_models import ScimUser
-from vho.people import accounts, lifecycle, organisations, roles
+from vho.people import account_audit, accounts, organisations, roles
 from vho.people.accounts import Account
 from vho.people.details import DEFAULT_AFFILIATION, LONGEST_NAME
 from vho.people.models import Organisation, Person
@@ -42,13 +45,14 @@ def save(work: Work, organisation: Organisation, user: ScimUser, new: Stated, *,
         affiliations=None if keeps_affiliations else new.affiliations or [DEFAULT_AFFILIATION],
         is_active=new.is_active,
     )
-    account = apply(work, organisation.id, entry)
+    account = apply(work, organisation.id, entry, is_leaving=has_left)
     if has_left and account.expires_on >= work.today:
-        lifecycle.end(work, account)
-        account = accounts.by_id(work, account.id)
+        account = end(work, account)
     user.person_id, user.changed_at = account.id, work.now if new != old else user.changed_at
     user.owner, user.claim, user.groups_of_owner = asdict(owner), None, None
     user.is_staged = (before is None or user.is_staged) and identity.is_inactive(account, work.today)
+    if old and old.external_id != new.external_id:
+        account_audit.record(work, Event.PERSON_EDITED, account, fields=["external_id"])
     note_keys(user, new)
     if old is None or not keeps_affiliations:
         user.affiliations = new.affiliations
@@ -67,16 +71,29 @@ def note_keys(user: ScimUser, new: Stated) -> None:
     user.external_id = new.external_id or None
 
 
-def apply(work: Work, organisation_id: int, entry: Entry) -> Account:
-    """Of a faulty entry that deactivates, what it takes away goes ahead."""
+def apply(work: Work, organisation_id: int, entry: Entry, *, is_leaving: bool = False) -> Account:
+    """A faulty entry is refused, unless it takes something away. Then that goes ahead, and the faults are recorded."""
     source = Source(Kind.SCIM, organisation_id)
     decided = changes.decide(work, source, entry)
     if decided.faults and decided.person:
-        # A token is a manager's, who must not be able to shut the operator out.
-        roles.require_equal(work, decided.person)
-    if decided.faults and entry.is_active is not False:
+        _require_no_operator(work, decided.person)
+    if decided.faults and not (is_leaving or entry.is_active is False or decided.fields.keys() - {DROPPED}):
+        if decided.person:
+            roles.require_equal(work, decided.person)
         raise FaultyInput(decided.faults)
     return changes.apply(work, source, decided)
+
+
+def end(work: Work, account: Account) -> Account:
+    _require_no_operator(work, account)
+    source = Source(Kind.SCIM, account.organisation_id)
+    return changes.apply(work, source, changes.ending(work, source, account))
+
+
+def _require_no_operator(work: Work, account: Account) -> None:
+    """Any manager can make a token, and must not be able to shut out those who oversee them."""
+    if Grant(Role.OPERATOR) in roles.held_by(work, account):
+        roles.require_equal(work, account)
 
 
 def needs_last_day(work: Work, organisation: Organisation, user: ScimUser, before: Account | None, new: Stated) -> bool:

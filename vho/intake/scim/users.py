@@ -13,7 +13,7 @@ from vho.intake.identity import Identity
 from vho.intake.scim import owners, saving
 from vho.intake.scim.stating import Stated, applied, stated
 from vho.intake.scim_models import ScimGroup, ScimUser
-from vho.people import account_audit, accounts, groups, lifecycle, origins
+from vho.people import account_audit, accounts, groups, origins
 from vho.people.accounts import Account
 from vho.people.faults import Faults
 from vho.people.group_models import Group, Membership
@@ -66,7 +66,9 @@ def change(
 
 def deactivate(work: Work, user: ScimUser) -> None:
     saving.apply(work, user.organisation_id, Entry(place=1, external_id=user.id, is_active=False))
-    user.has_active, user.claim = True, {name: v for name, v in (user.claim or {}).items() if name != "is_active"}
+    user.has_active = True
+    if user.claim:
+        user.claim = {name: value for name, value in user.claim.items() if name != "is_active"}
 
 
 def remove(work: Work, user: ScimUser) -> None:
@@ -111,8 +113,11 @@ def _hold(work: Work, user: ScimUser, account: Account, new: Stated) -> None:
     if new.is_active is False:
         deactivate(work, user)
     elif new.has_ended(work):
-        lifecycle.end(work, account)
-    user.owner, user.changed_at = asdict(owner), work.now if new != shown else user.changed_at
+        saving.end(work, account)
+    user.owner = asdict(owner)
+    if new != shown:
+        user.changed_at = work.now
+        account_audit.record(work, Event.PERSON_EDITED, account, fields=["scim_description"])
     if user.groups_of_owner is None:
         user.groups_of_owner = [str(group.id) for group in groups_of(work, account.id)]
     saving.note_keys(user, new)
@@ -138,8 +143,8 @@ def _hand_over(work: Work, organisation: Organisation, user: ScimUser, new: Stat
 
 
 def _let_go(work: Work, user: ScimUser, owner: Identity, details: dict[str, str]) -> None:
-    account = saving.apply(work, user.organisation_id, Entry(place=1, external_id=user.id, alias="", fields=details))
-    lifecycle.end(work, account)
+    entry = Entry(place=1, external_id=user.id, alias="", fields=details)
+    account = saving.end(work, saving.apply(work, user.organisation_id, entry, is_leaving=True))
     for group in groups_of(work, account.id):
         groups.leave(work, group, account)
     user.user_name, user.folded_name, user.external_id, user.owner = owner.login, None, owner.key or None, asdict(owner)
