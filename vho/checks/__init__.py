@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sqlalchemy.exc import DBAPIError
 
-from vho.checks import clock, federation, href, machine, outbox, provisioning, scim, sign_on, upkeep
+from vho.checks import clock, federation, href, journal, machine, outbox, provisioning, scim, sign_on, upkeep
 from vho.checks.findings import Finding, Findings, Level, critical
 from vho.refusals import Refusal
 from vho.runtime import Runtime
@@ -28,6 +28,7 @@ CHECKS: dict[str, Callable[[Runtime], Findings]] = {
     "jobs": upkeep.jobs,
     "clock": clock.leaps,
     "backups": upkeep.backups,
+    "journal": journal.lag,
     "directories": upkeep.directories,
     "provisioning": provisioning.left_out,
     "tokens": upkeep.scim_tokens,
