@@ -8,7 +8,6 @@ from tests.support.authenticator import give_app
 from tests.support.jobs import run_jobs, time_has_passed
 from tests.support.site import PASSWORD
 from vho.backup import daily, journal, journal_file, last_backup_at
-from vho.backup.report import Replayed
 from vho.checks.journal import lag
 from vho.people import usernames
 from vho.refusals import Refusal
@@ -56,7 +55,9 @@ def test_a_journal_of_the_first_format_still_replays(site, back_up, restore, emp
     assert opens(new, "stays") and not opens(new, "changed") and account(new, "pending").activated_at
     clock.advance(seconds=1)
     new.visitor().get(new.link("changed")).submit(password=NEW_PASSWORD, password_again=NEW_PASSWORD)
-    assert replay(new, path) == Replayed() and opens(new, "changed", NEW_PASSWORD)
+    late = replay(new, path)
+    assert (late.reserved, late.repeated) == (0, {}) and "lacks most withdrawals" in late.attention[0]
+    assert opens(new, "changed", NEW_PASSWORD)
     assert write_journal(new).read_text().startswith("vho-journal 2\n")
     again = restore(file)
     assert repeated(again.done.replayed)["erased"] == ["brief", "leaves"] and not opens(again, "changed", PASSWORD)

@@ -45,6 +45,11 @@ EXACT = {
 
 def replay(work: Work, kept: Journal, done: Replayed) -> set[bytes]:
     """Returns the hashes of the usernames that it met."""
+    if kept.is_first_format:
+        done.tell(
+            "This journal is of the first format, which lacks most withdrawals. Look over roles, tokens, end dates, "
+            "addresses, groups, organisations, services, sources and keys before you start the server."
+        )
     if not kept.deeds:
         return set()
     start, end = work.execute(select(Instance.restored_to, Instance.restored_at)).one()
@@ -147,8 +152,8 @@ def _void_password(work: Work, person: Person, done: Replayed) -> None:
     account_audit.record(work, Event.WITHDRAWAL_REPEATED, account, what=Kind.PASSWORDS_VOIDED.key)
     done.note(Kind.PASSWORDS_VOIDED, person.username)
     done.tell(
-        "The journal is of the first format, which lacks new passwords and factors. Whoever's password was voided "
-        "asks for a new one by mail, or gets a link from `vho user reset`, and should then look over their factors."
+        "Whoever's password was voided asks for a new one by mail, or gets a link from `vho user reset`. "
+        "Their second factors may be older ones, so they should then look over those."
     )
 
 

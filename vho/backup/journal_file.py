@@ -59,6 +59,7 @@ class Journal:
     entries: dict[str, dict[tuple[str, bytes], Entry]] = field(default_factory=dict)
     """By timeline, then by facet and the subject's keyed hash."""
     deeds: set[Deed] = field(default_factory=set)
+    is_first_format: bool = False
 
     @property
     def written_at(self) -> datetime | None:
@@ -98,7 +99,7 @@ def read(path: Path, secret: MasterSecret) -> Journal:
     heading, *lines = body.splitlines()
     if heading not in (HEADING, FIRST_HEADING):
         raise Refusal(f"The journal {path} is from a newer release of VHO. Install that release to use it.")
-    journal, name = Journal(), None
+    journal, name = Journal(is_first_format=heading == FIRST_HEADING), None
     for line in lines:
         if line.startswith("{"):
             timeline = Timeline.model_validate_json(line)
