@@ -8,9 +8,9 @@ import pytest
 from tests.scim.client import STAY, Client, group, id_of, replace, user
 from tests.support.admin import appoint, sign_in_as
 from tests.support.site import activate, at_once, in_days
-from vho.actors import Role
+from vho.actors import COMMAND, Role
 from vho.intake.scim import owners
-from vho.people import lifecycle, roles
+from vho.people import groups, lifecycle, roles
 
 GUIDS = "0a21f0f2-8d2a-4f8e-bf98-7363c4aed4ef", "7c9e6679-7425-40de-944b-e07fc1f90ae7"
 OKTA_IDS = "00ujl29u0le5T6Aj10h7", "00u1abcdEFGH2345ijkl"
@@ -107,10 +107,34 @@ def test_another_key_and_name_on_a_live_account_is_another_person(scim, keys, re
 def test_what_an_administrator_stopped_passes_to_nobody_and_a_rename_does_not_get_round_it(scim, stop):
     path = scim.add(janos("jkovacs"))
     scim.as_operator(stop, "jkovacs")
-    scim.send("PUT", path, janos("jkovacs", name={"givenName": "János", "familyName": "Új"}))
+    scim.patch(path, replace("name.familyName", "Új"))
     assert [person.surname for person in scim.site.rows("people")] == ["Kovács"]
     scim.send("PUT", path, julia("jkovacs"))
     assert_two_people(scim, path)
+
+
+@pytest.mark.parametrize("is_deactivated", [True, False])
+def test_an_ended_account_keeps_no_namesake_waiting(scim, is_deactivated):
+    path = scim.add(janos("jkovacs"))
+    scim.patch(path, replace("active", not is_deactivated))
+    scim.as_operator(lifecycle.end, "jkovacs")
+    scim.send("PUT", path, janos("jkovacs", emails=[{"value": "other@example.org"}]))
+    assert (holder(scim, path).username, holder(scim, path).mail) == ("janos.kovacs", "other@example.org")
+
+
+@pytest.mark.postgres
+def test_a_group_that_was_meant_for_a_newcomer_never_counts_for_the_leaver(scim, site):
+    path = scim.add(janos("jkovacs"))
+    his, hers = scim.add(group("His", id_of(path))), scim.add(group("Hers"))
+    scim.patch(path, replace("active", False))
+    scim.patch(path, replace("name", JULIA))
+    scim.patch(hers, {"op": "add", "path": "members", "value": [{"value": id_of(path)}]})
+    assert scim.get("/Groups", filter=f'members eq "{id_of(path)}"')["totalResults"] == 2
+    scim.as_operator(lifecycle.resume, "jkovacs")
+    with site.runtime.reading(COMMAND) as work:
+        assert [one.name for one in groups.of_person(work, scim.account("jkovacs")) if not one.has_ended] == ["His"]
+    scim.send("PUT", path, janos("jkovacs"))
+    assert (scim.members(his), scim.members(hers)) == ({id_of(path)}, set())
 
 
 def test_an_end_date_brings_no_stranger_back(scim):

@@ -1,7 +1,7 @@
 from datetime import date, datetime
 from typing import Any
 
-from sqlalchemy import ForeignKey, Index, UniqueConstraint
+from sqlalchemy import JSON, ForeignKey, Index, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
 from vho.people.group_models import Group
@@ -64,7 +64,7 @@ class ScimUser(Base):
     """Those changes brought the account back."""
     claim: Mapped[dict[str, Any] | None]
     """The fields of `Stated` that are kept off an inactive account, since they may describe someone else."""
-    groups_of_owner: Mapped[list[str] | None]
+    groups_of_owner: Mapped[list[str] | None] = mapped_column(JSON(none_as_null=True))
     """Set while a request is kept off the account: the numbers of the client's groups that it was in before."""
     predecessor_id: Mapped[int | None] = mapped_column(index=True)
     """The person whose account this user was not given. It is no foreign key: a person's number is never reused."""

@@ -6,12 +6,12 @@ from datetime import date, timedelta
 from typing import Any
 from uuid import uuid4
 
-from sqlalchemy import Select, select
+from sqlalchemy import Select, select, update
 
 from vho import printable
 from vho.actors import Right
 from vho.attributes.syntax import clean_text
-from vho.intake.scim.users import Taken, is_provisioned
+from vho.intake.scim.users import IS_HELD, Taken, is_provisioned, is_shown
 from vho.intake.scim_models import ScimGroup, ScimUser
 from vho.people import accounts, group_ties, groups
 from vho.people.accounts import Account
@@ -35,7 +35,7 @@ class UnknownMembers:
 
 def memberships(work: Work, organisation_id: int) -> Select[*tuple[Any, ...]]:
     members = select(Membership.group_id, ScimUser.id).select_from(Membership).join(Person).join(ScimUser)
-    return members.where(is_provisioned(organisation_id), Membership.runs_on(work.today))
+    return members.where(is_provisioned(organisation_id), is_shown(work))
 
 
 def members_of(work: Work, organisation_id: int, group_ids: Collection[int]) -> dict[int, list[str]]:
@@ -76,6 +76,10 @@ def change(
     for batch in _batches(work, organisation, wanted - present):
         groups.join_all(work, group, list(batch.values()))
         joined.update(batch)
+        # It may be meant for a newcomer, and must not count for the account's owner if they are let in again.
+        held = select(ScimUser.person_id).where(ScimUser.id.in_(batch), IS_HELD)
+        theirs = update(Membership).where(Membership.group_id == group.id, Membership.person_id.in_(held))
+        work.execute(theirs.values(ends_on=work.today - timedelta(days=1)))
     _note_unknown(work, link, wanted - present - joined)
     keep_only(work, organisation, link, wanted)
     if joined or before != (group.name, link.external_id):

@@ -22,6 +22,8 @@ from vho.phrases import _
 from vho.refusals import Refusal
 from vho.work import Work
 
+IS_HELD = ScimUser.groups_of_owner.is_not(None)
+
 
 class Taken(Refusal):
     pass
@@ -31,6 +33,11 @@ def is_provisioned(organisation_id: int) -> ColumnElement[bool]:
     """For a statement that joins users with their people."""
     is_own = (ScimUser.organisation_id == organisation_id) & (Person.organisation_id == organisation_id)
     return is_own & ScimUser.folded_name.is_not(None)
+
+
+def is_shown(work: Work) -> ColumnElement[bool]:
+    """For a statement that joins memberships with users. One that waits for a newcomer is stored as ended."""
+    return Membership.runs_on(work.today) | IS_HELD
 
 
 def add(work: Work, organisation: Organisation, new: Stated) -> str:
@@ -53,10 +60,10 @@ def change(
         account = saving.save(work, organisation, user, new, is_whole=is_whole)
         owners.note_change(work, user, owner, has_returned=was_dormant and not owners.is_dormant(work, user, account))
         return
-    # A change of name must not get round an administrator's suspension or end date by way of a new account.
+    # A change of name must not get round an administrator's decision by way of a new account.
     may_be_owner = identity.may_be_renamed(owner, claim) and not identity.keys_conflict(owner, claim)
     is_stopped = said.is_active is False or said.has_ended(work)
-    if is_stopped or (may_be_owner and _stays_inactive(work, organisation, user, account, new)):
+    if is_stopped or (may_be_owner and _stays_inactive(work, organisation, user, account, new, is_whole)):
         _hold(work, user, account, new)
     else:
         # What the owner or an administrator put on the account is not the newcomer's.
@@ -89,8 +96,8 @@ def give_id(work: Work, user: ScimUser, id: str) -> None:
 
 def groups_of(work: Work, person_id: int) -> list[Group]:
     """Only the client's."""
-    joined = select(Group).join(ScimGroup).join(Membership).where(Membership.person_id == person_id)
-    return list(work.db.scalars(joined.where(Membership.runs_on(work.today)).order_by(Group.id)))
+    joined = select(Group).join(ScimGroup).join(Membership).join(Person).join(ScimUser)
+    return list(work.db.scalars(joined.where(Person.id == person_id, is_shown(work)).order_by(Group.id)))
 
 
 def _admit(work: Work, organisation: Organisation, new: Stated, id: str | None) -> ScimUser:
@@ -119,7 +126,8 @@ def _hold(work: Work, user: ScimUser, account: Account, new: Stated) -> None:
         user.changed_at = work.now
         account_audit.record(work, Event.PERSON_EDITED, account, fields=["scim_description"])
     if user.groups_of_owner is None:
-        user.groups_of_owner = [str(group.id) for group in groups_of(work, account.id)]
+        held = select(Membership.group_id).where(Membership.person_id == account.id)
+        user.groups_of_owner = list(map(str, work.execute(held).scalars()))
     saving.note_keys(user, new)
     own = asdict(applied(user, person))
     user.claim = {name: value for name, value in asdict(new).items() if value != own[name]}
@@ -152,12 +160,14 @@ def _let_go(work: Work, user: ScimUser, owner: Identity, details: dict[str, str]
     account_audit.record(work, Event.PERSON_DEPROVISIONED, account)
 
 
-def _stays_inactive(work: Work, organisation: Organisation, user: ScimUser, account: Account, new: Stated) -> bool:
-    """Whether the request would leave the account shut, even if it were about its owner."""
-    if account.suspended_at and not origins.has_suspended(work, Source(Kind.SCIM, organisation.id).key, account.id):
-        return True
-    if new.expires:
-        return new.has_ended(work)
+def _stays_inactive(
+    work: Work, organisation: Organisation, user: ScimUser, account: Account, new: Stated, is_whole: bool
+) -> bool:
+    """Under an administrator's suspension, or after its end if a PATCH neither activates it nor gives a last day."""
+    if account.suspended_at:
+        return not origins.has_suspended(work, Source(Kind.SCIM, organisation.id).key, account.id)
+    if is_whole or new.expires:
+        return False
     return account.expires_on < work.today and not saving.needs_last_day(work, organisation, user, account, new)
 
 
