@@ -3,15 +3,17 @@
 import pytest
 from sqlalchemy import delete
 
+from tests.support.admin import appoint
 from tests.support.slapd import GROUPS, PEOPLE, Slapd, dn_of, group, person
-from vho.actors import COMMAND
+from vho.actors import COMMAND, Actor, Grant, Role
 from vho.attributes.catalogue import ENTITLEMENT
 from vho.checks import provisioning
 from vho.intake import planning
 from vho.intake.directory import syncing
 from vho.intake.scim import groups as scim_groups
-from vho.people import accounts, group_ties, groups, organisations, origins
+from vho.people import accounts, factor_policy, group_ties, groups, organisations, origins
 from vho.people.directory_models import Outcome
+from vho.people.factor_policy import Target
 from vho.people.group_models import DirectoryGroup
 from vho.refusals import FaultyInput
 
@@ -35,8 +37,8 @@ def club(name, logins):
     return f"cn={name},{CLUBS}", group(name, logins)[1]
 
 
-def sync(site, directory):
-    run = syncing.sync(site.runtime, COMMAND, directory.id)
+def sync(site, directory, actor=COMMAND):
+    run = syncing.sync(site.runtime, actor, directory.id)
     assert run.outcome == Outcome.DONE, run.cause
 
 
@@ -76,8 +78,8 @@ def as_the_first_release_left_it(site, *members):
     return merged
 
 
-def choose(site, directory, dn, group_id):
-    with site.runtime.writing(COMMAND) as work:
+def choose(site, directory, dn, group_id, actor=COMMAND):
+    with site.runtime.writing(actor) as work:
         (key,) = (tie.key for tie in group_ties.of_directory(work, directory) if tie.dn == dn and tie.is_present)
         group_ties.choose(work, directory, key, group_id)
     sync(site, directory)
@@ -212,3 +214,49 @@ def test_members_are_found_however_their_names_are_written(site, slapd, director
     sync(site, directory)
     entitle(site, "staff")
     assert entitled(site) == ["anna", "bela", "eva", "feri"]
+
+
+def require_factor(site, group):
+    with site.runtime.writing(COMMAND) as work:
+        factor_policy.require(work, Target(organisations.find(work, "uni"), groups.find(work, group.id)))
+
+
+def needing_a_factor(site):
+    with site.runtime.reading(COMMAND) as work:
+        everyone = [accounts.by_id(work, row.id) for row in site.rows("people")]
+        return sorted(one.username for one in everyone if factor_policy.of_person(work, one))
+
+
+@pytest.mark.postgres
+def test_groups_that_had_merged_each_keep_the_second_factor(site, slapd, directory, uni):
+    slapd.add(club("staff", ["cili"]))
+    sync(site, directory)
+    require_factor(site, merged := as_the_first_release_left_it(site, "anna", "bela", "cili"))
+    appoint(site, "mia")
+    manager = Actor(name="mia@vho.example.org", grants=frozenset({Grant(Role.MANAGER, uni.id)}))
+    sync(site, directory, manager)
+    assert (entitled(site), needing_a_factor(site)) == ([], ["anna", "bela", "cili"])
+    assert [row.by_operator for row in site.rows("factor_requirements")] == [True] * 3
+    choose(site, directory, STAFF, merged.id, manager)
+    assert (names(site), needing_a_factor(site)) == (["staff", "staff (clubs)"], ["anna", "bela", "cili"])
+
+
+def test_a_group_that_is_made_again_keeps_the_second_factor(site, slapd, directory):
+    sync(site, directory)
+    require_factor(site, old := entitle(site, "staff"))
+    with site.runtime.writing(COMMAND) as work:
+        groups.rename(work, old, "Employees")
+    with slapd._as_root() as root:
+        root.delete(STAFF)
+    slapd.add(group("Staff", ["anna"]), group("other", ["cili"]))
+    sync(site, directory)
+    assert (entitled(site), needing_a_factor(site)) == ([], ["anna"])
+
+
+def test_a_directory_whose_groups_are_no_longer_read_ends_the_memberships_that_it_gave(site, vho, directory):
+    sync(site, directory)
+    entitle(site, "staff", members=["cili"])
+    for base, expected, warnings in ("", ["cili"], 1), (GROUPS, ["anna", "bela", "cili"], 0):
+        vho("directory", "set", "Staff", "--group-base-dn", base)
+        sync(site, directory)
+        assert (entitled(site), len(findings(site))) == (expected, warnings)

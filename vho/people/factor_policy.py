@@ -1,5 +1,6 @@
 """Who must use a second factor. A sign-in reads the outcome with the account and the service, and never comes here."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -57,7 +58,18 @@ def require(work: Work, target: Target) -> bool:
         groups.lock(work, target.group)
     if target.service is not None:
         _require_known(work, target.service, target.organisation)
-    made = {"by_operator": work.actor.is_operator, "required_at": work.now}
+    return _store(work, target, by_operator=work.actor.is_operator)
+
+
+def extend(work: Work, from_groups: Collection[int], group: Group) -> None:
+    """What those groups require, `group` does too. The operator's requirements stay the operator's."""
+    organisation = groups.organisation_of(work, groups.lock(work, group))
+    for row in work.execute(select(Stored.service, Stored.by_operator).where(Stored.group_id.in_(from_groups))).all():
+        _store(work, Target(organisation, group, row.service), by_operator=row.by_operator)
+
+
+def _store(work: Work, target: Target, *, by_operator: bool) -> bool:
+    made = {"by_operator": by_operator, "required_at": work.now}
     row = upsert(work.connection, Stored).values(
         organisation_id=target.organisation and target.organisation.id,
         group_id=target.group and target.group.id,
@@ -65,7 +77,7 @@ def require(work: Work, target: Target) -> bool:
         target=target.key,
         **made,
     )
-    if work.actor.is_operator:
+    if by_operator:
         storing = row.on_conflict_do_update(index_elements=["target"], set_=made, where=~Stored.by_operator)
     else:
         storing = row.on_conflict_do_nothing()

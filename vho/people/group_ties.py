@@ -1,5 +1,6 @@
 """Which of a directory's groups fills which group. The tie is by key, so a name gives nobody a group's values."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 from sqlalchemy import ColumnElement, delete, insert, select
@@ -7,7 +8,7 @@ from sqlalchemy import ColumnElement, delete, insert, select
 from vho import audit
 from vho.actors import Right
 from vho.federation.requirement_models import FactorRequirement
-from vho.people import groups, organisations
+from vho.people import factor_policy, groups, organisations
 from vho.people.directory_models import Directory
 from vho.people.group_models import Binding, DirectoryGroup, Group
 from vho.phrases import _
@@ -58,6 +59,16 @@ def unfilled(work: Work, directory: Directory) -> list[Group]:
     return list(work.db.scalars(own.order_by(Group.name)))
 
 
+def requiring_a_factor(work: Work, organisation_id: int) -> defaultdict[str, set[int]]:
+    """Groups by their name here and by their name in a directory, both case-folded."""
+    guarded = select(Group.id, Group.name, DirectoryGroup.cn).join(FactorRequirement).outerjoin(DirectoryGroup)
+    found = defaultdict(set)
+    for group_id, *names in work.execute(guarded.where(Group.organisation_id == organisation_id)):
+        for name in filter(None, names):
+            found[name.casefold()].add(group_id)
+    return found
+
+
 def tie(work: Work, directory: Directory, group: Group, *, key: str | None, cn: str, dn: str) -> None:
     """Replaces the group's earlier tie. Without a key, nothing fills it until a manager has chosen."""
     group = groups.lock(work, group)
@@ -69,7 +80,7 @@ def tie(work: Work, directory: Directory, group: Group, *, key: str | None, cn: 
 
 
 def choose(work: Work, directory: Directory, key: str, group_id: int) -> Group:
-    """From the next sync on, `key` fills this group. The group that it leaves is deleted, if it does nothing."""
+    """From the next sync on, `key` fills this group. The group that it leaves is deleted, unless it has values."""
     organisations.take_turn(work, directory.organisation_id)
     former = next((one for one in of_directory(work, directory) if one.key == key and one.is_present), None)
     if former is None:
@@ -80,9 +91,11 @@ def choose(work: Work, directory: Directory, key: str, group_id: int) -> Group:
     if group is None:
         raise FaultyInput({"group": _("Choose a group that no directory fills.")})
     left = groups.find(work, former.group_id)
-    groups.require_removable(work, left)
+    factor_policy.extend(work, [left.id], group)
     work.execute(delete(DirectoryGroup).where(DirectoryGroup.group_id == left.id))
-    if not former.has_effect:
+    if not groups.bindings(work, left):
+        # Even the operator's, which is not lifted but has moved.
+        work.execute(delete(FactorRequirement).where(FactorRequirement.group_id == left.id))
         groups.remove(work, left)
     tie(work, directory, group, key=key, cn=former.cn, dn=former.dn)
     return group

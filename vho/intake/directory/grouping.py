@@ -11,7 +11,7 @@ from vho.intake.directory.reading import FoundGroup
 from vho.intake.entries import Entry, Kind
 from vho.intake.group_names import GroupNames, plain
 from vho.intake.scim_models import ScimGroup
-from vho.people import batches, directories, group_ties, groups, organisations, origins
+from vho.people import batches, directories, factor_policy, group_ties, groups, organisations, origins
 from vho.people.directory_models import Directory
 from vho.people.group_models import DirectoryGroup, Group, Membership
 from vho.people.group_ties import Tie
@@ -36,7 +36,8 @@ class Grouping:
         self.ties = group_ties.of_directory(work, directory)
         own = select(Group.id, Group.name).where(Group.organisation_id == directory.organisation_id)
         names = {row.id: row.name for row in work.execute(own)}
-        self.heirs = {} if self.ties else dict(_heirs(work, directory, found, names))
+        is_first = directory.group_base_dn and not self.ties
+        self.heirs = dict(_heirs(work, directory, found, names)) if is_first else {}
         tied = {tie.key: tie for tie in self.ties}
         inherited = {heir.key: group_id for group_id, heir in self.heirs.items() if heir}
         free = GroupNames((one.cn for one in found), names.values())
@@ -120,8 +121,12 @@ def settle(runtime: Runtime, actor: Actor, directory: Directory, found: Sequence
     new = [target for target in grouping.targets if target.group_id is None]
     for batch in batches.of(range(len(new))):
         with runtime.writing(actor) as work:
+            guarded = group_ties.requiring_a_factor(work, directory.organisation_id)
             for target in map(new.__getitem__, batch):
-                _tie(work, directory, groups.add(work, directory.organisation, target.name), target.found)
+                group = groups.add(work, directory.organisation, target.name)
+                _tie(work, directory, group, target.found)
+                # A name gives no values. But a group that was split or made again must not shed its second factor.
+                factor_policy.extend(work, guarded[plain(target.found.cn).casefold()], group)
 
 
 def _inherit(work: Work, directory: Directory, group: Group, heir: FoundGroup | None) -> None:

@@ -72,10 +72,8 @@ class Comparison:
 
     def draft(self, runtime: Runtime, actor: Actor) -> int:
         source = Source(Kind.DIRECTORY, self.directory.organisation_id, self.directory.id)
-        entries = self.entries
-        if self.directory.group_base_dn:
-            with runtime.reading(actor) as work:
-                entries = grouping.Grouping(work, self.directory, self.groups).placed(entries)
+        with runtime.reading(actor) as work:
+            entries = grouping.Grouping(work, self.directory, self.groups).placed(self.entries)
         return planning.draft(runtime, actor, source, entries, title=self.directory.name, gone=self.gone)
 
 
@@ -119,8 +117,7 @@ def _sync(runtime: Runtime, actor: Actor, turn: runs.Turn, progress: Progress | 
     with runtime.writing(actor) as work:
         runs.note(work, turn, found=len(reading.entries), gone=len(comparison.gone))
     comparison.require_plausible(accepted=turn.accepted)
-    if directory.group_base_dn:
-        grouping.settle(runtime, actor, directory, reading.groups)
+    grouping.settle(runtime, actor, directory, reading.groups)
     _apply(runtime, actor, turn, comparison.draft(runtime, actor), progress)
     _move_end_dates(runtime, actor, directory, comparison.staying)
     return reading.warning
