@@ -1,7 +1,7 @@
 """A directory's groups are known by their keys, so that a name gives nobody an entitlement."""
 
 import pytest
-from sqlalchemy import delete
+from sqlalchemy import delete, update
 
 from tests.support.admin import appoint
 from tests.support.slapd import GROUPS, PEOPLE, Slapd, dn_of, group, person
@@ -12,7 +12,7 @@ from vho.intake import planning
 from vho.intake.directory import syncing
 from vho.intake.scim import groups as scim_groups
 from vho.people import accounts, factor_policy, group_ties, groups, organisations, origins
-from vho.people.directory_models import Outcome
+from vho.people.directory_models import Directory, Outcome
 from vho.people.factor_policy import Target
 from vho.people.group_models import DirectoryGroup
 from vho.refusals import FaultyInput
@@ -68,6 +68,7 @@ def as_the_first_release_left_it(site, *members):
     """One group `staff` with an entitlement, which syncs filled by its name, and no ties."""
     with site.runtime.writing(COMMAND) as work:
         work.execute(delete(DirectoryGroup))
+        work.execute(update(Directory).values(has_tied_groups=False))
         for row in site.rows("groups"):
             groups.remove(work, groups.find(work, row.id))
     merged = entitle(site, "staff", is_new=True, members=members)
@@ -157,6 +158,15 @@ def test_only_the_first_sync_fills_a_prepared_group_and_never_somebody_else_s(si
         with pytest.raises(FaultyInput, match="no directory fills"):
             choose(site, second, STAFF, site.rows("groups")[0].id)
     assert entitled(site) == ["anna", "bela", "guest"]
+
+
+def test_no_name_counts_again_when_the_last_tied_group_is_deleted(site, directory):
+    sync(site, directory)
+    with site.runtime.writing(COMMAND) as work:
+        groups.remove(work, groups.named(work, directory.organisation, "staff"))
+    entitle(site, "staff", is_new=True)
+    sync(site, directory)
+    assert (names(site), entitled(site)) == (["staff", "staff (groups)"], [])
 
 
 def test_the_directory_can_end_a_membership_that_came_before_it(site, slapd):

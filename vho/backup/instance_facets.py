@@ -1,5 +1,6 @@
 """What the journal records of everything but people, and how a replay narrows the restored instance to it."""
 
+from datetime import timedelta
 from typing import Any
 
 from sqlalchemy import select
@@ -29,7 +30,10 @@ from vho.people.role_terms import ACTOR_NAME
 from vho.work import Work
 
 TRUST = ("location", "certificates", "fingerprints", "unsigned", "allow_sha1")
-DIRECTORY_STATE = ("id", "organisation_id", "version", "requested_by", "tried_at", "synced_at", "created_at")
+DIRECTORY_STATE = (
+    *("id", "organisation_id", "version", "created_at"),
+    *("requested_by", "tried_at", "synced_at", "has_tied_groups"),
+)
 
 
 def _name_of(model: Any, number: Any) -> Any:
@@ -75,8 +79,8 @@ def _remove_attribute(work: Work, row: Row) -> None:
 def _adjust_service(work: Work, restored: Row, later: Row, merged: Row) -> None:
     place = work.execute(select(Organisation.id).where(Organisation.slug == later["organisation"])).scalar()
     if later["organisation"] and not place:
-        # It is for an organisation that the backup lacks, and so for nobody here.
-        merged["valid_until"] = min(work.now, restored["valid_until"] or work.now)
+        # It is for an organisation that the backup lacks, and so for nobody here. A day outlasts any clock skew.
+        merged["valid_until"] = least(restored["valid_until"], work.now - timedelta(days=1))
     merged["organisation_id"] = place or restored["organisation_id"]
 
 

@@ -2,7 +2,7 @@ from datetime import datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import ForeignKey, Index, UniqueConstraint
+from sqlalchemy import ForeignKey, Index, UniqueConstraint, false
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
 from vho.people.models import Organisation
@@ -39,6 +39,8 @@ class Directory(Base):
     group_base_dn: Mapped[str]
     """If empty, groups are not read."""
     group_filter: Mapped[str]
+    has_tied_groups: Mapped[bool] = mapped_column(server_default=false())
+    """From then on no group is taken over by its name, even when the last tie has gone."""
     interval_minutes: Mapped[int]
     is_scheduled: Mapped[bool]
     version: Mapped[int] = mapped_column(default=1)

@@ -36,7 +36,7 @@ class Grouping:
         self.ties = group_ties.of_directory(work, directory)
         own = select(Group.id, Group.name).where(Group.organisation_id == directory.organisation_id)
         names = {row.id: row.name for row in work.execute(own)}
-        is_first = directory.group_base_dn and not self.ties
+        is_first = directory.group_base_dn and not (self.ties or directory.has_tied_groups)
         self.heirs = dict(_heirs(work, directory, found, names)) if is_first else {}
         tied = {tie.key: tie for tie in self.ties}
         inherited = {heir.key: group_id for group_id, heir in self.heirs.items() if heir}
@@ -127,6 +127,9 @@ def settle(runtime: Runtime, actor: Actor, directory: Directory, found: Sequence
                 _tie(work, directory, group, target.found)
                 # A name gives no values. But a group that was split or made again must not shed its second factor.
                 factor_policy.extend(work, guarded[plain(target.found.cn).casefold()], group)
+    if (grouping.targets or grouping.heirs) and not directory.has_tied_groups:
+        with runtime.writing(actor) as work:
+            work.execute(update(Directory).where(Directory.id == directory.id).values(has_tied_groups=True))
 
 
 def _inherit(work: Work, directory: Directory, group: Group, heir: FoundGroup | None) -> None:

@@ -1,0 +1,121 @@
+"""What binds people, groups and services to something else is restored as the withdrawals left it."""
+
+import pytest
+from sqlalchemy import update
+
+from tests.backup.steps import do, repeated, write_journal
+from tests.support.saml import service_xml
+from tests.support.slapd import GROUPS, Slapd, person
+from vho.actors import COMMAND
+from vho.federation import store
+from vho.intake.directory import syncing
+from vho.people import directories, group_ties, groups, identifiers, lifecycle
+from vho.people.directory_models import Outcome
+from vho.people.identifiers import Kind
+from vho.people.models import Person
+from vho.signon import local_services
+
+pytestmark = pytest.mark.settings(backup={"folder": "../backups"})
+
+SERVICE = "https://local.example.org/sp"
+
+
+def sync(site, directory):
+    run = syncing.sync(site.runtime, COMMAND, directory.id)
+    assert run.outcome == Outcome.DONE, run.cause
+
+
+def members(site, group_id):
+    names = {row.id: row.username for row in site.rows("people")}
+    return sorted(names[row.person_id] for row in site.rows("memberships") if row.group_id == group_id)
+
+
+def migrate(site, username, source_value):
+    account = site.person(username)
+    with site.runtime.writing(COMMAND) as work:
+        work.execute(update(Person).filter_by(id=account.id).values(is_migrated=True, legacy_value=source_value))
+
+
+def issue_name_id(work, account):
+    pseudonym = identifiers.look_up(work, account, SERVICE)[Kind.NAME_ID]
+    identifiers.keep(work, account, pseudonym)
+    return pseudonym.value
+
+
+@pytest.mark.postgres
+@pytest.mark.parametrize("is_in_backup", ["the identifier", "the person", "neither"])
+def test_a_formula_gives_an_erased_person_s_identifier_to_nobody(
+    site, vho, back_up, restore, empty_database_url, is_in_backup
+):
+    vho(
+        "legacy", "add-formula", "shibboleth", "--salt-file", "-", "--encoding", "base64", input="a salt of some length"
+    )
+    files = {"neither": back_up("first.zip")}
+    migrate(site, "anna", "reused")
+    files["the person"] = back_up("second.zip")
+    hers = do(site, issue_name_id, "anna")
+    files["the identifier"] = back_up("third.zip")
+    do(site, lifecycle.erase, "anna")
+    write_journal(site)
+    new = restore(files[is_in_backup], database_url=empty_database_url)
+    migrate(new, "bela", "reused")
+    assert do(new, issue_name_id, "bela") != hers
+
+    unaware = restore(files["neither"], seeks_journal=False)
+    migrate(unaware, "bela", "reused")
+    assert do(unaware, issue_name_id, "bela") == hers
+
+
+@pytest.mark.postgres
+def test_a_directory_s_group_does_not_fill_again_what_was_taken_from_it(
+    site, slapd, back_up, restore, empty_database_url
+):
+    directory = slapd.connect(site, group_base_dn=GROUPS)
+    sync(site, directory)
+    with site.runtime.writing(COMMAND) as work:
+        [tie] = group_ties.of_directory(work, directory)
+        groups.bind(work, groups.find(work, tie.group_id), "isMemberOf", "staff", None)
+        older = groups.add(work, directory.organisation, "Older")
+    file = back_up()
+    with site.runtime.writing(COMMAND) as work:
+        newer = groups.add(work, directory.organisation, "Newer")
+    for chosen, database_url in (older, empty_database_url), (newer, None):
+        with site.runtime.writing(COMMAND) as work:
+            group_ties.choose(work, directory, tie.key, chosen.id)
+        write_journal(site)
+        sync(new := restore(file, database_url=database_url), directory)
+        assert members(new, tie.group_id) == []
+        assert members(new, older.id) == (["anna", "bela"] if chosen is older else [])
+
+
+@pytest.mark.postgres
+def test_a_directory_keeps_its_newer_server_password_and_filter(
+    site, slapd, back_up, restore, empty_database_url, tmp_path
+):
+    directory = slapd.connect(site)
+    sync(site, directory)
+    file, keys = back_up(), slapd.keys()
+    with Slapd(tmp_path / "new", [person(login, entryUUID=key) for login, key in keys.items()]) as successor:
+        with site.runtime.writing(COMMAND) as work:
+            directories.change(work, directory, successor.setup(filter="(&(uid=*)(!(uid=cili)))"))
+        slapd.stop()
+        write_journal(site)
+        sync(new := restore(file, database_url=empty_database_url), directory)
+    assert repeated(new.done.replayed) == {"directories": ["Staff in uni"]}
+    assert new.rows("directories")[0].sealed_password == site.rows("directories")[0].sealed_password
+    assert {row.username: bool(row.suspended_at) for row in new.rows("people")} == {
+        name: name == "cili" for name in keys
+    }
+
+
+def test_a_service_that_was_confined_to_a_lost_organisation_serves_nobody(site, back_up, restore):
+    with site.runtime.writing(COMMAND) as work:
+        local_services.add(work, local_services.read(work, service_xml(SERVICE)), None)
+    file, museum = back_up(), site.organisation("museum")
+    with site.runtime.writing(COMMAND) as work:
+        local_services.replace(work, SERVICE, local_services.read(work, service_xml(SERVICE)), museum)
+    write_journal(site)
+    new = restore(file)
+    assert repeated(new.done.replayed) == {"services": [SERVICE]}
+    with new.runtime.reading() as work, pytest.raises(store.UnknownService):
+        store.find_service(work, SERVICE)
