@@ -10,7 +10,7 @@ from typing import Any
 
 import click
 
-from vho import instance, printable
+from vho import instance, printable, storage
 from vho.actors import COMMAND
 from vho.refusals import Refusal
 from vho.runtime import Runtime
@@ -36,13 +36,13 @@ def runtime() -> Runtime:
 @contextmanager
 def opened() -> Iterator[Runtime]:
     """For a verb that makes its own transactions. A fault of the database becomes a refusal."""
-    with instance.explained(runtime().engine):
+    with instance.explained(runtime().engine), _journalled(runtime()):
         yield runtime()
 
 
 @contextmanager
 def reading() -> Iterator[Work]:
-    with opened() as current, current.reading(COMMAND) as work:
+    with instance.explained(runtime().engine), runtime().reading(COMMAND) as work:
         yield work
 
 
@@ -50,6 +50,25 @@ def reading() -> Iterator[Work]:
 def writing() -> Iterator[Work]:
     with opened() as current, current.writing(COMMAND) as work:
         yield work
+
+
+@contextmanager
+def _journalled(current: Runtime) -> Iterator[None]:
+    """No scheduler may be running, and what a command withdraws must outlive the database."""
+    if current.settings.backup.folder is None:
+        yield
+        return
+    from vho.backup import journal, timelines  # Not at the top, where they would slow every command.
+
+    with current.reading(COMMAND) as work:
+        before = timelines.last_audit_number(work)
+    try:
+        yield
+    finally:
+        try:
+            journal.go_on(current, after=before)
+        except (Refusal, *storage.OUTAGES) as error:
+            click.echo(f"The journal was not brought up to date: {storage.cause_of(error)}", err=True)
 
 
 def with_options(command: Callable[..., None], *options: Callable[[Any], Any]) -> Callable[..., None]:

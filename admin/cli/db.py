@@ -46,21 +46,26 @@ def keygen(file: Path) -> None:
 
 @db.command()
 @click.option("--journal", "journal_path", type=common.FILE, help="A journal from the old instance's backup folder.")
+@click.option("--usernames-only", is_flag=True, help="Reserve the journal's usernames, and repeat nothing.")
 @click.option("--reserve", type=common.FILE, help="Usernames never to issue again, one on each line.")
 @click.option(
     "--erase", type=common.FILE, help="Usernames of people to erase at once, one on each line. They stay reserved."
 )
 @common.json_option
-def replay(journal_path: Path | None, reserve: Path | None, erase: Path | None, as_json: bool) -> None:
+def replay(
+    journal_path: Path | None, usernames_only: bool, reserve: Path | None, erase: Path | None, as_json: bool
+) -> None:
     """After a restore: repeat what was withdrawn, and reserve the usernames issued, since the backup."""
     if bool(journal_path) == bool(reserve or erase):
         raise click.UsageError("Give either --journal, or lists with --reserve and --erase.")
+    if usernames_only and not journal_path:
+        raise click.UsageError("--usernames-only needs --journal.")
     issued, erased = (deeds.read_list(decode(files.read(f), f), f) if f else [] for f in (reserve, erase))
     with common.opened() as runtime:
         if journal_path:
             kept = journal_file.read(journal_path, runtime.secret)
             with common.writing() as work:
-                done = replaying.replay(work, kept)
+                done = (replaying.reserve_usernames if usernames_only else replaying.replay)(work, kept)
             journal.keep(runtime, kept, done)
         else:
             with common.writing() as work:

@@ -68,8 +68,8 @@ def import_people(
             way = applying.Way.INVITATIONS if invite else applying.Way.NEITHER
             applying.confirm(work, plan_id, cohort_id=cohort_id, way=way)
         unconfirmed.pop_all()
-    with import_steps.progress("Importing", len(entries)) as progress:
-        applying.run(common.runtime(), plan_id, progress)
+    with common.opened() as runtime, import_steps.progress("Importing", len(entries)) as progress:
+        applying.run(runtime, plan_id, progress)
     import_steps.report(plan_id, names, invite)
 
 

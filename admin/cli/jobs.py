@@ -6,7 +6,7 @@ import click
 from admin.cli.common import json_option, opened, print_record, reading, runtime
 from vho import clock_guard
 from vho.actors import COMMAND
-from vho.jobs import resuming, schedule, scheduler
+from vho.jobs import resuming, scheduler
 from vho.refusals import Refusal
 
 WAITING = (
@@ -27,7 +27,7 @@ def run(once: bool) -> None:
     if not once:
         scheduler.run_until_stopped(runtime())
         return
-    if failed := schedule.run_due(runtime()):
+    if failed := scheduler.run_once(runtime()):
         raise Refusal(f"These jobs failed: {', '.join(failed)}.")
     with reading() as work:
         if clock_guard.leap(work):

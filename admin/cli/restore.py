@@ -16,7 +16,7 @@ from vho.backup import restoring
 @click.option(
     "--journal", "journal_file", type=common.FILE, help="The journal to replay. By default the one beside FILE."
 )
-@click.option("--no-journal", is_flag=True, help="Replay none, as when the restore is meant to undo erasures.")
+@click.option("--no-journal", is_flag=True, help="Replay none, so as to undo a mistake or a break-in.")
 @click.option("--settings", "settings_file", type=common.FILE, help="Use this instead of the backup's vho.toml.")
 @click.option(
     "--moving", "is_moving", is_flag=True, help="The server has not run since the backup: keep links and mail."
@@ -56,6 +56,12 @@ def restore(as_json: bool, check: bool, no_journal: bool, **given: Any) -> None:
         if done.journal_written_at:
             click.echo(f"It was last written at {done.journal_written_at:%Y-%m-%d %H:%M:%S %Z}, and has nothing later.")
         print_replayed(done.replayed)
+    elif no_journal and not order.is_moving:
+        click.echo(
+            "No journal was replayed, so all that was withdrawn since the backup is back. Before you start the server, "
+            "reserve the usernames issued since (vho db replay --journal FILE --usernames-only), withdraw what should "
+            "stay withdrawn, and take a backup: restoring an older one would repeat what you have now undone."
+        )
     elif not order.is_moving:
         click.echo(
             "No journal was replayed, so every role, token, account and password that was withdrawn since the backup "

@@ -1,12 +1,15 @@
 import json
+import os
 from datetime import timedelta
 
 import pytest
+from click.testing import CliRunner
 
+from admin.cli import main
 from tests.backup.steps import NEW_PASSWORD, account, change_password, opens, repeated, replay, write_journal
 from tests.support.authenticator import give_app
 from tests.support.jobs import run_jobs, time_has_passed
-from tests.support.site import PASSWORD
+from tests.support.site import PASSWORD, in_days
 from vho.backup import daily, journal, journal_file, last_backup_at
 from vho.checks.journal import lag
 from vho.people import usernames
@@ -161,3 +164,58 @@ def test_the_check_says_when_the_journal_is_behind(site, vho, clock):
     assert len(list(lag(site.runtime))) == 1
     vho("db", "journal")
     assert not list(lag(site.runtime))
+
+
+def test_a_command_writes_what_it_withdraws_with_no_scheduler(site, vho, back_up, restore):
+    site.person()
+    file, path = back_up(), write_journal(site)
+    before = path.stat()
+    vho("user", "list"), vho("token", "add", "Staff", "--org", "uni")
+    assert path.stat().st_mtime_ns == before.st_mtime_ns
+    vho("user", "suspend", "anna")
+    assert repeated(restore(file).done.replayed) == {"suspended": ["anna"]}
+    path.write_text("damaged")
+    assert "journal was not brought up to date" in vho("user", "resume", "anna").stderr
+    assert not account(site, "anna").suspended_at
+
+
+def test_one_round_of_jobs_ends_with_its_own_erasures_in_the_journal(site, vho, back_up, restore, clock):
+    site.person(expires=str(in_days(site, 0)))
+    clock.advance(days=site.runtime.settings.accounts.grace_days + 2)
+    time_has_passed(site.runtime)
+    file = back_up()
+    vho("jobs", "run", "--once")
+    assert repeated(restore(file).done.replayed) == {"erased": ["anna"]}
+
+
+def test_one_round_of_jobs_writes_the_journal_even_if_that_is_not_due(site, vho, back_up, restore):
+    site.person()
+    file = back_up()
+    vho("jobs", "run", "--once")
+    change_password(site, "anna")
+    vho("jobs", "run", "--once")
+    assert repeated(restore(file).done.replayed) == {"passwords": ["anna"]}
+
+
+def test_a_command_in_a_drill_or_by_another_user_leaves_the_journal_alone(site, vho, back_up, restore, monkeypatch):
+    site.person()
+    file, path = back_up(), write_journal(site)
+    before, drill = path.read_bytes(), restore(file)
+    assert CliRunner().invoke(main, ["user", "delete", "anna", "--yes"], obj=drill.runtime).exit_code == 0
+    monkeypatch.setattr(os, "geteuid", lambda: path.stat().st_uid + 1)
+    vho("user", "suspend", "anna")
+    assert path.read_bytes() == before
+
+
+def test_a_restore_that_undoes_a_break_in_can_still_reserve_the_usernames(site, vho, back_up, restore, tmp_path):
+    site.person(), site.person("bela")
+    file = back_up()
+    site.person("newcomer"), change_password(site, "anna"), vho("user", "delete", "bela", "--yes")
+    path = write_journal(site)
+    assert "--usernames-only" in vho("restore", file, "--no-journal", "--home", tmp_path / "said").stdout
+    new = restore(file, seeks_journal=False)
+    said = CliRunner().invoke(main, ["db", "replay", "--journal", str(path), "--usernames-only"], obj=new.runtime)
+    assert said.stdout == "Usernames reserved: 1\n"
+    write_journal(new)
+    for one in new, restore(back_up("after.zip", of=new)):
+        assert taken(one, "newcomer") == [True] and opens(one, "anna") and opens(one, "bela")

@@ -4,6 +4,7 @@ A job does it, so it adds nothing to any request, and catches up after any pause
 """
 
 import logging
+import os
 from collections.abc import Collection, Iterator
 from datetime import date, datetime, timedelta
 from itertools import islice
@@ -66,6 +67,25 @@ def bring_up_to_date(runtime: Runtime, *, reserving: Collection[str] = ()) -> Pa
     journal_file.write(path, runtime.secret, journal)
     _last_rounds[path] = _Round(_version(path), own.name, work.now.date(), own.cursor)
     return path
+
+
+def go_on(runtime: Runtime, *, after: int) -> None:
+    """For a command, if there are changes since that audit number. Only the job starts a timeline's journal.
+
+    So a restored copy that is only looked at adds nothing, and root leaves no file that the server cannot read.
+    """
+    path = path_of(runtime)
+    if not (path and os.access(path, os.R_OK) and path.stat().st_uid == os.geteuid()):
+        return
+    with runtime.reading(JOB) as work:
+        has_changes, name = any(changes(work, AuditRow.id > after)), timelines.current(work).name
+    if has_changes and name in journal_file.read(path, runtime.secret).timelines:
+        bring_up_to_date(runtime)
+
+
+def path_of(runtime: Runtime) -> Path | None:
+    place = runtime.settings.backup.folder
+    return None if place is None else journal_file.path_in(runtime.home / place, runtime.secret)
 
 
 def keep(runtime: Runtime, replayed: Journal, done: Replayed) -> None:

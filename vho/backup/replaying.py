@@ -47,6 +47,13 @@ def replay(work: Work, kept: Journal) -> Replayed:
     return running.done
 
 
+def reserve_usernames(work: Work, kept: Journal) -> Replayed:
+    """For a restore that is meant to undo what the journal holds. Services still know the names that were issued."""
+    work.actor.require_operator()
+    issued = {key for entries in kept.entries.values() for facet, key in entries if facet == USERNAME.name}
+    return Replayed(reserved=deeds.reserve(work, issued | {deed.username_hash for deed in kept.deeds}))
+
+
 def has_lost_anything(work: Work, kept: Journal) -> bool:
     return bool(_Replay(work, kept).lost)
 

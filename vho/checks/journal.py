@@ -11,9 +11,8 @@ LONGEST_LAG = timedelta(minutes=5)
 
 
 def lag(runtime: Runtime) -> Findings:
-    if runtime.settings.backup.folder is None:
+    if not (path := journal.path_of(runtime)):
         return
-    path = journal_file.path_in(runtime.home / runtime.settings.backup.folder, runtime.secret)
     kept = journal_file.read(path, runtime.secret) if path.exists() else journal_file.Journal()
     with runtime.reading(COMMAND) as work:
         since = journal.waiting_since(work, kept)

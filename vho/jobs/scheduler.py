@@ -39,7 +39,18 @@ def run_until_stopped(runtime: Runtime, *, when_ready: Callable[[], object] = la
     deadline = time.monotonic() + SECONDS_TO_FINISH
     for thread in filter(threading.Thread.is_alive, threads):
         thread.join(max(deadline - time.monotonic(), 0))
-    # Whoever stops the server may be about to restore, and then needs its last seconds too.
+    _write_journal(runtime)
+
+
+def run_once(runtime: Runtime) -> list[str]:
+    """Returns the names of the jobs that failed."""
+    failed = run_due(runtime)
+    _write_journal(runtime)
+    return failed
+
+
+def _write_journal(runtime: Runtime) -> None:
+    """Due or not: whoever stops the jobs may be about to restore, and then needs their last seconds too."""
     try:
         journal.bring_up_to_date(runtime)
     except (Refusal, *storage.OUTAGES) as error:
