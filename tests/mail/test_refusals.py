@@ -126,6 +126,9 @@ def test_a_refusal_of_everything_drops_nothing_however_long_it_lasts(site, mail_
         "550 5.4.1 Recipient address rejected: Access denied. AS(201806281)",
         "553 5.1.3 The recipient address is not a valid RFC 5321 address",
         "550 <relay.sender@example.org> no such user",
+        "550 5.5.0 Requested action not taken: mailbox unavailable",
+        "553 5.3.0 <guest0@example.org>... No such user here",
+        "550 5.0.0 User unknown",
     ],
 )
 def test_an_unknown_address_is_given_up_at_once(site, mail_server, answer):
@@ -133,6 +136,20 @@ def test_an_unknown_address_is_given_up_at_once(site, mail_server, answer):
     accounts = invite_many(site, 4)
     assert mail_server.collect(site.runtime) == []
     assert (states(site, accounts), findings(site)) == (["failed"] * 4, [])
+
+
+@pytest.mark.parametrize(
+    ("stage", "answer", "state"),
+    [
+        ("DATA", "550 5.1.1 User unknown", "failed"),
+        ("RCPT", "550 <unknown.guest@example.org>: Administrative prohibition", "waiting"),
+    ],
+)
+def test_the_reply_decides_and_neither_its_moment_nor_the_address_in_it(site, mail_server, stage, answer, state):
+    mail_server.stage, mail_server.refusals = stage, {"guest0@example.org": answer}
+    accounts = invite_many(site, 2)
+    sending.send_due(site.runtime)
+    assert states(site, accounts) == [state, "sent"]
 
 
 @pytest.mark.postgres

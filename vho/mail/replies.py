@@ -8,7 +8,9 @@ from vho import printable
 from vho.outbox import Fault
 
 # RFC 3463, and Microsoft's 5.1.10 for an unknown recipient. Postfix uses 5.1.0 for an unknown sender.
-_BAD_ADDRESS = re.compile(r"5\.(1\.(1|2|3|4|6|10)|2\.[12])")
+_BAD_ADDRESS = re.compile(r"5\.1\.(1|2|3|4|6|10)")
+# Disabled or full. After DATA, Microsoft means the sender's.
+_BAD_MAILBOX = ("5.2.1", "5.2.2")
 # A bad sender's address, Microsoft's and Gmail's quotas, a missing login, and failed SPF, DKIM or DMARC.
 _BAD_SENDER = re.compile(r"5\.(1\.(7|8|9\d)|2\.(0|25[0-9])|4\.5|7\.(8|2[0-7]|57|60|64))")
 # Postfix and Exim hold back every refusal until RCPT, where only the words tell what is refused.
@@ -17,7 +19,8 @@ _ABOUT_THE_SENDER = re.compile(
     r"|sending (limit|quota)|rate.?limit|\bdaily\b",
     re.I,
 )
-# For servers that give no status, and for Microsoft's 5.4.1, which is its answer for an unknown recipient.
+# With these the words decide. Microsoft answers 5.4.1 or 5.5.0 for an unknown recipient, and Sendmail 5.3.0.
+_VAGUE = ("", "5.0.0", "5.3.0", "5.4.1", "5.5.0")
 _NO_SUCH_USER = re.compile(
     r"no such|unknown|not exist|not found|unrouteable|mailbox unavailable|invalid|5\.4\.1 recipient address rejected",
     re.I,
@@ -58,12 +61,12 @@ def _fault(error: Exception, code: int, text: str) -> Fault:
         return Fault.UNCLEAR
     if isinstance(error, smtplib.SMTPSenderRefused) or code == 530:
         return Fault.SENDER
-    if is_at_recipient and _BAD_ADDRESS.fullmatch(status):
+    if _BAD_ADDRESS.fullmatch(status) or (is_at_recipient and status in _BAD_MAILBOX):
         return Fault.ADDRESS
-    # An address is the guest's own text, and may hold any of those words.
-    if _BAD_SENDER.fullmatch(status) or _ABOUT_THE_SENDER.search(_ADDRESS.sub("", text)):
+    words = _ADDRESS.sub("", text)  # An address is the guest's own text, and may hold any word.
+    if _BAD_SENDER.fullmatch(status) or _ABOUT_THE_SENDER.search(words):
         return Fault.SENDER
     if is_at_recipient and code < 500:
         return Fault.DEFERRED
-    is_unknown = is_at_recipient and status in ("", "5.4.1") and _NO_SUCH_USER.search(text)
+    is_unknown = is_at_recipient and status in _VAGUE and _NO_SUCH_USER.search(words)
     return Fault.ADDRESS if is_unknown else Fault.UNCLEAR
