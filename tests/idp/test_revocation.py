@@ -6,10 +6,13 @@ from threading import Event
 
 import pytest
 
+from tests.scim.client import Client, replace, user
 from tests.support.jobs import run_jobs
 from tests.support.logout import Peer
-from tests.support.site import PASSWORD, at_once, in_days
+from tests.support.site import PASSWORD, at_once, go_through, in_days
+from tests.support.slapd import DIRECTORY_PASSWORD, dn_of
 from vho.actors import COMMAND
+from vho.intake.directory import syncing
 from vho.people import accounts, closing, credentials, lifecycle, passwords
 from vho.signon import logout_delivery, revocation
 
@@ -77,6 +80,42 @@ def test_each_service_is_told_once_of_each_session_and_of_nobody_elses(site, pee
     assert sorted(heard.subject for heard in wiki.heard) == sorted(told)
     assert wiki.heard[0].element.get("Reason") == "urn:oasis:names:tc:SAML:2.0:logout:admin"
     assert (results(site), site.rows("logout_queue")) == ([("wiki", True)] * 2, [])
+
+
+@pytest.mark.parametrize("way", ["deactivated", "deleted", "deactivated and back"])
+def test_a_service_is_told_of_whom_a_scim_client_withdraws(site, peer, way):
+    scim, wiki = Client(site), peer("wiki")
+    path = scim.add(user())
+    do(site, lambda work, account: credentials.set_password(work, account, passwords.hash_of(work.settings, PASSWORD)))
+    told = wiki.sign_on(site.visitor())
+    run_jobs(site.runtime, "logouts")
+    assert wiki.heard == []
+    if way == "deleted":
+        scim.send("DELETE", path, status=204)
+    else:
+        scim.patch(path, replace("active", "False"))
+    if way == "deactivated and back":
+        scim.patch(path, replace("active", "True"))
+    revocation.run(site.runtime)
+    assert ([heard.subject for heard in wiki.heard], results(site)) == ([told], [("wiki", True)])
+
+
+@pytest.mark.parametrize("way", ["disabled", "deleted"])
+def test_a_service_is_told_of_whom_a_sync_finds_gone(site, peer, slapd, way):
+    directory, wiki = slapd.connect(site), peer("wiki")
+    syncing.sync(site.runtime, COMMAND, directory.id)
+    anna, _bela = (
+        wiki.service.receive(go_through(wiki.service.ask(site.visitor()), username, DIRECTORY_PASSWORD))
+        for username in ("anna", "bela")
+    )
+    told = anna.name_id, anna.session_index
+    if way == "deleted":
+        slapd.delete("anna")
+    else:
+        slapd.change(dn_of("anna"), userAccountControl="514")
+    syncing.sync(site.runtime, COMMAND, directory.id)
+    run_jobs(site.runtime, "logouts")
+    assert ([heard.subject for heard in wiki.heard], results(site)) == ([told], [("wiki", True)])
 
 
 def test_an_account_that_runs_out_is_signed_out_and_an_extension_revives_no_session(site, peer, clock):
