@@ -7,12 +7,13 @@ import pytest
 from tests.support.admin import appoint, heading, sign_in_as
 from tests.support.feeds import stored_source
 from tests.support.jobs import run_jobs, time_has_passed
-from vho import checks
+from vho import audit, checks
 from vho.actors import COMMAND
 from vho.federation import refreshing, sources
 from vho.intake.directory import syncing
 from vho.jobs import due_times, syncs
 from vho.jobs.schedule import Job, run_due
+from vho.monitoring import tallies
 from vho.people import organisations
 
 
@@ -55,6 +56,22 @@ def test_a_source_is_due_again(site, runtime, clock):
     clock.advance(hours=-2)
     run_jobs(runtime, "clock")
     assert refreshing.due_names(runtime) == ["federation"]
+
+
+@pytest.mark.postgres
+def test_the_event_counters_go_on_and_count_nothing_twice(runtime, clock):
+    def fail_once(then_minutes):
+        with runtime.writing() as work:
+            audit.record(work, audit.Event.SIGN_IN_FAILED)
+        clock.advance(minutes=then_minutes)
+        run_jobs(runtime, "tallies")
+        with runtime.reading() as work:
+            return tallies.events(work)[audit.Event.SIGN_IN_FAILED]
+
+    assert (fail_once(120), fail_once(10)) == (1, 2)
+    clock.advance(minutes=-125)
+    run_jobs(runtime, "clock")
+    assert (fail_once(10), fail_once(180), fail_once(10)) == (3, 4, 5)
 
 
 def test_a_slow_clock_pulls_nothing_back(site, runtime, clock):

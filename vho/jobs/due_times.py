@@ -12,6 +12,7 @@ from vho.federation import refreshing
 from vho.federation.models import EntityRow, Source, UnlistedName
 from vho.instance import Instance
 from vho.mail import retries
+from vho.monitoring import tallies
 from vho.outbox import Queued
 from vho.people import throttles
 from vho.people.cohort_models import Cohort
@@ -46,6 +47,7 @@ def pull_back(runtime: Runtime) -> None:
         with runtime.writing(JOB) as work:
             rows = update(bound.column.class_).where(_is_beyond(work, bound))
             work.execute(rows.values({bound.column: work.now, **dict(bound.also)}))
+    tallies.pull_back(runtime)
 
 
 def _bounds(work: Work) -> Iterator[Bound]:

@@ -9,7 +9,7 @@ from collections import Counter
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 
-from sqlalchemy import func, select, union_all
+from sqlalchemy import func, select, union_all, update
 from sqlalchemy.exc import SQLAlchemyError
 
 from vho.actors import JOB
@@ -48,12 +48,28 @@ def fold(runtime: Runtime) -> None:
     if not counted:
         return
     with runtime.writing(JOB) as work:
-        # Locks the family, so that of two folds from the same moment the second adds nothing.
-        lock = upsert(work.connection, Tally).values(family="fold", name=EVENT, total=0, until=until)
-        work.execute(lock.on_conflict_do_update(index_elements=["family", "name"], set_={"until": until}))
+        _lock(work)  # Of two folds from the same moment, the second adds nothing.
         if work.execute(_FOLDED_UNTIL).scalar_one() == since:
             for name, count in counted:
                 _add(work, EVENT, name, count, until)
+
+
+def pull_back(runtime: Runtime) -> None:
+    """After a fold on a fast clock, no event would count until that time really comes. The sums stay as they are."""
+    with runtime.reading(JOB) as work:
+        if work.execute(_FOLDED_UNTIL).scalar_one() <= work.now:
+            return
+    with runtime.writing(JOB) as work:
+        _lock(work)
+        ahead = (AuditRow.at >= work.now, AuditRow.at < _FOLDED_UNTIL.scalar_subquery())
+        for name, count in work.execute(select(_NAME, func.count()).where(*ahead).group_by(_NAME)).all():
+            _add(work, EVENT, name, -count, work.now)
+        work.execute(update(Tally).where(Tally.family == EVENT, Tally.until > work.now).values(until=work.now))
+
+
+def _lock(work: Work) -> None:
+    row = upsert(work.connection, Tally).values(family="fold", name=EVENT, total=0, until=work.now)
+    work.execute(row.on_conflict_do_update(index_elements=["family", "name"], set_={"until": work.now}))
 
 
 def server_errors(work: Work) -> Counter[str]:
