@@ -22,13 +22,13 @@ def upgrade() -> None:
         """
         INSERT INTO clock_guard (last_round_at)
         SELECT coalesce(
-            (SELECT max(until) FROM leases WHERE name LIKE 'job %'), (SELECT max(at) FROM audit), created_at
+            (SELECT min(until) FROM leases WHERE name LIKE 'job %'), (SELECT max(at) FROM audit), created_at
         )
         FROM instance
         """
     )
     op.add_column("leases", sa.Column("taken_at", sa.DateTime(), nullable=True))
-    op.execute("UPDATE leases SET taken_at = until")
+    op.execute("UPDATE leases SET taken_at = (SELECT last_round_at FROM clock_guard)")
     with op.batch_alter_table("leases") as leases:
         leases.alter_column("taken_at", existing_type=sa.DateTime(), nullable=False)
     op.add_column("sources", sa.Column("held_loss", NUMBER, nullable=False, server_default="0"))

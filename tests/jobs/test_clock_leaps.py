@@ -15,7 +15,7 @@ from admin.cli import main
 from tests.scim.client import Client, user
 from tests.support.admin import appoint, sign_in_as
 from tests.support.jobs import run_jobs, time_has_passed
-from tests.support.site import at_once, in_days
+from tests.support.site import at_once, go_through, in_days
 from vho import checks, clock_guard, instance
 from vho.actors import COMMAND, NOBODY
 from vho.backup import restoring, saving
@@ -167,6 +167,44 @@ def test_sign_ins_and_mail_go_on_and_operators_are_told(site, runtime, clock, ma
     assert "vho jobs resume" not in sign_in_as(site, "mara").get(f"{site.url}/admin").words
 
 
+@pytest.mark.postgres
+@pytest.mark.parametrize("is_corrected", [False, True])
+def test_what_visitors_leave_behind_does_not_pile_up_during_the_wait(site, runtime, clock, is_corrected):
+    def visit():
+        go_through(site.visitor().get(f"{site.url}/account"))
+        site.visitor().get(f"{site.url}/account")
+
+    def counts():
+        return [len(site.rows(table)) for table in ("sessions", "sign_ins")]
+
+    site.person()
+    visit()
+    before = counts()
+    assert all(before)
+    clock.advance(days=9)
+    run_jobs(runtime, "housekeeping")
+    assert counts() == before, "the leap itself ends nothing"
+    clock.advance(days=-9 if is_corrected else 0, seconds=1)
+    visit()
+    audited = site.rows("audit")
+    clock.advance(days=4)
+    run_jobs(runtime, "housekeeping")
+    assert counts() == ([0, 0] if is_corrected else before)
+    assert (site.rows("audit"), is_waiting(runtime)) == (audited, True)
+
+
+def test_a_leap_drops_no_reminder_that_waits_in_the_outbox(site, runtime, clock, mail_server):
+    site.person(expires=str(in_days(site, 20)))
+    clock.advance(days=10)
+    time_has_passed(runtime)
+    run_jobs(runtime, "endings")
+    clock.advance(days=730)
+    run_jobs(runtime, "mail")
+    clock.advance(days=-730)
+    run_jobs(runtime, "clock", "mail")
+    assert [mail.subject.startswith("Your account ends on") for mail in mail_server.received] == [True]
+
+
 def test_whom_a_client_keeps_active_outlasts_a_long_wait(site, runtime, clock, vho):
     scim = Client(site)
     scim.send("POST", "/Users", user("cili"), status=201)
@@ -200,11 +238,14 @@ def test_an_upgrade_takes_the_last_round_from_what_is_stored(tmp_path, clock, da
         database.executescript((FIRST_SCHEMA / "vho.sql").read_text())
         if days_of_rounds:
             clock.advance(days=days_of_rounds)
-            database.execute("INSERT INTO leases VALUES ('job mail', 'x', ?)", [f"{clock():%Y-%m-%d %H:%M:%S.%f}"])
+            for job, left in ("mail", timedelta(seconds=2)), ("endings", timedelta(hours=1)):
+                until = f"{clock() + left:%Y-%m-%d %H:%M:%S.%f}"
+                database.execute("INSERT INTO leases VALUES (?, 'x', ?)", [f"job {job}", until])
     assert CliRunner().invoke(main, ["db", "upgrade", "--home", str(tmp_path)]).exit_code == 0
     upgraded = instance.open_runtime(tmp_path, clock=clock)
+    assert findings(upgraded) == []
     clock.advance(days=2)
     assert not is_waiting(upgraded)
-    clock.advance(days=2)
+    clock.advance(days=1, minutes=30)
     assert is_waiting(upgraded)
     upgraded.engine.dispose()

@@ -3,9 +3,9 @@
 from datetime import datetime, timedelta
 from typing import Any
 
-from sqlalchemy import ColumnElement, delete, select
+from sqlalchemy import ColumnElement, delete, select, true
 
-from vho import storage
+from vho import clock_guard, storage
 from vho.actors import JOB
 from vho.audit import AuditRow
 from vho.intake import uploads
@@ -32,35 +32,51 @@ FINISHED_MAIL_KEPT = timedelta(days=60)
 def sweep(runtime: Runtime) -> None:
     now, settings = runtime.clock(), runtime.settings
     ended = (
-        # A service that was opened late in a session outlives it, and a logout must still reach it.
-        (SessionRow.id, SessionRow.started_at < now - 2 * settings.sessions.lifetime),
-        (SignInRow.token_hash, SignInRow.begun_at < now - settings.sessions.sign_in_lifetime - sign_ins.REMEMBERED),
-        # Kept while its sign-on session may live, since a timed-out one makes the next sign-in ask for the password.
-        (
-            AdminSessionRow.id,
-            AdminSessionRow.started_at < now - settings.sessions.admin_lifetime - settings.sessions.lifetime,
-        ),
-        (
-            AdminSignInRow.request_hash,
-            AdminSignInRow.begun_at < now - settings.sessions.sign_in_lifetime - admin_sign_ins.TICKET_LIFETIME,
-        ),
+        *((key, time < now - kept) for key, time, kept in _short_lived(settings)),
         (Link.token_hash, (Link.expires_at < now - LAPSED_LINKS_KEPT) & ~invitations.IS_ITS_LINK),
         (
             Queued.id,
             Queued.due_at.is_(None) & (Queued.created_at < now - FINISHED_MAIL_KEPT) & ~invitations.IS_ITS_MAIL,
         ),
         (Upload.id, Upload.made_at < now - uploads.KEPT_FOR),
-        (LogoutRow.id, LogoutRow.begun_at < now - settings.sessions.sign_in_lifetime),
-        (ArtifactRow.hash, ArtifactRow.expires_at < now),
-        (SpentMessage.hash, SpentMessage.forget_at < now),
-        (SubmissionRow.hash, SubmissionRow.forget_at < now),
-        (Throttle.key, Throttle.forget_at < now),
         (AuditRow.id, is_past_retention(settings, now)),
     )
     counting.roll_up(runtime)  # After a long outage, no audit row may go uncounted.
     for key, has_ended in ended:
         remove(runtime, key, has_ended)
     storage.scrub(runtime.engine)
+
+
+def sweep_after_leap(runtime: Runtime) -> None:
+    """What visitors leave behind must not pile up while the operator is away. What the leap itself has ended stays."""
+    with runtime.reading(JOB) as work:
+        leap = clock_guard.leap(work)
+    for key, time, kept in _short_lived(runtime.settings):
+        is_sure = time >= leap.end if leap and leap.end <= work.now else true()
+        remove(runtime, key, (time < work.now - kept) & is_sure)
+    storage.scrub(runtime.engine)
+
+
+def _short_lived(settings: Settings) -> tuple[tuple[Any, Any, timedelta], ...]:
+    """Each table's key, its time, and for how long after that time a row is kept."""
+    sessions = settings.sessions
+    return (
+        # A service that was opened late in a session outlives it, and a logout must still reach it.
+        (SessionRow.id, SessionRow.started_at, 2 * sessions.lifetime),
+        (SignInRow.token_hash, SignInRow.begun_at, sessions.sign_in_lifetime + sign_ins.REMEMBERED),
+        # Kept while its sign-on session may live, since a timed-out one makes the next sign-in ask for the password.
+        (AdminSessionRow.id, AdminSessionRow.started_at, sessions.admin_lifetime + sessions.lifetime),
+        (
+            AdminSignInRow.request_hash,
+            AdminSignInRow.begun_at,
+            sessions.sign_in_lifetime + admin_sign_ins.TICKET_LIFETIME,
+        ),
+        (LogoutRow.id, LogoutRow.begun_at, sessions.sign_in_lifetime),
+        (ArtifactRow.hash, ArtifactRow.expires_at, timedelta()),
+        (SpentMessage.hash, SpentMessage.forget_at, timedelta()),
+        (SubmissionRow.hash, SubmissionRow.forget_at, timedelta()),
+        (Throttle.key, Throttle.forget_at, timedelta()),
+    )
 
 
 def is_past_retention(settings: Settings, now: datetime) -> ColumnElement[bool]:

@@ -32,6 +32,8 @@ class Job:
     """After this long, a run counts as having died with its node, and another may start."""
     despite_leap: bool = False
     """Others wait for the operator after the clock has leapt. This one asks `clock_guard.is_trusted` where it must."""
+    meanwhile: Callable[[Runtime], object] = lambda _runtime: None
+    """The harmless part of a job that waits."""
 
     @property
     def lease(self) -> str:
@@ -57,7 +59,7 @@ JOBS = (
     Job("closings", timedelta(minutes=10), partial(closing.finish, actor=JOB)),
     Job("registrations", timedelta(hours=1), registrations.purge),
     Job("roles", timedelta(hours=1), role_upkeep.run),
-    Job("housekeeping", timedelta(minutes=10), housekeeping.sweep),
+    Job("housekeeping", timedelta(minutes=10), housekeeping.sweep, meanwhile=housekeeping.sweep_after_leap),
 )
 
 
@@ -97,6 +99,7 @@ def _run_if_due(runtime: Runtime, job: Job) -> None:
             job.run(runtime)
         elif not (is_trusted and _run_until_leap(runtime, job, work.now)):
             log.warning("The job %s waits: the clock has leapt. See `vho check`.", job.name, extra={"job": job.name})
+            job.meanwhile(runtime)
     finally:
         with runtime.writing(JOB) as work:
             leases.claim(work, job.lease, job.interval, holder=holder)

@@ -8,7 +8,7 @@ from typing import NoReturn
 
 from sqlalchemy import case, select, update
 
-from vho import outbox
+from vho import clock_guard, outbox
 from vho.actors import JOB
 from vho.mail import account_mails, cohort_mails, factor_mails, replies, request_mails, retries, role_mails, smtp
 from vho.mail.messages import Composer, encode
@@ -29,6 +29,8 @@ COMPOSERS: dict[Mail, Composer] = {
 CLAIM = timedelta(minutes=10)
 """After this long, a mail that a dead node was sending is due again."""
 MOST_PER_CONNECTION = 50
+BY_THE_CALENDAR = (Mail.END_REMINDER, Mail.SPONSOR_DIGEST)
+"""A wrong clock makes these look needless, and nobody would queue them again."""
 NOT_COMPOSED = Failure(Fault.DEFERRED, "It could not be composed. The log has the cause.")
 
 
@@ -98,6 +100,6 @@ def _claim(runtime: Runtime, number: int) -> EmailMessage | None:
         claim = update(Queued).where(Queued.id == number, Queued.due_at <= work.now).values(due_at=work.now + CLAIM)
         queued = work.db.scalar(claim.returning(Queued))
         message = queued and COMPOSERS[Mail(queued.kind)](work, queued)
-        if queued and not message:
+        if queued and not message and (queued.kind not in BY_THE_CALENDAR or clock_guard.is_trusted(work)):
             work.db.delete(queued)
         return encode(work.settings, queued, message, work.now) if queued and message else None
