@@ -1,6 +1,6 @@
 """Who else could have set each account's credentials, as far as the audit rows still tell.
 
-A role that is held already rests only if someone weaker saw the last link or letter for its holder.
+A role that is held already rests only if someone weaker saw the link or letter that set its holder's password.
 """
 
 from collections import defaultdict
@@ -21,7 +21,8 @@ HELD = """
 """
 EVENTS = """
     SELECT event, actor, username, details FROM audit WHERE event IN
-    ('person.registered', 'person.edited', 'link.issued', 'letter.issued', 'role.revoked', 'role.lapsed') ORDER BY id
+    ('person.registered', 'person.edited', 'link.issued', 'letter.issued', 'link.sent', 'person.activated',
+     'password.set', 'role.revoked', 'role.lapsed') ORDER BY id
 """
 
 
@@ -34,14 +35,21 @@ def upgrade() -> None:
     scopes = {person.username: person.scope for person in people}
     operators = {"(command)", *(row.holder for row in held if row.role == "operator")}
     typed_by: dict[str, str] = {}
+    unused: dict[str, str | None] = {}
     seen_by: dict[str, list[str]] = defaultdict(list)
     for row in connection.execute(sa.text(EVENTS).columns(details=sa.JSON)):
         if row.event == "person.registered":
-            typed_by[row.username], seen_by[row.username] = row.actor, []
+            typed_by[row.username], unused[row.username], seen_by[row.username] = row.actor, None, []
         elif row.event == "person.edited" and "mail" in row.details.get("fields", ()):
             typed_by[row.username] = row.actor
         elif row.event.endswith(".issued"):
-            seen_by[row.username].append(row.actor)
+            unused[row.username] = row.actor
+        elif row.event == "link.sent" and row.details.get("purpose") != "verify":
+            unused[row.username] = None
+        elif row.event in ("person.activated", "password.set"):
+            saw_link = unused.pop(row.username, None)
+            if setter := row.actor if row.actor == "(command)" else saw_link:
+                seen_by[row.username].append(setter)
         elif row.details.get("role") == "operator":
             operators.add(row.details.get("administrator") or f"{row.username}@{scopes.get(row.username)}")
 

@@ -12,21 +12,28 @@ from vho.instance import revisions
 
 FIRST = Path(__file__).parent / "first_schema" / "vho.sql"
 AT = "2026-01-01 00:00:00"
+MARA, HEDI, OLGA = (("link.issued", f"{name}@example.org #{n}") for n, name in enumerate(("mara", "hedi", "olga"), 1))
+BY_COMMAND, MAILED, USED = ("link.issued", "(command)"), ("link.sent", "(job)"), ("password.set", "(visitor)")
 
 
 @pytest.mark.parametrize(
-    ("seen_by", "role", "rests"),
+    ("events", "role", "rests"),
     [
         ([], "operator", False),
-        (["(command)"], "operator", False),
-        (["mara@example.org #1"], "operator", True),
-        (["mara@example.org #1", "(command)"], "operator", False),
-        (["mara@example.org #1"], "manager", False),
-        (["hedi@example.org #2"], "manager", True),
-        (["olga@example.org #3"], "operator", False),
+        ([BY_COMMAND, USED], "operator", False),
+        ([MARA, USED], "operator", True),
+        ([MARA, USED, USED], "operator", True),
+        ([MARA, USED, BY_COMMAND], "operator", True),
+        ([MARA, USED, BY_COMMAND, USED], "operator", False),
+        ([MARA, USED, ("password.set", "(command)")], "operator", False),
+        ([MARA], "operator", False),
+        ([MARA, MAILED, USED], "operator", False),
+        ([MARA, USED], "manager", False),
+        ([HEDI, USED], "manager", True),
+        ([OLGA, USED], "operator", False),
     ],
 )
-def test_a_role_rests_only_if_someone_weaker_saw_the_last_link(tmp_path, seen_by, role, rests):
+def test_a_role_rests_only_if_someone_weaker_saw_the_link_that_set_the_password(tmp_path, events, role, rests):
     with closing(sqlite3.connect(tmp_path / "vho.db")) as old, old:
         old.executescript(FIRST.read_text() + "DELETE FROM roles; DELETE FROM administrators;")
         anna, place = old.execute("SELECT id, organisation_id FROM people WHERE username = 'anna'").fetchone()
@@ -43,7 +50,7 @@ def test_a_role_rests_only_if_someone_weaker_saw_the_last_link(tmp_path, seen_by
         left = json.dumps({"role": "operator", "administrator": "olga@example.org #3"})
         old.executemany(
             "INSERT INTO audit (at, event, actor, username, details) VALUES (?, ?, ?, ?, ?)",
-            [(AT, "link.issued", actor, "anna", "{}") for actor in seen_by]
+            [(AT, event, actor, "anna", "{}") for event, actor in events]
             + [(AT, "role.revoked", "(command)", None, left)],
         )
     with create_engine(f"sqlite:///{tmp_path / 'vho.db'}").begin() as connection:
