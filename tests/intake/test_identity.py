@@ -5,6 +5,7 @@ import json
 import pytest
 
 from tests.scim.client import Client, user
+from tests.support.site import in_days
 
 GUID = "0a21f0f2-8d2a-4f8e-bf98-7363c4aed4ef"
 
@@ -68,6 +69,16 @@ def test_a_leaver_s_username_with_another_given_name_is_refused(vho):
     assert "username of Ede Kiss" in bring(vho, "username,given_name,surname", "ekiss,Eta,Kiss", status=1).stderr
     bring(vho, "username,mail", "ekiss,ede@example.org")
     assert people(vho) == {"ekiss": ("Ede", "ede@example.org")}
+
+
+@pytest.mark.parametrize("person", ["Ede,Nagy,ede@example.org", "Ede,Kiss,other@example.org"])
+@pytest.mark.parametrize(("key", "status"), [("17", 1), (GUID, 0)])
+def test_a_reused_username_extends_no_ended_account(vho, site, person, key, status):
+    heading = "username,external_id,given_name,surname,mail,expires"
+    bring(vho, heading, f"abc123,{key},Ede,Kiss,ede@example.org,")
+    vho("user", "end", "abc123")
+    bring(vho, heading, f"abc123,{key},{person},{in_days(site, 30)}", status=status)
+    assert [row.expires_on for row in site.rows("people")] == [in_days(site, -1 if status else 30)]
 
 
 def test_an_old_identifier_waits_until_a_provisioned_login_is_known_to_be_the_same_person(vho, site, tmp_path):

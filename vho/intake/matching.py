@@ -92,14 +92,22 @@ class Matcher:
         if not row or row.organisation_id != self.source.organisation_id:
             return Match()
         account = Account(*row)
-        if identity.is_inactive(account, self.work.today) and not identity.may_be_renamed(*_identities(account, entry)):
+        if identity.is_inactive(account, self.work.today) and not self._may_return(account, entry):
             fix = _(
                 "This is the username of {name}, whose account is suspended or has ended. For someone else, choose "
-                "another username. For the same person, change the name on their page first.",
+                "another username. For the same person, change the name and the address on their page first.",
                 name=account.name,
             )
             return Match(account, fault=fix)
         return Match(account)
+
+    def _may_return(self, account: Account, entry: Entry) -> bool:
+        """A row may give an address to someone who had none."""
+        key = origins.external_id_of(self.work, self.source.key, account.id) or ""
+        owner, claim = _identities(account, entry)
+        if identity.shares_permanent_key(replace(owner, key=key), claim):
+            return True
+        return identity.has_name(owner, claim) and (identity.has_mail(owner, claim) or not owner.mail)
 
     def _is_owner(self, account: Account, entry: Entry) -> bool:
         """Addresses are shared, and given out again."""
