@@ -4,6 +4,7 @@ import json
 
 import pytest
 
+from tests.scim.client import Client, replace, user
 from tests.support.admin import answer_for, appoint, past_the_choice, sign_in_as
 from tests.support.factor_steps import app_on, give_password, step_of
 from tests.support.site import PASSWORD, activate, go_through
@@ -201,3 +202,35 @@ def test_the_pages_lead_from_the_appointment_to_the_link(site, manager, operator
     assert page.follow("Make a link for a new password, and hand it to them yourself.").url.endswith("/rita/new-link")
     choose(site, link_from(site, operator), OWN)
     assert admin_page(site, password=OWN).status == 200
+
+
+def test_a_former_manager_does_not_return_by_an_address_that_they_confirmed(site, vho, mail_server, manager):
+    site.person("rita")
+    choose(site, link_from(site, manager))
+    mail_server.collect(site.runtime)
+    give_password(site.visitor().get(f"{site.url}/account/address"), "rita").submit(mail="mara@example.net")
+    (mail,) = mail_server.collect(site.runtime)
+    site.visitor().get(mail.link).submit()
+    vho("admin", "revoke", "mara", "--role", "manager", "--org", "uni")
+    vho("admin", "grant", "rita", "--role", "manager", "--org", "uni")
+    choose(site, site.link("rita"))
+    assert role_of(vho)["in_force"]
+
+    recover(site, mail_server, "mara@example.net", OWN)
+    assert RESTING in admin_page(site, password=OWN).words
+
+
+def test_a_scim_client_s_address_stays_the_client_s_when_the_command_applies_it(site, vho, mail_server):
+    scim = Client(site)
+    vho("org", "set", "uni", "--mail-domain", "example.org")
+    path = scim.add(user("rita"))
+    activate(site, site.link("rita"))
+    scim.patch(path, replace("active", False))
+    scim.patch(path, replace("active", True), replace("emails", [{"value": "mara@example.org"}]))
+    vho("pair", "rejoin", "rita.pelda", "--yes")
+    vho("admin", "grant", "rita", "--role", "operator")
+    mail_server.collect(site.runtime)
+    site.visitor().get(f"{site.url}/forgot").submit(mail="mara@example.org")
+    (mail,) = mail_server.collect(site.runtime)
+    choose(site, next(word for word in mail.text.split() if "/reset/" in word), OWN)
+    assert RESTING in admin_page(site, password=OWN).words

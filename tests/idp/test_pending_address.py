@@ -3,6 +3,10 @@
 import pytest
 
 from tests.support.factor_steps import app_on, give_password
+from tests.support.site import in_days
+from vho.actors import NOBODY
+from vho.people import verification
+from vho.people.factors.inventory import Overtaken
 
 THIEF = "thief@example.net"
 
@@ -21,8 +25,13 @@ def suspend_and_resume(_site, vho, _clock):
     vho("user", "resume", "anna")
 
 
+def end_and_extend(site, vho, _clock):
+    vho("user", "end", "anna")
+    vho("user", "set", "anna", "--expires", in_days(site, 30).isoformat())
+
+
 @pytest.mark.parametrize("is_sent", [True, False], ids=["sent", "waiting"])
-@pytest.mark.parametrize("defend", [enrol_a_factor, end_other_sessions, suspend_and_resume])
+@pytest.mark.parametrize("defend", [enrol_a_factor, end_other_sessions, suspend_and_resume, end_and_extend])
 def test_the_thiefs_address_is_never_confirmed(site, vho, clock, mail_server, defend, is_sent):
     site.person()
     give_password(site.visitor().get(f"{site.url}/account/address")).submit(mail=THIEF)
@@ -35,3 +44,10 @@ def test_the_thiefs_address_is_never_confirmed(site, vho, clock, mail_server, de
     for page in opened:
         assert page.submit().status >= 400
     assert site.rows("people")[0].mail == "anna@example.org"
+
+
+def test_a_request_that_the_enrolment_overtook_asks_for_nothing(site, vho, clock, mail_server):
+    as_the_session_read_it = site.person()
+    enrol_a_factor(site, vho, clock)
+    with pytest.raises(Overtaken), site.runtime.writing(NOBODY) as work:
+        verification.request(work, as_the_session_read_it, THIEF, language="en")

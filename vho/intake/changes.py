@@ -11,7 +11,7 @@ from vho.intake import matching, withdrawals
 from vho.intake.comparing import Comparison, is_within
 from vho.intake.entries import Entry, Kind, Source
 from vho.intake.matching import Matcher
-from vho.people import accounts, adoption, dropped_values, groups, lifecycle, origins, usernames
+from vho.people import accounts, adoption, custody, dropped_values, groups, lifecycle, origins, usernames, verification
 from vho.people.accounts import Account
 from vho.people.cohort_models import Cohort
 from vho.people.dropped_values import Dropped
@@ -163,8 +163,13 @@ def _record_dropped(
     work: Work, source: Source, compared: Comparison, account: Account, faults: Mapping[str, Phrase]
 ) -> None:
     dropped, difference = compared.record(faults)
-    if difference:
-        dropped_values.record(work, source.key, account.id, dropped)
+    if not difference:
+        return
+    known = {(one.field, one.value) for one in dropped_values.of_origin(work, source.key, account.id)}
+    if any(one.field == "mail" and (one.field, one.value) not in known for one in dropped):
+        # A role holder keeps the stored address, though its mailbox may go to someone else now.
+        verification.revoke(work, account)
+    dropped_values.record(work, source.key, account.id, dropped)
 
 
 def _create(work: Work, source: Source, change: Change, cohort: Cohort | None, names: Suggestions) -> Account:
@@ -203,6 +208,8 @@ def _complete(work: Work, source: Source, compared: Comparison, account: Account
         if source.kind is Kind.FILE:
             origins.free(work, source.key, new["external_id"])
         origins.record(work, source.key, new["external_id"], account.id)
+    if "mail" in new and source.kind is not Kind.FILE:
+        custody.address_sent(accounts.lock(work, account))
     if "alias" in new:
         adoption.set_alias(work, account, new["alias"] or None)
     if new.keys() & {"password_hash", "legacy_value", "is_migrated"}:

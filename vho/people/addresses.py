@@ -1,8 +1,9 @@
 """When an e-mail address counts as verified. An unverified one is never released."""
 
+from collections.abc import Iterable
 from enum import StrEnum
 
-from sqlalchemy import false, or_, update
+from sqlalchemy import ColumnElement, false, or_, update
 
 from vho import audit, outbox
 from vho.people import account_audit, accounts, custody
@@ -30,12 +31,20 @@ def is_in_own_domain(organisation: Organisation, mail: str) -> bool:
     return mail.rpartition("@")[2] in organisation.mail_domains
 
 
-def follow_domains(work: Work, organisation: Organisation) -> None:
-    """After its mail domains have changed, for the people who are already there."""
-    inside = or_(false(), *(Person.mail.endswith(f"@{d}", autoescape=True) for d in organisation.mail_domains))
+def follow_domains(work: Work, organisation: Organisation, added: Iterable[str] = ()) -> None:
+    """After its mail domains have changed, for the people who are already there.
+
+    In a domain that it had before, an unverified address is one that a source has withdrawn.
+    """
+    inside, newly_inside = _is_in(organisation.mail_domains), _is_in(added)
     members = update(Person).where(Person.organisation_id == organisation.id)
     work.execute(members.where(Person.mail_verified_by == VerifiedBy.DOMAIN, ~inside).values(mail_verified_by=None))
-    work.execute(members.where(Person.mail_verified_by.is_(None), inside).values(mail_verified_by=VerifiedBy.DOMAIN))
+    unverified = members.where(Person.mail_verified_by.is_(None), newly_inside)
+    work.execute(unverified.values(mail_verified_by=VerifiedBy.DOMAIN))
+
+
+def _is_in(domains: Iterable[str]) -> ColumnElement[bool]:
+    return or_(false(), *(Person.mail.endswith(f"@{domain}", autoescape=True) for domain in domains))
 
 
 def record_proof(work: Work, account: Account, address: str | None) -> None:

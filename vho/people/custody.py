@@ -48,15 +48,18 @@ def of(person: Person, what: str) -> list[Custodian]:
 
 
 def address_typed(work: Work, person: Person) -> None:
-    """A scheduled sync acts for the organisation, whose staff keep the directory."""
-    is_sync = work.actor.name == JOB.name
-    grants = frozenset({Grant(Role.MANAGER, person.organisation_id)}) if is_sync else work.actor.grants
-    _keep(person, ADDRESS, [Custodian(grants)] if person.mail else [])
+    _keep(person, ADDRESS, [Custodian(work.actor.grants)] if person.mail else [])
+
+
+def address_sent(person: Person) -> None:
+    """By a directory or a SCIM client. The organisation's staff keep those, whoever has it applied here."""
+    staff = Custodian(frozenset({Grant(Role.MANAGER, person.organisation_id)}))
+    _keep(person, ADDRESS, [staff] if person.mail else [])
 
 
 def address_chosen(person: Person) -> None:
     """By whoever was signed in."""
-    _keep(person, ADDRESS, [Custodian(one.grants) for one in of(person, CREDENTIALS)])
+    _keep(person, ADDRESS, of(person, CREDENTIALS))
 
 
 def replace(work: Work, person: Person, by: list[Custodian]) -> None:

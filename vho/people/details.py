@@ -101,9 +101,8 @@ def _verification(
         if vouched:
             faults.add("mail", _("Enter the address that you have verified."))
         return None
-    recorded = old.mail_verified_by if old and old.mail == mail else None
-    if recorded and not (vouched is False and recorded == VerifiedBy.OPERATOR):
-        return recorded
+    if old and old.mail == mail and not (vouched is False and old.mail_verified_by == VerifiedBy.OPERATOR):
+        return old.mail_verified_by or (VerifiedBy.OPERATOR if vouched else None)
     if vouched:
         return VerifiedBy.OPERATOR
     return VerifiedBy.DOMAIN if is_in_own_domain(organisation, mail) else None

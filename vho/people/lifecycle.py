@@ -144,6 +144,7 @@ def end(work: Work, account: Account) -> None:
         person.expires_on = yesterday
         person.starts_on = person.starts_on and min(person.starts_on, yesterday)
         person.session_epoch += 1
+        links.void_new_address(work, account)
         accounts.mark_changed(person)
         account_audit.record(work, Event.PERSON_ENDED, account)
 

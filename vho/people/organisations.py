@@ -148,10 +148,11 @@ def change(work: Work, organisation: Organisation, profile: Profile, *, seen: st
         raise FaultyInput(
             {"scope_confirmation": _("This was recorded for the old scope. Say who confirmed the new one.")}
         )
+    earlier_domains = organisation.mail_domains
     for name, value in changed.items():
         setattr(organisation, name, value)
     if "mail_domains" in changed:
-        addresses.follow_domains(work, organisation)
+        addresses.follow_domains(work, organisation, set(organisation.mail_domains) - set(earlier_domains))
     if changed:
         audit.record(work, audit.Event.ORGANISATION_CHANGED, organisation=organisation.slug, changed=changed)
 

@@ -11,6 +11,7 @@ from vho.attributes.syntax import clean_mail
 from vho.outbox import Mail, Queued
 from vho.people import account_audit, accounts, addresses, links
 from vho.people.accounts import Account
+from vho.people.factors.inventory import Overtaken
 from vho.people.faults import Faults
 from vho.people.links import Purpose
 from vho.people.models import Link
@@ -36,7 +37,8 @@ class Awaited:
 
 def request(work: Work, account: Account, typed: str, *, language: str) -> str:
     """For the account's owner. Returns the address as it was understood; its faults have the key `mail`."""
-    accounts.lock(work, account)
+    if accounts.lock(work, account).session_epoch != account.session_epoch:
+        raise Overtaken()
     faults = Faults()
     address = faults.cleaned("mail", clean_mail, typed) or ""
     if not address:
@@ -82,3 +84,13 @@ def confirm(work: Work, token: str) -> Account:
         addresses.tell(work, account, Mail.ADDRESS_CHANGED)
     addresses.record_proof(work, account, address)
     return accounts.by_id(work, account.id)
+
+
+def revoke(work: Work, account: Account) -> None:
+    """The address stays, but is not released and recovers nothing until it is verified again."""
+    person = accounts.lock(work, account)
+    links.void_mailed(work, account)
+    if person.mail_verified_by:
+        person.mail_verified_by = None
+        accounts.mark_changed(person)
+        account_audit.record(work, audit.Event.PERSON_EDITED, account, fields=["mail_verified_by"])
