@@ -13,6 +13,8 @@ from admin.scim.filters import ToSql, UnknownAttribute
 from admin.scim.groups import Groups
 from admin.scim.kinds import Held, Kind
 from admin.scim.users import Users
+from vho.intake.scim import users
+from vho.refusals import NotAllowed
 from vho.work import Work
 
 KINDS: dict[str, Kind] = {"Users": Users(), "Groups": Groups()}
@@ -62,7 +64,7 @@ def show(plural: str, id: str) -> Response:
 @routes.put(ONE)
 def replace(plural: str, id: str) -> Response:
     kind, asked = KINDS[plural], reading.selection()
-    with _revoking_anyway(kind, id):
+    with _noting_refusal(kind, id), _revoking_anyway(kind, id):
         sent = reading.resource(kind.model, Context.RESOURCE_REPLACEMENT_REQUEST)
         held = _change(kind, id, lambda held: kind.completed(held, sent.model_copy()))
     return _about(held, held.shown(asked))
@@ -71,7 +73,7 @@ def replace(plural: str, id: str) -> Response:
 @routes.patch(ONE)
 def modify(plural: str, id: str) -> Response:
     kind, asked = KINDS[plural], reading.selection()
-    with _revoking_anyway(kind, id):
+    with _noting_refusal(kind, id), _revoking_anyway(kind, id):
         operations = reading.operations(kind.model)
         held = _change(kind, id, lambda held: kind.patched(held, operations))
     if plural == "Groups" and not (asked.attributes or asked.excluded_attributes):
@@ -81,7 +83,7 @@ def modify(plural: str, id: str) -> Response:
 
 @routes.delete(ONE)
 def delete(plural: str, id: str) -> Response:
-    with gate.writing() as work:
+    with _noting_refusal(KINDS[plural], id), gate.writing() as work:
         KINDS[plural].remove(work, _as_expected(_find(work, KINDS[plural], id)))
     return answers.answer(None, 204)
 
@@ -114,6 +116,17 @@ def _revoking_anyway(kind: Kind, id: str) -> Iterator[None]:
         if answers.is_about_values(fault):
             with gate.writing() as work:
                 kind.revoke(work, _as_expected(_find(work, kind, id)))
+        raise
+
+
+@contextmanager
+def _noting_refusal(kind: Kind, id: str) -> Iterator[None]:
+    try:
+        yield
+    except NotAllowed:
+        if isinstance(kind, Users):
+            with gate.writing() as work:
+                users.note_refusal(work, _find(work, kind, id).row)
         raise
 
 

@@ -22,6 +22,7 @@ from vho.work import Work
 MOST_OPERATIONS = 100
 STAY = str(Stay.__schema__)
 TIME_OF_DAY = re.compile(r"(?<=^\d{4}-\d\d-\d\d)T\d\d:\d\d.*")
+ADDRESS = re.compile(r"(.*:)?emails(\[.*\])?(\.value)?")
 ACTIVE = ("active", f"{StayingUser.__schema__}:active".lower())
 
 
@@ -87,16 +88,27 @@ class Users:
     def change(self, work: Work, held: Held, wanted: Any) -> None:
         is_whole = request.method == "PUT"
         keeps_stay = is_whole and "Stay" not in wanted.model_fields_set
-        users.change(work, gate.organisation(work), held.row, _stated(wanted), is_whole=is_whole, keeps_stay=keeps_stay)
+        users.change(
+            work,
+            gate.organisation(work),
+            held.row,
+            _stated(wanted),
+            is_whole=is_whole,
+            keeps_stay=keeps_stay,
+            names_address=any(ADDRESS.fullmatch(path) for path, _value in _assignments()),
+        )
 
     def revoke(self, work: Work, held: Held) -> None:
-        named = (pair for operation in reading.raw_operations() for pair in reading.assignments(operation).items())
-        said = [value for path, value in named if path in ACTIVE]
+        said = [value for path, value in _assignments() if path in ACTIVE]
         if said and str(said[-1]).lower() == "false":
             users.deactivate(work, held.row)
 
     def remove(self, work: Work, held: Held) -> None:
         users.remove(work, held.row)
+
+
+def _assignments() -> list[tuple[str, Any]]:
+    return [pair for operation in reading.raw_operations() for pair in reading.assignments(operation).items()]
 
 
 def _stated(user: Any) -> Stated:

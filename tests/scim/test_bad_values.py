@@ -2,8 +2,9 @@
 
 import pytest
 
-from tests.scim.client import STAY, group, id_of, replace, user
+from tests.scim.client import MESSAGES, STAY, group, id_of, replace, user
 from tests.support.admin import appoint, sign_in_as
+from tests.support.site import activate
 from vho import checks
 from vho.actors import COMMAND, Role
 from vho.people import dropped_values, roles
@@ -124,3 +125,40 @@ def test_a_role_in_another_organisation_keeps_nobody_in_and_passes_to_nobody(sci
     assert scim.get(anna)["active"] is True
     assert scim.account().expires_on < scim.account("anna.pelda").expires_on
     assert scim.account().suspended_at
+
+
+@pytest.mark.parametrize("role", [Role.MANAGER, Role.OPERATOR])
+@pytest.mark.parametrize("emails", [[{"value": "anna.new@example.org"}], [{"value": "anna@corp.local"}], []])
+def test_a_role_holder_s_withdrawn_mailbox_recovers_nothing(mail_server, scim, site, vho, role, emails):
+    def recovery_mails():
+        mail_server.collect(site.runtime)
+        site.visitor().get(f"{site.url}/forgot").submit(mail="anna@example.org")
+        return mail_server.collect(site.runtime)
+
+    vho("org", "set", "uni", "--mail-domain", "example.org")
+    anna = scim.add(user())
+    activate(site, site.link())
+    scim.as_operator(roles.grant, "anna", role, None if role is Role.OPERATOR else scim.organisation)
+    [earlier] = recovery_mails()
+    scim.patch(anna, replace("emails", emails))
+    vho("user", "set", "anna", "--display-name", "Panni")
+    vho("org", "set", "uni", "--mail-domain", "example.org", "--mail-domain", "example.net")
+    assert (scim.account().mail, scim.account().mail_verified_by) == ("anna@example.org", None)
+    assert not site.visitor().get(earlier.link).soup.select("input[name=password]")
+    assert recovery_mails() == []
+
+    vho("user", "set", "anna", "--mail-verified")
+    scim.patch(anna, replace("emails", emails))
+    assert len(recovery_mails()) == 1
+
+
+@pytest.mark.parametrize("method", ["PATCH", "DELETE"])
+def test_an_operator_whom_the_client_cannot_shut_out_is_named(scim, vho, runtime, home, method):
+    anna = scim.add(user())
+    scim.as_operator(roles.grant, "anna", Role.OPERATOR, None)
+    body = {"schemas": [f"{MESSAGES}:PatchOp"], "Operations": [DEACTIVATION]}
+    for _twice in range(2):
+        scim.send(method, anna, body, 403)
+    assert findings(runtime, home).count("If they have left") == 1
+    vho("user", "suspend", "anna")
+    assert "If they have left" not in findings(runtime, home)

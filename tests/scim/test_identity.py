@@ -1,7 +1,7 @@
 """One person never becomes another, in however many requests a client says it."""
 
 import json
-from itertools import permutations
+from itertools import permutations, product
 
 import pytest
 
@@ -78,8 +78,11 @@ def test_the_newcomer_in_a_deactivated_user_gets_nothing_of_the_leaver(scim, sit
 
 @pytest.mark.parametrize(
     ("keys", "order"),
-    [(keys, order) for keys in (GUIDS, NUMBERS) for order in permutations(("active", "name", "externalId"))]
-    + [(NICKNAMES, ("active", "name")), ((None, None), ("name", "active"))],
+    [
+        *product((GUIDS, NUMBERS, ("jkovacs", GUIDS[1])), permutations(("active", "name", "externalId"))),
+        (NICKNAMES, ("active", "name")),
+        ((None, None), ("name", "active")),
+    ],
 )
 def test_the_order_of_the_requests_makes_no_difference(scim, clock, keys, order):
     path = scim.add(janos(keys[0]))
@@ -228,6 +231,7 @@ def test_an_address_that_the_leaver_chose_neither_hides_him_nor_gets_her_invitat
     scim.patch(path, replace("active", False))
     mail_server.collect(runtime)
     scim.patch(path, replace("active", True), replace("name", JULIA))
+    scim.patch(path, address("jkovacs@example.org"))
     assert [mail.to for mail in mail_server.collect(runtime)] == ["jkovacs@example.org"]
 
 
@@ -271,3 +275,54 @@ def test_a_manager_sees_the_pair_and_can_say_that_it_is_one_person(scim, site, v
     assert "has not taken the place" in vho("pair", "rejoin", "janos.kovacs", "--yes", status=1).stderr
     scim.send("DELETE", path, status=204)
     assert scim.add(janos("jkovacs", emails=[{"value": "new@example.org"}])) == path
+
+
+def test_the_leaver_s_mailbox_gets_no_invitation_for_the_newcomer(mail_server, scim, runtime, site):
+    path = in_use(scim, janos("jkovacs", emails=[{"value": "janos@example.net", "type": "work"}]))
+    scim.patch(path, replace("active", False))
+    mail_server.collect(runtime)
+    assert "emails" not in scim.patch(path, replace("active", True), replace("name", JULIA))
+    scim.patch(path, replace("displayName", "Juli"))
+    assert (mail_server.collect(runtime), holder(scim, path).mail) == ([], None)
+    assert [(row.field, row.value) for row in site.rows("dropped_values")] == [("mail", "janos@example.net")]
+
+    scim.patch(path, replace('emails[type eq "work"].value', "julia@example.net"))
+    assert [mail.to for mail in mail_server.collect(runtime)] == ["julia@example.net"]
+    assert site.rows("dropped_values") == []
+
+
+@pytest.mark.parametrize(
+    ("mail", "said"), [("JKovacs@uni.example.org", []), ("kovacs@example.org", [address("kovacs@example.org")])]
+)
+def test_an_address_passes_on_if_it_is_the_login_or_the_request_names_it(scim, mail, said):
+    path = scim.add(janos("jkovacs", emails=[{"value": mail}]))
+    scim.patch(path, replace("active", False))
+    scim.patch(path, replace("active", True), replace("name", JULIA), *said)
+    assert (holder(scim, path).username, holder(scim, path).mail) == ("julia.kovacs", mail)
+
+
+def test_an_address_that_came_just_before_the_newcomer_s_key_is_hers(scim):
+    path = scim.add(janos(GUIDS[0]))
+    scim.patch(path, address("julia@example.org"))
+    scim.patch(path, replace("name", JULIA), replace("externalId", GUIDS[1]))
+    assert_two_people(scim, path)
+    assert holder(scim, path).mail == "julia@example.org"
+
+
+def test_someone_who_was_taken_for_a_newcomer_is_rejoined_with_their_address(scim, vho):
+    path = scim.add(janos("jkovacs"))
+    scim.patch(path, replace("active", False))
+    scim.patch(path, replace("active", True), replace("name.familyName", "Minta"))
+    vho("pair", "rejoin", "janos.minta", "--yes")
+    assert (scim.account("jkovacs").surname, scim.account("jkovacs").mail) == ("Minta", "jkovacs@example.org")
+
+
+@pytest.mark.parametrize(("key", "is_back"), [(None, False), ("jkovacs", False), (GUIDS[0], True)])
+def test_a_login_alone_brings_no_deleted_user_back(scim, key, is_back):
+    bare = janos(key, name=None, emails=[])
+    path = scim.add(bare)
+    scim.patch(path, replace("active", False))
+    scim.patch(path, replace("active", True))
+    assert len(scim.site.rows("people")) == 1
+    scim.send("DELETE", path, status=204)
+    assert (scim.add(bare) == path) is is_back

@@ -40,7 +40,7 @@ def _dropped(work: Work, who: str, source: str, count: int) -> Findings:
     for account, one in dropped_values.of_source(work, source, limit=MOST_NAMED) if count else ():
         what = f"“{one.value}” as the {one.field} of {account.username}, which is left out"
         if not one.value:
-            what = f"an entry for {account.username} that is applied only in what it takes away"
+            what = f"an entry for {account.username} that is not applied in full"
         yield warning(f"{who} sent {what}.", f"Correct it there. {one.reason['en']}")
     if count > MOST_NAMED:
         yield warning(f"{who} sent {count - MOST_NAMED} more values that are left out.", "Correct those above first.")

@@ -61,7 +61,7 @@ class ScimUser(Base):
     """What `owner` was before the latest changes. Until `settles_at`, further changes count as one with them."""
     settles_at: Mapped[datetime | None]
     has_returned: Mapped[bool] = mapped_column(default=False, server_default="0")
-    """Those changes brought the account back."""
+    """Those changes brought the account back, or gave it another key while it was inactive."""
     claim: Mapped[dict[str, Any] | None]
     """The fields of `Stated` that are kept off an inactive account, since they may describe someone else."""
     groups_of_owner: Mapped[list[str] | None] = mapped_column(JSON(none_as_null=True))

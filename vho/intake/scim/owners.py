@@ -71,7 +71,8 @@ def note_change(work: Work, user: ScimUser, owner: Identity, *, has_returned: bo
     if has_returned or (asdict(owner) != user.owner and not _is_settling(work, user)):
         # Under one lasting key the older words can stay, and are put back should that key be replaced after all.
         settled = settled_owner_of(work, user) if _is_settling(work, user) else owner
-        user.earlier_owner = asdict(settled if identity.shares_permanent_key(settled, owner) else owner)
+        stays = user.has_returned or identity.shares_permanent_key(settled, owner)
+        user.earlier_owner = asdict(settled if stays else owner)
         user.settles_at, user.has_returned = work.now + SETTLING, has_returned
 
 
@@ -93,7 +94,9 @@ def departed_like(work: Work, organisation_id: int, new: Stated) -> list[ScimUse
 
 
 def returning(work: Work, departed: list[ScimUser], new: Stated) -> ScimUser | None:
-    same = [user for user in departed if identity.is_same(owner_of(work, user), claim_of(work, user, new))]
+    """Two who have no name would agree in little more than the login."""
+    is_known = identity.is_same if new.has_name or new.display_name.strip() else identity.shares_permanent_key
+    same = [user for user in departed if is_known(owner_of(work, user), claim_of(work, user, new))]
     return min(same, key=lambda user: (user.external_id or "") != new.external_id, default=None)
 
 

@@ -1,6 +1,6 @@
 """A newcomer beside the leaver whose login or key they came with. Only a manager can know that the two are one."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from uuid import uuid4
 
 from sqlalchemy import ColumnElement, select
@@ -12,7 +12,7 @@ from vho.audit import Event
 from vho.intake.scim import saving, users
 from vho.intake.scim.stating import stated
 from vho.intake.scim_models import ScimUser
-from vho.people import account_audit, accounts, groups, links, organisations, roles
+from vho.people import account_audit, accounts, dropped_values, groups, links, organisations, roles
 from vho.people.accounts import Account
 from vho.people.models import Organisation, Person
 from vho.phrases import _
@@ -68,6 +68,9 @@ def rejoin(work: Work, newcomer: Account) -> Account:
     pair = of_newcomer(work, newcomer)
     later, earlier = (work.db.get_one(ScimUser, one.id, populate_existing=True) for one in (newcomer, pair.leaver))
     id, said, joined = later.id, stated(later, accounts.lock(work, newcomer)), users.groups_of(work, newcomer.id)
+    if any((one.field, one.value) == ("mail", pair.leaver.mail) for one in dropped_values.of_person(work, newcomer)):
+        # It was kept from the newcomer only because it is the leaver's.
+        said = replace(said, mail=pair.leaver.mail or "")
     users.remove(work, later)
     links.void(work, newcomer)
     later.predecessor_id = None

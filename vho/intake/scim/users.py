@@ -6,23 +6,28 @@ from uuid import uuid4
 from sqlalchemy import ColumnElement, delete, select, update
 
 from vho.attributes.syntax import clean_text
+from vho.attributes.values import excerpt
 from vho.audit import Event
 from vho.intake import identity
+from vho.intake.comparing import LONGEST_DROPPED
 from vho.intake.entries import Entry, Kind, Source
 from vho.intake.identity import Identity
 from vho.intake.scim import owners, saving
 from vho.intake.scim.stating import Stated, applied, stated
 from vho.intake.scim_models import ScimGroup, ScimUser
-from vho.people import account_audit, accounts, groups, origins
+from vho.people import account_audit, accounts, dropped_values, groups, origins, roles
 from vho.people.accounts import Account
+from vho.people.dropped_values import Dropped
 from vho.people.faults import Faults
 from vho.people.group_models import Group, Membership
 from vho.people.models import Organisation, Person
-from vho.phrases import _
+from vho.phrases import Phrase, _, in_each_language
 from vho.refusals import Refusal
 from vho.work import Work
 
 IS_HELD = ScimUser.groups_of_owner.is_not(None)
+LEAVERS_ADDRESS = _("This was a leaver’s address, so no invitation went to it. Send the newcomer’s address.")
+BEYOND_REACH = _("The client may not change or end this administrator’s account. If they have left, suspend it here.")
 
 
 class Taken(Refusal):
@@ -46,7 +51,14 @@ def add(work: Work, organisation: Organisation, new: Stated) -> str:
 
 
 def change(
-    work: Work, organisation: Organisation, user: ScimUser, new: Stated, *, is_whole: bool, keeps_stay: bool = False
+    work: Work,
+    organisation: Organisation,
+    user: ScimUser,
+    new: Stated,
+    *,
+    is_whole: bool,
+    keeps_stay: bool,
+    names_address: bool,
 ) -> None:
     """`is_whole` is for a PUT, which `keeps_stay` if it leaves out our extension. The user's id always stays."""
     account = accounts.by_id(work, user.person_id)
@@ -58,17 +70,23 @@ def change(
     if not owners.is_other(work, user, account, claim):
         was_dormant = owners.is_dormant(work, user, account)
         account = saving.save(work, organisation, user, new, is_whole=is_whole)
-        owners.note_change(work, user, owner, has_returned=was_dormant and not owners.is_dormant(work, user, account))
+        # A new lasting key would bring the account back with the next request, whatever that says.
+        has_returned = was_dormant and (claim.key != owner.key or not owners.is_dormant(work, user, account))
+        owners.note_change(work, user, owner, has_returned=has_returned)
         return
     # A change of name must not get round an administrator's decision by way of a new account.
     may_be_owner = identity.may_be_renamed(owner, claim) and not identity.keys_conflict(owner, claim)
     is_stopped = said.is_active is False or said.has_ended(work)
     if is_stopped or (may_be_owner and _stays_inactive(work, organisation, user, account, new, is_whole)):
         _hold(work, user, account, new)
+    elif is_whole:
+        _hand_over(work, organisation, user, said)
     else:
         # What the owner or an administrator put on the account is not the newcomer's.
         own = replace(said, mail=claim.mail, affiliations=_affiliations_said(user, account, said))
-        _hand_over(work, organisation, user, said if is_whole else own)
+        is_unchanged = identity.has_mail(owners.settled_owner_of(work, user), claim)
+        is_meant = names_address or claim.mail.casefold() == said.user_name.casefold()
+        _hand_over(work, organisation, user, own, has_leavers_address=is_unchanged and not is_meant)
 
 
 def deactivate(work: Work, user: ScimUser) -> None:
@@ -81,6 +99,13 @@ def deactivate(work: Work, user: ScimUser) -> None:
 def remove(work: Work, user: ScimUser) -> None:
     """Ends the account and frees the userName."""
     _let_go(work, user, owners.owner_of(work, user), {})
+
+
+def note_refusal(work: Work, user: ScimUser) -> None:
+    """Otherwise only the client's own log would tell that an administrator has left."""
+    account = accounts.by_id(work, user.person_id)
+    if not roles.is_equal(work, account):
+        _note(work, user, "username", "", BEYOND_REACH)
 
 
 def unlink(work: Work, person_id: int) -> None:
@@ -100,17 +125,30 @@ def groups_of(work: Work, person_id: int) -> list[Group]:
     return list(work.db.scalars(joined.where(Person.id == person_id, is_shown(work)).order_by(Group.id)))
 
 
-def _admit(work: Work, organisation: Organisation, new: Stated, id: str | None) -> ScimUser:
+def _admit(
+    work: Work, organisation: Organisation, new: Stated, id: str | None, *, has_leavers_address: bool = False
+) -> ScimUser:
     """Someone who is still in their grace period comes back."""
     departed = owners.departed_like(work, organisation.id, new)
     user = owners.returning(work, departed, new)
+    withheld = new.mail if has_leavers_address and user is None else ""
     if user is None:
         user = ScimUser(id=id or str(uuid4()), organisation_id=organisation.id, created_at=work.now)
         user.predecessor_id = departed[0].person_id if departed else None
     elif id:
         give_id(work, user, id)
-    saving.save(work, organisation, user, replace(new, is_active=new.is_active is not False), is_whole=True)
+    new = replace(new, mail="" if withheld else new.mail, is_active=new.is_active is not False)
+    saving.save(work, organisation, user, new, is_whole=True)
+    if withheld:
+        _note(work, user, "mail", withheld, LEAVERS_ADDRESS)
     return user
+
+
+def _note(work: Work, user: ScimUser, field: str, value: str, why: Phrase) -> None:
+    source = Source(Kind.SCIM, user.organisation_id).key
+    others = [one for one in dropped_values.of_origin(work, source, user.person_id) if one.field != field]
+    noted = Dropped(field, excerpt(value, LONGEST_DROPPED), in_each_language(why))
+    dropped_values.record(work, source, user.person_id, [*others, noted])
 
 
 def _hold(work: Work, user: ScimUser, account: Account, new: Stated) -> None:
@@ -133,7 +171,9 @@ def _hold(work: Work, user: ScimUser, account: Account, new: Stated) -> None:
     user.claim = {name: value for name, value in asdict(new).items() if value != own[name]}
 
 
-def _hand_over(work: Work, organisation: Organisation, user: ScimUser, new: Stated) -> None:
+def _hand_over(
+    work: Work, organisation: Organisation, user: ScimUser, new: Stated, *, has_leavers_address: bool = False
+) -> None:
     """The id goes to the newcomer, with only those groups that it joined while it described them."""
     id, leaver, owner = user.id, user.person_id, owners.settled_owner_of(work, user)
     held = groups_of(work, leaver) if user.groups_of_owner is not None else []
@@ -143,7 +183,7 @@ def _hand_over(work: Work, organisation: Organisation, user: ScimUser, new: Stat
     details = {"given_name": owner.given_name, "surname": owner.surname, "display_name": "", "mail": owner.mail}
     _let_go(work, user, owner, details if is_overwritten else {})
     give_id(work, user, str(uuid4()))
-    newcomer = _admit(work, organisation, new, id)
+    newcomer = _admit(work, organisation, new, id, has_leavers_address=has_leavers_address)
     if newcomer.person_id != leaver:
         newcomer.predecessor_id = leaver
     for group in joined:
