@@ -1,14 +1,16 @@
 """What binds people, groups and services to something else is restored as the withdrawals left it."""
 
+from uuid import uuid4
+
 import pytest
 from sqlalchemy import update
 
-from tests.backup.steps import do, repeated, write_journal
+from tests.backup.steps import do, opens, repeated, write_journal
 from tests.support.saml import service_xml
-from tests.support.slapd import GROUPS, Slapd, person
+from tests.support.slapd import DIRECTORY_PASSWORD, GROUPS, Slapd, dn_of, person
 from vho.actors import COMMAND
 from vho.federation import store
-from vho.intake.directory import syncing
+from vho.intake.directory import rekeying, syncing
 from vho.people import directories, group_ties, groups, identifiers, lifecycle
 from vho.people.directory_models import Outcome
 from vho.people.identifiers import Kind
@@ -119,3 +121,24 @@ def test_a_service_that_was_confined_to_a_lost_organisation_serves_nobody(site, 
     assert repeated(new.done.replayed) == {"services": [SERVICE]}
     with new.runtime.reading() as work, pytest.raises(store.UnknownService):
         store.find_service(work, SERVICE)
+
+
+@pytest.mark.postgres
+def test_another_key_attribute_comes_back_with_its_keys(site, slapd, back_up, restore, empty_database_url):
+    staff = f"cn=staff,{GROUPS}"
+    slapd.change(staff, objectClass=["groupOfNames", "extensibleObject"])
+    for dn in (*map(dn_of, slapd.keys()), staff):
+        slapd.change(dn, ipaUniqueID=[str(uuid4())])
+    directory = slapd.connect(site, group_base_dn=GROUPS)
+    sync(site, directory)
+    file = back_up()
+    do(site, lifecycle.suspend, "bela")
+    write_journal(site)
+    typed = slapd.setup(group_base_dn=GROUPS, key_attribute="ipaUniqueID")
+    rekeying.change(site.runtime, COMMAND, directory.id, typed, version=1)
+    write_journal(site)
+    new = restore(file, database_url=empty_database_url)
+    assert opens(new, "anna", DIRECTORY_PASSWORD) and not new.done.replayed.refused
+    sync(new, directory)
+    for table, column in ("origins", "external_id"), ("directory_groups", "key"), ("groups", "name"):
+        assert {getattr(row, column) for row in new.rows(table)} == {getattr(row, column) for row in site.rows(table)}

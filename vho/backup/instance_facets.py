@@ -25,6 +25,7 @@ from vho.people.details import may_assert
 from vho.people.directory_models import Directory
 from vho.people.group_models import Binding, DirectoryGroup, Group
 from vho.people.models import Identifier, Organisation, Person
+from vho.people.origin_models import Origin
 from vho.people.role_models import Administrator, RoleGrant, RoleMapping
 from vho.people.role_terms import ACTOR_NAME
 from vho.work import Work
@@ -64,6 +65,10 @@ def _has_target(work: Work, row: Row) -> bool:
 
 def _has_group_and_directory(work: Work, row: Row) -> bool:
     return exists(work, Group.id == row["group_id"]) and exists(work, Directory.id == row["directory_id"])
+
+
+def _is_rekeying(audit_row: Any) -> bool:
+    return "key_attribute" in audit_row.details.get("fields", ())
 
 
 def _is_denial(work: Work, row: Row) -> bool:
@@ -161,7 +166,7 @@ GROUPS = Facet(
 
 DIRECTORY_GROUPS = Facet(
     name="directory-groups",
-    concerns=lambda row: "filled_by" in row.details,
+    concerns=lambda row: "filled_by" in row.details or _is_rekeying(row),
     rows=(
         Rows(
             model=DirectoryGroup,
@@ -233,6 +238,23 @@ DIRECTORIES = Facet(
         ),
     ),
 )
+
+DIRECTORY_KEYS = Facet(
+    name="directory-keys",
+    concerns=_is_rekeying,
+    rows=(
+        Rows(
+            model=Origin,
+            key=("person_id", "source"),
+            kind=Kind.DIRECTORIES,
+            merges={"external_id": later_value},
+            where=Origin.source.startswith("directory "),
+            removes=never,
+            name=lambda _row: "their people’s keys",
+        ),
+    ),
+)
+"""Another key attribute changes every key at once, with no audit row for each person."""
 
 BLOCK = Facet(
     name="block",
