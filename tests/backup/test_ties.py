@@ -11,7 +11,7 @@ from tests.support.slapd import DIRECTORY_PASSWORD, GROUPS, Slapd, dn_of, person
 from vho.actors import COMMAND
 from vho.federation import store
 from vho.intake.directory import rekeying, syncing
-from vho.people import directories, group_ties, groups, identifiers, lifecycle
+from vho.people import directories, factor_policy, group_ties, groups, identifiers, lifecycle
 from vho.people.directory_models import Outcome
 from vho.people.identifiers import Kind
 from vho.people.models import Person
@@ -142,3 +142,12 @@ def test_another_key_attribute_comes_back_with_its_keys(site, slapd, back_up, re
     sync(new, directory)
     for table, column in ("origins", "external_id"), ("directory_groups", "key"), ("groups", "name"):
         assert {getattr(row, column) for row in new.rows(table)} == {getattr(row, column) for row in site.rows(table)}
+
+
+def test_a_second_factor_that_a_lost_group_required_is_named(site, back_up, restore):
+    uni, file = site.organisation(), back_up()
+    with site.runtime.writing(COMMAND) as work:
+        factor_policy.require(work, factor_policy.Target(uni, groups.add(work, uni, "Finance")))
+    write_journal(site)
+    [advice] = restore(file).done.replayed.attention
+    assert advice.startswith("A second factor was required of uni / Finance, which the backup lacks.")

@@ -40,6 +40,8 @@ class Rows:
     """Whether a restored row goes if it had gone."""
     adds: Callable[[Work, Row], bool] = never
     """Whether a later row is added. If any can be, every column is recorded."""
+    advice: str | None = None
+    """For a later row that cannot be added. It takes the row's name."""
     is_replaced: bool = False
     """Later rows take the place of the restored ones, as new recovery codes do."""
     adjust: Callable[[Work, Row, Row, Row], None] | None = None

@@ -219,6 +219,7 @@ REQUIREMENTS = Facet(
             },
             removes=never,
             adds=_has_target,
+            advice="A second factor was required of {}, which the backup lacks. Make it and require that again.",
             name=lambda row: " / ".join(filter(None, (row["organisation"], row["group"], row["service"]))),
         ),
     ),

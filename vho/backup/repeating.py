@@ -73,6 +73,8 @@ class Repetition:
         for key, row in then.items():
             if key not in here and rows.adds(self.work, row):
                 self._add(rows, row)
+            elif key not in here and rows.advice:
+                self.done.tell(rows.advice.format(self._name(rows, row)))
 
     def _merge(self, rows: Rows, restored: Row, later: Row) -> None:
         later = restored | later  # An older release recorded fewer columns.
