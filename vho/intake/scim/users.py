@@ -3,7 +3,7 @@
 from dataclasses import asdict, replace
 from uuid import uuid4
 
-from sqlalchemy import ColumnElement, delete, select, update
+from sqlalchemy import ColumnElement, delete, select
 
 from vho.attributes.syntax import clean_text
 from vho.attributes.values import excerpt
@@ -106,11 +106,6 @@ def note_refusal(work: Work, user: ScimUser) -> None:
     account = accounts.by_id(work, user.person_id)
     if not roles.is_equal(work, account):
         _note(work, user, "username", "", BEYOND_REACH)
-
-
-def unlink(work: Work, person_id: int) -> None:
-    """The client no longer reaches this account, until it provisions the same person again."""
-    work.execute(update(ScimUser).where(ScimUser.person_id == person_id).values(folded_name=None))
 
 
 def give_id(work: Work, user: ScimUser, id: str) -> None:
