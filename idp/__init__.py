@@ -38,6 +38,7 @@ def build(runtime: Runtime) -> Flask:
         is_alive=lambda work, token: sessions.progress(work, token) is not None,
         signing_in={"sign_in.answer"},
         stepping={"sign_in.page", "logout.go_on"},
+        claiming={"sign_in.page", "sign_in.answer", "letter.redeem", "recovery.ask"},
     ).guard(app)
     refused.handle_in(app)
     return app

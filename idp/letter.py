@@ -8,7 +8,7 @@ from vho.people import letters
 from vho.people.links import Purpose
 from vho.people.throttles import Throttled
 from vho.refusals import FaultyInput, Refusal
-from vho.web import current
+from vho.web import repeats
 
 pages = Blueprint("letter", __name__, url_prefix="/letter")
 
@@ -20,13 +20,14 @@ def form() -> str:
 
 @pages.post("")
 def redeem() -> ResponseReturnValue:
-    with current.runtime().writing(current.visitor()) as work:
-        outcome = letters.redeem(work, request.form.get("code", ""))
+    try:
+        with repeats.writing() as work:
+            outcome = letters.redeem(work, request.form.get("code", ""))
+    except Throttled as held:
+        page = render_template("letter.html", faults={"code": held.reason})
+        return page, 429, {"Retry-After": str(int(held.wait.total_seconds()) + 1)}
     if isinstance(outcome, FaultyInput):
         return render_template("letter.html", faults=outcome.faults)
-    if isinstance(outcome, Throttled):
-        page = render_template("letter.html", faults={"code": outcome.reason})
-        return page, 429, {"Retry-After": str(int(outcome.wait.total_seconds()) + 1)}
     if isinstance(outcome, Refusal):
         raise outcome
     return redirect(url_for("letter.invitation", token=outcome), 303)

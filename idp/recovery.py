@@ -7,7 +7,7 @@ from vho import outbox, printable
 from vho.people import recovery
 from vho.people.throttles import Throttled
 from vho.refusals import FaultyInput
-from vho.web import current
+from vho.web import current, repeats
 
 pages = Blueprint("recovery", __name__, url_prefix="/forgot")
 
@@ -24,7 +24,8 @@ def ask() -> ResponseReturnValue:
         return redirect(url_for(".form"), 303)
     kept = printable.only(typed)
     try:
-        recovery.ask(runtime, current.visitor(), typed, language=current.language())
+        with repeats.writing() as work:
+            recovery.ask(work, typed, language=current.language())
     except FaultyInput as faulty:
         return render_template("recovery/form.html", mail=kept, faults=faulty.faults)
     except Throttled as held:

@@ -36,7 +36,7 @@ def url_of_own(account: Account) -> str:
 
 @pages.get("/<token>")
 def page(token: str) -> ResponseReturnValue:
-    with current.runtime().writing(current.visitor()) as work:
+    with repeats.writing() as work:
         pending, session = sign_in_errands.resume(work, token), browser.progress(work)
         sign_in, errand = pending.sign_in, pending.errand
         if errand is None:
@@ -54,10 +54,12 @@ def page(token: str) -> ResponseReturnValue:
 
 @pages.post("/<token>")
 def answer(token: str) -> ResponseReturnValue:
-    if "decline" in request.form or "cancel" in request.form:
-        return _give_up(token)
-    if "password" in request.form:
+    is_giving_up = "decline" in request.form or "cancel" in request.form
+    if "password" in request.form and not is_giving_up:
         return sign_in_proofs.take_password(token)
+    repeats.claim()
+    if is_giving_up:
+        return _give_up(token)
     if passkeys.is_signing_in():
         return sign_in_proofs.take_passkey(token)
     if challenge.is_answered() and not enrolment.is_answered():

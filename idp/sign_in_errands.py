@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from flask import g, url_for
-from flask.typing import ResponseReturnValue
+from flask import Response, g, url_for
 
 from vho.saml import names
 from vho.saml.authn_requests import AuthnRequest
@@ -57,5 +56,5 @@ def resume(work: Work, token: str) -> Pending:
     return Pending(sign_in, Errand(services.find_again(work, sign_in.request), sign_in.request))
 
 
-def go_on(token: str) -> ResponseReturnValue:
+def go_on(token: str) -> Response:
     return repeats.go_on_at(url_for("sign_in.page", token=token))

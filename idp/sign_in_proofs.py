@@ -10,8 +10,9 @@ from idp import browser, sign_in_errands
 from idp.factors import challenge, enrolment, passkeys
 from idp.sign_in_errands import go_on
 from idp.sign_in_questions import Faults, ask
+from vho.people import authentication
 from vho.people.accounts import Account
-from vho.people.authentication import WrongCredentials, authenticate
+from vho.people.authentication import WrongCredentials
 from vho.people.factors.inventory import Overtaken
 from vho.people.throttles import Throttled
 from vho.refusals import FaultyInput
@@ -24,10 +25,13 @@ FactorStep = flow.AskFactor | flow.AskEnrolment
 
 
 def take_password(token: str) -> ResponseReturnValue:
-    runtime, visitor, service = current.runtime(), current.visitor(), _service_of(token)
+    runtime, visitor = current.runtime(), current.visitor()
     username, password = request.form.get("username", "")[:256], request.form["password"]
     try:
-        account = authenticate(runtime, visitor, username, password, browser=browser.mark(), service=service)
+        with repeats.writing() as work:
+            service = sign_in_errands.resume(work, token).service_id
+            attempt = authentication.begin(work, username, browser=browser.mark())
+        account = authentication.conclude(runtime, visitor, attempt, password, service=service)
     except WrongCredentials as wrong:
         return _first_page(token, {"password": wrong.reason}, username)
     except Throttled as held:
@@ -40,7 +44,7 @@ def take_password(token: str) -> ResponseReturnValue:
             browser.add_password(work, session)
         else:
             browser.sign_in(work, token, account)
-    return go_on(token)
+        return repeats.keep(work, go_on(token))
 
 
 def take_passkey(token: str) -> ResponseReturnValue:
@@ -114,7 +118,7 @@ def _is_due(step: object, kind: type[FactorStep]) -> bool:
 
 
 def _first_page(token: str, faults: Faults, username: str = "") -> str:
-    with current.runtime().writing(current.visitor()) as work:
+    with current.runtime().reading() as work:
         return ask(work, sign_in_errands.resume(work, token).errand, flow.AskPassword(), faults, username)
 
 

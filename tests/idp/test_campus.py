@@ -42,7 +42,8 @@ def test_a_right_letter_code_works_until_a_thousand_wrong_ones_have_come_in_ten_
             if wrong in (21, 999):
                 assert letter.link.url.endswith(letters.redeem(work, letter.code))
             assert isinstance(letters.redeem(work, f"{wrong:012}"), FaultyInput)
-        assert isinstance(letters.redeem(work, letter.code), Throttled)
+        with pytest.raises(Throttled):
+            letters.redeem(work, letter.code)
     with pytest.raises(WrongCredentials):
         authenticate(site.runtime, CAMPUS, "nobody", "passwords are counted apart", browser=None)
     clock.advance(minutes=10)

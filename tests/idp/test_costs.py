@@ -1,19 +1,49 @@
 """Counts what makes a sign-in slow. The statements of a sign-on with a session are counted in test_sessions.py."""
 
+from contextlib import contextmanager
+
 import pytest
 from sqlalchemy import event
 
 from vho.federation import store
 
 
+@contextmanager
+def commits(site):
+    made = []
+    note = made.append
+    event.listen(site.runtime.engine, "commit", note)
+    yield made
+    event.remove(site.runtime.engine, "commit", note)
+
+
 @pytest.mark.postgres
 def test_a_password_sign_in_takes_few_statements_and_all_are_prepared(site, regular, wiki):
     unprepared = []
     event.listen(site.runtime.engine, "before_execute", lambda _connection, one, *_rest: unprepared.append(str(one)))
-    with site.statements() as run:
+    with site.statements() as run, commits(site) as made:
         assert wiki.sign_on(site.visitor()).status == ["Success"]
-    assert 20 <= len(run) <= 38, run
+    assert 20 <= len(run) <= 37, run
+    assert len(made) == 7
     assert unprepared == []
+
+
+@pytest.mark.postgres
+@pytest.mark.settings(limits={"failures_per_address": 1})
+@pytest.mark.parametrize(
+    ("path", "typed"),
+    [
+        ("/account", {"username": "anna", "password": "a guess"}),
+        ("/letter", {"code": "000000000000"}),
+        ("/forgot", {"mail": "anna@example.org"}),
+    ],
+)
+def test_a_throttled_attempt_commits_nothing(mail_server, site, path, typed):
+    first, second = (site.visitor().get(site.url + path) for _visitor in range(2))
+    assert first.submit(**typed).status == 200
+    with commits(site) as made:
+        assert second.submit(**typed).status == 429
+    assert made == []
 
 
 def test_a_service_is_parsed_again_only_when_it_has_changed(site, wiki):

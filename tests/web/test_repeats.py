@@ -45,6 +45,11 @@ def events(site, name):
     return [row.event for row in site.rows("audit")].count(name)
 
 
+def claim(runtime):
+    with submissions.claiming(runtime, COMMAND, "a form") as (_work, answer):
+        return answer
+
+
 def letters_on(page):
     return [code.text for code in page.soup.select(".letter code")]
 
@@ -177,6 +182,29 @@ def test_the_same_form_counts_again_when_it_is_sent_later(site, manager, clock):
     assert site.rows("people")[-1].suspended_at == clock.now
 
 
+@pytest.mark.postgres
+def test_so_does_one_that_is_sent_again_after_another(site, manager):
+    site.person()
+    suspend = sender(manager.get(f"{site.url}/admin/people/anna/suspend"))
+    resume = sender(suspend().follow("Resume"))
+    for _round in range(2):
+        resume()
+        assert site.rows("people")[-1].suspended_at is None
+        assert [page.status for page in at_once(suspend, [manager.twin(), manager])] == [200, 200]
+        assert site.rows("people")[-1].suspended_at is not None
+    assert events(site, "person.suspended") == 3
+
+
+def test_a_script_that_sends_no_key_is_served_every_time(site, form):
+    fields = {"csrf_token": form.filled()[2]["csrf_token"], "username": "anna"}
+    for _guess in range(2):
+        assert form.visitor.post(form.url, fields | {"password": "not this one"}).faults
+    assert events(site, "session.sign_in_failed") == 2
+    for _visit in range(2):
+        form.visitor.post(form.url, fields | RIGHT).submit("Sign out")
+    assert events(site, "session.signed_in") == 2
+
+
 def test_reloading_the_enrolment_keeps_the_key_and_reloading_the_codes_keeps_them(site, guest, clock):
     url = f"{site.url}/account/factors/app"
     first, reloaded = guest.get(url), guest.get(url)
@@ -285,9 +313,9 @@ def test_a_waiting_duplicate_leaves_its_lane_to_others(runtime):
         lanes.take()
         LANES.set(lanes)
         has_lane.set()
-        answers.append(submissions.claim(runtime, "a form"))
+        answers.append(claim(runtime))
 
-    assert submissions.claim(runtime, "a form") is None
+    assert claim(runtime) is None
     waiter = Thread(target=wait)
     waiter.start()
     assert has_lane.wait(20) and lanes.take(20)
@@ -301,8 +329,8 @@ def test_a_waiting_duplicate_leaves_its_lane_to_others(runtime):
 @pytest.mark.postgres
 def test_the_claim_of_a_dead_worker_is_waited_for_only_so_long(runtime, clock, monkeypatch):
     monkeypatch.setattr(submissions, "LOOKS", 2)
-    assert submissions.claim(runtime, "a form") is None
+    assert claim(runtime) is None
     with pytest.raises(StillAtWork):
-        submissions.claim(runtime, "a form")
+        claim(runtime)
     clock.now += submissions.LONGEST_WORK
-    assert submissions.claim(runtime, "a form") is None
+    assert claim(runtime) is None

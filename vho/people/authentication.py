@@ -23,6 +23,7 @@ from vho.people.accounts import Account, Status
 from vho.people.directory_checks import DirectoryRefused
 from vho.people.models import Person
 from vho.people.names import normal_username
+from vho.people.rate_limits import Charge
 from vho.phrases import _
 from vho.prepared import Prepared
 from vho.refusals import Refusal
@@ -84,13 +85,32 @@ class Claim:
     is_stale: bool = False
 
 
+@dataclass(frozen=True, slots=True)
+class Attempt:
+    """Counted as a failure, until its password proves right."""
+
+    claim: Claim
+    charged: Charge
+    browser: str | None
+
+
 def authenticate(
     runtime: Runtime, visitor: Actor, username: str, password: str, *, browser: str | None, service: str | None = None
 ) -> Account:
     """Commits by itself, since a failure must be kept too. An unknown name takes the same steps as a known one."""
     with runtime.writing(visitor) as work:
-        counted_as, claim = _look_up(work, username)
-        charged = throttles.charge_password(work, counted_as, browser)
+        attempt = begin(work, username, browser=browser)
+    return conclude(runtime, visitor, attempt, password, service=service)
+
+
+def begin(work: Work, username: str, *, browser: str | None) -> Attempt:
+    """Raises Throttled, which has to end the transaction. Otherwise commit it, and `conclude`."""
+    counted_as, claim = _look_up(work, username)
+    return Attempt(claim, throttles.charge_password(work, counted_as, browser), browser)
+
+
+def conclude(runtime: Runtime, visitor: Actor, attempt: Attempt, password: str, *, service: str | None) -> Account:
+    claim, charged, browser = attempt.claim, attempt.charged, attempt.browser
     account, stored = claim.account, claim.stored
 
     verdict = _judge(runtime, claim, password)

@@ -81,7 +81,7 @@ def issue_all(writing: Callable[[], AbstractContextManager[Work]], people: Seque
 
 
 def redeem(work: Work, typed: str) -> str | Refusal:
-    """The token of the letter's link. A refusal is returned, so that the caller commits the count of wrong codes."""
+    """The token of the letter's link. Only Throttled is raised, so that the caller commits the count of wrong codes."""
     code = typed_codes.read(typed)
     if len(code) != typed_codes.LENGTH:
         return FaultyInput({"code": _("Enter all {count} letters and digits of the code.", count=typed_codes.LENGTH)})
@@ -89,7 +89,7 @@ def redeem(work: Work, typed: str) -> str | Refusal:
         charged = throttles.charge_letter_code(work)
     except throttles.Throttled as held:
         way_out = _("{reason} To get in now, scan the letter’s QR code.", reason=held.reason)
-        return throttles.Throttled(held.wait, way_out)
+        raise throttles.Throttled(held.wait, way_out) from None
     token = _token(work, code)
     try:
         links.owner(work, Purpose.LETTER, token)

@@ -8,7 +8,6 @@ from datetime import datetime, timedelta
 from sqlalchemy import func, select, update
 
 from vho import audit, outbox
-from vho.actors import Actor
 from vho.attributes.syntax import clean_mail
 from vho.outbox import Mail, Queued
 from vho.people import account_audit, accounts, links, throttles
@@ -17,23 +16,21 @@ from vho.people.faults import Faults
 from vho.people.links import IssuedLink, Purpose
 from vho.people.models import Link, Person
 from vho.phrases import _
-from vho.runtime import Runtime
 from vho.work import Work
 
 FREE_IN_A_DAY = 3
 MOST_ACCOUNTS = 20
 
 
-def ask(runtime: Runtime, visitor: Actor, typed: str, *, language: str) -> None:
-    """Commits by itself. Raises FaultyInput or Throttled."""
+def ask(work: Work, typed: str, *, language: str) -> None:
+    """Raises FaultyInput or Throttled, which have to end the transaction."""
     faults = Faults()
     address = faults.cleaned("mail", clean_mail, typed) or ""
     if not address:
         faults.add("mail", _("Enter an e-mail address."))
     faults.refuse()
-    with runtime.writing(visitor) as work:
-        throttles.charge_recovery(work, address)
-        outbox.add(work, Mail.RECOVERY, to=address, language=language)
+    throttles.charge_recovery(work, address)
+    outbox.add(work, Mail.RECOVERY, to=address, language=language)
 
 
 def accounts_at(work: Work, address: str) -> list[Account]:

@@ -5,10 +5,13 @@ opens an answer without the request itself.
 """
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import timedelta
 
 from sqlalchemy import Connection, Executable, bindparam, delete, select, update
 
+from vho.actors import Actor
 from vho.prepared import Prepared
 from vho.refusals import Refusal
 from vho.runtime import Runtime
@@ -33,21 +36,33 @@ class StillAtWork(Refusal):
         super().__init__("An equal request has not been answered yet.")
 
 
-def claim(runtime: Runtime, identity: str) -> bytes | None:
-    """The answer to an equal request, once it is there. With None, the caller works, and then keeps or releases."""
+@contextmanager
+def claiming(runtime: Runtime, actor: Actor, identity: str) -> Iterator[tuple[Work, bytes | None]]:
+    """A transaction, and the answer to an equal request once it is there.
+
+    With None, the transaction holds the claim. If it commits, the caller has to keep an answer or release the claim.
+    """
     named, is_taken = _hash(runtime.secret, identity), False
     for _look in range(LOOKS):
         if not is_taken:
-            with runtime.writing() as work:
+            with runtime.writing(actor) as work:
                 if work.first(_claiming, {"hash": named, "forget_at": work.now + LONGEST_WORK, "now": work.now}):
-                    return None
+                    yield work, None
+                    return
+                [(answer,)] = work.run(LOOK, {"named": named})  # The upsert has locked the row.
+                if answer:
+                    yield work, _key(runtime.secret, identity).unseal("answer", answer)
+                    return
+        _pause(runtime)
         with runtime.reading() as work:
             row = work.first(LOOK, {"named": named})
-        if row and row.answer:
-            return _key(runtime.secret, identity).unseal("answer", row.answer)
-        if is_taken := row is not None:
-            _pause(runtime)
+        is_taken = row is not None and not row.answer
     raise StillAtWork()
+
+
+def claim_anew(work: Work, identity: str) -> None:
+    """In the transaction of `claiming`, when its answer is not wanted."""
+    work.run(KEEP, {"named": _hash(work.secret, identity), "answer": None, "forget_at": work.now + LONGEST_WORK})
 
 
 def keep(work: Work, identity: str, answer: bytes, lifetime: timedelta) -> None:

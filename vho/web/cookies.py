@@ -34,15 +34,19 @@ def left(name: str) -> str | None:
 
 def write(name: str, value: str, lifetime: timedelta | None = None) -> None:
     """With no lifetime the cookie ends when the browser closes."""
-    settings = current.runtime().settings
     g.setdefault("written_cookies", {})[name] = value
+    g.setdefault("unsent_cookies", {})[name] = value, lifetime
+    after_this_request(set_on)
 
-    @after_this_request
-    def set_cookie(response: Response) -> Response:
+
+def set_on(response: Response) -> Response:
+    """Happens by itself after the view."""
+    settings = current.runtime().settings
+    for name, (value, lifetime) in g.pop("unsent_cookies", {}).items():
         response.set_cookie(
             full_name(settings, name), value, max_age=lifetime, secure=settings.is_https, httponly=True, samesite="Lax"
         )
-        return response
+    return response
 
 
 def remove(name: str) -> None:
