@@ -10,7 +10,7 @@ from idp.sign_in_errands import Errand, go_on
 from vho.people import credentials, documents
 from vho.people.accounts import Account
 from vho.people.authentication import StaleDirectory
-from vho.signon import access, consents, flow, releases, replies, sign_ins
+from vho.signon import access, consents, flow, releases, replies, sessions, sign_ins
 from vho.signon.replies import Reply
 from vho.signon.sessions import Session
 from vho.web import current, repeats
@@ -103,6 +103,8 @@ def _give_up(token: str) -> ResponseReturnValue:
     with current.runtime().writing(current.visitor()) as work:
         session = browser.progress(work)
         is_ending = session is not None and sign_ins.answers_for(work, token, session)
+        if session and not is_ending:
+            sessions.end_freshness(work, session)
     try:
         reply = _refusal(token)
     finally:  # Also if the sign-in has timed out, or its service is gone.

@@ -33,7 +33,27 @@ def test_giving_up_ends_only_a_session_that_this_sign_in_opened(
     assert len(site.rows("sessions")) == was_signed_in
 
 
-def test_so_does_giving_up_a_sign_in_that_has_timed_out(site, guest, wiki, clock):
+def test_a_session_that_stays_takes_no_factor_without_the_password(mail_server, site, guest, wiki, clock):
+    give_password(account(site, guest))
+    clock.advance(minutes=20)
+    give_password(wiki.ask(guest, inner=wish(MFA))).submit("Not now, go back")
+    assert account(site, guest).heading == "Your account"
+    assert wiki.ask(guest, inner=wish(MFA)).heading == "Sign in"
+    assert guest.get(f"{site.url}/account/address").soup.select("[name=current_password]")
+    asked = guest.get(f"{site.url}/account/factors/app")
+    assert asked.heading == "Sign in"
+    assert give_password(asked).soup.select("#key")
+
+
+def test_nor_another_without_the_first(site, guest, wiki):
+    app = give_app(site.runtime, "anna")
+    give_password(account(site, guest)).submit(code=app.next_code())
+    wiki.ask(guest).submit("Do not share")
+    assert account(site, guest).heading == "Your account"
+    assert guest.get(f"{site.url}/account/factors/app").heading == "Sign in"
+
+
+def test_giving_up_a_sign_in_that_has_timed_out_ends_its_session(site, guest, wiki, clock):
     form, half = wiki.ask(guest), site.runtime.settings.sessions.sign_in_lifetime / 2
     clock.now += half
     consent = give_password(form)

@@ -163,6 +163,15 @@ def add_password(work: Work, session: Session) -> str:
     return token
 
 
+def end_freshness(work: Work, session: Session | Unfinished) -> None:
+    """The session stays, but whatever needs a recent password or factor asks for it again."""
+    too_old = work.now - FRESH_FOR_FACTORS
+    for proved_at in SessionRow.password_at, SessionRow.factor_at:
+        work.execute(
+            update(SessionRow).where(SessionRow.id == session.id, proved_at > too_old).values({proved_at: too_old})
+        )
+
+
 def _new_cookie(work: Work) -> tuple[str, dict[str, bytes]]:
     token = new_token()
     return token, {"token_hash": work.secret.digest("session", token)}
