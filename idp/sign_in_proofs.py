@@ -4,12 +4,13 @@ A proof that Back and Reload send again counts as a guess, but opens nothing: it
 """
 
 from flask import render_template, request, url_for
+from flask import session as form_cookie
 from flask.typing import ResponseReturnValue
 
 from idp import browser, sign_in_errands
 from idp.factors import challenge, enrolment, passkeys
 from idp.sign_in_errands import go_on
-from idp.sign_in_questions import Faults, ask
+from idp.sign_in_questions import RESENT, Faults, ask
 from vho.people import authentication
 from vho.people.accounts import Account
 from vho.people.authentication import WrongCredentials
@@ -37,7 +38,7 @@ def take_password(token: str) -> ResponseReturnValue:
     except Throttled as held:
         return _held(_first_page(token, {"password": held.reason}, username), held)
     if repeats.is_resent():
-        return go_on(token)
+        return _ask_again(token)
     with runtime.writing(visitor) as work:
         pending, session = sign_in_errands.resume(work, token), browser.session(work)
         if isinstance(session, Session) and sessions.is_of(session, account) and pending.lacks_password(session):
@@ -55,7 +56,7 @@ def take_passkey(token: str) -> ResponseReturnValue:
     except Throttled as held:
         return _held(_first_page(token, {"passkey": held.reason}), held)
     if repeats.is_resent():
-        return go_on(token)
+        return _ask_again(token)
     with current.runtime().writing(current.visitor()) as work:
         sign_ins.resume(work, token)
         browser.sign_in(work, token, proof.account, by_passkey=True)
@@ -78,7 +79,7 @@ def take_factor(token: str) -> ResponseReturnValue:
         page = _same_page(token, flow.AskFactor, {challenge.faulty_field(): held.reason})
         return _held(page, held) if page else go_on(token)
     if repeats.is_resent():
-        return go_on(token)
+        return _ask_again(token)
     # The session is read again: a reset or a suspension since the check has ended it.
     with runtime.writing(visitor) as work:
         session = browser.progress(work)
@@ -99,6 +100,11 @@ def take_enrolment(token: str) -> ResponseReturnValue:
         return _same_page(token, flow.AskEnrolment, faulty.faults) or go_on(token)
     onward = url_for("sign_in.page", token=token)
     return render_template("sign_in_codes.html", account=enrolled.account, codes=enrolled.recovery_codes, onward=onward)
+
+
+def _ask_again(token: str) -> ResponseReturnValue:
+    form_cookie[RESENT] = request.path
+    return go_on(token)
 
 
 def _add_factor(work: Work, token: str, session: Session | Unfinished, account: Account) -> None:

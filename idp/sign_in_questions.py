@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import partial
 
-from flask import render_template
+from flask import render_template, request, session
 
 from idp.factors import challenge, enrolment, passkeys
 from idp.sign_in_errands import Errand
@@ -16,10 +16,13 @@ from vho.signon import consents, flow
 from vho.work import Work
 
 Faults = Mapping[str, Phrase | str]
+RESENT = "resent"
+"""In the forms' cookie: the sign-in whose next page has to say why a right proof has opened nothing."""
 
 
 def ask(work: Work, errand: Errand | None, step: flow.Question, faults: Faults, username: str | None = None) -> str:
-    render = partial(render_template, provider=errand and errand.service.provider, step=step, faults=faults)
+    provider, was_resent = errand and errand.service.provider, session.pop(RESENT, None) == request.path
+    render = partial(render_template, provider=provider, step=step, faults=faults, was_resent=was_resent)
     if isinstance(step, flow.AskPassword):
         if username is None:
             username = step.again_of.username if step.again_of else ""

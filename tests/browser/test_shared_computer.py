@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 from playwright.sync_api import Error
+from werkzeug import Response
 
 from tests.browser.guest import Guest
 from tests.browser.nearby import PATIENCE, line, site, wiki  # noqa: F401
@@ -37,9 +38,9 @@ def remembering(chromium):
 class Computer(Guest):
     """Playwright loses track of a page that comes from memory, so the history is walked by DevTools."""
 
-    def __init__(self, page, site, wiki, *, javascript):  # noqa: F811
+    def __init__(self, page, site, wiki, line, *, javascript):  # noqa: F811
         super().__init__(page)
-        self.site, self.wiki, self.javascript = site, wiki, javascript
+        self.site, self.wiki, self.line, self.javascript = site, wiki, line, javascript
         self.devtools = page.context.new_cdp_session(page)
 
     def visit(self, path):
@@ -54,15 +55,22 @@ class Computer(Guest):
             self.press("Continue")
         self.sees(heading)
 
+    def back(self):
+        return self._go_to(self.devtools.send("Page.getNavigationHistory")["entries"][-2])
+
     def walk_back(self):
-        """All that our pages in the history show: first by Back alone, then with a reload of each."""
+        """All that our pages in the history show: by Back alone, then with a reload of each that a form led to."""
         history = self.devtools.send("Page.getNavigationHistory")["entries"]
-        *earlier, last = (entry for entry in history if entry["url"].startswith(self.site.url) or entry is history[-1])
-        seen = [self._after("Page.navigateToHistoryEntry", entryId=entry["id"]) for entry in reversed(earlier)]
-        for entry in [*earlier[1:], last, *earlier[:1]]:
-            if entry["url"].startswith(self.site.url):
-                seen += [self._after("Page.navigateToHistoryEntry", entryId=entry["id"]), self._after("Page.reload")]
+        ours = [entry for entry in history if entry["url"].startswith(self.site.url)]
+        seen = [self._go_to(entry) for entry in reversed(ours) if entry is not history[-1]]
+        seen.append(self._after("Page.reload"))
+        for entry in ours[1:]:
+            if entry["transitionType"] not in ("link", "typed"):
+                seen += [self._go_to(entry), self._after("Page.reload")]
         return seen
+
+    def _go_to(self, entry):
+        return self._after("Page.navigateToHistoryEntry", entryId=entry["id"])
 
     def _after(self, command, **facts):
         self._evaluate("window.isLeft = true; addEventListener('pagehide', () => window.isLeft = false)")
@@ -81,10 +89,10 @@ class Computer(Guest):
         return answer["result"].get("value")
 
 
-@pytest.fixture(params=[True, False], ids=["script", "plain"])
-def computer(request, remembering, site, wiki):  # noqa: F811
-    window = Window(remembering, javascript=request.param)
-    yield Computer(window.page, site, wiki, javascript=request.param)
+@pytest.fixture
+def computer(javascript, remembering, site, wiki, line):  # noqa: F811
+    window = Window(remembering, javascript=javascript)
+    yield Computer(window.page, site, wiki, line, javascript=javascript)
     window.close()
 
 
@@ -150,11 +158,9 @@ def at_a_service(computer):
 
 
 def behind_the_browsers_back(computer):
-    if not computer.javascript:
-        return at_a_service(computer)  # With neither a request nor a script, nothing can reach the browser's memory.
     peer = service_in_the_session(computer)
     computer.open(f"{computer.wiki.url}/landed")
-    return peer.call(peer.request(Destination=None))
+    peer.call(peer.request(Destination=None))
 
 
 def never_after_a_refusal(computer):
@@ -168,6 +174,21 @@ def never_after_a_refusal(computer):
         lifecycle.resume(work, accounts.find(work, "anna"))
 
 
+def never_after_a_lost_password(computer):
+    computer.site.person()
+    computer.visit("/account")
+    computer.line.application = Response("<h1>Bad gateway</h1>", 502, {"Cache-Control": "no-store"}, "text/html")
+    computer.sign_in("anna")
+    computer.sees("Bad gateway")
+    computer.line.application = computer.site.application
+    [sending] = [cookie for cookie in computer.page.context.cookies() if "sending" in cookie["name"]]
+    assert 0 < sending["expires"] < time.time() + 11
+    computer.page.context.clear_cookies(name=sending["name"])
+    computer.page.reload()
+    assert "Fill it in once more" in computer.page.inner_text("main")
+    computer.visit("/help")
+
+
 WAYS = {
     "account": from_the_account,
     "recovery codes": from_the_recovery_codes,
@@ -179,14 +200,28 @@ WAYS = {
     "do not accept": in_a_sign_in("Do not accept", terms=False),
     "not now": in_a_sign_in("Not now, go back", inner=wish(MFA)),
     "service": at_a_service,
-    "back channel": behind_the_browsers_back,
     "refused": never_after_a_refusal,
 }
+NEEDING_A_SCRIPT = {"back channel": behind_the_browsers_back, "lost password": never_after_a_lost_password}
+ALIKE_WITH_A_SCRIPT = {"recovery codes", "start page", "consent page", "another account", "do not accept", "not now"}
+"""A script adds nothing to these that it does not add to another way, and hides what Back would show without it."""
+CASES = [pytest.param(way, False, id=f"plain-{name}") for name, way in WAYS.items()] + [
+    pytest.param(way, True, id=f"script-{name}", marks=[pytest.mark.long] if name in ALIKE_WITH_A_SCRIPT else [])
+    for name, way in (WAYS | NEEDING_A_SCRIPT).items()
+]
 
 
-@pytest.mark.parametrize("way", WAYS)
+@pytest.mark.parametrize("javascript", [False])
+def test_this_chromium_does_keep_pages_in_memory(computer):
+    browse(computer)
+    computer.sees("Your second factors")
+    computer.line.application = Response(status=500)
+    assert "anna@" in computer.back()
+
+
+@pytest.mark.parametrize(("way", "javascript"), CASES)
 def test_back_and_reload_show_nothing_of_the_guest_and_sign_nobody_in(computer, way):
-    WAYS[way](computer)
+    way(computer)
     computer.page.wait_for_load_state()
     seen = computer.walk_back()
     assert len(seen) >= 3

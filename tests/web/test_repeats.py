@@ -294,8 +294,18 @@ def test_a_right_password_that_is_sent_again_signs_nobody_in(site, form, clock, 
     for _reload in range(2):
         page = send()
         assert (page.heading, site.rows("sessions")) == ("Sign in", [])
+        assert "Fill it in once more" in page.words
         clock.advance(minutes=11)
     assert page.submit(**RIGHT).heading == "Your account"
+
+
+def test_a_password_that_was_held_back_signs_in_when_it_is_typed_again(site, form, clock):
+    while (page := form.submit(username="anna", password="a guess")).status != 429:
+        form = page
+    held = page.submit(**RIGHT)
+    assert held.status == 429
+    clock.advance(seconds=30)
+    assert held.submit(**RIGHT).heading == "Your account"
 
 
 def test_a_code_that_came_too_early_signs_nobody_in_when_it_is_sent_again(site, form, clock):

@@ -11,11 +11,13 @@ from dataclasses import dataclass
 
 from flask import g, request, session
 
-from vho.web import current
+from vho.web import cookies, current
 
 FIELD = "form_key"
 MOST_RECORDED = 50
 """Each takes about 30 bytes of the cookie."""
+SENDING_COOKIE = "sending"
+"""pages.js puts the key of a sign-in form in it for a few seconds, when the button is pressed."""
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,11 @@ def may_be_forgotten(sent: Submission) -> bool:
     """So many forms have been sent since this one was shown that the record no longer tells."""
     before = sent.key.partition(".")[0][:9]
     return not before.isdecimal() or bool(session.get("recorded", 0) - int(before) > MOST_RECORDED)
+
+
+def is_late(sent: Submission) -> bool:
+    """Its button was pressed a while ago, so this is a reload: perhaps of the error page of a proxy or the browser."""
+    return bool(request.form.get("timed")) and cookies.read(SENDING_COOKIE) != sent.key
 
 
 def _mark(text: str) -> str:

@@ -17,7 +17,7 @@ from vho.phrases import Phrase, _, ngettext, spell_date
 from vho.saml.entities import Texts
 from vho.settings import Settings
 from vho.signon.services import in_language
-from vho.web import appearance, current, form_keys, languages
+from vho.web import appearance, cookies, current, form_keys, languages
 
 NOT_HTML = re.compile(r"[\x00-\x08\x0b\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 """A form that keeps what was typed would echo these."""
@@ -47,6 +47,7 @@ def prepare(app: Flask, settings: Settings, own: Mapping[str, appearance.Asset])
         switch_url=languages.switch_url,
         catalogue=catalogue,
         form_key=form_keys.new,
+        sending_cookie=cookies.full_name(settings, form_keys.SENDING_COOKIE),
         was_sent_a_password=lambda: "submission" in g and "password" in request.form and "username" in request.form,
     )
     app.jinja_env.filters.update(day=partial(_day, settings), local=_local, markdown=_markdown)

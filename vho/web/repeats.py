@@ -109,7 +109,7 @@ class Repeats:
         # A browser that knows of a wrong guess has shown its page, so this is no second tap.
         if answer and self._is_for_this_visitor(work, answer) and not (answer.has_faults and is_known):
             abort(_repeat(answer))
-        g.is_resent = is_known or answer is not None
+        g.is_resent = is_known or answer is not None or form_keys.is_late(sent)
         if g.is_resent and "submission" in g and not is_signing_in:
             advice = _("Sending it again has changed nothing, and has not replaced any codes or letters that you got.")
             abort(problems.about_the_form(409, _("This form has been sent already"), advice))

@@ -44,5 +44,14 @@ for (const button of document.querySelectorAll("button[data-prints]")) {
   button.addEventListener("click", () => print());
 }
 
+// A password that never reached us must not sign in whoever reloads the error page later. By then, this cookie is gone.
+for (const timed of document.querySelectorAll("input[name=timed]")) {
+  timed.form.addEventListener("submit", () => {
+    const cookie = `${timed.dataset.cookie}=${timed.form.elements.form_key.value}`;
+    document.cookie = `${cookie}; Max-Age=10; Path=/; SameSite=Lax${location.protocol === "https:" ? "; Secure" : ""}`;
+    timed.value = document.cookie.includes(cookie) ? "yes" : "";
+  });
+}
+
 // The browser keeps a refused form for a reload, with its password. This makes it forget the form.
 if (document.querySelector("[data-forgets-form]")) history.replaceState(null, "");
