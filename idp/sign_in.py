@@ -103,7 +103,7 @@ def _give_up(token: str) -> ResponseReturnValue:
     with current.runtime().writing(current.visitor()) as work:
         session = browser.progress(work)
         is_ending = session is not None and sign_ins.answers_for(work, token, session)
-        if session and not is_ending:
+        if session and not is_ending and sign_ins.has_proved(work, token, session):
             sessions.end_freshness(work, session)
     try:
         reply = _refusal(token)

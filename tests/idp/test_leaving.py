@@ -48,7 +48,7 @@ def test_a_session_that_stays_takes_no_factor_without_the_password(mail_server, 
 def test_nor_another_without_the_first(site, guest, wiki):
     app = give_app(site.runtime, "anna")
     give_password(account(site, guest)).submit(code=app.next_code())
-    wiki.ask(guest).submit("Do not share")
+    give_password(wiki.ask(guest, ForceAuthn="true")).submit(code=app.next_code()).submit("Do not share")
     assert account(site, guest).heading == "Your account"
     assert guest.get(f"{site.url}/account/factors/app").heading == "Sign in"
 

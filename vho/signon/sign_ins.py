@@ -84,6 +84,12 @@ def answers_for(work: Work, token: str, session: Session | Unfinished) -> bool:
     return bool(row.opened == session.id or (isinstance(session, Unfinished) and row.proved_by != session.id))
 
 
+def has_proved(work: Work, token: str, session: Session | Unfinished) -> bool:
+    """Whether the session's password or passkey was given in this sign-in, even one that has timed out."""
+    row = work.first(BY_TOKEN, {"named": _hash(work, token)})
+    return bool(row and row.proved_by == session.id)
+
+
 def finish(work: Work, token: str) -> None:
     work.run(CHANGE, {"named": _hash(work, token), "is_answered": True, "request": None, "proved_by": None})
 
