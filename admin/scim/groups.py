@@ -12,8 +12,8 @@ from admin.scim import gate, reading, schemas
 from admin.scim.filters import Field, Filterable
 from admin.scim.kinds import Held, common_fields
 from vho.intake.scim import groups
-from vho.intake.scim_models import ScimGroup, ScimUser
 from vho.people.group_models import Group, Membership
+from vho.people.scim_models import ScimGroup, ScimUser
 from vho.work import Work
 
 MOST_EFFORT = 2_000_000

@@ -13,7 +13,7 @@ from sqlalchemy import Select
 
 from admin.scim import gate
 from admin.scim.filters import Field, Filterable
-from vho.intake.scim_models import ScimGroup, ScimUser
+from vho.people.scim_models import ScimGroup, ScimUser
 from vho.work import Work
 
 

@@ -15,8 +15,8 @@ from admin.scim.kinds import Held, common_fields
 from admin.scim.schemas import Email, Name, Stay, StayingUser
 from vho.intake.scim import users
 from vho.intake.scim.stating import Stated, stated
-from vho.intake.scim_models import ScimUser
 from vho.people.models import Person
+from vho.people.scim_models import ScimUser
 from vho.work import Work
 
 MOST_OPERATIONS = 100

@@ -17,7 +17,6 @@ from vho.federation.agreement_models import AgreementRow
 from vho.federation.local_models import LocalService
 from vho.federation.models import BlockedService, RuleRow, Source
 from vho.federation.requirement_models import FactorRequirement
-from vho.intake.scim_models import ScimToken
 from vho.keys import Key
 from vho.people import addresses, agreements, directories, identifiers, organisations, roles
 from vho.people.cohort_models import Cohort, CohortGroup
@@ -28,6 +27,7 @@ from vho.people.models import Identifier, Organisation, Person
 from vho.people.origin_models import Origin
 from vho.people.role_models import Administrator, RoleGrant, RoleMapping
 from vho.people.role_terms import ACTOR_NAME
+from vho.people.scim_models import ScimToken
 from vho.work import Work
 
 TRUST = ("location", "certificates", "fingerprints", "unsigned", "allow_sha1")

@@ -11,7 +11,6 @@ from vho.backup.facets import Facet, Row, Rows, Unrepeatable, always
 from vho.backup.narrowing import by_key, common, common_or_later, either, greatest, later_value, least, union
 from vho.backup.report import Kind
 from vho.federation.requirement_models import FactorRequirement
-from vho.intake.scim_models import ScimUser
 from vho.people import account_audit, accounts, addresses, directories, lifecycle, links
 from vho.people.cohort_models import CohortMember
 from vho.people.directory_models import Directory
@@ -20,6 +19,7 @@ from vho.people.factors.kinds import Kind as FactorKind
 from vho.people.group_models import Membership
 from vho.people.models import Organisation, Person
 from vho.people.origin_models import Origin
+from vho.people.scim_models import ScimUser
 from vho.signon.models import Consent
 from vho.work import Work
 

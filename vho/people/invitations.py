@@ -6,13 +6,14 @@ from datetime import date, datetime, time
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import Row, column, func, select, table
+from sqlalchemy import Row, func, select
 
 from vho.outbox import Mail, Queued
 from vho.people import roles
 from vho.people.accounts import Account, UnknownPerson
 from vho.people.links import FOR_ACTIVATION, Purpose
 from vho.people.models import Link, Person
+from vho.people.scim_models import ScimUser
 from vho.phrases import Phrase, _
 from vho.work import Work
 
@@ -21,15 +22,12 @@ IS_ITS_LINK = Link.purpose.in_(FOR_ACTIVATION) & _PENDING.where(Person.id == Lin
 IS_ITS_MAIL = (Queued.kind == Mail.INVITATION) & _PENDING.where(Person.id == Queued.person_id).exists()
 """These rows say whether an invitation reached the person, so they are kept until the account is activated."""
 
-# By name, since its model stands in a higher layer.
-_SCIM_USERS = table("scim_users", column("person_id"), column("organisation_id"), column("folded_name")).c
-_IS_ACTIVE_IN_SCIM = (
-    Person.suspended_at.is_(None)
-    & select(_SCIM_USERS.person_id)
-    .where(_SCIM_USERS.person_id == Person.id, _SCIM_USERS.organisation_id == Person.organisation_id)
-    .where(_SCIM_USERS.folded_name.is_not(None))
-    .exists()
+_KEPT_BY_CLIENT = select(ScimUser.person_id).where(
+    ScimUser.person_id == Person.id,
+    ScimUser.organisation_id == Person.organisation_id,
+    ScimUser.folded_name.is_not(None),
 )
+_IS_ACTIVE_IN_SCIM = Person.suspended_at.is_(None) & _KEPT_BY_CLIENT.exists()
 
 
 class State(StrEnum):

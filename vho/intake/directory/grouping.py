@@ -10,13 +10,13 @@ from vho.actors import Actor
 from vho.intake.directory.reading import FoundGroup
 from vho.intake.entries import Entry, Kind
 from vho.intake.group_names import GroupNames, plain
-from vho.intake.scim_models import ScimGroup
 from vho.people import batches, directories, factor_policy, group_ties, groups, organisations, origins
 from vho.people.directory_models import Directory
 from vho.people.group_models import DirectoryGroup, Group, Membership
 from vho.people.group_ties import Tie
 from vho.people.models import Person
 from vho.people.origin_models import Origin
+from vho.people.scim_models import ScimGroup
 from vho.runtime import Runtime
 from vho.work import Work
 

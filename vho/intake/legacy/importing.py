@@ -14,11 +14,11 @@ from vho import audit
 from vho.actors import Actor
 from vho.intake.legacy.dumps import FaultyFile
 from vho.intake.legacy.tables import OldRow, Table
-from vho.intake.scim_models import ScimUser
 from vho.people import accounts, identifiers
 from vho.people.identifier_models import WaitingIdentifier
 from vho.people.identifiers import Kind, Origin, is_live
 from vho.people.models import Identifier, Person
+from vho.people.scim_models import ScimUser
 from vho.refusals import Refusal
 from vho.runtime import Runtime
 from vho.work import Work

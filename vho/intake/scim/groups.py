@@ -12,12 +12,12 @@ from vho import printable
 from vho.actors import Right
 from vho.attributes.syntax import clean_text
 from vho.intake.scim.users import IS_HELD, Taken, is_provisioned, is_shown
-from vho.intake.scim_models import ScimGroup, ScimUser
 from vho.people import accounts, group_ties, groups
 from vho.people.accounts import Account
 from vho.people.faults import Faults
 from vho.people.group_models import Group, Membership
 from vho.people.models import Organisation, Person
+from vho.people.scim_models import ScimGroup, ScimUser
 from vho.work import Work
 
 IDS_IN_A_STATEMENT = 500

@@ -5,10 +5,10 @@ from datetime import date, timedelta
 from sqlalchemy import ColumnElement, select
 
 from vho.actors import JOB
-from vho.intake.scim_models import ScimUser
 from vho.people import accounts, batches, links
 from vho.people.accounts import Account
 from vho.people.models import Person
+from vho.people.scim_models import ScimUser
 from vho.runtime import Runtime
 from vho.work import Work
 

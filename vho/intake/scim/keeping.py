@@ -7,9 +7,9 @@ from sqlalchemy import and_, select
 
 from vho.actors import JOB, Grant, Role
 from vho.intake.scim import inviting, tokens
-from vho.intake.scim_models import ScimUser
 from vho.people import accounts, batches, lifecycle, organisations, roles
 from vho.people.models import Organisation, Person
+from vho.people.scim_models import ScimUser
 from vho.runtime import Runtime
 from vho.work import Work
 

@@ -12,9 +12,9 @@ from sqlalchemy import select
 from vho.intake import identity
 from vho.intake.identity import Identity
 from vho.intake.scim.stating import Stated, applied
-from vho.intake.scim_models import ScimUser
 from vho.people.accounts import Account
 from vho.people.models import Person
+from vho.people.scim_models import ScimUser
 from vho.work import Work
 
 SETTLING = timedelta(hours=2)

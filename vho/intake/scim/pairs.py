@@ -11,10 +11,10 @@ from vho.actors import Right
 from vho.audit import Event
 from vho.intake.scim import saving, users
 from vho.intake.scim.stating import stated
-from vho.intake.scim_models import ScimUser
 from vho.people import account_audit, accounts, dropped_values, groups, links, organisations, roles
 from vho.people.accounts import Account
 from vho.people.models import Organisation, Person
+from vho.people.scim_models import ScimUser
 from vho.phrases import _
 from vho.refusals import Refusal
 from vho.work import Work

@@ -9,11 +9,11 @@ from vho.intake.comparing import DROPPED
 from vho.intake.entries import Entry, Kind, Source
 from vho.intake.scim import inviting, keeping, owners
 from vho.intake.scim.stating import Stated, applied
-from vho.intake.scim_models import ScimUser
 from vho.people import account_audit, accounts, organisations, roles
 from vho.people.accounts import Account
 from vho.people.details import DEFAULT_AFFILIATION, LONGEST_NAME
 from vho.people.models import Organisation, Person
+from vho.people.scim_models import ScimUser
 from vho.refusals import FaultyInput
 from vho.work import Work
 

@@ -5,9 +5,9 @@ from datetime import date
 
 from vho.attributes.catalogue import with_implied
 from vho.attributes.syntax import read_date
-from vho.intake.scim_models import ScimUser
 from vho.people.faults import Faults
 from vho.people.models import Person
+from vho.people.scim_models import ScimUser
 from vho.work import Work
 
 

@@ -10,12 +10,12 @@ from sqlalchemy import ColumnElement, Select, case, delete, func, select, update
 from vho import audit
 from vho.actors import Actor, Grant, Right, Role
 from vho.attributes.syntax import clean_text
-from vho.intake.scim_models import ScimToken
 from vho.people import organisations, roles
 from vho.people.faults import Faults
 from vho.people.models import Organisation
 from vho.people.role_models import Administrator, RoleGrant
 from vho.people.role_terms import is_in_force, of_roles
+from vho.people.scim_models import ScimToken
 from vho.phrases import Phrase, _
 from vho.refusals import NotAllowed, NotFound, Refusal
 from vho.schema import is_row_number

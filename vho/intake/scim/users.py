@@ -14,13 +14,13 @@ from vho.intake.entries import Entry, Kind, Source
 from vho.intake.identity import Identity
 from vho.intake.scim import owners, saving
 from vho.intake.scim.stating import Stated, applied, stated
-from vho.intake.scim_models import ScimGroup, ScimUser
 from vho.people import account_audit, accounts, dropped_values, groups, origins, roles
 from vho.people.accounts import Account
 from vho.people.dropped_values import Dropped
 from vho.people.faults import Faults
 from vho.people.group_models import Group, Membership
 from vho.people.models import Organisation, Person
+from vho.people.scim_models import ScimGroup, ScimUser
 from vho.phrases import Phrase, _, in_each_language
 from vho.refusals import Refusal
 from vho.work import Work
