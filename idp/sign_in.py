@@ -19,7 +19,7 @@ from vho.work import Work
 pages = Blueprint("sign_in", __name__, url_prefix="/sign-in")
 
 
-@pages.get("")
+@pages.get("", strict_slashes=True)
 def anew() -> ResponseReturnValue:
     """Leads to the account of whoever gives their password next, and never to that of a session which is here."""
     with current.runtime().writing(current.visitor()) as work:
