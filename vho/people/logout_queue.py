@@ -7,8 +7,10 @@ from datetime import datetime
 
 from sqlalchemy import ColumnElement, column, literal, select, table
 
+from vho.federation import store
 from vho.people.logout_queue_models import QueuedLogout
 from vho.people.models import Organisation, Person
+from vho.saml import names
 from vho.schema import Moment
 from vho.storage import upsert
 from vho.work import Work
@@ -37,4 +39,15 @@ def add(work: Work, *which_sessions: ColumnElement[bool], is_incident: bool = Fa
 
 
 def add_before_erasure(work: Work, person_id: int) -> None:
-    add(work, SESSIONS.c.person_id == person_id, SESSIONS.c.epoch != REVOKED)
+    """An entry names the person, so none is made for a service that cannot be told."""
+    theirs = SESSIONS.c.person_id == person_id, SESSIONS.c.epoch != REVOKED
+    opened = select(_TOLD.c.service).join(SESSIONS, SESSIONS.c.id == _TOLD.c.session_id).where(*theirs).distinct()
+    if told := [service for service in work.execute(opened).scalars().all() if _may_take_soap(work, service)]:
+        add(work, *theirs, _TOLD.c.service.in_(told))
+
+
+def _may_take_soap(work: Work, service: str) -> bool:
+    try:
+        return any(one.binding == names.SOAP for one in store.find_service(work, service).provider.logout_endpoints)
+    except store.UnknownService:
+        return True  # MDQ or the next feed may still bring its metadata.
