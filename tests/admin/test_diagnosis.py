@@ -107,7 +107,7 @@ def test_the_release_shown_is_the_one_received_and_each_gap_is_explained(site, d
 
     wiki.ask(guest).submit(username="anna", password=PASSWORD).submit("decline")
     assert titles(examine(site, desk).follow("Wiki")) == [*gaps, "They declined to share their details"]
-    received = wiki.receive(wiki.ask(guest).submit("accept", share=None))
+    received = wiki.receive(wiki.ask(guest).submit(username="anna", password=PASSWORD).submit("accept", share=None))
     page = examine(site, desk, service=wiki)
     assert titles(page) == [*gaps, "They chose to leave some details out"]
     shown = {row.dt.span.text: [words_of(row.dd)] for row in page.soup.select("#sent > div")}
