@@ -6,6 +6,9 @@ from tests.browser.guest import Guest
 from tests.support.admin import appoint
 from tests.support.feeds import publish
 from tests.support.home import Home
+from tests.support.site import PASSWORD
+from vho.actors import Actor, Grant, Role
+from vho.people import credentials, passwords
 
 
 def test_an_operator_invites_maps_confirms_and_revokes(new_page, site, earlier, usernames):
@@ -69,3 +72,32 @@ def test_an_operator_invites_maps_confirms_and_revokes(new_page, site, earlier, 
     operator.sees("Remove this entitlement?", checked_as="roles-unmap", axe=False)
     operator.press("Remove the entitlement")
     operator.sees("Roles by entitlement")
+
+
+def test_a_promotion_waits_for_the_operators_link(new_page, site, usernames):
+    boss = appoint(site, next(usernames), "operator", "promotion", given_name="Olga")
+    rita = site.person(next(usernames), "promotion", given_name="Rita")
+    with site.runtime.writing(
+        Actor(name="mara", grants=frozenset({Grant(Role.MANAGER, rita.organisation_id)}))
+    ) as work:
+        credentials.set_password(work, rita, passwords.hash_of(work.settings, PASSWORD))
+    operator, promoted = Guest(new_page()), Guest(new_page(language="hu"), "hu")
+
+    operator.open(f"{site.url}/admin/administrators/appoint")
+    operator.sign_in(boss.username)
+    operator.field("Username").fill(rita.username)
+    operator.page.get_by_role("radio", name="Operator").check()
+    operator.press("Give the role")
+    operator.sees(rita.name, checked_as="roles-resting")
+    promoted.open(f"{site.url}/admin")
+    promoted.sign_in(rita.username)
+    promoted.sees("These pages are for administrators", checked_as="roles-no-access-yet")
+
+    operator.page.get_by_role("link", name="Make a link for a new password").click()
+    operator.press("Make the link")
+    promoted.open(operator.page.locator("#link").inner_text())
+    promoted.choose_password()
+    promoted.press("Save the password")
+    promoted.open(f"{site.url}/admin")
+    promoted.sign_in(rita.username)
+    promoted.sees("People")
