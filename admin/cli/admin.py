@@ -51,10 +51,17 @@ def revoke(username: str, role: str, org: str | None) -> None:
     """
     with common.writing() as work:
         if "#" in username:
-            roles.revoke_by_number(work, _held(work, username, role, org))
+            leaver = role_lists.find(work, number := _held(work, username, role, org)).administrator
+            roles.revoke_by_number(work, number)
         else:
-            roles.revoke(work, accounts.find(work, username), Role(role), _place(work, org))
+            leaver = (account := accounts.find(work, username)).principal_name
+            roles.revoke(work, account, Role(role), _place(work, org))
+        exposed = role_lists.in_custody_of(work, leaver)
     click.echo(f"{username} no longer has the role {role}.")
+    for holder in exposed:
+        click.echo(f"{username} could have set the credentials of {holder.username}, who holds a role.", err=True)
+    if exposed:
+        click.echo("To be safe, run `vho user clear-factors` for any second factors, then `vho user reset`.", err=True)
 
 
 @admin.command()

@@ -116,6 +116,27 @@ def test_a_former_manager_does_not_return_by_a_password_that_they_set(site, vho,
     assert RESTING in admin_page(site).words
 
 
+def test_taking_a_role_away_names_the_holders_whose_credentials_the_leaver_could_have_set(
+    site, vho, manager, operator, clock
+):
+    for username in ("rita", "tibor"):
+        site.person(username)
+        choose(site, link_from(site, manager, username))
+    add_app(site, clock)
+    vho("admin", "grant", "rita", "--role", "helpdesk", "--org", "uni")
+    question = f"{site.url}/admin/administrators/{role_of(vho, 'mara')['number']}/revoke"
+    assert "· rita" in operator.get(question).words and "tibor" not in operator.get(question).words
+
+    warning = vho("admin", "revoke", "mara", "--role", "manager", "--org", "uni").stderr
+    assert "mara could have set the credentials of rita" in warning and "tibor" not in warning
+
+    vho("user", "clear-factors", "rita", "--checked", "in person")
+    choose(site, site.link("rita"), OWN)
+    vho("admin", "grant", "mara", "--role", "manager", "--org", "uni")
+    assert vho("admin", "revoke", "mara", "--role", "manager", "--org", "uni").stderr == ""
+    assert admin_page(site, password=OWN).status == 200
+
+
 def test_a_factor_that_the_manager_added_goes_with_the_operators_link(site, vho, manager, clock, stored):
     site.person("rita")
     choose(site, link_from(site, manager))

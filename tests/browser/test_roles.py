@@ -101,3 +101,9 @@ def test_a_promotion_waits_for_the_operators_link(new_page, site, usernames):
     promoted.open(f"{site.url}/admin")
     promoted.sign_in(rita.username)
     promoted.sees("People")
+
+    promoted.open(f"{site.url}/admin/administrators")
+    promoted.page.get_by_role("row").filter(has_text=boss.principal_name).get_by_role("link").click()
+    promoted.page.get_by_role("link", name=promoted.words("Take the role away")).click()
+    promoted.sees("Take this role away from {name}?", name=boss.name, checked_as="roles-revoke-custodian")
+    assert rita.username in promoted.page.locator(".notice.warning").inner_text()

@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, func, select, true
 
 from vho.actors import Right, Role
-from vho.people import accounts
+from vho.people import accounts, custody
 from vho.people.accounts import Account
 from vho.people.models import Organisation, Person
 from vho.people.names import default_display_name
@@ -106,6 +106,16 @@ def awaiting_credentials(work: Work) -> list[Account]:
     """The holders of roles that rest for a weaker custodian."""
     holders = {holding.person_id for holding in matching(work, RoleGrant.awaits_credentials.is_(True))}
     return [Account(*row) for row in work.execute(accounts.EVERYONE.where(Person.id.in_(holders)).order_by(Person.id))]
+
+
+def in_custody_of(work: Work, administrator: str) -> list[Account]:
+    """The other holders whose credentials this administrator could have set."""
+    others = {holding.person_id for holding in matching(work) if holding.administrator != administrator}
+    return [
+        accounts.by_id(work, person.id)
+        for person in work.db.scalars(select(Person).where(Person.id.in_(others)).order_by(Person.username))
+        if any(one.name == administrator for one in custody.of(person, custody.CREDENTIALS))
+    ]
 
 
 def how_to_renew(account: Account) -> str:

@@ -98,6 +98,7 @@ def _about(template: str, number: int) -> str:
             f"administrators/{template}",
             holding=holding,
             holder=holder if holder and roles.may_act_on(work, holder, Right.MANAGE_PEOPLE) else None,
+            in_custody=role_lists.in_custody_of(work, holding.administrator),
             places={place.slug: place for place in role_form.managed(work)},
             is_own=holding.administrator == work.actor.name,
             why_not_confirm=roles.OWN_ROLE if holding.administrator == work.actor.name else None,
