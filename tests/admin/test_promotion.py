@@ -125,7 +125,7 @@ def test_taking_a_role_away_names_the_holders_whose_credentials_the_leaver_could
     add_app(site, clock)
     vho("admin", "grant", "rita", "--role", "helpdesk", "--org", "uni")
     question = f"{site.url}/admin/administrators/{role_of(vho, 'mara')['number']}/revoke"
-    assert "· rita" in operator.get(question).words and "tibor" not in operator.get(question).words
+    assert "Anna Példa rita" in operator.get(question).words and "tibor" not in operator.get(question).words
 
     warning = vho("admin", "revoke", "mara", "--role", "manager", "--org", "uni").stderr
     assert "mara could have set the credentials of rita" in warning and "tibor" not in warning
