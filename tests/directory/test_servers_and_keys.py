@@ -116,6 +116,17 @@ def test_a_chosen_key_finds_the_entry_after_a_renaming(site, slapd, attribute, k
         slapd.connect(site, name="Other", key_attribute="uid")
 
 
+def test_the_command_chooses_the_key(site, slapd, vho):
+    sync(site, slapd.connect(site))
+    give_ns_keys(slapd)
+    before = people(site)
+    assert "never given to another" in vho("directory", "set", "Staff", "--key-attribute", "uid", status=1).stderr
+    for _time in range(2):
+        vho("directory", "set", "Staff", "--key-attribute", "nsUniqueId")
+        assert json.loads(vho("directory", "show", "Staff", "--json").stdout)["key_attribute"] == "nsUniqueId"
+        assert (people(site), sign_in(site).heading) == (before, "Your account")
+
+
 @pytest.mark.postgres
 def test_another_key_keeps_every_person_and_group(site, slapd):
     slapd.add(*map(person, ["dora", "elek"]))
