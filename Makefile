@@ -3,7 +3,7 @@ BIN = .venv/bin
 # The tests start many processes, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-long fuzz lint docs bench migration constraints
+.PHONY: demo test test-long fuzz lint docs translations bench migration constraints
 
 demo: .venv-demo/installed
 	.venv-demo/bin/vho demo $(if $(PORT),--port $(PORT))
@@ -28,6 +28,9 @@ lint: .venv/installed
 docs: .venv/installed
 	$(BIN)/python -m vho.settings.reference > docs/settings.md
 	$(BIN)/python -m vho.attributes.reference > docs/attributes.md
+
+translations: .venv/installed
+	$(BIN)/python -m tools.translations
 
 bench: .venv/installed
 	$(BIN)/python -m bench

@@ -39,7 +39,7 @@ def test_every_command_and_option_in_an_example_exists():
 @pytest.mark.parametrize(("guide", "side"), [("guide.en.md", "id"), ("guide.hu.md", "string")])
 def test_every_button_in_the_administrators_guide_is_a_text_of_the_pages(guide, side):
     texts = set()
-    for path in (ROOT / "vho/translations/hu").glob("*.po"):
+    for path in (ROOT / "vho/translations/hu/LC_MESSAGES").glob("*.po"):
         with path.open("rb") as file:
             texts.update(getattr(message, side) for message in read_po(file) if not message.pluralizable)
     buttons = re.findall(r"\*\*(.+?)\*\*", " ".join((ROOT / "docs" / guide).read_text().split()))

@@ -4,11 +4,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
+from gettext import GNUTranslations, NullTranslations
 from importlib.resources import files
-from typing import Literal, get_args
+from io import BytesIO
+from typing import Literal, cast, get_args
 
 Language = Literal["en", "hu"]
 LANGUAGES: tuple[Language, ...] = get_args(Language)
+DOMAINS = ("guest", "admin")
+CATALOGUES = files("vho") / "translations"
 
 
 @dataclass(frozen=True)
@@ -18,9 +22,11 @@ class Phrase:
     english_plural: str | None = None
 
     def into(self, language: Language) -> str:
-        pattern = translations(language).get(self.english)
-        if pattern is None:
-            pattern = self.english_plural if self.english_plural and self.facts["count"] != 1 else self.english
+        if self.english_plural:
+            pattern = translations(language).ngettext(self.english, self.english_plural, cast(int, self.facts["count"]))
+        else:
+            # To gettext, the empty msgid means the catalogue's header.
+            pattern = self.english and translations(language).gettext(self.english)
         return pattern.format_map({name: _spell(fact, language) for name, fact in self.facts.items()})
 
     def __str__(self) -> str:
@@ -33,7 +39,7 @@ def _(english: str, /, **facts: object) -> Phrase:
 
 
 def ngettext(singular: str, plural: str, count: int, /, **facts: object) -> Phrase:
-    """Hungarian nouns stay singular after a number, so a translation has one form."""
+    """Mark text that depends on `{count}`. The catalogue's Plural-Forms header selects the form."""
     return Phrase(singular, {"count": count, **facts}, plural)
 
 
@@ -53,23 +59,25 @@ def spell_date(day: date, language: Language) -> str:
 
 
 @cache
-def translations(language: Language) -> Mapping[str, str]:
-    """Read straight from the .po files, so that there is no compiled copy to go stale."""
+def translations(language: Language) -> NullTranslations:
+    """Both domains of a language. The .po files are compiled in memory, so there is no .mo file to go stale."""
+    chain = NullTranslations()
     if language == "en":
-        return {}
+        return chain
+    from babel.messages.mofile import write_mo
     from babel.messages.pofile import read_po
 
-    found: dict[str, str] = {}
-    for path in (files("vho") / "translations" / language).iterdir():
-        with path.open("rb") as file:
-            for message in read_po(file, abort_invalid=True):
-                if message.id and message.string:
-                    found[_first(message.id)] = _first(message.string)
-    return found
-
-
-def _first(forms: str | tuple[str, ...] | list[str]) -> str:
-    return forms if isinstance(forms, str) else forms[0]
+    for domain in DOMAINS:
+        with (CATALOGUES / language / "LC_MESSAGES" / f"{domain}.po").open("rb") as file:
+            catalog = read_po(file, abort_invalid=True)
+        # Babel would fill an empty plural form with English, selected by this language's rule: "5 day".
+        for message in list(catalog):
+            if message.pluralizable and not all(message.string or ()):
+                del catalog[message.id]
+        compiled = BytesIO()
+        write_mo(compiled, catalog)
+        chain.add_fallback(GNUTranslations(BytesIO(compiled.getvalue())))
+    return chain
 
 
 def _spell(fact: object, language: Language) -> object:

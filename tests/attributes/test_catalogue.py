@@ -1,14 +1,11 @@
-import ast
 import subprocess
 import sys
 from pathlib import Path
-from string import Formatter
 
 import pytest
 
 from vho.attributes import catalogue, reference
 from vho.attributes.catalogue import CATALOGUE, Kind, describe, find, organisation_type, with_implied
-from vho.phrases import translations
 
 ROOT = Path(__file__).parents[2]
 
@@ -137,21 +134,6 @@ def test_coded_values_are_put_into_plain_words(name, value, english, hungarian):
 @pytest.mark.parametrize("name", ["sn", "schacDateOfBirth", "eduPersonScopedAffiliation", "preferredLanguage", "x"])
 def test_other_values_get_no_gloss(name):
     assert describe(name, "Kiss") is None
-
-
-def test_every_phrase_has_hungarian_with_the_same_facts():
-    def facts(pattern):
-        return {name for _, name, _, _ in Formatter().parse(pattern) if name}
-
-    phrases = {
-        node.args[0].value
-        for path in (ROOT / "vho/attributes").glob("*.py")
-        for node in ast.walk(ast.parse(path.read_text("utf-8")))
-        if isinstance(node, ast.Call) and getattr(node.func, "id", None) == "_"
-    }
-    hungarian = translations("hu")
-    assert len(phrases) > 100
-    assert [each for each in phrases if each not in hungarian or facts(each) != facts(hungarian[each])] == []
 
 
 def test_the_reference_page_is_current():

@@ -12,7 +12,7 @@ class Guest:
         self.page, self.language = page, language
 
     def words(self, english, **facts):
-        return (english if self.language == "en" else translations(self.language)[english]).format(**facts)
+        return translations(self.language).gettext(english).format(**facts)
 
     def open(self, url):
         return self.page.goto(url)
