@@ -1,37 +1,42 @@
 """A forgotten username or password. The answer is the same for every address."""
 
-from flask import Blueprint, redirect, render_template, request, url_for
+from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from vho import outbox, printable
 from vho.people import recovery
 from vho.people.throttles import Throttled
-from vho.refusals import FaultyInput
+from vho.phrases import _
 from vho.web import current, repeats
+from vho.web.forms import Form, StringField
 
 pages = Blueprint("recovery", __name__, url_prefix="/forgot")
 
 
+class RecoveryForm(Form):
+    mail = StringField(_("E-mail address"), _("The verified address of your account."), type="email")
+
+
 @pages.get("")
 def form() -> str:
-    return render_template("recovery/form.html", mail="", faults={})
+    return render_template("recovery/form.html", form=RecoveryForm())
 
 
 @pages.post("")
 def ask() -> ResponseReturnValue:
-    runtime, typed = current.runtime(), request.form.get("mail", "")
-    if not outbox.is_enabled(runtime.settings):
+    if not outbox.is_enabled(current.runtime().settings):
         return redirect(url_for(".form"), 303)
-    kept = printable.only(typed)
+    form, status, headers = RecoveryForm(), 200, {}
     try:
-        with repeats.writing() as work:
-            recovery.ask(work, typed, language=current.language())
-    except FaultyInput as faulty:
-        return render_template("recovery/form.html", mail=kept, faults=faulty.faults)
+        with form.catching():
+            with repeats.writing() as work:
+                recovery.ask(work, form.mail.data, language=current.language())
+            return redirect(url_for(".sent"), 303)
     except Throttled as held:
-        page = render_template("recovery/form.html", mail=kept, faults={"mail": held.reason})
-        return page, 429, {"Retry-After": str(int(held.wait.total_seconds()) + 1)}
-    return redirect(url_for(".sent"), 303)
+        form.add_error("mail", held.reason)
+        status, headers = 429, {"Retry-After": str(int(held.wait.total_seconds()) + 1)}
+    form.mail.data = printable.only(form.mail.data)
+    return render_template("recovery/form.html", form=form), status, headers
 
 
 @pages.get("/sent")

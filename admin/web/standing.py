@@ -1,10 +1,10 @@
 """Whether an account works, and for how long: extending, ending, suspending, resuming and deleting."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import timedelta
 
-from flask import Blueprint, render_template, request
+from flask import Blueprint, render_template
 from flask.typing import ResponseReturnValue
 
 from admin.web import gate, notices
@@ -12,28 +12,32 @@ from admin.web.people import managed
 from vho.audit import Event
 from vho.people import accounts, directory_gate, lifecycle, organisations
 from vho.people.accounts import Account
-from vho.phrases import Phrase
-from vho.refusals import FaultyInput
+from vho.phrases import _
 from vho.web import current
+from vho.web.forms import Form, StringField
 from vho.work import Work
 
 pages = Blueprint("standing", __name__, url_prefix="/admin/people/<username>")
 
 
+class ExtensionForm(Form):
+    expires = StringField(_("New last day"), type="date")
+
+
 @pages.get("/extend")
-def extension_form(username: str) -> str:
-    return _extension_form(username, {})
-
-
 @pages.post("/extend")
-def extend(username: str) -> ResponseReturnValue:
-    try:
-        with gate.writing() as work:
-            account = lifecycle.extend(work, managed(work, username), request.form.get("expires", ""))
-    except FaultyInput as faulty:
-        # The form has one field, and whatever is wrong, another date is the way out.
-        return _extension_form(username, {"expires": next(iter(faulty.faults.values()))})
-    return notices.done(Event.PERSON_EXTENDED, account)
+def extension_form(username: str) -> ResponseReturnValue:
+    with gate.reading() as work:
+        account = managed(work, username)
+        organisation = organisations.find(work, account.organisation_slug)
+    form = ExtensionForm(expires=max(account.expires_on, organisations.default_end(organisation, work.today)))
+    if form.is_submitted():
+        with form.catching(on="expires"):  # Whatever is wrong, another date is the way out.
+            with gate.writing() as work:
+                account = lifecycle.extend(work, managed(work, username), form.expires.data)
+            return notices.done(Event.PERSON_EXTENDED, account)
+    latest = organisations.latest_end(organisation, work.today)
+    return render_template("extend.html", form=form, account=account, latest=latest)
 
 
 @pages.get("/end")
@@ -77,20 +81,6 @@ def confirm_deletion(username: str) -> str:
 @pages.post("/delete")
 def delete(username: str) -> ResponseReturnValue:
     return _apply(lifecycle.erase, Event.PERSON_ERASED, username)
-
-
-def _extension_form(username: str, faults: Mapping[str, Phrase]) -> str:
-    with gate.reading() as work:
-        account = managed(work, username)
-        organisation = organisations.find(work, account.organisation_slug)
-    proposed = max(account.expires_on, organisations.default_end(organisation, work.today))
-    return render_template(
-        "extend.html",
-        account=account,
-        expires=request.form.get("expires", proposed.isoformat()),
-        latest=organisations.latest_end(organisation, work.today),
-        faults=faults,
-    )
 
 
 def _confirmation(template: str, username: str) -> str:
