@@ -28,3 +28,12 @@ class FaultyInput(Refusal):
     def __init__(self, faults: Mapping[str, Phrase]) -> None:
         super().__init__("\n".join(f"{field}: {fault}" for field, fault in faults.items()))
         self.faults = dict(faults)
+
+
+class BadValue(Refusal):
+    """One value that cannot be stored. The reason is worded as the fix."""
+
+    reason: Phrase
+
+    def __init__(self, reason: Phrase) -> None:
+        super().__init__(reason)

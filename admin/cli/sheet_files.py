@@ -6,12 +6,11 @@ from datetime import datetime
 
 import click
 
-from vho.attributes.syntax import BadValue
 from vho.intake import ldif_files, sheets
 from vho.intake.entries import Entry
 from vho.intake.sheets import headings
 from vho.people import old_hashes
-from vho.refusals import Refusal
+from vho.refusals import BadValue, Refusal
 
 
 def from_ldif(data: bytes, now: datetime, legacy_attribute: str | None) -> list[Entry] | None:

@@ -8,8 +8,9 @@ from flask import render_template, request
 
 from admin.web import gate
 from vho.attributes import agreed
-from vho.attributes.catalogue import AFFILIATIONS, CATALOGUE, PHOTO, Definition, Kind
+from vho.attributes.catalogue import AFFILIATIONS, CATALOGUE, PHOTO, Definition
 from vho.attributes.cleaners import LARGEST_PHOTO_KIB
+from vho.attributes.definition import Kind
 from vho.attributes.syntax import read_date
 from vho.people.details import Details, agreed_for
 from vho.people.models import Organisation

@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 
 from vho.attributes import catalogue, reference
-from vho.attributes.catalogue import CATALOGUE, Kind, describe, find, organisation_type, with_implied
+from vho.attributes.catalogue import CATALOGUE, describe, find, organisation_type, with_implied
+from vho.attributes.definition import Kind
 
 ROOT = Path(__file__).parents[2]
 

@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from vho.attributes.catalogue import CATALOGUE
-from vho.attributes.syntax import BadValue
+from vho.refusals import BadValue
 
 # The markers of a JPEG file, which are all that the cleaner reads.
 JPEG = b"\xff\xd8\xff\xe0\x00\x10JFIF\x00" + bytes(400) + b"\xff\xda\x00\x08scan\xff\xd9"

@@ -5,7 +5,7 @@ import pytest
 
 from vho.attributes import reference
 from vho.attributes.policy import Effect, Rule, check_rule
-from vho.attributes.syntax import BadValue
+from vho.refusals import BadValue
 
 ALLOW, ADD, DENY = Effect.ALLOW, Effect.ADD, Effect.DENY
 WIKI = "https://wiki.example.org/sp"

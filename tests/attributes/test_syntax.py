@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from vho.attributes.syntax import BadValue, clean_domain, clean_mail, clean_text, read_date
+from vho.attributes.syntax import clean_domain, clean_mail, clean_text, read_date
 from vho.phrases import spell_date
+from vho.refusals import BadValue
 
 
 @pytest.mark.parametrize(

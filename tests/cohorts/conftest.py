@@ -1,7 +1,5 @@
 import pytest
 
-from tests.admin.conftest import manager, stored  # noqa: F401
-
 
 @pytest.fixture(autouse=True)
 def _far_from_midnight(clock):

@@ -8,9 +8,9 @@ from sqlalchemy import update
 
 from tests.support.site import go_through
 from vho.actors import COMMAND
-from vho.attributes.syntax import BadValue
 from vho.people import old_hashes, passwords
 from vho.people.models import Person
+from vho.refusals import BadValue
 
 ARGON2 = "$argon2i$v=19$m=4096,t=3,p=1$c2FsdHNhbHQ$DKlexoEJUoZTmkAAC3SaMWk30El9/RvVhlqGo6afIng"
 BCRYPT = "$2a$06$abcdefghijklmnopqrstuuxLa0AkDDSrQ9VwNnETzOsObiucpMYgC"

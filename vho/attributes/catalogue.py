@@ -6,15 +6,15 @@ from types import MappingProxyType
 
 from vho.attributes import assurance, cleaners, student_ids
 from vho.attributes.definition import Definition as Definition
-from vho.attributes.definition import Kind as Kind
-from vho.attributes.definition import Level as Level
+from vho.attributes.definition import Kind, Level
 from vho.attributes.definition import Values as Values
-from vho.attributes.syntax import BadValue, read_date
+from vho.attributes.syntax import read_date
 from vho.attributes.vocabulary import AFFILIATIONS as AFFILIATIONS
 from vho.attributes.vocabulary import ORGANISATION_TYPES, STUDENT_CATEGORIES
 from vho.attributes.vocabulary import organisation_type as organisation_type
 from vho.attributes.vocabulary import with_implied as with_implied
 from vho.phrases import Phrase, _
+from vho.refusals import BadValue
 
 TARGETED_ID = "eduPersonTargetedID"
 PRINCIPAL_NAME = "eduPersonPrincipalName"

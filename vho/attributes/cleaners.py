@@ -9,9 +9,10 @@ import re
 from collections.abc import Callable, Mapping
 from urllib.parse import quote
 
-from vho.attributes.syntax import BadValue, clean_domain, clean_mail, clean_text, read_date
+from vho.attributes.syntax import clean_domain, clean_mail, clean_text, read_date
 from vho.attributes.vocabulary import AFFILIATIONS, ORGANISATION_TYPES, STUDENT_CATEGORIES
 from vho.phrases import Phrase, _
+from vho.refusals import BadValue
 
 Cleaner = Callable[[str, str], str]
 

@@ -3,8 +3,9 @@
 import re
 from urllib.parse import quote
 
-from vho.attributes.syntax import BadValue, clean_text
+from vho.attributes.syntax import clean_text
 from vho.phrases import _
+from vho.refusals import BadValue
 
 PREFIX = "urn:schac:personalUniqueCode:int:esi:"
 LONGEST = 255

@@ -5,8 +5,8 @@ import unicodedata
 from datetime import date
 from urllib.parse import unquote
 
-from vho.phrases import LANGUAGES, Phrase, _
-from vho.refusals import Refusal
+from vho.phrases import LANGUAGES, _
+from vho.refusals import BadValue
 
 LONGEST_VALUE = 256
 """SDP-G02: no string that we emit is longer."""
@@ -19,15 +19,6 @@ _NAMED_ADDRESS = re.compile(r"([^<>]*)<([^<>]*)>")
 _DOMAIN = re.compile(r"(?:(?!-)[a-z0-9-]{1,63}(?<!-)\.)+[a-z][a-z0-9-]{1,62}(?<!-)")
 _YEAR_FIRST = re.compile(r"(\d{4}) ?[-./ ] ?(\d\d?) ?[-./ ] ?(\d\d?)\.?|(\d{4})(\d\d)(\d\d)", re.ASCII)
 _YEAR_ELSEWHERE = re.compile(r"\d\d? ?[-./ ] ?\d\d? ?[-./ ] ?(?:\d\d|\d{4})\.?", re.ASCII)
-
-
-class BadValue(Refusal):
-    """One value that cannot be stored. The reason is worded as the fix."""
-
-    reason: Phrase
-
-    def __init__(self, reason: Phrase) -> None:
-        super().__init__(reason)
 
 
 def clean_text(text: str, limit: int = LONGEST_VALUE) -> str:

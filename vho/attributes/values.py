@@ -9,15 +9,15 @@ from vho.attributes.catalogue import (
     PRIMARY_UNIT,
     UNITS,
     Definition,
-    Kind,
     find,
     nearest_name,
 )
+from vho.attributes.definition import Kind
 from vho.attributes.definition import Values as Values
 from vho.attributes.distinguished_names import comparable
-from vho.attributes.syntax import BadValue, clean_text
+from vho.attributes.syntax import clean_text
 from vho.phrases import Phrase, _
-from vho.refusals import FaultyInput
+from vho.refusals import BadValue, FaultyInput
 
 MOST_VALUES = 200
 

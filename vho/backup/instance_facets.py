@@ -20,10 +20,10 @@ from vho.federation.requirement_models import FactorRequirement
 from vho.keys import Key
 from vho.people import addresses, agreements, directories, identifiers, organisations, roles
 from vho.people.cohort_models import Cohort, CohortGroup
-from vho.people.details import may_assert
 from vho.people.directory_models import Directory
 from vho.people.group_models import Binding, DirectoryGroup, Group
 from vho.people.models import Identifier, Organisation, Person
+from vho.people.organisations import may_assert
 from vho.people.origin_models import Origin
 from vho.people.role_models import Administrator, RoleGrant, RoleMapping
 from vho.people.role_terms import ACTOR_NAME

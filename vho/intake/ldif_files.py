@@ -8,16 +8,16 @@ from collections.abc import Iterator, Sequence
 from datetime import datetime
 
 from vho.attributes import distinguished_names
-from vho.attributes.catalogue import CATALOGUE, PHOTO, SCOPED_AFFILIATION, Kind
+from vho.attributes.catalogue import CATALOGUE, PHOTO, SCOPED_AFFILIATION
+from vho.attributes.definition import Kind
 from vho.attributes.distinguished_names import comparable
-from vho.attributes.syntax import BadValue
 from vho.intake import languages, ldif_records, members
 from vho.intake.entries import Entry
 from vho.intake.group_names import GroupNames
 from vho.intake.ldif_records import Record
 from vho.people import directory_records, old_hashes
 from vho.phrases import Phrase, _
-from vho.refusals import Refusal
+from vho.refusals import BadValue, Refusal
 
 MOST_PEOPLE = 50_000
 START = re.compile(rb"(?:\xef\xbb\xbf)?(?:(?:[# ][^\n]*+|version: *1\r?|\r?)\n)*+dn:", re.IGNORECASE)

@@ -20,7 +20,7 @@ from vho.signon.admin_models import AdminSessionRow, AdminSignInRow
 from vho.signon.back_channel_models import ArtifactRow, SpentMessage
 from vho.signon.logout_models import LogoutRow
 from vho.signon.models import SessionRow, SignInRow
-from vho.signon.submission_models import SubmissionRow
+from vho.signon.submissions import SubmissionRow
 from vho.statistics import counting
 
 BATCH = 1000

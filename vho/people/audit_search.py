@@ -9,14 +9,14 @@ from typing import Any
 from sqlalchemy import ColumnElement, Row, Select, select
 
 from vho.actors import Right
-from vho.attributes.syntax import BadValue, clean_text
+from vho.attributes.syntax import clean_text
 from vho.audit import AuditRow, Event
 from vho.people import organisations
 from vho.people.faults import Faults
 from vho.people.models import Person
 from vho.people.names import normal_username
 from vho.phrases import _
-from vho.refusals import NotAllowed
+from vho.refusals import BadValue, NotAllowed
 from vho.work import Work
 
 Found = Row[*tuple[Any, ...]]

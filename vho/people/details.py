@@ -7,7 +7,7 @@ from typing import Any
 
 from vho.attributes import agreed, student_ids
 from vho.attributes.catalogue import CATALOGUE, ENTITLEMENT, LANGUAGE, UNIQUE_CODE, Definition, with_implied
-from vho.attributes.syntax import BadValue, clean_mail, clean_text, read_date
+from vho.attributes.syntax import clean_mail, clean_text, read_date
 from vho.attributes.values import clean_attributes
 from vho.federation import rules
 from vho.people import organisations
@@ -15,8 +15,9 @@ from vho.people.accounts import Account
 from vho.people.addresses import VerifiedBy, is_in_own_domain
 from vho.people.faults import Faults
 from vho.people.models import Organisation, Person
+from vho.people.organisations import may_assert
 from vho.phrases import Phrase, _
-from vho.refusals import FaultyInput
+from vho.refusals import BadValue, FaultyInput
 from vho.work import Work
 
 LONGEST_NAME = 127  # Two of them and a space still fit a display name (SDP-G02).
@@ -196,12 +197,3 @@ def _check_student_ids(work: Work, organisation: Organisation, scope: str, codes
 def agreed_for(work: Work, organisation: Organisation) -> list[Definition]:
     """The agreed attributes that its people may hold."""
     return [one.definition for one in rules.agreements(work).values() if one.is_open_to(organisation.slug)]
-
-
-def may_assert(organisation: Organisation, entitlement: str) -> bool:
-    """A prefix is a whole branch: urn:x:uni does not cover urn:x:university."""
-    return any(
-        entitlement.startswith(prefix)
-        and (prefix[-1] in ":/#" or entitlement[len(prefix) :][:1] in ("", ":", "/", "#"))
-        for prefix in organisation.entitlement_prefixes
-    )

@@ -4,8 +4,9 @@ import re
 import ssl
 from urllib.parse import urlsplit
 
-from vho.attributes.syntax import BadValue, clean_text
+from vho.attributes.syntax import clean_text
 from vho.phrases import _
+from vho.refusals import BadValue
 
 LONGEST = 2000
 LONGEST_CERTIFICATES = 64 * 1024

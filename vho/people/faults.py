@@ -3,9 +3,8 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from vho.attributes.syntax import BadValue
 from vho.phrases import Phrase
-from vho.refusals import FaultyInput
+from vho.refusals import BadValue, FaultyInput
 
 T = TypeVar("T")
 

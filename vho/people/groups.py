@@ -16,10 +16,10 @@ from vho.audit import Event
 from vho.federation.requirement_models import FactorRequirement
 from vho.people import organisations
 from vho.people.accounts import Account
-from vho.people.details import may_assert
 from vho.people.faults import Faults
 from vho.people.group_models import Binding, Group, Membership
 from vho.people.models import Organisation, Person
+from vho.people.organisations import may_assert
 from vho.phrases import _
 from vho.refusals import FaultyInput, NotAllowed, NotFound
 from vho.schema import is_row_number

@@ -12,9 +12,10 @@ from vho.people import accounts, enrolment, lifecycle, links, organisations, ori
 from vho.people.accounts import Account
 from vho.people.addresses import VerifiedBy, is_in_own_domain
 from vho.people.cohort_models import CohortMember
-from vho.people.details import DEFAULT_AFFILIATION, may_assert
+from vho.people.details import DEFAULT_AFFILIATION
 from vho.people.group_models import Group, Membership
 from vho.people.models import Organisation
+from vho.people.organisations import may_assert
 from vho.people.plan_models import PlanRow
 from vho.phrases import _
 from vho.refusals import Refusal

@@ -5,10 +5,10 @@ import unicodedata
 
 from sqlalchemy import func, select
 
-from vho.attributes.syntax import BadValue
 from vho.people.hash_schemes import READERS, TooCostly
 from vho.people.models import Person
 from vho.phrases import _
+from vho.refusals import BadValue
 from vho.work import Work
 
 LONGEST = 1024

@@ -13,7 +13,10 @@ from vho import audit
 from vho.actors import Right
 from vho.attributes import cleaners
 from vho.attributes.assurance import Freshness, Level
-from vho.attributes.catalogue import AFFILIATIONS, with_implied
+from vho.attributes.catalogue import (
+    AFFILIATIONS,
+    with_implied,
+)
 from vho.attributes.syntax import clean_domain, clean_mail, clean_text
 from vho.people import addresses
 from vho.people.faults import Faults
@@ -228,3 +231,12 @@ def _cleaned(work: Work, profile: Profile, faults: Faults) -> dict[str, object]:
         "quota": profile.quota,
         "help_mail": help_mail,
     }
+
+
+def may_assert(organisation: Organisation, entitlement: str) -> bool:
+    """A prefix is a whole branch: urn:x:uni does not cover urn:x:university."""
+    return any(
+        entitlement.startswith(prefix)
+        and (prefix[-1] in ":/#" or entitlement[len(prefix) :][:1] in ("", ":", "/", "#"))
+        for prefix in organisation.entitlement_prefixes
+    )

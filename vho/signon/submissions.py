@@ -7,19 +7,30 @@ opens an answer without the request itself.
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from sqlalchemy import Connection, Executable, bindparam, delete, select, update
+from sqlalchemy.orm import Mapped, mapped_column
 
 from vho.actors import Actor
 from vho.prepared import Prepared
 from vho.refusals import Refusal
 from vho.runtime import Runtime
+from vho.schema import Base
 from vho.secret import MasterSecret
-from vho.signon.submission_models import SubmissionRow
 from vho.storage import upsert
 from vho.waiting import Crowded
 from vho.work import Work
+
+
+class SubmissionRow(Base):
+    __tablename__ = "submissions"
+
+    hash: Mapped[bytes] = mapped_column(primary_key=True)
+    answer: Mapped[bytes | None]
+    """Sealed under a key that only the same request gives. None while the first request is at work."""
+    forget_at: Mapped[datetime] = mapped_column(index=True)
+
 
 LONGEST_WORK = timedelta(minutes=10)
 """After this, the claim of a worker that has died no longer counts."""

@@ -9,11 +9,10 @@ from admin.web import gate
 from admin.web.federation import service
 from vho.attributes.catalogue import CATALOGUE
 from vho.attributes.rules import Effect, Rule
-from vho.attributes.syntax import BadValue
 from vho.federation import rules, store
 from vho.people.faults import Faults
 from vho.phrases import Phrase, _
-from vho.refusals import FaultyInput
+from vho.refusals import BadValue, FaultyInput
 from vho.web import current, notices
 from vho.work import Work
 

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from datetime import date, timedelta
 
 from vho.attributes.catalogue import BIRTH_DATE
-from vho.attributes.syntax import BadValue, read_date
+from vho.attributes.syntax import read_date
 from vho.intake.sheets.tables import Ambiguity, Table
 from vho.phrases import Phrase, _
+from vho.refusals import BadValue
 
 COLUMNS = frozenset({"expires", "starts", BIRTH_DATE})
 DAY_FIRST, MONTH_FIRST = "day-first", "month-first"

@@ -4,14 +4,13 @@ from collections.abc import Sequence
 
 from vho.attributes import agreed
 from vho.attributes.catalogue import CATALOGUE
-from vho.attributes.syntax import BadValue
 from vho.intake.entries import Entry
 from vho.intake.sheets import cells, dates, words
 from vho.intake.sheets.columns import NAME_PARTS, check, holds_many
 from vho.intake.sheets.headings import AFFILIATIONS, NAME
 from vho.intake.sheets.tables import Ambiguity, Options, Row, Table
 from vho.phrases import Phrase, _
-from vho.refusals import Refusal
+from vho.refusals import BadValue, Refusal
 
 EMPTY = ("", '=""')
 TITLE = "schacPersonalTitle"
