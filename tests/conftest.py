@@ -1,24 +1,20 @@
 import os
 import shutil
 from dataclasses import replace
-from datetime import UTC, datetime, timedelta
 
 import pytest
 from click.testing import CliRunner
 from hypothesis import settings as hypothesis_settings
 
 from admin.cli import main
+from tests.support.instances import CHEAP_HASHES, Clock, make_template
 from tests.support.mail import MailServer
 from tests.support.postgres import Postgres
-from tests.support.saml import credential
-from vho import instance, keys
-from vho.instance import creation
+from vho import instance
 from vho.settings import loading
 
 pytest_plugins = ["tests.support.site", "tests.support.slapd"]
 
-BASE_URL = "https://vho.example.org"
-CHEAP_HASHES = {"memory_kib": 8, "passes": 1}
 
 hypothesis_settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 hypothesis_settings.load_profile("seeded")
@@ -51,17 +47,6 @@ def pytest_runtest_makereport():
     return report
 
 
-class Clock:
-    def __init__(self):
-        self.now = datetime.now(UTC).replace(microsecond=0)
-
-    def __call__(self):
-        return self.now
-
-    def advance(self, **duration):
-        self.now += timedelta(**duration)
-
-
 @pytest.fixture
 def clock():
     return Clock()
@@ -82,12 +67,6 @@ def database(request):
 def empty_database_url(request, database):
     """None stands for the default SQLite file."""
     return request.getfixturevalue("postgres").create() if database == "postgres" else None
-
-
-def make_template(folder, **chosen):
-    credentials = {use: credential(f"vho {use}") for use in keys.Use}
-    creation.create(folder, {"base_url": BASE_URL, "scope": "vho.example.org", **chosen}, credentials=credentials)
-    return folder
 
 
 @pytest.fixture(scope="session")

@@ -6,7 +6,7 @@ import pytest
 from sqlalchemy import select, text
 
 from bench import scale_rows
-from tests.admin.test_people import crowd, listed
+from tests.support.people_list import crowd, listed
 from tests.support.site import in_days
 from vho.actors import COMMAND
 from vho.intake import changes

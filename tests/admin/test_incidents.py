@@ -3,9 +3,9 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.intake.test_plans import Desk, row
 from tests.support.admin import appoint
 from tests.support.logout import Peer
+from tests.support.plans import Desk, row
 from tests.support.site import go_through
 from vho.actors import COMMAND
 from vho.intake import applying

@@ -1,14 +1,13 @@
 """Printed letters, and the cohorts that they are printed for."""
 
-from datetime import timedelta
-
 import pytest
 
 from tests.support.admin import appoint, sign_in_as
+from tests.support.cohorts import new_cohort
 from tests.support.site import PASSWORD
 from tests.support.visitor import words_of
 from vho.actors import COMMAND
-from vho.people import cohorts, letters, organisations
+from vho.people import letters
 
 CHOSEN = {"approve": "yes", "password": PASSWORD, "password_again": PASSWORD}
 FORM = "Activate your account"
@@ -20,14 +19,6 @@ def codes(page):
 
 def enter(site, code, **visitor):
     return site.visitor(**visitor).get(f"{site.url}/letter").submit(code=code)
-
-
-def new_cohort(site, org="uni"):
-    site.organisation(org)
-    with site.runtime.writing(COMMAND) as work:
-        days = [(work.today + timedelta(days=days)).isoformat() for days in (10, 100)]
-        plan = cohorts.Plan("Erasmus", "Dr. Minta", "minta@example.org", "en", *days, ["student"])
-        return cohorts.add(work, organisations.find(work, org), plan)
 
 
 @pytest.fixture

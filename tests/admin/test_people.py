@@ -4,28 +4,16 @@ import pytest
 from sqlalchemy import event
 
 from tests.support.admin import appoint, sign_in_as
+from tests.support.people_list import crowd, listed
 from tests.support.site import PASSWORD, in_days
-from vho.actors import COMMAND
-from vho.people import lifecycle, organisations
-from vho.people.details import Details, details_of
+from vho.people.details import details_of
 
 JPEG = b"\xff\xd8\xff\xe0 picture \xff\xda scan \xff\xd9"
 MARKUP = '<img src=x id="x">{name}'
 
 
-def listed(page):
-    return [cell.select_one(".raw").text for cell in page.soup.select("tbody th")]
-
-
 def opened(page):
     return [summary.text for summary in page.soup.select("details[open] summary")]
-
-
-def crowd(site, numbers):
-    with site.runtime.writing(COMMAND) as work:
-        uni = organisations.find(work, "uni")
-        for number in numbers:
-            lifecycle.register(work, uni, f"guest{number:03}", Details(surname="Guest"))
 
 
 @pytest.mark.postgres

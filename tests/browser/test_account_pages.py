@@ -1,37 +1,15 @@
 """The person's own pages, recovery, and a manager's answer: they fit a phone and meet WCAG 2.2 AA."""
 
 import json
-import threading
-from dataclasses import replace
 from datetime import timedelta
 
-import pytest
 from playwright.sync_api import expect
-from werkzeug.serving import make_server
 
 from tests.browser.guest import Guest
+from tests.browser.mailing_site import follow, site  # noqa: F401
 from tests.support.admin import appoint
-from tests.support.programs import free_port
 from tests.support.saml import redirect_query
-from tests.support.site import PASSWORD, Site, in_days
-from vho.settings import loading
-
-
-@pytest.fixture
-def site(runtime, mail_server):
-    """An instance of its own, since the shared one has no mail server."""
-    port = free_port()
-    written = runtime.settings.model_dump(exclude_unset=True) | {"base_url": f"http://localhost:{port}"}
-    own = Site(replace(runtime, settings=loading.checked(written)))
-    server = make_server("127.0.0.1", port, own.application, threaded=True)
-    threading.Thread(target=server.serve_forever).start()
-    yield own
-    server.shutdown()
-    server.server_close()
-
-
-def follow(guest, link):
-    guest.page.get_by_role("link", name=guest.words(link), exact=True).first.click()
+from tests.support.site import PASSWORD, in_days
 
 
 def test_from_a_withheld_address_to_an_answered_request(site, new_page, mail_server):

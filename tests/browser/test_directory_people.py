@@ -1,7 +1,7 @@
 """What someone whose password is kept in a directory sees."""
 
 from tests.browser.guest import Guest
-from tests.browser.test_account_pages import site  # noqa: F401
+from tests.browser.mailing_site import site  # noqa: F401
 from tests.support.slapd import DIRECTORY_PASSWORD, dn_of
 from vho.actors import COMMAND
 from vho.intake.directory import syncing

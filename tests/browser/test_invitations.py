@@ -4,9 +4,9 @@ import os
 import re
 from pathlib import Path
 
-from tests.admin.test_letters import new_cohort
 from tests.browser.guest import Guest
 from tests.support.admin import appoint
+from tests.support.cohorts import new_cohort
 
 
 def test_a_cohort_gets_its_accounts_by_letter(new_page, guest, site, username):

@@ -5,7 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.guest import Guest
-from tests.browser.test_account_pages import follow, site  # noqa: F401
+from tests.browser.mailing_site import follow, site  # noqa: F401
 from tests.support.chromium import plug_in_authenticator
 
 NO_AUTOFILL = "PublicKeyCredential.isConditionalMediationAvailable = async () => false"

@@ -4,8 +4,8 @@ import pytest
 from lxml import etree
 from pydantic import ValidationError
 
-from tests.cli.test_keys import add, ours
 from tests.support.feeds import publish
+from tests.support.published import add, ours
 from tests.support.saml import credential
 from tests.support.schemas import validate
 from vho import keys

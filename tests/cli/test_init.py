@@ -1,21 +1,13 @@
 import stat
 
 import pytest
-from click.testing import CliRunner
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 
 from admin.cli import NOUNS, main
+from tests.support.command import INIT, run
 from vho import keys
 from vho.instance import open_runtime
 from vho.secret import MasterSecret
-
-INIT = ["init", "--base-url", "https://vho.example.org", "--scope", "vho.example.org"]
-
-
-def run(*arguments, status=0, **options):
-    result = CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False, **options)
-    assert result.exit_code == status, result.output
-    return result
 
 
 def contents(folder):

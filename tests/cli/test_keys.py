@@ -3,13 +3,13 @@ import json
 import pytest
 from lxml import etree
 
-from tests.federation.test_mdq import Responder
 from tests.support.admin import answer_for, appoint, sign_in_as
 from tests.support.feeds import publish, trust_in
+from tests.support.mdq import Responder
+from tests.support.published import add, ours
 from tests.support.saml import credential
 from tests.support.site import at_once
-from vho import keys
-from vho.actors import COMMAND, NOBODY
+from vho.actors import NOBODY
 from vho.federation import sources
 from vho.refusals import NotAllowed, Refusal
 from vho.signon import rollover
@@ -17,17 +17,8 @@ from vho.signon import rollover
 BOTH = ("--use", "signing", "--use", "encryption")
 
 
-def ours(vho):
-    return [vho("metadata", "show", *which).stdout_bytes for which in ([], ["--admin"])]
-
-
 def stages(vho):
     return [f"{key['use']} {key['stage']}" for key in json.loads(vho("key", "list", "--json").stdout)]
-
-
-def add(runtime, use):
-    with runtime.writing(COMMAND) as work:
-        rollover.add(work, keys.Use(use), credential(f"next {use}"))
 
 
 def published_uses(vho):

@@ -10,7 +10,6 @@ from itertools import count, islice
 import pytest
 import requests
 
-from tests.conftest import CHEAP_HASHES, make_template
 from tests.faults.nginx import Pinned, nginx
 from tests.faults.nodes import assert_stored, eventually, site_at
 from tests.interop.guests import PASSWORD, Guest
@@ -18,6 +17,7 @@ from tests.peers.names import PERSISTENT
 from tests.peers.service import Rejected
 from tests.peers.shibboleth import ShibbolethSP
 from tests.support.feeds import publish
+from tests.support.instances import CHEAP_HASHES, make_template
 from tests.support.postgres import Postgres
 from tests.support.programs import free_port
 from vho import instance

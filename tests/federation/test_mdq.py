@@ -2,16 +2,14 @@
 
 import threading
 from concurrent.futures import ThreadPoolExecutor
-from datetime import timedelta
-from urllib.parse import unquote
 
 import pytest
 from lxml import etree
 
 from admin.lanes import Lanes
 from tests.support.admin import appoint, sign_in_as
-from tests.support.feed_server import FeedServer
 from tests.support.feeds import publish, stored_source, trust_in
+from tests.support.mdq import Responder
 from tests.support.metadata import entity, idp_role, named_service
 from tests.support.saml import credential
 from tests.support.soap import fault_of, message
@@ -20,37 +18,9 @@ from vho.federation import mdq, mdq_cache, mdq_client, pins, sources, store
 from vho.federation.models import UnlistedName
 from vho.jobs import due_times, feeds
 from vho.refusals import Refusal
-from vho.saml.signatures import sign
-from vho.saml.xml import write_time
 from vho.signon import services
 
 LIBRARY, OTHER = "https://library.example.org/sp", "https://other.example.org/sp"
-
-
-class Responder(FeedServer):
-    def __init__(self, clock):
-        super().__init__()
-        self.clock, self.documents, self.asked, self.trouble = clock, {}, [], None
-        self.url, self.answer = f"http://127.0.0.1:{self.server_port}/mdq", self.respond
-
-    def hold(self, xml, *, under=None, signer="federation", days=3):
-        root = etree.fromstring(xml)
-        root.attrib.update({"ID": "_1", "cacheDuration": "PT10M"})
-        if days:
-            root.set("validUntil", write_time(self.clock() + timedelta(days=days)))
-        sign(root, credential(signer))
-        self.documents[under or root.get("entityID")] = etree.tostring(root)
-
-    def respond(self, request):
-        name = unquote(request.path.removeprefix("/mdq/entities/"))
-        self.asked.append(name)
-        if self.trouble:
-            self.trouble(request)
-        elif name in self.documents:
-            self.feed = self.documents[name]
-            request.serve_feed()
-        else:
-            request.reply(404, headers={"Cache-Control": "max-age=120"})
 
 
 def down(request):

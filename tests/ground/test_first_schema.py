@@ -17,9 +17,9 @@ from click.testing import CliRunner
 from sqlalchemy import text
 
 from admin.cli import main
-from tests.ground.test_migrations import differences
 from tests.support.authenticator import App
 from tests.support.factor_steps import give_password
+from tests.support.migrations import differences
 from tests.support.site import Site, go_through
 from vho import instance, storage
 from vho.backup import restoring

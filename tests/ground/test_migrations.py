@@ -1,23 +1,13 @@
-import warnings
-
 import pytest
-from alembic.autogenerate import compare_metadata
-from alembic.migration import MigrationContext
 from alembic.script import ScriptDirectory
 from sqlalchemy import create_engine, text
 
 from migrations.models import all_tables
+from tests.support.migrations import differences
 from vho.instance import open_runtime, revisions
 from vho.refusals import Refusal
 
 pytestmark = pytest.mark.postgres
-
-
-def differences(connection):
-    with warnings.catch_warnings():
-        # Alembic compares an index of an expression on PostgreSQL only.
-        warnings.filterwarnings("ignore", ".*expression-based index")
-        return compare_metadata(MigrationContext.configure(connection, opts={"compare_type": True}), all_tables())
 
 
 def test_the_migrations_make_the_schema_that_the_models_describe(runtime):

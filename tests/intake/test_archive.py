@@ -15,8 +15,8 @@ from ldif import LDIFParser
 from sqlalchemy import update
 
 from admin.cli import main
-from tests.conftest import make_template
 from tests.support.admin import appoint
+from tests.support.instances import make_template
 from tests.support.programs import free_port, program
 from tests.support.site import PASSWORD, Site
 from vho import instance

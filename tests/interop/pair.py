@@ -2,10 +2,10 @@
 
 from contextlib import ExitStack, contextmanager
 
-from tests.interop.conftest import World
 from tests.interop.guests import register
 from tests.peers.shibboleth import ShibbolethSP
 from tests.peers.simplesamlphp import SimpleSamlSP
+from tests.support.interop import World
 from tests.support.served import Served
 
 CALLS_LOOPBACK = {"VHO_BACK_CHANNEL__PRIVATE_NETWORKS": '["127.0.0.0/8"]'}

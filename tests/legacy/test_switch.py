@@ -8,9 +8,9 @@ import pytest
 from cryptography.hazmat.primitives.serialization import BestAvailableEncryption, Encoding, NoEncryption, PrivateFormat
 from requests.adapters import HTTPAdapter
 
-from tests.cli.test_init import INIT, run
 from tests.peers.names import PERSISTENT, SAML_NAMES
 from tests.peers.simplesamlphp import SimpleSamlIdP, SimpleSamlSP
+from tests.support.command import INIT, run
 from tests.support.feeds import publish
 from tests.support.saml import credential
 from tests.support.site import Site, go_through

@@ -7,11 +7,11 @@ from click.testing import CliRunner
 from sqlalchemy import select, update
 
 from admin.cli import main
-from tests.cli.test_keys import ours
 from tests.monitoring.situations import add_directory
 from tests.support.feeds import publish
 from tests.support.mail import MailServer
 from tests.support.programs import free_port
+from tests.support.published import ours
 from vho import checks, keys, outbox
 from vho.actors import COMMAND
 from vho.checks import upkeep

@@ -2,8 +2,8 @@
 
 import pytest
 
-from tests.conftest import make_template
 from tests.support.admin import appoint, sign_in_as
+from tests.support.instances import make_template
 from tests.support.site import Site
 from vho.actors import COMMAND
 from vho.instance import open_runtime

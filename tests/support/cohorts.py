@@ -1,8 +1,10 @@
 """Cohorts and their people, arranged by the verbs."""
 
+from datetime import timedelta
+
 from tests.support.site import in_days
 from vho.actors import COMMAND
-from vho.people import cohorts, enrolment
+from vho.people import cohorts, enrolment, organisations
 from vho.people.cohorts import Plan
 
 SPONSOR = "sponsor@uni.example.org"
@@ -22,3 +24,11 @@ def enrol(site, cohort, username, org="uni", **details):
     with site.runtime.writing(COMMAND) as work:
         enrolment.admit(work, cohort, account)
     return account
+
+
+def new_cohort(site, org="uni"):
+    site.organisation(org)
+    with site.runtime.writing(COMMAND) as work:
+        days = [(work.today + timedelta(days=days)).isoformat() for days in (10, 100)]
+        plan = cohorts.Plan("Erasmus", "Dr. Minta", "minta@example.org", "en", *days, ["student"])
+        return cohorts.add(work, organisations.find(work, org), plan)

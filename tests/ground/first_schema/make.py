@@ -12,8 +12,8 @@ from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 
-from tests.conftest import CHEAP_HASHES, Clock, make_template
 from tests.support.authenticator import give_app
+from tests.support.instances import CHEAP_HASHES, Clock, make_template
 from tests.support.site import Site
 from vho import instance
 from vho.actors import COMMAND

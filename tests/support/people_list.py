@@ -1,0 +1,16 @@
+"""Filling the list of people, and reading it."""
+
+from vho.actors import COMMAND
+from vho.people import lifecycle, organisations
+from vho.people.details import Details
+
+
+def listed(page):
+    return [cell.select_one(".raw").text for cell in page.soup.select("tbody th")]
+
+
+def crowd(site, numbers):
+    with site.runtime.writing(COMMAND) as work:
+        uni = organisations.find(work, "uni")
+        for number in numbers:
+            lifecycle.register(work, uni, f"guest{number:03}", Details(surname="Guest"))

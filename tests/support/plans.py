@@ -1,0 +1,41 @@
+"""Making and applying change plans, as a manager does."""
+
+from vho.actors import COMMAND
+from vho.intake import applying, planning
+from vho.intake.entries import Entry, Kind, Source
+from vho.people import accounts
+
+
+def row(given_name="Anna", surname="Minta", *, mail=None, expires=None, **rest):
+    fields = {"given_name": given_name, "surname": surname, "mail": mail, "expires": expires}
+    return {"fields": {name: text for name, text in fields.items() if text is not None}, **rest}
+
+
+class Desk:
+    def __init__(self, site, kind=Kind.FILE, actor=COMMAND, **profile):
+        self.runtime, self.actor = site.runtime, actor
+        self.source = Source(kind, site.organisation(**profile).id, 7 if kind is Kind.DIRECTORY else None)
+
+    def draft(self, *rows, gone=()):
+        entries = [Entry(place=place, **each) for place, each in enumerate(rows, 2)]
+        return planning.draft(self.runtime, self.actor, self.source, entries, title="people.csv", gone=gone)
+
+    def changes(self, plan_id):
+        with self.runtime.reading(self.actor) as work:
+            return [each.change for each in planning.rows(work, planning.find(work, plan_id), limit=1000)]
+
+    def actions(self, plan_id):
+        return [change.action.value for change in self.changes(plan_id)]
+
+    def confirm(self, plan_id, **choices):
+        with self.runtime.writing(self.actor) as work:
+            applying.confirm(work, plan_id, **choices)
+        return plan_id
+
+    def apply(self, plan_id, **choices):
+        applying.run(self.runtime, self.confirm(plan_id, **choices))
+        return plan_id
+
+    def person(self, username):
+        with self.runtime.reading(COMMAND) as work:
+            return accounts.find(work, username)
