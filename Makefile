@@ -17,7 +17,7 @@ test-long: .venv/installed
 
 # make fuzz SECONDS_EACH=60 TARGETS="feeds ldif"
 fuzz: .venv-fuzz/installed
-	.venv-fuzz/bin/python -m tests.fuzz $(if $(SECONDS_EACH),--seconds $(SECONDS_EACH)) $(TARGETS)
+	.venv-fuzz/bin/python -m tests.system.fuzz $(if $(SECONDS_EACH),--seconds $(SECONDS_EACH)) $(TARGETS)
 
 lint: .venv/installed
 	$(BIN)/ruff check .
@@ -26,7 +26,7 @@ lint: .venv/installed
 	$(BIN)/lint-imports
 
 docs: .venv/installed
-	$(BIN)/python -m vho.settings.reference > docs/settings.md
+	$(BIN)/python -m vho.core.settings.reference > docs/settings.md
 	$(BIN)/python -m vho.attributes.reference > docs/attributes.md
 
 translations: .venv/installed

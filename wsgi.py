@@ -6,12 +6,12 @@ from functools import cache
 from pathlib import Path
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-import admin.web
-import idp
+from admin.web import app as admin_app
+from idp import app as idp_app
 from idp import monitoring
-from vho import logs
-from vho.instance import open_runtime
-from vho.runtime import Runtime
+from vho.core import logs
+from vho.core.runtime import Runtime
+from vho.operations.instance import open_runtime
 from vho.saml.xml import check_libraries
 from vho.web.mounting import Site
 
@@ -19,9 +19,9 @@ from vho.web.mounting import Site
 def build(runtime: Runtime) -> WSGIApplication:
     check_libraries()
     monitor = monitoring.Monitoring(runtime)
-    by_prefix: dict[str, WSGIApplication] = {"admin": admin.web.build(runtime), "scim": _scim(runtime)}
+    by_prefix: dict[str, WSGIApplication] = {"admin": admin_app.build(runtime), "scim": _scim(runtime)}
     by_prefix |= dict.fromkeys(monitoring.PREFIXES, monitor)
-    return Site(runtime.settings, idp.build(runtime), by_prefix, monitor.errors.note)
+    return Site(runtime.settings, idp_app.build(runtime), by_prefix, monitor.errors.note)
 
 
 def _scim(runtime: Runtime) -> WSGIApplication:
@@ -29,9 +29,9 @@ def _scim(runtime: Runtime) -> WSGIApplication:
 
     @cache
     def built() -> WSGIApplication:
-        from admin import scim
+        from admin.scim import app as scim_app
 
-        return scim.build(runtime)
+        return scim_app.build(runtime)
 
     def application(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         return built()(environ, start_response)

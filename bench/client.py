@@ -8,7 +8,7 @@ from cryptography import x509
 from lxml import etree, html
 
 from bench import entities
-from tests.peers.names import AES128_CBC, FRIENDLY_NAMES, NAMESPACES, PERSISTENT
+from tests.support.peers.names import AES128_CBC, FRIENDLY_NAMES, NAMESPACES, PERSISTENT
 from tests.support.saml import credential, open_response, redirect_query, request_xml
 from tests.support.visitor import Page, Visitor
 

@@ -9,7 +9,7 @@ from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec, rsa
 from cryptography.hazmat.primitives.serialization import Encoding
 
-from tests.peers.names import SAML_NAMES, URI_FORMAT
+from tests.support.peers.names import SAML_NAMES, URI_FORMAT
 
 ONE_RENAMED_IN = 100
 BINDING = "urn:oasis:names:tc:SAML:2.0:bindings"

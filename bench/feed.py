@@ -17,7 +17,7 @@ import pytest
 from bench import entities, machine, product, report
 from bench.client import SERVICE, service_metadata
 from bench.feed_peers import LOADERS
-from tests.peers.federation import Federation
+from tests.support.peers.federation import Federation
 
 TIMES_AS_FAST = 4
 MOST_MIB = 400

@@ -6,7 +6,7 @@ import subprocess
 import sys
 from shutil import copyfile
 
-from tests.peers import php, processes
+from tests.support.peers import php, processes
 from tests.support.programs import program
 
 # Loading ends with every entity in memory, where a sign-on would look for it.

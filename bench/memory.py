@@ -73,7 +73,7 @@ def _visit_services(crowd, size, count):
 def _mebibytes(pid):
     """Of the processes that serve, and of the scheduler, which serves no request."""
     everything = machine.tree(pid)
-    scheduler = machine.tree(*(process.pid for process in everything if "vho.jobs" in process.cmdline()))
+    scheduler = machine.tree(*(process.pid for process in everything if "vho.operations.jobs" in process.cmdline()))
     return [
         sum(process.memory_full_info().pss for process in group) / machine.MIB
         for group in (everything - scheduler, scheduler)

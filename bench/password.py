@@ -8,7 +8,7 @@ from argon2 import PasswordHasher
 from bench import machine, product, report
 from bench.client import PASSWORD, Client
 from tests.support.visitor import Visitor
-from vho.settings import loading
+from vho.core.settings import loading
 
 WHOLE, HASH = "A whole sign-in", "One argon2id verification"
 MOST = 1.3

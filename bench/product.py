@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from bench.client import PASSWORD, PERSON, USERNAME, Client, service_metadata
-from tests.peers.federation import Federation
+from tests.support.peers.federation import Federation
 from tests.support.served import Served
 from tests.support.visitor import Visitor
 

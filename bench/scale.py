@@ -11,7 +11,7 @@ from statistics import median
 from lxml import html
 from sqlalchemy import text
 
-from admin.web.paging import PAGE_SIZE
+from admin.web.common.paging import PAGE_SIZE
 from bench import product, report, scale_rows
 from bench.client import PASSWORD, PERSON, USERNAME, WrongReply, service_metadata
 from bench.machine import MIB
@@ -20,7 +20,7 @@ from tests.support.postgres import Postgres
 from tests.support.saml import credential
 from tests.support.site import go_through
 from tests.support.visitor import Visitor
-from vho.instance import open_runtime
+from vho.operations.instance import open_runtime
 
 MOST_GROWTH = 1.2
 DATABASES = ("SQLite", "PostgreSQL")

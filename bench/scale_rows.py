@@ -6,10 +6,10 @@ from itertools import product
 
 from sqlalchemy import insert, text
 
-from vho.audit import AuditRow
-from vho.people.models import Identifier, Organisation, Person, SearchWord
-from vho.people.names import fold
-from vho.statistics.models import EVERYWHERE
+from vho.core.audit import AuditRow
+from vho.models.people import Identifier, Organisation, Person, SearchWord
+from vho.models.statistics import EVERYWHERE
+from vho.people.accounts.names import fold
 
 ORGANISATIONS, SERVICES, DAYS, ROWS_EACH = 50, 200, 175, 10
 GIVEN_NAMES = ["Anna", "Bence", "Chloé", "Dóra", "Emil", "Fatima", "Gábor", "Hana", "Iván", "Júlia", "Łukasz"]

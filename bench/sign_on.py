@@ -8,7 +8,7 @@ from cryptography.hazmat.primitives.hashes import SHA256
 
 from bench import machine, product, report
 from bench.client import KEY_BITS, PASSWORD, PERSON, USERNAME, Client, service_metadata
-from tests.peers.simplesamlphp import SimpleSamlIdP
+from tests.support.peers.simplesamlphp import SimpleSamlIdP
 from tests.support.saml import credential
 
 OURS, THEIRS, FLOOR = "VHO", "SimpleSAMLphp", f"One RSA-{KEY_BITS} signature alone"

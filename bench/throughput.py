@@ -6,7 +6,7 @@ from statistics import median
 
 from bench import load, product, report
 from bench.client import PASSWORD, PERSON, USERNAME, service_metadata
-from tests.peers.simplesamlphp import SimpleSamlIdP
+from tests.support.peers.simplesamlphp import SimpleSamlIdP
 from tests.support.visitor import Visitor
 
 OURS, THEIRS = "VHO", "SimpleSAMLphp"

@@ -8,11 +8,11 @@ from wsgiref.types import StartResponse, WSGIEnvironment
 
 from werkzeug import Request, Response
 
-from vho import storage
-from vho.actors import JOB
-from vho.monitoring.readiness import Readiness
-from vho.monitoring.tallies import ServerErrors
-from vho.runtime import Runtime
+from vho.core.actors import JOB
+from vho.core.db import storage
+from vho.core.runtime import Runtime
+from vho.operations.monitoring.counters import ServerErrors
+from vho.operations.monitoring.readiness import Readiness
 
 log = logging.getLogger(__name__)
 
@@ -63,8 +63,8 @@ class Monitoring:
     def _metrics(self) -> Response:
         from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
-        from vho.jobs.schedule import JOBS
-        from vho.monitoring import metrics
+        from vho.operations.jobs.schedule import JOBS
+        from vho.operations.monitoring import metrics
 
         text = None
         if self.readiness.obstacle() is None:

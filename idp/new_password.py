@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 from flask import request
 
-from vho.people import credentials, passwords
-from vho.people.accounts import Account
-from vho.people.passwords import PasswordHash
-from vho.phrases import Phrase, _
-from vho.refusals import FaultyInput
+from vho.core.errors import FaultyInput
+from vho.core.i18n import Phrase, _
+from vho.people.accounts.accounts import Account
+from vho.people.credentials import credentials, passwords
+from vho.people.credentials.passwords import PasswordHash
 from vho.web import current
 
 

@@ -8,8 +8,8 @@ from alembic import command
 from sqlalchemy import BigInteger, create_engine
 
 from migrations.models import all_tables
-from vho.instance import revisions
-from vho.schema import Moment
+from vho.core.db.schema import Moment
+from vho.operations.instance import revisions
 
 
 def _render_type(kind: str, item: object, _context: object) -> str | Literal[False]:

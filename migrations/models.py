@@ -5,12 +5,13 @@ import pkgutil
 
 from sqlalchemy import MetaData
 
-import vho
-from vho.schema import Base
+from vho import core, models
+from vho.core.db.schema import Base
 
 
 def all_tables() -> MetaData:
-    for module in pkgutil.walk_packages(vho.__path__, "vho."):
-        if module.name.endswith((".models", "_models")) or module.name.count(".") == 1:
+    for package in (core, models):
+        for module in pkgutil.iter_modules(package.__path__, f"{package.__name__}."):
             importlib.import_module(module.name)
+    importlib.import_module("vho.federation.keys")
     return Base.metadata

@@ -10,8 +10,8 @@ from admin.cli import main
 from tests.support.instances import CHEAP_HASHES, Clock, make_template
 from tests.support.mail import MailServer
 from tests.support.postgres import Postgres
-from vho import instance
-from vho.settings import loading
+from vho.core.settings import loading
+from vho.operations import instance
 
 pytest_plugins = ["tests.support.site", "tests.support.slapd"]
 

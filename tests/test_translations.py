@@ -10,8 +10,8 @@ from babel.messages import Catalog
 from babel.messages.pofile import PoFileParser
 
 from tools.translations import ADMIN_FOLDERS, TRANSLATIONS, domain_of, extract, update
-from vho import phrases
-from vho.phrases import DOMAINS, LANGUAGES, Phrase, ngettext
+from vho.core import i18n
+from vho.core.i18n import DOMAINS, LANGUAGES, Phrase, ngettext
 
 ROOT = Path(__file__).parent.parent
 POLISH = (
@@ -138,11 +138,11 @@ def write(root, files):
 @pytest.fixture
 def polish(tmp_path, monkeypatch):
     """The folder of a made-up language, in a made-up project."""
-    monkeypatch.setattr(phrases, "CATALOGUES", tmp_path / TRANSLATIONS)
+    monkeypatch.setattr(i18n, "CATALOGUES", tmp_path / TRANSLATIONS)
     folder = tmp_path / TRANSLATIONS / "pl/LC_MESSAGES"
     write(folder, {"guest.po": POLISH, "admin.po": POLISH})
     yield folder
-    phrases.translations.cache_clear()
+    i18n.translations.cache_clear()
 
 
 def test_each_check_names_the_text_and_its_place(tmp_path, polish):

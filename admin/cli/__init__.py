@@ -8,38 +8,39 @@ from typing import Any
 
 import click
 
-from vho.refusals import Refusal
+from vho.core.errors import Refusal
 
+# Each noun's package, and its line in the help.
 NOUNS = {
-    "demo": "Try VHO with made-up people and services.",
-    "init": "Make a new instance.",
-    "serve": "Run the web applications and the scheduled jobs.",
-    "org": "Organisations, whose people the VHO hosts.",
-    "user": "People and their accounts.",
-    "admin": "Who may use the admin interface.",
-    "source": "Sources of federation metadata.",
-    "service": "The services that people can sign in to.",
-    "rule": "Rules that add to or limit what services get.",
-    "release": "Show what a service would get about a person.",
-    "token": "Tokens for SCIM clients.",
-    "pair": "New accounts that came by SCIM with a leaver’s login.",
-    "legacy": "Move in from another identity provider.",
-    "directory": "LDAP and Active Directory servers that people come from.",
-    "attribute": "Further attributes, agreed with one service.",
-    "key": "Our own SAML keys, and their rollover.",
-    "metadata": "Our own metadata, and the copy that the federation has.",
-    "proofing": "Identity checks, and the assurance that follows from them.",
-    "factor": "Who must use a second factor.",
-    "stats": "Print one day’s usage report.",
-    "check": "Test the instance, as a monitoring plug-in.",
-    "mail": "Mail that is held up, or was given up.",
-    "incident": "Trace an identifier to a person, and stop them.",
-    "backup": "Write one archive of the whole instance.",
-    "restore": "Load a backup into an empty instance folder.",
-    "document": "The terms of use and the privacy notice.",
-    "audit": "The record of changes and sign-ons.",
-    "jobs": "The scheduled jobs, for running under another web server.",
-    "db": "The database.",
+    "demo": ("operations", "Try VHO with made-up people and services."),
+    "init": ("operations", "Make a new instance."),
+    "serve": ("operations", "Run the web applications and the scheduled jobs."),
+    "org": ("people", "Organisations, whose people the VHO hosts."),
+    "user": ("people", "People and their accounts."),
+    "admin": ("people", "Who may use the admin interface."),
+    "source": ("federation", "Sources of federation metadata."),
+    "service": ("federation", "The services that people can sign in to."),
+    "rule": ("federation", "Rules that add to or limit what services get."),
+    "release": ("federation", "Show what a service would get about a person."),
+    "token": ("provisioning", "Tokens for SCIM clients."),
+    "pair": ("provisioning", "New accounts that came by SCIM with a leaver’s login."),
+    "legacy": ("provisioning", "Move in from another identity provider."),
+    "directory": ("provisioning", "LDAP and Active Directory servers that people come from."),
+    "attribute": ("federation", "Further attributes, agreed with one service."),
+    "key": ("federation", "Our own SAML keys, and their rollover."),
+    "metadata": ("federation", "Our own metadata, and the copy that the federation has."),
+    "proofing": ("people", "Identity checks, and the assurance that follows from them."),
+    "factor": ("people", "Who must use a second factor."),
+    "stats": ("support", "Print one day’s usage report."),
+    "check": ("operations", "Test the instance, as a monitoring plug-in."),
+    "mail": ("operations", "Mail that is held up, or was given up."),
+    "incident": ("support", "Trace an identifier to a person, and stop them."),
+    "backup": ("operations", "Write one archive of the whole instance."),
+    "restore": ("operations", "Load a backup into an empty instance folder."),
+    "document": ("people", "The terms of use and the privacy notice."),
+    "audit": ("support", "The record of changes and sign-ons."),
+    "jobs": ("operations", "The scheduled jobs, for running under another web server."),
+    "db": ("operations", "The database."),
 }
 
 
@@ -82,7 +83,7 @@ class Nouns(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in NOUNS:
             return None
-        module = importlib.import_module(f"{__name__}.{cmd_name}")
+        module = importlib.import_module(f"{__name__}.{NOUNS[cmd_name][0]}.{cmd_name}")
         if not gc.isenabled():
             gc.freeze()
             gc.enable()
@@ -90,7 +91,7 @@ class Nouns(click.Group):
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
-            formatter.write_dl(list(NOUNS.items()))
+            formatter.write_dl([(noun, summary) for noun, (_package, summary) in NOUNS.items()])
 
     def invoke(self, ctx: click.Context) -> Any:
         try:
@@ -100,7 +101,7 @@ class Nouns(click.Group):
         except (click.ClickException, click.exceptions.Exit, click.Abort):
             raise
         except Exception as fault:
-            from vho import storage  # Not at the top, where it would slow --help.
+            from vho.core.db import storage  # Not at the top, where it would slow --help.
 
             if isinstance(fault, storage.OUTAGES):
                 raise click.ClickException(f"Cannot use the database: {storage.cause_of(fault)}") from None

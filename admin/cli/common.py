@@ -10,11 +10,13 @@ from typing import Any
 
 import click
 
-from vho import instance, printable, storage
-from vho.actors import COMMAND
-from vho.refusals import Refusal
-from vho.runtime import Runtime
-from vho.work import Work
+from vho.core import sanitize
+from vho.core.actors import COMMAND
+from vho.core.db import storage
+from vho.core.errors import Refusal
+from vho.core.runtime import Runtime
+from vho.core.work import Work
+from vho.operations import instance
 
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
@@ -58,7 +60,7 @@ def _journalled(current: Runtime) -> Iterator[None]:
     if current.settings.backup.folder is None:
         yield
         return
-    from vho.backup import journal, timelines  # Not at the top, where they would slow every command.
+    from vho.operations.backup.journal import journal, timelines  # Not at the top, where they would slow every command.
 
     with current.reading(COMMAND) as work:
         before = timelines.last_audit_number(work)
@@ -128,4 +130,4 @@ def _cell(value: object) -> str:
         return "; ".join(f"{key}: {_cell(inner)}" for key, inner in value.items()) or "-"
     if isinstance(value, list | tuple):
         return ", ".join(map(_cell, value)) or "-"
-    return "-" if value in (None, "") else printable.spaced(_plain(value))
+    return "-" if value in (None, "") else sanitize.spaced(_plain(value))

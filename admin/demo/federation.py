@@ -6,14 +6,14 @@ from urllib.parse import urlsplit
 
 from admin.demo.home import SCOPE, Home
 from vho.attributes.catalogue import CATALOGUE
+from vho.core.i18n import LANGUAGES, Phrase, _
+from vho.core.runtime import Runtime
 from vho.federation import sources
-from vho.phrases import LANGUAGES, Phrase, _
-from vho.runtime import Runtime
-from vho.saml import names
-from vho.saml.credentials import Credential, make_credential
-from vho.saml.feeds import Trust, sign_feed
-from vho.saml.own_metadata import Contact, Publisher, describe_identity_provider, describe_service
-from vho.signon import own_entities
+from vho.saml import constants
+from vho.saml.metadata.feeds import Trust, sign_feed
+from vho.saml.metadata.own_metadata import Contact, Publisher, describe_identity_provider, describe_service
+from vho.saml.security.credentials import Credential, make_credential
+from vho.signon.services import own_entities
 
 FEED = "federation.xml"
 
@@ -105,7 +105,7 @@ def _home_metadata(home: Home) -> bytes:
         sign_on_url=home.url,
         scopes=[SCOPE],
         signing=[home.credential.certificate],
-        name_id_formats=[names.TRANSIENT],
+        name_id_formats=[constants.TRANSIENT],
     )
 
 
@@ -117,6 +117,6 @@ def _metadata(service: DemoService) -> bytes:
         signing=[service.credential.certificate],
         encryption=[service.credential.certificate],
         requested=[(CATALOGUE[name].saml_name, name, required) for name, required in service.requested.items()],
-        name_id_formats=[names.PERSISTENT],
+        name_id_formats=[constants.PERSISTENT],
         signs_requests=True,
     )

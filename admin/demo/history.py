@@ -5,15 +5,18 @@ from datetime import datetime, timedelta
 from random import Random
 
 from admin.demo.federation import Federation
-from vho.actors import COMMAND, NOBODY
-from vho.people import accounts, authentication
-from vho.people.accounts import Account
-from vho.runtime import Runtime
-from vho.saml import names
+from vho.core.actors import COMMAND, NOBODY
+from vho.core.runtime import Runtime
+from vho.core.work import Work
+from vho.people.accounts import accounts
+from vho.people.accounts.accounts import Account
+from vho.people.authentication import authentication
+from vho.saml import constants
 from vho.saml.authn_requests import AuthnRequest
-from vho.signon import consents, releases, replies, services, sessions
-from vho.statistics import counting
-from vho.work import Work
+from vho.signon import replies, sessions
+from vho.signon.release import consents, releases
+from vho.signon.services import services
+from vho.support.statistics import counting
 
 DAYS = 60
 VISITOR = replace(NOBODY, address="192.0.2.1")
@@ -49,10 +52,10 @@ def _visit(work: Work, account: Account, requests: list[AuthnRequest], chance: R
         for request in requests:
             service = services.find(work, request.service)
             if chance.random() < 0.02:
-                replies.refuse(work, service, request, session, names.Status.REQUEST_DENIED)
+                replies.refuse(work, service, request, session, constants.Status.REQUEST_DENIED)
                 continue
             release = releases.compute(work, account, service, request)
             if not consents.standing(work, account, release).is_agreed:
                 consents.give(work, account, release, release.optional)
-            replies.grant(work, service, request, session, release, names.PASSWORD_PROTECTED_TRANSPORT)
+            replies.grant(work, service, request, session, release, constants.PASSWORD_PROTECTED_TRANSPORT)
         sessions.end(work, session)

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from vho.attributes.catalogue import CATALOGUE, DISPLAY_NAME, ENTITLEMENT, PRINCIPAL_NAME
-from vho.protocol import saml_rules
-from vho.saml import authn_requests, bindings, names, responses
+from vho.core.work import Work
+from vho.federation.saml_config import saml_rules
+from vho.saml import authn_requests, bindings, constants, responses
 from vho.saml.assertions import Assertion, Attribute, NameId, new_id
-from vho.saml.credentials import Credential
-from vho.signon import own_entities, services
-from vho.work import Work
+from vho.saml.security.credentials import Credential
+from vho.signon.services import own_entities, services
 
 SCOPE = "university.example"
 MANAGER_ENTITLEMENT = "urn:example:university:vhoadmin"
@@ -44,11 +44,11 @@ class Home:
 def _assertion(now: datetime) -> Assertion:
     return Assertion(
         id=new_id(),
-        name_id=NameId(new_id(), names.TRANSIENT),
+        name_id=NameId(new_id(), constants.TRANSIENT),
         attributes=tuple(Attribute(CATALOGUE[name].saml_name, name, (value,)) for name, value in VISITOR.items()),
         authn_instant=now,
         session_index=new_id(),
         session_not_on_or_after=None,
-        context_class=names.UNSPECIFIED_CONTEXT,
+        context_class=constants.UNSPECIFIED_CONTEXT,
         lifetime=timedelta(minutes=5),
     )

@@ -10,13 +10,13 @@ from flask.typing import ResponseReturnValue
 
 from admin.demo import home, mailbox, people
 from admin.demo.federation import FEED, DemoService, Federation
-from vho.protocol import saml_rules
-from vho.runtime import Runtime
-from vho.saml import bindings, names, relying
+from vho.core.runtime import Runtime
+from vho.federation.saml_config import saml_rules
+from vho.saml import bindings, constants, service_provider
 from vho.saml.assertions import new_id
-from vho.saml.entities import IdentityProvider
-from vho.saml.feeds import read_feed
-from vho.saml.refusals import BadResponse, SamlRefusal
+from vho.saml.errors import BadResponse, SamlRefusal
+from vho.saml.metadata.entities import IdentityProvider
+from vho.saml.metadata.feeds import read_feed
 from vho.web import application, current, headers
 
 pages = Blueprint("demo", __name__, url_prefix="/demo")
@@ -71,9 +71,9 @@ def front(slug: str) -> str:
 @pages.get("/<slug>/sign-in")
 def sign_in(slug: str) -> ResponseReturnValue:
     service, stage, request_id = _service(slug), _stage(), new_id()
-    endpoint = next(e.location for e in stage.provider.sign_on_endpoints if e.binding == names.HTTP_REDIRECT)
+    endpoint = next(e.location for e in stage.provider.sign_on_endpoints if e.binding == constants.HTTP_REDIRECT)
     stage.unanswered[request_id] = slug
-    message = relying.authn_request(
+    message = service_provider.authn_request(
         id=request_id,
         issuer=service.entity_id,
         destination=endpoint,
@@ -92,14 +92,14 @@ def consume(slug: str) -> ResponseReturnValue:
         return render_template("service.html", service=service, login=None, refusal=str(refusal)), 403
 
 
-def _verified(service: DemoService) -> relying.Login:
+def _verified(service: DemoService) -> service_provider.Login:
     runtime, stage = current.runtime(), _stage()
     rules = saml_rules(runtime.settings)
-    inbound = relying.read_response(request.form, rules=rules)
+    inbound = service_provider.read_response(request.form, rules=rules)
     request_id = inbound.in_response_to or ""
     if stage.unanswered.pop(request_id, None) != service.slug:
         raise BadResponse("The response answers no open request of this service. It may have been used already.")
-    return relying.accept_response(
+    return service_provider.accept_response(
         inbound,
         stage.provider,
         audience=service.entity_id,

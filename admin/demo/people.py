@@ -6,32 +6,24 @@ from datetime import timedelta
 from admin.demo import history
 from admin.demo.federation import Federation
 from admin.demo.home import MANAGER_ENTITLEMENT
-from vho.actors import COMMAND, Role
 from vho.attributes.catalogue import ENTITLEMENT
-from vho.people import (
-    cohorts,
-    credentials,
-    documents,
-    groups,
-    letters,
-    lifecycle,
-    links,
-    organisations,
-    passwords,
-    role_mappings,
-    roles,
-    statements,
-    test_accounts,
-    wishes,
-)
-from vho.people.accounts import Account
-from vho.people.cohort_models import Cohort
-from vho.people.details import Details
-from vho.people.organisations import Profile
-from vho.people.passwords import PasswordHash
-from vho.phrases import Phrase, _
-from vho.runtime import Runtime
-from vho.work import Work
+from vho.core.actors import COMMAND, Role
+from vho.core.i18n import Phrase, _
+from vho.core.runtime import Runtime
+from vho.core.work import Work
+from vho.models.cohorts import Cohort
+from vho.people.accounts.accounts import Account
+from vho.people.activation import letters, links
+from vho.people.administrators import mappings as role_mappings
+from vho.people.cohorts import cohorts
+from vho.people.credentials import credentials, passwords
+from vho.people.credentials.passwords import PasswordHash
+from vho.people.groups import groups
+from vho.people.lifecycle import account_requests, lifecycle, test_accounts
+from vho.people.lifecycle.details import Details
+from vho.people.organisations import documents, organisations, public_page
+from vho.people.organisations.organisations import Profile
+from vho.people.roles import roles
 
 PASSWORD = "made-up demo password"  # noqa: S105
 READER = "urn:example:university:library:reader"
@@ -68,7 +60,7 @@ RESEARCHERS = {
 }
 """Their names, their organisation, and the days that their accounts have left."""
 
-UNIVERSITY_SAYS = statements.Statements(
+UNIVERSITY_SAYS = public_page.Statements(
     help_mail="international@university.example",
     provenance_en="The international office registers guests from their learning agreements.",
     provenance_hu="A vendégeket a nemzetközi iroda regisztrálja a tanulmányi megállapodás alapján.",
@@ -118,12 +110,14 @@ def _autumn_cohort(work: Work, federation: Federation, password: PasswordHash) -
     _add(work, "luca", _details("Luca", "Esempio", "luca@mail.example", "student"), password, cohort)
     ewa = _add(work, "ewa", _details("Ewa", "Przykład", "ewa@mail.example", "student"), password, cohort)
     until = str(cohort.ends_on + timedelta(days=60))
-    wishes.ask(work, ewa, wishes.Kind.EXTENSION, until=until, note="I am staying on to finish my thesis.")
+    account_requests.ask(
+        work, ewa, account_requests.Kind.EXTENSION, until=until, note="I am staying on to finish my thesis."
+    )
 
 
 def _administrators(work: Work, federation: Federation, password: PasswordHash) -> None:
     university = organisations.find(work, "university")
-    statements.publish(work, university, UNIVERSITY_SAYS)
+    public_page.publish(work, university, UNIVERSITY_SAYS)
     marton = _add(work, "marton", _details("Márton", "Minta", "marton@university.example", "staff"), password)
     roles.grant(work, marton, Role.MANAGER, university)
     hedi = _add(work, "hedi", _details("Hédi", "Kitalált", "hedi@university.example", "staff"), password)

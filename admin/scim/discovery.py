@@ -5,10 +5,10 @@ from typing import Any
 from flask import Blueprint, Response, request
 from scim2_models import Context, ForbiddenException, NotFoundException, ResourceType, ServiceProviderConfig
 
-from admin.scim import answers, gate
-from admin.scim.reading import MOST_RESULTS
+from admin.scim import gate, responses
+from admin.scim.parsing import MOST_RESULTS
 from admin.scim.schemas import Group, Stay, StayingUser
-from vho.people import organisations
+from vho.people.organisations import organisations
 
 routes = Blueprint("discovery", __name__)
 
@@ -16,7 +16,7 @@ routes = Blueprint("discovery", __name__)
 @routes.get("/ServiceProviderConfig")
 def configuration() -> Response:
     scheme = {"type": "oauthbearertoken", "name": "Bearer token", "description": "A token of one organisation."}
-    return answers.answer(
+    return responses.answer(
         {
             "schemas": [ServiceProviderConfig.__schema__],
             "patch": {"supported": True},
@@ -65,4 +65,4 @@ def _served(kind: str, resources: list[Any], name: str | None) -> Response:
     ]
     if not described:
         raise NotFoundException(detail=f"There is no such {kind}.")
-    return answers.answer(described[0]) if name else answers.page(described, len(described))
+    return responses.answer(described[0]) if name else responses.page(described, len(described))

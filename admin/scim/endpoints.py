@@ -8,14 +8,14 @@ from flask import Blueprint, Response, request
 from scim2_models import Context, NotFoundException, NotImplementedException, PreconditionFailedException
 from sqlalchemy import Select, func, select
 
-from admin.scim import answers, gate, reading
+from admin.scim import gate, parsing, responses
 from admin.scim.filters import ToSql, UnknownAttribute
 from admin.scim.groups import Groups
-from admin.scim.kinds import Held, Kind
+from admin.scim.resource_types import Held, Kind
 from admin.scim.users import Users
-from vho.intake.scim import users
-from vho.refusals import NotAllowed
-from vho.work import Work
+from vho.core.errors import NotAllowed
+from vho.core.work import Work
+from vho.provisioning.scim import users
 
 KINDS: dict[str, Kind] = {"Users": Users(), "Groups": Groups()}
 ALL = "/<any(Users, Groups):plural>"
@@ -28,8 +28,8 @@ routes = Blueprint("endpoints", __name__)
 @routes.post(f"{ALL}/.search")
 @routes.post("/.search")
 def search(plural: str | None = None) -> Response:
-    asked = reading.search()
-    count = reading.MOST_RESULTS if asked.count is None else min(asked.count, reading.MOST_RESULTS)
+    asked = parsing.search()
+    count = parsing.MOST_RESULTS if asked.count is None else min(asked.count, parsing.MOST_RESULTS)
     start, total = asked.start_index or 1, 0
     found: list[Held] = []
     with gate.reading() as work:
@@ -38,13 +38,13 @@ def search(plural: str | None = None) -> Response:
             if (skipped := max(0, start - 1 - total)) < matches:
                 found += kind.held(work, work.db.execute(matching.offset(skipped).limit(count - len(found))).all())
             total += matches
-    return answers.page([held.shown(asked) for held in found], total, start)
+    return responses.page([held.shown(asked) for held in found], total, start)
 
 
 @routes.post(ALL)
 def create(plural: str) -> Response:
-    kind, asked = KINDS[plural], reading.selection()
-    wanted = reading.resource(kind.model, Context.RESOURCE_CREATION_REQUEST)
+    kind, asked = KINDS[plural], parsing.selection()
+    wanted = parsing.resource(kind.model, Context.RESOURCE_CREATION_REQUEST)
     with gate.writing() as work:
         held = _find(work, kind, kind.add(work, wanted))
     response = _about(held, held.shown(asked), 201)
@@ -58,23 +58,23 @@ def show(plural: str, id: str) -> Response:
         held = _find(work, KINDS[plural], id)
     if request.if_none_match.contains_weak(held.version):
         return _about(held, None, 304)
-    return _about(held, held.shown(reading.selection()))
+    return _about(held, held.shown(parsing.selection()))
 
 
 @routes.put(ONE)
 def replace(plural: str, id: str) -> Response:
-    kind, asked = KINDS[plural], reading.selection()
+    kind, asked = KINDS[plural], parsing.selection()
     with _noting_refusal(kind, id), _revoking_anyway(kind, id):
-        sent = reading.resource(kind.model, Context.RESOURCE_REPLACEMENT_REQUEST)
+        sent = parsing.resource(kind.model, Context.RESOURCE_REPLACEMENT_REQUEST)
         held = _change(kind, id, lambda held: kind.completed(held, sent.model_copy()))
     return _about(held, held.shown(asked))
 
 
 @routes.patch(ONE)
 def modify(plural: str, id: str) -> Response:
-    kind, asked = KINDS[plural], reading.selection()
+    kind, asked = KINDS[plural], parsing.selection()
     with _noting_refusal(kind, id), _revoking_anyway(kind, id):
-        operations = reading.operations(kind.model)
+        operations = parsing.operations(kind.model)
         held = _change(kind, id, lambda held: kind.patched(held, operations))
     if plural == "Groups" and not (asked.attributes or asked.excluded_attributes):
         return _about(held, None, 204)  # Whoever adds one member does not want thousands back.
@@ -85,7 +85,7 @@ def modify(plural: str, id: str) -> Response:
 def delete(plural: str, id: str) -> Response:
     with _noting_refusal(KINDS[plural], id), gate.writing() as work:
         KINDS[plural].remove(work, _as_expected(_find(work, KINDS[plural], id)))
-    return answers.answer(None, 204)
+    return responses.answer(None, 204)
 
 
 @routes.route("/<any(Bulk, Me):feature>", methods=["GET", "POST", "PUT", "PATCH", "DELETE"])
@@ -113,7 +113,7 @@ def _revoking_anyway(kind: Kind, id: str) -> Iterator[None]:
     try:
         yield
     except Exception as fault:
-        if answers.is_about_values(fault):
+        if responses.is_about_values(fault):
             with gate.writing() as work:
                 kind.revoke(work, _as_expected(_find(work, kind, id)))
         raise
@@ -144,7 +144,7 @@ def _change(kind: Kind, id: str, wanted_of: Callable[[Held], Any]) -> Held:
 def _find(work: Work, kind: Kind, id: str) -> Held:
     work.flush()
     own = kind.everything().where(kind.filterable(work).fields["id"].column == id)
-    rows = work.db.execute(own.execution_options(populate_existing=True)).all() if reading.is_storable(id) else []
+    rows = work.db.execute(own.execution_options(populate_existing=True)).all() if parsing.is_storable(id) else []
     if not rows:
         raise NotFoundException(detail=f"No {kind.name.lower()} has this id.")
     return kind.held(work, rows)[0]
@@ -159,6 +159,6 @@ def _as_expected(held: Held) -> Held:
 
 
 def _about(held: Held, body: dict[str, Any] | None, status: int = 200) -> Response:
-    response = answers.answer(body, status)
+    response = responses.answer(body, status)
     response.set_etag(held.version, weak=True)
     return response

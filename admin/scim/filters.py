@@ -11,7 +11,7 @@ from scim2_models import InvalidFilterException
 from scim2_models.path import AttrPath, Comparison, FilterVisitor, LogicalExpr, Not, Present, ValuePath
 from sqlalchemy import ColumnElement, and_, func, or_
 
-from admin.scim.reading import is_storable
+from admin.scim.parsing import is_storable
 
 Condition = ColumnElement[bool]
 

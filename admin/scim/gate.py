@@ -6,11 +6,11 @@ from typing import cast
 
 from flask import g, request
 
-from vho.intake.scim import tokens
-from vho.people import organisations
-from vho.people.models import Organisation
+from vho.core.work import Work
+from vho.models.people import Organisation
+from vho.people.organisations import organisations
+from vho.provisioning.scim import tokens
 from vho.web import current
-from vho.work import Work
 
 PATH = "/scim/v2"
 

@@ -8,13 +8,13 @@ from scim2_models import InvalidValueException, TooManyException
 from scim2_models.path import Comparison
 from sqlalchemy import Select, literal, select
 
-from admin.scim import gate, reading, schemas
+from admin.scim import gate, parsing, schemas
 from admin.scim.filters import Field, Filterable
-from admin.scim.kinds import Held, common_fields
-from vho.intake.scim import groups
-from vho.people.group_models import Group, Membership
-from vho.people.scim_models import ScimGroup, ScimUser
-from vho.work import Work
+from admin.scim.resource_types import Held, common_fields
+from vho.core.work import Work
+from vho.models.groups import Group, Membership
+from vho.models.scim import ScimGroup, ScimUser
+from vho.provisioning.scim import groups
 
 MOST_EFFORT = 2_000_000
 """Members times the length of the operations that have to look at each of them."""
@@ -57,12 +57,12 @@ class Groups:
                 continue
             words = f"{operation.path} {operation.value}".lower()
             if "members" not in words:
-                reading.patch(group, [operation])
+                parsing.patch(group, [operation])
                 continue
             if (effort := effort + len(ids) * len(words)) > MOST_EFFORT:
                 raise TooManyException(detail="In a group this large, add and remove members by their ids.")
             group.members = _members(ids)
-            reading.patch(group, [operation])
+            parsing.patch(group, [operation])
             ids, group.members = _ids(group.members or []), None
         group.members = [{"value": one} for one in ids]
         return group
@@ -81,8 +81,8 @@ class Groups:
 
     def revoke(self, work: Work, held: Held) -> None:
         ids = _ids(held.attributes["members"])
-        for operation in reading.raw_operations():
-            _keep_members(ids, str(operation.get("op")).lower(), reading.assignments(operation))
+        for operation in parsing.raw_operations():
+            _keep_members(ids, str(operation.get("op")).lower(), parsing.assignments(operation))
         groups.keep_only(work, gate.organisation(work), held.row, ids)
 
     def remove(self, work: Work, held: Held) -> None:

@@ -9,15 +9,15 @@ from flask import request
 from scim2_models import EnterpriseUser, PayloadTooLargeException
 from sqlalchemy import Select, Text, case, func, literal, select
 
-from admin.scim import gate, reading
+from admin.scim import gate, parsing
 from admin.scim.filters import Field, Filterable
-from admin.scim.kinds import Held, common_fields
+from admin.scim.resource_types import Held, common_fields
 from admin.scim.schemas import Email, Name, Stay, StayingUser
-from vho.intake.scim import users
-from vho.intake.scim.stating import Stated, stated
-from vho.people.models import Person
-from vho.people.scim_models import ScimUser
-from vho.work import Work
+from vho.core.work import Work
+from vho.models.people import Person
+from vho.models.scim import ScimUser
+from vho.provisioning.scim import users
+from vho.provisioning.scim.attributes import Stated, stated
 
 MOST_OPERATIONS = 100
 STAY = str(Stay.__schema__)
@@ -74,7 +74,7 @@ class Users:
         if len(operations) > MOST_OPERATIONS:
             raise PayloadTooLargeException(detail=f"Send at most {MOST_OPERATIONS} operations for a user.")
         user = held.resource()
-        reading.patch(user, operations)
+        parsing.patch(user, operations)
         return user
 
     def completed(self, held: Held, sent: Any) -> Any:
@@ -108,7 +108,7 @@ class Users:
 
 
 def _assignments() -> list[tuple[str, Any]]:
-    return [pair for operation in reading.raw_operations() for pair in reading.assignments(operation).items()]
+    return [pair for operation in parsing.raw_operations() for pair in parsing.assignments(operation).items()]
 
 
 def _stated(user: Any) -> Stated:

@@ -2,10 +2,10 @@
 
 from flask import Blueprint, render_template
 
-from admin.web import gate
-from vho.mail import backlog
-from vho.outbox import Mail
-from vho.phrases import _
+from admin.web.common import gate
+from vho.core.i18n import _
+from vho.core.outbox import Mail
+from vho.operations.mail import backlog
 
 pages = Blueprint("mail", __name__, url_prefix="/admin/mail")
 

@@ -6,17 +6,20 @@ from flask import Blueprint, Response, redirect, render_template, request, url_f
 from flask.typing import ResponseReturnValue
 
 from idp.account import gate
-from vho import printable
-from vho.people import links, verification
-from vho.people.links import LapsedLink, Purpose, UnknownLink
-from vho.phrases import Phrase, _
-from vho.refusals import FaultyInput
-from vho.signon import disclosures, services, sign_ins
+from vho.core import sanitize
+from vho.core.errors import FaultyInput
+from vho.core.i18n import Phrase, _
+from vho.core.work import Work
+from vho.people.activation import links
+from vho.people.activation.links import LapsedLink, Purpose, UnknownLink
+from vho.people.credentials import email_verification
+from vho.signon import pending
+from vho.signon.pending import SignInEnded
+from vho.signon.release import history as release_history
+from vho.signon.services import services
 from vho.signon.sessions import Session
-from vho.signon.sign_ins import SignInEnded
 from vho.web import cookies, current, languages
 from vho.web.problems import Problem, Way, show
-from vho.work import Work
 
 pages = Blueprint("address", __name__)
 
@@ -29,13 +32,13 @@ def form(faults: Mapping[str, Phrase | str] | None = None) -> str:
     session, faults = gate.session_with_fresh_factor(), faults or {}
     account = session.account
     with current.runtime().reading() as work:
-        awaited = verification.awaited(work, account)
+        awaited = email_verification.awaited(work, account)
         proposed = awaited.address if awaited else (None if account.mail_verified_by else account.mail) or ""
         return render_template(
             "account/address.html",
             account=account,
             awaited=awaited,
-            mail=printable.only(request.form.get("mail", proposed)),
+            mail=sanitize.only(request.form.get("mail", proposed)),
             needs_password=_needs_password(session),
             onward=_onward(work, request.args.get("sign_in")),
             faults=faults,
@@ -50,7 +53,7 @@ def ask() -> ResponseReturnValue:
         return form(faults)
     try:
         with gate.freshly_writing(only_with_a_factor=True) as (work, session):
-            verification.request(work, session.account, request.form.get("mail", ""), language=current.language())
+            email_verification.request(work, session.account, request.form.get("mail", ""), language=current.language())
             if waiting and _onward(work, waiting):
                 cookies.write(WAITING_COOKIE, waiting, runtime.settings.sessions.sign_in_lifetime)
     except FaultyInput as faulty:
@@ -63,13 +66,13 @@ def confirmation(token: str) -> str:
     with current.runtime().reading() as work:
         account = links.owner(work, Purpose.VERIFY, token)
         languages.prefer(account.language)
-        return render_template("account/verify.html", account=account, mail=verification.linked(work, account))
+        return render_template("account/verify.html", account=account, mail=email_verification.linked(work, account))
 
 
 @pages.post("/verify/<token>")
 def confirm(token: str) -> str:
     with current.runtime().writing(current.visitor()) as work:
-        account = verification.confirm(work, token)
+        account = email_verification.confirm(work, token)
         onward = _onward(work, cookies.read(WAITING_COOKIE))
     languages.prefer(account.language)
     return render_template("account/verified.html", account=account, onward=onward)
@@ -93,10 +96,10 @@ def _needs_password(session: Session) -> bool:
 
 def _onward(work: Work, token: str | None) -> Way | None:
     try:
-        asked = sign_ins.resume(work, token).request if token else None
+        asked = pending.resume(work, token).request if token else None
     except SignInEnded:
         return None
     if asked is None:
         return None
-    name = services.in_language(disclosures.names_of(work, [asked.service])[asked.service], current.language())
+    name = services.in_language(release_history.names_of(work, [asked.service])[asked.service], current.language())
     return Way(_("Continue to {service}", service=name), url_for("sign_in.page", token=token))

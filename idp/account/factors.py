@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from idp import browser
+from idp import session_cookie
 from idp.account import gate
 from idp.factors import enrolment
-from vho.people.accounts import Account
-from vho.people.factors import inventory, passkeys
-from vho.people.factors.inventory import Factor, Inventory
-from vho.phrases import Phrase, _
-from vho.refusals import FaultyInput
+from vho.core.errors import FaultyInput
+from vho.core.i18n import Phrase, _
+from vho.people.accounts.accounts import Account
+from vho.people.mfa import inventory, passkeys
+from vho.people.mfa.inventory import Factor, Inventory
 from vho.web import notices
 
 pages = Blueprint("factors", __name__, url_prefix="/account/factors")
@@ -88,7 +88,7 @@ def remove(factor_id: int) -> ResponseReturnValue:
             return render_template(
                 "account/factors/remove.html", account=account, factor=factor, is_last=is_last, is_needed=is_needed
             )
-        browser.stay_signed_in(work, session, inventory.remove(work, account, factor_id))
+        session_cookie.stay_signed_in(work, session, inventory.remove(work, account, factor_id))
     notices.say(_("The second factor is removed, and your other sessions have ended."))
     return _to_the_list()
 
@@ -112,7 +112,7 @@ def _add() -> ResponseReturnValue:
             return _to_the_list()
         enrolled = enrolment.finish(work, session.account)
         if not session.account.has_factor:
-            browser.add_factor(work, session, enrolled.account)
+            session_cookie.add_factor(work, session, enrolled.account)
     notices.say(_("The second factor is added."))
     return _show_codes(enrolled.account, enrolled.recovery_codes) if enrolled.recovery_codes else _to_the_list()
 

@@ -6,15 +6,16 @@ from contextlib import contextmanager
 from flask import redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
-from idp import browser, logout
-from vho.people.authentication import WrongCredentials, authenticate
-from vho.people.throttles import Throttled
-from vho.phrases import Phrase, _
-from vho.signon import flow, sign_ins
+from idp import session_cookie
+from idp.saml import slo
+from vho.core.i18n import Phrase, _
+from vho.core.work import Work
+from vho.people.authentication.authentication import WrongCredentials, authenticate
+from vho.people.throttling.throttles import Throttled
+from vho.signon import flow, pending
 from vho.signon.sessions import Session
 from vho.web import current, languages
 from vho.web.problems import Problem, Way, show
-from vho.work import Work
 
 LONGEST_TOKEN = 64
 
@@ -31,7 +32,7 @@ class NotFresh(NotSignedIn):
 def writing() -> Iterator[tuple[Work, Session]]:
     """A form names its `owner`, so that one left open never acts on whoever has signed in since."""
     with current.runtime().writing(current.visitor()) as work:
-        admitted = flow.admission(browser.session(work))
+        admitted = flow.admission(session_cookie.session(work))
         if not isinstance(admitted, Session):
             raise NotSignedIn()
         if request.method == "POST" and request.form.get("owner") != admitted.account.username:
@@ -66,7 +67,7 @@ def password_faults(admitted: Session) -> Mapping[str, Phrase | str]:
     if not typed:
         return {"current_password": _("Enter your current password.")}
     try:
-        authenticate(current.runtime(), current.visitor(), username, typed, browser=browser.mark())
+        authenticate(current.runtime(), current.visitor(), username, typed, browser=session_cookie.mark())
     except WrongCredentials:
         return {"current_password": _("This is not your current password. Check it, and try again.")}
     except Throttled as held:
@@ -83,8 +84,8 @@ def ask_to_sign_in(refused: NotSignedIn) -> ResponseReturnValue:
         else:
             advice = _("Your session had ended, or someone else has signed in since the page was opened.")
         return show(Problem(403, _("Nothing was saved"), advice, Way(_("Open the page again"), wanted)))
-    if logout.is_unfinished():
+    if slo.is_unfinished():
         return redirect(url_for("account.signed_out"), 303)
     with current.runtime().writing(current.visitor()) as work:
-        token = sign_ins.begin(work, None, wanted=wanted, is_forced=is_forced)
+        token = pending.begin(work, None, wanted=wanted, is_forced=is_forced)
     return redirect(url_for("sign_in.page", token=token), 303)

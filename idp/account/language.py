@@ -6,9 +6,9 @@ from flask import Blueprint, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from idp.account import gate
-from vho.people import preferences
-from vho.phrases import Phrase, _, language_of
-from vho.refusals import FaultyInput
+from vho.core.errors import FaultyInput
+from vho.core.i18n import Phrase, _, language_of
+from vho.people.accounts import preferences
 from vho.web import current, notices
 
 pages = Blueprint("language", __name__, url_prefix="/account/language")

@@ -2,7 +2,7 @@
 
 from flask import request, url_for
 
-from vho.phrases import Phrase, _
+from vho.core.i18n import Phrase, _
 
 SECTIONS = (
     (_("Your details"), "account.page", {"account", "account.address", "account.language"}),

@@ -3,11 +3,16 @@
 from flask import Blueprint, Response, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
-from idp import browser
+from idp import session_cookie
 from idp.account import gate
-from vho.people import cohort_lists, groups, wishes
-from vho.signon import disclosures, logout_progress, own_data, sessions
-from vho.signon.releases import held_values
+from vho.people.cohorts import queries as cohort_queries
+from vho.people.groups import groups
+from vho.people.lifecycle import account_requests
+from vho.protocols.saml.logout import progress as logout_progress
+from vho.signon import sessions
+from vho.signon.release import history as release_history
+from vho.signon.release.releases import held_values
+from vho.support import data_export
 from vho.web import current, headers
 
 pages = Blueprint("account", __name__)
@@ -23,26 +28,26 @@ def page() -> str:
             account=account,
             held=held_values(work, account),
             groups=groups.of_person(work, account),
-            cohort=cohort_lists.cohorts_of(work, [account]).get(account.id),
-            entered=disclosures.names_of(work, sessions.services_in(work, session)).values(),
+            cohort=cohort_queries.cohorts_of(work, [account]).get(account.id),
+            entered=release_history.names_of(work, sessions.services_in(work, session)).values(),
             ends_soon=(account.expires_on - work.today).days <= work.settings.accounts.reminder_days,
-            has_asked=wishes.open_of(work, account) is not None,
+            has_asked=account_requests.open_of(work, account) is not None,
         )
 
 
 @pages.post("/account")
 def download() -> Response:
     with gate.writing() as (work, session):
-        own_data.record_download(work, session.account)
+        data_export.record_download(work, session.account)
     with current.runtime().reading() as work:
-        data = own_data.as_json(work, session.account)
+        data = data_export.as_json(work, session.account)
     saved_as = f'attachment; filename="account-{session.account.username}.json"'
     return Response(data, mimetype="application/json", headers={"Content-Disposition": saved_as})
 
 
 @pages.post("/account/sign-out")
 def sign_out() -> ResponseReturnValue:
-    browser.sign_out()
+    session_cookie.sign_out()
     return redirect(url_for(".signed_out"), 303)
 
 
@@ -50,9 +55,9 @@ def sign_out() -> ResponseReturnValue:
 def signed_out() -> ResponseReturnValue:
     """Never tells someone who is still signed in that they are not."""
     with current.runtime().writing(current.visitor()) as work:
-        session = browser.session(work)
-        has_lapsed = session is None and sessions.behind(work, browser.cookie()) is not None
-        progress = logout_progress.look(work, browser.cookie())
+        session = session_cookie.session(work)
+        has_lapsed = session is None and sessions.behind(work, session_cookie.cookie()) is not None
+        progress = logout_progress.look(work, session_cookie.cookie())
     if progress.goes_on or progress.asker:
         headers.let_forms_leave()
     account = session and session.account

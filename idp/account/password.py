@@ -3,13 +3,13 @@
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from idp import browser, new_password
+from idp import new_password, session_cookie
 from idp.account import gate
-from vho.people import credentials
-from vho.people.accounts import Account
-from vho.people.passwords import PasswordHash
-from vho.phrases import _
-from vho.refusals import FaultyInput
+from vho.core.errors import FaultyInput
+from vho.core.i18n import _
+from vho.people.accounts.accounts import Account
+from vho.people.credentials import credentials
+from vho.people.credentials.passwords import PasswordHash
 from vho.web import notices
 
 pages = Blueprint("password", __name__, url_prefix="/account/password")
@@ -33,7 +33,7 @@ def change() -> ResponseReturnValue:
         return render_template("account/password.html", account=session.account, faults=faulty.faults)
     # The session is read again: a reset or a suspension during the hashing has ended it.
     with gate.freshly_writing(only_with_a_factor=True) as (work, session):
-        browser.stay_signed_in(work, session, credentials.store_password(work, session.account, password))
+        session_cookie.stay_signed_in(work, session, credentials.store_password(work, session.account, password))
     notices.say(_("Your password is changed, and your other sessions have ended."))
     return redirect(url_for("account.page"), 303)
 

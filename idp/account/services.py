@@ -4,8 +4,9 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from idp.account import gate
-from vho.phrases import _
-from vho.signon import consents, disclosures
+from vho.core.i18n import _
+from vho.signon.release import consents
+from vho.signon.release import history as release_history
 from vho.web import current, notices
 
 pages = Blueprint("services", __name__, url_prefix="/account/services")
@@ -17,8 +18,11 @@ SIGN_ONS_SHOWN = 20
 def index() -> str:
     account = gate.session().account
     with current.runtime().reading() as work:
-        recipients, latest = disclosures.recipients(work, account), disclosures.latest(work, account, SIGN_ONS_SHOWN)
-        names = disclosures.names_of(work, {one.service for one in recipients} | {one.service for one in latest})
+        recipients, latest = (
+            release_history.recipients(work, account),
+            release_history.latest(work, account, SIGN_ONS_SHOWN),
+        )
+        names = release_history.names_of(work, {one.service for one in recipients} | {one.service for one in latest})
         return render_template(
             "account/services.html", account=account, recipients=recipients, latest=latest, names=names
         )

@@ -6,11 +6,11 @@ from contextlib import contextmanager
 from flask import session
 from flask_wtf.csrf import generate_csrf
 
-from vho.people.authentication import AccountClosed, StaleDirectory
-from vho.people.factors.inventory import Overtaken
-from vho.people.throttles import Throttled
-from vho.phrases import Phrase
-from vho.refusals import FaultyInput, Refusal
+from vho.core.errors import FaultyInput, Refusal
+from vho.core.i18n import Phrase
+from vho.people.authentication.authentication import AccountClosed, StaleDirectory
+from vho.people.mfa.inventory import Overtaken
+from vho.people.throttling.throttles import Throttled
 
 
 def this_browser() -> str:

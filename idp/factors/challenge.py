@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from flask import request
 
 from idp.factors import answers
-from vho.people.accounts import Account
-from vho.people.factors import inventory, passkeys, proofs
-from vho.people.factors.proofs import Proof
+from vho.core.work import Work
+from vho.people.accounts.accounts import Account
+from vho.people.authentication import second_factor
+from vho.people.authentication.second_factor import Proof
+from vho.people.mfa import inventory, passkeys
 from vho.web import current
-from vho.work import Work
 
 
 @dataclass(frozen=True)
@@ -40,5 +41,7 @@ def check(account: Account, service: str | None = None) -> Proof:
     given = request.form.get(field, "")
     with answers.shown_at(field):
         if field == "passkey":
-            return proofs.check_passkey(runtime, visitor, account, answers.this_browser(), given, service=service)
-        return proofs.check_code(runtime, visitor, account, given, service=service)
+            return second_factor.check_passkey(
+                runtime, visitor, account, answers.this_browser(), given, service=service
+            )
+        return second_factor.check_code(runtime, visitor, account, given, service=service)

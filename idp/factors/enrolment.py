@@ -5,20 +5,20 @@ from dataclasses import dataclass
 from flask import request
 
 from idp.factors import answers
-from vho.people.accounts import Account
-from vho.people.factors import apps, inventory, passkeys, tickets
-from vho.people.factors.inventory import Enrolled
-from vho.phrases import _
-from vho.refusals import FaultyInput
+from vho.core.errors import FaultyInput
+from vho.core.i18n import _
+from vho.core.work import Work
+from vho.people.accounts.accounts import Account
+from vho.people.mfa import challenges, inventory, passkeys, totp
+from vho.people.mfa.inventory import Enrolled
 from vho.web import cookies, qr_codes
-from vho.work import Work
 
 OFFER_COOKIE = "app-offer"
 
 
 @dataclass(frozen=True)
 class NewApp:
-    offer: apps.Offer
+    offer: totp.Offer
     picture: str
 
 
@@ -35,8 +35,8 @@ def prepare(work: Work, account: Account) -> Enrolment:
 
 def new_app(work: Work, account: Account) -> NewApp:
     """After a mistyped code or a reload the key is the same, since the person may have scanned it."""
-    offer = apps.begin(work, account, request.form.get("ticket") or cookies.read(OFFER_COOKIE) or "")
-    cookies.write(OFFER_COOKIE, offer.ticket, tickets.LIFETIME)
+    offer = totp.begin(work, account, request.form.get("ticket") or cookies.read(OFFER_COOKIE) or "")
+    cookies.write(OFFER_COOKIE, offer.ticket, challenges.LIFETIME)
     return NewApp(offer, qr_codes.data_uri(offer.uri))
 
 
@@ -54,7 +54,7 @@ def is_answered() -> bool:
 
 def is_done_already(work: Work, account: Account) -> bool:
     """In another tab, or before Back. The app's entry works, and must not be called expired."""
-    return apps.is_added(work, account, request.form.get("ticket", ""))
+    return totp.is_added(work, account, request.form.get("ticket", ""))
 
 
 def finish(work: Work, account: Account) -> Enrolled:
@@ -66,8 +66,8 @@ def _finish_app(work: Work, account: Account) -> Enrolled:
     ticket, code, name = (request.form.get(field, "") for field in ("ticket", "code", "name"))
     with answers.shown_at("code"):
         try:
-            return apps.finish(work, account, ticket, code, name)
-        except tickets.Lapsed:
+            return totp.finish(work, account, ticket, code, name)
+        except challenges.Lapsed:
             fix = _("The earlier picture has expired. Delete its entry from your app, and scan this new one.")
             raise FaultyInput({"code": fix}) from None
 

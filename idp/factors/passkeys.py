@@ -3,10 +3,11 @@
 from flask import request
 
 from idp.factors import answers
-from vho.people.factors import passkeys, proofs
-from vho.people.factors.proofs import Proof
+from vho.core.work import Work
+from vho.people.authentication import second_factor
+from vho.people.authentication.second_factor import Proof
+from vho.people.mfa import passkeys
 from vho.web import current
-from vho.work import Work
 
 
 def offer(work: Work) -> str | None:
@@ -21,6 +22,6 @@ def is_signing_in() -> bool:
 
 def sign_in(service: str | None = None) -> Proof:
     with answers.shown_at("passkey"):
-        return proofs.sign_in_with_passkey(
+        return second_factor.sign_in_with_passkey(
             current.runtime(), current.visitor(), answers.this_browser(), request.form["passkey"], service=service
         )

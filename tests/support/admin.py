@@ -1,8 +1,9 @@
 """Administrators, signed in to the admin pages as a browser would do it."""
 
 from tests.support.site import go_through
-from vho.actors import COMMAND, Role
-from vho.people import organisations, roles
+from vho.core.actors import COMMAND, Role
+from vho.people.organisations import organisations
+from vho.people.roles import roles
 
 
 def appoint(site, username, role="manager", org="uni", **details):

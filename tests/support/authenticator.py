@@ -11,9 +11,9 @@ from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.twofactor.totp import TOTP
 
-from vho.actors import COMMAND
-from vho.people import accounts
-from vho.people.factors import apps, passkeys
+from vho.core.actors import COMMAND
+from vho.people.accounts import accounts
+from vho.people.mfa import passkeys, totp
 
 PRESENT, VERIFIED, HAS_KEY = 0x01, 0x04, 0x40
 
@@ -83,9 +83,9 @@ def give_app(runtime, username, name=""):
     """Enrols one without any page. A person's first factor has their `recovery_codes`. Sign in with `next_code()`."""
     with runtime.writing(COMMAND) as work:
         account = accounts.find(work, username)
-        offer = apps.begin(work, account)
+        offer = totp.begin(work, account)
         app = App(offer.uri, runtime.clock)
-        app.recovery_codes = apps.finish(work, account, offer.ticket, app.code(), name).recovery_codes
+        app.recovery_codes = totp.finish(work, account, offer.ticket, app.code(), name).recovery_codes
     return app
 
 

@@ -3,9 +3,11 @@
 from datetime import timedelta
 
 from tests.support.site import in_days
-from vho.actors import COMMAND
-from vho.people import cohorts, enrolment, organisations
-from vho.people.cohorts import Plan
+from vho.core.actors import COMMAND
+from vho.people.cohorts import cohorts
+from vho.people.cohorts.cohorts import Plan
+from vho.people.lifecycle import cohort_defaults
+from vho.people.organisations import organisations
 
 SPONSOR = "sponsor@uni.example.org"
 
@@ -22,7 +24,7 @@ def enrol(site, cohort, username, org="uni", **details):
     usual = {"given_name": username.title(), "expires": str(cohort.ends_on)}
     account = site.person(username, org, **usual | details)
     with site.runtime.writing(COMMAND) as work:
-        enrolment.admit(work, cohort, account)
+        cohort_defaults.admit(work, cohort, account)
     return account
 
 

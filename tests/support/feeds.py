@@ -3,10 +3,10 @@
 from datetime import timedelta
 
 from tests.support.saml import credential
-from vho.actors import COMMAND
+from vho.core.actors import COMMAND
 from vho.federation import sources, store
-from vho.federation.losses import HeldBack
-from vho.saml.feeds import Trust, sign_feed
+from vho.federation.shrink_guard import HeldBack
+from vho.saml.metadata.feeds import Trust, sign_feed
 
 
 def signed_feed(entity_xmls, *, now, signer=None, days=3, **options):

@@ -8,8 +8,8 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat, PublicFormat
 from lxml import etree
 
-from vho.saml import names
-from vho.saml.entities import PeerKey
+from vho.saml import constants
+from vho.saml.metadata.entities import PeerKey
 
 
 @cache
@@ -26,10 +26,10 @@ def foreign_sign(
     element,
     private_key,
     *,
-    method=names.RSA_SHA256,
-    digest=names.SHA256,
-    form=names.EXCLUSIVE_C14N,
-    transforms=(names.ENVELOPED, names.EXCLUSIVE_C14N),
+    method=constants.RSA_SHA256,
+    digest=constants.SHA256,
+    form=constants.EXCLUSIVE_C14N,
+    transforms=(constants.ENVELOPED, constants.EXCLUSIVE_C14N),
     uris=None,
     extra="",
 ):
@@ -41,7 +41,7 @@ def foreign_sign(
         for uri in uris or ["#" + element.get("ID")]
     )
     signature = etree.fromstring(
-        f'<Signature xmlns="{names.DS}"><SignedInfo><CanonicalizationMethod Algorithm="{form}"/>'
+        f'<Signature xmlns="{constants.DS}"><SignedInfo><CanonicalizationMethod Algorithm="{form}"/>'
         f'<SignatureMethod Algorithm="{method}"/>{references}</SignedInfo><SignatureValue/>{extra}</Signature>'
     )
     element.insert(1, signature)
@@ -56,13 +56,15 @@ def foreign_sign(
     return element
 
 
-def foreign_encrypt(plain, credential, *, cipher=names.AES256_CBC, transport=names.RSA_OAEP_MGF1P, parameters=""):
+def foreign_encrypt(
+    plain, credential, *, cipher=constants.AES256_CBC, transport=constants.RSA_OAEP_MGF1P, parameters=""
+):
     """The EncryptedData for these bytes, as text."""
     template = etree.fromstring(
-        f'<EncryptedData xmlns="{names.XENC}" Type="{names.XENC}Element"><EncryptionMethod Algorithm="{cipher}"/>'
-        f'<KeyInfo xmlns="{names.DS}"><EncryptedKey xmlns="{names.XENC}">'
+        f'<EncryptedData xmlns="{constants.XENC}" Type="{constants.XENC}Element"><EncryptionMethod Algorithm="{cipher}"/>'
+        f'<KeyInfo xmlns="{constants.DS}"><EncryptedKey xmlns="{constants.XENC}">'
         f'<EncryptionMethod Algorithm="{transport}">{parameters}</EncryptionMethod>'
-        f'<KeyInfo xmlns="{names.DS}"><KeyName>ours</KeyName></KeyInfo>'
+        f'<KeyInfo xmlns="{constants.DS}"><KeyName>ours</KeyName></KeyInfo>'
         "<CipherData><CipherValue/></CipherData></EncryptedKey></KeyInfo>"
         "<CipherData><CipherValue/></CipherData></EncryptedData>"
     )
@@ -72,7 +74,7 @@ def foreign_encrypt(plain, credential, *, cipher=names.AES256_CBC, transport=nam
     manager = xmlsec.KeysManager()
     manager.add_key(key)
     context = xmlsec.EncryptionContext(manager)
-    is_des = cipher == names.TRIPLEDES_CBC
+    is_des = cipher == constants.TRIPLEDES_CBC
     kind = xmlsec.constants.KeyDataDes if is_des else xmlsec.constants.KeyDataAes
     bits = 192 if is_des else int(cipher.partition("#aes")[2][:3])
     context.key = xmlsec.Key.generate(kind, bits, xmlsec.constants.KeyDataTypeSession)

@@ -10,16 +10,16 @@ from xml.sax.saxutils import escape
 from cryptography.hazmat.primitives.serialization import Encoding
 from lxml import etree
 
-from tests.peers.names import SAML_NAMES
 from tests.support.foreign_signer import foreign_sign
 from tests.support.metadata import entity, key_descriptor
+from tests.support.peers.names import SAML_NAMES
 from tests.support.saml import credential, instant
-from vho.saml import names
+from vho.saml import constants
 
 ATTRIBUTES = SAML_NAMES | {name: f"urn:oasis:names:tc:SAML:attribute:{name}" for name in ("subject-id", "pairwise-id")}
 
 
-def name_id(value, format=names.PERSISTENT, **qualifiers):
+def name_id(value, format=constants.PERSISTENT, **qualifiers):
     more = "".join(f' {name}="{text}"' for name, text in qualifiers.items())
     return f'<NameID Format="{format}"{more}>{escape(value)}</NameID>'
 
@@ -27,13 +27,15 @@ def name_id(value, format=names.PERSISTENT, **qualifiers):
 class Home:
     """Nothing listens at its address: a test reads the request from the redirect, and posts the answer itself."""
 
-    def __init__(self, site, host="home", *, name=None, scope=None, binding=names.HTTP_REDIRECT, wants_signed=False):
+    def __init__(
+        self, site, host="home", *, name=None, scope=None, binding=constants.HTTP_REDIRECT, wants_signed=False
+    ):
         self.site, self.scope, self.name = site, scope or f"{host}.example.org", name or f"{host.title()} University"
         self.entity_id, self.key = f"https://{host}.example.org/idp", credential(host)
         self.binding, self.wants_signed = binding, wants_signed
 
     def metadata(self, extensions=""):
-        role = f"""<IDPSSODescriptor protocolSupportEnumeration="{names.SAMLP}"
+        role = f"""<IDPSSODescriptor protocolSupportEnumeration="{constants.SAMLP}"
             WantAuthnRequestsSigned="{str(self.wants_signed).lower()}">
             <Extensions><shibmd:Scope regexp="false">{self.scope}</shibmd:Scope>
             <mdui:UIInfo><mdui:DisplayName xml:lang="en">{escape(self.name)}</mdui:DisplayName></mdui:UIInfo>
@@ -62,12 +64,12 @@ class Home:
             + "</Attribute>"
             for name, value in attributes.items()
         )
-        xml = f"""<p:Response xmlns:p="{names.SAMLP}" xmlns="{names.SAML}" ID="_{secrets.token_hex()}" Version="2.0"
+        xml = f"""<p:Response xmlns:p="{constants.SAMLP}" xmlns="{constants.SAML}" ID="_{secrets.token_hex()}" Version="2.0"
             IssueInstant="{instant(now)}" Destination="{consumer}" InResponseTo="{request.get("ID")}">
-            <Issuer>{self.entity_id}</Issuer><p:Status><p:StatusCode Value="{names.SUCCESS}"/></p:Status>
+            <Issuer>{self.entity_id}</Issuer><p:Status><p:StatusCode Value="{constants.SUCCESS}"/></p:Status>
             <Assertion ID="_{secrets.token_hex()}" Version="2.0" IssueInstant="{instant(now)}">
-            <Issuer>{self.entity_id}</Issuer><Subject>{subject or name_id(secrets.token_hex(), names.TRANSIENT)}
-            <SubjectConfirmation Method="{names.BEARER}"><SubjectConfirmationData InResponseTo="{request.get("ID")}"
+            <Issuer>{self.entity_id}</Issuer><Subject>{subject or name_id(secrets.token_hex(), constants.TRANSIENT)}
+            <SubjectConfirmation Method="{constants.BEARER}"><SubjectConfirmationData InResponseTo="{request.get("ID")}"
             NotOnOrAfter="{ends}" Recipient="{consumer}"/></SubjectConfirmation></Subject>
             <Conditions NotOnOrAfter="{ends}"><AudienceRestriction><Audience>{request[0].text}</Audience>
             </AudienceRestriction></Conditions><AuthnStatement AuthnInstant="{instant(now - age)}" {statement}/>

@@ -3,8 +3,8 @@
 from datetime import UTC, datetime, timedelta
 
 from tests.support.saml import credential
-from vho import keys
-from vho.instance import creation
+from vho.federation import keys
+from vho.operations.instance import creation
 
 BASE_URL = "https://vho.example.org"
 

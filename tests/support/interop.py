@@ -1,9 +1,9 @@
 """A federation of real services around a served instance."""
 
-from tests.peers.federation import Federation
-from tests.peers.pysaml2 import Pysaml2SP
-from tests.peers.shibboleth import ShibbolethSP
-from tests.peers.simplesamlphp import SimpleSamlSP
+from tests.support.peers.federation import Federation
+from tests.support.peers.pysaml2 import Pysaml2SP
+from tests.support.peers.shibboleth import ShibbolethSP
+from tests.support.peers.simplesamlphp import SimpleSamlSP
 from tests.support.visitor import Visitor
 
 KINDS = [ShibbolethSP, SimpleSamlSP, Pysaml2SP]

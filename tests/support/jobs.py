@@ -1,7 +1,7 @@
 """The jobs, after a test has moved the clock by more than they believe."""
 
-from vho import clock_guard
-from vho.jobs import schedule
+from vho.core import clock_guard
+from vho.operations.jobs import schedule
 
 
 def time_has_passed(runtime):

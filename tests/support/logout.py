@@ -15,9 +15,9 @@ from lxml import etree
 from tests.support.foreign_signer import foreign_sign
 from tests.support.saml import NS, _verify, credential, instant
 from tests.support.schemas import validate
-from vho.saml import names
+from vho.saml import constants
 
-BINDINGS = {"redirect": names.HTTP_REDIRECT, "post": names.HTTP_POST, "soap": names.SOAP}
+BINDINGS = {"redirect": constants.HTTP_REDIRECT, "post": constants.HTTP_POST, "soap": constants.SOAP}
 ENVELOPE = b'<s:Envelope xmlns:s="http://schemas.xmlsoap.org/soap/envelope/"><s:Body>%b</s:Body></s:Envelope>'
 
 
@@ -56,7 +56,7 @@ class Peer:
         stated = usual | {"IssueInstant": instant(self.site.runtime.clock())} | attributes
         written = "".join(f' {name}="{value}"' for name, value in stated.items() if value)
         return (
-            f'<samlp:{kind} xmlns:samlp="{names.SAMLP}" xmlns:saml="{names.SAML}"{written}>'
+            f'<samlp:{kind} xmlns:samlp="{constants.SAMLP}" xmlns:saml="{constants.SAML}"{written}>'
             f"<saml:Issuer>{self.service.entity_id}</saml:Issuer>{inner}</samlp:{kind}>"
         ).encode()
 
@@ -88,7 +88,7 @@ class Peer:
             return within(visitor, self.site.visitor().post(url, form, allow_redirects=False))
         fields = {field: b64encode(zlib.compress(xml, wbits=-15))} | state
         if self.signs:
-            fields["SigAlg"] = names.RSA_SHA256
+            fields["SigAlg"] = constants.RSA_SHA256
             signature = self.key.private_key.sign(urlencode(fields).encode(), padding.PKCS1v15(), hashes.SHA256())
             fields["Signature"] = b64encode(signature)
         return within(visitor, visitor.get(f"{url}?{urlencode(fields)}", allow_redirects=False))

@@ -8,10 +8,10 @@ from email.message import EmailMessage
 from aiosmtpd.controller import Controller
 
 from tests.support.programs import free_port
-from vho.actors import COMMAND
-from vho.mail import sending
-from vho.people import links
-from vho.settings import loading
+from vho.core.actors import COMMAND
+from vho.core.settings import loading
+from vho.operations.mail import sending
+from vho.people.activation import links
 
 HANG_UP = "hang up"
 

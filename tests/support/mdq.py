@@ -7,7 +7,7 @@ from lxml import etree
 
 from tests.support.feed_server import FeedServer
 from tests.support.saml import credential
-from vho.saml.signatures import sign
+from vho.saml.security.signatures import sign
 from vho.saml.xml import write_time
 
 

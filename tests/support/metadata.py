@@ -6,29 +6,29 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
-from vho.saml import names
+from vho.saml import constants
 
 SERVICE = "https://sp.example.org/saml"
 NAMESPACES = (
-    f'xmlns="{names.MD}" xmlns:ds="{names.DS}" xmlns:saml="{names.SAML}" xmlns:alg="{names.ALG}" '
-    f'xmlns:mdui="{names.MDUI}" xmlns:mdattr="{names.MDATTR}" xmlns:shibmd="{names.SHIBMD}"'
+    f'xmlns="{constants.MD}" xmlns:ds="{constants.DS}" xmlns:saml="{constants.SAML}" xmlns:alg="{constants.ALG}" '
+    f'xmlns:mdui="{constants.MDUI}" xmlns:mdattr="{constants.MDATTR}" xmlns:shibmd="{constants.SHIBMD}"'
 )
 
 
-def consumer(location, binding=names.HTTP_POST, index=0, attributes=""):
+def consumer(location, binding=constants.HTTP_POST, index=0, attributes=""):
     return f'<AssertionConsumerService Binding="{binding}" Location="{location}" index="{index}" {attributes}/>'
 
 
 CONSUMER = consumer("https://sp.example.org/acs")
 
 
-def sp_role(content=CONSUMER, attributes="", protocol=names.SAMLP):
+def sp_role(content=CONSUMER, attributes="", protocol=constants.SAMLP):
     return f'<SPSSODescriptor protocolSupportEnumeration="{protocol}" {attributes}>{content}</SPSSODescriptor>'
 
 
 def idp_role(content=""):
-    return f"""<IDPSSODescriptor protocolSupportEnumeration="{names.SAMLP}">{content}
-        <SingleSignOnService Binding="{names.HTTP_REDIRECT}" Location="https://idp.example.org/sso"/>
+    return f"""<IDPSSODescriptor protocolSupportEnumeration="{constants.SAMLP}">{content}
+        <SingleSignOnService Binding="{constants.HTTP_REDIRECT}" Location="https://idp.example.org/sso"/>
         </IDPSSODescriptor>"""
 
 

@@ -1,8 +1,9 @@
 """Filling the list of people, and reading it."""
 
-from vho.actors import COMMAND
-from vho.people import lifecycle, organisations
-from vho.people.details import Details
+from vho.core.actors import COMMAND
+from vho.people.lifecycle import lifecycle
+from vho.people.lifecycle.details import Details
+from vho.people.organisations import organisations
 
 
 def listed(page):

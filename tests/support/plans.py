@@ -1,9 +1,10 @@
 """Making and applying change plans, as a manager does."""
 
-from vho.actors import COMMAND
-from vho.intake import applying, planning
-from vho.intake.entries import Entry, Kind, Source
-from vho.people import accounts
+from vho.core.actors import COMMAND
+from vho.people.accounts import accounts
+from vho.provisioning.entries import Entry, Kind, Source
+from vho.provisioning.plans import apply as plan_apply
+from vho.provisioning.plans import plans
 
 
 def row(given_name="Anna", surname="Minta", *, mail=None, expires=None, **rest):
@@ -18,22 +19,22 @@ class Desk:
 
     def draft(self, *rows, gone=()):
         entries = [Entry(place=place, **each) for place, each in enumerate(rows, 2)]
-        return planning.draft(self.runtime, self.actor, self.source, entries, title="people.csv", gone=gone)
+        return plans.draft(self.runtime, self.actor, self.source, entries, title="people.csv", gone=gone)
 
     def changes(self, plan_id):
         with self.runtime.reading(self.actor) as work:
-            return [each.change for each in planning.rows(work, planning.find(work, plan_id), limit=1000)]
+            return [each.change for each in plans.rows(work, plans.find(work, plan_id), limit=1000)]
 
     def actions(self, plan_id):
         return [change.action.value for change in self.changes(plan_id)]
 
     def confirm(self, plan_id, **choices):
         with self.runtime.writing(self.actor) as work:
-            applying.confirm(work, plan_id, **choices)
+            plan_apply.confirm(work, plan_id, **choices)
         return plan_id
 
     def apply(self, plan_id, **choices):
-        applying.run(self.runtime, self.confirm(plan_id, **choices))
+        plan_apply.run(self.runtime, self.confirm(plan_id, **choices))
         return plan_id
 
     def person(self, username):

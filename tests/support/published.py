@@ -1,9 +1,9 @@
 """Our own entities, as a federation publishes them."""
 
 from tests.support.saml import credential
-from vho import keys
-from vho.actors import COMMAND
-from vho.signon import rollover
+from vho.core.actors import COMMAND
+from vho.federation import keys
+from vho.protocols.saml.registration import key_rollover
 
 
 def ours(vho):
@@ -12,4 +12,4 @@ def ours(vho):
 
 def add(runtime, use):
     with runtime.writing(COMMAND) as work:
-        rollover.add(work, keys.Use(use), credential(f"next {use}"))
+        key_rollover.add(work, keys.Use(use), credential(f"next {use}"))

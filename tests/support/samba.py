@@ -17,9 +17,9 @@ import pytest
 
 from tests.support.programs import program
 from tests.support.slapd import DIRECTORY_PASSWORD, READER_PASSWORD, certificates
-from vho.actors import COMMAND
-from vho.people import directories
-from vho.people.directory_setups import Setup
+from vho.core.actors import COMMAND
+from vho.people.directories import directories
+from vho.people.directories.config import Setup
 
 DOMAIN = "DC=ad,DC=example"
 ADMINISTRATOR = f"CN=Administrator,CN=Users,{DOMAIN}"

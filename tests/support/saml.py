@@ -15,10 +15,10 @@ from cryptography.hazmat.primitives.asymmetric import padding
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 from lxml import etree
 
-from vho.saml import names
-from vho.saml.credentials import Credential, make_credential
+from vho.saml import constants
+from vho.saml.security.credentials import Credential, make_credential
 
-NS = {"saml": names.SAML, "samlp": names.SAMLP, "ds": names.DS, "xenc": names.XENC, "md": names.MD}
+NS = {"saml": constants.SAML, "samlp": constants.SAMLP, "ds": constants.DS, "xenc": constants.XENC, "md": constants.MD}
 
 
 def credential(name, bits=2048):
@@ -55,10 +55,10 @@ def service_xml(
     consumers = [entity_id + "/acs"] if consumers is None else consumers
     endpoints = "".join(
         f'<md:AssertionConsumerService Binding="{binding}" Location={quoteattr(url)} index="{index}"/>'
-        for index, (binding, url) in enumerate((names.HTTP_POST, c) if isinstance(c, str) else c for c in consumers)
+        for index, (binding, url) in enumerate((constants.HTTP_POST, c) if isinstance(c, str) else c for c in consumers)
     )
     wishes = "".join(
-        f'<md:RequestedAttribute Name={quoteattr(wish)} NameFormat="{names.URI_NAME_FORMAT}"'
+        f'<md:RequestedAttribute Name={quoteattr(wish)} NameFormat="{constants.URI_NAME_FORMAT}"'
         f' isRequired="{str(required).lower()}"/>'
         for wish, required in ((r, False) if isinstance(r, str) else r for r in requested)
     )
@@ -68,21 +68,21 @@ def service_xml(
     )
     values = "".join(f"<saml:AttributeValue>{escape(category)}</saml:AttributeValue>" for category in categories)
     extensions = values and (
-        f'<md:Extensions><mdattr:EntityAttributes xmlns:mdattr="{names.MDATTR}" xmlns:saml="{names.SAML}">'
-        f'<saml:Attribute Name="http://macedir.org/entity-category" NameFormat="{names.URI_NAME_FORMAT}">{values}'
+        f'<md:Extensions><mdattr:EntityAttributes xmlns:mdattr="{constants.MDATTR}" xmlns:saml="{constants.SAML}">'
+        f'<saml:Attribute Name="http://macedir.org/entity-category" NameFormat="{constants.URI_NAME_FORMAT}">{values}'
         "</saml:Attribute></mdattr:EntityAttributes></md:Extensions>"
     )
     descriptor = key and (
-        f'<md:KeyDescriptor><ds:KeyInfo xmlns:ds="{names.DS}"><ds:X509Data><ds:X509Certificate>'
+        f'<md:KeyDescriptor><ds:KeyInfo xmlns:ds="{constants.DS}"><ds:X509Data><ds:X509Certificate>'
         f"{key.certificate_base64}</ds:X509Certificate></ds:X509Data></ds:KeyInfo></md:KeyDescriptor>"
     )
     formats = "".join(f"<md:NameIDFormat>{escape(uri)}</md:NameIDFormat>" for uri in name_id_formats)
     expiry = f' validUntil="{instant(valid_until)}"' if valid_until else ""
     return (
-        f'<md:EntityDescriptor xmlns:md="{names.MD}" entityID={quoteattr(entity_id)}{expiry}>{extensions}'
-        f'<md:SPSSODescriptor protocolSupportEnumeration="{names.SAMLP}"'
+        f'<md:EntityDescriptor xmlns:md="{constants.MD}" entityID={quoteattr(entity_id)}{expiry}>{extensions}'
+        f'<md:SPSSODescriptor protocolSupportEnumeration="{constants.SAMLP}"'
         f' AuthnRequestsSigned="{str(signs_requests).lower()}">'
-        f'<md:Extensions><mdui:UIInfo xmlns:mdui="{names.MDUI}">'
+        f'<md:Extensions><mdui:UIInfo xmlns:mdui="{constants.MDUI}">'
         f'<mdui:DisplayName xml:lang="en">{escape(name)}</mdui:DisplayName></mdui:UIInfo></md:Extensions>'
         f"{descriptor or ''}{formats}{endpoints}{attribute_set}</md:SPSSODescriptor></md:EntityDescriptor>"
     )
@@ -97,7 +97,7 @@ def request_xml(issuer, *, now, destination=None, id=None, inner="", **attribute
         if value is not None
     )
     return (
-        f'<samlp:AuthnRequest xmlns:samlp="{names.SAMLP}" xmlns:saml="{names.SAML}"{written}>'
+        f'<samlp:AuthnRequest xmlns:samlp="{constants.SAMLP}" xmlns:saml="{constants.SAML}"{written}>'
         f"<saml:Issuer>{escape(issuer)}</saml:Issuer>{inner}</samlp:AuthnRequest>"
     )
 
@@ -108,7 +108,7 @@ def redirect_query(xml, relay_state=None, key=None):
     if relay_state is not None:
         fields["RelayState"] = relay_state
     if key:
-        fields["SigAlg"] = names.RSA_SHA256
+        fields["SigAlg"] = constants.RSA_SHA256
         signature = key.private_key.sign(urlencode(fields).encode(), padding.PKCS1v15(), hashes.SHA256())
         fields["Signature"] = base64.b64encode(signature)
     return urlencode(fields)

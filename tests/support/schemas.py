@@ -6,26 +6,26 @@ from pathlib import Path
 import pytest
 from lxml import etree
 
-from vho.saml import names
+from vho.saml import constants
 
 # The W3C schemas come first, so that later imports of them by web address are skipped.
 SCHEMAS = [
-    (names.XML, "xmltooling/xml.xsd", "xmltooling-schemas"),
-    (names.DS, "xmltooling/xmldsig-core-schema.xsd", "xmltooling-schemas"),
-    (names.XENC, "xmltooling/xenc-schema.xsd", "xmltooling-schemas"),
-    (names.XENC11, "xmltooling/xenc11-schema.xsd", "xmltooling-schemas"),
-    (names.SAML, "opensaml/saml-schema-assertion-2.0.xsd", "opensaml-schemas"),
-    (names.SAMLP, "opensaml/saml-schema-protocol-2.0.xsd", "opensaml-schemas"),
-    (names.MD, "opensaml/saml-schema-metadata-2.0.xsd", "opensaml-schemas"),
-    (names.MDUI, "opensaml/sstc-saml-metadata-ui-v1.0.xsd", "opensaml-schemas"),
-    (names.MDATTR, "opensaml/sstc-metadata-attr.xsd", "opensaml-schemas"),
-    (names.ALG, "opensaml/sstc-saml-metadata-algsupport-v1.0.xsd", "opensaml-schemas"),
+    (constants.XML, "xmltooling/xml.xsd", "xmltooling-schemas"),
+    (constants.DS, "xmltooling/xmldsig-core-schema.xsd", "xmltooling-schemas"),
+    (constants.XENC, "xmltooling/xenc-schema.xsd", "xmltooling-schemas"),
+    (constants.XENC11, "xmltooling/xenc11-schema.xsd", "xmltooling-schemas"),
+    (constants.SAML, "opensaml/saml-schema-assertion-2.0.xsd", "opensaml-schemas"),
+    (constants.SAMLP, "opensaml/saml-schema-protocol-2.0.xsd", "opensaml-schemas"),
+    (constants.MD, "opensaml/saml-schema-metadata-2.0.xsd", "opensaml-schemas"),
+    (constants.MDUI, "opensaml/sstc-saml-metadata-ui-v1.0.xsd", "opensaml-schemas"),
+    (constants.MDATTR, "opensaml/sstc-metadata-attr.xsd", "opensaml-schemas"),
+    (constants.ALG, "opensaml/sstc-saml-metadata-algsupport-v1.0.xsd", "opensaml-schemas"),
     (
         "urn:oasis:names:tc:SAML:profiles:SSO:idp-discovery-protocol",
         "opensaml/sstc-saml-idp-discovery.xsd",
         "opensaml-schemas",
     ),
-    (names.SHIBMD, "shibboleth/shibboleth-metadata-1.0.xsd", "shibboleth-sp-common"),
+    (constants.SHIBMD, "shibboleth/shibboleth-metadata-1.0.xsd", "shibboleth-sp-common"),
 ]
 
 

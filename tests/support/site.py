@@ -17,14 +17,18 @@ import wsgi
 from tests.support.feeds import publish
 from tests.support.saml import credential, open_response, redirect_query, request_xml, service_xml
 from tests.support.visitor import Visitor
-from vho import keys
-from vho.actors import COMMAND
 from vho.attributes.catalogue import CATALOGUE
-from vho.people import accounts, credentials, documents, lifecycle, links, organisations, passwords
-from vho.people.details import Details
-from vho.people.organisations import Profile
-from vho.refusals import NotFound, Refusal
-from vho.schema import Base
+from vho.core.actors import COMMAND
+from vho.core.db.schema import Base
+from vho.core.errors import NotFound, Refusal
+from vho.federation import keys
+from vho.people.accounts import accounts
+from vho.people.activation import links
+from vho.people.credentials import credentials, passwords
+from vho.people.lifecycle import lifecycle
+from vho.people.lifecycle.details import Details
+from vho.people.organisations import documents, organisations
+from vho.people.organisations.organisations import Profile
 
 PASSWORD = "plum tractor under glass"
 REQUESTED = {"eduPersonTargetedID": True, "eduPersonPrincipalName": True, "displayName": False, "mail": False}

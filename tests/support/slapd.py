@@ -17,9 +17,9 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from tests.support.programs import free_port, program
-from vho.actors import COMMAND
-from vho.people import directories
-from vho.people.directory_setups import Setup
+from vho.core.actors import COMMAND
+from vho.people.directories import directories
+from vho.people.directories.config import Setup
 
 SUFFIX = "dc=example,dc=org"
 PEOPLE, GROUPS, READER, ROOT = (f"{rdn},{SUFFIX}" for rdn in ("ou=people", "ou=groups", "cn=reader", "cn=root"))

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from vho.attributes.definition import Definition, Kind
-from vho.phrases import Phrase, _
+from vho.core.i18n import Phrase, _
 
 PREFIX = "agreed-"
 """Its short name starts so, and can then never collide with one that the catalogue gains."""

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from enum import StrEnum
 from typing import Self
 
-from vho.phrases import Phrase, _
+from vho.core.i18n import Phrase, _
 
 BASELINE = "https://refeds.org/assurance"
 VERSION_2 = f"{BASELINE}/version/2"

@@ -13,8 +13,8 @@ from vho.attributes.vocabulary import AFFILIATIONS as AFFILIATIONS
 from vho.attributes.vocabulary import ORGANISATION_TYPES, STUDENT_CATEGORIES
 from vho.attributes.vocabulary import organisation_type as organisation_type
 from vho.attributes.vocabulary import with_implied as with_implied
-from vho.phrases import Phrase, _
-from vho.refusals import BadValue
+from vho.core.errors import BadValue
+from vho.core.i18n import Phrase, _
 
 TARGETED_ID = "eduPersonTargetedID"
 PRINCIPAL_NAME = "eduPersonPrincipalName"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from vho.attributes import student_ids
-from vho.phrases import Phrase, _
+from vho.core.i18n import Phrase, _
 
 RESEARCH = "http://refeds.org/category/research-and-scholarship"
 ANONYMOUS = "https://refeds.org/category/anonymous"

@@ -11,8 +11,8 @@ from urllib.parse import quote
 
 from vho.attributes.syntax import clean_domain, clean_mail, clean_text, read_date
 from vho.attributes.vocabulary import AFFILIATIONS, ORGANISATION_TYPES, STUDENT_CATEGORIES
-from vho.phrases import Phrase, _
-from vho.refusals import BadValue
+from vho.core.errors import BadValue
+from vho.core.i18n import Phrase, _
 
 Cleaner = Callable[[str, str], str]
 

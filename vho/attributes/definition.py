@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from vho.attributes import cleaners
-from vho.phrases import Phrase
-from vho.saml import names
+from vho.core.i18n import Phrase
+from vho.saml import constants
 
 Values = dict[str, tuple[str, ...]]
 """Attribute values by catalogue name."""
@@ -35,7 +35,7 @@ class Definition:
     oid: str = ""
     own_saml_name: str = ""
     """For an attribute that has no OID."""
-    name_format: str = names.URI_NAME_FORMAT
+    name_format: str = constants.URI_NAME_FORMAT
     level: Level = Level.MAY
     many: bool = False
     sensitive: bool = False

@@ -10,8 +10,8 @@ from vho.attributes.definition import Values as Values
 from vho.attributes.rules import Effect as Effect
 from vho.attributes.rules import Rule as Rule
 from vho.attributes.rules import check_rule as check_rule
-from vho.phrases import Phrase, _
-from vho.saml.entities import RequestedAttribute, ServiceProvider
+from vho.core.i18n import Phrase, _
+from vho.saml.metadata.entities import RequestedAttribute, ServiceProvider
 
 _ORDER = {name: place for place, name in enumerate(CATALOGUE)}
 _IDENTIFIERS: dict[str | None, str] = {SUBJECT_ID: SUBJECT_ID, PAIRWISE_ID: PAIRWISE_ID, "any": PAIRWISE_ID}

@@ -10,7 +10,7 @@ from vho.attributes.policy import Reason
 from vho.attributes.syntax import LONGEST_VALUE
 from vho.attributes.values import MOST_VALUES
 from vho.attributes.vocabulary import AFFILIATIONS, STUDENT_CATEGORIES
-from vho.phrases import Phrase
+from vho.core.i18n import Phrase
 
 _SYNTAXES: Mapping[cleaners.Cleaner, str] = {
     cleaners.line: "Text",

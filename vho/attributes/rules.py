@@ -7,8 +7,8 @@ from vho.attributes.agreed import Agreement
 from vho.attributes.catalogue import OPAQUE, PHOTO, SCOPED_AFFILIATION, Definition, find
 from vho.attributes.syntax import clean_text
 from vho.attributes.values import MOST_VALUES, unknown_attribute
-from vho.phrases import _
-from vho.refusals import BadValue
+from vho.core.errors import BadValue
+from vho.core.i18n import _
 
 _LONGEST_ENTITY_ID = 1024
 """SAML Core 8.3.6."""

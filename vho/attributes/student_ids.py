@@ -4,8 +4,8 @@ import re
 from urllib.parse import quote
 
 from vho.attributes.syntax import clean_text
-from vho.phrases import _
-from vho.refusals import BadValue
+from vho.core.errors import BadValue
+from vho.core.i18n import _
 
 PREFIX = "urn:schac:personalUniqueCode:int:esi:"
 LONGEST = 255

@@ -5,8 +5,8 @@ import unicodedata
 from datetime import date
 from urllib.parse import unquote
 
-from vho.phrases import LANGUAGES, _
-from vho.refusals import BadValue
+from vho.core.errors import BadValue
+from vho.core.i18n import LANGUAGES, _
 
 LONGEST_VALUE = 256
 """SDP-G02: no string that we emit is longer."""

@@ -16,8 +16,8 @@ from vho.attributes.definition import Kind
 from vho.attributes.definition import Values as Values
 from vho.attributes.distinguished_names import comparable
 from vho.attributes.syntax import clean_text
-from vho.phrases import Phrase, _
-from vho.refusals import BadValue, FaultyInput
+from vho.core.errors import BadValue, FaultyInput
+from vho.core.i18n import Phrase, _
 
 MOST_VALUES = 200
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from types import MappingProxyType
 
-from vho.phrases import Phrase, _
+from vho.core.i18n import Phrase, _
 
 AFFILIATIONS: Mapping[str, Phrase] = MappingProxyType(
     {

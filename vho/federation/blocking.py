@@ -4,11 +4,11 @@ from contextlib import suppress
 
 from sqlalchemy import delete, select
 
-from vho import audit
-from vho.federation.models import BlockedService
+from vho.core import audit
+from vho.core.db.storage import upsert
+from vho.core.work import Work
 from vho.federation.store import ExpiredService, find_service
-from vho.storage import upsert
-from vho.work import Work
+from vho.models.federation import BlockedService
 
 
 def block(work: Work, entity_id: str) -> bool:

@@ -6,12 +6,12 @@ from datetime import datetime
 from sqlalchemy import ColumnElement, case, select
 from sqlalchemy.orm import InstrumentedAttribute
 
-from vho import printable
-from vho.federation.models import EntityRow, Source
+from vho.core import sanitize
+from vho.core.work import Work
 from vho.federation.rows import folded
 from vho.federation.store import is_current, is_outranked
-from vho.saml.entities import Texts
-from vho.work import Work
+from vho.models.federation import EntityRow, Source
+from vho.saml.metadata.entities import Texts
 
 MOST_WORDS = 8
 
@@ -21,7 +21,7 @@ def search(work: Work, typed: str, *, limit: int) -> dict[str, Texts]:
 
     Left out are our own, hidden and expired ones, and those of a test-only source.
     """
-    plain = folded(printable.spaced(typed[:200]))
+    plain = folded(sanitize.spaced(typed[:200]))
     # Of an address, only the domain can be a scope.
     words = [domain for word in plain.split() if (domain := word.rpartition("@")[2])][:MOST_WORDS]
     text = EntityRow.search_text

@@ -16,11 +16,11 @@ from urllib.request import getproxies, proxy_bypass
 import urllib3
 from urllib3.exceptions import HTTPError, ProtocolError, ReadTimeoutError
 
-from vho import tls
-from vho.refusals import Refusal
-from vho.saml.refusals import TooLarge, quoted
-from vho.settings.federation import FederationSettings
-from vho.settings.kinds import is_loopback, write_duration, write_size
+from vho.core import tls
+from vho.core.errors import Refusal
+from vho.core.settings.federation import FederationSettings
+from vho.core.settings.kinds import is_loopback, write_duration, write_size
+from vho.saml.errors import TooLarge, quoted
 
 MOST_REDIRECTS = 5
 ANY_XML = "application/samlmetadata+xml, application/xml;q=0.9, */*;q=0.5"

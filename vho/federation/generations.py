@@ -8,13 +8,13 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Executable, delete, insert, select, update
 
-from vho.actors import Actor
-from vho.federation.models import EntityRow, Source
+from vho.core.actors import Actor
+from vho.core.errors import Refusal
+from vho.core.runtime import Runtime
+from vho.core.work import Work
 from vho.federation.rows import row_of
-from vho.refusals import Refusal
-from vho.runtime import Runtime
-from vho.saml.entities import Entity
-from vho.work import Work
+from vho.models.federation import EntityRow, Source
+from vho.saml.metadata.entities import Entity
 
 BATCH = 1000
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from pydantic import TypeAdapter
 
-from vho.saml.entities import Entity, IdentityProvider, ServiceProvider
+from vho.saml.metadata.entities import Entity, IdentityProvider, ServiceProvider
 
 HIDE_FROM_DISCOVERY = "http://refeds.org/category/hide-from-discovery"
 SERVICE = TypeAdapter(ServiceProvider)

@@ -9,20 +9,25 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.exc import IntegrityError
 
-from vho import audit
-from vho.actors import COMMAND, Actor
-from vho.federation import generations, mdq_cache, mdq_client, mdq_refreshing, pins, refreshing
-from vho.federation.fetching import checked_location, fetch, validity_fault
+from vho.core import audit
+from vho.core.actors import COMMAND, Actor
+from vho.core.errors import NotFound, Refusal
+from vho.core.i18n import _
+from vho.core.runtime import Runtime
+from vho.core.work import Work
+from vho.federation import generations
+from vho.federation import refresh as federation_refresh
+from vho.federation import trust as federation_trust
+from vho.federation.fetch import checked_location, fetch, validity_fault
 from vho.federation.generations import Changes
-from vho.federation.models import Source
+from vho.federation.mdq import cache as mdq_cache
+from vho.federation.mdq import client as mdq_client
+from vho.federation.mdq import refresh as mdq_refresh
+from vho.federation.saml_config import saml_rules
 from vho.federation.store import has_expired
-from vho.phrases import _
-from vho.protocol import saml_rules
-from vho.refusals import NotFound, Refusal
-from vho.runtime import Runtime
-from vho.saml.feeds import Trust
-from vho.saml.refusals import quoted
-from vho.work import Work
+from vho.models.federation import Source
+from vho.saml.errors import quoted
+from vho.saml.metadata.feeds import Trust
 
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}")
 
@@ -60,7 +65,7 @@ def add(
         raise Refusal(
             f"{quoted(name)} cannot name a source. Use up to 64 letters, digits, dots, hyphens or underscores."
         )
-    location, trusted = checked_location(location, trust), pins.columns_of(trust)
+    location, trusted = checked_location(location, trust), federation_trust.columns_of(trust)
     if mdq:
         location = mdq_client.checked_base(location)
     if categories is None:
@@ -80,7 +85,7 @@ def add(
                 id=secrets.randbits(62), name=name, position=position, location=location, test_only=test_only, **trusted
             )
             source.mdq, source.generation, source.asserts_categories = mdq, int(mdq), categories
-            lease = refreshing.take_over(runtime, work, source)
+            lease = federation_refresh.take_over(runtime, work, source)
             work.db.add(source)
             _record_trust(
                 work, audit.Event.SOURCE_ADDED, source, first=first, test_only=test_only, mdq=mdq, categories=categories
@@ -88,10 +93,10 @@ def add(
     except IntegrityError:
         raise NameTaken(name) from None
     if fetched:
-        refreshing.run(lease, fetched)
+        federation_refresh.run(lease, fetched)
     else:
         with suppress(Refusal):
-            mdq_refreshing.run(lease, by_hand=True)
+            mdq_refresh.run(lease, by_hand=True)
     with runtime.reading(actor) as work:
         return find(work, name)
 
@@ -100,14 +105,14 @@ def refresh(runtime: Runtime, name: str, *, accept_older: bool = False, actor: A
     """Returns None if the server says that nothing changed."""
     with runtime.writing(actor) as work:
         source = _to_change(work, name)
-        lease = refreshing.take_over(runtime, work, source)
+        lease = federation_refresh.take_over(runtime, work, source)
         if accept_older:
             audit.record(work, audit.Event.SOURCE_CHANGED, source=name, accept_older=True)
         if source.mdq:
             mdq_cache.make_due(work, source)
     if source.mdq:
-        return mdq_refreshing.run(lease, by_hand=True, accept_older=accept_older)
-    return refreshing.run(lease, accept_older=accept_older)
+        return mdq_refresh.run(lease, by_hand=True, accept_older=accept_older)
+    return federation_refresh.run(lease, accept_older=accept_older)
 
 
 def hasten(work: Work, name: str) -> None:
@@ -136,9 +141,9 @@ def pin(work: Work, name: str, trust: Trust, *, location: str | None = None) -> 
     """Replaces the pins. If the signer of the stored copy is not among them, its entities stop working at once."""
     source = _to_change(work, name)
     source.location = checked_location(location or source.location, trust)
-    for column, value in pins.columns_of(trust).items():
+    for column, value in federation_trust.columns_of(trust).items():
         setattr(source, column, value)
-    source.distrusted = not trust.covers(pins.signer_of(source))
+    source.distrusted = not trust.covers(federation_trust.signer_of(source))
     if source.mdq:
         source.location = mdq_client.checked_base(source.location)
         source.distrusted &= source.signer is not None
@@ -210,7 +215,7 @@ def _record_trust(work: Work, event: audit.Event, source: Source, **details: Any
         event,
         source=source.name,
         location=source.location,
-        pins=pins.fingerprints_of(pins.trust_of(source)),
+        pins=federation_trust.fingerprints_of(federation_trust.trust_of(source)),
         allow_sha1=source.allow_sha1,
         **details,
     )

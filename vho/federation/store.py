@@ -24,16 +24,15 @@ from sqlalchemy import (
 )
 from sqlalchemy.orm import aliased
 
-from vho import printable
-from vho.federation.local_models import LocalService
-from vho.federation.models import BlockedService, EntityRow, Source, UnlistedName
-from vho.federation.requirement_models import FactorRequirement
+from vho.core import sanitize
+from vho.core.db.prepared import Prepared, Record
+from vho.core.errors import NotFound
+from vho.core.work import Work
 from vho.federation.rows import IDENTITY_PROVIDER, SERVICE, folded
-from vho.prepared import Prepared, Record
-from vho.refusals import NotFound
-from vho.saml.entities import IdentityProvider, ServiceProvider, Texts
-from vho.saml.refusals import quoted
-from vho.work import Work
+from vho.models.federation import BlockedService, EntityRow, Source, UnlistedName
+from vho.models.services import FactorRequirement, LocalService
+from vho.saml.errors import quoted
+from vho.saml.metadata.entities import IdentityProvider, ServiceProvider, Texts
 
 LOCAL = "(local)"
 """Stands for a local service's source. No source can have this name."""
@@ -257,7 +256,7 @@ def _list_local(work: Work, search: str) -> list[Listed]:
 
 
 def _matching(text: Any, search: str) -> list[ColumnElement[bool]]:
-    words = folded(printable.spaced(search[:200])).split()
+    words = folded(sanitize.spaced(search[:200])).split()
     return [text.is_not(None), *(text.contains(word, autoescape=True) for word in words)]
 
 

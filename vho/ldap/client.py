@@ -13,12 +13,12 @@ import ldap3
 from ldap3.core import results
 from ldap3.core.exceptions import LDAPException
 
-from vho import printable, tls
+from vho.core import sanitize, tls
+from vho.core.i18n import Phrase, _
+from vho.core.settings.kinds import is_loopback
 from vho.ldap import binds
 from vho.ldap.servers import BindRefused, DirectoryError, Server, can_be_password
 from vho.ldap.verdicts import Verdict
-from vho.phrases import Phrase, _
-from vho.settings.kinds import is_loopback
 
 PAGE_SIZE = 500
 """OpenLDAP's default limit. Active Directory's is 1,000."""
@@ -223,4 +223,4 @@ def _explain(result: dict[str, Any], dn: str) -> Phrase:
 
 
 def _printable(text: str) -> str:
-    return printable.only(text[:300]).strip()
+    return sanitize.only(text[:300]).strip()

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeVar
 
+from vho.core.i18n import _
 from vho.ldap.servers import BindRefused, DirectoryError, Server
-from vho.phrases import _
 
 if TYPE_CHECKING:
     from vho.ldap.client import Client

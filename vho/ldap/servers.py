@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from vho.refusals import Refusal
+from vho.core.errors import Refusal
 
 LONGEST_PASSWORD = 1024
 

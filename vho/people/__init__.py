@@ -1,1 +1,1 @@
-"""Organisations, their people, and the verbs of an account's life. A verb checks, limits and audits by itself."""
+"""People and all that is held about them. A verb checks the permission and the limits, and writes the audit row."""

@@ -6,10 +6,10 @@ from datetime import datetime
 from urllib.parse import urlencode
 
 from vho.saml import messages
-from vho.saml.algorithms import Protection
-from vho.saml.credentials import Credential
-from vho.saml.names import Status
-from vho.saml.signatures import sign
+from vho.saml.constants import Status
+from vho.saml.security.algorithms import Protection
+from vho.saml.security.credentials import Credential
+from vho.saml.security.signatures import sign
 from vho.saml.xml import SAMLP, Element, only_child, parse, read_base64, serialise, text_of, write_base64
 
 _TYPE_AND_ENDPOINT_INDEX = bytes([0, 4, 0, 0])

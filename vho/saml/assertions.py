@@ -4,7 +4,7 @@ import secrets
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from vho.saml import names
+from vho.saml import constants
 
 
 @dataclass(frozen=True, slots=True)
@@ -20,7 +20,7 @@ class Attribute:
     name: str
     friendly_name: str
     values: tuple[str | NameId, ...]
-    name_format: str = names.URI_NAME_FORMAT
+    name_format: str = constants.URI_NAME_FORMAT
 
 
 @dataclass(frozen=True, slots=True)

@@ -7,13 +7,13 @@ from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import TypeVar
 
-from vho.saml import messages, names
+from vho.saml import constants, messages
 from vho.saml.assertions import NameId
 from vho.saml.bindings import Inbound
-from vho.saml.entities import AttributeSet, Endpoint, RequestedAttribute, ServiceProvider
+from vho.saml.constants import Status
+from vho.saml.errors import Malformed, TooLarge, UnregisteredConsumer, quoted
+from vho.saml.metadata.entities import AttributeSet, Endpoint, RequestedAttribute, ServiceProvider
 from vho.saml.name_ids import read_name_id
-from vho.saml.names import Status
-from vho.saml.refusals import Malformed, TooLarge, UnregisteredConsumer, quoted
 from vho.saml.rules import Rules
 from vho.saml.xml import SAML, SAMLP, Element, attribute_of, optional_child, text_of
 
@@ -41,7 +41,7 @@ class AuthnRequest:
     context_classes: tuple[str, ...] = ()
     subject: NameId | None = None
     failure: Status | None = None
-    consumer_binding: str = names.HTTP_POST
+    consumer_binding: str = constants.HTTP_POST
 
 
 def accept(
@@ -124,10 +124,10 @@ def _consumer(
 
 def _usable(consumers: Sequence[Endpoint], service: ServiceProvider) -> list[Endpoint]:
     """POST wherever there is a choice, since it needs no back channel. Resolving an artifact takes a signing key."""
-    by_post = [one for one in consumers if one.binding == names.HTTP_POST]
+    by_post = [one for one in consumers if one.binding == constants.HTTP_POST]
     if by_post or not any(key.signs for key in service.keys):
         return by_post
-    return [one for one in consumers if one.binding == names.HTTP_ARTIFACT]
+    return [one for one in consumers if one.binding == constants.HTTP_ARTIFACT]
 
 
 def _name_id_policy(element: Element, service: ServiceProvider) -> tuple[str | None, Status | None]:
@@ -137,9 +137,9 @@ def _name_id_policy(element: Element, service: ServiceProvider) -> tuple[str | N
         return None, None
     wanted = attribute_of(policy, "Format")
     is_own = attribute_of(policy, "SPNameQualifier") in (None, service.entity_id)
-    if not is_own or wanted not in (None, names.UNSPECIFIED, names.PERSISTENT, names.TRANSIENT):
+    if not is_own or wanted not in (None, constants.UNSPECIFIED, constants.PERSISTENT, constants.TRANSIENT):
         return None, Status.INVALID_NAME_ID_POLICY
-    return None if wanted == names.UNSPECIFIED else wanted, None
+    return None if wanted == constants.UNSPECIFIED else wanted, None
 
 
 def _context(element: Element) -> tuple[str, tuple[str, ...], Status | None]:
@@ -161,7 +161,7 @@ def _subject(element: Element) -> tuple[NameId | None, Status | None]:
         return None, None
     name_id = optional_child(subject, SAML + "NameID")
     methods = {attribute_of(one, "Method") for one in subject.iterchildren(SAML + "SubjectConfirmation")}
-    if name_id is None or (methods and names.BEARER not in methods):
+    if name_id is None or (methods and constants.BEARER not in methods):
         return None, Status.REQUEST_UNSUPPORTED
     return read_name_id(name_id), None
 

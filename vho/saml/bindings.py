@@ -6,10 +6,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from urllib.parse import unquote_to_bytes, urlencode
 
-from vho.saml import names, signatures
-from vho.saml.credentials import Credential
-from vho.saml.refusals import BadSignature, Malformed, TooLarge, quoted
+from vho.saml import constants
+from vho.saml.errors import BadSignature, Malformed, TooLarge, quoted
 from vho.saml.rules import Rules
+from vho.saml.security import signatures
+from vho.saml.security.credentials import Credential
 from vho.saml.xml import SAML, Element, attribute_of, only_child, parse, read_base64, text_of, write_base64
 
 REQUEST, RESPONSE = "SAMLRequest", "SAMLResponse"
@@ -131,7 +132,7 @@ def read_relay_state(text: str | None, rules: Rules) -> str | None:
 
 def read_issuer(message: Element) -> str:
     issuer = only_child(message, SAML + "Issuer")
-    if attribute_of(issuer, "Format") not in (None, names.ENTITY):
+    if attribute_of(issuer, "Format") not in (None, constants.ENTITY):
         raise Malformed(f"The Issuer has the format {quoted(issuer.get('Format'))}, but must be an entityID.")
     entity_id = text_of(issuer).strip()
     if not 0 < len(entity_id) <= _ENTITY_ID_LENGTH:
@@ -153,7 +154,7 @@ def redirect_url(
     credential: Credential | None,
     *,
     field: str = REQUEST,
-    method: str = names.RSA_SHA256,
+    method: str = constants.RSA_SHA256,
 ) -> str:
     fields = {field: write_base64(zlib.compress(message, wbits=-zlib.MAX_WBITS))}
     if relay_state:

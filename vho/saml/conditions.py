@@ -2,8 +2,8 @@
 
 from datetime import datetime
 
-from vho.saml import names
-from vho.saml.refusals import BadResponse, OutOfDate, SamlRefusal, WrongDestination, quoted
+from vho.saml import constants
+from vho.saml.errors import BadResponse, OutOfDate, SamlRefusal, WrongDestination, quoted
 from vho.saml.rules import Rules
 from vho.saml.xml import SAML, Element, attribute_of, local_name, only_child, read_time, text_of, write_time
 
@@ -15,7 +15,7 @@ def confirm_bearer(subject: Element, *, consumer_url: str, request_id: str, now:
     """Until when the bearer is confirmed. One good confirmation among several is enough."""
     refusal: SamlRefusal = BadResponse("The assertion has no bearer confirmation.")
     for confirmation in subject.iterchildren(SAML + "SubjectConfirmation"):
-        if attribute_of(confirmation, "Method") == names.BEARER:
+        if attribute_of(confirmation, "Method") == constants.BEARER:
             try:
                 data = only_child(confirmation, SAML + "SubjectConfirmationData")
                 return _confirm(data, consumer_url, request_id, now, rules)

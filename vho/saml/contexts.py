@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 
-from vho.saml import names
+from vho.saml import constants
 from vho.saml.authn_requests import AuthnRequest
 
 _STRONGEST_FIRST = (
-    names.REFEDS_MFA,
-    names.REFEDS_SFA,
-    names.PASSWORD_PROTECTED_TRANSPORT,
-    names.PASSWORD,
-    names.UNSPECIFIED_CONTEXT,
+    constants.REFEDS_MFA,
+    constants.REFEDS_SFA,
+    constants.PASSWORD_PROTECTED_TRANSPORT,
+    constants.PASSWORD,
+    constants.UNSPECIFIED_CONTEXT,
 )
 
 
@@ -18,7 +18,7 @@ def choose_context(request: AuthnRequest, achieved: Sequence[str]) -> str | None
     """The class to assert, or None for NoAuthnContext. `achieved` is strongest first."""
     # A service that did not ask for REFEDS SFA may not know it, so it is said only where the usual class will not do.
     if not request.context_classes or request.context_comparison in ("minimum", "better"):
-        usual = [one for one in achieved if one != names.REFEDS_SFA]
+        usual = [one for one in achieved if one != constants.REFEDS_SFA]
         return _choose(request, usual) or _choose(request, achieved)
     return _choose(request, achieved)
 
@@ -28,7 +28,7 @@ def _choose(request: AuthnRequest, achieved: Sequence[str]) -> str | None:
         return None
     if not request.context_classes:
         return achieved[0]
-    true_of_it = [*achieved, names.UNSPECIFIED_CONTEXT]
+    true_of_it = [*achieved, constants.UNSPECIFIED_CONTEXT]
     if request.context_comparison == "exact":
         return next((wanted for wanted in request.context_classes if wanted in true_of_it), None)
 

@@ -4,17 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from vho.saml import bindings, encryption, messages, names, signatures, soap
-from vho.saml.algorithms import Protection
+from vho.saml import bindings, constants, messages, soap
 from vho.saml.assertions import NameId
 from vho.saml.bindings import Inbound
-from vho.saml.credentials import Credential
-from vho.saml.entities import Endpoint, ServiceProvider
+from vho.saml.constants import Status
+from vho.saml.errors import Malformed, OutOfDate, SamlRefusal, TooLarge
 from vho.saml.messages import Outbound
+from vho.saml.metadata.entities import Endpoint, ServiceProvider
 from vho.saml.name_ids import add_name_id, read_name_id
-from vho.saml.names import Status
-from vho.saml.refusals import Malformed, OutOfDate, SamlRefusal, TooLarge
 from vho.saml.rules import Rules
+from vho.saml.security import encryption, signatures
+from vho.saml.security.algorithms import Protection
+from vho.saml.security.credentials import Credential
 from vho.saml.xml import (
     SAML,
     SAMLP,
@@ -123,7 +124,7 @@ def is_confirmed_by_soap(
 def _response(element: Element) -> LogoutResponse:
     code = only_child(only_child(element, SAMLP + "Status"), SAMLP + "StatusCode")
     is_partial = any(attribute_of(inner, "Value") == Status.PARTIAL_LOGOUT for inner in code)
-    is_success = attribute_of(code, "Value") == names.SUCCESS and not is_partial
+    is_success = attribute_of(code, "Value") == constants.SUCCESS and not is_partial
     return LogoutResponse(attribute_of(element, "InResponseTo") or "", is_success)
 
 
@@ -162,7 +163,7 @@ class Sender:
             issuer=self.issuer,
             now=self.now,
             in_response_to=in_response_to,
-            destination=None if self.endpoint.binding == names.SOAP else url,
+            destination=None if self.endpoint.binding == constants.SOAP else url,
         )
 
     def signed(self, message: Element) -> bytes:
@@ -172,7 +173,7 @@ class Sender:
     def in_browser(self, message: Element, relay_state: str | None = None) -> Outbound:
         url = message.get("Destination", "")
         field = bindings.REQUEST if message.tag == SAMLP + "LogoutRequest" else bindings.RESPONSE
-        if self.endpoint.binding == names.HTTP_POST:
+        if self.endpoint.binding == constants.HTTP_POST:
             return Outbound(url, bindings.post_fields(self.signed(message), relay_state, field=field))
         xml, method = serialise(message), self.protection.signing_method
         return Outbound(bindings.redirect_url(url, xml, relay_state, self.credential, field=field, method=method), {})

@@ -6,13 +6,14 @@ from datetime import datetime
 
 from lxml import etree
 
-from vho.saml import names, peer_keys, signatures
+from vho.saml import constants
 from vho.saml.assertions import new_id
 from vho.saml.bindings import Inbound
-from vho.saml.entities import ServiceProvider
-from vho.saml.names import Status
-from vho.saml.refusals import BadSignature, Malformed, OutOfDate, WrongDestination, quoted
+from vho.saml.constants import Status
+from vho.saml.errors import BadSignature, Malformed, OutOfDate, WrongDestination, quoted
+from vho.saml.metadata.entities import ServiceProvider
 from vho.saml.rules import Rules
+from vho.saml.security import peer_keys, signatures
 from vho.saml.xml import SAML, SAMLP, Element, add, attribute_of, local_name, read_time, write_time
 
 _LONGEST_MESSAGE = 256  # SDP-G02
@@ -100,7 +101,7 @@ def begin(kind: str, *, issuer: str, now: datetime, **attributes: str | None) ->
     message = etree.Element(
         SAMLP + kind,
         {"ID": new_id(), "Version": "2.0", "IssueInstant": write_time(now), **stated},
-        nsmap={"samlp": names.SAMLP, "saml": names.SAML},
+        nsmap={"samlp": constants.SAMLP, "saml": constants.SAML},
     )
     add(message, SAML + "Issuer", issuer)
     return message
@@ -119,7 +120,7 @@ def status_response(
     """A success unless a status is given. The caller adds the content, and then signs as its binding requires."""
     response = begin(kind, issuer=issuer, now=now, Destination=destination, InResponseTo=in_response_to)
     holder = add(response, SAMLP + "Status")
-    top_level = add(holder, SAMLP + "StatusCode", Value=status.top_level if status else names.SUCCESS)
+    top_level = add(holder, SAMLP + "StatusCode", Value=status.top_level if status else constants.SUCCESS)
     if status and status != status.top_level:
         add(top_level, SAMLP + "StatusCode", Value=status.value)
     if message:

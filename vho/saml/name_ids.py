@@ -1,6 +1,6 @@
 """A NameID as XML."""
 
-from vho.saml import names
+from vho.saml import constants
 from vho.saml.assertions import NameId
 from vho.saml.xml import SAML, Element, add, attribute_of, text_of
 
@@ -8,7 +8,7 @@ from vho.saml.xml import SAML, Element, add, attribute_of, text_of
 def read_name_id(element: Element) -> NameId:
     return NameId(
         text_of(element).strip(" \t\r\n"),
-        attribute_of(element, "Format") or names.UNSPECIFIED,
+        attribute_of(element, "Format") or constants.UNSPECIFIED,
         attribute_of(element, "NameQualifier"),
         attribute_of(element, "SPNameQualifier"),
     )

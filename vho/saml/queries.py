@@ -3,17 +3,17 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from vho.saml import names
+from vho.saml import constants
 from vho.saml.assertions import Attribute, NameId
-from vho.saml.credentials import Credential
-from vho.saml.encryption import decrypt
+from vho.saml.constants import Status
+from vho.saml.errors import Malformed
 from vho.saml.name_ids import read_name_id
-from vho.saml.names import Status
-from vho.saml.refusals import Malformed
 from vho.saml.rules import Rules
+from vho.saml.security.credentials import Credential
+from vho.saml.security.encryption import decrypt
 from vho.saml.xml import SAML, Element, attribute_of, only_child, optional_child
 
-_FORMATS = (names.PERSISTENT, names.TRANSIENT, names.UNSPECIFIED)
+_FORMATS = (constants.PERSISTENT, constants.TRANSIENT, constants.UNSPECIFIED)
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,15 +5,15 @@ from datetime import datetime, timedelta
 
 from lxml import etree
 
-from vho.saml import messages, names
-from vho.saml.algorithms import Protection
+from vho.saml import constants, messages
 from vho.saml.assertions import Assertion, Attribute, NameId, Statement
 from vho.saml.authn_requests import AuthnRequest
-from vho.saml.credentials import Credential
-from vho.saml.encryption import encrypt
+from vho.saml.constants import Status
 from vho.saml.name_ids import add_name_id
-from vho.saml.names import Status
-from vho.saml.signatures import sign
+from vho.saml.security.algorithms import Protection
+from vho.saml.security.credentials import Credential
+from vho.saml.security.encryption import encrypt
+from vho.saml.security.signatures import sign
 from vho.saml.xml import SAML, Element, add, serialise, write_time
 
 
@@ -89,7 +89,7 @@ def _response(
 
 def _bare_assertion(assertion_id: str, issuer: str, now: datetime) -> Element:
     element = etree.Element(
-        SAML + "Assertion", ID=assertion_id, Version="2.0", IssueInstant=write_time(now), nsmap={"saml": names.SAML}
+        SAML + "Assertion", ID=assertion_id, Version="2.0", IssueInstant=write_time(now), nsmap={"saml": constants.SAML}
     )
     add(element, SAML + "Issuer", issuer)
     return element
@@ -105,7 +105,7 @@ def _assertion(request: AuthnRequest, assertion: Assertion, issuer: str, now: da
     subject = add(element, SAML + "Subject")
     add_name_id(subject, assertion.name_id)
     add(
-        add(subject, SAML + "SubjectConfirmation", Method=names.BEARER),
+        add(subject, SAML + "SubjectConfirmation", Method=constants.BEARER),
         SAML + "SubjectConfirmationData",
         NotOnOrAfter=write_time(now + assertion.lifetime),
         Recipient=request.consumer_url,

@@ -2,9 +2,9 @@
 
 from lxml import etree
 
-from vho import printable
+from vho.core import sanitize
 from vho.saml.bindings import Inbound, read_issuer
-from vho.saml.refusals import Malformed, quoted
+from vho.saml.errors import Malformed, quoted
 from vho.saml.rules import Rules
 from vho.saml.xml import Element, add, attribute_of, local_name, only_child, parse, serialise
 
@@ -51,5 +51,5 @@ def fault(cause: Exception, *, is_ours: bool = False) -> bytes:
     codes: dict[type, str] = {NotUnderstood: "MustUnderstand", OtherVersion: "VersionMismatch"}
     element = etree.Element(_SOAP + "Fault", nsmap={"soap": _NAMESPACE})
     add(element, "faultcode", "soap:" + codes.get(type(cause), "Server" if is_ours else "Client"))
-    add(element, "faultstring", printable.only(str(cause)))
+    add(element, "faultstring", sanitize.only(str(cause)))
     return envelope(element)

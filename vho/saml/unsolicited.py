@@ -11,8 +11,8 @@ from lxml import etree
 from vho.saml import authn_requests, bindings
 from vho.saml.assertions import new_id
 from vho.saml.authn_requests import AuthnRequest
-from vho.saml.entities import ServiceProvider
-from vho.saml.refusals import Malformed, quoted
+from vho.saml.errors import Malformed, quoted
+from vho.saml.metadata.entities import ServiceProvider
 from vho.saml.rules import Rules
 from vho.saml.xml import SAMLP, add, write_time
 

@@ -11,15 +11,15 @@ from typing import TypeAlias
 import xmlsec
 from lxml import etree
 
-from vho.saml import names
-from vho.saml.refusals import Malformed, SamlRefusal, TooLarge, quoted
+from vho.saml import constants
+from vho.saml.errors import Malformed, SamlRefusal, TooLarge, quoted
 
 Element: TypeAlias = etree._Element
 
-SAML = f"{{{names.SAML}}}"
-SAMLP = f"{{{names.SAMLP}}}"
-DS = f"{{{names.DS}}}"
-XENC = f"{{{names.XENC}}}"
+SAML = f"{{{constants.SAML}}}"
+SAMLP = f"{{{constants.SAMLP}}}"
+DS = f"{{{constants.DS}}}"
+XENC = f"{{{constants.XENC}}}"
 
 _CHUNK_BYTES = 64 * 1024
 _LIBXML_DEPTH = 256

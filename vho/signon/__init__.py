@@ -1,1 +1,1 @@
-"""Pending sign-ins, sign-on sessions, consents, and the release for one person and one service."""
+"""The sign-on core, shared by every protocol: the flow, sessions, services, consent and the release."""

@@ -4,22 +4,24 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from enum import StrEnum, auto
 
-from vho.people.accounts import Account
-from vho.people.authentication import StaleDirectory
-from vho.saml import names
+from vho.core.work import Work
+from vho.people.accounts.accounts import Account
+from vho.people.authentication.authentication import StaleDirectory
+from vho.saml import constants
 from vho.saml.authn_requests import AuthnRequest
+from vho.saml.constants import Status
 from vho.saml.contexts import choose_context
-from vho.saml.names import Status
-from vho.signon import access, consents, releases, replies
-from vho.signon.releases import Release
+from vho.signon import replies
+from vho.signon.release import consents, releases
+from vho.signon.release.releases import Release
 from vho.signon.replies import Reply
-from vho.signon.services import Service
+from vho.signon.services import access
+from vho.signon.services.services import Service
 from vho.signon.sessions import Progress, Session, Unfinished
-from vho.work import Work
 
 # Plain HTTP is allowed only on loopback, so a password never crosses a network unprotected.
-PASSWORD_CONTEXTS = (names.PASSWORD_PROTECTED_TRANSPORT, names.PASSWORD)
-EVERY_CONTEXT = (names.REFEDS_MFA, names.REFEDS_SFA, *PASSWORD_CONTEXTS)
+PASSWORD_CONTEXTS = (constants.PASSWORD_PROTECTED_TRANSPORT, constants.PASSWORD)
+EVERY_CONTEXT = (constants.REFEDS_MFA, constants.REFEDS_SFA, *PASSWORD_CONTEXTS)
 
 
 class Again(StrEnum):
@@ -120,7 +122,7 @@ def advance(
 
 
 def takes_passkey_alone(request: AuthnRequest) -> bool:
-    return choose_context(request, (names.REFEDS_MFA,)) is not None
+    return choose_context(request, (constants.REFEDS_MFA,)) is not None
 
 
 def status_on_leaving(request: AuthnRequest, step: object, *, declined: bool) -> Status:
@@ -151,10 +153,10 @@ def _contexts(account: Account, *, password: bool, factor: bool) -> list[str]:
     """What is true of such a sign-in, strongest first. A factor with no password is a passkey alone."""
     contexts = []
     if factor and not account.is_test:
-        contexts.append(names.REFEDS_MFA)
+        contexts.append(constants.REFEDS_MFA)
     if password and account.is_password_judged and account.directory_id is None and not account.is_test:
-        contexts.append(names.REFEDS_SFA)
-    return [*contexts, *(PASSWORD_CONTEXTS if password else ())] or [names.UNSPECIFIED_CONTEXT]
+        contexts.append(constants.REFEDS_SFA)
+    return [*contexts, *(PASSWORD_CONTEXTS if password else ())] or [constants.UNSPECIFIED_CONTEXT]
 
 
 def _enrolment(account: Account, is_password_recent: bool, *, is_for_service: bool) -> AskEnrolment | AskPassword:

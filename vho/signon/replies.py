@@ -5,19 +5,21 @@ from dataclasses import dataclass
 from datetime import datetime
 from functools import lru_cache
 
-from vho import audit, keys
 from vho.attributes.catalogue import TARGETED_ID
-from vho.people import account_audit, identifiers
-from vho.saml import bindings, names, responses
+from vho.core import audit
+from vho.core.work import Work
+from vho.federation import keys
+from vho.people.accounts import account_audit
+from vho.people.identifiers import identifiers
+from vho.saml import bindings, constants, responses
 from vho.saml.assertions import Assertion, Attribute, NameId, new_id
 from vho.saml.authn_requests import AuthnRequest
-from vho.saml.credentials import Credential
-from vho.saml.names import Status
+from vho.saml.constants import Status
+from vho.saml.security.credentials import Credential
 from vho.signon import sessions
-from vho.signon.releases import Release
-from vho.signon.services import Service
+from vho.signon.release.releases import Release
+from vho.signon.services.services import Service
 from vho.signon.sessions import Progress, Session
-from vho.work import Work
 
 log = logging.getLogger(__name__)
 
@@ -100,7 +102,9 @@ def grant(
 
 def attributes_of(work: Work, release: Release) -> tuple[Attribute, ...]:
     """One for each claim, in their order."""
-    targeted_id = (NameId(release.targeted_id.value, names.PERSISTENT, work.settings.idp_entity_id, release.service),)
+    targeted_id = (
+        NameId(release.targeted_id.value, constants.PERSISTENT, work.settings.idp_entity_id, release.service),
+    )
     return tuple(
         Attribute(one.saml_name, one.name, targeted_id if one.name == TARGETED_ID else values, one.name_format)
         for one, values in ((claim.definition, claim.values) for claim in release.claims)

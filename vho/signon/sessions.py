@@ -5,17 +5,19 @@ from datetime import datetime, timedelta
 
 from sqlalchemy import Connection, Executable, Row, bindparam, delete, insert, or_, select, update
 
-from vho import audit
-from vho.people import account_audit, accounts, directories, documents
-from vho.people.accounts import Account, Status
-from vho.people.models import Person
-from vho.prepared import Prepared
+from vho.core import audit
+from vho.core.db.prepared import Prepared
+from vho.core.db.storage import upsert
+from vho.core.secret import new_token
+from vho.core.work import Work
+from vho.models.admin_sessions import AdminSessionRow
+from vho.models.people import Person
+from vho.models.signon import Participation, SessionRow
+from vho.people.accounts import account_audit, accounts
+from vho.people.accounts.accounts import Account, Status
+from vho.people.directories import directories
+from vho.people.organisations import documents
 from vho.saml.assertions import new_id
-from vho.secret import new_token
-from vho.signon.admin_models import AdminSessionRow
-from vho.signon.models import Participation, SessionRow
-from vho.storage import upsert
-from vho.work import Work
 
 # Writing the time at every request would buy nothing.
 IDLE_PRECISION = timedelta(seconds=10)

@@ -7,12 +7,12 @@ from pathlib import Path
 
 from flask import Flask, Response, abort
 
-from vho.refusals import Refusal
-from vho.runtime import Runtime
+from vho.core.errors import Refusal
+from vho.core.runtime import Runtime
+from vho.core.settings.appearance import LOGO_TYPES, dark, pale
+from vho.core.settings.loading import WrongSettings
+from vho.core.settings.publisher import OperatorSettings
 from vho.saml import xml
-from vho.settings.appearance import LOGO_TYPES, dark, pale
-from vho.settings.loading import WrongSettings
-from vho.settings.publisher import OperatorSettings
 
 FOLDER = "appearance"
 LOGO_BYTES = 2**18

@@ -9,7 +9,7 @@ from flask import Flask, Request
 from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
 from flask_wtf.csrf import CSRFProtect
 
-from vho.runtime import Runtime
+from vho.core.runtime import Runtime
 from vho.web import appearance, cookies, headers, languages, problems, rendering, repeats
 
 FORM_BYTES = 2**19

@@ -7,7 +7,7 @@ from zlib import crc32
 
 from flask import Response, after_this_request, g, request
 
-from vho.settings import Settings
+from vho.core.settings import Settings
 from vho.web import current
 
 

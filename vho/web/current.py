@@ -4,9 +4,9 @@ from typing import cast
 
 from flask import current_app, g, request
 
-from vho.actors import NOBODY, Actor
-from vho.phrases import Language
-from vho.runtime import Runtime
+from vho.core.actors import NOBODY, Actor
+from vho.core.i18n import Language
+from vho.core.runtime import Runtime
 
 
 def runtime() -> Runtime:

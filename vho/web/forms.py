@@ -12,9 +12,9 @@ from flask import g, request
 from flask_wtf import FlaskForm
 from werkzeug.datastructures import FileStorage, MultiDict
 
-from vho.phrases import Phrase
-from vho.refusals import FaultyInput
-from vho.stale import StaleForm
+from vho.core.errors import FaultyInput
+from vho.core.i18n import Phrase
+from vho.core.stale import StaleForm
 
 Text = Phrase | str
 

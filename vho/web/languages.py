@@ -8,7 +8,7 @@ from flask import g, request
 from werkzeug.datastructures import LanguageAccept
 from werkzeug.http import parse_accept_header
 
-from vho.phrases import Language, language_of
+from vho.core.i18n import Language, language_of
 from vho.web import cookies, current
 
 COOKIE = "language"

@@ -8,7 +8,7 @@ from typing import Any
 from urllib.parse import quote, urlsplit
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
-from vho.settings import Settings
+from vho.core.settings import Settings
 
 
 class Site:

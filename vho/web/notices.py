@@ -2,7 +2,7 @@
 
 from flask import flash
 
-from vho.phrases import Phrase
+from vho.core.i18n import Phrase
 from vho.web import current
 
 

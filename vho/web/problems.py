@@ -7,12 +7,12 @@ from flask import Flask, Response, current_app, make_response, render_template, 
 from flask_wtf.csrf import CSRFError
 from werkzeug.exceptions import HTTPException, InternalServerError, MethodNotAllowed
 
-from vho import storage
-from vho.people import references
-from vho.people.references import Cause
-from vho.phrases import Phrase, _
-from vho.refusals import NotAllowed, NotFound, Refusal
-from vho.waiting import TURNED_AWAY
+from vho.core import error_references
+from vho.core.bulkheads import TURNED_AWAY
+from vho.core.db import storage
+from vho.core.error_references import Cause
+from vho.core.errors import NotAllowed, NotFound, Refusal
+from vho.core.i18n import Phrase, _
 from vho.web import current
 
 log = logging.getLogger("vho.web")
@@ -45,7 +45,9 @@ def show(problem: Problem, fault: BaseException | None = None) -> Response:
     """Needs no database. The log names the route, never the address, which may hold a token."""
     runtime = current.runtime()
     today = runtime.clock().astimezone(runtime.settings.zone).date()
-    reference = problem.recorded_as or references.self_explaining(runtime.secret, problem.kind, today, problem.service)
+    reference = problem.recorded_as or error_references.self_explaining(
+        runtime.secret, problem.kind, today, problem.service
+    )
     level = logging.ERROR if fault else logging.INFO
     cause = problem.cause or str(problem.title)
     if isinstance(fault, storage.OUTAGES):  # Every request meets it, so each gets one line.

@@ -27,13 +27,13 @@ from flask import (
 )
 from pydantic import BaseModel
 
-from vho import storage
-from vho.phrases import _
-from vho.secret import new_token
-from vho.signon import submissions
+from vho.core import idempotency
+from vho.core.db import storage
+from vho.core.i18n import _
+from vho.core.secret import new_token
+from vho.core.work import Work
 from vho.web import cookies, current, form_keys, problems, visits
 from vho.web.form_keys import Submission
-from vho.work import Work
 
 log = logging.getLogger("vho.web")
 
@@ -90,14 +90,14 @@ class Repeats:
     @contextmanager
     def _claiming(self, sent: Submission) -> Iterator[Work]:
         try:
-            with submissions.claiming(current.runtime(), current.visitor(), sent.identity) as (work, kept):
+            with idempotency.claiming(current.runtime(), current.visitor(), sent.identity) as (work, kept):
                 answer = Answer.model_validate_json(zlib.decompress(kept)) if kept else None
                 if answer and answer.lasts and session.get("last") not in answer.lasts:
-                    submissions.claim_anew(work, sent.identity)  # Suspend, resume, suspend: no second tap.
+                    idempotency.claim_anew(work, sent.identity)  # Suspend, resume, suspend: no second tap.
                     answer = None
                 self._stop_if_answered(work, sent, answer)
                 yield work
-        except submissions.StillAtWork:
+        except idempotency.StillAtWork:
             form_keys.record(sent)
             advice = _("It was sent twice, and we are still working on the first. Wait a little, and reload this page.")
             abort(problems.about_the_form(503, _("This form is on its way"), advice))
@@ -141,9 +141,9 @@ class Repeats:
         """A refusal, a form with faults and a download have changed nothing, and are simply made again."""
         is_worth_keeping = _is_done(response) or (_is_answer(response) and request.endpoint in self.signing_in)
         if is_worth_keeping and (packed := self._packed(work, cookies.set_on(response))):
-            submissions.keep(work, claimed.identity, packed, RELOADS if _is_result_page(response) else TAPS)
+            idempotency.keep(work, claimed.identity, packed, RELOADS if _is_result_page(response) else TAPS)
         else:
-            submissions.release(work, claimed.identity)
+            idempotency.release(work, claimed.identity)
         g.settled = response
 
     def _packed(self, work: Work, response: Response) -> bytes | None:

@@ -3,7 +3,7 @@
 Chromium keeps even no-store pages for Back, with what was typed into them, until a cookie of the site changes.
 """
 
-from vho.secret import new_token
+from vho.core.secret import new_token
 from vho.web import cookies
 
 COOKIE = "visit"

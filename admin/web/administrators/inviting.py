@@ -6,13 +6,13 @@ from datetime import datetime
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from admin.web import gate, parcels
 from admin.web.administrators import role_form
 from admin.web.administrators.role_form import NUMBER
-from vho import outbox
-from vho.people import role_invitations
-from vho.phrases import Phrase, _, language_of
-from vho.refusals import FaultyInput
+from admin.web.common import gate, secret_flash
+from vho.core import outbox
+from vho.core.errors import FaultyInput
+from vho.core.i18n import Phrase, _, language_of
+from vho.people.administrators import invitations as role_invitations
 from vho.web import current, notices
 
 pages = Blueprint("inviting", __name__, url_prefix="/administrators")
@@ -54,7 +54,7 @@ def link() -> str:
     with gate.reading() as work:
         role_form.named(work)
         role_form.managed(work)
-    parcel = parcels.collect(COOKIE)
+    parcel = secret_flash.collect(COOKIE)
     until = datetime.fromisoformat(parcel["until"]) if parcel else None
     return render_template("administrators/link.html", url=parcel["url"] if parcel else None, until=until)
 
@@ -71,7 +71,7 @@ def _hand_over(issued: role_invitations.Issued) -> ResponseReturnValue:
     if issued.url is None:
         notices.say(_("The invitation is on its way."))
         return redirect(url_for("administrators.index"), 303)
-    parcels.send(COOKIE, {"url": issued.url, "until": issued.expires_at.isoformat()})
+    secret_flash.send(COOKIE, {"url": issued.url, "until": issued.expires_at.isoformat()})
     return redirect(url_for(".link"), 303)
 
 

@@ -3,11 +3,11 @@
 from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
-from admin.web import gate
-from vho.people import role_invitations
-from vho.people.accounts import Account
-from vho.people.role_invitations import SUMMARIES, UnknownInvitation
-from vho.phrases import _
+from admin.web.common import gate
+from vho.core.i18n import _
+from vho.people.accounts.accounts import Account
+from vho.people.administrators import invitations as role_invitations
+from vho.people.administrators.invitations import SUMMARIES, UnknownInvitation
 from vho.web import notices
 from vho.web.problems import Problem, Way, show
 

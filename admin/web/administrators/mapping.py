@@ -5,15 +5,16 @@ from collections.abc import Mapping
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from admin.web import gate
 from admin.web.administrators import role_form
 from admin.web.administrators.role_form import NUMBER
+from admin.web.common import gate
+from vho.core.errors import FaultyInput
+from vho.core.i18n import Phrase, _
+from vho.core.work import Work
 from vho.federation import store
-from vho.people import organisations, role_mappings
-from vho.phrases import Phrase, _
-from vho.refusals import FaultyInput
+from vho.people.administrators import mappings as role_mappings
+from vho.people.organisations import organisations
 from vho.web import notices
-from vho.work import Work
 
 pages = Blueprint("mapping", __name__, url_prefix="/administrators/entitlements")
 

@@ -4,15 +4,15 @@ from collections.abc import Mapping, Sequence
 
 from flask import render_template, request
 
-from admin.web import gate
-from admin.web.places import opened
-from vho.actors import Right, Role
-from vho.people import organisations
-from vho.people.models import Organisation
-from vho.people.role_invitations import SUMMARIES
-from vho.phrases import Phrase, _
-from vho.refusals import FaultyInput, NotAllowed
-from vho.work import Work
+from admin.web.common import gate
+from admin.web.common.organisation_picker import opened
+from vho.core.actors import Right, Role
+from vho.core.errors import FaultyInput, NotAllowed
+from vho.core.i18n import Phrase, _
+from vho.core.work import Work
+from vho.models.people import Organisation
+from vho.people.administrators.invitations import SUMMARIES
+from vho.people.organisations import organisations
 
 NUMBER = "<int(max=2147483647):number>"
 

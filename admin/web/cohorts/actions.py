@@ -8,18 +8,23 @@ from datetime import UTC, date, datetime, timedelta
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from admin.web import gate, paging
 from admin.web.cohorts import wording
-from vho.people import cohort_actions, cohort_lists, cohorts, enrolment, invitations, listing, organisations
-from vho.people.accounts import Account
-from vho.people.cohort_actions import MOST_AT_ONCE, Action, Order, numbers
-from vho.people.cohort_lists import View
-from vho.people.cohort_models import Cohort
-from vho.people.listing import Query
-from vho.phrases import Phrase
-from vho.refusals import FaultyInput
+from admin.web.common import gate, paging
+from vho.core.errors import FaultyInput
+from vho.core.i18n import Phrase
+from vho.core.work import Work
+from vho.models.cohorts import Cohort
+from vho.people.accounts import listing
+from vho.people.accounts.accounts import Account
+from vho.people.accounts.listing import Query
+from vho.people.activation import invitations
+from vho.people.cohorts import bulk, cohorts
+from vho.people.cohorts import queries as cohort_queries
+from vho.people.cohorts.bulk import MOST_AT_ONCE, Action, Order, numbers
+from vho.people.cohorts.queries import View
+from vho.people.lifecycle import cohort_defaults
+from vho.people.organisations import organisations
 from vho.web import notices
-from vho.work import Work
 
 pages = Blueprint("actions", __name__, url_prefix="/<int:cohort_id>")
 
@@ -27,11 +32,11 @@ pages = Blueprint("actions", __name__, url_prefix="/<int:cohort_id>")
 @pages.get("/add")
 def candidates(cohort_id: int) -> str:
     with gate.reading() as work:
-        cohort = enrolment.managed(work, cohort_id)
+        cohort = cohort_defaults.managed(work, cohort_id)
         query = _search(work, cohort)
         page = paging.of(listing.count(work, query))
         people = listing.people(work, query, offset=page.offset, limit=page.limit)
-        homes = cohort_lists.cohorts_of(work, people)
+        homes = cohort_queries.cohorts_of(work, people)
     return render_template(
         "cohorts/add.html", cohort=cohort, words=query.words, people=people, homes=homes, paging=page, today=work.today
     )
@@ -52,9 +57,9 @@ def carry_out(cohort_id: int) -> ResponseReturnValue:
         try:
             order = replace(order, until=_until(work, cohort, order), seen_at=_seen_at())
         except FaultyInput as faulty:
-            people = cohort_actions.within_reach(work, cohort, order, person_ids)
+            people = bulk.within_reach(work, cohort, order, person_ids)
             return _confirmation(work, cohort, order, people, faulty.faults)
-    report = cohort_actions.carry_out(gate.writing, cohort, order, person_ids)
+    report = bulk.carry_out(gate.writing, cohort, order, person_ids)
     words = wording.of(order.action, report.done)
     if report.skipped or report.gone or not report.done:
         return render_template("cohorts/report.html", cohort=cohort, report=report, words=words)
@@ -67,7 +72,7 @@ def view_asked_for() -> View:
 
 
 def _ordered(work: Work, cohort_id: int) -> tuple[Cohort, Order]:
-    cohort = enrolment.find(work, cohort_id)
+    cohort = cohort_defaults.find(work, cohort_id)
     try:
         action = Action(request.args.get("action", Action.EXTEND))
         old_start, old_end = _day("old_start"), _day("old_end")
@@ -84,19 +89,19 @@ def _day(name: str) -> date | None:
 def _chosen(work: Work, cohort: Cohort, order: Order) -> list[Account]:
     limit = MOST_AT_ONCE + 1
     if order.action is Action.MOVE:
-        people = cohort_lists.members_dated(work, cohort, order.old_start, order.old_end, limit=limit)
+        people = cohort_queries.members_dated(work, cohort, order.old_start, order.old_end, limit=limit)
     elif request.args.get("whom") != "all":
-        people = cohort_actions.within_reach(work, cohort, order, _few_enough(request.args.getlist("person")))
+        people = bulk.within_reach(work, cohort, order, _few_enough(request.args.getlist("person")))
     elif order.action is Action.ADMIT:
         people = listing.people(work, _search(work, cohort), limit=limit)
     else:
-        people = cohort_lists.members(work, cohort, view_asked_for(), paging.search_words(), limit=limit)
-    cohort_actions.require_few_enough(people)
+        people = cohort_queries.members(work, cohort, view_asked_for(), paging.search_words(), limit=limit)
+    bulk.require_few_enough(people)
     return people
 
 
 def _few_enough(texts: list[str]) -> set[int]:
-    cohort_actions.require_few_enough(texts)
+    bulk.require_few_enough(texts)
     return numbers(texts)
 
 
@@ -117,7 +122,7 @@ def _seen_at() -> datetime | None:
 
 
 def _confirmation(work: Work, cohort: Cohort, order: Order, chosen: list[Account], faults: Mapping[str, Phrase]) -> str:
-    reasons = cohort_actions.passed_over(work, cohort, order, chosen)
+    reasons = bulk.passed_over(work, cohort, order, chosen)
     people = [account for account in chosen if account.id not in reasons]
     invited = invitations.states(work, people).values() if order.action is Action.INVITE else ()
     is_later = all(account.expires_on < cohort.ends_on for account in people)

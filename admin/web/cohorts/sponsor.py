@@ -4,11 +4,12 @@ from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 from pydantic import TypeAdapter
 
-from admin.web import gate, parcels
-from vho import outbox
-from vho.people import enrolment, renewals
-from vho.people.renewals import SponsorLink
-from vho.phrases import _
+from admin.web.common import gate, secret_flash
+from vho.core import outbox
+from vho.core.i18n import _
+from vho.people.cohorts import renewals
+from vho.people.cohorts.renewals import SponsorLink
+from vho.people.lifecycle import cohort_defaults
 from vho.web import notices
 
 pages = Blueprint("sponsor", __name__, url_prefix="/<int:cohort_id>/sponsor")
@@ -19,7 +20,7 @@ LINK = TypeAdapter(SponsorLink)
 @pages.get("")
 def confirm(cohort_id: int) -> str:
     with gate.reading() as work:
-        cohort = enrolment.managed(work, cohort_id)
+        cohort = cohort_defaults.managed(work, cohort_id)
         standing = renewals.standing(work, cohort)
     return render_template(
         "cohorts/ask.html", cohort=cohort, standing=standing, has_mail=outbox.is_enabled(work.settings)
@@ -29,13 +30,13 @@ def confirm(cohort_id: int) -> str:
 @pages.post("")
 def ask(cohort_id: int) -> ResponseReturnValue:
     with gate.writing() as work:
-        cohort, link = enrolment.find(work, cohort_id), None
+        cohort, link = cohort_defaults.find(work, cohort_id), None
         if outbox.is_enabled(work.settings):
             renewals.ask(work, cohort)
         else:
             link = renewals.issue(work, cohort)
     if link:
-        parcels.send(_cookie(cohort_id), LINK.dump_python(link, mode="json"))
+        secret_flash.send(_cookie(cohort_id), LINK.dump_python(link, mode="json"))
         return redirect(url_for(".show", cohort_id=cohort_id), 303)
     notices.say(_("The message to the sponsor is on its way."))
     return redirect(url_for("cohorts.show", cohort_id=cohort_id), 303)
@@ -44,8 +45,8 @@ def ask(cohort_id: int) -> ResponseReturnValue:
 @pages.get("/link")
 def show(cohort_id: int) -> str:
     with gate.reading() as work:
-        cohort = enrolment.managed(work, cohort_id)
-    if parcel := parcels.collect(_cookie(cohort_id)):
+        cohort = cohort_defaults.managed(work, cohort_id)
+    if parcel := secret_flash.collect(_cookie(cohort_id)):
         return render_template("cohorts/link.html", cohort=cohort, link=LINK.validate_python(parcel))
     return render_template("cohorts/link_gone.html", cohort=cohort)
 

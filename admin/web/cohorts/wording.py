@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from vho.people.cohort_actions import Action
-from vho.phrases import Phrase, _, ngettext
+from vho.core.i18n import Phrase, _, ngettext
+from vho.people.cohorts.bulk import Action
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from datetime import date
 from itertools import count
 from math import ceil
 
-from vho.phrases import Phrase
+from vho.core.i18n import Phrase
 
 MOST_LINES = 4
 MOST_LABELS = 4

@@ -6,18 +6,20 @@ from typing import Any
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from admin.web import gate, history, paging, service_search
-from vho import printable
-from vho.actors import Right
-from vho.people import accounts, authentication, listing, roles
-from vho.people.accounts import Account
-from vho.phrases import Phrase, _
-from vho.refusals import FaultyInput
-from vho.signon import diagnosis
-from vho.signon.diagnosis import traces
-from vho.signon.diagnosis.findings import Fix, Weight, whom_to_ask
+from admin.web.audit import history
+from admin.web.common import gate, paging, service_search
+from vho.core import sanitize
+from vho.core.actors import Right
+from vho.core.errors import FaultyInput
+from vho.core.i18n import Phrase, _
+from vho.core.work import Work
+from vho.people.accounts import accounts, listing
+from vho.people.accounts.accounts import Account
+from vho.people.authentication import authentication
+from vho.people.roles import roles
+from vho.support.diagnosis import diagnosis, traces
+from vho.support.diagnosis.findings import Fix, Weight, whom_to_ask
 from vho.web import notices
-from vho.work import Work
 
 pages = Blueprint("diagnosis", __name__, url_prefix="/admin")
 
@@ -114,7 +116,7 @@ def lift_wait(username: str) -> ResponseReturnValue:
 
 
 def _service() -> str | None:
-    return printable.only(request.args.get("service", "")[:LONGEST_ENTITY_ID]).strip() or None
+    return sanitize.only(request.args.get("service", "")[:LONGEST_ENTITY_ID]).strip() or None
 
 
 def _remedy(work: Work, account: Account, fix: Fix, entity_id: str | None) -> Remedy:

@@ -1,8 +1,1 @@
-"""Second factors: who must use one, and clearing a lost one."""
-
-from admin.web.factors import clearing
-from admin.web.factors.requirements import pages
-
-__all__ = ["pages"]
-
-pages.register_blueprint(clearing.pages)
+"""Who must use a second factor, and clearing a lost one."""

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from admin.web import gate
-from admin.web.people import managed
-from vho.people.factors import inventory
-from vho.phrases import Phrase, _
-from vho.refusals import FaultyInput
+from admin.web.common import gate
+from admin.web.people.views import managed
+from vho.core.errors import FaultyInput
+from vho.core.i18n import Phrase, _
+from vho.people.mfa import inventory
 from vho.web import notices
 
 pages = Blueprint("clearing", __name__, url_prefix="/people/<username>/factors/clear")

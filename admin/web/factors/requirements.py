@@ -5,17 +5,19 @@ from collections.abc import Mapping
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from admin.web import gate, paging, places, service_search
-from admin.web.navigation import holds_anywhere
-from vho.actors import Right
-from vho.people import factor_policy, group_lists, groups
-from vho.people.cohort_actions import numbers
-from vho.people.factor_policy import Target
-from vho.people.models import Organisation
-from vho.phrases import Phrase, _
-from vho.refusals import FaultyInput, NotAllowed
+from admin.web.common import gate, organisation_picker, paging, service_search
+from admin.web.common.navigation import holds_anywhere
+from vho.core.actors import Right
+from vho.core.errors import FaultyInput, NotAllowed
+from vho.core.i18n import Phrase, _
+from vho.core.work import Work
+from vho.models.people import Organisation
+from vho.people.cohorts.bulk import numbers
+from vho.people.groups import groups
+from vho.people.groups import queries as group_queries
+from vho.people.mfa import policy as mfa_policy
+from vho.people.mfa.policy import Target
 from vho.web import notices
-from vho.work import Work
 
 pages = Blueprint("factors", __name__, url_prefix="/admin")
 
@@ -23,17 +25,17 @@ pages = Blueprint("factors", __name__, url_prefix="/admin")
 @pages.get("/factors")
 def index() -> str:
     with gate.reading() as work:
-        if not work.actor.is_operator and places.implied(work) is None:
-            return places.choice(work, _("Second factors"))
+        if not work.actor.is_operator and organisation_picker.implied(work) is None:
+            return organisation_picker.choice(work, _("Second factors"))
         organisation = _place(work)
-        found = factor_policy.listed(work, organisation)
+        found = mfa_policy.listed(work, organisation)
         page = paging.of(len(found))
         return render_template(
             "factors/index.html",
             organisation=organisation,
             requirements=found[page.offset :][: page.limit],
             paging=page,
-            uptake=organisation and factor_policy.uptake(work, organisation),
+            uptake=organisation and mfa_policy.uptake(work, organisation),
             is_operator=work.actor.is_operator,
         )
 
@@ -50,7 +52,7 @@ def require() -> ResponseReturnValue:
     try:
         with gate.writing() as work:
             organisation = _place(work)
-            changes = [factor_policy.require(work, target) for target in _ticked(work, organisation)]
+            changes = [mfa_policy.require(work, target) for target in _ticked(work, organisation)]
     except FaultyInput as faulty:
         return _form(faulty.faults)
     notices.say(_("A second factor is required from now on.") if any(changes) else _("That was required already."))
@@ -60,14 +62,14 @@ def require() -> ResponseReturnValue:
 @pages.get("/factors/<int:number>/lift")
 def confirm_waiving(number: int) -> str:
     with gate.reading() as work:
-        return render_template("factors/waive.html", requirement=factor_policy.liftable(work, number))
+        return render_template("factors/waive.html", requirement=mfa_policy.liftable(work, number))
 
 
 @pages.post("/factors/<int:number>/lift")
 def waive(number: int) -> ResponseReturnValue:
     with gate.writing() as work:
-        target = factor_policy.liftable(work, number).target
-        factor_policy.waive(work, target)
+        target = mfa_policy.liftable(work, number).target
+        mfa_policy.waive(work, target)
     notices.say(_("The requirement is lifted."))
     return _to_list(target.organisation)
 
@@ -76,11 +78,11 @@ def _place(work: Work) -> Organisation | None:
     """None stands for every organisation, which is the operator's business."""
     if not holds_anywhere(Right.MANAGE_PEOPLE):
         raise NotAllowed()
-    slug = request.args.get("org") if work.actor.is_operator else places.implied(work)
+    slug = request.args.get("org") if work.actor.is_operator else organisation_picker.implied(work)
     if not slug:
         work.actor.require_operator()
         return None
-    return places.opened(work, slug, Right.MANAGE_PEOPLE)
+    return organisation_picker.opened(work, slug, Right.MANAGE_PEOPLE)
 
 
 def _ticked(work: Work, organisation: Organisation | None) -> list[Target]:
@@ -100,7 +102,7 @@ def _ticked(work: Work, organisation: Organisation | None) -> list[Target]:
 def _form(faults: Mapping[str, Phrase]) -> str:
     with gate.reading() as work:
         organisation = _place(work)
-        offered = group_lists.summaries(work, [organisation]) if organisation else []
+        offered = group_queries.summaries(work, [organisation]) if organisation else []
         number = organisation.id if organisation else None
         return render_template(
             "factors/require.html",

@@ -5,11 +5,11 @@ from datetime import timedelta
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from admin.web import gate
-from vho.federation import pins, sources
+from admin.web.common import gate
+from vho.core.i18n import _
+from vho.federation import sources, trust
 from vho.federation.sources import State
-from vho.phrases import _
-from vho.saml.credentials import fingerprint
+from vho.saml.security.credentials import fingerprint
 from vho.web import notices
 
 pages = Blueprint("sources", __name__, url_prefix="/sources")
@@ -29,7 +29,7 @@ STATES = {
 def index() -> str:
     with gate.reading() as work:
         found = [
-            (source, STATES[sources.state(work, source)], (signer := pins.signer_of(source)) and fingerprint(signer))
+            (source, STATES[sources.state(work, source)], (signer := trust.signer_of(source)) and fingerprint(signer))
             for source in sources.list_sources(work)
         ]
     return render_template("federation/sources.html", sources=found, now=work.now, overdue=OVERDUE)

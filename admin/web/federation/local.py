@@ -5,18 +5,19 @@ from collections.abc import Mapping
 from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
-from admin.web import gate
+from admin.web.common import gate
 from admin.web.federation import service
-from vho.actors import Right
-from vho.federation import rules
-from vho.federation.local_models import LocalService
-from vho.people import organisations
-from vho.people.models import Organisation
-from vho.phrases import Phrase, _
-from vho.refusals import FaultyInput, NotFound
-from vho.signon import forecasts, local_services
+from vho.core.actors import Right
+from vho.core.errors import FaultyInput, NotFound
+from vho.core.i18n import Phrase, _
+from vho.core.work import Work
+from vho.federation import release_rules
+from vho.models.people import Organisation
+from vho.models.services import LocalService
+from vho.people.organisations import organisations
+from vho.protocols.saml import local_services
+from vho.signon.release import preview as release_preview
 from vho.web import current
-from vho.work import Work
 
 pages = Blueprint("local", __name__, url_prefix="/services/local")
 
@@ -44,7 +45,7 @@ def save() -> ResponseReturnValue:
                     pasted=pasted,
                     provider=pasted.provider,
                     organisation=organisation,
-                    forecast=forecasts.of(work, pasted.provider, rules.rules_for(work, pasted.provider)),
+                    forecast=release_preview.of(work, pasted.provider, release_rules.rules_for(work, pasted.provider)),
                 )
         with gate.writing() as work:
             if replaced:

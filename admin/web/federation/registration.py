@@ -4,12 +4,13 @@ from itertools import groupby
 
 from flask import Blueprint, render_template
 
-from admin.web import gate
-from vho.keys import Stage, Use
-from vho.phrases import _
-from vho.saml.credentials import fingerprint
-from vho.signon import drift, metadata_gaps, own_copies, own_entities, rollover
-from vho.signon.drift_texts import Kind
+from admin.web.common import gate
+from vho.core.i18n import _
+from vho.federation.keys import Stage, Use
+from vho.protocols.saml.registration import drift, key_rollover, metadata_gaps, published
+from vho.protocols.saml.registration.drift_texts import Kind
+from vho.saml.security.credentials import fingerprint
+from vho.signon.services import own_entities
 from vho.web import current
 
 pages = Blueprint("registration", __name__, url_prefix="/metadata")
@@ -24,17 +25,17 @@ STAGES = {
 
 @pages.get("")
 def index() -> str:
-    own_copies.look_again(current.runtime())
+    published.look_again(current.runtime())
     with gate.reading() as work:
         documents = own_entities.identity_provider_metadata(work), own_entities.admin_metadata(work)
         entities = [
             (comparison, _grouped(comparison), xml.decode())
             for comparison, xml in zip(drift.compare(work), documents, strict=True)
         ]
-        copies = [copy for copy in own_copies.find(work) if copy.is_usable]
+        copies = [copy for copy in published.find(work) if copy.is_usable]
         held = [
-            (USES[Use(key.use)], STAGES[Stage(key.stage)], fingerprint(key.public), rollover.showing(key, copies))
-            for key in rollover.list_keys(work)
+            (USES[Use(key.use)], STAGES[Stage(key.stage)], fingerprint(key.public), key_rollover.showing(key, copies))
+            for key in key_rollover.list_keys(work)
         ]
     gaps = metadata_gaps.find(work.settings)
     return render_template("federation/registration.html", entities=entities, keys=held, gaps=gaps)

@@ -5,16 +5,15 @@ from collections.abc import Mapping
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from admin.web import gate
+from admin.web.common import gate
 from admin.web.federation import service
 from vho.attributes.catalogue import CATALOGUE
 from vho.attributes.rules import Effect, Rule
-from vho.federation import rules, store
-from vho.people.faults import Faults
-from vho.phrases import Phrase, _
-from vho.refusals import BadValue, FaultyInput
+from vho.core.errors import BadValue, Faults, FaultyInput
+from vho.core.i18n import Phrase, _
+from vho.core.work import Work
+from vho.federation import release_rules, store
 from vho.web import current, notices
-from vho.work import Work
 
 pages = Blueprint("rules", __name__, url_prefix="/rules")
 
@@ -30,7 +29,7 @@ REACHES = {"service": _("One service"), "category": _("The services of an entity
 @pages.get("")
 def index() -> str:
     with gate.reading() as work:
-        return render_template("federation/rules.html", rules=rules.list_rules(work))
+        return render_template("federation/rules.html", rules=release_rules.list_rules(work))
 
 
 @pages.get("/new")
@@ -44,7 +43,7 @@ def add() -> ResponseReturnValue:
     try:
         with gate.writing() as work:
             rule = _rule(work, typed)
-            number = rules.add(work, rule)
+            number = release_rules.add(work, rule)
     except FaultyInput as faulty:
         return _form(typed, faulty.faults)
     except BadValue as bad:
@@ -56,14 +55,14 @@ def add() -> ResponseReturnValue:
 @pages.get("/<int:number>/remove")
 def confirm_removal(number: int) -> str:
     with gate.reading() as work:
-        rule = rules.list_rules(work).get(number) or abort(404)
+        rule = release_rules.list_rules(work).get(number) or abort(404)
     return render_template("federation/remove_rule.html", number=number, rule=rule)
 
 
 @pages.post("/<int:number>/remove")
 def remove(number: int) -> ResponseReturnValue:
     with gate.writing() as work:
-        rule = rules.remove(work, number)
+        rule = release_rules.remove(work, number)
     return _done(rule, _("Rule {number} is removed.", number=number))
 
 

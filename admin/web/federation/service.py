@@ -5,14 +5,15 @@ from collections.abc import Callable
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from admin.web import gate
-from vho.federation import blocking, rules, store
+from admin.web.common import gate
+from vho.core.i18n import Phrase, _
+from vho.core.work import Work
+from vho.federation import blocking, release_rules, store
 from vho.federation.store import KnownService
-from vho.people.models import Organisation
-from vho.phrases import Phrase, _
-from vho.signon import forecasts, local_services
+from vho.models.people import Organisation
+from vho.protocols.saml import local_services
+from vho.signon.release import preview as release_preview
 from vho.web import notices
-from vho.work import Work
 
 pages = Blueprint("service", __name__, url_prefix="/services")
 
@@ -25,12 +26,12 @@ def show() -> str:
         local = local_services.find(work, entity_id)
         if known is None:
             return render_template("federation/absent.html", entity_id=entity_id, is_blocked=is_blocked, stored=local)
-        its_rules = rules.concerning(known.provider, rules.list_rules(work))
+        its_rules = release_rules.concerning(known.provider, release_rules.list_rules(work))
         return render_template(
             "federation/service.html",
             known=known,
             provider=known.provider,
-            forecast=forecasts.of(work, known.provider, list(its_rules.values())),
+            forecast=release_preview.of(work, known.provider, list(its_rules.values())),
             rules=its_rules,
             stored=local,
             also_in=store.source_holding(work, entity_id) if local else None,

@@ -1,8 +1,8 @@
 from flask import Blueprint, redirect, url_for
 from flask.typing import ResponseReturnValue
 
-from vho.people.group_models import Group
-from vho.phrases import Phrase
+from vho.core.i18n import Phrase
+from vho.models.groups import Group
 from vho.web import notices
 
 pages = Blueprint("groups", __name__, url_prefix="/admin")

@@ -5,13 +5,16 @@ from collections.abc import Mapping
 from flask import render_template, request
 from flask.typing import ResponseReturnValue
 
-from admin.web import gate, paging, service_search
+from admin.web.common import gate, paging, service_search
 from admin.web.groups.blueprint import done, pages
-from vho.people import factor_policy, group_lists, group_ties, groups, listing
-from vho.people.faults import Faults
-from vho.phrases import Phrase, _, ngettext
-from vho.refusals import FaultyInput
-from vho.signon import reach
+from vho.core.errors import Faults, FaultyInput
+from vho.core.i18n import Phrase, _, ngettext
+from vho.people.accounts import listing
+from vho.people.directories import group_links
+from vho.people.groups import groups
+from vho.people.groups import queries as group_queries
+from vho.people.mfa import policy as mfa_policy
+from vho.signon.release import group_preview
 
 PEOPLE_OFFERED = 30
 
@@ -26,7 +29,7 @@ def change_members(group_id: int) -> ResponseReturnValue:
     try:
         with gate.writing() as work:
             group = groups.find(work, group_id)
-            people = group_lists.members_named(work, group, request.form.getlist("members"))
+            people = group_queries.members_named(work, group, request.form.getlist("members"))
             if not people:
                 raise FaultyInput({"members": _("Tick at least one member.")})
             if "remove" in request.form:
@@ -57,12 +60,12 @@ def add_members(group_id: int) -> ResponseReturnValue:
     try:
         with gate.writing() as work:
             group, faults = groups.find(work, group_id), Faults()
-            people = group_lists.people_named(work, group, typed, faults)
+            people = group_queries.people_named(work, group, typed, faults)
             if not people:
                 faults.add("usernames", _("Tick some people, or paste their usernames."))
             groups.checked_end(work, ends, faults)
             faults.refuse()
-            present = group_lists.current_among(work, group, people)
+            present = group_queries.current_among(work, group, people)
             newcomers = [account for account in people if account.id not in present]
             groups.join_all(work, group, newcomers, ends)
     except FaultyInput as faulty:
@@ -77,16 +80,16 @@ def _group_page(group_id: int, faults: Mapping[str, Phrase]) -> str:
     words = paging.search_words()
     with gate.reading() as work:
         group = groups.find(work, group_id)
-        page = paging.of(group_lists.count(work, group, words))
+        page = paging.of(group_queries.count(work, group, words))
         organisation = groups.organisation_of(work, group)
         return render_template(
             "groups/group.html",
             group=group,
             organisation=organisation,
-            needs_factor=any(one.target.group == group for one in factor_policy.listed(work, organisation)),
-            tie=group_ties.of_group(work, group.id),
-            reaches=reach.of_group(work, group),
-            members=group_lists.members(work, group, words, offset=page.offset, limit=page.limit),
+            needs_factor=any(one.target.group == group for one in mfa_policy.listed(work, organisation)),
+            tie=group_links.of_group(work, group.id),
+            reaches=group_preview.of_group(work, group),
+            members=group_queries.members(work, group, words, offset=page.offset, limit=page.limit),
             words=words,
             paging=page,
             today=work.today,
@@ -98,7 +101,7 @@ def _members_form(group_id: int, faults: Mapping[str, Phrase]) -> str:
     with gate.reading() as work:
         group = groups.find(work, group_id)
         query = listing.Query(words=service_search.typed("q"), organisation=groups.organisation_of(work, group))
-        ticked = group_lists.people_named(work, group, " ".join(request.form.getlist("people")), Faults())
+        ticked = group_queries.people_named(work, group, " ".join(request.form.getlist("people")), Faults())
         found = listing.people(work, query, limit=PEOPLE_OFFERED)
         offered = ticked + [account for account in found if account not in ticked]
         matches = listing.count(work, query)
@@ -108,7 +111,7 @@ def _members_form(group_id: int, faults: Mapping[str, Phrase]) -> str:
             words=query.words,
             offered=offered,
             ticked=ticked,
-            present=group_lists.current_among(work, group, offered),
+            present=group_queries.current_among(work, group, offered),
             matches=matches,
             is_cut=matches > len(found),
             faults=faults,

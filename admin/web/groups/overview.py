@@ -5,17 +5,19 @@ from collections.abc import Mapping
 from flask import redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from admin.web import gate, paging
+from admin.web.common import gate, paging
+from admin.web.common.navigation import holds_anywhere
+from admin.web.common.organisation_picker import opened
 from admin.web.groups.blueprint import done, pages
-from admin.web.navigation import holds_anywhere
-from admin.web.places import opened
-from vho.actors import Right
-from vho.people import group_lists, groups, organisations
-from vho.people.models import Organisation
-from vho.phrases import Phrase, _
-from vho.refusals import FaultyInput, NotAllowed
+from vho.core.actors import Right
+from vho.core.errors import FaultyInput, NotAllowed
+from vho.core.i18n import Phrase, _
+from vho.core.work import Work
+from vho.models.people import Organisation
+from vho.people.groups import groups
+from vho.people.groups import queries as group_queries
+from vho.people.organisations import organisations
 from vho.web import notices
-from vho.work import Work
 
 
 @pages.get("/groups")
@@ -23,7 +25,7 @@ def index() -> str:
     words = paging.search_words()
     with gate.reading() as work:
         places = _places(work)
-        found = group_lists.summaries(work, places, words)
+        found = group_queries.summaries(work, places, words)
     page = paging.of(len(found))
     shown = found[page.offset :][: page.limit]
     return render_template("groups/index.html", groups=shown, places=places, words=words, paging=page)
@@ -69,7 +71,7 @@ def confirm_deletion(group_id: int) -> str:
     with gate.reading() as work:
         group = groups.find(work, group_id)
         groups.require_removable(work, group)
-        return render_template("groups/delete.html", group=group, members=group_lists.count(work, group))
+        return render_template("groups/delete.html", group=group, members=group_queries.count(work, group))
 
 
 @pages.post("/groups/<int:group_id>/delete")

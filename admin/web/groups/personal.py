@@ -5,12 +5,14 @@ from collections.abc import Mapping
 from flask import redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from admin.web import gate
+from admin.web.common import gate
 from admin.web.groups.blueprint import pages
-from admin.web.people import managed
-from vho.people import group_lists, groups, organisations
-from vho.phrases import Phrase, _
-from vho.refusals import FaultyInput
+from admin.web.people.views import managed
+from vho.core.errors import FaultyInput
+from vho.core.i18n import Phrase, _
+from vho.people.groups import groups
+from vho.people.groups import queries as group_queries
+from vho.people.organisations import organisations
 from vho.web import notices
 
 
@@ -44,7 +46,7 @@ def change_of_person(username: str) -> ResponseReturnValue:
 def _page(username: str, faults: Mapping[str, Phrase]) -> str:
     with gate.reading() as work:
         account = managed(work, username)
-        every = group_lists.summaries(work, [organisations.find(work, account.organisation_slug)])
+        every = group_queries.summaries(work, [organisations.find(work, account.organisation_slug)])
         return render_template(
             "groups/of_person.html",
             account=account,

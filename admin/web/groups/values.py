@@ -5,14 +5,13 @@ from collections.abc import Mapping
 from flask import render_template, request
 from flask.typing import ResponseReturnValue
 
-from admin.web import gate, service_search
+from admin.web.common import gate, service_search
 from admin.web.groups.blueprint import done, pages
-from vho.people import groups
-from vho.people.faults import Faults
-from vho.people.group_models import Group
-from vho.phrases import Phrase, _
-from vho.refusals import FaultyInput
-from vho.work import Work
+from vho.core.errors import Faults, FaultyInput
+from vho.core.i18n import Phrase, _
+from vho.core.work import Work
+from vho.models.groups import Group
+from vho.people.groups import groups
 
 
 @pages.get("/groups/<int:group_id>/values/new")

@@ -5,12 +5,12 @@ from dataclasses import replace
 from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
-from admin.web import gate, paging
+from admin.web.common import gate, paging
 from admin.web.imports.confirming import of_file
 from admin.web.letters import batches
-from vho.intake import applying
-from vho.people.cohort_actions import MOST_AT_ONCE
-from vho.phrases import _, ngettext
+from vho.core.i18n import _, ngettext
+from vho.people.cohorts.bulk import MOST_AT_ONCE
+from vho.provisioning.plans import apply
 from vho.web import current, notices
 
 pages = Blueprint("afterwards", __name__, url_prefix="/<int:plan_id>")
@@ -30,8 +30,8 @@ def print_letters(plan_id: int) -> ResponseReturnValue:
 def confirm_withdrawal(plan_id: int) -> str:
     with gate.reading() as work:
         plan = of_file(work, plan_id)
-        page = paging.of(applying.waiting_count(work, plan))
-        people = applying.waiting(work, plan, offset=page.offset, limit=page.limit)
+        page = paging.of(apply.waiting_count(work, plan))
+        people = apply.waiting(work, plan, offset=page.offset, limit=page.limit)
     return render_template("imports/withdraw.html", plan=plan, people=people, paging=page)
 
 
@@ -39,7 +39,7 @@ def confirm_withdrawal(plan_id: int) -> str:
 def withdraw(plan_id: int) -> ResponseReturnValue:
     with gate.reading() as work:
         of_file(work, plan_id)
-    count = applying.withdraw(current.runtime(), gate.actor(), plan_id)
+    count = apply.withdraw(current.runtime(), gate.actor(), plan_id)
     notices.say(ngettext("{count} person is withdrawn.", "{count} people are withdrawn.", count))
     return redirect(url_for("imports.plan", plan_id=plan_id), 303)
 
@@ -47,10 +47,10 @@ def withdraw(plan_id: int) -> ResponseReturnValue:
 def _batch(plan_id: int) -> batches.Batch:
     with gate.reading() as work:
         plan = of_file(work, plan_id)
-        page = paging.of(applying.waiting_count(work, plan), MOST_AT_ONCE)
+        page = paging.of(apply.waiting_count(work, plan), MOST_AT_ONCE)
         batch = batches.of(
             work,
-            applying.waiting(work, plan, offset=page.offset, limit=page.limit),
+            apply.waiting(work, plan, offset=page.offset, limit=page.limit),
             name=plan.title,
             back_url=url_for("imports.plan", plan_id=plan_id),
             if_empty=_("Nobody from this import is waiting to activate an account"),

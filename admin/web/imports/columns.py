@@ -7,14 +7,15 @@ from dataclasses import asdict, fields
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from admin.web import gate
-from vho import printable
-from vho.intake import planning, sheets, uploads
-from vho.intake.entries import Entry, Kind, Source
-from vho.intake.sheets import Options, Table
-from vho.intake.upload_models import Upload
-from vho.phrases import LANGUAGES, Phrase, _
-from vho.refusals import Refusal
+from admin.web.common import gate
+from vho.core import sanitize
+from vho.core.errors import Refusal
+from vho.core.i18n import LANGUAGES, Phrase, _
+from vho.models.imports import Upload
+from vho.provisioning import sheets
+from vho.provisioning.entries import Entry, Kind, Source
+from vho.provisioning.plans import plans
+from vho.provisioning.sheets import Options, Table, uploads
 from vho.web import current
 
 pages = Blueprint("columns", __name__, url_prefix="/files/<int:upload_id>")
@@ -74,7 +75,7 @@ def _kept(upload_id: int) -> tuple[Upload, bytes]:
 
 
 def _typed(name: str) -> str:
-    return printable.only(request.form.get(name, "")[:256])
+    return sanitize.only(request.form.get(name, "")[:256])
 
 
 def _guess(table: Table) -> list[str]:
@@ -91,7 +92,7 @@ def _draft(
     upload: Upload, table: Table, columns: Sequence[str], options: Options, entries: Sequence[Entry]
 ) -> ResponseReturnValue:
     source = Source(Kind.FILE, upload.organisation_id)
-    plan_id = planning.draft(current.runtime(), gate.actor(), source, entries, title=upload.name)
+    plan_id = plans.draft(current.runtime(), gate.actor(), source, entries, title=upload.name)
     notes = sheets.notes(table, columns, options)
     reading = {
         "options": asdict(options),
@@ -103,7 +104,7 @@ def _draft(
     with gate.writing() as work:
         if replaced := uploads.link(work, upload.id, plan_id, reading):
             with suppress(Refusal):  # Someone has confirmed or discarded it meanwhile.
-                planning.discard(work, replaced)
+                plans.discard(work, replaced)
     return redirect(url_for("imports.plan", plan_id=plan_id, cohort=request.args.get("cohort")), 303)
 
 

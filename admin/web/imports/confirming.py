@@ -6,19 +6,20 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 from sqlalchemy import select
 
-from admin.web import gate
-from vho import outbox
-from vho.intake import applying, planning, uploads
-from vho.intake.applying import Way
-from vho.intake.changes import Action
-from vho.intake.entries import Kind
-from vho.intake.planning import Plan, State
-from vho.people.cohort_models import Cohort
-from vho.people.models import Organisation
-from vho.phrases import Phrase, _
-from vho.refusals import FaultyInput, NotFound, Refusal
+from admin.web.common import gate
+from vho.core import outbox
+from vho.core.errors import FaultyInput, NotFound, Refusal
+from vho.core.i18n import Phrase, _
+from vho.core.work import Work
+from vho.models.cohorts import Cohort
+from vho.models.people import Organisation
+from vho.provisioning.entries import Kind
+from vho.provisioning.plans import apply, plans
+from vho.provisioning.plans.apply import Way
+from vho.provisioning.plans.changes import Action
+from vho.provisioning.plans.plans import Plan, State
+from vho.provisioning.sheets import uploads
 from vho.web import current, notices
-from vho.work import Work
 
 pages = Blueprint("confirming", __name__, url_prefix="/<int:plan_id>")
 
@@ -33,9 +34,9 @@ DONE_AT_ONCE = 100
 
 def of_file(work: Work, plan_id: int) -> Plan:
     """A directory's plan is only looked at here: its sync has safeguards that these pages would bypass."""
-    plan = planning.find(work, plan_id)
+    plan = plans.find(work, plan_id)
     if plan.kind != Kind.FILE:
-        raise NotFound(planning.NO_SUCH_PLAN)
+        raise NotFound(plans.NO_SUCH_PLAN)
     return plan
 
 
@@ -52,7 +53,7 @@ def confirm(plan_id: int) -> ResponseReturnValue:
             way = next((way for way in WAYS if way == request.form.get("way")), None)
             if way is None:
                 raise FaultyInput({"way": _("Choose how they get their account.")})
-            applying.confirm(work, plan_id, cohort_id=_chosen_cohort(work, plan), way=way)
+            apply.confirm(work, plan_id, cohort_id=_chosen_cohort(work, plan), way=way)
             uploads.forget(work, plan_id)
     except FaultyInput as faulty:
         return _form(plan_id, faulty.faults)
@@ -60,7 +61,7 @@ def confirm(plan_id: int) -> ResponseReturnValue:
         # It was sent twice, or something stands in its way now. The plan's page says which.
         return _form(plan_id, {})
     if plan.total <= DONE_AT_ONCE:
-        applying.run(current.runtime(), plan_id)
+        apply.run(current.runtime(), plan_id)
     return redirect(url_for("imports.plan", plan_id=plan_id), 303)
 
 
@@ -68,7 +69,7 @@ def confirm(plan_id: int) -> ResponseReturnValue:
 def discard(plan_id: int) -> ResponseReturnValue:
     with gate.writing() as work:
         organisation = work.db.get_one(Organisation, of_file(work, plan_id).organisation_id)
-        planning.discard(work, plan_id)
+        plans.discard(work, plan_id)
         uploads.forget(work, plan_id)
     notices.say(_("The import is discarded. Nobody was changed."))
     return redirect(url_for("imports.index", org=organisation.slug), 303)
@@ -90,9 +91,9 @@ def _chosen_cohort(work: Work, plan: Plan) -> int | None:
 def _form(plan_id: int, faults: Mapping[str, Phrase]) -> ResponseReturnValue:
     with gate.reading() as work:
         plan = of_file(work, plan_id)
-        if plan.state != State.DRAFT or planning.obstacle(work, plan):
+        if plan.state != State.DRAFT or plans.obstacle(work, plan):
             return redirect(url_for("imports.plan", plan_id=plan_id), 303)
-        counts, can_mail = planning.counts(work, plan), outbox.is_enabled(work.settings)
+        counts, can_mail = plans.counts(work, plan), outbox.is_enabled(work.settings)
         return render_template(
             "imports/confirm.html",
             plan=plan,

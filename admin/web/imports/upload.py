@@ -6,19 +6,19 @@ from io import BytesIO
 from flask import Blueprint, Response, render_template, request, send_file, url_for
 from flask.typing import ResponseReturnValue
 
-from admin.web import gate, places
+from admin.web.common import gate, organisation_picker
+from admin.web.common.navigation import holds_anywhere
 from admin.web.imports import columns
-from admin.web.navigation import holds_anywhere
-from admin.web.registration import destination
-from vho.actors import Right
-from vho.intake import sheets, uploads
-from vho.intake.sheets import tables
-from vho.people import organisations
-from vho.people.cohort_models import Cohort
-from vho.people.models import Organisation
-from vho.people.references import Cause
-from vho.phrases import Phrase, _
-from vho.refusals import NotAllowed, Refusal
+from admin.web.people.register import destination
+from vho.core.actors import Right
+from vho.core.error_references import Cause
+from vho.core.errors import NotAllowed, Refusal
+from vho.core.i18n import Phrase, _
+from vho.models.cohorts import Cohort
+from vho.models.people import Organisation
+from vho.people.organisations import organisations
+from vho.provisioning import sheets
+from vho.provisioning.sheets import tables, uploads
 from vho.web import current
 from vho.web.problems import Problem, Way, show
 
@@ -49,8 +49,8 @@ def too_large(_error: Exception) -> Response:
 @pages.get("/new")
 def form() -> str:
     with gate.reading() as work:
-        if not (slug := places.implied(work)):
-            return places.choice(work, _("Import a spreadsheet"))
+        if not (slug := organisation_picker.implied(work)):
+            return organisation_picker.choice(work, _("Import a spreadsheet"))
         return _form(*destination(work, slug), {})
 
 

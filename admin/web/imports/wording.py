@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from vho.attributes.catalogue import PHOTO
-from vho.intake import sheets
-from vho.intake.changes import Action, Change
-from vho.intake.planning import Row, State
-from vho.intake.upload_models import Upload
-from vho.phrases import Phrase, _
+from vho.core.i18n import Phrase, _
+from vho.models.imports import Upload
+from vho.provisioning import sheets
+from vho.provisioning.plans.changes import Action, Change
+from vho.provisioning.plans.plans import Row, State
 
 LONGEST_SHOWN = 200
 PLANNED = {

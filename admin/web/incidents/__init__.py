@@ -5,12 +5,13 @@ from collections.abc import Mapping, Sequence
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from admin.web import gate, history
-from vho.people import accounts
-from vho.phrases import Phrase, _
-from vho.refusals import FaultyInput
-from vho.signon.incidents import cases, holds, tracing
-from vho.signon.incidents.tracing import Match
+from admin.web.audit import history
+from admin.web.common import gate
+from vho.core.errors import FaultyInput
+from vho.core.i18n import Phrase, _
+from vho.people.accounts import accounts
+from vho.support.incidents import cases, holds, tracing
+from vho.support.incidents.tracing import Match
 from vho.web import current, notices
 
 pages = Blueprint("incidents", __name__, url_prefix="/admin/incidents")

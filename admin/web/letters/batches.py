@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from flask import render_template, request
 from flask.typing import ResponseReturnValue
 
-from admin.web import gate, sheets
-from admin.web.paging import Paging
-from vho.people import invitations, letters
-from vho.people.accounts import Account
-from vho.people.invitations import State
-from vho.phrases import Phrase, _
-from vho.work import Work
+from admin.web.common import gate
+from admin.web.common.paging import Paging
+from admin.web.letters import print_view
+from vho.core.i18n import Phrase, _
+from vho.core.work import Work
+from vho.people.accounts.accounts import Account
+from vho.people.activation import invitations, letters
+from vho.people.activation.invitations import State
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,4 +50,4 @@ def make(batch: Batch) -> ResponseReturnValue:
     people = batch.choices.get(request.form.get("who", ""))
     if not people:
         return form(batch, {"who": _("Choose who gets a letter.")})
-    return sheets.render(letters.issue_all(gate.writing, people), back_url=batch.back_url, back_label=batch.name)
+    return print_view.render(letters.issue_all(gate.writing, people), back_url=batch.back_url, back_label=batch.name)

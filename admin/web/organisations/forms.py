@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from flask import redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
-from vho.phrases import Phrase
+from vho.core.i18n import Phrase
 from vho.web import notices
 
 

@@ -7,16 +7,16 @@ from dataclasses import asdict, replace
 from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
-from admin.web import gate
+from admin.web.common import gate
+from admin.web.common.organisation_picker import opened
 from admin.web.organisations import forms
-from admin.web.places import opened
-from vho.actors import Right
 from vho.attributes.assurance import Freshness, Level
 from vho.attributes.catalogue import AFFILIATIONS
-from vho.people import organisations
-from vho.people.organisations import Profile
-from vho.phrases import Phrase, _
-from vho.refusals import FaultyInput
+from vho.core.actors import Right
+from vho.core.errors import FaultyInput
+from vho.core.i18n import Phrase, _
+from vho.people.organisations import organisations
+from vho.people.organisations.organisations import Profile
 
 pages = Blueprint("profile", __name__)
 

@@ -1,0 +1,1 @@
+"""Commands for metadata, services, release rules and keys."""

@@ -1,0 +1,106 @@
+from collections.abc import Callable
+
+import click
+
+from admin.cli.common import json_option, opened, print_table, reading, writing
+from vho.federation.keys import Stage, Use, is_published
+from vho.protocols.saml.registration import key_rollover, published
+from vho.saml.security.credentials import fingerprint, make_credential
+
+PATIENCE = "Others refresh their copy later than we do, so leave a day after the federation has published it."
+LEAK = (
+    "If the previous key has leaked, wait for nothing: run `vho key retire --force` now, and have the federation "
+    "remove the key. It can be misused for as long as any metadata lists it."
+)
+
+
+def _use_option(default: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    return click.option(
+        "--use",
+        "uses",
+        type=click.Choice([use.value for use in Use]),
+        multiple=True,
+        callback=lambda _context, _option, chosen: [use for use in Use if use in chosen],
+        help=f"Which key. Repeatable. By default {default}.",
+    )
+
+
+@click.group()
+def key() -> None:
+    """Our own SAML keys. Change one with add, promote and retire, while the server runs."""
+
+
+@key.command("list")
+@json_option
+def list_(as_json: bool) -> None:
+    """List the keys, and the sources that show each for our entities."""
+    with reading() as work:
+        copies = [copy for copy in published.find(work) if copy.is_usable]
+        rows = [
+            {
+                "use": held.use,
+                "stage": held.stage,
+                "published": is_published(held.use, held.stage),
+                "sources": key_rollover.showing(held, copies),
+                "created": held.created_at.astimezone(work.settings.zone).date(),
+                "expires": held.public.not_valid_after_utc.date(),
+                "fingerprint": fingerprint(held.public),
+            }
+            for held in key_rollover.list_keys(work)
+        ]
+    print_table(rows, ["use", "stage", "published", "sources", "created", "fingerprint"], as_json=as_json, empty="")
+
+
+@key.command()
+@_use_option("the signing key")
+def add(uses: list[Use]) -> None:
+    """Make the next key, and publish it in our metadata beside the current one."""
+    with reading() as work:
+        name, now = work.settings.scope[-64:], work.now
+    made = {use: make_credential(name, now=now) for use in uses or [Use.SIGNING]}
+    with writing() as work:
+        for use, credential in made.items():
+            key_rollover.add(work, use, credential)
+    for use, credential in made.items():
+        click.echo(f"Added the next {use} key, {fingerprint(credential.certificate)}.")
+    click.echo(f"{key_rollover.REGISTER}\n{PATIENCE} Then run `vho key promote`.")
+
+
+@key.command()
+@_use_option("every next key")
+@click.option("--force", is_flag=True, help="Do not wait for the federation. For a leaked key: sign-ins may fail.")
+def promote(uses: list[Use], force: bool) -> None:
+    """Start using the next key, once the federation's feed shows it."""
+    _look_again(unless=force)
+    with writing() as work:
+        promoted = key_rollover.promote(work, uses, force=force)
+    for held in promoted:
+        click.echo(f"The {held.use} key is now {fingerprint(held.public)}.")
+    if any(held.use == Use.ENCRYPTION for held in promoted):
+        click.echo(f"The previous encryption key has left our metadata, and still decrypts. {key_rollover.REGISTER}")
+        click.echo(PATIENCE)
+    click.echo("When sign-ins work, erase the previous key with `vho key retire`.")
+    if force:
+        click.echo(LEAK)
+
+
+@key.command()
+@_use_option("every previous key")
+@click.option("--next", "is_next", is_flag=True, help="Erase the next key instead, to call a change off.")
+@click.option("--force", is_flag=True, help="Erase an encryption key that the federation still lists.")
+def retire(uses: list[Use], is_next: bool, force: bool) -> None:
+    """Erase the previous key, and drop it from our metadata."""
+    _look_again(unless=force)
+    with writing() as work:
+        retired = key_rollover.retire(work, uses, stage=Stage.NEXT if is_next else Stage.PREVIOUS, force=force)
+        copies = published.find(work)
+    for held in retired:
+        click.echo(f"Erased the {held.stage} {held.use} key, {fingerprint(held.public)}.")
+        if still_in := key_rollover.showing(held, copies):
+            click.echo(f"Others trust it as long as it is listed in {', '.join(still_in)}. {key_rollover.REGISTER}")
+
+
+def _look_again(*, unless: bool) -> None:
+    if not unless:
+        with opened() as runtime:
+            published.look_again(runtime)

@@ -1,0 +1,44 @@
+import click
+
+from admin.cli import common
+from vho.attributes.policy import Claim, Withheld
+from vho.core.errors import Refusal
+from vho.federation.mdq import lookup as mdq_lookup
+from vho.people.accounts import accounts
+from vho.signon.release import consents, releases
+from vho.signon.services import access, services
+
+
+@click.command()
+@click.argument("username")
+@click.argument("entity_id")
+@common.json_option
+def release(username: str, entity_id: str, as_json: bool) -> None:
+    """Show what a service would get about a person, and why it would not get the rest. Creates nothing."""
+    mdq_lookup.ensure(common.runtime(), entity_id.strip())
+    with common.reading() as work:
+        account, service = accounts.find(work, username), services.find(work, entity_id.strip())
+        if barrier := access.barrier(service, account):
+            raise Refusal(f"{account.username} cannot sign in to it, so it would get nothing. {barrier.heading}.")
+        offered = releases.compute(work, account, service)
+        consent = consents.standing(work, account, offered)
+    withheld = {one.definition.name: str(one.reason.explanation) for one in offered.withheld}
+    withheld |= {name: "The person has unticked it." for name in offered.values if name not in consent.release.values}
+    outcomes: list[Claim | Withheld] = [*offered.claims, *offered.withheld]
+    grounds = {one.definition.name: str(one.ground) for one in outcomes if one.ground}
+    about = {
+        "status": account.status(work.today).value,
+        "name_id_format": offered.name_id_format,
+        "name_id": offered.pseudonym.value if offered.is_persistent else None,
+        "needs_consent": not (consent.is_agreed or service.is_own),
+    }
+    if as_json:
+        common.print_json({"attributes": consent.release.values, "withheld": withheld, "grounds": grounds, **about})
+        return
+    common.print_record(about, as_json=False)
+    for heading, record in (("Sent", consent.release.values), ("Withheld", withheld)):
+        click.echo(f"\n{heading}:{'' if record else ' no attributes'}")
+        common.print_record(record, as_json=False)
+    if grounds:
+        click.echo("\nWhy:")
+        common.print_record(grounds, as_json=False)

@@ -1,0 +1,147 @@
+from base64 import b64decode
+from dataclasses import asdict
+from typing import BinaryIO
+
+import click
+from cryptography.hazmat.primitives.asymmetric.ec import EllipticCurvePublicKey
+from cryptography.hazmat.primitives.asymmetric.rsa import RSAPublicKey
+from cryptography.hazmat.primitives.serialization import load_der_public_key
+
+from admin.cli.common import json_option, print_record, print_table, reading, writing
+from vho.attributes.catalogue import find
+from vho.core import text_files
+from vho.core.actors import Right
+from vho.core.work import Work
+from vho.federation import blocking, store
+from vho.models.people import Organisation
+from vho.people.organisations import organisations
+from vho.protocols.saml import local_services
+from vho.saml.metadata.entities import PeerKey, RequestedAttribute
+
+
+@click.group()
+def service() -> None:
+    """The services that people can sign in to."""
+
+
+@service.command("list")
+@click.option("--blocked", is_flag=True, help="List the blocks instead, also of services that no source holds now.")
+@json_option
+def list_(blocked: bool, as_json: bool) -> None:
+    """List the local services, and those of all sources that have not expired."""
+    with reading() as work:
+        if blocked:
+            blocks = [{"entity_id": entity_id} for entity_id in blocking.blocked_entity_ids(work)]
+            print_table(blocks, ["entity_id"], as_json=as_json, empty="No service is blocked.")
+            return
+        slugs, found = _slugs(work), store.list_services(work)
+    rows = [{"name": listed.name, **asdict(listed), "org": slugs.get(listed.organisation_id)} for listed in found]
+    for listed in found:
+        if listed.expired:
+            click.echo(f"Warning: the local service {listed.entity_id} has expired. Add a fresh copy.", err=True)
+        if listed.also_in:
+            click.echo(f"Warning: the local service {listed.entity_id} overrides one in {listed.also_in}.", err=True)
+    columns = ["entity_id", "name", "source", "org", "test_only", "blocked"]
+    print_table(rows, columns, as_json=as_json, empty="No service is known. See `vho source list`.")
+
+
+@service.command()
+@click.argument("entity_id")
+@json_option
+def show(entity_id: str, as_json: bool) -> None:
+    """Show what a service's metadata says. `vho release` shows what it would get."""
+    with reading() as work:
+        known = store.find_service(work, entity_id.strip())
+        slug = _slugs(work).get(known.organisation_id)
+    provider, shown = known.provider, known.provider.presentation
+    requested = [attribute for attributes in provider.attribute_sets for attribute in attributes.requested]
+    record = {
+        "entity_id": provider.entity_id,
+        "names": shown.names,
+        "descriptions": shown.descriptions,
+        "organisation": shown.organisation_names,
+        "privacy_urls": shown.privacy_urls,
+        "source": known.source,
+        "org": slug,
+        "test_only": known.test_only,
+        "blocked": known.blocked,
+        "consumers": [f"{end.binding.rpartition(':')[2]} {end.location}" for end in provider.consumers],
+        "keys": [_describe(key) for key in provider.keys],
+        "signs_requests": provider.signs_requests,
+        "wants_assertions_signed": provider.wants_assertions_signed,
+        "name_id_formats": provider.name_id_formats,
+        "categories": provider.categories,
+        "required_attributes": _names([attribute for attribute in requested if attribute.is_required]),
+        "optional_attributes": _names([attribute for attribute in requested if not attribute.is_required]),
+    }
+    print_record(record, as_json=as_json)
+
+
+@service.command()
+@click.argument("entity_id")
+def block(entity_id: str) -> None:
+    """Refuse every sign-on to a service, whatever the metadata says."""
+    with writing() as work:
+        changed = blocking.block(work, entity_id.strip())
+    click.echo(f"Blocked {entity_id}." if changed else f"{entity_id} was already blocked.")
+
+
+@service.command()
+@click.argument("entity_id")
+def unblock(entity_id: str) -> None:
+    """Lift a block."""
+    with writing() as work:
+        changed = blocking.unblock(work, entity_id.strip())
+    click.echo(f"Unblocked {entity_id}." if changed else f"{entity_id} was not blocked.")
+
+
+@service.command()
+@click.argument("file", type=click.File("rb"))
+@click.option(
+    "--org", "slug", metavar="SLUG", help="Only for this organisation's people. An empty value lifts the limit."
+)
+def add(file: BinaryIO, slug: str | None) -> None:
+    """Add a local service from its metadata, or replace that. A replaced one keeps its limit unless --org is given."""
+    text = text_files.decode(file.read(4 * local_services.LONGEST), "the metadata")
+    with writing() as work:
+        pasted = local_services.read(work, text)
+        entity_id, organisation = pasted.provider.entity_id, organisations.find(work, slug) if slug else None
+        if stored := local_services.find(work, entity_id):
+            if slug is None and stored.organisation_id:
+                organisation = work.db.get(Organisation, stored.organisation_id)
+            local_services.replace(work, entity_id, pasted, organisation)
+        else:
+            local_services.add(work, pasted, organisation)
+    audience = f"the people of {organisation.slug}" if organisation else "everyone"
+    click.echo(f"{'Replaced' if stored else 'Added'} {entity_id}, for {audience}.")
+    if pasted.valid_until:
+        until = pasted.valid_until.astimezone(work.settings.zone)
+        click.echo(f"Warning: it stops working at its validUntil, {until:%Y-%m-%d %H:%M}.", err=True)
+
+
+@service.command()
+@click.argument("entity_id")
+def remove(entity_id: str) -> None:
+    """Remove a local service. People's identifiers for it are kept."""
+    with writing() as work:
+        local_services.remove(work, entity_id.strip())
+    click.echo(f"Removed {entity_id}.")
+
+
+def _slugs(work: Work) -> dict[int | None, str]:
+    return {organisation.id: organisation.slug for organisation in organisations.open_to(work, Right.SEE_PEOPLE)}
+
+
+def _names(requested: list[RequestedAttribute]) -> list[str]:
+    return list(dict.fromkeys(known.name if (known := find(each.name)) else each.name for each in requested))
+
+
+def _describe(key: PeerKey) -> str:
+    uses = " and ".join(use for use, does in (("signing", key.signs), ("encryption", key.encrypts)) if does)
+    match load_der_public_key(b64decode(key.public_key)):
+        case RSAPublicKey(key_size=bits):
+            return f"RSA-{bits} for {uses}"
+        case EllipticCurvePublicKey(key_size=bits):
+            return f"EC-{bits} for {uses}"
+        case _:
+            return f"an unusable kind of key for {uses}"

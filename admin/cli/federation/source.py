@@ -1,0 +1,303 @@
+from collections.abc import Callable, Mapping, Sequence
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import click
+from cryptography import x509
+
+from admin.cli.common import home, json_option, opened, print_record, print_table, reading, with_options, writing
+from vho.core.errors import Refusal
+from vho.core.runtime import Runtime, real_time
+from vho.core.settings import loading
+from vho.core.settings.federation import FederationSettings
+from vho.core.work import Work
+from vho.federation import sources, store
+from vho.federation import trust as federation_trust
+from vho.federation.fetch import checked_location, fetch, validity_fault
+from vho.federation.mdq import lookup as responders
+from vho.federation.presets import PRESETS
+from vho.federation.saml_config import saml_rules
+from vho.models.federation import Source
+from vho.saml.errors import Malformed, quoted
+from vho.saml.metadata.feeds import Trust
+from vho.saml.rules import Rules
+from vho.saml.security.credentials import fingerprint, peer_key, read_certificate, read_fingerprint
+
+LONGEST_CERTIFICATE_FILE = 2**20
+MOST_SKIPS_SHOWN = 10
+
+
+def _pin_options(command: Callable[..., None]) -> Callable[..., None]:
+    return with_options(
+        command,
+        click.option("--cert", multiple=True, metavar="FILE", help="The signer's certificate. Repeatable."),
+        click.option("--fingerprint", multiple=True, metavar="HEX", help="The signer's SHA-1 or SHA-256. Repeatable."),
+        click.option("--unsigned", is_flag=True, help="Trust a local file as it is."),
+        click.option("--allow-sha1", is_flag=True, help="Accept a signature made with SHA-1."),
+    )
+
+
+@click.group()
+def source() -> None:
+    """Sources of federation metadata. When several hold an entityID, the first decides."""
+
+
+@source.command(epilog=f"These eduID.hu sources need only their NAME: {', '.join(PRESETS)}.")
+@click.argument("name")
+@click.argument("location", metavar="[URL-OR-FILE]", required=False)
+@_pin_options
+@click.option("--test-only", is_flag=True, help="Only test accounts can sign in to its services.")
+@click.option("--first", is_flag=True, help="Put it before the other sources, not after them.")
+@click.option("--mdq", is_flag=True, help="The URL is an MDQ responder's base: entities are looked up on demand.")
+@click.option(
+    "--categories/--no-categories",
+    default=None,
+    help="Believe its services' entity categories. By default, only if it is signed and not test-only.",
+)
+def add(
+    name: str, location: str | None, test_only: bool, first: bool, mdq: bool, categories: bool | None, **pinning: Any
+) -> None:
+    """Add a source. A feed is loaded at once, and a refusal stores nothing."""
+    if location is None:
+        if name not in PRESETS:
+            raise click.UsageError(f"Give a URL or a file, or one of these names: {', '.join(PRESETS)}.")
+        if mdq and not PRESETS[name].mdq:
+            raise click.UsageError(f"{name} is a feed. Leave out --mdq, or give the responder's URL.")
+        location, mdq = PRESETS[name].location, PRESETS[name].mdq
+        if not (pinning["cert"] or pinning["fingerprint"]):
+            pinning["fingerprint"] = [PRESETS[name].fingerprint]
+    test_only |= any(preset.test_only and preset.location == location for preset in PRESETS.values())
+    trust = _trust(**pinning)
+    with opened() as runtime:
+        added = sources.add(
+            runtime, name, location, trust, test_only=test_only, first=first, mdq=mdq, categories=categories
+        )
+    click.echo(f"Added {name}{' as test-only' if test_only else ''}. {_contents(added)}")
+    if added.failure:
+        click.echo(f"Warning: a trial question failed. {added.failure}", err=True)
+    _warn_of_skips(added.skipped, added.skipped_count)
+
+
+@source.command()
+@click.argument("name", required=False)
+@click.option("--accept-older", is_flag=True, help="Take the feed even if it is older than the stored copy.")
+def refresh(name: str | None, accept_older: bool) -> None:
+    """Fetch one source now, or all. After a failure the stored copy serves until it expires."""
+    if accept_older and name is None:
+        raise click.UsageError("--accept-older needs the NAME of a source.")
+    with reading() as work:
+        chosen = sources.list_sources(work) if name is None else [sources.find(work, name)]
+    if not chosen:
+        click.echo("There are no sources. Add one with `vho source add`.")
+    failures = []
+    for each in chosen:
+        try:
+            _refresh(each.name, accept_older=accept_older)
+        except Refusal as refusal:
+            failures.append(f"{each.name}: {refusal}")
+    if failures:
+        raise Refusal("\n".join(failures))
+
+
+@source.command()
+@click.argument("name")
+def accept(name: str) -> None:
+    """Take a feed that is held back because it is empty, or has lost most of its entities."""
+    with writing() as work:
+        sources.accept_loss(work, name, sources.find(work, name).held_loss)
+    _refresh(name)
+
+
+@source.command()
+@click.argument("name")
+@click.argument("location", metavar="[URL-OR-FILE]", required=False)
+@_pin_options
+def pin(name: str, location: str | None, **pinning: Any) -> None:
+    """Replace a source's pins, and its address if one is given; then refresh it.
+
+    If the signer of the stored copy is no longer pinned, its entities stop working at once.
+    """
+    trust = _trust(**pinning)
+    with writing() as work:
+        distrusted = sources.pin(work, name, trust, location=location).distrusted
+    click.echo(f"Changed the pins of {name}.")
+    try:
+        _refresh(name)
+    except Refusal as refusal:
+        fate = "is no longer trusted, so its entities do not work" if distrusted else "still serves"
+        raise Refusal(f"{refusal}\nThe new pins stay. The stored copy {fate}.") from None
+
+
+@source.command()
+@click.argument("name")
+@click.argument("choice", type=click.Choice(["on", "off"]))
+def categories(name: str, choice: str) -> None:
+    """Say whether a source may assert its services' entity categories."""
+    with writing() as work:
+        sources.trust_categories(work, name, trusted=choice == "on")
+    click.echo(f"Entity categories from {name} are {'believed' if choice == 'on' else 'ignored'}.")
+
+
+@source.command()
+@click.argument("entity_id")
+def query(entity_id: str) -> None:
+    """Say which source holds an entityID, asking MDQ responders as a sign-on would."""
+    entity_id = entity_id.strip()
+    with opened() as runtime:
+        responders.ensure(runtime, entity_id)
+    with reading() as work:
+        holder = store.source_holding(work, entity_id) if entity_id.isprintable() else None
+    if holder is None:
+        raise store.UnknownEntity(entity_id)
+    click.echo(f"{holder} holds {entity_id}.")
+
+
+@source.command()
+@click.argument("name")
+@click.argument("place", type=int)
+def move(name: str, place: int) -> None:
+    """Move a source to another PLACE in the order; 1 is the first."""
+    with writing() as work:
+        sources.move(work, name, place)
+        order = [each.name for each in sources.list_sources(work)]
+    click.echo(f"The order is now: {', '.join(order)}.")
+
+
+@source.command()
+@click.argument("name")
+def remove(name: str) -> None:
+    """Remove a source. Its entities go at once; people's identifiers for them stay."""
+    with opened() as runtime:
+        sources.remove(runtime, name)
+    click.echo(f"Removed {name}.")
+
+
+@source.command("list")
+@json_option
+def list_(as_json: bool) -> None:
+    """List the sources in their order, with their health."""
+    with reading() as work:
+        rows = [_record(work, each) for each in sources.list_sources(work)]
+    columns = ["name", "kind", "state", "entities", "services", "skipped", "test_only", "valid_until", "location"]
+    print_table(rows, columns, as_json=as_json, empty="There are no sources. Add one with `vho source add`.")
+    for row in rows:
+        if row["failure"] and not as_json:
+            click.echo(f"\n{row['name']} failed at {row['failed_at']:%Y-%m-%d %H:%M} UTC: {row['failure']}")
+
+
+@source.command()
+@click.argument("name")
+@json_option
+def show(name: str, as_json: bool) -> None:
+    """Show a source's pins, signer, times and skipped entities."""
+    with reading() as work:
+        print_record(_record(work, sources.find(work, name)), as_json=as_json)
+
+
+@source.command()
+@click.argument("location", metavar="URL-OR-FILE")
+@_pin_options
+@click.option("--at", metavar="TIME", type=datetime.fromisoformat, help="As of 2026-03-18 or 2026-03-18T12:00:00Z.")
+@json_option
+def verify(location: str, at: datetime | None, as_json: bool, **pinning: Any) -> None:
+    """Check a feed and count what is in it. This stores nothing, and needs no instance."""
+    trust = _trust(**pinning)
+    now, settings, rules = _conditions()
+    if at:
+        if not 1970 <= at.year < 9999:
+            raise click.BadParameter("Give a year from 1970 to 9998.", param_hint="--at")
+        now = at if at.tzinfo else at.replace(tzinfo=UTC)
+    feed = fetch(checked_location(location, trust), trust, now=now, settings=settings, rules=rules).feed
+    fault = validity_fault(feed, now, settings)
+    record = {
+        "entities": feed.entity_count,
+        "services": feed.service_count,
+        "identity_providers": sum(entity.identity_provider is not None for entity in feed.entities),
+        "skipped": len(feed.skipped),
+        "valid_until": feed.valid_until,
+        "created": feed.created,
+        "signer": feed.signer_fingerprint,
+        "warnings": [str(fault)] if fault else [],
+    }
+    print_record(record, as_json=as_json)
+    _warn_of_skips({skip.entity_id: skip.reason for skip in feed.skipped}, len(feed.skipped))
+
+
+def _conditions() -> tuple[datetime, FederationSettings, Rules]:
+    """Those of the instance if there is one, and else the defaults."""
+    given = click.get_current_context().find_object(Runtime)
+    if not (given or (home() / loading.FILE_NAME).exists()):
+        return real_time(), FederationSettings(), Rules()
+    settings = given.settings if given else loading.load(home())
+    return given.clock() if given else real_time(), settings.federation, saml_rules(settings)
+
+
+def _trust(cert: Sequence[str], fingerprint: Sequence[str], unsigned: bool, allow_sha1: bool) -> Trust:
+    if unsigned == bool(cert or fingerprint):
+        raise click.UsageError("Pin the signer with --cert or --fingerprint, or else give --unsigned for a local file.")
+    return Trust(tuple(map(_certificate, cert)), tuple(map(read_fingerprint, fingerprint)), unsigned, allow_sha1)
+
+
+def _certificate(path: str) -> x509.Certificate:
+    try:
+        with Path(path).open("rb") as file:
+            certificate = read_certificate(file.read(LONGEST_CERTIFICATE_FILE))
+        peer_key(certificate)
+    except OSError as error:
+        raise Refusal(f"Cannot read {path}: {error.strerror}.") from None
+    except Malformed as fault:
+        raise Refusal(f"{path}: {fault}") from None
+    return certificate
+
+
+def _refresh(name: str, *, accept_older: bool = False) -> None:
+    with opened() as runtime:
+        changes = sources.refresh(runtime, name, accept_older=accept_older)
+    with reading() as work:
+        stored = sources.find(work, name)
+    news = f"{changes.added} new, {changes.changed} changed, {changes.removed} gone" if changes else "not modified"
+    click.echo(f"{name}: {news}. {_contents(stored)}")
+    _warn_of_skips(stored.skipped, stored.skipped_count)
+
+
+def _contents(stored: Source) -> str:
+    if stored.mdq:
+        return f"Entities are looked up on demand; cached: {stored.entity_count}."
+    until = f" Valid until {stored.valid_until:%Y-%m-%d %H:%M} UTC." if stored.valid_until else ""
+    return f"Entities: {stored.entity_count}; services: {stored.service_count}.{until}"
+
+
+def _warn_of_skips(reasons: Mapping[str, str], count: int) -> None:
+    shown = list(reasons.items())[:MOST_SKIPS_SHOWN]
+    for entity_id, reason in shown:
+        click.echo(f"Skipped {quoted(entity_id)}: {reason}", err=True)
+    if count > len(shown):
+        click.echo(f"Skipped {count - len(shown)} more.", err=True)
+
+
+def _record(work: Work, stored: Source) -> dict[str, Any]:
+    signer = federation_trust.signer_of(stored)
+    return {
+        "name": stored.name,
+        "location": stored.location,
+        "state": sources.state(work, stored).value,
+        "kind": "mdq" if stored.mdq else "feed",
+        "test_only": stored.test_only,
+        "categories": stored.asserts_categories,
+        "pins": federation_trust.fingerprints_of(federation_trust.trust_of(stored)),
+        "unsigned": stored.unsigned,
+        "allow_sha1": stored.allow_sha1,
+        "signer": fingerprint(signer) if signer else None,
+        "entities": stored.entity_count,
+        "services": stored.service_count,
+        "skipped": stored.skipped_count,
+        "skipped_entities": stored.skipped,
+        "valid_until": stored.valid_until,
+        "refreshed_at": stored.refreshed_at,
+        "due_at": stored.due_at,
+        "failures": stored.failures,
+        "failed_at": stored.failed_at,
+        "failure": stored.failure,
+        "held_loss": stored.held_loss,
+    }

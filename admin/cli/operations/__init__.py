@@ -1,0 +1,1 @@
+"""Commands that make, run, check and back up an instance."""

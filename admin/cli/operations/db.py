@@ -1,0 +1,114 @@
+from pathlib import Path
+
+import click
+
+from admin.cli import common
+from vho.core import sanitize
+from vho.core.settings import loading
+from vho.core.text_files import decode
+from vho.operations import instance
+from vho.operations.backup import files
+from vho.operations.backup.journal import first_format, journal, journal_file
+from vho.operations.backup.journal import replay as journal_replay
+from vho.operations.backup.report import Replayed
+from vho.operations.instance import revisions
+
+
+@click.group()
+def db() -> None:
+    """The database."""
+
+
+@db.command()
+def upgrade() -> None:
+    """Bring the schema up to this release's. Running it again, or on two nodes at once, does no harm."""
+    home = common.home().absolute()
+    engine = instance.existing_database(loading.load(home), home)
+    with instance.explained(engine), revisions.changing(engine) as connection:
+        before = revisions.require_known(connection)
+        revisions.upgrade(connection)
+    engine.dispose()
+    latest = revisions.known()[-1]
+    click.echo(
+        f"The schema is up to date ({latest})."
+        if before == latest
+        else f"Upgraded the schema from {before} to {latest}."
+    )
+
+
+@db.command()
+@click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
+def keygen(file: Path) -> None:
+    """Make a key for encrypted backups. The private half goes to FILE, and the public one is printed last."""
+    from vho.operations.backup import encryption
+
+    public = encryption.make_key(file)
+    click.echo(f"Keep {file} away from the server. Without it, no backup that is encrypted to it can be restored.")
+    click.echo(f"The public key, for encrypt_to under [backup]:\n{public}")
+
+
+@db.command()
+@click.option("--journal", "journal_path", type=common.FILE, help="A journal from the old instance's backup folder.")
+@click.option("--usernames-only", is_flag=True, help="Reserve the journal's usernames, and repeat nothing.")
+@click.option("--reserve", type=common.FILE, help="Usernames never to issue again, one on each line.")
+@click.option(
+    "--erase", type=common.FILE, help="Usernames of people to erase at once, one on each line. They stay reserved."
+)
+@common.json_option
+def replay(
+    journal_path: Path | None, usernames_only: bool, reserve: Path | None, erase: Path | None, as_json: bool
+) -> None:
+    """After a restore: repeat what was withdrawn, and reserve the usernames issued, since the backup."""
+    if bool(journal_path) == bool(reserve or erase):
+        raise click.UsageError("Give either --journal, or lists with --reserve and --erase.")
+    if usernames_only and not journal_path:
+        raise click.UsageError("--usernames-only needs --journal.")
+    issued, erased = (first_format.read_list(decode(files.read(f), f), f) if f else [] for f in (reserve, erase))
+    with common.opened() as runtime:
+        if journal_path:
+            kept = journal_file.read(journal_path, runtime.secret)
+            with common.writing() as work:
+                done = (journal_replay.reserve_usernames if usernames_only else journal_replay.replay)(work, kept)
+            journal.keep(runtime, kept, done)
+        else:
+            with common.writing() as work:
+                done = first_format.apply_lists(work, issued=issued, erased=erased)
+            journal.bring_up_to_date(runtime, reserving=[*issued, *erased])
+    if as_json:
+        common.print_json(replayed_as_json(done))
+    else:
+        print_replayed(done)
+    if done.refused:
+        raise click.ClickException("Some of it could not be done. Remove the cause, and run this again.")
+
+
+@db.command("journal")
+@common.json_option
+def write_journal(as_json: bool) -> None:
+    """Bring the journal up to date now. Do it before a restore, if the old database can still be read."""
+    with common.opened() as runtime:
+        path = journal.bring_up_to_date(runtime)
+    if not path:
+        raise click.ClickException("No journal is kept. Set backup.folder, best to another disk.")
+    if as_json:
+        common.print_json({"journal": path})
+    else:
+        click.echo(f"The journal {path} is up to date.")
+
+
+def replayed_as_json(done: Replayed) -> dict[str, object]:
+    repeated = {kind.key: names for kind, names in done.names.items()}
+    left = {"to_renew": sorted(done.to_renew), "attention": done.attention, "refused": done.refused}
+    return {"reserved": done.reserved, "repeated": repeated, **left}
+
+
+def print_replayed(done: Replayed) -> None:
+    click.echo(f"Usernames reserved: {done.reserved}")
+    for kind, names in done.names.items():
+        click.echo(f"{kind}: {', '.join(map(sanitize.only, names))}")
+    if done.to_renew:
+        click.echo(f"Extended or resumed since the backup, which is not repeated: {', '.join(sorted(done.to_renew))}")
+    for advice in done.attention:
+        click.echo(advice)
+    for refusal in done.refused:
+        click.echo(refusal, err=True)

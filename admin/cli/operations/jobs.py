@@ -1,0 +1,66 @@
+from dataclasses import asdict
+from datetime import datetime
+
+import click
+
+from admin.cli.common import json_option, opened, print_record, reading, runtime
+from vho.core import clock_guard
+from vho.core.actors import COMMAND
+from vho.core.errors import Refusal
+from vho.operations.jobs import resume as job_resume
+from vho.operations.jobs import scheduler
+
+WAITING = (
+    "The clock has leapt, so nothing is erased or removed. If the clock is right on every node, "
+    "read `vho jobs status`, then run `vho jobs resume --today YYYY-MM-DD`."
+)
+
+
+@click.group()
+def jobs() -> None:
+    """The scheduled jobs. `vho serve` runs them itself; under another web server, run them with this."""
+
+
+@jobs.command()
+@click.option("--once", is_flag=True, help="Run what is due now, then stop: for cron or a systemd timer.")
+def run(once: bool) -> None:
+    """Run the scheduled jobs until stopped. Several nodes may do so: each job still runs once."""
+    if not once:
+        scheduler.run_until_stopped(runtime())
+        return
+    if failed := scheduler.run_once(runtime()):
+        raise Refusal(f"These jobs failed: {', '.join(failed)}.")
+    with reading() as work:
+        if clock_guard.leap(work):
+            click.echo(WAITING, err=True)
+
+
+@jobs.command()
+@json_option
+def status(as_json: bool) -> None:
+    """Show whether jobs wait after a leap of the clock, and what they would delete by this machine's clock."""
+    with reading() as work:
+        leap, stakes = clock_guard.leap(work), job_resume.stakes(work)
+    record = {
+        "waiting": leap is not None,
+        "clock": work.now.replace(microsecond=0),
+        "leapt_from": leap and leap.start.replace(microsecond=0),
+        "leapt_to": leap and leap.end.replace(microsecond=0),
+        **{f"{name}_to_delete": count for name, count in asdict(stakes).items()},
+    }
+    print_record(record, as_json=as_json)
+
+
+@jobs.command()
+@click.option(
+    "--today",
+    required=True,
+    type=click.DateTime(["%Y-%m-%d"]),
+    metavar="YYYY-MM-DD",
+    help="Today's date, from a calendar other than this machine's.",
+)
+def resume(today: datetime) -> None:
+    """Trust the clock again after a leap. The jobs then delete what `vho jobs status` counts, for good."""
+    with opened() as current:
+        has_waited = job_resume.resume(current, COMMAND, today.date())
+    click.echo("The jobs go on at their next round." if has_waited else "No job waits.")

@@ -1,0 +1,79 @@
+from collections.abc import Callable
+
+import click
+
+from admin.cli.common import json_option, print_table, reading, with_options, writing
+from vho.core.work import Work
+from vho.people.groups import groups
+from vho.people.mfa import policy as mfa_policy
+from vho.people.mfa.policy import Target
+from vho.people.organisations import organisations
+
+
+@click.group()
+def factor() -> None:
+    """Who must use a second factor. For administrators, set administrators.require_mfa."""
+
+
+def target_options(command: Callable[..., None]) -> Callable[..., None]:
+    return with_options(
+        command,
+        click.option("--org", "slug", metavar="SLUG", help="This organisation’s people."),
+        click.option("--group", metavar="NAME", help="Only the members of this group of that organisation."),
+        click.option("--service", metavar="ENTITY_ID", help="Only at this service; without --org, everybody there."),
+    )
+
+
+@factor.command()
+@target_options
+def require(slug: str | None, group: str | None, service: str | None) -> None:
+    """Require a second factor, from the next request on. No manager can lift this."""
+    with writing() as work:
+        target = _target(work, slug, group, service)
+        is_new = mfa_policy.require(work, target)
+    click.echo(f"A second factor is {'now' if is_new else 'already'} required of {_in_words(target)}.")
+
+
+@factor.command()
+@target_options
+def waive(slug: str | None, group: str | None, service: str | None) -> None:
+    """Lift one requirement. Those who have a factor are still asked for it."""
+    with writing() as work:
+        target = _target(work, slug, group, service)
+        mfa_policy.waive(work, target)
+    click.echo(f"Lifted the requirement for {_in_words(target)}.")
+
+
+@factor.command("list")
+@click.option("--org", "slug", metavar="SLUG", help="Only those that concern this organisation’s people.")
+@json_option
+def list_(slug: str | None, as_json: bool) -> None:
+    """List the requirements."""
+    with reading() as work:
+        rows = [
+            {
+                "org": one.target.organisation and one.target.organisation.slug,
+                "group": one.target.group and one.target.group.name,
+                "service": one.target.service,
+                "required_by": "operator" if one.by_operator else "manager",
+                "since": one.required_at.replace(microsecond=0),
+            }
+            for one in mfa_policy.listed(work, None if slug is None else organisations.find(work, slug))
+        ]
+    print_table(rows, list(rows[0]) if rows else [], as_json=as_json, empty="There are no requirements.")
+
+
+def _target(work: Work, slug: str | None, group: str | None, service: str | None) -> Target:
+    if (slug is None and service is None) or service == "" or (group is not None and service is not None):
+        raise click.UsageError("Give --org, --org with --group, --service, or --org with --service.")
+    if slug is None:
+        return Target(service=service)
+    organisation = organisations.find(work, slug)
+    return Target(organisation, None if group is None else groups.named(work, organisation, group), service)
+
+
+def _in_words(target: Target) -> str:
+    whom = f"the people of {target.organisation.slug}" if target.organisation else "everybody"
+    if target.group:
+        return f"{whom} in the group {target.group.name}"
+    return f"{whom} at {target.service}" if target.service else whom

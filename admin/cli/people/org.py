@@ -1,0 +1,161 @@
+from collections.abc import Callable
+from dataclasses import asdict, replace
+from typing import Any
+
+import click
+
+from admin.cli import common
+from admin.cli.provisioning.archive import archive
+from vho.attributes.assurance import Freshness, Level
+from vho.core.actors import COMMAND, Right
+from vho.core.work import Work
+from vho.models.people import Organisation
+from vho.people.accounts import accounts, listing
+from vho.people.lifecycle import closure, transfer
+from vho.people.organisations import organisations
+from vho.people.organisations.organisations import Profile
+
+
+def profile_options(command: Callable[..., None]) -> Callable[..., None]:
+    levels, freshness = (click.Choice([step.value for step in scale]) for scale in (Level, Freshness))
+    return common.with_options(
+        command,
+        click.option("--name-hu", metavar="NAME", help="The Hungarian name, if it differs."),
+        click.option("--scope", metavar="DOMAIN", help="For people registered from now on. By default the instance's."),
+        click.option("--scope-confirmation", metavar="TEXT", help="Who allowed a scope outside the instance's domain."),
+        click.option("--affiliation", "affiliations", multiple=True, metavar="A", help="One that it may assert."),
+        click.option(
+            "--entitlement-prefix", "entitlement_prefixes", multiple=True, metavar="URI", help="A branch of its own."
+        ),
+        click.option(
+            "--mail-domain", "mail_domains", multiple=True, metavar="DOMAIN", help="Addresses in it count as verified."
+        ),
+        click.option(
+            "--esi/--no-esi", "issues_student_ids", default=None, help="It may issue European Student Identifiers."
+        ),
+        click.option(
+            "--unique-ids/--no-unique-ids", "claims_unique_ids", default=None, help="Each account is one person's."
+        ),
+        click.option("--highest-proofing", type=levels, help="The strongest identity check that it may claim."),
+        click.option("--directory-freshness", type=freshness, help="How soon a departure shows, at best, by a sync."),
+        click.option("--manual-freshness", type=freshness, help="How soon a departure shows for everyone else."),
+        click.option("--default-months", type=int, metavar="N", help="An account's usual lifetime."),
+        click.option("--longest-months", type=int, metavar="N", help="How far ahead an end date may lie."),
+        click.option("--quota", type=int, metavar="N", help="The most people that it may hold; 0 for no limit."),
+        click.option("--help-mail", metavar="ADDRESS", help="Whom its people should write to."),
+    )
+
+
+@click.group()
+def org() -> None:
+    """Organisations, whose people the VHO hosts."""
+
+
+@org.command()
+@click.argument("slug")
+@click.option("--name", required=True)
+@profile_options
+def add(slug: str, **options: Any) -> None:
+    """Add an organisation. By default: the instance's scope, every affiliation, no quota, one-year accounts."""
+    with common.writing() as work:
+        added = organisations.add(work, slug, Profile(**_chosen(options)))
+    click.echo(f"Added {added.slug}, with the scope {added.scope}.")
+
+
+@org.command("set")
+@click.argument("slug")
+@click.option("--name")
+@profile_options
+def set_profile(slug: str, **options: Any) -> None:
+    """Change an organisation. A repeatable option replaces the whole list; an empty value clears it."""
+    with common.writing() as work:
+        organisation = organisations.find(work, slug)
+        profile = organisations.profile_of(organisation)
+        if options["longest_months"]:
+            profile = replace(profile, default_months=min(organisation.default_months, options["longest_months"]))
+        organisations.change(work, organisation, replace(profile, **_chosen(options)))
+    click.echo(f"Saved {organisation.slug}.")
+
+
+@org.command("list")
+@common.json_option
+def list_organisations(as_json: bool) -> None:
+    """List the organisations."""
+    with common.reading() as work:
+        rows = [_record(work, organisation) for organisation in organisations.open_to(work, Right.SEE_PEOPLE)]
+    common.print_table(
+        rows, ["slug", "name", "scope", "state", "people", "quota"], as_json=as_json, empty="No organisations yet."
+    )
+
+
+@org.command()
+@click.argument("slug")
+@common.json_option
+def show(slug: str, as_json: bool) -> None:
+    """Show an organisation, and what it may assert."""
+    with common.reading() as work:
+        common.print_record(_record(work, organisations.find(work, slug)), as_json=as_json)
+
+
+@org.command()
+@click.argument("slug")
+def suspend(slug: str) -> None:
+    """Stop all of an organisation's people from signing in, until `resume`."""
+    with common.writing() as work:
+        closure.suspend(work, organisations.find(work, slug))
+    click.echo(f"{slug} is suspended.")
+
+
+@org.command()
+@click.argument("slug")
+def resume(slug: str) -> None:
+    """Lift a suspension. Everyone has to sign in again."""
+    with common.opened() as runtime:
+        closure.resume(runtime, COMMAND, slug)
+    click.echo(f"{slug} is not suspended.")
+
+
+@org.command()
+@click.argument("slug")
+@click.option("--yes", is_flag=True, help="Confirm it: this cannot be undone.")
+def close(slug: str, yes: bool) -> None:
+    """Close an organisation for good, and end all of its accounts. If it is cut short, a job ends the rest."""
+    if not yes:
+        raise click.UsageError("Closing cannot be undone. Add --yes, or use `vho org suspend`.")
+    with common.opened() as runtime:
+        closure.close(runtime, COMMAND, slug)
+    click.echo(f"{slug} is closed. Its accounts have ended, and are erased after the grace period.")
+
+
+@org.command()
+@click.argument("username")
+@click.option("--to", "slug", required=True, metavar="SLUG")
+@click.option("--dry-run", is_flag=True, help="Only show what they would keep and lose.")
+@common.json_option
+def move(username: str, slug: str, dry_run: bool, as_json: bool) -> None:
+    """Move a person to another organisation. Their username, scope and identifiers stay."""
+    with common.writing() as work:
+        verb = transfer.plan if dry_run else transfer.move
+        plan = verb(work, accounts.find(work, username), organisations.find(work, slug))
+    if not as_json:
+        click.echo(f"{'Would move' if dry_run else 'Moved'} {username} to {slug}.")
+    common.print_record(asdict(plan), as_json=as_json)
+
+
+org.add_command(archive)
+
+
+def _chosen(options: dict[str, Any]) -> dict[str, Any]:
+    chosen = common.given(options)
+    return chosen | {"quota": None} if chosen.get("quota") == 0 else chosen
+
+
+def _record(work: Work, organisation: Organisation) -> dict[str, object]:
+    people = listing.count(work, listing.Query(organisation=organisation))
+    state = "closed" if organisation.closed_at else "suspended" if organisation.suspended_at else "active"
+    return {
+        "slug": organisation.slug,
+        "state": state,
+        **asdict(organisations.profile_of(organisation)),
+        "people": people,
+    }

@@ -1,0 +1,285 @@
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import click
+
+from admin.cli import common
+from admin.cli.provisioning import imports
+from vho.attributes import catalogue
+from vho.core.actors import COMMAND
+from vho.core.work import Work
+from vho.people.accounts import accounts, listing
+from vho.people.accounts.accounts import Account, Status
+from vho.people.activation import invitations, links
+from vho.people.activation.links import IssuedLink, Purpose
+from vho.people.authentication import directory_status
+from vho.people.credentials import credentials, passwords
+from vho.people.lifecycle import duplicates, lifecycle
+from vho.people.lifecycle.details import Details, details_of
+from vho.people.mfa import inventory
+from vho.people.organisations import organisations
+
+LISTED = ["username", "given_name", "surname", "mail", "org", "status", "expires"]
+
+
+def detail_options(command: Callable[..., None]) -> Callable[..., None]:
+    return common.with_options(
+        command,
+        click.option("--given-name", metavar="G"),
+        click.option("--surname", metavar="S", help="One of the two names is enough."),
+        click.option("--display-name", metavar="NAME", help="By default both names, in the order of the language."),
+        click.option("--language", metavar="TAG", help="Such as hu or en."),
+        click.option("--mail", metavar="ADDRESS"),
+        click.option("--mail-verified/--mail-unverified", default=None, help="Only a verified address is released."),
+        click.option("--affiliation", "affiliations", multiple=True, metavar="A", help="By default affiliate."),
+        click.option("--starts", metavar="YYYY-MM-DD", help="The first day on which the account works."),
+        click.option("--expires", metavar="YYYY-MM-DD", help="The last. By default the organisation's usual lifetime."),
+        click.option("--vouched-by", metavar="WHO", help="Who knows this person and answers for their details."),
+        click.option("--attribute", "attributes", multiple=True, metavar="NAME=VALUE", help="Any other attribute."),
+    )
+
+
+@click.group()
+def user() -> None:
+    """People and their accounts."""
+
+
+for command in (imports.import_people, imports.export, imports.example):
+    user.add_command(command)
+
+
+@user.command()
+@click.argument("username", default="")
+@click.option("--org", required=True, metavar="SLUG")
+@detail_options
+@click.option("--password-stdin", is_flag=True, help="Read a password from standard input.")
+@click.option("--invite", is_flag=True, help="Mail the activation link instead of printing it.")
+def add(username: str, org: str, password_stdin: bool, invite: bool, **options: Any) -> None:
+    """Register a person. With a password the account is active at once; without, its activation link is printed.
+
+    Without USERNAME, one is made from the names.
+    """
+    if invite and password_stdin:
+        raise click.UsageError("An account with a password needs no invitation. Leave out one of the two options.")
+    details = _changed(Details(), options)
+    personal = (username, details.given_name, details.surname, details.mail)
+    typed = common.read_password(passwords.LONGEST, is_new=True) if password_stdin else None
+    password = None if typed is None else passwords.accept(common.runtime().settings, typed, personal)
+    with common.writing() as work:
+        organisation = organisations.find(work, org)
+        alike = duplicates.likely(work, organisation, details)
+        account, link = lifecycle.register(work, organisation, username, details), None
+        if password:
+            credentials.set_password(work, account, password)
+        elif invite:
+            links.send(work, account)
+        else:
+            link = links.issue(work, account)
+    for other in alike:
+        advice = " If they have come back, extend that account instead." if other.expires_on < work.today else ""
+        click.echo(f"Warning: {other.username} has the same name or address.{advice}", err=True)
+    click.echo(f"Registered {account.principal_name}, until {account.expires_on}.")
+    if invite:
+        click.echo(f"An invitation is on its way to {account.mail}.")
+    if link:
+        _print_link(work, link)
+
+
+@user.command("set")
+@click.argument("username")
+@detail_options
+def set_details(username: str, **options: Any) -> None:
+    """Change a person's details. An empty value clears one."""
+    with common.writing() as work:
+        account = accounts.find(work, username)
+        lifecycle.edit(work, account, _changed(details_of(account), options))
+    click.echo(f"Saved {account.username}.")
+
+
+@user.command("list")
+@click.option("--org", metavar="SLUG")
+@click.option("--status", type=click.Choice([status.value for status in Status]))
+@click.option("--search", default="", metavar="WORDS", help="In names, username and address; accents do not matter.")
+@common.json_option
+def list_people(org: str | None, status: str | None, search: str, as_json: bool) -> None:
+    """List people, by surname."""
+    with common.reading() as work:
+        organisation = None if org is None else organisations.find(work, org)
+        query = listing.Query(words=search, organisation=organisation, status=Status(status) if status else None)
+        rows = [_summary(work, account) for account in listing.people(work, query)]
+    common.print_table(rows, LISTED, as_json=as_json, empty="Nobody.")
+
+
+@user.command()
+@click.argument("username")
+@common.json_option
+def show(username: str, as_json: bool) -> None:
+    """Show everything that is held about a person."""
+    with common.reading() as work:
+        account = accounts.find(work, username)
+        invitation = invitations.of(work, account)
+        erasure = min(filter(None, (lifecycle.erasure_day(work, account), invitation.purge_on)), default=None)
+    own = (
+        "principal_name",
+        "language",
+        "mail_verified_by",
+        "affiliations",
+        "attributes",
+        "registered_at",
+        "registered_by",
+        "vouched_by",
+        "activated_at",
+        "terms_version",
+        "has_factor",
+    )
+    record = _summary(work, account) | {"starts": account.starts_on, "display_name": account.name}
+    record |= {"invitation": invitation.state.value, "erased_on": erasure}
+    common.print_record(record | {name: getattr(account, name) for name in own}, as_json=as_json)
+
+
+@user.command()
+@click.argument("username")
+def suspend(username: str) -> None:
+    """Stop a person from signing in, and end their sessions."""
+    with common.writing() as work:
+        lifecycle.suspend(work, account := accounts.find(work, username))
+    click.echo(f"Suspended {account.username}.")
+
+
+@user.command()
+@click.argument("username")
+def resume(username: str) -> None:
+    """Lift a suspension."""
+    with common.opened() as runtime:
+        account = directory_status.resume(runtime, COMMAND, username)
+    with common.reading() as work:
+        click.echo(f"{account.username} is {account.status(work.today)}.")
+
+
+@user.command()
+@click.argument("username")
+def reset(username: str) -> None:
+    """Print a link for a new password, or for activation if the person has not activated. It voids the last one."""
+    with common.writing() as work:
+        link = links.issue(work, accounts.find(work, username))
+    _print_link(work, link)
+
+
+@user.command("invite")
+@click.argument("username")
+def mail_link(username: str) -> None:
+    """Mail the invitation, or a link for a new password if the person has activated. It voids the last one."""
+    with common.writing() as work:
+        links.send(work, account := accounts.find(work, username))
+    click.echo(
+        f"{'A link for a new password' if account.activated_at else 'An invitation'} is on its way to {account.mail}."
+    )
+
+
+@user.command()
+@click.argument("username")
+def withdraw(username: str) -> None:
+    """Void a person's invitation, link or letter."""
+    with common.writing() as work:
+        links.withdraw(work, account := accounts.find(work, username))
+    click.echo(f"Withdrew the invitation of {account.username}.")
+
+
+@user.command()
+@click.argument("username")
+def end(username: str) -> None:
+    """End an account now. Until it is erased, `extend` brings it back with the same identity."""
+    with common.writing() as work:
+        lifecycle.end(work, accounts.find(work, username))
+        account = accounts.find(work, username)
+        day = lifecycle.erasure_day(work, account)
+    fate = f"It is erased on {day} at the latest." if day else "It holds a role, so it is not erased."
+    click.echo(f"Ended {account.username}. {fate}")
+
+
+@user.command()
+@click.argument("username")
+@click.option("--expires", required=True, metavar="YYYY-MM-DD")
+def extend(username: str, expires: str) -> None:
+    """Set a new end date."""
+    with common.writing() as work:
+        account = lifecycle.extend(work, accounts.find(work, username), expires)
+    click.echo(f"{account.username} is {account.status(work.today)}, until {account.expires_on}.")
+
+
+@user.command()
+@click.argument("username")
+@click.option("--yes", is_flag=True, help="Confirms it.")
+def delete(username: str, yes: bool) -> None:
+    """Erase a person at once. Their username and identifiers are never issued again."""
+    if not yes:
+        raise click.UsageError(
+            "Erasing cannot be undone, and the person loses their account at every service. Add --yes."
+        )
+    with common.writing() as work:
+        lifecycle.erase(work, account := accounts.find(work, username))
+    click.echo(f"Erased {account.username}.")
+
+
+@user.command()
+@click.argument("username")
+@common.json_option
+def factors(username: str, as_json: bool) -> None:
+    """List a person's authenticator apps and passkeys."""
+    with common.reading() as work:
+        held = inventory.of(work, accounts.find(work, username))
+    rows = [
+        {"kind": f.kind.value, "name": f.name, "added_at": f.added_at, "used_at": f.used_at, "disabled": f.is_disabled}
+        for f in held.factors
+    ]
+    columns = ["kind", "name", "added_at", "used_at", "disabled"]
+    common.print_table(rows, columns, as_json=as_json, empty="No second factor.")
+    if rows and not as_json:
+        click.echo(f"Recovery codes left: {held.recovery_codes}")
+
+
+@user.command("clear-factors")
+@click.argument("username")
+@click.option("--checked", required=True, metavar="HOW", help="How you made sure who is asking. For the audit log.")
+def clear_factors(username: str, checked: str) -> None:
+    """Remove every second factor of a person who has lost theirs, and end their sessions."""
+    with common.writing() as work:
+        inventory.clear(work, account := accounts.find(work, username), checked)
+    click.echo(f"Cleared the second factors of {account.username}, who can now sign in with the password and add one.")
+
+
+def _changed(details: Details, options: Mapping[str, Any]) -> Details:
+    chosen = common.given(options)
+    chosen["attributes"] = {**details.attributes, **_by_name(options["attributes"])}
+    return replace(details, **chosen)
+
+
+def _by_name(pairs: Sequence[str]) -> dict[str, list[str]]:
+    values: dict[str, list[str]] = {}
+    for name, equals, value in (pair.partition("=") for pair in pairs):
+        if not equals:
+            raise click.BadParameter("write NAME=VALUE.", param_hint="--attribute")
+        definition = catalogue.find(name.strip())
+        values.setdefault(definition.name if definition else name, []).append(value)
+    return values
+
+
+def _print_link(work: Work, link: IssuedLink) -> None:
+    purpose = "activates the account" if link.purpose is Purpose.ACTIVATE else "sets a new password"
+    click.echo(
+        f"This link {purpose}. It works once, until {link.expires_at.astimezone(work.settings.zone):%Y-%m-%d %H:%M}:"
+    )
+    click.echo(link.url)
+
+
+def _summary(work: Work, account: Account) -> dict[str, object]:
+    return {
+        "username": account.username,
+        "given_name": account.given_name,
+        "surname": account.surname,
+        "mail": account.mail,
+        "org": account.organisation_slug,
+        "status": account.status(work.today).value,
+        "expires": account.expires_on,
+    }

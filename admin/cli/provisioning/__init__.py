@@ -1,0 +1,1 @@
+"""Commands that bring people in and take them out."""

@@ -1,0 +1,95 @@
+"""`vho user import`, `export` and `example`. Each loads `vho.provisioning` only when it runs."""
+
+import codecs
+from collections.abc import Sequence
+from contextlib import ExitStack
+from typing import BinaryIO
+
+import click
+
+from admin.cli import common
+from vho.core.actors import COMMAND
+from vho.core.i18n import LANGUAGES, Language
+from vho.people.organisations import organisations
+
+
+@click.command("import")
+@click.argument("file", type=click.File("rb"))
+@click.option("--org", required=True, metavar="SLUG")
+@click.option("--dry-run", is_flag=True, help="Show the plan and change nobody.")
+@click.option("--cohort", metavar="NAME", help="Put the new people in this cohort.")
+@click.option("--invite", is_flag=True, help="Mail invitations to the new people. Without it, nothing is sent.")
+@click.option("--name-order", type=click.Choice(["surname-first", "given-first"]), help="For whole names.")
+@click.option("--date-order", type=click.Choice(["day-first", "month-first"]), help="For dates such as 03/04/2027.")
+@click.option("--encoding", metavar="NAME", help="Such as windows-1250.")
+@click.option("--sheet", metavar="NAME", help="One of several lists in a workbook.")
+@click.option("--first-row", type=click.Choice(["headings", "person"]), help="If no heading is recognised.")
+@click.option("--column", "columns", multiple=True, metavar="COLUMN=FIELD", help="By heading or letter. D= ignores D.")
+@click.option("--namesake", "namesakes", multiple=True, metavar="ROW=USERNAME", help="Or ROW=new, or all=new.")
+@click.option("--hash-scheme", metavar="NAME", help="Of password hashes that name none, such as MD5.")
+@click.option("--legacy-attribute", metavar="NAME", help="In LDIF: what the old identifiers were computed from.")
+def import_people(
+    file: BinaryIO,
+    org: str,
+    dry_run: bool,
+    cohort: str | None,
+    invite: bool,
+    columns: Sequence[str],
+    namesakes: Sequence[str],
+    hash_scheme: str | None,
+    legacy_attribute: str | None,
+    **answers: str | None,
+) -> None:
+    """Register and update people from a CSV, XLSX or LDIF file. A faulty file changes nothing."""
+    from admin.cli.provisioning import import_steps, sheet_files
+    from vho.provisioning import sheets
+    from vho.provisioning.entries import Kind, Source
+    from vho.provisioning.plans import apply, plans
+
+    with common.reading() as work:
+        source = Source(Kind.FILE, organisations.find(work, org).id)
+        cohort_id = None if cohort is None else import_steps.cohort_named(work, source.organisation_id, cohort)
+    data, title = file.read(sheets.LARGEST_FILE + 1), click.format_filename(getattr(file, "name", "-"), shorten=True)
+    entries, names = sheet_files.from_ldif(data, work.now, legacy_attribute), None
+    if entries is None:
+        entries, names = sheet_files.from_sheet(data, title, common.given(answers), columns)
+    if hash_scheme:
+        entries = [sheet_files.with_scheme(entry, hash_scheme) for entry in entries]
+
+    with import_steps.progress("Checking", len(entries)) as progress:
+        plan_id = plans.draft(common.runtime(), COMMAND, source, entries, title=title, progress=progress)
+    with ExitStack() as unconfirmed:
+        unconfirmed.callback(import_steps.discard, plan_id)
+        import_steps.answer(plan_id, namesakes)
+        import_steps.review(plan_id, names, dry_run)
+        if dry_run:
+            click.echo("This was a dry run: nobody was changed.")
+            return
+        with common.writing() as work:
+            way = apply.Way.INVITATIONS if invite else apply.Way.NEITHER
+            apply.confirm(work, plan_id, cohort_id=cohort_id, way=way)
+        unconfirmed.pop_all()
+    with common.opened() as runtime, import_steps.progress("Importing", len(entries)) as progress:
+        apply.run(runtime, plan_id, progress)
+    import_steps.report(plan_id, names, invite)
+
+
+@click.command()
+@click.option("--org", required=True, metavar="SLUG")
+@click.option("--bom", is_flag=True, help="Start with the mark by which Excel knows UTF-8.")
+def export(org: str, bom: bool) -> None:
+    """Print an organisation's people as CSV, in the form that `import` reads."""
+    from vho.provisioning import sheets
+
+    with common.writing() as work:
+        data = sheets.export(work, organisations.find(work, org))
+    click.echo(data if bom else data.removeprefix(codecs.BOM_UTF8), nl=False)
+
+
+@click.command()
+@click.option("--language", type=click.Choice(LANGUAGES), default="en")
+def example(language: Language) -> None:
+    """Print an example of the file that `import` reads."""
+    from vho.provisioning import sheets
+
+    click.echo(sheets.example(language), nl=False)

@@ -1,0 +1,50 @@
+import click
+
+from admin.cli.common import json_option, print_table, reading, writing
+from vho.core.actors import Right
+from vho.people.accounts import accounts
+from vho.people.organisations import organisations
+from vho.provisioning.scim import pairs
+
+COLUMNS = ["org", "login", "new", "new_name", "earlier", "earlier_name"]
+
+
+@click.group()
+def pair() -> None:
+    """New accounts whose SCIM user came with a leaver's login or external ID."""
+
+
+@pair.command("list")
+@click.option("--org", "slug", metavar="SLUG", help="Only this organisation’s.")
+@json_option
+def list_(slug: str | None, as_json: bool) -> None:
+    """List each new account beside the earlier one."""
+    with reading() as work:
+        places = organisations.open_to(work, Right.SEE_PEOPLE) if slug is None else [organisations.find(work, slug)]
+        found = [one for place in places for one in pairs.listed(work, place)]
+    rows = [
+        {
+            "org": one.newcomer.organisation_slug,
+            "login": one.user_name,
+            "new": one.newcomer.username,
+            "new_name": one.newcomer.name,
+            "new_mail": one.newcomer.mail,
+            "earlier": one.leaver.username,
+            "earlier_name": one.leaver.name,
+            "earlier_mail": one.leaver.mail,
+        }
+        for one in found
+    ]
+    print_table(rows, COLUMNS, as_json=as_json, empty="There are no pairs.")
+
+
+@pair.command()
+@click.argument("username")
+@click.option("--yes", is_flag=True, help="Confirms it.")
+def rejoin(username: str, yes: bool) -> None:
+    """Say that the new account USERNAME is the same person: it ends, and the earlier one comes back."""
+    if not yes:
+        raise click.UsageError("Services will let this person see everything of the earlier account. Add --yes.")
+    with writing() as work:
+        account = pairs.rejoin(work, newcomer := accounts.find(work, username))
+    click.echo(f"Ended {newcomer.username}. {account.username} is {account.status(work.today)}.")

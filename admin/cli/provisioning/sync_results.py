@@ -1,0 +1,78 @@
+"""Prints a directory's sync or dry run, with all that it left out."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict
+
+import click
+
+from admin.cli import common
+from vho.core.errors import Refusal
+from vho.models.directories import Run
+from vho.people.accounts import dropped_values
+from vho.people.accounts.dropped_values import Dropped
+from vho.people.directories import directories, group_links
+from vho.provisioning.directory import results
+from vho.provisioning.plans import plans
+from vho.provisioning.plans.changes import Action
+
+
+def print_run(run: Run, record: Mapping[str, object], *, as_json: bool) -> None:
+    with common.reading() as work:
+        directory, unapplied = directories.find(work, run.directory_id), results.unapplied(work, run)
+        stored = dropped_values.of_source(work, directories.source_key(directory))
+        unfilled = [tie.name for tie in group_links.of_directory(work, directory) if tie.needs_choice]
+    dropped = _rows((account.username, one) for account, one in stored if one.value)
+    faulty = [asdict(one) for one in unapplied]
+    if as_json:
+        common.print_json({**record, "dropped": dropped, "unapplied": faulty, "unfilled_groups": unfilled})
+        return
+    common.print_record(record, as_json=False)
+    _print_dropped(dropped)
+    _print_section("These entries were applied only in what they take away:", faulty, ["person", "faults"])
+    _print_section("The directory no longer fills these groups:", [{"group": name} for name in unfilled], ["group"])
+
+
+def require_applied(run: Run) -> None:
+    """An entry that waits for adoption is a step of moving in, and no fault."""
+    with common.reading() as work:
+        count = sum(results.ADOPTION not in one.faults for one in results.unapplied(work, run))
+    if count:
+        raise Refusal(f"Entries that could not be applied: {count}. The others were.")
+
+
+def print_plan(plan_id: int, *, as_json: bool) -> None:
+    with common.reading() as work:
+        plan = plans.find(work, plan_id)
+        counts = {action.value: count for action, count in plans.counts(work, plan).items()}
+        changes = [row.change for action in Action for row in plans.rows(work, plan, action, limit=plan.total)]
+    rows = [
+        {
+            "action": change.action.value,
+            "person": results.who(change),
+            "fields": [] if change.action is Action.CREATE else list(change.fields),
+            "faults": {name: str(fault) for name, fault in change.faults.items()},
+        }
+        for change in changes
+        if change.action is not Action.UNCHANGED
+    ]
+    dropped = _rows((results.who(change), one) for change in changes for one in change.dropped)
+    if as_json:
+        common.print_json({"counts": counts, "changes": rows, "dropped": dropped})
+        return
+    common.print_table(rows, ["action", "person", "fields", "faults"], as_json=False, empty="Nothing would change.")
+    _print_dropped(dropped)
+    click.echo(", ".join(f"{count} {action}" for action, count in counts.items()) + ". This was a dry run.")
+
+
+def _rows(dropped: Iterable[tuple[str, Dropped]]) -> list[dict[str, str]]:
+    return [{"person": who, "field": one.field, "value": one.value, "reason": one.reason["en"]} for who, one in dropped]
+
+
+def _print_dropped(rows: Sequence[Mapping[str, object]]) -> None:
+    _print_section("These values are left out:", rows, ["person", "field", "value", "reason"])
+
+
+def _print_section(heading: str, rows: Sequence[Mapping[str, object]], columns: Sequence[str]) -> None:
+    if rows:
+        click.echo(f"\n{heading}")
+        common.print_table(rows, columns, as_json=False, empty="")

@@ -1,0 +1,1 @@
+"""Commands for incidents, the audit and statistics."""

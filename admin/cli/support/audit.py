@@ -1,0 +1,65 @@
+import os
+from collections.abc import Callable
+from pathlib import Path
+
+import click
+
+from admin.cli import common
+from vho.core.actors import COMMAND
+from vho.core.errors import Refusal
+from vho.provisioning.export import audit_export
+from vho.provisioning.export.audit_export import Format
+from vho.support import audit_search
+from vho.support.audit_search import Query
+
+
+def _search_options(command: Callable[..., None]) -> Callable[..., None]:
+    return common.with_options(
+        command,
+        click.option("--user", "person", metavar="USERNAME", help="Also finds someone who has been erased."),
+        click.option("--service", metavar="ENTITY_ID"),
+        click.option("--admin", "administrator", metavar="NAME", help="Who acted: a username, or as ACTOR shows it."),
+        click.option("--event", metavar="EVENT", help="Such as person.erased, or person for all of that family."),
+        click.option("--org", metavar="SLUG"),
+        click.option("--since", metavar="TIME", help="2027-06-30 or 2027-06-30T14:05, in the instance’s time zone."),
+        click.option("--until", metavar="TIME", help="That day or minute is included. End either with Z for UTC."),
+    )
+
+
+@click.group()
+def audit() -> None:
+    """The record of changes and sign-ons."""
+
+
+@audit.command("list")
+@_search_options
+@click.option("--limit", type=click.IntRange(1, 10**9), default=50, show_default=True, metavar="N")
+@click.option("--before", type=int, metavar="ID", help="Go on after the row with this ID.")
+@common.json_option
+def list_rows(limit: int, before: int | None, as_json: bool, **typed: str | None) -> None:
+    """List the latest rows, newest first. Times are printed in UTC."""
+    with common.reading() as work:
+        found = audit_search.prepare(work, Query(**common.given(typed))).rows(work, limit=limit, before=before)
+    rows, columns = list(map(audit_export.record_of, found)), ["id", "at", "event", "username", "actor", "service"]
+    common.print_table(rows, columns, as_json=as_json, empty="No rows.")
+
+
+@audit.command()
+@click.argument("file", type=click.Path(path_type=Path, dir_okay=False))
+@click.option("--format", "form", type=click.Choice([one.value for one in Format]), help="By default as FILE ends.")
+@_search_options
+def export(file: Path, form: str | None, **typed: str | None) -> None:
+    """Write every matching row to a new file, which only you can read. The export is itself recorded."""
+    chosen = Format(form or ("json" if file.suffix.lower() == ".json" else "csv"))
+    try:
+        with open(file, "xb", opener=lambda path, flags: os.open(path, flags, 0o600)) as output:
+            try:
+                with common.opened() as runtime:
+                    output.writelines(audit_export.export(runtime, COMMAND, Query(**common.given(typed)), chosen))
+                output.flush()
+            except BaseException:
+                file.unlink()
+                raise
+    except OSError as error:
+        raise Refusal(f"Cannot write {file}: {error.strerror}. Choose another name or place.") from None
+    click.echo(f"Wrote {file}.")

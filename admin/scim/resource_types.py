@@ -1,0 +1,84 @@
+"""What the endpoints need to know of users and of groups."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from hashlib import sha256
+from typing import Any, Protocol
+
+from scim2_models import Context, ResponseParameters
+from sqlalchemy import Select
+
+from admin.scim import gate
+from admin.scim.filters import Field, Filterable
+from vho.core.work import Work
+from vho.models.scim import ScimGroup, ScimUser
+
+
+class Kind(Protocol):
+    name: str
+    model: Any
+
+    def everything(self) -> Select[*tuple[Any, ...]]:
+        """The token's rows, in a lasting order."""
+
+    def filterable(self, work: Work) -> Filterable: ...
+
+    def held(self, work: Work, rows: Sequence[Any]) -> list["Held"]: ...
+
+    def patched(self, held: "Held", operations: list[Any]) -> Any: ...
+
+    def completed(self, held: "Held", sent: Any) -> Any:
+        """What a PUT means, given what it leaves out."""
+
+    def add(self, work: Work, wanted: Any) -> str: ...
+
+    def change(self, work: Work, held: "Held", wanted: Any) -> None: ...
+
+    def revoke(self, work: Work, held: "Held") -> None:
+        """Of a PUT or PATCH that was refused, only what takes access away."""
+
+    def remove(self, work: Work, held: "Held") -> None: ...
+
+
+@dataclass(frozen=True)
+class Held:
+    kind: Kind
+    row: Any
+    attributes: dict[str, Any]
+
+    @cached_property
+    def version(self) -> str:
+        """Follows from the content, so that an administrator's change counts too."""
+        return sha256(json.dumps([self.row.id, self.attributes]).encode()).hexdigest()[:32]
+
+    @property
+    def location(self) -> str:
+        return gate.url(f"{self.kind.name}s", self.row.id)
+
+    def resource(self, *without: str) -> Any:
+        meta = {
+            "resourceType": self.kind.name,
+            "created": self.row.created_at,
+            "lastModified": self.row.changed_at,
+            "location": self.location,
+            "version": f'W/"{self.version}"',
+        }
+        kept = {name: value for name, value in self.attributes.items() if name not in without}
+        return self.kind.model.model_validate({"id": self.row.id, "meta": meta, **kept})
+
+    def shown(self, asked: ResponseParameters[Any]) -> dict[str, Any]:
+        # Thousands of members take long to build, only to be left out.
+        resource = self.resource(*{"members"} & set(map(str, asked.excluded_attributes or ())))
+        return dict(resource.model_dump(scim_ctx=Context.RESOURCE_QUERY_RESPONSE, response_parameters=asked))
+
+
+def common_fields(table: type[ScimUser | ScimGroup]) -> dict[str, Field]:
+    return {
+        "id": Field(table.id, fold=str),
+        "externalid": Field(table.external_id, fold=str),
+        "meta.created": Field(table.created_at, datetime),
+        "meta.lastmodified": Field(table.changed_at, datetime),
+    }

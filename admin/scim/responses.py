@@ -1,0 +1,93 @@
+"""Every answer is SCIM's JSON, and so is every failure (RFC 7644 3.12)."""
+
+import json
+import logging
+from collections.abc import Sequence
+from typing import Any
+
+from flask import Response, request
+from pydantic import ValidationError
+from scim2_models import Error, ListResponse, SCIMException
+from sqlalchemy.exc import IntegrityError, OperationalError, TimeoutError
+from werkzeug.exceptions import HTTPException, MethodNotAllowed
+
+from admin.scim.schemas import Stay
+from vho.core.errors import FaultyInput, NotAllowed, NotFound, Refusal
+from vho.people.lifecycle.lifecycle import ChangedMeanwhile, QuotaReached
+from vho.provisioning.scim.tokens import BadToken
+from vho.provisioning.scim.users import Taken
+
+log = logging.getLogger("vho.scim")
+
+LONGEST_DETAIL = 1000
+ATTRIBUTES = {
+    "username": "userName",
+    "alias": "userName",
+    "external_id": "externalId",
+    "given_name": "name.givenName",
+    "surname": "name.familyName",
+    "display_name": "displayName",
+    "name": "displayName",
+    "language": "preferredLanguage",
+    "mail": "emails",
+    "starts": f"{Stay.__schema__}:startDate",
+    "expires": f"{Stay.__schema__}:endDate",
+    "affiliations": f"{Stay.__schema__}:affiliation",
+}
+STATUSES: dict[type[Refusal], tuple[int, str | None]] = {
+    BadToken: (401, None),
+    NotAllowed: (403, None),
+    QuotaReached: (403, None),
+    NotFound: (404, None),
+    Taken: (409, "uniqueness"),
+    ChangedMeanwhile: (409, None),
+    Refusal: (400, "invalidValue"),
+}
+HEADERS = {401: {"WWW-Authenticate": 'Bearer realm="SCIM"'}, 503: {"Retry-After": "30"}}
+
+
+def answer(body: dict[str, Any] | None, status: int = 200) -> Response:
+    return Response(None if body is None else json.dumps(body), status, content_type="application/scim+json")
+
+
+def page(resources: Sequence[dict[str, Any]], total: int, start: int = 1) -> Response:
+    counts = {"totalResults": total, "startIndex": start, "itemsPerPage": len(resources)}
+    return answer({"schemas": [ListResponse.__schema__], **counts, "Resources": resources})
+
+
+def failure(fault: Exception) -> Response:
+    status, kind, detail = _explained(fault)
+    # The detail may hold personal data, and so goes to the client alone.
+    level, trace = (logging.ERROR, fault) if status in (500, 503) else (logging.INFO, None)
+    log.log(level, "%d %s at %s from %s", status, kind or "-", request.url_rule, request.remote_addr, exc_info=trace)
+    body = {"schemas": [Error.__schema__], "status": str(status), "detail": detail[:LONGEST_DETAIL]}
+    response = answer(body | ({"scimType": kind} if kind else {}), status)
+    response.headers.update(HEADERS.get(status, {}))
+    if isinstance(fault, MethodNotAllowed):
+        response.allow.update(fault.valid_methods or ())
+    return response
+
+
+def is_about_values(fault: Exception) -> bool:
+    """Not about the token, the version, the size or the database."""
+    return _explained(fault)[0] in (400, 409)
+
+
+def _explained(fault: Exception) -> tuple[int, str | None, str]:
+    match fault:
+        case SCIMException():
+            return fault.status, fault.scim_type, fault.detail
+        case ValidationError():
+            error = Error.from_validation_errors(fault)[0]
+            return error.status or 400, error.scim_type, error.detail or ""
+        case FaultyInput():
+            return 400, "invalidValue", " ".join(f"{ATTRIBUTES.get(k, k)}: {fix}" for k, fix in fault.faults.items())
+        case Refusal():
+            return *next(STATUSES[kind] for kind in type(fault).__mro__ if kind in STATUSES), str(fault)
+        case HTTPException():
+            return fault.code or 400, None, fault.description or fault.name
+        case IntegrityError():
+            return 409, None, "Another change came in between, so nothing was saved. Send this again."
+        case OperationalError() | TimeoutError():
+            return 503, None, "The database is busy or out of reach, so nothing was saved. Send this again later."
+    return 500, None, "The fault is ours, and is in the server’s log."

@@ -1,0 +1,71 @@
+"""The admin pages. Each topic is a blueprint; the gate stands before all of them."""
+
+from flask import Flask
+
+from admin.web import diagnosis, incidents, mail, scim_tokens
+from admin.web.administrators import views as administrators
+from admin.web.audit import views as audit
+from admin.web.auth import error_pages
+from admin.web.auth import views as sign_in
+from admin.web.cohorts import views as cohorts
+from admin.web.common import gate, navigation
+from admin.web.dashboard import views as dashboard
+from admin.web.directories import views as directories
+from admin.web.factors import views as factors
+from admin.web.federation import views as federation
+from admin.web.groups import views as groups
+from admin.web.imports import views as imports
+from admin.web.letters import views as letters
+from admin.web.organisations import views as organisations
+from admin.web.people import account_requests, edit, links, pairs, proofing, register, status, test_accounts, transfer
+from admin.web.people import views as people
+from vho.core.runtime import Runtime
+from vho.protocols.admin_auth import sessions as admin_sessions
+from vho.web import application
+from vho.web.repeats import Repeats
+
+TOPICS = (
+    sign_in,
+    scim_tokens,
+    pairs,
+    people,
+    register,
+    edit,
+    links,
+    mail,
+    status,
+    administrators,
+    organisations,
+    federation,
+    cohorts,
+    groups,
+    diagnosis,
+    transfer,
+    test_accounts,
+    letters,
+    account_requests,
+    incidents,
+    audit,
+    dashboard,
+    factors,
+    proofing,
+    imports,
+    directories,
+)
+
+
+def build(runtime: Runtime) -> Flask:
+    app = application.build("admin.web", runtime)
+    for topic in TOPICS:
+        app.register_blueprint(topic.pages)
+    application.exempt(app, "sign_in.consume")
+    app.before_request(gate.admit)
+    Repeats(
+        cookie=gate.COOKIE,
+        is_alive=lambda work, token: admin_sessions.resume(work, token) is not None,
+        stepping={"sign_in.finish"},
+        keyed_by={"sign_in.consume": sign_in.BROWSER_COOKIE},
+    ).guard(app)
+    app.jinja_env.globals.update(signed_in=gate.session, sections=navigation.sections)
+    error_pages.handle_in(app)
+    return app

@@ -1,0 +1,62 @@
+"""Where an administrator is from: our own list, or a central service (IdP Discovery Protocol 2.4)."""
+
+from datetime import timedelta
+from urllib.parse import quote, unquote, urlencode
+
+from flask import render_template
+
+from admin.web.common import paging
+from vho.core.settings import Settings
+from vho.core.work import Work
+from vho.federation import discovery
+from vho.federation.rows import folded
+from vho.protocols.admin_auth import providers as admin_providers
+from vho.saml.metadata.entities import Texts
+from vho.signon.services import own_entities
+from vho.signon.services.services import in_language
+from vho.web import cookies, current
+
+COOKIE = "admin-institution"
+REMEMBERED = timedelta(days=365)
+SHOWN = 12
+
+
+def remember(entity_id: str) -> None:
+    cookies.write(COOKIE, quote(entity_id, safe=""), REMEMBERED)
+
+
+def is_there_a_choice(work: Work) -> bool:
+    return bool(discovery.search(work, "", limit=1) or admin_providers.outside(work, _last_choice()))
+
+
+def central_service_url(settings: Settings, service: str) -> str:
+    address = service.partition("#")[0].rstrip("?&")
+    query = {"entityID": own_entities.admin_entity_id(settings), "return": own_entities.admin_login_url(settings)}
+    return address + ("&" if "?" in address else "?") + urlencode(query)
+
+
+def page(work: Work, carried: dict[str, str]) -> str:
+    """Every link and the search form keep the parameters in `carried`."""
+    typed, last = paging.search_words(), _last_choice()
+    found = discovery.search(work, typed, limit=SHOWN + 1)
+    has_more = len(found) > SHOWN
+    listed = list(found.items())[:SHOWN]
+    recent: dict[str, Texts] = {}
+    if not typed:
+        # A few out of thousands would only look like the whole list.
+        listed = [] if has_more else sorted((one for one in listed if one[0] != last), key=_by_name)
+        if last == work.settings.idp_entity_id:
+            recent = {last: work.settings.operator.service_name.model_dump()}
+        elif provider := admin_providers.outside(work, last):
+            recent = {last: provider.presentation.names}
+    return render_template(
+        "institutions.html", typed=typed, recent=recent, listed=dict(listed), has_more=has_more, carried=carried
+    )
+
+
+def _last_choice() -> str:
+    return unquote(cookies.read(COOKIE) or "")
+
+
+def _by_name(institution: tuple[str, Texts]) -> str:
+    return folded(in_language(institution[1], current.language()) or "")

@@ -1,0 +1,143 @@
+"""Signing in to the admin pages by SAML, and out again. These pages need no session."""
+
+import re
+
+from flask import Blueprint, Response, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from admin.web.auth import discovery
+from admin.web.common import gate
+from vho.core.i18n import _
+from vho.core.secret import new_token
+from vho.people.accounts import accounts
+from vho.people.accounts.accounts import Account
+from vho.people.authentication import directory_status
+from vho.people.authentication.authentication import NoVerdict, StaleDirectory
+from vho.people.directories.causes import WORDS
+from vho.people.directories.checks import DirectoryRefused
+from vho.protocols.admin_auth import sessions as admin_sessions
+from vho.protocols.admin_auth import sign_ins as admin_sign_ins
+from vho.protocols.admin_auth.sign_ins import Local
+from vho.protocols.saml.logout import back_channel
+from vho.signon.services import own_entities
+from vho.web import cookies, current, headers, repeats, visits
+from vho.web.problems import Problem, Way, show
+
+pages = Blueprint("sign_in", __name__, url_prefix="/admin")
+
+BROWSER_COOKIE = "admin-sign-in"
+AWAY_COOKIE = "admin-discovery"
+"""Keeps the wanted page while the browser is at the discovery service, which must not see an invitation's token."""
+SIGNED_OUT = "signed-out"
+"""Takes the place of an outsider's cookie. Their session at home lives on, so the next sign-in must be a fresh one."""
+ADMIN_PAGE = re.compile(r"/admin(?!/login|/saml)(/(?!\.+(/|\?|$))[\w.-]{1,64}){0,8}/?(\?[!-~]{0,2000})?", re.ASCII)
+
+
+@pages.get("/saml/metadata")
+def metadata() -> Response:
+    with current.runtime().reading() as work:
+        return Response(own_entities.admin_metadata(work), mimetype="application/samlmetadata+xml")
+
+
+@pages.get("/login")
+def begin() -> ResponseReturnValue:
+    settings = current.runtime().settings
+    kept = None if "next" in request.args else cookies.read(AWAY_COOKIE)
+    wanted = _admin_page(kept or request.args.get("next", ""))
+    if kept:
+        cookies.remove(AWAY_COOKIE)
+    if entity_id := request.args.get("entityID"):
+        return _leave_for(entity_id, wanted)
+    if kept:  # Back from the discovery service with no choice.
+        return redirect(url_for(".begin", choose="yes", next=wanted), 303)
+    with current.runtime().reading() as work:
+        if discovery.is_there_a_choice(work):
+            central = settings.administrators.discovery_url
+            if not central or "choose" in request.args:
+                return discovery.page(work, {"next": wanted})
+            cookies.write(AWAY_COOKIE, wanted, settings.sessions.sign_in_lifetime)
+            return redirect(discovery.central_service_url(settings, central), 303)
+    return _leave_for(settings.idp_entity_id, wanted)
+
+
+@pages.post("/saml/acs")
+def consume() -> ResponseReturnValue:
+    ticket = admin_sign_ins.answer(current.runtime(), current.visitor(), request.form)
+    return repeats.go_on_at(url_for(".finish", ticket=ticket))
+
+
+@pages.get("/login/<ticket>")
+def finish(ticket: str) -> ResponseReturnValue:
+    with current.runtime().writing(current.visitor()) as work:
+        arrival = admin_sign_ins.collect(work, ticket, cookies.read(BROWSER_COOKIE))
+        if not arrival.is_fresh:
+            return redirect(url_for(".begin", entityID=arrival.provider, next=arrival.wanted, again="yes"), 303)
+        account = accounts.by_id(work, arrival.who.person_id) if isinstance(arrival.who, Local) else None
+    # The sign-on session may be older than the person's leaving.
+    if account and (refused := _refusal_of_directory(account, arrival.wanted)):
+        return refused
+    with current.runtime().writing(current.visitor()) as work:
+        token = admin_sessions.start(work, arrival, cookies.read(gate.COOKIE))
+    cookies.write(gate.COOKIE, token)
+    discovery.remember(arrival.provider)
+    return redirect(work.settings.base_url + arrival.wanted, 303)
+
+
+@pages.post("/sign-out")
+def sign_out() -> ResponseReturnValue:
+    token = cookies.read(gate.COOKIE)
+    with current.runtime().writing(current.visitor()) as work:
+        was_outsiders, ticket = admin_sessions.end(work, token)
+    if ticket:
+        back_channel.tell(current.runtime(), ticket)
+    visits.end()
+    is_outsider = was_outsiders or token == SIGNED_OUT
+    if is_outsider:
+        cookies.write(gate.COOKIE, SIGNED_OUT)
+    else:
+        cookies.remove(gate.COOKIE)
+    if "switch" in request.form:
+        return redirect(url_for(".begin", choose="yes", next=_admin_page(request.form.get("next", ""))), 303)
+    # The account page tells the truth also when this browser has begun another sign-on session since.
+    return redirect(url_for(".sign_out_again") if is_outsider else f"{work.settings.base_url}/account/sign-out", 303)
+
+
+@pages.get("/sign-out")
+def sign_out_again() -> ResponseReturnValue:
+    """Also where the page about a stale form leads back to."""
+    if cookies.read(gate.COOKIE) == SIGNED_OUT:
+        return render_template("outsider_signed_out.html")
+    return redirect(url_for("people.index"), 303)
+
+
+def _refusal_of_directory(account: Account, wanted: str) -> Response | None:
+    host, way = account.organisation_in(current.language()), Way(_("Sign in again"), url_for(".begin", next=wanted))
+    try:
+        directory_status.require_entry(current.runtime(), current.visitor(), account, None)
+    except DirectoryRefused as refused:
+        words = WORDS[refused.cause]
+        return show(Problem(403, words.heading, words.advice_about(host), way, recorded_as=refused.reference))
+    except (NoVerdict, StaleDirectory) as outage:
+        advice = _("The directory of {host} is not answering. Try again in a few minutes.", host=host)
+        return show(Problem(503, _("We cannot check your account just now"), advice, way, recorded_as=outage.reference))
+    return None
+
+
+def _admin_page(wanted: str) -> str:
+    return wanted if ADMIN_PAGE.fullmatch(wanted) else "/admin"
+
+
+def _leave_for(entity_id: str, wanted: str) -> ResponseReturnValue:
+    runtime, token = current.runtime(), cookies.read(gate.COOKIE)
+    with runtime.reading() as work:
+        is_forced = "again" in request.args or token == SIGNED_OUT or admin_sessions.has_timed_out(work, token)
+    # One mark serves every tab, so that a second sign-in does not spoil the first.
+    browser = (cookies.read(BROWSER_COOKIE) or "")[:64] or new_token()
+    departure = admin_sign_ins.begin(
+        runtime, current.visitor(), entity_id, browser=browser, wanted=wanted, force_authn=is_forced
+    )
+    cookies.write(BROWSER_COOKIE, browser)
+    if not departure.fields:
+        return redirect(departure.url, 303)
+    headers.let_forms_leave()
+    return render_template("to_institution.html", departure=departure)

@@ -1,0 +1,66 @@
+"""The sections in the masthead. Each is shown only to those who can use it."""
+
+from dataclasses import dataclass
+
+from flask import request, url_for
+
+from admin.web.common import gate
+from vho.core.actors import RIGHTS, Right
+from vho.core.i18n import Phrase, _
+
+SECTIONS = (
+    (
+        _("People"),
+        "people.index",
+        Right.SEE_PEOPLE,
+        {
+            "people",
+            "registration",
+            "editing",
+            "links",
+            "standing",
+            "moving",
+            "test_accounts",
+            "letters",
+            "imports",
+            "proofing",
+            "factors.clearing",
+        },
+    ),
+    (_("Cohorts"), "cohorts.index", Right.SEE_PEOPLE, {"cohorts"}),
+    (_("Groups"), "groups.index", Right.MANAGE_PEOPLE, {"groups"}),
+    (_("Requests"), "wishes.index", Right.MANAGE_PEOPLE, {"wishes"}),
+    (_("Sign-in problems"), "diagnosis.index", Right.SEE_PEOPLE, {"diagnosis"}),
+    (_("Statistics"), "dashboard.index", Right.MANAGE_PEOPLE, {"dashboard"}),
+    (_("Audit"), "audit.index", Right.MANAGE_PEOPLE, {"audit"}),
+    (_("Administrators"), "administrators.index", Right.MANAGE_PEOPLE, {"administrators"}),
+    (
+        _("Organisations"),
+        "organisations.index",
+        Right.MANAGE_PEOPLE,
+        {"organisations", "directories", "tokens", "factors"},
+    ),
+    (_("Incidents"), "incidents.index", Right.OPERATE, {"incidents"}),
+    (_("Federation"), "federation.index", Right.OPERATE, {"federation"}),
+)
+"""Label, first page, the right that it takes, and the blueprints that belong to it."""
+
+
+@dataclass(frozen=True)
+class Section:
+    label: Phrase
+    url: str
+    is_current: bool
+
+
+def holds_anywhere(right: Right) -> bool:
+    return any(right in RIGHTS[grant.role] for grant in gate.session().grants)
+
+
+def sections() -> list[Section]:
+    innermost = next((name for name in request.blueprints if any(name in section[-1] for section in SECTIONS)), None)
+    return [
+        Section(label, url_for(endpoint), innermost in blueprints)
+        for label, endpoint, right, blueprints in SECTIONS
+        if holds_anywhere(right)
+    ]

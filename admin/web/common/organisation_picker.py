@@ -1,0 +1,31 @@
+"""Which organisation a page is about. Whoever manages only one is not asked."""
+
+from flask import render_template, request
+
+from vho.core.actors import Right
+from vho.core.errors import NotAllowed
+from vho.core.i18n import Phrase
+from vho.core.work import Work
+from vho.models.people import Organisation
+from vho.people.organisations import organisations
+
+
+def opened(work: Work, slug: str, right: Right) -> Organisation:
+    organisation = organisations.find(work, slug)
+    work.actor.require(right, organisation.id)
+    return organisation
+
+
+def implied(work: Work) -> str | None:
+    """Its slug, or None if there is a choice to make."""
+    if slug := request.args.get("org"):
+        return slug
+    places = organisations.open_to(work, Right.MANAGE_PEOPLE)
+    if not places and not work.actor.is_operator:
+        raise NotAllowed()
+    return places[0].slug if len(places) == 1 else None
+
+
+def choice(work: Work, heading: Phrase) -> str:
+    places = organisations.open_to(work, Right.MANAGE_PEOPLE)
+    return render_template("choose_organisation.html", heading=heading, places=places)

@@ -1,0 +1,61 @@
+"""Choosing among thousands of services: a search, and the few that it finds beside those chosen already."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from flask import request
+
+from vho.core import sanitize
+from vho.core.work import Work
+from vho.federation import store
+from vho.signon.release import group_preview
+from vho.signon.services import services
+from vho.web import current
+
+MOST_SHOWN = 20
+MOST_CHOSEN = 100
+
+
+@dataclass(frozen=True)
+class Option:
+    entity_id: str
+    name: str | None
+    is_chosen: bool = False
+
+
+@dataclass(frozen=True)
+class Search:
+    words: str
+    options: list[Option]
+    matches: int
+    is_cut: bool
+
+
+def run(work: Work, organisation_id: int | None, words: str, chosen: Sequence[str] = ()) -> Search:
+    """Without words it offers every service, if there are only a few. With no organisation, those of all."""
+    listed = store.list_services(work, words)
+    found = [one for one in listed if group_preview.is_open(one.organisation_id, organisation_id) and not one.expired]
+    named = [Option(one.entity_id, services.in_language(one.names, current.language())) for one in found]
+    typed = words.casefold()
+    named.sort(key=lambda one: (typed not in (one.entity_id.casefold(), _name(one)), _name(one)))
+    shown = named[:MOST_SHOWN] if words or len(named) <= MOST_SHOWN else []
+    kept = [Option(entity_id, _name_of(work, organisation_id, entity_id), True) for entity_id in chosen]
+    options = kept + [option for option in shown if option.entity_id not in chosen]
+    return Search(words, options, len(named), len(shown) < len(named))
+
+
+def typed(name: str) -> str:
+    return sanitize.only(request.form.get(name, "")[:256]).strip()
+
+
+def ticked() -> list[str]:
+    return list(dict.fromkeys(filter(str.isprintable, request.form.getlist("services"))))[:MOST_CHOSEN]
+
+
+def _name(option: Option) -> str:
+    return (option.name or "").casefold()
+
+
+def _name_of(work: Work, organisation_id: int | None, entity_id: str) -> str | None:
+    known = group_preview.known_to(work, organisation_id, entity_id)
+    return services.in_language(known.provider.presentation.names, current.language()) if known else None

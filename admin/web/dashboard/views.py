@@ -1,0 +1,83 @@
+"""How much the accounts are used, what goes wrong, and whose end is near."""
+
+from collections import Counter
+from datetime import date
+
+from flask import Blueprint, render_template, request
+
+from admin.web.common import gate, paging
+from admin.web.dashboard import charts
+from vho.core.i18n import Phrase, _
+from vho.signon.release import history as release_history
+from vho.signon.services import services
+from vho.support.diagnosis import attempts
+from vho.support.statistics import periods, usage
+from vho.web import current
+
+pages = Blueprint("dashboard", __name__, url_prefix="/admin/dashboard")
+
+PEOPLE_SHOWN = 5
+OTHER_CAUSE = ""
+CAUSES: dict[str, Phrase] = {
+    **attempts.FAILURES,
+    **attempts.SERVICE_FAULTS,
+    "unknown_username": _("Unknown username"),
+    OTHER_CAUSE: attempts.UNSUPPORTED,
+}
+
+
+@pages.get("")
+def index() -> str:
+    with gate.reading() as work:
+        within, offered = usage.reach(work, request.args.get("org")), periods.offered(work)
+        chosen = next((key for key in offered if key == request.args.get("period")), periods.USUAL)
+        used = usage.during(work, within, offered[chosen])
+        names = release_history.names_of(work, used.services)
+        weeks = usage.endings_by_week(work, within)
+        people = usage.ending(work, within, limit=PEOPLE_SHOWN)
+    causes: Counter[str] = Counter()
+    for cause, number in used.causes.items():
+        causes[cause if cause in CAUSES else OTHER_CAUSE] += number
+    labels = {one: services.in_language(texts, current.language()) or one for one, texts in names.items()}
+    return render_template(
+        "dashboard/index.html",
+        within=within,
+        periods=offered,
+        chosen=chosen,
+        used=used,
+        sign_ons=charts.columns({step.first: step.sign_ons for step in used.steps}),
+        services=charts.bars(used.services, labels),
+        causes=charts.bars(causes, CAUSES),
+        endings=charts.columns(weeks),
+        people=people,
+        today=work.today,
+    )
+
+
+@pages.get("/ending")
+def ending() -> str:
+    with gate.reading() as work:
+        within = usage.reach(work, request.args.get("org"))
+        page = paging.of(sum(usage.endings_by_week(work, within).values()))
+        people = usage.ending(work, within, offset=page.offset, limit=page.limit)
+    return render_template(
+        "dashboard/ending.html", within=within, people=people, paging=page, weeks=usage.WEEKS_AHEAD, today=work.today
+    )
+
+
+@pages.app_template_filter("figure")
+def _figure(number: float, pattern: str = "#,##0") -> str:
+    from babel.numbers import format_decimal
+
+    return format_decimal(number, pattern, locale=_locale())
+
+
+@pages.app_template_filter("dated")
+def _dated(day: date, skeleton: str) -> str:
+    from babel.dates import format_skeleton
+
+    return format_skeleton(skeleton, day, locale=_locale())
+
+
+def _locale() -> str:
+    return "en_GB" if current.language() == "en" else current.language()

@@ -1,0 +1,75 @@
+"""What contacts a directory: the connection test, the dry run and the sync."""
+
+from flask import Blueprint, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from admin.web.common import gate
+from vho.core.i18n import _
+from vho.ldap.servers import DirectoryError
+from vho.models.directories import Directory, Outcome
+from vho.people.directories import directories
+from vho.provisioning.directory import runs
+from vho.web import current, notices, repeats
+
+pages = Blueprint("running", __name__, url_prefix="/directories/<int:directory_id>")
+
+
+@pages.post("/test")
+def test(directory_id: int) -> str:
+    from vho.provisioning.directory import connection_test
+
+    repeats.only_looks()
+    directory = _found(directory_id)
+    try:
+        probe = connection_test.probe(current.runtime(), gate.actor(), directory_id)
+    except DirectoryError as error:
+        return _unread(directory, error)
+    return render_template("directories/tested.html", directory=directory, probe=probe)
+
+
+@pages.post("/dry-run")
+def dry_run(directory_id: int) -> ResponseReturnValue:
+    from vho.provisioning.directory import sync as directory_sync
+
+    directory = _found(directory_id)
+    try:
+        plan_id = directory_sync.dry_run(current.runtime(), gate.actor(), directory_id)
+    except DirectoryError as error:
+        return _unread(directory, error)
+    return redirect(url_for("imports.plan", plan_id=plan_id), 303)
+
+
+@pages.post("/sync")
+def sync(directory_id: int) -> ResponseReturnValue:
+    return _request(directory_id, None)
+
+
+@pages.get("/accept")
+def confirm_acceptance(directory_id: int) -> str:
+    with gate.reading() as work:
+        directory = directories.find(work, directory_id)
+        stopped = [run for run in directories.runs(work, directory, limit=1) if run.outcome == Outcome.STOPPED]
+        return render_template("directories/accept.html", directory=directory, run=stopped[0] if stopped else None)
+
+
+@pages.post("/accept")
+def accept(directory_id: int) -> ResponseReturnValue:
+    return _request(directory_id, request.form.get("run", 0, type=int))
+
+
+def _request(directory_id: int, accepted: int | None) -> ResponseReturnValue:
+    with gate.writing() as work:
+        runs.request(work, directory_id, accept=accepted)
+    notices.say(_("The sync begins within a minute."))
+    return redirect(url_for("directories.show", directory_id=directory_id), 303)
+
+
+def _found(directory_id: int) -> Directory:
+    with gate.reading() as work:
+        return directories.find(work, directory_id)
+
+
+def _unread(directory: Directory, error: DirectoryError) -> str:
+    return render_template(
+        "directories/unread.html", directory=directory, cause=error.reason, is_operator=gate.actor().is_operator
+    )

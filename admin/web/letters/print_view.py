@@ -1,0 +1,24 @@
+"""The page that holds printed letters: one sheet for each person, in that person's language."""
+
+from flask import render_template
+
+from vho.core.i18n import Language, language_of
+from vho.people.activation.letters import Run
+from vho.web import current, qr_codes
+
+
+def render(run: Run, *, back_url: str, back_label: str, another: str | None = None) -> str:
+    return render_template(
+        "letters/sheets.html",
+        run=run,
+        back_url=back_url,
+        back_label=back_label,
+        another=another,
+        language_for=_language_for,
+        qr_code=qr_codes.data_uri,
+    )
+
+
+def _language_for(tag: str | None) -> Language:
+    """As for mail: someone whose language we lack is likelier to read English than Hungarian."""
+    return language_of(tag) or ("en" if tag else current.runtime().settings.language)

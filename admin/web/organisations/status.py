@@ -1,0 +1,84 @@
+"""Suspending, resuming and closing an organisation."""
+
+from collections.abc import Mapping
+
+from flask import Blueprint, render_template, request
+from flask.typing import ResponseReturnValue
+
+from admin.web.common import gate
+from admin.web.common.organisation_picker import opened
+from admin.web.organisations import forms
+from vho.core.actors import Right
+from vho.core.i18n import Phrase, _
+from vho.core.work import Work
+from vho.models.people import Organisation
+from vho.people.lifecycle import closure
+from vho.people.organisations import organisations
+from vho.web import current
+
+pages = Blueprint("standing", __name__, url_prefix="/<slug>")
+
+
+@pages.get("/suspend")
+def confirm_suspension(slug: str) -> str:
+    with gate.reading() as work:
+        organisation = opened(work, slug, Right.OPERATE)
+        return _confirmation(work, "suspend", organisation, closure.why_not_suspend(work, organisation), {})
+
+
+@pages.post("/suspend")
+def suspend(slug: str) -> ResponseReturnValue:
+    with gate.writing() as work:
+        closure.suspend(work, organisations.find(work, slug))
+    return forms.done(slug, _("The organisation is suspended."))
+
+
+@pages.get("/resume")
+def confirm_resumption(slug: str) -> str:
+    with gate.reading() as work:
+        organisation = opened(work, slug, Right.OPERATE)
+        return _confirmation(work, "resume", organisation, None, {})
+
+
+@pages.post("/resume")
+def resume(slug: str) -> ResponseReturnValue:
+    closure.resume(current.runtime(), gate.actor(), _own_slug(slug))
+    return forms.done(slug, _("The organisation is no longer suspended."))
+
+
+@pages.get("/close")
+def confirm_closing(slug: str) -> str:
+    return _closing_form(slug, {})
+
+
+@pages.post("/close")
+def close(slug: str) -> ResponseReturnValue:
+    slug = _own_slug(slug)
+    if request.form.get("confirmation", "").strip().lower() != slug:
+        return _closing_form(slug, {"confirmation": _("Type {slug} to close this organisation.", slug=slug)})
+    closure.close(current.runtime(), gate.actor(), slug, most_batches=closure.BATCHES_IN_A_REQUEST)
+    return forms.done(slug, _("The organisation is closed."))
+
+
+def _own_slug(slug: str) -> str:
+    with gate.reading() as work:
+        return opened(work, slug, Right.OPERATE).slug
+
+
+def _closing_form(slug: str, faults: Mapping[str, Phrase]) -> str:
+    with gate.reading() as work:
+        organisation = opened(work, slug, Right.OPERATE)
+        return _confirmation(work, "close", organisation, closure.why_not_close(work, organisation), faults)
+
+
+def _confirmation(
+    work: Work, verb: str, organisation: Organisation, obstacle: Phrase | None, faults: Mapping[str, Phrase]
+) -> str:
+    obstacle = closure.FINAL if organisation.closed_at else obstacle
+    return render_template(
+        f"organisations/{verb}.html",
+        organisation=organisation,
+        people=organisations.head_counts(work).get(organisation.id, 0),
+        obstacle=obstacle,
+        faults={} if obstacle else faults,
+    )

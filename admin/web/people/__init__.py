@@ -1,0 +1,1 @@
+"""People: listing, registering, editing, and an account's status."""

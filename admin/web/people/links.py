@@ -1,0 +1,102 @@
+"""Mailing, showing and withdrawing one-time links."""
+
+from flask import Blueprint, redirect, render_template, url_for
+from flask.typing import ResponseReturnValue
+from pydantic import TypeAdapter
+
+from admin.web.common import gate, secret_flash
+from admin.web.letters import print_view
+from admin.web.people import notices
+from admin.web.people.views import another_like
+from vho.core import outbox
+from vho.core.actors import Right
+from vho.core.audit import Event
+from vho.core.errors import NotAllowed
+from vho.people.accounts import accounts
+from vho.people.accounts.accounts import Account
+from vho.people.activation import links
+from vho.people.activation.letters import Letter, Run
+from vho.people.activation.links import IssuedLink, Purpose
+from vho.people.roles import custody
+
+pages = Blueprint("links", __name__, url_prefix="/admin/people/<username>")
+
+LINK = TypeAdapter(IssuedLink)
+
+
+@pages.get("/new-link")
+def confirm(username: str) -> str:
+    account = linkable(username)
+    with gate.reading() as work:
+        ends_factors = account.has_factor and custody.awaits_credentials(work, account.id)
+    return render_template("new_link.html", account=account, ends_factors=ends_factors)
+
+
+@pages.post("/new-link")
+def issue(username: str) -> ResponseReturnValue:
+    with gate.writing() as work:
+        account = accounts.find(work, username)
+        link = links.issue(work, account)
+    return hand_over(account, link)
+
+
+@pages.get("/link")
+def show(username: str) -> str:
+    account = linkable(username)
+    parcel = secret_flash.collect(_cookie(account))
+    if parcel is None:
+        return render_template("link_gone.html", account=account)
+    link = LINK.validate_python(parcel["link"])
+    with gate.reading() as work:
+        another = another_like(work, account, parcel["way"]) if parcel["way"] else None
+    if link.purpose is Purpose.LETTER:
+        back = url_for("people.person", username=account.username)
+        return print_view.render(Run([Letter(account, link)]), back_url=back, back_label=account.name, another=another)
+    can_mail = outbox.is_enabled(work.settings)
+    return render_template("link.html", account=account, link=link, another=another, can_mail=can_mail)
+
+
+@pages.get("/mail-link")
+def confirm_mail(username: str) -> str:
+    with gate.reading() as work:
+        account = accounts.find(work, username)
+        work.actor.require(Right.SEND_LINKS, account.organisation_id)
+        obstacle, may_link = links.why_not_mail(work, account), links.may_issue(work, account)
+    return render_template("mail_link.html", account=account, obstacle=obstacle, may_link=may_link)
+
+
+@pages.post("/mail-link")
+def mail(username: str) -> ResponseReturnValue:
+    with gate.writing() as work:
+        links.send(work, account := accounts.find(work, username))
+    return notices.done(Event.LINK_SENT, account)
+
+
+@pages.get("/withdraw")
+def confirm_withdrawal(username: str) -> str:
+    return render_template("withdraw.html", account=linkable(username))
+
+
+@pages.post("/withdraw")
+def withdraw(username: str) -> ResponseReturnValue:
+    with gate.writing() as work:
+        links.withdraw(work, account := accounts.find(work, username))
+    return notices.done(Event.LINK_WITHDRAWN, account)
+
+
+def hand_over(account: Account, link: IssuedLink, *, way: str | None = None) -> ResponseReturnValue:
+    """`way` is what the registration form chose, if the person is new."""
+    secret_flash.send(_cookie(account), {"link": LINK.dump_python(link, mode="json"), "way": way})
+    return redirect(url_for("links.show", username=account.username), 303)
+
+
+def linkable(username: str) -> Account:
+    with gate.reading() as work:
+        account = accounts.find(work, username)
+        if not links.may_issue(work, account):
+            raise NotAllowed()
+    return account
+
+
+def _cookie(account: Account) -> str:
+    return f"admin-link-{account.id}"

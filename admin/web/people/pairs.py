@@ -1,0 +1,27 @@
+"""A manager's word that a SCIM client's newcomer is the leaver after all."""
+
+from flask import Blueprint, redirect, render_template, url_for
+from flask.typing import ResponseReturnValue
+
+from admin.web.common import gate
+from vho.core.i18n import _
+from vho.people.accounts import accounts
+from vho.provisioning.scim import pairs
+from vho.web import notices
+
+pages = Blueprint("pairs", __name__, url_prefix="/admin/people/<username>/rejoin")
+
+
+@pages.get("")
+def confirm(username: str) -> str:
+    with gate.reading() as work:
+        pair = pairs.of_newcomer(work, accounts.find(work, username))
+    return render_template("pair.html", pair=pair, today=work.today)
+
+
+@pages.post("")
+def rejoin(username: str) -> ResponseReturnValue:
+    with gate.writing() as work:
+        account = pairs.rejoin(work, accounts.find(work, username))
+    notices.say(_("The SCIM client keeps this account again, and the new one has ended."))
+    return redirect(url_for("people.person", username=account.username), 303)

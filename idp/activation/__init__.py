@@ -1,0 +1,1 @@
+"""Activating an account by link or letter, and recovering it."""

@@ -1,0 +1,46 @@
+"""A forgotten username or password. The answer is the same for every address."""
+
+from flask import Blueprint, redirect, render_template, url_for
+from flask.typing import ResponseReturnValue
+
+from vho.core import outbox, sanitize
+from vho.core.i18n import _
+from vho.people.activation import recovery
+from vho.people.throttling.throttles import Throttled
+from vho.web import current, repeats
+from vho.web.forms import Form, StringField
+
+pages = Blueprint("recovery", __name__, url_prefix="/forgot")
+
+
+class RecoveryForm(Form):
+    mail = StringField(_("E-mail address"), _("The verified address of your account."), type="email")
+
+
+@pages.get("")
+def form() -> str:
+    return render_template("recovery/form.html", form=RecoveryForm())
+
+
+@pages.post("")
+def ask() -> ResponseReturnValue:
+    if not outbox.is_enabled(current.runtime().settings):
+        return redirect(url_for(".form"), 303)
+    form, status, headers = RecoveryForm(), 200, {}
+    try:
+        with form.catching():
+            with repeats.writing() as work:
+                recovery.ask(work, form.mail.data, language=current.language())
+            return redirect(url_for(".sent"), 303)
+    except Throttled as held:
+        form.add_error("mail", held.reason)
+        status, headers = 429, {"Retry-After": str(int(held.wait.total_seconds()) + 1)}
+    form.mail.data = sanitize.only(form.mail.data)
+    return render_template("recovery/form.html", form=form), status, headers
+
+
+@pages.get("/sent")
+def sent() -> ResponseReturnValue:
+    if not outbox.is_enabled(current.runtime().settings):
+        return redirect(url_for(".form"), 303)
+    return render_template("recovery/sent.html")

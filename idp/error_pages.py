@@ -1,0 +1,213 @@
+"""The page for each way in which a sign-in can end early."""
+
+from flask import Flask, Response, g, request, url_for
+
+from idp.saml.unsolicited import StartAtTheService
+from vho.core import outbox
+from vho.core.error_references import Cause
+from vho.core.errors import Refusal
+from vho.core.i18n import Phrase, _
+from vho.federation.mdq.lookup import Unanswered
+from vho.federation.store import ExpiredService, UnknownService
+from vho.people.accounts.accounts import Status
+from vho.people.activation.links import LapsedLink, UnknownLink
+from vho.people.authentication.authentication import AccountClosed, NoVerdict, StaleDirectory
+from vho.people.directories.causes import WORDS
+from vho.people.directories.checks import DirectoryRefused
+from vho.people.directories.directories import LONGEST_UNSYNCED
+from vho.saml import errors as saml
+from vho.signon.pending import SignInEnded
+from vho.signon.services import access, services
+from vho.web import current
+from vho.web.problems import Problem, Way, show
+
+START_AGAIN = _(
+    "Go back to the service and start again. If this page returns, send the details below to the service’s help desk."
+)
+TELL_THE_SERVICE = _("Nothing about you was sent. The service’s operator has to fix this: send them the details below.")
+
+CAUSES: dict[type[Refusal], tuple[Cause, int, Phrase, Phrase]] = {
+    UnknownService: (
+        Cause.UNKNOWN_SERVICE,
+        400,
+        _("We do not know this service"),
+        _("It is not in the federation’s list, so nothing about you was sent. If it should be, write to us."),
+    ),
+    ExpiredService: (
+        Cause.EXPIRED_SERVICE,
+        400,
+        _("Our information about this service is out of date"),
+        _("We cannot be sure that it is genuine, so nothing about you was sent. Try again later, or write to us."),
+    ),
+    Unanswered: (
+        Cause.UNAVAILABLE,
+        503,
+        _("We cannot look this service up just now"),
+        _("The federation’s list is not answering, so nothing about you was sent. Try again in a few minutes."),
+    ),
+    services.BlockedService: (
+        Cause.BLOCKED_SERVICE,
+        403,
+        _("This service is blocked"),
+        _("The operator does not allow signing in to it, so nothing about you was sent."),
+    ),
+    StartAtTheService: (
+        Cause.OTHER,
+        403,
+        _("Start at the service itself"),
+        _("This service cannot be opened by a link to us. Sign in from its own page, and bookmark that page instead."),
+    ),
+    saml.OutOfDate: (
+        Cause.OUT_OF_DATE,
+        400,
+        _("This sign-in request is out of date"),
+        _(
+            "It may come from a bookmark or an old tab, or the service’s clock may be wrong. "
+            "Go back to the service and start again."
+        ),
+    ),
+    saml.BadSignature: (Cause.BAD_SIGNATURE, 400, _("The request’s signature is not right"), START_AGAIN),
+    saml.WrongDestination: (Cause.WRONG_DESTINATION, 400, _("The request is meant for someone else"), START_AGAIN),
+    saml.TooLarge: (Cause.TOO_LARGE, 413, _("The request is too large"), START_AGAIN),
+    saml.UnregisteredConsumer: (
+        Cause.UNREGISTERED_CONSUMER,
+        400,
+        _("The service gave an address that it has not registered"),
+        TELL_THE_SERVICE,
+    ),
+    saml.WeakKey: (Cause.WEAK_KEY, 400, _("The service’s key is too weak"), TELL_THE_SERVICE),
+    saml.NoCommonAlgorithm: (
+        Cause.NO_COMMON_ALGORITHM,
+        400,
+        _("The service offers no safe way to send your details"),
+        TELL_THE_SERVICE,
+    ),
+    saml.SamlRefusal: (Cause.UNREADABLE, 400, _("We could not read the sign-in request"), START_AGAIN),
+}
+
+
+def handle_in(app: Flask) -> None:
+    for kind in CAUSES:
+        app.register_error_handler(kind, _request_refused)
+    app.register_error_handler(SignInEnded, _sign_in_ended)
+    app.register_error_handler(AccountClosed, _account_closed)
+    app.register_error_handler(DirectoryRefused, _directory_refused)
+    app.register_error_handler(NoVerdict, _directory_unreachable)
+    app.register_error_handler(StaleDirectory, _directory_stale)
+    app.register_error_handler(access.Barred, _barred)
+    app.register_error_handler(UnknownLink, _unknown_link)
+    app.register_error_handler(LapsedLink, _lapsed_link)
+
+
+def _way_back(entity_id: str | None) -> Way | None:
+    with current.runtime().reading() as work:
+        provider = services.described(work, entity_id) if entity_id else None
+    if provider is None:
+        return None
+    name = services.in_language(provider.presentation.names, current.language())
+    return Way(_("Go back to {service}", service=name), services.home_page(provider, current.language()))
+
+
+def _request_refused(refusal: Refusal) -> Response:
+    kind, status, title, advice = next(CAUSES[base] for base in type(refusal).__mro__ if base in CAUSES)
+    cause = str(refusal)
+    if isinstance(refusal, UnknownService | Unanswered):
+        cause = f"entityID: {refusal.entity_id[:256]}"
+    service = g.get("service_id")
+    return show(Problem(status, title, advice, _way_back(service), cause, kind=kind, service=service))
+
+
+def _sign_in_ended(ended: SignInEnded) -> Response:
+    way = _way_back(ended.service) or Way(_("Go to your account"), url_for("account.page"))
+    if ended.is_answered:
+        advice = _("You may have pressed Back or reloaded the page. Open the service again to carry on.")
+        return show(
+            Problem(410, _("This sign-in is already finished"), advice, way, kind=Cause.FINISHED, service=ended.service)
+        )
+    advice = _(
+        "The page was open for a long time, or comes from a bookmark. Open the service again, and sign in from there."
+    )
+    return show(Problem(410, _("This sign-in has timed out"), advice, way, kind=Cause.TIMED_OUT, service=ended.service))
+
+
+def _account_closed(closed: AccountClosed) -> Response:
+    account, host = closed.account, closed.account.organisation_in(current.language())
+    if closed.status is Status.EXPIRED:
+        title = _("Your account has expired")
+        advice = _(
+            "Its last day was {day}. If you still need it, ask {host} to extend it.", day=account.expires_on, host=host
+        )
+    elif closed.status is Status.SCHEDULED:
+        title = _("Your account starts later")
+        advice = _("You can sign in from {day}. If you need it sooner, ask {host}.", day=account.starts_on, host=host)
+    else:
+        title = _("Your account is suspended")
+        advice = _("We recognised you, but the account cannot be used now. Ask {host} about it.", host=host)
+    way, help_mail = _way_back(g.get("service_id")), account.organisation_help_mail
+    return show(Problem(403, title, advice, way, help_mail=help_mail, recorded_as=closed.reference))
+
+
+def _directory_refused(refused: DirectoryRefused) -> Response:
+    account, words = refused.account, WORDS[refused.cause]
+    advice = words.advice_about(account.organisation_in(current.language()))
+    way, help_mail = Way(_("Open the page again"), request.url), account.organisation_help_mail
+    return show(Problem(403, words.heading, advice, way, help_mail=help_mail, recorded_as=refused.reference))
+
+
+def _directory_unreachable(outage: NoVerdict) -> Response:
+    host = outage.account.organisation_in(current.language())
+    if request.form.keys() & {"password", "current_password"}:
+        title = _("We cannot check your password just now")
+        advice = _(
+            "The directory of {host}, which checks your password, is not answering. This does not count as a wrong "
+            "password. Try again in a few minutes.",
+            host=host,
+        )
+    else:
+        title = _("We cannot check your account just now")
+        advice = _("The directory of {host} is not answering. Try again in a few minutes.", host=host)
+    way, help_mail = Way(_("Open the page again"), request.url), outage.account.organisation_help_mail
+    return show(Problem(503, title, advice, way, help_mail=help_mail, recorded_as=outage.reference))
+
+
+def _directory_stale(stale: StaleDirectory) -> Response:
+    advice = _(
+        "We have not been able to update your details from the directory of {host} for more than {days} days, so we "
+        "cannot vouch for them. Tell your help desk: you can sign in again as soon as an update succeeds.",
+        host=stale.account.organisation_in(current.language()),
+        days=LONGEST_UNSYNCED.days,
+    )
+    leave = Way(_("Sign out to use another account"), url_for("account.signed_out"))
+    way, help_mail = _way_back(g.get("service_id")) if stale.reference else leave, stale.account.organisation_help_mail
+    return show(
+        Problem(403, _("Your details are out of date"), advice, way, help_mail=help_mail, recorded_as=stale.reference)
+    )
+
+
+def _barred(barred: access.Barred) -> Response:
+    """The sign-in's own transaction has been rolled back, so the record takes another."""
+    with current.runtime().writing(current.visitor()) as work:
+        reference = access.record(work, barred)
+    barrier, account = barred.barrier, barred.account
+    advice = _("You are signed in as {username}. {advice}", username=account.username, advice=barrier.advice)
+    way = Way(_("Sign out to use another account"), url_for("account.signed_out"))
+    cause, help_mail = f"entityID: {barred.service}", account.organisation_help_mail
+    return show(Problem(403, barrier.heading, advice, way, cause, help_mail, recorded_as=reference))
+
+
+def _unknown_link(_unknown: UnknownLink) -> Response:
+    advice = _(
+        "It has been used, a newer one has replaced it, or part of it is missing. If you have already chosen a "
+        "password, just sign in. Otherwise ask the institution that registered you for a new link."
+    )
+    way = Way(_("Sign in"), url_for("account.page"))
+    return show(Problem(404, _("This link does not work"), advice, way, kind=Cause.UNKNOWN_LINK))
+
+
+def _lapsed_link(lapsed: LapsedLink) -> Response:
+    account = lapsed.account
+    advice = _("Ask {host} for a new link.", host=account.organisation_in(current.language()))
+    can_recover = outbox.is_enabled(current.runtime().settings) and account.activated_at and account.mail_verified_by
+    way = Way(_("Recover your account"), url_for("recovery.form")) if can_recover else None
+    help_mail = account.organisation_help_mail
+    return show(Problem(410, _("This link has expired"), advice, way, help_mail=help_mail, kind=Cause.LAPSED_LINK))

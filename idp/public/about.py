@@ -1,0 +1,35 @@
+"""The pages that our metadata and every footer point to."""
+
+from flask import Blueprint, render_template
+
+from idp import session_cookie
+from vho.core.i18n import Phrase, _
+from vho.people.organisations import documents
+from vho.web import current
+
+pages = Blueprint("about", __name__)
+
+
+@pages.get("/")
+def start() -> str:
+    return render_template("start.html", can_sign_out=session_cookie.can_sign_out())
+
+
+@pages.get("/help")
+def help_page() -> str:
+    return render_template("help.html")
+
+
+@pages.get("/terms")
+def terms() -> str:
+    return _document(documents.Kind.TERMS, _("Terms of use"))
+
+
+@pages.get("/privacy")
+def privacy() -> str:
+    return _document(documents.Kind.PRIVACY, _("Privacy notice"))
+
+
+def _document(kind: documents.Kind, title: Phrase) -> str:
+    with current.runtime().reading() as work:
+        return render_template("document.html", heading=title, document=documents.current(work, kind))

@@ -1,0 +1,82 @@
+"""The page behind a sponsor's link: tick who stays."""
+
+from collections.abc import Mapping
+
+from flask import Blueprint, Response, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from vho.core.errors import FaultyInput
+from vho.core.i18n import Phrase, _, ngettext
+from vho.people.accounts import batches
+from vho.people.cohorts import cohorts, renewals
+from vho.people.cohorts.bulk import numbers
+from vho.people.organisations import organisations
+from vho.web import current, languages, notices
+from vho.web.problems import Problem, show
+
+pages = Blueprint("renewal", __name__, url_prefix="/renew/<token>")
+
+
+@pages.get("")
+def form(token: str) -> str:
+    return _form(token, {})
+
+
+@pages.post("")
+def renew(token: str) -> ResponseReturnValue:
+    # “Everyone” means those whom the sponsor saw, not whoever has come up since.
+    chosen = request.form.get("listed", "").split() if "everyone" in request.form else request.form.getlist("person")
+    runtime, ticked, count = current.runtime(), numbers(chosen), 0
+    try:
+        with runtime.reading() as work:
+            cohort = renewals.opened_by(work, token)
+            listed = {account.id for account in renewals.renewable(work, cohort)}
+            languages.prefer(cohort.sponsor_language)
+            if not listed or (ticked and ticked.isdisjoint(listed)):
+                notices.say(_("Those accounts have been dealt with already, so nothing was changed."))
+                return redirect(url_for(".form", token=token), 303)
+            until = renewals.checked_day(work, token, ticked, request.form.get("until", ""))
+    except FaultyInput as faulty:
+        return _form(token, faulty.faults)
+    for batch in batches.of(ticked & listed):
+        with runtime.writing(current.visitor()) as work:
+            count += len(renewals.renew(work, token, batch, until))
+    notices.say(
+        ngettext("{count} account now lasts until {day}.", "{count} accounts now last until {day}.", count, day=until)
+    )
+    if missed := len(ticked) - count:
+        notices.say(
+            ngettext(
+                "{count} account was changed by someone else meanwhile, and is left as it is.",
+                "{count} accounts were changed by someone else meanwhile, and are left as they are.",
+                missed,
+            )
+        )
+    return redirect(url_for(".form", token=token), 303)
+
+
+@pages.errorhandler(renewals.DeadLink)
+def _dead_link(_dead: renewals.DeadLink) -> Response:
+    advice = _(
+        "It has expired, a newer one has replaced it, or part of it is missing. Look for a later message from us, "
+        "or ask the office that registered your guests. They can also extend the accounts for you."
+    )
+    return show(Problem(404, _("This link does not work"), advice))
+
+
+def _form(token: str, faults: Mapping[str, Phrase]) -> str:
+    with current.runtime().reading() as work:
+        cohort = renewals.opened_by(work, token)
+        organisation, people = cohorts.organisation_of(work, cohort), renewals.renewable(work, cohort)
+    languages.prefer(cohort.sponsor_language)
+    return render_template(
+        "renewal/form.html",
+        cohort=cohort,
+        host=organisation.name_in(current.language()),
+        help_mail=organisation.help_mail or work.settings.support_mail,
+        people=people,
+        ticked=numbers(request.form.getlist("person")),
+        today=work.today,
+        latest=organisations.latest_end(organisation, work.today),
+        faults=faults,
+    )

@@ -1,0 +1,61 @@
+"""The protocol endpoints."""
+
+from flask import Blueprint, Response, g, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+
+from idp import session_cookie
+from idp.saml.delivery import deliver
+from vho.federation.mdq import lookup as mdq_lookup
+from vho.federation.saml_config import saml_rules
+from vho.saml import authn_requests, bindings
+from vho.saml.authn_requests import AuthnRequest
+from vho.saml.rules import Rules
+from vho.signon import flow, pending
+from vho.signon.replies import Reply
+from vho.signon.services import own_entities, services
+from vho.signon.services.services import Service
+from vho.web import current
+
+pages = Blueprint("saml", __name__, url_prefix="/saml")
+
+
+@pages.get("/metadata")
+def metadata() -> Response:
+    with current.runtime().reading() as work:
+        return Response(own_entities.identity_provider_metadata(work), mimetype="application/samlmetadata+xml")
+
+
+@pages.get("/sso")
+def single_sign_on() -> ResponseReturnValue:
+    rules = saml_rules(current.runtime().settings)
+    return begin(*_accept(bindings.read_redirect(request.query_string, rules=rules), rules))
+
+
+def begin(service: Service, asked: AuthnRequest) -> ResponseReturnValue:
+    with current.runtime().writing(current.visitor()) as work:
+        step = flow.advance(work, service, asked, session_cookie.progress(work))
+        if not isinstance(step, Reply):
+            return redirect(url_for("sign_in.page", token=pending.begin(work, asked)), 303)
+    return deliver(step)
+
+
+@pages.post("/sso")
+def single_sign_on_by_post() -> ResponseReturnValue:
+    """A POST from another site comes without our cookies, so the sign-in goes on with a GET."""
+    runtime = current.runtime()
+    rules = saml_rules(runtime.settings)
+    _service, asked = _accept(bindings.read_post(session_cookie.form_as_sent(), rules=rules), rules)
+    with runtime.writing(current.visitor()) as work:
+        return redirect(url_for("sign_in.page", token=pending.begin(work, asked)), 303)
+
+
+def service_named(entity_id: str) -> Service:
+    g.service_id = entity_id
+    return mdq_lookup.found(current.runtime(), entity_id, services.find)
+
+
+def _accept(message: bindings.Inbound, rules: Rules) -> tuple[Service, AuthnRequest]:
+    runtime, service = current.runtime(), service_named(message.issuer)
+    destination = own_entities.sign_on_url(runtime.settings)
+    asked = authn_requests.accept(message, service.provider, destination=destination, now=runtime.clock(), rules=rules)
+    return service, asked

@@ -1,0 +1,104 @@
+"""What the guest's browser holds: the sign-on session, and the mark of a browser that has signed in before."""
+
+import re
+from urllib.parse import unquote_to_bytes
+
+from flask import request
+
+from vho.core import sanitize
+from vho.core.secret import new_token
+from vho.core.work import Work
+from vho.people.accounts.accounts import Account
+from vho.people.throttling import throttles
+from vho.protocols.saml.logout import front_channel
+from vho.signon import pending, sessions
+from vho.signon.sessions import Progress, Session, Unfinished
+from vho.web import cookies, current, visits
+
+SESSION_COOKIE = "session"
+BROWSER_COOKIE = "browser"
+LONGEST_USER_AGENT = 300
+
+
+def cookie() -> str | None:
+    """It stays after a logout. It then opens nothing, but tells whose browser may carry that logout on."""
+    return cookies.read(SESSION_COOKIE)
+
+
+def session(work: Work) -> Session | None:
+    """None also while a second factor is due."""
+    return sessions.resume(work, cookie())
+
+
+def progress(work: Work) -> Progress:
+    """Only for the steps of a sign-in."""
+    return sessions.progress(work, cookie())
+
+
+def sign_in(work: Work, sign_in_token: str, account: Account, *, by_passkey: bool = False) -> None:
+    user_agent = sanitize.only(request.headers.get("User-Agent", "")[:LONGEST_USER_AGENT])
+    previous = progress(work)
+    session_id, token = sessions.start(work, account, previous, user_agent or None, by_passkey=by_passkey)
+    if previous is None and (old_token := cookie()):
+        sessions.succeed(work, session_id, account, old_token)
+    cookies.write(SESSION_COOKIE, token)
+    if by_passkey or not sessions.takes_two_factors(work, account):
+        remember(work, account)
+    was_open = isinstance(previous, Session) and previous.id == session_id
+    pending.prove(work, sign_in_token, session_id, is_opened=not was_open)
+
+
+def add_factor(work: Work, to: Session | Unfinished, account: Account) -> None:
+    cookies.write(SESSION_COOKIE, sessions.add_factor(work, to, account))
+    remember(work, account)
+
+
+def add_password(work: Work, to: Session) -> None:
+    cookies.write(SESSION_COOKIE, sessions.add_password(work, to))
+
+
+def stay_signed_in(work: Work, kept: Session, account: Account) -> None:
+    """After a new password or a factor's removal, which has ended every session."""
+    cookies.write(SESSION_COOKIE, sessions.carry_over(work, kept, account))
+    remember(work, account)
+
+
+def sign_out() -> None:
+    """Commits by itself. The session's services are told, or left for the browser to visit."""
+    front_channel.sign_out(current.runtime(), current.visitor(), cookie())
+    visits.end()
+
+
+def switch_accounts(work: Work) -> None:
+    """Ends the session here only, in the middle of a sign-in."""
+    if ending := progress(work):
+        sessions.end(work, ending)
+    cookies.remove(SESSION_COOKIE)
+    visits.end()
+
+
+def can_sign_out() -> bool:
+    """Also of a lapsed session, whose services may still be open."""
+    if not cookie():
+        return False
+    with current.runtime().reading() as work:
+        return sessions.behind(work, cookie()) is not None
+
+
+def form_as_sent() -> dict[str, str]:
+    """Werkzeug rewrites bytes that are not UTF-8, and a RelayState must never go back changed."""
+    body, form = request.get_data(), request.form.to_dict()
+    if "RelayState" in form and (sent := re.search(rb"(?:^|&)RelayState=([^&]*)", body)):
+        form["RelayState"] = unquote_to_bytes(sent[1].replace(b"+", b" ")).decode(errors="surrogateescape")
+    return form
+
+
+def mark() -> str | None:
+    return (cookies.read(BROWSER_COOKIE) or "")[:64] or None
+
+
+def remember(work: Work, account: Account) -> None:
+    """From now on, other people's guessing does not hold this browser back."""
+    token = mark() or new_token()
+    throttles.trust_browser(work, account.username, token)
+    cookies.write(BROWSER_COOKIE, token, throttles.BROWSER_TRUST)

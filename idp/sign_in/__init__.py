@@ -1,0 +1,1 @@
+"""The pages of a sign-in: password, second factor, terms and consent."""

@@ -1,0 +1,131 @@
+"""One address for a whole sign-in. GET shows the step that is due; POST takes the answer to one, and returns to GET."""
+
+from flask import Blueprint, abort, redirect, request, url_for
+from flask.typing import ResponseReturnValue
+
+from idp import session_cookie
+from idp.factors import challenge, enrolment, passkeys
+from idp.saml.delivery import deliver
+from idp.sign_in import authenticate, context, prompts
+from idp.sign_in.context import Errand, go_on
+from vho.core.work import Work
+from vho.people.accounts.accounts import Account
+from vho.people.authentication.authentication import StaleDirectory
+from vho.people.credentials import credentials
+from vho.people.organisations import documents
+from vho.signon import flow, replies, sessions
+from vho.signon import pending as signon_pending
+from vho.signon.release import consents, releases
+from vho.signon.replies import Reply
+from vho.signon.services import access
+from vho.signon.sessions import Session
+from vho.web import current, repeats
+
+pages = Blueprint("sign_in", __name__, url_prefix="/sign-in")
+
+
+@pages.get("", strict_slashes=True)
+def anew() -> ResponseReturnValue:
+    """Leads to the account of whoever gives their password next, and never to that of a session which is here."""
+    with current.runtime().writing(current.visitor()) as work:
+        return redirect(url_for(".page", token=signon_pending.begin(work, None, is_forced=True)), 303)
+
+
+@pages.app_template_global()
+def url_of_own(account: Account) -> str:
+    """For the pages behind a link, which can be opened in a browser where someone else is signed in."""
+    with current.runtime().writing(current.visitor()) as work:
+        session = session_cookie.progress(work)
+    return url_for("account.page" if session and session.account.id == account.id else "sign_in.anew")
+
+
+@pages.get("/<token>")
+def page(token: str) -> ResponseReturnValue:
+    with repeats.writing() as work:
+        pending, session = context.resume(work, token), session_cookie.progress(work)
+        sign_in, errand = pending.sign_in, pending.errand
+        if errand is None:
+            due = flow.admission(session, is_forced=sign_in.is_forced, proved_by=sign_in.proved_by)
+            if not isinstance(due, Session):
+                is_for_anyone = isinstance(due, flow.AskPassword) and due.takes_passkey and not sign_in.wanted
+                return prompts.ask(work, None, flow.AskPassword() if is_for_anyone else due, {})
+            return redirect(sign_in.wanted or url_for("account.page"), 303)
+        step = flow.advance(work, errand.service, errand.request, session, sign_in.proved_by)
+        if not isinstance(step, Reply):
+            return prompts.ask(work, errand, step, {})
+        signon_pending.finish(work, token)
+    return deliver(step)
+
+
+@pages.post("/<token>")
+def answer(token: str) -> ResponseReturnValue:
+    is_giving_up = "decline" in request.form or "cancel" in request.form
+    if "password" in request.form and not is_giving_up:
+        return authenticate.take_password(token)
+    repeats.claim()
+    if is_giving_up:
+        return _give_up(token)
+    if passkeys.is_signing_in():
+        return authenticate.take_passkey(token)
+    if challenge.is_answered() and not enrolment.is_answered():
+        return authenticate.take_factor(token)
+    if repeats.is_resent():
+        return go_on(token)
+    if enrolment.is_answered():
+        return authenticate.take_enrolment(token)
+    with current.runtime().writing(current.visitor()) as work:
+        errand, session = context.resume(work, token).errand, session_cookie.session(work)
+        if "switch" in request.form:
+            session_cookie.switch_accounts(work)
+        elif "accept" not in request.form:
+            abort(400)
+        elif session and "terms" in request.form:
+            _take_terms(work, session)
+        elif session and errand:
+            _take_consent(work, errand, session)
+    return go_on(token)
+
+
+def _take_terms(work: Work, session: Session) -> None:
+    """If the terms or the person changed while the page was open, it is simply shown again."""
+    version = documents.current(work, documents.Kind.TERMS).version
+    if request.form["terms"] == prompts.terms_shown(session.account.id, version) and not session.has_accepted_terms:
+        credentials.accept_terms(work, session.account, version)
+
+
+def _take_consent(work: Work, errand: Errand, session: Session) -> None:
+    """Counts only for the very release that the page showed."""
+    offered = releases.compute(work, session.account, errand.service, errand.request)
+    if request.form.get("shown") == consents.page_digest(work, session.account, offered):
+        consents.give(work, session.account, offered, request.form.getlist("share"))
+
+
+def _give_up(token: str) -> ResponseReturnValue:
+    """Whoever leaves so believes that they are not signed in, and may walk away from the computer."""
+    with current.runtime().writing(current.visitor()) as work:
+        session = session_cookie.progress(work)
+        is_ending = session is not None and signon_pending.answers_for(work, token, session)
+        if session and not is_ending and signon_pending.has_proved(work, token, session):
+            sessions.end_freshness(work, session)
+    try:
+        reply = _refusal(token)
+    finally:  # Also if the sign-in has timed out, or its service is gone.
+        if is_ending:
+            session_cookie.sign_out()
+    return deliver(reply) if reply else redirect(url_for("about.start"), 303)
+
+
+def _refusal(token: str) -> Reply | None:
+    with current.runtime().writing(current.visitor()) as work:
+        pending = context.resume(work, token)
+        errand = pending.errand
+        if errand is None:
+            return None
+        session = session_cookie.progress(work)
+        try:
+            step = pending.due(work, session)
+        except (access.Barred, StaleDirectory):
+            step = None
+        status = flow.status_on_leaving(errand.request, step, declined="decline" in request.form)
+        signon_pending.finish(work, token)
+        return replies.refuse(work, errand.service, errand.request, session, status)

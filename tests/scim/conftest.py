@@ -1,8 +1,0 @@
-import pytest
-
-from tests.scim.client import Client
-
-
-@pytest.fixture
-def scim(site):
-    return Client(site)

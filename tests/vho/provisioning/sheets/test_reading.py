@@ -1,0 +1,226 @@
+import tracemalloc
+import unicodedata
+from datetime import date
+from io import BytesIO
+from zipfile import ZIP_DEFLATED, ZipFile
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from openpyxl import Workbook
+
+from vho.core.errors import Refusal
+from vho.provisioning import sheets
+from vho.provisioning.sheets import cells
+
+CSV = "Vezetéknév;Keresztnév;Jogviszony;Lejárat\nSzűcs;Győző;hallgató;2027-06-30\n"
+HEADER = CSV.splitlines()[0].split(";")
+SHEET = "xl/worksheets/sheet1.xml"
+
+
+def table(data, **options):
+    return sheets.read(data.encode() if isinstance(data, str) else data, "list", sheets.Options(**options))
+
+
+def entries(data, **options):
+    read = table(data, **options)
+    return sheets.to_entries(read, sheets.guess_columns(read), sheets.Options(**options))
+
+
+def asked(data):
+    read = table(data)
+    return {each.option: each for each in sheets.ambiguities(read, sheets.guess_columns(read), sheets.Options())}
+
+
+def workbook(*rows, change=lambda sheet: None):
+    book, saved = Workbook(), BytesIO()
+    for row in rows:
+        book.active.append(row)
+    change(book.active)
+    book.save(saved)
+    return saved.getvalue()
+
+
+def with_sheet(chunks):
+    saved = BytesIO()
+    with ZipFile(BytesIO(workbook(HEADER))) as old, ZipFile(saved, "w", ZIP_DEFLATED, compresslevel=1) as new:
+        for name in old.namelist():
+            with new.open(name, "w") as part:
+                for chunk in [b"<worksheet><sheetData>", *chunks] if name == SHEET else [old.read(name)]:
+                    part.write(chunk)
+    return saved.getvalue()
+
+
+FORMS = {
+    **{name: CSV.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-be", "cp1250", "cp852", "mac-latin2")},
+    **{repr(delimiter): CSV.replace(";", delimiter) for delimiter in (",", "\t", " ; ")},
+    **{repr(end): CSV.replace("\n", end) for end in ("\r", "\r\n", ";;\n")},
+    **{
+        day: CSV.replace("2027-06-30", day)
+        for day in ("2027. 06. 30.", "2027.06.30 0:00", "30/06/2027", "6/30/2027", "46568", "2027. VI. 30.")
+    },
+    "sep line": "sep=;\n" + CSV,
+    "decomposed": unicodedata.normalize("NFD", CSV),
+    "capitals": CSV.replace("Vezetéknév", " VEZETEKNEV* ").replace("hallgató", "Hallgató"),
+    "English": "Last name,First Name,Affiliation,Expires (YYYY-MM-DD)\nSzűcs,Győző,Student,30 June 2027",
+    "fenced": f"```csv\n{CSV}```\n",
+    "total": CSV + "Összesen:;1 fő\n",
+    "xlsx": workbook(HEADER, ["Szűcs", "Győző", "hallgató", date(2027, 6, 30)]),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_way_of_saving_gives_the_same_person(form):
+    (entry,) = entries(FORMS[form])
+    fields = {name: unicodedata.normalize("NFC", value) for name, value in entry.fields.items()}
+    assert fields == {"surname": "Szűcs", "given_name": "Győző", "expires": "2027-06-30"}
+    assert (entry.affiliations, entry.faults) == (["student"], {})
+
+
+def test_rows_are_numbered_as_in_the_spreadsheet_and_what_is_left_out_is_named():
+    text = 'Nyári iskola, 2027\n\nSurname,Megjegyzés,password_hash\nNagy,"two\nlines"\n,\nKiss,a,b,c\n'
+    assert [(entry.place, list(entry.faults)) for entry in entries(text)] == [(4, []), (6, ["row"])]
+    read = table(text)
+    assert sheets.ignored(read, sheets.guess_columns(read)) == ["Megjegyzés", "password_hash", "D"]
+    assert sheets.guess_columns(read, operator=True)[2] == "password_hash"
+    assert "skipped: 1." in str(read.notes[0])
+
+
+def test_an_ambiguous_date_is_asked_about_unless_another_settles_it():
+    text = "surname,expires\nNagy,03/04/2027\n"
+    with pytest.raises(Refusal, match="row 2, column “expires”"):
+        entries(text)
+    assert entries(text, date_order="month-first")[0].fields["expires"] == "2027-03-04"
+    assert entries(text + "Kiss,30/06/2027")[0].fields["expires"] == "2027-04-03"
+    assert "date_order" in asked(text + "Kiss,30/06/2027\nTóth,06/30/2027")
+
+
+@pytest.mark.parametrize(("name", "encoding"), [("Muñoz", "1252"), ("Simões", "1252"), ("Dvořák", "1250")])
+def test_an_ambiguous_encoding_is_asked_about(name, encoding):
+    data = f"surname\n{name}\n".encode(f"cp{encoding}")
+    assert str(asked(data)["encoding"].choices[f"windows-{encoding}"]) == name
+    assert entries(data, encoding=f"windows-{encoding}")[0].fields == {"surname": name}
+
+
+@pytest.mark.parametrize(
+    ("name", "order", "given_name", "surname"),
+    [
+        ("Dr. Nagy Anna Mária", "surname-first", "Anna Mária", "Nagy"),
+        ("Piet van der Berg", "given-first", "Piet", "van der Berg"),
+        ("Nagy, Anna", "given-first", "Anna", "Nagy"),
+    ],
+)
+def test_a_whole_name_is_split_only_in_a_chosen_order(name, order, given_name, surname):
+    text = f"Név\tEmail\n{name}\t\n"
+    assert list(asked(text)) == ["name_order"]
+    assert entries(text, name_order=order)[0].fields == {"given_name": given_name, "surname": surname}
+
+
+def test_pasted_rows_without_a_header_lose_nobody():
+    read = table("Nagy\tAnna\tanna@example.org\nKiss\tÉva\t\n")
+    assert (len(read.rows), sheets.guess_columns(read)) == (2, ["", "", "mail"])
+    assert "first_row" in asked("Nagy\tAnna\nMajor\tÉva\n")
+
+
+@pytest.mark.parametrize("cell", ["#N/A", "Gy?z?", "GyÅ‘zÅ‘", "1,23E+17"])
+def test_what_a_spreadsheet_has_damaged_is_a_fault(cell):
+    assert list(entries(f"surname;mail\n{cell};")[0].faults) == ["surname"]
+
+
+def test_a_workbook_is_read_as_it_looks():
+    def change(sheet):
+        sheet.merge_cells("B2:B3")
+        sheet["C2"].number_format = "00000"
+        sheet["A1048576"] = "Tóth"
+
+    found = entries(workbook(["surname", "affiliation", "external_id"], ["Nagy", "tag", 42], ["Kiss"], change=change))
+    assert [(entry.place, entry.affiliations, entry.external_id) for entry in found] == [
+        (2, ["member"], "00042"),
+        (3, ["member"], ""),
+        (1048576, None, ""),
+    ]
+
+
+def test_of_two_lists_in_a_workbook_one_must_be_chosen():
+    def change(sheet):
+        other = sheet.parent.create_sheet("Autumn")
+        other["A1"], other["A2"] = "surname", "Kiss"
+
+    data = workbook(["surname"], ["Nagy"], change=change)
+    assert list(asked(data)["sheet"].choices) == ["Sheet", "Autumn"]
+    assert entries(data, sheet="Autumn")[0].fields == {"surname": "Kiss"}
+
+
+REFUSED = {
+    "no rows": lambda: b"",
+    "Row 2 has a quotation mark": lambda: b'surname,mail\n"Nagy,\nKiss,\n',
+    "Row 3 is not in the encoding": lambda: CSV.encode() + "Tóth".encode("cp1250"),
+    "Columns A and B": lambda: b"Email,E-mail\n",
+    "old Excel": lambda: b"\xd0\xcf\x11\xe0",
+    "not a spreadsheet": lambda: workbook(HEADER)[:-50],
+    "cell A2 has no result": lambda: workbook(HEADER, ["=B2"]),
+    "larger than 20 MB": lambda: b"a" * (sheets.LARGEST_FILE + 1),
+    "more than 50000 rows": lambda: b"surname\n" + b"a\n" * 50_001,
+    "more than 50000": lambda: with_sheet([b"<row><c><v>1</v></c></row>" * 1000] * 500),
+    "larger than 200 MB": lambda: with_sheet([b" " * 2**20] * 201),
+    "holds too much": lambda: with_sheet([b"<row><c><v>", *[b"1" * 2**20] * 30]),
+    "Row 1048576 has more than 200": lambda: workbook(HEADER, change=lambda sheet: sheet.cell(1048576, 16384, "x")),
+}
+
+
+@pytest.mark.parametrize("cause", REFUSED)
+def test_a_refusal_names_its_cause(cause):
+    with pytest.raises(Refusal, match=cause):
+        entries(REFUSED[cause]())
+
+
+@pytest.mark.parametrize("cause", ["larger than 200 MB", "holds too much"])
+def test_a_zip_bomb_is_refused_in_little_memory(cause):
+    data = REFUSED[cause]()
+    tracemalloc.start()
+    try:
+        with pytest.raises(Refusal, match=cause):
+            table(data)
+        assert tracemalloc.get_traced_memory()[1] < 5_000_000
+    finally:
+        tracemalloc.stop()
+
+
+@given(st.lists(st.text("a|\\=+-@'\";,? ", min_size=1).map(str.strip).filter(bool), min_size=1))
+def test_values_survive_a_cell_and_no_part_of_it_is_a_formula(values):
+    cell = cells.guard(cells.join(values))
+    assert cells.split(cells.unguard(cell)) == values
+    assert not any(part.lstrip('" ').startswith(tuple("=+-@")) for part in cell.split(";"))
+
+
+@given(st.binary(max_size=60), st.sampled_from([b"", CSV.encode("cp1250"), b"surname,expires\na,"]))
+def test_any_bytes_are_read_or_refused(tail, start):
+    try:
+        assert all(entry.place > 0 for entry in entries(start + tail))
+    except Refusal as refusal:
+        assert refusal.reason.into("hu") != str(refusal)
+
+
+@pytest.mark.parametrize("second", ["Keresztnév;Vezetéknév", "Vezetéknév;Keresztnév;Email", "Név;E-mail cím"])
+def test_a_second_list_under_other_headings_is_refused(second):
+    with pytest.raises(Refusal, match="Rows 1 and 4 hold different headings"):
+        table(f"Vezetéknév;Keresztnév\nNagy;Anna\n\n{second}\nKiss;Béla\n")
+
+
+def test_a_header_repeated_in_other_words_is_no_person():
+    read = entries("Vezetéknév;Keresztnév\nLast name;First name\nNagy;Anna\nvezetéknév;keresztnév;\nUser;Test\n")
+    assert [entry.fields["surname"] for entry in read] == ["Nagy", "User"]
+
+
+@pytest.mark.parametrize(
+    ("name", "order", "parts"),
+    [
+        ("Kovácsné Nagy Anna", "surname-first", ("Anna", "Kovácsné Nagy", None)),
+        ("Kovács Jánosné", "surname-first", ("Jánosné", "Kovács", None)),
+        ("Nagy Anna dr.", "surname-first", ("Anna", "Nagy", ["dr."])),
+        ("Dr. Anna Nagy, Ph.D.", "given-first", ("Anna", "Nagy", ["Dr. Ph.D."])),
+    ],
+)
+def test_married_names_and_degrees_are_not_taken_for_given_names(name, order, parts):
+    (entry,) = entries(f"Név;Szoba\n{name};1\n", name_order=order)
+    assert (entry.fields["given_name"], entry.fields["surname"], entry.attributes.get("schacPersonalTitle")) == parts

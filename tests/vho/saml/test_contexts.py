@@ -1,0 +1,44 @@
+import pytest
+
+from vho.saml.authn_requests import AuthnRequest
+from vho.saml.constants import PASSWORD, UNSPECIFIED_CONTEXT
+from vho.saml.constants import PASSWORD_PROTECTED_TRANSPORT as PROTECTED
+from vho.saml.constants import REFEDS_MFA as MFA
+from vho.saml.contexts import choose_context
+
+UNKNOWN = "urn:example:retina"
+
+
+def choose(comparison, wanted, achieved):
+    request = AuthnRequest("_1", "sp", "acs", context_comparison=comparison, context_classes=tuple(wanted))
+    return choose_context(request, achieved)
+
+
+@pytest.mark.parametrize(
+    ("comparison", "wanted", "chosen"),
+    [
+        ("exact", [], PROTECTED),
+        ("exact", [MFA, PASSWORD, PROTECTED], PASSWORD),
+        ("exact", [UNSPECIFIED_CONTEXT], UNSPECIFIED_CONTEXT),
+        ("exact", [MFA, UNKNOWN], None),
+        ("minimum", [PASSWORD], PROTECTED),
+        ("minimum", [MFA, PROTECTED], PROTECTED),
+        ("minimum", [MFA], None),
+        ("minimum", [UNKNOWN], None),
+        ("maximum", [PASSWORD], PASSWORD),
+        ("maximum", [PASSWORD, MFA], PROTECTED),
+        ("maximum", [UNKNOWN], None),
+        ("better", [PASSWORD], PROTECTED),
+        ("better", [UNSPECIFIED_CONTEXT], PROTECTED),
+        ("better", [PASSWORD, PROTECTED], None),
+        ("better", [PASSWORD, UNKNOWN], None),
+    ],
+)
+def test_a_password_over_tls_meets_what_it_should(comparison, wanted, chosen):
+    assert choose(comparison, wanted, (PROTECTED, PASSWORD)) == chosen
+
+
+def test_strength_is_known_also_for_classes_that_were_not_achieved():
+    assert choose("minimum", [PROTECTED], (PASSWORD,)) is None
+    assert choose("minimum", [PASSWORD], (MFA,)) == MFA
+    assert choose("minimum", [MFA], (UNKNOWN, PASSWORD)) is None

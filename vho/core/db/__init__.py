@@ -1,0 +1,1 @@
+"""The database connection, prepared statements, and the base of every table."""

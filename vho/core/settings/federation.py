@@ -1,0 +1,18 @@
+from datetime import timedelta
+
+from vho.core.settings.kinds import Duration, Section
+
+
+class FederationSettings(Section):
+    """Fetching the federation's metadata. The sources themselves are kept by `vho source`."""
+
+    refresh_interval: Duration = timedelta(hours=1)
+    """How often each source is fetched. A shorter cacheDuration in the feed wins."""
+    longest_validity: Duration = timedelta(days=14)
+    """A signed feed whose validUntil lies further ahead than this is refused."""
+    connect_timeout: Duration = timedelta(seconds=10)
+    """How long to wait for a feed's server to connect, or to send more."""
+    download_timeout: Duration = timedelta(minutes=10)
+    """How long a whole download may take."""
+    mdq_timeout: Duration = timedelta(seconds=4)
+    """How long to wait for an MDQ responder's answer."""

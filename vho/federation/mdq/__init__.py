@@ -1,0 +1,1 @@
+"""The Metadata Query protocol: looking up one entity at a time."""

@@ -1,0 +1,174 @@
+"""What MDQ responders have said. Their entities are ordinary rows of the store, which change one at a time."""
+
+from datetime import UTC, datetime, timedelta
+from enum import Enum, auto
+
+from sqlalchemy import ColumnElement, delete, exists, func, insert, select, update
+
+from vho.core import audit
+from vho.core.work import Work
+from vho.federation import trust as federation_trust
+from vho.federation.mdq.client import Unchanged, Unlisted, Verified
+from vho.federation.refresh import FIRST_RETRY, MOST_SKIPS_KEPT
+from vho.federation.rows import row_of
+from vho.federation.store import has_expired
+from vho.models.federation import EntityRow, Source, UnlistedName
+from vho.saml.errors import BadFeed
+from vho.saml.metadata.feeds import Trust
+from vho.saml.security.credentials import fingerprint, read_certificate
+from vho.saml.xml import write_time
+
+MOST_UNKNOWN_NAMES = 2000
+UNKNOWN_FOR = timedelta(minutes=5)
+SHORTEST_CACHING = timedelta(seconds=5)
+_LONG_AGO = datetime(1970, 1, 2, tzinfo=UTC)
+
+
+class Outcome(Enum):
+    ADDED = auto()
+    CHANGED = auto()
+    SAME = auto()
+    REMOVED = auto()
+    UNLISTED = auto()
+
+
+def cached(work: Work, source: Source, entity_id: str) -> EntityRow | None:
+    return work.db.scalar(select(EntityRow).where(*_about(EntityRow, source, entity_id)))
+
+
+def is_usable(work: Work, source: Source, row: EntityRow) -> bool:
+    return not (source.distrusted or has_expired(work, row.valid_until))
+
+
+def keep(
+    work: Work, source: Source, entity_id: str, answer: Verified | Unchanged | Unlisted, *, accept_older: bool
+) -> Outcome:
+    """The caller has locked the source."""
+    row = cached(work, source, entity_id)
+    if isinstance(answer, Verified):
+        if row and not accept_older and is_usable(work, source, row):
+            _refuse_older(source, row, answer)
+        outcome = _keep_entity(work, source, row, answer)
+    elif isinstance(answer, Unlisted):
+        if row:
+            work.db.delete(row)
+        _keep_unlisted(work, source, entity_id, answer.max_age)
+        outcome = Outcome.REMOVED if row else Outcome.UNLISTED
+    else:
+        if row:
+            row.due_at = _schedule(work, source, row.cache_seconds, row.valid_until)
+        outcome = Outcome.SAME
+    if outcome not in (Outcome.SAME, Outcome.UNLISTED):
+        counts = select(func.count(), func.count(EntityRow.service)).where(EntityRow.source_id == source.id)
+        source.entity_count, source.service_count = work.execute(counts).one()
+        _note_skip(source, entity_id, answer)
+    # Any stranger can bring about an unsigned 404, so it must not hide that the cached entities fail to refresh.
+    if outcome is not Outcome.UNLISTED or not source.entity_count:
+        source.refreshed_at, source.failures, source.failure, source.failed_at = work.now, 0, None, None
+    return outcome
+
+
+def note_failure(work: Work, source: Source, entity_id: str, reason: str) -> None:
+    """The name goes to the back of the queue, so that one bad entity cannot keep the others from their refresh."""
+    source.failures, source.failure, source.failed_at = source.failures + 1, reason, work.now
+    for table in (EntityRow, UnlistedName):
+        work.execute(update(table).where(*_about(table, source, entity_id)).values(due_at=work.now + FIRST_RETRY))
+
+
+def make_due(work: Work, source: Source) -> None:
+    """Everything that is kept is asked about again, and unknown names are forgotten."""
+    work.execute(delete(UnlistedName).where(UnlistedName.source_id == source.id, ~UnlistedName.is_elsewhere))
+    for table in (EntityRow, UnlistedName):
+        work.execute(update(table).where(table.source_id == source.id).values(due_at=work.now))
+
+
+def distrust(work: Work, source: Source, trust: Trust) -> None:
+    """Entities whose signer is no longer pinned expire, and so still keep their names from lower sources."""
+    ours = EntityRow.source_id == source.id
+    for signer in work.execute(select(EntityRow.signer).where(ours).distinct()).scalars().all():
+        if not trust.covers(read_certificate(signer.encode())):
+            work.execute(update(EntityRow).where(ours, EntityRow.signer == signer).values(valid_until=_LONG_AGO))
+    work.execute(update(EntityRow).where(ours).values(etag=None, last_modified=None))
+    make_due(work, source)
+
+
+def _about(table: type[EntityRow | UnlistedName], source: Source, entity_id: str) -> tuple[ColumnElement[bool], ...]:
+    return table.source_id == source.id, table.entity_id == entity_id
+
+
+def _refuse_older(source: Source, row: EntityRow, answer: Verified) -> None:
+    """A replayed answer is correctly signed, too, and may bring back a key that has since been withdrawn."""
+    offered, stored = answer.feed.valid_until, row.signed_until
+    if offered and stored and offered < stored:
+        raise BadFeed(
+            f"The answer is older than the cached one: its validUntil is {write_time(offered)}, not "
+            f"{write_time(stored)}. If the publisher meant that, run `vho source refresh {source.name} --accept-older`."
+        )
+
+
+def _keep_entity(work: Work, source: Source, row: EntityRow | None, answer: Verified) -> Outcome:
+    feed, entity_id, columns = answer.feed, answer.entity.entity_id, row_of(answer.entity)
+    outcome = Outcome.ADDED if row is None else Outcome.SAME if row.digest == columns["digest"] else Outcome.CHANGED
+    valid_until = min(filter(None, [feed.valid_until, answer.entity.valid_until]))
+    seconds = None if feed.cache_duration is None else int(feed.cache_duration.total_seconds())
+    earlier_signer = federation_trust.signer_of(source)
+    if earlier_signer and earlier_signer != feed.signer:
+        old, new = fingerprint(earlier_signer, "sha256"), feed.signer_fingerprint
+        audit.record(work, audit.Event.SOURCE_SIGNER_CHANGED, source=source.name, old=old, new=new)
+    source.signer, source.distrusted = federation_trust.pem(feed.signer) if feed.signer else None, False
+    columns |= {
+        "valid_until": valid_until,
+        "signed_until": feed.valid_until,
+        "signer": source.signer,
+        "cache_seconds": seconds,
+        "due_at": _schedule(work, source, seconds, valid_until),
+        "etag": answer.validators.etag,
+        "last_modified": answer.validators.last_modified,
+    }
+    if row:
+        work.execute(update(EntityRow).where(EntityRow.id == row.id).values(columns))
+        return outcome
+    work.execute(insert(EntityRow), columns | {"source_id": source.id, "added_in": source.generation})
+    work.execute(delete(UnlistedName).where(*_about(UnlistedName, source, entity_id)))
+    # Higher responders have just said that they do not list it. Its sign-ons now rest on that.
+    lasting = {"is_elsewhere": True, "valid_until": work.now + work.settings.federation.longest_validity}
+    work.execute(update(UnlistedName).where(UnlistedName.entity_id == entity_id).values(lasting))
+    return outcome
+
+
+def _keep_unlisted(work: Work, source: Source, entity_id: str, max_age: timedelta | None) -> None:
+    settings = work.settings.federation
+    is_elsewhere = work.execute(select(exists().where(EntityRow.entity_id == entity_id))).scalar_one()
+    if max_age is None:
+        max_age = settings.refresh_interval if is_elsewhere else UNKNOWN_FOR
+    if is_elsewhere:
+        due_at = _schedule(work, source, int(max_age.total_seconds()), None)
+        valid_until = work.now + settings.longest_validity
+    else:
+        due_at = valid_until = work.now + min(max(max_age, SHORTEST_CACHING), settings.refresh_interval)
+    work.execute(delete(UnlistedName).where(*_about(UnlistedName, source, entity_id)))
+    row = {"is_elsewhere": is_elsewhere, "due_at": due_at, "valid_until": valid_until}
+    work.execute(insert(UnlistedName), row | {"source_id": source.id, "entity_id": entity_id})
+    unknown = (UnlistedName.source_id == source.id, ~UnlistedName.is_elsewhere)
+    excess = select(UnlistedName.id).where(*unknown).order_by(UnlistedName.id.desc()).offset(MOST_UNKNOWN_NAMES)
+    work.execute(delete(UnlistedName).where(UnlistedName.id.in_(excess)))
+
+
+def _schedule(work: Work, source: Source, cache_seconds: int | None, valid_until: datetime | None) -> datetime:
+    """When to ask again. The job comes to the source by then."""
+    wishes = [work.settings.federation.refresh_interval]
+    if cache_seconds is not None:
+        wishes.append(timedelta(seconds=cache_seconds))
+    if valid_until and valid_until > work.now:
+        wishes.append((valid_until - work.now) / 2)
+    due_at = work.now + max(min(wishes), SHORTEST_CACHING)
+    if source.lease_holder is None:
+        source.due_at = min(source.due_at, due_at)
+    return due_at
+
+
+def _note_skip(source: Source, entity_id: str, answer: Verified | Unchanged | Unlisted) -> None:
+    reasons = {name: reason for name, reason in source.skipped.items() if name != entity_id}
+    if isinstance(answer, Verified) and len(reasons) < MOST_SKIPS_KEPT:
+        reasons |= {skip.entity_id: skip.reason for skip in answer.feed.skipped if skip.entity_id == entity_id}
+    source.skipped, source.skipped_count = reasons, len(reasons)

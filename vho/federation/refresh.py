@@ -1,0 +1,171 @@
+"""One refresh of one source: take its lease, fetch, verify, write, swap. A failure leaves the stored copy as it is."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import timedelta
+
+from sqlalchemy import select, update
+
+from vho.core import audit
+from vho.core.actors import JOB
+from vho.core.errors import Refusal
+from vho.core.runtime import Runtime
+from vho.core.secret import new_token
+from vho.core.settings import Settings
+from vho.core.work import Work
+from vho.federation import generations, shrink_guard, trust
+from vho.federation.download import Validators
+from vho.federation.fetch import Fetched, fetch_if_changed, validity_fault
+from vho.federation.generations import Changes, Lease, Superseded
+from vho.federation.saml_config import saml_rules
+from vho.federation.store import has_expired
+from vho.models.federation import Source
+from vho.saml.errors import BadFeed
+from vho.saml.metadata.entities import Entity
+from vho.saml.metadata.feeds import Feed
+from vho.saml.security.credentials import fingerprint
+from vho.saml.xml import write_time
+
+SHORTEST_INTERVAL = timedelta(seconds=30)
+FIRST_RETRY = timedelta(minutes=1)
+MOST_SKIPS_KEPT = 100
+
+
+def time_limit(settings: Settings) -> timedelta:
+    """For the download, and then for verifying and storing."""
+    return settings.federation.download_timeout + timedelta(minutes=10)
+
+
+def take_over(runtime: Runtime, work: Work, source: Source) -> Lease:
+    """The operator does not wait for a running refresh, or for the lease of one that died. That one writes no more."""
+    source.lease_holder = new_token()
+    source.due_at = work.now + time_limit(work.settings)
+    return Lease(runtime, work.actor, source.id, source.lease_holder)
+
+
+def due_names(runtime: Runtime) -> list[str]:
+    with runtime.reading() as work:
+        return list(
+            work.execute(select(Source.name).where(Source.due_at <= work.now).order_by(Source.position)).scalars()
+        )
+
+
+def claim_if_due(runtime: Runtime, name: str) -> Lease | None:
+    holder = new_token()
+    with runtime.writing(JOB) as work:
+        source_id = work.execute(
+            update(Source)
+            .where(Source.name == name, Source.due_at <= work.now)
+            .values(lease_holder=holder, due_at=work.now + time_limit(work.settings))
+            .returning(Source.id)
+        ).scalar()
+    return None if source_id is None else Lease(runtime, JOB, source_id, holder)
+
+
+def run(lease: Lease, fetched: Fetched | None = None, *, accept_older: bool = False) -> Changes | None:
+    """Returns None if the server says that nothing changed. A refusal is recorded on the source, and raised."""
+    try:
+        with lease.writing() as work:
+            source = work.db.get_one(Source, lease.source_id)
+            is_usable = not (source.distrusted or has_expired(work, source.valid_until))
+        fetched = fetched or _fetch(lease.runtime, source, conditional=is_usable)
+        if fetched and not (accept_older or source.distrusted):
+            _refuse_older(fetched.feed, source)
+        if fetched and is_usable:
+            with lease.runtime.reading() as work:
+                shrink_guard.require_plausible(work, source, fetched.feed)
+        changes = generations.write_next(lease, source.generation, _held(fetched.feed)) if fetched else None
+        with lease.writing() as work:
+            source = work.db.get_one(Source, lease.source_id)
+            if fetched:
+                _swap(work, source, fetched)
+            source.refreshed_at, source.failures, source.failure, source.failed_at = work.now, 0, None, None
+            source.held_loss = source.accepted_loss = 0
+            source.lease_holder, source.due_at = None, work.now + _interval(work, source)
+    except shrink_guard.HeldBack as held:
+        record_failure(lease, str(held), held_loss=held.lost)
+        raise
+    except Refusal as refusal:
+        record_failure(lease, str(refusal))
+        raise
+    except KeyboardInterrupt:
+        give_up(lease)
+        raise
+    generations.sweep(lease.runtime)
+    return changes
+
+
+def record_failure(lease: Lease, reason: str, *, held_loss: int = 0) -> None:
+    """Does nothing if the lease has ended."""
+    with suppress(Superseded), lease.writing() as work:
+        source = work.db.get_one(Source, lease.source_id)
+        wait = min(FIRST_RETRY * 2 ** min(source.failures, 12), _interval(work, source))
+        source.failures, source.failure, source.failed_at = source.failures + 1, reason, work.now
+        source.held_loss = held_loss or source.held_loss
+        source.lease_holder, source.due_at = None, work.now + wait
+
+
+def give_up(lease: Lease) -> None:
+    """For a shutdown: the next scheduler need not wait for the lease to run out."""
+    with suppress(Superseded), lease.writing() as work:
+        work.execute(update(Source).where(Source.id == lease.source_id).values(lease_holder=None, due_at=work.now))
+
+
+def _fetch(runtime: Runtime, source: Source, *, conditional: bool) -> Fetched | None:
+    now, settings = runtime.clock(), runtime.settings
+    known = Validators(source.etag, source.last_modified) if conditional else Validators()
+    fetched = fetch_if_changed(
+        source.location,
+        trust.trust_of(source),
+        known,
+        now=now,
+        settings=settings.federation,
+        rules=saml_rules(settings),
+    )
+    if fetched and (fault := validity_fault(fetched.feed, now, settings.federation)):
+        raise fault
+    return fetched
+
+
+def _refuse_older(feed: Feed, source: Source) -> None:
+    """An older feed is correctly signed, too, and may bring back a key that has since been withdrawn."""
+    name, offered, stored = "creationInstant", feed.created, source.created
+    if not (offered and stored) or offered == stored:
+        name, offered, stored = "validUntil", feed.valid_until, source.valid_until
+    if not source.unsigned and offered and stored and offered < stored:
+        raise BadFeed(
+            f"The feed is older than the stored copy: its {name} is {write_time(offered)}, not {write_time(stored)}. "
+            f"If the publisher meant that, run `vho source refresh {source.name} --accept-older`."
+        )
+
+
+def _held(feed: Feed) -> Iterator[Entity]:
+    """A skipped entity still holds its entityID, or a fault in it would hand that name to a lower source."""
+    yield from feed.entities
+    skipped = {skip.entity_id for skip in feed.skipped if skip.entity_id}
+    for entity_id in skipped.difference(entity.entity_id for entity in feed.entities):
+        yield Entity(entity_id=entity_id, valid_until=None, service=None, identity_provider=None)
+
+
+def _swap(work: Work, source: Source, fetched: Fetched) -> None:
+    feed, earlier_signer = fetched.feed, trust.signer_of(source)
+    if earlier_signer and earlier_signer != feed.signer:
+        old, new = fingerprint(earlier_signer, "sha256"), feed.signer_fingerprint
+        audit.record(work, audit.Event.SOURCE_SIGNER_CHANGED, source=source.name, old=old, new=new)
+    source.generation += 1
+    source.signer, source.distrusted = trust.pem(feed.signer) if feed.signer else None, False
+    source.created, source.valid_until = feed.created, feed.valid_until
+    source.cache_seconds = None if feed.cache_duration is None else int(feed.cache_duration.total_seconds())
+    source.etag, source.last_modified = fetched.validators.etag, fetched.validators.last_modified
+    source.entity_count, source.service_count = feed.entity_count, feed.service_count
+    source.skipped_count = len(feed.skipped)
+    source.skipped = {skip.entity_id: skip.reason for skip in feed.skipped[:MOST_SKIPS_KEPT]}
+
+
+def _interval(work: Work, source: Source) -> timedelta:
+    wishes = []
+    if source.cache_seconds is not None:
+        wishes.append(timedelta(seconds=source.cache_seconds))
+    if source.valid_until and not has_expired(work, source.valid_until):
+        wishes.append((source.valid_until - work.now) / 2)
+    return min([work.settings.federation.refresh_interval, *(max(wish, SHORTEST_INTERVAL) for wish in wishes)])

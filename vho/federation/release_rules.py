@@ -1,0 +1,90 @@
+"""The operator's release rules, as they are stored. What they mean is in vho.attributes."""
+
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from typing import Any
+
+from sqlalchemy import bindparam, delete, insert, select
+
+from vho.attributes.agreed import Agreement
+from vho.attributes.rules import Effect, Rule
+from vho.attributes.rules import check_rule as check_rule
+from vho.core import audit
+from vho.core.db.prepared import Prepared, Record
+from vho.core.errors import NotFound
+from vho.core.work import Work
+from vho.models.federation import RuleRow
+from vho.models.services import AgreementRow
+from vho.saml.metadata.entities import ServiceProvider
+
+_TERMS = [field.name for field in fields(Agreement)]
+_ALL = (
+    select(RuleRow.__table__, *(getattr(AgreementRow, name).label(f"agreed_{name}") for name in _TERMS))
+    .outerjoin_from(RuleRow, AgreementRow, AgreementRow.name == RuleRow.attribute)
+    .order_by(RuleRow.id)
+)
+_NOT_FOR_ANOTHER_SERVICE = Prepared(_ALL.where(RuleRow.service.is_(None) | (RuleRow.service == bindparam("entity_id"))))
+
+
+def add(work: Work, rule: Rule) -> int:
+    """Returns the rule's number. A rule that is already there keeps its own."""
+    work.actor.require_operator()
+    rule = check_rule(replace(rule, agreement=agreements(work).get(rule.attribute)))
+    for number, stored in list_rules(work).items():
+        if stored == rule:
+            return number
+    statement = insert(RuleRow).values(
+        effect=rule.effect.value,
+        attribute=rule.attribute,
+        service=rule.service,
+        category=rule.category,
+        patterns=list(rule.values),
+    )
+    added: int = work.execute(statement.returning(RuleRow.id)).scalar_one()
+    _record(work, audit.Event.RULE_ADDED, added, rule)
+    return added
+
+
+def remove(work: Work, id: int) -> Rule:
+    work.actor.require_operator()
+    rule = list_rules(work).get(id)
+    if rule is None:
+        raise NotFound(f"There is no rule {id}. See `vho rule list`.")
+    work.execute(delete(RuleRow).where(RuleRow.id == id))
+    _record(work, audit.Event.RULE_REMOVED, id, rule)
+    return rule
+
+
+def list_rules(work: Work) -> dict[int, Rule]:
+    return {row.id: _rule(row) for row in work.execute(_ALL)}
+
+
+def agreements(work: Work) -> dict[str, Agreement]:
+    rows = work.execute(select(AgreementRow.__table__).order_by(AgreementRow.name))
+    return {row.name: Agreement(**row._asdict()) for row in rows}
+
+
+def as_record(rule: Rule) -> dict[str, Any]:
+    return {name: getattr(rule, name) for name in ("effect", "attribute", "service", "category", "values")}
+
+
+def rules_for(work: Work, provider: ServiceProvider) -> tuple[Rule, ...]:
+    rows = work.run(_NOT_FOR_ANOTHER_SERVICE, {"entity_id": provider.entity_id})
+    return tuple(_rule(row) for row in rows if row.category is None or row.category in provider.categories)
+
+
+def concerning(provider: ServiceProvider, numbered: Mapping[int, Rule]) -> dict[int, Rule]:
+    return {
+        number: rule
+        for number, rule in numbered.items()
+        if rule.service in (None, provider.entity_id) and rule.category in (None, *provider.categories)
+    }
+
+
+def _rule(row: Record) -> Rule:
+    agreement = Agreement(**{name: getattr(row, f"agreed_{name}") for name in _TERMS}) if row.agreed_name else None
+    return Rule(Effect(row.effect), row.attribute, row.service, row.category, tuple(row.patterns), agreement)
+
+
+def _record(work: Work, event: audit.Event, number: int, rule: Rule) -> None:
+    audit.record(work, event, rule=number, **as_record(rule))

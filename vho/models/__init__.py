@@ -1,0 +1,1 @@
+"""The tables. The audit, the outbox and other shared mechanisms keep their own."""

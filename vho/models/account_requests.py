@@ -1,0 +1,26 @@
+from datetime import date, datetime
+
+from sqlalchemy import ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column
+
+from vho.core.db.schema import Base, Id
+from vho.models.people import Person
+
+
+class Wish(Base):
+    """A person's request to their organisation. They have one, so a new one replaces the old."""
+
+    __tablename__ = "wishes"
+    # A manager's form names it by number, so no number is used twice.
+    __table_args__ = ({"sqlite_autoincrement": True},)
+
+    id: Mapped[Id]
+    person_id: Mapped[int] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), unique=True)
+    kind: Mapped[str]
+    until: Mapped[date | None]
+    """The last day that an extension asks for."""
+    note: Mapped[str | None]
+    asked_at: Mapped[datetime]
+    answered_at: Mapped[datetime | None]
+    is_granted: Mapped[bool] = mapped_column(default=False)
+    answer: Mapped[str | None]

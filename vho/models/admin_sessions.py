@@ -1,0 +1,60 @@
+from datetime import datetime
+
+from sqlalchemy import CheckConstraint, ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column
+
+from vho.core.db.schema import Base, Id
+from vho.models.people import Person
+from vho.models.roles import Administrator
+
+
+class AdminSessionRow(Base):
+    """Of one of our people, or else of an outsider: an administrator from another identity provider."""
+
+    __tablename__ = "admin_sessions"
+    __table_args__ = (
+        CheckConstraint("(person_id IS NULL) <> (administrator_id IS NULL)", name="one_owner"),
+        # A sealed link names its session by number, so no number is used twice.
+        {"sqlite_autoincrement": True},
+    )
+
+    id: Mapped[Id]
+    token_hash: Mapped[bytes] = mapped_column(unique=True)
+    started_at: Mapped[datetime] = mapped_column(index=True)
+    last_seen_at: Mapped[datetime]
+    is_mfa: Mapped[bool] = mapped_column(default=False)
+    """The assertion that it began with said REFEDS MFA."""
+
+    person_id: Mapped[int | None] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), index=True)
+    epoch: Mapped[int | None]
+    session_index: Mapped[str | None] = mapped_column(index=True)
+    """Names the sign-on session that this one came from."""
+
+    administrator_id: Mapped[int | None] = mapped_column(ForeignKey(Administrator.id, ondelete="CASCADE"), index=True)
+    identity: Mapped[str | None]
+    """JSON: what the outsider's provider said."""
+    ends_at: Mapped[datetime | None]
+    """If that provider set a limit."""
+
+
+class AdminSignInRow(Base):
+    """Our request to an identity provider, and then its verified answer, until the browser collects it."""
+
+    __tablename__ = "admin_sign_ins"
+
+    request_hash: Mapped[bytes] = mapped_column(primary_key=True)
+    browser_hash: Mapped[bytes]
+    provider: Mapped[str]
+    """The entityID that we asked. No other may answer."""
+    is_forced: Mapped[bool]
+    wanted: Mapped[bytes]
+    """Sealed, since the address may hold an invitation's token."""
+    begun_at: Mapped[datetime] = mapped_column(index=True)
+    authenticated_at: Mapped[datetime | None]
+    is_mfa: Mapped[bool] = mapped_column(default=False)
+    answered_at: Mapped[datetime | None]
+    ticket_hash: Mapped[bytes | None] = mapped_column(unique=True)
+    person_id: Mapped[int | None] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"))
+    session_index: Mapped[str | None]
+    identity: Mapped[str | None]
+    ends_at: Mapped[datetime | None]

@@ -1,0 +1,25 @@
+from datetime import datetime
+
+from sqlalchemy.orm import Mapped, mapped_column
+
+from vho.core.db.schema import Base
+
+
+class SpentMessage(Base):
+    __tablename__ = "spent_messages"
+
+    hash: Mapped[bytes] = mapped_column(primary_key=True)
+    forget_at: Mapped[datetime] = mapped_column(index=True)
+
+
+class ArtifactRow(Base):
+    """A response that waits for its service to fetch it."""
+
+    __tablename__ = "artifacts"
+
+    hash: Mapped[bytes] = mapped_column(primary_key=True)
+    service: Mapped[str]
+    session_index: Mapped[str | None]
+    """None for an error status."""
+    sealed_response: Mapped[bytes]
+    expires_at: Mapped[datetime] = mapped_column(index=True)

@@ -1,0 +1,40 @@
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import ForeignKey, ForeignKeyConstraint, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column
+
+from vho.core.db.schema import Base
+from vho.models.people import Person
+
+
+class Origin(Base):
+    """The key by which a source knows a person."""
+
+    __tablename__ = "origins"
+    __table_args__ = (UniqueConstraint("source", "external_id"),)
+
+    person_id: Mapped[int] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), primary_key=True)
+    source: Mapped[str] = mapped_column(primary_key=True)
+    """As `origins.source_key` makes it."""
+    external_id: Mapped[str]
+    suspended_at: Mapped[datetime | None]
+    """Set while the person's suspension is this source's doing, and so is for it to lift."""
+    groups: Mapped[list[str]] = mapped_column(default=list)
+    """The numbers of the groups that this source gave the person, which are all that it may take away."""
+
+
+class DroppedValue(Base):
+    """A value that a source sent and that was not taken. It goes with the person, and with their tie to the source."""
+
+    __tablename__ = "dropped_values"
+    __table_args__ = (
+        ForeignKeyConstraint(["person_id", "source"], [Origin.person_id, Origin.source], ondelete="CASCADE"),
+    )
+
+    person_id: Mapped[int] = mapped_column(primary_key=True)
+    source: Mapped[str] = mapped_column(primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True)
+    field: Mapped[str]
+    value: Mapped[str]
+    reason: Mapped[dict[str, Any]]

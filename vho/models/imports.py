@@ -1,0 +1,68 @@
+"""Stored change plans. `vho.provisioning` works on them; they stand here so that erasure reaches them."""
+
+from datetime import date, datetime
+from typing import Any
+
+from sqlalchemy import ForeignKey, Index
+from sqlalchemy.orm import Mapped, mapped_column
+
+from vho.core.db.schema import Base, Id
+from vho.models.people import Organisation, Person
+
+
+class Plan(Base):
+    __tablename__ = "plans"
+    # A page names a plan by number, so no number is used twice.
+    __table_args__ = ({"sqlite_autoincrement": True},)
+
+    id: Mapped[Id]
+    organisation_id: Mapped[int] = mapped_column(ForeignKey(Organisation.id, ondelete="CASCADE"), index=True)
+    kind: Mapped[str]
+    directory_id: Mapped[int | None]
+    title: Mapped[str]
+    state: Mapped[str] = mapped_column(index=True)
+    made_at: Mapped[datetime]
+    made_by: Mapped[str]
+    needs_operator: Mapped[bool]
+    earliest_end: Mapped[date | None]
+    """Among the new people who would get their start date from a cohort."""
+    is_outdated: Mapped[bool] = mapped_column(default=False)
+    """An erasure took a row away that would have made somebody."""
+    confirmed_at: Mapped[datetime | None]
+    confirmed_by: Mapped[str | None]
+    confirmer: Mapped[dict[str, Any]] = mapped_column(default=dict)
+    cohort_id: Mapped[int | None]
+    way: Mapped[str | None]
+    total: Mapped[int]
+    done: Mapped[int] = mapped_column(default=0)
+    """The number of the last row applied. It moves in the transaction that applies the row."""
+    worked_at: Mapped[datetime | None]
+    stopped_for: Mapped[dict[str, Any]] = mapped_column(default=dict)
+
+
+class PlanRow(Base):
+    __tablename__ = "plan_rows"
+    __table_args__ = (Index(None, "plan_id", "action", "number"),)
+
+    plan_id: Mapped[int] = mapped_column(ForeignKey(Plan.id, ondelete="CASCADE"), primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    action: Mapped[str]
+    person_id: Mapped[int | None] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), index=True)
+    mark: Mapped[bytes | None] = mapped_column(index=True)
+    """While the row has no person: a keyed hash of whom it describes, by which erasure finds it."""
+    content: Mapped[str]
+
+
+class Upload(Base):
+    __tablename__ = "uploads"
+    __table_args__ = ({"sqlite_autoincrement": True},)
+
+    id: Mapped[Id]
+    organisation_id: Mapped[int] = mapped_column(ForeignKey(Organisation.id))
+    name: Mapped[str]
+    made_at: Mapped[datetime]
+    plan_id: Mapped[int | None]
+    """The plan that was last drafted from it."""
+    reading: Mapped[dict[str, Any]]
+    """What was chosen and noticed when it was last read."""
+    sealed: Mapped[bytes] = mapped_column(deferred=True)

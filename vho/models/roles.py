@@ -1,0 +1,87 @@
+from datetime import date, datetime
+
+from sqlalchemy import CheckConstraint, ForeignKey, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column
+
+from vho.core.db.schema import Base, Id
+from vho.models.people import Organisation, Person
+
+# Forms, mail and audit rows name these rows by number, so no number is used twice.
+NUMBERED_ONCE = {"sqlite_autoincrement": True}
+
+
+class Administrator(Base):
+    """One of our own people, or an outsider: someone whom another identity provider knows."""
+
+    __tablename__ = "administrators"
+    __table_args__ = (
+        UniqueConstraint("issuer", "subject"),
+        CheckConstraint("(person_id IS NULL) = (issuer IS NOT NULL AND subject IS NOT NULL)", name="one_identity"),
+        NUMBERED_ONCE,
+    )
+
+    id: Mapped[Id]
+    person_id: Mapped[int | None] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), unique=True)
+    warned_of_end: Mapped[date | None]
+    """The account's end date that the last warning was about."""
+    issuer: Mapped[str | None]
+    subject: Mapped[str | None]
+    label: Mapped[str | None]
+    name: Mapped[str | None]
+    mail: Mapped[str | None]
+    arrived_at: Mapped[datetime | None]
+
+
+class RoleMapping(Base):
+    """Whoever brings this entitlement value from this identity provider holds this role."""
+
+    __tablename__ = "role_mappings"
+    __table_args__ = (UniqueConstraint("organisation_id", "role", "value"), NUMBERED_ONCE)
+
+    id: Mapped[Id]
+    organisation_id: Mapped[int] = mapped_column(ForeignKey(Organisation.id))
+    role: Mapped[str]
+    issuer: Mapped[str] = mapped_column(index=True)
+    value: Mapped[str]
+
+
+class RoleGrant(Base):
+    __tablename__ = "roles"
+    __table_args__ = (UniqueConstraint("administrator_id", "role", "organisation_id", "mapping_id"), NUMBERED_ONCE)
+
+    id: Mapped[Id]
+    administrator_id: Mapped[int] = mapped_column(ForeignKey(Administrator.id, ondelete="CASCADE"))
+    role: Mapped[str] = mapped_column(index=True)
+    organisation_id: Mapped[int | None] = mapped_column(ForeignKey(Organisation.id))
+    mapping_id: Mapped[int | None] = mapped_column(ForeignKey(RoleMapping.id, ondelete="CASCADE"))
+    """Set for a role that follows from an entitlement. Each sign-in confirms or ends it."""
+    granted_at: Mapped[datetime]
+    last_day: Mapped[date]
+    warned_on: Mapped[date | None]
+    awaits_credentials: Mapped[bool] = mapped_column(default=False, server_default="0")
+    """Someone weaker could have set its holder's credentials, so it rests. Kept by `custody`."""
+
+
+class RoleInvitation(Base):
+    __tablename__ = "role_invitations"
+    __table_args__ = (NUMBERED_ONCE,)
+
+    id: Mapped[Id]
+    token_hash: Mapped[bytes | None] = mapped_column(unique=True)
+    """None while its mail waits."""
+    role: Mapped[str]
+    organisation_id: Mapped[int | None] = mapped_column(ForeignKey(Organisation.id))
+    note: Mapped[str | None]
+    mail: Mapped[str | None]
+    language: Mapped[str | None]
+    invited_by: Mapped[str]
+    inviter_id: Mapped[int | None] = mapped_column(ForeignKey(Administrator.id, ondelete="CASCADE"))
+    """None for the command."""
+    expires_at: Mapped[datetime]
+
+
+class NoManagerReport(Base):
+    __tablename__ = "no_manager_reports"
+
+    organisation_id: Mapped[int] = mapped_column(ForeignKey(Organisation.id), primary_key=True, autoincrement=False)
+    reported_at: Mapped[datetime]

@@ -1,0 +1,88 @@
+from datetime import date, datetime
+from typing import Any
+
+from sqlalchemy import JSON, ForeignKey, Index, UniqueConstraint
+from sqlalchemy.orm import Mapped, mapped_column
+
+from vho.core.db.schema import Base, Id
+from vho.models.groups import Group
+from vho.models.people import Organisation, Person
+from vho.models.roles import NUMBERED_ONCE, Administrator
+
+
+class ScimToken(Base):
+    __tablename__ = "scim_tokens"
+    __table_args__ = (NUMBERED_ONCE,)
+
+    id: Mapped[Id]
+    organisation_id: Mapped[int] = mapped_column(ForeignKey(Organisation.id))
+    name: Mapped[str]
+    token_hash: Mapped[bytes] = mapped_column(unique=True)
+    made_by: Mapped[str]
+    maker_id: Mapped[int | None] = mapped_column(ForeignKey(Administrator.id, ondelete="CASCADE"))
+    """None for the command."""
+    last_day: Mapped[date]
+    used_at: Mapped[datetime | None]
+
+
+class ScimUser(Base):
+    """What a client has said about a person, beyond what the account holds."""
+
+    __tablename__ = "scim_users"
+    __table_args__ = (UniqueConstraint("organisation_id", "folded_name"), Index(None, "organisation_id", "external_id"))
+
+    person_id: Mapped[int] = mapped_column(
+        ForeignKey(Person.id, ondelete="CASCADE"), primary_key=True, autoincrement=False
+    )
+    id: Mapped[str] = mapped_column(unique=True)
+    organisation_id: Mapped[int] = mapped_column(ForeignKey(Organisation.id))
+    user_name: Mapped[str]
+    folded_name: Mapped[str | None]
+    """None once the client has deleted the user, which frees the name."""
+    external_id: Mapped[str | None]
+    has_name: Mapped[bool]
+    """If not, the account's given name is a stand-in."""
+    has_active: Mapped[bool]
+    has_start: Mapped[bool] = mapped_column(default=False, server_default="0")
+    has_end: Mapped[bool]
+    mail_type: Mapped[str | None]
+    mail_is_primary: Mapped[bool | None]
+    affiliations: Mapped[list[str]]
+    """Without those that they imply."""
+    kept_until: Mapped[date | None]
+    """The last day that we chose for want of one. It moves on only while the account still has it."""
+    awaits_invitation: Mapped[bool] = mapped_column(default=False, server_default="0")
+    """Set while the invitation waits for the first day to come near."""
+    is_staged: Mapped[bool] = mapped_column(default=False, server_default="0")
+    """It was created inactive and has never been active, so there is nothing to inherit."""
+    owner: Mapped[dict[str, Any] | None]
+    """The `Identity` of the account's owner in the client's words, which the account's own details may have left."""
+    earlier_owner: Mapped[dict[str, Any] | None]
+    """What `owner` was before the latest changes. Until `settles_at`, further changes count as one with them."""
+    settles_at: Mapped[datetime | None]
+    has_returned: Mapped[bool] = mapped_column(default=False, server_default="0")
+    """Those changes brought the account back, or gave it another key while it was inactive."""
+    claim: Mapped[dict[str, Any] | None]
+    """The fields of `Stated` that are kept off an inactive account, since they may describe someone else."""
+    groups_of_owner: Mapped[list[str] | None] = mapped_column(JSON(none_as_null=True))
+    """Set while a request is kept off the account: the numbers of the client's groups that it was in before."""
+    predecessor_id: Mapped[int | None] = mapped_column(index=True)
+    """The person whose account this user was not given. It is no foreign key: a person's number is never reused."""
+    created_at: Mapped[datetime]
+    changed_at: Mapped[datetime]
+
+
+class ScimGroup(Base):
+    __tablename__ = "scim_groups"
+
+    group_id: Mapped[int] = mapped_column(
+        ForeignKey(Group.id, ondelete="CASCADE"), primary_key=True, autoincrement=False
+    )
+    id: Mapped[str] = mapped_column(unique=True)
+    external_id: Mapped[str | None]
+    is_adopted: Mapped[bool]
+    """It was there before the client, and stays after it."""
+    unknown_members: Mapped[dict[str, Any] | None]
+    """The ids that were left out because no user has them, each with the last day on which it was sent."""
+    created_at: Mapped[datetime]
+    changed_at: Mapped[datetime]

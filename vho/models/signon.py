@@ -1,0 +1,78 @@
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import ColumnElement, ForeignKey
+from sqlalchemy.orm import Mapped, mapped_column
+
+from vho.core.db.schema import Base, Id
+from vho.core.settings.accounts import SessionSettings
+from vho.models.people import Person
+
+
+class SessionRow(Base):
+    __tablename__ = "sessions"
+    # A pending sign-in names a session by number, so no number is used twice.
+    __table_args__ = ({"sqlite_autoincrement": True},)
+
+    id: Mapped[Id]
+    token_hash: Mapped[bytes] = mapped_column(unique=True)
+    person_id: Mapped[int] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), index=True)
+    epoch: Mapped[int]
+    started_at: Mapped[datetime] = mapped_column(index=True)
+    """When the earliest factor was given."""
+    password_at: Mapped[datetime | None]
+    factor_at: Mapped[datetime | None]
+    """When a second factor was last given. With no password, that was a passkey which verified its user."""
+    last_seen_at: Mapped[datetime]
+    address: Mapped[str | None]
+    user_agent: Mapped[str | None]
+    """Both as they were at the sign-in, so that the person can tell their sessions apart."""
+    successor_id: Mapped[int | None] = mapped_column(ForeignKey("sessions.id", ondelete="CASCADE"), index=True)
+    """Set on a lapsed session: the person's latest one in the same browser. A logout ends them together."""
+
+    @classmethod
+    def is_in_time(cls, limits: SessionSettings, now: datetime) -> ColumnElement[bool]:
+        return (cls.started_at > now - limits.lifetime) & (cls.last_seen_at > now - limits.idle)
+
+
+class Participation(Base):
+    """What one service was told of a session."""
+
+    __tablename__ = "session_services"
+
+    session_id: Mapped[int] = mapped_column(ForeignKey(SessionRow.id, ondelete="CASCADE"), primary_key=True)
+    service: Mapped[str] = mapped_column(primary_key=True)
+    name_id_format: Mapped[str] = mapped_column(primary_key=True)
+    name_id: Mapped[str] = mapped_column(index=True)
+    session_index: Mapped[str] = mapped_column(index=True)
+
+
+class SignInRow(Base):
+    __tablename__ = "sign_ins"
+
+    token_hash: Mapped[bytes] = mapped_column(primary_key=True)
+    service: Mapped[str | None]
+    request: Mapped[str | None]
+    """JSON. None for a sign-in to the person's own pages, and once it is answered."""
+    wanted: Mapped[str | None]
+    """Which of the person's own pages it leads to."""
+    is_forced: Mapped[bool]
+    """That page wants every factor given anew, as ForceAuthn does."""
+    proved_by: Mapped[int | None]
+    """The session whose first factor was given on this sign-in's own page."""
+    opened: Mapped[int | None]
+    """The session that the browser did not have before this sign-in. Giving up ends it."""
+    is_answered: Mapped[bool]
+    begun_at: Mapped[datetime] = mapped_column(index=True)
+
+
+class Consent(Base):
+    __tablename__ = "consents"
+
+    person_id: Mapped[int] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), primary_key=True)
+    service: Mapped[str] = mapped_column(primary_key=True)
+    digests: Mapped[dict[str, Any]]
+    """For each attribute, of the values agreed to, so that any change of them asks again."""
+    agreed: Mapped[list[str]]
+    unticked: Mapped[list[str]]
+    given_at: Mapped[datetime]

@@ -1,0 +1,51 @@
+from datetime import date, datetime
+from enum import StrEnum
+
+from sqlalchemy.orm import Mapped, mapped_column
+
+from vho.core.db.schema import Base
+
+EVERYWHERE = "*"
+"""In place of a slug: the sum over all organisations, so that the operator's dashboard need not add them up."""
+
+
+class Kind(StrEnum):
+    SIGN_ONS = "sign_ons"
+    """The subject is the service's entityID."""
+    FAILURES = "failures"
+    """The subject is the cause."""
+    PEOPLE = "people"
+    """How many different people signed on. There is no subject."""
+
+
+class CountedDay(Base):
+    __tablename__ = "statistics_days"
+
+    day: Mapped[date] = mapped_column(primary_key=True)
+    people: Mapped[int]
+    """In the whole instance. Whoever moved that day counts once here, and once in each organisation."""
+    counted_at: Mapped[datetime]
+    is_final: Mapped[bool]
+
+
+class Figure(Base):
+    __tablename__ = "statistics_figures"
+
+    kind: Mapped[str] = mapped_column(primary_key=True)
+    day: Mapped[date] = mapped_column(primary_key=True)
+    organisation: Mapped[str] = mapped_column(primary_key=True)
+    """Its slug. Empty for a failure under an unknown username. Or else `EVERYWHERE`."""
+    subject: Mapped[str] = mapped_column(primary_key=True)
+    number: Mapped[int]
+
+
+class Tally(Base):
+    """A count that only grows, shared by every worker and node."""
+
+    __tablename__ = "tallies"
+
+    family: Mapped[str] = mapped_column(primary_key=True)
+    name: Mapped[str] = mapped_column(primary_key=True)
+    total: Mapped[int]
+    until: Mapped[datetime]
+    """It holds what happened before this moment."""

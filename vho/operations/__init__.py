@@ -1,0 +1,1 @@
+"""Running an instance: jobs, checks, monitoring, backups, upgrades and mail."""

@@ -1,0 +1,46 @@
+"""The job that takes one backup a day, and keeps a set number of them."""
+
+import logging
+import re
+from datetime import UTC, datetime
+from pathlib import Path
+
+from vho.core import clock_guard
+from vho.core.actors import JOB
+from vho.core.runtime import Runtime
+from vho.operations.backup import folder
+
+STAMP = "%Y%m%dT%H%M%SZ"
+
+log = logging.getLogger(__name__)
+
+
+def run(runtime: Runtime) -> None:
+    if not (place := folder.prepared(runtime)):
+        return
+    settings, now, prefix = runtime.settings, runtime.clock(), folder.prefix(runtime.secret)
+    days = {made_at.astimezone(settings.zone).date() for made_at, _ in _kept(place, prefix) if made_at <= now}
+    if now.astimezone(settings.zone).date() in days:
+        return
+    from vho.operations.backup import create, files
+
+    for abandoned in place.glob(f".{prefix}-*{files.UNFINISHED}"):
+        abandoned.unlink()
+    path = place / f"{prefix}-{now.astimezone(UTC):{STAMP}}.zip{'.age' if settings.backup.encrypt_to else ''}"
+    saved = create.save(runtime.home, settings, runtime.engine, path, now=now)
+    with runtime.writing(JOB) as work:
+        create.record(work, saved)
+    log.info("Wrote the backup %s", path)
+    # Only now, so that a failing job never eats into the good ones.
+    with runtime.reading(JOB) as work:
+        is_trusted = clock_guard.is_trusted(work)
+    # One that a wrong clock dated ahead is the first to go.
+    others = [old for _, old in sorted(_kept(place, prefix), key=lambda kept: kept[0] > now) if old != path]
+    for old in others[settings.backup.keep - 1 :] if is_trusted else ():
+        old.unlink()
+
+
+def _kept(place: Path, prefix: str) -> list[tuple[datetime, Path]]:
+    """The job's own, newest first."""
+    named = ((re.fullmatch(rf"{prefix}-(\d{{8}}T\d{{6}}Z)\.zip(\.age)?", path.name), path) for path in place.iterdir())
+    return sorted(((datetime.fromisoformat(found[1]), path) for found, path in named if found), reverse=True)

@@ -1,0 +1,271 @@
+"""What the journal records of a person, and how a replay narrows the restored person to it."""
+
+from datetime import timedelta
+from typing import Any
+
+from sqlalchemy import delete, select, update
+
+from vho.core.audit import Event
+from vho.core.work import Work
+from vho.models.cohorts import CohortMember
+from vho.models.directories import Directory
+from vho.models.external_ids import Origin
+from vho.models.groups import Membership
+from vho.models.mfa import FactorRow, RecoveryCode
+from vho.models.people import Organisation, Person
+from vho.models.scim import ScimUser
+from vho.models.services import FactorRequirement
+from vho.models.signon import Consent
+from vho.operations.backup import invalidation
+from vho.operations.backup.journal.facets import Facet, Row, Rows, Unrepeatable, always
+from vho.operations.backup.journal.narrowing import (
+    by_key,
+    common,
+    common_or_later,
+    either,
+    greatest,
+    later_value,
+    least,
+    union,
+)
+from vho.operations.backup.report import Kind
+from vho.people.accounts import account_audit, accounts
+from vho.people.activation import links
+from vho.people.assurance import email_trust
+from vho.people.directories import directories
+from vho.people.lifecycle import lifecycle
+from vho.people.mfa.factor_types import Kind as FactorKind
+
+PROOFING = ("proofing_method", "proofing_note", "proofed_name", "proofed_by", "proofed_at")
+CUSTODIANS = {"custodians": by_key(union)}
+
+
+def slug_of(organisation_id: Any) -> Any:
+    """An organisation's number can be given out again after a restore, so its slug goes along."""
+    return select(Organisation.slug).where(Organisation.id == organisation_id).scalar_subquery()
+
+
+def has_organisation(work: Work, row: Row) -> bool:
+    return bool(work.execute(select(slug_of(row["organisation_id"]))).scalar() == row["organisation"])
+
+
+def exists(work: Work, *conditions: Any) -> bool:
+    return work.execute(select(1).where(*conditions).limit(1)).first() is not None
+
+
+def _adjust_account(work: Work, restored: Row, later: Row, merged: Row) -> None:
+    if any(restored[name] != later[name] for name in PROOFING):
+        merged |= dict.fromkeys(PROOFING)
+    if restored["test_responsible"] is None or later["test_responsible"] is None:
+        merged["test_services"] = (later if restored["test_responsible"] is None else restored)["test_services"]
+    # An account that had been extended gains no day, but must not be erased for a last day that it had outlived.
+    merged["expires_on"] = max(merged["expires_on"], min(later["expires_on"], work.today - timedelta(days=1)))
+    merged["starts_on"] = merged["starts_on"] and min(merged["starts_on"], merged["expires_on"])
+    if merged["suspended_at"] and not restored["suspended_at"]:
+        lifecycle.suspend(work, accounts.by_id(work, restored["id"]))
+
+
+def _was_renewed(restored: Row, later: Row) -> bool:
+    is_resumed = restored["suspended_at"] and not later["suspended_at"]
+    return bool(is_resumed or later["expires_on"] > restored["expires_on"])
+
+
+def _account_changed(work: Work, restored: Row, values: Row) -> None:
+    if values.get("expires_on", work.today) < min(work.today, restored["expires_on"]):
+        # A sponsor can renew an account that ran out, but not one that this row shows to have been ended.
+        account_audit.record(work, Event.PERSON_ENDED, accounts.by_id(work, restored["id"]))
+
+
+def _adjust_place(work: Work, restored: Row, later: Row, merged: Row) -> None:
+    if restored["organisation"] != later["organisation"]:
+        place = work.execute(select(Organisation.id).where(Organisation.slug == later["organisation"])).scalar()
+        if place is None:
+            raise Unrepeatable(f"they had moved to {later['organisation']}, which the backup lacks")
+        merged["organisation_id"] = place
+    if merged["alias"] and merged["alias"] != restored["alias"]:
+        # It was taken from its former holder with no audit row about them.
+        work.execute(update(Person).where(Person.alias == merged["alias"]).values(alias=None))
+
+
+def _adjust_origin(_work: Work, restored: Row, later: Row, merged: Row) -> None:
+    """A suspension that the source had lifted since is back, and must still be the source's to lift."""
+    merged["suspended_at"] = (later if later["person_suspended_at"] else restored)["suspended_at"]
+
+
+def _has_source(work: Work, row: Row) -> bool:
+    if row["source"].startswith("directory "):
+        return row["source"] in map(directories.source_key, work.db.scalars(select(Directory)))
+    return has_organisation(work, row)
+
+
+def _requires_a_factor(work: Work, row: Row) -> bool:
+    """Joining such a group took away signing in with a password alone."""
+    return exists(work, FactorRequirement.group_id == row["group_id"])
+
+
+def _adjust_password(work: Work, _restored: Row, _later: Row, merged: Row) -> None:
+    if merged["directory_id"] and not exists(work, Directory.id == merged["directory_id"]):
+        raise Unrepeatable("their password had passed to a directory that the backup lacks")
+
+
+def _adjust_address(work: Work, restored: Row, _later: Row, merged: Row) -> None:
+    organisation = work.db.get_one(Person, restored["id"], populate_existing=True).organisation
+    is_by_domain = merged["mail_verified_by"] == email_trust.VerifiedBy.DOMAIN
+    if is_by_domain and not email_trust.is_in_own_domain(organisation, merged["mail"]):
+        merged["mail_verified_by"] = None
+
+
+def sign_out(work: Work, person_id: int) -> None:
+    """A journal that turns up late meets sessions and links that were made since the restore."""
+    account = accounts.by_id(work, person_id)
+    person = accounts.lock(work, account)
+    person.session_epoch += 1
+    accounts.mark_changed(person)
+    links.void(work, account)
+
+
+def _factors_changed(work: Work, person_id: int) -> None:
+    has_factor = exists(work, FactorRow.person_id == person_id)
+    work.execute(update(Person).where(Person.id == person_id).values(has_factor=has_factor))
+    if not has_factor:
+        work.execute(delete(RecoveryCode).where(RecoveryCode.person_id == person_id))
+    invalidation.void_app_codes(work, FactorRow.person_id == person_id)
+    sign_out(work, person_id)
+
+
+def _of_owner(column: Any, person_id: Any) -> Any:
+    return select(column).where(Person.id == person_id).correlate_except(Person).scalar_subquery()
+
+
+USERNAME = Facet(name="username", is_personal=True)
+"""It has no rows: the entry's subject is all that reserving needs."""
+
+ACCOUNT = Facet(
+    name="account",
+    is_personal=True,
+    # A consent that leaves nothing out takes nothing away, and most first sign-ons give one.
+    concerns=lambda row: row.event != Event.CONSENT_GIVEN or bool(row.details.get("unticked")),
+    changed=sign_out,
+    rows=(
+        Rows(
+            model=Person,
+            key=("id",),
+            kind=Kind.DETAILS,
+            merges={
+                **dict.fromkeys(("suspended_at", "held_at", "test_responsible", *PROOFING), either),
+                "starts_on": greatest,
+                "expires_on": least,
+                "affiliations": common_or_later,
+                "attributes": by_key(common),
+                "test_services": common,
+            },
+            kinds={
+                "suspended_at": Kind.SUSPENDED,
+                "held_at": Kind.HELD,
+                **dict.fromkeys(("starts_on", "expires_on"), Kind.SHORTENED),
+                **dict.fromkeys(("test_responsible", "test_services"), Kind.TEST_ACCOUNTS),
+                **dict.fromkeys(PROOFING, Kind.PROOFING),
+            },
+            adjust=_adjust_account,
+            changed=_account_changed,
+            was_renewed=_was_renewed,
+        ),
+        Rows(
+            model=Membership,
+            key=("person_id", "group_id"),
+            kind=Kind.MEMBERSHIPS,
+            merges={"ends_on": least},
+            adds=_requires_a_factor,
+        ),
+        Rows(model=CohortMember, key=("person_id", "cohort_id"), kind=Kind.MEMBERSHIPS),
+        Rows(
+            model=Consent,
+            key=("person_id", "service"),
+            kind=Kind.CONSENTS,
+            merges={"agreed": common, "unticked": union},
+        ),
+        Rows(
+            model=Origin,
+            key=("person_id", "source"),
+            kind=Kind.SOURCE_LINKS,
+            merges={"external_id": later_value, "suspended_at": either, "groups": union},
+            also={
+                "person_suspended_at": _of_owner(Person.suspended_at, Origin.person_id),
+                "organisation_id": _of_owner(Person.organisation_id, Origin.person_id),
+                "organisation": _of_owner(slug_of(Person.organisation_id), Origin.person_id),
+            },
+            adds=_has_source,
+            adjust=_adjust_origin,
+        ),
+        Rows(
+            model=ScimUser,
+            key=("person_id", "organisation_id"),
+            kind=Kind.SOURCE_LINKS,
+            # The end date is never put off, so the one that was chosen for want of any stays with it.
+            merges={c.name: later_value for c in ScimUser.__table__.c if c.name not in ("person_id", "kept_until")},
+            also={"organisation": slug_of(ScimUser.organisation_id)},
+            adds=has_organisation,
+        ),
+        Rows(
+            model=Person,
+            key=("id",),
+            kind=Kind.SOURCE_LINKS,
+            merges={"alias": later_value, "legacy_value": later_value},
+            kinds={"organisation_id": Kind.MOVED},
+            also={"organisation": slug_of(Person.organisation_id)},
+            adjust=_adjust_place,
+        ),
+    ),
+)
+
+PASSWORD = Facet(
+    name="password",
+    is_personal=True,
+    changed=sign_out,
+    rows=(
+        Rows(
+            model=Person,
+            key=("id",),
+            kind=Kind.PASSWORDS,
+            # Services may know someone who has activated, so they must not be purged as unused (HREF 1.6.4).
+            merges={"password_hash": later_value, "is_password_judged": later_value, "activated_at": either}
+            | CUSTODIANS,
+        ),
+        Rows(
+            model=Person,
+            key=("id",),
+            kind=Kind.PASSWORDS,
+            merges={"directory_id": later_value},
+            adjust=_adjust_password,
+        ),
+    ),
+)
+
+ADDRESS = Facet(
+    name="address",
+    is_personal=True,
+    concerns=lambda row: (
+        row.event != Event.PERSON_EDITED or bool({"mail", "mail_verified_by"} & set(row.details.get("fields", ())))
+    ),
+    changed=sign_out,
+    rows=(
+        Rows(
+            model=Person,
+            key=("id",),
+            kind=Kind.ADDRESSES,
+            merges={"mail": later_value, "mail_verified_by": later_value} | CUSTODIANS,
+            adjust=_adjust_address,
+        ),
+    ),
+)
+
+FACTORS = Facet(
+    name="factors",
+    is_personal=True,
+    concerns=lambda row: row.event != Event.FACTOR_PROVED or row.details.get("kind") == FactorKind.RECOVERY_CODE,
+    changed=_factors_changed,
+    rows=(
+        Rows(model=FactorRow, key=("credential_id",), kind=Kind.FACTORS, adds=always, is_replaced=True),
+        Rows(model=RecoveryCode, key=("person_id", "hash"), kind=Kind.CODES, adds=always, is_replaced=True),
+    ),
+)

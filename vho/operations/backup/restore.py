@@ -1,0 +1,209 @@
+"""Makes an instance from a backup, wholly or not at all."""
+
+import json
+import os
+import re
+import shutil
+import tempfile
+import tomllib
+from collections.abc import Collection
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+
+from sqlalchemy import URL, Connection, Engine, inspect
+from sqlalchemy.exc import DBAPIError, StatementError
+
+from vho.core import clock_guard, secret
+from vho.core.actors import COMMAND
+from vho.core.db import storage
+from vho.core.errors import Refusal
+from vho.core.runtime import Clock, Runtime, real_time
+from vho.core.secret import MasterSecret
+from vho.core.settings import Settings, loading
+from vho.core.text_files import decode
+from vho.core.work import Work
+from vho.operations.backup import archive, create, files, invalidation, sequences, tables
+from vho.operations.backup.archive import Archive, Damaged, Manifest
+from vho.operations.backup.journal import journal, journal_file, replay, timelines
+from vho.operations.backup.journal.journal_file import Journal
+from vho.operations.backup.report import Replayed
+from vho.operations.instance import RESERVATION_KEY, explained, revisions
+
+DATABASE_LINE = re.compile(r"""^[ \t]*["']?database_url["']?[ \t]*=.*\n?""", re.MULTILINE)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Order:
+    file: Path
+    key: Path | None = None
+    database_url: str | None = None
+    settings_file: Path | None = None
+    """To use instead of the vho.toml in the backup."""
+    journal_file: Path | None = None
+    seeks_journal: bool = True
+    """Beside the backup, unless one is named."""
+    is_moving: bool = False
+    """The old instance has not run since the backup, so nothing in it can have been spent."""
+
+
+@dataclass(frozen=True)
+class Restored:
+    manifest: Manifest
+    database: URL
+    voided: invalidation.Voided
+    journal_file: Path | None
+    journal_written_at: datetime | None
+    replayed: Replayed
+    are_jobs_held: bool
+
+
+def restore(home: Path, order: Order, *, clock: Clock = real_time) -> Restored:
+    variable = os.environ.get("VHO_DATABASE_URL")
+    if variable and order.database_url not in (None, variable):
+        raise Refusal("VHO_DATABASE_URL names another database than --database-url, and would override it. Unset it.")
+    return _restore(home.absolute(), order, clock, is_trial=False)
+
+
+def rehearse(order: Order, *, clock: Clock = real_time) -> Restored:
+    """A whole restore, into a SQLite file that is then thrown away."""
+    with tempfile.TemporaryDirectory(prefix="vho-restore-") as scratch:
+        return _restore(Path(scratch), order, clock, is_trial=True)
+
+
+def _restore(home: Path, order: Order, clock: Clock, *, is_trial: bool) -> Restored:
+    try:
+        _require_empty(home, order)
+        with archive.opened(order.file, order.key) as backup, ExitStack() as undo:
+            master = MasterSecret.parse(backup.zip.read(secret.FILE_NAME), "in the backup")
+            written, settings = _settings(backup, order)
+            journal_path = order.journal_file or _journal_beside(order, master)
+            kept = journal_file.read(journal_path, master) if journal_path else Journal()
+            url = storage.database_url(
+                settings.model_copy(update={"database_url": None}) if is_trial else settings, home
+            )
+            engine = storage.connect(url)
+            with explained(engine), ExitStack() as connections:
+                connections.callback(engine.dispose)
+                _write_files(home, backup, url, undo)
+                key = _fill_database(engine, backup, master, undo)
+                runtime = Runtime(
+                    home=home, settings=settings, engine=engine, secret=master, reservation_key=key, clock=clock
+                )
+                with runtime.writing(COMMAND) as work:
+                    timelines.begin_after_restore(work, kept.timelines)
+                    voided = invalidation.settle(work, backup.manifest.made_at, is_moving=order.is_moving)
+                    replayed = _replay(work, kept, is_moving=order.is_moving)
+                    are_jobs_held = not clock_guard.is_trusted(work)
+            # Last, so that no server can start on half a restore.
+            with files.appearing(home / loading.FILE_NAME) as file:
+                file.write(written.encode())
+            undo.pop_all()
+    except OSError as error:
+        raise Refusal(f"Cannot write {error.filename or home}: {error.strerror}.") from None
+    if journal_path and not is_trial:
+        journal.keep(runtime, kept, replayed)
+    return Restored(backup.manifest, url, voided, journal_path, kept.written_at, replayed, are_jobs_held)
+
+
+def _replay(work: Work, kept: Journal, *, is_moving: bool) -> Replayed:
+    has_lost = replay.has_lost_anything(work, kept)
+    if has_lost or not is_moving:
+        given_out = [timeline.counters for timeline in kept.timelines.values()]
+        sequences.skip_past(work.connection, tables.reflect(work.connection), given_out)
+    done = replay.replay(work, kept)
+    if has_lost:
+        invalidation.stop_imports(work, done)
+    return done
+
+
+def _require_empty(home: Path, order: Order) -> None:
+    """But for the backup itself, and what comes with it or with a new disk."""
+    given = [path.resolve() for path in (order.file, order.key, order.journal_file) if path]
+    for entry in home.iterdir() if home.exists() else ():
+        is_given = any(path.is_relative_to(entry.resolve()) for path in given)
+        if not is_given and entry.name != "lost+found" and entry.suffix != journal_file.SUFFIX:
+            raise Refusal(f"{home} is not empty, and restore never overwrites anything. Choose another --home.")
+
+
+def _settings(backup: Archive, order: Order) -> tuple[str, Settings]:
+    """The old database is never the default: it may still be in use."""
+    source = order.settings_file or Path(loading.FILE_NAME)
+    old = decode(files.read(source) if order.settings_file else backup.zip.read(loading.FILE_NAME), source)
+    line = f"database_url = {json.dumps(order.database_url, ensure_ascii=False)}\n" if order.database_url else ""
+    new = DATABASE_LINE.sub(lambda _: line, old) if DATABASE_LINE.search(old) else line + old
+    try:
+        return new, loading.checked(tomllib.loads(new))
+    except (tomllib.TOMLDecodeError, loading.WrongSettings) as error:
+        fix = f"If that comes from the backup's {loading.FILE_NAME}, name a corrected copy with --settings."
+        raise Refusal(f"{error}\n{fix}") from None
+
+
+def _journal_beside(order: Order, master: MasterSecret) -> Path | None:
+    path = journal_file.path_in(order.file.parent, master)
+    return path if order.seeks_journal and path.exists() else None
+
+
+def _write_files(home: Path, backup: Archive, url: URL, undo: ExitStack) -> None:
+    _make_folder(home, undo)
+    if database := storage.sqlite_file(url):
+        if os.path.lexists(database):
+            raise Refusal(f"{database} exists already, and restore never overwrites anything.")
+        secret.write_private(database, "")
+        for suffix in ("", "-wal", "-shm"):
+            undo.callback(Path(f"{database}{suffix}").unlink, missing_ok=True)
+    with files.appearing(home / secret.FILE_NAME) as file:
+        file.write(backup.zip.read(secret.FILE_NAME))
+    undo.callback((home / secret.FILE_NAME).unlink)
+    for name in backup.files:
+        _make_folder((home / name).parent, undo)
+        with files.appearing(home / name) as file, backup.zip.open(archive.FILES + name) as member:
+            shutil.copyfileobj(member, file)
+        undo.callback((home / name).unlink)
+
+
+def _make_folder(path: Path, undo: ExitStack) -> None:
+    if not path.exists():
+        _make_folder(path.parent, undo)
+        path.mkdir(mode=0o700)
+        undo.callback(path.rmdir)
+        files.sync_folder(path.parent)
+
+
+def _fill_database(engine: Engine, backup: Archive, master: MasterSecret, undo: ExitStack) -> bytes:
+    """At the backup's own revision, and then upgraded. Returns the reservation key."""
+    with revisions.changing(engine) as connection:
+        if inspect(connection).get_table_names():
+            raise Refusal(f"The database {engine.url} is not empty, and restore never overwrites anything.")
+        revisions.upgrade(connection, backup.manifest.revision)
+        _load(connection, backup)
+        revisions.upgrade(connection)
+        key = master.unseal(RESERVATION_KEY, create.sealed_reservation_key(connection))
+        made = inspect(connection).get_table_names()
+        if connection.dialect.name == "postgresql":
+            for name in made:
+                connection.exec_driver_sql(f'ANALYZE "{name}"')
+    undo.callback(_drop, engine, made)
+    return key
+
+
+def _load(connection: Connection, backup: Archive) -> None:
+    entries, found = backup.manifest.tables, tables.reflect(connection)
+    if missing := sorted({table.name for table in found} - entries.keys()):
+        raise Damaged(f"it lacks the table {missing[0]}")
+    for table in reversed(found):
+        connection.execute(table.delete())  # A migration may have put rows there, which the backup has too.
+    for table in found:
+        try:
+            with backup.zip.open(archive.table_member(table.name)) as lines:
+                tables.load(connection, table, entries[table.name], lines)
+        except (StatementError, OverflowError, UnicodeError) as error:
+            cause = str(getattr(error, "orig", error)).partition("\n")[0]
+            raise Refusal(f"Cannot load the table {table.name} into {connection.engine.url}: {cause}") from None
+
+
+def _drop(engine: Engine, names: Collection[str]) -> None:
+    with suppress(DBAPIError, Refusal), revisions.changing(engine) as connection:
+        made = tables.schema(connection, only=list(names))
+        made.drop_all(connection)

@@ -1,0 +1,82 @@
+"""`vho check`: everything about an instance that a program can test, each finding with its fix."""
+
+import os
+from collections.abc import Callable, Collection
+from pathlib import Path
+
+from sqlalchemy.exc import DBAPIError
+
+from vho.core.errors import Refusal
+from vho.core.runtime import Runtime
+from vho.core.secret import WrongSecret
+from vho.core.settings import loading
+from vho.operations.checks import clock, federation, href, journal, machine, outbox, provisioning, scim, sign_on, upkeep
+from vho.operations.checks.findings import Finding, Findings, Level, critical
+
+Report = dict[str, list[Finding]]
+"""By check. One with no findings has passed."""
+
+CHECKS: dict[str, Callable[[Runtime], Findings]] = {
+    "settings": machine.settings,
+    "files": machine.files,
+    "database": machine.database,
+    "keys": federation.own_keys,
+    "feeds": federation.feeds,
+    "drift": federation.differences,
+    "mail": upkeep.mail,
+    "outbox": outbox.refusals,
+    "jobs": upkeep.jobs,
+    "clock": clock.leaps,
+    "backups": upkeep.backups,
+    "journal": journal.lag,
+    "directories": upkeep.directories,
+    "provisioning": provisioning.left_out,
+    "tokens": upkeep.scim_tokens,
+    "scim-groups": scim.unknown_members,
+    "roles": upkeep.roles,
+    "href": href.rules,
+    "sign-on": sign_on.synthetic,
+}
+
+
+def run(home: Path, open_runtime: Callable[[], Runtime], skip: Collection[str] = ()) -> Report:
+    """Never raises: whatever goes wrong is a finding."""
+    try:
+        runtime = open_runtime()
+    except Exception as error:
+        return _unopened(home, error)
+    return {name: _findings(check, runtime) for name, check in CHECKS.items() if name not in skip}
+
+
+def verdict(report: Report) -> Level:
+    levels = (finding.level for findings in report.values() for finding in findings)
+    return max(levels, key=lambda level: level.urgency, default=Level.OK)
+
+
+def _findings(check: Callable[[Runtime], Findings], runtime: Runtime) -> list[Finding]:
+    found: list[Finding] = []
+    try:
+        found.extend(check(runtime))
+    except Exception as error:
+        found.append(_of_fault(error))
+    return found
+
+
+def _unopened(home: Path, error: Exception) -> Report:
+    if not os.access(home / loading.FILE_NAME, os.R_OK):
+        fix = "Name the instance with --home, and run the check as the user who owns it."
+        return {"settings": [Finding(Level.UNKNOWN, str(error), fix)]}
+    if not isinstance(error, Refusal):
+        return {"database": [_of_fault(error)]}
+    if isinstance(error, loading.WrongSettings):
+        return {"settings": [critical(str(error), f"Correct {home / loading.FILE_NAME}, or the VHO_ variable.")]}
+    if isinstance(error, WrongSecret):
+        return {"files": [critical(str(error), "Give this node the instance's master.secret, with mode 0600.")]}
+    return {"database": [critical(str(error), "See that the database is up, and is the one that database_url names.")]}
+
+
+def _of_fault(error: Exception) -> Finding:
+    if isinstance(error, DBAPIError):
+        return critical(f"Cannot use the database: {error.orig}", "See that it is up, writable, and has free space.")
+    fix = "Mend the other findings first. If this one stays, report it as a bug."
+    return Finding(Level.UNKNOWN, f"The check could not finish: {type(error).__name__}: {error}", fix)

@@ -1,0 +1,97 @@
+"""Our keys, the feeds, and what the feeds say about us."""
+
+from datetime import timedelta
+
+from cryptography.hazmat.primitives.asymmetric.rsa import RSAPublicKey
+
+from vho.core.actors import COMMAND
+from vho.core.errors import Refusal
+from vho.core.runtime import Runtime
+from vho.core.work import Work
+from vho.federation import keys, sources
+from vho.federation.sources import State
+from vho.models.federation import Source
+from vho.operations.checks.findings import Findings, critical, roughly, warning
+from vho.protocols.saml.registration import drift, key_rollover, published
+
+LEAST_BITS = 2048
+KEY_NOTICE, OLD_KEY, LONG_ROLLOVER = timedelta(days=60), timedelta(days=5 * 365), timedelta(days=60)
+FEED_NOTICE = timedelta(days=1)
+ROLL_OVER = "Replace it with `vho key add`, and `vho key promote` once the federation lists the new one."
+
+
+def own_keys(runtime: Runtime) -> Findings:
+    with runtime.reading(COMMAND) as work:
+        held = key_rollover.list_keys(work)
+        for use in keys.Use:
+            if not any((key.use, key.stage) == (use, keys.Stage.CURRENT) for key in held):
+                yield critical(f"There is no {use} key in use.", "Run `vho key add`, then `vho key promote --force`.")
+        for key in held:
+            if key.stage == keys.Stage.CURRENT:
+                yield from _key_in_use(work, key)
+            elif key.stage == keys.Stage.NEXT and work.now - key.created_at > LONG_ROLLOVER:
+                yield warning(
+                    f"The next {key.use} key has waited for {roughly(work.now - key.created_at)}.",
+                    "Have the federation list it, then run `vho key promote`.",
+                )
+
+
+def _key_in_use(work: Work, key: keys.Key) -> Findings:
+    name, public = f"The {key.use} key", key.public.public_key()
+    try:
+        is_pair = keys.current(work, keys.Use(key.use)).private_key.public_key() == public
+    except (Refusal, ValueError):
+        is_pair = False
+    if not is_pair:
+        yield critical(f"{name} is damaged, or does not match its certificate.", "Restore a backup with `vho restore`.")
+    if not isinstance(public, RSAPublicKey) or public.key_size < LEAST_BITS:
+        yield critical(f"{name} has fewer than {LEAST_BITS} bits (HREF 3.2).", ROLL_OVER)
+    left, age = key.public.not_valid_after_utc - work.now, work.now - key.public.not_valid_before_utc
+    if left <= timedelta():
+        yield critical(f"{name}'s certificate has expired, and some services refuse that.", ROLL_OVER)
+    elif left < KEY_NOTICE:
+        yield warning(f"{name}'s certificate expires in {roughly(left)}.", ROLL_OVER)
+    elif age > OLD_KEY:
+        yield warning(f"{name} is {age.days // 365} years old.", ROLL_OVER)
+
+
+def feeds(runtime: Runtime) -> Findings:
+    with runtime.reading(COMMAND) as work:
+        held = sources.list_sources(work)
+        if not held:
+            yield warning("There is no metadata source.", "Add the federation's feed with `vho source add`.")
+        for source in held:
+            yield from _feed(work, source)
+
+
+def _feed(work: Work, source: Source) -> Findings:
+    name, state = f"The source {source.name}", sources.state(work, source)
+    refresh = f"Run `vho source refresh {source.name}`, and mend what it reports."
+    grave = warning if source.test_only else critical
+    if state is State.DISTRUSTED:
+        yield grave(f"{name} is signed by a key that is no longer pinned.", f"Check `vho source pin`. {refresh}")
+    elif state is State.EXPIRED:
+        yield grave(f"{name} has expired, so its services do not work.", refresh)
+    elif state is State.EMPTY:
+        yield warning(f"{name} has not been loaded yet.", refresh)
+    elif source.valid_until and (left := source.valid_until - work.now) < FEED_NOTICE:
+        yield grave(f"{name} expires in {roughly(left)}.", f"{refresh} If the date stays, tell its publisher.")
+    if source.held_loss:
+        yield grave(
+            f"{name} offers a feed that lacks {source.held_loss} of its entities. It is held back.",
+            f"Ask its publisher. If that is meant, run `vho source accept {source.name}`.",
+        )
+    elif source.failures:
+        yield warning(f"{name} could not be refreshed: {source.failure}", refresh)
+    if source.allow_sha1:
+        yield warning(f"{name} may be signed with SHA-1.", "Add it again without --allow-sha1 once its signer allows.")
+
+
+def differences(runtime: Runtime) -> Findings:
+    published.look_again(runtime)
+    with runtime.reading(COMMAND) as work:
+        comparisons = drift.compare(work)
+    for one in (difference for comparison in comparisons for difference in comparison.differences):
+        where = f" in {one.source}" if one.source else ""
+        finding = critical if one.kind.is_serious else warning
+        yield finding(f"{one.kind.what}{where}: {one.value}. {one.kind.consequence}", str(one.kind.fix))

@@ -1,0 +1,88 @@
+"""A made-up person signs on to our own admin service, through the code that serves everybody.
+
+The transaction is rolled back before the response is signed, and the response never leaves this function. It would open
+nothing anyway: its person, its session and its request do not exist.
+"""
+
+import secrets
+from contextlib import suppress
+from urllib.parse import urlsplit
+
+from vho.attributes.catalogue import CATALOGUE, PRINCIPAL_NAME
+from vho.core.actors import COMMAND
+from vho.core.errors import Refusal
+from vho.core.runtime import Runtime
+from vho.core.work import Work
+from vho.federation import keys
+from vho.federation.saml_config import saml_rules
+from vho.operations.checks.findings import Findings, critical
+from vho.people.credentials import credentials, passwords
+from vho.people.lifecycle import lifecycle
+from vho.people.lifecycle.details import Details
+from vho.people.organisations import documents, organisations
+from vho.saml import authn_requests, bindings, service_provider
+from vho.saml.assertions import new_id
+from vho.signon import flow, sessions
+from vho.signon.replies import Reply
+from vho.signon.services import own_entities, services
+
+
+class _Undo(Exception):
+    pass
+
+
+def synthetic(runtime: Runtime) -> Findings:
+    try:
+        _sign_on(runtime)
+    except Refusal as refusal:
+        fix = "Mend the findings about keys and the database, and see that saml.banned_algorithms leaves us some."
+        yield critical(f"A synthetic sign-on failed: {refusal}", fix)
+
+
+def _sign_on(runtime: Runtime) -> None:
+    settings, rules = runtime.settings, saml_rules(runtime.settings)
+    name, password, request_id = f"check-{secrets.token_hex(8)}", secrets.token_urlsafe(), new_id()
+    audience, consumer = own_entities.admin_entity_id(settings), own_entities.admin_consumer_url(settings)
+    hashed = passwords.hash_of(settings, password)
+    if not passwords.verify(settings, hashed, password):
+        raise Refusal("A password does not match its own hash.")
+
+    with runtime.reading() as work:
+        provider, service = own_entities.identity_provider(work), services.find(work, audience)
+        decrypting = keys.decrypting(work)
+    endpoint = service_provider.sign_on_endpoint(provider)
+    request = service_provider.authn_request(
+        id=request_id, issuer=audience, destination=endpoint.location, consumer_url=consumer, now=work.now
+    )
+    message = bindings.read_redirect(
+        urlsplit(service_provider.depart(endpoint, request, None).url).query.encode(), rules=rules
+    )
+    asked = authn_requests.accept(message, service.provider, destination=endpoint.location, now=work.now, rules=rules)
+
+    with suppress(_Undo), runtime.writing(COMMAND) as work:
+        step = flow.advance(work, service, asked, _signed_in(work, name, hashed))
+        raise _Undo
+    if not isinstance(step, Reply):
+        raise Refusal(f"It stopped at the step {type(step).__name__}.")
+
+    login = service_provider.accept_response(
+        service_provider.read_response(step.form_fields(), rules=rules),
+        provider,
+        audience=audience,
+        consumer_url=consumer,
+        request_id=request_id,
+        decryption=decrypting,
+        now=runtime.clock(),
+        rules=rules,
+    )
+    if login.attributes.get(CATALOGUE[PRINCIPAL_NAME].saml_name) != (f"{name}@{settings.scope}",):
+        raise Refusal(f"The assertion lacks the person's {PRINCIPAL_NAME}.")
+
+
+def _signed_in(work: Work, name: str, hashed: passwords.PasswordHash) -> sessions.Progress:
+    organisation = organisations.add(work, name, organisations.Profile(name=name))
+    account = lifecycle.register(work, organisation, name, Details(given_name="Check"))
+    account = credentials.set_password(work, account, hashed)
+    credentials.accept_terms(work, account, documents.current(work, documents.Kind.TERMS).version)
+    _number, cookie = sessions.start(work, account, None)
+    return sessions.progress(work, cookie)

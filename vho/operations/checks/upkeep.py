@@ -1,0 +1,111 @@
+"""What has to keep happening: mail, jobs, backups, syncs. The limits are those of deploy/alerts.yml."""
+
+import shlex
+import smtplib
+import ssl
+from dataclasses import replace
+from datetime import timedelta
+
+from vho.core import outbox
+from vho.core.actors import COMMAND
+from vho.core.runtime import Runtime
+from vho.operations.backup import last_backup_at
+from vho.operations.checks.findings import Findings, critical, roughly, warning
+from vho.operations.jobs.schedule import JOBS
+from vho.operations.mail import smtp
+from vho.operations.monitoring import figures
+from vho.people.directories.directories import is_too_old
+from vho.people.roles import queries as role_queries
+
+MAIL_TIMEOUT = timedelta(seconds=5)
+STUCK_MAIL = timedelta(minutes=30)
+LATE_JOB = timedelta(minutes=15)
+OLD_BACKUP = timedelta(days=2)
+OLD_SYNC = timedelta(days=2)
+TOKEN_NOTICE = timedelta(days=14)
+
+
+def mail(runtime: Runtime) -> Findings:
+    if not outbox.is_enabled(runtime.settings):
+        yield warning("There is no mail server, so nobody can reset their own password.", "Set mail.host.")
+        return
+    yield from _mail_server(runtime)
+    with runtime.reading(COMMAND) as work:
+        queue = figures.outbox(work)
+    if queue.oldest and (waited := work.now - queue.oldest) > STUCK_MAIL:
+        yield warning(
+            f"Mail has waited for {roughly(waited)}; {queue.waiting} in all.",
+            "See that the jobs run, and read the server's answer in the log.",
+        )
+
+
+def _mail_server(runtime: Runtime) -> Findings:
+    """Connects and logs in as the sender does, but with a plug-in's patience. It sends nothing."""
+    chosen = runtime.settings.mail
+    hasty = chosen.model_copy(update={"timeout": min(chosen.timeout, MAIL_TIMEOUT)})
+    server = f"The mail server {chosen.host}:{chosen.port}"
+    try:
+        with smtp.connect(replace(runtime, settings=runtime.settings.model_copy(update={"mail": hasty}))) as connection:
+            connection.ehlo_or_helo_if_needed()
+    except smtplib.SMTPAuthenticationError as error:
+        yield critical(f"{server} refused the login ({error.smtp_code}).", "Correct mail.username and mail.password.")
+    except ssl.SSLCertVerificationError as error:
+        yield critical(f"{server} is not trusted: {error.verify_message}.", "Correct mail.host, or set mail.ca_file.")
+    except (OSError, UnicodeError) as error:
+        yield critical(f"{server} cannot be used: {error}", "See that it is up, and check the settings under [mail].")
+
+
+def jobs(runtime: Runtime) -> Findings:
+    with runtime.reading(COMMAND) as work:
+        due = figures.jobs_due(work, [job.name for job in JOBS])
+    if late := [name for name, moment in due.items() if work.now - moment > LATE_JOB]:
+        yield critical(
+            f"These jobs are overdue, by up to {roughly(work.now - min(due.values()))}: {', '.join(late)}.",
+            "Start `vho serve`, or `vho jobs run` beside another web server.",
+        )
+
+
+def backups(runtime: Runtime) -> Findings:
+    with runtime.reading(COMMAND) as work:
+        last = last_backup_at(work)
+    fix = "Run `vho backup FILE` now, and set backup.folder for a daily one."
+    if last is None:
+        yield warning("There has been no backup, and lost identifiers cannot be made again.", fix)
+    elif work.now - last > OLD_BACKUP:
+        yield warning(f"The last backup is {roughly(work.now - last)} old.", fix)
+    if runtime.settings.backup.folder is None:
+        yield warning(
+            "No journal is kept, so a restore cannot reserve the usernames issued since its backup (HREF 1.6.4).",
+            "Set backup.folder, best to another disk.",
+        )
+
+
+def directories(runtime: Runtime) -> Findings:
+    with runtime.reading(COMMAND) as work:
+        held = figures.directories(work)
+    for directory in held:
+        slug, age = directory.organisation.slug, work.now - (directory.synced_at or directory.created_at)
+        what = f"The directory {directory.name} of {slug} has had no good sync for {roughly(age)}"
+        fix = f"Run `vho directory sync {shlex.quote(directory.name)} --org {slug}`, and mend what it reports."
+        if directory.synced_at and is_too_old(directory.synced_at, work.now):
+            yield critical(f"{what}, so its people cannot sign in (HREF 1.10).", fix)
+        elif age > OLD_SYNC:
+            yield warning(f"{what}.", fix)
+
+
+def scim_tokens(runtime: Runtime) -> Findings:
+    with runtime.reading(COMMAND) as work:
+        ends = figures.token_ends(work)
+    for token, end in ends.items():
+        if end - work.now < TOKEN_NOTICE:
+            yield warning(
+                f"The last day of SCIM token {token.number} of {token.org} is {token.last_day}.",
+                f"Give its client a new one from `vho token add NAME --org {token.org}`, then revoke this one.",
+            )
+
+
+def roles(runtime: Runtime) -> Findings:
+    with runtime.reading(COMMAND) as work:
+        holders = role_queries.awaiting_credentials(work)
+    for account in holders:
+        yield warning(f"A role of {account.username} gives no access yet.", role_queries.how_to_renew(account))

@@ -1,0 +1,35 @@
+"""`python -P -m vho.operations.jobs HOME` runs the scheduler. It ends when its standard input closes, so it cannot outlive the
+server that started it."""
+
+import logging
+import os
+import signal
+import sys
+import threading
+from pathlib import Path
+
+from vho.core import logs
+from vho.core.errors import Refusal
+from vho.operations import instance
+from vho.operations.jobs.scheduler import run_until_stopped
+
+
+def _stop_at_end_of_input(main_thread: int) -> None:
+    while os.read(sys.stdin.fileno(), 4096):
+        pass
+    signal.pthread_kill(main_thread, signal.SIGTERM)
+
+
+def main(home: str) -> None:
+    logs.start()
+    try:
+        runtime = instance.open_runtime(Path(home))
+    except Refusal as refusal:
+        logging.getLogger("vho.jobs").error("%s", refusal)
+        sys.exit(1)
+    watcher = threading.Thread(target=_stop_at_end_of_input, args=[threading.get_ident()], daemon=True)
+    run_until_stopped(runtime, when_ready=watcher.start)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

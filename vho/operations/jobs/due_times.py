@@ -1,0 +1,80 @@
+"""Pulls back the times that a fast clock has left behind. What waits for one would wait until it really comes."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import Any, NamedTuple
+
+from sqlalchemy import ColumnElement, and_, func, select, true, update
+
+from vho.core import clock_guard, leases
+from vho.core.actors import JOB
+from vho.core.outbox import Queued
+from vho.core.runtime import Runtime
+from vho.core.work import Work
+from vho.federation import refresh as federation_refresh
+from vho.models.admin_sessions import AdminSessionRow
+from vho.models.cohorts import Cohort
+from vho.models.directories import Directory
+from vho.models.federation import EntityRow, Source, UnlistedName
+from vho.models.imports import Plan
+from vho.models.logout import QueuedLogout
+from vho.models.mfa import WrongCodes
+from vho.models.people import Link
+from vho.models.signon import SessionRow
+from vho.operations.instance import Instance
+from vho.operations.mail import retries
+from vho.operations.monitoring import counters
+from vho.people.activation.links import Purpose
+from vho.people.mfa import otp_rate_limit
+from vho.people.throttling import throttles
+from vho.protocols.saml.logout import delivery as logout_delivery
+
+
+class Bound(NamedTuple):
+    column: Any
+    furthest: timedelta = timedelta()
+    """How far ahead a right clock can put it."""
+    among: ColumnElement[bool] = true()
+    also: tuple[tuple[Any, Any], ...] = ()
+
+
+def pull_back(runtime: Runtime) -> None:
+    with runtime.reading(JOB) as work:
+        if (leap := clock_guard.leap(work)) and work.now < leap.start - clock_guard.LONGEST_STEP:
+            return  # It is this clock that is slow, for all we know.
+        wrong = [b for b in _bounds(work) if work.execute(select(b.column).where(_is_beyond(work, b)).limit(1)).first()]
+    for bound in wrong:
+        with runtime.writing(JOB) as work:
+            rows = update(bound.column.class_).where(_is_beyond(work, bound))
+            work.execute(rows.values({bound.column: work.now, **dict(bound.also)}))
+    counters.pull_back(runtime)
+
+
+def _bounds(work: Work) -> Iterator[Bound]:
+    settings = work.settings
+    refresh = max(settings.federation.refresh_interval, federation_refresh.time_limit(settings))
+    yield Bound(Source.due_at, refresh)
+    yield Bound(EntityRow.due_at, refresh, EntityRow.source_id.in_(select(Source.id).where(Source.mdq)))
+    yield Bound(UnlistedName.due_at, refresh)
+    yield Bound(Queued.due_at, retries.LONGEST_WAIT)
+    # These order the outbox, and count against the limits on the mail that a visitor can cause.
+    yield from map(Bound, (Queued.created_at, Queued.tried_at, Queued.sent_at))
+    yield Bound(QueuedLogout.due_at, logout_delivery.LONGEST_WAIT)
+    yield Bound(QueuedLogout.queued_at)
+    yield Bound(Plan.worked_at)
+    # A sync is asked for, since nobody knows how long ago the last one really was.
+    sync_now = ((Directory.requested_by, func.coalesce(Directory.requested_by, JOB.name)),)
+    yield Bound(Directory.tried_at, among=Directory.is_scheduled & Directory.synced_at.is_not(None), also=sync_now)
+    yield Bound(Directory.tried_at)
+    yield Bound(Directory.synced_at)
+    yield Bound(Cohort.digest_at)
+    yield Bound(Instance.backed_up_at)
+    yield Bound(WrongCodes.until, throttles.ONE_CLIENT.wait_after(otp_rate_limit.MOST_FAILURES))
+    # These open an account, and must not do so for years.
+    yield Bound(Link.expires_at, settings.accounts.reset_lifetime, Link.purpose == Purpose.RESET)
+    yield Bound(SessionRow.started_at)
+    yield Bound(AdminSessionRow.started_at)
+
+
+def _is_beyond(work: Work, bound: Bound) -> ColumnElement[bool]:
+    return and_(bound.among, bound.column > work.now + bound.furthest + leases.SKEW)

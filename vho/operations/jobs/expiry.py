@@ -1,0 +1,96 @@
+"""Reminds, asks sponsors, and erases. Each step works from the dates alone, and decides again under the row's lock."""
+
+from collections.abc import Callable
+from datetime import timedelta
+
+from sqlalchemy import ColumnElement, and_, or_, select
+
+from vho.core import audit, outbox
+from vho.core.actors import JOB
+from vho.core.outbox import Mail
+from vho.core.runtime import Runtime
+from vho.core.work import Work
+from vho.models.cohorts import Cohort, CohortMember
+from vho.models.people import Organisation, Person
+from vho.people.accounts import account_audit, accounts, batches
+from vho.people.accounts.accounts import Account, Status
+from vho.people.cohorts import cohorts, renewals
+from vho.people.lifecycle import lifecycle
+from vho.people.roles import roles
+
+Condition = Callable[[Work], ColumnElement[bool]]
+
+SETTLING_DAYS = 7
+"""Nobody is told of the end of an account that they have only just got."""
+BETWEEN_DIGESTS = timedelta(days=7)
+
+
+def run(runtime: Runtime) -> None:
+    _for_people(runtime, is_past_grace, lifecycle.erase)
+    _for_cohorts(runtime, _is_over, cohorts.remove)
+    if outbox.is_enabled(runtime.settings):
+        _for_people(runtime, _needs_reminder, _remind)
+        _for_cohorts(runtime, _needs_digest, renewals.ask)
+
+
+def _for_people(runtime: Runtime, is_due: Condition, act: Callable[[Work, Account], None]) -> None:
+    with runtime.reading(JOB) as work:
+        due = work.execute(select(Person.id).join(Organisation).where(is_due(work))).scalars().all()
+    for batch in batches.of(due):
+        with runtime.writing(JOB) as work:
+            batches.lock(work, batch)
+            for row in work.execute(accounts.EVERYONE.where(Person.id.in_(batch), is_due(work))).all():
+                act(work, Account(*row))
+
+
+def _for_cohorts(runtime: Runtime, is_due: Condition, act: Callable[[Work, Cohort], None]) -> None:
+    with runtime.reading(JOB) as work:
+        due = work.execute(select(Cohort.id).where(is_due(work))).scalars().all()
+    for cohort_id in due:
+        with runtime.writing(JOB) as work:
+            work.execute(select(Cohort.id).where(Cohort.id == cohort_id).with_for_update()).all()
+            if cohort := work.db.scalar(select(Cohort).where(Cohort.id == cohort_id, is_due(work))):
+                act(work, cohort)
+
+
+def is_past_grace(work: Work, by: timedelta = timedelta()) -> ColumnElement[bool]:
+    is_over = Person.expires_on < work.today - timedelta(days=work.settings.accounts.grace_days) - by
+    return is_over & Person.held_at.is_(None) & ~roles.HOLDS_A_ROLE
+
+
+def _is_over(work: Work) -> ColumnElement[bool]:
+    return (Cohort.ends_on < work.today) & ~select(CohortMember).where(CohortMember.cohort_id == Cohort.id).exists()
+
+
+def _needs_reminder(work: Work) -> ColumnElement[bool]:
+    return and_(
+        Person.expires_on <= work.today + timedelta(days=work.settings.accounts.reminder_days),
+        accounts.status_column(work.today) == Status.ACTIVE.value,
+        Person.mail.is_not(None),
+        Person.directory_id.is_(None),
+        Person.reminded_of.is_distinct_from(Person.expires_on),
+        _has_settled(work),
+    )
+
+
+def _needs_digest(work: Work) -> ColumnElement[bool]:
+    anyone = select(Person.id).where(renewals.is_due(work), _has_settled(work)).correlate(Cohort)
+    return or_(Cohort.digest_at.is_(None), Cohort.digest_at <= work.now - BETWEEN_DIGESTS) & anyone.exists()
+
+
+def _has_settled(work: Work) -> ColumnElement[bool]:
+    days = min(SETTLING_DAYS, work.settings.accounts.reminder_days)
+    return Person.registered_at <= work.now - timedelta(days=days)
+
+
+def _remind(work: Work, account: Account) -> None:
+    accounts.lock(work, account).reminded_of = account.expires_on
+    outbox.add(
+        work,
+        Mail.END_REMINDER,
+        to=account.mail or "",
+        language=account.language,
+        person_id=account.id,
+        last_day=account.expires_on.isoformat(),
+    )
+    account_audit.record(work, audit.Event.PERSON_REMINDED, account)

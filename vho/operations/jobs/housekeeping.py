@@ -1,0 +1,96 @@
+"""Removes what has ended. Nothing depends on it for safety: whatever has ended is refused when it is read."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy import ColumnElement, delete, select, true
+
+from vho.core import clock_guard
+from vho.core.actors import JOB
+from vho.core.audit import AuditRow
+from vho.core.db import storage
+from vho.core.idempotency import SubmissionRow
+from vho.core.outbox import Queued
+from vho.core.runtime import Runtime
+from vho.core.settings import Settings
+from vho.models.admin_sessions import AdminSessionRow, AdminSignInRow
+from vho.models.artifacts import ArtifactRow, SpentMessage
+from vho.models.imports import Upload
+from vho.models.logout import LogoutRow
+from vho.models.people import Link, Throttle
+from vho.models.signon import SessionRow, SignInRow
+from vho.people.activation import invitations
+from vho.protocols.admin_auth import sign_ins as admin_sign_ins
+from vho.provisioning.sheets import uploads
+from vho.signon import pending
+from vho.support.statistics import counting
+
+BATCH = 1000
+LAPSED_LINKS_KEPT = timedelta(days=30)
+"""So that the link's page can say whom to ask for a new one."""
+FINISHED_MAIL_KEPT = timedelta(days=60)
+
+
+def sweep(runtime: Runtime) -> None:
+    now, settings = runtime.clock(), runtime.settings
+    ended = (
+        *((key, time < now - kept) for key, time, kept in _short_lived(settings)),
+        (Link.token_hash, (Link.expires_at < now - LAPSED_LINKS_KEPT) & ~invitations.IS_ITS_LINK),
+        (
+            Queued.id,
+            Queued.due_at.is_(None) & (Queued.created_at < now - FINISHED_MAIL_KEPT) & ~invitations.IS_ITS_MAIL,
+        ),
+        (Upload.id, Upload.made_at < now - uploads.KEPT_FOR),
+        (AuditRow.id, is_past_retention(settings, now)),
+    )
+    counting.roll_up(runtime)  # After a long outage, no audit row may go uncounted.
+    for key, has_ended in ended:
+        remove(runtime, key, has_ended)
+    storage.scrub(runtime.engine)
+
+
+def sweep_after_leap(runtime: Runtime) -> None:
+    """What visitors leave behind must not pile up while the operator is away. What the leap itself has ended stays."""
+    with runtime.reading(JOB) as work:
+        leap = clock_guard.leap(work)
+    for key, time, kept in _short_lived(runtime.settings):
+        is_sure = time >= leap.end if leap and leap.end <= work.now else true()
+        remove(runtime, key, (time < work.now - kept) & is_sure)
+    storage.scrub(runtime.engine)
+
+
+def _short_lived(settings: Settings) -> tuple[tuple[Any, Any, timedelta], ...]:
+    """Each table's key, its time, and for how long after that time a row is kept."""
+    sessions = settings.sessions
+    return (
+        # A service that was opened late in a session outlives it, and a logout must still reach it.
+        (SessionRow.id, SessionRow.started_at, 2 * sessions.lifetime),
+        (SignInRow.token_hash, SignInRow.begun_at, sessions.sign_in_lifetime + pending.REMEMBERED),
+        # Kept while its sign-on session may live, since a timed-out one makes the next sign-in ask for the password.
+        (AdminSessionRow.id, AdminSessionRow.started_at, sessions.admin_lifetime + sessions.lifetime),
+        (
+            AdminSignInRow.request_hash,
+            AdminSignInRow.begun_at,
+            sessions.sign_in_lifetime + admin_sign_ins.TICKET_LIFETIME,
+        ),
+        (LogoutRow.id, LogoutRow.begun_at, sessions.sign_in_lifetime),
+        (ArtifactRow.hash, ArtifactRow.expires_at, timedelta()),
+        (SpentMessage.hash, SpentMessage.forget_at, timedelta()),
+        (SubmissionRow.hash, SubmissionRow.forget_at, timedelta()),
+        (Throttle.key, Throttle.forget_at, timedelta()),
+    )
+
+
+def is_past_retention(settings: Settings, now: datetime) -> ColumnElement[bool]:
+    return AuditRow.at < now - timedelta(days=settings.accounts.audit_days)
+
+
+def remove(runtime: Runtime, key: Any, has_ended: ColumnElement[bool]) -> None:
+    """In batches, so that sign-ons get their turn to write."""
+    # A request may lock the same rows in another order.
+    some = select(key).where(has_ended).limit(BATCH).with_for_update(skip_locked=True).correlate(None)
+    batch = delete(key.class_).where(has_ended, key.in_(some))
+    removed = BATCH
+    while removed == BATCH:
+        with runtime.writing(JOB) as work:
+            removed = work.execute(batch).rowcount

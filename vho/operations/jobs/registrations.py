@@ -1,0 +1,35 @@
+"""Deletes the registrations whose invitation went unused. It decides again under each row's lock."""
+
+from sqlalchemy import select
+
+from vho.core.actors import JOB
+from vho.core.runtime import Runtime
+from vho.core.work import Work
+from vho.models.people import Person
+from vho.people.accounts import accounts, batches
+from vho.people.accounts.accounts import Account
+from vho.people.activation import invitations
+from vho.people.lifecycle import lifecycle
+
+
+def purge(runtime: Runtime) -> None:
+    with runtime.reading(JOB) as work:
+        person_ids = due(work)
+    for batch in batches.of(person_ids):
+        with runtime.writing(JOB) as work:
+            batches.lock(work, batch)
+            for account in _overdue(work, batch):
+                lifecycle.erase(work, account)
+
+
+def due(work: Work) -> list[int]:
+    old_enough = Person.registered_at <= work.now - work.settings.accounts.activation_period
+    waiting = work.execute(select(Person.id).where(Person.activated_at.is_(None), old_enough)).scalars().all()
+    return [account.id for batch in batches.of(waiting) for account in _overdue(work, batch)]
+
+
+def _overdue(work: Work, person_ids: list[int]) -> list[Account]:
+    people = [Account(*row) for row in work.execute(accounts.EVERYONE.where(Person.id.in_(person_ids)))]
+    states = invitations.states(work, people)
+    late = {number for number, state in states.items() if state.purge_at and state.purge_at <= work.now}
+    return [account for account in people if account.id in late]

@@ -1,0 +1,70 @@
+"""The operator's word after a leap of the clock, and what hangs on it."""
+
+from dataclasses import dataclass
+from datetime import date, timedelta
+from typing import Any
+
+from sqlalchemy import func, select, update
+
+from vho.core import audit, clock_guard
+from vho.core.actors import Actor
+from vho.core.audit import AuditRow
+from vho.core.errors import Refusal
+from vho.core.leases import Lease
+from vho.core.runtime import Runtime
+from vho.core.work import Work
+from vho.models.people import Person
+from vho.models.roles import RoleGrant
+from vho.operations.jobs import expiry, housekeeping, registrations
+from vho.operations.jobs.schedule import JOBS
+from vho.people.roles.validity import is_unlapsed
+from vho.provisioning.scim import auto_renewal
+
+ANOTHER_ZONE = timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Stakes:
+    """What the jobs would delete on this clock."""
+
+    accounts: int
+    registrations: int
+    roles: int
+    audit_rows: int
+
+
+def stakes(work: Work) -> Stakes:
+    def count(table: Any, condition: Any) -> int:
+        return int(work.execute(select(func.count()).select_from(table).where(condition)).scalar_one())
+
+    return Stakes(
+        accounts=count(Person, expiry.is_past_grace(work)),
+        registrations=len(registrations.due(work)),
+        roles=count(RoleGrant, ~is_unlapsed(work.today)),
+        audit_rows=count(AuditRow, housekeeping.is_past_retention(work.settings, work.now)),
+    )
+
+
+def resume(runtime: Runtime, actor: Actor, today: date) -> bool:
+    """Returns whether anything waited. The operator names the date, so that no word of theirs trusts a wrong clock."""
+    actor.require_operator()
+    with runtime.reading(actor) as work:
+        _require_date(work, today)
+        if clock_guard.is_trusted(work):
+            return False
+    # First, or whom a SCIM client keeps active might be erased for an end date that nobody moved meanwhile.
+    auto_renewal.run(runtime)
+    with runtime.writing(actor) as work:
+        _require_date(work, today)
+        clock_guard.lock(work)
+        if leap := clock_guard.leap(work):
+            clock_guard.trust(work)
+            waiting = [job.lease for job in JOBS if not job.despite_leap]
+            work.execute(update(Lease).where(Lease.name.in_(waiting)).values(taken_at=work.now, until=work.now))
+            audit.record(work, audit.Event.JOBS_RESUMED, last_round=leap.start.isoformat(), leap=leap.end.isoformat())
+    return leap is not None
+
+
+def _require_date(work: Work, today: date) -> None:
+    if abs(work.today - today) > ANOTHER_ZONE:
+        raise Refusal(f"By this machine's clock today is {work.today}, not {today}. Correct the clock first.")

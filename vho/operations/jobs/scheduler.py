@@ -1,0 +1,65 @@
+"""The loop that runs the scheduled jobs."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from vho.core.db import storage
+from vho.core.errors import Refusal
+from vho.core.runtime import Runtime
+from vho.operations.backup.journal import journal
+from vho.operations.jobs import process
+from vho.operations.jobs.schedule import JOBS, Job, run_due
+
+LONGEST_PAUSE_SECONDS = 60
+PAUSE_AFTER_FAILURE_SECONDS = 5
+SECONDS_TO_FINISH = 10
+
+log = logging.getLogger(__name__)
+
+
+def run_until_stopped(runtime: Runtime, *, when_ready: Callable[[], object] = lambda: None) -> None:
+    """Returns at SIGTERM or SIGINT. Call it in the main thread."""
+    storage.limit_waits(runtime.engine)
+    stopping = threading.Event()
+    jobs = {job.name: job for job in JOBS}
+    feeds = jobs.pop("feeds")
+    threads = [threading.Thread(target=_repeat, args=(runtime, job, stopping), daemon=True) for job in jobs.values()]
+    with suppress(KeyboardInterrupt):
+        process.prepare()
+        when_ready()
+        for thread in threads:
+            thread.start()
+        # The feeds stay in this thread, where a signal can end their process.
+        _repeat(runtime, feeds, stopping)
+    # A job that is cut short keeps its lease from the other nodes, and may send a mail again.
+    stopping.set()
+    deadline = time.monotonic() + SECONDS_TO_FINISH
+    for thread in filter(threading.Thread.is_alive, threads):
+        thread.join(max(deadline - time.monotonic(), 0))
+    _write_journal(runtime)
+
+
+def run_once(runtime: Runtime) -> list[str]:
+    """Returns the names of the jobs that failed."""
+    failed = run_due(runtime)
+    _write_journal(runtime)
+    return failed
+
+
+def _write_journal(runtime: Runtime) -> None:
+    """Due or not: whoever stops the jobs may be about to restore, and then needs their last seconds too."""
+    try:
+        journal.bring_up_to_date(runtime)
+    except (Refusal, *storage.OUTAGES) as error:
+        log.error("The journal was not brought up to date: %s", storage.cause_of(error))
+
+
+def _repeat(runtime: Runtime, job: Job, stopping: threading.Event) -> None:
+    """Each job has a thread, so that a slow feed holds back no mail."""
+    pause = min(job.interval.total_seconds() / 2, LONGEST_PAUSE_SECONDS)
+    while not stopping.is_set():
+        has_failed = run_due(runtime, [job])
+        stopping.wait(max(pause, PAUSE_AFTER_FAILURE_SECONDS) if has_failed else pause)

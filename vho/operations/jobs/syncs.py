@@ -1,0 +1,31 @@
+"""Syncs each due directory in a thread of its own, so that one that hangs delays no other."""
+
+import logging
+from contextlib import suppress
+from threading import Thread
+
+from vho.core.actors import JOB
+from vho.core.runtime import Runtime
+from vho.models.directories import Outcome
+from vho.provisioning.directory import runs, sync
+
+log = logging.getLogger(__name__)
+
+
+def run_due(runtime: Runtime) -> list[Thread]:
+    """Does not wait. A thread is a daemon if its maker is: the scheduler stops at once, and `--once` sees them out."""
+    with runtime.reading(JOB) as work:
+        threads = [Thread(target=_sync, args=(runtime, directory_id)) for directory_id in runs.due(work)]
+    for thread in threads:
+        thread.start()
+    return threads
+
+
+def _sync(runtime: Runtime, directory_id: int) -> None:
+    try:
+        with suppress(runs.AlreadyRunning):
+            run = sync.sync(runtime, JOB, directory_id)
+            if run.outcome != Outcome.DONE:
+                log.error("The sync of directory %s was stopped: %s", directory_id, run.cause["en"])
+    except Exception:
+        log.exception("The sync of directory %s failed.", directory_id)

@@ -1,0 +1,116 @@
+"""Mail to a person about their own account."""
+
+from datetime import datetime
+
+from vho.core.i18n import Phrase, _
+from vho.core.outbox import Mail, Queued
+from vho.core.work import Work
+from vho.operations.mail.messages import Composer, Message, language_of_mail
+from vho.people.accounts import accounts
+from vho.people.accounts.accounts import Account
+from vho.people.activation import links
+from vho.people.activation.links import IssuedLink, Purpose
+from vho.people.credentials import email_verification
+
+NOT_YOU = _("If you did not expect this, tell us at once by replying to this message.")
+
+
+def owner(work: Work, queued: Queued) -> Account:
+    return accounts.by_id(work, queued.person_id or 0)
+
+
+def to_person(account: Account, subject: Phrase, *paragraphs: Phrase | str) -> Message:
+    return Message(subject, [_("Dear {name},", name=account.name), *paragraphs], account.organisation_help_mail)
+
+
+def works_until(work: Work, moment: datetime) -> Phrase:
+    end = moment.astimezone(work.settings.zone)
+    return _("It works once, until {day}, {time}.", day=end.date(), time=f"{end:%H:%M %Z}")
+
+
+def _invitation(work: Work, queued: Queued) -> Message | None:
+    account = owner(work, queued)
+    if account.activated_at or account.mail != queued.recipient or links.kept_elsewhere(account):
+        return None
+    host = account.organisation_in(language_of_mail(queued))
+    return to_person(
+        account,
+        _("Your account from {host}", host=host),
+        _("{host} has registered you, so that you can sign in to research and education services.", host=host),
+        _(
+            "Your username is {username}. Open this link to check your details and choose a password:",
+            username=account.username,
+        ),
+        *_link(work, links.make(work, account, Purpose.ACTIVATE, mailed_to=queued.recipient)),
+        _("If you do not want this account, do nothing: your details will be deleted."),
+    )
+
+
+def _reset(work: Work, queued: Queued) -> Message | None:
+    account = owner(work, queued)
+    if not account.mail_verified_by or account.mail != queued.recipient or links.kept_elsewhere(account):
+        return None
+    return to_person(
+        account,
+        _("Your username, and a link for a new password"),
+        _(
+            "Your username at {host} is {username}. To choose a new password, open this link:",
+            host=account.organisation_in(language_of_mail(queued)),
+            username=account.username,
+        ),
+        *_link(work, links.make(work, account, Purpose.RESET, mailed_to=queued.recipient)),
+        _("If you did not ask for this, do nothing: your password stays as it is."),
+    )
+
+
+def _verification(work: Work, queued: Queued) -> Message | None:
+    """The address may be a stranger's, so the mail holds no name."""
+    account = owner(work, queued)
+    accounts.lock(work, account)
+    latest = email_verification.latest_mail(work, account)
+    if not latest or latest.id != queued.id:
+        return None
+    paragraphs: list[Phrase | str] = [
+        _(
+            "Someone asked to use this address for the account {username}. If that was you, open this link:",
+            username=account.username,
+        ),
+        *_link(work, links.make(work, account, Purpose.VERIFY, mailed_to=queued.recipient)),
+        _("If it was not you, do nothing."),
+    ]
+    return Message(_("Confirm your e-mail address"), paragraphs, account.organisation_help_mail)
+
+
+def _password_changed(work: Work, queued: Queued) -> Message:
+    account = owner(work, queued)
+    news = _("The password of your account {username} has been changed.", username=account.username)
+    return to_person(account, _("Your password has been changed"), news, NOT_YOU)
+
+
+def _address_changed(work: Work, queued: Queued) -> Message:
+    account = owner(work, queued)
+    news = _("Your account {username} no longer uses this e-mail address.", username=account.username)
+    return to_person(account, _("Your e-mail address has been changed"), news, NOT_YOU)
+
+
+def _link_shown(work: Work, queued: Queued) -> Message:
+    account = owner(work, queued)
+    news = _(
+        "An administrator has made a link that sets a new password for your account {username}.",
+        username=account.username,
+    )
+    return to_person(account, _("A link for a new password has been made"), news, NOT_YOU)
+
+
+def _link(work: Work, link: IssuedLink) -> tuple[str, Phrase]:
+    return link.url, works_until(work, link.expires_at)
+
+
+COMPOSERS: dict[Mail, Composer] = {
+    Mail.INVITATION: _invitation,
+    Mail.RESET: _reset,
+    Mail.VERIFICATION: _verification,
+    Mail.PASSWORD_CHANGED: _password_changed,
+    Mail.ADDRESS_CHANGED: _address_changed,
+    Mail.LINK_SHOWN: _link_shown,
+}

@@ -1,0 +1,88 @@
+"""Mail about what a person asks for: an extension or deletion, its answer, and a forgotten username or password."""
+
+from vho.core.i18n import Language, Phrase, _
+from vho.core.outbox import Mail, Queued
+from vho.core.work import Work
+from vho.operations.mail.account_mails import owner, to_person, works_until
+from vho.operations.mail.messages import Composer, Message, language_of_mail
+from vho.people.accounts.accounts import Account
+from vho.people.activation import recovery
+from vho.people.lifecycle import account_requests
+from vho.people.lifecycle.account_requests import Kind
+
+
+def _request(work: Work, queued: Queued) -> Message | None:
+    """The person's own words stay on the page: a mailbox keeps things for longer than we may."""
+    account = owner(work, queued)
+    wish = account_requests.open_of(work, account)
+    if wish is None or wish.id != queued.facts["wish"]:
+        return None
+    paragraphs: list[Phrase | str] = [
+        _(
+            "The owner of the account {username} at {host} has sent a request:",
+            username=account.username,
+            host=account.organisation_in(language_of_mail(queued)),
+        ),
+        account_requests.in_words(wish),
+        _("A manager of the organisation can answer it here:"),
+        f"{work.settings.base_url}/admin/people/{account.username}/request",
+    ]
+    return Message(_("A request from {username}", username=account.username), paragraphs)
+
+
+def _answer(work: Work, queued: Queued) -> Message | None:
+    account = owner(work, queued)
+    wish = account_requests.last_of(work, account)
+    if wish is None or wish.id != queued.facts["wish"] or account.mail != queued.recipient:
+        return None
+    facts = {"host": account.organisation_in(language_of_mail(queued)), "username": account.username}
+    if wish.is_granted:
+        news = _("{host} has extended your account {username}. Its last day is {day}.", day=account.expires_on, **facts)
+    elif wish.kind == Kind.EXTENSION:
+        news = _(
+            "{host} will not extend your account {username}. Its last day is {day}.", day=account.expires_on, **facts
+        )
+    else:
+        news = _("{host} has declined to delete your account {username}.", **facts)
+    remark = [_("Their message: {words}", words=wish.answer)] if wish.answer else []
+    return to_person(account, _("The answer to your request"), news, *remark)
+
+
+def _recovery(work: Work, queued: Queued) -> Message | None:
+    """One mail for all the accounts at the address. With none, the row goes, and the address with it."""
+    found = recovery.accounts_at(work, queued.recipient)
+    if not found or recovery.has_had_enough(work, found[0], queued):
+        return None
+    queued.person_id, queued.recipient = found[0].id, found[0].mail or ""
+    paragraphs: list[Phrase | str] = [
+        _("Someone, probably you, asked for the username or a new password that goes with this address."),
+        *(paragraph for account in found for paragraph in _way_in(work, account, language_of_mail(queued))),
+        _("If you did not ask for this, do nothing: your password stays as it is."),
+    ]
+    return Message(_("Your username, and how to choose a new password"), paragraphs, found[0].organisation_help_mail)
+
+
+def _way_in(work: Work, account: Account, language: Language) -> list[Phrase | str]:
+    host = account.organisation_in(language)
+    name = _("Your username at {host} is {username}.", host=host, username=account.username)
+    if account.directory_id is not None:
+        return [
+            name,
+            _(
+                "You sign in with your usual password at {host}. To change or recover it, ask their help desk.",
+                host=host,
+            ),
+        ]
+    if not account.activated_at:
+        return [
+            name,
+            _("It is not activated yet. Use your invitation or letter, or ask {host} for a new one.", host=host),
+        ]
+    if end := recovery.administrators_link_ends(work, account):
+        advice = _("An administrator has made a link for a new password. Use that, or ask again when it has expired.")
+        return [name, advice, works_until(work, end)]
+    link = recovery.make_link(work, account)
+    return [name, _("To choose a new password, open this link:"), link.url, works_until(work, link.expires_at)]
+
+
+COMPOSERS: dict[Mail, Composer] = {Mail.REQUEST: _request, Mail.ANSWER: _answer, Mail.RECOVERY: _recovery}

@@ -1,0 +1,65 @@
+"""When a mail that failed is tried again, and when it is given up. Attempts decide that, never its age."""
+
+from datetime import datetime, timedelta
+
+from sqlalchemy import select, update
+
+from vho.core import audit
+from vho.core.outbox import Fault, Queued
+from vho.core.work import Work
+from vho.operations.mail.replies import Failure
+from vho.people.accounts import account_audit, accounts
+
+FIRST_WAIT = timedelta(seconds=30)
+LONGEST_WAIT = timedelta(minutes=15)
+FAILURES_TO_PAUSE = 3
+"""In a row. One refusal may be about its recipient, whatever it says, and must not hold up the others."""
+MOST_REFUSALS = 10
+MOST_DEFERRALS = 300
+"""About three days."""
+
+
+def note_failure(work: Work, number: int, failure: Failure) -> None:
+    queued = work.db.get(Queued, number, with_for_update=True)
+    if queued is None or queued.due_at is None:
+        return
+    is_hopeless = failure.fault is Fault.ADDRESS or _fails_alone(work, queued, failure)
+    # Only a run of the same fault counts, so that a day over the quota uses up no attempts.
+    queued.attempts = queued.attempts + 1 if queued.fault == failure.fault else 1
+    queued.fault, queued.failure, queued.tried_at = failure.fault, failure.words, work.now
+    queued.due_at = _next_time(work, queued.created_at)
+    if is_hopeless:
+        give_up(work, queued)
+
+
+def _fails_alone(work: Work, queued: Queued, failure: Failure) -> bool:
+    """It has failed often, and the server has taken other mail since its last attempt."""
+    if failure.fault is Fault.SENDER or failure.fault != queued.fault or queued.tried_at is None:
+        return False
+    if queued.attempts + 1 < (MOST_REFUSALS if failure.is_permanent else MOST_DEFERRALS):
+        return False
+    taken = select(Queued.id).where(Queued.sent_at.between(queued.tried_at, work.now))
+    return work.execute(taken.limit(1)).first() is not None
+
+
+def give_up(work: Work, queued: Queued) -> None:
+    queued.due_at = None
+    if queued.person_id:
+        account_audit.record(work, audit.Event.MAIL_GIVEN_UP, accounts.by_id(work, queued.person_id), mail=queued.kind)
+    else:
+        audit.record(work, audit.Event.MAIL_GIVEN_UP, mail=queued.kind)
+
+
+def pause(work: Work, failure: Failure) -> None:
+    """Holds back all that waits now. A mail that is queued later is tried at once, since someone is waiting for it."""
+    # A mail that has been stuck for days says nothing of how long this trouble has lasted.
+    latest = select(Queued.created_at).where(Queued.due_at.is_not(None)).order_by(Queued.id.desc())
+    until = _next_time(work, work.execute(latest.limit(1)).scalar() or work.now)
+    untried = update(Queued).where(Queued.due_at < until, Queued.tried_at.is_(None))
+    work.execute(untried.values(fault=Fault.PAUSED, failure=failure.anonymous))
+    work.execute(update(Queued).where(Queued.due_at < until).values(due_at=until))
+
+
+def _next_time(work: Work, since: datetime) -> datetime:
+    """Waiting for as long again as it has waited already doubles the wait each time."""
+    return work.now + min(max(work.now - since, FIRST_WAIT), LONGEST_WAIT)

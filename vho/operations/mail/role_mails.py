@@ -1,0 +1,107 @@
+"""Mail to administrators about their roles."""
+
+from vho.core.actors import Role
+from vho.core.i18n import Language, Phrase, _
+from vho.core.outbox import Mail, Queued
+from vho.core.work import Work
+from vho.operations.mail.messages import Composer, Message, language_of_mail
+from vho.people.administrators import invitations as role_invitations
+from vho.people.administrators.invitations import UnknownInvitation
+from vho.people.organisations import organisations
+from vho.people.roles import queries as role_queries
+from vho.people.roles.queries import Holding
+from vho.people.roles.roles import UnknownRole
+
+
+def _invitation(work: Work, queued: Queued) -> Message | None:
+    try:
+        invitation = role_invitations.find(work, queued.facts["invitation"])
+    except UnknownInvitation:
+        return None
+    link, place = role_invitations.make_link(work, invitation.number), invitation.organisation
+    role = _role(work, invitation.role, place.slug if place else None, language_of_mail(queued))
+    paragraphs: list[Phrase | str] = [
+        _("You are invited to help administer guest accounts, in this role: {role}", role=role),
+        role_invitations.SUMMARIES[invitation.role],
+        _("Open this link, sign in with your own institution’s account, and accept:"),
+        link.url or "",
+        _(
+            "It works once, until {day}. Do not pass it on: the role goes to whoever accepts it.",
+            day=link.expires_at.astimezone(work.settings.zone).date(),
+        ),
+    ]
+    return Message(_("Invitation: {role}", role=role), paragraphs, place.help_mail if place else None)
+
+
+def _warning(work: Work, queued: Queued) -> Message | None:
+    try:
+        holding = role_queries.find(work, queued.facts["role"])
+    except UnknownRole:
+        return None
+    if "account_ends" in queued.facts:
+        return _account_end(holding) if str(holding.account_ends) == queued.facts["account_ends"] else None
+    if holding.last_day.isoformat() != queued.facts["lapses"]:
+        return None
+    role, day = _role(work, holding.role, holding.org, language_of_mail(queued)), holding.last_day
+    page = f"{work.settings.base_url}/admin/administrators/{holding.number}"
+    if queued.facts["is_own"]:
+        return Message(
+            _("Your role lapses after {day}", day=day),
+            [
+                _("Dear {name},", name=holding.name),
+                _("Roles are confirmed once a year. The last day of yours is {day}: {role}", day=day, role=role),
+                _("We have asked those who can confirm it. If you still need it, remind them of this page:"),
+                page,
+            ],
+        )
+    return Message(
+        _("Does {name} still need their role?", name=holding.name),
+        [
+            _("Roles are confirmed once a year. This one lapses after {day}:", day=day),
+            f"{holding.name} ({holding.administrator})\n{role}",
+            _("If it is no longer needed, do nothing. To confirm it for another year, sign in here:"),
+            page,
+        ],
+    )
+
+
+def _account_end(holding: Holding) -> Message:
+    advice = _(
+        "The last day of your account {username} is {day}. After that you cannot use the admin pages either.",
+        username=holding.username,
+        day=holding.account_ends,
+    )
+    return Message(
+        _("Your administrator’s account ends on {day}", day=holding.account_ends),
+        [
+            _("Dear {name},", name=holding.name),
+            advice,
+            _("Have the account extended by then, or invite someone to take over your work."),
+        ],
+    )
+
+
+def _no_manager(work: Work, queued: Queued) -> Message | None:
+    if not (places := role_queries.without_manager(work)):
+        return None
+    return Message(
+        _("Organisations without a manager"),
+        [
+            _("No manager can sign in for these organisations, so nobody there looks after their guests:"),
+            "\n".join(f"- {place.name_in(language_of_mail(queued))} ({place.slug})" for place in places),
+            _("Invite a manager for each, or close those that are no longer needed:"),
+            f"{work.settings.base_url}/admin/administrators",
+        ],
+    )
+
+
+def _role(work: Work, role: Role, slug: str | None, language: Language) -> str:
+    places = [organisations.find(work, slug).name_in(language)] if slug else []
+    return ", ".join([role.label.into(language), *places])
+
+
+COMPOSERS: dict[Mail, Composer] = {
+    Mail.ROLE_INVITATION: _invitation,
+    Mail.ROLE_WARNING: _warning,
+    Mail.NO_MANAGER: _no_manager,
+}

@@ -1,0 +1,114 @@
+"""Empties the outbox. No mail holds up another, and trouble that concerns them all pauses the queue."""
+
+import logging
+import smtplib
+from datetime import timedelta
+from email.message import EmailMessage
+from typing import NoReturn
+
+from sqlalchemy import case, select, update
+
+from vho.core import clock_guard, outbox
+from vho.core.actors import JOB
+from vho.core.errors import Refusal
+from vho.core.outbox import Fault, Mail, Queued
+from vho.core.runtime import Runtime
+from vho.operations.mail import (
+    account_mails,
+    cohort_mails,
+    factor_mails,
+    replies,
+    request_mails,
+    retries,
+    role_mails,
+    smtp,
+)
+from vho.operations.mail.messages import Composer, encode
+from vho.operations.mail.replies import Failure
+
+log = logging.getLogger(__name__)
+
+COMPOSERS: dict[Mail, Composer] = {
+    **account_mails.COMPOSERS,
+    **cohort_mails.COMPOSERS,
+    **factor_mails.COMPOSERS,
+    **request_mails.COMPOSERS,
+    **role_mails.COMPOSERS,
+}
+CLAIM = timedelta(minutes=10)
+"""After this long, a mail that a dead node was sending is due again."""
+MOST_PER_CONNECTION = 50
+BY_THE_CALENDAR = (Mail.END_REMINDER, Mail.SPONSOR_DIGEST)
+"""A wrong clock makes these look needless, and nobody would queue them again."""
+NOT_COMPOSED = Failure(Fault.DEFERRED, "It could not be composed. The log has the cause.")
+
+
+def send_due(runtime: Runtime) -> None:
+    failures: list[Failure] = []
+    while outbox.is_enabled(runtime.settings) and (due := _due(runtime)):
+        try:
+            # No token is made until the server answers, so an outage voids no link.
+            with smtp.connect(runtime) as server:
+                for number in due:
+                    if _send(runtime, server, number, failures):
+                        break  # The server may have hung up, so the next mail gets a new connection.
+        except (OSError, UnicodeError) as error:
+            _pause(runtime, replies.judge(error))
+        if len(failures) >= retries.FAILURES_TO_PAUSE:
+            _pause(runtime, failures[-1])
+
+
+def _pause(runtime: Runtime, failure: Failure) -> NoReturn:
+    with runtime.writing(JOB) as work:
+        retries.pause(work, failure)
+    raise Refusal(f"The mail server cannot be used, so mail waits: {failure.anonymous}") from None
+
+
+def _due(runtime: Runtime) -> list[int]:
+    """What has failed goes last, and takes turns, so that no mail can keep the others from being tried."""
+    with runtime.reading() as work:
+        is_suspect = case((Queued.fault.in_((Fault.SENDER, Fault.UNCLEAR)), 1), else_=0)
+        due = select(Queued.id).where(Queued.due_at <= work.now)
+        due = due.order_by(is_suspect, Queued.tried_at.nulls_first(), Queued.due_at, Queued.id)
+        return list(work.execute(due.limit(MOST_PER_CONNECTION)).scalars())
+
+
+def _send(runtime: Runtime, server: smtplib.SMTP, number: int, failures: list[Failure]) -> Failure | None:
+    """`failures` holds those since the last success that may be about every mail."""
+    try:
+        mail = _claim(runtime, number)
+    except Exception:
+        log.exception("Mail %d could not be composed", number)
+        with runtime.writing(JOB) as work:
+            retries.note_failure(work, number, NOT_COMPOSED)
+        return None
+    if mail is None:
+        return None
+    try:
+        server.send_message(mail)
+    except OSError as error:
+        failure = replies.judge(error)
+        log.warning("Mail %d was not taken: %s", number, failure.anonymous)
+        with runtime.writing(JOB) as work:
+            retries.note_failure(work, number, failure)
+        # A refusal of MAIL FROM comes before the server knows the recipient, so it needs no second opinion.
+        if failure.fault is Fault.SENDER and isinstance(error, smtplib.SMTPSenderRefused):
+            _pause(runtime, failure)
+        if failure.fault in (Fault.SENDER, Fault.UNCLEAR):
+            failures.append(failure)
+        return failure
+    failures.clear()
+    with runtime.writing(JOB) as work:
+        outcome = {"due_at": None, "tried_at": work.now, "sent_at": work.now, "failure": None, "fault": None}
+        work.execute(update(Queued).where(Queued.id == number).values(attempts=Queued.attempts + 1, **outcome))
+    return None
+
+
+def _claim(runtime: Runtime, number: int) -> EmailMessage | None:
+    with runtime.writing(JOB) as work:
+        claim = update(Queued).where(Queued.id == number, Queued.due_at <= work.now).values(due_at=work.now + CLAIM)
+        queued = work.db.scalar(claim.returning(Queued))
+        message = queued and COMPOSERS[Mail(queued.kind)](work, queued)
+        if queued and not message and (queued.kind not in BY_THE_CALENDAR or clock_guard.is_trusted(work)):
+            work.db.delete(queued)
+        return encode(work.settings, queued, message, work.now) if queued and message else None

@@ -1,0 +1,48 @@
+"""What both the metrics and `vho check` read."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime, time, timedelta
+
+from sqlalchemy import func, select
+
+from vho.core.leases import Lease, is_ahead
+from vho.core.outbox import Queued
+from vho.core.work import Work
+from vho.models.directories import Directory
+from vho.models.people import Organisation
+from vho.operations.instance import Instance
+from vho.provisioning.scim import tokens
+
+
+@dataclass(frozen=True)
+class Outbox:
+    waiting: int
+    oldest: datetime | None
+
+
+def outbox(work: Work) -> Outbox:
+    waiting = select(func.count(), func.min(Queued.created_at)).where(Queued.due_at.is_not(None))
+    return Outbox(*work.execute(waiting).one())
+
+
+def jobs_due(work: Work, names: Iterable[str]) -> dict[str, datetime]:
+    """When each job should start next. One with no round on a right clock is due since the instance was made."""
+    leases = {row.name: row.until for row in work.execute(select(Lease.name, Lease.until).where(~is_ahead(work)))}
+    first = work.db.scalars(select(Instance.created_at)).one()
+    return {name: leases.get(f"job {name}", first) for name in names}
+
+
+def directories(work: Work) -> list[Directory]:
+    """Those whose people could sign in."""
+    serving = select(Directory).join(Organisation).where(Organisation.suspended_at.is_(None))
+    return list(work.db.scalars(serving.order_by(Directory.id)))
+
+
+def token_ends(work: Work) -> dict[tokens.Token, datetime]:
+    """When each working SCIM token stops."""
+    return {
+        token: datetime.combine(token.last_day + timedelta(days=1), time(), work.settings.zone)
+        for token in tokens.listed(work, None)
+        if token.state is tokens.State.WORKING
+    }

@@ -1,0 +1,1 @@
+"""Reading accounts: the `Account` value, names, usernames, search and lists."""

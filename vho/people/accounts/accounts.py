@@ -1,0 +1,210 @@
+"""A person as everything but the verbs reads them: one frozen value, from one statement."""
+
+from dataclasses import dataclass, fields
+from datetime import date, datetime
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import ColumnElement, bindparam, case, func, select
+from sqlalchemy.orm import aliased
+
+from vho.core.actors import Right
+from vho.core.errors import NotFound, Refusal
+from vho.core.i18n import Language, Phrase, _
+from vho.core.work import Work
+from vho.models.directories import Directory
+from vho.models.groups import Membership
+from vho.models.people import Organisation, Person
+from vho.models.services import FactorRequirement
+from vho.people.accounts import search
+from vho.people.accounts.names import default_display_name, normal_username
+
+
+class Status(StrEnum):
+    ACTIVE = "active"
+    PENDING = "pending"
+    SCHEDULED = "scheduled"
+    SUSPENDED = "suspended"
+    EXPIRED = "expired"
+
+    @property
+    def label(self) -> Phrase:
+        return {
+            Status.ACTIVE: _("Active"),
+            Status.PENDING: _("Not activated"),
+            Status.SCHEDULED: _("Starts later"),
+            Status.SUSPENDED: _("Suspended"),
+            Status.EXPIRED: _("Expired"),
+        }[self]
+
+
+class UnknownPerson(NotFound):
+    def __init__(self, username: str) -> None:
+        super().__init__(_("There is nobody with the username {username}.", username=username[:64]))
+
+
+class Held(Refusal):
+    def __init__(self) -> None:
+        super().__init__(
+            _("The operator holds this account for a security incident. It cannot be resumed or deleted meanwhile.")
+        )
+
+
+@dataclass(frozen=True, slots=True)
+class Account:
+    id: int
+    username: str
+    scope: str
+    given_name: str | None
+    surname: str | None
+    display_name: str | None
+    language: str | None
+    mail: str | None
+    mail_verified_by: str | None
+    affiliations: list[str]
+    attributes: dict[str, list[str]]
+    starts_on: date | None
+    expires_on: date
+    suspended_at: datetime | None
+    held_at: datetime | None
+    activated_at: datetime | None
+    terms_version: int | None
+    terms_accepted_at: datetime | None
+    seed: bytes
+    session_epoch: int
+    version: int
+    registered_at: datetime
+    registered_by: str
+    vouched_by: str
+    test_responsible: str | None
+    test_services: list[str]
+    alias: str | None
+    directory_id: int | None
+    legacy_value: str | None
+    is_migrated: bool
+    has_factor: bool
+    is_password_judged: bool
+    proofing_method: str | None
+    proofing_note: str | None
+    proofed_name: str | None
+    proofed_by: str | None
+    proofed_at: datetime | None
+    directory_synced_at: datetime | None
+    organisation_id: int
+    organisation_slug: str
+    organisation_name: str
+    organisation_name_hu: str | None
+    organisation_help_mail: str | None
+    organisation_suspended_at: datetime | None
+    organisation_issues_student_ids: bool
+    organisation_claims_unique_ids: bool
+    organisation_highest_proofing: str
+    organisation_directory_freshness: str
+    organisation_manual_freshness: str
+    factor_required_until: date | None
+
+    @property
+    def principal_name(self) -> str:
+        return f"{self.username}@{self.scope}"
+
+    @property
+    def name(self) -> str:
+        return self.display_name or default_display_name(self.given_name, self.surname, self.language)
+
+    @property
+    def is_test(self) -> bool:
+        return self.test_responsible is not None
+
+    def must_use_factor(self, today: date) -> bool:
+        """At every sign-in, because their organisation or one of their groups requires it."""
+        return self.factor_required_until is not None and today <= self.factor_required_until
+
+    def organisation_in(self, language: Language) -> str:
+        return (language == "hu" and self.organisation_name_hu) or self.organisation_name
+
+    def status(self, today: date) -> Status:
+        """Derived, so that an account expires on time even if no job has run. Keep `status_column` in step."""
+        if self.suspended_at or self.organisation_suspended_at:
+            return Status.SUSPENDED
+        if today > self.expires_on:
+            return Status.EXPIRED
+        if not self.activated_at:
+            return Status.PENDING
+        return Status.SCHEDULED if self.starts_on and today < self.starts_on else Status.ACTIVE
+
+
+def status_column(today: date) -> ColumnElement[str]:
+    """For a statement that joins people with their organisations."""
+    return case(
+        (Person.suspended_at.is_not(None) | Organisation.suspended_at.is_not(None), Status.SUSPENDED.value),
+        (Person.expires_on < today, Status.EXPIRED.value),
+        (Person.activated_at.is_(None), Status.PENDING.value),
+        (Person.starts_on > today, Status.SCHEDULED.value),
+        else_=Status.ACTIVE.value,
+    )
+
+
+def _factor_required_until() -> ColumnElement[date]:
+    """Read with the person, so that a sign-on needs no statement for it and a new requirement holds at once."""
+    member, required = aliased(Membership), aliased(FactorRequirement)
+    return (
+        select(func.max(func.coalesce(member.ends_on, date.max)))
+        .select_from(required)
+        .outerjoin(member, (member.group_id == required.group_id) & (member.person_id == Person.id))
+        .where(required.organisation_id == Person.organisation_id, required.service.is_(None))
+        .where(required.group_id.is_(None) | member.person_id.is_not(None))
+        .correlate(Person)
+        .scalar_subquery()
+    )
+
+
+def _column(name: str) -> Any:
+    if name == "factor_required_until":
+        return _factor_required_until().label(name)
+    if name == "directory_synced_at":
+        own_directory = select(Directory.synced_at).where(Directory.id == Person.directory_id)
+        return own_directory.correlate(Person).scalar_subquery().label(name)
+    own = getattr(Person, name, None)
+    return getattr(Organisation, name.removeprefix("organisation_")).label(name) if own is None else own
+
+
+COLUMNS = [_column(field.name) for field in fields(Account)]
+EVERYONE = select(*COLUMNS).join_from(Person, Organisation)
+BY_USERNAME = EVERYONE.where(Person.username == bindparam("username"))
+BY_ID = EVERYONE.where(Person.id == bindparam("id"))
+
+
+def find(work: Work, username: str) -> Account:
+    """For an administrator: someone of another organisation looks like nobody."""
+    row = work.execute(BY_USERNAME, {"username": normal_username(username)}).first()
+    if row is None or not work.actor.may(Right.SEE_PEOPLE, row.organisation_id):
+        raise UnknownPerson(username)
+    return Account(*row)
+
+
+def by_id(work: Work, person_id: int) -> Account:
+    """For a caller that has already proved its claim to this person."""
+    row = work.execute(BY_ID, {"id": person_id}).first()
+    if row is None:
+        raise NotFound(_("This account no longer exists."))
+    return Account(*row)
+
+
+def lock(work: Work, account: Account) -> Person:
+    """The row that a verb changes, held until the commit."""
+    work.flush()
+    person = work.db.get(Person, account.id, with_for_update=True, populate_existing=True)
+    if person is None:
+        raise UnknownPerson(account.username)
+    return person
+
+
+def require_not_held(person: Person) -> None:
+    if person.held_at:
+        raise Held()
+
+
+def mark_changed(person: Person) -> None:
+    """After a change of details: searches find the new ones, and a form that shows the old ones is stale."""
+    search.make_findable(person)
+    person.version += 1

@@ -1,0 +1,82 @@
+"""Which person a spreadsheet, a directory or a SCIM client means by its key. The caller has checked its rights."""
+
+from sqlalchemy import bindparam, delete, select, update
+
+from vho.core.db.storage import upsert
+from vho.core.work import Work
+from vho.models.external_ids import Origin
+from vho.models.people import Person
+from vho.people.accounts.accounts import EVERYONE, Account
+
+ROW = "row"
+"""Stands for a kind of source where the key is a hash of the spreadsheet row itself."""
+
+OF_SOURCE = Origin.source == bindparam("source")
+BY_KEY = EVERYONE.join(Origin, Origin.person_id == Person.id).where(OF_SOURCE, Origin.external_id == bindparam("key"))
+OF_PERSON = select(Origin).where(OF_SOURCE, Origin.person_id == bindparam("person_id"))
+
+
+def source_key(kind: str, organisation_id: int, directory_id: int | None = None) -> str:
+    return f"{kind} {directory_id or organisation_id}"
+
+
+def find(work: Work, source: str, external_id: str) -> Account | None:
+    row = work.execute(BY_KEY, {"source": source, "key": external_id}).first()
+    return Account(*row) if row else None
+
+
+def external_id_of(work: Work, source: str, person_id: int) -> str | None:
+    row = work.execute(OF_PERSON, {"source": source, "person_id": person_id}).first()
+    return row.external_id if row else None
+
+
+def people_of(work: Work, source: str) -> dict[str, int]:
+    """Person ids by external ID."""
+    rows = work.execute(select(Origin.external_id, Origin.person_id).where(OF_SOURCE), {"source": source})
+    return {row.external_id: row.person_id for row in rows}
+
+
+def record(work: Work, source: str, external_id: str, person_id: int) -> None:
+    row = upsert(work.connection, Origin).values(source=source, external_id=external_id, person_id=person_id)
+    work.execute(row.on_conflict_do_update(index_elements=["person_id", "source"], set_={"external_id": external_id}))
+
+
+def free(work: Work, source: str, external_id: str) -> None:
+    """For a key that the source has given to someone else."""
+    work.execute(delete(Origin).where(Origin.source == source, Origin.external_id == external_id))
+
+
+def has_suspended(work: Work, source: str, person_id: int) -> bool:
+    row = work.execute(OF_PERSON, {"source": source, "person_id": person_id}).first()
+    return bool(row and row.suspended_at)
+
+
+def claim_suspension(work: Work, source: str, person_id: int) -> None:
+    _change(work, source, person_id, suspended_at=work.now)
+
+
+def disown_suspension(work: Work, person_id: int) -> None:
+    work.execute(update(Origin).where(Origin.person_id == person_id).values(suspended_at=None))
+
+
+def forget(work: Work, person_id: int) -> None:
+    work.execute(delete(Origin).where(Origin.person_id == person_id))
+
+
+def groups_given(work: Work, source: str, person_id: int) -> set[int]:
+    row = work.execute(OF_PERSON, {"source": source, "person_id": person_id}).first()
+    return set(map(int, row.groups)) if row else set()
+
+
+def record_groups(work: Work, source: str, person_id: int, group_ids: set[int]) -> None:
+    _change(work, source, person_id, groups=sorted(map(str, group_ids)))
+
+
+def of(work: Work, account: Account) -> dict[str, str]:
+    """External IDs by the kind of source."""
+    rows = work.execute(select(Origin.source, Origin.external_id).where(Origin.person_id == account.id))
+    return {kind: row.external_id for row in rows if (kind := row.source.partition(" ")[0]) != ROW}
+
+
+def _change(work: Work, source: str, person_id: int, **values: object) -> None:
+    work.execute(update(Origin).where(Origin.source == source, Origin.person_id == person_id).values(**values))

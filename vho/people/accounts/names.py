@@ -1,0 +1,33 @@
+"""Usernames, display names, and names folded for searching."""
+
+import re
+import unicodedata
+
+from vho.core import sanitize
+
+USERNAME = re.compile(r"[a-z0-9._-]{2,64}")
+LETTERS_WITHOUT_DECOMPOSITION = str.maketrans(
+    {"ł": "l", "ø": "o", "đ": "d", "ð": "d", "ı": "i", "æ": "ae", "œ": "oe", "þ": "th", "ħ": "h", "’": "'"}
+)
+
+
+def normal_username(typed: str) -> str:
+    """What cannot be a username becomes the empty one, which nobody has."""
+    username = typed.strip().lower()
+    return username if USERNAME.fullmatch(username) else ""
+
+
+def default_display_name(given_name: str | None, surname: str | None, language: str | None) -> str:
+    is_hungarian = (language or "").partition("-")[0] == "hu"
+    return " ".join(filter(None, (surname, given_name) if is_hungarian else (given_name, surname)))
+
+
+def fold(text: str) -> str:
+    """Lower case and no accents, so that a search for “kovacs” finds Kovács."""
+    letters = unicodedata.normalize("NFKD", text.casefold()).translate(LETTERS_WITHOUT_DECOMPOSITION)
+    return sanitize.spaced("".join(c for c in letters if not unicodedata.combining(c)))
+
+
+def name_key(given_name: str | None, surname: str | None) -> str:
+    """The same for namesakes, whatever the order, the accents and the letter case."""
+    return " ".join(sorted(re.findall(r"[\w']+", fold(f"{(given_name or '')[:256]} {(surname or '')[:256]}"))))

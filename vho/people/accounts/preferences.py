@@ -1,0 +1,20 @@
+"""What a person sets for themselves."""
+
+from vho.core import audit
+from vho.core.errors import FaultyInput
+from vho.core.i18n import LANGUAGES, _
+from vho.core.work import Work
+from vho.people.accounts import account_audit, accounts
+from vho.people.accounts.accounts import Account
+
+
+def set_language(work: Work, account: Account, language: str) -> None:
+    """For the account's owner. A language that an administrator recorded may stay, though we do not speak it."""
+    person = accounts.lock(work, account)
+    if language == person.language:
+        return
+    if language not in LANGUAGES:
+        raise FaultyInput({"language": _("Choose one of the languages.")})
+    person.language = language
+    accounts.mark_changed(person)
+    account_audit.record(work, audit.Event.PERSON_EDITED, account, fields=["language"])

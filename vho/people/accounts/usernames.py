@@ -1,0 +1,97 @@
+"""Which usernames are free, and one to suggest for a name. A keyed hash keeps each from being issued again."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Collection
+from itertools import count, islice
+
+from sqlalchemy import bindparam, delete, select
+
+from vho.core.db.storage import upsert
+from vho.core.secret import keyed_hash
+from vho.core.work import Work
+from vho.models.people import UsernameReservation
+
+LONGEST_PART = 28  # Two of them, a full stop and a number still fit a username.
+FALLBACK = "guest"
+TRIED_AT_ONCE = 50
+RESERVED = select(UsernameReservation.hash).where(UsernameReservation.hash == bindparam("hash"))
+
+
+def stem(given_name: str, surname: str) -> str:
+    """The first given name and the whole surname, in Latin letters: anna.nagy, piet.vanderberg, olga.ivanova."""
+    first = next(filter(None, map(_latin, given_name[:256].split())), "")
+    joined = ".".join(filter(None, (first, _latin(surname[:256]))))
+    return joined if len(joined) > 1 else FALLBACK
+
+
+class Suggestions:
+    """For many people in a row. It goes on where it left off, so that namesakes cost no more than others."""
+
+    def __init__(self, chosen: Collection[str] = ()) -> None:
+        self.chosen = set(chosen)
+        self._last: Counter[str] = Counter()
+
+    def take(self, work: Work, given_name: str, surname: str, *, wish: str = "") -> str:
+        start, username = stem(given_name, surname), wish
+        while not username or username in self.chosen or is_taken(work, username):
+            self._last[start] += 1
+            username = _numbered(start, self._last[start])
+        self.chosen.add(username)
+        return username
+
+
+def suggest(work: Work, given_name: str, surname: str, *, avoiding: Collection[str] = ()) -> str:
+    """Free now, but not reserved."""
+    start = stem(given_name, surname)
+    numbered = (_numbered(start, number) for number in count(1))
+    unplanned = (username for username in numbered if username not in avoiding)
+    while True:
+        tried = {hash_of(work, username): username for username in islice(unplanned, TRIED_AT_ONCE)}
+        taken = set(work.execute(select(UsernameReservation.hash).where(UsernameReservation.hash.in_(tried))).scalars())
+        if free := [username for key, username in tried.items() if key not in taken]:
+            return free[0]
+
+
+def is_taken(work: Work, username: str) -> bool:
+    return work.execute(RESERVED, {"hash": hash_of(work, username)}).first() is not None
+
+
+def reserve(work: Work, username: str) -> bool:
+    """False if someone else was quicker."""
+    row = upsert(work.connection, UsernameReservation).values(hash=hash_of(work, username))
+    return work.execute(row.on_conflict_do_nothing().returning(UsernameReservation.hash)).first() is not None
+
+
+def reserve_suggested(work: Work, given_name: str, surname: str) -> str:
+    lost: set[str] = set()
+    while not reserve(work, username := suggest(work, given_name, surname, avoiding=lost)):
+        lost.add(username)
+    return username
+
+
+def release(work: Work, username: str) -> None:
+    """Only for one that was never activated, and so never reached a service (HREF 1.6.4)."""
+    work.execute(delete(UsernameReservation).where(UsernameReservation.hash == hash_of(work, username)))
+
+
+def reserve_hashes(work: Work, hashes: Collection[bytes]) -> int:
+    """Returns how many of them were free."""
+    row = upsert(work.connection, UsernameReservation).on_conflict_do_nothing().returning(UsernameReservation.hash)
+    return len(work.execute(row, [{"hash": key} for key in hashes]).all()) if hashes else 0
+
+
+def hash_of(work: Work, username: str) -> bytes:
+    return keyed_hash(work.reservation_key, f"username {username}")
+
+
+def _numbered(start: str, number: int) -> str:
+    return f"{start}{number}" if number > 1 else start
+
+
+def _latin(name: str) -> str:
+    from anyascii import anyascii
+
+    letters = re.sub(r"[^a-z0-9-]", "", anyascii(unicodedata.normalize("NFC", name)).lower())
+    return letters[:LONGEST_PART].strip("-")

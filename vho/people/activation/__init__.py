@@ -1,0 +1,1 @@
+"""One-time links, invitations, printed letters and account recovery."""

@@ -1,0 +1,134 @@
+"""Where a person's invitation stands, and when their registration is purged if they leave it unused."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, datetime, time
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import Row, func, select
+
+from vho.core.i18n import Phrase, _
+from vho.core.outbox import Mail, Queued
+from vho.core.work import Work
+from vho.models.people import Link, Person
+from vho.models.scim import ScimUser
+from vho.people.accounts.accounts import Account, UnknownPerson
+from vho.people.activation.links import FOR_ACTIVATION, Purpose
+from vho.people.roles import roles
+
+_PENDING = select(Person.id).where(Person.activated_at.is_(None))
+IS_ITS_LINK = Link.purpose.in_(FOR_ACTIVATION) & _PENDING.where(Person.id == Link.person_id).exists()
+IS_ITS_MAIL = (Queued.kind == Mail.INVITATION) & _PENDING.where(Person.id == Queued.person_id).exists()
+"""These rows say whether an invitation reached the person, so they are kept until the account is activated."""
+
+_KEPT_BY_CLIENT = select(ScimUser.person_id).where(
+    ScimUser.person_id == Person.id,
+    ScimUser.organisation_id == Person.organisation_id,
+    ScimUser.folded_name.is_not(None),
+)
+_IS_ACTIVE_IN_SCIM = Person.suspended_at.is_(None) & _KEPT_BY_CLIENT.exists()
+
+
+class State(StrEnum):
+    NONE = "none"
+    WAITING = "waiting"
+    SENT = "sent"
+    FAILED = "failed"
+    SHOWN = "shown"
+    PRINTED = "printed"
+    LAPSED = "lapsed"
+    USED = "used"
+
+    @property
+    def label(self) -> Phrase:
+        return {
+            State.NONE: _("No invitation"),
+            State.WAITING: _("Waiting to be sent"),
+            State.SENT: _("Invitation sent"),
+            State.FAILED: _("Sending failed"),
+            State.SHOWN: _("Link shown"),
+            State.PRINTED: _("Letter printed"),
+            State.LAPSED: _("Invitation lapsed"),
+            State.USED: _("Invitation used"),
+        }[self]
+
+    @property
+    def is_open(self) -> bool:
+        """The person has a way to activate, or will have one without anybody's doing."""
+        return self in (State.WAITING, State.SENT, State.SHOWN, State.PRINTED)
+
+
+@dataclass(frozen=True)
+class Invitation:
+    state: State
+    at: datetime | None = None
+    """When it was queued, sent, shown, printed or used."""
+    expires_at: datetime | None = None
+    failure: str | None = None
+    """The mail server's words. A mail that still waits has those of its last attempt."""
+    purge_at: datetime | None = None
+    """Only if the invitation has reached them, and their stay and its grace period do not end first."""
+    purge_on: date | None = None
+
+
+def of(work: Work, account: Account) -> Invitation:
+    # On PostgreSQL the person may have been deleted since the statement that found them.
+    if (invitation := states(work, [account]).get(account.id)) is None:
+        raise UnknownPerson(account.username)
+    return invitation
+
+
+def states(work: Work, accounts: Iterable[Account]) -> dict[int, Invitation]:
+    """By person id, in one statement. The caller has found the accounts, and so may see them."""
+    last_mail = select(func.max(Queued.id)).where(Queued.person_id == Person.id, Queued.kind == Mail.INVITATION)
+    statement = (
+        select(
+            *(Person.id, Person.invited_at, Person.activated_at, Person.starts_on, Person.expires_on),
+            *(Link.purpose, Link.mailed_to, Link.expires_at),
+            *(Queued.created_at, Queued.due_at, Queued.sent_at, Queued.failure),
+            (roles.HOLDS_A_ROLE | Person.held_at.is_not(None) | _IS_ACTIVE_IN_SCIM).label("is_kept"),
+        )
+        .select_from(Person)
+        .outerjoin(Link, (Link.person_id == Person.id) & Link.purpose.in_(FOR_ACTIVATION))
+        .outerjoin(Queued, Queued.id == last_mail.correlate(Person).scalar_subquery())
+        .where(Person.id.in_([account.id for account in accounts]))
+    )
+    return {row.id: _invitation(work, row) for row in work.execute(statement)}
+
+
+def _invitation(work: Work, row: Row[*tuple[Any, ...]]) -> Invitation:
+    if row.activated_at:
+        return Invitation(State.USED, row.activated_at) if row.invited_at else Invitation(State.NONE)
+    if row.due_at:
+        return Invitation(State.WAITING, row.created_at, failure=row.failure)
+    failure = row.failure if row.mailed_to else None
+    has_arrived = row.purpose and (row.sent_at or not row.mailed_to)
+    purge_at = _purge_at(work, row) if has_arrived and not row.is_kept else None
+    return Invitation(
+        State.FAILED if failure else _state_of_link(work, row),
+        row.invited_at if row.purpose else None,
+        row.expires_at,
+        failure,
+        purge_at,
+        purge_at.astimezone(work.settings.zone).date() if purge_at else None,
+    )
+
+
+def _state_of_link(work: Work, row: Row[*tuple[Any, ...]]) -> State:
+    if row.purpose is None:
+        return State.NONE
+    if row.expires_at <= work.now:
+        return State.LAPSED
+    if row.purpose == Purpose.LETTER:
+        return State.PRINTED
+    return State.SENT if row.mailed_to else State.SHOWN
+
+
+def _purge_at(work: Work, row: Row[*tuple[Any, ...]]) -> datetime | None:
+    since: datetime = row.invited_at
+    if row.starts_on and row.starts_on > since.astimezone(work.settings.zone).date():
+        since = datetime.combine(row.starts_on, time(), work.settings.zone)
+    moment: datetime = max(since + work.settings.accounts.activation_period, row.expires_at)
+    days_after_end = (moment.astimezone(work.settings.zone).date() - row.expires_on).days
+    return moment if days_after_end <= work.settings.accounts.grace_days else None

@@ -1,0 +1,110 @@
+"""Printed activation letters, so that a first password never travels by mail (HREF 1.9).
+
+A letter's link holds its code and a keyed hash of that code. Only the server can turn a code into the link, and it does
+so behind a throttle. The link itself, which the QR code holds, is too long to guess.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field
+
+from vho.core import audit, base32_codes
+from vho.core.actors import Right
+from vho.core.errors import FaultyInput, NotFound, Refusal
+from vho.core.i18n import Phrase, _
+from vho.core.work import Work
+from vho.people.accounts import account_audit, accounts, batches
+from vho.people.accounts.accounts import Account, Status
+from vho.people.activation import links
+from vho.people.activation.links import IssuedLink, Purpose
+from vho.people.roles import roles
+from vho.people.throttling import throttles
+
+PROOF_BYTES = 12
+
+
+class CannotPrint(Refusal):
+    pass
+
+
+@dataclass(frozen=True)
+class Letter:
+    account: Account
+    link: IssuedLink
+
+    @property
+    def code(self) -> str:
+        token = self.link.url.rpartition("/")[2]
+        return base32_codes.grouped(token[: base32_codes.LENGTH])
+
+
+@dataclass
+class Run:
+    letters: list[Letter] = field(default_factory=list)
+    skipped: list[tuple[Account, Phrase | str]] = field(default_factory=list)
+
+
+def why_not(work: Work, account: Account) -> Phrase | None:
+    if obstacle := links.kept_elsewhere(account):
+        return obstacle
+    if account.activated_at:
+        return _("Has activated the account already.")
+    if account.status(work.today) is not Status.PENDING:
+        return _("The account is suspended or has ended.")
+    return None
+
+
+def issue(work: Work, account: Account) -> Letter:
+    """It voids every earlier invitation. Its code is not kept, so a lost letter is replaced, never printed again."""
+    accounts.lock(work, account)
+    account = accounts.by_id(work, account.id)
+    roles.require_over(work, account, Right.SEND_LINKS)
+    if obstacle := why_not(work, account):
+        raise CannotPrint(obstacle)
+    links.void(work, account)
+    link = links.make(work, account, Purpose.LETTER, mailed_to=None, token=_token(work, base32_codes.new()))
+    account_audit.record(work, audit.Event.LETTER_ISSUED, account)
+    return Letter(account, link)
+
+
+def issue_all(writing: Callable[[], AbstractContextManager[Work]], people: Sequence[Account]) -> Run:
+    """For any list of people, in short transactions. The letters keep the list's order."""
+    places, run = {account.id: place for place, account in enumerate(people)}, Run()
+    for batch in batches.of(places):
+        with writing() as work:
+            for account in (people[places[number]] for number in batch):
+                try:
+                    run.letters.append(issue(work, account))
+                except NotFound:
+                    run.skipped.append((account, _("This account no longer exists.")))
+                except Refusal as refusal:
+                    run.skipped.append((account, refusal.reason))
+    run.letters.sort(key=lambda letter: places[letter.account.id])
+    return run
+
+
+def redeem(work: Work, typed: str) -> str | Refusal:
+    """The token of the letter's link. Only Throttled is raised, so that the caller commits the count of wrong codes."""
+    code = base32_codes.read(typed)
+    if len(code) != base32_codes.LENGTH:
+        return FaultyInput({"code": _("Enter all {count} letters and digits of the code.", count=base32_codes.LENGTH)})
+    try:
+        charged = throttles.charge_letter_code(work)
+    except throttles.Throttled as held:
+        way_out = _("{reason} To get in now, scan the letter’s QR code.", reason=held.reason)
+        raise throttles.Throttled(held.wait, way_out) from None
+    token = _token(work, code)
+    try:
+        links.owner(work, Purpose.LETTER, token)
+        outcome: str | Refusal = token
+    except links.LapsedLink as lapsed:
+        outcome = lapsed
+    except links.UnknownLink:
+        fix = _("Check the code against your letter. It works only once, and a newer invitation replaces it.")
+        return FaultyInput({"code": fix})
+    throttles.cancel(work, charged)
+    return outcome
+
+
+def _token(work: Work, code: str) -> str:
+    return code + work.secret.digest("letter", code)[:PROOF_BYTES].hex()

@@ -1,0 +1,223 @@
+"""One-time links, by which a person activates their account, chooses a new password or confirms an address."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+
+from sqlalchemy import delete, select
+
+from vho.core import audit, outbox
+from vho.core.actors import Right
+from vho.core.errors import Refusal
+from vho.core.i18n import Phrase, _
+from vho.core.outbox import Mail
+from vho.core.secret import new_token
+from vho.core.work import Work
+from vho.models.people import Link
+from vho.people.accounts import account_audit, accounts
+from vho.people.accounts.accounts import Account, Status
+from vho.people.assurance import email_trust, proofing
+from vho.people.roles import custody, roles
+from vho.people.roles.custody import Custodian
+
+
+class Purpose(StrEnum):
+    ACTIVATE = "activate"
+    RESET = "reset"
+    VERIFY = "verify"
+    LETTER = "letter"
+    """Activation too, by a code that is short enough to type."""
+
+
+FOR_ACTIVATION = (Purpose.ACTIVATE, Purpose.LETTER)
+
+
+class UnknownLink(Refusal):
+    def __init__(self) -> None:
+        super().__init__("The link is spent, replaced or made up.")
+
+
+class LapsedLink(Refusal):
+    def __init__(self, account: Account) -> None:
+        super().__init__("The link has expired.")
+        self.account = account
+
+
+class CannotMail(Refusal):
+    pass
+
+
+@dataclass(frozen=True)
+class IssuedLink:
+    url: str
+    purpose: Purpose
+    expires_at: datetime
+
+
+def kept_elsewhere(account: Account) -> Phrase | None:
+    if account.directory_id is None:
+        return None
+    return _("This person’s password is kept in the organisation’s directory, and can be changed only there.")
+
+
+def require_own_password(account: Account) -> None:
+    if obstacle := kept_elsewhere(account):
+        raise Refusal(obstacle)
+
+
+def may_issue(work: Work, account: Account) -> bool:
+    if kept_elsewhere(account):
+        return False
+    return roles.may_act_on(work, account, _right(account))
+
+
+def issue(work: Work, account: Account) -> IssuedLink:
+    """A link to show to the actor: for activation if the person has not activated yet, else for a new password."""
+    account = _locked(work, account)
+    roles.require_over(work, account, _right(account))
+    void(work, account)
+    proofing.lapse(work, account, proofing.Cause.LINK_SHOWN)
+    link = make(work, account, _purpose(account), mailed_to=None)
+    email_trust.tell(work, account, Mail.LINK_SHOWN)
+    _record(work, audit.Event.LINK_ISSUED, account)
+    return link
+
+
+def why_not_mail(work: Work, account: Account) -> Phrase | None:
+    if obstacle := kept_elsewhere(account):
+        return obstacle
+    if not outbox.is_enabled(work.settings):
+        return _("No mail server is set up, so no mail can be sent.")
+    if not account.mail:
+        return _("This person has no e-mail address.")
+    if not account.activated_at and account.status(work.today) is not Status.PENDING:
+        return _("The account is suspended or has ended.")
+    if account.activated_at and not account.mail_verified_by:
+        return _("The address is not verified, so a link for a new password cannot go to it.")
+    return None
+
+
+def send(work: Work, account: Account) -> None:
+    """Mails the same kind of link. The actor does not see it, so the help desk may do this for anyone."""
+    account = _locked(work, account)
+    work.actor.require(Right.SEND_LINKS, account.organisation_id)
+    if obstacle := why_not_mail(work, account):
+        raise CannotMail(obstacle)
+    void(work, account)
+    kind = Mail.RESET if account.activated_at else Mail.INVITATION
+    outbox.add(work, kind, to=account.mail or "", language=account.language, person_id=account.id)
+    _record(work, audit.Event.LINK_SENT, account)
+
+
+def withdraw(work: Work, account: Account) -> None:
+    """Voids the invitation, however it was given. With it goes the time limit for activating."""
+    account = _locked(work, account)
+    roles.require_over(work, account, Right.SEND_LINKS)
+    if account.activated_at:
+        raise Refusal(_("The account has been activated, so there is no invitation to withdraw."))
+    void(work, account)
+    _record(work, audit.Event.LINK_WITHDRAWN, account)
+
+
+def make(
+    work: Work,
+    account: Account,
+    purpose: Purpose,
+    *,
+    mailed_to: str | None,
+    token: str | None = None,
+    seen_by: Custodian | None = None,
+) -> IssuedLink:
+    """Checks no permission: it serves `issue`, letters, and the outbox at the moment of sending.
+
+    It is seen by the actor, unless `seen_by` says otherwise.
+    """
+    person, settings, token = accounts.lock(work, account), work.settings.accounts, token or new_token()
+    if purpose is not Purpose.VERIFY:
+        require_own_password(account)
+    lifetimes = {Purpose.RESET: settings.reset_lifetime, Purpose.LETTER: settings.letter_lifetime}
+    expires_at = work.now + lifetimes.get(purpose, settings.invitation_lifetime)
+    if purpose in FOR_ACTIVATION:
+        person.invited_at = work.now
+    work.execute(delete(Link).where(Link.person_id == account.id, Link.purpose == purpose))
+    work.db.add(
+        Link(
+            token_hash=work.secret.digest("link", token),
+            person_id=account.id,
+            purpose=purpose,
+            mailed_to=mailed_to,
+            seen_with=(seen_by or Custodian.seeing(work.actor)).stored,
+            stands_on=work.actor.name if purpose is Purpose.RESET else None,
+            expires_at=expires_at,
+        )
+    )
+    return IssuedLink(f"{work.settings.base_url}/{purpose}/{token}", purpose, expires_at)
+
+
+def owner(work: Work, purpose: Purpose, token: str) -> Account:
+    """Spends nothing, since a mail scanner may open the link before the person does."""
+    found = select(Link).where(Link.token_hash == work.secret.digest("link", token), Link.purpose == purpose)
+    link = work.execute(found).first()
+    if link is None:
+        raise UnknownLink()
+    account = accounts.by_id(work, link.person_id)
+    if purpose is not Purpose.VERIFY and kept_elsewhere(account):
+        raise UnknownLink()
+    # Whoever saw the link must not gain by it a role that the person was given since.
+    if not all(map(Custodian.read(link.seen_with).covers, roles.held_by(work, account))):
+        raise UnknownLink()
+    if work.now >= link.expires_at:
+        raise LapsedLink(account)
+    return account
+
+
+def custodians(work: Work, purpose: Purpose, token: str) -> list[Custodian]:
+    """Who could use the link in the person's place."""
+    person = accounts.lock(work, owner(work, purpose, token))
+    if not (link := work.execute(select(Link).where(Link.token_hash == work.secret.digest("link", token))).first()):
+        raise UnknownLink()
+    return custody.of(person, custody.ADDRESS) if link.mailed_to else [Custodian.read(link.seen_with)]
+
+
+def spend(work: Work, purpose: Purpose, token: str) -> tuple[Account, str | None]:
+    """Also returns the address that the link was mailed to, which its use has proved."""
+    account = _locked(work, owner(work, purpose, token))
+    spent = delete(Link).where(Link.token_hash == work.secret.digest("link", token)).returning(Link.mailed_to)
+    if not (link := work.execute(spent).first()):
+        raise UnknownLink()
+    return account, link.mailed_to
+
+
+def void(work: Work, account: Account) -> None:
+    """Every link, also those that still wait in the outbox."""
+    work.execute(delete(Link).where(Link.person_id == account.id))
+    outbox.withdraw(work, account.id, Mail.INVITATION, Mail.RESET, Mail.VERIFICATION)
+
+
+def void_mailed(work: Work, account: Account) -> None:
+    work.execute(delete(Link).where(Link.person_id == account.id, Link.mailed_to.is_not(None)))
+    outbox.withdraw(work, account.id, Mail.INVITATION, Mail.RESET, Mail.VERIFICATION)
+
+
+def void_new_address(work: Work, account: Account) -> None:
+    """With the sessions that are ended, since a thief may have asked for it in one of them."""
+    work.execute(delete(Link).where(Link.person_id == account.id, Link.purpose == Purpose.VERIFY))
+    outbox.withdraw(work, account.id, Mail.VERIFICATION)
+
+
+def _locked(work: Work, account: Account) -> Account:
+    accounts.lock(work, account)
+    return accounts.by_id(work, account.id)
+
+
+def _purpose(account: Account) -> Purpose:
+    return Purpose.RESET if account.activated_at else Purpose.ACTIVATE
+
+
+def _right(account: Account) -> Right:
+    """The help desk never sees a link for an account that is in use."""
+    return Right.MANAGE_PEOPLE if account.activated_at else Right.SEND_LINKS
+
+
+def _record(work: Work, event: audit.Event, account: Account) -> None:
+    account_audit.record(work, event, account, purpose=_purpose(account))

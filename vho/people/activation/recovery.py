@@ -1,0 +1,76 @@
+"""A forgotten username or password, recovered through a verified address.
+
+Asking never looks at the people: it does the same work for every address. They are looked up when the mail is due.
+"""
+
+from datetime import datetime, timedelta
+
+from sqlalchemy import func, select, update
+
+from vho.attributes.syntax import clean_mail
+from vho.core import audit, outbox
+from vho.core.errors import Faults
+from vho.core.i18n import _
+from vho.core.outbox import Mail, Queued
+from vho.core.work import Work
+from vho.models.people import Link, Person
+from vho.people.accounts import account_audit, accounts
+from vho.people.accounts.accounts import Account
+from vho.people.activation import links
+from vho.people.activation.links import IssuedLink, Purpose
+from vho.people.throttling import throttles
+
+FREE_IN_A_DAY = 3
+MOST_ACCOUNTS = 20
+
+
+def ask(work: Work, typed: str, *, language: str) -> None:
+    """Raises FaultyInput or Throttled, which have to end the transaction."""
+    faults = Faults()
+    address = faults.cleaned("mail", clean_mail, typed) or ""
+    if not address:
+        faults.add("mail", _("Enter an e-mail address."))
+    faults.refuse()
+    throttles.charge_recovery(work, address)
+    outbox.add(work, Mail.RECOVERY, to=address, language=language)
+
+
+def accounts_at(work: Work, address: str) -> list[Account]:
+    """Capitals do not matter in what was typed, but all these have one spelling, and so surely one mailbox."""
+    verified = accounts.EVERYONE.where(func.lower(Person.mail) == address.lower(), Person.mail_verified_by.is_not(None))
+    best_first = verified.order_by((Person.mail == address).desc(), Person.id).limit(MOST_ACCOUNTS)
+    found = [Account(*row) for row in work.execute(best_first)]
+    return [account for account in found if account.mail == found[0].mail]
+
+
+def has_had_enough(work: Work, account: Account, queued: Queued) -> bool:
+    """After the first few, a mail goes only once the last one's link has expired: a stranger cannot use them all up."""
+    accounts.lock(work, account)
+    earlier = select(Queued.sent_at).where(
+        Queued.person_id == account.id,
+        Queued.kind == Mail.RECOVERY,
+        Queued.id != queued.id,
+        Queued.sent_at.is_(None) | (Queued.sent_at > work.now - timedelta(days=1)),
+        Queued.created_at > queued.created_at - timedelta(days=1),
+    )
+    times = [sent_at or work.now for sent_at in work.execute(earlier).scalars()]
+    return len(times) >= FREE_IN_A_DAY and work.now < max(times) + work.settings.accounts.reset_lifetime
+
+
+def administrators_link_ends(work: Work, account: Account) -> datetime | None:
+    """Anyone can ask for a recovery, so it must not replace such a link."""
+    accounts.lock(work, account)
+    theirs = select(Link.expires_at).where(
+        Link.person_id == account.id,
+        Link.purpose == Purpose.RESET,
+        Link.stands_on.is_not(None),
+        Link.expires_at > work.now,
+    )
+    return work.execute(theirs).scalar()
+
+
+def make_link(work: Work, account: Account) -> IssuedLink:
+    link = links.make(work, account, Purpose.RESET, mailed_to=account.mail)
+    work.execute(update(Link).where(Link.person_id == account.id, Link.purpose == link.purpose).values(stands_on=None))
+    account_audit.record(work, audit.Event.LINK_SENT, account, purpose=link.purpose)
+    return link

@@ -1,0 +1,1 @@
+"""How people become administrators: invitations, entitlement mappings and federated identities."""

@@ -1,0 +1,99 @@
+"""Administrators from other identity providers. Issuer and subject are the identity: an address or a name never is."""
+
+from dataclasses import dataclass
+
+from sqlalchemy import select, update
+
+from vho.attributes.syntax import clean_mail
+from vho.core import audit, sanitize
+from vho.core.actors import Grant, Role
+from vho.core.db.storage import upsert
+from vho.core.errors import Refusal
+from vho.core.i18n import Phrase, _
+from vho.core.work import Work
+from vho.federation import store
+from vho.models.people import Organisation
+from vho.models.roles import Administrator, RoleGrant, RoleMapping
+from vho.people.roles import roles
+from vho.people.roles.validity import ACTOR_NAME, TERM, is_in_force, of_administrators, of_roles
+
+LONGEST_TEXT = 256
+
+
+@dataclass(frozen=True)
+class Identity:
+    issuer: str
+    subject: str
+    """Opaque, prefixed with its kind, and unique within the issuer."""
+    label: str
+    """For audit rows and lists, such as the principal name."""
+    name: str
+    mail: str | None
+    entitlements: tuple[str, ...]
+
+
+def arrive(work: Work, identity: Identity) -> int:
+    """Records a sign-in, with the roles that its entitlements bring. Returns the administrator's number."""
+    label = _printable(identity.label)
+    told = {"name": _printable(identity.name) or label, "mail": _address(identity.mail), "arrived_at": work.now}
+    row = upsert(work.connection, Administrator).values(
+        issuer=identity.issuer, subject=identity.subject, label=label, **told
+    )
+    row = row.on_conflict_do_update(index_elements=["issuer", "subject"], set_=told)
+    number, known_as = work.execute(row.returning(Administrator.id, Administrator.label)).one()
+    if known_as != label:
+        # Links are tied to the name under which they were seen.
+        roles.void_links_seen_by(work, actor_name(work, number))
+        work.execute(update(Administrator).where(Administrator.id == number).values(label=label))
+    _follow_entitlements(work, number, identity)
+    return int(number)
+
+
+def grants_of(work: Work, administrator_id: int) -> frozenset[Grant]:
+    """What an administrator, our own or an outsider, may act with now."""
+    held = of_roles(RoleGrant.role, RoleGrant.organisation_id, Administrator.issuer)
+    rows = work.execute(held.where(Administrator.id == administrator_id, is_in_force(work.today))).all()
+    if rows and rows[0].issuer and why_not_trust(work, rows[0].issuer):
+        return frozenset()
+    return frozenset(Grant(Role(row.role), row.organisation_id) for row in rows)
+
+
+def actor_name(work: Work, administrator_id: int) -> str:
+    return str(work.execute(of_administrators(ACTOR_NAME).where(Administrator.id == administrator_id)).scalar_one())
+
+
+def why_not_trust(work: Work, issuer: str) -> Phrase | None:
+    if issuer == work.settings.idp_entity_id:
+        return _("Choose another identity provider: managers type in the values that this one sends.")
+    try:
+        known = store.find_identity_provider(work, issuer)
+    except store.UnknownIdentityProvider:
+        return _("No current metadata lists this identity provider.")
+    return _("This identity provider comes from a test-only source, so it gives no role.") if known.test_only else None
+
+
+def _follow_entitlements(work: Work, number: int, identity: Identity) -> None:
+    named = select(RoleMapping).join(Organisation).where(RoleMapping.issuer == identity.issuer)
+    named = named.where(Organisation.closed_at.is_(None)).with_for_update(read=True, of=RoleMapping)
+    brought = {mapping.id: mapping for mapping in work.execute(named) if mapping.value in identity.entitlements}
+    if brought and why_not_trust(work, identity.issuer):
+        brought = {}
+    mapped = (RoleGrant.administrator_id == number, RoleGrant.mapping_id.is_not(None))
+    roles.end(work, audit.Event.ROLE_REVOKED, *mapped, RoleGrant.mapping_id.not_in(brought))
+    renewal = update(RoleGrant).where(*mapped).values(last_day=work.today + TERM)
+    kept = set(work.execute(renewal.returning(RoleGrant.mapping_id)).scalars())
+    for mapping in brought.values():
+        if mapping.id not in kept:
+            wanted = Grant(Role(mapping.role), mapping.organisation_id)
+            roles.give(work, number, wanted, mapping_id=mapping.id, entitlement=mapping.value)
+
+
+def _printable(text: str) -> str:
+    return " ".join(sanitize.spaced(text[:LONGEST_TEXT]).split())
+
+
+def _address(text: str | None) -> str | None:
+    try:
+        return clean_mail(text) if text else None
+    except Refusal:
+        return None

@@ -1,0 +1,211 @@
+"""Invitations to a role. The link binds whoever first accepts it: the address that it went to proves nothing."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import delete, func, select
+
+from vho.attributes.syntax import clean_mail, clean_text
+from vho.core import audit, outbox
+from vho.core.actors import Actor, Grant, Role
+from vho.core.errors import Faults, NotAllowed, NotFound
+from vho.core.i18n import Phrase, _
+from vho.core.outbox import Mail, Queued
+from vho.core.secret import new_token
+from vho.core.work import Work
+from vho.models.people import Organisation, Person
+from vho.models.roles import Administrator, RoleInvitation
+from vho.people.accounts.accounts import Account
+from vho.people.activation import links
+from vho.people.administrators import federated
+from vho.people.roles import custody, roles
+from vho.people.roles import queries as role_queries
+from vho.people.roles.custody import Custodian
+
+MOST_OPEN = 50
+"""For one organisation."""
+SUMMARIES = {
+    Role.MANAGER: _("A manager registers and looks after one organisation’s guests, and invites its administrators."),
+    Role.HELPDESK: _("The help desk finds people, sees why a sign-in failed, and sends new links."),
+    Role.OPERATOR: _("An operator can do everything, in every organisation."),
+}
+
+
+class UnknownInvitation(NotFound):
+    def __init__(self) -> None:
+        super().__init__(_("This invitation has been used or withdrawn, or has lapsed."))
+
+
+@dataclass(frozen=True)
+class Invitation:
+    number: int
+    role: Role
+    organisation: Organisation | None
+    note: str | None
+    mail: str | None
+    language: str | None
+    invited_by: str
+    inviter_id: int | None
+    expires_at: datetime
+
+    @property
+    def grant(self) -> Grant:
+        return Grant(self.role, self.organisation.id if self.organisation else None)
+
+
+@dataclass(frozen=True)
+class Issued:
+    url: str | None
+    """None if it goes by mail."""
+    expires_at: datetime
+
+
+def invite(
+    work: Work,
+    role: Role,
+    organisation: Organisation | None,
+    *,
+    note: str = "",
+    mail: str = "",
+    language: str | None = None,
+) -> Issued:
+    """With an address and a mail server, the link is mailed. Otherwise it is for the actor to hand over."""
+    wanted, faults = roles.grantable(work, role, organisation), Faults()
+    invitation = RoleInvitation(
+        **vars(wanted),
+        note=faults.cleaned("note", clean_text, note),
+        mail=faults.cleaned("mail", clean_mail, mail),
+        language=language,
+        invited_by=work.actor.name,
+        inviter_id=roles.number_of_actor(work),
+        expires_at=work.now + work.settings.accounts.invitation_lifetime,
+    )
+    others = select(func.count()).where(RoleInvitation.organisation_id == wanted.organisation_id)
+    if work.execute(others).scalar_one() >= MOST_OPEN:
+        faults.add("role", _("There are {count} invitations already. Withdraw some first.", count=MOST_OPEN))
+    faults.refuse()
+    work.db.add(invitation)
+    _record(work, audit.Event.ROLE_INVITED, role, organisation)
+    if invitation.mail and outbox.add(
+        work, Mail.ROLE_INVITATION, to=invitation.mail, language=language, invitation=invitation.id
+    ):
+        return Issued(None, invitation.expires_at)
+    invitation.note, invitation.mail = invitation.note or invitation.mail, None
+    return make_link(work, invitation.id)
+
+
+def make_link(work: Work, number: int) -> Issued:
+    """Checks no permission: it serves `invite`, and the outbox at the moment of sending."""
+    invitation, token = work.db.get_one(RoleInvitation, number), new_token()
+    invitation.token_hash = _hash(work, token)
+    invitation.expires_at = work.now + work.settings.accounts.invitation_lifetime
+    return Issued(f"{work.settings.base_url}/admin/join/{token}", invitation.expires_at)
+
+
+def listed(work: Work, organisation: Organisation | None = None) -> list[Invitation]:
+    chosen = [RoleInvitation.organisation_id == organisation.id] if organisation else []
+    return _matching(work, role_queries.managed(work, RoleInvitation.organisation_id), *chosen)
+
+
+def mail_states(work: Work) -> dict[int, Phrase]:
+    """By invitation, for those whose mail has not gone out."""
+    unsent = select(Queued.facts, Queued.due_at).where(Queued.kind == Mail.ROLE_INVITATION, Queued.sent_at.is_(None))
+    return {
+        facts["invitation"]: _("The mail is waiting") if due_at else _("The mail was refused")
+        for facts, due_at in work.execute(unsent)
+    }
+
+
+def find(work: Work, number: int) -> Invitation:
+    return _one(work, role_queries.managed(work, RoleInvitation.organisation_id), RoleInvitation.id == number)
+
+
+def withdraw(work: Work, number: int) -> None:
+    invitation = find(work, number)
+    _spend(work, invitation)
+    _record(work, audit.Event.ROLE_UNINVITED, invitation.role, invitation.organisation)
+
+
+def send_again(work: Work, number: int) -> Issued:
+    """The old link ends. The actor is the new one's sender, and so cannot accept it."""
+    old = find(work, number)
+    withdraw(work, number)
+    return invite(work, old.role, old.organisation, note=old.note or "", mail=old.mail or "", language=old.language)
+
+
+def opened(work: Work, token: str) -> Invitation:
+    """Spends nothing. An invitation is worth only what its sender could give now."""
+    invitation = _one(work, RoleInvitation.token_hash == _hash(work, token), RoleInvitation.expires_at > work.now)
+    if invitation.organisation and invitation.organisation.closed_at:
+        raise UnknownInvitation()
+    if invitation.inviter_id:
+        sender = Actor(name=invitation.invited_by, grants=federated.grants_of(work, invitation.inviter_id))
+        if not sender.covers(Grant(Role.MANAGER, invitation.grant.organisation_id)):
+            raise UnknownInvitation()
+    return invitation
+
+
+def why_not_accept(work: Work, invitation: Invitation, who: Account | int) -> Phrase | None:
+    """`who` is the actor: one of our own people, or an outsider's number."""
+    if invitation.invited_by == work.actor.name:
+        return _("You made this invitation yourself. Pass the link on to the person whom it is for.")
+    if isinstance(who, Account):
+        if who.directory_id is not None and invitation.grant.role is Role.OPERATOR:
+            return roles.FROM_DIRECTORY
+        return roles.TEST_ACCOUNT if who.is_test else None
+    return federated.why_not_trust(work, work.db.get_one(Administrator, who).issuer or "")
+
+
+def takes_new_password(work: Work, invitation: Invitation, who: Account | int) -> bool:
+    """The role would rest, and the invitation is worth enough to let its holder choose new credentials."""
+    if not isinstance(who, Account) or who.directory_id is not None:
+        return False
+    if custody.allows(work, work.db.get_one(Person, who.id), invitation.grant):
+        return False
+    return all(map(_holder(work, invitation, who).covers, roles.held_by(work, who)))
+
+
+def accept(work: Work, token: str, who: Account | int) -> links.IssuedLink | None:
+    """Returns a link for a new password, if the role rests until that is used."""
+    invitation = opened(work, token)
+    if obstacle := why_not_accept(work, invitation, who):
+        raise NotAllowed(obstacle)
+    _spend(work, invitation)
+    number = roles.enrol(work, who) if isinstance(who, Account) else who
+    roles.give(work, number, invitation.grant, invited_by=invitation.invited_by)
+    if not (isinstance(who, Account) and takes_new_password(work, invitation, who)):
+        return None
+    return links.make(work, who, links.Purpose.RESET, mailed_to=None, seen_by=_holder(work, invitation, who))
+
+
+def _holder(work: Work, invitation: Invitation, account: Account) -> Custodian:
+    return Custodian(roles.in_force(work, account) | {invitation.grant})
+
+
+def _matching(work: Work, *which: Any) -> list[Invitation]:
+    work.flush()
+    rows = select(RoleInvitation, Organisation).outerjoin(Organisation).where(*which).order_by(RoleInvitation.id)
+    return [
+        Invitation(r.id, Role(r.role), place, r.note, r.mail, r.language, r.invited_by, r.inviter_id, r.expires_at)
+        for r, place in work.db.execute(rows)
+    ]
+
+
+def _one(work: Work, *which: Any) -> Invitation:
+    if not (found := _matching(work, *which)):
+        raise UnknownInvitation()
+    return found[0]
+
+
+def _spend(work: Work, invitation: Invitation) -> None:
+    if not work.execute(delete(RoleInvitation).where(RoleInvitation.id == invitation.number)).rowcount:
+        raise UnknownInvitation()
+
+
+def _hash(work: Work, token: str) -> bytes:
+    return work.secret.digest("role invitation", token)
+
+
+def _record(work: Work, event: audit.Event, role: Role, organisation: Organisation | None) -> None:
+    audit.record(work, event, organisation=organisation.slug if organisation else None, role=role)

@@ -1,0 +1,135 @@
+"""The record of who checked a person's identity, when and how. It holds for one name, and one holder of the account."""
+
+from enum import StrEnum
+
+from sqlalchemy import delete
+
+from vho.attributes.assurance import Level
+from vho.attributes.syntax import clean_text
+from vho.core import audit
+from vho.core.actors import Right
+from vho.core.errors import Faults, Refusal
+from vho.core.i18n import Phrase, _
+from vho.core.work import Work
+from vho.models.people import Link
+from vho.people.accounts import account_audit, accounts
+from vho.people.accounts.accounts import Account, Status
+from vho.people.roles import roles
+
+NOT_ONESELF = _("Nobody can check their own identity. Ask another administrator.")
+
+
+class Method(StrEnum):
+    CONTACT = "contact"
+    IN_PERSON = "in-person"
+    VIDEO = "video"
+    CONFIRMED = "confirmed"
+
+    @property
+    def level(self) -> Level:
+        return {Method.CONTACT: Level.LOW, Method.CONFIRMED: Level.HIGH}.get(self, Level.MEDIUM)
+
+    @property
+    def label(self) -> Phrase:
+        return {
+            Method.CONTACT: _("Reached at their phone number, postal address or e-mail address"),
+            Method.IN_PERSON: _("A valid photo ID was seen in person, and matched them"),
+            Method.VIDEO: _("A valid photo ID was seen in a live video call, and matched them"),
+            Method.CONFIRMED: _("A valid photo ID was seen in person, and confirmed with a trusted source"),
+        }[self]
+
+
+class Cause(StrEnum):
+    """Why a record was withdrawn."""
+
+    BY_HAND = "by hand"
+    LINK_SHOWN = "link shown"
+    PASSWORD_SET = "password set"  # noqa: S105
+    ADDRESS_CHANGED = "address changed"
+    PASSWORD_IMPORTED = "password imported"  # noqa: S105
+    MOVED = "moved"
+
+
+def full_name(account: Account) -> str:
+    """Every name that services are told, whatever order the person's language gives them."""
+    name = ", ".join(filter(None, (account.surname, account.given_name)))
+    return f"{name} ({account.display_name})" if account.display_name else name
+
+
+def recorded_level(account: Account) -> Level:
+    """Before the organisation's limit. A changed name was never checked, whichever way the change came."""
+    if account.proofing_method and account.proofed_name == full_name(account):
+        return Method(account.proofing_method).level
+    return Level.NONE
+
+
+def methods_for(account: Account) -> list[Method]:
+    limit = Level(account.organisation_highest_proofing)
+    return [method for method in Method if method.level.rank <= limit.rank]
+
+
+def may_change(work: Work, account: Account) -> bool:
+    return roles.may_act_on(work, account, Right.MANAGE_PEOPLE)
+
+
+def require_right(work: Work, account: Account) -> None:
+    roles.require_over(work, account, Right.MANAGE_PEOPLE)
+
+
+def why_not_record(work: Work, account: Account) -> Phrase | None:
+    if work.actor.name == account.principal_name:
+        return NOT_ONESELF
+    if account.is_test:
+        return _("A test account is nobody’s, so nothing is claimed for it.")
+    if not methods_for(account):
+        return _("This organisation may not claim identity checks. The operator can allow it in its limits.")
+    if account.status(work.today) not in (Status.ACTIVE, Status.SCHEDULED):
+        return _("The account is not activated, or is suspended or has ended, so they cannot show that it is theirs.")
+    return None
+
+
+def record(
+    work: Work, account: Account, method: str, note: str, *, version: int, owns_account: bool, by: str | None = None
+) -> None:
+    """`version` is that of the details that were compared. `by` names the checker where the actor is no person."""
+    person = roles.lock_to_manage(work, account)
+    account = accounts.by_id(work, account.id)
+    if obstacle := why_not_record(work, account):
+        raise Refusal(obstacle)
+    faults, allowed = Faults(), methods_for(account)
+    if method not in allowed:
+        faults.add("method", _("Choose how they were checked, from the ways that the organisation may use."))
+    cleaned_note = faults.cleaned("note", clean_text, note)
+    if not cleaned_note:
+        faults.add("note", _("Say what was checked, such as the kind of document and its country."))
+    if account.version != version:
+        faults.add("checked", _("Their details changed while this page was open. Compare them again."))
+    if not owns_account:
+        faults.add("checked", _("Confirm that the details and the account are theirs."))
+    checker = work.actor.name if by is None else faults.cleaned("by", clean_text, by)
+    if not checker:
+        faults.add("by", _("Say who checked them."))
+    elif checker.casefold() in (account.username, account.principal_name, account.name.casefold()):
+        faults.add("by", NOT_ONESELF)
+    faults.refuse()
+    person.proofing_method, person.proofing_note, person.proofed_name = method, cleaned_note, full_name(account)
+    person.proofed_by, person.proofed_at = checker, work.now
+    # Whoever was shown a link earlier must not come by the checked identity with it.
+    work.execute(delete(Link).where(Link.person_id == account.id, Link.mailed_to.is_(None)))
+    account_audit.record(work, audit.Event.PROOFING_RECORDED, account, method=method, checked_by=checker)
+
+
+def withdraw(work: Work, account: Account) -> None:
+    roles.lock_to_manage(work, account)
+    lapse(work, accounts.by_id(work, account.id), Cause.BY_HAND)
+
+
+def lapse(work: Work, account: Account, cause: Cause) -> None:
+    """For a verb after which someone else may hold the account. Checks no permission."""
+    if not account.activated_at:
+        return
+    person = accounts.lock(work, account)
+    if person.proofing_method:
+        person.proofing_method = person.proofing_note = person.proofed_name = person.proofed_by = None
+        person.proofed_at = None
+        account_audit.record(work, audit.Event.PROOFING_WITHDRAWN, account, cause=cause)

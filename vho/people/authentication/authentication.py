@@ -1,0 +1,225 @@
+"""Checks a username or alias, and a password. The throttle is inside, so that no caller can forget it."""
+
+import unicodedata
+from dataclasses import dataclass
+
+from sqlalchemy import bindparam, select, update
+
+from vho.core import audit, error_references
+from vho.core.actors import Actor, Right
+from vho.core.db.prepared import Prepared
+from vho.core.errors import Refusal
+from vho.core.i18n import _
+from vho.core.runtime import Runtime
+from vho.core.work import Work
+from vho.ldap.verdicts import Cause, Verdict
+from vho.models.people import Person
+from vho.people.accounts import account_audit, accounts
+from vho.people.accounts.accounts import Account, Status
+from vho.people.accounts.names import normal_username
+from vho.people.credentials import passwords
+from vho.people.directories import causes as directory_causes
+from vho.people.directories import checks as directory_checks
+from vho.people.directories import directories
+from vho.people.directories.checks import DirectoryRefused
+from vho.people.roles import roles
+from vho.people.throttling import throttles
+from vho.people.throttling.rate_limits import Charge
+
+UNREACHABLE, STALE = "directory_unreachable", "directory_stale"
+DIRECTORY_FAILURES = {
+    UNREACHABLE: _("The directory could not check the password"),
+    STALE: _("The directory’s last good sync was too long ago"),
+    **directory_causes.LABELS,
+}
+WITHDRAWN = (Cause.GONE, Cause.DISABLED, Cause.EXPIRED)
+WRONG = _("The username or the password is wrong. Check both, and try again.")
+WRONG_OR_REFUSED = _(
+    "The username or the password is wrong, or your institution has locked or closed the account. "
+    "Check both, and try again. If you are sure of them, ask its help desk."
+)
+BY_NAME = Prepared(
+    accounts.EVERYONE.add_columns(Person.password_hash).where(
+        (Person.username == bindparam("username")) | (Person.alias == bindparam("alias"))
+    )
+)
+STILL_THERE = Prepared(select(Person.id).where(Person.id == bindparam("id")))
+
+
+class WrongCredentials(Refusal):
+    """Its words are the same for every username, known or not."""
+
+
+class AccountClosed(Refusal):
+    """Told only to someone who gave the right password."""
+
+    def __init__(self, account: Account, status: Status, reference: str) -> None:
+        super().__init__(status.label)
+        self.account, self.status, self.reference = account, status, reference
+
+
+class NoVerdict(Refusal):
+    def __init__(self, account: Account, reference: str) -> None:
+        super().__init__("The directory gave no verdict.")
+        self.account, self.reference = account, reference
+
+
+class StaleDirectory(Refusal):
+    """HREF 1.10. It has the reference of a failed sign-in, or none if it has stopped a session."""
+
+    def __init__(self, account: Account, reference: str | None = None) -> None:
+        super().__init__("The last good sync is too old.")
+        self.account, self.reference = account, reference
+
+
+@dataclass(frozen=True, slots=True)
+class Claim:
+    """Whom a typed name stands for, if anybody."""
+
+    account: Account | None = None
+    stored: str | None = None
+    is_stale: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Attempt:
+    """Counted as a failure, until its password proves right."""
+
+    claim: Claim
+    charged: Charge
+    browser: str | None
+
+
+def authenticate(
+    runtime: Runtime, visitor: Actor, username: str, password: str, *, browser: str | None, service: str | None = None
+) -> Account:
+    """Commits by itself, since a failure must be kept too. An unknown name takes the same steps as a known one."""
+    with runtime.writing(visitor) as work:
+        attempt = begin(work, username, browser=browser)
+    return conclude(runtime, visitor, attempt, password, service=service)
+
+
+def begin(work: Work, username: str, *, browser: str | None) -> Attempt:
+    """Raises Throttled, which has to end the transaction. Otherwise commit it, and `conclude`."""
+    counted_as, claim = _look_up(work, username)
+    return Attempt(claim, throttles.charge_password(work, counted_as, browser), browser)
+
+
+def conclude(runtime: Runtime, visitor: Actor, attempt: Attempt, password: str, *, service: str | None) -> Account:
+    claim, charged, browser = attempt.claim, attempt.charged, attempt.browser
+    account, stored = claim.account, claim.stored
+
+    verdict = _judge(runtime, claim, password)
+    if account and verdict is None:
+        with runtime.writing(visitor) as work:
+            throttles.cancel(work, charged)
+            no_verdict = outage(work, account, claim.is_stale, service)
+        raise no_verdict
+    if not (account and verdict and verdict.is_right):
+        with runtime.writing(visitor) as work:
+            failure = _failure(work, account, verdict.cause if verdict else None, browser, service)
+        raise failure
+
+    is_outdated = stored and passwords.is_outdated(runtime.settings, stored)
+    renewed = passwords.hash_of(runtime.settings, password) if is_outdated else None
+    with runtime.writing(visitor) as work:
+        if renewed:
+            unchanged = (Person.id == account.id, Person.password_hash == stored)
+            work.execute(update(Person).where(*unchanged).values(password_hash=renewed))
+        if verdict.cause and account.status(work.today) is Status.ACTIVE:
+            refusal: Refusal | None = refused_by_directory(work, account, verdict.cause, service)
+        else:
+            refusal = obstacle(work, account, claim.is_stale, service)
+        if work.first(STILL_THERE, {"id": account.id}):
+            throttles.refund(work, charged)
+    if refusal:
+        raise refusal
+    # It has the session epoch from before the check, so a reset or suspension meanwhile voids the new session.
+    return account
+
+
+def obstacle(work: Work, account: Account, is_stale: bool, service: str | None) -> Refusal | None:
+    """What stops someone who has proved who they are. It is recorded, so the caller commits and then raises it."""
+    status = account.status(work.today)
+    if status is Status.ACTIVE and not is_stale:
+        return None
+    reference = error_references.to_record(work.secret, work.today)
+    record_failure(work, account, STALE if status is Status.ACTIVE else status, service, reference=reference)
+    return StaleDirectory(account, reference) if status is Status.ACTIVE else AccountClosed(account, status, reference)
+
+
+def refused_by_directory(work: Work, account: Account, cause: Cause, service: str | None) -> DirectoryRefused:
+    """Recorded like an `obstacle`. Whoever has left is signed out everywhere, without waiting for the next sync."""
+    if cause in WITHDRAWN:
+        work.execute(update(Person).where(Person.id == account.id).values(session_epoch=Person.session_epoch + 1))
+    reference = error_references.to_record(work.secret, work.today)
+    record_failure(work, account, cause, service, reference=reference)
+    return DirectoryRefused(account, cause, reference)
+
+
+def outage(work: Work, account: Account, is_stale: bool, service: str | None) -> Refusal:
+    """These attempts are free, so a person gets one row an hour for them: a stranger cannot fill the audit table."""
+    cause = STALE if is_stale else UNREACHABLE
+    occasion = f"{cause} {account.id} {work.now:%F %H}"
+    reference = error_references.to_record(work.secret, work.today, occasion)
+    if throttles.is_first(work, occasion, account.username):
+        record_failure(work, account, cause, service, reference=reference)
+    return (StaleDirectory if is_stale else NoVerdict)(account, reference)
+
+
+def lift_wait(work: Work, account: Account) -> None:
+    """Whoever lifts waits can guess without limit, and so needs every role that the account holds."""
+    roles.require_over(work, account, Right.SEND_LINKS)
+    if throttles.lockout(work, account.username).holds:
+        throttles.clear(work, account.username)
+        account_audit.record(work, audit.Event.THROTTLE_LIFTED, account)
+
+
+def _look_up(work: Work, typed: str) -> tuple[str, Claim]:
+    """Also the username that the attempt is counted against. A principal name comes before an alias."""
+    name = unicodedata.normalize("NFC", typed.strip().lower())
+    local_part, at_sign, scope = name.partition("@")
+    username = normal_username(local_part)
+    rows = work.run(BY_NAME, {"username": username, "alias": name if name.isprintable() else None})
+    named = [row for row in rows if row.username == username and (not at_sign or row.scope == scope)]
+    row = next(iter(named or [row for row in rows if row.alias == name]), None)
+    if row is None:
+        return username, Claim()
+    account = Account(*row[:-1])
+    if account.directory_id is None:
+        return account.username, Claim(account, row.password_hash)
+    return account.username, Claim(account, is_stale=directories.is_stale(work, account))
+
+
+def _judge(runtime: Runtime, claim: Claim, password: str) -> Verdict | None:
+    """None if the directory gave no verdict."""
+    account = claim.account
+    if account is None or account.directory_id is None:
+        return Verdict(passwords.verify(runtime.settings, claim.stored, password))
+    try:
+        verdict = directory_checks.check_password(runtime, account, password)
+    except directory_checks.DirectoryUnreachable:
+        return None
+    if not verdict.is_right:
+        # A nearby directory says no faster than a hash does, which would give the name away.
+        passwords.verify(runtime.settings, None, password)
+    return verdict
+
+
+def _failure(
+    work: Work, account: Account | None, cause: Cause | None, browser: str | None, service: str | None
+) -> Refusal:
+    """Nobody has proved anything, so only a browser that has signed in to the account learns the directory's cause."""
+    if account and cause and throttles.is_known(work, account.username, browser):
+        return refused_by_directory(work, account, cause, service)
+    own_cause = "unknown_username" if not account else "wrong_password" if account.activated_at else Status.PENDING
+    record_failure(work, account, cause or own_cause, service)
+    return WrongCredentials(WRONG_OR_REFUSED if directory_checks.are_in_use(work) else WRONG)
+
+
+def record_failure(work: Work, account: Account | None, cause: str, service: str | None, **details: str) -> None:
+    """An unknown username is not kept: it is often a password typed in the wrong field."""
+    username, slug = (account.username, account.organisation_slug) if account else (None, None)
+    audit.record(
+        work, audit.Event.SIGN_IN_FAILED, username=username, organisation=slug, service=service, cause=cause, **details
+    )

@@ -1,0 +1,41 @@
+"""Asks the directory wherever a person gets in without it seeing their password. Call these outside any transaction."""
+
+from vho.core.actors import Actor, Right
+from vho.core.errors import Refusal
+from vho.core.i18n import _
+from vho.core.runtime import Runtime
+from vho.people.accounts import accounts
+from vho.people.accounts.accounts import Account
+from vho.people.authentication import authentication
+from vho.people.directories import checks as directory_checks
+from vho.people.directories import directories
+from vho.people.directories.causes import WORDS
+from vho.people.directories.checks import DirectoryUnreachable
+from vho.people.lifecycle import lifecycle
+
+
+def require_entry(runtime: Runtime, visitor: Actor, account: Account, service: str | None) -> None:
+    """For someone who has proved who they are. It records a refusal, and commits that."""
+    try:
+        cause = directory_checks.check_entry(runtime, account)
+    except DirectoryUnreachable:
+        with runtime.writing(visitor) as work:
+            refusal = authentication.outage(work, account, directories.is_stale(work, account), service)
+        raise refusal from None
+    if cause:
+        with runtime.writing(visitor) as work:
+            refusal = authentication.refused_by_directory(work, account, cause, service)
+        raise refusal
+
+
+def resume(runtime: Runtime, actor: Actor, username: str) -> Account:
+    """Lifts a suspension, unless the account would then seem to work while the directory refuses it."""
+    with runtime.reading(actor) as work:
+        account = accounts.find(work, username)
+        actor.require(Right.MANAGE_PEOPLE, account.organisation_id)
+    if account.suspended_at and (cause := directory_checks.check_entry(runtime, account)):
+        words = WORDS[cause]
+        raise Refusal(_("The account stays suspended. {cause}. {remedy}", cause=words.label, remedy=words.remedy))
+    with runtime.writing(actor) as work:
+        lifecycle.resume(work, accounts.find(work, username))
+        return accounts.find(work, username)

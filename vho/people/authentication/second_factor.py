@@ -1,0 +1,136 @@
+"""Checks a factor at a sign-in. Each check commits by itself, since a failure must be kept too.
+
+The account that a check returns has the session epoch under which it was made.
+"""
+
+from dataclasses import dataclass
+
+from sqlalchemy import select
+
+from vho.core import audit, base32_codes
+from vho.core.actors import Actor
+from vho.core.errors import Refusal
+from vho.core.i18n import _
+from vho.core.outbox import Mail
+from vho.core.runtime import Runtime
+from vho.core.work import Work
+from vho.models.mfa import FactorRow
+from vho.models.people import Person
+from vho.people.accounts import account_audit, accounts
+from vho.people.accounts.accounts import Account
+from vho.people.assurance import email_trust
+from vho.people.authentication import authentication, directory_status
+from vho.people.directories import directories
+from vho.people.mfa import challenges, inventory, otp_rate_limit, passkeys, recovery_codes, totp
+from vho.people.mfa.factor_types import Kind
+from vho.people.throttling import throttles
+
+WRONG_CODE, BAD_PASSKEY = "wrong_code", "bad_passkey"
+FAILURES = {WRONG_CODE: _("Wrong one-time code"), BAD_PASSKEY: _("The passkey’s answer was refused")}
+
+
+class WrongCode(Refusal):
+    pass
+
+
+class UnknownPasskey(Refusal):
+    def __init__(self) -> None:
+        super().__init__(_("This passkey is not set up for the account, or has been removed. Use another way."))
+
+
+class NotAlone(Refusal):
+    def __init__(self) -> None:
+        super().__init__(_("This passkey works only after your password. Enter your username and password first."))
+
+
+@dataclass(frozen=True)
+class Proof:
+    account: Account
+    kind: Kind
+
+
+def check_code(runtime: Runtime, visitor: Actor, account: Account, typed: str, *, service: str | None = None) -> Proof:
+    """An app's code or a recovery code, told apart by length, from someone who has given the password."""
+    code = base32_codes.compact(typed)
+    kind = {totp.DIGITS: Kind.APP, base32_codes.LENGTH: Kind.RECOVERY_CODE}.get(len(code))
+    if kind is None:
+        raise WrongCode(_("Enter the six digits from your app, or a recovery code of twelve characters."))
+    # The password may be hours old. Asking first keeps a recovery code from being spent in vain.
+    directory_status.require_entry(runtime, visitor, account, service)
+    with runtime.writing(visitor) as work:
+        inventory.hold(work, account)
+        otp_rate_limit.require_turn(work, account, kind)
+        if (totp.spend if kind is Kind.APP else recovery_codes.spend)(work, account, code):
+            otp_rate_limit.forget(work, account, kind)
+            if kind is Kind.RECOVERY_CODE:
+                email_trust.tell(work, account, Mail.RECOVERY_CODE_USED)
+            return _proved(work, account, kind, service)
+        otp_rate_limit.count(work, account, kind)
+        authentication.record_failure(work, account, WRONG_CODE, service)
+    if kind is Kind.APP:
+        raise WrongCode(_("The code is wrong, or has been used. Wait for the app’s next code, and enter that."))
+    raise WrongCode(_("The recovery code is wrong, or has been used. Check it, or try another."))
+
+
+def check_passkey(
+    runtime: Runtime, visitor: Actor, account: Account, browser: str, answer: str, *, service: str | None = None
+) -> Proof:
+    """As the second factor of someone who has given the password."""
+    given = passkeys.read(answer)
+    directory_status.require_entry(runtime, visitor, account, service)
+    with runtime.writing(visitor) as work:
+        inventory.hold(work, account)
+        row = _passkey(work, account, given)
+        try:
+            row.verifies_user |= passkeys.spend(work, row, given, browser, account)
+        except (passkeys.BadPasskey, challenges.Lapsed) as error:
+            refusal = _noted(work, account, error, service)
+        else:
+            return _proved(work, account, Kind.PASSKEY, service)
+    raise refusal
+
+
+def sign_in_with_passkey(
+    runtime: Runtime, visitor: Actor, browser: str, answer: str, *, service: str | None = None
+) -> Proof:
+    """Two factors in one: the key, and what unlocked it. It refuses whom a right password would not let in."""
+    given = passkeys.read(answer)
+    with runtime.writing(visitor) as work:
+        owner = select(FactorRow.person_id).where(FactorRow.credential_id == given.credential.raw_id)
+        person_id = work.execute(select(Person.id).where(Person.id.in_(owner)).with_for_update()).scalar()
+        if person_id is None:
+            raise UnknownPasskey()
+        account = accounts.by_id(work, person_id)
+        row = _passkey(work, account, given)
+        try:
+            is_unlocked = passkeys.spend(work, row, given, browser, None) and row.verifies_user
+        except (passkeys.BadPasskey, challenges.Lapsed) as error:
+            refusal: Refusal | None = _noted(work, account, error, service)
+        else:
+            is_stale = directories.is_stale(work, account)
+            refusal = authentication.obstacle(work, account, is_stale, service) if is_unlocked else NotAlone()
+    if refusal:
+        raise refusal
+    # Only now: whoever knows a credential's ID must not be able to ask about its owner.
+    directory_status.require_entry(runtime, visitor, account, service)
+    with runtime.writing(visitor) as work:
+        return _proved(work, account, Kind.PASSKEY, service)
+
+
+def _passkey(work: Work, account: Account, given: passkeys.Answer) -> FactorRow:
+    for row in inventory.rows(work, account, Kind.PASSKEY):
+        if row.credential_id == given.credential.raw_id:
+            return row
+    raise UnknownPasskey()
+
+
+def _noted(work: Work, account: Account, refusal: Refusal, service: str | None) -> Refusal:
+    """A signature cannot be guessed, so these attempts are free, and get one audit row an hour."""
+    if throttles.is_first(work, f"{BAD_PASSKEY} {account.id} {work.now:%F %H}", account.username):
+        authentication.record_failure(work, account, BAD_PASSKEY, service)
+    return refusal
+
+
+def _proved(work: Work, account: Account, kind: Kind, service: str | None) -> Proof:
+    account_audit.record(work, audit.Event.FACTOR_PROVED, account, service=service, kind=kind)
+    return Proof(account, kind)

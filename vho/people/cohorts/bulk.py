@@ -1,0 +1,183 @@
+"""One action on many people of a cohort. Each batch is a transaction, and repeating an action only finishes it."""
+
+from collections.abc import Callable, Collection
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, field, replace
+from datetime import date, datetime
+from enum import StrEnum
+
+from sqlalchemy import update
+
+from vho.core.actors import Right
+from vho.core.errors import FaultyInput, Refusal
+from vho.core.i18n import Phrase, _
+from vho.core.work import Work
+from vho.models.cohorts import Cohort, CohortMember
+from vho.models.people import Person
+from vho.people.accounts import batches
+from vho.people.accounts.accounts import Account, Status
+from vho.people.activation import invitations, links
+from vho.people.cohorts import queries
+from vho.people.lifecycle import cohort_defaults, lifecycle
+from vho.people.lifecycle.details import details_of
+from vho.people.roles import roles
+
+MOST_AT_ONCE = 2000
+
+
+class Action(StrEnum):
+    ADMIT = "admit"
+    INVITE = "invite"
+    EXTEND = "extend"
+    MOVE = "move"
+    SUSPEND = "suspend"
+    RESUME = "resume"
+    END = "end"
+    DISMISS = "dismiss"
+
+    @property
+    def right(self) -> Right:
+        return Right.SEND_LINKS if self is Action.INVITE else Right.MANAGE_PEOPLE
+
+
+@dataclass(frozen=True)
+class Order:
+    action: Action
+    until: date | None = None
+    """The new last day, for EXTEND. ADMIT extends to it anyone who would end sooner."""
+    old_start: date | None = None
+    old_end: date | None = None
+    """MOVE gives the cohort's dates to those who have the old ones. A date that has not changed is None."""
+    seen_at: datetime | None = None
+    """INVITE passes over anyone who was invited since, so that a form sent twice spoils no link."""
+
+
+@dataclass
+class Report:
+    done: int = 0
+    skipped: list[tuple[Account, Phrase | str]] = field(default_factory=list)
+    gone: int = 0
+    """Deleted, or taken out of the cohort, since they were chosen."""
+
+
+def numbers(texts: Collection[str]) -> set[int]:
+    """The numbers of rows, as a form sends them. Anything else names no row."""
+    return {int(text) for text in texts if text.isascii() and text.isdecimal() and len(text) < 19}
+
+
+def require_few_enough(people: Collection[object]) -> None:
+    if len(people) > MOST_AT_ONCE:
+        raise Refusal(_("Choose at most {most} people at once.", most=MOST_AT_ONCE))
+
+
+def carry_out(
+    writing: Callable[[], AbstractContextManager[Work]], cohort: Cohort, order: Order, person_ids: Collection[int]
+) -> Report:
+    require_few_enough(person_ids)
+    report = Report()
+    for batch in batches.of(person_ids):
+        with writing() as work:
+            work.actor.require(order.action.right, cohort.organisation_id)
+            held = cohort_defaults.lock(work, cohort.id)
+            batches.lock(work, batch, Person.organisation_id == held.organisation_id)
+            people = within_reach(work, held, order, batch)
+            needless = passed_over(work, held, order, people)
+            report.gone += len(batch) - len(people)
+            for account in people:
+                if obstacle := needless.get(account.id) or _attempt(work, held, order, account):
+                    report.skipped.append((account, obstacle))
+                else:
+                    report.done += 1
+    return report
+
+
+def within_reach(work: Work, cohort: Cohort, order: Order, person_ids: Collection[int]) -> list[Account]:
+    among = queries.candidates_among if order.action is Action.ADMIT else queries.members_among
+    return among(work, cohort, person_ids)
+
+
+def passed_over(work: Work, cohort: Cohort, order: Order, people: Collection[Account]) -> dict[int, Phrase]:
+    """Why the action does not apply, by the person's number. The confirming page and the action both ask here."""
+    reasons = {account.id: reason for account in people if (reason := _why_needless(work, order, account))}
+    if order.action is Action.ADMIT:
+        homes = queries.cohorts_of(work, people)
+        return {number: _("In this cohort already.") for number, home in homes.items() if home.id == cohort.id}
+    if order.action is Action.INVITE and order.seen_at:
+        for number, invitation in invitations.states(work, people).items():
+            if invitation.state.is_open and invitation.at and invitation.at > order.seen_at:
+                reasons.setdefault(number, _("Has just been invited."))
+    return reasons
+
+
+def _why_needless(work: Work, order: Order, account: Account) -> Phrase | None:
+    match order.action:
+        case Action.INVITE if account.activated_at:
+            return _("Has activated the account already.")
+        case Action.INVITE if account.status(work.today) is not Status.PENDING:
+            return _("The account is suspended or has ended.")
+        case Action.INVITE:
+            return links.why_not_mail(work, account)
+        case Action.EXTEND if order.until and account.expires_on >= order.until:
+            return _("The account lasts until {day} already.", day=account.expires_on)
+        case Action.MOVE if not _has_old_start(order, account) and account.expires_on != order.old_end:
+            return _("The dates have been changed meanwhile.")
+        case Action.SUSPEND if account.suspended_at:
+            return _("The account is suspended already.")
+        case Action.RESUME if not account.suspended_at:
+            return _("The account is not suspended.")
+        case Action.END if account.expires_on < work.today:
+            return _("The account has ended already.")
+        case Action.SUSPEND | Action.END if account.principal_name == work.actor.name:
+            return _("This is your own account.")
+    return None
+
+
+def _attempt(work: Work, cohort: Cohort, order: Order, account: Account) -> Phrase | str | None:
+    """Returns why the person was skipped. A verb refuses before it writes, so the batch can go on."""
+    try:
+        _apply(work, cohort, order, account)
+    except FaultyInput as faulty:
+        return next(iter(faulty.faults.values()))
+    except Refusal as refusal:
+        return refusal.reason
+    return None
+
+
+def _apply(work: Work, cohort: Cohort, order: Order, account: Account) -> None:
+    until = order.until.isoformat() if order.until else ""
+    match order.action:
+        case Action.ADMIT:
+            roles.require_equal(work, account)
+            if order.until and account.expires_on < order.until:
+                lifecycle.extend(work, account, until)
+            cohort_defaults.admit(work, cohort, account)
+        case Action.DISMISS:
+            roles.require_equal(work, account)
+            cohort_defaults.dismiss(work, cohort, account)
+        case Action.INVITE:
+            links.send(work, account)
+        case Action.EXTEND:
+            lifecycle.extend(work, account, until)
+        case Action.MOVE:
+            _move(work, cohort, order, account)
+        case Action.SUSPEND:
+            lifecycle.suspend(work, account)
+        case Action.RESUME:
+            lifecycle.resume(work, account)
+        case Action.END:
+            lifecycle.end(work, account)
+
+
+def _move(work: Work, cohort: Cohort, order: Order, account: Account) -> None:
+    typed = details_of(account)
+    if _has_old_start(order, account):
+        typed = replace(typed, starts=cohort.starts_on.isoformat())
+    if account.expires_on == order.old_end:
+        typed = replace(typed, expires=cohort.ends_on.isoformat())
+    if lifecycle.edit(work, account, typed).expires_on != account.expires_on:
+        # The sponsor is asked anew, even if the day has moved closer.
+        work.execute(update(CohortMember).where(CohortMember.person_id == account.id).values(offered_for=None))
+
+
+def _has_old_start(order: Order, account: Account) -> bool:
+    return order.old_start is not None and account.starts_on == order.old_start

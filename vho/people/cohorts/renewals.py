@@ -1,0 +1,233 @@
+"""The sponsor's part: being asked who stays, and a link that extends those people and does nothing else."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
+
+from sqlalchemy import ColumnElement, and_, delete, func, or_, select, update
+
+from vho.attributes.syntax import read_date
+from vho.core import audit, outbox
+from vho.core.actors import Right
+from vho.core.audit import AuditRow, Event
+from vho.core.errors import Faults, FaultyInput, Refusal
+from vho.core.i18n import _
+from vho.core.outbox import Mail, Queued
+from vho.core.secret import new_token
+from vho.core.work import Work
+from vho.models.cohorts import Cohort, CohortMember, RenewalLink
+from vho.models.people import Organisation, Person
+from vho.people.accounts import accounts, batches
+from vho.people.accounts.accounts import Account
+from vho.people.lifecycle import cohort_defaults
+from vho.people.organisations import organisations
+from vho.people.roles import roles
+
+NEARBY = timedelta(days=14)
+"""Last days up to this much later share one digest."""
+JUST_ENDED = timedelta(days=14)
+"""Shorter than the least life of an audit row, which tells who was ended early."""
+PURPOSE = "renewal link"
+
+
+class DeadLink(Refusal):
+    def __init__(self) -> None:
+        super().__init__("The renewal link has expired, or is replaced or made up.")
+
+
+class NobodyToRenew(Refusal):
+    def __init__(self) -> None:
+        super().__init__(_("Nobody in this cohort is about to end, so the sponsor has nothing to decide."))
+
+
+@dataclass(frozen=True)
+class SponsorLink:
+    url: str
+    last_day: date
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Where the question to the sponsor stands."""
+
+    digest: Queued | None
+    link_until: date | None
+    undecided: int
+    """How many people the sponsor's page lists."""
+    has_question: bool
+    next_on: date | None
+    """When someone next comes up whom the sponsor has not been asked about."""
+
+
+def is_due(work: Work, *, slack: timedelta = timedelta()) -> ColumnElement[bool]:
+    """A member whom the sponsor could be asked about, and has not been. An earlier date is a manager's decision."""
+    horizon = work.today + timedelta(days=work.settings.accounts.reminder_days) + slack
+    return _is_yet_to_offer(work) & (Person.expires_on <= horizon)
+
+
+def renewable(work: Work, cohort: Cohort) -> list[Account]:
+    listed = accounts.EVERYONE.where(CohortMember.cohort_id == cohort.id, _is_on_offer(work))
+    return [Account(*row) for row in work.execute(listed.order_by(Person.search_text))]
+
+
+def has_question(work: Work, cohort: Cohort) -> bool:
+    """Whether a link made now would list anyone."""
+    anyone = select(Person.id).where(
+        CohortMember.cohort_id == cohort.id, is_due(work, slack=NEARBY) | _is_on_offer(work)
+    )
+    return work.execute(anyone.limit(1)).first() is not None
+
+
+def ask(work: Work, cohort: Cohort) -> None:
+    """Mails the sponsor the digest. Its link is made when it is sent."""
+    if not outbox.is_enabled(work.settings):
+        raise Refusal(_("No mail server is set up, so no mail can be sent."))
+    cohort = _offer(work, cohort)
+    work.execute(delete(Queued).where(_is_digest_of(cohort), Queued.due_at.is_not(None)))
+    outbox.add(work, Mail.SPONSOR_DIGEST, to=cohort.sponsor_mail, language=cohort.sponsor_language, cohort=cohort.id)
+    cohort.digest_at = work.now
+    _record(work, Event.LINK_SENT, cohort, purpose="renewal")
+
+
+def issue(work: Work, cohort: Cohort) -> SponsorLink:
+    """A link for a manager to hand over. It acts in the sponsor's name, so where mail works, only they get it."""
+    cohort = _offer(work, cohort)
+    if outbox.is_enabled(work.settings):
+        raise Refusal(_("The link goes to the sponsor by e-mail, and is not shown."))
+    _record(work, Event.LINK_ISSUED, cohort, purpose="renewal")
+    return make_link(work, cohort, renewable(work, cohort))
+
+
+def make_link(work: Work, cohort: Cohort, people: Collection[Account]) -> SponsorLink:
+    """Checks no permission: it serves `issue`, and the outbox at the moment of sending."""
+    token, last_day = new_token(), max(account.expires_on for account in people) + JUST_ENDED
+    work.execute(delete(RenewalLink).where(RenewalLink.cohort_id == cohort.id))
+    work.db.add(RenewalLink(cohort_id=cohort.id, token_hash=work.secret.digest(PURPOSE, token), last_day=last_day))
+    return SponsorLink(f"{work.settings.base_url}/renew/{token}", last_day)
+
+
+def standing(work: Work, cohort: Cohort) -> Standing:
+    work.actor.require(Right.SEE_PEOPLE, cohort.organisation_id)
+    is_member = CohortMember.cohort_id == cohort.id
+    link = select(RenewalLink.last_day).where(RenewalLink.cohort_id == cohort.id, RenewalLink.last_day >= work.today)
+    next_end = work.execute(select(func.min(Person.expires_on)).where(is_member, _is_yet_to_offer(work))).scalar()
+    return Standing(
+        work.db.scalar(select(Queued).where(_is_digest_of(cohort)).order_by(Queued.id.desc()).limit(1)),
+        work.execute(link).scalar(),
+        work.execute(select(func.count(Person.id)).where(is_member, _is_on_offer(work))).scalar_one(),
+        has_question(work, cohort),
+        next_end and max(work.today, next_end - timedelta(days=work.settings.accounts.reminder_days)),
+    )
+
+
+def forget_sponsor(work: Work, cohort: Cohort) -> None:
+    """Voids their link, and clears the outbox of their address."""
+    work.execute(delete(RenewalLink).where(RenewalLink.cohort_id == cohort.id))
+    work.execute(delete(Queued).where(_is_digest_of(cohort)))
+
+
+def opened_by(work: Work, token: str) -> Cohort:
+    """Spends nothing: mail scanners open links, and the sponsor may come back to tick someone else."""
+    is_alive = RenewalLink.token_hash == work.secret.digest(PURPOSE, token), RenewalLink.last_day >= work.today
+    cohort = work.db.scalar(select(Cohort).join(RenewalLink).where(*is_alive))
+    if cohort is None:
+        raise DeadLink()
+    return cohort
+
+
+def checked_day(work: Work, token: str, person_ids: Collection[int], typed: str) -> date:
+    """Refuses a faulty form as a whole, before the first batch is renewed."""
+    cohort, faults = opened_by(work, token), Faults()
+    ends = [account.expires_on for account in renewable(work, cohort) if account.id in person_ids]
+    if not ends:
+        faults.add("person", _("Tick those who stay. If nobody does, just close this page."))
+    until = faults.cleaned("until", read_date, typed)
+    earliest = max([work.today, *(end + timedelta(days=1) for end in ends)])
+    latest = organisations.latest_end(work.db.get_one(Organisation, cohort.organisation_id), work.today)
+    if until is None:
+        faults.add("until", _("Enter the new end date."))
+    elif until < earliest:
+        faults.add("until", _("Choose a last day on or after {earliest}.", earliest=earliest))
+    elif until > latest:
+        faults.add("until", _("Choose an end date on or before {latest}.", latest=latest))
+    if faults or until is None:
+        raise FaultyInput(faults)
+    return until
+
+
+def renew(work: Work, token: str, person_ids: Collection[int], until: date) -> list[Account]:
+    """Returns whom it extended. The sponsor is named as the actor, but holds no role."""
+    cohort_defaults.lock(work, opened_by(work, token).id)
+    cohort = opened_by(work, token)
+    work.actor = replace(work.actor, name=f"{cohort.sponsor_name} <{cohort.sponsor_mail}>", grants=frozenset())
+    latest = organisations.latest_end(work.db.get_one(Organisation, cohort.organisation_id), work.today)
+    members = select(CohortMember.person_id).where(CohortMember.cohort_id == cohort.id)
+    batches.lock(work, person_ids, Person.id.in_(members))
+    renewed = [a for a in renewable(work, cohort) if a.id in person_ids and a.expires_on < until <= latest]
+    for account in renewed:
+        person = accounts.lock(work, account)
+        person.expires_on = until
+        accounts.mark_changed(person)
+        _record(work, Event.PERSON_EXTENDED, cohort, username=account.username, fields=["expires_on"])
+    if renewed:
+        _record(work, Event.COHORT_RENEWED, cohort, people=len(renewed))
+    return renewed
+
+
+def _offer(work: Work, cohort: Cohort) -> Cohort:
+    work.actor.require(Right.MANAGE_PEOPLE, cohort.organisation_id)
+    cohort = cohort_defaults.lock(work, cohort.id)
+    due = select(Person.id, Person.expires_on).where(CohortMember.cohort_id == cohort.id, is_due(work, slack=NEARBY))
+    by_day: dict[date, list[int]] = {}
+    for person_id, day in work.execute(due):
+        by_day.setdefault(day, []).append(person_id)
+    for day, person_ids in by_day.items():
+        offered = update(CohortMember).where(
+            CohortMember.cohort_id == cohort.id, CohortMember.person_id.in_(person_ids)
+        )
+        work.execute(offered.values(offered_for=day))
+    if not has_question(work, cohort):
+        raise NobodyToRenew()
+    return cohort
+
+
+def _is_yet_to_offer(work: Work) -> ColumnElement[bool]:
+    is_new = or_(CohortMember.offered_for.is_(None), CohortMember.offered_for < Person.expires_on)
+    return _is_in_sponsors_care(work) & is_new
+
+
+def _is_on_offer(work: Work) -> ColumnElement[bool]:
+    return _is_in_sponsors_care(work) & (CohortMember.offered_for == Person.expires_on)
+
+
+def _is_in_sponsors_care(work: Work) -> ColumnElement[bool]:
+    """Also joins people with their cohort and their organisation."""
+    ended_early = select(AuditRow.id).where(
+        AuditRow.username == Person.username,
+        AuditRow.event == Event.PERSON_ENDED,
+        AuditRow.at > work.now - JUST_ENDED - timedelta(days=1),
+    )
+    return and_(
+        CohortMember.person_id == Person.id,
+        Cohort.id == CohortMember.cohort_id,
+        Cohort.organisation_id == Person.organisation_id,
+        Organisation.id == Person.organisation_id,
+        Organisation.suspended_at.is_(None),
+        Person.suspended_at.is_(None),
+        Person.activated_at.is_not(None),
+        Person.test_responsible.is_(None),
+        Person.expires_on >= work.today - JUST_ENDED,
+        (Person.expires_on >= work.today) | ~ended_early.exists(),
+        ~roles.HOLDS_A_ROLE,
+        # Nobody renews their own account.
+        func.lower(func.coalesce(Person.mail, "")) != func.lower(Cohort.sponsor_mail),
+    )
+
+
+def _is_digest_of(cohort: Cohort) -> ColumnElement[bool]:
+    return and_(Queued.kind == Mail.SPONSOR_DIGEST, Queued.facts["cohort"].as_integer() == cohort.id)
+
+
+def _record(work: Work, event: Event, cohort: Cohort, username: str | None = None, **details: object) -> None:
+    slug = work.db.get_one(Organisation, cohort.organisation_id).slug
+    audit.record(work, event, username=username, organisation=slug, service=None, cohort=cohort.name, **details)

@@ -1,0 +1,1 @@
+"""Passwords and e-mail addresses: the policy, the hashes, and changing them."""

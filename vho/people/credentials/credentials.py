@@ -1,0 +1,95 @@
+"""How an account gets its password, and how the person accepts the terms."""
+
+from vho.core.actors import Right
+from vho.core.audit import Event
+from vho.core.errors import Refusal
+from vho.core.i18n import _
+from vho.core.outbox import Mail
+from vho.core.work import Work
+from vho.people.accounts import account_audit, accounts
+from vho.people.accounts.accounts import Account
+from vho.people.activation import links
+from vho.people.activation.links import Purpose
+from vho.people.assurance import email_trust, proofing
+from vho.people.credentials.passwords import PasswordHash
+from vho.people.mfa import inventory
+from vho.people.organisations import documents
+from vho.people.roles import custody, roles
+from vho.people.roles.custody import Custodian
+from vho.people.throttling import throttles
+
+
+class ChangedSinceShown(Refusal):
+    def __init__(self) -> None:
+        super().__init__(_("Something on this page changed while it was open. Read it again, then continue."))
+
+
+def personal_words(account: Account) -> tuple[str | None, ...]:
+    return account.username, account.given_name, account.surname, account.display_name, account.mail
+
+
+def activate(
+    work: Work,
+    token: str,
+    password: PasswordHash,
+    *,
+    details_version: int,
+    terms_version: int,
+    purpose: Purpose = Purpose.ACTIVATE,
+) -> Account:
+    """The versions are those of the data and the terms that the person saw and approved."""
+    custodians = links.custodians(work, purpose, token)
+    account, address = links.spend(work, purpose, token)
+    if account.version != details_version:
+        raise ChangedSinceShown()
+    accept_terms(work, account, terms_version)
+    custody.replace(work, accounts.lock(work, account), custodians)
+    email_trust.record_proof(work, account, address)
+    return store_password(work, account, password)
+
+
+def reset(work: Work, token: str, password: PasswordHash) -> Account:
+    custodians = links.custodians(work, Purpose.RESET, token)
+    account, address = links.spend(work, Purpose.RESET, token)
+    if address is None:
+        _start_afresh(work, account)
+    custody.replace(work, accounts.lock(work, account), custodians)
+    return store_password(work, account, password)
+
+
+def set_password(work: Work, account: Account, password: PasswordHash) -> Account:
+    """By an administrator. The person meets the terms at their first sign-in."""
+    roles.require_over(work, account, Right.MANAGE_PEOPLE)
+    proofing.lapse(work, account, proofing.Cause.PASSWORD_SET)
+    _start_afresh(work, account)
+    custody.replace(work, accounts.lock(work, account), [Custodian.seeing(work.actor)])
+    return store_password(work, account, password)
+
+
+def accept_terms(work: Work, account: Account, version: int) -> None:
+    if version != documents.current(work, documents.Kind.TERMS).version:
+        raise ChangedSinceShown()
+    person = accounts.lock(work, account)
+    person.terms_version, person.terms_accepted_at = version, work.now
+    account_audit.record(work, Event.TERMS_ACCEPTED, account, version=version)
+
+
+def store_password(work: Work, account: Account, password: PasswordHash) -> Account:
+    """For a caller that has proved its right to this account. Ends every session and voids every link."""
+    person = accounts.lock(work, account)
+    links.require_own_password(accounts.by_id(work, account.id))
+    event = Event.PASSWORD_SET if person.activated_at else Event.PERSON_ACTIVATED
+    person.password_hash, person.is_password_judged = password, True
+    person.activated_at = person.activated_at or work.now
+    person.session_epoch += 1
+    links.void(work, account)
+    email_trust.tell(work, account, Mail.PASSWORD_CHANGED)
+    throttles.forget(work, account.username)
+    account_audit.record(work, event, account)
+    return accounts.by_id(work, account.id)
+
+
+def _start_afresh(work: Work, account: Account) -> None:
+    """A role can count only once the factors are gone that a weaker custodian could have added."""
+    if accounts.lock(work, account).has_factor and custody.awaits_credentials(work, account.id):
+        inventory.discard(work, account, checked="(new credentials for a role)")

@@ -1,0 +1,98 @@
+"""A person proves an address of their own choice. It replaces the old one only when its link is used."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+from enum import StrEnum
+
+from sqlalchemy import delete, select
+
+from vho.attributes.syntax import clean_mail
+from vho.core import audit, outbox
+from vho.core.errors import Faults
+from vho.core.i18n import _
+from vho.core.outbox import Mail, Queued
+from vho.core.work import Work
+from vho.models.people import Link
+from vho.people.accounts import account_audit, accounts
+from vho.people.accounts.accounts import Account
+from vho.people.activation import links
+from vho.people.activation.links import Purpose
+from vho.people.assurance import email_trust
+from vho.people.mfa.inventory import Overtaken
+
+MOST_IN_A_DAY = 5
+
+
+class Delivery(StrEnum):
+    ON_ITS_WAY = "on_its_way"
+    DELAYED = "delayed"
+    REFUSED = "refused"
+
+
+@dataclass(frozen=True)
+class Awaited:
+    """The address that was last asked for, and is not confirmed yet."""
+
+    address: str
+    delivery: Delivery
+
+
+def request(work: Work, account: Account, typed: str, *, language: str) -> str:
+    """For the account's owner. Returns the address as it was understood; its faults have the key `mail`."""
+    if accounts.lock(work, account).session_epoch != account.session_epoch:
+        raise Overtaken()
+    faults = Faults()
+    address = faults.cleaned("mail", clean_mail, typed) or ""
+    if not address:
+        faults.add("mail", _("Enter an e-mail address."))
+    elif not outbox.is_enabled(work.settings):
+        faults.add("mail", _("No mail server is set up, so no mail can be sent."))
+    elif outbox.count_recent(work, account.id, Mail.VERIFICATION, timedelta(days=1)) >= MOST_IN_A_DAY:
+        faults.add("mail", _("You have asked for several links. Use the last, if it came, or try again tomorrow."))
+    faults.refuse()
+    # The earlier address may be a typing error, and whoever confirms it can recover the password.
+    work.execute(delete(Link).where(Link.person_id == account.id, Link.purpose == Purpose.VERIFY))
+    outbox.add(work, Mail.VERIFICATION, to=address, language=language, person_id=account.id)
+    account_audit.record(work, audit.Event.LINK_SENT, account, purpose=Purpose.VERIFY)
+    return address
+
+
+def awaited(work: Work, account: Account) -> Awaited | None:
+    latest, address = latest_mail(work, account), linked(work, account)
+    if latest and latest.due_at:
+        return Awaited(latest.recipient, Delivery.DELAYED if latest.failure else Delivery.ON_ITS_WAY)
+    if address is None:
+        return None
+    # The link is made before the server answers, so it exists for a refused mail too.
+    return Awaited(address, Delivery.REFUSED if latest and not latest.sent_at else Delivery.ON_ITS_WAY)
+
+
+def latest_mail(work: Work, account: Account) -> Queued | None:
+    """The only one that may still be sent."""
+    asked = select(Queued).where(Queued.person_id == account.id, Queued.kind == Mail.VERIFICATION)
+    return work.db.scalar(asked.order_by(Queued.id.desc()).limit(1))
+
+
+def linked(work: Work, account: Account) -> str | None:
+    """The address that the account's link would confirm."""
+    live = (Link.person_id == account.id, Link.purpose == Purpose.VERIFY, Link.expires_at > work.now)
+    return work.execute(select(Link.mailed_to).where(*live)).scalar()
+
+
+def confirm(work: Work, token: str) -> Account:
+    account, address = links.spend(work, Purpose.VERIFY, token)
+    if address != account.mail:
+        links.void_mailed(work, account)
+        email_trust.tell(work, account, Mail.ADDRESS_CHANGED)
+    email_trust.record_proof(work, account, address)
+    return accounts.by_id(work, account.id)
+
+
+def revoke(work: Work, account: Account) -> None:
+    """The address stays, but is not released and recovers nothing until it is verified again."""
+    person = accounts.lock(work, account)
+    links.void_mailed(work, account)
+    if person.mail_verified_by:
+        person.mail_verified_by = None
+        accounts.mark_changed(person)
+        account_audit.record(work, audit.Event.PERSON_EDITED, account, fields=["mail_verified_by"])

@@ -1,0 +1,64 @@
+"""Password hashes that came from another product. Each is kept as {SCHEME}hash until its owner first signs in."""
+
+import re
+import unicodedata
+
+from sqlalchemy import func, select
+
+from vho.core.errors import BadValue
+from vho.core.i18n import _
+from vho.core.work import Work
+from vho.models.people import Person
+from vho.people.credentials.hash_schemes import READERS, TooCostly
+
+LONGEST = 1024
+PREFIXED = re.compile(r"\{([\w-]{1,32})\}(.*)", re.ASCII | re.DOTALL)
+SELF_NAMING = {"$argon2": "ARGON2", "$": "CRYPT", "pbkdf2_sha": "DJANGO", "argon2$": "DJANGO"}
+LOCKED = ("!", "*")
+"""How crypt(3) and Django mark a password that must not work."""
+
+
+def checked(text: str, scheme: str | None = None) -> str:
+    """The form to store, or the empty text if this stands for no password. `scheme` is for a hash that names none.
+
+    No refusal quotes the text, which may be a password in the clear.
+    """
+    name, body = _parts(text.strip(), scheme)
+    if not text.strip() or name == "SASL" or (name in ("CRYPT", "DJANGO", "") and body.startswith(LOCKED)):
+        return ""
+    if not name:
+        raise BadValue(_("Put the scheme in front of the hash, such as {example}.", example="{MD5}"))
+    if name not in READERS:
+        raise BadValue(_("This password scheme is not supported. Leave the hash out, and send the person a link."))
+    try:
+        if len(body) > LONGEST or not re.fullmatch(r"[!-~]+", body):
+            raise ValueError("not a hash")
+        READERS[name](body)
+    except TooCostly:
+        raise BadValue(_("This hash would take too long to check. Leave it out, and send the person a link.")) from None
+    except ValueError:
+        fix = _("This is not a whole {scheme} hash of a supported kind. Export it again, or leave it out.", scheme=name)
+        raise BadValue(fix) from None
+    return f"{{{name}}}{body}"
+
+
+def is_old(stored: str) -> bool:
+    return stored.startswith("{")
+
+
+def verify(stored: str, password: str) -> bool:
+    """The old product hashed the bytes that it was sent, and most keyboards send composed letters."""
+    name, body = _parts(stored, None)
+    test, spellings = READERS[name](body), {password, unicodedata.normalize("NFC", password)}
+    return bool(password) and any(test(spelling.encode(errors="surrogatepass")) for spelling in spellings)
+
+
+def remaining(work: Work) -> int:
+    return int(work.execute(select(func.count()).where(Person.password_hash.startswith("{"))).scalar_one())
+
+
+def _parts(text: str, scheme: str | None) -> tuple[str, str]:
+    if match := PREFIXED.fullmatch(text):
+        return match[1].upper(), match[2]
+    own = (name for start, name in SELF_NAMING.items() if text.startswith(start))
+    return next(own, (scheme or "").strip("{}").upper()), text

@@ -1,0 +1,1 @@
+"""The LDAP directories that people come from, and that check their passwords."""

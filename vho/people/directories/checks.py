@@ -1,0 +1,110 @@
+"""Asks a person's directory whether they may sign in now. Call it outside any transaction."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from functools import partial
+from typing import TYPE_CHECKING
+
+from sqlalchemy import select
+
+from vho.core.bulkheads import Crowded
+from vho.core.errors import Refusal
+from vho.core.i18n import _
+from vho.core.runtime import Runtime
+from vho.core.work import Work
+from vho.ldap.failover import consult
+from vho.ldap.servers import DirectoryError, can_be_password
+from vho.ldap.verdicts import Cause, Verdict
+from vho.models.directories import Directory
+from vho.people.accounts import external_ids
+from vho.people.accounts.accounts import Account
+from vho.people.directories import directories, records
+
+if TYPE_CHECKING:
+    from vho.ldap.client import Client, Record
+
+log = logging.getLogger(__name__)
+
+SIGN_IN_SECONDS = 5
+
+
+class DirectoryUnreachable(Refusal):
+    """Nothing was judged. The cause is in the log."""
+
+    def __init__(self) -> None:
+        super().__init__(_("The directory cannot be reached to check this account. Try again in a few minutes."))
+
+
+class DirectoryRefused(Refusal):
+    """Told only to someone who has proved who they are, or whose browser has signed in as them before."""
+
+    def __init__(self, account: Account, cause: Cause, reference: str) -> None:
+        super().__init__("The directory does not let this person sign in.")
+        self.account, self.cause, self.reference = account, cause, reference
+
+
+@dataclass(frozen=True, slots=True)
+class _Wanted:
+    directory: Directory
+    key: str
+    now: datetime
+
+
+def check_password(runtime: Runtime, account: Account, password: str) -> Verdict:
+    """Binds as the entry that has the person's key, whatever it is called today."""
+    return _ask(runtime, account, partial(_bind, password)) if can_be_password(password) else Verdict(False)
+
+
+def check_entry(runtime: Runtime, account: Account) -> Cause | None:
+    """For a proof that the directory does not see. The state of the password, and a lock on it, do not count."""
+    return _ask(runtime, account, _look).cause if account.directory_id else None
+
+
+def are_in_use(work: Work) -> bool:
+    return work.execute(select(Directory.id).limit(1)).first() is not None
+
+
+def _ask(runtime: Runtime, account: Account, question: Callable[[_Wanted, "Client"], Verdict]) -> Verdict:
+    with runtime.reading() as work:
+        directory = work.db.get(Directory, account.directory_id)
+        key = directory and external_ids.external_id_of(work, directories.source_key(directory), account.id)
+        if not (directory and key):
+            return Verdict(False, Cause.GONE)
+        server = directories.server_of(work, directory)
+    try:
+        with runtime.waits.aside(directories.source_key(directory)):
+            return consult(server, partial(question, _Wanted(directory, key, work.now)), seconds=SIGN_IN_SECONDS)
+    except Crowded:
+        raise DirectoryUnreachable() from None
+    except DirectoryError as error:
+        log.warning("The directory %s of %s gave no verdict: %s", directory.name, account.organisation_slug, error)
+        raise DirectoryUnreachable() from None
+
+
+def _look(wanted: _Wanted, client: "Client") -> Verdict:
+    entry = _entry(wanted, client, wanted.directory.filter)
+    return Verdict(False, records.obstacle(wanted.directory, entry, wanted.now) if entry else Cause.GONE)
+
+
+def _bind(password: str, wanted: _Wanted, client: "Client") -> Verdict:
+    """An entry that may not be used is bound too: only its right password earns the reason."""
+    entry = _entry(wanted, client, wanted.directory.filter)
+    cause = records.obstacle(wanted.directory, entry, wanted.now) if entry else Cause.GONE
+    entry = entry or _entry(wanted, client, "")
+    if entry is None:
+        return Verdict(False, Cause.GONE)
+    verdict = client.judge(entry.dn, password)
+    # Without ppolicy_use_lockout, OpenLDAP answers a locked entry as it does a wrong password.
+    is_locked = not verdict.is_right and records.is_locked(entry)
+    return Verdict(verdict.is_right, cause or verdict.cause or (Cause.LOCKED if is_locked else None))
+
+
+def _entry(wanted: _Wanted, client: "Client", condition: str) -> "Record | None":
+    directory = wanted.directory
+    attribute = records.key_attribute(directory)
+    by_key = f"(&{records.filter_for(attribute, wanted.key)}{condition})"
+    found = client.search(directory.base_dn, by_key, [attribute, *records.STANDING])
+    own = [record for record in found if records.key_of(directory, record) == wanted.key]
+    return own[0] if len(own) == 1 else None

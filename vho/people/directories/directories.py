@@ -1,0 +1,162 @@
+"""The directories that people come from, and that check their passwords. Only the operator names a host."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from sqlalchemy import delete, func, select, update
+
+from vho.core import audit
+from vho.core.actors import Right
+from vho.core.audit import Event
+from vho.core.db.schema import is_row_number
+from vho.core.errors import Faults, FaultyInput, NotFound, Refusal
+from vho.core.i18n import _
+from vho.core.work import Work
+from vho.ldap.servers import Server
+from vho.models.directories import Directory, Run
+from vho.models.external_ids import Origin
+from vho.models.people import Organisation, Person
+from vho.people.accounts import external_ids
+from vho.people.accounts.accounts import Account
+from vho.people.directories import records
+from vho.people.directories.config import SEAL, Setup, to_columns
+from vho.people.organisations import organisations
+
+LONGEST_UNSYNCED = timedelta(days=7)
+"""HREF 1.10."""
+NO_SUCH_DIRECTORY = _("There is no such directory.")
+
+
+def find(work: Work, directory_id: int) -> Directory:
+    directory = work.db.get(Directory, directory_id) if is_row_number(directory_id) else None
+    if directory is None:
+        raise NotFound(NO_SUCH_DIRECTORY)
+    work.actor.require(Right.MANAGE_PEOPLE, directory.organisation_id)
+    return directory
+
+
+def lock(work: Work, directory_id: int) -> Directory:
+    directory = find(work, directory_id)
+    if not work.execute(select(Directory.id).where(Directory.id == directory_id).with_for_update(key_share=True)).all():
+        raise NotFound(NO_SUCH_DIRECTORY)
+    work.db.refresh(directory)
+    return directory
+
+
+def visible(work: Work) -> list[Directory]:
+    every = work.db.scalars(select(Directory).order_by(Directory.organisation_id, Directory.name))
+    return [directory for directory in every if work.actor.may(Right.MANAGE_PEOPLE, directory.organisation_id)]
+
+
+def head_counts(work: Work) -> dict[int, int]:
+    """People by directory id."""
+    counted = select(Person.directory_id, func.count()).where(Person.directory_id.is_not(None))
+    return {row[0]: row[1] for row in work.execute(counted.group_by(Person.directory_id))}
+
+
+def runs(work: Work, directory: Directory, *, limit: int = 50) -> list[Run]:
+    """Newest first."""
+    work.actor.require(Right.MANAGE_PEOPLE, directory.organisation_id)
+    return list(
+        work.db.scalars(select(Run).where(Run.directory_id == directory.id).order_by(Run.id.desc()).limit(limit))
+    )
+
+
+def add(work: Work, organisation: Organisation, typed: Setup) -> Directory:
+    work.actor.require_operator()
+    directory = Directory(organisation=organisation, created_at=work.now, **_checked(work, organisation, typed, None))
+    work.db.add(directory)
+    _record(work, Event.DIRECTORY_ADDED, directory, url=directory.url)
+    return directory
+
+
+def proposed(work: Work, directory: Directory, typed: Setup, *, version: int | None = None) -> Directory:
+    """What `change` would make of it. It is not stored."""
+    return Directory(**_changed_columns(work, directory, typed, version))
+
+
+def change(
+    work: Work, directory: Directory, typed: Setup, *, version: int | None = None, is_rekeyed: bool = False
+) -> None:
+    """`version` is the one that the editor saw. With `is_rekeyed`, the caller stores the people's new keys."""
+    directory = lock(work, directory.id)
+    columns = _changed_columns(work, directory, typed, version)
+    is_same_key = records.key_attribute(Directory(**columns)) == records.key_attribute(directory)
+    if not (is_same_key or is_rekeyed) and directory.id in head_counts(work):
+        raise FaultyInput({"key_attribute": _("Keep the key attribute: the directory’s people are known by it.")})
+    if changed := [name for name, value in columns.items() if getattr(directory, name) != value]:
+        for name in changed:
+            setattr(directory, name, columns[name])
+        directory.version += 1
+        fields = [name.removeprefix("sealed_") for name in changed]
+        _record(work, Event.DIRECTORY_CHANGED, directory, url=directory.url, fields=fields)
+
+
+def remove(work: Work, directory: Directory) -> None:
+    """Its people stay, with their identifiers and end dates. They are signed out, and have no password."""
+    directory = lock(work, directory.id)
+    work.actor.require_operator()
+    theirs = update(Person).where(Person.directory_id == directory.id)
+    freed = work.execute(theirs.values(directory_id=None, alias=None, session_epoch=Person.session_epoch + 1))
+    work.execute(delete(Origin).where(Origin.source == source_key(directory)))
+    _record(work, Event.DIRECTORY_REMOVED, directory, people=freed.rowcount)
+    work.db.delete(directory)
+
+
+def foreign_domains(work: Work, directory: Directory) -> set[str]:
+    """An alias in one of these would send the passwords of another organisation's people to this directory."""
+    claims = [(row[0], row[1]) for row in work.execute(select(Directory.organisation_id, Directory.login_domain))]
+    for row in work.execute(select(Organisation.id, Organisation.scope, Organisation.mail_domains)):
+        claims += [(row.id, domain) for domain in (row.scope, *row.mail_domains)]
+    own = {domain for owner, domain in claims if owner == directory.organisation_id}
+    return {domain for _owner, domain in claims} - own
+
+
+def source_key(directory: Directory) -> str:
+    return external_ids.source_key("directory", directory.organisation_id, directory.id)
+
+
+def server_of(work: Work, directory: Directory) -> Server:
+    password = work.secret.unseal(SEAL, directory.sealed_password) if directory.sealed_password else b""
+    return Server(
+        url=directory.url,
+        second_url=directory.second_url,
+        start_tls=directory.start_tls,
+        ca_certificates=directory.ca_certificates,
+        bind_dn=directory.bind_dn,
+        password=password.decode(),
+    )
+
+
+def is_too_old(synced_at: datetime | None, now: datetime) -> bool:
+    return synced_at is None or now - synced_at > LONGEST_UNSYNCED
+
+
+def is_stale(work: Work, account: Account) -> bool:
+    """Whether sign-ins have stopped for want of a good sync."""
+    return account.directory_id is not None and is_too_old(account.directory_synced_at, work.now)
+
+
+def _changed_columns(work: Work, directory: Directory, typed: Setup, version: int | None) -> dict[str, object]:
+    work.actor.require_operator()
+    if version not in (None, directory.version):
+        raise Refusal(_("Someone else changed this directory after you opened the form, so nothing was saved."))
+    return _checked(work, directory.organisation, typed, directory)
+
+
+def _checked(work: Work, organisation: Organisation, typed: Setup, old: Directory | None) -> dict[str, object]:
+    organisation, faults = organisations.lock(work, organisation), Faults()
+    columns = to_columns(work, organisation, typed, faults, old)
+    namesakes = select(Directory.id).where(
+        Directory.organisation_id == organisation.id, Directory.name == columns["name"]
+    )
+    if work.execute(namesakes).scalar() not in (None, old and old.id):
+        faults.add("name", _("Choose another name: the organisation has a directory with this one."))
+    if old and old.preset != typed.preset and old.id in head_counts(work):
+        faults.add("preset", _("Keep the kind of directory: its people are known by this kind’s key."))
+    faults.refuse()
+    return columns
+
+
+def _record(work: Work, event: Event, directory: Directory, **details: Any) -> None:
+    audit.record(work, event, organisation=directory.organisation.slug, directory=directory.name, **details)

@@ -1,0 +1,111 @@
+"""Which of a directory's groups fills which group. The tie is by key, so a name gives nobody a group's values."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+
+from sqlalchemy import ColumnElement, delete, insert, select
+
+from vho.core import audit
+from vho.core.actors import Right
+from vho.core.errors import FaultyInput
+from vho.core.i18n import _
+from vho.core.work import Work
+from vho.models.directories import Directory
+from vho.models.groups import Binding, DirectoryGroup, Group
+from vho.models.services import FactorRequirement
+from vho.people.groups import groups
+from vho.people.mfa import policy as mfa_policy
+from vho.people.organisations import organisations
+
+HAS_EFFECT = (
+    select(Binding.id).where(Binding.group_id == Group.id).exists()
+    | select(FactorRequirement.id).where(FactorRequirement.group_id == Group.id).exists()
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Tie:
+    group_id: int
+    name: str
+    directory_id: int
+    key: str | None
+    cn: str
+    dn: str
+    is_present: bool
+    has_effect: bool
+    """It has values, or requires a second factor."""
+
+    @property
+    def needs_choice(self) -> bool:
+        return self.has_effect and not self.is_present
+
+
+def of_directory(work: Work, directory: Directory) -> list[Tie]:
+    work.actor.require(Right.MANAGE_PEOPLE, directory.organisation_id)
+    return _ties(work, DirectoryGroup.directory_id == directory.id)
+
+
+def of_group(work: Work, group_id: int) -> Tie | None:
+    return next(iter(_ties(work, Group.id == group_id)), None)
+
+
+def is_tied(work: Work, group_id: int) -> bool:
+    return of_group(work, group_id) is not None
+
+
+def unfilled(work: Work, directory: Directory) -> list[Group]:
+    """The organisation's groups that no directory fills now."""
+    work.actor.require(Right.MANAGE_PEOPLE, directory.organisation_id)
+    is_filled = select(DirectoryGroup.group_id).where(DirectoryGroup.group_id == Group.id, DirectoryGroup.is_present)
+    own = select(Group).where(Group.organisation_id == directory.organisation_id, ~is_filled.exists())
+    return list(work.db.scalars(own.order_by(Group.name)))
+
+
+def requiring_a_factor(work: Work, organisation_id: int) -> defaultdict[str, set[int]]:
+    """Groups by their name here and by their name in a directory, both case-folded."""
+    guarded = select(Group.id, Group.name, DirectoryGroup.cn).join(FactorRequirement).outerjoin(DirectoryGroup)
+    found = defaultdict(set)
+    for group_id, *names in work.execute(guarded.where(Group.organisation_id == organisation_id)):
+        for name in filter(None, names):
+            found[name.casefold()].add(group_id)
+    return found
+
+
+def tie(work: Work, directory: Directory, group: Group, *, key: str | None, cn: str, dn: str) -> None:
+    """Replaces the group's earlier tie. Without a key, nothing fills it until a manager has chosen."""
+    group = groups.lock(work, group)
+    work.execute(delete(DirectoryGroup).where(DirectoryGroup.group_id == group.id))
+    row = {"key": key, "cn": cn, "dn": dn, "is_present": key is not None}
+    work.execute(insert(DirectoryGroup).values(group_id=group.id, directory_id=directory.id, **row))
+    named = {"organisation": directory.organisation.slug, "group": group.name, "directory": directory.name}
+    audit.record(work, audit.Event.GROUP_CHANGED, username=None, service=None, **named, filled_by=dn or None)
+
+
+def choose(work: Work, directory: Directory, key: str, group_id: int) -> Group:
+    """From the next sync on, `key` fills this group. The group that it leaves is deleted, unless it has values."""
+    organisations.take_turn(work, directory.organisation_id)
+    former = next((one for one in of_directory(work, directory) if one.key == key and one.is_present), None)
+    if former is None:
+        raise FaultyInput({"key": _("Choose one of the directory’s groups.")})
+    if former.group_id == group_id:
+        return groups.find(work, group_id)
+    group = next((one for one in unfilled(work, directory) if one.id == group_id), None)
+    if group is None:
+        raise FaultyInput({"group": _("Choose a group that no directory fills.")})
+    left = groups.find(work, former.group_id)
+    mfa_policy.extend(work, [left.id], group)
+    work.execute(delete(DirectoryGroup).where(DirectoryGroup.group_id == left.id))
+    if not groups.bindings(work, left):
+        # Even the operator's, which is not lifted but has moved.
+        work.execute(delete(FactorRequirement).where(FactorRequirement.group_id == left.id))
+        groups.remove(work, left)
+    tie(work, directory, group, key=key, cn=former.cn, dn=former.dn)
+    return group
+
+
+def _ties(work: Work, which: ColumnElement[bool]) -> list[Tie]:
+    link = DirectoryGroup
+    columns = Group.id, Group.name, link.directory_id, link.key, link.cn, link.dn, link.is_present, HAS_EFFECT
+    return [
+        Tie(*row) for row in work.execute(select(*columns).join_from(Group, link).where(which).order_by(Group.name))
+    ]

@@ -1,0 +1,1 @@
+"""Groups, their members, and the values that they carry to services."""

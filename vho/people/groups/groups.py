@@ -1,0 +1,282 @@
+"""Groups, whose members carry values to the services that those values concern."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from typing import cast
+from urllib.parse import quote
+
+from sqlalchemy import bindparam, delete, select
+
+from vho.attributes.catalogue import CATALOGUE, ENTITLEMENT, MEMBER_OF, Values
+from vho.attributes.syntax import clean_text, read_date
+from vho.core import audit
+from vho.core.actors import Right
+from vho.core.audit import Event
+from vho.core.db.schema import is_row_number
+from vho.core.db.storage import upsert
+from vho.core.errors import Faults, FaultyInput, NotAllowed, NotFound
+from vho.core.i18n import _
+from vho.core.work import Work
+from vho.models.groups import Binding, Group, Membership
+from vho.models.people import Organisation, Person
+from vho.models.services import FactorRequirement
+from vho.people.accounts.accounts import Account
+from vho.people.organisations import organisations
+from vho.people.organisations.organisations import may_assert
+
+BOUND = {name: definition for name, definition in CATALOGUE.items() if definition.bound}
+LONGEST_NAME = 100
+LONGEST_ENTITY_ID = 1024
+MOST_BINDINGS = 100
+NO_SUCH_GROUP = _("There is no such group.")
+
+CARRIED = (
+    select(Binding.attribute, Binding.value, Organisation.entitlement_prefixes, Organisation.slug)
+    .select_from(Membership)
+    .join(Group)
+    .join(Binding)
+    .join(Organisation)
+    .where(
+        Membership.person_id == bindparam("person_id"),
+        Membership.runs_on(bindparam("today")),
+        Group.organisation_id == bindparam("organisation_id"),
+        Binding.service.is_(None) | (Binding.service == bindparam("service")),
+    )
+    .order_by(Binding.value)
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Belonging:
+    group_id: int
+    name: str
+    ends_on: date | None
+    has_ended: bool
+
+
+def find(work: Work, group_id: int) -> Group:
+    group = work.db.get(Group, group_id) if is_row_number(group_id) else None
+    if group is None:
+        raise NotFound(NO_SUCH_GROUP)
+    work.actor.require(Right.MANAGE_PEOPLE, group.organisation_id)
+    return group
+
+
+def named(work: Work, organisation: Organisation, name: str) -> Group:
+    work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
+    for group in work.db.scalars(select(Group).where(Group.organisation_id == organisation.id)).all():
+        if group.name.casefold() == name.strip().casefold():
+            return group
+    raise NotFound(NO_SUCH_GROUP)
+
+
+def organisation_of(work: Work, group: Group) -> Organisation:
+    return work.db.get_one(Organisation, group.organisation_id)
+
+
+def add(work: Work, organisation: Organisation, name: str) -> Group:
+    work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
+    group = Group(organisation_id=organisation.id, name=_free_name(work, organisation.id, name, None))
+    work.db.add(group)
+    _record(work, Event.GROUP_ADDED, group)
+    return group
+
+
+def rename(work: Work, group: Group, name: str) -> None:
+    group = lock(work, group)
+    old, group.name = group.name, _free_name(work, group.organisation_id, name, group.id)
+    if old != group.name:
+        _record(work, Event.GROUP_CHANGED, group, was=old)
+
+
+def remove(work: Work, group: Group) -> None:
+    group = lock(work, group)
+    require_removable(work, group)
+    _record(work, Event.GROUP_REMOVED, group)
+    work.db.delete(group)
+
+
+def require_removable(work: Work, group: Group) -> None:
+    """Deleting it would lift what the operator required."""
+    pinned = select(FactorRequirement.id).where(FactorRequirement.group_id == group.id, FactorRequirement.by_operator)
+    if not work.actor.is_operator and work.execute(pinned).first():
+        raise NotAllowed(_("The operator requires a second factor of this group, so only the operator can delete it."))
+
+
+def bindings(work: Work, group: Group) -> list[Binding]:
+    work.actor.require(Right.MANAGE_PEOPLE, group.organisation_id)
+    own = select(Binding).where(Binding.group_id == group.id)
+    return list(work.db.scalars(own.order_by(Binding.attribute, Binding.value, Binding.id)))
+
+
+def bind(work: Work, group: Group, attribute: str, value: str, service: str | None) -> None:
+    """A service of None is any that asks. An empty one is refused, lest a slip widen the value to all of them."""
+    group, faults = lock(work, group), Faults()
+    cleaned = checked_value(work, group, attribute, value, faults)
+    if service is not None:
+        service = faults.cleaned("services", lambda text: clean_text(text, LONGEST_ENTITY_ID), service)
+        if not service:
+            faults.add("services", _("Search for a service, and tick it."))
+    faults.refuse()
+    present = [(one.attribute, one.value, one.service) for one in bindings(work, group)]
+    if (attribute, cleaned, service) in present:
+        return
+    if len(present) >= MOST_BINDINGS:
+        fix = _("A group holds at most {count} pairs of a value and a service. Use another group.", count=MOST_BINDINGS)
+        raise FaultyInput({"value": fix})
+    work.db.add(Binding(group_id=group.id, attribute=attribute, value=cleaned, service=service))
+    _record(work, Event.GROUP_CHANGED, group, service=service, attribute=attribute, bound=cleaned)
+
+
+def checked_value(work: Work, group: Group, attribute: str, value: str, faults: Faults) -> str | None:
+    if attribute not in BOUND:
+        faults.add("attribute", _("Choose the kind of value."))
+        return None
+    organisation = organisation_of(work, group)
+
+    def clean(text: str) -> str:
+        if attribute == MEMBER_OF and ":" not in text and (name := clean_text(text)):
+            text = _branch(work, organisation) + quote(name, safe="")
+        return BOUND[attribute].clean(text, work.settings.country)
+
+    cleaned = faults.cleaned("value", clean, value)
+    if not cleaned:
+        faults.add("value", _("Enter the value that the service expects."))
+    elif attribute == MEMBER_OF and not may_carry(work, organisation, attribute, cleaned):
+        prefixes = ", ".join([_branch(work, organisation), *organisation.entitlement_prefixes])
+        faults.add("value", _("Enter a plain name with no colon, or a value under: {prefixes}", prefixes=prefixes))
+    elif attribute == ENTITLEMENT and not organisation.entitlement_prefixes:
+        faults.add("value", _("The operator must first give this organisation a prefix for access rights."))
+    elif attribute == ENTITLEMENT and not may_assert(organisation, cleaned):
+        prefixes = ", ".join(organisation.entitlement_prefixes)
+        faults.add("value", _("Use only values under: {prefixes}", prefixes=prefixes))
+    return cleaned
+
+
+def may_carry(work: Work, organisation: Organisation, attribute: str, value: str) -> bool:
+    """All organisations share one issuer, so each names its groups and rights in a branch of its own."""
+    if attribute == MEMBER_OF and value.startswith(branch := _branch(work, organisation)):
+        return "/" not in value.removeprefix(branch)
+    return attribute not in (ENTITLEMENT, MEMBER_OF) or may_assert(organisation, value)
+
+
+def _branch(work: Work, organisation: Organisation) -> str:
+    return f"https://{work.settings.scope}/groups/{organisation.slug}/"
+
+
+def find_binding(work: Work, group: Group, binding_id: int) -> Binding:
+    for binding in bindings(work, group):
+        if binding.id == binding_id:
+            return binding
+    raise NotFound(_("There is nothing at this address."))
+
+
+def unbind(work: Work, group: Group, binding_id: int) -> Binding:
+    group = lock(work, group)
+    gone = find_binding(work, group, binding_id)
+    work.db.delete(gone)
+    _record(work, Event.GROUP_CHANGED, group, service=gone.service, attribute=gone.attribute, unbound=gone.value)
+    return gone
+
+
+def join(work: Work, group: Group, account: Account, ends: str = "") -> None:
+    join_all(work, group, [account], ends)
+
+
+def join_all(work: Work, group: Group, people: Sequence[Account], ends: str = "") -> None:
+    """`ends` is the last day, or empty for as long as the account lasts. It replaces a member's earlier one."""
+    group, faults = lock(work, group), Faults()
+    ends_on = checked_end(work, ends, faults)
+    faults.refuse()
+    usernames = {account.id: account.username for account in people}
+    own = select(Person.id).where(Person.id.in_(usernames), Person.organisation_id == group.organisation_id)
+    if len(work.execute(own.order_by(Person.id).with_for_update(read=True)).all()) != len(usernames):
+        raise NotFound(NO_SUCH_GROUP)
+    if not usernames:
+        return
+    rows = [{"person_id": number, "group_id": group.id, "ends_on": ends_on} for number in usernames]
+    changing = (
+        upsert(work.connection, Membership)
+        .values(rows)
+        .on_conflict_do_update(
+            index_elements=["person_id", "group_id"],
+            set_={"ends_on": ends_on},
+            where=Membership.ends_on.is_distinct_from(ends_on),
+        )
+    )
+    for number in work.execute(changing.returning(Membership.person_id)).scalars().all():
+        _record(work, Event.GROUP_JOINED, group, username=usernames[number], ends=ends_on and ends_on.isoformat())
+
+
+def checked_end(work: Work, ends: str, faults: Faults) -> date | None:
+    ends_on = faults.cleaned("ends", read_date, ends)
+    if ends_on and ends_on < work.today:
+        faults.add("ends", _("Choose an end date on or after today, {today}.", today=work.today))
+    return ends_on
+
+
+def leave(work: Work, group: Group, account: Account) -> None:
+    group = lock(work, group)
+    if work.execute(
+        delete(Membership).where(Membership.group_id == group.id, Membership.person_id == account.id)
+    ).rowcount:
+        _record(work, Event.GROUP_LEFT, group, username=account.username)
+
+
+def of_person(work: Work, account: Account, *, with_ended: bool = False) -> list[Belonging]:
+    """By name. For a caller that has already proved its claim to this person."""
+    rows = work.execute(
+        select(Group.id, Group.name, Membership.ends_on)
+        .join(Membership)
+        .where(Membership.person_id == account.id, Group.organisation_id == account.organisation_id)
+        .order_by(Group.name)
+    )
+    found = (Belonging(id, name, ends_on, bool(ends_on and ends_on < work.today)) for id, name, ends_on in rows)
+    return [belonging for belonging in found if with_ended or not belonging.has_ended]
+
+
+def values_for(work: Work, account: Account, service: str) -> Values:
+    """What the person's groups carry to this service today. Prefixes are judged now, not when a value was added."""
+    key = {"person_id": account.id, "organisation_id": account.organisation_id, "today": work.today, "service": service}
+    values: dict[str, list[str]] = {}
+    for row in work.execute(CARRIED, key):
+        if may_carry(work, cast(Organisation, row), row.attribute, row.value):
+            values.setdefault(row.attribute, []).append(row.value)
+    return {attribute: tuple(texts) for attribute, texts in values.items()}
+
+
+def lock(work: Work, group: Group) -> Group:
+    work.actor.require(Right.MANAGE_PEOPLE, group.organisation_id)
+    work.flush()
+    held = work.db.get(Group, group.id, with_for_update={"key_share": True}, populate_existing=True)
+    if held is None:
+        raise NotFound(NO_SUCH_GROUP)
+    return held
+
+
+def _free_name(work: Work, organisation_id: int, typed: str, own_id: int | None) -> str:
+    faults = Faults()
+    name = faults.cleaned("name", lambda text: clean_text(text, LONGEST_NAME), typed) or ""
+    organisations.take_turn(work, organisation_id)
+    others = select(Group.name).where(Group.organisation_id == organisation_id, Group.id != own_id)
+    if not name:
+        faults.add("name", _("Enter the group’s name."))
+    elif name.casefold() in map(str.casefold, work.execute(others).scalars().all()):
+        faults.add("name", _("Choose another name: a group is called this already."))
+    faults.refuse()
+    return name
+
+
+def _record(
+    work: Work,
+    event: Event,
+    group: Group,
+    *,
+    username: str | None = None,
+    service: str | None = None,
+    **details: object,
+) -> None:
+    slug = organisation_of(work, group).slug
+    work.flush()
+    audit.record(work, event, username=username, organisation=slug, service=service, group=group.name, **details)

@@ -1,0 +1,102 @@
+"""Lists of groups and of their members, each in a fixed number of statements."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from sqlalchemy import ColumnElement, func, select
+
+from vho.core import sanitize
+from vho.core.actors import Right
+from vho.core.errors import Faults
+from vho.core.i18n import _
+from vho.core.work import Work
+from vho.models.groups import Binding, Group, Membership
+from vho.models.people import Organisation, Person
+from vho.people.accounts import search
+from vho.people.accounts.accounts import EVERYONE, Account
+from vho.people.accounts.names import fold, normal_username
+
+MOST_AT_ONCE = 250
+STRANGERS_NAMED = 10
+
+
+@dataclass(frozen=True, slots=True)
+class Summary:
+    id: int
+    name: str
+    organisation: Organisation
+    members: int
+    """Without those whose membership has ended."""
+    values: int
+
+
+@dataclass(frozen=True, slots=True)
+class Member:
+    account: Account
+    ends_on: date | None
+
+
+def summaries(work: Work, places: Sequence[Organisation], words: str = "") -> list[Summary]:
+    by_id = {place.id: place for place in places if work.actor.may(Right.MANAGE_PEOPLE, place.id)}
+    lasts = Membership.runs_on(work.today)
+    members = select(func.count()).where(Membership.group_id == Group.id, lasts).scalar_subquery()
+    values = select(func.count(Binding.value.distinct())).where(Binding.group_id == Group.id).scalar_subquery()
+    rows = select(Group.id, Group.name, Group.organisation_id, members, values).where(Group.organisation_id.in_(by_id))
+    found = (Summary(id, name, by_id[place], *counts) for id, name, place, *counts in work.execute(rows))
+    wanted = fold(words).split()
+    matching = (group for group in found if all(word in fold(group.name) for word in wanted))
+    return sorted(matching, key=lambda group: (fold(group.name), group.id))
+
+
+def members(work: Work, group: Group, words: str = "", *, offset: int = 0, limit: int | None = None) -> list[Member]:
+    """Those whose membership has ended are listed too, so that it can be renewed."""
+    rows = EVERYONE.join(Membership).add_columns(Membership.ends_on).where(*_members(work, group, words))
+    page = work.execute(rows.order_by(Person.search_text).offset(offset).limit(limit))
+    return [Member(Account(*row[:-1]), row[-1]) for row in page]
+
+
+def count(work: Work, group: Group, words: str = "") -> int:
+    counting = select(func.count(Person.id)).join(Membership).where(*_members(work, group, words))
+    return int(work.execute(counting).scalar_one())
+
+
+def members_named(work: Work, group: Group, usernames: Sequence[str]) -> list[Account]:
+    """Whoever has left since the list was shown is passed over."""
+    named = Person.username.in_([normal_username(typed) for typed in usernames[:MOST_AT_ONCE]])
+    return [Account(*row) for row in work.execute(EVERYONE.join(Membership).where(named, *_members(work, group, "")))]
+
+
+def current_among(work: Work, group: Group, people: Collection[Account]) -> set[int]:
+    theirs = Membership.person_id.in_([account.id for account in people])
+    rows = select(Membership.person_id).where(Membership.group_id == group.id, theirs, Membership.runs_on(work.today))
+    return set(work.execute(rows).scalars())
+
+
+def people_named(work: Work, group: Group, typed: str, faults: Faults) -> list[Account]:
+    """The people of the group's organisation with these usernames, principal names or e-mail addresses."""
+    work.actor.require(Right.MANAGE_PEOPLE, group.organisation_id)
+    names = list(dict.fromkeys(re.findall(r"[^ ,;]+", sanitize.spaced(typed.lower()))))
+    if len(names) > MOST_AT_ONCE:
+        faults.add("usernames", _("Add at most {count} people at a time.", count=MOST_AT_ONCE))
+        return []
+    named = Person.username.in_([name.partition("@")[0] for name in names]) | func.lower(Person.mail).in_(names)
+    rows = work.execute(EVERYONE.where(Person.organisation_id == group.organisation_id, named))
+    bearers: dict[str, list[Account]] = {}
+    for account in (Account(*row) for row in rows):
+        for name in {account.username, account.principal_name, (account.mail or "").lower()}:
+            bearers.setdefault(name, []).append(account)
+    if strangers := [name[:80] for name in names if name not in bearers]:
+        shown = ", ".join(strangers[:STRANGERS_NAMED])
+        faults.add(
+            "usernames", _("Correct or remove these, which match nobody in this organisation: {names}", names=shown)
+        )
+    elif shared := [name for name in names if len(bearers[name]) > 1]:
+        faults.add("usernames", _("Use a username instead of {address}, which several people have.", address=shared[0]))
+    return list({bearers[name][0].id: bearers[name][0] for name in names if name in bearers}.values())
+
+
+def _members(work: Work, group: Group, words: str) -> list[ColumnElement[bool]]:
+    work.actor.require(Right.MANAGE_PEOPLE, group.organisation_id)
+    return [Membership.group_id == group.id, Person.organisation_id == group.organisation_id, search.matches(words)]

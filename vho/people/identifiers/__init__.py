@@ -1,0 +1,1 @@
+"""The persistent identifiers that services know people by."""

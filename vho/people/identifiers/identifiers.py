@@ -1,0 +1,217 @@
+"""The opaque identifiers of one person at one service: stored at their first release, and never given to another.
+
+A stored row comes first, then the old identity provider's formula, then a new value.
+"""
+
+from base64 import b32encode
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from enum import StrEnum
+
+from sqlalchemy import ColumnElement, bindparam, delete, select, update
+
+from vho.core.db.prepared import Prepared, Record
+from vho.core.db.storage import upsert
+from vho.core.secret import keyed_hash
+from vho.core.work import Work
+from vho.models.identifiers import Formula, WaitingIdentifier
+from vho.models.people import Identifier, Person
+from vho.people.accounts.accounts import Account
+from vho.people.identifiers import legacy_algorithms
+
+
+class Kind(StrEnum):
+    NAME_ID = "name-id"
+    TARGETED_ID = "targeted-id"
+    PAIRWISE_ID = "pairwise-id"
+    SUBJECT_ID = "subject-id"
+
+    @property
+    def is_scoped(self) -> bool:
+        return self in (Kind.PAIRWISE_ID, Kind.SUBJECT_ID)
+
+    def audience(self, service: str) -> str:
+        """What its row has for a service. A subject-id is the same everywhere."""
+        return "" if self == Kind.SUBJECT_ID else service
+
+
+class Origin(StrEnum):
+    IMPORTED = "imported"
+    IMPORTED_AS_BOTH = "imported-as-both"
+    """A NameID that an old table also gave as the targeted ID. A value has only one row."""
+    FORMULA = "formula"
+    DERIVED = "derived"
+
+
+@dataclass(frozen=True, slots=True)
+class Pseudonym:
+    service: str
+    value: str
+    is_stored: bool
+    kind: Kind = Kind.NAME_ID
+    """Of its row. A NameID and a targeted ID that are equal share one."""
+    origin: Origin = Origin.DERIVED
+
+
+# Each of the few identifiers beside each of the few formulas, so that a sign-on needs one statement for both.
+KNOWN = Prepared(
+    select(
+        *(Identifier.id, Identifier.kind, Identifier.value, Identifier.origin, Identifier.revoked_at),
+        *(Formula.kind.label("computes"), Formula.recipe, Formula.options, Formula.sealed_salt),
+        *(Formula.person_id.is_not(None).label("is_for_person"), Formula.service.is_not(None).label("is_for_service")),
+    )
+    .select_from(Person)
+    .outerjoin(
+        Identifier,
+        (Identifier.person_id == Person.id)
+        & ((Identifier.service == bindparam("service")) | (Identifier.service == "")),
+    )
+    .outerjoin(
+        Formula,
+        Person.is_migrated
+        & (Formula.service.is_(None) | (Formula.service == bindparam("service")))
+        & (Formula.person_id.is_(None) | (Formula.person_id == Person.id)),
+    )
+    .where(Person.id == bindparam("person_id"))
+)
+HOLDER = select(Identifier.person_id, Identifier.revoked_at).where(Identifier.hash == bindparam("hash"))
+NAMESAKES = select(Person.id).where(
+    Person.is_migrated,
+    Person.id != bindparam("person_id"),
+    (Person.legacy_value == bindparam("source"))
+    | (Person.legacy_value.is_(None) & (Person.username == bindparam("source"))),
+)
+
+
+def look_up(
+    work: Work, account: Account, service: str, kinds: Sequence[Kind] = (Kind.NAME_ID, Kind.TARGETED_ID)
+) -> dict[Kind, Pseudonym]:
+    """The stored values, or those that `keep` will store."""
+    known = _Known(work, account, service, work.run(KNOWN, {"person_id": account.id, "service": service}))
+    found = {} if all(kind.is_scoped for kind in kinds) else known.persistent()
+    return {kind: found.get(kind) or known.stored(kind) or known.computed(kind) or known.new(kind) for kind in kinds}
+
+
+def keep(work: Work, account: Account, pseudonym: Pseudonym) -> None:
+    """Of simultaneous first sign-ons the constraints let one write; all have arrived at the same value."""
+    if pseudonym.is_stored:
+        return
+    key = value_hash(work, pseudonym.kind, pseudonym.service, pseudonym.value)
+    row = upsert(work.connection, Identifier).values(
+        person_id=account.id,
+        service=pseudonym.service,
+        kind=pseudonym.kind.value,
+        value=pseudonym.value,
+        hash=key,
+        origin=pseudonym.origin.value,
+        created_at=work.now,
+    )
+    work.execute(row.on_conflict_do_nothing())
+    if work.execute(HOLDER, {"hash": key}).first() != (account.id, None):
+        raise RuntimeError(f"The identifier derived for {account.username} is not theirs to use.")
+
+
+def adopt(work: Work, account: Account) -> None:
+    """Hands a migrated person the imported values that waited for them. One that they already use here stays."""
+    is_theirs = WaitingIdentifier.source_hash == source_hash(work, source_value(account))
+    waiting = select(Identifier.id, Identifier.service, Identifier.kind, Identifier.revoked_at).join(WaitingIdentifier)
+    if not account.is_migrated or not (rows := work.execute(waiting.where(is_theirs)).all()):
+        return
+    held = select(Identifier.service, Identifier.kind).where(Identifier.person_id == account.id, live(work))
+    in_use = {(row.service, row.kind) for row in work.execute(held)}
+    late = [row.id for row in rows if (row.service, row.kind) in in_use]
+    work.execute(update(Identifier).where(Identifier.id.in_(late), live(work)).values(revoked_at=work.now))
+    work.execute(update(Identifier).where(Identifier.id.in_([row.id for row in rows])).values(person_id=account.id))
+    work.execute(delete(WaitingIdentifier).where(is_theirs))
+
+
+def erase(work: Work, account: Account) -> None:
+    held = update(Identifier).where(Identifier.person_id == account.id)
+    work.execute(held.where(live(work)).values(revoked_at=work.now))
+    work.execute(held.values(value=None, person_id=None))
+
+
+def live(work: Work) -> ColumnElement[bool]:
+    return Identifier.revoked_at.is_(None) | (Identifier.revoked_at > work.now)
+
+
+def is_live(revoked_at: datetime | None, now: datetime) -> bool:
+    """Shibboleth can date a revocation ahead."""
+    return revoked_at is None or revoked_at > now
+
+
+def source_value(account: Account) -> str:
+    return account.legacy_value or account.username
+
+
+def source_hash(work: Work, source: str) -> bytes:
+    return keyed_hash(work.reservation_key, f"source value {source}")
+
+
+def value_hash(work: Work, kind: Kind, service: str, value: str) -> bytes:
+    """Services compare pairwise-id and subject-id without regard to case (Subject Identifier Attributes 3.3.1)."""
+    return keyed_hash(work.reservation_key, f"identifier {service} {value.lower() if kind.is_scoped else value}")
+
+
+@dataclass(frozen=True, slots=True)
+class _Known:
+    work: Work
+    account: Account
+    service: str
+    rows: Sequence[Record]
+
+    def persistent(self) -> dict[Kind, Pseudonym]:
+        """The two are one value, unless the old identity provider had one for each."""
+        name_id, targeted = self.stored(Kind.NAME_ID), self.stored(Kind.TARGETED_ID)
+        # Had the targeted ID differed from a NameID that was first issued here, it would have been stored with it.
+        is_settled = name_id and name_id.origin != Origin.IMPORTED
+        name_id = name_id or self.computed(Kind.NAME_ID)
+        if not targeted and not is_settled:
+            targeted = self.computed(Kind.TARGETED_ID, unless=name_id)
+        if targeted and not name_id and not self.history(Kind.NAME_ID):
+            # A new NameID beside the old targeted ID would give the service two identities for one person.
+            name_id = targeted = targeted if targeted.is_stored else replace(targeted, kind=Kind.NAME_ID)
+        name_id = name_id or self.new(Kind.NAME_ID)
+        return {Kind.NAME_ID: name_id, Kind.TARGETED_ID: targeted or name_id}
+
+    def history(self, kind: Kind) -> set[int]:
+        return {row.id for row in self.rows if row.kind == kind}
+
+    def stored(self, kind: Kind) -> Pseudonym | None:
+        for row in self.rows:
+            if row.kind == kind and is_live(row.revoked_at, self.work.now):
+                return Pseudonym(kind.audience(self.service), row.value, True, kind, Origin(row.origin))
+        return None
+
+    def computed(self, kind: Kind, unless: Pseudonym | None = None) -> Pseudonym | None:
+        """Never after a revocation, which it would undo, and never a value that is, was or could be another's."""
+        formulas = [row for row in self.rows if row.computes == kind]
+        if not formulas or self.history(kind):
+            return None
+        formula, work = max(formulas, key=lambda row: (row.is_for_person, row.is_for_service)), self.work
+        service = kind.audience(self.service)
+        value = legacy_algorithms.compute(
+            legacy_algorithms.Recipe(formula.recipe),
+            legacy_algorithms.Options(**formula.options),
+            salt=work.secret.unseal(legacy_algorithms.SALT_PURPOSE, formula.sealed_salt),
+            source=source_value(self.account),
+            service=service,
+            scope=self.account.scope if kind.is_scoped else "",
+        )
+        if value is None or (unless and unless.value == value):
+            return None
+        holder = work.execute(HOLDER, {"hash": value_hash(work, kind, service, value)}).first()
+        # It is their own if a simultaneous sign-on has just stored it.
+        if holder is not None and holder != (self.account.id, None):
+            return None
+        if work.execute(NAMESAKES, {"person_id": self.account.id, "source": source_value(self.account)}).first():
+            return None
+        return Pseudonym(service, value, False, kind, Origin.FORMULA)
+
+    def new(self, kind: Kind) -> Pseudonym:
+        """From the seed, so that a restored backup arrives at the same."""
+        service = kind.audience(self.service)
+        # Base32, so that no two values differ by case alone (IIP-IDP21).
+        value = b32encode(keyed_hash(self.account.seed, f"{kind} {len(self.history(kind))} {service}")[:20]).decode()
+        return Pseudonym(service, f"{value.lower()}@{self.account.scope}" if kind.is_scoped else value, False, kind)

@@ -1,0 +1,169 @@
+"""A person asks for an extension or for deletion, and a manager of their organisation answers."""
+
+from datetime import date, timedelta
+from enum import StrEnum
+
+from sqlalchemy import ColumnElement, delete, func, select
+
+from vho.attributes.syntax import clean_text, read_date
+from vho.core import outbox
+from vho.core.actors import Right, Role
+from vho.core.audit import AuditRow, Event
+from vho.core.errors import Faults, FaultyInput, Refusal
+from vho.core.i18n import Phrase, _
+from vho.core.outbox import Mail
+from vho.core.work import Work
+from vho.models.account_requests import Wish
+from vho.models.people import Organisation, Person
+from vho.people.accounts import account_audit, accounts
+from vho.people.accounts.accounts import Account
+from vho.people.lifecycle import lifecycle
+from vho.people.organisations import organisations
+from vho.people.roles import queries as role_queries
+
+LONGEST_NOTE = 500
+MOST_IN_A_DAY = 3
+# An extension that came some other way, such as with the cohort, needs no answer.
+IS_OPEN = Wish.answered_at.is_(None) & (Wish.until.is_(None) | (Wish.until > Person.expires_on))
+
+
+class Kind(StrEnum):
+    EXTENSION = "extension"
+    DELETION = "deletion"
+
+
+class NoLongerOpen(Refusal):
+    def __init__(self) -> None:
+        super().__init__(_("That request has been answered, changed or withdrawn meanwhile, so nothing was done."))
+
+
+def ask(work: Work, account: Account, kind: Kind, *, until: str = "", note: str = "") -> None:
+    """For the account's owner. Asking for the same again changes nothing."""
+    accounts.lock(work, account)
+    faults = Faults()
+    last_day = _last_day(work, account, until, faults) if kind is Kind.EXTENSION else None
+    words = faults.cleaned("note", _clean_note, note)
+    faults.refuse()
+    if (earlier := open_of(work, account)) and (earlier.kind, earlier.until, earlier.note) == (kind, last_day, words):
+        return
+    if _asked_today(work, account) >= MOST_IN_A_DAY:
+        raise FaultyInput({"note": _("You have sent several requests today. Try again tomorrow.")})
+    work.execute(delete(Wish).where(Wish.person_id == account.id))
+    work.db.add(wish := Wish(person_id=account.id, kind=kind, until=last_day, note=words, asked_at=work.now))
+    work.flush()
+    account_audit.record(work, Event.PERSON_ASKED, account, kind=kind)
+    for address, language in _managers(work, account):
+        outbox.add(work, Mail.REQUEST, to=address, language=language, person_id=account.id, wish=wish.id)
+
+
+def withdraw(work: Work, account: Account) -> None:
+    """For the account's owner."""
+    accounts.lock(work, account)
+    if wish := open_of(work, account):
+        work.db.delete(wish)
+        account_audit.record(work, Event.PERSON_ANSWERED, account, kind=wish.kind, outcome="withdrawn")
+
+
+def grant(work: Work, account: Account, wish_id: int, *, expires: str = "", answer: str = "") -> Kind:
+    """A deletion sends no mail: the address would have to outlive the erasure."""
+    wish = _answerable(work, account, wish_id)
+    account = accounts.by_id(work, account.id)
+    if wish.kind == Kind.DELETION:
+        account_audit.record(work, Event.PERSON_ANSWERED, account, kind=wish.kind, outcome="granted")
+        lifecycle.erase(work, account)
+        return Kind.DELETION
+    faults = Faults()
+    _last_day(work, account, expires, faults)
+    words = faults.cleaned("answer", _clean_note, answer)
+    faults.refuse()
+    _close(work, lifecycle.extend(work, account, expires), wish, words, is_granted=True)
+    return Kind.EXTENSION
+
+
+def decline(work: Work, account: Account, wish_id: int, answer: str) -> None:
+    wish, faults = _answerable(work, account, wish_id), Faults()
+    words = faults.cleaned("answer", _clean_note, answer)
+    if not words:
+        faults.add("answer", _("Tell the person why you decline."))
+    faults.refuse()
+    _close(work, account, wish, words, is_granted=False)
+
+
+def latest_day(work: Work, account: Account) -> date:
+    return organisations.latest_end(work.db.get_one(Organisation, account.organisation_id), work.today)
+
+
+def last_of(work: Work, account: Account) -> Wish | None:
+    """Open or answered. This and `open_of` are for a caller that has already proved its claim to this person."""
+    return work.db.scalar(select(Wish).where(Wish.person_id == account.id))
+
+
+def open_of(work: Work, account: Account) -> Wish | None:
+    return work.db.scalar(select(Wish).join(Person).where(Wish.person_id == account.id, IS_OPEN))
+
+
+def count_open(work: Work) -> int:
+    return int(work.execute(select(func.count(Wish.id)).join(Person).where(IS_OPEN, _is_managed(work))).scalar_one())
+
+
+def list_open(work: Work, *, offset: int, limit: int) -> list[tuple[Account, Wish]]:
+    """The one that has waited longest comes first."""
+    rows = accounts.EVERYONE.join(Wish).add_columns(Wish).where(IS_OPEN, _is_managed(work))
+    return [
+        (Account(*row[:-1]), row[-1]) for row in work.db.execute(rows.order_by(Wish.id).offset(offset).limit(limit))
+    ]
+
+
+def in_words(wish: Wish) -> Phrase:
+    return _("Extension until {day}", day=wish.until) if wish.kind == Kind.EXTENSION else _("Deletion of the account")
+
+
+def _is_managed(work: Work) -> ColumnElement[bool]:
+    return role_queries.managed(work, Person.organisation_id)
+
+
+def _answerable(work: Work, account: Account, wish_id: int) -> Wish:
+    work.actor.require(Right.MANAGE_PEOPLE, accounts.lock(work, account).organisation_id)
+    wish = open_of(work, account)
+    if wish is None or wish.id != wish_id:
+        raise NoLongerOpen()
+    return wish
+
+
+def _close(work: Work, account: Account, wish: Wish, answer: str | None, *, is_granted: bool) -> None:
+    wish.answered_at, wish.is_granted, wish.answer = work.now, is_granted, answer
+    account_audit.record(
+        work, Event.PERSON_ANSWERED, account, kind=wish.kind, outcome="granted" if is_granted else "declined"
+    )
+    if account.mail:
+        outbox.add(work, Mail.ANSWER, to=account.mail, language=account.language, person_id=account.id, wish=wish.id)
+
+
+def _last_day(work: Work, account: Account, typed: str, faults: Faults) -> date | None:
+    day, latest = faults.cleaned("expires", read_date, typed), latest_day(work, account)
+    if day is None:
+        faults.add("expires", _("Enter the new end date."))
+    elif day <= account.expires_on:
+        faults.add("expires", _("Choose a day after the present last day, {day}.", day=account.expires_on))
+    elif day > latest:
+        faults.add("expires", _("Choose an end date on or before {latest}.", latest=latest))
+    return day
+
+
+def _clean_note(text: str) -> str:
+    return clean_text(" ".join(text.splitlines()), LONGEST_NOTE)
+
+
+def _asked_today(work: Work, account: Account) -> int:
+    asked = select(func.count(AuditRow.id)).where(
+        AuditRow.username == account.username,
+        AuditRow.event == Event.PERSON_ASKED,
+        AuditRow.at > work.now - timedelta(days=1),
+    )
+    return int(work.execute(asked).scalar_one())
+
+
+def _managers(work: Work, account: Account) -> list[tuple[str, str | None]]:
+    """With no manager to write to, the operator is told."""
+    managers = role_queries.reachable(work, Role.MANAGER, account.organisation_slug)
+    return [(one.mail, one.language) for one in managers if one.mail] or [(work.settings.support_mail, None)]

@@ -1,0 +1,121 @@
+"""Stopping a whole organisation, for a while or for good. A verb that works in batches takes the runtime."""
+
+from itertools import count, islice
+
+from sqlalchemy import ColumnElement, func, select, update
+
+from vho.core import audit
+from vho.core.actors import Actor, Grant, Role
+from vho.core.errors import Refusal
+from vho.core.i18n import Phrase, _
+from vho.core.runtime import Runtime
+from vho.core.work import Work
+from vho.models.people import Organisation, Person
+from vho.people.accounts import accounts
+from vho.people.accounts.accounts import Account
+from vho.people.lifecycle import lifecycle
+from vho.people.organisations import organisations
+from vho.people.roles import roles
+
+ENDED_AT_ONCE = 25
+SIGNED_OUT_AT_ONCE = 1000
+BATCHES_IN_A_REQUEST = 8
+FINAL = _("This organisation is closed, which is final.")
+
+
+def why_not_suspend(work: Work, organisation: Organisation) -> Phrase | None:
+    if any(account.principal_name == work.actor.name for account in _role_holders(work, organisation)):
+        return _("Your own account is in this organisation, so you would lock yourself out. Move it to another first.")
+    return None
+
+
+def why_not_close(work: Work, organisation: Organisation) -> Phrase | None:
+    for account in _role_holders(work, organisation):
+        if Grant(Role.OPERATOR) in roles.held_by(work, account):
+            return _(
+                "The operator {username} has an account in this organisation. Move it to another first.",
+                username=account.username,
+            )
+    return None
+
+
+def suspend(work: Work, organisation: Organisation) -> None:
+    """Status is derived, so every session stops at its next request."""
+    work.actor.require_operator()
+    organisation = organisations.lock(work, organisation)
+    if organisation.closed_at:
+        raise Refusal(FINAL)
+    if obstacle := why_not_suspend(work, organisation):
+        raise Refusal(obstacle)
+    if not organisation.suspended_at:
+        _stop(work, organisation)
+        audit.record(work, audit.Event.ORGANISATION_SUSPENDED, organisation=organisation.slug)
+
+
+def resume(runtime: Runtime, actor: Actor, slug: str) -> None:
+    """Ends the old sessions for good while nobody can start one, and lifts the suspension last."""
+    actor.require_operator()
+    since, after = None, 0
+    while True:
+        with runtime.writing(actor) as work:
+            organisation = organisations.lock(work, organisations.find(work, slug))
+            if organisation.closed_at:
+                raise Refusal(FINAL)
+            if not organisation.suspended_at:
+                return
+            if organisation.suspended_at != since:
+                since, after = organisation.suspended_at, 0
+            members = select(Person.id).where(Person.organisation_id == organisation.id, Person.id > after)
+            batch = work.execute(members.order_by(Person.id).limit(SIGNED_OUT_AT_ONCE)).scalars().all()
+            work.execute(update(Person).where(Person.id.in_(batch)).values(session_epoch=Person.session_epoch + 1))
+            if len(batch) < SIGNED_OUT_AT_ONCE:
+                organisation.suspended_at = None
+                audit.record(work, audit.Event.ORGANISATION_RESUMED, organisation=organisation.slug)
+                return
+            after = batch[-1]
+
+
+def close(runtime: Runtime, actor: Actor, slug: str, *, most_batches: int | None = None) -> None:
+    """Final. If it is cut short, nobody can sign in meanwhile, and a job ends the rest."""
+    actor.require_operator()
+    with runtime.writing(actor) as work:
+        organisation = organisations.lock(work, organisations.find(work, slug))
+        if not organisation.closed_at:
+            if obstacle := why_not_close(work, organisation):
+                raise Refusal(obstacle)
+            _stop(work, organisation)
+            organisation.closed_at = work.now
+            audit.record(work, audit.Event.ORGANISATION_CLOSED, organisation=organisation.slug)
+            roles.end_all_in(work, organisation)
+    finish(runtime, actor, most_batches=most_batches)
+
+
+def finish(runtime: Runtime, actor: Actor, *, most_batches: int | None = None) -> None:
+    """Ends every account that still runs in a closed organisation."""
+    for _batch in islice(count(), most_batches):
+        with runtime.writing(actor) as work:
+            rows = work.execute(accounts.EVERYONE.where(_is_left(work)).order_by(Person.id).limit(ENDED_AT_ONCE)).all()
+            for row in rows:
+                lifecycle.end(work, Account(*row))
+        if len(rows) < ENDED_AT_ONCE:
+            return
+
+
+def left_to_end(work: Work, organisation: Organisation) -> int:
+    left = select(func.count(Person.id)).join(Organisation).where(Organisation.id == organisation.id, _is_left(work))
+    return int(work.execute(left).scalar_one())
+
+
+def _is_left(work: Work) -> ColumnElement[bool]:
+    return Organisation.closed_at.is_not(None) & (Person.expires_on >= work.today)
+
+
+def _stop(work: Work, organisation: Organisation) -> None:
+    organisation.suspended_at = organisation.suspended_at or work.now
+    for account in _role_holders(work, organisation):
+        roles.void_links_seen_by(work, account.principal_name)
+
+
+def _role_holders(work: Work, organisation: Organisation) -> list[Account]:
+    holders = accounts.EVERYONE.where(Person.organisation_id == organisation.id, roles.HOLDS_A_ROLE)
+    return [Account(*row) for row in work.execute(holders)]

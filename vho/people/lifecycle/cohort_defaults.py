@@ -1,0 +1,95 @@
+"""What joining a cohort brings with it."""
+
+from dataclasses import replace
+
+from sqlalchemy import delete, select
+
+from vho.core import audit
+from vho.core.actors import Right
+from vho.core.db.schema import is_row_number
+from vho.core.db.storage import upsert
+from vho.core.errors import NotFound
+from vho.core.i18n import _
+from vho.core.work import Work
+from vho.models.cohorts import Cohort, CohortGroup, CohortMember
+from vho.models.groups import Membership
+from vho.people.accounts import account_audit
+from vho.people.accounts.accounts import Account
+from vho.people.lifecycle.details import Details
+
+
+class UnknownCohort(NotFound):
+    def __init__(self) -> None:
+        super().__init__(_("There is no such cohort."))
+
+
+def find(work: Work, cohort_id: int) -> Cohort:
+    cohort = work.db.get(Cohort, cohort_id) if is_row_number(cohort_id) else None
+    if cohort is None or not work.actor.may(Right.SEE_PEOPLE, cohort.organisation_id):
+        raise UnknownCohort()
+    return cohort
+
+
+def managed(work: Work, cohort_id: int) -> Cohort:
+    """So that nobody is shown a form that its verb would refuse."""
+    cohort = find(work, cohort_id)
+    work.actor.require(Right.MANAGE_PEOPLE, cohort.organisation_id)
+    return cohort
+
+
+def lock(work: Work, cohort_id: int) -> Cohort:
+    """Held until the commit. Take it before the lock of any of its people."""
+    work.flush()
+    cohort = work.db.get(Cohort, cohort_id, with_for_update={"key_share": True}, populate_existing=True)
+    if cohort is None:
+        raise UnknownCohort()
+    return cohort
+
+
+def cohort_of(work: Work, account: Account) -> Cohort | None:
+    return work.db.scalar(select(Cohort).join(CohortMember).where(CohortMember.person_id == account.id))
+
+
+def with_defaults(cohort: Cohort, typed: Details) -> Details:
+    return replace(
+        typed,
+        vouched_by=typed.vouched_by.strip() or cohort.sponsor_name,
+        affiliations=cohort.affiliations if typed.affiliations is None else typed.affiliations,
+        starts=typed.starts.strip() or cohort.starts_on.isoformat(),
+        expires=typed.expires.strip() or cohort.ends_on.isoformat(),
+    )
+
+
+def admit(work: Work, cohort: Cohort, account: Account) -> None:
+    """The person leaves any other cohort, and joins this one's groups."""
+    work.actor.require(Right.MANAGE_PEOPLE, account.organisation_id)
+    # The lock keeps the cohort from being removed meanwhile.
+    home = select(Cohort.organisation_id).where(Cohort.id == cohort.id).with_for_update(read=True, key_share=True)
+    if work.execute(home).scalar() != account.organisation_id:
+        raise UnknownCohort()
+    member = upsert(work.connection, CohortMember).values(person_id=account.id, cohort_id=cohort.id)
+    joining = member.on_conflict_do_update(
+        index_elements=["person_id"],
+        set_={"cohort_id": cohort.id, "offered_for": None},
+        where=CohortMember.cohort_id != cohort.id,
+    )
+    if not work.execute(joining.returning(CohortMember.person_id)).first():
+        return
+    groups = select(CohortGroup.group_id).where(CohortGroup.cohort_id == cohort.id)
+    for group_id in work.execute(groups).scalars().all():
+        membership = upsert(work.connection, Membership).values(person_id=account.id, group_id=group_id)
+        # A membership that has ended begins anew; one that still runs keeps its own end date.
+        work.execute(
+            membership.on_conflict_do_update(
+                index_elements=["person_id", "group_id"], set_={"ends_on": None}, where=Membership.ends_on < work.today
+            )
+        )
+    account_audit.record(work, audit.Event.COHORT_JOINED, account, cohort=cohort.name)
+
+
+def dismiss(work: Work, cohort: Cohort, account: Account) -> None:
+    """The person keeps their account, its dates and their groups."""
+    work.actor.require(Right.MANAGE_PEOPLE, cohort.organisation_id)
+    member = delete(CohortMember).where(CohortMember.person_id == account.id, CohortMember.cohort_id == cohort.id)
+    if work.execute(member).rowcount:
+        account_audit.record(work, audit.Event.COHORT_LEFT, account, cohort=cohort.name)

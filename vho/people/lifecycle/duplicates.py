@@ -1,0 +1,52 @@
+"""Who in an organisation is probably the person about to be registered. Other organisations are never searched."""
+
+import re
+
+from sqlalchemy import func, select
+
+from vho.core import sanitize
+from vho.core.actors import Right
+from vho.core.work import Work
+from vho.models.people import Organisation, Person
+from vho.people.accounts import search
+from vho.people.accounts.accounts import EVERYONE, Account
+from vho.people.accounts.names import fold
+from vho.people.lifecycle.details import Details
+
+MOST_SHOWN = 5
+
+
+def likely(work: Work, organisation: Organisation, typed: Details) -> list[Account]:
+    """Those with the same address, then those with the same name. Accounts in their grace period count too."""
+    work.actor.require(Right.SEE_PEOPLE, organisation.id)
+    ranked = _with_address(work, organisation, typed) + _with_name(work, organisation, typed)
+    chosen = list(dict.fromkeys(ranked))[:MOST_SHOWN]
+    found = [Account(*row) for row in work.execute(EVERYONE.where(Person.id.in_(chosen)))]
+    return sorted(found, key=lambda account: chosen.index(account.id))
+
+
+def _with_address(work: Work, organisation: Organisation, typed: Details) -> list[int]:
+    """The newest first, as in `_with_name`."""
+    mail = sanitize.only(typed.mail[:256]).strip().lower()
+    same = select(Person.id).where(func.lower(Person.mail) == mail, Person.organisation_id == organisation.id)
+    return sorted(work.execute(same).scalars(), reverse=True) if mail else []
+
+
+def _with_name(work: Work, organisation: Organisation, typed: Details) -> list[int]:
+    given, family = _words(typed.given_name), _words(typed.surname)
+    if not (held := " ".join(given[:1] + family[:1])):
+        return []
+    near, place = search.narrowed(work, held)
+    rows = work.execute(near.add_columns(Person.given_name, Person.surname).where(place == organisation.id))
+    alike = (row.id for row in rows if _are_alike({*given, *family}, {*_words(row.given_name), *_words(row.surname)}))
+    return sorted(alike, reverse=True)
+
+
+def _words(name: str | None) -> list[str]:
+    return re.findall(r"[\w']+", fold((name or "")[:256]))
+
+
+def _are_alike(one: set[str], other: set[str]) -> bool:
+    """The order makes no difference, and nor does a further name on one side."""
+    shorter, longer = sorted((one, other), key=len)
+    return one == other or (len(shorter) > 1 and shorter <= longer)

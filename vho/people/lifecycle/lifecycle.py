@@ -1,0 +1,209 @@
+"""The verbs by which an administrator begins, changes and ends an account."""
+
+import secrets
+from dataclasses import replace
+from datetime import date, timedelta
+
+from sqlalchemy import func, select
+
+from vho.core import audit
+from vho.core.actors import Right
+from vho.core.audit import Event
+from vho.core.errors import Faults, FaultyInput, NotAllowed, Refusal
+from vho.core.i18n import Phrase, _
+from vho.core.outbox import Mail
+from vho.core.work import Work
+from vho.models.cohorts import Cohort
+from vho.models.people import Organisation, Person
+from vho.people.accounts import account_audit, accounts, external_ids, usernames
+from vho.people.accounts.accounts import Account
+from vho.people.accounts.names import normal_username
+from vho.people.activation import links
+from vho.people.assurance import email_trust, proofing
+from vho.people.identifiers import identifiers
+from vho.people.lifecycle import cohort_defaults, logout_queue, plan_erasure
+from vho.people.lifecycle.details import Details, details_of, to_columns
+from vho.people.organisations import organisations
+from vho.people.roles import custody, roles
+from vho.people.throttling import throttles
+
+USERNAME_TAKEN = _("Choose another username: this one is in use, or has been.")
+
+
+def quota_reached(quota: int) -> Phrase:
+    return _(
+        "The organisation is at its limit of {quota} people. "
+        "Delete accounts that have ended, or ask the operator for more.",
+        quota=quota,
+    )
+
+
+class QuotaReached(Refusal):
+    def __init__(self, quota: int) -> None:
+        super().__init__(quota_reached(quota))
+
+
+class ChangedMeanwhile(Refusal):
+    def __init__(self) -> None:
+        super().__init__(_("Someone else changed this person after you opened the form, so nothing was saved."))
+
+
+def register(
+    work: Work, organisation: Organisation, username: str, typed: Details, *, cohort: Cohort | None = None
+) -> Account:
+    """A cohort fills in what `typed` leaves open, and an empty username is made from the names."""
+    work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
+    if organisation.suspended_at:
+        raise NotAllowed(_("This organisation is suspended or closed, so nobody can be registered in it."))
+    typed = cohort_defaults.with_defaults(cohort, typed) if cohort else typed
+    faults, is_chosen, username = Faults(), bool(username.strip()), normal_username(username)
+    if is_chosen:
+        check_username(work, username, faults)
+    columns = to_columns(work, organisation, typed, faults, None)
+    require_room(work, organisation)
+    if not is_chosen:
+        username = usernames.reserve_suggested(work, typed.given_name, typed.surname)
+    elif not usernames.reserve(work, username):
+        raise FaultyInput({"username": USERNAME_TAKEN})
+    person = Person(
+        username=username,
+        organisation_id=organisation.id,
+        scope=organisation.scope,
+        seed=secrets.token_bytes(32),
+        registered_at=work.now,
+        registered_by=work.actor.name,
+        version=0,
+        **columns,
+    )
+    accounts.mark_changed(person)
+    custody.address_typed(work, person)
+    work.db.add(person)
+    audit.record(work, Event.PERSON_REGISTERED, username=username, organisation=organisation.slug)
+    account = accounts.by_id(work, person.id)
+    if cohort:
+        cohort_defaults.admit(work, cohort, account)
+    return account
+
+
+def check_username(work: Work, username: str, faults: Faults) -> None:
+    """Says the same of a username in any organisation, and of one that is only reserved."""
+    if not any(letter.isalnum() for letter in username):
+        faults.add("username", _("Use 2 to 64 unaccented letters, digits, full stops, hyphens or underscores."))
+    elif usernames.is_taken(work, username):
+        faults.add("username", USERNAME_TAKEN)
+
+
+def edit(work: Work, account: Account, typed: Details, *, version: int | None = None) -> Account:
+    """`version` is the one that the editor saw."""
+    person = roles.lock_to_manage(work, account)
+    if person.version != (account.version if version is None else version):
+        raise ChangedMeanwhile()
+    columns = to_columns(work, person.organisation, typed, Faults(), person)
+    changed = [name for name, value in columns.items() if getattr(person, name) != value]
+    if not changed:
+        return account
+    old, new = person.attributes, columns["attributes"]
+    named = [name for name in changed if name != "attributes"] + [a for a in old | new if old.get(a) != new.get(a)]
+    for name in changed:
+        setattr(person, name, columns[name])
+    accounts.mark_changed(person)
+    if "mail" in changed:
+        custody.address_typed(work, person)
+        # A corrected address does not spoil an activation link or letter that was handed over.
+        (links.void if person.activated_at else links.void_mailed)(work, account)
+        email_trust.tell(work, account, Mail.ADDRESS_CHANGED)
+        if person.directory_id is None:
+            proofing.lapse(work, account, proofing.Cause.ADDRESS_CHANGED)
+    account_audit.record(
+        work, Event.PERSON_EXTENDED if named == ["expires_on"] else Event.PERSON_EDITED, account, fields=named
+    )
+    return accounts.by_id(work, person.id)
+
+
+def extend(work: Work, account: Account, expires: str) -> Account:
+    if not expires.strip():
+        raise FaultyInput({"expires": _("Enter the new end date.")})
+    return edit(work, account, replace(details_of(account), expires=expires))
+
+
+def end(work: Work, account: Account) -> None:
+    """Ends the account now. Its grace period begins, in which `extend` brings it back with the same identity."""
+    person, yesterday = roles.lock_to_manage(work, account), work.today - timedelta(days=1)
+    roles.require_another_operator(work, account)
+    if person.expires_on > yesterday:
+        person.expires_on = yesterday
+        person.starts_on = person.starts_on and min(person.starts_on, yesterday)
+        person.session_epoch += 1
+        links.void_new_address(work, account)
+        accounts.mark_changed(person)
+        account_audit.record(work, Event.PERSON_ENDED, account)
+
+
+def erasure_day(work: Work, account: Account) -> date | None:
+    """When the grace period is over, and a job erases the account. Never for a role holder, or during a hold."""
+    if account.held_at or work.execute(select(Person.id).where(Person.id == account.id, roles.HOLDS_A_ROLE)).first():
+        return None
+    return account.expires_on + timedelta(days=work.settings.accounts.grace_days + 1)
+
+
+def suspend(work: Work, account: Account) -> None:
+    person = roles.lock_to_manage(work, account)
+    roles.require_another_operator(work, account)
+    external_ids.disown_suspension(work, account.id)
+    if not person.suspended_at:
+        person.suspended_at = work.now
+        person.session_epoch += 1
+        links.void_new_address(work, account)
+        roles.void_links_seen_by(work, account.principal_name)
+        account_audit.record(work, Event.PERSON_SUSPENDED, account)
+
+
+def hold(work: Work, account: Account) -> None:
+    """Suspends, and bars resuming and erasing. `incidents.holds` also asks the services at once to sign them out."""
+    work.actor.require_operator()
+    suspend(work, account)
+    accounts.lock(work, account).held_at = work.now
+    account_audit.record(work, Event.INCIDENT_HELD, account)
+
+
+def resume(work: Work, account: Account) -> None:
+    person = roles.lock_to_manage(work, account)
+    accounts.require_not_held(person)
+    if person.suspended_at:
+        person.suspended_at = None
+        external_ids.disown_suspension(work, account.id)
+        account_audit.record(work, Event.PERSON_RESUMED, account)
+
+
+def erase(work: Work, account: Account) -> None:
+    """Keyed hashes stay, and keep the username and the identifiers from being issued again (HREF 1.6.4)."""
+    person = roles.lock_to_manage(work, account)
+    accounts.require_not_held(person)
+    roles.require_another_operator(work, account)
+    logout_queue.add_before_erasure(work, account.id)
+    identifiers.erase(work, account)
+    plan_erasure.erase(work, account)
+    roles.void_links_seen_by(work, account.principal_name)
+    throttles.forget(work, account.username)
+    if not person.activated_at:
+        usernames.release(work, person.username)
+    work.db.delete(person)
+    work.has_erased = True
+    account_audit.record(work, Event.PERSON_ERASED, account)
+
+
+def head_count(work: Work, organisation: Organisation) -> int:
+    held = select(func.count(Person.id)).where(Person.organisation_id == organisation.id)
+    return int(work.execute(held).scalar_one())
+
+
+def require_room(work: Work, organisation: Organisation) -> None:
+    """Nobody else adds people under the lock, so a batch counts once, and again only at the limit."""
+    if organisation.quota is not None:
+        organisations.take_turn(work, organisation.id)
+        at_most = work.db.info.setdefault("people at most", {})
+        if at_most.get(organisation.id, organisation.quota) >= organisation.quota:
+            at_most[organisation.id] = head_count(work, organisation)
+        if at_most[organisation.id] >= organisation.quota:
+            raise QuotaReached(organisation.quota)
+        at_most[organisation.id] += 1

@@ -1,0 +1,71 @@
+"""What a person brings along from elsewhere: a sign-in alias, a directory, an old password or an old source value."""
+
+from sqlalchemy import update
+
+from vho.core import audit
+from vho.core.errors import NotAllowed
+from vho.core.i18n import _
+from vho.core.outbox import Mail
+from vho.core.work import Work
+from vho.models.people import Person
+from vho.people.accounts import account_audit, accounts
+from vho.people.accounts.accounts import Account
+from vho.people.activation import links
+from vho.people.assurance import email_trust, proofing
+from vho.people.identifiers import identifiers
+from vho.people.roles import custody, roles
+from vho.people.roles.custody import Custodian
+
+ROLE_HOLDER = _("This person is an administrator, so an import does not change this. Change it on their own page.")
+
+
+def set_alias(work: Work, account: Account, alias: str | None) -> None:
+    """Takes it from anyone of the organisation who still has it. The caller has judged that they have given it up."""
+    person = roles.lock_to_manage(work, account)
+    if alias:
+        former = Person.alias == alias, Person.organisation_id == account.organisation_id
+        work.execute(update(Person).where(*former, Person.id != account.id).values(alias=None))
+    person.alias = alias
+    account_audit.record(work, audit.Event.PERSON_EDITED, account, fields=["alias"])
+
+
+def entrust(work: Work, account: Account, directory_id: int) -> None:
+    """From now on the directory checks the password."""
+    person = _without_role(work, account)
+    person.directory_id, person.password_hash, person.is_password_judged = directory_id, None, False
+    custody.replace(work, person, [])
+    _replace_credential(work, account, person)
+
+
+def migrate(work: Work, account: Account, *, password_hash: str | None, legacy_value: str | None) -> None:
+    """The person had an account at the old identity provider, and so needs no activation."""
+    work.actor.require_operator()
+    person = _without_role(work, account) if password_hash else roles.lock_to_manage(work, account)
+    person.is_migrated = True
+    if legacy_value:
+        person.legacy_value = legacy_value
+        account_audit.record(work, audit.Event.PERSON_EDITED, account, fields=["legacy_value"])
+    if password_hash:
+        person.password_hash, person.is_password_judged = password_hash, False
+        custody.replace(work, person, [Custodian.seeing(work.actor)])
+    # A role holder's open invitation is their only way in, so it stays.
+    if password_hash or not (person.activated_at or roles.held_by(work, account)):
+        _replace_credential(work, account, person)
+    identifiers.adopt(work, accounts.by_id(work, account.id))
+
+
+def _replace_credential(work: Work, account: Account, person: Person) -> None:
+    event = audit.Event.PASSWORD_SET if person.activated_at else audit.Event.PERSON_ACTIVATED
+    person.activated_at = person.activated_at or work.now
+    person.session_epoch += 1
+    links.void(work, account)
+    proofing.lapse(work, account, proofing.Cause.PASSWORD_IMPORTED)
+    email_trust.tell(work, account, Mail.PASSWORD_CHANGED)
+    account_audit.record(work, event, account)
+
+
+def _without_role(work: Work, account: Account) -> Person:
+    person = roles.lock_to_manage(work, account)
+    if roles.held_by(work, account):
+        raise NotAllowed(ROLE_HOLDER)
+    return person

@@ -1,0 +1,25 @@
+"""Erasure from change plans. A row that is tied to its person goes with them; this finds the others."""
+
+from sqlalchemy import delete, select, update
+
+from vho.core.secret import keyed_hash
+from vho.core.work import Work
+from vho.models.imports import Plan, PlanRow
+from vho.people.accounts.accounts import Account
+from vho.people.accounts.names import name_key
+
+
+def marks(work: Work, organisation_id: int, mail: str, username: str, given_name: str, surname: str) -> list[bytes]:
+    """The most telling one first."""
+    texts = (mail.strip().lower(), username.strip().lower(), name_key(given_name, surname))
+    return [keyed_hash(work.reservation_key, f"plan row {organisation_id} {text[:256]!a}") for text in texts if text]
+
+
+def erase(work: Work, account: Account) -> None:
+    """A row that a confirmed plan has yet to apply is about somebody who does not exist yet, and stays."""
+    names = account.given_name or "", account.surname or ""
+    own = PlanRow.mark.in_(marks(work, account.organisation_id, account.mail or "", account.username, *names))
+    plans = select(Plan.id).where(Plan.organisation_id == account.organisation_id, Plan.state != "confirmed")
+    if idle := work.execute(plans.where(Plan.id.in_(select(PlanRow.plan_id).where(own)))).scalars().all():
+        work.execute(delete(PlanRow).where(own, PlanRow.plan_id.in_(idle)))
+        work.execute(update(Plan).where(Plan.id.in_(idle)).values(is_outdated=True))

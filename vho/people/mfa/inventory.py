@@ -1,0 +1,204 @@
+"""The factors that a person has, and the verbs that add and take away any kind of them."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlalchemy import delete, select
+
+from vho.core.actors import Right
+from vho.core.audit import Event
+from vho.core.errors import FaultyInput, NotAllowed, NotFound, Refusal
+from vho.core.i18n import Phrase, _
+from vho.core.outbox import Mail
+from vho.core.work import Work
+from vho.models.mfa import FactorRow
+from vho.models.people import Person
+from vho.people.accounts import account_audit, accounts
+from vho.people.accounts.accounts import Account, Status
+from vho.people.activation import links
+from vho.people.assurance import email_trust
+from vho.people.mfa import otp_rate_limit, recovery_codes
+from vho.people.mfa.factor_types import Kind
+from vho.people.roles import custody, roles
+
+MOST_FACTORS = {Kind.APP: 3, Kind.PASSKEY: 20}
+"""Each further app makes a guessed code more likely to fit."""
+LONGEST_NAME = 60
+LONGEST_CHECK = 300
+
+
+class Overtaken(Refusal):
+    def __init__(self) -> None:
+        super().__init__(_("Your account has changed since you signed in. Sign in again."))
+
+
+@dataclass(frozen=True)
+class Factor:
+    id: int
+    kind: Kind
+    name: str
+    """As the person typed it. It may be empty: show `title`."""
+    added_at: datetime
+    used_at: datetime | None
+    verifies_user: bool
+    """A passkey that may sign in alone."""
+    is_disabled: bool
+
+    @property
+    def title(self) -> Phrase | str:
+        return self.name or self.kind.label
+
+
+@dataclass(frozen=True)
+class Inventory:
+    factors: list[Factor]
+    recovery_codes: int
+    """How many are left."""
+
+    @property
+    def has_app(self) -> bool:
+        return any(factor.kind is Kind.APP for factor in self.factors)
+
+    @property
+    def has_passkey(self) -> bool:
+        return any(factor.kind is Kind.PASSKEY for factor in self.factors)
+
+
+@dataclass(frozen=True)
+class Enrolled:
+    account: Account
+    kind: Kind
+    recovery_codes: list[str]
+    """They come with the first factor, and are to be shown now. Otherwise empty."""
+
+
+def of(work: Work, account: Account) -> Inventory:
+    if not account.has_factor:
+        return Inventory([], 0)
+    apps_are_off = otp_rate_limit.is_disabled(work, account, Kind.APP)
+    factors = [
+        Factor(r.id, Kind(r.kind), r.name, r.added_at, r.used_at, r.verifies_user, apps_are_off and r.kind == Kind.APP)
+        for r in rows(work, account, Kind.APP, Kind.PASSKEY)
+    ]
+    return Inventory(factors, recovery_codes.left(work, account))
+
+
+def rows(work: Work, account: Account, *kinds: Kind) -> list[FactorRow]:
+    theirs = select(FactorRow).where(FactorRow.person_id == account.id, FactorRow.kind.in_(kinds))
+    return list(work.db.scalars(theirs.order_by(FactorRow.id).execution_options(populate_existing=True)))
+
+
+def hold(work: Work, account: Account) -> Person:
+    """Locks the person, unless a reset, a suspension or a change of factors has voided the caller's claim."""
+    person = accounts.lock(work, account)
+    current = accounts.by_id(work, account.id)
+    if current.session_epoch != account.session_epoch or current.status(work.today) is not Status.ACTIVE:
+        raise Overtaken()
+    return person
+
+
+def clean_name(typed: str) -> str:
+    name = " ".join(typed.split())
+    if len(name) > LONGEST_NAME or not name.isprintable():
+        raise FaultyInput({"name": _("Use up to {count} ordinary characters.", count=LONGEST_NAME)})
+    return name
+
+
+def add(work: Work, account: Account, row: FactorRow) -> Enrolled:
+    """For `apps` and `passkeys`, once the new factor has been proved. The first ends sessions that lack one."""
+    person, kind = hold(work, account), Kind(row.kind)
+    if work.execute(select(FactorRow.id).where(FactorRow.credential_id == row.credential_id)).first():
+        raise Refusal(_("This second factor has been added already."))
+    if otp_rate_limit.is_disabled(work, account, kind):
+        for disabled in rows(work, account, kind):
+            _delete(work, account, disabled)
+        otp_rate_limit.forget(work, account, kind)
+    if len(rows(work, account, kind)) >= MOST_FACTORS[kind]:
+        raise Refusal(_("You can have up to {count} of this kind. Remove one first.", count=MOST_FACTORS[kind]))
+    row.person_id, row.added_at = account.id, work.now
+    work.db.add(row)
+    codes = []
+    if not person.has_factor:
+        person.has_factor = True
+        _end_sessions(work, account, person)
+        codes = recovery_codes.make(work, account)
+    email_trust.tell(work, account, Mail.FACTOR_ADDED)
+    account_audit.record(work, Event.FACTOR_ADDED, account, kind=kind)
+    return Enrolled(accounts.by_id(work, account.id), kind, codes)
+
+
+def renew_recovery_codes(work: Work, account: Account) -> list[str]:
+    if not hold(work, account).has_factor:
+        raise Refusal(_("Add an authenticator app or a passkey first. Recovery codes only stand in for one."))
+    email_trust.tell(work, account, Mail.CODES_RENEWED)
+    account_audit.record(work, Event.FACTOR_ADDED, account, kind=Kind.RECOVERY_CODE)
+    return recovery_codes.make(work, account)
+
+
+def rename(work: Work, account: Account, factor_id: int, name: str) -> None:
+    hold(work, account)
+    _find(work, account, factor_id).name = clean_name(name)
+
+
+def remove(work: Work, account: Account, factor_id: int) -> Account:
+    """Ends every session, since the factor may be in other hands. The recovery codes go with the last one."""
+    person = hold(work, account)
+    _delete(work, account, _find(work, account, factor_id))
+    _end_sessions(work, account, person)
+    if not rows(work, account, Kind.APP):
+        otp_rate_limit.forget(work, account, Kind.APP)
+        if not rows(work, account, Kind.PASSKEY):
+            person.has_factor = False
+            recovery_codes.void(work, account)
+    email_trust.tell(work, account, Mail.FACTOR_REMOVED)
+    return accounts.by_id(work, account.id)
+
+
+def may_clear(work: Work, account: Account) -> bool:
+    return roles.may_act_on(work, account, Right.MANAGE_PEOPLE) and work.actor.name != account.principal_name
+
+
+def clear(work: Work, account: Account, checked: str) -> None:
+    """By an administrator, for a person who has lost their factors. `checked` says how they knew who was asking."""
+    person, checked = roles.lock_to_manage(work, account), " ".join(checked.split())
+    if work.actor.name == account.principal_name:
+        raise NotAllowed(_("You cannot clear your own second factors. Ask another administrator."))
+    if not person.has_factor:
+        raise Refusal(_("This person has no second factor."))
+    if not any(map(str.isalnum, checked)):
+        raise FaultyInput({"checked": _("Say how you checked that the request came from this person.")})
+    if len(checked) > LONGEST_CHECK or not checked.isprintable():
+        raise FaultyInput({"checked": _("Use up to {count} ordinary characters.", count=LONGEST_CHECK)})
+    discard(work, account, checked=checked)
+    if person.directory_id is not None:
+        # The password is the directory's, so nothing that a custodian set is left.
+        custody.replace(work, person, [])
+
+
+def discard(work: Work, account: Account, *, checked: str) -> None:
+    """Every factor. Checks no permission."""
+    person = accounts.lock(work, account)
+    work.execute(delete(FactorRow).where(FactorRow.person_id == account.id))
+    recovery_codes.void(work, account)
+    otp_rate_limit.forget(work, account, Kind.APP)
+    person.has_factor = False
+    _end_sessions(work, account, person)
+    email_trust.tell(work, account, Mail.FACTORS_CLEARED)
+    account_audit.record(work, Event.FACTOR_CLEARED, account, checked=checked)
+
+
+def _end_sessions(work: Work, account: Account, person: Person) -> None:
+    person.session_epoch += 1
+    links.void_new_address(work, account)
+
+
+def _find(work: Work, account: Account, factor_id: int) -> FactorRow:
+    for row in rows(work, account, Kind.APP, Kind.PASSKEY):
+        if row.id == factor_id:
+            return row
+    raise NotFound(_("This second factor has been removed already."))
+
+
+def _delete(work: Work, account: Account, row: FactorRow) -> None:
+    work.db.delete(row)
+    account_audit.record(work, Event.FACTOR_REMOVED, account, kind=row.kind)

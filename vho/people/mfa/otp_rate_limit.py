@@ -1,0 +1,61 @@
+"""Limits wrong codes for each person, from anywhere. The caller holds the person's lock.
+
+Only someone who has the password gets this far, so a stranger cannot make the person wait. Apps and recovery codes are
+counted apart, and passkeys not at all, so that the owner keeps a way in while a thief guesses. The limits are those of
+a password, but the count is in a table of its own, since neither time nor a new password may clear it.
+"""
+
+from sqlalchemy import delete
+
+from vho.core.errors import Refusal
+from vho.core.i18n import _
+from vho.core.outbox import Mail
+from vho.core.work import Work
+from vho.models.mfa import WrongCodes
+from vho.people.accounts.accounts import Account
+from vho.people.assurance import email_trust
+from vho.people.mfa.factor_types import Kind
+from vho.people.throttling import throttles
+
+MOST_FAILURES = throttles.LOCKOUT.most
+"""Then the authenticator is disabled until it is bound anew."""
+
+
+class Disabled(Refusal):
+    def __init__(self) -> None:
+        super().__init__(
+            _(
+                "These codes are switched off after too many wrong ones. "
+                "Use another second factor, or ask your help desk to clear yours."
+            )
+        )
+
+
+def require_turn(work: Work, account: Account, kind: Kind) -> None:
+    if row := _row(work, account, kind):
+        if row.failures >= MOST_FAILURES:
+            raise Disabled()
+        if row.until > work.now:
+            raise throttles.Throttled(row.until - work.now)
+
+
+def is_disabled(work: Work, account: Account, kind: Kind) -> bool:
+    row = _row(work, account, kind)
+    return row is not None and row.failures >= MOST_FAILURES
+
+
+def count(work: Work, account: Account, kind: Kind) -> None:
+    row = _row(work, account, kind) or WrongCodes(person_id=account.id, kind=kind, failures=0)
+    row.failures += 1
+    row.until = work.now + throttles.ONE_CLIENT.wait_after(row.failures)
+    work.db.add(row)
+    if row.failures == throttles.FREE_FAILURES:
+        email_trust.tell(work, account, Mail.CODES_GUESSED)
+
+
+def forget(work: Work, account: Account, *kinds: Kind) -> None:
+    work.execute(delete(WrongCodes).where(WrongCodes.person_id == account.id, WrongCodes.kind.in_(kinds)))
+
+
+def _row(work: Work, account: Account, kind: Kind) -> WrongCodes | None:
+    return work.db.get(WrongCodes, (account.id, kind), populate_existing=True)

@@ -1,0 +1,38 @@
+"""Codes on paper, each of which stands in once for a lost app or passkey."""
+
+from sqlalchemy import delete, func, insert, select
+
+from vho.core import base32_codes
+from vho.core.work import Work
+from vho.models.mfa import RecoveryCode
+from vho.people.accounts.accounts import Account
+from vho.people.mfa import otp_rate_limit
+from vho.people.mfa.factor_types import Kind
+
+IN_A_SET = 10
+
+
+def make(work: Work, account: Account) -> list[str]:
+    """Replaces the set. Only keyed hashes are kept, so the codes can be shown just once."""
+    void(work, account)
+    codes = [base32_codes.new() for _ in range(IN_A_SET)]
+    work.execute(insert(RecoveryCode), [{"person_id": account.id, "hash": _hash(work, account, c)} for c in codes])
+    return [base32_codes.grouped(code) for code in codes]
+
+
+def spend(work: Work, account: Account, code: str) -> bool:
+    this_one = (RecoveryCode.person_id == account.id, RecoveryCode.hash == _hash(work, account, code))
+    return work.execute(delete(RecoveryCode).where(*this_one)).rowcount == 1
+
+
+def left(work: Work, account: Account) -> int:
+    return int(work.execute(select(func.count()).where(RecoveryCode.person_id == account.id)).scalar_one())
+
+
+def void(work: Work, account: Account) -> None:
+    work.execute(delete(RecoveryCode).where(RecoveryCode.person_id == account.id))
+    otp_rate_limit.forget(work, account, Kind.RECOVERY_CODE)
+
+
+def _hash(work: Work, account: Account, code: str) -> bytes:
+    return work.secret.digest("recovery code", f"{account.id} {base32_codes.read(code)}")

@@ -1,0 +1,1 @@
+"""Organisations, their limits and public pages, and the terms of use."""

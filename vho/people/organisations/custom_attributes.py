@@ -1,0 +1,79 @@
+"""Defining and removing the attributes that the operator has agreed with single services."""
+
+from dataclasses import asdict, replace
+
+from sqlalchemy import Text, cast, delete, select
+
+from vho.attributes import agreed, catalogue, cleaners
+from vho.attributes.agreed import Agreement
+from vho.attributes.rules import Effect, Rule
+from vho.attributes.syntax import clean_text
+from vho.core import audit
+from vho.core.db.storage import upsert
+from vho.core.errors import NotFound, Refusal
+from vho.core.work import Work
+from vho.federation import release_rules
+from vho.models.federation import RuleRow
+from vho.models.people import Person
+from vho.models.services import AgreementRow
+from vho.people.organisations import organisations
+
+BATCH = 500
+LONGEST_LABEL = 100
+
+
+def define(work: Work, typed: Agreement) -> Agreement:
+    """Also adds the rule that sends it, which a sign-on reads together with the definition."""
+    work.actor.require_operator()
+    agreement = _checked(work, typed)
+    row = upsert(work.connection, AgreementRow).values(**asdict(agreement))
+    if not work.execute(row.on_conflict_do_nothing().returning(AgreementRow.name)).first():
+        raise Refusal("An attribute has this short name, or this Name at this service. See `vho attribute list`.")
+    release_rules.add(work, Rule(Effect.ADD, agreement.name, agreement.service))
+    audit.record(work, audit.Event.ATTRIBUTE_DEFINED, service=agreement.service, attribute=agreement.name)
+    return agreement
+
+
+def remove_some(work: Work, name: str) -> bool:
+    """Stops it at once, and erases a batch of its values. True once none is left and the name is free again."""
+    work.actor.require_operator()
+    agreement = release_rules.agreements(work).get(full_name(name))
+    if agreement is None:
+        raise NotFound(f"No agreed attribute is called {name[:64]!r}. See `vho attribute list`.")
+    work.execute(delete(RuleRow).where(RuleRow.attribute == agreement.name))
+    # Inside a JSON string the quotation mark would be escaped, so this finds keys alone.
+    holding = select(Person).where(cast(Person.attributes, Text).regexp_match(rf'[{{,] ?"{agreement.name}":'))
+    people = work.db.scalars(holding.order_by(Person.id).limit(BATCH).with_for_update()).all()
+    for person in people:
+        person.attributes = {key: values for key, values in person.attributes.items() if key != agreement.name}
+        person.version += 1
+    if len(people) == BATCH:
+        return False
+    work.execute(delete(AgreementRow).where(AgreementRow.name == agreement.name))
+    audit.record(work, audit.Event.ATTRIBUTE_REMOVED, service=agreement.service, attribute=agreement.name)
+    return True
+
+
+def full_name(name: str) -> str:
+    return agreed.PREFIX + name.strip().lower().removeprefix(agreed.PREFIX)
+
+
+def _checked(work: Work, typed: Agreement) -> Agreement:
+    name, saml_name = full_name(typed.name), clean_text(typed.saml_name)
+    label = clean_text(typed.label, LONGEST_LABEL)
+    if not agreed.is_name(name):
+        raise Refusal("Give a short name of up to 40 unaccented letters, digits and hyphens, such as wiki-role.")
+    if not saml_name or not label:
+        raise Refusal("Give the Name that the service expects, and a label that people will understand.")
+    # Otherwise a manager could type in anybody's principal name or another organisation's entitlement.
+    if known := catalogue.find(saml_name):
+        raise Refusal(f"That Name means {known.name}, which is in the catalogue. To send it, use `vho rule add add`.")
+    return replace(
+        typed,
+        name=name,
+        service=release_rules.check_rule(Rule(Effect.ADD, catalogue.MAIL, typed.service)).service or "",
+        saml_name=saml_name,
+        name_format=cleaners.uri(typed.name_format, ""),
+        label=label,
+        organisations=sorted({organisations.find(work, slug).slug for slug in typed.organisations}),
+    )

@@ -1,0 +1,241 @@
+"""Organisations, and what the operator lets each assert. All share one signing key, and so one reputation."""
+
+import calendar
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+from hashlib import sha256
+
+from sqlalchemy import func, select, union
+
+from vho.attributes import cleaners
+from vho.attributes.assurance import Freshness, Level
+from vho.attributes.catalogue import (
+    AFFILIATIONS,
+    with_implied,
+)
+from vho.attributes.syntax import clean_domain, clean_mail, clean_text
+from vho.core import audit
+from vho.core.actors import Right
+from vho.core.db.storage import upsert
+from vho.core.errors import Faults, FaultyInput, NotFound, Refusal
+from vho.core.i18n import _
+from vho.core.work import Work
+from vho.models.people import Organisation, Person
+from vho.people.assurance import email_trust
+
+SLUG = re.compile(r"[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?")
+RESERVED_SLUG = "new"
+"""Its page would have the address of the form that adds one."""
+MOST_MONTHS = 120
+MOST_PEOPLE = 10_000_000
+SLUG_TAKEN = _("Choose another short name: this one is taken.")
+SCALES = {"highest_proofing": Level, "directory_freshness": Freshness, "manual_freshness": Freshness}
+
+
+class ChangedMeanwhile(Refusal):
+    def __init__(self) -> None:
+        super().__init__(_("Someone else changed this organisation after you opened the form, so nothing was saved."))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Profile:
+    """An organisation as the operator types it."""
+
+    name: str
+    name_hu: str = ""
+    scope: str = ""
+    scope_confirmation: str = ""
+    affiliations: Sequence[str] = tuple(AFFILIATIONS)
+    entitlement_prefixes: Sequence[str] = ()
+    mail_domains: Sequence[str] = ()
+    issues_student_ids: bool = False
+    claims_unique_ids: bool = True
+    highest_proofing: str = Level.NONE.value
+    directory_freshness: str = Freshness.NONE.value
+    manual_freshness: str = Freshness.NONE.value
+    default_months: int | None = None
+    longest_months: int = 12
+    quota: int | None = None
+    help_mail: str = ""
+
+
+def profile_of(organisation: Organisation) -> Profile:
+    stored = {name: getattr(organisation, name) for name in Profile.__dataclass_fields__}
+    return Profile(**{name: value for name, value in stored.items() if value is not None})
+
+
+def stamp(shown: object) -> str:
+    """Of a dataclass that a form shows. It comes back with the form, and tells whether that is stale."""
+    return sha256(ascii(shown).encode()).hexdigest()
+
+
+def find(work: Work, slug: str) -> Organisation:
+    found = find_public(work, slug)
+    if not work.actor.may(Right.SEE_PEOPLE, found.id):
+        raise _unknown(found.slug)
+    return found
+
+
+def find_public(work: Work, slug: str) -> Organisation:
+    """For the page that anybody may read."""
+    slug = slug.strip().lower()
+    found = work.db.scalar(select(Organisation).where(Organisation.slug == slug)) if SLUG.fullmatch(slug) else None
+    if found is None:
+        raise _unknown(slug)
+    return found
+
+
+def lock(work: Work, organisation: Organisation) -> Organisation:
+    """As it is now, and held until the commit."""
+    work.flush()
+    return work.db.get_one(Organisation, organisation.id, with_for_update={"key_share": True}, populate_existing=True)
+
+
+def take_turn(work: Work, organisation_id: int) -> None:
+    """Of two who choose a name or take a place in it at once, the second waits, and then sees what the first did."""
+    work.execute(select(Organisation.id).where(Organisation.id == organisation_id).with_for_update(key_share=True))
+
+
+def head_counts(work: Work) -> dict[int, int]:
+    """By organisation, for those whose people the actor may see."""
+    counts = work.execute(select(Person.organisation_id, func.count()).group_by(Person.organisation_id))
+    return {number: count for number, count in counts if work.actor.may(Right.SEE_PEOPLE, number)}
+
+
+def proposed_scope(work: Work, slug: str) -> str:
+    """One of its own lets services tell the organisation from the others."""
+    slug = slug.strip().lower()
+    return f"{slug}.{work.settings.scope}" if SLUG.fullmatch(slug) else ""
+
+
+def open_to(work: Work, right: Right) -> list[Organisation]:
+    everyone = work.db.scalars(select(Organisation).order_by(Organisation.name))
+    return [organisation for organisation in everyone if work.actor.may(right, organisation.id)]
+
+
+def scopes(work: Work) -> list[str]:
+    """Every scope that we may assert, the instance's first. People keep theirs when their organisation's changes."""
+    used = work.execute(union(select(Organisation.scope), select(Person.scope))).scalars()
+    return list(dict.fromkeys([work.settings.scope, *sorted(used)]))
+
+
+def add(work: Work, slug: str, profile: Profile) -> Organisation:
+    work.actor.require_operator()
+    faults, slug = Faults(), slug.strip().lower()
+    if not SLUG.fullmatch(slug):
+        faults.add("slug", _("Use only unaccented letters, digits and hyphens, such as example-university."))
+    elif slug == RESERVED_SLUG or work.db.scalar(select(Organisation.id).where(Organisation.slug == slug)):
+        faults.add("slug", SLUG_TAKEN)
+    row = upsert(work.connection, Organisation).values(
+        slug=slug, created_at=work.now, **_cleaned(work, profile, faults)
+    )
+    if not work.execute(row.on_conflict_do_nothing().returning(Organisation.id)).first():
+        raise FaultyInput({"slug": SLUG_TAKEN})
+    organisation = find(work, slug)
+    audit.record(work, audit.Event.ORGANISATION_ADDED, organisation=slug, scope=organisation.scope)
+    return organisation
+
+
+def change(work: Work, organisation: Organisation, profile: Profile, *, seen: str | None = None) -> None:
+    """`seen` is the `stamp` of the profile that the editor saw."""
+    work.actor.require_operator()
+    organisation = lock(work, organisation)
+    cleaned = _cleaned(work, profile, Faults())
+    changed = {name: value for name, value in cleaned.items() if getattr(organisation, name) != value}
+    if changed and seen not in (None, stamp(profile_of(organisation))):
+        raise ChangedMeanwhile()
+    if "scope" in changed and "scope_confirmation" not in changed and not is_ours(work, str(changed["scope"])):
+        raise FaultyInput(
+            {"scope_confirmation": _("This was recorded for the old scope. Say who confirmed the new one.")}
+        )
+    earlier_domains = organisation.mail_domains
+    for name, value in changed.items():
+        setattr(organisation, name, value)
+    if "mail_domains" in changed:
+        email_trust.follow_domains(work, organisation, set(organisation.mail_domains) - set(earlier_domains))
+    if changed:
+        audit.record(work, audit.Event.ORGANISATION_CHANGED, organisation=organisation.slug, changed=changed)
+
+
+def default_end(organisation: Organisation, today: date) -> date:
+    return _months_after(today, organisation.default_months)
+
+
+def latest_end(organisation: Organisation, today: date) -> date:
+    return _months_after(today, organisation.longest_months)
+
+
+def _unknown(slug: str) -> NotFound:
+    return NotFound(_("There is no organisation called {slug}.", slug=slug[:64]))
+
+
+def is_ours(work: Work, scope: str) -> bool:
+    return f".{scope}".endswith(f".{work.settings.scope}")
+
+
+def _months_after(day: date, months: int) -> date:
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
+
+
+def _cleaned(work: Work, profile: Profile, faults: Faults) -> dict[str, object]:
+    def uri(text: str) -> str:
+        return cleaners.uri(text, work.settings.country)
+
+    name = faults.cleaned("name", clean_text, profile.name)
+    if not name:
+        faults.add("name", _("Enter the organisation’s name."))
+    scope = faults.cleaned("scope", clean_domain, profile.scope) or work.settings.scope
+    confirmation = faults.cleaned("scope_confirmation", clean_text, profile.scope_confirmation)
+    if not is_ours(work, scope) and not confirmation:
+        fix = _(
+            "This scope lies outside {domain}. Record who confirmed that we may use it.", domain=work.settings.scope
+        )
+        faults.add("scope_confirmation", fix)
+    if not profile.affiliations or not set(profile.affiliations) <= set(AFFILIATIONS):
+        faults.add("affiliations", _("Choose one or more of: {choices}.", choices=", ".join(AFFILIATIONS)))
+    longest = profile.longest_months if 1 <= profile.longest_months <= MOST_MONTHS else MOST_MONTHS
+    default_months = min(12, longest) if profile.default_months is None else profile.default_months
+    for field, months, most in (
+        ("longest_months", profile.longest_months, MOST_MONTHS),
+        ("default_months", default_months, longest),
+    ):
+        if not 1 <= months <= most:
+            faults.add(field, _("Enter a whole number from 1 to {most}.", most=most))
+    if profile.quota is not None and not 1 <= profile.quota <= MOST_PEOPLE:
+        faults.add("quota", _("Enter a whole number from 1 to {most}.", most=MOST_PEOPLE))
+    for field, scale in SCALES.items():
+        if getattr(profile, field) not in list(scale):
+            faults.add(field, _("Choose one of: {choices}.", choices=", ".join(scale)))
+    prefixes = {faults.cleaned("entitlement_prefixes", uri, prefix) for prefix in profile.entitlement_prefixes}
+    domains = {faults.cleaned("mail_domains", clean_domain, domain) for domain in profile.mail_domains}
+    name_hu = faults.cleaned("name_hu", clean_text, profile.name_hu)
+    help_mail = faults.cleaned("help_mail", clean_mail, profile.help_mail)
+    faults.refuse()
+    return {
+        "name": name,
+        "name_hu": name_hu,
+        "scope": scope,
+        "scope_confirmation": confirmation,
+        "affiliations": list(with_implied(profile.affiliations)),
+        "entitlement_prefixes": sorted(filter(None, prefixes)),
+        "mail_domains": sorted(filter(None, domains)),
+        "issues_student_ids": profile.issues_student_ids,
+        "claims_unique_ids": profile.claims_unique_ids,
+        **{field: getattr(profile, field) for field in SCALES},
+        "default_months": default_months,
+        "longest_months": profile.longest_months,
+        "quota": profile.quota,
+        "help_mail": help_mail,
+    }
+
+
+def may_assert(organisation: Organisation, entitlement: str) -> bool:
+    """A prefix is a whole branch: urn:x:uni does not cover urn:x:university."""
+    return any(
+        entitlement.startswith(prefix)
+        and (prefix[-1] in ":/#" or entitlement[len(prefix) :][:1] in ("", ":", "/", "#"))
+        for prefix in organisation.entitlement_prefixes
+    )

@@ -1,0 +1,60 @@
+"""What an organisation tells its people: whom to ask, its privacy notice, and where its data comes from (HREF 1.2)."""
+
+import re
+from dataclasses import asdict, dataclass
+
+from vho.attributes.syntax import clean_mail
+from vho.core import audit
+from vho.core.actors import Right
+from vho.core.errors import Faults
+from vho.core.i18n import LANGUAGES, _
+from vho.core.work import Work
+from vho.models.people import Organisation
+from vho.people.organisations import organisations
+
+LONGEST = 20_000
+DOCUMENTS = ("privacy_notice", "provenance")
+_HIDDEN = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Statements:
+    help_mail: str = ""
+    privacy_notice_en: str = ""
+    privacy_notice_hu: str = ""
+    provenance_en: str = ""
+    provenance_hu: str = ""
+
+
+def of(organisation: Organisation) -> Statements:
+    texts = {f"{name}_{tag}": text for name in DOCUMENTS for tag, text in getattr(organisation, name).items()}
+    return Statements(help_mail=organisation.help_mail or "", **texts)
+
+
+def publish(work: Work, organisation: Organisation, typed: Statements, *, seen: str | None = None) -> None:
+    """`seen` is the `organisations.stamp` of what the editor saw."""
+    work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
+    organisation = organisations.lock(work, organisation)
+    faults = Faults()
+    columns: dict[str, object] = {"help_mail": faults.cleaned("help_mail", clean_mail, typed.help_mail)}
+    for name in DOCUMENTS:
+        texts = {tag: _cleaned(f"{name}_{tag}", typed, faults) for tag in LANGUAGES}
+        columns[name] = {tag: text for tag, text in texts.items() if text}
+    faults.refuse()
+    changed = [name for name, value in columns.items() if getattr(organisation, name) != value]
+    if changed and seen not in (None, organisations.stamp(of(organisation))):
+        raise organisations.ChangedMeanwhile()
+    for name in changed:
+        setattr(organisation, name, columns[name])
+    if changed:
+        audit.record(work, audit.Event.ORGANISATION_CHANGED, organisation=organisation.slug, fields=changed)
+
+
+def _cleaned(field: str, typed: Statements, faults: Faults) -> str:
+    text = "\n".join(asdict(typed)[field].replace("\ufeff", "").splitlines()).strip()
+    if len(text) > LONGEST:
+        faults.add(field, _("Shorten this to {most} characters, or link to the full text.", most=LONGEST))
+    elif found := _HIDDEN.search(text):
+        code = f"U+{ord(found[0]):04X}"
+        faults.add(field, _("Type this again instead of pasting it: it holds a hidden character ({code}).", code=code))
+    return text

@@ -1,0 +1,1 @@
+"""Administrative roles: granting them, and when they count."""

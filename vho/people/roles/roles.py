@@ -1,0 +1,261 @@
+"""Who may use the admin interface, and for which organisations."""
+
+from typing import Any
+
+from sqlalchemy import ColumnElement, delete, insert, select, update
+
+from vho.core import audit
+from vho.core.actors import COMMAND, Grant, Right, Role
+from vho.core.errors import FaultyInput, NotAllowed, NotFound, Refusal
+from vho.core.i18n import Phrase, _
+from vho.core.work import Work
+from vho.models.people import Link, Organisation, Person
+from vho.models.roles import Administrator, RoleGrant, RoleInvitation, RoleMapping
+from vho.people.accounts import accounts
+from vho.people.accounts.accounts import Account
+from vho.people.roles import custody
+from vho.people.roles.validity import (
+    ACTOR_NAME,
+    NOTICE,
+    TERM,
+    Served,
+    is_in_force,
+    is_last_to_lapse,
+    is_named,
+    is_unlapsed,
+    of_administrators,
+    of_roles,
+)
+
+HOLDS_A_ROLE = select(RoleGrant.id).join(Administrator).where(Administrator.person_id == Person.id).exists()
+"""A condition on `Person`. Such people are never erased automatically."""
+
+IS_OPERATOR = RoleGrant.role == Role.OPERATOR
+FOR_AUDIT = (ACTOR_NAME.label("holder"), Person.username, Served.slug, RoleGrant.role, Administrator.issuer)
+LAST_OPERATOR = _("This is the last operator who can sign in. Appoint another one first.")
+TEST_ACCOUNT = _("A test account cannot hold a role. Use a real person’s account.")
+FROM_DIRECTORY = _("An operator’s password cannot be kept in a directory. Use an account that has its password here.")
+OWN_ROLE = _("Nobody confirms their own role. Ask a manager or an operator.")
+FROM_ENTITLEMENT = _("This role follows from an entitlement: the holder’s own institution gives it and takes it away.")
+
+
+class UnknownRole(NotFound):
+    def __init__(self) -> None:
+        super().__init__(_("This role has lapsed or been taken away."))
+
+
+def held_by(work: Work, account: Account) -> frozenset[Grant]:
+    """What the account is guarded for: also a role that rests now, and could count again. See `in_force`."""
+    held = select(RoleGrant.role, RoleGrant.organisation_id).join(Administrator)
+    return frozenset(Grant(Role(r), o) for r, o in work.execute(held.where(Administrator.person_id == account.id)))
+
+
+def in_force(work: Work, account: Account) -> frozenset[Grant]:
+    """What the person may act with now."""
+    held = of_roles(RoleGrant.role, RoleGrant.organisation_id).where(Person.id == account.id, is_in_force(work.today))
+    return frozenset(Grant(Role(r), o) for r, o in work.execute(held))
+
+
+def is_equal(work: Work, account: Account) -> bool:
+    """Whoever can change an account can become its owner, and so needs every role that it holds."""
+    return all(map(work.actor.covers, held_by(work, account)))
+
+
+def require_equal(work: Work, account: Account) -> None:
+    if not is_equal(work, account):
+        raise NotAllowed(_("This person is an administrator with a role that you do not hold. Ask the operator."))
+
+
+def may_act_on(work: Work, account: Account, right: Right) -> bool:
+    return work.actor.may(right, account.organisation_id) and is_equal(work, account)
+
+
+def require_over(work: Work, account: Account, right: Right) -> None:
+    work.actor.require(right, account.organisation_id)
+    require_equal(work, account)
+
+
+def lock_to_manage(work: Work, account: Account) -> Person:
+    """Judged by the locked row, since the person may have moved to another organisation meanwhile."""
+    person = accounts.lock(work, account)
+    work.actor.require(Right.MANAGE_PEOPLE, person.organisation_id)
+    require_equal(work, account)
+    return person
+
+
+def within_reach(work: Work, role: Role, organisation: Organisation | None) -> Grant:
+    """Managers and operators give and take roles, and none beyond their own."""
+    if not work.actor.covers(Grant(Role.MANAGER, organisation.id if organisation else None)):
+        raise NotAllowed()
+    if role is Role.OPERATOR:
+        work.actor.require_operator()
+        if organisation:
+            raise FaultyInput({"org": _("Leave out the organisation: an operator serves all of them.")})
+    elif not organisation:
+        raise FaultyInput({"org": _("Name the organisation that this role is for.")})
+    return Grant(role, organisation.id if organisation else None)
+
+
+def grantable(work: Work, role: Role, organisation: Organisation | None) -> Grant:
+    wanted = within_reach(work, role, organisation)
+    if organisation and organisation.closed_at:
+        raise FaultyInput({"org": _("This organisation is closed, which is final.")})
+    return wanted
+
+
+def grant(work: Work, account: Account, role: Role, organisation: Organisation | None) -> int:
+    """Returns the role's number."""
+    wanted = grantable(work, role, organisation)
+    if account.principal_name == work.actor.name and not work.actor.is_operator:
+        # A new role would outlast the one that it was given with.
+        raise FaultyInput({"username": OWN_ROLE})
+    if not work.actor.may(Right.MANAGE_PEOPLE, account.organisation_id):
+        # A role guards its holder's account against their own managers.
+        raise FaultyInput({"username": _("You do not manage this person’s organisation. Invite them instead.")})
+    return give(work, enrol(work, account), wanted)
+
+
+def enrol(work: Work, account: Account) -> int:
+    """The person's number as an administrator."""
+    if accounts.lock(work, account).test_responsible is not None:
+        raise FaultyInput({"username": TEST_ACCOUNT})
+    known = work.execute(select(Administrator.id).where(Administrator.person_id == account.id)).scalar()
+    new = insert(Administrator).values(person_id=account.id).returning(Administrator.id)
+    return known or int(work.execute(new).scalar_one())
+
+
+def number_of_actor(work: Work) -> int | None:
+    """For what must end with its maker's role. What has no maker never ends so, and only the command may make it."""
+    if work.actor == COMMAND:
+        return None
+    number = work.execute(of_administrators(Administrator.id).where(is_named(work.actor.name))).scalar()
+    if number is None:
+        raise NotAllowed()
+    return int(number)
+
+
+def give(work: Work, administrator_id: int, wanted: Grant, *, mapping_id: int | None = None, **why: str) -> int:
+    """Checks no permission. A role that is held already starts a new year, unless its holder is the giver.
+
+    The giver is the actor, or else whom `invited_by` names.
+    """
+    work.execute(select(Administrator.id).where(Administrator.id == administrator_id).with_for_update()).all()
+    own = select(Person).join(Administrator).where(Administrator.id == administrator_id)
+    person = work.db.scalar(own)
+    if wanted.role is Role.OPERATOR:
+        if person and person.directory_id is not None:
+            raise FaultyInput({"username": FROM_DIRECTORY})
+        _settle_operators(work)
+    row = {"administrator_id": administrator_id, "mapping_id": mapping_id, **vars(wanted)}
+    same = [getattr(RoleGrant, name) == value for name, value in row.items()]
+    if not (held := work.execute(of_roles(RoleGrant.id, *FOR_AUDIT).where(*same)).first()):
+        term = {"granted_at": work.now, "last_day": work.today + TERM}
+        awaits = person is not None and not custody.allows(work, person, wanted)
+        work.execute(insert(RoleGrant).values(**row, **term, awaits_credentials=awaits))
+        held = work.execute(of_roles(RoleGrant.id, *FOR_AUDIT).where(*same)).one()
+        _record(work, audit.Event.ROLE_GRANTED, held, **why)
+    elif held.holder != why.get("invited_by", work.actor.name):
+        _renew(work, held, **why)
+    return int(held.id)
+
+
+def revoke(work: Work, account: Account, role: Role, organisation: Organisation | None) -> None:
+    unwanted = within_reach(work, role, organisation)
+    same = (Person.id == account.id, RoleGrant.role == role, RoleGrant.organisation_id == unwanted.organisation_id)
+    if not (number := work.execute(of_roles(RoleGrant.id).where(*same)).scalar()):
+        raise NotFound(_("{username} does not hold this role.", username=account.username))
+    _revoke(work, number, role)
+
+
+def why_not_revoke(work: Work, number: int) -> Phrase | None:
+    """The command may remove the last operator, since it can always appoint a new one."""
+    operators = work.execute(of_roles(RoleGrant.id).where(IS_OPERATOR, is_in_force(work.today))).scalars().all()
+    return LAST_OPERATOR if operators == [number] and work.actor != COMMAND else None
+
+
+def require_another_operator(work: Work, account: Account) -> None:
+    """Before an account is suspended, ended or erased, which would unseat an operator just as well."""
+    if Grant(Role.OPERATOR) in in_force(work, account):
+        _settle_operators(work)
+        number = work.execute(of_roles(RoleGrant.id).where(IS_OPERATOR, Person.id == account.id)).scalar()
+        if number and (obstacle := why_not_revoke(work, number)):
+            raise Refusal(obstacle)
+
+
+def revoke_by_number(work: Work, number: int) -> None:
+    _revoke(work, number, Role(_changeable(work, number).role))
+
+
+def confirm(work: Work, number: int) -> None:
+    held = _changeable(work, number)
+    if held.holder == work.actor.name:
+        raise NotAllowed(OWN_ROLE)
+    _renew(work, held)
+
+
+def end(work: Work, event: audit.Event, *which: ColumnElement[bool]) -> None:
+    """Checks no permission. The links and invitations that a holder has seen end too."""
+    for held in work.execute(of_roles(RoleGrant.id, *FOR_AUDIT).where(*which).order_by(RoleGrant.id)).all():
+        still_so = RoleGrant.id.in_(of_roles(RoleGrant.id).where(*which).correlate(None))
+        if work.execute(delete(RoleGrant).where(RoleGrant.id == held.id, still_so)).rowcount:
+            void_links_seen_by(work, held.holder)
+            _record(work, event, held)
+
+
+def end_all_in(work: Work, organisation: Organisation) -> None:
+    """With its invitations and entitlements."""
+    work.actor.require_operator()
+    end(work, audit.Event.ROLE_REVOKED, RoleGrant.organisation_id == organisation.id)
+    for table in (RoleInvitation, RoleMapping):
+        work.execute(delete(table).where(table.organisation_id == organisation.id))
+
+
+def end_lapsed(work: Work) -> None:
+    _lock_operators(work)
+    end(work, audit.Event.ROLE_LAPSED, ~is_unlapsed(work.today))
+
+
+def void_links_seen_by(work: Work, administrator: str) -> None:
+    work.execute(delete(Link).where(Link.stands_on == administrator))
+    work.execute(delete(RoleInvitation).where(RoleInvitation.invited_by == administrator))
+
+
+def _changeable(work: Work, number: int) -> Any:
+    found = of_roles(RoleGrant.id, RoleGrant.organisation_id, RoleGrant.mapping_id, *FOR_AUDIT)
+    held = work.execute(found.where(RoleGrant.id == number, is_unlapsed(work.today))).first()
+    if held is None or not work.actor.covers(Grant(Role.MANAGER, held.organisation_id)):
+        raise UnknownRole()
+    if held.mapping_id:
+        raise Refusal(FROM_ENTITLEMENT)
+    return held
+
+
+def _revoke(work: Work, number: int, role: Role) -> None:
+    if role is Role.OPERATOR:
+        _settle_operators(work)
+        if obstacle := why_not_revoke(work, number):
+            raise Refusal(obstacle)
+    end(work, audit.Event.ROLE_REVOKED, RoleGrant.id == number)
+
+
+def _renew(work: Work, held: Any, **why: object) -> None:
+    work.execute(update(RoleGrant).where(RoleGrant.id == held.id).values(last_day=work.today + TERM, warned_on=None))
+    _record(work, audit.Event.ROLE_CONFIRMED, held, **why)
+
+
+def _lock_operators(work: Work) -> None:
+    work.execute(select(RoleGrant.id).where(IS_OPERATOR).order_by(RoleGrant.id).with_for_update()).all()
+
+
+def _settle_operators(work: Work) -> None:
+    """Before one comes or goes: a lapsed role must not return as the last, nor the last one lapse without notice."""
+    _lock_operators(work)
+    end(work, audit.Event.ROLE_LAPSED, IS_OPERATOR, ~is_unlapsed(work.today))
+    overdue = update(RoleGrant).where(is_last_to_lapse(work.today), RoleGrant.last_day < work.today + NOTICE)
+    work.execute(overdue.values(last_day=work.today + NOTICE, warned_on=None))
+
+
+def _record(work: Work, event: audit.Event, held: Any, **details: Any) -> None:
+    if held.issuer:
+        details |= {"administrator": held.holder, "issuer": held.issuer}
+    audit.record(work, event, username=held.username, organisation=held.slug, role=held.role, **details)

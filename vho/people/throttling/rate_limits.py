@@ -1,0 +1,199 @@
+"""Counts failures in the database, and refuses an attempt that is over a limit.
+
+An attempt is charged as a failure before it is checked, so parallel guesses gain nothing. A refused one stores nothing.
+"""
+
+import ipaddress
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta
+from functools import cache
+from typing import Any
+
+from sqlalchemy import Connection, Executable, bindparam, delete, select
+
+from vho.core.db.prepared import Prepared
+from vho.core.db.storage import upsert
+from vho.core.errors import Refusal
+from vho.core.i18n import Phrase, ngettext
+from vho.core.work import Work
+from vho.models.people import Throttle
+
+COUNTED = (Throttle.failures, Throttle.until, Throttle.forget_at)
+NEVER_TRUSTED = datetime(2000, 1, 1, tzinfo=UTC)
+"""The table also holds the known browsers, and a counter is none."""
+
+
+@dataclass(frozen=True)
+class Count:
+    failures: int
+    until: datetime
+    """When the wait ends, if there are enough failures for one."""
+    forget_at: datetime
+
+
+@dataclass(frozen=True)
+class Limit:
+    """So many failures in a row. The count ends when `period` has passed without one."""
+
+    most: int
+    period: timedelta
+
+    def is_live(self, count: Count, now: datetime) -> bool:
+        """One that ends too late was made by a clock that ran ahead, and must not hold anybody until then."""
+        return now < count.forget_at <= now + 2 * self.period
+
+    def holds(self, count: Count, now: datetime) -> bool:
+        return count.failures >= self.most and count.until > now
+
+    def plus_one(self, count: Count, now: datetime) -> Count:
+        return Count(count.failures + 1, now + self.period, now + self.period)
+
+    def minus_one(self, count: Count, charged: Count, now: datetime) -> Count:
+        return replace(count, failures=max(count.failures - 1, 0))
+
+
+@dataclass(frozen=True)
+class Window(Limit):
+    """So many failures in a period, which begins with the first of them."""
+
+    def plus_one(self, count: Count, now: datetime) -> Count:
+        return replace(count, failures=count.failures + 1) if count.failures else super().plus_one(count, now)
+
+    def minus_one(self, count: Count, charged: Count, now: datetime) -> Count:
+        return super().minus_one(count, charged, now) if count.until == charged.until else count
+
+
+@dataclass(frozen=True)
+class Backoff(Limit):
+    """So many failures in a row, and then a wait that doubles. The count ends `period` after the last wait."""
+
+    first_wait: timedelta
+    longest_wait: timedelta
+
+    def wait_after(self, failures: int) -> timedelta:
+        doublings = min(failures - self.most, 20)
+        return min(self.first_wait * (1 << doublings), self.longest_wait) if doublings >= 0 else timedelta()
+
+    def plus_one(self, count: Count, now: datetime) -> Count:
+        until = now + self.wait_after(count.failures + 1)
+        return Count(count.failures + 1, until, until + self.period)
+
+    def minus_one(self, count: Count, charged: Count, now: datetime) -> Count:
+        return replace(super().minus_one(count, charged, now), until=now)
+
+
+@dataclass(frozen=True)
+class Counter:
+    limit: Limit
+    name: str
+    """Only its keyed hash is stored."""
+    username: str | None = None
+    """Whose counter it is: it goes with their password."""
+
+
+Charge = Mapping[Counter, Count]
+
+
+class Throttled(Refusal):
+    def __init__(self, wait: timedelta, reason: Phrase | None = None) -> None:
+        super().__init__(reason or _please_wait(wait))
+        self.wait = wait
+
+
+def charge(work: Work, *counters: Counter) -> Charge:
+    """Counts a failure on each, or raises Throttled. Of several counters, roll back then: it has added blank rows."""
+    counts = _lock(work, counters)
+    if waits := [count.until for counter, count in counts.items() if counter.limit.holds(count, work.now)]:
+        raise Throttled(max(waits) - work.now)
+    charged = {counter: counter.limit.plus_one(count, work.now) for counter, count in counts.items()}
+    _save(work, charged)
+    return charged
+
+
+def refund(work: Work, charged: Charge, *, clearing: Collection[Counter] = ()) -> None:
+    """The attempt was no failure after all. The counters in `clearing` lose their earlier failures too."""
+    counts = _lock(work, list(charged))
+    left = {counter: counter.limit.minus_one(count, charged[counter], work.now) for counter, count in counts.items()}
+    _save(work, {one: count if count.failures and one not in clearing else _none(work) for one, count in left.items()})
+
+
+def rows_of(work: Work, username: str) -> dict[bytes, Count]:
+    """The username's counts that have not ended, by key."""
+    live = (Throttle.subject == digest(work, username), Throttle.forget_at > work.now)
+    return {key: Count(*count) for key, *count in work.execute(select(Throttle.key, *COUNTED).where(*live))}
+
+
+def remove(work: Work, username: str, *conditions: Any) -> None:
+    theirs = select(Throttle.key).where(Throttle.subject == digest(work, username), *conditions)
+    # Locked in the order in which an attempt locks them, or the two could deadlock.
+    work.execute(delete(Throttle).where(Throttle.key.in_(theirs.order_by(Throttle.key).with_for_update())))
+
+
+def digest(work: Work, name: str) -> bytes:
+    return work.secret.digest("throttle", name)
+
+
+def network_of(address: str | None) -> str:
+    """Whoever has one IPv6 address has a whole /64."""
+    try:
+        parsed = ipaddress.ip_address(address or "")
+    except ValueError:
+        return ""
+    if isinstance(parsed, ipaddress.IPv6Address):
+        return str(parsed.ipv4_mapped or ipaddress.IPv6Network((int(parsed), 64), strict=False))
+    return str(parsed)
+
+
+def _please_wait(wait: timedelta) -> Phrase:
+    minutes, hours = (-(-wait // unit) for unit in (timedelta(minutes=1), timedelta(hours=1)))
+    if hours > 2:
+        return ngettext(
+            "There have been too many attempts. Wait {count} hour, then try again.",
+            "There have been too many attempts. Wait {count} hours, then try again.",
+            hours,
+        )
+    return ngettext(
+        "There have been too many attempts. Wait {count} minute, then try again.",
+        "There have been too many attempts. Wait {count} minutes, then try again.",
+        minutes,
+    )
+
+
+def _none(work: Work) -> Count:
+    return Count(0, work.now, work.now)
+
+
+def _lock(work: Work, counters: Sequence[Counter]) -> dict[Counter, Count]:
+    rows = _upsert(work, dict.fromkeys(counters, _none(work)), overwriting=("key",))
+    return {
+        counter: count if counter.limit.is_live(count, work.now) else _none(work) for counter, count in rows.items()
+    }
+
+
+def _save(work: Work, counts: Charge) -> None:
+    _upsert(work, counts, overwriting=("failures", "until", "forget_at"))
+
+
+def _upsert(work: Work, counts: Charge, *, overwriting: tuple[str, ...]) -> dict[Counter, Count]:
+    """One statement for all the rows. It locks them until the commit, in the order of their keys."""
+    by_key = {digest(work, counter.name): counter for counter in counts}
+    parameters: dict[str, Any] = {}
+    for number, key in enumerate(sorted(by_key)):
+        counter = by_key[key]
+        subject = None if counter.username is None else digest(work, counter.username)
+        row = {"key": key, "subject": subject, "trusted_until": NEVER_TRUSTED, **vars(counts[counter])}
+        parameters |= {f"{column}_{number}": value for column, value in row.items()}
+    return {by_key[key]: Count(*count) for key, *count in work.run(_statement(len(by_key), overwriting), parameters)}
+
+
+@cache
+def _statement(rows: int, overwriting: tuple[str, ...]) -> Prepared:
+    def build(connection: Connection) -> Executable:
+        columns = Throttle.__table__.columns
+        values = [{one.key: bindparam(f"{one.key}_{row}", type_=one.type) for one in columns} for row in range(rows)]
+        new = upsert(connection, Throttle).values(values)
+        changes = {column: new.excluded[column] for column in overwriting}
+        return new.on_conflict_do_update(index_elements=["key"], set_=changes).returning(Throttle.key, *COUNTED)
+
+    return Prepared(build)

@@ -1,0 +1,192 @@
+"""Which rate limits an attempt meets: the table of docs/rate-limits.md.
+
+A username is counted alike whether or not it exists. A browser is known to an account once it has signed in to it.
+"""
+
+import logging
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+from sqlalchemy import Connection, Executable, bindparam, func, select
+
+from vho.core.db.prepared import Prepared
+from vho.core.db.storage import upsert
+from vho.core.i18n import _
+from vho.core.work import Work
+from vho.models.people import Throttle
+from vho.people.throttling import rate_limits
+from vho.people.throttling.rate_limits import Backoff, Charge, Counter, Limit, Window, digest, network_of
+from vho.people.throttling.rate_limits import Throttled as Throttled
+
+log = logging.getLogger(__name__)
+
+FREE_FAILURES = 5
+BROWSER_TRUST = timedelta(days=365)
+ADDRESS_PERIOD = timedelta(minutes=10)
+
+ONE_CLIENT = Backoff(FREE_FAILURES, timedelta(days=1), timedelta(seconds=30), timedelta(hours=4))
+"""For an account at one address, or in one known browser."""
+ACCOUNT = Window(30, timedelta(hours=1))
+LOCKOUT = Limit(100, timedelta(days=365))
+"""NIST SP 800-63B-4 allows no more failures in a row on one account."""
+NEW_BROWSER_LOCKOUT = Limit(90, LOCKOUT.period)
+"""On the same count, so that strangers cannot use up the attempts of the person's own browsers."""
+
+KNOWN = Prepared(
+    select(Throttle.key).where(
+        Throttle.key == bindparam("key"),
+        Throttle.subject == bindparam("subject"),
+        Throttle.trusted_until > bindparam("now"),
+    )
+)
+
+
+@dataclass(frozen=True)
+class Lockout:
+    """What holds an account's password back now."""
+
+    in_a_row: int
+    new_browsers_until: datetime | None
+    one_client_until: datetime | None
+    """The end of the longest wait at some address, or in some known browser."""
+
+    @property
+    def is_locked(self) -> bool:
+        return self.in_a_row >= NEW_BROWSER_LOCKOUT.most
+
+    @property
+    def holds(self) -> bool:
+        return bool(self.is_locked or self.new_browsers_until or self.one_client_until)
+
+
+def is_known(work: Work, username: str, browser: str | None) -> bool:
+    """Whether this browser has signed in to the account."""
+    return bool(browser and work.first(KNOWN, {**_browser(work, username, browser), "now": work.now}))
+
+
+def charge_password(work: Work, username: str, browser: str | None) -> Charge:
+    """Raises Throttled, with the way out. `browser` is the token that this browser got when it last signed in."""
+    if known := is_known(work, username, browser):
+        counters = [Counter(ONE_CLIENT, f"known {browser} {username}", username), _in_a_row(username, LOCKOUT)]
+    else:
+        counters = [
+            Counter(ONE_CLIENT, f"place {network_of(work.actor.address)} {username}", username),
+            _account(username),
+            _in_a_row(username, NEW_BROWSER_LOCKOUT),
+            _address(work, "passwords"),
+        ]
+    try:
+        return _charge(work, *counters)
+    except Throttled as held:
+        reason = held.reason
+        if held.wait > timedelta(days=1):
+            reason = _("This username is locked after too many wrong passwords.")
+        if known:
+            way_out = _("{reason} To get in now, set a new password or ask your help desk.", reason=reason)
+        else:
+            way_out = _(
+                "{reason} To get in now, use a browser in which you have signed in before, set a new password, "
+                "or ask your help desk.",
+                reason=reason,
+            )
+        raise Throttled(held.wait, way_out) from None
+
+
+def refund(work: Work, charged: Charge) -> None:
+    """The password was right, which ends the failures in a row."""
+    rate_limits.refund(work, charged, clearing=[one for one in charged if not isinstance(one.limit, Window)])
+
+
+def cancel(work: Work, charged: Charge) -> None:
+    """The attempt was no failure, but it proves nothing about the earlier ones."""
+    rate_limits.refund(work, charged)
+
+
+def charge_letter_code(work: Work) -> Charge:
+    """A code names nobody, so only the address is counted."""
+    return _charge(work, _address(work, "letter codes"))
+
+
+def charge_recovery(work: Work, mail: str) -> None:
+    """There is no count for the mailbox alone: with one, a stranger could close this way out."""
+    here = Counter(ONE_CLIENT, f"recovery {network_of(work.actor.address)} {mail.lower()}")
+    _charge(work, here, _address(work, "recovery requests"))
+
+
+def is_first(work: Work, occasion: str, username: str) -> bool:
+    """True once for each occasion, which is remembered for a day."""
+    try:
+        rate_limits.charge(work, Counter(Window(1, timedelta(days=1)), f"occasion {occasion}", username))
+    except Throttled:
+        return False
+    return True
+
+
+def trust_browser(work: Work, username: str, browser: str) -> None:
+    times = {"until": work.now, "trusted_until": work.now + BROWSER_TRUST, "forget_at": work.now + BROWSER_TRUST}
+    work.run(_trusting, {**_browser(work, username, browser), "failures": 0, **times})
+
+
+def forget(work: Work, username: str) -> None:
+    """Every count, and every known browser."""
+    rate_limits.remove(work, username)
+
+
+def clear(work: Work, username: str) -> None:
+    """Every count. Known browsers stay known."""
+    rate_limits.remove(work, username, Throttle.trusted_until <= work.now)
+
+
+def lockout(work: Work, username: str) -> Lockout:
+    counts = rate_limits.rows_of(work, username)
+    in_a_row, account = (
+        counts.pop(digest(work, counter.name), None) for counter in (_in_a_row(username, LOCKOUT), _account(username))
+    )
+    return Lockout(
+        in_a_row.failures if in_a_row else 0,
+        account.until if account and ACCOUNT.holds(account, work.now) else None,
+        max((count.until for count in counts.values() if ONE_CLIENT.holds(count, work.now)), default=None),
+    )
+
+
+def addresses_wait_until(work: Work) -> datetime | None:
+    """Set while any address is over its limit."""
+    is_full = Throttle.failures >= work.settings.limits.failures_per_address
+    soon = Throttle.forget_at.between(work.now, work.now + ADDRESS_PERIOD)
+    latest = select(func.max(Throttle.until)).where(
+        soon, is_full, Throttle.until > work.now, Throttle.subject.is_(None)
+    )
+    return work.execute(latest).scalar()
+
+
+def _charge(work: Work, *counters: Counter) -> Charge:
+    """Refusals leave no trace, so the log tells the operator when an address has used up its attempts."""
+    charged = rate_limits.charge(work, *counters)
+    for counter, count in charged.items():
+        if counter.name.startswith("address ") and count.failures == counter.limit.most:
+            log.warning("At limits.failures_per_address until %s: %s", f"{count.until:%H:%M:%S %Z}", counter.name)
+    return charged
+
+
+def _address(work: Work, kind: str) -> Counter:
+    limit = Window(work.settings.limits.failures_per_address, ADDRESS_PERIOD)
+    return Counter(limit, f"address {network_of(work.actor.address)}, {kind}")
+
+
+def _account(username: str) -> Counter:
+    return Counter(ACCOUNT, f"hourly {username}", username)
+
+
+def _in_a_row(username: str, limit: Limit) -> Counter:
+    return Counter(limit, f"consecutive {username}", username)
+
+
+def _browser(work: Work, username: str, browser: str) -> dict[str, bytes]:
+    return {"key": digest(work, f"browser {browser} {username}"), "subject": digest(work, username)}
+
+
+@Prepared
+def _trusting(connection: Connection) -> Executable:
+    new = upsert(connection, Throttle)
+    lasting = {"trusted_until": new.excluded.trusted_until, "forget_at": new.excluded.forget_at}
+    return new.on_conflict_do_update(index_elements=["key"], set_=lasting)

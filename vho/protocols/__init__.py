@@ -1,0 +1,1 @@
+"""The protocols over the sign-on core."""

@@ -1,0 +1,1 @@
+"""How administrators sign in: the admin interface is a SAML service provider."""

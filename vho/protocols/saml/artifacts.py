@@ -1,0 +1,78 @@
+"""Responses that wait in the database, so that a service can fetch each once, from any node."""
+
+from datetime import timedelta
+
+from sqlalchemy import delete, insert
+
+from vho.core.actors import Actor
+from vho.core.runtime import Runtime
+from vho.core.work import Work
+from vho.federation import keys
+from vho.models.artifacts import ArtifactRow
+from vho.models.people import Person
+from vho.models.signon import Participation, SessionRow
+from vho.people.accounts import accounts
+from vho.people.accounts.accounts import Status as AccountStatus
+from vho.protocols.saml import replay_cache, soap_auth
+from vho.saml import artifacts
+from vho.saml.assertions import Assertion
+from vho.saml.bindings import Inbound
+from vho.saml.constants import Status
+from vho.signon.replies import Reply
+
+LIFETIME = timedelta(minutes=1)
+_PURPOSE = "artifact"
+
+
+def issue(runtime: Runtime, visitor: Actor, reply: Reply) -> str:
+    """Returns the address for the browser. Call it outside a transaction, since it signs."""
+    artifact, request = artifacts.new(reply.issuer), reply.request
+    row = insert(ArtifactRow).values(
+        hash=runtime.secret.digest(_PURPOSE, artifact),
+        service=request.service,
+        session_index=reply.content.session_index if isinstance(reply.content, Assertion) else None,
+        sealed_response=runtime.secret.seal(_PURPOSE, reply.signed()),
+    )
+    with runtime.writing(visitor) as work:
+        work.execute(delete(ArtifactRow).where(ArtifactRow.expires_at <= work.now))
+        work.execute(row.values(expires_at=work.now + LIFETIME))
+    return artifacts.url(request.consumer_url, artifact, request.relay_state)
+
+
+def resolve(runtime: Runtime, visitor: Actor, inbound: Inbound) -> bytes:
+    service, request_id = soap_auth.authenticate(runtime, inbound, "ArtifactResolve")
+    artifact, is_understood = artifacts.wanted_by(inbound.element), inbound.element.get("Version") == "2.0"
+    with runtime.writing(visitor) as work:
+        replay_cache.spend(work, inbound.issuer, request_id)
+        content = _take(work, inbound.issuer, artifact) if is_understood else Status.VERSION_MISMATCH
+        credential = keys.current(work, keys.Use.SIGNING)
+    issuer, protection = runtime.settings.idp_entity_id, service.protection
+    return artifacts.response(
+        request_id, content, issuer=issuer, credential=credential, protection=protection, now=work.now
+    )
+
+
+def _take(work: Work, service: str, artifact: str) -> bytes | None:
+    """One statement, so that of simultaneous attempts one wins, and another service's touches nothing."""
+    own = delete(ArtifactRow).where(
+        ArtifactRow.hash == work.secret.digest(_PURPOSE, artifact), ArtifactRow.service == service
+    )
+    row = work.execute(
+        own.returning(ArtifactRow.sealed_response, ArtifactRow.session_index, ArtifactRow.expires_at)
+    ).first()
+    if row is None or work.now >= row.expires_at:
+        return None
+    if row.session_index and not _is_still_signed_in(work, row.session_index):
+        return None
+    return work.secret.unseal(_PURPOSE, row.sealed_response)
+
+
+def _is_still_signed_in(work: Work, session_index: str) -> bool:
+    """A suspension, an erasure, a new password or a logout may have come in between."""
+    holder = (
+        accounts.EVERYONE.join(SessionRow)
+        .join(Participation)
+        .where(Participation.session_index == session_index, SessionRow.epoch == Person.session_epoch)
+    )
+    row = work.execute(holder).first()
+    return row is not None and accounts.Account(*row).status(work.today) is AccountStatus.ACTIVE

@@ -1,0 +1,159 @@
+"""The attribute authority: what a service may learn about a person who is not at the browser.
+
+Services delete accounts on UnknownPrincipal, so whatever may pass by itself is a fault or RequestDenied instead.
+"""
+
+from functools import partial
+
+from sqlalchemy import select
+
+from vho.attributes import catalogue
+from vho.attributes.definition import Definition
+from vho.core import audit
+from vho.core.actors import Actor
+from vho.core.runtime import Runtime
+from vho.core.work import Work
+from vho.federation import keys
+from vho.federation.saml_config import saml_rules
+from vho.models.identifiers import Formula
+from vho.models.people import Identifier, Person
+from vho.models.signon import Participation, SessionRow
+from vho.people.accounts import account_audit, accounts
+from vho.people.accounts.accounts import Account
+from vho.people.accounts.accounts import Status as AccountStatus
+from vho.people.directories import directories
+from vho.people.identifiers import identifiers
+from vho.people.identifiers.identifiers import Kind
+from vho.protocols.saml import replay_cache, soap_auth
+from vho.saml import constants, queries, responses
+from vho.saml.assertions import Statement, new_id
+from vho.saml.bindings import Inbound
+from vho.saml.constants import Status
+from vho.saml.queries import AttributeQuery
+from vho.signon import replies
+from vho.signon.release import consents, releases
+from vho.signon.release.releases import Release
+from vho.signon.services import access
+from vho.signon.services.services import Service
+
+_ENDED = (AccountStatus.SUSPENDED, AccountStatus.EXPIRED)
+
+
+def answer(runtime: Runtime, visitor: Actor, inbound: Inbound) -> bytes:
+    service, query_id = soap_auth.authenticate(runtime, inbound, "AttributeQuery")
+    with runtime.reading() as work:
+        decrypting, signing = keys.decrypting(work), keys.current(work, keys.Use.SIGNING)
+    query = queries.read(inbound.element, query_id, decrypting, rules=saml_rules(runtime.settings))
+    with runtime.writing(visitor) as work:
+        replay_cache.spend(work, inbound.issuer, query.id)
+        content = query.failure or _decide(work, service, query)
+    issuer, protection = runtime.settings.idp_entity_id, service.protection
+    return responses.to_query(query.id, content, issuer=issuer, credential=signing, protection=protection, now=work.now)
+
+
+def _decide(work: Work, service: Service, query: AttributeQuery) -> Statement | Status:
+    entity_id, subject = service.provider.entity_id, query.subject
+    if subject.name_qualifier not in (None, work.settings.idp_entity_id):
+        return _refuse(work, service, None, Status.UNKNOWN_PRINCIPAL)
+    if subject.sp_name_qualifier not in (None, entity_id):
+        return _refuse(work, service, None, Status.UNKNOWN_PRINCIPAL)
+    holder = _holder(work, entity_id, query)
+    if isinstance(holder, Status):
+        return _refuse(work, service, None, holder)
+    if obstacle := _obstacle(work, service, holder):
+        return _refuse(work, service, holder, obstacle)
+    release = consents.agreed_part(work, holder, releases.compute(work, holder, service))
+    return _grant(work, holder, query, release)
+
+
+def _holder(work: Work, service: str, query: AttributeQuery) -> Account | Status:
+    """Both look-ups include the service, so another's identifier is like one that never existed."""
+    subject, person_id = query.subject, None
+    if subject.format != constants.TRANSIENT:
+        key = identifiers.value_hash(work, Kind.NAME_ID, service, subject.value)
+        lasting = Identifier.kind.in_([Kind.NAME_ID.value, Kind.TARGETED_ID.value])
+        row = work.execute(identifiers.HOLDER.where(lasting, identifiers.live(work)), {"hash": key}).first()
+        if row and row.person_id is None:
+            return Status.REQUEST_DENIED  # Imported from the old identity provider, ahead of its owner.
+        person_id = row.person_id if row else None
+    if person_id is None and subject.format != constants.PERSISTENT:
+        person_id = _in_session(work, service, subject.value)
+    # A suspension or an erasure either comes before this query or waits for it.
+    locked = accounts.BY_ID.with_for_update(of=Person, key_share=True)
+    found = person_id and work.execute(locked, {"id": person_id}).first()
+    if found:
+        return Account(*found)
+    if subject.format != constants.TRANSIENT and _may_be_computed(work, service, subject.value):
+        return Status.REQUEST_DENIED
+    return Status.UNKNOWN_PRINCIPAL
+
+
+def _may_be_computed(work: Work, service: str, value: str) -> bool:
+    """The old identity provider's formula gave out values that are stored only at their owner's next sign-on."""
+    formulas = select(Formula.id).where(
+        Formula.kind.in_([Kind.NAME_ID.value, Kind.TARGETED_ID.value]),
+        Formula.service.is_(None) | (Formula.service == service),
+    )
+    if not work.execute(formulas.limit(1)).first():
+        return False
+    key = identifiers.value_hash(work, Kind.NAME_ID, service, value)
+    return work.execute(identifiers.HOLDER, {"hash": key}).first() is None
+
+
+def _in_session(work: Work, service: str, transient: str) -> int | None:
+    """A query is not the person's doing, so it does not keep their session alive."""
+    live = (
+        select(SessionRow.person_id)
+        .join(Participation)
+        .join(Person)
+        .where(Participation.service == service, Participation.name_id == transient)
+        .where(Participation.name_id_format == constants.TRANSIENT, SessionRow.epoch == Person.session_epoch)
+        .where(SessionRow.is_in_time(work.settings.sessions, work.now))
+    )
+    return work.execute(live).scalar()
+
+
+def _obstacle(work: Work, service: Service, account: Account) -> Status | None:
+    status = account.status(work.today)
+    if status in _ENDED:
+        return Status.UNKNOWN_PRINCIPAL
+    if status is not AccountStatus.ACTIVE or service.is_own or access.barrier(service, account):
+        return Status.REQUEST_DENIED
+    return Status.REQUEST_DENIED if directories.is_stale(work, account) else None
+
+
+def _grant(work: Work, account: Account, query: AttributeQuery, release: Release) -> Statement:
+    offered = zip(replies.attributes_of(work, release), release.claims, strict=True)
+    narrowed = (queries.narrowed(one, query, partial(_is_called, claim.definition)) for one, claim in offered)
+    sent = tuple(attribute for attribute in narrowed if attribute.values)
+    statement = Statement(new_id(), query.subject, release.service, sent, work.settings.saml.assertion_lifetime)
+    sent_names = [attribute.friendly_name for attribute in sent]
+    told = consents.limited(release, sent_names)
+    for pseudonym in sorted(told.to_keep, key=lambda one: one.kind):
+        identifiers.keep(work, account, pseudonym)
+    account_audit.record(
+        work,
+        audit.Event.QUERY_ANSWERED,
+        account,
+        service=release.service,
+        assertion_id=statement.id if sent else None,
+        identifiers=list(dict.fromkeys([query.subject.value, *told.identifiers])),
+        attributes=sent_names,
+    )
+    return statement
+
+
+def _is_called(definition: Definition, name: str) -> bool:
+    return name == definition.saml_name or catalogue.find(name) == definition
+
+
+def _refuse(work: Work, service: Service, account: Account | None, status: Status) -> Status:
+    audit.record(
+        work,
+        audit.Event.QUERY_REFUSED,
+        username=account.username if account else None,
+        organisation=account.organisation_slug if account else None,
+        service=service.provider.entity_id,
+        status=status.rpartition(":")[2],
+    )
+    return status

@@ -1,0 +1,151 @@
+"""Services outside the federation, which the operator adds by pasting their metadata."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlalchemy import delete, select, update
+
+from vho.core import audit
+from vho.core.db.storage import upsert
+from vho.core.errors import FaultyInput, NotFound
+from vho.core.i18n import Phrase, _
+from vho.core.work import Work
+from vho.federation import store
+from vho.federation.rows import SERVICE, search_text_of
+from vho.federation.saml_config import saml_rules
+from vho.models.people import Organisation
+from vho.models.services import LocalService
+from vho.saml import constants
+from vho.saml.errors import SamlRefusal, quoted
+from vho.saml.metadata import feeds
+from vho.saml.metadata.entities import Entity, ServiceProvider
+from vho.signon.services import own_entities, services
+
+LONGEST = 200_000
+ALREADY_HERE = _("This service is here already. Open it in the list, and replace its metadata there.")
+_DECLARATION = re.compile(r"\A<\?xml\s[^>]*>\s*")
+
+
+@dataclass(frozen=True, slots=True)
+class Pasted:
+    xml: str
+    provider: ServiceProvider
+    valid_until: datetime | None
+
+
+def read(work: Work, text: str) -> Pasted:
+    """Faults have the key `metadata`, here and in the verbs."""
+    work.actor.require_operator()
+    xml = _tidied(text)
+    try:
+        entity, valid_until = _only_entity(work, xml)
+        provider = entity.service
+        if provider is None or not any(consumer.binding == constants.HTTP_POST for consumer in provider.consumers):
+            raise _fault(_("Paste the metadata of a SAML 2 service that takes answers by HTTP-POST. This has none."))
+        services.protection_for(work, provider)
+    except SamlRefusal as refusal:
+        raise _fault(_("Ask the service for corrected metadata. {cause}", cause=str(refusal))) from None
+    if store.has_expired(work, valid_until):
+        raise _fault(_("Ask the service for a fresh copy: this one has expired."))
+    if entity.entity_id in (work.settings.idp_entity_id, own_entities.admin_entity_id(work.settings)):
+        raise _fault(_("Paste the service’s metadata: this entityID is our own."))
+    return Pasted(xml, provider, valid_until)
+
+
+def find(work: Work, entity_id: str) -> LocalService | None:
+    work.actor.require_operator()
+    stored = select(LocalService).where(LocalService.entity_id == entity_id)
+    return work.db.scalar(stored) if entity_id.isprintable() else None
+
+
+def check_place(work: Work, pasted: Pasted, replaced: str | None) -> None:
+    """Whether it can be added, or take the place of `replaced`. Changes nothing."""
+    work.actor.require_operator()
+    entity_id = pasted.provider.entity_id
+    if replaced:
+        if entity_id != replaced:
+            raise _fault(_("This has another entityID, {other}. Add it as a new service.", other=entity_id))
+    elif find(work, entity_id):
+        raise _fault(ALREADY_HERE)
+    elif source := store.source_holding(work, entity_id):
+        raise _fault(_("The source {source} already lists this entityID, so it cannot be added here.", source=source))
+
+
+def add(work: Work, pasted: Pasted, organisation: Organisation | None) -> None:
+    check_place(work, pasted, None)
+    entity_id = pasted.provider.entity_id
+    row = upsert(work.connection, LocalService).values(entity_id=entity_id, **_columns(work, pasted, organisation))
+    if not work.execute(row.on_conflict_do_nothing().returning(LocalService.entity_id)).first():
+        raise _fault(ALREADY_HERE)
+    _record(work, audit.Event.SERVICE_ADDED, pasted, organisation)
+
+
+def replace(work: Work, entity_id: str, pasted: Pasted, organisation: Organisation | None) -> None:
+    check_place(work, pasted, entity_id)
+    row = update(LocalService).where(LocalService.entity_id == entity_id)
+    if not work.execute(row.values(_columns(work, pasted, organisation))).rowcount:
+        raise _not_local(entity_id)
+    _record(work, audit.Event.SERVICE_CHANGED, pasted, organisation)
+
+
+def remove(work: Work, entity_id: str) -> None:
+    """People's identifiers for it stay, as do its rules and any block."""
+    if find(work, entity_id) is None:
+        raise _not_local(entity_id)
+    work.execute(delete(LocalService).where(LocalService.entity_id == entity_id))
+    audit.record(work, audit.Event.SERVICE_REMOVED, service=entity_id)
+
+
+def _tidied(text: str) -> str:
+    """Without what a browser, a mail or a chat puts around and into it."""
+    if len(text) > LONGEST:
+        raise _fault(_("Paste one service’s metadata, of {most} characters at most.", most=LONGEST))
+    start, end = text.find("<"), text.rfind(">")
+    if not 0 <= start < end:
+        raise _fault(_("Paste the XML itself. If you have its address, open that and copy the page’s source."))
+    xml = text[start : end + 1].replace("\r\n", "\n").replace("\N{NO-BREAK SPACE}", " ")
+    # The text is decoded already, so the encoding that it declares no longer holds.
+    return _DECLARATION.sub("", xml)
+
+
+def _only_entity(work: Work, xml: str) -> tuple[Entity, datetime | None]:
+    """With its end. Some products wrap their one entity in a group, which may end sooner."""
+    source, rules = xml.encode(errors="replace"), saml_rules(work.settings)
+    if "EntitiesDescriptor" in xml:
+        feed = feeds.read_feed(source, feeds.Trust(unsigned=True), rules=rules, now=work.now)
+        if len(feed.entities) == 1 and not feed.skipped:
+            entity = feed.entities[0]
+            return entity, min(filter(None, (entity.valid_until, feed.valid_until)), default=None)
+    entity = feeds.read_entity(source, rules=rules)
+    return entity, entity.valid_until
+
+
+def _columns(work: Work, pasted: Pasted, organisation: Organisation | None) -> dict[str, object]:
+    return {
+        "organisation_id": organisation and organisation.id,
+        "names": pasted.provider.presentation.names,
+        "search_text": search_text_of(pasted.provider),
+        "valid_until": pasted.valid_until,
+        "service": SERVICE.dump_json(pasted.provider).decode(),
+        "xml": pasted.xml,
+        "saved_at": work.now,
+    }
+
+
+def _fault(fix: Phrase) -> FaultyInput:
+    return FaultyInput({"metadata": fix})
+
+
+def _not_local(entity_id: str) -> NotFound:
+    return NotFound(f"There is no local service {quoted(entity_id)}. See `vho service list`.")
+
+
+def _record(work: Work, event: audit.Event, pasted: Pasted, organisation: Organisation | None) -> None:
+    audit.record(
+        work,
+        event,
+        service=pasted.provider.entity_id,
+        organisation=organisation.slug if organisation else None,
+        consumers=[consumer.location for consumer in pasted.provider.consumers],
+    )

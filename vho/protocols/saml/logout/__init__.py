@@ -1,0 +1,1 @@
+"""SAML Single Logout, by the browser and by SOAP."""

@@ -1,0 +1,207 @@
+"""The state of a logout: who is still to be told, who has confirmed, and who waits for the result."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+from pydantic import TypeAdapter
+from sqlalchemy import ColumnElement, func, insert, or_, select, update
+
+from vho.core.errors import Refusal
+from vho.core.secret import new_token
+from vho.core.work import Work
+from vho.federation import keys
+from vho.models.logout import LogoutRow, PartyRow
+from vho.models.signon import Participation, SessionRow
+from vho.people.accounts import accounts
+from vho.saml import constants
+from vho.saml.assertions import NameId
+from vho.saml.logout import Sender
+from vho.saml.metadata.entities import Endpoint, ServiceProvider
+from vho.signon import sessions
+from vho.signon.services import own_entities, services
+from vho.signon.services.services import Service
+
+IN_BROWSER = (constants.HTTP_REDIRECT, constants.HTTP_POST)
+
+
+class State(StrEnum):
+    """From the best news to the worst."""
+
+    CONFIRMED = "confirmed"
+    WAITING = "waiting"
+    DOUBTFUL = "doubtful"
+    """SOAP has failed. The browser tries it last, since the service may be down."""
+    VISITED = "visited"
+    """The browser has been sent there."""
+    SILENT = "silent"
+    REFUSED = "refused"
+    UNSUPPORTED = "unsupported"
+
+
+TO_VISIT = (State.WAITING, State.DOUBTFUL)
+
+
+@dataclass(frozen=True, slots=True)
+class Asker:
+    service: str
+    request_id: str
+    relay_state: str | None
+
+
+ASKER = TypeAdapter(Asker)
+
+
+@dataclass(frozen=True, slots=True)
+class Party:
+    id: int
+    browser_hash: bytes
+    service: str
+    name_id: NameId
+    session_index: str
+    state: State
+
+
+@dataclass(frozen=True, slots=True)
+class Logout:
+    id: int
+    asker: Asker | None
+    parties: Sequence[Party]
+
+    def outcomes(self, browser_hash: bytes) -> dict[str, State]:
+        """A service that was given two NameIDs knows only the later one, so its best answer counts."""
+        own = [party for party in self.parties if party.browser_hash == browser_hash]
+        return {p.service: min((q.state for q in own if q.service == p.service), key=list(State).index) for p in own}
+
+    def to_visit(self, browser_hash: bytes) -> list[Party]:
+        outcomes = self.outcomes(browser_hash)
+        own = (party for party in self.parties if party.browser_hash == browser_hash)
+        left = (party for party in own if party.state in TO_VISIT and outcomes[party.service] is not State.CONFIRMED)
+        return sorted(left, key=lambda party: TO_VISIT.index(party.state))
+
+    @property
+    def is_complete(self) -> bool:
+        browsers = {party.browser_hash for party in self.parties}
+        return all(state is State.CONFIRMED for browser in browsers for state in self.outcomes(browser).values())
+
+
+def begin(
+    work: Work, person_id: int, session_ids: Collection[int], *, by: str | None = None, asker: Asker | None = None
+) -> str:
+    """Ends the sessions, live or lapsed, and notes their services but the one that it is `by`. Returns the ticket."""
+    account, ticket = accounts.by_id(work, person_id), new_token()
+    accounts.lock(work, account)
+    row = insert(LogoutRow).values(
+        person_id=person_id,
+        ticket_hash=work.secret.digest("logout", ticket),
+        asker=asker and ASKER.dump_json(asker).decode(),
+        begun_at=work.now,
+    )
+    logout_id = work.execute(row.returning(LogoutRow.id)).scalar_one()
+    latest = select(func.coalesce(SessionRow.successor_id, SessionRow.id)).where(SessionRow.id.in_(session_ids))
+    ending = select(SessionRow.id, SessionRow.token_hash).where(SessionRow.id.in_(latest.correlate(None)))
+    for session_id, browser_hash in work.execute(ending.order_by(SessionRow.id)).all():
+        if parties := _parties_of(work, session_id, but=by):
+            work.execute(insert(PartyRow).values(logout_id=logout_id, browser_hash=browser_hash), parties)
+        sessions.end_by_id(work, session_id, account, by=by)
+    return ticket
+
+
+def _parties_of(work: Work, session_id: int, *, but: str | None) -> list[dict[str, str]]:
+    """Also those of the browser's lapsed sessions, unless a later sign-on there has replaced what they were told."""
+    told = (
+        select(Participation)
+        .join(SessionRow)
+        .where(or_(SessionRow.id == session_id, SessionRow.successor_id == session_id))
+        .order_by(SessionRow.id, Participation.service, Participation.name_id_format)
+    )
+    skipped = (but, own_entities.admin_entity_id(work.settings))
+    rows = [row for row in work.execute(told) if row.service not in skipped]
+    latest = {row.service: row.session_id for row in rows}
+    return [
+        {
+            "service": row.service,
+            "name_id_format": row.name_id_format,
+            "name_id": row.name_id,
+            "session_index": row.session_index,
+            "state": State.WAITING if reachable(work, row.service, *IN_BROWSER) else State.UNSUPPORTED,
+        }
+        for row in rows
+        if row.session_id == latest[row.service]
+    ]
+
+
+def reachable(work: Work, entity_id: str, *bindings: str) -> tuple[Service, Endpoint] | None:
+    """None also for a service that has since been blocked, or has left the federation: it is sent nothing."""
+    try:
+        service = services.find(work, entity_id)
+    except Refusal:
+        return None
+    found = endpoint(service.provider, *bindings)
+    return (service, found) if found else None
+
+
+def endpoint(provider: ServiceProvider, *bindings: str) -> Endpoint | None:
+    return next((one for binding in bindings for one in provider.logout_endpoints if one.binding == binding), None)
+
+
+def sender(work: Work, service: Service, to: Endpoint) -> Sender:
+    issuer, credential = work.settings.idp_entity_id, keys.current(work, keys.Use.SIGNING)
+    return Sender(issuer=issuer, credential=credential, protection=service.protection, endpoint=to, now=work.now)
+
+
+def by_ticket(work: Work, ticket: str) -> Logout | None:
+    return _load(work, LogoutRow.ticket_hash == work.secret.digest("logout", ticket))
+
+
+def by_browser(work: Work, browser_hash: bytes) -> Logout | None:
+    return _load(work, LogoutRow.id.in_(select(PartyRow.logout_id).where(PartyRow.browser_hash == browser_hash)))
+
+
+def _load(work: Work, named: ColumnElement[bool]) -> Logout | None:
+    is_recent = LogoutRow.begun_at > work.now - work.settings.sessions.sign_in_lifetime
+    row = work.execute(select(LogoutRow).where(named, is_recent)).first()
+    if row is None:
+        return None
+    issuer = work.settings.idp_entity_id
+    parties = [
+        Party(
+            one.id,
+            one.browser_hash,
+            one.service,
+            NameId(one.name_id, one.name_id_format, issuer, one.service),
+            one.session_index,
+            State(one.state),
+        )
+        for one in work.execute(select(PartyRow).where(PartyRow.logout_id == row.id).order_by(PartyRow.id))
+    ]
+    return Logout(row.id, ASKER.validate_json(row.asker) if row.asker else None, parties)
+
+
+def move(work: Work, party: Party, state: State, request_id: str | None = None) -> bool:
+    """False if another request has moved it since it was read."""
+    unmoved = update(PartyRow).where(PartyRow.id == party.id, PartyRow.state == party.state)
+    return bool(work.execute(unmoved.values(state=state, request_id=request_id)).rowcount)
+
+
+def settle(work: Work, service: str, request_id: str, state: State) -> None:
+    """A request takes one answer, and only from the service that it went to."""
+    asked = update(PartyRow).where(PartyRow.request_id == request_id, PartyRow.service == service)
+    work.execute(asked.values(state=state, request_id=None))
+
+
+def note_return(work: Work, browser_hash: bytes) -> None:
+    """The browser is back with no answer. One that comes late still counts."""
+    away = update(PartyRow).where(PartyRow.browser_hash == browser_hash, PartyRow.state == State.VISITED)
+    work.execute(away.values(state=State.SILENT))
+
+
+def is_unfinished(work: Work, browser_hash: bytes) -> bool:
+    logout = by_browser(work, browser_hash)
+    return bool(logout and (logout.to_visit(browser_hash) or State.VISITED in logout.outcomes(browser_hash).values()))
+
+
+def take_asker(work: Work, logout: Logout) -> Asker | None:
+    """It is answered once."""
+    unanswered = update(LogoutRow).where(LogoutRow.id == logout.id, LogoutRow.asker.is_not(None))
+    return logout.asker if work.execute(unanswered.values(asker=None)).rowcount else None

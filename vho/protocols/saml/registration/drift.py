@@ -1,0 +1,146 @@
+"""How the federation's copies of our entities differ from what we run, and what follows from each difference."""
+
+from base64 import b64decode
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from hashlib import sha256
+
+from vho.core.i18n import Phrase, _
+from vho.core.work import Work
+from vho.federation.keys import Key, Stage, Use, is_published
+from vho.federation.saml_config import saml_rules
+from vho.protocols.saml.registration import drift_texts as texts
+from vho.protocols.saml.registration import key_rollover, published
+from vho.protocols.saml.registration.drift_texts import Kind
+from vho.protocols.saml.registration.published import Copy, public_keys
+from vho.saml.metadata.entities import Endpoint, IdentityProvider, PeerKey, ServiceProvider
+from vho.saml.metadata.feeds import read_entity
+from vho.saml.security.credentials import fingerprint, peer_key
+from vho.signon.services import own_entities
+
+Findings = Iterator[tuple[Kind, str]]
+
+
+@dataclass(frozen=True)
+class Difference:
+    source: str | None
+    """None when no source lists the entity."""
+    entity_id: str
+    kind: Kind
+    value: str
+
+
+@dataclass(frozen=True)
+class Comparison:
+    entity_id: str
+    label: Phrase
+    sources: list[str]
+    """Those that list the entity."""
+    differences: list[Difference]
+    """The serious ones first."""
+
+
+def compare(work: Work) -> list[Comparison]:
+    """The identity provider, then the admin interface. It reads only what is stored: see `own_copies.look_again`."""
+    held, copies, rules = key_rollover.list_keys(work), published.find(work), saml_rules(work.settings)
+    provider = read_entity(own_entities.identity_provider_metadata(work), rules=rules).identity_provider
+    admin = read_entity(own_entities.admin_metadata(work), rules=rules).service
+    if provider is None or admin is None:
+        raise TypeError("Our own metadata has both roles.")
+    return [
+        _compare(provider, _("Identity provider"), texts.PROVIDER_UNLISTED, copies, held),
+        _compare(admin, _("Admin interface"), texts.ADMIN_UNLISTED, copies, held),
+    ]
+
+
+def _compare(
+    ours: IdentityProvider | ServiceProvider, label: Phrase, unlisted: Kind, copies: list[Copy], held: list[Key]
+) -> Comparison:
+    copies = [copy for copy in copies if type(copy.role) is type(ours)]
+    found = [
+        Difference(copy.source, ours.entity_id, kind, value)
+        for copy in copies
+        for kind, value in dict.fromkeys(_findings(ours, copy, held))
+    ]
+    if not copies:
+        found.append(Difference(None, ours.entity_id, unlisted, ours.entity_id))
+    found.sort(key=lambda difference: not difference.kind.is_serious)
+    return Comparison(ours.entity_id, label, [copy.source for copy in copies], found)
+
+
+def _findings(ours: IdentityProvider | ServiceProvider, copy: Copy, held: list[Key]) -> Findings:
+    theirs = copy.role
+    if not copy.is_usable:
+        yield texts.EXPIRED, copy.source
+    elif isinstance(ours, IdentityProvider) and isinstance(theirs, IdentityProvider):
+        yield from _keys(theirs.keys, held, Use.SIGNING, texts.SIGNING_KEY_MISSING)
+        yield from _keys(theirs.keys, held, Use.ENCRYPTION, texts.ENCRYPTION_KEY_MISSING)
+        yield from _provider(ours, theirs)
+        if theirs.query_endpoints:
+            yield from _keys(theirs.query_keys, held, Use.SIGNING, texts.QUERY_KEY_MISSING)
+            yield from _missing(ours.scopes, [*theirs.query_scopes, *_absent(ours, theirs)], texts.QUERY_SCOPE_MISSING)
+    elif isinstance(ours, ServiceProvider) and isinstance(theirs, ServiceProvider):
+        yield from _keys(theirs.keys, held, Use.SIGNING, texts.ADMIN_KEY_MISSING)
+        yield from _keys(theirs.keys, held, Use.ENCRYPTION, texts.ENCRYPTION_KEY_MISSING)
+        yield from _endpoints(ours.consumers, theirs.consumers, texts.SIGN_ON_MISSING)
+        yield from _missing(_required(ours), _requested(theirs), texts.ATTRIBUTE_MISSING)
+
+
+def _absent(ours: IdentityProvider, theirs: IdentityProvider) -> set[str]:
+    """Scopes that are missing altogether, and so are not reported again for the attribute authority."""
+    return set(ours.scopes) - set(theirs.scopes)
+
+
+def _provider(ours: IdentityProvider, theirs: IdentityProvider) -> Findings:
+    yield from _endpoints(ours.sign_on_endpoints, theirs.sign_on_endpoints, texts.SIGN_ON_MISSING)
+    yield from _endpoints(ours.logout_endpoints, theirs.logout_endpoints, texts.LOGOUT_MISSING)
+    yield from _endpoints(ours.artifact_endpoints, theirs.artifact_endpoints, texts.ARTIFACT_MISSING, indexed=True)
+    yield from _endpoints(ours.query_endpoints, theirs.query_endpoints, texts.QUERY_MISSING)
+    yield from _missing(ours.scopes, theirs.scopes, texts.SCOPE_MISSING)
+    yield from _missing(theirs.scopes, ours.scopes, texts.SCOPE_EXTRA)
+    yield from _missing(ours.supported_categories, theirs.supported_categories, texts.CATEGORY_MISSING)
+    yield from _missing(theirs.supported_categories, ours.supported_categories, texts.CATEGORY_EXTRA)
+    yield from _missing(ours.certifications, theirs.certifications, texts.SIRTFI_MISSING)
+    # The federation may certify other things by itself.
+    declared = [uri for uri in theirs.certifications if uri in own_entities.SIRTFI["v2"]]
+    yield from _missing(declared, ours.certifications, texts.SIRTFI_EXTRA)
+    if ours.error_url and theirs.error_url != ours.error_url:
+        yield texts.ERROR_URL, ours.error_url
+
+
+def _keys(listed: tuple[PeerKey, ...], held: list[Key], use: Use, current_missing: Kind) -> Findings:
+    ours = {peer_key(key.public).public_key: key for key in held if key.use == use}
+    theirs = public_keys(listed, use)
+    for public_key, key in ours.items():
+        if public_key not in theirs and key.stage != Stage.PREVIOUS:
+            yield current_missing if key.stage == Stage.CURRENT else texts.NEXT_KEY_MISSING, fingerprint(key.public)
+        elif public_key in theirs and not is_published(use, key.stage):
+            yield texts.PREVIOUS_KEY_LISTED, fingerprint(key.public)
+    # A key that is registered without a use also counts for signing, which does no harm while it is ours.
+    known = {peer_key(key.public).public_key for key in held} if use is Use.SIGNING else set(ours)
+    for other in listed:
+        if other.public_key in theirs - known:
+            kind = texts.SIGNING_KEY_FOREIGN if use is Use.SIGNING else texts.ENCRYPTION_KEY_FOREIGN
+            yield kind, sha256(b64decode(other.certificate or other.public_key)).hexdigest()
+
+
+def _endpoints(ours: Sequence[Endpoint], theirs: Sequence[Endpoint], missing: Kind, indexed: bool = False) -> Findings:
+    def spelled(endpoint: Endpoint) -> str:
+        index = f", index {endpoint.index}" if indexed else ""
+        return f"{endpoint.location} ({endpoint.binding.rpartition(':')[2]}{index})"
+
+    yield from _missing(map(spelled, ours), map(spelled, theirs), missing)
+    yield from _missing(map(spelled, theirs), map(spelled, ours), texts.ENDPOINT_FOREIGN)
+
+
+def _missing(wanted: Iterable[str], present: Iterable[str], kind: Kind) -> Findings:
+    found = set(present)
+    return ((kind, value) for value in wanted if value not in found)
+
+
+def _requested(service: ServiceProvider) -> list[str]:
+    return [attribute.name for chosen in service.attribute_sets for attribute in chosen.requested]
+
+
+def _required(service: ServiceProvider) -> list[str]:
+    return [one.name for chosen in service.attribute_sets for one in chosen.requested if one.is_required]

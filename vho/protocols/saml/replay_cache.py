@@ -1,0 +1,23 @@
+"""A signed message acts once, on whichever node it arrives."""
+
+from vho.core.db.storage import upsert
+from vho.core.errors import Refusal
+from vho.core.work import Work
+from vho.models.artifacts import SpentMessage
+from vho.saml.errors import quoted
+
+
+class Replayed(Refusal):
+    def __init__(self, message_id: str) -> None:
+        super().__init__(f"The message {quoted(message_id)} has been received before. Each needs an ID of its own.")
+
+
+def spend(work: Work, issuer: str, message_id: str) -> None:
+    """Only after its signature has been checked, so that a stranger can neither fill the table nor spend an ID."""
+    saml = work.settings.saml
+    # It may be dated one skew ahead and is accepted one skew late. The third is for the clocks of our own nodes.
+    forget_at = work.now + saml.request_lifetime + 3 * saml.clock_skew
+    key = work.secret.digest("message", f"{message_id} {issuer}")
+    row = upsert(work.connection, SpentMessage).values(hash=key, forget_at=forget_at)
+    if not work.execute(row.on_conflict_do_nothing().returning(SpentMessage.hash)).first():
+        raise Replayed(message_id)

@@ -1,0 +1,44 @@
+"""What a sync, or a dry run, could not apply."""
+
+from dataclasses import dataclass
+
+from sqlalchemy import select
+
+from vho.core.work import Work
+from vho.models.directories import Directory, Outcome, Run
+from vho.provisioning.plans import plans
+from vho.provisioning.plans.changes import Action, Change
+from vho.provisioning.plans.plans import Plan, State
+
+UNAPPLIED = (Action.FAULTY, Action.SKIPPED)
+ADOPTION = "adoption"
+"""The fault of an entry that waits for the operator to let the directory adopt its person."""
+
+
+@dataclass(frozen=True, slots=True)
+class Unapplied:
+    person: str
+    faults: dict[str, str]
+
+
+def last_done(work: Work, directory: Directory) -> Run | None:
+    done = select(Run).where(Run.directory_id == directory.id, Run.outcome == Outcome.DONE)
+    return work.db.scalar(done.order_by(Run.id.desc()).limit(1))
+
+
+def unapplied_count(run: Run) -> int:
+    return sum(run.counts.get(action, 0) for action in UNAPPLIED)
+
+
+def unapplied(work: Work, run: Run) -> list[Unapplied]:
+    """Empty once the run's plan has been purged."""
+    plan = work.db.get(Plan, run.plan_id) if run.plan_id else None
+    if plan is None or plan.state == State.UNFINISHED:
+        return []
+    changes = [row.change for action in UNAPPLIED for row in plans.rows(work, plan, action, limit=plan.total)]
+    return [Unapplied(who(change), {name: str(why) for name, why in change.faults.items()}) for change in changes]
+
+
+def who(change: Change) -> str:
+    entry = change.entry
+    return change.person.username if change.person else entry.alias or entry.username or entry.external_id

@@ -1,0 +1,117 @@
+"""When a directory is synced, by whom, and the record of each run."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+from sqlalchemy import delete, select, update
+
+from vho.core import audit, clock_guard, leases
+from vho.core.errors import NotAllowed, Refusal
+from vho.core.i18n import Phrase, _, in_each_language
+from vho.core.work import Work
+from vho.models.directories import Directory, Outcome, Run
+from vho.models.people import Organisation
+from vho.people.directories import directories
+
+LEASE = timedelta(minutes=30)
+RETRY = timedelta(minutes=15)
+KEPT = timedelta(days=30)
+CUT_SHORT = _("The run was cut short. The next one goes on from where it was.")
+
+
+class AlreadyRunning(Refusal):
+    def __init__(self) -> None:
+        super().__init__(_("This directory is being synced. Wait until that run has ended."))
+
+
+@dataclass(frozen=True)
+class Turn:
+    """The right to sync one directory."""
+
+    directory: Directory
+    run_id: int
+    holder: str
+    accepted: int
+    """How many people an administrator has agreed to see suspended."""
+
+
+def due(work: Work) -> list[int]:
+    running = select(leases.Lease.name).where(leases.is_running(work))
+    leased = set(work.execute(running).scalars())
+    served = select(Directory).join(Organisation).where(Organisation.suspended_at.is_(None))
+    every = work.db.scalars(served.order_by(Directory.id))
+    return [directory.id for directory in every if _is_due(work, directory) and lease_of(directory) not in leased]
+
+
+def _is_due(work: Work, directory: Directory) -> bool:
+    if directory.requested_by:
+        return True
+    if not (directory.is_scheduled and directory.synced_at and directory.tried_at):
+        return False
+    if directory.tried_at > work.now + RETRY:  # It was tried on a fast clock, and leavers must not wait for that day.
+        return True
+    interval = timedelta(minutes=directory.interval_minutes)
+    return work.now >= max(directory.synced_at + interval, directory.tried_at + min(interval, RETRY))
+
+
+def request(work: Work, directory_id: int, *, accept: int | None = None) -> None:
+    """The scheduler starts it. `accept` names a run that found too few, whose leavers are really gone."""
+    directory = _open(work, directory_id)
+    if accept is not None:
+        run = _last_judged(work, directory)
+        if not (run and run.id == accept and run.outcome == Outcome.STOPPED):
+            raise Refusal(_("Only the latest run can be accepted, and only if it found too few people."))
+        if not run.accepted_by:
+            run.accepted_by, event = work.actor.name, audit.Event.DIRECTORY_SYNC_ACCEPTED
+            audit.record(work, event, organisation=directory.organisation.slug, directory=directory.name, gone=run.gone)
+    directory.requested_by = work.actor.name
+
+
+def begin(work: Work, directory_id: int) -> Turn:
+    directory = _open(work, directory_id)
+    holder = leases.claim(work, lease_of(directory), LEASE)
+    if not holder:
+        raise AlreadyRunning()
+    own = Run.directory_id == directory.id
+    died = update(Run).where(own, Run.outcome == Outcome.RUNNING)
+    work.execute(died.values(outcome=Outcome.FAILED, cause=in_each_language(CUT_SHORT)))
+    if clock_guard.is_trusted(work):
+        work.execute(delete(Run).where(own, Run.started_at < work.now - KEPT))
+    last, by = _last_judged(work, directory), directory.requested_by or work.actor.name
+    run = Run(directory_id=directory.id, started_at=work.now, started_by=by, outcome=Outcome.RUNNING)
+    directory.tried_at, directory.requested_by = work.now, None
+    work.db.add(run)
+    work.flush()
+    return Turn(directory, run.id, holder, accepted=(last.gone or 0) if last and last.accepted_by else 0)
+
+
+def note(work: Work, turn: Turn, **columns: object) -> None:
+    """Also prolongs the turn, or refuses if another has taken it."""
+    if not leases.claim(work, lease_of(turn.directory), LEASE, holder=turn.holder):
+        raise AlreadyRunning()
+    work.execute(update(Run).where(Run.id == turn.run_id).values(**columns))
+
+
+def finish(work: Work, turn: Turn, outcome: Outcome, cause: Phrase | str | None = None) -> Run:
+    leases.release(work, lease_of(turn.directory), turn.holder)
+    directory, run = directories.lock(work, turn.directory.id), work.db.get_one(Run, turn.run_id)
+    run.outcome, run.finished_at, run.cause = outcome, work.now, in_each_language(cause) if cause else {}
+    if outcome is Outcome.DONE:
+        directory.synced_at = run.started_at
+    return run
+
+
+def _open(work: Work, directory_id: int) -> Directory:
+    directory = directories.lock(work, directory_id)
+    if directory.organisation.suspended_at:
+        raise NotAllowed(_("This organisation is suspended or closed, so its directories are not synced."))
+    return directory
+
+
+def _last_judged(work: Work, directory: Directory) -> Run | None:
+    judged = select(Run).where(Run.directory_id == directory.id, Run.outcome.in_([Outcome.DONE, Outcome.STOPPED]))
+    return work.db.scalar(judged.order_by(Run.id.desc()).limit(1))
+
+
+def lease_of(directory: Directory) -> str:
+    return f"directory {directory.id}"

@@ -1,0 +1,1 @@
+"""Data that leaves: an organisation's moving-out archive, and audit exports."""

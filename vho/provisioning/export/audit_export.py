@@ -1,0 +1,68 @@
+"""The audit rows of one search as a file, made a batch at a time so that its size does not matter."""
+
+import csv
+import json
+from collections.abc import Iterable, Iterator
+from enum import StrEnum
+from io import StringIO
+from itertools import chain, repeat
+from typing import Any
+
+from vho.core import audit
+from vho.core.actors import Actor
+from vho.core.runtime import Runtime
+from vho.provisioning.sheets import cells
+from vho.support import audit_search
+from vho.support.audit_search import Found, Query, Search
+
+COLUMNS = ("id", "at", "event", "actor", "address", "username", "organisation", "service", "details")
+BATCH = 2000
+
+
+class Format(StrEnum):
+    CSV = "csv"
+    JSON = "json"
+
+
+def export(runtime: Runtime, actor: Actor, query: Query, form: Format) -> Iterator[bytes]:
+    """The export is refused or recorded before this returns, and so before any row leaves."""
+    with runtime.writing(actor) as work:
+        search = audit_search.prepare(work, query)
+        for slug in search.organisations or (None,):
+            audit.record(work, audit.Event.AUDIT_EXPORTED, organisation=slug, format=form, search=query.given)
+    return (_as_csv if form is Format.CSV else _as_json)(_batches(runtime, search))
+
+
+def record_of(row: Found) -> dict[str, Any]:
+    return dict(zip(row._fields, row, strict=True)) | {"at": row.at.isoformat(timespec="seconds")}
+
+
+def _batches(runtime: Runtime, search: Search) -> Iterator[list[dict[str, Any]]]:
+    """No transaction stays open while a slow reader downloads."""
+    before = None
+    while True:
+        with runtime.reading() as work:
+            rows = search.rows(work, limit=BATCH, before=before)
+        if not rows:
+            return
+        yield [record_of(row) for row in rows]
+        before = rows[-1].id
+
+
+def _as_csv(batches: Iterable[list[dict[str, Any]]]) -> Iterator[bytes]:
+    yield f"{','.join(COLUMNS)}\r\n".encode("utf-8-sig")
+    for batch in batches:
+        text = StringIO()
+        csv.writer(text).writerows([_cell(record[name]) for name in COLUMNS] for record in batch)
+        yield text.getvalue().encode()
+
+
+def _cell(value: object) -> str:
+    return cells.guard(json.dumps(value, ensure_ascii=False) if isinstance(value, dict) else str(value or ""))
+
+
+def _as_json(batches: Iterable[list[dict[str, Any]]]) -> Iterator[bytes]:
+    yield b"["
+    for separator, batch in zip(chain(["\n"], repeat(",\n")), batches, strict=False):
+        yield (separator + ",\n".join(json.dumps(record, ensure_ascii=False) for record in batch)).encode()
+    yield b"\n]\n"

@@ -1,0 +1,87 @@
+"""The parts of an archive that are tables. They are for databases, so every cell is exactly as it is stored."""
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from datetime import UTC, datetime
+from itertools import chain
+from typing import Any
+
+from sqlalchemy import select, union
+
+from vho.core.work import Work
+from vho.models.groups import Binding, Group
+from vho.models.identifiers import Formula
+from vho.models.people import Identifier, Organisation, Person
+from vho.people.accounts import accounts
+from vho.people.accounts.accounts import Account
+from vho.people.identifiers import identifiers
+from vho.people.identifiers.identifiers import Kind
+from vho.provisioning.export.tree import BATCH
+
+SHIBPID = (
+    "localEntity",
+    "peerEntity",
+    "persistentId",
+    "principalName",
+    "localId",
+    "peerProvidedId",
+    "creationDate",
+    "deactivationDate",
+)
+GROUP_VALUES = ("group", "attribute", "value", "service")
+
+
+def identifier_files(work: Work, organisation: Organisation) -> dict[Kind, str]:
+    """Only the NameIDs always have a file."""
+    held = select(Identifier.kind).join(Person).where(Person.organisation_id == organisation.id)
+    used = set(work.execute(union(held, select(Formula.kind))).scalars())
+    others = {kind: f"shibpid-{kind}.csv" for kind in Kind if kind in used}
+    return others | {Kind.NAME_ID: "shibpid.csv"}
+
+
+def shibpid(work: Work, organisation: Organisation, kind: Kind, services: Collection[str]) -> Iterator[Sequence[str]]:
+    for service, value, username, created_at, revoked_at in chain(
+        _stored(work, organisation, kind), _computed(work, organisation, kind, services)
+    ):
+        times = _time(created_at), _time(revoked_at)
+        yield work.settings.idp_entity_id, service, value, username, username, "", *times
+
+
+def _stored(work: Work, organisation: Organisation, kind: Kind) -> Iterable[Sequence[Any]]:
+    """Revoked ones too, or the next identity provider might issue them again."""
+    rows = (
+        select(Identifier.service, Identifier.value, Person.username, Identifier.created_at, Identifier.revoked_at)
+        .join(Person)
+        .where(Person.organisation_id == organisation.id, Identifier.kind == kind, Identifier.value.is_not(None))
+        .order_by(Person.username, Identifier.id)
+    )
+    return work.execute(rows.execution_options(yield_per=BATCH))
+
+
+def _computed(work: Work, organisation: Organisation, kind: Kind, named: Collection[str]) -> Iterator[Sequence[Any]]:
+    """A service may know someone by an old formula's value that we have never sent. The salt itself must stay here."""
+    # An old targeted ID serves as the NameID too, where there is none.
+    sources = [kind, Kind.TARGETED_ID] if kind == Kind.NAME_ID else [kind]
+    if not work.execute(select(Formula.kind).where(Formula.kind.in_(sources))).first():
+        return
+    is_ours = Person.organisation_id == organisation.id
+    used = work.execute(select(Identifier.service).distinct().join(Person).where(is_ours)).scalars()
+    services = [""] if kind == Kind.SUBJECT_ID else sorted({*used, *named} - {""})
+    migrated = accounts.EVERYONE.where(is_ours, Person.is_migrated).order_by(Person.username)
+    for row in work.execute(migrated.execution_options(yield_per=BATCH)):
+        account = Account(*row)
+        for service in services:
+            found = identifiers.look_up(work, account, service, [kind])[kind]
+            if found.kind == kind and found.origin == identifiers.Origin.FORMULA and not found.is_stored:
+                yield service, found.value, account.username, work.now, None
+
+
+def group_values(work: Work, organisation: Organisation) -> Iterator[Sequence[str]]:
+    rows = select(Group.name, Binding.attribute, Binding.value, Binding.service).join_from(Binding, Group)
+    for name, attribute, value, service in work.execute(
+        rows.where(Group.organisation_id == organisation.id).order_by(Group.name, Binding.id)
+    ):
+        yield name, attribute, value, service or ""
+
+
+def _time(moment: datetime | None) -> str:
+    return moment.astimezone(UTC).isoformat(" ", "seconds") if moment else ""

@@ -1,0 +1,100 @@
+"""The verbs for the old identity provider's formulas. A salt is sealed, and never shown again."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+
+from sqlalchemy import ColumnElement, delete, select
+
+from vho.core import audit
+from vho.core.errors import Refusal
+from vho.core.work import Work
+from vho.models.identifiers import Formula
+from vho.models.people import Person
+from vho.people.accounts.accounts import Account
+from vho.people.identifiers.identifiers import Kind
+from vho.people.identifiers.legacy_algorithms import SALT_PURPOSE, Options, Recipe
+
+PERSISTENT = (Kind.NAME_ID, Kind.TARGETED_ID)
+KINDS: Mapping[Recipe, tuple[Kind, ...]] = {  # The first is the default.
+    Recipe.SHIBBOLETH: (*PERSISTENT, Kind.PAIRWISE_ID),
+    Recipe.PERSISTENT_NAME_ID: PERSISTENT,
+    Recipe.TARGETED_ID: (Kind.TARGETED_ID, Kind.NAME_ID),
+    Recipe.PAIRWISE_ID: (Kind.PAIRWISE_ID,),
+    Recipe.SUBJECT_ID: (Kind.SUBJECT_ID,),
+    Recipe.HASHED_SUBJECT_ID: (Kind.SUBJECT_ID,),
+    Recipe.SOURCE_VALUE: (Kind.SUBJECT_ID,),
+    Recipe.SALTED_SHA256: (Kind.SUBJECT_ID,),
+    Recipe.UNIAUTH: PERSISTENT,
+    Recipe.NONE: tuple(Kind),
+}
+UNSALTED = (Recipe.SUBJECT_ID, Recipe.SOURCE_VALUE, Recipe.NONE)
+SHIBBOLETH_SALT_BYTES = 16
+
+
+def add(
+    work: Work, recipe: Recipe, kind: Kind, options: Options, salt: bytes, service: str | None, account: Account | None
+) -> None:
+    """With a service, a person or both, it is an exception."""
+    work.actor.require_operator()
+    _check(recipe, kind, options, salt, service)
+    if work.execute(select(Formula.id).where(_is_for(kind, service, account))).first():
+        raise Refusal(f"There is such a formula for the {kind} already. First run `vho legacy remove-formula`.")
+    work.db.add(
+        Formula(
+            kind=kind.value,
+            service=service,
+            person_id=account.id if account else None,
+            recipe=recipe.value,
+            options=asdict(options),
+            sealed_salt=work.secret.seal(SALT_PURPOSE, salt),
+            created_at=work.now,
+        )
+    )
+    _record(work, audit.Event.FORMULA_ADDED, kind, service, account)
+
+
+def remove(work: Work, kind: Kind, service: str | None, account: Account | None) -> None:
+    """The values that it has given stay."""
+    work.actor.require_operator()
+    _require_printable(service)
+    if not work.execute(delete(Formula).where(_is_for(kind, service, account))).rowcount:
+        raise Refusal(f"There is no such formula for the {kind}. See `vho legacy status`.")
+    work.has_erased = True
+    _record(work, audit.Event.FORMULA_REMOVED, kind, service, account)
+
+
+def listed(work: Work) -> list[dict[str, object]]:
+    work.actor.require_operator()
+    rows = select(Formula.kind, Formula.recipe, Formula.service, Person.username, Formula.options).outerjoin(Person)
+    return [dict(row) for row in work.execute(rows.order_by(Formula.kind, Formula.id)).mappings()]
+
+
+def _check(recipe: Recipe, kind: Kind, options: Options, salt: bytes, service: str | None) -> None:
+    _require_printable(service, options.idp, options.qualifier, options.idp_set, options.service_set)
+    if kind not in KINDS[recipe]:
+        raise Refusal(f"{recipe} does not make a {kind}. Choose --kind {' or '.join(KINDS[recipe])}.")
+    if service and kind == Kind.SUBJECT_ID:
+        raise Refusal("A subject-id is the same at every service. Leave out --service.")
+    if options.qualifier and not service:
+        raise Refusal("Name the service that --qualifier is for with --service, or all would get the same value.")
+    if bool(salt) == (recipe in UNSALTED):
+        raise Refusal(f"{recipe} has no salt." if salt else f"{recipe} needs the old salt. Give it with --salt-file.")
+    if recipe == Recipe.SHIBBOLETH and len(salt) < SHIBBOLETH_SALT_BYTES:
+        raise Refusal(f"Shibboleth's salt has at least {SHIBBOLETH_SALT_BYTES} bytes, and this one {len(salt)}.")
+    if recipe == Recipe.SHIBBOLETH and kind.is_scoped and options.encoding != "base32":
+        raise Refusal("A pairwise-id cannot hold base64. Shibboleth makes it with --encoding base32.")
+
+
+def _require_printable(*entity_ids: str | None) -> None:
+    if any(text and not (text.isprintable() and len(text) <= 1024) for text in entity_ids):
+        raise Refusal("An entityID has at most 1024 characters, and no control character.")
+
+
+def _is_for(kind: Kind, service: str | None, account: Account | None) -> ColumnElement[bool]:
+    person_id = account.id if account else None
+    return (Formula.kind == kind.value) & (Formula.service == service) & (Formula.person_id == person_id)
+
+
+def _record(work: Work, event: audit.Event, kind: Kind, service: str | None, account: Account | None) -> None:
+    username, organisation = (account.username, account.organisation_slug) if account else (None, None)
+    audit.record(work, event, username=username, organisation=organisation, service=service, kind=kind.value)

@@ -1,0 +1,238 @@
+"""Stores an old table of identifiers. All of it is checked first, and the same table again changes nothing."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import Row, exists, insert, select, update
+from sqlalchemy.exc import IntegrityError
+
+from vho.core import audit
+from vho.core.actors import Actor
+from vho.core.errors import Refusal
+from vho.core.runtime import Runtime
+from vho.core.work import Work
+from vho.models.identifiers import WaitingIdentifier
+from vho.models.people import Identifier, Person
+from vho.models.scim import ScimUser
+from vho.people.accounts import accounts
+from vho.people.identifiers import identifiers
+from vho.people.identifiers.identifiers import Kind, Origin, is_live
+from vho.provisioning.legacy.dumps import FaultyFile
+from vho.provisioning.legacy.tables import OldRow, Table
+
+BATCH = 400
+STORED = select(
+    *(Identifier.id, Identifier.hash, Identifier.person_id, Identifier.service, Identifier.kind, Identifier.value),
+    *(Identifier.origin, Identifier.revoked_at, WaitingIdentifier.source_hash),
+).outerjoin(WaitingIdentifier)
+IS_PROVISIONED = Person.directory_id.is_not(None) | exists().where(ScimUser.person_id == Person.id)
+Found = Row[*tuple[Any, ...]]
+
+
+class OnConflict(StrEnum):
+    """What to do when a person has another value at that service already."""
+
+    REFUSE = "refuse"
+    KEEP = "keep"
+    REPLACE = "replace"
+
+
+@dataclass(slots=True)
+class Outcome:
+    imported: int = 0
+    reserved: int = 0
+    """New rows of people who are not here."""
+    revoked: int = 0
+    unchanged: int = 0
+    conflicts: int = 0
+    not_migrated: set[str] = field(default_factory=set)
+    """People who get a value by their username alone."""
+    provisioned: set[str] = field(default_factory=set)
+    """People who get none: a directory or a SCIM client chose their username, perhaps after a leaver's login."""
+    near_misses: set[str] = field(default_factory=set)
+    """People whose username is an unmatched source value but for its case or spaces."""
+    faults: list[str] = field(default_factory=list)
+
+
+def run(runtime: Runtime, actor: Actor, table: Table, on_conflict: OnConflict, *, dry_run: bool = False) -> Outcome:
+    batches = [table.histories[start : start + BATCH] for start in range(0, len(table.histories), BATCH)]
+    foreseen, done = Outcome(), Outcome()
+    with runtime.reading(actor) as work:
+        work.actor.require_operator()
+        for histories in batches:
+            _Batch(work, table.kind, histories, on_conflict, foreseen)
+    if foreseen.faults:
+        raise FaultyFile(foreseen.faults)
+    if dry_run:
+        return foreseen
+    for histories in batches:
+        try:
+            with runtime.writing(actor) as work:
+                batch = _Batch(work, table.kind, histories, on_conflict, done)
+                if not done.faults:
+                    batch.store()
+        except IntegrityError:
+            done.faults.append("Someone signed in for the first time, or was erased.")
+        if done.faults:
+            raise Refusal(f"Something changed during the import. {done.faults[0]} Run it again: it goes on from there.")
+    return done
+
+
+class _Batch:
+    """Decides what its rows change, in a fixed number of queries."""
+
+    def __init__(
+        self, work: Work, kind: Kind, histories: Sequence[list[OldRow]], on_conflict: OnConflict, outcome: Outcome
+    ) -> None:
+        self.work, self.kind, self.on_conflict, self.outcome = work, kind, on_conflict, outcome
+        self.new: list[dict[str, Any]] = []
+        self.waiting: dict[bytes, bytes] = {}
+        self.heirs: set[int] = set()
+        self.changes: dict[int, dict[str, Any]] = defaultdict(dict)
+        sources = {history[0].source: identifiers.source_hash(work, history[0].source) for history in histories}
+        awaited = select(WaitingIdentifier.source_hash).where(WaitingIdentifier.source_hash.in_(sources.values()))
+        absent = set(work.execute(awaited.distinct()).scalars())
+        # Whoever has taken a name since an earlier table found nobody by it is a newcomer.
+        people = {
+            source: person
+            for source, person in self._people(set(sources)).items()
+            if person.is_migrated or sources[source] not in absent
+        }
+        hashes = [self._hash(row) for history in histories for row in history]
+        self.by_hash = {row.hash: row for row in work.execute(STORED.where(Identifier.hash.in_(hashes)))}
+        held = self._held({history[0].service for history in histories}, people.values(), sources.values())
+        for history in histories:
+            source, service = history[0].source, history[0].service
+            person, mark = people.get(source), sources[source]
+            theirs = held[person.id if person else mark, service]
+            for row in history:
+                if stored := self.by_hash.get(self._hash(row)):
+                    self._compare(row, stored, person, mark, theirs)
+                else:
+                    self._add(row, person, mark, theirs)
+
+    def store(self) -> None:
+        work = self.work
+        for row_id, values in self.changes.items():
+            work.execute(update(Identifier).where(Identifier.id == row_id).values(values))
+        if self.new:
+            added = work.execute(insert(Identifier).returning(Identifier.id, Identifier.hash), self.new).all()
+            if waiting := [{"identifier_id": n, "source_hash": self.waiting[h]} for n, h in added if h in self.waiting]:
+                work.execute(insert(WaitingIdentifier), waiting)
+        for person_id in self.heirs:
+            identifiers.adopt(work, accounts.by_id(work, person_id))
+        if self.new or self.changes or self.heirs:
+            counts = {"added": len(self.new), "changed": len(self.changes)}
+            audit.record(work, audit.Event.IDENTIFIERS_IMPORTED, kind=self.kind.value, rows=counts)
+
+    def _people(self, sources: set[str]) -> dict[str, Found]:
+        loose = {source.strip().lower() for source in sources}
+        named = select(Person.id, Person.username, Person.legacy_value, Person.is_migrated)
+        named = named.add_columns(IS_PROVISIONED.label("is_provisioned"))
+        rows = self.work.execute(named.where(Person.legacy_value.in_(sources) | Person.username.in_(loose))).all()
+        found: dict[str, Found] = {}
+        for row in rows:
+            source = row.legacy_value or row.username
+            if source not in sources:
+                if source.strip().lower() in loose:
+                    self.outcome.near_misses.add(row.username)
+            elif row.is_provisioned and not row.is_migrated:
+                self.outcome.provisioned.add(row.username)
+            elif (first := found.setdefault(source, row)) is not row:
+                self.outcome.faults.append(f"{first.username} and {row.username} have one source value. Correct it.")
+        return found
+
+    def _held(
+        self, services: set[str], people: Iterable[Found], marks: Iterable[bytes]
+    ) -> dict[tuple[int | bytes, str], list[Found]]:
+        held = defaultdict(list)
+        live = STORED.where(Identifier.service.in_(services), identifiers.live(self.work))
+        for owned in (Identifier.person_id.in_([one.id for one in people]), WaitingIdentifier.source_hash.in_(marks)):
+            for row in self.work.execute(live.where(owned)):
+                held[row.person_id or row.source_hash, row.service].append(row)
+        return held
+
+    def _compare(self, row: OldRow, stored: Found, person: Found | None, mark: bytes, theirs: list[Found]) -> None:
+        now = self.work.now
+        is_theirs = stored.source_hash == mark or (person and stored.person_id == person.id)
+        if stored.value is None:
+            self.outcome.unchanged += 1  # Its owner was erased.
+        elif not is_theirs:
+            self.outcome.faults.append(f"Row {row.number}: this value is another person's here. Remove the row.")
+        elif row.revoked_at and is_live(stored.revoked_at, max(row.revoked_at, now)):
+            self._revoke(stored, row.revoked_at)
+        elif (self.kind, stored.kind) == (Kind.NAME_ID, Kind.TARGETED_ID) and not self._rivals(theirs):
+            self._share(stored)
+        elif self._is_name_id_too(row, stored, theirs):
+            if self._prevails(row, person, theirs):
+                self._share(stored)
+        elif person and stored.source_hash:
+            # They were migrated while the table was being stored.
+            self.heirs.add(person.id)
+            self.outcome.imported += 1
+        else:
+            self.outcome.unchanged += 1
+
+    def _add(self, row: OldRow, person: Found | None, mark: bytes, theirs: list[Found]) -> None:
+        outcome, now, revoked_at = self.outcome, self.work.now, row.revoked_at
+        if is_live(revoked_at, now) and not self._prevails(row, person, theirs):
+            revoked_at = now
+        if person is None:
+            self.waiting[self._hash(row)] = mark
+            outcome.reserved += 1
+        else:
+            outcome.imported += 1
+            if not person.is_migrated:
+                outcome.not_migrated.add(person.username)
+        self.new.append(
+            {
+                "person_id": person.id if person else None,
+                "service": row.service,
+                "kind": self.kind.value,
+                "value": row.value,
+                "hash": self._hash(row),
+                "origin": Origin.IMPORTED.value,
+                "created_at": row.created_at or now,
+                "revoked_at": revoked_at,
+            }
+        )
+
+    def _is_name_id_too(self, row: OldRow, stored: Found, theirs: list[Found]) -> bool:
+        is_unmarked = (self.kind, stored.kind, stored.origin) == (Kind.TARGETED_ID, Kind.NAME_ID, Origin.IMPORTED)
+        return is_unmarked and is_live(row.revoked_at, self.work.now) and any(one.id == stored.id for one in theirs)
+
+    def _share(self, stored: Found) -> None:
+        self.changes[stored.id].update(kind=Kind.NAME_ID.value, origin=Origin.IMPORTED_AS_BOTH.value)
+        self.outcome.imported += 1
+
+    def _prevails(self, row: OldRow, person: Found | None, theirs: list[Found]) -> bool:
+        """Whether the row's value becomes the one in use."""
+        if not (rivals := self._rivals(theirs)):
+            return True
+        self.outcome.conflicts += 1
+        if self.on_conflict == OnConflict.REFUSE:
+            self.outcome.faults.append(
+                f"Row {row.number}: {person.username if person else 'this person'} has another value at "
+                f"{row.service or 'every service'} already. Choose --on-conflict keep or replace."
+            )
+        elif self.on_conflict == OnConflict.REPLACE and rivals[0].kind == self.kind:
+            self._revoke(rivals[0], self.work.now)
+        return self.on_conflict == OnConflict.REPLACE
+
+    def _rivals(self, theirs: list[Found]) -> list[Found]:
+        """A NameID that was issued here, or imported as both, has been the targeted ID too."""
+        staying = [one for one in theirs if is_live(self.changes.get(one.id, {}).get("revoked_at"), self.work.now)]
+        shared = Origin.DERIVED, Origin.IMPORTED_AS_BOTH
+        issued = [one for one in staying if one.kind == Kind.NAME_ID and one.origin in shared]
+        return [one for one in staying if one.kind == self.kind] or (issued if self.kind == Kind.TARGETED_ID else [])
+
+    def _revoke(self, stored: Found, at: datetime) -> None:
+        self.changes[stored.id]["revoked_at"] = at
+        self.outcome.revoked += 1
+
+    def _hash(self, row: OldRow) -> bytes:
+        return identifiers.value_hash(self.work, self.kind, row.service, row.value)

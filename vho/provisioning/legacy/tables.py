@@ -1,0 +1,153 @@
+"""Shibboleth's and SimpleSAMLphp's tables of stored identifiers, checked within themselves."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, tzinfo
+
+from vho.core.errors import Refusal
+from vho.people.identifiers.identifiers import Kind, is_live
+from vho.provisioning.legacy.dumps import Dump, FaultyFile
+
+FORMATS = {
+    "shibpid": {
+        "idp": "localEntity",
+        "service": "peerEntity",
+        "value": "persistentId",
+        "source": "localId",
+        "created_at": "creationDate",
+        "revoked_at": "deactivationDate",
+    },
+    "simplesamlphp": {"idp": "_idp", "service": "_sp", "value": "_value", "source": "_user"},
+}
+LONGEST = {"idp": 1024, "service": 1024, "source": 1024, "value": 256}  # SAML Core 8.3.6 and 8.3.7
+SPOILT = re.compile(r"#[A-ZÉÁŐ/0]+[?!]|Err:\d+|\d([.,]\d+)?E\+\d+")
+SCOPED = re.compile(r"[A-Za-z0-9][A-Za-z0-9=-]{0,126}@[A-Za-z0-9][A-Za-z0-9.-]{0,126}")
+YEAR_FIRST = re.compile(r"(\d{4})[-./] ?(\d\d?)[-./] ?(\d\d?)\.?(?:[ T]+(\d\d?)(:.+))?")
+EARLIEST = datetime.min.replace(tzinfo=UTC)
+
+
+@dataclass(frozen=True, slots=True)
+class OldRow:
+    number: int
+    service: str
+    source: str
+    value: str
+    created_at: datetime | None
+    revoked_at: datetime | None
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    kind: Kind
+    histories: list[list[OldRow]]
+    """Each holds the rows of one person at one service. At most one is live, and that comes last."""
+    other_providers: Mapping[str, int]
+
+
+def read(dump: Dump, form: str, kind: Kind, *, idp: str, scope: str, zone: tzinfo, now: datetime) -> Table:
+    """`scope` completes a pairwise-id or subject-id that is stored without one."""
+    names = FORMATS[form]
+    places, faults, others = _places(dump.header, names), [], Counter[str]()
+    seen: dict[tuple[str, str], OldRow] = {}
+    for number, cells in dump.rows:
+        if len(cells) != len(dump.header):
+            faults.append(f"Row {number} has {len(cells)} cells, and the header {len(dump.header)}. Export it again.")
+            continue
+        texts = {field: cells[place] if field == "source" else cells[place].strip() for field, place in places.items()}
+        if texts["idp"] and texts["idp"] != idp:
+            others[texts["idp"]] += 1
+            continue
+        if kind.is_scoped and texts["value"] and "@" not in texts["value"]:
+            texts["value"] += f"@{scope}"
+        if found := {field: fault for field, text in texts.items() if (fault := _fault(kind, field, text, zone))}:
+            faults += [f"Row {number}, {names[field]}: {fault}" for field, fault in found.items()]
+            continue
+        created_at, revoked_at = (_moment(texts.get(field, ""), zone) for field in ("created_at", "revoked_at"))
+        row = OldRow(number, kind.audience(texts["service"]), texts["source"], texts["value"], created_at, revoked_at)
+        key = row.service, row.value.lower() if kind.is_scoped else row.value
+        first = seen.setdefault(key, row)
+        if first.source != row.source:
+            faults.append(f"Row {number}: row {first.number} gives the same value to another person. Remove one.")
+        elif row.revoked_at and (first.revoked_at is None or row.revoked_at < first.revoked_at):
+            seen[key] = row
+    histories = defaultdict(list)
+    for row in seen.values():
+        histories[row.source, row.service].append(row)
+    settled = [_settled(history, now, faults) for history in histories.values()]
+    if faults:
+        raise FaultyFile(faults)
+    if others and not seen:
+        raise Refusal(
+            f"The rows are for the identity provider {others.most_common(1)[0][0]!r}, and this one is {idp}. Services "
+            "tie identifiers to it: set entity_id in vho.toml, or import them all the same with --idp."
+        )
+    return Table(kind, settled, others)
+
+
+def _places(header: Sequence[str], names: Mapping[str, str]) -> dict[str, int]:
+    """PostgreSQL writes the names in lower case, and some tools put the table's name in front."""
+    plain = [_plain(name.rpartition(".")[2]) for name in header]
+    if twice := [name for name in names.values() if plain.count(_plain(name)) > 1]:
+        raise Refusal(f"The header has {_listed(twice)} twice. Keep one.")
+    places = {field: plain.index(_plain(name)) for field, name in names.items() if _plain(name) in plain}
+    # Tables of Shibboleth 2 may lack the first date. Without the second, revoked values would come back.
+    if missing := [name for field, name in names.items() if field not in places and field != "created_at"]:
+        raise Refusal(
+            f"The first row does not name {_listed(missing)}. Check --format. If the file has no header, "
+            "give its columns in their order with --columns."
+        )
+    return places
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[^a-z]", "", name.lower())
+
+
+def _listed(names: Iterable[object]) -> str:
+    return ", ".join(map(str, names))
+
+
+def _fault(kind: Kind, field: str, text: str, zone: tzinfo) -> str | None:
+    if field not in LONGEST:
+        try:
+            _moment(text, zone)
+        except (ValueError, OverflowError):
+            return "Write the time with the year first, such as 2027-06-30 14:05:00."
+        return None
+    if not text:
+        return None if (kind, field) == (Kind.SUBJECT_ID, "service") else "It is empty. Fill it in, or remove the row."
+    if not text.isprintable() or len(text) > LONGEST[field]:
+        return f"Use at most {LONGEST[field]} characters, and no control character."
+    if SPOILT.fullmatch(text):
+        return f"A spreadsheet has turned it into {text}. Export the table again, and do not open it in one."
+    if field == "value" and kind.is_scoped and not SCOPED.fullmatch(text):
+        return f"A {kind} has only letters, digits, hyphens and = before its scope. Check --kind."
+    return None
+
+
+def _moment(text: str, zone: tzinfo) -> datetime | None:
+    # MySQL's zero date stands for none.
+    if not text or text.startswith("0000-00-00"):
+        return None
+    parts = YEAR_FIRST.fullmatch(text)
+    if parts is None:
+        raise ValueError(text)
+    year, month, day, hour, rest = parts.groups()
+    rest = (rest or ":00").replace(" ", "").replace("UTC", "Z")
+    moment = datetime.fromisoformat(f"{year}-{month:0>2}-{day:0>2}T{hour or 0:0>2}{rest}")
+    return moment.replace(tzinfo=moment.tzinfo or zone).astimezone(UTC)
+
+
+def _settled(history: list[OldRow], now: datetime, faults: list[str]) -> list[OldRow]:
+    """Shibboleth uses the newest of the rows never deactivated and the one deactivated last. The rest are over."""
+    ended = sorted((row for row in history if row.revoked_at), key=lambda row: row.revoked_at or EARLIEST)
+    candidates = [*ended[-1:], *(row for row in history if not row.revoked_at)]
+    newest = max(row.created_at or EARLIEST for row in candidates)
+    *tied, chosen = (row for row in candidates if (row.created_at or EARLIEST) == newest)
+    if any(not row.revoked_at for row in tied):
+        numbers = _listed(row.number for row in (*tied, chosen))
+        faults.append(f"Rows {numbers}: one person has several values at one service. Keep the one in use.")
+    rest = (row for row in history if row is not chosen)
+    return [*(replace(row, revoked_at=now) if is_live(row.revoked_at, now) else row for row in rest), chosen]

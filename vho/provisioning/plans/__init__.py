@@ -1,0 +1,1 @@
+"""Change plans: matching entries to people, comparing, previewing and applying."""

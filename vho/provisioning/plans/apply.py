@@ -1,0 +1,209 @@
+"""Applying a confirmed plan in batches.
+
+A batch's changes, its mail and the plan's cursor are one transaction, so whoever carries on after a crash repeats
+nothing and misses nothing.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from enum import StrEnum
+
+from sqlalchemy import Select, func, select
+
+from vho.core import audit, batching, outbox
+from vho.core.actors import Actor, Grant, Right, Role
+from vho.core.errors import Faults, FaultyInput, Refusal
+from vho.core.i18n import Phrase, _
+from vho.core.runtime import Runtime
+from vho.core.work import Work
+from vho.models.cohorts import Cohort
+from vho.models.imports import PlanRow
+from vho.models.people import Organisation, Person
+from vho.models.roles import RoleGrant
+from vho.people.accounts import accounts
+from vho.people.accounts.accounts import Account
+from vho.people.accounts.usernames import Suggestions
+from vho.people.activation import links
+from vho.people.lifecycle import cohort_defaults, lifecycle
+from vho.people.lifecycle.details import Details, to_columns
+from vho.people.roles import roles
+from vho.people.roles.validity import is_in_force, is_named, of_roles
+from vho.provisioning.entries import Kind
+from vho.provisioning.plans import changes, plans, serialisation
+from vho.provisioning.plans.changes import Action, Change
+from vho.provisioning.plans.plans import Plan, State
+
+READ_AT_ONCE = 25
+
+
+class Way(StrEnum):
+    """How the new people learn of their accounts. Letters are printed afterwards, for those in `waiting`."""
+
+    INVITATIONS = "invitations"
+    LETTERS = "letters"
+    NEITHER = "neither"
+
+
+def confirm(work: Work, plan_id: int, *, cohort_id: int | None = None, way: Way = Way.NEITHER) -> None:
+    """From here on the plan will be applied, by `run` or by the job. The cohort is for the new people."""
+    plan = plans.find(work, plan_id, locked=True)
+    if plan.state != State.DRAFT:
+        raise Refusal(plans.CONFIRMED_ALREADY)
+    if obstacle := plans.obstacle(work, plan):
+        raise Refusal(obstacle)
+    if way == Way.INVITATIONS and not outbox.is_enabled(work.settings):
+        raise FaultyInput({"way": _("No mail server is set up, so no mail can be sent.")})
+    if cohort_id is not None:
+        _check_cohort(work, plan, cohort_defaults.managed(work, cohort_id))
+    plan.state, plan.cohort_id, plan.way = State.CONFIRMED.value, cohort_id, Way(way).value
+    plan.confirmed_at, plan.confirmed_by = work.now, work.actor.name
+    plan.confirmer = {"address": work.actor.address, "grants": [[g.role, g.organisation_id] for g in work.actor.grants]}
+    if plan.kind == Kind.FILE:
+        counts = {action.value: count for action, count in plans.counts(work, plan).items() if count}
+        _record(work, audit.Event.IMPORT_CONFIRMED, plan, counts=counts)
+
+
+def _check_cohort(work: Work, plan: Plan, cohort: Cohort) -> None:
+    if cohort.organisation_id != plan.organisation_id:
+        raise cohort_defaults.UnknownCohort()
+    if plan.earliest_end and plan.earliest_end < cohort.starts_on:
+        fix = _("Choose another cohort: a row ends on {day}, before this one starts.", day=plan.earliest_end)
+        raise FaultyInput({"cohort": fix})
+    anybody = cohort_defaults.with_defaults(cohort, Details(surname=cohort.name[:1]))
+    try:
+        to_columns(work, work.db.get_one(Organisation, plan.organisation_id), anybody, Faults(), None)
+    except FaultyInput as faulty:
+        fix = _("Change the cohort first, or choose another. {fix}", fix=next(iter(faulty.faults.values())))
+        raise FaultyInput({"cohort": fix}) from None
+
+
+def run(runtime: Runtime, plan_id: int, progress: batching.Progress | None = None, *, yielding: bool = False) -> None:
+    """Until the plan is done or stopped. Several may run at once; one that is `yielding` leaves it to the other."""
+    names, expected = Suggestions(), None
+    while True:
+        with runtime.writing() as work:
+            plan = work.db.get(Plan, plan_id, with_for_update=True)
+            if plan is None or plan.state != State.CONFIRMED or (yielding and expected not in (None, plan.done)):
+                return
+            work.actor = _confirmer_now(work, plan)
+            _apply_batch(work, plan, names)
+        expected = plan.done
+        if progress:
+            progress(plan.done, plan.total)
+        if plan.state != State.CONFIRMED:
+            return
+        batching.give_way(runtime)
+
+
+def _confirmer_now(work: Work, plan: Plan) -> Actor:
+    """The command and the jobs, whose names stand in brackets, hold no role that could be taken away."""
+    name, held = plan.confirmed_by or "", plan.confirmer["grants"]
+    if not (name.startswith("(") and name.endswith(")")):
+        in_force = of_roles(RoleGrant.role, RoleGrant.organisation_id).where(is_named(name), is_in_force(work.today))
+        held = work.execute(in_force).all()
+    grants = frozenset(Grant(Role(role), organisation_id) for role, organisation_id in held)
+    return Actor(name=name, address=plan.confirmer["address"], grants=grants)
+
+
+def _why_stop(work: Work, plan: Plan, organisation: Organisation, cohort: Cohort | None) -> Phrase | None:
+    lacks_operator = plan.needs_operator and plan.kind == Kind.FILE and not work.actor.is_operator
+    if lacks_operator or not work.actor.may(Right.MANAGE_PEOPLE, plan.organisation_id):
+        return _("Whoever confirmed this import no longer has the role for it. Import the file again to finish.")
+    if plan.cohort_id and not cohort:
+        return _("The cohort has been removed. Import the file again to finish.")
+    return plans.SUSPENDED if organisation.suspended_at else None
+
+
+def _apply_batch(work: Work, plan: Plan, names: Suggestions) -> None:
+    organisation = work.db.get_one(Organisation, plan.organisation_id)
+    cohort = work.db.get(Cohort, plan.cohort_id) if plan.cohort_id else None
+    plan.worked_at = work.now
+    if reason := _why_stop(work, plan, organisation, cohort):
+        plan.state, plan.stopped_for = State.STOPPED.value, serialisation.packed(reason)
+        return
+    done = plan.done
+    for number, change in batching.for_one_batch(_due(work, plan)):
+        if change.action in (Action.CREATE, Action.END) or (change.person and (change.fields or change.row_key)):
+            plans.rewrite(work, plan, number, plans.without_hash(_attempt(work, plan, change, cohort, names)))
+        done = number
+    plan.done = done
+    if not plans.read(work, plan, PlanRow.number > plan.done, limit=1):
+        plan.state, plan.done = State.DONE.value, plan.total
+
+
+def _due(work: Work, plan: Plan) -> Iterator[tuple[int, Change]]:
+    last = plan.done
+    while some := plans.read(work, plan, PlanRow.number > last, limit=READ_AT_ONCE):
+        yield from some.items()
+        last = max(some)
+
+
+def _attempt(work: Work, plan: Plan, change: Change, cohort: Cohort | None, names: Suggestions) -> Change:
+    """A row takes several verbs, and a refusal of one undoes them all. What it takes away is then tried alone."""
+    source = plans.source_of(plan)
+    try:
+        with work.db.begin_nested():
+            # The savepoint begins only when the session is asked for its connection.
+            work.db.connection()
+            account = changes.apply(work, source, change, cohort=cohort, names=names)
+            is_due_a_mail = change.action is Action.CREATE and plan.way == Way.INVITATIONS and not account.activated_at
+            if is_due_a_mail and not links.why_not_mail(work, account):
+                links.send(work, account)
+    except Refusal as refusal:
+        faults = refusal.faults if isinstance(refusal, FaultyInput) else {"username": _phrase(refusal.reason)}
+        skipped = replace(change, action=Action.SKIPPED, faults=faults)
+        if change.action is Action.UPDATE and changes.withdraws(source, skipped):
+            return _attempt(work, plan, skipped, cohort, names)
+        return skipped
+    return replace(change, person=account, username=account.username)
+
+
+def _phrase(reason: Phrase | str) -> Phrase:
+    return serialisation.unpacked(serialisation.packed(reason))
+
+
+def waiting(work: Work, plan: Plan, *, offset: int = 0, limit: int | None = None) -> list[Account]:
+    """The people whom the plan made and who have not activated, in the order of its rows."""
+    found = _waiting(plan).order_by(PlanRow.number).offset(offset).limit(limit)
+    return [Account(*row) for row in work.execute(found)]
+
+
+def waiting_count(work: Work, plan: Plan) -> int:
+    return int(work.execute(select(func.count()).select_from(_waiting(plan).subquery())).scalar_one())
+
+
+def _waiting(plan: Plan) -> Select[*tuple[object, ...]]:
+    made = accounts.EVERYONE.join(PlanRow, PlanRow.person_id == Person.id)
+    return made.where(PlanRow.plan_id == plan.id, PlanRow.action == Action.CREATE, Person.activated_at.is_(None))
+
+
+def withdraw(runtime: Runtime, actor: Actor, plan_id: int) -> int:
+    """Erases the plan's `waiting` people, and stops it if it still runs. Role holders stay. Returns how many went."""
+    with runtime.writing(actor) as work:
+        plan = plans.find(work, plan_id, locked=True)
+        if plan.state == State.DRAFT:
+            raise Refusal(_("This import has not been confirmed, so there is nobody to withdraw."))
+        if plan.state == State.CONFIRMED:
+            plan.state, plan.stopped_for = State.STOPPED.value, serialisation.packed(_("The import was withdrawn."))
+        _record(work, audit.Event.IMPORT_WITHDRAWN, plan)
+    with runtime.reading(actor) as work:
+        left, erased = waiting(work, plan)[::-1], 0
+    while left:
+        with runtime.writing(actor) as work:
+            erased += sum(_erase_if_unused(work, left.pop()) for _turn in batching.for_one_batch(range(len(left))))
+        batching.give_way(runtime)
+    return erased
+
+
+def _erase_if_unused(work: Work, account: Account) -> bool:
+    unused = Person.activated_at.is_(None), Person.organisation_id == account.organisation_id, ~roles.HOLDS_A_ROLE
+    erasable = select(Person.id).where(Person.id == account.id, Person.held_at.is_(None), *unused)
+    if not work.execute(erasable.with_for_update()).first():
+        return False
+    lifecycle.erase(work, account)
+    return True
+
+
+def _record(work: Work, event: audit.Event, plan: Plan, **details: dict[str, int]) -> None:
+    slug = work.db.get_one(Organisation, plan.organisation_id).slug
+    audit.record(work, event, username=None, organisation=slug, service=None, plan=plan.id, **details)

@@ -1,0 +1,265 @@
+"""One entry's change: deciding it, and making it through the same verbs as the forms."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import StrEnum
+
+from sqlalchemy import func, select
+
+from vho.core.actors import Right
+from vho.core.errors import Faults, FaultyInput, Refusal
+from vho.core.i18n import Phrase, _
+from vho.core.work import Work
+from vho.models.cohorts import Cohort
+from vho.models.people import Person
+from vho.people.accounts import accounts, dropped_values, external_ids, usernames
+from vho.people.accounts.accounts import Account
+from vho.people.accounts.dropped_values import Dropped
+from vho.people.accounts.names import normal_username
+from vho.people.accounts.usernames import Suggestions
+from vho.people.credentials import email_verification
+from vho.people.groups import groups
+from vho.people.lifecycle import lifecycle, migration
+from vho.people.roles import custody
+from vho.provisioning.entries import Entry, Kind, Source
+from vho.provisioning.plans import matching, withdrawals
+from vho.provisioning.plans.diff import Comparison, is_within
+from vho.provisioning.plans.matching import Matcher
+
+CHANGED_MEANWHILE = _("This person was changed after the preview, and was left as they are. Import the row again.")
+RENAMED_BY_ADDRESS = _(
+    "Only the address matches, and the name differs. If this is somebody else, give them a username."
+)
+ADDED_MEANWHILE = _("This person was added after the preview, and was not added again.")
+
+
+class Action(StrEnum):
+    CREATE = "create"
+    UPDATE = "update"
+    END = "end"
+    UNCHANGED = "unchanged"
+    FAULTY = "faulty"
+    QUESTION = "question"
+    SKIPPED = "skipped"
+    """Planned, but no longer possible when its turn came."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Change:
+    action: Action
+    entry: Entry
+    person: Account | None = None
+    username: str = ""
+    """The one that a new person will get."""
+    fields: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    """The old and the new text of all that changes. A faulty entry of a directory or of SCIM only takes away."""
+    faults: Mapping[str, Phrase] = field(default_factory=dict)
+    notes: Mapping[str, Phrase] = field(default_factory=dict)
+    """What is left out or needs a second look, and why. The rest goes ahead."""
+    dropped: Sequence[Dropped] = ()
+    """The bad values of a directory's or SCIM's entry."""
+    namesakes: tuple[int, ...] = ()
+    row_key: str = ""
+
+
+def decide(work: Work, source: Source, entry: Entry, matcher: Matcher | None = None) -> Change:
+    """Changes nothing. The entries of one plan share a matcher."""
+    work.actor.require(Right.MANAGE_PEOPLE, source.organisation_id)
+    matcher = matcher or Matcher(work, source)
+    match = matcher.match(entry)
+    if match.fault:
+        return Change(action=Action.FAULTY, entry=entry, person=match.person, faults={"username": match.fault})
+    if match.is_same_row and not entry.faults:
+        return Change(action=Action.UNCHANGED, entry=entry, person=match.person)
+    change = replace(decide_for(work, source, entry, match.person), row_key=match.row_key)
+    if match.is_by_address and any(change.fields.get(name, ("", ""))[0] for name in ("given_name", "surname")):
+        return replace(change, notes={"mail": RENAMED_BY_ADDRESS, **change.notes})
+    if change.action is not Action.CREATE:
+        return change
+    change = replace(change, username=_username(work, source, entry, matcher.usernames))
+    return replace(change, action=Action.QUESTION, namesakes=match.namesakes) if match.namesakes else change
+
+
+def decide_for(work: Work, source: Source, entry: Entry, person: Account | None) -> Change:
+    """For a caller that knows whom the entry is about. None is a new person."""
+    _require_own(work, source, person)
+    if source.kind is Kind.DIRECTORY and entry.is_active is False:
+        return replace(ending(work, source, person), entry=entry) if person else _nothing(entry)
+    compared = Comparison(work, source, entry, person)
+    if not person:
+        _check_username(work, source, entry, compared.faults)
+    change = Change(action=Action.FAULTY, entry=entry, person=person, faults=compared.faults, dropped=compared.dropped)
+    if compared.faults and not withdraws(source, change):
+        return change
+    taken = withdrawals.compare(compared, person) if person and compared.faults else compared
+    fields = taken.fields | compared.record(compared.faults)[1]
+    action = Action.CREATE if not person else Action.UPDATE if fields else Action.UNCHANGED
+    return replace(change, action=Action.FAULTY if compared.faults else action, fields=fields, notes=compared.notes)
+
+
+def withdraws(source: Source, change: Change) -> bool:
+    """Whether what the entry takes away goes ahead in spite of its faults."""
+    return bool(change.faults and change.person) and source.kind is not Kind.FILE
+
+
+def ending(work: Work, source: Source, person: Account) -> Change:
+    """For someone whom the source no longer has. A directory suspends them; otherwise the grace period begins."""
+    _require_own(work, source, person)
+    is_over = person.suspended_at if source.kind is Kind.DIRECTORY else person.expires_on < work.today
+    return Change(action=Action.UNCHANGED if is_over else Action.END, entry=Entry(place=0), person=person)
+
+
+def apply(
+    work: Work, source: Source, change: Change, *, cohort: Cohort | None = None, names: Suggestions | None = None
+) -> Account:
+    """Checks everything again, and changes no more than was decided. After a refusal the caller rolls back."""
+    _require_own(work, source, change.person)
+    if change.action is Action.CREATE:
+        return _create(work, source, change, cohort, names or Suggestions())
+    if not change.person or (change.faults and not withdraws(source, change)):
+        raise FaultyInput(change.faults or {"username": _("Say first whether this is a new person.")})
+    accounts.lock(work, change.person)
+    account = accounts.by_id(work, change.person.id)
+    _require_own(work, source, account)
+    if change.faults:
+        _withdraw(work, source, change, account)
+    elif change.action is Action.END:
+        _end(work, source, account)
+    elif change.action is Action.UPDATE:
+        compared = Comparison(work, source, change.entry, account)
+        compared.faults.refuse()
+        if not is_within(compared.fields, change.fields):
+            raise Refusal(CHANGED_MEANWHILE)
+        _update(work, source, compared, account)
+        _record_dropped(work, source, compared, account, {})
+    if change.row_key:
+        external_ids.record(work, matching.rows_of(source), change.row_key, account.id)
+    return accounts.by_id(work, account.id)
+
+
+def _end(work: Work, source: Source, account: Account) -> None:
+    if source.kind is Kind.FILE:
+        lifecycle.end(work, account)
+        return
+    with withdrawals.despite_roles(work):
+        if source.kind is Kind.DIRECTORY:
+            _suspend(work, source, account)
+        else:
+            lifecycle.end(work, account)
+
+
+def _update(work: Work, source: Source, compared: Comparison, account: Account) -> None:
+    if compared.has_new_details:
+        account = lifecycle.edit(work, account, compared.details)
+    _complete(work, source, compared, account)
+
+
+def _withdraw(work: Work, source: Source, change: Change, account: Account) -> None:
+    compared = Comparison(work, source, change.entry, account)
+    taken = withdrawals.compare(compared, account, may_shut_out=not withdrawals.is_last_operator(work, account))
+    with withdrawals.despite_roles(work):
+        _update(work, source, taken, account)
+    _record_dropped(work, source, compared, account, change.faults)
+
+
+def _record_dropped(
+    work: Work, source: Source, compared: Comparison, account: Account, faults: Mapping[str, Phrase]
+) -> None:
+    dropped, difference = compared.record(faults)
+    if not difference:
+        return
+    known = {(one.field, one.value) for one in dropped_values.of_origin(work, source.key, account.id)}
+    if any(one.field == "mail" and (one.field, one.value) not in known for one in dropped):
+        # A role holder keeps the stored address, though its mailbox may go to someone else now.
+        email_verification.revoke(work, account)
+    dropped_values.record(work, source.key, account.id, dropped)
+
+
+def _create(work: Work, source: Source, change: Change, cohort: Cohort | None, names: Suggestions) -> Account:
+    entry, username = change.entry, change.username
+    compared = Comparison(work, source, entry, None)
+    if _was_added_meanwhile(work, source, change, compared.fields.get("mail", ("", ""))[1]):
+        raise Refusal(ADDED_MEANWHILE)
+    compared.faults.refuse()
+    if not username or (not _is_binding(source, entry) and usernames.is_taken(work, username)):
+        username = _username(work, source, entry, names)
+    account = lifecycle.register(work, compared.organisation, username, compared.details, cohort=cohort)
+    if change.row_key:
+        external_ids.record(work, matching.rows_of(source), change.row_key, account.id)
+    if source.directory_id:
+        migration.entrust(work, account, source.directory_id)
+    _complete(work, source, compared, account)
+    _record_dropped(work, source, compared, account, {})
+    return accounts.by_id(work, account.id)
+
+
+def _was_added_meanwhile(work: Work, source: Source, change: Change, mail: str) -> bool:
+    """Two previews of one file may both be confirmed."""
+    if not change.row_key:
+        return False
+    if external_ids.find(work, matching.rows_of(source), change.row_key):
+        return True
+    has_mail = func.lower(Person.mail) == func.lower(mail)
+    same = select(Person.id).where(has_mail, Person.organisation_id == source.organisation_id)
+    return bool(mail and not change.namesakes and work.execute(same.limit(1)).first())
+
+
+def _complete(work: Work, source: Source, compared: Comparison, account: Account) -> None:
+    """All but the details."""
+    new = {name: text for name, (_old, text) in compared.fields.items()}
+    if "external_id" in new:
+        if source.kind is Kind.FILE:
+            external_ids.free(work, source.key, new["external_id"])
+        external_ids.record(work, source.key, new["external_id"], account.id)
+    if "mail" in new and source.kind is not Kind.FILE:
+        custody.address_sent(accounts.lock(work, account))
+    if "alias" in new:
+        migration.set_alias(work, account, new["alias"] or None)
+    if new.keys() & {"password_hash", "legacy_value", "is_migrated"}:
+        migration.migrate(work, account, password_hash=compared.password_hash, legacy_value=new.get("legacy_value"))
+    joined = compared.joined + [groups.add(work, compared.organisation, name) for name in compared.new_groups.values()]
+    for group in joined:
+        groups.join(work, group, account)
+    for group in compared.left:
+        groups.leave(work, group, account)
+    if "groups" in new:
+        given = external_ids.groups_given(work, source.key, account.id) | {group.id for group in joined}
+        external_ids.record_groups(work, source.key, account.id, given - {group.id for group in compared.left})
+    if new.get("is_active") == "false":
+        _suspend(work, source, account)
+    elif "is_active" in new:
+        lifecycle.resume(work, account)
+
+
+def _suspend(work: Work, source: Source, account: Account) -> None:
+    if not account.suspended_at:
+        lifecycle.suspend(work, account)
+        external_ids.claim_suspension(work, source.key, account.id)
+
+
+def _nothing(entry: Entry) -> Change:
+    """A disabled entry of someone who was never here. Only its name is kept."""
+    return Change(action=Action.UNCHANGED, entry=Entry(place=entry.place, username=entry.username, is_active=False))
+
+
+def _require_own(work: Work, source: Source, person: Account | None) -> None:
+    work.actor.require(Right.MANAGE_PEOPLE, source.organisation_id)
+    if person and person.organisation_id != source.organisation_id:
+        raise accounts.UnknownPerson(person.username)
+
+
+def _is_binding(source: Source, entry: Entry) -> bool:
+    return source.kind is Kind.FILE and bool(entry.username.strip())
+
+
+def _check_username(work: Work, source: Source, entry: Entry, faults: Faults) -> None:
+    if _is_binding(source, entry):
+        lifecycle.check_username(work, normal_username(entry.username), faults)
+
+
+def _username(work: Work, source: Source, entry: Entry, names: Suggestions) -> str:
+    typed = normal_username(entry.username)
+    if typed and source.kind is Kind.FILE:
+        return typed
+    wish = typed if any(map(str.isalnum, typed)) else ""
+    return names.take(work, entry.fields.get("given_name", ""), entry.fields.get("surname", ""), wish=wish)

@@ -1,0 +1,92 @@
+"""Deciding all the entries of a plan, with the checks that no single entry shows."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+
+from vho.core.errors import NotFound
+from vho.core.i18n import Phrase, _
+from vho.core.work import Work
+from vho.models.people import Organisation
+from vho.people.accounts import accounts, external_ids
+from vho.people.accounts.names import normal_username
+from vho.people.lifecycle import lifecycle
+from vho.provisioning.entries import Entry, Kind, Source
+from vho.provisioning.plans import changes, matching
+from vho.provisioning.plans.changes import Action, Change
+from vho.provisioning.plans.diff import ALIAS_TAKEN
+
+
+def decide_all(work: Work, source: Source, entries: Sequence[Entry], gone: Collection[int]) -> Iterator[Change]:
+    """Those who leave come first, so that a long run shuts them out before it does anything else."""
+    organisation = work.db.get_one(Organisation, source.organisation_id)
+    yield from _endings(work, source, gone)
+    matcher, first_places = matching.Matcher(work, source, entries), dict[tuple[str, object], int]()
+    heads = lifecycle.head_count(work, organisation)
+    for entry in entries if source.kind is Kind.FILE else _one_for_each_alias(work, source, entries):
+        change = _unless_repeated(source, changes.decide(work, source, entry, matcher), first_places)
+        # A file over the quota is refused whole. A sync must still suspend and update the others.
+        if change.action is Action.CREATE and source.kind is not Kind.FILE and organisation.quota is not None:
+            heads += 1
+            if heads > organisation.quota:
+                change = _faulty(change, {"username": lifecycle.quota_reached(organisation.quota)})
+        yield change
+
+
+def _one_for_each_alias(work: Work, source: Source, entries: Sequence[Entry]) -> Iterator[Entry]:
+    """Of entries that share a login, the one that has it keeps it, and otherwise the first gets it."""
+    sharing = defaultdict(list)
+    for entry in entries:
+        if alias := _alias(entry):
+            sharing[alias].append(entry)
+    refused = set()
+    for alias, rivals in sharing.items():
+        if len(rivals) > 1:
+            known = ((one, external_ids.find(work, source.key, one.external_id)) for one in rivals)
+            holder = next((one for one, account in known if account and account.alias == alias), rivals[0])
+            refused |= {one.place for one in rivals if one is not holder}
+    return (replace(entry, alias_fault=ALIAS_TAKEN) if entry.place in refused else entry for entry in entries)
+
+
+def _alias(entry: Entry) -> str:
+    return "" if entry.is_active is False or entry.alias_fault else (entry.alias or "").strip().lower()
+
+
+def _endings(work: Work, source: Source, gone: Collection[int]) -> Iterator[Change]:
+    for person_id in sorted(set(gone)):
+        try:
+            change = changes.ending(work, source, accounts.by_id(work, person_id))
+        except NotFound:
+            continue
+        if change.action is Action.END:
+            yield change
+
+
+def _unless_repeated(source: Source, change: Change, first_places: dict[tuple[str, object], int]) -> Change:
+    faults = {}
+    for name, value in _keys(source, change):
+        if (name, value) not in first_places:
+            first_places[name, value] = change.entry.place
+        elif name != "person":
+            faults[name] = _("Row {row} has this value too. Change or remove one.", row=first_places[name, value])
+        elif not faults:
+            faults["username"] = _("Row {row} is about the same person. Remove one.", row=first_places[name, value])
+    return _faulty(change, faults) if faults else change
+
+
+def _keys(source: Source, change: Change) -> list[tuple[str, object]]:
+    entry, is_file = change.entry, source.kind is Kind.FILE
+    keys = {
+        "username": is_file and normal_username(entry.username),
+        "external_id": entry.external_id,
+        "legacy_value": entry.legacy_value,
+        "alias": _alias(entry),
+        # People may share an address, unless it is all that tells them apart.
+        "mail": is_file and not (entry.username.strip() or entry.external_id) and matching.address_of(entry).lower(),
+        "person": change.person and change.person.id,
+    }
+    return [(name, value) for name, value in keys.items() if value]
+
+
+def _faulty(change: Change, faults: dict[str, Phrase]) -> Change:
+    return replace(change, action=Action.FAULTY, username="", fields={}, faults={**faults, **change.faults})

@@ -1,0 +1,253 @@
+"""A change plan before it is confirmed: making it, reading it, answering its questions, throwing it away."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from enum import StrEnum
+from itertools import repeat
+
+from sqlalchemy import ColumnElement, delete, func, insert, select, update
+
+from vho.core import batching, sanitize
+from vho.core.actors import Actor, Right
+from vho.core.db.schema import is_row_number
+from vho.core.errors import NotFound, Refusal
+from vho.core.i18n import Phrase, _, ngettext
+from vho.core.runtime import Runtime
+from vho.core.work import Work
+from vho.models.imports import Plan as Plan
+from vho.models.imports import PlanRow
+from vho.models.people import Organisation, Person
+from vho.people.accounts import accounts
+from vho.people.accounts.accounts import Account
+from vho.people.lifecycle import lifecycle
+from vho.provisioning.entries import Entry, Kind, Source
+from vho.provisioning.plans import changes, serialisation
+from vho.provisioning.plans import draft as plan_draft
+from vho.provisioning.plans.changes import Action, Change
+
+ROWS_AT_ONCE = 250
+LONGEST_TITLE = 200
+NO_SUCH_PLAN = _("There is no such import. A preview is kept for a day, so you may need to upload the file again.")
+CONFIRMED_ALREADY = _("This import has been confirmed already.")
+SUSPENDED = _("This organisation is suspended or closed, so nobody can be registered in it.")
+
+
+class State(StrEnum):
+    UNFINISHED = "unfinished"
+    """Half stored or half removed. Nobody sees it."""
+    DRAFT = "draft"
+    CONFIRMED = "confirmed"
+    DONE = "done"
+    STOPPED = "stopped"
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    number: int
+    change: Change
+    namesakes: list[Account]
+
+
+def draft(
+    runtime: Runtime,
+    actor: Actor,
+    source: Source,
+    entries: Sequence[Entry],
+    *,
+    title: str,
+    gone: Collection[int] = (),
+    progress: batching.Progress | None = None,
+) -> int:
+    """Checks and stores the whole plan, and changes nobody. `gone` are the ids of the people to end."""
+    stored, ends = [], []
+    with runtime.reading(actor) as work:
+        work.actor.require(Right.MANAGE_PEOPLE, source.organisation_id)
+        for number, change in enumerate(plan_draft.decide_all(work, source, entries, gone), 1):
+            stored.append({"number": number, **serialisation.to_columns(work, source, change)})
+            if change.username and change.entry.fields.get("expires") and "starts" not in change.fields:
+                ends.append(date.fromisoformat(change.fields["expires"][1]))
+            if progress and number % ROWS_AT_ONCE == 0:
+                progress(number, len(entries) + len(gone))
+    with runtime.writing(actor) as work:
+        plan = Plan(
+            organisation_id=source.organisation_id,
+            kind=source.kind.value,
+            directory_id=source.directory_id,
+            title=sanitize.only(title[:LONGEST_TITLE]),
+            state=State.UNFINISHED.value,
+            made_at=work.now,
+            made_by=actor.name,
+            needs_operator=any(e.password_hash or e.legacy_value or e.mail_verified is not None for e in entries),
+            earliest_end=min(ends, default=None),
+            total=len(stored),
+        )
+        work.db.add(plan)
+    for_later = [stored[start : start + ROWS_AT_ONCE] for start in range(0, len(stored), ROWS_AT_ONCE)][::-1]
+    while True:
+        with runtime.writing(actor) as work:
+            for _turn in batching.for_one_batch(range(len(for_later))):
+                _store(work, plan.id, for_later.pop())
+            if not for_later:
+                work.execute(update(Plan).where(Plan.id == plan.id).values(state=State.DRAFT.value))
+                return plan.id
+        batching.give_way(runtime)
+
+
+def _store(work: Work, plan_id: int, batch: list[dict[str, object]]) -> None:
+    """Somebody may have been erased since the plan was checked."""
+    still_here = select(Person.id).where(Person.id.in_({row["person_id"] for row in batch} - {None}))
+    known = {None, *work.execute(still_here.order_by(Person.id).with_for_update(read=True, key_share=True)).scalars()}
+    if kept := [row | {"plan_id": plan_id} for row in batch if row["person_id"] in known]:
+        work.execute(insert(PlanRow), kept)
+
+
+def source_of(plan: Plan) -> Source:
+    return Source(Kind(plan.kind), plan.organisation_id, plan.directory_id)
+
+
+def find(work: Work, plan_id: int, *, locked: bool = False) -> Plan:
+    work.flush()
+    is_number = is_row_number(plan_id)
+    plan = work.db.get(Plan, plan_id, with_for_update=locked or None, populate_existing=True) if is_number else None
+    if plan is None or plan.state == State.UNFINISHED or not work.actor.may(Right.SEE_PEOPLE, plan.organisation_id):
+        raise NotFound(NO_SUCH_PLAN)
+    work.actor.require(Right.MANAGE_PEOPLE, plan.organisation_id)
+    return plan
+
+
+def history(work: Work, organisation_id: int, *, offset: int = 0, limit: int = 50) -> list[Plan]:
+    """The imports of files, newest first."""
+    own = select(Plan).where(_of_files(work, organisation_id))
+    return list(work.db.scalars(own.order_by(Plan.id.desc()).offset(offset).limit(limit)))
+
+
+def history_count(work: Work, organisation_id: int) -> int:
+    return int(work.execute(select(func.count(Plan.id)).where(_of_files(work, organisation_id))).scalar_one())
+
+
+def _of_files(work: Work, organisation_id: int) -> ColumnElement[bool]:
+    work.actor.require(Right.MANAGE_PEOPLE, organisation_id)
+    return (Plan.organisation_id == organisation_id) & (Plan.kind == Kind.FILE) & (Plan.state != State.UNFINISHED)
+
+
+def counts(work: Work, plan: Plan) -> dict[Action, int]:
+    found = select(PlanRow.action, func.count()).where(PlanRow.plan_id == plan.id).group_by(PlanRow.action)
+    return dict.fromkeys(Action, 0) | {Action(action): count for action, count in work.execute(found)}
+
+
+def rows(work: Work, plan: Plan, action: Action | None = None, *, offset: int = 0, limit: int = 50) -> list[Row]:
+    """For showing, so without password hashes."""
+    chosen = [PlanRow.action == action.value] if action else []
+    found = read(work, plan, *chosen, offset=offset, limit=limit)
+    people = _people(work, plan, {number for change in found.values() for number in change.namesakes})
+    return [
+        Row(number, without_hash(change), [people[each] for each in change.namesakes if each in people])
+        for number, change in found.items()
+    ]
+
+
+def read(work: Work, plan: Plan, *which: ColumnElement[bool], offset: int = 0, limit: int) -> dict[int, Change]:
+    """By row number."""
+    own = select(PlanRow).where(PlanRow.plan_id == plan.id, *which).order_by(PlanRow.number)
+    found = work.execute(own.offset(offset).limit(limit)).all()
+    people = _people(work, plan, {row.person_id for row in found if row.person_id})
+    return {row.number: serialisation.to_change(row.action, row.content, people.get(row.person_id)) for row in found}
+
+
+def rewrite(work: Work, plan: Plan, number: int, change: Change) -> None:
+    row = update(PlanRow).where(PlanRow.plan_id == plan.id, PlanRow.number == number)
+    work.execute(row, serialisation.to_columns(work, source_of(plan), change))
+
+
+def without_hash(change: Change) -> Change:
+    return replace(change, entry=replace(change.entry, password_hash=""))
+
+
+def _people(work: Work, plan: Plan, person_ids: set[int]) -> dict[int, Account]:
+    found = accounts.EVERYONE.where(Person.id.in_(person_ids))
+    return {row.id: Account(*row) for row in work.execute(found) if row.organisation_id == plan.organisation_id}
+
+
+def obstacle(work: Work, plan: Plan) -> Phrase | None:
+    """Why a draft cannot be confirmed now, or why a confirmed plan stopped."""
+    if plan.state != State.DRAFT:
+        return serialisation.unpacked(plan.stopped_for) if plan.stopped_for else None
+    organisation, found = work.db.get_one(Organisation, plan.organisation_id), counts(work, plan)
+    if organisation.suspended_at:
+        return SUSPENDED
+    if plan.kind != Kind.FILE:
+        return None
+    if plan.is_outdated:
+        return _("Somebody in this file has been deleted since the preview was made. Upload the file again.")
+    if count := found[Action.FAULTY]:
+        return ngettext("Correct the {count} faulty row first.", "Correct the {count} faulty rows first.", count)
+    if plan.needs_operator and not work.actor.is_operator:
+        return _("This file holds data from an old identity provider, so only the operator can import it.")
+    if count := found[Action.QUESTION]:
+        return ngettext("Answer the {count} question first.", "Answer the {count} questions first.", count)
+    if organisation.quota is not None and (count := found[Action.CREATE]):
+        room = max(0, organisation.quota - lifecycle.head_count(work, organisation))
+        if count > room:
+            return _(
+                "The organisation’s limit of {quota} people leaves room for {room} more, and this would add {count}. "
+                "Delete accounts that have ended, or ask the operator for more.",
+                quota=organisation.quota,
+                room=room,
+                count=count,
+            )
+    return None
+
+
+def answer(work: Work, plan_id: int, number: int, person_id: int | None) -> None:
+    """Says which namesake a row is about; None is a new person. An answer can be changed until the confirmation."""
+    plan = _draft(work, plan_id)
+    asked = read(work, plan, PlanRow.number == number, limit=1).get(number) if 0 < number <= plan.total else None
+    if asked is None or not asked.namesakes or person_id not in (None, *asked.namesakes):
+        raise NotFound(_("There is nothing at this address."))
+    if plan.needs_operator:
+        work.actor.require_operator()
+    person = accounts.by_id(work, person_id) if person_id else None
+    other = select(PlanRow.number).where(PlanRow.person_id == person_id, PlanRow.plan_id == plan.id)
+    if person and work.execute(other.where(PlanRow.number != number)).first():
+        raise Refusal(_("Another row is about {username} already. Choose somebody else.", username=person.username))
+    decided = changes.decide_for(work, source_of(plan), asked.entry, person)
+    kept = replace(decided, username=asked.username, namesakes=asked.namesakes, row_key=asked.row_key)
+    rewrite(work, plan, number, kept)
+
+
+def answer_all_new(runtime: Runtime, actor: Actor, plan_id: int) -> None:
+    """Every open question is about a new person. Each was checked as one."""
+    while True:
+        with runtime.writing(actor) as work:
+            own = PlanRow.plan_id == _draft(work, plan_id).id
+            some = select(PlanRow.number).where(own, PlanRow.action == Action.QUESTION).limit(8 * ROWS_AT_ONCE)
+            answering = update(PlanRow).where(own, PlanRow.number.in_(some.correlate(None)))
+            if not work.execute(answering.values(action=Action.CREATE.value)).rowcount:
+                return
+        batching.give_way(runtime)
+
+
+def discard(work: Work, plan_id: int) -> None:
+    """It is gone for everyone at once. What is too long for this transaction is left to the purge."""
+    plan = _draft(work, plan_id)
+    plan.state, plan.worked_at = State.UNFINISHED.value, work.now
+    remove_some(work, plan.id)
+
+
+def remove_some(work: Work, plan_id: int) -> bool:
+    """One batch. True when nothing is left."""
+    own = PlanRow.plan_id == plan_id
+    some = select(PlanRow.number).where(own).limit(ROWS_AT_ONCE).correlate(None)
+    for _turn in batching.for_one_batch(repeat(None)):
+        if work.execute(delete(PlanRow).where(own, PlanRow.number.in_(some))).rowcount < ROWS_AT_ONCE:
+            work.execute(delete(Plan).where(Plan.id == plan_id))
+            return True
+    return False
+
+
+def _draft(work: Work, plan_id: int) -> Plan:
+    plan = find(work, plan_id, locked=True)
+    if plan.state != State.DRAFT:
+        raise Refusal(CONFIRMED_ALREADY)
+    return plan

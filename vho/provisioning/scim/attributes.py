@@ -1,0 +1,66 @@
+"""A user as the client words it."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+from vho.attributes.catalogue import with_implied
+from vho.attributes.syntax import read_date
+from vho.core.errors import Faults
+from vho.core.work import Work
+from vho.models.people import Person
+from vho.models.scim import ScimUser
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stated:
+    """What is empty, the client has not said."""
+
+    user_name: str
+    external_id: str
+    given_name: str
+    surname: str
+    display_name: str
+    language: str
+    mail: str
+    mail_type: str
+    mail_is_primary: bool | None
+    is_active: bool | None
+    starts: str
+    expires: str
+    affiliations: list[str]
+
+    @property
+    def has_name(self) -> bool:
+        return bool(self.given_name.strip() or self.surname.strip())
+
+    def first_day(self, work: Work) -> date:
+        """Today at the earliest."""
+        return max(Faults().cleaned("starts", read_date, self.starts) or work.today, work.today)
+
+    def has_ended(self, work: Work) -> bool:
+        return (Faults().cleaned("expires", read_date, self.expires) or work.today) < work.today
+
+
+def stated(user: ScimUser, person: Person) -> Stated:
+    """What the client is shown."""
+    return replace(applied(user, person), **user.claim or {})
+
+
+def applied(user: ScimUser, person: Person) -> Stated:
+    """What the client said, or the account's value where an administrator has changed that since."""
+    is_as_said = not user.affiliations or set(with_implied(user.affiliations)) == set(person.affiliations)
+    return Stated(
+        user_name=user.user_name,
+        external_id=user.external_id or "",
+        given_name=(user.has_name and person.given_name) or "",
+        surname=(user.has_name and person.surname) or "",
+        display_name=person.display_name or "",
+        language=person.language or "",
+        mail=person.mail or "",
+        mail_type=user.mail_type or "",
+        mail_is_primary=user.mail_is_primary,
+        is_active=not person.suspended_at if user.has_active else None,
+        starts=person.starts_on.isoformat() if user.has_start and person.starts_on else "",
+        expires=person.expires_on.isoformat() if user.has_end else "",
+        affiliations=user.affiliations if is_as_said else person.affiliations,
+    )

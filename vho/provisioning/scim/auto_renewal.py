@@ -1,0 +1,58 @@
+"""Moves on the end date of people whom a client keeps active, since clients speak only of changes."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+
+from sqlalchemy import and_, select
+
+from vho.core.actors import JOB, Grant, Role
+from vho.core.runtime import Runtime
+from vho.core.work import Work
+from vho.models.people import Organisation, Person
+from vho.models.scim import ScimUser
+from vho.people.accounts import accounts, batches
+from vho.people.lifecycle import lifecycle
+from vho.people.organisations import organisations
+from vho.people.roles import roles
+from vho.provisioning.scim import invitations, tokens
+
+LONGEST_SILENCE = timedelta(days=90)
+BEFORE_THE_REMINDER = timedelta(days=7)
+
+
+def horizon(work: Work, organisation: Organisation) -> date:
+    """A last day up to this one is due to move."""
+    half_a_stay = (organisations.default_end(organisation, work.today) - work.today) // 2
+    return work.today + min(timedelta(days=work.settings.accounts.reminder_days) + BEFORE_THE_REMINDER, half_a_stay)
+
+
+def run(runtime: Runtime) -> None:
+    with runtime.reading(JOB) as work:
+        heard = tokens.organisations_heard_from(work, work.now - LONGEST_SILENCE)
+        places = work.db.scalars(select(Organisation).where(Organisation.id.in_(heard.correlate(None)))).all()
+    for organisation in places:
+        _keep(runtime, organisation)
+    invitations.run(runtime)
+
+
+def _keep(runtime: Runtime, organisation: Organisation) -> None:
+    # No more than the client itself could do.
+    actor = replace(JOB, grants=frozenset({Grant(Role.MANAGER, organisation.id)}))
+    with runtime.reading(actor) as work:
+        is_due = and_(
+            ScimUser.organisation_id == organisation.id,
+            Person.organisation_id == organisation.id,
+            ScimUser.folded_name.is_not(None),
+            Person.suspended_at.is_(None),
+            Person.expires_on == ScimUser.kept_until,
+            Person.expires_on <= horizon(work, organisation),
+        )
+        due = work.execute(select(Person.id).join(ScimUser).where(is_due)).scalars().all()
+    for batch in batches.of(due):
+        with runtime.writing(actor) as work:
+            last_day = organisations.default_end(organisations.lock(work, organisation), work.today)
+            batches.lock(work, batch)
+            for user in work.db.scalars(select(ScimUser).join(Person).where(Person.id.in_(batch), is_due)).all():
+                account = accounts.by_id(work, user.person_id)
+                if roles.is_equal(work, account):
+                    user.kept_until = lifecycle.extend(work, account, last_day.isoformat()).expires_on

@@ -1,0 +1,49 @@
+"""Invites a client's people, who have no administrator to choose the moment."""
+
+from datetime import date, timedelta
+
+from sqlalchemy import ColumnElement, select
+
+from vho.core.actors import JOB
+from vho.core.runtime import Runtime
+from vho.core.work import Work
+from vho.models.people import Person
+from vho.models.scim import ScimUser
+from vho.people.accounts import accounts, batches
+from vho.people.accounts.accounts import Account
+from vho.people.activation import links
+
+
+def after_change(work: Work, user: ScimUser, before: Account | None, account: Account) -> None:
+    """As soon as an invitation can go, and again to a corrected address."""
+    if account.activated_at:
+        user.awaits_invitation = False
+    elif account.starts_on and account.starts_on > _horizon(work):
+        user.awaits_invitation = True
+    elif not links.why_not_mail(work, account):
+        if user.awaits_invitation or before is None or before.mail != account.mail or links.why_not_mail(work, before):
+            links.send(work, account)
+        user.awaits_invitation = False
+
+
+def run(runtime: Runtime) -> None:
+    """Sends those that have waited for the first day to come near."""
+    with runtime.reading(JOB) as work:
+        due = work.execute(select(Person.id).join(ScimUser).where(_is_due(work))).scalars().all()
+    for batch in batches.of(due):
+        with runtime.writing(JOB) as work:
+            batches.lock(work, batch)
+            for user in work.db.scalars(select(ScimUser).join(Person).where(Person.id.in_(batch), _is_due(work))).all():
+                account = accounts.by_id(work, user.person_id)
+                after_change(work, user, account, account)
+
+
+def _is_due(work: Work) -> ColumnElement[bool]:
+    is_near = Person.starts_on.is_(None) | (Person.starts_on <= _horizon(work))
+    is_kept = ScimUser.folded_name.is_not(None) & (ScimUser.organisation_id == Person.organisation_id)
+    return ScimUser.awaits_invitation & is_kept & is_near
+
+
+def _horizon(work: Work) -> date:
+    """The latest first day for which to invite now. The link then works for as long after it as before."""
+    return work.today + timedelta(days=work.settings.accounts.invitation_lifetime.days // 2)

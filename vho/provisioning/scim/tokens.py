@@ -1,0 +1,167 @@
+"""Bearer tokens. Each acts as a manager of one organisation, for as long as its maker could do the same."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from enum import StrEnum
+from typing import Any
+
+from sqlalchemy import ColumnElement, Select, case, delete, func, select, update
+
+from vho.attributes.syntax import clean_text
+from vho.core import audit
+from vho.core.actors import Actor, Grant, Right, Role
+from vho.core.db.schema import is_row_number
+from vho.core.errors import Faults, NotAllowed, NotFound, Refusal
+from vho.core.i18n import Phrase, _
+from vho.core.secret import new_token
+from vho.core.work import Work
+from vho.models.people import Organisation
+from vho.models.roles import Administrator, RoleGrant
+from vho.models.scim import ScimToken
+from vho.people.organisations import organisations
+from vho.people.roles import roles
+from vho.people.roles.validity import is_in_force, of_roles
+
+PREFIX = "vho_scim_"
+"""Lets people and secret scanners tell what they have found."""
+LONGEST_NAME = 60
+MOST_DAYS = 365
+MOST_TOKENS = 20
+USE_PRECISION = timedelta(minutes=1)
+SUSPENDED = _("This organisation is suspended or closed, so its tokens do not work.")
+
+
+class State(StrEnum):
+    WORKING = "working"
+    EXPIRED = "expired"
+    ORPHANED = "orphaned"
+    SUSPENDED = "suspended"
+
+    @property
+    def label(self) -> Phrase:
+        return {
+            State.WORKING: _("Active"),
+            State.EXPIRED: _("Expired"),
+            State.ORPHANED: _("Its maker has no role"),
+            State.SUSPENDED: _("Suspended"),
+        }[self]
+
+
+class BadToken(Refusal):
+    pass
+
+
+@dataclass(frozen=True)
+class Token:
+    number: int
+    name: str
+    organisation_id: int
+    org: str
+    made_by: str
+    last_day: date
+    used_at: datetime | None
+    state: State
+
+    def actor(self, address: str | None) -> Actor:
+        grant = Grant(Role.MANAGER, self.organisation_id)
+        return Actor(name=f"(SCIM token {self.number}: {self.name})", address=address, grants=frozenset({grant}))
+
+
+@dataclass(frozen=True)
+class Issued:
+    number: int
+    secret: str
+    last_day: date
+
+
+def add(work: Work, organisation: Organisation, name: str, days: int = MOST_DAYS) -> Issued:
+    work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
+    if organisations.lock(work, organisation).suspended_at:
+        raise NotAllowed(SUSPENDED)
+    faults, own = Faults(), ScimToken.organisation_id == organisation.id
+    name = faults.cleaned("name", lambda text: clean_text(text, LONGEST_NAME), name) or ""
+    if not name:
+        faults.add("name", _("Name the token after the system that will use it."))
+    elif work.execute(select(func.count()).where(own)).scalar_one() >= MOST_TOKENS:
+        faults.add("name", _("An organisation has at most {count} tokens. Revoke one first.", count=MOST_TOKENS))
+    if not 1 <= days <= MOST_DAYS:
+        faults.add("days", _("Enter a whole number from 1 to {most}.", most=MOST_DAYS))
+    faults.refuse()
+    secret = PREFIX + new_token()
+    row = ScimToken(
+        organisation_id=organisation.id,
+        name=name,
+        token_hash=work.secret.digest("scim", secret),
+        made_by=work.actor.name,
+        maker_id=roles.number_of_actor(work),
+        last_day=work.today + timedelta(days=days),
+    )
+    work.db.add(row)
+    work.flush()
+    audit.record(work, audit.Event.TOKEN_ADDED, organisation=organisation.slug, token=name, number=row.id)
+    return Issued(row.id, secret, row.last_day)
+
+
+def listed(work: Work, organisation: Organisation | None) -> list[Token]:
+    """None stands for every organisation."""
+    if organisation is None:
+        work.actor.require_operator()
+        return _tokens(work)
+    work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
+    return _tokens(work, ScimToken.organisation_id == organisation.id)
+
+
+def find(work: Work, number: int) -> Token:
+    found = _tokens(work, ScimToken.id == number) if is_row_number(number) else []
+    if not found or not work.actor.may(Right.MANAGE_PEOPLE, found[0].organisation_id):
+        raise NotFound(_("There is no such token. It may have been revoked."))
+    return found[0]
+
+
+def revoke(work: Work, token: Token) -> None:
+    work.actor.require(Right.MANAGE_PEOPLE, token.organisation_id)
+    if work.execute(delete(ScimToken).where(ScimToken.id == token.number)).rowcount:
+        audit.record(work, audit.Event.TOKEN_REVOKED, organisation=token.org, token=token.name, number=token.number)
+
+
+def admit(work: Work, secret: str) -> Token:
+    found = _tokens(work, ScimToken.token_hash == work.secret.digest("scim", secret))
+    if not found:
+        raise BadToken("The bearer token is missing, unknown or revoked.")
+    if found[0].state is State.EXPIRED:
+        raise BadToken(f"The token’s last day was {found[0].last_day}. Make a new one.")
+    if found[0].state is State.SUSPENDED:
+        raise NotAllowed(SUSPENDED)
+    if found[0].state is State.ORPHANED:
+        raise BadToken("Whoever made this token no longer manages the organisation. A manager must make a new one.")
+    return found[0]
+
+
+def note_use(work: Work, token: Token) -> None:
+    work.execute(update(ScimToken).where(ScimToken.id == token.number).values(used_at=work.now))
+
+
+def organisations_heard_from(work: Work, since: datetime) -> Select[*tuple[Any, ...]]:
+    working = _state(work.today) == State.WORKING.value
+    return select(ScimToken.organisation_id).join(Organisation).where(working, ScimToken.used_at >= since)
+
+
+def _state(today: date) -> ColumnElement[str]:
+    manages = (RoleGrant.role == Role.MANAGER) & (RoleGrant.organisation_id == ScimToken.organisation_id)
+    maker_stands = of_roles(RoleGrant.id).where(
+        Administrator.id == ScimToken.maker_id, manages | (RoleGrant.role == Role.OPERATOR), is_in_force(today)
+    )
+    return case(
+        (ScimToken.last_day < today, State.EXPIRED.value),
+        (Organisation.suspended_at.is_not(None), State.SUSPENDED.value),
+        (ScimToken.maker_id.is_(None) | maker_stands.correlate(ScimToken).exists(), State.WORKING.value),
+        else_=State.ORPHANED.value,
+    )
+
+
+def _tokens(work: Work, *which: ColumnElement[bool]) -> list[Token]:
+    found = select(ScimToken, Organisation.slug, _state(work.today).label("state")).join(Organisation)
+    return [
+        Token(r.id, r.name, r.organisation_id, r.slug, r.made_by, r.last_day, r.used_at, State(r.state))
+        for r in work.execute(found.where(*which).order_by(ScimToken.id))
+    ]

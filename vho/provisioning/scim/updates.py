@@ -1,0 +1,129 @@
+"""Puts what a client states onto the account of the person whom it means, or makes that account."""
+
+from dataclasses import asdict
+
+from vho.core.actors import Grant, Role
+from vho.core.audit import Event
+from vho.core.errors import FaultyInput
+from vho.core.work import Work
+from vho.models.people import Organisation, Person
+from vho.models.scim import ScimUser
+from vho.people.accounts import account_audit, accounts
+from vho.people.accounts.accounts import Account
+from vho.people.lifecycle.details import DEFAULT_AFFILIATION, LONGEST_NAME
+from vho.people.organisations import organisations
+from vho.people.roles import roles
+from vho.provisioning import identity
+from vho.provisioning.entries import Entry, Kind, Source
+from vho.provisioning.plans import changes
+from vho.provisioning.plans.diff import DROPPED
+from vho.provisioning.scim import auto_renewal, invitations, owners
+from vho.provisioning.scim.attributes import Stated, applied
+
+
+def save(work: Work, organisation: Organisation, user: ScimUser, new: Stated, *, is_whole: bool) -> Account:
+    """Of a PATCH only the changes are passed on, so that the record of a value that was dropped earlier stays."""
+    before = accounts.by_id(work, user.person_id) if user.person_id else None
+    old = applied(user, work.db.get_one(Person, before.id)) if before and user.folded_name else None
+    owner = owners.identity_of(new) if is_whole else owners.claim_of(work, user, new)
+    is_renewed = not new.expires and needs_last_day(work, organisation, user, before, new)
+    # Word of a leaver often comes after their last day, which the verbs would refuse as an end date.
+    has_left = before is not None and new.has_ended(work)
+    fields = _fields(new)
+    if old and not is_whole:
+        fields = dict(fields.items() - _fields(old).items())
+    if not (new.starts or user.has_start):
+        fields.pop("starts", None)
+    if not new.expires or has_left:
+        fields.pop("expires", None)
+    if is_renewed:
+        fields["expires"] = _usual_last_day(work, organisation, new)
+    keeps_affiliations = new.affiliations == (old.affiliations if old else [])
+    entry = Entry(
+        place=1,
+        username=_login(new),
+        external_id=user.id,
+        alias=new.user_name if "@" in new.user_name else "",
+        fields=fields,
+        affiliations=None if keeps_affiliations else new.affiliations or [DEFAULT_AFFILIATION],
+        is_active=new.is_active,
+    )
+    account = apply(work, organisation.id, entry, is_leaving=has_left)
+    if has_left and account.expires_on >= work.today:
+        account = end(work, account)
+    user.person_id, user.changed_at = account.id, work.now if new != old else user.changed_at
+    user.owner, user.claim, user.groups_of_owner = asdict(owner), None, None
+    user.is_staged = (before is None or user.is_staged) and identity.is_inactive(account, work.today)
+    if old and old.external_id != new.external_id:
+        account_audit.record(work, Event.PERSON_EDITED, account, fields=["external_id"])
+    note_keys(user, new)
+    if old is None or not keeps_affiliations:
+        user.affiliations = new.affiliations
+    user.mail_type, user.mail_is_primary = new.mail_type or None, new.mail_is_primary
+    user.has_name, user.has_active = new.has_name, new.is_active is not None
+    user.has_start, user.has_end = bool(new.starts), bool(new.expires)
+    if is_renewed or new.expires:
+        user.kept_until = account.expires_on if is_renewed else None
+    work.db.add(user)
+    invitations.after_change(work, user, before, account)
+    return account
+
+
+def note_keys(user: ScimUser, new: Stated) -> None:
+    user.user_name, user.folded_name = new.user_name, new.user_name.casefold()
+    user.external_id = new.external_id or None
+
+
+def apply(work: Work, organisation_id: int, entry: Entry, *, is_leaving: bool = False) -> Account:
+    """A faulty entry is refused, unless it takes something away. Then that goes ahead, and the faults are recorded."""
+    source = Source(Kind.SCIM, organisation_id)
+    decided = changes.decide(work, source, entry)
+    if decided.faults and decided.person:
+        _require_no_operator(work, decided.person)
+    if decided.faults and not (is_leaving or entry.is_active is False or decided.fields.keys() - {DROPPED}):
+        if decided.person:
+            roles.require_equal(work, decided.person)
+        raise FaultyInput(decided.faults)
+    return changes.apply(work, source, decided)
+
+
+def end(work: Work, account: Account) -> Account:
+    _require_no_operator(work, account)
+    source = Source(Kind.SCIM, account.organisation_id)
+    return changes.apply(work, source, changes.ending(work, source, account))
+
+
+def _require_no_operator(work: Work, account: Account) -> None:
+    """Any manager can make a token, and must not be able to shut out those who oversee them."""
+    if Grant(Role.OPERATOR) in roles.held_by(work, account):
+        roles.require_equal(work, account)
+
+
+def needs_last_day(work: Work, organisation: Organisation, user: ScimUser, before: Account | None, new: Stated) -> bool:
+    if before is None or user.folded_name is None or user.has_end:
+        return True
+    if before.expires_on != user.kept_until:
+        return False
+    is_postponed = new.first_day(work) > max(before.starts_on or work.today, work.today)
+    return is_postponed or (before.expires_on <= auto_renewal.horizon(work, organisation) and new.is_active is True)
+
+
+def _usual_last_day(work: Work, organisation: Organisation, new: Stated) -> str:
+    latest = organisations.latest_end(organisation, work.today)
+    return min(organisations.default_end(organisation, min(new.first_day(work), latest)), latest).isoformat()
+
+
+def _fields(said: Stated) -> dict[str, str]:
+    return {
+        "given_name": said.given_name if said.has_name else (said.display_name.strip() or _login(said))[:LONGEST_NAME],
+        "surname": said.surname,
+        "display_name": said.display_name,
+        "language": said.language,
+        "mail": said.mail,
+        "starts": said.starts,
+        "expires": said.expires,
+    }
+
+
+def _login(said: Stated) -> str:
+    return said.user_name.partition("@")[0] or said.user_name

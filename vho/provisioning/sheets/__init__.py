@@ -1,0 +1,28 @@
+"""Spreadsheets: `read`, then `guess_columns`, settle the `ambiguities`, and take `to_entries`. Each may refuse."""
+
+from vho.provisioning.sheets.columns import guess_columns, ignored
+from vho.provisioning.sheets.headings import LABELS, targets
+from vho.provisioning.sheets.people import ambiguities, notes, to_entries
+from vho.provisioning.sheets.reading import check_size, read
+from vho.provisioning.sheets.tables import LARGEST_FILE, Ambiguity, Options, Row, Table, letter
+from vho.provisioning.sheets.writing import example, export
+
+__all__ = [
+    "LABELS",
+    "LARGEST_FILE",
+    "Ambiguity",
+    "Options",
+    "Row",
+    "Table",
+    "ambiguities",
+    "check_size",
+    "example",
+    "export",
+    "guess_columns",
+    "ignored",
+    "letter",
+    "notes",
+    "read",
+    "targets",
+    "to_entries",
+]

@@ -1,0 +1,62 @@
+"""How values stand in a cell: several in one, never as a formula, and what spreadsheets do to them."""
+
+import re
+from collections.abc import Iterable
+
+from vho.core.i18n import Phrase, _
+from vho.provisioning.sheets.tables import excerpt
+
+_FORMULA = r"""(?=[\s"']{0,256}[=+\-@])"""
+_ERROR = re.compile(
+    r"'*#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|HIÁNYZIK|HIV!|ÉRTÉK!|NÉV\?|ZÉRÓOSZTÓ!|SZÁM!|#{2,})"
+)
+_ROUNDED = re.compile(r"'*\d([.,]\d+)?E\+\d\d")
+# UTF-8 that was once opened as Windows-1250 or -1252, and the marks that stand for a lost letter.
+_GARBLED = re.compile("\ufffd|Ã[¡©\xad³¶º¼‰–]|Ă[ˇ©\xadł¶şĽ‰–]|[ÅĹ][‘±]")
+_LOST_LETTER = re.compile(r"[^\W\d]\?|\?[^\W\d]")
+_SEPARATOR = re.compile(r"(?<!\\)(\\*+)(\||\Z)")
+_AS_TEXT = re.compile(r'="([^"]*)"')
+
+
+def damage(cell: str, *, is_name: bool) -> Phrase | None:
+    """An apostrophe in front vouches for the cell."""
+    return None if cell.startswith("'") else _damage(cell, is_name=is_name)
+
+
+def guard(value: str) -> str:
+    """An apostrophe keeps it from running, also after a semicolon, where Hungarian Excel starts a new cell."""
+    return ("'" if _needs_guard(value) else "") + re.sub(f";{_FORMULA}", ";'", value)
+
+
+def unguard(cell: str) -> str:
+    if as_text := _AS_TEXT.fullmatch(cell):
+        return as_text[1]
+    value = re.sub(f";'{_FORMULA}", ";", cell) if ";" in cell else cell
+    return value[1:] if value.startswith("'") and _needs_guard(value[1:]) else value
+
+
+def join(values: Iterable[str]) -> str:
+    """A backslash is special only before a bar or at the end, so directory names keep theirs."""
+    return "|".join(_SEPARATOR.sub(lambda found: found[1] * 2 + (found[2] and "\\|"), value) for value in values)
+
+
+def split(cell: str) -> list[str]:
+    def unescaped(found: re.Match[str]) -> str:
+        pairs, odd = divmod(len(found[1]), 2)
+        return "\\" * pairs + ((found[2] or "\\") if odd else "\n")
+
+    return [value.strip() for value in re.split("[\r\n]", _SEPARATOR.sub(unescaped, cell)) if value.strip()]
+
+
+def _needs_guard(value: str) -> bool:
+    return bool(re.match(_FORMULA, value) or _damage(value, is_name=True))
+
+
+def _damage(cell: str, *, is_name: bool) -> Phrase | None:
+    if _ERROR.fullmatch(cell):
+        return _("Replace the spreadsheet’s error “{text}” with a value.", text=excerpt(cell))
+    if _ROUNDED.fullmatch(cell):
+        return _("The spreadsheet rounded this to “{text}”. Format the column as text and retype it.", text=cell[:60])
+    if _GARBLED.search(cell) or (is_name and _LOST_LETTER.search(cell)):
+        return _("Accents were lost in “{text}”. Retype it, and save the file as XLSX.", text=excerpt(cell))
+    return None

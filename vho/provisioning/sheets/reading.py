@@ -1,0 +1,140 @@
+"""From a file of any form to its header and the rows below it."""
+
+import re
+from collections.abc import Sequence
+from itertools import islice
+
+from vho.core.errors import Refusal
+from vho.core.i18n import _
+from vho.provisioning.sheets import delimited, encodings, headings, workbooks
+from vho.provisioning.sheets.columns import IDENTIFYING
+from vho.provisioning.sheets.tables import (
+    LARGEST_FILE,
+    MEGABYTE,
+    MOST_ROWS,
+    TOP_ROWS,
+    Ambiguity,
+    Options,
+    Row,
+    Table,
+    TooManyRows,
+    excerpt,
+)
+
+FIRST_ROWS = {"headings": _("It holds headings"), "person": _("It is a person")}
+
+_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_HINT_OF_HEADING = re.compile(r"n[eé]\u0301?v|name|mail|login|user|uid", re.IGNORECASE)
+_TOTAL = re.compile(r"(total|sum|count|osszesen|mindosszesen|osszeg|letszam)\d*(fo|rows|people)?")
+
+
+def read(data: bytes, name: str, options: Options) -> Table:
+    """The content decides the form, since files are often misnamed. Pasted rows come as UTF-8."""
+    check_size(data)
+    if data.startswith(_OLD_OFFICE):
+        raise Refusal(
+            _("“{name}” is an old Excel file, or has a password. Save it as XLSX without one.", name=excerpt(name))
+        )
+    if is_workbook := data.startswith(_ZIP):
+        rows, notes, ambiguities = workbooks.read(data, options.sheet)
+    else:
+        text, notes, ambiguities = encodings.decode(data, options.encoding)
+        rows = list(islice(delimited.rows(text), MOST_ROWS + TOP_ROWS + 1))
+    if len(rows) > MOST_ROWS + TOP_ROWS:
+        raise TooManyRows
+    if not rows:
+        raise Refusal(_("There are no rows here. Put the headings in the first row, and one person in each below."))
+
+    header: Row | None = max(rows[:TOP_ROWS], key=_as_header)
+    if header and not _as_header(header):
+        header = None if options.first_row == "person" or _has_address(rows[0]) else rows[0]
+        if header and options.first_row not in FIRST_ROWS:
+            question = _(
+                "No heading was recognised. What is row {row}, “{text}”?", row=header.number, text=_shown(header)
+            )
+            ambiguities.append(Ambiguity("first_row", question, FIRST_ROWS))
+
+    repeats = _repeated_headers(rows, header) if header else set()
+    people: list[Row] = []
+    skipped: list[Row] = []
+    for row in rows:
+        if row is not header:
+            is_person = header is None or (row.number > header.number and not _is_aside(row, header))
+            (people if is_person and row.number not in repeats else skipped).append(row)
+    if len(people) > MOST_ROWS:
+        raise TooManyRows
+    if skipped:
+        numbers = ", ".join(str(row.number) for row in skipped[:TOP_ROWS]) + ("…" if skipped[TOP_ROWS:] else "")
+        notes.append(_("These rows hold a title, a remark or a total, and were skipped: {rows}.", rows=numbers))
+    cells: Sequence[str] = header.cells if header else ()
+    width = max([len(cells), *(len(row.cells) for row in people)])
+    return Table(
+        header=[*(cell.strip() for cell in cells), *[""] * (width - len(cells))],
+        rows=people,
+        notes=notes,
+        ambiguities=ambiguities,
+        declared_width=len(cells) if header and not is_workbook else None,
+    )
+
+
+def check_size(data: bytes) -> None:
+    if len(data) > LARGEST_FILE:
+        raise Refusal(_("Split the file: it is larger than {limit} MB.", limit=LARGEST_FILE // MEGABYTE))
+
+
+def _as_header(row: Row) -> int:
+    """One attribute's heading proves nothing: Major is a surname too."""
+    known = {headings.meaning(cell) for cell in row.cells} - {""}
+    return 0 if _has_address(row) or (len(known) == 1 and known.isdisjoint({*IDENTIFYING, "cn"})) else len(known)
+
+
+def _repeated_headers(rows: Sequence[Row], header: Row) -> set[int]:
+    """A list under other headings would be read into the wrong fields, or passed over as a title."""
+    meant, repeats = dict(enumerate(map(headings.meaning, header.cells))), set()
+    for row, following in zip(rows, [*rows[1:], header], strict=True):
+        if row is header or not _is_heading_row(row):
+            continue
+        if row.number < header.number:
+            is_other = following is not header
+        else:
+            own = {index: name for index, name in enumerate(map(headings.meaning, row.cells)) if name}
+            is_other = any(
+                name != meant.get(index) and (meant.get(index) or name in meant.values()) for index, name in own.items()
+            )
+        if is_other:
+            first, second = sorted((row.number, header.number))
+            fix = _(
+                "Rows {first} and {second} hold different headings. Import each list by itself.",
+                first=first,
+                second=second,
+            )
+            raise Refusal(fix)
+        repeats.add(row.number)
+    return repeats
+
+
+def _is_heading_row(row: Row) -> bool:
+    """Looking up every cell of a long file would be slow, so most rows are ruled out at a glance."""
+    whole = " ".join(row.cells)
+    if "@" in whole or not _HINT_OF_HEADING.search(whole):
+        return False
+    filled = [headings.meaning(cell) for cell in row.cells if cell.strip()]
+    known = set(filled) - {""}
+    return len(known) > max(1, len(filled) / 2) and not known.isdisjoint(IDENTIFYING)
+
+
+def _has_address(row: Row) -> bool:
+    return any(re.fullmatch(r"[^@ ]+@[^@ ]+\.\w+", cell.strip()[:300]) for cell in row.cells)
+
+
+def _is_aside(row: Row, header: Row) -> bool:
+    """A repeated header, a comment, a ruled line or a total would otherwise become a person."""
+    filled = [cell.strip() for cell in row.cells if cell.strip()]
+    if row.cells == header.cells or (len(filled) == 1 and filled[0].startswith(("# ", "//", "```"))):
+        return True
+    whole = "".join(filled)
+    return not whole.strip("-=_+: ") or (len(whole) < 40 and bool(_TOTAL.fullmatch(headings.key(whole))))
+
+
+def _shown(row: Row) -> str:
+    return excerpt(", ".join(filter(None, row.cells)))

@@ -1,0 +1,93 @@
+"""A spreadsheet as text in cells, what its reader may be told, and its limits."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from vho.core import sanitize
+from vho.core.errors import Refusal
+from vho.core.i18n import Phrase, _
+
+MEGABYTE = 1024 * 1024
+LARGEST_FILE = 20 * MEGABYTE
+LARGEST_UNZIPPED = 200 * MEGABYTE
+MOST_ROWS = 50_000
+MOST_COLUMNS = 200
+TOP_ROWS = 30
+"""The header is among this many filled rows."""
+LAST_ROW = 1_048_576
+"""Where a sheet ends, in Excel and in LibreOffice."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """Answers to ambiguities. Each is the key of one of its choices, or empty."""
+
+    encoding: str = ""
+    sheet: str = ""
+    first_row: str = ""
+    name_order: str = ""
+    date_order: str = ""
+
+
+@dataclass(frozen=True)
+class Ambiguity:
+    option: str
+    """The field of `Options` that settles it."""
+    question: Phrase
+    choices: Mapping[str, Phrase]
+
+
+class Row(NamedTuple):
+    number: int
+    """As the spreadsheet numbers it."""
+    cells: Sequence[str]
+
+    def cell(self, index: int) -> str:
+        return self.cells[index] if index < len(self.cells) else ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Table:
+    header: Sequence[str]
+    """One heading for each column, empty where it has none."""
+    rows: Sequence[Row]
+    notes: Sequence[Phrase] = ()
+    ambiguities: Sequence[Ambiguity] = ()
+    """While there are any, the cells are only a provisional reading."""
+    declared_width: int | None = None
+    """In a text file, a row that is longer than the header has slipped."""
+
+    def column_name(self, index: int) -> str:
+        return excerpt(self.header[index]) or letter(index)
+
+    def sample(self, index: int) -> str:
+        return next((excerpt(row.cell(index)) for row in self.rows if row.cell(index).strip()), "")
+
+
+class TooManyRows(Refusal):
+    def __init__(self) -> None:
+        super().__init__(_("Split the file: it has more than {limit} rows.", limit=MOST_ROWS))
+
+
+class TooManyColumns(Refusal):
+    def __init__(self, row: int) -> None:
+        super().__init__(
+            _(
+                "Row {row} has more than {limit} columns. Delete those that you do not need.",
+                row=row,
+                limit=MOST_COLUMNS,
+            )
+        )
+
+
+def letter(index: int) -> str:
+    """A, B, …, Z, AA."""
+    before, last = divmod(index, 26)
+    return (letter(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def excerpt(text: str) -> str:
+    """Short, and safe to print on a terminal."""
+    shown = " ".join(sanitize.spaced(text[:200]).split())
+    return shown[:60] + "…" if len(shown) > 60 else shown

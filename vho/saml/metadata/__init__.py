@@ -1,0 +1,1 @@
+"""Reading other entities' metadata, and writing our own."""

@@ -1,0 +1,81 @@
+"""The keys in a role's KeyDescriptors. IIP-MD12: of a certificate only the key counts."""
+
+from base64 import b64decode
+
+from cryptography.exceptions import UnsupportedAlgorithm
+from cryptography.hazmat.primitives.asymmetric.rsa import RSAPublicNumbers
+from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat, load_der_public_key
+
+from vho.saml.constants import DS, MD
+from vho.saml.errors import Malformed
+from vho.saml.metadata.descriptors import Descriptor
+from vho.saml.metadata.entities import PeerKey
+from vho.saml.xml import Element, write_base64
+
+_DER_VERSION_TAG = 0xA0
+
+
+def read_keys(role: Descriptor) -> tuple[PeerKey, ...]:
+    """A damaged key is passed over only while another can do its job, or we would silently stop encrypting."""
+    keys, damaged_uses = [], set()
+    for descriptor in role.children[f"{{{MD}}}KeyDescriptor"]:
+        use = descriptor.get("use", "").strip()
+        signs, encrypts = use in ("", "signing"), use in ("", "encryption")
+        if not (signs or encrypts):
+            raise Malformed("A KeyDescriptor's use is neither signing nor encryption.")
+        try:
+            found = _key_in(descriptor)
+        except (ValueError, IndexError, UnsupportedAlgorithm):
+            damaged_uses.update([use] if use else ["signing", "encryption"])
+            continue
+        if found:
+            methods = (e.get("Algorithm", "").strip() for e in descriptor.iterchildren(f"{{{MD}}}EncryptionMethod"))
+            keys.append(
+                PeerKey(
+                    public_key=write_base64(found[0]),
+                    certificate=write_base64(found[1]) if found[1] else None,
+                    signs=signs,
+                    encrypts=encrypts,
+                    encryption_methods=tuple(filter(None, methods)),
+                )
+            )
+    if "encryption" in damaged_uses and not any(key.encrypts for key in keys):
+        raise Malformed("Its encryption key cannot be read.")
+    if "signing" in damaged_uses and not any(key.signs for key in keys):
+        raise Malformed("Its signing key cannot be read.")
+    return tuple(keys)
+
+
+def _key_in(descriptor: Element) -> tuple[bytes, bytes | None] | None:
+    """A descriptor stands for one key: that of its first certificate, or else a bare value."""
+    for element in descriptor.iter(f"{{{DS}}}X509Certificate"):
+        certificate = b64decode(element.text or "")
+        key = _subject_public_key_info(certificate)
+        load_der_public_key(key)
+        return key, certificate
+    for element in descriptor.iter(f"{{{DS}}}RSAKeyValue"):
+        exponent, modulus = (
+            int.from_bytes(b64decode(element.findtext(f"{{{DS}}}{part}", ""))) for part in ("Exponent", "Modulus")
+        )
+        bare = RSAPublicNumbers(exponent, modulus).public_key()
+        return bare.public_bytes(Encoding.DER, PublicFormat.SubjectPublicKeyInfo), None
+    return None
+
+
+def _subject_public_key_info(certificate: bytes) -> bytes:
+    """RFC 5280 4.1. `cryptography` would judge the whole certificate, and object to faults outside the key."""
+    at = _der_content(certificate, _der_content(certificate, 0)[0])[0]
+    # Before the key come an optional version, the serial number, the algorithm, issuer, validity and subject.
+    for _ in range(6 if certificate[at] == _DER_VERSION_TAG else 5):
+        at = _der_content(certificate, at)[1]
+    return certificate[at : _der_content(certificate, at)[1]]
+
+
+def _der_content(der: bytes, at: int) -> tuple[int, int]:
+    start, length = at + 2, der[at + 1]
+    if length > 0x7F:
+        start += length & 0x7F
+        length = int.from_bytes(der[at + 2 : start])
+    if start + length > len(der):
+        raise ValueError("cut off")
+    return start, start + length

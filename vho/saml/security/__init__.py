@@ -1,0 +1,1 @@
+"""XML signatures, encryption, algorithms and keys."""

@@ -1,0 +1,104 @@
+"""Choosing, from a service's metadata, how its responses are signed and encrypted (IIP-MD10)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from cryptography.hazmat.primitives.asymmetric.ec import EllipticCurvePublicKey
+
+from vho.saml import constants
+from vho.saml.errors import NoCommonAlgorithm, quoted
+from vho.saml.metadata.entities import PeerKey, ServiceProvider
+from vho.saml.rules import Rules
+from vho.saml.security import peer_keys
+
+SIGNING_METHODS = (constants.RSA_SHA256, constants.RSA_SHA384, constants.RSA_SHA512)
+DIGEST_METHODS = (constants.SHA256, constants.SHA384, constants.SHA512)
+CIPHERS = (
+    constants.AES128_GCM,
+    constants.AES192_GCM,
+    constants.AES256_GCM,
+    constants.AES128_CBC,
+    constants.AES192_CBC,
+    constants.AES256_CBC,
+)
+KEY_TRANSPORTS = (constants.RSA_OAEP_MGF1P, constants.RSA_OAEP)
+OF_SAML2INT = (
+    constants.RSA_SHA256,
+    constants.SHA256,
+    constants.AES128_GCM,
+    constants.AES256_GCM,
+    constants.RSA_OAEP_MGF1P,
+)  # SDP-ALG01
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Encryption:
+    key: PeerKey
+    cipher: str
+    key_transport: str
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Protection:
+    """The response itself is always signed (SDP-IDP09)."""
+
+    signing_method: str = constants.RSA_SHA256
+    digest_method: str = constants.SHA256
+    signs_assertion: bool = True
+    encryption: Encryption | None = None
+
+
+def negotiate(
+    service: ServiceProvider, *, rules: Rules, default_encryption: str, always_sign_assertion: bool
+) -> Protection:
+    encryption = _encryption(service, rules, default_encryption)
+    return Protection(
+        signing_method=_choose("signing", service.signing_methods, SIGNING_METHODS, service, rules),
+        digest_method=_choose("digest", service.digest_methods, DIGEST_METHODS, service, rules),
+        signs_assertion=encryption is None or service.wants_assertions_signed or always_sign_assertion,
+        encryption=encryption,
+    )
+
+
+def _encryption(service: ServiceProvider, rules: Rules, default: str) -> Encryption | None:
+    """A key that is weak, or shares no algorithm with us, never leads to an assertion in the clear."""
+    if default not in CIPHERS:
+        raise NoCommonAlgorithm(f"The default encryption {quoted(default)} is not AES in GCM or CBC mode.")
+    offered = [
+        key
+        for key in service.keys
+        if key.encrypts and not isinstance(peer_keys.load(key.public_key), EllipticCurvePublicKey)
+    ]
+    refusals = []
+    for key in peer_keys.strong_enough(offered, rules=rules, whose=service.entity_id):
+        # One list mixes the kinds. Naming only some of one kind says nothing about the other.
+        ciphers = [method for method in key.encryption_methods if method.endswith(("-cbc", "-gcm"))]
+        transports = [method for method in key.encryption_methods if "#rsa-" in method]
+        # We use both OAEP names with SHA-1, which makes them one algorithm, and more services read the older name.
+        transports.sort(key=lambda method: method != constants.RSA_OAEP_MGF1P)
+        try:
+            return Encryption(
+                key=key,
+                cipher=_choose("encryption", ciphers, (default, *CIPHERS), service, rules),
+                key_transport=_choose("key transport", transports, KEY_TRANSPORTS, service, rules),
+            )
+        except NoCommonAlgorithm as refusal:
+            refusals.append(refusal)
+    if refusals:
+        raise refusals[0]
+    if rules.strict_saml2int:  # SDP-IDP11
+        raise NoCommonAlgorithm(f"The metadata of {service.entity_id} has no RSA key to encrypt to, as saml2int asks.")
+    return None
+
+
+def _choose(kind: str, theirs: Sequence[str], ours: Sequence[str], service: ServiceProvider, rules: Rules) -> str:
+    if rules.strict_saml2int:
+        ours = [algorithm for algorithm in ours if algorithm in OF_SAML2INT]
+    for algorithm in theirs or ours:
+        if algorithm in ours and algorithm not in rules.banned_algorithms:
+            return algorithm
+    if not theirs:
+        raise NoCommonAlgorithm(f"Every {kind} algorithm is banned in the settings.")
+    raise NoCommonAlgorithm(
+        f"The metadata of {service.entity_id} lists no {kind} algorithm that we use: {quoted(' '.join(theirs))}."
+    )

@@ -1,0 +1,142 @@
+"""XML Encryption of one element: AES under a fresh key, which travels by RSA-OAEP (SAML Core 6)."""
+
+import os
+import re
+from collections.abc import Sequence
+from contextlib import suppress
+from copy import copy
+from functools import lru_cache
+from xml.sax.saxutils import quoteattr
+
+import xmlsec
+from cryptography.hazmat.primitives import hashes
+from cryptography.hazmat.primitives.asymmetric import padding, rsa
+from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
+from cryptography.hazmat.primitives.ciphers.aead import AESGCM
+from cryptography.hazmat.primitives.padding import PKCS7
+from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
+from lxml import etree
+
+from vho.saml import constants
+from vho.saml.errors import BadResponse, SamlRefusal, quoted
+from vho.saml.rules import Rules
+from vho.saml.security import peer_keys
+from vho.saml.security.algorithms import CIPHERS, KEY_TRANSPORTS, Encryption
+from vho.saml.security.credentials import Credential
+from vho.saml.security.signatures import add_certificate
+from vho.saml.xml import DS, XENC, Element, add, only_child, parse, serialise, text_of, write_base64
+
+_KEY_BYTES = {
+    constants.AES128_GCM: 16,
+    constants.AES192_GCM: 24,
+    constants.AES256_GCM: 32,
+    constants.AES128_CBC: 16,
+    constants.AES192_CBC: 24,
+    constants.AES256_CBC: 32,
+}
+_SHA1 = hashes.SHA1()  # noqa: S303 (SDP-ALG01; OAEP does not rest on collision resistance)
+_OAEP = padding.OAEP(padding.MGF1(_SHA1), _SHA1, None)
+# Each one costs an RSA operation before the sender is known.
+_MOST_ENCRYPTED_KEYS = 4
+_DECLARATION = re.compile(rb"\A(\xef\xbb\xbf)?(<\?xml\s[^>]*\?>)?")
+
+
+def encrypt(element: Element, encryption: Encryption) -> Element:
+    """The EncryptedData that stands for the element."""
+    public_key = peer_keys.load(encryption.key.public_key)
+    if not isinstance(public_key, rsa.RSAPublicKey):
+        raise ValueError("Only an RSA key can be encrypted to.")
+    secret = os.urandom(_KEY_BYTES[encryption.cipher])
+    data = copy(_blank_data(encryption.cipher, encryption.key_transport, encryption.key.certificate))
+    wrapped_secret, content = data.iter(XENC + "CipherValue")
+    wrapped_secret.text = write_base64(public_key.encrypt(secret, _OAEP))
+    content.text = write_base64(_encipher(serialise(element), secret, encryption.cipher))
+    return data
+
+
+@lru_cache(maxsize=128)
+def _blank_data(cipher: str, key_transport: str, certificate_base64: str | None) -> Element:
+    data = etree.Element(XENC + "EncryptedData", Type=constants.XENC + "Element", nsmap={"xenc": constants.XENC})
+    add(data, XENC + "EncryptionMethod", Algorithm=cipher)
+    key = add(etree.SubElement(data, DS + "KeyInfo", nsmap={"ds": constants.DS}), XENC + "EncryptedKey")
+    # SHA-1 and MGF1 with SHA-1 are the defaults of both OAEP names.
+    add(key, XENC + "EncryptionMethod", Algorithm=key_transport)
+    if certificate_base64:
+        add_certificate(key, certificate_base64)
+    _add_cipher_value(key, None)
+    _add_cipher_value(data, None)
+    return data
+
+
+def _encipher(plain: bytes, secret: bytes, cipher: str) -> bytes:
+    if cipher.endswith("-gcm"):
+        nonce = os.urandom(12)
+        return nonce + AESGCM(secret).encrypt(nonce, plain, None)
+    vector = os.urandom(16)
+    padder, encryptor = PKCS7(128).padder(), Cipher(algorithms.AES(secret), modes.CBC(vector)).encryptor()
+    return vector + encryptor.update(padder.update(plain) + padder.finalize()) + encryptor.finalize()
+
+
+def _add_cipher_value(parent: Element, value: str | None) -> None:
+    add(add(parent, XENC + "CipherData"), XENC + "CipherValue", value)
+
+
+def unreadable() -> BadResponse:
+    """One refusal for all that depends on the plain text, or an attacker could learn that text from the refusals."""
+    return BadResponse(
+        "The encrypted content cannot be used: it is damaged, is encrypted to another key than ours, "
+        "or lacks the identity provider's signature."
+    )
+
+
+def decrypt(holder: Element, tag: str, credentials: Sequence[Credential], *, rules: Rules) -> Element:
+    """The element with this tag that an EncryptedAssertion, EncryptedID or EncryptedAttribute holds."""
+    data = only_child(holder, XENC + "EncryptedData")
+    keys = [*data.iterfind(f"{DS}KeyInfo/{XENC}EncryptedKey"), *holder.iterchildren(XENC + "EncryptedKey")]
+    if not 0 < len(keys) <= _MOST_ENCRYPTED_KEYS:
+        raise BadResponse(f"The encrypted content must come with 1 to {_MOST_ENCRYPTED_KEYS} EncryptedKey elements.")
+    bare_data = _bare(data, CIPHERS, rules)
+    bare_keys = [_bare(key, KEY_TRANSPORTS, rules) for key in keys]
+    for credential in credentials:
+        pem = credential.private_key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption())
+        private_key = xmlsec.Key.from_memory(pem, xmlsec.constants.KeyDataFormatPem)
+        for bare_key in bare_keys:
+            with suppress(xmlsec.Error, SamlRefusal):
+                secret = xmlsec.Key.from_binary_data(xmlsec.constants.KeyDataAes, _decipher(bare_key, private_key))
+                return _parse_in_place_of(holder, _decipher(bare_data, secret), tag, rules)
+    raise unreadable()
+
+
+def _bare(encrypted: Element, accepted: Sequence[str], rules: Rules) -> Element:
+    """Only the algorithm and the cipher text, so that libxmlsec follows no reference and parses nothing."""
+    method = only_child(encrypted, XENC + "EncryptionMethod")
+    algorithm = method.get("Algorithm")
+    if algorithm not in accepted or algorithm in rules.banned_algorithms:
+        raise BadResponse(f"The response is encrypted with {quoted(algorithm)}, which is not accepted.")
+    bare = etree.Element(encrypted.tag)
+    bare_method = add(bare, XENC + "EncryptionMethod", Algorithm=algorithm)
+    for parameter in method.iterchildren(DS + "DigestMethod", f"{{{constants.XENC11}}}MGF", XENC + "OAEPparams"):
+        add(bare_method, str(parameter.tag), parameter.text, Algorithm=parameter.get("Algorithm"))
+    _add_cipher_value(bare, text_of(only_child(only_child(encrypted, XENC + "CipherData"), XENC + "CipherValue")))
+    return bare
+
+
+def _decipher(bare: Element, key: xmlsec.Key) -> bytes:
+    context = xmlsec.EncryptionContext()
+    context.key = key
+    plain: object = context.decrypt(bare)
+    if not isinstance(plain, bytes) or not plain:
+        raise unreadable()
+    return plain
+
+
+def _parse_in_place_of(holder: Element, plain: bytes, tag: str, rules: Rules) -> Element:
+    """The plain text may use prefixes that are declared around the encrypted element."""
+    prefixes = "".join(
+        f" xmlns{f':{prefix}' if prefix else ''}={quoteattr(uri)}" for prefix, uri in holder.nsmap.items()
+    )
+    document = f"<plain{prefixes}>".encode() + _DECLARATION.sub(b"", plain) + b"</plain>"
+    surroundings = parse(document, max_bytes=len(document), max_depth=rules.xml_depth)
+    if [child.tag for child in surroundings] != [tag]:
+        raise unreadable()
+    return surroundings[0]

@@ -1,0 +1,227 @@
+"""Enveloped XML signatures (SAML Core 5.4), and those on a redirect's query (SAML Bindings 3.4.4.1)."""
+
+import re
+from base64 import b64decode
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from copy import copy
+from functools import lru_cache
+
+import xmlsec
+from cryptography.exceptions import InvalidSignature
+from cryptography.hazmat.primitives import hashes
+from cryptography.hazmat.primitives.asymmetric import ec, padding, rsa
+from cryptography.hazmat.primitives.asymmetric.utils import encode_dss_signature
+from lxml import etree
+
+from vho.saml import constants
+from vho.saml.errors import BadSignature, quoted
+from vho.saml.metadata.entities import PeerKey
+from vho.saml.rules import Rules
+from vho.saml.security import peer_keys
+from vho.saml.security.credentials import Credential
+from vho.saml.xml import DS, SAML, SAMLP, Element, add, local_name, write_base64
+
+_SHA1, _SHA256, _SHA384, _SHA512 = hashes.SHA1(), hashes.SHA256(), hashes.SHA384(), hashes.SHA512()  # noqa: S303
+_Hashes = Mapping[str, hashes.HashAlgorithm]
+_DIGESTS: _Hashes = {
+    constants.SHA1: _SHA1,
+    constants.SHA256: _SHA256,
+    constants.SHA384: _SHA384,
+    constants.SHA512: _SHA512,
+}
+_RSA: _Hashes = {
+    constants.RSA_SHA1: _SHA1,
+    constants.RSA_SHA256: _SHA256,
+    constants.RSA_SHA384: _SHA384,
+    constants.RSA_SHA512: _SHA512,
+}
+_ECDSA: _Hashes = {
+    constants.ECDSA_SHA1: _SHA1,
+    constants.ECDSA_SHA256: _SHA256,
+    constants.ECDSA_SHA384: _SHA384,
+    constants.ECDSA_SHA512: _SHA512,
+}
+_METHODS: _Hashes = {**_RSA, **_ECDSA}
+_CANONICAL_FORMS = (
+    constants.EXCLUSIVE_C14N,
+    constants.EXCLUSIVE_C14N + "WithComments",
+    "http://www.w3.org/TR/2001/REC-xml-c14n-20010315",
+    "http://www.w3.org/TR/2001/REC-xml-c14n-20010315#WithComments",
+    "http://www.w3.org/2006/12/xml-c14n11",
+    "http://www.w3.org/2006/12/xml-c14n11#WithComments",
+)
+# libxmlsec pastes the ID into an XPointer expression.
+_PLAIN_ID = re.compile(r"[\w.:-]+")
+
+
+def is_signed(element: Element) -> bool:
+    return next(element.iterchildren(DS + "Signature"), None) is not None
+
+
+def verify(element: Element, keys: Sequence[PeerKey], *, rules: Rules, allow_sha1: bool) -> PeerKey:
+    """The key whose signature covers exactly this element. Keys inside the signature are never looked at."""
+    signature = _own_signature(element)
+    reference = checked_reference(signature, rules, allow_sha1)
+    _bind(reference, element)
+    for key in _signing_keys(keys, rules):
+        context = xmlsec.SignatureContext()
+        with suppress(xmlsec.Error):
+            context.key = _xmlsec_key(key.public_key)
+            context.verify(signature)
+            return key
+    raise _mismatch(local_name(element))
+
+
+def _own_signature(element: Element) -> Element:
+    signatures = list(element.iterchildren(DS + "Signature"))
+    if not signatures:
+        raise BadSignature(f"The {local_name(element)} is not signed.")
+    if len(signatures) > 1:
+        raise BadSignature(f"The {local_name(element)} has more than one signature.")
+    # A signature does not cover itself, so SAML inside it would be unsigned.
+    if next(signatures[0].iter(SAML + "*", SAMLP + "*", f"{{{constants.MD}}}*"), None) is not None:
+        raise BadSignature("The signature has SAML content inside it, which it does not cover.")
+    return signatures[0]
+
+
+def _parts(parent: Element, *shapes: str) -> list[Element]:
+    """The children, if they are exactly those of one shape. This keeps out ds:Object and further references."""
+    children = list(parent.iterchildren("*"))
+    if not any([child.tag for child in children] == [DS + name for name in shape.split()] for shape in shapes):
+        found = quoted(" ".join(map(local_name, children)))
+        raise BadSignature(f"The signature's {local_name(parent)} must hold {quoted(shapes[0])}, but holds {found}.")
+    return children
+
+
+def checked_reference(signature: Element, rules: Rules, allow_sha1: bool) -> Element:
+    signed_info = _parts(signature, "SignedInfo SignatureValue KeyInfo", "SignedInfo SignatureValue")[0]
+    form, method, reference = _parts(signed_info, "CanonicalizationMethod SignatureMethod Reference")
+    transforms, digest, _ = _parts(reference, "Transforms DigestMethod DigestValue")
+    _permitted_hash(method.get("Algorithm", ""), _METHODS, rules, allow_sha1)
+    _permitted_hash(digest.get("Algorithm", ""), _DIGESTS, rules, allow_sha1)
+    first, *others = _parts(transforms, "Transform Transform", "Transform")
+    if first.get("Algorithm") != constants.ENVELOPED:
+        raise BadSignature(
+            f"The signature's first transform is {quoted(first.get('Algorithm'))}, not the enveloped one."
+        )
+    for step in (form, *others):
+        algorithm = step.get("Algorithm")
+        if algorithm not in _CANONICAL_FORMS or algorithm in rules.banned_algorithms:
+            raise BadSignature(f"The signature uses the transform {quoted(algorithm)}, which is not accepted.")
+    return reference
+
+
+def _permitted_hash(algorithm: str, known: _Hashes, rules: Rules, allow_sha1: bool) -> hashes.HashAlgorithm:
+    if algorithm not in known or algorithm in rules.banned_algorithms:
+        raise BadSignature(f"The signature uses the algorithm {quoted(algorithm)}, which is not accepted.")
+    if known[algorithm] is _SHA1 and not allow_sha1:
+        raise BadSignature("The signature uses SHA-1, which is too weak and has not been allowed.")
+    return known[algorithm]
+
+
+def points_to(uri: str | None, own_id: str) -> bool:
+    return uri == f"#{own_id}" and _PLAIN_ID.fullmatch(own_id) is not None
+
+
+def _bind(reference: Element, element: Element) -> None:
+    """Make sure that the reference can resolve to this element and no other."""
+    ids = element.xpath("/descendant::*/@ID", smart_strings=False)
+    if len(ids) != len(set(ids)):
+        raise BadSignature("Two elements have the same ID, so it is unclear what is signed.")
+    uri, own_id = reference.get("URI"), element.get("ID", "")
+    if uri == "" and element.getparent() is None:
+        return
+    if not points_to(uri, own_id):
+        raise BadSignature(f"The signature covers {quoted(uri)}, not the {local_name(element)} that holds it.")
+    with suppress(xmlsec.Error):
+        xmlsec.SignatureContext().register_id(element, "ID")
+    if element.xpath("id($id)", id=own_id) != [element]:
+        raise BadSignature("Two elements have the same ID, so it is unclear what is signed.")
+
+
+def _signing_keys(keys: Sequence[PeerKey], rules: Rules) -> list[PeerKey]:
+    usable = peer_keys.strong_enough([key for key in keys if key.signs], rules=rules, whose="the signer")
+    if not usable:
+        raise BadSignature("The signature cannot be checked, because no signing key is registered for the sender.")
+    return usable
+
+
+@lru_cache(maxsize=256)
+def _xmlsec_key(public_key: str) -> xmlsec.Key:
+    return xmlsec.Key.from_memory(b64decode(public_key), xmlsec.constants.KeyDataFormatDer)
+
+
+def _mismatch(what: str) -> BadSignature:
+    return BadSignature(f"The signature on the {what} is wrong: the content was changed, or another key signed it.")
+
+
+def verify_octets(
+    octets: bytes, signature: bytes, method: str, keys: Sequence[PeerKey], *, rules: Rules, allow_sha1: bool
+) -> PeerKey:
+    digest = _permitted_hash(method, _METHODS, rules, allow_sha1)
+    for key in _signing_keys(keys, rules):
+        public_key = peer_keys.load(key.public_key)
+        if isinstance(public_key, rsa.RSAPublicKey) and method in _RSA:
+            with suppress(InvalidSignature):
+                public_key.verify(signature, octets, padding.PKCS1v15(), digest)
+                return key
+        elif isinstance(public_key, ec.EllipticCurvePublicKey) and method in _ECDSA:
+            # The binding does not say whether ECDSA is in DER or, as in XML, r then s.
+            half = len(signature) // 2
+            from_pair = encode_dss_signature(int.from_bytes(signature[:half]), int.from_bytes(signature[half:]))
+            for der in (from_pair, signature):
+                with suppress(InvalidSignature):
+                    public_key.verify(der, octets, ec.ECDSA(digest))
+                    return key
+    raise _mismatch("request")
+
+
+def sign_octets(octets: bytes, credential: Credential, method: str = constants.RSA_SHA256) -> bytes:
+    return credential.private_key.sign(octets, padding.PKCS1v15(), _RSA[method])
+
+
+def sign(
+    element: Element, credential: Credential, method: str = constants.RSA_SHA256, digest: str = constants.SHA256
+) -> None:
+    """Put a signature into the element, where SAML's schemas want it. Only a root may lack an ID."""
+    own_id = element.get("ID")
+    if own_id is None and element.getparent() is not None:
+        raise ValueError("An inner element needs an ID to be signed.")
+    content = hashes.Hash(_DIGESTS[digest])
+    content.update(_canonical(element if own_id else element.getroottree()))
+
+    signature = copy(_blank_signature(method, digest, credential.certificate_base64))
+    signed_info, value, _key_info = signature
+    reference = signed_info[-1]
+    reference.set("URI", f"#{own_id}" if own_id else "")
+    reference[-1].text = write_base64(content.finalize())
+    # Inserting may change the prefix to one that the document has, so it comes before signing.
+    element.insert(1 if len(element) and element[0].tag == SAML + "Issuer" else 0, signature)
+    value.text = write_base64(sign_octets(_canonical(signed_info), credential, method))
+
+
+@lru_cache(maxsize=16)
+def _blank_signature(method: str, digest: str, certificate_base64: str) -> Element:
+    """lxml copies a tree several times as fast as we can build it."""
+    signature = etree.Element(DS + "Signature", nsmap={"ds": constants.DS})
+    signed_info = add(signature, DS + "SignedInfo")
+    add(signed_info, DS + "CanonicalizationMethod", Algorithm=constants.EXCLUSIVE_C14N)
+    add(signed_info, DS + "SignatureMethod", Algorithm=method)
+    reference = add(signed_info, DS + "Reference")
+    transforms = add(reference, DS + "Transforms")
+    add(transforms, DS + "Transform", Algorithm=constants.ENVELOPED)
+    add(transforms, DS + "Transform", Algorithm=constants.EXCLUSIVE_C14N)
+    add(reference, DS + "DigestMethod", Algorithm=digest)
+    add(reference, DS + "DigestValue")
+    add(signature, DS + "SignatureValue")
+    add_certificate(signature, certificate_base64)
+    return signature
+
+
+def add_certificate(parent: Element, certificate_base64: str) -> None:
+    add(add(add(parent, DS + "KeyInfo"), DS + "X509Data"), DS + "X509Certificate", certificate_base64)
+
+
+def _canonical(node: "Element | etree._ElementTree[Element]") -> bytes:
+    return etree.tostring(node, method="c14n", exclusive=True, with_comments=False)

@@ -1,0 +1,250 @@
+"""The service provider's side of Web SSO (SAML Profiles 4.1.4.3), for the admin pages and the demo's services."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from lxml import etree
+
+from vho.saml import constants
+from vho.saml.assertions import NameId
+from vho.saml.bindings import read_form_message, read_issuer, read_relay_state, redirect_url
+from vho.saml.conditions import check_conditions, confirm_bearer, time_of
+from vho.saml.errors import BadResponse, Malformed, OutOfDate, SamlRefusal, WrongDestination, quoted
+from vho.saml.errors import SignInFailed as SignInFailed
+from vho.saml.messages import Outbound
+from vho.saml.metadata.entities import Endpoint, IdentityProvider
+from vho.saml.name_ids import read_name_id
+from vho.saml.rules import Rules
+from vho.saml.security import signatures
+from vho.saml.security.credentials import Credential
+from vho.saml.security.encryption import decrypt, unreadable
+from vho.saml.xml import (
+    SAML,
+    SAMLP,
+    Element,
+    add,
+    attribute_of,
+    local_name,
+    only_child,
+    optional_child,
+    serialise,
+    text_of,
+    write_base64,
+    write_time,
+)
+
+_ASSERTIONS = (SAML + "Assertion", SAML + "EncryptedAssertion")
+
+
+@dataclass(frozen=True, slots=True)
+class InboundResponse:
+    """Not verified: its fields serve only to look up the provider and the request."""
+
+    issuer: str
+    in_response_to: str | None
+    relay_state: str | None
+    element: Element
+
+
+@dataclass(frozen=True, slots=True)
+class Login:
+    """What `issuer` vouched for. Whether it may use a scope or a NameQualifier is for the caller to judge."""
+
+    issuer: str
+    assertion_id: str
+    not_on_or_after: datetime
+    """As stated: the assertion is accepted for the clock skew longer."""
+    name_id: NameId | None
+    attributes: dict[str, tuple[str | NameId, ...]]
+    authn_instant: datetime
+    session_index: str | None
+    context_class: str | None
+    was_encrypted: bool
+    session_not_on_or_after: datetime | None = None
+
+
+def authn_request(
+    *,
+    id: str,
+    issuer: str,
+    destination: str,
+    consumer_url: str,
+    now: datetime,
+    force_authn: bool = False,
+    name_id_format: str | None = None,
+    context_class: str | None = None,
+) -> bytes:
+    request = etree.Element(
+        SAMLP + "AuthnRequest",
+        ID=id,
+        Version="2.0",
+        IssueInstant=write_time(now),
+        Destination=destination,
+        AssertionConsumerServiceURL=consumer_url,
+        ProtocolBinding=constants.HTTP_POST,
+        nsmap={"samlp": constants.SAMLP, "saml": constants.SAML},
+    )
+    if force_authn:
+        request.set("ForceAuthn", "true")
+    add(request, SAML + "Issuer", issuer)
+    add(request, SAMLP + "NameIDPolicy", Format=name_id_format, AllowCreate="true")
+    if context_class:
+        wanted = add(request, SAMLP + "RequestedAuthnContext", Comparison="exact")
+        add(wanted, SAML + "AuthnContextClassRef", context_class)
+    return serialise(request)
+
+
+def sign_on_endpoint(provider: IdentityProvider) -> Endpoint:
+    """HTTP-Redirect where there is a choice, since it needs no page in between."""
+    return min(provider.sign_on_endpoints, key=lambda endpoint: endpoint.binding != constants.HTTP_REDIRECT)
+
+
+def depart(endpoint: Endpoint, request: bytes, credential: Credential | None) -> Outbound:
+    """With a credential, the request is signed as its binding has it."""
+    if endpoint.binding == constants.HTTP_REDIRECT:
+        return Outbound(redirect_url(endpoint.location, request, None, credential), {})
+    if credential:
+        element = etree.fromstring(request)
+        signatures.sign(element, credential)
+        request = serialise(element)
+    return Outbound(endpoint.location, {"SAMLRequest": write_base64(request)})
+
+
+def read_response(form: Mapping[str, str], *, rules: Rules) -> InboundResponse:
+    relay_state = read_relay_state(form.get("RelayState"), rules)
+    response = read_form_message(form, "SAMLResponse", rules)
+    if response.tag != SAMLP + "Response":
+        raise Malformed(f"The message is a {quoted(local_name(response))}, not a SAML 2 Response.")
+    # An unsigned response may leave it to its assertion to name the issuer.
+    assertion = response.find(SAML + "Assertion")
+    issuer = read_issuer(response if assertion is None or response.find(SAML + "Issuer") is not None else assertion)
+    return InboundResponse(issuer, attribute_of(response, "InResponseTo"), relay_state, response)
+
+
+def accept_response(
+    inbound: InboundResponse,
+    provider: IdentityProvider,
+    *,
+    audience: str,
+    consumer_url: str,
+    request_id: str,
+    decryption: Sequence[Credential],
+    now: datetime,
+    rules: Rules,
+) -> Login:
+    """Only an answer to `request_id` passes. The caller spends that request, which is what stops a replay."""
+    response = inbound.element
+    _check_origin(response, inbound.issuer, provider)
+    is_signed = signatures.is_signed(response)
+    if is_signed:
+        signatures.verify(response, provider.keys, rules=rules, allow_sha1=False)
+    destination = attribute_of(response, "Destination")
+    if destination != consumer_url and (is_signed or destination is not None):
+        raise WrongDestination(f"The response is addressed to {quoted(destination)}, not to {consumer_url}.")
+    if not request_id or inbound.in_response_to != request_id:
+        raise BadResponse("The response does not answer the request that this sign-in began with.")
+    _check_status(response)
+
+    holder = _only_assertion(response)
+    assertion = _trusted_assertion(holder, provider, is_signed, decryption, rules)
+    _check_origin(assertion, read_issuer(assertion), provider)
+    subject = only_child(assertion, SAML + "Subject")
+    confirmed_until = confirm_bearer(subject, consumer_url=consumer_url, request_id=request_id, now=now, rules=rules)
+    valid_until = check_conditions(assertion, audience=audience, now=now, rules=rules)
+
+    assertion_id, statement = attribute_of(assertion, "ID"), assertion.find(SAML + "AuthnStatement")
+    if assertion_id is None:
+        raise Malformed("The Assertion has no ID.")
+    if statement is None or (authn_instant := time_of(statement, "AuthnInstant")) is None:
+        raise BadResponse("The assertion does not say that the person has signed in, and when.")
+    session_ends = time_of(statement, "SessionNotOnOrAfter")
+    if session_ends and session_ends <= now - rules.clock_skew:
+        raise OutOfDate(f"The session at the identity provider ended at {write_time(session_ends)}.")
+    context = statement.find(f"{SAML}AuthnContext/{SAML}AuthnContextClassRef")
+    return Login(
+        issuer=provider.entity_id,
+        assertion_id=assertion_id,
+        not_on_or_after=min(confirmed_until, valid_until or confirmed_until),
+        name_id=_name_id(subject, decryption, rules),
+        attributes=_attributes(assertion, decryption, rules),
+        authn_instant=authn_instant,
+        session_index=statement.get("SessionIndex"),
+        context_class=None if context is None else text_of(context).strip(),
+        was_encrypted=assertion is not holder,
+        session_not_on_or_after=session_ends,
+    )
+
+
+def _check_origin(element: Element, issuer: str, provider: IdentityProvider) -> None:
+    if element.get("Version") != "2.0":
+        raise Malformed(f"The {local_name(element)} has the version {quoted(element.get('Version'))}, not 2.0.")
+    if issuer != provider.entity_id:
+        raise BadResponse(f"The {local_name(element)} is from {quoted(issuer)}, not from {provider.entity_id}.")
+
+
+def _check_status(response: Element) -> None:
+    status = only_child(response, SAMLP + "Status")
+    top_level = only_child(status, SAMLP + "StatusCode")
+    if attribute_of(top_level, "Value") == constants.SUCCESS:
+        return
+    nested = top_level.find(SAMLP + "StatusCode")
+    code = attribute_of(top_level if nested is None else nested, "Value") or ""
+    message = status.findtext(SAMLP + "StatusMessage")
+    explanation = f": {quoted(message)}" if message else ""
+    raise SignInFailed(f"The identity provider answered {quoted(code.rpartition(':')[2])}{explanation}.", code)
+
+
+def _only_assertion(response: Element) -> Element:
+    """Assertions inside the one, as Advice, are signed with it and never read."""
+    own = list(response.iterchildren(*_ASSERTIONS))
+    if len(own) != 1 or len(list(response.iter(*_ASSERTIONS))) != len(list(own[0].iter(*_ASSERTIONS))):
+        raise BadResponse("The response must hold exactly one assertion, directly inside it.")
+    return own[0]
+
+
+def _trusted_assertion(
+    holder: Element,
+    provider: IdentityProvider,
+    response_is_signed: bool,
+    decryption: Sequence[Credential],
+    rules: Rules,
+) -> Element:
+    is_encrypted = holder.tag == SAML + "EncryptedAssertion"
+    assertion = decrypt(holder, SAML + "Assertion", decryption, rules=rules) if is_encrypted else holder
+    if not response_is_signed or signatures.is_signed(assertion):
+        try:
+            signatures.verify(assertion, provider.keys, rules=rules, allow_sha1=False)
+        except SamlRefusal:
+            # Anybody can change the cipher text of an unsigned response, and must not learn whether it still parses.
+            if is_encrypted and not response_is_signed:
+                raise unreadable() from None
+            raise
+    return assertion
+
+
+def _name_id(parent: Element, decryption: Sequence[Credential], rules: Rules) -> NameId | None:
+    element = optional_child(parent, SAML + "NameID")
+    if element is None and (encrypted := optional_child(parent, SAML + "EncryptedID")) is not None:
+        element = decrypt(encrypted, SAML + "NameID", decryption, rules=rules)
+    name_id = None if element is None else read_name_id(element)
+    # An empty identifier would make everybody from that provider the same person.
+    return name_id if name_id and name_id.value else None
+
+
+def _attributes(
+    assertion: Element, decryption: Sequence[Credential], rules: Rules
+) -> dict[str, tuple[str | NameId, ...]]:
+    found: dict[str, tuple[str | NameId, ...]] = {}
+    for statement in assertion.iterchildren(SAML + "AttributeStatement"):
+        encrypted = statement.iterchildren(SAML + "EncryptedAttribute")
+        decrypted = [decrypt(one, SAML + "Attribute", decryption, rules=rules) for one in encrypted]
+        for attribute in (*statement.iterchildren(SAML + "Attribute"), *decrypted):
+            values = tuple(
+                value
+                for element in attribute.iterchildren(SAML + "AttributeValue")
+                if (value := _name_id(element, decryption, rules) if len(element) else element.text)
+            )
+            if values and (name := attribute_of(attribute, "Name")):
+                found[name] = found.get(name, ()) + values
+    return found

@@ -1,0 +1,98 @@
+"""A sign-in that waits for the person. Each has an address of its own, so that two tabs never cross."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+from pydantic import TypeAdapter
+from sqlalchemy import bindparam, insert, select, update
+
+from vho.core.db.prepared import Prepared
+from vho.core.errors import Refusal
+from vho.core.secret import new_token
+from vho.core.work import Work
+from vho.models.signon import SignInRow
+from vho.saml.authn_requests import AuthnRequest
+from vho.signon.sessions import Session, Unfinished
+
+REQUEST = TypeAdapter(AuthnRequest)
+REMEMBERED = timedelta(days=3)
+"""How long after its end a sign-in's page can still lead back to its service."""
+
+INSERT = Prepared(insert(SignInRow))
+BY_TOKEN = Prepared(select(SignInRow.__table__).where(SignInRow.token_hash == bindparam("named")).with_for_update())
+CHANGE = Prepared(update(SignInRow).where(SignInRow.token_hash == bindparam("named")))
+
+
+class SignInEnded(Refusal):
+    def __init__(self, service: str | None, *, is_answered: bool = False) -> None:
+        super().__init__("The sign-in is answered already." if is_answered else "The sign-in has timed out.")
+        self.service, self.is_answered = service, is_answered
+
+
+@dataclass(frozen=True, slots=True)
+class SignIn:
+    request: AuthnRequest | None
+    """None when the person is on the way to their own pages."""
+    proved_by: int | None = None
+    wanted: str | None = None
+    is_forced: bool = False
+
+
+def begin(work: Work, request: AuthnRequest | None, *, wanted: str | None = None, is_forced: bool = False) -> str:
+    token = new_token()
+    row = {
+        "token_hash": _hash(work, token),
+        "service": request and request.service,
+        "request": request and REQUEST.dump_json(request).decode(),
+        "wanted": wanted,
+        "is_forced": is_forced,
+        "is_answered": False,
+        "begun_at": work.now,
+    }
+    work.run(INSERT, row)
+    return token
+
+
+def resume(work: Work, token: str) -> SignIn:
+    row = work.first(BY_TOKEN, {"named": _hash(work, token)})
+    if row is None:
+        raise SignInEnded(None)
+    if row.service is None:
+        return SignIn(None, row.proved_by, row.wanted, row.is_forced)
+    if row.is_answered or work.now >= row.begun_at + work.settings.sessions.sign_in_lifetime:
+        raise SignInEnded(row.service, is_answered=row.is_answered)
+    return SignIn(REQUEST.validate_json(row.request), row.proved_by)
+
+
+def prove(work: Work, token: str, session_id: int, *, is_opened: bool) -> None:
+    opened = {"opened": session_id} if is_opened else {}
+    work.run(CHANGE, {"named": _hash(work, token), "proved_by": session_id, **opened})
+
+
+def note_opened(work: Work, token: str, session_id: int) -> None:
+    work.run(CHANGE, {"named": _hash(work, token), "opened": session_id})
+
+
+def answers_for(work: Work, token: str, session: Session | Unfinished) -> bool:
+    """Whether giving up ends the session: this sign-in has opened it, or another has left it half open.
+
+    It holds after the sign-in has timed out too.
+    """
+    row = work.first(BY_TOKEN, {"named": _hash(work, token)})
+    if row is None or row.is_answered:
+        return False
+    return bool(row.opened == session.id or (isinstance(session, Unfinished) and row.proved_by != session.id))
+
+
+def has_proved(work: Work, token: str, session: Session | Unfinished) -> bool:
+    """Whether the session's password or passkey was given in this sign-in, even one that has timed out."""
+    row = work.first(BY_TOKEN, {"named": _hash(work, token)})
+    return bool(row and row.proved_by == session.id)
+
+
+def finish(work: Work, token: str) -> None:
+    work.run(CHANGE, {"named": _hash(work, token), "is_answered": True, "request": None, "proved_by": None})
+
+
+def _hash(work: Work, token: str) -> bytes:
+    return work.secret.digest("sign-in", token)

@@ -1,0 +1,1 @@
+"""The attribute release for one person and one service: computing it, consent, previews and history."""

@@ -1,0 +1,78 @@
+"""Which service got what about a person, and when. It is read from the audit rows, so it reaches as far as they do."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime
+
+from sqlalchemy import ColumnElement, func, select
+
+from vho.attributes.catalogue import TARGETED_ID
+from vho.core import audit
+from vho.core.audit import AuditRow, Event
+from vho.core.work import Work
+from vho.models.federation import EntityRow, Source
+from vho.models.people import Identifier
+from vho.models.services import LocalService
+from vho.models.signon import Consent
+from vho.people.accounts.accounts import Account
+from vho.saml.metadata.entities import Texts
+from vho.signon.services import own_entities
+
+ASSERTIONS = (Event.SIGN_ON, Event.QUERY_ANSWERED)
+IS_A_RELEASE = AuditRow.event.in_(ASSERTIONS)
+
+
+@dataclass(frozen=True, slots=True)
+class Disclosure:
+    at: datetime
+    service: str
+    attributes: list[str]
+
+
+@dataclass(frozen=True, slots=True)
+class Recipient:
+    service: str
+    consent: Consent | None
+    last: Disclosure | None
+    count: int
+
+
+def latest(work: Work, account: Account, limit: int) -> list[Disclosure]:
+    return _disclosures(work, account, audit.is_about(account.username), limit)
+
+
+def recipients(work: Work, account: Account) -> list[Recipient]:
+    """Every service that has a consent or has had a sign-on, the most recently opened first."""
+    sign_ons = select(AuditRow.service, func.count(AuditRow.id).label("times"), func.max(AuditRow.id).label("last"))
+    used = work.execute(sign_ons.where(audit.is_about(account.username), IS_A_RELEASE).group_by(AuditRow.service))
+    counts = {row.last: (row.service, row.times) for row in used}
+    times = dict(counts.values())
+    last = {one.service: one for one in _disclosures(work, account, AuditRow.id.in_(counts), None)}
+    given = {one.service: one for one in work.db.scalars(select(Consent).where(Consent.person_id == account.id))}
+    return [Recipient(one, given.get(one), last.get(one), times.get(one, 0)) for one in {**last, **given}]
+
+
+def names_of(work: Work, entity_ids: Collection[str]) -> dict[str, Texts]:
+    """A service that has left the federation goes by its entityID."""
+    published = (
+        select(EntityRow.entity_id, EntityRow.service_names)
+        .join(Source, EntityRow.source_id == Source.id)
+        .where(EntityRow.entity_id.in_(entity_ids), EntityRow.added_in <= Source.generation)
+        .order_by(Source.position.desc(), Source.id.desc(), EntityRow.added_in)
+    )
+    local = select(LocalService.entity_id, LocalService.names).where(LocalService.entity_id.in_(entity_ids))
+    known = {entity_id: names for found in (published, local) for entity_id, names in work.execute(found) if names}
+    if (own := own_entities.admin_entity_id(work.settings)) in entity_ids:
+        known[own] = own_entities.admin_service(work).presentation.names
+    return {entity_id: known.get(entity_id, {"en": entity_id}) for entity_id in entity_ids}
+
+
+def _disclosures(work: Work, account: Account, among: ColumnElement[bool], limit: int | None) -> list[Disclosure]:
+    """A persistent NameID is the targeted ID under another name, so it is listed as that."""
+    lasting = set(work.execute(select(Identifier.value).where(Identifier.person_id == account.id)).scalars())
+    rows = select(AuditRow).where(among, IS_A_RELEASE).order_by(AuditRow.id.desc()).limit(limit)
+    found = []
+    for row in work.execute(rows).all():
+        identified = [TARGETED_ID] if lasting.intersection(row.details["identifiers"]) else []
+        found.append(Disclosure(row.at, row.service, list(dict.fromkeys([*identified, *row.details["attributes"]]))))
+    return found

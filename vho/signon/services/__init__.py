@@ -1,0 +1,1 @@
+"""The service that a sign-in is for, and the access decision."""

@@ -1,0 +1,1 @@
+"""Answering questions about people: diagnosis, incidents, statistics, audit search, and a person's own data."""

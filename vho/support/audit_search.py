@@ -1,0 +1,133 @@
+"""Searching the audit rows within the reader's organisations. Pages go by key, so the last costs as the first does."""
+
+import re
+from dataclasses import asdict, dataclass
+from datetime import datetime, timedelta
+from functools import partial
+from typing import Any
+
+from sqlalchemy import ColumnElement, Row, Select, select
+
+from vho.attributes.syntax import clean_text
+from vho.core.actors import Right
+from vho.core.audit import AuditRow, Event
+from vho.core.errors import BadValue, Faults, NotAllowed
+from vho.core.i18n import _
+from vho.core.work import Work
+from vho.models.people import Person
+from vho.people.accounts.names import normal_username
+from vho.people.organisations import organisations
+
+Found = Row[*tuple[Any, ...]]
+
+LONGEST_NAME = 1024
+LARGEST_ID = 2**63 - 1
+MOMENT = re.compile(r"(19[7-9]\d|2\d{3})-\d\d-\d\d(?P<minute>[ T]\d\d:\d\d(?P<second>:\d\d)?(Z|[+-]\d\d:\d\d)?)?")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Query:
+    """As typed. What is empty does not narrow the search."""
+
+    person: str = ""
+    service: str = ""
+    administrator: str = ""
+    event: str = ""
+    org: str = ""
+    since: str = ""
+    until: str = ""
+
+    @property
+    def given(self) -> dict[str, str]:
+        return {name: typed.strip() for name, typed in asdict(self).items() if typed.strip()}
+
+
+@dataclass(frozen=True)
+class Search:
+    """A query that has been checked, and confined to what the reader may see."""
+
+    statement: Select[*tuple[Any, ...]]
+    organisations: list[str] | None
+    """None stands for the whole instance."""
+
+    def rows(self, work: Work, *, limit: int, before: int | None = None) -> list[Found]:
+        """Newest first. `before` is the id of the last row of the previous page."""
+        statement = self.statement
+        if before is not None:
+            at = work.execute(select(AuditRow.at).where(AuditRow.id == max(0, min(before, LARGEST_ID)))).scalar()
+            if at is None:  # It has passed its time, and so has everything older.
+                return []
+            statement = statement.where(AuditRow.at <= at, (AuditRow.at < at) | (AuditRow.id < before))
+        return list(work.execute(statement.limit(limit)))
+
+
+def prepare(work: Work, query: Query) -> Search:
+    slugs, faults, clean = _readable(work, query.org), Faults(), partial(clean_text, limit=LONGEST_NAME)
+    person = faults.cleaned("person", clean, query.person)
+    administrator = faults.cleaned("administrator", clean, query.administrator)
+    service = faults.cleaned("service", clean, query.service)
+    events = faults.cleaned("event", _events, query.event)
+    since = faults.cleaned("since", partial(_span, work), query.since)
+    until = faults.cleaned("until", partial(_span, work), query.until)
+    if since and until and since[0] >= until[1]:
+        faults.add("until", _("Choose an end that is not before the start."))
+    faults.refuse()
+    is_routine = bool(events and {Event.SIGN_ON, Event.SIGNED_IN}.intersection(events))
+    places, kinds = (AuditRow.organisation, slugs), (AuditRow.event, events)
+    wanted = [
+        (AuditRow.username, person and [normal_username(person.partition("@")[0])]),
+        (AuditRow.actor, administrator and [_actor_name(work, administrator)]),
+        (AuditRow.service, service and [service]),
+        *((places, kinds) if is_routine else (kinds, places)),
+    ]
+    statement = select(AuditRow).where(*_by_first_index(work, [pair for pair in wanted if pair[1]]))
+    if since:
+        statement = statement.where(AuditRow.at >= since[0])
+    if until:
+        statement = statement.where(AuditRow.at < until[1])
+    return Search(statement.order_by(AuditRow.at.desc(), AuditRow.id.desc()), slugs)
+
+
+def _readable(work: Work, slug: str) -> list[str] | None:
+    if slug.strip():
+        organisation = organisations.find(work, slug)
+        work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
+        return [organisation.slug]
+    if work.actor.is_operator:
+        return None
+    if not (places := organisations.open_to(work, Right.MANAGE_PEOPLE)):
+        raise NotAllowed()
+    return [place.slug for place in places]
+
+
+def _by_first_index(work: Work, wanted: list[tuple[Any, Any]]) -> list[ColumnElement[bool]]:
+    """The narrowest comes first. SQLite has no statistics to tell that, and uses no index for an expression."""
+    is_sqlite = work.connection.dialect.name == "sqlite"
+    return [(column + "" if n and is_sqlite else column).in_(values) for n, (column, values) in enumerate(wanted)]
+
+
+def _actor_name(work: Work, typed: str) -> str:
+    """Rows name one of our own people by their principal name."""
+    named = select(Person.username, Person.scope).where(Person.username == normal_username(typed))
+    own = work.execute(named).first()
+    return f"{own.username}@{own.scope}" if own else typed
+
+
+def _events(typed: str) -> list[str]:
+    found = [event.value for event in Event if typed.strip() in (event, event.partition(".")[0])]
+    if not found:
+        raise BadValue(_("Name an event such as person.erased, or a family of them such as person."))
+    return found
+
+
+def _span(work: Work, typed: str) -> tuple[datetime, datetime]:
+    """The start and the end of the day, minute or second that was typed."""
+    advice = _("Write a day as 2027-06-30, or a time as 2027-06-30 14:05.")
+    if not (found := MOMENT.fullmatch(typed.strip())):
+        raise BadValue(advice)
+    try:
+        start = datetime.fromisoformat(found[0])
+    except ValueError:
+        raise BadValue(advice) from None
+    start = start.replace(tzinfo=start.tzinfo or work.settings.zone)
+    return start, start + timedelta(seconds=1 if found["second"] else 60 if found["minute"] else 24 * 3600)

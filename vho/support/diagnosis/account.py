@@ -1,0 +1,110 @@
+"""What keeps a person from every service. Each cause is reported, not only the first."""
+
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+
+from vho.core.i18n import _, ngettext
+from vho.core.work import Work
+from vho.people.accounts.accounts import Account
+from vho.people.activation import invitations, links
+from vho.people.activation.invitations import State
+from vho.people.organisations import documents
+from vho.people.throttling import throttles
+from vho.support.diagnosis import source
+from vho.support.diagnosis.findings import Finding, Fix, Weight
+
+
+def check(work: Work, account: Account, wrong_passwords: int, *, needs_address: bool) -> Iterator[Finding]:
+    yield from _standing(work, account)
+    if not account.activated_at:
+        yield _not_activated(work, account)
+        return
+    yield from _waiting(work, account)
+    if wrong_passwords:
+        title = ngettext(
+            "The last password given was wrong", "The last {count} passwords given were wrong", wrong_passwords
+        )
+        advice = _(
+            "They may have forgotten it, or their browser may fill in an old one. A link lets them choose a new one."
+        )
+        elsewhere = links.kept_elsewhere(account)
+        yield Finding(Weight.MAY_STOP, title, elsewhere or advice, None if elsewhere else _link(work, account))
+    if account.mail and not account.mail_verified_by:
+        advice = _("No service gets it until it is verified. They can do that themselves, on their account page.")
+        weight, fix = Weight.MAY_STOP if needs_address else Weight.NOTE, Fix.EDIT if work.actor.is_operator else None
+        yield Finding(weight, _("The e-mail address is not verified"), advice, fix)
+    if account.terms_version != documents.current(work, documents.Kind.TERMS).version:
+        advice = _("They will be asked at their next sign-in, and cannot go on without accepting.")
+        yield Finding(Weight.NOTE, _("The current terms of use are not accepted yet"), advice)
+
+
+def _standing(work: Work, account: Account) -> Iterator[Finding]:
+    if account.organisation_suspended_at:
+        advice = _("None of its people can sign in.")
+        yield Finding(Weight.STOPS, _("The organisation is suspended or closed"), advice, Fix.ORGANISATION)
+    if account.suspended_at:
+        advice = _("It was suspended on {day}.", day=account.suspended_at.astimezone(work.settings.zone).date())
+        by_hand = Finding(Weight.STOPS, _("The account is suspended"), advice, Fix.RESUME)
+        yield source.suspension(work, account) or by_hand
+    if work.today > account.expires_on:
+        advice = _("Its last day was {day}. Once it is extended, services know them as before.", day=account.expires_on)
+        yield Finding(Weight.STOPS, _("The account has expired"), advice, Fix.EXTEND)
+    elif account.starts_on and work.today < account.starts_on:
+        advice = _("Can sign in from {day}.", day=account.starts_on)
+        yield Finding(Weight.STOPS, _("The account has not started yet"), advice, Fix.EDIT)
+
+
+def _not_activated(work: Work, account: Account) -> Finding:
+    invitation = invitations.of(work, account)
+    advice = {
+        State.WAITING: _("The invitation is still waiting for the mail server."),
+        State.SENT: _("An invitation was mailed to {address}. It may be in their spam folder.", address=account.mail),
+        State.FAILED: _("The invitation could not be delivered to {address}. Check the address.", address=account.mail),
+        State.SHOWN: _("An administrator was shown an activation link, and it has not been used."),
+        State.PRINTED: _("An activation letter was printed, and its code has not been used."),
+        State.LAPSED: _("The invitation lapsed before it was used, so they need a new one."),
+    }.get(invitation.state, _("They have no invitation that works, so they need a new one."))
+    fix = Fix.EDIT if invitation.state is State.FAILED else _link(work, account)
+    return Finding(Weight.STOPS, _("The account is not activated"), advice, fix, invitation.failure)
+
+
+def _waiting(work: Work, account: Account) -> Iterator[Finding]:
+    lockout = throttles.lockout(work, account.username)
+    locked = _("The password is locked, after {count} wrong ones in a row", count=lockout.in_a_row)
+    waiting = _("They must wait, after too many wrong passwords")
+    if lockout.in_a_row >= throttles.LOCKOUT.most:
+        advice = _("It is refused in every browser, until it is replaced or the wait is lifted.")
+        yield Finding(Weight.STOPS, locked, advice, Fix.LIFT_WAIT)
+    elif lockout.is_locked:
+        advice = _("It works only in a browser in which they have signed in before. Using it there ends the lock.")
+        yield Finding(Weight.MAY_STOP, locked, advice, Fix.LIFT_WAIT)
+    elif lockout.new_browsers_until:
+        advice = _(
+            "Until {time}, the right one works only in a browser in which they have signed in before. "
+            "The wrong ones came from several addresses, so someone may be guessing.",
+            time=_clock_time(work, lockout.new_browsers_until),
+        )
+        yield Finding(Weight.MAY_STOP, waiting, advice, Fix.LIFT_WAIT)
+    elif lockout.one_client_until:
+        advice = _(
+            "Where they were typed, even the right one is refused until {time}. "
+            "Lift the wait only if you are sure that it was this person.",
+            time=_clock_time(work, lockout.one_client_until),
+        )
+        yield Finding(Weight.MAY_STOP, waiting, advice, Fix.LIFT_WAIT)
+    if until := throttles.addresses_wait_until(work):
+        advice = _(
+            "If it is theirs, they may be told to wait until {time}. They can use another network, such as mobile "
+            "data, or a browser in which they have signed in before.",
+            time=_clock_time(work, until),
+        )
+        yield Finding(Weight.NOTE, _("Too many failed attempts have come from one network"), advice)
+
+
+def _link(work: Work, account: Account) -> Fix:
+    return Fix.SHOW_LINK if links.why_not_mail(work, account) else Fix.MAIL_LINK
+
+
+def _clock_time(work: Work, moment: datetime) -> str:
+    """Rounded up to the minute."""
+    return f"{(moment + timedelta(seconds=59)).astimezone(work.settings.zone):%H:%M}"

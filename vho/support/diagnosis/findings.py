@@ -1,0 +1,61 @@
+"""What a check finds, and who may put it right."""
+
+from dataclasses import dataclass
+from enum import Enum, IntEnum, auto
+
+from vho.core.actors import Right
+from vho.core.i18n import Phrase, _
+from vho.core.work import Work
+from vho.people.accounts.accounts import Account
+from vho.people.activation import links
+from vho.people.roles import roles
+
+
+class Weight(IntEnum):
+    STOPS = auto()
+    """No sign-in can succeed while this holds."""
+    MAY_STOP = auto()
+    NOTE = auto()
+
+
+class Fix(Enum):
+    MAIL_LINK = auto()
+    SHOW_LINK = auto()
+    LIFT_WAIT = auto()
+    CLEAR_FACTORS = auto()
+    EXTEND = auto()
+    RESUME = auto()
+    EDIT = auto()
+    GROUPS = auto()
+    DIRECTORY = auto()
+    TEST_SETTINGS = auto()
+    ORGANISATION = auto()
+    SERVICE = auto()
+    FEDERATION = auto()
+
+
+FOR_THE_OPERATOR = (Fix.ORGANISATION, Fix.SERVICE, Fix.FEDERATION)
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    weight: Weight
+    title: Phrase
+    advice: Phrase
+    fix: Fix | None = None
+    detail: str | None = None
+    """For a technician: English, and never anything private."""
+
+
+def whom_to_ask(work: Work, account: Account, fix: Fix) -> Phrase | None:
+    """None if the actor may apply the fix."""
+    if work.actor.is_operator:
+        return None
+    if fix in FOR_THE_OPERATOR or not (fix is Fix.DIRECTORY or roles.is_equal(work, account)):
+        return _("Only the operator can put this right: {address}", address=work.settings.support_mail)
+    if fix is Fix.SHOW_LINK:
+        may = links.may_issue(work, account)
+    else:
+        right = Right.SEND_LINKS if fix in (Fix.MAIL_LINK, Fix.LIFT_WAIT) else Right.MANAGE_PEOPLE
+        may = work.actor.may(right, account.organisation_id)
+    return None if may else _("Ask a manager of the organisation to put this right.")

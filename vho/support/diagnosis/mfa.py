@@ -1,0 +1,61 @@
+"""What keeps a person from giving a second factor, or from having one."""
+
+from collections.abc import Iterator, Sequence
+
+from vho.core.i18n import _
+from vho.core.work import Work
+from vho.people.accounts.accounts import Account
+from vho.people.authentication.second_factor import BAD_PASSKEY, WRONG_CODE
+from vho.people.mfa import inventory, otp_rate_limit
+from vho.people.mfa import policy as mfa_policy
+from vho.people.mfa.factor_types import Kind
+from vho.people.throttling import throttles
+from vho.signon.services import own_entities
+from vho.support.diagnosis.attempts import Attempt
+from vho.support.diagnosis.findings import Finding, Fix, Weight
+
+
+def check(work: Work, account: Account, entity_id: str | None, attempts: Sequence[Attempt]) -> Iterator[Finding]:
+    if account.has_factor:
+        yield from _trouble(work, account, attempts[0] if attempts else None)
+    elif account.activated_at:
+        yield from _missing(work, account, entity_id)
+
+
+def _missing(work: Work, account: Account, entity_id: str | None) -> Iterator[Finding]:
+    advice = _(
+        "They are offered to set one up as they sign in, and cannot go on without it. An app on a phone will do."
+    )
+    places = {requirement.target.service for requirement in mfa_policy.of_person(work, account)}
+    if work.settings.administrators.require_mfa:
+        places.add(own_entities.admin_entity_id(work.settings))
+    if places & {None, entity_id}:
+        yield Finding(Weight.MAY_STOP, _("A second factor is required, and they have none"), advice)
+
+
+def _trouble(work: Work, account: Account, last: Attempt | None) -> Iterator[Finding]:
+    cause = last.cause if last else None
+    try:
+        otp_rate_limit.require_turn(work, account, Kind.APP)
+        otp_rate_limit.require_turn(work, account, Kind.RECOVERY_CODE)
+    except otp_rate_limit.Disabled:
+        advice = _("Someone who knows their password may have been guessing. They should change it first.")
+        yield Finding(Weight.MAY_STOP, _("Codes are switched off after too many wrong ones"), advice, Fix.CLEAR_FACTORS)
+    except throttles.Throttled:
+        advice = _(
+            "The wait ends by itself, and a passkey works meanwhile. If it was not them, they need a new password."
+        )
+        yield Finding(Weight.MAY_STOP, _("They must wait, after too many wrong codes"), advice)
+    if cause == WRONG_CODE:
+        advice = _(
+            "Their phone’s clock may be wrong, or they may be reading another account’s code. A code works once."
+        )
+        yield Finding(Weight.MAY_STOP, _("The last code given was wrong"), advice)
+    elif cause == BAD_PASSKEY:
+        advice = _("They should reload the page and try again, or use another second factor.")
+        yield Finding(Weight.MAY_STOP, _("Their passkey was not accepted"), advice)
+    advice = _(
+        "If they have lost it, a recovery code lets them in: they have {count} left. A new password does not help.",
+        count=inventory.of(work, account).recovery_codes,
+    )
+    yield Finding(Weight.NOTE, _("They are asked for a second factor at every sign-in"), advice, Fix.CLEAR_FACTORS)

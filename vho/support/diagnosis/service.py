@@ -1,0 +1,135 @@
+"""What keeps a person from one service, and what that service gets about them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from vho.attributes.policy import Reason, Withheld
+from vho.core.i18n import _
+from vho.core.work import Work
+from vho.federation import store
+from vho.people.accounts.accounts import Account, Status
+from vho.people.roles import roles
+from vho.saml.errors import SamlRefusal
+from vho.signon.release import consents, releases
+from vho.signon.release.releases import Release
+from vho.signon.services import access, services
+from vho.signon.services.access import Barrier
+from vho.signon.services.services import Service
+from vho.support.diagnosis.attempts import DECLINED, NO_CONTEXT, Attempt
+from vho.support.diagnosis.findings import Finding, Fix, Weight
+
+
+@dataclass(frozen=True, slots=True)
+class Preview:
+    offered: Release
+    consent: consents.Standing
+    needs_consent: bool
+
+    @property
+    def needs_verified_address(self) -> bool:
+        return any(one.required and one.reason is Reason.UNVERIFIED for one in self.offered.withheld)
+
+
+def check(
+    work: Work, account: Account, entity_id: str, attempts: Sequence[Attempt]
+) -> tuple[list[Finding], Preview | None]:
+    service = _usable(work, entity_id)
+    if isinstance(service, Finding):
+        return [service], None
+    if barrier := access.barrier(service, account):
+        return [_barred(barrier, service)], None
+    offered = releases.compute(work, account, service)
+    consent = consents.standing(work, account, offered)
+    preview = Preview(offered, consent, needs_consent=not (consent.is_agreed or service.is_own))
+    last = next((attempt for attempt in attempts if attempt.service == entity_id), None)
+    findings = [*_withheld(offered), *_choices(preview, last), *_answer(preview, last)]
+    if service.is_own and not _has_a_role(work, account):
+        advice = _("They can sign in, but see no admin page until they are given one.")
+        findings.append(Finding(Weight.STOPS, _("This person holds no role"), advice))
+    return findings, preview
+
+
+def _has_a_role(work: Work, account: Account) -> bool:
+    """One that has lapsed or rests opens no page. If it rests with the account, that is a finding of its own."""
+    is_active = account.status(work.today) is Status.ACTIVE
+    return bool((roles.in_force if is_active else roles.held_by)(work, account))
+
+
+def _usable(work: Work, entity_id: str) -> Service | Finding:
+    try:
+        return services.find(work, entity_id)
+    except store.ExpiredService:
+        title = _("Our information about this service is out of date")
+        advice = _("Its metadata could not be refreshed in time, so nobody can sign in to it.")
+    except store.UnknownService:
+        title = _("We do not know this service")
+        advice = _("It must join the federation, or be added as a local service. Check the entityID too.")
+    except services.BlockedService:
+        return Finding(
+            Weight.STOPS, _("This service is blocked"), _("The operator has blocked this service."), Fix.SERVICE
+        )
+    except SamlRefusal as refusal:
+        title = _("We cannot answer this service safely")
+        advice = _("Its key or its algorithms are too weak. The service’s operator has to renew its metadata.")
+        return Finding(Weight.STOPS, title, advice, detail=str(refusal))
+    return Finding(Weight.STOPS, title, advice, Fix.FEDERATION)
+
+
+def _barred(barrier: Barrier, service: Service) -> Finding:
+    if barrier is Barrier.TEST_SERVICE:
+        return Finding(
+            Weight.STOPS, barrier.heading, _("Only test accounts can sign in to it. Register one for testing.")
+        )
+    if barrier is Barrier.OTHER_ORGANISATION:
+        return Finding(
+            Weight.STOPS, barrier.heading, _("The operator has limited it to one organisation."), Fix.SERVICE
+        )
+    if service.is_own:
+        return Finding(Weight.STOPS, barrier.heading, _("An administrator’s account cannot be a test account."))
+    advice = _("Once the service has agreed to this test account, add it to the account’s list.")
+    return Finding(Weight.STOPS, barrier.heading, advice, Fix.TEST_SETTINGS)
+
+
+def _withheld(offered: Release) -> Iterator[Finding]:
+    for one in offered.withheld:
+        if one.required and one.reason is not Reason.UNVERIFIED:
+            title = _("A detail that the service requires is missing: {detail}", detail=one.definition.label)
+            advice = _("{reason} The service may turn them away without it.", reason=one.reason.explanation)
+            yield Finding(Weight.MAY_STOP, title, advice, _fix_for(one))
+
+
+def _fix_for(withheld: Withheld) -> Fix:
+    if withheld.reason in (Reason.DENIED, Reason.NEEDS_RULE):
+        return Fix.SERVICE
+    return Fix.GROUPS if withheld.definition.bound else Fix.EDIT
+
+
+def _choices(preview: Preview, last: Attempt | None) -> Iterator[Finding]:
+    if preview.needs_consent and last and last.cause == DECLINED:
+        advice = _("Only they can change that: they should open the service again, and agree when they are asked.")
+        yield Finding(Weight.MAY_STOP, _("They declined to share their details"), advice)
+    elif preview.needs_consent:
+        advice = _("They will be asked at their next sign-in, and cannot go on without accepting.")
+        yield Finding(Weight.NOTE, _("They have not agreed to share these details yet"), advice)
+    if preview.consent.release.values != preview.offered.values:
+        advice = _("To choose again, they can withdraw their consent on their account page.")
+        yield Finding(Weight.NOTE, _("They chose to leave some details out"), advice)
+
+
+def _answer(preview: Preview, last: Attempt | None) -> Iterator[Finding]:
+    if last and last.cause == NO_CONTEXT:
+        advice = _(
+            "Usually they left the page that asks for a second factor. If they never saw it, the service demands "
+            "a way of signing in that we do not offer, and its operator has to change its request."
+        )
+        yield Finding(Weight.MAY_STOP, last.words, advice, detail=last.cause)
+    elif last and last.is_fault_of_service:
+        advice = _(
+            "This ended their last attempt. If it happens again, the service’s operator has to change its request."
+        )
+        yield Finding(Weight.MAY_STOP, last.words, advice, detail=last.cause)
+    if not (preview.offered.claims or preview.offered.withheld):
+        advice = _(
+            "So it gets none. If it needs some, it must list them in its metadata, or the operator must add a rule."
+        )
+        yield Finding(Weight.NOTE, _("The service asks for no details"), advice)

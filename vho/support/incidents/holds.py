@@ -1,0 +1,41 @@
+"""Holding an account: it is suspended, signed out, and neither resumed nor erased until the operator releases it."""
+
+from contextlib import suppress
+
+from vho.core.actors import Actor
+from vho.core.audit import Event
+from vho.core.bulkheads import Crowded
+from vho.core.runtime import Runtime
+from vho.core.work import Work
+from vho.models.logout import QueuedLogout
+from vho.people.accounts import account_audit, accounts
+from vho.people.accounts.accounts import Account
+from vho.people.activation import links
+from vho.people.lifecycle import lifecycle
+from vho.protocols.saml.logout import delivery as logout_delivery
+from vho.protocols.saml.logout import revocation
+
+
+def hold(runtime: Runtime, actor: Actor, username: str) -> None:
+    """The hold is committed before any service is called, so one that is down cannot delay it."""
+    actor.require_operator()
+    with runtime.writing(actor) as work:
+        account = accounts.find(work, username)
+        if accounts.lock(work, account).held_at:
+            return
+        lifecycle.hold(work, account)
+        # Whoever took the account may have a link for a new password.
+        links.void(work, account)
+        revocation.for_incident(work, account)
+    # The operator needs to know now whom to warn, so the first attempt does not wait for the job.
+    with suppress(Crowded), runtime.waits.aside("logout for an incident"):
+        logout_delivery.deliver(runtime, QueuedLogout.username == account.username, actor=actor)
+
+
+def release(work: Work, account: Account) -> None:
+    """The account stays suspended, until someone decides that it is safe to resume."""
+    work.actor.require_operator()
+    person = accounts.lock(work, account)
+    if person.held_at:
+        person.held_at = None
+        account_audit.record(work, Event.INCIDENT_RELEASED, account)

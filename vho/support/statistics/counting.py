@@ -1,0 +1,106 @@
+"""Rolls audit rows up into daily figures.
+
+On PostgreSQL rows do not commit in the order of their numbers or times, so no bookmark among them is safe. A day is
+instead counted afresh until well after its end, and then never again. A figure only ever rises, so neither a second
+run, nor a slower one on another node, nor the removal of audit rows can spoil it.
+"""
+
+from collections import Counter
+from dataclasses import dataclass, field
+from datetime import UTC, date, datetime, time, timedelta
+
+from sqlalchemy import case, func, select
+
+from vho.core.actors import JOB
+from vho.core.audit import AuditRow, Event
+from vho.core.db.storage import upsert
+from vho.core.runtime import Runtime
+from vho.core.work import Work
+from vho.models.statistics import EVERYWHERE, CountedDay, Figure, Kind
+
+DAY = timedelta(days=1)
+SETTLING = timedelta(hours=6)
+"""Far longer than any transaction lasts, or than the clocks of working nodes differ."""
+KINDS = {Event.SIGN_ON: Kind.SIGN_ONS, Event.SIGN_IN_FAILED: Kind.FAILURES, Event.SIGN_ON_REFUSED: Kind.FAILURES}
+
+
+@dataclass(frozen=True, slots=True)
+class Tally:
+    people: int = 0
+    figures: Counter[tuple[Kind, str, str]] = field(default_factory=Counter)
+    """By kind, organisation and subject."""
+
+
+def roll_up(runtime: Runtime) -> None:
+    """Counts every day that is not final, oldest first. The counting takes no write lock."""
+    with runtime.reading(JOB) as work:
+        today, day = work.today, first_open_day(work)
+    while day <= today:
+        with runtime.reading(JOB) as work:
+            counted_at, counted = work.now, tally(work, day)
+            following = today + DAY if day == today else _next_with_rows(work, day + DAY)
+        with runtime.writing(JOB) as work:
+            _store(work, day, counted, counted_at)
+        day = following
+
+
+def first_open_day(work: Work) -> date:
+    """The figures of all earlier days are stored, and final. A day without figures had no use."""
+    # A clock that once ran ahead may have closed days that are still to come.
+    last = work.execute(select(func.max(CountedDay.day)).where(CountedDay.is_final, CountedDay.day < work.today))
+    final = last.scalar()
+    return _next_with_rows(work, final + DAY if final else date(1970, 1, 2))
+
+
+def tally(work: Work, day: date) -> Tally:
+    """One statement, so that the figures agree with each other while sign-ons go on."""
+    cause = func.coalesce(AuditRow.details["cause"].as_string(), AuditRow.details["status"].as_string())
+    rows = (
+        select(AuditRow.event, AuditRow.organisation, AuditRow.username, AuditRow.service, cause.label("cause"))
+        .where(AuditRow.at >= _start(work, day), AuditRow.at < _start(work, day + DAY), AuditRow.event.in_(KINDS))
+        .subquery()
+    )
+    figures: Counter[tuple[Kind, str, str]] = Counter()
+    people = set()
+    for event, slug, username, service, why, number in work.execute(select(rows, func.count()).group_by(*rows.c)):
+        if KINDS[event] is Kind.SIGN_ONS:
+            figures[Kind.SIGN_ONS, slug, service] += number
+            people.add((slug, username))
+        else:
+            figures[Kind.FAILURES, slug or "", why or ""] += number
+    figures.update((Kind.PEOPLE, slug, "") for slug, _username in people)
+    return Tally(len({username for _slug, username in people}), figures)
+
+
+def _start(work: Work, day: date) -> datetime:
+    return datetime.combine(day, time(), work.settings.zone).astimezone(UTC)
+
+
+def _next_with_rows(work: Work, since: date) -> date:
+    """Today at the latest."""
+    first = work.execute(select(func.min(AuditRow.at)).where(AuditRow.at >= _start(work, since))).scalar()
+    return min(first or work.now, work.now).astimezone(work.settings.zone).date()
+
+
+def _store(work: Work, day: date, counted: Tally, at: datetime) -> None:
+    """The day's row comes first: its lock makes two nodes take turns."""
+    state = {"counted_at": at, "is_final": at >= _start(work, day + DAY) + SETTLING}
+    days = upsert(work.connection, CountedDay).values(day=day, people=counted.people, **state)
+    most = case((CountedDay.people > counted.people, CountedDay.people), else_=counted.people)
+    work.execute(days.on_conflict_do_update(index_elements=["day"], set_={"people": most, **state}))
+    numbers = counted.figures.copy()
+    for (kind, _slug, subject), number in counted.figures.items():
+        numbers[kind, EVERYWHERE, subject] += number
+    if numbers:
+        figures = upsert(work.connection, Figure)
+        work.execute(
+            figures.on_conflict_do_update(
+                index_elements=["kind", "day", "organisation", "subject"],
+                set_={"number": figures.excluded.number},
+                where=Figure.number < figures.excluded.number,
+            ),
+            [
+                {"kind": kind.value, "day": day, "organisation": slug, "subject": subject, "number": number}
+                for (kind, slug, subject), number in numbers.items()
+            ],
+        )

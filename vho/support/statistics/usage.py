@@ -1,0 +1,109 @@
+"""What the dashboard shows. No statement here reads an audit row."""
+
+from collections import Counter
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from sqlalchemy import ColumnElement, func, select
+
+from vho.core.actors import Right
+from vho.core.errors import NotAllowed
+from vho.core.work import Work
+from vho.models.people import Organisation, Person
+from vho.models.statistics import EVERYWHERE, CountedDay, Figure, Kind
+from vho.people.accounts.accounts import EVERYONE, Account
+from vho.people.organisations import organisations
+from vho.support.statistics.periods import Period
+
+WEEKS_AHEAD = 8
+
+
+@dataclass(frozen=True, slots=True)
+class Reach:
+    """Whose figures are shown. Only `reach` makes one, and it checks the right."""
+
+    places: list[Organisation]
+    chosen: Organisation | None
+    is_everything: bool
+
+    @property
+    def shown(self) -> list[Organisation]:
+        return [self.chosen] if self.chosen else self.places
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    first: date
+    sign_ons: int
+    failures: int
+    people: int
+    """On its busiest day. Days cannot be added up, since the figures do not say who came."""
+
+
+@dataclass(frozen=True, slots=True)
+class Usage:
+    steps: list[Step]
+    services: Counter[str]
+    causes: Counter[str]
+    counted_at: datetime | None
+
+
+def reach(work: Work, slug: str | None) -> Reach:
+    places = organisations.open_to(work, Right.MANAGE_PEOPLE)
+    if not places and not work.actor.is_operator:
+        raise NotAllowed()
+    chosen = organisations.find(work, slug) if slug else None
+    if chosen:
+        work.actor.require(Right.MANAGE_PEOPLE, chosen.id)
+    return Reach(places, chosen, work.actor.is_operator and not chosen)
+
+
+def during(work: Work, within: Reach, period: Period) -> Usage:
+    number = func.sum(Figure.number)
+    slugs = [EVERYWHERE] if within.is_everything else [place.slug for place in within.shown]
+    # With a range of days in place of their list, every organisation's figures would be read.
+    shown = (Figure.kind.in_(Kind), Figure.day.in_(period.days), Figure.organisation.in_(slugs))
+    by_step: Counter[tuple[str, date]] = Counter()
+    for kind, day, total in work.execute(
+        select(Figure.kind, Figure.day, number).where(*shown).group_by(Figure.kind, Figure.day)
+    ):
+        key = kind, period.step_of(day)
+        by_step[key] = max(by_step[key], int(total)) if kind == Kind.PEOPLE else by_step[key] + int(total)
+    by_subject: dict[str, Counter[str]] = {kind: Counter() for kind in Kind}
+    subjects = select(Figure.kind, Figure.subject, number).where(*shown).group_by(Figure.kind, Figure.subject)
+    for kind, subject, total in work.execute(subjects.order_by(Figure.subject)):
+        by_subject[kind][subject] = int(total)
+    steps = [
+        Step(first, by_step[Kind.SIGN_ONS, first], by_step[Kind.FAILURES, first], by_step[Kind.PEOPLE, first])
+        for first in period.steps
+    ]
+    counted_at = work.execute(select(CountedDay.counted_at).order_by(CountedDay.day.desc()).limit(1)).scalar()
+    return Usage(steps, by_subject[Kind.SIGN_ONS], by_subject[Kind.FAILURES], counted_at)
+
+
+def endings_by_week(work: Work, within: Reach) -> dict[date, int]:
+    """By the first day of each week, counted from today."""
+    weeks = {work.today + timedelta(weeks=n): 0 for n in range(WEEKS_AHEAD)}
+    days = select(Person.expires_on, func.count()).where(*_ends_soon(work, within))
+    for day, number in work.execute(days.group_by(Person.expires_on)):
+        weeks[day - timedelta(days=(day - work.today).days % 7)] += number
+    return weeks
+
+
+def ending(work: Work, within: Reach, *, offset: int = 0, limit: int) -> list[Account]:
+    soonest = EVERYONE.where(*_ends_soon(work, within)).order_by(Person.expires_on, Person.search_text)
+    return [Account(*row) for row in work.execute(soonest.offset(offset).limit(limit))]
+
+
+def _ends_soon(work: Work, within: Reach) -> list[ColumnElement[bool]]:
+    """One index holds all that this asks of a person."""
+    if within.is_everything:
+        is_counted = Person.organisation_id.not_in([place.id for place in within.places if place.suspended_at])
+    else:
+        is_counted = Person.organisation_id.in_([place.id for place in within.shown if not place.suspended_at])
+    return [
+        Person.expires_on >= work.today,
+        Person.expires_on < work.today + timedelta(weeks=WEEKS_AHEAD),
+        Person.suspended_at.is_(None),
+        is_counted,
+    ]
