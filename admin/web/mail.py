@@ -29,4 +29,4 @@ def index() -> str:
     with gate.reading() as work:
         mails = backlog.unsent(work, limit=MOST_SHOWN + 1)
     rows = [(mail, KINDS.get(mail.kind, NOTICE)) for mail in mails[:MOST_SHOWN]]
-    return render_template("mail.html", rows=rows, has_more=len(mails) > MOST_SHOWN)
+    return render_template("mail/index.html", rows=rows, has_more=len(mails) > MOST_SHOWN)

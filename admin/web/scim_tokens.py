@@ -48,14 +48,16 @@ def made(slug: str) -> str:
         organisation = opened(work, slug, Right.MANAGE_PEOPLE)
         parcel = secret_flash.collect(PARCEL)
         shown = {"token": _own(work, organisation, parcel["number"]), "secret": parcel["secret"]} if parcel else {}
-        return render_template("tokens/made.html", organisation=organisation, **shown)
+        return render_template("scim_tokens/made.html", organisation=organisation, **shown)
 
 
 @pages.get("/<int:number>/revoke")
 def confirm_revocation(slug: str, number: int) -> str:
     with gate.reading() as work:
         organisation = opened(work, slug, Right.MANAGE_PEOPLE)
-        return render_template("tokens/revoke.html", organisation=organisation, token=_own(work, organisation, number))
+        return render_template(
+            "scim_tokens/revoke.html", organisation=organisation, token=_own(work, organisation, number)
+        )
 
 
 @pages.post("/<int:number>/revoke")
@@ -78,7 +80,7 @@ def _list(slug: str, faults: Mapping[str, Phrase]) -> str:
     with gate.reading() as work:
         organisation = opened(work, slug, Right.MANAGE_PEOPLE)
         return render_template(
-            "tokens/index.html",
+            "scim_tokens/index.html",
             organisation=organisation,
             tokens=tokens.listed(work, organisation),
             pairs=pairs.listed(work, organisation),

@@ -61,4 +61,4 @@ def signed_out() -> ResponseReturnValue:
     if progress.goes_on or progress.asker:
         headers.let_forms_leave()
     account = session and session.account
-    return render_template("sign_out.html", account=account, has_lapsed=has_lapsed, progress=progress)
+    return render_template("account/sign_out.html", account=account, has_lapsed=has_lapsed, progress=progress)

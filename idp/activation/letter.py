@@ -15,7 +15,7 @@ pages = Blueprint("letter", __name__, url_prefix="/letter")
 
 @pages.get("")
 def form() -> str:
-    return render_template("letter.html", faults={})
+    return render_template("activation/letter.html", faults={})
 
 
 @pages.post("")
@@ -24,10 +24,10 @@ def redeem() -> ResponseReturnValue:
         with repeats.writing() as work:
             outcome = letters.redeem(work, request.form.get("code", ""))
     except Throttled as held:
-        page = render_template("letter.html", faults={"code": held.reason})
+        page = render_template("activation/letter.html", faults={"code": held.reason})
         return page, 429, {"Retry-After": str(int(held.wait.total_seconds()) + 1)}
     if isinstance(outcome, FaultyInput):
-        return render_template("letter.html", faults=outcome.faults)
+        return render_template("activation/letter.html", faults=outcome.faults)
     if isinstance(outcome, Refusal):
         raise outcome
     return redirect(url_for("letter.invitation", token=outcome), 303)

@@ -33,7 +33,7 @@ def activate(token: str) -> ResponseReturnValue:
 
 @pages.get("/reset/<token>")
 def reset_form(token: str) -> str:
-    return render_template("reset.html", account=_owner(Purpose.RESET, token), faults={})
+    return render_template("activation/reset.html", account=_owner(Purpose.RESET, token), faults={})
 
 
 @pages.post("/reset/<token>")
@@ -42,7 +42,7 @@ def reset(token: str) -> ResponseReturnValue:
     try:
         password = new_password.read(account, {})
     except FaultyInput as faulty:
-        return render_template("reset.html", account=account, faults=faulty.faults)
+        return render_template("activation/reset.html", account=account, faults=faulty.faults)
     with current.runtime().writing(current.visitor()) as work:
         account = credentials.reset(work, token, password)
         session_cookie.remember(work, account)
@@ -60,7 +60,7 @@ def activation_form(purpose: Purpose, token: str, faults: Mapping[str, Phrase | 
     account = _owner(purpose, token)
     with current.runtime().reading() as work:
         return render_template(
-            "activate.html",
+            "activation/activate.html",
             account=account,
             held=held_values(work, account),
             terms=documents.current(work, documents.Kind.TERMS),
@@ -104,4 +104,6 @@ def _asks_address(purpose: Purpose) -> bool:
 
 def _ready(account: Account, *, confirming: str | None = None) -> str:
     with current.runtime().reading() as work:
-        return render_template("ready.html", account=account, status=account.status(work.today), confirming=confirming)
+        return render_template(
+            "activation/ready.html", account=account, status=account.status(work.today), confirming=confirming
+        )

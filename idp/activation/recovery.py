@@ -19,7 +19,7 @@ class RecoveryForm(Form):
 
 @pages.get("")
 def form() -> str:
-    return render_template("recovery/form.html", form=RecoveryForm())
+    return render_template("activation/recovery.html", form=RecoveryForm())
 
 
 @pages.post("")
@@ -36,11 +36,11 @@ def ask() -> ResponseReturnValue:
         form.add_error("mail", held.reason)
         status, headers = 429, {"Retry-After": str(int(held.wait.total_seconds()) + 1)}
     form.mail.data = sanitize.only(form.mail.data)
-    return render_template("recovery/form.html", form=form), status, headers
+    return render_template("activation/recovery.html", form=form), status, headers
 
 
 @pages.get("/sent")
 def sent() -> ResponseReturnValue:
     if not outbox.is_enabled(current.runtime().settings):
         return redirect(url_for(".form"), 303)
-    return render_template("recovery/sent.html")
+    return render_template("activation/recovery_sent.html")

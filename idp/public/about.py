@@ -12,12 +12,12 @@ pages = Blueprint("about", __name__)
 
 @pages.get("/")
 def start() -> str:
-    return render_template("start.html", can_sign_out=session_cookie.can_sign_out())
+    return render_template("public/start.html", can_sign_out=session_cookie.can_sign_out())
 
 
 @pages.get("/help")
 def help_page() -> str:
-    return render_template("help.html")
+    return render_template("public/help.html")
 
 
 @pages.get("/terms")
@@ -32,4 +32,4 @@ def privacy() -> str:
 
 def _document(kind: documents.Kind, title: Phrase) -> str:
     with current.runtime().reading() as work:
-        return render_template("document.html", heading=title, document=documents.current(work, kind))
+        return render_template("public/document.html", heading=title, document=documents.current(work, kind))

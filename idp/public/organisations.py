@@ -11,4 +11,4 @@ pages = Blueprint("hosts", __name__)
 @pages.get("/organisations/<slug>")
 def page(slug: str) -> str:
     with current.runtime().reading() as work:
-        return render_template("host.html", organisation=organisations.find_public(work, slug))
+        return render_template("public/organisation.html", organisation=organisations.find_public(work, slug))

@@ -70,7 +70,7 @@ def _form(token: str, faults: Mapping[str, Phrase]) -> str:
         organisation, people = cohorts.organisation_of(work, cohort), renewals.renewable(work, cohort)
     languages.prefer(cohort.sponsor_language)
     return render_template(
-        "renewal/form.html",
+        "public/sponsor_renewal.html",
         cohort=cohort,
         host=organisation.name_in(current.language()),
         help_mail=organisation.help_mail or work.settings.support_mail,

@@ -29,5 +29,5 @@ def deliver(reply: Reply) -> ResponseReturnValue:
 @lru_cache(maxsize=256)
 def _frame(_instance: object, _language: Language, name: str | None, consumer_url: str, is_success: bool) -> list[str]:
     """All but the fields depends on these arguments alone, and rendering it is a tenth of a sign-on."""
-    page = render_template("deliver.html", name=name, consumer_url=consumer_url, is_success=is_success)
+    page = render_template("saml/deliver.html", name=name, consumer_url=consumer_url, is_success=is_success)
     return page.split("<!-- fields -->")

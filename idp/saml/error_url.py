@@ -71,7 +71,7 @@ def page() -> str:
         }
         facts = _facts(reported)
         return render_template(
-            "service_error.html",
+            "saml/error_url.html",
             explanation=EXPLANATIONS.get(code, EXPLANATIONS["OTHER_ERROR"]),
             account=account,
             host=host,

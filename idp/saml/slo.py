@@ -80,7 +80,7 @@ def _send(message: Outbound | None) -> ResponseReturnValue:
     if not message.fields:
         return redirect(message.url, 303)
     headers.let_forms_leave()
-    return render_template("logout_post.html", message=message)
+    return render_template("saml/logout_post.html", message=message)
 
 
 @pages.app_template_global("is_logout_unfinished")

@@ -101,7 +101,7 @@ def take_enrolment(token: str) -> ResponseReturnValue:
     except FaultyInput as faulty:
         return _same_page(token, flow.AskEnrolment, faulty.faults) or go_on(token)
     onward = url_for("sign_in.page", token=token)
-    return render_template("sign_in_codes.html", account=enrolled.account, codes=enrolled.recovery_codes, onward=onward)
+    return render_template("sign_in/codes.html", account=enrolled.account, codes=enrolled.recovery_codes, onward=onward)
 
 
 def _ask_again(token: str) -> ResponseReturnValue:

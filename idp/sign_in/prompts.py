@@ -29,17 +29,17 @@ def ask(work: Work, errand: Errand | None, step: flow.Question, faults: Faults, 
             username = step.again_of.username if step.again_of else ""
         offers_passkey = step.takes_passkey and (errand is None or flow.takes_passkey_alone(errand.request))
         options = passkeys.offer(work) if offers_passkey or "passkey" in faults else None
-        return render("sign_in.html", username=sanitize.only(username), passkey_options=options)
+        return render("sign_in/password.html", username=sanitize.only(username), passkey_options=options)
     if isinstance(step, flow.AskFactor):
-        return render("sign_in_factor.html", challenge=challenge.prepare(work, step.account))
+        return render("sign_in/factor.html", challenge=challenge.prepare(work, step.account))
     if isinstance(step, flow.AskEnrolment):
-        return render("sign_in_enrolment.html", enrolment=enrolment.prepare(work, step.account))
+        return render("sign_in/enrolment.html", enrolment=enrolment.prepare(work, step.account))
     if isinstance(step, flow.AskTerms):
         terms = documents.current(work, documents.Kind.TERMS)
-        return render("accept_terms.html", terms=terms, shown=terms_shown(step.account.id, terms.version))
+        return render("sign_in/accept_terms.html", terms=terms, shown=terms_shown(step.account.id, terms.version))
     shown = consents.page_digest(work, step.account, step.offered)
     offers = outbox.is_enabled(work.settings) and any(map(_is_mended_by_verifying, step.offered.withheld))
-    return render("consent.html", shown=shown, offers_verification=offers)
+    return render("sign_in/consent.html", shown=shown, offers_verification=offers)
 
 
 def terms_shown(person_id: int, version: int) -> str:

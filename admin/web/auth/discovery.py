@@ -50,7 +50,7 @@ def page(work: Work, carried: dict[str, str]) -> str:
         elif provider := admin_providers.outside(work, last):
             recent = {last: provider.presentation.names}
     return render_template(
-        "institutions.html", typed=typed, recent=recent, listed=dict(listed), has_more=has_more, carried=carried
+        "auth/discovery.html", typed=typed, recent=recent, listed=dict(listed), has_more=has_more, carried=carried
     )
 
 

@@ -106,7 +106,7 @@ def sign_out() -> ResponseReturnValue:
 def sign_out_again() -> ResponseReturnValue:
     """Also where the page about a stale form leads back to."""
     if cookies.read(gate.COOKIE) == SIGNED_OUT:
-        return render_template("outsider_signed_out.html")
+        return render_template("auth/signed_out.html")
     return redirect(url_for("people.index"), 303)
 
 
@@ -140,4 +140,4 @@ def _leave_for(entity_id: str, wanted: str) -> ResponseReturnValue:
     if not departure.fields:
         return redirect(departure.url, 303)
     headers.let_forms_leave()
-    return render_template("to_institution.html", departure=departure)
+    return render_template("auth/to_institution.html", departure=departure)

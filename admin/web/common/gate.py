@@ -38,7 +38,7 @@ def admit() -> ResponseReturnValue | None:
     if not found.grants and (request.blueprint or "").rpartition(".")[2] not in ROLELESS_BLUEPRINTS:
         with runtime.reading() as work:
             awaits = found.account is not None and custody.awaits_credentials(work, found.account.id)
-        return render_template("no_role.html", awaits_credentials=awaits), 403
+        return render_template("common/no_role.html", awaits_credentials=awaits), 403
     if work.now - found.last_seen_at >= IDLE_PRECISION:
         with writing() as work:
             admin_sessions.touch(work, found)

@@ -28,4 +28,4 @@ def implied(work: Work) -> str | None:
 
 def choice(work: Work, heading: Phrase) -> str:
     places = organisations.open_to(work, Right.MANAGE_PEOPLE)
-    return render_template("choose_organisation.html", heading=heading, places=places)
+    return render_template("common/choose_organisation.html", heading=heading, places=places)

@@ -23,7 +23,11 @@ def index() -> str:
         shown = paging.of(account_requests.count_open(work))
         waiting = account_requests.list_open(work, offset=shown.offset, limit=shown.limit)
         return render_template(
-            "wishes/index.html", waiting=waiting, paging=shown, today=work.today, in_words=account_requests.in_words
+            "people/account_requests/index.html",
+            waiting=waiting,
+            paging=shown,
+            today=work.today,
+            in_words=account_requests.in_words,
         )
 
 
@@ -36,7 +40,7 @@ def form(username: str, faults: Mapping[str, Phrase] | None = None) -> ResponseR
             notices.say(_("{username} has no open request.", username=account.username))
             return redirect(url_for(".index"), 303)
         return render_template(
-            "wishes/answer.html",
+            "people/account_requests/answer.html",
             account=account,
             wish=wish,
             asked_for=account_requests.in_words(wish),

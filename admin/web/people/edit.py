@@ -61,7 +61,7 @@ def _form(account: Account, typed: Typed, faults: Mapping[str, Phrase | str], **
     with gate.reading() as work:
         organisation = organisations.find(work, account.organisation_slug)
     return person_form.render(
-        "edit.html",
+        "people/edit.html",
         organisation,
         typed,
         faults,

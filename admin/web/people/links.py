@@ -29,7 +29,7 @@ def confirm(username: str) -> str:
     account = linkable(username)
     with gate.reading() as work:
         ends_factors = account.has_factor and custody.awaits_credentials(work, account.id)
-    return render_template("new_link.html", account=account, ends_factors=ends_factors)
+    return render_template("people/new_link.html", account=account, ends_factors=ends_factors)
 
 
 @pages.post("/new-link")
@@ -45,7 +45,7 @@ def show(username: str) -> str:
     account = linkable(username)
     parcel = secret_flash.collect(_cookie(account))
     if parcel is None:
-        return render_template("link_gone.html", account=account)
+        return render_template("people/link_gone.html", account=account)
     link = LINK.validate_python(parcel["link"])
     with gate.reading() as work:
         another = another_like(work, account, parcel["way"]) if parcel["way"] else None
@@ -53,7 +53,7 @@ def show(username: str) -> str:
         back = url_for("people.person", username=account.username)
         return print_view.render(Run([Letter(account, link)]), back_url=back, back_label=account.name, another=another)
     can_mail = outbox.is_enabled(work.settings)
-    return render_template("link.html", account=account, link=link, another=another, can_mail=can_mail)
+    return render_template("people/link.html", account=account, link=link, another=another, can_mail=can_mail)
 
 
 @pages.get("/mail-link")
@@ -62,7 +62,7 @@ def confirm_mail(username: str) -> str:
         account = accounts.find(work, username)
         work.actor.require(Right.SEND_LINKS, account.organisation_id)
         obstacle, may_link = links.why_not_mail(work, account), links.may_issue(work, account)
-    return render_template("mail_link.html", account=account, obstacle=obstacle, may_link=may_link)
+    return render_template("people/mail_link.html", account=account, obstacle=obstacle, may_link=may_link)
 
 
 @pages.post("/mail-link")
@@ -74,7 +74,7 @@ def mail(username: str) -> ResponseReturnValue:
 
 @pages.get("/withdraw")
 def confirm_withdrawal(username: str) -> str:
-    return render_template("withdraw.html", account=linkable(username))
+    return render_template("people/withdraw_link.html", account=linkable(username))
 
 
 @pages.post("/withdraw")

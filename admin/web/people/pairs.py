@@ -16,7 +16,7 @@ pages = Blueprint("pairs", __name__, url_prefix="/admin/people/<username>/rejoin
 def confirm(username: str) -> str:
     with gate.reading() as work:
         pair = pairs.of_newcomer(work, accounts.find(work, username))
-    return render_template("pair.html", pair=pair, today=work.today)
+    return render_template("people/pair.html", pair=pair, today=work.today)
 
 
 @pages.post("")

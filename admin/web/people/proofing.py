@@ -47,7 +47,7 @@ def record(username: str) -> ResponseReturnValue:
 def confirm_withdrawal(username: str) -> str:
     with gate.reading() as work:
         proofing.require_right(work, account := accounts.find(work, username))
-    return render_template("proofing/withdraw.html", account=account)
+    return render_template("people/proofing/withdraw.html", account=account)
 
 
 @pages.post("/withdraw")
@@ -66,7 +66,7 @@ def _form(username: str, faults: Mapping[str, Phrase | str]) -> str:
     with gate.reading() as work:
         account = accounts.find(work, username)
         return render_template(
-            "proofing/form.html",
+            "people/proofing/form.html",
             account=account,
             name=proofing.full_name(account),
             recorded=account.proofing_method and proofing.Method(account.proofing_method),

@@ -148,7 +148,7 @@ def _form(slug: str, typed: Typed, faults: Mapping[str, Phrase | str]) -> str:
             faults = {"given_name": _("Enter a given name, a surname, or both.")}
     can_mail = outbox.is_enabled(work.settings)
     return person_form.render(
-        "register.html",
+        "people/register.html",
         organisation,
         typed,
         faults,

@@ -41,7 +41,7 @@ def extension_form(username: str) -> ResponseReturnValue:
                 account = lifecycle.extend(work, managed(work, username), form.expires.data)
             return notices.done(Event.PERSON_EXTENDED, account)
     latest = organisations.latest_end(organisation, work.today)
-    return render_template("extend.html", form=form, account=account, latest=latest)
+    return render_template("people/extend.html", form=form, account=account, latest=latest)
 
 
 @pages.get("/end")
@@ -49,7 +49,7 @@ def confirm_end(username: str) -> str:
     with gate.reading() as work:
         account = managed(work, username)
         ended = replace(account, expires_on=min(account.expires_on, work.today - timedelta(days=1)))
-        return render_template("end.html", account=account, erasure_day=lifecycle.erasure_day(work, ended))
+        return render_template("people/end.html", account=account, erasure_day=lifecycle.erasure_day(work, ended))
 
 
 @pages.post("/end")
@@ -59,7 +59,7 @@ def end(username: str) -> ResponseReturnValue:
 
 @pages.get("/suspend")
 def confirm_suspension(username: str) -> str:
-    return _confirmation("suspend.html", username)
+    return _confirmation("people/suspend.html", username)
 
 
 @pages.post("/suspend")
@@ -69,7 +69,7 @@ def suspend(username: str) -> ResponseReturnValue:
 
 @pages.get("/resume")
 def confirm_resumption(username: str) -> str:
-    return _confirmation("resume.html", username)
+    return _confirmation("people/resume.html", username)
 
 
 @pages.post("/resume")
@@ -79,7 +79,7 @@ def resume(username: str) -> ResponseReturnValue:
 
 @pages.get("/delete")
 def confirm_deletion(username: str) -> str:
-    return _confirmation("delete.html", username)
+    return _confirmation("people/delete.html", username)
 
 
 @pages.post("/delete")

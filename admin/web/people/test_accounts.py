@@ -46,7 +46,7 @@ def confirm_unmarking(username: str) -> str:
     with gate.reading() as work:
         account = managed(work, username)
         obstacle = test_accounts.why_not_switch(work, account) if account.is_test else _("This is not a test account.")
-    return render_template("test_accounts/unmark.html", account=account, obstacle=obstacle)
+    return render_template("people/test_accounts/unmark.html", account=account, obstacle=obstacle)
 
 
 @pages.post("/remove")
@@ -63,7 +63,7 @@ def _form(username: str, faults: Mapping[str, Phrase], version: int | None = Non
         account = managed(work, username)
         chosen = service_search.ticked() if request.method == "POST" else account.test_services
         return render_template(
-            "test_accounts/form.html",
+            "people/test_accounts/form.html",
             account=account,
             version=account.version if version is None else version,
             obstacle=test_accounts.why_not_switch(work, account),

@@ -61,7 +61,7 @@ def _form(username: str, slug: str, fault: Phrase | str | None = None) -> str:
             if place.id != account.organisation_id and not place.suspended_at
         }
     return render_template(
-        "move.html",
+        "people/transfer.html",
         account=account,
         choices=choices,
         target=target,

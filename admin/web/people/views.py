@@ -41,7 +41,7 @@ def index() -> str:
         is_empty = not page.count and not listing.people(work, Query(), limit=1)
         late_mail = backlog.seen_by_actor(work) if outbox.is_enabled(work.settings) else None
     return render_template(
-        "people.html",
+        "people/index.html",
         people=people,
         invited=invited,
         is_empty=is_empty,
@@ -73,7 +73,7 @@ def person(username: str) -> str:
         # On PostgreSQL the person may have been deleted since the statement before.
         invitation = invitations.states(work, [account]).get(account.id, Invitation(State.NONE))
         return render_template(
-            "person.html",
+            "people/show.html",
             account=account,
             today=work.today,
             held=held_values(work, account),

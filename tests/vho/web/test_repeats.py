@@ -28,7 +28,11 @@ from vho.web import form_keys
 ROOT = Path(__file__).parents[3]
 SENT_ALREADY = "This form has been sent already"
 RIGHT = {"username": "anna", "password": PASSWORD}
-LEAVING = {"idp/templates/deliver.html", "idp/templates/logout_post.html", "admin/web/templates/to_institution.html"}
+LEAVING = {
+    "idp/templates/saml/deliver.html",
+    "idp/templates/saml/logout_post.html",
+    "admin/web/templates/auth/to_institution.html",
+}
 """Their forms carry a SAML message to another site."""
 
 
