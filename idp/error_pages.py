@@ -4,7 +4,7 @@ from flask import Flask, Response, g, request, url_for
 
 from idp.saml.unsolicited import StartAtTheService
 from vho.core import outbox
-from vho.core.error_references import Cause
+from vho.core.error_references import ErrorCause
 from vho.core.errors import Refusal
 from vho.core.i18n import Phrase, _
 from vho.federation.mdq.lookup import Unanswered
@@ -19,46 +19,46 @@ from vho.saml import errors as saml
 from vho.signon.pending import SignInEnded
 from vho.signon.services import access, services
 from vho.web import current
-from vho.web.problems import Problem, Way, show
+from vho.web.problems import Problem, WayForward, show
 
 START_AGAIN = _(
     "Go back to the service and start again. If this page returns, send the details below to the service’s help desk."
 )
 TELL_THE_SERVICE = _("Nothing about you was sent. The service’s operator has to fix this: send them the details below.")
 
-CAUSES: dict[type[Refusal], tuple[Cause, int, Phrase, Phrase]] = {
+CAUSES: dict[type[Refusal], tuple[ErrorCause, int, Phrase, Phrase]] = {
     UnknownService: (
-        Cause.UNKNOWN_SERVICE,
+        ErrorCause.UNKNOWN_SERVICE,
         400,
         _("We do not know this service"),
         _("It is not in the federation’s list, so nothing about you was sent. If it should be, write to us."),
     ),
     ExpiredService: (
-        Cause.EXPIRED_SERVICE,
+        ErrorCause.EXPIRED_SERVICE,
         400,
         _("Our information about this service is out of date"),
         _("We cannot be sure that it is genuine, so nothing about you was sent. Try again later, or write to us."),
     ),
     Unanswered: (
-        Cause.UNAVAILABLE,
+        ErrorCause.UNAVAILABLE,
         503,
         _("We cannot look this service up just now"),
         _("The federation’s list is not answering, so nothing about you was sent. Try again in a few minutes."),
     ),
     services.BlockedService: (
-        Cause.BLOCKED_SERVICE,
+        ErrorCause.BLOCKED_SERVICE,
         403,
         _("This service is blocked"),
         _("The operator does not allow signing in to it, so nothing about you was sent."),
     ),
     StartAtTheService: (
-        Cause.OTHER,
+        ErrorCause.OTHER,
         403,
         _("Start at the service itself"),
         _("This service cannot be opened by a link to us. Sign in from its own page, and bookmark that page instead."),
     ),
     saml.OutOfDate: (
-        Cause.OUT_OF_DATE,
+        ErrorCause.OUT_OF_DATE,
         400,
         _("This sign-in request is out of date"),
         _(
@@ -66,23 +66,23 @@ CAUSES: dict[type[Refusal], tuple[Cause, int, Phrase, Phrase]] = {
             "Go back to the service and start again."
         ),
     ),
-    saml.BadSignature: (Cause.BAD_SIGNATURE, 400, _("The request’s signature is not right"), START_AGAIN),
-    saml.WrongDestination: (Cause.WRONG_DESTINATION, 400, _("The request is meant for someone else"), START_AGAIN),
-    saml.TooLarge: (Cause.TOO_LARGE, 413, _("The request is too large"), START_AGAIN),
+    saml.BadSignature: (ErrorCause.BAD_SIGNATURE, 400, _("The request’s signature is not right"), START_AGAIN),
+    saml.WrongDestination: (ErrorCause.WRONG_DESTINATION, 400, _("The request is meant for someone else"), START_AGAIN),
+    saml.TooLarge: (ErrorCause.TOO_LARGE, 413, _("The request is too large"), START_AGAIN),
     saml.UnregisteredConsumer: (
-        Cause.UNREGISTERED_CONSUMER,
+        ErrorCause.UNREGISTERED_CONSUMER,
         400,
         _("The service gave an address that it has not registered"),
         TELL_THE_SERVICE,
     ),
-    saml.WeakKey: (Cause.WEAK_KEY, 400, _("The service’s key is too weak"), TELL_THE_SERVICE),
+    saml.WeakKey: (ErrorCause.WEAK_KEY, 400, _("The service’s key is too weak"), TELL_THE_SERVICE),
     saml.NoCommonAlgorithm: (
-        Cause.NO_COMMON_ALGORITHM,
+        ErrorCause.NO_COMMON_ALGORITHM,
         400,
         _("The service offers no safe way to send your details"),
         TELL_THE_SERVICE,
     ),
-    saml.SamlRefusal: (Cause.UNREADABLE, 400, _("We could not read the sign-in request"), START_AGAIN),
+    saml.SamlRefusal: (ErrorCause.UNREADABLE, 400, _("We could not read the sign-in request"), START_AGAIN),
 }
 
 
@@ -99,13 +99,13 @@ def handle_in(app: Flask) -> None:
     app.register_error_handler(LapsedLink, _lapsed_link)
 
 
-def _way_back(entity_id: str | None) -> Way | None:
+def _way_back(entity_id: str | None) -> WayForward | None:
     with current.runtime().reading() as work:
         provider = services.described(work, entity_id) if entity_id else None
     if provider is None:
         return None
     name = services.in_language(provider.presentation.names, current.language())
-    return Way(_("Go back to {service}", service=name), services.home_page(provider, current.language()))
+    return WayForward(_("Go back to {service}", service=name), services.home_page(provider, current.language()))
 
 
 def _request_refused(refusal: Refusal) -> Response:
@@ -118,16 +118,20 @@ def _request_refused(refusal: Refusal) -> Response:
 
 
 def _sign_in_ended(ended: SignInEnded) -> Response:
-    way = _way_back(ended.service) or Way(_("Go to your account"), url_for("account.page"))
+    way = _way_back(ended.service) or WayForward(_("Go to your account"), url_for("account.page"))
     if ended.is_answered:
         advice = _("You may have pressed Back or reloaded the page. Open the service again to carry on.")
         return show(
-            Problem(410, _("This sign-in is already finished"), advice, way, kind=Cause.FINISHED, service=ended.service)
+            Problem(
+                410, _("This sign-in is already finished"), advice, way, kind=ErrorCause.FINISHED, service=ended.service
+            )
         )
     advice = _(
         "The page was open for a long time, or comes from a bookmark. Open the service again, and sign in from there."
     )
-    return show(Problem(410, _("This sign-in has timed out"), advice, way, kind=Cause.TIMED_OUT, service=ended.service))
+    return show(
+        Problem(410, _("This sign-in has timed out"), advice, way, kind=ErrorCause.TIMED_OUT, service=ended.service)
+    )
 
 
 def _account_closed(closed: AccountClosed) -> Response:
@@ -150,7 +154,7 @@ def _account_closed(closed: AccountClosed) -> Response:
 def _directory_refused(refused: DirectoryRefused) -> Response:
     account, words = refused.account, WORDS[refused.cause]
     advice = words.advice_about(account.organisation_in(current.language()))
-    way, help_mail = Way(_("Open the page again"), request.url), account.organisation_help_mail
+    way, help_mail = WayForward(_("Open the page again"), request.url), account.organisation_help_mail
     return show(Problem(403, words.heading, advice, way, help_mail=help_mail, recorded_as=refused.reference))
 
 
@@ -166,7 +170,7 @@ def _directory_unreachable(outage: NoVerdict) -> Response:
     else:
         title = _("We cannot check your account just now")
         advice = _("The directory of {host} is not answering. Try again in a few minutes.", host=host)
-    way, help_mail = Way(_("Open the page again"), request.url), outage.account.organisation_help_mail
+    way, help_mail = WayForward(_("Open the page again"), request.url), outage.account.organisation_help_mail
     return show(Problem(503, title, advice, way, help_mail=help_mail, recorded_as=outage.reference))
 
 
@@ -177,7 +181,7 @@ def _directory_stale(stale: StaleDirectory) -> Response:
         host=stale.account.organisation_in(current.language()),
         days=LONGEST_UNSYNCED.days,
     )
-    leave = Way(_("Sign out to use another account"), url_for("account.signed_out"))
+    leave = WayForward(_("Sign out to use another account"), url_for("account.signed_out"))
     way, help_mail = _way_back(g.get("service_id")) if stale.reference else leave, stale.account.organisation_help_mail
     return show(
         Problem(403, _("Your details are out of date"), advice, way, help_mail=help_mail, recorded_as=stale.reference)
@@ -190,7 +194,7 @@ def _barred(barred: access.Barred) -> Response:
         reference = access.record(work, barred)
     barrier, account = barred.barrier, barred.account
     advice = _("You are signed in as {username}. {advice}", username=account.username, advice=barrier.advice)
-    way = Way(_("Sign out to use another account"), url_for("account.signed_out"))
+    way = WayForward(_("Sign out to use another account"), url_for("account.signed_out"))
     cause, help_mail = f"entityID: {barred.service}", account.organisation_help_mail
     return show(Problem(403, barrier.heading, advice, way, cause, help_mail, recorded_as=reference))
 
@@ -200,14 +204,14 @@ def _unknown_link(_unknown: UnknownLink) -> Response:
         "It has been used, a newer one has replaced it, or part of it is missing. If you have already chosen a "
         "password, just sign in. Otherwise ask the institution that registered you for a new link."
     )
-    way = Way(_("Sign in"), url_for("account.page"))
-    return show(Problem(404, _("This link does not work"), advice, way, kind=Cause.UNKNOWN_LINK))
+    way = WayForward(_("Sign in"), url_for("account.page"))
+    return show(Problem(404, _("This link does not work"), advice, way, kind=ErrorCause.UNKNOWN_LINK))
 
 
 def _lapsed_link(lapsed: LapsedLink) -> Response:
     account = lapsed.account
     advice = _("Ask {host} for a new link.", host=account.organisation_in(current.language()))
     can_recover = outbox.is_enabled(current.runtime().settings) and account.activated_at and account.mail_verified_by
-    way = Way(_("Recover your account"), url_for("recovery.form")) if can_recover else None
+    way = WayForward(_("Recover your account"), url_for("recovery.form")) if can_recover else None
     help_mail = account.organisation_help_mail
-    return show(Problem(410, _("This link has expired"), advice, way, help_mail=help_mail, kind=Cause.LAPSED_LINK))
+    return show(Problem(410, _("This link has expired"), advice, way, help_mail=help_mail, kind=ErrorCause.LAPSED_LINK))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from flask import request
 
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
 from vho.people.accounts.accounts import Account
 from vho.people.credentials import credentials, passwords
@@ -17,10 +17,10 @@ def read(account: Account, other_faults: Mapping[str, Phrase]) -> PasswordHash:
     typed = request.form.get("password", "")
     try:
         password = passwords.accept(current.runtime().settings, typed, credentials.personal_words(account))
-    except FaultyInput as weak:
-        raise FaultyInput({**other_faults, **weak.faults}) from None
+    except InvalidInput as weak:
+        raise InvalidInput({**other_faults, **weak.faults}) from None
     if typed != request.form.get("password_again"):
-        raise FaultyInput({**other_faults, "password_again": _("Type the same password in both boxes.")})
+        raise InvalidInput({**other_faults, "password_again": _("Type the same password in both boxes.")})
     if other_faults:
-        raise FaultyInput(other_faults)
+        raise InvalidInput(other_faults)
     return password

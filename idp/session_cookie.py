@@ -12,7 +12,7 @@ from vho.people.accounts.accounts import Account
 from vho.people.throttling import throttles
 from vho.protocols.saml.logout import front_channel
 from vho.signon import pending, sessions
-from vho.signon.sessions import Progress, Session, Unfinished
+from vho.signon.sessions import PartialSession, Progress, Session
 from vho.web import cookies, current, visits
 
 SESSION_COOKIE = "session"
@@ -48,7 +48,7 @@ def sign_in(work: Work, sign_in_token: str, account: Account, *, by_passkey: boo
     pending.prove(work, sign_in_token, session_id, is_opened=not was_open)
 
 
-def add_factor(work: Work, to: Session | Unfinished, account: Account) -> None:
+def add_factor(work: Work, to: Session | PartialSession, account: Account) -> None:
     cookies.write(SESSION_COOKIE, sessions.add_factor(work, to, account))
     remember(work, account)
 

@@ -60,7 +60,7 @@ RESEARCHERS = {
 }
 """Their names, their organisation, and the days that their accounts have left."""
 
-UNIVERSITY_SAYS = public_page.Statements(
+UNIVERSITY_SAYS = public_page.PublicPage(
     help_mail="international@university.example",
     provenance_en="The international office registers guests from their learning agreements.",
     provenance_hu="A vendégeket a nemzetközi iroda regisztrálja a tanulmányi megállapodás alapján.",
@@ -111,7 +111,7 @@ def _autumn_cohort(work: Work, federation: Federation, password: PasswordHash) -
     ewa = _add(work, "ewa", _details("Ewa", "Przykład", "ewa@mail.example", "student"), password, cohort)
     until = str(cohort.ends_on + timedelta(days=60))
     account_requests.ask(
-        work, ewa, account_requests.Kind.EXTENSION, until=until, note="I am staying on to finish my thesis."
+        work, ewa, account_requests.RequestType.EXTENSION, until=until, note="I am staying on to finish my thesis."
     )
 
 
@@ -137,7 +137,7 @@ def _newcomers(work: Work) -> Cast:
 
 def _cohort(work: Work, name: str, days: int, *group_ids: int) -> Cohort:
     ends = str(work.today + timedelta(days=days))
-    plan = cohorts.Plan(name, "Sára Sablon", "sara@university.example", "en", "", ends, ["student"], group_ids)
+    plan = cohorts.CohortDetails(name, "Sára Sablon", "sara@university.example", "en", "", ends, ["student"], group_ids)
     return cohorts.add(work, organisations.find(work, "university"), plan)
 
 
@@ -153,7 +153,7 @@ def _add(
     account = lifecycle.register(work, organisations.find(work, slug), username, details, cohort=cohort)
     if password:
         account = credentials.set_password(work, account, password)
-        credentials.accept_terms(work, account, documents.current(work, documents.Kind.TERMS).version)
+        credentials.accept_terms(work, account, documents.current(work, documents.DocumentType.TERMS).version)
     return account
 
 

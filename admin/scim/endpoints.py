@@ -11,13 +11,13 @@ from sqlalchemy import Select, func, select
 from admin.scim import gate, parsing, responses
 from admin.scim.filters import ToSql, UnknownAttribute
 from admin.scim.groups import Groups
-from admin.scim.resource_types import Held, Kind
+from admin.scim.resource_types import ResourceKind, StoredResource
 from admin.scim.users import Users
 from vho.core.errors import NotAllowed
 from vho.core.work import Work
 from vho.provisioning.scim import users
 
-KINDS: dict[str, Kind] = {"Users": Users(), "Groups": Groups()}
+KINDS: dict[str, ResourceKind] = {"Users": Users(), "Groups": Groups()}
 ALL = "/<any(Users, Groups):plural>"
 ONE = f"{ALL}/<id>"
 
@@ -31,7 +31,7 @@ def search(plural: str | None = None) -> Response:
     asked = parsing.search()
     count = parsing.MOST_RESULTS if asked.count is None else min(asked.count, parsing.MOST_RESULTS)
     start, total = asked.start_index or 1, 0
-    found: list[Held] = []
+    found: list[StoredResource] = []
     with gate.reading() as work:
         for kind, matching in _matching(work, [KINDS[plural]] if plural else list(KINDS.values()), asked.filter):
             matches = work.execute(select(func.count()).select_from(matching.order_by(None).subquery())).scalar_one()
@@ -93,7 +93,9 @@ def unsupported(feature: str) -> Response:
     raise NotImplementedException(detail=f"/{feature} is not supported.")
 
 
-def _matching(work: Work, kinds: list[Kind], wanted: Any) -> list[tuple[Kind, Select[*tuple[Any, ...]]]]:
+def _matching(
+    work: Work, kinds: list[ResourceKind], wanted: Any
+) -> list[tuple[ResourceKind, Select[*tuple[Any, ...]]]]:
     """A search of both kinds leaves out the one that lacks an attribute of the filter."""
     found, faults = [], []
     for kind in kinds:
@@ -108,7 +110,7 @@ def _matching(work: Work, kinds: list[Kind], wanted: Any) -> list[tuple[Kind, Se
 
 
 @contextmanager
-def _revoking_anyway(kind: Kind, id: str) -> Iterator[None]:
+def _revoking_anyway(kind: ResourceKind, id: str) -> Iterator[None]:
     """RFC 7644 3.5.2 wants all or nothing. But a client repeats a refused request for days, and the leaver stays in."""
     try:
         yield
@@ -120,7 +122,7 @@ def _revoking_anyway(kind: Kind, id: str) -> Iterator[None]:
 
 
 @contextmanager
-def _noting_refusal(kind: Kind, id: str) -> Iterator[None]:
+def _noting_refusal(kind: ResourceKind, id: str) -> Iterator[None]:
     try:
         yield
     except NotAllowed:
@@ -130,7 +132,7 @@ def _noting_refusal(kind: Kind, id: str) -> Iterator[None]:
         raise
 
 
-def _change(kind: Kind, id: str, wanted_of: Callable[[Held], Any]) -> Held:
+def _change(kind: ResourceKind, id: str, wanted_of: Callable[[StoredResource], Any]) -> StoredResource:
     """What is wanted is worked out before the write begins, and again only if the resource changed meanwhile."""
     with gate.reading() as work:
         seen = _as_expected(_find(work, kind, id))
@@ -141,7 +143,7 @@ def _change(kind: Kind, id: str, wanted_of: Callable[[Held], Any]) -> Held:
         return _find(work, kind, id)
 
 
-def _find(work: Work, kind: Kind, id: str) -> Held:
+def _find(work: Work, kind: ResourceKind, id: str) -> StoredResource:
     work.flush()
     own = kind.everything().where(kind.filterable(work).fields["id"].column == id)
     rows = work.db.execute(own.execution_options(populate_existing=True)).all() if parsing.is_storable(id) else []
@@ -150,7 +152,7 @@ def _find(work: Work, kind: Kind, id: str) -> Held:
     return kind.held(work, rows)[0]
 
 
-def _as_expected(held: Held) -> Held:
+def _as_expected(held: StoredResource) -> StoredResource:
     """RFC 7644 3.14 compares weak tags, where HTTP would not."""
     is_stale = "If-Match" in request.headers and not request.if_match.contains_weak(held.version)
     if is_stale or request.if_none_match.contains_weak(held.version):
@@ -158,7 +160,7 @@ def _as_expected(held: Held) -> Held:
     return held
 
 
-def _about(held: Held, body: dict[str, Any] | None, status: int = 200) -> Response:
+def _about(held: StoredResource, body: dict[str, Any] | None, status: int = 200) -> Response:
     response = responses.answer(body, status)
     response.set_etag(held.version, weak=True)
     return response

@@ -10,7 +10,7 @@ from sqlalchemy import Select, literal, select
 
 from admin.scim import gate, parsing, schemas
 from admin.scim.filters import Field, Filterable
-from admin.scim.resource_types import Held, common_fields
+from admin.scim.resource_types import StoredResource, common_fields
 from vho.core.work import Work
 from vho.models.groups import Group, Membership
 from vho.models.scim import ScimGroup, ScimUser
@@ -39,10 +39,10 @@ class Groups:
         members = groups.memberships(work, gate.token().organisation_id).where(Membership.group_id == Group.id)
         return Filterable((self.model.__schema__,), FIELDS, {"members": lambda met: members.where(met).exists()})
 
-    def held(self, work: Work, rows: Sequence[Any]) -> list[Held]:
+    def held(self, work: Work, rows: Sequence[Any]) -> list[StoredResource]:
         members = groups.members_of(work, gate.token().organisation_id, [link.group_id for link, _name in rows])
         return [
-            Held(
+            StoredResource(
                 self,
                 link,
                 {"externalId": link.external_id, "displayName": name, "members": _members(members[link.group_id])},
@@ -50,7 +50,7 @@ class Groups:
             for link, name in rows
         ]
 
-    def patched(self, held: Held, operations: list[Any]) -> Any:
+    def patched(self, held: StoredResource, operations: list[Any]) -> Any:
         group, ids, effort = held.resource("members"), _ids(held.attributes["members"]), 0
         for operation in operations:
             if _changed_by_id(ids, operation):
@@ -67,7 +67,7 @@ class Groups:
         group.members = [{"value": one} for one in ids]
         return group
 
-    def completed(self, held: Held, sent: Any) -> Any:
+    def completed(self, held: StoredResource, sent: Any) -> Any:
         """A PUT that only renames does not empty the group."""
         if "members" not in sent.model_fields_set:
             sent.members = held.attributes["members"]
@@ -76,16 +76,16 @@ class Groups:
     def add(self, work: Work, wanted: Any) -> str:
         return groups.add(work, gate.organisation(work), *_stated(wanted))
 
-    def change(self, work: Work, held: Held, wanted: Any) -> None:
+    def change(self, work: Work, held: StoredResource, wanted: Any) -> None:
         groups.change(work, gate.organisation(work), held.row, *_stated(wanted))
 
-    def revoke(self, work: Work, held: Held) -> None:
+    def revoke(self, work: Work, held: StoredResource) -> None:
         ids = _ids(held.attributes["members"])
         for operation in parsing.raw_operations():
             _keep_members(ids, str(operation.get("op")).lower(), parsing.assignments(operation))
         groups.keep_only(work, gate.organisation(work), held.row, ids)
 
-    def remove(self, work: Work, held: Held) -> None:
+    def remove(self, work: Work, held: StoredResource) -> None:
         groups.remove(work, gate.organisation(work), held.row)
 
 

@@ -17,7 +17,7 @@ from vho.core.work import Work
 from vho.models.scim import ScimGroup, ScimUser
 
 
-class Kind(Protocol):
+class ResourceKind(Protocol):
     name: str
     model: Any
 
@@ -26,26 +26,26 @@ class Kind(Protocol):
 
     def filterable(self, work: Work) -> Filterable: ...
 
-    def held(self, work: Work, rows: Sequence[Any]) -> list["Held"]: ...
+    def held(self, work: Work, rows: Sequence[Any]) -> list["StoredResource"]: ...
 
-    def patched(self, held: "Held", operations: list[Any]) -> Any: ...
+    def patched(self, held: "StoredResource", operations: list[Any]) -> Any: ...
 
-    def completed(self, held: "Held", sent: Any) -> Any:
+    def completed(self, held: "StoredResource", sent: Any) -> Any:
         """What a PUT means, given what it leaves out."""
 
     def add(self, work: Work, wanted: Any) -> str: ...
 
-    def change(self, work: Work, held: "Held", wanted: Any) -> None: ...
+    def change(self, work: Work, held: "StoredResource", wanted: Any) -> None: ...
 
-    def revoke(self, work: Work, held: "Held") -> None:
+    def revoke(self, work: Work, held: "StoredResource") -> None:
         """Of a PUT or PATCH that was refused, only what takes access away."""
 
-    def remove(self, work: Work, held: "Held") -> None: ...
+    def remove(self, work: Work, held: "StoredResource") -> None: ...
 
 
 @dataclass(frozen=True)
-class Held:
-    kind: Kind
+class StoredResource:
+    kind: ResourceKind
     row: Any
     attributes: dict[str, Any]
 

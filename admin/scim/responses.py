@@ -12,7 +12,7 @@ from sqlalchemy.exc import IntegrityError, OperationalError, TimeoutError
 from werkzeug.exceptions import HTTPException, MethodNotAllowed
 
 from admin.scim.schemas import Stay
-from vho.core.errors import FaultyInput, NotAllowed, NotFound, Refusal
+from vho.core.errors import InvalidInput, NotAllowed, NotFound, Refusal
 from vho.people.lifecycle.lifecycle import ChangedMeanwhile, QuotaReached
 from vho.provisioning.scim.tokens import BadToken
 from vho.provisioning.scim.users import Taken
@@ -80,7 +80,7 @@ def _explained(fault: Exception) -> tuple[int, str | None, str]:
         case ValidationError():
             error = Error.from_validation_errors(fault)[0]
             return error.status or 400, error.scim_type, error.detail or ""
-        case FaultyInput():
+        case InvalidInput():
             return 400, "invalidValue", " ".join(f"{ATTRIBUTES.get(k, k)}: {fix}" for k, fix in fault.faults.items())
         case Refusal():
             return *next(STATUSES[kind] for kind in type(fault).__mro__ if kind in STATUSES), str(fault)

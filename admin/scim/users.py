@@ -11,13 +11,13 @@ from sqlalchemy import Select, Text, case, func, literal, select
 
 from admin.scim import gate, parsing
 from admin.scim.filters import Field, Filterable
-from admin.scim.resource_types import Held, common_fields
+from admin.scim.resource_types import StoredResource, common_fields
 from admin.scim.schemas import Email, Name, Stay, StayingUser
 from vho.core.work import Work
 from vho.models.people import Person
 from vho.models.scim import ScimUser
 from vho.provisioning.scim import users
-from vho.provisioning.scim.attributes import Stated, stated
+from vho.provisioning.scim.attributes import UserAttributes, stated
 
 MOST_OPERATIONS = 100
 STAY = str(Stay.__schema__)
@@ -67,17 +67,17 @@ class Users:
     def filterable(self, work: Work) -> Filterable:
         return FILTERABLE
 
-    def held(self, work: Work, rows: Sequence[Any]) -> list[Held]:
-        return [Held(self, user, _attributes(stated(user, person))) for user, person in rows]
+    def held(self, work: Work, rows: Sequence[Any]) -> list[StoredResource]:
+        return [StoredResource(self, user, _attributes(stated(user, person))) for user, person in rows]
 
-    def patched(self, held: Held, operations: list[Any]) -> Any:
+    def patched(self, held: StoredResource, operations: list[Any]) -> Any:
         if len(operations) > MOST_OPERATIONS:
             raise PayloadTooLargeException(detail=f"Send at most {MOST_OPERATIONS} operations for a user.")
         user = held.resource()
         parsing.patch(user, operations)
         return user
 
-    def completed(self, held: Held, sent: Any) -> Any:
+    def completed(self, held: StoredResource, sent: Any) -> Any:
         """A client that says nothing of the state does not mean to clear it."""
         sent.active = held.attributes.get("active") if sent.active is None else sent.active
         return sent
@@ -85,7 +85,7 @@ class Users:
     def add(self, work: Work, wanted: Any) -> str:
         return users.add(work, gate.organisation(work), _stated(wanted))
 
-    def change(self, work: Work, held: Held, wanted: Any) -> None:
+    def change(self, work: Work, held: StoredResource, wanted: Any) -> None:
         is_whole = request.method == "PUT"
         keeps_stay = is_whole and "Stay" not in wanted.model_fields_set
         users.change(
@@ -98,12 +98,12 @@ class Users:
             names_address=any(ADDRESS.fullmatch(path) for path, _value in _assignments()),
         )
 
-    def revoke(self, work: Work, held: Held) -> None:
+    def revoke(self, work: Work, held: StoredResource) -> None:
         said = [value for path, value in _assignments() if path in ACTIVE]
         if said and str(said[-1]).lower() == "false":
             users.deactivate(work, held.row)
 
-    def remove(self, work: Work, held: Held) -> None:
+    def remove(self, work: Work, held: StoredResource) -> None:
         users.remove(work, held.row)
 
 
@@ -111,11 +111,11 @@ def _assignments() -> list[tuple[str, Any]]:
     return [pair for operation in parsing.raw_operations() for pair in parsing.assignments(operation).items()]
 
 
-def _stated(user: Any) -> Stated:
+def _stated(user: Any) -> UserAttributes:
     name, stay = user.name or Name(), user.Stay or Stay()
     addresses = [email for email in user.emails or () if email.value]
     email = min(addresses, key=lambda one: (not one.primary, (one.type or "").lower() != "work"), default=Email())
-    return Stated(
+    return UserAttributes(
         user_name=user.user_name or "",
         external_id=user.external_id or "",
         given_name=name.given_name or "",
@@ -133,7 +133,7 @@ def _stated(user: Any) -> Stated:
     )
 
 
-def _attributes(user: Stated) -> dict[str, Any]:
+def _attributes(user: UserAttributes) -> dict[str, Any]:
     email = _assigned({"value": user.mail, "type": user.mail_type, "primary": user.mail_is_primary})
     stay = {"startDate": user.starts, "endDate": user.expires, "affiliation": "|".join(user.affiliations)}
     return _assigned(

@@ -12,7 +12,7 @@ from urllib.parse import unquote_to_bytes
 from wsgiref.types import InputStream, StartResponse, WSGIApplication, WSGIEnvironment
 
 from vho.core.bulkheads import LANES, TURNED_AWAY
-from vho.core.fair_semaphore import Turns
+from vho.core.fair_semaphore import FairSemaphore
 from vho.people.credentials import passwords
 
 SMALL_BODY_BYTES = 128 * 1024
@@ -23,9 +23,9 @@ UPLOAD_LANES = 2
 class Lanes:
     def __init__(self, site: WSGIApplication, count: int, *, most_attempts: int = 256) -> None:
         self.site = site
-        self.ordinary, self.uploads = Turns(count), Turns(UPLOAD_LANES)
-        self.attempts, self.turning_away = Turns(passwords.AT_ONCE), Turns(1)
-        self.probes = Turns(count)  # They must answer while the others wait for the database.
+        self.ordinary, self.uploads = FairSemaphore(count), FairSemaphore(UPLOAD_LANES)
+        self.attempts, self.turning_away = FairSemaphore(passwords.AT_ONCE), FairSemaphore(1)
+        self.probes = FairSemaphore(count)  # They must answer while the others wait for the database.
         self.room_for_attempts = Semaphore(most_attempts)
 
     def __call__(self, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
@@ -48,7 +48,9 @@ class Lanes:
         finally:
             self.room_for_attempts.release()
 
-    def _through(self, lanes: Turns, environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+    def _through(
+        self, lanes: FairSemaphore, environ: WSGIEnvironment, start_response: StartResponse
+    ) -> Iterable[bytes]:
         lanes.take()
         LANES.set(lanes)
         try:

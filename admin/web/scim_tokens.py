@@ -8,12 +8,12 @@ from flask.typing import ResponseReturnValue
 from admin.web.common import gate, secret_flash
 from admin.web.common.organisation_picker import opened
 from vho.core.actors import Right
-from vho.core.errors import FaultyInput, NotFound
+from vho.core.errors import InvalidInput, NotFound
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.models.people import Organisation
 from vho.people.accounts import dropped_values
-from vho.provisioning.entries import Kind, Source
+from vho.provisioning.entries import Source, SourceType
 from vho.provisioning.scim import groups, pairs, tokens
 from vho.web import notices
 
@@ -36,7 +36,7 @@ def add(slug: str) -> ResponseReturnValue:
         with gate.writing() as work:
             organisation = opened(work, slug, Right.MANAGE_PEOPLE)
             issued = tokens.add(work, organisation, request.form.get("name", ""), days)
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _list(slug, faulty.faults)
     secret_flash.send(PARCEL, {"number": issued.number, "secret": issued.secret})
     return redirect(url_for(".made", slug=organisation.slug), 303)
@@ -84,7 +84,7 @@ def _list(slug: str, faults: Mapping[str, Phrase]) -> str:
             organisation=organisation,
             tokens=tokens.listed(work, organisation),
             pairs=pairs.listed(work, organisation),
-            dropped=dropped_values.of_source(work, Source(Kind.SCIM, organisation.id).key, limit=MOST_DROPPED),
+            dropped=dropped_values.of_source(work, Source(SourceType.SCIM, organisation.id).key, limit=MOST_DROPPED),
             most_dropped=MOST_DROPPED,
             unknown=groups.with_unknown_members(work, organisation),
             obstacle=organisation.suspended_at and tokens.SUSPENDED,

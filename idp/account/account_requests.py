@@ -6,10 +6,10 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from idp.account import gate
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
 from vho.people.lifecycle import account_requests
-from vho.people.lifecycle.account_requests import Kind
+from vho.people.lifecycle.account_requests import RequestType
 from vho.web import current, notices
 
 pages = Blueprint("wishes", __name__, url_prefix="/account/request")
@@ -30,22 +30,22 @@ def withdraw() -> ResponseReturnValue:
 
 @pages.route("/extension", methods=["GET", "POST"])
 def extension() -> ResponseReturnValue:
-    return _ask(Kind.EXTENSION)
+    return _ask(RequestType.EXTENSION)
 
 
 @pages.route("/deletion", methods=["GET", "POST"])
 def deletion() -> ResponseReturnValue:
-    return _ask(Kind.DELETION)
+    return _ask(RequestType.DELETION)
 
 
-def _ask(kind: Kind) -> ResponseReturnValue:
+def _ask(kind: RequestType) -> ResponseReturnValue:
     if request.method != "POST":
         return _page(kind, {})
     until, note = request.form.get("expires", ""), request.form.get("note", "")
     try:
         with gate.writing() as (work, session):
             account_requests.ask(work, session.account, kind, until=until, note=note)
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _page(kind, faulty.faults)
     notices.say(_("Your request is sent."))
     return redirect(url_for(".index"), 303)

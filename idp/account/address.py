@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from idp.account import gate
 from vho.core import sanitize
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.people.activation import links
@@ -19,7 +19,7 @@ from vho.signon.release import history as release_history
 from vho.signon.services import services
 from vho.signon.sessions import Session
 from vho.web import cookies, current, languages
-from vho.web.problems import Problem, Way, show
+from vho.web.problems import Problem, WayForward, show
 
 pages = Blueprint("address", __name__)
 
@@ -56,7 +56,7 @@ def ask() -> ResponseReturnValue:
             email_verification.request(work, session.account, request.form.get("mail", ""), language=current.language())
             if waiting and _onward(work, waiting):
                 cookies.write(WAITING_COOKIE, waiting, runtime.settings.sessions.sign_in_lifetime)
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return form(faulty.faults)
     return redirect(url_for(".form", sign_in=waiting), 303)
 
@@ -81,7 +81,7 @@ def confirm(token: str) -> str:
 @pages.errorhandler(UnknownLink)
 @pages.errorhandler(LapsedLink)
 def _dead_link(refusal: UnknownLink | LapsedLink) -> Response:
-    way = Way(_("Check your address"), url_for(".form"))
+    way = WayForward(_("Check your address"), url_for(".form"))
     if isinstance(refusal, LapsedLink):
         return show(Problem(410, _("This link has expired"), _("Sign in to ask for a new one."), way))
     advice = _(
@@ -94,7 +94,7 @@ def _needs_password(session: Session) -> bool:
     return not session.account.has_factor and not session.is_fresh(current.runtime().clock())
 
 
-def _onward(work: Work, token: str | None) -> Way | None:
+def _onward(work: Work, token: str | None) -> WayForward | None:
     try:
         asked = pending.resume(work, token).request if token else None
     except SignInEnded:
@@ -102,4 +102,4 @@ def _onward(work: Work, token: str | None) -> Way | None:
     if asked is None:
         return None
     name = services.in_language(release_history.names_of(work, [asked.service])[asked.service], current.language())
-    return Way(_("Continue to {service}", service=name), url_for("sign_in.page", token=token))
+    return WayForward(_("Continue to {service}", service=name), url_for("sign_in.page", token=token))

@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from idp import session_cookie
 from idp.account import gate
 from idp.factors import enrolment
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
 from vho.people.accounts.accounts import Account
 from vho.people.mfa import inventory, passkeys
@@ -38,7 +38,7 @@ def index() -> str:
 def app() -> ResponseReturnValue:
     try:
         return _add() if request.method == "POST" else _app_form({})
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _app_form(faulty.faults)
 
 
@@ -46,7 +46,7 @@ def app() -> ResponseReturnValue:
 def passkey() -> ResponseReturnValue:
     try:
         return _add() if request.method == "POST" else _passkey_form({})
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _passkey_form(faulty.faults)
 
 
@@ -72,7 +72,7 @@ def rename(factor_id: int) -> ResponseReturnValue:
     try:
         with gate.writing() as (work, session):
             inventory.rename(work, session.account, factor_id, request.form.get("name", ""))
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return rename_form(factor_id, faulty.faults)
     notices.say(_("The name is saved."))
     return _to_the_list()

@@ -15,7 +15,7 @@ from vho.people.throttling.throttles import Throttled
 from vho.signon import flow, pending
 from vho.signon.sessions import Session
 from vho.web import current, languages
-from vho.web.problems import Problem, Way, show
+from vho.web.problems import Problem, WayForward, show
 
 LONGEST_TOKEN = 64
 
@@ -83,7 +83,7 @@ def ask_to_sign_in(refused: NotSignedIn) -> ResponseReturnValue:
             advice = _("This change needs a recent sign-in. Confirm that it is you, and then make it again.")
         else:
             advice = _("Your session had ended, or someone else has signed in since the page was opened.")
-        return show(Problem(403, _("Nothing was saved"), advice, Way(_("Open the page again"), wanted)))
+        return show(Problem(403, _("Nothing was saved"), advice, WayForward(_("Open the page again"), wanted)))
     if slo.is_unfinished():
         return redirect(url_for("account.signed_out"), 303)
     with current.runtime().writing(current.visitor()) as work:

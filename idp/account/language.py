@@ -6,7 +6,7 @@ from flask import Blueprint, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from idp.account import gate
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _, language_of
 from vho.people.accounts import preferences
 from vho.web import current, notices
@@ -25,7 +25,7 @@ def change() -> ResponseReturnValue:
     try:
         with gate.writing() as (work, session):
             preferences.set_language(work, session.account, chosen)
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return form(faulty.faults)
     g.language = language_of(chosen) or current.language()
     notices.say(_("Your language is saved."))

@@ -5,7 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from idp import new_password, session_cookie
 from idp.account import gate
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import _
 from vho.people.accounts.accounts import Account
 from vho.people.credentials import credentials
@@ -29,7 +29,7 @@ def change() -> ResponseReturnValue:
         return render_template("account/password.html", account=session.account, faults=faults)
     try:
         password = _different_password(session.account)
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return render_template("account/password.html", account=session.account, faults=faulty.faults)
     # The session is read again: a reset or a suspension during the hashing has ended it.
     with gate.freshly_writing(only_with_a_factor=True) as (work, session):
@@ -40,5 +40,5 @@ def change() -> ResponseReturnValue:
 
 def _different_password(account: Account) -> PasswordHash:
     if request.form.get("password") == request.form["current_password"]:
-        raise FaultyInput({"password": _("Choose a password that differs from the current one.")})
+        raise InvalidInput({"password": _("Choose a password that differs from the current one.")})
     return new_password.read(account, {})

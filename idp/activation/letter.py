@@ -4,7 +4,7 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from idp.activation import links
-from vho.core.errors import FaultyInput, Refusal
+from vho.core.errors import InvalidInput, Refusal
 from vho.people.activation import letters
 from vho.people.activation.links import Purpose
 from vho.people.throttling.throttles import Throttled
@@ -26,7 +26,7 @@ def redeem() -> ResponseReturnValue:
     except Throttled as held:
         page = render_template("activation/letter.html", faults={"code": held.reason})
         return page, 429, {"Retry-After": str(int(held.wait.total_seconds()) + 1)}
-    if isinstance(outcome, FaultyInput):
+    if isinstance(outcome, InvalidInput):
         return render_template("activation/letter.html", faults=outcome.faults)
     if isinstance(outcome, Refusal):
         raise outcome

@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from idp import new_password, session_cookie
 from vho.attributes.syntax import clean_mail
 from vho.core import outbox
-from vho.core.errors import Faults, FaultyInput
+from vho.core.errors import InvalidInput, ValidationErrors
 from vho.core.i18n import Phrase, _
 from vho.people.accounts.accounts import Account
 from vho.people.activation import links
@@ -41,7 +41,7 @@ def reset(token: str) -> ResponseReturnValue:
     account = _owner(Purpose.RESET, token)
     try:
         password = new_password.read(account, {})
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return render_template("activation/reset.html", account=account, faults=faulty.faults)
     with current.runtime().writing(current.visitor()) as work:
         account = credentials.reset(work, token, password)
@@ -63,14 +63,14 @@ def activation_form(purpose: Purpose, token: str, faults: Mapping[str, Phrase | 
             "activation/activate.html",
             account=account,
             held=held_values(work, account),
-            terms=documents.current(work, documents.Kind.TERMS),
+            terms=documents.current(work, documents.DocumentType.TERMS),
             asks_address=_asks_address(purpose),
             faults=faults,
         )
 
 
 def complete(purpose: Purpose, token: str) -> ResponseReturnValue:
-    faults = Faults()
+    faults = ValidationErrors()
     if "approve" not in request.form:
         faults.add("approve", _("Tick the box to confirm your details and accept the terms."))
     address = faults.cleaned("mail", clean_mail, request.form.get("mail", "")) if _asks_address(purpose) else None
@@ -90,7 +90,7 @@ def complete(purpose: Purpose, token: str) -> ResponseReturnValue:
             if address:
                 email_verification.request(work, account, address, language=current.language())
             session_cookie.remember(work, account)
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return activation_form(purpose, token, faulty.faults)
     except credentials.ChangedSinceShown as changed:
         return activation_form(purpose, token, {"approve": changed.reason})

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from flask import session
 from flask_wtf.csrf import generate_csrf
 
-from vho.core.errors import FaultyInput, Refusal
+from vho.core.errors import InvalidInput, Refusal
 from vho.core.i18n import Phrase
 from vho.people.authentication.authentication import AccountClosed, StaleDirectory
 from vho.people.mfa.inventory import Overtaken
@@ -24,9 +24,9 @@ def shown_at(field: str) -> Iterator[None]:
     """Turns a refusal into a fault of this field, unless trying the form again could not help."""
     try:
         yield
-    except (AccountClosed, FaultyInput, Overtaken, StaleDirectory, Throttled):
+    except (AccountClosed, InvalidInput, Overtaken, StaleDirectory, Throttled):
         raise
     except Refusal as refusal:
         if not isinstance(refusal.reason, Phrase):
             raise
-        raise FaultyInput({field: refusal.reason}) from refusal
+        raise InvalidInput({field: refusal.reason}) from refusal

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from flask import request
 
 from idp.factors import answers
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.people.accounts.accounts import Account
@@ -69,13 +69,13 @@ def _finish_app(work: Work, account: Account) -> Enrolled:
             return totp.finish(work, account, ticket, code, name)
         except challenges.Lapsed:
             fix = _("The earlier picture has expired. Delete its entry from your app, and scan this new one.")
-            raise FaultyInput({"code": fix}) from None
+            raise InvalidInput({"code": fix}) from None
 
 
 def _finish_passkey(work: Work, account: Account) -> Enrolled:
     try:
         name = inventory.clean_name(request.form.get("passkey_name", ""))
-    except FaultyInput as faulty:
-        raise FaultyInput({"passkey_name": faulty.faults["name"]}) from None
+    except InvalidInput as faulty:
+        raise InvalidInput({"passkey_name": faulty.faults["name"]}) from None
     with answers.shown_at("passkey"):
         return passkeys.finish(work, account, answers.this_browser(), request.form.get("passkey", ""), name)

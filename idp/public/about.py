@@ -22,14 +22,14 @@ def help_page() -> str:
 
 @pages.get("/terms")
 def terms() -> str:
-    return _document(documents.Kind.TERMS, _("Terms of use"))
+    return _document(documents.DocumentType.TERMS, _("Terms of use"))
 
 
 @pages.get("/privacy")
 def privacy() -> str:
-    return _document(documents.Kind.PRIVACY, _("Privacy notice"))
+    return _document(documents.DocumentType.PRIVACY, _("Privacy notice"))
 
 
-def _document(kind: documents.Kind, title: Phrase) -> str:
+def _document(kind: documents.DocumentType, title: Phrase) -> str:
     with current.runtime().reading() as work:
         return render_template("public/document.html", heading=title, document=documents.current(work, kind))

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from flask import Blueprint, Response, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _, ngettext
 from vho.people.accounts import batches
 from vho.people.cohorts import cohorts, renewals
@@ -36,7 +36,7 @@ def renew(token: str) -> ResponseReturnValue:
                 notices.say(_("Those accounts have been dealt with already, so nothing was changed."))
                 return redirect(url_for(".form", token=token), 303)
             until = renewals.checked_day(work, token, ticked, request.form.get("until", ""))
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _form(token, faulty.faults)
     for batch in batches.of(ticked & listed):
         with runtime.writing(current.visitor()) as work:

@@ -17,7 +17,7 @@ from vho.saml import bindings
 from vho.saml.messages import Outbound
 from vho.signon import sessions
 from vho.web import current, headers, visits
-from vho.web.problems import Problem, Way, show
+from vho.web.problems import Problem, WayForward, show
 
 log = logging.getLogger("vho.logout")
 pages = Blueprint("logout", __name__, url_prefix="/saml/slo")
@@ -56,7 +56,7 @@ def _take(read: Callable[..., bindings.Inbound], fields: Mapping[str, str], cook
         outcome = front_channel.receive(runtime, current.visitor(), inbound, cookie)
     except Refusal as refusal:
         advice = _("We could not accept the service’s request, so it changed nothing. You may still be signed in.")
-        way = Way(_("Sign out"), url_for("account.signed_out"))
+        way = WayForward(_("Sign out"), url_for("account.signed_out"))
         title, service = _("This sign-out request did not work"), g.get("service_id")
         return show(Problem(400, title, advice, way, str(refusal)[:1000], service=service))
     return redirect(url_for(".carry_on", ticket=outcome), 303) if isinstance(outcome, str) else _send(outcome)

@@ -12,7 +12,7 @@ from idp.factors import challenge, enrolment, passkeys
 from idp.sign_in import context
 from idp.sign_in.context import go_on
 from idp.sign_in.prompts import RESENT, Faults, ask
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.work import Work
 from vho.people.accounts.accounts import Account
 from vho.people.authentication import authentication
@@ -21,7 +21,7 @@ from vho.people.mfa.inventory import Overtaken
 from vho.people.throttling.throttles import Throttled
 from vho.signon import flow, sessions
 from vho.signon import pending as signon_pending
-from vho.signon.sessions import Session, Unfinished
+from vho.signon.sessions import PartialSession, Session
 from vho.web import current, repeats
 
 FactorStep = flow.AskFactor | flow.AskEnrolment
@@ -53,7 +53,7 @@ def take_password(token: str) -> ResponseReturnValue:
 def take_passkey(token: str) -> ResponseReturnValue:
     try:
         proof = passkeys.sign_in(service=_service_of(token))
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _first_page(token, faulty.faults)
     except Throttled as held:
         return _held(_first_page(token, {"passkey": held.reason}), held)
@@ -75,7 +75,7 @@ def take_factor(token: str) -> ResponseReturnValue:
         proof = challenge.check(session.account, service=pending.service_id)
     except Overtaken:
         return go_on(token)
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _same_page(token, flow.AskFactor, faulty.faults) or go_on(token)
     except Throttled as held:
         page = _same_page(token, flow.AskFactor, {challenge.faulty_field(): held.reason})
@@ -98,7 +98,7 @@ def take_enrolment(token: str) -> ResponseReturnValue:
                 return go_on(token)
             enrolled = enrolment.finish(work, session.account)
             _add_factor(work, token, session, enrolled.account)
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _same_page(token, flow.AskEnrolment, faulty.faults) or go_on(token)
     onward = url_for("sign_in.page", token=token)
     return render_template("sign_in/codes.html", account=enrolled.account, codes=enrolled.recovery_codes, onward=onward)
@@ -109,7 +109,7 @@ def _ask_again(token: str) -> ResponseReturnValue:
     return go_on(token)
 
 
-def _add_factor(work: Work, token: str, session: Session | Unfinished, account: Account) -> None:
+def _add_factor(work: Work, token: str, session: Session | PartialSession, account: Account) -> None:
     if signon_pending.answers_for(work, token, session):
         signon_pending.note_opened(work, token, session.id)
     session_cookie.add_factor(work, session, account)

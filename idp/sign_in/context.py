@@ -17,7 +17,7 @@ from vho.web import headers, repeats
 
 
 @dataclass(frozen=True)
-class Errand:
+class RequestContext:
     """The service that is waiting for this sign-in."""
 
     service: Service
@@ -27,7 +27,7 @@ class Errand:
 @dataclass(frozen=True)
 class Pending:
     sign_in: SignIn
-    errand: Errand | None
+    errand: RequestContext | None
     """None on the way to the person's own pages."""
 
     @property
@@ -54,7 +54,7 @@ def resume(work: Work, token: str) -> Pending:
     # Chromium applies form-action to the redirects after a form, and an artifact ends in one to the service.
     if sign_in.request.consumer_binding == constants.HTTP_ARTIFACT:
         headers.let_forms_leave()
-    return Pending(sign_in, Errand(services.find_again(work, sign_in.request), sign_in.request))
+    return Pending(sign_in, RequestContext(services.find_again(work, sign_in.request), sign_in.request))
 
 
 def go_on(token: str) -> Response:

@@ -6,7 +6,7 @@ from functools import partial
 from flask import render_template, request, session
 
 from idp.factors import challenge, enrolment, passkeys
-from idp.sign_in.context import Errand
+from idp.sign_in.context import RequestContext
 from vho.attributes.catalogue import MAIL
 from vho.attributes.policy import Reason, Withheld
 from vho.core import outbox, sanitize
@@ -21,7 +21,9 @@ RESENT = "resent"
 """In the forms' cookie: the sign-in whose next page has to say why a right proof has opened nothing."""
 
 
-def ask(work: Work, errand: Errand | None, step: flow.Question, faults: Faults, username: str | None = None) -> str:
+def ask(
+    work: Work, errand: RequestContext | None, step: flow.Question, faults: Faults, username: str | None = None
+) -> str:
     provider, was_resent = errand and errand.service.provider, session.pop(RESENT, None) == request.path
     render = partial(render_template, provider=provider, step=step, faults=faults, was_resent=was_resent)
     if isinstance(step, flow.AskPassword):
@@ -35,7 +37,7 @@ def ask(work: Work, errand: Errand | None, step: flow.Question, faults: Faults, 
     if isinstance(step, flow.AskEnrolment):
         return render("sign_in/enrolment.html", enrolment=enrolment.prepare(work, step.account))
     if isinstance(step, flow.AskTerms):
-        terms = documents.current(work, documents.Kind.TERMS)
+        terms = documents.current(work, documents.DocumentType.TERMS)
         return render("sign_in/accept_terms.html", terms=terms, shown=terms_shown(step.account.id, terms.version))
     shown = consents.page_digest(work, step.account, step.offered)
     offers = outbox.is_enabled(work.settings) and any(map(_is_mended_by_verifying, step.offered.withheld))

@@ -7,7 +7,7 @@ from idp import session_cookie
 from idp.factors import challenge, enrolment, passkeys
 from idp.saml.delivery import deliver
 from idp.sign_in import authenticate, context, prompts
-from idp.sign_in.context import Errand, go_on
+from idp.sign_in.context import RequestContext, go_on
 from vho.core.work import Work
 from vho.people.accounts.accounts import Account
 from vho.people.authentication.authentication import StaleDirectory
@@ -88,12 +88,12 @@ def answer(token: str) -> ResponseReturnValue:
 
 def _take_terms(work: Work, session: Session) -> None:
     """If the terms or the person changed while the page was open, it is simply shown again."""
-    version = documents.current(work, documents.Kind.TERMS).version
+    version = documents.current(work, documents.DocumentType.TERMS).version
     if request.form["terms"] == prompts.terms_shown(session.account.id, version) and not session.has_accepted_terms:
         credentials.accept_terms(work, session.account, version)
 
 
-def _take_consent(work: Work, errand: Errand, session: Session) -> None:
+def _take_consent(work: Work, errand: RequestContext, session: Session) -> None:
     """Counts only for the very release that the page showed."""
     offered = releases.compute(work, session.account, errand.service, errand.request)
     if request.form.get("shown") == consents.page_digest(work, session.account, offered):

@@ -80,7 +80,7 @@ def test_the_first_database_is_upgraded_in_place(tmp_path, back_then):
 
 @pytest.mark.postgres
 def test_the_first_backup_is_restored(tmp_path, empty_database_url, back_then):
-    order = restore.Order(file=FIXTURE / "backup.zip", database_url=empty_database_url)
+    order = restore.RestoreOptions(file=FIXTURE / "backup.zip", database_url=empty_database_url)
     restore.restore(tmp_path, order, clock=back_then)
     everyone_is_who_they_were(tmp_path, back_then)
 

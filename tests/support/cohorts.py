@@ -5,7 +5,7 @@ from datetime import timedelta
 from tests.support.site import in_days
 from vho.core.actors import COMMAND
 from vho.people.cohorts import cohorts
-from vho.people.cohorts.cohorts import Plan
+from vho.people.cohorts.cohorts import CohortDetails
 from vho.people.lifecycle import cohort_defaults
 from vho.people.organisations import organisations
 
@@ -16,7 +16,7 @@ def add_cohort(site, name="Erasmus, spring", org="uni", *, days=120, **plan):
     organisation = site.organisation(org)
     usual = {"sponsor_name": "Sára Minta", "sponsor_mail": SPONSOR, "sponsor_language": "en"}
     with site.runtime.writing(COMMAND) as work:
-        return cohorts.add(work, organisation, Plan(name, ends=str(in_days(site, days)), **usual | plan))
+        return cohorts.add(work, organisation, CohortDetails(name, ends=str(in_days(site, days)), **usual | plan))
 
 
 def enrol(site, cohort, username, org="uni", **details):
@@ -32,5 +32,5 @@ def new_cohort(site, org="uni"):
     site.organisation(org)
     with site.runtime.writing(COMMAND) as work:
         days = [(work.today + timedelta(days=days)).isoformat() for days in (10, 100)]
-        plan = cohorts.Plan("Erasmus", "Dr. Minta", "minta@example.org", "en", *days, ["student"])
+        plan = cohorts.CohortDetails("Erasmus", "Dr. Minta", "minta@example.org", "en", *days, ["student"])
         return cohorts.add(work, organisations.find(work, org), plan)

@@ -24,6 +24,6 @@ class Clock:
 
 
 def make_template(folder, **chosen):
-    credentials = {use: credential(f"vho {use}") for use in keys.Use}
+    credentials = {use: credential(f"vho {use}") for use in keys.KeyUse}
     creation.create(folder, {"base_url": BASE_URL, "scope": "vho.example.org", **chosen}, credentials=credentials)
     return folder

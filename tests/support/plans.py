@@ -2,7 +2,7 @@
 
 from vho.core.actors import COMMAND
 from vho.people.accounts import accounts
-from vho.provisioning.entries import Entry, Kind, Source
+from vho.provisioning.entries import Entry, Source, SourceType
 from vho.provisioning.plans import apply as plan_apply
 from vho.provisioning.plans import plans
 
@@ -13,9 +13,9 @@ def row(given_name="Anna", surname="Minta", *, mail=None, expires=None, **rest):
 
 
 class Desk:
-    def __init__(self, site, kind=Kind.FILE, actor=COMMAND, **profile):
+    def __init__(self, site, kind=SourceType.FILE, actor=COMMAND, **profile):
         self.runtime, self.actor = site.runtime, actor
-        self.source = Source(kind, site.organisation(**profile).id, 7 if kind is Kind.DIRECTORY else None)
+        self.source = Source(kind, site.organisation(**profile).id, 7 if kind is SourceType.DIRECTORY else None)
 
     def draft(self, *rows, gone=()):
         entries = [Entry(place=place, **each) for place, each in enumerate(rows, 2)]

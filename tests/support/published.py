@@ -12,4 +12,4 @@ def ours(vho):
 
 def add(runtime, use):
     with runtime.writing(COMMAND) as work:
-        key_rollover.add(work, keys.Use(use), credential(f"next {use}"))
+        key_rollover.add(work, keys.KeyUse(use), credential(f"next {use}"))

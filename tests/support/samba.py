@@ -19,7 +19,7 @@ from tests.support.programs import program
 from tests.support.slapd import DIRECTORY_PASSWORD, READER_PASSWORD, certificates
 from vho.core.actors import COMMAND
 from vho.people.directories import directories
-from vho.people.directories.config import Setup
+from vho.people.directories.config import DirectoryConfig
 
 DOMAIN = "DC=ad,DC=example"
 ADMINISTRATOR = f"CN=Administrator,CN=Users,{DOMAIN}"
@@ -164,7 +164,7 @@ class Samba:
     def connect(self, site, base_dn, **changes):
         """Adds this server as a directory. Nobody is there until it is synced."""
         usual = {"name": "Domain", "preset": "ad", "url": self.url, "ca_certificates": self.ca, "base_dn": base_dn}
-        setup = Setup(bind_dn="reader@ad.example", password=READER_PASSWORD, **usual | changes)
+        setup = DirectoryConfig(bind_dn="reader@ad.example", password=READER_PASSWORD, **usual | changes)
         organisation = site.organisation()
         with site.runtime.writing(COMMAND) as work:
             return directories.add(work, work.db.merge(organisation), setup)

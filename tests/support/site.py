@@ -89,7 +89,7 @@ class Site:
             if password:
                 credentials.set_password(work, account, passwords.hash_of(work.settings, password))
             if password and terms:
-                credentials.accept_terms(work, account, documents.current(work, documents.Kind.TERMS).version)
+                credentials.accept_terms(work, account, documents.current(work, documents.DocumentType.TERMS).version)
             return accounts.find(work, username)
 
     def service(self, host="wiki", *, requested=REQUESTED, edit=str, **metadata):
@@ -129,7 +129,7 @@ class Site:
     @property
     def certificate(self):
         with self.runtime.reading() as work:
-            return keys.current(work, keys.Use.SIGNING).certificate
+            return keys.current(work, keys.KeyUse.SIGNING).certificate
 
 
 class Service:

@@ -19,7 +19,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from tests.support.programs import free_port, program
 from vho.core.actors import COMMAND
 from vho.people.directories import directories
-from vho.people.directories.config import Setup
+from vho.people.directories.config import DirectoryConfig
 
 SUFFIX = "dc=example,dc=org"
 PEOPLE, GROUPS, READER, ROOT = (f"{rdn},{SUFFIX}" for rdn in ("ou=people", "ou=groups", "cn=reader", "cn=root"))
@@ -193,7 +193,7 @@ class Slapd:
             "login_domain": "example.org",
             "affiliations": ["staff"],
         }
-        return Setup(**usual | changes)
+        return DirectoryConfig(**usual | changes)
 
     def connect(self, site, org="uni", **changes):
         """Adds this server as a directory of the organisation. Nobody is there until it is synced."""

@@ -46,7 +46,7 @@ class Scale(StrEnum):
         return self if self.rank <= limit.rank else limit
 
 
-class Level(Scale):
+class AssuranceLevel(Scale):
     NONE = "none"
     LOW = "low"
     MEDIUM = "medium"
@@ -55,10 +55,10 @@ class Level(Scale):
     @property
     def label(self) -> Phrase:
         return {
-            Level.NONE: _("Nothing is claimed"),
-            Level.LOW: _("Low: contact details are checked"),
-            Level.MEDIUM: _("Medium: a document is seen"),
-            Level.HIGH: _("High: a document is confirmed"),
+            AssuranceLevel.NONE: _("Nothing is claimed"),
+            AssuranceLevel.LOW: _("Low: contact details are checked"),
+            AssuranceLevel.MEDIUM: _("Medium: a document is seen"),
+            AssuranceLevel.HIGH: _("High: a document is confirmed"),
         }[self]
 
 
@@ -76,7 +76,7 @@ class Freshness(Scale):
         }[self]
 
 
-def values(*, is_unique: bool, level: Level, freshness: Freshness | None) -> tuple[str, ...]:
+def values(*, is_unique: bool, level: AssuranceLevel, freshness: Freshness | None) -> tuple[str, ...]:
     """`freshness` is None for someone with no tracked affiliation, of whom the profiles do not ask it."""
     claimed = [BASELINE, VERSION_2]
     if is_unique:
@@ -85,5 +85,5 @@ def values(*, is_unique: bool, level: Level, freshness: Freshness | None) -> tup
     if freshness:
         claimed += [WITHIN_A_MONTH, WITHIN_A_DAY][: freshness.rank]
     if is_unique and freshness is not Freshness.NONE:
-        claimed += {Level.MEDIUM: [CAPPUCCINO], Level.HIGH: [CAPPUCCINO, ESPRESSO]}.get(level, [])
+        claimed += {AssuranceLevel.MEDIUM: [CAPPUCCINO], AssuranceLevel.HIGH: [CAPPUCCINO, ESPRESSO]}.get(level, [])
     return tuple(claimed)

@@ -6,7 +6,7 @@ from types import MappingProxyType
 
 from vho.attributes import assurance, cleaners, student_ids
 from vho.attributes.definition import Definition as Definition
-from vho.attributes.definition import Kind, Level
+from vho.attributes.definition import InputType, RequirementLevel
 from vho.attributes.definition import Values as Values
 from vho.attributes.syntax import read_date
 from vho.attributes.vocabulary import AFFILIATIONS as AFFILIATIONS
@@ -62,7 +62,7 @@ _COURSES_HINT = _("Course codes, one on each line. Each goes only to the service
 # fmt: off
 _TABLE = (
     Definition(
-        name=TARGETED_ID, oid="1.3.6.1.4.1.5923.1.1.1.10", level=Level.MUST, derived=True,
+        name=TARGETED_ID, oid="1.3.6.1.4.1.5923.1.1.1.10", level=RequirementLevel.MUST, derived=True,
         label=_("Lasting identifier"), section=_ACCOUNT,
     ),
     Definition(
@@ -74,17 +74,17 @@ _TABLE = (
         label=_("Identifier shared by services"), section=_ACCOUNT,
     ),
     Definition(
-        name=PRINCIPAL_NAME, oid="1.3.6.1.4.1.5923.1.1.1.6", level=Level.MUST, derived=True,
+        name=PRINCIPAL_NAME, oid="1.3.6.1.4.1.5923.1.1.1.6", level=RequirementLevel.MUST, derived=True,
         label=_("Federation username"), section=_ACCOUNT, clean=cleaners.principal_name,
     ),
     Definition(
-        name=SCOPED_AFFILIATION, oid="1.3.6.1.4.1.5923.1.1.1.9", level=Level.MUST, many=True, derived=True,
-        label=_("Relationship with the institution"), section=_ACCOUNT, kind=Kind.LINES,
+        name=SCOPED_AFFILIATION, oid="1.3.6.1.4.1.5923.1.1.1.9", level=RequirementLevel.MUST, many=True, derived=True,
+        label=_("Relationship with the institution"), section=_ACCOUNT, kind=InputType.LINES,
         clean=cleaners.scoped_affiliation,
     ),
     Definition(
         name=AFFILIATION, oid="1.3.6.1.4.1.5923.1.1.1.1", many=True, derived=True,
-        label=_("Relationship, without the institution’s name"), section=_ACCOUNT, kind=Kind.LINES,
+        label=_("Relationship, without the institution’s name"), section=_ACCOUNT, kind=InputType.LINES,
         clean=cleaners.affiliation,
     ),
     Definition(
@@ -92,24 +92,24 @@ _TABLE = (
         label=_("Home organisation’s domain"), section=_ACCOUNT, clean=cleaners.domain,
     ),
     Definition(
-        name=ORGANISATION_TYPE, oid="1.3.6.1.4.1.25178.1.2.10", level=Level.MUST, derived=True,
+        name=ORGANISATION_TYPE, oid="1.3.6.1.4.1.25178.1.2.10", level=RequirementLevel.MUST, derived=True,
         label=_("Type of organisation"), section=_ACCOUNT, clean=cleaners.home_organisation_type,
     ),
     Definition(
-        name=DISPLAY_NAME, oid="2.16.840.1.113730.3.1.241", level=Level.SHOULD, derived=True,
+        name=DISPLAY_NAME, oid="2.16.840.1.113730.3.1.241", level=RequirementLevel.SHOULD, derived=True,
         label=_("Display name"), section=_ACCOUNT,
     ),
     Definition(
-        name=SURNAME, oid="2.5.4.4", level=Level.SHOULD, derived=True,
+        name=SURNAME, oid="2.5.4.4", level=RequirementLevel.SHOULD, derived=True,
         label=_("Surname"), section=_ACCOUNT,
     ),
     Definition(
-        name=GIVEN_NAME, oid="2.5.4.42", level=Level.SHOULD, derived=True,
+        name=GIVEN_NAME, oid="2.5.4.42", level=RequirementLevel.SHOULD, derived=True,
         label=_("Given name"), section=_ACCOUNT,
     ),
     Definition(
-        name=MAIL, oid="0.9.2342.19200300.100.1.3", level=Level.SHOULD, many=True, derived=True,
-        label=_("E-mail address"), section=_ACCOUNT, kind=Kind.LINES, clean=cleaners.mail,
+        name=MAIL, oid="0.9.2342.19200300.100.1.3", level=RequirementLevel.SHOULD, many=True, derived=True,
+        label=_("E-mail address"), section=_ACCOUNT, kind=InputType.LINES, clean=cleaners.mail,
     ),
     Definition(
         name=LANGUAGE, oid="2.16.840.1.113730.3.1.39", derived=True,
@@ -117,21 +117,21 @@ _TABLE = (
     ),
     Definition(
         name=ASSURANCE, oid="1.3.6.1.4.1.5923.1.1.1.11", many=True, derived=True,
-        label=_("Assurances about the account"), section=_ACCOUNT, kind=Kind.LINES, clean=cleaners.uri,
+        label=_("Assurances about the account"), section=_ACCOUNT, kind=InputType.LINES, clean=cleaners.uri,
     ),
     Definition(
-        name=ENTITLEMENT, oid="1.3.6.1.4.1.5923.1.1.1.7", level=Level.SHOULD, many=True, bound=True,
+        name=ENTITLEMENT, oid="1.3.6.1.4.1.5923.1.1.1.7", level=RequirementLevel.SHOULD, many=True, bound=True,
         label=_("Access rights"), hint=_("URIs, one on each line. Each goes only to the services that it is bound to."),
-        section=_ACCESS, kind=Kind.LINES, clean=cleaners.uri,
+        section=_ACCESS, kind=InputType.LINES, clean=cleaners.uri,
     ),
     Definition(
         name=MEMBER_OF, oid="1.3.6.1.4.1.5923.1.5.1.1", many=True, bound=True, derived=True,
-        label=_("Group membership"), section=_ACCESS, kind=Kind.LINES, clean=cleaners.uri,
+        label=_("Group membership"), section=_ACCESS, kind=InputType.LINES, clean=cleaners.uri,
     ),
     Definition(
         name="cn", oid="2.5.4.3", many=True,
         label=_("Full name"), hint=_("Each order or spelling of the name on a line of its own."), section=_NAMES,
-        kind=Kind.LINES,
+        kind=InputType.LINES,
     ),
     Definition(
         name="schacPersonalTitle", oid="1.3.6.1.4.1.25178.1.2.8",
@@ -144,22 +144,22 @@ _TABLE = (
     Definition(
         name="telephoneNumber", oid="2.5.4.20", many=True,
         label=_("Telephone number"), hint=_("One on each line. An extension follows a slash: +36 1 555 0100 / 12."),
-        section=_CONTACT, kind=Kind.LINES, clean=cleaners.telephone,
+        section=_CONTACT, kind=InputType.LINES, clean=cleaners.telephone,
     ),
     Definition(
         name="mobile", oid="0.9.2342.19200300.100.1.41", many=True,
         label=_("Mobile number"), hint=_("One on each line, such as +36 30 555 0100."), section=_CONTACT,
-        kind=Kind.LINES, clean=cleaners.telephone,
+        kind=InputType.LINES, clean=cleaners.telephone,
     ),
     Definition(
         name="labeledURI", oid="1.3.6.1.4.1.250.1.57", many=True,
         label=_("Web page"), hint=_("One address on each line, then a space and a label if you wish."),
-        section=_CONTACT, kind=Kind.LINES, clean=cleaners.labelled_uri,
+        section=_CONTACT, kind=InputType.LINES, clean=cleaners.labelled_uri,
     ),
     Definition(
         name="eduPersonOrcid", oid="1.3.6.1.4.1.5923.1.1.1.16", many=True,
         label=_("ORCID iD"), hint=_("Only one that you know to be theirs, such as 0000-0002-1825-0097."),
-        section=_CONTACT, kind=Kind.LINES, clean=cleaners.orcid,
+        section=_CONTACT, kind=InputType.LINES, clean=cleaners.orcid,
     ),
     Definition(
         name="ou", oid="2.5.4.11",
@@ -167,7 +167,7 @@ _TABLE = (
     ),
     Definition(
         name=UNITS, oid="1.3.6.1.4.1.5923.1.1.1.4", many=True,
-        label=_("Units, as named in the directory"), hint=_DN_HINT, section=_UNIT, kind=Kind.LINES,
+        label=_("Units, as named in the directory"), hint=_DN_HINT, section=_UNIT, kind=InputType.LINES,
         clean=cleaners.distinguished_name,
     ),
     Definition(
@@ -178,33 +178,33 @@ _TABLE = (
     Definition(
         name="niifEduPersonFaculty", oid="1.3.6.1.4.1.11914.0.1.160", many=True,
         label=_("Faculty of the university"), hint=_("Full names, one on each line."), section=_STUDIES,
-        kind=Kind.LINES,
+        kind=InputType.LINES,
     ),
     Definition(
         name="niifEduPersonFacultyDN", oid="1.3.6.1.4.1.11914.0.1.161", many=True,
-        label=_("Faculty, as named in the directory"), hint=_DN_HINT, section=_STUDIES, kind=Kind.LINES,
+        label=_("Faculty, as named in the directory"), hint=_DN_HINT, section=_STUDIES, kind=InputType.LINES,
         clean=cleaners.distinguished_name,
     ),
     Definition(
         name="niifEduPersonMajor", oid="1.3.6.1.4.1.11914.0.1.162", many=True,
-        label=_("Main subject of study"), hint=_("One subject on each line."), section=_STUDIES, kind=Kind.LINES,
+        label=_("Main subject of study"), hint=_("One subject on each line."), section=_STUDIES, kind=InputType.LINES,
     ),
     Definition(
         name=STUDENT_CATEGORY, oid="1.3.6.1.4.1.11914.0.1.174", many=True,
-        label=_("Kind of studies"), hint=_("Leave this empty if none fits."), section=_STUDIES, kind=Kind.CHOICES,
+        label=_("Kind of studies"), hint=_("Leave this empty if none fits."), section=_STUDIES, kind=InputType.CHOICES,
         choices=dict(STUDENT_CATEGORIES), clean=cleaners.student_category,
     ),
     Definition(
         name="niifEduPersonAttendedCourse", oid="1.3.6.1.4.1.11914.0.1.164", many=True, sensitive=True, bound=True,
-        label=_("Courses taken this term"), hint=_COURSES_HINT, section=_STUDIES, kind=Kind.LINES, clean=cleaners.code,
+        label=_("Courses taken this term"), hint=_COURSES_HINT, section=_STUDIES, kind=InputType.LINES, clean=cleaners.code,
     ),
     Definition(
         name="niifEduPersonArchiveCourse", oid="1.3.6.1.4.1.11914.0.1.171", many=True, sensitive=True, bound=True,
-        label=_("All courses ever taken"), hint=_COURSES_HINT, section=_STUDIES, kind=Kind.LINES, clean=cleaners.code,
+        label=_("All courses ever taken"), hint=_COURSES_HINT, section=_STUDIES, kind=InputType.LINES, clean=cleaners.code,
     ),
     Definition(
         name="niifEduPersonHeldCourse", oid="1.3.6.1.4.1.11914.0.1.172", many=True, sensitive=True, bound=True,
-        label=_("Courses taught this term or last"), hint=_COURSES_HINT, section=_STUDIES, kind=Kind.LINES,
+        label=_("Courses taught this term or last"), hint=_COURSES_HINT, section=_STUDIES, kind=InputType.LINES,
         clean=cleaners.code,
     ),
     Definition(
@@ -220,11 +220,11 @@ _TABLE = (
             "One on each line, such as urn:schac:personalUniqueCode:hu:example.org:Neptun:abc123. If the organisation "
             "may issue European Student Identifiers, a student code alone becomes one."
         ),
-        section=_STUDIES, kind=Kind.LINES, clean=cleaners.unique_code,
+        section=_STUDIES, kind=InputType.LINES, clean=cleaners.unique_code,
     ),
     Definition(
         name=BIRTH_DATE, oid="1.3.6.1.4.1.25178.1.2.3", sensitive=True,
-        label=_("Date of birth"), hint=_("Year, month and day, such as 1998-06-30."), section=_PERSONAL, kind=Kind.DATE,
+        label=_("Date of birth"), hint=_("Year, month and day, such as 1998-06-30."), section=_PERSONAL, kind=InputType.DATE,
         clean=cleaners.birth_date,
     ),
     Definition(
@@ -241,12 +241,12 @@ _TABLE = (
     ),
     Definition(
         name="homePostalAddress", oid="0.9.2342.19200300.100.1.39", many=True, sensitive=True,
-        label=_("Temporary address"), hint=_("One whole address on each line."), section=_PERSONAL, kind=Kind.LINES,
+        label=_("Temporary address"), hint=_("One whole address on each line."), section=_PERSONAL, kind=InputType.LINES,
     ),
     Definition(
         name=PHOTO, oid="0.9.2342.19200300.100.1.60", sensitive=True,
         label=_("Photo"), hint=_("A JPEG file of {limit} KiB or less.", limit=cleaners.LARGEST_PHOTO_KIB),
-        section=_PERSONAL, kind=Kind.PHOTO, clean=cleaners.photo,
+        section=_PERSONAL, kind=InputType.PHOTO, clean=cleaners.photo,
     ),
 )
 # fmt: on

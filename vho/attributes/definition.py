@@ -11,7 +11,7 @@ Values = dict[str, tuple[str, ...]]
 """Attribute values by catalogue name."""
 
 
-class Level(StrEnum):
+class RequirementLevel(StrEnum):
     """How strongly HREF asks an identity provider to offer the attribute."""
 
     MUST = "must"
@@ -19,7 +19,7 @@ class Level(StrEnum):
     MAY = "may"
 
 
-class Kind(StrEnum):
+class InputType(StrEnum):
     """The form control."""
 
     LINE = "line"
@@ -36,7 +36,7 @@ class Definition:
     own_saml_name: str = ""
     """For an attribute that has no OID."""
     name_format: str = constants.URI_NAME_FORMAT
-    level: Level = Level.MAY
+    level: RequirementLevel = RequirementLevel.MAY
     many: bool = False
     sensitive: bool = False
     """Leaves only under a rule that names the service or its category."""
@@ -49,7 +49,7 @@ class Definition:
     hint: Phrase | None = None
     """For the administrator's form."""
     section: Phrase
-    kind: Kind = Kind.LINE
+    kind: InputType = InputType.LINE
     choices: dict[str, Phrase] = field(default_factory=dict, hash=False)
     clean: cleaners.Cleaner = cleaners.line
 

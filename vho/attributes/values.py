@@ -12,18 +12,18 @@ from vho.attributes.catalogue import (
     find,
     nearest_name,
 )
-from vho.attributes.definition import Kind
+from vho.attributes.definition import InputType
 from vho.attributes.definition import Values as Values
 from vho.attributes.distinguished_names import comparable
 from vho.attributes.syntax import clean_text
-from vho.core.errors import BadValue, FaultyInput
+from vho.core.errors import BadValue, InvalidInput
 from vho.core.i18n import Phrase, _
 
 MOST_VALUES = 200
 
 
 def clean_attributes(typed: Mapping[str, Sequence[str]], *, country: str, agreed: Sequence[Definition] = ()) -> Values:
-    """Return the stored form in catalogue order, or raise `FaultyInput` with every fault by attribute name."""
+    """Return the stored form in catalogue order, or raise `InvalidInput` with every fault by attribute name."""
     faults: dict[str, Phrase] = {}
     gathered: dict[str, list[str]] = {}
     further = {definition.name: definition for definition in agreed}
@@ -53,7 +53,7 @@ def clean_attributes(typed: Mapping[str, Sequence[str]], *, country: str, agreed
     if BIRTH_DATE in values and BIRTH_YEAR in values and values[BIRTH_DATE][0][:4] != values[BIRTH_YEAR][0]:
         faults[BIRTH_YEAR] = _("Make the year of birth agree with the date of birth.")
     if faults:
-        raise FaultyInput(faults)
+        raise InvalidInput(faults)
     return values
 
 
@@ -71,7 +71,7 @@ def _clean_values(definition: Definition, texts: Sequence[str], country: str) ->
     faults: list[Phrase] = []
     for text in filled:
         try:
-            if definition.kind is Kind.PHOTO or clean_text(text):
+            if definition.kind is InputType.PHOTO or clean_text(text):
                 cleaned[definition.clean(text, country)] = None
         except BadValue as bad:
             named = _("“{value}”: {fix}", value=excerpt(text), fix=bad.reason)

@@ -7,23 +7,23 @@ from contextvars import ContextVar
 from threading import Lock
 
 from vho.core.errors import Refusal
-from vho.core.fair_semaphore import Turns
+from vho.core.fair_semaphore import FairSemaphore
 from vho.core.i18n import _
 
 MOST_WAITING = 16
 TURNED_AWAY = "vho.turned_away"
 """In the WSGI environment of a password attempt that found the queue full."""
 
-LANES: ContextVar[Turns | None] = ContextVar("lanes", default=None)
+LANES: ContextVar[FairSemaphore | None] = ContextVar("lanes", default=None)
 """The lanes into the application, of which this thread has taken one."""
 
 
-class Crowded(Refusal):
+class Overloaded(Refusal):
     def __init__(self) -> None:
         super().__init__(_("Other requests are still waiting for that server. Try again in a few minutes."))
 
 
-class Waits:
+class Bulkheads:
     """Who in this process waits for which server. After a failure, one caller at a time finds out if it is back."""
 
     def __init__(self) -> None:
@@ -36,7 +36,7 @@ class Waits:
         """Hands the lane back meanwhile, so hold no transaction. A block that raises counts as the server's failure."""
         with self._lock:
             if self._waiting[server] >= (1 if server in self._failing else MOST_WAITING):
-                raise Crowded()
+                raise Overloaded()
             self._waiting[server] += 1
         lanes, mark = LANES.get(), self._failing.add
         if lanes:

@@ -22,7 +22,7 @@ DAYS = len(LETTERS) ** 2
 NO_SERVICE = "AAAA"
 
 
-class Cause(StrEnum):
+class ErrorCause(StrEnum):
     """Each value is a reference's first character, and so never changes."""
 
     RECORDED = "R"
@@ -51,18 +51,20 @@ class Cause(StrEnum):
 @dataclass(frozen=True, slots=True)
 class Reference:
     text: str
-    cause: Cause
+    cause: ErrorCause
     day: date
     service_mark: str | None
 
 
-def self_explaining(secret: MasterSecret, cause: Cause, day: date, service: str | None) -> str:
+def self_explaining(secret: MasterSecret, cause: ErrorCause, day: date, service: str | None) -> str:
     return _sealed(secret, cause, day, (mark_of(secret, service, day) if service else NO_SERVICE) + _random(3))
 
 
 def to_record(secret: MasterSecret, day: date, occasion: str | None = None) -> str:
     """The same occasion gets the same reference, so that reloading a page need not add a row."""
-    return _sealed(secret, Cause.RECORDED, day, _keyed(secret, f"occasion {occasion}", 7) if occasion else _random(7))
+    return _sealed(
+        secret, ErrorCause.RECORDED, day, _keyed(secret, f"occasion {occasion}", 7) if occasion else _random(7)
+    )
 
 
 def mark_of(secret: MasterSecret, service: str, day: date) -> str:
@@ -72,17 +74,17 @@ def mark_of(secret: MasterSecret, service: str, day: date) -> str:
 def read(secret: MasterSecret, typed: str, today: date) -> Reference | None:
     """None for what we did not print: a misheard character fails the check."""
     letters = base32_codes.compact(typed)[-LENGTH:]
-    if len(letters) != LENGTH or not set(letters) <= set(LETTERS) or letters[0] not in list(Cause):
+    if len(letters) != LENGTH or not set(letters) <= set(LETTERS) or letters[0] not in list(ErrorCause):
         return None
     if letters[-2:] != _keyed(secret, f"check {letters[:-2]}", 2):
         return None
     number = LETTERS.index(letters[1]) + LETTERS.index(letters[2]) * len(LETTERS)
-    day, cause = today - timedelta(days=(today.toordinal() - number) % DAYS), Cause(letters[0])
-    is_marked = cause is not Cause.RECORDED and letters[3:7] != NO_SERVICE
+    day, cause = today - timedelta(days=(today.toordinal() - number) % DAYS), ErrorCause(letters[0])
+    is_marked = cause is not ErrorCause.RECORDED and letters[3:7] != NO_SERVICE
     return Reference(base32_codes.grouped(letters), cause, day, letters[3:7] if is_marked else None)
 
 
-def _sealed(secret: MasterSecret, cause: Cause, day: date, middle: str) -> str:
+def _sealed(secret: MasterSecret, cause: ErrorCause, day: date, middle: str) -> str:
     body = cause + _spelt(day.toordinal(), 2) + middle
     return base32_codes.grouped(body + _keyed(secret, f"check {body}", 2))
 

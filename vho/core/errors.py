@@ -23,7 +23,7 @@ class NotAllowed(Refusal):
         super().__init__(reason or _("Your role does not allow this."))
 
 
-class FaultyInput(Refusal):
+class InvalidInput(Refusal):
     """Every fault of one form or command, by field, each worded as its fix."""
 
     def __init__(self, faults: Mapping[str, Phrase]) -> None:
@@ -43,7 +43,7 @@ class BadValue(Refusal):
 T = TypeVar("T")
 
 
-class Faults(dict[str, Phrase]):
+class ValidationErrors(dict[str, Phrase]):
     def add(self, field: str, fix: Phrase) -> None:
         self.setdefault(field, fix)
 
@@ -57,4 +57,4 @@ class Faults(dict[str, Phrase]):
 
     def refuse(self) -> None:
         if self:
-            raise FaultyInput(self)
+            raise InvalidInput(self)

@@ -4,7 +4,7 @@ from collections import deque
 from threading import Lock
 
 
-class Turns:
+class FairSemaphore:
     def __init__(self, at_once: int) -> None:
         self._guard, self._free = Lock(), at_once
         self._waiting: deque[Lock] = deque()

@@ -13,7 +13,7 @@ from sqlalchemy import Connection, Executable, bindparam, delete, select, update
 from sqlalchemy.orm import Mapped, mapped_column
 
 from vho.core.actors import Actor
-from vho.core.bulkheads import Crowded
+from vho.core.bulkheads import Overloaded
 from vho.core.db.prepared import Prepared
 from vho.core.db.schema import Base
 from vho.core.db.storage import upsert
@@ -89,7 +89,7 @@ def _pause(runtime: Runtime) -> None:
     try:
         with runtime.waits.aside("an equal request"):
             time.sleep(SECONDS_BETWEEN_LOOKS)
-    except Crowded:
+    except Overloaded:
         raise StillAtWork() from None
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from sqlalchemy import Engine
 
 from vho.core.actors import NOBODY, Actor
-from vho.core.bulkheads import Waits
+from vho.core.bulkheads import Bulkheads
 from vho.core.db import storage
 from vho.core.secret import MasterSecret
 from vho.core.settings import Settings
@@ -31,7 +31,7 @@ class Runtime:
     reservation_key: bytes
     """Keys the hashes that keep usernames and identifiers from being issued again. It never changes."""
     clock: Clock = field(default=real_time, compare=False)
-    waits: Waits = field(default_factory=Waits)
+    waits: Bulkheads = field(default_factory=Bulkheads)
     writers: storage.Writers = field(default_factory=storage.Writers)
 
     def reading(self, actor: Actor = NOBODY) -> AbstractContextManager[Work]:

@@ -19,12 +19,12 @@ from vho.saml.security.credentials import Credential
 PURPOSE = "SAML private key"
 
 
-class Use(StrEnum):
+class KeyUse(StrEnum):
     SIGNING = "signing"
     ENCRYPTION = "encryption"
 
 
-class Stage(StrEnum):
+class KeyStage(StrEnum):
     NEXT = "next"
     CURRENT = "current"
     PREVIOUS = "previous"
@@ -47,11 +47,11 @@ class Key(Base):
 
 
 _OF_USE = select(Key.sealed_private_key, Key.certificate).where(Key.use == bindparam("use"))
-CURRENT = Prepared(_OF_USE.where(Key.stage == Stage.CURRENT.value))
-_HELD = _OF_USE.add_columns(Key.stage).order_by(Key.stage != Stage.CURRENT.value, Key.id)
+CURRENT = Prepared(_OF_USE.where(Key.stage == KeyStage.CURRENT.value))
+_HELD = _OF_USE.add_columns(Key.stage).order_by(Key.stage != KeyStage.CURRENT.value, Key.id)
 
 
-def add(work: Work, use: Use, credential: Credential, stage: Stage = Stage.CURRENT) -> None:
+def add(work: Work, use: KeyUse, credential: Credential, stage: KeyStage = KeyStage.CURRENT) -> None:
     private_key = credential.private_key.private_bytes(Encoding.DER, PrivateFormat.PKCS8, NoEncryption())
     work.db.add(
         Key(
@@ -64,18 +64,18 @@ def add(work: Work, use: Use, credential: Credential, stage: Stage = Stage.CURRE
     )
 
 
-def current(work: Work, use: Use) -> Credential:
+def current(work: Work, use: KeyUse) -> Credential:
     [row] = work.run(CURRENT, {"use": use.value})
     return _open(work.secret, *row)
 
 
 def decrypting(work: Work) -> list[Credential]:
     """Every key that a peer may have encrypted to, the current one first (IIP-IDP19)."""
-    rows = work.execute(_HELD, {"use": Use.ENCRYPTION.value})
+    rows = work.execute(_HELD, {"use": KeyUse.ENCRYPTION.value})
     return [_open(work.secret, row.sealed_private_key, row.certificate) for row in rows]
 
 
-def published(work: Work, use: Use) -> list[x509.Certificate]:
+def published(work: Work, use: KeyUse) -> list[x509.Certificate]:
     """What our metadata lists, the current one first."""
     rows = work.execute(_HELD, {"use": use.value})
     return [x509.load_der_x509_certificate(row.certificate) for row in rows if is_published(use, row.stage)]
@@ -83,7 +83,7 @@ def published(work: Work, use: Use) -> list[x509.Certificate]:
 
 def is_published(use: str, stage: str) -> bool:
     """Peers must stop encrypting to a key before we can erase it, so that one leaves the metadata a step earlier."""
-    return (use, stage) != (Use.ENCRYPTION, Stage.PREVIOUS)
+    return (use, stage) != (KeyUse.ENCRYPTION, KeyStage.PREVIOUS)
 
 
 @lru_cache(maxsize=8)

@@ -32,7 +32,7 @@ from vho.saml.metadata.feeds import Trust
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}")
 
 
-class State(StrEnum):
+class SourceState(StrEnum):
     OK = "ok"
     FAILING = "failing"
     """The last refresh failed, and the stored copy still serves."""
@@ -194,14 +194,14 @@ def find(work: Work, name: str, *, lock: bool = False) -> Source:
     return source
 
 
-def state(work: Work, source: Source) -> State:
+def state(work: Work, source: Source) -> SourceState:
     if not source.generation:
-        return State.EMPTY
+        return SourceState.EMPTY
     if source.distrusted:
-        return State.DISTRUSTED
+        return SourceState.DISTRUSTED
     if has_expired(work, source.valid_until):
-        return State.EXPIRED
-    return State.FAILING if source.failures else State.OK
+        return SourceState.EXPIRED
+    return SourceState.FAILING if source.failures else SourceState.OK
 
 
 def _to_change(work: Work, name: str) -> Source:

@@ -82,7 +82,7 @@ class KnownIdentityProvider:
 
 
 @dataclass(frozen=True, slots=True)
-class Listed:
+class ListedService:
     entity_id: str
     names: Texts
     source: str
@@ -206,7 +206,7 @@ def is_listed(work: Work, entity_id: str) -> bool:
     return True
 
 
-def providers_of(work: Work, listed: Sequence[Listed]) -> dict[str, ServiceProvider]:
+def providers_of(work: Work, listed: Sequence[ListedService]) -> dict[str, ServiceProvider]:
     """By entityID, in one statement. One that has gone since it was listed is left out."""
     wanted = {(one.entity_id, one.source) for one in listed}
     entity_ids = [one.entity_id for one in listed]
@@ -229,14 +229,14 @@ def find_identity_provider(work: Work, entity_id: str) -> KnownIdentityProvider:
     return KnownIdentityProvider(IDENTITY_PROVIDER.validate_json(row.role), row.source, row.test_only)
 
 
-def list_services(work: Work, search: str = "") -> list[Listed]:
+def list_services(work: Work, search: str = "") -> list[ListedService]:
     """By entityID, those that match every word of `search`. Blocked ones are listed, a source's expired ones not."""
     is_local = EntityRow.entity_id.in_(select(LocalService.entity_id))
     found = _list(work, EntityRow.service_names, *_matching(EntityRow.service_search_text, search), ~is_local)
     return sorted(found + _list_local(work, search), key=lambda listed: listed.entity_id)
 
 
-def _list_local(work: Work, search: str) -> list[Listed]:
+def _list_local(work: Work, search: str) -> list[ListedService]:
     rows = work.execute(
         select(
             LocalService.entity_id,
@@ -250,7 +250,7 @@ def _list_local(work: Work, search: str) -> list[Listed]:
         .where(*_matching(LocalService.search_text, search))
     )
     return [
-        Listed(entity_id, names, LOCAL, False, blocked, owner, also_in, has_expired(work, valid_until))
+        ListedService(entity_id, names, LOCAL, False, blocked, owner, also_in, has_expired(work, valid_until))
         for entity_id, names, blocked, owner, also_in, valid_until in rows
     ]
 
@@ -270,7 +270,7 @@ def _source_holding(entity_id: Any) -> Select[*tuple[Any, ...]]:
     return holders.where(EntityRow.entity_id == entity_id).order_by(Source.position, Source.id).limit(1)
 
 
-def list_identity_providers(work: Work, search: str = "") -> list[Listed]:
+def list_identity_providers(work: Work, search: str = "") -> list[ListedService]:
     """Those that do not hide from discovery, and that match every word of `search`."""
     return _list(work, EntityRow.identity_provider_names, ~EntityRow.hidden, *_matching(EntityRow.search_text, search))
 
@@ -296,9 +296,11 @@ def _find(
     return row
 
 
-def _list(work: Work, names: Any, *conditions: ColumnElement[bool]) -> list[Listed]:
+def _list(work: Work, names: Any, *conditions: ColumnElement[bool]) -> list[ListedService]:
     rows = work.execute(_current(EntityRow.entity_id, names.label("names")).where(*conditions, ~is_outranked()))
-    usable = (Listed(r.entity_id, r.names, r.source, r.test_only, r.blocked) for r in rows if _is_usable(work, r))
+    usable = (
+        ListedService(r.entity_id, r.names, r.source, r.test_only, r.blocked) for r in rows if _is_usable(work, r)
+    )
     return sorted(usable, key=lambda listed: listed.entity_id)
 
 

@@ -7,7 +7,7 @@ from vho.core.db.schema import Base, Id
 from vho.models.people import Person
 
 
-class Wish(Base):
+class AccountRequest(Base):
     """A person's request to their organisation. They have one, so a new one replaces the old."""
 
     __tablename__ = "wishes"

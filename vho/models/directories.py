@@ -54,7 +54,7 @@ class Directory(Base):
     organisation: Mapped[Organisation] = relationship(lazy="joined", innerjoin=True)
 
 
-class Outcome(StrEnum):
+class SyncOutcome(StrEnum):
     RUNNING = "running"
     DONE = "done"
     FAILED = "failed"
@@ -63,14 +63,14 @@ class Outcome(StrEnum):
     @property
     def label(self) -> Phrase:
         return {
-            Outcome.RUNNING: _("Running"),
-            Outcome.DONE: _("Completed"),
-            Outcome.FAILED: _("Stopped by an error"),
-            Outcome.STOPPED: _("Stopped: too few people"),
+            SyncOutcome.RUNNING: _("Running"),
+            SyncOutcome.DONE: _("Completed"),
+            SyncOutcome.FAILED: _("Stopped by an error"),
+            SyncOutcome.STOPPED: _("Stopped: too few people"),
         }[self]
 
 
-class Run(Base):
+class SyncRun(Base):
     __tablename__ = "directory_runs"
     __table_args__ = (Index(None, "directory_id", "id"), {"sqlite_autoincrement": True})
 

@@ -8,7 +8,7 @@ from vho.core.db.schema import Base
 from vho.models.people import Person
 
 
-class Origin(Base):
+class ExternalId(Base):
     """The key by which a source knows a person."""
 
     __tablename__ = "origins"
@@ -29,7 +29,7 @@ class DroppedValue(Base):
 
     __tablename__ = "dropped_values"
     __table_args__ = (
-        ForeignKeyConstraint(["person_id", "source"], [Origin.person_id, Origin.source], ondelete="CASCADE"),
+        ForeignKeyConstraint(["person_id", "source"], [ExternalId.person_id, ExternalId.source], ondelete="CASCADE"),
     )
 
     person_id: Mapped[int] = mapped_column(primary_key=True)

@@ -9,7 +9,7 @@ EVERYWHERE = "*"
 """In place of a slug: the sum over all organisations, so that the operator's dashboard need not add them up."""
 
 
-class Kind(StrEnum):
+class FigureType(StrEnum):
     SIGN_ONS = "sign_ons"
     """The subject is the service's entityID."""
     FAILURES = "failures"
@@ -39,7 +39,7 @@ class Figure(Base):
     number: Mapped[int]
 
 
-class Tally(Base):
+class CounterRow(Base):
     """A count that only grows, shared by every worker and node."""
 
     __tablename__ = "tallies"

@@ -8,7 +8,7 @@ from vho.core.i18n import Phrase
 from vho.people.accounts import external_ids
 
 
-class Kind(StrEnum):
+class SourceType(StrEnum):
     FILE = "file"
     DIRECTORY = "directory"
     SCIM = "scim"
@@ -18,7 +18,7 @@ class Kind(StrEnum):
 class Source:
     """An external ID means something only within its source."""
 
-    kind: Kind
+    kind: SourceType
     organisation_id: int
     directory_id: int | None = None
 

@@ -17,7 +17,7 @@ _FORMATS = (constants.PERSISTENT, constants.TRANSIENT, constants.UNSPECIFIED)
 
 
 @dataclass(frozen=True, slots=True)
-class Wish:
+class QueriedAttribute:
     name: str
     values: frozenset[str]
     """Empty for all of them."""
@@ -27,7 +27,7 @@ class Wish:
 class AttributeQuery:
     id: str
     subject: NameId
-    wishes: tuple[Wish, ...]
+    wishes: tuple[QueriedAttribute, ...]
     """Empty for all that may be released."""
     failure: Status | None
 
@@ -54,9 +54,11 @@ def read(element: Element, query_id: str, credentials: Sequence[Credential], *, 
     return AttributeQuery(query_id, name_id, tuple(map(_wish, attributes)), failure)
 
 
-def _wish(attribute: Element) -> Wish:
+def _wish(attribute: Element) -> QueriedAttribute:
     values = attribute.iterchildren(SAML + "AttributeValue")
-    return Wish(attribute_of(attribute, "Name") or "", frozenset("".join(one.itertext()).strip() for one in values))
+    return QueriedAttribute(
+        attribute_of(attribute, "Name") or "", frozenset("".join(one.itertext()).strip() for one in values)
+    )
 
 
 def narrowed(attribute: Attribute, query: AttributeQuery, answers_to: Callable[[str], bool]) -> Attribute:

@@ -17,7 +17,7 @@ from vho.signon.release.releases import Release
 from vho.signon.replies import Reply
 from vho.signon.services import access
 from vho.signon.services.services import Service
-from vho.signon.sessions import Progress, Session, Unfinished
+from vho.signon.sessions import PartialSession, Progress, Session
 
 # Plain HTTP is allowed only on loopback, so a password never crosses a network unprotected.
 PASSWORD_CONTEXTS = (constants.PASSWORD_PROTECTED_TRANSPORT, constants.PASSWORD)
@@ -84,7 +84,7 @@ def admission(session: Progress, *, is_forced: bool = False, proved_by: int | No
     # Starting anew drops a session's factors, so whatever the proved one has was given since.
     if is_forced and session.id != proved_by:
         return AskPassword(session.account, Again.FORCED)
-    if isinstance(session, Unfinished):
+    if isinstance(session, PartialSession):
         if session.account.has_factor:
             return AskFactor(session.account)
         return _enrolment(session.account, session.is_password_recent, is_for_service=False)

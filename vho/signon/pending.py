@@ -12,7 +12,7 @@ from vho.core.secret import new_token
 from vho.core.work import Work
 from vho.models.signon import SignInRow
 from vho.saml.authn_requests import AuthnRequest
-from vho.signon.sessions import Session, Unfinished
+from vho.signon.sessions import PartialSession, Session
 
 REQUEST = TypeAdapter(AuthnRequest)
 REMEMBERED = timedelta(days=3)
@@ -73,7 +73,7 @@ def note_opened(work: Work, token: str, session_id: int) -> None:
     work.run(CHANGE, {"named": _hash(work, token), "opened": session_id})
 
 
-def answers_for(work: Work, token: str, session: Session | Unfinished) -> bool:
+def answers_for(work: Work, token: str, session: Session | PartialSession) -> bool:
     """Whether giving up ends the session: this sign-in has opened it, or another has left it half open.
 
     It holds after the sign-in has timed out too.
@@ -81,10 +81,10 @@ def answers_for(work: Work, token: str, session: Session | Unfinished) -> bool:
     row = work.first(BY_TOKEN, {"named": _hash(work, token)})
     if row is None or row.is_answered:
         return False
-    return bool(row.opened == session.id or (isinstance(session, Unfinished) and row.proved_by != session.id))
+    return bool(row.opened == session.id or (isinstance(session, PartialSession) and row.proved_by != session.id))
 
 
-def has_proved(work: Work, token: str, session: Session | Unfinished) -> bool:
+def has_proved(work: Work, token: str, session: Session | PartialSession) -> bool:
     """Whether the session's password or passkey was given in this sign-in, even one that has timed out."""
     row = work.first(BY_TOKEN, {"named": _hash(work, token)})
     return bool(row and row.proved_by == session.id)

@@ -125,5 +125,5 @@ def refuse(work: Work, service: Service, request: AuthnRequest, session: Progres
 
 
 def _reply(work: Work, service: Service, request: AuthnRequest, content: Assertion | Status) -> Reply:
-    credential = keys.current(work, keys.Use.SIGNING)
+    credential = keys.current(work, keys.KeyUse.SIGNING)
     return Reply(request, service, content, work.settings.idp_entity_id, credential, work.now)

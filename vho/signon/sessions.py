@@ -70,7 +70,7 @@ class Session:
 
 
 @dataclass(frozen=True, slots=True)
-class Unfinished:
+class PartialSession:
     """The password was right, and a second factor is due. It is no Session, so nothing that needs one takes it."""
 
     id: int
@@ -78,7 +78,7 @@ class Unfinished:
     is_password_recent: bool
 
 
-Progress = Session | Unfinished | None
+Progress = Session | PartialSession | None
 
 
 def resume(work: Work, token: str | None) -> Session | None:
@@ -102,7 +102,7 @@ def progress(work: Work, token: str | None) -> Progress:
     if work.now - last_seen_at >= IDLE_PRECISION:
         work.run(TOUCH, {"session_id": number, "last_seen_at": work.now})
     if factor_at is None and takes_two_factors(work, account):
-        return Unfinished(number, account, work.now < password_at + FRESH_FOR_FACTORS)
+        return PartialSession(number, account, work.now < password_at + FRESH_FOR_FACTORS)
     is_stale = directories.is_stale(work, account)
     return Session(
         number, account, started_at, password_at, factor_at, account.terms_version == terms_version, is_stale
@@ -145,15 +145,15 @@ def start(
     return session_id, token
 
 
-def is_of(session: Session | Unfinished, account: Account) -> bool:
+def is_of(session: Session | PartialSession, account: Account) -> bool:
     return (session.account.id, session.account.session_epoch) == (account.id, account.session_epoch)
 
 
-def add_factor(work: Work, session: Session | Unfinished, account: Account) -> str:
+def add_factor(work: Work, session: Session | PartialSession, account: Account) -> str:
     """`account` is what the check or the enrolment returned: a first factor ends every other session."""
     token, cookie = _new_cookie(work)
     work.run(TOUCH, {"session_id": session.id, "epoch": account.session_epoch, "factor_at": work.now, **cookie})
-    if isinstance(session, Unfinished):
+    if isinstance(session, PartialSession):
         _record_sign_in(work, session.account)
     return token
 
@@ -165,7 +165,7 @@ def add_password(work: Work, session: Session) -> str:
     return token
 
 
-def end_freshness(work: Work, session: Session | Unfinished) -> None:
+def end_freshness(work: Work, session: Session | PartialSession) -> None:
     """The session stays, but whatever needs a recent password or factor asks for it again."""
     too_old = work.now - FRESH_FOR_FACTORS
     for proved_at in SessionRow.password_at, SessionRow.factor_at:
@@ -209,7 +209,7 @@ def carry_over(work: Work, session: Session, account: Account) -> str:
     return token
 
 
-def end(work: Work, session: Session | Unfinished) -> None:
+def end(work: Work, session: Session | PartialSession) -> None:
     end_by_id(work, session.id, session.account)
 
 

@@ -11,7 +11,7 @@ from sqlalchemy import ColumnElement, Row, Select, select
 from vho.attributes.syntax import clean_text
 from vho.core.actors import Right
 from vho.core.audit import AuditRow, Event
-from vho.core.errors import BadValue, Faults, NotAllowed
+from vho.core.errors import BadValue, NotAllowed, ValidationErrors
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.people import Person
@@ -26,7 +26,7 @@ MOMENT = re.compile(r"(19[7-9]\d|2\d{3})-\d\d-\d\d(?P<minute>[ T]\d\d:\d\d(?P<se
 
 
 @dataclass(frozen=True, kw_only=True)
-class Query:
+class AuditQuery:
     """As typed. What is empty does not narrow the search."""
 
     person: str = ""
@@ -61,8 +61,8 @@ class Search:
         return list(work.execute(statement.limit(limit)))
 
 
-def prepare(work: Work, query: Query) -> Search:
-    slugs, faults, clean = _readable(work, query.org), Faults(), partial(clean_text, limit=LONGEST_NAME)
+def prepare(work: Work, query: AuditQuery) -> Search:
+    slugs, faults, clean = _readable(work, query.org), ValidationErrors(), partial(clean_text, limit=LONGEST_NAME)
     person = faults.cleaned("person", clean, query.person)
     administrator = faults.cleaned("administrator", clean, query.administrator)
     service = faults.cleaned("service", clean, query.service)

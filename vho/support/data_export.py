@@ -11,7 +11,7 @@ from vho.core.actors import NOBODY
 from vho.core.audit import AuditRow
 from vho.core.outbox import Mail, Queued
 from vho.core.work import Work
-from vho.models.account_requests import Wish
+from vho.models.account_requests import AccountRequest
 from vho.models.cohorts import Cohort, CohortMember
 from vho.models.people import Identifier, Link, Organisation
 from vho.models.signon import Consent
@@ -69,8 +69,14 @@ def _tables(account: Account) -> dict[str, Executable]:
             Consent.person_id == account.id
         ),
         "requests": select(
-            Wish.kind, Wish.until, Wish.note, Wish.asked_at, Wish.answered_at, Wish.is_granted, Wish.answer
-        ).where(Wish.person_id == account.id),
+            AccountRequest.kind,
+            AccountRequest.until,
+            AccountRequest.note,
+            AccountRequest.asked_at,
+            AccountRequest.answered_at,
+            AccountRequest.is_granted,
+            AccountRequest.answer,
+        ).where(AccountRequest.person_id == account.id),
         "links": select(Link.purpose, Link.mailed_to, Link.expires_at).where(Link.person_id == account.id),
         "mail": select(Queued.kind, own_mailbox, Queued.created_at, Queued.sent_at)
         .where(Queued.person_id == account.id)

@@ -17,7 +17,7 @@ from vho.signon.sessions import Session
 
 
 @dataclass(frozen=True, slots=True)
-class Listed:
+class ListedSession:
     id: int
     started_at: datetime
     last_seen_at: datetime
@@ -36,7 +36,7 @@ class Listed:
         return program.family if program else _("An unknown browser")
 
 
-def live(work: Work, account: Account) -> list[Listed]:
+def live(work: Work, account: Account) -> list[ListedSession]:
     """The most recently used comes first."""
     services = defaultdict(list)
     is_live = _is_of(account), SessionRow.is_in_time(work.settings.sessions, work.now), _is_finished(work, account)
@@ -44,7 +44,7 @@ def live(work: Work, account: Account) -> list[Listed]:
     for session_id, service in work.execute(joined.order_by(Participation.service)):
         services[session_id].append(service)
     rows = work.execute(select(SessionRow).where(*is_live).order_by(SessionRow.last_seen_at.desc(), SessionRow.id))
-    return [Listed(r.id, r.started_at, r.last_seen_at, r.address, r.user_agent, services[r.id]) for r in rows]
+    return [ListedSession(r.id, r.started_at, r.last_seen_at, r.address, r.user_agent, services[r.id]) for r in rows]
 
 
 def end_others(work: Work, session: Session, only: int | None = None) -> str:

@@ -12,7 +12,7 @@ from flask import g, request
 from flask_wtf import FlaskForm
 from werkzeug.datastructures import FileStorage, MultiDict
 
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase
 from vho.core.stale import StaleForm
 
@@ -68,7 +68,7 @@ class Form(FlaskForm):
         """
         try:
             yield
-        except FaultyInput as faulty:
+        except InvalidInput as faulty:
             for name, message in faulty.faults.items():
                 self.add_error(on or name, message)
         except StaleForm as stale:

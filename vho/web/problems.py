@@ -10,7 +10,7 @@ from werkzeug.exceptions import HTTPException, InternalServerError, MethodNotAll
 from vho.core import error_references
 from vho.core.bulkheads import TURNED_AWAY
 from vho.core.db import storage
-from vho.core.error_references import Cause
+from vho.core.error_references import ErrorCause
 from vho.core.errors import NotAllowed, NotFound, Refusal
 from vho.core.i18n import Phrase, _
 from vho.web import current
@@ -21,7 +21,7 @@ RETRY_SECONDS = 30
 
 
 @dataclass(frozen=True)
-class Way:
+class WayForward:
     label: Phrase
     url: str
 
@@ -31,11 +31,11 @@ class Problem:
     status: int
     title: Phrase
     advice: Phrase | str
-    way: Way | None = None
+    way: WayForward | None = None
     cause: str | None = None
     """For whoever has to fix it: English, and never anything private."""
     help_mail: str | None = None
-    kind: Cause = Cause.OTHER
+    kind: ErrorCause = ErrorCause.OTHER
     service: str | None = None
     """The reference carries these two, unless `recorded_as` is the one that a person's audit row has."""
     recorded_as: str | None = None
@@ -75,9 +75,9 @@ def show(problem: Problem, fault: BaseException | None = None) -> Response:
     return page
 
 
-def about_the_form(status: int, title: Phrase, advice: Phrase, kind: Cause = Cause.OTHER) -> Response:
+def about_the_form(status: int, title: Phrase, advice: Phrase, kind: ErrorCause = ErrorCause.OTHER) -> Response:
     has_page = request.method == "POST" and "GET" in current_app.url_map.bind("").allowed_methods(request.path)
-    again = Way(_("Open the page again"), request.url) if has_page else _start_page()
+    again = WayForward(_("Open the page again"), request.url) if has_page else _start_page()
     return show(Problem(status, title, advice, again, kind=kind))
 
 
@@ -94,18 +94,20 @@ def _turn_away() -> Response | None:
         return None
     advice = _("Too many people are signing in just now, so your password was not checked. Try again in a minute.")
     title = _("The service is unavailable for the moment")
-    return show(Problem(503, title, advice, cause="Too many passwords wait to be checked.", kind=Cause.UNAVAILABLE))
+    return show(
+        Problem(503, title, advice, cause="Too many passwords wait to be checked.", kind=ErrorCause.UNAVAILABLE)
+    )
 
 
-def _start_page() -> Way:
-    return Way(
+def _start_page() -> WayForward:
+    return WayForward(
         _("Go to the start page"), f"{request.script_root}/{'admin' if request.path.split('/')[1] == 'admin' else ''}"
     )
 
 
 def _not_found() -> Response:
     advice = _("If you typed or pasted the address, check that it is whole.")
-    return show(Problem(404, _("Page not found"), advice, _start_page(), kind=Cause.NOT_FOUND))
+    return show(Problem(404, _("Page not found"), advice, _start_page(), kind=ErrorCause.NOT_FOUND))
 
 
 def _refused(refusal: Refusal) -> Response:
@@ -125,11 +127,11 @@ def _refused_by_http(error: HTTPException) -> Response:
         return _not_found()
     if isinstance(error, CSRFError):
         advice = _("Nothing was changed. This happens when the browser was closed meanwhile, or blocks our cookies.")
-        return about_the_form(400, _("The form could not be accepted"), advice, Cause.FORM_REFUSED)
+        return about_the_form(400, _("The form could not be accepted"), advice, ErrorCause.FORM_REFUSED)
     if error.code == 413:
         cause = f"The request is larger than {request.max_content_length} bytes, or has too many fields."
         advice = _("Nothing was changed. Go back and send less.")
-        return show(Problem(413, _("That is too much data"), advice, cause=cause, kind=Cause.TOO_LARGE))
+        return show(Problem(413, _("That is too much data"), advice, cause=cause, kind=ErrorCause.TOO_LARGE))
     advice = _("Nothing was changed.")
     page = show(Problem(error.code or 400, _("This page cannot be opened that way"), advice, _start_page(), error.name))
     if isinstance(error, MethodNotAllowed):
@@ -140,6 +142,8 @@ def _refused_by_http(error: HTTPException) -> Response:
 def _failed(fault: BaseException) -> Response:
     if isinstance(fault, storage.OUTAGES):
         advice = _("What you just sent was not saved. Try again in a few minutes.")
-        return show(Problem(503, _("The service is unavailable for the moment"), advice, kind=Cause.UNAVAILABLE), fault)
+        return show(
+            Problem(503, _("The service is unavailable for the moment"), advice, kind=ErrorCause.UNAVAILABLE), fault
+        )
     advice = _("What you just sent may not have been saved. Try again, and tell us if it keeps happening.")
-    return show(Problem(500, _("Something went wrong on our side"), advice, kind=Cause.OUR_FAULT), fault)
+    return show(Problem(500, _("Something went wrong on our side"), advice, kind=ErrorCause.OUR_FAULT), fault)

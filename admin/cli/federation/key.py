@@ -3,7 +3,7 @@ from collections.abc import Callable
 import click
 
 from admin.cli.common import json_option, opened, print_table, reading, writing
-from vho.federation.keys import Stage, Use, is_published
+from vho.federation.keys import KeyStage, KeyUse, is_published
 from vho.protocols.saml.registration import key_rollover, published
 from vho.saml.security.credentials import fingerprint, make_credential
 
@@ -18,9 +18,9 @@ def _use_option(default: str) -> Callable[[Callable[..., None]], Callable[..., N
     return click.option(
         "--use",
         "uses",
-        type=click.Choice([use.value for use in Use]),
+        type=click.Choice([use.value for use in KeyUse]),
         multiple=True,
-        callback=lambda _context, _option, chosen: [use for use in Use if use in chosen],
+        callback=lambda _context, _option, chosen: [use for use in KeyUse if use in chosen],
         help=f"Which key. Repeatable. By default {default}.",
     )
 
@@ -53,11 +53,11 @@ def list_(as_json: bool) -> None:
 
 @key.command()
 @_use_option("the signing key")
-def add(uses: list[Use]) -> None:
+def add(uses: list[KeyUse]) -> None:
     """Make the next key, and publish it in our metadata beside the current one."""
     with reading() as work:
         name, now = work.settings.scope[-64:], work.now
-    made = {use: make_credential(name, now=now) for use in uses or [Use.SIGNING]}
+    made = {use: make_credential(name, now=now) for use in uses or [KeyUse.SIGNING]}
     with writing() as work:
         for use, credential in made.items():
             key_rollover.add(work, use, credential)
@@ -69,14 +69,14 @@ def add(uses: list[Use]) -> None:
 @key.command()
 @_use_option("every next key")
 @click.option("--force", is_flag=True, help="Do not wait for the federation. For a leaked key: sign-ins may fail.")
-def promote(uses: list[Use], force: bool) -> None:
+def promote(uses: list[KeyUse], force: bool) -> None:
     """Start using the next key, once the federation's feed shows it."""
     _look_again(unless=force)
     with writing() as work:
         promoted = key_rollover.promote(work, uses, force=force)
     for held in promoted:
         click.echo(f"The {held.use} key is now {fingerprint(held.public)}.")
-    if any(held.use == Use.ENCRYPTION for held in promoted):
+    if any(held.use == KeyUse.ENCRYPTION for held in promoted):
         click.echo(f"The previous encryption key has left our metadata, and still decrypts. {key_rollover.REGISTER}")
         click.echo(PATIENCE)
     click.echo("When sign-ins work, erase the previous key with `vho key retire`.")
@@ -88,11 +88,11 @@ def promote(uses: list[Use], force: bool) -> None:
 @_use_option("every previous key")
 @click.option("--next", "is_next", is_flag=True, help="Erase the next key instead, to call a change off.")
 @click.option("--force", is_flag=True, help="Erase an encryption key that the federation still lists.")
-def retire(uses: list[Use], is_next: bool, force: bool) -> None:
+def retire(uses: list[KeyUse], is_next: bool, force: bool) -> None:
     """Erase the previous key, and drop it from our metadata."""
     _look_again(unless=force)
     with writing() as work:
-        retired = key_rollover.retire(work, uses, stage=Stage.NEXT if is_next else Stage.PREVIOUS, force=force)
+        retired = key_rollover.retire(work, uses, stage=KeyStage.NEXT if is_next else KeyStage.PREVIOUS, force=force)
         copies = published.find(work)
     for held in retired:
         click.echo(f"Erased the {held.stage} {held.use} key, {fingerprint(held.public)}.")

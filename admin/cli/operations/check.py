@@ -5,7 +5,7 @@ import click
 from admin.cli import common
 from vho.core import sanitize
 from vho.operations.checks import checks
-from vho.operations.checks.findings import Level
+from vho.operations.checks.findings import Severity
 
 
 class PlugIn(click.Command):
@@ -15,7 +15,7 @@ class PlugIn(click.Command):
             return super().parse_args(ctx, args)
         except click.UsageError as error:
             click.echo(f"VHO UNKNOWN - {_line(error.format_message())}")
-            ctx.exit(Level.UNKNOWN)
+            ctx.exit(Severity.UNKNOWN)
 
 
 @click.command(cls=PlugIn)

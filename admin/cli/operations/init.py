@@ -4,7 +4,7 @@ from typing import Any
 import click
 
 from admin.cli import common
-from vho.federation.keys import Use
+from vho.federation.keys import KeyUse
 from vho.operations.instance import creation
 from vho.provisioning.legacy import old_keys
 
@@ -24,7 +24,7 @@ def init(key_password_stdin: bool, **chosen: Any) -> None:
     home = common.home()
     password = sys.stdin.buffer.readline().rstrip(b"\r\n") if key_password_stdin else b""
     credentials = {}
-    for use in Use:
+    for use in KeyUse:
         key, certificate = chosen.pop(f"{use}_key"), chosen.pop(f"{use}_cert")
         if bool(key) != bool(certificate):
             raise click.UsageError(f"Give --{use}-key and --{use}-cert together.")

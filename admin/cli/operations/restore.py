@@ -29,7 +29,7 @@ def restore(as_json: bool, check: bool, no_journal: bool, **given: Any) -> None:
         raise click.UsageError("Give --journal or --no-journal, not both.")
     if check and given["database_url"]:
         raise click.UsageError("--check uses a temporary database. Leave out --database-url.")
-    order = backup_restore.Order(seeks_journal=not no_journal, **given)
+    order = backup_restore.RestoreOptions(seeks_journal=not no_journal, **given)
     done = backup_restore.rehearse(order) if check else backup_restore.restore(common.home(), order)
     manifest = done.manifest
     rows = sum(table.rows for table in manifest.tables.values())

@@ -6,9 +6,9 @@ from admin.cli import common
 from vho.core.i18n import LANGUAGES
 from vho.core.text_files import decode
 from vho.people.organisations import documents
-from vho.people.organisations.documents import Kind
+from vho.people.organisations.documents import DocumentType
 
-kind_argument = click.argument("kind", type=click.Choice([kind.value for kind in Kind]))
+kind_argument = click.argument("kind", type=click.Choice([kind.value for kind in DocumentType]))
 
 
 @click.group()
@@ -23,7 +23,7 @@ def document() -> None:
 def show(kind: str, language: str, as_json: bool) -> None:
     """Print the current text."""
     with common.reading() as work:
-        current = documents.current(work, Kind(kind))
+        current = documents.current(work, DocumentType(kind))
     if as_json:
         common.print_json({name: getattr(current, name) for name in ("kind", "version", "published_at", *LANGUAGES)})
     else:
@@ -38,5 +38,5 @@ def publish(kind: str, en: BinaryIO, hu: BinaryIO) -> None:
     """Publish a new version. Everyone must accept new terms at their next sign-on."""
     english, hungarian = (decode(file.read(5 * documents.LONGEST), file.name) for file in (en, hu))
     with common.writing() as work:
-        published = documents.publish(work, Kind(kind), en=english, hu=hungarian)
+        published = documents.publish(work, DocumentType(kind), en=english, hu=hungarian)
     click.echo(f"The current version is {published.version}.")

@@ -6,7 +6,7 @@ from admin.cli.common import json_option, print_table, reading, with_options, wr
 from vho.core.work import Work
 from vho.people.groups import groups
 from vho.people.mfa import policy as mfa_policy
-from vho.people.mfa.policy import Target
+from vho.people.mfa.policy import RequirementTarget
 from vho.people.organisations import organisations
 
 
@@ -63,16 +63,16 @@ def list_(slug: str | None, as_json: bool) -> None:
     print_table(rows, list(rows[0]) if rows else [], as_json=as_json, empty="There are no requirements.")
 
 
-def _target(work: Work, slug: str | None, group: str | None, service: str | None) -> Target:
+def _target(work: Work, slug: str | None, group: str | None, service: str | None) -> RequirementTarget:
     if (slug is None and service is None) or service == "" or (group is not None and service is not None):
         raise click.UsageError("Give --org, --org with --group, --service, or --org with --service.")
     if slug is None:
-        return Target(service=service)
+        return RequirementTarget(service=service)
     organisation = organisations.find(work, slug)
-    return Target(organisation, None if group is None else groups.named(work, organisation, group), service)
+    return RequirementTarget(organisation, None if group is None else groups.named(work, organisation, group), service)
 
 
-def _in_words(target: Target) -> str:
+def _in_words(target: RequirementTarget) -> str:
     whom = f"the people of {target.organisation.slug}" if target.organisation else "everybody"
     if target.group:
         return f"{whom} in the group {target.group.name}"

@@ -6,7 +6,7 @@ import click
 
 from admin.cli import common
 from admin.cli.provisioning.archive import archive
-from vho.attributes.assurance import Freshness, Level
+from vho.attributes.assurance import AssuranceLevel, Freshness
 from vho.core.actors import COMMAND, Right
 from vho.core.work import Work
 from vho.models.people import Organisation
@@ -17,7 +17,7 @@ from vho.people.organisations.organisations import Profile
 
 
 def profile_options(command: Callable[..., None]) -> Callable[..., None]:
-    levels, freshness = (click.Choice([step.value for step in scale]) for scale in (Level, Freshness))
+    levels, freshness = (click.Choice([step.value for step in scale]) for scale in (AssuranceLevel, Freshness))
     return common.with_options(
         command,
         click.option("--name-hu", metavar="NAME", help="The Hungarian name, if it differs."),
@@ -151,7 +151,7 @@ def _chosen(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def _record(work: Work, organisation: Organisation) -> dict[str, object]:
-    people = listing.count(work, listing.Query(organisation=organisation))
+    people = listing.count(work, listing.PeopleQuery(organisation=organisation))
     state = "closed" if organisation.closed_at else "suspended" if organisation.suspended_at else "active"
     return {
         "slug": organisation.slug,

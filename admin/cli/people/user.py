@@ -106,7 +106,7 @@ def list_people(org: str | None, status: str | None, search: str, as_json: bool)
     """List people, by surname."""
     with common.reading() as work:
         organisation = None if org is None else organisations.find(work, org)
-        query = listing.Query(words=search, organisation=organisation, status=Status(status) if status else None)
+        query = listing.PeopleQuery(words=search, organisation=organisation, status=Status(status) if status else None)
         rows = [_summary(work, account) for account in listing.people(work, query)]
     common.print_table(rows, LISTED, as_json=as_json, empty="Nobody.")
 

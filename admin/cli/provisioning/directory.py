@@ -10,10 +10,10 @@ from vho.core.actors import COMMAND
 from vho.core.errors import NotFound, Refusal
 from vho.core.work import Work
 from vho.ldap.servers import LONGEST_PASSWORD
-from vho.models.directories import Directory, Outcome, Run
+from vho.models.directories import Directory, SyncOutcome, SyncRun
 from vho.people.directories import directories
 from vho.people.directories import records as directory_records
-from vho.people.directories.config import Setup, setup_of
+from vho.people.directories.config import DirectoryConfig, setup_of
 from vho.people.directories.presets import KEY_ATTRIBUTES, PRESETS
 from vho.people.organisations import organisations
 
@@ -64,7 +64,7 @@ def add(name: str, slug: str, **options: Any) -> None:
     """Add a directory; it needs --url and --base-dn. Nothing is read until `test` or `sync`."""
     chosen = _chosen(options)
     with common.writing() as work:
-        added = directories.add(work, organisations.find(work, slug), Setup(name=name, **chosen))
+        added = directories.add(work, organisations.find(work, slug), DirectoryConfig(name=name, **chosen))
     click.echo(f"Added {added.name}. Next: `test`, `sync --dry-run`, then `sync`, which also starts the schedule.")
 
 
@@ -140,9 +140,9 @@ def sync(name: str, slug: str | None, dry_run: bool, accept: int | None, as_json
             return
         run = directory_sync.sync(runtime, COMMAND, directory_id, accept=accept)
     sync_results.print_run(run, _of_run(run), as_json=as_json)
-    if run.outcome == Outcome.STOPPED:
+    if run.outcome == SyncOutcome.STOPPED:
         raise Refusal(f"{run.cause['en']} If they have really left, sync again with --accept {run.id}.")
-    if run.outcome != Outcome.DONE:
+    if run.outcome != SyncOutcome.DONE:
         raise Refusal(run.cause["en"])
     sync_results.require_applied(run)
 
@@ -240,6 +240,6 @@ def _record(work: Work, found: Directory, people: int) -> dict[str, object]:
     }
 
 
-def _of_run(run: Run) -> dict[str, object]:
+def _of_run(run: SyncRun) -> dict[str, object]:
     names = ("id", "started_at", "started_by", "finished_at", "outcome", "found", "gone", "counts")
     return {name: getattr(run, name) for name in names} | {"cause": run.cause.get("en")}

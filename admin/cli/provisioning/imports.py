@@ -43,11 +43,11 @@ def import_people(
     """Register and update people from a CSV, XLSX or LDIF file. A faulty file changes nothing."""
     from admin.cli.provisioning import import_steps, sheet_files
     from vho.provisioning import sheets
-    from vho.provisioning.entries import Kind, Source
+    from vho.provisioning.entries import Source, SourceType
     from vho.provisioning.plans import apply, plans
 
     with common.reading() as work:
-        source = Source(Kind.FILE, organisations.find(work, org).id)
+        source = Source(SourceType.FILE, organisations.find(work, org).id)
         cohort_id = None if cohort is None else import_steps.cohort_named(work, source.organisation_id, cohort)
     data, title = file.read(sheets.LARGEST_FILE + 1), click.format_filename(getattr(file, "name", "-"), shorten=True)
     entries, names = sheet_files.from_ldif(data, work.now, legacy_attribute), None
@@ -66,7 +66,7 @@ def import_people(
             click.echo("This was a dry run: nobody was changed.")
             return
         with common.writing() as work:
-            way = apply.Way.INVITATIONS if invite else apply.Way.NEITHER
+            way = apply.InvitationMethod.INVITATIONS if invite else apply.InvitationMethod.NEITHER
             apply.confirm(work, plan_id, cohort_id=cohort_id, way=way)
         unconfirmed.pop_all()
     with common.opened() as runtime, import_steps.progress("Importing", len(entries)) as progress:

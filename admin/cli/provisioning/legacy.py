@@ -12,13 +12,13 @@ from admin.cli import common
 from vho.core.actors import COMMAND
 from vho.people.accounts import accounts
 from vho.people.identifiers import legacy_algorithms
-from vho.people.identifiers.identifiers import Kind
-from vho.people.identifiers.legacy_algorithms import Recipe
+from vho.people.identifiers.identifiers import IdentifierType
+from vho.people.identifiers.legacy_algorithms import LegacyAlgorithm
 from vho.provisioning.legacy import dumps, formulas, identifier_import, rehearsal, status, tables
 from vho.provisioning.legacy.identifier_import import OnConflict
 
 NAMES_SHOWN = 10
-KINDS = click.Choice([kind.value for kind in Kind])
+KINDS = click.Choice([kind.value for kind in IdentifierType])
 file_argument = click.argument("file", type=common.FILE)
 charset_option = click.option("--charset", metavar="NAME", help="If the file is neither UTF-8 nor UTF-16.")
 
@@ -39,7 +39,9 @@ def legacy() -> None:
 @legacy.command()
 @file_argument
 @click.option("--format", "form", required=True, type=click.Choice(list(tables.FORMATS)))
-@click.option("--kind", type=KINDS, default=Kind.NAME_ID.value, show_default=True, help="What the table holds.")
+@click.option(
+    "--kind", type=KINDS, default=IdentifierType.NAME_ID.value, show_default=True, help="What the table holds."
+)
 @click.option(
     "--on-conflict",
     type=click.Choice([choice.value for choice in OnConflict]),
@@ -60,7 +62,7 @@ def identifiers(file: Path, form: str, kind: str, on_conflict: str, dry_run: boo
     table = tables.read(
         dumps.read(file, charset=given["charset"], columns=columns),
         form,
-        Kind(kind),
+        IdentifierType(kind),
         idp=given["idp"] or settings.idp_entity_id,
         scope=given["scope"] or settings.scope,
         zone=settings.zone,
@@ -78,7 +80,7 @@ def identifiers(file: Path, form: str, kind: str, on_conflict: str, dry_run: boo
 
 
 @legacy.command("add-formula")
-@click.argument("name", metavar="FORMULA", type=click.Choice([recipe.value for recipe in Recipe]))
+@click.argument("name", metavar="FORMULA", type=click.Choice([recipe.value for recipe in LegacyAlgorithm]))
 @click.option("--kind", type=KINDS, help="What it computes. By default what it is usually for.")
 @click.option("--salt-file", type=click.File("rb"), help="The salt and nothing else, or - for standard input.")
 @click.option("--encoded-salt", is_flag=True, help="The salt is in base64, as in idp.persistentId.encodedSalt.")
@@ -113,12 +115,12 @@ def add_formula(
       uniauth
       none                                          an exception: give new values
     """
-    recipe = Recipe(name)
-    if recipe == Recipe.SHIBBOLETH and not options["encoding"]:
+    recipe = LegacyAlgorithm(name)
+    if recipe == LegacyAlgorithm.SHIBBOLETH and not options["encoding"]:
         raise click.UsageError("Give --encoding as in idp.persistentId.encoding. If that is not set, it is base64.")
-    made, salt = Kind(kind or formulas.KINDS[recipe][0]), _salt(salt_file, encoded_salt) if salt_file else b""
+    made, salt = IdentifierType(kind or formulas.KINDS[recipe][0]), _salt(salt_file, encoded_salt) if salt_file else b""
     with common.writing() as work:
-        chosen = legacy_algorithms.Options(**{"idp": work.settings.idp_entity_id} | common.given(options))
+        chosen = legacy_algorithms.AlgorithmOptions(**{"idp": work.settings.idp_entity_id} | common.given(options))
         account = None if username is None else accounts.find(work, username)
         formulas.add(work, recipe, made, chosen, salt, _entity_id(service), account)
     click.echo(f"Added the formula for the {made}. Check it with `vho legacy rehearse` before anyone signs in.")
@@ -131,7 +133,7 @@ def remove_formula(kind: str, service: str | None, username: str | None) -> None
     """Forget a formula and its salt. Values that it has given stay; any other becomes a new one."""
     with common.writing() as work:
         account = None if username is None else accounts.find(work, username)
-        formulas.remove(work, Kind(kind), _entity_id(service), account)
+        formulas.remove(work, IdentifierType(kind), _entity_id(service), account)
     click.echo(f"Removed the formula for the {kind}.")
 
 

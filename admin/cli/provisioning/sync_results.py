@@ -7,7 +7,7 @@ import click
 
 from admin.cli import common
 from vho.core.errors import Refusal
-from vho.models.directories import Run
+from vho.models.directories import SyncRun
 from vho.people.accounts import dropped_values
 from vho.people.accounts.dropped_values import Dropped
 from vho.people.directories import directories, group_links
@@ -16,7 +16,7 @@ from vho.provisioning.plans import plans
 from vho.provisioning.plans.changes import Action
 
 
-def print_run(run: Run, record: Mapping[str, object], *, as_json: bool) -> None:
+def print_run(run: SyncRun, record: Mapping[str, object], *, as_json: bool) -> None:
     with common.reading() as work:
         directory, unapplied = directories.find(work, run.directory_id), results.unapplied(work, run)
         stored = dropped_values.of_source(work, directories.source_key(directory))
@@ -32,7 +32,7 @@ def print_run(run: Run, record: Mapping[str, object], *, as_json: bool) -> None:
     _print_section("The directory no longer fills these groups:", [{"group": name} for name in unfilled], ["group"])
 
 
-def require_applied(run: Run) -> None:
+def require_applied(run: SyncRun) -> None:
     """An entry that waits for adoption is a step of moving in, and no fault."""
     with common.reading() as work:
         count = sum(results.ADOPTION not in one.faults for one in results.unapplied(work, run))

@@ -10,7 +10,7 @@ from vho.core.errors import Refusal
 from vho.provisioning.export import audit_export
 from vho.provisioning.export.audit_export import Format
 from vho.support import audit_search
-from vho.support.audit_search import Query
+from vho.support.audit_search import AuditQuery
 
 
 def _search_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -39,7 +39,7 @@ def audit() -> None:
 def list_rows(limit: int, before: int | None, as_json: bool, **typed: str | None) -> None:
     """List the latest rows, newest first. Times are printed in UTC."""
     with common.reading() as work:
-        found = audit_search.prepare(work, Query(**common.given(typed))).rows(work, limit=limit, before=before)
+        found = audit_search.prepare(work, AuditQuery(**common.given(typed))).rows(work, limit=limit, before=before)
     rows, columns = list(map(audit_export.record_of, found)), ["id", "at", "event", "username", "actor", "service"]
     common.print_table(rows, columns, as_json=as_json, empty="No rows.")
 
@@ -55,7 +55,7 @@ def export(file: Path, form: str | None, **typed: str | None) -> None:
         with open(file, "xb", opener=lambda path, flags: os.open(path, flags, 0o600)) as output:
             try:
                 with common.opened() as runtime:
-                    output.writelines(audit_export.export(runtime, COMMAND, Query(**common.given(typed)), chosen))
+                    output.writelines(audit_export.export(runtime, COMMAND, AuditQuery(**common.given(typed)), chosen))
                 output.flush()
             except BaseException:
                 file.unlink()

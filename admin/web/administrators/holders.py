@@ -7,7 +7,7 @@ from admin.web.administrators import role_form
 from admin.web.administrators.role_form import NUMBER
 from admin.web.common import gate, paging
 from vho.core.actors import Right
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import _
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import UnknownPerson
@@ -56,7 +56,7 @@ def appoint() -> ResponseReturnValue:
         return role_form.render(
             "appoint.html", {"username": _("Enter the username of someone in your list of people.")}
         )
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return role_form.render("appoint.html", faulty.faults)
     if holding.awaits_credentials:
         return redirect(url_for(".show", number=number), 303)

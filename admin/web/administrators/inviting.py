@@ -10,7 +10,7 @@ from admin.web.administrators import role_form
 from admin.web.administrators.role_form import NUMBER
 from admin.web.common import gate, secret_flash
 from vho.core import outbox
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _, language_of
 from vho.people.administrators import invitations as role_invitations
 from vho.web import current, notices
@@ -37,7 +37,7 @@ def invite() -> ResponseReturnValue:
                 mail=typed.get("mail", ""),
                 language=language_of(typed.get("language")),
             )
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _form(faulty.faults)
     return _hand_over(issued)
 

@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from admin.web.administrators import role_form
 from admin.web.administrators.role_form import NUMBER
 from admin.web.common import gate
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.federation import store
@@ -45,7 +45,7 @@ def add() -> ResponseReturnValue:
             is_picked = typed.get("suggested") in [one.entity_id for one in _suggested(work)]
             idp = typed.get("suggested" if is_picked else "idp", "")
             role_mappings.add(work, role, organisation, entitlement=typed.get("entitlement", ""), idp=idp)
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _form(faulty.faults)
     notices.say(_("The entitlement gives its role from each person’s next sign-in."))
     return redirect(url_for(".index"), 303)
@@ -76,7 +76,7 @@ def _form(faults: Mapping[str, Phrase]) -> str:
     return role_form.render("map.html", faults, role_mappings.ROLES, suggested=suggested)
 
 
-def _suggested(work: Work) -> list[store.Listed]:
+def _suggested(work: Work) -> list[store.ListedService]:
     """What is typed instead of an entityID is taken as a search."""
     words = request.form.get("idp", "").strip()
     found = store.list_identity_providers(work, words) if words else []

@@ -7,7 +7,7 @@ from flask import render_template, request
 from admin.web.common import gate
 from admin.web.common.organisation_picker import opened
 from vho.core.actors import Right, Role
-from vho.core.errors import FaultyInput, NotAllowed
+from vho.core.errors import InvalidInput, NotAllowed
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.models.people import Organisation
@@ -34,9 +34,9 @@ def chosen(work: Work) -> tuple[Role, Organisation | None]:
     organisation = named(work)
     managed(work)
     if (role := request.form.get("role", "")) not in set(Role):
-        raise FaultyInput({"role": _("Choose a role.")})
+        raise InvalidInput({"role": _("Choose a role.")})
     if organisation is None and role != Role.OPERATOR:
-        raise FaultyInput({"org": _("Name the organisation that this role is for.")})
+        raise InvalidInput({"org": _("Name the organisation that this role is for.")})
     return Role(role), organisation
 
 

@@ -15,7 +15,7 @@ from vho.people.accounts.accounts import Account, Status
 from vho.people.activation.links import Purpose
 from vho.people.authentication import second_factor
 from vho.people.authentication.authentication import DIRECTORY_FAILURES
-from vho.people.mfa.factor_types import Kind
+from vho.people.mfa.factor_types import FactorType
 from vho.signon.services import services
 from vho.signon.services.access import Barrier
 from vho.support.audit_search import Found
@@ -31,7 +31,7 @@ PARTICULARS: dict[str, Phrase] = {
     **{status: status.label for status in Status},
     **DIRECTORY_FAILURES,
     **second_factor.FAILURES,
-    **{kind: kind.label for kind in Kind},
+    **{kind: kind.label for kind in FactorType},
     **{role: role.label for role in Role},
     **{barrier: barrier.heading for barrier in Barrier},
 }
@@ -41,14 +41,14 @@ ACTORS = {COMMAND.name: _("The operator, by command"), JOB.name: _("A scheduled 
 
 
 @dataclass(frozen=True)
-class Entry:
+class HistoryItem:
     at: datetime
     what: Phrase | str
     particulars: list[Phrase | str]
     by: Phrase | str | None
 
 
-def of(work: Work, account: Account) -> list[Entry]:
+def of(work: Work, account: Account) -> list[HistoryItem]:
     rows = audit.history(
         work,
         account.username,
@@ -59,10 +59,10 @@ def of(work: Work, account: Account) -> list[Entry]:
     return in_words(work, rows)
 
 
-def in_words(work: Work, rows: Sequence[AuditRow | Found]) -> list[Entry]:
+def in_words(work: Work, rows: Sequence[AuditRow | Found]) -> list[HistoryItem]:
     names = service_names(work, [row.service for row in rows])
     return [
-        Entry(row.at, WORDS.get(row.event, row.event), _particulars(row, names), actor_in_words(row.actor))
+        HistoryItem(row.at, WORDS.get(row.event, row.event), _particulars(row, names), actor_in_words(row.actor))
         for row in rows
     ]
 

@@ -10,13 +10,13 @@ from admin.web.audit import history, labels
 from admin.web.common import gate
 from admin.web.common.paging import PAGE_SIZE
 from vho.core.actors import Right
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase
 from vho.people.organisations import organisations
 from vho.provisioning.export import audit_export
 from vho.provisioning.export.audit_export import Format
 from vho.support import audit_search
-from vho.support.audit_search import Found, Query
+from vho.support.audit_search import AuditQuery, Found
 from vho.web import current
 
 MEDIA_TYPES = {Format.CSV: "text/csv", Format.JSON: "application/json"}
@@ -36,7 +36,7 @@ def export() -> ResponseReturnValue:
         abort(400)
     try:
         content = audit_export.export(runtime, gate.actor(), query, form := Format(typed))
-    except FaultyInput:
+    except InvalidInput:
         return _page(query)
     name = f"audit-{runtime.clock().astimezone(runtime.settings.zone):%Y-%m-%d}.{form}"
     return Response(
@@ -44,18 +44,18 @@ def export() -> ResponseReturnValue:
     )
 
 
-def _query(sent: Mapping[str, str]) -> Query:
-    return Query(**{field.name: sent.get(field.name, "") for field in fields(Query)})
+def _query(sent: Mapping[str, str]) -> AuditQuery:
+    return AuditQuery(**{field.name: sent.get(field.name, "") for field in fields(AuditQuery)})
 
 
-def _page(query: Query) -> str:
+def _page(query: AuditQuery) -> str:
     before = request.args.get("before", type=int)
     rows: list[Found] = []
     faults: Mapping[str, Phrase] = {}
     with gate.reading() as work:
         try:
             rows = audit_search.prepare(work, query).rows(work, limit=PAGE_SIZE + 1, before=before)
-        except FaultyInput as faulty:
+        except InvalidInput as faulty:
             faults = faulty.faults
         shown = rows[:PAGE_SIZE]
         return render_template(

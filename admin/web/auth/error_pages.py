@@ -9,7 +9,7 @@ from vho.protocols.admin_auth.identities import NoIdentifier
 from vho.protocols.admin_auth.providers import UnknownProvider
 from vho.protocols.admin_auth.sign_ins import NoSecondFactor, NotAfresh, NotAwaited, OtherBrowser
 from vho.saml.errors import SamlRefusal, SignInFailed
-from vho.web.problems import Problem, Way, show
+from vho.web.problems import Problem, WayForward, show
 
 CAUSES: dict[type[Refusal], tuple[int, Phrase, Phrase]] = {
     UnknownProvider: (
@@ -69,9 +69,9 @@ def handle_in(app: Flask) -> None:
 
 def _sign_in_refused(refusal: Refusal) -> Response:
     status, title, advice = next(CAUSES[kind] for kind in type(refusal).__mro__ if kind in CAUSES)
-    way = Way(_("Go to the admin pages"), url_for("people.index"))
+    way = WayForward(_("Go to the admin pages"), url_for("people.index"))
     if isinstance(refusal, UnknownProvider | NoIdentifier):
-        way = Way(_("Choose another institution"), url_for("sign_in.begin", choose="yes"))
+        way = WayForward(_("Choose another institution"), url_for("sign_in.begin", choose="yes"))
     elif isinstance(refusal, NoSecondFactor):
-        way = Way(_("Sign in again"), url_for("sign_in.begin", choose="yes"))
+        way = WayForward(_("Sign in again"), url_for("sign_in.begin", choose="yes"))
     return show(Problem(status, title, advice, way, str(refusal)))

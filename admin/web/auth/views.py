@@ -21,7 +21,7 @@ from vho.protocols.admin_auth.sign_ins import Local
 from vho.protocols.saml.logout import back_channel
 from vho.signon.services import own_entities
 from vho.web import cookies, current, headers, repeats, visits
-from vho.web.problems import Problem, Way, show
+from vho.web.problems import Problem, WayForward, show
 
 pages = Blueprint("sign_in", __name__, url_prefix="/admin")
 
@@ -111,7 +111,10 @@ def sign_out_again() -> ResponseReturnValue:
 
 
 def _refusal_of_directory(account: Account, wanted: str) -> Response | None:
-    host, way = account.organisation_in(current.language()), Way(_("Sign in again"), url_for(".begin", next=wanted))
+    host, way = (
+        account.organisation_in(current.language()),
+        WayForward(_("Sign in again"), url_for(".begin", next=wanted)),
+    )
     try:
         directory_status.require_entry(current.runtime(), current.visitor(), account, None)
     except DirectoryRefused as refused:

@@ -8,15 +8,15 @@ from flask.typing import ResponseReturnValue
 from admin.web.common import gate, organisation_picker
 from vho.attributes.catalogue import AFFILIATIONS
 from vho.core.actors import Right
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.models.cohorts import Cohort
 from vho.models.people import Organisation
 from vho.people.cohorts import cohorts
 from vho.people.cohorts import queries as cohort_queries
-from vho.people.cohorts.bulk import Action, numbers
-from vho.people.cohorts.cohorts import Plan
+from vho.people.cohorts.bulk import BulkAction, numbers
+from vho.people.cohorts.cohorts import CohortDetails
 from vho.people.cohorts.queries import View
 from vho.people.lifecycle import cohort_defaults
 from vho.people.organisations import organisations
@@ -31,7 +31,9 @@ def new() -> str:
         if not (slug := organisation_picker.implied(work)):
             return organisation_picker.choice(work, _("Add a cohort"))
         organisation = organisation_picker.opened(work, slug, Right.MANAGE_PEOPLE)
-        return _form(work, organisation, None, Plan(sponsor_language=current.language(), starts=str(work.today)), {})
+        return _form(
+            work, organisation, None, CohortDetails(sponsor_language=current.language(), starts=str(work.today)), {}
+        )
 
 
 @pages.post("/new")
@@ -40,7 +42,7 @@ def add() -> ResponseReturnValue:
     try:
         with gate.writing() as work:
             cohort = cohorts.add(work, organisations.find(work, slug), _typed())
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         with gate.reading() as work:
             return _form(work, organisations.find(work, slug), None, _typed(), faulty.faults)
     notices.say(_("The cohort is added."))
@@ -65,14 +67,14 @@ def save(cohort_id: int) -> ResponseReturnValue:
             old_start = start if start != cohort.starts_on else None
             old_end = end if end != cohort.ends_on else None
             may_follow = cohort_queries.members_dated(work, cohort, old_start, old_end, limit=1)
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _form_again(cohort_id, faulty.faults, version)
     except cohorts.ChangedMeanwhile as changed:
         return _form_again(cohort_id, {"meanwhile": changed.reason}, None)
     notices.say(_("The cohort is saved."))
     if may_follow:
         offer = url_for(
-            "cohorts.actions.confirm", cohort_id=cohort_id, action=Action.MOVE, old_start=old_start, old_end=old_end
+            "cohorts.actions.confirm", cohort_id=cohort_id, action=BulkAction.MOVE, old_start=old_start, old_end=old_end
         )
         return redirect(offer, 303)
     return redirect(url_for("cohorts.show", cohort_id=cohort_id), 303)
@@ -94,9 +96,9 @@ def remove(cohort_id: int) -> ResponseReturnValue:
     return redirect(url_for("cohorts.index"), 303)
 
 
-def _typed() -> Plan:
+def _typed() -> CohortDetails:
     lines = ("name", "sponsor_name", "sponsor_mail", "sponsor_language", "starts", "ends")
-    return Plan(
+    return CohortDetails(
         **{name: request.form.get(name, "") for name in lines},
         affiliations=request.form.getlist("affiliations"),
         group_ids=sorted(numbers(request.form.getlist("group_ids"))),
@@ -113,7 +115,7 @@ def _form(
     work: Work,
     organisation: Organisation,
     cohort: Cohort | None,
-    plan: Plan,
+    plan: CohortDetails,
     faults: Mapping[str, Phrase | str],
     version: int | None = None,
 ) -> str:

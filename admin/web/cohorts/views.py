@@ -10,7 +10,7 @@ from vho.core.actors import Right
 from vho.people.activation import invitations
 from vho.people.cohorts import cohorts, renewals
 from vho.people.cohorts import queries as cohort_queries
-from vho.people.cohorts.bulk import Action
+from vho.people.cohorts.bulk import BulkAction
 from vho.people.lifecycle import cohort_defaults
 from vho.people.organisations import organisations
 
@@ -18,7 +18,14 @@ pages = Blueprint("cohorts", __name__, url_prefix="/admin/cohorts")
 for topic in (edit, actions, sponsor):
     pages.register_blueprint(topic.pages)
 
-ON_OFFER = (Action.EXTEND, Action.INVITE, Action.SUSPEND, Action.RESUME, Action.END, Action.DISMISS)
+ON_OFFER = (
+    BulkAction.EXTEND,
+    BulkAction.INVITE,
+    BulkAction.SUSPEND,
+    BulkAction.RESUME,
+    BulkAction.END,
+    BulkAction.DISMISS,
+)
 
 
 @pages.get("")
@@ -62,5 +69,5 @@ def show(cohort_id: int) -> str:
             today=work.today,
             has_mail=has_mail,
             may_manage=work.actor.may(Right.MANAGE_PEOPLE, cohort.organisation_id),
-            actions={a: wording.of(a).title for a in allowed if has_mail or a is not Action.INVITE},
+            actions={a: wording.of(a).title for a in allowed if has_mail or a is not BulkAction.INVITE},
         )

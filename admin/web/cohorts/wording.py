@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from vho.core.i18n import Phrase, _, ngettext
-from vho.people.cohorts.bulk import Action
+from vho.people.cohorts.bulk import BulkAction
 
 
 @dataclass(frozen=True)
@@ -14,58 +14,58 @@ class Wording:
     done: Phrase
 
 
-def of(action: Action, count: int = 0) -> Wording:
+def of(action: BulkAction, count: int = 0) -> Wording:
     match action:
-        case Action.ADMIT:
+        case BulkAction.ADMIT:
             return Wording(
                 _("Add to the cohort"),
                 _("They join this cohort’s groups, and leave any other cohort. Their other details stay as they are."),
                 ngettext("Add {count} person", "Add {count} people", count),
                 ngettext("{count} person has joined the cohort.", "{count} people have joined the cohort.", count),
             )
-        case Action.INVITE:
+        case BulkAction.INVITE:
             return Wording(
                 _("Invite again"),
                 _("Each gets a new invitation by e-mail. Their earlier link or letter stops working."),
                 ngettext("Send {count} invitation", "Send {count} invitations", count),
                 ngettext("{count} invitation is on its way.", "{count} invitations are on their way.", count),
             )
-        case Action.EXTEND:
+        case BulkAction.EXTEND:
             return Wording(
                 _("Extend the accounts"),
                 _("An account that has ended works again, with the same identity. No account is shortened."),
                 ngettext("Extend {count} account", "Extend {count} accounts", count),
                 ngettext("{count} account is extended.", "{count} accounts are extended.", count),
             )
-        case Action.MOVE:
+        case BulkAction.MOVE:
             return Wording(
                 _("Move their dates too"),
                 _("These accounts still start or end on the cohort’s old dates. Any date of their own stays."),
                 ngettext("Change {count} account", "Change {count} accounts", count),
                 ngettext("{count} account has the new dates.", "{count} accounts have the new dates.", count),
             )
-        case Action.SUSPEND:
+        case BulkAction.SUSPEND:
             return Wording(
                 _("Suspend the accounts"),
                 _("They are signed out here, and cannot sign in until you resume them. Their last day stays."),
                 ngettext("Suspend {count} account", "Suspend {count} accounts", count),
                 ngettext("{count} account is suspended.", "{count} accounts are suspended.", count),
             )
-        case Action.RESUME:
+        case BulkAction.RESUME:
             return Wording(
                 _("Resume the accounts"),
                 _("The suspension ends. Their passwords and last days stay the same."),
                 ngettext("Resume {count} account", "Resume {count} accounts", count),
                 ngettext("{count} account is resumed.", "{count} accounts are resumed.", count),
             )
-        case Action.END:
+        case BulkAction.END:
             return Wording(
                 _("End the accounts now"),
                 _("They are signed out here, and cannot sign in again unless you extend them."),
                 ngettext("End {count} account", "End {count} accounts", count),
                 ngettext("{count} account has ended.", "{count} accounts have ended.", count),
             )
-        case Action.DISMISS:
+        case BulkAction.DISMISS:
             return Wording(
                 _("Take out of the cohort"),
                 _("They keep their accounts, last days and groups. The sponsor is no longer asked about them."),

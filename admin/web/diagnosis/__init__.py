@@ -10,7 +10,7 @@ from admin.web.audit import history
 from admin.web.common import gate, paging, service_search
 from vho.core import sanitize
 from vho.core.actors import Right
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.people.accounts import accounts, listing
@@ -55,9 +55,9 @@ def index() -> ResponseReturnValue:
     with gate.reading() as work:
         try:
             trace, faults = traces.follow(work, typed) if typed else None, {}
-        except FaultyInput as faulty:
+        except InvalidInput as faulty:
             trace, faults = None, faulty.faults
-        query = listing.Query(words=words)
+        query = listing.PeopleQuery(words=words)
         page = paging.of(listing.count(work, query) if words else 0)
         recorded, explained = (trace, None) if isinstance(trace, traces.Recorded) else (None, trace)
         service = recorded.attempt.service if recorded else explained.service if explained else None

@@ -12,13 +12,13 @@ from admin.web.common.organisation_picker import opened
 from admin.web.organisations import forms
 from vho.attributes.catalogue import AFFILIATIONS
 from vho.core.actors import Right
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.models.directories import Directory
 from vho.models.people import Organisation
 from vho.people.directories import directories
-from vho.people.directories.config import TARGETS, Setup, setup_of
+from vho.people.directories.config import TARGETS, DirectoryConfig, setup_of
 from vho.people.directories.presets import KEY_ATTRIBUTES, PRESETS
 from vho.provisioning.directory import key_change
 from vho.web import current, notices
@@ -51,7 +51,7 @@ TICKS = ("start_tls", "is_scheduled")
 @pages.get("/organisations/<slug>/directories/new")
 def new(slug: str) -> str:
     with gate.reading() as work:
-        return _form(opened(work, slug, Right.OPERATE), _typed_of(Setup()), {})
+        return _form(opened(work, slug, Right.OPERATE), _typed_of(DirectoryConfig()), {})
 
 
 @pages.post("/organisations/<slug>/directories/new")
@@ -61,7 +61,7 @@ def add(slug: str) -> ResponseReturnValue:
         with gate.writing() as work:
             organisation = opened(work, slug, Right.OPERATE)
             directory = directories.add(work, organisation, _setup(typed))
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         with gate.reading() as work:
             return _form(opened(work, slug, Right.OPERATE), typed, faulty.faults)
     notices.say(_("The directory is added. Next, test the connection."))
@@ -88,7 +88,7 @@ def save(directory_id: int) -> ResponseReturnValue:
             return _form(directory.organisation, typed, {"meanwhile": fault}, theirs=theirs, **context), 409
     try:
         key_change.change(current.runtime(), gate.actor(), directory_id, _setup(typed), version=version)
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _form(directory.organisation, typed, faulty.faults, **context)
     notices.say(_("The directory is saved. A dry run shows what the next sync will do."))
     return redirect(url_for("directories.show", directory_id=directory_id), 303)
@@ -118,7 +118,7 @@ def _opened(work: Work, directory_id: int) -> Directory:
     return directory
 
 
-def _typed_of(setup: Setup) -> dict[str, str]:
+def _typed_of(setup: DirectoryConfig) -> dict[str, str]:
     return {
         **asdict(setup),
         **{name: "yes" if getattr(setup, name) else "" for name in TICKS},
@@ -127,7 +127,7 @@ def _typed_of(setup: Setup) -> dict[str, str]:
     }
 
 
-def _setup(typed: Mapping[str, str]) -> Setup:
+def _setup(typed: Mapping[str, str]) -> DirectoryConfig:
     # A line without “=” is taken for both sides, as in `ou`; the verb says so if it is no target.
     sides = (line.split("=", 1) for line in typed["attribute_map"].splitlines() if line.strip())
     chosen: dict[str, Any] = {
@@ -136,7 +136,7 @@ def _setup(typed: Mapping[str, str]) -> Setup:
         "affiliations": typed["affiliations"].split(),
         "attribute_map": {pair[0].strip(): pair[-1] for pair in sides},
     }
-    return Setup(**chosen)
+    return DirectoryConfig(**chosen)
 
 
 def _form(organisation: Organisation, typed: Mapping[str, str], faults: Mapping[str, Phrase], **context: object) -> str:

@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate, paging
 from admin.web.imports import wording
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
 from vho.people.accounts import dropped_values
 from vho.people.directories import directories, group_links
@@ -39,7 +39,7 @@ def choose(directory_id: int) -> ResponseReturnValue:
             directory, form = directories.find(work, directory_id), request.form
             group = group_links.choose(work, directory, form.get("key", ""), form.get("group", 0, type=int))
             runs.request(work, directory_id)
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _groups_page(directory_id, faulty.faults)
     notices.say(_("“{group}” gets its members at the sync, which begins within a minute.", group=group.name))
     return redirect(url_for(".groups", directory_id=directory_id), 303)

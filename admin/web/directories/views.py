@@ -9,12 +9,12 @@ from admin.web.directories import edit, sync
 from admin.web.directories import results as directory_results
 from vho.core.actors import Right
 from vho.core.work import Work
-from vho.models.directories import Directory, Outcome
+from vho.models.directories import Directory, SyncOutcome
 from vho.people.accounts import dropped_values
 from vho.people.directories import directories, group_links
 from vho.people.directories.presets import PRESETS
 from vho.provisioning.directory import results
-from vho.provisioning.plans.plans import Plan, State
+from vho.provisioning.plans.plans import Plan, PlanState
 
 pages = Blueprint("directories", __name__, url_prefix="/admin")
 for topic in (edit, sync, directory_results):
@@ -42,7 +42,7 @@ def show(directory_id: int) -> str:
     with gate.reading() as work:
         directory = directories.find(work, directory_id)
         # A run is kept for longer than its plan.
-        plans = select(Plan.id).where(Plan.directory_id == directory.id, Plan.state != State.UNFINISHED)
+        plans = select(Plan.id).where(Plan.directory_id == directory.id, Plan.state != PlanState.UNFINISHED)
         return render_template(
             "directories/show.html",
             directory=directory,
@@ -53,7 +53,7 @@ def show(directory_id: int) -> str:
             is_stale=directories.is_too_old(directory.synced_at, work.now),
             good_until=directory.synced_at and directory.synced_at + directories.LONGEST_UNSYNCED,
             labels=edit.LABELS,
-            outcomes=Outcome,
+            outcomes=SyncOutcome,
             troubles=_troubles(work, directory),
             is_operator=work.actor.is_operator,
         )

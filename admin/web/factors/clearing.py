@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
 from admin.web.people.views import managed
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
 from vho.people.mfa import inventory
 from vho.web import notices
@@ -27,9 +27,9 @@ def clear(username: str) -> ResponseReturnValue:
             account = managed(work, username)
             # A form that is sent again must not take away the factor that they have set up since.
             if account.has_factor and request.form.get("epoch") != str(account.session_epoch):
-                raise FaultyInput({"checked": _("Their account changed while this page was open. Check it again.")})
+                raise InvalidInput({"checked": _("Their account changed while this page was open. Check it again.")})
             inventory.clear(work, account, request.form.get("checked", ""))
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _form(username, faulty.faults)
     notices.say(_("The second factors of {username} are cleared.", username=account.username))
     return redirect(url_for("people.person", username=account.username), 303)

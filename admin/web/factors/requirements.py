@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from admin.web.common import gate, organisation_picker, paging, service_search
 from admin.web.common.navigation import holds_anywhere
 from vho.core.actors import Right
-from vho.core.errors import FaultyInput, NotAllowed
+from vho.core.errors import InvalidInput, NotAllowed
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.models.people import Organisation
@@ -16,7 +16,7 @@ from vho.people.cohorts.bulk import numbers
 from vho.people.groups import groups
 from vho.people.groups import queries as group_queries
 from vho.people.mfa import policy as mfa_policy
-from vho.people.mfa.policy import Target
+from vho.people.mfa.policy import RequirementTarget
 from vho.web import notices
 
 pages = Blueprint("factors", __name__, url_prefix="/admin")
@@ -53,7 +53,7 @@ def require() -> ResponseReturnValue:
         with gate.writing() as work:
             organisation = _place(work)
             changes = [mfa_policy.require(work, target) for target in _ticked(work, organisation)]
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _form(faulty.faults)
     notices.say(_("A second factor is required from now on.") if any(changes) else _("That was required already."))
     return _to_list(organisation)
@@ -85,17 +85,17 @@ def _place(work: Work) -> Organisation | None:
     return organisation_picker.opened(work, slug, Right.MANAGE_PEOPLE)
 
 
-def _ticked(work: Work, organisation: Organisation | None) -> list[Target]:
-    targets = [Target(organisation, service=service) for service in service_search.ticked()]
+def _ticked(work: Work, organisation: Organisation | None) -> list[RequirementTarget]:
+    targets = [RequirementTarget(organisation, service=service) for service in service_search.ticked()]
     if organisation is None:
         fault = {"services": _("Search for a service, and tick it.")}
     else:
         fault = {"everyone": _("Tick everyone, a group or a service.")}
         group_ids = sorted(numbers(request.form.getlist("groups")))
-        targets += [Target(organisation, groups.find(work, group_id)) for group_id in group_ids]
-        targets += [Target(organisation)] if "everyone" in request.form else []
+        targets += [RequirementTarget(organisation, groups.find(work, group_id)) for group_id in group_ids]
+        targets += [RequirementTarget(organisation)] if "everyone" in request.form else []
     if not targets:
-        raise FaultyInput(fault)
+        raise InvalidInput(fault)
     return targets
 
 

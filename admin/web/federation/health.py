@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from admin.web.common import gate
 from vho.core.i18n import _
 from vho.federation import sources, trust
-from vho.federation.sources import State
+from vho.federation.sources import SourceState
 from vho.saml.security.credentials import fingerprint
 from vho.web import notices
 
@@ -16,11 +16,15 @@ pages = Blueprint("sources", __name__, url_prefix="/sources")
 
 OVERDUE = timedelta(minutes=15)
 STATES = {
-    State.OK: ("good", _("In order"), None),
-    State.FAILING: ("warn", _("Failing"), _("The last refresh failed. The stored copy serves until it expires.")),
-    State.EXPIRED: ("bad", _("Expired"), _("Its services do not work until a valid feed arrives.")),
-    State.DISTRUSTED: ("bad", _("Not trusted"), _("Its signer is no longer pinned, so its services do not work.")),
-    State.EMPTY: ("info", _("Not loaded yet"), _("The first load has not finished.")),
+    SourceState.OK: ("good", _("In order"), None),
+    SourceState.FAILING: ("warn", _("Failing"), _("The last refresh failed. The stored copy serves until it expires.")),
+    SourceState.EXPIRED: ("bad", _("Expired"), _("Its services do not work until a valid feed arrives.")),
+    SourceState.DISTRUSTED: (
+        "bad",
+        _("Not trusted"),
+        _("Its signer is no longer pinned, so its services do not work."),
+    ),
+    SourceState.EMPTY: ("info", _("Not loaded yet"), _("The first load has not finished.")),
 }
 """The tag's colour, its words, and what follows from the state."""
 

@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from admin.web.common import gate
 from admin.web.federation import service
 from vho.core.actors import Right
-from vho.core.errors import FaultyInput, NotFound
+from vho.core.errors import InvalidInput, NotFound
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.federation import release_rules
@@ -52,7 +52,7 @@ def save() -> ResponseReturnValue:
                 local_services.replace(work, replaced, pasted, organisation)
             else:
                 local_services.add(work, pasted, organisation)
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _form(text, slug, faulty.faults)
     return service.done(pasted.provider.entity_id, _("The local service is saved."))
 
@@ -80,7 +80,7 @@ def _limit(work: Work, slug: str) -> Organisation | None:
     try:
         return organisations.find(work, slug) if slug else None
     except NotFound:
-        raise FaultyInput({"org": _("Choose one from the list.")}) from None
+        raise InvalidInput({"org": _("Choose one from the list.")}) from None
 
 
 def _form(text: str, slug: str, faults: Mapping[str, Phrase]) -> str:

@@ -6,20 +6,20 @@ from flask import Blueprint, render_template
 
 from admin.web.common import gate
 from vho.core.i18n import _
-from vho.federation.keys import Stage, Use
+from vho.federation.keys import KeyStage, KeyUse
 from vho.protocols.saml.registration import drift, key_rollover, metadata_gaps, published
-from vho.protocols.saml.registration.drift_texts import Kind
+from vho.protocols.saml.registration.drift_texts import DriftType
 from vho.saml.security.credentials import fingerprint
 from vho.signon.services import own_entities
 from vho.web import current
 
 pages = Blueprint("registration", __name__, url_prefix="/metadata")
 
-USES = {Use.SIGNING: _("Signing key"), Use.ENCRYPTION: _("Encryption key")}
+USES = {KeyUse.SIGNING: _("Signing key"), KeyUse.ENCRYPTION: _("Encryption key")}
 STAGES = {
-    Stage.NEXT: ("info", _("Next key")),
-    Stage.CURRENT: ("good", _("In use")),
-    Stage.PREVIOUS: ("warn", _("Previous key")),
+    KeyStage.NEXT: ("info", _("Next key")),
+    KeyStage.CURRENT: ("good", _("In use")),
+    KeyStage.PREVIOUS: ("warn", _("Previous key")),
 }
 
 
@@ -34,13 +34,18 @@ def index() -> str:
         ]
         copies = [copy for copy in published.find(work) if copy.is_usable]
         held = [
-            (USES[Use(key.use)], STAGES[Stage(key.stage)], fingerprint(key.public), key_rollover.showing(key, copies))
+            (
+                USES[KeyUse(key.use)],
+                STAGES[KeyStage(key.stage)],
+                fingerprint(key.public),
+                key_rollover.showing(key, copies),
+            )
             for key in key_rollover.list_keys(work)
         ]
     gaps = metadata_gaps.find(work.settings)
     return render_template("federation/registration.html", entities=entities, keys=held, gaps=gaps)
 
 
-def _grouped(comparison: drift.Comparison) -> list[tuple[str | None, Kind, list[str]]]:
+def _grouped(comparison: drift.Comparison) -> list[tuple[str | None, DriftType, list[str]]]:
     groups = groupby(comparison.differences, lambda difference: (difference.source, difference.kind))
     return [(source, kind, [difference.value for difference in alike]) for (source, kind), alike in groups]

@@ -9,7 +9,7 @@ from admin.web.common import gate
 from admin.web.federation import service
 from vho.attributes.catalogue import CATALOGUE
 from vho.attributes.rules import Effect, Rule
-from vho.core.errors import BadValue, Faults, FaultyInput
+from vho.core.errors import BadValue, InvalidInput, ValidationErrors
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.federation import release_rules, store
@@ -44,7 +44,7 @@ def add() -> ResponseReturnValue:
         with gate.writing() as work:
             rule = _rule(work, typed)
             number = release_rules.add(work, rule)
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _form(typed, faulty.faults)
     except BadValue as bad:
         # What is left is about the fields taken together.
@@ -67,7 +67,7 @@ def remove(number: int) -> ResponseReturnValue:
 
 
 def _rule(work: Work, typed: Mapping[str, str]) -> Rule:
-    faults, reach, target = Faults(), typed["reach"], typed["target"].strip()
+    faults, reach, target = ValidationErrors(), typed["reach"], typed["target"].strip()
     for name, choices in (("attribute", CATALOGUE), ("effect", EFFECTS), ("reach", REACHES)):
         if typed[name] not in choices:
             faults.add(name, _("Choose one from the list."))

@@ -52,6 +52,6 @@ def index() -> str:
             kinds=kinds | {source.name: source.name for source in feeds},
             local=store.LOCAL,
             places={place.id: place for place in organisations.open_to(work, Right.OPERATE)},
-            ailing=[source.name for source in feeds if sources.state(work, source) is not sources.State.OK],
+            ailing=[source.name for source in feeds if sources.state(work, source) is not sources.SourceState.OK],
             unlisted_blocks=sorted(blocks - {one.entity_id for one in matches}),
         )

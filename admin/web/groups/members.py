@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate, paging, service_search
 from admin.web.groups.blueprint import done, pages
-from vho.core.errors import Faults, FaultyInput
+from vho.core.errors import InvalidInput, ValidationErrors
 from vho.core.i18n import Phrase, _, ngettext
 from vho.people.accounts import listing
 from vho.people.directories import group_links
@@ -31,7 +31,7 @@ def change_members(group_id: int) -> ResponseReturnValue:
             group = groups.find(work, group_id)
             people = group_queries.members_named(work, group, request.form.getlist("members"))
             if not people:
-                raise FaultyInput({"members": _("Tick at least one member.")})
+                raise InvalidInput({"members": _("Tick at least one member.")})
             if "remove" in request.form:
                 for account in people:
                     groups.leave(work, group, account)
@@ -39,7 +39,7 @@ def change_members(group_id: int) -> ResponseReturnValue:
             else:
                 groups.join_all(work, group, people, request.form.get("ends", ""))
                 news = _("The end of the membership is saved.")
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _group_page(group_id, faulty.faults)
     return done(group, news)
 
@@ -59,7 +59,7 @@ def add_members(group_id: int) -> ResponseReturnValue:
     )
     try:
         with gate.writing() as work:
-            group, faults = groups.find(work, group_id), Faults()
+            group, faults = groups.find(work, group_id), ValidationErrors()
             people = group_queries.people_named(work, group, typed, faults)
             if not people:
                 faults.add("usernames", _("Tick some people, or paste their usernames."))
@@ -68,7 +68,7 @@ def add_members(group_id: int) -> ResponseReturnValue:
             present = group_queries.current_among(work, group, people)
             newcomers = [account for account in people if account.id not in present]
             groups.join_all(work, group, newcomers, ends)
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _members_form(group_id, faulty.faults)
     news = ngettext("{count} member is added.", "{count} members are added.", len(newcomers))
     if present:
@@ -100,8 +100,8 @@ def _group_page(group_id: int, faults: Mapping[str, Phrase]) -> str:
 def _members_form(group_id: int, faults: Mapping[str, Phrase]) -> str:
     with gate.reading() as work:
         group = groups.find(work, group_id)
-        query = listing.Query(words=service_search.typed("q"), organisation=groups.organisation_of(work, group))
-        ticked = group_queries.people_named(work, group, " ".join(request.form.getlist("people")), Faults())
+        query = listing.PeopleQuery(words=service_search.typed("q"), organisation=groups.organisation_of(work, group))
+        ticked = group_queries.people_named(work, group, " ".join(request.form.getlist("people")), ValidationErrors())
         found = listing.people(work, query, limit=PEOPLE_OFFERED)
         offered = ticked + [account for account in found if account not in ticked]
         matches = listing.count(work, query)

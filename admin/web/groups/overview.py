@@ -10,7 +10,7 @@ from admin.web.common.navigation import holds_anywhere
 from admin.web.common.organisation_picker import opened
 from admin.web.groups.blueprint import done, pages
 from vho.core.actors import Right
-from vho.core.errors import FaultyInput, NotAllowed
+from vho.core.errors import InvalidInput, NotAllowed
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.models.people import Organisation
@@ -43,9 +43,9 @@ def add() -> ResponseReturnValue:
             places = _places(work)
             slug = request.form.get("org") or (places[0].slug if len(places) == 1 else None)
             if not slug:
-                raise FaultyInput({"org": _("Choose the organisation that the group is for.")})
+                raise InvalidInput({"org": _("Choose the organisation that the group is for.")})
             group = groups.add(work, organisations.find(work, slug), request.form.get("name", ""))
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _new_form(faulty.faults)
     return done(group, _("The group is added. Now give it a value and some members."))
 
@@ -61,7 +61,7 @@ def rename(group_id: int) -> ResponseReturnValue:
         with gate.writing() as work:
             group = groups.find(work, group_id)
             groups.rename(work, group, request.form.get("name", ""))
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _renaming_form(group_id, faulty.faults)
     return done(group, _("The group’s name is saved."))
 

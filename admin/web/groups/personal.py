@@ -8,7 +8,7 @@ from flask.typing import ResponseReturnValue
 from admin.web.common import gate
 from admin.web.groups.blueprint import pages
 from admin.web.people.views import managed
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
 from vho.people.groups import groups
 from vho.people.groups import queries as group_queries
@@ -29,7 +29,7 @@ def change_of_person(username: str) -> ResponseReturnValue:
             account = managed(work, username)
             number = leaving or request.form.get("group", type=int)
             if not number:
-                raise FaultyInput({"group": _("Choose a group.")})
+                raise InvalidInput({"group": _("Choose a group.")})
             group = groups.find(work, number)
             if leaving:
                 groups.leave(work, group, account)
@@ -37,7 +37,7 @@ def change_of_person(username: str) -> ResponseReturnValue:
             else:
                 groups.join(work, group, account, request.form.get("ends", ""))
                 news = _("The membership of “{group}” is saved.", group=group.name)
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _page(username, faulty.faults)
     notices.say(news)
     return redirect(url_for(".of_person", username=account.username), 303)

@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate, service_search
 from admin.web.groups.blueprint import done, pages
-from vho.core.errors import Faults, FaultyInput
+from vho.core.errors import InvalidInput, ValidationErrors
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.models.groups import Group
@@ -27,7 +27,7 @@ def bind(group_id: int) -> ResponseReturnValue:
         with gate.writing() as work:
             group = groups.find(work, group_id)
             _bind(work, group)
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _value_form(group_id, faulty.faults)
     return done(group, _("The value is added."))
 
@@ -48,7 +48,7 @@ def unbind(group_id: int, binding_id: int) -> ResponseReturnValue:
 
 
 def _bind(work: Work, group: Group) -> None:
-    attribute, value, faults = request.form.get("attribute", ""), request.form.get("value", ""), Faults()
+    attribute, value, faults = request.form.get("attribute", ""), request.form.get("value", ""), ValidationErrors()
     ticked, is_for_any = service_search.ticked(), "any_service" in request.form
     groups.checked_value(work, group, attribute, value, faults)
     if ticked and is_for_any:

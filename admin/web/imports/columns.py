@@ -13,7 +13,7 @@ from vho.core.errors import Refusal
 from vho.core.i18n import LANGUAGES, Phrase, _
 from vho.models.imports import Upload
 from vho.provisioning import sheets
-from vho.provisioning.entries import Entry, Kind, Source
+from vho.provisioning.entries import Entry, Source, SourceType
 from vho.provisioning.plans import plans
 from vho.provisioning.sheets import Options, Table, uploads
 from vho.web import current
@@ -91,7 +91,7 @@ def _chosen(table: Table) -> list[str]:
 def _draft(
     upload: Upload, table: Table, columns: Sequence[str], options: Options, entries: Sequence[Entry]
 ) -> ResponseReturnValue:
-    source = Source(Kind.FILE, upload.organisation_id)
+    source = Source(SourceType.FILE, upload.organisation_id)
     plan_id = plans.draft(current.runtime(), gate.actor(), source, entries, title=upload.name)
     notes = sheets.notes(table, columns, options)
     reading = {

@@ -11,7 +11,7 @@ from admin.web.common.navigation import holds_anywhere
 from admin.web.imports import columns
 from admin.web.people.register import destination
 from vho.core.actors import Right
-from vho.core.error_references import Cause
+from vho.core.error_references import ErrorCause
 from vho.core.errors import NotAllowed, Refusal
 from vho.core.i18n import Phrase, _
 from vho.models.cohorts import Cohort
@@ -20,7 +20,7 @@ from vho.people.organisations import organisations
 from vho.provisioning import sheets
 from vho.provisioning.sheets import tables, uploads
 from vho.web import current
-from vho.web.problems import Problem, Way, show
+from vho.web.problems import Problem, WayForward, show
 
 pages = Blueprint("upload", __name__)
 
@@ -42,8 +42,8 @@ def allow_uploads(_endpoint: str | None, _values: object) -> None:
 def too_large(_error: Exception) -> Response:
     advice = _("Nothing was changed. Split the file, and import the parts one by one. {limits}", limits=LIMITS)
     form_url = url_for("imports.upload.form", org=request.args.get("org"), cohort=request.args.get("cohort"))
-    again = Way(_("Choose another file"), form_url)
-    return show(Problem(413, _("The file is too large"), advice, again, kind=Cause.TOO_LARGE))
+    again = WayForward(_("Choose another file"), form_url)
+    return show(Problem(413, _("The file is too large"), advice, again, kind=ErrorCause.TOO_LARGE))
 
 
 @pages.get("/new")

@@ -15,7 +15,7 @@ from vho.models.people import Organisation
 from vho.provisioning.plans import apply
 from vho.provisioning.plans import plans as plan_plans
 from vho.provisioning.plans.changes import Action
-from vho.provisioning.plans.plans import State
+from vho.provisioning.plans.plans import PlanState
 from vho.provisioning.sheets import uploads
 from vho.web import current
 
@@ -54,7 +54,7 @@ def answer(plan_id: int) -> ResponseReturnValue:
     with gate.reading() as work:
         found = confirming.of_file(work, plan_id)
     here = url_for("imports.plan", plan_id=plan_id, cohort=request.args.get("cohort"))
-    if found.state != State.DRAFT:
+    if found.state != PlanState.DRAFT:
         return redirect(here, 303)
     faults = {}
     for number in request.form.getlist("row", type=int)[: paging.PAGE_SIZE]:
@@ -73,7 +73,7 @@ def _plan_page(plan_id: int, faults: Mapping[str, Phrase | str]) -> ResponseRetu
     with gate.reading() as work:
         found = plan_plans.find(work, plan_id)
         organisation = work.db.get_one(Organisation, found.organisation_id)
-        if found.state == State.CONFIRMED:
+        if found.state == PlanState.CONFIRMED:
             html = render_template("imports/progress.html", plan=found, organisation=organisation)
             return make_response(html, {"Refresh": str(REFRESH_SECONDS)})
         counted = plan_plans.counts(work, found)

@@ -8,7 +8,7 @@ from vho.core.i18n import Phrase, _
 from vho.models.imports import Upload
 from vho.provisioning import sheets
 from vho.provisioning.plans.changes import Action, Change
-from vho.provisioning.plans.plans import Row, State
+from vho.provisioning.plans.plans import PlanState, Row
 
 LONGEST_SHOWN = 200
 PLANNED = {
@@ -22,10 +22,10 @@ PLANNED = {
 }
 """What needs attention comes first."""
 STATES = {
-    State.DRAFT: (_("Not confirmed"), ""),
-    State.CONFIRMED: (_("Under way"), "info"),
-    State.DONE: (_("Finished"), "good"),
-    State.STOPPED: (_("Stopped early"), "warn"),
+    PlanState.DRAFT: (_("Not confirmed"), ""),
+    PlanState.CONFIRMED: (_("Under way"), "info"),
+    PlanState.DONE: (_("Finished"), "good"),
+    PlanState.STOPPED: (_("Stopped early"), "warn"),
 }
 LABELS = {
     **sheets.LABELS,

@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from admin.web.audit import history
 from admin.web.common import gate
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
 from vho.people.accounts import accounts
 from vho.support.incidents import cases, holds, tracing
@@ -32,7 +32,7 @@ def look_up() -> str:
     """By POST, since it is recorded, and so that the identifier stays out of addresses and proxies' logs."""
     try:
         matches = tracing.look_up(current.runtime(), gate.actor(), request.form.get("identifier", ""))
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _search_page(None, faulty.faults)
     return _case_page(matches[0].username, matches[0]) if len(matches) == 1 else _search_page(matches, {})
 

@@ -13,7 +13,7 @@ from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.people.accounts.accounts import Account
 from vho.people.activation import invitations, letters
-from vho.people.activation.invitations import State
+from vho.people.activation.invitations import InvitationState
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +30,7 @@ class Batch:
 def of(work: Work, pending: Sequence[Account], *, name: str, back_url: str, if_empty: Phrase) -> Batch:
     states = invitations.states(work, pending)
     people = [account for account in pending if account.id in states and not letters.why_not(work, account)]
-    printed = [state.at.isoformat() for state in states.values() if state.at and state.state is State.PRINTED]
+    printed = [state.at.isoformat() for state in states.values() if state.at and state.state is InvitationState.PRINTED]
     invited = {number for number, invitation in states.items() if invitation.state.is_open}
     choices = {"uninvited": [account for account in people if account.id not in invited], "all": people}
     return Batch(

@@ -3,11 +3,11 @@
 from flask import render_template
 
 from vho.core.i18n import Language, language_of
-from vho.people.activation.letters import Run
+from vho.people.activation.letters import PrintRun
 from vho.web import current, qr_codes
 
 
-def render(run: Run, *, back_url: str, back_label: str, another: str | None = None) -> str:
+def render(run: PrintRun, *, back_url: str, back_label: str, another: str | None = None) -> str:
     return render_template(
         "letters/sheets.html",
         run=run,

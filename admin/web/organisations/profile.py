@@ -10,10 +10,10 @@ from flask.typing import ResponseReturnValue
 from admin.web.common import gate
 from admin.web.common.organisation_picker import opened
 from admin.web.organisations import forms
-from vho.attributes.assurance import Freshness, Level
+from vho.attributes.assurance import AssuranceLevel, Freshness
 from vho.attributes.catalogue import AFFILIATIONS
 from vho.core.actors import Right
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
 from vho.people.organisations import organisations
 from vho.people.organisations.organisations import Profile
@@ -40,7 +40,7 @@ LABELS = {
 }
 FRESHNESS = {freshness.value: freshness.label for freshness in Freshness}
 CHOICES = {
-    "highest_proofing": {level.value: level.label for level in Level},
+    "highest_proofing": {level.value: level.label for level in AssuranceLevel},
     "directory_freshness": FRESHNESS,
     "manual_freshness": FRESHNESS,
 }
@@ -62,7 +62,7 @@ def add() -> ResponseReturnValue:
             profile = _profile(typed)
             scope = profile.scope.strip() or organisations.proposed_scope(work, slug)
             added = organisations.add(work, slug, replace(profile, scope=scope))
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _form(typed, faulty.faults)
     return forms.done(added.slug, _("The organisation is added. Next, invite its manager."))
 
@@ -81,10 +81,10 @@ def save(slug: str) -> ResponseReturnValue:
     try:
         with gate.writing() as work:
             organisations.change(work, opened(work, slug, Right.OPERATE), _profile(typed), seen=seen)
-    except (FaultyInput, organisations.ChangedMeanwhile) as refusal:
+    except (InvalidInput, organisations.ChangedMeanwhile) as refusal:
         with gate.reading() as work:
             organisation = organisations.find(work, slug)
-        if isinstance(refusal, FaultyInput):
+        if isinstance(refusal, InvalidInput):
             return _form(typed, refusal.faults, organisation=organisation, seen=seen)
         stored = organisations.profile_of(organisation)
         theirs, seen = forms.differences(_typed_of(stored), typed), organisations.stamp(stored)

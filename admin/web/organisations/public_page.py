@@ -10,7 +10,7 @@ from vho.core import stale
 from vho.core.actors import Right
 from vho.core.i18n import _
 from vho.people.organisations import organisations, public_page
-from vho.people.organisations.public_page import Statements
+from vho.people.organisations.public_page import PublicPage
 from vho.web.forms import Form, StampField, StringField, TextAreaField
 
 pages = Blueprint("texts", __name__, url_prefix="/<slug>/statements")
@@ -43,7 +43,7 @@ def edit(slug: str) -> ResponseReturnValue:
         with form.catching():
             try:
                 with gate.writing() as work:
-                    public_page.publish(work, organisations.find(work, slug), Statements(**typed), seen=seen)
+                    public_page.publish(work, organisations.find(work, slug), PublicPage(**typed), seen=seen)
             except organisations.ChangedMeanwhile as changed:
                 raise stale.StaleForm(changed.reason) from changed
             return forms.done(slug, _("The public page is saved."))

@@ -7,12 +7,12 @@ from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate, paging
 from admin.web.people.views import managed
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
 from vho.people.lifecycle import account_requests
-from vho.people.lifecycle.account_requests import Kind, NoLongerOpen
+from vho.people.lifecycle.account_requests import NoLongerOpen, RequestType
 from vho.web import notices
-from vho.web.problems import Problem, Way, show
+from vho.web.problems import Problem, WayForward, show
 
 pages = Blueprint("wishes", __name__, url_prefix="/admin")
 
@@ -60,15 +60,15 @@ def answer(username: str) -> ResponseReturnValue:
                 news = _("The request of {username} is declined.", username=account.username)
             elif (
                 account_requests.grant(work, account, number, expires=request.form.get("expires", ""), answer=words)
-                is Kind.DELETION
+                is RequestType.DELETION
             ):
                 news = _("The account {username} is deleted.", username=account.username)
             else:
                 news = _("The last day of {username} is saved.", username=account.username)
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         # Whatever else stands in the way of an extension, another date is the way out.
         return form(username, {name if name == "answer" else "expires": fix for name, fix in faulty.faults.items()})
     except NoLongerOpen as gone:
-        return show(Problem(409, _("Nothing was saved"), gone.reason, Way(_("Requests"), url_for(".index"))))
+        return show(Problem(409, _("Nothing was saved"), gone.reason, WayForward(_("Requests"), url_for(".index"))))
     notices.say(news)
     return redirect(url_for(".index"), 303)

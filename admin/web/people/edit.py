@@ -12,7 +12,7 @@ from admin.web.people import notices, person_form
 from admin.web.people.person_form import FIELDS, Typed
 from admin.web.people.views import managed
 from vho.core.audit import Event
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase
 from vho.people.accounts.accounts import Account
 from vho.people.lifecycle import lifecycle
@@ -38,7 +38,7 @@ def save(username: str) -> ResponseReturnValue:
             account = managed(work, username)
             details = person_form.to_details(person_form.in_stored_order(typed, details_of(account)))
             lifecycle.edit(work, account, details, version=version)
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _form(account, typed, faulty.faults, version=version, seen=seen)
     except lifecycle.ChangedMeanwhile as changed:
         account, stored = _stored(username)

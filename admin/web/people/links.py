@@ -15,7 +15,7 @@ from vho.core.errors import NotAllowed
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
 from vho.people.activation import links
-from vho.people.activation.letters import Letter, Run
+from vho.people.activation.letters import Letter, PrintRun
 from vho.people.activation.links import IssuedLink, Purpose
 from vho.people.roles import custody
 
@@ -51,7 +51,9 @@ def show(username: str) -> str:
         another = another_like(work, account, parcel["way"]) if parcel["way"] else None
     if link.purpose is Purpose.LETTER:
         back = url_for("people.person", username=account.username)
-        return print_view.render(Run([Letter(account, link)]), back_url=back, back_label=account.name, another=another)
+        return print_view.render(
+            PrintRun([Letter(account, link)]), back_url=back, back_label=account.name, another=another
+        )
     can_mail = outbox.is_enabled(work.settings)
     return render_template("people/link.html", account=account, link=link, another=another, can_mail=can_mail)
 

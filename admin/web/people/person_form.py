@@ -10,7 +10,7 @@ from admin.web.common import gate
 from vho.attributes import agreed
 from vho.attributes.catalogue import AFFILIATIONS, CATALOGUE, PHOTO, Definition
 from vho.attributes.cleaners import LARGEST_PHOTO_KIB
-from vho.attributes.definition import Kind
+from vho.attributes.definition import InputType
 from vho.attributes.syntax import read_date
 from vho.core.i18n import Phrase, _
 from vho.models.people import Organisation
@@ -53,7 +53,7 @@ def allow_uploads(_endpoint: str | None, _values: object) -> None:
 def from_request() -> Typed:
     typed = {name: request.form.getlist(name) for name in FIELDS}
     for name, definition in FURTHER.items():
-        if definition.kind is Kind.LINES:
+        if definition.kind is InputType.LINES:
             typed[name] = [line for text in typed[name] for line in text.splitlines()]
     for name in filter(agreed.is_name, request.form):
         typed[name] = request.form[name].splitlines()
@@ -71,7 +71,7 @@ def from_details(details: Details) -> Typed:
     }
     for name, definition in FURTHER.items():
         values = details.attributes.get(name, ())
-        typed[name] = [read_date(value).isoformat() if definition.kind is Kind.DATE else value for value in values]
+        typed[name] = [read_date(value).isoformat() if definition.kind is InputType.DATE else value for value in values]
     return typed | {name: list(values) for name, values in details.attributes.items() if agreed.is_name(name)}
 
 
@@ -82,7 +82,7 @@ def agreed_part(typed: Typed) -> Typed:
 def in_stored_order(typed: Typed, details: Details) -> Typed:
     """Tick boxes come in the page's order, which is no change of the editor's."""
     stored = from_details(details)
-    boxes = ["affiliations", *(name for name, definition in FURTHER.items() if definition.kind is Kind.CHOICES)]
+    boxes = ["affiliations", *(name for name, definition in FURTHER.items() if definition.kind is InputType.CHOICES)]
     return typed | {name: stored[name] for name in boxes if set(stored[name]) == set(typed[name])}
 
 

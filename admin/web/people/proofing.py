@@ -6,8 +6,8 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
-from vho.attributes.assurance import Level
-from vho.core.errors import FaultyInput
+from vho.attributes.assurance import AssuranceLevel
+from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
 from vho.people.accounts import accounts
 from vho.people.assurance import claims as assurance_claims
@@ -38,7 +38,7 @@ def record(username: str) -> ResponseReturnValue:
                 version=version,
                 owns_account=bool(typed.get("checked")),
             )
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _form(username, faulty.faults)
     return _done(account.username, _("The identity check is recorded."))
 
@@ -71,7 +71,7 @@ def _form(username: str, faults: Mapping[str, Phrase | str]) -> str:
             name=proofing.full_name(account),
             recorded=account.proofing_method and proofing.Method(account.proofing_method),
             level=proofing.recorded_level(account),
-            limit=Level(account.organisation_highest_proofing),
+            limit=AssuranceLevel(account.organisation_highest_proofing),
             claims=assurance_claims.values(account, work.now),
             may_change=proofing.may_change(work, account),
             obstacle=proofing.why_not_record(work, account),

@@ -12,7 +12,7 @@ from vho.models.directories import Directory
 from vho.models.imports import Plan, PlanRow
 from vho.people.accounts import external_ids
 from vho.people.accounts.accounts import Account
-from vho.provisioning.entries import Kind
+from vho.provisioning.entries import SourceType
 from vho.provisioning.plans.changes import Action
 
 
@@ -29,13 +29,13 @@ def of(work: Work, account: Account) -> list[Provenance]:
     if directory := account.directory_id and work.db.get(Directory, account.directory_id):
         url = url_for("directories.show", directory_id=directory.id) if may_follow else None
         found.append(Provenance(_("The directory “{name}”", name=directory.name), url))
-    if Kind.SCIM in keys:
+    if SourceType.SCIM in keys:
         found.append(Provenance(_("Another system, through SCIM")))
     if plan := _import_that_made(work, account):
         url = url_for("imports.plan", plan_id=plan.id) if may_follow else None
-        found.append(Provenance(_("The spreadsheet “{name}”", name=plan.title), url, keys.get(Kind.FILE)))
-    elif Kind.FILE in keys or _is_known_by_row(work, account):
-        found.append(Provenance(_("A spreadsheet"), None, keys.get(Kind.FILE)))
+        found.append(Provenance(_("The spreadsheet “{name}”", name=plan.title), url, keys.get(SourceType.FILE)))
+    elif SourceType.FILE in keys or _is_known_by_row(work, account):
+        found.append(Provenance(_("A spreadsheet"), None, keys.get(SourceType.FILE)))
     if account.is_migrated:
         found.append(Provenance(_("Moved in from an earlier identity provider")))
     return found
@@ -43,7 +43,7 @@ def of(work: Work, account: Account) -> list[Provenance]:
 
 def _import_that_made(work: Work, account: Account) -> Plan | None:
     made = select(Plan).join(PlanRow).where(PlanRow.person_id == account.id, PlanRow.action == Action.CREATE)
-    return work.db.scalar(made.where(Plan.kind == Kind.FILE, Plan.organisation_id == account.organisation_id))
+    return work.db.scalar(made.where(Plan.kind == SourceType.FILE, Plan.organisation_id == account.organisation_id))
 
 
 def _is_known_by_row(work: Work, account: Account) -> bool:

@@ -12,7 +12,7 @@ from admin.web.people.links import hand_over
 from admin.web.people.person_form import Typed
 from vho.core import outbox
 from vho.core.actors import Right
-from vho.core.errors import FaultyInput, NotAllowed
+from vho.core.errors import InvalidInput, NotAllowed
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.models.cohorts import Cohort
@@ -30,7 +30,7 @@ pages = Blueprint("registration", __name__, url_prefix="/admin/register")
 pages.url_value_preprocessor(person_form.allow_uploads)
 
 
-class Way(StrEnum):
+class InviteBy(StrEnum):
     MAIL = "mail"
     LETTER = "letter"
     LINK = "link"
@@ -38,10 +38,10 @@ class Way(StrEnum):
 
 
 WAYS = {
-    Way.MAIL: _("Send an invitation by e-mail"),
-    Way.LETTER: _("Print a letter with a code"),
-    Way.LINK: _("Show me a link to pass on"),
-    Way.LATER: _("Not yet: I will invite them later"),
+    InviteBy.MAIL: _("Send an invitation by e-mail"),
+    InviteBy.LETTER: _("Print a letter with a code"),
+    InviteBy.LINK: _("Show me a link to pass on"),
+    InviteBy.LATER: _("Not yet: I will invite them later"),
 }
 
 
@@ -73,12 +73,12 @@ def register() -> ResponseReturnValue:
                 account = lifecycle.register(
                     work, organisation, request.form.get("username", ""), details, cohort=cohort
                 )
-            except FaultyInput as faulty:
-                raise FaultyInput(objections | faulty.faults) from None
+            except InvalidInput as faulty:
+                raise InvalidInput(objections | faulty.faults) from None
             if objections:
-                raise FaultyInput(objections)
+                raise InvalidInput(objections)
             link = _invite(work, account)
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _form(slug, typed, faulty.faults)
     except lifecycle.QuotaReached as full:
         return _form(slug, typed, {"organisation": full.reason})
@@ -98,12 +98,12 @@ def destination(work: Work, slug: str) -> tuple[Organisation, Cohort | None]:
     return organisation, cohort
 
 
-def _ways(work: Work) -> dict[Way, Phrase]:
-    return {way: label for way, label in WAYS.items() if way is not Way.MAIL or outbox.is_enabled(work.settings)}
+def _ways(work: Work) -> dict[InviteBy, Phrase]:
+    return {way: label for way, label in WAYS.items() if way is not InviteBy.MAIL or outbox.is_enabled(work.settings)}
 
 
 def _way() -> str:
-    return request.form.get("way", Way.LINK)
+    return request.form.get("way", InviteBy.LINK)
 
 
 def _objections(work: Work, organisation: Organisation, details: Details) -> dict[str, Phrase]:
@@ -111,7 +111,7 @@ def _objections(work: Work, organisation: Organisation, details: Details) -> dic
     found = {}
     if _way() not in _ways(work):
         found["way"] = _("Choose how they get their account.")
-    elif _way() == Way.MAIL and not details.mail:
+    elif _way() == InviteBy.MAIL and not details.mail:
         found["mail"] = _("Enter the address for the invitation, or choose a letter or a link below.")
     if not _are_told_apart(duplicates.likely(work, organisation, details)):
         found["duplicates"] = _(
@@ -127,11 +127,11 @@ def _are_told_apart(alike: list[Account]) -> bool:
 
 def _invite(work: Work, account: Account) -> IssuedLink | None:
     """Returns what the administrator has to hand over."""
-    if _way() == Way.LETTER:
+    if _way() == InviteBy.LETTER:
         return letters.issue(work, account).link
-    if _way() == Way.LINK:
+    if _way() == InviteBy.LINK:
         return links.issue(work, account)
-    if _way() == Way.MAIL:
+    if _way() == InviteBy.MAIL:
         links.send(work, account)
     return None
 
@@ -158,7 +158,7 @@ def _form(slug: str, typed: Typed, faults: Mapping[str, Phrase | str]) -> str:
         alike=alike,
         is_told_apart=_are_told_apart(alike),
         ways=_ways(work),
-        way=request.form.get("way") or request.args.get("way", Way.MAIL if can_mail else Way.LINK),
+        way=request.form.get("way") or request.args.get("way", InviteBy.MAIL if can_mail else InviteBy.LINK),
         can_mail=can_mail,
         today=work.today,
         latest=organisations.latest_end(organisation, work.today),

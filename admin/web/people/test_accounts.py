@@ -7,7 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate, service_search
 from admin.web.people.views import managed
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
 from vho.people.lifecycle import test_accounts
 from vho.people.lifecycle.lifecycle import ChangedMeanwhile
@@ -30,7 +30,7 @@ def save(username: str) -> ResponseReturnValue:
         with gate.writing() as work:
             account, responsible = managed(work, username), request.form.get("responsible", "")
             test_accounts.mark(work, account, responsible, service_search.ticked(), version=version)
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return _form(username, faulty.faults, version)
     except ChangedMeanwhile:
         fix = _(

@@ -12,9 +12,9 @@ from vho.core.work import Work
 from vho.operations.mail import backlog
 from vho.people.accounts import accounts, dropped_values, listing
 from vho.people.accounts.accounts import Account, Status
-from vho.people.accounts.listing import Query
+from vho.people.accounts.listing import PeopleQuery
 from vho.people.activation import invitations, links
-from vho.people.activation.invitations import Invitation, State
+from vho.people.activation.invitations import Invitation, InvitationState
 from vho.people.assurance import proofing
 from vho.people.assurance.email_trust import VerifiedBy
 from vho.people.groups import groups
@@ -35,10 +35,12 @@ def index() -> str:
     with gate.reading() as work:
         places = organisations.open_to(work, Right.SEE_PEOPLE)
         place = organisations.find(work, slug) if slug else None
-        query = Query(words=words, status=status, organisation=place, only_tests=request.args.get("status") == "test")
+        query = PeopleQuery(
+            words=words, status=status, organisation=place, only_tests=request.args.get("status") == "test"
+        )
         page, people = _page_of(work, query)
         invited = invitations.states(work, people)
-        is_empty = not page.count and not listing.people(work, Query(), limit=1)
+        is_empty = not page.count and not listing.people(work, PeopleQuery(), limit=1)
         late_mail = backlog.seen_by_actor(work) if outbox.is_enabled(work.settings) else None
     return render_template(
         "people/index.html",
@@ -55,7 +57,7 @@ def index() -> str:
     )
 
 
-def _page_of(work: Work, query: Query) -> tuple[paging.Paging, list[Account]]:
+def _page_of(work: Work, query: PeopleQuery) -> tuple[paging.Paging, list[Account]]:
     """A search that fits on a page is not run a second time for its count."""
     people = listing.people(work, query, limit=paging.PAGE_SIZE)
     is_all_found = query.words and len(people) < paging.PAGE_SIZE
@@ -71,7 +73,7 @@ def person(username: str) -> str:
         is_equal = roles.is_equal(work, account)
         may_register = work.actor.may(Right.MANAGE_PEOPLE, account.organisation_id)
         # On PostgreSQL the person may have been deleted since the statement before.
-        invitation = invitations.states(work, [account]).get(account.id, Invitation(State.NONE))
+        invitation = invitations.states(work, [account]).get(account.id, Invitation(InvitationState.NONE))
         return render_template(
             "people/show.html",
             account=account,

@@ -42,7 +42,10 @@ def test_a_faithful_copy_shows_nothing_until_we_change_or_it_expires(site, runti
 @pytest.mark.settings(operator=SIRTFI)
 def test_each_slip_in_the_registry_is_named(runtime, vho):
     with runtime.reading() as work:
-        signing, other = keys.current(work, keys.Use.SIGNING).certificate_base64, credential("next").certificate_base64
+        signing, other = (
+            keys.current(work, keys.KeyUse.SIGNING).certificate_base64,
+            credential("next").certificate_base64,
+        )
     slips = {
         (signing, other): {"signing_key_missing", "query_key_missing", "admin_key_missing", "signing_key_foreign"},
         (' use="signing"', ""): {"encryption_key_foreign"},

@@ -21,7 +21,7 @@ def test_init_makes_a_private_instance_with_two_sealed_keys(tmp_path, empty_data
     assert {stat.S_IMODE(path.stat().st_mode) for path in home.iterdir()} == {0o600}
     runtime = open_runtime(home)
     with runtime.reading() as work:
-        signing, encryption = (keys.current(work, use).private_key for use in keys.Use)
+        signing, encryption = (keys.current(work, use).private_key for use in keys.KeyUse)
         stored = b"".join(key.sealed_private_key for key in work.db.query(keys.Key))
     runtime.engine.dispose()
     assert (signing.key_size, encryption.key_size) == (3072, 3072)

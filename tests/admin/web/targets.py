@@ -15,12 +15,12 @@ from vho.federation import release_rules
 from vho.people.administrators import invitations as role_invitations
 from vho.people.administrators import mappings as role_mappings
 from vho.people.directories import directories
-from vho.people.directories.config import Setup
+from vho.people.directories.config import DirectoryConfig
 from vho.people.groups import groups
 from vho.people.lifecycle import account_requests
 from vho.people.mfa import policy as mfa_policy
 from vho.protocols.saml import local_services
-from vho.provisioning.entries import Entry, Kind, Source
+from vho.provisioning.entries import Entry, Source, SourceType
 from vho.provisioning.plans import plans
 from vho.provisioning.scim import tokens
 from vho.provisioning.sheets import uploads
@@ -50,7 +50,9 @@ def arrange(site, closed_port):
         group = groups.add(work, museum, f"{SECRET} group")
         groups.bind(work, group, ENTITLEMENT, f"urn:example:museum:{SECRET}", None)
         groups.join(work, group, hidden)
-        account_requests.ask(work, hidden, account_requests.Kind.EXTENSION, until=str(in_days(site, 200)), note=SECRET)
+        account_requests.ask(
+            work, hidden, account_requests.RequestType.EXTENSION, until=str(in_days(site, 200)), note=SECRET
+        )
         role_invitations.invite(work, Role.HELPDESK, museum, note=SECRET)
         role_mappings.add(work, Role.HELPDESK, museum, entitlement=f"urn:example:{SECRET}", idp=home.entity_id)
         pasted = local_services.read(work, service_xml(SERVICE, key=credential("service"), name=SECRET))
@@ -58,12 +60,14 @@ def arrange(site, closed_port):
         rule = release_rules.add(work, Rule(Effect.DENY, "mail", SERVICE))
         upload = uploads.keep(work, museum, f"{SECRET}.csv", f"surname\n{SECRET}\n".encode())
         token = tokens.add(work, museum, f"{SECRET} client")
-        setup = Setup(name=f"{SECRET} staff", url=f"ldaps://127.0.0.1:{closed_port}", base_dn="dc=example,dc=org")
+        setup = DirectoryConfig(
+            name=f"{SECRET} staff", url=f"ldaps://127.0.0.1:{closed_port}", base_dn="dc=example,dc=org"
+        )
         directory = directories.add(work, museum, setup)
     with site.runtime.writing(Actor(name="manager", grants=frozenset({Grant(Role.MANAGER, museum.id)}))) as work:
-        mfa_policy.require(work, mfa_policy.Target(museum, group))
+        mfa_policy.require(work, mfa_policy.RequirementTarget(museum, group))
     entries = [Entry(place=2, fields={"surname": SECRET, "given_name": "New"})]
-    plan_id = plans.draft(site.runtime, COMMAND, Source(Kind.FILE, museum.id), entries, title=f"{SECRET}.csv")
+    plan_id = plans.draft(site.runtime, COMMAND, Source(SourceType.FILE, museum.id), entries, title=f"{SECRET}.csv")
     return {
         "plan_id": plan_id,
         "upload_id": upload.id,

@@ -10,7 +10,7 @@ from tests.support.site import PASSWORD, Service, go_through
 from tests.support.visitor import words_of
 from vho.core import error_references
 from vho.core.actors import COMMAND
-from vho.core.error_references import Cause
+from vho.core.error_references import ErrorCause
 from vho.people.lifecycle import closure, test_accounts
 from vho.protocols.saml import local_services
 from vho.signon.services import own_entities
@@ -202,7 +202,7 @@ def test_another_organisations_local_service_bars_the_person_and_is_not_offered(
 def test_every_kind_of_reference_has_a_meaning_and_tells_its_day(runtime):
     with runtime.reading(COMMAND) as work:
         day = work.today - timedelta(days=400)
-        for cause in set(Cause) - {Cause.RECORDED}:
+        for cause in set(ErrorCause) - {ErrorCause.RECORDED}:
             trace = traces.follow(work, error_references.self_explaining(work.secret, cause, day, None))
             assert (trace.title, trace.day) == (traces.MEANINGS[cause][0], day)
 

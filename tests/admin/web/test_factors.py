@@ -18,7 +18,7 @@ from vho.people.assurance import proofing
 from vho.people.authentication import second_factor
 from vho.people.groups import groups
 from vho.people.mfa import policy as mfa_policy
-from vho.people.mfa.policy import Target
+from vho.people.mfa.policy import RequirementTarget
 from vho.people.organisations import organisations
 from vho.people.roles import roles
 from vho.people.throttling import throttles
@@ -79,7 +79,7 @@ def test_the_command_lists_refuses_slips_and_stores_a_requirement_once(site, vho
 
     def require(_number):
         with site.runtime.writing(COMMAND) as work:
-            return mfa_policy.require(work, Target(uni))
+            return mfa_policy.require(work, RequirementTarget(uni))
 
     assert sorted(at_once(require, range(3))) == [False, False, True]
     assert "already" in vho("factor", "require", "--org", "uni").output

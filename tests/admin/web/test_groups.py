@@ -9,7 +9,7 @@ from tests.support.feeds import publish
 from tests.support.saml import service_xml
 from tests.support.site import at_once
 from vho.core.actors import COMMAND
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.models.people import Organisation
 from vho.people.groups import groups
 
@@ -185,4 +185,4 @@ def test_of_two_groups_added_at_once_under_one_name_one_is_refused(runtime, uni)
         with runtime.writing(COMMAND) as work:
             return groups.add(work, uni, name)
 
-    assert sum(isinstance(result, FaultyInput) for result in at_once(add_group, ["Choir", "choir"])) == 1
+    assert sum(isinstance(result, InvalidInput) for result in at_once(add_group, ["Choir", "choir"])) == 1

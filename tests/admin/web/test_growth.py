@@ -52,11 +52,11 @@ def test_a_search_with_one_rare_word_reads_few_people(runtime, clock, monkeypatc
     monkeypatch.setattr(search, "RARE", 20)
     scale_rows.fill(runtime.engine, 5000, clock().date())
     with runtime.reading(COMMAND) as work:
-        everyone, reading_all = effort(work, listing.count, listing.Query(words="example.org"))
+        everyone, reading_all = effort(work, listing.count, listing.PeopleQuery(words="example.org"))
         assert everyone == 5000
         for words in ("Anna Alafalvi", "anna.alafalvi0@example.org", "guest0"):
             for place in (None, organisations.find(work, "org0")):
-                query = listing.Query(words=words, organisation=place)
+                query = listing.PeopleQuery(words=words, organisation=place)
                 found, listing_them = effort(work, listing.people, query, limit=50)
                 counted, counting_them = effort(work, listing.count, query)
                 assert ([account.username for account in found], counted) == (["guest0"], 1)
@@ -72,7 +72,7 @@ def test_an_address_or_a_namesake_is_found_without_reading_everyone(runtime, clo
     address = "Anna.Alafalvi0@example.org"
     with runtime.reading(COMMAND) as work:
         place = organisations.find(work, "org0")
-        _everyone, reading_all = effort(work, listing.count, listing.Query(words="example.org"))
+        _everyone, reading_all = effort(work, listing.count, listing.PeopleQuery(words="example.org"))
         for read, *arguments in [
             (recovery.accounts_at, address),
             (duplicates.likely, place, Details(mail=address)),
@@ -93,7 +93,7 @@ def test_an_imported_row_reads_no_more_in_a_large_organisation(runtime, clock, m
     with runtime.reading(COMMAND) as work:
         source = SimpleNamespace(organisation_id=organisations.find(work, "org0").id)
         change = SimpleNamespace(row_key="new", namesakes=())
-        _everyone, reading_all = effort(work, listing.count, listing.Query(words="example.org"))
+        _everyone, reading_all = effort(work, listing.count, listing.PeopleQuery(words="example.org"))
         for address, is_there in ("nobody@example.org", False), ("Anna.Alafalvi0@example.org", True):
             found, finding = effort(work, changes._was_added_meanwhile, source, change, address)
             assert (found, finding < reading_all / 20) == (is_there, True), address

@@ -9,7 +9,7 @@ from vho.models.imports import Upload
 from vho.operations.jobs import housekeeping, imports
 from vho.people.directories import directories
 from vho.people.lifecycle import migration
-from vho.provisioning.entries import Entry, Kind, Source
+from vho.provisioning.entries import Entry, Source, SourceType
 from vho.provisioning.plans import plans
 
 CLASS = "Vezetéknév;Keresztnév;E-mail cím;Szoba\nMinta;Győző;gyozo@example.org;B12\nPróba;Emőke;;B13\n"
@@ -146,7 +146,7 @@ def test_a_directory_s_plan_is_only_shown_and_its_people_get_no_password_link(si
     setup = directories.Setup(name="Staff", url="ldaps://ldap.example.org", base_dn="dc=example,dc=org")
     with site.runtime.writing(COMMAND) as work:
         directory_id = directories.add(work, work.db.merge(organisation), setup).id
-    source = Source(Kind.DIRECTORY, anna.organisation_id, directory_id)
+    source = Source(SourceType.DIRECTORY, anna.organisation_id, directory_id)
     entry = Entry(place=1, external_id="uuid", username="bela", fields={"surname": "Minta"})
     plan_id = plans.draft(site.runtime, COMMAND, source, [entry], title="Staff", gone=[anna.id])
     preview = manager.get(f"{site.url}/admin/imports/{plan_id}")

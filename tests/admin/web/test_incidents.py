@@ -9,7 +9,7 @@ from tests.support.plans import Desk, row
 from tests.support.site import go_through
 from vho.core.actors import COMMAND
 from vho.operations.jobs import expiry, housekeeping, registrations
-from vho.people.accounts.accounts import Held
+from vho.people.accounts.accounts import OnIncidentHold
 from vho.people.lifecycle import account_requests
 from vho.provisioning.plans import apply
 from vho.saml import constants
@@ -142,12 +142,12 @@ def test_no_route_erases_a_held_person_until_the_release(site, vho, clock):
     plan_id = desk.apply(desk.draft(row("Never"), row("Gone")))
     site.person("other")
     with site.runtime.writing() as work:
-        account_requests.ask(work, anna, account_requests.Kind.DELETION)
+        account_requests.ask(work, anna, account_requests.RequestType.DELETION)
     for username in "anna", "never.minta":
         vho("incident", "hold", username)
         assert "security incident" in vho("user", "delete", username, "--yes", status=1).stderr
     assert apply.withdraw(site.runtime, COMMAND, plan_id) == 1
-    with pytest.raises(Held), site.runtime.writing(COMMAND) as work:
+    with pytest.raises(OnIncidentHold), site.runtime.writing(COMMAND) as work:
         account_requests.grant(work, anna, account_requests.open_of(work, anna).id)
 
     def left_by_jobs():

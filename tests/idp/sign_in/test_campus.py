@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.site import PASSWORD
 from vho.core.actors import COMMAND, Actor
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.people.activation import letters
 from vho.people.authentication.authentication import WrongCredentials, authenticate
 from vho.people.throttling.throttles import Throttled
@@ -41,7 +41,7 @@ def test_a_right_letter_code_works_until_a_thousand_wrong_ones_have_come_in_ten_
         for wrong in range(1000):
             if wrong in (21, 999):
                 assert letter.link.url.endswith(letters.redeem(work, letter.code))
-            assert isinstance(letters.redeem(work, f"{wrong:012}"), FaultyInput)
+            assert isinstance(letters.redeem(work, f"{wrong:012}"), InvalidInput)
         with pytest.raises(Throttled):
             letters.redeem(work, letter.code)
     with pytest.raises(WrongCredentials):

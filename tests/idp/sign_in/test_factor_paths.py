@@ -14,11 +14,11 @@ from tests.support.authenticator import Authenticator
 from tests.support.factor_steps import MFA, app_on, codes_on, give_password, step_of, use_passkey, wish
 from tests.support.site import PASSWORD
 from vho.core.actors import COMMAND
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.people.accounts import accounts
 from vho.people.authentication.second_factor import Proof
 from vho.people.mfa import inventory
-from vho.people.mfa.factor_types import Kind
+from vho.people.mfa.factor_types import FactorType
 from vho.saml import constants
 
 BOTH = {"knows", "has"}
@@ -170,9 +170,9 @@ def test_the_search_finds_a_check_that_fails_open(search, monkeypatch):
     check = challenge.check
 
     def fails_open(account, service):
-        with suppress(FaultyInput):
+        with suppress(InvalidInput):
             return check(account, service)
-        return Proof(account, Kind.APP)
+        return Proof(account, FactorType.APP)
 
     monkeypatch.setattr(challenge, "check", fails_open)
     with pytest.raises(OneFactorWasEnough):

@@ -5,7 +5,7 @@ from vho.people.organisations import documents
 QUESTION = "Accept the terms of use"
 
 
-def publish(site, text, kind=documents.Kind.TERMS):
+def publish(site, text, kind=documents.DocumentType.TERMS):
     with site.runtime.writing(COMMAND) as work:
         documents.publish(work, kind, en=text, hu=f"Magyarul: {text}")
 
@@ -34,6 +34,6 @@ def test_new_terms_interrupt_a_session_and_only_the_version_shown_is_accepted(si
 
 
 def test_a_new_privacy_notice_interrupts_nobody_and_holds_no_live_markup(site, regular, wiki):
-    publish(site, "<script>x</script> [a](javascript:x) **Plain**", documents.Kind.PRIVACY)
+    publish(site, "<script>x</script> [a](javascript:x) **Plain**", documents.DocumentType.PRIVACY)
     assert wiki.receive(wiki.ask(regular)).status == ["Success"]
     assert "Magyarul: <script>x</script>" in regular.get(f"{site.url}/privacy?lang=hu").words

@@ -14,7 +14,7 @@ from tests.support import scim_client as scim
 from tests.support.site import Site, go_through
 from tests.support.slapd import DIRECTORY_PASSWORD, GROUPS, dn_of, person
 from vho.core.actors import COMMAND
-from vho.models.directories import Outcome
+from vho.models.directories import SyncOutcome
 from vho.operations import instance
 from vho.operations.backup import create
 from vho.operations.backup import restore as backup_restore
@@ -188,9 +188,9 @@ class World:
         members = [human for human in self.humans if human.source == "directory" and human.is_member and human.is_there]
         self.slapd.change(STAFF, member=[dn_of(login) for login in ("anna", *(human.login for human in members))])
         run = directory_sync.sync(self.site.runtime, COMMAND, self.directory.id)
-        if run.outcome == Outcome.STOPPED:
+        if run.outcome == SyncOutcome.STOPPED:
             run = directory_sync.sync(self.site.runtime, COMMAND, self.directory.id, accept=run.id)
-        assert run.outcome == Outcome.DONE, run.cause
+        assert run.outcome == SyncOutcome.DONE, run.cause
 
     def import_row(self, human):
         rows = f"external ID,given name,surname,mail\n{human.key},{human.name},Példa,{human.mail}\n"
@@ -222,7 +222,7 @@ class World:
         old, home = self.site.runtime, self.folder / f"restored{next(self.numbers)}"
         journal.bring_up_to_date(old)
         kept = journal_file.path_in(old.settings.backup.folder, old.secret)
-        order = backup_restore.Order(file=file, journal_file=kept, database_url=self.new_database())
+        order = backup_restore.RestoreOptions(file=file, journal_file=kept, database_url=self.new_database())
         backup_restore.restore(home, order, clock=self.clock)
         self.restored.append(new := instance.open_runtime(home, clock=self.clock))
         settings = old.settings.model_copy(update={"database_url": new.settings.database_url})

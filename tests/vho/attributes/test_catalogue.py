@@ -6,7 +6,7 @@ import pytest
 
 from vho.attributes import catalogue, reference
 from vho.attributes.catalogue import CATALOGUE, describe, find, organisation_type, with_implied
-from vho.attributes.definition import Kind
+from vho.attributes.definition import InputType
 
 ROOT = Path(__file__).parents[3]
 
@@ -74,8 +74,8 @@ def test_an_attribute_is_as_specified(name, oid, level, count, marks):
     found = CATALOGUE[name]
     assert (found.oid, found.saml_name, found.level, found.many) == (oid, f"urn:oid:{oid}", level, count == "many")
     assert (found.sensitive, found.bound, found.derived) == ("S" in marks, "B" in marks, "D" in marks)
-    assert (found.kind in (Kind.LINES, Kind.CHOICES)) == found.many
-    assert (found.kind is Kind.CHOICES) == bool(found.choices)
+    assert (found.kind in (InputType.LINES, InputType.CHOICES)) == found.many
+    assert (found.kind is InputType.CHOICES) == bool(found.choices)
     legacy = [prefix + name for prefix in LEGACY_PREFIXES]
     assert {find(spelling) for spelling in (name, f" urn:oid:{oid}\n", *legacy)} == {found}
 

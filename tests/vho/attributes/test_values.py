@@ -2,7 +2,7 @@ import pytest
 
 from vho.attributes.catalogue import CATALOGUE
 from vho.attributes.values import clean_attributes
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 
 UNIT = "ou=Physics,dc=example,dc=org"
 
@@ -12,7 +12,7 @@ def clean(**typed):
 
 
 def faults(**typed):
-    with pytest.raises(FaultyInput) as refusal:
+    with pytest.raises(InvalidInput) as refusal:
         clean(**typed)
     return {name: str(fault) for name, fault in refusal.value.faults.items()}
 

@@ -4,11 +4,11 @@ from threading import Thread, Timer, main_thread
 import pytest
 
 from tests.support.nodes import eventually
-from vho.core.fair_semaphore import Turns
+from vho.core.fair_semaphore import FairSemaphore
 
 
 def test_turns_go_in_order_and_a_newcomer_passes_nobody():
-    turns, served = Turns(1), []
+    turns, served = FairSemaphore(1), []
 
     def wait(number):
         turns.take()
@@ -32,7 +32,7 @@ def test_one_who_is_interrupted_takes_no_turn_along(turn_comes_meanwhile):
             turns.give_back()
         raise InterruptedError
 
-    turns, earlier = Turns(1), signal.signal(signal.SIGUSR1, interrupt)
+    turns, earlier = FairSemaphore(1), signal.signal(signal.SIGUSR1, interrupt)
     turns.take()
     Timer(0.2, signal.pthread_kill, [main_thread().ident, signal.SIGUSR1]).start()
     with pytest.raises(InterruptedError):
@@ -44,7 +44,7 @@ def test_one_who_is_interrupted_takes_no_turn_along(turn_comes_meanwhile):
 
 
 def test_one_who_gives_up_takes_no_turn_along():
-    turns = Turns(2)
+    turns = FairSemaphore(2)
     assert [turns.take(0), turns.take(0), turns.take(0.01)] == [True, True, False]
     turns.give_back()
     assert [turns.take(0), turns.take(0)] == [True, False]

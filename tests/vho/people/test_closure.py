@@ -84,4 +84,4 @@ def test_two_moves_at_once_cannot_both_take_the_last_place(site, runtime):
 
     site.organisation("museum", quota=1)
     outcomes = at_once(move, [site.person("anna"), site.person("bela")])
-    assert {type(outcome) for outcome in outcomes} == {transfer.Plan, lifecycle.QuotaReached}
+    assert {type(outcome) for outcome in outcomes} == {transfer.TransferPreview, lifecycle.QuotaReached}

@@ -1,6 +1,6 @@
 import pytest
 
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 
 DETAILS = {"given_name": "Zsófia", "surname": "Kitalált", "mail": "zs.k@mail.example.net"}
 
@@ -35,7 +35,7 @@ def test_nothing_lingers_in_the_database_files(site, erased):
 
 
 def test_a_username_is_never_given_again_in_any_organisation(site, erased):
-    with pytest.raises(FaultyInput, match="in use, or has been"):
+    with pytest.raises(InvalidInput, match="in use, or has been"):
         site.person("Zsofia", "museum", mail="other@example.org")
 
 

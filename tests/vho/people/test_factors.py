@@ -7,14 +7,14 @@ from sqlalchemy import update
 from tests.support.authenticator import App, Authenticator, give_app, give_passkey
 from tests.support.site import PASSWORD, at_once
 from vho.core.actors import COMMAND, NOBODY, Actor, Grant, Role
-from vho.core.errors import FaultyInput, NotAllowed, NotFound, Refusal
+from vho.core.errors import InvalidInput, NotAllowed, NotFound, Refusal
 from vho.models.people import Person
 from vho.people.accounts import accounts
 from vho.people.authentication import authentication, second_factor
 from vho.people.credentials import credentials, passwords
 from vho.people.lifecycle import lifecycle
 from vho.people.mfa import challenges, inventory, otp_rate_limit, passkeys, totp
-from vho.people.mfa.factor_types import Kind
+from vho.people.mfa.factor_types import FactorType
 from vho.people.roles import roles
 from vho.people.throttling import throttles
 
@@ -73,7 +73,7 @@ def test_an_app_counts_only_once_it_has_shown_a_code_and_its_seed_is_sealed(anna
     app = App(offer.uri, clock)
     assert offer.uri.startswith("otpauth://totp/")
     for code, name in [(app.wrong_code(), ""), ("\0\ud800é", ""), (app.code(), "a\0"), (app.code(), "a" * 61)]:
-        with pytest.raises(FaultyInput):
+        with pytest.raises(InvalidInput):
             anna.do(totp.finish, offer.ticket, code, name)
     for ticket in ("", "00", "\ud800", offer.ticket[:-2], Owner(site, "bela").do(totp.begin).ticket):
         with pytest.raises(challenges.Lapsed):
@@ -97,7 +97,7 @@ def test_a_code_works_once_with_spaces_and_one_step_early_or_late(anna, runtime,
     anna.fail(app.code(2))
     for steps in (-1, 0, 1):
         code = app.code(steps)
-        assert anna.enter(f" {code[:3]}\u00a0{code[3:]}\n").kind is Kind.APP
+        assert anna.enter(f" {code[:3]}\u00a0{code[3:]}\n").kind is FactorType.APP
         anna.fail(code)
     for typed in ("", "\0" * 6, "\ud800" * 6, "é" * 6, "é" * 12, "1" * 100_000):
         anna.fail(typed)
@@ -160,7 +160,7 @@ def test_recovery_codes_work_once_for_their_owner_and_never_stand_alone(anna, ru
     old, bela = give_app(runtime, "anna").recovery_codes, Owner(site, "bela")
     give_app(runtime, "bela")
     bela.fail(old[0])
-    assert anna.enter(old[0].lower().replace("-", " ").replace("0", "o")).kind is Kind.RECOVERY_CODE
+    assert anna.enter(old[0].lower().replace("-", " ").replace("0", "o")).kind is FactorType.RECOVERY_CODE
     anna.fail(old[0])
     assert anna.do(inventory.of).recovery_codes == 9
     new = anna.do(inventory.renew_recovery_codes)

@@ -50,7 +50,7 @@ def test_twenty_simultaneous_first_sign_ons_make_one_identifier(site):
 def test_an_erased_persons_identifier_cannot_be_stored_for_another(site, vho):
     site.person()
     bela, wiki = site.person("bela"), site.service()
-    annas = identifiers.Pseudonym(wiki.entity_id, wiki.sign_on(site.visitor()).name_id, is_stored=False)
+    annas = identifiers.PersistentIdentifier(wiki.entity_id, wiki.sign_on(site.visitor()).name_id, is_stored=False)
     vho("user", "delete", "anna", "--yes")
     with pytest.raises(RuntimeError, match="not theirs"), site.runtime.writing() as work:
         identifiers.keep(work, bela, annas)

@@ -5,7 +5,7 @@ import pytest
 
 from tests.support.site import PASSWORD, at_once
 from vho.core.actors import NOBODY
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.settings import Settings
 from vho.people.authentication.authentication import authenticate
 from vho.people.credentials import passwords
@@ -38,7 +38,7 @@ def settings():
     ids=lambda value: ascii(value[:20]),
 )
 def test_a_weak_password_is_refused_with_the_reason(settings, password, reason):
-    with pytest.raises(FaultyInput, match=reason):
+    with pytest.raises(InvalidInput, match=reason):
         passwords.accept(settings, password, PERSONAL)
 
 
@@ -63,7 +63,7 @@ def test_a_good_password_is_hashed_with_argon2id_and_typed_either_way(settings, 
 def test_people_who_choose_at_once_are_each_judged_by_their_own_names(settings):
     names = [f"{start}qzvholmwyrtkuxbep" for start in "abcdefgh"]
     outcomes = at_once(lambda name: passwords.accept(settings, name * 4, [name]), names)
-    assert all(isinstance(outcome, FaultyInput) for outcome in outcomes)
+    assert all(isinstance(outcome, InvalidInput) for outcome in outcomes)
 
 
 def test_a_hash_is_renewed_at_its_next_use_after_the_cost_has_changed(site):

@@ -5,7 +5,7 @@ import pytest
 
 from tests.support.site import at_once
 from vho.core.actors import COMMAND
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.people.accounts import listing
 from vho.people.accounts.accounts import Status
 from vho.people.lifecycle import lifecycle
@@ -32,7 +32,7 @@ def test_a_faulty_field_is_named_and_nothing_is_stored(site, clock):
         ("affiliations", ["student"]),
         ("affiliations", []),
     ]:
-        with pytest.raises(FaultyInput) as refused:
+        with pytest.raises(InvalidInput) as refused:
             site.person(**{"mail": "anna@example.org", field: typed})
         assert list(refused.value.faults) == [field], ascii(typed)
     assert site.stored() == before
@@ -42,7 +42,7 @@ def test_a_faulty_field_is_named_and_nothing_is_stored(site, clock):
 def test_two_organisations_may_register_one_address_but_not_one_username(site):
     site.person()
     assert site.person("anna2", "museum", mail="anna@example.org").mail == "anna@example.org"
-    with pytest.raises(FaultyInput, match="username"):
+    with pytest.raises(InvalidInput, match="username"):
         site.person("ANNA", "museum")
 
 
@@ -63,7 +63,7 @@ def test_an_address_is_verified_only_for_as_long_as_the_reason_holds(site, vho):
 def test_an_entitlement_prefix_covers_its_own_branch_only(site):
     site.organisation(entitlement_prefixes=["urn:example:uni"])
     assert site.person(attributes={"eduPersonEntitlement": ["urn:example:uni:library"]}).attributes
-    with pytest.raises(FaultyInput, match="urn:example:uni"):
+    with pytest.raises(InvalidInput, match="urn:example:uni"):
         site.person("bela", attributes={"eduPersonEntitlement": ["urn:example:university:library"]})
 
 
@@ -79,7 +79,7 @@ def test_lists_and_accounts_agree_on_status(site, clock, vho):
     clock.advance(days=1)
     with site.runtime.reading(COMMAND) as work:
         for status in Status:
-            found = listing.people(work, listing.Query(status=status))
+            found = listing.people(work, listing.PeopleQuery(status=status))
             assert [(account.username, account.status(work.today)) for account in found] == [(status, status)]
 
 

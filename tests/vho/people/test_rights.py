@@ -46,8 +46,8 @@ def test_a_manager_finds_only_their_own_people_and_cannot_vouch_for_an_address(s
     account = site.person()
     site.person("bela", "museum")
     with site.runtime.writing(holder(site, Role.MANAGER)) as work:
-        assert listing.people(work, listing.Query(words="PELDA")) == [account]
-        assert listing.people(work, listing.Query(words="%")) == []
+        assert listing.people(work, listing.PeopleQuery(words="PELDA")) == [account]
+        assert listing.people(work, listing.PeopleQuery(words="%")) == []
         with pytest.raises(NotAllowed):
             lifecycle.edit(work, account, Details(surname="Minta", mail="other@example.org", mail_verified=True))
 

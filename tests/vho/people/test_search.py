@@ -48,8 +48,8 @@ FOUND = {
 
 def found(site, words):
     with site.runtime.reading(COMMAND) as work:
-        usernames = [account.username for account in listing.people(work, listing.Query(words=words))]
-        assert listing.count(work, listing.Query(words=words)) == len(usernames)
+        usernames = [account.username for account in listing.people(work, listing.PeopleQuery(words=words))]
+        assert listing.count(work, listing.PeopleQuery(words=words)) == len(usernames)
         return usernames
 
 

@@ -9,7 +9,7 @@ from tests.support.site import go_through
 from tests.support.slapd import READER, READER_PASSWORD, SUFFIX, Slapd, group, person
 from vho.core.actors import COMMAND
 from vho.core.errors import Refusal
-from vho.provisioning.entries import Kind, Source
+from vho.provisioning.entries import Source, SourceType
 from vho.provisioning.ldif.files import is_ldif, to_entries
 from vho.provisioning.plans import apply, plans
 
@@ -55,7 +55,7 @@ def test_what_slapcat_and_ldapsearch_really_write(tmp_path):
 
 def test_imported_people_sign_in_with_the_old_password_or_need_a_link(site):
     data = ANNA + f"userPassword: {SSHA}\n\n".encode() + ANNA.replace(b"anna", b"bela") + b"userPassword: {SASL}bela"
-    source = Source(Kind.FILE, site.organisation().id)
+    source = Source(SourceType.FILE, site.organisation().id)
     plan_id = plans.draft(site.runtime, COMMAND, source, to_entries(data, NOW), title="people.ldif")
     with site.runtime.writing(COMMAND) as work:
         apply.confirm(work, plan_id)

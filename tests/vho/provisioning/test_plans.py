@@ -17,9 +17,9 @@ from vho.people.lifecycle import cohort_defaults, lifecycle
 from vho.people.lifecycle.details import Details
 from vho.people.organisations import organisations
 from vho.people.roles import roles
-from vho.provisioning.entries import Kind
+from vho.provisioning.entries import SourceType
 from vho.provisioning.plans import apply, plans
-from vho.provisioning.plans.apply import Way
+from vho.provisioning.plans.apply import InvitationMethod
 from vho.provisioning.plans.changes import Action
 
 OLD_HASH = "{SSHA}DkMTwBl+a/3DQTxCYEApdUtNXGgdUac3"
@@ -134,7 +134,7 @@ def test_the_confirmer_acts_with_the_roles_that_they_hold_now(site):
 
 @pytest.mark.postgres
 def test_a_refused_verb_undoes_the_whole_row(site):
-    desk = Desk(site, Kind.SCIM, JOB)
+    desk = Desk(site, SourceType.SCIM, JOB)
     desk.apply(desk.draft(row(external_id="1")))
     with site.runtime.writing(COMMAND) as work:
         account = accounts.find(work, "anna.minta")
@@ -159,7 +159,7 @@ def test_migrated_people_are_active_and_keep_a_password_that_they_have(site):
 
 @pytest.mark.postgres
 def test_a_directory_keeps_to_its_own_people_suspensions_and_groups(site):
-    desk, _namesake = Desk(site, Kind.DIRECTORY, JOB), site.person(surname="Minta")
+    desk, _namesake = Desk(site, SourceType.DIRECTORY, JOB), site.person(surname="Minta")
     anna = row(mail="anna@example.org", username="anna", external_id="1", alias="Anna@uni.example", groups=["Staff"])
     bela = row("Béla", username="bela", external_id="2", alias="bela@uni.example")
     assert desk.actions(desk.apply(desk.draft(anna, bela, row("", "", external_id="3"))))[2] == "faulty"
@@ -188,7 +188,7 @@ def test_withdrawal_erasure_and_the_purge_leave_no_data_in_plans(site, clock):
     desk, today = Desk(site), in_days(site, 0)
     with site.runtime.writing(COMMAND) as work:
         dates = {"starts": str(today + timedelta(9)), "ends": str(today + timedelta(30))}
-        typed = cohorts.Plan(name="Summer", sponsor_name="Fő Minta", sponsor_mail="fo@example.org", **dates)
+        typed = cohorts.CohortDetails(name="Summer", sponsor_name="Fő Minta", sponsor_mail="fo@example.org", **dates)
         cohort = cohorts.add(work, organisations.find(work, "uni"), typed)
     with pytest.raises(Refusal, match="before this one starts"):
         desk.confirm(desk.draft(row(expires=str(today + timedelta(3)))), cohort_id=cohort.id)
@@ -234,7 +234,7 @@ def test_a_killed_import_resumes_by_itself_and_mails_nobody_twice(site, mail_ser
     desk = Desk(site)
     plan_id = desk.draft(*(row(mail=f"anna{number}@example.org") for number in range(60)))
     planned = [change.username for change in desk.changes(plan_id)]
-    desk.confirm(plan_id, way=Way.INVITATIONS)
+    desk.confirm(plan_id, way=InvitationMethod.INVITATIONS)
     for name, value in mail_server.settings.items():
         monkeypatch.setenv(f"VHO_MAIL__{name.upper()}", str(value))
     killed = subprocess.run([sys.executable, "-c", KILLED_WITHIN_A_BATCH, site.runtime.home, str(plan_id)], check=False)

@@ -8,7 +8,7 @@ import pytest
 from tests.support.site import PASSWORD
 from vho.attributes import categories
 from vho.core.actors import COMMAND
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.federation import store
 from vho.people.groups import groups
 from vho.people.organisations import organisations
@@ -109,7 +109,7 @@ def test_a_membership_goes_to_its_own_service_under_its_organisations_name(site,
         groups.join(work, group, anna)
         groups.bind(work, group, "isMemberOf", "dark matter", wiki.entity_id)
         for foreign in ("https://vho.example.org/groups/lab/x", "https://vho.example.org/groups/uni/../lab/x"):
-            with pytest.raises(FaultyInput):
+            with pytest.raises(InvalidInput):
                 groups.bind(work, group, "isMemberOf", foreign, wiki.entity_id)
     own = {"eduPersonOrcid": ["https://orcid.org/0000-0002-1694-233X"], "eduPersonAffiliation": ["affiliate"]}
     assert preview(vho, shop)["attributes"] == own

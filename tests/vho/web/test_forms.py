@@ -8,7 +8,7 @@ from bs4 import BeautifulSoup
 from flask import g, render_template_string
 
 from vho.core import stale
-from vho.core.errors import FaultyInput, NotAllowed
+from vho.core.errors import InvalidInput, NotAllowed
 from vho.core.i18n import _
 from vho.web import application, forms
 
@@ -99,7 +99,7 @@ def test_a_verbs_errors_are_summed_up_in_its_order_and_land_on_their_fields(app)
     with posted(app, {"mail": "x"}):
         form = Everything()
         with form.catching():
-            raise FaultyInput({"groups": _("Hide"), "no_field": _("Show"), "mail": _("Cancel")})
+            raise InvalidInput({"groups": _("Hide"), "no_field": _("Show"), "mail": _("Cancel")})
         page = shown(form, "hu")
         assert g.has_faults
     assert [link["href"] for link in page.select(".faults a")] == ["#groups", "#no_field", "#mail"]
@@ -115,7 +115,7 @@ def test_one_field_can_take_any_error_and_other_refusals_pass(app):
     with posted(app):
         form = Everything()
         with form.catching(on="mail"):
-            raise FaultyInput({"a": _("Hide"), "b": _("Show")})
+            raise InvalidInput({"a": _("Hide"), "b": _("Show")})
         assert form.errors == {"mail": _("Hide")}
         with pytest.raises(NotAllowed), form.catching():
             raise NotAllowed()

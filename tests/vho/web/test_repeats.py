@@ -19,7 +19,7 @@ from vho.core import idempotency
 from vho.core.actors import COMMAND
 from vho.core.bulkheads import LANES, TURNED_AWAY
 from vho.core.errors import Refusal
-from vho.core.fair_semaphore import Turns
+from vho.core.fair_semaphore import FairSemaphore
 from vho.core.idempotency import StillAtWork
 from vho.people.accounts import accounts
 from vho.people.lifecycle import lifecycle
@@ -322,7 +322,7 @@ def test_a_code_that_came_too_early_signs_nobody_in_when_it_is_sent_again(site, 
 
 
 def test_a_waiting_duplicate_leaves_its_lane_to_others(runtime):
-    lanes, has_lane, answers = Turns(1), Event(), []
+    lanes, has_lane, answers = FairSemaphore(1), Event(), []
 
     def wait():
         lanes.take()

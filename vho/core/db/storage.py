@@ -14,7 +14,7 @@ from sqlalchemy.exc import OperationalError, TimeoutError
 
 from vho.core.db.prepared import send
 from vho.core.errors import Refusal
-from vho.core.fair_semaphore import Turns
+from vho.core.fair_semaphore import FairSemaphore
 from vho.core.settings import Settings
 
 if TYPE_CHECKING:
@@ -103,7 +103,7 @@ class Writers:
     """SQLite has one writer and keeps no queue, so the writers of a process queue here."""
 
     def __init__(self) -> None:
-        self._turns = Turns(1)
+        self._turns = FairSemaphore(1)
 
     @contextmanager
     def turn(self) -> Iterator[float]:

@@ -24,7 +24,7 @@ SHORTEST_CACHING = timedelta(seconds=5)
 _LONG_AGO = datetime(1970, 1, 2, tzinfo=UTC)
 
 
-class Outcome(Enum):
+class CacheResult(Enum):
     ADDED = auto()
     CHANGED = auto()
     SAME = auto()
@@ -42,7 +42,7 @@ def is_usable(work: Work, source: Source, row: EntityRow) -> bool:
 
 def keep(
     work: Work, source: Source, entity_id: str, answer: Verified | Unchanged | Unlisted, *, accept_older: bool
-) -> Outcome:
+) -> CacheResult:
     """The caller has locked the source."""
     row = cached(work, source, entity_id)
     if isinstance(answer, Verified):
@@ -53,17 +53,17 @@ def keep(
         if row:
             work.db.delete(row)
         _keep_unlisted(work, source, entity_id, answer.max_age)
-        outcome = Outcome.REMOVED if row else Outcome.UNLISTED
+        outcome = CacheResult.REMOVED if row else CacheResult.UNLISTED
     else:
         if row:
             row.due_at = _schedule(work, source, row.cache_seconds, row.valid_until)
-        outcome = Outcome.SAME
-    if outcome not in (Outcome.SAME, Outcome.UNLISTED):
+        outcome = CacheResult.SAME
+    if outcome not in (CacheResult.SAME, CacheResult.UNLISTED):
         counts = select(func.count(), func.count(EntityRow.service)).where(EntityRow.source_id == source.id)
         source.entity_count, source.service_count = work.execute(counts).one()
         _note_skip(source, entity_id, answer)
     # Any stranger can bring about an unsigned 404, so it must not hide that the cached entities fail to refresh.
-    if outcome is not Outcome.UNLISTED or not source.entity_count:
+    if outcome is not CacheResult.UNLISTED or not source.entity_count:
         source.refreshed_at, source.failures, source.failure, source.failed_at = work.now, 0, None, None
     return outcome
 
@@ -106,9 +106,15 @@ def _refuse_older(source: Source, row: EntityRow, answer: Verified) -> None:
         )
 
 
-def _keep_entity(work: Work, source: Source, row: EntityRow | None, answer: Verified) -> Outcome:
+def _keep_entity(work: Work, source: Source, row: EntityRow | None, answer: Verified) -> CacheResult:
     feed, entity_id, columns = answer.feed, answer.entity.entity_id, row_of(answer.entity)
-    outcome = Outcome.ADDED if row is None else Outcome.SAME if row.digest == columns["digest"] else Outcome.CHANGED
+    outcome = (
+        CacheResult.ADDED
+        if row is None
+        else CacheResult.SAME
+        if row.digest == columns["digest"]
+        else CacheResult.CHANGED
+    )
     valid_until = min(filter(None, [feed.valid_until, answer.entity.valid_until]))
     seconds = None if feed.cache_duration is None else int(feed.cache_duration.total_seconds())
     earlier_signer = federation_trust.signer_of(source)

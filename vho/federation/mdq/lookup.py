@@ -10,7 +10,7 @@ from typing import TypeVar
 from sqlalchemy import select
 
 from vho.core.actors import JOB
-from vho.core.bulkheads import Crowded
+from vho.core.bulkheads import Overloaded
 from vho.core.errors import Refusal
 from vho.core.runtime import Runtime
 from vho.core.work import Work
@@ -18,7 +18,7 @@ from vho.federation import store
 from vho.federation.download import Validators
 from vho.federation.generations import Superseded
 from vho.federation.mdq import cache, client
-from vho.federation.mdq.cache import Outcome
+from vho.federation.mdq.cache import CacheResult
 from vho.models.federation import EntityRow, Source
 from vho.models.services import LocalService
 from vho.saml.errors import quoted
@@ -84,7 +84,7 @@ def ensure(runtime: Runtime, entity_id: str) -> None:
             outcome = query(runtime, source, entity_id, waiting=runtime.waits.aside(queue))
         except Refusal as refusal:
             raise Unanswered(source, entity_id, str(refusal)) from None
-        if outcome not in (Outcome.REMOVED, Outcome.UNLISTED):
+        if outcome not in (CacheResult.REMOVED, CacheResult.UNLISTED):
             return
 
 
@@ -104,7 +104,7 @@ def query(
     *,
     waiting: AbstractContextManager[None] | None = None,
     accept_older: bool = False,
-) -> Outcome:
+) -> CacheResult:
     """Asks, verifies and caches. A refusal leaves the cache as it is, is recorded on the source, and is raised."""
     with runtime.reading() as work:
         row = cache.cached(work, source, entity_id)
@@ -116,7 +116,7 @@ def query(
         answer = client.verify(runtime, source, entity_id, sent) if isinstance(sent, client.Document) else sent
         with runtime.writing(JOB) as work:
             return cache.keep(work, _locked(work, source), entity_id, answer, accept_older=accept_older)
-    except (Crowded, Superseded):
+    except (Overloaded, Superseded):
         raise
     except Refusal as refusal:
         with runtime.writing(JOB) as work:

@@ -12,7 +12,7 @@ from vho.federation import refresh
 from vho.federation.download import Unavailable
 from vho.federation.generations import Changes, Lease, Superseded
 from vho.federation.mdq import lookup
-from vho.federation.mdq.cache import Outcome
+from vho.federation.mdq.cache import CacheResult
 from vho.models.federation import EntityRow, Source, UnlistedName
 from vho.saml.errors import quoted
 
@@ -30,7 +30,7 @@ def run(lease: Lease, *, by_hand: bool = False, accept_older: bool = False) -> C
         names = list(work.execute(due.limit(None if by_hand else NAMES_A_ROUND)).scalars())
     if by_hand and not names:
         names = [work.settings.idp_entity_id]
-    outcomes: Counter[Outcome] = Counter()
+    outcomes: Counter[CacheResult] = Counter()
     failure, outages, began = None, 0, time.monotonic()
     try:
         for name in names:
@@ -46,7 +46,7 @@ def run(lease: Lease, *, by_hand: bool = False, accept_older: bool = False) -> C
         _finish(lease, failure, is_down=outages == OUTAGES_A_ROUND)
     if failure:
         raise Refusal(failure)
-    return Changes(outcomes[Outcome.ADDED], outcomes[Outcome.CHANGED], outcomes[Outcome.REMOVED])
+    return Changes(outcomes[CacheResult.ADDED], outcomes[CacheResult.CHANGED], outcomes[CacheResult.REMOVED])
 
 
 def _kept(lease: Lease) -> Subquery:

@@ -14,13 +14,13 @@ from vho.models.imports import Plan
 from vho.models.mfa import FactorRow
 from vho.models.people import Link
 from vho.models.roles import RoleInvitation
-from vho.operations.backup.report import Kind as Repeated
 from vho.operations.backup.report import Replayed
+from vho.operations.backup.report import ReportSection as Repeated
 from vho.operations.instance import Instance
-from vho.people.mfa.factor_types import Kind
+from vho.people.mfa.factor_types import FactorType
 from vho.people.mfa.totp import STEP_SECONDS
 from vho.provisioning.plans import serialisation
-from vho.provisioning.plans.plans import State
+from vho.provisioning.plans.plans import PlanState
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ def settle(work: Work, made_at: datetime, *, is_moving: bool) -> Voided:
 
 def void_app_codes(work: Work, *whose: ColumnElement[bool]) -> None:
     step = int(work.now.timestamp()) // STEP_SECONDS
-    apps = update(FactorRow).where(FactorRow.kind == Kind.APP, FactorRow.counter < step, *whose)
+    apps = update(FactorRow).where(FactorRow.kind == FactorType.APP, FactorRow.counter < step, *whose)
     work.execute(apps.values(counter=step))
 
 
@@ -52,6 +52,6 @@ def stop_imports(work: Work, done: Replayed) -> None:
     reason = serialisation.packed(
         _("It was under way in a backup that has been restored. Import the file again to finish.")
     )
-    for plan in work.db.scalars(select(Plan).where(Plan.state == State.CONFIRMED)):
-        plan.state, plan.stopped_for = State.STOPPED.value, reason
+    for plan in work.db.scalars(select(Plan).where(Plan.state == PlanState.CONFIRMED)):
+        plan.state, plan.stopped_for = PlanState.STOPPED.value, reason
         done.note(Repeated.IMPORTS, plan.title)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 
-class Kind(StrEnum):
+class ReportSection(StrEnum):
     """The values are the headings, and the names in lower case are the keys in JSON and in audit rows."""
 
     ERASED = "Erased"
@@ -52,14 +52,14 @@ class Kind(StrEnum):
 @dataclass
 class Replayed:
     reserved: int = 0
-    repeated: dict[Kind, list[str]] = field(default_factory=dict)
+    repeated: dict[ReportSection, list[str]] = field(default_factory=dict)
     to_renew: set[str] = field(default_factory=set)
     """Extended or resumed since the backup, which a replay does not repeat."""
     attention: list[str] = field(default_factory=list)
     """What could not be repeated exactly, and what to do about it."""
     refused: list[str] = field(default_factory=list)
 
-    def note(self, kind: Kind, name: str) -> None:
+    def note(self, kind: ReportSection, name: str) -> None:
         self.repeated.setdefault(kind, []).append(name)
 
     def tell(self, advice: str) -> None:
@@ -67,5 +67,5 @@ class Replayed:
             self.attention.append(advice)
 
     @property
-    def names(self) -> dict[Kind, list[str]]:
-        return {kind: sorted(set(self.repeated[kind])) for kind in Kind if kind in self.repeated}
+    def names(self) -> dict[ReportSection, list[str]]:
+        return {kind: sorted(set(self.repeated[kind])) for kind in ReportSection if kind in self.repeated}

@@ -35,7 +35,7 @@ DATABASE_LINE = re.compile(r"""^[ \t]*["']?database_url["']?[ \t]*=.*\n?""", re.
 
 
 @dataclass(frozen=True, kw_only=True)
-class Order:
+class RestoreOptions:
     file: Path
     key: Path | None = None
     database_url: str | None = None
@@ -59,20 +59,20 @@ class Restored:
     are_jobs_held: bool
 
 
-def restore(home: Path, order: Order, *, clock: Clock = real_time) -> Restored:
+def restore(home: Path, order: RestoreOptions, *, clock: Clock = real_time) -> Restored:
     variable = os.environ.get("VHO_DATABASE_URL")
     if variable and order.database_url not in (None, variable):
         raise Refusal("VHO_DATABASE_URL names another database than --database-url, and would override it. Unset it.")
     return _restore(home.absolute(), order, clock, is_trial=False)
 
 
-def rehearse(order: Order, *, clock: Clock = real_time) -> Restored:
+def rehearse(order: RestoreOptions, *, clock: Clock = real_time) -> Restored:
     """A whole restore, into a SQLite file that is then thrown away."""
     with tempfile.TemporaryDirectory(prefix="vho-restore-") as scratch:
         return _restore(Path(scratch), order, clock, is_trial=True)
 
 
-def _restore(home: Path, order: Order, clock: Clock, *, is_trial: bool) -> Restored:
+def _restore(home: Path, order: RestoreOptions, clock: Clock, *, is_trial: bool) -> Restored:
     try:
         _require_empty(home, order)
         with archive.opened(order.file, order.key) as backup, ExitStack() as undo:
@@ -118,7 +118,7 @@ def _replay(work: Work, kept: Journal, *, is_moving: bool) -> Replayed:
     return done
 
 
-def _require_empty(home: Path, order: Order) -> None:
+def _require_empty(home: Path, order: RestoreOptions) -> None:
     """But for the backup itself, and what comes with it or with a new disk."""
     given = [path.resolve() for path in (order.file, order.key, order.journal_file) if path]
     for entry in home.iterdir() if home.exists() else ():
@@ -127,7 +127,7 @@ def _require_empty(home: Path, order: Order) -> None:
             raise Refusal(f"{home} is not empty, and restore never overwrites anything. Choose another --home.")
 
 
-def _settings(backup: Archive, order: Order) -> tuple[str, Settings]:
+def _settings(backup: Archive, order: RestoreOptions) -> tuple[str, Settings]:
     """The old database is never the default: it may still be in use."""
     source = order.settings_file or Path(loading.FILE_NAME)
     old = decode(files.read(source) if order.settings_file else backup.zip.read(loading.FILE_NAME), source)
@@ -140,7 +140,7 @@ def _settings(backup: Archive, order: Order) -> tuple[str, Settings]:
         raise Refusal(f"{error}\n{fix}") from None
 
 
-def _journal_beside(order: Order, master: MasterSecret) -> Path | None:
+def _journal_beside(order: RestoreOptions, master: MasterSecret) -> Path | None:
     path = journal_file.path_in(order.file.parent, master)
     return path if order.seeks_journal and path.exists() else None
 

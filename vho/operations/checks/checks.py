@@ -11,7 +11,7 @@ from vho.core.runtime import Runtime
 from vho.core.secret import WrongSecret
 from vho.core.settings import loading
 from vho.operations.checks import clock, federation, href, journal, machine, outbox, provisioning, scim, sign_on, upkeep
-from vho.operations.checks.findings import Finding, Findings, Level, critical
+from vho.operations.checks.findings import Finding, Findings, Severity, critical
 
 Report = dict[str, list[Finding]]
 """By check. One with no findings has passed."""
@@ -48,9 +48,9 @@ def run(home: Path, open_runtime: Callable[[], Runtime], skip: Collection[str] =
     return {name: _findings(check, runtime) for name, check in CHECKS.items() if name not in skip}
 
 
-def verdict(report: Report) -> Level:
+def verdict(report: Report) -> Severity:
     levels = (finding.level for findings in report.values() for finding in findings)
-    return max(levels, key=lambda level: level.urgency, default=Level.OK)
+    return max(levels, key=lambda level: level.urgency, default=Severity.OK)
 
 
 def _findings(check: Callable[[Runtime], Findings], runtime: Runtime) -> list[Finding]:
@@ -65,7 +65,7 @@ def _findings(check: Callable[[Runtime], Findings], runtime: Runtime) -> list[Fi
 def _unopened(home: Path, error: Exception) -> Report:
     if not os.access(home / loading.FILE_NAME, os.R_OK):
         fix = "Name the instance with --home, and run the check as the user who owns it."
-        return {"settings": [Finding(Level.UNKNOWN, str(error), fix)]}
+        return {"settings": [Finding(Severity.UNKNOWN, str(error), fix)]}
     if not isinstance(error, Refusal):
         return {"database": [_of_fault(error)]}
     if isinstance(error, loading.WrongSettings):
@@ -79,4 +79,4 @@ def _of_fault(error: Exception) -> Finding:
     if isinstance(error, DBAPIError):
         return critical(f"Cannot use the database: {error.orig}", "See that it is up, writable, and has free space.")
     fix = "Mend the other findings first. If this one stays, report it as a bug."
-    return Finding(Level.UNKNOWN, f"The check could not finish: {type(error).__name__}: {error}", fix)
+    return Finding(Severity.UNKNOWN, f"The check could not finish: {type(error).__name__}: {error}", fix)

@@ -9,7 +9,7 @@ from vho.core.errors import Refusal
 from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.federation import keys, sources
-from vho.federation.sources import State
+from vho.federation.sources import SourceState
 from vho.models.federation import Source
 from vho.operations.checks.findings import Findings, critical, roughly, warning
 from vho.protocols.saml.registration import drift, key_rollover, published
@@ -23,13 +23,13 @@ ROLL_OVER = "Replace it with `vho key add`, and `vho key promote` once the feder
 def own_keys(runtime: Runtime) -> Findings:
     with runtime.reading(COMMAND) as work:
         held = key_rollover.list_keys(work)
-        for use in keys.Use:
-            if not any((key.use, key.stage) == (use, keys.Stage.CURRENT) for key in held):
+        for use in keys.KeyUse:
+            if not any((key.use, key.stage) == (use, keys.KeyStage.CURRENT) for key in held):
                 yield critical(f"There is no {use} key in use.", "Run `vho key add`, then `vho key promote --force`.")
         for key in held:
-            if key.stage == keys.Stage.CURRENT:
+            if key.stage == keys.KeyStage.CURRENT:
                 yield from _key_in_use(work, key)
-            elif key.stage == keys.Stage.NEXT and work.now - key.created_at > LONG_ROLLOVER:
+            elif key.stage == keys.KeyStage.NEXT and work.now - key.created_at > LONG_ROLLOVER:
                 yield warning(
                     f"The next {key.use} key has waited for {roughly(work.now - key.created_at)}.",
                     "Have the federation list it, then run `vho key promote`.",
@@ -39,7 +39,7 @@ def own_keys(runtime: Runtime) -> Findings:
 def _key_in_use(work: Work, key: keys.Key) -> Findings:
     name, public = f"The {key.use} key", key.public.public_key()
     try:
-        is_pair = keys.current(work, keys.Use(key.use)).private_key.public_key() == public
+        is_pair = keys.current(work, keys.KeyUse(key.use)).private_key.public_key() == public
     except (Refusal, ValueError):
         is_pair = False
     if not is_pair:
@@ -68,11 +68,11 @@ def _feed(work: Work, source: Source) -> Findings:
     name, state = f"The source {source.name}", sources.state(work, source)
     refresh = f"Run `vho source refresh {source.name}`, and mend what it reports."
     grave = warning if source.test_only else critical
-    if state is State.DISTRUSTED:
+    if state is SourceState.DISTRUSTED:
         yield grave(f"{name} is signed by a key that is no longer pinned.", f"Check `vho source pin`. {refresh}")
-    elif state is State.EXPIRED:
+    elif state is SourceState.EXPIRED:
         yield grave(f"{name} has expired, so its services do not work.", refresh)
-    elif state is State.EMPTY:
+    elif state is SourceState.EMPTY:
         yield warning(f"{name} has not been loaded yet.", refresh)
     elif source.valid_until and (left := source.valid_until - work.now) < FEED_NOTICE:
         yield grave(f"{name} expires in {roughly(left)}.", f"{refresh} If the date stays, tell its publisher.")

@@ -4,7 +4,7 @@ from datetime import timedelta
 from enum import IntEnum
 
 
-class Level(IntEnum):
+class Severity(IntEnum):
     """The values are a monitoring plug-in's exit statuses."""
 
     OK = 0
@@ -15,12 +15,12 @@ class Level(IntEnum):
     @property
     def urgency(self) -> int:
         """A check that could not run must not hide one that found an outage."""
-        return (Level.OK, Level.WARNING, Level.UNKNOWN, Level.CRITICAL).index(self)
+        return (Severity.OK, Severity.WARNING, Severity.UNKNOWN, Severity.CRITICAL).index(self)
 
 
 @dataclass(frozen=True)
 class Finding:
-    level: Level
+    level: Severity
     what: str
     fix: str
 
@@ -29,11 +29,11 @@ Findings = Iterator[Finding]
 
 
 def warning(what: str, fix: str) -> Finding:
-    return Finding(Level.WARNING, what, fix)
+    return Finding(Severity.WARNING, what, fix)
 
 
 def critical(what: str, fix: str) -> Finding:
-    return Finding(Level.CRITICAL, what, fix)
+    return Finding(Severity.CRITICAL, what, fix)
 
 
 def roughly(span: timedelta) -> str:

@@ -55,7 +55,7 @@ def _settings(settings: Settings) -> Findings:
 
 
 def _documents(work: Work) -> Findings:
-    for kind in documents.Kind:
+    for kind in documents.DocumentType:
         if documents.current(work, kind).version == 1:
             yield warning(
                 f"The {kind} text is still the product's sample (HREF 1.1).",

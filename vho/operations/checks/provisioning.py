@@ -15,7 +15,7 @@ from vho.operations.monitoring import figures
 from vho.people.accounts import dropped_values
 from vho.people.directories import directories, group_links
 from vho.provisioning.directory import results
-from vho.provisioning.entries import Kind, Source
+from vho.provisioning.entries import Source, SourceType
 
 MOST_NAMED = 20
 
@@ -32,7 +32,7 @@ def left_out(runtime: Runtime) -> Findings:
             found += _unapplied(work, who, directory)
             found += _unfilled(work, who, directory)
         for organisation in work.db.scalars(select(Organisation).where(Organisation.suspended_at.is_(None))).all():
-            source = Source(Kind.SCIM, organisation.id).key
+            source = Source(SourceType.SCIM, organisation.id).key
             found += _dropped(work, f"The SCIM client of {organisation.slug}", source, counts.get(source, 0))
     yield from found
 

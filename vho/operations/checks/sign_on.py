@@ -83,6 +83,6 @@ def _signed_in(work: Work, name: str, hashed: passwords.PasswordHash) -> session
     organisation = organisations.add(work, name, organisations.Profile(name=name))
     account = lifecycle.register(work, organisation, name, Details(given_name="Check"))
     account = credentials.set_password(work, account, hashed)
-    credentials.accept_terms(work, account, documents.current(work, documents.Kind.TERMS).version)
+    credentials.accept_terms(work, account, documents.current(work, documents.DocumentType.TERMS).version)
     _number, cookie = sessions.start(work, account, None)
     return sessions.progress(work, cookie)

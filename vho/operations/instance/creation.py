@@ -20,7 +20,9 @@ from vho.people.organisations import documents
 from vho.saml.security.credentials import Credential, make_credential
 
 
-def create(home: Path, chosen: Mapping[str, str], *, credentials: Mapping[keys.Use, Credential] | None = None) -> None:
+def create(
+    home: Path, chosen: Mapping[str, str], *, credentials: Mapping[keys.KeyUse, Credential] | None = None
+) -> None:
     """`chosen` are the top-level settings to write. A new key is made for each use that `credentials` lacks."""
     home = home.absolute()
     settings = loading.checked(chosen)
@@ -36,7 +38,7 @@ def create(home: Path, chosen: Mapping[str, str], *, credentials: Mapping[keys.U
         reservation_key=secrets.token_bytes(32),
     )
     given, now = credentials or {}, runtime.clock()
-    credentials = {use: given.get(use) or make_credential(settings.scope[-64:], now=now) for use in keys.Use}
+    credentials = {use: given.get(use) or make_credential(settings.scope[-64:], now=now) for use in keys.KeyUse}
     # Written out, so that a later change of address does not change who we are.
     written = {"entity_id": settings.idp_entity_id, **chosen}
     with ExitStack() as undo:
@@ -62,7 +64,7 @@ def _write_files(runtime: Runtime, written: Mapping[str, str], url: URL, undo: E
         undo.callback(file.unlink)
 
 
-def _fill_database(runtime: Runtime, credentials: Mapping[keys.Use, Credential]) -> None:
+def _fill_database(runtime: Runtime, credentials: Mapping[keys.KeyUse, Credential]) -> None:
     with explained(runtime.engine), runtime.writing(COMMAND) as work:
         if inspect(work.connection).get_table_names():
             raise Refusal(

@@ -7,20 +7,20 @@ from sqlalchemy import select, update
 from vho.core import batching
 from vho.core.actors import JOB
 from vho.core.runtime import Runtime
-from vho.provisioning.entries import Kind
+from vho.provisioning.entries import SourceType
 from vho.provisioning.plans import apply, plans
-from vho.provisioning.plans.plans import Plan, State
+from vho.provisioning.plans.plans import Plan, PlanState
 
 ABANDONED_AFTER = timedelta(seconds=5)
 DRAFTS_KEPT = timedelta(days=1)
-KEPT = {Kind.FILE: timedelta(days=60), Kind.DIRECTORY: timedelta(days=7)}
+KEPT = {SourceType.FILE: timedelta(days=60), SourceType.DIRECTORY: timedelta(days=7)}
 
 
 def apply_due(runtime: Runtime) -> None:
     """A plan that fails does not hold up the others."""
     with runtime.reading(JOB) as work:
         is_idle = Plan.worked_at.is_(None) | (Plan.worked_at <= work.now - ABANDONED_AFTER)
-        due = select(Plan.id).where(Plan.state == State.CONFIRMED, is_idle).order_by(Plan.id)
+        due = select(Plan.id).where(Plan.state == PlanState.CONFIRMED, is_idle).order_by(Plan.id)
         plan_ids = work.execute(due).scalars().all()
     failures = []
     for plan_id in plan_ids:
@@ -35,11 +35,11 @@ def apply_due(runtime: Runtime) -> None:
 def purge(runtime: Runtime) -> None:
     """Plans hold personal data, so none is kept for longer than it is of use."""
     with runtime.writing(JOB) as work:
-        stale = Plan.state.in_([State.UNFINISHED, State.DRAFT]) & (Plan.made_at <= work.now - DRAFTS_KEPT)
-        stale |= (Plan.state == State.UNFINISHED) & Plan.worked_at.is_not(None)
+        stale = Plan.state.in_([PlanState.UNFINISHED, PlanState.DRAFT]) & (Plan.made_at <= work.now - DRAFTS_KEPT)
+        stale |= (Plan.state == PlanState.UNFINISHED) & Plan.worked_at.is_not(None)
         for kind, kept in KEPT.items():
-            stale |= (Plan.kind == kind) & (Plan.state != State.CONFIRMED) & (Plan.worked_at <= work.now - kept)
-        hiding = update(Plan).where(stale).values(state=State.UNFINISHED.value, worked_at=work.now)
+            stale |= (Plan.kind == kind) & (Plan.state != PlanState.CONFIRMED) & (Plan.worked_at <= work.now - kept)
+        hiding = update(Plan).where(stale).values(state=PlanState.UNFINISHED.value, worked_at=work.now)
         plan_ids = list(work.execute(hiding.returning(Plan.id)).scalars())
     while plan_ids:
         with runtime.writing(JOB) as work:

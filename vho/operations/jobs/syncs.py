@@ -6,7 +6,7 @@ from threading import Thread
 
 from vho.core.actors import JOB
 from vho.core.runtime import Runtime
-from vho.models.directories import Outcome
+from vho.models.directories import SyncOutcome
 from vho.provisioning.directory import runs, sync
 
 log = logging.getLogger(__name__)
@@ -25,7 +25,7 @@ def _sync(runtime: Runtime, directory_id: int) -> None:
     try:
         with suppress(runs.AlreadyRunning):
             run = sync.sync(runtime, JOB, directory_id)
-            if run.outcome != Outcome.DONE:
+            if run.outcome != SyncOutcome.DONE:
                 log.error("The sync of directory %s was stopped: %s", directory_id, run.cause["en"])
     except Exception:
         log.exception("The sync of directory %s failed.", directory_id)

@@ -8,7 +8,7 @@ from vho.operations.mail.messages import Composer, Message, language_of_mail
 from vho.people.accounts.accounts import Account
 from vho.people.activation import recovery
 from vho.people.lifecycle import account_requests
-from vho.people.lifecycle.account_requests import Kind
+from vho.people.lifecycle.account_requests import RequestType
 
 
 def _request(work: Work, queued: Queued) -> Message | None:
@@ -38,7 +38,7 @@ def _answer(work: Work, queued: Queued) -> Message | None:
     facts = {"host": account.organisation_in(language_of_mail(queued)), "username": account.username}
     if wish.is_granted:
         news = _("{host} has extended your account {username}. Its last day is {day}.", day=account.expires_on, **facts)
-    elif wish.kind == Kind.EXTENSION:
+    elif wish.kind == RequestType.EXTENSION:
         news = _(
             "{host} will not extend your account {username}. Its last day is {day}.", day=account.expires_on, **facts
         )

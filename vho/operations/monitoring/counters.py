@@ -17,15 +17,15 @@ from vho.core.audit import AuditRow
 from vho.core.db.storage import upsert
 from vho.core.runtime import Runtime
 from vho.core.work import Work
-from vho.models.statistics import Tally
+from vho.models.statistics import CounterRow
 
 EVENT, SERVER_ERROR = "event", "server error"
 SETTLED = timedelta(minutes=5)
 """By then every transaction that began earlier has ended. Row numbers would not do: they commit out of order."""
 HELD_SECONDS = 10
 
-_FOLDED_UNTIL = select(func.coalesce(func.max(Tally.until), datetime(1970, 1, 1, tzinfo=UTC))).where(
-    Tally.family == EVENT
+_FOLDED_UNTIL = select(func.coalesce(func.max(CounterRow.until), datetime(1970, 1, 1, tzinfo=UTC))).where(
+    CounterRow.family == EVENT
 )
 # Grouped by the bare column, SQLite would walk that column's whole index instead of the last minutes.
 _NAME = func.trim(AuditRow.event)
@@ -35,7 +35,9 @@ _UNFOLDED = select(_NAME, func.count()).where(AuditRow.at >= _FOLDED_UNTIL.scala
 def events(work: Work) -> Counter[str]:
     """One statement, so that a fold in between can neither hide a row nor show it twice."""
     totals: Counter[str] = Counter()
-    for name, count in work.execute(union_all(select(Tally.name, Tally.total).where(Tally.family == EVENT), _UNFOLDED)):
+    for name, count in work.execute(
+        union_all(select(CounterRow.name, CounterRow.total).where(CounterRow.family == EVENT), _UNFOLDED)
+    ):
         totals[name] += count
     return totals
 
@@ -64,16 +66,18 @@ def pull_back(runtime: Runtime) -> None:
         ahead = (AuditRow.at >= work.now, AuditRow.at < _FOLDED_UNTIL.scalar_subquery())
         for name, count in work.execute(select(_NAME, func.count()).where(*ahead).group_by(_NAME)).all():
             _add(work, EVENT, name, -count, work.now)
-        work.execute(update(Tally).where(Tally.family == EVENT, Tally.until > work.now).values(until=work.now))
+        work.execute(
+            update(CounterRow).where(CounterRow.family == EVENT, CounterRow.until > work.now).values(until=work.now)
+        )
 
 
 def _lock(work: Work) -> None:
-    row = upsert(work.connection, Tally).values(family="fold", name=EVENT, total=0, until=work.now)
+    row = upsert(work.connection, CounterRow).values(family="fold", name=EVENT, total=0, until=work.now)
     work.execute(row.on_conflict_do_update(index_elements=["family", "name"], set_={"until": work.now}))
 
 
 def server_errors(work: Work) -> Counter[str]:
-    rows = work.execute(select(Tally.name, Tally.total).where(Tally.family == SERVER_ERROR))
+    rows = work.execute(select(CounterRow.name, CounterRow.total).where(CounterRow.family == SERVER_ERROR))
     return Counter({row.name: row.total for row in rows})
 
 
@@ -113,6 +117,6 @@ class ServerErrors:
 
 
 def _add(work: Work, family: str, name: str, count: int, until: datetime) -> None:
-    row = upsert(work.connection, Tally).values(family=family, name=name, total=count, until=until)
-    grown = {"total": Tally.total + count, "until": until}
+    row = upsert(work.connection, CounterRow).values(family=family, name=name, total=count, until=until)
+    grown = {"total": CounterRow.total + count, "until": until}
     work.execute(row.on_conflict_do_update(index_elements=["family", "name"], set_=grown))

@@ -44,5 +44,5 @@ def token_ends(work: Work) -> dict[tokens.Token, datetime]:
     return {
         token: datetime.combine(token.last_day + timedelta(days=1), time(), work.settings.zone)
         for token in tokens.listed(work, None)
-        if token.state is tokens.State.WORKING
+        if token.state is tokens.TokenState.WORKING
     }

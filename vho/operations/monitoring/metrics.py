@@ -71,7 +71,7 @@ def _activity(work: Work) -> Iterator[Metric]:
 
 def _federation(work: Work) -> Iterator[Metric]:
     held = {(source.name,): source for source in sources.list_sources(work)}
-    serving = (sources.State.OK, sources.State.FAILING)
+    serving = (sources.SourceState.OK, sources.SourceState.FAILING)
     columns: dict[tuple[str, str], Values] = {
         ("usable", "1 if the stored copy serves."): {n: sources.state(work, s) in serving for n, s in held.items()},
         ("failures", "Failed refreshes in a row."): {n: s.failures for n, s in held.items()},

@@ -43,7 +43,7 @@ class UnknownPerson(NotFound):
         super().__init__(_("There is nobody with the username {username}.", username=username[:64]))
 
 
-class Held(Refusal):
+class OnIncidentHold(Refusal):
     def __init__(self) -> None:
         super().__init__(
             _("The operator holds this account for a security incident. It cannot be resumed or deleted meanwhile.")
@@ -201,7 +201,7 @@ def lock(work: Work, account: Account) -> Person:
 
 def require_not_held(person: Person) -> None:
     if person.held_at:
-        raise Held()
+        raise OnIncidentHold()
 
 
 def mark_changed(person: Person) -> None:

@@ -4,16 +4,18 @@ from sqlalchemy import bindparam, delete, select, update
 
 from vho.core.db.storage import upsert
 from vho.core.work import Work
-from vho.models.external_ids import Origin
+from vho.models.external_ids import ExternalId
 from vho.models.people import Person
 from vho.people.accounts.accounts import EVERYONE, Account
 
 ROW = "row"
 """Stands for a kind of source where the key is a hash of the spreadsheet row itself."""
 
-OF_SOURCE = Origin.source == bindparam("source")
-BY_KEY = EVERYONE.join(Origin, Origin.person_id == Person.id).where(OF_SOURCE, Origin.external_id == bindparam("key"))
-OF_PERSON = select(Origin).where(OF_SOURCE, Origin.person_id == bindparam("person_id"))
+OF_SOURCE = ExternalId.source == bindparam("source")
+BY_KEY = EVERYONE.join(ExternalId, ExternalId.person_id == Person.id).where(
+    OF_SOURCE, ExternalId.external_id == bindparam("key")
+)
+OF_PERSON = select(ExternalId).where(OF_SOURCE, ExternalId.person_id == bindparam("person_id"))
 
 
 def source_key(kind: str, organisation_id: int, directory_id: int | None = None) -> str:
@@ -32,18 +34,18 @@ def external_id_of(work: Work, source: str, person_id: int) -> str | None:
 
 def people_of(work: Work, source: str) -> dict[str, int]:
     """Person ids by external ID."""
-    rows = work.execute(select(Origin.external_id, Origin.person_id).where(OF_SOURCE), {"source": source})
+    rows = work.execute(select(ExternalId.external_id, ExternalId.person_id).where(OF_SOURCE), {"source": source})
     return {row.external_id: row.person_id for row in rows}
 
 
 def record(work: Work, source: str, external_id: str, person_id: int) -> None:
-    row = upsert(work.connection, Origin).values(source=source, external_id=external_id, person_id=person_id)
+    row = upsert(work.connection, ExternalId).values(source=source, external_id=external_id, person_id=person_id)
     work.execute(row.on_conflict_do_update(index_elements=["person_id", "source"], set_={"external_id": external_id}))
 
 
 def free(work: Work, source: str, external_id: str) -> None:
     """For a key that the source has given to someone else."""
-    work.execute(delete(Origin).where(Origin.source == source, Origin.external_id == external_id))
+    work.execute(delete(ExternalId).where(ExternalId.source == source, ExternalId.external_id == external_id))
 
 
 def has_suspended(work: Work, source: str, person_id: int) -> bool:
@@ -56,11 +58,11 @@ def claim_suspension(work: Work, source: str, person_id: int) -> None:
 
 
 def disown_suspension(work: Work, person_id: int) -> None:
-    work.execute(update(Origin).where(Origin.person_id == person_id).values(suspended_at=None))
+    work.execute(update(ExternalId).where(ExternalId.person_id == person_id).values(suspended_at=None))
 
 
 def forget(work: Work, person_id: int) -> None:
-    work.execute(delete(Origin).where(Origin.person_id == person_id))
+    work.execute(delete(ExternalId).where(ExternalId.person_id == person_id))
 
 
 def groups_given(work: Work, source: str, person_id: int) -> set[int]:
@@ -74,9 +76,11 @@ def record_groups(work: Work, source: str, person_id: int, group_ids: set[int]) 
 
 def of(work: Work, account: Account) -> dict[str, str]:
     """External IDs by the kind of source."""
-    rows = work.execute(select(Origin.source, Origin.external_id).where(Origin.person_id == account.id))
+    rows = work.execute(select(ExternalId.source, ExternalId.external_id).where(ExternalId.person_id == account.id))
     return {kind: row.external_id for row in rows if (kind := row.source.partition(" ")[0]) != ROW}
 
 
 def _change(work: Work, source: str, person_id: int, **values: object) -> None:
-    work.execute(update(Origin).where(Origin.source == source, Origin.person_id == person_id).values(**values))
+    work.execute(
+        update(ExternalId).where(ExternalId.source == source, ExternalId.person_id == person_id).values(**values)
+    )

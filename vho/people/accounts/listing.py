@@ -11,27 +11,27 @@ from vho.people.accounts.accounts import EVERYONE, Account, Status, status_colum
 
 
 @dataclass(frozen=True, kw_only=True)
-class Query:
+class PeopleQuery:
     words: str = ""
     organisation: Organisation | None = None
     status: Status | None = None
     only_tests: bool = False
 
 
-def people(work: Work, query: Query, *, offset: int = 0, limit: int | None = None) -> list[Account]:
+def people(work: Work, query: PeopleQuery, *, offset: int = 0, limit: int | None = None) -> list[Account]:
     # Their numbers first, so that only those on the page are read whole.
     page = _numbers(work, query).order_by(Person.search_text).offset(offset).limit(limit)
     return [Account(*row) for row in work.execute(EVERYONE.where(Person.id.in_(page)).order_by(Person.search_text))]
 
 
-def count(work: Work, query: Query) -> int:
-    is_everywhere = work.actor.is_operator and query == Query(words=query.words)
+def count(work: Work, query: PeopleQuery) -> int:
+    is_everywhere = work.actor.is_operator and query == PeopleQuery(words=query.words)
     if is_everywhere and (counted := search.count_everywhere(work, query.words)) is not None:
         return counted
     return int(work.execute(select(func.count()).select_from(_numbers(work, query).subquery())).scalar_one())
 
 
-def _numbers(work: Work, query: Query) -> Select[int]:
+def _numbers(work: Work, query: PeopleQuery) -> Select[int]:
     found, place = search.narrowed(work, query.words)
     if not work.actor.is_operator:
         found = found.where(place.in_({grant.organisation_id for grant in work.actor.grants}))

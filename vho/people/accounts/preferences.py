@@ -1,7 +1,7 @@
 """What a person sets for themselves."""
 
 from vho.core import audit
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import LANGUAGES, _
 from vho.core.work import Work
 from vho.people.accounts import account_audit, accounts
@@ -14,7 +14,7 @@ def set_language(work: Work, account: Account, language: str) -> None:
     if language == person.language:
         return
     if language not in LANGUAGES:
-        raise FaultyInput({"language": _("Choose one of the languages.")})
+        raise InvalidInput({"language": _("Choose one of the languages.")})
     person.language = language
     accounts.mark_changed(person)
     account_audit.record(work, audit.Event.PERSON_EDITED, account, fields=["language"])

@@ -30,7 +30,7 @@ _KEPT_BY_CLIENT = select(ScimUser.person_id).where(
 _IS_ACTIVE_IN_SCIM = Person.suspended_at.is_(None) & _KEPT_BY_CLIENT.exists()
 
 
-class State(StrEnum):
+class InvitationState(StrEnum):
     NONE = "none"
     WAITING = "waiting"
     SENT = "sent"
@@ -43,25 +43,25 @@ class State(StrEnum):
     @property
     def label(self) -> Phrase:
         return {
-            State.NONE: _("No invitation"),
-            State.WAITING: _("Waiting to be sent"),
-            State.SENT: _("Invitation sent"),
-            State.FAILED: _("Sending failed"),
-            State.SHOWN: _("Link shown"),
-            State.PRINTED: _("Letter printed"),
-            State.LAPSED: _("Invitation lapsed"),
-            State.USED: _("Invitation used"),
+            InvitationState.NONE: _("No invitation"),
+            InvitationState.WAITING: _("Waiting to be sent"),
+            InvitationState.SENT: _("Invitation sent"),
+            InvitationState.FAILED: _("Sending failed"),
+            InvitationState.SHOWN: _("Link shown"),
+            InvitationState.PRINTED: _("Letter printed"),
+            InvitationState.LAPSED: _("Invitation lapsed"),
+            InvitationState.USED: _("Invitation used"),
         }[self]
 
     @property
     def is_open(self) -> bool:
         """The person has a way to activate, or will have one without anybody's doing."""
-        return self in (State.WAITING, State.SENT, State.SHOWN, State.PRINTED)
+        return self in (InvitationState.WAITING, InvitationState.SENT, InvitationState.SHOWN, InvitationState.PRINTED)
 
 
 @dataclass(frozen=True)
 class Invitation:
-    state: State
+    state: InvitationState
     at: datetime | None = None
     """When it was queued, sent, shown, printed or used."""
     expires_at: datetime | None = None
@@ -99,14 +99,16 @@ def states(work: Work, accounts: Iterable[Account]) -> dict[int, Invitation]:
 
 def _invitation(work: Work, row: Row[*tuple[Any, ...]]) -> Invitation:
     if row.activated_at:
-        return Invitation(State.USED, row.activated_at) if row.invited_at else Invitation(State.NONE)
+        return (
+            Invitation(InvitationState.USED, row.activated_at) if row.invited_at else Invitation(InvitationState.NONE)
+        )
     if row.due_at:
-        return Invitation(State.WAITING, row.created_at, failure=row.failure)
+        return Invitation(InvitationState.WAITING, row.created_at, failure=row.failure)
     failure = row.failure if row.mailed_to else None
     has_arrived = row.purpose and (row.sent_at or not row.mailed_to)
     purge_at = _purge_at(work, row) if has_arrived and not row.is_kept else None
     return Invitation(
-        State.FAILED if failure else _state_of_link(work, row),
+        InvitationState.FAILED if failure else _state_of_link(work, row),
         row.invited_at if row.purpose else None,
         row.expires_at,
         failure,
@@ -115,14 +117,14 @@ def _invitation(work: Work, row: Row[*tuple[Any, ...]]) -> Invitation:
     )
 
 
-def _state_of_link(work: Work, row: Row[*tuple[Any, ...]]) -> State:
+def _state_of_link(work: Work, row: Row[*tuple[Any, ...]]) -> InvitationState:
     if row.purpose is None:
-        return State.NONE
+        return InvitationState.NONE
     if row.expires_at <= work.now:
-        return State.LAPSED
+        return InvitationState.LAPSED
     if row.purpose == Purpose.LETTER:
-        return State.PRINTED
-    return State.SENT if row.mailed_to else State.SHOWN
+        return InvitationState.PRINTED
+    return InvitationState.SENT if row.mailed_to else InvitationState.SHOWN
 
 
 def _purge_at(work: Work, row: Row[*tuple[Any, ...]]) -> datetime | None:

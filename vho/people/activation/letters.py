@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 from vho.core import audit, base32_codes
 from vho.core.actors import Right
-from vho.core.errors import FaultyInput, NotFound, Refusal
+from vho.core.errors import InvalidInput, NotFound, Refusal
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.people.accounts import account_audit, accounts, batches
@@ -39,7 +39,7 @@ class Letter:
 
 
 @dataclass
-class Run:
+class PrintRun:
     letters: list[Letter] = field(default_factory=list)
     skipped: list[tuple[Account, Phrase | str]] = field(default_factory=list)
 
@@ -67,9 +67,9 @@ def issue(work: Work, account: Account) -> Letter:
     return Letter(account, link)
 
 
-def issue_all(writing: Callable[[], AbstractContextManager[Work]], people: Sequence[Account]) -> Run:
+def issue_all(writing: Callable[[], AbstractContextManager[Work]], people: Sequence[Account]) -> PrintRun:
     """For any list of people, in short transactions. The letters keep the list's order."""
-    places, run = {account.id: place for place, account in enumerate(people)}, Run()
+    places, run = {account.id: place for place, account in enumerate(people)}, PrintRun()
     for batch in batches.of(places):
         with writing() as work:
             for account in (people[places[number]] for number in batch):
@@ -87,7 +87,7 @@ def redeem(work: Work, typed: str) -> str | Refusal:
     """The token of the letter's link. Only Throttled is raised, so that the caller commits the count of wrong codes."""
     code = base32_codes.read(typed)
     if len(code) != base32_codes.LENGTH:
-        return FaultyInput({"code": _("Enter all {count} letters and digits of the code.", count=base32_codes.LENGTH)})
+        return InvalidInput({"code": _("Enter all {count} letters and digits of the code.", count=base32_codes.LENGTH)})
     try:
         charged = throttles.charge_letter_code(work)
     except throttles.Throttled as held:
@@ -101,7 +101,7 @@ def redeem(work: Work, typed: str) -> str | Refusal:
         outcome = lapsed
     except links.UnknownLink:
         fix = _("Check the code against your letter. It works only once, and a newer invitation replaces it.")
-        return FaultyInput({"code": fix})
+        return InvalidInput({"code": fix})
     throttles.cancel(work, charged)
     return outcome
 

@@ -76,7 +76,7 @@ def issue(work: Work, account: Account) -> IssuedLink:
     account = _locked(work, account)
     roles.require_over(work, account, _right(account))
     void(work, account)
-    proofing.lapse(work, account, proofing.Cause.LINK_SHOWN)
+    proofing.lapse(work, account, proofing.WithdrawalCause.LINK_SHOWN)
     link = make(work, account, _purpose(account), mailed_to=None)
     email_trust.tell(work, account, Mail.LINK_SHOWN)
     _record(work, audit.Event.LINK_ISSUED, account)

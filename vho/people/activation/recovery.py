@@ -9,7 +9,7 @@ from sqlalchemy import func, select, update
 
 from vho.attributes.syntax import clean_mail
 from vho.core import audit, outbox
-from vho.core.errors import Faults
+from vho.core.errors import ValidationErrors
 from vho.core.i18n import _
 from vho.core.outbox import Mail, Queued
 from vho.core.work import Work
@@ -26,7 +26,7 @@ MOST_ACCOUNTS = 20
 
 def ask(work: Work, typed: str, *, language: str) -> None:
     """Raises FaultyInput or Throttled, which have to end the transaction."""
-    faults = Faults()
+    faults = ValidationErrors()
     address = faults.cleaned("mail", clean_mail, typed) or ""
     if not address:
         faults.add("mail", _("Enter an e-mail address."))

@@ -21,7 +21,7 @@ LONGEST_TEXT = 256
 
 
 @dataclass(frozen=True)
-class Identity:
+class FederatedIdentity:
     issuer: str
     subject: str
     """Opaque, prefixed with its kind, and unique within the issuer."""
@@ -32,7 +32,7 @@ class Identity:
     entitlements: tuple[str, ...]
 
 
-def arrive(work: Work, identity: Identity) -> int:
+def arrive(work: Work, identity: FederatedIdentity) -> int:
     """Records a sign-in, with the roles that its entitlements bring. Returns the administrator's number."""
     label = _printable(identity.label)
     told = {"name": _printable(identity.name) or label, "mail": _address(identity.mail), "arrived_at": work.now}
@@ -72,7 +72,7 @@ def why_not_trust(work: Work, issuer: str) -> Phrase | None:
     return _("This identity provider comes from a test-only source, so it gives no role.") if known.test_only else None
 
 
-def _follow_entitlements(work: Work, number: int, identity: Identity) -> None:
+def _follow_entitlements(work: Work, number: int, identity: FederatedIdentity) -> None:
     named = select(RoleMapping).join(Organisation).where(RoleMapping.issuer == identity.issuer)
     named = named.where(Organisation.closed_at.is_(None)).with_for_update(read=True, of=RoleMapping)
     brought = {mapping.id: mapping for mapping in work.execute(named) if mapping.value in identity.entitlements}

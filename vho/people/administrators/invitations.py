@@ -9,7 +9,7 @@ from sqlalchemy import delete, func, select
 from vho.attributes.syntax import clean_mail, clean_text
 from vho.core import audit, outbox
 from vho.core.actors import Actor, Grant, Role
-from vho.core.errors import Faults, NotAllowed, NotFound
+from vho.core.errors import NotAllowed, NotFound, ValidationErrors
 from vho.core.i18n import Phrase, _
 from vho.core.outbox import Mail, Queued
 from vho.core.secret import new_token
@@ -38,7 +38,7 @@ class UnknownInvitation(NotFound):
 
 
 @dataclass(frozen=True)
-class Invitation:
+class ListedInvitation:
     number: int
     role: Role
     organisation: Organisation | None
@@ -71,7 +71,7 @@ def invite(
     language: str | None = None,
 ) -> Issued:
     """With an address and a mail server, the link is mailed. Otherwise it is for the actor to hand over."""
-    wanted, faults = roles.grantable(work, role, organisation), Faults()
+    wanted, faults = roles.grantable(work, role, organisation), ValidationErrors()
     invitation = RoleInvitation(
         **vars(wanted),
         note=faults.cleaned("note", clean_text, note),
@@ -103,7 +103,7 @@ def make_link(work: Work, number: int) -> Issued:
     return Issued(f"{work.settings.base_url}/admin/join/{token}", invitation.expires_at)
 
 
-def listed(work: Work, organisation: Organisation | None = None) -> list[Invitation]:
+def listed(work: Work, organisation: Organisation | None = None) -> list[ListedInvitation]:
     chosen = [RoleInvitation.organisation_id == organisation.id] if organisation else []
     return _matching(work, role_queries.managed(work, RoleInvitation.organisation_id), *chosen)
 
@@ -117,7 +117,7 @@ def mail_states(work: Work) -> dict[int, Phrase]:
     }
 
 
-def find(work: Work, number: int) -> Invitation:
+def find(work: Work, number: int) -> ListedInvitation:
     return _one(work, role_queries.managed(work, RoleInvitation.organisation_id), RoleInvitation.id == number)
 
 
@@ -134,7 +134,7 @@ def send_again(work: Work, number: int) -> Issued:
     return invite(work, old.role, old.organisation, note=old.note or "", mail=old.mail or "", language=old.language)
 
 
-def opened(work: Work, token: str) -> Invitation:
+def opened(work: Work, token: str) -> ListedInvitation:
     """Spends nothing. An invitation is worth only what its sender could give now."""
     invitation = _one(work, RoleInvitation.token_hash == _hash(work, token), RoleInvitation.expires_at > work.now)
     if invitation.organisation and invitation.organisation.closed_at:
@@ -146,7 +146,7 @@ def opened(work: Work, token: str) -> Invitation:
     return invitation
 
 
-def why_not_accept(work: Work, invitation: Invitation, who: Account | int) -> Phrase | None:
+def why_not_accept(work: Work, invitation: ListedInvitation, who: Account | int) -> Phrase | None:
     """`who` is the actor: one of our own people, or an outsider's number."""
     if invitation.invited_by == work.actor.name:
         return _("You made this invitation yourself. Pass the link on to the person whom it is for.")
@@ -157,7 +157,7 @@ def why_not_accept(work: Work, invitation: Invitation, who: Account | int) -> Ph
     return federated.why_not_trust(work, work.db.get_one(Administrator, who).issuer or "")
 
 
-def takes_new_password(work: Work, invitation: Invitation, who: Account | int) -> bool:
+def takes_new_password(work: Work, invitation: ListedInvitation, who: Account | int) -> bool:
     """The role would rest, and the invitation is worth enough to let its holder choose new credentials."""
     if not isinstance(who, Account) or who.directory_id is not None:
         return False
@@ -179,26 +179,28 @@ def accept(work: Work, token: str, who: Account | int) -> links.IssuedLink | Non
     return links.make(work, who, links.Purpose.RESET, mailed_to=None, seen_by=_holder(work, invitation, who))
 
 
-def _holder(work: Work, invitation: Invitation, account: Account) -> Custodian:
+def _holder(work: Work, invitation: ListedInvitation, account: Account) -> Custodian:
     return Custodian(roles.in_force(work, account) | {invitation.grant})
 
 
-def _matching(work: Work, *which: Any) -> list[Invitation]:
+def _matching(work: Work, *which: Any) -> list[ListedInvitation]:
     work.flush()
     rows = select(RoleInvitation, Organisation).outerjoin(Organisation).where(*which).order_by(RoleInvitation.id)
     return [
-        Invitation(r.id, Role(r.role), place, r.note, r.mail, r.language, r.invited_by, r.inviter_id, r.expires_at)
+        ListedInvitation(
+            r.id, Role(r.role), place, r.note, r.mail, r.language, r.invited_by, r.inviter_id, r.expires_at
+        )
         for r, place in work.db.execute(rows)
     ]
 
 
-def _one(work: Work, *which: Any) -> Invitation:
+def _one(work: Work, *which: Any) -> ListedInvitation:
     if not (found := _matching(work, *which)):
         raise UnknownInvitation()
     return found[0]
 
 
-def _spend(work: Work, invitation: Invitation) -> None:
+def _spend(work: Work, invitation: ListedInvitation) -> None:
     if not work.execute(delete(RoleInvitation).where(RoleInvitation.id == invitation.number)).rowcount:
         raise UnknownInvitation()
 

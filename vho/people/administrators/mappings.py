@@ -9,7 +9,7 @@ from vho.attributes import cleaners
 from vho.attributes.syntax import clean_text
 from vho.core import audit
 from vho.core.actors import Role
-from vho.core.errors import Faults, FaultyInput, NotFound
+from vho.core.errors import InvalidInput, NotFound, ValidationErrors
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.people import Organisation
@@ -51,9 +51,9 @@ def find(work: Work, number: int) -> Mapped:
 def add(work: Work, role: Role, organisation: Organisation | None, *, entitlement: str, idp: str) -> None:
     work.actor.require_operator()
     if role not in ROLES or organisation is None:
-        raise FaultyInput({"role": _("Choose a role in one organisation: no entitlement can make an operator.")})
+        raise InvalidInput({"role": _("Choose a role in one organisation: no entitlement can make an operator.")})
     roles.grantable(work, role, organisation)
-    organisation, faults = organisations.lock(work, organisation), Faults()
+    organisation, faults = organisations.lock(work, organisation), ValidationErrors()
     if not (
         value := faults.cleaned("entitlement", lambda text: cleaners.uri(text, work.settings.country), entitlement)
     ):

@@ -3,7 +3,7 @@
 from datetime import datetime, timedelta
 
 from vho.attributes import assurance
-from vho.attributes.assurance import Freshness, Level
+from vho.attributes.assurance import AssuranceLevel, Freshness
 from vho.people.accounts.accounts import Account
 from vho.people.assurance import proofing
 from vho.people.assurance.email_trust import VerifiedBy
@@ -20,12 +20,12 @@ def values(account: Account, now: datetime) -> tuple[str, ...]:
     )
 
 
-def _level(account: Account) -> Level:
+def _level(account: Account) -> AssuranceLevel:
     level = proofing.recorded_level(account)
     # Only a link that was used shows that the address reaches them. A domain or the operator's word does not.
-    if level is Level.NONE and account.mail_verified_by == VerifiedBy.LINK:
-        level = Level.LOW
-    return level.capped(Level(account.organisation_highest_proofing))
+    if level is AssuranceLevel.NONE and account.mail_verified_by == VerifiedBy.LINK:
+        level = AssuranceLevel.LOW
+    return level.capped(AssuranceLevel(account.organisation_highest_proofing))
 
 
 def _freshness(account: Account, now: datetime) -> Freshness | None:

@@ -4,11 +4,11 @@ from enum import StrEnum
 
 from sqlalchemy import delete
 
-from vho.attributes.assurance import Level
+from vho.attributes.assurance import AssuranceLevel
 from vho.attributes.syntax import clean_text
 from vho.core import audit
 from vho.core.actors import Right
-from vho.core.errors import Faults, Refusal
+from vho.core.errors import Refusal, ValidationErrors
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.models.people import Link
@@ -26,8 +26,10 @@ class Method(StrEnum):
     CONFIRMED = "confirmed"
 
     @property
-    def level(self) -> Level:
-        return {Method.CONTACT: Level.LOW, Method.CONFIRMED: Level.HIGH}.get(self, Level.MEDIUM)
+    def level(self) -> AssuranceLevel:
+        return {Method.CONTACT: AssuranceLevel.LOW, Method.CONFIRMED: AssuranceLevel.HIGH}.get(
+            self, AssuranceLevel.MEDIUM
+        )
 
     @property
     def label(self) -> Phrase:
@@ -39,7 +41,7 @@ class Method(StrEnum):
         }[self]
 
 
-class Cause(StrEnum):
+class WithdrawalCause(StrEnum):
     """Why a record was withdrawn."""
 
     BY_HAND = "by hand"
@@ -56,15 +58,15 @@ def full_name(account: Account) -> str:
     return f"{name} ({account.display_name})" if account.display_name else name
 
 
-def recorded_level(account: Account) -> Level:
+def recorded_level(account: Account) -> AssuranceLevel:
     """Before the organisation's limit. A changed name was never checked, whichever way the change came."""
     if account.proofing_method and account.proofed_name == full_name(account):
         return Method(account.proofing_method).level
-    return Level.NONE
+    return AssuranceLevel.NONE
 
 
 def methods_for(account: Account) -> list[Method]:
-    limit = Level(account.organisation_highest_proofing)
+    limit = AssuranceLevel(account.organisation_highest_proofing)
     return [method for method in Method if method.level.rank <= limit.rank]
 
 
@@ -96,7 +98,7 @@ def record(
     account = accounts.by_id(work, account.id)
     if obstacle := why_not_record(work, account):
         raise Refusal(obstacle)
-    faults, allowed = Faults(), methods_for(account)
+    faults, allowed = ValidationErrors(), methods_for(account)
     if method not in allowed:
         faults.add("method", _("Choose how they were checked, from the ways that the organisation may use."))
     cleaned_note = faults.cleaned("note", clean_text, note)
@@ -121,10 +123,10 @@ def record(
 
 def withdraw(work: Work, account: Account) -> None:
     roles.lock_to_manage(work, account)
-    lapse(work, accounts.by_id(work, account.id), Cause.BY_HAND)
+    lapse(work, accounts.by_id(work, account.id), WithdrawalCause.BY_HAND)
 
 
-def lapse(work: Work, account: Account, cause: Cause) -> None:
+def lapse(work: Work, account: Account, cause: WithdrawalCause) -> None:
     """For a verb after which someone else may hold the account. Checks no permission."""
     if not account.activated_at:
         return

@@ -73,7 +73,7 @@ class StaleDirectory(Refusal):
 
 
 @dataclass(frozen=True, slots=True)
-class Claim:
+class ClaimedIdentity:
     """Whom a typed name stands for, if anybody."""
 
     account: Account | None = None
@@ -85,7 +85,7 @@ class Claim:
 class Attempt:
     """Counted as a failure, until its password proves right."""
 
-    claim: Claim
+    claim: ClaimedIdentity
     charged: Charge
     browser: str | None
 
@@ -175,7 +175,7 @@ def lift_wait(work: Work, account: Account) -> None:
         account_audit.record(work, audit.Event.THROTTLE_LIFTED, account)
 
 
-def _look_up(work: Work, typed: str) -> tuple[str, Claim]:
+def _look_up(work: Work, typed: str) -> tuple[str, ClaimedIdentity]:
     """Also the username that the attempt is counted against. A principal name comes before an alias."""
     name = unicodedata.normalize("NFC", typed.strip().lower())
     local_part, at_sign, scope = name.partition("@")
@@ -184,14 +184,14 @@ def _look_up(work: Work, typed: str) -> tuple[str, Claim]:
     named = [row for row in rows if row.username == username and (not at_sign or row.scope == scope)]
     row = next(iter(named or [row for row in rows if row.alias == name]), None)
     if row is None:
-        return username, Claim()
+        return username, ClaimedIdentity()
     account = Account(*row[:-1])
     if account.directory_id is None:
-        return account.username, Claim(account, row.password_hash)
-    return account.username, Claim(account, is_stale=directories.is_stale(work, account))
+        return account.username, ClaimedIdentity(account, row.password_hash)
+    return account.username, ClaimedIdentity(account, is_stale=directories.is_stale(work, account))
 
 
-def _judge(runtime: Runtime, claim: Claim, password: str) -> Verdict | None:
+def _judge(runtime: Runtime, claim: ClaimedIdentity, password: str) -> Verdict | None:
     """None if the directory gave no verdict."""
     account = claim.account
     if account is None or account.directory_id is None:

@@ -22,7 +22,7 @@ from vho.people.assurance import email_trust
 from vho.people.authentication import authentication, directory_status
 from vho.people.directories import directories
 from vho.people.mfa import challenges, inventory, otp_rate_limit, passkeys, recovery_codes, totp
-from vho.people.mfa.factor_types import Kind
+from vho.people.mfa.factor_types import FactorType
 from vho.people.throttling import throttles
 
 WRONG_CODE, BAD_PASSKEY = "wrong_code", "bad_passkey"
@@ -46,13 +46,13 @@ class NotAlone(Refusal):
 @dataclass(frozen=True)
 class Proof:
     account: Account
-    kind: Kind
+    kind: FactorType
 
 
 def check_code(runtime: Runtime, visitor: Actor, account: Account, typed: str, *, service: str | None = None) -> Proof:
     """An app's code or a recovery code, told apart by length, from someone who has given the password."""
     code = base32_codes.compact(typed)
-    kind = {totp.DIGITS: Kind.APP, base32_codes.LENGTH: Kind.RECOVERY_CODE}.get(len(code))
+    kind = {totp.DIGITS: FactorType.APP, base32_codes.LENGTH: FactorType.RECOVERY_CODE}.get(len(code))
     if kind is None:
         raise WrongCode(_("Enter the six digits from your app, or a recovery code of twelve characters."))
     # The password may be hours old. Asking first keeps a recovery code from being spent in vain.
@@ -60,14 +60,14 @@ def check_code(runtime: Runtime, visitor: Actor, account: Account, typed: str, *
     with runtime.writing(visitor) as work:
         inventory.hold(work, account)
         otp_rate_limit.require_turn(work, account, kind)
-        if (totp.spend if kind is Kind.APP else recovery_codes.spend)(work, account, code):
+        if (totp.spend if kind is FactorType.APP else recovery_codes.spend)(work, account, code):
             otp_rate_limit.forget(work, account, kind)
-            if kind is Kind.RECOVERY_CODE:
+            if kind is FactorType.RECOVERY_CODE:
                 email_trust.tell(work, account, Mail.RECOVERY_CODE_USED)
             return _proved(work, account, kind, service)
         otp_rate_limit.count(work, account, kind)
         authentication.record_failure(work, account, WRONG_CODE, service)
-    if kind is Kind.APP:
+    if kind is FactorType.APP:
         raise WrongCode(_("The code is wrong, or has been used. Wait for the app’s next code, and enter that."))
     raise WrongCode(_("The recovery code is wrong, or has been used. Check it, or try another."))
 
@@ -86,7 +86,7 @@ def check_passkey(
         except (passkeys.BadPasskey, challenges.Lapsed) as error:
             refusal = _noted(work, account, error, service)
         else:
-            return _proved(work, account, Kind.PASSKEY, service)
+            return _proved(work, account, FactorType.PASSKEY, service)
     raise refusal
 
 
@@ -114,11 +114,11 @@ def sign_in_with_passkey(
     # Only now: whoever knows a credential's ID must not be able to ask about its owner.
     directory_status.require_entry(runtime, visitor, account, service)
     with runtime.writing(visitor) as work:
-        return _proved(work, account, Kind.PASSKEY, service)
+        return _proved(work, account, FactorType.PASSKEY, service)
 
 
 def _passkey(work: Work, account: Account, given: passkeys.Answer) -> FactorRow:
-    for row in inventory.rows(work, account, Kind.PASSKEY):
+    for row in inventory.rows(work, account, FactorType.PASSKEY):
         if row.credential_id == given.credential.raw_id:
             return row
     raise UnknownPasskey()
@@ -131,6 +131,6 @@ def _noted(work: Work, account: Account, refusal: Refusal, service: str | None) 
     return refusal
 
 
-def _proved(work: Work, account: Account, kind: Kind, service: str | None) -> Proof:
+def _proved(work: Work, account: Account, kind: FactorType, service: str | None) -> Proof:
     account_audit.record(work, audit.Event.FACTOR_PROVED, account, service=service, kind=kind)
     return Proof(account, kind)

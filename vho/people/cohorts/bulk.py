@@ -9,7 +9,7 @@ from enum import StrEnum
 from sqlalchemy import update
 
 from vho.core.actors import Right
-from vho.core.errors import FaultyInput, Refusal
+from vho.core.errors import InvalidInput, Refusal
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.models.cohorts import Cohort, CohortMember
@@ -25,7 +25,7 @@ from vho.people.roles import roles
 MOST_AT_ONCE = 2000
 
 
-class Action(StrEnum):
+class BulkAction(StrEnum):
     ADMIT = "admit"
     INVITE = "invite"
     EXTEND = "extend"
@@ -37,12 +37,12 @@ class Action(StrEnum):
 
     @property
     def right(self) -> Right:
-        return Right.SEND_LINKS if self is Action.INVITE else Right.MANAGE_PEOPLE
+        return Right.SEND_LINKS if self is BulkAction.INVITE else Right.MANAGE_PEOPLE
 
 
 @dataclass(frozen=True)
-class Order:
-    action: Action
+class BulkRequest:
+    action: BulkAction
     until: date | None = None
     """The new last day, for EXTEND. ADMIT extends to it anyone who would end sooner."""
     old_start: date | None = None
@@ -53,7 +53,7 @@ class Order:
 
 
 @dataclass
-class Report:
+class BulkReport:
     done: int = 0
     skipped: list[tuple[Account, Phrase | str]] = field(default_factory=list)
     gone: int = 0
@@ -71,10 +71,10 @@ def require_few_enough(people: Collection[object]) -> None:
 
 
 def carry_out(
-    writing: Callable[[], AbstractContextManager[Work]], cohort: Cohort, order: Order, person_ids: Collection[int]
-) -> Report:
+    writing: Callable[[], AbstractContextManager[Work]], cohort: Cohort, order: BulkRequest, person_ids: Collection[int]
+) -> BulkReport:
     require_few_enough(person_ids)
-    report = Report()
+    report = BulkReport()
     for batch in batches.of(person_ids):
         with writing() as work:
             work.actor.require(order.action.right, cohort.organisation_id)
@@ -91,84 +91,84 @@ def carry_out(
     return report
 
 
-def within_reach(work: Work, cohort: Cohort, order: Order, person_ids: Collection[int]) -> list[Account]:
-    among = queries.candidates_among if order.action is Action.ADMIT else queries.members_among
+def within_reach(work: Work, cohort: Cohort, order: BulkRequest, person_ids: Collection[int]) -> list[Account]:
+    among = queries.candidates_among if order.action is BulkAction.ADMIT else queries.members_among
     return among(work, cohort, person_ids)
 
 
-def passed_over(work: Work, cohort: Cohort, order: Order, people: Collection[Account]) -> dict[int, Phrase]:
+def passed_over(work: Work, cohort: Cohort, order: BulkRequest, people: Collection[Account]) -> dict[int, Phrase]:
     """Why the action does not apply, by the person's number. The confirming page and the action both ask here."""
     reasons = {account.id: reason for account in people if (reason := _why_needless(work, order, account))}
-    if order.action is Action.ADMIT:
+    if order.action is BulkAction.ADMIT:
         homes = queries.cohorts_of(work, people)
         return {number: _("In this cohort already.") for number, home in homes.items() if home.id == cohort.id}
-    if order.action is Action.INVITE and order.seen_at:
+    if order.action is BulkAction.INVITE and order.seen_at:
         for number, invitation in invitations.states(work, people).items():
             if invitation.state.is_open and invitation.at and invitation.at > order.seen_at:
                 reasons.setdefault(number, _("Has just been invited."))
     return reasons
 
 
-def _why_needless(work: Work, order: Order, account: Account) -> Phrase | None:
+def _why_needless(work: Work, order: BulkRequest, account: Account) -> Phrase | None:
     match order.action:
-        case Action.INVITE if account.activated_at:
+        case BulkAction.INVITE if account.activated_at:
             return _("Has activated the account already.")
-        case Action.INVITE if account.status(work.today) is not Status.PENDING:
+        case BulkAction.INVITE if account.status(work.today) is not Status.PENDING:
             return _("The account is suspended or has ended.")
-        case Action.INVITE:
+        case BulkAction.INVITE:
             return links.why_not_mail(work, account)
-        case Action.EXTEND if order.until and account.expires_on >= order.until:
+        case BulkAction.EXTEND if order.until and account.expires_on >= order.until:
             return _("The account lasts until {day} already.", day=account.expires_on)
-        case Action.MOVE if not _has_old_start(order, account) and account.expires_on != order.old_end:
+        case BulkAction.MOVE if not _has_old_start(order, account) and account.expires_on != order.old_end:
             return _("The dates have been changed meanwhile.")
-        case Action.SUSPEND if account.suspended_at:
+        case BulkAction.SUSPEND if account.suspended_at:
             return _("The account is suspended already.")
-        case Action.RESUME if not account.suspended_at:
+        case BulkAction.RESUME if not account.suspended_at:
             return _("The account is not suspended.")
-        case Action.END if account.expires_on < work.today:
+        case BulkAction.END if account.expires_on < work.today:
             return _("The account has ended already.")
-        case Action.SUSPEND | Action.END if account.principal_name == work.actor.name:
+        case BulkAction.SUSPEND | BulkAction.END if account.principal_name == work.actor.name:
             return _("This is your own account.")
     return None
 
 
-def _attempt(work: Work, cohort: Cohort, order: Order, account: Account) -> Phrase | str | None:
+def _attempt(work: Work, cohort: Cohort, order: BulkRequest, account: Account) -> Phrase | str | None:
     """Returns why the person was skipped. A verb refuses before it writes, so the batch can go on."""
     try:
         _apply(work, cohort, order, account)
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         return next(iter(faulty.faults.values()))
     except Refusal as refusal:
         return refusal.reason
     return None
 
 
-def _apply(work: Work, cohort: Cohort, order: Order, account: Account) -> None:
+def _apply(work: Work, cohort: Cohort, order: BulkRequest, account: Account) -> None:
     until = order.until.isoformat() if order.until else ""
     match order.action:
-        case Action.ADMIT:
+        case BulkAction.ADMIT:
             roles.require_equal(work, account)
             if order.until and account.expires_on < order.until:
                 lifecycle.extend(work, account, until)
             cohort_defaults.admit(work, cohort, account)
-        case Action.DISMISS:
+        case BulkAction.DISMISS:
             roles.require_equal(work, account)
             cohort_defaults.dismiss(work, cohort, account)
-        case Action.INVITE:
+        case BulkAction.INVITE:
             links.send(work, account)
-        case Action.EXTEND:
+        case BulkAction.EXTEND:
             lifecycle.extend(work, account, until)
-        case Action.MOVE:
+        case BulkAction.MOVE:
             _move(work, cohort, order, account)
-        case Action.SUSPEND:
+        case BulkAction.SUSPEND:
             lifecycle.suspend(work, account)
-        case Action.RESUME:
+        case BulkAction.RESUME:
             lifecycle.resume(work, account)
-        case Action.END:
+        case BulkAction.END:
             lifecycle.end(work, account)
 
 
-def _move(work: Work, cohort: Cohort, order: Order, account: Account) -> None:
+def _move(work: Work, cohort: Cohort, order: BulkRequest, account: Account) -> None:
     typed = details_of(account)
     if _has_old_start(order, account):
         typed = replace(typed, starts=cohort.starts_on.isoformat())
@@ -179,5 +179,5 @@ def _move(work: Work, cohort: Cohort, order: Order, account: Account) -> None:
         work.execute(update(CohortMember).where(CohortMember.person_id == account.id).values(offered_for=None))
 
 
-def _has_old_start(order: Order, account: Account) -> bool:
+def _has_old_start(order: BulkRequest, account: Account) -> bool:
     return order.old_start is not None and account.starts_on == order.old_start

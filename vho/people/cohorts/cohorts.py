@@ -12,7 +12,7 @@ from vho.attributes.syntax import clean_mail, clean_text, read_date
 from vho.core import audit, outbox
 from vho.core.actors import Right
 from vho.core.audit import Event
-from vho.core.errors import Faults, FaultyInput, NotAllowed, Refusal
+from vho.core.errors import InvalidInput, NotAllowed, Refusal, ValidationErrors
 from vho.core.i18n import LANGUAGES, _
 from vho.core.work import Work
 from vho.models.cohorts import Cohort, CohortGroup
@@ -25,7 +25,7 @@ from vho.people.organisations import organisations
 
 
 @dataclass(frozen=True)
-class Plan:
+class CohortDetails:
     """A cohort as it is typed."""
 
     name: str = ""
@@ -57,8 +57,8 @@ def group_names(work: Work, cohort: Cohort) -> list[str]:
     return list(work.execute(named).scalars())
 
 
-def plan_of(work: Work, cohort: Cohort) -> Plan:
-    return Plan(
+def plan_of(work: Work, cohort: Cohort) -> CohortDetails:
+    return CohortDetails(
         cohort.name,
         cohort.sponsor_name,
         cohort.sponsor_mail,
@@ -70,7 +70,7 @@ def plan_of(work: Work, cohort: Cohort) -> Plan:
     )
 
 
-def add(work: Work, organisation: Organisation, plan: Plan) -> Cohort:
+def add(work: Work, organisation: Organisation, plan: CohortDetails) -> Cohort:
     work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
     if organisation.suspended_at:
         raise NotAllowed(_("This organisation is suspended or closed, so nobody can be registered in it."))
@@ -83,7 +83,7 @@ def add(work: Work, organisation: Organisation, plan: Plan) -> Cohort:
     return cohort
 
 
-def change(work: Work, cohort: Cohort, plan: Plan, *, version: int) -> None:
+def change(work: Work, cohort: Cohort, plan: CohortDetails, *, version: int) -> None:
     """`version` is the one that the editor saw. Those who are in the cohort already keep what they have."""
     work.actor.require(Right.MANAGE_PEOPLE, cohort.organisation_id)
     organisation = organisation_of(work, cohort)
@@ -119,28 +119,30 @@ def remove(work: Work, cohort: Cohort) -> None:
 
 def read_last_day(work: Work, cohort: Cohort, typed: str) -> date:
     """The new last day for many of its people, so that a faulty one is refused once and not for each."""
-    faults = Faults()
+    faults = ValidationErrors()
     day = faults.cleaned("until", read_date, typed)
     _require_last_day(work, organisation_of(work, cohort), day, faults, "until")
     if faults or day is None:
-        raise FaultyInput(faults)
+        raise InvalidInput(faults)
     return day
 
 
-def _require_last_day(work: Work, organisation: Organisation, day: date | None, faults: Faults, field: str) -> None:
+def _require_last_day(
+    work: Work, organisation: Organisation, day: date | None, faults: ValidationErrors, field: str
+) -> None:
     if day is None:
         faults.add(field, _("Enter the last day."))
     else:
         check_last_day(work, organisation, day, faults, field)
 
 
-def _cleaned(work: Work, organisation: Organisation, plan: Plan, old: Cohort | None) -> dict[str, Any]:
+def _cleaned(work: Work, organisation: Organisation, plan: CohortDetails, old: Cohort | None) -> dict[str, Any]:
     """What a cohort already has stays allowed, so that a tighter limit does not block the fix of a typo."""
 
     def line(text: str) -> str:
         return clean_text(text, LONGEST_NAME)
 
-    faults = Faults()
+    faults = ValidationErrors()
     if not (name := faults.cleaned("name", line, plan.name)):
         faults.add("name", _("Enter the cohort’s name."))
     elif _is_taken(work, organisation, name, old):

@@ -35,7 +35,7 @@ class View(StrEnum):
 
 
 @dataclass(frozen=True)
-class Summary:
+class CohortSummary:
     cohort: Cohort
     organisation: Organisation
     people: int
@@ -47,7 +47,7 @@ def count_cohorts(work: Work) -> int:
     return int(work.execute(select(func.count(Cohort.id)).where(_is_within_reach(work))).scalar_one())
 
 
-def cohorts(work: Work, *, offset: int, limit: int) -> list[Summary]:
+def cohorts(work: Work, *, offset: int, limit: int) -> list[CohortSummary]:
     """Those that have not ended come first, and among them the next to end."""
     people = select(func.count(Person.id)).join(CohortMember).where(CohortMember.cohort_id == Cohort.id)
     counts = (people.where(_is_shown(work, view)).scalar_subquery() for view in (View.ALL, View.PENDING, View.ENDING))
@@ -57,7 +57,7 @@ def cohorts(work: Work, *, offset: int, limit: int) -> list[Summary]:
         .where(_is_within_reach(work))
         .order_by(Cohort.ends_on < work.today, Cohort.ends_on, Cohort.id)
     )
-    return [Summary(*row) for row in work.db.execute(listed.offset(offset).limit(limit))]
+    return [CohortSummary(*row) for row in work.db.execute(listed.offset(offset).limit(limit))]
 
 
 def count_members(work: Work, cohort: Cohort, words: str = "") -> dict[View, int]:

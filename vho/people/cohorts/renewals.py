@@ -10,7 +10,7 @@ from vho.attributes.syntax import read_date
 from vho.core import audit, outbox
 from vho.core.actors import Right
 from vho.core.audit import AuditRow, Event
-from vho.core.errors import Faults, FaultyInput, Refusal
+from vho.core.errors import InvalidInput, Refusal, ValidationErrors
 from vho.core.i18n import _
 from vho.core.outbox import Mail, Queued
 from vho.core.secret import new_token
@@ -47,7 +47,7 @@ class SponsorLink:
 
 
 @dataclass(frozen=True)
-class Standing:
+class RenewalState:
     """Where the question to the sponsor stands."""
 
     digest: Queued | None
@@ -106,12 +106,12 @@ def make_link(work: Work, cohort: Cohort, people: Collection[Account]) -> Sponso
     return SponsorLink(f"{work.settings.base_url}/renew/{token}", last_day)
 
 
-def standing(work: Work, cohort: Cohort) -> Standing:
+def standing(work: Work, cohort: Cohort) -> RenewalState:
     work.actor.require(Right.SEE_PEOPLE, cohort.organisation_id)
     is_member = CohortMember.cohort_id == cohort.id
     link = select(RenewalLink.last_day).where(RenewalLink.cohort_id == cohort.id, RenewalLink.last_day >= work.today)
     next_end = work.execute(select(func.min(Person.expires_on)).where(is_member, _is_yet_to_offer(work))).scalar()
-    return Standing(
+    return RenewalState(
         work.db.scalar(select(Queued).where(_is_digest_of(cohort)).order_by(Queued.id.desc()).limit(1)),
         work.execute(link).scalar(),
         work.execute(select(func.count(Person.id)).where(is_member, _is_on_offer(work))).scalar_one(),
@@ -137,7 +137,7 @@ def opened_by(work: Work, token: str) -> Cohort:
 
 def checked_day(work: Work, token: str, person_ids: Collection[int], typed: str) -> date:
     """Refuses a faulty form as a whole, before the first batch is renewed."""
-    cohort, faults = opened_by(work, token), Faults()
+    cohort, faults = opened_by(work, token), ValidationErrors()
     ends = [account.expires_on for account in renewable(work, cohort) if account.id in person_ids]
     if not ends:
         faults.add("person", _("Tick those who stay. If nobody does, just close this page."))
@@ -151,7 +151,7 @@ def checked_day(work: Work, token: str, person_ids: Collection[int], typed: str)
     elif until > latest:
         faults.add("until", _("Choose an end date on or before {latest}.", latest=latest))
     if faults or until is None:
-        raise FaultyInput(faults)
+        raise InvalidInput(faults)
     return until
 
 

@@ -60,14 +60,14 @@ def reset(work: Work, token: str, password: PasswordHash) -> Account:
 def set_password(work: Work, account: Account, password: PasswordHash) -> Account:
     """By an administrator. The person meets the terms at their first sign-in."""
     roles.require_over(work, account, Right.MANAGE_PEOPLE)
-    proofing.lapse(work, account, proofing.Cause.PASSWORD_SET)
+    proofing.lapse(work, account, proofing.WithdrawalCause.PASSWORD_SET)
     _start_afresh(work, account)
     custody.replace(work, accounts.lock(work, account), [Custodian.seeing(work.actor)])
     return store_password(work, account, password)
 
 
 def accept_terms(work: Work, account: Account, version: int) -> None:
-    if version != documents.current(work, documents.Kind.TERMS).version:
+    if version != documents.current(work, documents.DocumentType.TERMS).version:
         raise ChangedSinceShown()
     person = accounts.lock(work, account)
     person.terms_version, person.terms_accepted_at = version, work.now

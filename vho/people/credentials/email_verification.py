@@ -8,7 +8,7 @@ from sqlalchemy import delete, select
 
 from vho.attributes.syntax import clean_mail
 from vho.core import audit, outbox
-from vho.core.errors import Faults
+from vho.core.errors import ValidationErrors
 from vho.core.i18n import _
 from vho.core.outbox import Mail, Queued
 from vho.core.work import Work
@@ -41,7 +41,7 @@ def request(work: Work, account: Account, typed: str, *, language: str) -> str:
     """For the account's owner. Returns the address as it was understood; its faults have the key `mail`."""
     if accounts.lock(work, account).session_epoch != account.session_epoch:
         raise Overtaken()
-    faults = Faults()
+    faults = ValidationErrors()
     address = faults.cleaned("mail", clean_mail, typed) or ""
     if not address:
         faults.add("mail", _("Enter an e-mail address."))

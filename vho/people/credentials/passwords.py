@@ -13,7 +13,7 @@ from typing import NewType
 from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
 
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
 from vho.core.settings import Settings
 from vho.people.accounts.names import fold
@@ -40,7 +40,7 @@ LOCAL_WORDS = (
 def accept(settings: Settings, password: str, personal: Iterable[str | None]) -> PasswordHash:
     """Hashes a new password, or refuses it with the reason. `personal` are the owner's names and address."""
     if fix := _weakness(settings, unicodedata.normalize("NFC", password), personal):
-        raise FaultyInput({"password": fix})
+        raise InvalidInput({"password": fix})
     return hash_of(settings, password)
 
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from sqlalchemy import select
 
-from vho.core.bulkheads import Crowded
+from vho.core.bulkheads import Overloaded
 from vho.core.errors import Refusal
 from vho.core.i18n import _
 from vho.core.runtime import Runtime
@@ -76,7 +76,7 @@ def _ask(runtime: Runtime, account: Account, question: Callable[[_Wanted, "Clien
     try:
         with runtime.waits.aside(directories.source_key(directory)):
             return consult(server, partial(question, _Wanted(directory, key, work.now)), seconds=SIGN_IN_SECONDS)
-    except Crowded:
+    except Overloaded:
         raise DirectoryUnreachable() from None
     except DirectoryError as error:
         log.warning("The directory %s of %s gave no verdict: %s", directory.name, account.organisation_slug, error)

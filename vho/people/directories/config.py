@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 from vho.attributes.catalogue import CATALOGUE, PHOTO
 from vho.attributes.syntax import clean_domain, clean_text
-from vho.core.errors import Faults
+from vho.core.errors import ValidationErrors
 from vho.core.i18n import _
 from vho.core.settings.kinds import is_loopback
 from vho.core.work import Work
@@ -28,7 +28,7 @@ LONGEST_NAME = 64
 
 
 @dataclass(frozen=True, kw_only=True)
-class Setup:
+class DirectoryConfig:
     name: str = ""
     preset: str = "openldap"
     key_attribute: str = ""
@@ -57,15 +57,15 @@ class Setup:
     """The schedule begins after the first sync, which is started by hand."""
 
 
-def setup_of(directory: Directory) -> Setup:
-    stored = {one.name: getattr(directory, one.name) for one in fields(Setup) if one.name != "password"}
+def setup_of(directory: Directory) -> DirectoryConfig:
+    stored = {one.name: getattr(directory, one.name) for one in fields(DirectoryConfig) if one.name != "password"}
     stored["attribute_map"] = dict.fromkeys(PRESETS[directory.preset].attribute_map, "") | directory.attribute_map
     stored["interval_minutes"] = str(directory.interval_minutes)
-    return Setup(**stored)
+    return DirectoryConfig(**stored)
 
 
 def to_columns(
-    work: Work, organisation: Organisation, typed: Setup, faults: Faults, old: Directory | None
+    work: Work, organisation: Organisation, typed: DirectoryConfig, faults: ValidationErrors, old: Directory | None
 ) -> dict[str, Any]:
     if typed.preset not in PRESETS:
         faults.add("preset", _("Choose one of: {choices}.", choices=", ".join(PRESETS)))
@@ -94,7 +94,7 @@ def to_columns(
     return columns
 
 
-def _server(work: Work, typed: Setup, faults: Faults, old: Directory | None) -> dict[str, Any]:
+def _server(work: Work, typed: DirectoryConfig, faults: ValidationErrors, old: Directory | None) -> dict[str, Any]:
     url, second_url = (_url(name, getattr(typed, name), typed, faults) for name in ("url", "second_url"))
     if not url:
         faults.add("url", _("Enter the directory’s address, such as ldaps://ldap.example.org."))
@@ -125,14 +125,14 @@ def _server(work: Work, typed: Setup, faults: Faults, old: Directory | None) -> 
     }
 
 
-def _url(name: str, text: str, typed: Setup, faults: Faults) -> str:
+def _url(name: str, text: str, typed: DirectoryConfig, faults: ValidationErrors) -> str:
     url = faults.cleaned(name, syntax.clean_url, text) or ""
     if url.startswith("ldap:") and not typed.start_tls and not is_loopback(urlsplit(url).hostname or ""):
         faults.add(name, _("Use ldaps:// or StartTLS: passwords must not cross a network unencrypted."))
     return url
 
 
-def _key_attribute(typed: str, faults: Faults) -> str:
+def _key_attribute(typed: str, faults: ValidationErrors) -> str:
     chosen = next((name for name in KEY_ATTRIBUTES if name.lower() == typed.lower()), "")
     if typed and not chosen:
         fix = _("Choose a key that is never given to another entry: {choices}.", choices=", ".join(KEY_ATTRIBUTES))
@@ -140,7 +140,7 @@ def _key_attribute(typed: str, faults: Faults) -> str:
     return chosen
 
 
-def _attribute_map(typed: Mapping[str, str], faults: Faults) -> dict[str, str]:
+def _attribute_map(typed: Mapping[str, str], faults: ValidationErrors) -> dict[str, str]:
     chosen = {target: name.strip() for target, name in typed.items() if name.strip()}
     for target, name in chosen.items():
         if target not in TARGETS:
@@ -161,7 +161,7 @@ def _attribute_map(typed: Mapping[str, str], faults: Faults) -> dict[str, str]:
     return chosen
 
 
-def _interval(text: str, faults: Faults) -> int:
+def _interval(text: str, faults: ValidationErrors) -> int:
     minutes = int(text) if text.isdecimal() and len(text) < 6 else 0
     if not SHORTEST_INTERVAL <= minutes <= LONGEST_INTERVAL:
         fix = _("Enter a number of minutes from {least} to {most}.", least=SHORTEST_INTERVAL, most=LONGEST_INTERVAL)

@@ -9,17 +9,17 @@ from vho.core import audit
 from vho.core.actors import Right
 from vho.core.audit import Event
 from vho.core.db.schema import is_row_number
-from vho.core.errors import Faults, FaultyInput, NotFound, Refusal
+from vho.core.errors import InvalidInput, NotFound, Refusal, ValidationErrors
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.ldap.servers import Server
-from vho.models.directories import Directory, Run
-from vho.models.external_ids import Origin
+from vho.models.directories import Directory, SyncRun
+from vho.models.external_ids import ExternalId
 from vho.models.people import Organisation, Person
 from vho.people.accounts import external_ids
 from vho.people.accounts.accounts import Account
 from vho.people.directories import records
-from vho.people.directories.config import SEAL, Setup, to_columns
+from vho.people.directories.config import SEAL, DirectoryConfig, to_columns
 from vho.people.organisations import organisations
 
 LONGEST_UNSYNCED = timedelta(days=7)
@@ -54,15 +54,17 @@ def head_counts(work: Work) -> dict[int, int]:
     return {row[0]: row[1] for row in work.execute(counted.group_by(Person.directory_id))}
 
 
-def runs(work: Work, directory: Directory, *, limit: int = 50) -> list[Run]:
+def runs(work: Work, directory: Directory, *, limit: int = 50) -> list[SyncRun]:
     """Newest first."""
     work.actor.require(Right.MANAGE_PEOPLE, directory.organisation_id)
     return list(
-        work.db.scalars(select(Run).where(Run.directory_id == directory.id).order_by(Run.id.desc()).limit(limit))
+        work.db.scalars(
+            select(SyncRun).where(SyncRun.directory_id == directory.id).order_by(SyncRun.id.desc()).limit(limit)
+        )
     )
 
 
-def add(work: Work, organisation: Organisation, typed: Setup) -> Directory:
+def add(work: Work, organisation: Organisation, typed: DirectoryConfig) -> Directory:
     work.actor.require_operator()
     directory = Directory(organisation=organisation, created_at=work.now, **_checked(work, organisation, typed, None))
     work.db.add(directory)
@@ -70,20 +72,20 @@ def add(work: Work, organisation: Organisation, typed: Setup) -> Directory:
     return directory
 
 
-def proposed(work: Work, directory: Directory, typed: Setup, *, version: int | None = None) -> Directory:
+def proposed(work: Work, directory: Directory, typed: DirectoryConfig, *, version: int | None = None) -> Directory:
     """What `change` would make of it. It is not stored."""
     return Directory(**_changed_columns(work, directory, typed, version))
 
 
 def change(
-    work: Work, directory: Directory, typed: Setup, *, version: int | None = None, is_rekeyed: bool = False
+    work: Work, directory: Directory, typed: DirectoryConfig, *, version: int | None = None, is_rekeyed: bool = False
 ) -> None:
     """`version` is the one that the editor saw. With `is_rekeyed`, the caller stores the people's new keys."""
     directory = lock(work, directory.id)
     columns = _changed_columns(work, directory, typed, version)
     is_same_key = records.key_attribute(Directory(**columns)) == records.key_attribute(directory)
     if not (is_same_key or is_rekeyed) and directory.id in head_counts(work):
-        raise FaultyInput({"key_attribute": _("Keep the key attribute: the directory’s people are known by it.")})
+        raise InvalidInput({"key_attribute": _("Keep the key attribute: the directory’s people are known by it.")})
     if changed := [name for name, value in columns.items() if getattr(directory, name) != value]:
         for name in changed:
             setattr(directory, name, columns[name])
@@ -98,7 +100,7 @@ def remove(work: Work, directory: Directory) -> None:
     work.actor.require_operator()
     theirs = update(Person).where(Person.directory_id == directory.id)
     freed = work.execute(theirs.values(directory_id=None, alias=None, session_epoch=Person.session_epoch + 1))
-    work.execute(delete(Origin).where(Origin.source == source_key(directory)))
+    work.execute(delete(ExternalId).where(ExternalId.source == source_key(directory)))
     _record(work, Event.DIRECTORY_REMOVED, directory, people=freed.rowcount)
     work.db.delete(directory)
 
@@ -137,15 +139,19 @@ def is_stale(work: Work, account: Account) -> bool:
     return account.directory_id is not None and is_too_old(account.directory_synced_at, work.now)
 
 
-def _changed_columns(work: Work, directory: Directory, typed: Setup, version: int | None) -> dict[str, object]:
+def _changed_columns(
+    work: Work, directory: Directory, typed: DirectoryConfig, version: int | None
+) -> dict[str, object]:
     work.actor.require_operator()
     if version not in (None, directory.version):
         raise Refusal(_("Someone else changed this directory after you opened the form, so nothing was saved."))
     return _checked(work, directory.organisation, typed, directory)
 
 
-def _checked(work: Work, organisation: Organisation, typed: Setup, old: Directory | None) -> dict[str, object]:
-    organisation, faults = organisations.lock(work, organisation), Faults()
+def _checked(
+    work: Work, organisation: Organisation, typed: DirectoryConfig, old: Directory | None
+) -> dict[str, object]:
+    organisation, faults = organisations.lock(work, organisation), ValidationErrors()
     columns = to_columns(work, organisation, typed, faults, old)
     namesakes = select(Directory.id).where(
         Directory.organisation_id == organisation.id, Directory.name == columns["name"]

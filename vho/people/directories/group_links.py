@@ -7,7 +7,7 @@ from sqlalchemy import ColumnElement, delete, insert, select
 
 from vho.core import audit
 from vho.core.actors import Right
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.directories import Directory
@@ -24,7 +24,7 @@ HAS_EFFECT = (
 
 
 @dataclass(frozen=True, slots=True)
-class Tie:
+class GroupLink:
     group_id: int
     name: str
     directory_id: int
@@ -40,12 +40,12 @@ class Tie:
         return self.has_effect and not self.is_present
 
 
-def of_directory(work: Work, directory: Directory) -> list[Tie]:
+def of_directory(work: Work, directory: Directory) -> list[GroupLink]:
     work.actor.require(Right.MANAGE_PEOPLE, directory.organisation_id)
     return _ties(work, DirectoryGroup.directory_id == directory.id)
 
 
-def of_group(work: Work, group_id: int) -> Tie | None:
+def of_group(work: Work, group_id: int) -> GroupLink | None:
     return next(iter(_ties(work, Group.id == group_id)), None)
 
 
@@ -86,12 +86,12 @@ def choose(work: Work, directory: Directory, key: str, group_id: int) -> Group:
     organisations.take_turn(work, directory.organisation_id)
     former = next((one for one in of_directory(work, directory) if one.key == key and one.is_present), None)
     if former is None:
-        raise FaultyInput({"key": _("Choose one of the directory’s groups.")})
+        raise InvalidInput({"key": _("Choose one of the directory’s groups.")})
     if former.group_id == group_id:
         return groups.find(work, group_id)
     group = next((one for one in unfilled(work, directory) if one.id == group_id), None)
     if group is None:
-        raise FaultyInput({"group": _("Choose a group that no directory fills.")})
+        raise InvalidInput({"group": _("Choose a group that no directory fills.")})
     left = groups.find(work, former.group_id)
     mfa_policy.extend(work, [left.id], group)
     work.execute(delete(DirectoryGroup).where(DirectoryGroup.group_id == left.id))
@@ -103,9 +103,10 @@ def choose(work: Work, directory: Directory, key: str, group_id: int) -> Group:
     return group
 
 
-def _ties(work: Work, which: ColumnElement[bool]) -> list[Tie]:
+def _ties(work: Work, which: ColumnElement[bool]) -> list[GroupLink]:
     link = DirectoryGroup
     columns = Group.id, Group.name, link.directory_id, link.key, link.cn, link.dn, link.is_present, HAS_EFFECT
     return [
-        Tie(*row) for row in work.execute(select(*columns).join_from(Group, link).where(which).order_by(Group.name))
+        GroupLink(*row)
+        for row in work.execute(select(*columns).join_from(Group, link).where(which).order_by(Group.name))
     ]

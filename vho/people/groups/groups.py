@@ -15,7 +15,7 @@ from vho.core.actors import Right
 from vho.core.audit import Event
 from vho.core.db.schema import is_row_number
 from vho.core.db.storage import upsert
-from vho.core.errors import Faults, FaultyInput, NotAllowed, NotFound
+from vho.core.errors import InvalidInput, NotAllowed, NotFound, ValidationErrors
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.groups import Binding, Group, Membership
@@ -112,7 +112,7 @@ def bindings(work: Work, group: Group) -> list[Binding]:
 
 def bind(work: Work, group: Group, attribute: str, value: str, service: str | None) -> None:
     """A service of None is any that asks. An empty one is refused, lest a slip widen the value to all of them."""
-    group, faults = lock(work, group), Faults()
+    group, faults = lock(work, group), ValidationErrors()
     cleaned = checked_value(work, group, attribute, value, faults)
     if service is not None:
         service = faults.cleaned("services", lambda text: clean_text(text, LONGEST_ENTITY_ID), service)
@@ -124,12 +124,12 @@ def bind(work: Work, group: Group, attribute: str, value: str, service: str | No
         return
     if len(present) >= MOST_BINDINGS:
         fix = _("A group holds at most {count} pairs of a value and a service. Use another group.", count=MOST_BINDINGS)
-        raise FaultyInput({"value": fix})
+        raise InvalidInput({"value": fix})
     work.db.add(Binding(group_id=group.id, attribute=attribute, value=cleaned, service=service))
     _record(work, Event.GROUP_CHANGED, group, service=service, attribute=attribute, bound=cleaned)
 
 
-def checked_value(work: Work, group: Group, attribute: str, value: str, faults: Faults) -> str | None:
+def checked_value(work: Work, group: Group, attribute: str, value: str, faults: ValidationErrors) -> str | None:
     if attribute not in BOUND:
         faults.add("attribute", _("Choose the kind of value."))
         return None
@@ -186,7 +186,7 @@ def join(work: Work, group: Group, account: Account, ends: str = "") -> None:
 
 def join_all(work: Work, group: Group, people: Sequence[Account], ends: str = "") -> None:
     """`ends` is the last day, or empty for as long as the account lasts. It replaces a member's earlier one."""
-    group, faults = lock(work, group), Faults()
+    group, faults = lock(work, group), ValidationErrors()
     ends_on = checked_end(work, ends, faults)
     faults.refuse()
     usernames = {account.id: account.username for account in people}
@@ -209,7 +209,7 @@ def join_all(work: Work, group: Group, people: Sequence[Account], ends: str = ""
         _record(work, Event.GROUP_JOINED, group, username=usernames[number], ends=ends_on and ends_on.isoformat())
 
 
-def checked_end(work: Work, ends: str, faults: Faults) -> date | None:
+def checked_end(work: Work, ends: str, faults: ValidationErrors) -> date | None:
     ends_on = faults.cleaned("ends", read_date, ends)
     if ends_on and ends_on < work.today:
         faults.add("ends", _("Choose an end date on or after today, {today}.", today=work.today))
@@ -256,7 +256,7 @@ def lock(work: Work, group: Group) -> Group:
 
 
 def _free_name(work: Work, organisation_id: int, typed: str, own_id: int | None) -> str:
-    faults = Faults()
+    faults = ValidationErrors()
     name = faults.cleaned("name", lambda text: clean_text(text, LONGEST_NAME), typed) or ""
     organisations.take_turn(work, organisation_id)
     others = select(Group.name).where(Group.organisation_id == organisation_id, Group.id != own_id)

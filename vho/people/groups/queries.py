@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, func, select
 
 from vho.core import sanitize
 from vho.core.actors import Right
-from vho.core.errors import Faults
+from vho.core.errors import ValidationErrors
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.groups import Binding, Group, Membership
@@ -23,7 +23,7 @@ STRANGERS_NAMED = 10
 
 
 @dataclass(frozen=True, slots=True)
-class Summary:
+class GroupSummary:
     id: int
     name: str
     organisation: Organisation
@@ -38,13 +38,13 @@ class Member:
     ends_on: date | None
 
 
-def summaries(work: Work, places: Sequence[Organisation], words: str = "") -> list[Summary]:
+def summaries(work: Work, places: Sequence[Organisation], words: str = "") -> list[GroupSummary]:
     by_id = {place.id: place for place in places if work.actor.may(Right.MANAGE_PEOPLE, place.id)}
     lasts = Membership.runs_on(work.today)
     members = select(func.count()).where(Membership.group_id == Group.id, lasts).scalar_subquery()
     values = select(func.count(Binding.value.distinct())).where(Binding.group_id == Group.id).scalar_subquery()
     rows = select(Group.id, Group.name, Group.organisation_id, members, values).where(Group.organisation_id.in_(by_id))
-    found = (Summary(id, name, by_id[place], *counts) for id, name, place, *counts in work.execute(rows))
+    found = (GroupSummary(id, name, by_id[place], *counts) for id, name, place, *counts in work.execute(rows))
     wanted = fold(words).split()
     matching = (group for group in found if all(word in fold(group.name) for word in wanted))
     return sorted(matching, key=lambda group: (fold(group.name), group.id))
@@ -74,7 +74,7 @@ def current_among(work: Work, group: Group, people: Collection[Account]) -> set[
     return set(work.execute(rows).scalars())
 
 
-def people_named(work: Work, group: Group, typed: str, faults: Faults) -> list[Account]:
+def people_named(work: Work, group: Group, typed: str, faults: ValidationErrors) -> list[Account]:
     """The people of the group's organisation with these usernames, principal names or e-mail addresses."""
     work.actor.require(Right.MANAGE_PEOPLE, group.organisation_id)
     names = list(dict.fromkeys(re.findall(r"[^ ,;]+", sanitize.spaced(typed.lower()))))

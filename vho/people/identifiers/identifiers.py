@@ -21,7 +21,7 @@ from vho.people.accounts.accounts import Account
 from vho.people.identifiers import legacy_algorithms
 
 
-class Kind(StrEnum):
+class IdentifierType(StrEnum):
     NAME_ID = "name-id"
     TARGETED_ID = "targeted-id"
     PAIRWISE_ID = "pairwise-id"
@@ -29,14 +29,14 @@ class Kind(StrEnum):
 
     @property
     def is_scoped(self) -> bool:
-        return self in (Kind.PAIRWISE_ID, Kind.SUBJECT_ID)
+        return self in (IdentifierType.PAIRWISE_ID, IdentifierType.SUBJECT_ID)
 
     def audience(self, service: str) -> str:
         """What its row has for a service. A subject-id is the same everywhere."""
-        return "" if self == Kind.SUBJECT_ID else service
+        return "" if self == IdentifierType.SUBJECT_ID else service
 
 
-class Origin(StrEnum):
+class IdentifierOrigin(StrEnum):
     IMPORTED = "imported"
     IMPORTED_AS_BOTH = "imported-as-both"
     """A NameID that an old table also gave as the targeted ID. A value has only one row."""
@@ -45,13 +45,13 @@ class Origin(StrEnum):
 
 
 @dataclass(frozen=True, slots=True)
-class Pseudonym:
+class PersistentIdentifier:
     service: str
     value: str
     is_stored: bool
-    kind: Kind = Kind.NAME_ID
+    kind: IdentifierType = IdentifierType.NAME_ID
     """Of its row. A NameID and a targeted ID that are equal share one."""
-    origin: Origin = Origin.DERIVED
+    origin: IdentifierOrigin = IdentifierOrigin.DERIVED
 
 
 # Each of the few identifiers beside each of the few formulas, so that a sign-on needs one statement for both.
@@ -85,15 +85,18 @@ NAMESAKES = select(Person.id).where(
 
 
 def look_up(
-    work: Work, account: Account, service: str, kinds: Sequence[Kind] = (Kind.NAME_ID, Kind.TARGETED_ID)
-) -> dict[Kind, Pseudonym]:
+    work: Work,
+    account: Account,
+    service: str,
+    kinds: Sequence[IdentifierType] = (IdentifierType.NAME_ID, IdentifierType.TARGETED_ID),
+) -> dict[IdentifierType, PersistentIdentifier]:
     """The stored values, or those that `keep` will store."""
     known = _Known(work, account, service, work.run(KNOWN, {"person_id": account.id, "service": service}))
     found = {} if all(kind.is_scoped for kind in kinds) else known.persistent()
     return {kind: found.get(kind) or known.stored(kind) or known.computed(kind) or known.new(kind) for kind in kinds}
 
 
-def keep(work: Work, account: Account, pseudonym: Pseudonym) -> None:
+def keep(work: Work, account: Account, pseudonym: PersistentIdentifier) -> None:
     """Of simultaneous first sign-ons the constraints let one write; all have arrived at the same value."""
     if pseudonym.is_stored:
         return
@@ -149,7 +152,7 @@ def source_hash(work: Work, source: str) -> bytes:
     return keyed_hash(work.reservation_key, f"source value {source}")
 
 
-def value_hash(work: Work, kind: Kind, service: str, value: str) -> bytes:
+def value_hash(work: Work, kind: IdentifierType, service: str, value: str) -> bytes:
     """Services compare pairwise-id and subject-id without regard to case (Subject Identifier Attributes 3.3.1)."""
     return keyed_hash(work.reservation_key, f"identifier {service} {value.lower() if kind.is_scoped else value}")
 
@@ -161,30 +164,32 @@ class _Known:
     service: str
     rows: Sequence[Record]
 
-    def persistent(self) -> dict[Kind, Pseudonym]:
+    def persistent(self) -> dict[IdentifierType, PersistentIdentifier]:
         """The two are one value, unless the old identity provider had one for each."""
-        name_id, targeted = self.stored(Kind.NAME_ID), self.stored(Kind.TARGETED_ID)
+        name_id, targeted = self.stored(IdentifierType.NAME_ID), self.stored(IdentifierType.TARGETED_ID)
         # Had the targeted ID differed from a NameID that was first issued here, it would have been stored with it.
-        is_settled = name_id and name_id.origin != Origin.IMPORTED
-        name_id = name_id or self.computed(Kind.NAME_ID)
+        is_settled = name_id and name_id.origin != IdentifierOrigin.IMPORTED
+        name_id = name_id or self.computed(IdentifierType.NAME_ID)
         if not targeted and not is_settled:
-            targeted = self.computed(Kind.TARGETED_ID, unless=name_id)
-        if targeted and not name_id and not self.history(Kind.NAME_ID):
+            targeted = self.computed(IdentifierType.TARGETED_ID, unless=name_id)
+        if targeted and not name_id and not self.history(IdentifierType.NAME_ID):
             # A new NameID beside the old targeted ID would give the service two identities for one person.
-            name_id = targeted = targeted if targeted.is_stored else replace(targeted, kind=Kind.NAME_ID)
-        name_id = name_id or self.new(Kind.NAME_ID)
-        return {Kind.NAME_ID: name_id, Kind.TARGETED_ID: targeted or name_id}
+            name_id = targeted = targeted if targeted.is_stored else replace(targeted, kind=IdentifierType.NAME_ID)
+        name_id = name_id or self.new(IdentifierType.NAME_ID)
+        return {IdentifierType.NAME_ID: name_id, IdentifierType.TARGETED_ID: targeted or name_id}
 
-    def history(self, kind: Kind) -> set[int]:
+    def history(self, kind: IdentifierType) -> set[int]:
         return {row.id for row in self.rows if row.kind == kind}
 
-    def stored(self, kind: Kind) -> Pseudonym | None:
+    def stored(self, kind: IdentifierType) -> PersistentIdentifier | None:
         for row in self.rows:
             if row.kind == kind and is_live(row.revoked_at, self.work.now):
-                return Pseudonym(kind.audience(self.service), row.value, True, kind, Origin(row.origin))
+                return PersistentIdentifier(
+                    kind.audience(self.service), row.value, True, kind, IdentifierOrigin(row.origin)
+                )
         return None
 
-    def computed(self, kind: Kind, unless: Pseudonym | None = None) -> Pseudonym | None:
+    def computed(self, kind: IdentifierType, unless: PersistentIdentifier | None = None) -> PersistentIdentifier | None:
         """Never after a revocation, which it would undo, and never a value that is, was or could be another's."""
         formulas = [row for row in self.rows if row.computes == kind]
         if not formulas or self.history(kind):
@@ -192,8 +197,8 @@ class _Known:
         formula, work = max(formulas, key=lambda row: (row.is_for_person, row.is_for_service)), self.work
         service = kind.audience(self.service)
         value = legacy_algorithms.compute(
-            legacy_algorithms.Recipe(formula.recipe),
-            legacy_algorithms.Options(**formula.options),
+            legacy_algorithms.LegacyAlgorithm(formula.recipe),
+            legacy_algorithms.AlgorithmOptions(**formula.options),
             salt=work.secret.unseal(legacy_algorithms.SALT_PURPOSE, formula.sealed_salt),
             source=source_value(self.account),
             service=service,
@@ -207,11 +212,13 @@ class _Known:
             return None
         if work.execute(NAMESAKES, {"person_id": self.account.id, "source": source_value(self.account)}).first():
             return None
-        return Pseudonym(service, value, False, kind, Origin.FORMULA)
+        return PersistentIdentifier(service, value, False, kind, IdentifierOrigin.FORMULA)
 
-    def new(self, kind: Kind) -> Pseudonym:
+    def new(self, kind: IdentifierType) -> PersistentIdentifier:
         """From the seed, so that a restored backup arrives at the same."""
         service = kind.audience(self.service)
         # Base32, so that no two values differ by case alone (IIP-IDP21).
         value = b32encode(keyed_hash(self.account.seed, f"{kind} {len(self.history(kind))} {service}")[:20]).decode()
-        return Pseudonym(service, f"{value.lower()}@{self.account.scope}" if kind.is_scoped else value, False, kind)
+        return PersistentIdentifier(
+            service, f"{value.lower()}@{self.account.scope}" if kind.is_scoped else value, False, kind
+        )

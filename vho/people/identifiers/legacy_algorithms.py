@@ -11,7 +11,7 @@ HASHES = ("sha1", "sha256", "sha384", "sha512")
 ENCODINGS = {"base64": b64encode, "base32": b32encode}
 
 
-class Recipe(StrEnum):
+class LegacyAlgorithm(StrEnum):
     SHIBBOLETH = "shibboleth"
     PERSISTENT_NAME_ID = "saml:PersistentNameID"
     TARGETED_ID = "core:TargetedID"
@@ -25,7 +25,7 @@ class Recipe(StrEnum):
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Options:
+class AlgorithmOptions:
     idp: str
     hash: str = "sha1"
     encoding: str = "base64"
@@ -37,33 +37,35 @@ class Options:
     service_set: str = "saml20-sp-remote"
 
 
-def compute(recipe: Recipe, options: Options, *, salt: bytes, source: str, service: str, scope: str = "") -> str | None:
+def compute(
+    recipe: LegacyAlgorithm, options: AlgorithmOptions, *, salt: bytes, source: str, service: str, scope: str = ""
+) -> str | None:
     """`scope` is given for pairwise-id and subject-id."""
     user, idp, sp = (
         text.encode(options.charset, "replace") for text in (source, options.idp, options.qualifier or service)
     )
     suffix = f"@{scope}" if scope else ""
     match recipe:
-        case Recipe.SHIBBOLETH:
+        case LegacyAlgorithm.SHIBBOLETH:
             digest = hashlib.new(options.hash, b"!".join((sp, user, salt))).digest()
             return ENCODINGS[options.encoding](digest).decode() + suffix
-        case Recipe.PERSISTENT_NAME_ID:
+        case LegacyAlgorithm.PERSISTENT_NAME_ID:
             return _uid_hash(salt, idp, sp, user)
-        case Recipe.TARGETED_ID:
+        case LegacyAlgorithm.TARGETED_ID:
             return _uid_hash(salt, _side(options.idp_set.encode(), idp), _side(options.service_set.encode(), sp), user)
-        case Recipe.PAIRWISE_ID:
+        case LegacyAlgorithm.PAIRWISE_ID:
             return hmac.digest(salt, user + b"|" + sp, "sha256").hex() + suffix.lower()
-        case Recipe.SUBJECT_ID:
+        case LegacyAlgorithm.SUBJECT_ID:
             return (source + suffix).lower()
-        case Recipe.HASHED_SUBJECT_ID:
+        case LegacyAlgorithm.HASHED_SUBJECT_ID:
             return hmac.digest(salt, user, "sha256").hex() + suffix.lower()
-        case Recipe.SOURCE_VALUE:
+        case LegacyAlgorithm.SOURCE_VALUE:
             return source + suffix
-        case Recipe.SALTED_SHA256:
+        case LegacyAlgorithm.SALTED_SHA256:
             return hashlib.sha256(user + salt).hexdigest() + suffix
-        case Recipe.UNIAUTH:
+        case LegacyAlgorithm.UNIAUTH:
             return hashlib.new(options.hash, b"!".join((idp, sp, user)) + salt).hexdigest()
-        case Recipe.NONE:
+        case LegacyAlgorithm.NONE:
             return None
 
 

@@ -9,11 +9,11 @@ from vho.attributes.syntax import clean_text, read_date
 from vho.core import outbox
 from vho.core.actors import Right, Role
 from vho.core.audit import AuditRow, Event
-from vho.core.errors import Faults, FaultyInput, Refusal
+from vho.core.errors import InvalidInput, Refusal, ValidationErrors
 from vho.core.i18n import Phrase, _
 from vho.core.outbox import Mail
 from vho.core.work import Work
-from vho.models.account_requests import Wish
+from vho.models.account_requests import AccountRequest
 from vho.models.people import Organisation, Person
 from vho.people.accounts import account_audit, accounts
 from vho.people.accounts.accounts import Account
@@ -24,10 +24,12 @@ from vho.people.roles import queries as role_queries
 LONGEST_NOTE = 500
 MOST_IN_A_DAY = 3
 # An extension that came some other way, such as with the cohort, needs no answer.
-IS_OPEN = Wish.answered_at.is_(None) & (Wish.until.is_(None) | (Wish.until > Person.expires_on))
+IS_OPEN = AccountRequest.answered_at.is_(None) & (
+    AccountRequest.until.is_(None) | (AccountRequest.until > Person.expires_on)
+)
 
 
-class Kind(StrEnum):
+class RequestType(StrEnum):
     EXTENSION = "extension"
     DELETION = "deletion"
 
@@ -37,19 +39,19 @@ class NoLongerOpen(Refusal):
         super().__init__(_("That request has been answered, changed or withdrawn meanwhile, so nothing was done."))
 
 
-def ask(work: Work, account: Account, kind: Kind, *, until: str = "", note: str = "") -> None:
+def ask(work: Work, account: Account, kind: RequestType, *, until: str = "", note: str = "") -> None:
     """For the account's owner. Asking for the same again changes nothing."""
     accounts.lock(work, account)
-    faults = Faults()
-    last_day = _last_day(work, account, until, faults) if kind is Kind.EXTENSION else None
+    faults = ValidationErrors()
+    last_day = _last_day(work, account, until, faults) if kind is RequestType.EXTENSION else None
     words = faults.cleaned("note", _clean_note, note)
     faults.refuse()
     if (earlier := open_of(work, account)) and (earlier.kind, earlier.until, earlier.note) == (kind, last_day, words):
         return
     if _asked_today(work, account) >= MOST_IN_A_DAY:
-        raise FaultyInput({"note": _("You have sent several requests today. Try again tomorrow.")})
-    work.execute(delete(Wish).where(Wish.person_id == account.id))
-    work.db.add(wish := Wish(person_id=account.id, kind=kind, until=last_day, note=words, asked_at=work.now))
+        raise InvalidInput({"note": _("You have sent several requests today. Try again tomorrow.")})
+    work.execute(delete(AccountRequest).where(AccountRequest.person_id == account.id))
+    work.db.add(wish := AccountRequest(person_id=account.id, kind=kind, until=last_day, note=words, asked_at=work.now))
     work.flush()
     account_audit.record(work, Event.PERSON_ASKED, account, kind=kind)
     for address, language in _managers(work, account):
@@ -64,24 +66,24 @@ def withdraw(work: Work, account: Account) -> None:
         account_audit.record(work, Event.PERSON_ANSWERED, account, kind=wish.kind, outcome="withdrawn")
 
 
-def grant(work: Work, account: Account, wish_id: int, *, expires: str = "", answer: str = "") -> Kind:
+def grant(work: Work, account: Account, wish_id: int, *, expires: str = "", answer: str = "") -> RequestType:
     """A deletion sends no mail: the address would have to outlive the erasure."""
     wish = _answerable(work, account, wish_id)
     account = accounts.by_id(work, account.id)
-    if wish.kind == Kind.DELETION:
+    if wish.kind == RequestType.DELETION:
         account_audit.record(work, Event.PERSON_ANSWERED, account, kind=wish.kind, outcome="granted")
         lifecycle.erase(work, account)
-        return Kind.DELETION
-    faults = Faults()
+        return RequestType.DELETION
+    faults = ValidationErrors()
     _last_day(work, account, expires, faults)
     words = faults.cleaned("answer", _clean_note, answer)
     faults.refuse()
     _close(work, lifecycle.extend(work, account, expires), wish, words, is_granted=True)
-    return Kind.EXTENSION
+    return RequestType.EXTENSION
 
 
 def decline(work: Work, account: Account, wish_id: int, answer: str) -> None:
-    wish, faults = _answerable(work, account, wish_id), Faults()
+    wish, faults = _answerable(work, account, wish_id), ValidationErrors()
     words = faults.cleaned("answer", _clean_note, answer)
     if not words:
         faults.add("answer", _("Tell the person why you decline."))
@@ -93,36 +95,43 @@ def latest_day(work: Work, account: Account) -> date:
     return organisations.latest_end(work.db.get_one(Organisation, account.organisation_id), work.today)
 
 
-def last_of(work: Work, account: Account) -> Wish | None:
+def last_of(work: Work, account: Account) -> AccountRequest | None:
     """Open or answered. This and `open_of` are for a caller that has already proved its claim to this person."""
-    return work.db.scalar(select(Wish).where(Wish.person_id == account.id))
+    return work.db.scalar(select(AccountRequest).where(AccountRequest.person_id == account.id))
 
 
-def open_of(work: Work, account: Account) -> Wish | None:
-    return work.db.scalar(select(Wish).join(Person).where(Wish.person_id == account.id, IS_OPEN))
+def open_of(work: Work, account: Account) -> AccountRequest | None:
+    return work.db.scalar(select(AccountRequest).join(Person).where(AccountRequest.person_id == account.id, IS_OPEN))
 
 
 def count_open(work: Work) -> int:
-    return int(work.execute(select(func.count(Wish.id)).join(Person).where(IS_OPEN, _is_managed(work))).scalar_one())
+    return int(
+        work.execute(select(func.count(AccountRequest.id)).join(Person).where(IS_OPEN, _is_managed(work))).scalar_one()
+    )
 
 
-def list_open(work: Work, *, offset: int, limit: int) -> list[tuple[Account, Wish]]:
+def list_open(work: Work, *, offset: int, limit: int) -> list[tuple[Account, AccountRequest]]:
     """The one that has waited longest comes first."""
-    rows = accounts.EVERYONE.join(Wish).add_columns(Wish).where(IS_OPEN, _is_managed(work))
+    rows = accounts.EVERYONE.join(AccountRequest).add_columns(AccountRequest).where(IS_OPEN, _is_managed(work))
     return [
-        (Account(*row[:-1]), row[-1]) for row in work.db.execute(rows.order_by(Wish.id).offset(offset).limit(limit))
+        (Account(*row[:-1]), row[-1])
+        for row in work.db.execute(rows.order_by(AccountRequest.id).offset(offset).limit(limit))
     ]
 
 
-def in_words(wish: Wish) -> Phrase:
-    return _("Extension until {day}", day=wish.until) if wish.kind == Kind.EXTENSION else _("Deletion of the account")
+def in_words(wish: AccountRequest) -> Phrase:
+    return (
+        _("Extension until {day}", day=wish.until)
+        if wish.kind == RequestType.EXTENSION
+        else _("Deletion of the account")
+    )
 
 
 def _is_managed(work: Work) -> ColumnElement[bool]:
     return role_queries.managed(work, Person.organisation_id)
 
 
-def _answerable(work: Work, account: Account, wish_id: int) -> Wish:
+def _answerable(work: Work, account: Account, wish_id: int) -> AccountRequest:
     work.actor.require(Right.MANAGE_PEOPLE, accounts.lock(work, account).organisation_id)
     wish = open_of(work, account)
     if wish is None or wish.id != wish_id:
@@ -130,7 +139,7 @@ def _answerable(work: Work, account: Account, wish_id: int) -> Wish:
     return wish
 
 
-def _close(work: Work, account: Account, wish: Wish, answer: str | None, *, is_granted: bool) -> None:
+def _close(work: Work, account: Account, wish: AccountRequest, answer: str | None, *, is_granted: bool) -> None:
     wish.answered_at, wish.is_granted, wish.answer = work.now, is_granted, answer
     account_audit.record(
         work, Event.PERSON_ANSWERED, account, kind=wish.kind, outcome="granted" if is_granted else "declined"
@@ -139,7 +148,7 @@ def _close(work: Work, account: Account, wish: Wish, answer: str | None, *, is_g
         outbox.add(work, Mail.ANSWER, to=account.mail, language=account.language, person_id=account.id, wish=wish.id)
 
 
-def _last_day(work: Work, account: Account, typed: str, faults: Faults) -> date | None:
+def _last_day(work: Work, account: Account, typed: str, faults: ValidationErrors) -> date | None:
     day, latest = faults.cleaned("expires", read_date, typed), latest_day(work, account)
     if day is None:
         faults.add("expires", _("Enter the new end date."))

@@ -9,7 +9,7 @@ from vho.attributes import agreed, student_ids
 from vho.attributes.catalogue import CATALOGUE, ENTITLEMENT, LANGUAGE, UNIQUE_CODE, Definition, with_implied
 from vho.attributes.syntax import clean_mail, clean_text, read_date
 from vho.attributes.values import clean_attributes
-from vho.core.errors import BadValue, Faults, FaultyInput
+from vho.core.errors import BadValue, InvalidInput, ValidationErrors
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.federation import release_rules
@@ -62,7 +62,7 @@ def details_of(account: Account) -> Details:
 
 
 def to_columns(
-    work: Work, organisation: Organisation, typed: Details, faults: Faults, old: Person | None
+    work: Work, organisation: Organisation, typed: Details, faults: ValidationErrors, old: Person | None
 ) -> dict[str, Any]:
     """What a person already has stays allowed, so that a tighter limit does not block the fix of a typo."""
 
@@ -93,7 +93,12 @@ def to_columns(
 
 
 def _verification(
-    work: Work, organisation: Organisation, mail: str | None, vouched: bool | None, faults: Faults, old: Person | None
+    work: Work,
+    organisation: Organisation,
+    mail: str | None,
+    vouched: bool | None,
+    faults: ValidationErrors,
+    old: Person | None,
 ) -> str | None:
     if vouched is not None:
         work.actor.require_operator()
@@ -108,7 +113,9 @@ def _verification(
     return VerifiedBy.DOMAIN if is_in_own_domain(organisation, mail) else None
 
 
-def _affiliations(organisation: Organisation, typed: Details, faults: Faults, old: Person | None) -> list[str]:
+def _affiliations(
+    organisation: Organisation, typed: Details, faults: ValidationErrors, old: Person | None
+) -> list[str]:
     texts = [DEFAULT_AFFILIATION] if typed.affiliations is None else typed.affiliations
     chosen = {text.strip().lower() for text in texts} - {""}
     allowed = {*organisation.affiliations, *(old.affiliations if old else ())}
@@ -123,7 +130,7 @@ def choose_from(organisation: Organisation) -> Phrase:
 
 
 def _dates(
-    work: Work, organisation: Organisation, typed: Details, faults: Faults, old: Person | None
+    work: Work, organisation: Organisation, typed: Details, faults: ValidationErrors, old: Person | None
 ) -> tuple[date | None, date]:
     starts = faults.cleaned("starts", read_date, typed.starts)
     expires = faults.cleaned("expires", read_date, typed.expires)
@@ -140,7 +147,7 @@ def starts_too_late(end: date) -> Phrase:
     return _("Choose a start date on or before the end date, {end}.", end=end)
 
 
-def check_last_day(work: Work, organisation: Organisation, day: date, faults: Faults, field: str) -> None:
+def check_last_day(work: Work, organisation: Organisation, day: date, faults: ValidationErrors, field: str) -> None:
     latest = organisations.latest_end(organisation, work.today)
     if day < work.today:
         faults.add(field, _("Choose an end date on or after today, {today}.", today=work.today))
@@ -149,7 +156,11 @@ def check_last_day(work: Work, organisation: Organisation, day: date, faults: Fa
 
 
 def checked_attributes(
-    work: Work, organisation: Organisation, typed: Mapping[str, Sequence[str]], faults: Faults, old: Person | None
+    work: Work,
+    organisation: Organisation,
+    typed: Mapping[str, Sequence[str]],
+    faults: ValidationErrors,
+    old: Person | None,
 ) -> dict[str, list[str]]:
     scope, had = (old.scope, old.attributes) if old else (organisation.scope, {})
     further = agreed_for(work, organisation) if any(map(agreed.is_name, typed)) else []
@@ -163,7 +174,7 @@ def checked_attributes(
         faults.add(UNIQUE_CODE, bad.reason)
     try:
         values = clean_attributes(typed, country=work.settings.country, agreed=further)
-    except FaultyInput as faulty:
+    except InvalidInput as faulty:
         faults.update(faulty.faults)
         return {}
     kept = old.attributes.get(ENTITLEMENT, ()) if old else ()
@@ -180,7 +191,9 @@ def checked_attributes(
     return {name: list(texts) for name, texts in values.items()}
 
 
-def _check_student_ids(work: Work, organisation: Organisation, scope: str, codes: list[str], faults: Faults) -> None:
+def _check_student_ids(
+    work: Work, organisation: Organisation, scope: str, codes: list[str], faults: ValidationErrors
+) -> None:
     if not organisation.issues_student_ids:
         faults.add(UNIQUE_CODE, _("The operator must first let this organisation issue European Student Identifiers."))
     elif not all(student_ids.is_own(code, scope, work.settings.country) for code in codes):

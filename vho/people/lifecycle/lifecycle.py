@@ -9,7 +9,7 @@ from sqlalchemy import func, select
 from vho.core import audit
 from vho.core.actors import Right
 from vho.core.audit import Event
-from vho.core.errors import Faults, FaultyInput, NotAllowed, Refusal
+from vho.core.errors import InvalidInput, NotAllowed, Refusal, ValidationErrors
 from vho.core.i18n import Phrase, _
 from vho.core.outbox import Mail
 from vho.core.work import Work
@@ -56,7 +56,7 @@ def register(
     if organisation.suspended_at:
         raise NotAllowed(_("This organisation is suspended or closed, so nobody can be registered in it."))
     typed = cohort_defaults.with_defaults(cohort, typed) if cohort else typed
-    faults, is_chosen, username = Faults(), bool(username.strip()), normal_username(username)
+    faults, is_chosen, username = ValidationErrors(), bool(username.strip()), normal_username(username)
     if is_chosen:
         check_username(work, username, faults)
     columns = to_columns(work, organisation, typed, faults, None)
@@ -64,7 +64,7 @@ def register(
     if not is_chosen:
         username = usernames.reserve_suggested(work, typed.given_name, typed.surname)
     elif not usernames.reserve(work, username):
-        raise FaultyInput({"username": USERNAME_TAKEN})
+        raise InvalidInput({"username": USERNAME_TAKEN})
     person = Person(
         username=username,
         organisation_id=organisation.id,
@@ -85,7 +85,7 @@ def register(
     return account
 
 
-def check_username(work: Work, username: str, faults: Faults) -> None:
+def check_username(work: Work, username: str, faults: ValidationErrors) -> None:
     """Says the same of a username in any organisation, and of one that is only reserved."""
     if not any(letter.isalnum() for letter in username):
         faults.add("username", _("Use 2 to 64 unaccented letters, digits, full stops, hyphens or underscores."))
@@ -98,7 +98,7 @@ def edit(work: Work, account: Account, typed: Details, *, version: int | None = 
     person = roles.lock_to_manage(work, account)
     if person.version != (account.version if version is None else version):
         raise ChangedMeanwhile()
-    columns = to_columns(work, person.organisation, typed, Faults(), person)
+    columns = to_columns(work, person.organisation, typed, ValidationErrors(), person)
     changed = [name for name, value in columns.items() if getattr(person, name) != value]
     if not changed:
         return account
@@ -113,7 +113,7 @@ def edit(work: Work, account: Account, typed: Details, *, version: int | None = 
         (links.void if person.activated_at else links.void_mailed)(work, account)
         email_trust.tell(work, account, Mail.ADDRESS_CHANGED)
         if person.directory_id is None:
-            proofing.lapse(work, account, proofing.Cause.ADDRESS_CHANGED)
+            proofing.lapse(work, account, proofing.WithdrawalCause.ADDRESS_CHANGED)
     account_audit.record(
         work, Event.PERSON_EXTENDED if named == ["expires_on"] else Event.PERSON_EDITED, account, fields=named
     )
@@ -122,7 +122,7 @@ def edit(work: Work, account: Account, typed: Details, *, version: int | None = 
 
 def extend(work: Work, account: Account, expires: str) -> Account:
     if not expires.strip():
-        raise FaultyInput({"expires": _("Enter the new end date.")})
+        raise InvalidInput({"expires": _("Enter the new end date.")})
     return edit(work, account, replace(details_of(account), expires=expires))
 
 

@@ -59,7 +59,7 @@ def _replace_credential(work: Work, account: Account, person: Person) -> None:
     person.activated_at = person.activated_at or work.now
     person.session_epoch += 1
     links.void(work, account)
-    proofing.lapse(work, account, proofing.Cause.PASSWORD_IMPORTED)
+    proofing.lapse(work, account, proofing.WithdrawalCause.PASSWORD_IMPORTED)
     email_trust.tell(work, account, Mail.PASSWORD_CHANGED)
     account_audit.record(work, event, account)
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from vho.attributes.syntax import clean_text
 from vho.core import audit, sanitize
-from vho.core.errors import Faults, NotAllowed
+from vho.core.errors import NotAllowed, ValidationErrors
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.federation import store
@@ -38,7 +38,7 @@ def mark(
         raise NotAllowed(obstacle)
     if version not in (None, person.version):
         raise ChangedMeanwhile()
-    faults = Faults()
+    faults = ValidationErrors()
     name = faults.cleaned("responsible", clean_text, responsible)
     if not name:
         faults.add("responsible", _("Name the colleague who is responsible for this account."))
@@ -58,7 +58,7 @@ def _locked(work: Work, account: Account) -> tuple[Person, Account]:
     return roles.lock_to_manage(work, account), accounts.by_id(work, account.id)
 
 
-def _services(work: Work, account: Account, typed: Sequence[str], faults: Faults) -> list[str]:
+def _services(work: Work, account: Account, typed: Sequence[str], faults: ValidationErrors) -> list[str]:
     """One that is on the list already may stay while its metadata is away."""
     listed = sorted({line.strip() for line in typed} - {""})
     if len(listed) > MOST_SERVICES:

@@ -28,7 +28,7 @@ from vho.people.roles import roles
 
 
 @dataclass(frozen=True, kw_only=True)
-class Plan:
+class TransferPreview:
     affiliations: list[str]
     expires_on: date
     mail_verified_by: str | None
@@ -38,7 +38,7 @@ class Plan:
     lost_roles: list[Role]
 
 
-def plan(work: Work, account: Account, target: Organisation) -> Plan:
+def plan(work: Work, account: Account, target: Organisation) -> TransferPreview:
     """What the person would keep and lose. Changes nothing."""
     work.actor.require_operator()
     if target.id == account.organisation_id:
@@ -50,7 +50,7 @@ def plan(work: Work, account: Account, target: Organisation) -> Plan:
     lifecycle.require_room(work, target)
     cohort = cohort_defaults.cohort_of(work, account)
     groups = select(Group.name).join(Membership).where(Membership.person_id == account.id).order_by(Group.name)
-    return Plan(
+    return TransferPreview(
         affiliations=_affiliations(account, target),
         expires_on=min(account.expires_on, organisations.latest_end(target, work.today)),
         mail_verified_by=_verification(account, target),
@@ -61,7 +61,7 @@ def plan(work: Work, account: Account, target: Organisation) -> Plan:
     )
 
 
-def move(work: Work, account: Account, target: Organisation, *, seen: str | None = None) -> Plan:
+def move(work: Work, account: Account, target: Organisation, *, seen: str | None = None) -> TransferPreview:
     """`seen` is the `organisations.stamp` of the plan that the operator agreed to."""
     work.actor.require_operator()
     target, person = organisations.lock(work, target), accounts.lock(work, account)
@@ -81,7 +81,7 @@ def move(work: Work, account: Account, target: Organisation, *, seen: str | None
     links.void(work, account)
     # A check that the old organisation is no longer trusted with must not come to count in another.
     if account.proofing_method not in proofing.methods_for(account):
-        proofing.lapse(work, account, proofing.Cause.MOVED)
+        proofing.lapse(work, account, proofing.WithdrawalCause.MOVED)
     kept = [value for value in person.attributes.get(ENTITLEMENT, ()) if value not in planned.lost_entitlements]
     person.attributes = {name: values for name, values in (person.attributes | {ENTITLEMENT: kept}).items() if values}
     person.organisation = target

@@ -3,7 +3,7 @@ from enum import StrEnum
 from vho.core.i18n import Phrase, _
 
 
-class Kind(StrEnum):
+class FactorType(StrEnum):
     APP = "app"
     PASSKEY = "passkey"
     RECOVERY_CODE = "recovery_code"
@@ -11,7 +11,7 @@ class Kind(StrEnum):
     @property
     def label(self) -> Phrase:
         return {
-            Kind.APP: _("Authenticator app"),
-            Kind.PASSKEY: _("Passkey or security key"),
-            Kind.RECOVERY_CODE: _("Recovery code"),
+            FactorType.APP: _("Authenticator app"),
+            FactorType.PASSKEY: _("Passkey or security key"),
+            FactorType.RECOVERY_CODE: _("Recovery code"),
         }[self]

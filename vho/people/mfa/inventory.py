@@ -7,7 +7,7 @@ from sqlalchemy import delete, select
 
 from vho.core.actors import Right
 from vho.core.audit import Event
-from vho.core.errors import FaultyInput, NotAllowed, NotFound, Refusal
+from vho.core.errors import InvalidInput, NotAllowed, NotFound, Refusal
 from vho.core.i18n import Phrase, _
 from vho.core.outbox import Mail
 from vho.core.work import Work
@@ -18,10 +18,10 @@ from vho.people.accounts.accounts import Account, Status
 from vho.people.activation import links
 from vho.people.assurance import email_trust
 from vho.people.mfa import otp_rate_limit, recovery_codes
-from vho.people.mfa.factor_types import Kind
+from vho.people.mfa.factor_types import FactorType
 from vho.people.roles import custody, roles
 
-MOST_FACTORS = {Kind.APP: 3, Kind.PASSKEY: 20}
+MOST_FACTORS = {FactorType.APP: 3, FactorType.PASSKEY: 20}
 """Each further app makes a guessed code more likely to fit."""
 LONGEST_NAME = 60
 LONGEST_CHECK = 300
@@ -35,7 +35,7 @@ class Overtaken(Refusal):
 @dataclass(frozen=True)
 class Factor:
     id: int
-    kind: Kind
+    kind: FactorType
     name: str
     """As the person typed it. It may be empty: show `title`."""
     added_at: datetime
@@ -57,17 +57,17 @@ class Inventory:
 
     @property
     def has_app(self) -> bool:
-        return any(factor.kind is Kind.APP for factor in self.factors)
+        return any(factor.kind is FactorType.APP for factor in self.factors)
 
     @property
     def has_passkey(self) -> bool:
-        return any(factor.kind is Kind.PASSKEY for factor in self.factors)
+        return any(factor.kind is FactorType.PASSKEY for factor in self.factors)
 
 
 @dataclass(frozen=True)
 class Enrolled:
     account: Account
-    kind: Kind
+    kind: FactorType
     recovery_codes: list[str]
     """They come with the first factor, and are to be shown now. Otherwise empty."""
 
@@ -75,15 +75,23 @@ class Enrolled:
 def of(work: Work, account: Account) -> Inventory:
     if not account.has_factor:
         return Inventory([], 0)
-    apps_are_off = otp_rate_limit.is_disabled(work, account, Kind.APP)
+    apps_are_off = otp_rate_limit.is_disabled(work, account, FactorType.APP)
     factors = [
-        Factor(r.id, Kind(r.kind), r.name, r.added_at, r.used_at, r.verifies_user, apps_are_off and r.kind == Kind.APP)
-        for r in rows(work, account, Kind.APP, Kind.PASSKEY)
+        Factor(
+            r.id,
+            FactorType(r.kind),
+            r.name,
+            r.added_at,
+            r.used_at,
+            r.verifies_user,
+            apps_are_off and r.kind == FactorType.APP,
+        )
+        for r in rows(work, account, FactorType.APP, FactorType.PASSKEY)
     ]
     return Inventory(factors, recovery_codes.left(work, account))
 
 
-def rows(work: Work, account: Account, *kinds: Kind) -> list[FactorRow]:
+def rows(work: Work, account: Account, *kinds: FactorType) -> list[FactorRow]:
     theirs = select(FactorRow).where(FactorRow.person_id == account.id, FactorRow.kind.in_(kinds))
     return list(work.db.scalars(theirs.order_by(FactorRow.id).execution_options(populate_existing=True)))
 
@@ -100,13 +108,13 @@ def hold(work: Work, account: Account) -> Person:
 def clean_name(typed: str) -> str:
     name = " ".join(typed.split())
     if len(name) > LONGEST_NAME or not name.isprintable():
-        raise FaultyInput({"name": _("Use up to {count} ordinary characters.", count=LONGEST_NAME)})
+        raise InvalidInput({"name": _("Use up to {count} ordinary characters.", count=LONGEST_NAME)})
     return name
 
 
 def add(work: Work, account: Account, row: FactorRow) -> Enrolled:
     """For `apps` and `passkeys`, once the new factor has been proved. The first ends sessions that lack one."""
-    person, kind = hold(work, account), Kind(row.kind)
+    person, kind = hold(work, account), FactorType(row.kind)
     if work.execute(select(FactorRow.id).where(FactorRow.credential_id == row.credential_id)).first():
         raise Refusal(_("This second factor has been added already."))
     if otp_rate_limit.is_disabled(work, account, kind):
@@ -131,7 +139,7 @@ def renew_recovery_codes(work: Work, account: Account) -> list[str]:
     if not hold(work, account).has_factor:
         raise Refusal(_("Add an authenticator app or a passkey first. Recovery codes only stand in for one."))
     email_trust.tell(work, account, Mail.CODES_RENEWED)
-    account_audit.record(work, Event.FACTOR_ADDED, account, kind=Kind.RECOVERY_CODE)
+    account_audit.record(work, Event.FACTOR_ADDED, account, kind=FactorType.RECOVERY_CODE)
     return recovery_codes.make(work, account)
 
 
@@ -145,9 +153,9 @@ def remove(work: Work, account: Account, factor_id: int) -> Account:
     person = hold(work, account)
     _delete(work, account, _find(work, account, factor_id))
     _end_sessions(work, account, person)
-    if not rows(work, account, Kind.APP):
-        otp_rate_limit.forget(work, account, Kind.APP)
-        if not rows(work, account, Kind.PASSKEY):
+    if not rows(work, account, FactorType.APP):
+        otp_rate_limit.forget(work, account, FactorType.APP)
+        if not rows(work, account, FactorType.PASSKEY):
             person.has_factor = False
             recovery_codes.void(work, account)
     email_trust.tell(work, account, Mail.FACTOR_REMOVED)
@@ -166,9 +174,9 @@ def clear(work: Work, account: Account, checked: str) -> None:
     if not person.has_factor:
         raise Refusal(_("This person has no second factor."))
     if not any(map(str.isalnum, checked)):
-        raise FaultyInput({"checked": _("Say how you checked that the request came from this person.")})
+        raise InvalidInput({"checked": _("Say how you checked that the request came from this person.")})
     if len(checked) > LONGEST_CHECK or not checked.isprintable():
-        raise FaultyInput({"checked": _("Use up to {count} ordinary characters.", count=LONGEST_CHECK)})
+        raise InvalidInput({"checked": _("Use up to {count} ordinary characters.", count=LONGEST_CHECK)})
     discard(work, account, checked=checked)
     if person.directory_id is not None:
         # The password is the directory's, so nothing that a custodian set is left.
@@ -180,7 +188,7 @@ def discard(work: Work, account: Account, *, checked: str) -> None:
     person = accounts.lock(work, account)
     work.execute(delete(FactorRow).where(FactorRow.person_id == account.id))
     recovery_codes.void(work, account)
-    otp_rate_limit.forget(work, account, Kind.APP)
+    otp_rate_limit.forget(work, account, FactorType.APP)
     person.has_factor = False
     _end_sessions(work, account, person)
     email_trust.tell(work, account, Mail.FACTORS_CLEARED)
@@ -193,7 +201,7 @@ def _end_sessions(work: Work, account: Account, person: Person) -> None:
 
 
 def _find(work: Work, account: Account, factor_id: int) -> FactorRow:
-    for row in rows(work, account, Kind.APP, Kind.PASSKEY):
+    for row in rows(work, account, FactorType.APP, FactorType.PASSKEY):
         if row.id == factor_id:
             return row
     raise NotFound(_("This second factor has been removed already."))

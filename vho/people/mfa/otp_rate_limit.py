@@ -14,7 +14,7 @@ from vho.core.work import Work
 from vho.models.mfa import WrongCodes
 from vho.people.accounts.accounts import Account
 from vho.people.assurance import email_trust
-from vho.people.mfa.factor_types import Kind
+from vho.people.mfa.factor_types import FactorType
 from vho.people.throttling import throttles
 
 MOST_FAILURES = throttles.LOCKOUT.most
@@ -31,7 +31,7 @@ class Disabled(Refusal):
         )
 
 
-def require_turn(work: Work, account: Account, kind: Kind) -> None:
+def require_turn(work: Work, account: Account, kind: FactorType) -> None:
     if row := _row(work, account, kind):
         if row.failures >= MOST_FAILURES:
             raise Disabled()
@@ -39,12 +39,12 @@ def require_turn(work: Work, account: Account, kind: Kind) -> None:
             raise throttles.Throttled(row.until - work.now)
 
 
-def is_disabled(work: Work, account: Account, kind: Kind) -> bool:
+def is_disabled(work: Work, account: Account, kind: FactorType) -> bool:
     row = _row(work, account, kind)
     return row is not None and row.failures >= MOST_FAILURES
 
 
-def count(work: Work, account: Account, kind: Kind) -> None:
+def count(work: Work, account: Account, kind: FactorType) -> None:
     row = _row(work, account, kind) or WrongCodes(person_id=account.id, kind=kind, failures=0)
     row.failures += 1
     row.until = work.now + throttles.ONE_CLIENT.wait_after(row.failures)
@@ -53,9 +53,9 @@ def count(work: Work, account: Account, kind: Kind) -> None:
         email_trust.tell(work, account, Mail.CODES_GUESSED)
 
 
-def forget(work: Work, account: Account, *kinds: Kind) -> None:
+def forget(work: Work, account: Account, *kinds: FactorType) -> None:
     work.execute(delete(WrongCodes).where(WrongCodes.person_id == account.id, WrongCodes.kind.in_(kinds)))
 
 
-def _row(work: Work, account: Account, kind: Kind) -> WrongCodes | None:
+def _row(work: Work, account: Account, kind: FactorType) -> WrongCodes | None:
     return work.db.get(WrongCodes, (account.id, kind), populate_existing=True)

@@ -19,7 +19,7 @@ from vho.core.work import Work
 from vho.models.mfa import FactorRow
 from vho.people.accounts.accounts import Account
 from vho.people.mfa import challenges, inventory
-from vho.people.mfa.factor_types import Kind
+from vho.people.mfa.factor_types import FactorType
 from vho.people.mfa.inventory import Enrolled
 
 if TYPE_CHECKING:
@@ -91,7 +91,7 @@ def finish(work: Work, account: Account, browser: str, answer: str, name: str = 
     inventory.hold(work, account)
     challenges.spend(work, challenge, _binding("create", account, browser))
     row = FactorRow(
-        kind=Kind.PASSKEY,
+        kind=FactorType.PASSKEY,
         name=name,
         credential_id=made.credential_id,
         key=made.credential_public_key,
@@ -169,7 +169,7 @@ def _descriptors(work: Work, account: Account) -> list["PublicKeyCredentialDescr
 
     return [
         PublicKeyCredentialDescriptor(row.credential_id, transports=list(map(AuthenticatorTransport, row.transports)))
-        for row in inventory.rows(work, account, Kind.PASSKEY)
+        for row in inventory.rows(work, account, FactorType.PASSKEY)
     ]
 
 

@@ -11,7 +11,7 @@ from vho.core.actors import Right
 from vho.core.audit import Event
 from vho.core.db.schema import is_row_number
 from vho.core.db.storage import upsert
-from vho.core.errors import FaultyInput, NotAllowed, NotFound
+from vho.core.errors import InvalidInput, NotAllowed, NotFound
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.federation import store
@@ -29,7 +29,7 @@ OPERATORS_OWN = _("The operator made this requirement, so only the operator can 
 
 
 @dataclass(frozen=True, slots=True)
-class Target:
+class RequirementTarget:
     """An organisation, one of its groups, or a service. A service with no organisation concerns everybody."""
 
     organisation: Organisation | None = None
@@ -45,13 +45,13 @@ class Target:
 @dataclass(frozen=True, slots=True)
 class Requirement:
     number: int
-    target: Target
+    target: RequirementTarget
     service_names: Texts
     by_operator: bool
     required_at: datetime
 
 
-def require(work: Work, target: Target) -> bool:
+def require(work: Work, target: RequirementTarget) -> bool:
     """False if nothing changed. The operator takes over a requirement that a manager made."""
     _require_right(work, target)
     if target.group:
@@ -65,10 +65,10 @@ def extend(work: Work, from_groups: Collection[int], group: Group) -> None:
     """What those groups require, `group` does too. The operator's requirements stay the operator's."""
     organisation = groups.organisation_of(work, groups.lock(work, group))
     for row in work.execute(select(Stored.service, Stored.by_operator).where(Stored.group_id.in_(from_groups))).all():
-        _store(work, Target(organisation, group, row.service), by_operator=row.by_operator)
+        _store(work, RequirementTarget(organisation, group, row.service), by_operator=row.by_operator)
 
 
-def _store(work: Work, target: Target, *, by_operator: bool) -> bool:
+def _store(work: Work, target: RequirementTarget, *, by_operator: bool) -> bool:
     made = {"by_operator": by_operator, "required_at": work.now}
     row = upsert(work.connection, Stored).values(
         organisation_id=target.organisation and target.organisation.id,
@@ -87,7 +87,7 @@ def _store(work: Work, target: Target, *, by_operator: bool) -> bool:
     return True
 
 
-def waive(work: Work, target: Target) -> None:
+def waive(work: Work, target: RequirementTarget) -> None:
     """Those who have a factor are still asked for it."""
     _require_right(work, target)
     own = Stored.target == target.key
@@ -114,7 +114,7 @@ def liftable(work: Work, number: int) -> Requirement:
 
 def listed(work: Work, organisation: Organisation | None = None) -> list[Requirement]:
     """Those that concern an organisation's people; with none, all of them, for the operator."""
-    _require_right(work, Target(organisation))
+    _require_right(work, RequirementTarget(organisation))
     return _read(work, *([_concerns(organisation.id)] if organisation else []))
 
 
@@ -159,12 +159,14 @@ def _read(work: Work, *conditions: ColumnElement[bool]) -> list[Requirement]:
         .execution_options(populate_existing=True)
     )
     return [
-        Requirement(row.id, Target(place, group, row.service), local or names or {}, row.by_operator, row.required_at)
+        Requirement(
+            row.id, RequirementTarget(place, group, row.service), local or names or {}, row.by_operator, row.required_at
+        )
         for row, place, group, local, names in rows
     ]
 
 
-def _require_right(work: Work, target: Target) -> None:
+def _require_right(work: Work, target: RequirementTarget) -> None:
     if target.organisation is None:
         work.actor.require_operator()
     else:
@@ -181,10 +183,10 @@ def _require_known(work: Work, entity_id: str, organisation: Organisation | None
     except store.UnknownService:
         is_known = False
     if not is_known:
-        raise FaultyInput({"services": _("Choose a service that is listed now. Check the entityID.")})
+        raise InvalidInput({"services": _("Choose a service that is listed now. Check the entityID.")})
 
 
-def _record(work: Work, event: Event, target: Target) -> None:
+def _record(work: Work, event: Event, target: RequirementTarget) -> None:
     slug = target.organisation.slug if target.organisation else None
     about = {"group": target.group.name} if target.group else {}
     audit.record(work, event, organisation=slug, service=target.service, username=None, **about)

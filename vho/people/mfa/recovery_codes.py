@@ -7,7 +7,7 @@ from vho.core.work import Work
 from vho.models.mfa import RecoveryCode
 from vho.people.accounts.accounts import Account
 from vho.people.mfa import otp_rate_limit
-from vho.people.mfa.factor_types import Kind
+from vho.people.mfa.factor_types import FactorType
 
 IN_A_SET = 10
 
@@ -31,7 +31,7 @@ def left(work: Work, account: Account) -> int:
 
 def void(work: Work, account: Account) -> None:
     work.execute(delete(RecoveryCode).where(RecoveryCode.person_id == account.id))
-    otp_rate_limit.forget(work, account, Kind.RECOVERY_CODE)
+    otp_rate_limit.forget(work, account, FactorType.RECOVERY_CODE)
 
 
 def _hash(work: Work, account: Account, code: str) -> bytes:

@@ -6,14 +6,14 @@ import secrets
 from dataclasses import dataclass
 
 from vho.core import base32_codes
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import _
 from vho.core.secret import WrongSecret
 from vho.core.work import Work
 from vho.models.mfa import FactorRow
 from vho.people.accounts.accounts import Account
 from vho.people.mfa import challenges, inventory
-from vho.people.mfa.factor_types import Kind
+from vho.people.mfa.factor_types import FactorType
 from vho.people.mfa.inventory import Enrolled
 
 DIGITS, STEP_SECONDS, SEED_BYTES = 6, 30, 20
@@ -55,7 +55,7 @@ def resume(work: Work, account: Account, ticket: str) -> Offer:
 def is_added(work: Work, account: Account, ticket: str) -> bool:
     """Whether the key of this offer, however old, is now that of one of the person's apps."""
     credential_id = work.secret.digest(SEALED_AS, base64.b32encode(_opened(work, ticket)[:SEED_BYTES]).decode())
-    return any(row.credential_id == credential_id for row in inventory.rows(work, account, Kind.APP))
+    return any(row.credential_id == credential_id for row in inventory.rows(work, account, FactorType.APP))
 
 
 def finish(work: Work, account: Account, ticket: str, code: str, name: str = "") -> Enrolled:
@@ -63,9 +63,9 @@ def finish(work: Work, account: Account, ticket: str, code: str, name: str = "")
     step = _step_of(work, secret, base32_codes.compact(code))
     if step is None:
         fix = _("Enter the six digits that the app shows now. If they fail again, check the time on your phone.")
-        raise FaultyInput({"code": fix})
+        raise InvalidInput({"code": fix})
     row = FactorRow(
-        kind=Kind.APP,
+        kind=FactorType.APP,
         name=name,
         credential_id=work.secret.digest(SEALED_AS, secret),
         key=work.secret.seal(SEALED_AS, secret.encode()),
@@ -76,7 +76,7 @@ def finish(work: Work, account: Account, ticket: str, code: str, name: str = "")
 
 def spend(work: Work, account: Account, code: str) -> bool:
     """Under the person's lock. A code voids itself and all earlier ones (RFC 6238, 5.2)."""
-    for row in inventory.rows(work, account, Kind.APP):
+    for row in inventory.rows(work, account, FactorType.APP):
         step = _step_of(work, work.secret.unseal(SEALED_AS, row.key).decode(), code)
         if step is not None and step > row.counter:
             row.counter, row.used_at = step, work.now

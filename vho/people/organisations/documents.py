@@ -13,21 +13,21 @@ from vho.models.people import Document
 LONGEST = 200_000
 
 
-class Kind(StrEnum):
+class DocumentType(StrEnum):
     TERMS = "terms"
     PRIVACY = "privacy"
 
 
-TERMS_VERSION = select(func.max(Document.version)).where(Document.kind == Kind.TERMS.value).scalar_subquery()
+TERMS_VERSION = select(func.max(Document.version)).where(Document.kind == DocumentType.TERMS.value).scalar_subquery()
 
 
-def current(work: Work, kind: Kind) -> Document:
+def current(work: Work, kind: DocumentType) -> Document:
     return work.db.scalars(
         select(Document).where(Document.kind == kind).order_by(Document.version.desc()).limit(1)
     ).one()
 
 
-def publish(work: Work, kind: Kind, *, en: str, hu: str) -> Document:
+def publish(work: Work, kind: DocumentType, *, en: str, hu: str) -> Document:
     """Everyone meets new terms at their next sign-on. The same text again changes nothing."""
     work.actor.require_operator()
     en, hu = _cleaned(en, "English"), _cleaned(hu, "Hungarian")
@@ -41,7 +41,7 @@ def publish(work: Work, kind: Kind, *, en: str, hu: str) -> Document:
 
 def publish_defaults(work: Work) -> None:
     texts = files("vho.people.organisations") / "texts"
-    for kind in Kind:
+    for kind in DocumentType:
         publish(
             work, kind, en=(texts / f"{kind}.en.md").read_text("utf-8"), hu=(texts / f"{kind}.hu.md").read_text("utf-8")
         )

@@ -10,7 +10,7 @@ from hashlib import sha256
 from sqlalchemy import func, select, union
 
 from vho.attributes import cleaners
-from vho.attributes.assurance import Freshness, Level
+from vho.attributes.assurance import AssuranceLevel, Freshness
 from vho.attributes.catalogue import (
     AFFILIATIONS,
     with_implied,
@@ -19,7 +19,7 @@ from vho.attributes.syntax import clean_domain, clean_mail, clean_text
 from vho.core import audit
 from vho.core.actors import Right
 from vho.core.db.storage import upsert
-from vho.core.errors import Faults, FaultyInput, NotFound, Refusal
+from vho.core.errors import InvalidInput, NotFound, Refusal, ValidationErrors
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.people import Organisation, Person
@@ -31,7 +31,7 @@ RESERVED_SLUG = "new"
 MOST_MONTHS = 120
 MOST_PEOPLE = 10_000_000
 SLUG_TAKEN = _("Choose another short name: this one is taken.")
-SCALES = {"highest_proofing": Level, "directory_freshness": Freshness, "manual_freshness": Freshness}
+SCALES = {"highest_proofing": AssuranceLevel, "directory_freshness": Freshness, "manual_freshness": Freshness}
 
 
 class ChangedMeanwhile(Refusal):
@@ -52,7 +52,7 @@ class Profile:
     mail_domains: Sequence[str] = ()
     issues_student_ids: bool = False
     claims_unique_ids: bool = True
-    highest_proofing: str = Level.NONE.value
+    highest_proofing: str = AssuranceLevel.NONE.value
     directory_freshness: str = Freshness.NONE.value
     manual_freshness: str = Freshness.NONE.value
     default_months: int | None = None
@@ -123,7 +123,7 @@ def scopes(work: Work) -> list[str]:
 
 def add(work: Work, slug: str, profile: Profile) -> Organisation:
     work.actor.require_operator()
-    faults, slug = Faults(), slug.strip().lower()
+    faults, slug = ValidationErrors(), slug.strip().lower()
     if not SLUG.fullmatch(slug):
         faults.add("slug", _("Use only unaccented letters, digits and hyphens, such as example-university."))
     elif slug == RESERVED_SLUG or work.db.scalar(select(Organisation.id).where(Organisation.slug == slug)):
@@ -132,7 +132,7 @@ def add(work: Work, slug: str, profile: Profile) -> Organisation:
         slug=slug, created_at=work.now, **_cleaned(work, profile, faults)
     )
     if not work.execute(row.on_conflict_do_nothing().returning(Organisation.id)).first():
-        raise FaultyInput({"slug": SLUG_TAKEN})
+        raise InvalidInput({"slug": SLUG_TAKEN})
     organisation = find(work, slug)
     audit.record(work, audit.Event.ORGANISATION_ADDED, organisation=slug, scope=organisation.scope)
     return organisation
@@ -142,12 +142,12 @@ def change(work: Work, organisation: Organisation, profile: Profile, *, seen: st
     """`seen` is the `stamp` of the profile that the editor saw."""
     work.actor.require_operator()
     organisation = lock(work, organisation)
-    cleaned = _cleaned(work, profile, Faults())
+    cleaned = _cleaned(work, profile, ValidationErrors())
     changed = {name: value for name, value in cleaned.items() if getattr(organisation, name) != value}
     if changed and seen not in (None, stamp(profile_of(organisation))):
         raise ChangedMeanwhile()
     if "scope" in changed and "scope_confirmation" not in changed and not is_ours(work, str(changed["scope"])):
-        raise FaultyInput(
+        raise InvalidInput(
             {"scope_confirmation": _("This was recorded for the old scope. Say who confirmed the new one.")}
         )
     earlier_domains = organisation.mail_domains
@@ -180,7 +180,7 @@ def _months_after(day: date, months: int) -> date:
     return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
 
 
-def _cleaned(work: Work, profile: Profile, faults: Faults) -> dict[str, object]:
+def _cleaned(work: Work, profile: Profile, faults: ValidationErrors) -> dict[str, object]:
     def uri(text: str) -> str:
         return cleaners.uri(text, work.settings.country)
 

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 from vho.attributes.syntax import clean_mail
 from vho.core import audit
 from vho.core.actors import Right
-from vho.core.errors import Faults
+from vho.core.errors import ValidationErrors
 from vho.core.i18n import LANGUAGES, _
 from vho.core.work import Work
 from vho.models.people import Organisation
@@ -18,7 +18,7 @@ _HIDDEN = re.compile(r"[\x00-\x08\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud
 
 
 @dataclass(frozen=True, kw_only=True)
-class Statements:
+class PublicPage:
     help_mail: str = ""
     privacy_notice_en: str = ""
     privacy_notice_hu: str = ""
@@ -26,16 +26,16 @@ class Statements:
     provenance_hu: str = ""
 
 
-def of(organisation: Organisation) -> Statements:
+def of(organisation: Organisation) -> PublicPage:
     texts = {f"{name}_{tag}": text for name in DOCUMENTS for tag, text in getattr(organisation, name).items()}
-    return Statements(help_mail=organisation.help_mail or "", **texts)
+    return PublicPage(help_mail=organisation.help_mail or "", **texts)
 
 
-def publish(work: Work, organisation: Organisation, typed: Statements, *, seen: str | None = None) -> None:
+def publish(work: Work, organisation: Organisation, typed: PublicPage, *, seen: str | None = None) -> None:
     """`seen` is the `organisations.stamp` of what the editor saw."""
     work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
     organisation = organisations.lock(work, organisation)
-    faults = Faults()
+    faults = ValidationErrors()
     columns: dict[str, object] = {"help_mail": faults.cleaned("help_mail", clean_mail, typed.help_mail)}
     for name in DOCUMENTS:
         texts = {tag: _cleaned(f"{name}_{tag}", typed, faults) for tag in LANGUAGES}
@@ -50,7 +50,7 @@ def publish(work: Work, organisation: Organisation, typed: Statements, *, seen: 
         audit.record(work, audit.Event.ORGANISATION_CHANGED, organisation=organisation.slug, fields=changed)
 
 
-def _cleaned(field: str, typed: Statements, faults: Faults) -> str:
+def _cleaned(field: str, typed: PublicPage, faults: ValidationErrors) -> str:
     text = "\n".join(asdict(typed)[field].replace("\ufeff", "").splitlines()).strip()
     if len(text) > LONGEST:
         faults.add(field, _("Shorten this to {most} characters, or link to the full text.", most=LONGEST))

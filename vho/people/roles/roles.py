@@ -6,7 +6,7 @@ from sqlalchemy import ColumnElement, delete, insert, select, update
 
 from vho.core import audit
 from vho.core.actors import COMMAND, Grant, Right, Role
-from vho.core.errors import FaultyInput, NotAllowed, NotFound, Refusal
+from vho.core.errors import InvalidInput, NotAllowed, NotFound, Refusal
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.models.people import Link, Organisation, Person
@@ -90,16 +90,16 @@ def within_reach(work: Work, role: Role, organisation: Organisation | None) -> G
     if role is Role.OPERATOR:
         work.actor.require_operator()
         if organisation:
-            raise FaultyInput({"org": _("Leave out the organisation: an operator serves all of them.")})
+            raise InvalidInput({"org": _("Leave out the organisation: an operator serves all of them.")})
     elif not organisation:
-        raise FaultyInput({"org": _("Name the organisation that this role is for.")})
+        raise InvalidInput({"org": _("Name the organisation that this role is for.")})
     return Grant(role, organisation.id if organisation else None)
 
 
 def grantable(work: Work, role: Role, organisation: Organisation | None) -> Grant:
     wanted = within_reach(work, role, organisation)
     if organisation and organisation.closed_at:
-        raise FaultyInput({"org": _("This organisation is closed, which is final.")})
+        raise InvalidInput({"org": _("This organisation is closed, which is final.")})
     return wanted
 
 
@@ -108,17 +108,17 @@ def grant(work: Work, account: Account, role: Role, organisation: Organisation |
     wanted = grantable(work, role, organisation)
     if account.principal_name == work.actor.name and not work.actor.is_operator:
         # A new role would outlast the one that it was given with.
-        raise FaultyInput({"username": OWN_ROLE})
+        raise InvalidInput({"username": OWN_ROLE})
     if not work.actor.may(Right.MANAGE_PEOPLE, account.organisation_id):
         # A role guards its holder's account against their own managers.
-        raise FaultyInput({"username": _("You do not manage this person’s organisation. Invite them instead.")})
+        raise InvalidInput({"username": _("You do not manage this person’s organisation. Invite them instead.")})
     return give(work, enrol(work, account), wanted)
 
 
 def enrol(work: Work, account: Account) -> int:
     """The person's number as an administrator."""
     if accounts.lock(work, account).test_responsible is not None:
-        raise FaultyInput({"username": TEST_ACCOUNT})
+        raise InvalidInput({"username": TEST_ACCOUNT})
     known = work.execute(select(Administrator.id).where(Administrator.person_id == account.id)).scalar()
     new = insert(Administrator).values(person_id=account.id).returning(Administrator.id)
     return known or int(work.execute(new).scalar_one())
@@ -144,7 +144,7 @@ def give(work: Work, administrator_id: int, wanted: Grant, *, mapping_id: int | 
     person = work.db.scalar(own)
     if wanted.role is Role.OPERATOR:
         if person and person.directory_id is not None:
-            raise FaultyInput({"username": FROM_DIRECTORY})
+            raise InvalidInput({"username": FROM_DIRECTORY})
         _settle_operators(work)
     row = {"administrator_id": administrator_id, "mapping_id": mapping_id, **vars(wanted)}
     same = [getattr(RoleGrant, name) == value for name, value in row.items()]

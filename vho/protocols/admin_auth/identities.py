@@ -17,7 +17,7 @@ from vho.attributes.catalogue import (
 )
 from vho.core import sanitize
 from vho.core.errors import Refusal
-from vho.people.administrators.federated import Identity
+from vho.people.administrators.federated import FederatedIdentity
 from vho.saml import constants
 from vho.saml.assertions import NameId
 from vho.saml.errors import quoted
@@ -44,7 +44,7 @@ class NoIdentifier(Refusal):
         )
 
 
-def identify(login: Login, provider: IdentityProvider, audience: str) -> Identity:
+def identify(login: Login, provider: IdentityProvider, audience: str) -> FederatedIdentity:
     """The order is fixed, so that the same release always names the same person. Those never reassigned come first."""
     attributes = _by_own_names(login)
     faults: list[str] = []
@@ -57,7 +57,7 @@ def identify(login: Login, provider: IdentityProvider, audience: str) -> Identit
     for kind, value in identifiers.items():
         if value:
             label = identifiers[PRINCIPAL_NAME] or value
-            return Identity(
+            return FederatedIdentity(
                 issuer=provider.entity_id,
                 subject=f"{kind}:{value}",
                 label=label,

@@ -16,7 +16,7 @@ from vho.models.signon import Participation, SessionRow
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account, Status
 from vho.people.administrators import federated as federated_admins
-from vho.people.administrators.federated import Identity
+from vho.people.administrators.federated import FederatedIdentity
 from vho.people.directories import directories
 from vho.people.roles import roles
 from vho.protocols.admin_auth import providers
@@ -30,8 +30,8 @@ Stored = Row[*tuple[Any, ...]]
 
 
 @dataclass(frozen=True, slots=True)
-class Outsider:
-    identity: Identity
+class FederatedAdmin:
+    identity: FederatedIdentity
     institution: Texts
 
 
@@ -47,7 +47,7 @@ class AdminSession:
     account: Account | None = None
     session_index: str | None = None
     administrator_id: int | None = None
-    outsider: Outsider | None = None
+    outsider: FederatedAdmin | None = None
 
     def actor(self, address: str | None) -> Actor:
         return Actor(name=self.actor_name, address=address, grants=self.grants)
@@ -123,7 +123,7 @@ def _admit_local(work: Work, who: Local) -> dict[str, Any]:
     return {"person_id": account.id, "epoch": account.session_epoch, "session_index": who.session_index}
 
 
-def _admit_outsider(work: Work, identity: Identity) -> dict[str, Any]:
+def _admit_outsider(work: Work, identity: FederatedIdentity) -> dict[str, Any]:
     providers.find(work, identity.issuer)
     number = federated_admins.arrive(work, identity)
     _record_sign_in(work, number, federated_admins.grants_of(work, number), issuer=identity.issuer)
@@ -159,7 +159,7 @@ def _resume_outsider(work: Work, row: Stored) -> AdminSession | None:
         actor_name=federated_admins.actor_name(work, row.administrator_id),
         grants=federated_admins.grants_of(work, row.administrator_id),
         administrator_id=row.administrator_id,
-        outsider=Outsider(identity, provider.presentation.names),
+        outsider=FederatedAdmin(identity, provider.presentation.names),
     )
 
 

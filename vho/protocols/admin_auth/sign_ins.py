@@ -24,7 +24,7 @@ from vho.federation.mdq import lookup as mdq_lookup
 from vho.federation.saml_config import saml_rules
 from vho.models.admin_sessions import AdminSignInRow
 from vho.models.people import Person
-from vho.people.administrators.federated import Identity
+from vho.people.administrators.federated import FederatedIdentity
 from vho.protocols.admin_auth import identities, providers
 from vho.saml import constants, service_provider
 from vho.saml.assertions import new_id
@@ -35,7 +35,7 @@ from vho.saml.xml import write_time
 from vho.signon.services import own_entities
 
 TICKET_LIFETIME = timedelta(minutes=2)
-IDENTITY = TypeAdapter(Identity)
+IDENTITY = TypeAdapter(FederatedIdentity)
 
 
 class NotAwaited(Refusal):
@@ -66,7 +66,7 @@ class Local:
 
 @dataclass(frozen=True, slots=True)
 class Arrival:
-    who: Local | Identity
+    who: Local | FederatedIdentity
     provider: str
     ends_at: datetime | None
     wanted: str
@@ -84,7 +84,7 @@ def begin(
         mdq_lookup.ensure(runtime, entity_id)
     with runtime.reading() as work:
         provider = providers.find(work, entity_id)
-        credential = keys.current(work, keys.Use.SIGNING) if provider.wants_requests_signed else None
+        credential = keys.current(work, keys.KeyUse.SIGNING) if provider.wants_requests_signed else None
     endpoint = service_provider.sign_on_endpoint(provider)
     request = service_provider.authn_request(
         id=request_id,

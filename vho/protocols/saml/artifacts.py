@@ -45,7 +45,7 @@ def resolve(runtime: Runtime, visitor: Actor, inbound: Inbound) -> bytes:
     with runtime.writing(visitor) as work:
         replay_cache.spend(work, inbound.issuer, request_id)
         content = _take(work, inbound.issuer, artifact) if is_understood else Status.VERSION_MISMATCH
-        credential = keys.current(work, keys.Use.SIGNING)
+        credential = keys.current(work, keys.KeyUse.SIGNING)
     issuer, protection = runtime.settings.idp_entity_id, service.protection
     return artifacts.response(
         request_id, content, issuer=issuer, credential=credential, protection=protection, now=work.now

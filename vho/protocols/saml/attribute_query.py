@@ -23,7 +23,7 @@ from vho.people.accounts.accounts import Account
 from vho.people.accounts.accounts import Status as AccountStatus
 from vho.people.directories import directories
 from vho.people.identifiers import identifiers
-from vho.people.identifiers.identifiers import Kind
+from vho.people.identifiers.identifiers import IdentifierType
 from vho.protocols.saml import replay_cache, soap_auth
 from vho.saml import constants, queries, responses
 from vho.saml.assertions import Statement, new_id
@@ -42,7 +42,7 @@ _ENDED = (AccountStatus.SUSPENDED, AccountStatus.EXPIRED)
 def answer(runtime: Runtime, visitor: Actor, inbound: Inbound) -> bytes:
     service, query_id = soap_auth.authenticate(runtime, inbound, "AttributeQuery")
     with runtime.reading() as work:
-        decrypting, signing = keys.decrypting(work), keys.current(work, keys.Use.SIGNING)
+        decrypting, signing = keys.decrypting(work), keys.current(work, keys.KeyUse.SIGNING)
     query = queries.read(inbound.element, query_id, decrypting, rules=saml_rules(runtime.settings))
     with runtime.writing(visitor) as work:
         replay_cache.spend(work, inbound.issuer, query.id)
@@ -70,8 +70,8 @@ def _holder(work: Work, service: str, query: AttributeQuery) -> Account | Status
     """Both look-ups include the service, so another's identifier is like one that never existed."""
     subject, person_id = query.subject, None
     if subject.format != constants.TRANSIENT:
-        key = identifiers.value_hash(work, Kind.NAME_ID, service, subject.value)
-        lasting = Identifier.kind.in_([Kind.NAME_ID.value, Kind.TARGETED_ID.value])
+        key = identifiers.value_hash(work, IdentifierType.NAME_ID, service, subject.value)
+        lasting = Identifier.kind.in_([IdentifierType.NAME_ID.value, IdentifierType.TARGETED_ID.value])
         row = work.execute(identifiers.HOLDER.where(lasting, identifiers.live(work)), {"hash": key}).first()
         if row and row.person_id is None:
             return Status.REQUEST_DENIED  # Imported from the old identity provider, ahead of its owner.
@@ -91,12 +91,12 @@ def _holder(work: Work, service: str, query: AttributeQuery) -> Account | Status
 def _may_be_computed(work: Work, service: str, value: str) -> bool:
     """The old identity provider's formula gave out values that are stored only at their owner's next sign-on."""
     formulas = select(Formula.id).where(
-        Formula.kind.in_([Kind.NAME_ID.value, Kind.TARGETED_ID.value]),
+        Formula.kind.in_([IdentifierType.NAME_ID.value, IdentifierType.TARGETED_ID.value]),
         Formula.service.is_(None) | (Formula.service == service),
     )
     if not work.execute(formulas.limit(1)).first():
         return False
-    key = identifiers.value_hash(work, Kind.NAME_ID, service, value)
+    key = identifiers.value_hash(work, IdentifierType.NAME_ID, service, value)
     return work.execute(identifiers.HOLDER, {"hash": key}).first() is None
 
 

@@ -8,7 +8,7 @@ from sqlalchemy import delete, select, update
 
 from vho.core import audit
 from vho.core.db.storage import upsert
-from vho.core.errors import FaultyInput, NotFound
+from vho.core.errors import InvalidInput, NotFound
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.federation import store
@@ -133,8 +133,8 @@ def _columns(work: Work, pasted: Pasted, organisation: Organisation | None) -> d
     }
 
 
-def _fault(fix: Phrase) -> FaultyInput:
-    return FaultyInput({"metadata": fix})
+def _fault(fix: Phrase) -> InvalidInput:
+    return InvalidInput({"metadata": fix})
 
 
 def _not_local(entity_id: str) -> NotFound:

@@ -10,18 +10,18 @@ from vho.core.actors import Actor
 from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.models.directories import Directory
-from vho.models.external_ids import Origin
+from vho.models.external_ids import ExternalId
 from vho.models.groups import DirectoryGroup, Group, Membership
 from vho.models.people import Person
 from vho.models.scim import ScimGroup
 from vho.people.accounts import batches, external_ids
 from vho.people.directories import directories, group_links
-from vho.people.directories.group_links import Tie
+from vho.people.directories.group_links import GroupLink
 from vho.people.groups import groups
 from vho.people.mfa import policy as mfa_policy
 from vho.people.organisations import organisations
 from vho.provisioning.directory.reader import FoundGroup
-from vho.provisioning.entries import Entry, Kind
+from vho.provisioning.entries import Entry, SourceType
 from vho.provisioning.group_names import GroupNames, plain
 
 
@@ -88,12 +88,14 @@ def _heirs(
     """
     source, organisation_id = directories.source_key(directory), directory.organisation_id
     givers = defaultdict(set)
-    of_people = select(Origin.source, Origin.groups).join(Person).where(Person.organisation_id == organisation_id)
-    for row in work.execute(of_people.where(Origin.source.startswith(Kind.DIRECTORY))):
+    of_people = (
+        select(ExternalId.source, ExternalId.groups).join(Person).where(Person.organisation_id == organisation_id)
+    )
+    for row in work.execute(of_people.where(ExternalId.source.startswith(SourceType.DIRECTORY))):
         for number in row.groups:
             givers[int(number)].add(row.source)
     for number in work.execute(select(ScimGroup.group_id)).scalars():
-        givers[number].add(Kind.SCIM)
+        givers[number].add(SourceType.SCIM)
     namesakes = defaultdict(list)
     for one in found:
         namesakes[plain(one.cn).casefold()].append(one)
@@ -101,9 +103,9 @@ def _heirs(
         rivals, has_filled = namesakes[name.casefold()], source in givers[group_id]
         if not (rivals or has_filled) or group_links.is_tied(work, group_id):
             continue
-        keys = select(Origin.external_id).select_from(Membership).where(Membership.group_id == group_id)
-        is_ours = (Origin.person_id == Membership.person_id) & (Origin.source == source)
-        members = set(work.execute(keys.outerjoin(Origin, is_ours)).scalars())
+        keys = select(ExternalId.external_id).select_from(Membership).where(Membership.group_id == group_id)
+        is_ours = (ExternalId.person_id == Membership.person_id) & (ExternalId.source == source)
+        members = set(work.execute(keys.outerjoin(ExternalId, is_ours)).scalars())
         is_shared = bool(givers[group_id] - {source})
         if members == {None} or (is_shared and not has_filled):
             continue
@@ -143,8 +145,8 @@ def _inherit(work: Work, directory: Directory, group: Group, heir: FoundGroup | 
     _tie(work, directory, group, heir)
     # Whom the directory lists, it can also take out, though they came into the group with an import.
     source = directories.source_key(directory)
-    held = select(Origin).join(Membership, Membership.person_id == Origin.person_id)
-    for row in work.execute(held.where(Origin.source == source, Membership.group_id == group.id)).all():
+    held = select(ExternalId).join(Membership, Membership.person_id == ExternalId.person_id)
+    for row in work.execute(held.where(ExternalId.source == source, Membership.group_id == group.id)).all():
         if row.external_id in heir.members and str(group.id) not in row.groups:
             external_ids.record_groups(work, source, row.person_id, {group.id, *map(int, row.groups)})
 
@@ -153,7 +155,7 @@ def _tie(work: Work, directory: Directory, group: Group, found: FoundGroup) -> N
     group_links.tie(work, directory, group, key=found.key, cn=plain(found.cn), dn=found.dn)
 
 
-def _follow(work: Work, tie: Tie, target: Target | None) -> None:
+def _follow(work: Work, tie: GroupLink, target: Target | None) -> None:
     now: dict[str, object] = {"is_present": False}
     if target:
         now = {"is_present": True, "cn": plain(target.found.cn), "dn": target.found.dn}

@@ -10,22 +10,22 @@ from sqlalchemy import bindparam, select, update
 
 from vho.core import leases
 from vho.core.actors import Actor
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
 from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.ldap.failover import consult
 from vho.ldap.servers import DirectoryError
 from vho.models.directories import Directory
-from vho.models.external_ids import Origin
+from vho.models.external_ids import ExternalId
 from vho.models.groups import DirectoryGroup
 from vho.models.people import Person
 from vho.people.directories import directories
 from vho.people.directories import records as directory_records
-from vho.people.directories.config import Setup
+from vho.people.directories.config import DirectoryConfig
 from vho.provisioning.directory import runs
 from vho.provisioning.directory.connection_test import PATIENCE_SECONDS
-from vho.provisioning.plans.plans import Plan, State
+from vho.provisioning.plans.plans import Plan, PlanState
 
 if TYPE_CHECKING:
     from vho.ldap.client import Client
@@ -42,7 +42,7 @@ class Tie:
     is_present: bool
 
 
-def change(runtime: Runtime, actor: Actor, directory_id: int, typed: Setup, *, version: int) -> None:
+def change(runtime: Runtime, actor: Actor, directory_id: int, typed: DirectoryConfig, *, version: int) -> None:
     """Stores the settings and every new key, or nothing. `version` is the one that the editor saw."""
     with runtime.writing(actor) as work:
         directory = directories.lock(work, directory_id)
@@ -71,16 +71,16 @@ def change(runtime: Runtime, actor: Actor, directory_id: int, typed: Setup, *, v
 
 def _require_no_sync(work: Work, directory: Directory) -> None:
     """One that has read the old keys would take every entry for a newcomer."""
-    unfinished = select(Plan.id).where(Plan.directory_id == directory.id, Plan.state == State.CONFIRMED)
+    unfinished = select(Plan.id).where(Plan.directory_id == directory.id, Plan.state == PlanState.CONFIRMED)
     if leases.is_taken(work, runs.lease_of(directory)) or work.execute(unfinished).first():
         raise _refused(runs.AlreadyRunning().reason)
 
 
 def _ties(work: Work, directory: Directory) -> list[Tie]:
-    people = select(Origin.external_id, Person.username, Person.suspended_at.is_(None)).join(Person)
+    people = select(ExternalId.external_id, Person.username, Person.suspended_at.is_(None)).join(Person)
     groups = select(DirectoryGroup.key, DirectoryGroup.dn, DirectoryGroup.is_present)
     rows = [
-        *work.execute(people.where(Origin.source == directories.source_key(directory))),
+        *work.execute(people.where(ExternalId.source == directories.source_key(directory))),
         *work.execute(groups.where(DirectoryGroup.directory_id == directory.id, DirectoryGroup.key.is_not(None))),
     ]
     return [Tie(*row) for row in rows]
@@ -122,12 +122,14 @@ def _store(work: Work, directory: Directory, new_keys: Mapping[str, set[str]]) -
     """In two steps, since one entry's new key could be another's old one."""
     aside = [{"old": old, "new": f"-{old}"} for old in new_keys]
     final = [{"old": f"-{old}", "new": min(new)} for old, new in new_keys.items()]
-    people = update(Origin).where(Origin.source == directories.source_key(directory))
+    people = update(ExternalId).where(ExternalId.source == directories.source_key(directory))
     groups = update(DirectoryGroup).where(DirectoryGroup.directory_id == directory.id)
     for rows in filter(None, (aside, final)):
-        work.execute(people.where(Origin.external_id == bindparam("old")).values(external_id=bindparam("new")), rows)
+        work.execute(
+            people.where(ExternalId.external_id == bindparam("old")).values(external_id=bindparam("new")), rows
+        )
         work.execute(groups.where(DirectoryGroup.key == bindparam("old")).values(key=bindparam("new")), rows)
 
 
-def _refused(cause: Phrase | str) -> FaultyInput:
-    return FaultyInput({"key_attribute": _("The key attribute is not changed. {cause}", cause=cause)})
+def _refused(cause: Phrase | str) -> InvalidInput:
+    return InvalidInput({"key_attribute": _("The key attribute is not changed. {cause}", cause=cause)})

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from sqlalchemy import select
 
 from vho.core.work import Work
-from vho.models.directories import Directory, Outcome, Run
+from vho.models.directories import Directory, SyncOutcome, SyncRun
 from vho.provisioning.plans import plans
 from vho.provisioning.plans.changes import Action, Change
-from vho.provisioning.plans.plans import Plan, State
+from vho.provisioning.plans.plans import Plan, PlanState
 
 UNAPPLIED = (Action.FAULTY, Action.SKIPPED)
 ADOPTION = "adoption"
@@ -21,19 +21,19 @@ class Unapplied:
     faults: dict[str, str]
 
 
-def last_done(work: Work, directory: Directory) -> Run | None:
-    done = select(Run).where(Run.directory_id == directory.id, Run.outcome == Outcome.DONE)
-    return work.db.scalar(done.order_by(Run.id.desc()).limit(1))
+def last_done(work: Work, directory: Directory) -> SyncRun | None:
+    done = select(SyncRun).where(SyncRun.directory_id == directory.id, SyncRun.outcome == SyncOutcome.DONE)
+    return work.db.scalar(done.order_by(SyncRun.id.desc()).limit(1))
 
 
-def unapplied_count(run: Run) -> int:
+def unapplied_count(run: SyncRun) -> int:
     return sum(run.counts.get(action, 0) for action in UNAPPLIED)
 
 
-def unapplied(work: Work, run: Run) -> list[Unapplied]:
+def unapplied(work: Work, run: SyncRun) -> list[Unapplied]:
     """Empty once the run's plan has been purged."""
     plan = work.db.get(Plan, run.plan_id) if run.plan_id else None
-    if plan is None or plan.state == State.UNFINISHED:
+    if plan is None or plan.state == PlanState.UNFINISHED:
         return []
     changes = [row.change for action in UNAPPLIED for row in plans.rows(work, plan, action, limit=plan.total)]
     return [Unapplied(who(change), {name: str(why) for name, why in change.faults.items()}) for change in changes]

@@ -9,7 +9,7 @@ from vho.core import audit, clock_guard, leases
 from vho.core.errors import NotAllowed, Refusal
 from vho.core.i18n import Phrase, _, in_each_language
 from vho.core.work import Work
-from vho.models.directories import Directory, Outcome, Run
+from vho.models.directories import Directory, SyncOutcome, SyncRun
 from vho.models.people import Organisation
 from vho.people.directories import directories
 
@@ -59,7 +59,7 @@ def request(work: Work, directory_id: int, *, accept: int | None = None) -> None
     directory = _open(work, directory_id)
     if accept is not None:
         run = _last_judged(work, directory)
-        if not (run and run.id == accept and run.outcome == Outcome.STOPPED):
+        if not (run and run.id == accept and run.outcome == SyncOutcome.STOPPED):
             raise Refusal(_("Only the latest run can be accepted, and only if it found too few people."))
         if not run.accepted_by:
             run.accepted_by, event = work.actor.name, audit.Event.DIRECTORY_SYNC_ACCEPTED
@@ -72,13 +72,13 @@ def begin(work: Work, directory_id: int) -> Turn:
     holder = leases.claim(work, lease_of(directory), LEASE)
     if not holder:
         raise AlreadyRunning()
-    own = Run.directory_id == directory.id
-    died = update(Run).where(own, Run.outcome == Outcome.RUNNING)
-    work.execute(died.values(outcome=Outcome.FAILED, cause=in_each_language(CUT_SHORT)))
+    own = SyncRun.directory_id == directory.id
+    died = update(SyncRun).where(own, SyncRun.outcome == SyncOutcome.RUNNING)
+    work.execute(died.values(outcome=SyncOutcome.FAILED, cause=in_each_language(CUT_SHORT)))
     if clock_guard.is_trusted(work):
-        work.execute(delete(Run).where(own, Run.started_at < work.now - KEPT))
+        work.execute(delete(SyncRun).where(own, SyncRun.started_at < work.now - KEPT))
     last, by = _last_judged(work, directory), directory.requested_by or work.actor.name
-    run = Run(directory_id=directory.id, started_at=work.now, started_by=by, outcome=Outcome.RUNNING)
+    run = SyncRun(directory_id=directory.id, started_at=work.now, started_by=by, outcome=SyncOutcome.RUNNING)
     directory.tried_at, directory.requested_by = work.now, None
     work.db.add(run)
     work.flush()
@@ -89,14 +89,14 @@ def note(work: Work, turn: Turn, **columns: object) -> None:
     """Also prolongs the turn, or refuses if another has taken it."""
     if not leases.claim(work, lease_of(turn.directory), LEASE, holder=turn.holder):
         raise AlreadyRunning()
-    work.execute(update(Run).where(Run.id == turn.run_id).values(**columns))
+    work.execute(update(SyncRun).where(SyncRun.id == turn.run_id).values(**columns))
 
 
-def finish(work: Work, turn: Turn, outcome: Outcome, cause: Phrase | str | None = None) -> Run:
+def finish(work: Work, turn: Turn, outcome: SyncOutcome, cause: Phrase | str | None = None) -> SyncRun:
     leases.release(work, lease_of(turn.directory), turn.holder)
-    directory, run = directories.lock(work, turn.directory.id), work.db.get_one(Run, turn.run_id)
+    directory, run = directories.lock(work, turn.directory.id), work.db.get_one(SyncRun, turn.run_id)
     run.outcome, run.finished_at, run.cause = outcome, work.now, in_each_language(cause) if cause else {}
-    if outcome is Outcome.DONE:
+    if outcome is SyncOutcome.DONE:
         directory.synced_at = run.started_at
     return run
 
@@ -108,9 +108,11 @@ def _open(work: Work, directory_id: int) -> Directory:
     return directory
 
 
-def _last_judged(work: Work, directory: Directory) -> Run | None:
-    judged = select(Run).where(Run.directory_id == directory.id, Run.outcome.in_([Outcome.DONE, Outcome.STOPPED]))
-    return work.db.scalar(judged.order_by(Run.id.desc()).limit(1))
+def _last_judged(work: Work, directory: Directory) -> SyncRun | None:
+    judged = select(SyncRun).where(
+        SyncRun.directory_id == directory.id, SyncRun.outcome.in_([SyncOutcome.DONE, SyncOutcome.STOPPED])
+    )
+    return work.db.scalar(judged.order_by(SyncRun.id.desc()).limit(1))
 
 
 def lease_of(directory: Directory) -> str:

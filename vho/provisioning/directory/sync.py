@@ -11,8 +11,8 @@ from vho.core.errors import Refusal
 from vho.core.i18n import Phrase, _
 from vho.core.runtime import Runtime
 from vho.core.work import Work
-from vho.models.directories import Directory, Outcome, Run
-from vho.models.external_ids import Origin
+from vho.models.directories import Directory, SyncOutcome, SyncRun
+from vho.models.external_ids import ExternalId
 from vho.models.people import Person
 from vho.people.accounts import batches
 from vho.people.directories import directories
@@ -20,10 +20,10 @@ from vho.people.organisations import organisations
 from vho.provisioning.directory import adoption, groups, runs
 from vho.provisioning.directory.connection_test import read_while_waiting
 from vho.provisioning.directory.reader import Reading, read
-from vho.provisioning.entries import Kind, Source
+from vho.provisioning.entries import Source, SourceType
 from vho.provisioning.plans import apply, plans
 from vho.provisioning.plans.changes import Action
-from vho.provisioning.plans.plans import Plan, State
+from vho.provisioning.plans.plans import Plan, PlanState
 
 READING_SECONDS = 15 * 60
 FEWEST_SUSPICIOUS = 3
@@ -45,8 +45,10 @@ class Comparison:
         entries = [
             replace(e, alias_fault=FOREIGN) if (e.alias or "").rpartition("@")[2] in foreign else e for e in entries
         ]
-        theirs = select(Origin.external_id, Person.id, Person.suspended_at, Origin.suspended_at.label("left_at"))
-        rows = work.execute(theirs.join(Person).where(Origin.source == directories.source_key(directory))).all()
+        theirs = select(
+            ExternalId.external_id, Person.id, Person.suspended_at, ExternalId.suspended_at.label("left_at")
+        )
+        rows = work.execute(theirs.join(Person).where(ExternalId.source == directories.source_key(directory))).all()
         keys = {entry.external_id for entry in entries}
         self.before = sum(not row.suspended_at for row in rows)
         self.gone = [row.id for row in rows if row.external_id not in keys and not row.suspended_at]
@@ -73,7 +75,7 @@ class Comparison:
             )
 
     def draft(self, runtime: Runtime, actor: Actor) -> int:
-        source = Source(Kind.DIRECTORY, self.directory.organisation_id, self.directory.id)
+        source = Source(SourceType.DIRECTORY, self.directory.organisation_id, self.directory.id)
         with runtime.reading(actor) as work:
             entries = groups.Grouping(work, self.directory, self.groups).placed(self.entries)
         return plans.draft(runtime, actor, source, entries, title=self.directory.name, gone=self.gone)
@@ -89,19 +91,19 @@ def dry_run(runtime: Runtime, actor: Actor, directory_id: int) -> int:
 
 def sync(
     runtime: Runtime, actor: Actor, directory_id: int, *, accept: int | None = None, progress: Progress | None = None
-) -> Run:
+) -> SyncRun:
     """What stops the run is recorded in it, not raised."""
     with runtime.writing(actor) as work:
         if accept is not None:
             runs.request(work, directory_id, accept=accept)
         turn = runs.begin(work, directory_id)
-    outcome = Outcome.FAILED
+    outcome = SyncOutcome.FAILED
     cause: Phrase | str = runs.CUT_SHORT
     try:
         cause = _sync(runtime, actor, turn, progress) or ""
-        outcome = Outcome.DONE
+        outcome = SyncOutcome.DONE
     except Refusal as refusal:
-        outcome, cause = Outcome.STOPPED if isinstance(refusal, TooFew) else Outcome.FAILED, refusal.reason
+        outcome, cause = SyncOutcome.STOPPED if isinstance(refusal, TooFew) else SyncOutcome.FAILED, refusal.reason
     finally:
         with runtime.writing(actor) as work:
             run = runs.finish(work, turn, outcome, cause)
@@ -128,10 +130,14 @@ def _sync(runtime: Runtime, actor: Actor, turn: runs.Turn, progress: Progress | 
 def _apply(runtime: Runtime, actor: Actor, turn: runs.Turn, plan_id: int, progress: Progress | None) -> None:
     """Most runs change nobody. Of their plans only the latest is kept, and only for its faulty entries."""
     with runtime.writing(actor) as work:
-        idle = select(Run.id, Run.plan_id).join(Plan, Plan.id == Run.plan_id).where(Plan.state == State.DRAFT)
-        for earlier in work.execute(idle.where(Run.directory_id == turn.directory.id)).all():
+        idle = (
+            select(SyncRun.id, SyncRun.plan_id)
+            .join(Plan, Plan.id == SyncRun.plan_id)
+            .where(Plan.state == PlanState.DRAFT)
+        )
+        for earlier in work.execute(idle.where(SyncRun.directory_id == turn.directory.id)).all():
             plans.discard(work, earlier.plan_id)
-            work.execute(update(Run).where(Run.id == earlier.id).values(plan_id=None))
+            work.execute(update(SyncRun).where(SyncRun.id == earlier.id).values(plan_id=None))
         counts = _counts(work, plan_id)
         if counts.keys() <= {Action.UNCHANGED}:
             plans.discard(work, plan_id)

@@ -13,7 +13,7 @@ from vho.core.actors import Actor
 from vho.core.runtime import Runtime
 from vho.provisioning.sheets import cells
 from vho.support import audit_search
-from vho.support.audit_search import Found, Query, Search
+from vho.support.audit_search import AuditQuery, Found, Search
 
 COLUMNS = ("id", "at", "event", "actor", "address", "username", "organisation", "service", "details")
 BATCH = 2000
@@ -24,7 +24,7 @@ class Format(StrEnum):
     JSON = "json"
 
 
-def export(runtime: Runtime, actor: Actor, query: Query, form: Format) -> Iterator[bytes]:
+def export(runtime: Runtime, actor: Actor, query: AuditQuery, form: Format) -> Iterator[bytes]:
     """The export is refused or recorded before this returns, and so before any row leaves."""
     with runtime.writing(actor) as work:
         search = audit_search.prepare(work, query)

@@ -14,7 +14,7 @@ from vho.models.people import Identifier, Organisation, Person
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
 from vho.people.identifiers import identifiers
-from vho.people.identifiers.identifiers import Kind
+from vho.people.identifiers.identifiers import IdentifierType
 from vho.provisioning.export.tree import BATCH
 
 SHIBPID = (
@@ -30,15 +30,17 @@ SHIBPID = (
 GROUP_VALUES = ("group", "attribute", "value", "service")
 
 
-def identifier_files(work: Work, organisation: Organisation) -> dict[Kind, str]:
+def identifier_files(work: Work, organisation: Organisation) -> dict[IdentifierType, str]:
     """Only the NameIDs always have a file."""
     held = select(Identifier.kind).join(Person).where(Person.organisation_id == organisation.id)
     used = set(work.execute(union(held, select(Formula.kind))).scalars())
-    others = {kind: f"shibpid-{kind}.csv" for kind in Kind if kind in used}
-    return others | {Kind.NAME_ID: "shibpid.csv"}
+    others = {kind: f"shibpid-{kind}.csv" for kind in IdentifierType if kind in used}
+    return others | {IdentifierType.NAME_ID: "shibpid.csv"}
 
 
-def shibpid(work: Work, organisation: Organisation, kind: Kind, services: Collection[str]) -> Iterator[Sequence[str]]:
+def shibpid(
+    work: Work, organisation: Organisation, kind: IdentifierType, services: Collection[str]
+) -> Iterator[Sequence[str]]:
     for service, value, username, created_at, revoked_at in chain(
         _stored(work, organisation, kind), _computed(work, organisation, kind, services)
     ):
@@ -46,7 +48,7 @@ def shibpid(work: Work, organisation: Organisation, kind: Kind, services: Collec
         yield work.settings.idp_entity_id, service, value, username, username, "", *times
 
 
-def _stored(work: Work, organisation: Organisation, kind: Kind) -> Iterable[Sequence[Any]]:
+def _stored(work: Work, organisation: Organisation, kind: IdentifierType) -> Iterable[Sequence[Any]]:
     """Revoked ones too, or the next identity provider might issue them again."""
     rows = (
         select(Identifier.service, Identifier.value, Person.username, Identifier.created_at, Identifier.revoked_at)
@@ -57,21 +59,23 @@ def _stored(work: Work, organisation: Organisation, kind: Kind) -> Iterable[Sequ
     return work.execute(rows.execution_options(yield_per=BATCH))
 
 
-def _computed(work: Work, organisation: Organisation, kind: Kind, named: Collection[str]) -> Iterator[Sequence[Any]]:
+def _computed(
+    work: Work, organisation: Organisation, kind: IdentifierType, named: Collection[str]
+) -> Iterator[Sequence[Any]]:
     """A service may know someone by an old formula's value that we have never sent. The salt itself must stay here."""
     # An old targeted ID serves as the NameID too, where there is none.
-    sources = [kind, Kind.TARGETED_ID] if kind == Kind.NAME_ID else [kind]
+    sources = [kind, IdentifierType.TARGETED_ID] if kind == IdentifierType.NAME_ID else [kind]
     if not work.execute(select(Formula.kind).where(Formula.kind.in_(sources))).first():
         return
     is_ours = Person.organisation_id == organisation.id
     used = work.execute(select(Identifier.service).distinct().join(Person).where(is_ours)).scalars()
-    services = [""] if kind == Kind.SUBJECT_ID else sorted({*used, *named} - {""})
+    services = [""] if kind == IdentifierType.SUBJECT_ID else sorted({*used, *named} - {""})
     migrated = accounts.EVERYONE.where(is_ours, Person.is_migrated).order_by(Person.username)
     for row in work.execute(migrated.execution_options(yield_per=BATCH)):
         account = Account(*row)
         for service in services:
             found = identifiers.look_up(work, account, service, [kind])[kind]
-            if found.kind == kind and found.origin == identifiers.Origin.FORMULA and not found.is_stored:
+            if found.kind == kind and found.origin == identifiers.IdentifierOrigin.FORMULA and not found.is_stored:
                 yield service, found.value, account.username, work.now, None
 
 

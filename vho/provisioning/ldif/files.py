@@ -9,7 +9,7 @@ from datetime import datetime
 
 from vho.attributes import distinguished_names
 from vho.attributes.catalogue import CATALOGUE, PHOTO, SCOPED_AFFILIATION
-from vho.attributes.definition import Kind
+from vho.attributes.definition import InputType
 from vho.attributes.distinguished_names import comparable
 from vho.core.errors import BadValue, Refusal
 from vho.core.i18n import Phrase, _
@@ -111,7 +111,7 @@ def _entry(record: Record, groups: Sequence[str] | None, legacy_attribute: str |
 
 def _values(record: Record, name: str) -> list[str]:
     """LDAP allows several values where the catalogue has room for one."""
-    is_photo = CATALOGUE[name].kind is Kind.PHOTO
+    is_photo = CATALOGUE[name].kind is InputType.PHOTO
     values = [b64encode(photo).decode() for photo in record.raw(PHOTO)] if is_photo else record.texts(name)
     if name == "homePostalAddress":  # RFC 4517 3.3.28
         values = [re.sub(r"\\(24|5[Cc])", lambda m: chr(int(m[1], 16)), text.replace("$", ", ")) for text in values]

@@ -11,28 +11,34 @@ from vho.core.work import Work
 from vho.models.identifiers import Formula
 from vho.models.people import Person
 from vho.people.accounts.accounts import Account
-from vho.people.identifiers.identifiers import Kind
-from vho.people.identifiers.legacy_algorithms import SALT_PURPOSE, Options, Recipe
+from vho.people.identifiers.identifiers import IdentifierType
+from vho.people.identifiers.legacy_algorithms import SALT_PURPOSE, AlgorithmOptions, LegacyAlgorithm
 
-PERSISTENT = (Kind.NAME_ID, Kind.TARGETED_ID)
-KINDS: Mapping[Recipe, tuple[Kind, ...]] = {  # The first is the default.
-    Recipe.SHIBBOLETH: (*PERSISTENT, Kind.PAIRWISE_ID),
-    Recipe.PERSISTENT_NAME_ID: PERSISTENT,
-    Recipe.TARGETED_ID: (Kind.TARGETED_ID, Kind.NAME_ID),
-    Recipe.PAIRWISE_ID: (Kind.PAIRWISE_ID,),
-    Recipe.SUBJECT_ID: (Kind.SUBJECT_ID,),
-    Recipe.HASHED_SUBJECT_ID: (Kind.SUBJECT_ID,),
-    Recipe.SOURCE_VALUE: (Kind.SUBJECT_ID,),
-    Recipe.SALTED_SHA256: (Kind.SUBJECT_ID,),
-    Recipe.UNIAUTH: PERSISTENT,
-    Recipe.NONE: tuple(Kind),
+PERSISTENT = (IdentifierType.NAME_ID, IdentifierType.TARGETED_ID)
+KINDS: Mapping[LegacyAlgorithm, tuple[IdentifierType, ...]] = {  # The first is the default.
+    LegacyAlgorithm.SHIBBOLETH: (*PERSISTENT, IdentifierType.PAIRWISE_ID),
+    LegacyAlgorithm.PERSISTENT_NAME_ID: PERSISTENT,
+    LegacyAlgorithm.TARGETED_ID: (IdentifierType.TARGETED_ID, IdentifierType.NAME_ID),
+    LegacyAlgorithm.PAIRWISE_ID: (IdentifierType.PAIRWISE_ID,),
+    LegacyAlgorithm.SUBJECT_ID: (IdentifierType.SUBJECT_ID,),
+    LegacyAlgorithm.HASHED_SUBJECT_ID: (IdentifierType.SUBJECT_ID,),
+    LegacyAlgorithm.SOURCE_VALUE: (IdentifierType.SUBJECT_ID,),
+    LegacyAlgorithm.SALTED_SHA256: (IdentifierType.SUBJECT_ID,),
+    LegacyAlgorithm.UNIAUTH: PERSISTENT,
+    LegacyAlgorithm.NONE: tuple(IdentifierType),
 }
-UNSALTED = (Recipe.SUBJECT_ID, Recipe.SOURCE_VALUE, Recipe.NONE)
+UNSALTED = (LegacyAlgorithm.SUBJECT_ID, LegacyAlgorithm.SOURCE_VALUE, LegacyAlgorithm.NONE)
 SHIBBOLETH_SALT_BYTES = 16
 
 
 def add(
-    work: Work, recipe: Recipe, kind: Kind, options: Options, salt: bytes, service: str | None, account: Account | None
+    work: Work,
+    recipe: LegacyAlgorithm,
+    kind: IdentifierType,
+    options: AlgorithmOptions,
+    salt: bytes,
+    service: str | None,
+    account: Account | None,
 ) -> None:
     """With a service, a person or both, it is an exception."""
     work.actor.require_operator()
@@ -53,7 +59,7 @@ def add(
     _record(work, audit.Event.FORMULA_ADDED, kind, service, account)
 
 
-def remove(work: Work, kind: Kind, service: str | None, account: Account | None) -> None:
+def remove(work: Work, kind: IdentifierType, service: str | None, account: Account | None) -> None:
     """The values that it has given stay."""
     work.actor.require_operator()
     _require_printable(service)
@@ -69,19 +75,21 @@ def listed(work: Work) -> list[dict[str, object]]:
     return [dict(row) for row in work.execute(rows.order_by(Formula.kind, Formula.id)).mappings()]
 
 
-def _check(recipe: Recipe, kind: Kind, options: Options, salt: bytes, service: str | None) -> None:
+def _check(
+    recipe: LegacyAlgorithm, kind: IdentifierType, options: AlgorithmOptions, salt: bytes, service: str | None
+) -> None:
     _require_printable(service, options.idp, options.qualifier, options.idp_set, options.service_set)
     if kind not in KINDS[recipe]:
         raise Refusal(f"{recipe} does not make a {kind}. Choose --kind {' or '.join(KINDS[recipe])}.")
-    if service and kind == Kind.SUBJECT_ID:
+    if service and kind == IdentifierType.SUBJECT_ID:
         raise Refusal("A subject-id is the same at every service. Leave out --service.")
     if options.qualifier and not service:
         raise Refusal("Name the service that --qualifier is for with --service, or all would get the same value.")
     if bool(salt) == (recipe in UNSALTED):
         raise Refusal(f"{recipe} has no salt." if salt else f"{recipe} needs the old salt. Give it with --salt-file.")
-    if recipe == Recipe.SHIBBOLETH and len(salt) < SHIBBOLETH_SALT_BYTES:
+    if recipe == LegacyAlgorithm.SHIBBOLETH and len(salt) < SHIBBOLETH_SALT_BYTES:
         raise Refusal(f"Shibboleth's salt has at least {SHIBBOLETH_SALT_BYTES} bytes, and this one {len(salt)}.")
-    if recipe == Recipe.SHIBBOLETH and kind.is_scoped and options.encoding != "base32":
+    if recipe == LegacyAlgorithm.SHIBBOLETH and kind.is_scoped and options.encoding != "base32":
         raise Refusal("A pairwise-id cannot hold base64. Shibboleth makes it with --encoding base32.")
 
 
@@ -90,11 +98,11 @@ def _require_printable(*entity_ids: str | None) -> None:
         raise Refusal("An entityID has at most 1024 characters, and no control character.")
 
 
-def _is_for(kind: Kind, service: str | None, account: Account | None) -> ColumnElement[bool]:
+def _is_for(kind: IdentifierType, service: str | None, account: Account | None) -> ColumnElement[bool]:
     person_id = account.id if account else None
     return (Formula.kind == kind.value) & (Formula.service == service) & (Formula.person_id == person_id)
 
 
-def _record(work: Work, event: audit.Event, kind: Kind, service: str | None, account: Account | None) -> None:
+def _record(work: Work, event: audit.Event, kind: IdentifierType, service: str | None, account: Account | None) -> None:
     username, organisation = (account.username, account.organisation_slug) if account else (None, None)
     audit.record(work, event, username=username, organisation=organisation, service=service, kind=kind.value)

@@ -20,7 +20,7 @@ from vho.models.people import Identifier, Person
 from vho.models.scim import ScimUser
 from vho.people.accounts import accounts
 from vho.people.identifiers import identifiers
-from vho.people.identifiers.identifiers import Kind, Origin, is_live
+from vho.people.identifiers.identifiers import IdentifierOrigin, IdentifierType, is_live
 from vho.provisioning.legacy.dumps import FaultyFile
 from vho.provisioning.legacy.tables import OldRow, Table
 
@@ -42,7 +42,7 @@ class OnConflict(StrEnum):
 
 
 @dataclass(slots=True)
-class Outcome:
+class ImportResult:
     imported: int = 0
     reserved: int = 0
     """New rows of people who are not here."""
@@ -58,9 +58,11 @@ class Outcome:
     faults: list[str] = field(default_factory=list)
 
 
-def run(runtime: Runtime, actor: Actor, table: Table, on_conflict: OnConflict, *, dry_run: bool = False) -> Outcome:
+def run(
+    runtime: Runtime, actor: Actor, table: Table, on_conflict: OnConflict, *, dry_run: bool = False
+) -> ImportResult:
     batches = [table.histories[start : start + BATCH] for start in range(0, len(table.histories), BATCH)]
-    foreseen, done = Outcome(), Outcome()
+    foreseen, done = ImportResult(), ImportResult()
     with runtime.reading(actor) as work:
         work.actor.require_operator()
         for histories in batches:
@@ -86,7 +88,12 @@ class _Batch:
     """Decides what its rows change, in a fixed number of queries."""
 
     def __init__(
-        self, work: Work, kind: Kind, histories: Sequence[list[OldRow]], on_conflict: OnConflict, outcome: Outcome
+        self,
+        work: Work,
+        kind: IdentifierType,
+        histories: Sequence[list[OldRow]],
+        on_conflict: OnConflict,
+        outcome: ImportResult,
     ) -> None:
         self.work, self.kind, self.on_conflict, self.outcome = work, kind, on_conflict, outcome
         self.new: list[dict[str, Any]] = []
@@ -165,7 +172,9 @@ class _Batch:
             self.outcome.faults.append(f"Row {row.number}: this value is another person's here. Remove the row.")
         elif row.revoked_at and is_live(stored.revoked_at, max(row.revoked_at, now)):
             self._revoke(stored, row.revoked_at)
-        elif (self.kind, stored.kind) == (Kind.NAME_ID, Kind.TARGETED_ID) and not self._rivals(theirs):
+        elif (self.kind, stored.kind) == (IdentifierType.NAME_ID, IdentifierType.TARGETED_ID) and not self._rivals(
+            theirs
+        ):
             self._share(stored)
         elif self._is_name_id_too(row, stored, theirs):
             if self._prevails(row, person, theirs):
@@ -195,18 +204,24 @@ class _Batch:
                 "kind": self.kind.value,
                 "value": row.value,
                 "hash": self._hash(row),
-                "origin": Origin.IMPORTED.value,
+                "origin": IdentifierOrigin.IMPORTED.value,
                 "created_at": row.created_at or now,
                 "revoked_at": revoked_at,
             }
         )
 
     def _is_name_id_too(self, row: OldRow, stored: Found, theirs: list[Found]) -> bool:
-        is_unmarked = (self.kind, stored.kind, stored.origin) == (Kind.TARGETED_ID, Kind.NAME_ID, Origin.IMPORTED)
+        is_unmarked = (self.kind, stored.kind, stored.origin) == (
+            IdentifierType.TARGETED_ID,
+            IdentifierType.NAME_ID,
+            IdentifierOrigin.IMPORTED,
+        )
         return is_unmarked and is_live(row.revoked_at, self.work.now) and any(one.id == stored.id for one in theirs)
 
     def _share(self, stored: Found) -> None:
-        self.changes[stored.id].update(kind=Kind.NAME_ID.value, origin=Origin.IMPORTED_AS_BOTH.value)
+        self.changes[stored.id].update(
+            kind=IdentifierType.NAME_ID.value, origin=IdentifierOrigin.IMPORTED_AS_BOTH.value
+        )
         self.outcome.imported += 1
 
     def _prevails(self, row: OldRow, person: Found | None, theirs: list[Found]) -> bool:
@@ -226,9 +241,11 @@ class _Batch:
     def _rivals(self, theirs: list[Found]) -> list[Found]:
         """A NameID that was issued here, or imported as both, has been the targeted ID too."""
         staying = [one for one in theirs if is_live(self.changes.get(one.id, {}).get("revoked_at"), self.work.now)]
-        shared = Origin.DERIVED, Origin.IMPORTED_AS_BOTH
-        issued = [one for one in staying if one.kind == Kind.NAME_ID and one.origin in shared]
-        return [one for one in staying if one.kind == self.kind] or (issued if self.kind == Kind.TARGETED_ID else [])
+        shared = IdentifierOrigin.DERIVED, IdentifierOrigin.IMPORTED_AS_BOTH
+        issued = [one for one in staying if one.kind == IdentifierType.NAME_ID and one.origin in shared]
+        return [one for one in staying if one.kind == self.kind] or (
+            issued if self.kind == IdentifierType.TARGETED_ID else []
+        )
 
     def _revoke(self, stored: Found, at: datetime) -> None:
         self.changes[stored.id]["revoked_at"] = at

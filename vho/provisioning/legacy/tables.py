@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime, tzinfo
 
 from vho.core.errors import Refusal
-from vho.people.identifiers.identifiers import Kind, is_live
+from vho.people.identifiers.identifiers import IdentifierType, is_live
 from vho.provisioning.legacy.dumps import Dump, FaultyFile
 
 FORMATS = {
@@ -40,13 +40,13 @@ class OldRow:
 
 @dataclass(frozen=True, slots=True)
 class Table:
-    kind: Kind
+    kind: IdentifierType
     histories: list[list[OldRow]]
     """Each holds the rows of one person at one service. At most one is live, and that comes last."""
     other_providers: Mapping[str, int]
 
 
-def read(dump: Dump, form: str, kind: Kind, *, idp: str, scope: str, zone: tzinfo, now: datetime) -> Table:
+def read(dump: Dump, form: str, kind: IdentifierType, *, idp: str, scope: str, zone: tzinfo, now: datetime) -> Table:
     """`scope` completes a pairwise-id or subject-id that is stored without one."""
     names = FORMATS[form]
     places, faults, others = _places(dump.header, names), [], Counter[str]()
@@ -109,7 +109,7 @@ def _listed(names: Iterable[object]) -> str:
     return ", ".join(map(str, names))
 
 
-def _fault(kind: Kind, field: str, text: str, zone: tzinfo) -> str | None:
+def _fault(kind: IdentifierType, field: str, text: str, zone: tzinfo) -> str | None:
     if field not in LONGEST:
         try:
             _moment(text, zone)
@@ -117,7 +117,11 @@ def _fault(kind: Kind, field: str, text: str, zone: tzinfo) -> str | None:
             return "Write the time with the year first, such as 2027-06-30 14:05:00."
         return None
     if not text:
-        return None if (kind, field) == (Kind.SUBJECT_ID, "service") else "It is empty. Fill it in, or remove the row."
+        return (
+            None
+            if (kind, field) == (IdentifierType.SUBJECT_ID, "service")
+            else "It is empty. Fill it in, or remove the row."
+        )
     if not text.isprintable() or len(text) > LONGEST[field]:
         return f"Use at most {LONGEST[field]} characters, and no control character."
     if SPOILT.fullmatch(text):

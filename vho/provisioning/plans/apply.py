@@ -12,7 +12,7 @@ from sqlalchemy import Select, func, select
 
 from vho.core import audit, batching, outbox
 from vho.core.actors import Actor, Grant, Right, Role
-from vho.core.errors import Faults, FaultyInput, Refusal
+from vho.core.errors import InvalidInput, Refusal, ValidationErrors
 from vho.core.i18n import Phrase, _
 from vho.core.runtime import Runtime
 from vho.core.work import Work
@@ -28,15 +28,15 @@ from vho.people.lifecycle import cohort_defaults, lifecycle
 from vho.people.lifecycle.details import Details, to_columns
 from vho.people.roles import roles
 from vho.people.roles.validity import is_in_force, is_named, of_roles
-from vho.provisioning.entries import Kind
+from vho.provisioning.entries import SourceType
 from vho.provisioning.plans import changes, plans, serialisation
 from vho.provisioning.plans.changes import Action, Change
-from vho.provisioning.plans.plans import Plan, State
+from vho.provisioning.plans.plans import Plan, PlanState
 
 READ_AT_ONCE = 25
 
 
-class Way(StrEnum):
+class InvitationMethod(StrEnum):
     """How the new people learn of their accounts. Letters are printed afterwards, for those in `waiting`."""
 
     INVITATIONS = "invitations"
@@ -44,21 +44,23 @@ class Way(StrEnum):
     NEITHER = "neither"
 
 
-def confirm(work: Work, plan_id: int, *, cohort_id: int | None = None, way: Way = Way.NEITHER) -> None:
+def confirm(
+    work: Work, plan_id: int, *, cohort_id: int | None = None, way: InvitationMethod = InvitationMethod.NEITHER
+) -> None:
     """From here on the plan will be applied, by `run` or by the job. The cohort is for the new people."""
     plan = plans.find(work, plan_id, locked=True)
-    if plan.state != State.DRAFT:
+    if plan.state != PlanState.DRAFT:
         raise Refusal(plans.CONFIRMED_ALREADY)
     if obstacle := plans.obstacle(work, plan):
         raise Refusal(obstacle)
-    if way == Way.INVITATIONS and not outbox.is_enabled(work.settings):
-        raise FaultyInput({"way": _("No mail server is set up, so no mail can be sent.")})
+    if way == InvitationMethod.INVITATIONS and not outbox.is_enabled(work.settings):
+        raise InvalidInput({"way": _("No mail server is set up, so no mail can be sent.")})
     if cohort_id is not None:
         _check_cohort(work, plan, cohort_defaults.managed(work, cohort_id))
-    plan.state, plan.cohort_id, plan.way = State.CONFIRMED.value, cohort_id, Way(way).value
+    plan.state, plan.cohort_id, plan.way = PlanState.CONFIRMED.value, cohort_id, InvitationMethod(way).value
     plan.confirmed_at, plan.confirmed_by = work.now, work.actor.name
     plan.confirmer = {"address": work.actor.address, "grants": [[g.role, g.organisation_id] for g in work.actor.grants]}
-    if plan.kind == Kind.FILE:
+    if plan.kind == SourceType.FILE:
         counts = {action.value: count for action, count in plans.counts(work, plan).items() if count}
         _record(work, audit.Event.IMPORT_CONFIRMED, plan, counts=counts)
 
@@ -68,13 +70,13 @@ def _check_cohort(work: Work, plan: Plan, cohort: Cohort) -> None:
         raise cohort_defaults.UnknownCohort()
     if plan.earliest_end and plan.earliest_end < cohort.starts_on:
         fix = _("Choose another cohort: a row ends on {day}, before this one starts.", day=plan.earliest_end)
-        raise FaultyInput({"cohort": fix})
+        raise InvalidInput({"cohort": fix})
     anybody = cohort_defaults.with_defaults(cohort, Details(surname=cohort.name[:1]))
     try:
-        to_columns(work, work.db.get_one(Organisation, plan.organisation_id), anybody, Faults(), None)
-    except FaultyInput as faulty:
+        to_columns(work, work.db.get_one(Organisation, plan.organisation_id), anybody, ValidationErrors(), None)
+    except InvalidInput as faulty:
         fix = _("Change the cohort first, or choose another. {fix}", fix=next(iter(faulty.faults.values())))
-        raise FaultyInput({"cohort": fix}) from None
+        raise InvalidInput({"cohort": fix}) from None
 
 
 def run(runtime: Runtime, plan_id: int, progress: batching.Progress | None = None, *, yielding: bool = False) -> None:
@@ -83,14 +85,14 @@ def run(runtime: Runtime, plan_id: int, progress: batching.Progress | None = Non
     while True:
         with runtime.writing() as work:
             plan = work.db.get(Plan, plan_id, with_for_update=True)
-            if plan is None or plan.state != State.CONFIRMED or (yielding and expected not in (None, plan.done)):
+            if plan is None or plan.state != PlanState.CONFIRMED or (yielding and expected not in (None, plan.done)):
                 return
             work.actor = _confirmer_now(work, plan)
             _apply_batch(work, plan, names)
         expected = plan.done
         if progress:
             progress(plan.done, plan.total)
-        if plan.state != State.CONFIRMED:
+        if plan.state != PlanState.CONFIRMED:
             return
         batching.give_way(runtime)
 
@@ -106,7 +108,7 @@ def _confirmer_now(work: Work, plan: Plan) -> Actor:
 
 
 def _why_stop(work: Work, plan: Plan, organisation: Organisation, cohort: Cohort | None) -> Phrase | None:
-    lacks_operator = plan.needs_operator and plan.kind == Kind.FILE and not work.actor.is_operator
+    lacks_operator = plan.needs_operator and plan.kind == SourceType.FILE and not work.actor.is_operator
     if lacks_operator or not work.actor.may(Right.MANAGE_PEOPLE, plan.organisation_id):
         return _("Whoever confirmed this import no longer has the role for it. Import the file again to finish.")
     if plan.cohort_id and not cohort:
@@ -119,7 +121,7 @@ def _apply_batch(work: Work, plan: Plan, names: Suggestions) -> None:
     cohort = work.db.get(Cohort, plan.cohort_id) if plan.cohort_id else None
     plan.worked_at = work.now
     if reason := _why_stop(work, plan, organisation, cohort):
-        plan.state, plan.stopped_for = State.STOPPED.value, serialisation.packed(reason)
+        plan.state, plan.stopped_for = PlanState.STOPPED.value, serialisation.packed(reason)
         return
     done = plan.done
     for number, change in batching.for_one_batch(_due(work, plan)):
@@ -128,7 +130,7 @@ def _apply_batch(work: Work, plan: Plan, names: Suggestions) -> None:
         done = number
     plan.done = done
     if not plans.read(work, plan, PlanRow.number > plan.done, limit=1):
-        plan.state, plan.done = State.DONE.value, plan.total
+        plan.state, plan.done = PlanState.DONE.value, plan.total
 
 
 def _due(work: Work, plan: Plan) -> Iterator[tuple[int, Change]]:
@@ -146,11 +148,13 @@ def _attempt(work: Work, plan: Plan, change: Change, cohort: Cohort | None, name
             # The savepoint begins only when the session is asked for its connection.
             work.db.connection()
             account = changes.apply(work, source, change, cohort=cohort, names=names)
-            is_due_a_mail = change.action is Action.CREATE and plan.way == Way.INVITATIONS and not account.activated_at
+            is_due_a_mail = (
+                change.action is Action.CREATE and plan.way == InvitationMethod.INVITATIONS and not account.activated_at
+            )
             if is_due_a_mail and not links.why_not_mail(work, account):
                 links.send(work, account)
     except Refusal as refusal:
-        faults = refusal.faults if isinstance(refusal, FaultyInput) else {"username": _phrase(refusal.reason)}
+        faults = refusal.faults if isinstance(refusal, InvalidInput) else {"username": _phrase(refusal.reason)}
         skipped = replace(change, action=Action.SKIPPED, faults=faults)
         if change.action is Action.UPDATE and changes.withdraws(source, skipped):
             return _attempt(work, plan, skipped, cohort, names)
@@ -181,10 +185,10 @@ def withdraw(runtime: Runtime, actor: Actor, plan_id: int) -> int:
     """Erases the plan's `waiting` people, and stops it if it still runs. Role holders stay. Returns how many went."""
     with runtime.writing(actor) as work:
         plan = plans.find(work, plan_id, locked=True)
-        if plan.state == State.DRAFT:
+        if plan.state == PlanState.DRAFT:
             raise Refusal(_("This import has not been confirmed, so there is nobody to withdraw."))
-        if plan.state == State.CONFIRMED:
-            plan.state, plan.stopped_for = State.STOPPED.value, serialisation.packed(_("The import was withdrawn."))
+        if plan.state == PlanState.CONFIRMED:
+            plan.state, plan.stopped_for = PlanState.STOPPED.value, serialisation.packed(_("The import was withdrawn."))
         _record(work, audit.Event.IMPORT_WITHDRAWN, plan)
     with runtime.reading(actor) as work:
         left, erased = waiting(work, plan)[::-1], 0

@@ -11,7 +11,7 @@ from typing import Any
 from vho.attributes import catalogue
 from vho.attributes.catalogue import with_implied
 from vho.attributes.syntax import read_date
-from vho.core.errors import Faults, FaultyInput
+from vho.core.errors import InvalidInput, ValidationErrors
 from vho.core.i18n import Phrase
 from vho.core.work import Work
 from vho.models.people import Organisation, Person
@@ -37,7 +37,7 @@ class Sieve:
     def __init__(self, work: Work, organisation: Organisation, person: Person | None) -> None:
         self.work, self.organisation, self.person = work, organisation, person
         self.dropped: list[tuple[str, str, Phrase]] = []
-        self.faults = Faults()
+        self.faults = ValidationErrors()
 
     def sift(self, typed: Details, *, states_affiliations: bool) -> tuple[Details, dict[str, Any]]:
         typed = self._dates(replace(typed, language=languages.preferred(typed.language)))
@@ -45,8 +45,8 @@ class Sieve:
             typed = self._affiliations(typed)
         while True:
             try:
-                return typed, to_columns(self.work, self.organisation, typed, Faults(), self.person)
-            except FaultyInput as faulty:
+                return typed, to_columns(self.work, self.organisation, typed, ValidationErrors(), self.person)
+            except InvalidInput as faulty:
                 before = typed
                 for name, why in faulty.faults.items():
                     typed = self._without(typed, name, why)
@@ -72,7 +72,7 @@ class Sieve:
         """Those that pass one by one. If all do, it is the set that is wrong, and none stays."""
         bad = {}
         for text in texts if getattr(catalogue.find(name), "many", False) else ():
-            faults = Faults()
+            faults = ValidationErrors()
             checked_attributes(self.work, self.organisation, {name: [text]}, faults, self.person)
             if faults:
                 bad[text] = faults[name]
@@ -90,7 +90,7 @@ class Sieve:
         return replace(typed, affiliations=chosen, may_lack_affiliations=True)
 
     def _dates(self, typed: Details) -> Details:
-        work, person, faults = self.work, self.person, Faults()
+        work, person, faults = self.work, self.person, ValidationErrors()
         stored_end = person.expires_on if person else organisations.default_end(self.organisation, work.today)
         end = faults.cleaned("expires", read_date, typed.expires) or stored_end
         if end != stored_end:

@@ -7,7 +7,7 @@ from enum import StrEnum
 from sqlalchemy import func, select
 
 from vho.core.actors import Right
-from vho.core.errors import Faults, FaultyInput, Refusal
+from vho.core.errors import InvalidInput, Refusal, ValidationErrors
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.models.cohorts import Cohort
@@ -21,7 +21,7 @@ from vho.people.credentials import email_verification
 from vho.people.groups import groups
 from vho.people.lifecycle import lifecycle, migration
 from vho.people.roles import custody
-from vho.provisioning.entries import Entry, Kind, Source
+from vho.provisioning.entries import Entry, Source, SourceType
 from vho.provisioning.plans import matching, withdrawals
 from vho.provisioning.plans.diff import Comparison, is_within
 from vho.provisioning.plans.matching import Matcher
@@ -83,7 +83,7 @@ def decide(work: Work, source: Source, entry: Entry, matcher: Matcher | None = N
 def decide_for(work: Work, source: Source, entry: Entry, person: Account | None) -> Change:
     """For a caller that knows whom the entry is about. None is a new person."""
     _require_own(work, source, person)
-    if source.kind is Kind.DIRECTORY and entry.is_active is False:
+    if source.kind is SourceType.DIRECTORY and entry.is_active is False:
         return replace(ending(work, source, person), entry=entry) if person else _nothing(entry)
     compared = Comparison(work, source, entry, person)
     if not person:
@@ -99,13 +99,13 @@ def decide_for(work: Work, source: Source, entry: Entry, person: Account | None)
 
 def withdraws(source: Source, change: Change) -> bool:
     """Whether what the entry takes away goes ahead in spite of its faults."""
-    return bool(change.faults and change.person) and source.kind is not Kind.FILE
+    return bool(change.faults and change.person) and source.kind is not SourceType.FILE
 
 
 def ending(work: Work, source: Source, person: Account) -> Change:
     """For someone whom the source no longer has. A directory suspends them; otherwise the grace period begins."""
     _require_own(work, source, person)
-    is_over = person.suspended_at if source.kind is Kind.DIRECTORY else person.expires_on < work.today
+    is_over = person.suspended_at if source.kind is SourceType.DIRECTORY else person.expires_on < work.today
     return Change(action=Action.UNCHANGED if is_over else Action.END, entry=Entry(place=0), person=person)
 
 
@@ -117,7 +117,7 @@ def apply(
     if change.action is Action.CREATE:
         return _create(work, source, change, cohort, names or Suggestions())
     if not change.person or (change.faults and not withdraws(source, change)):
-        raise FaultyInput(change.faults or {"username": _("Say first whether this is a new person.")})
+        raise InvalidInput(change.faults or {"username": _("Say first whether this is a new person.")})
     accounts.lock(work, change.person)
     account = accounts.by_id(work, change.person.id)
     _require_own(work, source, account)
@@ -138,11 +138,11 @@ def apply(
 
 
 def _end(work: Work, source: Source, account: Account) -> None:
-    if source.kind is Kind.FILE:
+    if source.kind is SourceType.FILE:
         lifecycle.end(work, account)
         return
     with withdrawals.despite_roles(work):
-        if source.kind is Kind.DIRECTORY:
+        if source.kind is SourceType.DIRECTORY:
             _suspend(work, source, account)
         else:
             lifecycle.end(work, account)
@@ -208,10 +208,10 @@ def _complete(work: Work, source: Source, compared: Comparison, account: Account
     """All but the details."""
     new = {name: text for name, (_old, text) in compared.fields.items()}
     if "external_id" in new:
-        if source.kind is Kind.FILE:
+        if source.kind is SourceType.FILE:
             external_ids.free(work, source.key, new["external_id"])
         external_ids.record(work, source.key, new["external_id"], account.id)
-    if "mail" in new and source.kind is not Kind.FILE:
+    if "mail" in new and source.kind is not SourceType.FILE:
         custody.address_sent(accounts.lock(work, account))
     if "alias" in new:
         migration.set_alias(work, account, new["alias"] or None)
@@ -249,17 +249,17 @@ def _require_own(work: Work, source: Source, person: Account | None) -> None:
 
 
 def _is_binding(source: Source, entry: Entry) -> bool:
-    return source.kind is Kind.FILE and bool(entry.username.strip())
+    return source.kind is SourceType.FILE and bool(entry.username.strip())
 
 
-def _check_username(work: Work, source: Source, entry: Entry, faults: Faults) -> None:
+def _check_username(work: Work, source: Source, entry: Entry, faults: ValidationErrors) -> None:
     if _is_binding(source, entry):
         lifecycle.check_username(work, normal_username(entry.username), faults)
 
 
 def _username(work: Work, source: Source, entry: Entry, names: Suggestions) -> str:
     typed = normal_username(entry.username)
-    if typed and source.kind is Kind.FILE:
+    if typed and source.kind is SourceType.FILE:
         return typed
     wish = typed if any(map(str.isalnum, typed)) else ""
     return names.take(work, entry.fields.get("given_name", ""), entry.fields.get("surname", ""), wish=wish)

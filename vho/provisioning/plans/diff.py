@@ -12,7 +12,7 @@ from sqlalchemy import select
 from vho.attributes import catalogue
 from vho.attributes.syntax import clean_text
 from vho.attributes.values import excerpt
-from vho.core.errors import Faults, FaultyInput
+from vho.core.errors import InvalidInput, ValidationErrors
 from vho.core.i18n import Phrase, _, in_each_language
 from vho.core.work import Work
 from vho.models.groups import Group
@@ -25,7 +25,7 @@ from vho.people.groups import groups
 from vho.people.lifecycle.details import Details, details_of, to_columns
 from vho.people.lifecycle.migration import ROLE_HOLDER
 from vho.people.roles import roles
-from vho.provisioning.entries import Entry, Kind, Source
+from vho.provisioning.entries import Entry, Source, SourceType
 from vho.provisioning.plans.bad_values import Sieve
 from vho.provisioning.plans.matching import LONGEST_KEY, has_passed_on, is_storable
 
@@ -49,7 +49,7 @@ class Comparison:
         self.work, self.source, self.entry, self.account = work, source, entry, account
         self.organisation = work.db.get_one(Organisation, source.organisation_id)
         self._person = work.db.get(Person, account.id, populate_existing=True) if account else None
-        self.faults = Faults(entry.faults)
+        self.faults = ValidationErrors(entry.faults)
         self.notes: dict[str, Phrase] = {}
         self.fields: dict[str, tuple[str, str]] = {}
         self.dropped: list[Dropped] = []
@@ -68,7 +68,7 @@ class Comparison:
 
     def record(self, faults: Mapping[str, Phrase]) -> tuple[list[Dropped], dict[str, tuple[str, str]]]:
         """The dropped values to store, with these faults of the whole entry, and how that differs from the stored."""
-        if self.source.kind is Kind.FILE:
+        if self.source.kind is SourceType.FILE:
             return [], {}
         old = dropped_values.of_origin(self.work, self.source.key, self.account.id) if self.account else []
         found = [*(Dropped(name, "", in_each_language(why)) for name, why in faults.items()), *self.dropped]
@@ -81,7 +81,7 @@ class Comparison:
         """A SCIM client speaks only of what changes, whereas a directory's entry is always whole."""
         entry = self.entry
         said = {**dict.fromkeys(COLUMNS), **entry.fields, "affiliations": entry.affiliations, "alias": entry.alias}
-        return self.source.kind is Kind.SCIM and said.get(name, "") is None
+        return self.source.kind is SourceType.SCIM and said.get(name, "") is None
 
     def _differs(self, name: str, old: object, new: object) -> None:
         if _text(old) != _text(new):
@@ -89,7 +89,7 @@ class Comparison:
 
     def _decline(self, name: str, value: str, why: Phrase) -> None:
         """A file can be mended. A directory's or SCIM's other changes, a suspension above all, must go through."""
-        if self.source.kind is Kind.FILE:
+        if self.source.kind is SourceType.FILE:
             self.faults.add(name, why)
             self.fields.pop(name, None)
         else:
@@ -113,8 +113,8 @@ class Comparison:
             self.faults.add("mail", OPERATOR_ONLY)
         try:
             typed, columns = self._checked(typed)
-        except FaultyInput as faulty:
-            self.faults = Faults(faulty.faults | self.faults)
+        except InvalidInput as faulty:
+            self.faults = ValidationErrors(faulty.faults | self.faults)
             return typed
         self.columns = columns
         for name, column in COLUMNS.items():
@@ -131,13 +131,13 @@ class Comparison:
         return typed
 
     def _checked(self, typed: Details) -> tuple[Details, dict[str, Any]]:
-        if self.source.kind is Kind.FILE:
-            return typed, to_columns(self.work, self.organisation, typed, Faults(), self._person)
+        if self.source.kind is SourceType.FILE:
+            return typed, to_columns(self.work, self.organisation, typed, ValidationErrors(), self._person)
         sieve = Sieve(self.work, self.organisation, self._person)
         try:
             return sieve.sift(typed, states_affiliations=self.entry.affiliations is not None or not self.account)
         finally:
-            self.faults = Faults(sieve.faults | self.faults)
+            self.faults = ValidationErrors(sieve.faults | self.faults)
             for dropped in sieve.dropped:
                 self._decline(*dropped)
 
@@ -149,10 +149,10 @@ class Comparison:
             old = self.account and external_ids.external_id_of(self.work, self.source.key, self.account.id)
             self._differs("external_id", old, key)
             other = external_ids.find(self.work, self.source.key, key) if key != old else None
-            if other and not (self.source.kind is Kind.FILE and has_passed_on(self.work, self.entry, other)):
+            if other and not (self.source.kind is SourceType.FILE and has_passed_on(self.work, self.entry, other)):
                 fix = _("Use another external ID: {username} has this one.", username=other.username)
                 self.faults.add("external_id", fix)
-        elif self.source.kind is not Kind.FILE and not self.account:
+        elif self.source.kind is not SourceType.FILE and not self.account:
             self.faults.add("external_id", _("The entry has no key by which it could be known again."))
 
     def _alias(self) -> None:
@@ -177,7 +177,7 @@ class Comparison:
         holders = select(Person.id, is_principal.label("is_principal")).where((Person.alias == alias) | is_principal)
         return all(
             not holder.is_principal
-            and self.source.kind is not Kind.FILE
+            and self.source.kind is not SourceType.FILE
             and external_ids.external_id_of(self.work, self.source.key, holder.id)
             for holder in self.work.execute(holders).all()
             if not (self.account and holder.id == self.account.id)
@@ -185,7 +185,7 @@ class Comparison:
 
     def _migration(self) -> str | None:
         entry, person = self.entry, self._person
-        if not (self.work.actor.is_operator and self.source.kind is Kind.FILE):
+        if not (self.work.actor.is_operator and self.source.kind is SourceType.FILE):
             for name in ("password_hash", "legacy_value"):
                 if getattr(entry, name):
                     self.faults.add(name, OPERATOR_ONLY)
@@ -230,7 +230,7 @@ class Comparison:
         held, given = set(), set()
         if self.account:
             held = {belonging.group_id for belonging in groups.of_person(self.work, self.account)}
-            if self.source.kind is not Kind.FILE:
+            if self.source.kind is not SourceType.FILE:
                 given = external_ids.groups_given(self.work, self.source.key, self.account.id)
         after = (held - given) | wanted
         old, new = ([g.name for g in own if g.id in ids] for ids in (held, after))
@@ -241,7 +241,7 @@ class Comparison:
     def _groups_named(self, own: Iterable[Group], names: Iterable[str]) -> set[int]:
         by_name, wanted = {group.name.casefold(): group for group in own}, set()
         for typed in names:
-            problems = Faults()
+            problems = ValidationErrors()
             name = problems.cleaned("groups", lambda text: clean_text(text, groups.LONGEST_NAME), typed)
             if problems:
                 self._decline("groups", typed, problems["groups"])
@@ -255,7 +255,7 @@ class Comparison:
 
     def _activity(self) -> None:
         account, wanted = self.account, self.entry.is_active
-        if wanted is None and self.source.kind is Kind.DIRECTORY:
+        if wanted is None and self.source.kind is SourceType.DIRECTORY:
             wanted = True
         is_suspended = bool(account and account.suspended_at)
         if wanted is False and not is_suspended:

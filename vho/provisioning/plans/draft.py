@@ -11,7 +11,7 @@ from vho.models.people import Organisation
 from vho.people.accounts import accounts, external_ids
 from vho.people.accounts.names import normal_username
 from vho.people.lifecycle import lifecycle
-from vho.provisioning.entries import Entry, Kind, Source
+from vho.provisioning.entries import Entry, Source, SourceType
 from vho.provisioning.plans import changes, matching
 from vho.provisioning.plans.changes import Action, Change
 from vho.provisioning.plans.diff import ALIAS_TAKEN
@@ -23,10 +23,10 @@ def decide_all(work: Work, source: Source, entries: Sequence[Entry], gone: Colle
     yield from _endings(work, source, gone)
     matcher, first_places = matching.Matcher(work, source, entries), dict[tuple[str, object], int]()
     heads = lifecycle.head_count(work, organisation)
-    for entry in entries if source.kind is Kind.FILE else _one_for_each_alias(work, source, entries):
+    for entry in entries if source.kind is SourceType.FILE else _one_for_each_alias(work, source, entries):
         change = _unless_repeated(source, changes.decide(work, source, entry, matcher), first_places)
         # A file over the quota is refused whole. A sync must still suspend and update the others.
-        if change.action is Action.CREATE and source.kind is not Kind.FILE and organisation.quota is not None:
+        if change.action is Action.CREATE and source.kind is not SourceType.FILE and organisation.quota is not None:
             heads += 1
             if heads > organisation.quota:
                 change = _faulty(change, {"username": lifecycle.quota_reached(organisation.quota)})
@@ -75,7 +75,7 @@ def _unless_repeated(source: Source, change: Change, first_places: dict[tuple[st
 
 
 def _keys(source: Source, change: Change) -> list[tuple[str, object]]:
-    entry, is_file = change.entry, source.kind is Kind.FILE
+    entry, is_file = change.entry, source.kind is SourceType.FILE
     keys = {
         "username": is_file and normal_username(entry.username),
         "external_id": entry.external_id,

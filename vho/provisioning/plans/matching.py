@@ -9,7 +9,7 @@ from functools import cached_property
 from sqlalchemy import select
 
 from vho.attributes.syntax import clean_mail
-from vho.core.errors import Faults
+from vho.core.errors import ValidationErrors
 from vho.core.i18n import Phrase, _
 from vho.core.secret import keyed_hash
 from vho.core.work import Work
@@ -19,7 +19,7 @@ from vho.people.accounts.accounts import Account
 from vho.people.accounts.names import name_key, normal_username
 from vho.people.accounts.usernames import Suggestions
 from vho.provisioning import identity
-from vho.provisioning.entries import Entry, Kind, Source
+from vho.provisioning.entries import Entry, Source, SourceType
 from vho.provisioning.identity import Identity
 
 MOST_NAMESAKES = 10
@@ -42,7 +42,7 @@ def is_storable(key: str) -> bool:
 
 
 def address_of(entry: Entry) -> str:
-    return Faults().cleaned("mail", clean_mail, entry.fields.get("mail", "")) or ""
+    return ValidationErrors().cleaned("mail", clean_mail, entry.fields.get("mail", "")) or ""
 
 
 def rows_of(source: Source) -> str:
@@ -71,12 +71,12 @@ class Matcher:
 
     def __init__(self, work: Work, source: Source, entries: Collection[Entry] = ()) -> None:
         self.work, self.source = work, source
-        binding = (normal_username(entry.username) for entry in entries if source.kind is Kind.FILE)
+        binding = (normal_username(entry.username) for entry in entries if source.kind is SourceType.FILE)
         self.usernames = Suggestions(set(binding))
         self._repeats: Counter[str] = Counter()
 
     def match(self, entry: Entry) -> Match:
-        is_file = self.source.kind is Kind.FILE
+        is_file = self.source.kind is SourceType.FILE
         if is_file and entry.username.strip():
             return self._by_username(entry)
         if not is_storable(entry.external_id):

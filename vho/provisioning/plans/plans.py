@@ -21,7 +21,7 @@ from vho.models.people import Organisation, Person
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
 from vho.people.lifecycle import lifecycle
-from vho.provisioning.entries import Entry, Kind, Source
+from vho.provisioning.entries import Entry, Source, SourceType
 from vho.provisioning.plans import changes, serialisation
 from vho.provisioning.plans import draft as plan_draft
 from vho.provisioning.plans.changes import Action, Change
@@ -33,7 +33,7 @@ CONFIRMED_ALREADY = _("This import has been confirmed already.")
 SUSPENDED = _("This organisation is suspended or closed, so nobody can be registered in it.")
 
 
-class State(StrEnum):
+class PlanState(StrEnum):
     UNFINISHED = "unfinished"
     """Half stored or half removed. Nobody sees it."""
     DRAFT = "draft"
@@ -75,7 +75,7 @@ def draft(
             kind=source.kind.value,
             directory_id=source.directory_id,
             title=sanitize.only(title[:LONGEST_TITLE]),
-            state=State.UNFINISHED.value,
+            state=PlanState.UNFINISHED.value,
             made_at=work.now,
             made_by=actor.name,
             needs_operator=any(e.password_hash or e.legacy_value or e.mail_verified is not None for e in entries),
@@ -89,7 +89,7 @@ def draft(
             for _turn in batching.for_one_batch(range(len(for_later))):
                 _store(work, plan.id, for_later.pop())
             if not for_later:
-                work.execute(update(Plan).where(Plan.id == plan.id).values(state=State.DRAFT.value))
+                work.execute(update(Plan).where(Plan.id == plan.id).values(state=PlanState.DRAFT.value))
                 return plan.id
         batching.give_way(runtime)
 
@@ -103,14 +103,14 @@ def _store(work: Work, plan_id: int, batch: list[dict[str, object]]) -> None:
 
 
 def source_of(plan: Plan) -> Source:
-    return Source(Kind(plan.kind), plan.organisation_id, plan.directory_id)
+    return Source(SourceType(plan.kind), plan.organisation_id, plan.directory_id)
 
 
 def find(work: Work, plan_id: int, *, locked: bool = False) -> Plan:
     work.flush()
     is_number = is_row_number(plan_id)
     plan = work.db.get(Plan, plan_id, with_for_update=locked or None, populate_existing=True) if is_number else None
-    if plan is None or plan.state == State.UNFINISHED or not work.actor.may(Right.SEE_PEOPLE, plan.organisation_id):
+    if plan is None or plan.state == PlanState.UNFINISHED or not work.actor.may(Right.SEE_PEOPLE, plan.organisation_id):
         raise NotFound(NO_SUCH_PLAN)
     work.actor.require(Right.MANAGE_PEOPLE, plan.organisation_id)
     return plan
@@ -128,7 +128,11 @@ def history_count(work: Work, organisation_id: int) -> int:
 
 def _of_files(work: Work, organisation_id: int) -> ColumnElement[bool]:
     work.actor.require(Right.MANAGE_PEOPLE, organisation_id)
-    return (Plan.organisation_id == organisation_id) & (Plan.kind == Kind.FILE) & (Plan.state != State.UNFINISHED)
+    return (
+        (Plan.organisation_id == organisation_id)
+        & (Plan.kind == SourceType.FILE)
+        & (Plan.state != PlanState.UNFINISHED)
+    )
 
 
 def counts(work: Work, plan: Plan) -> dict[Action, int]:
@@ -171,12 +175,12 @@ def _people(work: Work, plan: Plan, person_ids: set[int]) -> dict[int, Account]:
 
 def obstacle(work: Work, plan: Plan) -> Phrase | None:
     """Why a draft cannot be confirmed now, or why a confirmed plan stopped."""
-    if plan.state != State.DRAFT:
+    if plan.state != PlanState.DRAFT:
         return serialisation.unpacked(plan.stopped_for) if plan.stopped_for else None
     organisation, found = work.db.get_one(Organisation, plan.organisation_id), counts(work, plan)
     if organisation.suspended_at:
         return SUSPENDED
-    if plan.kind != Kind.FILE:
+    if plan.kind != SourceType.FILE:
         return None
     if plan.is_outdated:
         return _("Somebody in this file has been deleted since the preview was made. Upload the file again.")
@@ -231,7 +235,7 @@ def answer_all_new(runtime: Runtime, actor: Actor, plan_id: int) -> None:
 def discard(work: Work, plan_id: int) -> None:
     """It is gone for everyone at once. What is too long for this transaction is left to the purge."""
     plan = _draft(work, plan_id)
-    plan.state, plan.worked_at = State.UNFINISHED.value, work.now
+    plan.state, plan.worked_at = PlanState.UNFINISHED.value, work.now
     remove_some(work, plan.id)
 
 
@@ -248,6 +252,6 @@ def remove_some(work: Work, plan_id: int) -> bool:
 
 def _draft(work: Work, plan_id: int) -> Plan:
     plan = find(work, plan_id, locked=True)
-    if plan.state != State.DRAFT:
+    if plan.state != PlanState.DRAFT:
         raise Refusal(CONFIRMED_ALREADY)
     return plan

@@ -5,14 +5,14 @@ from datetime import date
 
 from vho.attributes.catalogue import with_implied
 from vho.attributes.syntax import read_date
-from vho.core.errors import Faults
+from vho.core.errors import ValidationErrors
 from vho.core.work import Work
 from vho.models.people import Person
 from vho.models.scim import ScimUser
 
 
 @dataclass(frozen=True, kw_only=True)
-class Stated:
+class UserAttributes:
     """What is empty, the client has not said."""
 
     user_name: str
@@ -35,21 +35,21 @@ class Stated:
 
     def first_day(self, work: Work) -> date:
         """Today at the earliest."""
-        return max(Faults().cleaned("starts", read_date, self.starts) or work.today, work.today)
+        return max(ValidationErrors().cleaned("starts", read_date, self.starts) or work.today, work.today)
 
     def has_ended(self, work: Work) -> bool:
-        return (Faults().cleaned("expires", read_date, self.expires) or work.today) < work.today
+        return (ValidationErrors().cleaned("expires", read_date, self.expires) or work.today) < work.today
 
 
-def stated(user: ScimUser, person: Person) -> Stated:
+def stated(user: ScimUser, person: Person) -> UserAttributes:
     """What the client is shown."""
     return replace(applied(user, person), **user.claim or {})
 
 
-def applied(user: ScimUser, person: Person) -> Stated:
+def applied(user: ScimUser, person: Person) -> UserAttributes:
     """What the client said, or the account's value where an administrator has changed that since."""
     is_as_said = not user.affiliations or set(with_implied(user.affiliations)) == set(person.affiliations)
-    return Stated(
+    return UserAttributes(
         user_name=user.user_name,
         external_id=user.external_id or "",
         given_name=(user.has_name and person.given_name) or "",

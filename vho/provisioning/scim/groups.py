@@ -11,7 +11,7 @@ from sqlalchemy import Select, select, update
 from vho.attributes.syntax import clean_text
 from vho.core import sanitize
 from vho.core.actors import Right
-from vho.core.errors import Faults
+from vho.core.errors import ValidationErrors
 from vho.core.work import Work
 from vho.models.groups import Group, Membership
 from vho.models.people import Organisation, Person
@@ -66,7 +66,7 @@ def add(work: Work, organisation: Organisation, name: str, external_id: str, mem
 def change(
     work: Work, organisation: Organisation, link: ScimGroup, name: str, external_id: str, members: Collection[str]
 ) -> None:
-    group, faults = groups.find(work, link.group_id), Faults()
+    group, faults = groups.find(work, link.group_id), ValidationErrors()
     before = (group.name, link.external_id)
     if _named(work, organisation, name) not in (None, group):
         raise Taken("A group has this displayName already.")
@@ -119,7 +119,7 @@ def remove(work: Work, organisation: Organisation, link: ScimGroup) -> None:
 
 
 def _named(work: Work, organisation: Organisation, typed: str) -> Group | None:
-    name = (Faults().cleaned("name", clean_text, typed) or "").casefold()
+    name = (ValidationErrors().cleaned("name", clean_text, typed) or "").casefold()
     own = work.execute(select(Group.id, Group.name).where(Group.organisation_id == organisation.id)).all()
     return next((work.db.get(Group, row.id) for row in own if row.name.casefold() == name), None)
 

@@ -15,7 +15,7 @@ from vho.models.scim import ScimUser
 from vho.people.accounts.accounts import Account
 from vho.provisioning import identity
 from vho.provisioning.identity import Identity
-from vho.provisioning.scim.attributes import Stated, applied
+from vho.provisioning.scim.attributes import UserAttributes, applied
 
 SETTLING = timedelta(hours=2)
 """Entra ID sends what failed again in its next cycle, 40 minutes later."""
@@ -23,7 +23,7 @@ RECYCLED = re.compile(r"^[0-9a-f]{32}(?=[^@]+@)")
 """Entra ID puts the object's id before the login of a user in its recycle bin."""
 
 
-def identity_of(said: Stated) -> Identity:
+def identity_of(said: UserAttributes) -> Identity:
     return Identity(
         key=said.external_id,
         login=RECYCLED.sub("", said.user_name),
@@ -42,7 +42,7 @@ def settled_owner_of(work: Work, user: ScimUser) -> Identity:
     return Identity(**user.earlier_owner or {}) if _is_settling(work, user) else owner_of(work, user)
 
 
-def claim_of(work: Work, user: ScimUser, new: Stated) -> Identity:
+def claim_of(work: Work, user: ScimUser, new: UserAttributes) -> Identity:
     """A name or address that only repeats the account's is no change, whoever put it there."""
     shown, said = identity_of(_applied(work, user)), identity_of(new)
     owner = owner_of(work, user)
@@ -76,7 +76,7 @@ def note_change(work: Work, user: ScimUser, owner: Identity, *, has_returned: bo
         user.settles_at, user.has_returned = work.now + SETTLING, has_returned
 
 
-def departed_like(work: Work, organisation_id: int, new: Stated) -> list[ScimUser]:
+def departed_like(work: Work, organisation_id: int, new: UserAttributes) -> list[ScimUser]:
     """Those with this externalId or login whom the client has let go, while their grace period runs. Newest first."""
     gone = select(ScimUser.person_id, ScimUser.user_name, ScimUser.external_id).join(Person)
     gone = gone.order_by(ScimUser.person_id.desc()).where(
@@ -93,7 +93,7 @@ def departed_like(work: Work, organisation_id: int, new: Stated) -> list[ScimUse
     ]
 
 
-def returning(work: Work, departed: list[ScimUser], new: Stated) -> ScimUser | None:
+def returning(work: Work, departed: list[ScimUser], new: UserAttributes) -> ScimUser | None:
     """Two who have no name would agree in little more than the login."""
     is_known = identity.is_same if new.has_name or new.display_name.strip() else identity.shares_permanent_key
     same = [user for user in departed if is_known(owner_of(work, user), claim_of(work, user, new))]
@@ -104,5 +104,5 @@ def _is_settling(work: Work, user: ScimUser) -> bool:
     return user.settles_at is not None and work.now < user.settles_at
 
 
-def _applied(work: Work, user: ScimUser) -> Stated:
+def _applied(work: Work, user: ScimUser) -> UserAttributes:
     return applied(user, work.db.get_one(Person, user.person_id))

@@ -11,7 +11,7 @@ from vho.attributes.syntax import clean_text
 from vho.core import audit
 from vho.core.actors import Actor, Grant, Right, Role
 from vho.core.db.schema import is_row_number
-from vho.core.errors import Faults, NotAllowed, NotFound, Refusal
+from vho.core.errors import NotAllowed, NotFound, Refusal, ValidationErrors
 from vho.core.i18n import Phrase, _
 from vho.core.secret import new_token
 from vho.core.work import Work
@@ -31,7 +31,7 @@ USE_PRECISION = timedelta(minutes=1)
 SUSPENDED = _("This organisation is suspended or closed, so its tokens do not work.")
 
 
-class State(StrEnum):
+class TokenState(StrEnum):
     WORKING = "working"
     EXPIRED = "expired"
     ORPHANED = "orphaned"
@@ -40,10 +40,10 @@ class State(StrEnum):
     @property
     def label(self) -> Phrase:
         return {
-            State.WORKING: _("Active"),
-            State.EXPIRED: _("Expired"),
-            State.ORPHANED: _("Its maker has no role"),
-            State.SUSPENDED: _("Suspended"),
+            TokenState.WORKING: _("Active"),
+            TokenState.EXPIRED: _("Expired"),
+            TokenState.ORPHANED: _("Its maker has no role"),
+            TokenState.SUSPENDED: _("Suspended"),
         }[self]
 
 
@@ -60,7 +60,7 @@ class Token:
     made_by: str
     last_day: date
     used_at: datetime | None
-    state: State
+    state: TokenState
 
     def actor(self, address: str | None) -> Actor:
         grant = Grant(Role.MANAGER, self.organisation_id)
@@ -78,7 +78,7 @@ def add(work: Work, organisation: Organisation, name: str, days: int = MOST_DAYS
     work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
     if organisations.lock(work, organisation).suspended_at:
         raise NotAllowed(SUSPENDED)
-    faults, own = Faults(), ScimToken.organisation_id == organisation.id
+    faults, own = ValidationErrors(), ScimToken.organisation_id == organisation.id
     name = faults.cleaned("name", lambda text: clean_text(text, LONGEST_NAME), name) or ""
     if not name:
         faults.add("name", _("Name the token after the system that will use it."))
@@ -128,11 +128,11 @@ def admit(work: Work, secret: str) -> Token:
     found = _tokens(work, ScimToken.token_hash == work.secret.digest("scim", secret))
     if not found:
         raise BadToken("The bearer token is missing, unknown or revoked.")
-    if found[0].state is State.EXPIRED:
+    if found[0].state is TokenState.EXPIRED:
         raise BadToken(f"The token’s last day was {found[0].last_day}. Make a new one.")
-    if found[0].state is State.SUSPENDED:
+    if found[0].state is TokenState.SUSPENDED:
         raise NotAllowed(SUSPENDED)
-    if found[0].state is State.ORPHANED:
+    if found[0].state is TokenState.ORPHANED:
         raise BadToken("Whoever made this token no longer manages the organisation. A manager must make a new one.")
     return found[0]
 
@@ -142,7 +142,7 @@ def note_use(work: Work, token: Token) -> None:
 
 
 def organisations_heard_from(work: Work, since: datetime) -> Select[*tuple[Any, ...]]:
-    working = _state(work.today) == State.WORKING.value
+    working = _state(work.today) == TokenState.WORKING.value
     return select(ScimToken.organisation_id).join(Organisation).where(working, ScimToken.used_at >= since)
 
 
@@ -152,16 +152,16 @@ def _state(today: date) -> ColumnElement[str]:
         Administrator.id == ScimToken.maker_id, manages | (RoleGrant.role == Role.OPERATOR), is_in_force(today)
     )
     return case(
-        (ScimToken.last_day < today, State.EXPIRED.value),
-        (Organisation.suspended_at.is_not(None), State.SUSPENDED.value),
-        (ScimToken.maker_id.is_(None) | maker_stands.correlate(ScimToken).exists(), State.WORKING.value),
-        else_=State.ORPHANED.value,
+        (ScimToken.last_day < today, TokenState.EXPIRED.value),
+        (Organisation.suspended_at.is_not(None), TokenState.SUSPENDED.value),
+        (ScimToken.maker_id.is_(None) | maker_stands.correlate(ScimToken).exists(), TokenState.WORKING.value),
+        else_=TokenState.ORPHANED.value,
     )
 
 
 def _tokens(work: Work, *which: ColumnElement[bool]) -> list[Token]:
     found = select(ScimToken, Organisation.slug, _state(work.today).label("state")).join(Organisation)
     return [
-        Token(r.id, r.name, r.organisation_id, r.slug, r.made_by, r.last_day, r.used_at, State(r.state))
+        Token(r.id, r.name, r.organisation_id, r.slug, r.made_by, r.last_day, r.used_at, TokenState(r.state))
         for r in work.execute(found.where(*which).order_by(ScimToken.id))
     ]

@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 from vho.core.actors import Grant, Role
 from vho.core.audit import Event
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.core.work import Work
 from vho.models.people import Organisation, Person
 from vho.models.scim import ScimUser
@@ -14,14 +14,14 @@ from vho.people.lifecycle.details import DEFAULT_AFFILIATION, LONGEST_NAME
 from vho.people.organisations import organisations
 from vho.people.roles import roles
 from vho.provisioning import identity
-from vho.provisioning.entries import Entry, Kind, Source
+from vho.provisioning.entries import Entry, Source, SourceType
 from vho.provisioning.plans import changes
 from vho.provisioning.plans.diff import DROPPED
 from vho.provisioning.scim import auto_renewal, invitations, owners
-from vho.provisioning.scim.attributes import Stated, applied
+from vho.provisioning.scim.attributes import UserAttributes, applied
 
 
-def save(work: Work, organisation: Organisation, user: ScimUser, new: Stated, *, is_whole: bool) -> Account:
+def save(work: Work, organisation: Organisation, user: ScimUser, new: UserAttributes, *, is_whole: bool) -> Account:
     """Of a PATCH only the changes are passed on, so that the record of a value that was dropped earlier stays."""
     before = accounts.by_id(work, user.person_id) if user.person_id else None
     old = applied(user, work.db.get_one(Person, before.id)) if before and user.folded_name else None
@@ -69,27 +69,27 @@ def save(work: Work, organisation: Organisation, user: ScimUser, new: Stated, *,
     return account
 
 
-def note_keys(user: ScimUser, new: Stated) -> None:
+def note_keys(user: ScimUser, new: UserAttributes) -> None:
     user.user_name, user.folded_name = new.user_name, new.user_name.casefold()
     user.external_id = new.external_id or None
 
 
 def apply(work: Work, organisation_id: int, entry: Entry, *, is_leaving: bool = False) -> Account:
     """A faulty entry is refused, unless it takes something away. Then that goes ahead, and the faults are recorded."""
-    source = Source(Kind.SCIM, organisation_id)
+    source = Source(SourceType.SCIM, organisation_id)
     decided = changes.decide(work, source, entry)
     if decided.faults and decided.person:
         _require_no_operator(work, decided.person)
     if decided.faults and not (is_leaving or entry.is_active is False or decided.fields.keys() - {DROPPED}):
         if decided.person:
             roles.require_equal(work, decided.person)
-        raise FaultyInput(decided.faults)
+        raise InvalidInput(decided.faults)
     return changes.apply(work, source, decided)
 
 
 def end(work: Work, account: Account) -> Account:
     _require_no_operator(work, account)
-    source = Source(Kind.SCIM, account.organisation_id)
+    source = Source(SourceType.SCIM, account.organisation_id)
     return changes.apply(work, source, changes.ending(work, source, account))
 
 
@@ -99,7 +99,9 @@ def _require_no_operator(work: Work, account: Account) -> None:
         roles.require_equal(work, account)
 
 
-def needs_last_day(work: Work, organisation: Organisation, user: ScimUser, before: Account | None, new: Stated) -> bool:
+def needs_last_day(
+    work: Work, organisation: Organisation, user: ScimUser, before: Account | None, new: UserAttributes
+) -> bool:
     if before is None or user.folded_name is None or user.has_end:
         return True
     if before.expires_on != user.kept_until:
@@ -108,12 +110,12 @@ def needs_last_day(work: Work, organisation: Organisation, user: ScimUser, befor
     return is_postponed or (before.expires_on <= auto_renewal.horizon(work, organisation) and new.is_active is True)
 
 
-def _usual_last_day(work: Work, organisation: Organisation, new: Stated) -> str:
+def _usual_last_day(work: Work, organisation: Organisation, new: UserAttributes) -> str:
     latest = organisations.latest_end(organisation, work.today)
     return min(organisations.default_end(organisation, min(new.first_day(work), latest)), latest).isoformat()
 
 
-def _fields(said: Stated) -> dict[str, str]:
+def _fields(said: UserAttributes) -> dict[str, str]:
     return {
         "given_name": said.given_name if said.has_name else (said.display_name.strip() or _login(said))[:LONGEST_NAME],
         "surname": said.surname,
@@ -125,5 +127,5 @@ def _fields(said: Stated) -> dict[str, str]:
     }
 
 
-def _login(said: Stated) -> str:
+def _login(said: UserAttributes) -> str:
     return said.user_name.partition("@")[0] or said.user_name

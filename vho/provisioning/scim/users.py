@@ -8,7 +8,7 @@ from sqlalchemy import ColumnElement, delete, select
 from vho.attributes.syntax import clean_text
 from vho.attributes.values import excerpt
 from vho.core.audit import Event
-from vho.core.errors import Faults, Refusal
+from vho.core.errors import Refusal, ValidationErrors
 from vho.core.i18n import Phrase, _, in_each_language
 from vho.core.work import Work
 from vho.models.groups import Group, Membership
@@ -20,11 +20,11 @@ from vho.people.accounts.dropped_values import Dropped
 from vho.people.groups import groups
 from vho.people.roles import roles
 from vho.provisioning import identity
-from vho.provisioning.entries import Entry, Kind, Source
+from vho.provisioning.entries import Entry, Source, SourceType
 from vho.provisioning.identity import Identity
 from vho.provisioning.plans.diff import LONGEST_DROPPED
 from vho.provisioning.scim import owners, updates
-from vho.provisioning.scim.attributes import Stated, applied, stated
+from vho.provisioning.scim.attributes import UserAttributes, applied, stated
 
 IS_HELD = ScimUser.groups_of_owner.is_not(None)
 LEAVERS_ADDRESS = _("This was a leaver’s address, so no invitation went to it. Send the newcomer’s address.")
@@ -46,7 +46,7 @@ def is_shown(work: Work) -> ColumnElement[bool]:
     return Membership.runs_on(work.today) | IS_HELD
 
 
-def add(work: Work, organisation: Organisation, new: Stated) -> str:
+def add(work: Work, organisation: Organisation, new: UserAttributes) -> str:
     """Returns the id."""
     return _admit(work, organisation, _checked(work, organisation, new, None), None).id
 
@@ -55,7 +55,7 @@ def change(
     work: Work,
     organisation: Organisation,
     user: ScimUser,
-    new: Stated,
+    new: UserAttributes,
     *,
     is_whole: bool,
     keeps_stay: bool,
@@ -111,7 +111,7 @@ def note_refusal(work: Work, user: ScimUser) -> None:
 
 def give_id(work: Work, user: ScimUser, id: str) -> None:
     user.id = id
-    external_ids.record(work, Source(Kind.SCIM, user.organisation_id).key, id, user.person_id)
+    external_ids.record(work, Source(SourceType.SCIM, user.organisation_id).key, id, user.person_id)
     work.flush()
 
 
@@ -122,7 +122,7 @@ def groups_of(work: Work, person_id: int) -> list[Group]:
 
 
 def _admit(
-    work: Work, organisation: Organisation, new: Stated, id: str | None, *, has_leavers_address: bool = False
+    work: Work, organisation: Organisation, new: UserAttributes, id: str | None, *, has_leavers_address: bool = False
 ) -> ScimUser:
     """Someone who is still in their grace period comes back."""
     departed = owners.departed_like(work, organisation.id, new)
@@ -141,13 +141,13 @@ def _admit(
 
 
 def _note(work: Work, user: ScimUser, field: str, value: str, why: Phrase) -> None:
-    source = Source(Kind.SCIM, user.organisation_id).key
+    source = Source(SourceType.SCIM, user.organisation_id).key
     others = [one for one in dropped_values.of_origin(work, source, user.person_id) if one.field != field]
     noted = Dropped(field, excerpt(value, LONGEST_DROPPED), in_each_language(why))
     dropped_values.record(work, source, user.person_id, [*others, noted])
 
 
-def _hold(work: Work, user: ScimUser, account: Account, new: Stated) -> None:
+def _hold(work: Work, user: ScimUser, account: Account, new: UserAttributes) -> None:
     """Leavers are renamed to free their login, so nobody gets an account before the user is active again."""
     owner, person = owners.owner_of(work, user), work.db.get_one(Person, account.id)
     shown = stated(user, person)
@@ -168,7 +168,7 @@ def _hold(work: Work, user: ScimUser, account: Account, new: Stated) -> None:
 
 
 def _hand_over(
-    work: Work, organisation: Organisation, user: ScimUser, new: Stated, *, has_leavers_address: bool = False
+    work: Work, organisation: Organisation, user: ScimUser, new: UserAttributes, *, has_leavers_address: bool = False
 ) -> None:
     """The id goes to the newcomer, with only those groups that it joined while it described them."""
     id, leaver, owner = user.id, user.person_id, owners.settled_owner_of(work, user)
@@ -197,27 +197,27 @@ def _let_go(work: Work, user: ScimUser, owner: Identity, details: dict[str, str]
 
 
 def _stays_inactive(
-    work: Work, organisation: Organisation, user: ScimUser, account: Account, new: Stated, is_whole: bool
+    work: Work, organisation: Organisation, user: ScimUser, account: Account, new: UserAttributes, is_whole: bool
 ) -> bool:
     """Under an administrator's suspension, or after its end if a PATCH neither activates it nor gives a last day."""
     if account.suspended_at:
-        return not external_ids.has_suspended(work, Source(Kind.SCIM, organisation.id).key, account.id)
+        return not external_ids.has_suspended(work, Source(SourceType.SCIM, organisation.id).key, account.id)
     if is_whole or new.expires:
         return False
     return account.expires_on < work.today and not updates.needs_last_day(work, organisation, user, account, new)
 
 
-def _affiliations_said(user: ScimUser, account: Account, new: Stated) -> list[str]:
+def _affiliations_said(user: ScimUser, account: Account, new: UserAttributes) -> list[str]:
     return user.affiliations if new.affiliations == account.affiliations else new.affiliations
 
 
-def _checked(work: Work, organisation: Organisation, new: Stated, user: ScimUser | None) -> Stated:
-    faults = Faults()
+def _checked(work: Work, organisation: Organisation, new: UserAttributes, user: ScimUser | None) -> UserAttributes:
+    faults = ValidationErrors()
     user_name = faults.cleaned("username", clean_text, new.user_name) or ""
     if not user_name:
         faults.add("username", _("Enter the name that the person has in your system."))
     external_id = faults.cleaned("external_id", clean_text, new.external_id) or ""
-    mail_type = Faults().cleaned("mail", clean_text, new.mail_type) or ""
+    mail_type = ValidationErrors().cleaned("mail", clean_text, new.mail_type) or ""
     faults.refuse()
     is_same = {"userName": ScimUser.folded_name == user_name.casefold()}
     if identity.is_permanent(external_id):

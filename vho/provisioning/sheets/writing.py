@@ -36,7 +36,7 @@ _EXAMPLES = {
 def export(work: Work, organisation: Organisation) -> bytes:
     """UTF-8 with the mark that Excel needs. The work must be a writing one, for the audit row."""
     work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
-    people = [_record(account) for account in listing.people(work, listing.Query(organisation=organisation))]
+    people = [_record(account) for account in listing.people(work, listing.PeopleQuery(organisation=organisation))]
     used = {name for person in people for name, value in person.items() if value}
     header = [*COLUMNS, *(name for name in CATALOGUE if name in used and name not in COLUMNS)]
     header += sorted(filter(agreed.is_name, used))

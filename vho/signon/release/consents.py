@@ -25,7 +25,7 @@ STANDING = Prepared(
 
 
 @dataclass(frozen=True, slots=True)
-class Standing:
+class ConsentState:
     release: Release
     """Less what the person unticked."""
     unticked: Collection[str]
@@ -34,15 +34,15 @@ class Standing:
     """Whether the person has ever agreed to some release for this service."""
 
 
-def standing(work: Work, account: Account, offered: Release) -> Standing:
+def standing(work: Work, account: Account, offered: Release) -> ConsentState:
     if not offered.claims and not offered.is_persistent:
-        return Standing(offered, (), is_agreed=True)
+        return ConsentState(offered, (), is_agreed=True)
     given = work.first(STANDING, {"person_id": account.id, "service": offered.service})
     if given is None:
-        return Standing(offered, (), is_agreed=False)
+        return ConsentState(offered, (), is_agreed=False)
     release = offered.without(given.unticked)
     is_agreed = _digests(work, account, release).items() <= given.digests.items()
-    return Standing(release, given.unticked, is_agreed, was_given=True)
+    return ConsentState(release, given.unticked, is_agreed, was_given=True)
 
 
 def agreed_part(work: Work, account: Account, offered: Release) -> Release:

@@ -27,14 +27,14 @@ STOPPED = {
 
 
 @dataclass(frozen=True, slots=True)
-class Reach:
+class ValuePreview:
     binding: Binding
     service_names: Texts
     obstacle: Phrase | None
     """Why the value does not arrive today."""
 
 
-def of_group(work: Work, group: Group) -> list[Reach]:
+def of_group(work: Work, group: Group) -> list[ValuePreview]:
     organisation = groups.organisation_of(work, group)
 
     @cache
@@ -46,7 +46,7 @@ def of_group(work: Work, group: Group) -> list[Reach]:
     for binding in groups.bindings(work, group):
         known, rules = look_up(binding.service) if binding.service else (None, ())
         names = known.provider.presentation.names if known else {}
-        found.append(Reach(binding, names, _obstacle(work, organisation, binding, known, rules)))
+        found.append(ValuePreview(binding, names, _obstacle(work, organisation, binding, known, rules)))
     return found
 
 

@@ -30,7 +30,7 @@ class Prospect:
 
 
 @dataclass(frozen=True, slots=True)
-class Forecast:
+class ReleasePreview:
     prospects: list[Prospect]
     not_offered: list[str]
     """What it requests and the catalogue lacks."""
@@ -41,13 +41,13 @@ class Forecast:
     """Why no answer can be made for it at all."""
 
 
-def of(work: Work, provider: ServiceProvider, rules: Sequence[Rule]) -> Forecast:
+def of(work: Work, provider: ServiceProvider, rules: Sequence[Rule]) -> ReleasePreview:
     try:
         is_encrypted, obstacle = services.protection_for(work, provider).encryption is not None, None
     except SamlRefusal as refusal:
         is_encrypted, obstacle = False, str(refusal)
     agreed = {rule.agreement.saml_name for rule in rules if rule.agreement}
-    return Forecast(
+    return ReleasePreview(
         for_anybody(provider, rules, categories.supported(work.settings)),
         [one.name for one in requested_attributes(provider, None) if not find(one.name) and one.name not in agreed],
         releases.name_id_format_for(work, provider, rules, None) == constants.PERSISTENT,

@@ -13,7 +13,7 @@ from vho.people.accounts.accounts import Account
 from vho.people.assurance import claims as assurance_claims
 from vho.people.groups import groups
 from vho.people.identifiers import identifiers
-from vho.people.identifiers.identifiers import Kind, Origin, Pseudonym
+from vho.people.identifiers.identifiers import IdentifierOrigin, IdentifierType, PersistentIdentifier
 from vho.saml import constants
 from vho.saml.authn_requests import AuthnRequest, requested_attributes
 from vho.saml.metadata.entities import ServiceProvider
@@ -26,12 +26,12 @@ FORMATS = {"persistent": constants.PERSISTENT, "transient": constants.TRANSIENT}
 class Release:
     service: str
     name_id_format: str
-    pseudonym: Pseudonym
+    pseudonym: PersistentIdentifier
     """The NameID, if that is persistent."""
-    targeted_id: Pseudonym
+    targeted_id: PersistentIdentifier
     claims: tuple[Claim, ...]
     withheld: tuple[Withheld, ...]
-    scoped_ids: tuple[Pseudonym, ...] = ()
+    scoped_ids: tuple[PersistentIdentifier, ...] = ()
     """The pairwise-id and the subject-id, where they come into question."""
 
     @property
@@ -43,12 +43,12 @@ class Release:
         return {claim.definition.name: claim.values for claim in self.claims}
 
     @property
-    def to_keep(self) -> set[Pseudonym]:
+    def to_keep(self) -> set[PersistentIdentifier]:
         """What is sent, and with it the other value of an old formula, so that the salt can be retired."""
         pair = (self.pseudonym, self.is_persistent), (self.targeted_id, TARGETED_ID in self.values)
         sent = {pseudonym for pseudonym, is_sent in pair if is_sent}
         if sent:
-            sent |= {pseudonym for pseudonym, _ in pair if pseudonym.origin == Origin.FORMULA}
+            sent |= {pseudonym for pseudonym, _ in pair if pseudonym.origin == IdentifierOrigin.FORMULA}
         return sent | {pseudonym for pseudonym in self.scoped_ids if pseudonym.kind in self.values}
 
     @property
@@ -74,9 +74,11 @@ def compute(work: Work, account: Account, service: Service, request: AuthnReques
     rules = () if service.is_own else rules_for(work, provider)
     requested = requested_attributes(provider, request.attribute_set_index if request else None)
     demands = demands_of(provider, requested, rules, honoured)
-    kinds = [Kind(name) for name in demands if name in (PAIRWISE_ID, SUBJECT_ID)]
-    lasting = identifiers.look_up(work, account, provider.entity_id, (Kind.NAME_ID, Kind.TARGETED_ID, *kinds))
-    name_id, targeted_id = lasting[Kind.NAME_ID], lasting[Kind.TARGETED_ID]
+    kinds = [IdentifierType(name) for name in demands if name in (PAIRWISE_ID, SUBJECT_ID)]
+    lasting = identifiers.look_up(
+        work, account, provider.entity_id, (IdentifierType.NAME_ID, IdentifierType.TARGETED_ID, *kinds)
+    )
+    name_id, targeted_id = lasting[IdentifierType.NAME_ID], lasting[IdentifierType.TARGETED_ID]
     scoped = tuple(lasting[kind] for kind in kinds)
     opaque: Values = {TARGETED_ID: (targeted_id.value,), **{one.kind.value: (one.value,) for one in scoped}}
     # What a manager types into a group must never become a role, so none of it reaches the admin interface.

@@ -15,7 +15,7 @@ from vho.core.i18n import LANGUAGES, _, in_each_language
 from vho.core.settings import Settings
 from vho.core.work import Work
 from vho.federation import keys
-from vho.federation.keys import Use
+from vho.federation.keys import KeyUse
 from vho.people.organisations import organisations
 from vho.saml import constants
 from vho.saml.metadata.entities import (
@@ -80,7 +80,7 @@ def identity_provider(work: Work) -> IdentityProvider:
         entity_id=work.settings.idp_entity_id,
         presentation=Presentation(names=work.settings.operator.service_name.model_dump()),
         sign_on_endpoints=(Endpoint(binding=constants.HTTP_REDIRECT, location=sign_on_url(work.settings)),),
-        keys=tuple(peer_key(certificate, encrypts=False) for certificate in keys.published(work, Use.SIGNING)),
+        keys=tuple(peer_key(certificate, encrypts=False) for certificate in keys.published(work, KeyUse.SIGNING)),
         scopes=tuple(organisations.scopes(work)),
     )
 
@@ -93,8 +93,8 @@ def admin_service(work: Work) -> ServiceProvider:
         presentation=Presentation(names=_admin_names(settings), information_urls={"en": f"{settings.base_url}/admin"}),
         consumers=(Endpoint(binding=constants.HTTP_POST, location=admin_consumer_url(settings)),),
         keys=(
-            keys.current(work, Use.SIGNING).as_peer_key(encrypts=False),
-            keys.current(work, Use.ENCRYPTION).as_peer_key(signs=False),
+            keys.current(work, KeyUse.SIGNING).as_peer_key(encrypts=False),
+            keys.current(work, KeyUse.ENCRYPTION).as_peer_key(signs=False),
         ),
         attribute_sets=(AttributeSet(requested=tuple(requested)),),
         name_id_formats=(constants.TRANSIENT,),
@@ -108,8 +108,8 @@ def identity_provider_metadata(work: Work) -> bytes:
         _publisher(settings, operator.service_name.model_dump(), operator.description.model_dump()),
         sign_on_url=sign_on_url(settings),
         scopes=organisations.scopes(work),
-        signing=keys.published(work, Use.SIGNING),
-        encryption=keys.published(work, Use.ENCRYPTION),
+        signing=keys.published(work, KeyUse.SIGNING),
+        encryption=keys.published(work, KeyUse.ENCRYPTION),
         name_id_formats=[constants.TRANSIENT]
         if settings.saml.strict_saml2int
         else [constants.PERSISTENT, constants.TRANSIENT],
@@ -126,8 +126,8 @@ def admin_metadata(work: Work) -> bytes:
         admin_entity_id(settings),
         _publisher(settings, _admin_names(settings), description),
         consumer_url=admin_consumer_url(settings),
-        signing=keys.published(work, Use.SIGNING),
-        encryption=keys.published(work, Use.ENCRYPTION),
+        signing=keys.published(work, KeyUse.SIGNING),
+        encryption=keys.published(work, KeyUse.ENCRYPTION),
         requested=[(CATALOGUE[name].saml_name, name, required) for name, required in OUTSIDE_REQUESTS.items()],
         name_id_formats=[constants.PERSISTENT, constants.TRANSIENT],
         signs_requests=False,

@@ -7,7 +7,7 @@ from vho.core.i18n import _, ngettext
 from vho.core.work import Work
 from vho.people.accounts.accounts import Account
 from vho.people.activation import invitations, links
-from vho.people.activation.invitations import State
+from vho.people.activation.invitations import InvitationState
 from vho.people.organisations import documents
 from vho.people.throttling import throttles
 from vho.support.diagnosis import source
@@ -33,7 +33,7 @@ def check(work: Work, account: Account, wrong_passwords: int, *, needs_address: 
         advice = _("No service gets it until it is verified. They can do that themselves, on their account page.")
         weight, fix = Weight.MAY_STOP if needs_address else Weight.NOTE, Fix.EDIT if work.actor.is_operator else None
         yield Finding(weight, _("The e-mail address is not verified"), advice, fix)
-    if account.terms_version != documents.current(work, documents.Kind.TERMS).version:
+    if account.terms_version != documents.current(work, documents.DocumentType.TERMS).version:
         advice = _("They will be asked at their next sign-in, and cannot go on without accepting.")
         yield Finding(Weight.NOTE, _("The current terms of use are not accepted yet"), advice)
 
@@ -57,14 +57,18 @@ def _standing(work: Work, account: Account) -> Iterator[Finding]:
 def _not_activated(work: Work, account: Account) -> Finding:
     invitation = invitations.of(work, account)
     advice = {
-        State.WAITING: _("The invitation is still waiting for the mail server."),
-        State.SENT: _("An invitation was mailed to {address}. It may be in their spam folder.", address=account.mail),
-        State.FAILED: _("The invitation could not be delivered to {address}. Check the address.", address=account.mail),
-        State.SHOWN: _("An administrator was shown an activation link, and it has not been used."),
-        State.PRINTED: _("An activation letter was printed, and its code has not been used."),
-        State.LAPSED: _("The invitation lapsed before it was used, so they need a new one."),
+        InvitationState.WAITING: _("The invitation is still waiting for the mail server."),
+        InvitationState.SENT: _(
+            "An invitation was mailed to {address}. It may be in their spam folder.", address=account.mail
+        ),
+        InvitationState.FAILED: _(
+            "The invitation could not be delivered to {address}. Check the address.", address=account.mail
+        ),
+        InvitationState.SHOWN: _("An administrator was shown an activation link, and it has not been used."),
+        InvitationState.PRINTED: _("An activation letter was printed, and its code has not been used."),
+        InvitationState.LAPSED: _("The invitation lapsed before it was used, so they need a new one."),
     }.get(invitation.state, _("They have no invitation that works, so they need a new one."))
-    fix = Fix.EDIT if invitation.state is State.FAILED else _link(work, account)
+    fix = Fix.EDIT if invitation.state is InvitationState.FAILED else _link(work, account)
     return Finding(Weight.STOPS, _("The account is not activated"), advice, fix, invitation.failure)
 
 

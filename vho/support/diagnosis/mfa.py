@@ -8,7 +8,7 @@ from vho.people.accounts.accounts import Account
 from vho.people.authentication.second_factor import BAD_PASSKEY, WRONG_CODE
 from vho.people.mfa import inventory, otp_rate_limit
 from vho.people.mfa import policy as mfa_policy
-from vho.people.mfa.factor_types import Kind
+from vho.people.mfa.factor_types import FactorType
 from vho.people.throttling import throttles
 from vho.signon.services import own_entities
 from vho.support.diagnosis.attempts import Attempt
@@ -36,8 +36,8 @@ def _missing(work: Work, account: Account, entity_id: str | None) -> Iterator[Fi
 def _trouble(work: Work, account: Account, last: Attempt | None) -> Iterator[Finding]:
     cause = last.cause if last else None
     try:
-        otp_rate_limit.require_turn(work, account, Kind.APP)
-        otp_rate_limit.require_turn(work, account, Kind.RECOVERY_CODE)
+        otp_rate_limit.require_turn(work, account, FactorType.APP)
+        otp_rate_limit.require_turn(work, account, FactorType.RECOVERY_CODE)
     except otp_rate_limit.Disabled:
         advice = _("Someone who knows their password may have been guessing. They should change it first.")
         yield Finding(Weight.MAY_STOP, _("Codes are switched off after too many wrong ones"), advice, Fix.CLEAR_FACTORS)

@@ -22,7 +22,7 @@ from vho.support.diagnosis.findings import Finding, Fix, Weight
 @dataclass(frozen=True, slots=True)
 class Preview:
     offered: Release
-    consent: consents.Standing
+    consent: consents.ConsentState
     needs_consent: bool
 
     @property

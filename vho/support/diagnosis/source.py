@@ -8,8 +8,8 @@ from vho.core.actors import Right
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.ldap.verdicts import Cause
-from vho.models.directories import Outcome, Run
-from vho.models.external_ids import Origin
+from vho.models.directories import SyncOutcome, SyncRun
+from vho.models.external_ids import ExternalId
 from vho.people.accounts.accounts import Account
 from vho.people.authentication.authentication import UNREACHABLE
 from vho.people.directories import causes as directory_causes
@@ -19,7 +19,7 @@ from vho.support.diagnosis.findings import Finding, Fix, Weight
 
 def suspension(work: Work, account: Account) -> Finding | None:
     """None unless it was their source that suspended them."""
-    claimed = select(Origin.source).where(Origin.person_id == account.id, Origin.suspended_at.is_not(None))
+    claimed = select(ExternalId.source).where(ExternalId.person_id == account.id, ExternalId.suspended_at.is_not(None))
     kind = (work.execute(claimed).scalar() or "").partition(" ")[0]
     if kind == "directory":
         advice = _("Their entry is disabled or gone there. Once it is back, the next sync lets them in again.")
@@ -34,8 +34,10 @@ def check(work: Work, account: Account, *, last_cause: str | None) -> Iterator[F
     """From what is recorded: the page never waits for a directory."""
     if account.directory_id is None:
         return
-    finished = select(Run).where(Run.directory_id == account.directory_id, Run.outcome != Outcome.RUNNING)
-    last = work.db.scalar(finished.order_by(Run.id.desc()).limit(1))
+    finished = select(SyncRun).where(
+        SyncRun.directory_id == account.directory_id, SyncRun.outcome != SyncOutcome.RUNNING
+    )
+    last = work.db.scalar(finished.order_by(SyncRun.id.desc()).limit(1))
     cause = last.cause.get("en") if last and work.actor.may(Right.MANAGE_PEOPLE, account.organisation_id) else None
     if directories.is_stale(work, account):
         advice = _(
@@ -43,7 +45,7 @@ def check(work: Work, account: Account, *, last_cause: str | None) -> Iterator[F
             "One good sync lets them in again."
         )
         yield Finding(Weight.STOPS, _("The directory is out of date"), advice, Fix.DIRECTORY, cause)
-    elif last and last.outcome == Outcome.FAILED:
+    elif last and last.outcome == SyncOutcome.FAILED:
         advice = _("If the directory cannot be reached, it cannot check their password either.")
         yield Finding(Weight.MAY_STOP, _("The last sync did not complete"), advice, Fix.DIRECTORY, cause)
     if last_cause in directory_causes.LABELS:

@@ -7,8 +7,8 @@ from sqlalchemy import select
 
 from vho.core import error_references
 from vho.core.audit import AuditRow, Event
-from vho.core.error_references import Cause, Reference
-from vho.core.errors import FaultyInput
+from vho.core.error_references import ErrorCause, Reference
+from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.models.federation import EntityRow
@@ -25,33 +25,33 @@ START_AGAIN = _("They should open the service again and sign in from there, not 
 TELL_THE_OPERATOR = _("Give the reference to the operator, who can find the details in the log.")
 NEW_LINK = _("Find the person: if they still need a link, you can give them a new one.")
 
-MEANINGS: dict[Cause, tuple[Phrase, Phrase]] = {
-    Cause.UNKNOWN_SERVICE: (
+MEANINGS: dict[ErrorCause, tuple[Phrase, Phrase]] = {
+    ErrorCause.UNKNOWN_SERVICE: (
         _("We do not know this service"),
         _("It must join the federation, or be added as a local service. Check the entityID too."),
     ),
-    Cause.EXPIRED_SERVICE: (_("Our information about this service is out of date"), TELL_THE_OPERATOR),
-    Cause.BLOCKED_SERVICE: (_("This service is blocked"), _("The operator has blocked this service.")),
-    Cause.WEAK_KEY: (_("The service’s key is too weak"), TELL_THE_SERVICE),
-    Cause.NO_COMMON_ALGORITHM: (_("We cannot answer this service safely"), TELL_THE_SERVICE),
-    Cause.UNREGISTERED_CONSUMER: (_("The service gave an address that it has not registered"), TELL_THE_SERVICE),
-    Cause.OUT_OF_DATE: (_("This sign-in request is out of date"), START_AGAIN),
-    Cause.BAD_SIGNATURE: (_("The request’s signature is not right"), TELL_THE_SERVICE),
-    Cause.WRONG_DESTINATION: (_("The request is meant for someone else"), TELL_THE_SERVICE),
-    Cause.TOO_LARGE: (_("The request is too large"), TELL_THE_OPERATOR),
-    Cause.UNREADABLE: (_("We could not read the sign-in request"), TELL_THE_SERVICE),
-    Cause.TIMED_OUT: (_("This sign-in has timed out"), START_AGAIN),
-    Cause.FINISHED: (_("This sign-in is already finished"), START_AGAIN),
-    Cause.UNKNOWN_LINK: (_("This link does not work"), NEW_LINK),
-    Cause.LAPSED_LINK: (_("This link has expired"), NEW_LINK),
-    Cause.NOT_FOUND: (_("Page not found"), _("The address was mistyped, or cut short when it was copied.")),
-    Cause.FORM_REFUSED: (
+    ErrorCause.EXPIRED_SERVICE: (_("Our information about this service is out of date"), TELL_THE_OPERATOR),
+    ErrorCause.BLOCKED_SERVICE: (_("This service is blocked"), _("The operator has blocked this service.")),
+    ErrorCause.WEAK_KEY: (_("The service’s key is too weak"), TELL_THE_SERVICE),
+    ErrorCause.NO_COMMON_ALGORITHM: (_("We cannot answer this service safely"), TELL_THE_SERVICE),
+    ErrorCause.UNREGISTERED_CONSUMER: (_("The service gave an address that it has not registered"), TELL_THE_SERVICE),
+    ErrorCause.OUT_OF_DATE: (_("This sign-in request is out of date"), START_AGAIN),
+    ErrorCause.BAD_SIGNATURE: (_("The request’s signature is not right"), TELL_THE_SERVICE),
+    ErrorCause.WRONG_DESTINATION: (_("The request is meant for someone else"), TELL_THE_SERVICE),
+    ErrorCause.TOO_LARGE: (_("The request is too large"), TELL_THE_OPERATOR),
+    ErrorCause.UNREADABLE: (_("We could not read the sign-in request"), TELL_THE_SERVICE),
+    ErrorCause.TIMED_OUT: (_("This sign-in has timed out"), START_AGAIN),
+    ErrorCause.FINISHED: (_("This sign-in is already finished"), START_AGAIN),
+    ErrorCause.UNKNOWN_LINK: (_("This link does not work"), NEW_LINK),
+    ErrorCause.LAPSED_LINK: (_("This link has expired"), NEW_LINK),
+    ErrorCause.NOT_FOUND: (_("Page not found"), _("The address was mistyped, or cut short when it was copied.")),
+    ErrorCause.FORM_REFUSED: (
         _("The form could not be accepted"),
         _("Their browser blocks our cookies, or was closed meanwhile."),
     ),
-    Cause.UNAVAILABLE: (_("The service is unavailable for the moment"), TELL_THE_OPERATOR),
-    Cause.OUR_FAULT: (_("Something went wrong on our side"), TELL_THE_OPERATOR),
-    Cause.OTHER: (_("A request was refused"), TELL_THE_OPERATOR),
+    ErrorCause.UNAVAILABLE: (_("The service is unavailable for the moment"), TELL_THE_OPERATOR),
+    ErrorCause.OUR_FAULT: (_("Something went wrong on our side"), TELL_THE_OPERATOR),
+    ErrorCause.OTHER: (_("A request was refused"), TELL_THE_OPERATOR),
 }
 OUT_OF_REACH = (
     _("This is about an account that you cannot see"),
@@ -77,8 +77,8 @@ def follow(work: Work, typed: str) -> Recorded | Explained:
     reference = error_references.read(work.secret, typed, work.today)
     if reference is None:
         fix = _("Check the reference: it has twelve letters and digits, and this is not one that we printed.")
-        raise FaultyInput({"reference": fix})
-    if reference.cause is Cause.RECORDED:
+        raise InvalidInput({"reference": fix})
+    if reference.cause is ErrorCause.RECORDED:
         return _recorded(work, reference) or Explained(*OUT_OF_REACH, reference.day)
     return Explained(*MEANINGS[reference.cause], reference.day, _marked_service(work, reference))
 
@@ -105,7 +105,7 @@ def _recorded(work: Work, reference: Reference) -> Recorded | None:
 
 def _marked_service(work: Work, reference: Reference) -> str | None:
     """Expired services count too. Should two share the mark, neither is named."""
-    if reference.service_mark is None or reference.cause is Cause.UNKNOWN_SERVICE:
+    if reference.service_mark is None or reference.cause is ErrorCause.UNKNOWN_SERVICE:
         return None
     own = {grant.organisation_id for grant in work.actor.grants}
     local = work.execute(select(LocalService.entity_id, LocalService.organisation_id))

@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from vho.core.actors import Actor
 from vho.core.audit import Event
-from vho.core.bulkheads import Crowded
+from vho.core.bulkheads import Overloaded
 from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.models.logout import QueuedLogout
@@ -28,7 +28,7 @@ def hold(runtime: Runtime, actor: Actor, username: str) -> None:
         links.void(work, account)
         revocation.for_incident(work, account)
     # The operator needs to know now whom to warn, so the first attempt does not wait for the job.
-    with suppress(Crowded), runtime.waits.aside("logout for an incident"):
+    with suppress(Overloaded), runtime.waits.aside("logout for an incident"):
         logout_delivery.deliver(runtime, QueuedLogout.username == account.username, actor=actor)
 
 

@@ -12,7 +12,7 @@ from vho.attributes.syntax import clean_text
 from vho.core import audit
 from vho.core.actors import Actor
 from vho.core.audit import AuditRow, Event
-from vho.core.errors import Faults
+from vho.core.errors import ValidationErrors
 from vho.core.i18n import Phrase, _
 from vho.core.runtime import Runtime
 from vho.core.work import Work
@@ -75,7 +75,7 @@ def look_up(runtime: Runtime, actor: Actor, reported: str) -> list[Match]:
 
 def _read(reported: str) -> tuple[str, str | None]:
     """The value, and the service if it has Shibboleth's form idp!sp!value."""
-    faults = Faults()
+    faults = ValidationErrors()
     text = faults.cleaned("identifier", lambda typed: clean_text(typed, LONGEST_REPORT), reported) or ""
     qualifiers, _mark, value = text.strip("\"'<> ").rpartition("!")
     if not value:

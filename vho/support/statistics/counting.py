@@ -16,18 +16,22 @@ from vho.core.audit import AuditRow, Event
 from vho.core.db.storage import upsert
 from vho.core.runtime import Runtime
 from vho.core.work import Work
-from vho.models.statistics import EVERYWHERE, CountedDay, Figure, Kind
+from vho.models.statistics import EVERYWHERE, CountedDay, Figure, FigureType
 
 DAY = timedelta(days=1)
 SETTLING = timedelta(hours=6)
 """Far longer than any transaction lasts, or than the clocks of working nodes differ."""
-KINDS = {Event.SIGN_ON: Kind.SIGN_ONS, Event.SIGN_IN_FAILED: Kind.FAILURES, Event.SIGN_ON_REFUSED: Kind.FAILURES}
+KINDS = {
+    Event.SIGN_ON: FigureType.SIGN_ONS,
+    Event.SIGN_IN_FAILED: FigureType.FAILURES,
+    Event.SIGN_ON_REFUSED: FigureType.FAILURES,
+}
 
 
 @dataclass(frozen=True, slots=True)
-class Tally:
+class DailyTotals:
     people: int = 0
-    figures: Counter[tuple[Kind, str, str]] = field(default_factory=Counter)
+    figures: Counter[tuple[FigureType, str, str]] = field(default_factory=Counter)
     """By kind, organisation and subject."""
 
 
@@ -52,7 +56,7 @@ def first_open_day(work: Work) -> date:
     return _next_with_rows(work, final + DAY if final else date(1970, 1, 2))
 
 
-def tally(work: Work, day: date) -> Tally:
+def tally(work: Work, day: date) -> DailyTotals:
     """One statement, so that the figures agree with each other while sign-ons go on."""
     cause = func.coalesce(AuditRow.details["cause"].as_string(), AuditRow.details["status"].as_string())
     rows = (
@@ -60,16 +64,16 @@ def tally(work: Work, day: date) -> Tally:
         .where(AuditRow.at >= _start(work, day), AuditRow.at < _start(work, day + DAY), AuditRow.event.in_(KINDS))
         .subquery()
     )
-    figures: Counter[tuple[Kind, str, str]] = Counter()
+    figures: Counter[tuple[FigureType, str, str]] = Counter()
     people = set()
     for event, slug, username, service, why, number in work.execute(select(rows, func.count()).group_by(*rows.c)):
-        if KINDS[event] is Kind.SIGN_ONS:
-            figures[Kind.SIGN_ONS, slug, service] += number
+        if KINDS[event] is FigureType.SIGN_ONS:
+            figures[FigureType.SIGN_ONS, slug, service] += number
             people.add((slug, username))
         else:
-            figures[Kind.FAILURES, slug or "", why or ""] += number
-    figures.update((Kind.PEOPLE, slug, "") for slug, _username in people)
-    return Tally(len({username for _slug, username in people}), figures)
+            figures[FigureType.FAILURES, slug or "", why or ""] += number
+    figures.update((FigureType.PEOPLE, slug, "") for slug, _username in people)
+    return DailyTotals(len({username for _slug, username in people}), figures)
 
 
 def _start(work: Work, day: date) -> datetime:
@@ -82,7 +86,7 @@ def _next_with_rows(work: Work, since: date) -> date:
     return min(first or work.now, work.now).astimezone(work.settings.zone).date()
 
 
-def _store(work: Work, day: date, counted: Tally, at: datetime) -> None:
+def _store(work: Work, day: date, counted: DailyTotals, at: datetime) -> None:
     """The day's row comes first: its lock makes two nodes take turns."""
     state = {"counted_at": at, "is_final": at >= _start(work, day + DAY) + SETTLING}
     days = upsert(work.connection, CountedDay).values(day=day, people=counted.people, **state)

@@ -7,9 +7,9 @@ from urllib.parse import quote
 from sqlalchemy import select
 
 from vho.core.work import Work
-from vho.models.statistics import EVERYWHERE, CountedDay, Figure, Kind
+from vho.models.statistics import EVERYWHERE, CountedDay, Figure, FigureType
 from vho.support.statistics import counting
-from vho.support.statistics.counting import Tally
+from vho.support.statistics.counting import DailyTotals
 
 NO_KEY = "none"
 
@@ -19,7 +19,7 @@ def of(work: Work, day: date) -> str:
     counted, key = _tally(work, day), work.settings.statistics.api_key
     by_service: Counter[str] = Counter()
     for (kind, _slug, service), number in counted.figures.items():
-        if kind is Kind.SIGN_ONS:
+        if kind is FigureType.SIGN_ONS:
             by_service[service] += number
     lines = [
         f"ENTITYID {work.settings.idp_entity_id}",
@@ -38,17 +38,19 @@ def of(work: Work, day: date) -> str:
     return "".join(f"{line}\n" for line in lines)
 
 
-def _tally(work: Work, day: date) -> Tally:
+def _tally(work: Work, day: date) -> DailyTotals:
     """A day that is not final is counted on the spot, so the report does not depend on when the job last ran."""
     if day > work.today:
-        return Tally()
+        return DailyTotals()
     if day >= counting.first_open_day(work):
         return counting.tally(work, day)
     people = work.execute(select(CountedDay.people).where(CountedDay.day == day)).scalar()
     rows = work.execute(
-        select(Figure).where(Figure.kind == Kind.SIGN_ONS, Figure.day == day, Figure.organisation == EVERYWHERE)
+        select(Figure).where(Figure.kind == FigureType.SIGN_ONS, Figure.day == day, Figure.organisation == EVERYWHERE)
     )
-    return Tally(people or 0, Counter({(Kind.SIGN_ONS, row.organisation, row.subject): row.number for row in rows}))
+    return DailyTotals(
+        people or 0, Counter({(FigureType.SIGN_ONS, row.organisation, row.subject): row.number for row in rows})
+    )
 
 
 def _on_one_line(entity_id: str) -> str:

@@ -10,7 +10,7 @@ from vho.core.actors import Right
 from vho.core.errors import NotAllowed
 from vho.core.work import Work
 from vho.models.people import Organisation, Person
-from vho.models.statistics import EVERYWHERE, CountedDay, Figure, Kind
+from vho.models.statistics import EVERYWHERE, CountedDay, Figure, FigureType
 from vho.people.accounts.accounts import EVERYONE, Account
 from vho.people.organisations import organisations
 from vho.support.statistics.periods import Period
@@ -19,7 +19,7 @@ WEEKS_AHEAD = 8
 
 
 @dataclass(frozen=True, slots=True)
-class Reach:
+class UsageScope:
     """Whose figures are shown. Only `reach` makes one, and it checks the right."""
 
     places: list[Organisation]
@@ -48,40 +48,45 @@ class Usage:
     counted_at: datetime | None
 
 
-def reach(work: Work, slug: str | None) -> Reach:
+def reach(work: Work, slug: str | None) -> UsageScope:
     places = organisations.open_to(work, Right.MANAGE_PEOPLE)
     if not places and not work.actor.is_operator:
         raise NotAllowed()
     chosen = organisations.find(work, slug) if slug else None
     if chosen:
         work.actor.require(Right.MANAGE_PEOPLE, chosen.id)
-    return Reach(places, chosen, work.actor.is_operator and not chosen)
+    return UsageScope(places, chosen, work.actor.is_operator and not chosen)
 
 
-def during(work: Work, within: Reach, period: Period) -> Usage:
+def during(work: Work, within: UsageScope, period: Period) -> Usage:
     number = func.sum(Figure.number)
     slugs = [EVERYWHERE] if within.is_everything else [place.slug for place in within.shown]
     # With a range of days in place of their list, every organisation's figures would be read.
-    shown = (Figure.kind.in_(Kind), Figure.day.in_(period.days), Figure.organisation.in_(slugs))
+    shown = (Figure.kind.in_(FigureType), Figure.day.in_(period.days), Figure.organisation.in_(slugs))
     by_step: Counter[tuple[str, date]] = Counter()
     for kind, day, total in work.execute(
         select(Figure.kind, Figure.day, number).where(*shown).group_by(Figure.kind, Figure.day)
     ):
         key = kind, period.step_of(day)
-        by_step[key] = max(by_step[key], int(total)) if kind == Kind.PEOPLE else by_step[key] + int(total)
-    by_subject: dict[str, Counter[str]] = {kind: Counter() for kind in Kind}
+        by_step[key] = max(by_step[key], int(total)) if kind == FigureType.PEOPLE else by_step[key] + int(total)
+    by_subject: dict[str, Counter[str]] = {kind: Counter() for kind in FigureType}
     subjects = select(Figure.kind, Figure.subject, number).where(*shown).group_by(Figure.kind, Figure.subject)
     for kind, subject, total in work.execute(subjects.order_by(Figure.subject)):
         by_subject[kind][subject] = int(total)
     steps = [
-        Step(first, by_step[Kind.SIGN_ONS, first], by_step[Kind.FAILURES, first], by_step[Kind.PEOPLE, first])
+        Step(
+            first,
+            by_step[FigureType.SIGN_ONS, first],
+            by_step[FigureType.FAILURES, first],
+            by_step[FigureType.PEOPLE, first],
+        )
         for first in period.steps
     ]
     counted_at = work.execute(select(CountedDay.counted_at).order_by(CountedDay.day.desc()).limit(1)).scalar()
-    return Usage(steps, by_subject[Kind.SIGN_ONS], by_subject[Kind.FAILURES], counted_at)
+    return Usage(steps, by_subject[FigureType.SIGN_ONS], by_subject[FigureType.FAILURES], counted_at)
 
 
-def endings_by_week(work: Work, within: Reach) -> dict[date, int]:
+def endings_by_week(work: Work, within: UsageScope) -> dict[date, int]:
     """By the first day of each week, counted from today."""
     weeks = {work.today + timedelta(weeks=n): 0 for n in range(WEEKS_AHEAD)}
     days = select(Person.expires_on, func.count()).where(*_ends_soon(work, within))
@@ -90,12 +95,12 @@ def endings_by_week(work: Work, within: Reach) -> dict[date, int]:
     return weeks
 
 
-def ending(work: Work, within: Reach, *, offset: int = 0, limit: int) -> list[Account]:
+def ending(work: Work, within: UsageScope, *, offset: int = 0, limit: int) -> list[Account]:
     soonest = EVERYONE.where(*_ends_soon(work, within)).order_by(Person.expires_on, Person.search_text)
     return [Account(*row) for row in work.execute(soonest.offset(offset).limit(limit))]
 
 
-def _ends_soon(work: Work, within: Reach) -> list[ColumnElement[bool]]:
+def _ends_soon(work: Work, within: UsageScope) -> list[ColumnElement[bool]]:
     """One index holds all that this asks of a person."""
     if within.is_everything:
         is_counted = Person.organisation_id.not_in([place.id for place in within.places if place.suspended_at])

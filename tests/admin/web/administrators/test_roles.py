@@ -14,7 +14,7 @@ from vho.core.errors import NotAllowed, Refusal
 from vho.people.accounts import accounts
 from vho.people.administrators import federated as federated_admins
 from vho.people.administrators import invitations as role_invitations
-from vho.people.administrators.federated import Identity
+from vho.people.administrators.federated import FederatedIdentity
 from vho.people.lifecycle import lifecycle
 from vho.people.roles import queries as role_queries
 from vho.people.roles import roles
@@ -219,7 +219,7 @@ def test_only_one_trusted_provider_can_be_named(site, vho, homes):
     assert home.entity_id in add(other.entity_id, "helpdesk")
     assert len(json.loads(vho("admin", "mappings", "--json").stdout)) == 1
 
-    identity = Identity(home.entity_id, "eppn:rita", "rita\0", "", "no address", (VALUE,))
+    identity = FederatedIdentity(home.entity_id, "eppn:rita", "rita\0", "", "no address", (VALUE,))
     with site.runtime.writing() as work:
         number = federated_admins.arrive(work, identity)
         assert federated_admins.actor_name(work, number) == f"rita #{number}"

@@ -7,7 +7,7 @@ from tests.support.cohorts import SPONSOR
 from tests.support.jobs import time_has_passed
 from tests.support.site import PASSWORD, go_through, in_days
 from vho.core.actors import COMMAND
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.operations.jobs import schedule
 from vho.people.groups import groups
 
@@ -146,7 +146,7 @@ def test_a_cohort_goes_from_invitation_to_erasure(site, clock, mail_server, data
     on_day(151 + 181)
     audit, rest, files = everything_kept(site)
     assert [text for text in private + identifiers if text in audit + rest or text.encode() in files] == []
-    with pytest.raises(FaultyInput, match="in use, or has been"):
+    with pytest.raises(InvalidInput, match="in use, or has been"):
         site.person("leaver.one")
 
     # With its last person, the cohort and its sponsor go.

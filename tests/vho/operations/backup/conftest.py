@@ -29,7 +29,7 @@ def restore(runtime, tmp_path, clock):
 
     def run(file, **order):
         home = tmp_path / f"restored{len(opened)}"
-        done = backup_restore.restore(home, backup_restore.Order(file=file, **order), clock=clock)
+        done = backup_restore.restore(home, backup_restore.RestoreOptions(file=file, **order), clock=clock)
         opened.append(new := instance.open_runtime(home, clock=clock))
         site = Site(replace(new, settings=new.settings.model_copy(update={"passwords": runtime.settings.passwords})))
         site.done = done

@@ -10,12 +10,12 @@ from tests.support.slapd import DIRECTORY_PASSWORD, GROUPS, Slapd, dn_of, person
 from tests.vho.operations.backup.steps import do, opens, repeated, write_journal
 from vho.core.actors import COMMAND
 from vho.federation import store
-from vho.models.directories import Outcome
+from vho.models.directories import SyncOutcome
 from vho.models.people import Person
 from vho.people.directories import directories, group_links
 from vho.people.groups import groups
 from vho.people.identifiers import identifiers
-from vho.people.identifiers.identifiers import Kind
+from vho.people.identifiers.identifiers import IdentifierType
 from vho.people.lifecycle import lifecycle
 from vho.people.mfa import policy as mfa_policy
 from vho.protocols.saml import local_services
@@ -29,7 +29,7 @@ SERVICE = "https://local.example.org/sp"
 
 def sync(site, directory):
     run = directory_sync.sync(site.runtime, COMMAND, directory.id)
-    assert run.outcome == Outcome.DONE, run.cause
+    assert run.outcome == SyncOutcome.DONE, run.cause
 
 
 def members(site, group_id):
@@ -44,7 +44,7 @@ def migrate(site, username, source_value):
 
 
 def issue_name_id(work, account):
-    pseudonym = identifiers.look_up(work, account, SERVICE)[Kind.NAME_ID]
+    pseudonym = identifiers.look_up(work, account, SERVICE)[IdentifierType.NAME_ID]
     identifiers.keep(work, account, pseudonym)
     return pseudonym.value
 
@@ -152,7 +152,7 @@ def test_another_key_attribute_comes_back_with_its_keys(site, slapd, back_up, re
 def test_a_second_factor_that_a_lost_group_required_is_named(site, back_up, restore):
     uni, file = site.organisation(), back_up()
     with site.runtime.writing(COMMAND) as work:
-        mfa_policy.require(work, mfa_policy.Target(uni, groups.add(work, uni, "Finance")))
+        mfa_policy.require(work, mfa_policy.RequirementTarget(uni, groups.add(work, uni, "Finance")))
     write_journal(site)
     [advice] = restore(file).done.replayed.attention
     assert advice.startswith("A second factor was required of uni / Finance, which the backup lacks.")

@@ -29,7 +29,7 @@ from tests.vho.operations.backup.steps import (
 from vho.core.actors import COMMAND, Grant, Role
 from vho.core.audit import Event
 from vho.federation import trust
-from vho.federation.keys import Use
+from vho.federation.keys import KeyUse
 from vho.models.roles import RoleMapping
 from vho.operations.backup.journal import events
 from vho.operations.backup.report import Replayed
@@ -42,7 +42,7 @@ from vho.people.groups import groups
 from vho.people.lifecycle import cohort_defaults, lifecycle, test_accounts
 from vho.people.mfa import inventory
 from vho.people.mfa import policy as mfa_policy
-from vho.people.mfa.policy import Target
+from vho.people.mfa.policy import RequirementTarget
 from vho.people.roles import roles
 from vho.protocols.saml import local_services
 from vho.protocols.saml.registration import key_rollover
@@ -110,7 +110,9 @@ def populate(site, vho):
             groups.bind(work, group, "eduPersonEntitlement", f"{BRANCH}:{group.name}", None)
         for entity_id in (LOCAL, OTHER):
             local_services.add(work, local_services.read(work, service_xml(entity_id)), None)
-        outsider = federated_admins.Identity("https://idp.example.org", "s", "eve@example.org", "Eve", None, ())
+        outsider = federated_admins.FederatedIdentity(
+            "https://idp.example.org", "s", "eve@example.org", "Eve", None, ()
+        )
         roles.give(work, federated_admins.arrive(work, outsider), Grant(Role.MANAGER, uni.id))
         work.db.add(RoleMapping(organisation_id=uni.id, role="manager", issuer=outsider.issuer, value=BRANCH))
     do(site, lambda work, one: groups.join(work, made["Readers"], one), "member")
@@ -171,7 +173,7 @@ def test_a_restore_arrives_at_what_the_withdrawals_left(site, vho, back_up, rest
         lambda: vho("source", "pin", "repinned", "--cert", signer, status=1),
         ("source", "categories", "federation", "off"),
         ("source", "move", "repinned", 1),
-        lambda: verb(lambda work: key_rollover.add(work, Use.SIGNING, credential("next"))),
+        lambda: verb(lambda work: key_rollover.add(work, KeyUse.SIGNING, credential("next"))),
         ("key", "promote", "--force"),
         ("key", "retire"),
         lambda: holds.hold(site.runtime, COMMAND, "held"),
@@ -186,7 +188,7 @@ def test_a_restore_arrives_at_what_the_withdrawals_left(site, vho, back_up, rest
         lambda: verb(lambda work: roles.revoke_by_number(work, eve)),
         lambda: verb(lambda work: groups.unbind(work, readers, groups.bindings(work, readers)[0].id)),
         lambda: verb(lambda work: groups.remove(work, gone)),
-        lambda: verb(lambda work: mfa_policy.require(work, Target(uni, readers))),
+        lambda: verb(lambda work: mfa_policy.require(work, RequirementTarget(uni, readers))),
         lambda: verb(change_sponsor),
         lambda: verb(confine_service),
     ]

@@ -48,7 +48,7 @@ def told(vho, status):
 def test_a_sound_instance_passes_and_is_left_as_it_was(site, runtime, vho, mail_server, database, monkeypatch):
     publish(runtime, *ours(vho))
     with runtime.writing(COMMAND) as work:
-        for kind in documents.Kind:
+        for kind in documents.DocumentType:
             documents.publish(work, kind, en="Our own text.", hu="Saját szövegünk.")
         work.execute(update(Instance).values(backed_up_at=work.now))
     before = site.stored()

@@ -225,7 +225,7 @@ def test_the_restore_of_an_old_backup_is_a_leap(runtime, clock, tmp_path, days, 
     time_has_passed(runtime)
     create.save(runtime.home, runtime.settings, runtime.engine, tmp_path / "backup.zip", now=clock())
     clock.advance(days=days)
-    restore.restore(tmp_path / "new", restore.Order(file=tmp_path / "backup.zip"), clock=clock)
+    restore.restore(tmp_path / "new", restore.RestoreOptions(file=tmp_path / "backup.zip"), clock=clock)
     restored = instance.open_runtime(tmp_path / "new", clock=clock)
     assert is_waiting(restored) == waits
     restored.engine.dispose()

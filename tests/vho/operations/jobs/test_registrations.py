@@ -69,7 +69,7 @@ def test_a_guest_whose_letter_a_restore_has_voided_can_be_invited_again(site, ru
     act(site, letters.issue, "anna")
     assert left_after(site, clock, 10) == {"anna"}
     create.save(runtime.home, runtime.settings, runtime.engine, tmp_path / "backup.zip", now=clock())
-    restore.restore(tmp_path / "new", restore.Order(file=tmp_path / "backup.zip"), clock=clock)
+    restore.restore(tmp_path / "new", restore.RestoreOptions(file=tmp_path / "backup.zip"), clock=clock)
     restored = Site(instance.open_runtime(tmp_path / "new", clock=clock))
     assert left_after(restored, clock, 0) == left_after(restored, clock, 40) == {"anna"}
     assert restored.visitor().get(restored.link()).status == 200

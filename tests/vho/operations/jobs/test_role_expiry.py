@@ -11,7 +11,7 @@ from vho.core.actors import COMMAND
 from vho.operations.jobs import expiry, role_expiry
 from vho.people.accounts import accounts
 from vho.people.administrators import federated as federated_admins
-from vho.people.administrators.federated import Identity
+from vho.people.administrators.federated import FederatedIdentity
 from vho.people.roles import roles
 
 
@@ -114,7 +114,9 @@ def test_an_outsider_is_forgotten_once_they_have_no_role_and_no_session(site, vh
     vho("admin", "map", "urn:example:admin", "--idp", home.entity_id, "--role", "manager", "--org", "uni")
     with site.runtime.writing() as work:
         for name, values in {"rita": ("urn:example:admin",), "passer": ()}.items():
-            federated_admins.arrive(work, Identity(home.entity_id, name, name, name, f"{name}@example.org", values))
+            federated_admins.arrive(
+                work, FederatedIdentity(home.entity_id, name, name, name, f"{name}@example.org", values)
+            )
     for days, left in [(0, ["rita", "passer"]), (2, ["rita"]), (360, ["rita"])]:
         assert after(days) == {}
         assert [row.label for row in site.rows("administrators")] == left

@@ -4,7 +4,7 @@ import pytest
 
 from tests.support.site import PASSWORD, activate
 from vho.core.actors import COMMAND
-from vho.core.errors import FaultyInput, Refusal
+from vho.core.errors import InvalidInput, Refusal
 from vho.people.activation import links
 from vho.people.credentials import email_verification
 
@@ -80,7 +80,7 @@ def test_nobody_can_flood_an_address_with_confirmations(site, mail_server):
     with site.runtime.writing() as work:
         for _ in range(email_verification.MOST_IN_A_DAY):
             email_verification.request(work, account, "victim@example.org", language="en")
-        with pytest.raises(FaultyInput, match="tomorrow"):
+        with pytest.raises(InvalidInput, match="tomorrow"):
             email_verification.request(work, account, "victim@example.org", language="en")
 
 

@@ -8,7 +8,7 @@ from tests.support.samba import DISABLED, DOMAIN, LOCKOUT_THRESHOLD, LONG_AGO, d
 from tests.support.site import go_through
 from tests.support.slapd import DIRECTORY_PASSWORD
 from vho.core.actors import COMMAND
-from vho.models.directories import Outcome
+from vho.models.directories import SyncOutcome
 from vho.people.accounts import accounts
 from vho.people.groups import groups
 from vho.provisioning.directory import connection_test
@@ -21,7 +21,7 @@ def samba(tmp_path_factory):
         yield server
 
 
-def sync(site, directory, outcome=Outcome.DONE):
+def sync(site, directory, outcome=SyncOutcome.DONE):
     run = directory_sync.sync(site.runtime, COMMAND, directory.id)
     assert run.outcome == outcome, run.cause
     return run
@@ -160,6 +160,6 @@ def test_flags_that_cannot_be_read_count_as_disabled_but_never_suspend_many(site
     assert suspended(site) == {"elek0"}
 
     samba.hide_flags(second)
-    assert "userAccountControl of 2 of the 6" in sync(site, directory, Outcome.FAILED).cause["en"]
+    assert "userAccountControl of 2 of the 6" in sync(site, directory, SyncOutcome.FAILED).cause["en"]
     assert suspended(site) == {"elek0"}
     assert [attempt(site, name).status for name in ("elek1", "elek2")] == [403, 200]

@@ -9,8 +9,8 @@ from tests.support.site import go_through, in_days
 from tests.support.slapd import DIRECTORY_PASSWORD, GROUPS, PEOPLE, dn_of, person
 from vho.attributes.catalogue import ENTITLEMENT
 from vho.core.actors import COMMAND, Actor, Grant, Role
-from vho.core.errors import FaultyInput
-from vho.models.directories import Outcome
+from vho.core.errors import InvalidInput
+from vho.models.directories import SyncOutcome
 from vho.operations.checks import provisioning
 from vho.people.accounts import accounts, dropped_values
 from vho.people.groups import groups
@@ -19,7 +19,7 @@ from vho.people.lifecycle.details import details_of
 from vho.people.roles import roles
 from vho.provisioning import languages
 from vho.provisioning.directory import sync as directory_sync
-from vho.provisioning.entries import Entry, Kind, Source
+from vho.provisioning.entries import Entry, Source, SourceType
 from vho.provisioning.plans import apply, changes, plans
 from vho.support import data_export
 
@@ -38,7 +38,7 @@ def directory(site, slapd):
 
 def sync(site, directory):
     run = directory_sync.sync(site.runtime, COMMAND, directory.id)
-    assert run.outcome == Outcome.DONE, run.cause
+    assert run.outcome == SyncOutcome.DONE, run.cause
     return run
 
 
@@ -147,7 +147,7 @@ class Pusher:
     """A source that speaks only of changes, with a manager's rights."""
 
     def __init__(self, site, **profile):
-        self.site, self.source = site, Source(Kind.SCIM, site.organisation(**profile).id)
+        self.site, self.source = site, Source(SourceType.SCIM, site.organisation(**profile).id)
 
     def send(self, fields=(), **rest):
         actor = Actor(name="client", grants=frozenset({Grant(Role.MANAGER, self.source.organisation_id)}))
@@ -159,7 +159,7 @@ class Pusher:
 
 def test_a_bad_date_never_lengthens_a_stay_and_is_remembered_while_unmentioned(site):
     pusher, start, end = Pusher(site), in_days(site, 5), in_days(site, 9)
-    with pytest.raises(FaultyInput):
+    with pytest.raises(InvalidInput):
         pusher.send({"expires": "2001-01-01"})
     pusher.send({"starts": str(start), "expires": str(end)})
     for bad in "soon", "2999-01-01":

@@ -7,15 +7,15 @@ from tests.support.admin import appoint
 from tests.support.slapd import GROUPS, PEOPLE, Slapd, dn_of, group, person
 from vho.attributes.catalogue import ENTITLEMENT
 from vho.core.actors import COMMAND, Actor, Grant, Role
-from vho.core.errors import FaultyInput
-from vho.models.directories import Directory, Outcome
+from vho.core.errors import InvalidInput
+from vho.models.directories import Directory, SyncOutcome
 from vho.models.groups import DirectoryGroup
 from vho.operations.checks import provisioning
 from vho.people.accounts import accounts, external_ids
 from vho.people.directories import group_links
 from vho.people.groups import groups
 from vho.people.mfa import policy as mfa_policy
-from vho.people.mfa.policy import Target
+from vho.people.mfa.policy import RequirementTarget
 from vho.people.organisations import organisations
 from vho.provisioning.directory import sync as directory_sync
 from vho.provisioning.plans import plans
@@ -43,7 +43,7 @@ def club(name, logins):
 
 def sync(site, directory, actor=COMMAND):
     run = directory_sync.sync(site.runtime, actor, directory.id)
-    assert run.outcome == Outcome.DONE, run.cause
+    assert run.outcome == SyncOutcome.DONE, run.cause
 
 
 def entitle(site, name, *, is_new=False, members=()):
@@ -159,7 +159,7 @@ def test_only_the_first_sync_fills_a_prepared_group_and_never_somebody_else_s(si
     with Slapd(tmp_path / "other", [person("dora"), group("staff", ["dora"])]) as other:
         second = other.connect(site, name="Second", group_base_dn=GROUPS)
         sync(site, second)
-        with pytest.raises(FaultyInput, match="no directory fills"):
+        with pytest.raises(InvalidInput, match="no directory fills"):
             choose(site, second, STAFF, site.rows("groups")[0].id)
     assert entitled(site) == ["anna", "bela", "guest"]
 
@@ -232,7 +232,7 @@ def test_members_are_found_however_their_names_are_written(site, slapd, director
 
 def require_factor(site, group):
     with site.runtime.writing(COMMAND) as work:
-        mfa_policy.require(work, Target(organisations.find(work, "uni"), groups.find(work, group.id)))
+        mfa_policy.require(work, RequirementTarget(organisations.find(work, "uni"), groups.find(work, group.id)))
 
 
 def needing_a_factor(site):

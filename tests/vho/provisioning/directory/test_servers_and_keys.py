@@ -10,9 +10,9 @@ from tests.support.admin import appoint, sign_in_as
 from tests.support.site import go_through
 from tests.support.slapd import DIRECTORY_PASSWORD, GROUPS, READER_PASSWORD, Slapd, dn_of, group, person
 from vho.core.actors import COMMAND
-from vho.core.errors import FaultyInput
+from vho.core.errors import InvalidInput
 from vho.ldap import failover
-from vho.models.directories import Outcome
+from vho.models.directories import SyncOutcome
 from vho.people.directories import checks as directory_checks
 from vho.people.directories import directories
 from vho.people.directories.config import setup_of
@@ -23,7 +23,7 @@ LOGINS = ["anna", "bela", "cili"]
 STAFF = group("staff", [])[0]
 
 
-def sync(site, directory, outcome=Outcome.DONE):
+def sync(site, directory, outcome=SyncOutcome.DONE):
     run = directory_sync.sync(site.runtime, COMMAND, directory.id)
     assert run.outcome == outcome, run.cause
     return run
@@ -76,7 +76,7 @@ def test_the_second_server_syncs_and_signs_in_while_the_first_is_down(site, slap
 
     replica.stop()
     assert sign_in(site, "bela").status == 503
-    cause = sync(site, directory, Outcome.FAILED).cause["en"]
+    cause = sync(site, directory, SyncOutcome.FAILED).cause["en"]
     assert slapd.url in cause and replica.url in cause
 
 
@@ -95,7 +95,7 @@ def test_a_second_server_is_checked_like_the_first(site, slapd, replica, vho):
     directory = slapd.connect(site)
     for url, fault in {slapd.url: "another server", "http://x": "in the form", replica.url: "password again"}.items():
         assert fault in vho("directory", "set", "Staff", "--second-url", url, status=1).stderr
-    with pytest.raises(FaultyInput, match="second_url: Use ldaps"):
+    with pytest.raises(InvalidInput, match="second_url: Use ldaps"):
         change(site, directory, second_url="ldap://ldap.example.org", start_tls=False, password=READER_PASSWORD)
     vho("directory", "set", "Staff", "--second-url", replica.url, "--password-stdin", input=READER_PASSWORD)
     assert "same people" not in vho("directory", "test", "Staff").stdout
@@ -116,7 +116,7 @@ def test_a_chosen_key_finds_the_entry_after_a_renaming(site, slapd, attribute, k
     slapd.rename("anna", "panna")
     assert [row.external_id for row in site.rows("origins")] == [key.lower()]
     assert sign_in(site).heading == "Your account"
-    with pytest.raises(FaultyInput, match="never given to another"):
+    with pytest.raises(InvalidInput, match="never given to another"):
         slapd.connect(site, name="Other", key_attribute="uid")
 
 
@@ -176,7 +176,7 @@ def test_a_new_server_may_hold_the_old_keys_in_another_attribute(site, slapd, tm
 
 def test_a_key_that_would_lose_or_merge_somebody_changes_nothing(site, slapd):
     def refused(words):
-        with pytest.raises(FaultyInput, match=words):
+        with pytest.raises(InvalidInput, match=words):
             change(site, directory, key_attribute="nsUniqueId", name="Renamed")
         assert (site.rows("origins"), site.rows("directories")[0].name) == (origins, "Staff")
 
@@ -189,7 +189,7 @@ def test_a_key_that_would_lose_or_merge_somebody_changes_nothing(site, slapd):
         refused(words)
     slapd.delete("bela")
     refused("sync first")
-    with pytest.raises(FaultyInput, match="known by it"), site.runtime.writing(COMMAND) as work:
+    with pytest.raises(InvalidInput, match="known by it"), site.runtime.writing(COMMAND) as work:
         directories.change(work, directory, replace(setup_of(directory), key_attribute="nsUniqueId"))
     slapd.stop()
     refused("has to be read")

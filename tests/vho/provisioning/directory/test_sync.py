@@ -9,9 +9,9 @@ from tests.support.site import go_through, in_days
 from tests.support.slapd import DIRECTORY_PASSWORD, GROUPS, PEOPLE, READER_PASSWORD, Slapd, dn_of, group, person
 from vho.core import bulkheads
 from vho.core.actors import COMMAND, Actor, Grant, Role
-from vho.core.errors import FaultyInput, NotAllowed, NotFound, Refusal
+from vho.core.errors import InvalidInput, NotAllowed, NotFound, Refusal
 from vho.ldap.verdicts import Verdict
-from vho.models.directories import Outcome
+from vho.models.directories import SyncOutcome
 from vho.operations.jobs import syncs
 from vho.people.accounts import accounts
 from vho.people.directories import checks as directory_checks
@@ -24,7 +24,7 @@ from vho.provisioning.directory import connection_test, runs
 from vho.provisioning.directory import sync as directory_sync
 
 
-def sync(site, directory, outcome=Outcome.DONE, **options):
+def sync(site, directory, outcome=SyncOutcome.DONE, **options):
     run = directory_sync.sync(site.runtime, COMMAND, directory.id, **options)
     assert run.outcome == outcome, run.cause
     return run
@@ -124,18 +124,18 @@ def test_a_doubtful_run_changes_nobody_until_it_is_accepted(site, slapd):
     directory = slapd.connect(site)
     good = sync(site, directory)
     slapd.delete("anna", "bela", "cili")
-    first = sync(site, directory, Outcome.STOPPED)
+    first = sync(site, directory, SyncOutcome.STOPPED)
     assert "3 of 5 people" in first.cause["en"]
     with pytest.raises(Refusal, match="Only the latest"):
         sync(site, directory, accept=good.id)
     slapd.delete("dora")
-    second = sync(site, directory, Outcome.STOPPED, accept=first.id)
+    second = sync(site, directory, SyncOutcome.STOPPED, accept=first.id)
     assert suspended(site) == []
     sync(site, directory, accept=second.id)
     slapd.delete("elek")
-    assert "Nobody was found" in sync(site, directory, Outcome.STOPPED).cause["en"]
+    assert "Nobody was found" in sync(site, directory, SyncOutcome.STOPPED).cause["en"]
     slapd.stop()
-    assert "failed" in sync(site, directory, Outcome.FAILED).cause["en"]
+    assert "failed" in sync(site, directory, SyncOutcome.FAILED).cause["en"]
     assert suspended(site) == ["anna", "bela", "cili", "dora"]
     with pytest.raises(directory_checks.DirectoryUnreachable):
         opens(site, "elek")
@@ -189,7 +189,7 @@ def test_active_directory_keys_with_a_backslash_work(site, slapd):
     slapd.add(person("geza", sAMAccountName="geza", objectGUID=bytes(16), accountExpires="130000000000000000"))
     assert (
         "has no objectGUID"
-        in sync(site, slapd.connect(site, name="Wrong", preset="ad", filter="sn=*"), Outcome.FAILED).cause["en"]
+        in sync(site, slapd.connect(site, name="Wrong", preset="ad", filter="sn=*"), SyncOutcome.FAILED).cause["en"]
     )
     assert sync(site, slapd.connect(site, preset="ad", filter="sAMAccountName=*")).found == 3
     assert [opens(site, login) for login in keys] == [True] * 3
@@ -252,7 +252,7 @@ def test_only_the_operator_names_a_host_and_bad_settings_are_refused(site, slapd
             ("interval_minutes", {"interval_minutes": "9" * 5000}),
             ("preset", {"preset": "ad"}),
         ]:
-            with pytest.raises(FaultyInput) as faulty:
+            with pytest.raises(InvalidInput) as faulty:
                 directories.change(work, directory, replace(kept, **changes))
             assert field in faulty.value.faults
         directories.change(work, directory, replace(kept, filter="uid=anna", base_dn=PEOPLE), version=1)

@@ -5,8 +5,8 @@ import pytest
 
 from vho.core.actors import COMMAND
 from vho.people.identifiers import identifiers
-from vho.people.identifiers.identifiers import Kind
-from vho.people.identifiers.legacy_algorithms import Options, Recipe, compute
+from vho.people.identifiers.identifiers import IdentifierType
+from vho.people.identifiers.legacy_algorithms import AlgorithmOptions, LegacyAlgorithm, compute
 
 SHIB = {"salt": bytes(range(16)), "source": "at1-Data", "service": "https://sp.example.org/sp"}
 SSP = {"salt": b"secretsalt", "source": "user2@example.org", "service": "joe"}
@@ -50,7 +50,10 @@ SALT = "AAECAwQFBgcICQoLDA0ODw==\r\n"
 
 @pytest.mark.parametrize(("recipe", "options", "given", "expected"), VECTORS)
 def test_vectors(recipe, options, given, expected):
-    assert compute(Recipe(recipe), Options(**{"idp": "urn:example:src:id"} | options), **given) == expected
+    assert (
+        compute(LegacyAlgorithm(recipe), AlgorithmOptions(**{"idp": "urn:example:src:id"} | options), **given)
+        == expected
+    )
 
 
 @pytest.mark.postgres
@@ -117,7 +120,9 @@ def test_scoped_kinds_and_a_source_value_that_two_people_share(site, vho, migrat
 
     def values(account, service):
         with site.runtime.writing(COMMAND) as work:
-            found = identifiers.look_up(work, account, service, [Kind.PAIRWISE_ID, Kind.SUBJECT_ID]).values()
+            found = identifiers.look_up(
+                work, account, service, [IdentifierType.PAIRWISE_ID, IdentifierType.SUBJECT_ID]
+            ).values()
             for pseudonym in found:
                 identifiers.keep(work, account, pseudonym)
         return [pseudonym.value.removesuffix("@vho.example.org") for pseudonym in found]

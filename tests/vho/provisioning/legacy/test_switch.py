@@ -95,7 +95,7 @@ def test_init_takes_the_old_keys_and_refuses_wrong_ones(tmp_path, encoding, form
     old, home, key, certificate = credential("old"), tmp_path / "instance", tmp_path / "idp.key", tmp_path / "idp.crt"
     protection = BestAvailableEncryption(passphrase.encode()) if passphrase else NoEncryption()
     key.write_bytes(old.private_key.private_bytes(encoding, form, protection))
-    pairs = [word for use in keys.Use for word in (f"--{use}-key", key, f"--{use}-cert", certificate)]
+    pairs = [word for use in keys.KeyUse for word in (f"--{use}-key", key, f"--{use}-cert", certificate)]
     command = [*INIT, "--home", home, *pairs, "--key-password-stdin"]
     certificate.write_bytes(credential("service").certificate.public_bytes(Encoding.PEM))
     assert "of another key" in run(*command, input=passphrase, status=1).output
@@ -109,5 +109,5 @@ def test_init_takes_the_old_keys_and_refuses_wrong_ones(tmp_path, encoding, form
     run(*command, input=f"{passphrase}\n")
     runtime = open_runtime(home)
     with runtime.reading() as work:
-        assert {keys.current(work, use).certificate for use in keys.Use} == {old.certificate}
+        assert {keys.current(work, use).certificate for use in keys.KeyUse} == {old.certificate}
     runtime.engine.dispose()

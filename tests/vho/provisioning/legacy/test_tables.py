@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from vho.people.identifiers import identifiers
-from vho.people.identifiers.identifiers import Kind
+from vho.people.identifiers.identifiers import IdentifierType
 from vho.provisioning.legacy import dumps, identifier_import, tables
 
 IDP, WIKI = "https://vho.example.org/saml/metadata", "https://wiki.example.org/sp"
@@ -48,7 +48,7 @@ def test_tables_are_read_as_tools_write_them(saved):
     ]:
         dump = dumps.read(saved(*lines, encoding=encoding), **options)
         ((found,),) = tables.read(
-            dump, "shibpid", Kind.NAME_ID, idp=IDP, scope="", zone=UTC, now=datetime.now(UTC)
+            dump, "shibpid", IdentifierType.NAME_ID, idp=IDP, scope="", zone=UTC, now=datetime.now(UTC)
         ).histories
         assert (found.value, found.source, found.revoked_at) == ("+ab/C=", "győző", None), lines
         assert found.created_at == datetime(2020, 1, 2, 3, 4, 5, tzinfo=UTC)

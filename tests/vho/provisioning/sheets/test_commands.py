@@ -99,7 +99,7 @@ def test_an_export_reads_back_unchanged_and_holds_no_formula(vho, clock, seed):
 
 def test_new_people_join_the_cohort_and_take_its_end_date(vho, runtime):
     assert "no cohort “Summer”" in bring(vho, "surname\nNagy", "--cohort", "Summer", status=1).stderr
-    plan = cohorts.Plan("Summer", "Éva Minta", "eva@example.org", "en", "2027-07-01", "2027-07-31")
+    plan = cohorts.CohortDetails("Summer", "Éva Minta", "eva@example.org", "en", "2027-07-01", "2027-07-31")
     with runtime.writing(COMMAND) as work:
         cohorts.add(work, organisations.find(work, "uni"), plan)
     bring(vho, "surname\nNagy", "--cohort", "Summer")

@@ -9,7 +9,7 @@ from sqlalchemy import Column, ColumnElement, Table
 from vho.core.db.schema import Base
 from vho.core.work import Work
 from vho.operations.backup.journal.narrowing import Merge
-from vho.operations.backup.report import Kind
+from vho.operations.backup.report import ReportSection
 
 Row = dict[str, Any]
 
@@ -29,9 +29,9 @@ class Rows:
     model: type[Base]
     key: tuple[str, ...]
     """What makes two rows the same. A number would tell a role from the same role granted again."""
-    kind: Kind
+    kind: ReportSection
     merges: Mapping[str, Merge] = field(default_factory=dict)
-    kinds: Mapping[str, Kind] = field(default_factory=dict)
+    kinds: Mapping[str, ReportSection] = field(default_factory=dict)
     """For columns that are reported under a heading of their own."""
     also: Mapping[str, ColumnElement[Any]] = field(default_factory=dict)
     """Recorded beside the row, to decide by or to name it."""

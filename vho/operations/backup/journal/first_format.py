@@ -13,14 +13,14 @@ from vho.models.mfa import FactorRow
 from vho.models.people import Person
 from vho.operations.backup.journal.journal_file import Deed, Journal
 from vho.operations.backup.journal.person_facets import ACCOUNT, FACTORS, PASSWORD, sign_out
-from vho.operations.backup.report import Kind, Replayed
+from vho.operations.backup.report import Replayed, ReportSection
 from vho.operations.instance import Instance
 from vho.people.accounts import account_audit, accounts, usernames
 from vho.people.accounts.accounts import Account
 from vho.people.accounts.names import normal_username
 from vho.people.lifecycle import lifecycle
 from vho.people.mfa import recovery_codes
-from vho.people.mfa.factor_types import Kind as FactorKind
+from vho.people.mfa.factor_types import FactorType as FactorKind
 
 OVERLAP = timedelta(minutes=5)
 """A row is dated before it is committed, and by its own node's clock."""
@@ -73,7 +73,7 @@ def apply_lists(work: Work, *, issued: Collection[str], erased: Collection[str])
             account = accounts.find(work, username)
         except NotFound:
             continue
-        _attempt(lifecycle.erase, work, account, Kind.ERASED, done)
+        _attempt(lifecycle.erase, work, account, ReportSection.ERASED, done)
     done.reserved = reserve(work, {usernames.hash_of(work, username) for username in (*issued, *erased)})
     return done
 
@@ -124,16 +124,16 @@ def _repeat(work: Work, account: Account, lost: dict[str, datetime], own: dict[s
     # A username that was never activated may since have gone to the person who has it here.
     if stands("erased", person.registered_at):
         held_at, person.held_at = person.held_at, None  # It was erased, so the hold had been lifted.
-        if _attempt(lifecycle.erase, work, account, Kind.ERASED, done):
+        if _attempt(lifecycle.erase, work, account, ReportSection.ERASED, done):
             return
         person.held_at = held_at
     if stands("suspended", lost.get("resumed"), own.get("resumed")) and not person.suspended_at:
-        _attempt(lifecycle.suspend, work, account, Kind.SUSPENDED, done)
+        _attempt(lifecycle.suspend, work, account, ReportSection.SUSPENDED, done)
     if stands("held", lost.get("released"), own.get("released")) and not person.held_at:
-        _attempt(lifecycle.hold, work, account, Kind.HELD, done)
+        _attempt(lifecycle.hold, work, account, ReportSection.HELD, done)
     if stands("codes", own.get("codes")) and recovery_codes.left(work, account):
         recovery_codes.void(work, account)
-        done.note(Kind.CODES_VOIDED, account.username)
+        done.note(ReportSection.CODES_VOIDED, account.username)
     if stands("activated", person.registered_at) and not person.activated_at:
         # Services may know them, so the account must not be purged as unused, and its username freed (HREF 1.6.4).
         person.activated_at = lost["activated"]
@@ -150,15 +150,17 @@ def _void_password(work: Work, person: Person, done: Replayed) -> None:
     work.execute(update(FactorRow).where(FactorRow.person_id == person.id).values(verifies_user=False))
     sign_out(work, person.id)
     account = accounts.by_id(work, person.id)
-    account_audit.record(work, Event.WITHDRAWAL_REPEATED, account, what=Kind.PASSWORDS_VOIDED.key)
-    done.note(Kind.PASSWORDS_VOIDED, person.username)
+    account_audit.record(work, Event.WITHDRAWAL_REPEATED, account, what=ReportSection.PASSWORDS_VOIDED.key)
+    done.note(ReportSection.PASSWORDS_VOIDED, person.username)
     done.tell(
         "Whoever's password was voided asks for a new one by mail, or gets a link from `vho user reset`. "
         "Their second factors may be older ones, so they should then look over those."
     )
 
 
-def _attempt(verb: Callable[[Work, Account], None], work: Work, account: Account, kind: Kind, done: Replayed) -> bool:
+def _attempt(
+    verb: Callable[[Work, Account], None], work: Work, account: Account, kind: ReportSection, done: Replayed
+) -> bool:
     try:
         verb(work, account)
     except Refusal as refusal:

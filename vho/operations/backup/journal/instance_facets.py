@@ -13,7 +13,7 @@ from vho.federation import sources, trust
 from vho.federation.keys import Key
 from vho.models.cohorts import Cohort, CohortGroup
 from vho.models.directories import Directory
-from vho.models.external_ids import Origin
+from vho.models.external_ids import ExternalId
 from vho.models.federation import BlockedService, RuleRow, Source
 from vho.models.groups import Binding, DirectoryGroup, Group
 from vho.models.people import Identifier, Organisation, Person
@@ -23,7 +23,7 @@ from vho.models.services import AgreementRow, FactorRequirement, LocalService
 from vho.operations.backup.journal.facets import Facet, Row, Rows, always, never
 from vho.operations.backup.journal.narrowing import common, common_or_later, either, later_value, least, lowest_on
 from vho.operations.backup.journal.person_facets import exists, has_organisation, slug_of
-from vho.operations.backup.report import Kind
+from vho.operations.backup.report import ReportSection
 from vho.people.assurance import email_trust
 from vho.people.directories import directories
 from vho.people.identifiers import identifiers
@@ -103,7 +103,7 @@ ORGANISATIONS = Facet(
         Rows(
             model=Organisation,
             key=("slug",),
-            kind=Kind.LIMITS,
+            kind=ReportSection.LIMITS,
             merges={
                 **dict.fromkeys(("suspended_at", "closed_at"), either),
                 **dict.fromkeys(("issues_student_ids", "claims_unique_ids"), least),
@@ -114,7 +114,7 @@ ORGANISATIONS = Facet(
                 "entitlement_prefixes": _common_branches,
                 "mail_domains": common,
             },
-            kinds=dict.fromkeys(("suspended_at", "closed_at"), Kind.ORGANISATIONS_STOPPED),
+            kinds=dict.fromkeys(("suspended_at", "closed_at"), ReportSection.ORGANISATIONS_STOPPED),
             removes=never,
             changed=_limits_changed,
             name=lambda row: row["slug"],
@@ -129,7 +129,7 @@ ROLES = Facet(
         Rows(
             model=RoleGrant,
             key=("administrator_id", "role", "organisation_id", "mapping_id"),
-            kind=Kind.ROLES,
+            kind=ReportSection.ROLES,
             merges={"awaits_credentials": either},
             also={
                 "holder": HOLDER.where(Administrator.id == RoleGrant.administrator_id).scalar_subquery(),
@@ -141,7 +141,7 @@ ROLES = Facet(
         Rows(
             model=RoleMapping,
             key=("organisation_id", "role", "issuer", "value"),
-            kind=Kind.MAPPINGS,
+            kind=ReportSection.MAPPINGS,
             name=lambda row: row["value"],
         ),
     ),
@@ -149,17 +149,17 @@ ROLES = Facet(
 
 TOKENS = Facet(
     name="tokens",
-    rows=(Rows(model=ScimToken, key=("id",), kind=Kind.TOKENS, also=_named(ScimToken), name=_in_place),),
+    rows=(Rows(model=ScimToken, key=("id",), kind=ReportSection.TOKENS, also=_named(ScimToken), name=_in_place),),
 )
 
 GROUPS = Facet(
     name="groups",
     rows=(
-        Rows(model=Group, key=("id",), kind=Kind.GROUPS, also=_named(Group), name=_in_place),
+        Rows(model=Group, key=("id",), kind=ReportSection.GROUPS, also=_named(Group), name=_in_place),
         Rows(
             model=Binding,
             key=("group_id", "attribute", "value", "service"),
-            kind=Kind.BINDINGS,
+            kind=ReportSection.BINDINGS,
             also={"group": _name_of(Group, Binding.group_id)},
             name=lambda row: f"{row['value']} from {row['group']}",
         ),
@@ -173,7 +173,7 @@ DIRECTORY_GROUPS = Facet(
         Rows(
             model=DirectoryGroup,
             key=("group_id", "directory_id", "key"),
-            kind=Kind.DIRECTORY_GROUPS,
+            kind=ReportSection.DIRECTORY_GROUPS,
             also={"group": _name_of(Group, DirectoryGroup.group_id)},
             adds=_has_group_and_directory,
             is_replaced=True,
@@ -188,7 +188,7 @@ COHORTS = Facet(
         Rows(
             model=Cohort,
             key=("id",),
-            kind=Kind.COHORTS,
+            kind=ReportSection.COHORTS,
             merges={
                 **dict.fromkeys(("sponsor_name", "sponsor_mail", "sponsor_language"), later_value),
                 **dict.fromkeys(("starts_on", "ends_on"), later_value),
@@ -200,7 +200,7 @@ COHORTS = Facet(
         Rows(
             model=CohortGroup,
             key=("cohort_id", "group_id"),
-            kind=Kind.BINDINGS,
+            kind=ReportSection.BINDINGS,
             also={"group": _name_of(Group, CohortGroup.group_id), "cohort": _name_of(Cohort, CohortGroup.cohort_id)},
             name=lambda row: f"the cohort {row['cohort']} from {row['group']}",
         ),
@@ -213,7 +213,7 @@ REQUIREMENTS = Facet(
         Rows(
             model=FactorRequirement,
             key=("target",),
-            kind=Kind.REQUIREMENTS,
+            kind=ReportSection.REQUIREMENTS,
             merges={"by_operator": either},
             also={
                 "organisation": slug_of(FactorRequirement.organisation_id),
@@ -233,7 +233,7 @@ DIRECTORIES = Facet(
         Rows(
             model=Directory,
             key=("id",),
-            kind=Kind.DIRECTORIES,
+            kind=ReportSection.DIRECTORIES,
             merges={c.name: later_value for c in Directory.__table__.c if c.name not in DIRECTORY_STATE},
             also={"organisation": slug_of(Directory.organisation_id)},
             remove=lambda work, row: directories.remove(work, work.db.get_one(Directory, row["id"])),
@@ -247,11 +247,11 @@ DIRECTORY_KEYS = Facet(
     concerns=_is_rekeying,
     rows=(
         Rows(
-            model=Origin,
+            model=ExternalId,
             key=("person_id", "source"),
-            kind=Kind.DIRECTORIES,
+            kind=ReportSection.DIRECTORIES,
             merges={"external_id": later_value},
-            where=Origin.source.startswith("directory "),
+            where=ExternalId.source.startswith("directory "),
             removes=never,
             name=lambda _row: "their people’s keys",
         ),
@@ -262,7 +262,7 @@ DIRECTORY_KEYS = Facet(
 BLOCK = Facet(
     name="block",
     subject=lambda row: row.service,
-    rows=(Rows(model=BlockedService, key=("entity_id",), kind=Kind.BLOCKS, removes=never, adds=always),),
+    rows=(Rows(model=BlockedService, key=("entity_id",), kind=ReportSection.BLOCKS, removes=never, adds=always),),
 )
 
 SERVICE = Facet(
@@ -272,7 +272,7 @@ SERVICE = Facet(
         Rows(
             model=LocalService,
             key=("entity_id",),
-            kind=Kind.SERVICES,
+            kind=ReportSection.SERVICES,
             merges={c.name: later_value for c in LocalService.__table__.c if not c.primary_key},
             also={"organisation": slug_of(LocalService.organisation_id)},
             adjust=_adjust_service,
@@ -286,7 +286,7 @@ RULES = Facet(
         Rows(
             model=RuleRow,
             key=("effect", "attribute", "service", "category", "patterns"),
-            kind=Kind.RULES,
+            kind=ReportSection.RULES,
             removes=lambda _work, row: row["effect"] != Effect.DENY,
             adds=_is_denial,
             name=lambda row: f"{row['effect']} {row['attribute']} for {row['service'] or row['category'] or 'all'}",
@@ -301,7 +301,7 @@ ATTRIBUTE = Facet(
         Rows(
             model=AgreementRow,
             key=("name", "service", "saml_name", "organisations"),
-            kind=Kind.ATTRIBUTES,
+            kind=ReportSection.ATTRIBUTES,
             remove=_remove_attribute,
         ),
     ),
@@ -314,7 +314,7 @@ SOURCE = Facet(
         Rows(
             model=Source,
             key=("name", "mdq"),
-            kind=Kind.SOURCES,
+            kind=ReportSection.SOURCES,
             merges=dict.fromkeys(TRUST, later_value) | {"asserts_categories": least, "test_only": either},
             changed=_source_changed,
         ),
@@ -328,7 +328,7 @@ SOURCE_ORDER = Facet(
         Rows(
             model=Source,
             key=("name",),
-            kind=Kind.SOURCES,
+            kind=ReportSection.SOURCES,
             merges={"position": later_value},
             removes=never,
             name=lambda row: row["name"],
@@ -342,7 +342,7 @@ KEYS = Facet(
         Rows(
             model=Key,
             key=("use", "stage", "certificate"),
-            kind=Kind.KEYS,
+            kind=ReportSection.KEYS,
             adds=always,
             is_replaced=True,
             name=lambda row: row["use"],
@@ -356,10 +356,10 @@ IDENTIFIERS = Facet(
         Rows(
             model=Identifier,
             key=("hash",),
-            kind=Kind.IDENTIFIERS,
+            kind=ReportSection.IDENTIFIERS,
             merges={"revoked_at": least, "value": later_value},
             # An old formula or table would give these to the next person with the same source value.
-            where=Identifier.value.is_(None) & (Identifier.origin != identifiers.Origin.DERIVED),
+            where=Identifier.value.is_(None) & (Identifier.origin != identifiers.IdentifierOrigin.DERIVED),
             removes=never,
             adds=always,
             name=lambda row: row["service"] or "every service",

@@ -24,7 +24,7 @@ from vho.models.people import Person
 from vho.operations.backup import folder, sequences
 from vho.operations.backup.journal import events, journal_file, snapshots, timelines
 from vho.operations.backup.journal.facets import Facet
-from vho.operations.backup.journal.journal_file import NO_STATE, Cursor, Entry, Journal, Timeline
+from vho.operations.backup.journal.journal_file import NO_STATE, Cursor, Journal, JournalEntry, Timeline
 from vho.operations.backup.journal.person_facets import USERNAME
 from vho.operations.backup.report import Replayed
 from vho.people.accounts import usernames
@@ -183,7 +183,7 @@ def _record(work: Work, journal: Journal, reserving: Collection[str]) -> Timelin
         while batch := list(islice(subjects, BATCH)):
             for subject, state in snapshots.read(work, facet, batch).items():
                 key, state.replayed = key_of(work, facet, subject), here.replayed
-                entries[key] = Entry(
+                entries[key] = JournalEntry(
                     at, numbers[subject], snapshots.seal(work.secret, state) if facet.rows else NO_STATE
                 )
                 if facet.is_personal and state.person_id is None:

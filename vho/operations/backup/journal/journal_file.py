@@ -39,7 +39,7 @@ class Timeline(BaseModel):
     """The highest audit number among the entries that were dropped for their age."""
 
 
-class Entry(NamedTuple):
+class JournalEntry(NamedTuple):
     at: datetime
     number: int
     """Of the audit row that called for it."""
@@ -57,7 +57,7 @@ class Deed(NamedTuple):
 @dataclass
 class Journal:
     timelines: dict[str, Timeline] = field(default_factory=dict)
-    entries: dict[str, dict[tuple[str, bytes], Entry]] = field(default_factory=dict)
+    entries: dict[str, dict[tuple[str, bytes], JournalEntry]] = field(default_factory=dict)
     """By timeline, then by facet and the subject's keyed hash."""
     deeds: set[Deed] = field(default_factory=set)
     is_first_format: bool = False
@@ -111,7 +111,9 @@ def read(path: Path, secret: MasterSecret) -> Journal:
             journal.deeds.add(Deed(datetime.fromisoformat(at), deed, bytes.fromhex(key)))
         else:
             at, facet, key, number, state = line.split()
-            journal.entries[name][facet, bytes.fromhex(key)] = Entry(datetime.fromisoformat(at), int(number), state)
+            journal.entries[name][facet, bytes.fromhex(key)] = JournalEntry(
+                datetime.fromisoformat(at), int(number), state
+            )
     return journal
 
 

@@ -9,7 +9,7 @@ from vho.core.audit import Event
 from vho.core.work import Work
 from vho.models.cohorts import CohortMember
 from vho.models.directories import Directory
-from vho.models.external_ids import Origin
+from vho.models.external_ids import ExternalId
 from vho.models.groups import Membership
 from vho.models.mfa import FactorRow, RecoveryCode
 from vho.models.people import Organisation, Person
@@ -28,13 +28,13 @@ from vho.operations.backup.journal.narrowing import (
     least,
     union,
 )
-from vho.operations.backup.report import Kind
+from vho.operations.backup.report import ReportSection
 from vho.people.accounts import account_audit, accounts
 from vho.people.activation import links
 from vho.people.assurance import email_trust
 from vho.people.directories import directories
 from vho.people.lifecycle import lifecycle
-from vho.people.mfa.factor_types import Kind as FactorKind
+from vho.people.mfa.factor_types import FactorType as FactorKind
 
 PROOFING = ("proofing_method", "proofing_note", "proofed_name", "proofed_by", "proofed_at")
 CUSTODIANS = {"custodians": by_key(union)}
@@ -150,7 +150,7 @@ ACCOUNT = Facet(
         Rows(
             model=Person,
             key=("id",),
-            kind=Kind.DETAILS,
+            kind=ReportSection.DETAILS,
             merges={
                 **dict.fromkeys(("suspended_at", "held_at", "test_responsible", *PROOFING), either),
                 "starts_on": greatest,
@@ -160,11 +160,11 @@ ACCOUNT = Facet(
                 "test_services": common,
             },
             kinds={
-                "suspended_at": Kind.SUSPENDED,
-                "held_at": Kind.HELD,
-                **dict.fromkeys(("starts_on", "expires_on"), Kind.SHORTENED),
-                **dict.fromkeys(("test_responsible", "test_services"), Kind.TEST_ACCOUNTS),
-                **dict.fromkeys(PROOFING, Kind.PROOFING),
+                "suspended_at": ReportSection.SUSPENDED,
+                "held_at": ReportSection.HELD,
+                **dict.fromkeys(("starts_on", "expires_on"), ReportSection.SHORTENED),
+                **dict.fromkeys(("test_responsible", "test_services"), ReportSection.TEST_ACCOUNTS),
+                **dict.fromkeys(PROOFING, ReportSection.PROOFING),
             },
             adjust=_adjust_account,
             changed=_account_changed,
@@ -173,26 +173,26 @@ ACCOUNT = Facet(
         Rows(
             model=Membership,
             key=("person_id", "group_id"),
-            kind=Kind.MEMBERSHIPS,
+            kind=ReportSection.MEMBERSHIPS,
             merges={"ends_on": least},
             adds=_requires_a_factor,
         ),
-        Rows(model=CohortMember, key=("person_id", "cohort_id"), kind=Kind.MEMBERSHIPS),
+        Rows(model=CohortMember, key=("person_id", "cohort_id"), kind=ReportSection.MEMBERSHIPS),
         Rows(
             model=Consent,
             key=("person_id", "service"),
-            kind=Kind.CONSENTS,
+            kind=ReportSection.CONSENTS,
             merges={"agreed": common, "unticked": union},
         ),
         Rows(
-            model=Origin,
+            model=ExternalId,
             key=("person_id", "source"),
-            kind=Kind.SOURCE_LINKS,
+            kind=ReportSection.SOURCE_LINKS,
             merges={"external_id": later_value, "suspended_at": either, "groups": union},
             also={
-                "person_suspended_at": _of_owner(Person.suspended_at, Origin.person_id),
-                "organisation_id": _of_owner(Person.organisation_id, Origin.person_id),
-                "organisation": _of_owner(slug_of(Person.organisation_id), Origin.person_id),
+                "person_suspended_at": _of_owner(Person.suspended_at, ExternalId.person_id),
+                "organisation_id": _of_owner(Person.organisation_id, ExternalId.person_id),
+                "organisation": _of_owner(slug_of(Person.organisation_id), ExternalId.person_id),
             },
             adds=_has_source,
             adjust=_adjust_origin,
@@ -200,7 +200,7 @@ ACCOUNT = Facet(
         Rows(
             model=ScimUser,
             key=("person_id", "organisation_id"),
-            kind=Kind.SOURCE_LINKS,
+            kind=ReportSection.SOURCE_LINKS,
             # The end date is never put off, so the one that was chosen for want of any stays with it.
             merges={c.name: later_value for c in ScimUser.__table__.c if c.name not in ("person_id", "kept_until")},
             also={"organisation": slug_of(ScimUser.organisation_id)},
@@ -209,9 +209,9 @@ ACCOUNT = Facet(
         Rows(
             model=Person,
             key=("id",),
-            kind=Kind.SOURCE_LINKS,
+            kind=ReportSection.SOURCE_LINKS,
             merges={"alias": later_value, "legacy_value": later_value},
-            kinds={"organisation_id": Kind.MOVED},
+            kinds={"organisation_id": ReportSection.MOVED},
             also={"organisation": slug_of(Person.organisation_id)},
             adjust=_adjust_place,
         ),
@@ -226,7 +226,7 @@ PASSWORD = Facet(
         Rows(
             model=Person,
             key=("id",),
-            kind=Kind.PASSWORDS,
+            kind=ReportSection.PASSWORDS,
             # Services may know someone who has activated, so they must not be purged as unused (HREF 1.6.4).
             merges={"password_hash": later_value, "is_password_judged": later_value, "activated_at": either}
             | CUSTODIANS,
@@ -234,7 +234,7 @@ PASSWORD = Facet(
         Rows(
             model=Person,
             key=("id",),
-            kind=Kind.PASSWORDS,
+            kind=ReportSection.PASSWORDS,
             merges={"directory_id": later_value},
             adjust=_adjust_password,
         ),
@@ -252,7 +252,7 @@ ADDRESS = Facet(
         Rows(
             model=Person,
             key=("id",),
-            kind=Kind.ADDRESSES,
+            kind=ReportSection.ADDRESSES,
             merges={"mail": later_value, "mail_verified_by": later_value} | CUSTODIANS,
             adjust=_adjust_address,
         ),
@@ -265,7 +265,7 @@ FACTORS = Facet(
     concerns=lambda row: row.event != Event.FACTOR_PROVED or row.details.get("kind") == FactorKind.RECOVERY_CODE,
     changed=_factors_changed,
     rows=(
-        Rows(model=FactorRow, key=("credential_id",), kind=Kind.FACTORS, adds=always, is_replaced=True),
-        Rows(model=RecoveryCode, key=("person_id", "hash"), kind=Kind.CODES, adds=always, is_replaced=True),
+        Rows(model=FactorRow, key=("credential_id",), kind=ReportSection.FACTORS, adds=always, is_replaced=True),
+        Rows(model=RecoveryCode, key=("person_id", "hash"), kind=ReportSection.CODES, adds=always, is_replaced=True),
     ),
 )

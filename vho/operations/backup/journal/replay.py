@@ -12,11 +12,11 @@ from vho.models.people import Person
 from vho.models.roles import RoleGrant
 from vho.operations.backup.journal import events, first_format, journal, snapshots, timelines
 from vho.operations.backup.journal.facets import Facet
-from vho.operations.backup.journal.journal_file import NO_STATE, Entry, Journal
+from vho.operations.backup.journal.journal_file import NO_STATE, Journal, JournalEntry
 from vho.operations.backup.journal.person_facets import USERNAME
-from vho.operations.backup.journal.snapshots import State
+from vho.operations.backup.journal.snapshots import Snapshot
 from vho.operations.backup.journal.subject_replay import Repetition
-from vho.operations.backup.report import Kind, Replayed
+from vho.operations.backup.report import Replayed, ReportSection
 from vho.operations.instance import Instance
 from vho.people.accounts import accounts, usernames
 from vho.people.lifecycle import lifecycle
@@ -31,7 +31,7 @@ class Lost:
     timeline: str
     facet: Facet
     key: tuple[str, bytes]
-    entry: Entry
+    entry: JournalEntry
 
 
 def replay(work: Work, kept: Journal) -> Replayed:
@@ -146,7 +146,7 @@ class _Replay:
             facet=facet,
             subject=subject,
             restored=restored,
-            later=later or State(),
+            later=later or Snapshot(),
             shared=shared,
             may_replace=lost.key not in changed_here,
         )
@@ -167,9 +167,9 @@ class _Replay:
         account = accounts.find(self.work, username)
         accounts.lock(self.work, account).held_at = None  # It was erased, so any hold had been lifted.
         lifecycle.erase(self.work, account)
-        self.done.note(Kind.ERASED, username)
+        self.done.note(ReportSection.ERASED, username)
 
-    def _is_superseded(self, lost: Lost, restored: State) -> bool:
+    def _is_superseded(self, lost: Lost, restored: Snapshot) -> bool:
         """A later timeline repeated this, and changed the subject again. So what it gave back stays given."""
         for name, shared in self.shared.items():
             entry = self.kept.entries[name].get(lost.key) if name > lost.timeline else None
@@ -183,5 +183,5 @@ class _Replay:
                     return entry.number > self._passed(name) and state.person_mark == restored.person_mark
         return False
 
-    def _state(self, entry: Entry) -> State | None:
+    def _state(self, entry: JournalEntry) -> Snapshot | None:
         return None if entry.sealed_state == NO_STATE else snapshots.unseal(self.work.secret, entry.sealed_state)

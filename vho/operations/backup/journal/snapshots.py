@@ -20,7 +20,7 @@ TAGS = {"$bytes": b64decode, "$moment": datetime.fromisoformat, "$day": date.fro
 
 
 @dataclass(kw_only=True)
-class State:
+class Snapshot:
     subject: str = ""
     """Empty for a person, whom the entry names by a keyed hash."""
     person_id: int | None = None
@@ -37,14 +37,14 @@ def label(rows: Rows) -> str:
     return f"{rows.table.name} {next(iter(rows.merges), '')}" if rows.model is Person else rows.table.name
 
 
-def read(work: Work, facet: Facet, subjects: Collection[str]) -> dict[str, State]:
+def read(work: Work, facet: Facet, subjects: Collection[str]) -> dict[str, Snapshot]:
     if not facet.is_personal:
         return {subject: _of_thing(work, facet, subject) for subject in subjects}
-    found = {username: State() for username in subjects}
+    found = {username: Snapshot() for username in subjects}
     people = {}
     for person in work.execute(select(Person.id, Person.username, Person.seed).where(Person.username.in_(subjects))):
         mark = work.secret.digest("journal person", person.seed.hex())[:12]
-        people[person.id] = found[person.username] = State(person_id=person.id, person_mark=mark)
+        people[person.id] = found[person.username] = Snapshot(person_id=person.id, person_mark=mark)
         people[person.id].rows = {label(rows): [] for rows in facet.rows}
     for rows in facet.rows:
         owner = "id" if rows.model is Person else "person_id"
@@ -53,17 +53,17 @@ def read(work: Work, facet: Facet, subjects: Collection[str]) -> dict[str, State
     return found
 
 
-def seal(secret: MasterSecret, state: State) -> str:
+def seal(secret: MasterSecret, state: Snapshot) -> str:
     written = json.dumps(vars(state), default=_tagged, separators=(",", ":"))
     return b64encode(secret.seal(PURPOSE, zlib.compress(written.encode()))).decode()
 
 
-def unseal(secret: MasterSecret, sealed: str) -> State:
-    return State(**json.loads(zlib.decompress(secret.unseal(PURPOSE, b64decode(sealed))), object_hook=_untagged))
+def unseal(secret: MasterSecret, sealed: str) -> Snapshot:
+    return Snapshot(**json.loads(zlib.decompress(secret.unseal(PURPOSE, b64decode(sealed))), object_hook=_untagged))
 
 
-def _of_thing(work: Work, facet: Facet, subject: str) -> State:
-    state = State(subject=subject)
+def _of_thing(work: Work, facet: Facet, subject: str) -> Snapshot:
+    state = Snapshot(subject=subject)
     for rows in facet.rows:
         state.rows[label(rows)] = _select(work, rows, *([rows.table.c[rows.key[0]] == subject] if subject else []))
     return state

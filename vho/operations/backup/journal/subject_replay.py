@@ -13,8 +13,8 @@ from vho.core.work import Work
 from vho.operations.backup.journal import snapshots
 from vho.operations.backup.journal.facets import Facet, Row, Rows, Unrepeatable
 from vho.operations.backup.journal.narrowing import later_value
-from vho.operations.backup.journal.snapshots import State
-from vho.operations.backup.report import Kind, Replayed
+from vho.operations.backup.journal.snapshots import Snapshot
+from vho.operations.backup.report import Replayed, ReportSection
 from vho.people.accounts import account_audit, accounts
 from vho.people.lifecycle import lifecycle
 
@@ -25,13 +25,13 @@ class Repetition:
     done: Replayed
     facet: Facet
     subject: str
-    restored: State
-    later: State
+    restored: Snapshot
+    later: Snapshot
     shared: Mapping[str, int]
     """Higher row numbers mean nothing to the later state's timeline, so it has not removed those rows."""
     may_replace: bool
     """False if the subject has been changed here since the restore. That change is the newer one."""
-    _kinds: set[tuple[Kind, str]] = field(default_factory=set)
+    _kinds: set[tuple[ReportSection, str]] = field(default_factory=set)
     _clashes: list[Executable] = field(default_factory=list)
 
     def run(self) -> None:
@@ -137,7 +137,7 @@ class Repetition:
     def _name(self, rows: Rows, row: Row) -> str:
         return str(rows.name(row)) if rows.name else self.subject
 
-    def _record(self, kind: Kind, name: str) -> None:
+    def _record(self, kind: ReportSection, name: str) -> None:
         self.done.note(kind, name)
         if self.restored.person_id:
             account = accounts.by_id(self.work, self.restored.person_id)

@@ -4,13 +4,13 @@ import logging
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
-from vho.core.bulkheads import Crowded
+from vho.core.bulkheads import Overloaded
 from vho.core.errors import Refusal
 from vho.core.runtime import Runtime
 from vho.federation.saml_config import saml_rules
 from vho.protocols.saml import soap_client
 from vho.protocols.saml.logout import state as logout_state
-from vho.protocols.saml.logout.state import Party, State
+from vho.protocols.saml.logout.state import LogoutState, Party
 from vho.saml import constants, soap
 from vho.saml import logout as messages
 from vho.saml.assertions import NameId, new_id
@@ -42,12 +42,12 @@ def tell(runtime: Runtime, ticket: str, *, browser_hash: bytes | None = None) ->
             ThreadPoolExecutor(MOST_AT_ONCE) as pool,
         ):
             states = list(pool.map(partial(_call, runtime), calls))
-    except Crowded:
-        states = [State.SILENT] * len(calls)
+    except Overloaded:
+        states = [LogoutState.SILENT] * len(calls)
     with runtime.writing() as work:
         for (party, *_), state in zip(calls, states, strict=True):
-            can_visit = party.state is State.WAITING and state is not State.CONFIRMED
-            logout_state.move(work, party, State.DOUBTFUL if can_visit else state)
+            can_visit = party.state is LogoutState.WAITING and state is not LogoutState.CONFIRMED
+            logout_state.move(work, party, LogoutState.DOUBTFUL if can_visit else state)
 
 
 def _is_left_to_the_browser(
@@ -60,13 +60,17 @@ def _is_left_to_the_browser(
     return is_possible and runtime.settings.saml.strict_saml2int
 
 
-def _call(runtime: Runtime, call: Call) -> State:
+def _call(runtime: Runtime, call: Call) -> LogoutState:
     party, provider, sender = call
     try:
-        return State.CONFIRMED if ask(runtime, provider, sender, party.name_id, party.session_index) else State.REFUSED
+        return (
+            LogoutState.CONFIRMED
+            if ask(runtime, provider, sender, party.name_id, party.session_index)
+            else LogoutState.REFUSED
+        )
     except Refusal as refusal:
         log.warning("Logout by SOAP at %s failed: %r", party.service, str(refusal))
-        return State.SILENT
+        return LogoutState.SILENT
 
 
 def ask(

@@ -13,7 +13,7 @@ from vho.federation.saml_config import saml_rules
 from vho.models.signon import Participation, SessionRow
 from vho.protocols.saml import replay_cache
 from vho.protocols.saml.logout import back_channel, state
-from vho.protocols.saml.logout.state import IN_BROWSER, Asker, Logout, State
+from vho.protocols.saml.logout.state import IN_BROWSER, Asker, Logout, LogoutState
 from vho.saml import constants
 from vho.saml import logout as messages
 from vho.saml.assertions import new_id
@@ -129,8 +129,8 @@ def go_on(runtime: Runtime, cookie: str | None, *, after_visit: bool = False) ->
         for party in left:
             found = state.reachable(work, party.service, *IN_BROWSER)
             if found is None:
-                state.move(work, party, State.UNSUPPORTED)
-            elif state.move(work, party, State.VISITED, request_id):
+                state.move(work, party, LogoutState.UNSUPPORTED)
+            elif state.move(work, party, LogoutState.VISITED, request_id):
                 sender = state.sender(work, *found)
                 break
     if sender is None:
@@ -146,7 +146,10 @@ def take_response(runtime: Runtime, inbound: Inbound) -> None:
     response = messages.accept_response(inbound, provider, destination=destination, now=work.now, rules=rules)
     with runtime.writing() as work:
         state.settle(
-            work, inbound.issuer, response.in_response_to, State.CONFIRMED if response.is_success else State.REFUSED
+            work,
+            inbound.issuer,
+            response.in_response_to,
+            LogoutState.CONFIRMED if response.is_success else LogoutState.REFUSED,
         )
 
 

@@ -5,33 +5,33 @@ from dataclasses import dataclass
 
 from vho.core.work import Work
 from vho.protocols.saml.logout import state as logout_state
-from vho.protocols.saml.logout.state import TO_VISIT, State
+from vho.protocols.saml.logout.state import TO_VISIT, LogoutState
 from vho.saml.metadata.entities import Texts
 from vho.signon import sessions
 from vho.signon.release import history as release_history
 
 
 @dataclass(frozen=True, slots=True)
-class Progress:
-    services: Sequence[tuple[Texts, State]] = ()
+class LogoutProgress:
+    services: Sequence[tuple[Texts, LogoutState]] = ()
     goes_on: bool = False
     asker: Texts | None = None
     """The name of the service that still waits for our answer."""
 
     @property
     def has_failures(self) -> bool:
-        return any(state not in (State.CONFIRMED, *TO_VISIT) for _names, state in self.services)
+        return any(state not in (LogoutState.CONFIRMED, *TO_VISIT) for _names, state in self.services)
 
 
-def look(work: Work, cookie: str | None) -> Progress:
+def look(work: Work, cookie: str | None) -> LogoutProgress:
     browser_hash = sessions.browser_hash(work, cookie)
     logout_state.note_return(work, browser_hash)
     logout = logout_state.by_browser(work, browser_hash)
     if logout is None:
-        return Progress()
+        return LogoutProgress()
     outcomes, asker = logout.outcomes(browser_hash), logout.asker
     names = release_history.names_of(work, [*outcomes, *([asker.service] if asker else [])])
-    return Progress(
+    return LogoutProgress(
         [(names[service], state) for service, state in outcomes.items()],
         bool(logout.to_visit(browser_hash)),
         names[asker.service] if asker else None,

@@ -25,7 +25,7 @@ from vho.signon.services.services import Service
 IN_BROWSER = (constants.HTTP_REDIRECT, constants.HTTP_POST)
 
 
-class State(StrEnum):
+class LogoutState(StrEnum):
     """From the best news to the worst."""
 
     CONFIRMED = "confirmed"
@@ -39,7 +39,7 @@ class State(StrEnum):
     UNSUPPORTED = "unsupported"
 
 
-TO_VISIT = (State.WAITING, State.DOUBTFUL)
+TO_VISIT = (LogoutState.WAITING, LogoutState.DOUBTFUL)
 
 
 @dataclass(frozen=True, slots=True)
@@ -59,7 +59,7 @@ class Party:
     service: str
     name_id: NameId
     session_index: str
-    state: State
+    state: LogoutState
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,21 +68,25 @@ class Logout:
     asker: Asker | None
     parties: Sequence[Party]
 
-    def outcomes(self, browser_hash: bytes) -> dict[str, State]:
+    def outcomes(self, browser_hash: bytes) -> dict[str, LogoutState]:
         """A service that was given two NameIDs knows only the later one, so its best answer counts."""
         own = [party for party in self.parties if party.browser_hash == browser_hash]
-        return {p.service: min((q.state for q in own if q.service == p.service), key=list(State).index) for p in own}
+        return {
+            p.service: min((q.state for q in own if q.service == p.service), key=list(LogoutState).index) for p in own
+        }
 
     def to_visit(self, browser_hash: bytes) -> list[Party]:
         outcomes = self.outcomes(browser_hash)
         own = (party for party in self.parties if party.browser_hash == browser_hash)
-        left = (party for party in own if party.state in TO_VISIT and outcomes[party.service] is not State.CONFIRMED)
+        left = (
+            party for party in own if party.state in TO_VISIT and outcomes[party.service] is not LogoutState.CONFIRMED
+        )
         return sorted(left, key=lambda party: TO_VISIT.index(party.state))
 
     @property
     def is_complete(self) -> bool:
         browsers = {party.browser_hash for party in self.parties}
-        return all(state is State.CONFIRMED for browser in browsers for state in self.outcomes(browser).values())
+        return all(state is LogoutState.CONFIRMED for browser in browsers for state in self.outcomes(browser).values())
 
 
 def begin(
@@ -124,7 +128,7 @@ def _parties_of(work: Work, session_id: int, *, but: str | None) -> list[dict[st
             "name_id_format": row.name_id_format,
             "name_id": row.name_id,
             "session_index": row.session_index,
-            "state": State.WAITING if reachable(work, row.service, *IN_BROWSER) else State.UNSUPPORTED,
+            "state": LogoutState.WAITING if reachable(work, row.service, *IN_BROWSER) else LogoutState.UNSUPPORTED,
         }
         for row in rows
         if row.session_id == latest[row.service]
@@ -146,7 +150,7 @@ def endpoint(provider: ServiceProvider, *bindings: str) -> Endpoint | None:
 
 
 def sender(work: Work, service: Service, to: Endpoint) -> Sender:
-    issuer, credential = work.settings.idp_entity_id, keys.current(work, keys.Use.SIGNING)
+    issuer, credential = work.settings.idp_entity_id, keys.current(work, keys.KeyUse.SIGNING)
     return Sender(issuer=issuer, credential=credential, protection=service.protection, endpoint=to, now=work.now)
 
 
@@ -171,20 +175,20 @@ def _load(work: Work, named: ColumnElement[bool]) -> Logout | None:
             one.service,
             NameId(one.name_id, one.name_id_format, issuer, one.service),
             one.session_index,
-            State(one.state),
+            LogoutState(one.state),
         )
         for one in work.execute(select(PartyRow).where(PartyRow.logout_id == row.id).order_by(PartyRow.id))
     ]
     return Logout(row.id, ASKER.validate_json(row.asker) if row.asker else None, parties)
 
 
-def move(work: Work, party: Party, state: State, request_id: str | None = None) -> bool:
+def move(work: Work, party: Party, state: LogoutState, request_id: str | None = None) -> bool:
     """False if another request has moved it since it was read."""
     unmoved = update(PartyRow).where(PartyRow.id == party.id, PartyRow.state == party.state)
     return bool(work.execute(unmoved.values(state=state, request_id=request_id)).rowcount)
 
 
-def settle(work: Work, service: str, request_id: str, state: State) -> None:
+def settle(work: Work, service: str, request_id: str, state: LogoutState) -> None:
     """A request takes one answer, and only from the service that it went to."""
     asked = update(PartyRow).where(PartyRow.request_id == request_id, PartyRow.service == service)
     work.execute(asked.values(state=state, request_id=None))
@@ -192,13 +196,15 @@ def settle(work: Work, service: str, request_id: str, state: State) -> None:
 
 def note_return(work: Work, browser_hash: bytes) -> None:
     """The browser is back with no answer. One that comes late still counts."""
-    away = update(PartyRow).where(PartyRow.browser_hash == browser_hash, PartyRow.state == State.VISITED)
-    work.execute(away.values(state=State.SILENT))
+    away = update(PartyRow).where(PartyRow.browser_hash == browser_hash, PartyRow.state == LogoutState.VISITED)
+    work.execute(away.values(state=LogoutState.SILENT))
 
 
 def is_unfinished(work: Work, browser_hash: bytes) -> bool:
     logout = by_browser(work, browser_hash)
-    return bool(logout and (logout.to_visit(browser_hash) or State.VISITED in logout.outcomes(browser_hash).values()))
+    return bool(
+        logout and (logout.to_visit(browser_hash) or LogoutState.VISITED in logout.outcomes(browser_hash).values())
+    )
 
 
 def take_asker(work: Work, logout: Logout) -> Asker | None:

@@ -7,18 +7,18 @@ from hashlib import sha256
 
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
-from vho.federation.keys import Key, Stage, Use, is_published
+from vho.federation.keys import Key, KeyStage, KeyUse, is_published
 from vho.federation.saml_config import saml_rules
 from vho.protocols.saml.registration import drift_texts as texts
 from vho.protocols.saml.registration import key_rollover, published
-from vho.protocols.saml.registration.drift_texts import Kind
-from vho.protocols.saml.registration.published import Copy, public_keys
+from vho.protocols.saml.registration.drift_texts import DriftType
+from vho.protocols.saml.registration.published import PublishedEntity, public_keys
 from vho.saml.metadata.entities import Endpoint, IdentityProvider, PeerKey, ServiceProvider
 from vho.saml.metadata.feeds import read_entity
 from vho.saml.security.credentials import fingerprint, peer_key
 from vho.signon.services import own_entities
 
-Findings = Iterator[tuple[Kind, str]]
+Findings = Iterator[tuple[DriftType, str]]
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,7 @@ class Difference:
     source: str | None
     """None when no source lists the entity."""
     entity_id: str
-    kind: Kind
+    kind: DriftType
     value: str
 
 
@@ -54,7 +54,11 @@ def compare(work: Work) -> list[Comparison]:
 
 
 def _compare(
-    ours: IdentityProvider | ServiceProvider, label: Phrase, unlisted: Kind, copies: list[Copy], held: list[Key]
+    ours: IdentityProvider | ServiceProvider,
+    label: Phrase,
+    unlisted: DriftType,
+    copies: list[PublishedEntity],
+    held: list[Key],
 ) -> Comparison:
     copies = [copy for copy in copies if type(copy.role) is type(ours)]
     found = [
@@ -68,20 +72,20 @@ def _compare(
     return Comparison(ours.entity_id, label, [copy.source for copy in copies], found)
 
 
-def _findings(ours: IdentityProvider | ServiceProvider, copy: Copy, held: list[Key]) -> Findings:
+def _findings(ours: IdentityProvider | ServiceProvider, copy: PublishedEntity, held: list[Key]) -> Findings:
     theirs = copy.role
     if not copy.is_usable:
         yield texts.EXPIRED, copy.source
     elif isinstance(ours, IdentityProvider) and isinstance(theirs, IdentityProvider):
-        yield from _keys(theirs.keys, held, Use.SIGNING, texts.SIGNING_KEY_MISSING)
-        yield from _keys(theirs.keys, held, Use.ENCRYPTION, texts.ENCRYPTION_KEY_MISSING)
+        yield from _keys(theirs.keys, held, KeyUse.SIGNING, texts.SIGNING_KEY_MISSING)
+        yield from _keys(theirs.keys, held, KeyUse.ENCRYPTION, texts.ENCRYPTION_KEY_MISSING)
         yield from _provider(ours, theirs)
         if theirs.query_endpoints:
-            yield from _keys(theirs.query_keys, held, Use.SIGNING, texts.QUERY_KEY_MISSING)
+            yield from _keys(theirs.query_keys, held, KeyUse.SIGNING, texts.QUERY_KEY_MISSING)
             yield from _missing(ours.scopes, [*theirs.query_scopes, *_absent(ours, theirs)], texts.QUERY_SCOPE_MISSING)
     elif isinstance(ours, ServiceProvider) and isinstance(theirs, ServiceProvider):
-        yield from _keys(theirs.keys, held, Use.SIGNING, texts.ADMIN_KEY_MISSING)
-        yield from _keys(theirs.keys, held, Use.ENCRYPTION, texts.ENCRYPTION_KEY_MISSING)
+        yield from _keys(theirs.keys, held, KeyUse.SIGNING, texts.ADMIN_KEY_MISSING)
+        yield from _keys(theirs.keys, held, KeyUse.ENCRYPTION, texts.ENCRYPTION_KEY_MISSING)
         yield from _endpoints(ours.consumers, theirs.consumers, texts.SIGN_ON_MISSING)
         yield from _missing(_required(ours), _requested(theirs), texts.ATTRIBUTE_MISSING)
 
@@ -108,23 +112,25 @@ def _provider(ours: IdentityProvider, theirs: IdentityProvider) -> Findings:
         yield texts.ERROR_URL, ours.error_url
 
 
-def _keys(listed: tuple[PeerKey, ...], held: list[Key], use: Use, current_missing: Kind) -> Findings:
+def _keys(listed: tuple[PeerKey, ...], held: list[Key], use: KeyUse, current_missing: DriftType) -> Findings:
     ours = {peer_key(key.public).public_key: key for key in held if key.use == use}
     theirs = public_keys(listed, use)
     for public_key, key in ours.items():
-        if public_key not in theirs and key.stage != Stage.PREVIOUS:
-            yield current_missing if key.stage == Stage.CURRENT else texts.NEXT_KEY_MISSING, fingerprint(key.public)
+        if public_key not in theirs and key.stage != KeyStage.PREVIOUS:
+            yield current_missing if key.stage == KeyStage.CURRENT else texts.NEXT_KEY_MISSING, fingerprint(key.public)
         elif public_key in theirs and not is_published(use, key.stage):
             yield texts.PREVIOUS_KEY_LISTED, fingerprint(key.public)
     # A key that is registered without a use also counts for signing, which does no harm while it is ours.
-    known = {peer_key(key.public).public_key for key in held} if use is Use.SIGNING else set(ours)
+    known = {peer_key(key.public).public_key for key in held} if use is KeyUse.SIGNING else set(ours)
     for other in listed:
         if other.public_key in theirs - known:
-            kind = texts.SIGNING_KEY_FOREIGN if use is Use.SIGNING else texts.ENCRYPTION_KEY_FOREIGN
+            kind = texts.SIGNING_KEY_FOREIGN if use is KeyUse.SIGNING else texts.ENCRYPTION_KEY_FOREIGN
             yield kind, sha256(b64decode(other.certificate or other.public_key)).hexdigest()
 
 
-def _endpoints(ours: Sequence[Endpoint], theirs: Sequence[Endpoint], missing: Kind, indexed: bool = False) -> Findings:
+def _endpoints(
+    ours: Sequence[Endpoint], theirs: Sequence[Endpoint], missing: DriftType, indexed: bool = False
+) -> Findings:
     def spelled(endpoint: Endpoint) -> str:
         index = f", index {endpoint.index}" if indexed else ""
         return f"{endpoint.location} ({endpoint.binding.rpartition(':')[2]}{index})"
@@ -133,7 +139,7 @@ def _endpoints(ours: Sequence[Endpoint], theirs: Sequence[Endpoint], missing: Ki
     yield from _missing(map(spelled, theirs), map(spelled, ours), texts.ENDPOINT_FOREIGN)
 
 
-def _missing(wanted: Iterable[str], present: Iterable[str], kind: Kind) -> Findings:
+def _missing(wanted: Iterable[str], present: Iterable[str], kind: DriftType) -> Findings:
     found = set(present)
     return ((kind, value) for value in wanted if value not in found)
 

@@ -8,9 +8,9 @@ from vho.core import audit
 from vho.core.errors import Refusal
 from vho.core.work import Work
 from vho.federation import keys
-from vho.federation.keys import Key, Stage, Use
+from vho.federation.keys import Key, KeyStage, KeyUse
 from vho.protocols.saml.registration import published
-from vho.protocols.saml.registration.published import Copy
+from vho.protocols.saml.registration.published import PublishedEntity
 from vho.saml.metadata.entities import IdentityProvider
 from vho.saml.security.credentials import Credential, fingerprint, peer_key
 
@@ -26,46 +26,48 @@ def list_keys(work: Work) -> list[Key]:
     return list(work.db.scalars(select(Key).order_by(Key.use.desc(), Key.id)))
 
 
-def add(work: Work, use: Use, credential: Credential) -> None:
+def add(work: Work, use: KeyUse, credential: Credential) -> None:
     """The caller makes the key, which takes too long for a write transaction."""
     held = _lock(work)
-    if (use, Stage.NEXT) in held:
+    if (use, KeyStage.NEXT) in held:
         raise Refusal(
             f"There is a next {use} key already. Start using it with `vho key promote`, "
             f"or drop it with `vho key retire --next --use {use}`."
         )
-    if (use, Stage.PREVIOUS) in held:
+    if (use, KeyStage.PREVIOUS) in held:
         raise Refusal(f"The last change of the {use} key is not finished. Run `vho key retire --use {use}` first.")
-    keys.add(work, use, credential, Stage.NEXT)
+    keys.add(work, use, credential, KeyStage.NEXT)
     audit.record(work, audit.Event.KEY_ADDED, use=use.value, fingerprint=fingerprint(credential.certificate))
 
 
-def promote(work: Work, uses: Sequence[Use] = (), *, force: bool = False) -> list[Key]:
+def promote(work: Work, uses: Sequence[KeyUse] = (), *, force: bool = False) -> list[Key]:
     """With no `uses`, every next key."""
     held, copies = _lock(work), _deciding(published.find(work))
-    chosen = _choose(held, Stage.NEXT, uses, "Make one with `vho key add`.")
+    chosen = _choose(held, KeyStage.NEXT, uses, "Make one with `vho key add`.")
     for key in chosen:
         if (obstacle := _not_shown(work, key, copies)) and not force:
             raise Refusal(
                 f"{obstacle} {REGISTER} Then promote again.\n"
                 "If the current key has leaked, use --force: sign-ins then fail wherever the new key is not known yet."
             )
-        held[key.use, Stage.CURRENT].stage = Stage.PREVIOUS
+        held[key.use, KeyStage.CURRENT].stage = KeyStage.PREVIOUS
         work.flush()
-        key.stage = Stage.CURRENT
+        key.stage = KeyStage.CURRENT
         _record(work, audit.Event.KEY_PROMOTED, key, forced=bool(obstacle))
     return chosen
 
 
-def retire(work: Work, uses: Sequence[Use] = (), *, stage: Stage = Stage.PREVIOUS, force: bool = False) -> list[Key]:
+def retire(
+    work: Work, uses: Sequence[KeyUse] = (), *, stage: KeyStage = KeyStage.PREVIOUS, force: bool = False
+) -> list[Key]:
     """Erases the previous keys, or the next ones to call a change off. With no `uses`, all of that stage."""
     held, copies = _lock(work), _deciding(published.find(work))
-    if stage is Stage.CURRENT:
+    if stage is KeyStage.CURRENT:
         raise ValueError("A key in use cannot be retired.")
     chosen = _choose(held, stage, uses, "The key in use cannot be retired: `vho key add` and `promote` replace it.")
     for key in chosen:
         # Nobody is harmed by trusting a signing key that no longer exists, but they are by encrypting to one.
-        still_in = showing(key, copies) if key.use == Use.ENCRYPTION else []
+        still_in = showing(key, copies) if key.use == KeyUse.ENCRYPTION else []
         if still_in and not force:
             raise Refusal(
                 f"The {stage} encryption key is still listed for us in {', '.join(still_in)}, so others may encrypt "
@@ -79,30 +81,30 @@ def retire(work: Work, uses: Sequence[Use] = (), *, stage: Stage = Stage.PREVIOU
     return chosen
 
 
-def showing(key: Key, copies: Sequence[Copy]) -> list[str]:
+def showing(key: Key, copies: Sequence[PublishedEntity]) -> list[str]:
     """The sources that list the key for any role of ours."""
     return list(dict.fromkeys(copy.source for copy in copies if any(_lists(copy, key))))
 
 
-def _lists(copy: Copy, key: Key) -> list[bool]:
+def _lists(copy: PublishedEntity, key: Key) -> list[bool]:
     public_key = peer_key(key.public).public_key
-    return [public_key in listed for listed in copy.key_lists(Use(key.use))]
+    return [public_key in listed for listed in copy.key_lists(KeyUse(key.use))]
 
 
-def _deciding(copies: list[Copy]) -> list[Copy]:
+def _deciding(copies: list[PublishedEntity]) -> list[PublishedEntity]:
     """A test federation holds nothing up, unless it is the only one that knows us."""
     return [copy for copy in copies if not copy.test_only] or copies
 
 
-def _not_shown(work: Work, key: Key, copies: Sequence[Copy]) -> str | None:
+def _not_shown(work: Work, key: Key, copies: Sequence[PublishedEntity]) -> str | None:
     if not any(isinstance(copy.role, IdentityProvider) for copy in copies):
         return f"No source lists our entity {work.settings.idp_entity_id}, so nothing shows the new {key.use} key."
     for copy in copies:
         if not copy.is_usable:
             return f"Our entity in {copy.source} has expired or is no longer trusted, so it proves nothing."
         # A role that is registered without any key of this use has nobody who depends on one.
-        lists = zip(_lists(copy, key), copy.key_lists(Use(key.use)), strict=True)
-        is_vital = key.use == Use.SIGNING and isinstance(copy.role, IdentityProvider)
+        lists = zip(_lists(copy, key), copy.key_lists(KeyUse(key.use)), strict=True)
+        is_vital = key.use == KeyUse.SIGNING and isinstance(copy.role, IdentityProvider)
         if any(not has_it and (listed or is_vital) for has_it, listed in lists):
             return (
                 f"The source {copy.source} does not show the new {key.use} key in every role of {copy.role.entity_id}."
@@ -117,7 +119,7 @@ def _lock(work: Work) -> dict[tuple[str, str], Key]:
     return {(key.use, key.stage): key for key in list_keys(work)}
 
 
-def _choose(held: dict[tuple[str, str], Key], stage: Stage, uses: Sequence[Use], advice: str) -> list[Key]:
+def _choose(held: dict[tuple[str, str], Key], stage: KeyStage, uses: Sequence[KeyUse], advice: str) -> list[Key]:
     for use in uses:
         if (use, stage) not in held:
             raise Refusal(f"There is no {stage} {use} key. {advice}")

@@ -8,7 +8,7 @@ from vho.core.runtime import Runtime
 from vho.core.settings import Settings
 from vho.core.work import Work
 from vho.federation import store
-from vho.federation.keys import Use
+from vho.federation.keys import KeyUse
 from vho.federation.mdq import lookup as mdq_lookup
 from vho.federation.rows import IDENTITY_PROVIDER, SERVICE
 from vho.models.federation import EntityRow, Source
@@ -17,22 +17,22 @@ from vho.signon.services import own_entities
 
 
 @dataclass(frozen=True)
-class Copy:
+class PublishedEntity:
     source: str
     test_only: bool
     is_usable: bool
     role: IdentityProvider | ServiceProvider
 
-    def key_lists(self, use: Use) -> list[set[str]]:
+    def key_lists(self, use: KeyUse) -> list[set[str]]:
         """The public keys of each role, since a peer reads only those of the role that it talks to."""
         lists = [self.role.keys]
-        if isinstance(self.role, IdentityProvider) and self.role.query_endpoints and use is Use.SIGNING:
+        if isinstance(self.role, IdentityProvider) and self.role.query_endpoints and use is KeyUse.SIGNING:
             lists.append(self.role.query_keys)
         return [public_keys(listed, use) for listed in lists]
 
 
-def public_keys(listed: tuple[PeerKey, ...], use: Use) -> set[str]:
-    return {key.public_key for key in listed if (key.signs if use is Use.SIGNING else key.encrypts)}
+def public_keys(listed: tuple[PeerKey, ...], use: KeyUse) -> set[str]:
+    return {key.public_key for key in listed if (key.signs if use is KeyUse.SIGNING else key.encrypts)}
 
 
 def entity_ids(settings: Settings) -> tuple[str, str]:
@@ -45,7 +45,7 @@ def look_again(runtime: Runtime) -> None:
         mdq_lookup.look_again(runtime, entity_id)
 
 
-def find(work: Work) -> list[Copy]:
+def find(work: Work) -> list[PublishedEntity]:
     """In the order of the sources, also those that an earlier one outranks: other members may read only those."""
     provider_id, admin_id = entity_ids(work.settings)
     rows = work.db.execute(
@@ -59,7 +59,7 @@ def find(work: Work) -> list[Copy]:
         has_expired = store.has_expired(work, source.valid_until) or store.has_expired(work, row.valid_until)
         about = source.name, source.test_only, not (source.distrusted or has_expired)
         if row.entity_id == provider_id and row.identity_provider:
-            copies.append(Copy(*about, IDENTITY_PROVIDER.validate_json(row.identity_provider)))
+            copies.append(PublishedEntity(*about, IDENTITY_PROVIDER.validate_json(row.identity_provider)))
         if row.entity_id == admin_id and row.service:
-            copies.append(Copy(*about, SERVICE.validate_json(row.service)))
+            copies.append(PublishedEntity(*about, SERVICE.validate_json(row.service)))
     return copies
