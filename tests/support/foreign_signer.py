@@ -61,7 +61,8 @@ def foreign_encrypt(
 ):
     """The EncryptedData for these bytes, as text."""
     template = etree.fromstring(
-        f'<EncryptedData xmlns="{constants.XENC}" Type="{constants.XENC}Element"><EncryptionMethod Algorithm="{cipher}"/>'
+        f'<EncryptedData xmlns="{constants.XENC}" Type="{constants.XENC}Element">'
+        f'<EncryptionMethod Algorithm="{cipher}"/>'
         f'<KeyInfo xmlns="{constants.DS}"><EncryptedKey xmlns="{constants.XENC}">'
         f'<EncryptionMethod Algorithm="{transport}">{parameters}</EncryptionMethod>'
         f'<KeyInfo xmlns="{constants.DS}"><KeyName>ours</KeyName></KeyInfo>'

@@ -64,7 +64,8 @@ class Home:
             + "</Attribute>"
             for name, value in attributes.items()
         )
-        xml = f"""<p:Response xmlns:p="{constants.SAMLP}" xmlns="{constants.SAML}" ID="_{secrets.token_hex()}" Version="2.0"
+        xml = f"""<p:Response xmlns:p="{constants.SAMLP}" xmlns="{constants.SAML}"
+            ID="_{secrets.token_hex()}" Version="2.0"
             IssueInstant="{instant(now)}" Destination="{consumer}" InResponseTo="{request.get("ID")}">
             <Issuer>{self.entity_id}</Issuer><p:Status><p:StatusCode Value="{constants.SUCCESS}"/></p:Status>
             <Assertion ID="_{secrets.token_hex()}" Version="2.0" IssueInstant="{instant(now)}">

@@ -196,11 +196,13 @@ _TABLE = (
     ),
     Definition(
         name="niifEduPersonAttendedCourse", oid="1.3.6.1.4.1.11914.0.1.164", many=True, sensitive=True, bound=True,
-        label=_("Courses taken this term"), hint=_COURSES_HINT, section=_STUDIES, kind=InputType.LINES, clean=cleaners.code,
+        label=_("Courses taken this term"), hint=_COURSES_HINT, section=_STUDIES,
+        kind=InputType.LINES, clean=cleaners.code,
     ),
     Definition(
         name="niifEduPersonArchiveCourse", oid="1.3.6.1.4.1.11914.0.1.171", many=True, sensitive=True, bound=True,
-        label=_("All courses ever taken"), hint=_COURSES_HINT, section=_STUDIES, kind=InputType.LINES, clean=cleaners.code,
+        label=_("All courses ever taken"), hint=_COURSES_HINT, section=_STUDIES,
+        kind=InputType.LINES, clean=cleaners.code,
     ),
     Definition(
         name="niifEduPersonHeldCourse", oid="1.3.6.1.4.1.11914.0.1.172", many=True, sensitive=True, bound=True,
@@ -224,7 +226,8 @@ _TABLE = (
     ),
     Definition(
         name=BIRTH_DATE, oid="1.3.6.1.4.1.25178.1.2.3", sensitive=True,
-        label=_("Date of birth"), hint=_("Year, month and day, such as 1998-06-30."), section=_PERSONAL, kind=InputType.DATE,
+        label=_("Date of birth"), hint=_("Year, month and day, such as 1998-06-30."), section=_PERSONAL,
+        kind=InputType.DATE,
         clean=cleaners.birth_date,
     ),
     Definition(
@@ -241,7 +244,8 @@ _TABLE = (
     ),
     Definition(
         name="homePostalAddress", oid="0.9.2342.19200300.100.1.39", many=True, sensitive=True,
-        label=_("Temporary address"), hint=_("One whole address on each line."), section=_PERSONAL, kind=InputType.LINES,
+        label=_("Temporary address"), hint=_("One whole address on each line."), section=_PERSONAL,
+        kind=InputType.LINES,
     ),
     Definition(
         name=PHOTO, oid="0.9.2342.19200300.100.1.60", sensitive=True,

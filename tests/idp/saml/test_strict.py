@@ -1,4 +1,4 @@
-"""Each thing that saml.strict_saml2int changes. The usual behaviour is in tests/vho/protocols/saml/test_protection.py."""
+"""Each thing that saml.strict_saml2int changes. The default is tested in test_protection.py."""
 
 import pytest
 from lxml import etree

@@ -12,7 +12,7 @@ from tests.system.browser.guest import Guest
 from tests.system.browser.mailing_site import follow, site  # noqa: F401
 
 
-def test_from_a_withheld_address_to_an_answered_request(site, new_page, mail_server):
+def test_from_a_withheld_address_to_an_answered_request(site, new_page, mail_server):  # noqa: F811
     today = in_days(site, 0)
     site.person(mail_verified=False, expires=str(today + timedelta(days=10)), vouched_by="Dr. Minta Mária")
     wiki, guest = site.service(), Guest(new_page(language="hu"), "hu")

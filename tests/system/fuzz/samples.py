@@ -17,7 +17,8 @@ from vho.saml import constants
 ACS = "https://sp.example.org/acs"
 FAR = "2099-01-01T00:00:00Z"
 NAME_ID = f'<saml:NameID xmlns:saml="{constants.SAML}" Format="{constants.PERSISTENT}">anna</saml:NameID>'
-OPTIONS = f"""<samlp:NameIDPolicy Format="{constants.TRANSIENT}" AllowCreate="true"/><saml:Conditions NotOnOrAfter="{FAR}"/>
+OPTIONS = f"""<samlp:NameIDPolicy Format="{constants.TRANSIENT}" AllowCreate="true"/>\
+<saml:Conditions NotOnOrAfter="{FAR}"/>
     <samlp:RequestedAuthnContext Comparison="minimum"><saml:AuthnContextClassRef>{constants.PASSWORD}
     </saml:AuthnContextClassRef></samlp:RequestedAuthnContext><samlp:Scoping ProxyCount="1"/>"""
 WISH = f"""<saml:Attribute Name="urn:oid:0.9.2342.19200300.100.1.3" NameFormat="{constants.URI_NAME_FORMAT}">

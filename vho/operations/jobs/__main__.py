@@ -1,5 +1,5 @@
-"""`python -P -m vho.operations.jobs HOME` runs the scheduler. It ends when its standard input closes, so it cannot outlive the
-server that started it."""
+"""`python -P -m vho.operations.jobs HOME` runs the scheduler. It ends when its standard input closes, so it cannot
+outlive the server that started it."""
 
 import logging
 import os

@@ -1,4 +1,4 @@
-"""`python -m vho.operations.jobs.feed_process HOME SOURCE_ID HOLDER` refreshes one source, under the scheduler's lease."""
+"""`python -m vho.operations.jobs.feed_process HOME SOURCE_ID HOLDER` refreshes one source, under a lease."""
 
 import logging
 import sys

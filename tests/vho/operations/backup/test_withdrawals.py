@@ -47,9 +47,8 @@ from vho.people.roles import roles
 from vho.protocols.saml import local_services
 from vho.protocols.saml.registration import key_rollover
 from vho.provisioning.directory import sync
-from vho.provisioning.entries import Entry
+from vho.provisioning.entries import Entry, Source, SourceType
 from vho.provisioning.plans import apply, plans
-from vho.provisioning.plans.changes import Kind, Source
 from vho.signon.release import consents
 from vho.support.incidents import holds
 
@@ -339,7 +338,7 @@ def test_what_cannot_be_repeated_is_closed_and_named(site, vho, back_up, restore
 
 
 def test_an_import_under_way_does_not_give_again_what_was_withdrawn_since(site, back_up, restore):
-    source = Source(Kind.FILE, site.organisation().id)
+    source = Source(SourceType.FILE, site.organisation().id)
     entries = [Entry(place=1, username="anna", fields={"given_name": "Anna", "surname": "Példa"})]
     plan = plans.draft(site.runtime, COMMAND, source, entries, title="guests.csv")
     with site.runtime.writing(COMMAND) as work:
