@@ -105,6 +105,7 @@ class Event(StrEnum):
     QUERY_ANSWERED = "query.answered"
     QUERY_REFUSED = "query.refused"
     FACTOR_ADDED = "factor.added"
+    FACTOR_RENAMED = "factor.renamed"
     FACTOR_REMOVED = "factor.removed"
     FACTOR_CLEARED = "factor.cleared"
     FACTOR_PROVED = "factor.proved"

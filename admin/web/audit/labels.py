@@ -24,6 +24,7 @@ WORDS: dict[str, Phrase] = {
     Event.QUERY_ANSWERED: _("A service fetched their details"),
     Event.QUERY_REFUSED: _("A service asked for their details in vain"),
     Event.FACTOR_ADDED: _("Second factor added"),
+    Event.FACTOR_RENAMED: _("Second factor renamed"),
     Event.FACTOR_REMOVED: _("Second factor removed"),
     Event.FACTOR_CLEARED: _("Second factors cleared by an administrator"),
     Event.FACTOR_PROVED: _("Gave a second factor"),
