@@ -13,7 +13,8 @@ from werkzeug.exceptions import HTTPException, MethodNotAllowed
 
 from admin.scim.schemas import Stay
 from vho.core.errors import InvalidInput, NotAllowed, NotFound, Refusal
-from vho.people.lifecycle.lifecycle import ChangedMeanwhile, QuotaReached
+from vho.core.stale import StaleForm
+from vho.people.lifecycle.lifecycle import QuotaReached
 from vho.provisioning.scim.tokens import BadToken
 from vho.provisioning.scim.users import Taken
 
@@ -40,7 +41,7 @@ STATUSES: dict[type[Refusal], tuple[int, str | None]] = {
     QuotaReached: (403, None),
     NotFound: (404, None),
     Taken: (409, "uniqueness"),
-    ChangedMeanwhile: (409, None),
+    StaleForm: (409, None),
     Refusal: (400, "invalidValue"),
 }
 HEADERS = {401: {"WWW-Authenticate": 'Bearer realm="SCIM"'}, 503: {"Retry-After": "30"}}

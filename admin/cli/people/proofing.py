@@ -20,7 +20,7 @@ def record(username: str, method: str, note: str, by: str) -> None:
     """Record a check made today, at which the person also showed that they can sign in to the account."""
     with common.writing() as work:
         account = accounts.find(work, username)
-        checks.record(work, account, method, note, version=account.version, owns_account=True, by=by)
+        checks.record(work, account, method, note, owns_account=True, by=by)
     click.echo(f"Recorded a check of {account.username}, at the level {checks.Method(method).level}.")
 
 

@@ -7,9 +7,11 @@ from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate, organisation_picker
 from vho.attributes.catalogue import AFFILIATIONS
+from vho.core import stale
 from vho.core.actors import Right
 from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
+from vho.core.stale import StaleForm
 from vho.core.work import Work
 from vho.models.cohorts import Cohort
 from vho.models.people import Organisation
@@ -58,18 +60,18 @@ def edit(cohort_id: int) -> str:
 
 @pages.post("/<int:cohort_id>/edit")
 def save(cohort_id: int) -> ResponseReturnValue:
-    version = request.form.get("version", 0, type=int)
+    version = request.form.get("version", "")
     try:
         with gate.writing() as work:
             cohort = cohort_defaults.managed(work, cohort_id)
             start, end = cohort.starts_on, cohort.ends_on
-            cohorts.change(work, cohort, _typed(), version=version)
+            cohorts.change(work, cohort, _typed(), seen=version)
             old_start = start if start != cohort.starts_on else None
             old_end = end if end != cohort.ends_on else None
             may_follow = cohort_queries.members_dated(work, cohort, old_start, old_end, limit=1)
     except InvalidInput as faulty:
         return _form_again(cohort_id, faulty.faults, version)
-    except cohorts.ChangedMeanwhile as changed:
+    except StaleForm as changed:
         return _form_again(cohort_id, {"meanwhile": changed.reason}, None)
     notices.say(_("The cohort is saved."))
     if may_follow:
@@ -105,7 +107,7 @@ def _typed() -> CohortDetails:
     )
 
 
-def _form_again(cohort_id: int, faults: Mapping[str, Phrase | str], version: int | None) -> str:
+def _form_again(cohort_id: int, faults: Mapping[str, Phrase | str], version: str | None) -> str:
     with gate.reading() as work:
         cohort = cohort_defaults.managed(work, cohort_id)
         return _form(work, cohorts.organisation_of(work, cohort), cohort, _typed(), faults, version)
@@ -117,7 +119,7 @@ def _form(
     cohort: Cohort | None,
     plan: CohortDetails,
     faults: Mapping[str, Phrase | str],
-    version: int | None = None,
+    version: str | None = None,
 ) -> str:
     offered = {*organisation.affiliations, *(cohort.affiliations if cohort else ())}
     return render_template(
@@ -125,7 +127,7 @@ def _form(
         organisation=organisation,
         cohort=cohort,
         saved_groups=cohorts.group_names(work, cohort) if cohort else [],
-        version=cohort.version if cohort and version is None else version,
+        version=stale.stamp(cohort.version) if cohort and version is None else version,
         plan=plan,
         faults=faults,
         affiliations={name: label for name, label in AFFILIATIONS.items() if name in offered},

@@ -12,9 +12,11 @@ from admin.web.common.organisation_picker import opened
 from admin.web.organisations import forms
 from vho.attributes.assurance import AssuranceLevel, Freshness
 from vho.attributes.catalogue import AFFILIATIONS
+from vho.core import stale
 from vho.core.actors import Right
 from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
+from vho.core.stale import StaleForm
 from vho.people.organisations import organisations
 from vho.people.organisations.organisations import Profile
 
@@ -72,7 +74,7 @@ def edit(slug: str) -> str:
     with gate.reading() as work:
         organisation = opened(work, slug, Right.OPERATE)
     stored = organisations.profile_of(organisation)
-    return _form(_typed_of(stored), {}, organisation=organisation, seen=organisations.stamp(stored))
+    return _form(_typed_of(stored), {}, organisation=organisation, seen=stale.stamp(stored))
 
 
 @pages.post("/<slug>/limits")
@@ -81,13 +83,13 @@ def save(slug: str) -> ResponseReturnValue:
     try:
         with gate.writing() as work:
             organisations.change(work, opened(work, slug, Right.OPERATE), _profile(typed), seen=seen)
-    except (InvalidInput, organisations.ChangedMeanwhile) as refusal:
+    except (InvalidInput, StaleForm) as refusal:
         with gate.reading() as work:
             organisation = organisations.find(work, slug)
         if isinstance(refusal, InvalidInput):
             return _form(typed, refusal.faults, organisation=organisation, seen=seen)
         stored = organisations.profile_of(organisation)
-        theirs, seen = forms.differences(_typed_of(stored), typed), organisations.stamp(stored)
+        theirs, seen = forms.differences(_typed_of(stored), typed), stale.stamp(stored)
         return _form(typed, {"meanwhile": refusal.reason}, organisation=organisation, seen=seen, theirs=theirs), 409
     return forms.done(slug, _("The names and limits are saved."))
 

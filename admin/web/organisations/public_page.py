@@ -41,10 +41,7 @@ def edit(slug: str) -> ResponseReturnValue:
         typed = form.data
         seen = typed.pop("seen")
         with form.catching():
-            try:
-                with gate.writing() as work:
-                    public_page.publish(work, organisations.find(work, slug), PublicPage(**typed), seen=seen)
-            except organisations.ChangedMeanwhile as changed:
-                raise stale.StaleForm(changed.reason) from changed
+            with gate.writing() as work:
+                public_page.publish(work, organisations.find(work, slug), PublicPage(**typed), seen=seen)
             return forms.done(slug, _("The public page is saved."))
     return render_template("organisations/texts.html", form=form, organisation=organisation), form.status_code

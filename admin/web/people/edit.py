@@ -11,9 +11,11 @@ from admin.web.common import gate
 from admin.web.people import notices, person_form
 from admin.web.people.person_form import FIELDS, Typed
 from admin.web.people.views import managed
+from vho.core import stale
 from vho.core.audit import Event
 from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase
+from vho.core.stale import StaleForm
 from vho.people.accounts.accounts import Account
 from vho.people.lifecycle import lifecycle
 from vho.people.lifecycle.details import details_of
@@ -26,28 +28,30 @@ pages.url_value_preprocessor(person_form.allow_uploads)
 @pages.get("")
 def form(username: str) -> str:
     account, stored = _stored(username)
-    return _form(account, stored, {}, version=account.version, seen=_marks(stored))
+    return _form(account, stored, {}, version=stale.stamp(account.version), seen=_marks(stored))
 
 
 @pages.post("")
 def save(username: str) -> ResponseReturnValue:
     typed, seen = person_form.from_request(), request.form.get("seen", "")
-    version = request.form.get("version", 0, type=int)
+    version = request.form.get("version", "")
     try:
         with gate.writing() as work:
             account = managed(work, username)
             details = person_form.to_details(person_form.in_stored_order(typed, details_of(account)))
-            lifecycle.edit(work, account, details, version=version)
+            lifecycle.edit(work, account, details, seen=version)
     except InvalidInput as faulty:
         return _form(account, typed, faulty.faults, version=version, seen=seen)
-    except lifecycle.ChangedMeanwhile as changed:
+    except StaleForm as changed:
         account, stored = _stored(username)
         before = dict(zip(FIELDS, seen.split(), strict=False))
         merged = {name: stored[name] if _mark(typed[name]) == before.get(name) else typed[name] for name in FIELDS}
         merged |= person_form.agreed_part(stored if seen.split()[-1:] == [_agreed_mark(typed)] else typed)
         theirs = {name: stored[name] for name in FIELDS if _mark(stored[name]) != before.get(name)}
         faults = {"meanwhile": changed.reason}
-        return _form(account, merged, faults, version=account.version, seen=_marks(stored), theirs=theirs), 409
+        return _form(
+            account, merged, faults, version=stale.stamp(account.version), seen=_marks(stored), theirs=theirs
+        ), 409
     return notices.done(Event.PERSON_EDITED, account)
 
 

@@ -7,6 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
 from vho.attributes.assurance import AssuranceLevel
+from vho.core import stale
 from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
 from vho.people.accounts import accounts
@@ -15,8 +16,6 @@ from vho.people.assurance import proofing
 from vho.web import notices
 
 pages = Blueprint("proofing", __name__, url_prefix="/admin/people/<username>/identity")
-
-NO_VERSION = -1
 
 
 @pages.get("")
@@ -29,13 +28,13 @@ def record(username: str) -> ResponseReturnValue:
     typed = request.form
     try:
         with gate.writing() as work:
-            account, version = accounts.find(work, username), typed.get("version", NO_VERSION, type=int)
+            account, version = accounts.find(work, username), typed.get("version", "")
             proofing.record(
                 work,
                 account,
                 typed.get("method", ""),
                 typed.get("note", ""),
-                version=version,
+                seen=version,
                 owns_account=bool(typed.get("checked")),
             )
     except InvalidInput as faulty:
@@ -68,6 +67,7 @@ def _form(username: str, faults: Mapping[str, Phrase | str]) -> str:
         return render_template(
             "people/proofing/form.html",
             account=account,
+            version=stale.stamp(account.version),
             name=proofing.full_name(account),
             recorded=account.proofing_method and proofing.Method(account.proofing_method),
             level=proofing.recorded_level(account),

@@ -7,10 +7,11 @@ from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate, service_search
 from admin.web.people.views import managed
+from vho.core import stale
 from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
+from vho.core.stale import StaleForm
 from vho.people.lifecycle import test_accounts
-from vho.people.lifecycle.lifecycle import ChangedMeanwhile
 from vho.web import notices
 
 pages = Blueprint("test_accounts", __name__, url_prefix="/admin/people/<username>/test")
@@ -23,16 +24,16 @@ def form(username: str) -> str:
 
 @pages.post("")
 def save(username: str) -> ResponseReturnValue:
-    version = request.form.get("version", 0, type=int)
+    version = request.form.get("version", "")
     if "search" in request.form:
         return _form(username, {}, version)
     try:
         with gate.writing() as work:
             account, responsible = managed(work, username), request.form.get("responsible", "")
-            test_accounts.mark(work, account, responsible, service_search.ticked(), version=version)
+            test_accounts.mark(work, account, responsible, service_search.ticked(), seen=version)
     except InvalidInput as faulty:
         return _form(username, faulty.faults, version)
-    except ChangedMeanwhile:
+    except StaleForm:
         fix = _(
             "Someone else changed this account meanwhile. Check it in another tab, or save again to keep your version."
         )
@@ -58,14 +59,14 @@ def unmark(username: str) -> ResponseReturnValue:
     return redirect(url_for("people.person", username=account.username), 303)
 
 
-def _form(username: str, faults: Mapping[str, Phrase], version: int | None = None) -> str:
+def _form(username: str, faults: Mapping[str, Phrase], version: str | None = None) -> str:
     with gate.reading() as work:
         account = managed(work, username)
         chosen = service_search.ticked() if request.method == "POST" else account.test_services
         return render_template(
             "people/test_accounts/form.html",
             account=account,
-            version=account.version if version is None else version,
+            version=stale.stamp(account.version) if version is None else version,
             obstacle=test_accounts.why_not_switch(work, account),
             search=service_search.run(work, account.organisation_id, service_search.typed("q"), chosen),
             faults=faults,

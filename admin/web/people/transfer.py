@@ -5,6 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
 from vho.attributes.catalogue import AFFILIATIONS
+from vho.core import stale
 from vho.core.actors import Right
 from vho.core.errors import NotAllowed, NotFound, Refusal
 from vho.core.i18n import Phrase, _
@@ -66,7 +67,7 @@ def _form(username: str, slug: str, fault: Phrase | str | None = None) -> str:
         choices=choices,
         target=target,
         plan=plan,
-        seen=organisations.stamp(plan),
+        seen=stale.stamp(plan),
         affiliations=AFFILIATIONS,
         faults={"to": fault} if fault else {},
     )

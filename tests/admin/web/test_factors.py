@@ -144,7 +144,7 @@ def test_a_persons_page_shows_who_checked_their_identity(site, manager):
     anna = site.person("anna", "museum")
     with site.runtime.writing(COMMAND) as work:
         roles.grant(work, accounts.find(work, "mara"), Role.MANAGER, organisations.find(work, "museum"))
-        proofing.record(work, anna, "in-person", "Passport", version=anna.version, owns_account=True, by="Rita Porter")
+        proofing.record(work, anna, "in-person", "Passport", owns_account=True, by="Rita Porter")
     shown = manager.get(f"{site.url}/admin/people/anna").soup.select_one("#proofing").text
     assert "seen in person" in shown
     assert "Rita Porter" in shown

@@ -6,6 +6,7 @@ import pytest
 from tests.support.site import at_once
 from vho.core.actors import COMMAND
 from vho.core.errors import InvalidInput
+from vho.core.stale import StaleForm
 from vho.people.accounts import listing
 from vho.people.accounts.accounts import Status
 from vho.people.lifecycle import lifecycle
@@ -104,5 +105,5 @@ def test_of_simultaneous_edits_one_is_saved_and_the_others_are_told(site):
         with site.runtime.writing(COMMAND) as work:
             return lifecycle.edit(work, account, Details(surname=surname)).surname
 
-    saved = [one for one in at_once(rename, "ABCD") if not isinstance(one, lifecycle.ChangedMeanwhile)]
+    saved = [one for one in at_once(rename, "ABCD") if not isinstance(one, StaleForm)]
     assert saved == [site.rows("people")[0].surname]

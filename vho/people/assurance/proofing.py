@@ -6,7 +6,7 @@ from sqlalchemy import delete
 
 from vho.attributes.assurance import AssuranceLevel
 from vho.attributes.syntax import clean_text
-from vho.core import audit
+from vho.core import audit, stale
 from vho.core.actors import Right
 from vho.core.errors import Refusal, ValidationErrors
 from vho.core.i18n import Phrase, _
@@ -91,10 +91,18 @@ def why_not_record(work: Work, account: Account) -> Phrase | None:
 
 
 def record(
-    work: Work, account: Account, method: str, note: str, *, version: int, owns_account: bool, by: str | None = None
+    work: Work,
+    account: Account,
+    method: str,
+    note: str,
+    *,
+    owns_account: bool,
+    seen: str | None = None,
+    by: str | None = None,
 ) -> None:
-    """`version` is that of the details that were compared. `by` names the checker where the actor is no person."""
+    """`seen` is the stamp of the version that was compared. `by` names the checker if the actor is the command."""
     person = roles.lock_to_manage(work, account)
+    seen = stale.stamp(account.version) if seen is None else seen
     account = accounts.by_id(work, account.id)
     if obstacle := why_not_record(work, account):
         raise Refusal(obstacle)
@@ -104,7 +112,7 @@ def record(
     cleaned_note = faults.cleaned("note", clean_text, note)
     if not cleaned_note:
         faults.add("note", _("Say what was checked, such as the kind of document and its country."))
-    if account.version != version:
+    if seen != stale.stamp(account.version):
         faults.add("checked", _("Their details changed while this page was open. Compare them again."))
     if not owns_account:
         faults.add("checked", _("Confirm that the details and the account are theirs."))

@@ -9,10 +9,10 @@ from sqlalchemy import delete, select
 
 from vho.attributes.catalogue import with_implied
 from vho.attributes.syntax import clean_mail, clean_text, read_date
-from vho.core import audit, outbox
+from vho.core import audit, outbox, stale
 from vho.core.actors import Right
 from vho.core.audit import Event
-from vho.core.errors import InvalidInput, NotAllowed, Refusal, ValidationErrors
+from vho.core.errors import InvalidInput, NotAllowed, ValidationErrors
 from vho.core.i18n import LANGUAGES, _
 from vho.core.work import Work
 from vho.models.cohorts import Cohort, CohortGroup
@@ -22,6 +22,8 @@ from vho.people.cohorts import renewals
 from vho.people.lifecycle import cohort_defaults
 from vho.people.lifecycle.details import DEFAULT_AFFILIATION, LONGEST_NAME, check_last_day
 from vho.people.organisations import organisations
+
+STALE = _("Someone else changed this cohort after you opened the form, so nothing was saved.")
 
 
 @dataclass(frozen=True)
@@ -36,11 +38,6 @@ class CohortDetails:
     ends: str = ""
     affiliations: Sequence[str] = (DEFAULT_AFFILIATION,)
     group_ids: Sequence[int] = ()
-
-
-class ChangedMeanwhile(Refusal):
-    def __init__(self) -> None:
-        super().__init__(_("Someone else changed this cohort after you opened the form, so nothing was saved."))
 
 
 def organisation_of(work: Work, cohort: Cohort) -> Organisation:
@@ -83,14 +80,13 @@ def add(work: Work, organisation: Organisation, plan: CohortDetails) -> Cohort:
     return cohort
 
 
-def change(work: Work, cohort: Cohort, plan: CohortDetails, *, version: int) -> None:
-    """`version` is the one that the editor saw. Those who are in the cohort already keep what they have."""
+def change(work: Work, cohort: Cohort, plan: CohortDetails, *, seen: str | None = None) -> None:
+    """`seen` is the stamp of the version that the editor saw. Existing members are not changed."""
     work.actor.require(Right.MANAGE_PEOPLE, cohort.organisation_id)
     organisation = organisation_of(work, cohort)
     organisations.take_turn(work, organisation.id)
     cohort = cohort_defaults.lock(work, cohort.id)
-    if cohort.version != version:
-        raise ChangedMeanwhile()
+    stale.check(seen, cohort.version, STALE)
     columns = _cleaned(work, organisation, plan, cohort)
     changed = [name for name, value in columns.items() if getattr(cohort, name) != value]
     for name in changed:

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 
 from sqlalchemy import func, select
 
-from vho.core import audit
+from vho.core import audit, stale
 from vho.core.actors import Right
 from vho.core.audit import Event
 from vho.core.errors import InvalidInput, NotAllowed, Refusal, ValidationErrors
@@ -28,6 +28,7 @@ from vho.people.roles import custody, roles
 from vho.people.throttling import throttles
 
 USERNAME_TAKEN = _("Choose another username: this one is in use, or has been.")
+STALE = _("Someone else changed this person after you opened the form, so nothing was saved.")
 
 
 def quota_reached(quota: int) -> Phrase:
@@ -41,11 +42,6 @@ def quota_reached(quota: int) -> Phrase:
 class QuotaReached(Refusal):
     def __init__(self, quota: int) -> None:
         super().__init__(quota_reached(quota))
-
-
-class ChangedMeanwhile(Refusal):
-    def __init__(self) -> None:
-        super().__init__(_("Someone else changed this person after you opened the form, so nothing was saved."))
 
 
 def register(
@@ -93,11 +89,10 @@ def check_username(work: Work, username: str, faults: ValidationErrors) -> None:
         faults.add("username", USERNAME_TAKEN)
 
 
-def edit(work: Work, account: Account, typed: Details, *, version: int | None = None) -> Account:
-    """`version` is the one that the editor saw."""
+def edit(work: Work, account: Account, typed: Details, *, seen: str | None = None) -> Account:
+    """`seen` is the stamp of the version that the editor saw. By default that is the version of `account`."""
     person = roles.lock_to_manage(work, account)
-    if person.version != (account.version if version is None else version):
-        raise ChangedMeanwhile()
+    stale.check(stale.stamp(account.version) if seen is None else seen, person.version, STALE)
     columns = to_columns(work, person.organisation, typed, ValidationErrors(), person)
     changed = [name for name, value in columns.items() if getattr(person, name) != value]
     if not changed:

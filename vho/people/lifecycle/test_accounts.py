@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from vho.attributes.syntax import clean_text
-from vho.core import audit, sanitize
+from vho.core import audit, sanitize, stale
 from vho.core.errors import NotAllowed, ValidationErrors
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
@@ -11,10 +11,10 @@ from vho.federation import store
 from vho.models.people import Person
 from vho.people.accounts import account_audit, accounts
 from vho.people.accounts.accounts import Account
-from vho.people.lifecycle.lifecycle import ChangedMeanwhile
 from vho.people.roles import roles
 
 MOST_SERVICES = 50
+STALE = _("Someone else changed this account meanwhile. Check it in another tab, or save again to keep your version.")
 
 
 def why_not_switch(work: Work, account: Account) -> Phrase | None:
@@ -29,15 +29,12 @@ def why_not_switch(work: Work, account: Account) -> Phrase | None:
     return None
 
 
-def mark(
-    work: Work, account: Account, responsible: str, services: Sequence[str], *, version: int | None = None
-) -> None:
-    """Also changes a test account's settings. `version` is the one that the editor saw."""
+def mark(work: Work, account: Account, responsible: str, services: Sequence[str], *, seen: str | None = None) -> None:
+    """Also changes a test account's settings. `seen` is the stamp of the version that the editor saw."""
     person, account = _locked(work, account)
     if not account.is_test and (obstacle := why_not_switch(work, account)):
         raise NotAllowed(obstacle)
-    if version not in (None, person.version):
-        raise ChangedMeanwhile()
+    stale.check(seen, person.version, STALE)
     faults = ValidationErrors()
     name = faults.cleaned("responsible", clean_text, responsible)
     if not name:

@@ -6,7 +6,7 @@ from datetime import date
 from sqlalchemy import delete, select
 
 from vho.attributes.catalogue import ENTITLEMENT, with_implied
-from vho.core import audit
+from vho.core import audit, stale
 from vho.core.actors import Role
 from vho.core.errors import Refusal
 from vho.core.i18n import _
@@ -62,13 +62,12 @@ def plan(work: Work, account: Account, target: Organisation) -> TransferPreview:
 
 
 def move(work: Work, account: Account, target: Organisation, *, seen: str | None = None) -> TransferPreview:
-    """`seen` is the `organisations.stamp` of the plan that the operator agreed to."""
+    """`seen` is the stamp of the preview that the operator agreed to."""
     work.actor.require_operator()
     target, person = organisations.lock(work, target), accounts.lock(work, account)
     account = accounts.by_id(work, account.id)
     planned = plan(work, account, target)
-    if seen not in (None, organisations.stamp(planned)):
-        raise Refusal(_("Something changed after you opened this page, so nobody was moved. Check it again."))
+    stale.check(seen, planned, _("Something changed after you opened this page, so nobody was moved. Check it again."))
     for role in planned.lost_roles:
         roles.revoke(work, account, role, person.organisation)
     work.execute(delete(CohortMember).where(CohortMember.person_id == account.id))

@@ -5,7 +5,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
-from hashlib import sha256
 
 from sqlalchemy import func, select, union
 
@@ -16,10 +15,10 @@ from vho.attributes.catalogue import (
     with_implied,
 )
 from vho.attributes.syntax import clean_domain, clean_mail, clean_text
-from vho.core import audit
+from vho.core import audit, stale
 from vho.core.actors import Right
 from vho.core.db.storage import upsert
-from vho.core.errors import InvalidInput, NotFound, Refusal, ValidationErrors
+from vho.core.errors import InvalidInput, NotFound, ValidationErrors
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.people import Organisation, Person
@@ -32,11 +31,7 @@ MOST_MONTHS = 120
 MOST_PEOPLE = 10_000_000
 SLUG_TAKEN = _("Choose another short name: this one is taken.")
 SCALES = {"highest_proofing": AssuranceLevel, "directory_freshness": Freshness, "manual_freshness": Freshness}
-
-
-class ChangedMeanwhile(Refusal):
-    def __init__(self) -> None:
-        super().__init__(_("Someone else changed this organisation after you opened the form, so nothing was saved."))
+STALE = _("Someone else changed this organisation after you opened the form, so nothing was saved.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,11 +59,6 @@ class Profile:
 def profile_of(organisation: Organisation) -> Profile:
     stored = {name: getattr(organisation, name) for name in Profile.__dataclass_fields__}
     return Profile(**{name: value for name, value in stored.items() if value is not None})
-
-
-def stamp(shown: object) -> str:
-    """Of a dataclass that a form shows. It comes back with the form, and tells whether that is stale."""
-    return sha256(ascii(shown).encode()).hexdigest()
 
 
 def find(work: Work, slug: str) -> Organisation:
@@ -139,13 +129,13 @@ def add(work: Work, slug: str, profile: Profile) -> Organisation:
 
 
 def change(work: Work, organisation: Organisation, profile: Profile, *, seen: str | None = None) -> None:
-    """`seen` is the `stamp` of the profile that the editor saw."""
+    """`seen` is the stamp of the profile that the editor saw."""
     work.actor.require_operator()
     organisation = lock(work, organisation)
     cleaned = _cleaned(work, profile, ValidationErrors())
     changed = {name: value for name, value in cleaned.items() if getattr(organisation, name) != value}
-    if changed and seen not in (None, stamp(profile_of(organisation))):
-        raise ChangedMeanwhile()
+    if changed:
+        stale.check(seen, profile_of(organisation), STALE)
     if "scope" in changed and "scope_confirmation" not in changed and not is_ours(work, str(changed["scope"])):
         raise InvalidInput(
             {"scope_confirmation": _("This was recorded for the old scope. Say who confirmed the new one.")}

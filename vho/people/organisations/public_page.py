@@ -4,7 +4,7 @@ import re
 from dataclasses import asdict, dataclass
 
 from vho.attributes.syntax import clean_mail
-from vho.core import audit
+from vho.core import audit, stale
 from vho.core.actors import Right
 from vho.core.errors import ValidationErrors
 from vho.core.i18n import LANGUAGES, _
@@ -32,7 +32,7 @@ def of(organisation: Organisation) -> PublicPage:
 
 
 def publish(work: Work, organisation: Organisation, typed: PublicPage, *, seen: str | None = None) -> None:
-    """`seen` is the `organisations.stamp` of what the editor saw."""
+    """`seen` is the stamp of what the editor saw."""
     work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
     organisation = organisations.lock(work, organisation)
     faults = ValidationErrors()
@@ -42,11 +42,10 @@ def publish(work: Work, organisation: Organisation, typed: PublicPage, *, seen: 
         columns[name] = {tag: text for tag, text in texts.items() if text}
     faults.refuse()
     changed = [name for name, value in columns.items() if getattr(organisation, name) != value]
-    if changed and seen not in (None, organisations.stamp(of(organisation))):
-        raise organisations.ChangedMeanwhile()
-    for name in changed:
-        setattr(organisation, name, columns[name])
     if changed:
+        stale.check(seen, of(organisation), organisations.STALE)
+        for name in changed:
+            setattr(organisation, name, columns[name])
         audit.record(work, audit.Event.ORGANISATION_CHANGED, organisation=organisation.slug, fields=changed)
 
 

@@ -117,9 +117,7 @@ def populate(site, vho):
     do(site, lambda work, one: groups.join(work, made["Readers"], one), "member")
     do(
         site,
-        lambda w, one: proofing.record(
-            w, one, "in-person", "Passport", version=one.version, owns_account=True, by="Pia"
-        ),
+        lambda w, one: proofing.record(w, one, "in-person", "Passport", owns_account=True, by="Pia"),
         "proofed",
     )
     return uni, wiki, made["Readers"], made["Gone"], cohort
@@ -139,7 +137,7 @@ def test_a_restore_arrives_at_what_the_withdrawals_left(site, vho, back_up, rest
         inventory.remove(work, person, inventory.of(work, person).factors[1].id)
 
     def change_sponsor(work):
-        cohorts.change(work, cohort, replace(cohorts.plan_of(work, cohort), sponsor_mail="s@example.org"), version=1)
+        cohorts.change(work, cohort, replace(cohorts.plan_of(work, cohort), sponsor_mail="s@example.org"))
 
     def confine_service(work):
         local_services.replace(work, OTHER, local_services.read(work, service_xml(OTHER)), uni)
