@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from flask import Blueprint, Response, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from vho.core import batching
 from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _, ngettext
-from vho.people.accounts import batches
 from vho.people.cohorts import cohorts, renewals
 from vho.people.cohorts.bulk import numbers
 from vho.people.organisations import organisations
@@ -38,7 +38,7 @@ def renew(token: str) -> ResponseReturnValue:
             until = renewals.checked_day(work, token, ticked, request.form.get("until", ""))
     except InvalidInput as faulty:
         return _form(token, faulty.faults)
-    for batch in batches.of(ticked & listed):
+    for batch in batching.of(runtime, sorted(ticked & listed)):
         with runtime.writing(current.visitor()) as work:
             count += len(renewals.renew(work, token, batch, until))
     notices.say(

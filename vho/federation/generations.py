@@ -1,6 +1,5 @@
 """Writes a source's next generation in short transactions. No look-up sees any of it until the swap."""
 
-import time
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -8,6 +7,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, Executable, delete, insert, select, update
 
+from vho.core import batching
 from vho.core.actors import Actor
 from vho.core.errors import Refusal
 from vho.core.runtime import Runtime
@@ -60,28 +60,24 @@ def write_next(lease: Lease, generation: int, entities: Iterable[Entity]) -> Cha
         )
         stored = {row.entity_id: row for row in work.execute(current)}
 
-    added, replaced = 0, []
-    batch: list[dict[str, Any]] = []
-    for row in map(row_of, entities):
-        old = stored.pop(row["entity_id"], None)
-        if old is None:
-            added += 1
-        elif old.digest != row["digest"]:
-            replaced.append(old.id)
-        else:
-            continue
-        batch.append(row | {"source_id": lease.source_id, "added_in": generation + 1})
-        if len(batch) == BATCH:
-            _write(lease, insert(EntityRow), batch)
-            batch = []
-    if batch:
-        _write(lease, insert(EntityRow), batch)
+    added, replaced = [], []
 
-    ended = replaced + [row.id for row in stored.values()]
-    for start in range(0, len(ended), BATCH):
-        chosen = EntityRow.id.in_(ended[start : start + BATCH])
-        _write(lease, update(EntityRow).where(chosen).values(removed_in=generation + 1))
-    return Changes(added, len(replaced), len(stored))
+    def differing() -> Iterator[dict[str, Any]]:
+        for row in map(row_of, entities):
+            old = stored.pop(row["entity_id"], None)
+            if old is None:
+                added.append(row["entity_id"])
+            elif old.digest != row["digest"]:
+                replaced.append(old.id)
+            else:
+                continue
+            yield row | {"source_id": lease.source_id, "added_in": generation + 1}
+
+    for rows in batching.of(lease.runtime, differing(), BATCH):
+        _write(lease, insert(EntityRow), rows)
+    for ended in batching.of(lease.runtime, replaced + [row.id for row in stored.values()], BATCH):
+        _write(lease, update(EntityRow).where(EntityRow.id.in_(ended)).values(removed_in=generation + 1))
+    return Changes(len(added), len(replaced), len(stored))
 
 
 def sweep(runtime: Runtime) -> None:
@@ -90,11 +86,10 @@ def sweep(runtime: Runtime) -> None:
     dead = generation.is_(None) | (EntityRow.removed_in <= generation)
     with runtime.reading() as work:
         found = work.execute(select(EntityRow.id).where(dead)).scalars().all()
-    for start in range(0, len(found), BATCH):
+    for batch in batching.of(runtime, found, BATCH):
         with runtime.writing() as work:
             # Judged again, because SQLite may have given the number to a new row after another sweep.
-            work.execute(delete(EntityRow).where(EntityRow.id.in_(found[start : start + BATCH]), dead))
-        _pause()
+            work.execute(delete(EntityRow).where(EntityRow.id.in_(batch), dead))
 
 
 def _undo_unfinished(lease: Lease, ours: ColumnElement[bool], generation: int) -> None:
@@ -105,18 +100,11 @@ def _undo_unfinished(lease: Lease, ours: ColumnElement[bool], generation: int) -
         delete(EntityRow).where(some(EntityRow.added_in > generation)),
         update(EntityRow).where(some(EntityRow.removed_in > generation)).values(removed_in=None),
     ):
-        while _write(lease, statement):
-            pass
+        for _round in batching.rounds(lease.runtime):
+            if not _write(lease, statement):
+                break
 
 
 def _write(lease: Lease, statement: Executable, rows: list[dict[str, Any]] | None = None) -> int:
     with lease.writing() as work:
-        count = work.execute(statement, rows).rowcount
-    if count:
-        _pause()
-    return count
-
-
-def _pause() -> None:
-    """SQLite has no queue for its one writer: those who wait poll, and need a gap to get in."""
-    time.sleep(0.01)
+        return work.execute(statement, rows).rowcount

@@ -2,9 +2,10 @@ from dataclasses import asdict
 
 import click
 
-from admin.cli.common import json_option, print_table, reading, writing
+from admin.cli.common import json_option, opened, print_table, reading, writing
 from admin.cli.federation.rule import warn_if_unknown
 from vho.attributes.agreed import Agreement
+from vho.core.actors import COMMAND
 from vho.federation import release_rules
 from vho.people.organisations import custom_attributes
 from vho.saml import constants
@@ -61,8 +62,6 @@ def remove(name: str, yes: bool) -> None:
     """Remove an attribute, its rules and everybody's values for it. If it is cut short, run it again."""
     if not yes:
         raise click.UsageError("This erases everybody's values for it. Add --yes, or stop it with `vho rule add deny`.")
-    is_gone = False
-    while not is_gone:
-        with writing() as work:
-            is_gone = custom_attributes.remove_some(work, name)
+    with opened() as runtime:
+        custom_attributes.remove(runtime, COMMAND, name)
     click.echo(f"Removed {custom_attributes.full_name(name)}.")

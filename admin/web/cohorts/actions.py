@@ -24,7 +24,7 @@ from vho.people.cohorts.bulk import MOST_AT_ONCE, BulkAction, BulkRequest, numbe
 from vho.people.cohorts.queries import View
 from vho.people.lifecycle import cohort_defaults
 from vho.people.organisations import organisations
-from vho.web import notices
+from vho.web import current, notices
 
 pages = Blueprint("actions", __name__, url_prefix="/<int:cohort_id>")
 
@@ -59,7 +59,7 @@ def carry_out(cohort_id: int) -> ResponseReturnValue:
         except InvalidInput as faulty:
             people = bulk.within_reach(work, cohort, order, person_ids)
             return _confirmation(work, cohort, order, people, faulty.faults)
-    report = bulk.carry_out(gate.writing, cohort, order, person_ids)
+    report = bulk.carry_out(current.runtime(), gate.actor(), cohort, order, person_ids)
     words = wording.of(order.action, report.done)
     if report.skipped or report.gone or not report.done:
         return render_template("cohorts/report.html", cohort=cohort, report=report, words=words)

@@ -14,6 +14,7 @@ from vho.core.work import Work
 from vho.people.accounts.accounts import Account
 from vho.people.activation import invitations, letters
 from vho.people.activation.invitations import InvitationState
+from vho.web import current
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,4 +51,6 @@ def make(batch: Batch) -> ResponseReturnValue:
     people = batch.choices.get(request.form.get("who", ""))
     if not people:
         return form(batch, {"who": _("Choose who gets a letter.")})
-    return print_view.render(letters.issue_all(gate.writing, people), back_url=batch.back_url, back_label=batch.name)
+    return print_view.render(
+        letters.issue_all(current.runtime(), gate.actor(), people), back_url=batch.back_url, back_label=batch.name
+    )

@@ -9,7 +9,7 @@ from sqlalchemy import select
 from tests.support.feeds import publish, service_names, signed_feed, stored_source, trust_in, write_feed
 from tests.support.metadata import named_service
 from tests.support.saml import credential, service_xml
-from vho.core import audit
+from vho.core import audit, batching
 from vho.core.actors import COMMAND
 from vho.federation import generations, sources
 from vho.federation import refresh as federation_refresh
@@ -40,7 +40,8 @@ def between_batches(runtime, monkeypatch):
     offer(runtime, NEW)
     steps = []
     monkeypatch.setattr(generations, "BATCH", 2)
-    monkeypatch.setattr(generations, "_pause", lambda: steps and steps.pop(0)())
+    monkeypatch.setattr(batching, "BATCH_SECONDS", 0)
+    monkeypatch.setattr(batching, "_pause", lambda _runtime: steps and steps.pop(0)())
     return steps
 
 

@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.jobs import time_has_passed
 from tests.support.site import at_once, in_days
+from vho.core import batching
 from vho.core.actors import COMMAND
 from vho.operations.jobs import schedule
 from vho.people.accounts import accounts
@@ -19,7 +20,7 @@ def left_to_end(runtime):
 
 @pytest.mark.postgres
 def test_a_job_finishes_a_closing_that_was_cut_short_and_erasure_follows(site, runtime, clock, vho):
-    for number in range(closure.ENDED_AT_ONCE + 2):
+    for number in range(batching.SIZE + 2):
         site.person(f"guest{number}", terms=False)
     site.person("other", "museum")
     closure.close(runtime, COMMAND, "uni", most_batches=1)

@@ -5,14 +5,14 @@ from datetime import timedelta
 
 from sqlalchemy import ColumnElement, and_, or_, select
 
-from vho.core import audit, outbox
+from vho.core import audit, batching, outbox
 from vho.core.actors import JOB
 from vho.core.outbox import Mail
 from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.models.cohorts import Cohort, CohortMember
 from vho.models.people import Organisation, Person
-from vho.people.accounts import account_audit, accounts, batches
+from vho.people.accounts import account_audit, accounts
 from vho.people.accounts.accounts import Account, Status
 from vho.people.cohorts import cohorts, renewals
 from vho.people.lifecycle import lifecycle
@@ -36,9 +36,9 @@ def run(runtime: Runtime) -> None:
 def _for_people(runtime: Runtime, is_due: Condition, act: Callable[[Work, Account], None]) -> None:
     with runtime.reading(JOB) as work:
         due = work.execute(select(Person.id).join(Organisation).where(is_due(work))).scalars().all()
-    for batch in batches.of(due):
+    for batch in batching.of(runtime, sorted(due)):
         with runtime.writing(JOB) as work:
-            batches.lock(work, batch)
+            accounts.lock_all(work, batch)
             for row in work.execute(accounts.EVERYONE.where(Person.id.in_(batch), is_due(work))).all():
                 act(work, Account(*row))
 

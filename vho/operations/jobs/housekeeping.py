@@ -5,7 +5,7 @@ from typing import Any
 
 from sqlalchemy import ColumnElement, delete, select, true
 
-from vho.core import clock_guard
+from vho.core import batching, clock_guard
 from vho.core.actors import JOB
 from vho.core.audit import AuditRow
 from vho.core.db import storage
@@ -90,7 +90,7 @@ def remove(runtime: Runtime, key: Any, has_ended: ColumnElement[bool]) -> None:
     # A request may lock the same rows in another order.
     some = select(key).where(has_ended).limit(BATCH).with_for_update(skip_locked=True).correlate(None)
     batch = delete(key.class_).where(has_ended, key.in_(some))
-    removed = BATCH
-    while removed == BATCH:
+    for _round in batching.rounds(runtime):
         with runtime.writing(JOB) as work:
-            removed = work.execute(batch).rowcount
+            if work.execute(batch).rowcount < BATCH:
+                return

@@ -41,8 +41,9 @@ def purge(runtime: Runtime) -> None:
             stale |= (Plan.kind == kind) & (Plan.state != PlanState.CONFIRMED) & (Plan.worked_at <= work.now - kept)
         hiding = update(Plan).where(stale).values(state=PlanState.UNFINISHED.value, worked_at=work.now)
         plan_ids = list(work.execute(hiding.returning(Plan.id)).scalars())
-    while plan_ids:
+    for _round in batching.rounds(runtime):
+        if not plan_ids:
+            return
         with runtime.writing(JOB) as work:
             if plans.remove_some(work, plan_ids[-1]):
                 plan_ids.pop()
-        batching.give_way(runtime)

@@ -2,11 +2,12 @@
 
 from sqlalchemy import select
 
+from vho.core import batching
 from vho.core.actors import JOB
 from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.models.people import Person
-from vho.people.accounts import accounts, batches
+from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
 from vho.people.activation import invitations
 from vho.people.lifecycle import lifecycle
@@ -15,9 +16,9 @@ from vho.people.lifecycle import lifecycle
 def purge(runtime: Runtime) -> None:
     with runtime.reading(JOB) as work:
         person_ids = due(work)
-    for batch in batches.of(person_ids):
+    for batch in batching.of(runtime, sorted(person_ids)):
         with runtime.writing(JOB) as work:
-            batches.lock(work, batch)
+            accounts.lock_all(work, batch)
             for account in _overdue(work, batch):
                 lifecycle.erase(work, account)
 
@@ -25,7 +26,7 @@ def purge(runtime: Runtime) -> None:
 def due(work: Work) -> list[int]:
     old_enough = Person.registered_at <= work.now - work.settings.accounts.activation_period
     waiting = work.execute(select(Person.id).where(Person.activated_at.is_(None), old_enough)).scalars().all()
-    return [account.id for batch in batches.of(waiting) for account in _overdue(work, batch)]
+    return [account.id for batch in batching.chunks(sorted(waiting)) for account in _overdue(work, batch)]
 
 
 def _overdue(work: Work, person_ids: list[int]) -> list[Account]:

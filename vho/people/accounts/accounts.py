@@ -1,5 +1,6 @@
 """A person as everything but the verbs reads them: one frozen value, from one statement."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, fields
 from datetime import date, datetime
 from enum import StrEnum
@@ -197,6 +198,11 @@ def lock(work: Work, account: Account) -> Person:
     if person is None:
         raise UnknownPerson(account.username)
     return person
+
+
+def lock_all(work: Work, person_ids: Collection[int], *which: ColumnElement[bool]) -> None:
+    """In id order, so that two transactions cannot deadlock."""
+    work.execute(select(Person.id).where(Person.id.in_(person_ids), *which).order_by(Person.id).with_for_update()).all()
 
 
 def require_not_held(person: Person) -> None:

@@ -4,16 +4,16 @@ A letter's link holds its code and a keyed hash of that code. Only the server ca
 so behind a throttle. The link itself, which the QR code holds, is too long to guess.
 """
 
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from vho.core import audit, base32_codes
-from vho.core.actors import Right
+from vho.core import audit, base32_codes, batching
+from vho.core.actors import Actor, Right
 from vho.core.errors import InvalidInput, NotFound, Refusal
 from vho.core.i18n import Phrase, _
+from vho.core.runtime import Runtime
 from vho.core.work import Work
-from vho.people.accounts import account_audit, accounts, batches
+from vho.people.accounts import account_audit, accounts
 from vho.people.accounts.accounts import Account, Status
 from vho.people.activation import links
 from vho.people.activation.links import IssuedLink, Purpose
@@ -67,11 +67,11 @@ def issue(work: Work, account: Account) -> Letter:
     return Letter(account, link)
 
 
-def issue_all(writing: Callable[[], AbstractContextManager[Work]], people: Sequence[Account]) -> PrintRun:
+def issue_all(runtime: Runtime, actor: Actor, people: Sequence[Account]) -> PrintRun:
     """For any list of people, in short transactions. The letters keep the list's order."""
     places, run = {account.id: place for place, account in enumerate(people)}, PrintRun()
-    for batch in batches.of(places):
-        with writing() as work:
+    for batch in batching.of(runtime, sorted(places)):
+        with runtime.writing(actor) as work:
             for account in (people[places[number]] for number in batch):
                 try:
                     run.letters.append(issue(work, account))

@@ -1,20 +1,21 @@
 """One action on many people of a cohort. Each batch is a transaction, and repeating an action only finishes it."""
 
-from collections.abc import Callable, Collection
-from contextlib import AbstractContextManager
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from datetime import date, datetime
 from enum import StrEnum
 
 from sqlalchemy import update
 
-from vho.core.actors import Right
+from vho.core import batching
+from vho.core.actors import Actor, Right
 from vho.core.errors import InvalidInput, Refusal
 from vho.core.i18n import Phrase, _
+from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.models.cohorts import Cohort, CohortMember
 from vho.models.people import Person
-from vho.people.accounts import batches
+from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account, Status
 from vho.people.activation import invitations, links
 from vho.people.cohorts import queries
@@ -71,15 +72,15 @@ def require_few_enough(people: Collection[object]) -> None:
 
 
 def carry_out(
-    writing: Callable[[], AbstractContextManager[Work]], cohort: Cohort, order: BulkRequest, person_ids: Collection[int]
+    runtime: Runtime, actor: Actor, cohort: Cohort, order: BulkRequest, person_ids: Collection[int]
 ) -> BulkReport:
     require_few_enough(person_ids)
     report = BulkReport()
-    for batch in batches.of(person_ids):
-        with writing() as work:
+    for batch in batching.of(runtime, sorted(person_ids)):
+        with runtime.writing(actor) as work:
             work.actor.require(order.action.right, cohort.organisation_id)
             held = cohort_defaults.lock(work, cohort.id)
-            batches.lock(work, batch, Person.organisation_id == held.organisation_id)
+            accounts.lock_all(work, batch, Person.organisation_id == held.organisation_id)
             people = within_reach(work, held, order, batch)
             needless = passed_over(work, held, order, people)
             report.gone += len(batch) - len(people)

@@ -17,7 +17,7 @@ from vho.core.secret import new_token
 from vho.core.work import Work
 from vho.models.cohorts import Cohort, CohortMember, RenewalLink
 from vho.models.people import Organisation, Person
-from vho.people.accounts import accounts, batches
+from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
 from vho.people.lifecycle import cohort_defaults
 from vho.people.organisations import organisations
@@ -162,7 +162,7 @@ def renew(work: Work, token: str, person_ids: Collection[int], until: date) -> l
     work.actor = replace(work.actor, name=f"{cohort.sponsor_name} <{cohort.sponsor_mail}>", grants=frozenset())
     latest = organisations.latest_end(work.db.get_one(Organisation, cohort.organisation_id), work.today)
     members = select(CohortMember.person_id).where(CohortMember.cohort_id == cohort.id)
-    batches.lock(work, person_ids, Person.id.in_(members))
+    accounts.lock_all(work, person_ids, Person.id.in_(members))
     renewed = [a for a in renewable(work, cohort) if a.id in person_ids and a.expires_on < until <= latest]
     for account in renewed:
         person = accounts.lock(work, account)

@@ -1,10 +1,10 @@
 """Stopping a whole organisation, for a while or for good. A verb that works in batches takes the runtime."""
 
-from itertools import count, islice
+from itertools import islice
 
 from sqlalchemy import ColumnElement, func, select, update
 
-from vho.core import audit
+from vho.core import audit, batching
 from vho.core.actors import Actor, Grant, Role
 from vho.core.errors import Refusal
 from vho.core.i18n import Phrase, _
@@ -17,7 +17,6 @@ from vho.people.lifecycle import lifecycle
 from vho.people.organisations import organisations
 from vho.people.roles import roles
 
-ENDED_AT_ONCE = 25
 SIGNED_OUT_AT_ONCE = 1000
 BATCHES_IN_A_REQUEST = 8
 FINAL = _("This organisation is closed, which is final.")
@@ -56,7 +55,7 @@ def resume(runtime: Runtime, actor: Actor, slug: str) -> None:
     """Ends the old sessions for good while nobody can start one, and lifts the suspension last."""
     actor.require_operator()
     since, after = None, 0
-    while True:
+    for _round in batching.rounds(runtime):
         with runtime.writing(actor) as work:
             organisation = organisations.lock(work, organisations.find(work, slug))
             if organisation.closed_at:
@@ -92,12 +91,12 @@ def close(runtime: Runtime, actor: Actor, slug: str, *, most_batches: int | None
 
 def finish(runtime: Runtime, actor: Actor, *, most_batches: int | None = None) -> None:
     """Ends every account that still runs in a closed organisation."""
-    for _batch in islice(count(), most_batches):
+    for _round in islice(batching.rounds(runtime), most_batches):
         with runtime.writing(actor) as work:
-            rows = work.execute(accounts.EVERYONE.where(_is_left(work)).order_by(Person.id).limit(ENDED_AT_ONCE)).all()
+            rows = work.execute(accounts.EVERYONE.where(_is_left(work)).order_by(Person.id).limit(batching.SIZE)).all()
             for row in rows:
                 lifecycle.end(work, Account(*row))
-        if len(rows) < ENDED_AT_ONCE:
+        if len(rows) < batching.SIZE:
             return
 
 

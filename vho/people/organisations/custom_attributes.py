@@ -8,9 +8,11 @@ from vho.attributes import agreed, catalogue, cleaners
 from vho.attributes.agreed import Agreement
 from vho.attributes.rules import Effect, Rule
 from vho.attributes.syntax import clean_text
-from vho.core import audit
+from vho.core import audit, batching
+from vho.core.actors import Actor
 from vho.core.db.storage import upsert
 from vho.core.errors import NotFound, Refusal
+from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.federation import release_rules
 from vho.models.federation import RuleRow
@@ -32,6 +34,13 @@ def define(work: Work, typed: Agreement) -> Agreement:
     release_rules.add(work, Rule(Effect.ADD, agreement.name, agreement.service))
     audit.record(work, audit.Event.ATTRIBUTE_DEFINED, service=agreement.service, attribute=agreement.name)
     return agreement
+
+
+def remove(runtime: Runtime, actor: Actor, name: str) -> None:
+    for _round in batching.rounds(runtime):
+        with runtime.writing(actor) as work:
+            if remove_some(work, name):
+                return
 
 
 def remove_some(work: Work, name: str) -> bool:

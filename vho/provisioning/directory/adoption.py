@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
+from vho.core import batching
 from vho.core.actors import Actor
 from vho.core.errors import Refusal
 from vho.core.i18n import _
@@ -12,7 +13,7 @@ from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.models.directories import Directory
 from vho.models.people import Person
-from vho.people.accounts import accounts, batches, external_ids
+from vho.people.accounts import accounts, external_ids
 from vho.people.accounts.accounts import Account
 from vho.people.accounts.names import normal_username
 from vho.people.directories import directories
@@ -59,7 +60,7 @@ def adopt(
             "or they belong to another organisation, or to a directory already."
         )
     keys = {pair.person_id: pair.entry.external_id for pair in found if pair.verdict is Verdict.SAME}
-    for batch in batches.of([] if dry_run else keys):
+    for batch in batching.of(runtime, [] if dry_run else sorted(keys)):
         with runtime.writing(actor) as work:
             if directories.lock(work, directory_id).version != directory.version:
                 raise Refusal("The directory was edited meanwhile, so its keys may be others. Run it again.")

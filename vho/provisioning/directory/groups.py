@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from sqlalchemy import select, update
 
+from vho.core import batching
 from vho.core.actors import Actor
 from vho.core.runtime import Runtime
 from vho.core.work import Work
@@ -14,7 +15,7 @@ from vho.models.external_ids import ExternalId
 from vho.models.groups import DirectoryGroup, Group, Membership
 from vho.models.people import Person
 from vho.models.scim import ScimGroup
-from vho.people.accounts import batches, external_ids
+from vho.people.accounts import external_ids
 from vho.people.directories import directories, group_links
 from vho.people.directories.group_links import GroupLink
 from vho.people.groups import groups
@@ -125,10 +126,10 @@ def settle(runtime: Runtime, actor: Actor, directory: Directory, found: Sequence
         for tie in grouping.ties:
             _follow(work, tie, targets.get(tie.group_id))
     new = [target for target in grouping.targets if target.group_id is None]
-    for batch in batches.of(range(len(new))):
+    for batch in batching.of(runtime, new):
         with runtime.writing(actor) as work:
             guarded = group_links.requiring_a_factor(work, directory.organisation_id)
-            for target in map(new.__getitem__, batch):
+            for target in batch:
                 group = groups.add(work, directory.organisation, target.name)
                 _tie(work, directory, group, target.found)
                 # A name gives no values. But a group that was split or made again must not shed its second factor.

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from sqlalchemy import select, update
 
-from vho.core import clock_guard
+from vho.core import batching, clock_guard
 from vho.core.actors import Actor
 from vho.core.batching import Progress
 from vho.core.errors import Refusal
@@ -14,7 +14,6 @@ from vho.core.work import Work
 from vho.models.directories import Directory, SyncOutcome, SyncRun
 from vho.models.external_ids import ExternalId
 from vho.models.people import Person
-from vho.people.accounts import batches
 from vho.people.directories import directories
 from vho.people.organisations import organisations
 from vho.provisioning.directory import adoption, groups, runs
@@ -176,6 +175,6 @@ def _move_end_dates(runtime: Runtime, actor: Actor, directory: Directory, people
             is_off |= Person.expires_on > organisations.latest_end(directory.organisation, work.today)
         is_due = Person.directory_id == directory.id, is_off
         due = set(work.execute(select(Person.id).where(*is_due)).scalars()).intersection(people)
-    for batch in batches.of(due):
+    for batch in batching.of(runtime, sorted(due)):
         with runtime.writing(actor) as work:
             work.execute(update(Person).where(Person.id.in_(batch), *is_due).values(expires_on=end))

@@ -10,7 +10,7 @@ from typing import Any
 from sqlalchemy import Row, exists, insert, select, update
 from sqlalchemy.exc import IntegrityError
 
-from vho.core import audit
+from vho.core import audit, batching
 from vho.core.actors import Actor
 from vho.core.errors import Refusal
 from vho.core.runtime import Runtime
@@ -61,17 +61,16 @@ class ImportResult:
 def run(
     runtime: Runtime, actor: Actor, table: Table, on_conflict: OnConflict, *, dry_run: bool = False
 ) -> ImportResult:
-    batches = [table.histories[start : start + BATCH] for start in range(0, len(table.histories), BATCH)]
     foreseen, done = ImportResult(), ImportResult()
     with runtime.reading(actor) as work:
         work.actor.require_operator()
-        for histories in batches:
+        for histories in batching.chunks(table.histories, BATCH):
             _Batch(work, table.kind, histories, on_conflict, foreseen)
     if foreseen.faults:
         raise FaultyFile(foreseen.faults)
     if dry_run:
         return foreseen
-    for histories in batches:
+    for histories in batching.of(runtime, table.histories, BATCH):
         try:
             with runtime.writing(actor) as work:
                 batch = _Batch(work, table.kind, histories, on_conflict, done)

@@ -82,7 +82,7 @@ def _check_cohort(work: Work, plan: Plan, cohort: Cohort) -> None:
 def run(runtime: Runtime, plan_id: int, progress: batching.Progress | None = None, *, yielding: bool = False) -> None:
     """Until the plan is done or stopped. Several may run at once; one that is `yielding` leaves it to the other."""
     names, expected = Suggestions(), None
-    while True:
+    for _round in batching.rounds(runtime):
         with runtime.writing() as work:
             plan = work.db.get(Plan, plan_id, with_for_update=True)
             if plan is None or plan.state != PlanState.CONFIRMED or (yielding and expected not in (None, plan.done)):
@@ -94,7 +94,6 @@ def run(runtime: Runtime, plan_id: int, progress: batching.Progress | None = Non
             progress(plan.done, plan.total)
         if plan.state != PlanState.CONFIRMED:
             return
-        batching.give_way(runtime)
 
 
 def _confirmer_now(work: Work, plan: Plan) -> Actor:
@@ -124,7 +123,7 @@ def _apply_batch(work: Work, plan: Plan, names: Suggestions) -> None:
         plan.state, plan.stopped_for = PlanState.STOPPED.value, serialisation.packed(reason)
         return
     done = plan.done
-    for number, change in batching.for_one_batch(_due(work, plan)):
+    for number, change in batching.timeboxed(_due(work, plan)):
         if change.action in (Action.CREATE, Action.END) or (change.person and (change.fields or change.row_key)):
             plans.rewrite(work, plan, number, plans.without_hash(_attempt(work, plan, change, cohort, names)))
         done = number
@@ -192,10 +191,11 @@ def withdraw(runtime: Runtime, actor: Actor, plan_id: int) -> int:
         _record(work, audit.Event.IMPORT_WITHDRAWN, plan)
     with runtime.reading(actor) as work:
         left, erased = waiting(work, plan)[::-1], 0
-    while left:
+    for _round in batching.rounds(runtime):
+        if not left:
+            break
         with runtime.writing(actor) as work:
-            erased += sum(_erase_if_unused(work, left.pop()) for _turn in batching.for_one_batch(range(len(left))))
-        batching.give_way(runtime)
+            erased += sum(_erase_if_unused(work, left.pop()) for _turn in batching.timeboxed(range(len(left))))
     return erased
 
 

@@ -83,15 +83,15 @@ def draft(
             total=len(stored),
         )
         work.db.add(plan)
-    for_later = [stored[start : start + ROWS_AT_ONCE] for start in range(0, len(stored), ROWS_AT_ONCE)][::-1]
-    while True:
+    for_later = list(batching.chunks(stored, ROWS_AT_ONCE))[::-1]
+    for _round in batching.rounds(runtime):
         with runtime.writing(actor) as work:
-            for _turn in batching.for_one_batch(range(len(for_later))):
+            for _turn in batching.timeboxed(range(len(for_later))):
                 _store(work, plan.id, for_later.pop())
             if not for_later:
                 work.execute(update(Plan).where(Plan.id == plan.id).values(state=PlanState.DRAFT.value))
-                return plan.id
-        batching.give_way(runtime)
+                break
+    return plan.id
 
 
 def _store(work: Work, plan_id: int, batch: list[dict[str, object]]) -> None:
@@ -222,14 +222,13 @@ def answer(work: Work, plan_id: int, number: int, person_id: int | None) -> None
 
 def answer_all_new(runtime: Runtime, actor: Actor, plan_id: int) -> None:
     """Every open question is about a new person. Each was checked as one."""
-    while True:
+    for _round in batching.rounds(runtime):
         with runtime.writing(actor) as work:
             own = PlanRow.plan_id == _draft(work, plan_id).id
             some = select(PlanRow.number).where(own, PlanRow.action == Action.QUESTION).limit(8 * ROWS_AT_ONCE)
             answering = update(PlanRow).where(own, PlanRow.number.in_(some.correlate(None)))
             if not work.execute(answering.values(action=Action.CREATE.value)).rowcount:
                 return
-        batching.give_way(runtime)
 
 
 def discard(work: Work, plan_id: int) -> None:
@@ -243,7 +242,7 @@ def remove_some(work: Work, plan_id: int) -> bool:
     """One batch. True when nothing is left."""
     own = PlanRow.plan_id == plan_id
     some = select(PlanRow.number).where(own).limit(ROWS_AT_ONCE).correlate(None)
-    for _turn in batching.for_one_batch(repeat(None)):
+    for _turn in batching.timeboxed(repeat(None)):
         if work.execute(delete(PlanRow).where(own, PlanRow.number.in_(some))).rowcount < ROWS_AT_ONCE:
             work.execute(delete(Plan).where(Plan.id == plan_id))
             return True

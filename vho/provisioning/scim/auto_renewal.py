@@ -5,12 +5,13 @@ from datetime import date, timedelta
 
 from sqlalchemy import and_, select
 
+from vho.core import batching
 from vho.core.actors import JOB, Grant, Role
 from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.models.people import Organisation, Person
 from vho.models.scim import ScimUser
-from vho.people.accounts import accounts, batches
+from vho.people.accounts import accounts
 from vho.people.lifecycle import lifecycle
 from vho.people.organisations import organisations
 from vho.people.roles import roles
@@ -48,10 +49,10 @@ def _keep(runtime: Runtime, organisation: Organisation) -> None:
             Person.expires_on <= horizon(work, organisation),
         )
         due = work.execute(select(Person.id).join(ScimUser).where(is_due)).scalars().all()
-    for batch in batches.of(due):
+    for batch in batching.of(runtime, sorted(due)):
         with runtime.writing(actor) as work:
             last_day = organisations.default_end(organisations.lock(work, organisation), work.today)
-            batches.lock(work, batch)
+            accounts.lock_all(work, batch)
             for user in work.db.scalars(select(ScimUser).join(Person).where(Person.id.in_(batch), is_due)).all():
                 account = accounts.by_id(work, user.person_id)
                 if roles.is_equal(work, account):

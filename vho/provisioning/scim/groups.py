@@ -9,7 +9,7 @@ from uuid import uuid4
 from sqlalchemy import Select, select, update
 
 from vho.attributes.syntax import clean_text
-from vho.core import sanitize
+from vho.core import batching, sanitize
 from vho.core.actors import Right
 from vho.core.errors import ValidationErrors
 from vho.core.work import Work
@@ -127,10 +127,8 @@ def _named(work: Work, organisation: Organisation, typed: str) -> Group | None:
 def _batches(work: Work, organisation: Organisation, ids: set[str]) -> Iterator[dict[str, Account]]:
     """By id. One that no user has is left out."""
     wanted = accounts.EVERYONE.add_columns(ScimUser.id).join(ScimUser, ScimUser.person_id == Person.id)
-    ordered = sorted(ids)
-    for start in range(0, len(ordered), IDS_IN_A_STATEMENT):
-        among = ScimUser.id.in_(ordered[start : start + IDS_IN_A_STATEMENT])
-        rows = work.execute(wanted.where(is_provisioned(organisation.id), among))
+    for chunk in batching.chunks(sorted(ids), IDS_IN_A_STATEMENT):
+        rows = work.execute(wanted.where(is_provisioned(organisation.id), ScimUser.id.in_(chunk)))
         yield {row[-1]: Account(*row[:-1]) for row in rows}
 
 

@@ -4,12 +4,13 @@ from datetime import date, timedelta
 
 from sqlalchemy import ColumnElement, select
 
+from vho.core import batching
 from vho.core.actors import JOB
 from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.models.people import Person
 from vho.models.scim import ScimUser
-from vho.people.accounts import accounts, batches
+from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
 from vho.people.activation import links
 
@@ -30,9 +31,9 @@ def run(runtime: Runtime) -> None:
     """Sends those that have waited for the first day to come near."""
     with runtime.reading(JOB) as work:
         due = work.execute(select(Person.id).join(ScimUser).where(_is_due(work))).scalars().all()
-    for batch in batches.of(due):
+    for batch in batching.of(runtime, sorted(due)):
         with runtime.writing(JOB) as work:
-            batches.lock(work, batch)
+            accounts.lock_all(work, batch)
             for user in work.db.scalars(select(ScimUser).join(Person).where(Person.id.in_(batch), _is_due(work))).all():
                 account = accounts.by_id(work, user.person_id)
                 after_change(work, user, account, account)

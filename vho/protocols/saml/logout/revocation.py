@@ -5,7 +5,7 @@ Like an account's status, this is derived: whatever raises a person's epoch or e
 
 from sqlalchemy import Select, select, update
 
-from vho.core import clock_guard
+from vho.core import batching, clock_guard
 from vho.core.actors import JOB
 from vho.core.audit import AuditRow, Event
 from vho.core.runtime import Runtime
@@ -15,7 +15,7 @@ from vho.models.people import Organisation, Person
 from vho.models.signon import SessionRow
 from vho.people.accounts.accounts import Account, Status, status_column
 from vho.people.lifecycle import logout_queue
-from vho.people.lifecycle.logout_queue import REVOKED, SESSIONS
+from vho.people.lifecycle.logout_queue import REVOKED
 from vho.protocols.saml.logout import delivery
 from vho.signon import sessions
 
@@ -25,13 +25,15 @@ BATCH = 500
 def run(runtime: Runtime) -> None:
     with runtime.reading(JOB) as work:
         is_more = work.execute(_withdrawn(work).limit(1)).first() is not None
-    while is_more:
+    for _round in batching.rounds(runtime):
+        if not is_more:
+            break
         with runtime.writing(JOB) as work:
             batch = _withdrawn(work).limit(BATCH).with_for_update(of=SessionRow, skip_locked=True)
             found = work.execute(batch).scalars().all()
             # The rows stay, so that their browser can still sign out of the services that take no SOAP.
             work.execute(update(SessionRow).where(SessionRow.id.in_(found)).values(epoch=REVOKED))
-            logout_queue.add(work, SESSIONS.c.id.in_(found))
+            logout_queue.add(work, SessionRow.id.in_(found))
         is_more = len(found) == BATCH
     delivery.deliver(runtime)
 
@@ -48,7 +50,7 @@ def for_incident(work: Work, account: Account) -> None:
     """Ends every session, and queues each service that has not confirmed the logout of an earlier suspension."""
     earlier = update(QueuedLogout).where(QueuedLogout.username == account.username)
     work.execute(earlier.values(is_incident=True, has_failed=False, due_at=work.now))
-    logout_queue.add(work, SESSIONS.c.person_id == account.id, is_incident=True)
+    logout_queue.add(work, SessionRow.person_id == account.id, is_incident=True)
     # Shibboleth answers a second request with an error, so a confirmation stands.
     told = select(AuditRow.service, AuditRow.details).where(
         AuditRow.username == account.username, AuditRow.event == Event.SERVICE_LOGOUT
