@@ -1,11 +1,11 @@
-"""The services that are still to be told that a session has ended. `signon.revocation` fills and empties the queue.
+"""Filling the back-channel logout queue, which `vho.protocols.saml.logout` delivers.
 
-It lies here because an erasure takes the sessions with it, and so has to queue their services first.
+It is in this package because an erasure deletes the sessions, and must queue their services first.
 """
 
 from datetime import datetime
 
-from sqlalchemy import ColumnElement, column, literal, select, table
+from sqlalchemy import ColumnElement, literal, select
 
 from vho.core.db.schema import Moment
 from vho.core.db.storage import upsert
@@ -13,37 +13,36 @@ from vho.core.work import Work
 from vho.federation import store
 from vho.models.logout import QueuedLogout
 from vho.models.people import Organisation, Person
+from vho.models.signon import Participation, SessionRow
 from vho.saml import constants
 
-# The models of these two tables stand above this package.
-SESSIONS = table("sessions", column("id"), column("person_id"), column("epoch"))
-_TOLD = table("session_services", *map(column, ("session_id", "service", "name_id_format", "name_id", "session_index")))
 REVOKED = -1
 """The epoch of a session whose services have been queued. No person has it, so the session stays ended."""
 
 
 def add(work: Work, *which_sessions: ColumnElement[bool], is_incident: bool = False) -> None:
-    """Queues every service of these sessions. One that waits already begins anew."""
+    """Queues every service of these sessions. An entry that is already queued starts again."""
     start = {"is_incident": is_incident, "queued_at": work.now, "due_at": work.now, "attempts": 0, "has_failed": False}
     values = (literal(value, Moment if isinstance(value, datetime) else None) for value in start.values())
+    participation = Participation.__table__.columns
     rows = (
-        select(*_TOLD.c, Person.username, Organisation.slug, *values)
-        .join_from(_TOLD, SESSIONS, SESSIONS.c.id == _TOLD.c.session_id)
-        .join(Person, Person.id == SESSIONS.c.person_id)
-        .join(Organisation, Organisation.id == Person.organisation_id)
+        select(*participation, Person.username, Organisation.slug, *values)
+        .join_from(Participation, SessionRow)
+        .join(Person)
+        .join(Organisation)
         .where(*which_sessions)
     )
-    columns = [*_TOLD.c.keys(), "username", "organisation", *start]
+    columns = [*participation.keys(), "username", "organisation", *start]
     statement = upsert(work.connection, QueuedLogout).from_select(columns, rows)
     work.execute(statement.on_conflict_do_update(index_elements=["session_index"], set_=start))
 
 
 def add_before_erasure(work: Work, person_id: int) -> None:
-    """An entry names the person, so none is made for a service that cannot be told."""
-    theirs = SESSIONS.c.person_id == person_id, SESSIONS.c.epoch != REVOKED
-    opened = select(_TOLD.c.service).join(SESSIONS, SESSIONS.c.id == _TOLD.c.session_id).where(*theirs).distinct()
-    if told := [service for service in work.execute(opened).scalars().all() if _may_take_soap(work, service)]:
-        add(work, *theirs, _TOLD.c.service.in_(told))
+    """An entry holds the username, so only services with a SOAP logout endpoint get one."""
+    theirs = SessionRow.person_id == person_id, SessionRow.epoch != REVOKED
+    used = select(Participation.service).join(SessionRow).where(*theirs).distinct()
+    if reachable := [service for service in work.execute(used).scalars().all() if _may_take_soap(work, service)]:
+        add(work, *theirs, Participation.service.in_(reachable))
 
 
 def _may_take_soap(work: Work, service: str) -> bool:
