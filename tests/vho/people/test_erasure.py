@@ -1,6 +1,8 @@
 import pytest
 
+from vho.core.actors import COMMAND
 from vho.core.errors import InvalidInput
+from vho.people.lifecycle import account_requests
 
 DETAILS = {"given_name": "Zsófia", "surname": "Kitalált", "mail": "zs.k@mail.example.net"}
 
@@ -44,3 +46,28 @@ def test_a_username_that_was_never_activated_is_freed_but_not_its_link(site, vho
     vho("user", "delete", "anna", "--yes")
     assert site.person(password=None).seed != first.seed
     assert site.visitor().get(link).status == 404
+
+
+def by_command(site, vho, account):
+    vho("user", "delete", account.username, "--yes")
+
+
+def on_request(site, vho, account):
+    with site.runtime.writing(COMMAND) as work:
+        account_requests.ask(work, account, account_requests.RequestType.DELETION)
+        account_requests.grant(work, account, account_requests.open_of(work, account).id)
+
+
+@pytest.mark.postgres
+@pytest.mark.parametrize("erase", [by_command, on_request])
+def test_each_role_of_an_erased_person_is_audited_as_revoked(site, vho, erase):
+    anna = site.person()
+    site.person("bela", "museum")
+    for username, role, org in ("anna", "manager", "uni"), ("anna", "manager", "museum"), ("bela", "manager", "uni"):
+        vho("admin", "grant", username, "--role", role, "--org", org)
+    erase(site, vho, anna)
+    revoked = [row for row in site.rows("audit") if row.event == "role.revoked"]
+    assert [(row.username, row.organisation, row.details["role"]) for row in revoked] == [
+        ("anna", "uni", "manager"),
+        ("anna", "museum", "manager"),
+    ]

@@ -178,6 +178,7 @@ def erase(work: Work, account: Account) -> None:
     logout_queue.add_before_erasure(work, account.id)
     identifiers.erase(work, account)
     plan_erasure.erase(work, account)
+    roles.end(work, Event.ROLE_REVOKED, Person.id == account.id)
     roles.void_links_seen_by(work, account.principal_name)
     throttles.forget(work, account.username)
     if not person.activated_at:
