@@ -21,7 +21,7 @@ from vho.people.organisations import organisations
 @click.option("--invite", is_flag=True, help="Mail invitations to the new people. Without it, nothing is sent.")
 @click.option("--name-order", type=click.Choice(["surname-first", "given-first"]), help="For whole names.")
 @click.option("--date-order", type=click.Choice(["day-first", "month-first"]), help="For dates such as 03/04/2027.")
-@click.option("--encoding", metavar="NAME", help="Such as windows-1250.")
+@click.option("--encoding", metavar="NAME", help="Such as windows-1250, if the detected one is wrong.")
 @click.option("--sheet", metavar="NAME", help="One of several lists in a workbook.")
 @click.option("--first-row", type=click.Choice(["headings", "person"]), help="If no heading is recognised.")
 @click.option("--column", "columns", multiple=True, metavar="COLUMN=FIELD", help="By heading or letter. D= ignores D.")
@@ -40,7 +40,7 @@ def import_people(
     legacy_attribute: str | None,
     **answers: str | None,
 ) -> None:
-    """Register and update people from a CSV, XLSX or LDIF file. A faulty file changes nothing."""
+    """Register and update people from a CSV, XLSX, XLS, ODS or LDIF file. A faulty file changes nothing."""
     from admin.cli.provisioning import import_steps, sheet_files
     from vho.provisioning import sheets
     from vho.provisioning.entries import Source, SourceType
@@ -52,7 +52,7 @@ def import_people(
     data, title = file.read(sheets.LARGEST_FILE + 1), click.format_filename(getattr(file, "name", "-"), shorten=True)
     entries, names = sheet_files.from_ldif(data, work.now, legacy_attribute), None
     if entries is None:
-        entries, names = sheet_files.from_sheet(data, title, common.given(answers), columns)
+        entries, names = sheet_files.from_sheet(data, common.given(answers), columns)
     if hash_scheme:
         entries = [sheet_files.with_scheme(entry, hash_scheme) for entry in entries]
 
@@ -76,7 +76,7 @@ def import_people(
 
 @click.command()
 @click.option("--org", required=True, metavar="SLUG")
-@click.option("--bom", is_flag=True, help="Start with the mark by which Excel knows UTF-8.")
+@click.option("--bom", is_flag=True, help="Start with a byte order mark, which Excel needs.")
 def export(org: str, bom: bool) -> None:
     """Print an organisation's people as CSV, in the form that `import` reads."""
     from vho.provisioning import sheets

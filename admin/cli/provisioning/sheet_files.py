@@ -1,4 +1,4 @@
-"""From the file and the options of `vho user import` to entries."""
+"""Reading the file of `vho user import` into entries."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -20,16 +20,17 @@ def from_ldif(data: bytes, now: datetime, legacy_attribute: str | None) -> list[
     return ldif_files.to_entries(data, now, legacy_attribute=legacy_attribute) if ldif_files.is_ldif(data) else None
 
 
-def from_sheet(
-    data: bytes, name: str, answers: Mapping[str, str], assigned: Sequence[str]
-) -> tuple[list[Entry], dict[str, str]]:
-    """Also how the file calls the column of each field."""
+def from_sheet(data: bytes, answers: Mapping[str, str], assigned: Sequence[str]) -> tuple[list[Entry], dict[str, str]]:
+    """The entries, and the column heading of each field."""
     options = sheets.Options(**answers)
-    table = sheets.read(data, name, options)
+    table = sheets.read(data, options)
     columns = sheets.guess_columns(table, operator=True)
     for pair in assigned:
         column, field = _assignment(table, pair)
         columns[column] = field
+    if encoding := sheets.encoding_note(table, columns):
+        others = ", ".join(table.encodings[1:])
+        click.echo(f"{encoding} If that is wrong, add --encoding with one of: {others}." if others else encoding)
     if unsettled := sheets.ambiguities(table, columns, options):
         raise Refusal("\n".join(map(_question, unsettled)))
     for note in sheets.notes(table, columns, options):

@@ -1,4 +1,4 @@
-"""From a kept upload to a plan: what each column holds, and whatever else the file leaves open."""
+"""The form for an upload's column mapping, encoding and other import options."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 from admin.web.common import gate
 from vho.core import sanitize
 from vho.core.errors import Refusal
-from vho.core.i18n import LANGUAGES, Phrase, _
+from vho.core.i18n import LANGUAGES, Phrase, _, in_each_language
 from vho.models.imports import Upload
 from vho.provisioning import sheets
 from vho.provisioning.entries import Entry, Source, SourceType
@@ -36,7 +36,7 @@ def form(upload_id: int) -> str:
     upload, data = _kept(upload_id)
     last = {} if "afresh" in request.args else upload.reading
     options = Options(**last.get("options", {}))
-    table = sheets.read(data, upload.name, options)
+    table = sheets.read(data, options)
     return _form(upload, table, last.get("columns") or _guess(table), options, {})
 
 
@@ -44,7 +44,7 @@ def form(upload_id: int) -> str:
 def choose(upload_id: int) -> ResponseReturnValue:
     upload, data = _kept(upload_id)
     options = Options(**{option.name: _typed(option.name) for option in fields(Options)})
-    table = sheets.read(data, upload.name, options)
+    table = sheets.read(data, options)
     # Until the file itself is understood, its columns are not known, and the form has none.
     has_columns = "column-0" in request.form
     columns = _chosen(table) if has_columns else _guess(table)
@@ -94,8 +94,11 @@ def _draft(
     source = Source(SourceType.FILE, upload.organisation_id)
     plan_id = plans.draft(current.runtime(), gate.actor(), source, entries, title=upload.name)
     notes = sheets.notes(table, columns, options)
+    encoding = sheets.encoding_note(table, columns)
     reading = {
         "options": asdict(options),
+        "encoding": encoding and in_each_language(encoding),
+        "has_other_encodings": len(table.encodings) > 1,
         "columns": columns,
         "headings": [table.column_name(index) for index in range(len(columns))],
         "ignored": sheets.ignored(table, columns),
@@ -119,6 +122,7 @@ def _form(
         table=table,
         columns=columns,
         questions=questions,
+        encodings={name: f"{name}: {sample}" for name, sample in sheets.encoding_samples(table, columns).items()},
         answers=asdict(options),
         targets={"": _("Ignore this column"), **sheets.targets(operator=gate.actor().is_operator, header=table.header)},
         letter=sheets.letter,

@@ -1,4 +1,4 @@
-"""The last step before a spreadsheet changes anybody, and the way out of it."""
+"""Confirming or discarding a spreadsheet's import plan."""
 
 from collections.abc import Mapping
 

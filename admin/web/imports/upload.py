@@ -1,4 +1,4 @@
-"""Sending a spreadsheet in, and taking one out."""
+"""Uploading a spreadsheet, and downloading the example and the export."""
 
 from collections.abc import Mapping
 from io import BytesIO
@@ -25,7 +25,7 @@ from vho.web.problems import Problem, WayForward, show
 pages = Blueprint("upload", __name__)
 
 LIMITS = _(
-    "At most {size} MB and {rows} rows. An Excel file may unpack to at most {unzipped} MB.",
+    "At most {size} MB and {rows} rows. A workbook may unpack to at most {unzipped} MB.",
     size=tables.LARGEST_FILE // tables.MEGABYTE,
     rows=tables.MOST_ROWS,
     unzipped=tables.LARGEST_UNZIPPED // tables.MEGABYTE,
@@ -65,7 +65,7 @@ def receive() -> ResponseReturnValue:
     else:
         return _form(organisation, cohort, {"file": _("Choose a file.")})
     try:
-        table = sheets.read(data, name, sheets.Options())
+        table = sheets.read(data, sheets.Options())
     except Refusal as refusal:
         return _form(organisation, cohort, {field: refusal.reason})
     with gate.writing() as work:

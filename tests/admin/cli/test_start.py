@@ -6,7 +6,7 @@ import sys
 import pytest
 
 COMMAND = "from admin.cli import main; main(sys.argv[1:], standalone_mode=False)"
-ON_DEMAND = {"alembic", "saml2", "scim2_models", "ldap3", "openpyxl", "webauthn", "psycopg"}
+ON_DEMAND = {"alembic", "saml2", "scim2_models", "ldap3", "chardet", "python_calamine", "webauthn", "psycopg"}
 WEB = {"flask", "werkzeug", "jinja2", "wtforms", "granian", "idp", "admin.web"}
 SAML = {"lxml", "xmlsec", "cryptography.x509", "urllib3"}
 

@@ -95,6 +95,17 @@ def test_choices_are_asked_for_and_columns_reassigned_until_the_file_is_purged(s
     assert site.rows("uploads") == []
 
 
+def test_the_preview_shows_the_encoding_and_another_can_be_picked(site, form):
+    preview = upload(form, "Vezetéknév;Keresztnév\nKovács;Anna\nMuñoz;Éva\n", "cp1252")
+    assert "read as windows-1250, in which it says “Muńoz”" in preview.words
+    choosing = preview.follow("Change the encoding")
+    assert "windows-1252: Muñoz" in [option.get_text() for option in choosing.soup.select("#encoding option")]
+    corrected = choosing.submit(encoding="windows-1252")
+    assert "read as windows-1252, in which it says “Muñoz”" in corrected.words
+    corrected.follow("Change the columns").submit("Continue").follow("Continue").submit(way="neither")
+    assert surnames(site) == ["Admin", "Kovács", "Muñoz"]
+
+
 def test_namesakes_are_asked_about_and_updates_show_what_changes(site, form, stored):
     anna = site.person("anna", given_name="Anna", surname="Minta")
     asking = paste(form, "Given name\tSurname\tDisplay name\nAnna\tMinta\tPanni\n")

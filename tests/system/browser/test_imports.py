@@ -20,7 +20,7 @@ def test_a_manager_imports_a_spreadsheet(site, guest, usernames):
 
     def upload(rows, **checking):
         file = {"name": "summer-school.csv", "mimeType": "text/csv", "buffer": (HEADER + rows).encode()}
-        guest.field("CSV or Excel file").set_input_files(file)
+        guest.field("CSV, Excel or ODS file").set_input_files(file)
         guest.press("Check the file")
         guest.sees("How should the file be read?", **checking)
         page.get_by_role("radio", name="The surname").check()

@@ -155,9 +155,10 @@ def entity(data):
 
 def sheet(data):
     options = sheets.Options()
-    table = sheets.read(data, "list", options)
+    table = sheets.read(data, options)
     columns = sheets.guess_columns(table)
     sheets.notes(table, columns, options)
+    sheets.encoding_note(table, columns)
     answers = {each.option: next(iter(each.choices)) for each in sheets.ambiguities(table, columns, options)}
     sheets.to_entries(table, columns, sheets.Options(**answers))
 

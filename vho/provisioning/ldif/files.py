@@ -1,6 +1,5 @@
 """People from an LDIF file, as `slapcat`, `ldapsearch` and `ldifde` write it."""
 
-import codecs
 import re
 from base64 import b64encode
 from collections import defaultdict
@@ -11,6 +10,7 @@ from vho.attributes import distinguished_names
 from vho.attributes.catalogue import CATALOGUE, PHOTO, SCOPED_AFFILIATION
 from vho.attributes.definition import InputType
 from vho.attributes.distinguished_names import comparable
+from vho.core import text_files
 from vho.core.errors import BadValue, Refusal
 from vho.core.i18n import Phrase, _
 from vho.people.credentials import legacy_hashes
@@ -22,7 +22,7 @@ from vho.provisioning.ldif import records
 from vho.provisioning.ldif.records import Record
 
 MOST_PEOPLE = 50_000
-START = re.compile(rb"(?:\xef\xbb\xbf)?(?:(?:[# ][^\n]*+|version: *1\r?|\r?)\n)*+dn:", re.IGNORECASE)
+START = re.compile(rb"(?:(?:[# ][^\n]*+|version: *1\r?|\r?)\n)*+dn:", re.IGNORECASE)
 PEOPLE = {"person", "organizationalperson", "inetorgperson", "eduperson", "posixaccount", "user"}
 GROUPS = {"groupofnames", "groupofuniquenames", "groupofmembers", "posixgroup", "group"}
 FIELDS = {
@@ -44,13 +44,8 @@ def is_ldif(data: bytes) -> bool:
 
 
 def _as_utf8(data: bytes) -> bytes:
-    """`ldifde -u` and PowerShell's redirection write UTF-16. What is damaged stays so, and is refused later."""
-    if not data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data
-    try:
-        return data.decode("utf-16").encode()
-    except UnicodeDecodeError:
-        return data
+    """RFC 2849 demands UTF-8, but `ldifde -u` and PowerShell write UTF-16. Other bytes are refused value by value."""
+    return text_files.decode(data, "the file", errors="surrogateescape").encode(errors="surrogateescape")
 
 
 def to_entries(data: bytes, now: datetime, *, legacy_attribute: str | None = None) -> list[Entry]:

@@ -90,7 +90,7 @@ def _add(record: Record, number: int, line: bytes) -> None:
 
 def _unfolded(data: bytes) -> Iterator[tuple[int, bytes]]:
     start, pieces = 1, list[bytes]()
-    for number, ended in enumerate(BytesIO(data.removeprefix(b"\xef\xbb\xbf")), 1):
+    for number, ended in enumerate(BytesIO(data), 1):
         line = ended.rstrip(b"\r\n")
         if line.startswith(b" ") and pieces and pieces[0]:
             pieces.append(line[1:])

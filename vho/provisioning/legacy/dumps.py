@@ -1,4 +1,4 @@
-"""Tables as database tools and spreadsheets write them. Cells stay byte for byte, since formulas hash them."""
+"""CSV and psql or mysql table dumps. Identifiers are hashed from the cells, so a code page is never guessed."""
 
 import csv
 import io
@@ -9,9 +9,9 @@ from pathlib import Path
 
 from vho.core import text_files
 from vho.core.errors import Refusal
+from vho.provisioning.sheets import delimited, workbooks
 
 NULLS = frozenset({"NULL", "\\N", "(null)", "[NULL]", "<null>"})
-DELIMITERS = ",;\t|"
 RULE_OR_FOOTER = re.compile(r"[-+| ]+|\(\d+ rows?\)|\d+ rows? in set.*")
 FAULTS_SHOWN = 30
 
@@ -31,12 +31,10 @@ class Dump:
 
 def read(file: Path, *, charset: str | None = None, columns: Sequence[str] = ()) -> Dump:
     """`columns` stand in for a missing header."""
-    text = _text(file, charset)
-    declared = re.match(r'"?sep=(.)"?\r?\n', text)
-    text = text[declared.end() :] if declared else text
+    text, delimiter = delimited.dialect(_text(file, charset))
     lines = (line.strip("\r\n") for line in io.StringIO(text, newline=""))
     first = next((line for line in lines if line.strip() and not RULE_OR_FOOTER.fullmatch(line)), "")
-    rows = _rows(text, declared[1] if declared else max(DELIMITERS, key=first.count), is_boxed=first.startswith("|"))
+    rows = _rows(text, delimiter, is_boxed=first.startswith("|"))
     header = list(columns) or next(rows, (0, []))[1]
     if not header:
         raise Refusal(f"{file} is empty.")
@@ -45,10 +43,10 @@ def read(file: Path, *, charset: str | None = None, columns: Sequence[str] = ())
 
 def _text(file: Path, charset: str | None) -> str:
     saved = file.read_bytes()
-    if saved.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    if saved.startswith(workbooks.SIGNATURES):
         raise Refusal(f"{file} is a workbook or an archive. Save the table as CSV.")
     try:
-        return saved.decode(charset).removeprefix("\ufeff") if charset else text_files.decode(saved, file)
+        return text_files.decode(saved, file, charset)
     except (Refusal, UnicodeError):
         raise Refusal(f"{file} is not in {charset or 'UTF-8'}. Name its character set with --charset.") from None
     except LookupError:

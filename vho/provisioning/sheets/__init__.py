@@ -1,8 +1,8 @@
-"""Spreadsheets: `read`, then `guess_columns`, settle the `ambiguities`, and take `to_entries`. Each may refuse."""
+"""Spreadsheet import and export. To import: `read`, `guess_columns`, resolve the `ambiguities`, `to_entries`."""
 
 from vho.provisioning.sheets.columns import guess_columns, ignored
 from vho.provisioning.sheets.headings import LABELS, targets
-from vho.provisioning.sheets.people import ambiguities, notes, to_entries
+from vho.provisioning.sheets.people import ambiguities, encoding_note, encoding_samples, notes, to_entries
 from vho.provisioning.sheets.reading import check_size, read
 from vho.provisioning.sheets.tables import LARGEST_FILE, Ambiguity, Options, Row, Table, letter
 from vho.provisioning.sheets.writing import example, export
@@ -16,6 +16,8 @@ __all__ = [
     "Table",
     "ambiguities",
     "check_size",
+    "encoding_note",
+    "encoding_samples",
     "example",
     "export",
     "guess_columns",

@@ -1,9 +1,10 @@
-"""How values stand in a cell: several in one, never as a formula, and what spreadsheets do to them."""
+"""Cell values: multiple values, escaping against formula injection, and damage done by spreadsheets."""
 
 import re
 from collections.abc import Iterable
 
 from vho.core.i18n import Phrase, _
+from vho.core.text_files import CODE_PAGES
 from vho.provisioning.sheets.tables import excerpt
 
 _FORMULA = r"""(?=[\s"']{0,256}[=+\-@])"""
@@ -11,20 +12,21 @@ _ERROR = re.compile(
     r"'*#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|HIÁNYZIK|HIV!|ÉRTÉK!|NÉV\?|ZÉRÓOSZTÓ!|SZÁM!|#{2,})"
 )
 _ROUNDED = re.compile(r"'*\d([.,]\d+)?E\+\d\d")
-# UTF-8 that was once opened as Windows-1250 or -1252, and the marks that stand for a lost letter.
-_GARBLED = re.compile("\ufffd|Ã[¡©\xad³¶º¼‰–]|Ă[ˇ©\xadł¶şĽ‰–]|[ÅĹ][‘±]")
+# UTF-8 that was read in a code page, or the replacement character.
+_MOJIBAKE = (letter.encode().decode(page, "replace") for letter in "áéíóöőúüűÁÉÍÓÖŐÚÜŰ" for page in CODE_PAGES)
+_GARBLED = re.compile("|".join(["\ufffd", *map(re.escape, _MOJIBAKE)]))
 _LOST_LETTER = re.compile(r"[^\W\d]\?|\?[^\W\d]")
 _SEPARATOR = re.compile(r"(?<!\\)(\\*+)(\||\Z)")
 _AS_TEXT = re.compile(r'="([^"]*)"')
 
 
 def damage(cell: str, *, is_name: bool) -> Phrase | None:
-    """An apostrophe in front vouches for the cell."""
+    """A leading apostrophe turns the check off."""
     return None if cell.startswith("'") else _damage(cell, is_name=is_name)
 
 
 def guard(value: str) -> str:
-    """An apostrophe keeps it from running, also after a semicolon, where Hungarian Excel starts a new cell."""
+    """An apostrophe stops formula injection, also after a semicolon, where Hungarian Excel starts a new cell."""
     return ("'" if _needs_guard(value) else "") + re.sub(f";{_FORMULA}", ";'", value)
 
 

@@ -1,4 +1,4 @@
-"""Which column holds what. An assignment has one name from `headings.LABELS` for each column, or "" to ignore it."""
+"""Column mapping: one field name from `headings.LABELS` for each column, or "" to ignore it."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""Dates as spreadsheets write them. The order of day and month is proved by the file or chosen, never assumed."""
+"""Dates as spreadsheets write them. The order of day and month is inferred from the file or asked for."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -43,7 +43,7 @@ def ambiguity(table: Table, columns: Sequence[str]) -> Ambiguity | None:
 
 
 def note(table: Table, columns: Sequence[str]) -> Phrase | None:
-    """The proof may be a single mistyped date, so what follows from it is said."""
+    """The order may rest on a single mistyped date, so the preview shows its effect."""
     if not ((order := proved_order(table, columns)) and (found := _first_ambiguous(table, columns))):
         return None
     row, _index, text = found

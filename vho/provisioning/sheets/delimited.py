@@ -1,4 +1,4 @@
-"""Rows from CSV, and from the tab-separated text that a spreadsheet puts on the clipboard."""
+"""Rows from CSV and pasted tab-separated text, and the detection of their delimiter."""
 
 import csv
 import re
@@ -6,26 +6,63 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
+from vho.core import text_files
 from vho.core.errors import Refusal
 from vho.core.i18n import _
 from vho.provisioning.sheets import headings
-from vho.provisioning.sheets.tables import LAST_ROW, MEGABYTE, MOST_COLUMNS, TOP_ROWS, Row, TooManyColumns, TooManyRows
+from vho.provisioning.sheets.tables import (
+    LAST_ROW,
+    MEGABYTE,
+    MOST_COLUMNS,
+    TOP_ROWS,
+    Row,
+    TooManyColumns,
+    TooManyRows,
+    excerpt,
+)
 
 DELIMITERS = "\t;,|"
+"""In a tie the first wins. The bar is last, because it also separates the values within a cell."""
 LONGEST_ROW = MEGABYTE
 
 _LINE = re.compile(r"[^\r\n]+(?:\r*\n|\r)?|\r\n?|\n")
 _DECLARATION = re.compile(r'"?sep=([^\r\n"\w])"?[,;\t ]*(?:\r\n?|\n)', re.IGNORECASE)
 
 
+def decode(data: bytes, chosen: str) -> tuple[str, list[str]]:
+    """The text, and `Table.encodings`. A byte order mark overrides the chosen encoding."""
+    detected = text_files.detect(data, text_files.UNICODE + text_files.CODE_PAGES)
+    encoding = detected if detected in text_files.WITH_BOM else chosen or detected
+    try:
+        text = text_files.decode(data, "the file", encoding)
+    except text_files.WrongEncoding as wrong:
+        raise Refusal(
+            _(
+                "Row {row} is not in the encoding {encoding}. Check its accents, and save the file as “CSV UTF-8”.",
+                row=wrong.line,
+                encoding=excerpt(encoding),
+            )
+        ) from None
+    except (LookupError, ValueError):
+        raise Refusal(_("Choose an encoding such as utf-8 or windows-1250.")) from None
+    others = ("utf-8", *text_files.CODE_PAGES) if detected in ("utf-8", *text_files.CODE_PAGES) else ()
+    fitting = (other for other in others if other != encoding and "\ufffd" not in data.decode(other, "replace"))
+    return text, [encoding.removesuffix("-sig"), *fitting]
+
+
 def rows(text: str) -> Iterator[Row]:
-    """The filled ones. Excel does not show a `sep=` line, so it has no number."""
+    """The rows that are not empty."""
     text = text.lstrip("\ufeff").rstrip("\x00\x1a\r\n")
     if "\x00" in text or text.lstrip()[:5].lower() in ("%pdf-", "<?xml", "<html", "<!doc", "{\\rtf"):
         raise Refusal(_("This is not a spreadsheet that can be read. Save it as XLSX or CSV."))
+    return _split(*dialect(text))
+
+
+def dialect(text: str) -> tuple[str, str]:
+    """The text without Excel's `sep=` line, which is not a row, and its delimiter."""
     if declared := _DECLARATION.match(text):
-        return _split(text[declared.end() :], declared[1])
-    return _split(text, max(DELIMITERS, key=lambda delimiter: _fitness(text, delimiter)))
+        return text[declared.end() :], declared[1]
+    return text, max(DELIMITERS, key=lambda delimiter: _fitness(text, delimiter))
 
 
 def _fitness(text: str, delimiter: str) -> tuple[int, int]:
@@ -33,8 +70,7 @@ def _fitness(text: str, delimiter: str) -> tuple[int, int]:
     top: list[Row] = []
     with suppress(Refusal):
         top.extend(islice(_split(text, delimiter), TOP_ROWS))
-    split = sum(len(row.cells) > 1 for row in top) if delimiter != "|" else -1
-    return max((headings.count_known(row.cells) for row in top), default=0), split
+    return max((headings.count_known(row.cells) for row in top), default=0), sum(len(row.cells) > 1 for row in top)
 
 
 def _split(text: str, delimiter: str) -> Iterator[Row]:
@@ -52,7 +88,7 @@ def _split(text: str, delimiter: str) -> Iterator[Row]:
 
     try:
         for cells in csv.reader(lines(), delimiter=delimiter, skipinitialspace=True):
-            # A stray quotation mark is harmless within a line, but across lines it swallows people.
+            # A stray quotation mark is harmless within a line, but across lines it merges rows.
             if len(record) > 1:
                 list(csv.reader(record, delimiter=delimiter, skipinitialspace=True, strict=True))
             if number > LAST_ROW:

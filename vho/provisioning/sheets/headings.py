@@ -1,4 +1,4 @@
-"""What a column can hold, and the English and Hungarian words that people put above it."""
+"""The fields that a column can map to, and their English and Hungarian headings."""
 
 import re
 from collections.abc import Iterable, Mapping
@@ -63,7 +63,7 @@ _REMARK = re.compile(r"\([^()]*\)\W*$")
 
 
 def targets(*, operator: bool = False, header: Iterable[str] = ()) -> dict[str, Phrase]:
-    """An agreed attribute is one only where a heading names it."""
+    """A custom attribute is offered only if a heading names it."""
     named = {name: Phrase("{name}", {"name": name}) for name in map(meaning, header) if agreed.is_name(name)}
     return {name: label for name, label in LABELS.items() if operator or name not in FOR_OPERATORS} | named
 

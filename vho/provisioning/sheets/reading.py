@@ -1,4 +1,4 @@
-"""From a file of any form to its header and the rows below it."""
+"""Reading a CSV file or a workbook into a table: finding its header, and skipping titles and totals."""
 
 import re
 from collections.abc import Sequence
@@ -6,7 +6,7 @@ from itertools import islice
 
 from vho.core.errors import Refusal
 from vho.core.i18n import _
-from vho.provisioning.sheets import delimited, encodings, headings, workbooks
+from vho.provisioning.sheets import delimited, headings, workbooks
 from vho.provisioning.sheets.columns import IDENTIFYING
 from vho.provisioning.sheets.tables import (
     LARGEST_FILE,
@@ -23,23 +23,19 @@ from vho.provisioning.sheets.tables import (
 
 FIRST_ROWS = {"headings": _("It holds headings"), "person": _("It is a person")}
 
-_ZIP, _OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _HINT_OF_HEADING = re.compile(r"n[eé]\u0301?v|name|mail|login|user|uid", re.IGNORECASE)
 _TOTAL = re.compile(r"(total|sum|count|osszesen|mindosszesen|osszeg|letszam)\d*(fo|rows|people)?")
 
 
-def read(data: bytes, name: str, options: Options) -> Table:
-    """The content decides the form, since files are often misnamed. Pasted rows come as UTF-8."""
+def read(data: bytes, options: Options) -> Table:
+    """The content decides the format, since files are often misnamed."""
     check_size(data)
-    if data.startswith(_OLD_OFFICE):
-        raise Refusal(
-            _("“{name}” is an old Excel file, or has a password. Save it as XLSX without one.", name=excerpt(name))
-        )
-    if is_workbook := data.startswith(_ZIP):
+    encodings: Sequence[str] = ()
+    if is_workbook := data.startswith(workbooks.SIGNATURES):
         rows, notes, ambiguities = workbooks.read(data, options.sheet)
     else:
-        text, notes, ambiguities = encodings.decode(data, options.encoding)
-        rows = list(islice(delimited.rows(text), MOST_ROWS + TOP_ROWS + 1))
+        text, encodings = delimited.decode(data, options.encoding)
+        rows, notes, ambiguities = list(islice(delimited.rows(text), MOST_ROWS + TOP_ROWS + 1)), [], []
     if len(rows) > MOST_ROWS + TOP_ROWS:
         raise TooManyRows
     if not rows:
@@ -73,6 +69,7 @@ def read(data: bytes, name: str, options: Options) -> Table:
         rows=people,
         notes=notes,
         ambiguities=ambiguities,
+        encodings=encodings,
         declared_width=len(cells) if header and not is_workbook else None,
     )
 
@@ -83,7 +80,7 @@ def check_size(data: bytes) -> None:
 
 
 def _as_header(row: Row) -> int:
-    """One attribute's heading proves nothing: Major is a surname too."""
+    """The number of known headings. A single attribute's heading does not count: Major is a surname too."""
     known = {headings.meaning(cell) for cell in row.cells} - {""}
     return 0 if _has_address(row) or (len(known) == 1 and known.isdisjoint({*IDENTIFYING, "cn"})) else len(known)
 

@@ -1,4 +1,4 @@
-"""A spreadsheet as text in cells, what its reader may be told, and its limits."""
+"""The table that a spreadsheet is read into, the import options, and the size limits."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ LAST_ROW = 1_048_576
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """Answers to ambiguities. Each is the key of one of its choices, or empty."""
+    """The administrator's choices. An empty one is detected, or asked for."""
 
     encoding: str = ""
     sheet: str = ""
@@ -55,8 +55,10 @@ class Table:
     notes: Sequence[Phrase] = ()
     ambiguities: Sequence[Ambiguity] = ()
     """While there are any, the cells are only a provisional reading."""
+    encodings: Sequence[str] = ()
+    """Of a text file: the encoding that it was read in, then the others that can decode it."""
     declared_width: int | None = None
-    """In a text file, a row that is longer than the header has slipped."""
+    """Of a text file's header. A longer row has an unquoted delimiter."""
 
     def column_name(self, index: int) -> str:
         return excerpt(self.header[index]) or letter(index)

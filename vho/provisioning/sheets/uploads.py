@@ -1,6 +1,6 @@
-"""A spreadsheet is kept for a short while, so that its columns can be reassigned without sending it again.
+"""Uploaded spreadsheets, stored briefly so that the column mapping or encoding can change without a new upload.
 
-It may hold far more about people than we import. So it is sealed, and goes when its plan is confirmed or discarded.
+A file may hold more personal data than is imported, so it is encrypted, and deleted with the end of its draft plan.
 """
 
 from datetime import timedelta

@@ -1,4 +1,4 @@
-"""Whole names, and the everyday words for affiliations and languages."""
+"""Splitting full names, and synonyms for affiliations and languages."""
 
 import re
 from collections.abc import Iterable

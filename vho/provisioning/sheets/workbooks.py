@@ -1,119 +1,80 @@
-"""Rows from an XLSX file. It is streamed, so a cell in a far corner costs nothing."""
+"""Rows from an XLSX, XLS or ODS workbook, which a child process reads under a memory and time limit."""
 
-import re
-import warnings
-from collections.abc import Iterator
-from datetime import date, datetime
-from io import BytesIO
-from itertools import islice
-from typing import Any
+import json
+import subprocess
+import sys
 
 from vho.core.errors import Refusal
 from vho.core.i18n import Phrase, _
-from vho.provisioning.sheets import archives, headings
-from vho.provisioning.sheets.tables import LAST_ROW, MOST_COLUMNS, TOP_ROWS, Ambiguity, Row, TooManyColumns, excerpt
+from vho.provisioning.sheets import headings, tables, workbook_process
+from vho.provisioning.sheets.tables import MEGABYTE, MOST_COLUMNS, TOP_ROWS, Ambiguity, Row, TooManyColumns, excerpt
+from vho.provisioning.sheets.workbook_process import Exit, Sheet
 
-MOST_CHARACTERS = 100_000_000
-"""A shared string is stored once, however many cells show it."""
+SECONDS = 60
+SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+"""Of a ZIP archive (XLSX, ODS), and of a compound file (XLS, or XLSX with a password)."""
 
-# ECMA-376, 22.9.2.19: how a carriage return or a tab is written in a cell.
-_ESCAPED_SPACE = re.compile("_x000[9AD]_")
+_REFUSALS: dict[int, Phrase] = {
+    Exit.UNREADABLE: _(
+        "This is not a spreadsheet that can be read: it is damaged, too large, or has a password. Save it as CSV."
+    ),
+    Exit.UNZIPS_TOO_LARGE: _(
+        "Split the file: unzipped, it is larger than {limit} MB.", limit=tables.LARGEST_UNZIPPED // MEGABYTE
+    ),
+    Exit.TOO_COMPLEX: _(
+        "The workbook holds too much, or has a cell far away from the list. Copy the list to a new one, or save as CSV."
+    ),
+}
+_VALUES_ONLY = _(
+    "From XLS and ODS files only the values are read, also in hidden rows. Errors such as #N/A count as empty, and "
+    "leading zeros that a cell’s format adds are lost. If that matters, save the file as XLSX."
+)
 
 
 def read(data: bytes, chosen: str) -> tuple[list[Row], list[Phrase], list[Ambiguity]]:
-    try:
-        surveys = archives.survey(data)
-        with warnings.catch_warnings(action="ignore"):
-            return _read(data, surveys, chosen)
-    except Refusal:
-        raise
-    except Exception:  # A damaged file makes the library raise nearly anything.
-        raise Refusal(_("This is not a spreadsheet that can be read. Save it as XLSX or CSV.")) from None
-
-
-def _read(
-    data: bytes, surveys: dict[str, archives.Survey], chosen: str
-) -> tuple[list[Row], list[Phrase], list[Ambiguity]]:
-    from openpyxl import load_workbook
-
-    book: Any = load_workbook(BytesIO(data), read_only=True, data_only=True, keep_links=False)
-    sheets = {sheet.title: (sheet, surveys[sheet._worksheet_path]) for sheet in book.worksheets}
-    filled = [name for name, (sheet, survey) in sheets.items() if survey.filled_rows and sheet.sheet_state == "visible"]
+    filled = {sheet.name: sheet for sheet in _sheets(data) if sheet.rows}
     if chosen and chosen not in filled:
         raise Refusal(_("Choose one of these sheets: {names}.", names=", ".join(map(excerpt, filled))))
     if not filled:
         return [], [], []
-    candidates = [chosen] if chosen else [name for name in filled if _has_header(_rows(*sheets[name]))] or filled
-    name, notes, ambiguities = candidates[0], [], []
-    sheet, survey = sheets[name]
+    candidates = [chosen] if chosen else [name for name in filled if _has_header(filled[name])] or list(filled)
+    sheet, notes, ambiguities = filled[candidates[0]], [], []
     if len(candidates) > 1:
         choices = {each: Phrase("{name}", {"name": excerpt(each)}) for each in candidates}
         ambiguities.append(Ambiguity("sheet", _("The workbook has several lists. Which sheet is meant?"), choices))
     elif len(filled) > 1:
-        notes.append(_("Only the sheet “{name}” was read.", name=excerpt(name)))
-    if survey.uncalculated:
+        notes.append(_("Only the sheet “{name}” was read.", name=excerpt(sheet.name)))
+    if sheet.uncalculated:
         raise Refusal(
             _(
                 "The formula in cell {cell} has no result yet. Open the file in a spreadsheet and save it again.",
-                cell=excerpt(survey.uncalculated),
+                cell=excerpt(sheet.uncalculated[0]),
             )
         )
-    if survey.has_hidden_rows:
+    if too_wide := next((number for number, cells in sheet.rows if len(cells) > MOST_COLUMNS), None):
+        raise TooManyColumns(too_wide)
+    if sheet.has_hidden_rows:
         notes.append(_("Hidden rows were read too. Delete those that you do not want to import."))
-    return _with_merged(list(_rows(sheet, survey)), survey.merged), notes, ambiguities
+    if not sheet.is_xlsx:
+        notes.append(_VALUES_ONLY)
+    return [Row(*row) for row in sheet.rows], notes, ambiguities
 
 
-def _has_header(rows: Iterator[Row]) -> bool:
-    return any(headings.count_known(row.cells) for row in islice(rows, TOP_ROWS))
+def _sheets(data: bytes) -> list[Sheet]:
+    # -P keeps the script's folder off the import path.
+    command = [sys.executable, "-P", workbook_process.__file__]
+    limits = [str(tables.LARGEST_UNZIPPED), str(tables.MOST_ROWS + TOP_ROWS)]
+    try:
+        child = subprocess.run([*command, *limits], input=data, capture_output=True, check=False, timeout=SECONDS)
+    except subprocess.TimeoutExpired:
+        raise Refusal(_REFUSALS[Exit.TOO_COMPLEX]) from None
+    # A signal means that it reached its memory or CPU limit.
+    if reason := _REFUSALS.get(Exit.TOO_COMPLEX if child.returncode < 0 else child.returncode):
+        raise Refusal(reason)
+    if child.returncode:
+        raise RuntimeError(f"The workbook reader failed: {child.stderr.decode(errors='replace')}")
+    return [Sheet(**sheet) for sheet in json.loads(child.stdout)]
 
 
-def _rows(sheet: Any, survey: archives.Survey) -> Iterator[Row]:
-    sheet.reset_dimensions()  # Some programs declare wrong ones.
-    if survey.last_row > LAST_ROW:
-        raise archives.TooIntricate
-    characters = padded = 0
-    for number, cells in enumerate(sheet.iter_rows(max_row=survey.last_row), 1):
-        if not cells:
-            continue
-        texts = [_text(cell) for cell in cells[:MOST_COLUMNS]]
-        characters, padded = characters + sum(map(len, texts)), padded + len(cells)
-        if characters > MOST_CHARACTERS or padded > 4 * archives.MOST_ELEMENTS:
-            raise archives.TooIntricate
-        if any(cell.value is not None for cell in cells[MOST_COLUMNS:]):
-            raise TooManyColumns(number)
-        while texts and not texts[-1].strip():
-            texts.pop()
-        if texts:
-            yield Row(number, texts)
-
-
-def _text(cell: Any) -> str:
-    value = cell.value
-    if value is None:
-        return ""
-    if isinstance(value, str):
-        return _ESCAPED_SPACE.sub(" ", value)
-    if isinstance(value, date):
-        return (value.date() if isinstance(value, datetime) else value).isoformat()
-    if type(value) in (int, float) and abs(value) >= 1e15:
-        return f"{value:E}"  # A spreadsheet keeps 15 digits. This form is reported as damaged.
-    if type(value) in (int, float) and value == int(value):
-        return str(int(value)).zfill(len(cell.number_format) if set(cell.number_format) == {"0"} else 0)
-    return str(value)
-
-
-def _with_merged(rows: list[Row], ranges: list[str]) -> list[Row]:
-    """A cell that is merged downwards speaks for each of its rows."""
-    from openpyxl.utils import range_boundaries
-
-    cells = {row.number: list(row.cells) for row in rows}
-    left = archives.MOST_ELEMENTS
-    for merged in ranges:
-        column, top, _right, bottom = (bound or 0 for bound in range_boundaries(merged))
-        if (left := left - abs(bottom - top)) < 0:
-            raise archives.TooIntricate
-        for value in cells.get(top, [])[column - 1 : column]:
-            for below in filter(None, map(cells.get, range(top + 1, bottom + 1))):
-                below.extend([""] * (column - len(below)))
-                below[column - 1] = value
-    return [Row(*row) for row in cells.items()]
+def _has_header(sheet: Sheet) -> bool:
+    return any(headings.count_known(cells[:MOST_COLUMNS]) for _number, cells in sheet.rows[:TOP_ROWS])

@@ -1,4 +1,4 @@
-"""The export and the example file. Both read back as they are."""
+"""The CSV export and the example file. Both can be imported unchanged."""
 
 import csv
 from collections.abc import Iterable, Mapping, Sequence
@@ -34,7 +34,7 @@ _EXAMPLES = {
 
 
 def export(work: Work, organisation: Organisation) -> bytes:
-    """UTF-8 with the mark that Excel needs. The work must be a writing one, for the audit row."""
+    """UTF-8 with a BOM, which Excel needs. Needs a write transaction, for the audit row."""
     work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
     people = [_record(account) for account in listing.people(work, listing.PeopleQuery(organisation=organisation))]
     used = {name for person in people for name, value in person.items() if value}

@@ -72,7 +72,8 @@ def read_certificate(data: bytes) -> x509.Certificate:
     """DER, bare base64, or the first certificate of a PEM file, however an editor saved it."""
     with suppress(ValueError, x509.InvalidVersion):
         return _load(data)
-    text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors="replace")
+    # PEM is ASCII (RFC 7468), so a BOM and the NUL bytes of UTF-16 carry nothing.
+    text = data.replace(b"\0", b"").decode("ascii", "ignore")
     pem = _PEM.search(text)
     with suppress(ValueError, x509.InvalidVersion, Malformed):
         return _load(read_base64(pem[1] if pem else text, "certificate"))

@@ -44,7 +44,7 @@ def test_tables_are_read_as_tools_write_them(saved):
         ),
         ([rule, f"| {' | '.join(names)} |", rule, f"| {'  | '.join(cells)} |", rule], "utf-8", {}),
         ([" | ".join(names), "----+----", " | ".join(cells), "(1 row)"], "utf-8", {}),
-        ([",".join(cells)], "utf-8", {"columns": names}),
+        *(([delimiter.join(cells)], "utf-8", {"columns": names}) for delimiter in ",;\t|"),
     ]:
         dump = dumps.read(saved(*lines, encoding=encoding), **options)
         ((found,),) = tables.read(

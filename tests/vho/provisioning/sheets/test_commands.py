@@ -56,6 +56,14 @@ def test_ambiguities_and_namesakes_are_settled_by_the_options_that_are_named(vho
     assert people(vho)["anna"]["expires"] == "2027-04-05"
 
 
+def test_the_encoding_is_shown_with_a_name_and_can_be_overridden(vho):
+    data = "Vezetéknév\nNagy\nKovács\nSzűcs\n".encode("cp1250")
+    assert "read as windows-1250, in which it says “Szűcs”" in bring(vho, data, "--dry-run").stdout
+    assert "windows-1252, in which it says “Szûcs”" in bring(vho, data, "--encoding", "windows-1252").stdout
+    assert "Szûcs" in {row["surname"] for row in people(vho).values()}
+    assert "Choose an encoding" in bring(vho, data, "--encoding", "hungarian", status=1).stderr
+
+
 def test_mail_is_sent_only_on_request(mail_server, vho, runtime):
     for name, options, queued in (("nagy", [], 0), ("kiss", ["--invite"], 1)):
         bring(vho, f"surname,mail\n{name},{name}@example.org", *options)

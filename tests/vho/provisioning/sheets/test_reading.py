@@ -1,14 +1,18 @@
+import re
 import tracemalloc
 import unicodedata
 from datetime import date
 from io import BytesIO
+from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from openpyxl import Workbook
+from openpyxl.chart import BarChart
 
+from vho.core import text_files
 from vho.core.errors import Refusal
 from vho.provisioning import sheets
 from vho.provisioning.sheets import cells
@@ -19,7 +23,7 @@ SHEET = "xl/worksheets/sheet1.xml"
 
 
 def table(data, **options):
-    return sheets.read(data.encode() if isinstance(data, str) else data, "list", sheets.Options(**options))
+    return sheets.read(data.encode() if isinstance(data, str) else data, sheets.Options(**options))
 
 
 def entries(data, **options):
@@ -41,14 +45,46 @@ def workbook(*rows, change=lambda sheet: None):
     return saved.getvalue()
 
 
-def with_sheet(chunks):
+def rewritten(data, change):
+    """`change` takes the name and the bytes of each part of the archive, and returns its new chunks."""
     saved = BytesIO()
-    with ZipFile(BytesIO(workbook(HEADER))) as old, ZipFile(saved, "w", ZIP_DEFLATED, compresslevel=1) as new:
+    with ZipFile(BytesIO(data)) as old, ZipFile(saved, "w", ZIP_DEFLATED, compresslevel=1) as new:
         for name in old.namelist():
             with new.open(name, "w") as part:
-                for chunk in [b"<worksheet><sheetData>", *chunks] if name == SHEET else [old.read(name)]:
-                    part.write(chunk)
+                part.writelines(change(name, old.read(name)))
     return saved.getvalue()
+
+
+def with_sheet(chunks):
+    whole = [b"<worksheet><sheetData>", *chunks, b"</sheetData></worksheet>"]
+    return rewritten(workbook(HEADER), lambda name, part: whole if name == SHEET else [part])
+
+
+def strict(data):
+    def change(_name, part):
+        for old, new in [
+            (b"spreadsheetml/2006/main", b"spreadsheetml/main"),
+            (b"officeDocument/2006/relationships", b"officeDocument/relationships"),
+        ]:
+            part = part.replace(b"schemas.openxmlformats.org/" + old, b"purl.oclc.org/ooxml/" + new)
+        return [part]
+
+    return rewritten(data, change)
+
+
+def saved_by_libreoffice(extension):
+    """Two people from B2 on, with dates, formulas and a text of digits. A second list is on a hidden sheet."""
+    return Path(__file__).with_name(f"guests.{extension}").read_bytes()
+
+
+def ods_with_repeats(rows, columns):
+    row = (
+        f'<table:table-row table:number-rows-repeated="{rows}">'
+        f'<table:table-cell table:number-columns-repeated="{columns}" office:value-type="float" office:value="1"/>'
+        "</table:table-row>"
+    ).encode()
+    empty_rows = rb'<table:table-row [^>]*rows-repeated="1048571">.*?</table:table-row>'
+    return rewritten(saved_by_libreoffice("ods"), lambda _name, part: [re.sub(empty_rows, row, part)])
 
 
 FORMS = {
@@ -66,6 +102,8 @@ FORMS = {
     "fenced": f"```csv\n{CSV}```\n",
     "total": CSV + "Összesen:;1 fő\n",
     "xlsx": workbook(HEADER, ["Szűcs", "Győző", "hallgató", date(2027, 6, 30)]),
+    "strict xlsx": strict(workbook(HEADER, ["Szűcs", "Győző", "hallgató", date(2027, 6, 30)])),
+    "Unicode text": CSV.replace(";", "\t").encode("utf-16"),
 }
 
 
@@ -96,10 +134,39 @@ def test_an_ambiguous_date_is_asked_about_unless_another_settles_it():
 
 
 @pytest.mark.parametrize(("name", "encoding"), [("Muñoz", "1252"), ("Simões", "1252"), ("Dvořák", "1250")])
-def test_an_ambiguous_encoding_is_asked_about(name, encoding):
-    data = f"surname\n{name}\n".encode(f"cp{encoding}")
-    assert str(asked(data)["encoding"].choices[f"windows-{encoding}"]) == name
-    assert entries(data, encoding=f"windows-{encoding}")[0].fields == {"surname": name}
+def test_each_possible_encoding_is_shown_with_a_name_and_can_be_chosen(name, encoding):
+    data = f"surname\nNagy\nKovács\n{name}\n".encode(f"cp{encoding}")
+    samples = sheets.encoding_samples(table(data), ["surname"])
+    assert (samples[f"windows-{encoding}"], "utf-8" in samples) == (name, False)
+    assert samples["windows-1250"] != samples["windows-1252"]
+    assert entries(data, encoding=f"windows-{encoding}")[2].fields == {"surname": name}
+
+
+@pytest.mark.parametrize(("encoding", "delimiter"), [("cp1250", ";"), ("utf-8-sig", ";"), ("utf-16", "\t")])
+@pytest.mark.parametrize("name", ["Őri;Anna", "Tóth;Gergő", "Nagy;Emőke", "Szűcs;Éva", "Kiss;Anna"])
+def test_hungarian_excel_s_file_of_one_person_is_read(name, encoding, delimiter):
+    data = f"Vezetéknév;Keresztnév\r\n{name}\r\n".replace(";", delimiter).encode(encoding)
+    assert table(data).rows[0].cells == name.split(";")
+
+
+def test_an_accent_at_the_end_of_a_long_file_counts():
+    assert table(("surname\n" + "Smith-Smithson\n" * 20_000 + "Müller\n").encode("cp1250")).rows[-1].cells == ["Müller"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+def test_a_byte_order_mark_overrides_the_chosen_encoding(encoding):
+    assert entries(CSV.encode(encoding), encoding="windows-1250")[0].fields["surname"] == "Szűcs"
+
+
+@pytest.mark.parametrize("encoding", ["", *text_files.CODE_PAGES])
+def test_utf8_rows_in_a_file_of_two_encodings_are_faults(encoding):
+    data = "surname\nSzűcs\nKovács\n".encode() + "Tóth".encode("cp1250")
+    assert [list(entry.faults) for entry in entries(data, encoding=encoding)[:2]] == [["surname"], ["surname"]]
+
+
+def test_a_row_that_is_not_in_the_chosen_encoding_is_named():
+    with pytest.raises(Refusal, match="Row 3 is not in the encoding utf-8"):
+        entries(CSV.encode() + "Tóth".encode("cp1250"), encoding="utf-8")
 
 
 @pytest.mark.parametrize(
@@ -141,6 +208,34 @@ def test_a_workbook_is_read_as_it_looks():
     ]
 
 
+@pytest.mark.parametrize("convert", [bytes, strict])
+def test_errors_long_numbers_and_hidden_rows_in_a_workbook_are_reported(convert):
+    def change(sheet):
+        sheet.row_dimensions[3].hidden = True
+
+    data = convert(workbook(["surname", "external_id"], ["Nagy", "#N/A"], ["Kiss", 1.2e17], ["#REF!"], change=change))
+    assert [list(entry.faults) for entry in entries(data)] == [["external_id"], ["external_id"], ["surname"]]
+    assert "Hidden rows" in str(*table(data).notes)
+
+
+@pytest.mark.parametrize("extension", ["xls", "ods"])
+def test_xls_and_ods_are_read_without_their_hidden_sheet(extension):
+    data = saved_by_libreoffice(extension)
+    assert [(entry.place, entry.external_id, entry.fields) for entry in entries(data)] == [
+        (3, "00042", {"surname": "Szűcs", "given_name": "Győző", "expires": "2027-06-30"}),
+        (4, "42", {"surname": "Minta", "given_name": "Emőke", "expires": "2027-04-03"}),
+    ]
+    assert table(data).header[:2] == ["", "surname"]
+    assert "only the values are read" in str(*table(data).notes)
+
+
+def test_a_chart_sheet_is_passed_over():
+    def change(sheet):
+        sheet.parent.create_chartsheet("Chart", 0).add_chart(BarChart())
+
+    assert entries(workbook(["surname"], ["Nagy"], change=change))[0].fields == {"surname": "Nagy"}
+
+
 def test_of_two_lists_in_a_workbook_one_must_be_chosen():
     def change(sheet):
         other = sheet.parent.create_sheet("Autumn")
@@ -154,17 +249,21 @@ def test_of_two_lists_in_a_workbook_one_must_be_chosen():
 REFUSED = {
     "no rows": lambda: b"",
     "Row 2 has a quotation mark": lambda: b'surname,mail\n"Nagy,\nKiss,\n',
-    "Row 3 is not in the encoding": lambda: CSV.encode() + "Tóth".encode("cp1250"),
     "Columns A and B": lambda: b"Email,E-mail\n",
-    "old Excel": lambda: b"\xd0\xcf\x11\xe0",
+    "has a password": lambda: b"\xd0\xcf\x11\xe0",
+    "is damaged": lambda: saved_by_libreoffice("xls")[:3000],
     "not a spreadsheet": lambda: workbook(HEADER)[:-50],
     "cell A2 has no result": lambda: workbook(HEADER, ["=B2"]),
     "larger than 20 MB": lambda: b"a" * (sheets.LARGEST_FILE + 1),
     "more than 50000 rows": lambda: b"surname\n" + b"a\n" * 50_001,
     "more than 50000": lambda: with_sheet([b"<row><c><v>1</v></c></row>" * 1000] * 500),
     "larger than 200 MB": lambda: with_sheet([b" " * 2**20] * 201),
-    "holds too much": lambda: with_sheet([b"<row><c><v>", *[b"1" * 2**20] * 30]),
-    "Row 1048576 has more than 200": lambda: workbook(HEADER, change=lambda sheet: sheet.cell(1048576, 16384, "x")),
+    "holds too much": lambda: with_sheet([b'<row><c t="str"><v>', *[b"a" * 2**20] * 70, b"</v></c></row>"]),
+    "Row 9 has more than 200": lambda: workbook(HEADER, change=lambda sheet: sheet.cell(9, 16384, "x")),
+    "cell far away": lambda: workbook(HEADER, change=lambda sheet: sheet.cell(1048576, 16384, "x")),
+    "it has more than 50000 rows": lambda: ods_with_repeats(1_000_000, 1),
+    "too large": lambda: ods_with_repeats(10**10, 10**5),
+    "Copy the list": lambda: ods_with_repeats(1_000_000, 90),
 }
 
 
