@@ -15,8 +15,10 @@ from vho.web import current
 def read(account: Account, other_faults: Mapping[str, Phrase]) -> PasswordHash:
     """Refuses with the rest of the form's faults too, so that all are shown at once."""
     typed = request.form.get("password", "")
+    runtime, personal = current.runtime(), credentials.personal_words(account)
     try:
-        password = passwords.accept(current.runtime().settings, typed, credentials.personal_words(account))
+        with runtime.bulkheads.passwords.slot():
+            password = runtime.bulkheads.run_hash(passwords.accept, runtime.settings, typed, personal)
     except InvalidInput as weak:
         raise InvalidInput({**other_faults, **weak.faults}) from None
     if typed != request.form.get("password_again"):

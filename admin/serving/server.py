@@ -3,7 +3,6 @@
 import gc
 import logging
 import multiprocessing
-import os
 import signal
 import socket
 import subprocess
@@ -21,7 +20,6 @@ from granian import Granian
 from granian.constants import HTTPModes, Interfaces, SSLProtocols
 from granian.log import LogLevels
 
-from admin.serving.lanes import Lanes
 from vho.core import logs
 from vho.core.db import storage
 from vho.core.errors import Refusal
@@ -33,9 +31,10 @@ from vho.core.settings.server import split_bind
 log = logging.getLogger(__name__)
 
 CONNECTIONS = 1024
-"""In all workers together. Each may have a thread, which Granian starts only when the others are busy."""
-LANES = min(8, 2 * (os.cpu_count() or 1) + 1)
-"""The requests that a worker answers at once."""
+"""In all workers together. Each may have a thread, which Granian starts on demand.
+
+Granian has no deadline for a request body: slow clients are the reverse proxy's job.
+"""
 SECONDS_TO_FINISH = 20
 SECONDS_BETWEEN_RESTARTS = 5
 
@@ -79,7 +78,7 @@ def run(runtime: Runtime, site: WSGIApplication, *, bind: str, workers: int, ann
         raise Refusal(
             f"Settings server.tls_certificate and server.tls_key: name a PEM pair that can be read ({error})."
         ) from None
-    # Granian warns of so many threads, not knowing that only LANES of them run at once.
+    # Granian warns of so many threads, but most of them only wait, in a bulkhead or for the database.
     logging.getLogger("_granian").addFilter(lambda record: "allows spawning up to" not in str(record.msg))
     storage.limit_waits(runtime.engine)  # It also closes the connections, which must not cross the fork.
     # Forked workers share the memory of what is already loaded, as long as the collector leaves it alone.
@@ -87,14 +86,14 @@ def run(runtime: Runtime, site: WSGIApplication, *, bind: str, workers: int, ann
     gc.freeze()
     with Scheduler(runtime.home):
         threading.Thread(target=_when_listening, args=(host, port, announce), daemon=True).start()
-        server.serve(target_loader=partial(_become_worker, site, connections), wrap_loader=False)
+        server.serve(target_loader=partial(_become_worker, site), wrap_loader=False)
 
 
-def _become_worker(site: WSGIApplication, connections: int) -> WSGIApplication:
+def _become_worker(site: WSGIApplication) -> WSGIApplication:
     # Ctrl-C reaches every process. A worker that gets it on top of the server's SIGTERM can hang in its handler.
     signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     threading.Thread(target=_end_with_server, daemon=True).start()
-    return Lanes(site, LANES, most_attempts=connections // 2)
+    return site
 
 
 def _end_with_server() -> None:

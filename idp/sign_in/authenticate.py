@@ -31,9 +31,11 @@ def take_password(token: str) -> ResponseReturnValue:
     runtime, visitor = current.runtime(), current.visitor()
     username, password = request.form.get("username", "")[:256], request.form["password"]
     try:
-        with repeats.writing() as work:
-            service = context.resume(work, token).service_id
-            attempt = authentication.begin(work, username, browser=session_cookie.mark())
+        with runtime.bulkheads.passwords.slot():
+            with repeats.writing() as work:
+                service = context.resume(work, token).service_id
+                attempt = authentication.begin(work, username, browser=session_cookie.mark())
+            attempt = authentication.check_hash(runtime, attempt, password)
         account = authentication.conclude(runtime, visitor, attempt, password, service=service)
     except WrongCredentials as wrong:
         return _first_page(token, {"password": wrong.reason}, username)

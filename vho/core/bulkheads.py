@@ -1,21 +1,25 @@
-"""Keeps requests that wait for another server from holding up those that do not."""
+"""Per-process concurrency and rate limits, so that one slow kind of request cannot take all of a worker's threads."""
 
-from collections import Counter
-from collections.abc import Iterator
+import math
+import os
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from contextvars import ContextVar
 from threading import Lock
+from typing import ParamSpec, TypeVar
 
 from vho.core.errors import Refusal
-from vho.core.fair_semaphore import FairSemaphore
 from vho.core.i18n import _
 
-MOST_WAITING = 16
-TURNED_AWAY = "vho.turned_away"
-"""In the WSGI environment of a password attempt that found the queue full."""
+P, T = ParamSpec("P"), TypeVar("T")
 
-LANES: ContextVar[FairSemaphore | None] = ContextVar("lanes", default=None)
-"""The lanes into the application, of which this thread has taken one."""
+HASH_THREADS = min(4, max(1, (os.cpu_count() or 1) // 2))
+"""With two workers, more would find no free core."""
+WAITING_DUPLICATES = 16
+PASSWORD_CHECKS = WAITING_DUPLICATES + 8
+"""Few, since each counts as a failed attempt while it runs. A duplicate of a sign-in form waits in such a slot."""
 
 
 class Overloaded(Refusal):
@@ -23,30 +27,93 @@ class Overloaded(Refusal):
         super().__init__(_("Other requests are still waiting for that server. Try again in a few minutes."))
 
 
+class TooManyPasswords(Refusal):
+    def __init__(self) -> None:
+        super().__init__(
+            _("Too many people are signing in just now, so your password was not checked. Try again in a minute.")
+        )
+
+
+class Bulkhead:
+    """A semaphore with a bounded FIFO queue. Python's own lets newcomers overtake, which starves a few waiters."""
+
+    def __init__(self, slots: int, *, queue: float = 0, refusal: Callable[[], Exception] = Overloaded) -> None:
+        self._lock, self._free, self._queue_limit, self._refusal = Lock(), slots, queue, refusal
+        self._queue: deque[Lock] = deque()
+
+    @contextmanager
+    def slot(self, timeout: float = -1) -> Iterator[None]:
+        """Raises the refusal if the queue is full, or if no slot comes free within `timeout` seconds."""
+        ticket = Lock()
+        with self._lock:
+            if self._free:
+                self._free -= 1
+            elif len(self._queue) < self._queue_limit:
+                ticket.acquire()
+                self._queue.append(ticket)
+            else:
+                raise self._refusal()
+        try:
+            if not ticket.acquire(timeout=timeout):
+                raise self._refusal()
+            yield
+        finally:
+            with self._lock:
+                if ticket in self._queue:  # Timed out or interrupted before it got a slot.
+                    self._queue.remove(ticket)
+                elif self._queue:
+                    self._queue.popleft().release()
+                else:
+                    self._free += 1
+
+
 class Bulkheads:
-    """Who in this process waits for which server. After a failure, one caller at a time finds out if it is back."""
+    """Shares out a worker's threads: at most half wait for password checks, and a quarter for other servers."""
+
+    def __init__(self, threads: int = 512) -> None:
+        checks = min(PASSWORD_CHECKS, math.ceil(threads / 2))
+        self.passwords = Bulkhead(checks, queue=threads // 2 - checks, refusal=TooManyPasswords)
+        self.duplicates = Bulkhead(min(WAITING_DUPLICATES, math.ceil(threads / 8)))
+        self._hash_threads = ThreadPoolExecutor(HASH_THREADS, "hash")
+        self._remote_calls, self._calls_per_server = Bulkhead(math.ceil(threads / 4)), math.ceil(threads / 8)
+        self._lock = Lock()
+        self._calls: Counter[str] = Counter()
+        self._failing: set[str] = set()
+
+    def run_hash(self, function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+        """Uses a fixed pool, since malloc keeps a hash's memory for the thread that ran it. Not before a fork."""
+        return self._hash_threads.submit(function, *args, **kwargs).result()
+
+    @contextmanager
+    def remote_call(self, server: str) -> Iterator[None]:
+        """Hold no transaction in it. Once a call has raised, the server gets one at a time until one succeeds."""
+        with self._remote_calls.slot():
+            with self._lock:
+                if self._calls[server] >= (1 if server in self._failing else self._calls_per_server):
+                    raise Overloaded()
+                self._calls[server] += 1
+            record_outcome = self._failing.add
+            try:
+                yield
+                record_outcome = self._failing.discard
+            finally:
+                with self._lock:
+                    self._calls -= Counter([server])
+                    record_outcome(server)
+
+
+class RateLimiter:
+    """A token bucket for each key. It is kept in memory, so that refusing a flood costs no database write."""
 
     def __init__(self) -> None:
         self._lock = Lock()
-        self._waiting: Counter[str] = Counter()
-        self._failing: set[str] = set()
+        self._full_at: dict[str, float] = {}
 
-    @contextmanager
-    def aside(self, server: str) -> Iterator[None]:
-        """Hands the lane back meanwhile, so hold no transaction. A block that raises counts as the server's failure."""
+    def allows(self, key: str, *, per_second: int, burst: int) -> bool:
         with self._lock:
-            if self._waiting[server] >= (1 if server in self._failing else MOST_WAITING):
-                raise Overloaded()
-            self._waiting[server] += 1
-        lanes, mark = LANES.get(), self._failing.add
-        if lanes:
-            lanes.give_back()
-        try:
-            yield
-            mark = self._failing.discard
-        finally:
-            with self._lock:
-                self._waiting[server] -= 1
-                mark(server)
-            if lanes:
-                lanes.take()
+            now = time.monotonic()
+            full_at = max(self._full_at.get(key, now), now) + 1 / per_second
+            if full_at - now > burst / per_second:
+                return False
+            self._full_at[key] = full_at
+            return True

@@ -87,7 +87,7 @@ def release(work: Work, identity: str) -> None:
 
 def _pause(runtime: Runtime) -> None:
     try:
-        with runtime.waits.aside("an equal request"):
+        with runtime.bulkheads.duplicates.slot():
             time.sleep(SECONDS_BETWEEN_LOOKS)
     except Overloaded:
         raise StillAtWork() from None

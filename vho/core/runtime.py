@@ -9,7 +9,7 @@ from pathlib import Path
 from sqlalchemy import Engine
 
 from vho.core.actors import NOBODY, Actor
-from vho.core.bulkheads import Bulkheads
+from vho.core.bulkheads import Bulkheads, RateLimiter
 from vho.core.db import storage
 from vho.core.secret import MasterSecret
 from vho.core.settings import Settings
@@ -31,7 +31,8 @@ class Runtime:
     reservation_key: bytes
     """Keys the hashes that keep usernames and identifiers from being issued again. It never changes."""
     clock: Clock = field(default=real_time, compare=False)
-    waits: Bulkheads = field(default_factory=Bulkheads)
+    bulkheads: Bulkheads = field(default_factory=Bulkheads)
+    rate_limiter: RateLimiter = field(default_factory=RateLimiter)
     writers: storage.Writers = field(default_factory=storage.Writers)
 
     def reading(self, actor: Actor = NOBODY) -> AbstractContextManager[Work]:

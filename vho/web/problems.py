@@ -8,7 +8,7 @@ from flask_wtf.csrf import CSRFError
 from werkzeug.exceptions import HTTPException, InternalServerError, MethodNotAllowed
 
 from vho.core import error_references
-from vho.core.bulkheads import TURNED_AWAY
+from vho.core.bulkheads import TooManyPasswords
 from vho.core.db import storage
 from vho.core.error_references import ErrorCause
 from vho.core.errors import NotAllowed, NotFound, Refusal
@@ -82,21 +82,15 @@ def about_the_form(status: int, title: Phrase, advice: Phrase, kind: ErrorCause 
 
 
 def handle_in(app: Flask) -> None:
-    app.before_request(_turn_away)
+    app.register_error_handler(TooManyPasswords, _too_many_passwords)
     app.register_error_handler(Refusal, _refused)
     app.register_error_handler(HTTPException, _refused_by_http)
     app.register_error_handler(Exception, _failed)
 
 
-def _turn_away() -> Response | None:
-    """Before the attempt is counted, so that a crowd locks nobody out."""
-    if TURNED_AWAY not in request.environ:
-        return None
-    advice = _("Too many people are signing in just now, so your password was not checked. Try again in a minute.")
-    title = _("The service is unavailable for the moment")
-    return show(
-        Problem(503, title, advice, cause="Too many passwords wait to be checked.", kind=ErrorCause.UNAVAILABLE)
-    )
+def _too_many_passwords(refusal: TooManyPasswords) -> Response:
+    title, cause = _("The service is unavailable for the moment"), "Too many passwords wait to be checked."
+    return show(Problem(503, title, refusal.reason, cause=cause, kind=ErrorCause.UNAVAILABLE))
 
 
 def _start_page() -> WayForward:

@@ -1,3 +1,4 @@
+from dataclasses import replace
 from functools import partial
 
 import click
@@ -5,6 +6,7 @@ import click
 import wsgi
 from admin.cli import common
 from admin.serving import server
+from vho.core.bulkheads import Bulkheads
 from vho.core.settings.server import split_bind
 
 
@@ -21,11 +23,13 @@ def _checked_bind(_context: click.Context, _option: click.Parameter, bind: str |
 def serve(bind: str | None, workers: int | None) -> None:
     """Run the web applications and the scheduled jobs, until Ctrl-C or SIGTERM."""
     runtime = common.runtime()
+    workers = workers or runtime.settings.server.workers
+    runtime = replace(runtime, bulkheads=Bulkheads(threads=server.CONNECTIONS // workers))
     bind = bind or server.default_bind(runtime.settings)
     server.run(
         runtime,
         wsgi.build(runtime),
         bind=bind,
-        workers=workers or runtime.settings.server.workers,
+        workers=workers,
         announce=partial(click.echo, f"Serving {runtime.settings.base_url} on {bind}"),
     )

@@ -1,18 +1,18 @@
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from dataclasses import replace
 from http.client import HTTPConnection
 from threading import Event
 
 import pytest
-from werkzeug.test import Client
 
-from admin.serving.lanes import Lanes
 from tests.support.nodes import eventually, has_ended, site_at
 from tests.support.peers.processes import listens
 from tests.support.programs import free_port
-from tests.support.site import PASSWORD
+from tests.support.site import PASSWORD, Site, go_through
 from tests.support.visitor import Visitor
+from vho.core.bulkheads import HASH_THREADS, PASSWORD_CHECKS, Bulkheads
 from vho.people.credentials import passwords
 
 HASH_KIB = 19 * 1024
@@ -58,17 +58,23 @@ def test_a_burst_of_hashes_takes_the_memory_of_a_few(runtime, start_node):
         peak = max(pool.map(guess, range(24)))
     assert sum(row.details.get("cause") == "unknown_username" for row in site.rows("audit")) == 25
     # The heap can keep a spare block for each hashing thread, and the 24 connections have threads too.
-    assert peak - before < (2 * passwords.AT_ONCE + 1) * HASH_KIB * 1024
+    assert peak - before < (2 * max(2, HASH_THREADS) + 1) * HASH_KIB * 1024
 
 
-def test_passwords_queue_apart_and_a_full_queue_counts_against_nobody(site, monkeypatch):
+def test_passwords_queue_apart_and_a_full_queue_counts_against_nobody(runtime, monkeypatch):
+    places = PASSWORD_CHECKS + 1
+    site = Site(replace(runtime, bulkheads=Bulkheads(threads=2 * places)))
+    names = [site.person(f"guest{number}").username for number in range(places)]
     site.person()
-    wiki, verify, may_go_on, places = site.service(), passwords.verify, Event(), passwords.AT_ONCE + 1
-    lanes = site.application = Lanes(site.application, 1, most_attempts=places)
+    wiki, verify, may_go_on = site.service(), passwords.verify, Event()
     signed_in = site.visitor()
     name_id = wiki.sign_on(signed_in).name_id
     *forms, late = [wiki.ask(site.visitor(address=f"192.0.2.{n + 2}")) for n in range(places + 1)]
     hashing = []
+
+    def charged():
+        """An attempt counts on four rate limits."""
+        return sum(row.failures for row in site.rows("throttles"))
 
     def slow_verify(*arguments):
         hashing.append(may_go_on)
@@ -78,33 +84,19 @@ def test_passwords_queue_apart_and_a_full_queue_counts_against_nobody(site, monk
     monkeypatch.setattr(passwords, "verify", slow_verify)
     with ThreadPoolExecutor(places) as pool:
         try:
-            queued = [pool.submit(form.submit, username="anna", password=PASSWORD) for form in forms]
-            eventually(lambda: len(hashing) == passwords.AT_ONCE and lanes.room_for_attempts._value == 0)
+            queued = [
+                pool.submit(form.submit, username=name, password=PASSWORD)
+                for form, name in zip(forms, names, strict=True)
+            ]
+            eventually(lambda: len(hashing) == HASH_THREADS and site.runtime.bulkheads.passwords._queue)
+            eventually(lambda: charged() == 4 * PASSWORD_CHECKS)
             assert wiki.sign_on(signed_in).name_id == name_id
             throttles = site.rows("throttles")
             page = late.submit(username="anna", password=PASSWORD)
             assert (page.status, page.headers["Retry-After"]) == (503, "30")
             assert "your password was not checked" in page.words
-            assert (site.rows("throttles"), len(hashing)) == (throttles, passwords.AT_ONCE)
+            assert (site.rows("throttles"), len(hashing)) == (throttles, HASH_THREADS)
         finally:
             may_go_on.set()
-    assert {wiki.receive(attempt.result()).name_id for attempt in queued} == {name_id}
+    assert len({wiki.receive(go_through(attempt.result())).name_id for attempt in queued}) == places
     assert wiki.receive(late.submit(username="anna", password=PASSWORD)).name_id == name_id
-
-
-@pytest.mark.parametrize(
-    ("path", "kind", "body", "is_attempt"),
-    [
-        ("/sign-in/x", "Application/X-WWW-Form-Urlencoded; charset=utf-8", "%70assword=x", True),
-        ("/sign-in/x", "multipart/form-data; boundary=b", "--b--", True),
-        ("/admin/imports", "multipart/form-data; boundary=b", "--b--", False),
-        ("/sign-in/x", "application/x-www-form-urlencoded", "accept=", False),
-    ],
-)
-def test_a_password_is_noticed_however_it_is_spelled(path, kind, body, is_attempt):
-    def application(environ, start_response):
-        start_response("503 Busy" if "vho.turned_away" in environ else "200 OK", [])
-        return []
-
-    answer = Client(Lanes(application, 1, most_attempts=0)).post(path, data=body, content_type=kind)
-    assert (answer.status_code == 503) == is_attempt

@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 from lxml import etree
 
-from admin.serving.lanes import Lanes
 from tests.support.admin import appoint, sign_in_as
 from tests.support.feeds import publish, stored_source, trust_in
 from tests.support.mdq import Responder
@@ -206,7 +205,7 @@ def test_unknown_names_are_cached_within_a_bound_and_a_flood_is_not_passed_on(si
     assert name_of(runtime) == "Library"
 
 
-def test_a_cached_service_costs_one_look_up_and_gets_the_only_lane_while_the_responder_hangs(site, responder, clock):
+def test_a_cached_service_costs_one_look_up_while_the_responder_hangs(site, responder, clock):
     def hang(request):
         arrived.set()
         release.wait(10)
@@ -216,12 +215,11 @@ def test_a_cached_service_costs_one_look_up_and_gets_the_only_lane_while_the_res
     name_of(runtime)
     clock.advance(hours=2)
     responder.trouble = hang
-    one_lane = Lanes(lambda environ, _start: name_of(runtime, environ["entityID"]), 1)
     with ThreadPoolExecutor() as pool:
-        waiting = pool.submit(one_lane, {"entityID": OTHER}, None)
+        waiting = pool.submit(name_of, runtime, OTHER)
         assert arrived.wait(10)
         with site.statements() as statements:
-            assert one_lane({"entityID": LIBRARY}, None) == "Library"
+            assert name_of(runtime) == "Library"
         assert not waiting.done()
         release.set()
     assert isinstance(waiting.exception(), mdq_lookup.Unanswered)

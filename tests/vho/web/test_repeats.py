@@ -2,10 +2,11 @@
 
 import re
 import zlib
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from threading import Event, Thread
 
 import pytest
 
@@ -17,9 +18,8 @@ from tests.support.logout import Peer, outcomes
 from tests.support.site import PASSWORD, at_once
 from vho.core import idempotency
 from vho.core.actors import COMMAND
-from vho.core.bulkheads import LANES, TURNED_AWAY
+from vho.core.bulkheads import Bulkhead, Bulkheads, TooManyPasswords
 from vho.core.errors import Refusal
-from vho.core.fair_semaphore import FairSemaphore
 from vho.core.idempotency import StillAtWork
 from vho.people.accounts import accounts
 from vho.people.lifecycle import lifecycle
@@ -276,10 +276,9 @@ def suspended(site, _form, _clock, send):
 
 
 def crowded_out(site, _form, _clock, send):
-    application = site.application.default
-    site.application.default = lambda environ, start: application(environ | {TURNED_AWAY: True}, start)
-    assert send().status == 503
-    site.application.default = application
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(site.runtime.bulkheads, "passwords", Bulkhead(0, refusal=TooManyPasswords))
+        assert send().status == 503
 
 
 def signed_out(_site, _form, _clock, send):
@@ -321,24 +320,15 @@ def test_a_code_that_came_too_early_signs_nobody_in_when_it_is_sent_again(site, 
     assert send().heading == "Confirm that it is you"
 
 
-def test_a_waiting_duplicate_leaves_its_lane_to_others(runtime):
-    lanes, has_lane, answers = FairSemaphore(1), Event(), []
-
-    def wait():
-        lanes.take()
-        LANES.set(lanes)
-        has_lane.set()
-        answers.append(claim(runtime))
-
+def test_duplicates_wait_for_the_answer_and_one_too_many_is_refused(runtime):
+    runtime = replace(runtime, bulkheads=Bulkheads(threads=8))
     assert claim(runtime) is None
-    waiter = Thread(target=wait)
-    waiter.start()
-    assert has_lane.wait(20) and lanes.take(20)
-    with runtime.writing() as work:
-        idempotency.keep(work, "a form", b"the answer", idempotency.LONGEST_WORK)
-    lanes.give_back()
-    waiter.join()
-    assert answers == [b"the answer"]
+    with ThreadPoolExecutor(2) as pool:
+        refused, waiting = wait([pool.submit(claim, runtime) for _ in range(2)], return_when=FIRST_COMPLETED)
+        assert [type(one.exception()) for one in refused] == [StillAtWork]
+        with runtime.writing() as work:
+            idempotency.keep(work, "a form", b"the answer", idempotency.LONGEST_WORK)
+        assert [one.result() for one in waiting] == [b"the answer"]
 
 
 @pytest.mark.postgres

@@ -1,6 +1,7 @@
 """The database connection, and the few things in which SQLite and PostgreSQL differ."""
 
 import json
+import math
 import sqlite3
 import time
 from collections.abc import Iterator
@@ -12,9 +13,9 @@ from typing import TYPE_CHECKING, Any
 from sqlalchemy import URL, Connection, Engine, ExceptionContext, create_engine, event, make_url
 from sqlalchemy.exc import OperationalError, TimeoutError
 
+from vho.core.bulkheads import Bulkhead
 from vho.core.db.prepared import send
 from vho.core.errors import Refusal
-from vho.core.fair_semaphore import FairSemaphore
 from vho.core.settings import Settings
 
 if TYPE_CHECKING:
@@ -103,18 +104,18 @@ class Writers:
     """SQLite has one writer and keeps no queue, so the writers of a process queue here."""
 
     def __init__(self) -> None:
-        self._turns = FairSemaphore(1)
+        self._queue = Bulkhead(
+            1,
+            queue=math.inf,
+            refusal=lambda: OperationalError(None, None, sqlite3.OperationalError("database is locked")),
+        )
 
     @contextmanager
     def turn(self) -> Iterator[float]:
         """Gives the seconds that are left to wait for other processes."""
         deadline = time.monotonic() + BUSY_SECONDS
-        if not self._turns.take(BUSY_SECONDS):
-            raise OperationalError(None, None, sqlite3.OperationalError("database is locked"))
-        try:
+        with self._queue.slot(BUSY_SECONDS):
             yield deadline - time.monotonic()
-        finally:
-            self._turns.give_back()
 
 
 def begin(connection: Connection, *, writing: bool, patience: float = BUSY_SECONDS) -> None:

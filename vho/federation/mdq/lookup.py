@@ -1,10 +1,8 @@
 """Asks MDQ sources about a name, in the order of sources, when nothing usable is cached. A cached entity never waits
 for its responder: the job refreshes it. Hold no transaction when you call anything here."""
 
-import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext, suppress
-from threading import Lock
 from typing import TypeVar
 
 from sqlalchemy import select
@@ -26,8 +24,7 @@ from vho.saml.metadata.entity_reader import LONGEST_ENTITY_ID
 
 Found = TypeVar("Found")
 
-QUESTIONS_AT_ONCE = 30
-QUESTIONS_A_SECOND = 5
+QUERIES_PER_SECOND, QUERY_BURST = 5, 30
 
 
 class Unanswered(Refusal):
@@ -36,26 +33,6 @@ class Unanswered(Refusal):
     def __init__(self, source: Source, entity_id: str, reason: str) -> None:
         super().__init__(f"The source {source.name} cannot be asked about {quoted(entity_id)} now. {reason}")
         self.entity_id = entity_id
-
-
-class Allowance:
-    """A token bucket for each queue, in this process: a refusal must cost a flood no write."""
-
-    def __init__(self) -> None:
-        self._lock = Lock()
-        self._full_at: dict[str, float] = {}
-
-    def take(self, queue: str) -> bool:
-        with self._lock:
-            now = time.monotonic()
-            full_at = max(self._full_at.get(queue, now), now) + 1 / QUESTIONS_A_SECOND
-            if full_at - now > QUESTIONS_AT_ONCE / QUESTIONS_A_SECOND:
-                return False
-            self._full_at[queue] = full_at
-            return True
-
-
-_ALLOWANCE = Allowance()
 
 
 def found(runtime: Runtime, entity_id: str, find: Callable[[Work, str], Found]) -> Found:
@@ -78,10 +55,10 @@ def ensure(runtime: Runtime, entity_id: str) -> None:
     for source in to_ask:
         # Made-up names have a queue of their own, so that they cannot crowd out a name that some source holds.
         queue = f"mdq {source.id} {'familiar' if is_familiar else 'new'}"
-        if not _ALLOWANCE.take(queue):
+        if not runtime.rate_limiter.allows(queue, per_second=QUERIES_PER_SECOND, burst=QUERY_BURST):
             raise Unanswered(source, entity_id, "Too many names are being looked up.")
         try:
-            outcome = query(runtime, source, entity_id, waiting=runtime.waits.aside(queue))
+            outcome = query(runtime, source, entity_id, waiting=runtime.bulkheads.remote_call(queue))
         except Refusal as refusal:
             raise Unanswered(source, entity_id, str(refusal)) from None
         if outcome not in (CacheResult.REMOVED, CacheResult.UNLISTED):
@@ -94,7 +71,7 @@ def look_again(runtime: Runtime, entity_id: str) -> None:
         responders = work.db.scalars(select(Source).where(Source.mdq).order_by(Source.position, Source.id)).all()
     for source in responders:
         with suppress(Refusal):
-            query(runtime, source, entity_id, waiting=runtime.waits.aside(f"mdq {source.id} familiar"))
+            query(runtime, source, entity_id, waiting=runtime.bulkheads.remote_call(f"mdq {source.id} familiar"))
 
 
 def query(

@@ -1,12 +1,14 @@
 """Checks a username or alias, and a password. The throttle is inside, so that no caller can forget it."""
 
 import unicodedata
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 from sqlalchemy import bindparam, select, update
 
 from vho.core import audit, error_references
 from vho.core.actors import Actor, Right
+from vho.core.bulkheads import TooManyPasswords
 from vho.core.db.prepared import Prepared
 from vho.core.errors import Refusal
 from vho.core.i18n import _
@@ -88,28 +90,40 @@ class Attempt:
     claim: ClaimedIdentity
     charged: Charge
     browser: str | None
+    hash_matches: bool = False
 
 
 def authenticate(
     runtime: Runtime, visitor: Actor, username: str, password: str, *, browser: str | None, service: str | None = None
 ) -> Account:
     """Commits by itself, since a failure must be kept too. An unknown name takes the same steps as a known one."""
-    with runtime.writing(visitor) as work:
-        attempt = begin(work, username, browser=browser)
+    with runtime.bulkheads.passwords.slot():
+        with runtime.writing(visitor) as work:
+            attempt = begin(work, username, browser=browser)
+        attempt = check_hash(runtime, attempt, password)
     return conclude(runtime, visitor, attempt, password, service=service)
 
 
 def begin(work: Work, username: str, *, browser: str | None) -> Attempt:
-    """Raises Throttled, which has to end the transaction. Otherwise commit it, and `conclude`."""
+    """Raises Throttled, which has to end the transaction. Otherwise commit it, `check_hash` and `conclude`."""
     counted_as, claim = _look_up(work, username)
     return Attempt(claim, throttles.charge_password(work, counted_as, browser), browser)
+
+
+def check_hash(runtime: Runtime, attempt: Attempt, password: str) -> Attempt:
+    """Call it in the same password slot as `begin`, and `conclude` outside it: that may wait for a directory."""
+    claim = attempt.claim
+    if claim.account and claim.account.directory_id is not None:
+        return attempt
+    matches = runtime.bulkheads.run_hash(passwords.verify, runtime.settings, claim.stored, password)
+    return replace(attempt, hash_matches=matches)
 
 
 def conclude(runtime: Runtime, visitor: Actor, attempt: Attempt, password: str, *, service: str | None) -> Account:
     claim, charged, browser = attempt.claim, attempt.charged, attempt.browser
     account, stored = claim.account, claim.stored
 
-    verdict = _judge(runtime, claim, password)
+    verdict = _judge(runtime, attempt, password)
     if account and verdict is None:
         with runtime.writing(visitor) as work:
             throttles.cancel(work, charged)
@@ -121,7 +135,7 @@ def conclude(runtime: Runtime, visitor: Actor, attempt: Attempt, password: str, 
         raise failure
 
     is_outdated = stored and passwords.is_outdated(runtime.settings, stored)
-    renewed = passwords.hash_of(runtime.settings, password) if is_outdated else None
+    renewed = runtime.bulkheads.run_hash(passwords.hash_of, runtime.settings, password) if is_outdated else None
     with runtime.writing(visitor) as work:
         if renewed:
             unchanged = (Person.id == account.id, Person.password_hash == stored)
@@ -191,18 +205,19 @@ def _look_up(work: Work, typed: str) -> tuple[str, ClaimedIdentity]:
     return account.username, ClaimedIdentity(account, is_stale=directories.is_stale(work, account))
 
 
-def _judge(runtime: Runtime, claim: ClaimedIdentity, password: str) -> Verdict | None:
+def _judge(runtime: Runtime, attempt: Attempt, password: str) -> Verdict | None:
     """None if the directory gave no verdict."""
-    account = claim.account
+    account = attempt.claim.account
     if account is None or account.directory_id is None:
-        return Verdict(passwords.verify(runtime.settings, claim.stored, password))
+        return Verdict(attempt.hash_matches)
     try:
         verdict = directory_checks.check_password(runtime, account, password)
     except directory_checks.DirectoryUnreachable:
         return None
     if not verdict.is_right:
         # A nearby directory says no faster than a hash does, which would give the name away.
-        passwords.verify(runtime.settings, None, password)
+        with suppress(TooManyPasswords), runtime.bulkheads.passwords.slot():
+            runtime.bulkheads.run_hash(passwords.verify, runtime.settings, None, password)
     return verdict
 
 

@@ -1,12 +1,10 @@
 """Judging, hashing and verifying passwords. Each takes milliseconds, so none happens in a write transaction."""
 
-import os
 import re
 import unicodedata
 from collections.abc import Iterable
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import cache
 from threading import Lock
 from typing import NewType
 
@@ -21,10 +19,7 @@ from vho.people.credentials import legacy_hashes
 
 PasswordHash = NewType("PasswordHash", str)
 
-HASHES_AT_ONCE = min(4, max(1, (os.cpu_count() or 1) // 2))
-"""In one process. With two workers, more would find no free core, and each keeps its memory."""
-AT_ONCE = max(2, HASHES_AT_ONCE)
-"""The attempts that one process takes up together."""
+# A request calls `accept`, `hash_of` and `verify` through `runtime.bulkheads.run_hash`, which bounds their memory.
 LONGEST = 1024
 JUDGED_LENGTH = 72  # zxcvbn's time grows with the square of the length
 LEAST_SCORE = 3
@@ -45,7 +40,7 @@ def accept(settings: Settings, password: str, personal: Iterable[str | None]) ->
 
 
 def hash_of(settings: Settings, password: str) -> PasswordHash:
-    return PasswordHash(_start_hash(settings, password).result())
+    return PasswordHash(_hasher(settings).hash(_encoded(password)))
 
 
 def verify(settings: Settings, stored: str | None, password: str) -> bool:
@@ -55,27 +50,17 @@ def verify(settings: Settings, stored: str | None, password: str) -> bool:
         return False
     if legacy_hashes.is_old(stored):
         # Side by side, since the sum of the two would stand out as much as a quick answer.
-        decoy = _start_hash(settings, password)
-        verdict = _threads(os.getpid(), "old hash").submit(legacy_hashes.verify, stored, password[: LONGEST * 4])
-        decoy.result()
+        with ThreadPoolExecutor(1) as pool:
+            verdict = pool.submit(legacy_hashes.verify, stored, password[: LONGEST * 4])
+            hash_of(settings, password)
         return verdict.result()
     with suppress(VerificationError, InvalidHashError):
-        return _threads(os.getpid(), "hash").submit(_hasher(settings).verify, stored, _encoded(password)).result()
+        return _hasher(settings).verify(stored, _encoded(password))
     return False
 
 
 def is_outdated(settings: Settings, stored: str) -> bool:
     return legacy_hashes.is_old(stored) or _hasher(settings).check_needs_rehash(stored)
-
-
-def _start_hash(settings: Settings, password: str) -> Future[str]:
-    return _threads(os.getpid(), "hash").submit(_hasher(settings).hash, _encoded(password))
-
-
-@cache
-def _threads(_process: int, name: str) -> ThreadPoolExecutor:
-    """Always the same few, since malloc keeps a hash's memory for the thread that used it. None survives a fork."""
-    return ThreadPoolExecutor(HASHES_AT_ONCE, name)
 
 
 def _hasher(settings: Settings) -> PasswordHasher:

@@ -74,7 +74,7 @@ def _ask(runtime: Runtime, account: Account, question: Callable[[_Wanted, "Clien
             return Verdict(False, Cause.GONE)
         server = directories.server_of(work, directory)
     try:
-        with runtime.waits.aside(directories.source_key(directory)):
+        with runtime.bulkheads.remote_call(directories.source_key(directory)):
             return consult(server, partial(question, _Wanted(directory, key, work.now)), seconds=SIGN_IN_SECONDS)
     except Overloaded:
         raise DirectoryUnreachable() from None

@@ -41,7 +41,7 @@ def read_while_waiting(runtime: Runtime, actor: Actor, directory_id: int) -> tup
     with runtime.reading(actor) as work:
         directory = directories.find(work, directory_id)
         server = directories.server_of(work, directory)
-    with runtime.waits.aside(f"reading {directories.source_key(directory)}"):
+    with runtime.bulkheads.remote_call(f"reading {directories.source_key(directory)}"):
         return directory, read(directory, server, work.now, seconds=PATIENCE_SECONDS)
 
 
@@ -53,7 +53,7 @@ def _read_each_server(
         directory = directories.find(work, directory_id)
         server = directories.server_of(work, directory)
     readings, failures = [], []
-    with runtime.waits.aside(f"reading {directories.source_key(directory)}"):
+    with runtime.bulkheads.remote_call(f"reading {directories.source_key(directory)}"):
         for url in server.urls:
             try:
                 alone = replace(server, url=url, second_url="")

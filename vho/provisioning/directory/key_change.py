@@ -57,7 +57,7 @@ def change(runtime: Runtime, actor: Actor, directory_id: int, typed: DirectoryCo
         server = directories.server_of(work, proposed)
     search = partial(_new_keys, proposed, old_attribute, {tie.key for tie in ties})
     try:
-        with runtime.waits.aside(f"reading {directories.source_key(directory)}"):
+        with runtime.bulkheads.remote_call(f"reading {directories.source_key(directory)}"):
             new_keys = consult(server, search, seconds=PATIENCE_SECONDS)
     except DirectoryError as error:
         raise _refused(_("The directory has to be read for the new keys. {cause}", cause=error.reason)) from None

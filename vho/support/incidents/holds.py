@@ -28,7 +28,7 @@ def hold(runtime: Runtime, actor: Actor, username: str) -> None:
         links.void(work, account)
         revocation.for_incident(work, account)
     # The operator needs to know now whom to warn, so the first attempt does not wait for the job.
-    with suppress(Overloaded), runtime.waits.aside("logout for an incident"):
+    with suppress(Overloaded), runtime.bulkheads.remote_call("logout for an incident"):
         logout_delivery.deliver(runtime, QueuedLogout.username == account.username, actor=actor)
 
 

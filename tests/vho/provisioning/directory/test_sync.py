@@ -4,11 +4,10 @@ from dataclasses import replace
 
 import pytest
 
-from admin.serving.lanes import Lanes
-from tests.support.site import go_through, in_days
+from tests.support.site import Site, go_through, in_days
 from tests.support.slapd import DIRECTORY_PASSWORD, GROUPS, PEOPLE, READER_PASSWORD, Slapd, dn_of, group, person
-from vho.core import bulkheads
 from vho.core.actors import COMMAND, Actor, Grant, Role
+from vho.core.bulkheads import Bulkheads
 from vho.core.errors import InvalidInput, NotAllowed, NotFound, Refusal
 from vho.ldap.verdicts import Verdict
 from vho.models.directories import SyncOutcome
@@ -195,14 +194,14 @@ def test_active_directory_keys_with_a_backslash_work(site, slapd):
     assert [opens(site, login) for login in keys] == [True] * 3
 
 
-def test_a_hung_directory_holds_no_lane_and_delays_no_other(site, slapd, tmp_path, clock):
-    def application(environ, _start):
+def test_a_hung_directory_holds_few_threads_and_delays_no_other(runtime, slapd, tmp_path, clock):
+    def attempt(username):
         try:
-            return [opens(site, environ["username"])]
+            return [opens(site, username)]
         except directory_checks.DirectoryUnreachable:
             return ["unreachable"]
 
-    lanes, callers = Lanes(application, 1), bulkheads.MOST_WAITING + 1
+    site, callers = Site(replace(runtime, bulkheads=Bulkheads(threads=128))), 128 // 8 + 1
     with Slapd(tmp_path / "other", [person("dora")]) as other, ThreadPoolExecutor(callers) as pool:
         for directory in slapd.connect(site), other.connect(site, "museum"):
             sync(site, directory)
@@ -210,9 +209,9 @@ def test_a_hung_directory_holds_no_lane_and_delays_no_other(site, slapd, tmp_pat
         with slapd.hung():
             started = time.monotonic()
             stuck, free = syncs.run_due(site.runtime)
-            waiters = [pool.submit(lanes, {"username": "anna"}, None) for _ in range(callers)]
+            waiters = [pool.submit(attempt, "anna") for _ in range(callers)]
             assert [one.result() for one in wait(waiters, return_when=FIRST_COMPLETED).done] == [["unreachable"]]
-            assert pool.submit(lanes, {"username": "dora"}, None).result() == [True]
+            assert pool.submit(attempt, "dora").result() == [True]
             free.join()
             assert time.monotonic() - started < directory_checks.SIGN_IN_SECONDS
             assert [row.outcome for row in site.rows("directory_runs")].count("done") == 3

@@ -38,7 +38,7 @@ def tell(runtime: Runtime, ticket: str, *, browser_hash: bytes | None = None) ->
     try:
         # Each call has the back channel's time limit, and those that are made at once have it together.
         with (
-            runtime.waits.aside(f"logout of {sorted({party.service for party, *_ in calls})}"),
+            runtime.bulkheads.remote_call(f"logout of {sorted({party.service for party, *_ in calls})}"),
             ThreadPoolExecutor(MOST_AT_ONCE) as pool,
         ):
             states = list(pool.map(partial(_call, runtime), calls))
