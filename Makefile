@@ -26,8 +26,9 @@ lint: .venv/installed
 	$(BIN)/lint-imports
 
 docs: .venv/installed
+	$(BIN)/python -m admin.cli.reference > docs/reference/commands.md
 	$(BIN)/python -m vho.core.settings.reference > docs/settings.md
-	$(BIN)/python -m vho.attributes.reference > docs/attributes.md
+	$(BIN)/python -m vho.attributes.reference > docs/reference/attributes.md
 
 translations: .venv/installed
 	$(BIN)/python -m tools.translations

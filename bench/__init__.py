@@ -1,1 +1,1 @@
-"""Benchmarks of the served product on loopback. docs/performance.md gives the method and the figures."""
+"""Benchmarks of the served product on loopback. docs/develop/performance.md gives the method and the figures."""

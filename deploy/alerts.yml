@@ -1,4 +1,4 @@
-# Prometheus alert rules for VHO; see docs/monitoring.md. They expect a scrape job named "vho".
+# Prometheus alert rules for VHO; see docs/operate/monitoring.md. They expect a scrape job named "vho".
 # Every node reports the same figures about the instance, so the rules drop the label `instance`.
 groups:
   - name: vho

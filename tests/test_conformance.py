@@ -1,4 +1,4 @@
-"""docs/conformance.md lists every rule, and the tests that it names are there."""
+"""docs/reference/conformance.md lists every rule, and the tests that it names are there."""
 
 import re
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 TESTS = Path(__file__).parent
-PAGE = (TESTS.parent / "docs/conformance.md").read_text()
+PAGE = (TESTS.parent / "docs/reference/conformance.md").read_text()
 ROWS = re.findall(r"^\| ([^|]+) \| [^|]+ \| (Met|Setting|Not met|Operator)\b[^|]* \|([^|]*)\|$", PAGE, re.MULTILINE)
 HREF = "1.1 1.2 1.3 1.4 1.5 1.6.1 1.6.2 1.6.3 1.6.4 1.7.1 1.7.2 1.7.3 1.8 1.9 1.10 2.1 2.2 2.3 3.1 3.2 3.3.1 3.3.2 3.4"
 NUMBERED = {

@@ -1,4 +1,4 @@
-"""Renders the attribute reference from the catalogue: `python -m vho.attributes.reference > docs/attributes.md`."""
+"""Renders the attribute reference from the catalogue. `make docs` runs it."""
 
 import sys
 from collections.abc import Iterable, Mapping, Sequence
@@ -41,7 +41,7 @@ _OPAQUE = {
 }
 
 _PAGE = """\
-<!-- Generated: python -m vho.attributes.reference > docs/attributes.md -->
+<!-- Generated from the catalogue by `make docs` -->
 
 # Attributes
 
@@ -68,13 +68,13 @@ rule denies, minus what the person unticks on the consent page. With no request,
 A service gets one by requesting it as an attribute, or by the entity attribute
 `urn:oasis:names:tc:SAML:profiles:subject-id:req`: `subject-id` gives that, `pairwise-id` and `any` give the pairwise-id,
 and `none` adds nothing. A value is stored when it is first sent and is never given to anyone else, even after erasure.
-Values [from an earlier identity provider](moving.md) come first. Each needs a `deny` rule of its own: denying
+Values [from an earlier identity provider](../start/move-in.md) come first. Each needs a `deny` rule of its own: denying
 eduPersonTargetedID stops only that and the persistent NameID.
 
 ## Entity categories
 
 All are honoured and declared in our metadata, unless the setting `release.categories` lists fewer. A service's category
-counts only if its [source](federation.md) may assert categories. A `deny` rule wins over a bundle, and what a person
+counts only if its [source](../operate/federation.md) may assert categories. A `deny` rule wins over a bundle, and what a person
 lacks is left out. People cannot untick a bundle's required part. An Anonymous service always gets a transient NameID, as
 every service does under `saml.strict_saml2int`.
 
@@ -94,7 +94,7 @@ other codes. Codes are not checked for uniqueness, so give an issuing organisati
 
 ### Assurance
 
-eduPersonAssurance cannot be typed in. It is [derived](assurance.md) for each person, from these values:
+eduPersonAssurance cannot be typed in. It is [derived](../administer/assurance.md) for each person, from these values:
 
 {assurances}
 

@@ -1,4 +1,4 @@
-"""The rules of docs/conformance.md that no other test shows."""
+"""The rules of docs/reference/conformance.md that no other test shows."""
 
 from lxml import etree
 

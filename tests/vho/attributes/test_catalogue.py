@@ -138,8 +138,8 @@ def test_other_values_get_no_gloss(name):
 
 
 def test_the_reference_page_is_current():
-    page = (ROOT / "docs/attributes.md").read_text("utf-8")
-    assert page == reference.render(), "run: python -m vho.attributes.reference > docs/attributes.md"
+    page = (ROOT / "docs/reference/attributes.md").read_text("utf-8")
+    assert page == reference.render(), "run: make docs"
 
 
 def test_importing_the_package_loads_no_heavy_library():

@@ -1,4 +1,4 @@
-"""The archive: a ZIP file whose manifest names every other member and its SHA-256. docs/backup.md has the format."""
+"""The archive: a ZIP file whose manifest names every other member and its SHA-256. See docs/reference/formats.md."""
 
 import hashlib
 import io

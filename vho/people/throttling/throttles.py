@@ -1,4 +1,4 @@
-"""Which rate limits an attempt meets: the table of docs/rate-limits.md.
+"""Which rate limits an attempt meets: the table of docs/reference/rate-limits.md.
 
 A username is counted alike whether or not it exists. A browser is known to an account once it has signed in to it.
 """

@@ -153,7 +153,7 @@ def test_every_metric_in_the_alerts_and_the_manual_is_served_and_names_nobody(si
     figures = scrape(site.application)
     served = {key[0] for key in figures}
     assert set(re.findall(r"\bvho_\w+", (ROOT / "deploy/alerts.yml").read_text())) <= served
-    assert set(re.findall(r"\bvho_\w+", (ROOT / "docs/monitoring.md").read_text())) == served
+    assert set(re.findall(r"\bvho_\w+", (ROOT / "docs/operate/monitoring.md").read_text())) == served
     assert figures["vho_outbox_oldest_age_seconds",] == 2400
     assert figures["vho_drift_differences", "serious"] == 1
     assert figures["vho_source_expiry_timestamp_seconds", "federation"] == clock().timestamp() - 2400 + 3 * 86400

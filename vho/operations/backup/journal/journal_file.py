@@ -1,4 +1,4 @@
-"""The journal as a file. docs/backup.md has the format."""
+"""The journal as a file. docs/reference/formats.md has the format."""
 
 import hmac
 from collections.abc import Iterator
