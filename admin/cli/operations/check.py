@@ -7,6 +7,11 @@ from vho.core import sanitize
 from vho.operations.checks import checks
 from vho.operations.checks.findings import Severity
 
+PROXY_NOTE = (
+    "Slow clients are the reverse proxy's job, which this check cannot test. "
+    "Keep a proxy in front that buffers request bodies and times them out, as deploy/nginx.conf does."
+)
+
 
 class PlugIn(click.Command):
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
@@ -46,6 +51,7 @@ def check(skip: tuple[str, ...], as_json: bool) -> None:
         click.echo(f"VHO {verdict.name} - {summary}")
         for name, finding in found:
             click.echo(f"{finding.level.name} {name}: {_line(finding.what)}\n  Fix: {_line(finding.fix)}")
+        click.echo(f"Note: {PROXY_NOTE}")
         if passed:
             click.echo(f"Passed: {', '.join(passed)}")
     click.get_current_context().exit(verdict.value)

@@ -1,3 +1,4 @@
+import resource
 import subprocess
 import sys
 
@@ -9,6 +10,9 @@ from tests.support.programs import free_port
 
 @pytest.fixture(scope="package")
 def launcher(pytestconfig):
+    # As in vho.service. Both the tests and the nodes hold more than the usual 1,024 sockets.
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, 8192), hard))
     command, pipes = (
         [sys.executable, "-m", "tests.system.faults.launcher"],
         dict.fromkeys(["stdin", "stdout"], subprocess.PIPE),

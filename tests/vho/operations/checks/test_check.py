@@ -55,7 +55,9 @@ def test_a_sound_instance_passes_and_is_left_as_it_was(site, runtime, vho, mail_
     if database == "postgres":  # The tests' server gives up durability for speed.
         assert all("PostgreSQL runs with" in line for line in told(vho, 1).splitlines())
     else:
-        assert vho("check").stdout.startswith(f"VHO OK - all {len(checks.CHECKS)} checks passed\n")
+        verdict, note, _passed = vho("check").stdout.splitlines()
+        assert verdict == f"VHO OK - all {len(checks.CHECKS)} checks passed"
+        assert note.startswith("Note: Slow clients are the reverse proxy's job")
     assert (site.stored(), mail_server.received) == (before, [])
 
 
