@@ -6,7 +6,7 @@ from idp.saml.unsolicited import StartAtTheService
 from vho.core import outbox
 from vho.core.error_references import ErrorCause
 from vho.core.errors import Refusal
-from vho.core.i18n import Phrase, _
+from vho.core.i18n import Phrase, _, in_language
 from vho.federation.mdq.lookup import Unanswered
 from vho.federation.store import ExpiredService, UnknownService
 from vho.people.accounts.accounts import Status
@@ -15,9 +15,10 @@ from vho.people.authentication.authentication import AccountClosed, NoVerdict, S
 from vho.people.directories.causes import WORDS
 from vho.people.directories.checks import DirectoryRefused
 from vho.people.directories.directories import LONGEST_UNSYNCED
+from vho.protocols.saml import services
 from vho.saml import errors as saml
 from vho.signon.pending import SignInEnded
-from vho.signon.services import access, services
+from vho.signon.services import access
 from vho.web import current
 from vho.web.problems import Problem, WayForward, show
 
@@ -104,7 +105,7 @@ def _way_back(entity_id: str | None) -> WayForward | None:
         provider = services.described(work, entity_id) if entity_id else None
     if provider is None:
         return None
-    name = services.in_language(provider.presentation.names, current.language())
+    name = in_language(provider.presentation.names, current.language())
     return WayForward(_("Go back to {service}", service=name), services.home_page(provider, current.language()))
 
 

@@ -9,11 +9,11 @@ from vho.attributes.catalogue import CATALOGUE
 from vho.core.i18n import LANGUAGES, Phrase, _
 from vho.core.runtime import Runtime
 from vho.federation import sources
+from vho.protocols.saml import own_entities
 from vho.saml import constants
 from vho.saml.metadata.feeds import Trust, sign_feed
 from vho.saml.metadata.own_metadata import Contact, Publisher, describe_identity_provider, describe_service
 from vho.saml.security.credentials import Credential, make_credential
-from vho.signon.services import own_entities
 
 FEED = "federation.xml"
 

@@ -11,11 +11,11 @@ from vho.core.work import Work
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
 from vho.people.authentication import authentication
+from vho.protocols.saml import replies, services
 from vho.saml import constants
 from vho.saml.authn_requests import AuthnRequest
-from vho.signon import replies, sessions
+from vho.signon import sessions
 from vho.signon.release import consents, releases
-from vho.signon.services import services
 from vho.support.statistics import counting
 
 DAYS = 60

@@ -6,10 +6,10 @@ from datetime import datetime, timedelta
 from vho.attributes.catalogue import CATALOGUE, DISPLAY_NAME, ENTITLEMENT, PRINCIPAL_NAME
 from vho.core.work import Work
 from vho.federation.saml_config import saml_rules
+from vho.protocols.saml import own_entities, services
 from vho.saml import authn_requests, bindings, constants, responses
 from vho.saml.assertions import Assertion, Attribute, NameId, new_id
 from vho.saml.security.credentials import Credential
-from vho.signon.services import own_entities, services
 
 SCOPE = "university.example"
 MANAGER_ENTITLEMENT = "urn:example:university:vhoadmin"

@@ -8,15 +8,14 @@ from flask.typing import ResponseReturnValue
 from idp.account import gate
 from vho.core import sanitize
 from vho.core.errors import InvalidInput
-from vho.core.i18n import Phrase, _
+from vho.core.i18n import Phrase, _, in_language
 from vho.core.work import Work
 from vho.people.activation import links
 from vho.people.activation.links import LapsedLink, Purpose, UnknownLink
 from vho.people.credentials import email_verification
+from vho.protocols.saml import services
 from vho.signon import pending
 from vho.signon.pending import SignInEnded
-from vho.signon.release import history as release_history
-from vho.signon.services import services
 from vho.signon.sessions import Session
 from vho.web import cookies, current, languages
 from vho.web.problems import Problem, WayForward, show
@@ -101,5 +100,5 @@ def _onward(work: Work, token: str | None) -> WayForward | None:
         return None
     if asked is None:
         return None
-    name = services.in_language(release_history.names_of(work, [asked.service])[asked.service], current.language())
+    name = in_language(services.names_of(work, [asked.service])[asked.service], current.language())
     return WayForward(_("Continue to {service}", service=name), url_for("sign_in.page", token=token))

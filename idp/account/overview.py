@@ -8,9 +8,9 @@ from idp.account import gate
 from vho.people.cohorts import queries as cohort_queries
 from vho.people.groups import groups
 from vho.people.lifecycle import account_requests
+from vho.protocols.saml import services
 from vho.protocols.saml.logout import progress as logout_progress
 from vho.signon import sessions
-from vho.signon.release import history as release_history
 from vho.signon.release.releases import held_values
 from vho.support import data_export
 from vho.web import current, headers
@@ -29,7 +29,7 @@ def page() -> str:
             held=held_values(work, account),
             groups=groups.of_person(work, account),
             cohort=cohort_queries.cohorts_of(work, [account]).get(account.id),
-            entered=release_history.names_of(work, sessions.services_in(work, session)).values(),
+            entered=services.names_of(work, sessions.services_in(work, session)).values(),
             ends_soon=(account.expires_on - work.today).days <= work.settings.accounts.reminder_days,
             has_asked=account_requests.open_of(work, account) is not None,
         )

@@ -5,6 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from idp.account import gate
 from vho.core.i18n import _
+from vho.protocols.saml import services
 from vho.signon.release import consents
 from vho.signon.release import history as release_history
 from vho.web import current, notices
@@ -22,7 +23,7 @@ def index() -> str:
             release_history.recipients(work, account),
             release_history.latest(work, account, SIGN_ONS_SHOWN),
         )
-        names = release_history.names_of(work, {one.service for one in recipients} | {one.service for one in latest})
+        names = services.names_of(work, {one.service for one in recipients} | {one.service for one in latest})
         return render_template(
             "account/services.html", account=account, recipients=recipients, latest=latest, names=names
         )

@@ -5,9 +5,9 @@ from flask.typing import ResponseReturnValue
 
 from idp.account import gate
 from vho.core.i18n import _
+from vho.protocols.saml import services
 from vho.protocols.saml.logout import back_channel
 from vho.protocols.saml.logout import state as logout_state
-from vho.signon.release import history as release_history
 from vho.support import session_list
 from vho.web import current, notices
 
@@ -19,7 +19,7 @@ def index() -> str:
     session = gate.session()
     with current.runtime().reading() as work:
         live = sorted(session_list.live(work, session.account), key=lambda one: one.id != session.id)
-        names = release_history.names_of(work, {service for one in live for service in one.services})
+        names = services.names_of(work, {service for one in live for service in one.services})
     return render_template("account/sessions.html", account=session.account, live=live, this=session.id, names=names)
 
 

@@ -6,11 +6,10 @@ from flask import redirect, render_template
 from flask.typing import ResponseReturnValue
 from markupsafe import escape
 
-from vho.core.i18n import Language
+from vho.core.i18n import Language, in_language
 from vho.protocols.saml import artifacts
+from vho.protocols.saml.replies import Reply
 from vho.saml import constants
-from vho.signon.replies import Reply
-from vho.signon.services.services import in_language
 from vho.web import current, headers
 
 

@@ -9,9 +9,9 @@ from flask import Blueprint, render_template, request
 
 from idp import session_cookie
 from vho.core import sanitize
-from vho.core.i18n import Phrase, _
+from vho.core.i18n import Phrase, _, in_language
 from vho.people.organisations import help_desks, organisations
-from vho.signon.services import services
+from vho.protocols.saml import services
 from vho.web import current
 
 pages = Blueprint("service_errors", __name__)
@@ -76,7 +76,7 @@ def page() -> str:
             account=account,
             host=host,
             choices={one.slug: one.name_in(language) for one in hosts},
-            service_name=provider and services.in_language(provider.presentation.names, language),
+            service_name=provider and in_language(provider.presentation.names, language),
             service_url=provider and services.home_page(provider, language),
             reported={name: value for name, value in reported.items() if value},
             facts=facts,

@@ -7,13 +7,13 @@ from idp import session_cookie
 from idp.saml.delivery import deliver
 from vho.federation.mdq import lookup as mdq_lookup
 from vho.federation.saml_config import saml_rules
+from vho.protocols.saml import own_entities, services
+from vho.protocols.saml.replies import Reply
+from vho.protocols.saml.services import Service
 from vho.saml import authn_requests, bindings
 from vho.saml.authn_requests import AuthnRequest
 from vho.saml.rules import Rules
 from vho.signon import flow, pending
-from vho.signon.replies import Reply
-from vho.signon.services import own_entities, services
-from vho.signon.services.services import Service
 from vho.web import current
 
 pages = Blueprint("saml", __name__, url_prefix="/saml")

@@ -7,9 +7,9 @@ from flask.typing import ResponseReturnValue
 
 from idp.saml import sso
 from vho.federation.saml_config import saml_rules
+from vho.protocols.saml import own_entities
 from vho.saml import unsolicited
 from vho.saml.errors import SamlRefusal
-from vho.signon.services import own_entities
 from vho.web import current
 
 pages = Blueprint("bookmarks", __name__)

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from flask import Response, g, url_for
 
 from vho.core.work import Work
+from vho.protocols.saml import services
+from vho.protocols.saml.services import Service
 from vho.saml import constants
 from vho.saml.authn_requests import AuthnRequest
 from vho.saml.constants import Status
 from vho.signon import flow, pending
 from vho.signon.pending import SignIn
-from vho.signon.services import services
-from vho.signon.services.services import Service
 from vho.signon.sessions import Progress, Session
 from vho.web import headers, repeats
 

@@ -13,10 +13,11 @@ from vho.people.accounts.accounts import Account
 from vho.people.authentication.authentication import StaleDirectory
 from vho.people.credentials import credentials
 from vho.people.organisations import documents
-from vho.signon import flow, replies, sessions
+from vho.protocols.saml import replies
+from vho.protocols.saml.replies import Reply
+from vho.signon import flow, sessions
 from vho.signon import pending as signon_pending
 from vho.signon.release import consents, releases
-from vho.signon.replies import Reply
 from vho.signon.services import access
 from vho.signon.sessions import Session
 from vho.web import current, repeats

@@ -84,3 +84,22 @@ def _spell(fact: object, language: Language) -> object:
     if isinstance(fact, Phrase):
         return fact.into(language)
     return spell_date(fact, language) if isinstance(fact, date) else fact
+
+
+Texts = dict[str, str]
+"""The same text by language tag (lower case, without a region)."""
+
+
+def in_language(texts: Texts, language: Language) -> str | None:
+    return texts.get(language) or texts.get("en") or next(iter(texts.values()), None)
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Presentation:
+    """How a service or identity provider is shown to people. `names` is never empty, and every address is http(s)."""
+
+    names: Texts
+    descriptions: Texts = field(default_factory=dict)
+    information_urls: Texts = field(default_factory=dict)
+    privacy_urls: Texts = field(default_factory=dict)
+    organisation_names: Texts = field(default_factory=dict)

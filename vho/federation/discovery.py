@@ -7,11 +7,11 @@ from sqlalchemy import ColumnElement, case, select
 from sqlalchemy.orm import InstrumentedAttribute
 
 from vho.core import sanitize
+from vho.core.i18n import Texts
 from vho.core.work import Work
 from vho.federation.rows import folded
 from vho.federation.store import is_current, is_outranked
 from vho.models.federation import EntityRow, Source
-from vho.saml.metadata.entities import Texts
 
 MOST_WORDS = 8
 

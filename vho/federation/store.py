@@ -27,12 +27,13 @@ from sqlalchemy.orm import aliased
 from vho.core import sanitize
 from vho.core.db.prepared import Prepared, Record
 from vho.core.errors import NotFound
+from vho.core.i18n import Texts
 from vho.core.work import Work
 from vho.federation.rows import IDENTITY_PROVIDER, SERVICE, folded
 from vho.models.federation import BlockedService, EntityRow, Source, UnlistedName
 from vho.models.services import FactorRequirement, LocalService
 from vho.saml.errors import quoted
-from vho.saml.metadata.entities import IdentityProvider, ServiceProvider, Texts
+from vho.saml.metadata.entities import IdentityProvider, ServiceProvider
 
 LOCAL = "(local)"
 """Stands for a local service's source. No source can have this name."""

@@ -7,16 +7,16 @@ from enum import StrEnum, auto
 from vho.core.work import Work
 from vho.people.accounts.accounts import Account
 from vho.people.authentication.authentication import StaleDirectory
+from vho.protocols.saml import replies
+from vho.protocols.saml.replies import Reply
+from vho.protocols.saml.services import Service
 from vho.saml import constants
 from vho.saml.authn_requests import AuthnRequest
 from vho.saml.constants import Status
-from vho.saml.contexts import choose_context
-from vho.signon import replies
+from vho.signon.contexts import choose_context
 from vho.signon.release import consents, releases
 from vho.signon.release.releases import Release
-from vho.signon.replies import Reply
 from vho.signon.services import access
-from vho.signon.services.services import Service
 from vho.signon.sessions import PartialSession, Progress, Session
 
 # Plain HTTP is allowed only on loopback, so a password never crosses a network unprotected.

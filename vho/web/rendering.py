@@ -13,10 +13,8 @@ from jinja2 import ChoiceLoader, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from vho.attributes import catalogue
-from vho.core.i18n import Phrase, _, ngettext, spell_date
+from vho.core.i18n import Phrase, Texts, _, in_language, ngettext, spell_date
 from vho.core.settings import Settings
-from vho.saml.metadata.entities import Texts
-from vho.signon.services.services import in_language
 from vho.web import appearance, cookies, current, form_keys, languages
 
 NOT_HTML = re.compile(r"[\x00-\x08\x0b\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")

@@ -3,8 +3,8 @@ import click
 from admin.cli.common import json_option, opened, print_json, reading
 from vho.core import sanitize
 from vho.core.errors import Refusal
+from vho.protocols.saml import own_entities
 from vho.protocols.saml.registration import drift, metadata_gaps, published
-from vho.signon.services import own_entities
 
 
 @click.group()

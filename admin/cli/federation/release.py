@@ -5,8 +5,9 @@ from vho.attributes.policy import Claim, Withheld
 from vho.core.errors import Refusal
 from vho.federation.mdq import lookup as mdq_lookup
 from vho.people.accounts import accounts
+from vho.protocols.saml import services
 from vho.signon.release import consents, releases
-from vho.signon.services import access, services
+from vho.signon.services import access
 
 
 @click.command()

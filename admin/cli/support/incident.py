@@ -7,8 +7,8 @@ import click
 from admin.cli import common
 from vho.core.actors import COMMAND
 from vho.core.errors import NotFound
+from vho.core.i18n import in_language
 from vho.people.accounts import accounts
-from vho.signon.services.services import in_language
 from vho.support.incidents import cases, holds, tracing
 
 

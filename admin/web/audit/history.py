@@ -9,14 +9,14 @@ from admin.web.people import person_form
 from vho.core import audit
 from vho.core.actors import COMMAND, JOB, NOBODY, Role
 from vho.core.audit import AuditRow, Event
-from vho.core.i18n import Phrase, _
+from vho.core.i18n import Phrase, _, in_language
 from vho.core.work import Work
 from vho.people.accounts.accounts import Account, Status
 from vho.people.activation.links import Purpose
 from vho.people.authentication import second_factor
 from vho.people.authentication.authentication import DIRECTORY_FAILURES
 from vho.people.mfa.factor_types import FactorType
-from vho.signon.services import services
+from vho.protocols.saml import services
 from vho.signon.services.access import Barrier
 from vho.support.audit_search import Found
 from vho.web import current
@@ -88,6 +88,6 @@ def service_names(work: Work, entity_ids: Iterable[str | None]) -> dict[str, str
     """A service that we do not know goes by its entityID."""
     described = {entity_id: services.described(work, entity_id) for entity_id in set(entity_ids) if entity_id}
     return {
-        entity_id: (provider and services.in_language(provider.presentation.names, current.language())) or entity_id
+        entity_id: (provider and in_language(provider.presentation.names, current.language())) or entity_id
         for entity_id, provider in described.items()
     }

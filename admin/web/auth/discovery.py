@@ -6,14 +6,13 @@ from urllib.parse import quote, unquote, urlencode
 from flask import render_template
 
 from admin.web.common import paging
+from vho.core.i18n import Texts, in_language
 from vho.core.settings import Settings
 from vho.core.work import Work
 from vho.federation import discovery
 from vho.federation.rows import folded
 from vho.protocols.admin_auth import providers as admin_providers
-from vho.saml.metadata.entities import Texts
-from vho.signon.services import own_entities
-from vho.signon.services.services import in_language
+from vho.protocols.saml import own_entities
 from vho.web import cookies, current
 
 COOKIE = "admin-institution"

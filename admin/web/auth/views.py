@@ -18,8 +18,8 @@ from vho.people.directories.checks import DirectoryRefused
 from vho.protocols.admin_auth import sessions as admin_sessions
 from vho.protocols.admin_auth import sign_ins as admin_sign_ins
 from vho.protocols.admin_auth.sign_ins import Local
+from vho.protocols.saml import own_entities
 from vho.protocols.saml.logout import back_channel
-from vho.signon.services import own_entities
 from vho.web import cookies, current, headers, repeats, visits
 from vho.web.problems import Problem, WayForward, show
 

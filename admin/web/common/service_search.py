@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from flask import request
 
 from vho.core import sanitize
+from vho.core.i18n import in_language
 from vho.core.work import Work
 from vho.federation import store
-from vho.signon.release import group_preview
-from vho.signon.services import services
+from vho.support.diagnosis import group_preview
 from vho.web import current
 
 MOST_SHOWN = 20
@@ -35,7 +35,7 @@ def run(work: Work, organisation_id: int | None, words: str, chosen: Sequence[st
     """Without words it offers every service, if there are only a few. With no organisation, those of all."""
     listed = store.list_services(work, words)
     found = [one for one in listed if group_preview.is_open(one.organisation_id, organisation_id) and not one.expired]
-    named = [Option(one.entity_id, services.in_language(one.names, current.language())) for one in found]
+    named = [Option(one.entity_id, in_language(one.names, current.language())) for one in found]
     typed = words.casefold()
     named.sort(key=lambda one: (typed not in (one.entity_id.casefold(), _name(one)), _name(one)))
     shown = named[:MOST_SHOWN] if words or len(named) <= MOST_SHOWN else []
@@ -58,4 +58,4 @@ def _name(option: Option) -> str:
 
 def _name_of(work: Work, organisation_id: int | None, entity_id: str) -> str | None:
     known = group_preview.known_to(work, organisation_id, entity_id)
-    return services.in_language(known.provider.presentation.names, current.language()) if known else None
+    return in_language(known.provider.presentation.names, current.language()) if known else None

@@ -7,9 +7,8 @@ from flask import Blueprint, render_template, request
 
 from admin.web.common import gate, paging
 from admin.web.dashboard import charts
-from vho.core.i18n import Phrase, _
-from vho.signon.release import history as release_history
-from vho.signon.services import services
+from vho.core.i18n import Phrase, _, in_language
+from vho.protocols.saml import services
 from vho.support.diagnosis import attempts
 from vho.support.statistics import periods, usage
 from vho.web import current
@@ -32,13 +31,13 @@ def index() -> str:
         within, offered = usage.reach(work, request.args.get("org")), periods.offered(work)
         chosen = next((key for key in offered if key == request.args.get("period")), periods.USUAL)
         used = usage.during(work, within, offered[chosen])
-        names = release_history.names_of(work, used.services)
+        names = services.names_of(work, used.services)
         weeks = usage.endings_by_week(work, within)
         people = usage.ending(work, within, limit=PEOPLE_SHOWN)
     causes: Counter[str] = Counter()
     for cause, number in used.causes.items():
         causes[cause if cause in CAUSES else OTHER_CAUSE] += number
-    labels = {one: services.in_language(texts, current.language()) or one for one, texts in names.items()}
+    labels = {one: in_language(texts, current.language()) or one for one, texts in names.items()}
     return render_template(
         "dashboard/index.html",
         within=within,

@@ -7,10 +7,10 @@ from flask import Blueprint, render_template
 from admin.web.common import gate
 from vho.core.i18n import _
 from vho.federation.keys import KeyStage, KeyUse
+from vho.protocols.saml import own_entities
 from vho.protocols.saml.registration import drift, key_rollover, metadata_gaps, published
 from vho.protocols.saml.registration.drift_texts import DriftType
 from vho.saml.security.credentials import fingerprint
-from vho.signon.services import own_entities
 from vho.web import current
 
 pages = Blueprint("registration", __name__, url_prefix="/metadata")

@@ -14,7 +14,7 @@ from vho.people.directories import group_links
 from vho.people.groups import groups
 from vho.people.groups import queries as group_queries
 from vho.people.mfa import policy as mfa_policy
-from vho.signon.release import group_preview
+from vho.support.diagnosis import group_preview
 
 PEOPLE_OFFERED = 30
 

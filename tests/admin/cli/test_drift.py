@@ -10,7 +10,7 @@ from tests.support.saml import credential
 from tests.support.schemas import validate
 from vho.core.settings.publisher import OperatorSettings
 from vho.federation import keys
-from vho.signon.services import own_entities
+from vho.protocols.saml import own_entities
 
 SIRTFI = {"sirtfi": "v2", "security_mail": "cert@example.org"}
 

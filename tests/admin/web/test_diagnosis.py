@@ -12,8 +12,7 @@ from vho.core import error_references
 from vho.core.actors import COMMAND
 from vho.core.error_references import ErrorCause
 from vho.people.lifecycle import closure, test_accounts
-from vho.protocols.saml import local_services
-from vho.signon.services import own_entities
+from vho.protocols.saml import local_services, own_entities
 from vho.support.diagnosis import traces
 
 CLEAR = "Nothing on our side stops them"

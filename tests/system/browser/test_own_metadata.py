@@ -3,7 +3,7 @@ from tests.support.chromium import check
 from tests.support.feeds import publish
 from tests.system.browser.guest import Guest
 from vho.federation import sources
-from vho.signon.services import own_entities
+from vho.protocols.saml import own_entities
 
 
 def test_the_operator_sees_the_drift_and_the_metadata_to_paste(new_page, site, usernames):

@@ -4,7 +4,8 @@ from hypothesis import strategies as st
 
 from vho.attributes.catalogue import CATALOGUE, ENTITLEMENT
 from vho.attributes.policy import Effect, Reason, Rule, decide, demands_of
-from vho.saml.metadata.entities import Presentation, RequestedAttribute, ServiceProvider
+from vho.core.i18n import Presentation
+from vho.saml.metadata.entities import RequestedAttribute, ServiceProvider
 
 ALLOW, ADD, DENY = Effect.ALLOW, Effect.ADD, Effect.DENY
 WIKI, OTHER = "https://wiki.example.org/sp", "https://other.example.org/sp"

@@ -20,7 +20,7 @@ from vho.federation.mdq import client as mdq_client
 from vho.federation.mdq import lookup as mdq_lookup
 from vho.models.federation import UnlistedName
 from vho.operations.jobs import due_times, feeds
-from vho.signon.services import services
+from vho.protocols.saml import services
 
 LIBRARY, OTHER = "https://library.example.org/sp", "https://other.example.org/sp"
 

@@ -15,6 +15,7 @@ from pydantic import TypeAdapter
 
 from tests.support.foreign_signer import bare_peer_key, ec_key, foreign_sign
 from tests.support.saml import credential, redirect_query, request_xml
+from vho.core.i18n import Presentation
 from vho.saml import constants
 from vho.saml.assertions import NameId
 from vho.saml.authn_requests import AuthnRequest, accept, requested_attributes
@@ -30,7 +31,7 @@ from vho.saml.errors import (
     WeakKey,
     WrongDestination,
 )
-from vho.saml.metadata.entities import AttributeSet, Endpoint, Presentation, RequestedAttribute, ServiceProvider
+from vho.saml.metadata.entities import AttributeSet, Endpoint, RequestedAttribute, ServiceProvider
 from vho.saml.rules import Rules
 
 NOW = datetime(2030, 1, 1, tzinfo=UTC)

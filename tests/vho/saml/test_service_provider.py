@@ -14,10 +14,11 @@ from lxml import etree
 from tests.support.foreign_signer import foreign_encrypt, foreign_sign
 from tests.support.saml import NS, credential
 from tests.support.schemas import validate
+from vho.core.i18n import Presentation
 from vho.saml import authn_requests, bindings, constants, responses
 from vho.saml.assertions import Assertion, Attribute, NameId
 from vho.saml.errors import BadResponse, BadSignature, Malformed, OutOfDate, SamlRefusal, WrongDestination
-from vho.saml.metadata.entities import Endpoint, IdentityProvider, Presentation, ServiceProvider
+from vho.saml.metadata.entities import Endpoint, IdentityProvider, ServiceProvider
 from vho.saml.rules import Rules
 from vho.saml.security.algorithms import CIPHERS, negotiate
 from vho.saml.service_provider import Login, SignInFailed, accept_response, authn_request, read_response

@@ -20,11 +20,11 @@ from vho.people.credentials import credentials, passwords
 from vho.people.lifecycle import lifecycle
 from vho.people.lifecycle.details import Details
 from vho.people.organisations import documents, organisations
+from vho.protocols.saml import own_entities, services
+from vho.protocols.saml.replies import Reply
 from vho.saml import authn_requests, bindings, service_provider
 from vho.saml.assertions import new_id
 from vho.signon import flow, sessions
-from vho.signon.replies import Reply
-from vho.signon.services import own_entities, services
 
 
 class _Undo(Exception):

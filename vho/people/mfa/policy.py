@@ -12,7 +12,7 @@ from vho.core.audit import Event
 from vho.core.db.schema import is_row_number
 from vho.core.db.storage import upsert
 from vho.core.errors import InvalidInput, NotAllowed, NotFound
-from vho.core.i18n import _
+from vho.core.i18n import Texts, _
 from vho.core.work import Work
 from vho.federation import store
 from vho.models.federation import EntityRow, Source
@@ -22,7 +22,6 @@ from vho.models.services import FactorRequirement as Stored
 from vho.models.services import LocalService
 from vho.people.accounts.accounts import Account, Status, status_column
 from vho.people.groups import groups
-from vho.saml.metadata.entities import Texts
 
 NOT_REQUIRED = _("There is no such requirement. It may have been lifted already.")
 OPERATORS_OWN = _("The operator made this requirement, so only the operator can lift it.")

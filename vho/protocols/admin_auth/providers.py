@@ -3,9 +3,9 @@
 from vho.core.errors import Refusal
 from vho.core.work import Work
 from vho.federation import store
+from vho.protocols.saml import own_entities
 from vho.saml.errors import quoted
 from vho.saml.metadata.entities import IdentityProvider
-from vho.signon.services import own_entities
 
 
 class UnknownProvider(Refusal):

@@ -9,6 +9,7 @@ from sqlalchemy import Row, Select, bindparam, delete, insert, select, update
 
 from vho.core import audit
 from vho.core.actors import Actor, Grant
+from vho.core.i18n import Texts
 from vho.core.secret import new_token
 from vho.core.work import Work
 from vho.models.admin_sessions import AdminSessionRow
@@ -22,7 +23,6 @@ from vho.people.roles import roles
 from vho.protocols.admin_auth import providers
 from vho.protocols.admin_auth.sign_ins import IDENTITY, Arrival, Local, NotAwaited
 from vho.protocols.saml.logout import state as logout_state
-from vho.saml.metadata.entities import Texts
 
 BY_TOKEN = select(AdminSessionRow).where(AdminSessionRow.token_hash == bindparam("token_hash"))
 

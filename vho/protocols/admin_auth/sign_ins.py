@@ -26,13 +26,13 @@ from vho.models.admin_sessions import AdminSignInRow
 from vho.models.people import Person
 from vho.people.administrators.federated import FederatedIdentity
 from vho.protocols.admin_auth import identities, providers
+from vho.protocols.saml import own_entities
 from vho.saml import constants, service_provider
 from vho.saml.assertions import new_id
 from vho.saml.errors import BadResponse, SignInFailed, quoted
 from vho.saml.messages import Outbound
 from vho.saml.metadata.entities import IdentityProvider
 from vho.saml.xml import write_time
-from vho.signon.services import own_entities
 
 TICKET_LIFETIME = timedelta(minutes=2)
 IDENTITY = TypeAdapter(FederatedIdentity)

@@ -14,11 +14,11 @@ from vho.models.signon import Participation, SessionRow
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Status as AccountStatus
 from vho.protocols.saml import replay_cache, soap_auth
+from vho.protocols.saml.replies import Reply
 from vho.saml import artifacts
 from vho.saml.assertions import Assertion
 from vho.saml.bindings import Inbound
 from vho.saml.constants import Status
-from vho.signon.replies import Reply
 
 LIFETIME = timedelta(minutes=1)
 _PURPOSE = "artifact"

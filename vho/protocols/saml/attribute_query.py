@@ -24,17 +24,16 @@ from vho.people.accounts.accounts import Status as AccountStatus
 from vho.people.directories import directories
 from vho.people.identifiers import identifiers
 from vho.people.identifiers.identifiers import IdentifierType
-from vho.protocols.saml import replay_cache, soap_auth
+from vho.protocols.saml import replay_cache, replies, soap_auth
+from vho.protocols.saml.services import Service
 from vho.saml import constants, queries, responses
 from vho.saml.assertions import Statement, new_id
 from vho.saml.bindings import Inbound
 from vho.saml.constants import Status
 from vho.saml.queries import AttributeQuery
-from vho.signon import replies
 from vho.signon.release import consents, releases
 from vho.signon.release.releases import Release
 from vho.signon.services import access
-from vho.signon.services.services import Service
 
 _ENDED = (AccountStatus.SUSPENDED, AccountStatus.EXPIRED)
 

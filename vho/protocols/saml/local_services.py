@@ -16,11 +16,11 @@ from vho.federation.rows import SERVICE, search_text_of
 from vho.federation.saml_config import saml_rules
 from vho.models.people import Organisation
 from vho.models.services import LocalService
+from vho.protocols.saml import own_entities, services
 from vho.saml import constants
 from vho.saml.errors import SamlRefusal, quoted
 from vho.saml.metadata import feeds
 from vho.saml.metadata.entities import Entity, ServiceProvider
-from vho.signon.services import own_entities, services
 
 LONGEST = 200_000
 ALREADY_HERE = _("This service is here already. Open it in the list, and replace its metadata there.")

@@ -3,12 +3,12 @@
 from vho.core.runtime import Runtime
 from vho.federation.mdq import lookup as mdq_lookup
 from vho.federation.saml_config import saml_rules
+from vho.protocols.saml import own_entities, services
+from vho.protocols.saml.services import Service
 from vho.saml import messages
 from vho.saml.bindings import Inbound
 from vho.saml.errors import BadSignature
 from vho.saml.security import signatures
-from vho.signon.services import own_entities, services
-from vho.signon.services.services import Service
 
 
 def authenticate(runtime: Runtime, inbound: Inbound, kind: str) -> tuple[Service, str]:

@@ -8,11 +8,12 @@ from vho.core.errors import Refusal
 from vho.core.work import Work
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Status
+from vho.protocols.saml import services
 from vho.provisioning.legacy.dumps import Dump, FaultyFile
 from vho.saml import constants
 from vho.signon.release import releases
 from vho.signon.release.releases import Release
-from vho.signon.services import access, services
+from vho.signon.services import access
 
 KEYS = ("username", "service")
 OWN_COLUMNS = (*KEYS, "issuer", "name_id", "name_id_format")

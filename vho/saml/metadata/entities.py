@@ -1,10 +1,9 @@
 """What metadata says about a peer, cut down to what we act on. Every field survives a round trip through JSON."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime
 
-Texts = dict[str, str]
-"""The same text by language tag (lower case, without a region)."""
+from vho.core.i18n import Presentation
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -43,17 +42,6 @@ class AttributeSet:
     index: int | None = None
     is_default: bool | None = None
     requested: tuple[RequestedAttribute, ...] = ()
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Presentation:
-    """`names` is never empty, and every address is http(s)."""
-
-    names: Texts
-    descriptions: Texts = field(default_factory=dict)
-    information_urls: Texts = field(default_factory=dict)
-    privacy_urls: Texts = field(default_factory=dict)
-    organisation_names: Texts = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable
 from functools import lru_cache
 from urllib.parse import urlsplit
 
+from vho.core.i18n import Presentation, Texts
 from vho.saml.constants import MD, MDUI, MDUI_DRAFT, XML
 from vho.saml.metadata.descriptors import Descriptor, children_by_tag
-from vho.saml.metadata.entities import Presentation, Texts
 from vho.saml.xml import Element, local_name
 
 _LANGUAGE = f"{{{XML}}}lang"

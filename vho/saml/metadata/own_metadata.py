@@ -8,8 +8,8 @@ from cryptography.hazmat.primitives.serialization import Encoding
 from lxml import etree
 from lxml.builder import ElementMaker
 
+from vho.core.i18n import Texts
 from vho.saml import constants
-from vho.saml.metadata.entities import Texts
 from vho.saml.xml import Element, write_base64
 
 _PREFIXES = {

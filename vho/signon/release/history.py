@@ -1,6 +1,5 @@
 """Which service got what about a person, and when. It is read from the audit rows, so it reaches as far as they do."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -10,13 +9,9 @@ from vho.attributes.catalogue import TARGETED_ID
 from vho.core import audit
 from vho.core.audit import AuditRow, Event
 from vho.core.work import Work
-from vho.models.federation import EntityRow, Source
 from vho.models.people import Identifier
-from vho.models.services import LocalService
 from vho.models.signon import Consent
 from vho.people.accounts.accounts import Account
-from vho.saml.metadata.entities import Texts
-from vho.signon.services import own_entities
 
 ASSERTIONS = (Event.SIGN_ON, Event.QUERY_ANSWERED)
 IS_A_RELEASE = AuditRow.event.in_(ASSERTIONS)
@@ -50,21 +45,6 @@ def recipients(work: Work, account: Account) -> list[Recipient]:
     last = {one.service: one for one in _disclosures(work, account, AuditRow.id.in_(counts), None)}
     given = {one.service: one for one in work.db.scalars(select(Consent).where(Consent.person_id == account.id))}
     return [Recipient(one, given.get(one), last.get(one), times.get(one, 0)) for one in {**last, **given}]
-
-
-def names_of(work: Work, entity_ids: Collection[str]) -> dict[str, Texts]:
-    """A service that has left the federation goes by its entityID."""
-    published = (
-        select(EntityRow.entity_id, EntityRow.service_names)
-        .join(Source, EntityRow.source_id == Source.id)
-        .where(EntityRow.entity_id.in_(entity_ids), EntityRow.added_in <= Source.generation)
-        .order_by(Source.position.desc(), Source.id.desc(), EntityRow.added_in)
-    )
-    local = select(LocalService.entity_id, LocalService.names).where(LocalService.entity_id.in_(entity_ids))
-    known = {entity_id: names for found in (published, local) for entity_id, names in work.execute(found) if names}
-    if (own := own_entities.admin_entity_id(work.settings)) in entity_ids:
-        known[own] = own_entities.admin_service(work).presentation.names
-    return {entity_id: known.get(entity_id, {"en": entity_id}) for entity_id in entity_ids}
 
 
 def _disclosures(work: Work, account: Account, among: ColumnElement[bool], limit: int | None) -> list[Disclosure]:

@@ -8,12 +8,12 @@ from vho.attributes.catalogue import CATALOGUE, UNIQUE_CODE, Definition, find
 from vho.attributes.policy import Claim, Effect, Rule, Withheld, decide, demands_of
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
+from vho.protocols.saml import services
 from vho.saml import constants
 from vho.saml.authn_requests import requested_attributes
 from vho.saml.errors import SamlRefusal
 from vho.saml.metadata.entities import ServiceProvider
 from vho.signon.release import releases
-from vho.signon.services import services
 
 ANY_VALUE = "\0"
 """No request and no rule can name it."""

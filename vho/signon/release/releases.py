@@ -14,10 +14,10 @@ from vho.people.assurance import claims as assurance_claims
 from vho.people.groups import groups
 from vho.people.identifiers import identifiers
 from vho.people.identifiers.identifiers import IdentifierOrigin, IdentifierType, PersistentIdentifier
+from vho.protocols.saml.services import Service
 from vho.saml import constants
 from vho.saml.authn_requests import AuthnRequest, requested_attributes
 from vho.saml.metadata.entities import ServiceProvider
-from vho.signon.services.services import Service
 
 FORMATS = {"persistent": constants.PERSISTENT, "transient": constants.TRANSIENT}
 

@@ -11,7 +11,7 @@ from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.people.accounts import account_audit
 from vho.people.accounts.accounts import Account
-from vho.signon.services.services import Service
+from vho.protocols.saml.services import Service
 
 
 class Barrier(StrEnum):

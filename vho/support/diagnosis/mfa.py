@@ -10,7 +10,7 @@ from vho.people.mfa import inventory, otp_rate_limit
 from vho.people.mfa import policy as mfa_policy
 from vho.people.mfa.factor_types import FactorType
 from vho.people.throttling import throttles
-from vho.signon.services import own_entities
+from vho.protocols.saml import own_entities
 from vho.support.diagnosis.attempts import Attempt
 from vho.support.diagnosis.findings import Finding, Fix, Weight
 

@@ -7,6 +7,7 @@ from sqlalchemy import func, select
 
 from vho.core.actors import Role
 from vho.core.audit import AuditRow, Event
+from vho.core.i18n import Texts
 from vho.core.work import Work
 from vho.federation import store
 from vho.models.logout import QueuedLogout
@@ -15,9 +16,8 @@ from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account, UnknownPerson
 from vho.people.accounts.names import normal_username
 from vho.people.roles import queries as role_queries
-from vho.saml.metadata.entities import Texts
+from vho.protocols.saml import own_entities
 from vho.signon.release.history import ASSERTIONS
-from vho.signon.services import own_entities
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,10 @@ import pytest
 
 from tests.support.foreign_signer import bare_peer_key, ec_key
 from tests.support.saml import credential
+from vho.core.i18n import Presentation
 from vho.saml import constants
 from vho.saml.errors import NoCommonAlgorithm, WeakKey
-from vho.saml.metadata.entities import Presentation, ServiceProvider
+from vho.saml.metadata.entities import ServiceProvider
 from vho.saml.rules import Rules
 from vho.saml.security.algorithms import Encryption, Protection, negotiate
 

@@ -16,11 +16,11 @@ from vho.core.work import Work
 from vho.federation import store
 from vho.federation.mdq import lookup as mdq_lookup
 from vho.models.logout import QueuedLogout
+from vho.protocols.saml import own_entities, services
 from vho.protocols.saml.logout import back_channel, state
 from vho.protocols.saml.soap_client import NoAnswer
 from vho.saml import constants
 from vho.saml.assertions import NameId
-from vho.signon.services import own_entities, services
 
 log = logging.getLogger("vho.logout")
 

@@ -11,9 +11,10 @@ from vho.federation import keys
 from vho.federation.mdq import lookup as mdq_lookup
 from vho.federation.saml_config import saml_rules
 from vho.models.signon import Participation, SessionRow
-from vho.protocols.saml import replay_cache
+from vho.protocols.saml import own_entities, replay_cache, services
 from vho.protocols.saml.logout import back_channel, state
 from vho.protocols.saml.logout.state import IN_BROWSER, Asker, Logout, LogoutState
+from vho.protocols.saml.services import Service
 from vho.saml import constants
 from vho.saml import logout as messages
 from vho.saml.assertions import new_id
@@ -23,8 +24,6 @@ from vho.saml.logout import LogoutRequest
 from vho.saml.messages import Outbound
 from vho.saml.metadata.entities import Endpoint
 from vho.signon import sessions
-from vho.signon.services import own_entities, services
-from vho.signon.services.services import Service
 
 VISITS_IN_A_ROW = 4
 """A visit takes three redirects or more, and browsers give up after twenty. Our page begins the count anew."""

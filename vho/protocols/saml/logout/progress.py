@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from vho.core.i18n import Texts
 from vho.core.work import Work
+from vho.protocols.saml import services
 from vho.protocols.saml.logout import state as logout_state
 from vho.protocols.saml.logout.state import TO_VISIT, LogoutState
-from vho.saml.metadata.entities import Texts
 from vho.signon import sessions
-from vho.signon.release import history as release_history
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,7 +30,7 @@ def look(work: Work, cookie: str | None) -> LogoutProgress:
     if logout is None:
         return LogoutProgress()
     outcomes, asker = logout.outcomes(browser_hash), logout.asker
-    names = release_history.names_of(work, [*outcomes, *([asker.service] if asker else [])])
+    names = services.names_of(work, [*outcomes, *([asker.service] if asker else [])])
     return LogoutProgress(
         [(names[service], state) for service, state in outcomes.items()],
         bool(logout.to_visit(browser_hash)),

@@ -14,13 +14,13 @@ from vho.federation import keys
 from vho.models.logout import LogoutRow, PartyRow
 from vho.models.signon import Participation, SessionRow
 from vho.people.accounts import accounts
+from vho.protocols.saml import own_entities, services
+from vho.protocols.saml.services import Service
 from vho.saml import constants
 from vho.saml.assertions import NameId
 from vho.saml.logout import Sender
 from vho.saml.metadata.entities import Endpoint, ServiceProvider
 from vho.signon import sessions
-from vho.signon.services import own_entities, services
-from vho.signon.services.services import Service
 
 IN_BROWSER = (constants.HTTP_REDIRECT, constants.HTTP_POST)
 

@@ -9,6 +9,7 @@ from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.federation.keys import Key, KeyStage, KeyUse, is_published
 from vho.federation.saml_config import saml_rules
+from vho.protocols.saml import own_entities
 from vho.protocols.saml.registration import drift_texts as texts
 from vho.protocols.saml.registration import key_rollover, published
 from vho.protocols.saml.registration.drift_texts import DriftType
@@ -16,7 +17,6 @@ from vho.protocols.saml.registration.published import PublishedEntity, public_ke
 from vho.saml.metadata.entities import Endpoint, IdentityProvider, PeerKey, ServiceProvider
 from vho.saml.metadata.feeds import read_entity
 from vho.saml.security.credentials import fingerprint, peer_key
-from vho.signon.services import own_entities
 
 Findings = Iterator[tuple[DriftType, str]]
 

@@ -12,8 +12,8 @@ from vho.federation.keys import KeyUse
 from vho.federation.mdq import lookup as mdq_lookup
 from vho.federation.rows import IDENTITY_PROVIDER, SERVICE
 from vho.models.federation import EntityRow, Source
+from vho.protocols.saml import own_entities
 from vho.saml.metadata.entities import IdentityProvider, PeerKey, ServiceProvider
-from vho.signon.services import own_entities
 
 
 @dataclass(frozen=True)

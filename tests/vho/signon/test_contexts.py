@@ -4,7 +4,7 @@ from vho.saml.authn_requests import AuthnRequest
 from vho.saml.constants import PASSWORD, UNSPECIFIED_CONTEXT
 from vho.saml.constants import PASSWORD_PROTECTED_TRANSPORT as PROTECTED
 from vho.saml.constants import REFEDS_MFA as MFA
-from vho.saml.contexts import choose_context
+from vho.signon.contexts import choose_context
 
 UNKNOWN = "urn:example:retina"
 

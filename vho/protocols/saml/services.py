@@ -1,21 +1,26 @@
 """The service that a sign-in is for, if we may answer it."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from urllib.parse import urlsplit
 
+from sqlalchemy import select
+
 from vho.core.actors import Right
 from vho.core.errors import Refusal
-from vho.core.i18n import Language
+from vho.core.i18n import Language, Texts, in_language
 from vho.core.work import Work
 from vho.federation import store
 from vho.federation.saml_config import saml_rules
+from vho.models.federation import EntityRow, Source
+from vho.models.services import LocalService
 from vho.people.accounts.accounts import Account
+from vho.protocols.saml import own_entities
 from vho.saml import constants
 from vho.saml.authn_requests import AuthnRequest
 from vho.saml.errors import UnregisteredConsumer
-from vho.saml.metadata.entities import ServiceProvider, Texts
+from vho.saml.metadata.entities import ServiceProvider
 from vho.saml.security.algorithms import Protection, negotiate
-from vho.signon.services import own_entities
 
 CIPHERS = {
     "aes128-cbc": constants.AES128_CBC,
@@ -94,11 +99,22 @@ def described(work: Work, entity_id: str) -> ServiceProvider | None:
     return None if known.blocked else known.provider
 
 
-def in_language(texts: Texts, language: Language) -> str | None:
-    return texts.get(language) or texts.get("en") or next(iter(texts.values()), None)
-
-
 def home_page(provider: ServiceProvider, language: Language) -> str:
     """Only ever an address from metadata."""
     consumer = urlsplit(provider.consumers[0].location)
     return in_language(provider.presentation.information_urls, language) or f"{consumer.scheme}://{consumer.netloc}/"
+
+
+def names_of(work: Work, entity_ids: Collection[str]) -> dict[str, Texts]:
+    """A service that has left the federation goes by its entityID."""
+    published = (
+        select(EntityRow.entity_id, EntityRow.service_names)
+        .join(Source, EntityRow.source_id == Source.id)
+        .where(EntityRow.entity_id.in_(entity_ids), EntityRow.added_in <= Source.generation)
+        .order_by(Source.position.desc(), Source.id.desc(), EntityRow.added_in)
+    )
+    local = select(LocalService.entity_id, LocalService.names).where(LocalService.entity_id.in_(entity_ids))
+    known = {entity_id: names for found in (published, local) for entity_id, names in work.execute(found) if names}
+    if (own := own_entities.admin_entity_id(work.settings)) in entity_ids:
+        known[own] = own_entities.admin_service(work).presentation.names
+    return {entity_id: known.get(entity_id, {"en": entity_id}) for entity_id in entity_ids}

@@ -11,22 +11,14 @@ from vho.attributes.catalogue import (
     SUBJECT_ID,
     TARGETED_ID,
 )
-from vho.core.i18n import LANGUAGES, _, in_each_language
+from vho.core.i18n import LANGUAGES, Presentation, Texts, _, in_each_language
 from vho.core.settings import Settings
 from vho.core.work import Work
 from vho.federation import keys
 from vho.federation.keys import KeyUse
 from vho.people.organisations import organisations
 from vho.saml import constants
-from vho.saml.metadata.entities import (
-    AttributeSet,
-    Endpoint,
-    IdentityProvider,
-    Presentation,
-    RequestedAttribute,
-    ServiceProvider,
-    Texts,
-)
+from vho.saml.metadata.entities import AttributeSet, Endpoint, IdentityProvider, RequestedAttribute, ServiceProvider
 from vho.saml.metadata.own_metadata import Contact, Logo, Publisher, describe_identity_provider, describe_service
 from vho.saml.security.credentials import peer_key
 

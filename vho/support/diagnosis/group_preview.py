@@ -6,7 +6,7 @@ from functools import cache
 
 from vho.attributes.catalogue import CATALOGUE
 from vho.attributes.policy import Reason, Rule, decide, demands_of
-from vho.core.i18n import Phrase, _
+from vho.core.i18n import Phrase, Texts, _
 from vho.core.work import Work
 from vho.federation import store
 from vho.federation.release_rules import rules_for
@@ -15,7 +15,6 @@ from vho.models.groups import Binding, Group
 from vho.models.people import Organisation
 from vho.people.groups import groups
 from vho.saml.authn_requests import requested_attributes
-from vho.saml.metadata.entities import Texts
 
 NEEDS_RULE = _("Course codes are sensitive. Ask the operator for a rule that allows this code for the service.")
 STOPPED = {

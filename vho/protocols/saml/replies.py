@@ -11,6 +11,7 @@ from vho.core.work import Work
 from vho.federation import keys
 from vho.people.accounts import account_audit
 from vho.people.identifiers import identifiers
+from vho.protocols.saml.services import Service
 from vho.saml import bindings, constants, responses
 from vho.saml.assertions import Assertion, Attribute, NameId, new_id
 from vho.saml.authn_requests import AuthnRequest
@@ -18,7 +19,6 @@ from vho.saml.constants import Status
 from vho.saml.security.credentials import Credential
 from vho.signon import sessions
 from vho.signon.release.releases import Release
-from vho.signon.services.services import Service
 from vho.signon.sessions import Progress, Session
 
 log = logging.getLogger(__name__)
