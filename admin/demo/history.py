@@ -11,11 +11,10 @@ from vho.core.work import Work
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
 from vho.people.authentication import authentication
-from vho.protocols.saml import replies, services
-from vho.saml import constants
-from vho.saml.authn_requests import AuthnRequest
-from vho.signon import sessions
-from vho.signon.release import consents, releases
+from vho.protocols.saml import services
+from vho.signon import flow, sessions
+from vho.signon.release import consents
+from vho.signon.request import SignOnRequest
 from vho.support.statistics import counting
 
 DAYS = 60
@@ -26,7 +25,7 @@ def make(runtime: Runtime, federation: Federation, usernames: list[str]) -> None
     chance, now = Random(0), runtime.clock()  # noqa: S311
     with runtime.reading(COMMAND) as work:
         regulars = [accounts.find(work, username) for username in usernames]
-    wiki, library = (AuthnRequest(None, one.entity_id, one.consumer_url) for one in federation.services.values())
+    wiki, library = (one.entity_id for one in federation.services.values())
     for days_ago in range(DAYS, 0, -1):
         with _at(runtime, now - timedelta(days=days_ago)).writing(VISITOR) as work:
             keenness = 0.15 if work.today.isoweekday() > 5 else 0.85 - 0.4 * days_ago / DAYS
@@ -40,22 +39,21 @@ def _at(runtime: Runtime, moment: datetime) -> Runtime:
     return replace(runtime, clock=lambda: moment)
 
 
-def _visit(work: Work, account: Account, requests: list[AuthnRequest], chance: Random) -> None:
+def _visit(work: Work, account: Account, entity_ids: list[str], chance: Random) -> None:
     if chance.random() < 0.1:
-        authentication.record_failure(work, account, "wrong_password", requests[0].service)
+        authentication.record_failure(work, account, "wrong_password", entity_ids[0])
     elif chance.random() < 0.04:
-        authentication.record_failure(work, None, "unknown_username", requests[0].service)
-    if authentication.obstacle(work, account, False, requests[0].service):
+        authentication.record_failure(work, None, "unknown_username", entity_ids[0])
+    if authentication.obstacle(work, account, False, entity_ids[0]):
         return
     _number, token = sessions.start(work, account, None)
     if session := sessions.resume(work, token):
-        for request in requests:
-            service = services.find(work, request.service)
+        for entity_id in entity_ids:
+            request = SignOnRequest(service=services.find(work, entity_id))
             if chance.random() < 0.02:
-                replies.refuse(work, service, request, session, constants.Status.REQUEST_DENIED)
-                continue
-            release = releases.compute(work, account, service, request)
-            if not consents.standing(work, account, release).is_agreed:
-                consents.give(work, account, release, release.optional)
-            replies.grant(work, service, request, session, release, constants.PASSWORD_PROTECTED_TRANSPORT)
+                flow.cancel(work, request, session, None, declined=True)
+            elif isinstance(step := flow.advance(work, request, session), flow.AskConsent):
+                shown = consents.page_digest(work, account, step.offered)
+                consents.give(work, session, request, shown, step.offered.optional)
+                flow.advance(work, request, session)
         sessions.end(work, session)

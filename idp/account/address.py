@@ -95,10 +95,10 @@ def _needs_password(session: Session) -> bool:
 
 def _onward(work: Work, token: str | None) -> WayForward | None:
     try:
-        asked = pending.resume(work, token).request if token else None
+        service = pending.resume(work, token).service if token else None
     except SignInEnded:
         return None
-    if asked is None:
+    if service is None:
         return None
-    name = in_language(services.names_of(work, [asked.service])[asked.service], current.language())
+    name = in_language(services.names_of(work, [service])[service], current.language())
     return WayForward(_("Continue to {service}", service=name), url_for("sign_in.page", token=token))

@@ -1,19 +1,20 @@
-"""The protocol endpoints."""
+"""The SAML metadata and single sign-on endpoints."""
 
 from flask import Blueprint, Response, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from idp import session_cookie
-from idp.saml.delivery import deliver
+from idp.saml import delivery
+from vho.core.work import Work
 from vho.federation.mdq import lookup as mdq_lookup
 from vho.federation.saml_config import saml_rules
 from vho.protocols.saml import own_entities, services
-from vho.protocols.saml.replies import Reply
-from vho.protocols.saml.services import Service
+from vho.protocols.saml.services import SamlService
+from vho.protocols.saml.web_sso import Exchange
 from vho.saml import authn_requests, bindings
-from vho.saml.authn_requests import AuthnRequest
 from vho.saml.rules import Rules
 from vho.signon import flow, pending
+from vho.signon.outcomes import Outcome
 from vho.web import current
 
 pages = Blueprint("saml", __name__, url_prefix="/saml")
@@ -28,34 +29,39 @@ def metadata() -> Response:
 @pages.get("/sso")
 def single_sign_on() -> ResponseReturnValue:
     rules = saml_rules(current.runtime().settings)
-    return begin(*_accept(bindings.read_redirect(request.query_string, rules=rules), rules))
-
-
-def begin(service: Service, asked: AuthnRequest) -> ResponseReturnValue:
-    with current.runtime().writing(current.visitor()) as work:
-        step = flow.advance(work, service, asked, session_cookie.progress(work))
-        if not isinstance(step, Reply):
-            return redirect(url_for("sign_in.page", token=pending.begin(work, asked)), 303)
-    return deliver(step)
+    return begin(_accept(bindings.read_redirect(request.query_string, rules=rules), rules))
 
 
 @pages.post("/sso")
 def single_sign_on_by_post() -> ResponseReturnValue:
-    """A POST from another site comes without our cookies, so the sign-in goes on with a GET."""
+    """A cross-site POST comes without our SameSite cookies, so the sign-in continues with a GET."""
     runtime = current.runtime()
     rules = saml_rules(runtime.settings)
-    _service, asked = _accept(bindings.read_post(session_cookie.form_as_sent(), rules=rules), rules)
+    exchange = _accept(bindings.read_post(session_cookie.form_as_sent(), rules=rules), rules)
     with runtime.writing(current.visitor()) as work:
-        return redirect(url_for("sign_in.page", token=pending.begin(work, asked)), 303)
+        return _to_sign_in(work, exchange)
 
 
-def service_named(entity_id: str) -> Service:
+def begin(exchange: Exchange) -> ResponseReturnValue:
+    with current.runtime().writing(current.visitor()) as work:
+        step = flow.advance(work, exchange.sign_on_request(), session_cookie.progress(work))
+        if not isinstance(step, Outcome):
+            return _to_sign_in(work, exchange)
+        deliver = delivery.respond(exchange, work, step)
+    return deliver()
+
+
+def service_named(entity_id: str) -> SamlService:
     g.service_id = entity_id
     return mdq_lookup.found(current.runtime(), entity_id, services.find)
 
 
-def _accept(message: bindings.Inbound, rules: Rules) -> tuple[Service, AuthnRequest]:
+def _accept(message: bindings.Inbound, rules: Rules) -> Exchange:
     runtime, service = current.runtime(), service_named(message.issuer)
     destination = own_entities.sign_on_url(runtime.settings)
     asked = authn_requests.accept(message, service.provider, destination=destination, now=runtime.clock(), rules=rules)
-    return service, asked
+    return Exchange(service, asked)
+
+
+def _to_sign_in(work: Work, exchange: Exchange) -> ResponseReturnValue:
+    return redirect(url_for("sign_in.page", token=pending.begin(work, exchange.service.id, exchange.serialise())), 303)

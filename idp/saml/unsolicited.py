@@ -8,6 +8,7 @@ from flask.typing import ResponseReturnValue
 from idp.saml import sso
 from vho.federation.saml_config import saml_rules
 from vho.protocols.saml import own_entities
+from vho.protocols.saml.web_sso import Exchange
 from vho.saml import unsolicited
 from vho.saml.errors import SamlRefusal
 from vho.web import current
@@ -39,4 +40,6 @@ def sign_on() -> ResponseReturnValue:
     if service.provider.signs_requests and link.service not in settings.saml.unsolicited_despite_signing:  # SDP-IDP04
         raise StartAtTheService(f"The metadata of {link.service} promises signed requests, and a link is unsigned.")
     provider, now = replace(service.provider, signs_requests=False), current.runtime().clock()
-    return sso.begin(service, unsolicited.accept(link, provider, destination=destination, now=now, rules=rules))
+    return sso.begin(
+        Exchange(service, unsolicited.accept(link, provider, destination=destination, now=now, rules=rules))
+    )

@@ -1,60 +1,63 @@
-"""Where a sign-in leads, and which of its steps is due."""
+"""The request context of a pending sign-in. This is where the protocols meet the sign-in pages."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import datetime
 
 from flask import Response, g, url_for
 
+from idp.saml import delivery
+from idp.saml.delivery import Delivery
 from vho.core.work import Work
-from vho.protocols.saml import services
-from vho.protocols.saml.services import Service
-from vho.saml import constants
-from vho.saml.authn_requests import AuthnRequest
-from vho.saml.constants import Status
 from vho.signon import flow, pending
+from vho.signon.outcomes import DenialReason, Outcome
 from vho.signon.pending import SignIn
+from vho.signon.request import SignOnRequest
+from vho.signon.services.service import Service
 from vho.signon.sessions import Progress, Session
-from vho.web import headers, repeats
+from vho.web import repeats
 
 
 @dataclass(frozen=True)
 class RequestContext:
-    """The service that is waiting for this sign-in."""
+    """The request that a sign-in answers, and its protocol's way of responding."""
 
-    service: Service
-    request: AuthnRequest
+    request: SignOnRequest
+    respond: Callable[[Work, Outcome], Delivery]
+
+    @property
+    def service(self) -> Service:
+        return self.request.service
 
 
 @dataclass(frozen=True)
 class Pending:
     sign_in: SignIn
     errand: RequestContext | None
-    """None on the way to the person's own pages."""
+    """None for a sign-in to the account pages."""
+    now: datetime
 
     @property
     def service_id(self) -> str | None:
-        return self.errand.request.service if self.errand else None
+        return self.sign_in.service
 
     def lacks_password(self, session: Session) -> bool:
-        """A passkey began the session, and still counts here."""
-        is_forced = self.errand.request.force_authn if self.errand else self.sign_in.is_forced
+        """The session began with a passkey that still counts here, so a password is added to it."""
+        is_forced = self.errand.request.forces(session, self.now) if self.errand else self.sign_in.is_forced
         return session.password_at is None and (not is_forced or session.id == self.sign_in.proved_by)
 
-    def due(self, work: Work, session: Progress) -> flow.Admission | flow.Authenticated | Session | Status:
-        sign_in, errand = self.sign_in, self.errand
-        if errand is None:
-            return flow.admission(session, is_forced=sign_in.is_forced, proved_by=sign_in.proved_by)
-        return flow.authentication(work, errand.service, errand.request, session, sign_in.proved_by)
+    def due(self, work: Work, session: Progress) -> flow.Admission | flow.Authenticated | Session | DenialReason:
+        if self.errand is None:
+            return flow.admission(session, is_forced=self.sign_in.is_forced, proved_by=self.sign_in.proved_by)
+        return flow.authentication(work, self.errand.request, session, self.sign_in.proved_by)
 
 
 def resume(work: Work, token: str) -> Pending:
     sign_in = pending.resume(work, token)
-    if sign_in.request is None:
-        return Pending(sign_in, None)
-    g.service_id = sign_in.request.service
-    # Chromium applies form-action to the redirects after a form, and an artifact ends in one to the service.
-    if sign_in.request.consumer_binding == constants.HTTP_ARTIFACT:
-        headers.let_forms_leave()
-    return Pending(sign_in, RequestContext(services.find_again(work, sign_in.request), sign_in.request))
+    if sign_in.message is None:
+        return Pending(sign_in, None, work.now)
+    g.service_id = sign_in.service
+    return Pending(sign_in, RequestContext(*delivery.resume(work, sign_in.message)), work.now)
 
 
 def go_on(token: str) -> Response:

@@ -24,7 +24,7 @@ RESENT = "resent"
 def ask(
     work: Work, errand: RequestContext | None, step: flow.Question, faults: Faults, username: str | None = None
 ) -> str:
-    provider, was_resent = errand and errand.service.provider, session.pop(RESENT, None) == request.path
+    provider, was_resent = errand and errand.service, session.pop(RESENT, None) == request.path
     render = partial(render_template, provider=provider, step=step, faults=faults, was_resent=was_resent)
     if isinstance(step, flow.AskPassword):
         if username is None:

@@ -5,20 +5,17 @@ from flask.typing import ResponseReturnValue
 
 from idp import session_cookie
 from idp.factors import challenge, enrolment, passkeys
-from idp.saml.delivery import deliver
+from idp.saml.delivery import Delivery
 from idp.sign_in import authenticate, context, prompts
-from idp.sign_in.context import RequestContext, go_on
+from idp.sign_in.context import go_on
 from vho.core.work import Work
 from vho.people.accounts.accounts import Account
-from vho.people.authentication.authentication import StaleDirectory
 from vho.people.credentials import credentials
 from vho.people.organisations import documents
-from vho.protocols.saml import replies
-from vho.protocols.saml.replies import Reply
 from vho.signon import flow, sessions
 from vho.signon import pending as signon_pending
-from vho.signon.release import consents, releases
-from vho.signon.services import access
+from vho.signon.outcomes import Outcome
+from vho.signon.release import consents
 from vho.signon.sessions import Session
 from vho.web import current, repeats
 
@@ -51,11 +48,12 @@ def page(token: str) -> ResponseReturnValue:
                 is_for_anyone = isinstance(due, flow.AskPassword) and due.takes_passkey and not sign_in.wanted
                 return prompts.ask(work, None, flow.AskPassword() if is_for_anyone else due, {})
             return redirect(sign_in.wanted or url_for("account.page"), 303)
-        step = flow.advance(work, errand.service, errand.request, session, sign_in.proved_by)
-        if not isinstance(step, Reply):
+        step = flow.advance(work, errand.request, session, sign_in.proved_by)
+        if not isinstance(step, Outcome):
             return prompts.ask(work, errand, step, {})
         signon_pending.finish(work, token)
-    return deliver(step)
+        deliver = errand.respond(work, step)
+    return deliver()
 
 
 @pages.post("/<token>")
@@ -83,7 +81,7 @@ def answer(token: str) -> ResponseReturnValue:
         elif session and "terms" in request.form:
             _take_terms(work, session)
         elif session and errand:
-            _take_consent(work, errand, session)
+            consents.give(work, session, errand.request, request.form.get("shown", ""), request.form.getlist("share"))
     return go_on(token)
 
 
@@ -94,13 +92,6 @@ def _take_terms(work: Work, session: Session) -> None:
         credentials.accept_terms(work, session.account, version)
 
 
-def _take_consent(work: Work, errand: RequestContext, session: Session) -> None:
-    """Counts only for the very release that the page showed."""
-    offered = releases.compute(work, session.account, errand.service, errand.request)
-    if request.form.get("shown") == consents.page_digest(work, session.account, offered):
-        consents.give(work, session.account, offered, request.form.getlist("share"))
-
-
 def _give_up(token: str) -> ResponseReturnValue:
     """Whoever leaves so believes that they are not signed in, and may walk away from the computer."""
     with current.runtime().writing(current.visitor()) as work:
@@ -109,24 +100,19 @@ def _give_up(token: str) -> ResponseReturnValue:
         if session and not is_ending and signon_pending.has_proved(work, token, session):
             sessions.end_freshness(work, session)
     try:
-        reply = _refusal(token)
+        deliver = _cancel(token)
     finally:  # Also if the sign-in has timed out, or its service is gone.
         if is_ending:
             session_cookie.sign_out()
-    return deliver(reply) if reply else redirect(url_for("about.start"), 303)
+    return deliver() if deliver else redirect(url_for("about.start"), 303)
 
 
-def _refusal(token: str) -> Reply | None:
+def _cancel(token: str) -> Delivery | None:
     with current.runtime().writing(current.visitor()) as work:
         pending = context.resume(work, token)
-        errand = pending.errand
-        if errand is None:
+        if pending.errand is None:
             return None
-        session = session_cookie.progress(work)
-        try:
-            step = pending.due(work, session)
-        except (access.Barred, StaleDirectory):
-            step = None
-        status = flow.status_on_leaving(errand.request, step, declined="decline" in request.form)
+        session, declined = session_cookie.progress(work), "decline" in request.form
+        denied = flow.cancel(work, pending.errand.request, session, pending.sign_in.proved_by, declined=declined)
         signon_pending.finish(work, token)
-        return replies.refuse(work, errand.service, errand.request, session, status)
+        return pending.errand.respond(work, denied)

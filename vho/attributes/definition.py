@@ -5,7 +5,6 @@ from enum import StrEnum
 
 from vho.attributes import cleaners
 from vho.core.i18n import Phrase
-from vho.saml import constants
 
 Values = dict[str, tuple[str, ...]]
 """Attribute values by catalogue name."""
@@ -35,7 +34,8 @@ class Definition:
     oid: str = ""
     own_saml_name: str = ""
     """For an attribute that has no OID."""
-    name_format: str = constants.URI_NAME_FORMAT
+    name_format: str | None = None
+    """The NameFormat of a custom attribute. None for the protocol's default."""
     level: RequirementLevel = RequirementLevel.MAY
     many: bool = False
     sensitive: bool = False

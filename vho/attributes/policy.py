@@ -7,11 +7,11 @@ from enum import StrEnum
 from vho.attributes.catalogue import CATALOGUE, PAIRWISE_ID, SUBJECT_ID, Definition, find
 from vho.attributes.categories import CATEGORIES
 from vho.attributes.definition import Values as Values
+from vho.attributes.requester import AttributeRequest, Requester
 from vho.attributes.rules import Effect as Effect
 from vho.attributes.rules import Rule as Rule
 from vho.attributes.rules import check_rule as check_rule
 from vho.core.i18n import Phrase, _
-from vho.saml.metadata.entities import RequestedAttribute, ServiceProvider
 
 _ORDER = {name: place for place, name in enumerate(CATALOGUE)}
 _IDENTIFIERS: dict[str | None, str] = {SUBJECT_ID: SUBJECT_ID, PAIRWISE_ID: PAIRWISE_ID, "any": PAIRWISE_ID}
@@ -71,7 +71,7 @@ class Demand:
     """All that the service's metadata and the rules for it say about one attribute."""
 
     definition: Definition
-    requests: list[RequestedAttribute] = field(default_factory=list)
+    requests: list[AttributeRequest] = field(default_factory=list)
     rules: list[Rule] = field(default_factory=list)
     is_promised: bool = False
     """A category's bundle is not whole without it."""
@@ -98,12 +98,7 @@ def decide(
     return Decision(tuple(claims), tuple(withheld))
 
 
-def demands_of(
-    service: ServiceProvider,
-    requested: Sequence[RequestedAttribute],
-    rules: Sequence[Rule],
-    honoured: Collection[str] = (),
-) -> dict[str, Demand]:
+def demands_of(service: Requester, rules: Sequence[Rule], honoured: Collection[str] = ()) -> dict[str, Demand]:
     """The attributes that come into question, by name. `honoured` are the entity categories whose bundles we send."""
     demands: dict[str, Demand] = {}
 
@@ -112,16 +107,16 @@ def demands_of(
 
     agreed: dict[str, Definition] = {}
     for rule in rules:
-        if _concerns(rule, service) and (definition := rule.definition):
+        if rule.applies_to(service) and (definition := rule.definition):
             demand_for(definition).rules.append(rule)
             if rule.agreement and rule.effect == Effect.ADD:
                 agreed[definition.saml_name] = definition
-    for request in requested:
+    for request in service.requested:
         if definition := find(request.name) or agreed.get(request.name):
             demand_for(definition).requests.append(request)
     if identifier := _IDENTIFIERS.get(service.subject_id_requirement):
         demand = demand_for(CATALOGUE[identifier])
-        demand.requests.append(RequestedAttribute(name=identifier, is_required=True))
+        demand.requests.append(AttributeRequest(name=identifier, is_required=True))
         demand.ground = _("The service’s metadata asks for this kind of identifier")
     for category in CATEGORIES:
         if category.uri in service.categories and category.uri in honoured:
@@ -136,14 +131,6 @@ def demands_of(
         for name, demand in demands.items()
         if demand.requests or any(rule.effect == Effect.ADD for rule in demand.rules)
     }
-
-
-def _concerns(rule: Rule, service: ServiceProvider) -> bool:
-    if rule.agreement and rule.agreement.service != service.entity_id:
-        return False
-    return (rule.service is None or rule.service == service.entity_id) and (
-        rule.category is None or rule.category in service.categories
-    )
 
 
 def _sift(

@@ -5,6 +5,7 @@ from enum import StrEnum
 
 from vho.attributes.agreed import Agreement
 from vho.attributes.catalogue import OPAQUE, PHOTO, SCOPED_AFFILIATION, Definition, find
+from vho.attributes.requester import Requester
 from vho.attributes.syntax import clean_text
 from vho.attributes.values import MOST_VALUES, unknown_attribute
 from vho.core.errors import BadValue
@@ -42,6 +43,12 @@ class Rule:
     @property
     def is_targeted(self) -> bool:
         return self.service is not None or self.category is not None
+
+    def applies_to(self, service: Requester) -> bool:
+        """A rule about a custom attribute applies only to that attribute's service."""
+        if self.agreement and self.agreement.service != service.id:
+            return False
+        return self.service in (None, service.id) and self.category in (None, *service.categories)
 
 
 def check_rule(rule: Rule) -> Rule:

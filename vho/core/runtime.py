@@ -34,6 +34,8 @@ class Runtime:
     bulkheads: Bulkheads = field(default_factory=Bulkheads)
     rate_limiter: RateLimiter = field(default_factory=RateLimiter)
     writers: storage.Writers = field(default_factory=storage.Writers)
+    cbc_warned: set[str] = field(default_factory=set)
+    """The services for which this process has logged the CBC warning."""
 
     def reading(self, actor: Actor = NOBODY) -> AbstractContextManager[Work]:
         """Waits for nobody, and commits nothing."""

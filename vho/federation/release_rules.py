@@ -1,12 +1,12 @@
 """The operator's release rules, as they are stored. What they mean is in vho.attributes."""
 
-from collections.abc import Mapping
 from dataclasses import fields, replace
 from typing import Any
 
 from sqlalchemy import bindparam, delete, insert, select
 
 from vho.attributes.agreed import Agreement
+from vho.attributes.requester import Requester
 from vho.attributes.rules import Effect, Rule
 from vho.attributes.rules import check_rule as check_rule
 from vho.core import audit
@@ -15,7 +15,6 @@ from vho.core.errors import NotFound
 from vho.core.work import Work
 from vho.models.federation import RuleRow
 from vho.models.services import AgreementRow
-from vho.saml.metadata.entities import ServiceProvider
 
 _TERMS = [field.name for field in fields(Agreement)]
 _ALL = (
@@ -68,17 +67,9 @@ def as_record(rule: Rule) -> dict[str, Any]:
     return {name: getattr(rule, name) for name in ("effect", "attribute", "service", "category", "values")}
 
 
-def rules_for(work: Work, provider: ServiceProvider) -> tuple[Rule, ...]:
-    rows = work.run(_NOT_FOR_ANOTHER_SERVICE, {"entity_id": provider.entity_id})
-    return tuple(_rule(row) for row in rows if row.category is None or row.category in provider.categories)
-
-
-def concerning(provider: ServiceProvider, numbered: Mapping[int, Rule]) -> dict[int, Rule]:
-    return {
-        number: rule
-        for number, rule in numbered.items()
-        if rule.service in (None, provider.entity_id) and rule.category in (None, *provider.categories)
-    }
+def rules_for(work: Work, service: Requester) -> tuple[Rule, ...]:
+    candidates = map(_rule, work.run(_NOT_FOR_ANOTHER_SERVICE, {"entity_id": service.id}))
+    return tuple(rule for rule in candidates if rule.applies_to(service))
 
 
 def _rule(row: Record) -> Rule:

@@ -1,53 +1,57 @@
-"""Matching how a person signed in against what the service asked for (SAML Core 3.3.2.2.1)."""
+"""Authentication context classes, and matching a sign-in against those that a service accepts."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
-from vho.saml import constants
-from vho.saml.authn_requests import AuthnRequest
+MFA = "https://refeds.org/profile/mfa"
+SFA = "https://refeds.org/profile/sfa"
+_OASIS = "urn:oasis:names:tc:SAML:2.0:ac:classes:"
+# Plain HTTP is allowed only on loopback, so every password counts as sent over a protected transport.
+PASSWORD = (_OASIS + "PasswordProtectedTransport", _OASIS + "Password")
+UNSPECIFIED = _OASIS + "unspecified"
 
-_STRONGEST_FIRST = (
-    constants.REFEDS_MFA,
-    constants.REFEDS_SFA,
-    constants.PASSWORD_PROTECTED_TRANSPORT,
-    constants.PASSWORD,
-    constants.UNSPECIFIED_CONTEXT,
-)
-
-
-def choose_context(request: AuthnRequest, achieved: Sequence[str]) -> str | None:
-    """The class to assert, or None for NoAuthnContext. `achieved` is strongest first."""
-    # A service that did not ask for REFEDS SFA may not know it, so it is said only where the usual class will not do.
-    if not request.context_classes or request.context_comparison in ("minimum", "better"):
-        usual = [one for one in achieved if one != constants.REFEDS_SFA]
-        return _choose(request, usual) or _choose(request, achieved)
-    return _choose(request, achieved)
+_STRONGEST_FIRST = (MFA, SFA, *PASSWORD, UNSPECIFIED)
 
 
-def _choose(request: AuthnRequest, achieved: Sequence[str]) -> str | None:
-    if not achieved:
-        return None
-    if not request.context_classes:
-        return achieved[0]
-    true_of_it = [*achieved, constants.UNSPECIFIED_CONTEXT]
-    if request.context_comparison == "exact":
-        return next((wanted for wanted in request.context_classes if wanted in true_of_it), None)
+@dataclass(frozen=True, slots=True)
+class RequestedContext:
+    classes: tuple[str, ...] = ()
+    """Empty for any."""
+    comparison: str = "exact"
+    """exact, minimum, maximum or better, as SAML Core 3.3.2.2.1 defines them."""
 
-    order = _by_strength(achieved)
-    places = [order.index(wanted) for wanted in request.context_classes if wanted in order]
-    if not places:
-        return None
-    if request.context_comparison == "maximum":
-        return next((one for one in true_of_it if order.index(one) >= min(places)), None)
-    best = order.index(achieved[0])
-    if request.context_comparison == "minimum":
-        return achieved[0] if best <= max(places) else None
-    # "Better than any one" can be read in two ways; beating all of them satisfies both.
-    return achieved[0] if len(places) == len(request.context_classes) and best < min(places) else None
+    def choose(self, achieved: Sequence[str]) -> str | None:
+        """The class to assert, or None if none is acceptable. `achieved` is strongest first."""
+        # A service that did not ask for REFEDS SFA may not know it, so it is asserted only if nothing else fits.
+        if not self.classes or self.comparison in ("minimum", "better"):
+            return self._choose([one for one in achieved if one != SFA]) or self._choose(achieved)
+        return self._choose(achieved)
+
+    def _choose(self, achieved: Sequence[str]) -> str | None:
+        if not achieved:
+            return None
+        if not self.classes:
+            return achieved[0]
+        assertable = [*achieved, UNSPECIFIED]
+        if self.comparison == "exact":
+            return next((wanted for wanted in self.classes if wanted in assertable), None)
+
+        order = _by_strength(achieved)
+        ranks = [order.index(wanted) for wanted in self.classes if wanted in order]
+        if not ranks:
+            return None
+        if self.comparison == "maximum":
+            return next((one for one in assertable if order.index(one) >= min(ranks)), None)
+        best = order.index(achieved[0])
+        if self.comparison == "minimum":
+            return achieved[0] if best <= max(ranks) else None
+        # "Better than any one" can be read in two ways; beating all of them satisfies both.
+        return achieved[0] if len(ranks) == len(self.classes) and best < min(ranks) else None
 
 
 def _by_strength(achieved: Sequence[str]) -> list[str]:
     """A known class counts as stronger than what was achieved, unless an achieved one is known to beat it."""
     if set(achieved) <= set(_STRONGEST_FIRST):
         return list(_STRONGEST_FIRST)
-    top = next((place for place, known in enumerate(_STRONGEST_FIRST) if known in achieved), len(_STRONGEST_FIRST) - 1)
+    top = next((rank for rank, known in enumerate(_STRONGEST_FIRST) if known in achieved), len(_STRONGEST_FIRST) - 1)
     return [*_STRONGEST_FIRST[:top], *achieved, *(known for known in _STRONGEST_FIRST[top:] if known not in achieved)]

@@ -1,4 +1,4 @@
-"""The one place that picks the next step of a sign-in. Pages return here, and never to each other."""
+"""The sign-on flow: the one place that picks the next step. Pages return here, and never to each other."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -7,25 +7,19 @@ from enum import StrEnum, auto
 from vho.core.work import Work
 from vho.people.accounts.accounts import Account
 from vho.people.authentication.authentication import StaleDirectory
-from vho.protocols.saml import replies
-from vho.protocols.saml.replies import Reply
-from vho.protocols.saml.services import Service
-from vho.saml import constants
-from vho.saml.authn_requests import AuthnRequest
-from vho.saml.constants import Status
-from vho.signon.contexts import choose_context
+from vho.signon import contexts, outcomes
+from vho.signon.outcomes import DenialReason, Denied, Outcome
 from vho.signon.release import consents, releases
 from vho.signon.release.releases import Release
+from vho.signon.request import SignOnRequest
 from vho.signon.services import access
 from vho.signon.sessions import PartialSession, Progress, Session
 
-# Plain HTTP is allowed only on loopback, so a password never crosses a network unprotected.
-PASSWORD_CONTEXTS = (constants.PASSWORD_PROTECTED_TRANSPORT, constants.PASSWORD)
-EVERY_CONTEXT = (constants.REFEDS_MFA, constants.REFEDS_SFA, *PASSWORD_CONTEXTS)
+_SINGLE_FACTOR = (contexts.SFA, *contexts.PASSWORD)
 
 
 class Again(StrEnum):
-    """Why someone who has signed in meets the first page again."""
+    """Why someone who has a session is asked to authenticate again."""
 
     FORCED = auto()
     BEFORE_ENROLMENT = auto()
@@ -77,11 +71,53 @@ Admission = AskPassword | AskFactor | AskEnrolment | AskTerms
 Question = Admission | AskConsent
 
 
+def advance(work: Work, request: SignOnRequest, session: Progress, proved_by: int | None = None) -> Question | Outcome:
+    """The next page to show, or the recorded outcome. `proved_by` is `SignIn.proved_by`."""
+    due = authentication(work, request, session, proved_by)
+    step = _release(work, request, due.session, due.context) if isinstance(due, Authenticated) else due
+    if isinstance(step, Question) and request.is_passive:
+        step = DenialReason.INTERACTION_REQUIRED
+    return outcomes.unchecked_deny(work, request, session, step) if isinstance(step, DenialReason) else step
+
+
+def cancel(work: Work, request: SignOnRequest, session: Progress, proved_by: int | None, *, declined: bool) -> Denied:
+    """The person leaves. If that is at a second factor which the service needs, it is told so (REFEDS MFA)."""
+    try:
+        step = authentication(work, request, session, proved_by)
+    except (access.Barred, StaleDirectory):
+        step = None
+    reason = DenialReason.CONSENT_DECLINED if declined else DenialReason.CANCELLED
+    match step:
+        case AskEnrolment() | AskPassword(why=Again.BEFORE_ENROLMENT):
+            reason = DenialReason.CONTEXT_UNAVAILABLE
+        case AskFactor() if not request.context.choose(_SINGLE_FACTOR):
+            reason = DenialReason.CONTEXT_UNAVAILABLE
+    return outcomes.unchecked_deny(work, request, session, reason)
+
+
+def authentication(
+    work: Work, request: SignOnRequest, session: Progress, proved_by: int | None
+) -> Authenticated | Admission | DenialReason:
+    """Every step before consent. It records nothing, so a page can use it to check which step is due."""
+    if request.error:
+        return DenialReason.BAD_REQUEST
+    if request.context.choose((contexts.MFA, *_SINGLE_FACTOR)) is None:
+        return DenialReason.CONTEXT_UNAVAILABLE
+    if request.is_passive and isinstance(session, Session) and session.is_stale:
+        return DenialReason.INTERACTION_REQUIRED
+    admitted = admission(session, is_forced=request.forces(session, work.now), proved_by=proved_by)
+    if isinstance(admitted, Session | AskTerms) and (barrier := access.barrier(request.service, admitted.account)):
+        if request.is_passive:
+            return DenialReason.INTERACTION_REQUIRED
+        raise access.Barred(barrier, admitted.account, request.service.id)
+    return _step_up(work, request, admitted) if isinstance(admitted, Session) else admitted
+
+
 def admission(session: Progress, *, is_forced: bool = False, proved_by: int | None = None) -> Session | Admission:
-    """What every sign-in needs, whether it leads to a service or to the person's own pages."""
+    """The steps of every sign-in, whether it leads to a service or to the account pages."""
     if session is None:
         return AskPassword()
-    # Starting anew drops a session's factors, so whatever the proved one has was given since.
+    # Re-authentication clears a session's factors, so any that the proved session has are new too.
     if is_forced and session.id != proved_by:
         return AskPassword(session.account, Again.FORCED)
     if isinstance(session, PartialSession):
@@ -93,86 +129,44 @@ def admission(session: Progress, *, is_forced: bool = False, proved_by: int | No
     return session if session.has_accepted_terms else AskTerms(session.account)
 
 
-def authentication(
-    work: Work, service: Service, request: AuthnRequest, session: Progress, proved_by: int | None
-) -> Authenticated | Admission | Status:
-    """Everything before consent. It changes nothing, so a page can ask whether an answer is due."""
-    if request.failure:
-        return request.failure
-    if choose_context(request, EVERY_CONTEXT) is None:
-        return Status.NO_AUTHN_CONTEXT
-    if request.is_passive and isinstance(session, Session) and session.is_stale:
-        return Status.NO_PASSIVE
-    admitted = admission(session, is_forced=request.force_authn, proved_by=proved_by)
-    if isinstance(admitted, Session | AskTerms) and (barrier := access.barrier(service, admitted.account)):
-        if request.is_passive:
-            return Status.NO_PASSIVE
-        raise access.Barred(barrier, admitted.account, request.service)
-    return _step_up(work, service, request, admitted) if isinstance(admitted, Session) else admitted
+def takes_passkey_alone(request: SignOnRequest) -> bool:
+    return request.context.choose((contexts.MFA,)) is not None
 
 
-def advance(
-    work: Work, service: Service, request: AuthnRequest, session: Progress, proved_by: int | None = None
-) -> Question | Reply:
-    due = authentication(work, service, request, session, proved_by)
-    step = _release(work, service, request, due.session, due.context) if isinstance(due, Authenticated) else due
-    if isinstance(step, Question) and request.is_passive:
-        step = Status.NO_PASSIVE
-    return replies.refuse(work, service, request, session, step) if isinstance(step, Status) else step
-
-
-def takes_passkey_alone(request: AuthnRequest) -> bool:
-    return choose_context(request, (constants.REFEDS_MFA,)) is not None
-
-
-def status_on_leaving(request: AuthnRequest, step: object, *, declined: bool) -> Status:
-    """REFEDS MFA: a service learns that what it needs cannot be had."""
-    is_enrolling = isinstance(step, AskEnrolment) or (
-        isinstance(step, AskPassword) and step.why is Again.BEFORE_ENROLMENT
-    )
-    if is_enrolling or (isinstance(step, AskFactor) and not choose_context(request, EVERY_CONTEXT[1:])):
-        return Status.NO_AUTHN_CONTEXT
-    return Status.REQUEST_DENIED if declined else Status.AUTHN_FAILED
-
-
-def _step_up(
-    work: Work, service: Service, request: AuthnRequest, session: Session
-) -> Authenticated | Admission | Status:
+def _step_up(work: Work, request: SignOnRequest, session: Session) -> Authenticated | Admission | DenialReason:
     account, has_password, has_factor = session.account, bool(session.password_at), bool(session.factor_at)
-    context = choose_context(request, _contexts(account, password=has_password, factor=has_factor))
-    if context and (has_factor or not service.requires_factor_of(account)):
+    context = request.context.choose(_achieved(account, password=has_password, factor=has_factor))
+    if context and (has_factor or not request.service.requires_factor_of(account)):
         return Authenticated(session, context)
-    if choose_context(request, _contexts(account, password=True, factor=True)) is None:
-        return Status.NO_AUTHN_CONTEXT
+    if request.context.choose(_achieved(account, password=True, factor=True)) is None:
+        return DenialReason.CONTEXT_UNAVAILABLE
     if not has_password:
         return AskPassword(account, Again.PASSKEY_WILL_NOT_DO)
     return _enrolment(account, session.may_change_factors(work.now), is_for_service=True)
 
 
-def _contexts(account: Account, *, password: bool, factor: bool) -> list[str]:
-    """What is true of such a sign-in, strongest first. A factor with no password is a passkey alone."""
-    contexts = []
+def _achieved(account: Account, *, password: bool, factor: bool) -> list[str]:
+    """The context classes that such a sign-in meets, strongest first. A factor with no password is a passkey."""
+    achieved = []
     if factor and not account.is_test:
-        contexts.append(constants.REFEDS_MFA)
+        achieved.append(contexts.MFA)
     if password and account.is_password_judged and account.directory_id is None and not account.is_test:
-        contexts.append(constants.REFEDS_SFA)
-    return [*contexts, *(PASSWORD_CONTEXTS if password else ())] or [constants.UNSPECIFIED_CONTEXT]
+        achieved.append(contexts.SFA)
+    return [*achieved, *(contexts.PASSWORD if password else ())] or [contexts.UNSPECIFIED]
 
 
 def _enrolment(account: Account, is_password_recent: bool, *, is_for_service: bool) -> AskEnrolment | AskPassword:
-    """Whoever finds a browser left open must not turn its session into two factors of their own."""
+    """Enrolment needs a recent password, so that nobody can add their own factor in an unattended browser."""
     return AskEnrolment(account, is_for_service) if is_password_recent else AskPassword(account, Again.BEFORE_ENROLMENT)
 
 
-def _release(
-    work: Work, service: Service, request: AuthnRequest, admitted: Session, context: str
-) -> AskConsent | Status | Reply:
-    offered = releases.compute(work, admitted.account, service, request)
-    if request.name_id_format not in (None, offered.name_id_format):
-        return Status.INVALID_NAME_ID_POLICY
-    if service.is_own:
-        return replies.grant(work, service, request, admitted, offered, context)
-    consent = consents.standing(work, admitted.account, offered)
-    if not consent.is_agreed:
-        return AskConsent(admitted.account, offered, consent.unticked, consent.was_given)
-    return replies.grant(work, service, request, admitted, consent.release, context)
+def _release(work: Work, request: SignOnRequest, session: Session, context: str) -> AskConsent | DenialReason | Outcome:
+    release = offered = releases.for_request(work, session.account, request)
+    if offered.subject_format is releases.NO_SUBJECT:
+        return DenialReason.SUBJECT_FORMAT_UNAVAILABLE
+    if not request.service.is_own:
+        consent = consents.standing(work, session.account, offered)
+        if not consent.is_agreed:
+            return AskConsent(session.account, offered, consent.unticked, consent.was_given)
+        release = consent.release
+    return outcomes.unchecked_grant(work, request, session, release, context)

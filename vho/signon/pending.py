@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from datetime import timedelta
 
-from pydantic import TypeAdapter
 from sqlalchemy import bindparam, insert, select, update
 
 from vho.core.db.prepared import Prepared
@@ -11,10 +10,8 @@ from vho.core.errors import Refusal
 from vho.core.secret import new_token
 from vho.core.work import Work
 from vho.models.signon import SignInRow
-from vho.saml.authn_requests import AuthnRequest
 from vho.signon.sessions import PartialSession, Session
 
-REQUEST = TypeAdapter(AuthnRequest)
 REMEMBERED = timedelta(days=3)
 """How long after its end a sign-in's page can still lead back to its service."""
 
@@ -31,19 +28,23 @@ class SignInEnded(Refusal):
 
 @dataclass(frozen=True, slots=True)
 class SignIn:
-    request: AuthnRequest | None
-    """None when the person is on the way to their own pages."""
+    service: str | None
+    """None for a sign-in to the account pages."""
+    message: str | None
+    """The service's request as its protocol serialised it. The core does not read it."""
     proved_by: int | None = None
     wanted: str | None = None
     is_forced: bool = False
 
 
-def begin(work: Work, request: AuthnRequest | None, *, wanted: str | None = None, is_forced: bool = False) -> str:
+def begin(
+    work: Work, service: str | None, message: str | None = None, *, wanted: str | None = None, is_forced: bool = False
+) -> str:
     token = new_token()
     row = {
         "token_hash": _hash(work, token),
-        "service": request and request.service,
-        "request": request and REQUEST.dump_json(request).decode(),
+        "service": service,
+        "request": message,
         "wanted": wanted,
         "is_forced": is_forced,
         "is_answered": False,
@@ -58,10 +59,10 @@ def resume(work: Work, token: str) -> SignIn:
     if row is None:
         raise SignInEnded(None)
     if row.service is None:
-        return SignIn(None, row.proved_by, row.wanted, row.is_forced)
+        return SignIn(None, None, row.proved_by, row.wanted, row.is_forced)
     if row.is_answered or work.now >= row.begun_at + work.settings.sessions.sign_in_lifetime:
         raise SignInEnded(row.service, is_answered=row.is_answered)
-    return SignIn(REQUEST.validate_json(row.request), row.proved_by)
+    return SignIn(row.service, row.request, row.proved_by)
 
 
 def prove(work: Work, token: str, session_id: int, *, is_opened: bool) -> None:

@@ -1,5 +1,6 @@
 """The sign-on session behind the browser's cookie."""
 
+import secrets
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -17,7 +18,6 @@ from vho.people.accounts import account_audit, accounts
 from vho.people.accounts.accounts import Account, Status
 from vho.people.directories import directories
 from vho.people.organisations import documents
-from vho.saml.assertions import new_id
 
 # Writing the time at every request would buy nothing.
 IDLE_PRECISION = timedelta(seconds=10)
@@ -75,6 +75,7 @@ class PartialSession:
 
     id: int
     account: Account
+    started_at: datetime
     is_password_recent: bool
 
 
@@ -102,7 +103,7 @@ def progress(work: Work, token: str | None) -> Progress:
     if work.now - last_seen_at >= IDLE_PRECISION:
         work.run(TOUCH, {"session_id": number, "last_seen_at": work.now})
     if factor_at is None and takes_two_factors(work, account):
-        return PartialSession(number, account, work.now < password_at + FRESH_FOR_FACTORS)
+        return PartialSession(number, account, started_at, work.now < password_at + FRESH_FOR_FACTORS)
     is_stale = directories.is_stale(work, account)
     return Session(
         number, account, started_at, password_at, factor_at, account.terms_version == terms_version, is_stale
@@ -230,21 +231,26 @@ def services_in(work: Work, session: Session) -> list[str]:
     return sorted(work.execute(joined).scalars())
 
 
-def name_id_told(work: Work, session: Session, service: str, name_id_format: str) -> str | None:
-    key = {"session_id": session.id, "service": service, "name_id_format": name_id_format}
-    known = work.first(PARTICIPATION, key)
+def subject_at(work: Work, session: Session, service: str, subject_format: str) -> str | None:
+    """The identifier that this service has been given in this session."""
+    known = work.first(PARTICIPATION, {"session_id": session.id, "service": service, "name_id_format": subject_format})
     return known.name_id if known else None
 
 
-def join(work: Work, session: Session, service: str, name_id_format: str, name_id: str | None) -> tuple[str, str]:
-    """The NameID (a random one if none is given) and the SessionIndex, both the same for as long as the session."""
-    key = {"session_id": session.id, "service": service, "name_id_format": name_id_format}
+def join(work: Work, session: Session, service: str, subject_format: str, subject: str | None) -> tuple[str, str]:
+    """Returns the subject (random if none is given) and the session index. Both are stable within the session."""
+    key = {"session_id": session.id, "service": service, "name_id_format": subject_format}
     known = work.first(PARTICIPATION, key)
-    if known and name_id in (None, known.name_id):
+    if known and subject in (None, known.name_id):
         return known.name_id, known.session_index
-    told = {"name_id": name_id or new_id(), "session_index": new_id()}
-    work.run(_joining, key | told)
-    return told["name_id"], told["session_index"]
+    subject, session_index = subject or new_id(), new_id()
+    work.run(_joining, {**key, "name_id": subject, "session_index": session_index})
+    return subject, session_index
+
+
+def new_id() -> str:
+    """160 random bits. The underscore makes it valid wherever an ID may not begin with a digit."""
+    return "_" + secrets.token_hex(20)
 
 
 @Prepared

@@ -29,8 +29,8 @@ def release(username: str, entity_id: str, as_json: bool) -> None:
     grounds = {one.definition.name: str(one.ground) for one in outcomes if one.ground}
     about = {
         "status": account.status(work.today).value,
-        "name_id_format": offered.name_id_format,
-        "name_id": offered.pseudonym.value if offered.is_persistent else None,
+        "name_id_format": offered.subject_format.name,
+        "name_id": offered.persistent_id.value if offered.is_persistent else None,
         "needs_consent": not (consent.is_agreed or service.is_own),
     }
     if as_json:

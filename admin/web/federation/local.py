@@ -11,12 +11,10 @@ from vho.core.actors import Right
 from vho.core.errors import InvalidInput, NotFound
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
-from vho.federation import release_rules
 from vho.models.people import Organisation
 from vho.models.services import LocalService
 from vho.people.organisations import organisations
-from vho.protocols.saml import local_services
-from vho.signon.release import preview as release_preview
+from vho.protocols.saml import local_services, service_preview
 from vho.web import current
 
 pages = Blueprint("local", __name__, url_prefix="/services/local")
@@ -45,7 +43,7 @@ def save() -> ResponseReturnValue:
                     pasted=pasted,
                     provider=pasted.provider,
                     organisation=organisation,
-                    forecast=release_preview.of(work, pasted.provider, release_rules.rules_for(work, pasted.provider)),
+                    forecast=service_preview.of(work, pasted.provider),
                 )
         with gate.writing() as work:
             if replaced:

@@ -11,8 +11,7 @@ from vho.core.work import Work
 from vho.federation import blocking, release_rules, store
 from vho.federation.store import KnownService
 from vho.models.people import Organisation
-from vho.protocols.saml import local_services
-from vho.signon.release import preview as release_preview
+from vho.protocols.saml import local_services, service_preview, services
 from vho.web import notices
 
 pages = Blueprint("service", __name__, url_prefix="/services")
@@ -26,12 +25,15 @@ def show() -> str:
         local = local_services.find(work, entity_id)
         if known is None:
             return render_template("federation/absent.html", entity_id=entity_id, is_blocked=is_blocked, stored=local)
-        its_rules = release_rules.concerning(known.provider, release_rules.list_rules(work))
+        service = services.from_metadata(work, known.provider)
+        its_rules = {
+            number: rule for number, rule in release_rules.list_rules(work).items() if rule.applies_to(service)
+        }
         return render_template(
             "federation/service.html",
             known=known,
             provider=known.provider,
-            forecast=release_preview.of(work, known.provider, list(its_rules.values())),
+            forecast=service_preview.of(work, known.provider),
             rules=its_rules,
             stored=local,
             also_in=store.source_holding(work, entity_id) if local else None,

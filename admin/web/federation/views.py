@@ -4,12 +4,12 @@ from flask import Blueprint, render_template, request
 
 from admin.web.common import gate, paging
 from admin.web.federation import health, local, registration, release_rules, service
-from vho.attributes import categories
 from vho.core.actors import Right
 from vho.core.i18n import _
 from vho.federation import blocking, sources, store
 from vho.federation import release_rules as federation_release_rules
 from vho.people.organisations import organisations
+from vho.protocols.saml import services
 from vho.signon.release import preview as release_preview
 
 pages = Blueprint("federation", __name__, url_prefix="/admin")
@@ -34,11 +34,8 @@ def index() -> str:
         found = [one for one in matches if kind in ("", one.source) or (kind == BLOCKED and one.blocked)]
         page = paging.of(len(found))
         shown = found[page.offset : page.offset + page.limit]
-        supported = categories.supported(work.settings)
         prospects = {
-            entity_id: release_preview.for_anybody(
-                provider, list(federation_release_rules.concerning(provider, all_rules).values()), supported
-            )
+            entity_id: release_preview.attributes(work, services.from_metadata(work, provider), all_rules.values())
             for entity_id, provider in store.providers_of(work, shown).items()
         }
         blocks = set() if words or kind not in ("", BLOCKED) else set(blocking.blocked_entity_ids(work))

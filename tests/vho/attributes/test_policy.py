@@ -4,15 +4,12 @@ from hypothesis import strategies as st
 
 from vho.attributes.catalogue import CATALOGUE, ENTITLEMENT
 from vho.attributes.policy import Effect, Reason, Rule, decide, demands_of
-from vho.core.i18n import Presentation
-from vho.saml.metadata.entities import RequestedAttribute, ServiceProvider
+from vho.attributes.requester import AttributeRequest, Requester
+from vho.saml.metadata.entities import RequestedAttribute
 
 ALLOW, ADD, DENY = Effect.ALLOW, Effect.ADD, Effect.DENY
 WIKI, OTHER = "https://wiki.example.org/sp", "https://other.example.org/sp"
 CATEGORY = "https://example.org/category"
-SERVICE = ServiceProvider(
-    entity_id=WIKI, presentation=Presentation(names={"en": "Wiki"}), consumers=(), categories=(CATEGORY,)
-)
 BIRTH, COURSE, AFFILIATION = "schacDateOfBirth", "niifEduPersonAttendedCourse", "eduPersonScopedAffiliation"
 STUDENT, MEMBER = "student@example.org", "member@example.org"
 EDITOR, READER = "urn:example:wiki:editor", "urn:example:library:reader"
@@ -28,11 +25,13 @@ ANNA = {
 
 
 def ask(name, *values, required=False):
-    return RequestedAttribute(name=name, values=values, is_required=required)
+    return AttributeRequest(name=name, values=values, is_required=required)
 
 
 def decide_case(*, requested, rules, honoured=(), **of_person):
-    return decide(demands_of(SERVICE, requested, rules, honoured), **of_person)
+    return decide(
+        demands_of(Requester(id=WIKI, categories=(CATEGORY,), requested=tuple(requested)), rules, honoured), **of_person
+    )
 
 
 def decision(*requested, rules=(), held=ANNA, **more):

@@ -1,12 +1,10 @@
 import pytest
 
-from tests.support.saml import service_xml
+from vho.attributes.requester import Requester
 from vho.attributes.rules import Effect, Rule
 from vho.core.actors import COMMAND, NOBODY
 from vho.core.errors import NotAllowed, NotFound
 from vho.federation import release_rules
-from vho.saml.metadata.feeds import read_entity
-from vho.saml.rules import Rules
 
 pytestmark = pytest.mark.postgres
 SERVICE = "https://sp.example.org"
@@ -21,12 +19,11 @@ def test_a_service_gets_the_rules_for_all_for_itself_and_for_its_categories(runt
         ),
     )
     others = (Rule(Effect.ADD, "sn", service="urn:example:other"), Rule(Effect.ADD, "cn", category="urn:example:b"))
-    provider = read_entity(service_xml(SERVICE, categories=["urn:example:a"]).encode(), rules=Rules()).service
     with runtime.writing(COMMAND) as work:
         for rule in (*others, *ours):
             release_rules.add(work, rule)
     with runtime.reading() as work:
-        assert release_rules.rules_for(work, provider) == ours
+        assert release_rules.rules_for(work, Requester(id=SERVICE, categories=("urn:example:a",))) == ours
 
 
 def test_a_rule_is_stored_once_and_its_number_is_never_used_again(runtime):

@@ -12,8 +12,8 @@ from vho.core.errors import InvalidInput
 from vho.federation import store
 from vho.people.groups import groups
 from vho.people.organisations import organisations
+from vho.protocols.saml import service_preview
 from vho.saml import constants
-from vho.signon.release import preview as release_preview
 
 PLACE = {"schacHomeOrganization", "eduPersonScopedAffiliation"}
 PERSON = {"displayName", "givenName", "sn", "mail"}
@@ -50,7 +50,7 @@ def test_each_category_brings_its_bundle_and_a_denial_wins(site, vho):
         assert received.attributes.keys() == bundle == preview(vho, wiki)["grounds"].keys()
         assert (received.name_id_format == constants.TRANSIENT) == (uri == categories.ANONYMOUS)
     with site.runtime.reading() as work:
-        forecast = release_preview.of(work, store.find_service(work, wiki.entity_id).provider, [])
+        forecast = service_preview.of(work, store.find_service(work, wiki.entity_id).provider)
     assert {one.definition.name for one in forecast.prospects if "Scholarship" in str(one.demand)} == bundle
     vho("rule", "add", "deny", "mail")
     assert wiki.sign_on(site.visitor()).attributes.keys() == bundle - {"mail"}

@@ -1,17 +1,15 @@
 import pytest
 
-from vho.saml.authn_requests import AuthnRequest
 from vho.saml.constants import PASSWORD, UNSPECIFIED_CONTEXT
 from vho.saml.constants import PASSWORD_PROTECTED_TRANSPORT as PROTECTED
 from vho.saml.constants import REFEDS_MFA as MFA
-from vho.signon.contexts import choose_context
+from vho.signon.contexts import RequestedContext
 
 UNKNOWN = "urn:example:retina"
 
 
 def choose(comparison, wanted, achieved):
-    request = AuthnRequest("_1", "sp", "acs", context_comparison=comparison, context_classes=tuple(wanted))
-    return choose_context(request, achieved)
+    return RequestedContext(tuple(wanted), comparison).choose(achieved)
 
 
 @pytest.mark.parametrize(

@@ -21,10 +21,11 @@ from vho.people.lifecycle import lifecycle
 from vho.people.lifecycle.details import Details
 from vho.people.organisations import documents, organisations
 from vho.protocols.saml import own_entities, services
-from vho.protocols.saml.replies import Reply
+from vho.protocols.saml.web_sso import Exchange
 from vho.saml import authn_requests, bindings, service_provider
 from vho.saml.assertions import new_id
 from vho.signon import flow, sessions
+from vho.signon.outcomes import Outcome
 
 
 class _Undo(Exception):
@@ -59,14 +60,16 @@ def _sign_on(runtime: Runtime) -> None:
     )
     asked = authn_requests.accept(message, service.provider, destination=endpoint.location, now=work.now, rules=rules)
 
+    exchange = Exchange(service, asked)
     with suppress(_Undo), runtime.writing(COMMAND) as work:
-        step = flow.advance(work, service, asked, _signed_in(work, name, hashed))
+        step = flow.advance(work, exchange.sign_on_request(), _signed_in(work, name, hashed))
+        if not isinstance(step, Outcome):
+            raise Refusal(f"It stopped at the step {type(step).__name__}.")
+        reply = exchange.reply(work, step)
         raise _Undo
-    if not isinstance(step, Reply):
-        raise Refusal(f"It stopped at the step {type(step).__name__}.")
 
     login = service_provider.accept_response(
-        service_provider.read_response(step.form_fields(), rules=rules),
+        service_provider.read_response(reply.form_fields(), rules=rules),
         provider,
         audience=audience,
         consumer_url=consumer,

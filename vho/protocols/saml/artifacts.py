@@ -14,7 +14,7 @@ from vho.models.signon import Participation, SessionRow
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Status as AccountStatus
 from vho.protocols.saml import replay_cache, soap_auth
-from vho.protocols.saml.replies import Reply
+from vho.protocols.saml.web_sso import Reply
 from vho.saml import artifacts
 from vho.saml.assertions import Assertion
 from vho.saml.bindings import Inbound

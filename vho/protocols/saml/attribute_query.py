@@ -24,8 +24,8 @@ from vho.people.accounts.accounts import Status as AccountStatus
 from vho.people.directories import directories
 from vho.people.identifiers import identifiers
 from vho.people.identifiers.identifiers import IdentifierType
-from vho.protocols.saml import replay_cache, replies, soap_auth
-from vho.protocols.saml.services import Service
+from vho.protocols.saml import replay_cache, soap_auth, web_sso
+from vho.protocols.saml.services import SamlService
 from vho.saml import constants, queries, responses
 from vho.saml.assertions import Statement, new_id
 from vho.saml.bindings import Inbound
@@ -50,8 +50,8 @@ def answer(runtime: Runtime, visitor: Actor, inbound: Inbound) -> bytes:
     return responses.to_query(query.id, content, issuer=issuer, credential=signing, protection=protection, now=work.now)
 
 
-def _decide(work: Work, service: Service, query: AttributeQuery) -> Statement | Status:
-    entity_id, subject = service.provider.entity_id, query.subject
+def _decide(work: Work, service: SamlService, query: AttributeQuery) -> Statement | Status:
+    entity_id, subject = service.id, query.subject
     if subject.name_qualifier not in (None, work.settings.idp_entity_id):
         return _refuse(work, service, None, Status.UNKNOWN_PRINCIPAL)
     if subject.sp_name_qualifier not in (None, entity_id):
@@ -112,7 +112,7 @@ def _in_session(work: Work, service: str, transient: str) -> int | None:
     return work.execute(live).scalar()
 
 
-def _obstacle(work: Work, service: Service, account: Account) -> Status | None:
+def _obstacle(work: Work, service: SamlService, account: Account) -> Status | None:
     status = account.status(work.today)
     if status in _ENDED:
         return Status.UNKNOWN_PRINCIPAL
@@ -122,21 +122,20 @@ def _obstacle(work: Work, service: Service, account: Account) -> Status | None:
 
 
 def _grant(work: Work, account: Account, query: AttributeQuery, release: Release) -> Statement:
-    offered = zip(replies.attributes_of(work, release), release.claims, strict=True)
+    offered = zip(web_sso.attributes_of(work, release), release.claims, strict=True)
     narrowed = (queries.narrowed(one, query, partial(_is_called, claim.definition)) for one, claim in offered)
     sent = tuple(attribute for attribute in narrowed if attribute.values)
     statement = Statement(new_id(), query.subject, release.service, sent, work.settings.saml.assertion_lifetime)
     sent_names = [attribute.friendly_name for attribute in sent]
-    told = consents.limited(release, sent_names)
-    for pseudonym in sorted(told.to_keep, key=lambda one: one.kind):
-        identifiers.keep(work, account, pseudonym)
+    released = release.limited_to(sent_names)
+    releases.unchecked_store_identifiers(work, account, released)
     account_audit.record(
         work,
         audit.Event.QUERY_ANSWERED,
         account,
         service=release.service,
         assertion_id=statement.id if sent else None,
-        identifiers=list(dict.fromkeys([query.subject.value, *told.identifiers])),
+        identifiers=list(dict.fromkeys([query.subject.value, *released.identifiers])),
         attributes=sent_names,
     )
     return statement
@@ -146,13 +145,13 @@ def _is_called(definition: Definition, name: str) -> bool:
     return name == definition.saml_name or catalogue.find(name) == definition
 
 
-def _refuse(work: Work, service: Service, account: Account | None, status: Status) -> Status:
+def _refuse(work: Work, service: SamlService, account: Account | None, status: Status) -> Status:
     audit.record(
         work,
         audit.Event.QUERY_REFUSED,
         username=account.username if account else None,
         organisation=account.organisation_slug if account else None,
-        service=service.provider.entity_id,
+        service=service.id,
         status=status.rpartition(":")[2],
     )
     return status

@@ -1,11 +1,12 @@
-"""The service that a sign-in is for, if we may answer it."""
+"""Finds a SAML service in the metadata, and describes it to the sign-on core."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from urllib.parse import urlsplit
 
 from sqlalchemy import select
 
+from vho.attributes.requester import AttributeRequest
 from vho.core.actors import Right
 from vho.core.errors import Refusal
 from vho.core.i18n import Language, Texts, in_language
@@ -14,14 +15,15 @@ from vho.federation import store
 from vho.federation.saml_config import saml_rules
 from vho.models.federation import EntityRow, Source
 from vho.models.services import LocalService
-from vho.people.accounts.accounts import Account
 from vho.protocols.saml import own_entities
 from vho.saml import constants
-from vho.saml.authn_requests import AuthnRequest
-from vho.saml.errors import UnregisteredConsumer
+from vho.saml.authn_requests import requested_attributes
 from vho.saml.metadata.entities import ServiceProvider
 from vho.saml.security.algorithms import Protection, negotiate
+from vho.signon.services.service import Service, SubjectFormat
 
+NAME_ID_URIS = {"persistent": constants.PERSISTENT, "transient": constants.TRANSIENT}
+NAME_ID_FORMATS = {uri: SubjectFormat(uri, is_persistent=uri == constants.PERSISTENT) for uri in NAME_ID_URIS.values()}
 CIPHERS = {
     "aes128-cbc": constants.AES128_CBC,
     "aes256-cbc": constants.AES256_CBC,
@@ -35,32 +37,55 @@ class BlockedService(Refusal):
         super().__init__(f"The operator has blocked the service {entity_id}.")
 
 
-@dataclass(frozen=True, slots=True)
-class Service:
+@dataclass(frozen=True, kw_only=True)
+class SamlService(Service):
     provider: ServiceProvider
     protection: Protection
-    is_own: bool
-    """Our admin interface, to which no rule and no consent applies."""
-    is_test_only: bool = False
-    organisation_id: int | None = None
-    """The only organisation whose people it is for."""
-    factor_required_of: frozenset[int | None] = frozenset()
-
-    def requires_factor_of(self, account: Account) -> bool:
-        """Beyond what `Account.must_use_factor` says of every service."""
-        return not self.factor_required_of.isdisjoint((None, account.organisation_id))
 
 
-def find(work: Work, entity_id: str) -> Service:
-    is_own = entity_id == own_entities.admin_entity_id(work.settings)
-    known = None if is_own else store.find_service(work, entity_id, settled=True)
-    if known and known.blocked:
-        raise BlockedService(entity_id)
-    provider = known.provider if known else own_entities.admin_service(work)
-    protection = protection_for(work, provider, is_own=is_own)
-    if known is None:
-        return Service(provider, protection, is_own)
-    return Service(provider, protection, is_own, known.test_only, known.organisation_id, known.factor_required_of)
+def find(work: Work, entity_id: str) -> SamlService:
+    """Raises unless we may answer the service."""
+    if entity_id == own_entities.admin_entity_id(work.settings):
+        provider = own_entities.admin_service(work)
+        service = replace(from_metadata(work, provider), is_own=True)
+    else:
+        known = store.find_service(work, entity_id, settled=True)
+        if known.blocked:
+            raise BlockedService(entity_id)
+        provider = known.provider
+        service = replace(
+            from_metadata(work, provider),
+            is_test_only=known.test_only,
+            organisation_id=known.organisation_id,
+            factor_required_of=known.factor_required_of,
+        )
+    protection = protection_for(work, provider, is_own=service.is_own)
+    return SamlService(**vars(service), provider=provider, protection=protection)
+
+
+def from_metadata(work: Work, provider: ServiceProvider) -> Service:
+    """Without the operator's access restrictions, which `find` adds."""
+    return Service(
+        id=provider.entity_id,
+        presentation=provider.presentation,
+        categories=provider.categories,
+        requested=attribute_requests(provider, None),
+        subject_id_requirement=provider.subject_id_requirement,
+        subject_formats=_name_id_formats(work, provider),
+    )
+
+
+def attribute_requests(provider: ServiceProvider, attribute_set_index: int | None) -> tuple[AttributeRequest, ...]:
+    requested = requested_attributes(provider, attribute_set_index)
+    return tuple(AttributeRequest(name=one.name, is_required=one.is_required, values=one.values) for one in requested)
+
+
+def _name_id_formats(work: Work, provider: ServiceProvider) -> tuple[SubjectFormat, ...]:
+    """The default NameID format is the first that the metadata lists, else the operator's. A request may name any."""
+    if work.settings.saml.strict_saml2int:  # SDP-IDP12
+        return (NAME_ID_FORMATS[constants.TRANSIENT],)
+    preferred = (*provider.name_id_formats, NAME_ID_URIS[work.settings.saml.name_id_format], *NAME_ID_FORMATS)
+    return tuple(NAME_ID_FORMATS[uri] for uri in dict.fromkeys(preferred) if uri in NAME_ID_FORMATS)
 
 
 def protection_for(work: Work, provider: ServiceProvider, *, is_own: bool = False) -> Protection:
@@ -72,15 +97,6 @@ def protection_for(work: Work, provider: ServiceProvider, *, is_own: bool = Fals
         default_encryption=CIPHERS[cipher],
         always_sign_assertion=saml.always_sign_assertion,
     )
-
-
-def find_again(work: Work, request: AuthnRequest) -> Service:
-    """The metadata may have changed while the person was typing."""
-    service = find(work, request.service)
-    listed = ((consumer.binding, consumer.location) for consumer in service.provider.consumers)
-    if (request.consumer_binding, request.consumer_url) not in listed:
-        raise UnregisteredConsumer(f"The metadata of {request.service} no longer lists {request.consumer_url}.")
-    return service
 
 
 def described(work: Work, entity_id: str) -> ServiceProvider | None:
@@ -100,13 +116,13 @@ def described(work: Work, entity_id: str) -> ServiceProvider | None:
 
 
 def home_page(provider: ServiceProvider, language: Language) -> str:
-    """Only ever an address from metadata."""
+    """Always an address from the metadata, never one from a request."""
     consumer = urlsplit(provider.consumers[0].location)
     return in_language(provider.presentation.information_urls, language) or f"{consumer.scheme}://{consumer.netloc}/"
 
 
 def names_of(work: Work, entity_ids: Collection[str]) -> dict[str, Texts]:
-    """A service that has left the federation goes by its entityID."""
+    """Display names by entityID. A service that has left the federation is shown as its entityID."""
     published = (
         select(EntityRow.entity_id, EntityRow.service_names)
         .join(Source, EntityRow.source_id == Source.id)

@@ -4,14 +4,14 @@ from vho.core.runtime import Runtime
 from vho.federation.mdq import lookup as mdq_lookup
 from vho.federation.saml_config import saml_rules
 from vho.protocols.saml import own_entities, services
-from vho.protocols.saml.services import Service
+from vho.protocols.saml.services import SamlService
 from vho.saml import messages
 from vho.saml.bindings import Inbound
 from vho.saml.errors import BadSignature
 from vho.saml.security import signatures
 
 
-def authenticate(runtime: Runtime, inbound: Inbound, kind: str) -> tuple[Service, str]:
+def authenticate(runtime: Runtime, inbound: Inbound, kind: str) -> tuple[SamlService, str]:
     """The service whose metadata key signed the message, and the message's ID, which the caller must spend."""
     if not signatures.is_signed(inbound.element):
         raise BadSignature(f"The {kind} is not signed. Sign it with a key that is in the service's metadata.")

@@ -77,8 +77,8 @@ def _differences(work: Work, number: int, cells: Mapping[str, str]) -> Iterator[
     ours = {
         **release.values,
         "issuer": (work.settings.idp_entity_id,),
-        "name_id": (release.pseudonym.value,) if release.is_persistent else (),
-        "name_id_format": (release.name_id_format,),
+        "name_id": (release.persistent_id.value,) if release.is_persistent else (),
+        "name_id_format": (release.subject_format.name,),
     }
     is_transient = cells.get("name_id_format") in ("transient", constants.TRANSIENT)
     for what, cell in cells.items():
@@ -105,7 +105,7 @@ def _values(what: str, cell: str, qualifiers: str) -> list[str]:
     if what in ("name_id", catalogue.TARGETED_ID):
         return [cell.removeprefix(qualifiers)]
     if what == "name_id_format":
-        return [releases.FORMATS.get(cell, cell)]
+        return [services.NAME_ID_URIS.get(cell, cell)]
     return [value.strip() for value in cell.split("|")]
 
 
@@ -113,7 +113,7 @@ def _reason(release: Release, what: str) -> str:
     if what == "name_id" and not release.is_persistent:
         return "The NameID would be transient, unless the service's request asks for a persistent one."
     if what == "name_id" or (what == catalogue.TARGETED_ID and what in release.values):
-        pseudonym = release.pseudonym if what == "name_id" else release.targeted_id
+        pseudonym = release.persistent_id if what == "name_id" else release.targeted_id
         return {
             "imported": "Ours is an imported row.",
             "imported-as-both": "Ours is an imported row.",

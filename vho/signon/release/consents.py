@@ -1,8 +1,8 @@
-"""A person's standing agreement to what one service gets. It holds for each attribute's exact values."""
+"""Stored consent: a person's agreement to release exact attribute values to one service."""
 
 import json
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from sqlalchemy import bindparam, delete, select
 
@@ -14,10 +14,12 @@ from vho.core.work import Work
 from vho.models.signon import Consent
 from vho.people.accounts import account_audit
 from vho.people.accounts.accounts import Account
-from vho.saml.constants import TRANSIENT
+from vho.signon.release import releases
 from vho.signon.release.releases import Release
+from vho.signon.request import SignOnRequest
+from vho.signon.sessions import Session
 
-STANDING = Prepared(
+STORED = Prepared(
     select(Consent.digests, Consent.unticked).where(
         Consent.person_id == bindparam("person_id"), Consent.service == bindparam("service")
     )
@@ -37,7 +39,7 @@ class ConsentState:
 def standing(work: Work, account: Account, offered: Release) -> ConsentState:
     if not offered.claims and not offered.is_persistent:
         return ConsentState(offered, (), is_agreed=True)
-    given = work.first(STANDING, {"person_id": account.id, "service": offered.service})
+    given = work.first(STORED, {"person_id": account.id, "service": offered.service})
     if given is None:
         return ConsentState(offered, (), is_agreed=False)
     release = offered.without(given.unticked)
@@ -46,24 +48,23 @@ def standing(work: Work, account: Account, offered: Release) -> ConsentState:
 
 
 def agreed_part(work: Work, account: Account, offered: Release) -> Release:
-    """For when nobody can be asked: only the attributes whose present values the person has agreed to."""
-    given = work.first(STANDING, {"person_id": account.id, "service": offered.service})
+    """For back-channel requests: only the attributes whose current values the person has consented to."""
+    given = work.first(STORED, {"person_id": account.id, "service": offered.service})
     if given is None:
-        return limited(offered, ())
+        return offered.limited_to(())
     release = offered.without(given.unticked)
-    return limited(release, [name for name, _ in _digests(work, account, release).items() & given.digests.items()])
+    return release.limited_to([name for name, _ in _digests(work, account, release).items() & given.digests.items()])
 
 
-def limited(release: Release, names: Collection[str]) -> Release:
-    """No new NameID goes with it, so none counts as sent."""
-    claims = tuple(claim for claim in release.claims if claim.definition.name in names)
-    return replace(release, claims=claims, name_id_format=TRANSIENT)
-
-
-def give(work: Work, account: Account, offered: Release, ticked: Collection[str]) -> None:
+def give(work: Work, session: Session, request: SignOnRequest, shown: str, ticked: Collection[str]) -> None:
+    """`shown` is the consent page's `page_digest`. If the release has changed since, nothing is stored."""
+    account = session.account
+    offered = releases.for_request(work, account, request)
+    if shown != page_digest(work, account, offered):
+        return
     key = {"person_id": account.id, "service": offered.service}
-    given = work.first(STANDING, key)
-    # A service may ask for several sets of attributes. A yes or a no to one that is no choice on this page stands.
+    given = work.first(STORED, key)
+    # A service may have several attribute sets. Earlier choices about attributes not on this page are kept.
     earlier = [name for name in given.unticked if name not in offered.optional] if given else []
     kept = {name: one for name, one in given.digests.items() if name not in offered.values} if given else {}
     unticked = earlier + [name for name in offered.optional if name not in ticked]
@@ -88,7 +89,7 @@ def withdraw(work: Work, account: Account, service: str) -> bool:
 
 
 def page_digest(work: Work, account: Account, offered: Release) -> str:
-    """Also covers what may be unticked, so that an unticked attribute cannot go by having become required."""
+    """Includes the optional attributes, so that one which became required meanwhile is not sent unticked."""
     shown = json.dumps([account.id, _digests(work, account, offered), offered.optional], sort_keys=True)
     return work.secret.digest("consent page", shown).hex()
 
@@ -101,9 +102,9 @@ def _digests(work: Work, account: Account, release: Release) -> dict[str, str]:
 
 
 def _shared(release: Release) -> dict[str, list[str]]:
-    """A lasting value counts once, whether it goes as the NameID, as the attribute or as both."""
+    """The persistent identifier counts once, whether it is sent as the subject, as an attribute or as both."""
     values = {name: sorted(values) for name, values in release.values.items()}
     if release.is_persistent:
-        lasting = sorted({release.pseudonym.value, *values.pop(TARGETED_ID, ())})
-        return {TARGETED_ID: lasting, **values}
+        persistent = sorted({release.persistent_id.value, *values.pop(TARGETED_ID, ())})
+        return {TARGETED_ID: persistent, **values}
     return values

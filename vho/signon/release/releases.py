@@ -1,4 +1,4 @@
-"""What one service gets about one person. The consent page, the assertion, the audit row and the preview all use it."""
+"""The release: what one service gets about one person. The consent page, the response and the audit row use it."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
@@ -14,52 +14,42 @@ from vho.people.assurance import claims as assurance_claims
 from vho.people.groups import groups
 from vho.people.identifiers import identifiers
 from vho.people.identifiers.identifiers import IdentifierOrigin, IdentifierType, PersistentIdentifier
-from vho.protocols.saml.services import Service
-from vho.saml import constants
-from vho.saml.authn_requests import AuthnRequest, requested_attributes
-from vho.saml.metadata.entities import ServiceProvider
+from vho.signon.request import SignOnRequest
+from vho.signon.services.service import Service, SubjectFormat
 
-FORMATS = {"persistent": constants.PERSISTENT, "transient": constants.TRANSIENT}
+NO_SUBJECT = SubjectFormat("", is_persistent=False)
+"""The format of a release that carries no subject identifier."""
 
 
 @dataclass(frozen=True, slots=True)
 class Release:
     service: str
-    name_id_format: str
-    pseudonym: PersistentIdentifier
-    """The NameID, if that is persistent."""
+    subject_format: SubjectFormat
+    persistent_id: PersistentIdentifier
+    """Sent as the subject if the format is persistent."""
     targeted_id: PersistentIdentifier
     claims: tuple[Claim, ...]
     withheld: tuple[Withheld, ...]
     scoped_ids: tuple[PersistentIdentifier, ...] = ()
-    """The pairwise-id and the subject-id, where they come into question."""
+    """The pairwise-id and the subject-id, if the service may get them."""
 
     @property
     def is_persistent(self) -> bool:
-        return self.name_id_format == constants.PERSISTENT
+        return self.subject_format.is_persistent
 
     @property
     def values(self) -> Values:
         return {claim.definition.name: claim.values for claim in self.claims}
 
     @property
-    def to_keep(self) -> set[PersistentIdentifier]:
-        """What is sent, and with it the other value of an old formula, so that the salt can be retired."""
-        pair = (self.pseudonym, self.is_persistent), (self.targeted_id, TARGETED_ID in self.values)
-        sent = {pseudonym for pseudonym, is_sent in pair if is_sent}
-        if sent:
-            sent |= {pseudonym for pseudonym, _ in pair if pseudonym.origin == IdentifierOrigin.FORMULA}
-        return sent | {pseudonym for pseudonym in self.scoped_ids if pseudonym.kind in self.values}
-
-    @property
     def identifiers(self) -> list[str]:
-        """The attribute values by which the service can know the person again."""
+        """The released attribute values that identify the person."""
         values = self.values
         return [one for name in (TARGETED_ID, PRINCIPAL_NAME, PAIRWISE_ID, SUBJECT_ID) for one in values.get(name, ())]
 
     @property
     def optional(self) -> list[str]:
-        """What the person may untick. Not the targeted ID while the NameID identifies them just as lastingly."""
+        """What the person may untick. Unticking the targeted ID would hide nothing beside a persistent subject."""
         unrequired = (claim.definition.name for claim in self.claims if not claim.required)
         return [name for name in unrequired if not (name == TARGETED_ID and self.is_persistent)]
 
@@ -67,35 +57,63 @@ class Release:
         left_out = set(unticked).intersection(self.optional)
         return replace(self, claims=tuple(claim for claim in self.claims if claim.definition.name not in left_out))
 
+    def limited_to(self, names: Collection[str]) -> Self:
+        """Only these attributes, and no subject identifier."""
+        claims = tuple(claim for claim in self.claims if claim.definition.name in names)
+        return replace(self, claims=claims, subject_format=NO_SUBJECT)
 
-def compute(work: Work, account: Account, service: Service, request: AuthnRequest | None = None) -> Release:
-    """Before the person's own choices. Stores nothing."""
-    provider, honoured = service.provider, categories.supported(work.settings)
-    rules = () if service.is_own else rules_for(work, provider)
-    requested = requested_attributes(provider, request.attribute_set_index if request else None)
-    demands = demands_of(provider, requested, rules, honoured)
+
+def for_request(work: Work, account: Account, request: SignOnRequest) -> Release:
+    service = request.service if request.attributes is None else replace(request.service, requested=request.attributes)
+    return compute(work, account, service, request.subject_formats)
+
+
+def compute(work: Work, account: Account, service: Service, formats: Sequence[SubjectFormat] = ()) -> Release:
+    """The release before the person's consent choices. Stores nothing."""
+    rules = () if service.is_own else rules_for(work, service)
+    demands = demands_of(service, rules, categories.supported(work.settings))
     kinds = [IdentifierType(name) for name in demands if name in (PAIRWISE_ID, SUBJECT_ID)]
-    lasting = identifiers.look_up(
-        work, account, provider.entity_id, (IdentifierType.NAME_ID, IdentifierType.TARGETED_ID, *kinds)
-    )
-    name_id, targeted_id = lasting[IdentifierType.NAME_ID], lasting[IdentifierType.TARGETED_ID]
-    scoped = tuple(lasting[kind] for kind in kinds)
+    found = identifiers.look_up(work, account, service.id, (IdentifierType.NAME_ID, IdentifierType.TARGETED_ID, *kinds))
+    persistent_id, targeted_id = found[IdentifierType.NAME_ID], found[IdentifierType.TARGETED_ID]
+    scoped = tuple(found[kind] for kind in kinds)
     opaque: Values = {TARGETED_ID: (targeted_id.value,), **{one.kind.value: (one.value,) for one in scoped}}
-    # What a manager types into a group must never become a role, so none of it reaches the admin interface.
+    # Managers choose a group's values, so none may reach the admin interface, where it could map to a role.
     needs_groups = not service.is_own and any(one.definition.bound for one in demands.values())
     decision = decide(
         demands,
         held=_assertable(work, account, rules) | opaque,
-        bound_values=groups.values_for(work, account, provider.entity_id) if needs_groups else None,
+        bound_values=groups.values_for(work, account, service.id) if needs_groups else None,
         unverified=(MAIL,) if account.mail and not account.mail_verified_by else (),
     )
     withheld = tuple(_explained(one, account) for one in decision.withheld)
-    name_id_format = name_id_format_for(work, provider, rules, request)
-    return Release(provider.entity_id, name_id_format, name_id, targeted_id, decision.claims, withheld, scoped)
+    subject_format = choose_subject_format(service, rules, formats)
+    return Release(service.id, subject_format, persistent_id, targeted_id, decision.claims, withheld, scoped)
+
+
+def choose_subject_format(
+    service: Service, rules: Sequence[Rule], wanted: Sequence[SubjectFormat] = ()
+) -> SubjectFormat:
+    """The first wanted format that the service may get, or NO_SUBJECT."""
+    # A persistent subject has the targeted ID's value, so a rule that denies one denies both.
+    is_denied = any(rule.effect == Effect.DENY and rule.attribute == TARGETED_ID for rule in rules)
+    is_anonymous = is_denied or categories.ANONYMOUS in service.categories
+    allowed = [one for one in service.subject_formats if not (one.is_persistent and is_anonymous)]
+    return next((one for one in wanted or allowed if one in allowed), NO_SUBJECT)
+
+
+def unchecked_store_identifiers(work: Work, account: Account, release: Release) -> None:
+    """Stores those that are sent. Both values of a legacy algorithm are stored, so that its salt can be retired."""
+    pair = (release.persistent_id, release.is_persistent), (release.targeted_id, TARGETED_ID in release.values)
+    sent = {identifier for identifier, is_sent in pair if is_sent}
+    if sent:
+        sent |= {identifier for identifier, _ in pair if identifier.origin == IdentifierOrigin.FORMULA}
+    sent |= {identifier for identifier in release.scoped_ids if identifier.kind in release.values}
+    for identifier in sorted(sent, key=lambda one: one.kind):
+        identifiers.keep(work, account, identifier)
 
 
 def held_values(work: Work, account: Account) -> Values:
-    """Every attribute that the person has, but the opaque identifiers and what merely restates another."""
+    """The person's attributes, except opaque identifiers and those derived from other attributes."""
     single = {
         PRINCIPAL_NAME: account.principal_name,
         catalogue.ORGANISATION_TYPE: catalogue.organisation_type(work.settings.country, test=account.is_test),
@@ -113,7 +131,7 @@ def held_values(work: Work, account: Account) -> Values:
 
 
 def _assertable(work: Work, account: Account, rules: Sequence[Rule]) -> Values:
-    """What is held and what follows from it, within the organisation's limits as they are now."""
+    """Stored and derived values, less those that the organisation may not assert at present."""
     values = held_values(work, account) | {
         catalogue.AFFILIATION: tuple(account.affiliations),
         catalogue.HOME_ORGANISATION: (account.scope,),
@@ -132,20 +150,7 @@ def _assertable(work: Work, account: Account, rules: Sequence[Rule]) -> Values:
 
 
 def _explained(withheld: Withheld, account: Account) -> Withheld:
-    """Tells a missing ESI from one that the organisation may not issue."""
+    """Distinguishes a missing ESI from one that the organisation may not issue."""
     if withheld.definition.name != UNIQUE_CODE or not withheld.ground or withheld.reason is Reason.DENIED:
         return withheld
     return replace(withheld, reason=Reason.MISSING if account.organisation_issues_student_ids else Reason.NOT_ISSUER)
-
-
-def name_id_format_for(
-    work: Work, provider: ServiceProvider, rules: Sequence[Rule], request: AuthnRequest | None
-) -> str:
-    if work.settings.saml.strict_saml2int or categories.ANONYMOUS in provider.categories:  # SDP-IDP12
-        return constants.TRANSIENT
-    # A persistent NameID is the targeted ID under another name, so a rule that denies one denies both.
-    if any(r.effect == Effect.DENY and r.attribute == TARGETED_ID for r in rules):
-        return constants.TRANSIENT
-    asked = (request.name_id_format, request.subject and request.subject.format) if request else ()
-    supported = (wish for wish in (*asked, *provider.name_id_formats) if wish in FORMATS.values())
-    return next(supported, None) or FORMATS[work.settings.saml.name_id_format]

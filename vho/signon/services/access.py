@@ -11,7 +11,7 @@ from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.people.accounts import account_audit
 from vho.people.accounts.accounts import Account
-from vho.protocols.saml.services import Service
+from vho.signon.services.service import Service
 
 
 class Barrier(StrEnum):
@@ -54,7 +54,7 @@ def barrier(service: Service, account: Account) -> Barrier | None:
         return Barrier.OTHER_ORGANISATION
     if not account.is_test:
         return Barrier.TEST_SERVICE if service.is_test_only else None
-    return Barrier.TEST_ACCOUNT if service.is_own or service.provider.entity_id not in account.test_services else None
+    return Barrier.TEST_ACCOUNT if service.is_own or service.id not in account.test_services else None
 
 
 def record(work: Work, barred: Barred) -> str:

@@ -14,7 +14,7 @@ from vho.federation.store import KnownService
 from vho.models.groups import Binding, Group
 from vho.models.people import Organisation
 from vho.people.groups import groups
-from vho.saml.authn_requests import requested_attributes
+from vho.protocols.saml import services
 
 NEEDS_RULE = _("Course codes are sensitive. Ask the operator for a rule that allows this code for the service.")
 STOPPED = {
@@ -39,7 +39,7 @@ def of_group(work: Work, group: Group) -> list[ValuePreview]:
     @cache
     def look_up(entity_id: str) -> tuple[KnownService | None, Sequence[Rule]]:
         known = known_to(work, organisation.id, entity_id)
-        return known, rules_for(work, known.provider) if known else ()
+        return known, rules_for(work, services.from_metadata(work, known.provider)) if known else ()
 
     found = []
     for binding in groups.bindings(work, group):
@@ -74,7 +74,7 @@ def _obstacle(
         return _("The service is not in the federation’s current list. Ask the operator.")
     if known.blocked:
         return _("The operator has blocked this service.")
-    demands = demands_of(known.provider, requested_attributes(known.provider, None), rules)
+    demands = demands_of(services.from_metadata(work, known.provider), rules)
     decision = decide(demands, held={}, bound_values={binding.attribute: (binding.value,)})
     definition = CATALOGUE[binding.attribute]
     if any(claim.definition == definition for claim in decision.claims):

@@ -10,12 +10,12 @@ from vho.federation import store
 from vho.people.accounts.accounts import Account, Status
 from vho.people.roles import roles
 from vho.protocols.saml import services
-from vho.protocols.saml.services import Service
 from vho.saml.errors import SamlRefusal
 from vho.signon.release import consents, releases
 from vho.signon.release.releases import Release
 from vho.signon.services import access
 from vho.signon.services.access import Barrier
+from vho.signon.services.service import Service
 from vho.support.diagnosis.attempts import DECLINED, NO_CONTEXT, Attempt
 from vho.support.diagnosis.findings import Finding, Fix, Weight
 

@@ -14,7 +14,7 @@ from vho.models.signon import Participation, SessionRow
 from vho.protocols.saml import own_entities, replay_cache, services
 from vho.protocols.saml.logout import back_channel, state
 from vho.protocols.saml.logout.state import IN_BROWSER, Asker, Logout, LogoutState
-from vho.protocols.saml.services import Service
+from vho.protocols.saml.services import SamlService
 from vho.saml import constants
 from vho.saml import logout as messages
 from vho.saml.assertions import new_id
@@ -56,7 +56,7 @@ def answer_by_soap(runtime: Runtime, visitor: Actor, inbound: Inbound) -> bytes:
     return sender.signed(sender.response(asked.id, status))
 
 
-def _accept(runtime: Runtime, inbound: Inbound, *, by_soap: bool) -> tuple[Service, LogoutRequest]:
+def _accept(runtime: Runtime, inbound: Inbound, *, by_soap: bool) -> tuple[SamlService, LogoutRequest]:
     settings, service = runtime.settings, mdq_lookup.found(runtime, inbound.issuer, services.find)
     with runtime.reading() as work:
         credentials = keys.decrypting(work)

@@ -15,7 +15,7 @@ from vho.models.logout import LogoutRow, PartyRow
 from vho.models.signon import Participation, SessionRow
 from vho.people.accounts import accounts
 from vho.protocols.saml import own_entities, services
-from vho.protocols.saml.services import Service
+from vho.protocols.saml.services import SamlService
 from vho.saml import constants
 from vho.saml.assertions import NameId
 from vho.saml.logout import Sender
@@ -135,7 +135,7 @@ def _parties_of(work: Work, session_id: int, *, but: str | None) -> list[dict[st
     ]
 
 
-def reachable(work: Work, entity_id: str, *bindings: str) -> tuple[Service, Endpoint] | None:
+def reachable(work: Work, entity_id: str, *bindings: str) -> tuple[SamlService, Endpoint] | None:
     """None also for a service that has since been blocked, or has left the federation: it is sent nothing."""
     try:
         service = services.find(work, entity_id)
@@ -149,7 +149,7 @@ def endpoint(provider: ServiceProvider, *bindings: str) -> Endpoint | None:
     return next((one for binding in bindings for one in provider.logout_endpoints if one.binding == binding), None)
 
 
-def sender(work: Work, service: Service, to: Endpoint) -> Sender:
+def sender(work: Work, service: SamlService, to: Endpoint) -> Sender:
     issuer, credential = work.settings.idp_entity_id, keys.current(work, keys.KeyUse.SIGNING)
     return Sender(issuer=issuer, credential=credential, protection=service.protection, endpoint=to, now=work.now)
 

@@ -1,0 +1,40 @@
+"""What a SAML service would get: the release preview, with the NameID format and the encryption."""
+
+from dataclasses import dataclass
+
+from vho.attributes import catalogue
+from vho.core.work import Work
+from vho.federation import release_rules
+from vho.protocols.saml import services
+from vho.saml.errors import SamlRefusal
+from vho.saml.metadata.entities import ServiceProvider
+from vho.signon.release import preview, releases
+
+
+@dataclass(frozen=True, slots=True)
+class ServicePreview:
+    prospects: list[preview.AttributePreview]
+    not_offered: list[str]
+    """Requested attributes that the catalogue lacks."""
+    is_persistent: bool
+    """Whether its default NameID is persistent."""
+    is_encrypted: bool
+    obstacle: str | None
+    """Why no response can be built for it."""
+
+
+def of(work: Work, provider: ServiceProvider) -> ServicePreview:
+    try:
+        is_encrypted, obstacle = services.protection_for(work, provider).encryption is not None, None
+    except SamlRefusal as refusal:
+        is_encrypted, obstacle = False, str(refusal)
+    service = services.from_metadata(work, provider)
+    rules = release_rules.rules_for(work, service)
+    custom = {rule.agreement.saml_name for rule in rules if rule.agreement}
+    return ServicePreview(
+        preview.attributes(work, service, rules),
+        [one.name for one in service.requested if not catalogue.find(one.name) and one.name not in custom],
+        releases.choose_subject_format(service, rules).is_persistent,
+        is_encrypted,
+        obstacle,
+    )

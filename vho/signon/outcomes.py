@@ -1,0 +1,80 @@
+"""How a sign-on ends. Each outcome is recorded in the caller's transaction; the protocol sends it after the commit."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from vho.core import audit
+from vho.core.work import Work
+from vho.people.accounts import account_audit
+from vho.signon import sessions
+from vho.signon.release import releases
+from vho.signon.release.releases import Release
+from vho.signon.request import SignOnRequest
+from vho.signon.sessions import Progress, Session
+
+
+class DenialReason(StrEnum):
+    """The values are stored as the `status` of audit rows."""
+
+    BAD_REQUEST = "BadRequest"
+    INTERACTION_REQUIRED = "NoPassive"
+    CONTEXT_UNAVAILABLE = "NoAuthnContext"
+    SUBJECT_FORMAT_UNAVAILABLE = "InvalidNameIDPolicy"
+    WRONG_SUBJECT = "UnknownPrincipal"
+    CONSENT_DECLINED = "RequestDenied"
+    CANCELLED = "AuthnFailed"
+
+
+@dataclass(frozen=True, slots=True)
+class Granted:
+    id: str
+    """In the audit row. The protocol uses it as the ID of its assertion or token, so that one can be traced."""
+    session: Session
+    release: Release
+    context: str
+    subject: str
+    """The person's identifier at the service, in `release.subject_format`."""
+    session_index: str
+    """The session's identifier at the service."""
+
+
+@dataclass(frozen=True, slots=True)
+class Denied:
+    reason: DenialReason
+
+
+Outcome = Granted | Denied
+
+
+def unchecked_grant(work: Work, request: SignOnRequest, session: Session, release: Release, context: str) -> Outcome:
+    """Only for the flow, once it has checked authentication, access and consent."""
+    service, subject_format = request.service.id, release.subject_format.name
+    persistent_id = release.persistent_id.value if release.is_persistent else None
+    other_ids = release.identifiers
+    # Only identifiers that are being released are compared, so that a service cannot probe for the others.
+    if request.subject is not None:
+        known_as = persistent_id or sessions.subject_at(work, session, service, subject_format)
+        if request.subject not in (known_as, *other_ids):
+            return unchecked_deny(work, request, session, DenialReason.WRONG_SUBJECT)
+    subject, session_index = sessions.join(work, session, service, subject_format, persistent_id)
+    releases.unchecked_store_identifiers(work, session.account, release)
+    granted = Granted(sessions.new_id(), session, release, context, subject, session_index)
+    account_audit.record(
+        work,
+        audit.Event.SIGN_ON,
+        session.account,
+        service=service,
+        assertion_id=granted.id,
+        identifiers=list(dict.fromkeys([subject, *other_ids])),
+        attributes=list(release.values),
+    )
+    return granted
+
+
+def unchecked_deny(work: Work, request: SignOnRequest, session: Progress, reason: DenialReason) -> Denied:
+    """Nothing is recorded without a session, so that anonymous requests cannot fill the audit table."""
+    if session:
+        status = request.error if reason is DenialReason.BAD_REQUEST else reason.value
+        event = audit.Event.SIGN_ON_REFUSED
+        account_audit.record(work, event, session.account, service=request.service.id, status=status)
+    return Denied(reason)
