@@ -1,23 +1,25 @@
 """The person's second factors: listing, adding, renaming and removing them, and making recovery codes."""
 
-from collections.abc import Mapping
-
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from idp import session_cookie
 from idp.account import gate
 from idp.factors import enrolment
-from vho.core.errors import InvalidInput
-from vho.core.i18n import Phrase, _
+from vho.core.i18n import _
 from vho.people.accounts.accounts import Account
 from vho.people.mfa import inventory, passkeys
 from vho.people.mfa.inventory import Factor, Inventory
 from vho.web import notices
+from vho.web.forms import Form, StringField
 
 pages = Blueprint("factors", __name__, url_prefix="/account/factors")
 
 FEW_CODES = 3
+
+
+class RenameForm(Form):
+    name = StringField(_("Name"), **enrolment.NAME_ATTRIBUTES)
 
 
 @pages.get("")
@@ -36,18 +38,25 @@ def index() -> str:
 
 @pages.route("/app", methods=["GET", "POST"])
 def app() -> ResponseReturnValue:
-    try:
-        return _add() if request.method == "POST" else _app_form({})
-    except InvalidInput as faulty:
-        return _app_form(faulty.faults)
+    form = enrolment.EnrolmentForm()
+    if form.is_submitted():
+        with form.catching():
+            return _add()
+    with gate.freshly_writing() as (work, session):
+        offered = enrolment.new_app(work, session.account)
+    form.code.data = ""
+    return render_template("account/factors/app.html", account=session.account, app=offered, form=form)
 
 
 @pages.route("/passkey", methods=["GET", "POST"])
 def passkey() -> ResponseReturnValue:
-    try:
-        return _add() if request.method == "POST" else _passkey_form({})
-    except InvalidInput as faulty:
-        return _passkey_form(faulty.faults)
+    form = enrolment.EnrolmentForm()
+    if form.is_submitted():
+        with form.catching():
+            return _add()
+    with gate.freshly_writing() as (work, session):
+        options = enrolment.new_passkey(work, session.account) or abort(404)
+    return render_template("account/factors/passkey.html", account=session.account, options=options, form=form)
 
 
 @pages.route("/codes", methods=["GET", "POST"])
@@ -60,22 +69,18 @@ def codes() -> ResponseReturnValue:
         return _show_codes(session.account, inventory.renew_recovery_codes(work, session.account))
 
 
-@pages.get("/<int:factor_id>/rename")
-def rename_form(factor_id: int, faults: Mapping[str, Phrase] | None = None) -> str:
+@pages.route("/<int:factor_id>/rename", methods=["GET", "POST"])
+def rename(factor_id: int) -> ResponseReturnValue:
     with gate.writing() as (work, session):
         factor = _among(inventory.of(work, session.account), factor_id)
-    return render_template("account/factors/rename.html", account=session.account, factor=factor, faults=faults or {})
-
-
-@pages.post("/<int:factor_id>/rename")
-def rename(factor_id: int) -> ResponseReturnValue:
-    try:
-        with gate.writing() as (work, session):
-            inventory.rename(work, session.account, factor_id, request.form.get("name", ""))
-    except InvalidInput as faulty:
-        return rename_form(factor_id, faulty.faults)
-    notices.say(_("The name is saved."))
-    return _to_the_list()
+    form = RenameForm(obj=factor)
+    if form.is_submitted():
+        with form.catching():
+            with gate.writing() as (work, session):
+                inventory.rename(work, session.account, factor_id, form.name.data)
+            notices.say(_("The name is saved."))
+            return _to_the_list()
+    return render_template("account/factors/rename.html", account=session.account, factor=factor, form=form)
 
 
 @pages.route("/<int:factor_id>/remove", methods=["GET", "POST"])
@@ -91,18 +96,6 @@ def remove(factor_id: int) -> ResponseReturnValue:
         session_cookie.stay_signed_in(work, session, inventory.remove(work, account, factor_id))
     notices.say(_("The second factor is removed, and your other sessions have ended."))
     return _to_the_list()
-
-
-def _app_form(faults: Mapping[str, Phrase]) -> str:
-    with gate.freshly_writing() as (work, session):
-        offered = enrolment.new_app(work, session.account)
-    return render_template("account/factors/app.html", account=session.account, app=offered, faults=faults)
-
-
-def _passkey_form(faults: Mapping[str, Phrase]) -> str:
-    with gate.freshly_writing() as (work, session):
-        options = enrolment.new_passkey(work, session.account) or abort(404)
-    return render_template("account/factors/passkey.html", account=session.account, options=options, faults=faults)
 
 
 def _add() -> ResponseReturnValue:

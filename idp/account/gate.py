@@ -10,11 +10,13 @@ from idp import session_cookie
 from idp.saml import slo
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
+from vho.people.accounts.accounts import Account
 from vho.people.authentication.authentication import WrongCredentials, authenticate
 from vho.people.throttling.throttles import Throttled
 from vho.signon import flow, pending
 from vho.signon.sessions import Session
 from vho.web import current, languages
+from vho.web.forms import Form, HiddenField
 from vho.web.problems import Problem, WayForward, show
 
 LONGEST_TOKEN = 64
@@ -28,14 +30,22 @@ class NotFresh(NotSignedIn):
     pass
 
 
+class OwnerForm(Form):
+    owner = HiddenField()
+
+
+def is_form_of(account: Account) -> bool:
+    """A form names its `owner`, so that one left open never acts on whoever has signed in since."""
+    return OwnerForm().owner.data == account.username
+
+
 @contextmanager
 def writing() -> Iterator[tuple[Work, Session]]:
-    """A form names its `owner`, so that one left open never acts on whoever has signed in since."""
     with current.runtime().writing(current.visitor()) as work:
         admitted = flow.admission(session_cookie.session(work))
         if not isinstance(admitted, Session):
             raise NotSignedIn()
-        if request.method == "POST" and request.form.get("owner") != admitted.account.username:
+        if request.method == "POST" and not is_form_of(admitted.account):
             raise NotSignedIn()
         languages.prefer(admitted.account.language)
         yield work, admitted

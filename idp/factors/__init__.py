@@ -1,1 +1,1 @@
-"""The forms that add a second factor and ask for one. The sign-in and the account pages share them."""
+"""Forms for enrolling and verifying second factors, shared by the sign-in and the account pages."""

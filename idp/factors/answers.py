@@ -1,4 +1,4 @@
-"""What the forms of second factors have in common."""
+"""Shared by the second-factor forms: the browser binding of challenges, and refusals as field errors."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,14 +14,14 @@ from vho.people.throttling.throttles import Throttled
 
 
 def this_browser() -> str:
-    """A challenge is bound to the cookie that guards our forms, which a browser has before it has a session."""
+    """Challenges are bound to the CSRF cookie, which a browser has before it has a session."""
     generate_csrf()
     return str(session["csrf_token"])
 
 
 @contextmanager
 def shown_at(field: str) -> Iterator[None]:
-    """Turns a refusal into a fault of this field, unless trying the form again could not help."""
+    """Turns a refusal into an error of this field, except those that need another response."""
     try:
         yield
     except (AccountClosed, InvalidInput, Overtaken, StaleDirectory, Throttled):

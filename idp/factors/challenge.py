@@ -1,8 +1,6 @@
-"""Asking for a second factor: factors/challenge.html."""
+"""The form that asks for a second factor: a one-time code or a passkey."""
 
 from dataclasses import dataclass
-
-from flask import request
 
 from idp.factors import answers
 from vho.core.work import Work
@@ -11,6 +9,12 @@ from vho.people.authentication import second_factor
 from vho.people.authentication.second_factor import Proof
 from vho.people.mfa import inventory, passkeys
 from vho.web import current
+from vho.web.forms import Form, HiddenField, StringField
+
+
+class ChallengeForm(Form):
+    code = StringField(autocomplete="one-time-code", autocapitalize="none", spellcheck="false", required="")
+    passkey = HiddenField()
 
 
 @dataclass(frozen=True)
@@ -28,17 +32,17 @@ def prepare(work: Work, account: Account) -> Challenge:
 
 
 def is_answered() -> bool:
-    return "code" in request.form or "passkey" in request.form
+    return bool(ChallengeForm()[answered_field()].raw_data)
 
 
-def faulty_field() -> str:
-    return "passkey" if "passkey" in request.form else "code"
+def answered_field() -> str:
+    return "passkey" if ChallengeForm().passkey.raw_data else "code"
 
 
 def check(account: Account, service: str | None = None) -> Proof:
-    """Commits by itself. Raises FaultyInput or Throttled."""
-    runtime, visitor, field = current.runtime(), current.visitor(), faulty_field()
-    given = request.form.get(field, "")
+    """Runs its own transactions. Raises InvalidInput or Throttled."""
+    runtime, visitor, field = current.runtime(), current.visitor(), answered_field()
+    given = ChallengeForm()[field].data
     with answers.shown_at(field):
         if field == "passkey":
             return second_factor.check_passkey(

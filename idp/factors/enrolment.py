@@ -1,8 +1,7 @@
-"""Adding a second factor: factors/enrolment.html, or one of its two forms."""
+"""The forms that enrol an authenticator app or a passkey."""
 
 from dataclasses import dataclass
-
-from flask import request
+from typing import Any
 
 from idp.factors import answers
 from vho.core.errors import InvalidInput
@@ -12,8 +11,24 @@ from vho.people.accounts.accounts import Account
 from vho.people.mfa import challenges, inventory, passkeys, totp
 from vho.people.mfa.inventory import Enrolled
 from vho.web import cookies, qr_codes
+from vho.web.forms import Form, HiddenField, StringField
 
 OFFER_COOKIE = "app-offer"
+NAME_ATTRIBUTES: dict[str, Any] = {"autocomplete": "off", "maxlength": inventory.LONGEST_NAME}
+
+
+class EnrolmentForm(Form):
+    enrol = HiddenField()
+    """Which of the two was sent: `app` or `passkey`."""
+    ticket = HiddenField()
+    code = StringField(_("Code from the app"), autocomplete="one-time-code", inputmode="numeric", required="")
+    name = StringField(
+        _("Name of the app (optional)"), _("So that you know it later, such as “My phone”."), **NAME_ATTRIBUTES
+    )
+    passkey = HiddenField()
+    passkey_name = StringField(
+        _("Name of the passkey (optional)"), _("So that you know it later, such as “Work laptop”."), **NAME_ATTRIBUTES
+    )
 
 
 @dataclass(frozen=True)
@@ -35,7 +50,7 @@ def prepare(work: Work, account: Account) -> Enrolment:
 
 def new_app(work: Work, account: Account) -> NewApp:
     """After a mistyped code or a reload the key is the same, since the person may have scanned it."""
-    offer = totp.begin(work, account, request.form.get("ticket") or cookies.read(OFFER_COOKIE) or "")
+    offer = totp.begin(work, account, EnrolmentForm().ticket.data or cookies.read(OFFER_COOKIE) or "")
     cookies.write(OFFER_COOKIE, offer.ticket, challenges.LIFETIME)
     return NewApp(offer, qr_codes.data_uri(offer.uri))
 
@@ -49,33 +64,30 @@ def new_passkey(work: Work, account: Account) -> str | None:
 
 
 def is_answered() -> bool:
-    return "enrol" in request.form
+    return bool(EnrolmentForm().enrol.raw_data)
 
 
 def is_done_already(work: Work, account: Account) -> bool:
-    """In another tab, or before Back. The app's entry works, and must not be called expired."""
-    return totp.is_added(work, account, request.form.get("ticket", ""))
+    """Enrolled in another tab, or before Back. The app works, so the page must not say that its key expired."""
+    return totp.is_added(work, account, EnrolmentForm().ticket.data)
 
 
 def finish(work: Work, account: Account) -> Enrolled:
-    """Raises FaultyInput, which has to end the transaction."""
-    return _finish_passkey(work, account) if request.form.get("enrol") == "passkey" else _finish_app(work, account)
+    """Raises InvalidInput, which must roll the transaction back."""
+    form = EnrolmentForm()
+    return _finish_passkey(work, account, form) if form.enrol.data == "passkey" else _finish_app(work, account, form)
 
 
-def _finish_app(work: Work, account: Account) -> Enrolled:
-    ticket, code, name = (request.form.get(field, "") for field in ("ticket", "code", "name"))
+def _finish_app(work: Work, account: Account, form: EnrolmentForm) -> Enrolled:
     with answers.shown_at("code"):
         try:
-            return totp.finish(work, account, ticket, code, name)
+            return totp.finish(work, account, form.ticket.data, form.code.data, form.name.data)
         except challenges.Lapsed:
             fix = _("The earlier picture has expired. Delete its entry from your app, and scan this new one.")
             raise InvalidInput({"code": fix}) from None
 
 
-def _finish_passkey(work: Work, account: Account) -> Enrolled:
-    try:
-        name = inventory.clean_name(request.form.get("passkey_name", ""))
-    except InvalidInput as faulty:
-        raise InvalidInput({"passkey_name": faulty.faults["name"]}) from None
+def _finish_passkey(work: Work, account: Account, form: EnrolmentForm) -> Enrolled:
+    name = inventory.clean_name(form.passkey_name.data, field="passkey_name")
     with answers.shown_at("passkey"):
-        return passkeys.finish(work, account, answers.this_browser(), request.form.get("passkey", ""), name)
+        return passkeys.finish(work, account, answers.this_browser(), form.passkey.data, name)

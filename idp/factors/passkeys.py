@@ -1,6 +1,4 @@
-"""Signing in with a passkey alone: factors/passkey_sign_in.html."""
-
-from flask import request
+"""The form for passwordless sign-in with a passkey."""
 
 from idp.factors import answers
 from vho.core.work import Work
@@ -8,6 +6,12 @@ from vho.people.authentication import second_factor
 from vho.people.authentication.second_factor import Proof
 from vho.people.mfa import passkeys
 from vho.web import current
+from vho.web.forms import Form, HiddenField
+
+
+class PasskeyForm(Form):
+    passkey = HiddenField()
+    alone = HiddenField()
 
 
 def offer(work: Work) -> str | None:
@@ -17,11 +21,11 @@ def offer(work: Work) -> str | None:
 
 
 def is_signing_in() -> bool:
-    return "passkey" in request.form and "alone" in request.form
+    return all(field.raw_data for field in PasskeyForm())
 
 
 def sign_in(service: str | None = None) -> Proof:
     with answers.shown_at("passkey"):
         return second_factor.sign_in_with_passkey(
-            current.runtime(), current.visitor(), answers.this_browser(), request.form["passkey"], service=service
+            current.runtime(), current.visitor(), answers.this_browser(), PasskeyForm().passkey.data, service=service
         )

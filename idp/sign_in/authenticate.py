@@ -1,6 +1,6 @@
-"""Takes a password, a passkey, a second factor or an enrolment.
+"""Handles the sign-in forms: password, passkey, second factor and enrolment.
 
-A proof that Back and Reload send again counts as a guess, but opens nothing: its owner may have left.
+A form resent by Back or Reload counts against the rate limit but signs nobody in, since its sender may have left.
 """
 
 from flask import render_template, request, url_for
@@ -8,17 +8,18 @@ from flask import session as form_cookie
 from flask.typing import ResponseReturnValue
 
 from idp import session_cookie
+from idp.account import gate
 from idp.factors import challenge, enrolment, passkeys
 from idp.sign_in import context
 from idp.sign_in.context import go_on
-from idp.sign_in.prompts import RESENT, Faults, ask
+from idp.sign_in.prompts import LONGEST_USERNAME, RESENT, Errors, SignInForm, ask
 from vho.core.errors import InvalidInput
 from vho.core.work import Work
 from vho.people.accounts.accounts import Account
 from vho.people.authentication import authentication
 from vho.people.authentication.authentication import WrongCredentials
 from vho.people.mfa.inventory import Overtaken
-from vho.people.throttling.throttles import Throttled
+from vho.people.throttling.rate_limits import Throttled
 from vho.signon import flow, sessions
 from vho.signon import pending as signon_pending
 from vho.signon.sessions import PartialSession, Session
@@ -29,7 +30,8 @@ FactorStep = flow.AskFactor | flow.AskEnrolment
 
 def take_password(token: str) -> ResponseReturnValue:
     runtime, visitor = current.runtime(), current.visitor()
-    username, password = request.form.get("username", "")[:256], request.form["password"]
+    form = SignInForm()
+    username, password = form.username.data[:LONGEST_USERNAME], form.password.data
     try:
         with runtime.bulkheads.passwords.slot():
             with repeats.writing() as work:
@@ -38,9 +40,9 @@ def take_password(token: str) -> ResponseReturnValue:
             attempt = authentication.check_hash(runtime, attempt, password)
         account = authentication.conclude(runtime, visitor, attempt, password, service=service)
     except WrongCredentials as wrong:
-        return _first_page(token, {"password": wrong.reason}, username)
-    except Throttled as held:
-        return _held(_first_page(token, {"password": held.reason}, username), held)
+        return _first_page(token, {"password": wrong.reason})
+    except Throttled as throttled:
+        return _too_many(_first_page(token, {"password": throttled.reason}), throttled)
     if repeats.is_resent():
         return _ask_again(token)
     with runtime.writing(visitor) as work:
@@ -55,10 +57,10 @@ def take_password(token: str) -> ResponseReturnValue:
 def take_passkey(token: str) -> ResponseReturnValue:
     try:
         proof = passkeys.sign_in(service=_service_of(token))
-    except InvalidInput as faulty:
-        return _first_page(token, faulty.faults)
-    except Throttled as held:
-        return _held(_first_page(token, {"passkey": held.reason}), held)
+    except InvalidInput as invalid:
+        return _first_page(token, invalid.faults)
+    except Throttled as throttled:
+        return _too_many(_first_page(token, {"passkey": throttled.reason}), throttled)
     if repeats.is_resent():
         return _ask_again(token)
     with current.runtime().writing(current.visitor()) as work:
@@ -77,11 +79,11 @@ def take_factor(token: str) -> ResponseReturnValue:
         proof = challenge.check(session.account, service=pending.service_id)
     except Overtaken:
         return go_on(token)
-    except InvalidInput as faulty:
-        return _same_page(token, flow.AskFactor, faulty.faults) or go_on(token)
-    except Throttled as held:
-        page = _same_page(token, flow.AskFactor, {challenge.faulty_field(): held.reason})
-        return _held(page, held) if page else go_on(token)
+    except InvalidInput as invalid:
+        return _same_page(token, flow.AskFactor, invalid.faults) or go_on(token)
+    except Throttled as throttled:
+        page = _same_page(token, flow.AskFactor, {challenge.answered_field(): throttled.reason})
+        return _too_many(page, throttled) if page else go_on(token)
     if repeats.is_resent():
         return _ask_again(token)
     # The session is read again: a reset or a suspension since the check has ended it.
@@ -100,8 +102,8 @@ def take_enrolment(token: str) -> ResponseReturnValue:
                 return go_on(token)
             enrolled = enrolment.finish(work, session.account)
             _add_factor(work, token, session, enrolled.account)
-    except InvalidInput as faulty:
-        return _same_page(token, flow.AskEnrolment, faulty.faults) or go_on(token)
+    except InvalidInput as invalid:
+        return _same_page(token, flow.AskEnrolment, invalid.faults) or go_on(token)
     onward = url_for("sign_in.page", token=token)
     return render_template("sign_in/codes.html", account=enrolled.account, codes=enrolled.recovery_codes, onward=onward)
 
@@ -123,21 +125,20 @@ def _service_of(token: str) -> str | None:
 
 
 def _is_due(step: object, kind: type[FactorStep]) -> bool:
-    """A form names its `owner`, so that one left open never counts for whoever has signed in since."""
-    return isinstance(step, kind) and request.form.get("owner") == step.account.username
+    return isinstance(step, kind) and gate.is_form_of(step.account)
 
 
-def _first_page(token: str, faults: Faults, username: str = "") -> str:
+def _first_page(token: str, errors: Errors) -> str:
     with current.runtime().reading() as work:
-        return ask(work, context.resume(work, token).errand, flow.AskPassword(), faults, username)
+        return ask(work, context.resume(work, token).errand, flow.AskPassword(), errors)
 
 
-def _same_page(token: str, kind: type[FactorStep], faults: Faults) -> str | None:
+def _same_page(token: str, kind: type[FactorStep], errors: Errors) -> str | None:
     with current.runtime().writing(current.visitor()) as work:
         pending = context.resume(work, token)
         step = pending.due(work, session_cookie.progress(work))
-        return ask(work, pending.errand, step, faults) if isinstance(step, kind) else None
+        return ask(work, pending.errand, step, errors) if isinstance(step, kind) else None
 
 
-def _held(page: str, held: Throttled) -> ResponseReturnValue:
-    return page, 429, {"Retry-After": str(int(held.wait.total_seconds()) + 1)}
+def _too_many(page: str, throttled: Throttled) -> ResponseReturnValue:
+    return page, 429, {"Retry-After": throttled.retry_after}

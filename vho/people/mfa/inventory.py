@@ -105,10 +105,10 @@ def hold(work: Work, account: Account) -> Person:
     return person
 
 
-def clean_name(typed: str) -> str:
+def clean_name(typed: str, field: str = "name") -> str:
     name = " ".join(typed.split())
     if len(name) > LONGEST_NAME or not name.isprintable():
-        raise InvalidInput({"name": _("Use up to {count} ordinary characters.", count=LONGEST_NAME)})
+        raise InvalidInput({field: _("Use up to {count} ordinary characters.", count=LONGEST_NAME)})
     return name
 
 

@@ -96,9 +96,12 @@ Charge = Mapping[Counter, Count]
 
 
 class Throttled(Refusal):
+    reason: Phrase
+
     def __init__(self, wait: timedelta, reason: Phrase | None = None) -> None:
         super().__init__(reason or _please_wait(wait))
         self.wait = wait
+        self.retry_after = str(int(wait.total_seconds()) + 1)
 
 
 def charge(work: Work, *counters: Counter) -> Charge:
