@@ -33,6 +33,8 @@ class Runtime:
     clock: Clock = field(default=real_time, compare=False)
     bulkheads: Bulkheads = field(default_factory=Bulkheads)
     rate_limiter: RateLimiter = field(default_factory=RateLimiter)
+    demoted_servers: dict[str, float] = field(default_factory=dict)
+    """LDAP servers that have failed, by URL, with the monotonic time until which their replicas are tried first."""
     writers: storage.Writers = field(default_factory=storage.Writers)
     cbc_warned: set[str] = field(default_factory=set)
     """The services for which this process has logged the CBC warning."""

@@ -1,4 +1,4 @@
-"""Asks a directory's second server when the first fails."""
+"""Failover from a directory's primary server to its replica."""
 
 import logging
 import time
@@ -15,16 +15,15 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 T = TypeVar("T")
 
-PASSED_OVER_SECONDS = 60
-"""For so long after it fails, this process asks the first server last: a dead one would delay every sign-in."""
-_passed_over_until: dict[str, float] = {}
+DEMOTION_SECONDS = 60
+"""How long a failed primary is tried last, since a dead one would delay every sign-in."""
 
 
-def consult(server: Server, ask: Callable[["Client"], T], *, seconds: int) -> T:
-    """The whole answer comes from one server, and each has `seconds` for it."""
+def consult(server: Server, ask: Callable[["Client"], T], *, seconds: int, demoted: dict[str, float]) -> T:
+    """Runs `ask` on one server, with a timeout of `seconds` for each. `demoted` is `Runtime.demoted_servers`."""
     from vho.ldap.client import connect
 
-    urls = server.urls[::-1] if time.monotonic() < _passed_over_until.get(server.url, 0) else server.urls
+    urls = server.urls[::-1] if time.monotonic() < demoted.get(server.url, 0) else server.urls
     errors: list[DirectoryError] = []
     for url in urls:
         try:
@@ -39,6 +38,6 @@ def consult(server: Server, ask: Callable[["Client"], T], *, seconds: int) -> T:
             continue
         if errors:
             log.warning("%s answered, after the other server failed: %s", url, errors[0])
-            _passed_over_until[server.url] = 0 if url == server.url else time.monotonic() + PASSED_OVER_SECONDS
+            demoted[server.url] = 0 if url == server.url else time.monotonic() + DEMOTION_SECONDS
         return answer
     raise DirectoryError(_("Both servers failed. {first} {second}", first=errors[0].reason, second=errors[1].reason))

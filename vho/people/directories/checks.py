@@ -75,7 +75,12 @@ def _ask(runtime: Runtime, account: Account, question: Callable[[_Wanted, "Clien
         server = directories.server_of(work, directory)
     try:
         with runtime.bulkheads.remote_call(directories.source_key(directory)):
-            return consult(server, partial(question, _Wanted(directory, key, work.now)), seconds=SIGN_IN_SECONDS)
+            return consult(
+                server,
+                partial(question, _Wanted(directory, key, work.now)),
+                seconds=SIGN_IN_SECONDS,
+                demoted=runtime.demoted_servers,
+            )
     except Overloaded:
         raise DirectoryUnreachable() from None
     except DirectoryError as error:

@@ -42,7 +42,7 @@ def read_while_waiting(runtime: Runtime, actor: Actor, directory_id: int) -> tup
         directory = directories.find(work, directory_id)
         server = directories.server_of(work, directory)
     with runtime.bulkheads.remote_call(f"reading {directories.source_key(directory)}"):
-        return directory, read(directory, server, work.now, seconds=PATIENCE_SECONDS)
+        return directory, read(runtime, directory, server, work.now, seconds=PATIENCE_SECONDS)
 
 
 def _read_each_server(
@@ -57,7 +57,7 @@ def _read_each_server(
         for url in server.urls:
             try:
                 alone = replace(server, url=url, second_url="")
-                readings.append(read(directory, alone, work.now, seconds=PATIENCE_SECONDS))
+                readings.append(read(runtime, directory, alone, work.now, seconds=PATIENCE_SECONDS))
             except DirectoryError as error:
                 failures.append((url, error))
         if not readings:

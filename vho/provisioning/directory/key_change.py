@@ -58,7 +58,7 @@ def change(runtime: Runtime, actor: Actor, directory_id: int, typed: DirectoryCo
     search = partial(_new_keys, proposed, old_attribute, {tie.key for tie in ties})
     try:
         with runtime.bulkheads.remote_call(f"reading {directories.source_key(directory)}"):
-            new_keys = consult(server, search, seconds=PATIENCE_SECONDS)
+            new_keys = consult(server, search, seconds=PATIENCE_SECONDS, demoted=runtime.demoted_servers)
     except DirectoryError as error:
         raise _refused(_("The directory has to be read for the new keys. {cause}", cause=error.reason)) from None
     with runtime.writing(actor) as work:

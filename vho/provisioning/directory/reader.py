@@ -10,6 +10,7 @@ from vho.attributes import distinguished_names
 from vho.attributes.catalogue import AFFILIATIONS, CATALOGUE
 from vho.core import sanitize
 from vho.core.i18n import Phrase, _
+from vho.core.runtime import Runtime
 from vho.ldap.failover import consult
 from vho.ldap.servers import DirectoryError, Server
 from vho.models.directories import Directory
@@ -43,7 +44,7 @@ class Reading:
     warning: Phrase | None
 
 
-def read(directory: Directory, server: Server, now: datetime, *, seconds: int) -> Reading:
+def read(runtime: Runtime, directory: Directory, server: Server, now: datetime, *, seconds: int) -> Reading:
     key, base = directory_records.key_attribute(directory), directory.group_base_dn
     wanted = sorted({key, *directory_records.STANDING, *directory.attribute_map.values()})
 
@@ -51,7 +52,7 @@ def read(directory: Directory, server: Server, now: datetime, *, seconds: int) -
         people = _bounded(client.search(directory.base_dn, directory.filter, wanted))
         return people, _bounded(client.search(base, directory.group_filter, [key, *GROUP_ATTRIBUTES])) if base else []
 
-    people, groups = consult(server, search, seconds=seconds)
+    people, groups = consult(server, search, seconds=seconds, demoted=runtime.demoted_servers)
     # First, since the wrong kind of directory shows in the keys.
     keys = {record.dn: _key(directory, record) for record in people if not directory_records.is_disabled(record, now)}
     usable, warning = directory_records.enabled(directory, people, now)

@@ -114,7 +114,7 @@ def _sync(runtime: Runtime, actor: Actor, turn: runs.Turn, progress: Progress | 
     directory = turn.directory
     with runtime.reading(actor) as work:
         server = directories.server_of(work, directory)
-    reading = read(directory, server, work.now, seconds=READING_SECONDS)
+    reading = read(runtime, directory, server, work.now, seconds=READING_SECONDS)
     with runtime.reading(actor) as work:
         comparison = Comparison(work, directory, reading)
     with runtime.writing(actor) as work:

@@ -11,7 +11,6 @@ from tests.support.site import go_through
 from tests.support.slapd import DIRECTORY_PASSWORD, GROUPS, READER_PASSWORD, Slapd, dn_of, group, person
 from vho.core.actors import COMMAND
 from vho.core.errors import InvalidInput
-from vho.ldap import failover
 from vho.models.directories import SyncOutcome
 from vho.people.directories import checks as directory_checks
 from vho.people.directories import directories
@@ -53,8 +52,7 @@ def people(site):
 
 
 @pytest.fixture
-def replica(slapd, tmp_path, monkeypatch):
-    monkeypatch.setattr(failover, "_passed_over_until", {})
+def replica(slapd, tmp_path):
     with Slapd(tmp_path / "replica", [person(login, entryUUID=key) for login, key in slapd.keys().items()]) as server:
         yield server
 
