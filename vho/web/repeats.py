@@ -27,12 +27,11 @@ from flask import (
 )
 from pydantic import BaseModel
 
-from vho.core import idempotency
 from vho.core.db import storage
 from vho.core.i18n import _
 from vho.core.secret import new_token
 from vho.core.work import Work
-from vho.web import cookies, current, form_keys, problems, visits
+from vho.web import cookies, current, form_keys, idempotency, problems, visits
 from vho.web.form_keys import Submission
 
 log = logging.getLogger("vho.web")

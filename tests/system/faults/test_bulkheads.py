@@ -18,12 +18,13 @@ from tests.support.saml import redirect_query
 from tests.support.site import PASSWORD, Service
 from tests.support.slapd import DIRECTORY_PASSWORD, Slapd, person
 from tests.support.visitor import Visitor
-from vho.core import idempotency
 from vho.core.actors import COMMAND
 from vho.core.bulkheads import PASSWORD_CHECKS, WAITING_DUPLICATES
 from vho.core.runtime import real_time
 from vho.federation import sources
+from vho.models.submissions import SubmissionRow
 from vho.provisioning.directory import sync
+from vho.web import idempotency
 
 FLOOD = CONNECTIONS + 76
 """More requests than the node has threads."""
@@ -49,6 +50,7 @@ def flood(site, visitor, requests):
     """Sends each URL, with its form fields if any, from a client of its own. Reads no answer."""
     cookies = "; ".join(f"{cookie.name}={cookie.value}" for cookie in visitor.http.cookies)
     headers = {"Content-Type": "application/x-www-form-urlencoded", "Cookie": cookies, "Connection": "close"}
+    assert Visitor().get(f"{site.url}/missing").status == 404  # Or every thread would compile the error page.
     with ExitStack() as stack:
         waiting = stack.enter_context(selectors.DefaultSelector())
         for number, (url, fields) in enumerate(requests):
@@ -127,7 +129,7 @@ def test_few_duplicates_of_a_form_wait_for_its_answer(site, signs_on, start_node
 
     def store(answer):
         with site.runtime.writing() as work:
-            row = update(idempotency.SubmissionRow).filter_by(hash=first.hash)
+            row = update(SubmissionRow).filter_by(hash=first.hash)
             work.execute(row.values(answer=answer, forget_at=work.now + idempotency.LONGEST_WORK))
 
     store(None)  # As while the first request is still running.

@@ -16,14 +16,13 @@ from tests.support.cohorts import add_cohort, enrol
 from tests.support.factor_steps import app_on, codes_on
 from tests.support.logout import Peer, outcomes
 from tests.support.site import PASSWORD, at_once
-from vho.core import idempotency
 from vho.core.actors import COMMAND
 from vho.core.bulkheads import Bulkhead, Bulkheads, TooManyPasswords
 from vho.core.errors import Refusal
-from vho.core.idempotency import StillAtWork
 from vho.people.accounts import accounts
 from vho.people.lifecycle import lifecycle
-from vho.web import form_keys
+from vho.web import form_keys, idempotency
+from vho.web.idempotency import StillAtWork
 
 ROOT = Path(__file__).parents[3]
 SENT_ALREADY = "This form has been sent already"

@@ -9,7 +9,6 @@ from vho.core import batching, clock_guard
 from vho.core.actors import JOB
 from vho.core.audit import AuditRow
 from vho.core.db import storage
-from vho.core.idempotency import SubmissionRow
 from vho.core.outbox import Queued
 from vho.core.runtime import Runtime
 from vho.core.settings import Settings
@@ -19,6 +18,7 @@ from vho.models.imports import Upload
 from vho.models.logout import LogoutRow
 from vho.models.people import Link, Throttle
 from vho.models.signon import SessionRow, SignInRow
+from vho.models.submissions import SubmissionRow
 from vho.people.activation import invitations
 from vho.protocols.admin_auth import sign_ins as admin_sign_ins
 from vho.provisioning.sheets import uploads

@@ -7,30 +7,19 @@ opens an answer without the request itself.
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import datetime, timedelta
+from datetime import timedelta
 
 from sqlalchemy import Connection, Executable, bindparam, delete, select, update
-from sqlalchemy.orm import Mapped, mapped_column
 
 from vho.core.actors import Actor
 from vho.core.bulkheads import Overloaded
 from vho.core.db.prepared import Prepared
-from vho.core.db.schema import Base
 from vho.core.db.storage import upsert
 from vho.core.errors import Refusal
 from vho.core.runtime import Runtime
 from vho.core.secret import MasterSecret
 from vho.core.work import Work
-
-
-class SubmissionRow(Base):
-    __tablename__ = "submissions"
-
-    hash: Mapped[bytes] = mapped_column(primary_key=True)
-    answer: Mapped[bytes | None]
-    """Sealed under a key that only the same request gives. None while the first request is at work."""
-    forget_at: Mapped[datetime] = mapped_column(index=True)
-
+from vho.models.submissions import SubmissionRow
 
 LONGEST_WORK = timedelta(minutes=10)
 """After this, the claim of a worker that has died no longer counts."""
