@@ -1,23 +1,26 @@
 """Asking the organisation for an extension or for deletion, and reading its answer."""
 
-from collections.abc import Mapping
-
-from flask import Blueprint, redirect, render_template, request, url_for
+from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from idp.account import gate
-from vho.core.errors import InvalidInput
-from vho.core.i18n import Phrase, _
+from vho.core.i18n import _
 from vho.people.lifecycle import account_requests
 from vho.people.lifecycle.account_requests import RequestType
 from vho.web import current, notices
+from vho.web.forms import Form, StringField, TextAreaField
 
 pages = Blueprint("wishes", __name__, url_prefix="/account/request")
 
 
+class RequestForm(Form):
+    expires = StringField(_("Until when do you need it?"), type="date", required="")
+    note = TextAreaField()
+
+
 @pages.get("")
 def index() -> str:
-    return _page("wishes", {})
+    return _page("requests")
 
 
 @pages.post("")
@@ -39,27 +42,25 @@ def deletion() -> ResponseReturnValue:
 
 
 def _ask(kind: RequestType) -> ResponseReturnValue:
-    if request.method != "POST":
-        return _page(kind, {})
-    until, note = request.form.get("expires", ""), request.form.get("note", "")
-    try:
-        with gate.writing() as (work, session):
-            account_requests.ask(work, session.account, kind, until=until, note=note)
-    except InvalidInput as faulty:
-        return _page(kind, faulty.faults)
-    notices.say(_("Your request is sent."))
-    return redirect(url_for(".index"), 303)
+    form = RequestForm()
+    if form.is_submitted():
+        with form.catching():
+            with gate.writing() as (work, session):
+                account_requests.ask(work, session.account, kind, until=form.expires.data, note=form.note.data)
+            notices.say(_("Your request is sent."))
+            return redirect(url_for(".index"), 303)
+    return _page(kind, form)
 
 
-def _page(name: str, faults: Mapping[str, Phrase]) -> str:
+def _page(name: str, form: RequestForm | None = None) -> str:
     account = gate.session().account
     with current.runtime().reading() as work:
         return render_template(
             f"account/{name}.html",
             account=account,
-            wish=account_requests.last_of(work, account),
+            last_request=account_requests.last_of(work, account),
             is_open=account_requests.open_of(work, account) is not None,
             in_words=account_requests.in_words,
             latest=account_requests.latest_day(work, account),
-            faults=faults,
+            form=form,
         )

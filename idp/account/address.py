@@ -1,63 +1,66 @@
-"""Verifying an address: asking for the link, and the page behind it. A sign-in that waits for this can then go on."""
-
-from collections.abc import Mapping
+"""Changing or verifying one's e-mail address, after which a waiting sign-in can go on."""
 
 from flask import Blueprint, Response, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from idp import session_cookie
 from idp.account import gate
 from vho.core import sanitize
-from vho.core.errors import InvalidInput
-from vho.core.i18n import Phrase, _, in_language
+from vho.core.i18n import _, in_language
 from vho.core.work import Work
 from vho.people.activation import links
 from vho.people.activation.links import LapsedLink, Purpose, UnknownLink
+from vho.people.authentication import self_service
 from vho.people.credentials import email_verification
 from vho.protocols.saml import services
 from vho.signon import pending
 from vho.signon.pending import SignInEnded
-from vho.signon.sessions import Session
 from vho.web import cookies, current, languages
+from vho.web.forms import Form, PasswordField, StringField
 from vho.web.problems import Problem, WayForward, show
 
 pages = Blueprint("address", __name__)
 
 WAITING_COOKIE = "waiting"
-"""Names the sign-in, since the mailed link opens in a tab that knows nothing of it."""
+"""The token of the waiting sign-in, since the mailed link opens in another tab."""
+
+
+class AddressForm(Form):
+    mail = StringField(
+        _("Address to verify"),
+        _("We mail a link to it. Once confirmed, it is your account’s address, and can recover a forgotten password."),
+        type="email",
+    )
+    current_password = PasswordField(_("Current password"), autocomplete="current-password")
 
 
 @pages.get("/account/address")
-def form(faults: Mapping[str, Phrase | str] | None = None) -> str:
-    session, faults = gate.session_with_fresh_factor(), faults or {}
-    account = session.account
-    with current.runtime().reading() as work:
-        awaited = email_verification.awaited(work, account)
-        proposed = awaited.address if awaited else (None if account.mail_verified_by else account.mail) or ""
-        return render_template(
-            "account/address.html",
-            account=account,
-            awaited=awaited,
-            mail=sanitize.only(request.form.get("mail", proposed)),
-            needs_password=_needs_password(session),
-            onward=_onward(work, request.args.get("sign_in")),
-            faults=faults,
-        )
-
-
 @pages.post("/account/address")
-def ask() -> ResponseReturnValue:
-    """An address can recover the password, so a browser that was left open must not be enough to change it."""
+def form() -> ResponseReturnValue:
     runtime, session, waiting = current.runtime(), gate.session_with_fresh_factor(), request.args.get("sign_in")
-    if _needs_password(session) and (faults := gate.password_faults(session)):
-        return form(faults)
-    try:
-        with gate.freshly_writing(only_with_a_factor=True) as (work, session):
-            email_verification.request(work, session.account, request.form.get("mail", ""), language=current.language())
-            if waiting and _onward(work, waiting):
+    account, needs_password = session.account, self_service.address_needs_password(session, runtime.clock())
+    with runtime.reading() as work:
+        awaited, onward = email_verification.awaited(work, account), _onward(work, waiting)
+    form = AddressForm(mail=awaited.address if awaited else None if account.mail_verified_by else account.mail)
+    if form.is_submitted():
+        with form.catching():
+            verified, typed, visitor, language = None, form.current_password.data, current.visitor(), current.language()
+            if needs_password:
+                verified = self_service.verify_password(runtime, visitor, account, typed, session_cookie.mark())
+            with gate.writing() as (work, session):
+                self_service.change_address(work, session, form.mail.data, language=language, verified=verified)
+            if waiting and onward:
                 cookies.write(WAITING_COOKIE, waiting, runtime.settings.sessions.sign_in_lifetime)
-    except InvalidInput as faulty:
-        return form(faulty.faults)
-    return redirect(url_for(".form", sign_in=waiting), 303)
+            return redirect(url_for(".form", sign_in=waiting), 303)
+    form.mail.data = sanitize.only(form.mail.data)
+    return render_template(
+        "account/address.html",
+        form=form,
+        account=account,
+        awaited=awaited,
+        needs_password=needs_password,
+        onward=onward,
+    )
 
 
 @pages.get("/verify/<token>")
@@ -87,10 +90,6 @@ def _dead_link(refusal: UnknownLink | LapsedLink) -> Response:
         "It has been used, a newer one has replaced it, or part of it is missing. Your account shows its address."
     )
     return show(Problem(404, _("This link does not work"), advice, way))
-
-
-def _needs_password(session: Session) -> bool:
-    return not session.account.has_factor and not session.is_fresh(current.runtime().clock())
 
 
 def _onward(work: Work, token: str | None) -> WayForward | None:

@@ -1,6 +1,6 @@
-"""Gives a page the signed-in person, or leads through a sign-in and back to it."""
+"""Gives an account page its session, or redirects through a sign-in and back."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 
 from flask import redirect, request, url_for
@@ -8,11 +8,11 @@ from flask.typing import ResponseReturnValue
 
 from idp import session_cookie
 from idp.saml import slo
-from vho.core.i18n import Phrase, _
+from vho.core.i18n import _
 from vho.core.work import Work
 from vho.people.accounts.accounts import Account
-from vho.people.authentication.authentication import WrongCredentials, authenticate
-from vho.people.throttling.throttles import Throttled
+from vho.people.mfa import reauthentication
+from vho.people.mfa.reauthentication import ReauthenticationRequired
 from vho.signon import flow, pending
 from vho.signon.sessions import Session
 from vho.web import current, languages
@@ -23,11 +23,7 @@ LONGEST_TOKEN = 64
 
 
 class NotSignedIn(Exception):
-    pass
-
-
-class NotFresh(NotSignedIn):
-    pass
+    reason = _("Your session had ended, or someone else has signed in since the page was opened.")
 
 
 class OwnerForm(Form):
@@ -52,17 +48,16 @@ def writing() -> Iterator[tuple[Work, Session]]:
 
 
 @contextmanager
-def freshly_writing(*, only_with_a_factor: bool = False) -> Iterator[tuple[Work, Session]]:
-    """For a change to how the account is entered, for which a browser that was left open must not be enough."""
+def freshly_writing() -> Iterator[tuple[Work, Session]]:
+    """Applies the verbs' rule to a page too, so that the person reauthenticates before filling in its form."""
     with writing() as (work, admitted):
-        if (admitted.account.has_factor or not only_with_a_factor) and not admitted.may_change_factors(work.now):
-            raise NotFresh()
+        reauthentication.require_recent(work, admitted)
         yield work, admitted
 
 
 def session_with_fresh_factor() -> Session:
-    """Someone who has no factor passes, and the page asks for their password."""
-    with freshly_writing(only_with_a_factor=True) as (_work, admitted):
+    with writing() as (work, admitted):
+        reauthentication.require_recent_factor(work, admitted)
         return admitted
 
 
@@ -71,29 +66,12 @@ def session() -> Session:
         return admitted
 
 
-def password_faults(admitted: Session) -> Mapping[str, Phrase | str]:
-    """Checks the field `current_password`. A guess counts as one at the sign-in page does."""
-    typed, username = request.form.get("current_password"), admitted.account.username
-    if not typed:
-        return {"current_password": _("Enter your current password.")}
-    try:
-        authenticate(current.runtime(), current.visitor(), username, typed, browser=session_cookie.mark())
-    except WrongCredentials:
-        return {"current_password": _("This is not your current password. Check it, and try again.")}
-    except Throttled as held:
-        return {"current_password": held.reason}
-    return {}
-
-
-def ask_to_sign_in(refused: NotSignedIn) -> ResponseReturnValue:
-    is_forced, waiting = isinstance(refused, NotFresh), request.args.get("sign_in", "")[:LONGEST_TOKEN] or None
+def ask_to_sign_in(refused: NotSignedIn | ReauthenticationRequired) -> ResponseReturnValue:
+    is_forced = isinstance(refused, ReauthenticationRequired)
+    waiting = request.args.get("sign_in", "")[:LONGEST_TOKEN] or None
     wanted = url_for(request.endpoint or "account.page", sign_in=waiting, **request.view_args or {})
     if request.method == "POST":
-        if is_forced:
-            advice = _("This change needs a recent sign-in. Confirm that it is you, and then make it again.")
-        else:
-            advice = _("Your session had ended, or someone else has signed in since the page was opened.")
-        return show(Problem(403, _("Nothing was saved"), advice, WayForward(_("Open the page again"), wanted)))
+        return show(Problem(403, _("Nothing was saved"), refused.reason, WayForward(_("Open the page again"), wanted)))
     if slo.is_unfinished():
         return redirect(url_for("account.signed_out"), 303)
     with current.runtime().writing(current.visitor()) as work:

@@ -1,6 +1,6 @@
-"""Which service got what, and withdrawing consent."""
+"""The history of attribute releases to services, and withdrawing consent."""
 
-from flask import Blueprint, redirect, render_template, request, url_for
+from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from idp.account import gate
@@ -9,10 +9,15 @@ from vho.protocols.saml import services
 from vho.signon.release import consents
 from vho.signon.release import history as release_history
 from vho.web import current, notices
+from vho.web.forms import ButtonField, Form
 
 pages = Blueprint("services", __name__, url_prefix="/account/services")
 
 SIGN_ONS_SHOWN = 20
+
+
+class WithdrawForm(Form):
+    service = ButtonField()
 
 
 @pages.get("")
@@ -32,7 +37,7 @@ def index() -> str:
 @pages.post("")
 def withdraw() -> ResponseReturnValue:
     with gate.writing() as (work, session):
-        was_given = consents.withdraw(work, session.account, request.form["service"])
+        was_given = consents.withdraw(work, session.account, WithdrawForm().service.data)
     if was_given:
         notices.say(_("Your consent is withdrawn. We will ask you before that service gets anything more."))
     return redirect(url_for(".index"), 303)

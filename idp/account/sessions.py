@@ -1,6 +1,6 @@
 """Where the person is signed in, and ending those sessions."""
 
-from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask import Blueprint, abort, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from idp.account import gate
@@ -10,8 +10,14 @@ from vho.protocols.saml.logout import back_channel
 from vho.protocols.saml.logout import state as logout_state
 from vho.support import session_list
 from vho.web import current, notices
+from vho.web.forms import ButtonField, Form, HiddenIntegerField
 
 pages = Blueprint("sessions", __name__, url_prefix="/account/sessions")
+
+
+class EndForm(Form):
+    session = HiddenIntegerField()
+    others = ButtonField()
 
 
 @pages.get("")
@@ -25,8 +31,9 @@ def index() -> str:
 
 @pages.post("")
 def end() -> ResponseReturnValue:
-    only = request.form.get("session", type=int)
-    if only is None and "others" not in request.form:
+    form = EndForm()
+    only = form.session.data
+    if only is None and not form.others.pressed:
         abort(400)
     with gate.writing() as (work, session):
         ticket = session_list.end_others(work, session, only)

@@ -1,20 +1,29 @@
-"""The person's own pages. Each topic is a blueprint within `account`; one with a page of its own is in `navigation`."""
+"""The blueprint `account`: one nested blueprint for each topic, and the navigation between them."""
 
-from idp.account import (
-    account_requests,
-    address,
-    factors,
-    gate,
-    language,
-    navigation,
-    overview,
-    password,
-    services,
-    sessions,
+from flask import request, url_for
+
+from idp.account import account_requests, address, factors, gate, language, overview, password, services, sessions
+from vho.core.i18n import Phrase, _
+from vho.people.mfa.reauthentication import ReauthenticationRequired
+
+SECTIONS = (
+    (_("Your details"), "account.page", {"account", "account.address", "account.language"}),
+    (_("Password"), "account.password.form", {"account.password"}),
+    (_("Second factors"), "account.factors.index", {"account.factors"}),
+    (_("Sessions"), "account.sessions.index", {"account.sessions"}),
+    (_("Services"), "account.services.index", {"account.services"}),
+    (_("Extend or delete"), "account.wishes.index", {"account.wishes"}),
 )
+"""Label, first page, and the blueprints that belong to it."""
+
+
+def _sections() -> list[tuple[Phrase, str, bool]]:
+    return [(label, url_for(endpoint), request.blueprint in blueprints) for label, endpoint, blueprints in SECTIONS]
+
 
 pages = overview.pages
 for topic in (address, factors, language, password, services, sessions, account_requests):
     pages.register_blueprint(topic.pages)
 pages.register_error_handler(gate.NotSignedIn, gate.ask_to_sign_in)
-pages.context_processor(lambda: {"sections": navigation.sections})
+pages.register_error_handler(ReauthenticationRequired, gate.ask_to_sign_in)
+pages.context_processor(lambda: {"sections": _sections})

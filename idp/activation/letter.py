@@ -1,43 +1,45 @@
 """Activation by a printed letter. Its typed code leads to the same page as its QR code."""
 
-from flask import Blueprint, redirect, render_template, request, url_for
+from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from idp.activation import links
-from vho.core.errors import InvalidInput, Refusal
+from vho.core.errors import Refusal
+from vho.core.i18n import _
 from vho.people.activation import letters
 from vho.people.activation.links import Purpose
-from vho.people.throttling.throttles import Throttled
+from vho.people.throttling.rate_limits import Throttled
 from vho.web import repeats
+from vho.web.forms import Form, StringField
 
 pages = Blueprint("letter", __name__, url_prefix="/letter")
 
 
+class CodeForm(Form):
+    code = StringField(_("Code"), _("It looks like 7K3M-9QXD-2RWB. Capitals, spaces and hyphens make no difference."))
+
+
 @pages.get("")
 def form() -> str:
-    return render_template("activation/letter.html", faults={})
+    return render_template("activation/letter.html", form=CodeForm())
 
 
 @pages.post("")
 def redeem() -> ResponseReturnValue:
+    form = CodeForm()
     try:
         with repeats.writing() as work:
-            outcome = letters.redeem(work, request.form.get("code", ""))
-    except Throttled as held:
-        page = render_template("activation/letter.html", faults={"code": held.reason})
-        return page, 429, {"Retry-After": str(int(held.wait.total_seconds()) + 1)}
-    if isinstance(outcome, InvalidInput):
-        return render_template("activation/letter.html", faults=outcome.faults)
+            outcome = letters.redeem(work, form.code.data)
+    except Throttled as throttled:
+        form.add_error("code", throttled.reason)
+        return render_template("activation/letter.html", form=form), 429, {"Retry-After": throttled.retry_after}
     if isinstance(outcome, Refusal):
-        raise outcome
+        with form.catching():
+            raise outcome
+        return render_template("activation/letter.html", form=form)
     return redirect(url_for("letter.invitation", token=outcome), 303)
 
 
-@pages.get("/<token>")
+@pages.route("/<token>", methods=["GET", "POST"])
 def invitation(token: str) -> str:
-    return links.activation_form(Purpose.LETTER, token, {})
-
-
-@pages.post("/<token>")
-def activate(token: str) -> ResponseReturnValue:
-    return links.complete(Purpose.LETTER, token)
+    return links.activation_page(Purpose.LETTER, token)

@@ -1,15 +1,13 @@
 """The pages behind one-time links: activating an account, and choosing a new password."""
 
-from collections.abc import Mapping
+from flask import Blueprint, render_template
 
-from flask import Blueprint, render_template, request
-from flask.typing import ResponseReturnValue
-
-from idp import new_password, session_cookie
+from idp import session_cookie
+from idp.new_password import NewPasswordForm
 from vho.attributes.syntax import clean_mail
 from vho.core import outbox
-from vho.core.errors import InvalidInput, ValidationErrors
-from vho.core.i18n import Phrase, _
+from vho.core.errors import ValidationErrors
+from vho.core.i18n import _
 from vho.people.accounts.accounts import Account
 from vho.people.activation import links
 from vho.people.activation.links import Purpose
@@ -17,36 +15,87 @@ from vho.people.credentials import credentials, email_verification
 from vho.people.organisations import documents
 from vho.signon.release.releases import held_values
 from vho.web import current, languages
+from vho.web.forms import BooleanField, HiddenIntegerField, StringField
 
 pages = Blueprint("activation", __name__)
 
 
-@pages.get("/activate/<token>")
+class ActivationForm(NewPasswordForm):
+    details_version = HiddenIntegerField()
+    terms_version = HiddenIntegerField()
+    approve = BooleanField(_("My details are right, and I accept the terms of use."))
+    mail = StringField(
+        _("E-mail address"),
+        _(
+            "We send a link there to confirm it. You may leave it empty, but you need a confirmed address to replace "
+            "a forgotten password, and some services ask for one."
+        ),
+    )
+
+
+@pages.route("/activate/<token>", methods=["GET", "POST"])
 def invitation(token: str) -> str:
-    return activation_form(Purpose.ACTIVATE, token, {})
+    return activation_page(Purpose.ACTIVATE, token)
 
 
-@pages.post("/activate/<token>")
-def activate(token: str) -> ResponseReturnValue:
-    return complete(Purpose.ACTIVATE, token)
+@pages.route("/reset/<token>", methods=["GET", "POST"])
+def reset(token: str) -> str:
+    account, form = _owner(Purpose.RESET, token), NewPasswordForm()
+    if form.is_submitted():
+        with form.catching():
+            password = credentials.hash_new_password(current.runtime(), account, form.password.data)
+            form.require_match()
+            with current.runtime().writing(current.visitor()) as work:
+                account = credentials.reset(work, token, password)
+                session_cookie.remember(work, account)
+            return _ready(account)
+    return render_template("activation/reset.html", account=account, form=form)
 
 
-@pages.get("/reset/<token>")
-def reset_form(token: str) -> str:
-    return render_template("activation/reset.html", account=_owner(Purpose.RESET, token), faults={})
+def activation_page(purpose: Purpose, token: str) -> str:
+    account = _owner(purpose, token)
+    form = ActivationForm(mail=account.mail)
+    if form.is_submitted():
+        try:
+            with form.catching():
+                return _ready(_activate(purpose, token, account, form))
+        except credentials.ChangedSinceShown as changed:
+            form.approve.data = False
+            form.add_error("approve", changed.reason)
+    with current.runtime().reading() as work:
+        return render_template(
+            "activation/activate.html",
+            account=account,
+            held=held_values(work, account),
+            terms=documents.current(work, documents.DocumentType.TERMS),
+            asks_address=_asks_address(purpose),
+            form=form,
+        )
 
 
-@pages.post("/reset/<token>")
-def reset(token: str) -> ResponseReturnValue:
-    account = _owner(Purpose.RESET, token)
-    try:
-        password = new_password.read(account, {})
-    except InvalidInput as faulty:
-        return render_template("activation/reset.html", account=account, faults=faulty.faults)
+def _activate(purpose: Purpose, token: str, account: Account, form: ActivationForm) -> Account:
+    errors = ValidationErrors()
+    if not form.approve.data:
+        errors.add("approve", _("Tick the box to confirm your details and accept the terms."))
+    address = errors.cleaned("mail", clean_mail, form.mail.data) if _asks_address(purpose) else None
+    for name, error in errors.items():  # Reported here, so that they show together with the password's.
+        form.add_error(name, error)
+    password = credentials.hash_new_password(current.runtime(), account, form.password.data)
+    form.require_match()
+    errors.refuse()
     with current.runtime().writing(current.visitor()) as work:
-        account = credentials.reset(work, token, password)
+        account = credentials.activate(
+            work,
+            token,
+            password,
+            details_version=form.details_version.data or 0,
+            terms_version=form.terms_version.data or 0,
+            purpose=purpose,
+            new_address=address,
+            language=current.language(),
+        )
         session_cookie.remember(work, account)
-    return _ready(account)
+    return account
 
 
 def _owner(purpose: Purpose, token: str) -> Account:
@@ -56,54 +105,12 @@ def _owner(purpose: Purpose, token: str) -> Account:
     return account
 
 
-def activation_form(purpose: Purpose, token: str, faults: Mapping[str, Phrase | str]) -> str:
-    account = _owner(purpose, token)
-    with current.runtime().reading() as work:
-        return render_template(
-            "activation/activate.html",
-            account=account,
-            held=held_values(work, account),
-            terms=documents.current(work, documents.DocumentType.TERMS),
-            asks_address=_asks_address(purpose),
-            faults=faults,
-        )
-
-
-def complete(purpose: Purpose, token: str) -> ResponseReturnValue:
-    faults = ValidationErrors()
-    if "approve" not in request.form:
-        faults.add("approve", _("Tick the box to confirm your details and accept the terms."))
-    address = faults.cleaned("mail", clean_mail, request.form.get("mail", "")) if _asks_address(purpose) else None
-    try:
-        password = new_password.read(_owner(purpose, token), faults)
-        with current.runtime().writing(current.visitor()) as work:
-            account = credentials.activate(
-                work,
-                token,
-                password,
-                details_version=request.form.get("details_version", 0, type=int),
-                terms_version=request.form.get("terms_version", 0, type=int),
-                purpose=purpose,
-            )
-            if address == account.mail and account.mail_verified_by:
-                address = None
-            if address:
-                email_verification.request(work, account, address, language=current.language())
-            session_cookie.remember(work, account)
-    except InvalidInput as faulty:
-        return activation_form(purpose, token, faulty.faults)
-    except credentials.ChangedSinceShown as changed:
-        return activation_form(purpose, token, {"approve": changed.reason})
-    return _ready(account, confirming=address)
-
-
 def _asks_address(purpose: Purpose) -> bool:
-    """A letter proves no address. Without a mail server, none could be confirmed."""
+    """A letter verifies no address. Without a mail server, none could be confirmed."""
     return purpose is Purpose.LETTER and outbox.is_enabled(current.runtime().settings)
 
 
-def _ready(account: Account, *, confirming: str | None = None) -> str:
+def _ready(account: Account) -> str:
     with current.runtime().reading() as work:
-        return render_template(
-            "activation/ready.html", account=account, status=account.status(work.today), confirming=confirming
-        )
+        status, awaited = account.status(work.today), email_verification.awaited(work, account)
+    return render_template("activation/ready.html", account=account, status=status, awaited=awaited)

@@ -1,4 +1,4 @@
-"""A forgotten username or password. The answer is the same for every address."""
+"""Account recovery by e-mail. The response is the same for every address, to prevent account enumeration."""
 
 from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
@@ -6,7 +6,7 @@ from flask.typing import ResponseReturnValue
 from vho.core import outbox, sanitize
 from vho.core.i18n import _
 from vho.people.activation import recovery
-from vho.people.throttling.throttles import Throttled
+from vho.people.throttling.rate_limits import Throttled
 from vho.web import current, repeats
 from vho.web.forms import Form, StringField
 
@@ -32,9 +32,9 @@ def ask() -> ResponseReturnValue:
             with repeats.writing() as work:
                 recovery.ask(work, form.mail.data, language=current.language())
             return redirect(url_for(".sent"), 303)
-    except Throttled as held:
-        form.add_error("mail", held.reason)
-        status, headers = 429, {"Retry-After": str(int(held.wait.total_seconds()) + 1)}
+    except Throttled as throttled:
+        form.add_error("mail", throttled.reason)
+        status, headers = 429, {"Retry-After": throttled.retry_after}
     form.mail.data = sanitize.only(form.mail.data)
     return render_template("activation/recovery.html", form=form), status, headers
 

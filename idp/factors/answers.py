@@ -9,8 +9,8 @@ from flask_wtf.csrf import generate_csrf
 from vho.core.errors import InvalidInput, Refusal
 from vho.core.i18n import Phrase
 from vho.people.authentication.authentication import AccountClosed, StaleDirectory
-from vho.people.mfa.inventory import Overtaken
-from vho.people.throttling.throttles import Throttled
+from vho.people.mfa.reauthentication import ReauthenticationRequired, SessionRevoked
+from vho.people.throttling.rate_limits import Throttled
 
 
 def this_browser() -> str:
@@ -24,7 +24,7 @@ def shown_at(field: str) -> Iterator[None]:
     """Turns a refusal into an error of this field, except those that need another response."""
     try:
         yield
-    except (AccountClosed, InvalidInput, Overtaken, StaleDirectory, Throttled):
+    except (AccountClosed, InvalidInput, ReauthenticationRequired, SessionRevoked, StaleDirectory, Throttled):
         raise
     except Refusal as refusal:
         if not isinstance(refusal.reason, Phrase):

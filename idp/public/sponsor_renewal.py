@@ -1,43 +1,48 @@
-"""The page behind a sponsor's link: tick who stays."""
+"""The page behind a sponsor's renewal link, on which they extend their guests' accounts."""
 
-from collections.abc import Mapping
-
-from flask import Blueprint, Response, redirect, render_template, request, url_for
+from flask import Blueprint, Response, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from vho.core import batching
-from vho.core.errors import InvalidInput
-from vho.core.i18n import Phrase, _, ngettext
+from vho.core.i18n import _, ngettext
 from vho.people.cohorts import cohorts, renewals
 from vho.people.cohorts.bulk import numbers
 from vho.people.organisations import organisations
 from vho.web import current, languages, notices
+from vho.web.forms import BooleanField, CheckboxListField, Form, HiddenField, StringField
 from vho.web.problems import Problem, show
 
 pages = Blueprint("renewal", __name__, url_prefix="/renew/<token>")
 
 
+class RenewalForm(Form):
+    listed = HiddenField()
+    person = CheckboxListField()
+    everyone = BooleanField(_("Everyone on this list stays"))
+    until = StringField(_("New last day"), type="date")
+
+
 @pages.get("")
 def form(token: str) -> str:
-    return _form(token, {})
+    return _page(token, RenewalForm())
 
 
 @pages.post("")
 def renew(token: str) -> ResponseReturnValue:
+    form = RenewalForm()
     # “Everyone” means those whom the sponsor saw, not whoever has come up since.
-    chosen = request.form.get("listed", "").split() if "everyone" in request.form else request.form.getlist("person")
+    chosen = form.listed.data.split() if form.everyone.data else form.person.data
     runtime, ticked, count = current.runtime(), numbers(chosen), 0
-    try:
-        with runtime.reading() as work:
-            cohort = renewals.opened_by(work, token)
-            listed = {account.id for account in renewals.renewable(work, cohort)}
-            languages.prefer(cohort.sponsor_language)
-            if not listed or (ticked and ticked.isdisjoint(listed)):
-                notices.say(_("Those accounts have been dealt with already, so nothing was changed."))
-                return redirect(url_for(".form", token=token), 303)
-            until = renewals.checked_day(work, token, ticked, request.form.get("until", ""))
-    except InvalidInput as faulty:
-        return _form(token, faulty.faults)
+    with form.catching(), runtime.reading() as work:
+        cohort = renewals.opened_by(work, token)
+        listed = {account.id for account in renewals.renewable(work, cohort)}
+        languages.prefer(cohort.sponsor_language)
+        if not listed or (ticked and ticked.isdisjoint(listed)):
+            notices.say(_("Those accounts have been dealt with already, so nothing was changed."))
+            return redirect(url_for(".form", token=token), 303)
+        until = renewals.checked_day(work, token, ticked, form.until.data)
+    if form.errors:
+        return _page(token, form)
     for batch in batching.of(runtime, sorted(ticked & listed)):
         with runtime.writing(current.visitor()) as work:
             count += len(renewals.renew(work, token, batch, until))
@@ -64,7 +69,7 @@ def _dead_link(_dead: renewals.DeadLink) -> Response:
     return show(Problem(404, _("This link does not work"), advice))
 
 
-def _form(token: str, faults: Mapping[str, Phrase]) -> str:
+def _page(token: str, form: RenewalForm) -> str:
     with current.runtime().reading() as work:
         cohort = renewals.opened_by(work, token)
         organisation, people = cohorts.organisation_of(work, cohort), renewals.renewable(work, cohort)
@@ -75,8 +80,8 @@ def _form(token: str, faults: Mapping[str, Phrase]) -> str:
         host=organisation.name_in(current.language()),
         help_mail=organisation.help_mail or work.settings.support_mail,
         people=people,
-        ticked=numbers(request.form.getlist("person")),
+        ticked=numbers(form.person.data),
         today=work.today,
         latest=organisations.latest_end(organisation, work.today),
-        faults=faults,
+        form=form,
     )

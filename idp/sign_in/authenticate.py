@@ -18,7 +18,7 @@ from vho.core.work import Work
 from vho.people.accounts.accounts import Account
 from vho.people.authentication import authentication
 from vho.people.authentication.authentication import WrongCredentials
-from vho.people.mfa.inventory import Overtaken
+from vho.people.mfa.reauthentication import SessionRevoked
 from vho.people.throttling.rate_limits import Throttled
 from vho.signon import flow, sessions
 from vho.signon import pending as signon_pending
@@ -77,7 +77,7 @@ def take_factor(token: str) -> ResponseReturnValue:
             return go_on(token)
     try:
         proof = challenge.check(session.account, service=pending.service_id)
-    except Overtaken:
+    except SessionRevoked:
         return go_on(token)
     except InvalidInput as invalid:
         return _same_page(token, flow.AskFactor, invalid.faults) or go_on(token)

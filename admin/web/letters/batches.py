@@ -1,9 +1,9 @@
 """Letters for several people at once: those of a cohort, or of an import."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from flask import render_template, request
+from flask import render_template
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
@@ -12,9 +12,14 @@ from admin.web.letters import print_view
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.people.accounts.accounts import Account
-from vho.people.activation import invitations, letters
-from vho.people.activation.invitations import InvitationState
+from vho.people.activation import letters
 from vho.web import current
+from vho.web.forms import Form, RadioField, StampField
+
+
+class BatchForm(Form):
+    last_printed = StampField()
+    who = RadioField(_("Who gets a letter?"))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,35 +27,32 @@ class Batch:
     name: str
     back_url: str
     if_empty: Phrase
-    choices: dict[str, list[Account]]
-    last_printed: str
-    """When the newest of their letters was made."""
+    pending: Sequence[Account]
+    candidates: letters.Candidates
     paging: Paging | None = None
 
 
 def of(work: Work, pending: Sequence[Account], *, name: str, back_url: str, if_empty: Phrase) -> Batch:
-    states = invitations.states(work, pending)
-    people = [account for account in pending if account.id in states and not letters.why_not(work, account)]
-    printed = [state.at.isoformat() for state in states.values() if state.at and state.state is InvitationState.PRINTED]
-    invited = {number for number, invitation in states.items() if invitation.state.is_open}
-    choices = {"uninvited": [account for account in people if account.id not in invited], "all": people}
-    return Batch(
-        name=name, back_url=back_url, if_empty=if_empty, choices=choices, last_printed=max(printed, default="")
-    )
+    found = letters.candidates(work, pending)
+    return Batch(name=name, back_url=back_url, if_empty=if_empty, pending=pending, candidates=found)
 
 
-def form(batch: Batch, faults: Mapping[str, Phrase] | None = None) -> str:
-    return render_template("letters/batch.html", batch=batch, **batch.choices, faults=faults or {})
+def form(batch: Batch) -> str:
+    return _page(batch, BatchForm(obj=batch.candidates))
 
 
 def make(batch: Batch) -> ResponseReturnValue:
-    # Reloading the page of letters must not void those that have just come out of the printer.
-    if batch.last_printed > request.form.get("last_printed", ""):
-        fix = _("Letters were made after you opened this page. Make new ones only if those are lost.")
-        return form(batch, {"who": fix}), 409
-    people = batch.choices.get(request.form.get("who", ""))
-    if not people:
-        return form(batch, {"who": _("Choose who gets a letter.")})
-    return print_view.render(
-        letters.issue_all(current.runtime(), gate.actor(), people), back_url=batch.back_url, back_label=batch.name
-    )
+    form = BatchForm(obj=batch.candidates)
+    with form.catching():
+        run = letters.issue_all(
+            current.runtime(), gate.actor(), batch.pending, form.who.data, seen=form.last_printed.data
+        )
+        return print_view.render(run, back_url=batch.back_url, back_label=batch.name)
+    return _page(batch, form), form.status_code
+
+
+def _page(batch: Batch, form: BatchForm) -> str:
+    """A choice that would void working invitations is never preselected."""
+    everyone, uninvited = batch.candidates.all, batch.candidates.uninvited
+    form.who.data = "" if not uninvited else "all" if uninvited == everyone else "uninvited"
+    return render_template("letters/batch.html", batch=batch, all=everyone, uninvited=uninvited, form=form)

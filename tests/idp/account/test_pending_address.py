@@ -6,7 +6,7 @@ from tests.support.factor_steps import app_on, give_password
 from tests.support.site import in_days
 from vho.core.actors import NOBODY
 from vho.people.credentials import email_verification
-from vho.people.mfa.inventory import Overtaken
+from vho.people.mfa.reauthentication import SessionRevoked
 
 THIEF = "thief@example.net"
 
@@ -49,5 +49,5 @@ def test_the_thiefs_address_is_never_confirmed(site, vho, clock, mail_server, de
 def test_a_request_that_the_enrolment_overtook_asks_for_nothing(site, vho, clock, mail_server):
     as_the_session_read_it = site.person()
     enrol_a_factor(site, vho, clock)
-    with pytest.raises(Overtaken), site.runtime.writing(NOBODY) as work:
+    with pytest.raises(SessionRevoked), site.runtime.writing(NOBODY) as work:
         email_verification.request(work, as_the_session_read_it, THIEF, language="en")

@@ -13,7 +13,7 @@ from vho.people.accounts import accounts
 from vho.people.authentication import authentication, second_factor
 from vho.people.credentials import credentials, passwords
 from vho.people.lifecycle import lifecycle
-from vho.people.mfa import challenges, inventory, otp_rate_limit, passkeys, totp
+from vho.people.mfa import challenges, inventory, otp_rate_limit, passkeys, reauthentication, totp
 from vho.people.mfa.factor_types import FactorType
 from vho.people.roles import roles
 from vho.people.throttling import throttles
@@ -125,7 +125,7 @@ def test_races_spend_a_proof_once_and_gain_no_guesses(anna, runtime, site):
 def test_of_two_browsers_with_the_password_alone_only_one_adds_a_factor(anna, clock):
     account, offers = anna.account, [anna.do(totp.begin) for _ in range(2)]
     results = at_once(lambda o: anna.do(totp.finish, o.ticket, App(o.uri, clock).code(), account=account), offers)
-    assert {type(result) for result in results} == {inventory.Enrolled, inventory.Overtaken}
+    assert {type(result) for result in results} == {inventory.Enrolled, reauthentication.SessionRevoked}
 
 
 def test_neither_the_password_nor_a_reset_nor_time_forgives_wrong_codes(anna, runtime, clock):
@@ -137,7 +137,7 @@ def test_neither_the_password_nor_a_reset_nor_time_forgives_wrong_codes(anna, ru
     assert anna.account.has_factor
     with pytest.raises(throttles.Throttled):
         anna.enter(app.code(1))
-    with pytest.raises(inventory.Overtaken):
+    with pytest.raises(reauthentication.SessionRevoked):
         second_factor.check_code(runtime, NOBODY, halfway, app.recovery_codes[0])
 
     for _ in range(otp_rate_limit.MOST_FAILURES - throttles.FREE_FAILURES):

@@ -30,6 +30,8 @@ def ask(work: Work, typed: str, *, language: str) -> None:
     address = faults.cleaned("mail", clean_mail, typed) or ""
     if not address:
         faults.add("mail", _("Enter an e-mail address."))
+    elif not outbox.is_enabled(work.settings):
+        faults.add("mail", _("No mail server is set up, so no mail can be sent."))
     faults.refuse()
     throttles.charge_recovery(work, address)
     outbox.add(work, Mail.RECOVERY, to=address, language=language)

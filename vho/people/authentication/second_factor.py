@@ -21,7 +21,7 @@ from vho.people.accounts.accounts import Account
 from vho.people.assurance import email_trust
 from vho.people.authentication import authentication, directory_status
 from vho.people.directories import directories
-from vho.people.mfa import challenges, inventory, otp_rate_limit, passkeys, recovery_codes, totp
+from vho.people.mfa import challenges, inventory, otp_rate_limit, passkeys, reauthentication, recovery_codes, totp
 from vho.people.mfa.factor_types import FactorType
 from vho.people.throttling import throttles
 
@@ -58,7 +58,7 @@ def check_code(runtime: Runtime, visitor: Actor, account: Account, typed: str, *
     # The password may be hours old. Asking first keeps a recovery code from being spent in vain.
     directory_status.require_entry(runtime, visitor, account, service)
     with runtime.writing(visitor) as work:
-        inventory.hold(work, account)
+        reauthentication.lock_active(work, account)
         otp_rate_limit.require_turn(work, account, kind)
         if (totp.spend if kind is FactorType.APP else recovery_codes.spend)(work, account, code):
             otp_rate_limit.forget(work, account, kind)
@@ -79,7 +79,7 @@ def check_passkey(
     given = passkeys.read(answer)
     directory_status.require_entry(runtime, visitor, account, service)
     with runtime.writing(visitor) as work:
-        inventory.hold(work, account)
+        reauthentication.lock_active(work, account)
         row = _passkey(work, account, given)
         try:
             row.verifies_user |= passkeys.spend(work, row, given, browser, account)

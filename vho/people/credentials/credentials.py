@@ -5,12 +5,14 @@ from vho.core.audit import Event
 from vho.core.errors import Refusal
 from vho.core.i18n import _
 from vho.core.outbox import Mail
+from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.people.accounts import account_audit, accounts
 from vho.people.accounts.accounts import Account
 from vho.people.activation import links
 from vho.people.activation.links import Purpose
 from vho.people.assurance import email_trust, proofing
+from vho.people.credentials import email_verification, passwords
 from vho.people.credentials.passwords import PasswordHash
 from vho.people.mfa import inventory
 from vho.people.organisations import documents
@@ -24,8 +26,11 @@ class ChangedSinceShown(Refusal):
         super().__init__(_("Something on this page changed while it was open. Read it again, then continue."))
 
 
-def personal_words(account: Account) -> tuple[str | None, ...]:
-    return account.username, account.given_name, account.surname, account.display_name, account.mail
+def hash_new_password(runtime: Runtime, account: Account, typed: str) -> PasswordHash:
+    """Applies the password policy. Call it outside any transaction."""
+    personal = account.username, account.given_name, account.surname, account.display_name, account.mail
+    with runtime.bulkheads.passwords.slot():
+        return runtime.bulkheads.run_hash(passwords.accept, runtime.settings, typed, personal)
 
 
 def activate(
@@ -35,9 +40,14 @@ def activate(
     *,
     details_version: int,
     terms_version: int,
-    purpose: Purpose = Purpose.ACTIVATE,
+    purpose: Purpose,
+    new_address: str | None,
+    language: str,
 ) -> Account:
-    """The versions are those of the data and the terms that the person saw and approved."""
+    """The versions are those of the data and the terms that the person saw and approved.
+
+    `new_address` is mailed a confirmation link in `language`, unless it is verified already.
+    """
     custodians = links.custodians(work, purpose, token)
     account, address = links.spend(work, purpose, token)
     if account.version != details_version:
@@ -45,7 +55,10 @@ def activate(
     accept_terms(work, account, terms_version)
     custody.replace(work, accounts.lock(work, account), custodians)
     email_trust.record_proof(work, account, address)
-    return store_password(work, account, password)
+    account = unchecked_store_password(work, account, password)
+    if new_address and not (new_address == account.mail and account.mail_verified_by):
+        email_verification.request(work, account, new_address, language=language)
+    return account
 
 
 def reset(work: Work, token: str, password: PasswordHash) -> Account:
@@ -54,7 +67,7 @@ def reset(work: Work, token: str, password: PasswordHash) -> Account:
     if address is None:
         _start_afresh(work, account)
     custody.replace(work, accounts.lock(work, account), custodians)
-    return store_password(work, account, password)
+    return unchecked_store_password(work, account, password)
 
 
 def set_password(work: Work, account: Account, password: PasswordHash) -> Account:
@@ -63,7 +76,7 @@ def set_password(work: Work, account: Account, password: PasswordHash) -> Accoun
     proofing.lapse(work, account, proofing.WithdrawalCause.PASSWORD_SET)
     _start_afresh(work, account)
     custody.replace(work, accounts.lock(work, account), [Custodian.seeing(work.actor)])
-    return store_password(work, account, password)
+    return unchecked_store_password(work, account, password)
 
 
 def accept_terms(work: Work, account: Account, version: int) -> None:
@@ -74,7 +87,7 @@ def accept_terms(work: Work, account: Account, version: int) -> None:
     account_audit.record(work, Event.TERMS_ACCEPTED, account, version=version)
 
 
-def store_password(work: Work, account: Account, password: PasswordHash) -> Account:
+def unchecked_store_password(work: Work, account: Account, password: PasswordHash) -> Account:
     """For a caller that has proved its right to this account. Ends every session and voids every link."""
     person = accounts.lock(work, account)
     links.require_own_password(accounts.by_id(work, account.id))

@@ -18,7 +18,7 @@ from vho.people.accounts.accounts import Account
 from vho.people.activation import links
 from vho.people.activation.links import Purpose
 from vho.people.assurance import email_trust
-from vho.people.mfa.inventory import Overtaken
+from vho.people.mfa import reauthentication
 
 MOST_IN_A_DAY = 5
 
@@ -39,8 +39,7 @@ class Awaited:
 
 def request(work: Work, account: Account, typed: str, *, language: str) -> str:
     """For the account's owner. Returns the address as it was understood; its faults have the key `mail`."""
-    if accounts.lock(work, account).session_epoch != account.session_epoch:
-        raise Overtaken()
+    reauthentication.lock_unrevoked(work, account)
     faults = ValidationErrors()
     address = faults.cleaned("mail", clean_mail, typed) or ""
     if not address:

@@ -59,6 +59,10 @@ def verify(settings: Settings, stored: str | None, password: str) -> bool:
     return False
 
 
+def are_same(one: str, other: str) -> bool:
+    return _encoded(one) == _encoded(other)
+
+
 def is_outdated(settings: Settings, stored: str) -> bool:
     return legacy_hashes.is_old(stored) or _hasher(settings).check_needs_rehash(stored)
 

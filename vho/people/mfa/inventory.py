@@ -5,6 +5,7 @@ from datetime import datetime
 
 from sqlalchemy import delete, select
 
+from vho.core import stale
 from vho.core.actors import Right
 from vho.core.audit import Event
 from vho.core.errors import InvalidInput, NotAllowed, NotFound, Refusal
@@ -14,10 +15,10 @@ from vho.core.work import Work
 from vho.models.mfa import FactorRow
 from vho.models.people import Person
 from vho.people.accounts import account_audit, accounts
-from vho.people.accounts.accounts import Account, Status
+from vho.people.accounts.accounts import Account
 from vho.people.activation import links
 from vho.people.assurance import email_trust
-from vho.people.mfa import otp_rate_limit, recovery_codes
+from vho.people.mfa import otp_rate_limit, reauthentication, recovery_codes
 from vho.people.mfa.factor_types import FactorType
 from vho.people.roles import custody, roles
 
@@ -25,11 +26,6 @@ MOST_FACTORS = {FactorType.APP: 3, FactorType.PASSKEY: 20}
 """Each further app makes a guessed code more likely to fit."""
 LONGEST_NAME = 60
 LONGEST_CHECK = 300
-
-
-class Overtaken(Refusal):
-    def __init__(self) -> None:
-        super().__init__(_("Your account has changed since you signed in. Sign in again."))
 
 
 @dataclass(frozen=True)
@@ -96,15 +92,6 @@ def rows(work: Work, account: Account, *kinds: FactorType) -> list[FactorRow]:
     return list(work.db.scalars(theirs.order_by(FactorRow.id).execution_options(populate_existing=True)))
 
 
-def hold(work: Work, account: Account) -> Person:
-    """Locks the person, unless a reset, a suspension or a change of factors has voided the caller's claim."""
-    person = accounts.lock(work, account)
-    current = accounts.by_id(work, account.id)
-    if current.session_epoch != account.session_epoch or current.status(work.today) is not Status.ACTIVE:
-        raise Overtaken()
-    return person
-
-
 def clean_name(typed: str, field: str = "name") -> str:
     name = " ".join(typed.split())
     if len(name) > LONGEST_NAME or not name.isprintable():
@@ -114,7 +101,7 @@ def clean_name(typed: str, field: str = "name") -> str:
 
 def add(work: Work, account: Account, row: FactorRow) -> Enrolled:
     """For `apps` and `passkeys`, once the new factor has been proved. The first ends sessions that lack one."""
-    person, kind = hold(work, account), FactorType(row.kind)
+    person, kind = reauthentication.lock_active(work, account), FactorType(row.kind)
     if work.execute(select(FactorRow.id).where(FactorRow.credential_id == row.credential_id)).first():
         raise Refusal(_("This second factor has been added already."))
     if otp_rate_limit.is_disabled(work, account, kind):
@@ -136,7 +123,7 @@ def add(work: Work, account: Account, row: FactorRow) -> Enrolled:
 
 
 def renew_recovery_codes(work: Work, account: Account) -> list[str]:
-    if not hold(work, account).has_factor:
+    if not reauthentication.lock_active(work, account).has_factor:
         raise Refusal(_("Add an authenticator app or a passkey first. Recovery codes only stand in for one."))
     email_trust.tell(work, account, Mail.CODES_RENEWED)
     account_audit.record(work, Event.FACTOR_ADDED, account, kind=FactorType.RECOVERY_CODE)
@@ -144,13 +131,13 @@ def renew_recovery_codes(work: Work, account: Account) -> list[str]:
 
 
 def rename(work: Work, account: Account, factor_id: int, name: str) -> None:
-    hold(work, account)
+    reauthentication.lock_active(work, account)
     _find(work, account, factor_id).name = clean_name(name)
 
 
 def remove(work: Work, account: Account, factor_id: int) -> Account:
     """Ends every session, since the factor may be in other hands. The recovery codes go with the last one."""
-    person = hold(work, account)
+    person = reauthentication.lock_active(work, account)
     _delete(work, account, _find(work, account, factor_id))
     _end_sessions(work, account, person)
     if not rows(work, account, FactorType.APP):
@@ -166,13 +153,15 @@ def may_clear(work: Work, account: Account) -> bool:
     return roles.may_act_on(work, account, Right.MANAGE_PEOPLE) and work.actor.name != account.principal_name
 
 
-def clear(work: Work, account: Account, checked: str) -> None:
+def clear(work: Work, account: Account, checked: str, *, seen: str | None = None) -> None:
     """By an administrator, for a person who has lost their factors. `checked` says how they knew who was asking."""
     person, checked = roles.lock_to_manage(work, account), " ".join(checked.split())
     if work.actor.name == account.principal_name:
         raise NotAllowed(_("You cannot clear your own second factors. Ask another administrator."))
     if not person.has_factor:
         raise Refusal(_("This person has no second factor."))
+    # A resent form must not remove a factor that the person has enrolled since.
+    stale.check(seen, person.session_epoch, _("Their account changed while this page was open. Check it again."))
     if not any(map(str.isalnum, checked)):
         raise InvalidInput({"checked": _("Say how you checked that the request came from this person.")})
     if len(checked) > LONGEST_CHECK or not checked.isprintable():

@@ -18,7 +18,7 @@ from vho.core.settings import Settings
 from vho.core.work import Work
 from vho.models.mfa import FactorRow
 from vho.people.accounts.accounts import Account
-from vho.people.mfa import challenges, inventory
+from vho.people.mfa import challenges, inventory, reauthentication
 from vho.people.mfa.factor_types import FactorType
 from vho.people.mfa.inventory import Enrolled
 
@@ -88,7 +88,7 @@ def finish(work: Work, account: Account, browser: str, answer: str, name: str = 
         )
     if len(made.credential_id) > LONGEST_ID:
         raise BadPasskey()
-    inventory.hold(work, account)
+    reauthentication.lock_active(work, account)
     challenges.spend(work, challenge, _binding("create", account, browser))
     row = FactorRow(
         kind=FactorType.PASSKEY,

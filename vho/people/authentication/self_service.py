@@ -1,0 +1,82 @@
+"""A signed-in person changes their own password or e-mail address.
+
+Hashing is slow, so each change has two steps: one outside any transaction, and one that takes its result.
+"""
+
+from dataclasses import dataclass
+from datetime import datetime
+from typing import NewType, Protocol
+
+from vho.core.actors import Actor
+from vho.core.errors import InvalidInput
+from vho.core.i18n import _
+from vho.core.runtime import Runtime
+from vho.core.work import Work
+from vho.people.accounts.accounts import Account
+from vho.people.authentication.authentication import WrongCredentials, authenticate
+from vho.people.credentials import credentials, email_verification, passwords
+from vho.people.credentials.passwords import PasswordHash
+from vho.people.mfa import reauthentication
+from vho.people.throttling.rate_limits import Throttled
+
+Verified = NewType("Verified", Account)
+"""An account whose current password has just been checked."""
+PASSWORD_MISSING = _("Enter your current password.")
+
+
+class Session(reauthentication.SignedIn, Protocol):
+    def is_fresh(self, now: datetime) -> bool: ...
+
+
+@dataclass(frozen=True)
+class PasswordChange:
+    account: Verified
+    password: PasswordHash
+
+
+def verify_password(runtime: Runtime, visitor: Actor, account: Account, typed: str, browser: str | None) -> Verified:
+    """A wrong password counts against the same rate limits as at sign-in."""
+    error = PASSWORD_MISSING
+    try:
+        if typed:
+            return Verified(authenticate(runtime, visitor, account.username, typed, browser=browser))
+    except WrongCredentials:
+        error = _("This is not your current password. Check it, and try again.")
+    except Throttled as throttled:
+        error = throttled.reason
+    raise InvalidInput({"current_password": error})
+
+
+def prepare_password_change(
+    runtime: Runtime, visitor: Actor, account: Account, *, current: str, new: str, browser: str | None
+) -> PasswordChange:
+    verified = verify_password(runtime, visitor, account, current, browser)
+    if passwords.are_same(new, current):
+        raise InvalidInput({"password": _("Choose a password that differs from the current one.")})
+    return PasswordChange(verified, credentials.hash_new_password(runtime, account, new))
+
+
+def change_password(work: Work, session: Session, change: PasswordChange) -> Account:
+    """Revokes every session. Returns the account with its new session epoch."""
+    _authorise(work, session, change.account)
+    return credentials.unchecked_store_password(work, session.account, change.password)
+
+
+def address_needs_password(session: Session, now: datetime) -> bool:
+    return not session.account.has_factor and not session.is_fresh(now)
+
+
+def change_address(work: Work, session: Session, typed: str, *, language: str, verified: Verified | None) -> None:
+    """Mails a confirmation link. An address can recover the password, so this needs recent authentication too."""
+    if verified is None and address_needs_password(session, work.now):
+        raise InvalidInput({"current_password": PASSWORD_MISSING})
+    _authorise(work, session, verified)
+    email_verification.request(work, session.account, typed, language=language)
+
+
+def _authorise(work: Work, session: Session, verified: Verified | None) -> None:
+    account = session.account
+    reauthentication.require_recent_factor(work, session)
+    reauthentication.lock_active(work, account)
+    if verified and (verified.id, verified.session_epoch) != (account.id, account.session_epoch):
+        raise reauthentication.SessionRevoked()
