@@ -66,7 +66,7 @@ def codes() -> ResponseReturnValue:
             return _to_the_list()
         if request.method != "POST":
             return render_template("account/factors/new_codes.html", account=session.account)
-        return _show_codes(session.account, inventory.renew_recovery_codes(work, session.account))
+        return _show_codes(session.account, inventory.renew_recovery_codes(work, session))
 
 
 @pages.route("/<int:factor_id>/rename", methods=["GET", "POST"])
@@ -77,7 +77,7 @@ def rename(factor_id: int) -> ResponseReturnValue:
     if form.is_submitted():
         with form.catching():
             with gate.writing() as (work, session):
-                inventory.rename(work, session.account, factor_id, form.name.data)
+                inventory.rename(work, session, factor_id, form.name.data)
             notices.say(_("The name is saved."))
             return _to_the_list()
     return render_template("account/factors/rename.html", account=session.account, factor=factor, form=form)
@@ -88,12 +88,12 @@ def remove(factor_id: int) -> ResponseReturnValue:
     with gate.freshly_writing() as (work, session):
         account, held = session.account, inventory.of(work, session.account)
         factor, is_last = _among(held, factor_id), len(held.factors) == 1
-        is_needed = is_last and account.must_use_factor(work.today)
+        is_needed = inventory.is_last_required(work, account)
         if request.method != "POST" or is_needed:
             return render_template(
                 "account/factors/remove.html", account=account, factor=factor, is_last=is_last, is_needed=is_needed
             )
-        session_cookie.stay_signed_in(work, session, inventory.remove(work, account, factor_id))
+        session_cookie.stay_signed_in(work, session, inventory.remove(work, session, factor_id))
     notices.say(_("The second factor is removed, and your other sessions have ended."))
     return _to_the_list()
 
@@ -103,7 +103,7 @@ def _add() -> ResponseReturnValue:
         if enrolment.is_done_already(work, session.account):
             notices.say(_("This second factor has been added already."))
             return _to_the_list()
-        enrolled = enrolment.finish(work, session.account)
+        enrolled = enrolment.finish(work, session)
         if not session.account.has_factor:
             session_cookie.add_factor(work, session, enrolled.account)
     notices.say(_("The second factor is added."))

@@ -10,6 +10,7 @@ from vho.core.work import Work
 from vho.people.accounts.accounts import Account
 from vho.people.mfa import challenges, inventory, passkeys, totp
 from vho.people.mfa.inventory import Enrolled
+from vho.people.mfa.reauthentication import SignedIn
 from vho.web import cookies, qr_codes
 from vho.web.forms import Form, HiddenField, StringField
 
@@ -72,22 +73,22 @@ def is_done_already(work: Work, account: Account) -> bool:
     return totp.is_added(work, account, EnrolmentForm().ticket.data)
 
 
-def finish(work: Work, account: Account) -> Enrolled:
+def finish(work: Work, session: SignedIn) -> Enrolled:
     """Raises InvalidInput, which must roll the transaction back."""
     form = EnrolmentForm()
-    return _finish_passkey(work, account, form) if form.enrol.data == "passkey" else _finish_app(work, account, form)
+    return _finish_passkey(work, session, form) if form.enrol.data == "passkey" else _finish_app(work, session, form)
 
 
-def _finish_app(work: Work, account: Account, form: EnrolmentForm) -> Enrolled:
+def _finish_app(work: Work, session: SignedIn, form: EnrolmentForm) -> Enrolled:
     with answers.shown_at("code"):
         try:
-            return totp.finish(work, account, form.ticket.data, form.code.data, form.name.data)
+            return totp.finish(work, session, form.ticket.data, form.code.data, form.name.data)
         except challenges.Lapsed:
             fix = _("The earlier picture has expired. Delete its entry from your app, and scan this new one.")
             raise InvalidInput({"code": fix}) from None
 
 
-def _finish_passkey(work: Work, account: Account, form: EnrolmentForm) -> Enrolled:
+def _finish_passkey(work: Work, session: SignedIn, form: EnrolmentForm) -> Enrolled:
     name = inventory.clean_name(form.passkey_name.data, field="passkey_name")
     with answers.shown_at("passkey"):
-        return passkeys.finish(work, account, answers.this_browser(), form.passkey.data, name)
+        return passkeys.finish(work, session, answers.this_browser(), form.passkey.data, name)

@@ -100,7 +100,7 @@ def take_enrolment(token: str) -> ResponseReturnValue:
             pending, session = context.resume(work, token), session_cookie.progress(work)
             if not (session and _is_due(pending.due(work, session), flow.AskEnrolment)):
                 return go_on(token)
-            enrolled = enrolment.finish(work, session.account)
+            enrolled = enrolment.finish(work, session)
             _add_factor(work, token, session, enrolled.account)
     except InvalidInput as invalid:
         return _same_page(token, flow.AskEnrolment, invalid.faults) or go_on(token)

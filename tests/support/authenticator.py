@@ -14,6 +14,7 @@ from cryptography.hazmat.primitives.twofactor.totp import TOTP
 from vho.core.actors import COMMAND
 from vho.people.accounts import accounts
 from vho.people.mfa import passkeys, totp
+from vho.signon.sessions import Session
 
 PRESENT, VERIFIED, HAS_KEY = 0x01, 0x04, 0x40
 
@@ -79,13 +80,19 @@ class Authenticator:
         return json.dumps({"id": _text(self.id), "rawId": _text(self.id), "type": "public-key", "response": response})
 
 
+def session_of(work, account):
+    """For calling a self-service verb without any page: the person has just given every factor that they have."""
+    factor_at = work.now if account.has_factor else None
+    return Session(0, account, work.now, work.now, factor_at, has_accepted_terms=True, is_stale=False)
+
+
 def give_app(runtime, username, name=""):
     """Enrols one without any page. A person's first factor has their `recovery_codes`. Sign in with `next_code()`."""
     with runtime.writing(COMMAND) as work:
         account = accounts.find(work, username)
         offer = totp.begin(work, account)
         app = App(offer.uri, runtime.clock)
-        app.recovery_codes = totp.finish(work, account, offer.ticket, app.code(), name).recovery_codes
+        app.recovery_codes = totp.finish(work, session_of(work, account), offer.ticket, app.code(), name).recovery_codes
     return app
 
 
@@ -94,7 +101,7 @@ def give_passkey(runtime, username, name="", **traits):
     with runtime.writing(COMMAND) as work:
         account = accounts.find(work, username)
         answer = key.create(passkeys.creation_options(work, account, "browser"))
-        key.recovery_codes = passkeys.finish(work, account, "browser", answer, name).recovery_codes
+        key.recovery_codes = passkeys.finish(work, session_of(work, account), "browser", answer, name).recovery_codes
     return key
 
 

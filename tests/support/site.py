@@ -87,7 +87,7 @@ class Site:
         with self.runtime.writing(COMMAND) as work:
             account = lifecycle.register(work, organisations.find(work, org), username, Details(**usual | details))
             if password:
-                credentials.set_password(work, account, passwords.hash_of(work.settings, password))
+                account = credentials.set_password(work, account, passwords.hash_of(work.settings, password))
             if password and terms:
                 credentials.accept_terms(work, account, documents.current(work, documents.DocumentType.TERMS).version)
             return accounts.find(work, username)

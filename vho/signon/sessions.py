@@ -78,6 +78,9 @@ class PartialSession:
     started_at: datetime
     is_password_recent: bool
 
+    def may_change_factors(self, _now: datetime, /) -> bool:
+        return self.is_password_recent and not self.account.has_factor
+
 
 Progress = Session | PartialSession | None
 

@@ -7,6 +7,7 @@ from tests.support.cohorts import new_cohort
 from tests.support.site import PASSWORD
 from tests.support.visitor import words_of
 from vho.core.actors import COMMAND
+from vho.core.stale import StaleForm
 from vho.people.activation import letters
 
 CHOSEN = {"approve": "yes", "password": PASSWORD, "password_again": PASSWORD}
@@ -118,3 +119,14 @@ def test_a_cohort_of_another_organisation_is_not_found(site, manager, operator):
     for number in (foreign, "x", 10**30):
         assert operator.get(f"{site.url}/admin/register?org=uni&cohort={number}").status == 404
     assert "Nobody in this cohort" in operator.get(f"{site.url}/admin/cohorts/{foreign}/letters").words
+
+
+def test_a_batch_is_stale_after_a_newer_letter_but_not_after_an_activation(site):
+    people = [site.person(name, password=None) for name in ("anna", "bela")]
+    [annas] = letters.issue_all(site.runtime, COMMAND, people[:1], "all", seen="").letters
+    with pytest.raises(StaleForm):
+        letters.issue_all(site.runtime, COMMAND, people, "all", seen="")
+    with site.runtime.reading(COMMAND) as work:
+        seen = letters.candidates(work, people).last_printed
+    enter(site, annas.code).submit("accept", **CHOSEN)
+    assert len(letters.issue_all(site.runtime, COMMAND, people[1:], "all", seen=seen).letters) == 1

@@ -6,8 +6,9 @@ import pytest
 
 from tests.support.site import go_through
 from vho.core.actors import COMMAND
+from vho.core.errors import InvalidInput
 from vho.people.accounts import accounts
-from vho.people.activation import links
+from vho.people.activation import links, recovery
 from vho.people.activation.recovery import FREE_IN_A_DAY
 from vho.people.throttling.throttles import FREE_FAILURES
 
@@ -95,3 +96,8 @@ def test_an_expired_link_leads_back_to_recovery(site, mail_server, clock):
     (mail,) = mail_server.collect(site.runtime)
     clock.advance(hours=2)
     assert site.visitor().get(mail.link).follow("Recover your account").url == f"{site.url}/forgot"
+
+
+def test_without_a_mail_server_the_verb_refuses(runtime):
+    with pytest.raises(InvalidInput, match="No mail server"), runtime.writing() as work:
+        recovery.ask(work, "anna@example.org", language="en")

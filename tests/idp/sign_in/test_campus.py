@@ -10,7 +10,7 @@ from vho.core.actors import COMMAND, Actor
 from vho.core.errors import InvalidInput
 from vho.people.activation import letters
 from vho.people.authentication.authentication import WrongCredentials, authenticate
-from vho.people.throttling.throttles import Throttled
+from vho.people.throttling.rate_limits import Throttled
 
 CAMPUS = Actor(name="", address="198.51.100.1")
 GUESTS, TYPOS = 300, 124

@@ -9,7 +9,7 @@ from vho.core.actors import COMMAND, Actor
 from vho.models.people import Throttle
 from vho.people.accounts import accounts
 from vho.people.authentication.authentication import WrongCredentials, authenticate, lift_wait
-from vho.people.throttling.throttles import Throttled
+from vho.people.throttling.rate_limits import Throttled
 from vho.support.diagnosis import account as account_findings
 
 CAMPUS = "198.51.100.1"

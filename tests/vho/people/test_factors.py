@@ -1,11 +1,14 @@
 import json
 from contextlib import nullcontext
+from dataclasses import replace
+from functools import partial
 
 import pytest
 from sqlalchemy import update
 
-from tests.support.authenticator import App, Authenticator, give_app, give_passkey
+from tests.support.authenticator import App, Authenticator, give_app, give_passkey, session_of
 from tests.support.site import PASSWORD, at_once
+from vho.core import stale
 from vho.core.actors import COMMAND, NOBODY, Actor, Grant, Role
 from vho.core.errors import InvalidInput, NotAllowed, NotFound, Refusal
 from vho.models.people import Person
@@ -13,10 +16,12 @@ from vho.people.accounts import accounts
 from vho.people.authentication import authentication, second_factor
 from vho.people.credentials import credentials, passwords
 from vho.people.lifecycle import lifecycle
-from vho.people.mfa import challenges, inventory, otp_rate_limit, passkeys, reauthentication, totp
+from vho.people.mfa import challenges, inventory, otp_rate_limit, passkeys, policy, reauthentication, totp
 from vho.people.mfa.factor_types import FactorType
 from vho.people.roles import roles
 from vho.people.throttling import throttles
+from vho.people.throttling.rate_limits import Throttled
+from vho.signon.sessions import PartialSession
 
 TABLES = ("factors", "recovery_codes", "wrong_codes")
 
@@ -35,6 +40,12 @@ class Owner:
         account = account or self.account
         with self.runtime.writing(by) as work:
             return verb(work, account, *arguments)
+
+    def signed_in(self, verb, *arguments, account=None):
+        return self.do(lambda work, own: verb(work, session_of(work, own), *arguments), by=NOBODY, account=account)
+
+    def session(self):
+        return self.do(session_of)
 
     def enter(self, code):
         return second_factor.check_code(self.runtime, NOBODY, self.account, code)
@@ -74,14 +85,14 @@ def test_an_app_counts_only_once_it_has_shown_a_code_and_its_seed_is_sealed(anna
     assert offer.uri.startswith("otpauth://totp/")
     for code, name in [(app.wrong_code(), ""), ("\0\ud800é", ""), (app.code(), "a\0"), (app.code(), "a" * 61)]:
         with pytest.raises(InvalidInput):
-            anna.do(totp.finish, offer.ticket, code, name)
+            anna.signed_in(totp.finish, offer.ticket, code, name)
     for ticket in ("", "00", "\ud800", offer.ticket[:-2], Owner(site, "bela").do(totp.begin).ticket):
         with pytest.raises(challenges.Lapsed):
-            anna.do(totp.finish, ticket, app.code())
+            anna.signed_in(totp.finish, ticket, app.code())
     assert not anna.account.has_factor
     assert anna.do(totp.resume, offer.ticket) == offer
 
-    enrolled = anna.do(totp.finish, offer.ticket, app.code(), " My  phone ")
+    enrolled = anna.signed_in(totp.finish, offer.ticket, app.code(), " My  phone ")
     assert enrolled.account.has_factor
     assert enrolled.account.session_epoch > before.session_epoch
     assert [factor.title for factor in anna.do(inventory.of).factors] == ["My phone"]
@@ -124,7 +135,9 @@ def test_races_spend_a_proof_once_and_gain_no_guesses(anna, runtime, site):
 @pytest.mark.postgres
 def test_of_two_browsers_with_the_password_alone_only_one_adds_a_factor(anna, clock):
     account, offers = anna.account, [anna.do(totp.begin) for _ in range(2)]
-    results = at_once(lambda o: anna.do(totp.finish, o.ticket, App(o.uri, clock).code(), account=account), offers)
+    results = at_once(
+        lambda o: anna.signed_in(totp.finish, o.ticket, App(o.uri, clock).code(), account=account), offers
+    )
     assert {type(result) for result in results} == {inventory.Enrolled, reauthentication.SessionRevoked}
 
 
@@ -135,7 +148,7 @@ def test_neither_the_password_nor_a_reset_nor_time_forgives_wrong_codes(anna, ru
     halfway = anna.account
     anna.reset_password()
     assert anna.account.has_factor
-    with pytest.raises(throttles.Throttled):
+    with pytest.raises(Throttled):
         anna.enter(app.code(1))
     with pytest.raises(reauthentication.SessionRevoked):
         second_factor.check_code(runtime, NOBODY, halfway, app.recovery_codes[0])
@@ -156,21 +169,21 @@ def test_neither_the_password_nor_a_reset_nor_time_forgives_wrong_codes(anna, ru
 
 def test_recovery_codes_work_once_for_their_owner_and_never_stand_alone(anna, runtime, site):
     with pytest.raises(Refusal, match="first"):
-        anna.do(inventory.renew_recovery_codes)
+        anna.signed_in(inventory.renew_recovery_codes)
     old, bela = give_app(runtime, "anna").recovery_codes, Owner(site, "bela")
     give_app(runtime, "bela")
     bela.fail(old[0])
     assert anna.enter(old[0].lower().replace("-", " ").replace("0", "o")).kind is FactorType.RECOVERY_CODE
     anna.fail(old[0])
     assert anna.do(inventory.of).recovery_codes == 9
-    new = anna.do(inventory.renew_recovery_codes)
+    new = anna.signed_in(inventory.renew_recovery_codes)
     anna.fail(old[1])
 
     number, before = anna.do(inventory.of).factors[0].id, anna.account
     for other in (number, 10**30):
         with pytest.raises(NotFound):
-            bela.do(inventory.remove, other)
-    after = anna.do(inventory.remove, number)
+            bela.signed_in(inventory.remove, other)
+    after = anna.signed_in(inventory.remove, number)
     assert (after.has_factor, after.session_epoch) == (False, before.session_epoch + 1)
     anna.fail(new[0])
 
@@ -215,10 +228,10 @@ def test_enrolling_passkeys(anna, runtime, site):
     assert len(json.loads(options)["excludeCredentials"]) == 1
     for answer in (key.create(options, origin="https://example.net"), "{}", first.get(anna.options())):
         with pytest.raises(passkeys.BadPasskey):
-            anna.do(passkeys.finish, "browser", answer)
-    assert anna.do(passkeys.finish, "browser", key.create(options), "Key ring").recovery_codes == []
+            anna.signed_in(passkeys.finish, "browser", answer)
+    assert anna.signed_in(passkeys.finish, "browser", key.create(options), "Key ring").recovery_codes == []
     with pytest.raises(challenges.Lapsed):
-        anna.do(passkeys.finish, "browser", Authenticator().create(options))
+        anna.signed_in(passkeys.finish, "browser", Authenticator().create(options))
     assert [factor.name for factor in anna.do(inventory.of).factors] == ["Laptop", "Key ring"]
     assert key.user_handle == first.user_handle
 
@@ -226,7 +239,7 @@ def test_enrolling_passkeys(anna, runtime, site):
     with pytest.raises(second_factor.UnknownPasskey):
         bela.show(key.get(bela.options()))
     with pytest.raises(Refusal, match="added already"):
-        bela.do(passkeys.finish, "browser", key.create(bela.do(passkeys.creation_options, "browser")))
+        bela.signed_in(passkeys.finish, "browser", key.create(bela.do(passkeys.creation_options, "browser")))
     with pytest.raises(passkeys.BadPasskey):
         anna.show(key.get(anna.options(alone=True)), alone=True)
 
@@ -282,13 +295,61 @@ def test_clearing_needs_a_record_and_every_role_and_another_person(anna, runtime
     assert "No second factor" in vho("user", "factors", "anna").output
 
 
+def test_changing_factors_needs_a_recent_second_factor(anna, runtime, site, clock):
+    give_app(runtime, "anna")
+    session, number = anna.session(), anna.do(inventory.of).factors[0].id
+    clock.advance(minutes=15)
+    offer, answer = anna.do(totp.begin), Authenticator().create(anna.do(passkeys.creation_options, "browser"))
+    before = site.stored()
+    for verb, *arguments in [
+        (inventory.remove, number),
+        (inventory.renew_recovery_codes,),
+        (totp.finish, offer.ticket, App(offer.uri, clock).code()),
+        (passkeys.finish, "browser", answer),
+    ]:
+        only_a_password = PartialSession(0, anna.account, clock(), is_password_recent=True)
+        for too_little in session, replace(session, password_at=clock()), only_a_password:
+            with pytest.raises(reauthentication.ReauthenticationRequired), runtime.writing(NOBODY) as work:
+                verb(work, too_little, *arguments)
+    assert site.stored() == before
+
+
+def test_the_last_factor_stays_while_one_is_required(anna, runtime, vho):
+    give_app(runtime, "anna")
+    give_passkey(runtime, "anna")
+    vho("factor", "require", "--org", "uni")
+    first, last = anna.do(inventory.of).factors
+    anna.signed_in(inventory.remove, first.id)
+    with pytest.raises(Refusal, match="your only one"):
+        anna.signed_in(inventory.remove, last.id)
+
+
+def test_a_requirement_needs_a_target(runtime):
+    with pytest.raises(Refusal, match="Require it of"), runtime.writing(COMMAND) as work:
+        policy.require(work, policy.RequirementTarget())
+
+
+def test_renaming_a_factor_is_audited(anna, runtime):
+    give_app(runtime, "anna", "Phone")
+    for name in "Phone", "Old phone":
+        anna.signed_in(inventory.rename, anna.do(inventory.of).factors[0].id, name)
+    assert anna.audited("factor.renamed") == [{"kind": "app"}]
+
+
+def test_a_stale_form_clears_no_factor(anna, runtime):
+    seen = stale.stamp(anna.account.session_epoch)
+    give_app(runtime, "anna")
+    with pytest.raises(stale.StaleForm):
+        anna.do(partial(inventory.clear, seen=seen), "Video call")
+
+
 def test_the_person_is_told_of_each_change(mail_server, anna, runtime):
     mail_server.collect(runtime)
     app = give_app(runtime, "anna")
     give_passkey(runtime, "anna")
     anna.fail(app.wrong_code(), throttles.FREE_FAILURES)
-    anna.enter(anna.do(inventory.renew_recovery_codes)[0])
-    anna.do(inventory.remove, anna.do(inventory.of).factors[0].id)
+    anna.enter(anna.signed_in(inventory.renew_recovery_codes)[0])
+    anna.signed_in(inventory.remove, anna.do(inventory.of).factors[0].id)
     anna.do(inventory.clear, "In person")
     assert [mail.subject for mail in mail_server.collect(runtime)] == [
         *["A second factor has been added"] * 2,

@@ -3,13 +3,18 @@ from dataclasses import replace
 
 import pytest
 
+from tests.support.authenticator import give_app, session_of
 from tests.support.site import PASSWORD, at_once
-from vho.core.actors import NOBODY
+from vho.core.actors import COMMAND, NOBODY
 from vho.core.errors import InvalidInput
 from vho.core.settings import Settings
+from vho.people.accounts import accounts
+from vho.people.authentication import self_service
 from vho.people.authentication.authentication import authenticate
 from vho.people.credentials import passwords
+from vho.people.mfa.reauthentication import ReauthenticationRequired, SessionRevoked
 
+NEW = "kilenc sárga gőzmozdony"
 PERSONAL = ("kovacsneanna", "Anna", "Szentgyörgyvölgyi", None, "anna@example.org")
 
 
@@ -73,3 +78,53 @@ def test_a_hash_is_renewed_at_its_next_use_after_the_cost_has_changed(site):
     for _twice in range(2):
         authenticate(runtime, NOBODY, "anna", PASSWORD, browser=None)
         assert "m=16," in site.rows("people")[0].password_hash
+
+
+def signed_in(site, username="anna"):
+    with site.runtime.reading(COMMAND) as work:
+        return session_of(work, accounts.find(work, username))
+
+
+def prepare(site, session, current=PASSWORD, new=NEW):
+    runtime, account = site.runtime, session.account
+    return self_service.prepare_password_change(runtime, NOBODY, account, current=current, new=new, browser=None)
+
+
+def test_a_change_needs_the_current_password_and_another_new_one(site):
+    site.person(password=NEW)
+    for current, new, reason in [
+        ("", PASSWORD, "Enter your current"),
+        (PASSWORD, PASSWORD, "not your current"),
+        (NEW, NEW, "differs"),
+        (NEW, unicodedata.normalize("NFD", NEW), "differs"),
+    ]:
+        with pytest.raises(InvalidInput, match=reason):
+            prepare(site, signed_in(site), current, new)
+
+
+def test_a_checked_password_counts_once_and_for_its_own_account(site):
+    site.person(), site.person("bela")
+    session = signed_in(site)
+    change, bela = prepare(site, session), signed_in(site, "bela")
+    with pytest.raises(SessionRevoked), site.runtime.writing(NOBODY) as work:
+        self_service.change_password(work, bela, change)
+    with site.runtime.writing(NOBODY) as work:
+        self_service.change_password(work, session, change)
+    for later in session, signed_in(site):
+        with pytest.raises(SessionRevoked), site.runtime.writing(NOBODY) as work:
+            self_service.change_password(work, later, change)
+
+
+def test_an_old_session_changes_neither_password_nor_address(site, mail_server, clock):
+    site.person(), site.person("bela")
+    give_app(site.runtime, "anna")
+    with_factor, without = signed_in(site), signed_in(site, "bela")
+    clock.advance(minutes=15)
+    change = prepare(site, with_factor)
+    with site.runtime.writing(NOBODY) as work:
+        with pytest.raises(ReauthenticationRequired):
+            self_service.change_password(work, with_factor, change)
+        with pytest.raises(ReauthenticationRequired):
+            self_service.change_address(work, with_factor, "new@example.org", language="en", verified=change.account)
+        with pytest.raises(InvalidInput, match="current_password"):
+            self_service.change_address(work, without, "new@example.org", language="en", verified=None)

@@ -21,6 +21,7 @@ from vho.people.activation.invitations import InvitationState
 from vho.people.activation.links import IssuedLink, Purpose
 from vho.people.roles import roles
 from vho.people.throttling import throttles
+from vho.people.throttling.rate_limits import Throttled
 
 PROOF_BYTES = 12
 
@@ -117,9 +118,9 @@ def redeem(work: Work, typed: str) -> str | Refusal:
         return InvalidInput({"code": _("Enter all {count} letters and digits of the code.", count=base32_codes.LENGTH)})
     try:
         charged = throttles.charge_letter_code(work)
-    except throttles.Throttled as held:
+    except Throttled as held:
         way_out = _("{reason} To get in now, scan the letter’s QR code.", reason=held.reason)
-        raise throttles.Throttled(held.wait, way_out) from None
+        raise Throttled(held.wait, way_out) from None
     token = _token(work, code)
     try:
         links.owner(work, Purpose.LETTER, token)

@@ -14,7 +14,7 @@ from vho.people.activation.links import Purpose
 from vho.people.assurance import email_trust, proofing
 from vho.people.credentials import email_verification, passwords
 from vho.people.credentials.passwords import PasswordHash
-from vho.people.mfa import inventory
+from vho.people.mfa import inventory, reauthentication
 from vho.people.organisations import documents
 from vho.people.roles import custody, roles
 from vho.people.roles.custody import Custodian
@@ -82,7 +82,7 @@ def set_password(work: Work, account: Account, password: PasswordHash) -> Accoun
 def accept_terms(work: Work, account: Account, version: int) -> None:
     if version != documents.current(work, documents.DocumentType.TERMS).version:
         raise ChangedSinceShown()
-    person = accounts.lock(work, account)
+    person = reauthentication.lock_unrevoked(work, account)
     person.terms_version, person.terms_accepted_at = version, work.now
     account_audit.record(work, Event.TERMS_ACCEPTED, account, version=version)
 

@@ -20,6 +20,7 @@ from vho.people.activation import links
 from vho.people.assurance import email_trust
 from vho.people.mfa import otp_rate_limit, reauthentication, recovery_codes
 from vho.people.mfa.factor_types import FactorType
+from vho.people.mfa.reauthentication import SignedIn
 from vho.people.roles import custody, roles
 
 MOST_FACTORS = {FactorType.APP: 3, FactorType.PASSKEY: 20}
@@ -99,9 +100,9 @@ def clean_name(typed: str, field: str = "name") -> str:
     return name
 
 
-def add(work: Work, account: Account, row: FactorRow) -> Enrolled:
-    """For `apps` and `passkeys`, once the new factor has been proved. The first ends sessions that lack one."""
-    person, kind = reauthentication.lock_active(work, account), FactorType(row.kind)
+def add(work: Work, session: SignedIn, row: FactorRow) -> Enrolled:
+    """Stores a factor that `totp` or `passkeys` has verified. The first one revokes every session."""
+    account, person, kind = session.account, _authorise(work, session), FactorType(row.kind)
     if work.execute(select(FactorRow.id).where(FactorRow.credential_id == row.credential_id)).first():
         raise Refusal(_("This second factor has been added already."))
     if otp_rate_limit.is_disabled(work, account, kind):
@@ -122,23 +123,35 @@ def add(work: Work, account: Account, row: FactorRow) -> Enrolled:
     return Enrolled(accounts.by_id(work, account.id), kind, codes)
 
 
-def renew_recovery_codes(work: Work, account: Account) -> list[str]:
-    if not reauthentication.lock_active(work, account).has_factor:
+def renew_recovery_codes(work: Work, session: SignedIn) -> list[str]:
+    account = session.account
+    if not _authorise(work, session).has_factor:
         raise Refusal(_("Add an authenticator app or a passkey first. Recovery codes only stand in for one."))
     email_trust.tell(work, account, Mail.CODES_RENEWED)
     account_audit.record(work, Event.FACTOR_ADDED, account, kind=FactorType.RECOVERY_CODE)
     return recovery_codes.make(work, account)
 
 
-def rename(work: Work, account: Account, factor_id: int, name: str) -> None:
-    reauthentication.lock_active(work, account)
-    _find(work, account, factor_id).name = clean_name(name)
+def rename(work: Work, session: SignedIn, factor_id: int, name: str) -> None:
+    reauthentication.lock_active(work, session.account)
+    row, name = _find(work, session.account, factor_id), clean_name(name)
+    if row.name != name:
+        row.name = name
+        account_audit.record(work, Event.FACTOR_RENAMED, session.account, kind=row.kind)
 
 
-def remove(work: Work, account: Account, factor_id: int) -> Account:
-    """Ends every session, since the factor may be in other hands. The recovery codes go with the last one."""
-    person = reauthentication.lock_active(work, account)
-    _delete(work, account, _find(work, account, factor_id))
+def is_last_required(work: Work, account: Account) -> bool:
+    """Whether the person must use a second factor and has only one."""
+    return account.must_use_factor(work.today) and len(rows(work, account, FactorType.APP, FactorType.PASSKEY)) == 1
+
+
+def remove(work: Work, session: SignedIn, factor_id: int) -> Account:
+    """Revokes every session, since the factor may be in other hands. The recovery codes go with the last factor."""
+    account, person = session.account, _authorise(work, session)
+    row = _find(work, account, factor_id)
+    if is_last_required(work, account):
+        raise Refusal(_("Your account must have a second factor, and this is your only one. Add another first."))
+    _delete(work, account, row)
     _end_sessions(work, account, person)
     if not rows(work, account, FactorType.APP):
         otp_rate_limit.forget(work, account, FactorType.APP)
@@ -182,6 +195,11 @@ def discard(work: Work, account: Account, *, checked: str) -> None:
     _end_sessions(work, account, person)
     email_trust.tell(work, account, Mail.FACTORS_CLEARED)
     account_audit.record(work, Event.FACTOR_CLEARED, account, checked=checked)
+
+
+def _authorise(work: Work, session: SignedIn) -> Person:
+    reauthentication.require_recent(work, session)
+    return reauthentication.lock_active(work, session.account)
 
 
 def _end_sessions(work: Work, account: Account, person: Person) -> None:

@@ -16,6 +16,7 @@ from vho.people.accounts.accounts import Account
 from vho.people.assurance import email_trust
 from vho.people.mfa.factor_types import FactorType
 from vho.people.throttling import throttles
+from vho.people.throttling.rate_limits import Throttled
 
 MOST_FAILURES = throttles.LOCKOUT.most
 """Then the authenticator is disabled until it is bound anew."""
@@ -36,7 +37,7 @@ def require_turn(work: Work, account: Account, kind: FactorType) -> None:
         if row.failures >= MOST_FAILURES:
             raise Disabled()
         if row.until > work.now:
-            raise throttles.Throttled(row.until - work.now)
+            raise Throttled(row.until - work.now)
 
 
 def is_disabled(work: Work, account: Account, kind: FactorType) -> bool:

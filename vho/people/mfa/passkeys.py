@@ -21,6 +21,7 @@ from vho.people.accounts.accounts import Account
 from vho.people.mfa import challenges, inventory, reauthentication
 from vho.people.mfa.factor_types import FactorType
 from vho.people.mfa.inventory import Enrolled
+from vho.people.mfa.reauthentication import SignedIn
 
 if TYPE_CHECKING:
     from webauthn.helpers.structs import AuthenticationCredential, PublicKeyCredentialDescriptor
@@ -72,7 +73,7 @@ def creation_options(work: Work, account: Account, browser: str) -> str:
     return webauthn.options_to_json(options)
 
 
-def finish(work: Work, account: Account, browser: str, answer: str, name: str = "") -> Enrolled:
+def finish(work: Work, session: SignedIn, browser: str, answer: str, name: str = "") -> Enrolled:
     import webauthn
     from webauthn.helpers import parse_registration_credential_json
 
@@ -88,8 +89,8 @@ def finish(work: Work, account: Account, browser: str, answer: str, name: str = 
         )
     if len(made.credential_id) > LONGEST_ID:
         raise BadPasskey()
-    reauthentication.lock_active(work, account)
-    challenges.spend(work, challenge, _binding("create", account, browser))
+    reauthentication.lock_active(work, session.account)
+    challenges.spend(work, challenge, _binding("create", session.account, browser))
     row = FactorRow(
         kind=FactorType.PASSKEY,
         name=name,
@@ -99,7 +100,7 @@ def finish(work: Work, account: Account, browser: str, answer: str, name: str = 
         transports=sorted({transport.value for transport in credential.response.transports or ()}),
         verifies_user=made.user_verified,
     )
-    return inventory.add(work, account, row)
+    return inventory.add(work, session, row)
 
 
 def request_options(work: Work, account: Account | None, browser: str) -> str:

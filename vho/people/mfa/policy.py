@@ -11,7 +11,7 @@ from vho.core.actors import Right
 from vho.core.audit import Event
 from vho.core.db.schema import is_row_number
 from vho.core.db.storage import upsert
-from vho.core.errors import InvalidInput, NotAllowed, NotFound
+from vho.core.errors import InvalidInput, NotAllowed, NotFound, Refusal
 from vho.core.i18n import Texts, _
 from vho.core.work import Work
 from vho.federation import store
@@ -53,6 +53,8 @@ class Requirement:
 def require(work: Work, target: RequirementTarget) -> bool:
     """False if nothing changed. The operator takes over a requirement that a manager made."""
     _require_right(work, target)
+    if not (target.organisation or target.service) or (target.group and target.service is not None):
+        raise Refusal("Require it of an organisation, of one of its groups, or at a service.")
     if target.group:
         groups.lock(work, target.group)
     if target.service is not None:

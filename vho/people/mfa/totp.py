@@ -15,6 +15,7 @@ from vho.people.accounts.accounts import Account
 from vho.people.mfa import challenges, inventory
 from vho.people.mfa.factor_types import FactorType
 from vho.people.mfa.inventory import Enrolled
+from vho.people.mfa.reauthentication import SignedIn
 
 DIGITS, STEP_SECONDS, SEED_BYTES = 6, 30, 20
 SEALED_AS = "app seed"
@@ -58,8 +59,8 @@ def is_added(work: Work, account: Account, ticket: str) -> bool:
     return any(row.credential_id == credential_id for row in inventory.rows(work, account, FactorType.APP))
 
 
-def finish(work: Work, account: Account, ticket: str, code: str, name: str = "") -> Enrolled:
-    secret, name = resume(work, account, ticket).secret, inventory.clean_name(name)
+def finish(work: Work, session: SignedIn, ticket: str, code: str, name: str = "") -> Enrolled:
+    secret, name = resume(work, session.account, ticket).secret, inventory.clean_name(name)
     step = _step_of(work, secret, base32_codes.compact(code))
     if step is None:
         fix = _("Enter the six digits that the app shows now. If they fail again, check the time on your phone.")
@@ -71,7 +72,7 @@ def finish(work: Work, account: Account, ticket: str, code: str, name: str = "")
         key=work.secret.seal(SEALED_AS, secret.encode()),
         counter=step,
     )
-    return inventory.add(work, account, row)
+    return inventory.add(work, session, row)
 
 
 def spend(work: Work, account: Account, code: str) -> bool:

@@ -15,8 +15,7 @@ from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.people import Throttle
 from vho.people.throttling import rate_limits
-from vho.people.throttling.rate_limits import Backoff, Charge, Counter, Limit, Window, digest, network_of
-from vho.people.throttling.rate_limits import Throttled as Throttled
+from vho.people.throttling.rate_limits import Backoff, Charge, Counter, Limit, Throttled, Window, digest, network_of
 
 log = logging.getLogger(__name__)
 

@@ -9,7 +9,7 @@ from vho.people.authentication.second_factor import BAD_PASSKEY, WRONG_CODE
 from vho.people.mfa import inventory, otp_rate_limit
 from vho.people.mfa import policy as mfa_policy
 from vho.people.mfa.factor_types import FactorType
-from vho.people.throttling import throttles
+from vho.people.throttling.rate_limits import Throttled
 from vho.protocols.saml import own_entities
 from vho.support.diagnosis.attempts import Attempt
 from vho.support.diagnosis.findings import Finding, Fix, Weight
@@ -41,7 +41,7 @@ def _trouble(work: Work, account: Account, last: Attempt | None) -> Iterator[Fin
     except otp_rate_limit.Disabled:
         advice = _("Someone who knows their password may have been guessing. They should change it first.")
         yield Finding(Weight.MAY_STOP, _("Codes are switched off after too many wrong ones"), advice, Fix.CLEAR_FACTORS)
-    except throttles.Throttled:
+    except Throttled:
         advice = _(
             "The wait ends by itself, and a passkey works meanwhile. If it was not them, they need a new password."
         )

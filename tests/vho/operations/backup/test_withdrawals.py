@@ -7,7 +7,7 @@ import pytest
 
 from tests.support import scim_client
 from tests.support.admin import appoint, sign_in_as
-from tests.support.authenticator import give_app, give_passkey
+from tests.support.authenticator import give_app, give_passkey, session_of
 from tests.support.cohorts import add_cohort, enrol
 from tests.support.factor_steps import step_of
 from tests.support.feeds import publish
@@ -134,7 +134,7 @@ def test_a_restore_arrives_at_what_the_withdrawals_left(site, vho, back_up, rest
             action(work)
 
     def remove_passkey(work, person):
-        inventory.remove(work, person, inventory.of(work, person).factors[1].id)
+        inventory.remove(work, session_of(work, person), inventory.of(work, person).factors[1].id)
 
     def change_sponsor(work):
         cohorts.change(work, cohort, replace(cohorts.plan_of(work, cohort), sponsor_mail="s@example.org"))
@@ -176,7 +176,7 @@ def test_a_restore_arrives_at_what_the_withdrawals_left(site, vho, back_up, rest
         lambda: holds.hold(site.runtime, COMMAND, "held"),
         lambda: change_password(site, "password"),
         lambda: do(site, remove_passkey, "app"),
-        lambda: do(site, inventory.renew_recovery_codes, "codes"),
+        lambda: do(site, lambda work, person: inventory.renew_recovery_codes(work, session_of(work, person)), "codes"),
         lambda: do(site, test_accounts.mark, "tester", "Tess Minta", [OTHER]),
         lambda: do(site, proofing.withdraw, "proofed"),
         lambda: do(site, consents.withdraw, "consenter", wiki.entity_id),
