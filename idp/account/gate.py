@@ -38,32 +38,32 @@ def is_form_of(account: Account) -> bool:
 @contextmanager
 def writing() -> Iterator[tuple[Work, Session]]:
     with current.runtime().writing(current.visitor()) as work:
-        admitted = flow.admission(session_cookie.session(work))
-        if not isinstance(admitted, Session):
+        signed_in = flow.admission(session_cookie.session(work))
+        if not isinstance(signed_in, Session):
             raise NotSignedIn()
-        if request.method == "POST" and not is_form_of(admitted.account):
+        if request.method == "POST" and not is_form_of(signed_in.account):
             raise NotSignedIn()
-        languages.prefer(admitted.account.language)
-        yield work, admitted
+        languages.prefer(signed_in.account.language)
+        yield work, signed_in
 
 
 @contextmanager
 def freshly_writing() -> Iterator[tuple[Work, Session]]:
     """Applies the verbs' rule to a page too, so that the person reauthenticates before filling in its form."""
-    with writing() as (work, admitted):
-        reauthentication.require_recent(work, admitted)
-        yield work, admitted
+    with writing() as (work, signed_in):
+        reauthentication.require_recent(work, signed_in)
+        yield work, signed_in
 
 
 def session_with_fresh_factor() -> Session:
-    with writing() as (work, admitted):
-        reauthentication.require_recent_factor(work, admitted)
-        return admitted
+    with writing() as (work, signed_in):
+        reauthentication.require_recent_factor(work, signed_in)
+        return signed_in
 
 
 def session() -> Session:
-    with writing() as (_work, admitted):
-        return admitted
+    with writing() as (_work, signed_in):
+        return signed_in
 
 
 def ask_to_sign_in(refused: NotSignedIn | ReauthenticationRequired) -> ResponseReturnValue:

@@ -5,11 +5,11 @@ from flask.typing import ResponseReturnValue
 
 from idp import session_cookie
 from idp.account import gate
-from vho.people.cohorts import queries as cohort_queries
+from vho.people.cohorts import queries
 from vho.people.groups import groups
 from vho.people.lifecycle import account_requests
 from vho.protocols.saml import services
-from vho.protocols.saml.logout import progress as logout_progress
+from vho.protocols.saml.logout import progress
 from vho.signon import sessions
 from vho.signon.release.releases import held_values
 from vho.support import data_export
@@ -28,7 +28,7 @@ def page() -> str:
             account=account,
             held=held_values(work, account),
             groups=groups.of_person(work, account),
-            cohort=cohort_queries.cohorts_of(work, [account]).get(account.id),
+            cohort=queries.cohorts_of(work, [account]).get(account.id),
             entered=services.names_of(work, sessions.services_in(work, session)).values(),
             ends_soon=(account.expires_on - work.today).days <= work.settings.accounts.reminder_days,
             has_asked=account_requests.open_of(work, account) is not None,
@@ -53,12 +53,12 @@ def sign_out() -> ResponseReturnValue:
 
 @pages.get("/account/sign-out")
 def signed_out() -> ResponseReturnValue:
-    """Never tells someone who is still signed in that they are not."""
+    """Says “signed out” only if the session has ended."""
     with current.runtime().writing(current.visitor()) as work:
         session = session_cookie.session(work)
         has_lapsed = session is None and sessions.behind(work, session_cookie.cookie()) is not None
-        progress = logout_progress.look(work, session_cookie.cookie())
-    if progress.goes_on or progress.asker:
+        logout = progress.look(work, session_cookie.cookie())
+    if logout.goes_on or logout.asker:
         headers.let_forms_leave()
     account = session and session.account
-    return render_template("account/sign_out.html", account=account, has_lapsed=has_lapsed, progress=progress)
+    return render_template("account/sign_out.html", account=account, has_lapsed=has_lapsed, progress=logout)

@@ -6,8 +6,7 @@ from flask.typing import ResponseReturnValue
 from idp.account import gate
 from vho.core.i18n import _
 from vho.protocols.saml import services
-from vho.signon.release import consents
-from vho.signon.release import history as release_history
+from vho.signon.release import consents, history
 from vho.web import current, notices
 from vho.web.forms import ButtonField, Form
 
@@ -25,8 +24,8 @@ def index() -> str:
     account = gate.session().account
     with current.runtime().reading() as work:
         recipients, latest = (
-            release_history.recipients(work, account),
-            release_history.latest(work, account, SIGN_ONS_SHOWN),
+            history.recipients(work, account),
+            history.latest(work, account, SIGN_ONS_SHOWN),
         )
         names = services.names_of(work, {one.service for one in recipients} | {one.service for one in latest})
         return render_template(

@@ -6,8 +6,7 @@ from flask.typing import ResponseReturnValue
 from idp.account import gate
 from vho.core.i18n import _
 from vho.protocols.saml import services
-from vho.protocols.saml.logout import back_channel
-from vho.protocols.saml.logout import state as logout_state
+from vho.protocols.saml.logout import back_channel, state
 from vho.support import session_list
 from vho.web import current, notices
 from vho.web.forms import ButtonField, Form, HiddenIntegerField
@@ -40,7 +39,7 @@ def end() -> ResponseReturnValue:
     back_channel.tell(current.runtime(), ticket)
     notices.say(_("Your other sessions have ended.") if only is None else _("That session has ended."))
     with current.runtime().reading() as work:
-        logout = logout_state.by_ticket(work, ticket)
+        logout = state.by_ticket(work, ticket)
     if logout and not logout.is_complete:
         notices.say(_("Some services could not be signed out from here, and may stay open in that browser."))
     return redirect(url_for(".index"), 303)

@@ -1,4 +1,4 @@
-"""Activation by a printed letter. Its typed code leads to the same page as its QR code."""
+"""Activation by a printed letter. Typing its code leads to the same page as scanning its QR code."""
 
 from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue

@@ -50,7 +50,7 @@ def prepare(work: Work, account: Account) -> Enrolment:
 
 
 def new_app(work: Work, account: Account) -> NewApp:
-    """After a mistyped code or a reload the key is the same, since the person may have scanned it."""
+    """Keeps the same key after a mistyped code or a reload, since the person may have scanned it."""
     offer = totp.begin(work, account, EnrolmentForm().ticket.data or cookies.read(OFFER_COOKIE) or "")
     cookies.write(OFFER_COOKIE, offer.ticket, challenges.LIFETIME)
     return NewApp(offer, qr_codes.data_uri(offer.uri))

@@ -1,4 +1,4 @@
-"""The pages that our metadata and every footer point to."""
+"""The start page, help, terms of use and privacy notice."""
 
 from flask import Blueprint, render_template
 

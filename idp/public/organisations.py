@@ -1,4 +1,4 @@
-"""An organisation's public page: whom to ask, where its data comes from (HREF 1.2), and its privacy notice."""
+"""An organisation's public page: its help contact, the source of its data (HREF 1.2), and its privacy notice."""
 
 from flask import Blueprint, render_template
 

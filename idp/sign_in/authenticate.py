@@ -86,7 +86,7 @@ def take_factor(token: str) -> ResponseReturnValue:
         return _too_many(page, throttled) if page else go_on(token)
     if repeats.is_resent():
         return _ask_again(token)
-    # The session is read again: a reset or a suspension since the check has ended it.
+    # The session is read again: a reset or a suspension since the check may have ended it.
     with runtime.writing(visitor) as work:
         session = session_cookie.progress(work)
         if session and sessions.is_of(session, proof.account):

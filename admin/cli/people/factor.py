@@ -1,3 +1,5 @@
+"""`vho factor`: MFA requirements."""
+
 from collections.abc import Callable
 
 import click
@@ -5,7 +7,7 @@ import click
 from admin.cli.common import json_option, print_table, reading, with_options, writing
 from vho.core.work import Work
 from vho.people.groups import groups
-from vho.people.mfa import policy as mfa_policy
+from vho.people.mfa import policy
 from vho.people.mfa.policy import RequirementTarget
 from vho.people.organisations import organisations
 
@@ -30,7 +32,7 @@ def require(slug: str | None, group: str | None, service: str | None) -> None:
     """Require a second factor, from the next request on. No manager can lift this."""
     with writing() as work:
         target = _target(work, slug, group, service)
-        is_new = mfa_policy.require(work, target)
+        is_new = policy.require(work, target)
     click.echo(f"A second factor is {'now' if is_new else 'already'} required of {_in_words(target)}.")
 
 
@@ -40,7 +42,7 @@ def waive(slug: str | None, group: str | None, service: str | None) -> None:
     """Lift one requirement. Those who have a factor are still asked for it."""
     with writing() as work:
         target = _target(work, slug, group, service)
-        mfa_policy.waive(work, target)
+        policy.waive(work, target)
     click.echo(f"Lifted the requirement for {_in_words(target)}.")
 
 
@@ -58,7 +60,7 @@ def list_(slug: str | None, as_json: bool) -> None:
                 "required_by": "operator" if one.by_operator else "manager",
                 "since": one.required_at.replace(microsecond=0),
             }
-            for one in mfa_policy.listed(work, None if slug is None else organisations.find(work, slug))
+            for one in policy.listed(work, None if slug is None else organisations.find(work, slug))
         ]
     print_table(rows, list(rows[0]) if rows else [], as_json=as_json, empty="There are no requirements.")
 

@@ -20,5 +20,5 @@ def render(run: PrintRun, *, back_url: str, back_label: str, another: str | None
 
 
 def _language_for(tag: str | None) -> Language:
-    """As for mail: someone whose language we lack is likelier to read English than Hungarian."""
+    """As for mail: English for a language that has no translation, and the default for a person with none."""
     return language_of(tag) or ("en" if tag else current.runtime().settings.language)

@@ -10,7 +10,7 @@ from vho.core.actors import Right
 from vho.core.i18n import _
 from vho.people.accounts import accounts
 from vho.people.activation import letters
-from vho.people.cohorts import queries as cohort_queries
+from vho.people.cohorts import queries
 from vho.people.cohorts.bulk import MOST_AT_ONCE
 from vho.people.cohorts.queries import View
 from vho.people.lifecycle import cohort_defaults
@@ -48,7 +48,7 @@ def _of_cohort(cohort_id: int) -> batches.Batch:
         work.actor.require(Right.SEND_LINKS, cohort.organisation_id)
         return batches.of(
             work,
-            cohort_queries.members(work, cohort, View.PENDING, limit=MOST_AT_ONCE),
+            queries.members(work, cohort, View.PENDING, limit=MOST_AT_ONCE),
             name=cohort.name,
             back_url=url_for("cohorts.show", cohort_id=cohort.id),
             if_empty=_("Nobody in this cohort is waiting to activate an account"),

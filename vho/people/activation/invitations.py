@@ -1,4 +1,4 @@
-"""Where a person's invitation stands, and when their registration is purged if they leave it unused."""
+"""The state of a person's invitation, and when an unused registration is purged."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -55,7 +55,7 @@ class InvitationState(StrEnum):
 
     @property
     def is_open(self) -> bool:
-        """The person has a way to activate, or will have one without anybody's doing."""
+        """The invitation works, or its mail is still queued."""
         return self in (InvitationState.WAITING, InvitationState.SENT, InvitationState.SHOWN, InvitationState.PRINTED)
 
 
@@ -66,9 +66,9 @@ class Invitation:
     """When it was queued, sent, shown, printed or used."""
     expires_at: datetime | None = None
     failure: str | None = None
-    """The mail server's words. A mail that still waits has those of its last attempt."""
+    """The mail server's error; for a mail that is still queued, that of the last attempt."""
     purge_at: datetime | None = None
-    """Only if the invitation has reached them, and their stay and its grace period do not end first."""
+    """Set only if the invitation was delivered, and the account and its grace period do not end first."""
     purge_on: date | None = None
 
 
@@ -80,7 +80,7 @@ def of(work: Work, account: Account) -> Invitation:
 
 
 def states(work: Work, accounts: Iterable[Account]) -> dict[int, Invitation]:
-    """By person id, in one statement. The caller has found the accounts, and so may see them."""
+    """By person id, in one statement. The caller has checked the permission to see the accounts."""
     last_mail = select(func.max(Queued.id)).where(Queued.person_id == Person.id, Queued.kind == Mail.INVITATION)
     statement = (
         select(

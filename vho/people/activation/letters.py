@@ -1,7 +1,7 @@
 """Printed activation letters, so that a first password never travels by mail (HREF 1.9).
 
-A letter's link holds its code and a keyed hash of that code. Only the server can turn a code into the link, and it does
-so behind a throttle. The link itself, which the QR code holds, is too long to guess.
+A letter's link token is its short code plus a keyed hash of the code. Only the server can turn a typed code into the
+token, and that is rate-limited. The token itself, which the QR code holds, is too long to guess.
 """
 
 from collections.abc import Sequence
@@ -68,7 +68,7 @@ def why_not(work: Work, account: Account) -> Phrase | None:
 
 
 def issue(work: Work, account: Account) -> Letter:
-    """It voids every earlier invitation. Its code is not kept, so a lost letter is replaced, never printed again."""
+    """Revokes every earlier invitation. The code is not stored, so a lost letter cannot be reprinted."""
     accounts.lock(work, account)
     account = accounts.by_id(work, account.id)
     roles.require_over(work, account, Right.SEND_LINKS)
@@ -97,30 +97,30 @@ def issue_all(runtime: Runtime, actor: Actor, pending: Sequence[Account], who: s
         raise StaleForm(_("Letters were made after you opened this page. Make new ones only if those are lost."))
     if not (people := {"all": found.all, "uninvited": found.uninvited}.get(who)):
         raise InvalidInput({"who": _("Choose who gets a letter.")})
-    places, run = {account.id: place for place, account in enumerate(people)}, PrintRun()
-    for batch in batching.of(runtime, sorted(places)):
+    positions, run = {account.id: position for position, account in enumerate(people)}, PrintRun()
+    for batch in batching.of(runtime, sorted(positions)):
         with runtime.writing(actor) as work:
-            for account in (people[places[number]] for number in batch):
+            for account in (people[positions[number]] for number in batch):
                 try:
                     run.letters.append(issue(work, account))
                 except NotFound:
                     run.skipped.append((account, _("This account no longer exists.")))
                 except Refusal as refusal:
                     run.skipped.append((account, refusal.reason))
-    run.letters.sort(key=lambda letter: places[letter.account.id])
+    run.letters.sort(key=lambda letter: positions[letter.account.id])
     return run
 
 
 def redeem(work: Work, typed: str) -> str | Refusal:
-    """The token of the letter's link. Only Throttled is raised, so that the caller commits the count of wrong codes."""
+    """Returns the link's token. Refusals other than Throttled are returned, so that the caller commits the failure."""
     code = base32_codes.read(typed)
     if len(code) != base32_codes.LENGTH:
         return InvalidInput({"code": _("Enter all {count} letters and digits of the code.", count=base32_codes.LENGTH)})
     try:
         charged = throttles.charge_letter_code(work)
-    except Throttled as held:
-        way_out = _("{reason} To get in now, scan the letter’s QR code.", reason=held.reason)
-        raise Throttled(held.wait, way_out) from None
+    except Throttled as throttled:
+        advice = _("{reason} To get in now, scan the letter’s QR code.", reason=throttled.reason)
+        raise Throttled(throttled.wait, advice) from None
     token = _token(work, code)
     try:
         links.owner(work, Purpose.LETTER, token)

@@ -72,7 +72,7 @@ def may_issue(work: Work, account: Account) -> bool:
 
 
 def issue(work: Work, account: Account) -> IssuedLink:
-    """A link to show to the actor: for activation if the person has not activated yet, else for a new password."""
+    """A link that the actor sees: for activation if the account is not activated, else for a password reset."""
     account = _locked(work, account)
     roles.require_over(work, account, _right(account))
     void(work, account)
@@ -98,7 +98,7 @@ def why_not_mail(work: Work, account: Account) -> Phrase | None:
 
 
 def send(work: Work, account: Account) -> None:
-    """Mails the same kind of link. The actor does not see it, so the help desk may do this for anyone."""
+    """Mails an activation or reset link. The actor does not see it, so the help desk may do this for anyone."""
     account = _locked(work, account)
     work.actor.require(Right.SEND_LINKS, account.organisation_id)
     if obstacle := why_not_mail(work, account):
@@ -110,7 +110,7 @@ def send(work: Work, account: Account) -> None:
 
 
 def withdraw(work: Work, account: Account) -> None:
-    """Voids the invitation, however it was given. With it goes the time limit for activating."""
+    """Revokes the invitation, whether mailed, shown or printed, and with it the deadline for activation."""
     account = _locked(work, account)
     roles.require_over(work, account, Right.SEND_LINKS)
     if account.activated_at:
@@ -128,10 +128,7 @@ def make(
     token: str | None = None,
     seen_by: Custodian | None = None,
 ) -> IssuedLink:
-    """Checks no permission: it serves `issue`, letters, and the outbox at the moment of sending.
-
-    It is seen by the actor, unless `seen_by` says otherwise.
-    """
+    """Replaces the person's link of this purpose. `seen_by` is who gets to see it; by default, the actor."""
     person, settings, token = accounts.lock(work, account), work.settings.accounts, token or new_token()
     if purpose is not Purpose.VERIFY:
         require_own_password(account)
@@ -155,7 +152,7 @@ def make(
 
 
 def owner(work: Work, purpose: Purpose, token: str) -> Account:
-    """Spends nothing, since a mail scanner may open the link before the person does."""
+    """Does not consume the link, since a mail scanner may open it before the person does."""
     found = select(Link).where(Link.token_hash == work.secret.digest("link", token), Link.purpose == purpose)
     link = work.execute(found).first()
     if link is None:
@@ -163,7 +160,7 @@ def owner(work: Work, purpose: Purpose, token: str) -> Account:
     account = accounts.by_id(work, link.person_id)
     if purpose is not Purpose.VERIFY and kept_elsewhere(account):
         raise UnknownLink()
-    # Whoever saw the link must not gain by it a role that the person was given since.
+    # No privilege escalation: whoever saw the link must have held every role that the person holds today.
     if not all(map(Custodian.read(link.seen_with).covers, roles.held_by(work, account))):
         raise UnknownLink()
     if work.now >= link.expires_at:
@@ -172,7 +169,7 @@ def owner(work: Work, purpose: Purpose, token: str) -> Account:
 
 
 def custodians(work: Work, purpose: Purpose, token: str) -> list[Custodian]:
-    """Who could use the link in the person's place."""
+    """Who else could have used the link: whoever saw it, or set the address that it was mailed to."""
     person = accounts.lock(work, owner(work, purpose, token))
     if not (link := work.execute(select(Link).where(Link.token_hash == work.secret.digest("link", token))).first()):
         raise UnknownLink()
@@ -180,7 +177,7 @@ def custodians(work: Work, purpose: Purpose, token: str) -> list[Custodian]:
 
 
 def spend(work: Work, purpose: Purpose, token: str) -> tuple[Account, str | None]:
-    """Also returns the address that the link was mailed to, which its use has proved."""
+    """Consumes the link. Also returns the address that it was mailed to, which is thereby verified."""
     account = _locked(work, owner(work, purpose, token))
     spent = delete(Link).where(Link.token_hash == work.secret.digest("link", token)).returning(Link.mailed_to)
     if not (link := work.execute(spent).first()):
@@ -189,7 +186,7 @@ def spend(work: Work, purpose: Purpose, token: str) -> tuple[Account, str | None
 
 
 def void(work: Work, account: Account) -> None:
-    """Every link, also those that still wait in the outbox."""
+    """Every link, including those whose mail is still queued."""
     work.execute(delete(Link).where(Link.person_id == account.id))
     outbox.withdraw(work, account.id, Mail.INVITATION, Mail.RESET, Mail.VERIFICATION)
 
@@ -200,7 +197,7 @@ def void_mailed(work: Work, account: Account) -> None:
 
 
 def void_new_address(work: Work, account: Account) -> None:
-    """With the sessions that are ended, since a thief may have asked for it in one of them."""
+    """Call it when revoking sessions, since an attacker may have requested an address change in one."""
     work.execute(delete(Link).where(Link.person_id == account.id, Link.purpose == Purpose.VERIFY))
     outbox.withdraw(work, account.id, Mail.VERIFICATION)
 

@@ -1,6 +1,6 @@
-"""A forgotten username or password, recovered through a verified address.
+"""Recovering a forgotten username or password through a verified e-mail address.
 
-Asking never looks at the people: it does the same work for every address. They are looked up when the mail is due.
+A request does the same work for every address, against account enumeration. Accounts are looked up on sending.
 """
 
 from datetime import datetime, timedelta
@@ -25,20 +25,20 @@ MOST_ACCOUNTS = 20
 
 
 def ask(work: Work, typed: str, *, language: str) -> None:
-    """Raises FaultyInput or Throttled, which have to end the transaction."""
-    faults = ValidationErrors()
-    address = faults.cleaned("mail", clean_mail, typed) or ""
+    """Raises InvalidInput or Throttled, which must roll the transaction back."""
+    errors = ValidationErrors()
+    address = errors.cleaned("mail", clean_mail, typed) or ""
     if not address:
-        faults.add("mail", _("Enter an e-mail address."))
+        errors.add("mail", _("Enter an e-mail address."))
     elif not outbox.is_enabled(work.settings):
-        faults.add("mail", _("No mail server is set up, so no mail can be sent."))
-    faults.refuse()
+        errors.add("mail", _("No mail server is set up, so no mail can be sent."))
+    errors.refuse()
     throttles.charge_recovery(work, address)
     outbox.add(work, Mail.RECOVERY, to=address, language=language)
 
 
 def accounts_at(work: Work, address: str) -> list[Account]:
-    """Capitals do not matter in what was typed, but all these have one spelling, and so surely one mailbox."""
+    """Matches case-insensitively, but returns only accounts with the same spelling, which surely share a mailbox."""
     verified = accounts.EVERYONE.where(func.lower(Person.mail) == address.lower(), Person.mail_verified_by.is_not(None))
     best_first = verified.order_by((Person.mail == address).desc(), Person.id).limit(MOST_ACCOUNTS)
     found = [Account(*row) for row in work.execute(best_first)]
@@ -46,7 +46,7 @@ def accounts_at(work: Work, address: str) -> list[Account]:
 
 
 def has_had_enough(work: Work, account: Account, queued: Queued) -> bool:
-    """After the first few, a mail goes only once the last one's link has expired: a stranger cannot use them all up."""
+    """After the first few in a day, one mail per link lifetime. A fixed quota would let a stranger block recovery."""
     accounts.lock(work, account)
     earlier = select(Queued.sent_at).where(
         Queued.person_id == account.id,
@@ -60,7 +60,7 @@ def has_had_enough(work: Work, account: Account, queued: Queued) -> bool:
 
 
 def administrators_link_ends(work: Work, account: Account) -> datetime | None:
-    """Anyone can ask for a recovery, so it must not replace such a link."""
+    """Anyone can request a recovery, so it must not replace a reset link that an administrator issued."""
     accounts.lock(work, account)
     theirs = select(Link.expires_at).where(
         Link.person_id == account.id,

@@ -1,4 +1,4 @@
-"""Checks a username or alias, and a password. The throttle is inside, so that no caller can forget it."""
+"""Password authentication by username or alias. Rate limiting is built in, so that no caller can forget it."""
 
 import unicodedata
 from contextlib import suppress
@@ -20,9 +20,7 @@ from vho.people.accounts import account_audit, accounts
 from vho.people.accounts.accounts import Account, Status
 from vho.people.accounts.names import normal_username
 from vho.people.credentials import passwords
-from vho.people.directories import causes as directory_causes
-from vho.people.directories import checks as directory_checks
-from vho.people.directories import directories
+from vho.people.directories import causes, checks, directories
 from vho.people.directories.checks import DirectoryRefused
 from vho.people.roles import roles
 from vho.people.throttling import throttles
@@ -32,7 +30,7 @@ UNREACHABLE, STALE = "directory_unreachable", "directory_stale"
 DIRECTORY_FAILURES = {
     UNREACHABLE: _("The directory could not check the password"),
     STALE: _("The directory’s last good sync was too long ago"),
-    **directory_causes.LABELS,
+    **causes.LABELS,
 }
 WITHDRAWN = (Cause.GONE, Cause.DISABLED, Cause.EXPIRED)
 WRONG = _("The username or the password is wrong. Check both, and try again.")
@@ -49,11 +47,11 @@ STILL_THERE = Prepared(select(Person.id).where(Person.id == bindparam("id")))
 
 
 class WrongCredentials(Refusal):
-    """Its words are the same for every username, known or not."""
+    """The message is the same whether or not the username exists."""
 
 
 class AccountClosed(Refusal):
-    """Told only to someone who gave the right password."""
+    """Raised only after successful authentication."""
 
     def __init__(self, account: Account, status: Status, reference: str) -> None:
         super().__init__(status.label)
@@ -61,13 +59,15 @@ class AccountClosed(Refusal):
 
 
 class NoVerdict(Refusal):
+    """The person's directory could not be reached."""
+
     def __init__(self, account: Account, reference: str) -> None:
         super().__init__("The directory gave no verdict.")
         self.account, self.reference = account, reference
 
 
 class StaleDirectory(Refusal):
-    """HREF 1.10. It has the reference of a failed sign-in, or none if it has stopped a session."""
+    """The last good sync is too old (HREF 1.10). `reference` is None if it stopped a session, not a sign-in."""
 
     def __init__(self, account: Account, reference: str | None = None) -> None:
         super().__init__("The last good sync is too old.")
@@ -76,7 +76,7 @@ class StaleDirectory(Refusal):
 
 @dataclass(frozen=True, slots=True)
 class ClaimedIdentity:
-    """Whom a typed name stands for, if anybody."""
+    """The account, if any, that a typed name refers to, and its password hash."""
 
     account: Account | None = None
     stored: str | None = None
@@ -85,7 +85,7 @@ class ClaimedIdentity:
 
 @dataclass(frozen=True, slots=True)
 class Attempt:
-    """Counted as a failure, until its password proves right."""
+    """A sign-in attempt. It counts as a failure until the password proves right."""
 
     claim: ClaimedIdentity
     charged: Charge
@@ -96,7 +96,7 @@ class Attempt:
 def authenticate(
     runtime: Runtime, visitor: Actor, username: str, password: str, *, browser: str | None, service: str | None = None
 ) -> Account:
-    """Commits by itself, since a failure must be kept too. An unknown name takes the same steps as a known one."""
+    """Runs its own transactions, so that failures are stored. An unknown name takes the same steps as a known one."""
     with runtime.bulkheads.passwords.slot():
         with runtime.writing(visitor) as work:
             attempt = begin(work, username, browser=browser)
@@ -105,7 +105,7 @@ def authenticate(
 
 
 def begin(work: Work, username: str, *, browser: str | None) -> Attempt:
-    """Raises Throttled, which has to end the transaction. Otherwise commit it, `check_hash` and `conclude`."""
+    """Raises Throttled, which must roll the transaction back. Otherwise commit, then `check_hash` and `conclude`."""
     counted_as, claim = _look_up(work, username)
     return Attempt(claim, throttles.charge_password(work, counted_as, browser), browser)
 
@@ -123,7 +123,7 @@ def conclude(runtime: Runtime, visitor: Actor, attempt: Attempt, password: str, 
     claim, charged, browser = attempt.claim, attempt.charged, attempt.browser
     account, stored = claim.account, claim.stored
 
-    verdict = _judge(runtime, attempt, password)
+    verdict = _verdict(runtime, attempt, password)
     if account and verdict is None:
         with runtime.writing(visitor) as work:
             throttles.cancel(work, charged)
@@ -148,12 +148,12 @@ def conclude(runtime: Runtime, visitor: Actor, attempt: Attempt, password: str, 
             throttles.refund(work, charged)
     if refusal:
         raise refusal
-    # It has the session epoch from before the check, so a reset or suspension meanwhile voids the new session.
+    # This has the session epoch from before the check, so a concurrent reset or suspension revokes the new session.
     return account
 
 
 def obstacle(work: Work, account: Account, is_stale: bool, service: str | None) -> Refusal | None:
-    """What stops someone who has proved who they are. It is recorded, so the caller commits and then raises it."""
+    """Audits and returns why an authenticated person may not sign in, if so. The caller commits, then raises it."""
     status = account.status(work.today)
     if status is Status.ACTIVE and not is_stale:
         return None
@@ -163,7 +163,7 @@ def obstacle(work: Work, account: Account, is_stale: bool, service: str | None) 
 
 
 def refused_by_directory(work: Work, account: Account, cause: Cause, service: str | None) -> DirectoryRefused:
-    """Recorded like an `obstacle`. Whoever has left is signed out everywhere, without waiting for the next sync."""
+    """Audits and returns the refusal. A leaver's sessions are revoked at once, without waiting for the next sync."""
     if cause in WITHDRAWN:
         work.execute(update(Person).where(Person.id == account.id).values(session_epoch=Person.session_epoch + 1))
     reference = error_references.to_record(work.secret, work.today)
@@ -172,7 +172,7 @@ def refused_by_directory(work: Work, account: Account, cause: Cause, service: st
 
 
 def outage(work: Work, account: Account, is_stale: bool, service: str | None) -> Refusal:
-    """These attempts are free, so a person gets one row an hour for them: a stranger cannot fill the audit table."""
+    """These attempts are not rate-limited, so at most one an hour per person is audited."""
     cause = STALE if is_stale else UNREACHABLE
     occasion = f"{cause} {account.id} {work.now:%F %H}"
     reference = error_references.to_record(work.secret, work.today, occasion)
@@ -182,7 +182,7 @@ def outage(work: Work, account: Account, is_stale: bool, service: str | None) ->
 
 
 def lift_wait(work: Work, account: Account) -> None:
-    """Whoever lifts waits can guess without limit, and so needs every role that the account holds."""
+    """Lifting a lockout allows unlimited guessing, so the actor needs every role that the account holds."""
     roles.require_over(work, account, Right.SEND_LINKS)
     if throttles.lockout(work, account.username).holds:
         throttles.clear(work, account.username)
@@ -190,7 +190,7 @@ def lift_wait(work: Work, account: Account) -> None:
 
 
 def _look_up(work: Work, typed: str) -> tuple[str, ClaimedIdentity]:
-    """Also the username that the attempt is counted against. A principal name comes before an alias."""
+    """Also returns the username for the rate limit. A username or principal name takes precedence over an alias."""
     name = unicodedata.normalize("NFC", typed.strip().lower())
     local_part, at_sign, scope = name.partition("@")
     username = normal_username(local_part)
@@ -205,17 +205,17 @@ def _look_up(work: Work, typed: str) -> tuple[str, ClaimedIdentity]:
     return account.username, ClaimedIdentity(account, is_stale=directories.is_stale(work, account))
 
 
-def _judge(runtime: Runtime, attempt: Attempt, password: str) -> Verdict | None:
+def _verdict(runtime: Runtime, attempt: Attempt, password: str) -> Verdict | None:
     """None if the directory gave no verdict."""
     account = attempt.claim.account
     if account is None or account.directory_id is None:
         return Verdict(attempt.hash_matches)
     try:
-        verdict = directory_checks.check_password(runtime, account, password)
-    except directory_checks.DirectoryUnreachable:
+        verdict = checks.check_password(runtime, account, password)
+    except checks.DirectoryUnreachable:
         return None
     if not verdict.is_right:
-        # A nearby directory says no faster than a hash does, which would give the name away.
+        # A decoy hash: a directory can refuse faster than a hash takes, which would reveal that the name exists.
         with suppress(TooManyPasswords), runtime.bulkheads.passwords.slot():
             runtime.bulkheads.run_hash(passwords.verify, runtime.settings, None, password)
     return verdict
@@ -224,16 +224,16 @@ def _judge(runtime: Runtime, attempt: Attempt, password: str) -> Verdict | None:
 def _failure(
     work: Work, account: Account | None, cause: Cause | None, browser: str | None, service: str | None
 ) -> Refusal:
-    """Nobody has proved anything, so only a browser that has signed in to the account learns the directory's cause."""
+    """The sender is not authenticated, so only a trusted browser is told the directory's reason."""
     if account and cause and throttles.is_known(work, account.username, browser):
         return refused_by_directory(work, account, cause, service)
     own_cause = "unknown_username" if not account else "wrong_password" if account.activated_at else Status.PENDING
     record_failure(work, account, cause or own_cause, service)
-    return WrongCredentials(WRONG_OR_REFUSED if directory_checks.are_in_use(work) else WRONG)
+    return WrongCredentials(WRONG_OR_REFUSED if checks.are_in_use(work) else WRONG)
 
 
 def record_failure(work: Work, account: Account | None, cause: str, service: str | None, **details: str) -> None:
-    """An unknown username is not kept: it is often a password typed in the wrong field."""
+    """An unknown username is not logged: it is often a password typed in the wrong field."""
     username, slug = (account.username, account.organisation_slug) if account else (None, None)
     audit.record(
         work, audit.Event.SIGN_IN_FAILED, username=username, organisation=slug, service=service, cause=cause, **details

@@ -1,4 +1,4 @@
-"""Asks the directory wherever a person gets in without it seeing their password. Call these outside any transaction."""
+"""Checks a person's status in their directory when no LDAP bind does. Call these outside any transaction."""
 
 from vho.core.actors import Actor, Right
 from vho.core.errors import Refusal
@@ -7,17 +7,16 @@ from vho.core.runtime import Runtime
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
 from vho.people.authentication import authentication
-from vho.people.directories import checks as directory_checks
-from vho.people.directories import directories
+from vho.people.directories import checks, directories
 from vho.people.directories.causes import WORDS
 from vho.people.directories.checks import DirectoryUnreachable
 from vho.people.lifecycle import lifecycle
 
 
 def require_entry(runtime: Runtime, visitor: Actor, account: Account, service: str | None) -> None:
-    """For someone who has proved who they are. It records a refusal, and commits that."""
+    """For an authenticated person. A refusal is audited and committed before it is raised."""
     try:
-        cause = directory_checks.check_entry(runtime, account)
+        cause = checks.check_entry(runtime, account)
     except DirectoryUnreachable:
         with runtime.writing(visitor) as work:
             refusal = authentication.outage(work, account, directories.is_stale(work, account), service)
@@ -33,7 +32,7 @@ def resume(runtime: Runtime, actor: Actor, username: str) -> Account:
     with runtime.reading(actor) as work:
         account = accounts.find(work, username)
         actor.require(Right.MANAGE_PEOPLE, account.organisation_id)
-    if account.suspended_at and (cause := directory_checks.check_entry(runtime, account)):
+    if account.suspended_at and (cause := checks.check_entry(runtime, account)):
         words = WORDS[cause]
         raise Refusal(_("The account stays suspended. {cause}. {remedy}", cause=words.label, remedy=words.remedy))
     with runtime.writing(actor) as work:

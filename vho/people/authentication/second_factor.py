@@ -1,6 +1,6 @@
-"""Checks a factor at a sign-in. Each check commits by itself, since a failure must be kept too.
+"""Verifies a second factor at sign-in. Each check runs its own transactions, so that failures are stored.
 
-The account that a check returns has the session epoch under which it was made.
+The returned account has the session epoch under which the check was made.
 """
 
 from dataclasses import dataclass
@@ -55,7 +55,7 @@ def check_code(runtime: Runtime, visitor: Actor, account: Account, typed: str, *
     kind = {totp.DIGITS: FactorType.APP, base32_codes.LENGTH: FactorType.RECOVERY_CODE}.get(len(code))
     if kind is None:
         raise WrongCode(_("Enter the six digits from your app, or a recovery code of twelve characters."))
-    # The password may be hours old. Asking first keeps a recovery code from being spent in vain.
+    # The password may be hours old. The directory is asked first, so that no recovery code is wasted.
     directory_status.require_entry(runtime, visitor, account, service)
     with runtime.writing(visitor) as work:
         reauthentication.lock_active(work, account)
@@ -64,7 +64,7 @@ def check_code(runtime: Runtime, visitor: Actor, account: Account, typed: str, *
             otp_rate_limit.forget(work, account, kind)
             if kind is FactorType.RECOVERY_CODE:
                 email_trust.tell(work, account, Mail.RECOVERY_CODE_USED)
-            return _proved(work, account, kind, service)
+            return _record_success(work, account, kind, service)
         otp_rate_limit.count(work, account, kind)
         authentication.record_failure(work, account, WRONG_CODE, service)
     if kind is FactorType.APP:
@@ -84,16 +84,16 @@ def check_passkey(
         try:
             row.verifies_user |= passkeys.spend(work, row, given, browser, account)
         except (passkeys.BadPasskey, challenges.Lapsed) as error:
-            refusal = _noted(work, account, error, service)
+            refusal = _record_bad_passkey(work, account, error, service)
         else:
-            return _proved(work, account, FactorType.PASSKEY, service)
+            return _record_success(work, account, FactorType.PASSKEY, service)
     raise refusal
 
 
 def sign_in_with_passkey(
     runtime: Runtime, visitor: Actor, browser: str, answer: str, *, service: str | None = None
 ) -> Proof:
-    """Two factors in one: the key, and what unlocked it. It refuses whom a right password would not let in."""
+    """Passwordless sign-in, which needs user verification. The account's status is checked as after a password."""
     given = passkeys.read(answer)
     with runtime.writing(visitor) as work:
         owner = select(FactorRow.person_id).where(FactorRow.credential_id == given.credential.raw_id)
@@ -103,18 +103,18 @@ def sign_in_with_passkey(
         account = accounts.by_id(work, person_id)
         row = _passkey(work, account, given)
         try:
-            is_unlocked = passkeys.spend(work, row, given, browser, None) and row.verifies_user
+            is_user_verified = passkeys.spend(work, row, given, browser, None) and row.verifies_user
         except (passkeys.BadPasskey, challenges.Lapsed) as error:
-            refusal: Refusal | None = _noted(work, account, error, service)
+            refusal: Refusal | None = _record_bad_passkey(work, account, error, service)
         else:
             is_stale = directories.is_stale(work, account)
-            refusal = authentication.obstacle(work, account, is_stale, service) if is_unlocked else NotAlone()
+            refusal = authentication.obstacle(work, account, is_stale, service) if is_user_verified else NotAlone()
     if refusal:
         raise refusal
-    # Only now: whoever knows a credential's ID must not be able to ask about its owner.
+    # After the signature check, so that knowing a credential ID reveals nothing about its owner.
     directory_status.require_entry(runtime, visitor, account, service)
     with runtime.writing(visitor) as work:
-        return _proved(work, account, FactorType.PASSKEY, service)
+        return _record_success(work, account, FactorType.PASSKEY, service)
 
 
 def _passkey(work: Work, account: Account, given: passkeys.Answer) -> FactorRow:
@@ -124,13 +124,13 @@ def _passkey(work: Work, account: Account, given: passkeys.Answer) -> FactorRow:
     raise UnknownPasskey()
 
 
-def _noted(work: Work, account: Account, refusal: Refusal, service: str | None) -> Refusal:
-    """A signature cannot be guessed, so these attempts are free, and get one audit row an hour."""
+def _record_bad_passkey(work: Work, account: Account, refusal: Refusal, service: str | None) -> Refusal:
+    """A signature cannot be guessed, so these attempts are not rate-limited. At most one an hour is audited."""
     if throttles.is_first(work, f"{BAD_PASSKEY} {account.id} {work.now:%F %H}", account.username):
         authentication.record_failure(work, account, BAD_PASSKEY, service)
     return refusal
 
 
-def _proved(work: Work, account: Account, kind: FactorType, service: str | None) -> Proof:
+def _record_success(work: Work, account: Account, kind: FactorType, service: str | None) -> Proof:
     account_audit.record(work, audit.Event.FACTOR_PROVED, account, service=service, kind=kind)
     return Proof(account, kind)

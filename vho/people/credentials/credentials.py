@@ -1,4 +1,4 @@
-"""How an account gets its password, and how the person accepts the terms."""
+"""Setting a password (activation, reset, or by an administrator), and accepting the terms of use."""
 
 from vho.core.actors import Right
 from vho.core.audit import Event
@@ -65,16 +65,16 @@ def reset(work: Work, token: str, password: PasswordHash) -> Account:
     custodians = links.custodians(work, Purpose.RESET, token)
     account, address = links.spend(work, Purpose.RESET, token)
     if address is None:
-        _start_afresh(work, account)
+        _clear_factors_for_role(work, account)
     custody.replace(work, accounts.lock(work, account), custodians)
     return unchecked_store_password(work, account, password)
 
 
 def set_password(work: Work, account: Account, password: PasswordHash) -> Account:
-    """By an administrator. The person meets the terms at their first sign-in."""
+    """By an administrator. The person is asked to accept the terms at their first sign-in."""
     roles.require_over(work, account, Right.MANAGE_PEOPLE)
     proofing.lapse(work, account, proofing.WithdrawalCause.PASSWORD_SET)
-    _start_afresh(work, account)
+    _clear_factors_for_role(work, account)
     custody.replace(work, accounts.lock(work, account), [Custodian.seeing(work.actor)])
     return unchecked_store_password(work, account, password)
 
@@ -88,7 +88,7 @@ def accept_terms(work: Work, account: Account, version: int) -> None:
 
 
 def unchecked_store_password(work: Work, account: Account, password: PasswordHash) -> Account:
-    """For a caller that has proved its right to this account. Ends every session and voids every link."""
+    """Revokes every session and every link."""
     person = accounts.lock(work, account)
     links.require_own_password(accounts.by_id(work, account.id))
     event = Event.PASSWORD_SET if person.activated_at else Event.PERSON_ACTIVATED
@@ -102,7 +102,7 @@ def unchecked_store_password(work: Work, account: Account, password: PasswordHas
     return accounts.by_id(work, account.id)
 
 
-def _start_afresh(work: Work, account: Account) -> None:
-    """A role can count only once the factors are gone that a weaker custodian could have added."""
+def _clear_factors_for_role(work: Work, account: Account) -> None:
+    """A role stays inactive while there are factors that a less privileged administrator could have enrolled."""
     if accounts.lock(work, account).has_factor and custody.awaits_credentials(work, account.id):
         inventory.discard(work, account, checked="(new credentials for a role)")

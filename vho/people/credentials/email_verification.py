@@ -1,4 +1,4 @@
-"""A person proves an address of their own choice. It replaces the old one only when its link is used."""
+"""Verifying an e-mail address by a mailed link. The old address stays until the link is used."""
 
 from dataclasses import dataclass
 from datetime import timedelta
@@ -31,29 +31,28 @@ class Delivery(StrEnum):
 
 @dataclass(frozen=True)
 class Awaited:
-    """The address that was last asked for, and is not confirmed yet."""
+    """The address that was last requested and is not yet confirmed."""
 
     address: str
     delivery: Delivery
 
 
-def request(work: Work, account: Account, typed: str, *, language: str) -> str:
-    """For the account's owner. Returns the address as it was understood; its faults have the key `mail`."""
+def request(work: Work, account: Account, typed: str, *, language: str) -> None:
+    """Queues the confirmation mail. Errors have the key `mail`."""
     reauthentication.lock_unrevoked(work, account)
-    faults = ValidationErrors()
-    address = faults.cleaned("mail", clean_mail, typed) or ""
+    errors = ValidationErrors()
+    address = errors.cleaned("mail", clean_mail, typed) or ""
     if not address:
-        faults.add("mail", _("Enter an e-mail address."))
+        errors.add("mail", _("Enter an e-mail address."))
     elif not outbox.is_enabled(work.settings):
-        faults.add("mail", _("No mail server is set up, so no mail can be sent."))
+        errors.add("mail", _("No mail server is set up, so no mail can be sent."))
     elif outbox.count_recent(work, account.id, Mail.VERIFICATION, timedelta(days=1)) >= MOST_IN_A_DAY:
-        faults.add("mail", _("You have asked for several links. Use the last, if it came, or try again tomorrow."))
-    faults.refuse()
+        errors.add("mail", _("You have asked for several links. Use the last, if it came, or try again tomorrow."))
+    errors.refuse()
     # The earlier address may be a typing error, and whoever confirms it can recover the password.
     work.execute(delete(Link).where(Link.person_id == account.id, Link.purpose == Purpose.VERIFY))
     outbox.add(work, Mail.VERIFICATION, to=address, language=language, person_id=account.id)
     account_audit.record(work, audit.Event.LINK_SENT, account, purpose=Purpose.VERIFY)
-    return address
 
 
 def awaited(work: Work, account: Account) -> Awaited | None:
@@ -62,12 +61,12 @@ def awaited(work: Work, account: Account) -> Awaited | None:
         return Awaited(latest.recipient, Delivery.DELAYED if latest.failure else Delivery.ON_ITS_WAY)
     if address is None:
         return None
-    # The link is made before the server answers, so it exists for a refused mail too.
+    # The link is created before the mail server answers, so it exists for a rejected mail too.
     return Awaited(address, Delivery.REFUSED if latest and not latest.sent_at else Delivery.ON_ITS_WAY)
 
 
 def latest_mail(work: Work, account: Account) -> Queued | None:
-    """The only one that may still be sent."""
+    """The newest verification mail. Older ones are never sent."""
     asked = select(Queued).where(Queued.person_id == account.id, Queued.kind == Mail.VERIFICATION)
     return work.db.scalar(asked.order_by(Queued.id.desc()).limit(1))
 

@@ -1,4 +1,4 @@
-"""The layouts of other products' password hashes. Reading one gives a test for passwords, and computes nothing."""
+"""Parsers for other products' password hashes. Each returns a verifier, and hashes nothing itself."""
 
 import hashlib
 import hmac
@@ -10,9 +10,9 @@ from importlib import import_module
 
 import argon2
 
-Test = Callable[[bytes], bool]
+Verifier = Callable[[bytes], bool]
 
-# Anyone can have a hash computed by typing its username, so each stays near a second.
+# Anyone can trigger a hash by typing a username, so these cost limits keep each near one second.
 MOST_BCRYPT_COST = 14
 MOST_CRYPT_ROUNDS = 1_000_000
 MOST_PBKDF2_ROUNDS = 2_000_000
@@ -31,7 +31,7 @@ class TooCostly(ValueError):
     pass
 
 
-def _digest(name: str, text: str, *, is_salted: bool) -> Test:
+def _digest(name: str, text: str, *, is_salted: bool) -> Verifier:
     """passlib knows no SHA-384, and takes only salts of 4 to 16 bytes."""
     raw, size = _decoded(text), hashlib.new(name).digest_size
     digest, salt = raw[:size], raw[size:]
@@ -40,7 +40,7 @@ def _digest(name: str, text: str, *, is_salted: bool) -> Test:
     return lambda password: hmac.compare_digest(hashlib.new(name, password + salt).digest(), digest)
 
 
-def _pbkdf2(name: str, text: str, *, read_salt: Callable[[str], bytes]) -> Test:
+def _pbkdf2(name: str, text: str, *, read_salt: Callable[[str], bytes]) -> Verifier:
     """passlib takes only a key as long as the digest, and Keycloak's is often longer."""
     count, salt_text, key_text = text.split("$")
     rounds, salt, key = int(count), read_salt(salt_text), _decoded(key_text)
@@ -51,7 +51,7 @@ def _pbkdf2(name: str, text: str, *, read_salt: Callable[[str], bytes]) -> Test:
     return lambda password: hmac.compare_digest(hashlib.pbkdf2_hmac(name, password, salt, rounds, len(key)), key)
 
 
-def _crypt(text: str) -> Test:
+def _crypt(text: str) -> Verifier:
     name = CRYPTS.get(text.split("$")[1], "") if text.startswith("$") else "des_crypt"
     if not name:
         raise ValueError("unknown method")
@@ -65,7 +65,7 @@ def _crypt(text: str) -> Test:
     return lambda password: b"\0" not in password and bool(handler.verify(password[:read], text))
 
 
-def _argon2(text: str) -> Test:
+def _argon2(text: str) -> Verifier:
     if not (match := ARGON2.fullmatch(text)) or "=" in match[4] + match[5] or "." in text:
         raise ValueError("not a PHC string")
     kib, passes, lanes = map(int, match.groups()[:3])
@@ -74,16 +74,16 @@ def _argon2(text: str) -> Test:
     if kib < 8 * lanes or len(_decoded(match[4])) < 8 or len(_decoded(match[5])) < 16:
         raise ValueError("too little memory, or a short salt or key")
 
-    def test(password: bytes) -> bool:
+    def verify(password: bytes) -> bool:
         try:
             return argon2.PasswordHasher().verify(text, password)
         except argon2.exceptions.VerificationError:
             return False
 
-    return test
+    return verify
 
 
-def _django(text: str) -> Test:
+def _django(text: str) -> Verifier:
     method, rest = text.split("$", 1)
     if method == "argon2":
         return _argon2(f"${rest}")
@@ -98,7 +98,7 @@ def _decoded(text: str) -> bytes:
     return b64decode(bare + "=" * (-len(bare) % 4), validate=True)
 
 
-READERS: dict[str, Callable[[str], Test]] = {
+READERS: dict[str, Callable[[str], Verifier]] = {
     **{scheme: partial(_digest, name, is_salted=False) for scheme, name in DIGESTS.items()},
     **{f"S{scheme}": partial(_digest, name, is_salted=True) for scheme, name in DIGESTS.items()},
     "PBKDF2": partial(_pbkdf2, "sha1", read_salt=_decoded),

@@ -1,4 +1,4 @@
-"""Password hashes that came from another product. Each is kept as {SCHEME}hash until its owner first signs in."""
+"""Password hashes imported from another product. Each is stored as {SCHEME}hash, and rehashed at first sign-in."""
 
 import re
 import unicodedata
@@ -19,9 +19,9 @@ LOCKED = ("!", "*")
 
 
 def checked(text: str, scheme: str | None = None) -> str:
-    """The form to store, or the empty text if this stands for no password. `scheme` is for a hash that names none.
+    """The text to store, or "" for a missing or locked password. `scheme` applies to a hash with no prefix.
 
-    No refusal quotes the text, which may be a password in the clear.
+    No error quotes the text, which may be a cleartext password.
     """
     name, body = _parts(text.strip(), scheme)
     if not text.strip() or name == "SASL" or (name in ("CRYPT", "DJANGO", "") and body.startswith(LOCKED)):
@@ -47,10 +47,10 @@ def is_old(stored: str) -> bool:
 
 
 def verify(stored: str, password: str) -> bool:
-    """The old product hashed the bytes that it was sent, and most keyboards send composed letters."""
+    """Tries the password as typed and in NFC, since the old product may not have normalised it."""
     name, body = _parts(stored, None)
-    test, spellings = READERS[name](body), {password, unicodedata.normalize("NFC", password)}
-    return bool(password) and any(test(spelling.encode(errors="surrogatepass")) for spelling in spellings)
+    matches, spellings = READERS[name](body), {password, unicodedata.normalize("NFC", password)}
+    return bool(password) and any(matches(spelling.encode(errors="surrogatepass")) for spelling in spellings)
 
 
 def remaining(work: Work) -> int:

@@ -1,4 +1,4 @@
-"""Judging, hashing and verifying passwords. Each takes milliseconds, so none happens in a write transaction."""
+"""The password policy, and Argon2id hashing. These are slow, so never call them in a write transaction."""
 
 import re
 import unicodedata
@@ -24,7 +24,7 @@ LONGEST = 1024
 JUDGED_LENGTH = 72  # zxcvbn's time grows with the square of the length
 LEAST_SCORE = 3
 LEAST_BESIDE_NAMES = 7
-ZXCVBN_LOCK = Lock()  # It keeps the caller's own words in a global.
+ZXCVBN_LOCK = Lock()  # zxcvbn keeps `user_inputs` in a global of its own, so it is not thread-safe.
 # zxcvbn's lists are English.
 LOCAL_WORDS = (
     "jelszo", "jelszavam", "titkos", "titok", "szeretlek", "szerelem", "magyar", "magyarorszag", "budapest", "debrecen",
@@ -44,12 +44,12 @@ def hash_of(settings: Settings, password: str) -> PasswordHash:
 
 
 def verify(settings: Settings, stored: str | None, password: str) -> bool:
-    """Takes as long with no stored hash as with one, so that time does not tell who has an account."""
+    """With no stored hash it takes just as long, so that timing does not reveal who has an account."""
     if stored is None:
         hash_of(settings, password)
         return False
     if legacy_hashes.is_old(stored):
-        # Side by side, since the sum of the two would stand out as much as a quick answer.
+        # A decoy hash hides a fast legacy one. They run in parallel, since their sum would be a timing leak too.
         with ThreadPoolExecutor(1) as pool:
             verdict = pool.submit(legacy_hashes.verify, stored, password[: LONGEST * 4])
             hash_of(settings, password)

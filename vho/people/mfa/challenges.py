@@ -1,4 +1,4 @@
-"""A random value that the browser holds between two steps. It is signed, so handing it out writes nothing."""
+"""Single-use challenges that the browser holds between two steps. They are signed, so issuing one writes nothing."""
 
 import hmac
 import secrets

@@ -1,3 +1,5 @@
+"""The types of second factor."""
+
 from enum import StrEnum
 
 from vho.core.i18n import Phrase, _

@@ -1,4 +1,4 @@
-"""The factors that a person has, and the verbs that add and take away any kind of them."""
+"""A person's second factors: listing, adding, renaming, removing and clearing them."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -24,7 +24,7 @@ from vho.people.mfa.reauthentication import SignedIn
 from vho.people.roles import custody, roles
 
 MOST_FACTORS = {FactorType.APP: 3, FactorType.PASSKEY: 20}
-"""Each further app makes a guessed code more likely to fit."""
+"""Each further app raises the chance that a guessed code matches."""
 LONGEST_NAME = 60
 LONGEST_CHECK = 300
 
@@ -38,7 +38,7 @@ class Factor:
     added_at: datetime
     used_at: datetime | None
     verifies_user: bool
-    """A passkey that may sign in alone."""
+    """The passkey does user verification, and so may sign in without a password."""
     is_disabled: bool
 
     @property
@@ -66,7 +66,7 @@ class Enrolled:
     account: Account
     kind: FactorType
     recovery_codes: list[str]
-    """They come with the first factor, and are to be shown now. Otherwise empty."""
+    """Issued with the first factor, and shown only once. Otherwise empty."""
 
 
 def of(work: Work, account: Account) -> Inventory:
@@ -116,7 +116,7 @@ def add(work: Work, session: SignedIn, row: FactorRow) -> Enrolled:
     codes = []
     if not person.has_factor:
         person.has_factor = True
-        _end_sessions(work, account, person)
+        _revoke_sessions(work, account, person)
         codes = recovery_codes.make(work, account)
     email_trust.tell(work, account, Mail.FACTOR_ADDED)
     account_audit.record(work, Event.FACTOR_ADDED, account, kind=kind)
@@ -152,7 +152,7 @@ def remove(work: Work, session: SignedIn, factor_id: int) -> Account:
     if is_last_required(work, account):
         raise Refusal(_("Your account must have a second factor, and this is your only one. Add another first."))
     _delete(work, account, row)
-    _end_sessions(work, account, person)
+    _revoke_sessions(work, account, person)
     if not rows(work, account, FactorType.APP):
         otp_rate_limit.forget(work, account, FactorType.APP)
         if not rows(work, account, FactorType.PASSKEY):
@@ -167,7 +167,7 @@ def may_clear(work: Work, account: Account) -> bool:
 
 
 def clear(work: Work, account: Account, checked: str, *, seen: str | None = None) -> None:
-    """By an administrator, for a person who has lost their factors. `checked` says how they knew who was asking."""
+    """By an administrator, for a person who has lost their factors. `checked` says how their identity was verified."""
     person, checked = roles.lock_to_manage(work, account), " ".join(checked.split())
     if work.actor.name == account.principal_name:
         raise NotAllowed(_("You cannot clear your own second factors. Ask another administrator."))
@@ -181,18 +181,18 @@ def clear(work: Work, account: Account, checked: str, *, seen: str | None = None
         raise InvalidInput({"checked": _("Use up to {count} ordinary characters.", count=LONGEST_CHECK)})
     discard(work, account, checked=checked)
     if person.directory_id is not None:
-        # The password is the directory's, so nothing that a custodian set is left.
+        # The password is in the directory, so no credential remains that an administrator could know.
         custody.replace(work, person, [])
 
 
 def discard(work: Work, account: Account, *, checked: str) -> None:
-    """Every factor. Checks no permission."""
+    """Deletes every factor and recovery code, and revokes every session."""
     person = accounts.lock(work, account)
     work.execute(delete(FactorRow).where(FactorRow.person_id == account.id))
     recovery_codes.void(work, account)
     otp_rate_limit.forget(work, account, FactorType.APP)
     person.has_factor = False
-    _end_sessions(work, account, person)
+    _revoke_sessions(work, account, person)
     email_trust.tell(work, account, Mail.FACTORS_CLEARED)
     account_audit.record(work, Event.FACTOR_CLEARED, account, checked=checked)
 
@@ -202,7 +202,7 @@ def _authorise(work: Work, session: SignedIn) -> Person:
     return reauthentication.lock_active(work, session.account)
 
 
-def _end_sessions(work: Work, account: Account, person: Person) -> None:
+def _revoke_sessions(work: Work, account: Account, person: Person) -> None:
     person.session_epoch += 1
     links.void_new_address(work, account)
 

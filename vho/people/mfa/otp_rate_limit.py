@@ -1,8 +1,8 @@
-"""Limits wrong codes for each person, from anywhere. The caller holds the person's lock.
+"""The per-person rate limit on wrong one-time codes. The caller holds the person's row lock.
 
-Only someone who has the password gets this far, so a stranger cannot make the person wait. Apps and recovery codes are
-counted apart, and passkeys not at all, so that the owner keeps a way in while a thief guesses. The limits are those of
-a password, but the count is in a table of its own, since neither time nor a new password may clear it.
+Codes are checked only after the password, so a stranger cannot lock the person out. Apps and recovery codes are counted
+separately, and passkeys not at all, so that the owner can still sign in during an attack. The limits are those of
+passwords, but the counts have their own table, since neither time nor a new password may reset them.
 """
 
 from sqlalchemy import delete
@@ -19,7 +19,7 @@ from vho.people.throttling import throttles
 from vho.people.throttling.rate_limits import Throttled
 
 MOST_FAILURES = throttles.LOCKOUT.most
-"""Then the authenticator is disabled until it is bound anew."""
+"""At this count the authenticator is disabled until it is enrolled again."""
 
 
 class Disabled(Refusal):

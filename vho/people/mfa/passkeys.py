@@ -1,7 +1,7 @@
 """Passkeys and security keys (WebAuthn).
 
-Options and answers are JSON text, with bytes in base64url. `browser` is a secret that only this browser holds and that
-stays the same between the two, such as a cookie. Making options writes nothing.
+Options and responses are JSON text, with bytes in base64url. `browser` is a secret, such as a cookie, that binds the
+challenge to one browser. Generating options writes nothing.
 """
 
 import ipaddress
@@ -43,7 +43,7 @@ class Answer:
 
 
 def is_available(settings: Settings) -> bool:
-    """Browsers offer passkeys to a host name, and never to an IP address."""
+    """A WebAuthn relying party ID must be a host name, not an IP address."""
     try:
         ipaddress.ip_address(_rp_id(settings))
     except ValueError:
@@ -127,7 +127,7 @@ def read(answer: str) -> Answer:
 
 
 def spend(work: Work, row: FactorRow, answer: Answer, browser: str, second_to: Account | None) -> bool:
-    """Under the person's lock. Returns whether the authenticator verified its user, by a PIN or a fingerprint."""
+    """Verifies an assertion, under the person's row lock. Returns its user verification flag."""
     import webauthn
 
     handle = answer.credential.response.user_handle

@@ -1,4 +1,4 @@
-"""Codes on paper, each of which stands in once for a lost app or passkey."""
+"""Single-use recovery codes, for a person who has lost their app or passkey."""
 
 from sqlalchemy import delete, func, insert, select
 

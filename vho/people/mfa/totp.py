@@ -1,4 +1,4 @@
-"""Authenticator apps (RFC 6238), with the parameters that every app knows: SHA-1, six digits, thirty seconds."""
+"""Authenticator apps (TOTP, RFC 6238), with the parameters that all support: SHA-1, six digits, thirty seconds."""
 
 import base64
 import hmac
@@ -24,7 +24,7 @@ SEALED_AS = "app seed"
 @dataclass(frozen=True)
 class Offer:
     ticket: str
-    """For a hidden field. Nothing is stored until the app has shown a right code."""
+    """The encrypted key, for a hidden field. Nothing is stored until the first right code."""
     secret: str
     """In base32, for typing in."""
     uri: str
@@ -32,7 +32,7 @@ class Offer:
 
 
 def begin(work: Work, account: Account, earlier: str = "") -> Offer:
-    """While the `earlier` ticket holds and is not in use, its key is offered again: it may have been scanned."""
+    """Offers the key of the `earlier` ticket again if that is valid and unused, since it may have been scanned."""
     try:
         seed = None if is_added(work, account, earlier) else base64.b32decode(resume(work, account, earlier).secret)
     except challenges.Lapsed:
@@ -42,19 +42,19 @@ def begin(work: Work, account: Account, earlier: str = "") -> Offer:
 
 
 def resume(work: Work, account: Account, ticket: str) -> Offer:
-    """Raises `tickets.Lapsed`."""
+    """Refuses an expired or foreign ticket."""
     import pyotp
 
     plain = _opened(work, ticket)
     challenges.check(work, plain[SEED_BYTES:], _binding(account))
     secret = base64.b32encode(plain[:SEED_BYTES]).decode()
-    # In the link, a colon parts the issuer from the account.
+    # In the URI, a colon separates the issuer from the account name.
     issuer = getattr(work.settings.operator.service_name, work.settings.language).replace(":", "")
     return Offer(ticket, secret, pyotp.TOTP(secret, name=account.principal_name, issuer=issuer).provisioning_uri())
 
 
 def is_added(work: Work, account: Account, ticket: str) -> bool:
-    """Whether the key of this offer, however old, is now that of one of the person's apps."""
+    """Whether this ticket's key, however old the ticket, is enrolled for the person."""
     credential_id = work.secret.digest(SEALED_AS, base64.b32encode(_opened(work, ticket)[:SEED_BYTES]).decode())
     return any(row.credential_id == credential_id for row in inventory.rows(work, account, FactorType.APP))
 
@@ -76,7 +76,7 @@ def finish(work: Work, session: SignedIn, ticket: str, code: str, name: str = ""
 
 
 def spend(work: Work, account: Account, code: str) -> bool:
-    """Under the person's lock. A code voids itself and all earlier ones (RFC 6238, 5.2)."""
+    """Call it under the person's row lock. A code invalidates itself and all earlier ones (RFC 6238, 5.2)."""
     for row in inventory.rows(work, account, FactorType.APP):
         step = _step_of(work, work.secret.unseal(SEALED_AS, row.key).decode(), code)
         if step is not None and step > row.counter:

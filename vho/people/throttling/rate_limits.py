@@ -1,6 +1,6 @@
-"""Counts failures in the database, and refuses an attempt that is over a limit.
+"""Rate-limit counters in the database.
 
-An attempt is charged as a failure before it is checked, so parallel guesses gain nothing. A refused one stores nothing.
+An attempt is counted as a failure before it is checked, so parallel guesses gain nothing. A refused one stores nothing.
 """
 
 import ipaddress
@@ -21,7 +21,7 @@ from vho.models.people import Throttle
 
 COUNTED = (Throttle.failures, Throttle.until, Throttle.forget_at)
 NEVER_TRUSTED = datetime(2000, 1, 1, tzinfo=UTC)
-"""The table also holds the known browsers, and a counter is none."""
+"""`trusted_until` of a counter's row. The same table holds the trusted browsers."""
 
 
 @dataclass(frozen=True)
@@ -34,16 +34,16 @@ class Count:
 
 @dataclass(frozen=True)
 class Limit:
-    """So many failures in a row. The count ends when `period` has passed without one."""
+    """A limit on consecutive failures. The count resets after `period` without one."""
 
     most: int
     period: timedelta
 
     def is_live(self, count: Count, now: datetime) -> bool:
-        """One that ends too late was made by a clock that ran ahead, and must not hold anybody until then."""
+        """A count that expires too far ahead was written by a fast clock, and is ignored."""
         return now < count.forget_at <= now + 2 * self.period
 
-    def holds(self, count: Count, now: datetime) -> bool:
+    def is_exceeded(self, count: Count, now: datetime) -> bool:
         return count.failures >= self.most and count.until > now
 
     def plus_one(self, count: Count, now: datetime) -> Count:
@@ -55,7 +55,7 @@ class Limit:
 
 @dataclass(frozen=True)
 class Window(Limit):
-    """So many failures in a period, which begins with the first of them."""
+    """A fixed window, which starts with the first failure."""
 
     def plus_one(self, count: Count, now: datetime) -> Count:
         return replace(count, failures=count.failures + 1) if count.failures else super().plus_one(count, now)
@@ -66,7 +66,7 @@ class Window(Limit):
 
 @dataclass(frozen=True)
 class Backoff(Limit):
-    """So many failures in a row, and then a wait that doubles. The count ends `period` after the last wait."""
+    """Exponential backoff after `most` consecutive failures. The count resets `period` after the last wait."""
 
     first_wait: timedelta
     longest_wait: timedelta
@@ -89,7 +89,7 @@ class Counter:
     name: str
     """Only its keyed hash is stored."""
     username: str | None = None
-    """Whose counter it is: it goes with their password."""
+    """The counter is deleted when this user's password changes."""
 
 
 Charge = Mapping[Counter, Count]
@@ -105,9 +105,9 @@ class Throttled(Refusal):
 
 
 def charge(work: Work, *counters: Counter) -> Charge:
-    """Counts a failure on each, or raises Throttled. Of several counters, roll back then: it has added blank rows."""
+    """Counts a failure on each, or raises Throttled. Roll back in that case, since locking inserts empty rows."""
     counts = _lock(work, counters)
-    if waits := [count.until for counter, count in counts.items() if counter.limit.holds(count, work.now)]:
+    if waits := [count.until for counter, count in counts.items() if counter.limit.is_exceeded(count, work.now)]:
         raise Throttled(max(waits) - work.now)
     charged = {counter: counter.limit.plus_one(count, work.now) for counter, count in counts.items()}
     _save(work, charged)
@@ -115,14 +115,14 @@ def charge(work: Work, *counters: Counter) -> Charge:
 
 
 def refund(work: Work, charged: Charge, *, clearing: Collection[Counter] = ()) -> None:
-    """The attempt was no failure after all. The counters in `clearing` lose their earlier failures too."""
+    """Takes back the attempt's failure. The counters in `clearing` are reset altogether."""
     counts = _lock(work, list(charged))
     left = {counter: counter.limit.minus_one(count, charged[counter], work.now) for counter, count in counts.items()}
     _save(work, {one: count if count.failures and one not in clearing else _none(work) for one, count in left.items()})
 
 
 def rows_of(work: Work, username: str) -> dict[bytes, Count]:
-    """The username's counts that have not ended, by key."""
+    """The username's unexpired counts, by key."""
     live = (Throttle.subject == digest(work, username), Throttle.forget_at > work.now)
     return {key: Count(*count) for key, *count in work.execute(select(Throttle.key, *COUNTED).where(*live))}
 
@@ -138,7 +138,7 @@ def digest(work: Work, name: str) -> bytes:
 
 
 def network_of(address: str | None) -> str:
-    """Whoever has one IPv6 address has a whole /64."""
+    """The address to rate-limit by: for IPv6 the /64, since one client has all of it."""
     try:
         parsed = ipaddress.ip_address(address or "")
     except ValueError:

@@ -1,6 +1,6 @@
-"""Which rate limits an attempt meets: the table of docs/reference/rate-limits.md.
+"""Which rate limits apply to an attempt: the table of docs/reference/rate-limits.md.
 
-A username is counted alike whether or not it exists. A browser is known to an account once it has signed in to it.
+A username is counted whether or not it exists. A browser is trusted for an account once it has signed in to it.
 """
 
 import logging
@@ -24,12 +24,12 @@ BROWSER_TRUST = timedelta(days=365)
 ADDRESS_PERIOD = timedelta(minutes=10)
 
 ONE_CLIENT = Backoff(FREE_FAILURES, timedelta(days=1), timedelta(seconds=30), timedelta(hours=4))
-"""For an account at one address, or in one known browser."""
+"""Per account and IP address, or per account and trusted browser."""
 ACCOUNT = Window(30, timedelta(hours=1))
 LOCKOUT = Limit(100, timedelta(days=365))
 """NIST SP 800-63B-4 allows no more failures in a row on one account."""
 NEW_BROWSER_LOCKOUT = Limit(90, LOCKOUT.period)
-"""On the same count, so that strangers cannot use up the attempts of the person's own browsers."""
+"""The same counter with a lower limit, which reserves the last attempts for trusted browsers."""
 
 KNOWN = Prepared(
     select(Throttle.key).where(
@@ -42,12 +42,12 @@ KNOWN = Prepared(
 
 @dataclass(frozen=True)
 class Lockout:
-    """What holds an account's password back now."""
+    """The rate-limit state of an account's password."""
 
     in_a_row: int
     new_browsers_until: datetime | None
     one_client_until: datetime | None
-    """The end of the longest wait at some address, or in some known browser."""
+    """The end of the longest backoff of any IP address or trusted browser."""
 
     @property
     def is_locked(self) -> bool:
@@ -64,56 +64,56 @@ def is_known(work: Work, username: str, browser: str | None) -> bool:
 
 
 def charge_password(work: Work, username: str, browser: str | None) -> Charge:
-    """Raises Throttled, with the way out. `browser` is the token that this browser got when it last signed in."""
-    if known := is_known(work, username, browser):
-        counters = [Counter(ONE_CLIENT, f"known {browser} {username}", username), _in_a_row(username, LOCKOUT)]
+    """Raises Throttled, with advice. `browser` is the cookie that the browser got when it last signed in."""
+    if trusted := is_known(work, username, browser):
+        counters = [Counter(ONE_CLIENT, f"known {browser} {username}", username), _consecutive(username, LOCKOUT)]
     else:
         counters = [
             Counter(ONE_CLIENT, f"place {network_of(work.actor.address)} {username}", username),
             _account(username),
-            _in_a_row(username, NEW_BROWSER_LOCKOUT),
+            _consecutive(username, NEW_BROWSER_LOCKOUT),
             _address(work, "passwords"),
         ]
     try:
         return _charge(work, *counters)
-    except Throttled as held:
-        reason = held.reason
-        if held.wait > timedelta(days=1):
+    except Throttled as throttled:
+        reason = throttled.reason
+        if throttled.wait > timedelta(days=1):
             reason = _("This username is locked after too many wrong passwords.")
-        if known:
-            way_out = _("{reason} To get in now, set a new password or ask your help desk.", reason=reason)
+        if trusted:
+            advice = _("{reason} To get in now, set a new password or ask your help desk.", reason=reason)
         else:
-            way_out = _(
+            advice = _(
                 "{reason} To get in now, use a browser in which you have signed in before, set a new password, "
                 "or ask your help desk.",
                 reason=reason,
             )
-        raise Throttled(held.wait, way_out) from None
+        raise Throttled(throttled.wait, advice) from None
 
 
 def refund(work: Work, charged: Charge) -> None:
-    """The password was right, which ends the failures in a row."""
+    """The password was right, which resets the counts of consecutive failures."""
     rate_limits.refund(work, charged, clearing=[one for one in charged if not isinstance(one.limit, Window)])
 
 
 def cancel(work: Work, charged: Charge) -> None:
-    """The attempt was no failure, but it proves nothing about the earlier ones."""
+    """Takes back this attempt only. Earlier failures stay counted."""
     rate_limits.refund(work, charged)
 
 
 def charge_letter_code(work: Work) -> Charge:
-    """A code names nobody, so only the address is counted."""
+    """A wrong code identifies no account, so only the IP address is counted."""
     return _charge(work, _address(work, "letter codes"))
 
 
 def charge_recovery(work: Work, mail: str) -> None:
-    """There is no count for the mailbox alone: with one, a stranger could close this way out."""
+    """There is no limit on the mailbox alone, since a stranger could use it to block recovery."""
     here = Counter(ONE_CLIENT, f"recovery {network_of(work.actor.address)} {mail.lower()}")
     _charge(work, here, _address(work, "recovery requests"))
 
 
 def is_first(work: Work, occasion: str, username: str) -> bool:
-    """True once for each occasion, which is remembered for a day."""
+    """True once a day for each `occasion`. For deduplicating audit rows."""
     try:
         rate_limits.charge(work, Counter(Window(1, timedelta(days=1)), f"occasion {occasion}", username))
     except Throttled:
@@ -127,24 +127,25 @@ def trust_browser(work: Work, username: str, browser: str) -> None:
 
 
 def forget(work: Work, username: str) -> None:
-    """Every count, and every known browser."""
+    """Deletes the user's counters and trusted browsers."""
     rate_limits.remove(work, username)
 
 
 def clear(work: Work, username: str) -> None:
-    """Every count. Known browsers stay known."""
+    """Deletes the user's counters. Trusted browsers stay."""
     rate_limits.remove(work, username, Throttle.trusted_until <= work.now)
 
 
 def lockout(work: Work, username: str) -> Lockout:
     counts = rate_limits.rows_of(work, username)
     in_a_row, account = (
-        counts.pop(digest(work, counter.name), None) for counter in (_in_a_row(username, LOCKOUT), _account(username))
+        counts.pop(digest(work, counter.name), None)
+        for counter in (_consecutive(username, LOCKOUT), _account(username))
     )
     return Lockout(
         in_a_row.failures if in_a_row else 0,
-        account.until if account and ACCOUNT.holds(account, work.now) else None,
-        max((count.until for count in counts.values() if ONE_CLIENT.holds(count, work.now)), default=None),
+        account.until if account and ACCOUNT.is_exceeded(account, work.now) else None,
+        max((count.until for count in counts.values() if ONE_CLIENT.is_exceeded(count, work.now)), default=None),
     )
 
 
@@ -159,7 +160,7 @@ def addresses_wait_until(work: Work) -> datetime | None:
 
 
 def _charge(work: Work, *counters: Counter) -> Charge:
-    """Refusals leave no trace, so the log tells the operator when an address has used up its attempts."""
+    """Refused attempts are not audited, so the log tells the operator when an IP address reaches its limit."""
     charged = rate_limits.charge(work, *counters)
     for counter, count in charged.items():
         if counter.name.startswith("address ") and count.failures == counter.limit.most:
@@ -176,7 +177,7 @@ def _account(username: str) -> Counter:
     return Counter(ACCOUNT, f"hourly {username}", username)
 
 
-def _in_a_row(username: str, limit: Limit) -> Counter:
+def _consecutive(username: str, limit: Limit) -> Counter:
     return Counter(limit, f"consecutive {username}", username)
 
 
