@@ -40,8 +40,10 @@ def form() -> ResponseReturnValue:
     runtime, session, waiting = current.runtime(), gate.session_with_fresh_factor(), request.args.get("sign_in")
     account, needs_password = session.account, self_service.address_needs_password(session, runtime.clock())
     with runtime.reading() as work:
-        awaited, onward = email_verification.awaited(work, account), _onward(work, waiting)
-    form = AddressForm(mail=awaited.address if awaited else None if account.mail_verified_by else account.mail)
+        pending_address, onward = email_verification.pending_address(work, account), _onward(work, waiting)
+    form = AddressForm(
+        mail=pending_address.address if pending_address else None if account.mail_verified_by else account.mail
+    )
     if form.is_submitted():
         with form.catching():
             verified, typed, visitor, language = None, form.current_password.data, current.visitor(), current.language()
@@ -57,7 +59,7 @@ def form() -> ResponseReturnValue:
         "account/address.html",
         form=form,
         account=account,
-        awaited=awaited,
+        pending_address=pending_address,
         needs_password=needs_password,
         onward=onward,
     )
@@ -68,7 +70,9 @@ def confirmation(token: str) -> str:
     with current.runtime().reading() as work:
         account = links.owner(work, Purpose.VERIFY, token)
         languages.prefer(account.language)
-        return render_template("account/verify.html", account=account, mail=email_verification.linked(work, account))
+        return render_template(
+            "account/verify.html", account=account, mail=email_verification.linked_address(work, account)
+        )
 
 
 @pages.post("/verify/<token>")

@@ -112,5 +112,5 @@ def _asks_address(purpose: Purpose) -> bool:
 
 def _ready(account: Account) -> str:
     with current.runtime().reading() as work:
-        status, awaited = account.status(work.today), email_verification.awaited(work, account)
-    return render_template("activation/ready.html", account=account, status=status, awaited=awaited)
+        status, pending_address = account.status(work.today), email_verification.pending_address(work, account)
+    return render_template("activation/ready.html", account=account, status=status, pending_address=pending_address)

@@ -13,14 +13,14 @@ from vho.people.mfa.reauthentication import ReauthenticationRequired, SessionRev
 from vho.people.throttling.rate_limits import Throttled
 
 
-def this_browser() -> str:
+def browser_binding() -> str:
     """Challenges are bound to the CSRF cookie, which a browser has before it has a session."""
     generate_csrf()
     return str(session["csrf_token"])
 
 
 @contextmanager
-def shown_at(field: str) -> Iterator[None]:
+def as_field_error(field: str) -> Iterator[None]:
     """Turns a refusal into an error of this field, except those that need another response."""
     try:
         yield

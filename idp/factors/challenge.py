@@ -27,7 +27,7 @@ class Challenge:
 
 def prepare(work: Work, account: Account) -> Challenge:
     held = inventory.of(work, account)
-    options = passkeys.request_options(work, account, answers.this_browser()) if held.has_passkey else None
+    options = passkeys.request_options(work, account, answers.browser_binding()) if held.has_passkey else None
     return Challenge(account, held.has_app, held.recovery_codes > 0, options)
 
 
@@ -43,9 +43,9 @@ def check(account: Account, service: str | None = None) -> Proof:
     """Runs its own transactions. Raises InvalidInput or Throttled."""
     runtime, visitor, field = current.runtime(), current.visitor(), answered_field()
     given = ChallengeForm()[field].data
-    with answers.shown_at(field):
+    with answers.as_field_error(field):
         if field == "passkey":
             return second_factor.check_passkey(
-                runtime, visitor, account, answers.this_browser(), given, service=service
+                runtime, visitor, account, answers.browser_binding(), given, service=service
             )
         return second_factor.check_code(runtime, visitor, account, given, service=service)

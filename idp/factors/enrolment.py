@@ -58,7 +58,7 @@ def new_app(work: Work, account: Account) -> NewApp:
 
 def new_passkey(work: Work, account: Account) -> str | None:
     return (
-        passkeys.creation_options(work, account, answers.this_browser())
+        passkeys.creation_options(work, account, answers.browser_binding())
         if passkeys.is_available(work.settings)
         else None
     )
@@ -80,15 +80,15 @@ def finish(work: Work, session: SignedIn) -> Enrolled:
 
 
 def _finish_app(work: Work, session: SignedIn, form: EnrolmentForm) -> Enrolled:
-    with answers.shown_at("code"):
+    with answers.as_field_error("code"):
         try:
             return totp.finish(work, session, form.ticket.data, form.code.data, form.name.data)
-        except challenges.Lapsed:
+        except challenges.Expired:
             fix = _("The earlier picture has expired. Delete its entry from your app, and scan this new one.")
             raise InvalidInput({"code": fix}) from None
 
 
 def _finish_passkey(work: Work, session: SignedIn, form: EnrolmentForm) -> Enrolled:
     name = inventory.clean_name(form.passkey_name.data, field="passkey_name")
-    with answers.shown_at("passkey"):
-        return passkeys.finish(work, session, answers.this_browser(), form.passkey.data, name)
+    with answers.as_field_error("passkey"):
+        return passkeys.finish(work, session, answers.browser_binding(), form.passkey.data, name)

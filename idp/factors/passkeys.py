@@ -16,7 +16,9 @@ class PasskeyForm(Form):
 
 def offer(work: Work) -> str | None:
     return (
-        passkeys.request_options(work, None, answers.this_browser()) if passkeys.is_available(work.settings) else None
+        passkeys.request_options(work, None, answers.browser_binding())
+        if passkeys.is_available(work.settings)
+        else None
     )
 
 
@@ -25,7 +27,7 @@ def is_signing_in() -> bool:
 
 
 def sign_in(service: str | None = None) -> Proof:
-    with answers.shown_at("passkey"):
+    with answers.as_field_error("passkey"):
         return second_factor.sign_in_with_passkey(
-            current.runtime(), current.visitor(), answers.this_browser(), PasskeyForm().passkey.data, service=service
+            current.runtime(), current.visitor(), answers.browser_binding(), PasskeyForm().passkey.data, service=service
         )

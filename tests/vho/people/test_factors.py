@@ -87,7 +87,7 @@ def test_an_app_counts_only_once_it_has_shown_a_code_and_its_seed_is_sealed(anna
         with pytest.raises(InvalidInput):
             anna.signed_in(totp.finish, offer.ticket, code, name)
     for ticket in ("", "00", "\ud800", offer.ticket[:-2], Owner(site, "bela").do(totp.begin).ticket):
-        with pytest.raises(challenges.Lapsed):
+        with pytest.raises(challenges.Expired):
             anna.signed_in(totp.finish, ticket, app.code())
     assert not anna.account.has_factor
     assert anna.do(totp.resume, offer.ticket) == offer
@@ -201,8 +201,8 @@ def test_a_passkey_is_refused_from_elsewhere_replayed_late_forged_or_cloned(anna
     refused(key.get(options, crossOrigin=True))
     refused(key.get(options, type="webauthn.create"))
     refused(key.get(json.dumps(json.loads(options) | {"rpId": "example.org"})))
-    refused(key.get(options), challenges.Lapsed, browser="another")
-    refused(key.get(anna.options(alone=not alone)), challenges.Lapsed)
+    refused(key.get(options), challenges.Expired, browser="another")
+    refused(key.get(anna.options(alone=not alone)), challenges.Expired)
     forger = Authenticator()
     refused(forger.get(options), second_factor.UnknownPasskey)
     forger.id, forger.user_handle = key.id, key.user_handle
@@ -213,10 +213,10 @@ def test_a_passkey_is_refused_from_elsewhere_replayed_late_forged_or_cloned(anna
 
     answer = key.get(options)
     assert anna.show(answer, alone=alone).account.username == "anna"
-    refused(answer, challenges.Lapsed)
+    refused(answer, challenges.Expired)
     late = key.get(anna.options(alone=alone))
     clock.advance(minutes=31)
-    refused(late, challenges.Lapsed)
+    refused(late, challenges.Expired)
     key.count = 5
     anna.show(key.get(anna.options(alone=alone)), alone=alone)
     refused(key.get(anna.options(alone=alone)))
@@ -230,7 +230,7 @@ def test_enrolling_passkeys(anna, runtime, site):
         with pytest.raises(passkeys.BadPasskey):
             anna.signed_in(passkeys.finish, "browser", answer)
     assert anna.signed_in(passkeys.finish, "browser", key.create(options), "Key ring").recovery_codes == []
-    with pytest.raises(challenges.Lapsed):
+    with pytest.raises(challenges.Expired):
         anna.signed_in(passkeys.finish, "browser", Authenticator().create(options))
     assert [factor.name for factor in anna.do(inventory.of).factors] == ["Laptop", "Key ring"]
     assert key.user_handle == first.user_handle
@@ -253,11 +253,11 @@ def test_a_passkey_alone_needs_a_known_pin_and_an_account_that_is_open(anna, run
 
     anna.show(key.get(anna.options()))
     key.verifies = True
-    sign_in(second_factor.NotAlone)
+    sign_in(second_factor.PasswordRequired)
     anna.show(key.get(anna.options()))
     sign_in()
     key.verifies = False
-    sign_in(second_factor.NotAlone)
+    sign_in(second_factor.PasswordRequired)
     key.verifies = True
     anna.do(lifecycle.suspend)
     sign_in(authentication.AccountClosed)

@@ -176,7 +176,7 @@ def custodians(work: Work, purpose: Purpose, token: str) -> list[Custodian]:
     return custody.of(person, custody.ADDRESS) if link.mailed_to else [Custodian.read(link.seen_with)]
 
 
-def spend(work: Work, purpose: Purpose, token: str) -> tuple[Account, str | None]:
+def consume(work: Work, purpose: Purpose, token: str) -> tuple[Account, str | None]:
     """Consumes the link. Also returns the address that it was mailed to, which is thereby verified."""
     account = _locked(work, owner(work, purpose, token))
     spent = delete(Link).where(Link.token_hash == work.secret.digest("link", token)).returning(Link.mailed_to)

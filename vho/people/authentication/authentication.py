@@ -127,7 +127,7 @@ def conclude(runtime: Runtime, visitor: Actor, attempt: Attempt, password: str, 
     if account and verdict is None:
         with runtime.writing(visitor) as work:
             throttles.cancel(work, charged)
-            no_verdict = outage(work, account, claim.is_stale, service)
+            no_verdict = record_outage(work, account, claim.is_stale, service)
         raise no_verdict
     if not (account and verdict and verdict.is_right):
         with runtime.writing(visitor) as work:
@@ -141,7 +141,7 @@ def conclude(runtime: Runtime, visitor: Actor, attempt: Attempt, password: str, 
             unchanged = (Person.id == account.id, Person.password_hash == stored)
             work.execute(update(Person).where(*unchanged).values(password_hash=renewed))
         if verdict.cause and account.status(work.today) is Status.ACTIVE:
-            refusal: Refusal | None = refused_by_directory(work, account, verdict.cause, service)
+            refusal: Refusal | None = record_directory_refusal(work, account, verdict.cause, service)
         else:
             refusal = obstacle(work, account, claim.is_stale, service)
         if work.first(STILL_THERE, {"id": account.id}):
@@ -162,7 +162,7 @@ def obstacle(work: Work, account: Account, is_stale: bool, service: str | None) 
     return StaleDirectory(account, reference) if status is Status.ACTIVE else AccountClosed(account, status, reference)
 
 
-def refused_by_directory(work: Work, account: Account, cause: Cause, service: str | None) -> DirectoryRefused:
+def record_directory_refusal(work: Work, account: Account, cause: Cause, service: str | None) -> DirectoryRefused:
     """Audits and returns the refusal. A leaver's sessions are revoked at once, without waiting for the next sync."""
     if cause in WITHDRAWN:
         work.execute(update(Person).where(Person.id == account.id).values(session_epoch=Person.session_epoch + 1))
@@ -171,7 +171,7 @@ def refused_by_directory(work: Work, account: Account, cause: Cause, service: st
     return DirectoryRefused(account, cause, reference)
 
 
-def outage(work: Work, account: Account, is_stale: bool, service: str | None) -> Refusal:
+def record_outage(work: Work, account: Account, is_stale: bool, service: str | None) -> Refusal:
     """These attempts are not rate-limited, so at most one an hour per person is audited."""
     cause = STALE if is_stale else UNREACHABLE
     occasion = f"{cause} {account.id} {work.now:%F %H}"
@@ -185,7 +185,7 @@ def lift_wait(work: Work, account: Account) -> None:
     """Lifting a lockout allows unlimited guessing, so the actor needs every role that the account holds."""
     roles.require_over(work, account, Right.SEND_LINKS)
     if throttles.lockout(work, account.username).holds:
-        throttles.clear(work, account.username)
+        throttles.unchecked_clear(work, account.username)
         account_audit.record(work, audit.Event.THROTTLE_LIFTED, account)
 
 
@@ -225,8 +225,8 @@ def _failure(
     work: Work, account: Account | None, cause: Cause | None, browser: str | None, service: str | None
 ) -> Refusal:
     """The sender is not authenticated, so only a trusted browser is told the directory's reason."""
-    if account and cause and throttles.is_known(work, account.username, browser):
-        return refused_by_directory(work, account, cause, service)
+    if account and cause and throttles.is_trusted(work, account.username, browser):
+        return record_directory_refusal(work, account, cause, service)
     own_cause = "unknown_username" if not account else "wrong_password" if account.activated_at else Status.PENDING
     record_failure(work, account, cause or own_cause, service)
     return WrongCredentials(WRONG_OR_REFUSED if checks.are_in_use(work) else WRONG)

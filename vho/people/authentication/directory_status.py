@@ -19,11 +19,11 @@ def require_entry(runtime: Runtime, visitor: Actor, account: Account, service: s
         cause = checks.check_entry(runtime, account)
     except DirectoryUnreachable:
         with runtime.writing(visitor) as work:
-            refusal = authentication.outage(work, account, directories.is_stale(work, account), service)
+            refusal = authentication.record_outage(work, account, directories.is_stale(work, account), service)
         raise refusal from None
     if cause:
         with runtime.writing(visitor) as work:
-            refusal = authentication.refused_by_directory(work, account, cause, service)
+            refusal = authentication.record_directory_refusal(work, account, cause, service)
         raise refusal
 
 

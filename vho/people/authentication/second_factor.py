@@ -38,7 +38,7 @@ class UnknownPasskey(Refusal):
         super().__init__(_("This passkey is not set up for the account, or has been removed. Use another way."))
 
 
-class NotAlone(Refusal):
+class PasswordRequired(Refusal):
     def __init__(self) -> None:
         super().__init__(_("This passkey works only after your password. Enter your username and password first."))
 
@@ -60,12 +60,12 @@ def check_code(runtime: Runtime, visitor: Actor, account: Account, typed: str, *
     with runtime.writing(visitor) as work:
         reauthentication.lock_active(work, account)
         otp_rate_limit.require_turn(work, account, kind)
-        if (totp.spend if kind is FactorType.APP else recovery_codes.spend)(work, account, code):
-            otp_rate_limit.forget(work, account, kind)
+        if (totp.verify if kind is FactorType.APP else recovery_codes.consume)(work, account, code):
+            otp_rate_limit.unchecked_reset(work, account, kind)
             if kind is FactorType.RECOVERY_CODE:
                 email_trust.tell(work, account, Mail.RECOVERY_CODE_USED)
             return _record_success(work, account, kind, service)
-        otp_rate_limit.count(work, account, kind)
+        otp_rate_limit.count_failure(work, account, kind)
         authentication.record_failure(work, account, WRONG_CODE, service)
     if kind is FactorType.APP:
         raise WrongCode(_("The code is wrong, or has been used. Wait for the app’s next code, and enter that."))
@@ -76,14 +76,14 @@ def check_passkey(
     runtime: Runtime, visitor: Actor, account: Account, browser: str, answer: str, *, service: str | None = None
 ) -> Proof:
     """As the second factor of someone who has given the password."""
-    given = passkeys.read(answer)
+    given = passkeys.parse_assertion(answer)
     directory_status.require_entry(runtime, visitor, account, service)
     with runtime.writing(visitor) as work:
         reauthentication.lock_active(work, account)
         row = _passkey(work, account, given)
         try:
-            row.verifies_user |= passkeys.spend(work, row, given, browser, account)
-        except (passkeys.BadPasskey, challenges.Lapsed) as error:
+            row.verifies_user |= passkeys.verify(work, row, given, browser, account)
+        except (passkeys.BadPasskey, challenges.Expired) as error:
             refusal = _record_bad_passkey(work, account, error, service)
         else:
             return _record_success(work, account, FactorType.PASSKEY, service)
@@ -94,7 +94,7 @@ def sign_in_with_passkey(
     runtime: Runtime, visitor: Actor, browser: str, answer: str, *, service: str | None = None
 ) -> Proof:
     """Passwordless sign-in, which needs user verification. The account's status is checked as after a password."""
-    given = passkeys.read(answer)
+    given = passkeys.parse_assertion(answer)
     with runtime.writing(visitor) as work:
         owner = select(FactorRow.person_id).where(FactorRow.credential_id == given.credential.raw_id)
         person_id = work.execute(select(Person.id).where(Person.id.in_(owner)).with_for_update()).scalar()
@@ -103,12 +103,14 @@ def sign_in_with_passkey(
         account = accounts.by_id(work, person_id)
         row = _passkey(work, account, given)
         try:
-            is_user_verified = passkeys.spend(work, row, given, browser, None) and row.verifies_user
-        except (passkeys.BadPasskey, challenges.Lapsed) as error:
+            is_user_verified = passkeys.verify(work, row, given, browser, None) and row.verifies_user
+        except (passkeys.BadPasskey, challenges.Expired) as error:
             refusal: Refusal | None = _record_bad_passkey(work, account, error, service)
         else:
             is_stale = directories.is_stale(work, account)
-            refusal = authentication.obstacle(work, account, is_stale, service) if is_user_verified else NotAlone()
+            refusal = (
+                authentication.obstacle(work, account, is_stale, service) if is_user_verified else PasswordRequired()
+            )
     if refusal:
         raise refusal
     # After the signature check, so that knowing a credential ID reveals nothing about its owner.
@@ -117,7 +119,7 @@ def sign_in_with_passkey(
         return _record_success(work, account, FactorType.PASSKEY, service)
 
 
-def _passkey(work: Work, account: Account, given: passkeys.Answer) -> FactorRow:
+def _passkey(work: Work, account: Account, given: passkeys.Assertion) -> FactorRow:
     for row in inventory.rows(work, account, FactorType.PASSKEY):
         if row.credential_id == given.credential.raw_id:
             return row

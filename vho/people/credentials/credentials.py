@@ -49,7 +49,7 @@ def activate(
     `new_address` is mailed a confirmation link in `language`, unless it is verified already.
     """
     custodians = links.custodians(work, purpose, token)
-    account, address = links.spend(work, purpose, token)
+    account, address = links.consume(work, purpose, token)
     if account.version != details_version:
         raise ChangedSinceShown()
     accept_terms(work, account, terms_version)
@@ -63,7 +63,7 @@ def activate(
 
 def reset(work: Work, token: str, password: PasswordHash) -> Account:
     custodians = links.custodians(work, Purpose.RESET, token)
-    account, address = links.spend(work, Purpose.RESET, token)
+    account, address = links.consume(work, Purpose.RESET, token)
     if address is None:
         _clear_factors_for_role(work, account)
     custody.replace(work, accounts.lock(work, account), custodians)
@@ -105,4 +105,4 @@ def unchecked_store_password(work: Work, account: Account, password: PasswordHas
 def _clear_factors_for_role(work: Work, account: Account) -> None:
     """A role stays inactive while there are factors that a less privileged administrator could have enrolled."""
     if accounts.lock(work, account).has_factor and custody.awaits_credentials(work, account.id):
-        inventory.discard(work, account, checked="(new credentials for a role)")
+        inventory.unchecked_clear(work, account, checked="(new credentials for a role)")

@@ -30,7 +30,7 @@ class Delivery(StrEnum):
 
 
 @dataclass(frozen=True)
-class Awaited:
+class PendingAddress:
     """The address that was last requested and is not yet confirmed."""
 
     address: str
@@ -55,14 +55,14 @@ def request(work: Work, account: Account, typed: str, *, language: str) -> None:
     account_audit.record(work, audit.Event.LINK_SENT, account, purpose=Purpose.VERIFY)
 
 
-def awaited(work: Work, account: Account) -> Awaited | None:
-    latest, address = latest_mail(work, account), linked(work, account)
+def pending_address(work: Work, account: Account) -> PendingAddress | None:
+    latest, address = latest_mail(work, account), linked_address(work, account)
     if latest and latest.due_at:
-        return Awaited(latest.recipient, Delivery.DELAYED if latest.failure else Delivery.ON_ITS_WAY)
+        return PendingAddress(latest.recipient, Delivery.DELAYED if latest.failure else Delivery.ON_ITS_WAY)
     if address is None:
         return None
     # The link is created before the mail server answers, so it exists for a rejected mail too.
-    return Awaited(address, Delivery.REFUSED if latest and not latest.sent_at else Delivery.ON_ITS_WAY)
+    return PendingAddress(address, Delivery.REFUSED if latest and not latest.sent_at else Delivery.ON_ITS_WAY)
 
 
 def latest_mail(work: Work, account: Account) -> Queued | None:
@@ -71,14 +71,14 @@ def latest_mail(work: Work, account: Account) -> Queued | None:
     return work.db.scalar(asked.order_by(Queued.id.desc()).limit(1))
 
 
-def linked(work: Work, account: Account) -> str | None:
+def linked_address(work: Work, account: Account) -> str | None:
     """The address that the account's link would confirm."""
     live = (Link.person_id == account.id, Link.purpose == Purpose.VERIFY, Link.expires_at > work.now)
     return work.execute(select(Link.mailed_to).where(*live)).scalar()
 
 
 def confirm(work: Work, token: str) -> Account:
-    account, address = links.spend(work, Purpose.VERIFY, token)
+    account, address = links.consume(work, Purpose.VERIFY, token)
     if address != account.mail:
         links.void_mailed(work, account)
         email_trust.tell(work, account, Mail.ADDRESS_CHANGED)

@@ -42,7 +42,7 @@ def checked(text: str, scheme: str | None = None) -> str:
     return f"{{{name}}}{body}"
 
 
-def is_old(stored: str) -> bool:
+def is_legacy(stored: str) -> bool:
     return stored.startswith("{")
 
 

@@ -48,7 +48,7 @@ def verify(settings: Settings, stored: str | None, password: str) -> bool:
     if stored is None:
         hash_of(settings, password)
         return False
-    if legacy_hashes.is_old(stored):
+    if legacy_hashes.is_legacy(stored):
         # A decoy hash hides a fast legacy one. They run in parallel, since their sum would be a timing leak too.
         with ThreadPoolExecutor(1) as pool:
             verdict = pool.submit(legacy_hashes.verify, stored, password[: LONGEST * 4])
@@ -64,7 +64,7 @@ def are_same(one: str, other: str) -> bool:
 
 
 def is_outdated(settings: Settings, stored: str) -> bool:
-    return legacy_hashes.is_old(stored) or _hasher(settings).check_needs_rehash(stored)
+    return legacy_hashes.is_legacy(stored) or _hasher(settings).check_needs_rehash(stored)
 
 
 def _hasher(settings: Settings) -> PasswordHasher:

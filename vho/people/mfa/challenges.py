@@ -16,7 +16,7 @@ LIFETIME = timedelta(minutes=30)
 TIME_BYTES, RANDOM_BYTES = 8, 16
 
 
-class Lapsed(Refusal):
+class Expired(Refusal):
     def __init__(self) -> None:
         super().__init__(_("This page was open for too long, or has been used already. Try again."))
 
@@ -30,10 +30,10 @@ def check(work: Work, ticket: bytes, bound_to: str) -> None:
     body, tag = ticket[: TIME_BYTES + RANDOM_BYTES], ticket[TIME_BYTES + RANDOM_BYTES :]
     is_ours = hmac.compare_digest(tag, _tag(work, body, bound_to))
     if not is_ours or int.from_bytes(body[:TIME_BYTES]) <= work.now.timestamp():
-        raise Lapsed()
+        raise Expired()
 
 
-def spend(work: Work, ticket: bytes, bound_to: str) -> None:
+def consume(work: Work, ticket: bytes, bound_to: str) -> None:
     check(work, ticket, bound_to)
     old = select(SpentChallenge.hash).where(SpentChallenge.forget_at < work.now).with_for_update(skip_locked=True)
     work.execute(delete(SpentChallenge).where(SpentChallenge.hash.in_(old)))
@@ -41,7 +41,7 @@ def spend(work: Work, ticket: bytes, bound_to: str) -> None:
     row = {"hash": work.secret.digest("spent ticket", ticket.hex()), "forget_at": work.now + 2 * LIFETIME}
     first_use = upsert(work.connection, SpentChallenge).values(row).on_conflict_do_nothing()
     if not work.execute(first_use.returning(SpentChallenge.hash)).first():
-        raise Lapsed()
+        raise Expired()
 
 
 def _tag(work: Work, body: bytes, bound_to: str) -> bytes:

@@ -108,7 +108,7 @@ def add(work: Work, session: SignedIn, row: FactorRow) -> Enrolled:
     if otp_rate_limit.is_disabled(work, account, kind):
         for disabled in rows(work, account, kind):
             _delete(work, account, disabled)
-        otp_rate_limit.forget(work, account, kind)
+        otp_rate_limit.unchecked_reset(work, account, kind)
     if len(rows(work, account, kind)) >= MOST_FACTORS[kind]:
         raise Refusal(_("You can have up to {count} of this kind. Remove one first.", count=MOST_FACTORS[kind]))
     row.person_id, row.added_at = account.id, work.now
@@ -117,7 +117,7 @@ def add(work: Work, session: SignedIn, row: FactorRow) -> Enrolled:
     if not person.has_factor:
         person.has_factor = True
         _revoke_sessions(work, account, person)
-        codes = recovery_codes.make(work, account)
+        codes = recovery_codes.unchecked_replace(work, account)
     email_trust.tell(work, account, Mail.FACTOR_ADDED)
     account_audit.record(work, Event.FACTOR_ADDED, account, kind=kind)
     return Enrolled(accounts.by_id(work, account.id), kind, codes)
@@ -129,7 +129,7 @@ def renew_recovery_codes(work: Work, session: SignedIn) -> list[str]:
         raise Refusal(_("Add an authenticator app or a passkey first. Recovery codes only stand in for one."))
     email_trust.tell(work, account, Mail.CODES_RENEWED)
     account_audit.record(work, Event.FACTOR_ADDED, account, kind=FactorType.RECOVERY_CODE)
-    return recovery_codes.make(work, account)
+    return recovery_codes.unchecked_replace(work, account)
 
 
 def rename(work: Work, session: SignedIn, factor_id: int, name: str) -> None:
@@ -154,7 +154,7 @@ def remove(work: Work, session: SignedIn, factor_id: int) -> Account:
     _delete(work, account, row)
     _revoke_sessions(work, account, person)
     if not rows(work, account, FactorType.APP):
-        otp_rate_limit.forget(work, account, FactorType.APP)
+        otp_rate_limit.unchecked_reset(work, account, FactorType.APP)
         if not rows(work, account, FactorType.PASSKEY):
             person.has_factor = False
             recovery_codes.void(work, account)
@@ -179,18 +179,18 @@ def clear(work: Work, account: Account, checked: str, *, seen: str | None = None
         raise InvalidInput({"checked": _("Say how you checked that the request came from this person.")})
     if len(checked) > LONGEST_CHECK or not checked.isprintable():
         raise InvalidInput({"checked": _("Use up to {count} ordinary characters.", count=LONGEST_CHECK)})
-    discard(work, account, checked=checked)
+    unchecked_clear(work, account, checked=checked)
     if person.directory_id is not None:
         # The password is in the directory, so no credential remains that an administrator could know.
         custody.replace(work, person, [])
 
 
-def discard(work: Work, account: Account, *, checked: str) -> None:
+def unchecked_clear(work: Work, account: Account, *, checked: str) -> None:
     """Deletes every factor and recovery code, and revokes every session."""
     person = accounts.lock(work, account)
     work.execute(delete(FactorRow).where(FactorRow.person_id == account.id))
     recovery_codes.void(work, account)
-    otp_rate_limit.forget(work, account, FactorType.APP)
+    otp_rate_limit.unchecked_reset(work, account, FactorType.APP)
     person.has_factor = False
     _revoke_sessions(work, account, person)
     email_trust.tell(work, account, Mail.FACTORS_CLEARED)

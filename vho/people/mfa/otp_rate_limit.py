@@ -45,7 +45,7 @@ def is_disabled(work: Work, account: Account, kind: FactorType) -> bool:
     return row is not None and row.failures >= MOST_FAILURES
 
 
-def count(work: Work, account: Account, kind: FactorType) -> None:
+def count_failure(work: Work, account: Account, kind: FactorType) -> None:
     row = _row(work, account, kind) or WrongCodes(person_id=account.id, kind=kind, failures=0)
     row.failures += 1
     row.until = work.now + throttles.ONE_CLIENT.wait_after(row.failures)
@@ -54,7 +54,7 @@ def count(work: Work, account: Account, kind: FactorType) -> None:
         email_trust.tell(work, account, Mail.CODES_GUESSED)
 
 
-def forget(work: Work, account: Account, *kinds: FactorType) -> None:
+def unchecked_reset(work: Work, account: Account, *kinds: FactorType) -> None:
     work.execute(delete(WrongCodes).where(WrongCodes.person_id == account.id, WrongCodes.kind.in_(kinds)))
 
 

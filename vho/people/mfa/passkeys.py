@@ -37,7 +37,7 @@ class BadPasskey(Refusal):
 
 
 @dataclass(frozen=True)
-class Answer:
+class Assertion:
     credential: "AuthenticationCredential"
     challenge: bytes
 
@@ -90,7 +90,7 @@ def finish(work: Work, session: SignedIn, browser: str, answer: str, name: str =
     if len(made.credential_id) > LONGEST_ID:
         raise BadPasskey()
     reauthentication.lock_active(work, session.account)
-    challenges.spend(work, challenge, _binding("create", session.account, browser))
+    challenges.consume(work, challenge, _binding("create", session.account, browser))
     row = FactorRow(
         kind=FactorType.PASSKEY,
         name=name,
@@ -118,15 +118,15 @@ def request_options(work: Work, account: Account | None, browser: str) -> str:
     return webauthn.options_to_json(options)
 
 
-def read(answer: str) -> Answer:
+def parse_assertion(answer: str) -> Assertion:
     from webauthn.helpers import parse_authentication_credential_json
 
     with _refusing():
         credential = parse_authentication_credential_json(answer[:LONGEST_ANSWER])
-        return Answer(credential, _challenge(credential.response.client_data_json))
+        return Assertion(credential, _challenge(credential.response.client_data_json))
 
 
-def spend(work: Work, row: FactorRow, answer: Answer, browser: str, second_to: Account | None) -> bool:
+def verify(work: Work, row: FactorRow, answer: Assertion, browser: str, second_to: Account | None) -> bool:
     """Verifies an assertion, under the person's row lock. Returns its user verification flag."""
     import webauthn
 
@@ -142,7 +142,7 @@ def spend(work: Work, row: FactorRow, answer: Answer, browser: str, second_to: A
             credential_public_key=row.key,
             credential_current_sign_count=row.counter,
         )
-    challenges.spend(work, answer.challenge, _binding("get", second_to, browser))
+    challenges.consume(work, answer.challenge, _binding("get", second_to, browser))
     row.counter, row.used_at = proved.new_sign_count, work.now
     return proved.user_verified
 

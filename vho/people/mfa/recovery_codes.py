@@ -12,7 +12,7 @@ from vho.people.mfa.factor_types import FactorType
 IN_A_SET = 10
 
 
-def make(work: Work, account: Account) -> list[str]:
+def unchecked_replace(work: Work, account: Account) -> list[str]:
     """Replaces the set. Only keyed hashes are kept, so the codes can be shown just once."""
     void(work, account)
     codes = [base32_codes.new() for _ in range(IN_A_SET)]
@@ -20,7 +20,7 @@ def make(work: Work, account: Account) -> list[str]:
     return [base32_codes.grouped(code) for code in codes]
 
 
-def spend(work: Work, account: Account, code: str) -> bool:
+def consume(work: Work, account: Account, code: str) -> bool:
     this_one = (RecoveryCode.person_id == account.id, RecoveryCode.hash == _hash(work, account, code))
     return work.execute(delete(RecoveryCode).where(*this_one)).rowcount == 1
 
@@ -31,7 +31,7 @@ def left(work: Work, account: Account) -> int:
 
 def void(work: Work, account: Account) -> None:
     work.execute(delete(RecoveryCode).where(RecoveryCode.person_id == account.id))
-    otp_rate_limit.forget(work, account, FactorType.RECOVERY_CODE)
+    otp_rate_limit.unchecked_reset(work, account, FactorType.RECOVERY_CODE)
 
 
 def _hash(work: Work, account: Account, code: str) -> bytes:

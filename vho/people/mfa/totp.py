@@ -35,7 +35,7 @@ def begin(work: Work, account: Account, earlier: str = "") -> Offer:
     """Offers the key of the `earlier` ticket again if that is valid and unused, since it may have been scanned."""
     try:
         seed = None if is_added(work, account, earlier) else base64.b32decode(resume(work, account, earlier).secret)
-    except challenges.Lapsed:
+    except challenges.Expired:
         seed = None
     plain = (seed or secrets.token_bytes(SEED_BYTES)) + challenges.issue(work, _binding(account))
     return resume(work, account, work.secret.seal("app offer", plain).hex())
@@ -75,7 +75,7 @@ def finish(work: Work, session: SignedIn, ticket: str, code: str, name: str = ""
     return inventory.add(work, session, row)
 
 
-def spend(work: Work, account: Account, code: str) -> bool:
+def verify(work: Work, account: Account, code: str) -> bool:
     """Call it under the person's row lock. A code invalidates itself and all earlier ones (RFC 6238, 5.2)."""
     for row in inventory.rows(work, account, FactorType.APP):
         step = _step_of(work, work.secret.unseal(SEALED_AS, row.key).decode(), code)

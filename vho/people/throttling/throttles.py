@@ -31,7 +31,7 @@ LOCKOUT = Limit(100, timedelta(days=365))
 NEW_BROWSER_LOCKOUT = Limit(90, LOCKOUT.period)
 """The same counter with a lower limit, which reserves the last attempts for trusted browsers."""
 
-KNOWN = Prepared(
+TRUSTED = Prepared(
     select(Throttle.key).where(
         Throttle.key == bindparam("key"),
         Throttle.subject == bindparam("subject"),
@@ -58,14 +58,14 @@ class Lockout:
         return bool(self.is_locked or self.new_browsers_until or self.one_client_until)
 
 
-def is_known(work: Work, username: str, browser: str | None) -> bool:
+def is_trusted(work: Work, username: str, browser: str | None) -> bool:
     """Whether this browser has signed in to the account."""
-    return bool(browser and work.first(KNOWN, {**_browser(work, username, browser), "now": work.now}))
+    return bool(browser and work.first(TRUSTED, {**_browser(work, username, browser), "now": work.now}))
 
 
 def charge_password(work: Work, username: str, browser: str | None) -> Charge:
     """Raises Throttled, with advice. `browser` is the cookie that the browser got when it last signed in."""
-    if trusted := is_known(work, username, browser):
+    if trusted := is_trusted(work, username, browser):
         counters = [Counter(ONE_CLIENT, f"known {browser} {username}", username), _consecutive(username, LOCKOUT)]
     else:
         counters = [
@@ -131,7 +131,7 @@ def forget(work: Work, username: str) -> None:
     rate_limits.remove(work, username)
 
 
-def clear(work: Work, username: str) -> None:
+def unchecked_clear(work: Work, username: str) -> None:
     """Deletes the user's counters. Trusted browsers stay."""
     rate_limits.remove(work, username, Throttle.trusted_until <= work.now)
 
