@@ -1,4 +1,4 @@
-"""/healthz, /readyz and /metrics. They answer programs, in plain text, and set no cookie."""
+"""The endpoints /healthz, /readyz and /metrics. They answer in plain text, and set no cookie."""
 
 import hmac
 import ipaddress
@@ -37,7 +37,7 @@ class Monitoring:
             return _plain(405, "Use GET.", {"Allow": "GET, HEAD"})
         if name == "metrics":
             return self._refusal(request) or self._metrics()
-        cause = self.readiness.obstacle() if name == "readyz" else None
+        cause = self.readiness.failure() if name == "readyz" else None
         return _plain(503, cause) if cause else _plain(200, "ok")
 
     def _refusal(self, request: Request) -> Response | None:
@@ -53,7 +53,7 @@ class Monitoring:
             if not (is_right and scheme.lower() == "bearer"):
                 return _plain(401, "Send monitoring.token as a bearer token.", {"WWW-Authenticate": "Bearer"})
             return None
-        # A proxy that adds no header makes the world look like itself, and passes on whatever header the world writes.
+        # Behind a proxy the address is unreliable: it is either the proxy's own, or from a header that may be forged.
         proxies = self.runtime.settings.server.trusted_proxies
         may_be_proxy = caller is None or caller.is_loopback or any(caller in network for network in proxies)
         if may_be_proxy or any(header in request.headers for header in FORWARDING):
@@ -67,7 +67,7 @@ class Monitoring:
         from vho.operations.monitoring import metrics
 
         text = None
-        if self.readiness.obstacle() is None:
+        if self.readiness.failure() is None:
             self.errors.store()
             try:
                 with self.runtime.reading(JOB) as work:

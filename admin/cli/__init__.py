@@ -1,4 +1,4 @@
-"""The `vho` command. Each noun is a module, loaded only when it is used, so that the command starts quickly."""
+"""The `vho` command. Each subcommand is a module, imported only when it is used, so that the command starts quickly."""
 
 import errno
 import gc
@@ -10,7 +10,7 @@ import click
 
 from vho.core.errors import Refusal
 
-# Each noun's package, and its line in the help.
+# Each subcommand's package, and its line in the help.
 NOUNS = {
     "demo": ("operations", "Try VHO with made-up people and services."),
     "init": ("operations", "Make a new instance."),
@@ -63,7 +63,7 @@ home_option = click.option(
 
 
 def _accept_home(command: click.Command) -> click.Command:
-    """--home may stand anywhere on the line."""
+    """Adds --home to the command and its subcommands, so that it may appear anywhere on the line."""
     if not any(parameter.name == "home" for parameter in command.params):
         home_option(command)
         for verb in getattr(command, "commands", {}).values():
@@ -73,7 +73,7 @@ def _accept_home(command: click.Command) -> click.Command:
 
 class Nouns(click.Group):
     def __call__(self, *args: Any, **kwargs: Any) -> Any:
-        """The start of a process. What it imports lives as long as it does, so the collector need not search that."""
+        """Pauses the garbage collector during the imports, whose objects live as long as the process."""
         gc.disable()
         return super().__call__(*args, **kwargs)
 
@@ -100,13 +100,13 @@ class Nouns(click.Group):
             raise click.ClickException(str(refusal)) from None
         except (click.ClickException, click.exceptions.Exit, click.Abort):
             raise
-        except Exception as fault:
+        except Exception as error:
             from vho.core.db import storage  # Not at the top, where it would slow --help.
 
-            if isinstance(fault, storage.OUTAGES):
-                raise click.ClickException(f"Cannot use the database: {storage.cause_of(fault)}") from None
-            if isinstance(fault, OSError) and fault.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
-                raise click.ClickException(f"Cannot write: {fault.strerror}. Make room, and try again.") from None
+            if isinstance(error, storage.OUTAGES):
+                raise click.ClickException(f"Cannot use the database: {storage.cause_of(error)}") from None
+            if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+                raise click.ClickException(f"Cannot write: {error.strerror}. Make room, and try again.") from None
             raise
 
 

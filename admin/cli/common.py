@@ -37,7 +37,7 @@ def runtime() -> Runtime:
 
 @contextmanager
 def opened() -> Iterator[Runtime]:
-    """For a verb that makes its own transactions. A fault of the database becomes a refusal."""
+    """The runtime, for a verb that opens its own transactions. A database error becomes a refusal."""
     with instance.explained(runtime().engine), _journalled(runtime()):
         yield runtime()
 
@@ -56,7 +56,7 @@ def writing() -> Iterator[Work]:
 
 @contextmanager
 def _journalled(current: Runtime) -> Iterator[None]:
-    """No scheduler may be running, and what a command withdraws must outlive the database."""
+    """Updates the journal after a command, since no scheduler may be running to record its revocations."""
     if current.settings.backup.folder is None:
         yield
         return
@@ -80,7 +80,7 @@ def with_options(command: Callable[..., None], *options: Callable[[Any], Any]) -
 
 
 def given(options: Mapping[str, Any]) -> dict[str, Any]:
-    """The options that stand on the command line."""
+    """The options that were given on the command line."""
     return {name: value for name, value in options.items() if value not in (None, ())}
 
 

@@ -81,7 +81,7 @@ def run(runtime: Runtime, site: WSGIApplication, *, bind: str, workers: int, ann
     # Granian warns of so many threads, but most of them only wait, in a bulkhead or for the database.
     logging.getLogger("_granian").addFilter(lambda record: "allows spawning up to" not in str(record.msg))
     storage.limit_waits(runtime.engine)  # It also closes the connections, which must not cross the fork.
-    # Forked workers share the memory of what is already loaded, as long as the collector leaves it alone.
+    # Forked workers share the loaded memory copy-on-write, as long as the garbage collector does not touch it.
     multiprocessing.set_start_method("fork", force=True)
     gc.freeze()
     with Scheduler(runtime.home):
@@ -97,14 +97,14 @@ def _become_worker(site: WSGIApplication) -> WSGIApplication:
 
 
 def _end_with_server() -> None:
-    """A server that was killed must leave no worker holding its port."""
+    """Stops this worker when the main process dies, so that no orphan holds the port."""
     if server := multiprocessing.parent_process():
         server.join()
         signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGTERM)
 
 
 def _when_listening(host: str, port: int, announce: Callable[[], None]) -> None:
-    """The port opens before any worker is ready. Only a worker closes a connection that has nothing to say."""
+    """The port opens before any worker is ready, so wait until a worker closes an empty connection."""
     while True:
         time.sleep(0.05)
         with socket.socket(_family(host)) as probe:
@@ -120,7 +120,7 @@ def _family(host: str) -> socket.AddressFamily:
 
 
 def require_free(host: str, port: int) -> None:
-    """Granian would quietly share the port with another server of its kind."""
+    """Refuses a port in use, which Granian would silently share with another Granian (SO_REUSEPORT)."""
     try:
         socket.create_server((host, port), family=_family(host)).close()
     except OSError as error:
@@ -130,20 +130,20 @@ def require_free(host: str, port: int) -> None:
 
 
 class Scheduler:
-    """Keeps the scheduler's process alive. That ends when its input closes, so it cannot outlive us."""
+    """Supervises the scheduler's process, which exits when its standard input closes and so cannot outlive us."""
 
     def __init__(self, home: Path) -> None:
         self.command = [sys.executable, "-P", "-m", "vho.operations.jobs", str(home)]
         self.stopping = threading.Event()
-        self.keeper = threading.Thread(target=self._keep_alive, daemon=True)
+        self.supervisor = threading.Thread(target=self._keep_alive, daemon=True)
 
     def __enter__(self) -> None:
         self._start()
-        self.keeper.start()
+        self.supervisor.start()
 
-    def __exit__(self, *_fault: object) -> None:
+    def __exit__(self, *_exception: object) -> None:
         self.stopping.set()
-        self.keeper.join()
+        self.supervisor.join()
         self.process.terminate()
         try:
             self.process.communicate(timeout=SECONDS_TO_FINISH)

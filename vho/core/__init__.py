@@ -1,1 +1,1 @@
-"""What every other package stands on: settings, database, unit of work, audit, outbox, errors and translations."""
+"""The base of every other package: settings, database, unit of work, audit, outbox, errors and translations."""

@@ -1,4 +1,4 @@
-"""Who is acting, and what their roles let them do."""
+"""Actors, roles and the permissions that each role grants."""
 
 from dataclasses import dataclass
 from enum import Enum, StrEnum, auto
@@ -41,7 +41,7 @@ class Grant:
 @dataclass(frozen=True, kw_only=True)
 class Actor:
     name: str
-    """As audit rows show it."""
+    """The name recorded in audit rows."""
     address: str | None = None
     grants: frozenset[Grant] = frozenset()
 

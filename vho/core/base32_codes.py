@@ -1,4 +1,4 @@
-"""Codes that people read off paper or a screen, and type in."""
+"""Short codes in Crockford's Base32, which people read and type in."""
 
 import secrets
 import unicodedata
@@ -17,10 +17,10 @@ def grouped(code: str) -> str:
 
 
 def compact(typed: str) -> str:
-    """In capitals, without the spaces, dashes and invisible marks that come with copying."""
+    """Upper-cased, without the spaces, dashes and invisible characters that copying adds."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", typed[:256]))).upper()
 
 
 def read(typed: str) -> str:
-    """As `new` made it, whichever of its characters were mistaken for their look-alikes."""
+    """Normalises a typed code: O becomes 0, and I and L become 1."""
     return compact(typed).translate(LOOK_ALIKES)

@@ -1,7 +1,7 @@
-"""Whether the jobs may believe the clock. They cannot tell a wrong clock from a long outage, so the operator does.
+"""Detects a leap of the system clock, after which destructive jobs pause until the operator confirms the date.
 
-A leap is measured from the last round on a trusted clock, which no later round moves. So every job of every node sees
-it, whichever of them comes first.
+A job cannot tell a wrong clock from a long outage. A leap is measured from the last round that ran on a trusted clock,
+and no later round moves that mark, so every job on every node detects it.
 """
 
 from dataclasses import dataclass, replace
@@ -25,7 +25,7 @@ class ClockGuard(Base):
     id: Mapped[Id]
     last_round_at: Mapped[datetime]
     leapt_to: Mapped[datetime | None]
-    """What the clock showed when a job met the leap. Only the operator clears it."""
+    """The clock's time when a job detected the leap. Only the operator clears it."""
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Leap:
 
 
 class ClockLeapt(Exception):
-    """No refusal, so that no job takes it for one item's fault and goes on."""
+    """Not a Refusal, so that no job mistakes it for one item's error and continues."""
 
     def __init__(self, to: datetime) -> None:
         super().__init__(f"The clock leapt to {to.isoformat()}.")
@@ -51,7 +51,7 @@ class ClockLeapt(Exception):
 
 
 def leap(work: Work) -> Leap | None:
-    """The one that awaits the operator's word."""
+    """The leap that the operator has not confirmed yet, if any."""
     last, leapt_to = work.execute(select(ClockGuard.last_round_at, ClockGuard.leapt_to)).one()
     if leapt_to:
         return Leap(last, leapt_to)
@@ -59,17 +59,17 @@ def leap(work: Work) -> Leap | None:
 
 
 def is_trusted(work: Work) -> bool:
-    """For a job that goes on after a leap. Ask before an irreversible step, and decide that step by `work.now`."""
+    """For a job that keeps running after a leap. Call it before an irreversible step, and use `work.now` for that."""
     return leap(work) is None
 
 
 def is_leap(start: datetime, end: datetime) -> bool:
-    """Backwards too: what is dated on a slow clock is old as soon as that clock is corrected."""
+    """A backward leap counts too: rows dated by a slow clock look old once the clock is corrected."""
     return abs(end - start) > LONGEST_STEP
 
 
 def note_round(work: Work) -> bool:
-    """Returns whether the clock is trusted."""
+    """Records a round of jobs, and returns whether the clock is trusted."""
     lock(work)
     if found := leap(work):
         note_leap(work, found.end)
@@ -91,7 +91,7 @@ def lock(work: Work) -> None:
 
 
 def guarded(runtime: Runtime, start: datetime) -> Runtime:
-    """For one run of a job. Every transaction reads the clock first, so none can begin after a leap."""
+    """A runtime for one job run, whose clock raises after a leap, so that no further transaction can begin."""
 
     def clock() -> datetime:
         if is_leap(start, now := runtime.clock()):

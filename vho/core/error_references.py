@@ -1,10 +1,10 @@
-"""The reference on an error page: twelve characters that survive being read over the telephone.
+"""Error references: the twelve-character code on an error page, which can be read over the telephone.
 
-A stranger's refused request stores nothing, so its reference says by itself what happened:
+A refused anonymous request stores nothing, so its reference encodes what happened:
 
-    cause (1), day (2), keyed mark of the service (4), random (3), keyed check (2)
+    cause (1), day (2), keyed hash of the service (4), random (3), keyed checksum (2)
 
-One that is recorded with a person tells only the day, and is looked up in their audit rows.
+A reference that is recorded for a person encodes only the day, and is looked up in the audit rows.
 """
 
 import secrets
@@ -23,7 +23,7 @@ NO_SERVICE = "AAAA"
 
 
 class ErrorCause(StrEnum):
-    """Each value is a reference's first character, and so never changes."""
+    """Each value is a reference's first character, so it must never change."""
 
     RECORDED = "R"
     OTHER = "X"
@@ -57,12 +57,12 @@ class Reference:
 
 
 def self_explaining(secret: MasterSecret, cause: ErrorCause, day: date, service: str | None) -> str:
-    return _sealed(secret, cause, day, (mark_of(secret, service, day) if service else NO_SERVICE) + _random(3))
+    return _with_checksum(secret, cause, day, (mark_of(secret, service, day) if service else NO_SERVICE) + _random(3))
 
 
 def to_record(secret: MasterSecret, day: date, occasion: str | None = None) -> str:
-    """The same occasion gets the same reference, so that reloading a page need not add a row."""
-    return _sealed(
+    """A reference for an audit row. The same `occasion` gives the same one, so a reload adds no row."""
+    return _with_checksum(
         secret, ErrorCause.RECORDED, day, _keyed(secret, f"occasion {occasion}", 7) if occasion else _random(7)
     )
 
@@ -72,7 +72,7 @@ def mark_of(secret: MasterSecret, service: str, day: date) -> str:
 
 
 def read(secret: MasterSecret, typed: str, today: date) -> Reference | None:
-    """None for what we did not print: a misheard character fails the check."""
+    """Decodes a reference. None if its checksum fails, as it does for a misheard character."""
     letters = base32_codes.compact(typed)[-LENGTH:]
     if len(letters) != LENGTH or not set(letters) <= set(LETTERS) or letters[0] not in list(ErrorCause):
         return None
@@ -84,18 +84,18 @@ def read(secret: MasterSecret, typed: str, today: date) -> Reference | None:
     return Reference(base32_codes.grouped(letters), cause, day, letters[3:7] if is_marked else None)
 
 
-def _sealed(secret: MasterSecret, cause: ErrorCause, day: date, middle: str) -> str:
-    body = cause + _spelt(day.toordinal(), 2) + middle
+def _with_checksum(secret: MasterSecret, cause: ErrorCause, day: date, middle: str) -> str:
+    body = cause + _encode(day.toordinal(), 2) + middle
     return base32_codes.grouped(body + _keyed(secret, f"check {body}", 2))
 
 
 def _keyed(secret: MasterSecret, text: str, length: int) -> str:
-    return _spelt(int.from_bytes(secret.digest("reference", text)[:8]), length)
+    return _encode(int.from_bytes(secret.digest("reference", text)[:8]), length)
 
 
 def _random(length: int) -> str:
-    return _spelt(secrets.randbits(64), length)
+    return _encode(secrets.randbits(64), length)
 
 
-def _spelt(number: int, length: int) -> str:
+def _encode(number: int, length: int) -> str:
     return "".join(LETTERS[number // len(LETTERS) ** place % len(LETTERS)] for place in range(length))

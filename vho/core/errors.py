@@ -1,4 +1,4 @@
-"""The ways in which the product says no. The pages and the command each present them in one place."""
+"""The exceptions that refuse a request. The pages and the command line each present them in one place."""
 
 from collections.abc import Callable, Mapping
 from typing import TypeVar
@@ -7,7 +7,7 @@ from vho.core.i18n import Phrase, _
 
 
 class Refusal(Exception):
-    """A plain string is for operators and stays English; a phrase reaches pages in the reader's language."""
+    """An expected error. A plain string is for operators and stays English; a Phrase is translated on pages."""
 
     def __init__(self, reason: Phrase | str) -> None:
         super().__init__(reason)
@@ -15,7 +15,7 @@ class Refusal(Exception):
 
 
 class NotFound(Refusal):
-    """Also what an actor is told about anything in an organisation that is not theirs."""
+    """Also raised for anything in an organisation in which the actor has no role."""
 
 
 class NotAllowed(Refusal):
@@ -24,15 +24,15 @@ class NotAllowed(Refusal):
 
 
 class InvalidInput(Refusal):
-    """Every fault of one form or command, by field, each worded as its fix."""
+    """All validation errors of one form or command, by field. Each message says how to fix it."""
 
-    def __init__(self, faults: Mapping[str, Phrase]) -> None:
-        super().__init__("\n".join(f"{field}: {fault}" for field, fault in faults.items()))
-        self.faults = dict(faults)
+    def __init__(self, errors: Mapping[str, Phrase]) -> None:
+        super().__init__("\n".join(f"{field}: {error}" for field, error in errors.items()))
+        self.faults = dict(errors)
 
 
 class BadValue(Refusal):
-    """One value that cannot be stored. The reason is worded as the fix."""
+    """One invalid value. The message says how to fix it."""
 
     reason: Phrase
 
@@ -48,7 +48,7 @@ class ValidationErrors(dict[str, Phrase]):
         self.setdefault(field, fix)
 
     def cleaned(self, field: str, clean: Callable[[str], T], typed: str) -> T | None:
-        """None for an empty field, and for a faulty one."""
+        """The cleaned value. None if the field is empty or invalid; an error is then collected for the latter."""
         try:
             return (clean(typed) or None) if typed.strip() else None
         except BadValue as bad:

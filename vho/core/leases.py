@@ -1,4 +1,4 @@
-"""A lease lets one process, on any node, do a thing. It runs out by itself if that process dies."""
+"""Leases: named locks across all nodes, which expire if their holder dies."""
 
 from datetime import datetime, timedelta
 
@@ -11,7 +11,7 @@ from vho.core.secret import new_token
 from vho.core.work import Work
 
 SKEW = timedelta(minutes=5)
-"""The clocks of working nodes differ by less."""
+"""The most by which the clocks of healthy nodes differ."""
 
 
 class Lease(Base):
@@ -24,7 +24,7 @@ class Lease(Base):
 
 
 def is_ahead(work: Work) -> ColumnElement[bool]:
-    """Taken on a clock that ran ahead. It counts for nothing, or it would last until that time really comes."""
+    """Whether the lease was taken on a fast clock. It is then ignored, or it would last until that future time."""
     return Lease.taken_at > work.now + SKEW
 
 
@@ -33,7 +33,7 @@ def is_running(work: Work) -> ColumnElement[bool]:
 
 
 def is_taken(work: Work, name: str) -> bool:
-    """A look that needs no write lock. Only `claim` decides who gets a free one."""
+    """A read-only check. Only `claim` decides who gets a free lease."""
     return work.execute(select(Lease.name).where(Lease.name == name, is_running(work))).first() is not None
 
 

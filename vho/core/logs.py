@@ -1,4 +1,4 @@
-"""The log of the server and of its jobs: one JSON object on each line of standard error."""
+"""Logging for the server and the jobs: one JSON object on each line of standard error."""
 
 import json
 import logging
@@ -10,9 +10,9 @@ from types import TracebackType
 from typing import Any
 
 FIELDS = ("reference", "status", "route", "address", "service", "job")
-"""What a caller may add with `extra`."""
+"""The fields that a caller may add with `extra`."""
 
-# No caller logs a secret. These are for what libraries put into their messages and exceptions.
+# Our code logs no secrets. These patterns redact what libraries put into messages and exceptions.
 SECRETS = re.compile(
     r"""
       (?P<userinfo>://[^\s/:@]*:)[^\s/]+(?=@)
@@ -38,7 +38,7 @@ class JsonLines(logging.Formatter):
         }
         if record.exc_info:
             line["exception"] = _without_secrets(self.formatException(record.exc_info))
-        # ASCII alone, so that nothing a stranger sent can break the line or steer a terminal.
+        # ASCII only, so that untrusted input cannot break the line or control a terminal.
         return json.dumps(line, default=str)
 
 
@@ -57,7 +57,7 @@ def start() -> None:
 
 
 def for_granian() -> dict[str, Any]:
-    """Its `log_dictconfig`, which hands its records to our handler."""
+    """Granian's `log_dictconfig`, which passes its records to our handler."""
     return {"handlers": {}, "loggers": {"_granian": {"handlers": [], "propagate": True}}}
 
 
@@ -65,6 +65,6 @@ def _without_secrets(text: str) -> str:
     return SECRETS.sub(lambda found: f"{found[found.lastgroup or 0]}[hidden]", text)
 
 
-def _uncaught(kind: type[BaseException], fault: BaseException | None, _trace: TracebackType | None) -> None:
+def _uncaught(kind: type[BaseException], error: BaseException | None, _trace: TracebackType | None) -> None:
     if not issubclass(kind, SystemExit | KeyboardInterrupt):
-        logging.getLogger("vho").critical("Stopped by an uncaught %s.", kind.__name__, exc_info=fault)
+        logging.getLogger("vho").critical("Stopped by an uncaught %s.", kind.__name__, exc_info=error)

@@ -1,4 +1,4 @@
-"""Mail waits here, written in the same transaction as its cause. A row holds a kind and its facts, never a token."""
+"""The transactional outbox: mail is queued in the transaction that causes it. A row never holds a token."""
 
 from datetime import datetime, timedelta
 from enum import StrEnum
@@ -48,14 +48,14 @@ class Fault(StrEnum):
     SENDER = "sender"
     """The server refuses our address, host or volume."""
     PAUSED = "paused"
-    """It was not tried, since the server cannot be used or refuses one mail after another."""
+    """Not tried, because the server is unavailable or keeps refusing mail."""
     DROPPED = "dropped"
-    """The operator has given it up, or has dealt with its failure."""
+    """The operator has dropped the mail, or acknowledged its failure."""
 
 
 class Queued(Base):
     __tablename__ = "outbox"
-    # A sender works on a row by its number, outside any transaction.
+    # The sender refers to a row by id outside any transaction, so ids must not be reused.
     __table_args__ = ({"sqlite_autoincrement": True},)
 
     id: Mapped[Id]
@@ -83,7 +83,7 @@ def is_enabled(settings: Settings) -> bool:
 def add(
     work: Work, kind: Mail, *, to: str, language: str | None, person_id: int | None = None, **facts: object
 ) -> bool:
-    """Returns False, and keeps nothing, if there is no mail server. Facts name people only by `person_id`."""
+    """Queues a mail, or returns False if there is no mail server. Name people only by `person_id`."""
     if is_enabled(work.settings):
         row = {
             "kind": kind.value,
@@ -99,7 +99,7 @@ def add(
 
 
 def count_recent(work: Work, person_id: int, kind: Mail, within: timedelta) -> int:
-    """For limiting the mail that a visitor can cause."""
+    """For rate-limiting the mail that an anonymous visitor can trigger."""
     recent = (Queued.person_id == person_id, Queued.kind == kind, Queued.created_at > work.now - within)
     return int(work.execute(select(func.count(Queued.id)).where(*recent)).scalar_one())
 

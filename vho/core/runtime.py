@@ -1,4 +1,4 @@
-"""Everything that is built once from the settings, and that the pages, the command, the jobs and the tests share."""
+"""The Runtime: the settings, database, secrets and per-process state that pages, commands and jobs share."""
 
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -29,7 +29,7 @@ class Runtime:
     engine: Engine
     secret: MasterSecret
     reservation_key: bytes
-    """Keys the hashes that keep usernames and identifiers from being issued again. It never changes."""
+    """The HMAC key of the hashes that reserve usernames and identifiers. It never changes."""
     clock: Clock = field(default=real_time, compare=False)
     bulkheads: Bulkheads = field(default_factory=Bulkheads)
     rate_limiter: RateLimiter = field(default_factory=RateLimiter)
@@ -40,18 +40,18 @@ class Runtime:
     """The services for which this process has logged the CBC warning."""
 
     def reading(self, actor: Actor = NOBODY) -> AbstractContextManager[Work]:
-        """Waits for nobody, and commits nothing."""
+        """A read-only transaction, which takes no lock."""
         return self._work(actor, writing=False)
 
     def writing(self, actor: Actor = NOBODY) -> AbstractContextManager[Work]:
-        """Commits unless the block raises. Keep it short and never nest it: SQLite has one writer."""
+        """A write transaction, committed unless the block raises. Keep it short, never nested: SQLite has one writer."""
         return self._work(actor, writing=True)
 
     @contextmanager
     def _work(self, actor: Actor, *, writing: bool) -> Iterator[Work]:
         is_queued = writing and self.engine.dialect.name == "sqlite"
-        with self.writers.turn() if is_queued else nullcontext(0.0) as patience, self.engine.connect() as connection:
-            storage.begin(connection, writing=writing, patience=patience)
+        with self.writers.turn() if is_queued else nullcontext(0.0) as timeout, self.engine.connect() as connection:
+            storage.begin(connection, writing=writing, timeout=timeout)
             work = Work(
                 connection,
                 actor=actor,

@@ -1,4 +1,4 @@
-"""Other people's text without its control characters, which could steer a terminal or upset a database."""
+"""Removes control characters from untrusted text, since they can control a terminal or upset a database."""
 
 
 def only(text: str) -> str:
@@ -6,5 +6,5 @@ def only(text: str) -> str:
 
 
 def spaced(text: str) -> str:
-    """A space stands for each, so that words on separate lines stay apart."""
+    """Replaces each with a space, so that words on separate lines stay apart."""
     return "".join(letter if letter.isprintable() else " " for letter in text)

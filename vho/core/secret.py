@@ -1,4 +1,4 @@
-"""The master secret, and what is done with the keys derived from it."""
+"""The master secret, and the keyed hashes and encryption that use keys derived from it."""
 
 import hmac
 import os
@@ -61,7 +61,7 @@ class MasterSecret:
         return self._keys[purpose]
 
     def digest(self, purpose: str, text: str) -> bytes:
-        """How tokens, cookies and codes are stored: a copy of the database alone opens nothing."""
+        """The keyed hash under which tokens, cookies and codes are stored, so that a database leak reveals none."""
         return keyed_hash(self.key(f"digest {purpose}"), text)
 
     def seal(self, purpose: str, plain: bytes) -> bytes:

@@ -1,4 +1,4 @@
-"""The unit of work that every verb takes: one transaction, one actor, one moment."""
+"""The unit of work that every verb takes: one transaction, with its actor and its timestamp."""
 
 from collections.abc import Mapping, Sequence
 from datetime import date, datetime

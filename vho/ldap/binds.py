@@ -1,4 +1,4 @@
-"""Reads the answer to a bind. Each kind of server has its own way to say why it refuses."""
+"""Interprets bind responses, with the password policy control and Active Directory's sub-codes."""
 
 import re
 from typing import Any
@@ -30,14 +30,14 @@ RESULTS = {
     results.RESULT_INVALID_CREDENTIALS: Verdict(False),
     results.RESULT_INAPPROPRIATE_AUTHENTICATION: Verdict(False),
     results.RESULT_NO_SUCH_OBJECT: Verdict(False),
-    # 389 Directory Server says these two of an account that is locked or inactivated.
+    # 389 Directory Server returns these two for a locked or inactivated account.
     results.RESULT_CONSTRAINT_VIOLATION: Verdict(False, Cause.LOCKED),
     results.RESULT_UNWILLING_TO_PERFORM: Verdict(False, Cause.LOCKED),
 }
 
 
 def verdict_of(result: dict[str, Any]) -> Verdict | None:
-    """None if the server failed instead of judging."""
+    """None if the result is a server error, which says nothing about the password."""
     if result["result"] not in RESULTS:
         return None
     sub_code = re.search(r"AcceptSecurityContext error, data (\w+)", result["message"] or "")

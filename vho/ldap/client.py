@@ -1,4 +1,4 @@
-"""One connection to a directory: verified, bounded in time, and never led to another host."""
+"""An LDAP connection with verified TLS and an overall deadline. It follows no referrals."""
 
 import socket
 import ssl
@@ -23,7 +23,7 @@ from vho.ldap.verdicts import Verdict
 PAGE_SIZE = 500
 """OpenLDAP's default limit. Active Directory's is 1,000."""
 PAGED_RESULTS = "1.2.840.113556.1.4.319"
-LONGEST_SILENCE_SECONDS = 30
+SOCKET_TIMEOUT_SECONDS = 30
 
 
 @dataclass(frozen=True, slots=True)
@@ -43,22 +43,22 @@ class _VerifiedTls(ldap3.Tls):
     def __init__(self, authorities: str) -> None:
         super().__init__(validate=ssl.CERT_REQUIRED)
         self.authorities = authorities
-        self.distrust: str | None = None
+        self.verify_error: str | None = None
 
     def wrap_socket(self, connection: Any, do_handshake: bool = False) -> None:
         context = tls.client_context(ca_certificates=self.authorities)
         try:
             connection.socket = context.wrap_socket(connection.socket, server_hostname=connection.server.host)
         except ssl.SSLCertVerificationError as error:
-            self.distrust = error.verify_message.rstrip(".")
+            self.verify_error = error.verify_message.rstrip(".")
             raise
 
 
 class Client:
     def __init__(self, server: Server, seconds: int) -> None:
         parts = urlsplit(server.url)
-        self.server, self.is_ldaps, self.is_late = server, parts.scheme == "ldaps", False
-        self.tls, silence = _VerifiedTls(server.ca_certificates), min(seconds, LONGEST_SILENCE_SECONDS)
+        self.server, self.is_ldaps, self.is_past_deadline = server, parts.scheme == "ldaps", False
+        self.tls, timeout = _VerifiedTls(server.ca_certificates), min(seconds, SOCKET_TIMEOUT_SECONDS)
         host = parts.hostname or ""
         if not (self.is_ldaps or server.start_tls or is_loopback(host)):
             raise DirectoryError(_("Use ldaps:// or StartTLS: passwords must not cross a network unencrypted."))
@@ -70,7 +70,7 @@ class Client:
                 tls=self.tls,
                 get_info=ldap3.NONE,
                 allowed_referral_hosts=[],
-                connect_timeout=max(1, silence // 2),
+                connect_timeout=max(1, timeout // 2),
             ),
             auto_referrals=False,
             # ldap3 does not notice when fetching a further range fails.
@@ -78,11 +78,11 @@ class Client:
             return_empty_attributes=False,
             check_names=False,
             read_only=True,
-            receive_timeout=silence,
+            receive_timeout=timeout,
         )
 
     def open(self) -> None:
-        with self._talking():
+        with self._translating_errors():
             self.connection.open(read_server_info=False)
             if self.server.start_tls and not self.is_ldaps and not self.connection.start_tls(read_server_info=False):
                 raise LDAPException("StartTLS was refused")
@@ -98,14 +98,14 @@ class Client:
             raise BindRefused(_("The directory refused the bind DN or its password. Check both."))
 
     def judge(self, dn: str, password: str) -> Verdict:
-        """By a bind, so the connection is no longer that of the server's own account."""
+        """Checks a password by binding, after which the connection is no longer bound as the service account."""
         # RFC 4513 5.1.2: a server may take a bind without a password for an anonymous one, and report success.
         if not (dn and can_be_password(password)):
             return Verdict(False)
         # As bytes, or ldap3 would put it through SASLprep, which changes some passwords and refuses others.
         self.connection.user, self.connection.password = dn, password.encode()
         self.connection.authentication = ldap3.SIMPLE
-        with self._talking():
+        with self._translating_errors():
             self.connection.bind(read_server_info=False, controls=[(binds.PASSWORD_POLICY, False, None)])
             verdict = binds.verdict_of(self.connection.result)
         if verdict is None:
@@ -113,7 +113,7 @@ class Client:
         return verdict
 
     def search(self, base: str, condition: str, attributes: Sequence[str]) -> Iterator[Record]:
-        """The whole subtree, or an error: never a part of it. References to other servers are left out."""
+        """A paged subtree search. It raises rather than return partial results, and skips referrals."""
         cookie = None
         while True:
             page = self._search(base, condition, ldap3.SUBTREE, attributes, paged_size=PAGE_SIZE, paged_cookie=cookie)
@@ -140,7 +140,7 @@ class Client:
         return record
 
     def _search(self, base: str, condition: str, scope: str, attributes: Sequence[str], **paging: Any) -> list[Record]:
-        with self._talking():
+        with self._translating_errors():
             self.connection.search(base, condition, scope, ldap3.DEREF_NEVER, list(attributes), **paging)
         self._require_success(base)
         return [
@@ -155,25 +155,25 @@ class Client:
             raise DirectoryError(_explain(result, dn))
 
     @contextmanager
-    def _talking(self) -> Iterator[None]:
+    def _translating_errors(self) -> Iterator[None]:
         try:
-            if self.is_late:
+            if self.is_past_deadline:
                 raise TimeoutError("timed out")
             yield
-        # On an answer that is not LDAP, ldap3's decoder fails in ways of its own.
+        # ldap3's decoder raises arbitrary errors on a response that is not LDAP.
         except (LDAPException, OSError, LookupError, ValueError, TypeError) as error:
             raise DirectoryError(self._explain(error)) from error
 
     def _explain(self, error: Exception) -> Phrase:
         url, detail = self.server.url, str(self.connection.last_error or error)
-        if self.tls.distrust:
+        if self.tls.verify_error:
             return _(
                 "The certificate of {url} is not trusted ({detail}). "
                 "Use the host name that it bears, and give the certificate of the authority that issued it.",
                 url=url,
-                detail=self.tls.distrust,
+                detail=self.tls.verify_error,
             )
-        if self.is_late or "timed out" in detail:
+        if self.is_past_deadline or "timed out" in detail:
             return _("{url} did not answer in time. Check the server, and any firewall on the way.", url=url)
         return _(
             "The connection to {url} failed ({detail}). Check the host, the port, and whether it expects ldaps://.",
@@ -181,9 +181,9 @@ class Client:
             detail=_printable(detail),
         )
 
-    def cut(self) -> None:
-        """From another thread: a server that sends a byte now and then never trips the socket's time limit."""
-        self.is_late = True
+    def abort(self) -> None:
+        """Aborts the connection from another thread: a server that trickles bytes never trips the socket timeout."""
+        self.is_past_deadline = True
         if open_socket := self.connection.socket:
             with suppress(OSError):
                 socket.socket.shutdown(open_socket, socket.SHUT_RDWR)
@@ -197,9 +197,9 @@ class Client:
 
 @contextmanager
 def connect(server: Server, *, seconds: int) -> Iterator[Client]:
-    """Bound as the server's own account. `seconds` is for everything that is done with the connection."""
+    """A client bound as the service account. `seconds` is the deadline for the whole connection."""
     client = Client(server, seconds)
-    deadline = Timer(seconds, client.cut)
+    deadline = Timer(seconds, client.abort)
     deadline.daemon = True
     deadline.start()
     try:

@@ -1,4 +1,4 @@
-"""Where a directory is, and how it can fail. Importing this does not load ldap3."""
+"""A directory's connection settings and errors. Importing this does not load ldap3."""
 
 import re
 from dataclasses import dataclass, field
@@ -9,11 +9,11 @@ LONGEST_PASSWORD = 1024
 
 
 class DirectoryError(Refusal):
-    """Worded for whoever set the directory up."""
+    """Its message is for the administrator who set the directory up."""
 
 
 class BindRefused(DirectoryError):
-    """The server has judged the bind DN and its password, and said no."""
+    """The server has rejected the bind DN or its password."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,7 +22,7 @@ class Server:
     second_url: str = ""
     """A replica, which shares every other setting."""
     start_tls: bool = True
-    """Counts only for ldap://."""
+    """Applies only to ldap://."""
     ca_certificates: str = ""
     bind_dn: str = ""
     password: str = field(default="", repr=False)
@@ -33,5 +33,5 @@ class Server:
 
 
 def can_be_password(text: str) -> bool:
-    """A server that reads a password only as far as a NUL could see an empty one. A surrogate has no UTF-8."""
+    """Rejects NUL, which a server may read as an empty password, and surrogates, which have no UTF-8."""
     return 0 < len(text) <= LONGEST_PASSWORD and not re.search("[\0\ud800-\udfff]", text)

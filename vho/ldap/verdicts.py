@@ -1,11 +1,11 @@
-"""What a directory says of a person, beyond whether their password is right."""
+"""The result of checking a password and an account's state in a directory."""
 
 from dataclasses import dataclass
 from enum import StrEnum
 
 
 class Cause(StrEnum):
-    """The values are causes in the audit."""
+    """The values are stored in audit rows."""
 
     GONE = "directory_gone"
     DISABLED = "directory_disabled"
@@ -20,6 +20,6 @@ class Cause(StrEnum):
 @dataclass(frozen=True, slots=True)
 class Verdict:
     is_right: bool
-    """Whether the password is known to be right. A lock is answered whatever the password is."""
+    """Whether the password is known to be right. A locked account is reported whatever the password is."""
     cause: Cause | None = None
     """Why the person may not sign in, other than for a wrong password."""

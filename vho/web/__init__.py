@@ -1,1 +1,1 @@
-"""What both web applications share: the layout, the security headers, cookies, the language and the error pages."""
+"""What both web applications share: layout, forms, security headers, cookies, language choice and error pages."""

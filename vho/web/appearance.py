@@ -1,4 +1,4 @@
-"""The operator's logo and colours. They are read once, at the start, and served from memory like our own assets."""
+"""The operator's logo and colours, loaded at start-up and served from memory."""
 
 import re
 from collections.abc import Mapping
@@ -29,7 +29,7 @@ class Asset:
 
 
 def load(runtime: Runtime) -> dict[str, Asset]:
-    """By the name that templates use, which for a logo of either type is that of the product's own."""
+    """The assets by their names in templates. The logo's name is logo.svg, even for a PNG."""
     operator, assets = runtime.settings.operator, {}
     if operator.logo_file:
         assets["logo.svg"] = _logo(runtime.home / operator.logo_file)

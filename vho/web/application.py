@@ -1,4 +1,4 @@
-"""Builds a Flask application with everything that ours have in common."""
+"""Builds a Flask application with the configuration that the IdP and the admin pages share."""
 
 from collections.abc import Callable
 from datetime import timedelta
@@ -17,7 +17,7 @@ FORM_BYTES = 2**19
 
 class Application(Flask):
     def log_exception(self, exc_info: object) -> None:
-        """Flask would log the address, which may hold a token. The error page logs the fault instead."""
+        """Flask would log the URL, which may hold a token. The error page logs the exception instead."""
 
     def ensure_sync(self, func: Callable[..., Any]) -> Callable[..., Any]:
         """No view or hook is a coroutine, and Flask would inspect each at every request."""
@@ -25,14 +25,14 @@ class Application(Flask):
 
 
 class FormCookie(SecureCookieSessionInterface):
-    """Holds the CSRF token. The SAML endpoints show no form of ours, and checking it would slow every sign-on."""
+    """Flask's session cookie, with the CSRF token. The SAML endpoints skip it, since it would slow each sign-on."""
 
     def open_session(self, app: Flask, request: Request) -> SecureCookieSession | None:
         return self.session_class() if request.path.startswith("/saml/") else super().open_session(app, request)
 
 
 def build(package: str, runtime: Runtime, *, serves_assets: bool = False) -> Flask:
-    """Every POST needs a CSRF token, but for the endpoints given to `exempt`."""
+    """Every POST needs a CSRF token, except at the endpoints passed to `exempt`."""
     settings = runtime.settings
     app = Application(package, static_folder=str(files("vho.web") / "static") if serves_assets else None)
     # Base64 and percent-encoding together make a message at most four times as long.
@@ -66,5 +66,5 @@ def build(package: str, runtime: Runtime, *, serves_assets: bool = False) -> Fla
 
 
 def exempt(app: Flask, endpoint: str) -> None:
-    """For an endpoint that other sites post SAML messages to. From those it gets no cookie, and must set none."""
+    """Turns off CSRF protection where other sites post SAML messages. Such a view gets no cookie, and sets none."""
     app.extensions["csrf"].exempt(app.view_functions[endpoint])

@@ -1,4 +1,4 @@
-"""Every cookie is HttpOnly and SameSite=Lax, and under HTTPS is Secure and bound to our host."""
+"""Reads and writes cookies. All are HttpOnly and SameSite=Lax; under HTTPS also Secure, with the __Host- prefix."""
 
 from datetime import timedelta
 from functools import lru_cache
@@ -18,7 +18,7 @@ def full_name(settings: Settings, name: str) -> str:
 @lru_cache(maxsize=32)
 def _full_name(base_url: str, name: str) -> str:
     parts = urlsplit(base_url)
-    # Cookies ignore ports, and __Host- ones paths, so instances that share a host need names of their own.
+    # Cookies ignore ports and __Host- cookies ignore paths, so instances on one host need distinct names.
     suffix = f"-{crc32(base_url.encode()):08x}" if parts.port or parts.path else ""
     return f"{'__Host-' if parts.scheme == 'https' else ''}vho-{name}{suffix}"
 
@@ -27,8 +27,8 @@ def read(name: str) -> str | None:
     return request.cookies.get(full_name(current.runtime().settings, name))
 
 
-def left(name: str) -> str | None:
-    """What the browser will hold once it has our response."""
+def read_updated(name: str) -> str | None:
+    """The value that the browser will hold after this response."""
     return g.get("written_cookies", {}).get(name, read(name)) or None
 
 
@@ -40,7 +40,7 @@ def write(name: str, value: str, lifetime: timedelta | None = None) -> None:
 
 
 def set_on(response: Response) -> Response:
-    """Happens by itself after the view."""
+    """Adds the pending cookies to the response. It runs automatically after the view."""
     settings = current.runtime().settings
     for name, (value, lifetime) in g.pop("unsent_cookies", {}).items():
         response.set_cookie(

@@ -1,4 +1,4 @@
-"""What a view knows about the request that it serves."""
+"""The runtime, the anonymous actor and the language of the current request."""
 
 from typing import cast
 

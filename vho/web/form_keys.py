@@ -1,4 +1,4 @@
-"""The key that makes each showing of a form unique, and the browser's own record of the forms that it has sent.
+"""The idempotency key of each rendered form, and the browser's record of the forms that it has submitted.
 
 The record is in the signed cookie that holds the CSRF token. So it lasts exactly as long as the forms do, needs no
 database, and also covers an attempt that was refused without storing anything.
@@ -17,18 +17,18 @@ FIELD = "form_key"
 MOST_RECORDED = 50
 """Each takes about 30 bytes of the cookie."""
 SENDING_COOKIE = "sending"
-"""pages.js puts the key of a sign-in form in it for a few seconds, when the button is pressed."""
+"""On submit, pages.js stores a sign-in form's key in this cookie for a few seconds."""
 
 
 @dataclass(frozen=True)
 class Submission:
     key: str
     identity: str
-    """The same for two requests only if the key, the address and all that they send are the same."""
+    """Equal for two requests only if their key, method, URL and body are equal."""
 
 
 def new() -> str:
-    """One for a whole page. It begins with the number of forms that were recorded before."""
+    """The key of all forms on this page. Its prefix is the number of submissions recorded so far."""
     if FIELD not in g:
         g.form_key = f"{session.get('recorded', 0)}.{secrets.token_urlsafe(16)}"
     return str(g.form_key)
@@ -43,8 +43,8 @@ def submission(key: str) -> Submission:
 
 
 def record(sent: Submission) -> None:
-    """Sending a form again takes its earlier content out of the browser's history, so the last is enough."""
-    form, content = _mark(sent.key), _mark(sent.identity)
+    """Keeps only a form's last submission, since that replaces the earlier ones in the browser's history."""
+    form, content = _short_hash(sent.key), _short_hash(sent.identity)
     others = [entry for entry in session.get("sent", []) if not entry.startswith(form)]
     if len(others) == len(session.get("sent", [])):
         session["recorded"] = session.get("recorded", 0) + 1
@@ -52,19 +52,19 @@ def record(sent: Submission) -> None:
 
 
 def is_recorded(sent: Submission) -> bool:
-    return _mark(sent.key) + _mark(sent.identity) in session.get("sent", [])
+    return _short_hash(sent.key) + _short_hash(sent.identity) in session.get("sent", [])
 
 
 def may_be_forgotten(sent: Submission) -> bool:
-    """So many forms have been sent since this one was shown that the record no longer tells."""
+    """Whether so many forms were submitted after this one was rendered that the record may have dropped it."""
     before = sent.key.partition(".")[0][:9]
     return not before.isdecimal() or bool(session.get("recorded", 0) - int(before) > MOST_RECORDED)
 
 
 def is_late(sent: Submission) -> bool:
-    """Its button was pressed a while ago, so this is a reload: perhaps of the error page of a proxy or the browser."""
+    """Whether the form was submitted a while ago, so that this is a reload, say of a proxy's error page."""
     return bool(request.form.get("timed")) and cookies.read(SENDING_COOKIE) != sent.key
 
 
-def _mark(text: str) -> str:
+def _short_hash(text: str) -> str:
     return current.runtime().secret.digest("sent form", text).hex()[:10]

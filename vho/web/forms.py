@@ -58,7 +58,7 @@ class Form(FlaskForm):
 
     def add_error(self, name: str, message: Text) -> None:
         self._errors.setdefault(name, message)
-        g.has_faults = True  # The request changed nothing, so `repeats` must not replay its response.
+        g.has_errors = True  # The request changed nothing, so `repeats` must not replay its response.
 
     @contextmanager
     def catching(self, *, on: str | None = None) -> Iterator[None]:
@@ -68,8 +68,8 @@ class Form(FlaskForm):
         """
         try:
             yield
-        except InvalidInput as faulty:
-            for name, message in faulty.faults.items():
+        except InvalidInput as invalid:
+            for name, message in invalid.faults.items():
                 self.add_error(on or name, message)
         except StaleForm as stale:
             self.mark_stale(stale.reason)

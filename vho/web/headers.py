@@ -13,13 +13,13 @@ IMAGE_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:; fr
 FIXED = {
     "X-Content-Type-Options": "nosniff",
     "X-Frame-Options": "DENY",
-    # Addresses hold one-time tokens. strict-origin keeps the Origin header, which some services check on our POST.
+    # URLs hold one-time tokens. strict-origin keeps the Origin header, which some services check on our POST.
     "Referrer-Policy": "strict-origin",
 }
 
 
 def let_forms_leave() -> None:
-    """Chromium applies form-action to the redirects after a POST, so a page whose form leaves the site sends none."""
+    """Omits CSP form-action for a form that leads to another site, since Chromium applies it to redirects too."""
     g.forms_leave = True
 
 

@@ -1,7 +1,7 @@
-"""Lets one request of several equal ones do the work, and keeps its answer for the others.
+"""The idempotency store: the first of several identical requests runs, and its response is kept for the others.
 
-A submission's `identity` holds a random value that is stored nowhere, so neither the database nor the master secret
-opens an answer without the request itself.
+A submission's `identity` includes a random value that is stored nowhere, so a stored response can be decrypted only
+with the request itself, not with the database and the master secret.
 """
 
 import time
@@ -21,65 +21,66 @@ from vho.core.secret import MasterSecret
 from vho.core.work import Work
 from vho.models.submissions import SubmissionRow
 
-LONGEST_WORK = timedelta(minutes=10)
-"""After this, the claim of a worker that has died no longer counts."""
-LOOKS, SECONDS_BETWEEN_LOOKS = 300, 0.1
+CLAIM_LIFETIME = timedelta(minutes=10)
+"""When a claim expires, in case its worker has died."""
+POLLS, POLL_SECONDS = 300, 0.1
 
-NAMED = SubmissionRow.hash == bindparam("named")
-LOOK = Prepared(select(SubmissionRow.answer).where(NAMED))
-KEEP = Prepared(update(SubmissionRow).where(NAMED))
-RELEASE = Prepared(delete(SubmissionRow).where(NAMED))
+BY_HASH = SubmissionRow.hash == bindparam("digest")
+SELECT_RESPONSE = Prepared(select(SubmissionRow.answer).where(BY_HASH))
+KEEP = Prepared(update(SubmissionRow).where(BY_HASH))
+RELEASE = Prepared(delete(SubmissionRow).where(BY_HASH))
 
 
-class StillAtWork(Refusal):
+class StillRunning(Refusal):
     def __init__(self) -> None:
         super().__init__("An equal request has not been answered yet.")
 
 
 @contextmanager
 def claiming(runtime: Runtime, actor: Actor, identity: str) -> Iterator[tuple[Work, bytes | None]]:
-    """A transaction, and the answer to an equal request once it is there.
+    """Yields a write transaction and the stored response of an identical request, waiting for it if need be.
 
-    With None, the transaction holds the claim. If it commits, the caller has to keep an answer or release the claim.
+    With None for a response, the transaction holds the claim. Once it commits, the caller must `keep` a response or
+    `release` the claim.
     """
-    named, is_taken = _hash(runtime.secret, identity), False
-    for _look in range(LOOKS):
+    digest, is_taken = _hash(runtime.secret, identity), False
+    for _poll in range(POLLS):
         if not is_taken:
             with runtime.writing(actor) as work:
-                if work.first(_claiming, {"hash": named, "forget_at": work.now + LONGEST_WORK, "now": work.now}):
+                if work.first(_claiming, {"hash": digest, "forget_at": work.now + CLAIM_LIFETIME, "now": work.now}):
                     yield work, None
                     return
-                [(answer,)] = work.run(LOOK, {"named": named})  # The upsert has locked the row.
+                [(answer,)] = work.run(SELECT_RESPONSE, {"digest": digest})  # The upsert has locked the row.
                 if answer:
                     yield work, _key(runtime.secret, identity).unseal("answer", answer)
                     return
         _pause(runtime)
         with runtime.reading() as work:
-            row = work.first(LOOK, {"named": named})
+            row = work.first(SELECT_RESPONSE, {"digest": digest})
         is_taken = row is not None and not row.answer
-    raise StillAtWork()
+    raise StillRunning()
 
 
-def claim_anew(work: Work, identity: str) -> None:
-    """In the transaction of `claiming`, when its answer is not wanted."""
-    work.run(KEEP, {"named": _hash(work.secret, identity), "answer": None, "forget_at": work.now + LONGEST_WORK})
+def reclaim(work: Work, identity: str) -> None:
+    """Discards the stored response and takes the claim. Call it in the transaction of `claiming`."""
+    work.run(KEEP, {"digest": _hash(work.secret, identity), "answer": None, "forget_at": work.now + CLAIM_LIFETIME})
 
 
 def keep(work: Work, identity: str, answer: bytes, lifetime: timedelta) -> None:
     sealed = _key(work.secret, identity).seal("answer", answer)
-    work.run(KEEP, {"named": _hash(work.secret, identity), "answer": sealed, "forget_at": work.now + lifetime})
+    work.run(KEEP, {"digest": _hash(work.secret, identity), "answer": sealed, "forget_at": work.now + lifetime})
 
 
 def release(work: Work, identity: str) -> None:
-    work.run(RELEASE, {"named": _hash(work.secret, identity)})
+    work.run(RELEASE, {"digest": _hash(work.secret, identity)})
 
 
 def _pause(runtime: Runtime) -> None:
     try:
         with runtime.bulkheads.duplicates.slot():
-            time.sleep(SECONDS_BETWEEN_LOOKS)
+            time.sleep(POLL_SECONDS)
     except Overloaded:
-        raise StillAtWork() from None
+        raise StillRunning() from None
 
 
 def _hash(secret: MasterSecret, identity: str) -> bytes:

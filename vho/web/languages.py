@@ -1,4 +1,4 @@
-"""The page's language: the reader's choice, else their browser's, else the instance's."""
+"""Chooses the page's language: the reader's choice, else their browser's, else the instance's."""
 
 from datetime import timedelta
 from functools import lru_cache
@@ -37,6 +37,6 @@ def prefer(tag: str | None) -> None:
 
 
 def switch_url(language: Language) -> str:
-    """The query stays byte for byte, since a signature may cover it."""
+    """This page's URL in another language. The query is kept byte for byte, since a signature may cover it."""
     kept = [pair for pair in request.query_string.split(b"&") if pair and not pair.startswith(b"lang=")]
     return "?" + quote(b"&".join([*kept, b"lang=" + language.encode()]), safe="%&=+/:,;@!$'()*")

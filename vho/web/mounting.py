@@ -1,4 +1,4 @@
-"""The front door: fixes where we are from the settings, finds who is calling, and picks the application."""
+"""The outer WSGI application: applies the base URL, finds the client's address, and dispatches by path prefix."""
 
 import ipaddress
 import string
@@ -17,12 +17,12 @@ class Site:
         settings: Settings,
         default: WSGIApplication,
         by_prefix: Mapping[str, WSGIApplication],
-        note_status: Callable[[str], None] = lambda _status: None,
+        on_status: Callable[[str], None] = lambda _status: None,
     ) -> None:
-        self.note_status = note_status
+        self.on_status = on_status
         self.base = urlsplit(settings.base_url)
         self.proxies = settings.server.trusted_proxies
-        self._judged = lru_cache(maxsize=64)(self._judge)
+        self._parsed = lru_cache(maxsize=64)(self._parse_hop)
         self.default = default
         self.by_prefix = by_prefix
 
@@ -36,13 +36,13 @@ class Site:
                 "HTTP_HOST": self.base.netloc,
                 "SCRIPT_NAME": self.base.path,
                 "PATH_INFO": path or "/",
-                "QUERY_STRING": _readable(environ.get("QUERY_STRING", "")),
+                "QUERY_STRING": _utf8_query(environ.get("QUERY_STRING", "")),
                 "REMOTE_ADDR": self._client(environ),
             }
         )
 
         def start(status: str, *rest: Any) -> Callable[[bytes], object]:
-            self.note_status("200" if path.startswith("/readyz") else status)  # That 503 has turned nobody away.
+            self.on_status("200" if path.startswith("/readyz") else status)  # A failed probe is no error.
             return start_response(status, *rest)
 
         body = self.by_prefix.get(path[1:].partition("/")[0], self.default)(environ, start)
@@ -53,20 +53,20 @@ class Site:
                 body.close()
 
     def _client(self, environ: WSGIEnvironment) -> str:
-        """Walks back through our own proxies. Whatever stands before them, the caller wrote."""
+        """The last address in X-Forwarded-For that is no trusted proxy. The client can forge the earlier ones."""
         # Only a local proxy can call through a Unix socket, which has no address.
         hops = [*environ.get("HTTP_X_FORWARDED_FOR", "").split(","), environ.get("REMOTE_ADDR") or "127.0.0.1"]
         client = ""
         for hop in reversed(hops):
             try:
-                client, is_proxy = self._judged(hop)
+                client, is_proxy = self._parsed(hop)
             except ValueError:
                 break
             if not is_proxy:
                 break
         return client
 
-    def _judge(self, hop: str) -> tuple[str, bool]:
+    def _parse_hop(self, hop: str) -> tuple[str, bool]:
         address = ipaddress.ip_address(_without_port(hop.strip()).partition("%")[0])
         address = getattr(address, "ipv4_mapped", None) or address
         return str(address), any(address in network for network in self.proxies)
@@ -79,7 +79,7 @@ def _without_port(hop: str) -> str:
     return hop.partition(":")[0] if hop.count(":") == 1 else hop
 
 
-def _readable(query: str) -> str:
+def _utf8_query(query: str) -> str:
     """Werkzeug fails on raw bytes that are not UTF-8. Any other query stays as it is: a signature may cover it."""
     sent = query.encode("latin-1", errors="replace")
     try:

@@ -1,4 +1,4 @@
-"""What the page after a change says about it. It travels in a cookie, so it holds nothing secret."""
+"""Flash messages. They travel in a cookie, so they must hold nothing secret."""
 
 from flask import flash
 
@@ -6,5 +6,5 @@ from vho.core.i18n import Phrase
 from vho.web import current
 
 
-def say(news: Phrase) -> None:
-    flash(news.into(current.language())[:500])
+def say(message: Phrase) -> None:
+    flash(message.into(current.language())[:500])

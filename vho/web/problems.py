@@ -33,25 +33,25 @@ class Problem:
     advice: Phrase | str
     way: WayForward | None = None
     cause: str | None = None
-    """For whoever has to fix it: English, and never anything private."""
+    """The technical detail, for support staff: in English, and never private."""
     help_mail: str | None = None
     kind: ErrorCause = ErrorCause.OTHER
     service: str | None = None
-    """The reference carries these two, unless `recorded_as` is the one that a person's audit row has."""
+    """The error reference encodes `kind` and `service`, unless `recorded_as` gives the one in an audit row."""
     recorded_as: str | None = None
 
 
-def show(problem: Problem, fault: BaseException | None = None) -> Response:
-    """Needs no database. The log names the route, never the address, which may hold a token."""
+def show(problem: Problem, error: BaseException | None = None) -> Response:
+    """Renders and logs an error page, without the database. It logs the route, since the URL may hold a token."""
     runtime = current.runtime()
     today = runtime.clock().astimezone(runtime.settings.zone).date()
     reference = problem.recorded_as or error_references.self_explaining(
         runtime.secret, problem.kind, today, problem.service
     )
-    level = logging.ERROR if fault else logging.INFO
+    level = logging.ERROR if error else logging.INFO
     cause = problem.cause or str(problem.title)
-    if isinstance(fault, storage.OUTAGES):  # Every request meets it, so each gets one line.
-        cause, fault = f"Cannot use the database: {storage.cause_of(fault)}", None
+    if isinstance(error, storage.OUTAGES):  # Every request fails then, so log no traceback.
+        cause, error = f"Cannot use the database: {storage.cause_of(error)}", None
     log.log(
         level,
         "%s %d at %s from %s: %r",
@@ -60,7 +60,7 @@ def show(problem: Problem, fault: BaseException | None = None) -> Response:
         request.url_rule,
         request.remote_addr,
         cause,
-        exc_info=fault,
+        exc_info=error,
         extra={
             "reference": reference,
             "status": problem.status,
@@ -75,7 +75,7 @@ def show(problem: Problem, fault: BaseException | None = None) -> Response:
     return page
 
 
-def about_the_form(status: int, title: Phrase, advice: Phrase, kind: ErrorCause = ErrorCause.OTHER) -> Response:
+def show_form_problem(status: int, title: Phrase, advice: Phrase, kind: ErrorCause = ErrorCause.OTHER) -> Response:
     has_page = request.method == "POST" and "GET" in current_app.url_map.bind("").allowed_methods(request.path)
     again = WayForward(_("Open the page again"), request.url) if has_page else _start_page()
     return show(Problem(status, title, advice, again, kind=kind))
@@ -115,13 +115,13 @@ def _refused(refusal: Refusal) -> Response:
 
 
 def _refused_by_http(error: HTTPException) -> Response:
-    if isinstance(error, InternalServerError):  # Making another error page has failed.
+    if isinstance(error, InternalServerError):  # Another error handler has raised.
         return _failed(error.original_exception or error)
     if error.code == 404:
         return _not_found()
     if isinstance(error, CSRFError):
         advice = _("Nothing was changed. This happens when the browser was closed meanwhile, or blocks our cookies.")
-        return about_the_form(400, _("The form could not be accepted"), advice, ErrorCause.FORM_REFUSED)
+        return show_form_problem(400, _("The form could not be accepted"), advice, ErrorCause.FORM_REFUSED)
     if error.code == 413:
         cause = f"The request is larger than {request.max_content_length} bytes, or has too many fields."
         advice = _("Nothing was changed. Go back and send less.")
@@ -133,11 +133,11 @@ def _refused_by_http(error: HTTPException) -> Response:
     return page
 
 
-def _failed(fault: BaseException) -> Response:
-    if isinstance(fault, storage.OUTAGES):
+def _failed(error: BaseException) -> Response:
+    if isinstance(error, storage.OUTAGES):
         advice = _("What you just sent was not saved. Try again in a few minutes.")
         return show(
-            Problem(503, _("The service is unavailable for the moment"), advice, kind=ErrorCause.UNAVAILABLE), fault
+            Problem(503, _("The service is unavailable for the moment"), advice, kind=ErrorCause.UNAVAILABLE), error
         )
     advice = _("What you just sent may not have been saved. Try again, and tell us if it keeps happening.")
-    return show(Problem(500, _("Something went wrong on our side"), advice, kind=ErrorCause.OUR_FAULT), fault)
+    return show(Problem(500, _("Something went wrong on our side"), advice, kind=ErrorCause.OUR_FAULT), error)

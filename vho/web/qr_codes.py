@@ -1,3 +1,6 @@
+"""QR codes as SVG data URIs."""
+
+
 def data_uri(text: str) -> str:
     import segno
 

@@ -1,4 +1,4 @@
-"""What every template can use. Phrases, dates and times are put into the reader's language as they are printed."""
+"""The Jinja environment: globals, filters, and the localisation of printed phrases, dates and times."""
 
 import re
 from collections.abc import Mapping
@@ -18,7 +18,7 @@ from vho.core.settings import Settings
 from vho.web import appearance, cookies, current, form_keys, languages
 
 NOT_HTML = re.compile(r"[\x00-\x08\x0b\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-"""A form that keeps what was typed would echo these."""
+"""Characters that HTML forbids, which a redisplayed form would otherwise echo."""
 
 
 def prepare(app: Flask, settings: Settings, own: Mapping[str, appearance.Asset]) -> None:
@@ -26,7 +26,7 @@ def prepare(app: Flask, settings: Settings, own: Mapping[str, appearance.Asset])
         "loader": ChoiceLoader([PackageLoader(app.import_name), PackageLoader("vho.web")]),
         "autoescape": True,
         "undefined": StrictUndefined,
-        "finalize": partial(_spell, settings),
+        "finalize": partial(_localise, settings),
         "trim_blocks": True,
         "lstrip_blocks": True,
     }
@@ -51,7 +51,7 @@ def prepare(app: Flask, settings: Settings, own: Mapping[str, appearance.Asset])
     app.jinja_env.filters.update(day=partial(_day, settings), local=_local, markdown=_markdown)
 
 
-def _spell(settings: Settings, value: object) -> object:
+def _localise(settings: Settings, value: object) -> object:
     if isinstance(value, Phrase):
         value = value.into(current.language())
     if isinstance(value, str) and not isinstance(value, Markup):
@@ -71,7 +71,7 @@ def _local(texts: Texts) -> str | None:
 
 
 def _markdown(text: str, top: int = 2) -> Markup:
-    """`top` is the highest level of heading that the page has room for."""
+    """Renders Markdown. `top` is the highest heading level allowed."""
     from markdown_it import MarkdownIt
 
     # With html off, markup in the text stays text, and script addresses do not become links.

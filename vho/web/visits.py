@@ -1,6 +1,6 @@
-"""A cookie that changes whenever somebody signs out in this browser.
+"""A cookie that changes at each sign-out, to evict our pages from the back/forward cache.
 
-Chromium keeps even no-store pages for Back, with what was typed into them, until a cookie of the site changes.
+Chromium caches even no-store pages, with what was typed into them, until a cookie of the site changes.
 """
 
 from vho.core.secret import new_token

@@ -1,3 +1,5 @@
+"""`vho backup`: writes an archive of the instance."""
+
 from pathlib import Path
 
 import click

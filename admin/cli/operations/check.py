@@ -1,3 +1,5 @@
+"""`vho check`: tests the instance, as a Nagios plug-in."""
+
 from collections import Counter
 
 import click
@@ -58,5 +60,5 @@ def check(skip: tuple[str, ...], as_json: bool) -> None:
 
 
 def _line(text: str) -> str:
-    """A bar would start a plug-in's performance data."""
+    """One line without `|`, which would start a plug-in's performance data."""
     return " ".join(sanitize.spaced(text).replace("|", " ").split())

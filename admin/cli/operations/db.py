@@ -1,3 +1,5 @@
+"""`vho db`: schema upgrades, backup keys and the journal."""
+
 from pathlib import Path
 
 import click

@@ -1,3 +1,5 @@
+"""`vho demo`: serves a temporary instance with made-up data."""
+
 import os
 import tempfile
 from functools import partial

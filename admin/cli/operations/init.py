@@ -1,3 +1,5 @@
+"""`vho init`: creates an instance."""
+
 import sys
 from typing import Any
 

@@ -1,3 +1,5 @@
+"""`vho jobs`: runs the scheduled jobs, and resumes them after a clock leap."""
+
 from dataclasses import asdict
 from datetime import datetime
 

@@ -1,3 +1,5 @@
+"""`vho mail`: lists, retries and drops unsent mail."""
+
 import click
 
 from admin.cli import common

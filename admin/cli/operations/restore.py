@@ -1,3 +1,5 @@
+"""`vho restore`: creates an instance from a backup."""
+
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -29,8 +31,8 @@ def restore(as_json: bool, check: bool, no_journal: bool, **given: Any) -> None:
         raise click.UsageError("Give --journal or --no-journal, not both.")
     if check and given["database_url"]:
         raise click.UsageError("--check uses a temporary database. Leave out --database-url.")
-    order = backup_restore.RestoreOptions(seeks_journal=not no_journal, **given)
-    done = backup_restore.rehearse(order) if check else backup_restore.restore(common.home(), order)
+    options = backup_restore.RestoreOptions(seeks_journal=not no_journal, **given)
+    done = backup_restore.rehearse(options) if check else backup_restore.restore(common.home(), options)
     manifest = done.manifest
     rows = sum(table.rows for table in manifest.tables.values())
     what = f"backup of {manifest.made_at:%Y-%m-%d %H:%M:%S %Z} (VHO {manifest.release}, {rows:,} rows)"
@@ -56,13 +58,13 @@ def restore(as_json: bool, check: bool, no_journal: bool, **given: Any) -> None:
         if done.journal_written_at:
             click.echo(f"It was last written at {done.journal_written_at:%Y-%m-%d %H:%M:%S %Z}, and has nothing later.")
         print_replayed(done.replayed)
-    elif no_journal and not order.is_moving:
+    elif no_journal and not options.is_moving:
         click.echo(
             "No journal was replayed, so all that was withdrawn since the backup is back. Before you start the server, "
             "reserve the usernames issued since (vho db replay --journal FILE --usernames-only), withdraw what should "
             "stay withdrawn, and take a backup: restoring an older one would repeat what you have now undone."
         )
-    elif not order.is_moving:
+    elif not options.is_moving:
         click.echo(
             "No journal was replayed, so every role, token, account and password that was withdrawn since the backup "
             "is back. Before you start the server, withdraw them again, reserve the usernames issued and repeat the "

@@ -1,3 +1,5 @@
+"""`vho serve`: runs the web server and the scheduler."""
+
 from dataclasses import replace
 from functools import partial
 

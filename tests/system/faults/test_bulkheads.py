@@ -130,7 +130,7 @@ def test_few_duplicates_of_a_form_wait_for_its_answer(site, signs_on, start_node
     def store(answer):
         with site.runtime.writing() as work:
             row = update(SubmissionRow).filter_by(hash=first.hash)
-            work.execute(row.values(answer=answer, forget_at=work.now + idempotency.LONGEST_WORK))
+            work.execute(row.values(answer=answer, forget_at=work.now + idempotency.CLAIM_LIFETIME))
 
     store(None)  # As while the first request is still running.
     start_node(site, urlsplit(site.url).port)

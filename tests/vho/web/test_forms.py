@@ -101,7 +101,7 @@ def test_a_verbs_errors_are_summed_up_in_its_order_and_land_on_their_fields(app)
         with form.catching():
             raise InvalidInput({"groups": _("Hide"), "no_field": _("Show"), "mail": _("Cancel")})
         page = shown(form, "hu")
-        assert g.has_faults
+        assert g.has_errors
     assert [link["href"] for link in page.select(".faults a")] == ["#groups", "#no_field", "#mail"]
     assert page.title.text.startswith(_("Error:").into("hu"))
     assert page.select_one("#mail-fault").text == _("Cancel").into("hu") != "Cancel"

@@ -22,7 +22,7 @@ from vho.core.errors import Refusal
 from vho.people.accounts import accounts
 from vho.people.lifecycle import lifecycle
 from vho.web import form_keys, idempotency
-from vho.web.idempotency import StillAtWork
+from vho.web.idempotency import StillRunning
 
 ROOT = Path(__file__).parents[3]
 SENT_ALREADY = "This form has been sent already"
@@ -324,17 +324,17 @@ def test_duplicates_wait_for_the_answer_and_one_too_many_is_refused(runtime):
     assert claim(runtime) is None
     with ThreadPoolExecutor(2) as pool:
         refused, waiting = wait([pool.submit(claim, runtime) for _ in range(2)], return_when=FIRST_COMPLETED)
-        assert [type(one.exception()) for one in refused] == [StillAtWork]
+        assert [type(one.exception()) for one in refused] == [StillRunning]
         with runtime.writing() as work:
-            idempotency.keep(work, "a form", b"the answer", idempotency.LONGEST_WORK)
+            idempotency.keep(work, "a form", b"the answer", idempotency.CLAIM_LIFETIME)
         assert [one.result() for one in waiting] == [b"the answer"]
 
 
 @pytest.mark.postgres
 def test_the_claim_of_a_dead_worker_is_waited_for_only_so_long(runtime, clock, monkeypatch):
-    monkeypatch.setattr(idempotency, "LOOKS", 2)
+    monkeypatch.setattr(idempotency, "POLLS", 2)
     assert claim(runtime) is None
-    with pytest.raises(StillAtWork):
+    with pytest.raises(StillRunning):
         claim(runtime)
-    clock.now += idempotency.LONGEST_WORK
+    clock.now += idempotency.CLAIM_LIFETIME
     assert claim(runtime) is None

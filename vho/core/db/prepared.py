@@ -1,7 +1,7 @@
-"""The statements of a sign-in, compiled once and handed straight to the driver.
+"""Prepared statements for the sign-on's hot path, compiled once and passed straight to the driver.
 
-SQLAlchemy writes their SQL, converts their values and reports their errors. Only its work for each execution is left
-out, which costs several times what the database takes to answer.
+SQLAlchemy still writes the SQL, converts values and reports errors. Only its overhead for each execution is skipped,
+which costs several times as much as the query.
 """
 
 from collections import namedtuple
@@ -34,15 +34,15 @@ class Prepared:
 
 
 def send(connection: Connection, sql: str, parameters: Any = ()) -> Sequence[Sequence[Any]]:
-    """The engine's listeners see the statement and its failure like any other."""
+    """Executes SQL on the raw cursor. The engine's event listeners still see the statement and any error."""
     listeners, cursor = connection.engine.dispatch, connection.connection.cursor()
     for listener in listeners.before_cursor_execute:
         listener(connection, cursor, sql, parameters, None, False)
     try:
         cursor.execute(sql, parameters)
         rows = cursor.fetchall() if cursor.description else ()
-    except BaseException as fault:
-        connection._handle_dbapi_exception(fault, sql, parameters, cursor, None)
+    except BaseException as error:
+        connection._handle_dbapi_exception(error, sql, parameters, cursor, None)
     for listener in listeners.after_cursor_execute:
         listener(connection, cursor, sql, parameters, None, False)
     return rows
@@ -51,7 +51,7 @@ def send(connection: Connection, sql: str, parameters: Any = ()) -> Sequence[Seq
 class _Compiled:
     def __init__(self, statement: Any, dialect: Dialect, given: list[str]) -> None:
         if isinstance(statement, Insert):
-            statement = statement.inline()  # Or PostgreSQL would return the new key unasked.
+            statement = statement.inline()  # Otherwise PostgreSQL gets an implicit RETURNING.
         compiled: SQLCompiler = statement.compile(dialect=dialect, column_keys=given)
         if compiled.post_compile_params or compiled.insert_prefetch or compiled.update_prefetch:
             raise TypeError(f"This statement needs SQLAlchemy at each execution: {compiled}")

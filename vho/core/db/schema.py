@@ -1,4 +1,4 @@
-"""What every table is declared with. The tables themselves stand beside their features."""
+"""The declarative base and column types of all tables."""
 
 from datetime import UTC, datetime
 from typing import Annotated, Any, ClassVar
@@ -8,7 +8,7 @@ from sqlalchemy.orm import DeclarativeBase, mapped_column
 
 
 class Moment(TypeDecorator[datetime]):
-    """Stored as UTC without a zone, the same on both databases."""
+    """An aware datetime, stored as naive UTC on both databases."""
 
     impl = DateTime
     cache_ok = True
@@ -20,13 +20,13 @@ class Moment(TypeDecorator[datetime]):
         return None if value is None else value.replace(tzinfo=UTC)
 
 
-# SQLite numbers rows by itself only in a column of type INTEGER, which there has 64 bits anyway.
+# SQLite autoincrements only a column of type INTEGER, which has 64 bits there anyway.
 WholeNumber = BigInteger().with_variant(Integer(), "sqlite")
 Id = Annotated[int, mapped_column(primary_key=True)]
 
 
 def is_row_number(number: int) -> bool:
-    """The databases raise an error for a number that no column can hold."""
+    """Whether this can be a row id. The databases raise an error for a number out of range."""
     return 0 < number < 2**63
 
 

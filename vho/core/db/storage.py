@@ -27,9 +27,9 @@ BUSY_SECONDS = 20
 POOL_SECONDS = 10
 STALLED_SECONDS = 60
 OUTAGES = (OperationalError, TimeoutError)
-"""What a database raises that is away, full, damaged or too busy."""
+"""The errors of a database that is down, full, corrupt or too busy."""
 
-# A machine that loses power closes no connection. With these, either end notices within 20 seconds.
+# A machine that loses power closes no connection. With these keepalives, either end notices within 20 seconds.
 LIBPQ_DEFAULTS = {
     "connect_timeout": 5,
     "keepalives_idle": 5,
@@ -69,7 +69,7 @@ def connect(url: URL) -> Engine:
         _require_recent_sqlite()
         engine = create_engine(url, connect_args={"isolation_level": None, "timeout": BUSY_SECONDS}, **options)
         event.listen(engine, "connect", _prepare_sqlite)
-        _hold_to_file(engine, file)
+        _watch_file(engine, file)
     else:
         defaults = {name: value for name, value in LIBPQ_DEFAULTS.items() if name not in url.query}
         try:
@@ -83,9 +83,9 @@ def connect(url: URL) -> Engine:
 
 
 def limit_waits(engine: Engine) -> None:
-    """For a node: a frozen one loses its locks, and none waits for a lock for ever. A command may take its time.
+    """Sets PostgreSQL's lock and idle-transaction timeouts, which a server needs and a command does not.
 
-    It closes the open connections, which lack the limits.
+    It also closes the open connections, which lack them.
     """
     if engine.dialect.name != "sqlite":
         limits = f"SET lock_timeout = '{BUSY_SECONDS}s'; SET idle_in_transaction_session_timeout = '{STALLED_SECONDS}s'"
@@ -94,7 +94,7 @@ def limit_waits(engine: Engine) -> None:
 
 
 def cause_of(outage: BaseException) -> str:
-    """In one line, without the statement."""
+    """The database's error message in one line, without the SQL."""
     if isinstance(outage, TimeoutError):
         return f"no connection came free in {POOL_SECONDS} seconds"
     return " ".join(str(getattr(outage, "orig", outage)).split())
@@ -112,20 +112,20 @@ class Writers:
 
     @contextmanager
     def turn(self) -> Iterator[float]:
-        """Gives the seconds that are left to wait for other processes."""
+        """Yields the seconds that are left for waiting on other processes."""
         deadline = time.monotonic() + BUSY_SECONDS
         with self._queue.slot(BUSY_SECONDS):
             yield deadline - time.monotonic()
 
 
-def begin(connection: Connection, *, writing: bool, patience: float = BUSY_SECONDS) -> None:
-    """On SQLite a writer takes the lock first: one that upgraded from reading would fail instead of waiting."""
+def begin(connection: Connection, *, writing: bool, timeout: float = BUSY_SECONDS) -> None:
+    """On SQLite a writer locks first (BEGIN IMMEDIATE): upgrading from a read would fail instead of waiting."""
     if not connection.in_transaction():
         connection.begin()
     if connection.dialect.name != "sqlite":
         return
     if writing:
-        _take_write_lock(connection, time.monotonic() + patience)
+        _take_write_lock(connection, time.monotonic() + timeout)
     else:
         send(connection, "BEGIN")
 
@@ -164,7 +164,7 @@ def _require_recent_sqlite() -> None:
 
 
 def _take_write_lock(connection: Connection, deadline: float) -> None:
-    """Left to itself, SQLite looks ever more rarely, so whoever has waited longest is the last to get the lock."""
+    """Polls at a fixed rate. With SQLite's own backoff, the longest waiter is the last to get the lock."""
     cursor = connection.connection.cursor()
     cursor.execute("PRAGMA busy_timeout = 1")
     try:
@@ -172,8 +172,8 @@ def _take_write_lock(connection: Connection, deadline: float) -> None:
             try:
                 send(connection, "BEGIN IMMEDIATE")
                 return
-            except OperationalError as fault:
-                is_busy = getattr(fault.orig, "sqlite_errorname", "").startswith("SQLITE_BUSY")
+            except OperationalError as error:
+                is_busy = getattr(error.orig, "sqlite_errorname", "").startswith("SQLITE_BUSY")
                 if not is_busy or time.monotonic() >= deadline:
                     raise
     finally:
@@ -186,8 +186,8 @@ def _prepare_sqlite(connection: sqlite3.Connection, _record: object) -> None:
         connection.execute(f"PRAGMA {pragma}")
 
 
-def _hold_to_file(engine: Engine, file: Path) -> None:
-    """SQLite would go on committing to a deleted file, and give a new connection an empty one."""
+def _watch_file(engine: Engine, file: Path) -> None:
+    """Fails if the file is removed or replaced. SQLite would keep committing to the deleted file."""
     first: int | None = None
 
     def check(*_event: object) -> None:
@@ -211,13 +211,13 @@ def _set_for_session(statements: str, connection: Any, _record: object) -> None:
 
 
 def _as_outage(context: ExceptionContext) -> OperationalError | None:
-    """The drivers file some outages under other names."""
-    fault = context.original_exception
+    """Maps the outages that the drivers report as other errors to OperationalError."""
+    error = context.original_exception
     if context.is_pre_ping or not context.sqlalchemy_exception or isinstance(context.sqlalchemy_exception, OUTAGES):
         return None
-    state = getattr(fault, "sqlstate", None)
+    state = getattr(error, "sqlstate", None)
     if state == READ_ONLY:  # It has become a standby. New connections look for the primary.
         context.is_disconnect = True
-    if context.is_disconnect or state in DAMAGED or type(fault) is sqlite3.DatabaseError:
-        return OperationalError(None, None, fault, connection_invalidated=context.is_disconnect)
+    if context.is_disconnect or state in DAMAGED or type(error) is sqlite3.DatabaseError:
+        return OperationalError(None, None, error, connection_invalidated=context.is_disconnect)
     return None

@@ -1,4 +1,4 @@
-"""The settings: typed, frozen, and explained where they are declared. vho.toml and the reference are made from them."""
+"""The settings: typed, frozen and documented in place. vho.toml and the reference are generated from them."""
 
 import re
 from functools import cached_property

@@ -1,3 +1,5 @@
+"""The settings of sessions, passwords, accounts and administrators."""
+
 from datetime import timedelta
 
 from pydantic import Field

@@ -1,4 +1,4 @@
-"""The operator's colour and logo, as settings: the shades that follow from the colour, and whether it can be read."""
+"""The setting types of the operator's colours and logo, with the derived shades and the contrast check."""
 
 import re
 from pathlib import Path
@@ -22,7 +22,7 @@ def pale(colour: str) -> str:
 
 
 def contrast(colour: str) -> float:
-    """On the darkest background that text in this colour stands on."""
+    """The WCAG contrast ratio of text in this colour on the darkest background that it appears on."""
     return (min(_luminance(GROUND), _luminance(pale(colour))) + 0.05) / (_luminance(colour) + 0.05)
 
 

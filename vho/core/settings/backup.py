@@ -1,3 +1,5 @@
+"""The settings of backups and the journal."""
+
 from pathlib import Path
 from typing import Annotated
 

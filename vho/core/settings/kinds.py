@@ -1,4 +1,4 @@
-"""The kinds of value that settings have, each read as people write it."""
+"""The value types of settings (durations, sizes, domains, addresses), with their parsers."""
 
 import ipaddress
 import re

@@ -1,4 +1,4 @@
-"""Reads vho.toml and the environment, and words each fault as its key and its fix."""
+"""Loads the settings from vho.toml and the environment. Each error names its key and the fix."""
 
 import tomllib
 from collections.abc import Mapping
@@ -35,7 +35,7 @@ def load(home: Path) -> Settings:
 
 
 def checked(written: Mapping[str, Any]) -> Settings:
-    """Environment variables override what is written."""
+    """Validates the values of vho.toml. Environment variables override them."""
     if odd := [key for key in written if key.startswith("_")]:  # pydantic-settings would take it as an option
         raise WrongSettings(f"Setting {odd[0]}: there is no such setting; remove it.")
     try:
@@ -54,14 +54,14 @@ def sections() -> dict[str, type[BaseModel]]:
     }
 
 
-def _explain(fault: ErrorDetails) -> str:
-    key = ".".join(map(str, fault["loc"]))
-    if fault["type"] == "extra_forbidden":
-        fix = f"there is no such setting; {_suggest(str(fault['loc'][-1]))}"
-    elif fault["type"] == "missing":
+def _explain(error: ErrorDetails) -> str:
+    key = ".".join(map(str, error["loc"]))
+    if error["type"] == "extra_forbidden":
+        fix = f"there is no such setting; {_suggest(str(error['loc'][-1]))}"
+    elif error["type"] == "missing":
         fix = f"add it to {FILE_NAME}"
     else:
-        fix = fault["msg"].removeprefix("Value error, ").replace("Input should", "it should")
+        fix = error["msg"].removeprefix("Value error, ").replace("Input should", "it should")
     return f"Setting {key}: {fix}."
 
 

@@ -1,3 +1,5 @@
+"""The settings of outgoing mail."""
+
 from datetime import timedelta
 from pathlib import Path
 from typing import Literal, Self

@@ -1,3 +1,5 @@
+"""The settings of the metrics endpoint and the usage report."""
+
 from pydantic import IPvAnyNetwork, SecretStr, field_validator
 
 from vho.core.settings.kinds import Section

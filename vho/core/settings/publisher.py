@@ -1,3 +1,5 @@
+"""The settings that describe the operator, for pages and metadata."""
+
 from typing import Literal
 
 from pydantic import IPvAnyNetwork, ValidationInfo, field_validator

@@ -1,3 +1,5 @@
+"""The settings of SAML, attribute release, back-channel calls and input limits."""
+
 from datetime import timedelta
 from typing import Literal, Self
 

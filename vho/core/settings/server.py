@@ -1,3 +1,5 @@
+"""The settings of the web server."""
+
 import ipaddress
 from pathlib import Path
 from typing import Annotated, Self

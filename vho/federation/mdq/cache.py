@@ -1,4 +1,4 @@
-"""What MDQ responders have said. Their entities are ordinary rows of the store, which change one at a time."""
+"""The MDQ cache. Entities are ordinary rows of the entity store, and each 404 is cached as an unlisted name."""
 
 from datetime import UTC, datetime, timedelta
 from enum import Enum, auto
@@ -7,7 +7,7 @@ from sqlalchemy import ColumnElement, delete, exists, func, insert, select, upda
 
 from vho.core import audit
 from vho.core.work import Work
-from vho.federation import trust as federation_trust
+from vho.federation import trust
 from vho.federation.mdq.client import Unchanged, Unlisted, Verified
 from vho.federation.refresh import FIRST_RETRY, MOST_SKIPS_KEPT
 from vho.federation.rows import row_of
@@ -33,26 +33,26 @@ class CacheResult(Enum):
 
 
 def cached(work: Work, source: Source, entity_id: str) -> EntityRow | None:
-    return work.db.scalar(select(EntityRow).where(*_about(EntityRow, source, entity_id)))
+    return work.db.scalar(select(EntityRow).where(*_entry_filter(EntityRow, source, entity_id)))
 
 
 def is_usable(work: Work, source: Source, row: EntityRow) -> bool:
     return not (source.distrusted or has_expired(work, row.valid_until))
 
 
-def keep(
+def unchecked_store(
     work: Work, source: Source, entity_id: str, answer: Verified | Unchanged | Unlisted, *, accept_older: bool
 ) -> CacheResult:
-    """The caller has locked the source."""
+    """Caches a response. The caller has locked the source."""
     row = cached(work, source, entity_id)
     if isinstance(answer, Verified):
         if row and not accept_older and is_usable(work, source, row):
             _refuse_older(source, row, answer)
-        outcome = _keep_entity(work, source, row, answer)
+        outcome = _store_entity(work, source, row, answer)
     elif isinstance(answer, Unlisted):
         if row:
             work.db.delete(row)
-        _keep_unlisted(work, source, entity_id, answer.max_age)
+        _store_unlisted(work, source, entity_id, answer.max_age)
         outcome = CacheResult.REMOVED if row else CacheResult.UNLISTED
     else:
         if row:
@@ -61,43 +61,47 @@ def keep(
     if outcome not in (CacheResult.SAME, CacheResult.UNLISTED):
         counts = select(func.count(), func.count(EntityRow.service)).where(EntityRow.source_id == source.id)
         source.entity_count, source.service_count = work.execute(counts).one()
-        _note_skip(source, entity_id, answer)
-    # Any stranger can bring about an unsigned 404, so it must not hide that the cached entities fail to refresh.
+        _record_skip(source, entity_id, answer)
+    # Anyone can cause an unsigned 404, so it must not hide that cached entities fail to refresh.
     if outcome is not CacheResult.UNLISTED or not source.entity_count:
         source.refreshed_at, source.failures, source.failure, source.failed_at = work.now, 0, None, None
     return outcome
 
 
-def note_failure(work: Work, source: Source, entity_id: str, reason: str) -> None:
-    """The name goes to the back of the queue, so that one bad entity cannot keep the others from their refresh."""
+def unchecked_record_failure(work: Work, source: Source, entity_id: str, reason: str) -> None:
+    """Postpones the entity's next refresh, so that one bad entity cannot block the others."""
     source.failures, source.failure, source.failed_at = source.failures + 1, reason, work.now
     for table in (EntityRow, UnlistedName):
-        work.execute(update(table).where(*_about(table, source, entity_id)).values(due_at=work.now + FIRST_RETRY))
+        work.execute(
+            update(table).where(*_entry_filter(table, source, entity_id)).values(due_at=work.now + FIRST_RETRY)
+        )
 
 
 def make_due(work: Work, source: Source) -> None:
-    """Everything that is kept is asked about again, and unknown names are forgotten."""
+    """Marks every cached entry for refresh, and forgets the names that no source lists."""
     work.execute(delete(UnlistedName).where(UnlistedName.source_id == source.id, ~UnlistedName.is_elsewhere))
     for table in (EntityRow, UnlistedName):
         work.execute(update(table).where(table.source_id == source.id).values(due_at=work.now))
 
 
-def distrust(work: Work, source: Source, trust: Trust) -> None:
-    """Entities whose signer is no longer pinned expire, and so still keep their names from lower sources."""
+def distrust(work: Work, source: Source, pins: Trust) -> None:
+    """Expires the entities whose signer is not pinned. Their rows stay, and still shadow lower-priority sources."""
     ours = EntityRow.source_id == source.id
     for signer in work.execute(select(EntityRow.signer).where(ours).distinct()).scalars().all():
-        if not trust.covers(read_certificate(signer.encode())):
+        if not pins.covers(read_certificate(signer.encode())):
             work.execute(update(EntityRow).where(ours, EntityRow.signer == signer).values(valid_until=_LONG_AGO))
     work.execute(update(EntityRow).where(ours).values(etag=None, last_modified=None))
     make_due(work, source)
 
 
-def _about(table: type[EntityRow | UnlistedName], source: Source, entity_id: str) -> tuple[ColumnElement[bool], ...]:
+def _entry_filter(
+    table: type[EntityRow | UnlistedName], source: Source, entity_id: str
+) -> tuple[ColumnElement[bool], ...]:
     return table.source_id == source.id, table.entity_id == entity_id
 
 
 def _refuse_older(source: Source, row: EntityRow, answer: Verified) -> None:
-    """A replayed answer is correctly signed, too, and may bring back a key that has since been withdrawn."""
+    """Refuses a rollback: a replayed response is validly signed, and may bring back a withdrawn key."""
     offered, stored = answer.feed.valid_until, row.signed_until
     if offered and stored and offered < stored:
         raise BadFeed(
@@ -106,22 +110,15 @@ def _refuse_older(source: Source, row: EntityRow, answer: Verified) -> None:
         )
 
 
-def _keep_entity(work: Work, source: Source, row: EntityRow | None, answer: Verified) -> CacheResult:
+def _store_entity(work: Work, source: Source, row: EntityRow | None, answer: Verified) -> CacheResult:
     feed, entity_id, columns = answer.feed, answer.entity.entity_id, row_of(answer.entity)
-    outcome = (
-        CacheResult.ADDED
-        if row is None
-        else CacheResult.SAME
-        if row.digest == columns["digest"]
-        else CacheResult.CHANGED
-    )
     valid_until = min(filter(None, [feed.valid_until, answer.entity.valid_until]))
     seconds = None if feed.cache_duration is None else int(feed.cache_duration.total_seconds())
-    earlier_signer = federation_trust.signer_of(source)
+    earlier_signer = trust.signer_of(source)
     if earlier_signer and earlier_signer != feed.signer:
         old, new = fingerprint(earlier_signer, "sha256"), feed.signer_fingerprint
         audit.record(work, audit.Event.SOURCE_SIGNER_CHANGED, source=source.name, old=old, new=new)
-    source.signer, source.distrusted = federation_trust.pem(feed.signer) if feed.signer else None, False
+    source.signer, source.distrusted = trust.pem(feed.signer) if feed.signer else None, False
     columns |= {
         "valid_until": valid_until,
         "signed_until": feed.valid_until,
@@ -132,17 +129,18 @@ def _keep_entity(work: Work, source: Source, row: EntityRow | None, answer: Veri
         "last_modified": answer.validators.last_modified,
     }
     if row:
+        is_same = row.digest == columns["digest"]
         work.execute(update(EntityRow).where(EntityRow.id == row.id).values(columns))
-        return outcome
+        return CacheResult.SAME if is_same else CacheResult.CHANGED
     work.execute(insert(EntityRow), columns | {"source_id": source.id, "added_in": source.generation})
-    work.execute(delete(UnlistedName).where(*_about(UnlistedName, source, entity_id)))
-    # Higher responders have just said that they do not list it. Its sign-ons now rest on that.
+    work.execute(delete(UnlistedName).where(*_entry_filter(UnlistedName, source, entity_id)))
+    # Higher-priority MDQ sources have just returned 404 for it. Sign-ons depend on that, so cache it for longer.
     lasting = {"is_elsewhere": True, "valid_until": work.now + work.settings.federation.longest_validity}
     work.execute(update(UnlistedName).where(UnlistedName.entity_id == entity_id).values(lasting))
-    return outcome
+    return CacheResult.ADDED
 
 
-def _keep_unlisted(work: Work, source: Source, entity_id: str, max_age: timedelta | None) -> None:
+def _store_unlisted(work: Work, source: Source, entity_id: str, max_age: timedelta | None) -> None:
     settings = work.settings.federation
     is_elsewhere = work.execute(select(exists().where(EntityRow.entity_id == entity_id))).scalar_one()
     if max_age is None:
@@ -152,7 +150,7 @@ def _keep_unlisted(work: Work, source: Source, entity_id: str, max_age: timedelt
         valid_until = work.now + settings.longest_validity
     else:
         due_at = valid_until = work.now + min(max(max_age, SHORTEST_CACHING), settings.refresh_interval)
-    work.execute(delete(UnlistedName).where(*_about(UnlistedName, source, entity_id)))
+    work.execute(delete(UnlistedName).where(*_entry_filter(UnlistedName, source, entity_id)))
     row = {"is_elsewhere": is_elsewhere, "due_at": due_at, "valid_until": valid_until}
     work.execute(insert(UnlistedName), row | {"source_id": source.id, "entity_id": entity_id})
     unknown = (UnlistedName.source_id == source.id, ~UnlistedName.is_elsewhere)
@@ -161,19 +159,19 @@ def _keep_unlisted(work: Work, source: Source, entity_id: str, max_age: timedelt
 
 
 def _schedule(work: Work, source: Source, cache_seconds: int | None, valid_until: datetime | None) -> datetime:
-    """When to ask again. The job comes to the source by then."""
-    wishes = [work.settings.federation.refresh_interval]
+    """The entry's next refresh time. The source's own is moved up to match."""
+    intervals = [work.settings.federation.refresh_interval]
     if cache_seconds is not None:
-        wishes.append(timedelta(seconds=cache_seconds))
+        intervals.append(timedelta(seconds=cache_seconds))
     if valid_until and valid_until > work.now:
-        wishes.append((valid_until - work.now) / 2)
-    due_at = work.now + max(min(wishes), SHORTEST_CACHING)
+        intervals.append((valid_until - work.now) / 2)
+    due_at = work.now + max(min(intervals), SHORTEST_CACHING)
     if source.lease_holder is None:
         source.due_at = min(source.due_at, due_at)
     return due_at
 
 
-def _note_skip(source: Source, entity_id: str, answer: Verified | Unchanged | Unlisted) -> None:
+def _record_skip(source: Source, entity_id: str, answer: Verified | Unchanged | Unlisted) -> None:
     reasons = {name: reason for name, reason in source.skipped.items() if name != entity_id}
     if isinstance(answer, Verified) and len(reasons) < MOST_SKIPS_KEPT:
         reasons |= {skip.entity_id: skip.reason for skip in answer.feed.skipped if skip.entity_id == entity_id}

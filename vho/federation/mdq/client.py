@@ -1,4 +1,4 @@
-"""One question to an MDQ responder (draft-young-md-query), and its verified answer. Nothing here is stored."""
+"""The MDQ client (draft-young-md-query): fetches and verifies one entity, and stores nothing."""
 
 import re
 from dataclasses import dataclass
@@ -57,15 +57,15 @@ def checked_base(location: str) -> str:
 
 
 def address_of(base: str, entity_id: str) -> str:
-    """A stranger picks the name. Hashed, one such as ".." or a very long one cannot become another request."""
+    """The query URL. The entityID is untrusted, so one such as ".." or a very long one is sent as its SHA-1."""
     if not _PLAIN_URI.fullmatch(entity_id):
         entity_id = "{sha1}" + sha1(entity_id.encode(), usedforsecurity=False).hexdigest()
     return f"{base}entities/{quote(entity_id, safe='')}"
 
 
 def ask(runtime: Runtime, source: Source, entity_id: str, known: Validators) -> Document | Unchanged | Unlisted:
-    patience = runtime.settings.federation.mdq_timeout
-    limits = runtime.settings.federation.model_copy(update={"connect_timeout": patience, "download_timeout": patience})
+    timeout = runtime.settings.federation.mdq_timeout
+    limits = runtime.settings.federation.model_copy(update={"connect_timeout": timeout, "download_timeout": timeout})
     url = address_of(source.location, entity_id)
     with TemporaryDirectory(prefix="vho-mdq-") as folder:
         file = Path(folder, "entity.xml")
@@ -74,7 +74,7 @@ def ask(runtime: Runtime, source: Source, entity_id: str, known: Validators) -> 
         except Absent as absent:
             return Unlisted(absent.max_age)
         except TooSlow:
-            raise Unavailable(f"{url} took more than {write_duration(patience)} (federation.mdq_timeout).") from None
+            raise Unavailable(f"{url} took more than {write_duration(timeout)} (federation.mdq_timeout).") from None
         except TooLarge:
             raise Unavailable(f"{url} answered with more than {write_size(LARGEST_ANSWER)}.") from None
         return Document(file.read_bytes(), validators) if validators else Unchanged()
@@ -83,15 +83,15 @@ def ask(runtime: Runtime, source: Source, entity_id: str, known: Validators) -> 
 def verify(runtime: Runtime, source: Source, entity_id: str, document: Document) -> Verified:
     now, settings = runtime.clock(), runtime.settings
     feed = read_feed(document.xml, trust.trust_of(source), now=now, rules=saml_rules(settings))
-    if fault := validity_fault(feed, now, settings.federation):
-        raise fault
+    if error := validity_fault(feed, now, settings.federation):
+        raise error
     for entity in feed.entities:
         if entity.entity_id == entity_id:
             return Verified(entity, feed, document.validators)
     for skip in feed.skipped:
         if skip.entity_id == entity_id:
-            # As in a feed, a faulty entity does not work, and still holds its name.
-            faulty = Entity(entity_id=entity_id, valid_until=None, service=None, identity_provider=None)
-            return Verified(faulty, feed, document.validators)
+            # As in a feed, an invalid entity is unusable, and still shadows lower-priority sources.
+            invalid = Entity(entity_id=entity_id, valid_until=None, service=None, identity_provider=None)
+            return Verified(invalid, feed, document.validators)
     other = quoted(feed.entities[0].entity_id) if feed.entities else "no entity"
     raise BadFeed(f"The answer is about {other} instead.")

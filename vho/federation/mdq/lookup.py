@@ -1,5 +1,7 @@
-"""Asks MDQ sources about a name, in the order of sources, when nothing usable is cached. A cached entity never waits
-for its responder: the job refreshes it. Hold no transaction when you call anything here."""
+"""On-demand MDQ lookup of an entity that is not cached, in the sources' order of priority.
+
+A cached entity never waits for its MDQ server: a job refreshes it. Call nothing here inside a transaction.
+"""
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext, suppress
@@ -28,7 +30,7 @@ QUERIES_PER_SECOND, QUERY_BURST = 5, 30
 
 
 class Unanswered(Refusal):
-    """Not an unknown entity: the source that must be asked is down, busy or wrong, and no lower one may stand in."""
+    """The MDQ source is down, busy or misbehaving. The entity may exist, so no lower-priority source is used."""
 
     def __init__(self, source: Source, entity_id: str, reason: str) -> None:
         super().__init__(f"The source {source.name} cannot be asked about {quoted(entity_id)} now. {reason}")
@@ -36,7 +38,7 @@ class Unanswered(Refusal):
 
 
 def found(runtime: Runtime, entity_id: str, find: Callable[[Work, str], Found]) -> Found:
-    """What `find` gives, at no further cost if it needs no responder."""
+    """Calls `find`. If the entity is unknown, queries the MDQ sources and calls it again."""
     try:
         with runtime.reading() as work:
             return find(work, entity_id)
@@ -47,18 +49,18 @@ def found(runtime: Runtime, entity_id: str, find: Callable[[Work, str], Found]) 
 
 
 def ensure(runtime: Runtime, entity_id: str) -> None:
-    """Afterwards the store has the last word on this name. Otherwise this raises Unanswered."""
+    """Queries the MDQ sources until the store is authoritative for this entityID, or raises Unanswered."""
     if not (entity_id.isprintable() and 0 < len(entity_id.encode()) <= LONGEST_ENTITY_ID):
         return
     with runtime.reading() as work:
-        to_ask, is_familiar = _sources_to_ask(work, entity_id)
+        to_ask, is_known = _sources_to_ask(work, entity_id)
     for source in to_ask:
-        # Made-up names have a queue of their own, so that they cannot crowd out a name that some source holds.
-        queue = f"mdq {source.id} {'familiar' if is_familiar else 'new'}"
-        if not runtime.rate_limiter.allows(queue, per_second=QUERIES_PER_SECOND, burst=QUERY_BURST):
+        # Unknown entityIDs have their own limits, so a flood of them cannot crowd out those that a source lists.
+        limit_key = f"mdq {source.id} {'known' if is_known else 'new'}"
+        if not runtime.rate_limiter.allows(limit_key, per_second=QUERIES_PER_SECOND, burst=QUERY_BURST):
             raise Unanswered(source, entity_id, "Too many names are being looked up.")
         try:
-            outcome = query(runtime, source, entity_id, waiting=runtime.bulkheads.remote_call(queue))
+            outcome = query(runtime, source, entity_id, bulkhead=runtime.bulkheads.remote_call(limit_key))
         except Refusal as refusal:
             raise Unanswered(source, entity_id, str(refusal)) from None
         if outcome not in (CacheResult.REMOVED, CacheResult.UNLISTED):
@@ -66,12 +68,12 @@ def ensure(runtime: Runtime, entity_id: str) -> None:
 
 
 def look_again(runtime: Runtime, entity_id: str) -> None:
-    """Asks every responder now, whatever is cached. A failure shows only in that source's state."""
+    """Queries every MDQ source, bypassing the cache. A failure shows only in that source's state."""
     with runtime.reading() as work:
         responders = work.db.scalars(select(Source).where(Source.mdq).order_by(Source.position, Source.id)).all()
     for source in responders:
         with suppress(Refusal):
-            query(runtime, source, entity_id, waiting=runtime.bulkheads.remote_call(f"mdq {source.id} familiar"))
+            query(runtime, source, entity_id, bulkhead=runtime.bulkheads.remote_call(f"mdq {source.id} known"))
 
 
 def query(
@@ -79,30 +81,30 @@ def query(
     source: Source,
     entity_id: str,
     *,
-    waiting: AbstractContextManager[None] | None = None,
+    bulkhead: AbstractContextManager[None] | None = None,
     accept_older: bool = False,
 ) -> CacheResult:
-    """Asks, verifies and caches. A refusal leaves the cache as it is, is recorded on the source, and is raised."""
+    """Fetches, verifies and caches. An error leaves the cache unchanged, is recorded on the source, and is raised."""
     with runtime.reading() as work:
         row = cache.cached(work, source, entity_id)
         is_usable = row and cache.is_usable(work, source, row)
         known = Validators(row.etag, row.last_modified) if row and is_usable else Validators()
     try:
-        with waiting or nullcontext():
+        with bulkhead or nullcontext():
             sent = client.ask(runtime, source, entity_id, known)
         answer = client.verify(runtime, source, entity_id, sent) if isinstance(sent, client.Document) else sent
         with runtime.writing(JOB) as work:
-            return cache.keep(work, _locked(work, source), entity_id, answer, accept_older=accept_older)
+            return cache.unchecked_store(work, _locked(work, source), entity_id, answer, accept_older=accept_older)
     except (Overloaded, Superseded):
         raise
     except Refusal as refusal:
         with runtime.writing(JOB) as work:
-            cache.note_failure(work, _locked(work, source), entity_id, f"{quoted(entity_id)}: {refusal}")
+            cache.unchecked_record_failure(work, _locked(work, source), entity_id, f"{quoted(entity_id)}: {refusal}")
         raise
 
 
 def _sources_to_ask(work: Work, entity_id: str) -> tuple[list[Source], bool]:
-    """The responders above the first source that decides, and whether any source holds the name at all."""
+    """The MDQ sources that outrank the first source with a usable entry, and whether any source lists the entity."""
     if work.db.get(LocalService, entity_id):
         return [], True
     rows = work.db.execute(
@@ -120,12 +122,12 @@ def _sources_to_ask(work: Work, entity_id: str) -> tuple[list[Source], bool]:
 
 
 def _locked(work: Work, asked: Source) -> Source:
-    """An answer to a question that was asked under other pins must not be kept."""
+    """Locks the source. Raises if its URL or pins changed during the query, which voids the response."""
     source = work.db.get(Source, asked.id, with_for_update=True)
-    if source is None or _terms(source) != _terms(asked):
+    if source is None or _trust_settings(source) != _trust_settings(asked):
         raise Superseded
     return source
 
 
-def _terms(source: Source) -> tuple[object, ...]:
+def _trust_settings(source: Source) -> tuple[object, ...]:
     return source.location, source.certificates, source.fingerprints, source.allow_sha1

@@ -1,4 +1,4 @@
-"""One round of asking an MDQ source again about what is due, one name at a time, under the source's lease."""
+"""Refreshes an MDQ source's due cache entries, one at a time, under the source's lease."""
 
 import time
 from collections import Counter
@@ -16,18 +16,18 @@ from vho.federation.mdq.cache import CacheResult
 from vho.models.federation import EntityRow, Source, UnlistedName
 from vho.saml.errors import quoted
 
-NAMES_A_ROUND = 100
-SECONDS_A_ROUND = 20
-"""Other sources wait for the same job."""
-OUTAGES_A_ROUND = 3
+ENTITIES_PER_ROUND = 100
+SECONDS_PER_ROUND = 20
+"""Limited, since the same job refreshes the other sources."""
+OUTAGES_PER_ROUND = 3
 
 
 def run(lease: Lease, *, by_hand: bool = False, accept_older: bool = False) -> Changes:
-    """By hand, a round has no limit, and tries the responder with our own entityID if nothing is cached."""
+    """A manual refresh has no limits, and probes the server with our own entityID if nothing is cached."""
     with lease.writing() as work:
-        source, kept = work.db.get_one(Source, lease.source_id), _kept(lease)
-        due = select(kept.c.entity_id).where(kept.c.due_at <= work.now).order_by(kept.c.due_at)
-        names = list(work.execute(due.limit(None if by_hand else NAMES_A_ROUND)).scalars())
+        source, entries = work.db.get_one(Source, lease.source_id), _cache_entries(lease)
+        due = select(entries.c.entity_id).where(entries.c.due_at <= work.now).order_by(entries.c.due_at)
+        names = list(work.execute(due.limit(None if by_hand else ENTITIES_PER_ROUND)).scalars())
     if by_hand and not names:
         names = [work.settings.idp_entity_id]
     outcomes: Counter[CacheResult] = Counter()
@@ -40,29 +40,29 @@ def run(lease: Lease, *, by_hand: bool = False, accept_older: bool = False) -> C
                 raise
             except Refusal as refusal:
                 failure, outages = f"{quoted(name)}: {refusal}", outages + isinstance(refusal, Unavailable)
-            if outages == OUTAGES_A_ROUND or (not by_hand and time.monotonic() - began > SECONDS_A_ROUND):
+            if outages == OUTAGES_PER_ROUND or (not by_hand and time.monotonic() - began > SECONDS_PER_ROUND):
                 break
     finally:
-        _finish(lease, failure, is_down=outages == OUTAGES_A_ROUND)
+        _finish(lease, failure, is_down=outages == OUTAGES_PER_ROUND)
     if failure:
         raise Refusal(failure)
     return Changes(outcomes[CacheResult.ADDED], outcomes[CacheResult.CHANGED], outcomes[CacheResult.REMOVED])
 
 
-def _kept(lease: Lease) -> Subquery:
+def _cache_entries(lease: Lease) -> Subquery:
     def of(table: Any) -> Any:
         return select(table.entity_id, table.due_at).where(table.source_id == lease.source_id)
 
-    kept: Subquery = of(EntityRow).union_all(of(UnlistedName).where(UnlistedName.is_elsewhere)).subquery()
-    return kept
+    entries: Subquery = of(EntityRow).union_all(of(UnlistedName).where(UnlistedName.is_elsewhere)).subquery()
+    return entries
 
 
 def _finish(lease: Lease, failure: str | None, *, is_down: bool) -> None:
     with suppress(Superseded), lease.writing() as work:
         source = work.db.get_one(Source, lease.source_id)
-        first_due = work.execute(select(func.min(_kept(lease).c.due_at))).scalar()
+        first_due = work.execute(select(func.min(_cache_entries(lease).c.due_at))).scalar()
         earliest = work.now + refresh.FIRST_RETRY if is_down else work.now
         source.lease_holder = None
         source.due_at = max(first_due or work.now + work.settings.federation.refresh_interval, earliest)
-        if failure and not source.failures:  # A later name's success must not hide it.
+        if failure and not source.failures:  # A later entity's success must not hide it.
             source.failures, source.failure, source.failed_at = 1, failure, work.now

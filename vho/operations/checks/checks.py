@@ -1,4 +1,4 @@
-"""`vho check`: everything about an instance that a program can test, each finding with its fix."""
+"""The list of checks that `vho check` runs, and their runner."""
 
 import os
 from collections.abc import Callable, Collection
@@ -14,7 +14,7 @@ from vho.operations.checks import clock, federation, href, journal, machine, out
 from vho.operations.checks.findings import Finding, Findings, Severity, critical
 
 Report = dict[str, list[Finding]]
-"""By check. One with no findings has passed."""
+"""The findings by check name. A check with none has passed."""
 
 CHECKS: dict[str, Callable[[Runtime], Findings]] = {
     "settings": machine.settings,
@@ -44,7 +44,7 @@ def run(home: Path, open_runtime: Callable[[], Runtime], skip: Collection[str] =
     try:
         runtime = open_runtime()
     except Exception as error:
-        return _unopened(home, error)
+        return _startup_failure(home, error)
     return {name: _findings(check, runtime) for name, check in CHECKS.items() if name not in skip}
 
 
@@ -58,16 +58,16 @@ def _findings(check: Callable[[Runtime], Findings], runtime: Runtime) -> list[Fi
     try:
         found.extend(check(runtime))
     except Exception as error:
-        found.append(_of_fault(error))
+        found.append(_finding_for(error))
     return found
 
 
-def _unopened(home: Path, error: Exception) -> Report:
+def _startup_failure(home: Path, error: Exception) -> Report:
     if not os.access(home / loading.FILE_NAME, os.R_OK):
         fix = "Name the instance with --home, and run the check as the user who owns it."
         return {"settings": [Finding(Severity.UNKNOWN, str(error), fix)]}
     if not isinstance(error, Refusal):
-        return {"database": [_of_fault(error)]}
+        return {"database": [_finding_for(error)]}
     if isinstance(error, loading.WrongSettings):
         return {"settings": [critical(str(error), f"Correct {home / loading.FILE_NAME}, or the VHO_ variable.")]}
     if isinstance(error, WrongSecret):
@@ -75,7 +75,7 @@ def _unopened(home: Path, error: Exception) -> Report:
     return {"database": [critical(str(error), "See that the database is up, and is the one that database_url names.")]}
 
 
-def _of_fault(error: Exception) -> Finding:
+def _finding_for(error: Exception) -> Finding:
     if isinstance(error, DBAPIError):
         return critical(f"Cannot use the database: {error.orig}", "See that it is up, writable, and has free space.")
     fix = "Mend the other findings first. If this one stays, report it as a bug."

@@ -1,4 +1,4 @@
-"""Our keys, the feeds, and what the feeds say about us."""
+"""Checks of our SAML keys, the metadata sources, and drift in our published metadata."""
 
 from datetime import timedelta
 
@@ -22,11 +22,11 @@ ROLL_OVER = "Replace it with `vho key add`, and `vho key promote` once the feder
 
 def own_keys(runtime: Runtime) -> Findings:
     with runtime.reading(COMMAND) as work:
-        held = key_rollover.list_keys(work)
+        listed = key_rollover.list_keys(work)
         for use in keys.KeyUse:
-            if not any((key.use, key.stage) == (use, keys.KeyStage.CURRENT) for key in held):
+            if not any((key.use, key.stage) == (use, keys.KeyStage.CURRENT) for key in listed):
                 yield critical(f"There is no {use} key in use.", "Run `vho key add`, then `vho key promote --force`.")
-        for key in held:
+        for key in listed:
             if key.stage == keys.KeyStage.CURRENT:
                 yield from _key_in_use(work, key)
             elif key.stage == keys.KeyStage.NEXT and work.now - key.created_at > LONG_ROLLOVER:
@@ -57,27 +57,27 @@ def _key_in_use(work: Work, key: keys.Key) -> Findings:
 
 def feeds(runtime: Runtime) -> Findings:
     with runtime.reading(COMMAND) as work:
-        held = sources.list_sources(work)
-        if not held:
+        listed = sources.list_sources(work)
+        if not listed:
             yield warning("There is no metadata source.", "Add the federation's feed with `vho source add`.")
-        for source in held:
+        for source in listed:
             yield from _feed(work, source)
 
 
 def _feed(work: Work, source: Source) -> Findings:
     name, state = f"The source {source.name}", sources.state(work, source)
     refresh = f"Run `vho source refresh {source.name}`, and mend what it reports."
-    grave = warning if source.test_only else critical
+    serious = warning if source.test_only else critical
     if state is SourceState.DISTRUSTED:
-        yield grave(f"{name} is signed by a key that is no longer pinned.", f"Check `vho source pin`. {refresh}")
+        yield serious(f"{name} is signed by a key that is no longer pinned.", f"Check `vho source pin`. {refresh}")
     elif state is SourceState.EXPIRED:
-        yield grave(f"{name} has expired, so its services do not work.", refresh)
+        yield serious(f"{name} has expired, so its services do not work.", refresh)
     elif state is SourceState.EMPTY:
         yield warning(f"{name} has not been loaded yet.", refresh)
     elif source.valid_until and (left := source.valid_until - work.now) < FEED_NOTICE:
-        yield grave(f"{name} expires in {roughly(left)}.", f"{refresh} If the date stays, tell its publisher.")
+        yield serious(f"{name} expires in {roughly(left)}.", f"{refresh} If the date stays, tell its publisher.")
     if source.held_loss:
-        yield grave(
+        yield serious(
             f"{name} offers a feed that lacks {source.held_loss} of its entities. It is held back.",
             f"Ask its publisher. If that is meant, run `vho source accept {source.name}`.",
         )

@@ -1,3 +1,5 @@
+"""A check's finding: its severity, what is wrong, and the fix."""
+
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import timedelta
@@ -5,7 +7,7 @@ from enum import IntEnum
 
 
 class Severity(IntEnum):
-    """The values are a monitoring plug-in's exit statuses."""
+    """The values are the exit statuses of a Nagios plug-in."""
 
     OK = 0
     WARNING = 1

@@ -1,4 +1,4 @@
-"""The rules of eduID.hu that an instance can break and a program can see. The product enforces the others itself."""
+"""Checks of the eduID.hu (HREF) rules that configuration or data can break. The product enforces the others."""
 
 from datetime import timedelta
 from urllib.parse import urlsplit
@@ -81,7 +81,7 @@ def _organisations(work: Work) -> Findings:
 
 
 def _people(work: Work) -> Findings:
-    """Counts and organisations only: a plug-in's output travels far."""
+    """Reports only counts and organisations, since monitoring output is widely visible."""
     limits = work.settings.accounts
     shared = (
         select(Organisation.slug)

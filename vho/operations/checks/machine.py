@@ -1,4 +1,4 @@
-"""The settings, the files and the database, as this node has them."""
+"""Checks of this node's settings, files and database."""
 
 import os
 import shlex
@@ -25,7 +25,7 @@ CLOCK_TOLERANCE = timedelta(seconds=30)
 
 
 def settings(runtime: Runtime) -> Findings:
-    """What is allowed but unwise. Anything worse keeps the instance from opening."""
+    """Settings that are valid but unwise. Invalid ones keep the instance from opening."""
     chosen, usual = runtime.settings, PasswordSettings()
     if chosen.passwords.memory_kib * chosen.passwords.passes < usual.memory_kib * usual.passes:
         yield warning(
@@ -70,7 +70,9 @@ def files(runtime: Runtime) -> Findings:
             yield critical(f"Every user of this machine has access to {path}.", fix)
         elif mode & stat.S_IWGRP:
             yield warning(f"The group of {path} can change it.", fix)
-        elif mode & stat.S_IRGRP and path.stat().st_uid == os.geteuid():  # Another's file may be ours by its group.
+        elif (
+            mode & stat.S_IRGRP and path.stat().st_uid == os.geteuid()
+        ):  # We may need the group to read another's file.
             yield warning(f"The group of {path} can read it.", fix)
     if (free := shutil.disk_usage(file.parent if file else home).free) < LOW_SPACE:
         finding = critical if free < NO_SPACE else warning
@@ -78,7 +80,7 @@ def files(runtime: Runtime) -> Findings:
 
 
 def database(runtime: Runtime) -> Findings:
-    """That it can be written to shows in the synthetic sign-on."""
+    """The synthetic sign-on tests that the database is writable."""
     with runtime.reading() as work:
         try:
             revisions.require_current(work.connection)

@@ -1,4 +1,4 @@
-"""What directories and SCIM clients have sent, and was not applied."""
+"""Checks for data that directories and SCIM clients sent, and that was not applied."""
 
 import shlex
 
@@ -60,10 +60,10 @@ def _unapplied(work: Work, who: str, directory: Directory) -> Findings:
 
 def _unfilled(work: Work, who: str, directory: Directory) -> Findings:
     page = f"{work.settings.base_url}/admin/directories/{directory.id}/groups"
-    for tie in group_links.of_directory(work, directory):
-        if tie.needs_choice:
-            cause = f"{tie.dn} is gone" if tie.key else "its name does not tell which group is meant"
+    for link in group_links.of_directory(work, directory):
+        if link.needs_choice:
+            cause = f"{link.dn} is gone" if link.key else "its name does not tell which group is meant"
             yield warning(
-                f"{who} no longer fills the group {tie.name}: {cause}.",
+                f"{who} no longer fills the group {link.name}: {cause}.",
                 f"Choose what fills it at {page}, or delete it.",
             )

@@ -1,4 +1,4 @@
-"""What has to keep happening: mail, jobs, backups, syncs. The limits are those of deploy/alerts.yml."""
+"""Checks of jobs, the clock, backups, syncs, tokens and roles. The thresholds are those of deploy/alerts.yml."""
 
 import shlex
 import smtplib
@@ -40,7 +40,7 @@ def mail(runtime: Runtime) -> Findings:
 
 
 def _mail_server(runtime: Runtime) -> Findings:
-    """Connects and logs in as the sender does, but with a plug-in's patience. It sends nothing."""
+    """Connects and logs in as the sender does, with a shorter timeout. It sends nothing."""
     chosen = runtime.settings.mail
     hasty = chosen.model_copy(update={"timeout": min(chosen.timeout, MAIL_TIMEOUT)})
     server = f"The mail server {chosen.host}:{chosen.port}"

@@ -60,7 +60,7 @@ def changing(engine: Engine) -> Iterator[Connection]:
             if is_sqlite:
                 # SQLite alters a table by dropping and remaking it, and the drop would cascade to every dependent row.
                 connection.exec_driver_sql("PRAGMA foreign_keys = OFF")
-            storage.begin(connection, writing=True, patience=LONGEST_WAIT_SECONDS)
+            storage.begin(connection, writing=True, timeout=LONGEST_WAIT_SECONDS)
             _lock(connection)
             yield connection
             if is_sqlite and (orphan := connection.exec_driver_sql("PRAGMA foreign_key_check").first()):

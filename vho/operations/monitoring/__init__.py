@@ -1,1 +1,1 @@
-"""What a monitoring system asks: whether this node can serve, and the figures behind the alerts."""
+"""Monitoring: the readiness probe and the Prometheus metrics."""

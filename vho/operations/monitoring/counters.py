@@ -1,6 +1,7 @@
-"""Counters that add up across workers and nodes, and never go back.
+"""Monotonic counters for the metrics, summed over all workers and nodes.
 
-An event costs its request nothing here: it is counted from its audit row, long before that row is removed.
+Events add no cost to a request: they are counted from the audit rows, which a job folds into totals long before they
+are purged.
 """
 
 import threading
@@ -21,8 +22,8 @@ from vho.models.statistics import CounterRow
 
 EVENT, SERVER_ERROR = "event", "server error"
 SETTLED = timedelta(minutes=5)
-"""By then every transaction that began earlier has ended. Row numbers would not do: they commit out of order."""
-HELD_SECONDS = 10
+"""Rows this old are all committed. Row ids cannot serve as the watermark, since they commit out of order."""
+FLUSH_SECONDS = 10
 
 _FOLDED_UNTIL = select(func.coalesce(func.max(CounterRow.until), datetime(1970, 1, 1, tzinfo=UTC))).where(
     CounterRow.family == EVENT
@@ -33,7 +34,7 @@ _UNFOLDED = select(_NAME, func.count()).where(AuditRow.at >= _FOLDED_UNTIL.scala
 
 
 def events(work: Work) -> Counter[str]:
-    """One statement, so that a fold in between can neither hide a row nor show it twice."""
+    """The totals by event. One statement, so that a concurrent fold can neither hide a row nor count it twice."""
     totals: Counter[str] = Counter()
     for name, count in work.execute(
         union_all(select(CounterRow.name, CounterRow.total).where(CounterRow.family == EVENT), _UNFOLDED)
@@ -43,21 +44,21 @@ def events(work: Work) -> Counter[str]:
 
 
 def fold(runtime: Runtime) -> None:
-    """The job. Counting may take long, so it holds no write lock."""
+    """The job that adds settled audit rows to the totals. Counting may be slow, so it holds no write lock."""
     with runtime.reading(JOB) as work:
         since, until = work.execute(_FOLDED_UNTIL).scalar_one(), work.now - SETTLED
         counted = work.execute(_UNFOLDED.where(AuditRow.at < until)).all()
     if not counted:
         return
     with runtime.writing(JOB) as work:
-        _lock(work)  # Of two folds from the same moment, the second adds nothing.
+        _lock(work)  # Of two concurrent folds, the second adds nothing.
         if work.execute(_FOLDED_UNTIL).scalar_one() == since:
             for name, count in counted:
                 _add(work, EVENT, name, count, until)
 
 
 def pull_back(runtime: Runtime) -> None:
-    """After a fold on a fast clock, no event would count until that time really comes. The sums stay as they are."""
+    """Resets a watermark that a fast clock left in the future, where it would hide new events. Totals stay."""
     with runtime.reading(JOB) as work:
         if work.execute(_FOLDED_UNTIL).scalar_one() <= work.now:
             return
@@ -82,38 +83,38 @@ def server_errors(work: Work) -> Counter[str]:
 
 
 class ServerErrors:
-    """A worker's 5xx answers. They wait in memory, since the database is the likeliest cause."""
+    """Counts a worker's 5xx responses. They are buffered in memory, since the database is their likeliest cause."""
 
     def __init__(self, runtime: Runtime) -> None:
         self.runtime = runtime
         self._lock = threading.Lock()
-        self._held: Counter[str] = Counter()
+        self._buffer: Counter[str] = Counter()
         self._due = 0.0
 
     def note(self, status: str) -> None:
-        """For every answer. A later one sends the held ones on, so an idle worker needs no thread."""
+        """Called for every response. A later response triggers the flush, so an idle worker needs no thread."""
         if status.startswith("5"):
-            self._hold(Counter([status[:3]]))
-        if self._held and time.monotonic() >= self._due:
-            self._due = time.monotonic() + HELD_SECONDS
+            self._add_to_buffer(Counter([status[:3]]))
+        if self._buffer and time.monotonic() >= self._due:
+            self._due = time.monotonic() + FLUSH_SECONDS
             threading.Thread(target=self.store, daemon=True).start()
 
     def store(self) -> None:
         with self._lock:
-            taken, self._held = self._held, Counter()
+            taken, self._buffer = self._buffer, Counter()
         if taken:
             with suppress(SQLAlchemyError):
                 with self.runtime.writing(JOB) as work:
                     for status, count in sorted(taken.items()):
                         _add(work, SERVER_ERROR, status, count, work.now)
                 return
-            self._hold(taken)
+            self._add_to_buffer(taken)
 
-    def _hold(self, counts: Counter[str]) -> None:
+    def _add_to_buffer(self, counts: Counter[str]) -> None:
         with self._lock:
-            if not self._held:
-                self._due = time.monotonic() + HELD_SECONDS
-            self._held.update(counts)
+            if not self._buffer:
+                self._due = time.monotonic() + FLUSH_SECONDS
+            self._buffer.update(counts)
 
 
 def _add(work: Work, family: str, name: str, count: int, until: datetime) -> None:

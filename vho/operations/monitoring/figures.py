@@ -1,4 +1,4 @@
-"""What both the metrics and `vho check` read."""
+"""Queries that the metrics and `vho check` share."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -27,20 +27,20 @@ def outbox(work: Work) -> Outbox:
 
 
 def jobs_due(work: Work, names: Iterable[str]) -> dict[str, datetime]:
-    """When each job should start next. One with no round on a right clock is due since the instance was made."""
+    """When each job is next due. One that has never run on a correct clock is due since the instance was created."""
     leases = {row.name: row.until for row in work.execute(select(Lease.name, Lease.until).where(~is_ahead(work)))}
     first = work.db.scalars(select(Instance.created_at)).one()
     return {name: leases.get(f"job {name}", first) for name in names}
 
 
 def directories(work: Work) -> list[Directory]:
-    """Those whose people could sign in."""
+    """The directories of organisations that are not suspended."""
     serving = select(Directory).join(Organisation).where(Organisation.suspended_at.is_(None))
     return list(work.db.scalars(serving.order_by(Directory.id)))
 
 
 def token_ends(work: Work) -> dict[tokens.Token, datetime]:
-    """When each working SCIM token stops."""
+    """When each valid SCIM token expires."""
     return {
         token: datetime.combine(token.last_day + timedelta(days=1), time(), work.settings.zone)
         for token in tokens.listed(work, None)

@@ -1,4 +1,4 @@
-"""The metrics. All come from the database, so every worker of every node gives the same. No label names a person."""
+"""The Prometheus metrics. All come from the database, so every worker reports the same. No label names a person."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -40,7 +40,7 @@ def of_instance(work: Work, jobs: Iterable[str]) -> bytes:
 
 
 def without_database() -> bytes:
-    """The others are left out, since a zero would read as a counter's reset."""
+    """Only the node's own metrics. The others are omitted, since a zero would read as a counter reset."""
     return generate_latest(_Read(list(_node(is_ready=False))))
 
 

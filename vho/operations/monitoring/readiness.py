@@ -1,4 +1,4 @@
-"""Whether this worker can use the database, answered in time even when the database hangs."""
+"""The readiness probe: whether this worker can use the database. It answers in time even if the database hangs."""
 
 import logging
 import threading
@@ -13,28 +13,28 @@ from vho.operations.instance import revisions
 
 log = logging.getLogger(__name__)
 
-PATIENCE_SECONDS = 2
+TIMEOUT_SECONDS = 2
 
 
 class Readiness:
-    """Callers share the probe that is under way, so any number of them hold one connection."""
+    """Concurrent callers share one probe, so together they use one connection."""
 
     def __init__(self, runtime: Runtime) -> None:
         self.runtime = runtime
         self._lock = threading.Lock()
         self._probe: Future[str | None] | None = None
 
-    def obstacle(self) -> str | None:
-        """None if ready. Anybody may read the cause, so the database's own words go only to the log."""
+    def failure(self) -> str | None:
+        """Why the worker is not ready, or None. The result is public, so the database's message is only logged."""
         with self._lock:
             if self._probe is None or self._probe.done():
                 self._probe = Future()
                 threading.Thread(target=self._run, args=(self._probe,), daemon=True).start()
             probe = self._probe
         try:
-            return probe.result(PATIENCE_SECONDS)
+            return probe.result(TIMEOUT_SECONDS)
         except TimeoutError:
-            return f"The database has not answered within {PATIENCE_SECONDS} seconds."
+            return f"The database has not answered within {TIMEOUT_SECONDS} seconds."
 
     def _run(self, probe: Future[str | None]) -> None:
         cause: str | None = "The database cannot be used. The log says why."

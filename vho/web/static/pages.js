@@ -1,14 +1,14 @@
 // Conveniences only: every page works without this file.
 "use strict";
 
-// A second tap on the page before would land on this button, and a service takes a message only once.
+// A double click on the previous page would land on this button, and a service accepts a message only once.
 for (const form of document.querySelectorAll("form[data-submits-itself]")) {
   form.inert = true;
   setTimeout(() => (form.inert = false), 3000);
   form.submit();
 }
 
-// Back may show a page from memory, though its session was ended without this browser. Unsent work stays.
+// The back/forward cache may show a page whose session has ended elsewhere. Reload it, unless it has unsaved input.
 let isEdited = false;
 addEventListener("input", (event) => (isEdited ||= event.target.form?.method === "post"));
 addEventListener("submit", () => (isEdited = false));
@@ -44,7 +44,7 @@ for (const button of document.querySelectorAll("button[data-prints]")) {
   button.addEventListener("click", () => print());
 }
 
-// A password that never reached us must not sign in whoever reloads the error page later. By then, this cookie is gone.
+// Reloading a failed sign-in POST later must not sign anyone in. By then this cookie has expired.
 for (const timed of document.querySelectorAll("input[name=timed]")) {
   timed.form.addEventListener("submit", () => {
     const cookie = `${timed.dataset.cookie}=${timed.form.elements.form_key.value}`;

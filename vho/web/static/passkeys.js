@@ -38,7 +38,7 @@
       if (!("autofills" in form.dataset) || !(await PublicKeyCredential.isConditionalMediationAvailable?.())) return;
       autofill = new AbortController();
       const request = { publicKey: optionsOf(form), mediation: "conditional", signal: autofill.signal };
-      // Nobody asked for this, so its failure is no news: the button and the password remain.
+      // Autofill runs unprompted, so show no error: the button and the password still work.
       navigator.credentials.get(request).then((credential) => send(form, credential), () => {});
     };
 

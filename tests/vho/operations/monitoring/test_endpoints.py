@@ -67,7 +67,7 @@ def test_a_lost_or_hanging_database_is_told_plainly_and_in_time(runtime, monkeyp
     figures = scrape(lost)
     assert (figures["vho_ready",], SIGN_ONS in figures) == (0, False)
 
-    monkeypatch.setattr(readiness, "PATIENCE_SECONDS", 0.3)
+    monkeypatch.setattr(readiness, "TIMEOUT_SECONDS", 0.3)
     with socket.create_server(("127.0.0.1", 0)) as silent:
         hanging, start = wsgi.build(with_database_at(runtime, silent.getsockname()[1])), time.monotonic()
         answers = at_once(Client(hanging).get, ["/readyz"] * 4)
