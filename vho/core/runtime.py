@@ -44,7 +44,7 @@ class Runtime:
         return self._work(actor, writing=False)
 
     def writing(self, actor: Actor = NOBODY) -> AbstractContextManager[Work]:
-        """A write transaction, committed unless the block raises. Keep it short, never nested: SQLite has one writer."""
+        """Commits unless the block raises. Keep it short, never nested: SQLite has one writer."""
         return self._work(actor, writing=True)
 
     @contextmanager

@@ -132,12 +132,12 @@ class Repeats:
             try:
                 with current.runtime().writing() as work:
                     self._store_or_release(work, g.claimed, response)
-            except storage.OUTAGES as outage:  # The change is committed, so the response must still go out.
+            except storage.OUTAGES as outage:  # The change is committed, so the response must go out.
                 log.error("Cannot keep the answer to a form: %s", storage.cause_of(outage))
         return response
 
     def _store_or_release(self, work: Work, claimed: Submission, response: Response) -> None:
-        """Stores the response or releases the claim. Errors and downloads change nothing, so they simply run again."""
+        """Stores the response or releases the claim. Errors and downloads change nothing, so they run again."""
         is_worth_keeping = _has_changed_state(response) or (
             _is_fresh_page(response) and request.endpoint in self.signing_in
         )

@@ -12,7 +12,7 @@ from tests.support.home import Home
 from tests.support.site import PASSWORD, Site, at_once, go_through, in_days
 from vho.core.actors import COMMAND, NOBODY, Role
 from vho.core.errors import Refusal
-from vho.core.settings.administrators import AdministratorSettings
+from vho.core.settings.accounts import AdministratorSettings
 from vho.people.accounts import accounts
 from vho.people.assurance import proofing
 from vho.people.authentication import second_factor

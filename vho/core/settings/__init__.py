@@ -9,19 +9,15 @@ from pydantic import Field, field_validator
 from pydantic_settings import BaseSettings, PydanticBaseSettingsSource, SettingsConfigDict
 
 from vho.core.i18n import Language
-from vho.core.settings.accounts import AccountSettings, PasswordSettings, SessionSettings
-from vho.core.settings.administrators import AdministratorSettings
-from vho.core.settings.back_channel import BackChannelSettings
+from vho.core.settings.accounts import AccountSettings, AdministratorSettings, PasswordSettings, SessionSettings
 from vho.core.settings.backup import BackupSettings
 from vho.core.settings.federation import FederationSettings
 from vho.core.settings.kinds import Country, Domain, Uri, WebAddress, is_loopback
 from vho.core.settings.mail import MailSettings
-from vho.core.settings.monitoring import MonitoringSettings
+from vho.core.settings.monitoring import MonitoringSettings, StatisticsSettings
 from vho.core.settings.publisher import OperatorSettings
-from vho.core.settings.release import ReleaseSettings
-from vho.core.settings.saml import LimitSettings, SamlSettings
+from vho.core.settings.saml import BackChannelSettings, LimitSettings, ReleaseSettings, SamlSettings
 from vho.core.settings.server import ServerSettings
-from vho.core.settings.statistics import StatisticsSettings
 
 
 class Settings(BaseSettings):

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from pydantic import Field
 
-from vho.core.settings.kinds import Count, Duration, Section
+from vho.core.settings.kinds import Count, Duration, Section, WebAddress
 
 
 class SessionSettings(Section):
@@ -50,3 +50,13 @@ class AccountSettings(Section):
     """For how many days after its end date an account can still be extended. Then it is erased."""
     audit_days: int = Field(default=180, ge=30, le=3650)
     """For how many days audit rows are kept. HREF 3.1 demands 30 or more."""
+
+
+class AdministratorSettings(Section):
+    """How administrators reach the admin interface."""
+
+    discovery_url: WebAddress | None = None
+    """A central discovery service, to use instead of our own list of institutions."""
+    require_mfa: bool = False
+    """Admit an administrator only if their identity provider, ours or another, asserts REFEDS MFA. Admin sessions that
+    began without it end. An institution that cannot assert it can no longer sign its administrators in."""

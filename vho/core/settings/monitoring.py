@@ -2,7 +2,7 @@
 
 from pydantic import IPvAnyNetwork, SecretStr, field_validator
 
-from vho.core.settings.kinds import Section
+from vho.core.settings.kinds import Section, read_line
 
 SHORTEST_TOKEN = 24
 
@@ -22,3 +22,15 @@ class MonitoringSettings(Section):
         if text is not None and (len(text) < SHORTEST_TOKEN or not all("!" <= letter <= "~" for letter in text)):
             raise ValueError(f"write {SHORTEST_TOKEN} or more ASCII characters and no space: `openssl rand -hex 24`")
         return token
+
+
+class StatisticsSettings(Section):
+    """The daily usage report for the federation (HREF 2.3)."""
+
+    api_key: SecretStr | None = None
+    """The key that the federation gave you. The variable VHO_STATISTICS__API_KEY keeps it out of this file."""
+
+    @field_validator("api_key")
+    @classmethod
+    def _key_is_one_line(cls, key: SecretStr | None) -> SecretStr | None:
+        return None if key is None else SecretStr(read_line(key.get_secret_value()))

@@ -1,12 +1,22 @@
 """The settings of SAML, attribute release, back-channel calls and input limits."""
 
 from datetime import timedelta
-from typing import Literal, Self
+from ipaddress import ip_network
+from typing import Annotated, Literal, Self, get_args
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from vho.core.settings.kinds import Count, Duration, Section, Size
 
+CategoryName = Literal[
+    "research-and-scholarship",
+    "anonymous",
+    "pseudonymous",
+    "personalized",
+    "code-of-conduct-v1",
+    "code-of-conduct-v2",
+    "european-student-identifier",
+]
 Cipher = Literal["aes128-cbc", "aes256-cbc", "aes128-gcm", "aes256-gcm"]
 
 
@@ -70,3 +80,26 @@ class LimitSettings(Section):
     """A metadata feed, after decompressing."""
     failures_per_address: Count = 1000
     """Wrong passwords from one address (for IPv6, one /64) in 10 minutes. Letter codes and recoveries get as many."""
+
+
+def _read_network(written: str) -> str:
+    try:
+        return str(ip_network(written.strip()))
+    except ValueError:
+        raise ValueError('write an address or a network, such as "10.1.2.3" or "10.1.0.0/16"') from None
+
+
+class BackChannelSettings(Section):
+    """Our own calls to services, by SOAP."""
+
+    timeout: Duration = timedelta(seconds=5)
+    """How long one call may take in all, from looking up the name to the answer's last byte."""
+    private_networks: tuple[Annotated[str, AfterValidator(_read_network)], ...] = ()
+    """The private, loopback or link-local networks that may be called, such as ["10.1.0.0/16"]."""
+
+
+class ReleaseSettings(Section):
+    """What services get without asking for it."""
+
+    categories: tuple[CategoryName, ...] = get_args(CategoryName)
+    """The entity categories that we honour and declare in our metadata. With [] no bundle is sent."""

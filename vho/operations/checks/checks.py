@@ -10,7 +10,7 @@ from vho.core.errors import Refusal
 from vho.core.runtime import Runtime
 from vho.core.secret import WrongSecret
 from vho.core.settings import loading
-from vho.operations.checks import clock, federation, href, journal, machine, outbox, provisioning, scim, sign_on, upkeep
+from vho.operations.checks import federation, href, machine, outbox, provisioning, sign_on, upkeep
 from vho.operations.checks.findings import Finding, Findings, Severity, critical
 
 Report = dict[str, list[Finding]]
@@ -26,13 +26,13 @@ CHECKS: dict[str, Callable[[Runtime], Findings]] = {
     "mail": upkeep.mail,
     "outbox": outbox.refusals,
     "jobs": upkeep.jobs,
-    "clock": clock.leaps,
+    "clock": upkeep.clock,
     "backups": upkeep.backups,
-    "journal": journal.lag,
+    "journal": upkeep.journal_lag,
     "directories": upkeep.directories,
     "provisioning": provisioning.left_out,
     "tokens": upkeep.scim_tokens,
-    "scim-groups": scim.unknown_members,
+    "scim-groups": provisioning.unknown_members,
     "roles": upkeep.roles,
     "href": href.rules,
     "sign-on": sign_on.synthetic,

@@ -70,9 +70,7 @@ def files(runtime: Runtime) -> Findings:
             yield critical(f"Every user of this machine has access to {path}.", fix)
         elif mode & stat.S_IWGRP:
             yield warning(f"The group of {path} can change it.", fix)
-        elif (
-            mode & stat.S_IRGRP and path.stat().st_uid == os.geteuid()
-        ):  # We may need the group to read another's file.
+        elif mode & stat.S_IRGRP and path.stat().st_uid == os.geteuid():  # If another user owns it, we need the group.
             yield warning(f"The group of {path} can read it.", fix)
     if (free := shutil.disk_usage(file.parent if file else home).free) < LOW_SPACE:
         finding = critical if free < NO_SPACE else warning

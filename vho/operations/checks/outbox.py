@@ -1,4 +1,4 @@
-"""What the mail server has refused. A connection and a login, which the check `mail` makes, cannot show that."""
+"""The check for mail that the server has refused, which a test login cannot reveal."""
 
 from vho.core.actors import COMMAND
 from vho.core.outbox import Mail
@@ -7,7 +7,7 @@ from vho.operations.checks.findings import Findings, critical, warning
 from vho.operations.mail import backlog
 
 SHOWN_TO_WHO_ASKED = (Mail.INVITATION, Mail.VERIFICATION, Mail.ROLE_INVITATION, Mail.SPONSOR_DIGEST)
-"""Their own pages say that they failed, to someone who can correct the address."""
+"""Not reported here: their failure is already shown to the administrator who can correct the address."""
 
 
 def refusals(runtime: Runtime) -> Findings:

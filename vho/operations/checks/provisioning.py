@@ -16,6 +16,7 @@ from vho.people.accounts import dropped_values
 from vho.people.directories import directories, group_links
 from vho.provisioning.directory import results
 from vho.provisioning.entries import Source, SourceType
+from vho.provisioning.scim import groups
 
 MOST_NAMED = 20
 
@@ -67,3 +68,13 @@ def _unfilled(work: Work, who: str, directory: Directory) -> Findings:
                 f"{who} no longer fills the group {link.name}: {cause}.",
                 f"Choose what fills it at {page}, or delete it.",
             )
+
+
+def unknown_members(runtime: Runtime) -> Findings:
+    with runtime.reading(COMMAND) as work:
+        found = groups.with_unknown_members(work)
+    for one in found:
+        yield warning(
+            f"The group {one.group} of {one.org} was sent members that are not users here: {', '.join(one.ids)}.",
+            "Provision those people in the SCIM client, and push the group again. Nested groups are not supported.",
+        )

@@ -1,4 +1,4 @@
-"""Checks of jobs, the clock, backups, syncs, tokens and roles. The thresholds are those of deploy/alerts.yml."""
+"""Checks of mail, jobs, the clock, backups, syncs, tokens and roles. The thresholds are those of deploy/alerts.yml."""
 
 import shlex
 import smtplib
@@ -6,10 +6,13 @@ import ssl
 from dataclasses import replace
 from datetime import timedelta
 
-from vho.core import outbox
+from sqlalchemy import func, select
+
+from vho.core import clock_guard, leases, outbox
 from vho.core.actors import COMMAND
 from vho.core.runtime import Runtime
 from vho.operations.backup import last_backup_at
+from vho.operations.backup.journal import journal, journal_file
 from vho.operations.checks.findings import Findings, critical, roughly, warning
 from vho.operations.jobs.schedule import JOBS
 from vho.operations.mail import smtp
@@ -17,6 +20,7 @@ from vho.operations.monitoring import figures
 from vho.people.directories.directories import is_too_old
 from vho.people.roles import queries as role_queries
 
+LONGEST_LAG = timedelta(minutes=5)
 MAIL_TIMEOUT = timedelta(seconds=5)
 STUCK_MAIL = timedelta(minutes=30)
 LATE_JOB = timedelta(minutes=15)
@@ -109,3 +113,33 @@ def roles(runtime: Runtime) -> Findings:
         holders = role_queries.awaiting_credentials(work)
     for account in holders:
         yield warning(f"A role of {account.username} gives no access yet.", role_queries.how_to_renew(account))
+
+
+def clock(runtime: Runtime) -> Findings:
+    with runtime.reading(COMMAND) as work:
+        leap = clock_guard.leap(work)
+        ahead = work.execute(select(func.max(leases.Lease.taken_at)).where(leases.is_ahead(work))).scalar()
+    if leap:
+        yield critical(
+            f"The clock leapt {roughly(leap.length)} {'ahead' if leap.is_forward else 'back'} after the round of jobs "
+            f"on {leap.start:%Y-%m-%d} (a wrong clock, an outage or a restore), so nothing is erased or removed.",
+            "Check the clock of every node, read `vho jobs status`, then run `vho jobs resume --today YYYY-MM-DD`.",
+        )
+    elif ahead:
+        yield warning(
+            f"Jobs last ran on a clock that is {roughly(ahead - work.now)} ahead of this one.",
+            "Check the clock of every node. If one has just been corrected, the next round of jobs clears this.",
+        )
+
+
+def journal_lag(runtime: Runtime) -> Findings:
+    if not (path := journal.path_of(runtime)):
+        return
+    kept = journal_file.read(path, runtime.secret) if path.exists() else journal_file.Journal()
+    with runtime.reading(COMMAND) as work:
+        since = journal.waiting_since(work, kept)
+    if since and work.now - since > LONGEST_LAG:
+        yield warning(
+            f"The journal lacks the changes of the last {roughly(work.now - since)}, so a restore would undo them.",
+            "Run `vho db journal`, and mend what it reports.",
+        )

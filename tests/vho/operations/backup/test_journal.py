@@ -21,7 +21,7 @@ from tests.vho.operations.backup.steps import (
 from vho.core.errors import Refusal
 from vho.operations.backup import daily, last_backup_at
 from vho.operations.backup.journal import journal, journal_file
-from vho.operations.checks.journal import lag
+from vho.operations.checks.upkeep import journal_lag
 from vho.people.accounts import usernames
 
 pytestmark = pytest.mark.settings(backup={"folder": "../backups", "keep": 2})
@@ -168,11 +168,11 @@ def test_a_round_of_jobs_two_years_ahead_leaves_the_journal_whole(site, back_up,
 
 def test_the_check_says_when_the_journal_is_behind(site, vho, clock):
     site.person()
-    assert not list(lag(site.runtime))
+    assert not list(journal_lag(site.runtime))
     clock.advance(hours=1)
-    assert len(list(lag(site.runtime))) == 1
+    assert len(list(journal_lag(site.runtime))) == 1
     vho("db", "journal")
-    assert not list(lag(site.runtime))
+    assert not list(journal_lag(site.runtime))
 
 
 def test_a_command_writes_what_it_withdraws_with_no_scheduler(site, vho, back_up, restore):
