@@ -2,7 +2,9 @@
 
 from flask import Flask
 
-from admin.web import diagnosis, incidents, mail, scim_tokens
+from admin.web import mail, scim_tokens
+from admin.web.diagnosis import views as diagnosis
+from admin.web.incidents import views as incidents
 from admin.web.administrators import views as administrators
 from admin.web.audit import views as audit
 from admin.web.auth import error_pages
