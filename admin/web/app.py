@@ -3,8 +3,6 @@
 from flask import Flask
 
 from admin.web import mail, scim_tokens
-from admin.web.diagnosis import views as diagnosis
-from admin.web.incidents import views as incidents
 from admin.web.administrators import views as administrators
 from admin.web.audit import views as audit
 from admin.web.auth import error_pages
@@ -12,11 +10,13 @@ from admin.web.auth import views as sign_in
 from admin.web.cohorts import views as cohorts
 from admin.web.common import gate, navigation
 from admin.web.dashboard import views as dashboard
+from admin.web.diagnosis import views as diagnosis
 from admin.web.directories import views as directories
 from admin.web.factors import views as factors
 from admin.web.federation import views as federation
 from admin.web.groups import views as groups
 from admin.web.imports import views as imports
+from admin.web.incidents import views as incidents
 from admin.web.letters import views as letters
 from admin.web.organisations import views as organisations
 from admin.web.people import account_requests, edit, links, pairs, proofing, register, status, test_accounts, transfer

@@ -16,13 +16,18 @@ def opened(work: Work, slug: str, right: Right) -> Organisation:
     return organisation
 
 
+def managed(work: Work) -> list[Organisation]:
+    """Refuses an actor who manages none. An operator of an empty instance gets an empty list."""
+    if not (places := organisations.open_to(work, Right.MANAGE_PEOPLE)) and not work.actor.is_operator:
+        raise NotAllowed()
+    return places
+
+
 def implied(work: Work) -> str | None:
-    """Its slug, or None if there is a choice to make."""
+    """The organisation's slug, or None if the actor has to choose."""
     if slug := request.args.get("org"):
         return slug
-    places = organisations.open_to(work, Right.MANAGE_PEOPLE)
-    if not places and not work.actor.is_operator:
-        raise NotAllowed()
+    places = managed(work)
     return places[0].slug if len(places) == 1 else None
 
 

@@ -1,19 +1,32 @@
-"""Choosing among thousands of services: a search, and the few that it finds beside those chosen already."""
+"""The service picker: a search among thousands of services, whose best matches are listed after those ticked."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from flask import request
 
+from admin.web.common.fields import SearchForm
 from vho.core import sanitize
 from vho.core.i18n import in_language
 from vho.core.work import Work
 from vho.federation import store
 from vho.support.diagnosis import group_preview
 from vho.web import current
+from vho.web.forms import ButtonField, CheckboxListField
 
 MOST_SHOWN = 20
 MOST_CHOSEN = 100
+
+
+class ServicePickerForm(SearchForm):
+    """The base of a form that holds the `service_picker` macro. Pressing `search` must save nothing."""
+
+    search = ButtonField()
+    services = CheckboxListField()
+
+    @property
+    def ticked(self) -> list[str]:
+        return list(dict.fromkeys(filter(str.isprintable, self.services.data)))[:MOST_CHOSEN]
 
 
 @dataclass(frozen=True)
@@ -28,11 +41,11 @@ class Search:
     words: str
     options: list[Option]
     matches: int
-    is_cut: bool
+    is_truncated: bool
 
 
 def run(work: Work, organisation_id: int | None, words: str, chosen: Sequence[str] = ()) -> Search:
-    """Without words it offers every service, if there are only a few. With no organisation, those of all."""
+    """An empty search lists every service if there are only a few. With no organisation, no service is left out."""
     listed = store.list_services(work, words)
     found = [one for one in listed if group_preview.is_open(one.organisation_id, organisation_id) and not one.expired]
     named = [Option(one.entity_id, in_language(one.names, current.language())) for one in found]

@@ -1,4 +1,4 @@
-"""Why a person cannot sign in, found from their name or from the reference on an error page."""
+"""The sign-in diagnosis pages: by person, or by the reference on an error page."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -8,9 +8,9 @@ from flask.typing import ResponseReturnValue
 
 from admin.web.audit import history
 from admin.web.common import gate, paging, service_search
+from admin.web.common.fields import SearchField, SearchForm
 from vho.core import sanitize
 from vho.core.actors import Right
-from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.people.accounts import accounts, listing
@@ -42,49 +42,51 @@ BUTTONS = {
 }
 
 
+class DiagnosisForm(SearchForm):
+    reference = SearchField(_("The reference at its foot"), maxlength=256, autocomplete="off", spellcheck="false")
+
+
 @dataclass(frozen=True)
 class Remedy:
     words: Phrase
     url: str | None = None
-    """None for someone who may not apply it, and is told whom to ask."""
+    """None if the actor may not apply it; `words` then says whom to ask."""
 
 
 @pages.get("/diagnosis")
 def index() -> ResponseReturnValue:
-    words, typed = paging.search_words(), paging.search_words("reference")
+    form = DiagnosisForm(request.args)
+    words, trace = form.q.data, None
     with gate.reading() as work:
-        try:
-            trace, faults = traces.follow(work, typed) if typed else None, {}
-        except InvalidInput as faulty:
-            trace, faults = None, faulty.faults
+        with form.catching():
+            trace = traces.follow(work, form.reference.data) if form.reference.data else None
         query = listing.PeopleQuery(words=words)
         page = paging.of(listing.count(work, query) if words else 0)
         recorded, explained = (trace, None) if isinstance(trace, traces.Recorded) else (None, trace)
         service = recorded.attempt.service if recorded else explained.service if explained else None
         return render_template(
             "diagnosis/index.html",
-            words=words,
+            form=form,
             people=listing.people(work, query, offset=page.offset, limit=page.limit) if words else [],
             paging=page,
-            reference=typed,
             recorded=recorded,
             explained=explained,
             service=service,
             names=history.service_names(work, [service]),
             today=work.today,
-            faults=faults,
         )
 
 
 @pages.get("/people/<username>/diagnosis")
 def person(username: str) -> str:
-    entity_id, words = _service(), paging.search_words()
+    entity_id, form = _service(), SearchForm(request.args)
     with gate.reading() as work:
         account = accounts.find(work, username)
         found = diagnosis.examine(work, account, entity_id)
         attempts = found.attempts[:ATTEMPTS_SHOWN]
         return render_template(
             "diagnosis/person.html",
+            form=form,
             account=account,
             service=entity_id,
             findings=found.findings,
@@ -93,7 +95,7 @@ def person(username: str) -> str:
             preview=found.preview,
             attempts=attempts,
             names=history.service_names(work, [entity_id, *(attempt.service for attempt in attempts)]),
-            search=service_search.run(work, account.organisation_id, words) if words else None,
+            search=service_search.run(work, account.organisation_id, form.q.data) if form.q.data else None,
         )
 
 

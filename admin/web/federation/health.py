@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from flask import Blueprint, redirect, render_template, request, url_for
+from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
@@ -11,6 +11,7 @@ from vho.federation import sources, trust
 from vho.federation.sources import SourceState
 from vho.saml.security.credentials import fingerprint
 from vho.web import notices
+from vho.web.forms import ButtonField, Form, HiddenIntegerField
 
 pages = Blueprint("sources", __name__, url_prefix="/sources")
 
@@ -26,7 +27,12 @@ STATES = {
     ),
     SourceState.EMPTY: ("info", _("Not loaded yet"), _("The first load has not finished.")),
 }
-"""The tag's colour, its words, and what follows from the state."""
+"""The tag's colour, its label, and the consequence of the state."""
+
+
+class SourceForm(Form):
+    source = ButtonField()
+    lost = HiddenIntegerField()
 
 
 @pages.get("")
@@ -40,8 +46,8 @@ def index() -> str:
 
 
 @pages.post("")
-def hasten() -> ResponseReturnValue:
-    name = request.form.get("source", "")
+def refresh() -> ResponseReturnValue:
+    name = SourceForm().source.data
     with gate.writing() as work:
         sources.hasten(work, name)
     notices.say(_("{source} is next in line for a refresh. Reload this page in a minute.", source=name))
@@ -50,8 +56,8 @@ def hasten() -> ResponseReturnValue:
 
 @pages.post("/accept")
 def accept() -> ResponseReturnValue:
-    name = request.form.get("source", "")
+    form = SourceForm()
     with gate.writing() as work:
-        sources.accept_loss(work, name, request.form.get("lost", 0, type=int))
-    notices.say(_("The feed of {source} is accepted. Reload this page in a minute.", source=name))
+        sources.accept_loss(work, form.source.data, form.lost.data or 0)
+    notices.say(_("The feed of {source} is accepted. Reload this page in a minute.", source=form.source.data))
     return redirect(url_for("federation.sources.index"), 303)

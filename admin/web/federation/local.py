@@ -1,58 +1,49 @@
-"""Local services: paste the metadata, check what it says, and confirm. With an entityID, the form replaces it."""
-
-from collections.abc import Mapping
+"""Adding, editing and removing a local service, whose metadata the operator pastes and confirms after a preview."""
 
 from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
+from admin.web.common.fields import organisation_choices
 from admin.web.federation import service
 from vho.core.actors import Right
-from vho.core.errors import InvalidInput, NotFound
-from vho.core.i18n import Phrase, _
+from vho.core.errors import InvalidInput
+from vho.core.i18n import _
 from vho.core.work import Work
-from vho.models.people import Organisation
 from vho.models.services import LocalService
 from vho.people.organisations import organisations
 from vho.protocols.saml import local_services, service_preview
-from vho.web import current
+from vho.web.forms import ButtonField, Form, SelectField, TextAreaField
 
 pages = Blueprint("local", __name__, url_prefix="/services/local")
 
 
+class LocalServiceForm(Form):
+    metadata = TextAreaField(
+        _("Its metadata"),
+        _(
+            "The XML of one EntityDescriptor. It is never refreshed: "
+            "paste it again when the service changes its keys or addresses."
+        ),
+        rows=14,
+    )
+    org = SelectField(_("Who may use it"))
+    confirm = ButtonField()
+    change = ButtonField()
+
+
 @pages.get("")
-def form() -> str:
-    with gate.reading() as work:
-        stored = _stored(work)
-        limit = work.db.get(Organisation, stored.organisation_id) if stored and stored.organisation_id else None
-    return _form(stored.xml if stored else "", limit.slug if limit else "", {})
-
-
 @pages.post("")
-def save() -> ResponseReturnValue:
-    text, slug, replaced = request.form.get("metadata", ""), request.form.get("org", ""), request.args.get("entityID")
-    if "change" in request.form:
-        return _form(text, slug, {})
-    try:
-        with gate.reading() as work:
-            pasted, organisation = local_services.read(work, text), _limit(work, slug)
-            local_services.check_place(work, pasted, replaced)
-            if "confirm" not in request.form:
-                return render_template(
-                    "federation/check_local.html",
-                    pasted=pasted,
-                    provider=pasted.provider,
-                    organisation=organisation,
-                    forecast=service_preview.of(work, pasted.provider),
-                )
-        with gate.writing() as work:
-            if replaced:
-                local_services.replace(work, replaced, pasted, organisation)
-            else:
-                local_services.add(work, pasted, organisation)
-    except InvalidInput as faulty:
-        return _form(text, slug, faulty.faults)
-    return service.done(pasted.provider.entity_id, _("The local service is saved."))
+def edit() -> ResponseReturnValue:
+    with gate.reading() as work:
+        stored, places = _stored(work), organisations.open_to(work, Right.OPERATE)
+    slugs = {place.id: place.slug for place in places}
+    form = LocalServiceForm(metadata=stored and stored.xml, org=stored and slugs.get(stored.organisation_id or 0))
+    form.org.choices = {"": _("Everyone"), **organisation_choices(places)}
+    if form.is_submitted() and not form.change.pressed:
+        with form.catching():
+            return _preview_or_save(form, stored.entity_id if stored else None)
+    return render_template("federation/local.html", form=form, stored=stored)
 
 
 @pages.get("/remove")
@@ -74,16 +65,24 @@ def _stored(work: Work) -> LocalService | None:
     return (local_services.find(work, entity_id) or abort(404)) if entity_id else None
 
 
-def _limit(work: Work, slug: str) -> Organisation | None:
-    try:
-        return organisations.find(work, slug) if slug else None
-    except NotFound:
-        raise InvalidInput({"org": _("Choose one from the list.")}) from None
-
-
-def _form(text: str, slug: str, faults: Mapping[str, Phrase]) -> str:
+def _preview_or_save(form: LocalServiceForm, replaced: str | None) -> ResponseReturnValue:
     with gate.reading() as work:
-        stored = _stored(work)
-        places = {place.slug: place.name_in(current.language()) for place in organisations.open_to(work, Right.OPERATE)}
-    choices = {"": _("Everyone"), **places}
-    return render_template("federation/local.html", stored=stored, text=text, slug=slug, choices=choices, faults=faults)
+        pasted = local_services.read(work, form.metadata.data)
+        if form.org.data not in form.org.choices:
+            raise InvalidInput({"org": _("Choose one from the list.")})
+        organisation = organisations.find(work, form.org.data) if form.org.data else None
+        local_services.check_place(work, pasted, replaced)
+        if not form.confirm.pressed:
+            return render_template(
+                "federation/check_local.html",
+                pasted=pasted,
+                provider=pasted.provider,
+                organisation=organisation,
+                forecast=service_preview.of(work, pasted.provider),
+            )
+    with gate.writing() as work:
+        if replaced:
+            local_services.replace(work, replaced, pasted, organisation)
+        else:
+            local_services.add(work, pasted, organisation)
+    return service.done(pasted.provider.entity_id, _("The local service is saved."))

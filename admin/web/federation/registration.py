@@ -1,4 +1,4 @@
-"""Our own entities: how the federation's copies differ from what we run, and the metadata that would mend that."""
+"""Our own metadata and keys, and how the federation's published copies differ from them."""
 
 from itertools import groupby
 
@@ -33,7 +33,7 @@ def index() -> str:
             for comparison, xml in zip(drift.compare(work), documents, strict=True)
         ]
         copies = [copy for copy in published.find(work) if copy.is_usable]
-        held = [
+        keys = [
             (
                 USES[KeyUse(key.use)],
                 STAGES[KeyStage(key.stage)],
@@ -43,7 +43,7 @@ def index() -> str:
             for key in key_rollover.list_keys(work)
         ]
     gaps = metadata_gaps.find(work.settings)
-    return render_template("federation/registration.html", entities=entities, keys=held, gaps=gaps)
+    return render_template("federation/registration.html", entities=entities, keys=keys, gaps=gaps)
 
 
 def _grouped(comparison: drift.Comparison) -> list[tuple[str | None, DriftType, list[str]]]:

@@ -1,6 +1,4 @@
-"""The operator's release rules."""
-
-from collections.abc import Mapping
+"""Listing, adding and removing attribute release rules."""
 
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -9,21 +7,31 @@ from admin.web.common import gate
 from admin.web.federation import service
 from vho.attributes.catalogue import CATALOGUE
 from vho.attributes.rules import Effect, Rule
-from vho.core.errors import BadValue, InvalidInput, ValidationErrors
+from vho.core.errors import BadValue, ValidationErrors
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.federation import release_rules, store
 from vho.web import current, notices
+from vho.web.forms import Form, RadioField, SelectField, StringField, TextAreaField
 
 pages = Blueprint("rules", __name__, url_prefix="/rules")
 
-FIELDS = ("attribute", "effect", "reach", "target", "values")
 EFFECTS = {
     Effect.ALLOW.value: _("Allow: a sensitive attribute, or the entitlements below, may go if the service asks"),
     Effect.ADD.value: _("Add: it goes even if the service does not ask"),
     Effect.DENY.value: _("Deny: it never goes, whatever other rules say"),
 }
-REACHES = {"service": _("One service"), "category": _("The services of an entity category"), "all": _("Every service")}
+SCOPES = {"service": _("One service"), "category": _("The services of an entity category"), "all": _("Every service")}
+
+
+class RuleForm(Form):
+    attribute = SelectField(_("Attribute"))
+    effect = RadioField(_("What the rule does"), choices=EFFECTS)
+    reach = RadioField(_("Which services"), choices=SCOPES, default="service")
+    target = StringField(_("The service’s entityID, or the category’s URI"), autocapitalize="none", spellcheck="false")
+    values = TextAreaField(
+        _("Only these values"), _("One on each line; a final * marks a prefix. Leave it empty for the whole attribute.")
+    )
 
 
 @pages.get("")
@@ -33,23 +41,20 @@ def index() -> str:
 
 
 @pages.get("/new")
-def new() -> str:
-    return _form(dict.fromkeys(FIELDS, "") | {"reach": "service", "target": request.args.get("service", "")}, {})
-
-
 @pages.post("/new")
-def add() -> ResponseReturnValue:
-    typed = {name: request.form.get(name, "") for name in FIELDS}
-    try:
-        with gate.writing() as work:
-            rule = _rule(work, typed)
-            number = release_rules.add(work, rule)
-    except InvalidInput as faulty:
-        return _form(typed, faulty.faults)
-    except BadValue as bad:
-        # What is left is about the fields taken together.
-        return _form(typed, {"rule": bad.reason})
-    return _done(rule, _("Rule {number} is in force.", number=number))
+def new() -> ResponseReturnValue:
+    form = RuleForm(target=request.args.get("service"))
+    labels = {name: f"{name} – {one.label.into(current.language())}" for name, one in sorted(CATALOGUE.items())}
+    form.attribute.choices = {"": "", **labels}
+    if form.is_submitted():
+        try:
+            with form.catching():
+                with gate.writing() as work:
+                    number = release_rules.add(work, rule := _rule(work, form))
+                return _done(rule, _("Rule {number} is in force.", number=number))
+        except BadValue as bad:  # It is about the fields taken together.
+            form.add_error("rule", bad.reason)
+    return render_template("federation/new_rule.html", form=form)
 
 
 @pages.get("/<int:number>/remove")
@@ -66,41 +71,30 @@ def remove(number: int) -> ResponseReturnValue:
     return _done(rule, _("Rule {number} is removed.", number=number))
 
 
-def _rule(work: Work, typed: Mapping[str, str]) -> Rule:
-    faults, reach, target = ValidationErrors(), typed["reach"], typed["target"].strip()
-    for name, choices in (("attribute", CATALOGUE), ("effect", EFFECTS), ("reach", REACHES)):
-        if typed[name] not in choices:
-            faults.add(name, _("Choose one from the list."))
-    if reach == "all" and target:
-        faults.add("target", _("Leave this empty for a rule that holds for every service."))
-    elif reach != "all" and not target:
-        faults.add("target", _("Give the service’s whole entityID or the category’s whole URI."))
-    elif reach == "service" and not store.is_listed(work, target):
-        faults.add("target", _("No service has this entityID. Copy it from the list of services."))
-    faults.refuse()
+def _rule(work: Work, form: RuleForm) -> Rule:
+    errors, scope, target = ValidationErrors(), form.reach.data, form.target.data.strip()
+    for field in (form.attribute, form.effect, form.reach):
+        if not field.data or field.data not in field.choices:
+            errors.add(field.name, _("Choose one from the list."))
+    if scope == "all" and target:
+        errors.add("target", _("Leave this empty for a rule that holds for every service."))
+    elif scope != "all" and not target:
+        errors.add("target", _("Give the service’s whole entityID or the category’s whole URI."))
+    elif scope == "service" and not store.is_listed(work, target):
+        # A typo guard: the verb and the command allow a rule for a service that is not listed yet.
+        errors.add("target", _("No service has this entityID. Copy it from the list of services."))
+    errors.refuse()
     return Rule(
-        Effect(typed["effect"]),
-        typed["attribute"],
-        target if reach == "service" else None,
-        target if reach == "category" else None,
-        tuple(line for line in typed["values"].splitlines() if line.strip()),
+        Effect(form.effect.data),
+        form.attribute.data,
+        target if scope == "service" else None,
+        target if scope == "category" else None,
+        tuple(line for line in form.values.data.splitlines() if line.strip()),
     )
 
 
-def _done(rule: Rule, news: Phrase) -> ResponseReturnValue:
+def _done(rule: Rule, notice: Phrase) -> ResponseReturnValue:
     if rule.service:
-        return service.done(rule.service, news)
-    notices.say(news)
+        return service.done(rule.service, notice)
+    notices.say(notice)
     return redirect(url_for("federation.rules.index"), 303)
-
-
-def _form(typed: Mapping[str, str], faults: Mapping[str, Phrase]) -> str:
-    attributes = {name: f"{name} – {one.label.into(current.language())}" for name, one in sorted(CATALOGUE.items())}
-    return render_template(
-        "federation/new_rule.html",
-        typed=typed,
-        faults=faults,
-        attributes={"": ""} | attributes,
-        effects=EFFECTS,
-        reaches=REACHES,
-    )

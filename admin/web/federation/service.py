@@ -1,6 +1,4 @@
-"""One service: what it would get, and blocking it. An entityID is a URL, so it travels in the query."""
-
-from collections.abc import Callable
+"""One service's page, and blocking it. An entityID is a URL, so it is passed in the query string."""
 
 from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -48,7 +46,8 @@ def confirm_block() -> str:
 
 @pages.post("/block")
 def block() -> ResponseReturnValue:
-    _apply(blocking.block)
+    with gate.writing() as work:
+        blocking.block(work, chosen())
     return done(chosen(), _("The service is blocked."))
 
 
@@ -59,12 +58,13 @@ def confirm_unblock() -> str:
 
 @pages.post("/unblock")
 def unblock() -> ResponseReturnValue:
-    _apply(blocking.unblock)
+    with gate.writing() as work:
+        blocking.unblock(work, chosen())
     return done(chosen(), _("The service is no longer blocked."))
 
 
 def chosen() -> str:
-    """Whoever comes without one is sent to the list."""
+    """The entityID in the query string. Without one, redirects to the list."""
     return request.args.get("entityID") or abort(redirect(url_for("federation.index"), 303))
 
 
@@ -74,9 +74,9 @@ def confirmation(template: str) -> str:
     return render_template(template, entity_id=chosen(), provider=known and known.provider)
 
 
-def done(entity_id: str, news: Phrase) -> ResponseReturnValue:
-    """To the service's page, or to the list if nothing is left of it."""
-    notices.say(news)
+def done(entity_id: str, notice: Phrase) -> ResponseReturnValue:
+    """Redirects to the service's page, or to the list if the service is gone."""
+    notices.say(notice)
     with gate.reading() as work:
         try:
             _find(work, entity_id)
@@ -85,13 +85,8 @@ def done(entity_id: str, news: Phrase) -> ResponseReturnValue:
     return redirect(url_for("federation.service.show", entityID=entity_id), 303)
 
 
-def _apply(verb: Callable[[Work, str], bool]) -> None:
-    with gate.writing() as work:
-        verb(work, chosen())
-
-
 def _find(work: Work, entity_id: str) -> tuple[KnownService | None, bool]:
-    """The service, and whether it is blocked. Expired metadata and a block that has outlived it have a page too."""
+    """The service, and whether it is blocked. It is None if its metadata has expired, or only a block is left."""
     try:
         known = store.find_service(work, entity_id)
     except store.UnknownService as unknown:

@@ -1,3 +1,5 @@
+"""The blueprint that the group pages share."""
+
 from flask import Blueprint, redirect, url_for
 from flask.typing import ResponseReturnValue
 
@@ -8,6 +10,6 @@ from vho.web import notices
 pages = Blueprint("groups", __name__, url_prefix="/admin")
 
 
-def done(group: Group, news: Phrase) -> ResponseReturnValue:
-    notices.say(news)
+def done(group: Group, notice: Phrase) -> ResponseReturnValue:
+    notices.say(notice)
     return redirect(url_for("groups.show", group_id=group.id), 303)

@@ -1,118 +1,152 @@
-"""One group's page, and who belongs to it until when."""
+"""Memberships: one group's page with its members, and one person's groups."""
 
-from collections.abc import Mapping
-
-from flask import render_template, request
+from flask import redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
-from admin.web.common import gate, paging, service_search
+from admin.web.common import gate, paging
+from admin.web.common.fields import SearchForm, as_number
 from admin.web.groups.blueprint import done, pages
+from admin.web.people.views import managed
 from vho.core.errors import InvalidInput, ValidationErrors
 from vho.core.i18n import Phrase, _, ngettext
+from vho.core.work import Work
+from vho.models.groups import Group
 from vho.people.accounts import listing
+from vho.people.accounts.accounts import Account
 from vho.people.directories import group_links
-from vho.people.groups import groups
-from vho.people.groups import queries as group_queries
+from vho.people.groups import groups, queries
 from vho.people.mfa import policy as mfa_policy
+from vho.people.organisations import organisations
 from vho.support.diagnosis import group_preview
+from vho.web import notices
+from vho.web.forms import ButtonField, CheckboxListField, Form, SelectField, StringField, TextAreaField
 
 PEOPLE_OFFERED = 30
 
 
-@pages.get("/groups/<int:group_id>")
-def show(group_id: int) -> str:
-    return _group_page(group_id, {})
-
-
-@pages.post("/groups/<int:group_id>")
-def change_members(group_id: int) -> ResponseReturnValue:
-    try:
-        with gate.writing() as work:
-            group = groups.find(work, group_id)
-            people = group_queries.members_named(work, group, request.form.getlist("members"))
-            if not people:
-                raise InvalidInput({"members": _("Tick at least one member.")})
-            if "remove" in request.form:
-                for account in people:
-                    groups.leave(work, group, account)
-                news = ngettext("{count} member is removed.", "{count} members are removed.", len(people))
-            else:
-                groups.join_all(work, group, people, request.form.get("ends", ""))
-                news = _("The end of the membership is saved.")
-    except InvalidInput as faulty:
-        return _group_page(group_id, faulty.faults)
-    return done(group, news)
-
-
-@pages.get("/groups/<int:group_id>/members/new")
-def members_form(group_id: int) -> str:
-    return _members_form(group_id, {})
-
-
-@pages.post("/groups/<int:group_id>/members/new")
-def add_members(group_id: int) -> ResponseReturnValue:
-    if "search" in request.form:
-        return _members_form(group_id, {})
-    typed, ends = (
-        " ".join([*request.form.getlist("people"), request.form.get("usernames", "")]),
-        request.form.get("ends", ""),
+class MembershipForm(Form):
+    ends = StringField(
+        _("Last day of the membership"), _("Leave it empty for as long as the account lasts."), type="date"
     )
-    try:
-        with gate.writing() as work:
-            group, faults = groups.find(work, group_id), ValidationErrors()
-            people = group_queries.people_named(work, group, typed, faults)
-            if not people:
-                faults.add("usernames", _("Tick some people, or paste their usernames."))
-            groups.checked_end(work, ends, faults)
-            faults.refuse()
-            present = group_queries.current_among(work, group, people)
-            newcomers = [account for account in people if account.id not in present]
-            groups.join_all(work, group, newcomers, ends)
-    except InvalidInput as faulty:
-        return _members_form(group_id, faulty.faults)
-    news = ngettext("{count} member is added.", "{count} members are added.", len(newcomers))
-    if present:
-        news = _("{news} Those who were members already keep their own end dates.", news=news)
-    return done(group, news)
 
 
-def _group_page(group_id: int, faults: Mapping[str, Phrase]) -> str:
-    words = paging.search_words()
+class ChangeMembersForm(MembershipForm):
+    members = CheckboxListField()
+    remove = ButtonField()
+
+
+class AddMembersForm(MembershipForm, SearchForm):
+    search = ButtonField()
+    people = CheckboxListField()
+    usernames = TextAreaField(
+        _("Or paste a list"), _("Usernames or e-mail addresses, such as a column from a spreadsheet.")
+    )
+
+
+class PersonGroupsForm(MembershipForm):
+    group = SelectField(_("Group"))
+    leave = ButtonField()
+
+
+@pages.get("/groups/<int:group_id>")
+@pages.post("/groups/<int:group_id>")
+def show(group_id: int) -> ResponseReturnValue:
+    form, search = ChangeMembersForm(), SearchForm(request.args)
+    if form.is_submitted():
+        with form.catching():
+            with gate.writing() as work:
+                group = groups.find(work, group_id)
+                notice = _change_members(work, group, form)
+            return done(group, notice)
     with gate.reading() as work:
         group = groups.find(work, group_id)
-        page = paging.of(group_queries.count(work, group, words))
+        page = paging.of(queries.count(work, group, search.q.data))
         organisation = groups.organisation_of(work, group)
         return render_template(
             "groups/group.html",
+            form=form,
+            search=search,
             group=group,
             organisation=organisation,
             needs_factor=any(one.target.group == group for one in mfa_policy.listed(work, organisation)),
-            tie=group_links.of_group(work, group.id),
-            reaches=group_preview.of_group(work, group),
-            members=group_queries.members(work, group, words, offset=page.offset, limit=page.limit),
-            words=words,
+            link=group_links.of_group(work, group.id),
+            previews=group_preview.of_group(work, group),
+            members=queries.members(work, group, search.q.data, offset=page.offset, limit=page.limit),
             paging=page,
             today=work.today,
-            faults=faults,
         )
 
 
-def _members_form(group_id: int, faults: Mapping[str, Phrase]) -> str:
+@pages.get("/groups/<int:group_id>/members/new")
+@pages.post("/groups/<int:group_id>/members/new")
+def add_members(group_id: int) -> ResponseReturnValue:
+    form = AddMembersForm()
+    ticked_names = " ".join(form.people.data)
+    if form.is_submitted() and not form.search.pressed:
+        with form.catching():
+            with gate.writing() as work:
+                group = groups.find(work, group_id)
+                added, kept = groups.add_members(work, group, f"{ticked_names} {form.usernames.data}", form.ends.data)
+            notice = ngettext("{count} member is added.", "{count} members are added.", added)
+            if kept:
+                notice = _("{news} Those who were members already keep their own end dates.", news=notice)
+            return done(group, notice)
     with gate.reading() as work:
         group = groups.find(work, group_id)
-        query = listing.PeopleQuery(words=service_search.typed("q"), organisation=groups.organisation_of(work, group))
-        ticked = group_queries.people_named(work, group, " ".join(request.form.getlist("people")), ValidationErrors())
-        found = listing.people(work, query, limit=PEOPLE_OFFERED)
+        query = listing.PeopleQuery(words=form.q.data, organisation=groups.organisation_of(work, group))
+        ticked = queries.people_named(work, group, ticked_names, ValidationErrors())
+        found, matches = listing.people(work, query, limit=PEOPLE_OFFERED), listing.count(work, query)
         offered = ticked + [account for account in found if account not in ticked]
-        matches = listing.count(work, query)
         return render_template(
             "groups/add_members.html",
+            form=form,
             group=group,
-            words=query.words,
             offered=offered,
             ticked=ticked,
-            present=group_queries.current_among(work, group, offered),
+            present=queries.current_among(work, group, offered),
             matches=matches,
-            is_cut=matches > len(found),
-            faults=faults,
+            is_truncated=matches > len(found),
         )
+
+
+@pages.get("/people/<username>/groups")
+@pages.post("/people/<username>/groups")
+def of_person(username: str) -> ResponseReturnValue:
+    form = PersonGroupsForm()
+    if form.is_submitted():
+        with form.catching():
+            with gate.writing() as work:
+                account = managed(work, username)
+                notice = _join_or_leave(work, account, form)
+            notices.say(notice)
+            return redirect(url_for(".of_person", username=account.username), 303)
+    with gate.reading() as work:
+        account = managed(work, username)
+        every = queries.summaries(work, [organisations.find(work, account.organisation_slug)])
+        memberships = groups.of_person(work, account, with_ended=True)
+    form.group.choices = {"": "–", **{group.id: group.name for group in every}}
+    return render_template(
+        "groups/of_person.html", form=form, account=account, memberships=memberships, groups=every, today=work.today
+    )
+
+
+def _change_members(work: Work, group: Group, form: ChangeMembersForm) -> Phrase:
+    if not (people := queries.members_named(work, group, form.members.data)):
+        raise InvalidInput({"members": _("Tick at least one member.")})
+    if not form.remove.pressed:
+        groups.join_all(work, group, people, form.ends.data)
+        return _("The end of the membership is saved.")
+    for account in people:
+        groups.leave(work, group, account)
+    return ngettext("{count} member is removed.", "{count} members are removed.", len(people))
+
+
+def _join_or_leave(work: Work, account: Account, form: PersonGroupsForm) -> Phrase:
+    if not (group_id := as_number(form.leave.data or form.group.data)):
+        raise InvalidInput({"group": _("Choose a group.")})
+    group = groups.find(work, group_id)
+    if form.leave.data:
+        groups.leave(work, group, account)
+        return _("The membership of “{group}” is removed.", group=group.name)
+    groups.join(work, group, account, form.ends.data)
+    return _("The membership of “{group}” is saved.", group=group.name)

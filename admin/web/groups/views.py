@@ -1,6 +1,91 @@
-"""Groups, their values and their members. Each module adds its pages to the one blueprint."""
+"""The list of groups, and adding, renaming and deleting one."""
 
-from admin.web.groups import members, overview, personal, values
-from admin.web.groups.blueprint import pages
+from flask import redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
 
-__all__ = ["members", "overview", "pages", "personal", "values"]
+from admin.web.common import gate, organisation_picker, paging
+from admin.web.common.fields import SearchForm, organisation_choices
+from admin.web.groups import members, values  # noqa: F401  They add their views to `pages`.
+from admin.web.groups.blueprint import done, pages
+from vho.core.actors import Right
+from vho.core.errors import InvalidInput
+from vho.core.i18n import _
+from vho.core.work import Work
+from vho.models.people import Organisation
+from vho.people.groups import groups, queries
+from vho.people.organisations import organisations
+from vho.web import notices
+from vho.web.forms import Form, SelectField, StringField
+
+__all__ = ["pages"]
+
+
+class GroupForm(Form):
+    org = SelectField(_("Organisation"))
+    name = StringField(_("Name of the group"), _("Such as “Library readers”. Services never see the name."))
+
+
+@pages.get("/groups")
+def index() -> str:
+    form = SearchForm(request.args)
+    with gate.reading() as work:
+        places = _organisations(work)
+        found = queries.summaries(work, places, form.q.data)
+    page = paging.of(len(found))
+    shown = found[page.offset :][: page.limit]
+    return render_template("groups/index.html", form=form, groups=shown, places=places, paging=page)
+
+
+@pages.get("/groups/new")
+@pages.post("/groups/new")
+def new() -> ResponseReturnValue:
+    with gate.reading() as work:
+        places = _organisations(work)
+    form = GroupForm()
+    form.org.choices = {"": "–", **organisation_choices(places)}
+    if form.is_submitted():
+        with form.catching():
+            if not (slug := form.org.data or (places[0].slug if len(places) == 1 else None)):
+                raise InvalidInput({"org": _("Choose the organisation that the group is for.")})
+            with gate.writing() as work:
+                group = groups.add(work, organisations.find(work, slug), form.name.data)
+            return done(group, _("The group is added. Now give it a value and some members."))
+    return render_template("groups/new.html", form=form, places=places)
+
+
+@pages.get("/groups/<int:group_id>/rename")
+@pages.post("/groups/<int:group_id>/rename")
+def rename(group_id: int) -> ResponseReturnValue:
+    with gate.reading() as work:
+        group = groups.find(work, group_id)
+    form = GroupForm(name=group.name)
+    if form.is_submitted():
+        with form.catching():
+            with gate.writing() as work:
+                groups.rename(work, group, form.name.data)
+            return done(group, _("The group’s name is saved."))
+    return render_template("groups/rename.html", form=form, group=group)
+
+
+@pages.get("/groups/<int:group_id>/delete")
+def confirm_deletion(group_id: int) -> str:
+    with gate.reading() as work:
+        group = groups.find(work, group_id)
+        groups.require_removable(work, group)
+        return render_template("groups/delete.html", group=group, members=queries.count(work, group))
+
+
+@pages.post("/groups/<int:group_id>/delete")
+def delete(group_id: int) -> ResponseReturnValue:
+    with gate.writing() as work:
+        group = groups.find(work, group_id)
+        groups.remove(work, group)
+    notices.say(_("The group “{group}” is deleted.", group=group.name))
+    return redirect(url_for(".index"), 303)
+
+
+def _organisations(work: Work) -> list[Organisation]:
+    """The one that the query string names, or else all that the actor manages."""
+    if slug := request.args.get("org"):
+        return [organisation_picker.opened(work, slug, Right.MANAGE_PEOPLE)]
+    return organisation_picker.managed(work)

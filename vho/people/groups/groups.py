@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from typing import cast
 from urllib.parse import quote
 
@@ -22,6 +23,7 @@ from vho.models.groups import Binding, Group, Membership
 from vho.models.people import Organisation, Person
 from vho.models.services import FactorRequirement
 from vho.people.accounts.accounts import Account
+from vho.people.groups import queries
 from vho.people.organisations import organisations
 from vho.people.organisations.organisations import may_assert
 
@@ -110,26 +112,28 @@ def bindings(work: Work, group: Group) -> list[Binding]:
     return list(work.db.scalars(own.order_by(Binding.attribute, Binding.value, Binding.id)))
 
 
-def bind(work: Work, group: Group, attribute: str, value: str, service: str | None) -> None:
-    """A service of None is any that asks. An empty one is refused, lest a slip widen the value to all of them."""
-    group, faults = lock(work, group), ValidationErrors()
-    cleaned = checked_value(work, group, attribute, value, faults)
-    if service is not None:
-        service = faults.cleaned("services", lambda text: clean_text(text, LONGEST_ENTITY_ID), service)
-        if not service:
-            faults.add("services", _("Search for a service, and tick it."))
-    faults.refuse()
-    present = [(one.attribute, one.value, one.service) for one in bindings(work, group)]
-    if (attribute, cleaned, service) in present:
-        return
-    if len(present) >= MOST_BINDINGS:
+def bind(work: Work, group: Group, attribute: str, value: str, *services: str | None) -> None:
+    """A service of None means any that asks. An empty name is refused, so that a slip cannot widen the release."""
+    group, errors = lock(work, group), ValidationErrors()
+    cleaned = _checked_value(work, group, attribute, value, errors)
+    clean = partial(clean_text, limit=LONGEST_ENTITY_ID)
+    entity_ids = [errors.cleaned("services", clean, service) for service in services if service is not None]
+    if None in services and entity_ids:
+        errors.add("any_service", _("Choose either particular services or any service, not both."))
+    elif not services or not all(entity_ids):
+        errors.add("services", _("Search for a service, and tick it."))
+    errors.refuse()
+    present = {(one.attribute, one.value, one.service) for one in bindings(work, group)}
+    new = [service for service in dict.fromkeys(entity_ids or [None]) if (attribute, cleaned, service) not in present]
+    if new and len(present) + len(new) > MOST_BINDINGS:
         fix = _("A group holds at most {count} pairs of a value and a service. Use another group.", count=MOST_BINDINGS)
         raise InvalidInput({"value": fix})
-    work.db.add(Binding(group_id=group.id, attribute=attribute, value=cleaned, service=service))
-    _record(work, Event.GROUP_CHANGED, group, service=service, attribute=attribute, bound=cleaned)
+    for service in new:
+        work.db.add(Binding(group_id=group.id, attribute=attribute, value=cleaned, service=service))
+        _record(work, Event.GROUP_CHANGED, group, service=service, attribute=attribute, bound=cleaned)
 
 
-def checked_value(work: Work, group: Group, attribute: str, value: str, faults: ValidationErrors) -> str | None:
+def _checked_value(work: Work, group: Group, attribute: str, value: str, faults: ValidationErrors) -> str | None:
     if attribute not in BOUND:
         faults.add("attribute", _("Choose the kind of value."))
         return None
@@ -187,7 +191,7 @@ def join(work: Work, group: Group, account: Account, ends: str = "") -> None:
 def join_all(work: Work, group: Group, people: Sequence[Account], ends: str = "") -> None:
     """`ends` is the last day, or empty for as long as the account lasts. It replaces a member's earlier one."""
     group, faults = lock(work, group), ValidationErrors()
-    ends_on = checked_end(work, ends, faults)
+    ends_on = _checked_end(work, ends, faults)
     faults.refuse()
     usernames = {account.id: account.username for account in people}
     own = select(Person.id).where(Person.id.in_(usernames), Person.organisation_id == group.organisation_id)
@@ -209,7 +213,19 @@ def join_all(work: Work, group: Group, people: Sequence[Account], ends: str = ""
         _record(work, Event.GROUP_JOINED, group, username=usernames[number], ends=ends_on and ends_on.isoformat())
 
 
-def checked_end(work: Work, ends: str, faults: ValidationErrors) -> date | None:
+def add_members(work: Work, group: Group, names: str, ends: str = "") -> tuple[int, int]:
+    """Returns how many of the named people joined, and how many were members already and keep their end dates."""
+    group, errors = lock(work, group), ValidationErrors()
+    if not (people := queries.people_named(work, group, names, errors)):
+        errors.add("usernames", _("Tick some people, or paste their usernames."))
+    _checked_end(work, ends, errors)
+    errors.refuse()
+    present = queries.current_among(work, group, people)
+    join_all(work, group, [account for account in people if account.id not in present], ends)
+    return len(people) - len(present), len(present)
+
+
+def _checked_end(work: Work, ends: str, faults: ValidationErrors) -> date | None:
     ends_on = faults.cleaned("ends", read_date, ends)
     if ends_on and ends_on < work.today:
         faults.add("ends", _("Choose an end date on or after today, {today}.", today=work.today))

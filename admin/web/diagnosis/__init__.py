@@ -1,0 +1,1 @@
+"""Diagnosing why a person cannot sign in."""
