@@ -13,7 +13,8 @@ from typing import ParamSpec, TypeVar
 from vho.core.errors import Refusal
 from vho.core.i18n import _
 
-P, T = ParamSpec("P"), TypeVar("T")
+P = ParamSpec("P")
+T = TypeVar("T")
 
 HASH_THREADS = min(4, max(1, (os.cpu_count() or 1) // 2))
 """With two workers, more would find no free core."""

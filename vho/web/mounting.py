@@ -40,6 +40,8 @@ class Site:
                 "REMOTE_ADDR": self._client(environ),
             }
         )
+        if environ["REQUEST_METHOD"] in ("GET", "HEAD"):
+            environ.pop("CONTENT_TYPE", None)  # Or a view could wait for a stalled form body inside its transaction.
 
         def start(status: str, *rest: Any) -> Callable[[bytes], object]:
             self.on_status("200" if path.startswith("/readyz") else status)  # A failed probe is no error.

@@ -1,5 +1,6 @@
 """Where we are comes from the settings; who is calling, from our own proxies alone."""
 
+from io import BytesIO
 from urllib.parse import urljoin
 
 import pytest
@@ -57,3 +58,9 @@ def test_everything_stays_under_a_base_url_with_a_path(site):
 def test_only_an_admin_address_leads_back_to_the_admin_pages(site):
     for path, start in {"/administrivia": "/", "/admin/nowhere": "/admin"}.items():
         assert site.visitor().get(site.url + path).soup.select_one("main a.button")["href"] == start
+
+
+def test_the_body_of_a_get_is_never_read(site):
+    body, kind = BytesIO(b"accept=yes"), "application/x-www-form-urlencoded"
+    Client(site.application).get("/sign-in/unknown?form_key=0.a", input_stream=body, content_type=kind)
+    assert body.tell() == 0
