@@ -1,4 +1,4 @@
-"""What guests and services meet: the SAML endpoints, sign-in, consent, activation and the account pages."""
+"""Builds the IdP application: the SAML endpoints, sign-in, consent, activation and the account pages."""
 
 from flask import Flask, Response, request
 
@@ -21,7 +21,7 @@ def build(runtime: Runtime) -> Flask:
         app.register_blueprint(topic.pages)
     for endpoint in ("saml.single_sign_on_by_post", "logout.receive_by_post", "soap.answer"):
         application.exempt(app, endpoint)
-    app.before_request(_leave_sign_ins_alone)
+    app.before_request(_ignore_head)
     Repeats(
         cookie=session_cookie.SESSION_COOKIE,
         is_alive=lambda work, token: sessions.progress(work, token) is not None,
@@ -33,7 +33,7 @@ def build(runtime: Runtime) -> Flask:
     return app
 
 
-def _leave_sign_ins_alone() -> Response | None:
-    """Flask runs a GET's view for HEAD too, which here would spend a sign-in and deliver nothing."""
+def _ignore_head() -> Response | None:
+    """Flask runs a GET view for HEAD too, which would use up the sign-in without delivering the response."""
     is_a_step = request.endpoint in ("saml.single_sign_on", "bookmarks.sign_on", "sign_in.page")
     return Response() if is_a_step and request.method == "HEAD" else None

@@ -1,8 +1,8 @@
-"""The page for each way in which a sign-in can end early."""
+"""Maps each refusal that can end a sign-in to its error page."""
 
 from flask import Flask, Response, g, request, url_for
 
-from idp.saml.unsolicited import StartAtTheService
+from idp.saml.unsolicited import UnsolicitedRefused
 from vho.core import outbox
 from vho.core.error_references import ErrorCause
 from vho.core.errors import Refusal
@@ -52,7 +52,7 @@ CAUSES: dict[type[Refusal], tuple[ErrorCause, int, Phrase, Phrase]] = {
         _("This service is blocked"),
         _("The operator does not allow signing in to it, so nothing about you was sent."),
     ),
-    StartAtTheService: (
+    UnsolicitedRefused: (
         ErrorCause.OTHER,
         403,
         _("Start at the service itself"),
@@ -190,7 +190,7 @@ def _directory_stale(stale: StaleDirectory) -> Response:
 
 
 def _barred(barred: access.Barred) -> Response:
-    """The sign-in's own transaction has been rolled back, so the record takes another."""
+    """The sign-in's transaction was rolled back, so the audit row needs a new one."""
     with current.runtime().writing(current.visitor()) as work:
         reference = access.record(work, barred)
     barrier, account = barred.barrier, barred.account

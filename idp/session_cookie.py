@@ -1,4 +1,4 @@
-"""What the guest's browser holds: the sign-on session, and the mark of a browser that has signed in before."""
+"""The guest's cookies: the sign-on session, and the token of a trusted browser."""
 
 import re
 from urllib.parse import unquote_to_bytes
@@ -21,7 +21,7 @@ LONGEST_USER_AGENT = 300
 
 
 def cookie() -> str | None:
-    """It stays after a logout. It then opens nothing, but tells whose browser may carry that logout on."""
+    """The cookie outlives a logout. It then grants nothing, but identifies the browser that may finish the logout."""
     return cookies.read(SESSION_COOKIE)
 
 
@@ -31,7 +31,7 @@ def session(work: Work) -> Session | None:
 
 
 def progress(work: Work) -> Progress:
-    """Only for the steps of a sign-in."""
+    """Like `session`, but also returns a partial session. Only for the sign-in pages."""
     return sessions.progress(work, cookie())
 
 
@@ -58,19 +58,19 @@ def add_password(work: Work, to: Session) -> None:
 
 
 def stay_signed_in(work: Work, kept: Session, account: Account) -> None:
-    """After a new password or a factor's removal, which has ended every session."""
+    """Keeps this session after a password change or a factor's removal, which ends all the others."""
     cookies.write(SESSION_COOKIE, sessions.carry_over(work, kept, account))
     remember(work, account)
 
 
 def sign_out() -> None:
-    """Commits by itself. The session's services are told, or left for the browser to visit."""
+    """Single Logout, in its own transaction. Services are called by SOAP or left for the browser to visit."""
     front_channel.sign_out(current.runtime(), current.visitor(), cookie())
     visits.end()
 
 
 def switch_accounts(work: Work) -> None:
-    """Ends the session here only, in the middle of a sign-in."""
+    """Ends our session without Single Logout, so that a pending sign-in can continue as someone else."""
     if ending := progress(work):
         sessions.end(work, ending)
     cookies.remove(SESSION_COOKIE)
@@ -78,7 +78,7 @@ def switch_accounts(work: Work) -> None:
 
 
 def can_sign_out() -> bool:
-    """Also of a lapsed session, whose services may still be open."""
+    """True for an expired session too, since its services' sessions may still be open."""
     if not cookie():
         return False
     with current.runtime().reading() as work:
@@ -98,7 +98,7 @@ def mark() -> str | None:
 
 
 def remember(work: Work, account: Account) -> None:
-    """From now on, other people's guessing does not hold this browser back."""
+    """Trusts this browser, which exempts it from rate limits caused by other clients' failures."""
     token = mark() or new_token()
     throttles.trust_browser(work, account.username, token)
     cookies.write(BROWSER_COOKIE, token, throttles.BROWSER_TRUST)

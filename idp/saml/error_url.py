@@ -1,4 +1,4 @@
-"""Where a service sends someone whom it could not let in: our errorURL (REFEDS errorURL profile 1.0)."""
+"""The errorURL page, where a service sends users that it could not admit (REFEDS errorURL profile 1.0)."""
 
 import re
 from dataclasses import dataclass
@@ -85,7 +85,7 @@ def page() -> str:
 
 
 def _reported(name: str, longest: int) -> str:
-    """Anybody can write this address, and a service may leave any placeholder as it found it."""
+    """An untrusted query parameter. A placeholder that the service did not replace counts as empty."""
     value = sanitize.only(request.args.get(name, "")[:longest]).strip()
     return "" if re.fullmatch(r"ERRORURL_[A-Z]+", value) else value
 
@@ -104,7 +104,7 @@ def _facts(reported: dict[str, str | None]) -> list[tuple[Phrase, str]]:
 
 
 def _draft(facts: list[tuple[Phrase, str]], username: str | None) -> str:
-    """The query of a mailto address (RFC 6068), so that the help desk need not ask for any of it."""
+    """The query of a mailto URL (RFC 6068) that prefills the details for the help desk."""
     language = current.language()
     lines = [(_("Username"), username), *facts] if username else facts
     subject = EXPLANATIONS["OTHER_ERROR"].heading.into(language)

@@ -11,8 +11,7 @@ from idp import session_cookie
 from vho.core.errors import Refusal
 from vho.core.i18n import _
 from vho.federation.saml_config import saml_rules
-from vho.protocols.saml.logout import front_channel
-from vho.protocols.saml.logout import state as logout_state
+from vho.protocols.saml.logout import front_channel, state
 from vho.saml import bindings
 from vho.saml.messages import Outbound
 from vho.signon import sessions
@@ -24,30 +23,32 @@ pages = Blueprint("logout", __name__, url_prefix="/saml/slo")
 
 
 @pages.before_request
-def _leave_logouts_alone() -> Response | None:
-    """Flask runs a GET's view for HEAD too, which here would spend a step and deliver nothing."""
+def _ignore_head() -> Response | None:
+    """Flask runs a GET view for HEAD too, which would use up a step without delivering its message."""
     return Response() if request.method == "HEAD" else None
 
 
 @pages.get("")
 def receive() -> ResponseReturnValue:
     visits.end()
-    return _take(partial(bindings.read_redirect, request.query_string), request.args, session_cookie.cookie())
+    return _handle(partial(bindings.read_redirect, request.query_string), request.args, session_cookie.cookie())
 
 
 @pages.post("")
 def receive_by_post() -> ResponseReturnValue:
-    """A POST from another site comes without our cookies, so the logout goes on with a GET."""
+    """A cross-site POST comes without our SameSite cookies, so the logout continues with a GET."""
     form = session_cookie.form_as_sent()
-    return _take(partial(bindings.read_post, form), form, None)
+    return _handle(partial(bindings.read_post, form), form, None)
 
 
-def _take(read: Callable[..., bindings.Inbound], fields: Mapping[str, str], cookie: str | None) -> ResponseReturnValue:
+def _handle(
+    read: Callable[..., bindings.Inbound], fields: Mapping[str, str], cookie: str | None
+) -> ResponseReturnValue:
     runtime, rules = current.runtime(), saml_rules(current.runtime().settings)
     if bindings.RESPONSE in fields:
         try:
             front_channel.take_response(runtime, read(rules=rules, field=bindings.RESPONSE))
-        except Refusal as refusal:  # It confirms nothing, but must not keep the person from the other services.
+        except Refusal as refusal:  # The logout must still continue to the other services.
             log.warning("A LogoutResponse was ignored: %r", str(refusal))
         return redirect(url_for(".go_on", after="visit"), 303)
     try:
@@ -65,13 +66,15 @@ def _take(read: Callable[..., bindings.Inbound], fields: Mapping[str, str], cook
 @pages.get("/<ticket>")
 def carry_on(ticket: str) -> ResponseReturnValue:
     visits.end()
-    return _send(front_channel.carry_on(current.runtime(), ticket, session_cookie.cookie()))
+    return _send(front_channel.resume(current.runtime(), ticket, session_cookie.cookie()))
 
 
 @pages.get("/next")
 def go_on() -> ResponseReturnValue:
-    """Redirects leave nothing in the history, so Back from any service finds the page that began the round."""
-    return _send(front_channel.go_on(current.runtime(), session_cookie.cookie(), after_visit="after" in request.args))
+    """Redirects add no history entries, so Back from any service returns to our sign-out page."""
+    return _send(
+        front_channel.next_message(current.runtime(), session_cookie.cookie(), after_visit="after" in request.args)
+    )
 
 
 def _send(message: Outbound | None) -> ResponseReturnValue:
@@ -85,8 +88,8 @@ def _send(message: Outbound | None) -> ResponseReturnValue:
 
 @pages.app_template_global("is_logout_unfinished")
 def is_unfinished() -> bool:
-    """A browser's Back button skips a page that nobody touched, so the pages before it lead there too."""
+    """Back skips a page that had no user interaction, so the earlier pages also link to the unfinished logout."""
     if not session_cookie.cookie():
         return False
     with current.runtime().reading() as work:
-        return logout_state.is_unfinished(work, sessions.browser_hash(work, session_cookie.cookie()))
+        return state.is_unfinished(work, sessions.browser_hash(work, session_cookie.cookie()))

@@ -1,4 +1,4 @@
-"""The endpoint that services call without a browser (SAML Bindings 3.2)."""
+"""The SOAP endpoint for artifact resolution, attribute queries and logout (SAML Bindings 3.2)."""
 
 import logging
 
@@ -23,14 +23,14 @@ pages = Blueprint("soap", __name__, url_prefix="/saml")
 
 @pages.post("/soap")
 def answer() -> Response:
-    """Whatever goes wrong is a SOAP fault, which says nothing about any person."""
+    """Every error becomes a SOAP fault, which reveals nothing about any person."""
     try:
         return _xml(soap.envelope(_dispatch()), 200)
-    except mdq_lookup.Unanswered as outage:  # A stranger can cause these at will, so each gets one line.
+    except mdq_lookup.Unanswered as outage:  # Anyone can trigger this, so it is logged in one line.
         log.info("Put off a SOAP message from %s: %r", request.remote_addr, str(outage))
         return _try_later()
     except WrongSecret:
-        return _our_fault()
+        return _internal_error()
     except (Refusal, HTTPException) as refusal:
         log.info("Refused a SOAP message from %s: %r", request.remote_addr, str(refusal))
         return _xml(soap.fault(refusal), 500)
@@ -38,7 +38,7 @@ def answer() -> Response:
         log.error("Could not answer a SOAP message from %s: %s", request.remote_addr, storage.cause_of(outage))
         return _try_later(503)
     except Exception:
-        return _our_fault()
+        return _internal_error()
 
 
 def _dispatch() -> bytes:
@@ -55,7 +55,7 @@ def _dispatch() -> bytes:
     return verbs[kind](runtime, current.visitor(), inbound)
 
 
-def _our_fault() -> Response:
+def _internal_error() -> Response:
     log.exception("Could not answer a SOAP message from %s", request.remote_addr)
     return _try_later()
 

@@ -1,4 +1,4 @@
-"""Sign-on from a link or a bookmark, at our own address and at those of the software that operators move from."""
+"""Unsolicited (IdP-initiated) SSO, at our own URL and at those of Shibboleth and SimpleSAMLphp."""
 
 from dataclasses import replace
 
@@ -16,8 +16,8 @@ from vho.web import current
 pages = Blueprint("bookmarks", __name__)
 
 
-class StartAtTheService(SamlRefusal):
-    """A service that we know, but that a link must not open."""
+class UnsolicitedRefused(SamlRefusal):
+    """Unsolicited SSO is not allowed for this service."""
 
 
 # The shorter paths are for a base URL that itself ends in /idp or /simplesaml.
@@ -34,11 +34,11 @@ def sign_on() -> ResponseReturnValue:
     link = unsolicited.read(request.query_string, rules=rules)
     service = sso.service_named(link.service)
     if not settings.saml.unsolicited:
-        raise StartAtTheService("The operator has turned saml.unsolicited off.")
+        raise UnsolicitedRefused("The operator has turned saml.unsolicited off.")
     if service.is_own:
-        raise StartAtTheService("The admin interface accepts only a sign-in that it has asked for.")
+        raise UnsolicitedRefused("The admin interface accepts only a sign-in that it has asked for.")
     if service.provider.signs_requests and link.service not in settings.saml.unsolicited_despite_signing:  # SDP-IDP04
-        raise StartAtTheService(f"The metadata of {link.service} promises signed requests, and a link is unsigned.")
+        raise UnsolicitedRefused(f"The metadata of {link.service} promises signed requests, and a link is unsigned.")
     provider, now = replace(service.provider, signs_requests=False), current.runtime().clock()
     return sso.begin(
         Exchange(service, unsolicited.accept(link, provider, destination=destination, now=now, rules=rules))

@@ -1,4 +1,4 @@
-"""A further attribute that the operator has agreed with one service (IIP-IDP01)."""
+"""Custom attributes, each agreed between the operator and one service (IIP-IDP01)."""
 
 import re
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from vho.attributes.definition import Definition, InputType
 from vho.core.i18n import Phrase, _
 
 PREFIX = "agreed-"
-"""Its short name starts so, and can then never collide with one that the catalogue gains."""
+"""Keeps custom names from colliding with future catalogue entries."""
 SECTION = _("Agreed with single services")
 
 _NAME = re.compile(rf"{PREFIX}[a-z0-9][a-z0-9-]{{0,39}}")
@@ -26,7 +26,7 @@ class Agreement:
     label: str
     many: bool
     organisations: list[str]
-    """The slugs of those whose people may hold it. Empty for all."""
+    """Slugs of the organisations whose people may have it. Empty for all."""
 
     def is_open_to(self, slug: str) -> bool:
         return not self.organisations or slug in self.organisations

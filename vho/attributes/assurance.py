@@ -1,4 +1,4 @@
-"""What we vouch for about an account, in the words of the REFEDS Assurance Framework. It is derived, never typed."""
+"""eduPersonAssurance values (REFEDS Assurance Framework). They are derived, never entered by hand."""
 
 from collections.abc import Mapping
 from enum import StrEnum
@@ -32,11 +32,11 @@ MEANINGS: Mapping[str, Phrase] = {
     ESPRESSO: _("It is also enough for services of higher risk"),
 }
 TRACKED_AFFILIATIONS = frozenset({"faculty", "student", "member"})
-"""The framework speaks of the freshness of these alone."""
+"""The framework defines freshness only for these affiliations."""
 
 
 class Scale(StrEnum):
-    """Its members stand in rising order."""
+    """An enum whose members are declared in ascending order."""
 
     @property
     def rank(self) -> int:
@@ -77,7 +77,7 @@ class Freshness(Scale):
 
 
 def values(*, is_unique: bool, level: AssuranceLevel, freshness: Freshness | None) -> tuple[str, ...]:
-    """`freshness` is None for someone with no tracked affiliation, of whom the profiles do not ask it."""
+    """`freshness` is None for a person with no tracked affiliation; the profiles do not require it then."""
     claimed = [BASELINE, VERSION_2]
     if is_unique:
         claimed += [UNIQUE, NAME_NOT_REASSIGNED]

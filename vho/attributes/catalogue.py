@@ -1,4 +1,4 @@
-"""The attributes of the HREF specification and the entity categories: one table for checks, forms and release."""
+"""The attribute catalogue (HREF and the entity categories): one table for validation, forms and release."""
 
 from collections.abc import Mapping
 from difflib import get_close_matches
@@ -281,7 +281,7 @@ def nearest_name(name: str) -> str | None:
 
 
 def describe(name: str, value: str) -> Phrase | None:
-    """Plain words to show beside a value that does not speak for itself."""
+    """A description to show beside a value that is not self-explanatory."""
     if name == TARGETED_ID:
         return _("an identifier for this service only")
     if name == PAIRWISE_ID:

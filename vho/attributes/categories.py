@@ -1,4 +1,4 @@
-"""The entity categories that we support, and the bundle that each brings to a service."""
+"""The supported entity categories and their attribute bundles."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -18,17 +18,17 @@ STUDENT = "https://myacademicid.org/entity-categories/esi"
 @dataclass(frozen=True, slots=True)
 class Category:
     name: str
-    """In the settings."""
+    """As written in the settings."""
     uri: str
     label: Phrase
     required: tuple[str, ...] = ()
     optional: tuple[str, ...] = ()
     """The person may untick these."""
     values: tuple[str, ...] = ()
-    """Only these go, as in a rule."""
+    """Limits the released values, as `Rule.values` does."""
 
 
-_PLACE = ("schacHomeOrganization", "eduPersonScopedAffiliation")
+_ORGANISATION = ("schacHomeOrganization", "eduPersonScopedAffiliation")
 _PERSON = ("displayName", "givenName", "sn", "mail")
 
 CATEGORIES = (
@@ -40,12 +40,17 @@ CATEGORIES = (
         ("eduPersonPrincipalName", *_PERSON),
         ("eduPersonScopedAffiliation",),
     ),
-    Category("anonymous", ANONYMOUS, _("Anonymous Access"), _PLACE),
-    Category("pseudonymous", PSEUDONYMOUS, _("Pseudonymous Access"), (*_PLACE, "pairwise-id", "eduPersonAssurance")),
+    Category("anonymous", ANONYMOUS, _("Anonymous Access"), _ORGANISATION),
     Category(
-        "personalized", PERSONALIZED, _("Personalized Access"), (*_PLACE, "subject-id", *_PERSON, "eduPersonAssurance")
+        "pseudonymous", PSEUDONYMOUS, _("Pseudonymous Access"), (*_ORGANISATION, "pairwise-id", "eduPersonAssurance")
     ),
-    # These two have no bundle: they promise what the service requires, which every service gets.
+    Category(
+        "personalized",
+        PERSONALIZED,
+        _("Personalized Access"),
+        (*_ORGANISATION, "subject-id", *_PERSON, "eduPersonAssurance"),
+    ),
+    # These two have no bundle: they call for a service's required attributes, which are released anyway.
     Category("code-of-conduct-v1", CONDUCT_1, _("Code of Conduct, version 1")),
     Category("code-of-conduct-v2", CONDUCT_2, _("Code of Conduct, version 2")),
     Category(

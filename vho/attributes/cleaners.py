@@ -1,4 +1,4 @@
-"""One cleaner for each syntax of the HREF attribute specification.
+"""Validation and normalisation: one cleaner for each syntax of the HREF attribute specification.
 
 Each takes what was typed and the instance's country (`hu`), and returns the stored form or raises `BadValue`.
 Cleaning a stored form changes nothing.
@@ -209,7 +209,7 @@ def photo(text: str, country: str) -> str:
 def _international(text: str, country: str) -> str | None:
     import phonenumbers
 
-    # The library would read letters as keypad digits, and drop a second number without a word.
+    # The library would read letters as keypad digits, and silently drop a second number.
     if not re.fullmatch(
         r"(?:tel\.?:? ?)?\(?\+?[0-9 ()./\u2010-\u2015-]+(?:(?:ext\.?|x|;ext=) ?[0-9]{1,6})?", text, re.IGNORECASE
     ):

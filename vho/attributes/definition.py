@@ -1,4 +1,4 @@
-"""What the catalogue says about one attribute."""
+"""The definition of one attribute in the catalogue."""
 
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -39,11 +39,11 @@ class Definition:
     level: RequirementLevel = RequirementLevel.MAY
     many: bool = False
     sensitive: bool = False
-    """Leaves only under a rule that names the service or its category."""
+    """Released only under a rule that names the service or its category."""
     bound: bool = False
-    """Each value goes only to the services that it is bound to."""
+    """Each value is released only to the services that a group or a rule binds it to."""
     derived: bool = False
-    """Comes from the person's own fields or from the product, and is never typed in as an extra attribute."""
+    """Computed from the account, and never entered as an extra attribute."""
     label: Phrase
     """For guests, in plain words."""
     hint: Phrase | None = None

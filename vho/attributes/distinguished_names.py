@@ -1,4 +1,4 @@
-"""Distinguished names as they are compared (RFC 4514, RFC 4517 4.2.15), however each was written."""
+"""Parses and compares distinguished names (RFC 4514, RFC 4517 4.2.15)."""
 
 import re
 import unicodedata
@@ -9,7 +9,7 @@ Comparable = tuple[frozenset[tuple[str, str]], ...]
 
 
 def comparable(dn: str) -> Comparable:
-    """Case, escapes, spaces and the order within an RDN make no difference. What is no DN equals only itself."""
+    """Ignores case, escapes, spaces and the order within an RDN. An invalid DN equals only itself."""
     rdns = _parsed(dn) or [[("", dn)]]
     return tuple(frozenset((kind.lower(), _folded(value)) for kind, value in rdn) for rdn in rdns)
 
@@ -45,5 +45,5 @@ def _unescaped(found: re.Match[bytes]) -> bytes:
 
 
 def _folded(value: str) -> str:
-    """Less than RFC 4518 folds: a server that tells ß from ss may hold two people under the two names."""
+    """Folds less than RFC 4518, since a server that distinguishes ß from ss may hold an entry for each."""
     return unicodedata.normalize("NFC", " ".join(filter(None, value.split(" "))).lower())

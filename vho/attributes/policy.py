@@ -1,4 +1,4 @@
-"""Which of a person's values one service gets, and why it does not get the rest."""
+"""The release policy: which of a person's values a service gets, and why the rest are withheld."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ from vho.core.i18n import Phrase, _
 
 _ORDER = {name: place for place, name in enumerate(CATALOGUE)}
 _IDENTIFIERS: dict[str | None, str] = {SUBJECT_ID: SUBJECT_ID, PAIRWISE_ID: PAIRWISE_ID, "any": PAIRWISE_ID}
-"""By subject-id:req (SDP-IDP15). Where either will do, the one that cannot link services."""
+"""By subject-id:req (SDP-IDP15). "any" gets the pairwise-id, which services cannot correlate."""
 
 
 class Reason(StrEnum):
@@ -47,12 +47,12 @@ class Claim:
     """Never empty, and none of them is blank."""
     required: bool
     ground: Phrase | None = None
-    """Why it comes into question, if that is a category or subject-id:req."""
+    """Why it is released, if that is a category or subject-id:req."""
 
 
 @dataclass(frozen=True, slots=True)
 class Withheld:
-    """An attribute that the service asks for, or that a rule or a category adds, of which no value goes."""
+    """An attribute that the service, a rule or a category asks for, but of which no value is released."""
 
     definition: Definition
     required: bool
@@ -68,29 +68,29 @@ class Decision:
 
 @dataclass(slots=True)
 class Demand:
-    """All that the service's metadata and the rules for it say about one attribute."""
+    """The service's requests and the applicable rules for one attribute."""
 
     definition: Definition
     requests: list[AttributeRequest] = field(default_factory=list)
     rules: list[Rule] = field(default_factory=list)
     is_promised: bool = False
-    """A category's bundle is not whole without it."""
+    """A required part of a category's bundle."""
     ground: Phrase | None = None
 
 
 def decide(
     demands: Mapping[str, Demand], *, held: Values, bound_values: Values | None = None, unverified: Collection[str] = ()
 ) -> Decision:
-    """`bound_values` are the person's too, and already known to be bound to this service. `unverified` never leave."""
+    """`bound_values` are group values already bound to this service. `unverified` attributes are never released."""
     claims: list[Claim] = []
     withheld: list[Withheld] = []
     for name in sorted(demands, key=lambda name: _ORDER.get(name, len(_ORDER))):
         demand = demands[name]
         bound = bound_values.get(name, ()) if bound_values else ()
-        outcome = _sift(demand.definition, demand, held.get(name, ()), bound, is_verified=name not in unverified)
+        outcome = _filter(demand.definition, demand, held.get(name, ()), bound, is_verified=name not in unverified)
         required = any(request.is_required for request in demand.requests)
         if isinstance(outcome, Reason):
-            # A bundle may lack what the person lacks, so that is no cause for a warning.
+            # A bundle may omit what the person does not have, so that does not count as required.
             is_missed = demand.is_promised and outcome in (Reason.DENIED, Reason.UNVERIFIED)
             withheld.append(Withheld(demand.definition, required or is_missed, outcome, demand.ground))
         else:
@@ -99,7 +99,7 @@ def decide(
 
 
 def demands_of(service: Requester, rules: Sequence[Rule], honoured: Collection[str] = ()) -> dict[str, Demand]:
-    """The attributes that come into question, by name. `honoured` are the entity categories whose bundles we send."""
+    """The candidate attributes, by name. `honoured` are the entity categories whose bundles we release."""
     demands: dict[str, Demand] = {}
 
     def demand_for(definition: Definition) -> Demand:
@@ -133,10 +133,10 @@ def demands_of(service: Requester, rules: Sequence[Rule], honoured: Collection[s
     }
 
 
-def _sift(
+def _filter(
     definition: Definition, demand: Demand, held: Sequence[str], bound: Sequence[str], *, is_verified: bool
 ) -> tuple[str, ...] | Reason:
-    """The values that pass every test, or the test that stopped the last of them."""
+    """The values that pass every filter, or the reason from the filter that removed the last one."""
     denials = [rule for rule in demand.rules if rule.effect == Effect.DENY]
     grants = [rule for rule in demand.rules if rule.effect != Effect.DENY]
     if any(not rule.values for rule in denials):
@@ -164,7 +164,7 @@ def _sift(
         if not (values := [value for value in values if value in listed or _covered(value, additions)]):
             return Reason.NO_MATCHING_VALUE
     if denials:
-        # Case is ignored here alone, so that a slip in a rule errs towards sending less.
+        # Only deny rules ignore case, so that a typing mistake releases less rather than more.
         denied = [pattern.casefold() for rule in denials for pattern in rule.values]
         if not (values := [value for value in values if not _matches(value.casefold(), denied)]):
             return Reason.DENIED

@@ -1,4 +1,4 @@
-"""The operator's release rules, and the check that a rule can work before it is stored."""
+"""Release rules: which services a rule applies to, and validating one before it is stored."""
 
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -17,9 +17,9 @@ _LONGEST_ENTITY_ID = 1024
 
 class Effect(StrEnum):
     ALLOW = "allow"
-    """A sensitive attribute, or these values of a bound one, may go if the service asks."""
+    """A sensitive attribute, or these values of a bound one, may be released if the service requests it."""
     ADD = "add"
-    """Goes even if the service does not ask."""
+    """Released even if the service does not request it."""
     DENY = "deny"
     """Always wins."""
 
@@ -34,7 +34,7 @@ class Rule:
     category: str | None = None
     values: tuple[str, ...] = ()
     agreement: Agreement | None = field(default=None, compare=False)
-    """What defines the attribute, if the catalogue does not."""
+    """The definition of a custom attribute."""
 
     @property
     def definition(self) -> Definition | None:
@@ -79,7 +79,7 @@ def check_rule(rule: Rule) -> Rule:
 
 
 def _target(text: str | None) -> str | None:
-    """An empty name is refused, lest a slip widen a rule to every service. Real entityIDs are not all URIs."""
+    """An empty name is refused, since it would widen the rule to every service. Not all entityIDs are URIs."""
     if text is None:
         return None
     name = clean_text(text, _LONGEST_ENTITY_ID)
@@ -89,7 +89,7 @@ def _target(text: str | None) -> str | None:
 
 
 def _pattern(definition: Definition, text: str) -> str:
-    """A whole value is put into its stored form, since in any other it would never match."""
+    """Normalises an exact value to its stored form, since otherwise it would never match."""
     text = clean_text(text)
     if not text:
         raise BadValue(_("Fill in the empty value or leave it out."))

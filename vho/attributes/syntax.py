@@ -1,4 +1,4 @@
-"""Text, mail addresses, domains and dates: from what people type or paste to the one form that we store."""
+"""Normalises typed or pasted text, mail addresses, domains and dates to their stored form."""
 
 import re
 import unicodedata
@@ -13,8 +13,8 @@ LONGEST_VALUE = 256
 
 # Control characters but tab and line ends, bidi embeddings, overrides and isolates, and what XML 1.0 forbids.
 _FORBIDDEN = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
-# These come along unseen with copied text. The joiners U+200C and U+200D stay: Persian and Indic spelling needs them.
-_STOWAWAYS = re.compile(r"[\u00ad\u061c\u200b\u200e\u200f\u2060\ufeff]")
+# Invisible characters in copied text. The joiners U+200C and U+200D stay: Persian and Indic spelling needs them.
+_INVISIBLE = re.compile(r"[\u00ad\u061c\u200b\u200e\u200f\u2060\ufeff]")
 _NAMED_ADDRESS = re.compile(r"([^<>]*)<([^<>]*)>")
 _DOMAIN = re.compile(r"(?:(?!-)[a-z0-9-]{1,63}(?<!-)\.)+[a-z][a-z0-9-]{1,62}(?<!-)")
 _YEAR_FIRST = re.compile(r"(\d{4}) ?[-./ ] ?(\d\d?) ?[-./ ] ?(\d\d?)\.?|(\d{4})(\d\d)(\d\d)", re.ASCII)
@@ -33,7 +33,7 @@ def clean_text(text: str, limit: int = LONGEST_VALUE) -> str:
                 code=f"U+{ord(found[0]):04X}",
             )
         )
-    cleaned = unicodedata.normalize("NFC", " ".join(_STOWAWAYS.sub("", text).split()))
+    cleaned = unicodedata.normalize("NFC", " ".join(_INVISIBLE.sub("", text).split()))
     if len(cleaned) > limit:
         raise _too_long(limit)
     return cleaned

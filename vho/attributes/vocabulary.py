@@ -1,4 +1,4 @@
-"""The closed lists of the HREF attribute specification, with plain words for each entry."""
+"""The controlled vocabularies of the HREF attribute specification, with a label for each value."""
 
 from collections.abc import Iterable, Mapping
 from types import MappingProxyType

@@ -1,4 +1,4 @@
-"""The operator's release rules, as they are stored. What they mean is in vho.attributes."""
+"""Stores the operator's release rules. vho.attributes.policy evaluates them."""
 
 from dataclasses import fields, replace
 from typing import Any
@@ -26,7 +26,7 @@ _NOT_FOR_ANOTHER_SERVICE = Prepared(_ALL.where(RuleRow.service.is_(None) | (Rule
 
 
 def add(work: Work, rule: Rule) -> int:
-    """Returns the rule's number. A rule that is already there keeps its own."""
+    """Returns the rule's ID. Adding an existing rule returns the existing ID."""
     work.actor.require_operator()
     rule = check_rule(replace(rule, agreement=agreements(work).get(rule.attribute)))
     for number, stored in list_rules(work).items():

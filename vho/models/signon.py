@@ -1,3 +1,5 @@
+"""The tables of sign-on sessions, pending sign-ins and consents."""
+
 from datetime import datetime
 from typing import Any
 
@@ -11,7 +13,7 @@ from vho.models.people import Person
 
 class SessionRow(Base):
     __tablename__ = "sessions"
-    # A pending sign-in names a session by number, so no number is used twice.
+    # Pending sign-ins refer to a session by ID, so IDs are never reused.
     __table_args__ = ({"sqlite_autoincrement": True},)
 
     id: Mapped[Id]
@@ -28,7 +30,7 @@ class SessionRow(Base):
     user_agent: Mapped[str | None]
     """Both as they were at the sign-in, so that the person can tell their sessions apart."""
     successor_id: Mapped[int | None] = mapped_column(ForeignKey("sessions.id", ondelete="CASCADE"), index=True)
-    """Set on a lapsed session: the person's latest one in the same browser. A logout ends them together."""
+    """Set on an expired session: the person's latest one in the same browser. A logout ends both."""
 
     @classmethod
     def is_in_time(cls, limits: SessionSettings, now: datetime) -> ColumnElement[bool]:
@@ -36,7 +38,7 @@ class SessionRow(Base):
 
 
 class Participation(Base):
-    """What one service was told of a session."""
+    """A service's part in a session: the subject identifier and session index that it was given."""
 
     __tablename__ = "session_services"
 
@@ -53,15 +55,15 @@ class SignInRow(Base):
     token_hash: Mapped[bytes] = mapped_column(primary_key=True)
     service: Mapped[str | None]
     request: Mapped[str | None]
-    """JSON. None for a sign-in to the person's own pages, and once it is answered."""
+    """The protocol's message. None for a sign-in to the account pages, and once it is answered."""
     wanted: Mapped[str | None]
-    """Which of the person's own pages it leads to."""
+    """The URL of the account page to return to."""
     is_forced: Mapped[bool]
-    """That page wants every factor given anew, as ForceAuthn does."""
+    """That page requires fresh authentication, as ForceAuthn does."""
     proved_by: Mapped[int | None]
     """The session whose first factor was given on this sign-in's own page."""
     opened: Mapped[int | None]
-    """The session that the browser did not have before this sign-in. Giving up ends it."""
+    """The session that this sign-in created. Cancelling the sign-in ends it."""
     is_answered: Mapped[bool]
     begun_at: Mapped[datetime] = mapped_column(index=True)
 
@@ -72,7 +74,7 @@ class Consent(Base):
     person_id: Mapped[int] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), primary_key=True)
     service: Mapped[str] = mapped_column(primary_key=True)
     digests: Mapped[dict[str, Any]]
-    """For each attribute, of the values agreed to, so that any change of them asks again."""
+    """A keyed hash of each attribute's values, so that any change needs new consent."""
     agreed: Mapped[list[str]]
     unticked: Mapped[list[str]]
     given_at: Mapped[datetime]

@@ -18,7 +18,7 @@ from vho.signon.sessions import PartialSession, Progress, Session
 _SINGLE_FACTOR = (contexts.SFA, *contexts.PASSWORD)
 
 
-class Again(StrEnum):
+class ReauthReason(StrEnum):
     """Why someone who has a session is asked to authenticate again."""
 
     FORCED = auto()
@@ -29,11 +29,11 @@ class Again(StrEnum):
 @dataclass(frozen=True, slots=True)
 class AskPassword:
     again_of: Account | None = None
-    why: Again | None = None
+    why: ReauthReason | None = None
 
     @property
     def takes_passkey(self) -> bool:
-        return self.why in (None, Again.FORCED)
+        return self.why in (None, ReauthReason.FORCED)
 
 
 @dataclass(frozen=True, slots=True)
@@ -45,7 +45,7 @@ class AskFactor:
 class AskEnrolment:
     account: Account
     is_for_service: bool
-    """Otherwise their organisation requires it, for every sign-in."""
+    """False if the person's organisation requires it for every sign-in."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,7 +88,7 @@ def cancel(work: Work, request: SignOnRequest, session: Progress, proved_by: int
         step = None
     reason = DenialReason.CONSENT_DECLINED if declined else DenialReason.CANCELLED
     match step:
-        case AskEnrolment() | AskPassword(why=Again.BEFORE_ENROLMENT):
+        case AskEnrolment() | AskPassword(why=ReauthReason.BEFORE_ENROLMENT):
             reason = DenialReason.CONTEXT_UNAVAILABLE
         case AskFactor() if not request.context.choose(_SINGLE_FACTOR):
             reason = DenialReason.CONTEXT_UNAVAILABLE
@@ -119,7 +119,7 @@ def admission(session: Progress, *, is_forced: bool = False, proved_by: int | No
         return AskPassword()
     # Re-authentication clears a session's factors, so any that the proved session has are new too.
     if is_forced and session.id != proved_by:
-        return AskPassword(session.account, Again.FORCED)
+        return AskPassword(session.account, ReauthReason.FORCED)
     if isinstance(session, PartialSession):
         if session.account.has_factor:
             return AskFactor(session.account)
@@ -141,7 +141,7 @@ def _step_up(work: Work, request: SignOnRequest, session: Session) -> Authentica
     if request.context.choose(_achieved(account, password=True, factor=True)) is None:
         return DenialReason.CONTEXT_UNAVAILABLE
     if not has_password:
-        return AskPassword(account, Again.PASSKEY_WILL_NOT_DO)
+        return AskPassword(account, ReauthReason.PASSKEY_WILL_NOT_DO)
     return _enrolment(account, session.may_change_factors(work.now), is_for_service=True)
 
 
@@ -157,7 +157,11 @@ def _achieved(account: Account, *, password: bool, factor: bool) -> list[str]:
 
 def _enrolment(account: Account, is_password_recent: bool, *, is_for_service: bool) -> AskEnrolment | AskPassword:
     """Enrolment needs a recent password, so that nobody can add their own factor in an unattended browser."""
-    return AskEnrolment(account, is_for_service) if is_password_recent else AskPassword(account, Again.BEFORE_ENROLMENT)
+    return (
+        AskEnrolment(account, is_for_service)
+        if is_password_recent
+        else AskPassword(account, ReauthReason.BEFORE_ENROLMENT)
+    )
 
 
 def _release(work: Work, request: SignOnRequest, session: Session, context: str) -> AskConsent | DenialReason | Outcome:

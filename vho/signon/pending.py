@@ -1,4 +1,4 @@
-"""A sign-in that waits for the person. Each has an address of its own, so that two tabs never cross."""
+"""Pending sign-ins. Each has its own token and URL, so that two browser tabs never interfere."""
 
 from dataclasses import dataclass
 from datetime import timedelta
@@ -13,7 +13,7 @@ from vho.models.signon import SignInRow
 from vho.signon.sessions import PartialSession, Session
 
 REMEMBERED = timedelta(days=3)
-"""How long after its end a sign-in's page can still lead back to its service."""
+"""How long a finished or expired sign-in is kept, so that its error page can link to the service."""
 
 INSERT = Prepared(insert(SignInRow))
 BY_TOKEN = Prepared(select(SignInRow.__table__).where(SignInRow.token_hash == bindparam("named")).with_for_update())
@@ -75,9 +75,9 @@ def note_opened(work: Work, token: str, session_id: int) -> None:
 
 
 def answers_for(work: Work, token: str, session: Session | PartialSession) -> bool:
-    """Whether giving up ends the session: this sign-in has opened it, or another has left it half open.
+    """Whether cancelling ends the session: this sign-in created it, or another left it partial.
 
-    It holds after the sign-in has timed out too.
+    Also works after the sign-in has timed out.
     """
     row = work.first(BY_TOKEN, {"named": _hash(work, token)})
     if row is None or row.is_answered:

@@ -1,4 +1,4 @@
-"""The sign-on session behind the browser's cookie."""
+"""The single sign-on session, identified by the browser's cookie, and the services that take part in it."""
 
 import secrets
 from dataclasses import dataclass
@@ -19,19 +19,19 @@ from vho.people.accounts.accounts import Account, Status
 from vho.people.directories import directories
 from vho.people.organisations import documents
 
-# Writing the time at every request would buy nothing.
+# `last_seen_at` is updated at most this often, to save a write on most requests.
 IDLE_PRECISION = timedelta(seconds=10)
 FRESH = timedelta(minutes=5)
-"""For so long after a sign-in, a change that needs the password does not ask for it again."""
+"""For this long after a sign-in, a change that needs the password does not ask for it again."""
 FRESH_FOR_FACTORS = timedelta(minutes=15)
-"""Long enough to install an authenticator app, and too short for a browser that was left open."""
+"""Long enough to install an authenticator app, yet short enough to protect an unattended browser."""
 
 BY_TOKEN = Prepared(
     accounts.EVERYONE.join(SessionRow)
     .add_columns(SessionRow.id, SessionRow.started_at, SessionRow.last_seen_at, SessionRow.password_at)
     .add_columns(SessionRow.factor_at, documents.TERMS_VERSION)
     .where(SessionRow.token_hash == bindparam("token_hash"), SessionRow.epoch == Person.session_epoch)
-    # A suspension, erasure or sign-out either comes before this request or waits for it.
+    # The lock serialises this request with any suspension, erasure or sign-out.
     .with_for_update(of=(Person, SessionRow), key_share=True)
 )
 LOCK_PERSON = Prepared(select(Person.id).where(Person.id == bindparam("id")).with_for_update())
@@ -58,20 +58,20 @@ class Session:
     """None unless a second factor was given. Removing or clearing one raises the epoch, which ends the session."""
     has_accepted_terms: bool
     is_stale: bool
-    """Its directory has not been read for too long. It opens nothing until a sync succeeds, but can be ended."""
+    """The person's directory sync is overdue. The session is unusable until a sync succeeds, but can be ended."""
 
     def is_fresh(self, now: datetime) -> bool:
         return now < (self.password_at or self.started_at) + FRESH
 
     def may_change_factors(self, now: datetime) -> bool:
-        """REFEDS MFA: only a first factor may rest on the password."""
+        """REFEDS MFA: a recent password is enough only for enrolling the first factor."""
         proved_at = self.factor_at if self.account.has_factor else self.password_at
         return proved_at is not None and now < proved_at + FRESH_FOR_FACTORS
 
 
 @dataclass(frozen=True, slots=True)
 class PartialSession:
-    """The password was right, and a second factor is due. It is no Session, so nothing that needs one takes it."""
+    """The password was right, and a second factor is due. A separate type, so that it never passes for a Session."""
 
     id: int
     account: Account
@@ -86,30 +86,30 @@ Progress = Session | PartialSession | None
 
 
 def resume(work: Work, token: str | None) -> Session | None:
-    """None unless the session and its account are both alive now, and every factor that is due was given."""
+    """None unless the session is valid, its account is active, and every required factor was given."""
     found = progress(work, token)
     return found if isinstance(found, Session) else None
 
 
 def progress(work: Work, token: str | None) -> Progress:
-    """Only for the steps of a sign-in."""
+    """Like `resume`, but also returns a partial session. Only for the sign-in pages."""
     row = token and work.first(BY_TOKEN, {"token_hash": work.secret.digest("session", token)})
     if not row:
         return None
     account, limits = Account(*row[:-6]), work.settings.sessions
-    number, started_at, last_seen_at, password_at, factor_at, terms_version = row[-6:]
+    session_id, started_at, last_seen_at, password_at, factor_at, terms_version = row[-6:]
     if work.now >= min(started_at + limits.lifetime, last_seen_at + limits.idle):
         return None
     factor_at = factor_at if account.has_factor else None
     if account.status(work.today) is not Status.ACTIVE or not (password_at or factor_at):
         return None
     if work.now - last_seen_at >= IDLE_PRECISION:
-        work.run(TOUCH, {"session_id": number, "last_seen_at": work.now})
+        work.run(TOUCH, {"session_id": session_id, "last_seen_at": work.now})
     if factor_at is None and takes_two_factors(work, account):
-        return PartialSession(number, account, started_at, work.now < password_at + FRESH_FOR_FACTORS)
+        return PartialSession(session_id, account, started_at, work.now < password_at + FRESH_FOR_FACTORS)
     is_stale = directories.is_stale(work, account)
     return Session(
-        number, account, started_at, password_at, factor_at, account.terms_version == terms_version, is_stale
+        session_id, account, started_at, password_at, factor_at, account.terms_version == terms_version, is_stale
     )
 
 
@@ -120,9 +120,9 @@ def takes_two_factors(work: Work, account: Account) -> bool:
 def start(
     work: Work, account: Account, previous: Progress, user_agent: str | None = None, *, by_passkey: bool = False
 ) -> tuple[int, str]:
-    """After the password, or a passkey alone. Returns the session's number and its new cookie.
+    """Call it once a password or passkey is verified. Returns the session's ID and its new cookie.
 
-    The same person keeps their session and its services, but none of the factors given before.
+    If the same person authenticates again, the session and its services stay, and its earlier factors are cleared.
     """
     if not work.first(LOCK_PERSON, {"id": account.id}):
         raise accounts.UnknownPerson(account.username)
@@ -154,7 +154,7 @@ def is_of(session: Session | PartialSession, account: Account) -> bool:
 
 
 def add_factor(work: Work, session: Session | PartialSession, account: Account) -> str:
-    """`account` is what the check or the enrolment returned: a first factor ends every other session."""
+    """Pass the `account` that verification or enrolment returned: a first factor raises its session epoch."""
     token, cookie = _new_cookie(work)
     work.run(TOUCH, {"session_id": session.id, "epoch": account.session_epoch, "factor_at": work.now, **cookie})
     if isinstance(session, PartialSession):
@@ -163,7 +163,7 @@ def add_factor(work: Work, session: Session | PartialSession, account: Account) 
 
 
 def add_password(work: Work, session: Session) -> str:
-    """To a session that a passkey began, for a service that insists on a password. Returns the new cookie."""
+    """Adds a password to a passkey session, for a service that requires one. Returns the new cookie."""
     token, cookie = _new_cookie(work)
     work.run(TOUCH, {"session_id": session.id, "password_at": work.now, **cookie})
     return token
@@ -188,15 +188,15 @@ def _record_sign_in(work: Work, account: Account) -> None:
 
 
 def succeed(work: Work, session_id: int, account: Account, old_token: str) -> None:
-    """The services of the browser's lapsed session still know the person, so a logout has to find them."""
-    lapsed = behind(work, old_token)
-    if lapsed and lapsed.person_id == account.id:
-        earlier = update(SessionRow).where(or_(SessionRow.id == lapsed.id, SessionRow.successor_id == lapsed.id))
+    """Links the browser's expired session to the new one, so that a logout still reaches its services."""
+    expired = behind(work, old_token)
+    if expired and expired.person_id == account.id:
+        earlier = update(SessionRow).where(or_(SessionRow.id == expired.id, SessionRow.successor_id == expired.id))
         work.execute(earlier.where(SessionRow.id != session_id).values(successor_id=session_id))
 
 
 def behind(work: Work, token: str | None) -> Row[int, int] | None:
-    """The `id` and `person_id` of the cookie's session, even if that has lapsed. Only for ending it."""
+    """The `id` and `person_id` of the cookie's session, even an expired one. Only for logout."""
     stored = select(SessionRow.id, SessionRow.person_id).where(SessionRow.successor_id.is_(None))
     return work.execute(stored.where(SessionRow.token_hash == browser_hash(work, token))).first()
 
@@ -206,7 +206,7 @@ def browser_hash(work: Work, token: str | None) -> bytes:
 
 
 def carry_over(work: Work, session: Session, account: Account) -> str:
-    """Lets this session alone outlive a new password or a factor's removal. Its cookie changes, so a copy ends."""
+    """Keeps only this session across a password change or a factor's removal. The new cookie invalidates copies."""
     token, cookie = _new_cookie(work)
     kept = {"epoch": account.session_epoch, "factor_at": session.factor_at if account.has_factor else None}
     work.run(TOUCH, {"session_id": session.id, **kept, **cookie})
@@ -218,7 +218,7 @@ def end(work: Work, session: Session | PartialSession) -> None:
 
 
 def end_by_id(work: Work, session_id: int, account: Account, *, by: str | None = None) -> None:
-    """Also ends the admin sessions that came from it. `by` is the service that asked for it."""
+    """Also ends the admin sessions started from it. `by` is the service that requested the logout."""
     # The sign-on session is always locked before its admin sessions, so that two requests cannot deadlock.
     work.execute(select(SessionRow.id).where(SessionRow.id == session_id).with_for_update())
     ending = or_(SessionRow.id == session_id, SessionRow.successor_id == session_id)
@@ -259,5 +259,5 @@ def new_id() -> str:
 @Prepared
 def _joining(connection: Connection) -> Executable:
     row = upsert(connection, Participation)
-    told = {"name_id": row.excluded.name_id, "session_index": row.excluded.session_index}
-    return row.on_conflict_do_update(index_elements=["session_id", "service", "name_id_format"], set_=told)
+    issued = {"name_id": row.excluded.name_id, "session_index": row.excluded.session_index}
+    return row.on_conflict_do_update(index_elements=["session_id", "service", "name_id_format"], set_=issued)

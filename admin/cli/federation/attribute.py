@@ -1,3 +1,5 @@
+"""`vho attribute`: manages custom attributes."""
+
 from dataclasses import asdict
 
 import click

@@ -1,3 +1,5 @@
+"""`vho release`: previews what a service would get about a person."""
+
 import click
 
 from admin.cli import common

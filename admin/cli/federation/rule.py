@@ -1,3 +1,5 @@
+"""`vho rule`: manages the release rules."""
+
 import click
 
 from admin.cli.common import json_option, print_table, reading, writing

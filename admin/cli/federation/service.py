@@ -1,3 +1,5 @@
+"""`vho service`: lists, shows, blocks, adds and removes services."""
+
 from base64 import b64decode
 from dataclasses import asdict
 from typing import BinaryIO

@@ -1,7 +1,7 @@
-"""A made-up person signs on to our own admin service, through the code that serves everybody.
+"""The synthetic sign-on check: a temporary person signs on to the admin service through the production code.
 
-The transaction is rolled back before the response is signed, and the response never leaves this function. It would open
-nothing anyway: its person, its session and its request do not exist.
+The transaction is rolled back before the response is signed, and the response never leaves this module. It would
+be useless anyway, since its person, session and request do not exist.
 """
 
 import secrets

@@ -1,4 +1,4 @@
-"""Who somebody from another identity provider is. An e-mail address is never an identity."""
+"""Identifies a federated administrator from an assertion. An e-mail address is never used as the identity."""
 
 import re
 from collections.abc import Iterator
@@ -36,23 +36,23 @@ Attributes = dict[str, tuple[str | NameId, ...]]
 
 
 class NoIdentifier(Refusal):
-    def __init__(self, provider: IdentityProvider, attributes: Attributes, faults: list[str]) -> None:
+    def __init__(self, provider: IdentityProvider, attributes: Attributes, errors: list[str]) -> None:
         came = quoted(", ".join(attributes)) if attributes else "none"
         super().__init__(
             f"{provider.entity_id} sent no usable {SUBJECT_ID}, {PAIRWISE_ID}, persistent NameID, {TARGETED_ID} or "
-            f"{PRINCIPAL_NAME}. {''.join(f'{fault} ' for fault in faults)}Attributes that came: {came}."
+            f"{PRINCIPAL_NAME}. {''.join(f'{error} ' for error in errors)}Attributes that came: {came}."
         )
 
 
 def identify(login: Login, provider: IdentityProvider, audience: str) -> FederatedIdentity:
-    """The order is fixed, so that the same release always names the same person. Those never reassigned come first."""
+    """Tries identifiers in a fixed order, non-reassignable first, so that the same release gives the same identity."""
     attributes = _by_own_names(login)
-    faults: list[str] = []
+    errors: list[str] = []
     identifiers = {
-        SUBJECT_ID: _scoped(attributes, SUBJECT_ID, _SUBJECT_SYNTAX, provider, faults),
-        PAIRWISE_ID: _scoped(attributes, PAIRWISE_ID, _SUBJECT_SYNTAX, provider, faults),
-        PERSISTENT_ID: next(_persistent(login, attributes, audience, faults), None),
-        PRINCIPAL_NAME: _scoped(attributes, PRINCIPAL_NAME, _PRINCIPAL_SYNTAX, provider, faults),
+        SUBJECT_ID: _scoped(attributes, SUBJECT_ID, _SUBJECT_SYNTAX, provider, errors),
+        PAIRWISE_ID: _scoped(attributes, PAIRWISE_ID, _SUBJECT_SYNTAX, provider, errors),
+        PERSISTENT_ID: next(_persistent(login, attributes, audience, errors), None),
+        PRINCIPAL_NAME: _scoped(attributes, PRINCIPAL_NAME, _PRINCIPAL_SYNTAX, provider, errors),
     }
     for kind, value in identifiers.items():
         if value:
@@ -65,11 +65,11 @@ def identify(login: Login, provider: IdentityProvider, audience: str) -> Federat
                 mail=next(iter(_texts(attributes, MAIL)), None),
                 entitlements=tuple(dict.fromkeys(_texts(attributes, ENTITLEMENT))),
             )
-    raise NoIdentifier(provider, attributes, faults)
+    raise NoIdentifier(provider, attributes, errors)
 
 
 def _by_own_names(login: Login) -> Attributes:
-    """An attribute that comes under both its urn:oid and its legacy name still has each value once."""
+    """By catalogue name. Values sent under both the urn:oid and the legacy name are deduplicated."""
     found: Attributes = {}
     for saml_name, values in login.attributes.items():
         if definition := catalogue.find(saml_name):
@@ -78,24 +78,24 @@ def _by_own_names(login: Login) -> Attributes:
 
 
 def _scoped(
-    attributes: Attributes, name: str, syntax: re.Pattern[str], provider: IdentityProvider, faults: list[str]
+    attributes: Attributes, name: str, syntax: re.Pattern[str], provider: IdentityProvider, errors: list[str]
 ) -> str | None:
     if name not in attributes:
         return None
     value, *others = attributes[name]
     if others or not isinstance(value, str) or not syntax.fullmatch(value.strip()):
-        faults.append(f"Its {name} is not one value of the form name@scope.")
+        errors.append(f"Its {name} is not one value of the form name@scope.")
         return None
     value = value.strip().lower()
     scope = value.partition("@")[2]
     if scope not in (own.lower() for own in provider.scopes if own.isascii()):
-        faults.append(f"Its {name} has the scope {quoted(scope)}, which its metadata does not list.")
+        errors.append(f"Its {name} has the scope {quoted(scope)}, which its metadata does not list.")
         return None
     return value
 
 
-def _persistent(login: Login, attributes: Attributes, audience: str, faults: list[str]) -> Iterator[str]:
-    """Both carry the same value (SAML Core 8.3.7), so a provider may change from one to the other."""
+def _persistent(login: Login, attributes: Attributes, audience: str, errors: list[str]) -> Iterator[str]:
+    """The NameID and eduPersonTargetedID have the same value (SAML Core 8.3.7), so a provider may use either."""
     candidates = [login.name_id] if login.name_id else []
     if len(targeted := attributes.get(TARGETED_ID, ())) == 1:
         value = targeted[0]
@@ -104,9 +104,9 @@ def _persistent(login: Login, attributes: Attributes, audience: str, faults: lis
         if name_id.format != constants.PERSISTENT:
             continue
         if name_id.name_qualifier not in (None, login.issuer) or name_id.sp_name_qualifier not in (None, audience):
-            faults.append("Its persistent identifier is qualified with another identity provider or service.")
+            errors.append("Its persistent identifier is qualified with another identity provider or service.")
         elif not (0 < len(name_id.value) <= LONGEST and name_id.value.isprintable()):
-            faults.append(f"Its persistent identifier is not one line of 1 to {LONGEST} characters.")
+            errors.append(f"Its persistent identifier is not one line of 1 to {LONGEST} characters.")
         else:
             yield name_id.value
 

@@ -1,4 +1,4 @@
-"""The identity providers that administrators may come from: ours, and those of every source that is not for tests."""
+"""The identity providers that administrators may use: ours, and those of every source that is not test-only."""
 
 from vho.core.errors import Refusal
 from vho.core.work import Work
@@ -13,7 +13,7 @@ class UnknownProvider(Refusal):
 
 
 def find(work: Work, entity_id: str) -> IdentityProvider:
-    """Ours is known from the settings alone, so no feed can put another key or address under its entityID."""
+    """Ours is built from the settings, so no feed can substitute a key or an endpoint for it."""
     if entity_id == work.settings.idp_entity_id:
         return own_entities.identity_provider(work)
     try:
@@ -26,7 +26,7 @@ def find(work: Work, entity_id: str) -> IdentityProvider:
 
 
 def outside(work: Work, entity_id: str) -> IdentityProvider | None:
-    """None for ours, and for one that administrators cannot come from now."""
+    """None for our own provider, and for one that is unknown, expired or test-only."""
     try:
         return None if entity_id == work.settings.idp_entity_id else find(work, entity_id)
     except UnknownProvider:

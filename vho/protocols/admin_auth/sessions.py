@@ -1,5 +1,4 @@
-"""The session of the admin interface. It holds no rights: roles, and the account or the outsider's identity provider,
-are read again at every request."""
+"""Admin sessions. They store no rights: roles, the account and the identity provider are checked at every request."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -16,12 +15,12 @@ from vho.models.admin_sessions import AdminSessionRow
 from vho.models.signon import Participation, SessionRow
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account, Status
-from vho.people.administrators import federated as federated_admins
+from vho.people.administrators import federated
 from vho.people.administrators.federated import FederatedIdentity
 from vho.people.directories import directories
 from vho.people.roles import roles
 from vho.protocols.admin_auth import providers
-from vho.protocols.admin_auth.sign_ins import IDENTITY, Arrival, Local, NotAwaited
+from vho.protocols.admin_auth.sign_ins import IDENTITY, AdminLogin, Local, NotAwaited
 from vho.protocols.saml.logout import state as logout_state
 
 BY_TOKEN = select(AdminSessionRow).where(AdminSessionRow.token_hash == bindparam("token_hash"))
@@ -37,7 +36,7 @@ class FederatedAdmin:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class AdminSession:
-    """One of our people has `account` and `session_index`; anybody else has `administrator_id` and `outsider`."""
+    """A local administrator has `account` and `session_index`; a federated one `administrator_id` and `outsider`."""
 
     id: int
     last_seen_at: datetime
@@ -53,40 +52,38 @@ class AdminSession:
         return Actor(name=self.actor_name, address=address, grants=self.grants)
 
 
-def start(work: Work, arrival: Arrival, previous: str | None) -> str:
+def start(work: Work, login: AdminLogin, previous: str | None) -> str:
     """Returns the cookie."""
-    who, token = arrival.who, new_token()
-    owner = _admit_local(work, who) if isinstance(who, Local) else _admit_outsider(work, who)
+    who, token = login.who, new_token()
+    owner = _admit_local(work, who) if isinstance(who, Local) else _admit_federated(work, who)
     if previous:
         work.execute(delete(AdminSessionRow).where(AdminSessionRow.token_hash == _hash(work, previous)))
-    times = {"started_at": work.now, "last_seen_at": work.now, "ends_at": arrival.ends_at}
-    work.execute(
-        insert(AdminSessionRow), {"token_hash": _hash(work, token), "is_mfa": arrival.is_mfa, **times, **owner}
-    )
+    times = {"started_at": work.now, "last_seen_at": work.now, "ends_at": login.ends_at}
+    work.execute(insert(AdminSessionRow), {"token_hash": _hash(work, token), "is_mfa": login.is_mfa, **times, **owner})
     return token
 
 
 def resume(work: Work, token: str | None) -> AdminSession | None:
-    """None unless the session is alive now, and so is its account or its identity provider. Writes nothing."""
+    """None unless the session and its account or identity provider are all still valid. Writes nothing."""
     row = _stored(work, token)
-    if row is None or _is_over(work, row):
+    if row is None or _has_expired(work, row):
         return None
     if work.settings.administrators.require_mfa and not row.is_mfa:
         return None
-    return _resume_outsider(work, row) if row.person_id is None else _resume_local(work, row)
+    return _resume_federated(work, row) if row.person_id is None else _resume_local(work, row)
 
 
 def has_timed_out(work: Work, token: str | None) -> bool:
     row = _stored(work, token)
-    return row is not None and _is_over(work, row)
+    return row is not None and _has_expired(work, row)
 
 
 def touch(work: Work, session: AdminSession) -> None:
-    """Work here also keeps the sign-on session from idling, so that signing out of that one still ends both."""
+    """Also keeps the sign-on session from idling out, so that signing out of that one still ends both."""
     if session.session_index:
         work.execute(
             update(SessionRow)
-            .where(SessionRow.id.in_(_origin(session.session_index)))
+            .where(SessionRow.id.in_(_sign_on_session(session.session_index)))
             .where(SessionRow.last_seen_at > work.now - work.settings.sessions.idle)
             .values(last_seen_at=work.now)
         )
@@ -94,15 +91,15 @@ def touch(work: Work, session: AdminSession) -> None:
 
 
 def end(work: Work, token: str | None) -> tuple[bool, str | None]:
-    """Ends our sign-on session too, even if this one has timed out: else the next visitor would walk back in.
+    """Also ends the sign-on session, even after a timeout; otherwise the browser's next user could sign back in.
 
-    Returns whether it was an outsider's, whose session at home we cannot end, and the ticket of any logout.
+    Returns whether the administrator is federated (we cannot end their home session), and any logout ticket.
     """
     row = _stored(work, token)
     if row is None:
         return False, None
     account = None if row.person_id is None else accounts.by_id(work, row.person_id)
-    origin = account and work.execute(_origin(row.session_index)).scalar()
+    origin = account and work.execute(_sign_on_session(row.session_index)).scalar()
     ticket = logout_state.begin(work, row.person_id, [origin]) if origin else None
     if work.execute(delete(AdminSessionRow).where(AdminSessionRow.id == row.id)).rowcount:
         audit.record(work, audit.Event.ADMIN_SIGNED_OUT, **_about(work, account or row.administrator_id))
@@ -113,7 +110,7 @@ def _admit_local(work: Work, who: Local) -> dict[str, Any]:
     """A sign-out, a suspension or a new password since the assertion was made voids it."""
     account = accounts.by_id(work, who.person_id)
     origin = select(SessionRow.id).where(
-        SessionRow.id.in_(_origin(who.session_index)),
+        SessionRow.id.in_(_sign_on_session(who.session_index)),
         SessionRow.person_id == account.id,
         SessionRow.epoch == account.session_epoch,
     )
@@ -123,10 +120,10 @@ def _admit_local(work: Work, who: Local) -> dict[str, Any]:
     return {"person_id": account.id, "epoch": account.session_epoch, "session_index": who.session_index}
 
 
-def _admit_outsider(work: Work, identity: FederatedIdentity) -> dict[str, Any]:
+def _admit_federated(work: Work, identity: FederatedIdentity) -> dict[str, Any]:
     providers.find(work, identity.issuer)
-    number = federated_admins.arrive(work, identity)
-    _record_sign_in(work, number, federated_admins.grants_of(work, number), issuer=identity.issuer)
+    number = federated.arrive(work, identity)
+    _record_sign_in(work, number, federated.grants_of(work, number), issuer=identity.issuer)
     return {"administrator_id": number, "identity": IDENTITY.dump_json(identity).decode()}
 
 
@@ -147,7 +144,7 @@ def _resume_local(work: Work, row: Stored) -> AdminSession | None:
     )
 
 
-def _resume_outsider(work: Work, row: Stored) -> AdminSession | None:
+def _resume_federated(work: Work, row: Stored) -> AdminSession | None:
     identity = IDENTITY.validate_json(row.identity)
     provider = providers.outside(work, identity.issuer)
     if provider is None:
@@ -156,8 +153,8 @@ def _resume_outsider(work: Work, row: Stored) -> AdminSession | None:
         id=row.id,
         last_seen_at=row.last_seen_at,
         name=identity.name or identity.label,
-        actor_name=federated_admins.actor_name(work, row.administrator_id),
-        grants=federated_admins.grants_of(work, row.administrator_id),
+        actor_name=federated.actor_name(work, row.administrator_id),
+        grants=federated.grants_of(work, row.administrator_id),
         administrator_id=row.administrator_id,
         outsider=FederatedAdmin(identity, provider.presentation.names),
     )
@@ -167,14 +164,14 @@ def _stored(work: Work, token: str | None) -> Stored | None:
     return work.execute(BY_TOKEN, {"token_hash": _hash(work, token)}).first() if token else None
 
 
-def _is_over(work: Work, row: Stored) -> bool:
+def _has_expired(work: Work, row: Stored) -> bool:
     limits = work.settings.sessions
     if row.ends_at and row.ends_at <= work.now - work.settings.saml.clock_skew:
         return True
     return bool(work.now >= min(row.started_at + limits.admin_lifetime, row.last_seen_at + limits.admin_idle))
 
 
-def _origin(session_index: str) -> Select[int]:
+def _sign_on_session(session_index: str) -> Select[int]:
     return select(Participation.session_id).where(Participation.session_index == session_index)
 
 
@@ -188,7 +185,7 @@ def _record_sign_in(work: Work, owner: Account | int, grants: frozenset[Grant], 
 
 
 def _about(work: Work, owner: Account | int) -> dict[str, Any]:
-    """An outsider has no username: their rows must never show in the history of one of our people."""
+    """A federated administrator has no username, so that their rows never show in a local person's history."""
     if isinstance(owner, Account):
         return {"username": owner.username, "organisation": owner.organisation_slug}
-    return {"administrator": federated_admins.actor_name(work, owner)}
+    return {"administrator": federated.actor_name(work, owner)}

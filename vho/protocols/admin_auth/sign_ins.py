@@ -1,7 +1,7 @@
 """The admin interface as a service provider (SAML Profiles 4.1).
 
-The answer comes in a POST from another site, without our cookies. So it is kept under a ticket, and only the browser
-that began the sign-in can collect it: nobody can be signed in by somebody else's response.
+The Response arrives in a cross-site POST, without our cookies. It is stored under a ticket that only the browser
+which began the sign-in can redeem. This prevents login CSRF.
 """
 
 import hmac
@@ -65,20 +65,20 @@ class Local:
 
 
 @dataclass(frozen=True, slots=True)
-class Arrival:
+class AdminLogin:
     who: Local | FederatedIdentity
     provider: str
     ends_at: datetime | None
     wanted: str
     is_mfa: bool
     is_fresh: bool
-    """The admin session's idle limit would mean nothing if an older sign-on session could start a new one."""
+    """Recently authenticated. Otherwise an old sign-on session would defeat the admin session's idle timeout."""
 
 
 def begin(
     runtime: Runtime, visitor: Actor, entity_id: str, *, browser: str, wanted: str, force_authn: bool
 ) -> Outbound:
-    """Signs the request, if it must, outside the write transaction."""
+    """Builds the AuthnRequest. Any signing is done outside the write transaction."""
     settings, request_id = runtime.settings, new_id()
     if entity_id != settings.idp_entity_id:
         mdq_lookup.ensure(runtime, entity_id)
@@ -109,7 +109,7 @@ def begin(
 
 
 def answer(runtime: Runtime, visitor: Actor, form: Mapping[str, str]) -> str:
-    """Verifies a response outside the write transaction, spends its request, and returns the ticket."""
+    """Verifies a Response outside the write transaction, marks its request as answered, and returns the ticket."""
     settings, rules = runtime.settings, saml_rules(runtime.settings)
     inbound = service_provider.read_response(form, rules=rules)
     request_id = inbound.in_response_to or ""
@@ -150,24 +150,24 @@ def answer(runtime: Runtime, visitor: Actor, form: Mapping[str, str]) -> str:
             "authenticated_at": login.authn_instant,
             "is_mfa": is_mfa,
             # Only our own provider can name one of our people, whatever scopes another's metadata lists.
-            **(_local(work, login) if asked == settings.idp_entity_id else _outsider(work, login, provider)),
+            **(_local(work, login) if asked == settings.idp_entity_id else _federated(work, login, provider)),
         }
         if not work.execute(update(AdminSignInRow).where(*awaited).values(result)).rowcount:
             raise NotAwaited()
     return ticket
 
 
-def collect(work: Work, ticket: str, browser: str | None) -> Arrival:
+def collect(work: Work, ticket: str, browser: str | None) -> AdminLogin:
     spend = delete(AdminSignInRow).where(AdminSignInRow.ticket_hash == work.secret.digest("admin ticket", ticket))
     row = work.execute(spend.returning(*AdminSignInRow.__table__.columns)).first()
     if row is None or work.now >= row.answered_at + TICKET_LIFETIME:
         raise NotAwaited()
     if not browser or not hmac.compare_digest(row.browser_hash, work.secret.digest("admin browser", browser)):
         raise OtherBrowser()
-    # Asking such a provider once more would go round in circles.
+    # The provider ignored ForceAuthn, so asking again would loop.
     if row.is_forced and row.authenticated_at < row.begun_at - work.settings.saml.clock_skew:
         raise NotAfresh(row.provider, row.authenticated_at)
-    return Arrival(
+    return AdminLogin(
         who=IDENTITY.validate_json(row.identity) if row.identity else Local(row.person_id, row.session_index),
         provider=row.provider,
         ends_at=row.ends_at,
@@ -190,6 +190,6 @@ def _local(work: Work, login: service_provider.Login) -> dict[str, Any]:
     return {"person_id": person_id, "session_index": login.session_index}
 
 
-def _outsider(work: Work, login: service_provider.Login, provider: IdentityProvider) -> dict[str, Any]:
+def _federated(work: Work, login: service_provider.Login, provider: IdentityProvider) -> dict[str, Any]:
     identity = identities.identify(login, provider, own_entities.admin_entity_id(work.settings))
     return {"identity": IDENTITY.dump_json(identity).decode(), "ends_at": login.session_not_on_or_after}

@@ -1,4 +1,4 @@
-"""Responses that wait in the database, so that a service can fetch each once, from any node."""
+"""The Artifact binding: responses are stored until the service resolves them, once, on any node."""
 
 from datetime import timedelta
 
@@ -53,7 +53,7 @@ def resolve(runtime: Runtime, visitor: Actor, inbound: Inbound) -> bytes:
 
 
 def _take(work: Work, service: str, artifact: str) -> bytes | None:
-    """One statement, so that of simultaneous attempts one wins, and another service's touches nothing."""
+    """A single DELETE, so that only one concurrent attempt wins, and another service cannot use the artifact up."""
     own = delete(ArtifactRow).where(
         ArtifactRow.hash == work.secret.digest(_PURPOSE, artifact), ArtifactRow.service == service
     )
@@ -68,7 +68,7 @@ def _take(work: Work, service: str, artifact: str) -> bytes | None:
 
 
 def _is_still_signed_in(work: Work, session_index: str) -> bool:
-    """A suspension, an erasure, a new password or a logout may have come in between."""
+    """A suspension, erasure, password change or logout may have happened since the artifact was issued."""
     holder = (
         accounts.EVERYONE.join(SessionRow)
         .join(Participation)

@@ -1,6 +1,6 @@
-"""The attribute authority: what a service may learn about a person who is not at the browser.
+"""The attribute authority: answers AttributeQuery messages.
 
-Services delete accounts on UnknownPrincipal, so whatever may pass by itself is a fault or RequestDenied instead.
+Services delete accounts on UnknownPrincipal, so temporary conditions get a SOAP fault or RequestDenied instead.
 """
 
 from functools import partial
@@ -66,18 +66,18 @@ def _decide(work: Work, service: SamlService, query: AttributeQuery) -> Statemen
 
 
 def _holder(work: Work, service: str, query: AttributeQuery) -> Account | Status:
-    """Both look-ups include the service, so another's identifier is like one that never existed."""
+    """Both look-ups are scoped to the service, so another service's identifier is simply unknown."""
     subject, person_id = query.subject, None
     if subject.format != constants.TRANSIENT:
         key = identifiers.value_hash(work, IdentifierType.NAME_ID, service, subject.value)
-        lasting = Identifier.kind.in_([IdentifierType.NAME_ID.value, IdentifierType.TARGETED_ID.value])
-        row = work.execute(identifiers.HOLDER.where(lasting, identifiers.live(work)), {"hash": key}).first()
+        is_persistent = Identifier.kind.in_([IdentifierType.NAME_ID.value, IdentifierType.TARGETED_ID.value])
+        row = work.execute(identifiers.HOLDER.where(is_persistent, identifiers.live(work)), {"hash": key}).first()
         if row and row.person_id is None:
-            return Status.REQUEST_DENIED  # Imported from the old identity provider, ahead of its owner.
+            return Status.REQUEST_DENIED  # An imported identifier whose owner has not been migrated yet.
         person_id = row.person_id if row else None
     if person_id is None and subject.format != constants.PERSISTENT:
         person_id = _in_session(work, service, subject.value)
-    # A suspension or an erasure either comes before this query or waits for it.
+    # The lock serialises this query with any suspension or erasure.
     locked = accounts.BY_ID.with_for_update(of=Person, key_share=True)
     found = person_id and work.execute(locked, {"id": person_id}).first()
     if found:
@@ -88,7 +88,7 @@ def _holder(work: Work, service: str, query: AttributeQuery) -> Account | Status
 
 
 def _may_be_computed(work: Work, service: str, value: str) -> bool:
-    """The old identity provider's formula gave out values that are stored only at their owner's next sign-on."""
+    """A legacy algorithm's values are stored only at their owner's next sign-on, so an unknown one may be valid."""
     formulas = select(Formula.id).where(
         Formula.kind.in_([IdentifierType.NAME_ID.value, IdentifierType.TARGETED_ID.value]),
         Formula.service.is_(None) | (Formula.service == service),
@@ -100,7 +100,7 @@ def _may_be_computed(work: Work, service: str, value: str) -> bool:
 
 
 def _in_session(work: Work, service: str, transient: str) -> int | None:
-    """A query is not the person's doing, so it does not keep their session alive."""
+    """The owner of a transient NameID. A query does not extend their session."""
     live = (
         select(SessionRow.person_id)
         .join(Participation)

@@ -35,21 +35,21 @@ class Pasted:
 
 
 def read(work: Work, text: str) -> Pasted:
-    """Faults have the key `metadata`, here and in the verbs."""
+    """Parses pasted metadata. All errors in this module are reported under the key `metadata`."""
     work.actor.require_operator()
     xml = _tidied(text)
     try:
         entity, valid_until = _only_entity(work, xml)
         provider = entity.service
         if provider is None or not any(consumer.binding == constants.HTTP_POST for consumer in provider.consumers):
-            raise _fault(_("Paste the metadata of a SAML 2 service that takes answers by HTTP-POST. This has none."))
+            raise _invalid(_("Paste the metadata of a SAML 2 service that takes answers by HTTP-POST. This has none."))
         services.protection_for(work, provider)
     except SamlRefusal as refusal:
-        raise _fault(_("Ask the service for corrected metadata. {cause}", cause=str(refusal))) from None
+        raise _invalid(_("Ask the service for corrected metadata. {cause}", cause=str(refusal))) from None
     if store.has_expired(work, valid_until):
-        raise _fault(_("Ask the service for a fresh copy: this one has expired."))
+        raise _invalid(_("Ask the service for a fresh copy: this one has expired."))
     if entity.entity_id in (work.settings.idp_entity_id, own_entities.admin_entity_id(work.settings)):
-        raise _fault(_("Paste the service’s metadata: this entityID is our own."))
+        raise _invalid(_("Paste the service’s metadata: this entityID is our own."))
     return Pasted(xml, provider, valid_until)
 
 
@@ -60,16 +60,16 @@ def find(work: Work, entity_id: str) -> LocalService | None:
 
 
 def check_place(work: Work, pasted: Pasted, replaced: str | None) -> None:
-    """Whether it can be added, or take the place of `replaced`. Changes nothing."""
+    """Raises unless the service can be added, or can replace `replaced`. Changes nothing."""
     work.actor.require_operator()
     entity_id = pasted.provider.entity_id
     if replaced:
         if entity_id != replaced:
-            raise _fault(_("This has another entityID, {other}. Add it as a new service.", other=entity_id))
+            raise _invalid(_("This has another entityID, {other}. Add it as a new service.", other=entity_id))
     elif find(work, entity_id):
-        raise _fault(ALREADY_HERE)
+        raise _invalid(ALREADY_HERE)
     elif source := store.source_holding(work, entity_id):
-        raise _fault(_("The source {source} already lists this entityID, so it cannot be added here.", source=source))
+        raise _invalid(_("The source {source} already lists this entityID, so it cannot be added here.", source=source))
 
 
 def add(work: Work, pasted: Pasted, organisation: Organisation | None) -> None:
@@ -77,7 +77,7 @@ def add(work: Work, pasted: Pasted, organisation: Organisation | None) -> None:
     entity_id = pasted.provider.entity_id
     row = upsert(work.connection, LocalService).values(entity_id=entity_id, **_columns(work, pasted, organisation))
     if not work.execute(row.on_conflict_do_nothing().returning(LocalService.entity_id)).first():
-        raise _fault(ALREADY_HERE)
+        raise _invalid(ALREADY_HERE)
     _record(work, audit.Event.SERVICE_ADDED, pasted, organisation)
 
 
@@ -98,19 +98,19 @@ def remove(work: Work, entity_id: str) -> None:
 
 
 def _tidied(text: str) -> str:
-    """Without what a browser, a mail or a chat puts around and into it."""
+    """Strips what copying from a browser, mail or chat adds around and inside the XML."""
     if len(text) > LONGEST:
-        raise _fault(_("Paste one service’s metadata, of {most} characters at most.", most=LONGEST))
+        raise _invalid(_("Paste one service’s metadata, of {most} characters at most.", most=LONGEST))
     start, end = text.find("<"), text.rfind(">")
     if not 0 <= start < end:
-        raise _fault(_("Paste the XML itself. If you have its address, open that and copy the page’s source."))
+        raise _invalid(_("Paste the XML itself. If you have its address, open that and copy the page’s source."))
     xml = text[start : end + 1].replace("\r\n", "\n").replace("\N{NO-BREAK SPACE}", " ")
     # The text is decoded already, so the encoding that it declares no longer holds.
     return _DECLARATION.sub("", xml)
 
 
 def _only_entity(work: Work, xml: str) -> tuple[Entity, datetime | None]:
-    """With its end. Some products wrap their one entity in a group, which may end sooner."""
+    """The entity and its expiry. Some products wrap it in an EntitiesDescriptor, which may expire sooner."""
     source, rules = xml.encode(errors="replace"), saml_rules(work.settings)
     if "EntitiesDescriptor" in xml:
         feed = feeds.read_feed(source, feeds.Trust(unsigned=True), rules=rules, now=work.now)
@@ -133,7 +133,7 @@ def _columns(work: Work, pasted: Pasted, organisation: Organisation | None) -> d
     }
 
 
-def _fault(fix: Phrase) -> InvalidInput:
+def _invalid(fix: Phrase) -> InvalidInput:
     return InvalidInput({"metadata": fix})
 
 

@@ -1,4 +1,4 @@
-"""Our identity provider and our admin interface. They know each other from the settings, so /admin needs no feed."""
+"""Our own SAML entities, the identity provider and the admin interface: endpoints and metadata, from the settings."""
 
 from vho.attributes import categories
 from vho.attributes.catalogue import (
@@ -24,7 +24,7 @@ from vho.saml.security.credentials import peer_key
 
 ADMIN_REQUESTS = {PRINCIPAL_NAME: True, DISPLAY_NAME: False}
 """Each attribute that the admin interface asks our own provider for, and whether it is required."""
-OUTSIDE_REQUESTS = ADMIN_REQUESTS | dict.fromkeys((TARGETED_ID, MAIL, ENTITLEMENT, SUBJECT_ID, PAIRWISE_ID), False)
+FEDERATED_REQUESTS = ADMIN_REQUESTS | dict.fromkeys((TARGETED_ID, MAIL, ENTITLEMENT, SUBJECT_ID, PAIRWISE_ID), False)
 SIRTFI = {
     "no": (),
     "v1": ("https://refeds.org/sirtfi",),
@@ -120,7 +120,7 @@ def admin_metadata(work: Work) -> bytes:
         consumer_url=admin_consumer_url(settings),
         signing=keys.published(work, KeyUse.SIGNING),
         encryption=keys.published(work, KeyUse.ENCRYPTION),
-        requested=[(CATALOGUE[name].saml_name, name, required) for name, required in OUTSIDE_REQUESTS.items()],
+        requested=[(CATALOGUE[name].saml_name, name, required) for name, required in FEDERATED_REQUESTS.items()],
         name_id_formats=[constants.PERSISTENT, constants.TRANSIENT],
         signs_requests=False,
         discovery_response_url=admin_login_url(settings),

@@ -1,4 +1,4 @@
-"""A signed message acts once, on whichever node it arrives."""
+"""The replay cache: a signed message is accepted once across all nodes."""
 
 from vho.core.db.storage import upsert
 from vho.core.errors import Refusal
@@ -13,9 +13,9 @@ class Replayed(Refusal):
 
 
 def spend(work: Work, issuer: str, message_id: str) -> None:
-    """Only after its signature has been checked, so that a stranger can neither fill the table nor spend an ID."""
+    """Call it after verifying the signature, so that an attacker can neither fill the table nor use up an ID."""
     saml = work.settings.saml
-    # It may be dated one skew ahead and is accepted one skew late. The third is for the clocks of our own nodes.
+    # A message may be dated one skew ahead and accepted one skew late. The third covers our own nodes' clocks.
     forget_at = work.now + saml.request_lifetime + 3 * saml.clock_skew
     key = work.secret.digest("message", f"{message_id} {issuer}")
     row = upsert(work.connection, SpentMessage).values(hash=key, forget_at=forget_at)

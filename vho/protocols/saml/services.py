@@ -100,9 +100,9 @@ def protection_for(work: Work, provider: ServiceProvider, *, is_own: bool = Fals
 
 
 def described(work: Work, entity_id: str) -> ServiceProvider | None:
-    """For naming a service on a page. A blocked one is not named, so that no page links to it.
+    """The metadata for showing a service on a page. None for a blocked one, so that no page links to it.
 
-    Nor is a local service named to an administrator who does not serve its organisation.
+    Also None for another organisation's local service, if the actor is an administrator.
     """
     if entity_id == own_entities.admin_entity_id(work.settings):
         return own_entities.admin_service(work)

@@ -1,4 +1,4 @@
-"""Calling a service by SOAP. The address comes from metadata that others wrote, so the call is fenced in."""
+"""The SOAP client. URLs come from third-party metadata, so it guards against SSRF and limits time and size."""
 
 import socket
 import ssl
@@ -39,7 +39,7 @@ class Unreachable(Refusal):
 
 
 class NoAnswer(Unreachable):
-    """The service is down or silent, whatever it is asked."""
+    """A connection failure or timeout, which any other request would meet too."""
 
 
 def call(runtime: Runtime, url: str, body: bytes, keys: Sequence[PeerKey] = ()) -> bytes:
@@ -67,7 +67,7 @@ def is_allowed(written: str, private_networks: Sequence[str]) -> bool:
 
 
 def _unwrapped(address: IPv4Address | IPv6Address) -> IPv4Address | IPv6Address:
-    """An IPv6 address that only carries an IPv4 one leads to that."""
+    """The IPv4 address inside a NAT64, 6to4 or IPv4-mapped one."""
     if isinstance(address, IPv4Address):
         return address
     if address in _NAT64:
@@ -76,7 +76,7 @@ def _unwrapped(address: IPv4Address | IPv6Address) -> IPv4Address | IPv6Address:
 
 
 class _Call:
-    """http.client, on a socket that we connect, knows neither proxies nor redirects."""
+    """One request, by http.client on our own socket, so that no proxy or redirect is followed."""
 
     def __init__(self, runtime: Runtime, url: str, deadline: float) -> None:
         self.settings, self.url, self.parts, self.deadline = runtime.settings, url, urlsplit(url), deadline
@@ -108,7 +108,7 @@ class _Call:
         return left
 
     def _addresses(self) -> list[str]:
-        """The resolver has no time limit of its own, so it is waited for from outside."""
+        """getaddrinfo has no timeout, so it runs in a thread."""
         found: Future[list[str]] = Future()
 
         def look_up() -> None:
@@ -122,7 +122,7 @@ class _Call:
         return found.result(self._seconds_left())
 
     def _connect(self) -> socket.socket:
-        """To the very address that was judged: the name is not looked up a second time."""
+        """Connects to an address that was checked, with no second look-up (DNS rebinding)."""
         addresses = self._addresses()
         allowed = [one for one in addresses if is_allowed(one, self.settings.back_channel.private_networks)]
         if not allowed:
@@ -137,7 +137,7 @@ class _Call:
 
     @contextmanager
     def _cut_at_deadline(self, connected: socket.socket) -> Iterator[None]:
-        """A server that trickles never trips the socket's time limit. TLS takes the socket over, hence the copy."""
+        """A slow drip never trips the socket timeout, so a timer closes it. The dup survives the TLS wrap."""
         connected.settimeout(self._seconds_left())
         with connected.dup() as copy:
             alarm = Timer(self._seconds_left(), _cut, [copy])

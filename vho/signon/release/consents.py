@@ -29,7 +29,7 @@ STORED = Prepared(
 @dataclass(frozen=True, slots=True)
 class ConsentState:
     release: Release
-    """Less what the person unticked."""
+    """Without the attributes that the person unticked."""
     unticked: Collection[str]
     is_agreed: bool
     was_given: bool = False

@@ -1,4 +1,4 @@
-"""Which service got what about a person, and when. It is read from the audit rows, so it reaches as far as they do."""
+"""The release history: which service got which attributes, and when. It is read from the audit rows."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -48,11 +48,11 @@ def recipients(work: Work, account: Account) -> list[Recipient]:
 
 
 def _disclosures(work: Work, account: Account, among: ColumnElement[bool], limit: int | None) -> list[Disclosure]:
-    """A persistent NameID is the targeted ID under another name, so it is listed as that."""
-    lasting = set(work.execute(select(Identifier.value).where(Identifier.person_id == account.id)).scalars())
+    """A persistent subject identifier is listed as eduPersonTargetedID, whose value it has."""
+    persistent = set(work.execute(select(Identifier.value).where(Identifier.person_id == account.id)).scalars())
     rows = select(AuditRow).where(among, IS_A_RELEASE).order_by(AuditRow.id.desc()).limit(limit)
     found = []
     for row in work.execute(rows).all():
-        identified = [TARGETED_ID] if lasting.intersection(row.details["identifiers"]) else []
+        identified = [TARGETED_ID] if persistent.intersection(row.details["identifiers"]) else []
         found.append(Disclosure(row.at, row.service, list(dict.fromkeys([*identified, *row.details["attributes"]]))))
     return found

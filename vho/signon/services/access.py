@@ -1,4 +1,4 @@
-"""Which accounts may reach which services, once both are in good order themselves."""
+"""The access decision: whether an active account may use a service."""
 
 from enum import StrEnum
 
@@ -49,7 +49,7 @@ class Barred(Refusal):
 
 
 def barrier(service: Service, account: Account) -> Barrier | None:
-    """HREF 1.7.2. A test account's password is passed around, so it never opens the admin pages."""
+    """None if access is allowed (HREF 1.7.2). Test passwords are shared, so they never open the admin pages."""
     if service.organisation_id not in (None, account.organisation_id):
         return Barrier.OTHER_ORGANISATION
     if not account.is_test:
@@ -58,7 +58,7 @@ def barrier(service: Service, account: Account) -> Barrier | None:
 
 
 def record(work: Work, barred: Barred) -> str:
-    """Returns the reference for the guest's page. Reloading that page adds at most one row in an hour."""
+    """Audits the refusal, at most once an hour. Returns the reference for the error page."""
     account, hour = barred.account, int(work.now.timestamp()) // 3600
     reference = error_references.to_record(
         work.secret, work.today, f"{account.id} {barred.barrier} {hour} {barred.service}"

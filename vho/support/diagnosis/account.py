@@ -1,4 +1,4 @@
-"""What keeps a person from every service. Each cause is reported, not only the first."""
+"""Diagnoses problems with the account itself. Every cause is reported, not only the first."""
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
@@ -15,11 +15,11 @@ from vho.support.diagnosis.findings import Finding, Fix, Weight
 
 
 def check(work: Work, account: Account, wrong_passwords: int, *, needs_address: bool) -> Iterator[Finding]:
-    yield from _standing(work, account)
+    yield from _status(work, account)
     if not account.activated_at:
         yield _not_activated(work, account)
         return
-    yield from _waiting(work, account)
+    yield from _rate_limits(work, account)
     if wrong_passwords:
         title = ngettext(
             "The last password given was wrong", "The last {count} passwords given were wrong", wrong_passwords
@@ -38,7 +38,7 @@ def check(work: Work, account: Account, wrong_passwords: int, *, needs_address: 
         yield Finding(Weight.NOTE, _("The current terms of use are not accepted yet"), advice)
 
 
-def _standing(work: Work, account: Account) -> Iterator[Finding]:
+def _status(work: Work, account: Account) -> Iterator[Finding]:
     if account.organisation_suspended_at:
         advice = _("None of its people can sign in.")
         yield Finding(Weight.STOPS, _("The organisation is suspended or closed"), advice, Fix.ORGANISATION)
@@ -72,7 +72,7 @@ def _not_activated(work: Work, account: Account) -> Finding:
     return Finding(Weight.STOPS, _("The account is not activated"), advice, fix, invitation.failure)
 
 
-def _waiting(work: Work, account: Account) -> Iterator[Finding]:
+def _rate_limits(work: Work, account: Account) -> Iterator[Finding]:
     lockout = throttles.lockout(work, account.username)
     locked = _("The password is locked, after {count} wrong ones in a row", count=lockout.in_a_row)
     waiting = _("They must wait, after too many wrong passwords")

@@ -10,13 +10,11 @@ from vho.core.work import Work
 from vho.people.accounts.accounts import Account, Status
 from vho.people.authentication import second_factor
 from vho.people.authentication.authentication import DIRECTORY_FAILURES
+from vho.signon.outcomes import DenialReason
 from vho.signon.services.access import Barrier
 
 ROWS_READ = 300
 WRONG_PASSWORD = "wrong_password"  # noqa: S105
-DECLINED = "RequestDenied"
-CANCELLED = "AuthnFailed"
-NO_CONTEXT = "NoAuthnContext"
 
 SUCCESSES: dict[str, Phrase] = {
     Event.SIGNED_IN: _("Signed in with the password"),
@@ -32,14 +30,14 @@ FAILURES: dict[str, Phrase] = {
     Status.EXPIRED: _("The account had expired"),
     **{barrier: barrier.heading for barrier in Barrier},
     **DIRECTORY_FAILURES,
-    DECLINED: _("Declined to share their details, or to accept the terms"),
-    CANCELLED: _("Cancelled the sign-in"),
+    DenialReason.CONSENT_DECLINED: _("Declined to share their details, or to accept the terms"),
+    DenialReason.CANCELLED: _("Cancelled the sign-in"),
 }
 SERVICE_FAULTS: dict[str, Phrase] = {
-    "NoPassive": _("The service forbade any question, and one was needed"),
-    NO_CONTEXT: _("The sign-in was not of the kind that was demanded"),
-    "InvalidNameIDPolicy": _("The service demands a kind of identifier that it cannot get"),
-    "UnknownPrincipal": _("The service expected a different person"),
+    DenialReason.INTERACTION_REQUIRED: _("The service forbade any question, and one was needed"),
+    DenialReason.CONTEXT_UNAVAILABLE: _("The sign-in was not of the kind that was demanded"),
+    DenialReason.SUBJECT_FORMAT_UNAVAILABLE: _("The service demands a kind of identifier that it cannot get"),
+    DenialReason.WRONG_SUBJECT: _("The service expected a different person"),
 }
 UNSUPPORTED = _("The service asked for something that we do not support")
 

@@ -1,4 +1,4 @@
-"""Why a person cannot sign in. A new cause is one more `Finding` from one of the `of_` modules."""
+"""Collects the findings on why a person cannot sign in. To add a cause, yield a `Finding` from one of the checks."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,7 @@ from vho.support.diagnosis.service import Preview
 @dataclass(frozen=True, slots=True)
 class Diagnosis:
     findings: list[Finding]
-    """The weightiest first."""
+    """The most severe first."""
     attempts: list[Attempt]
     preview: Preview | None
 

@@ -1,4 +1,4 @@
-"""What a check finds, and who may put it right."""
+"""A diagnosis finding: its severity, its fix, and who may apply that."""
 
 from dataclasses import dataclass
 from enum import Enum, IntEnum, auto

@@ -1,4 +1,4 @@
-"""Whether a group's values arrive, found by putting each through the real release policy."""
+"""Previews whether each of a group's values reaches its service, by running the release policy."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -50,7 +50,7 @@ def of_group(work: Work, group: Group) -> list[ValuePreview]:
 
 
 def known_to(work: Work, organisation_id: int | None, entity_id: str) -> KnownService | None:
-    """Another organisation's local service looks like none."""
+    """None for an unknown service, and for another organisation's local service."""
     try:
         known = store.find_service(work, entity_id)
     except store.UnknownService:
@@ -59,7 +59,7 @@ def known_to(work: Work, organisation_id: int | None, entity_id: str) -> KnownSe
 
 
 def is_open(owner_id: int | None, organisation_id: int | None) -> bool:
-    """Whether a service that is limited to its owner's people may be offered to this organisation, or to any."""
+    """Whether a service limited to `owner_id` is available to this organisation. None stands for no limit."""
     return organisation_id is None or owner_id in (None, organisation_id)
 
 

@@ -1,4 +1,4 @@
-"""What keeps a person from giving a second factor, or from having one."""
+"""Diagnoses problems with second factors."""
 
 from collections.abc import Iterator, Sequence
 
@@ -6,8 +6,7 @@ from vho.core.i18n import _
 from vho.core.work import Work
 from vho.people.accounts.accounts import Account
 from vho.people.authentication.second_factor import BAD_PASSKEY, WRONG_CODE
-from vho.people.mfa import inventory, otp_rate_limit
-from vho.people.mfa import policy as mfa_policy
+from vho.people.mfa import inventory, otp_rate_limit, policy
 from vho.people.mfa.factor_types import FactorType
 from vho.people.throttling.rate_limits import Throttled
 from vho.protocols.saml import own_entities
@@ -17,7 +16,7 @@ from vho.support.diagnosis.findings import Finding, Fix, Weight
 
 def check(work: Work, account: Account, entity_id: str | None, attempts: Sequence[Attempt]) -> Iterator[Finding]:
     if account.has_factor:
-        yield from _trouble(work, account, attempts[0] if attempts else None)
+        yield from _factor_problems(work, account, attempts[0] if attempts else None)
     elif account.activated_at:
         yield from _missing(work, account, entity_id)
 
@@ -26,14 +25,14 @@ def _missing(work: Work, account: Account, entity_id: str | None) -> Iterator[Fi
     advice = _(
         "They are offered to set one up as they sign in, and cannot go on without it. An app on a phone will do."
     )
-    places = {requirement.target.service for requirement in mfa_policy.of_person(work, account)}
+    places = {requirement.target.service for requirement in policy.of_person(work, account)}
     if work.settings.administrators.require_mfa:
         places.add(own_entities.admin_entity_id(work.settings))
     if places & {None, entity_id}:
         yield Finding(Weight.MAY_STOP, _("A second factor is required, and they have none"), advice)
 
 
-def _trouble(work: Work, account: Account, last: Attempt | None) -> Iterator[Finding]:
+def _factor_problems(work: Work, account: Account, last: Attempt | None) -> Iterator[Finding]:
     cause = last.cause if last else None
     try:
         otp_rate_limit.require_turn(work, account, FactorType.APP)

@@ -1,4 +1,4 @@
-"""What keeps a person from one service, and what that service gets about them."""
+"""Diagnoses problems at one service, and previews the release to it."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -11,12 +11,13 @@ from vho.people.accounts.accounts import Account, Status
 from vho.people.roles import roles
 from vho.protocols.saml import services
 from vho.saml.errors import SamlRefusal
+from vho.signon.outcomes import DenialReason
 from vho.signon.release import consents, releases
 from vho.signon.release.releases import Release
 from vho.signon.services import access
 from vho.signon.services.access import Barrier
 from vho.signon.services.service import Service
-from vho.support.diagnosis.attempts import DECLINED, NO_CONTEXT, Attempt
+from vho.support.diagnosis.attempts import Attempt
 from vho.support.diagnosis.findings import Finding, Fix, Weight
 
 
@@ -51,7 +52,7 @@ def check(
 
 
 def _has_a_role(work: Work, account: Account) -> bool:
-    """One that has lapsed or rests opens no page. If it rests with the account, that is a finding of its own."""
+    """Whether a role is in force. An inactive account is a separate finding, so any role that it holds counts."""
     is_active = account.status(work.today) is Status.ACTIVE
     return bool((roles.in_force if is_active else roles.held_by)(work, account))
 
@@ -106,7 +107,7 @@ def _fix_for(withheld: Withheld) -> Fix:
 
 
 def _choices(preview: Preview, last: Attempt | None) -> Iterator[Finding]:
-    if preview.needs_consent and last and last.cause == DECLINED:
+    if preview.needs_consent and last and last.cause == DenialReason.CONSENT_DECLINED:
         advice = _("Only they can change that: they should open the service again, and agree when they are asked.")
         yield Finding(Weight.MAY_STOP, _("They declined to share their details"), advice)
     elif preview.needs_consent:
@@ -118,7 +119,7 @@ def _choices(preview: Preview, last: Attempt | None) -> Iterator[Finding]:
 
 
 def _answer(preview: Preview, last: Attempt | None) -> Iterator[Finding]:
-    if last and last.cause == NO_CONTEXT:
+    if last and last.cause == DenialReason.CONTEXT_UNAVAILABLE:
         advice = _(
             "Usually they left the page that asks for a second factor. If they never saw it, the service demands "
             "a way of signing in that we do not offer, and its operator has to change its request."

@@ -1,4 +1,4 @@
-"""What the directory or the SCIM client that a person comes from has to do with it."""
+"""Diagnoses problems caused by the person's directory or SCIM client."""
 
 from collections.abc import Iterator
 
@@ -12,13 +12,12 @@ from vho.models.directories import SyncOutcome, SyncRun
 from vho.models.external_ids import ExternalId
 from vho.people.accounts.accounts import Account
 from vho.people.authentication.authentication import UNREACHABLE
-from vho.people.directories import causes as directory_causes
-from vho.people.directories import directories
+from vho.people.directories import causes, directories
 from vho.support.diagnosis.findings import Finding, Fix, Weight
 
 
 def suspension(work: Work, account: Account) -> Finding | None:
-    """None unless it was their source that suspended them."""
+    """None unless the directory or SCIM client suspended the account."""
     claimed = select(ExternalId.source).where(ExternalId.person_id == account.id, ExternalId.suspended_at.is_not(None))
     kind = (work.execute(claimed).scalar() or "").partition(" ")[0]
     if kind == "directory":
@@ -31,7 +30,7 @@ def suspension(work: Work, account: Account) -> Finding | None:
 
 
 def check(work: Work, account: Account, *, last_cause: str | None) -> Iterator[Finding]:
-    """From what is recorded: the page never waits for a directory."""
+    """Uses stored sync results only, so that the page never waits for a directory."""
     if account.directory_id is None:
         return
     finished = select(SyncRun).where(
@@ -48,8 +47,8 @@ def check(work: Work, account: Account, *, last_cause: str | None) -> Iterator[F
     elif last and last.outcome == SyncOutcome.FAILED:
         advice = _("If the directory cannot be reached, it cannot check their password either.")
         yield Finding(Weight.MAY_STOP, _("The last sync did not complete"), advice, Fix.DIRECTORY, cause)
-    if last_cause in directory_causes.LABELS:
-        words = directory_causes.WORDS[Cause(last_cause)]
+    if last_cause in causes.LABELS:
+        words = causes.WORDS[Cause(last_cause)]
         title = _("At their last attempt: {cause}", cause=words.label)
         yield Finding(Weight.MAY_STOP, title, words.remedy)
     if last_cause == UNREACHABLE:

@@ -1,4 +1,4 @@
-"""From the reference on a guest's error page to what happened."""
+"""Resolves the reference on a guest's error page to its cause."""
 
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
@@ -98,13 +98,13 @@ def _recorded(work: Work, reference: Reference) -> Recorded | None:
         account = accounts.find(work, row.username or "")
     except accounts.UnknownPerson:
         return None
-    # What happened before a move stays with the organisation that the person left.
+    # Events before a transfer are visible only to the former organisation.
     is_theirs = work.actor.is_operator or row.organisation == account.organisation_slug
     return Recorded(account, attempts.of_row(row)) if is_theirs else None
 
 
 def _marked_service(work: Work, reference: Reference) -> str | None:
-    """Expired services count too. Should two share the mark, neither is named."""
+    """The service whose hash is in the reference, even an expired one. None if two services match."""
     if reference.service_mark is None or reference.cause is ErrorCause.UNKNOWN_SERVICE:
         return None
     own = {grant.organisation_id for grant in work.actor.grants}

@@ -1,4 +1,4 @@
-"""Telling the services of a logout by SOAP: side by side, outside any transaction."""
+"""Back-channel logout: sends LogoutRequests by SOAP, in parallel and outside any transaction."""
 
 import logging
 from concurrent.futures import ThreadPoolExecutor
@@ -9,8 +9,8 @@ from vho.core.errors import Refusal
 from vho.core.runtime import Runtime
 from vho.federation.saml_config import saml_rules
 from vho.protocols.saml import soap_client
-from vho.protocols.saml.logout import state as logout_state
-from vho.protocols.saml.logout.state import LogoutState, Party
+from vho.protocols.saml.logout import state
+from vho.protocols.saml.logout.state import LogoutState, Participant
 from vho.saml import constants, soap
 from vho.saml import logout as messages
 from vho.saml.assertions import NameId, new_id
@@ -21,59 +21,59 @@ log = logging.getLogger("vho.logout")
 
 MOST_AT_ONCE = 16
 
-Call = tuple[Party, ServiceProvider, Sender]
+Call = tuple[Participant, ServiceProvider, Sender]
 
 
 def tell(runtime: Runtime, ticket: str, *, browser_hash: bytes | None = None) -> None:
-    """`browser_hash` names the browser that is at hand, if any."""
+    """`browser_hash` identifies the current browser, if there is one."""
     calls: list[Call] = []
     with runtime.reading() as work:
-        logout = logout_state.by_ticket(work, ticket)
-        for party in logout.parties if logout else ():
-            found = logout_state.reachable(work, party.service, constants.SOAP)
-            if found and not _is_left_to_the_browser(runtime, party, found[0].provider, browser_hash):
-                calls.append((party, found[0].provider, logout_state.sender(work, *found)))
+        logout = state.by_ticket(work, ticket)
+        for participant in logout.participants if logout else ():
+            found = state.reachable(work, participant.service, constants.SOAP)
+            if found and not _prefers_front_channel(runtime, participant, found[0].provider, browser_hash):
+                calls.append((participant, found[0].provider, state.sender(work, *found)))
     if not calls:
         return
     try:
-        # Each call has the back channel's time limit, and those that are made at once have it together.
+        # The calls run in parallel, so a batch takes about one back-channel timeout.
         with (
-            runtime.bulkheads.remote_call(f"logout of {sorted({party.service for party, *_ in calls})}"),
+            runtime.bulkheads.remote_call(f"logout of {sorted({participant.service for participant, *_ in calls})}"),
             ThreadPoolExecutor(MOST_AT_ONCE) as pool,
         ):
-            states = list(pool.map(partial(_call, runtime), calls))
+            results = list(pool.map(partial(_call, runtime), calls))
     except Overloaded:
-        states = [LogoutState.SILENT] * len(calls)
+        results = [LogoutState.SILENT] * len(calls)
     with runtime.writing() as work:
-        for (party, *_), state in zip(calls, states, strict=True):
-            can_visit = party.state is LogoutState.WAITING and state is not LogoutState.CONFIRMED
-            logout_state.move(work, party, LogoutState.DOUBTFUL if can_visit else state)
+        for (participant, *_), result in zip(calls, results, strict=True):
+            can_visit = participant.state is LogoutState.WAITING and result is not LogoutState.CONFIRMED
+            state.transition(work, participant, LogoutState.DOUBTFUL if can_visit else result)
 
 
-def _is_left_to_the_browser(
-    runtime: Runtime, party: Party, provider: ServiceProvider, browser_hash: bytes | None
+def _prefers_front_channel(
+    runtime: Runtime, participant: Participant, provider: ServiceProvider, browser_hash: bytes | None
 ) -> bool:
-    """SDP-IDP24."""
+    """SDP-IDP24: strict mode uses the Redirect binding where it can."""
     is_possible = (
-        party.browser_hash == browser_hash and logout_state.endpoint(provider, constants.HTTP_REDIRECT) is not None
+        participant.browser_hash == browser_hash and state.endpoint(provider, constants.HTTP_REDIRECT) is not None
     )
     return is_possible and runtime.settings.saml.strict_saml2int
 
 
 def _call(runtime: Runtime, call: Call) -> LogoutState:
-    party, provider, sender = call
+    participant, provider, sender = call
     try:
         return (
             LogoutState.CONFIRMED
-            if ask(runtime, provider, sender, party.name_id, party.session_index)
+            if send_request(runtime, provider, sender, participant.name_id, participant.session_index)
             else LogoutState.REFUSED
         )
     except Refusal as refusal:
-        log.warning("Logout by SOAP at %s failed: %r", party.service, str(refusal))
+        log.warning("Logout by SOAP at %s failed: %r", participant.service, str(refusal))
         return LogoutState.SILENT
 
 
-def ask(
+def send_request(
     runtime: Runtime,
     provider: ServiceProvider,
     sender: Sender,

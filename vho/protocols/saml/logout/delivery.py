@@ -1,4 +1,4 @@
-"""Works off the logout queue by SOAP: one call at a time to each service, and a few services at once."""
+"""Delivers the logout queue by SOAP: one call at a time for each service, and several services in parallel."""
 
 import logging
 import time
@@ -26,14 +26,14 @@ log = logging.getLogger("vho.logout")
 
 FIRST_WAIT = timedelta(seconds=30)
 LONGEST_WAIT = timedelta(minutes=30)
-CLAIM = timedelta(minutes=5)
-"""After this long, a call that a dead node was making is due again."""
+LEASE = timedelta(minutes=5)
+"""The lease on a queued call. If its node dies, the call is due again after this long."""
 GIVE_UP_AFTER = timedelta(hours=24)
-"""A service's own session has usually ended by then. It counts only at a failure, so each service is tried once."""
+"""A service's own session has usually ended by then. Checked only after a failure, so every call is tried once."""
 MOST_PER_SERVICE = 10_000
-"""For one that is down. The oldest go first."""
+"""The queue limit for a service that is down. The oldest entries are dropped first."""
 SECONDS_A_RUN = 10
-"""No call begins later, so that a long queue does not keep new logouts from being found."""
+"""No call starts after this, so that a long queue does not delay the search for new logouts."""
 
 
 def deliver(runtime: Runtime, *only: ColumnElement[bool], actor: Actor = JOB) -> None:
@@ -41,11 +41,11 @@ def deliver(runtime: Runtime, *only: ColumnElement[bool], actor: Actor = JOB) ->
 
     def work_off(service: str) -> None:
         while time.monotonic() < deadline and (queued := _claim(runtime, QueuedLogout.service == service, *only)):
-            _tell(runtime, actor, queued)
+            _attempt(runtime, actor, queued)
 
     with runtime.reading(actor) as work:
         due = select(QueuedLogout.service).where(QueuedLogout.due_at <= work.now, *only).group_by(QueuedLogout.service)
-        # A service that has failed, or has much to hear, takes its place in the pool last.
+        # Services with failures or long queues come last.
         in_order = work.execute(due.order_by(func.max(QueuedLogout.attempts), func.count())).scalars().all()
     with ThreadPoolExecutor(back_channel.MOST_AT_ONCE) as pool:
         list(pool.map(work_off, in_order))
@@ -59,11 +59,11 @@ def _claim(runtime: Runtime, *among: ColumnElement[bool]) -> QueuedLogout | None
     with runtime.writing(JOB) as work:
         due = select(QueuedLogout).where(QueuedLogout.due_at <= work.now, *among).order_by(QueuedLogout.due_at)
         if queued := work.db.scalar(due.limit(1).with_for_update(skip_locked=True)):
-            queued.due_at, queued.attempts = work.now + CLAIM, queued.attempts + 1
+            queued.due_at, queued.attempts = work.now + LEASE, queued.attempts + 1
         return queued
 
 
-def _tell(runtime: Runtime, actor: Actor, queued: QueuedLogout) -> None:
+def _attempt(runtime: Runtime, actor: Actor, queued: QueuedLogout) -> None:
     try:
         is_confirmed = _call(runtime, queued)
     except Refusal as refusal:
@@ -76,7 +76,7 @@ def _tell(runtime: Runtime, actor: Actor, queued: QueuedLogout) -> None:
         if is_confirmed is not None:
             finish(work, this, is_confirmed=is_confirmed)
             return
-        # Only an incident's record names the services that cannot be told.
+        # A service that cannot be reached by SOAP is audited only for an incident.
         if queued.service != own_entities.admin_entity_id(work.settings):
             finish(work, this & QueuedLogout.is_incident, is_confirmed=False)
         others = (QueuedLogout.service == queued.service) & ~QueuedLogout.is_incident
@@ -89,7 +89,7 @@ def finish(work: Work, which: ColumnElement[bool], *, is_confirmed: bool) -> Non
 
 
 def _call(runtime: Runtime, queued: QueuedLogout) -> bool | None:
-    """None for a service that takes no SOAP, is blocked, or has left the federation."""
+    """Whether the service confirmed. None if it has no SOAP endpoint, is blocked, or has left the federation."""
     try:
         service = mdq_lookup.found(runtime, queued.service, services.find)
     except store.ExpiredService:
@@ -101,13 +101,15 @@ def _call(runtime: Runtime, queued: QueuedLogout) -> bool | None:
     with runtime.reading() as work:
         sender = state.sender(work, service, endpoint)
     name_id = NameId(queued.name_id, queued.name_id_format, sender.issuer, queued.service)
-    return back_channel.ask(runtime, service.provider, sender, name_id, queued.session_index, by_the_user=False)
+    return back_channel.send_request(
+        runtime, service.provider, sender, name_id, queued.session_index, by_the_user=False
+    )
 
 
 def _postpone(work: Work, tried: QueuedLogout, *, is_down: bool) -> None:
     failed = this = QueuedLogout.session_index == tried.session_index
     is_over = QueuedLogout.queued_at <= work.now - GIVE_UP_AFTER if clock_guard.is_trusted(work) else false()
-    if is_down:  # Each of the others would run into the time limit too.
+    if is_down:  # Its other queued calls would time out too.
         failed |= (QueuedLogout.service == tried.service) & (QueuedLogout.due_at <= work.now)
         theirs = select(QueuedLogout.session_index).where(QueuedLogout.service == tried.service).correlate(None)
         is_over |= QueuedLogout.session_index.in_(
@@ -118,9 +120,9 @@ def _postpone(work: Work, tried: QueuedLogout, *, is_down: bool) -> None:
         _record(work, row, is_confirmed=False)
     if count := work.execute(delete(QueuedLogout).where(failed, is_over)).rowcount:
         log.error("Logouts given up at %s: %d.", tried.service, count)
-    # Waiting for as long again as it has waited already doubles the wait each time.
+    # Exponential backoff: wait as long as the call has been queued.
     due_at = work.now + min(max(work.now - tried.queued_at, FIRST_WAIT), LONGEST_WAIT)
-    # The others go first next time, in case it is only this request that the service cannot bear.
+    # The others go first next time, in case only this request makes the service fail.
     work.execute(update(QueuedLogout).where(failed).values(due_at=due_at - timedelta(milliseconds=1)))
     work.execute(update(QueuedLogout).where(this).values(due_at=due_at))
 

@@ -1,4 +1,4 @@
-"""Single Logout with services: their requests, our requests through the browser, and the answers to both."""
+"""Single Logout: handles services' LogoutRequests, and sends ours through the browser."""
 
 from collections.abc import Sequence
 
@@ -13,7 +13,7 @@ from vho.federation.saml_config import saml_rules
 from vho.models.signon import Participation, SessionRow
 from vho.protocols.saml import own_entities, replay_cache, services
 from vho.protocols.saml.logout import back_channel, state
-from vho.protocols.saml.logout.state import IN_BROWSER, Asker, Logout, LogoutState
+from vho.protocols.saml.logout.state import FRONT_CHANNEL, Initiator, Logout, LogoutState
 from vho.protocols.saml.services import SamlService
 from vho.saml import constants
 from vho.saml import logout as messages
@@ -26,19 +26,19 @@ from vho.saml.metadata.entities import Endpoint
 from vho.signon import sessions
 
 VISITS_IN_A_ROW = 4
-"""A visit takes three redirects or more, and browsers give up after twenty. Our page begins the count anew."""
+"""Each visit takes three redirects or more, and browsers stop at twenty. Showing our page resets that count."""
 
 
 def receive(runtime: Runtime, visitor: Actor, inbound: Inbound, cookie: str | None) -> str | Outbound | None:
-    """A request in the browser. Returns the ticket for `carry_on`; or, if nothing was ended, any answer that is due."""
+    """Handles a front-channel LogoutRequest. Returns the ticket for `resume`, or a response if no session ended."""
     service, asked = _accept(runtime, inbound, by_soap=False)
-    is_awaited = not asked.is_asynchronous and state.endpoint(service.provider, *IN_BROWSER)
-    asker = Asker(inbound.issuer, asked.id, inbound.relay_state) if is_awaited else None
+    is_awaited = not asked.is_asynchronous and state.endpoint(service.provider, *FRONT_CHANNEL)
+    initiator = Initiator(inbound.issuer, asked.id, inbound.relay_state) if is_awaited else None
     with runtime.writing(visitor) as work:
-        ticket = _end(work, inbound.issuer, asked, asker)
+        ticket = _end(work, inbound.issuer, asked, initiator)
     if ticket:
         back_channel.tell(runtime, ticket, browser_hash=sessions.browser_hash(work, cookie))
-    return ticket or (_answer(runtime, asker, asked.failure or Status.UNKNOWN_PRINCIPAL) if asker else None)
+    return ticket or (_answer(runtime, initiator, asked.failure or Status.UNKNOWN_PRINCIPAL) if initiator else None)
 
 
 def answer_by_soap(runtime: Runtime, visitor: Actor, inbound: Inbound) -> bytes:
@@ -72,35 +72,35 @@ def _accept(runtime: Runtime, inbound: Inbound, *, by_soap: bool) -> tuple[SamlS
     )
 
 
-def _end(work: Work, service: str, asked: LogoutRequest, asker: Asker | None) -> str | None:
+def _end(work: Work, service: str, asked: LogoutRequest, initiator: Initiator | None) -> str | None:
     replay_cache.spend(work, service, asked.id)
-    found = _sessions_named(work, service, asked)
+    found = _matching_sessions(work, service, asked)
     if not found:
         return None
     person_id = found[0].person_id
     return state.begin(
-        work, person_id, [row.id for row in found if row.person_id == person_id], by=service, asker=asker
+        work, person_id, [row.id for row in found if row.person_id == person_id], by=service, initiator=initiator
     )
 
 
-def _sessions_named(work: Work, service: str, asked: LogoutRequest) -> Sequence[Row[int, int]]:
-    """Only among what this service was told. With no SessionIndex it means all of them (SAML Core 3.7.3.2)."""
+def _matching_sessions(work: Work, service: str, asked: LogoutRequest) -> Sequence[Row[int, int]]:
+    """The matching sessions at this service. With no SessionIndex, all of them match (SAML Core 3.7.3.2)."""
     if asked.name_id is None or asked.failure:
         return ()
-    told = (
+    issued = (
         select(SessionRow.id, SessionRow.person_id)
         .join(Participation)
         .where(Participation.service == service, Participation.name_id == asked.name_id.value)
     )
     if asked.name_id.format != constants.UNSPECIFIED:
-        told = told.where(Participation.name_id_format == asked.name_id.format)
+        issued = issued.where(Participation.name_id_format == asked.name_id.format)
     if asked.session_indexes:
-        told = told.where(Participation.session_index.in_(asked.session_indexes))
-    return work.execute(told).all()
+        issued = issued.where(Participation.session_index.in_(asked.session_indexes))
+    return work.execute(issued).all()
 
 
 def sign_out(runtime: Runtime, visitor: Actor, cookie: str | None) -> None:
-    """The person's own wish. The browser has `go_on` left to do."""
+    """A logout that the person starts here. The browser continues with `next_message`."""
     with runtime.writing(visitor) as work:
         session, browser_hash = sessions.behind(work, cookie), sessions.browser_hash(work, cookie)
         ticket = state.begin(work, session.person_id, [session.id]) if session else None
@@ -108,15 +108,15 @@ def sign_out(runtime: Runtime, visitor: Actor, cookie: str | None) -> None:
         back_channel.tell(runtime, ticket, browser_hash=browser_hash)
 
 
-def carry_on(runtime: Runtime, ticket: str, cookie: str | None) -> Outbound | None:
-    """The answer to the service that asked, unless this browser has other services to visit first."""
+def resume(runtime: Runtime, ticket: str, cookie: str | None) -> Outbound | None:
+    """The response to the initiating service, unless this browser has other services to visit first."""
     with runtime.reading() as work:
         logout, browser_hash = state.by_ticket(work, ticket), sessions.browser_hash(work, cookie)
     return None if logout is None or logout.to_visit(browser_hash) else _finish(runtime, logout)
 
 
-def go_on(runtime: Runtime, cookie: str | None, *, after_visit: bool = False) -> Outbound | None:
-    """The request to the next service; after the last, the answer to the one that asked. None when our page is due."""
+def next_message(runtime: Runtime, cookie: str | None, *, after_visit: bool = False) -> Outbound | None:
+    """The request to the next service, or finally the response to the initiator. None if our page should be shown."""
     with runtime.writing() as work:
         browser_hash, request_id, sender = sessions.browser_hash(work, cookie), new_id(), None
         logout = state.by_browser(work, browser_hash)
@@ -125,17 +125,17 @@ def go_on(runtime: Runtime, cookie: str | None, *, after_visit: bool = False) ->
         left = logout.to_visit(browser_hash)
         if after_visit and left and len(left) % VISITS_IN_A_ROW == 0:
             return None
-        for party in left:
-            found = state.reachable(work, party.service, *IN_BROWSER)
+        for participant in left:
+            found = state.reachable(work, participant.service, *FRONT_CHANNEL)
             if found is None:
-                state.move(work, party, LogoutState.UNSUPPORTED)
-            elif state.move(work, party, LogoutState.VISITED, request_id):
+                state.transition(work, participant, LogoutState.UNSUPPORTED)
+            elif state.transition(work, participant, LogoutState.VISITED, request_id):
                 sender = state.sender(work, *found)
                 break
     if sender is None:
         return _finish(runtime, logout)
     rules = saml_rules(runtime.settings)
-    return sender.in_browser(sender.request(request_id, party.name_id, party.session_index, rules))
+    return sender.in_browser(sender.request(request_id, participant.name_id, participant.session_index, rules))
 
 
 def take_response(runtime: Runtime, inbound: Inbound) -> None:
@@ -144,7 +144,7 @@ def take_response(runtime: Runtime, inbound: Inbound) -> None:
     destination, rules = own_entities.logout_url(runtime.settings), saml_rules(runtime.settings)
     response = messages.accept_response(inbound, provider, destination=destination, now=work.now, rules=rules)
     with runtime.writing() as work:
-        state.settle(
+        state.record_response(
             work,
             inbound.issuer,
             response.in_response_to,
@@ -154,19 +154,19 @@ def take_response(runtime: Runtime, inbound: Inbound) -> None:
 
 def _finish(runtime: Runtime, logout: Logout) -> Outbound | None:
     with runtime.writing() as work:
-        asker = state.take_asker(work, logout)
-    return _answer(runtime, asker, _status(logout)) if asker else None
+        initiator = state.take_initiator(work, logout)
+    return _answer(runtime, initiator, _status(logout)) if initiator else None
 
 
 def _status(logout: Logout | None) -> Status | None:
-    """SDP-IDP31: the top level tells of our own session alone, which has ended."""
+    """SDP-IDP31: the top-level status is Success, since it refers only to our own session."""
     return None if logout and logout.is_complete else Status.PARTIAL_LOGOUT
 
 
-def _answer(runtime: Runtime, asker: Asker, status: Status | None) -> Outbound | None:
+def _answer(runtime: Runtime, initiator: Initiator, status: Status | None) -> Outbound | None:
     with runtime.reading() as work:
-        found = state.reachable(work, asker.service, *IN_BROWSER)
+        found = state.reachable(work, initiator.service, *FRONT_CHANNEL)
         if found is None:
             return None
         sender = state.sender(work, *found)
-    return sender.in_browser(sender.response(asker.request_id, status), asker.relay_state)
+    return sender.in_browser(sender.response(initiator.request_id, status), initiator.relay_state)

@@ -1,6 +1,6 @@
-"""Finds the sessions that were ended from outside the browser, and queues a logout for each of their services.
+"""Finds revoked sessions, and queues a logout for each of their services.
 
-Like an account's status, this is derived: whatever raises a person's epoch or ends their access is covered unasked.
+Revocation is derived, so anything that raises a session epoch or ends a person's access is covered automatically.
 """
 
 from sqlalchemy import Select, select, update
@@ -24,21 +24,21 @@ BATCH = 500
 
 def run(runtime: Runtime) -> None:
     with runtime.reading(JOB) as work:
-        is_more = work.execute(_withdrawn(work).limit(1)).first() is not None
+        is_more = work.execute(_revoked(work).limit(1)).first() is not None
     for _round in batching.rounds(runtime):
         if not is_more:
             break
         with runtime.writing(JOB) as work:
-            batch = _withdrawn(work).limit(BATCH).with_for_update(of=SessionRow, skip_locked=True)
+            batch = _revoked(work).limit(BATCH).with_for_update(of=SessionRow, skip_locked=True)
             found = work.execute(batch).scalars().all()
-            # The rows stay, so that their browser can still sign out of the services that take no SOAP.
+            # The rows stay, so that the browser can still sign out of services that have no SOAP endpoint.
             work.execute(update(SessionRow).where(SessionRow.id.in_(found)).values(epoch=REVOKED))
             logout_queue.add(work, SessionRow.id.in_(found))
         is_more = len(found) == BATCH
     delivery.deliver(runtime)
 
 
-def _withdrawn(work: Work) -> Select[int]:
+def _revoked(work: Work) -> Select[int]:
     status = status_column(work.today)
     # On a wrong clock every account has expired, and one such node would sign everyone out of every service.
     is_barred = status != Status.ACTIVE.value if clock_guard.is_trusted(work) else status == Status.SUSPENDED.value
@@ -51,7 +51,7 @@ def for_incident(work: Work, account: Account) -> None:
     earlier = update(QueuedLogout).where(QueuedLogout.username == account.username)
     work.execute(earlier.values(is_incident=True, has_failed=False, due_at=work.now))
     logout_queue.add(work, SessionRow.person_id == account.id, is_incident=True)
-    # Shibboleth answers a second request with an error, so a confirmation stands.
+    # Shibboleth answers a repeated LogoutRequest with an error, so an earlier confirmation is reused.
     told = select(AuditRow.service, AuditRow.details).where(
         AuditRow.username == account.username, AuditRow.event == Event.SERVICE_LOGOUT
     )

@@ -1,4 +1,4 @@
-"""The state of a logout: who is still to be told, who has confirmed, and who waits for the result."""
+"""The stored state of a logout: its participants, their results, and the service that initiated it."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
@@ -22,11 +22,11 @@ from vho.saml.logout import Sender
 from vho.saml.metadata.entities import Endpoint, ServiceProvider
 from vho.signon import sessions
 
-IN_BROWSER = (constants.HTTP_REDIRECT, constants.HTTP_POST)
+FRONT_CHANNEL = (constants.HTTP_REDIRECT, constants.HTTP_POST)
 
 
 class LogoutState(StrEnum):
-    """From the best news to the worst."""
+    """Ordered from the best result to the worst."""
 
     CONFIRMED = "confirmed"
     WAITING = "waiting"
@@ -43,17 +43,17 @@ TO_VISIT = (LogoutState.WAITING, LogoutState.DOUBTFUL)
 
 
 @dataclass(frozen=True, slots=True)
-class Asker:
+class Initiator:
     service: str
     request_id: str
     relay_state: str | None
 
 
-ASKER = TypeAdapter(Asker)
+INITIATOR = TypeAdapter(Initiator)
 
 
 @dataclass(frozen=True, slots=True)
-class Party:
+class Participant:
     id: int
     browser_hash: bytes
     service: str
@@ -65,62 +65,69 @@ class Party:
 @dataclass(frozen=True, slots=True)
 class Logout:
     id: int
-    asker: Asker | None
-    parties: Sequence[Party]
+    initiator: Initiator | None
+    participants: Sequence[Participant]
 
     def outcomes(self, browser_hash: bytes) -> dict[str, LogoutState]:
-        """A service that was given two NameIDs knows only the later one, so its best answer counts."""
-        own = [party for party in self.parties if party.browser_hash == browser_hash]
+        """The state by service. One that was given two NameIDs knows only the later, so its best result counts."""
+        own = [participant for participant in self.participants if participant.browser_hash == browser_hash]
         return {
             p.service: min((q.state for q in own if q.service == p.service), key=list(LogoutState).index) for p in own
         }
 
-    def to_visit(self, browser_hash: bytes) -> list[Party]:
+    def to_visit(self, browser_hash: bytes) -> list[Participant]:
         outcomes = self.outcomes(browser_hash)
-        own = (party for party in self.parties if party.browser_hash == browser_hash)
+        own = (participant for participant in self.participants if participant.browser_hash == browser_hash)
         left = (
-            party for party in own if party.state in TO_VISIT and outcomes[party.service] is not LogoutState.CONFIRMED
+            participant
+            for participant in own
+            if participant.state in TO_VISIT and outcomes[participant.service] is not LogoutState.CONFIRMED
         )
-        return sorted(left, key=lambda party: TO_VISIT.index(party.state))
+        return sorted(left, key=lambda participant: TO_VISIT.index(participant.state))
 
     @property
     def is_complete(self) -> bool:
-        browsers = {party.browser_hash for party in self.parties}
+        browsers = {participant.browser_hash for participant in self.participants}
         return all(state is LogoutState.CONFIRMED for browser in browsers for state in self.outcomes(browser).values())
 
 
 def begin(
-    work: Work, person_id: int, session_ids: Collection[int], *, by: str | None = None, asker: Asker | None = None
+    work: Work,
+    person_id: int,
+    session_ids: Collection[int],
+    *,
+    by: str | None = None,
+    initiator: Initiator | None = None,
 ) -> str:
-    """Ends the sessions, live or lapsed, and notes their services but the one that it is `by`. Returns the ticket."""
+    """Ends the sessions, live or expired, and records their services except `by`. Returns the logout's ticket."""
     account, ticket = accounts.by_id(work, person_id), new_token()
     accounts.lock(work, account)
     row = insert(LogoutRow).values(
         person_id=person_id,
         ticket_hash=work.secret.digest("logout", ticket),
-        asker=asker and ASKER.dump_json(asker).decode(),
+        asker=initiator and INITIATOR.dump_json(initiator).decode(),
         begun_at=work.now,
     )
     logout_id = work.execute(row.returning(LogoutRow.id)).scalar_one()
     latest = select(func.coalesce(SessionRow.successor_id, SessionRow.id)).where(SessionRow.id.in_(session_ids))
     ending = select(SessionRow.id, SessionRow.token_hash).where(SessionRow.id.in_(latest.correlate(None)))
     for session_id, browser_hash in work.execute(ending.order_by(SessionRow.id)).all():
-        if parties := _parties_of(work, session_id, but=by):
-            work.execute(insert(PartyRow).values(logout_id=logout_id, browser_hash=browser_hash), parties)
+        if participants := _participants_of(work, session_id, but=by):
+            work.execute(insert(PartyRow).values(logout_id=logout_id, browser_hash=browser_hash), participants)
         sessions.end_by_id(work, session_id, account, by=by)
     return ticket
 
 
-def _parties_of(work: Work, session_id: int, *, but: str | None) -> list[dict[str, str]]:
-    """Also those of the browser's lapsed sessions, unless a later sign-on there has replaced what they were told."""
-    told = (
+def _participants_of(work: Work, session_id: int, *, but: str | None) -> list[dict[str, str]]:
+    """Includes the services of the browser's expired sessions, unless a later sign-on superseded them."""
+    issued = (
         select(Participation)
         .join(SessionRow)
         .where(or_(SessionRow.id == session_id, SessionRow.successor_id == session_id))
         .order_by(SessionRow.id, Participation.service, Participation.name_id_format)
     )
     skipped = (but, own_entities.admin_entity_id(work.settings))
-    rows = [row for row in work.execute(told) if row.service not in skipped]
+    rows = [row for row in work.execute(issued) if row.service not in skipped]
     latest = {row.service: row.session_id for row in rows}
     return [
         {
@@ -128,7 +135,7 @@ def _parties_of(work: Work, session_id: int, *, but: str | None) -> list[dict[st
             "name_id_format": row.name_id_format,
             "name_id": row.name_id,
             "session_index": row.session_index,
-            "state": LogoutState.WAITING if reachable(work, row.service, *IN_BROWSER) else LogoutState.UNSUPPORTED,
+            "state": LogoutState.WAITING if reachable(work, row.service, *FRONT_CHANNEL) else LogoutState.UNSUPPORTED,
         }
         for row in rows
         if row.session_id == latest[row.service]
@@ -168,8 +175,8 @@ def _load(work: Work, named: ColumnElement[bool]) -> Logout | None:
     if row is None:
         return None
     issuer = work.settings.idp_entity_id
-    parties = [
-        Party(
+    participants = [
+        Participant(
             one.id,
             one.browser_hash,
             one.service,
@@ -179,23 +186,23 @@ def _load(work: Work, named: ColumnElement[bool]) -> Logout | None:
         )
         for one in work.execute(select(PartyRow).where(PartyRow.logout_id == row.id).order_by(PartyRow.id))
     ]
-    return Logout(row.id, ASKER.validate_json(row.asker) if row.asker else None, parties)
+    return Logout(row.id, INITIATOR.validate_json(row.asker) if row.asker else None, participants)
 
 
-def move(work: Work, party: Party, state: LogoutState, request_id: str | None = None) -> bool:
-    """False if another request has moved it since it was read."""
-    unmoved = update(PartyRow).where(PartyRow.id == party.id, PartyRow.state == party.state)
+def transition(work: Work, participant: Participant, state: LogoutState, request_id: str | None = None) -> bool:
+    """Changes the participant's state. False if a concurrent request changed it first."""
+    unmoved = update(PartyRow).where(PartyRow.id == participant.id, PartyRow.state == participant.state)
     return bool(work.execute(unmoved.values(state=state, request_id=request_id)).rowcount)
 
 
-def settle(work: Work, service: str, request_id: str, state: LogoutState) -> None:
-    """A request takes one answer, and only from the service that it went to."""
+def record_response(work: Work, service: str, request_id: str, state: LogoutState) -> None:
+    """Records a LogoutResponse. Only one is accepted, and only from the service that the request went to."""
     asked = update(PartyRow).where(PartyRow.request_id == request_id, PartyRow.service == service)
     work.execute(asked.values(state=state, request_id=None))
 
 
 def note_return(work: Work, browser_hash: bytes) -> None:
-    """The browser is back with no answer. One that comes late still counts."""
+    """The browser returned without a response. A late response still counts."""
     away = update(PartyRow).where(PartyRow.browser_hash == browser_hash, PartyRow.state == LogoutState.VISITED)
     work.execute(away.values(state=LogoutState.SILENT))
 
@@ -207,7 +214,7 @@ def is_unfinished(work: Work, browser_hash: bytes) -> bool:
     )
 
 
-def take_asker(work: Work, logout: Logout) -> Asker | None:
-    """It is answered once."""
+def take_initiator(work: Work, logout: Logout) -> Initiator | None:
+    """Returns the initiator at most once, so that it gets one response."""
     unanswered = update(LogoutRow).where(LogoutRow.id == logout.id, LogoutRow.asker.is_not(None))
-    return logout.asker if work.execute(unanswered.values(asker=None)).rowcount else None
+    return logout.initiator if work.execute(unanswered.values(asker=None)).rowcount else None

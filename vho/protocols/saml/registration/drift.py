@@ -1,4 +1,4 @@
-"""How the federation's copies of our entities differ from what we run, and what follows from each difference."""
+"""Metadata drift: how the federation's copies of our entities differ from our configuration."""
 
 from base64 import b64decode
 from collections.abc import Iterable, Iterator, Sequence
@@ -41,7 +41,7 @@ class Comparison:
 
 
 def compare(work: Work) -> list[Comparison]:
-    """The identity provider, then the admin interface. It reads only what is stored: see `own_copies.look_again`."""
+    """The identity provider, then the admin interface. Reads stored copies; `published.look_again` refreshes them."""
     held, copies, rules = key_rollover.list_keys(work), published.find(work), saml_rules(work.settings)
     provider = read_entity(own_entities.identity_provider_metadata(work), rules=rules).identity_provider
     admin = read_entity(own_entities.admin_metadata(work), rules=rules).service

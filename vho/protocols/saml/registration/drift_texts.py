@@ -1,4 +1,4 @@
-"""Each way in which the federation's copy can differ from what we run, in words."""
+"""The kinds of metadata drift, each with its description, consequence and fix."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Changing one of our keys in three steps, each of which waits until the federation has caught up."""
+"""Key rollover: add, promote and retire. Each step checks that the federation has published the one before."""
 
 from collections.abc import Sequence
 
@@ -27,7 +27,7 @@ def list_keys(work: Work) -> list[Key]:
 
 
 def add(work: Work, use: KeyUse, credential: Credential) -> None:
-    """The caller makes the key, which takes too long for a write transaction."""
+    """The caller generates the key, since that takes too long for a write transaction."""
     held = _lock(work)
     if (use, KeyStage.NEXT) in held:
         raise Refusal(
@@ -42,10 +42,10 @@ def add(work: Work, use: KeyUse, credential: Credential) -> None:
 
 def promote(work: Work, uses: Sequence[KeyUse] = (), *, force: bool = False) -> list[Key]:
     """With no `uses`, every next key."""
-    held, copies = _lock(work), _deciding(published.find(work))
+    held, copies = _lock(work), _relevant(published.find(work))
     chosen = _choose(held, KeyStage.NEXT, uses, "Make one with `vho key add`.")
     for key in chosen:
-        if (obstacle := _not_shown(work, key, copies)) and not force:
+        if (obstacle := _why_unpublished(work, key, copies)) and not force:
             raise Refusal(
                 f"{obstacle} {REGISTER} Then promote again.\n"
                 "If the current key has leaked, use --force: sign-ins then fail wherever the new key is not known yet."
@@ -60,13 +60,13 @@ def promote(work: Work, uses: Sequence[KeyUse] = (), *, force: bool = False) -> 
 def retire(
     work: Work, uses: Sequence[KeyUse] = (), *, stage: KeyStage = KeyStage.PREVIOUS, force: bool = False
 ) -> list[Key]:
-    """Erases the previous keys, or the next ones to call a change off. With no `uses`, all of that stage."""
-    held, copies = _lock(work), _deciding(published.find(work))
+    """Erases the previous keys, or the next ones to abort a rollover. With no `uses`, all of that stage."""
+    held, copies = _lock(work), _relevant(published.find(work))
     if stage is KeyStage.CURRENT:
         raise ValueError("A key in use cannot be retired.")
     chosen = _choose(held, stage, uses, "The key in use cannot be retired: `vho key add` and `promote` replace it.")
     for key in chosen:
-        # Nobody is harmed by trusting a signing key that no longer exists, but they are by encrypting to one.
+        # A retired signing key that is still published is harmless; an encryption key is not.
         still_in = showing(key, copies) if key.use == KeyUse.ENCRYPTION else []
         if still_in and not force:
             raise Refusal(
@@ -91,18 +91,18 @@ def _lists(copy: PublishedEntity, key: Key) -> list[bool]:
     return [public_key in listed for listed in copy.key_lists(KeyUse(key.use))]
 
 
-def _deciding(copies: list[PublishedEntity]) -> list[PublishedEntity]:
-    """A test federation holds nothing up, unless it is the only one that knows us."""
+def _relevant(copies: list[PublishedEntity]) -> list[PublishedEntity]:
+    """The copies that count: test federations are ignored, unless no other lists us."""
     return [copy for copy in copies if not copy.test_only] or copies
 
 
-def _not_shown(work: Work, key: Key, copies: Sequence[PublishedEntity]) -> str | None:
+def _why_unpublished(work: Work, key: Key, copies: Sequence[PublishedEntity]) -> str | None:
     if not any(isinstance(copy.role, IdentityProvider) for copy in copies):
         return f"No source lists our entity {work.settings.idp_entity_id}, so nothing shows the new {key.use} key."
     for copy in copies:
         if not copy.is_usable:
             return f"Our entity in {copy.source} has expired or is no longer trusted, so it proves nothing."
-        # A role that is registered without any key of this use has nobody who depends on one.
+        # No peer depends on a key in a role that is registered without any key of this use.
         lists = zip(_lists(copy, key), copy.key_lists(KeyUse(key.use)), strict=True)
         is_vital = key.use == KeyUse.SIGNING and isinstance(copy.role, IdentityProvider)
         if any(not has_it and (listed or is_vital) for has_it, listed in lists):
@@ -113,7 +113,7 @@ def _not_shown(work: Work, key: Key, copies: Sequence[PublishedEntity]) -> str |
 
 
 def _lock(work: Work) -> dict[tuple[str, str], Key]:
-    """Two operators take turns, and the second sees what the first did."""
+    """Locks the keys, to serialise concurrent rollover steps."""
     work.actor.require_operator()
     work.execute(update(Key).values(use=Key.use))
     return {(key.use, key.stage): key for key in list_keys(work)}

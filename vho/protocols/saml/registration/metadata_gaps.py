@@ -1,4 +1,4 @@
-"""What the federation's Resource Registry expects of our metadata, and the settings do not give yet."""
+"""Finds missing settings that the federation's Resource Registry expects in our metadata."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""What each source says about our own two entities. Others act on these copies, and not on what we publish."""
+"""The copies of our own two entities in each metadata source. Peers use these, not the metadata that we serve."""
 
 from dataclasses import dataclass
 
@@ -40,13 +40,13 @@ def entity_ids(settings: Settings) -> tuple[str, str]:
 
 
 def look_again(runtime: Runtime) -> None:
-    """An MDQ source holds only what it was asked for. Call this outside any transaction."""
+    """Queries the MDQ sources again, since they cache only what was requested. Call it outside any transaction."""
     for entity_id in entity_ids(runtime.settings):
         mdq_lookup.look_again(runtime, entity_id)
 
 
 def find(work: Work) -> list[PublishedEntity]:
-    """In the order of the sources, also those that an earlier one outranks: other members may read only those."""
+    """In source order. Includes outranked copies, since other members may read only those sources."""
     provider_id, admin_id = entity_ids(work.settings)
     rows = work.db.execute(
         select(EntityRow, Source)
