@@ -82,17 +82,14 @@ def test_the_base_url_gets_one_spelling(typed, kept):
     assert loading.checked(NEEDED | {"base_url": typed}).base_url == kept
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_the_file_reads_the_same_as_editors_save_it(tmp_path, encoding):
     text = HEAD + '[operator]\nname = { en = "Example", hu = "Árvíztűrő" }\n[sessions]\nidle = "45 Min"\n'
     settings = load(tmp_path, text.replace("\n", "\r\n").encode(encoding))
     assert (settings.operator.name.hu, settings.sessions.idle) == ("Árvíztűrő", timedelta(minutes=45))
 
 
-@pytest.mark.parametrize(
-    ("saved", "cause"),
-    [(HEAD + "country = hu", "line 3"), *(("# ő".encode(name), "UTF-8") for name in ("cp1250", "utf-16"))],
-)
+@pytest.mark.parametrize(("saved", "cause"), [(HEAD + "country = hu", "line 3"), ("# ő".encode("cp1250"), "UTF-8")])
 def test_a_file_that_cannot_be_read_says_why(tmp_path, saved, cause):
     with pytest.raises(Refusal, match=cause):
         load(tmp_path, saved)

@@ -24,7 +24,7 @@ class WrongSettings(Refusal):
 def load(home: Path) -> Settings:
     path = home / FILE_NAME
     try:
-        written = tomllib.loads(decode(path.read_bytes(), path, "utf-8"))  # TOML allows no other encoding.
+        written = tomllib.loads(decode(path.read_bytes(), path))
     except (FileNotFoundError, NotADirectoryError):
         raise WrongSettings(f"There is no instance in {home}. Run `vho init`, or name it with --home.") from None
     except OSError as error:

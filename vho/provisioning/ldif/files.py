@@ -40,7 +40,7 @@ LOGINS = ("uid", "sAMAccountName")
 
 
 def is_ldif(data: bytes) -> bool:
-    return START.match(_as_utf8(data)) is not None
+    return START.match(text_files.decode(data, "the file", errors="replace").encode()) is not None
 
 
 def _as_utf8(data: bytes) -> bytes:

@@ -31,7 +31,7 @@ class Dump:
 
 def read(file: Path, *, charset: str | None = None, columns: Sequence[str] = ()) -> Dump:
     """`columns` stand in for a missing header."""
-    text, delimiter = delimited.dialect(_text(file, charset))
+    text, delimiter = delimited.dialect(_text(file, charset), max(len(columns), 2))
     lines = (line.strip("\r\n") for line in io.StringIO(text, newline=""))
     first = next((line for line in lines if line.strip() and not RULE_OR_FOOTER.fullmatch(line)), "")
     rows = _rows(text, delimiter, is_boxed=first.startswith("|"))

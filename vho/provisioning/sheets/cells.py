@@ -7,13 +7,14 @@ from vho.core.i18n import Phrase, _
 from vho.core.text_files import CODE_PAGES
 from vho.provisioning.sheets.tables import excerpt
 
+ACCENTED_LETTERS = "áéíóöőúüűÁÉÍÓÖŐÚÜŰ"
 _FORMULA = r"""(?=[\s"']{0,256}[=+\-@])"""
 _ERROR = re.compile(
     r"'*#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|HIÁNYZIK|HIV!|ÉRTÉK!|NÉV\?|ZÉRÓOSZTÓ!|SZÁM!|#{2,})"
 )
 _ROUNDED = re.compile(r"'*\d([.,]\d+)?E\+\d\d")
 # UTF-8 that was read in a code page, or the replacement character.
-_MOJIBAKE = (letter.encode().decode(page, "replace") for letter in "áéíóöőúüűÁÉÍÓÖŐÚÜŰ" for page in CODE_PAGES)
+_MOJIBAKE = (letter.encode().decode(page, "replace") for letter in ACCENTED_LETTERS for page in CODE_PAGES)
 _GARBLED = re.compile("|".join(["\ufffd", *map(re.escape, _MOJIBAKE)]))
 _LOST_LETTER = re.compile(r"[^\W\d]\?|\?[^\W\d]")
 _SEPARATOR = re.compile(r"(?<!\\)(\\*+)(\||\Z)")

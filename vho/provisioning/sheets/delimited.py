@@ -10,6 +10,7 @@ from vho.core import text_files
 from vho.core.errors import Refusal
 from vho.core.i18n import _
 from vho.provisioning.sheets import headings
+from vho.provisioning.sheets.cells import ACCENTED_LETTERS
 from vho.provisioning.sheets.tables import (
     LAST_ROW,
     MEGABYTE,
@@ -31,7 +32,7 @@ _DECLARATION = re.compile(r'"?sep=([^\r\n"\w])"?[,;\t ]*(?:\r\n?|\n)', re.IGNORE
 
 def decode(data: bytes, chosen: str) -> tuple[str, list[str]]:
     """The text, and `Table.encodings`. A byte order mark overrides the chosen encoding."""
-    detected = text_files.detect(data, text_files.UNICODE + text_files.CODE_PAGES)
+    detected = _encoding(data)
     encoding = detected if detected in text_files.WITH_BOM else chosen or detected
     try:
         text = text_files.decode(data, "the file", encoding)
@@ -40,14 +41,31 @@ def decode(data: bytes, chosen: str) -> tuple[str, list[str]]:
             _(
                 "Row {row} is not in the encoding {encoding}. Check its accents, and save the file as “CSV UTF-8”.",
                 row=wrong.line,
-                encoding=excerpt(encoding),
+                encoding=excerpt(encoding.removesuffix("-sig")),
             )
         ) from None
     except (LookupError, ValueError):
         raise Refusal(_("Choose an encoding such as utf-8 or windows-1250.")) from None
     others = ("utf-8", *text_files.CODE_PAGES) if detected in ("utf-8", *text_files.CODE_PAGES) else ()
-    fitting = (other for other in others if other != encoding and "\ufffd" not in data.decode(other, "replace"))
+    fitting = (other for other in others if other != encoding and _can_decode(data, other))
     return text, [encoding.removesuffix("-sig"), *fitting]
+
+
+def _encoding(data: bytes) -> str:
+    encoding = text_files.unicode_encoding(data)
+    if encoding != "utf-8" or _can_decode(data, encoding):
+        return encoding
+    # A file that is partly UTF-8 is damaged. Decoding it as UTF-8 names the first row that is not.
+    is_mixed = any(letter.encode() in data for letter in ACCENTED_LETTERS)
+    return "utf-8" if is_mixed else text_files.guess_code_page(data)
+
+
+def _can_decode(data: bytes, encoding: str) -> bool:
+    try:
+        data.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
 
 
 def rows(text: str) -> Iterator[Row]:
@@ -58,19 +76,20 @@ def rows(text: str) -> Iterator[Row]:
     return _split(*dialect(text))
 
 
-def dialect(text: str) -> tuple[str, str]:
-    """The text without Excel's `sep=` line, which is not a row, and its delimiter."""
+def dialect(text: str, width: int = 2) -> tuple[str, str]:
+    """The text without Excel's `sep=` line, which is not a row, and its delimiter. Rows have `width` cells or more."""
     if declared := _DECLARATION.match(text):
         return text[declared.end() :], declared[1]
-    return text, max(DELIMITERS, key=lambda delimiter: _fitness(text, delimiter))
+    return text, max(DELIMITERS, key=lambda delimiter: _fitness(text, delimiter, width))
 
 
-def _fitness(text: str, delimiter: str) -> tuple[int, int]:
+def _fitness(text: str, delimiter: str, width: int) -> tuple[int, int]:
     """The right delimiter uncovers the most headings or, failing that, splits the most rows."""
     top: list[Row] = []
     with suppress(Refusal):
         top.extend(islice(_split(text, delimiter), TOP_ROWS))
-    return max((headings.count_known(row.cells) for row in top), default=0), sum(len(row.cells) > 1 for row in top)
+    known = max((headings.count_known(row.cells) for row in top), default=0)
+    return known, sum(len(row.cells) >= width for row in top)
 
 
 def _split(text: str, delimiter: str) -> Iterator[Row]:

@@ -28,6 +28,11 @@ def load(vho, saved):
     return run
 
 
+def test_commas_in_the_values_of_a_dump_without_a_header_are_not_its_delimiter(saved):
+    dump = dumps.read(saved("uid=anna,dc=example|https://sp.example.org|abc"), columns=["_user", "_sp", "_value"])
+    assert list(dump.rows) == [(1, ["uid=anna,dc=example", "https://sp.example.org", "abc"])]
+
+
 def test_tables_are_read_as_tools_write_them(saved):
     names, cells = HEADER.split(","), row("+ab/C=", "győző").split(",")
     zero = [*cells[:6], "2020-01-02 03:04:05.000", "0000-00-00 00:00:00"]

@@ -3,6 +3,7 @@ import tracemalloc
 import unicodedata
 from datetime import date
 from io import BytesIO
+from itertools import product
 from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
@@ -149,8 +150,41 @@ def test_hungarian_excel_s_file_of_one_person_is_read(name, encoding, delimiter)
     assert table(data).rows[0].cells == name.split(";")
 
 
+SURNAMES = "Kiss Ács Tóth Török Vörös Szűcs Őri Lőrincz Sütő Kőszegi Hegedűs Bőhm Müller Örkény"
+GIVEN_NAMES = "Anna Gergő Emőke Enikő Győző Ernő Lőrinc Éva Dóra Tünde Ödön Írisz"
+
+
+def misread(people, encoding, *, header="Surname;Given name;Email", plain_rows=0):
+    start = f"{header}\r\n" + "Smith;John;john@example.org\r\n" * plain_rows
+    files = {tuple(names): f"{start}{';'.join(names)};guest@example.org\r\n".encode(encoding) for names in people}
+    return {names: read for names, data in files.items() if tuple((read := table(data)).rows[-1].cells[:2]) != names}
+
+
+def test_any_one_hungarian_name_under_english_headings_is_read():
+    assert not misread(product(SURNAMES.split(), GIVEN_NAMES.split()), "cp1250")
+
+
+@pytest.mark.parametrize("encoding", ["cp1250", "iso-8859-2", "cp852", "mac-latin2"])
+def test_any_one_hungarian_name_under_hungarian_headings_is_read(encoding):
+    people = product(SURNAMES.split(), GIVEN_NAMES.split())
+    assert not misread(people, encoding, header="Vezetéknév;Keresztnév;E-mail cím")
+
+
 def test_an_accent_at_the_end_of_a_long_file_counts():
+    assert not misread(zip(SURNAMES.split(), GIVEN_NAMES.split(), strict=False), "cp1250", plain_rows=9000)
     assert table(("surname\n" + "Smith-Smithson\n" * 20_000 + "Müller\n").encode("cp1250")).rows[-1].cells == ["Müller"]
+
+
+def test_western_names_are_read():
+    people = "Weiß Jürgen,Lefèvre François,Lemaître Anaïs,Gonçalves João,Simões Inês,Sørensen Bjørn,Calabrò Niccolò"
+    assert not misread(map(str.split, people.split(",")), "cp1252")
+
+
+@pytest.mark.parametrize("name", ["Muñoz", "Camões", "Cantù"])
+def test_the_preview_quotes_the_western_name_that_may_be_misread(name):
+    read = table(f"surname\nSmith\nGarcía\n{name}\nLópez\n".encode("cp1252"))
+    assert f"“{read.rows[2].cells[0]}”" in str(sheets.encoding_note(read, ["surname"]))
+    assert sheets.encoding_samples(read, ["surname"])["windows-1252"] == name
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
@@ -158,15 +192,18 @@ def test_a_byte_order_mark_overrides_the_chosen_encoding(encoding):
     assert entries(CSV.encode(encoding), encoding="windows-1250")[0].fields["surname"] == "Szűcs"
 
 
-@pytest.mark.parametrize("encoding", ["", *text_files.CODE_PAGES])
+@pytest.mark.parametrize("encoding", text_files.CODE_PAGES)
 def test_utf8_rows_in_a_file_of_two_encodings_are_faults(encoding):
     data = "surname\nSzűcs\nKovács\n".encode() + "Tóth".encode("cp1250")
     assert [list(entry.faults) for entry in entries(data, encoding=encoding)[:2]] == [["surname"], ["surname"]]
 
 
-def test_a_row_that_is_not_in_the_chosen_encoding_is_named():
+@pytest.mark.parametrize("chosen", ["", "utf-8"])
+def test_the_first_row_that_is_not_utf8_in_a_file_of_two_encodings_is_named(chosen):
     with pytest.raises(Refusal, match="Row 3 is not in the encoding utf-8"):
-        entries(CSV.encode() + "Tóth".encode("cp1250"), encoding="utf-8")
+        entries(CSV.encode() + "Tóth".encode("cp1250"), encoding=chosen)
+    with pytest.raises(Refusal, match="Row 1 is not in the encoding utf-8"):
+        entries(CSV.encode("cp1250") + "Tóth".encode(), encoding=chosen)
 
 
 @pytest.mark.parametrize(
