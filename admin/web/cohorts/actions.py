@@ -1,6 +1,5 @@
-"""Acting on many people: choose, confirm, and read what came of it. Only those on the confirming page are touched."""
+"""Bulk actions on a cohort: choose, confirm, report. Only the people on the confirmation page are changed."""
 
-from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
@@ -10,23 +9,29 @@ from flask.typing import ResponseReturnValue
 
 from admin.web.cohorts import wording
 from admin.web.common import gate, paging
-from vho.core.errors import InvalidInput
-from vho.core.i18n import Phrase
+from admin.web.common.fields import SearchForm
 from vho.core.work import Work
 from vho.models.cohorts import Cohort
 from vho.people.accounts import listing
 from vho.people.accounts.accounts import Account
 from vho.people.accounts.listing import PeopleQuery
 from vho.people.activation import invitations
-from vho.people.cohorts import bulk, cohorts
-from vho.people.cohorts import queries as cohort_queries
+from vho.people.cohorts import bulk, cohorts, queries
 from vho.people.cohorts.bulk import MOST_AT_ONCE, BulkAction, BulkRequest, numbers
 from vho.people.cohorts.queries import View
 from vho.people.lifecycle import cohort_defaults
 from vho.people.organisations import organisations
 from vho.web import current, notices
+from vho.web.forms import BooleanField, Form, HiddenField, StringField
 
 pages = Blueprint("actions", __name__, url_prefix="/<int:cohort_id>")
+
+
+class ConfirmationForm(Form):
+    people = HiddenField()
+    seen_at = HiddenField()
+    until = StringField(_("New last day"), type="date")
+    extend = BooleanField(default=True)
 
 
 @pages.get("/add")
@@ -36,29 +41,35 @@ def candidates(cohort_id: int) -> str:
         query = _search(work, cohort)
         page = paging.of(listing.count(work, query))
         people = listing.people(work, query, offset=page.offset, limit=page.limit)
-        homes = cohort_queries.cohorts_of(work, people)
+        homes = queries.cohorts_of(work, people)
     return render_template(
-        "cohorts/add.html", cohort=cohort, words=query.words, people=people, homes=homes, paging=page, today=work.today
+        "cohorts/add.html",
+        form=SearchForm(request.args),
+        cohort=cohort,
+        people=people,
+        homes=homes,
+        paging=page,
+        today=work.today,
     )
 
 
 @pages.get("/act")
 def confirm(cohort_id: int) -> str:
     with gate.reading() as work:
-        cohort, order = _ordered(work, cohort_id)
-        return _confirmation(work, cohort, order, _chosen(work, cohort, order), {})
+        cohort, order = _requested(work, cohort_id)
+        return _confirmation(work, cohort, order, _chosen(work, cohort, order), ConfirmationForm())
 
 
 @pages.post("/act")
 def carry_out(cohort_id: int) -> ResponseReturnValue:
+    form = ConfirmationForm()
     with gate.reading() as work:
-        cohort, order = _ordered(work, cohort_id)
-        person_ids = _few_enough(request.form.get("people", "").split())
-        try:
-            order = replace(order, until=_until(work, cohort, order), seen_at=_seen_at())
-        except InvalidInput as faulty:
-            people = bulk.within_reach(work, cohort, order, person_ids)
-            return _confirmation(work, cohort, order, people, faulty.faults)
+        cohort, order = _requested(work, cohort_id)
+        person_ids = _few_enough(form.people.data.split())
+        with form.catching():
+            order = replace(order, until=_until(work, cohort, order, form), seen_at=_moment(form.seen_at.data))
+        if form.errors:
+            return _confirmation(work, cohort, order, bulk.within_reach(work, cohort, order, person_ids), form)
     report = bulk.carry_out(current.runtime(), gate.actor(), cohort, order, person_ids)
     words = wording.of(order.action, report.done)
     if report.skipped or report.gone or not report.done:
@@ -67,11 +78,11 @@ def carry_out(cohort_id: int) -> ResponseReturnValue:
     return redirect(url_for("cohorts.show", cohort_id=cohort_id), 303)
 
 
-def view_asked_for() -> View:
+def requested_view() -> View:
     return next((view for view in View if view == request.args.get("view")), View.ALL)
 
 
-def _ordered(work: Work, cohort_id: int) -> tuple[Cohort, BulkRequest]:
+def _requested(work: Work, cohort_id: int) -> tuple[Cohort, BulkRequest]:
     cohort = cohort_defaults.find(work, cohort_id)
     try:
         action = BulkAction(request.args.get("action", BulkAction.EXTEND))
@@ -89,13 +100,13 @@ def _day(name: str) -> date | None:
 def _chosen(work: Work, cohort: Cohort, order: BulkRequest) -> list[Account]:
     limit = MOST_AT_ONCE + 1
     if order.action is BulkAction.MOVE:
-        people = cohort_queries.members_dated(work, cohort, order.old_start, order.old_end, limit=limit)
+        people = queries.members_dated(work, cohort, order.old_start, order.old_end, limit=limit)
     elif request.args.get("whom") != "all":
         people = bulk.within_reach(work, cohort, order, _few_enough(request.args.getlist("person")))
     elif order.action is BulkAction.ADMIT:
         people = listing.people(work, _search(work, cohort), limit=limit)
     else:
-        people = cohort_queries.members(work, cohort, view_asked_for(), paging.search_words(), limit=limit)
+        people = queries.members(work, cohort, requested_view(), paging.search_words(), limit=limit)
     bulk.require_few_enough(people)
     return people
 
@@ -109,26 +120,26 @@ def _search(work: Work, cohort: Cohort) -> PeopleQuery:
     return PeopleQuery(words=paging.search_words(), organisation=cohorts.organisation_of(work, cohort))
 
 
-def _until(work: Work, cohort: Cohort, order: BulkRequest) -> date | None:
+def _until(work: Work, cohort: Cohort, order: BulkRequest, form: ConfirmationForm) -> date | None:
     if order.action is BulkAction.EXTEND:
-        return cohorts.read_last_day(work, cohort, request.form.get("until", ""))
-    return cohort.ends_on if order.action is BulkAction.ADMIT and "extend" in request.form else None
+        return cohorts.read_last_day(work, cohort, form.until.data)
+    return cohort.ends_on if order.action is BulkAction.ADMIT and form.extend.data else None
 
 
-def _seen_at() -> datetime | None:
+def _moment(text: str) -> datetime | None:
     with suppress(ValueError, OverflowError):
-        return datetime.fromisoformat(request.form.get("seen_at", "")).astimezone(UTC)
+        return datetime.fromisoformat(text).astimezone(UTC)
     return None
 
 
-def _confirmation(
-    work: Work, cohort: Cohort, order: BulkRequest, chosen: list[Account], faults: Mapping[str, Phrase]
-) -> str:
+def _confirmation(work: Work, cohort: Cohort, order: BulkRequest, chosen: list[Account], form: ConfirmationForm) -> str:
     reasons = bulk.passed_over(work, cohort, order, chosen)
     people = [account for account in chosen if account.id not in reasons]
     invited = invitations.states(work, people).values() if order.action is BulkAction.INVITE else ()
-    is_later = all(account.expires_on < cohort.ends_on for account in people)
-    proposed = cohort.ends_on.isoformat() if is_later and cohort.ends_on >= work.today else ""
+    form.people.data, form.seen_at.data = " ".join(str(account.id) for account in people), work.now.isoformat()
+    is_later = cohort.ends_on >= work.today and all(account.expires_on < cohort.ends_on for account in people)
+    if is_later and not form.is_submitted():
+        form.until.data = cohort.ends_on.isoformat()
     return render_template(
         "cohorts/confirm.html",
         cohort=cohort,
@@ -137,10 +148,8 @@ def _confirmation(
         people=people,
         skipped=[(account, reasons[account.id]) for account in chosen if account.id in reasons],
         letters=sum(invitation.state is invitations.InvitationState.PRINTED for invitation in invited),
-        until=request.form.get("until", proposed),
         latest=organisations.latest_end(cohorts.organisation_of(work, cohort), work.today),
         erased_on=work.today + timedelta(days=work.settings.accounts.grace_days),
-        now=work.now,
         today=work.today,
-        faults=faults if people else {},
+        form=form if people else None,
     )

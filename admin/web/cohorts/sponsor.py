@@ -1,4 +1,4 @@
-"""Asking the sponsor now: by mail, or with a link to hand over where there is no mail server."""
+"""Sending a cohort's sponsor their renewal link, or showing it if there is no mail server."""
 
 from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
@@ -21,9 +21,9 @@ LINK = TypeAdapter(SponsorLink)
 def confirm(cohort_id: int) -> str:
     with gate.reading() as work:
         cohort = cohort_defaults.managed(work, cohort_id)
-        standing = renewals.standing(work, cohort)
+        renewal = renewals.standing(work, cohort)
     return render_template(
-        "cohorts/ask.html", cohort=cohort, standing=standing, has_mail=outbox.is_enabled(work.settings)
+        "cohorts/ask.html", cohort=cohort, renewal=renewal, has_mail=outbox.is_enabled(work.settings)
     )
 
 
@@ -46,8 +46,8 @@ def ask(cohort_id: int) -> ResponseReturnValue:
 def show(cohort_id: int) -> str:
     with gate.reading() as work:
         cohort = cohort_defaults.managed(work, cohort_id)
-    if parcel := secret_flash.collect(_cookie(cohort_id)):
-        return render_template("cohorts/link.html", cohort=cohort, link=LINK.validate_python(parcel))
+    if flashed := secret_flash.collect(_cookie(cohort_id)):
+        return render_template("cohorts/link.html", cohort=cohort, link=LINK.validate_python(flashed))
     return render_template("cohorts/link_gone.html", cohort=cohort)
 
 

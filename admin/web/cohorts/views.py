@@ -4,21 +4,24 @@ from flask import Blueprint, render_template
 
 from admin.web.cohorts import actions, edit, sponsor, wording
 from admin.web.common import gate, paging
+from admin.web.common.fields import SearchForm
 from admin.web.common.navigation import holds_anywhere
 from vho.core import outbox
 from vho.core.actors import Right
+from vho.core.i18n import _
 from vho.people.activation import invitations
-from vho.people.cohorts import cohorts, renewals
-from vho.people.cohorts import queries as cohort_queries
+from vho.people.cohorts import cohorts, queries, renewals
 from vho.people.cohorts.bulk import BulkAction
+from vho.people.cohorts.queries import View
 from vho.people.lifecycle import cohort_defaults
 from vho.people.organisations import organisations
+from vho.web.forms import SelectField
 
 pages = Blueprint("cohorts", __name__, url_prefix="/admin/cohorts")
 for topic in (edit, actions, sponsor):
     pages.register_blueprint(topic.pages)
 
-ON_OFFER = (
+MENU = (
     BulkAction.EXTEND,
     BulkAction.INVITE,
     BulkAction.SUSPEND,
@@ -26,15 +29,20 @@ ON_OFFER = (
     BulkAction.END,
     BulkAction.DISMISS,
 )
+PRESELECTED = {View.PENDING: BulkAction.INVITE, View.SUSPENDED: BulkAction.RESUME}
+
+
+class MembersForm(SearchForm):
+    action = SelectField(_("What to do"))
 
 
 @pages.get("")
 def index() -> str:
     with gate.reading() as work:
-        page = paging.of(cohort_queries.count_cohorts(work))
+        page = paging.of(queries.count_cohorts(work))
         return render_template(
             "cohorts/index.html",
-            summaries=cohort_queries.cohorts(work, offset=page.offset, limit=page.limit),
+            summaries=queries.cohorts(work, offset=page.offset, limit=page.limit),
             several=len(organisations.open_to(work, Right.SEE_PEOPLE)) > 1,
             paging=page,
             today=work.today,
@@ -44,25 +52,25 @@ def index() -> str:
 
 @pages.get("/<int:cohort_id>")
 def show(cohort_id: int) -> str:
-    view, words = actions.view_asked_for(), paging.search_words()
+    view, words = actions.requested_view(), paging.search_words()
     with gate.reading() as work:
         cohort, has_mail = cohort_defaults.find(work, cohort_id), outbox.is_enabled(work.settings)
-        totals = cohort_queries.count_members(work, cohort)
-        counts = cohort_queries.count_members(work, cohort, words) if words else totals
+        totals = queries.count_members(work, cohort)
+        counts = queries.count_members(work, cohort, words) if words else totals
         page = paging.of(counts[view])
-        people = cohort_queries.members(work, cohort, view, words, offset=page.offset, limit=page.limit)
+        people = queries.members(work, cohort, view, words, offset=page.offset, limit=page.limit)
         invited = invitations.states(work, people)
-        allowed = [action for action in ON_OFFER if work.actor.may(action.right, cohort.organisation_id)]
+        allowed = [action for action in MENU if work.actor.may(action.right, cohort.organisation_id)]
         return render_template(
             "cohorts/show.html",
             cohort=cohort,
             organisation=cohorts.organisation_of(work, cohort),
             groups=cohorts.group_names(work, cohort),
-            standing=renewals.standing(work, cohort),
+            renewal=renewals.standing(work, cohort),
             totals=totals,
             counts=counts,
             view=view,
-            words=words,
+            form=MembersForm(q=words, action=PRESELECTED.get(view)),
             people=[account for account in people if account.id in invited],  # The rest were deleted meanwhile.
             invitations=invited,
             paging=page,

@@ -1,4 +1,4 @@
-"""What each action on many people is called, before and after."""
+"""The texts of each bulk action: title, consequence, button and result."""
 
 from dataclasses import dataclass
 

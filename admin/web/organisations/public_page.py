@@ -1,4 +1,4 @@
-"""The manager's form for what the organisation's public page says."""
+"""The manager's form for the organisation's public page."""
 
 from flask import Blueprint, render_template
 from flask.typing import ResponseReturnValue
@@ -44,4 +44,4 @@ def edit(slug: str) -> ResponseReturnValue:
             with gate.writing() as work:
                 public_page.publish(work, organisations.find(work, slug), PublicPage(**typed), seen=seen)
             return forms.done(slug, _("The public page is saved."))
-    return render_template("organisations/texts.html", form=form, organisation=organisation), form.status_code
+    return render_template("organisations/public_page.html", form=form, organisation=organisation), form.status_code

@@ -1,8 +1,6 @@
 """Suspending, resuming and closing an organisation."""
 
-from collections.abc import Mapping
-
-from flask import Blueprint, render_template, request
+from flask import Blueprint, render_template
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
@@ -15,15 +13,20 @@ from vho.models.people import Organisation
 from vho.people.lifecycle import closure
 from vho.people.organisations import organisations
 from vho.web import current
+from vho.web.forms import Form, StringField
 
 pages = Blueprint("standing", __name__, url_prefix="/<slug>")
+
+
+class ClosingForm(Form):
+    confirmation = StringField(autocomplete="off", autocapitalize="none", spellcheck="false")
 
 
 @pages.get("/suspend")
 def confirm_suspension(slug: str) -> str:
     with gate.reading() as work:
         organisation = opened(work, slug, Right.OPERATE)
-        return _confirmation(work, "suspend", organisation, closure.why_not_suspend(work, organisation), {})
+        return _confirmation(work, "suspend", organisation, closure.why_not_suspend(work, organisation))
 
 
 @pages.post("/suspend")
@@ -37,7 +40,7 @@ def suspend(slug: str) -> ResponseReturnValue:
 def confirm_resumption(slug: str) -> str:
     with gate.reading() as work:
         organisation = opened(work, slug, Right.OPERATE)
-        return _confirmation(work, "resume", organisation, None, {})
+        return _confirmation(work, "resume", organisation)
 
 
 @pages.post("/resume")
@@ -47,17 +50,17 @@ def resume(slug: str) -> ResponseReturnValue:
 
 
 @pages.get("/close")
-def confirm_closing(slug: str) -> str:
-    return _closing_form(slug, {})
-
-
 @pages.post("/close")
-def close(slug: str) -> ResponseReturnValue:
-    slug = _own_slug(slug)
-    if request.form.get("confirmation", "").strip().lower() != slug:
-        return _closing_form(slug, {"confirmation": _("Type {slug} to close this organisation.", slug=slug)})
-    closure.close(current.runtime(), gate.actor(), slug, most_batches=closure.BATCHES_IN_A_REQUEST)
-    return forms.done(slug, _("The organisation is closed."))
+def confirm_closing(slug: str) -> ResponseReturnValue:
+    form, slug = ClosingForm(), _own_slug(slug)
+    if form.is_submitted():
+        if form.confirmation.data.strip().lower() == slug:
+            closure.close(current.runtime(), gate.actor(), slug, most_batches=closure.BATCHES_IN_A_REQUEST)
+            return forms.done(slug, _("The organisation is closed."))
+        form.add_error("confirmation", _("Type {slug} to close this organisation.", slug=slug))
+    with gate.reading() as work:
+        organisation = organisations.find(work, slug)
+        return _confirmation(work, "close", organisation, closure.why_not_close(work, organisation), form)
 
 
 def _own_slug(slug: str) -> str:
@@ -65,14 +68,8 @@ def _own_slug(slug: str) -> str:
         return opened(work, slug, Right.OPERATE).slug
 
 
-def _closing_form(slug: str, faults: Mapping[str, Phrase]) -> str:
-    with gate.reading() as work:
-        organisation = opened(work, slug, Right.OPERATE)
-        return _confirmation(work, "close", organisation, closure.why_not_close(work, organisation), faults)
-
-
 def _confirmation(
-    work: Work, verb: str, organisation: Organisation, obstacle: Phrase | None, faults: Mapping[str, Phrase]
+    work: Work, verb: str, organisation: Organisation, obstacle: Phrase | None = None, form: Form | None = None
 ) -> str:
     obstacle = closure.FINAL if organisation.closed_at else obstacle
     return render_template(
@@ -80,5 +77,5 @@ def _confirmation(
         organisation=organisation,
         people=organisations.head_counts(work).get(organisation.id, 0),
         obstacle=obstacle,
-        faults={} if obstacle else faults,
+        form=None if obstacle else form,
     )

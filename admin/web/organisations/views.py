@@ -6,7 +6,6 @@ from admin.web.common import gate
 from admin.web.common.navigation import holds_anywhere
 from admin.web.common.organisation_picker import opened
 from admin.web.organisations import profile, public_page, status
-from vho.attributes.catalogue import AFFILIATIONS
 from vho.core.actors import Right
 from vho.core.errors import NotAllowed
 from vho.people.lifecycle import closure
@@ -24,7 +23,7 @@ def index() -> str:
     with gate.reading() as work:
         return render_template(
             "organisations/index.html",
-            places=organisations.open_to(work, Right.MANAGE_PEOPLE),
+            organisations=organisations.open_to(work, Right.MANAGE_PEOPLE),
             counts=organisations.head_counts(work),
             is_operator=work.actor.is_operator,
         )
@@ -39,8 +38,6 @@ def show(slug: str) -> str:
             organisation=organisation,
             people=organisations.head_counts(work).get(organisation.id, 0),
             left_to_end=closure.left_to_end(work, organisation),
-            labels=profile.LABELS,
-            choices=profile.CHOICES,
-            affiliations=AFFILIATIONS,
+            fields=profile.ProfileForm(obj=organisation),
             is_operator=work.actor.is_operator,
         )

@@ -1,20 +1,27 @@
-"""What people have asked for, and answering them."""
+"""The list of open account requests, and the form that answers one."""
 
-from collections.abc import Mapping
-
-from flask import Blueprint, redirect, render_template, request, url_for
+from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate, paging
 from admin.web.people.views import managed
 from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
+from vho.people.accounts import accounts
 from vho.people.lifecycle import account_requests
 from vho.people.lifecycle.account_requests import NoLongerOpen, RequestType
 from vho.web import notices
+from vho.web.forms import ButtonField, Form, HiddenIntegerField, StringField, TextAreaField
 from vho.web.problems import Problem, WayForward, show
 
 pages = Blueprint("wishes", __name__, url_prefix="/admin")
+
+
+class AnswerForm(Form):
+    wish = HiddenIntegerField()  # The request's id.
+    expires = StringField(_("New last day"), type="date")
+    answer = TextAreaField()
+    grant = ButtonField()
 
 
 @pages.get("/requests")
@@ -31,44 +38,45 @@ def index() -> str:
         )
 
 
-@pages.get("/people/<username>/request")
-def form(username: str, faults: Mapping[str, Phrase] | None = None) -> ResponseReturnValue:
+@pages.get("/people/<username>/request", endpoint="form")
+@pages.post("/people/<username>/request", endpoint="form")
+def answer(username: str) -> ResponseReturnValue:
     with gate.reading() as work:
         account = managed(work, username)
-        wish = account_requests.open_of(work, account)
-        if wish is None:
-            notices.say(_("{username} has no open request.", username=account.username))
+        asked, latest = account_requests.open_of(work, account), account_requests.latest_day(work, account)
+    form = AnswerForm(wish=asked and asked.id, expires=asked and asked.until)
+    if form.is_submitted():
+        try:
+            notices.say(_answer(form, username))
             return redirect(url_for(".index"), 303)
-        return render_template(
-            "people/account_requests/answer.html",
-            account=account,
-            wish=wish,
-            asked_for=account_requests.in_words(wish),
-            latest=account_requests.latest_day(work, account),
-            faults=faults or {},
-        )
+        except InvalidInput as invalid:
+            # Whatever else blocks an extension, another date is the remedy.
+            for name, message in invalid.faults.items():
+                form.add_error(name if name == "answer" else "expires", message)
+        except NoLongerOpen as gone:
+            return show(Problem(409, _("Nothing was saved"), gone.reason, WayForward(_("Requests"), url_for(".index"))))
+    if asked is None:
+        notices.say(_("{username} has no open request.", username=account.username))
+        return redirect(url_for(".index"), 303)
+    return render_template(
+        "people/account_requests/answer.html",
+        form=form,
+        account=account,
+        asked=asked,
+        asked_for=account_requests.in_words(asked),
+        latest=latest,
+    )
 
 
-@pages.post("/people/<username>/request")
-def answer(username: str) -> ResponseReturnValue:
-    number, words = request.form.get("wish", 0, type=int), request.form.get("answer", "")
-    try:
-        with gate.writing() as work:
-            account = managed(work, username)
-            if "grant" not in request.form:
-                account_requests.decline(work, account, number, words)
-                news = _("The request of {username} is declined.", username=account.username)
-            elif (
-                account_requests.grant(work, account, number, expires=request.form.get("expires", ""), answer=words)
-                is RequestType.DELETION
-            ):
-                news = _("The account {username} is deleted.", username=account.username)
-            else:
-                news = _("The last day of {username} is saved.", username=account.username)
-    except InvalidInput as faulty:
-        # Whatever else stands in the way of an extension, another date is the way out.
-        return form(username, {name if name == "answer" else "expires": fix for name, fix in faulty.faults.items()})
-    except NoLongerOpen as gone:
-        return show(Problem(409, _("Nothing was saved"), gone.reason, WayForward(_("Requests"), url_for(".index"))))
-    notices.say(news)
-    return redirect(url_for(".index"), 303)
+def _answer(form: AnswerForm, username: str) -> Phrase:
+    """Returns the notice of what was done."""
+    request_id, message = form.wish.data or 0, form.answer.data
+    with gate.writing() as work:
+        account = accounts.find(work, username)
+        if not form.grant.pressed:
+            account_requests.decline(work, account, request_id, message)
+            return _("The request of {username} is declined.", username=account.username)
+        granted = account_requests.grant(work, account, request_id, expires=form.expires.data, answer=message)
+    if granted is RequestType.DELETION:
+        return _("The account {username} is deleted.", username=account.username)
+    return _("The last day of {username} is saved.", username=account.username)

@@ -1,4 +1,4 @@
-"""Mailing, showing and withdrawing one-time links."""
+"""Mailing, showing and withdrawing activation and password reset links."""
 
 from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
@@ -43,12 +43,12 @@ def issue(username: str) -> ResponseReturnValue:
 @pages.get("/link")
 def show(username: str) -> str:
     account = linkable(username)
-    parcel = secret_flash.collect(_cookie(account))
-    if parcel is None:
+    flashed = secret_flash.collect(_cookie(account))
+    if flashed is None:
         return render_template("people/link_gone.html", account=account)
-    link = LINK.validate_python(parcel["link"])
+    link = LINK.validate_python(flashed["link"])
     with gate.reading() as work:
-        another = another_like(work, account, parcel["way"]) if parcel["way"] else None
+        another = another_like(work, account, flashed["way"]) if flashed["way"] else None
     if link.purpose is Purpose.LETTER:
         back = url_for("people.person", username=account.username)
         return print_view.render(
@@ -87,7 +87,7 @@ def withdraw(username: str) -> ResponseReturnValue:
 
 
 def hand_over(account: Account, link: IssuedLink, *, way: str | None = None) -> ResponseReturnValue:
-    """`way` is what the registration form chose, if the person is new."""
+    """Redirects to the page that shows the link once. `way` is the registration form's choice, for a new person."""
     secret_flash.send(_cookie(account), {"link": LINK.dump_python(link, mode="json"), "way": way})
     return redirect(url_for("links.show", username=account.username), 303)
 

@@ -1,4 +1,4 @@
-"""Back to the person's page, with word of what was done."""
+"""The redirect to the person's page after a change, with its success notice."""
 
 from flask import redirect, url_for
 from flask.typing import ResponseReturnValue
@@ -8,7 +8,7 @@ from vho.core.i18n import Phrase, _
 from vho.people.accounts.accounts import Account
 from vho.web import notices
 
-WORDS = {
+NOTICES = {
     Event.PERSON_EDITED: _("The details of {username} are saved."),
     Event.PERSON_EXTENDED: _("The last day of {username} is saved."),
     Event.PERSON_SUSPENDED: _("The account {username} is suspended."),
@@ -21,6 +21,6 @@ WORDS = {
 
 
 def done(event: Event, account: Account) -> ResponseReturnValue:
-    notices.say(Phrase(WORDS[event].english, {"username": account.username}))
+    notices.say(Phrase(NOTICES[event].english, {"username": account.username}))
     is_gone = event is Event.PERSON_ERASED
     return redirect(url_for("people.index") if is_gone else url_for("people.person", username=account.username), 303)

@@ -1,4 +1,4 @@
-"""A manager's word that a SCIM client's newcomer is the leaver after all."""
+"""Confirming that a SCIM client's new user is the owner of an earlier account, which is then restored."""
 
 from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue

@@ -1,26 +1,40 @@
-"""The form that registering and editing share: from a request or an account, to the details that the verbs check."""
+"""The form that registering and editing share, and its conversion to and from `Details`."""
 
 from base64 import b64encode
 from collections.abc import Collection, Mapping
 from dataclasses import asdict
+from typing import Any, Self
 
 from flask import render_template, request
 
 from admin.web.common import gate
-from vho.attributes import agreed
 from vho.attributes.catalogue import AFFILIATIONS, CATALOGUE, PHOTO, Definition
 from vho.attributes.cleaners import LARGEST_PHOTO_KIB
 from vho.attributes.definition import InputType
 from vho.attributes.syntax import read_date
 from vho.core.i18n import Phrase, _
+from vho.core.work import Work
 from vho.models.people import Organisation
 from vho.people.lifecycle.details import Details, agreed_for
+from vho.people.organisations import organisations
+from vho.web.forms import (
+    BooleanField,
+    CheckboxListField,
+    Field,
+    FileField,
+    Form,
+    HiddenField,
+    SelectField,
+    StringField,
+    Text,
+    TextAreaField,
+)
 
-Typed = dict[str, list[str]]
-"""Every field's values, without empty ones."""
+Values = dict[str, list[str]]
+"""The non-empty values of each of the person's fields."""
 
 UPLOAD_BYTES = 16 * 2**20
-FURTHER = {name: definition for name, definition in CATALOGUE.items() if not definition.derived}
+ATTRIBUTES = [definition for definition in CATALOGUE.values() if not definition.derived]
 SINGLE = {
     "given_name": _("Given name"),
     "surname": _("Surname"),
@@ -31,111 +45,135 @@ SINGLE = {
     "expires": _("Last day"),
     "vouched_by": _("Vouched for by"),
 }
-FIELDS = {
+LABELS = {
     **SINGLE,
     "affiliations": _("Relationship with the institution"),
-    **{name: definition.label for name, definition in FURTHER.items()},
-}
-LABELS = {
-    **FIELDS,
+    **{definition.name: definition.label for definition in ATTRIBUTES},
+    # Audit rows name these by their columns.
     "starts_on": SINGLE["starts"],
     "expires_on": SINGLE["expires"],
     "mail_verified_by": _("Verification of the address"),
 }
-"""Also by the column names that audit rows use."""
+
+
+class PersonForm(Form):
+    """Made by `build`, which adds a field for each attribute that the organisation's people may hold."""
+
+    given_name = StringField(LABELS["given_name"], autocomplete="off")
+    surname = StringField(LABELS["surname"], autocomplete="off")
+    display_name = StringField(
+        LABELS["display_name"],
+        _("Optional. If empty, it is made from the names, with the surname first in Hungarian."),
+        autocomplete="off",
+    )
+    mail = StringField(LABELS["mail"], autocomplete="off", inputmode="email")
+    mail_verified = BooleanField(_("I have verified this address"))
+    unverify = BooleanField(_("Withdraw the verification"))
+    language = SelectField(LABELS["language"], choices={"": _("Not known"), "hu": _("Hungarian"), "en": _("English")})
+    starts = StringField(LABELS["starts"], _("Optional. If empty, at once."), type="date", autocomplete="off")
+    expires = StringField(LABELS["expires"], type="date", autocomplete="off")
+    vouched_by = StringField(LABELS["vouched_by"], autocomplete="off")
+    affiliations = CheckboxListField(
+        LABELS["affiliations"], _("Students, teachers, staff and employees also count as members.")
+    )
+    kept_photo = HiddenField()  # A file input cannot be refilled, so the photo travels in the form.
+    remove_photo = BooleanField(_("Remove this photo"))
+
+    definitions: list[Definition]
+    stored: Values
+    values: Values
+    """What the form holds: on a POST what was sent, otherwise `stored`. `render` shows these."""
+
+    @classmethod
+    def build(
+        cls, work: Work, organisation: Organisation, stored: Details, held: Collection[str] = (), **initial: Any
+    ) -> Self:
+        """`held` are the affiliations that the person has, which stay on offer after a limit is tightened."""
+        definitions = ATTRIBUTES + agreed_for(work, organisation)
+        form = cls.with_fields({definition.name: _field(definition) for definition in definitions})(**initial)
+        form.definitions, form.stored = definitions, _values_of(stored, definitions)
+        form.values = form._submitted() if form.is_submitted() else form.stored
+        offered = {*organisation.affiliations, *held}
+        form.affiliations.choices = {name: label for name, label in AFFILIATIONS.items() if name in offered}
+        form.expires.hint = _("{latest} at the latest.", latest=organisations.latest_end(organisation, work.today))
+        return form
+
+    @property
+    def errors(self) -> Mapping[str, Text]:
+        """In the order of the page."""
+        order = ["given_name", "surname", "username", *self.stored, "way"]
+        return dict(
+            sorted(super().errors.items(), key=lambda error: order.index(error[0]) if error[0] in order else -1)
+        )
+
+    def details(self) -> Details:
+        single: dict[str, Any] = {name: "".join(self.values[name]) for name in SINGLE}
+        return Details(
+            **single,
+            mail_verified=True if self.mail_verified.data else False if self.unverify.data else None,
+            affiliations=self.values["affiliations"],
+            attributes={one.name: self.values[one.name] for one in self.definitions if self.values[one.name]},
+        )
+
+    def render(self, template: str, **context: object) -> str:
+        for name, values in self.values.items():
+            self[name].data = values if isinstance(self[name], CheckboxListField) else "\n".join(values)
+        self.kept_photo.data = self._kept_photo() if PHOTO in self.errors else "".join(self.values[PHOTO])
+        self.remove_photo.data = False
+        self.language.choices.setdefault(self.language.data, self.language.data)
+        sections: dict[Phrase, list[Field]] = {}
+        for definition in self.definitions:
+            sections.setdefault(definition.section, []).append(self[definition.name])
+        return render_template(
+            template, form=self, attribute_sections=sections, is_operator=gate.actor().is_operator, **context
+        )
+
+    def _submitted(self) -> Values:
+        values = {}
+        for name, stored in self.stored.items():
+            field = self[name]
+            if isinstance(field, CheckboxListField):
+                # Checkboxes arrive in the page's order, which is not a change.
+                texts = stored if set(stored) == set(field.data) else field.data
+            elif isinstance(field, FileField) and field.data:
+                # One byte past the limit is enough to be refused, and an empty file must be refused too.
+                texts = [b64encode(field.data.read(LARGEST_PHOTO_KIB * 1024 + 1) or b"\0").decode()]
+            elif isinstance(field, FileField):
+                texts = [self._kept_photo()]
+            else:
+                texts = field.data.splitlines() if isinstance(field, TextAreaField) else [field.data]
+            values[name] = [text for text in texts if text.strip()]
+        return values
+
+    def _kept_photo(self) -> str:
+        return "" if self.remove_photo.data else self.kept_photo.data
 
 
 def allow_uploads(_endpoint: str | None, _values: object) -> None:
-    """A photo straight from a phone should get a fault beside its field, and not cost the whole form."""
+    """An oversized photo should get an error beside its field, not a 413 that loses the whole form."""
     request.max_content_length = UPLOAD_BYTES
 
 
-def from_request() -> Typed:
-    typed = {name: request.form.getlist(name) for name in FIELDS}
-    for name, definition in FURTHER.items():
-        if definition.kind is InputType.LINES:
-            typed[name] = [line for text in typed[name] for line in text.splitlines()]
-    for name in filter(agreed.is_name, request.form):
-        typed[name] = request.form[name].splitlines()
-    typed[PHOTO] = _kept_photo()
-    if upload := request.files.get(PHOTO):
-        # One byte past the limit is enough to be refused, and an empty file must be refused too.
-        typed[PHOTO] = [b64encode(upload.read(LARGEST_PHOTO_KIB * 1024 + 1) or b"\0").decode()]
-    return {name: [text for text in texts if text.strip()] for name, texts in typed.items()}
+def _field(definition: Definition) -> Field:
+    label, hint = definition.label, definition.hint
+    match definition.kind:
+        case InputType.LINES:
+            return TextAreaField(label, hint)
+        case InputType.CHOICES:
+            return CheckboxListField(label, hint, choices=definition.choices)
+        case InputType.PHOTO:
+            return FileField(label, hint, accept="image/jpeg")
+        case InputType.DATE:
+            return StringField(label, type="date", autocomplete="off")
+        case InputType.LINE:
+            return StringField(label, hint, autocomplete="off")
 
 
-def from_details(details: Details) -> Typed:
+def _values_of(details: Details, definitions: list[Definition]) -> Values:
     own = asdict(details)
-    typed = {name: [own[name]] if own[name] else [] for name in SINGLE} | {
-        "affiliations": list(details.affiliations or ())
-    }
-    for name, definition in FURTHER.items():
-        values = details.attributes.get(name, ())
-        typed[name] = [read_date(value).isoformat() if definition.kind is InputType.DATE else value for value in values]
-    return typed | {name: list(values) for name, values in details.attributes.items() if agreed.is_name(name)}
-
-
-def agreed_part(typed: Typed) -> Typed:
-    return {name: texts for name, texts in typed.items() if agreed.is_name(name) and texts}
-
-
-def in_stored_order(typed: Typed, details: Details) -> Typed:
-    """Tick boxes come in the page's order, which is no change of the editor's."""
-    stored = from_details(details)
-    boxes = ["affiliations", *(name for name, definition in FURTHER.items() if definition.kind is InputType.CHOICES)]
-    return typed | {name: stored[name] for name in boxes if set(stored[name]) == set(typed[name])}
-
-
-def to_details(typed: Typed) -> Details:
-    def one(name: str) -> str:
-        return next(iter(typed[name]), "")
-
-    return Details(
-        given_name=one("given_name"),
-        surname=one("surname"),
-        display_name=one("display_name"),
-        language=one("language"),
-        mail=one("mail"),
-        mail_verified=True if "mail_verified" in request.form else False if "unverify" in request.form else None,
-        vouched_by=one("vouched_by"),
-        affiliations=typed["affiliations"],
-        starts=one("starts"),
-        expires=one("expires"),
-        attributes={name: typed[name] for name in FURTHER} | agreed_part(typed),
-    )
-
-
-def render(
-    template: str,
-    organisation: Organisation,
-    typed: Typed,
-    faults: Mapping[str, Phrase | str],
-    *,
-    held_affiliations: Collection[str] = (),
-    **context: object,
-) -> str:
-    sections: dict[Phrase, list[Definition]] = {}
-    with gate.reading() as work:
-        further = agreed_for(work, organisation)
-    typed = {definition.name: [] for definition in further} | typed
-    for definition in (*FURTHER.values(), *further):
-        sections.setdefault(definition.section, []).append(definition)
-    offered = {*organisation.affiliations, *held_affiliations}
-    order = ["given_name", "surname", "username", *FIELDS, "way"]
-    return render_template(
-        template,
-        organisation=organisation,
-        typed=typed | {PHOTO: _kept_photo()} if PHOTO in faults else typed,
-        faults=dict(sorted(faults.items(), key=lambda fault: order.index(fault[0]) if fault[0] in order else -1)),
-        labels=FIELDS | {definition.name: definition.label for definition in further},
-        further=sections,
-        affiliations={name: label for name, label in AFFILIATIONS.items() if name in offered},
-        languages={"": _("Not known"), "hu": _("Hungarian"), "en": _("English")},
-        is_operator=gate.actor().is_operator,
-        **context,
-    )
-
-
-def _kept_photo() -> list[str]:
-    """A file field cannot be filled in again, so the photo travels in the form."""
-    return [] if "remove_photo" in request.form else request.form.getlist("kept_photo")[:1]
+    values = {name: [own[name]] if own[name] else [] for name in SINGLE}
+    values["affiliations"] = list(details.affiliations or ())
+    for definition in definitions:
+        texts, is_date = details.attributes.get(definition.name, ()), definition.kind is InputType.DATE
+        values[definition.name] = [read_date(text).isoformat() if is_date else text for text in texts]
+    return values

@@ -1,51 +1,54 @@
-"""A person's identity check, and what services are told because of it."""
+"""Recording and withdrawing identity proofing, and the assurance that follows from it."""
 
-from collections.abc import Mapping
-
-from flask import Blueprint, redirect, render_template, request, url_for
+from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
+from admin.web.people.views import managed
 from vho.attributes.assurance import AssuranceLevel
 from vho.core import stale
-from vho.core.errors import InvalidInput
+from vho.core.actors import Right
 from vho.core.i18n import Phrase, _
 from vho.people.accounts import accounts
-from vho.people.assurance import claims as assurance_claims
-from vho.people.assurance import proofing
+from vho.people.assurance import claims, proofing
+from vho.people.roles import roles
 from vho.web import notices
+from vho.web.forms import BooleanField, Form, RadioField, StampField, StringField
 
 pages = Blueprint("proofing", __name__, url_prefix="/admin/people/<username>/identity")
 
 
-@pages.get("")
-def form(username: str) -> str:
-    return _form(username, {})
+class ProofingForm(Form):
+    version = StampField()
+    method = RadioField(_("How they were checked"))
+    note = StringField(
+        _("What was checked"),
+        _("Such as “Austrian passport”. Leave out the document’s number. The person can read this."),
+    )
+    checked = BooleanField(_("These details are theirs, and they showed me that they can sign in to this account"))
+
+
+@pages.get("", endpoint="form")
+def show(username: str) -> str:
+    return _page(username, ProofingForm())
 
 
 @pages.post("")
 def record(username: str) -> ResponseReturnValue:
-    typed = request.form
-    try:
+    form = ProofingForm()
+    with form.catching():
         with gate.writing() as work:
-            account, version = accounts.find(work, username), typed.get("version", "")
-            proofing.record(
-                work,
-                account,
-                typed.get("method", ""),
-                typed.get("note", ""),
-                seen=version,
-                owns_account=bool(typed.get("checked")),
-            )
-    except InvalidInput as faulty:
-        return _form(username, faulty.faults)
-    return _done(account.username, _("The identity check is recorded."))
+            account, method, note = accounts.find(work, username), form.method.data, form.note.data
+            proofing.record(work, account, method, note, owns_account=form.checked.data, seen=form.version.data)
+        return _done(account.username, _("The identity check is recorded."))
+    form.checked.data &= not form.checked.error
+    return _page(username, form)
 
 
 @pages.get("/withdraw")
 def confirm_withdrawal(username: str) -> str:
     with gate.reading() as work:
-        proofing.require_right(work, account := accounts.find(work, username))
+        account = managed(work, username)
     return render_template("people/proofing/withdraw.html", account=account)
 
 
@@ -56,25 +59,25 @@ def withdraw(username: str) -> ResponseReturnValue:
     return _done(account.username, _("The identity check is withdrawn."))
 
 
-def _done(username: str, news: Phrase) -> ResponseReturnValue:
-    notices.say(news)
+def _done(username: str, notice: Phrase) -> ResponseReturnValue:
+    notices.say(notice)
     return redirect(url_for("proofing.form", username=username), 303)
 
 
-def _form(username: str, faults: Mapping[str, Phrase | str]) -> str:
+def _page(username: str, form: ProofingForm) -> str:
     with gate.reading() as work:
         account = accounts.find(work, username)
+        form.version.data = stale.stamp(account.version)
+        form.method.choices = {method: method.label for method in proofing.methods_for(account)}
         return render_template(
             "people/proofing/form.html",
             account=account,
-            version=stale.stamp(account.version),
             name=proofing.full_name(account),
             recorded=account.proofing_method and proofing.Method(account.proofing_method),
             level=proofing.recorded_level(account),
             limit=AssuranceLevel(account.organisation_highest_proofing),
-            claims=assurance_claims.values(account, work.now),
-            may_change=proofing.may_change(work, account),
+            claims=claims.values(account, work.now),
+            may_change=roles.may_act_on(work, account, Right.MANAGE_PEOPLE),
             obstacle=proofing.why_not_record(work, account),
-            methods={method.value: method.label for method in proofing.methods_for(account)},
-            faults=faults,
+            form=form,
         )

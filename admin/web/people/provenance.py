@@ -1,4 +1,4 @@
-"""Where a person's details came from, if they were not typed into the form."""
+"""The sources of a person's details: a directory, SCIM, a spreadsheet or a migration."""
 
 from dataclasses import dataclass
 

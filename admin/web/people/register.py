@@ -1,6 +1,5 @@
 """Registering a person. The organisation is chosen first, because it decides what the form offers."""
 
-from collections.abc import Mapping
 from enum import StrEnum
 
 from flask import Blueprint, redirect, request, url_for
@@ -9,11 +8,11 @@ from flask.typing import ResponseReturnValue
 from admin.web.common import gate, organisation_picker
 from admin.web.people import person_form
 from admin.web.people.links import hand_over
-from admin.web.people.person_form import Typed
+from admin.web.people.person_form import PersonForm
 from vho.core import outbox
 from vho.core.actors import Right
-from vho.core.errors import InvalidInput, NotAllowed
-from vho.core.i18n import Phrase, _
+from vho.core.errors import InvalidInput, NotAllowed, ValidationErrors
+from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.cohorts import Cohort
 from vho.models.people import Organisation
@@ -22,9 +21,10 @@ from vho.people.accounts.accounts import Account
 from vho.people.activation import letters, links
 from vho.people.activation.links import IssuedLink
 from vho.people.lifecycle import cohort_defaults, duplicates, lifecycle
-from vho.people.lifecycle.details import DEFAULT_AFFILIATION, Details
+from vho.people.lifecycle.details import DEFAULT_AFFILIATION, NO_NAME, Details
 from vho.people.organisations import organisations
 from vho.web import notices
+from vho.web.forms import ButtonField, HiddenField, RadioField, StringField
 
 pages = Blueprint("registration", __name__, url_prefix="/admin/register")
 pages.url_value_preprocessor(person_form.allow_uploads)
@@ -45,47 +45,50 @@ WAYS = {
 }
 
 
-@pages.get("")
-def form() -> str:
+class RegistrationForm(PersonForm):
+    username = StringField(_("Username"), autocomplete="off", autocapitalize="none", spellcheck="false")
+    suggest = ButtonField()
+    different_from = HiddenField()
+    way = RadioField(_("How do they get their account?"))
+
+    def rules_out(self, alike: list[Account]) -> bool:
+        """The tick covers only the people who were shown beside it, so a form that is sent twice is stopped too."""
+        return {str(account.id) for account in alike} <= set(self.different_from.data.split())
+
+
+@pages.get("", endpoint="form")
+@pages.post("", endpoint="form")
+def register() -> ResponseReturnValue:
     with gate.reading() as work:
         if not (slug := organisation_picker.implied(work)):
             return organisation_picker.choice(work, _("Register a person"))
         organisation, cohort = destination(work, slug)
-    if cohort:
-        blank = cohort_defaults.with_defaults(cohort, Details())
-    else:
-        end = organisations.default_end(organisation, work.today)
-        blank = Details(affiliations=[DEFAULT_AFFILIATION], expires=end.isoformat())
-    return _form(slug, person_form.from_details(blank), {})
-
-
-@pages.post("")
-def register() -> ResponseReturnValue:
-    slug, typed = request.args.get("org", ""), person_form.from_request()
-    if "suggest" in request.form:
-        return _form(slug, typed, {})
-    details = person_form.to_details(typed)
-    try:
-        with gate.writing() as work:
-            organisation, cohort = destination(work, slug)
-            objections = _objections(work, organisation, details)
-            try:
-                account = lifecycle.register(
-                    work, organisation, request.form.get("username", ""), details, cohort=cohort
-                )
-            except InvalidInput as faulty:
-                raise InvalidInput(objections | faulty.faults) from None
-            if objections:
-                raise InvalidInput(objections)
-            link = _invite(work, account)
-    except InvalidInput as faulty:
-        return _form(slug, typed, faulty.faults)
-    except lifecycle.QuotaReached as full:
-        return _form(slug, typed, {"organisation": full.reason})
-    if link:
-        return hand_over(account, link, way=_way())
-    notices.say(_("The account {username} is registered.", username=account.username))
-    return redirect(url_for("people.person", username=account.username, new=_way()), 303)
+        can_mail = outbox.is_enabled(work.settings)
+        way = request.args.get("way", InviteBy.MAIL if can_mail else InviteBy.LINK)
+        form = RegistrationForm.build(work, organisation, _defaults(work, organisation, cohort), way=way)
+    form.way.choices = {way: label for way, label in WAYS.items() if can_mail or way is not InviteBy.MAIL}
+    details = form.details()
+    if form.is_submitted() and not form.suggest.pressed:
+        try:
+            with form.catching():
+                return _register(form, organisation.slug)
+        except lifecycle.QuotaReached as full:
+            form.add_error("organisation", full.reason)
+    with gate.reading() as work:
+        if form.suggest.pressed and (details.given_name or details.surname):
+            form.username.data = usernames.suggest(work, details.given_name, details.surname)
+        elif form.suggest.pressed:
+            form.add_error("given_name", NO_NAME)
+        return form.render(
+            "people/register.html",
+            organisation=organisation,
+            cohort=cohort,
+            action=url_for(".form", org=organisation.slug, cohort=cohort and cohort.id),
+            alike=duplicates.likely(work, organisation, details),
+            can_mail=can_mail,
+            today=work.today,
+            has_choice=len(organisations.open_to(work, Right.MANAGE_PEOPLE)) > 1,
+        )
 
 
 def destination(work: Work, slug: str) -> tuple[Organisation, Cohort | None]:
@@ -98,69 +101,44 @@ def destination(work: Work, slug: str) -> tuple[Organisation, Cohort | None]:
     return organisation, cohort
 
 
-def _ways(work: Work) -> dict[InviteBy, Phrase]:
-    return {way: label for way, label in WAYS.items() if way is not InviteBy.MAIL or outbox.is_enabled(work.settings)}
+def _defaults(work: Work, organisation: Organisation, cohort: Cohort | None) -> Details:
+    if cohort:
+        return cohort_defaults.with_defaults(cohort, Details())
+    return Details(affiliations=[DEFAULT_AFFILIATION], expires=str(organisations.default_end(organisation, work.today)))
 
 
-def _way() -> str:
-    return request.form.get("way", InviteBy.LINK)
+def _register(form: RegistrationForm, slug: str) -> ResponseReturnValue:
+    """The invitation's errors and the warning of a duplicate are reported together with the verb's."""
+    details, way, errors = form.details(), form.way.data if form.way.raw_data else InviteBy.LINK, ValidationErrors()
+    if way not in form.way.choices:
+        errors.add("way", _("Choose how they get their account."))
+    elif way == InviteBy.MAIL and not details.mail:
+        errors.add("mail", _("Enter the address for the invitation, or choose a letter or a link below."))
+    with gate.writing() as work:
+        organisation, cohort = destination(work, slug)
+        if not form.rules_out(duplicates.likely(work, organisation, details)):
+            errors.add(
+                "duplicates",
+                _("This person may have an account already. Use that, or confirm that this is someone else."),
+            )
+        try:
+            account = lifecycle.register(work, organisation, form.username.data, details, cohort=cohort)
+        except InvalidInput as invalid:
+            errors.update(invalid.faults)
+        errors.refuse()
+        link = _invite(work, account, way)
+    if link:
+        return hand_over(account, link, way=way)
+    notices.say(_("The account {username} is registered.", username=account.username))
+    return redirect(url_for("people.person", username=account.username, new=way), 303)
 
 
-def _objections(work: Work, organisation: Organisation, details: Details) -> dict[str, Phrase]:
-    """What this form asks beyond the verb."""
-    found = {}
-    if _way() not in _ways(work):
-        found["way"] = _("Choose how they get their account.")
-    elif _way() == InviteBy.MAIL and not details.mail:
-        found["mail"] = _("Enter the address for the invitation, or choose a letter or a link below.")
-    if not _are_told_apart(duplicates.likely(work, organisation, details)):
-        found["duplicates"] = _(
-            "This person may have an account already. Use that, or confirm that this is someone else."
-        )
-    return found
-
-
-def _are_told_apart(alike: list[Account]) -> bool:
-    """The tick covers only those who were shown beside it, so a form that is sent twice is stopped too."""
-    return {str(account.id) for account in alike} <= set(request.form.get("different_from", "").split())
-
-
-def _invite(work: Work, account: Account) -> IssuedLink | None:
-    """Returns what the administrator has to hand over."""
-    if _way() == InviteBy.LETTER:
+def _invite(work: Work, account: Account, way: str) -> IssuedLink | None:
+    """Returns the link or code that the administrator has to hand over, if any."""
+    if way == InviteBy.LETTER:
         return letters.issue(work, account).link
-    if _way() == InviteBy.LINK:
+    if way == InviteBy.LINK:
         return links.issue(work, account)
-    if _way() == InviteBy.MAIL:
+    if way == InviteBy.MAIL:
         links.send(work, account)
     return None
-
-
-def _form(slug: str, typed: Typed, faults: Mapping[str, Phrase | str]) -> str:
-    details, username = person_form.to_details(typed), request.form.get("username", "")
-    with gate.reading() as work:
-        organisation, cohort = destination(work, slug)
-        has_choice = len(organisations.open_to(work, Right.MANAGE_PEOPLE)) > 1
-        alike = duplicates.likely(work, organisation, details)
-        if "suggest" in request.form and (details.given_name or details.surname):
-            username = usernames.suggest(work, details.given_name, details.surname)
-        elif "suggest" in request.form:
-            faults = {"given_name": _("Enter a given name, a surname, or both.")}
-    can_mail = outbox.is_enabled(work.settings)
-    return person_form.render(
-        "people/register.html",
-        organisation,
-        typed,
-        faults,
-        action=url_for("registration.register", org=organisation.slug, cohort=cohort and cohort.id),
-        username=username,
-        cohort=cohort,
-        alike=alike,
-        is_told_apart=_are_told_apart(alike),
-        ways=_ways(work),
-        way=request.form.get("way") or request.args.get("way", InviteBy.MAIL if can_mail else InviteBy.LINK),
-        can_mail=can_mail,
-        today=work.today,
-        latest=organisations.latest_end(organisation, work.today),
-        has_choice=has_choice,
-    )

@@ -1,4 +1,4 @@
-"""Whether an account works, and for how long: extending, ending, suspending, resuming and deleting."""
+"""Extending, ending, suspending, resuming and deleting an account."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -36,7 +36,7 @@ def extension_form(username: str) -> ResponseReturnValue:
         organisation = organisations.find(work, account.organisation_slug)
     form = ExtensionForm(expires=max(account.expires_on, organisations.default_end(organisation, work.today)))
     if form.is_submitted():
-        with form.catching(on="expires"):  # Whatever is wrong, another date is the way out.
+        with form.catching(on="expires"):  # Whatever is wrong, another date is the remedy.
             with gate.writing() as work:
                 account = lifecycle.extend(work, managed(work, username), form.expires.data)
             return notices.done(Event.PERSON_EXTENDED, account)

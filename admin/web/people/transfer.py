@@ -4,41 +4,49 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
+from admin.web.common.fields import organisation_choices
 from vho.attributes.catalogue import AFFILIATIONS
 from vho.core import stale
 from vho.core.actors import Right
 from vho.core.errors import NotAllowed, NotFound, Refusal
-from vho.core.i18n import Phrase, _
+from vho.core.i18n import _
 from vho.core.work import Work
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
 from vho.people.lifecycle import transfer
 from vho.people.organisations import organisations
 from vho.web import current, notices
+from vho.web.forms import Form, SelectField, StampField
 
 pages = Blueprint("moving", __name__, url_prefix="/admin/people/<username>/move")
 
 
-@pages.get("")
-def form(username: str) -> str:
-    return _form(username, request.args.get("to", ""))
+class TransferForm(Form):
+    to = SelectField(_("New organisation"))
+    seen = StampField()
+
+
+@pages.get("", endpoint="form")
+def preview(username: str) -> str:
+    return _page(username, TransferForm(request.args))
 
 
 @pages.post("")
 def move(username: str) -> ResponseReturnValue:
-    slug = request.form.get("to", "")
+    form = TransferForm()
     try:
         with gate.writing() as work:
-            account, target = _movable(work, username), organisations.find(work, slug)
+            account, target = _movable(work, username), organisations.find(work, form.to.data)
             # A second press of the button finds them there already.
             if account.organisation_id != target.id:
-                transfer.move(work, account, target, seen=request.form.get("seen", ""))
+                transfer.move(work, account, target, seen=form.seen.data)
     except (NotAllowed, NotFound):
         raise
     except Refusal as refusal:
-        return _form(username, slug, refusal.reason), 409
-    place = target.name_in(current.language())
-    notices.say(_("{username} now belongs to {organisation}.", username=account.username, organisation=place))
+        form.add_error("to", refusal.reason)
+        return _page(username, form), 409
+    name = target.name_in(current.language())
+    notices.say(_("{username} now belongs to {organisation}.", username=account.username, organisation=name))
     return redirect(url_for("people.person", username=account.username), 303)
 
 
@@ -48,26 +56,17 @@ def _movable(work: Work, username: str) -> Account:
     return account
 
 
-def _form(username: str, slug: str, fault: Phrase | str | None = None) -> str:
+def _page(username: str, form: TransferForm) -> str:
     with gate.reading() as work:
         account, target, plan = _movable(work, username), None, None
         try:
-            target = organisations.find(work, slug) if slug else None
+            target = organisations.find(work, form.to.data) if form.to.data else None
             plan = transfer.plan(work, account, target) if target else None
         except Refusal as refusal:
-            fault = refusal.reason
-        choices = {
-            place.slug: place.name_in(current.language())
-            for place in organisations.open_to(work, Right.OPERATE)
-            if place.id != account.organisation_id and not place.suspended_at
-        }
+            form.add_error("to", refusal.reason)
+        active = (one for one in organisations.open_to(work, Right.OPERATE) if not one.suspended_at)
+        form.to.choices = organisation_choices(one for one in active if one.id != account.organisation_id)
+    form.seen.data = stale.stamp(plan)
     return render_template(
-        "people/transfer.html",
-        account=account,
-        choices=choices,
-        target=target,
-        plan=plan,
-        seen=stale.stamp(plan),
-        affiliations=AFFILIATIONS,
-        faults={"to": fault} if fault else {},
+        "people/transfer.html", form=form, account=account, target=target, plan=plan, affiliations=AFFILIATIONS
     )

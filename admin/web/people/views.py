@@ -4,10 +4,12 @@ from flask import Blueprint, render_template, request, url_for
 
 from admin.web.audit import history
 from admin.web.common import gate, paging
+from admin.web.common.fields import SearchForm, organisation_choices
 from admin.web.common.navigation import holds_anywhere
 from admin.web.people import provenance
 from vho.core import outbox
 from vho.core.actors import Right
+from vho.core.i18n import _
 from vho.core.work import Work
 from vho.operations.mail import backlog
 from vho.people.accounts import accounts, dropped_values, listing
@@ -24,19 +26,29 @@ from vho.people.organisations import organisations
 from vho.people.roles import roles
 from vho.provisioning.scim import pairs
 from vho.signon.release.releases import held_values
+from vho.web.forms import SelectField
 
 pages = Blueprint("people", __name__, url_prefix="/admin")
 
 
+class FilterForm(SearchForm):
+    status = SelectField(
+        _("Status"), choices={"": _("All"), **{status: status.label for status in Status}, "test": _("Test accounts")}
+    )
+    org = SelectField(_("Organisation"))
+
+
 @pages.get("")
 def index() -> str:
-    words, slug = paging.search_words(), request.args.get("org")
-    status = next((known for known in Status if known == request.args.get("status")), None)
+    form = FilterForm(request.args)
     with gate.reading() as work:
-        places = organisations.open_to(work, Right.SEE_PEOPLE)
-        place = organisations.find(work, slug) if slug else None
+        visible = organisations.open_to(work, Right.SEE_PEOPLE)
+        form.org.choices = {"": _("All"), **organisation_choices(visible)}
         query = PeopleQuery(
-            words=words, status=status, organisation=place, only_tests=request.args.get("status") == "test"
+            words=form.q.data,
+            status=next((status for status in Status if status == form.status.data), None),
+            organisation=organisations.find(work, form.org.data) if form.org.data else None,
+            only_tests=form.status.data == "test",
         )
         page, people = _page_of(work, query)
         invited = invitations.states(work, people)
@@ -49,8 +61,8 @@ def index() -> str:
         is_empty=is_empty,
         late_mail=late_mail,
         query=query,
-        places=places,
-        statuses=Status,
+        organisations=visible,
+        form=form,
         paging=page,
         today=work.today,
         may_register=holds_anywhere(Right.MANAGE_PEOPLE),
@@ -107,13 +119,13 @@ def person(username: str) -> str:
 
 
 def another_like(work: Work, account: Account, way: str) -> str:
-    """The form that registers the next person of the same organisation and cohort, to be invited in the same way."""
+    """The URL that registers the next person, with the same organisation, cohort and way of inviting."""
     cohort = cohort_defaults.cohort_of(work, account)
     return url_for("registration.form", org=account.organisation_slug, cohort=cohort and cohort.id, way=way)
 
 
 def managed(work: Work, username: str) -> Account:
-    """So that nobody is shown a form that its verb would refuse."""
+    """Finds a person whom the actor may change, so that nobody is shown a form that its verb would refuse."""
     account = accounts.find(work, username)
     work.actor.require(Right.MANAGE_PEOPLE, account.organisation_id)
     roles.require_equal(work, account)

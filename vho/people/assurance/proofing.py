@@ -7,7 +7,6 @@ from sqlalchemy import delete
 from vho.attributes.assurance import AssuranceLevel
 from vho.attributes.syntax import clean_text
 from vho.core import audit, stale
-from vho.core.actors import Right
 from vho.core.errors import Refusal, ValidationErrors
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
@@ -68,14 +67,6 @@ def recorded_level(account: Account) -> AssuranceLevel:
 def methods_for(account: Account) -> list[Method]:
     limit = AssuranceLevel(account.organisation_highest_proofing)
     return [method for method in Method if method.level.rank <= limit.rank]
-
-
-def may_change(work: Work, account: Account) -> bool:
-    return roles.may_act_on(work, account, Right.MANAGE_PEOPLE)
-
-
-def require_right(work: Work, account: Account) -> None:
-    roles.require_over(work, account, Right.MANAGE_PEOPLE)
 
 
 def why_not_record(work: Work, account: Account) -> Phrase | None:
