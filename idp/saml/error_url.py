@@ -10,7 +10,7 @@ from flask import Blueprint, render_template, request
 from idp import session_cookie
 from vho.core import sanitize
 from vho.core.i18n import Phrase, _, in_language
-from vho.people.organisations import help_desks, organisations
+from vho.people.organisations import organisations
 from vho.protocols.saml import services
 from vho.web import current
 
@@ -59,7 +59,9 @@ def page() -> str:
     account = session.account if session else None
     with current.runtime().reading() as work:
         provider = services.described(work, entity_id) if entity_id else None
-        hosts = [organisations.find_public(work, account.organisation_slug)] if account else help_desks.hosts(work)
+        hosts = (
+            [organisations.find_public(work, account.organisation_slug)] if account else organisations.not_closed(work)
+        )
         chosen = (host for host in hosts if account or host.slug == request.args.get("organisation"))
         host = next(chosen, None)
         reported = {

@@ -1,3 +1,5 @@
+"""`vho document`: the terms of use and the privacy notice."""
+
 from typing import BinaryIO
 
 import click

@@ -1,3 +1,5 @@
+"""`vho org`: organisations and their limits."""
+
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from typing import Any

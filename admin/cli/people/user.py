@@ -1,3 +1,5 @@
+"""`vho user`: people and their accounts."""
+
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -194,8 +196,8 @@ def end(username: str) -> None:
         lifecycle.end(work, accounts.find(work, username))
         account = accounts.find(work, username)
         day = lifecycle.erasure_day(work, account)
-    fate = f"It is erased on {day} at the latest." if day else "It holds a role, so it is not erased."
-    click.echo(f"Ended {account.username}. {fate}")
+    erasure = f"It is erased on {day} at the latest." if day else "It holds a role, so it is not erased."
+    click.echo(f"Ended {account.username}. {erasure}")
 
 
 @user.command()

@@ -10,6 +10,7 @@ from flask.typing import ResponseReturnValue
 from admin.web.cohorts import wording
 from admin.web.common import gate, paging
 from admin.web.common.fields import SearchForm
+from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.cohorts import Cohort
 from vho.people.accounts import listing
@@ -41,13 +42,13 @@ def candidates(cohort_id: int) -> str:
         query = _search(work, cohort)
         page = paging.of(listing.count(work, query))
         people = listing.people(work, query, offset=page.offset, limit=page.limit)
-        homes = queries.cohorts_of(work, people)
+        cohorts_by_person = queries.cohorts_of(work, people)
     return render_template(
         "cohorts/add.html",
         form=SearchForm(request.args),
         cohort=cohort,
         people=people,
-        homes=homes,
+        cohorts_by_person=cohorts_by_person,
         paging=page,
         today=work.today,
     )
@@ -69,7 +70,7 @@ def carry_out(cohort_id: int) -> ResponseReturnValue:
         with form.catching():
             order = replace(order, until=_until(work, cohort, order, form), seen_at=_moment(form.seen_at.data))
         if form.errors:
-            return _confirmation(work, cohort, order, bulk.within_reach(work, cohort, order, person_ids), form)
+            return _confirmation(work, cohort, order, bulk.eligible(work, cohort, order, person_ids), form)
     report = bulk.carry_out(current.runtime(), gate.actor(), cohort, order, person_ids)
     words = wording.of(order.action, report.done)
     if report.skipped or report.gone or not report.done:
@@ -102,7 +103,7 @@ def _chosen(work: Work, cohort: Cohort, order: BulkRequest) -> list[Account]:
     if order.action is BulkAction.MOVE:
         people = queries.members_dated(work, cohort, order.old_start, order.old_end, limit=limit)
     elif request.args.get("whom") != "all":
-        people = bulk.within_reach(work, cohort, order, _few_enough(request.args.getlist("person")))
+        people = bulk.eligible(work, cohort, order, _few_enough(request.args.getlist("person")))
     elif order.action is BulkAction.ADMIT:
         people = listing.people(work, _search(work, cohort), limit=limit)
     else:
@@ -133,7 +134,7 @@ def _moment(text: str) -> datetime | None:
 
 
 def _confirmation(work: Work, cohort: Cohort, order: BulkRequest, chosen: list[Account], form: ConfirmationForm) -> str:
-    reasons = bulk.passed_over(work, cohort, order, chosen)
+    reasons = bulk.skip_reasons(work, cohort, order, chosen)
     people = [account for account in chosen if account.id not in reasons]
     invited = invitations.states(work, people).values() if order.action is BulkAction.INVITE else ()
     form.people.data, form.seen_at.data = " ".join(str(account.id) for account in people), work.now.isoformat()

@@ -113,6 +113,6 @@ def _page(form: CohortForm, organisation: Organisation, cohort: Cohort | None) -
             organisation=organisation,
             cohort=cohort,
             saved_groups=cohorts.group_names(work, cohort) if cohort else [],
-            groups=cohorts.groups_on_offer(work, organisation),
+            groups=cohorts.available_groups(work, organisation),
             latest=organisations.latest_end(organisation, work.today),
         )

@@ -21,7 +21,7 @@ LINK = TypeAdapter(SponsorLink)
 def confirm(cohort_id: int) -> str:
     with gate.reading() as work:
         cohort = cohort_defaults.managed(work, cohort_id)
-        renewal = renewals.standing(work, cohort)
+        renewal = renewals.state_of(work, cohort)
     return render_template(
         "cohorts/ask.html", cohort=cohort, renewal=renewal, has_mail=outbox.is_enabled(work.settings)
     )

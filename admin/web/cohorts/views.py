@@ -66,7 +66,7 @@ def show(cohort_id: int) -> str:
             cohort=cohort,
             organisation=cohorts.organisation_of(work, cohort),
             groups=cohorts.group_names(work, cohort),
-            renewal=renewals.standing(work, cohort),
+            renewal=renewals.state_of(work, cohort),
             totals=totals,
             counts=counts,
             view=view,

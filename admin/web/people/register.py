@@ -11,7 +11,7 @@ from admin.web.people.links import hand_over
 from admin.web.people.person_form import PersonForm
 from vho.core import outbox
 from vho.core.actors import Right
-from vho.core.errors import InvalidInput, NotAllowed, ValidationErrors
+from vho.core.errors import InvalidInput, ValidationErrors
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.cohorts import Cohort
@@ -93,8 +93,7 @@ def register() -> ResponseReturnValue:
 
 def destination(work: Work, slug: str) -> tuple[Organisation, Cohort | None]:
     organisation = organisation_picker.opened(work, slug, Right.MANAGE_PEOPLE)
-    if organisation.suspended_at:
-        raise NotAllowed(_("This organisation is suspended or closed, so nobody can be registered in it."))
+    organisations.require_active(organisation)
     cohort = cohort_defaults.find(work, request.args.get("cohort", 0, type=int)) if request.args.get("cohort") else None
     if cohort and cohort.organisation_id != organisation.id:
         raise cohort_defaults.UnknownCohort()

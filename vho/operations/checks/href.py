@@ -71,7 +71,9 @@ def _organisations(work: Work) -> Findings:
             "Have a manager write it among the organisation's texts in the admin interface.",
         )
     unconfirmed = [
-        one.slug for one in serving if not (organisations.is_ours(work, one.scope) or one.scope_confirmation)
+        one.slug
+        for one in serving
+        if not (organisations.is_within_instance_scope(work, one.scope) or one.scope_confirmation)
     ]
     if unconfirmed:
         yield critical(

@@ -1,4 +1,4 @@
-"""Audit rows about one person."""
+"""Writing an audit row about a person, with their username and organisation."""
 
 from typing import Any
 

@@ -1,4 +1,4 @@
-"""A person as everything but the verbs reads them: one frozen value, from one statement."""
+"""`Account`, the read-only view of a person and their organisation, and how to find and lock one."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, fields
@@ -117,7 +117,7 @@ class Account:
         return self.test_responsible is not None
 
     def must_use_factor(self, today: date) -> bool:
-        """At every sign-in, because their organisation or one of their groups requires it."""
+        """Whether their organisation or one of their groups requires MFA at every sign-in."""
         return self.factor_required_until is not None and today <= self.factor_required_until
 
     def organisation_in(self, language: Language) -> str:
@@ -135,7 +135,7 @@ class Account:
 
 
 def status_column(today: date) -> ColumnElement[str]:
-    """For a statement that joins people with their organisations."""
+    """`Account.status` in SQL, for a statement that joins people with their organisations."""
     return case(
         (Person.suspended_at.is_not(None) | Organisation.suspended_at.is_not(None), Status.SUSPENDED.value),
         (Person.expires_on < today, Status.EXPIRED.value),
@@ -146,7 +146,7 @@ def status_column(today: date) -> ColumnElement[str]:
 
 
 def _factor_required_until() -> ColumnElement[date]:
-    """Read with the person, so that a sign-on needs no statement for it and a new requirement holds at once."""
+    """A subquery, so that a sign-on needs no extra statement and a new MFA requirement applies at once."""
     member, required = aliased(Membership), aliased(FactorRequirement)
     return (
         select(func.max(func.coalesce(member.ends_on, date.max)))
@@ -176,7 +176,7 @@ BY_ID = EVERYONE.where(Person.id == bindparam("id"))
 
 
 def find(work: Work, username: str) -> Account:
-    """For an administrator: someone of another organisation looks like nobody."""
+    """For an administrator. A person whom the actor may not see is reported as unknown."""
     row = work.execute(BY_USERNAME, {"username": normal_username(username)}).first()
     if row is None or not work.actor.may(Right.SEE_PEOPLE, row.organisation_id):
         raise UnknownPerson(username)
@@ -184,7 +184,7 @@ def find(work: Work, username: str) -> Account:
 
 
 def by_id(work: Work, person_id: int) -> Account:
-    """For a caller that has already proved its claim to this person."""
+    """Checks no permission: the caller has authenticated the person, or checked the actor's rights."""
     row = work.execute(BY_ID, {"id": person_id}).first()
     if row is None:
         raise NotFound(_("This account no longer exists."))
@@ -192,7 +192,7 @@ def by_id(work: Work, person_id: int) -> Account:
 
 
 def lock(work: Work, account: Account) -> Person:
-    """The row that a verb changes, held until the commit."""
+    """The person's row for a verb to change, locked until the commit."""
     work.flush()
     person = work.db.get(Person, account.id, with_for_update=True, populate_existing=True)
     if person is None:
@@ -211,6 +211,6 @@ def require_not_held(person: Person) -> None:
 
 
 def mark_changed(person: Person) -> None:
-    """After a change of details: searches find the new ones, and a form that shows the old ones is stale."""
-    search.make_findable(person)
+    """After a change of details: updates the search index, and makes open forms stale."""
+    search.reindex(person)
     person.version += 1

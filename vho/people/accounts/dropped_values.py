@@ -1,4 +1,4 @@
-"""What a directory or a SCIM client sent about a person, and was not taken. The caller has checked its rights."""
+"""Values that a directory or a SCIM client sent for a person, and that were rejected. Checks no permissions."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
@@ -20,7 +20,7 @@ class Dropped:
     field: str
     """The name of a field of `Details` or of an attribute, or `alias`, `groups` or `username`."""
     value: str
-    """Shortened, and safe to print. Empty for a fault of the entry as a whole."""
+    """Shortened, and safe to print. Empty for an error in the entry as a whole."""
     reason: Mapping[str, str]
     """By language."""
 
@@ -34,7 +34,7 @@ def of_origin(work: Work, source: str, person_id: int) -> list[Dropped]:
 
 
 def of_source(work: Work, source: str, *, offset: int = 0, limit: int | None = None) -> list[tuple[Account, Dropped]]:
-    """By username. Nobody mends the entry of someone who is suspended or has left, so those are passed over."""
+    """Sorted by username. Suspended and expired people are left out, since nobody will correct their entries."""
     found = EVERYONE.add_columns(*COLUMNS).join(DroppedValue, DroppedValue.person_id == Person.id)
     found = found.where(DroppedValue.source == source, Person.suspended_at.is_(None), Person.expires_on >= work.today)
     rows = work.execute(found.order_by(Person.username, DroppedValue.number).offset(offset).limit(limit))
@@ -42,7 +42,7 @@ def of_source(work: Work, source: str, *, offset: int = 0, limit: int | None = N
 
 
 def counts(work: Work) -> dict[str, int]:
-    """How many `of_source` gives, by source."""
+    """The number of rows that `of_source` returns, for each source."""
     counted = select(DroppedValue.source, func.count()).join(Person, DroppedValue.person_id == Person.id)
     counted = counted.where(Person.suspended_at.is_(None), Person.expires_on >= work.today)
     return {row[0]: row[1] for row in work.execute(counted.group_by(DroppedValue.source))}

@@ -1,4 +1,4 @@
-"""Which person a spreadsheet, a directory or a SCIM client means by its key. The caller has checked its rights."""
+"""External IDs: the key by which a spreadsheet, directory or SCIM client knows a person. Checks no permissions."""
 
 from sqlalchemy import bindparam, delete, select, update
 
@@ -9,7 +9,7 @@ from vho.models.people import Person
 from vho.people.accounts.accounts import EVERYONE, Account
 
 ROW = "row"
-"""Stands for a kind of source where the key is a hash of the spreadsheet row itself."""
+"""The source type for spreadsheets with no ID column, whose key is a hash of the row."""
 
 OF_SOURCE = ExternalId.source == bindparam("source")
 BY_KEY = EVERYONE.join(ExternalId, ExternalId.person_id == Person.id).where(
@@ -54,6 +54,7 @@ def has_suspended(work: Work, source: str, person_id: int) -> bool:
 
 
 def claim_suspension(work: Work, source: str, person_id: int) -> None:
+    """Records that this source suspended the person, and so may also resume them."""
     _change(work, source, person_id, suspended_at=work.now)
 
 
@@ -75,7 +76,7 @@ def record_groups(work: Work, source: str, person_id: int, group_ids: set[int]) 
 
 
 def of(work: Work, account: Account) -> dict[str, str]:
-    """External IDs by the kind of source."""
+    """External IDs by source type."""
     rows = work.execute(select(ExternalId.source, ExternalId.external_id).where(ExternalId.person_id == account.id))
     return {kind: row.external_id for row in rows if (kind := row.source.partition(" ")[0]) != ROW}
 

@@ -19,8 +19,8 @@ class PeopleQuery:
 
 
 def people(work: Work, query: PeopleQuery, *, offset: int = 0, limit: int | None = None) -> list[Account]:
-    # Their numbers first, so that only those on the page are read whole.
-    page = _numbers(work, query).order_by(Person.search_text).offset(offset).limit(limit)
+    # Select the page's ids first, so that only its rows are read in full.
+    page = _ids(work, query).order_by(Person.search_text).offset(offset).limit(limit)
     return [Account(*row) for row in work.execute(EVERYONE.where(Person.id.in_(page)).order_by(Person.search_text))]
 
 
@@ -28,15 +28,15 @@ def count(work: Work, query: PeopleQuery) -> int:
     is_everywhere = work.actor.is_operator and query == PeopleQuery(words=query.words)
     if is_everywhere and (counted := search.count_everywhere(work, query.words)) is not None:
         return counted
-    return int(work.execute(select(func.count()).select_from(_numbers(work, query).subquery())).scalar_one())
+    return int(work.execute(select(func.count()).select_from(_ids(work, query).subquery())).scalar_one())
 
 
-def _numbers(work: Work, query: PeopleQuery) -> Select[int]:
-    found, place = search.narrowed(work, query.words)
+def _ids(work: Work, query: PeopleQuery) -> Select[int]:
+    found, organisation_id = search.narrowed(work, query.words)
     if not work.actor.is_operator:
-        found = found.where(place.in_({grant.organisation_id for grant in work.actor.grants}))
+        found = found.where(organisation_id.in_({grant.organisation_id for grant in work.actor.grants}))
     if query.organisation:
-        found = found.where(place == query.organisation.id)
+        found = found.where(organisation_id == query.organisation.id)
     if query.status:
         found = found.join(Organisation).where(status_column(work.today) == query.status.value)
     if query.only_tests:

@@ -12,7 +12,7 @@ LETTERS_WITHOUT_DECOMPOSITION = str.maketrans(
 
 
 def normal_username(typed: str) -> str:
-    """What cannot be a username becomes the empty one, which nobody has."""
+    """Invalid input becomes the empty string, which matches nobody."""
     username = typed.strip().lower()
     return username if USERNAME.fullmatch(username) else ""
 
@@ -29,5 +29,5 @@ def fold(text: str) -> str:
 
 
 def name_key(given_name: str | None, surname: str | None) -> str:
-    """The same for namesakes, whatever the order, the accents and the letter case."""
+    """A key for comparing names that ignores word order, accents and case."""
     return " ".join(sorted(re.findall(r"[\w']+", fold(f"{(given_name or '')[:256]} {(surname or '')[:256]}"))))

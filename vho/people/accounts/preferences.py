@@ -1,4 +1,4 @@
-"""What a person sets for themselves."""
+"""A person's own preferences: their language."""
 
 from vho.core import audit
 from vho.core.errors import InvalidInput
@@ -9,7 +9,7 @@ from vho.people.accounts.accounts import Account
 
 
 def set_language(work: Work, account: Account, language: str) -> None:
-    """For the account's owner. A language that an administrator recorded may stay, though we do not speak it."""
+    """Self-service: `account` is the session's. A stored language that has no translation may be kept."""
     person = accounts.lock(work, account)
     if language == person.language:
         return

@@ -1,4 +1,4 @@
-"""Finding people by the beginnings of the words in their names, principal name and address."""
+"""The people search: word-prefix matching on names, principal name and e-mail address, and its index."""
 
 import re
 
@@ -11,13 +11,13 @@ from vho.people.accounts.names import fold
 WORD = re.compile(r" *([^\W_]+)")
 MOST_WORDS = 8
 RARE = 200
-"""Most searches have a word that fewer people have, and need count no further."""
+"""The first limit when counting a word's matches. Most searches have a word below it."""
 COMMON = 5000
-"""If so many have a word, they are not all fetched and sorted. Everyone is read in order until the page is full."""
+"""From this many matches on, scanning people in list order until the page is full beats the word index."""
 AFTER_EVERY_LETTER = "\U0010ffff"
 
 
-def make_findable(person: Person) -> None:
+def reindex(person: Person) -> None:
     parts = person.surname, person.given_name, f"{person.username}@{person.scope}", person.display_name, person.mail
     # PostgreSQL cannot index much more, and folding can lengthen a text.
     text = spaced(" ".join(filter(None, parts))).encode()[:2000].decode(errors="ignore")
@@ -33,23 +33,23 @@ def spaced(text: str) -> str:
 
 
 def matches(typed: str) -> ColumnElement[bool]:
-    """Reads each person's text, so it is for few people, such as a group's members or a `shortlist`."""
+    """Uses no index, so apply it to few people, such as a group's members or a `shortlist`."""
     return and_(true(), *(Person.search_text.contains(spaced(term), autoescape=True) for term in _terms(typed)))
 
 
 def narrowed(work: Work, typed: str) -> tuple[Select[int], ColumnElement[int]]:
-    """The numbers of everyone who `matches`, and their organisation's number for a further condition."""
-    found, place = select(Person.id).where(matches(typed)), Person.organisation_id.expression
+    """Selects the ids of everyone who `matches`. Also returns the organisation id column to filter it by."""
+    found, organisation_id = select(Person.id).where(matches(typed)), Person.organisation_id.expression
     if (few := shortlist(work, typed)) is None:
-        return found, place
-    # A sum has no index. SQLite would otherwise read the whole organisation in place of the shortlist.
-    return found.where(few), place + 0
+        return found, organisation_id
+    # "+ 0" keeps SQLite from using the organisation index instead of the shortlist.
+    return found.where(few), organisation_id + 0
 
 
 def shortlist(work: Work, typed: str) -> ColumnElement[bool] | None:
-    """Those who have the rarest of the words, and so everyone who `matches`. None if every word is common.
+    """The people who have the rarest search word: a superset of `matches`. None if every word is common.
 
-    The words are counted here, because neither database can guess how common a beginning is.
+    The words are counted here, because neither query planner can estimate the selectivity of a prefix.
     """
     words = WORD.findall(" ".join(_terms(typed)))[:MOST_WORDS]
     for most in (RARE, COMMON) if words else ():
@@ -60,7 +60,7 @@ def shortlist(work: Work, typed: str) -> ColumnElement[bool] | None:
 
 
 def count_everywhere(work: Work, typed: str) -> int | None:
-    """For a single word, whose holders the index counts without reading any of them. Otherwise None."""
+    """Counts the matches of a one-word search from the index alone. None for any other search."""
     if not (word := WORD.fullmatch(" ".join(_terms(typed)))):
         return None
     return int(

@@ -1,4 +1,4 @@
-"""Which usernames are free, and one to suggest for a name. A keyed hash keeps each from being issued again."""
+"""Suggesting and reserving usernames. A reservation is a keyed hash, which outlives erasure and prevents reuse."""
 
 import re
 import unicodedata
@@ -27,14 +27,14 @@ def stem(given_name: str, surname: str) -> str:
 
 
 class Suggestions:
-    """For many people in a row. It goes on where it left off, so that namesakes cost no more than others."""
+    """Usernames for a bulk import. It remembers each stem's last number, so that equal names stay cheap."""
 
     def __init__(self, chosen: Collection[str] = ()) -> None:
         self.chosen = set(chosen)
         self._last: Counter[str] = Counter()
 
-    def take(self, work: Work, given_name: str, surname: str, *, wish: str = "") -> str:
-        start, username = stem(given_name, surname), wish
+    def take(self, work: Work, given_name: str, surname: str, *, preferred: str = "") -> str:
+        start, username = stem(given_name, surname), preferred
         while not username or username in self.chosen or is_taken(work, username):
             self._last[start] += 1
             username = _numbered(start, self._last[start])
@@ -59,7 +59,7 @@ def is_taken(work: Work, username: str) -> bool:
 
 
 def reserve(work: Work, username: str) -> bool:
-    """False if someone else was quicker."""
+    """False if it is already reserved."""
     row = upsert(work.connection, UsernameReservation).values(hash=hash_of(work, username))
     return work.execute(row.on_conflict_do_nothing().returning(UsernameReservation.hash)).first() is not None
 
@@ -72,7 +72,7 @@ def reserve_suggested(work: Work, given_name: str, surname: str) -> str:
 
 
 def release(work: Work, username: str) -> None:
-    """Only for one that was never activated, and so never reached a service (HREF 1.6.4)."""
+    """Only for an account that was never activated, whose username no service has seen (HREF 1.6.4)."""
     work.execute(delete(UsernameReservation).where(UsernameReservation.hash == hash_of(work, username)))
 
 

@@ -1,4 +1,4 @@
-"""The facts behind an account's eduPersonAssurance, each within its organisation's limits as they are now."""
+"""An account's eduPersonAssurance values, capped by its organisation's current limits."""
 
 from datetime import datetime, timedelta
 
@@ -12,7 +12,7 @@ LONGEST_SINCE_SYNC = {Freshness.DAY: timedelta(days=1), Freshness.MONTH: timedel
 
 
 def values(account: Account, now: datetime) -> tuple[str, ...]:
-    """A test account is no natural person's, so nothing is claimed for it."""
+    """A test account belongs to no natural person, so nothing is claimed for it."""
     if account.is_test:
         return ()
     return assurance.values(
@@ -22,7 +22,7 @@ def values(account: Account, now: datetime) -> tuple[str, ...]:
 
 def _level(account: Account) -> AssuranceLevel:
     level = proofing.recorded_level(account)
-    # Only a link that was used shows that the address reaches them. A domain or the operator's word does not.
+    # Only a link that was used proves control of the address. Verification by domain or by the operator does not.
     if level is AssuranceLevel.NONE and account.mail_verified_by == VerifiedBy.LINK:
         level = AssuranceLevel.LOW
     return level.capped(AssuranceLevel(account.organisation_highest_proofing))

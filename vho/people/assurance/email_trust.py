@@ -1,4 +1,4 @@
-"""When an e-mail address counts as verified. An unverified one is never released."""
+"""E-mail verification status, and security notices to the address. An unverified address is never released."""
 
 from collections.abc import Iterable
 from enum import StrEnum
@@ -33,9 +33,9 @@ def is_in_own_domain(organisation: Organisation, mail: str) -> bool:
 
 
 def follow_domains(work: Work, organisation: Organisation, added: Iterable[str] = ()) -> None:
-    """After its mail domains have changed, for the people who are already there.
+    """Updates its people's verification status after the organisation's mail domains have changed.
 
-    In a domain that it had before, an unverified address is one that a source has withdrawn.
+    Only `added` domains verify: in the others, an address is unverified because a source withdrew it.
     """
     inside, newly_inside = _is_in(organisation.mail_domains), _is_in(added)
     members = update(Person).where(Person.organisation_id == organisation.id)
@@ -49,7 +49,7 @@ def _is_in(domains: Iterable[str]) -> ColumnElement[bool]:
 
 
 def record_proof(work: Work, account: Account, address: str | None) -> None:
-    """A link that was mailed to `address` has been used. One that was only shown proves nothing."""
+    """Verifies `address`, to which a used link was mailed. It is None for a link that an administrator was shown."""
     person = accounts.lock(work, account)
     if address:
         custody.address_chosen(person)
@@ -59,7 +59,7 @@ def record_proof(work: Work, account: Account, address: str | None) -> None:
         account_audit.record(work, audit.Event.ADDRESS_VERIFIED, account)
 
 
-def tell(work: Work, account: Account, news: outbox.Mail) -> None:
-    """Of a change by which someone could take over an account that is in use. Pass the account as it was before."""
+def tell(work: Work, account: Account, notice: outbox.Mail) -> None:
+    """Mails a security notice about a change that could be a takeover. Pass the account as it was before it."""
     if account.activated_at and account.mail:
-        outbox.add(work, news, to=account.mail, language=account.language, person_id=account.id)
+        outbox.add(work, notice, to=account.mail, language=account.language, person_id=account.id)

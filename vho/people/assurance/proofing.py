@@ -1,4 +1,4 @@
-"""The record of who checked a person's identity, when and how. It holds for one name, and one holder of the account."""
+"""Identity proofing: who checked a person, when and how. A change of name or of control voids the record."""
 
 from enum import StrEnum
 
@@ -52,13 +52,13 @@ class WithdrawalCause(StrEnum):
 
 
 def full_name(account: Account) -> str:
-    """Every name that services are told, whatever order the person's language gives them."""
+    """Every name that is released, in an order that does not depend on the person's language."""
     name = ", ".join(filter(None, (account.surname, account.given_name)))
     return f"{name} ({account.display_name})" if account.display_name else name
 
 
 def recorded_level(account: Account) -> AssuranceLevel:
-    """Before the organisation's limit. A changed name was never checked, whichever way the change came."""
+    """Not capped by the organisation's limit. The record counts only for the name that was checked."""
     if account.proofing_method and account.proofed_name == full_name(account):
         return Method(account.proofing_method).level
     return AssuranceLevel.NONE
@@ -97,25 +97,25 @@ def record(
     account = accounts.by_id(work, account.id)
     if obstacle := why_not_record(work, account):
         raise Refusal(obstacle)
-    faults, allowed = ValidationErrors(), methods_for(account)
+    errors, allowed = ValidationErrors(), methods_for(account)
     if method not in allowed:
-        faults.add("method", _("Choose how they were checked, from the ways that the organisation may use."))
-    cleaned_note = faults.cleaned("note", clean_text, note)
+        errors.add("method", _("Choose how they were checked, from the ways that the organisation may use."))
+    cleaned_note = errors.cleaned("note", clean_text, note)
     if not cleaned_note:
-        faults.add("note", _("Say what was checked, such as the kind of document and its country."))
+        errors.add("note", _("Say what was checked, such as the kind of document and its country."))
     if seen != stale.stamp(account.version):
-        faults.add("checked", _("Their details changed while this page was open. Compare them again."))
+        errors.add("checked", _("Their details changed while this page was open. Compare them again."))
     if not owns_account:
-        faults.add("checked", _("Confirm that the details and the account are theirs."))
-    checker = work.actor.name if by is None else faults.cleaned("by", clean_text, by)
+        errors.add("checked", _("Confirm that the details and the account are theirs."))
+    checker = work.actor.name if by is None else errors.cleaned("by", clean_text, by)
     if not checker:
-        faults.add("by", _("Say who checked them."))
+        errors.add("by", _("Say who checked them."))
     elif checker.casefold() in (account.username, account.principal_name, account.name.casefold()):
-        faults.add("by", NOT_ONESELF)
-    faults.refuse()
+        errors.add("by", NOT_ONESELF)
+    errors.refuse()
     person.proofing_method, person.proofing_note, person.proofed_name = method, cleaned_note, full_name(account)
     person.proofed_by, person.proofed_at = checker, work.now
-    # Whoever was shown a link earlier must not come by the checked identity with it.
+    # An administrator who was shown a link earlier must not use it to take over the proofed identity.
     work.execute(delete(Link).where(Link.person_id == account.id, Link.mailed_to.is_(None)))
     account_audit.record(work, audit.Event.PROOFING_RECORDED, account, method=method, checked_by=checker)
 
@@ -126,7 +126,7 @@ def withdraw(work: Work, account: Account) -> None:
 
 
 def lapse(work: Work, account: Account, cause: WithdrawalCause) -> None:
-    """For a verb after which someone else may hold the account. Checks no permission."""
+    """Withdraws the record after a change that may have given someone else control of the account."""
     if not account.activated_at:
         return
     person = accounts.lock(work, account)

@@ -1,4 +1,4 @@
-"""One action on many people of a cohort. Each batch is a transaction, and repeating an action only finishes it."""
+"""Bulk actions on a cohort's people. They run in batches and are idempotent, so one that is cut short is repeated."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field, replace
@@ -50,7 +50,7 @@ class BulkRequest:
     old_end: date | None = None
     """MOVE gives the cohort's dates to those who have the old ones. A date that has not changed is None."""
     seen_at: datetime | None = None
-    """INVITE passes over anyone who was invited since, so that a form sent twice spoils no link."""
+    """INVITE skips anyone who was invited after this, so that a form that is sent twice voids no link."""
 
 
 @dataclass
@@ -62,7 +62,7 @@ class BulkReport:
 
 
 def numbers(texts: Collection[str]) -> set[int]:
-    """The numbers of rows, as a form sends them. Anything else names no row."""
+    """Parses row ids from a form, and ignores anything else."""
     return {int(text) for text in texts if text.isascii() and text.isdecimal() and len(text) < 19}
 
 
@@ -79,30 +79,30 @@ def carry_out(
     for batch in batching.of(runtime, sorted(person_ids)):
         with runtime.writing(actor) as work:
             work.actor.require(order.action.right, cohort.organisation_id)
-            held = cohort_defaults.lock(work, cohort.id)
-            accounts.lock_all(work, batch, Person.organisation_id == held.organisation_id)
-            people = within_reach(work, held, order, batch)
-            needless = passed_over(work, held, order, people)
+            locked = cohort_defaults.lock(work, cohort.id)
+            accounts.lock_all(work, batch, Person.organisation_id == locked.organisation_id)
+            people = eligible(work, locked, order, batch)
+            reasons = skip_reasons(work, locked, order, people)
             report.gone += len(batch) - len(people)
             for account in people:
-                if obstacle := needless.get(account.id) or _attempt(work, held, order, account):
+                if obstacle := reasons.get(account.id) or _attempt(work, locked, order, account):
                     report.skipped.append((account, obstacle))
                 else:
                     report.done += 1
     return report
 
 
-def within_reach(work: Work, cohort: Cohort, order: BulkRequest, person_ids: Collection[int]) -> list[Account]:
+def eligible(work: Work, cohort: Cohort, order: BulkRequest, person_ids: Collection[int]) -> list[Account]:
     among = queries.candidates_among if order.action is BulkAction.ADMIT else queries.members_among
     return among(work, cohort, person_ids)
 
 
-def passed_over(work: Work, cohort: Cohort, order: BulkRequest, people: Collection[Account]) -> dict[int, Phrase]:
-    """Why the action does not apply, by the person's number. The confirming page and the action both ask here."""
-    reasons = {account.id: reason for account in people if (reason := _why_needless(work, order, account))}
+def skip_reasons(work: Work, cohort: Cohort, order: BulkRequest, people: Collection[Account]) -> dict[int, Phrase]:
+    """Why the action does not apply, by person id. Shared by the confirmation page and the action."""
+    reasons = {account.id: reason for account in people if (reason := _why_skip(work, order, account))}
     if order.action is BulkAction.ADMIT:
-        homes = queries.cohorts_of(work, people)
-        return {number: _("In this cohort already.") for number, home in homes.items() if home.id == cohort.id}
+        cohorts = queries.cohorts_of(work, people)
+        return {number: _("In this cohort already.") for number, current in cohorts.items() if current.id == cohort.id}
     if order.action is BulkAction.INVITE and order.seen_at:
         for number, invitation in invitations.states(work, people).items():
             if invitation.state.is_open and invitation.at and invitation.at > order.seen_at:
@@ -110,7 +110,7 @@ def passed_over(work: Work, cohort: Cohort, order: BulkRequest, people: Collecti
     return reasons
 
 
-def _why_needless(work: Work, order: BulkRequest, account: Account) -> Phrase | None:
+def _why_skip(work: Work, order: BulkRequest, account: Account) -> Phrase | None:
     match order.action:
         case BulkAction.INVITE if account.activated_at:
             return _("Has activated the account already.")
@@ -137,8 +137,8 @@ def _attempt(work: Work, cohort: Cohort, order: BulkRequest, account: Account) -
     """Returns why the person was skipped. A verb refuses before it writes, so the batch can go on."""
     try:
         _apply(work, cohort, order, account)
-    except InvalidInput as faulty:
-        return next(iter(faulty.faults.values()))
+    except InvalidInput as invalid:
+        return next(iter(invalid.faults.values()))
     except Refusal as refusal:
         return refusal.reason
     return None
@@ -176,7 +176,7 @@ def _move(work: Work, cohort: Cohort, order: BulkRequest, account: Account) -> N
     if account.expires_on == order.old_end:
         typed = replace(typed, expires=cohort.ends_on.isoformat())
     if lifecycle.edit(work, account, typed).expires_on != account.expires_on:
-        # The sponsor is asked anew, even if the day has moved closer.
+        # Ask the sponsor again, even if the new end date is earlier.
         work.execute(update(CohortMember).where(CohortMember.person_id == account.id).values(offered_for=None))
 
 

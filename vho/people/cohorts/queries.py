@@ -1,4 +1,4 @@
-"""Lists of cohorts, and of the people in one. Each takes the same statements however long it is."""
+"""Lists of cohorts and of their members. Each takes a fixed number of statements."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -44,17 +44,17 @@ class CohortSummary:
 
 
 def count_cohorts(work: Work) -> int:
-    return int(work.execute(select(func.count(Cohort.id)).where(_is_within_reach(work))).scalar_one())
+    return int(work.execute(select(func.count(Cohort.id)).where(_is_visible(work))).scalar_one())
 
 
 def cohorts(work: Work, *, offset: int, limit: int) -> list[CohortSummary]:
-    """Those that have not ended come first, and among them the next to end."""
+    """Sorted by end date, with ended cohorts last."""
     people = select(func.count(Person.id)).join(CohortMember).where(CohortMember.cohort_id == Cohort.id)
     counts = (people.where(_is_shown(work, view)).scalar_subquery() for view in (View.ALL, View.PENDING, View.ENDING))
     listed = (
         select(Cohort, Organisation, *counts)
         .join_from(Cohort, Organisation)
-        .where(_is_within_reach(work))
+        .where(_is_visible(work))
         .order_by(Cohort.ends_on < work.today, Cohort.ends_on, Cohort.id)
     )
     return [CohortSummary(*row) for row in work.db.execute(listed.offset(offset).limit(limit))]
@@ -87,7 +87,7 @@ def members_dated(work: Work, cohort: Cohort, start: date | None, end: date | No
 
 
 def cohorts_of(work: Work, people: Collection[Account]) -> dict[int, Cohort]:
-    """By the person's number."""
+    """By person id."""
     theirs = select(CohortMember.person_id, Cohort).join_from(CohortMember, Cohort)
     found = work.db.execute(theirs.where(CohortMember.person_id.in_([account.id for account in people])))
     return {row.person_id: row.Cohort for row in found}
@@ -98,7 +98,7 @@ def _listed(work: Work, condition: ColumnElement[bool], *, offset: int = 0, limi
     return [Account(*row) for row in work.execute(listed)]
 
 
-def _is_within_reach(work: Work) -> ColumnElement[bool]:
+def _is_visible(work: Work) -> ColumnElement[bool]:
     own = Cohort.organisation_id.in_({grant.organisation_id for grant in work.actor.grants})
     return true() if work.actor.is_operator else own
 

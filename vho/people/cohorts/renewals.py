@@ -1,4 +1,4 @@
-"""The sponsor's part: being asked who stays, and a link that extends those people and does nothing else."""
+"""Sponsor renewal: a cohort's sponsor gets a digest of expiring accounts, and a link that can only extend them."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
@@ -24,9 +24,9 @@ from vho.people.organisations import organisations
 from vho.people.roles import roles
 
 NEARBY = timedelta(days=14)
-"""Last days up to this much later share one digest."""
+"""Accounts that end up to this much later go into the same digest."""
 JUST_ENDED = timedelta(days=14)
-"""Shorter than the least life of an audit row, which tells who was ended early."""
+"""How long an expired account stays renewable. Below the minimum audit retention: audit rows show who was ended."""
 PURPOSE = "renewal link"
 
 
@@ -48,32 +48,30 @@ class SponsorLink:
 
 @dataclass(frozen=True)
 class RenewalState:
-    """Where the question to the sponsor stands."""
-
     digest: Queued | None
     link_until: date | None
     undecided: int
     """How many people the sponsor's page lists."""
-    has_question: bool
+    has_candidates: bool
     next_on: date | None
-    """When someone next comes up whom the sponsor has not been asked about."""
+    """When the next digest is due."""
 
 
 def is_due(work: Work, *, slack: timedelta = timedelta()) -> ColumnElement[bool]:
-    """A member whom the sponsor could be asked about, and has not been. An earlier date is a manager's decision."""
+    """Members who expire soon, and are not on the sponsor's list yet. One whom a manager shortened is not relisted."""
     horizon = work.today + timedelta(days=work.settings.accounts.reminder_days) + slack
-    return _is_yet_to_offer(work) & (Person.expires_on <= horizon)
+    return _is_not_offered_yet(work) & (Person.expires_on <= horizon)
 
 
 def renewable(work: Work, cohort: Cohort) -> list[Account]:
-    listed = accounts.EVERYONE.where(CohortMember.cohort_id == cohort.id, _is_on_offer(work))
+    listed = accounts.EVERYONE.where(CohortMember.cohort_id == cohort.id, _is_offered(work))
     return [Account(*row) for row in work.execute(listed.order_by(Person.search_text))]
 
 
-def has_question(work: Work, cohort: Cohort) -> bool:
+def has_candidates(work: Work, cohort: Cohort) -> bool:
     """Whether a link made now would list anyone."""
     anyone = select(Person.id).where(
-        CohortMember.cohort_id == cohort.id, is_due(work, slack=NEARBY) | _is_on_offer(work)
+        CohortMember.cohort_id == cohort.id, is_due(work, slack=NEARBY) | _is_offered(work)
     )
     return work.execute(anyone.limit(1)).first() is not None
 
@@ -90,7 +88,7 @@ def ask(work: Work, cohort: Cohort) -> None:
 
 
 def issue(work: Work, cohort: Cohort) -> SponsorLink:
-    """A link for a manager to hand over. It acts in the sponsor's name, so where mail works, only they get it."""
+    """A link for a manager to hand over. It acts in the sponsor's name, so it is refused if mail works."""
     cohort = _offer(work, cohort)
     if outbox.is_enabled(work.settings):
         raise Refusal(_("The link goes to the sponsor by e-mail, and is not shown."))
@@ -99,35 +97,35 @@ def issue(work: Work, cohort: Cohort) -> SponsorLink:
 
 
 def make_link(work: Work, cohort: Cohort, people: Collection[Account]) -> SponsorLink:
-    """Checks no permission: it serves `issue`, and the outbox at the moment of sending."""
+    """For `issue`, and for the outbox when it sends the digest. Voids the earlier link."""
     token, last_day = new_token(), max(account.expires_on for account in people) + JUST_ENDED
     work.execute(delete(RenewalLink).where(RenewalLink.cohort_id == cohort.id))
     work.db.add(RenewalLink(cohort_id=cohort.id, token_hash=work.secret.digest(PURPOSE, token), last_day=last_day))
     return SponsorLink(f"{work.settings.base_url}/renew/{token}", last_day)
 
 
-def standing(work: Work, cohort: Cohort) -> RenewalState:
+def state_of(work: Work, cohort: Cohort) -> RenewalState:
     work.actor.require(Right.SEE_PEOPLE, cohort.organisation_id)
     is_member = CohortMember.cohort_id == cohort.id
     link = select(RenewalLink.last_day).where(RenewalLink.cohort_id == cohort.id, RenewalLink.last_day >= work.today)
-    next_end = work.execute(select(func.min(Person.expires_on)).where(is_member, _is_yet_to_offer(work))).scalar()
+    next_end = work.execute(select(func.min(Person.expires_on)).where(is_member, _is_not_offered_yet(work))).scalar()
     return RenewalState(
         work.db.scalar(select(Queued).where(_is_digest_of(cohort)).order_by(Queued.id.desc()).limit(1)),
         work.execute(link).scalar(),
-        work.execute(select(func.count(Person.id)).where(is_member, _is_on_offer(work))).scalar_one(),
-        has_question(work, cohort),
+        work.execute(select(func.count(Person.id)).where(is_member, _is_offered(work))).scalar_one(),
+        has_candidates(work, cohort),
         next_end and max(work.today, next_end - timedelta(days=work.settings.accounts.reminder_days)),
     )
 
 
-def forget_sponsor(work: Work, cohort: Cohort) -> None:
+def unchecked_revoke_link(work: Work, cohort: Cohort) -> None:
     """Voids their link, and clears the outbox of their address."""
     work.execute(delete(RenewalLink).where(RenewalLink.cohort_id == cohort.id))
     work.execute(delete(Queued).where(_is_digest_of(cohort)))
 
 
 def opened_by(work: Work, token: str) -> Cohort:
-    """Spends nothing: mail scanners open links, and the sponsor may come back to tick someone else."""
+    """Does not consume the token: mail scanners open links, and the sponsor may return to extend others."""
     is_alive = RenewalLink.token_hash == work.secret.digest(PURPOSE, token), RenewalLink.last_day >= work.today
     cohort = work.db.scalar(select(Cohort).join(RenewalLink).where(*is_alive))
     if cohort is None:
@@ -136,34 +134,35 @@ def opened_by(work: Work, token: str) -> Cohort:
 
 
 def checked_day(work: Work, token: str, person_ids: Collection[int], typed: str) -> date:
-    """Refuses a faulty form as a whole, before the first batch is renewed."""
-    cohort, faults = opened_by(work, token), ValidationErrors()
+    """Validates the whole form before the first batch is renewed."""
+    cohort, errors = opened_by(work, token), ValidationErrors()
     ends = [account.expires_on for account in renewable(work, cohort) if account.id in person_ids]
     if not ends:
-        faults.add("person", _("Tick those who stay. If nobody does, just close this page."))
-    until = faults.cleaned("until", read_date, typed)
+        errors.add("person", _("Tick those who stay. If nobody does, just close this page."))
+    until = errors.cleaned("until", read_date, typed)
     earliest = max([work.today, *(end + timedelta(days=1) for end in ends)])
     latest = organisations.latest_end(work.db.get_one(Organisation, cohort.organisation_id), work.today)
     if until is None:
-        faults.add("until", _("Enter the new end date."))
+        errors.add("until", _("Enter the new end date."))
     elif until < earliest:
-        faults.add("until", _("Choose a last day on or after {earliest}.", earliest=earliest))
+        errors.add("until", _("Choose a last day on or after {earliest}.", earliest=earliest))
     elif until > latest:
-        faults.add("until", _("Choose an end date on or before {latest}.", latest=latest))
-    if faults or until is None:
-        raise InvalidInput(faults)
+        errors.add("until", _("Choose an end date on or before {latest}.", latest=latest))
+    if errors or until is None:
+        raise InvalidInput(errors)
     return until
 
 
 def renew(work: Work, token: str, person_ids: Collection[int], until: date) -> list[Account]:
-    """Returns whom it extended. The sponsor is named as the actor, but holds no role."""
+    """Returns the extended accounts. The sponsor is named as the actor, but holds no role."""
     cohort_defaults.lock(work, opened_by(work, token).id)
     cohort = opened_by(work, token)
     work.actor = replace(work.actor, name=f"{cohort.sponsor_name} <{cohort.sponsor_mail}>", grants=frozenset())
     latest = organisations.latest_end(work.db.get_one(Organisation, cohort.organisation_id), work.today)
     members = select(CohortMember.person_id).where(CohortMember.cohort_id == cohort.id)
     accounts.lock_all(work, person_ids, Person.id.in_(members))
-    renewed = [a for a in renewable(work, cohort) if a.id in person_ids and a.expires_on < until <= latest]
+    chosen = (account for account in renewable(work, cohort) if account.id in person_ids)
+    renewed = [account for account in chosen if account.expires_on < until and work.today <= until <= latest]
     for account in renewed:
         person = accounts.lock(work, account)
         person.expires_on = until
@@ -186,22 +185,22 @@ def _offer(work: Work, cohort: Cohort) -> Cohort:
             CohortMember.cohort_id == cohort.id, CohortMember.person_id.in_(person_ids)
         )
         work.execute(offered.values(offered_for=day))
-    if not has_question(work, cohort):
+    if not has_candidates(work, cohort):
         raise NobodyToRenew()
     return cohort
 
 
-def _is_yet_to_offer(work: Work) -> ColumnElement[bool]:
+def _is_not_offered_yet(work: Work) -> ColumnElement[bool]:
     is_new = or_(CohortMember.offered_for.is_(None), CohortMember.offered_for < Person.expires_on)
-    return _is_in_sponsors_care(work) & is_new
+    return _sponsor_may_renew(work) & is_new
 
 
-def _is_on_offer(work: Work) -> ColumnElement[bool]:
-    return _is_in_sponsors_care(work) & (CohortMember.offered_for == Person.expires_on)
+def _is_offered(work: Work) -> ColumnElement[bool]:
+    return _sponsor_may_renew(work) & (CohortMember.offered_for == Person.expires_on)
 
 
-def _is_in_sponsors_care(work: Work) -> ColumnElement[bool]:
-    """Also joins people with their cohort and their organisation."""
+def _sponsor_may_renew(work: Work) -> ColumnElement[bool]:
+    """Members whom a sponsor may renew. Also joins people with their cohort and their organisation."""
     ended_early = select(AuditRow.id).where(
         AuditRow.username == Person.username,
         AuditRow.event == Event.PERSON_ENDED,

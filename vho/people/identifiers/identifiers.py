@@ -1,6 +1,7 @@
-"""The opaque identifiers of one person at one service: stored at their first release, and never given to another.
+"""Persistent identifiers: NameID, eduPersonTargetedID, pairwise-id and subject-id.
 
-A stored row comes first, then the old identity provider's formula, then a new value.
+Each is stored at its first release, and never reassigned. A look-up tries the stored value, then the legacy ID
+algorithm of the previous identity provider, and then derives a new value.
 """
 
 from base64 import b32encode
@@ -32,14 +33,14 @@ class IdentifierType(StrEnum):
         return self in (IdentifierType.PAIRWISE_ID, IdentifierType.SUBJECT_ID)
 
     def audience(self, service: str) -> str:
-        """What its row has for a service. A subject-id is the same everywhere."""
+        """The row's `service` column. A subject-id is the same for every service."""
         return "" if self == IdentifierType.SUBJECT_ID else service
 
 
 class IdentifierOrigin(StrEnum):
     IMPORTED = "imported"
     IMPORTED_AS_BOTH = "imported-as-both"
-    """A NameID that an old table also gave as the targeted ID. A value has only one row."""
+    """An imported NameID that was also the targeted ID. One row holds both."""
     FORMULA = "formula"
     DERIVED = "derived"
 
@@ -50,11 +51,11 @@ class PersistentIdentifier:
     value: str
     is_stored: bool
     kind: IdentifierType = IdentifierType.NAME_ID
-    """Of its row. A NameID and a targeted ID that are equal share one."""
+    """The row's type. An equal NameID and targeted ID share one row."""
     origin: IdentifierOrigin = IdentifierOrigin.DERIVED
 
 
-# Each of the few identifiers beside each of the few formulas, so that a sign-on needs one statement for both.
+# A cross product of the few identifiers and the few legacy algorithms, so that a sign-on needs one statement for both.
 KNOWN = Prepared(
     select(
         *(Identifier.id, Identifier.kind, Identifier.value, Identifier.origin, Identifier.revoked_at),
@@ -76,7 +77,7 @@ KNOWN = Prepared(
     .where(Person.id == bindparam("person_id"))
 )
 HOLDER = select(Identifier.person_id, Identifier.revoked_at).where(Identifier.hash == bindparam("hash"))
-NAMESAKES = select(Person.id).where(
+SAME_SOURCE_VALUE = select(Person.id).where(
     Person.is_migrated,
     Person.id != bindparam("person_id"),
     (Person.legacy_value == bindparam("source"))
@@ -90,24 +91,24 @@ def look_up(
     service: str,
     kinds: Sequence[IdentifierType] = (IdentifierType.NAME_ID, IdentifierType.TARGETED_ID),
 ) -> dict[IdentifierType, PersistentIdentifier]:
-    """The stored values, or those that `keep` will store."""
+    """Writes nothing: a value that is not stored yet must be stored before it is released."""
     known = _Known(work, account, service, work.run(KNOWN, {"person_id": account.id, "service": service}))
     found = {} if all(kind.is_scoped for kind in kinds) else known.persistent()
     return {kind: found.get(kind) or known.stored(kind) or known.computed(kind) or known.new(kind) for kind in kinds}
 
 
-def keep(work: Work, account: Account, pseudonym: PersistentIdentifier) -> None:
-    """Of simultaneous first sign-ons the constraints let one write; all have arrived at the same value."""
-    if pseudonym.is_stored:
+def keep(work: Work, account: Account, identifier: PersistentIdentifier) -> None:
+    """Concurrent first sign-ons derive the same value, and the unique constraints let one of them insert it."""
+    if identifier.is_stored:
         return
-    key = value_hash(work, pseudonym.kind, pseudonym.service, pseudonym.value)
+    key = value_hash(work, identifier.kind, identifier.service, identifier.value)
     row = upsert(work.connection, Identifier).values(
         person_id=account.id,
-        service=pseudonym.service,
-        kind=pseudonym.kind.value,
-        value=pseudonym.value,
+        service=identifier.service,
+        kind=identifier.kind.value,
+        value=identifier.value,
         hash=key,
-        origin=pseudonym.origin.value,
+        origin=identifier.origin.value,
         created_at=work.now,
     )
     work.execute(row.on_conflict_do_nothing())
@@ -116,7 +117,7 @@ def keep(work: Work, account: Account, pseudonym: PersistentIdentifier) -> None:
 
 
 def adopt(work: Work, account: Account) -> None:
-    """Hands a migrated person the imported values that waited for them. One that they already use here stays."""
+    """Assigns a migrated person the identifiers imported for their source value. One already in use here wins."""
     is_theirs = WaitingIdentifier.source_hash == source_hash(work, source_value(account))
     waiting = select(Identifier.id, Identifier.service, Identifier.kind, Identifier.revoked_at).join(WaitingIdentifier)
     if not account.is_migrated or not (rows := work.execute(waiting.where(is_theirs)).all()):
@@ -140,7 +141,7 @@ def live(work: Work) -> ColumnElement[bool]:
 
 
 def is_live(revoked_at: datetime | None, now: datetime) -> bool:
-    """Shibboleth can date a revocation ahead."""
+    """An imported Shibboleth revocation may lie in the future."""
     return revoked_at is None or revoked_at > now
 
 
@@ -165,7 +166,7 @@ class _Known:
     rows: Sequence[Record]
 
     def persistent(self) -> dict[IdentifierType, PersistentIdentifier]:
-        """The two are one value, unless the old identity provider had one for each."""
+        """The NameID and the targeted ID are equal, unless the previous identity provider kept them apart."""
         name_id, targeted = self.stored(IdentifierType.NAME_ID), self.stored(IdentifierType.TARGETED_ID)
         # Had the targeted ID differed from a NameID that was first issued here, it would have been stored with it.
         is_settled = name_id and name_id.origin != IdentifierOrigin.IMPORTED
@@ -190,7 +191,7 @@ class _Known:
         return None
 
     def computed(self, kind: IdentifierType, unless: PersistentIdentifier | None = None) -> PersistentIdentifier | None:
-        """Never after a revocation, which it would undo, and never a value that is, was or could be another's."""
+        """The legacy algorithm's value. None after a revocation, or if it is, was or could be someone else's."""
         formulas = [row for row in self.rows if row.computes == kind]
         if not formulas or self.history(kind):
             return None
@@ -210,12 +211,14 @@ class _Known:
         # It is their own if a simultaneous sign-on has just stored it.
         if holder is not None and holder != (self.account.id, None):
             return None
-        if work.execute(NAMESAKES, {"person_id": self.account.id, "source": source_value(self.account)}).first():
+        if work.execute(
+            SAME_SOURCE_VALUE, {"person_id": self.account.id, "source": source_value(self.account)}
+        ).first():
             return None
         return PersistentIdentifier(service, value, False, kind, IdentifierOrigin.FORMULA)
 
     def new(self, kind: IdentifierType) -> PersistentIdentifier:
-        """From the seed, so that a restored backup arrives at the same."""
+        """Derived from the person's seed, so that a restored backup yields the same value."""
         service = kind.audience(self.service)
         # Base32, so that no two values differ by case alone (IIP-IDP21).
         value = b32encode(keyed_hash(self.account.seed, f"{kind} {len(self.history(kind))} {service}")[:20]).decode()

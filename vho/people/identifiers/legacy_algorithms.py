@@ -1,4 +1,4 @@
-"""The formulas by which other identity providers compute identifiers. Pure functions."""
+"""Legacy ID algorithms: how other identity providers compute persistent identifiers. Pure functions."""
 
 import hashlib
 import hmac
@@ -38,14 +38,14 @@ class AlgorithmOptions:
 
 
 def compute(
-    recipe: LegacyAlgorithm, options: AlgorithmOptions, *, salt: bytes, source: str, service: str, scope: str = ""
+    algorithm: LegacyAlgorithm, options: AlgorithmOptions, *, salt: bytes, source: str, service: str, scope: str = ""
 ) -> str | None:
     """`scope` is given for pairwise-id and subject-id."""
     user, idp, sp = (
         text.encode(options.charset, "replace") for text in (source, options.idp, options.qualifier or service)
     )
     suffix = f"@{scope}" if scope else ""
-    match recipe:
+    match algorithm:
         case LegacyAlgorithm.SHIBBOLETH:
             digest = hashlib.new(options.hash, b"!".join((sp, user, salt))).digest()
             return ENCODINGS[options.encoding](digest).decode() + suffix
@@ -70,12 +70,12 @@ def compute(
 
 
 def _uid_hash(salt: bytes, *parts: bytes) -> str:
-    return hashlib.sha1(b"uidhashbase" + salt + b"".join(map(_counted, parts)) + salt).hexdigest()  # noqa: S324
+    return hashlib.sha1(b"uidhashbase" + salt + b"".join(map(_length_prefixed, parts)) + salt).hexdigest()  # noqa: S324
 
 
 def _side(metadata_set: bytes, entity_id: bytes) -> bytes:
-    return b"".join(b"set" + _counted(part) for part in (metadata_set, entity_id) if part)
+    return b"".join(b"set" + _length_prefixed(part) for part in (metadata_set, entity_id) if part)
 
 
-def _counted(part: bytes) -> bytes:
+def _length_prefixed(part: bytes) -> bytes:
     return b"%d:%b" % (len(part), part)

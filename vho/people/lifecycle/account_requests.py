@@ -1,4 +1,4 @@
-"""A person asks for an extension or for deletion, and a manager of their organisation answers."""
+"""Account requests: a person asks for an extension or for deletion, and a manager grants or declines it."""
 
 from datetime import date, timedelta
 from enum import StrEnum
@@ -7,7 +7,7 @@ from sqlalchemy import ColumnElement, delete, func, select
 
 from vho.attributes.syntax import clean_text, read_date
 from vho.core import outbox
-from vho.core.actors import Right, Role
+from vho.core.actors import Role
 from vho.core.audit import AuditRow, Event
 from vho.core.errors import InvalidInput, Refusal, ValidationErrors
 from vho.core.i18n import Phrase, _
@@ -19,7 +19,7 @@ from vho.people.accounts import account_audit, accounts
 from vho.people.accounts.accounts import Account
 from vho.people.lifecycle import lifecycle
 from vho.people.organisations import organisations
-from vho.people.roles import queries as role_queries
+from vho.people.roles import queries, roles
 
 LONGEST_NOTE = 500
 MOST_IN_A_DAY = 3
@@ -40,55 +40,57 @@ class NoLongerOpen(Refusal):
 
 
 def ask(work: Work, account: Account, kind: RequestType, *, until: str = "", note: str = "") -> None:
-    """For the account's owner. Asking for the same again changes nothing."""
+    """Self-service: `account` is the session's. Asking for the same again changes nothing."""
     accounts.lock(work, account)
-    faults = ValidationErrors()
-    last_day = _last_day(work, account, until, faults) if kind is RequestType.EXTENSION else None
-    words = faults.cleaned("note", _clean_note, note)
-    faults.refuse()
-    if (earlier := open_of(work, account)) and (earlier.kind, earlier.until, earlier.note) == (kind, last_day, words):
+    errors = ValidationErrors()
+    last_day = _last_day(work, account, until, errors) if kind is RequestType.EXTENSION else None
+    message = errors.cleaned("note", _clean_note, note)
+    errors.refuse()
+    if (earlier := open_of(work, account)) and (earlier.kind, earlier.until, earlier.note) == (kind, last_day, message):
         return
     if _asked_today(work, account) >= MOST_IN_A_DAY:
         raise InvalidInput({"note": _("You have sent several requests today. Try again tomorrow.")})
     work.execute(delete(AccountRequest).where(AccountRequest.person_id == account.id))
-    work.db.add(wish := AccountRequest(person_id=account.id, kind=kind, until=last_day, note=words, asked_at=work.now))
+    work.db.add(
+        request := AccountRequest(person_id=account.id, kind=kind, until=last_day, note=message, asked_at=work.now)
+    )
     work.flush()
     account_audit.record(work, Event.PERSON_ASKED, account, kind=kind)
     for address, language in _managers(work, account):
-        outbox.add(work, Mail.REQUEST, to=address, language=language, person_id=account.id, wish=wish.id)
+        outbox.add(work, Mail.REQUEST, to=address, language=language, person_id=account.id, wish=request.id)
 
 
 def withdraw(work: Work, account: Account) -> None:
-    """For the account's owner."""
+    """Self-service: `account` is the session's."""
     accounts.lock(work, account)
-    if wish := open_of(work, account):
-        work.db.delete(wish)
-        account_audit.record(work, Event.PERSON_ANSWERED, account, kind=wish.kind, outcome="withdrawn")
+    if request := open_of(work, account):
+        work.db.delete(request)
+        account_audit.record(work, Event.PERSON_ANSWERED, account, kind=request.kind, outcome="withdrawn")
 
 
-def grant(work: Work, account: Account, wish_id: int, *, expires: str = "", answer: str = "") -> RequestType:
+def grant(work: Work, account: Account, request_id: int, *, expires: str = "", answer: str = "") -> RequestType:
     """A deletion sends no mail: the address would have to outlive the erasure."""
-    wish = _answerable(work, account, wish_id)
+    request = _answerable(work, account, request_id)
     account = accounts.by_id(work, account.id)
-    if wish.kind == RequestType.DELETION:
-        account_audit.record(work, Event.PERSON_ANSWERED, account, kind=wish.kind, outcome="granted")
+    if request.kind == RequestType.DELETION:
+        account_audit.record(work, Event.PERSON_ANSWERED, account, kind=request.kind, outcome="granted")
         lifecycle.erase(work, account)
         return RequestType.DELETION
-    faults = ValidationErrors()
-    _last_day(work, account, expires, faults)
-    words = faults.cleaned("answer", _clean_note, answer)
-    faults.refuse()
-    _close(work, lifecycle.extend(work, account, expires), wish, words, is_granted=True)
+    errors = ValidationErrors()
+    _last_day(work, account, expires, errors)
+    message = errors.cleaned("answer", _clean_note, answer)
+    errors.refuse()
+    _close(work, lifecycle.extend(work, account, expires), request, message, is_granted=True)
     return RequestType.EXTENSION
 
 
-def decline(work: Work, account: Account, wish_id: int, answer: str) -> None:
-    wish, faults = _answerable(work, account, wish_id), ValidationErrors()
-    words = faults.cleaned("answer", _clean_note, answer)
-    if not words:
-        faults.add("answer", _("Tell the person why you decline."))
-    faults.refuse()
-    _close(work, account, wish, words, is_granted=False)
+def decline(work: Work, account: Account, request_id: int, answer: str) -> None:
+    request, errors = _answerable(work, account, request_id), ValidationErrors()
+    message = errors.cleaned("answer", _clean_note, answer)
+    if not message:
+        errors.add("answer", _("Tell the person why you decline."))
+    errors.refuse()
+    _close(work, account, request, message, is_granted=False)
 
 
 def latest_day(work: Work, account: Account) -> date:
@@ -96,7 +98,7 @@ def latest_day(work: Work, account: Account) -> date:
 
 
 def last_of(work: Work, account: Account) -> AccountRequest | None:
-    """Open or answered. This and `open_of` are for a caller that has already proved its claim to this person."""
+    """The latest request, open or answered. Like `open_of`, it checks no permission."""
     return work.db.scalar(select(AccountRequest).where(AccountRequest.person_id == account.id))
 
 
@@ -111,7 +113,7 @@ def count_open(work: Work) -> int:
 
 
 def list_open(work: Work, *, offset: int, limit: int) -> list[tuple[Account, AccountRequest]]:
-    """The one that has waited longest comes first."""
+    """Oldest first."""
     rows = accounts.EVERYONE.join(AccountRequest).add_columns(AccountRequest).where(IS_OPEN, _is_managed(work))
     return [
         (Account(*row[:-1]), row[-1])
@@ -119,43 +121,43 @@ def list_open(work: Work, *, offset: int, limit: int) -> list[tuple[Account, Acc
     ]
 
 
-def in_words(wish: AccountRequest) -> Phrase:
+def in_words(request: AccountRequest) -> Phrase:
     return (
-        _("Extension until {day}", day=wish.until)
-        if wish.kind == RequestType.EXTENSION
+        _("Extension until {day}", day=request.until)
+        if request.kind == RequestType.EXTENSION
         else _("Deletion of the account")
     )
 
 
 def _is_managed(work: Work) -> ColumnElement[bool]:
-    return role_queries.managed(work, Person.organisation_id)
+    return queries.managed(work, Person.organisation_id)
 
 
-def _answerable(work: Work, account: Account, wish_id: int) -> AccountRequest:
-    work.actor.require(Right.MANAGE_PEOPLE, accounts.lock(work, account).organisation_id)
-    wish = open_of(work, account)
-    if wish is None or wish.id != wish_id:
+def _answerable(work: Work, account: Account, request_id: int) -> AccountRequest:
+    roles.lock_to_manage(work, account)
+    request = open_of(work, account)
+    if request is None or request.id != request_id:
         raise NoLongerOpen()
-    return wish
+    return request
 
 
-def _close(work: Work, account: Account, wish: AccountRequest, answer: str | None, *, is_granted: bool) -> None:
-    wish.answered_at, wish.is_granted, wish.answer = work.now, is_granted, answer
+def _close(work: Work, account: Account, request: AccountRequest, answer: str | None, *, is_granted: bool) -> None:
+    request.answered_at, request.is_granted, request.answer = work.now, is_granted, answer
     account_audit.record(
-        work, Event.PERSON_ANSWERED, account, kind=wish.kind, outcome="granted" if is_granted else "declined"
+        work, Event.PERSON_ANSWERED, account, kind=request.kind, outcome="granted" if is_granted else "declined"
     )
     if account.mail:
-        outbox.add(work, Mail.ANSWER, to=account.mail, language=account.language, person_id=account.id, wish=wish.id)
+        outbox.add(work, Mail.ANSWER, to=account.mail, language=account.language, person_id=account.id, wish=request.id)
 
 
-def _last_day(work: Work, account: Account, typed: str, faults: ValidationErrors) -> date | None:
-    day, latest = faults.cleaned("expires", read_date, typed), latest_day(work, account)
+def _last_day(work: Work, account: Account, typed: str, errors: ValidationErrors) -> date | None:
+    day, latest = errors.cleaned("expires", read_date, typed), latest_day(work, account)
     if day is None:
-        faults.add("expires", _("Enter the new end date."))
+        errors.add("expires", _("Enter the new end date."))
     elif day <= account.expires_on:
-        faults.add("expires", _("Choose a day after the present last day, {day}.", day=account.expires_on))
+        errors.add("expires", _("Choose a day after the present last day, {day}.", day=account.expires_on))
     elif day > latest:
-        faults.add("expires", _("Choose an end date on or before {latest}.", latest=latest))
+        errors.add("expires", _("Choose an end date on or before {latest}.", latest=latest))
     return day
 
 
@@ -173,6 +175,6 @@ def _asked_today(work: Work, account: Account) -> int:
 
 
 def _managers(work: Work, account: Account) -> list[tuple[str, str | None]]:
-    """With no manager to write to, the operator is told."""
-    managers = role_queries.reachable(work, Role.MANAGER, account.organisation_slug)
+    """Addresses and languages. If no manager has an address, the operator's."""
+    managers = queries.reachable(work, Role.MANAGER, account.organisation_slug)
     return [(one.mail, one.language) for one in managers if one.mail] or [(work.settings.support_mail, None)]

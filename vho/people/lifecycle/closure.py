@@ -1,4 +1,4 @@
-"""Stopping a whole organisation, for a while or for good. A verb that works in batches takes the runtime."""
+"""Suspending, resuming and closing a whole organisation."""
 
 from itertools import islice
 
@@ -52,7 +52,7 @@ def suspend(work: Work, organisation: Organisation) -> None:
 
 
 def resume(runtime: Runtime, actor: Actor, slug: str) -> None:
-    """Ends the old sessions for good while nobody can start one, and lifts the suspension last."""
+    """First revokes all old sessions, while nobody can start a new one, and then lifts the suspension."""
     actor.require_operator()
     since, after = None, 0
     for _round in batching.rounds(runtime):
@@ -75,7 +75,7 @@ def resume(runtime: Runtime, actor: Actor, slug: str) -> None:
 
 
 def close(runtime: Runtime, actor: Actor, slug: str, *, most_batches: int | None = None) -> None:
-    """Final. If it is cut short, nobody can sign in meanwhile, and a job ends the rest."""
+    """Irreversible. Sign-ins stop at once; a job ends any accounts that are left after `most_batches`."""
     actor.require_operator()
     with runtime.writing(actor) as work:
         organisation = organisations.lock(work, organisations.find(work, slug))
@@ -90,7 +90,7 @@ def close(runtime: Runtime, actor: Actor, slug: str, *, most_batches: int | None
 
 
 def finish(runtime: Runtime, actor: Actor, *, most_batches: int | None = None) -> None:
-    """Ends every account that still runs in a closed organisation."""
+    """Ends every unexpired account in a closed organisation."""
     for _round in islice(batching.rounds(runtime), most_batches):
         with runtime.writing(actor) as work:
             rows = work.execute(accounts.EVERYONE.where(_is_left(work)).order_by(Person.id).limit(batching.SIZE)).all()

@@ -1,4 +1,4 @@
-"""What joining a cohort brings with it."""
+"""Cohort membership: finding and locking a cohort, joining and leaving it, and its defaults for new people."""
 
 from dataclasses import replace
 
@@ -31,14 +31,14 @@ def find(work: Work, cohort_id: int) -> Cohort:
 
 
 def managed(work: Work, cohort_id: int) -> Cohort:
-    """So that nobody is shown a form that its verb would refuse."""
+    """Finds a cohort that the actor may change, so that nobody is shown a form that its verb would refuse."""
     cohort = find(work, cohort_id)
     work.actor.require(Right.MANAGE_PEOPLE, cohort.organisation_id)
     return cohort
 
 
 def lock(work: Work, cohort_id: int) -> Cohort:
-    """Held until the commit. Take it before the lock of any of its people."""
+    """Locked until the commit. Lock order: the cohort first, then its people."""
     work.flush()
     cohort = work.db.get(Cohort, cohort_id, with_for_update={"key_share": True}, populate_existing=True)
     if cohort is None:
@@ -64,8 +64,8 @@ def admit(work: Work, cohort: Cohort, account: Account) -> None:
     """The person leaves any other cohort, and joins this one's groups."""
     work.actor.require(Right.MANAGE_PEOPLE, account.organisation_id)
     # The lock keeps the cohort from being removed meanwhile.
-    home = select(Cohort.organisation_id).where(Cohort.id == cohort.id).with_for_update(read=True, key_share=True)
-    if work.execute(home).scalar() != account.organisation_id:
+    owner = select(Cohort.organisation_id).where(Cohort.id == cohort.id).with_for_update(read=True, key_share=True)
+    if work.execute(owner).scalar() != account.organisation_id:
         raise UnknownCohort()
     member = upsert(work.connection, CohortMember).values(person_id=account.id, cohort_id=cohort.id)
     joining = member.on_conflict_do_update(
@@ -78,7 +78,7 @@ def admit(work: Work, cohort: Cohort, account: Account) -> None:
     groups = select(CohortGroup.group_id).where(CohortGroup.cohort_id == cohort.id)
     for group_id in work.execute(groups).scalars().all():
         membership = upsert(work.connection, Membership).values(person_id=account.id, group_id=group_id)
-        # A membership that has ended begins anew; one that still runs keeps its own end date.
+        # An expired group membership is renewed; a current one keeps its end date.
         work.execute(
             membership.on_conflict_do_update(
                 index_elements=["person_id", "group_id"], set_={"ends_on": None}, where=Membership.ends_on < work.today

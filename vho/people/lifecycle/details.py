@@ -1,4 +1,4 @@
-"""A person's details as they are typed, and the one check that every way in shares (HREF 1.6.1)."""
+"""A person's details as typed, and their validation, which forms, commands, imports and SCIM share (HREF 1.6.1)."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -32,13 +32,13 @@ class Details:
     language: str = ""
     mail: str = ""
     mail_verified: bool | None = None
-    """The operator's word. None keeps what is recorded for an unchanged address."""
+    """Set by the operator only. None keeps the status of an unchanged address."""
     vouched_by: str = ""
     """If empty, the default at registration, and no change afterwards."""
     affiliations: Sequence[str] | None = None
     """None takes the default."""
     may_lack_affiliations: bool = False
-    """For someone whose source has taken away all that their organisation may assert."""
+    """Allows none: a directory or SCIM client may have removed every affiliation that is permitted."""
     starts: str = ""
     expires: str = ""
     """If empty, the organisation's default at registration, and no change afterwards."""
@@ -62,7 +62,7 @@ def details_of(account: Account) -> Details:
 
 
 def to_columns(
-    work: Work, organisation: Organisation, typed: Details, faults: ValidationErrors, old: Person | None
+    work: Work, organisation: Organisation, typed: Details, errors: ValidationErrors, old: Person | None
 ) -> dict[str, Any]:
     """What a person already has stays allowed, so that a tighter limit does not block the fix of a typo."""
 
@@ -73,22 +73,22 @@ def to_columns(
         return CATALOGUE[LANGUAGE].clean(text, work.settings.country)
 
     columns: dict[str, Any] = {
-        "given_name": faults.cleaned("given_name", name, typed.given_name),
-        "surname": faults.cleaned("surname", name, typed.surname),
-        "display_name": faults.cleaned("display_name", clean_text, typed.display_name),
-        "language": faults.cleaned("language", language, typed.language),
-        "mail": faults.cleaned("mail", clean_mail, typed.mail),
+        "given_name": errors.cleaned("given_name", name, typed.given_name),
+        "surname": errors.cleaned("surname", name, typed.surname),
+        "display_name": errors.cleaned("display_name", clean_text, typed.display_name),
+        "language": errors.cleaned("language", language, typed.language),
+        "mail": errors.cleaned("mail", clean_mail, typed.mail),
     }
-    columns["vouched_by"] = faults.cleaned("vouched_by", clean_text, typed.vouched_by) or (
+    columns["vouched_by"] = errors.cleaned("vouched_by", clean_text, typed.vouched_by) or (
         old.vouched_by if old else work.actor.name
     )
-    if not (columns["given_name"] or columns["surname"] or "surname" in faults):
-        faults.add("given_name", NO_NAME)
-    columns["mail_verified_by"] = _verification(work, organisation, columns["mail"], typed.mail_verified, faults, old)
-    columns["affiliations"] = _affiliations(organisation, typed, faults, old)
-    columns["starts_on"], columns["expires_on"] = _dates(work, organisation, typed, faults, old)
-    columns["attributes"] = checked_attributes(work, organisation, typed.attributes, faults, old)
-    faults.refuse()
+    if not (columns["given_name"] or columns["surname"] or "surname" in errors):
+        errors.add("given_name", NO_NAME)
+    columns["mail_verified_by"] = _verification(work, organisation, columns["mail"], typed.mail_verified, errors, old)
+    columns["affiliations"] = _affiliations(organisation, typed, errors, old)
+    columns["starts_on"], columns["expires_on"] = _dates(work, organisation, typed, errors, old)
+    columns["attributes"] = checked_attributes(work, organisation, typed.attributes, errors, old)
+    errors.refuse()
     return columns
 
 
@@ -97,14 +97,14 @@ def _verification(
     organisation: Organisation,
     mail: str | None,
     vouched: bool | None,
-    faults: ValidationErrors,
+    errors: ValidationErrors,
     old: Person | None,
 ) -> str | None:
     if vouched is not None:
         work.actor.require_operator()
     if not mail:
         if vouched:
-            faults.add("mail", _("Enter the address that you have verified."))
+            errors.add("mail", _("Enter the address that you have verified."))
         return None
     if old and old.mail == mail and not (vouched is False and old.mail_verified_by == VerifiedBy.OPERATOR):
         return old.mail_verified_by or (VerifiedBy.OPERATOR if vouched else None)
@@ -114,13 +114,13 @@ def _verification(
 
 
 def _affiliations(
-    organisation: Organisation, typed: Details, faults: ValidationErrors, old: Person | None
+    organisation: Organisation, typed: Details, errors: ValidationErrors, old: Person | None
 ) -> list[str]:
     texts = [DEFAULT_AFFILIATION] if typed.affiliations is None else typed.affiliations
     chosen = {text.strip().lower() for text in texts} - {""}
     allowed = {*organisation.affiliations, *(old.affiliations if old else ())}
     if not (chosen or typed.may_lack_affiliations) or not chosen <= allowed:
-        faults.add("affiliations", choose_from(organisation))
+        errors.add("affiliations", choose_from(organisation))
         return []
     return sorted(with_implied(chosen))
 
@@ -130,16 +130,16 @@ def choose_from(organisation: Organisation) -> Phrase:
 
 
 def _dates(
-    work: Work, organisation: Organisation, typed: Details, faults: ValidationErrors, old: Person | None
+    work: Work, organisation: Organisation, typed: Details, errors: ValidationErrors, old: Person | None
 ) -> tuple[date | None, date]:
-    starts = faults.cleaned("starts", read_date, typed.starts)
-    expires = faults.cleaned("expires", read_date, typed.expires)
+    starts = errors.cleaned("starts", read_date, typed.starts)
+    expires = errors.cleaned("expires", read_date, typed.expires)
     if expires is None:
         expires = old.expires_on if old else organisations.default_end(organisation, work.today)
     if not (old and old.expires_on == expires):
-        check_last_day(work, organisation, expires, faults, "expires")
-    if starts and starts > expires and "expires" not in faults:
-        faults.add("starts", starts_too_late(expires))
+        check_last_day(work, organisation, expires, errors, "expires")
+    if starts and starts > expires and "expires" not in errors:
+        errors.add("starts", starts_too_late(expires))
     return starts, expires
 
 
@@ -147,55 +147,55 @@ def starts_too_late(end: date) -> Phrase:
     return _("Choose a start date on or before the end date, {end}.", end=end)
 
 
-def check_last_day(work: Work, organisation: Organisation, day: date, faults: ValidationErrors, field: str) -> None:
+def check_last_day(work: Work, organisation: Organisation, day: date, errors: ValidationErrors, field: str) -> None:
     latest = organisations.latest_end(organisation, work.today)
     if day < work.today:
-        faults.add(field, _("Choose an end date on or after today, {today}.", today=work.today))
+        errors.add(field, _("Choose an end date on or after today, {today}.", today=work.today))
     elif day > latest:
-        faults.add(field, _("Choose an end date on or before {latest}.", latest=latest))
+        errors.add(field, _("Choose an end date on or before {latest}.", latest=latest))
 
 
 def checked_attributes(
     work: Work,
     organisation: Organisation,
     typed: Mapping[str, Sequence[str]],
-    faults: ValidationErrors,
+    errors: ValidationErrors,
     old: Person | None,
 ) -> dict[str, list[str]]:
     scope, had = (old.scope, old.attributes) if old else (organisation.scope, {})
-    further = agreed_for(work, organisation) if any(map(agreed.is_name, typed)) else []
-    # What came along from another organisation, and is not open to this one, is dropped.
-    closed = set(filter(agreed.is_name, had)) - {definition.name for definition in further}
+    custom = agreed_for(work, organisation) if any(map(agreed.is_name, typed)) else []
+    # Drop custom attributes that came with a transfer, and that this organisation may not hold.
+    closed = set(filter(agreed.is_name, had)) - {definition.name for definition in custom}
     typed = {name: texts for name, texts in typed.items() if not (name in closed and list(texts) == had[name])}
     try:
         if organisation.issues_student_ids and UNIQUE_CODE in typed:
             typed[UNIQUE_CODE] = [student_ids.from_code(text, scope) for text in typed[UNIQUE_CODE]]
     except BadValue as bad:
-        faults.add(UNIQUE_CODE, bad.reason)
+        errors.add(UNIQUE_CODE, bad.reason)
     try:
-        values = clean_attributes(typed, country=work.settings.country, agreed=further)
-    except InvalidInput as faulty:
-        faults.update(faulty.faults)
+        values = clean_attributes(typed, country=work.settings.country, agreed=custom)
+    except InvalidInput as invalid:
+        errors.update(invalid.faults)
         return {}
     kept = old.attributes.get(ENTITLEMENT, ()) if old else ()
     if any(value not in kept and not may_assert(organisation, value) for value in values.get(ENTITLEMENT, ())):
         prefixes = ", ".join(organisation.entitlement_prefixes)
         fix = _("Use only values under: {prefixes}", prefixes=prefixes)
-        faults.add(
+        errors.add(
             ENTITLEMENT,
             fix if prefixes else _("The operator must first give this organisation a prefix for access rights."),
         )
     codes = [code for code in values.get(UNIQUE_CODE, ()) if student_ids.is_one(code)]
     if set(codes).difference(had.get(UNIQUE_CODE, ())):
-        _check_student_ids(work, organisation, scope, codes, faults)
+        _check_student_ids(work, organisation, scope, codes, errors)
     return {name: list(texts) for name, texts in values.items()}
 
 
 def _check_student_ids(
-    work: Work, organisation: Organisation, scope: str, codes: list[str], faults: ValidationErrors
+    work: Work, organisation: Organisation, scope: str, codes: list[str], errors: ValidationErrors
 ) -> None:
     if not organisation.issues_student_ids:
-        faults.add(UNIQUE_CODE, _("The operator must first let this organisation issue European Student Identifiers."))
+        errors.add(UNIQUE_CODE, _("The operator must first let this organisation issue European Student Identifiers."))
     elif not all(student_ids.is_own(code, scope, work.settings.country) for code in codes):
         fix = _(
             "Enter the student code alone, or write {own} or {national}, in {limit} characters or fewer.",
@@ -203,9 +203,9 @@ def _check_student_ids(
             national=f"{student_ids.PREFIX}{work.settings.country.upper()}:CODE",
             limit=student_ids.LONGEST,
         )
-        faults.add(UNIQUE_CODE, fix)
+        errors.add(UNIQUE_CODE, fix)
 
 
 def agreed_for(work: Work, organisation: Organisation) -> list[Definition]:
-    """The agreed attributes that its people may hold."""
+    """The custom attributes that the organisation's people may hold."""
     return [one.definition for one in release_rules.agreements(work).values() if one.is_open_to(organisation.slug)]

@@ -1,4 +1,4 @@
-"""Who in an organisation is probably the person about to be registered. Other organisations are never searched."""
+"""Duplicate detection at registration, by address and name. Other organisations are never searched."""
 
 import re
 
@@ -26,7 +26,7 @@ def likely(work: Work, organisation: Organisation, typed: Details) -> list[Accou
 
 
 def _with_address(work: Work, organisation: Organisation, typed: Details) -> list[int]:
-    """The newest first, as in `_with_name`."""
+    """Newest first."""
     mail = sanitize.only(typed.mail[:256]).strip().lower()
     same = select(Person.id).where(func.lower(Person.mail) == mail, Person.organisation_id == organisation.id)
     return sorted(work.execute(same).scalars(), reverse=True) if mail else []
@@ -34,10 +34,10 @@ def _with_address(work: Work, organisation: Organisation, typed: Details) -> lis
 
 def _with_name(work: Work, organisation: Organisation, typed: Details) -> list[int]:
     given, family = _words(typed.given_name), _words(typed.surname)
-    if not (held := " ".join(given[:1] + family[:1])):
+    if not (words := " ".join(given[:1] + family[:1])):
         return []
-    near, place = search.narrowed(work, held)
-    rows = work.execute(near.add_columns(Person.given_name, Person.surname).where(place == organisation.id))
+    near, organisation_id = search.narrowed(work, words)
+    rows = work.execute(near.add_columns(Person.given_name, Person.surname).where(organisation_id == organisation.id))
     alike = (row.id for row in rows if _are_alike({*given, *family}, {*_words(row.given_name), *_words(row.surname)}))
     return sorted(alike, reverse=True)
 
@@ -47,6 +47,6 @@ def _words(name: str | None) -> list[str]:
 
 
 def _are_alike(one: set[str], other: set[str]) -> bool:
-    """The order makes no difference, and nor does a further name on one side."""
+    """Ignores word order, and extra names on one side."""
     shorter, longer = sorted((one, other), key=len)
     return one == other or (len(shorter) > 1 and shorter <= longer)

@@ -1,4 +1,4 @@
-"""The verbs by which an administrator begins, changes and ends an account."""
+"""The account life cycle: register, edit, extend, end, suspend, resume and erase."""
 
 import secrets
 from dataclasses import replace
@@ -9,7 +9,7 @@ from sqlalchemy import func, select
 from vho.core import audit, stale
 from vho.core.actors import Right
 from vho.core.audit import Event
-from vho.core.errors import InvalidInput, NotAllowed, Refusal, ValidationErrors
+from vho.core.errors import InvalidInput, Refusal, ValidationErrors
 from vho.core.i18n import Phrase, _
 from vho.core.outbox import Mail
 from vho.core.work import Work
@@ -49,13 +49,12 @@ def register(
 ) -> Account:
     """A cohort fills in what `typed` leaves open, and an empty username is made from the names."""
     work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
-    if organisation.suspended_at:
-        raise NotAllowed(_("This organisation is suspended or closed, so nobody can be registered in it."))
+    organisations.require_active(organisation)
     typed = cohort_defaults.with_defaults(cohort, typed) if cohort else typed
-    faults, is_chosen, username = ValidationErrors(), bool(username.strip()), normal_username(username)
+    errors, is_chosen, username = ValidationErrors(), bool(username.strip()), normal_username(username)
     if is_chosen:
-        check_username(work, username, faults)
-    columns = to_columns(work, organisation, typed, faults, None)
+        check_username(work, username, errors)
+    columns = to_columns(work, organisation, typed, errors, None)
     require_room(work, organisation)
     if not is_chosen:
         username = usernames.reserve_suggested(work, typed.given_name, typed.surname)
@@ -81,12 +80,12 @@ def register(
     return account
 
 
-def check_username(work: Work, username: str, faults: ValidationErrors) -> None:
-    """Says the same of a username in any organisation, and of one that is only reserved."""
+def check_username(work: Work, username: str, errors: ValidationErrors) -> None:
+    """The error does not reveal whether the username is in use, in which organisation, or only reserved."""
     if not any(letter.isalnum() for letter in username):
-        faults.add("username", _("Use 2 to 64 unaccented letters, digits, full stops, hyphens or underscores."))
+        errors.add("username", _("Use 2 to 64 unaccented letters, digits, full stops, hyphens or underscores."))
     elif usernames.is_taken(work, username):
-        faults.add("username", USERNAME_TAKEN)
+        errors.add("username", USERNAME_TAKEN)
 
 
 def edit(work: Work, account: Account, typed: Details, *, seen: str | None = None) -> Account:
@@ -104,7 +103,7 @@ def edit(work: Work, account: Account, typed: Details, *, seen: str | None = Non
     accounts.mark_changed(person)
     if "mail" in changed:
         custody.address_typed(work, person)
-        # A corrected address does not spoil an activation link or letter that was handed over.
+        # A corrected address does not void an activation link or letter that was handed over.
         (links.void if person.activated_at else links.void_mailed)(work, account)
         email_trust.tell(work, account, Mail.ADDRESS_CHANGED)
         if person.directory_id is None:
@@ -135,7 +134,7 @@ def end(work: Work, account: Account) -> None:
 
 
 def erasure_day(work: Work, account: Account) -> date | None:
-    """When the grace period is over, and a job erases the account. Never for a role holder, or during a hold."""
+    """The day after the grace period, when a job erases the account. None for a role holder, or during a hold."""
     if account.held_at or work.execute(select(Person.id).where(Person.id == account.id, roles.HOLDS_A_ROLE)).first():
         return None
     return account.expires_on + timedelta(days=work.settings.accounts.grace_days + 1)
@@ -154,7 +153,7 @@ def suspend(work: Work, account: Account) -> None:
 
 
 def hold(work: Work, account: Account) -> None:
-    """Suspends, and bars resuming and erasing. `incidents.holds` also asks the services at once to sign them out."""
+    """An incident hold: suspends, and blocks resuming and erasing. `incidents.holds` adds the back-channel logout."""
     work.actor.require_operator()
     suspend(work, account)
     accounts.lock(work, account).held_at = work.now
@@ -171,7 +170,7 @@ def resume(work: Work, account: Account) -> None:
 
 
 def erase(work: Work, account: Account) -> None:
-    """Keyed hashes stay, and keep the username and the identifiers from being issued again (HREF 1.6.4)."""
+    """Only keyed hashes remain, so that the username and the identifiers are never reassigned (HREF 1.6.4)."""
     person = roles.lock_to_manage(work, account)
     accounts.require_not_held(person)
     roles.require_another_operator(work, account)
@@ -194,7 +193,7 @@ def head_count(work: Work, organisation: Organisation) -> int:
 
 
 def require_room(work: Work, organisation: Organisation) -> None:
-    """Nobody else adds people under the lock, so a batch counts once, and again only at the limit."""
+    """Enforces the quota. Under the lock the count can be cached for the transaction, and is redone at the limit."""
     if organisation.quota is not None:
         organisations.take_turn(work, organisation.id)
         at_most = work.db.info.setdefault("people at most", {})

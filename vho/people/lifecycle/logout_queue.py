@@ -17,7 +17,7 @@ from vho.models.signon import Participation, SessionRow
 from vho.saml import constants
 
 REVOKED = -1
-"""The epoch of a session whose services have been queued. No person has it, so the session stays ended."""
+"""The epoch of a session whose logouts are queued. It matches no person's, so the session stays ended."""
 
 
 def add(work: Work, *which_sessions: ColumnElement[bool], is_incident: bool = False) -> None:
@@ -41,11 +41,11 @@ def add_before_erasure(work: Work, person_id: int) -> None:
     """An entry holds the username, so only services with a SOAP logout endpoint get one."""
     theirs = SessionRow.person_id == person_id, SessionRow.epoch != REVOKED
     used = select(Participation.service).join(SessionRow).where(*theirs).distinct()
-    if reachable := [service for service in work.execute(used).scalars().all() if _may_take_soap(work, service)]:
+    if reachable := [service for service in work.execute(used).scalars().all() if _may_support_soap(work, service)]:
         add(work, *theirs, Participation.service.in_(reachable))
 
 
-def _may_take_soap(work: Work, service: str) -> bool:
+def _may_support_soap(work: Work, service: str) -> bool:
     try:
         return any(one.binding == constants.SOAP for one in store.find_service(work, service).provider.logout_endpoints)
     except store.UnknownService:

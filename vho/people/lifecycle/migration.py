@@ -1,4 +1,4 @@
-"""What a person brings along from elsewhere: a sign-in alias, a directory, an old password or an old source value."""
+"""Setting what imports and directories bring: a sign-in alias, a directory, a password hash or a legacy ID value."""
 
 from sqlalchemy import update
 
@@ -20,7 +20,7 @@ ROLE_HOLDER = _("This person is an administrator, so an import does not change t
 
 
 def set_alias(work: Work, account: Account, alias: str | None) -> None:
-    """Takes it from anyone of the organisation who still has it. The caller has judged that they have given it up."""
+    """Removes the alias from anyone else in the organisation. The caller has checked that they have given it up."""
     person = roles.lock_to_manage(work, account)
     if alias:
         former = Person.alias == alias, Person.organisation_id == account.organisation_id
@@ -30,7 +30,7 @@ def set_alias(work: Work, account: Account, alias: str | None) -> None:
 
 
 def entrust(work: Work, account: Account, directory_id: int) -> None:
-    """From now on the directory checks the password."""
+    """Delegates password checks to the directory, and drops the local password."""
     person = _without_role(work, account)
     person.directory_id, person.password_hash, person.is_password_judged = directory_id, None, False
     custody.replace(work, person, [])
@@ -38,7 +38,7 @@ def entrust(work: Work, account: Account, directory_id: int) -> None:
 
 
 def migrate(work: Work, account: Account, *, password_hash: str | None, legacy_value: str | None) -> None:
-    """The person had an account at the old identity provider, and so needs no activation."""
+    """Marks an account as migrated from the previous identity provider. It needs no activation."""
     work.actor.require_operator()
     person = _without_role(work, account) if password_hash else roles.lock_to_manage(work, account)
     person.is_migrated = True

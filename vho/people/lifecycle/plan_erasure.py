@@ -1,4 +1,4 @@
-"""Erasure from change plans. A row that is tied to its person goes with them; this finds the others."""
+"""Erasing a person from stored import plans. Rows with a person id cascade; the others are matched by hash."""
 
 from sqlalchemy import delete, select, update
 
@@ -10,13 +10,13 @@ from vho.people.accounts.names import name_key
 
 
 def marks(work: Work, organisation_id: int, mail: str, username: str, given_name: str, surname: str) -> list[bytes]:
-    """The most telling one first."""
+    """Keyed hashes of the address, the username and the name, most specific first."""
     texts = (mail.strip().lower(), username.strip().lower(), name_key(given_name, surname))
     return [keyed_hash(work.reservation_key, f"plan row {organisation_id} {text[:256]!a}") for text in texts if text]
 
 
 def erase(work: Work, account: Account) -> None:
-    """A row that a confirmed plan has yet to apply is about somebody who does not exist yet, and stays."""
+    """Plans that are being applied are left alone: their unlinked rows are about people who do not exist yet."""
     names = account.given_name or "", account.surname or ""
     own = PlanRow.mark.in_(marks(work, account.organisation_id, account.mail or "", account.username, *names))
     plans = select(Plan.id).where(Plan.organisation_id == account.organisation_id, Plan.state != "confirmed")

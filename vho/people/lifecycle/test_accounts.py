@@ -18,7 +18,7 @@ STALE = _("Someone else changed this account meanwhile. Check it in another tab,
 
 
 def why_not_switch(work: Work, account: Account) -> Phrase | None:
-    """From real to test or back. Once it is activated, services may have seen it as the one or the other."""
+    """From real to test or back. Once it is activated, services may rely on which of the two it is."""
     if not account.is_test and roles.held_by(work, account):
         return _("An administrator’s account cannot be a test account.")
     if account.activated_at and not work.actor.is_operator:
@@ -35,12 +35,12 @@ def mark(work: Work, account: Account, responsible: str, services: Sequence[str]
     if not account.is_test and (obstacle := why_not_switch(work, account)):
         raise NotAllowed(obstacle)
     stale.check(seen, person.version, STALE)
-    faults = ValidationErrors()
-    name = faults.cleaned("responsible", clean_text, responsible)
+    errors = ValidationErrors()
+    name = errors.cleaned("responsible", clean_text, responsible)
     if not name:
-        faults.add("responsible", _("Name the colleague who is responsible for this account."))
-    listed = _services(work, account, services, faults)
-    faults.refuse()
+        errors.add("responsible", _("Name the colleague who is responsible for this account."))
+    listed = _services(work, account, services, errors)
+    errors.refuse()
     _store(work, person, account, name, listed)
 
 
@@ -55,20 +55,20 @@ def _locked(work: Work, account: Account) -> tuple[Person, Account]:
     return roles.lock_to_manage(work, account), accounts.by_id(work, account.id)
 
 
-def _services(work: Work, account: Account, typed: Sequence[str], faults: ValidationErrors) -> list[str]:
-    """One that is on the list already may stay while its metadata is away."""
+def _services(work: Work, account: Account, typed: Sequence[str], errors: ValidationErrors) -> list[str]:
+    """A service that is already listed may stay while its metadata is missing."""
     listed = sorted({line.strip() for line in typed} - {""})
     if len(listed) > MOST_SERVICES:
-        faults.add("services", _("Enter {limit} values or fewer.", limit=MOST_SERVICES))
+        errors.add("services", _("Enter {limit} values or fewer.", limit=MOST_SERVICES))
         return []
     for entity_id in listed:
-        if entity_id not in account.test_services and not _is_within_reach(work, account, entity_id):
+        if entity_id not in account.test_services and not _is_available(work, account, entity_id):
             shown = sanitize.only(entity_id[:256])
-            faults.add("services", _("Check the entityID {service}: we know no such service.", service=shown))
+            errors.add("services", _("Check the entityID {service}: we know no such service.", service=shown))
     return listed
 
 
-def _is_within_reach(work: Work, account: Account, entity_id: str) -> bool:
+def _is_available(work: Work, account: Account, entity_id: str) -> bool:
     try:
         return store.find_service(work, entity_id).organisation_id in (None, account.organisation_id)
     except store.UnknownService:

@@ -1,4 +1,4 @@
-"""Moving a person to another organisation. Services go on knowing them: username, scope and identifiers stay."""
+"""Moving a person to another organisation. Their username, scope and persistent identifiers stay."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -78,7 +78,7 @@ def move(work: Work, account: Account, target: Organisation, *, seen: str | None
     person.alias = None
     # The old organisation's administrators may have seen a link.
     links.void(work, account)
-    # A check that the old organisation is no longer trusted with must not come to count in another.
+    # Proofing above the old organisation's current limit must not become valid in the new one.
     if account.proofing_method not in proofing.methods_for(account):
         proofing.lapse(work, account, proofing.WithdrawalCause.MOVED)
     kept = [value for value in person.attributes.get(ENTITLEMENT, ()) if value not in planned.lost_entitlements]
@@ -87,7 +87,7 @@ def move(work: Work, account: Account, target: Organisation, *, seen: str | None
     person.affiliations, person.mail_verified_by = planned.affiliations, planned.mail_verified_by
     person.expires_on = planned.expires_on
     person.starts_on = person.starts_on and min(person.starts_on, planned.expires_on)
-    # A suspended organisation's sessions must not come back to life in another.
+    # A suspended organisation's sessions must not become valid again in another.
     person.session_epoch += 1
     accounts.mark_changed(person)
     audit.record(
@@ -101,10 +101,10 @@ def move(work: Work, account: Account, target: Organisation, *, seen: str | None
 
 
 def _affiliations(account: Account, target: Organisation) -> list[str]:
-    """Everybody needs one, so someone who keeps none gets the one that claims least."""
+    """Someone who keeps none gets the least privileged one that the target may assert."""
     kept = [each for each in account.affiliations if each in target.affiliations]
-    modest = [each for each in (DEFAULT_AFFILIATION, "member", *target.affiliations) if each in target.affiliations]
-    return sorted(with_implied(kept or modest[:1]))
+    fallbacks = [each for each in (DEFAULT_AFFILIATION, "member", *target.affiliations) if each in target.affiliations]
+    return sorted(with_implied(kept or fallbacks[:1]))
 
 
 def _verification(account: Account, target: Organisation) -> str | None:

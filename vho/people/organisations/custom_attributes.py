@@ -1,4 +1,4 @@
-"""Defining and removing the attributes that the operator has agreed with single services."""
+"""Defining and removing custom attributes, each of which is released to one service."""
 
 from dataclasses import asdict, replace
 
@@ -25,7 +25,7 @@ LONGEST_LABEL = 100
 
 
 def define(work: Work, typed: Agreement) -> Agreement:
-    """Also adds the rule that sends it, which a sign-on reads together with the definition."""
+    """Also adds its release rule, which a sign-on reads together with the definition."""
     work.actor.require_operator()
     agreement = _checked(work, typed)
     row = upsert(work.connection, AgreementRow).values(**asdict(agreement))
@@ -44,7 +44,7 @@ def remove(runtime: Runtime, actor: Actor, name: str) -> None:
 
 
 def remove_some(work: Work, name: str) -> bool:
-    """Stops it at once, and erases a batch of its values. True once none is left and the name is free again."""
+    """Stops the release at once, and erases one batch of values. True once none is left and the name is free."""
     work.actor.require_operator()
     agreement = release_rules.agreements(work).get(full_name(name))
     if agreement is None:

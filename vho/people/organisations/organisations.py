@@ -1,4 +1,4 @@
-"""Organisations, and what the operator lets each assert. All share one signing key, and so one reputation."""
+"""Organisations, and the operator's limits on what each may assert, since all share one signing key."""
 
 import calendar
 import re
@@ -10,15 +10,12 @@ from sqlalchemy import func, select, union
 
 from vho.attributes import cleaners
 from vho.attributes.assurance import AssuranceLevel, Freshness
-from vho.attributes.catalogue import (
-    AFFILIATIONS,
-    with_implied,
-)
+from vho.attributes.catalogue import AFFILIATIONS, with_implied
 from vho.attributes.syntax import clean_domain, clean_mail, clean_text
 from vho.core import audit, stale
 from vho.core.actors import Right
 from vho.core.db.storage import upsert
-from vho.core.errors import InvalidInput, NotFound, ValidationErrors
+from vho.core.errors import InvalidInput, NotAllowed, NotFound, ValidationErrors
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.people import Organisation, Person
@@ -26,7 +23,7 @@ from vho.people.assurance import email_trust
 
 SLUG = re.compile(r"[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?")
 RESERVED_SLUG = "new"
-"""Its page would have the address of the form that adds one."""
+"""/admin/organisations/new is the form that adds one."""
 MOST_MONTHS = 120
 MOST_PEOPLE = 10_000_000
 SLUG_TAKEN = _("Choose another short name: this one is taken.")
@@ -36,7 +33,7 @@ STALE = _("Someone else changed this organisation after you opened the form, so 
 
 @dataclass(frozen=True, kw_only=True)
 class Profile:
-    """An organisation as the operator types it."""
+    """An organisation's names and limits as typed, before validation."""
 
     name: str
     name_hu: str = ""
@@ -69,7 +66,7 @@ def find(work: Work, slug: str) -> Organisation:
 
 
 def find_public(work: Work, slug: str) -> Organisation:
-    """For the page that anybody may read."""
+    """Checks no permission: for public pages."""
     slug = slug.strip().lower()
     found = work.db.scalar(select(Organisation).where(Organisation.slug == slug)) if SLUG.fullmatch(slug) else None
     if found is None:
@@ -78,24 +75,34 @@ def find_public(work: Work, slug: str) -> Organisation:
 
 
 def lock(work: Work, organisation: Organisation) -> Organisation:
-    """As it is now, and held until the commit."""
+    """Reloads the row, and locks it until the commit."""
     work.flush()
     return work.db.get_one(Organisation, organisation.id, with_for_update={"key_share": True}, populate_existing=True)
 
 
 def take_turn(work: Work, organisation_id: int) -> None:
-    """Of two who choose a name or take a place in it at once, the second waits, and then sees what the first did."""
+    """Locks the row without loading it, to serialise checks of the quota and of unique names."""
     work.execute(select(Organisation.id).where(Organisation.id == organisation_id).with_for_update(key_share=True))
 
 
+def require_active(organisation: Organisation) -> None:
+    if organisation.suspended_at:
+        raise NotAllowed(_("This organisation is suspended or closed, so nobody can be registered in it."))
+
+
+def not_closed(work: Work) -> list[Organisation]:
+    """Checks no permission: for the public list of help desks."""
+    return list(work.db.scalars(select(Organisation).where(Organisation.closed_at.is_(None))))
+
+
 def head_counts(work: Work) -> dict[int, int]:
-    """By organisation, for those whose people the actor may see."""
+    """The number of people by organisation id, for the organisations that the actor may see."""
     counts = work.execute(select(Person.organisation_id, func.count()).group_by(Person.organisation_id))
     return {number: count for number, count in counts if work.actor.may(Right.SEE_PEOPLE, number)}
 
 
 def proposed_scope(work: Work, slug: str) -> str:
-    """One of its own lets services tell the organisation from the others."""
+    """A subdomain of the instance's scope, so that services can tell organisations apart."""
     slug = slug.strip().lower()
     return f"{slug}.{work.settings.scope}" if SLUG.fullmatch(slug) else ""
 
@@ -113,13 +120,13 @@ def scopes(work: Work) -> list[str]:
 
 def add(work: Work, slug: str, profile: Profile) -> Organisation:
     work.actor.require_operator()
-    faults, slug = ValidationErrors(), slug.strip().lower()
+    errors, slug = ValidationErrors(), slug.strip().lower()
     if not SLUG.fullmatch(slug):
-        faults.add("slug", _("Use only unaccented letters, digits and hyphens, such as example-university."))
+        errors.add("slug", _("Use only unaccented letters, digits and hyphens, such as example-university."))
     elif slug == RESERVED_SLUG or work.db.scalar(select(Organisation.id).where(Organisation.slug == slug)):
-        faults.add("slug", SLUG_TAKEN)
+        errors.add("slug", SLUG_TAKEN)
     row = upsert(work.connection, Organisation).values(
-        slug=slug, created_at=work.now, **_cleaned(work, profile, faults)
+        slug=slug, created_at=work.now, **_cleaned(work, profile, errors)
     )
     if not work.execute(row.on_conflict_do_nothing().returning(Organisation.id)).first():
         raise InvalidInput({"slug": SLUG_TAKEN})
@@ -136,7 +143,11 @@ def change(work: Work, organisation: Organisation, profile: Profile, *, seen: st
     changed = {name: value for name, value in cleaned.items() if getattr(organisation, name) != value}
     if changed:
         stale.check(seen, profile_of(organisation), STALE)
-    if "scope" in changed and "scope_confirmation" not in changed and not is_ours(work, str(changed["scope"])):
+    if (
+        "scope" in changed
+        and "scope_confirmation" not in changed
+        and not is_within_instance_scope(work, str(changed["scope"]))
+    ):
         raise InvalidInput(
             {"scope_confirmation": _("This was recorded for the old scope. Say who confirmed the new one.")}
         )
@@ -161,7 +172,7 @@ def _unknown(slug: str) -> NotFound:
     return NotFound(_("There is no organisation called {slug}.", slug=slug[:64]))
 
 
-def is_ours(work: Work, scope: str) -> bool:
+def is_within_instance_scope(work: Work, scope: str) -> bool:
     return f".{scope}".endswith(f".{work.settings.scope}")
 
 
@@ -170,22 +181,22 @@ def _months_after(day: date, months: int) -> date:
     return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
 
 
-def _cleaned(work: Work, profile: Profile, faults: ValidationErrors) -> dict[str, object]:
+def _cleaned(work: Work, profile: Profile, errors: ValidationErrors) -> dict[str, object]:
     def uri(text: str) -> str:
         return cleaners.uri(text, work.settings.country)
 
-    name = faults.cleaned("name", clean_text, profile.name)
+    name = errors.cleaned("name", clean_text, profile.name)
     if not name:
-        faults.add("name", _("Enter the organisation’s name."))
-    scope = faults.cleaned("scope", clean_domain, profile.scope) or work.settings.scope
-    confirmation = faults.cleaned("scope_confirmation", clean_text, profile.scope_confirmation)
-    if not is_ours(work, scope) and not confirmation:
+        errors.add("name", _("Enter the organisation’s name."))
+    scope = errors.cleaned("scope", clean_domain, profile.scope) or work.settings.scope
+    confirmation = errors.cleaned("scope_confirmation", clean_text, profile.scope_confirmation)
+    if not is_within_instance_scope(work, scope) and not confirmation:
         fix = _(
             "This scope lies outside {domain}. Record who confirmed that we may use it.", domain=work.settings.scope
         )
-        faults.add("scope_confirmation", fix)
+        errors.add("scope_confirmation", fix)
     if not profile.affiliations or not set(profile.affiliations) <= set(AFFILIATIONS):
-        faults.add("affiliations", _("Choose one or more of: {choices}.", choices=", ".join(AFFILIATIONS)))
+        errors.add("affiliations", _("Choose one or more of: {choices}.", choices=", ".join(AFFILIATIONS)))
     longest = profile.longest_months if 1 <= profile.longest_months <= MOST_MONTHS else MOST_MONTHS
     default_months = min(12, longest) if profile.default_months is None else profile.default_months
     for field, months, most in (
@@ -193,17 +204,17 @@ def _cleaned(work: Work, profile: Profile, faults: ValidationErrors) -> dict[str
         ("default_months", default_months, longest),
     ):
         if not 1 <= months <= most:
-            faults.add(field, _("Enter a whole number from 1 to {most}.", most=most))
+            errors.add(field, _("Enter a whole number from 1 to {most}.", most=most))
     if profile.quota is not None and not 1 <= profile.quota <= MOST_PEOPLE:
-        faults.add("quota", _("Enter a whole number from 1 to {most}.", most=MOST_PEOPLE))
+        errors.add("quota", _("Enter a whole number from 1 to {most}.", most=MOST_PEOPLE))
     for field, scale in SCALES.items():
         if getattr(profile, field) not in list(scale):
-            faults.add(field, _("Choose one of: {choices}.", choices=", ".join(scale)))
-    prefixes = {faults.cleaned("entitlement_prefixes", uri, prefix) for prefix in profile.entitlement_prefixes}
-    domains = {faults.cleaned("mail_domains", clean_domain, domain) for domain in profile.mail_domains}
-    name_hu = faults.cleaned("name_hu", clean_text, profile.name_hu)
-    help_mail = faults.cleaned("help_mail", clean_mail, profile.help_mail)
-    faults.refuse()
+            errors.add(field, _("Choose one of: {choices}.", choices=", ".join(scale)))
+    prefixes = {errors.cleaned("entitlement_prefixes", uri, prefix) for prefix in profile.entitlement_prefixes}
+    domains = {errors.cleaned("mail_domains", clean_domain, domain) for domain in profile.mail_domains}
+    name_hu = errors.cleaned("name_hu", clean_text, profile.name_hu)
+    help_mail = errors.cleaned("help_mail", clean_mail, profile.help_mail)
+    errors.refuse()
     return {
         "name": name,
         "name_hu": name_hu,

@@ -1,4 +1,4 @@
-"""What an organisation tells its people: whom to ask, its privacy notice, and where its data comes from (HREF 1.2)."""
+"""An organisation's public page: its help contact, privacy notice and data provenance statement (HREF 1.2)."""
 
 import re
 from dataclasses import asdict, dataclass
@@ -35,12 +35,12 @@ def publish(work: Work, organisation: Organisation, typed: PublicPage, *, seen: 
     """`seen` is the stamp of what the editor saw."""
     work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
     organisation = organisations.lock(work, organisation)
-    faults = ValidationErrors()
-    columns: dict[str, object] = {"help_mail": faults.cleaned("help_mail", clean_mail, typed.help_mail)}
+    errors = ValidationErrors()
+    columns: dict[str, object] = {"help_mail": errors.cleaned("help_mail", clean_mail, typed.help_mail)}
     for name in DOCUMENTS:
-        texts = {tag: _cleaned(f"{name}_{tag}", typed, faults) for tag in LANGUAGES}
+        texts = {tag: _cleaned(f"{name}_{tag}", typed, errors) for tag in LANGUAGES}
         columns[name] = {tag: text for tag, text in texts.items() if text}
-    faults.refuse()
+    errors.refuse()
     changed = [name for name, value in columns.items() if getattr(organisation, name) != value]
     if changed:
         stale.check(seen, of(organisation), organisations.STALE)
@@ -49,11 +49,11 @@ def publish(work: Work, organisation: Organisation, typed: PublicPage, *, seen: 
         audit.record(work, audit.Event.ORGANISATION_CHANGED, organisation=organisation.slug, fields=changed)
 
 
-def _cleaned(field: str, typed: PublicPage, faults: ValidationErrors) -> str:
+def _cleaned(field: str, typed: PublicPage, errors: ValidationErrors) -> str:
     text = "\n".join(asdict(typed)[field].replace("\ufeff", "").splitlines()).strip()
     if len(text) > LONGEST:
-        faults.add(field, _("Shorten this to {most} characters, or link to the full text.", most=LONGEST))
+        errors.add(field, _("Shorten this to {most} characters, or link to the full text.", most=LONGEST))
     elif found := _HIDDEN.search(text):
         code = f"U+{ord(found[0]):04X}"
-        faults.add(field, _("Type this again instead of pasting it: it holds a hidden character ({code}).", code=code))
+        errors.add(field, _("Type this again instead of pasting it: it holds a hidden character ({code}).", code=code))
     return text

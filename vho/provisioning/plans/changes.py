@@ -262,4 +262,4 @@ def _username(work: Work, source: Source, entry: Entry, names: Suggestions) -> s
     if typed and source.kind is SourceType.FILE:
         return typed
     wish = typed if any(map(str.isalnum, typed)) else ""
-    return names.take(work, entry.fields.get("given_name", ""), entry.fields.get("surname", ""), wish=wish)
+    return names.take(work, entry.fields.get("given_name", ""), entry.fields.get("surname", ""), preferred=wish)
