@@ -1,0 +1,35 @@
+"""Rules that the pages show up front, and that the verbs enforce for every caller."""
+
+import pytest
+
+from tests.support.admin import appoint
+from tests.support.cohorts import add_cohort, enrol
+from tests.support.site import in_days
+from vho.core.actors import COMMAND, Actor, Grant, Role
+from vho.core.errors import NotAllowed
+from vho.people.cohorts import renewals
+from vho.people.lifecycle import account_requests
+
+
+def test_a_manager_cannot_decline_the_request_of_an_operator(site):
+    olga = appoint(site, "olga", "operator")
+    with site.runtime.writing() as work:
+        account_requests.ask(work, olga, account_requests.RequestType.DELETION)
+        request_id = account_requests.open_of(work, olga).id
+    manager = Actor(name="mara", grants=frozenset({Grant(Role.MANAGER, olga.organisation_id)}))
+    with pytest.raises(NotAllowed), site.runtime.writing(manager) as work:
+        account_requests.decline(work, olga, request_id, "No.")
+    with site.runtime.writing(COMMAND) as work:
+        account_requests.decline(work, olga, request_id, "No.")
+        assert account_requests.open_of(work, olga) is None
+
+
+def test_a_sponsor_cannot_renew_to_a_day_that_has_passed(site, clock):
+    cohort = add_cohort(site, days=1)
+    anna = enrol(site, cohort, "anna")
+    with site.runtime.writing(COMMAND) as work:
+        token = renewals.issue(work, cohort).url.rpartition("/")[2]
+    clock.advance(days=5)
+    with site.runtime.writing() as work:
+        assert renewals.renew(work, token, [anna.id], in_days(site, -1)) == []
+        assert [account.id for account in renewals.renew(work, token, [anna.id], in_days(site, 0))] == [anna.id]
