@@ -87,7 +87,7 @@ def test_lists_and_accounts_agree_on_status(site, clock, vho):
 @pytest.mark.postgres
 @pytest.mark.parametrize(
     ("quota", "usernames", "refusal"),
-    [(None, ["anna"] * 6, "FaultyInput"), (1, [f"guest{number}" for number in range(6)], "QuotaReached")],
+    [(None, ["anna"] * 6, "InvalidInput"), (1, [f"guest{number}" for number in range(6)], "QuotaReached")],
     ids=["one username", "the last place"],
 )
 def test_what_several_take_at_once_only_one_gets(site, quota, usernames, refusal):
