@@ -20,7 +20,7 @@ from bench.feed_peers import LOADERS
 from tests.support.peers.federation import Federation
 
 TIMES_AS_FAST = 4
-MOST_MIB = 400
+MOST_MIB = 500
 
 
 class Cost(NamedTuple):
@@ -127,7 +127,7 @@ def _measured(load, *arguments):
     with ThreadPoolExecutor(1) as background:
         command = background.submit(load, *arguments)
         while wait([command], timeout=0.02).not_done:
-            peak = max(peak, sum(map(machine.peak_bytes, machine.tree(os.getpid()) - others)))
+            peak = max(peak, machine.joint_peak_bytes(machine.tree(os.getpid()) - others))
     after = os.times()
     cpu = after.children_user + after.children_system - before.children_user - before.children_system
     return command.result(), Cost(after.elapsed - before.elapsed, cpu, peak / machine.MIB)

@@ -35,6 +35,16 @@ def cpu_seconds(*pids):
     return total
 
 
+def joint_peak_bytes(processes):
+    """The peak of the largest process, and the private memory of the others. Shared libraries count once."""
+    largest = max(processes, key=peak_bytes, default=None)
+    total = peak_bytes(largest) if largest else 0
+    for process in processes - {largest}:
+        with suppress(psutil.NoSuchProcess):
+            total += process.memory_full_info().uss
+    return total
+
+
 def peak_bytes(process):
     """The kernel's high-water mark of resident memory, which misses no peak between two looks. 0 once it has ended."""
     with suppress(FileNotFoundError, ProcessLookupError):

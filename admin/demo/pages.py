@@ -9,14 +9,14 @@ from flask import Blueprint, abort, current_app, redirect, render_template, requ
 from flask.typing import ResponseReturnValue
 
 from admin.demo import home, mailbox, people
-from admin.demo.federation import FEED, DemoService, Federation
+from admin.demo.federation import DemoService, Federation
 from vho.core.runtime import Runtime
+from vho.federation import store
 from vho.federation.saml_config import saml_rules
 from vho.saml import bindings, constants, service_provider
 from vho.saml.assertions import new_id
 from vho.saml.errors import BadResponse, SamlRefusal
 from vho.saml.metadata.entities import IdentityProvider
-from vho.saml.metadata.feeds import read_feed
 from vho.web import application, current, headers
 
 pages = Blueprint("demo", __name__, url_prefix="/demo")
@@ -32,8 +32,8 @@ class Stage:
 
 
 def beside(site: WSGIApplication, runtime: Runtime, federation: Federation, cast: people.Cast) -> WSGIApplication:
-    feed = read_feed(runtime.home / FEED, federation.trust, now=runtime.clock(), rules=saml_rules(runtime.settings))
-    provider = next(entity.identity_provider for entity in feed.entities if entity.identity_provider)
+    with runtime.reading() as work:
+        provider = store.find_identity_provider(work, runtime.settings.idp_entity_id).provider
     demo = application.build("admin.demo", runtime)
     demo.extensions["stage"] = Stage(federation, cast, provider)
     demo.register_blueprint(pages)

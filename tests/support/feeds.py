@@ -1,12 +1,18 @@
 """Signed feeds for tests."""
 
+from dataclasses import replace
 from datetime import timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from tests.support.saml import credential
 from vho.core.actors import COMMAND
+from vho.core.settings.federation import FederationSettings
 from vho.federation import sources, store
+from vho.federation.fetch import fetch
 from vho.federation.shrink_guard import HeldBack
 from vho.saml.metadata.feeds import Trust, sign_feed
+from vho.saml.rules import Rules
 
 
 def signed_feed(entity_xmls, *, now, signer=None, days=3, **options):
@@ -19,6 +25,12 @@ def signed_feed(entity_xmls, *, now, signer=None, days=3, **options):
     )
 
 
+def canonicalisation_bomb(feed):
+    """Adds 5 MB whose exclusive canonical form has 1 TB, since each element repeats the namespace."""
+    bomb = b'<a xmlns:x="urn:' + b"x" * 2_000_000 + b'">' + b"<x:a/>" * 500_000 + b"</a>"
+    return feed.replace(b"</md:EntitiesDescriptor>", bomb + b"</md:EntitiesDescriptor>")
+
+
 def trust_in(*signers):
     return Trust(certificates=tuple(signer.certificate for signer in signers or [credential("federation")]))
 
@@ -26,6 +38,16 @@ def trust_in(*signers):
 def write_feed(path, entity_xmls, *, now, signer=None, days=3, **options):
     path.write_bytes(signed_feed(entity_xmls, now=now, signer=signer, days=days, **options))
     return trust_in(signer or credential("federation"))
+
+
+def read_in_child(source, trust, *, now, rules=None, **settings):
+    """Like `read_feed`, but by way of the capped process. Other options are federation settings."""
+    with TemporaryDirectory() as folder:
+        file = source if isinstance(source, Path) else Path(folder, "feed.xml")
+        if file is not source:
+            file.write_bytes(source)
+        fetched = fetch(str(file), trust, now=now, settings=FederationSettings(**settings), rules=rules or Rules())
+    return replace(fetched.feed, entities=tuple(fetched.entities()))
 
 
 def publish(runtime, *entity_xmls, name="federation", test_only=False):

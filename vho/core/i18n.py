@@ -94,7 +94,7 @@ def in_language(texts: Texts, language: Language) -> str | None:
     return texts.get(language) or texts.get("en") or next(iter(texts.values()), None)
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Presentation:
     """How a service or identity provider is shown to people. `names` is never empty, and every address is http(s)."""
 

@@ -3,9 +3,11 @@
 import re
 import socket
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import partial
 from ipaddress import ip_address
 from pathlib import Path
 from threading import Timer
@@ -98,8 +100,7 @@ def _save(response: urllib3.BaseHTTPResponse, to: Path, deadline: float, max_byt
     if (response.length_remaining or 0) > max_bytes:
         raise too_large
     # A server that trickles never trips the socket's time limit, so the read is ended from outside.
-    alarm = Timer(deadline - time.monotonic(), _interrupt, [response])
-    alarm.start()
+    alarm = _alarm(deadline, partial(_interrupt, response))
     try:
         with to.open("wb") as file:
             for chunk in response.stream(2**18):
@@ -112,6 +113,13 @@ def _save(response: urllib3.BaseHTTPResponse, to: Path, deadline: float, max_byt
     finally:
         alarm.cancel()
     return time.monotonic() < deadline
+
+
+def _alarm(deadline: float, action: Callable[[], None]) -> Timer:
+    alarm = Timer(deadline - time.monotonic(), action)
+    alarm.daemon = True  # SIGTERM can arrive before anything would cancel it, and it must not delay the exit.
+    alarm.start()
+    return alarm
 
 
 def _interrupt(response: urllib3.BaseHTTPResponse) -> None:
@@ -128,8 +136,7 @@ def _watched(connections: urllib3.PoolManager, url: str, deadline: float) -> url
     class Watched(pool.ConnectionCls):  # type: ignore[misc]
         def getresponse(self) -> Any:
             # A moment late, so that plain silence is reported as that.
-            alarm = Timer(deadline + 0.5 - time.monotonic(), _hang_up, [self.sock])
-            alarm.start()
+            alarm = _alarm(deadline + 0.5, partial(_hang_up, self.sock))
             try:
                 return super().getresponse()
             finally:

@@ -1,16 +1,22 @@
-"""From a source's location to a verified feed. Nothing here touches the database."""
+"""Fetches a feed, and has a child process verify it. Nothing here touches the database."""
 
-from dataclasses import dataclass
-from datetime import datetime
+import pickle
+import subprocess
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from vho.core.errors import Refusal
 from vho.core.settings.federation import FederationSettings
-from vho.core.settings.kinds import write_duration
+from vho.core.settings.kinds import write_duration, write_size
+from vho.federation import feed_process
 from vho.federation.download import Unavailable, Validators, download
-from vho.saml.errors import BadFeed, quoted
-from vho.saml.metadata.feeds import Feed, Trust, read_feed
+from vho.saml.errors import BadFeed, TooLarge, quoted
+from vho.saml.metadata.entities import Entity
+from vho.saml.metadata.feeds import Feed, Trust
 from vho.saml.rules import Rules
 from vho.saml.xml import write_time
 
@@ -19,6 +25,11 @@ from vho.saml.xml import write_time
 class Fetched:
     feed: Feed
     validators: Validators
+    spooled: bytes = field(repr=False)
+
+    def entities(self) -> Iterator[Entity]:
+        """A few at a time: all at once would leave the scheduler's heap 100 MiB larger."""
+        return feed_process.unspooled(self.spooled)
 
 
 def is_url(location: str) -> bool:
@@ -52,16 +63,49 @@ def fetch_if_changed(
     location: str, trust: Trust, known: Validators, *, now: datetime, settings: FederationSettings, rules: Rules
 ) -> Fetched | None:
     try:
-        if not is_url(location):
-            if not Path(location).is_file():
-                raise Unavailable(f"There is no file {location}.")
-            return Fetched(read_feed(Path(location), trust, now=now, rules=rules), Validators())
         with TemporaryDirectory(prefix="vho-feed-") as folder:
-            file = Path(folder, "feed.xml")
-            validators = download(location, file, known, settings=settings, max_bytes=rules.feed_bytes)
-            return Fetched(read_feed(file, trust, now=now, rules=rules), validators) if validators else None
+            file, spool = Path(folder, "feed.xml"), Path(folder, "entities")
+            if is_url(location):
+                validators = download(location, file, known, settings=settings, max_bytes=rules.feed_bytes)
+            elif Path(location).is_file():
+                file, validators = Path(location), Validators()
+            else:
+                raise Unavailable(f"There is no file {location}.")
+            if validators is None:
+                return None
+            seconds = int(settings.verify_timeout.total_seconds())
+            feed = _verify(feed_process.Task(file, spool, trust, now, rules, settings.verify_memory, seconds))
+            return Fetched(feed, validators, spool.read_bytes())
     except OSError as error:
         raise Unavailable(f"Cannot read {location}: {error.strerror or error}.") from None
+
+
+def _verify(task: feed_process.Task) -> Feed:
+    # -P keeps the working directory off the import path. In its own process group, the child is spared Ctrl-C.
+    command = [sys.executable, "-P", "-m", feed_process.__name__]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, process_group=0) as child:
+        try:
+            output, _ = child.communicate(pickle.dumps(task), timeout=task.max_seconds)
+        except subprocess.TimeoutExpired:
+            limit = write_duration(timedelta(seconds=task.max_seconds))
+            raise TooLarge(f"Verifying the feed was stopped after {limit} (federation.verify_timeout).") from None
+        finally:
+            child.kill()
+            child.wait()
+    cap = f"{write_size(task.max_memory)} (federation.verify_memory)"
+    if child.returncode == feed_process.OUT_OF_MEMORY:
+        raise TooLarge(f"Verifying the feed needs more memory than {cap}.")
+    if child.returncode < 0:
+        raise BadFeed(
+            f"The process that verifies the feed was killed by signal {-child.returncode}. "
+            f"It may have run out of memory: the machine's, or its own {cap}."
+        )
+    if child.returncode:
+        raise BadFeed("The process that verifies the feed ended with an error. The log has the cause.")
+    outcome: Feed | Exception = pickle.loads(output)  # noqa: S301
+    if isinstance(outcome, Exception):
+        raise outcome
+    return outcome
 
 
 def validity_fault(feed: Feed, now: datetime, settings: FederationSettings) -> BadFeed | None:

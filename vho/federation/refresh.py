@@ -32,8 +32,8 @@ MOST_SKIPS_KEPT = 100
 
 
 def time_limit(settings: Settings) -> timedelta:
-    """For the download, and then for verifying and storing."""
-    return settings.federation.download_timeout + timedelta(minutes=10)
+    """How long a lease lasts: for downloading, verifying and then storing."""
+    return settings.federation.download_timeout + settings.federation.verify_timeout + timedelta(minutes=5)
 
 
 def take_over(runtime: Runtime, work: Work, source: Source) -> Lease:
@@ -74,7 +74,7 @@ def run(lease: Lease, fetched: Fetched | None = None, *, accept_older: bool = Fa
         if fetched and is_usable:
             with lease.runtime.reading() as work:
                 shrink_guard.require_plausible(work, source, fetched.feed)
-        changes = generations.write_next(lease, source.generation, _held(fetched.feed)) if fetched else None
+        changes = generations.write_next(lease, source.generation, _held(fetched)) if fetched else None
         with lease.writing() as work:
             source = work.db.get_one(Source, lease.source_id)
             if fetched:
@@ -139,11 +139,10 @@ def _refuse_older(feed: Feed, source: Source) -> None:
         )
 
 
-def _held(feed: Feed) -> Iterator[Entity]:
-    """A skipped entity still holds its entityID, or a fault in it would hand that name to a lower source."""
-    yield from feed.entities
-    skipped = {skip.entity_id for skip in feed.skipped if skip.entity_id}
-    for entity_id in skipped.difference(entity.entity_id for entity in feed.entities):
+def _held(fetched: Fetched) -> Iterator[Entity]:
+    """A skipped entity keeps its entityID, or a fault in it would hand that ID to a source of lower priority."""
+    yield from fetched.entities()
+    for entity_id in {skip.entity_id for skip in fetched.feed.skipped if skip.entity_id} - fetched.feed.entity_ids:
         yield Entity(entity_id=entity_id, valid_until=None, service=None, identity_provider=None)
 
 
@@ -163,9 +162,9 @@ def _swap(work: Work, source: Source, fetched: Fetched) -> None:
 
 
 def _interval(work: Work, source: Source) -> timedelta:
-    wishes = []
+    hints = []
     if source.cache_seconds is not None:
-        wishes.append(timedelta(seconds=source.cache_seconds))
+        hints.append(timedelta(seconds=source.cache_seconds))
     if source.valid_until and not has_expired(work, source.valid_until):
-        wishes.append((source.valid_until - work.now) / 2)
-    return min([work.settings.federation.refresh_interval, *(max(wish, SHORTEST_INTERVAL) for wish in wishes)])
+        hints.append((source.valid_until - work.now) / 2)
+    return min([work.settings.federation.refresh_interval, *(max(hint, SHORTEST_INTERVAL) for hint in hints)])

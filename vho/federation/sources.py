@@ -116,7 +116,7 @@ def refresh(runtime: Runtime, name: str, *, accept_older: bool = False, actor: A
 
 
 def hasten(work: Work, name: str) -> None:
-    """Leaves the fetching to the job, whose process can afford a large feed. A running refresh keeps its lease."""
+    """Makes the source due, so that the scheduler fetches it and no worker does. A running refresh keeps its lease."""
     source = _to_change(work, name)
     if source.mdq:
         mdq_cache.make_due(work, source)

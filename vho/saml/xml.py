@@ -32,7 +32,7 @@ def parse(source: bytes | Path, *, max_bytes: int, max_depth: int) -> Element:
     parser = etree.XMLParser(resolve_entities=False, load_dtd=False, no_network=True, remove_comments=True)
     beginning = b""
     try:
-        for chunk in chunks(source, max_bytes, _CHUNK_BYTES):
+        for chunk in _chunks(source, max_bytes):
             beginning = beginning or chunk
             parser.feed(chunk)
             # lxml passes over an undefined entity, and would take the next chunk for a new document.
@@ -42,8 +42,11 @@ def parse(source: bytes | Path, *, max_bytes: int, max_depth: int) -> Element:
             raise Malformed("The document is empty.")
         root = parser.close()
     except etree.XMLSyntaxError as error:
-        raise syntax_refusal(error, beginning, max_depth) from None
-    refuse_doctype(root)
+        if error.code == etree.ErrorTypes.ERR_NO_MEMORY:
+            raise MemoryError from None
+        raise _syntax_refusal(error, beginning, max_depth) from None
+    if root.getroottree().docinfo.internalDTD is not None:
+        raise Malformed(_HAS_DTD)
     if max_depth <= _LIBXML_DEPTH and _deeper_than(max_depth)(root):
         raise _too_deep(max_depth)
     if any((instruction.tail or "").strip() for instruction in root.iter(etree.PI)):
@@ -51,7 +54,7 @@ def parse(source: bytes | Path, *, max_bytes: int, max_depth: int) -> Element:
     return root
 
 
-def syntax_refusal(error: etree.XMLSyntaxError, beginning: bytes, max_depth: int) -> SamlRefusal:
+def _syntax_refusal(error: etree.XMLSyntaxError, beginning: bytes, max_depth: int) -> SamlRefusal:
     if b"<!doctype" in beginning.lower():
         return Malformed(_HAS_DTD)
     if "Excessive depth" in str(error):
@@ -59,22 +62,17 @@ def syntax_refusal(error: etree.XMLSyntaxError, beginning: bytes, max_depth: int
     return Malformed(f"The document is not well-formed XML: {quoted(error.msg)}.")
 
 
-def refuse_doctype(root: Element) -> None:
-    if root.getroottree().docinfo.internalDTD is not None:
-        raise Malformed(_HAS_DTD)
-
-
-def chunks(source: bytes | Path, max_bytes: int, size: int) -> Iterator[bytes]:
+def _chunks(source: bytes | Path, max_bytes: int) -> Iterator[bytes]:
     too_large = TooLarge(f"The document is larger than the limit of {max_bytes:,} bytes.")
     if isinstance(source, bytes):
         if len(source) > max_bytes:
             raise too_large
-        yield from (source[start : start + size] for start in range(0, len(source), size))
+        yield from (source[start : start + _CHUNK_BYTES] for start in range(0, len(source), _CHUNK_BYTES))
         return
     if source.stat().st_size > max_bytes:
         raise too_large
     with source.open("rb") as file:
-        while chunk := file.read(size):
+        while chunk := file.read(_CHUNK_BYTES):
             max_bytes -= len(chunk)  # A pipe has no size beforehand.
             if max_bytes < 0:
                 raise too_large

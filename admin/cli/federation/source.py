@@ -213,7 +213,7 @@ def verify(location: str, at: datetime | None, as_json: bool, **pinning: Any) ->
     record = {
         "entities": feed.entity_count,
         "services": feed.service_count,
-        "identity_providers": sum(entity.identity_provider is not None for entity in feed.entities),
+        "identity_providers": len(feed.identity_provider_ids),
         "skipped": len(feed.skipped),
         "valid_until": feed.valid_until,
         "created": feed.created,

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from functools import cache
 from io import BytesIO
-from unittest.mock import patch
 from zipfile import ZipFile
 
 from flask import Flask
@@ -133,16 +132,7 @@ def responses():
 
 
 def feed(data):
-    """The reader of large feeds must come to the same result as libxmlsec."""
-    with patch.object(feeds, "LARGE_BYTES", 0):
-        in_parts = feeds.read_feed(data, trust_in(), now=NOW, rules=RULES)
-    try:
-        whole = feeds.read_feed(data, trust_in(), now=NOW, rules=RULES)
-    except Refusal as refusal:
-        raise AssertionError("Only the reader of large feeds accepts this.") from refusal
-    assert (in_parts.entity_count, in_parts.valid_until) == (whole.entity_count, whole.valid_until)
-    assert [one.entity_id for one in in_parts.entities] == [one.entity_id for one in whole.entities]
-    return whole
+    return feeds.read_feed(data, trust_in(), now=NOW, rules=RULES)
 
 
 def signed_feeds():

@@ -37,7 +37,7 @@ def test_a_damaged_archive_is_read_or_refused(seeds):
 
 
 @pytest.mark.parametrize("own_id", ["'", "a b", "xpointer(/)"])
-def test_a_feed_of_any_size_is_refused_if_its_signed_id_is_not_plain(own_id):
+def test_a_feed_is_refused_if_its_signed_id_is_not_plain(own_id):
     odd = samples.feed(samples.FAR).replace(b'ID="feed"', f'ID="{own_id}"'.encode())
     with pytest.raises(BadSignature, match="The signature covers"):
         targets.feed(mutations.signed(odd, credential("federation")))
@@ -52,12 +52,12 @@ def test_a_feed_of_any_size_is_refused_if_its_signed_id_is_not_plain(own_id):
         (b"<ds:SignatureValue>", b'<ds:SignatureValue ID="feed">'),
     ],
 )
-def test_a_feed_of_any_size_is_refused_if_its_signature_has_an_odd_shape(old, new):
+def test_a_feed_is_refused_if_its_signature_has_an_odd_shape(old, new):
     with pytest.raises(BadSignature):
         targets.feed(targets.signed_feeds()[0].replace(old, new))
 
 
-def test_a_feed_of_any_size_is_refused_if_it_has_a_second_signature():
+def test_a_feed_is_refused_if_it_has_a_second_signature():
     root = mutations.parsed(samples.feed(samples.FAR))
     etree.SubElement(root, DS + "Signature")
     sign(root, credential("federation"))

@@ -1,6 +1,8 @@
 from datetime import timedelta
 
-from vho.core.settings.kinds import Duration, Section
+from pydantic import Field
+
+from vho.core.settings.kinds import Duration, Section, Size
 
 
 class FederationSettings(Section):
@@ -14,5 +16,9 @@ class FederationSettings(Section):
     """How long to wait for a feed's server to connect, or to send more."""
     download_timeout: Duration = timedelta(minutes=10)
     """How long a whole download may take."""
+    verify_timeout: Duration = timedelta(minutes=5)
+    """How long parsing and verifying a feed may take."""
+    verify_memory: Size = Field(default=2**30, ge=256 * 2**20)
+    """The memory cap of the process that verifies a feed. Allow 200 MiB and six times the feed's size."""
     mdq_timeout: Duration = timedelta(seconds=4)
     """How long to wait for an MDQ responder's answer."""

@@ -1,16 +1,17 @@
 """The loop that runs the scheduled jobs."""
 
 import logging
+import signal
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
 
+from vho.core import logs
 from vho.core.db import storage
 from vho.core.errors import Refusal
 from vho.core.runtime import Runtime
 from vho.operations.backup.journal import journal
-from vho.operations.jobs import process
 from vho.operations.jobs.schedule import JOBS, Job, run_due
 
 LONGEST_PAUSE_SECONDS = 60
@@ -28,7 +29,9 @@ def run_until_stopped(runtime: Runtime, *, when_ready: Callable[[], object] = la
     feeds = jobs.pop("feeds")
     threads = [threading.Thread(target=_repeat, args=(runtime, job, stopping), daemon=True) for job in jobs.values()]
     with suppress(KeyboardInterrupt):
-        process.prepare()
+        logs.start()
+        signal.signal(signal.SIGTERM, _stop)
+        signal.signal(signal.SIGINT, _stop)
         when_ready()
         for thread in threads:
             thread.start()
@@ -40,6 +43,14 @@ def run_until_stopped(runtime: Runtime, *, when_ready: Callable[[], object] = la
     for thread in filter(threading.Thread.is_alive, threads):
         thread.join(max(deadline - time.monotonic(), 0))
     _write_journal(runtime)
+
+
+def _stop(_number: int, _frame: object) -> None:
+    """SIGTERM unwinds like Ctrl-C, so that a child is killed, leases are released and temporary files are deleted."""
+    # A second signal, as when a whole process group is told to stop, must not cut the unwinding short.
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    raise KeyboardInterrupt
 
 
 def run_once(runtime: Runtime) -> list[str]:

@@ -6,7 +6,7 @@ from datetime import datetime
 from vho.core.i18n import Presentation
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Endpoint:
     binding: str
     location: str
@@ -15,7 +15,7 @@ class Endpoint:
     is_default: bool | None = None
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class PeerKey:
     """IIP-MD12: of a certificate only the key counts."""
 
@@ -28,14 +28,14 @@ class PeerKey:
     encryption_methods: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class RequestedAttribute:
     name: str
     is_required: bool = False
     values: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class AttributeSet:
     """An AttributeConsumingService."""
 
@@ -44,7 +44,7 @@ class AttributeSet:
     requested: tuple[RequestedAttribute, ...] = ()
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class ServiceProvider:
     entity_id: str
     presentation: Presentation
@@ -65,7 +65,7 @@ class ServiceProvider:
     """Mail addresses, without mailto:."""
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class IdentityProvider:
     entity_id: str
     presentation: Presentation
@@ -86,7 +86,7 @@ class IdentityProvider:
     error_url: str | None = None
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class Entity:
     entity_id: str
     valid_until: datetime | None

@@ -1,33 +1,26 @@
-"""A metadata document, from its signature down to its entities. Trust comes from the signature alone."""
+"""Verifies, reads and signs SAML metadata: an aggregate or a single entity. Trust comes from the signature alone."""
 
-import gc
 import re
 import secrets
 from base64 import b64decode
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from pathlib import Path
-from tempfile import TemporaryFile
 
 from cryptography import x509
 from lxml import etree
 
 from vho.saml.constants import DS, MD
-from vho.saml.errors import BadFeed, BadSignature, Malformed, OutOfDate
+from vho.saml.errors import BadFeed, BadSignature, Malformed, OutOfDate, quoted
 from vho.saml.metadata.descriptors import Descriptor
 from vho.saml.metadata.entities import Entity, PeerKey
 from vho.saml.metadata.entity_reader import LONGEST_ENTITY_ID, Inherited, read_descriptor
-from vho.saml.metadata.growing import require_metadata
-from vho.saml.metadata.large_feeds import CanonicalCopy, is_usual
-from vho.saml.metadata.screening import Screen
 from vho.saml.rules import Rules
 from vho.saml.security.credentials import Credential, fingerprint, peer_key, read_certificate, read_fingerprint
 from vho.saml.security.signatures import sign, verify
 from vho.saml.xml import Element, parse, read_time, write_time
 
-LARGE_BYTES = 32 * 2**20
 _GROUP = f"{{{MD}}}EntitiesDescriptor"
 _ENTITY = f"{{{MD}}}EntityDescriptor"
 _MDRPI = "urn:oasis:names:tc:SAML:metadata:rpi"
@@ -41,7 +34,7 @@ _DURATION_UNITS = (365 * _DAY, 30 * _DAY, _DAY, 3600, 60, 1)
 
 @dataclass(frozen=True, slots=True)
 class Trust:
-    """Whose signature a feed must bear. Any one pin is enough, so that two can overlap in a key change."""
+    """Whose signature a feed must bear. Any one pin is enough, so that two can overlap in a key rollover."""
 
     certificates: Sequence[x509.Certificate] = ()
     fingerprints: Sequence[str] = ()
@@ -63,35 +56,80 @@ class Skipped:
     reason: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Feed:
     valid_until: datetime | None
     cache_duration: timedelta | None
     created: datetime | None
-    signer_fingerprint: str | None
-    """SHA-256, of `signer`."""
-    entity_count: int
-    """Skipped entities included."""
-    entities: tuple[Entity, ...]
-    skipped: tuple[Skipped, ...]
-    signer: x509.Certificate | None = None
+    signer: x509.Certificate | None
+    entities: tuple[Entity, ...] = ()
+    """Only `read_feed` fills this. An aggregate's entities are streamed."""
+    entity_ids: set[str] = field(default_factory=set)
+    service_ids: set[str] = field(default_factory=set)
+    identity_provider_ids: set[str] = field(default_factory=set)
+    skipped: tuple[Skipped, ...] = ()
+
+    @property
+    def signer_fingerprint(self) -> str | None:
+        return fingerprint(self.signer, "sha256") if self.signer else None
+
+    @property
+    def entity_count(self) -> int:
+        """Skipped entities included."""
+        return len(self.entity_ids) + len(self.skipped)
 
     @property
     def service_count(self) -> int:
-        return sum(entity.service is not None for entity in self.entities)
+        return len(self.service_ids)
 
 
 def read_feed(source: bytes | Path, trust: Trust, *, now: datetime, rules: Rules) -> Feed:
-    """Refuses an expired feed. Whether one without validUntil, or with a distant one, will do is for the caller."""
-    feed = _gather([_parse(source, rules)], None) if trust.unsigned else _read_signed(source, trust, rules)
+    """For a small document, such as an MDQ answer. An aggregate belongs in a process with a memory cap."""
+    feed, entities = open_feed(parse_metadata(source, rules), trust, now=now, rules=rules, isolated=False)
+    feed.entities = tuple(entities)
+    return feed
+
+
+def open_feed(
+    root: Element, trust: Trust, *, now: datetime, rules: Rules, isolated: bool
+) -> tuple[Feed, Iterator[Entity]]:
+    """Verifies the feed. Its IDs and `skipped` are complete once the entities have been consumed.
+
+    Refuses an expired feed; the caller judges a missing or distant validUntil. For `isolated`, see `verify`.
+    """
+    feed = Feed(
+        signer=None if trust.unsigned else _verified_signer(root, trust, rules, isolated),
+        valid_until=_time(root, "validUntil"),
+        cache_duration=_duration(root.get("cacheDuration")),
+        created=_time(root.find(f"{{{MD}}}Extensions/{{{_MDRPI}}}PublicationInfo"), "creationInstant"),
+    )
     if feed.valid_until and feed.valid_until <= now - rules.clock_skew:
         raise OutOfDate(f"The metadata expired at {write_time(feed.valid_until)}; the time is {write_time(now)}.")
-    return feed
+    # The root's validUntil changes at every signing. It stays out of the entities, or all would change with it.
+    root.attrib.pop("validUntil", "")
+    return feed, _entities(root, feed)
+
+
+def _entities(root: Element, feed: Feed) -> Iterator[Entity]:
+    skipped = []
+    for found in _read(root, Inherited()):
+        if isinstance(found, Skipped):
+            skipped.append(found)
+        elif found.entity_id in feed.entity_ids:
+            skipped.append(Skipped(found.entity_id, "An earlier entity has the same entityID."))
+        else:
+            feed.entity_ids.add(found.entity_id)
+            if found.service:
+                feed.service_ids.add(found.entity_id)
+            if found.identity_provider:
+                feed.identity_provider_ids.add(found.entity_id)
+            yield found
+    feed.skipped = tuple(skipped)
 
 
 def read_entity(xml: bytes, *, rules: Rules) -> Entity:
     """One EntityDescriptor that is trusted for where it came from. Its own validUntil is in the result."""
-    root = _parse(xml, rules)
+    root = parse_metadata(xml, rules)
     if root.tag != _ENTITY:
         raise BadFeed("This is a group of entities. Give a single EntityDescriptor.")
     try:
@@ -122,79 +160,23 @@ def sign_feed(
             {"mdrpi": _MDRPI},
         )
     rules = Rules()
-    root.extend(_parse(entity, rules) for entity in entities)
+    root.extend(parse_metadata(entity, rules) for entity in entities)
     sign(root, credential)
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8")
 
 
-def _parse(source: bytes | Path, rules: Rules) -> Element:
+def parse_metadata(source: bytes | Path, rules: Rules) -> Element:
     root = parse(source, max_bytes=rules.feed_bytes, max_depth=rules.xml_depth)
-    require_metadata(root)
+    if root.tag not in (_GROUP, _ENTITY):
+        raise BadFeed(f"This is not SAML metadata: its root element is {quoted(str(root.tag))}.")
     return root
 
 
-def _read_signed(source: bytes | Path, trust: Trust, rules: Rules) -> Feed:
-    screen = Screen(source, rules)
-    pinned = _pinned(screen.root, trust)
-    size = len(source) if isinstance(source, bytes) else source.stat().st_size
-    if size > LARGE_BYTES and is_usual(screen.root, rules, allow_sha1=trust.allow_sha1):
-        with TemporaryFile(prefix="vho-feed-") as file:
-            copy = CanonicalCopy(file, rules)
-            key = screen.check(tuple(pinned), allow_sha1=trust.allow_sha1, keep=copy.keep)
-            if parts := copy.parts(screen.breaks):
-                with _hidden_from_collector():
-                    return _gather(parts, pinned[key])
-    else:
-        screen.check(tuple(pinned), allow_sha1=trust.allow_sha1, keep=None)
-    return _read_whole(source, trust, rules)
-
-
-@contextmanager
-def _hidden_from_collector() -> Iterator[None]:
-    """Entities hold no cycles, so they are freed without the collector, which would search them again and again."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-        gc.freeze()
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-def _read_whole(source: bytes | Path, trust: Trust, rules: Rules) -> Feed:
-    root = _parse(source, rules)
+def _verified_signer(root: Element, trust: Trust, rules: Rules, isolated: bool) -> x509.Certificate:
+    if next(root.iterchildren("*"), root).tag != f"{{{DS}}}Signature":
+        raise BadSignature("The metadata has no signature on its root element, as the first child.")
     pinned = _pinned(root, trust)
-    return _gather([root], pinned[verify(root, tuple(pinned), rules=rules, allow_sha1=trust.allow_sha1)])
-
-
-def _gather(parts: Iterable[Element], signer: x509.Certificate | None) -> Feed:
-    """Each part is the root, with all of its children or the next few."""
-    entities: dict[str, Entity] = {}
-    skipped = []
-    around = Inherited()
-    valid_until = cache_duration = created = None
-    for root in parts:
-        valid_until, cache_duration = _time(root, "validUntil"), _duration(root.get("cacheDuration"))
-        created = created or _time(root.find(f"{{{MD}}}Extensions/{{{_MDRPI}}}PublicationInfo"), "creationInstant")
-        # The root's validUntil changes at every signing. It stays out of the entities, or all would change with it.
-        root.attrib.pop("validUntil", "")
-        around = around.within(Descriptor(root))
-        for found in _read(root, around):
-            if isinstance(found, Skipped):
-                skipped.append(found)
-            elif entities.setdefault(found.entity_id, found) is not found:
-                skipped.append(Skipped(found.entity_id, "An earlier entity has the same entityID."))
-    return Feed(
-        valid_until=valid_until,
-        cache_duration=cache_duration,
-        created=created,
-        signer_fingerprint=fingerprint(signer, "sha256") if signer else None,
-        entity_count=len(entities) + len(skipped),
-        entities=tuple(entities.values()),
-        skipped=tuple(skipped),
-        signer=signer,
-    )
+    return pinned[verify(root, tuple(pinned), rules=rules, allow_sha1=trust.allow_sha1, isolated=isolated)]
 
 
 def _pinned(root: Element, trust: Trust) -> dict[PeerKey, x509.Certificate]:
@@ -226,8 +208,6 @@ def _read(element: Element, around: Inherited) -> Iterator[Entity | Skipped]:
     except Malformed as fault:
         for entity in element.iter(_ENTITY):
             yield Skipped(_cut(entity.get("entityID", "").strip()), str(fault))
-    # The tree shrinks as the values grow, which keeps the peak at the size of the tree.
-    element.clear()
 
 
 def _cut(entity_id: str) -> str:

@@ -15,7 +15,7 @@ from cryptography.hazmat.primitives.asymmetric.utils import encode_dss_signature
 from lxml import etree
 
 from vho.saml import constants
-from vho.saml.errors import BadSignature, quoted
+from vho.saml.errors import BadSignature, TooLarge, quoted
 from vho.saml.metadata.entities import PeerKey
 from vho.saml.rules import Rules
 from vho.saml.security import peer_keys
@@ -53,24 +53,61 @@ _CANONICAL_FORMS = (
 )
 # libxmlsec pastes the ID into an XPointer expression.
 _PLAIN_ID = re.compile(r"[\w.:-]+")
+_MOST_ELEMENTS = 50_000
+_MOST_ATTRIBUTES = 256
+_MOST_PREFIXES = 64
+_MOST_NAMESPACE_COMPARISONS = 20_000_000
+_LONGEST_NAMESPACE = 512
 
 
 def is_signed(element: Element) -> bool:
     return next(element.iterchildren(DS + "Signature"), None) is not None
 
 
-def verify(element: Element, keys: Sequence[PeerKey], *, rules: Rules, allow_sha1: bool) -> PeerKey:
-    """The key whose signature covers exactly this element. Keys inside the signature are never looked at."""
+def verify(
+    element: Element, keys: Sequence[PeerKey], *, rules: Rules, allow_sha1: bool, isolated: bool = False
+) -> PeerKey:
+    """The key whose signature covers exactly this element. Keys inside the signature are never looked at.
+
+    `isolated` says that the process has a memory cap and a timeout, so the document may have any shape.
+    """
     signature = _own_signature(element)
-    reference = checked_reference(signature, rules, allow_sha1)
-    _bind(reference, element)
+    _bind(_checked_reference(signature, rules, allow_sha1), element)
+    if not isolated:
+        _refuse_canonicalisation_bomb(element.getroottree().getroot())
+    refusal = BadSignature(
+        f"The signature on the {local_name(element)} cannot be checked: it is malformed or made with another type of "
+        "key, or the document has no canonical form."
+    )
     for key in _signing_keys(keys, rules):
         context = xmlsec.SignatureContext()
-        with suppress(xmlsec.Error):
+        try:
             context.key = _xmlsec_key(key.public_key)
             context.verify(signature)
+        except xmlsec.VerificationError:
+            refusal = _mismatch(local_name(element))
+        except xmlsec.Error:
+            continue
+        else:
             return key
-    raise _mismatch(local_name(element))
+    raise refusal
+
+
+def _refuse_canonicalisation_bomb(root: Element) -> None:
+    """libxmlsec canonicalises before it checks the key, and a crafted 20 kB can take it seconds."""
+    if root.xpath(f"boolean(//*/@*[{_MOST_ATTRIBUTES + 1}])"):
+        raise TooLarge(f"An element has more than {_MOST_ATTRIBUTES} attributes.")
+    if (elements := root.xpath("count(//*)")) > _MOST_ELEMENTS:
+        raise TooLarge(f"The document has more than {_MOST_ELEMENTS:,} elements.")
+    in_scope = 0
+    for event, declared in etree.iterwalk(root, events=("start-ns", "end-ns")):
+        in_scope += 1 if event == "start-ns" else -1
+        if elements * in_scope**2 > _MOST_NAMESPACE_COMPARISONS:
+            raise TooLarge("The document declares too many namespaces at once.")
+        if isinstance(declared, tuple) and len(declared[1]) > _LONGEST_NAMESPACE:
+            raise TooLarge(f"A namespace's name is longer than the limit of {_LONGEST_NAMESPACE} characters.")
+    if any(found.get("PrefixList", "").count(" ") > _MOST_PREFIXES for found in root.iter("{*}InclusiveNamespaces")):
+        raise TooLarge("The signature's PrefixList names too many namespaces.")
 
 
 def _own_signature(element: Element) -> Element:
@@ -94,7 +131,7 @@ def _parts(parent: Element, *shapes: str) -> list[Element]:
     return children
 
 
-def checked_reference(signature: Element, rules: Rules, allow_sha1: bool) -> Element:
+def _checked_reference(signature: Element, rules: Rules, allow_sha1: bool) -> Element:
     signed_info = _parts(signature, "SignedInfo SignatureValue KeyInfo", "SignedInfo SignatureValue")[0]
     form, method, reference = _parts(signed_info, "CanonicalizationMethod SignatureMethod Reference")
     transforms, digest, _ = _parts(reference, "Transforms DigestMethod DigestValue")
@@ -120,10 +157,6 @@ def _permitted_hash(algorithm: str, known: _Hashes, rules: Rules, allow_sha1: bo
     return known[algorithm]
 
 
-def points_to(uri: str | None, own_id: str) -> bool:
-    return uri == f"#{own_id}" and _PLAIN_ID.fullmatch(own_id) is not None
-
-
 def _bind(reference: Element, element: Element) -> None:
     """Make sure that the reference can resolve to this element and no other."""
     ids = element.xpath("/descendant::*/@ID", smart_strings=False)
@@ -132,7 +165,7 @@ def _bind(reference: Element, element: Element) -> None:
     uri, own_id = reference.get("URI"), element.get("ID", "")
     if uri == "" and element.getparent() is None:
         return
-    if not points_to(uri, own_id):
+    if uri != f"#{own_id}" or not _PLAIN_ID.fullmatch(own_id):
         raise BadSignature(f"The signature covers {quoted(uri)}, not the {local_name(element)} that holds it.")
     with suppress(xmlsec.Error):
         xmlsec.SignatureContext().register_id(element, "ID")
