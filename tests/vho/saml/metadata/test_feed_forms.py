@@ -135,7 +135,8 @@ def test_a_file_that_changes_after_it_was_verified_is_not_read_again(tmp_path):
 @pytest.mark.parametrize("prefixes", [["#default", "x"], ["x", "absent"]])
 def test_rare_forms_pass_but_not_when_changed(form, prefixes):
     inner = group(group(*(named_service("Library", f"urn:example:{n}") + b"\n<?a <b?>" for n in range(5))))
-    start = f'<m:EntitiesDescriptor xmlns:m="{saml_constants.MD}" xmlns="urn:d" xmlns:x="urn:x" xml:lang="hu" ID="feed"> <?a?> '
+    start = f'<m:EntitiesDescriptor xmlns:m="{saml_constants.MD}" xmlns="urn:d" '
+    start += 'xmlns:x="urn:x" xml:lang="hu" ID="feed"> <?a?> '
     root = etree.fromstring(start.encode() + inner + b"</m:EntitiesDescriptor>")
     signature = xmlsec.template.create(root, form, constants.TransformRsaSha1, ns="ds")
     signature.tail = "\n"
