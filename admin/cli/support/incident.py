@@ -25,12 +25,12 @@ def find(identifier: str, as_json: bool) -> None:
     with common.opened() as runtime:
         matches = tracing.look_up(runtime, COMMAND, identifier)
     if not matches:
-        days = common.runtime().settings.accounts.audit_days
+        days = runtime.settings.accounts.audit_days
         raise NotFound(
             "Nobody matches. Check that the value is whole. Transient NameIDs, assertion IDs and erased people "
             f"can be traced for {days} days."
         )
-    found = [_case(one.username, **_how_found(one, as_json=as_json)) for one in matches]
+    found = [_record(case, **_how_found(match, as_json=as_json)) for match, case in matches]
     if as_json:
         common.print_json(found)
         return
@@ -43,8 +43,10 @@ def find(identifier: str, as_json: bool) -> None:
 @click.argument("username")
 @common.json_option
 def show(username: str, as_json: bool) -> None:
-    """Show whom to contact about a person, and the services that they used."""
-    _print(_case(username), as_json=as_json)
+    """Show whom to contact about a person, and the services that they used. The look-up is recorded."""
+    with common.opened() as runtime:
+        case = tracing.open_case(runtime, COMMAND, username)
+    _print(_record(case), as_json=as_json)
 
 
 @incident.command()
@@ -54,7 +56,8 @@ def hold(username: str, as_json: bool) -> None:
     """Suspend a person, end their sessions, hold back their erasure, and list the services to warn."""
     with common.opened() as runtime:
         holds.hold(runtime, COMMAND, username)
-    _print(_case(username), as_json=as_json)
+        case = tracing.open_case(runtime, COMMAND, username)
+    _print(_record(case), as_json=as_json)
 
 
 @incident.command()
@@ -89,34 +92,32 @@ def _how_found(match: tracing.Match, *, as_json: bool) -> dict[str, object]:
     return {name: value for name, value in lines.items() if value}
 
 
-def _case(username: str, **more: object) -> dict[str, Any]:
-    with common.reading() as work:
-        case = cases.of(work, username)
-        account, organisation = case.account, case.organisation
-        return {
-            "username": case.username,
-            **more,
-            "name": account and account.name,
-            "mail": account and account.mail,
-            "status": account.status(work.today) if account else "erased",
-            "held_since": _to_the_second(account.held_at if account else None),
-            "vouched_by": account and account.vouched_by,
-            "org": organisation and organisation.slug,
-            "help_mail": organisation and organisation.help_mail,
-            "managers": [manager.mail for manager in case.managers],
-            "services": [
-                {
-                    "entity_id": use.service,
-                    "name": in_language(use.names, "en"),
-                    "assertions": use.assertions,
-                    "first_used": _to_the_second(use.first_at),
-                    "last_used": _to_the_second(use.last_at),
-                    "logged_out": use.has_logged_out,
-                    "security_contacts": use.security_contacts,
-                }
-                for use in case.uses
-            ],
-        }
+def _record(case: cases.Case, **more: object) -> dict[str, Any]:
+    account, organisation = case.account, case.organisation
+    return {
+        "username": case.username,
+        **more,
+        "name": account and account.name,
+        "mail": account and account.mail,
+        "status": case.status or "erased",
+        "held_since": _to_the_second(account.held_at if account else None),
+        "vouched_by": account and account.vouched_by,
+        "org": organisation and organisation.slug,
+        "help_mail": organisation and organisation.help_mail,
+        "managers": [manager.mail for manager in case.managers],
+        "services": [
+            {
+                "entity_id": use.service,
+                "name": in_language(use.names, "en"),
+                "assertions": use.assertions,
+                "first_used": _to_the_second(use.first_at),
+                "last_used": _to_the_second(use.last_at),
+                "logged_out": use.has_logged_out,
+                "security_contacts": use.security_contacts,
+            }
+            for use in case.uses
+        ],
+    }
 
 
 def _print(case: dict[str, Any], *, as_json: bool) -> None:

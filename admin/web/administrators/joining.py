@@ -1,4 +1,4 @@
-"""Accepting an invitation. The gate asks for a session here, but for no role."""
+"""Accepting an invitation. These pages need a session, but no role."""
 
 from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
@@ -6,7 +6,7 @@ from flask.typing import ResponseReturnValue
 from admin.web.common import gate
 from vho.core.i18n import _
 from vho.people.accounts.accounts import Account
-from vho.people.administrators import invitations as role_invitations
+from vho.people.administrators import invitations
 from vho.people.administrators.invitations import SUMMARIES, UnknownInvitation
 from vho.web import notices
 from vho.web.problems import Problem, WayForward, show
@@ -17,21 +17,21 @@ pages = Blueprint("joining", __name__, url_prefix="/join")
 @pages.get("/<token>")
 def offer(token: str) -> str:
     with gate.reading() as work:
-        invitation = role_invitations.opened(work, token)
+        invitation = invitations.opened(work, token)
         return render_template(
             "administrators/join.html",
             invitation=invitation,
             summary=SUMMARIES[invitation.role],
             known_as=work.actor.name,
-            obstacle=role_invitations.why_not_accept(work, invitation, _who()),
-            takes_new_password=role_invitations.takes_new_password(work, invitation, _who()),
+            obstacle=invitations.why_not_accept(work, invitation, _invitee()),
+            takes_new_password=invitations.takes_new_password(work, invitation, _invitee()),
         )
 
 
 @pages.post("/<token>")
 def accept(token: str) -> ResponseReturnValue:
     with gate.writing() as work:
-        link = role_invitations.accept(work, token, _who())
+        link = invitations.accept(work, token, _invitee())
     if link:
         return redirect(link.url, 303)
     notices.say(_("Welcome. The role is yours: from now on, sign in here with this same account."))
@@ -45,5 +45,5 @@ def _gone(_refusal: UnknownInvitation) -> ResponseReturnValue:
     return show(Problem(404, _("This invitation no longer works"), advice, way))
 
 
-def _who() -> Account | int:
+def _invitee() -> Account | int:
     return gate.session().account or gate.session().administrator_id or 0

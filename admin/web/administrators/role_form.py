@@ -1,55 +1,44 @@
 """The choice of a role and its organisation, which three forms share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable
+from typing import Any
 
-from flask import render_template, request
+from flask import request
 
-from admin.web.common import gate
-from admin.web.common.organisation_picker import opened
+from admin.web.common import gate, organisation_picker
+from admin.web.common.fields import organisation_choices
 from vho.core.actors import Right, Role
-from vho.core.errors import InvalidInput, NotAllowed
-from vho.core.i18n import Phrase, _
+from vho.core.errors import InvalidInput
+from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.people import Organisation
 from vho.people.administrators.invitations import SUMMARIES
-from vho.people.organisations import organisations
+from vho.web.forms import Form, RadioField, SelectField
 
 NUMBER = "<int(max=2147483647):number>"
 
 
-def managed(work: Work) -> list[Organisation]:
-    if not (places := organisations.open_to(work, Right.MANAGE_PEOPLE)) and not work.actor.is_operator:
-        raise NotAllowed()
-    return places
+class RoleForm(Form):
+    """Offers what the actor may grant, and refuses an actor who may grant nothing."""
+
+    role = RadioField(_("Role"), default=Role.MANAGER)
+    org = SelectField(_("Organisation"))
+
+    def __init__(self, roles: Iterable[Role] = SUMMARIES, **initial: Any) -> None:
+        super().__init__(org=request.args.get("org"), **initial)
+        with gate.reading() as work:
+            managed_organisation(work, self.org.data)
+            places = [place for place in organisation_picker.managed(work) if not place.closed_at]
+        offered = [role for role in roles if role is not Role.OPERATOR or work.actor.is_operator]
+        self.role.choices = {role: SUMMARIES[role] for role in offered}
+        blank = {"": "–"} if Role.OPERATOR in offered or len(places) != 1 else {}
+        self.org.choices = blank | organisation_choices(places)
+
+    def chosen(self, work: Work) -> tuple[Role, Organisation | None]:
+        if self.role.data not in set(Role):
+            raise InvalidInput({"role": _("Choose a role.")})
+        return Role(self.role.data), managed_organisation(work, self.org.data)
 
 
-def named(work: Work) -> Organisation | None:
-    """The organisation that the form names, or else the address."""
-    if not (slug := request.form.get("org", request.args.get("org"))):
-        return None
-    return opened(work, slug, Right.MANAGE_PEOPLE)
-
-
-def chosen(work: Work) -> tuple[Role, Organisation | None]:
-    organisation = named(work)
-    managed(work)
-    if (role := request.form.get("role", "")) not in set(Role):
-        raise InvalidInput({"role": _("Choose a role.")})
-    if organisation is None and role != Role.OPERATOR:
-        raise InvalidInput({"org": _("Name the organisation that this role is for.")})
-    return Role(role), organisation
-
-
-def render(
-    template: str, faults: Mapping[str, Phrase], roles: Sequence[Role] = tuple(SUMMARIES), **context: object
-) -> str:
-    with gate.reading() as work:
-        organisation, places = named(work), [place for place in managed(work) if not place.closed_at]
-    return render_template(
-        f"administrators/{template}",
-        organisation=organisation,
-        places=places,
-        summaries={role: SUMMARIES[role] for role in roles if role is not Role.OPERATOR or work.actor.is_operator},
-        faults=faults,
-        **context,
-    )
+def managed_organisation(work: Work, slug: str | None) -> Organisation | None:
+    return organisation_picker.opened(work, slug, Right.MANAGE_PEOPLE) if slug else None

@@ -1,9 +1,118 @@
-"""Who holds which role, and the ways to get one."""
+"""The list of administrators, and granting, confirming and revoking a role."""
+
+from flask import Blueprint, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
 
 from admin.web.administrators import inviting, joining, mapping
-from admin.web.administrators.holders import pages
+from admin.web.administrators.role_form import NUMBER, RoleForm, managed_organisation
+from admin.web.common import gate, organisation_picker, paging
+from admin.web.common.fields import organisation_choices
+from vho.core.actors import Right
+from vho.core.i18n import _
+from vho.people.accounts import accounts
+from vho.people.accounts.accounts import UnknownPerson
+from vho.people.administrators import invitations
+from vho.people.roles import queries, roles
+from vho.web import notices
+from vho.web.forms import Form, SelectField, StringField
 
-__all__ = ["pages"]
+pages = Blueprint("administrators", __name__, url_prefix="/admin")
+for topic in (inviting, joining, mapping):
+    pages.register_blueprint(topic.pages)
 
-for part in (inviting, joining, mapping):
-    pages.register_blueprint(part.pages)
+
+class FilterForm(Form):
+    org = SelectField(_("Organisation"))
+
+
+class AppointmentForm(RoleForm):
+    username = StringField(_("Username"), autocomplete="off", autocapitalize="none", spellcheck="false")
+
+
+@pages.get("/administrators")
+def index() -> str:
+    form = FilterForm(request.args)
+    with gate.reading() as work:
+        organisation, places = managed_organisation(work, form.org.data), organisation_picker.managed(work)
+        form.org.choices = {"": _("All"), **organisation_choices(places)}
+        page = paging.of(queries.count(work, organisation))
+        return render_template(
+            "administrators/index.html",
+            form=form,
+            organisation=organisation,
+            places={place.slug: place for place in places},
+            paging=page,
+            holdings=queries.holdings(work, organisation, limit=page.limit, offset=page.offset),
+            invitations=invitations.listed(work, organisation),
+            mail_states=invitations.mail_states(work),
+            unmanaged=queries.without_manager(work) if work.actor.is_operator else [],
+            actor=work.actor,
+            now=work.now,
+            today=work.today,
+        )
+
+
+@pages.get("/administrators/appoint")
+@pages.post("/administrators/appoint")
+def appoint() -> ResponseReturnValue:
+    form = AppointmentForm(username=request.args.get("username"))
+    if form.is_submitted():
+        try:
+            with form.catching():
+                with gate.writing() as work:
+                    role, organisation = form.chosen(work)
+                    account = accounts.find(work, form.username.data)
+                    holding = queries.find(work, roles.grant(work, account, role, organisation))
+                if holding.awaits_credentials:
+                    return redirect(url_for(".show", number=holding.number), 303)
+                notices.say(_("{name} has the role now.", name=account.name))
+                return redirect(url_for(".index"), 303)
+        except UnknownPerson:
+            form.add_error("username", _("Enter the username of someone in your list of people."))
+    return render_template("administrators/appoint.html", form=form)
+
+
+@pages.get(f"/administrators/{NUMBER}")
+def show(number: int) -> str:
+    return _role_page("role.html", number)
+
+
+@pages.post(f"/administrators/{NUMBER}/confirm")
+def confirm(number: int) -> ResponseReturnValue:
+    with gate.writing() as work:
+        organisation_picker.managed(work)
+        roles.confirm(work, number)
+        holding = queries.find(work, number)
+    notices.say(_("The role of {name} is confirmed until {day}.", name=holding.name, day=holding.last_day))
+    return redirect(url_for(".index"), 303)
+
+
+@pages.get(f"/administrators/{NUMBER}/revoke")
+def confirm_revocation(number: int) -> str:
+    return _role_page("revoke.html", number)
+
+
+@pages.post(f"/administrators/{NUMBER}/revoke")
+def revoke(number: int) -> ResponseReturnValue:
+    with gate.writing() as work:
+        holding = queries.find(work, number)
+        roles.revoke_by_number(work, number)
+    notices.say(_("The role of {name} is taken away.", name=holding.name))
+    return redirect(url_for("people.index" if holding.administrator == work.actor.name else ".index"), 303)
+
+
+def _role_page(template: str, number: int) -> str:
+    with gate.reading() as work:
+        holding = queries.find(work, number)
+        holder = accounts.by_id(work, holding.person_id) if holding.person_id else None
+        return render_template(
+            f"administrators/{template}",
+            holding=holding,
+            holder=holder if holder and roles.may_act_on(work, holder, Right.MANAGE_PEOPLE) else None,
+            in_custody=queries.in_custody_of(work, holding.administrator),
+            places={place.slug: place for place in organisation_picker.managed(work)},
+            is_own=holding.administrator == work.actor.name,
+            why_not_confirm=roles.OWN_ROLE,
+            why_not_revoke=roles.FROM_ENTITLEMENT if holding.entitlement else roles.why_not_revoke(work, number),
+            today=work.today,
+        )

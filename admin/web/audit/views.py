@@ -1,71 +1,76 @@
 """The audit rows of the reader's organisations: searching, paging and exporting."""
 
-from collections.abc import Mapping
-from dataclasses import fields
-
 from flask import Blueprint, Response, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
 from admin.web.audit import history, labels
 from admin.web.common import gate
+from admin.web.common.fields import organisation_choices
 from admin.web.common.paging import PAGE_SIZE
 from vho.core.actors import Right
-from vho.core.errors import InvalidInput
-from vho.core.i18n import Phrase
+from vho.core.i18n import _
 from vho.people.organisations import organisations
 from vho.provisioning.export import audit_export
 from vho.provisioning.export.audit_export import Format
 from vho.support import audit_search
 from vho.support.audit_search import AuditQuery, Found
 from vho.web import current
+from vho.web.forms import ButtonField, Form, SelectField, StringField
 
 MEDIA_TYPES = {Format.CSV: "text/csv", Format.JSON: "application/json"}
 
 pages = Blueprint("audit", __name__, url_prefix="/admin/audit")
 
 
+class AuditForm(Form):
+    service = StringField(_("Service’s entityID"), spellcheck="false")
+    person = StringField(_("Person’s username"), spellcheck="false", autocapitalize="none")
+    administrator = StringField(_("Administrator"), spellcheck="false", autocapitalize="none")
+    event = SelectField(_("Event"))
+    since = StringField(_("From this day or time"))
+    until = StringField(_("To this day or time"))
+    org = SelectField(_("Organisation"))
+    format = ButtonField()
+
+    @property
+    def query(self) -> AuditQuery:
+        return AuditQuery(**{field.name: field.data for field in self if field is not self.format})
+
+
 @pages.get("")
 def index() -> str:
-    return _page(_query(request.args))
+    return _page(AuditForm(request.args))
 
 
 @pages.post("/export")
 def export() -> ResponseReturnValue:
-    runtime, query = current.runtime(), _query(request.form)
-    if (typed := request.form.get("format", Format.CSV)) not in MEDIA_TYPES:
+    runtime, form = current.runtime(), AuditForm()
+    if (chosen := form.format.data or Format.CSV) not in MEDIA_TYPES:
         abort(400)
-    try:
-        content = audit_export.export(runtime, gate.actor(), query, form := Format(typed))
-    except InvalidInput:
-        return _page(query)
-    name = f"audit-{runtime.clock().astimezone(runtime.settings.zone):%Y-%m-%d}.{form}"
-    return Response(
-        content, mimetype=MEDIA_TYPES[form], headers={"Content-Disposition": f"attachment; filename={name}"}
-    )
+    with form.catching():
+        content = audit_export.export(runtime, gate.actor(), form.query, Format(chosen))
+        name = f"audit-{runtime.clock().astimezone(runtime.settings.zone):%Y-%m-%d}.{chosen}"
+        headers = {"Content-Disposition": f"attachment; filename={name}"}
+        return Response(content, mimetype=MEDIA_TYPES[Format(chosen)], headers=headers)
+    return _page(form)
 
 
-def _query(sent: Mapping[str, str]) -> AuditQuery:
-    return AuditQuery(**{field.name: sent.get(field.name, "") for field in fields(AuditQuery)})
-
-
-def _page(query: AuditQuery) -> str:
+def _page(form: AuditForm) -> str:
     before = request.args.get("before", type=int)
     rows: list[Found] = []
-    faults: Mapping[str, Phrase] = {}
     with gate.reading() as work:
-        try:
-            rows = audit_search.prepare(work, query).rows(work, limit=PAGE_SIZE + 1, before=before)
-        except InvalidInput as faulty:
-            faults = faulty.faults
-        shown = rows[:PAGE_SIZE]
+        with form.catching():
+            rows = audit_search.prepare(work, form.query).rows(work, limit=PAGE_SIZE + 1, before=before)
+        shown, places = rows[:PAGE_SIZE], organisation_choices(organisations.open_to(work, Right.MANAGE_PEOPLE))
+        form.org.choices = {"": _("All"), **places}
         return render_template(
             "audit/index.html",
-            query=query,
-            faults=faults,
+            form=form,
+            query=form.query,
             rows=list(zip(shown, history.in_words(work, shown), strict=True)),
             is_first=before is None,
             older=shown[-1].id if len(rows) > PAGE_SIZE else None,
-            places={place.slug: place for place in organisations.open_to(work, Right.MANAGE_PEOPLE)},
+            places=places,
             families=labels.by_family(),
             today=work.today,
         )

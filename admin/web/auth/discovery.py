@@ -3,9 +3,9 @@
 from datetime import timedelta
 from urllib.parse import quote, unquote, urlencode
 
-from flask import render_template
+from flask import render_template, request
 
-from admin.web.common import paging
+from admin.web.common.fields import SearchForm
 from vho.core.i18n import Texts, in_language
 from vho.core.settings import Settings
 from vho.core.work import Work
@@ -36,12 +36,12 @@ def central_service_url(settings: Settings, service: str) -> str:
 
 def page(work: Work, carried: dict[str, str]) -> str:
     """Every link and the search form keep the parameters in `carried`."""
-    typed, last = paging.search_words(), _last_choice()
-    found = discovery.search(work, typed, limit=SHOWN + 1)
+    form, last = SearchForm(request.args), _last_choice()
+    found = discovery.search(work, form.q.data, limit=SHOWN + 1)
     has_more = len(found) > SHOWN
     listed = list(found.items())[:SHOWN]
     recent: dict[str, Texts] = {}
-    if not typed:
+    if not form.q.data:
         # A few out of thousands would only look like the whole list.
         listed = [] if has_more else sorted((one for one in listed if one[0] != last), key=_by_name)
         if last == work.settings.idp_entity_id:
@@ -49,7 +49,7 @@ def page(work: Work, carried: dict[str, str]) -> str:
         elif provider := admin_providers.outside(work, last):
             recent = {last: provider.presentation.names}
     return render_template(
-        "auth/discovery.html", typed=typed, recent=recent, listed=dict(listed), has_more=has_more, carried=carried
+        "auth/discovery.html", form=form, recent=recent, listed=dict(listed), has_more=has_more, carried=carried
     )
 
 

@@ -21,6 +21,7 @@ from vho.protocols.admin_auth.sign_ins import Local
 from vho.protocols.saml import own_entities
 from vho.protocols.saml.logout import back_channel
 from vho.web import cookies, current, headers, repeats, visits
+from vho.web.forms import ButtonField, Form, HiddenField
 from vho.web.problems import Problem, WayForward, show
 
 pages = Blueprint("sign_in", __name__, url_prefix="/admin")
@@ -31,6 +32,11 @@ AWAY_COOKIE = "admin-discovery"
 SIGNED_OUT = "signed-out"
 """Takes the place of an outsider's cookie. Their session at home lives on, so the next sign-in must be a fresh one."""
 ADMIN_PAGE = re.compile(r"/admin(?!/login|/saml)(/(?!\.+(/|\?|$))[\w.-]{1,64}){0,8}/?(\?[!-~]{0,2000})?", re.ASCII)
+
+
+class SignOutForm(Form):
+    switch = ButtonField()
+    next = HiddenField()
 
 
 @pages.get("/saml/metadata")
@@ -96,8 +102,8 @@ def sign_out() -> ResponseReturnValue:
         cookies.write(gate.COOKIE, SIGNED_OUT)
     else:
         cookies.remove(gate.COOKIE)
-    if "switch" in request.form:
-        return redirect(url_for(".begin", choose="yes", next=_admin_page(request.form.get("next", ""))), 303)
+    if (form := SignOutForm()).switch.pressed:
+        return redirect(url_for(".begin", choose="yes", next=_admin_page(form.next.data)), 303)
     # The account page tells the truth also when this browser has begun another sign-on session since.
     return redirect(url_for(".sign_out_again") if is_outsider else f"{work.settings.base_url}/account/sign-out", 303)
 

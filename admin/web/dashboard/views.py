@@ -6,12 +6,14 @@ from datetime import date
 from flask import Blueprint, render_template, request
 
 from admin.web.common import gate, paging
+from admin.web.common.fields import organisation_choices
 from admin.web.dashboard import charts
 from vho.core.i18n import Phrase, _, in_language
 from vho.protocols.saml import services
 from vho.support.diagnosis import attempts
 from vho.support.statistics import periods, usage
 from vho.web import current
+from vho.web.forms import Form, SelectField
 
 pages = Blueprint("dashboard", __name__, url_prefix="/admin/dashboard")
 
@@ -25,12 +27,20 @@ CAUSES: dict[str, Phrase] = {
 }
 
 
+class FilterForm(Form):
+    period = SelectField(_("Period"))
+    org = SelectField(_("Organisation"))
+
+
 @pages.get("")
 def index() -> str:
+    form = FilterForm(request.args)
     with gate.reading() as work:
-        within, offered = usage.reach(work, request.args.get("org")), periods.offered(work)
-        chosen = next((key for key in offered if key == request.args.get("period")), periods.USUAL)
-        used = usage.during(work, within, offered[chosen])
+        within, offered = usage.reach(work, form.org.data), periods.offered(work)
+        form.period.data = form.period.data if form.period.data in offered else periods.USUAL
+        form.period.choices = {key: period.label for key, period in offered.items()}
+        form.org.choices = {"": _("All"), **organisation_choices(within.places)}
+        used = usage.during(work, within, period := offered[form.period.data])
         names = services.names_of(work, used.services)
         weeks = usage.endings_by_week(work, within)
         people = usage.ending(work, within, limit=PEOPLE_SHOWN)
@@ -41,8 +51,8 @@ def index() -> str:
     return render_template(
         "dashboard/index.html",
         within=within,
-        periods=offered,
-        chosen=chosen,
+        form=form,
+        period=period,
         used=used,
         sign_ons=charts.columns({step.first: step.sign_ons for step in used.steps}),
         services=charts.bars(used.services, labels),

@@ -4,16 +4,15 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from flask import Blueprint, redirect, render_template, request, url_for
+from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
 from admin.web.common.organisation_picker import opened
-from admin.web.organisations import forms
 from vho.attributes.catalogue import AFFILIATIONS
+from vho.core import stale
 from vho.core.actors import Right
-from vho.core.errors import InvalidInput
-from vho.core.i18n import Phrase, _
+from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.directories import Directory
 from vho.models.people import Organisation
@@ -22,76 +21,94 @@ from vho.people.directories.config import TARGETS, DirectoryConfig, setup_of
 from vho.people.directories.presets import KEY_ATTRIBUTES, PRESETS
 from vho.provisioning.directory import key_change
 from vho.web import current, notices
+from vho.web.forms import (
+    BooleanField,
+    CheckboxListField,
+    Form,
+    SelectField,
+    StampField,
+    StringField,
+    Text,
+    TextAreaField,
+)
 
 pages = Blueprint("setting_up", __name__)
 
-LABELS = {
-    "name": _("Name"),
-    "preset": _("Kind of directory"),
-    "url": _("Server"),
-    "second_url": _("Second server"),
-    "start_tls": _("Use StartTLS with an ldap:// address"),
-    "ca_certificates": _("Certificate authority"),
-    "bind_dn": _("Bind DN"),
-    "password": _("Password of the bind DN"),
-    "base_dn": _("Base DN of the people"),
-    "filter": _("Filter for the people"),
-    "key_attribute": _("Key attribute"),
-    "login_domain": _("Sign-in domain"),
-    "attribute_map": _("Attribute map"),
-    "affiliations": _("Relationship, where an entry names none"),
-    "group_base_dn": _("Base DN of the groups"),
-    "group_filter": _("Filter for the groups"),
-    "interval_minutes": _("Minutes between syncs"),
-    "is_scheduled": _("Sync on a schedule"),
-}
-TICKS = ("start_tls", "is_scheduled")
+VERBATIM: dict[str, Any] = {"autocapitalize": "none", "spellcheck": "false"}
+
+
+class DirectoryForm(Form):
+    """The visible fields are those of DirectoryConfig. The template has the hints."""
+
+    version = StampField()
+    name = StringField(_("Name"))
+    preset = SelectField(_("Kind of directory"), choices={name: preset.label for name, preset in PRESETS.items()})
+    url = StringField(_("Server"), inputmode="url", **VERBATIM)
+    second_url = StringField(_("Second server"), inputmode="url", **VERBATIM)
+    start_tls = BooleanField(_("Use StartTLS with an ldap:// address"))
+    ca_certificates = TextAreaField(_("Certificate authority"))
+    bind_dn = StringField(_("Bind DN"), autocomplete="off", **VERBATIM)
+    password = StringField(_("Password of the bind DN"), type="password", autocomplete="new-password")
+    base_dn = StringField(_("Base DN of the people"), **VERBATIM)
+    filter = StringField(_("Filter for the people"), **VERBATIM)
+    key_attribute = SelectField(
+        _("Key attribute"),
+        choices={"": _("The usual one for this kind of directory"), **{name: name for name in KEY_ATTRIBUTES}},
+    )
+    login_domain = StringField(_("Sign-in domain"), **VERBATIM)
+    attribute_map = TextAreaField(_("Attribute map"), rows=5)
+    affiliations = CheckboxListField(_("Relationship, where an entry names none"))
+    group_base_dn = StringField(_("Base DN of the groups"), **VERBATIM)
+    group_filter = StringField(_("Filter for the groups"), **VERBATIM)
+    interval_minutes = StringField(_("Minutes between syncs"), inputmode="numeric", **VERBATIM)
+    is_scheduled = BooleanField(_("Sync on a schedule"))
+
+    def __init__(self, stored: DirectoryConfig, version: str | None = None) -> None:
+        lines = "\n".join(f"{target} = {name}" for target, name in stored.attribute_map.items())
+        super().__init__(data=asdict(stored) | {"attribute_map": lines, "version": version})
+
+    @property
+    def errors(self) -> Mapping[str, Text]:
+        """In the order of the fields, since the form is long."""
+        errors = super().errors
+        return {name: errors[name] for name in ["meanwhile", *(field.name for field in self)] if name in errors}
+
+    @property
+    def config(self) -> DirectoryConfig:
+        # A line without “=”, such as `ou`, names both the target and the attribute.
+        pairs = (line.split("=", 1) for line in self.attribute_map.data.splitlines() if line.strip())
+        values = {field.name: field.data for field in self if field is not self.version}
+        return DirectoryConfig(**values | {"attribute_map": {pair[0].strip(): pair[-1] for pair in pairs}})
 
 
 @pages.get("/organisations/<slug>/directories/new")
-def new(slug: str) -> str:
-    with gate.reading() as work:
-        return _form(opened(work, slug, Right.OPERATE), _typed_of(DirectoryConfig()), {})
-
-
 @pages.post("/organisations/<slug>/directories/new")
-def add(slug: str) -> ResponseReturnValue:
-    typed = forms.typed(LABELS)
-    try:
-        with gate.writing() as work:
-            organisation = opened(work, slug, Right.OPERATE)
-            directory = directories.add(work, organisation, _setup(typed))
-    except InvalidInput as faulty:
-        with gate.reading() as work:
-            return _form(opened(work, slug, Right.OPERATE), typed, faulty.faults)
-    notices.say(_("The directory is added. Next, test the connection."))
-    return redirect(url_for("directories.show", directory_id=directory.id), 303)
+def new(slug: str) -> ResponseReturnValue:
+    with gate.reading() as work:
+        organisation = opened(work, slug, Right.OPERATE)
+    form = DirectoryForm(DirectoryConfig())
+    if form.is_submitted():
+        with form.catching():
+            with gate.writing() as work:
+                directory = directories.add(work, opened(work, slug, Right.OPERATE), form.config)
+            notices.say(_("The directory is added. Next, test the connection."))
+            return redirect(url_for("directories.show", directory_id=directory.id), 303)
+    return _page(form, organisation)
 
 
 @pages.get("/directories/<int:directory_id>/edit")
-def edit(directory_id: int) -> str:
-    with gate.reading() as work:
-        directory = _opened(work, directory_id)
-        typed = _typed_of(setup_of(directory))
-        return _form(directory.organisation, typed, {}, directory=directory, version=directory.version)
-
-
 @pages.post("/directories/<int:directory_id>/edit")
-def save(directory_id: int) -> ResponseReturnValue:
-    typed, version = forms.typed(LABELS), request.form.get("version", 0, type=int)
+def edit(directory_id: int) -> ResponseReturnValue:
     with gate.reading() as work:
         directory = _opened(work, directory_id)
-        context: dict[str, Any] = {"directory": directory, "version": directory.version}
-        if version != directory.version:
-            theirs = forms.differences(_typed_of(setup_of(directory)), typed | {"password": ""})
-            fault = _("Someone else changed this directory after you opened the form, so nothing was saved.")
-            return _form(directory.organisation, typed, {"meanwhile": fault}, theirs=theirs, **context), 409
-    try:
-        key_change.change(current.runtime(), gate.actor(), directory_id, _setup(typed), version=version)
-    except InvalidInput as faulty:
-        return _form(directory.organisation, typed, faulty.faults, **context)
-    notices.say(_("The directory is saved. A dry run shows what the next sync will do."))
-    return redirect(url_for("directories.show", directory_id=directory_id), 303)
+        organisation, form = directory.organisation, DirectoryForm(setup_of(directory), stale.stamp(directory.version))
+    if form.is_submitted():
+        with form.catching():
+            stale.check(form.version.data, directory.version, directories.CHANGED_MEANWHILE)
+            key_change.change(current.runtime(), gate.actor(), directory_id, form.config, version=directory.version)
+            notices.say(_("The directory is saved. A dry run shows what the next sync will do."))
+            return redirect(url_for("directories.show", directory_id=directory_id), 303)
+    return _page(form, organisation, directory), form.status_code
 
 
 @pages.get("/directories/<int:directory_id>/remove")
@@ -118,37 +135,8 @@ def _opened(work: Work, directory_id: int) -> Directory:
     return directory
 
 
-def _typed_of(setup: DirectoryConfig) -> dict[str, str]:
-    return {
-        **asdict(setup),
-        **{name: "yes" if getattr(setup, name) else "" for name in TICKS},
-        "affiliations": "\n".join(setup.affiliations),
-        "attribute_map": "\n".join(f"{target} = {name}" for target, name in setup.attribute_map.items()),
-    }
-
-
-def _setup(typed: Mapping[str, str]) -> DirectoryConfig:
-    # A line without “=” is taken for both sides, as in `ou`; the verb says so if it is no target.
-    sides = (line.split("=", 1) for line in typed["attribute_map"].splitlines() if line.strip())
-    chosen: dict[str, Any] = {
-        **typed,
-        **{name: bool(typed[name]) for name in TICKS},
-        "affiliations": typed["affiliations"].split(),
-        "attribute_map": {pair[0].strip(): pair[-1] for pair in sides},
-    }
-    return DirectoryConfig(**chosen)
-
-
-def _form(organisation: Organisation, typed: Mapping[str, str], faults: Mapping[str, Phrase], **context: object) -> str:
+def _page(form: DirectoryForm, organisation: Organisation, directory: Directory | None = None) -> str:
+    form.affiliations.choices = {key: label for key, label in AFFILIATIONS.items() if key in organisation.affiliations}
     return render_template(
-        "directories/form.html",
-        organisation=organisation,
-        typed=typed,
-        faults={name: faults[name] for name in ["meanwhile", *LABELS] if name in faults},
-        labels=LABELS,
-        kinds={name: preset.label for name, preset in PRESETS.items()},
-        keys={"": _("The usual one for this kind of directory")} | {name: name for name in KEY_ATTRIBUTES},
-        targets=TARGETS,
-        affiliations={name: label for name, label in AFFILIATIONS.items() if name in organisation.affiliations},
-        **context,
+        "directories/form.html", form=form, organisation=organisation, directory=directory, targets=TARGETS
     )

@@ -1,20 +1,24 @@
-"""What came of a directory's entries: the values that were left out, and the groups that it fills."""
+"""A directory's sync results: the values that were dropped, and the links between its groups and ours."""
 
-from collections.abc import Mapping
-
-from flask import Blueprint, redirect, render_template, request, url_for
+from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate, paging
+from admin.web.common.fields import as_number
 from admin.web.imports import wording
-from vho.core.errors import InvalidInput
-from vho.core.i18n import Phrase, _
+from vho.core.i18n import _
 from vho.people.accounts import dropped_values
 from vho.people.directories import directories, group_links
 from vho.provisioning.directory import runs
 from vho.web import notices
+from vho.web.forms import Form, SelectField
 
 pages = Blueprint("watching", __name__, url_prefix="/directories/<int:directory_id>")
+
+
+class GroupLinkForm(Form):
+    group = SelectField(_("The group here"))
+    key = SelectField(_("The group in the directory"))
 
 
 @pages.get("/dropped")
@@ -28,34 +32,22 @@ def dropped(directory_id: int) -> str:
 
 
 @pages.get("/groups")
-def groups(directory_id: int) -> str:
-    return _groups_page(directory_id, {})
-
-
 @pages.post("/groups")
-def choose(directory_id: int) -> ResponseReturnValue:
-    try:
-        with gate.writing() as work:
-            directory, form = directories.find(work, directory_id), request.form
-            group = group_links.choose(work, directory, form.get("key", ""), form.get("group", 0, type=int))
-            runs.request(work, directory_id)
-    except InvalidInput as faulty:
-        return _groups_page(directory_id, faulty.faults)
-    notices.say(_("“{group}” gets its members at the sync, which begins within a minute.", group=group.name))
-    return redirect(url_for(".groups", directory_id=directory_id), 303)
-
-
-def _groups_page(directory_id: int, faults: Mapping[str, Phrase]) -> str:
+def groups(directory_id: int) -> ResponseReturnValue:
+    form = GroupLinkForm()
+    if form.is_submitted():
+        with form.catching():
+            with gate.writing() as work:
+                directory = directories.find(work, directory_id)
+                group = group_links.choose(work, directory, form.key.data, as_number(form.group.data))
+                runs.request(work, directory_id)
+            notices.say(_("“{group}” gets its members at the sync, which begins within a minute.", group=group.name))
+            return redirect(url_for(".groups", directory_id=directory_id), 303)
     with gate.reading() as work:
         directory = directories.find(work, directory_id)
-        ties = sorted(group_links.of_directory(work, directory), key=lambda tie: not tie.needs_choice)
-        page = paging.of(len(ties))
-        return render_template(
-            "directories/groups.html",
-            directory=directory,
-            ties=ties[page.offset :][: page.limit],
-            paging=page,
-            theirs={tie.key: tie.dn for tie in ties if tie.is_present},
-            ours={str(group.id): group.name for group in group_links.unfilled(work, directory)},
-            faults=faults,
-        )
+        links = sorted(group_links.of_directory(work, directory), key=lambda link: not link.needs_choice)
+        form.group.choices = {"": "", **{group.id: group.name for group in group_links.unfilled(work, directory)}}
+        form.key.choices = {"": "", **{link.key: link.dn for link in links if link.is_present}}
+        page = paging.of(len(links))
+        shown = links[page.offset :][: page.limit]
+        return render_template("directories/groups.html", form=form, directory=directory, links=shown, paging=page)

@@ -1,6 +1,6 @@
-"""What contacts a directory: the connection test, the dry run and the sync."""
+"""The actions that contact a directory: the connection test, the dry run and the sync."""
 
-from flask import Blueprint, redirect, render_template, request, url_for
+from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
@@ -10,8 +10,13 @@ from vho.models.directories import Directory, SyncOutcome
 from vho.people.directories import directories
 from vho.provisioning.directory import runs
 from vho.web import current, notices, repeats
+from vho.web.forms import Form, HiddenIntegerField
 
 pages = Blueprint("running", __name__, url_prefix="/directories/<int:directory_id>")
+
+
+class AcceptanceForm(Form):
+    run = HiddenIntegerField()
 
 
 @pages.post("/test")
@@ -23,7 +28,7 @@ def test(directory_id: int) -> str:
     try:
         probe = connection_test.probe(current.runtime(), gate.actor(), directory_id)
     except DirectoryError as error:
-        return _unread(directory, error)
+        return _error_page(directory, error)
     return render_template("directories/tested.html", directory=directory, probe=probe)
 
 
@@ -35,7 +40,7 @@ def dry_run(directory_id: int) -> ResponseReturnValue:
     try:
         plan_id = directory_sync.dry_run(current.runtime(), gate.actor(), directory_id)
     except DirectoryError as error:
-        return _unread(directory, error)
+        return _error_page(directory, error)
     return redirect(url_for("imports.plan", plan_id=plan_id), 303)
 
 
@@ -54,7 +59,7 @@ def confirm_acceptance(directory_id: int) -> str:
 
 @pages.post("/accept")
 def accept(directory_id: int) -> ResponseReturnValue:
-    return _request(directory_id, request.form.get("run", 0, type=int))
+    return _request(directory_id, AcceptanceForm().run.data or 0)
 
 
 def _request(directory_id: int, accepted: int | None) -> ResponseReturnValue:
@@ -69,7 +74,7 @@ def _found(directory_id: int) -> Directory:
         return directories.find(work, directory_id)
 
 
-def _unread(directory: Directory, error: DirectoryError) -> str:
+def _error_page(directory: Directory, error: DirectoryError) -> str:
     return render_template(
         "directories/unread.html", directory=directory, cause=error.reason, is_operator=gate.actor().is_operator
     )

@@ -1,23 +1,23 @@
-"""An organisation's LDAP directories. The operator sets them up; its managers watch them and start runs."""
+"""The list of an organisation's LDAP directories, and one directory's status page."""
 
 from flask import Blueprint, render_template
 from sqlalchemy import select
 
 from admin.web.common import gate
 from admin.web.common.organisation_picker import opened
-from admin.web.directories import edit, sync
-from admin.web.directories import results as directory_results
+from admin.web.directories import edit, results, sync
 from vho.core.actors import Right
 from vho.core.work import Work
 from vho.models.directories import Directory, SyncOutcome
 from vho.people.accounts import dropped_values
 from vho.people.directories import directories, group_links
+from vho.people.directories.config import DirectoryConfig
 from vho.people.directories.presets import PRESETS
-from vho.provisioning.directory import results
+from vho.provisioning.directory.results import last_done, unapplied_count
 from vho.provisioning.plans.plans import Plan, PlanState
 
 pages = Blueprint("directories", __name__, url_prefix="/admin")
-for topic in (edit, sync, directory_results):
+for topic in (edit, sync, results):
     pages.register_blueprint(topic.pages)
 
 
@@ -32,7 +32,7 @@ def index(slug: str) -> str:
             directories=own,
             stale=[one for one in own if directories.is_too_old(one.synced_at, work.now)],
             counts=directories.head_counts(work),
-            troubled=[one for one in own if any(_troubles(work, one).values())],
+            with_problems=[one for one in own if any(_problems(work, one).values())],
             is_operator=work.actor.is_operator,
         )
 
@@ -41,7 +41,7 @@ def index(slug: str) -> str:
 def show(directory_id: int) -> str:
     with gate.reading() as work:
         directory = directories.find(work, directory_id)
-        # A run is kept for longer than its plan.
+        # A sync run is kept for longer than its plan, so not every run links to one.
         plans = select(Plan.id).where(Plan.directory_id == directory.id, Plan.state != PlanState.UNFINISHED)
         return render_template(
             "directories/show.html",
@@ -52,17 +52,17 @@ def show(directory_id: int) -> str:
             people=directories.head_counts(work).get(directory.id, 0),
             is_stale=directories.is_too_old(directory.synced_at, work.now),
             good_until=directory.synced_at and directory.synced_at + directories.LONGEST_UNSYNCED,
-            labels=edit.LABELS,
+            labels={field.name: field.label.text for field in edit.DirectoryForm(DirectoryConfig())},
             outcomes=SyncOutcome,
-            troubles=_troubles(work, directory),
+            problems=_problems(work, directory),
             is_operator=work.actor.is_operator,
         )
 
 
-def _troubles(work: Work, directory: Directory) -> dict[str, int]:
-    run = results.last_done(work, directory)
+def _problems(work: Work, directory: Directory) -> dict[str, int]:
+    run = last_done(work, directory)
     return {
         "dropped": dropped_values.counts(work).get(directories.source_key(directory), 0),
-        "unapplied": results.unapplied_count(run) if run else 0,
-        "unfilled": sum(tie.needs_choice for tie in group_links.of_directory(work, directory)),
+        "unapplied": unapplied_count(run) if run else 0,
+        "unfilled": sum(link.needs_choice for link in group_links.of_directory(work, directory)),
     }

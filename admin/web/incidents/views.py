@@ -1,45 +1,52 @@
-"""The operator's answer to a security report: finding the person, holding the account, and releasing it."""
+"""The incident pages: finding the person behind a security report, and holding or releasing the account."""
 
-from collections.abc import Mapping, Sequence
-
-from flask import Blueprint, redirect, render_template, request, url_for
+from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from admin.web.audit import history
 from admin.web.common import gate
-from vho.core.errors import InvalidInput
-from vho.core.i18n import Phrase, _
+from vho.core.i18n import _
 from vho.people.accounts import accounts
 from vho.support.incidents import cases, holds, tracing
-from vho.support.incidents.tracing import Match
 from vho.web import current, notices
+from vho.web.forms import Form, StringField
 
 pages = Blueprint("incidents", __name__, url_prefix="/admin/incidents")
 
 
+class LookUpForm(Form):
+    identifier = StringField(
+        _("What the service reported"),
+        _("Any identifier, NameID, assertion ID, username or e-mail address. The look-up is recorded."),
+        autocomplete="off",
+        autocapitalize="none",
+        spellcheck="false",
+    )
+
+
 @pages.before_request
-def _only_operators() -> None:
+def _require_operator() -> None:
+    """For the confirmation pages. Each verb checks for itself."""
     gate.actor().require_operator()
 
 
 @pages.get("")
-def index() -> str:
-    return _search_page(None, {})
-
-
 @pages.post("")
-def look_up() -> str:
-    """By POST, since it is recorded, and so that the identifier stays out of addresses and proxies' logs."""
-    try:
-        matches = tracing.look_up(current.runtime(), gate.actor(), request.form.get("identifier", ""))
-    except InvalidInput as faulty:
-        return _search_page(None, faulty.faults)
-    return _case_page(matches[0].username, matches[0]) if len(matches) == 1 else _search_page(matches, {})
+def index() -> str:
+    """The search is a POST: it is audited, and the identifier must stay out of URLs and proxy logs."""
+    form, found = LookUpForm(), None
+    if form.is_submitted():
+        with form.catching():
+            found = tracing.look_up(current.runtime(), gate.actor(), form.identifier.data)
+    if found and len(found) == 1:
+        return _case_page(*found[0])
+    with gate.reading() as work:
+        return render_template("incidents/index.html", form=form, found=found, held=cases.held(work))
 
 
 @pages.get("/people/<username>")
 def case(username: str) -> str:
-    return _case_page(username, None)
+    return _case_page(None, tracing.open_case(current.runtime(), gate.actor(), username))
 
 
 @pages.get("/people/<username>/hold")
@@ -67,16 +74,9 @@ def release(username: str) -> ResponseReturnValue:
     return redirect(url_for(".case", username=username), 303)
 
 
-def _search_page(matches: Sequence[Match] | None, faults: Mapping[str, Phrase]) -> str:
-    with gate.reading() as work:
-        return render_template("incidents/index.html", matches=matches, held=cases.held(work), faults=faults)
-
-
-def _case_page(username: str, match: Match | None) -> str:
-    with gate.reading() as work:
-        found = cases.of(work, username)
-        voucher = found.account and history.actor_in_words(found.account.vouched_by)
-        return render_template("incidents/case.html", case=found, match=match, voucher=voucher, today=work.today)
+def _case_page(match: tracing.Match | None, case: cases.Case) -> str:
+    voucher = case.account and history.actor_in_words(case.account.vouched_by)
+    return render_template("incidents/case.html", case=case, match=match, voucher=voucher)
 
 
 def _confirmation(template: str, username: str) -> str:

@@ -9,6 +9,11 @@ from tests.support.saml import credential, service_xml
 from tests.support.site import Service, go_through
 from tests.support.visitor import words_of
 from vho.attributes.catalogue import CATALOGUE
+from vho.attributes.rules import Effect, Rule
+from vho.core.actors import COMMAND, Actor, Grant, Role
+from vho.core.errors import NotAllowed
+from vho.federation import blocking, release_rules, sources
+from vho.protocols.saml import local_services
 from vho.saml.xml import write_time
 
 LOCAL = "https://intranet.example.org/sp"
@@ -199,3 +204,24 @@ def test_a_local_service_stops_at_its_valid_until_and_can_be_renewed(site, opera
     page = page.follow("Intranet").follow("Edit").submit(metadata=local_xml()).submit("confirm")
     assert "expires" not in page.words
     assert intranet.sign_on(site.visitor()).attributes
+
+
+def test_the_verbs_behind_the_pages_refuse_a_manager_themselves(site):
+    wiki, uni, rule = site.service().entity_id, site.organisation(), Rule(Effect.DENY, "mail")
+    with site.runtime.writing(COMMAND) as work:
+        local_services.add(work, pasted := local_services.read(work, local_xml()), None)
+        number = release_rules.add(work, rule)
+    manager = Actor(name="mara", grants=frozenset({Grant(Role.MANAGER, uni.id)}))
+    for verb, *arguments in (
+        (blocking.block, wiki),
+        (blocking.unblock, wiki),
+        (release_rules.add, rule),
+        (release_rules.remove, number),
+        (local_services.add, pasted, None),
+        (local_services.replace, LOCAL, pasted, None),
+        (local_services.remove, LOCAL),
+        (sources.hasten, "federation"),
+        (sources.accept_loss, "federation", 1),
+    ):
+        with pytest.raises(NotAllowed), site.runtime.writing(manager) as work:
+            verb(work, *arguments)

@@ -109,6 +109,12 @@ def test_one_action_stops_the_person_and_lists_whom_to_warn(site, operator, mana
         assert "Nobody matches" in search.submit(identifier="<b>x").words
         case = search.submit(identifier=name_id)
         assert case.heading == "Anna Példa"
+        operator.get(f"{site.url}/admin/incidents/people/anna")
+        assert [row.username for row in site.rows("audit") if row.event == "incident.looked_up"] == [
+            None,
+            "anna",
+            "anna",
+        ]
         assert "incident.looked_up" not in manager.get(f"{site.url}/admin/audit").submit("Export as JSON").text
         with site.runtime.reading() as work:
             assert "incident" not in data_export.as_json(work, stored("anna"))

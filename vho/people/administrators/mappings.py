@@ -50,8 +50,10 @@ def find(work: Work, number: int) -> Mapped:
 
 def add(work: Work, role: Role, organisation: Organisation | None, *, entitlement: str, idp: str) -> None:
     work.actor.require_operator()
-    if role not in ROLES or organisation is None:
+    if role not in ROLES:
         raise InvalidInput({"role": _("Choose a role in one organisation: no entitlement can make an operator.")})
+    if organisation is None:
+        raise InvalidInput({"org": _("Name the organisation that this role is for.")})
     roles.grantable(work, role, organisation)
     organisation, faults = organisations.lock(work, organisation), ValidationErrors()
     if not (

@@ -25,6 +25,7 @@ from vho.people.organisations import organisations
 LONGEST_UNSYNCED = timedelta(days=7)
 """HREF 1.10."""
 NO_SUCH_DIRECTORY = _("There is no such directory.")
+CHANGED_MEANWHILE = _("Someone else changed this directory after you opened the form, so nothing was saved.")
 
 
 def find(work: Work, directory_id: int) -> Directory:
@@ -144,7 +145,7 @@ def _changed_columns(
 ) -> dict[str, object]:
     work.actor.require_operator()
     if version not in (None, directory.version):
-        raise Refusal(_("Someone else changed this directory after you opened the form, so nothing was saved."))
+        raise Refusal(CHANGED_MEANWHILE)
     return _checked(work, directory.organisation, typed, directory)
 
 

@@ -85,14 +85,14 @@ def lock_to_manage(work: Work, account: Account) -> Person:
 
 def within_reach(work: Work, role: Role, organisation: Organisation | None) -> Grant:
     """Managers and operators give and take roles, and none beyond their own."""
+    if role is not Role.OPERATOR and not organisation:
+        raise InvalidInput({"org": _("Name the organisation that this role is for.")})
     if not work.actor.covers(Grant(Role.MANAGER, organisation.id if organisation else None)):
         raise NotAllowed()
     if role is Role.OPERATOR:
         work.actor.require_operator()
         if organisation:
             raise InvalidInput({"org": _("Leave out the organisation: an operator serves all of them.")})
-    elif not organisation:
-        raise InvalidInput({"org": _("Name the organisation that this role is for.")})
     return Grant(role, organisation.id if organisation else None)
 
 

@@ -13,7 +13,7 @@ from vho.federation import store
 from vho.models.logout import QueuedLogout
 from vho.models.people import Identifier, Organisation, Person
 from vho.people.accounts import accounts
-from vho.people.accounts.accounts import Account, UnknownPerson
+from vho.people.accounts.accounts import Account, Status, UnknownPerson
 from vho.people.accounts.names import normal_username
 from vho.people.roles import queries as role_queries
 from vho.protocols.saml import own_entities
@@ -37,7 +37,8 @@ class Use:
 class Case:
     username: str
     account: Account | None
-    """None once it is erased."""
+    status: Status | None
+    """Both are None once the account is erased."""
     organisation: Organisation | None
     managers: list[role_queries.Holding]
     uses: list[Use]
@@ -51,8 +52,8 @@ def exists(work: Work, username: str) -> bool:
     return _slug_of(work, username) is not None
 
 
-def of(work: Work, typed: str) -> Case:
-    work.actor.require_operator()
+def unchecked_load(work: Work, typed: str) -> Case:
+    """For the verbs in `tracing`, which require an operator and audit the look-up."""
     username = normal_username(typed)
     if (slug := _slug_of(work, username)) is None:
         raise UnknownPerson(typed)
@@ -61,7 +62,8 @@ def of(work: Work, typed: str) -> Case:
     organisation = work.db.scalar(select(Organisation).where(Organisation.slug == slug))
     managers = role_queries.reachable(work, Role.MANAGER, slug)
     others = [manager for manager in managers if manager.username != username]
-    return Case(username, account, organisation, others, _uses(work, username, account))
+    status = account.status(work.today) if account else None
+    return Case(username, account, status, organisation, others, _uses(work, username, account))
 
 
 def held(work: Work) -> list[Account]:

@@ -21,6 +21,7 @@ from vho.models.signon import Participation, SessionRow
 from vho.people.accounts.names import normal_username
 from vho.signon.release.history import ASSERTIONS
 from vho.support.incidents import cases
+from vho.support.incidents.cases import Case
 
 LONGEST_REPORT = 2400
 """Two entityIDs and a NameID."""
@@ -54,8 +55,8 @@ class Match:
     address: str | None = None
 
 
-def look_up(runtime: Runtime, actor: Actor, reported: str) -> list[Match]:
-    """One match for each person. The search holds no lock, and is recorded before its result is returned."""
+def look_up(runtime: Runtime, actor: Actor, reported: str) -> list[tuple[Match, Case]]:
+    """One match for each person. The search holds no lock, and is audited before its result is returned."""
     actor.require_operator()
     value, service = _read(reported)
     found: dict[str, Match] = {}
@@ -63,14 +64,29 @@ def look_up(runtime: Runtime, actor: Actor, reported: str) -> list[Match]:
         for source in (_in_assertions, _in_identifiers, _in_sessions, _in_accounts):
             for match in source(work, value, service):
                 found.setdefault(match.username, match)
+        results = [(match, cases.unchecked_load(work, match.username)) for match in found.values()]
     with runtime.writing(actor) as work:
-        # With no organisation, so that only operators see it: the person in question may be a manager.
         for match in found.values():
             sought = None if match.clue is Clue.MAIL else value
-            audit.record(work, Event.INCIDENT_LOOKED_UP, username=match.username, service=match.service, sought=sought)
+            _record(work, sought, match.username, match.service)
         if not found:
-            audit.record(work, Event.INCIDENT_LOOKED_UP, sought=None if "@" in value else value)
-    return list(found.values())
+            _record(work, None if "@" in value else value)
+    return results
+
+
+def open_case(runtime: Runtime, actor: Actor, username: str) -> Case:
+    """Audited like a search, since it shows the same."""
+    actor.require_operator()
+    with runtime.reading(actor) as work:
+        case = cases.unchecked_load(work, username)
+    with runtime.writing(actor) as work:
+        _record(work, case.username, case.username)
+    return case
+
+
+def _record(work: Work, sought: str | None, username: str | None = None, service: str | None = None) -> None:
+    """The row has no organisation, so only operators see it: the suspect may be a manager."""
+    audit.record(work, Event.INCIDENT_LOOKED_UP, username=username, service=service, sought=sought)
 
 
 def _read(reported: str) -> tuple[str, str | None]:
