@@ -1,4 +1,4 @@
-"""The admin pages. Each topic is a blueprint; the gate stands before all of them."""
+"""Builds the admin Flask application: one blueprint for each topic, all behind `gate.admit`."""
 
 from flask import Flask
 

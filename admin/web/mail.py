@@ -1,4 +1,4 @@
-"""The mail that has not gone out, for whoever looks after the people it concerns."""
+"""The page of queued and failed mail about the people whom the actor may see."""
 
 from flask import Blueprint, render_template
 

@@ -59,11 +59,9 @@ def index(slug: str) -> ResponseReturnValue:
 def made(slug: str) -> str:
     with gate.reading() as work:
         organisation = opened(work, slug, Right.MANAGE_PEOPLE)
-        flashed = secret_flash.collect(COOKIE)
-        shown = (
-            {"token": _token_of(work, organisation, flashed["number"]), "secret": flashed["secret"]} if flashed else {}
-        )
-        return render_template("scim_tokens/made.html", organisation=organisation, **shown)
+        flashed = secret_flash.collect(COOKIE) or {}
+        token = _token_of(work, organisation, flashed["number"]) if flashed else None
+    return render_template("scim_tokens/made.html", organisation=organisation, token=token, **flashed)
 
 
 @pages.get("/<int:number>/revoke")

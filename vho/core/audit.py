@@ -1,4 +1,4 @@
-"""The record of every change and every sign-on (HREF 3.1). Rows outlive their subject, so they name it by text."""
+"""The audit log of every change and sign-on (HREF 3.1). Rows outlive their subject, so they have no foreign keys."""
 
 from datetime import datetime
 from enum import StrEnum

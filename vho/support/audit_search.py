@@ -1,4 +1,4 @@
-"""Searching the audit rows within the reader's organisations. Pages go by key, so the last costs as the first does."""
+"""Searches the audit log within the reader's organisations, with keyset pagination."""
 
 import re
 from dataclasses import asdict, dataclass
@@ -27,7 +27,7 @@ MOMENT = re.compile(r"(19[7-9]\d|2\d{3})-\d\d-\d\d(?P<minute>[ T]\d\d:\d\d(?P<se
 
 @dataclass(frozen=True, kw_only=True)
 class AuditQuery:
-    """As typed. What is empty does not narrow the search."""
+    """The filters as typed. An empty one is ignored."""
 
     person: str = ""
     service: str = ""
@@ -55,30 +55,30 @@ class Search:
         statement = self.statement
         if before is not None:
             at = work.execute(select(AuditRow.at).where(AuditRow.id == max(0, min(before, LARGEST_ID)))).scalar()
-            if at is None:  # It has passed its time, and so has everything older.
+            if at is None:  # That row has been pruned, and so has everything older.
                 return []
             statement = statement.where(AuditRow.at <= at, (AuditRow.at < at) | (AuditRow.id < before))
         return list(work.execute(statement.limit(limit)))
 
 
 def prepare(work: Work, query: AuditQuery) -> Search:
-    slugs, faults, clean = _readable(work, query.org), ValidationErrors(), partial(clean_text, limit=LONGEST_NAME)
-    person = faults.cleaned("person", clean, query.person)
-    administrator = faults.cleaned("administrator", clean, query.administrator)
-    service = faults.cleaned("service", clean, query.service)
-    events = faults.cleaned("event", _events, query.event)
-    since = faults.cleaned("since", partial(_span, work), query.since)
-    until = faults.cleaned("until", partial(_span, work), query.until)
+    slugs, errors, clean = _readable(work, query.org), ValidationErrors(), partial(clean_text, limit=LONGEST_NAME)
+    person = errors.cleaned("person", clean, query.person)
+    administrator = errors.cleaned("administrator", clean, query.administrator)
+    service = errors.cleaned("service", clean, query.service)
+    events = errors.cleaned("event", _events, query.event)
+    since = errors.cleaned("since", partial(_span, work), query.since)
+    until = errors.cleaned("until", partial(_span, work), query.until)
     if since and until and since[0] >= until[1]:
-        faults.add("until", _("Choose an end that is not before the start."))
-    faults.refuse()
+        errors.add("until", _("Choose an end that is not before the start."))
+    errors.refuse()
     is_routine = bool(events and {Event.SIGN_ON, Event.SIGNED_IN}.intersection(events))
-    places, kinds = (AuditRow.organisation, slugs), (AuditRow.event, events)
+    orgs, kinds = (AuditRow.organisation, slugs), (AuditRow.event, events)
     wanted = [
         (AuditRow.username, person and [normal_username(person.partition("@")[0])]),
         (AuditRow.actor, administrator and [_actor_name(work, administrator)]),
         (AuditRow.service, service and [service]),
-        *((places, kinds) if is_routine else (kinds, places)),
+        *((orgs, kinds) if is_routine else (kinds, orgs)),
     ]
     statement = select(AuditRow).where(*_by_first_index(work, [pair for pair in wanted if pair[1]]))
     if since:
@@ -95,19 +95,19 @@ def _readable(work: Work, slug: str) -> list[str] | None:
         return [organisation.slug]
     if work.actor.is_operator:
         return None
-    if not (places := organisations.open_to(work, Right.MANAGE_PEOPLE)):
+    if not (orgs := organisations.open_to(work, Right.MANAGE_PEOPLE)):
         raise NotAllowed()
-    return [place.slug for place in places]
+    return [org.slug for org in orgs]
 
 
 def _by_first_index(work: Work, wanted: list[tuple[Any, Any]]) -> list[ColumnElement[bool]]:
-    """The narrowest comes first. SQLite has no statistics to tell that, and uses no index for an expression."""
+    """Makes SQLite, which has no statistics, use the first filter's index: an expression disables the others'."""
     is_sqlite = work.connection.dialect.name == "sqlite"
     return [(column + "" if n and is_sqlite else column).in_(values) for n, (column, values) in enumerate(wanted)]
 
 
 def _actor_name(work: Work, typed: str) -> str:
-    """Rows name one of our own people by their principal name."""
+    """Audit rows name a local administrator by principal name."""
     named = select(Person.username, Person.scope).where(Person.username == normal_username(typed))
     own = work.execute(named).first()
     return f"{own.username}@{own.scope}" if own else typed

@@ -1,4 +1,4 @@
-"""All that is held about a person, for them to take away. It leaves out secrets, and the addresses of others."""
+"""A person's export of their own data (GDPR articles 15 and 20), without secrets or other people's addresses."""
 
 import json
 from dataclasses import asdict
@@ -50,8 +50,8 @@ def as_json(work: Work, account: Account) -> str:
 
 def _roles(work: Work, account: Account) -> list[dict[str, Any]]:
     held = roles.held_by(work, account)
-    places = select(Organisation.id, Organisation.slug).where(Organisation.id.in_({g.organisation_id for g in held}))
-    slugs = {row.id: row.slug for row in work.execute(places)}
+    orgs = select(Organisation.id, Organisation.slug).where(Organisation.id.in_({g.organisation_id for g in held}))
+    slugs = {row.id: row.slug for row in work.execute(orgs)}
     return [{"role": grant.role, "organisation": slugs.get(grant.organisation_id)} for grant in held]
 
 
@@ -83,7 +83,7 @@ def _tables(account: Account) -> dict[str, Executable]:
         .order_by(Queued.id),
         "history": select(AuditRow.at, AuditRow.event, AuditRow.actor, own_address, AuditRow.service, AuditRow.details)
         .where(audit.is_about(account.username))
-        # Whoever has taken the account must not learn that it is being looked into.
+        # An attacker who holds the account must not learn of the investigation.
         .where(AuditRow.event != audit.Event.INCIDENT_LOOKED_UP)
         .order_by(AuditRow.id),
     }

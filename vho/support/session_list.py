@@ -1,4 +1,4 @@
-"""A person's view of where they are signed in."""
+"""Lists a person's own sessions, and ends their other ones."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -48,10 +48,7 @@ def live(work: Work, account: Account) -> list[ListedSession]:
 
 
 def end_others(work: Work, session: Session, only: int | None = None) -> str:
-    """Also those that have timed out, since an admin session that came from one may still be open.
-
-    Returns the ticket with which their services are told.
-    """
+    """Returns the logout ticket. Timed-out sessions are ended too, since an admin session may depend on one."""
     latest = select(SessionRow.id).where(_is_of(session.account), SessionRow.successor_id.is_(None))
     others = [one for one in work.execute(latest).scalars() if one != session.id and only in (None, one)]
     if others:

@@ -1,3 +1,5 @@
+"""`vho admin`: roles, invitations to them, and entitlement mappings."""
+
 from collections.abc import Callable
 from dataclasses import asdict
 
@@ -38,8 +40,8 @@ def grant(username: str, role: str, org: str | None) -> None:
     """Give a role to a person of this VHO."""
     with common.writing() as work:
         account = accounts.find(work, username)
-        holding = role_queries.find(work, roles.grant(work, account, Role(role), _place(work, org)))
-    if holding.awaits_credentials:
+        assignment = role_queries.find(work, roles.grant(work, account, Role(role), _organisation(work, org)))
+    if assignment.awaits_credentials:
         click.echo(f"{account.username} has the role {role}, but it gives no access yet.")
         click.echo(role_queries.how_to_renew(account))
         return
@@ -56,11 +58,11 @@ def revoke(username: str, role: str, org: str | None) -> None:
     """
     with common.writing() as work:
         if "#" in username:
-            leaver = role_queries.find(work, number := _held(work, username, role, org)).administrator
+            leaver = role_queries.find(work, number := _role_number(work, username, role, org)).administrator
             roles.revoke_by_number(work, number)
         else:
             leaver = (account := accounts.find(work, username)).principal_name
-            roles.revoke(work, account, Role(role), _place(work, org))
+            roles.revoke(work, account, Role(role), _organisation(work, org))
         exposed = role_queries.in_custody_of(work, leaver)
     click.echo(f"{username} no longer has the role {role}.")
     for holder in exposed:
@@ -75,7 +77,7 @@ def revoke(username: str, role: str, org: str | None) -> None:
 def confirm(username: str, role: str, org: str | None) -> None:
     """Keep a role for another year. Name its holder as for `revoke`."""
     with common.writing() as work:
-        roles.confirm(work, number := _held(work, username, role, org))
+        roles.confirm(work, number := _role_number(work, username, role, org))
         last_day = role_queries.find(work, number).last_day
     click.echo(f"{username} has the role {role} until {last_day}.")
 
@@ -86,7 +88,7 @@ def confirm(username: str, role: str, org: str | None) -> None:
 def invite(role: str, org: str | None, note: str) -> None:
     """Print a link that gives a role to whoever first accepts it, from any identity provider."""
     with common.writing() as work:
-        issued = role_invitations.invite(work, Role(role), _place(work, org), note=note)
+        issued = role_invitations.invite(work, Role(role), _organisation(work, org), note=note)
     _print_link(work, role, issued)
 
 
@@ -130,12 +132,12 @@ def withdraw(number: int) -> None:
 def list_roles(as_json: bool) -> None:
     """List the roles that people hold."""
     with common.reading() as work:
-        rows = [asdict(holding) for holding in role_queries.holdings(work)]
-        resting = role_queries.awaiting_credentials(work)
-        unmanaged = [place.slug for place in role_queries.without_manager(work)]
+        rows = [asdict(assignment) for assignment in role_queries.assignments(work)]
+        inactive = role_queries.awaiting_credentials(work)
+        unmanaged = [org.slug for org in role_queries.without_manager(work)]
     columns = ["administrator", "role", "org", "last_day", "in_force", "issuer"]
     common.print_table(rows, columns, as_json=as_json, empty="Nobody has a role yet.")
-    for account in () if as_json else resting:
+    for account in () if as_json else inactive:
         click.echo(role_queries.how_to_renew(account), err=True)
     if unmanaged and not as_json:
         click.echo(f"Without a manager: {', '.join(unmanaged)}", err=True)
@@ -146,7 +148,7 @@ def list_roles(as_json: bool) -> None:
 def unmanaged(as_json: bool) -> None:
     """List the organisations in which no manager can sign in."""
     with common.reading() as work:
-        rows = [{"slug": place.slug, "name": place.name} for place in role_queries.without_manager(work)]
+        rows = [{"slug": org.slug, "name": org.name} for org in role_queries.without_manager(work)]
     common.print_table(rows, ["slug", "name"], as_json=as_json, empty="Every organisation has a manager.")
 
 
@@ -187,16 +189,16 @@ def _print_link(work: Work, role: str, issued: role_invitations.Issued) -> None:
     click.echo(issued.url)
 
 
-def _place(work: Work, slug: str | None) -> Organisation | None:
+def _organisation(work: Work, slug: str | None) -> Organisation | None:
     return None if slug is None else organisations.find(work, slug)
 
 
-def _held(work: Work, name: str, role: str, slug: str | None) -> int:
-    """An outsider is found by their number alone, since their identity provider chooses the rest of the name."""
-    roles.within_reach(work, Role(role), place := _place(work, slug))
+def _role_number(work: Work, name: str, role: str, slug: str | None) -> int:
+    """The role's number. A federated administrator is matched by number only: their IdP chooses the label."""
+    roles.require_may_grant(work, Role(role), org := _organisation(work, slug))
     username = None if "#" in name else accounts.find(work, name).username
-    for holding in sorted(role_queries.holdings(work, place), key=lambda one: bool(one.entitlement)):
-        is_named = username or holding.administrator.endswith(f" #{name.rpartition('#')[2]}")
-        if holding.role == role and holding.username == username and is_named:
-            return holding.number
+    for assignment in sorted(role_queries.assignments(work, org), key=lambda one: bool(one.entitlement)):
+        is_named = username or assignment.administrator.endswith(f" #{name.rpartition('#')[2]}")
+        if assignment.role == role and assignment.username == username and is_named:
+            return assignment.number
     raise NotFound(f"{name} does not hold this role. See `vho admin list`.")

@@ -1,3 +1,5 @@
+"""`vho audit`: listing and exporting the audit log."""
+
 import os
 from collections.abc import Callable
 from pathlib import Path

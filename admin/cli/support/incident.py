@@ -1,3 +1,5 @@
+"""`vho incident`: tracing a reported identifier, and holding or releasing an account."""
+
 from dataclasses import asdict
 from datetime import datetime
 from typing import Any

@@ -1,3 +1,5 @@
+"""`vho stats`: the daily usage report for the federation."""
+
 from datetime import datetime, timedelta
 
 import click

@@ -1,1 +1,1 @@
-"""Who holds which role, and the ways to get one."""
+"""The pages for roles, invitations and entitlement mappings."""

@@ -17,7 +17,7 @@ pages = Blueprint("joining", __name__, url_prefix="/join")
 @pages.get("/<token>")
 def offer(token: str) -> str:
     with gate.reading() as work:
-        invitation = invitations.opened(work, token)
+        invitation = invitations.find_by_token(work, token)
         return render_template(
             "administrators/join.html",
             invitation=invitation,

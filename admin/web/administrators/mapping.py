@@ -43,8 +43,8 @@ class MappingForm(RoleForm):
 def index() -> str:
     with gate.reading() as work:
         listed = mappings.listed(work)
-        places = {place.slug: place for place in organisation_picker.managed(work)}
-    return render_template("administrators/mappings.html", mappings=listed, places=places)
+        orgs = {org.slug: org for org in organisation_picker.managed(work)}
+    return render_template("administrators/mappings.html", mappings=listed, orgs=orgs)
 
 
 @pages.get("/new")
@@ -70,8 +70,8 @@ def add() -> ResponseReturnValue:
 def confirm_removal(number: int) -> str:
     with gate.reading() as work:
         mapped = mappings.find(work, number)
-        places = {mapped.org: organisations.find(work, mapped.org)}
-    return render_template("administrators/unmap.html", mapped=mapped, places=places)
+        orgs = {mapped.org: organisations.find(work, mapped.org)}
+    return render_template("administrators/unmap.html", mapped=mapped, orgs=orgs)
 
 
 @pages.post(f"/{NUMBER}/remove")

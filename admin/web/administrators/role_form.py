@@ -28,11 +28,11 @@ class RoleForm(Form):
         super().__init__(org=request.args.get("org"), **initial)
         with gate.reading() as work:
             managed_organisation(work, self.org.data)
-            places = [place for place in organisation_picker.managed(work) if not place.closed_at]
+            orgs = [org for org in organisation_picker.managed(work) if not org.closed_at]
         offered = [role for role in roles if role is not Role.OPERATOR or work.actor.is_operator]
         self.role.choices = {role: SUMMARIES[role] for role in offered}
-        blank = {"": "–"} if Role.OPERATOR in offered or len(places) != 1 else {}
-        self.org.choices = blank | organisation_choices(places)
+        blank = {"": "–"} if Role.OPERATOR in offered or len(orgs) != 1 else {}
+        self.org.choices = blank | organisation_choices(orgs)
 
     def chosen(self, work: Work) -> tuple[Role, Organisation | None]:
         if self.role.data not in set(Role):

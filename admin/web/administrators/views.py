@@ -33,16 +33,16 @@ class AppointmentForm(RoleForm):
 def index() -> str:
     form = FilterForm(request.args)
     with gate.reading() as work:
-        organisation, places = managed_organisation(work, form.org.data), organisation_picker.managed(work)
-        form.org.choices = {"": _("All"), **organisation_choices(places)}
+        organisation, orgs = managed_organisation(work, form.org.data), organisation_picker.managed(work)
+        form.org.choices = {"": _("All"), **organisation_choices(orgs)}
         page = paging.of(queries.count(work, organisation))
         return render_template(
             "administrators/index.html",
             form=form,
             organisation=organisation,
-            places={place.slug: place for place in places},
+            orgs={org.slug: org for org in orgs},
             paging=page,
-            holdings=queries.holdings(work, organisation, limit=page.limit, offset=page.offset),
+            assignments=queries.assignments(work, organisation, limit=page.limit, offset=page.offset),
             invitations=invitations.listed(work, organisation),
             mail_states=invitations.mail_states(work),
             unmanaged=queries.without_manager(work) if work.actor.is_operator else [],
@@ -62,9 +62,9 @@ def appoint() -> ResponseReturnValue:
                 with gate.writing() as work:
                     role, organisation = form.chosen(work)
                     account = accounts.find(work, form.username.data)
-                    holding = queries.find(work, roles.grant(work, account, role, organisation))
-                if holding.awaits_credentials:
-                    return redirect(url_for(".show", number=holding.number), 303)
+                    assignment = queries.find(work, roles.grant(work, account, role, organisation))
+                if assignment.awaits_credentials:
+                    return redirect(url_for(".show", number=assignment.number), 303)
                 notices.say(_("{name} has the role now.", name=account.name))
                 return redirect(url_for(".index"), 303)
         except UnknownPerson:
@@ -82,8 +82,8 @@ def confirm(number: int) -> ResponseReturnValue:
     with gate.writing() as work:
         organisation_picker.managed(work)
         roles.confirm(work, number)
-        holding = queries.find(work, number)
-    notices.say(_("The role of {name} is confirmed until {day}.", name=holding.name, day=holding.last_day))
+        assignment = queries.find(work, number)
+    notices.say(_("The role of {name} is confirmed until {day}.", name=assignment.name, day=assignment.last_day))
     return redirect(url_for(".index"), 303)
 
 
@@ -95,24 +95,24 @@ def confirm_revocation(number: int) -> str:
 @pages.post(f"/administrators/{NUMBER}/revoke")
 def revoke(number: int) -> ResponseReturnValue:
     with gate.writing() as work:
-        holding = queries.find(work, number)
+        assignment = queries.find(work, number)
         roles.revoke_by_number(work, number)
-    notices.say(_("The role of {name} is taken away.", name=holding.name))
-    return redirect(url_for("people.index" if holding.administrator == work.actor.name else ".index"), 303)
+    notices.say(_("The role of {name} is taken away.", name=assignment.name))
+    return redirect(url_for("people.index" if assignment.administrator == work.actor.name else ".index"), 303)
 
 
 def _role_page(template: str, number: int) -> str:
     with gate.reading() as work:
-        holding = queries.find(work, number)
-        holder = accounts.by_id(work, holding.person_id) if holding.person_id else None
+        assignment = queries.find(work, number)
+        holder = accounts.by_id(work, assignment.person_id) if assignment.person_id else None
         return render_template(
             f"administrators/{template}",
-            holding=holding,
+            assignment=assignment,
             holder=holder if holder and roles.may_act_on(work, holder, Right.MANAGE_PEOPLE) else None,
-            in_custody=queries.in_custody_of(work, holding.administrator),
-            places={place.slug: place for place in organisation_picker.managed(work)},
-            is_own=holding.administrator == work.actor.name,
+            in_custody=queries.in_custody_of(work, assignment.administrator),
+            orgs={org.slug: org for org in organisation_picker.managed(work)},
+            is_own=assignment.administrator == work.actor.name,
             why_not_confirm=roles.OWN_ROLE,
-            why_not_revoke=roles.FROM_ENTITLEMENT if holding.entitlement else roles.why_not_revoke(work, number),
+            why_not_revoke=roles.FROM_ENTITLEMENT if assignment.entitlement else roles.why_not_revoke(work, number),
             today=work.today,
         )

@@ -1,10 +1,10 @@
-"""Audit rows, in words."""
+"""Turns audit rows into readable text, for the audit page and a person's history."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from admin.web.audit.labels import WORDS
+from admin.web.audit.labels import LABELS
 from admin.web.people import person_form
 from vho.core import audit
 from vho.core.actors import COMMAND, JOB, NOBODY, Role
@@ -23,7 +23,7 @@ from vho.web import current
 
 ROWS_SHOWN = 15
 
-PARTICULARS: dict[str, Phrase] = {
+DETAIL_LABELS: dict[str, Phrase] = {
     "wrong_password": _("Wrong password"),
     Purpose.ACTIVATE: _("For activation"),
     Purpose.VERIFY: _("For confirming an address"),
@@ -62,7 +62,7 @@ def of(work: Work, account: Account) -> list[HistoryItem]:
 def in_words(work: Work, rows: Sequence[AuditRow | Found]) -> list[HistoryItem]:
     names = service_names(work, [row.service for row in rows])
     return [
-        HistoryItem(row.at, WORDS.get(row.event, row.event), _particulars(row, names), actor_in_words(row.actor))
+        HistoryItem(row.at, LABELS.get(row.event, row.event), _particulars(row, names), actor_in_words(row.actor))
         for row in rows
     ]
 
@@ -75,7 +75,7 @@ def _particulars(row: AuditRow | Found, names: dict[str, str]) -> list[Phrase | 
     coded = [row.details[key] for key in ("cause", "purpose", "role", "kind") if key in row.details]
     fields = row.details.get("fields", ()) if row.event == Event.PERSON_EDITED else ()
     return [
-        *(PARTICULARS.get(code, code) for code in coded),
+        *(DETAIL_LABELS.get(code, code) for code in coded),
         *([row.details["checked"]] if row.event == Event.FACTOR_CLEARED else []),
         *(person_form.LABELS.get(name, name) for name in fields),
         *(row.details[key] for key in NAMED if isinstance(row.details.get(key), str)),
@@ -85,7 +85,7 @@ def _particulars(row: AuditRow | Found, names: dict[str, str]) -> list[Phrase | 
 
 
 def service_names(work: Work, entity_ids: Iterable[str | None]) -> dict[str, str]:
-    """A service that we do not know goes by its entityID."""
+    """An unknown service is named by its entityID."""
     described = {entity_id: services.described(work, entity_id) for entity_id in set(entity_ids) if entity_id}
     return {
         entity_id: (provider and in_language(provider.presentation.names, current.language())) or entity_id

@@ -1,9 +1,9 @@
-"""What each audit event is called on a page."""
+"""The label of each audit event."""
 
 from vho.core.audit import Event
 from vho.core.i18n import Phrase, _
 
-WORDS: dict[str, Phrase] = {
+LABELS: dict[str, Phrase] = {
     Event.PERSON_REGISTERED: _("Registered"),
     Event.PERSON_EDITED: _("Details changed"),
     Event.PERSON_EXTENDED: _("Last day changed"),
@@ -128,9 +128,9 @@ FAMILIES = {
 
 
 def by_family() -> dict[Phrase, dict[str, Phrase]]:
-    """For choosing one. What belongs to no family comes last."""
+    """The option groups of the event filter. Events of no family come last."""
     family_of = {prefix: family for family, prefixes in FAMILIES.items() for prefix in prefixes}
     grouped: dict[Phrase, dict[str, Phrase]] = {family: {} for family in FAMILIES}
-    for event, words in WORDS.items():
+    for event, words in LABELS.items():
         grouped.setdefault(family_of.get(event.partition(".")[0], _("The whole service")), {})[event] = words
     return grouped

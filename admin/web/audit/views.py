@@ -61,8 +61,8 @@ def _page(form: AuditForm) -> str:
     with gate.reading() as work:
         with form.catching():
             rows = audit_search.prepare(work, form.query).rows(work, limit=PAGE_SIZE + 1, before=before)
-        shown, places = rows[:PAGE_SIZE], organisation_choices(organisations.open_to(work, Right.MANAGE_PEOPLE))
-        form.org.choices = {"": _("All"), **places}
+        shown, orgs = rows[:PAGE_SIZE], organisation_choices(organisations.open_to(work, Right.MANAGE_PEOPLE))
+        form.org.choices = {"": _("All"), **orgs}
         return render_template(
             "audit/index.html",
             form=form,
@@ -70,7 +70,7 @@ def _page(form: AuditForm) -> str:
             rows=list(zip(shown, history.in_words(work, shown), strict=True)),
             is_first=before is None,
             older=shown[-1].id if len(rows) > PAGE_SIZE else None,
-            places=places,
+            orgs=orgs,
             families=labels.by_family(),
             today=work.today,
         )

@@ -1,4 +1,4 @@
-"""Where an administrator is from: our own list, or a central service (IdP Discovery Protocol 2.4)."""
+"""IdP discovery for administrators: our own list, or a central service (IdP Discovery Protocol 2.4)."""
 
 from datetime import timedelta
 from urllib.parse import quote, unquote, urlencode
@@ -11,7 +11,7 @@ from vho.core.settings import Settings
 from vho.core.work import Work
 from vho.federation import discovery
 from vho.federation.rows import folded
-from vho.protocols.admin_auth import providers as admin_providers
+from vho.protocols.admin_auth import providers
 from vho.protocols.saml import own_entities
 from vho.web import cookies, current
 
@@ -24,8 +24,8 @@ def remember(entity_id: str) -> None:
     cookies.write(COOKIE, quote(entity_id, safe=""), REMEMBERED)
 
 
-def is_there_a_choice(work: Work) -> bool:
-    return bool(discovery.search(work, "", limit=1) or admin_providers.outside(work, _last_choice()))
+def has_choices(work: Work) -> bool:
+    return bool(discovery.search(work, "", limit=1) or providers.outside(work, _last_choice()))
 
 
 def central_service_url(settings: Settings, service: str) -> str:
@@ -42,11 +42,11 @@ def page(work: Work, carried: dict[str, str]) -> str:
     listed = list(found.items())[:SHOWN]
     recent: dict[str, Texts] = {}
     if not form.q.data:
-        # A few out of thousands would only look like the whole list.
+        # Without a search, a truncated list would be mistaken for the whole one.
         listed = [] if has_more else sorted((one for one in listed if one[0] != last), key=_by_name)
         if last == work.settings.idp_entity_id:
             recent = {last: work.settings.operator.service_name.model_dump()}
-        elif provider := admin_providers.outside(work, last):
+        elif provider := providers.outside(work, last):
             recent = {last: provider.presentation.names}
     return render_template(
         "auth/discovery.html", form=form, recent=recent, listed=dict(listed), has_more=has_more, carried=carried

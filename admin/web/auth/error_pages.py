@@ -1,4 +1,4 @@
-"""The page for each way in which an administrator's sign-in can fail."""
+"""The error pages of an administrator's sign-in."""
 
 from flask import Flask, Response, url_for
 

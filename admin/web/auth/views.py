@@ -27,10 +27,10 @@ from vho.web.problems import Problem, WayForward, show
 pages = Blueprint("sign_in", __name__, url_prefix="/admin")
 
 BROWSER_COOKIE = "admin-sign-in"
-AWAY_COOKIE = "admin-discovery"
-"""Keeps the wanted page while the browser is at the discovery service, which must not see an invitation's token."""
+DISCOVERY_COOKIE = "admin-discovery"
+"""Holds the return URL during central discovery, since that service must not see an invitation's token."""
 SIGNED_OUT = "signed-out"
-"""Takes the place of an outsider's cookie. Their session at home lives on, so the next sign-in must be a fresh one."""
+"""Replaces a federated administrator's session cookie. Their IdP session survives, so the next one sets ForceAuthn."""
 ADMIN_PAGE = re.compile(r"/admin(?!/login|/saml)(/(?!\.+(/|\?|$))[\w.-]{1,64}){0,8}/?(\?[!-~]{0,2000})?", re.ASCII)
 
 
@@ -48,22 +48,22 @@ def metadata() -> Response:
 @pages.get("/login")
 def begin() -> ResponseReturnValue:
     settings = current.runtime().settings
-    kept = None if "next" in request.args else cookies.read(AWAY_COOKIE)
-    wanted = _admin_page(kept or request.args.get("next", ""))
+    kept = None if "next" in request.args else cookies.read(DISCOVERY_COOKIE)
+    wanted = _return_url(kept or request.args.get("next", ""))
     if kept:
-        cookies.remove(AWAY_COOKIE)
+        cookies.remove(DISCOVERY_COOKIE)
     if entity_id := request.args.get("entityID"):
-        return _leave_for(entity_id, wanted)
+        return _send_authn_request(entity_id, wanted)
     if kept:  # Back from the discovery service with no choice.
         return redirect(url_for(".begin", choose="yes", next=wanted), 303)
     with current.runtime().reading() as work:
-        if discovery.is_there_a_choice(work):
+        if discovery.has_choices(work):
             central = settings.administrators.discovery_url
             if not central or "choose" in request.args:
                 return discovery.page(work, {"next": wanted})
-            cookies.write(AWAY_COOKIE, wanted, settings.sessions.sign_in_lifetime)
+            cookies.write(DISCOVERY_COOKIE, wanted, settings.sessions.sign_in_lifetime)
             return redirect(discovery.central_service_url(settings, central), 303)
-    return _leave_for(settings.idp_entity_id, wanted)
+    return _send_authn_request(settings.idp_entity_id, wanted)
 
 
 @pages.post("/saml/acs")
@@ -79,7 +79,7 @@ def finish(ticket: str) -> ResponseReturnValue:
         if not arrival.is_fresh:
             return redirect(url_for(".begin", entityID=arrival.provider, next=arrival.wanted, again="yes"), 303)
         account = accounts.by_id(work, arrival.who.person_id) if isinstance(arrival.who, Local) else None
-    # The sign-on session may be older than the person's leaving.
+    # The person may have left their directory since the SSO session began.
     if account and (refused := _refusal_of_directory(account, arrival.wanted)):
         return refused
     with current.runtime().writing(current.visitor()) as work:
@@ -93,24 +93,24 @@ def finish(ticket: str) -> ResponseReturnValue:
 def sign_out() -> ResponseReturnValue:
     token = cookies.read(gate.COOKIE)
     with current.runtime().writing(current.visitor()) as work:
-        was_outsiders, ticket = admin_sessions.end(work, token)
+        was_federated, ticket = admin_sessions.end(work, token)
     if ticket:
         back_channel.tell(current.runtime(), ticket)
     visits.end()
-    is_outsider = was_outsiders or token == SIGNED_OUT
-    if is_outsider:
+    is_federated = was_federated or token == SIGNED_OUT
+    if is_federated:
         cookies.write(gate.COOKIE, SIGNED_OUT)
     else:
         cookies.remove(gate.COOKIE)
     if (form := SignOutForm()).switch.pressed:
-        return redirect(url_for(".begin", choose="yes", next=_admin_page(form.next.data)), 303)
-    # The account page tells the truth also when this browser has begun another sign-on session since.
-    return redirect(url_for(".sign_out_again") if is_outsider else f"{work.settings.base_url}/account/sign-out", 303)
+        return redirect(url_for(".begin", choose="yes", next=_return_url(form.next.data)), 303)
+    # The account page also shows whether this browser has started another SSO session since.
+    return redirect(url_for(".sign_out_again") if is_federated else f"{work.settings.base_url}/account/sign-out", 303)
 
 
 @pages.get("/sign-out")
 def sign_out_again() -> ResponseReturnValue:
-    """Also where the page about a stale form leads back to."""
+    """The signed-out page. The CSRF error page of the sign-out form links here too."""
     if cookies.read(gate.COOKIE) == SIGNED_OUT:
         return render_template("auth/signed_out.html")
     return redirect(url_for("people.index"), 303)
@@ -132,15 +132,15 @@ def _refusal_of_directory(account: Account, wanted: str) -> Response | None:
     return None
 
 
-def _admin_page(wanted: str) -> str:
+def _return_url(wanted: str) -> str:
     return wanted if ADMIN_PAGE.fullmatch(wanted) else "/admin"
 
 
-def _leave_for(entity_id: str, wanted: str) -> ResponseReturnValue:
+def _send_authn_request(entity_id: str, wanted: str) -> ResponseReturnValue:
     runtime, token = current.runtime(), cookies.read(gate.COOKIE)
     with runtime.reading() as work:
         is_forced = "again" in request.args or token == SIGNED_OUT or admin_sessions.has_timed_out(work, token)
-    # One mark serves every tab, so that a second sign-in does not spoil the first.
+    # All tabs share one browser token, so that a second sign-in does not invalidate the first.
     browser = (cookies.read(BROWSER_COOKIE) or "")[:64] or new_token()
     departure = admin_sign_ins.begin(
         runtime, current.visitor(), entity_id, browser=browser, wanted=wanted, force_authn=is_forced

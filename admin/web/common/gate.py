@@ -1,4 +1,4 @@
-"""Lets only administrators through. A page is closed unless its blueprint is named here."""
+"""Authenticates every admin request. A page needs a session and a role unless its blueprint is exempt here."""
 
 from contextlib import AbstractContextManager
 from typing import cast

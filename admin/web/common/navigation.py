@@ -1,4 +1,4 @@
-"""The sections in the masthead. Each is shown only to those who can use it."""
+"""The main navigation. A section is shown only to those who may use it."""
 
 from dataclasses import dataclass
 
@@ -43,7 +43,7 @@ SECTIONS = (
     (_("Incidents"), "incidents.index", Right.OPERATE, {"incidents"}),
     (_("Federation"), "federation.index", Right.OPERATE, {"federation"}),
 )
-"""Label, first page, the right that it takes, and the blueprints that belong to it."""
+"""Each section's label, first page, required right and blueprints."""
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Which organisation a page is about. Whoever manages only one is not asked."""
+"""Chooses the organisation that a page is about. An actor who manages only one is not asked."""
 
 from flask import render_template, request
 
@@ -18,19 +18,19 @@ def opened(work: Work, slug: str, right: Right) -> Organisation:
 
 def managed(work: Work) -> list[Organisation]:
     """Refuses an actor who manages none. An operator of an empty instance gets an empty list."""
-    if not (places := organisations.open_to(work, Right.MANAGE_PEOPLE)) and not work.actor.is_operator:
+    if not (orgs := organisations.open_to(work, Right.MANAGE_PEOPLE)) and not work.actor.is_operator:
         raise NotAllowed()
-    return places
+    return orgs
 
 
 def implied(work: Work) -> str | None:
     """The organisation's slug, or None if the actor has to choose."""
     if slug := request.args.get("org"):
         return slug
-    places = managed(work)
-    return places[0].slug if len(places) == 1 else None
+    orgs = managed(work)
+    return orgs[0].slug if len(orgs) == 1 else None
 
 
 def choice(work: Work, heading: Phrase) -> str:
-    places = organisations.open_to(work, Right.MANAGE_PEOPLE)
-    return render_template("common/choose_organisation.html", heading=heading, places=places)
+    orgs = organisations.open_to(work, Right.MANAGE_PEOPLE)
+    return render_template("common/choose_organisation.html", heading=heading, orgs=orgs)

@@ -1,4 +1,4 @@
-"""Long lists come a page at a time, by GET, so that a view can be bookmarked."""
+"""Pagination by query string, so that any page of a list can be bookmarked."""
 
 from dataclasses import dataclass
 from math import ceil

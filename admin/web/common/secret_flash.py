@@ -1,4 +1,4 @@
-"""A secret that is shown once crosses the redirect sealed in a cookie, never in an address."""
+"""A flash message for secrets: it crosses the redirect in an encrypted cookie, never in a URL."""
 
 import json
 from base64 import urlsafe_b64decode, urlsafe_b64encode
@@ -18,7 +18,7 @@ def send(cookie: str, content: dict[str, Any]) -> None:
 
 
 def collect(cookie: str) -> dict[str, Any] | None:
-    """Once, and only in the session that sent it."""
+    """Returns the content once, and only to the session that sent it."""
     sealed = cookies.read(cookie) or ""
     cookies.remove(cookie)
     try:

@@ -1,4 +1,4 @@
-"""The geometry of charts, in percent, so that they fill any width while their text keeps its size."""
+"""Chart geometry. It is in percent, so that a chart fills any width while its text keeps its size."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -14,7 +14,7 @@ MOST_LABELS = 4
 """As many dates as fit side by side on a phone."""
 FILLED = 0.72
 THINNEST = 0.75
-"""So that 1 never looks like 0."""
+"""The smallest bar, in percent, so that 1 never looks like 0."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,8 +51,8 @@ def columns(numbers: Mapping[date, int]) -> Chart:
     top, room, every = ceil(highest / unit) * unit, 100 / len(numbers), ceil(len(numbers) / MOST_LABELS)
     return Chart(
         [
-            Column(first, number, (place + 0.5) * room, _percent(number, top), place % every == (every - 1) // 2)
-            for place, (first, number) in enumerate(numbers.items())
+            Column(first, number, (index + 0.5) * room, _percent(number, top), index % every == (every - 1) // 2)
+            for index, (first, number) in enumerate(numbers.items())
         ],
         room * FILLED,
         {value: 100 - 100 * value / top for value in range(0, top + 1, unit)},

@@ -1,4 +1,4 @@
-"""How much the accounts are used, what goes wrong, and whose end is near."""
+"""The statistics dashboard: sign-ons, failures, and accounts that expire soon."""
 
 from collections import Counter
 from datetime import date
@@ -36,10 +36,10 @@ class FilterForm(Form):
 def index() -> str:
     form = FilterForm(request.args)
     with gate.reading() as work:
-        within, offered = usage.reach(work, form.org.data), periods.offered(work)
-        form.period.data = form.period.data if form.period.data in offered else periods.USUAL
+        within, offered = usage.scope_of(work, form.org.data), periods.offered(work)
+        form.period.data = form.period.data if form.period.data in offered else periods.DEFAULT
         form.period.choices = {key: period.label for key, period in offered.items()}
-        form.org.choices = {"": _("All"), **organisation_choices(within.places)}
+        form.org.choices = {"": _("All"), **organisation_choices(within.orgs)}
         used = usage.during(work, within, period := offered[form.period.data])
         names = services.names_of(work, used.services)
         weeks = usage.endings_by_week(work, within)
@@ -66,7 +66,7 @@ def index() -> str:
 @pages.get("/ending")
 def ending() -> str:
     with gate.reading() as work:
-        within = usage.reach(work, request.args.get("org"))
+        within = usage.scope_of(work, request.args.get("org"))
         page = paging.of(sum(usage.endings_by_week(work, within).values()))
         people = usage.ending(work, within, offset=page.offset, limit=page.limit)
     return render_template(

@@ -78,7 +78,8 @@ class DirectoryForm(Form):
         # A line without “=”, such as `ou`, names both the target and the attribute.
         pairs = (line.split("=", 1) for line in self.attribute_map.data.splitlines() if line.strip())
         values = {field.name: field.data for field in self if field is not self.version}
-        return DirectoryConfig(**values | {"attribute_map": {pair[0].strip(): pair[-1] for pair in pairs}})
+        values["attribute_map"] = {pair[0].strip(): pair[-1] for pair in pairs}
+        return DirectoryConfig(**values)
 
 
 @pages.get("/organisations/<slug>/directories/new")

@@ -36,10 +36,10 @@ class LocalServiceForm(Form):
 @pages.post("")
 def edit() -> ResponseReturnValue:
     with gate.reading() as work:
-        stored, places = _stored(work), organisations.open_to(work, Right.OPERATE)
-    slugs = {place.id: place.slug for place in places}
+        stored, orgs = _stored(work), organisations.open_to(work, Right.OPERATE)
+    slugs = {org.id: org.slug for org in orgs}
     form = LocalServiceForm(metadata=stored and stored.xml, org=stored and slugs.get(stored.organisation_id or 0))
-    form.org.choices = {"": _("Everyone"), **organisation_choices(places)}
+    form.org.choices = {"": _("Everyone"), **organisation_choices(orgs)}
     if form.is_submitted() and not form.change.pressed:
         with form.catching():
             return _preview_or_save(form, stored.entity_id if stored else None)

@@ -55,7 +55,7 @@ def index() -> str:
             paging=page,
             form=form,
             local=store.LOCAL,
-            places={place.id: place for place in organisations.open_to(work, Right.OPERATE)},
+            orgs={org.id: org for org in organisations.open_to(work, Right.OPERATE)},
             unhealthy=[source.name for source in feeds if sources.state(work, source) is not sources.SourceState.OK],
             unlisted_blocks=sorted(blocks - {one.entity_id for one in matches}),
         )

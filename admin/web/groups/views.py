@@ -29,28 +29,28 @@ class GroupForm(Form):
 def index() -> str:
     form = SearchForm(request.args)
     with gate.reading() as work:
-        places = _organisations(work)
-        found = queries.summaries(work, places, form.q.data)
+        orgs = _organisations(work)
+        found = queries.summaries(work, orgs, form.q.data)
     page = paging.of(len(found))
     shown = found[page.offset :][: page.limit]
-    return render_template("groups/index.html", form=form, groups=shown, places=places, paging=page)
+    return render_template("groups/index.html", form=form, groups=shown, orgs=orgs, paging=page)
 
 
 @pages.get("/groups/new")
 @pages.post("/groups/new")
 def new() -> ResponseReturnValue:
     with gate.reading() as work:
-        places = _organisations(work)
+        orgs = _organisations(work)
     form = GroupForm()
-    form.org.choices = {"": "–", **organisation_choices(places)}
+    form.org.choices = {"": "–", **organisation_choices(orgs)}
     if form.is_submitted():
         with form.catching():
-            if not (slug := form.org.data or (places[0].slug if len(places) == 1 else None)):
+            if not (slug := form.org.data or (orgs[0].slug if len(orgs) == 1 else None)):
                 raise InvalidInput({"org": _("Choose the organisation that the group is for.")})
             with gate.writing() as work:
                 group = groups.add(work, organisations.find(work, slug), form.name.data)
             return done(group, _("The group is added. Now give it a value and some members."))
-    return render_template("groups/new.html", form=form, places=places)
+    return render_template("groups/new.html", form=form, orgs=orgs)
 
 
 @pages.get("/groups/<int:group_id>/rename")

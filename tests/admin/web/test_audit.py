@@ -7,7 +7,7 @@ from io import StringIO
 import pytest
 from sqlalchemy import text
 
-from admin.web.audit.labels import WORDS
+from admin.web.audit.labels import LABELS
 from tests.support.admin import appoint, sign_in_as
 from vho.core import audit
 from vho.core.actors import COMMAND, Actor, Grant, Role
@@ -27,7 +27,7 @@ def events(page):
 
 
 def test_every_event_has_words():
-    assert set(WORDS) == set(Event)
+    assert set(LABELS) == set(Event)
 
 
 def test_a_manager_searches_and_exports_their_organisation_alone(site, manager, audited):

@@ -126,6 +126,6 @@ def test_the_suspended_are_not_about_to_end(site, runtime):
         closure.suspend(work, organisations.find(work, "museum"))
     with runtime.reading(COMMAND) as work:
         for slug, names in {None: ["anna"], "uni": ["anna"], "museum": []}.items():
-            within = usage.reach(work, slug)
+            within = usage.scope_of(work, slug)
             assert [account.username for account in usage.ending(work, within, limit=5)] == names
             assert sum(usage.endings_by_week(work, within).values()) == len(names)

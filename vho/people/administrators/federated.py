@@ -1,4 +1,4 @@
-"""Administrators from other identity providers. Issuer and subject are the identity: an address or a name never is."""
+"""Federated administrators. They are identified by issuer and subject, never by e-mail address or name."""
 
 from dataclasses import dataclass
 
@@ -33,24 +33,24 @@ class FederatedIdentity:
 
 
 def arrive(work: Work, identity: FederatedIdentity) -> int:
-    """Records a sign-in, with the roles that its entitlements bring. Returns the administrator's number."""
+    """Stores a verified identity, and syncs the roles mapped from its entitlements. Returns the administrator's id."""
     label = _printable(identity.label)
-    told = {"name": _printable(identity.name) or label, "mail": _address(identity.mail), "arrived_at": work.now}
+    asserted = {"name": _printable(identity.name) or label, "mail": _address(identity.mail), "arrived_at": work.now}
     row = upsert(work.connection, Administrator).values(
-        issuer=identity.issuer, subject=identity.subject, label=label, **told
+        issuer=identity.issuer, subject=identity.subject, label=label, **asserted
     )
-    row = row.on_conflict_do_update(index_elements=["issuer", "subject"], set_=told)
+    row = row.on_conflict_do_update(index_elements=["issuer", "subject"], set_=asserted)
     number, known_as = work.execute(row.returning(Administrator.id, Administrator.label)).one()
     if known_as != label:
-        # Links are tied to the name under which they were seen.
+        # Links record the actor name that saw them, so they could not be revoked after a rename.
         roles.void_links_seen_by(work, actor_name(work, number))
         work.execute(update(Administrator).where(Administrator.id == number).values(label=label))
-    _follow_entitlements(work, number, identity)
+    _sync_mapped_roles(work, number, identity)
     return int(number)
 
 
 def grants_of(work: Work, administrator_id: int) -> frozenset[Grant]:
-    """What an administrator, our own or an outsider, may act with now."""
+    """The roles in force of a local or federated administrator."""
     held = of_roles(RoleGrant.role, RoleGrant.organisation_id, Administrator.issuer)
     rows = work.execute(held.where(Administrator.id == administrator_id, is_in_force(work.today))).all()
     if rows and rows[0].issuer and why_not_trust(work, rows[0].issuer):
@@ -72,17 +72,17 @@ def why_not_trust(work: Work, issuer: str) -> Phrase | None:
     return _("This identity provider comes from a test-only source, so it gives no role.") if known.test_only else None
 
 
-def _follow_entitlements(work: Work, number: int, identity: FederatedIdentity) -> None:
+def _sync_mapped_roles(work: Work, number: int, identity: FederatedIdentity) -> None:
     named = select(RoleMapping).join(Organisation).where(RoleMapping.issuer == identity.issuer)
     named = named.where(Organisation.closed_at.is_(None)).with_for_update(read=True, of=RoleMapping)
-    brought = {mapping.id: mapping for mapping in work.execute(named) if mapping.value in identity.entitlements}
-    if brought and why_not_trust(work, identity.issuer):
-        brought = {}
+    matched = {mapping.id: mapping for mapping in work.execute(named) if mapping.value in identity.entitlements}
+    if matched and why_not_trust(work, identity.issuer):
+        matched = {}
     mapped = (RoleGrant.administrator_id == number, RoleGrant.mapping_id.is_not(None))
-    roles.end(work, audit.Event.ROLE_REVOKED, *mapped, RoleGrant.mapping_id.not_in(brought))
+    roles.end(work, audit.Event.ROLE_REVOKED, *mapped, RoleGrant.mapping_id.not_in(matched))
     renewal = update(RoleGrant).where(*mapped).values(last_day=work.today + TERM)
     kept = set(work.execute(renewal.returning(RoleGrant.mapping_id)).scalars())
-    for mapping in brought.values():
+    for mapping in matched.values():
         if mapping.id not in kept:
             wanted = Grant(Role(mapping.role), mapping.organisation_id)
             roles.give(work, number, wanted, mapping_id=mapping.id, entitlement=mapping.value)

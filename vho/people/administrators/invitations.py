@@ -1,4 +1,4 @@
-"""Invitations to a role. The link binds whoever first accepts it: the address that it went to proves nothing."""
+"""Invitations to a role. The link is a bearer token: the role goes to whoever accepts it first."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -10,7 +10,7 @@ from vho.attributes.syntax import clean_mail, clean_text
 from vho.core import audit, outbox
 from vho.core.actors import Actor, Grant, Role
 from vho.core.errors import NotAllowed, NotFound, ValidationErrors
-from vho.core.i18n import Phrase, _
+from vho.core.i18n import Phrase, _, ngettext
 from vho.core.outbox import Mail, Queued
 from vho.core.secret import new_token
 from vho.core.work import Work
@@ -19,8 +19,7 @@ from vho.models.roles import Administrator, RoleInvitation
 from vho.people.accounts.accounts import Account
 from vho.people.activation import links
 from vho.people.administrators import federated
-from vho.people.roles import custody, roles
-from vho.people.roles import queries as role_queries
+from vho.people.roles import custody, queries, roles
 from vho.people.roles.custody import Custodian
 
 MOST_OPEN = 50
@@ -71,11 +70,11 @@ def invite(
     language: str | None = None,
 ) -> Issued:
     """With an address and a mail server, the link is mailed. Otherwise it is for the actor to hand over."""
-    wanted, faults = roles.grantable(work, role, organisation), ValidationErrors()
+    wanted, errors = roles.grantable(work, role, organisation), ValidationErrors()
     invitation = RoleInvitation(
         **vars(wanted),
-        note=faults.cleaned("note", clean_text, note),
-        mail=faults.cleaned("mail", clean_mail, mail),
+        note=errors.cleaned("note", clean_text, note),
+        mail=errors.cleaned("mail", clean_mail, mail),
         language=language,
         invited_by=work.actor.name,
         inviter_id=roles.number_of_actor(work),
@@ -83,8 +82,15 @@ def invite(
     )
     others = select(func.count()).where(RoleInvitation.organisation_id == wanted.organisation_id)
     if work.execute(others).scalar_one() >= MOST_OPEN:
-        faults.add("role", _("There are {count} invitations already. Withdraw some first.", count=MOST_OPEN))
-    faults.refuse()
+        errors.add(
+            "role",
+            ngettext(
+                "There is {count} invitation already. Withdraw it first.",
+                "There are {count} invitations already. Withdraw some first.",
+                MOST_OPEN,
+            ),
+        )
+    errors.refuse()
     work.db.add(invitation)
     _record(work, audit.Event.ROLE_INVITED, role, organisation)
     if invitation.mail and outbox.add(
@@ -96,7 +102,7 @@ def invite(
 
 
 def make_link(work: Work, number: int) -> Issued:
-    """Checks no permission: it serves `invite`, and the outbox at the moment of sending."""
+    """For `invite`, and for the outbox, which makes the token only when it sends the mail."""
     invitation, token = work.db.get_one(RoleInvitation, number), new_token()
     invitation.token_hash = _hash(work, token)
     invitation.expires_at = work.now + work.settings.accounts.invitation_lifetime
@@ -105,7 +111,7 @@ def make_link(work: Work, number: int) -> Issued:
 
 def listed(work: Work, organisation: Organisation | None = None) -> list[ListedInvitation]:
     chosen = [RoleInvitation.organisation_id == organisation.id] if organisation else []
-    return _matching(work, role_queries.managed(work, RoleInvitation.organisation_id), *chosen)
+    return _matching(work, queries.managed(work, RoleInvitation.organisation_id), *chosen)
 
 
 def mail_states(work: Work) -> dict[int, Phrase]:
@@ -118,24 +124,24 @@ def mail_states(work: Work) -> dict[int, Phrase]:
 
 
 def find(work: Work, number: int) -> ListedInvitation:
-    return _one(work, role_queries.managed(work, RoleInvitation.organisation_id), RoleInvitation.id == number)
+    return _one(work, queries.managed(work, RoleInvitation.organisation_id), RoleInvitation.id == number)
 
 
 def withdraw(work: Work, number: int) -> None:
     invitation = find(work, number)
-    _spend(work, invitation)
+    _consume(work, invitation)
     _record(work, audit.Event.ROLE_UNINVITED, invitation.role, invitation.organisation)
 
 
 def send_again(work: Work, number: int) -> Issued:
-    """The old link ends. The actor is the new one's sender, and so cannot accept it."""
+    """Replaces the invitation. The actor becomes its sender, and so cannot accept it."""
     old = find(work, number)
     withdraw(work, number)
     return invite(work, old.role, old.organisation, note=old.note or "", mail=old.mail or "", language=old.language)
 
 
-def opened(work: Work, token: str) -> ListedInvitation:
-    """Spends nothing. An invitation is worth only what its sender could give now."""
+def find_by_token(work: Work, token: str) -> ListedInvitation:
+    """Does not consume the token. It is valid only while its sender could still grant the role."""
     invitation = _one(work, RoleInvitation.token_hash == _hash(work, token), RoleInvitation.expires_at > work.now)
     if invitation.organisation and invitation.organisation.closed_at:
         raise UnknownInvitation()
@@ -147,7 +153,7 @@ def opened(work: Work, token: str) -> ListedInvitation:
 
 
 def why_not_accept(work: Work, invitation: ListedInvitation, who: Account | int) -> Phrase | None:
-    """`who` is the actor: one of our own people, or an outsider's number."""
+    """`who` is the actor: a local account, or a federated administrator's id."""
     if invitation.invited_by == work.actor.name:
         return _("You made this invitation yourself. Pass the link on to the person whom it is for.")
     if isinstance(who, Account):
@@ -158,28 +164,28 @@ def why_not_accept(work: Work, invitation: ListedInvitation, who: Account | int)
 
 
 def takes_new_password(work: Work, invitation: ListedInvitation, who: Account | int) -> bool:
-    """The role would rest, and the invitation is worth enough to let its holder choose new credentials."""
+    """Whether the role would await new credentials, and the invitation covers every role that the account holds."""
     if not isinstance(who, Account) or who.directory_id is not None:
         return False
     if custody.allows(work, work.db.get_one(Person, who.id), invitation.grant):
         return False
-    return all(map(_holder(work, invitation, who).covers, roles.held_by(work, who)))
+    return all(map(_as_custodian(work, invitation, who).covers, roles.held_by(work, who)))
 
 
 def accept(work: Work, token: str, who: Account | int) -> links.IssuedLink | None:
-    """Returns a link for a new password, if the role rests until that is used."""
-    invitation = opened(work, token)
+    """Returns a link for a new password, if the role is inactive until that is set."""
+    invitation = find_by_token(work, token)
     if obstacle := why_not_accept(work, invitation, who):
         raise NotAllowed(obstacle)
-    _spend(work, invitation)
-    number = roles.enrol(work, who) if isinstance(who, Account) else who
+    _consume(work, invitation)
+    number = roles.unchecked_enrol(work, who) if isinstance(who, Account) else who
     roles.give(work, number, invitation.grant, invited_by=invitation.invited_by)
     if not (isinstance(who, Account) and takes_new_password(work, invitation, who)):
         return None
-    return links.make(work, who, links.Purpose.RESET, mailed_to=None, seen_by=_holder(work, invitation, who))
+    return links.make(work, who, links.Purpose.RESET, mailed_to=None, seen_by=_as_custodian(work, invitation, who))
 
 
-def _holder(work: Work, invitation: ListedInvitation, account: Account) -> Custodian:
+def _as_custodian(work: Work, invitation: ListedInvitation, account: Account) -> Custodian:
     return Custodian(roles.in_force(work, account) | {invitation.grant})
 
 
@@ -187,10 +193,8 @@ def _matching(work: Work, *which: Any) -> list[ListedInvitation]:
     work.flush()
     rows = select(RoleInvitation, Organisation).outerjoin(Organisation).where(*which).order_by(RoleInvitation.id)
     return [
-        ListedInvitation(
-            r.id, Role(r.role), place, r.note, r.mail, r.language, r.invited_by, r.inviter_id, r.expires_at
-        )
-        for r, place in work.db.execute(rows)
+        ListedInvitation(r.id, Role(r.role), org, r.note, r.mail, r.language, r.invited_by, r.inviter_id, r.expires_at)
+        for r, org in work.db.execute(rows)
     ]
 
 
@@ -200,7 +204,7 @@ def _one(work: Work, *which: Any) -> ListedInvitation:
     return found[0]
 
 
-def _spend(work: Work, invitation: ListedInvitation) -> None:
+def _consume(work: Work, invitation: ListedInvitation) -> None:
     if not work.execute(delete(RoleInvitation).where(RoleInvitation.id == invitation.number)).rowcount:
         raise UnknownInvitation()
 

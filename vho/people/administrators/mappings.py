@@ -1,5 +1,7 @@
-"""Roles that follow from an entitlement (HREF section 1). Any identity provider can send any value, so a value counts
-only from the one that the operator has named for the organisation."""
+"""Mappings from an eduPersonEntitlement value to a role (HREF section 1).
+
+Any identity provider can send any value, so a mapping counts only for the one that the operator names.
+"""
 
 from dataclasses import dataclass
 
@@ -23,7 +25,7 @@ LONGEST_ENTITY_ID = 1024
 
 
 @dataclass(frozen=True)
-class Mapped:
+class ListedMapping:
     number: int
     org: str
     role: Role
@@ -32,17 +34,17 @@ class Mapped:
     holders: int
 
 
-def listed(work: Work) -> list[Mapped]:
+def listed(work: Work) -> list[ListedMapping]:
     work.actor.require_operator()
     holders = select(func.count()).where(RoleGrant.mapping_id == RoleMapping.id, RoleGrant.last_day >= work.today)
     rows = select(RoleMapping, Organisation.slug, holders.scalar_subquery().label("holders")).join(Organisation)
     return [
-        Mapped(row.id, row.slug, Role(row.role), row.value, row.issuer, row.holders)
+        ListedMapping(row.id, row.slug, Role(row.role), row.value, row.issuer, row.holders)
         for row in work.execute(rows.order_by(Organisation.slug, RoleMapping.id))
     ]
 
 
-def find(work: Work, number: int) -> Mapped:
+def find(work: Work, number: int) -> ListedMapping:
     if not (found := next((mapped for mapped in listed(work) if mapped.number == number), None)):
         raise NotFound(_("No entitlement has the number {number}.", number=str(number)))
     return found
@@ -55,23 +57,23 @@ def add(work: Work, role: Role, organisation: Organisation | None, *, entitlemen
     if organisation is None:
         raise InvalidInput({"org": _("Name the organisation that this role is for.")})
     roles.grantable(work, role, organisation)
-    organisation, faults = organisations.lock(work, organisation), ValidationErrors()
+    organisation, errors = organisations.lock(work, organisation), ValidationErrors()
     if not (
-        value := faults.cleaned("entitlement", lambda text: cleaners.uri(text, work.settings.country), entitlement)
+        value := errors.cleaned("entitlement", lambda text: cleaners.uri(text, work.settings.country), entitlement)
     ):
-        faults.add("entitlement", _("Enter the entitlement value that the institution sends."))
+        errors.add("entitlement", _("Enter the entitlement value that the institution sends."))
     siblings = work.execute(select(RoleMapping).where(RoleMapping.organisation_id == organisation.id)).all()
-    if not (issuer := faults.cleaned("idp", lambda text: clean_text(text, LONGEST_ENTITY_ID), idp)):
-        faults.add("idp", _("Enter the entityID of the institution’s identity provider."))
+    if not (issuer := errors.cleaned("idp", lambda text: clean_text(text, LONGEST_ENTITY_ID), idp)):
+        errors.add("idp", _("Enter the entityID of the institution’s identity provider."))
     elif obstacle := federated.why_not_trust(work, issuer):
-        faults.add("idp", obstacle)
+        errors.add("idp", obstacle)
     elif siblings and siblings[0].issuer != issuer:
         fix = _(
             "This organisation takes its entitlements from {idp}. Use that one, or remove those entitlements first.",
             idp=siblings[0].issuer,
         )
-        faults.add("idp", fix)
-    faults.refuse()
+        errors.add("idp", fix)
+    errors.refuse()
     if not any((other.role, other.value) == (role, value) for other in siblings):
         work.db.add(RoleMapping(organisation_id=organisation.id, role=role, issuer=issuer, value=value))
         audit.record(
@@ -79,7 +81,7 @@ def add(work: Work, role: Role, organisation: Organisation | None, *, entitlemen
         )
 
 
-def remove(work: Work, number: int) -> Mapped:
+def remove(work: Work, number: int) -> ListedMapping:
     """The roles that it gave end with it."""
     gone = find(work, number)
     work.execute(select(RoleMapping.id).where(RoleMapping.id == number).with_for_update()).all()

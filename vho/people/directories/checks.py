@@ -1,4 +1,4 @@
-"""Asks a person's directory whether they may sign in now. Call it outside any transaction."""
+"""Live LDAP checks of a person's password and entry. Call them outside any transaction."""
 
 import logging
 from collections.abc import Callable
@@ -31,14 +31,14 @@ SIGN_IN_SECONDS = 5
 
 
 class DirectoryUnreachable(Refusal):
-    """Nothing was judged. The cause is in the log."""
+    """The directory gave no answer. The cause is in the log."""
 
     def __init__(self) -> None:
         super().__init__(_("The directory cannot be reached to check this account. Try again in a few minutes."))
 
 
 class DirectoryRefused(Refusal):
-    """Told only to someone who has proved who they are, or whose browser has signed in as them before."""
+    """Its cause is shown only after authentication, or to a browser that has signed in as this person before."""
 
     def __init__(self, account: Account, cause: Cause, reference: str) -> None:
         super().__init__("The directory does not let this person sign in.")
@@ -46,27 +46,27 @@ class DirectoryRefused(Refusal):
 
 
 @dataclass(frozen=True, slots=True)
-class _Wanted:
+class _Lookup:
     directory: Directory
     key: str
     now: datetime
 
 
 def check_password(runtime: Runtime, account: Account, password: str) -> Verdict:
-    """Binds as the entry that has the person's key, whatever it is called today."""
+    """Binds as the entry that has the person's key, whatever its current DN."""
     return _ask(runtime, account, partial(_bind, password)) if can_be_password(password) else Verdict(False)
 
 
 def check_entry(runtime: Runtime, account: Account) -> Cause | None:
-    """For a proof that the directory does not see. The state of the password, and a lock on it, do not count."""
-    return _ask(runtime, account, _look).cause if account.directory_id else None
+    """For a sign-in without an LDAP bind. Password expiry and password lockout are ignored."""
+    return _ask(runtime, account, _check_status).cause if account.directory_id else None
 
 
 def are_in_use(work: Work) -> bool:
     return work.execute(select(Directory.id).limit(1)).first() is not None
 
 
-def _ask(runtime: Runtime, account: Account, question: Callable[[_Wanted, "Client"], Verdict]) -> Verdict:
+def _ask(runtime: Runtime, account: Account, question: Callable[[_Lookup, "Client"], Verdict]) -> Verdict:
     with runtime.reading() as work:
         directory = work.db.get(Directory, account.directory_id)
         key = directory and external_ids.external_id_of(work, directories.source_key(directory), account.id)
@@ -77,7 +77,7 @@ def _ask(runtime: Runtime, account: Account, question: Callable[[_Wanted, "Clien
         with runtime.bulkheads.remote_call(directories.source_key(directory)):
             return consult(
                 server,
-                partial(question, _Wanted(directory, key, work.now)),
+                partial(question, _Lookup(directory, key, work.now)),
                 seconds=SIGN_IN_SECONDS,
                 demoted=runtime.demoted_servers,
             )
@@ -88,16 +88,16 @@ def _ask(runtime: Runtime, account: Account, question: Callable[[_Wanted, "Clien
         raise DirectoryUnreachable() from None
 
 
-def _look(wanted: _Wanted, client: "Client") -> Verdict:
-    entry = _entry(wanted, client, wanted.directory.filter)
-    return Verdict(False, records.obstacle(wanted.directory, entry, wanted.now) if entry else Cause.GONE)
+def _check_status(lookup: _Lookup, client: "Client") -> Verdict:
+    entry = _entry(lookup, client, lookup.directory.filter)
+    return Verdict(False, records.denial_cause(lookup.directory, entry, lookup.now) if entry else Cause.GONE)
 
 
-def _bind(password: str, wanted: _Wanted, client: "Client") -> Verdict:
-    """An entry that may not be used is bound too: only its right password earns the reason."""
-    entry = _entry(wanted, client, wanted.directory.filter)
-    cause = records.obstacle(wanted.directory, entry, wanted.now) if entry else Cause.GONE
-    entry = entry or _entry(wanted, client, "")
+def _bind(password: str, lookup: _Lookup, client: "Client") -> Verdict:
+    """Binds even as a disabled entry, since the cause is disclosed only after the right password."""
+    entry = _entry(lookup, client, lookup.directory.filter)
+    cause = records.denial_cause(lookup.directory, entry, lookup.now) if entry else Cause.GONE
+    entry = entry or _entry(lookup, client, "")
     if entry is None:
         return Verdict(False, Cause.GONE)
     verdict = client.judge(entry.dn, password)
@@ -106,10 +106,10 @@ def _bind(password: str, wanted: _Wanted, client: "Client") -> Verdict:
     return Verdict(verdict.is_right, cause or verdict.cause or (Cause.LOCKED if is_locked else None))
 
 
-def _entry(wanted: _Wanted, client: "Client", condition: str) -> "Record | None":
-    directory = wanted.directory
+def _entry(lookup: _Lookup, client: "Client", condition: str) -> "Record | None":
+    directory = lookup.directory
     attribute = records.key_attribute(directory)
-    by_key = f"(&{records.filter_for(attribute, wanted.key)}{condition})"
+    by_key = f"(&{records.filter_for(attribute, lookup.key)}{condition})"
     found = client.search(directory.base_dn, by_key, [attribute, *records.STANDING])
-    own = [record for record in found if records.key_of(directory, record) == wanted.key]
+    own = [record for record in found if records.key_of(directory, record) == lookup.key]
     return own[0] if len(own) == 1 else None

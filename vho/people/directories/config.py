@@ -1,4 +1,4 @@
-"""A directory's settings as they are typed, and their check."""
+"""A directory's configuration as entered, and its validation."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
@@ -48,7 +48,7 @@ class DirectoryConfig:
     login_domain: str = ""
     """If empty, the organisation's scope."""
     attribute_map: Mapping[str, str] = field(default_factory=dict)
-    """Laid over the preset's. An empty value leaves that target unfilled."""
+    """Overrides the preset's. An empty value leaves that target unfilled."""
     affiliations: Sequence[str] = ("affiliate",)
     group_base_dn: str = ""
     group_filter: str = ""
@@ -65,82 +65,82 @@ def setup_of(directory: Directory) -> DirectoryConfig:
 
 
 def to_columns(
-    work: Work, organisation: Organisation, typed: DirectoryConfig, faults: ValidationErrors, old: Directory | None
+    work: Work, organisation: Organisation, typed: DirectoryConfig, errors: ValidationErrors, old: Directory | None
 ) -> dict[str, Any]:
     if typed.preset not in PRESETS:
-        faults.add("preset", _("Choose one of: {choices}.", choices=", ".join(PRESETS)))
+        errors.add("preset", _("Choose one of: {choices}.", choices=", ".join(PRESETS)))
     preset = PRESETS.get(typed.preset, PRESETS["openldap"])
     columns: dict[str, Any] = {
-        "name": faults.cleaned("name", lambda text: clean_text(text, LONGEST_NAME), typed.name),
+        "name": errors.cleaned("name", lambda text: clean_text(text, LONGEST_NAME), typed.name),
         "preset": typed.preset,
-        "key_attribute": _key_attribute(typed.key_attribute.strip(), faults),
-        **_server(work, typed, faults, old),
-        "base_dn": faults.cleaned("base_dn", syntax.clean_dn, typed.base_dn),
-        "filter": faults.cleaned("filter", syntax.clean_filter, typed.filter) or preset.filter,
-        "login_domain": faults.cleaned("login_domain", clean_domain, typed.login_domain) or organisation.scope,
-        "attribute_map": _attribute_map({**preset.attribute_map, **typed.attribute_map}, faults),
+        "key_attribute": _key_attribute(typed.key_attribute.strip(), errors),
+        **_server(work, typed, errors, old),
+        "base_dn": errors.cleaned("base_dn", syntax.clean_dn, typed.base_dn),
+        "filter": errors.cleaned("filter", syntax.clean_filter, typed.filter) or preset.filter,
+        "login_domain": errors.cleaned("login_domain", clean_domain, typed.login_domain) or organisation.scope,
+        "attribute_map": _attribute_map({**preset.attribute_map, **typed.attribute_map}, errors),
         "affiliations": sorted({text.strip().lower() for text in typed.affiliations} - {""}),
-        "group_base_dn": faults.cleaned("group_base_dn", syntax.clean_dn, typed.group_base_dn) or "",
-        "group_filter": faults.cleaned("group_filter", syntax.clean_filter, typed.group_filter) or preset.group_filter,
-        "interval_minutes": _interval(typed.interval_minutes.strip(), faults),
+        "group_base_dn": errors.cleaned("group_base_dn", syntax.clean_dn, typed.group_base_dn) or "",
+        "group_filter": errors.cleaned("group_filter", syntax.clean_filter, typed.group_filter) or preset.group_filter,
+        "interval_minutes": _interval(typed.interval_minutes.strip(), errors),
         "is_scheduled": typed.is_scheduled,
     }
     if not columns["name"]:
-        faults.add("name", _("Enter a name for the directory."))
+        errors.add("name", _("Enter a name for the directory."))
     if not columns["base_dn"]:
-        faults.add("base_dn", _("Enter a distinguished name, in the form ou=people,dc=example,dc=org."))
+        errors.add("base_dn", _("Enter a distinguished name, in the form ou=people,dc=example,dc=org."))
     if not columns["affiliations"] or not set(columns["affiliations"]) <= set(organisation.affiliations):
-        faults.add("affiliations", _("Choose one or more of: {choices}.", choices=", ".join(organisation.affiliations)))
+        errors.add("affiliations", _("Choose one or more of: {choices}.", choices=", ".join(organisation.affiliations)))
     return columns
 
 
-def _server(work: Work, typed: DirectoryConfig, faults: ValidationErrors, old: Directory | None) -> dict[str, Any]:
-    url, second_url = (_url(name, getattr(typed, name), typed, faults) for name in ("url", "second_url"))
+def _server(work: Work, typed: DirectoryConfig, errors: ValidationErrors, old: Directory | None) -> dict[str, Any]:
+    url, second_url = (_url(name, getattr(typed, name), typed, errors) for name in ("url", "second_url"))
     if not url:
-        faults.add("url", _("Enter the directory’s address, such as ldaps://ldap.example.org."))
+        errors.add("url", _("Enter the directory’s address, such as ldaps://ldap.example.org."))
     elif url == second_url:
-        faults.add("second_url", _("Name another server than the first, or leave this empty."))
+        errors.add("second_url", _("Name another server than the first, or leave this empty."))
     # Active Directory also takes user@domain here.
-    bind_dn = faults.cleaned("bind_dn", lambda text: clean_text(text, syntax.LONGEST), typed.bind_dn) or ""
+    bind_dn = errors.cleaned("bind_dn", lambda text: clean_text(text, syntax.LONGEST), typed.bind_dn) or ""
     sealed = None
     if typed.password and not bind_dn:
-        faults.add("bind_dn", _("Enter the bind DN that this password belongs to."))
+        errors.add("bind_dn", _("Enter the bind DN that this password belongs to."))
     elif typed.password and not can_be_password(typed.password):
-        faults.add("password", _("Enter the password of the bind DN."))
+        errors.add("password", _("Enter the password of the bind DN."))
     elif typed.password:
         sealed = work.secret.seal(SEAL, typed.password.encode())
     elif bind_dn and old and old.bind_dn == bind_dn and {url, second_url} <= {old.url, old.second_url, ""}:
         sealed = old.sealed_password
     elif bind_dn and old and old.sealed_password and url:
-        faults.add("password", _("Enter the password again: the stored one is not sent to another server or account."))
+        errors.add("password", _("Enter the password again: the stored one is not sent to another server or account."))
     elif bind_dn and not (old and old.sealed_password):
-        faults.add("password", _("Enter the password of the bind DN."))
+        errors.add("password", _("Enter the password of the bind DN."))
     return {
         "url": url,
         "second_url": second_url,
         "start_tls": typed.start_tls,
-        "ca_certificates": faults.cleaned("ca_certificates", syntax.clean_certificates, typed.ca_certificates) or "",
+        "ca_certificates": errors.cleaned("ca_certificates", syntax.clean_certificates, typed.ca_certificates) or "",
         "bind_dn": bind_dn,
         "sealed_password": sealed,
     }
 
 
-def _url(name: str, text: str, typed: DirectoryConfig, faults: ValidationErrors) -> str:
-    url = faults.cleaned(name, syntax.clean_url, text) or ""
+def _url(name: str, text: str, typed: DirectoryConfig, errors: ValidationErrors) -> str:
+    url = errors.cleaned(name, syntax.clean_url, text) or ""
     if url.startswith("ldap:") and not typed.start_tls and not is_loopback(urlsplit(url).hostname or ""):
-        faults.add(name, _("Use ldaps:// or StartTLS: passwords must not cross a network unencrypted."))
+        errors.add(name, _("Use ldaps:// or StartTLS: passwords must not cross a network unencrypted."))
     return url
 
 
-def _key_attribute(typed: str, faults: ValidationErrors) -> str:
+def _key_attribute(typed: str, errors: ValidationErrors) -> str:
     chosen = next((name for name in KEY_ATTRIBUTES if name.lower() == typed.lower()), "")
     if typed and not chosen:
         fix = _("Choose a key that is never given to another entry: {choices}.", choices=", ".join(KEY_ATTRIBUTES))
-        faults.add("key_attribute", fix)
+        errors.add("key_attribute", fix)
     return chosen
 
 
-def _attribute_map(typed: Mapping[str, str], faults: ValidationErrors) -> dict[str, str]:
+def _attribute_map(typed: Mapping[str, str], errors: ValidationErrors) -> dict[str, str]:
     chosen = {target: name.strip() for target, name in typed.items() if name.strip()}
     for target, name in chosen.items():
         if target not in TARGETS:
@@ -155,15 +155,15 @@ def _attribute_map(typed: Mapping[str, str], faults: ValidationErrors) -> dict[s
             fix = _("For {target}, choose another attribute: passwords are never read.", target=target)
         else:
             continue
-        faults.add("attribute_map", fix)
+        errors.add("attribute_map", fix)
     if "login" not in chosen or not chosen.keys() & {"given_name", "surname"}:
-        faults.add("attribute_map", _("Name the attribute of the login, and that of a given name or a surname."))
+        errors.add("attribute_map", _("Name the attribute of the login, and that of a given name or a surname."))
     return chosen
 
 
-def _interval(text: str, faults: ValidationErrors) -> int:
+def _interval(text: str, errors: ValidationErrors) -> int:
     minutes = int(text) if text.isdecimal() and len(text) < 6 else 0
     if not SHORTEST_INTERVAL <= minutes <= LONGEST_INTERVAL:
         fix = _("Enter a number of minutes from {least} to {most}.", least=SHORTEST_INTERVAL, most=LONGEST_INTERVAL)
-        faults.add("interval_minutes", fix)
+        errors.add("interval_minutes", fix)
     return minutes

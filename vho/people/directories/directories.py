@@ -1,4 +1,4 @@
-"""The directories that people come from, and that check their passwords. Only the operator names a host."""
+"""Adding, changing and removing LDAP directories. Only the operator may, since the server contacts their hosts."""
 
 from datetime import datetime, timedelta
 from typing import Any
@@ -74,7 +74,7 @@ def add(work: Work, organisation: Organisation, typed: DirectoryConfig) -> Direc
 
 
 def proposed(work: Work, directory: Directory, typed: DirectoryConfig, *, version: int | None = None) -> Directory:
-    """What `change` would make of it. It is not stored."""
+    """The directory as `change` would leave it. Nothing is stored."""
     return Directory(**_changed_columns(work, directory, typed, version))
 
 
@@ -136,7 +136,7 @@ def is_too_old(synced_at: datetime | None, now: datetime) -> bool:
 
 
 def is_stale(work: Work, account: Account) -> bool:
-    """Whether sign-ins have stopped for want of a good sync."""
+    """Whether sign-ins are refused because the last successful sync is too old."""
     return account.directory_id is not None and is_too_old(account.directory_synced_at, work.now)
 
 
@@ -152,16 +152,16 @@ def _changed_columns(
 def _checked(
     work: Work, organisation: Organisation, typed: DirectoryConfig, old: Directory | None
 ) -> dict[str, object]:
-    organisation, faults = organisations.lock(work, organisation), ValidationErrors()
-    columns = to_columns(work, organisation, typed, faults, old)
+    organisation, errors = organisations.lock(work, organisation), ValidationErrors()
+    columns = to_columns(work, organisation, typed, errors, old)
     namesakes = select(Directory.id).where(
         Directory.organisation_id == organisation.id, Directory.name == columns["name"]
     )
     if work.execute(namesakes).scalar() not in (None, old and old.id):
-        faults.add("name", _("Choose another name: the organisation has a directory with this one."))
+        errors.add("name", _("Choose another name: the organisation has a directory with this one."))
     if old and old.preset != typed.preset and old.id in head_counts(work):
-        faults.add("preset", _("Keep the kind of directory: its people are known by this kind’s key."))
-    faults.refuse()
+        errors.add("preset", _("Keep the kind of directory: its people are known by this kind’s key."))
+    errors.refuse()
     return columns
 
 

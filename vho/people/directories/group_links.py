@@ -1,4 +1,4 @@
-"""Which of a directory's groups fills which group. The tie is by key, so a name gives nobody a group's values."""
+"""Links from LDAP groups to local groups. They go by key, so an LDAP group gains no values by taking a name."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -42,11 +42,11 @@ class GroupLink:
 
 def of_directory(work: Work, directory: Directory) -> list[GroupLink]:
     work.actor.require(Right.MANAGE_PEOPLE, directory.organisation_id)
-    return _ties(work, DirectoryGroup.directory_id == directory.id)
+    return _links(work, DirectoryGroup.directory_id == directory.id)
 
 
 def of_group(work: Work, group_id: int) -> GroupLink | None:
-    return next(iter(_ties(work, Group.id == group_id)), None)
+    return next(iter(_links(work, Group.id == group_id)), None)
 
 
 def is_tied(work: Work, group_id: int) -> bool:
@@ -63,16 +63,16 @@ def unfilled(work: Work, directory: Directory) -> list[Group]:
 
 def requiring_a_factor(work: Work, organisation_id: int) -> defaultdict[str, set[int]]:
     """Groups by their name here and by their name in a directory, both case-folded."""
-    guarded = select(Group.id, Group.name, DirectoryGroup.cn).join(FactorRequirement).outerjoin(DirectoryGroup)
+    with_mfa = select(Group.id, Group.name, DirectoryGroup.cn).join(FactorRequirement).outerjoin(DirectoryGroup)
     found = defaultdict(set)
-    for group_id, *names in work.execute(guarded.where(Group.organisation_id == organisation_id)):
+    for group_id, *names in work.execute(with_mfa.where(Group.organisation_id == organisation_id)):
         for name in filter(None, names):
             found[name.casefold()].add(group_id)
     return found
 
 
 def tie(work: Work, directory: Directory, group: Group, *, key: str | None, cn: str, dn: str) -> None:
-    """Replaces the group's earlier tie. Without a key, nothing fills it until a manager has chosen."""
+    """Replaces the group's earlier link. Without a key, it gets no members until a manager chooses an LDAP group."""
     group = groups.lock(work, group)
     work.execute(delete(DirectoryGroup).where(DirectoryGroup.group_id == group.id))
     row = {"key": key, "cn": cn, "dn": dn, "is_present": key is not None}
@@ -82,7 +82,7 @@ def tie(work: Work, directory: Directory, group: Group, *, key: str | None, cn: 
 
 
 def choose(work: Work, directory: Directory, key: str, group_id: int) -> Group:
-    """From the next sync on, `key` fills this group. The group that it leaves is deleted, unless it has values."""
+    """Relinks the LDAP group `key` to this group. Its former local group is deleted, unless that has values."""
     organisations.take_turn(work, directory.organisation_id)
     former = next((one for one in of_directory(work, directory) if one.key == key and one.is_present), None)
     if former is None:
@@ -96,17 +96,14 @@ def choose(work: Work, directory: Directory, key: str, group_id: int) -> Group:
     mfa_policy.extend(work, [left.id], group)
     work.execute(delete(DirectoryGroup).where(DirectoryGroup.group_id == left.id))
     if not groups.bindings(work, left):
-        # Even the operator's, which is not lifted but has moved.
+        # Even the operator's requirement may go, since it has just been copied to the new group.
         work.execute(delete(FactorRequirement).where(FactorRequirement.group_id == left.id))
         groups.remove(work, left)
     tie(work, directory, group, key=key, cn=former.cn, dn=former.dn)
     return group
 
 
-def _ties(work: Work, which: ColumnElement[bool]) -> list[GroupLink]:
-    link = DirectoryGroup
-    columns = Group.id, Group.name, link.directory_id, link.key, link.cn, link.dn, link.is_present, HAS_EFFECT
-    return [
-        GroupLink(*row)
-        for row in work.execute(select(*columns).join_from(Group, link).where(which).order_by(Group.name))
-    ]
+def _links(work: Work, which: ColumnElement[bool]) -> list[GroupLink]:
+    linked = (DirectoryGroup.directory_id, DirectoryGroup.key, DirectoryGroup.cn, DirectoryGroup.dn)
+    rows = select(Group.id, Group.name, *linked, DirectoryGroup.is_present, HAS_EFFECT).join_from(Group, DirectoryGroup)
+    return [GroupLink(*row) for row in work.execute(rows.where(which).order_by(Group.name))]

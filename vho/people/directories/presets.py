@@ -1,4 +1,4 @@
-"""What differs between kinds of directory."""
+"""Default filters, key attribute and attribute map for OpenLDAP and Active Directory."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

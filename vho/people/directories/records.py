@@ -1,4 +1,4 @@
-"""What a directory's entry says about who it is, and whether it may be used."""
+"""Reads an LDAP entry's immutable key and its account status."""
 
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 
 STANDING = ("userAccountControl", "accountExpires", "pwdAccountLockedTime", "nsAccountLock")
 ACCOUNT_DISABLE = 0x2
-LOCKED_FOR_GOOD = "000001010000Z"
-"""Any other time is a passing lock after wrong passwords, which a stranger could bring about (slapo-ppolicy)."""
+PERMANENT_LOCK = "000001010000Z"
+"""Any other value is a temporary lockout after failed binds, which an attacker could cause (slapo-ppolicy)."""
 MOST_UNREADABLE_SHARE = 1 / 5
 NAMED_ENTRIES = 5
 WINDOWS_EPOCH = datetime(1601, 1, 1, tzinfo=UTC)
@@ -41,7 +41,7 @@ def key_in(attribute: str, record: "Record") -> str | None:
     """In lower case, and otherwise as the directory's own tools show it."""
     try:
         (raw,) = record.values[attribute.lower()]
-        return _written(attribute, UUID(bytes_le=raw) if attribute == "objectGUID" else UUID(raw.decode()))
+        return _format_key(attribute, UUID(bytes_le=raw) if attribute == "objectGUID" else UUID(raw.decode()))
     except (KeyError, ValueError):
         return None
 
@@ -50,18 +50,18 @@ def filter_for(attribute: str, key: str) -> str:
     uuid = UUID(key)
     if attribute == "objectGUID":
         return "(objectGUID={})".format("".join(f"\\{byte:02x}" for byte in uuid.bytes_le))
-    return f"({attribute}={_written(attribute, uuid)})"
+    return f"({attribute}={_format_key(attribute, uuid)})"
 
 
-def obstacle(directory: Directory, record: HasTexts, now: datetime) -> Cause | None:
+def denial_cause(directory: Directory, record: HasTexts, now: datetime) -> Cause | None:
     """Every Active Directory user has the flags, so an entry without them is one that we may not read in full."""
     is_hidden = directory.preset == "ad" and not _numbers(record, "userAccountControl")
-    return _stated_obstacle(record, now) or (Cause.UNREADABLE if is_hidden else None)
+    return _explicit_cause(record, now) or (Cause.UNREADABLE if is_hidden else None)
 
 
 def enabled(directory: Directory, found: Sequence["Record"], now: datetime) -> tuple[list["Record"], Phrase | None]:
-    """Also a warning of the entries whose state is hidden. Many of those are a slip in the permissions, and raise."""
-    causes = [(record, obstacle(directory, record, now)) for record in found]
+    """The enabled entries, and a warning about unreadable ones. Many of those mean a faulty ACL, and raise."""
+    causes = [(record, denial_cause(directory, record, now)) for record in found]
     usable = [record for record, cause in causes if cause is None]
     hidden = [record.dn for record, cause in causes if cause is Cause.UNREADABLE]
     if not hidden:
@@ -79,7 +79,7 @@ def enabled(directory: Directory, found: Sequence["Record"], now: datetime) -> t
 
 def is_disabled(record: HasTexts, now: datetime) -> bool:
     """For an entry from a file, which may leave any attribute out."""
-    return _stated_obstacle(record, now) is not None
+    return _explicit_cause(record, now) is not None
 
 
 def is_locked(record: HasTexts) -> bool:
@@ -87,10 +87,10 @@ def is_locked(record: HasTexts) -> bool:
     return bool(record.texts("pwdAccountLockedTime"))
 
 
-def _stated_obstacle(record: HasTexts, now: datetime) -> Cause | None:
+def _explicit_cause(record: HasTexts, now: datetime) -> Cause | None:
     if (
         any(flags & ACCOUNT_DISABLE for flags in _numbers(record, "userAccountControl"))
-        or LOCKED_FOR_GOOD in record.texts("pwdAccountLockedTime")
+        or PERMANENT_LOCK in record.texts("pwdAccountLockedTime")
         or "true" in map(str.lower, record.texts("nsAccountLock"))
     ):
         return Cause.DISABLED
@@ -98,7 +98,7 @@ def _stated_obstacle(record: HasTexts, now: datetime) -> Cause | None:
     return Cause.EXPIRED if any(0 < end <= windows_now for end in _numbers(record, "accountExpires")) else None
 
 
-def _written(attribute: str, uuid: UUID) -> str:
+def _format_key(attribute: str, uuid: UUID) -> str:
     """389 Directory Server writes four groups of eight digits, and matches no other form."""
     return "-".join(uuid.hex[at : at + 8] for at in range(0, 32, 8)) if attribute == "nsUniqueId" else str(uuid)
 

@@ -1,4 +1,4 @@
-"""Checks what is typed about a directory."""
+"""Validates LDAP URLs, DNs, filters, attribute names and CA certificates."""
 
 import re
 import ssl

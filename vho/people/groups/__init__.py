@@ -1,1 +1,1 @@
-"""Groups, their members, and the values that they carry to services."""
+"""Groups, their members, and the values that they release to services."""

@@ -1,4 +1,4 @@
-"""Groups, whose members carry values to the services that those values concern."""
+"""Groups, their memberships, and their bindings: attribute values that are released to chosen services."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -17,7 +17,7 @@ from vho.core.audit import Event
 from vho.core.db.schema import is_row_number
 from vho.core.db.storage import upsert
 from vho.core.errors import InvalidInput, NotAllowed, NotFound, ValidationErrors
-from vho.core.i18n import _
+from vho.core.i18n import _, ngettext
 from vho.core.work import Work
 from vho.models.groups import Binding, Group, Membership
 from vho.models.people import Organisation, Person
@@ -33,7 +33,7 @@ LONGEST_ENTITY_ID = 1024
 MOST_BINDINGS = 100
 NO_SUCH_GROUP = _("There is no such group.")
 
-CARRIED = (
+VALUES_FOR_SERVICE = (
     select(Binding.attribute, Binding.value, Organisation.entitlement_prefixes, Organisation.slug)
     .select_from(Membership)
     .join(Group)
@@ -50,7 +50,7 @@ CARRIED = (
 
 
 @dataclass(frozen=True, slots=True)
-class Belonging:
+class GroupMembership:
     group_id: int
     name: str
     ends_on: date | None
@@ -100,7 +100,7 @@ def remove(work: Work, group: Group) -> None:
 
 
 def require_removable(work: Work, group: Group) -> None:
-    """Deleting it would lift what the operator required."""
+    """Deleting the group would also delete the operator's MFA requirement on it."""
     pinned = select(FactorRequirement.id).where(FactorRequirement.group_id == group.id, FactorRequirement.by_operator)
     if not work.actor.is_operator and work.execute(pinned).first():
         raise NotAllowed(_("The operator requires a second factor of this group, so only the operator can delete it."))
@@ -126,46 +126,50 @@ def bind(work: Work, group: Group, attribute: str, value: str, *services: str | 
     present = {(one.attribute, one.value, one.service) for one in bindings(work, group)}
     new = [service for service in dict.fromkeys(entity_ids or [None]) if (attribute, cleaned, service) not in present]
     if new and len(present) + len(new) > MOST_BINDINGS:
-        fix = _("A group holds at most {count} pairs of a value and a service. Use another group.", count=MOST_BINDINGS)
+        fix = ngettext(
+            "A group holds at most {count} pair of a value and a service. Use another group.",
+            "A group holds at most {count} pairs of a value and a service. Use another group.",
+            MOST_BINDINGS,
+        )
         raise InvalidInput({"value": fix})
     for service in new:
         work.db.add(Binding(group_id=group.id, attribute=attribute, value=cleaned, service=service))
         _record(work, Event.GROUP_CHANGED, group, service=service, attribute=attribute, bound=cleaned)
 
 
-def _checked_value(work: Work, group: Group, attribute: str, value: str, faults: ValidationErrors) -> str | None:
+def _checked_value(work: Work, group: Group, attribute: str, value: str, errors: ValidationErrors) -> str | None:
     if attribute not in BOUND:
-        faults.add("attribute", _("Choose the kind of value."))
+        errors.add("attribute", _("Choose the kind of value."))
         return None
     organisation = organisation_of(work, group)
 
     def clean(text: str) -> str:
         if attribute == MEMBER_OF and ":" not in text and (name := clean_text(text)):
-            text = _branch(work, organisation) + quote(name, safe="")
+            text = _namespace(work, organisation) + quote(name, safe="")
         return BOUND[attribute].clean(text, work.settings.country)
 
-    cleaned = faults.cleaned("value", clean, value)
+    cleaned = errors.cleaned("value", clean, value)
     if not cleaned:
-        faults.add("value", _("Enter the value that the service expects."))
+        errors.add("value", _("Enter the value that the service expects."))
     elif attribute == MEMBER_OF and not may_carry(work, organisation, attribute, cleaned):
-        prefixes = ", ".join([_branch(work, organisation), *organisation.entitlement_prefixes])
-        faults.add("value", _("Enter a plain name with no colon, or a value under: {prefixes}", prefixes=prefixes))
+        prefixes = ", ".join([_namespace(work, organisation), *organisation.entitlement_prefixes])
+        errors.add("value", _("Enter a plain name with no colon, or a value under: {prefixes}", prefixes=prefixes))
     elif attribute == ENTITLEMENT and not organisation.entitlement_prefixes:
-        faults.add("value", _("The operator must first give this organisation a prefix for access rights."))
+        errors.add("value", _("The operator must first give this organisation a prefix for access rights."))
     elif attribute == ENTITLEMENT and not may_assert(organisation, cleaned):
         prefixes = ", ".join(organisation.entitlement_prefixes)
-        faults.add("value", _("Use only values under: {prefixes}", prefixes=prefixes))
+        errors.add("value", _("Use only values under: {prefixes}", prefixes=prefixes))
     return cleaned
 
 
 def may_carry(work: Work, organisation: Organisation, attribute: str, value: str) -> bool:
-    """All organisations share one issuer, so each names its groups and rights in a branch of its own."""
-    if attribute == MEMBER_OF and value.startswith(branch := _branch(work, organisation)):
-        return "/" not in value.removeprefix(branch)
+    """All organisations share one issuer, so each has its own namespace for groups and entitlements."""
+    if attribute == MEMBER_OF and value.startswith(namespace := _namespace(work, organisation)):
+        return "/" not in value.removeprefix(namespace)
     return attribute not in (ENTITLEMENT, MEMBER_OF) or may_assert(organisation, value)
 
 
-def _branch(work: Work, organisation: Organisation) -> str:
+def _namespace(work: Work, organisation: Organisation) -> str:
     return f"https://{work.settings.scope}/groups/{organisation.slug}/"
 
 
@@ -190,9 +194,9 @@ def join(work: Work, group: Group, account: Account, ends: str = "") -> None:
 
 def join_all(work: Work, group: Group, people: Sequence[Account], ends: str = "") -> None:
     """`ends` is the last day, or empty for as long as the account lasts. It replaces a member's earlier one."""
-    group, faults = lock(work, group), ValidationErrors()
-    ends_on = _checked_end(work, ends, faults)
-    faults.refuse()
+    group, errors = lock(work, group), ValidationErrors()
+    ends_on = _checked_end(work, ends, errors)
+    errors.refuse()
     usernames = {account.id: account.username for account in people}
     own = select(Person.id).where(Person.id.in_(usernames), Person.organisation_id == group.organisation_id)
     if len(work.execute(own.order_by(Person.id).with_for_update(read=True)).all()) != len(usernames):
@@ -225,10 +229,10 @@ def add_members(work: Work, group: Group, names: str, ends: str = "") -> tuple[i
     return len(people) - len(present), len(present)
 
 
-def _checked_end(work: Work, ends: str, faults: ValidationErrors) -> date | None:
-    ends_on = faults.cleaned("ends", read_date, ends)
+def _checked_end(work: Work, ends: str, errors: ValidationErrors) -> date | None:
+    ends_on = errors.cleaned("ends", read_date, ends)
     if ends_on and ends_on < work.today:
-        faults.add("ends", _("Choose an end date on or after today, {today}.", today=work.today))
+        errors.add("ends", _("Choose an end date on or after today, {today}.", today=work.today))
     return ends_on
 
 
@@ -240,23 +244,23 @@ def leave(work: Work, group: Group, account: Account) -> None:
         _record(work, Event.GROUP_LEFT, group, username=account.username)
 
 
-def of_person(work: Work, account: Account, *, with_ended: bool = False) -> list[Belonging]:
-    """By name. For a caller that has already proved its claim to this person."""
+def of_person(work: Work, account: Account, *, with_ended: bool = False) -> list[GroupMembership]:
+    """Sorted by name. The caller must have checked that the actor may see this person."""
     rows = work.execute(
         select(Group.id, Group.name, Membership.ends_on)
         .join(Membership)
         .where(Membership.person_id == account.id, Group.organisation_id == account.organisation_id)
         .order_by(Group.name)
     )
-    found = (Belonging(id, name, ends_on, bool(ends_on and ends_on < work.today)) for id, name, ends_on in rows)
-    return [belonging for belonging in found if with_ended or not belonging.has_ended]
+    found = (GroupMembership(id, name, ends_on, bool(ends_on and ends_on < work.today)) for id, name, ends_on in rows)
+    return [membership for membership in found if with_ended or not membership.has_ended]
 
 
 def values_for(work: Work, account: Account, service: str) -> Values:
-    """What the person's groups carry to this service today. Prefixes are judged now, not when a value was added."""
+    """The person's group values for this service. Prefixes are checked again, since they may have changed."""
     key = {"person_id": account.id, "organisation_id": account.organisation_id, "today": work.today, "service": service}
     values: dict[str, list[str]] = {}
-    for row in work.execute(CARRIED, key):
+    for row in work.execute(VALUES_FOR_SERVICE, key):
         if may_carry(work, cast(Organisation, row), row.attribute, row.value):
             values.setdefault(row.attribute, []).append(row.value)
     return {attribute: tuple(texts) for attribute, texts in values.items()}
@@ -272,15 +276,15 @@ def lock(work: Work, group: Group) -> Group:
 
 
 def _free_name(work: Work, organisation_id: int, typed: str, own_id: int | None) -> str:
-    faults = ValidationErrors()
-    name = faults.cleaned("name", lambda text: clean_text(text, LONGEST_NAME), typed) or ""
+    errors = ValidationErrors()
+    name = errors.cleaned("name", lambda text: clean_text(text, LONGEST_NAME), typed) or ""
     organisations.take_turn(work, organisation_id)
     others = select(Group.name).where(Group.organisation_id == organisation_id, Group.id != own_id)
     if not name:
-        faults.add("name", _("Enter the group’s name."))
+        errors.add("name", _("Enter the group’s name."))
     elif name.casefold() in map(str.casefold, work.execute(others).scalars().all()):
-        faults.add("name", _("Choose another name: a group is called this already."))
-    faults.refuse()
+        errors.add("name", _("Choose another name: a group is called this already."))
+    errors.refuse()
     return name
 
 

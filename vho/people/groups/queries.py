@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, func, select
 from vho.core import sanitize
 from vho.core.actors import Right
 from vho.core.errors import ValidationErrors
-from vho.core.i18n import _
+from vho.core.i18n import _, ngettext
 from vho.core.work import Work
 from vho.models.groups import Binding, Group, Membership
 from vho.models.people import Organisation, Person
@@ -19,7 +19,7 @@ from vho.people.accounts.accounts import EVERYONE, Account
 from vho.people.accounts.names import fold, normal_username
 
 MOST_AT_ONCE = 250
-STRANGERS_NAMED = 10
+UNKNOWN_NAMES_SHOWN = 10
 
 
 @dataclass(frozen=True, slots=True)
@@ -38,13 +38,13 @@ class Member:
     ends_on: date | None
 
 
-def summaries(work: Work, places: Sequence[Organisation], words: str = "") -> list[GroupSummary]:
-    by_id = {place.id: place for place in places if work.actor.may(Right.MANAGE_PEOPLE, place.id)}
+def summaries(work: Work, orgs: Sequence[Organisation], words: str = "") -> list[GroupSummary]:
+    by_id = {org.id: org for org in orgs if work.actor.may(Right.MANAGE_PEOPLE, org.id)}
     lasts = Membership.runs_on(work.today)
     members = select(func.count()).where(Membership.group_id == Group.id, lasts).scalar_subquery()
     values = select(func.count(Binding.value.distinct())).where(Binding.group_id == Group.id).scalar_subquery()
     rows = select(Group.id, Group.name, Group.organisation_id, members, values).where(Group.organisation_id.in_(by_id))
-    found = (GroupSummary(id, name, by_id[place], *counts) for id, name, place, *counts in work.execute(rows))
+    found = (GroupSummary(id, name, by_id[org], *counts) for id, name, org, *counts in work.execute(rows))
     wanted = fold(words).split()
     matching = (group for group in found if all(word in fold(group.name) for word in wanted))
     return sorted(matching, key=lambda group: (fold(group.name), group.id))
@@ -63,7 +63,7 @@ def count(work: Work, group: Group, words: str = "") -> int:
 
 
 def members_named(work: Work, group: Group, usernames: Sequence[str]) -> list[Account]:
-    """Whoever has left since the list was shown is passed over."""
+    """Skips anyone who has left since the list was shown."""
     named = Person.username.in_([normal_username(typed) for typed in usernames[:MOST_AT_ONCE]])
     return [Account(*row) for row in work.execute(EVERYONE.join(Membership).where(named, *_members(work, group, "")))]
 
@@ -74,27 +74,30 @@ def current_among(work: Work, group: Group, people: Collection[Account]) -> set[
     return set(work.execute(rows).scalars())
 
 
-def people_named(work: Work, group: Group, typed: str, faults: ValidationErrors) -> list[Account]:
+def people_named(work: Work, group: Group, typed: str, errors: ValidationErrors) -> list[Account]:
     """The people of the group's organisation with these usernames, principal names or e-mail addresses."""
     work.actor.require(Right.MANAGE_PEOPLE, group.organisation_id)
     names = list(dict.fromkeys(re.findall(r"[^ ,;]+", sanitize.spaced(typed.lower()))))
     if len(names) > MOST_AT_ONCE:
-        faults.add("usernames", _("Add at most {count} people at a time.", count=MOST_AT_ONCE))
+        errors.add(
+            "usernames",
+            ngettext("Add at most {count} person at a time.", "Add at most {count} people at a time.", MOST_AT_ONCE),
+        )
         return []
     named = Person.username.in_([name.partition("@")[0] for name in names]) | func.lower(Person.mail).in_(names)
     rows = work.execute(EVERYONE.where(Person.organisation_id == group.organisation_id, named))
-    bearers: dict[str, list[Account]] = {}
+    by_name: dict[str, list[Account]] = {}
     for account in (Account(*row) for row in rows):
         for name in {account.username, account.principal_name, (account.mail or "").lower()}:
-            bearers.setdefault(name, []).append(account)
-    if strangers := [name[:80] for name in names if name not in bearers]:
-        shown = ", ".join(strangers[:STRANGERS_NAMED])
-        faults.add(
+            by_name.setdefault(name, []).append(account)
+    if unknown := [name[:80] for name in names if name not in by_name]:
+        shown = ", ".join(unknown[:UNKNOWN_NAMES_SHOWN])
+        errors.add(
             "usernames", _("Correct or remove these, which match nobody in this organisation: {names}", names=shown)
         )
-    elif shared := [name for name in names if len(bearers[name]) > 1]:
-        faults.add("usernames", _("Use a username instead of {address}, which several people have.", address=shared[0]))
-    return list({bearers[name][0].id: bearers[name][0] for name in names if name in bearers}.values())
+    elif shared := [name for name in names if len(by_name[name]) > 1]:
+        errors.add("usernames", _("Use a username instead of {address}, which several people have.", address=shared[0]))
+    return list({by_name[name][0].id: by_name[name][0] for name in names if name in by_name}.values())
 
 
 def _members(work: Work, group: Group, words: str) -> list[ColumnElement[bool]]:

@@ -1,8 +1,8 @@
-"""Who besides its owner could have set an account's credentials, and so could still sign in with them.
+"""Credential custody, which keeps an administrator from gaining a role through an account that they can sign in to.
 
-An administrator who sets a password, or sees a link or a letter, is a custodian of the credentials. One who types the
-address is a custodian of the address, and so of a password that is set by a link mailed to it. A role rests until
-every custodian of its holder's credentials could do all that it allows.
+An administrator who sets a password, or sees an activation link or letter, is a custodian of the credentials. One who
+types the e-mail address is a custodian of the address, and so of any password set by a link mailed to it. A role is
+inactive (`awaits_credentials`) until every custodian of its holder's credentials has at least that role's rights.
 """
 
 from collections.abc import Iterable, Mapping
@@ -25,7 +25,7 @@ class Custodian:
     grants: frozenset[Grant]
     """The roles that they had at the time."""
     name: str | None = None
-    """Of an administrator who saw a secret. They count for no more than the roles that they still have."""
+    """The actor name of an administrator who saw a secret. Their current roles must cover the grant too."""
 
     @classmethod
     def seeing(cls, actor: Actor) -> Self:
@@ -33,7 +33,7 @@ class Custodian:
 
     @classmethod
     def read(cls, stored: Mapping[str, Any]) -> Self:
-        return cls(frozenset(Grant(Role(role), place) for role, place in stored["grants"]), stored.get("name"))
+        return cls(frozenset(Grant(Role(role), org) for role, org in stored["grants"]), stored.get("name"))
 
     @property
     def stored(self) -> dict[str, Any]:
@@ -48,28 +48,28 @@ def of(person: Person, what: str) -> list[Custodian]:
 
 
 def address_typed(work: Work, person: Person) -> None:
-    _keep(person, ADDRESS, [Custodian(work.actor.grants)] if person.mail else [])
+    _store(person, ADDRESS, [Custodian(work.actor.grants)] if person.mail else [])
 
 
 def address_sent(person: Person) -> None:
-    """By a directory or a SCIM client. The organisation's staff keep those, whoever has it applied here."""
+    """For an address from a directory or SCIM client. The organisation's staff control those, whoever runs the sync."""
     staff = Custodian(frozenset({Grant(Role.MANAGER, person.organisation_id)}))
-    _keep(person, ADDRESS, [staff] if person.mail else [])
+    _store(person, ADDRESS, [staff] if person.mail else [])
 
 
 def address_chosen(person: Person) -> None:
-    """By whoever was signed in."""
-    _keep(person, ADDRESS, of(person, CREDENTIALS))
+    """For an address set on the account page, which any custodian of the credentials could have done."""
+    _store(person, ADDRESS, of(person, CREDENTIALS))
 
 
 def replace(work: Work, person: Person, by: list[Custodian]) -> None:
     """For a password that is set without the old one. Any factors stay, and so do their custodians."""
     earlier = of(person, CREDENTIALS) if person.has_factor else []
-    _keep(person, CREDENTIALS, [*earlier, *by])
+    _store(person, CREDENTIALS, [*earlier, *by])
     for role in _roles(work, person):
-        # A role that counted has no weaker custodian of its factors.
-        judged = [*earlier, *by] if role.awaits_credentials else by
-        awaits = not _all_cover(work, judged, Grant(Role(role.role), role.organisation_id))
+        # An active role's earlier custodians have passed this check already.
+        to_check = [*earlier, *by] if role.awaits_credentials else by
+        awaits = not _all_cover(work, to_check, Grant(Role(role.role), role.organisation_id))
         work.execute(update(RoleGrant).where(RoleGrant.id == role.id).values(awaits_credentials=awaits))
 
 
@@ -78,9 +78,9 @@ def allows(work: Work, person: Person, grant: Grant) -> bool:
 
 
 def awaits_credentials(work: Work, person_id: int) -> bool:
-    """Whether one of the person's roles rests for a weaker custodian."""
-    resting = select(RoleGrant.id).join(Administrator).where(Administrator.person_id == person_id)
-    return work.execute(resting.where(RoleGrant.awaits_credentials)).first() is not None
+    """Whether one of the person's roles is inactive because a custodian has fewer rights."""
+    assigned = select(RoleGrant.id).join(Administrator).where(Administrator.person_id == person_id)
+    return work.execute(assigned.where(RoleGrant.awaits_credentials)).first() is not None
 
 
 def _roles(work: Work, person: Person) -> list[Any]:
@@ -88,15 +88,17 @@ def _roles(work: Work, person: Person) -> list[Any]:
 
 
 def _all_cover(work: Work, custodians: Iterable[Custodian], grant: Grant) -> bool:
-    return all(one.covers(grant) and (not one.name or _today(work, one.name).covers(grant)) for one in custodians)
+    return all(
+        one.covers(grant) and (not one.name or _with_current_roles(work, one.name).covers(grant)) for one in custodians
+    )
 
 
-def _today(work: Work, name: str) -> Custodian:
+def _with_current_roles(work: Work, name: str) -> Custodian:
     held = of_roles(RoleGrant.role, RoleGrant.organisation_id).where(is_named(name), is_in_force(work.today))
     return Custodian.read({"grants": work.execute(held).all()})
 
 
-def _keep(person: Person, what: str, custodians: Iterable[Custodian]) -> None:
-    """The command can do everything anyway, so it is left out."""
+def _store(person: Person, what: str, custodians: Iterable[Custodian]) -> None:
+    """The command line has every right, so it is not stored as a custodian."""
     kept = [one.stored for one in dict.fromkeys(custodians) if one != Custodian(COMMAND.grants)]
     person.custodians = {key: value for key, value in ((person.custodians or {}) | {what: kept}).items() if value}

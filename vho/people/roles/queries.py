@@ -1,4 +1,4 @@
-"""Who holds which role, and which organisations have nobody to manage them."""
+"""Lists of role assignments, and of the organisations without a manager."""
 
 from dataclasses import dataclass
 from datetime import date, datetime
@@ -48,7 +48,7 @@ class Holding:
         return self.account_ends is not None and today <= self.account_ends <= today + NOTICE
 
 
-def holdings(
+def assignments(
     work: Work, organisation: Organisation | None = None, *, limit: int | None = None, offset: int = 0
 ) -> list[Holding]:
     """Those that lapse soonest come first."""
@@ -67,28 +67,28 @@ def find(work: Work, number: int) -> Holding:
 
 
 def reachable(work: Work, role: Role, org: str | None) -> list[Holding]:
-    """Those to write to, one for each address. Checks no permission."""
-    holders = _holdings(work, RoleGrant.role == role, Served.slug == org, is_in_force(work.today))
+    """The holders to send mail to, one for each address. Checks no permission."""
+    holders = _assignments(work, RoleGrant.role == role, Served.slug == org, is_in_force(work.today))
     return list({holder.mail: holder for holder in holders if holder.mail}.values())
 
 
 def matching(work: Work, *which: ColumnElement[bool], limit: int | None = None, offset: int = 0) -> list[Holding]:
-    return _holdings(work, managed(work, RoleGrant.organisation_id), *which, limit=limit, offset=offset)
+    return _assignments(work, managed(work, RoleGrant.organisation_id), *which, limit=limit, offset=offset)
 
 
 def managed(work: Work, organisation_id: Any) -> ColumnElement[bool]:
-    """A condition on this column: the actor may see and change who serves there."""
+    """A condition on this column: the actor manages that organisation."""
     if work.actor.is_operator:
         return true()
-    places = [grant.organisation_id or 0 for grant in work.actor.grants]
-    if not (places := [place for place in places if work.actor.may(Right.MANAGE_PEOPLE, place)]):
+    held = [grant.organisation_id or 0 for grant in work.actor.grants]
+    if not (ids := [one for one in held if work.actor.may(Right.MANAGE_PEOPLE, one)]):
         raise NotAllowed()
-    condition: ColumnElement[bool] = organisation_id.in_(places)
+    condition: ColumnElement[bool] = organisation_id.in_(ids)
     return condition
 
 
 def without_manager(work: Work) -> list[Organisation]:
-    """Those at work in which no manager can sign in."""
+    """The unsuspended organisations in which no manager can sign in."""
     work.actor.require_operator()
     served = of_roles(Served.id).where(RoleGrant.role == Role.MANAGER, is_in_force(work.today)).correlate(None)
     left = select(Organisation).where(Organisation.suspended_at.is_(None), Organisation.id.not_in(served))
@@ -96,14 +96,14 @@ def without_manager(work: Work) -> list[Organisation]:
 
 
 def awaiting_credentials(work: Work) -> list[Account]:
-    """The holders of roles that rest for a weaker custodian."""
-    holders = {holding.person_id for holding in matching(work, RoleGrant.awaits_credentials.is_(True))}
+    """The holders of roles that are inactive because a custodian has fewer rights."""
+    holders = {assignment.person_id for assignment in matching(work, RoleGrant.awaits_credentials.is_(True))}
     return [Account(*row) for row in work.execute(accounts.EVERYONE.where(Person.id.in_(holders)).order_by(Person.id))]
 
 
 def in_custody_of(work: Work, administrator: str) -> list[Account]:
     """The other holders whose credentials this administrator could have set."""
-    others = {holding.person_id for holding in matching(work) if holding.administrator != administrator}
+    others = {assignment.person_id for assignment in matching(work) if assignment.administrator != administrator}
     return [
         accounts.by_id(work, person.id)
         for person in work.db.scalars(select(Person).where(Person.id.in_(others)).order_by(Person.username))
@@ -112,14 +112,14 @@ def in_custody_of(work: Work, administrator: str) -> list[Account]:
 
 
 def how_to_renew(account: Account) -> str:
-    """For the operator."""
+    """Tells the operator how to activate a role that awaits credentials."""
     cause = f"Someone with fewer rights could have set the credentials of {account.username}."
     if account.directory_id is not None:
         return f"{cause} Run `vho user clear-factors {account.username} --checked HOW`."
     return f"{cause} Run `vho user reset {account.username}`, and hand them the link yourself."
 
 
-def _holdings(work: Work, *which: ColumnElement[bool], limit: int | None = None, offset: int = 0) -> list[Holding]:
+def _assignments(work: Work, *which: ColumnElement[bool], limit: int | None = None, offset: int = 0) -> list[Holding]:
     statement = (
         of_roles(
             RoleGrant.id.label("number"),
@@ -139,12 +139,12 @@ def _holdings(work: Work, *which: ColumnElement[bool], limit: int | None = None,
         .where(is_unlapsed(work.today), *which)
         .order_by(RoleGrant.last_day, RoleGrant.id)
     )
-    return [_holding(**row._mapping) for row in work.execute(statement.limit(limit).offset(offset))]
+    return [_assignment(**row._mapping) for row in work.execute(statement.limit(limit).offset(offset))]
 
 
 def _of(organisation: Organisation | None) -> ColumnElement[bool]:
     return RoleGrant.organisation_id == organisation.id if organisation else true()
 
 
-def _holding(*, name: str | None, given_name: str | None, surname: str | None, role: str, **rest: Any) -> Holding:
+def _assignment(*, name: str | None, given_name: str | None, surname: str | None, role: str, **rest: Any) -> Holding:
     return Holding(name=name or default_display_name(given_name, surname, rest["language"]), role=Role(role), **rest)

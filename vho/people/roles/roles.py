@@ -1,4 +1,4 @@
-"""Who may use the admin interface, and for which organisations."""
+"""Granting, confirming and revoking roles, and protecting their holders' accounts from lesser administrators."""
 
 from typing import Any
 
@@ -45,19 +45,19 @@ class UnknownRole(NotFound):
 
 
 def held_by(work: Work, account: Account) -> frozenset[Grant]:
-    """What the account is guarded for: also a role that rests now, and could count again. See `in_force`."""
+    """Every role of the account, also an inactive one, which could become active again. See `in_force`."""
     held = select(RoleGrant.role, RoleGrant.organisation_id).join(Administrator)
     return frozenset(Grant(Role(r), o) for r, o in work.execute(held.where(Administrator.person_id == account.id)))
 
 
 def in_force(work: Work, account: Account) -> frozenset[Grant]:
-    """What the person may act with now."""
+    """The roles that the person can use now."""
     held = of_roles(RoleGrant.role, RoleGrant.organisation_id).where(Person.id == account.id, is_in_force(work.today))
     return frozenset(Grant(Role(r), o) for r, o in work.execute(held))
 
 
 def is_equal(work: Work, account: Account) -> bool:
-    """Whoever can change an account can become its owner, and so needs every role that it holds."""
+    """Whoever can change an account can take it over, so the actor needs every role that it holds."""
     return all(map(work.actor.covers, held_by(work, account)))
 
 
@@ -76,15 +76,15 @@ def require_over(work: Work, account: Account, right: Right) -> None:
 
 
 def lock_to_manage(work: Work, account: Account) -> Person:
-    """Judged by the locked row, since the person may have moved to another organisation meanwhile."""
+    """Checks the right against the locked row, since the person may have moved to another organisation meanwhile."""
     person = accounts.lock(work, account)
     work.actor.require(Right.MANAGE_PEOPLE, person.organisation_id)
     require_equal(work, account)
     return person
 
 
-def within_reach(work: Work, role: Role, organisation: Organisation | None) -> Grant:
-    """Managers and operators give and take roles, and none beyond their own."""
+def require_may_grant(work: Work, role: Role, organisation: Organisation | None) -> Grant:
+    """Only managers and operators grant and revoke roles, and none beyond their own."""
     if role is not Role.OPERATOR and not organisation:
         raise InvalidInput({"org": _("Name the organisation that this role is for.")})
     if not work.actor.covers(Grant(Role.MANAGER, organisation.id if organisation else None)):
@@ -97,7 +97,7 @@ def within_reach(work: Work, role: Role, organisation: Organisation | None) -> G
 
 
 def grantable(work: Work, role: Role, organisation: Organisation | None) -> Grant:
-    wanted = within_reach(work, role, organisation)
+    wanted = require_may_grant(work, role, organisation)
     if organisation and organisation.closed_at:
         raise InvalidInput({"org": _("This organisation is closed, which is final.")})
     return wanted
@@ -107,16 +107,16 @@ def grant(work: Work, account: Account, role: Role, organisation: Organisation |
     """Returns the role's number."""
     wanted = grantable(work, role, organisation)
     if account.principal_name == work.actor.name and not work.actor.is_operator:
-        # A new role would outlast the one that it was given with.
+        # Otherwise a manager could renew their own access for ever.
         raise InvalidInput({"username": OWN_ROLE})
     if not work.actor.may(Right.MANAGE_PEOPLE, account.organisation_id):
-        # A role guards its holder's account against their own managers.
+        # A role would put the account beyond the reach of its own organisation's managers.
         raise InvalidInput({"username": _("You do not manage this person’s organisation. Invite them instead.")})
-    return give(work, enrol(work, account), wanted)
+    return give(work, unchecked_enrol(work, account), wanted)
 
 
-def enrol(work: Work, account: Account) -> int:
-    """The person's number as an administrator."""
+def unchecked_enrol(work: Work, account: Account) -> int:
+    """Returns the person's administrator id, and creates one if need be."""
     if accounts.lock(work, account).test_responsible is not None:
         raise InvalidInput({"username": TEST_ACCOUNT})
     known = work.execute(select(Administrator.id).where(Administrator.person_id == account.id)).scalar()
@@ -125,7 +125,7 @@ def enrol(work: Work, account: Account) -> int:
 
 
 def number_of_actor(work: Work) -> int | None:
-    """For what must end with its maker's role. What has no maker never ends so, and only the command may make it."""
+    """For tokens and invitations, which end with their creator's role. Only the command line's have no creator."""
     if work.actor == COMMAND:
         return None
     number = work.execute(of_administrators(Administrator.id).where(is_named(work.actor.name))).scalar()
@@ -135,17 +135,14 @@ def number_of_actor(work: Work) -> int | None:
 
 
 def give(work: Work, administrator_id: int, wanted: Grant, *, mapping_id: int | None = None, **why: str) -> int:
-    """Checks no permission. A role that is held already starts a new year, unless its holder is the giver.
-
-    The giver is the actor, or else whom `invited_by` names.
-    """
+    """Renews a role that is held already, unless its holder is the granter: `invited_by`, or else the actor."""
     work.execute(select(Administrator.id).where(Administrator.id == administrator_id).with_for_update()).all()
     own = select(Person).join(Administrator).where(Administrator.id == administrator_id)
     person = work.db.scalar(own)
     if wanted.role is Role.OPERATOR:
         if person and person.directory_id is not None:
             raise InvalidInput({"username": FROM_DIRECTORY})
-        _settle_operators(work)
+        _prepare_operator_change(work)
     row = {"administrator_id": administrator_id, "mapping_id": mapping_id, **vars(wanted)}
     same = [getattr(RoleGrant, name) == value for name, value in row.items()]
     if not (held := work.execute(of_roles(RoleGrant.id, *FOR_AUDIT).where(*same)).first()):
@@ -160,7 +157,7 @@ def give(work: Work, administrator_id: int, wanted: Grant, *, mapping_id: int | 
 
 
 def revoke(work: Work, account: Account, role: Role, organisation: Organisation | None) -> None:
-    unwanted = within_reach(work, role, organisation)
+    unwanted = require_may_grant(work, role, organisation)
     same = (Person.id == account.id, RoleGrant.role == role, RoleGrant.organisation_id == unwanted.organisation_id)
     if not (number := work.execute(of_roles(RoleGrant.id).where(*same)).scalar()):
         raise NotFound(_("{username} does not hold this role.", username=account.username))
@@ -174,9 +171,9 @@ def why_not_revoke(work: Work, number: int) -> Phrase | None:
 
 
 def require_another_operator(work: Work, account: Account) -> None:
-    """Before an account is suspended, ended or erased, which would unseat an operator just as well."""
+    """Refuses to suspend, end or erase the account of the last operator."""
     if Grant(Role.OPERATOR) in in_force(work, account):
-        _settle_operators(work)
+        _prepare_operator_change(work)
         number = work.execute(of_roles(RoleGrant.id).where(IS_OPERATOR, Person.id == account.id)).scalar()
         if number and (obstacle := why_not_revoke(work, number)):
             raise Refusal(obstacle)
@@ -194,7 +191,7 @@ def confirm(work: Work, number: int) -> None:
 
 
 def end(work: Work, event: audit.Event, *which: ColumnElement[bool]) -> None:
-    """Checks no permission. The links and invitations that a holder has seen end too."""
+    """Also voids the links and invitations that each holder has seen."""
     for held in work.execute(of_roles(RoleGrant.id, *FOR_AUDIT).where(*which).order_by(RoleGrant.id)).all():
         still_so = RoleGrant.id.in_(of_roles(RoleGrant.id).where(*which).correlate(None))
         if work.execute(delete(RoleGrant).where(RoleGrant.id == held.id, still_so)).rowcount:
@@ -203,7 +200,7 @@ def end(work: Work, event: audit.Event, *which: ColumnElement[bool]) -> None:
 
 
 def end_all_in(work: Work, organisation: Organisation) -> None:
-    """With its invitations and entitlements."""
+    """Also deletes the organisation's invitations and entitlement mappings."""
     work.actor.require_operator()
     end(work, audit.Event.ROLE_REVOKED, RoleGrant.organisation_id == organisation.id)
     for table in (RoleInvitation, RoleMapping):
@@ -232,7 +229,7 @@ def _changeable(work: Work, number: int) -> Any:
 
 def _revoke(work: Work, number: int, role: Role) -> None:
     if role is Role.OPERATOR:
-        _settle_operators(work)
+        _prepare_operator_change(work)
         if obstacle := why_not_revoke(work, number):
             raise Refusal(obstacle)
     end(work, audit.Event.ROLE_REVOKED, RoleGrant.id == number)
@@ -247,8 +244,8 @@ def _lock_operators(work: Work) -> None:
     work.execute(select(RoleGrant.id).where(IS_OPERATOR).order_by(RoleGrant.id).with_for_update()).all()
 
 
-def _settle_operators(work: Work) -> None:
-    """Before one comes or goes: a lapsed role must not return as the last, nor the last one lapse without notice."""
+def _prepare_operator_change(work: Work) -> None:
+    """Deletes lapsed operator roles, so that none revives as the last one, and gives the last one a notice period."""
     _lock_operators(work)
     end(work, audit.Event.ROLE_LAPSED, IS_OPERATOR, ~is_unlapsed(work.today))
     overdue = update(RoleGrant).where(is_last_to_lapse(work.today), RoleGrant.last_day < work.today + NOTICE)

@@ -1,4 +1,4 @@
-"""When a role counts. It is derived from dates and flags, so a role lapses on time even if no job has run."""
+"""SQL conditions for when a role is in force. They use dates and flags, so a role lapses even if no job has run."""
 
 from datetime import date, timedelta
 from typing import Any
@@ -21,8 +21,7 @@ Served = aliased(Organisation, name="served")
 ACTOR_NAME = func.coalesce(
     Person.username + "@" + Person.scope, Administrator.label + " #" + cast(Administrator.id, Text)
 )
-"""An outsider's label is their identity provider's to choose, so the number tells them apart. No principal name
-has a space."""
+"""A federated administrator's IdP chooses their label, so the id makes it unique. No principal name has a space."""
 
 
 def of_administrators(*columns: Any) -> Select[*tuple[Any, ...]]:
@@ -43,7 +42,7 @@ def of_roles(*columns: Any) -> Select[*tuple[Any, ...]]:
 
 
 def can_sign_in(today: date) -> ColumnElement[bool]:
-    """An outsider's metadata need only be listed: a feed that is down for a day unseats nobody."""
+    """A federated administrator's IdP need only be listed, even if expired: a feed outage must revoke no role."""
     listed = select(EntityRow.id).join(Source, EntityRow.source_id == Source.id)
     listed = listed.where(EntityRow.entity_id == Administrator.issuer, ~Source.test_only).correlate(Administrator)
     return case((Person.id.is_(None), listed.exists()), else_=status_column(today) == Status.ACTIVE.value)

@@ -1,4 +1,4 @@
-"""What the operator needs to answer a report: who it is, whom to ask, and which services to warn."""
+"""An incident's case file: the account, its organisation's contacts, and the services to warn."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -30,7 +30,7 @@ class Use:
     first_at: datetime | None
     last_at: datetime | None
     has_logged_out: bool | None
-    """Whether it confirmed the logout of the present hold. None if there was no session to tell it of."""
+    """Whether the service confirmed the current hold's logout. None if it had no session."""
 
 
 @dataclass(frozen=True)
@@ -81,11 +81,11 @@ def _slug_of(work: Work, username: str) -> str | None:
 
 def _uses(work: Work, username: str, account: Account | None) -> list[Use]:
     """The latest comes first. A stored identifier shows a use that is older than the audit rows."""
-    # As an expression, the event cannot draw SQLite away from the index of usernames.
-    told = select(AuditRow.service, func.count(), func.min(AuditRow.at), func.max(AuditRow.at)).where(
+    # The expression keeps SQLite from using the event index instead of the username index.
+    assertions = select(AuditRow.service, func.count(), func.min(AuditRow.at), func.max(AuditRow.at)).where(
         AuditRow.username == username, (AuditRow.event + "").in_(ASSERTIONS)
     )
-    rows = work.execute(told.group_by(AuditRow.service).order_by(func.max(AuditRow.at).desc(), AuditRow.service))
+    rows = work.execute(assertions.group_by(AuditRow.service).order_by(func.max(AuditRow.at).desc(), AuditRow.service))
     times = {service: (count, first, last) for service, count, first, last in rows if service}
     if account:
         known_at = select(Identifier.service).where(Identifier.person_id == account.id, Identifier.service != "")

@@ -1,4 +1,4 @@
-"""Holding an account: it is suspended, signed out, and neither resumed nor erased until the operator releases it."""
+"""Incident holds. A held account is suspended and signed out, and cannot be resumed or erased until its release."""
 
 from contextlib import suppress
 
@@ -24,7 +24,7 @@ def hold(runtime: Runtime, actor: Actor, username: str) -> None:
         if accounts.lock(work, account).held_at:
             return
         lifecycle.hold(work, account)
-        # Whoever took the account may have a link for a new password.
+        # The attacker may have a password reset link.
         links.void(work, account)
         revocation.for_incident(work, account)
     # The operator needs to know now whom to warn, so the first attempt does not wait for the job.

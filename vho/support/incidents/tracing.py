@@ -1,4 +1,4 @@
-"""From whatever a service reports to the person behind it."""
+"""Traces an identifier, NameID, assertion ID or session index to a person. Every look-up is audited."""
 
 import json
 from collections.abc import Iterator
@@ -91,24 +91,24 @@ def _record(work: Work, sought: str | None, username: str | None = None, service
 
 def _read(reported: str) -> tuple[str, str | None]:
     """The value, and the service if it has Shibboleth's form idp!sp!value."""
-    faults = ValidationErrors()
-    text = faults.cleaned("identifier", lambda typed: clean_text(typed, LONGEST_REPORT), reported) or ""
+    errors = ValidationErrors()
+    text = errors.cleaned("identifier", lambda typed: clean_text(typed, LONGEST_REPORT), reported) or ""
     qualifiers, _mark, value = text.strip("\"'<> ").rpartition("!")
     if not value:
-        faults.add("identifier", _("Enter what the service reported."))
-    faults.refuse()
+        errors.add("identifier", _("Enter what the service reported."))
+    errors.refuse()
     return value, qualifiers.partition("!")[2] or None
 
 
 def _in_assertions(work: Work, value: str, service: str | None) -> Iterator[Match]:
-    """Reads through the audit rows: an index of their identifiers would cost every sign-on a write."""
+    """Scans the audit log: an index of their identifiers would cost every sign-on a write."""
     text = cast(AuditRow.details, Text)
     # SQLite's LIKE ignores case by itself, and faster.
     contains = text.contains if work.connection.dialect.name == "sqlite" else text.icontains
-    told = select(AuditRow).where(contains(json.dumps(value, ensure_ascii=False), autoescape=True))
+    issued = select(AuditRow).where(contains(json.dumps(value, ensure_ascii=False), autoescape=True))
     if service:
-        told = told.where(AuditRow.service == service)
-    for row in work.execute(told.order_by(AuditRow.id.desc())):
+        issued = issued.where(AuditRow.service == service)
+    for row in work.execute(issued.order_by(AuditRow.id.desc())):
         if row.event not in ASSERTIONS:
             continue
         if row.details.get("assertion_id") == value:
@@ -143,6 +143,6 @@ def _in_accounts(work: Work, value: str, service: str | None) -> Iterator[Match]
         yield from (Match(username, clue) for username in work.execute(people.where(is_it)).scalars())
 
 
-def _is_same(reported: str, told: str) -> bool:
+def _is_same(reported: str, issued: str) -> bool:
     """Scoped identifiers are compared without regard to case, and NameIDs exactly."""
-    return reported.lower() == told.lower() if "@" in told else reported == told
+    return reported.lower() == issued.lower() if "@" in issued else reported == issued

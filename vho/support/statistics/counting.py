@@ -1,8 +1,8 @@
 """Rolls audit rows up into daily figures.
 
-On PostgreSQL rows do not commit in the order of their numbers or times, so no bookmark among them is safe. A day is
-instead counted afresh until well after its end, and then never again. A figure only ever rises, so neither a second
-run, nor a slower one on another node, nor the removal of audit rows can spoil it.
+On PostgreSQL, rows do not commit in the order of their ids or timestamps, so a high-water mark would miss some.
+Instead a day is recounted until well after its end, and is then final. A stored figure can only rise, so a repeated
+run, a slower run on another node and the pruning of audit rows are all harmless.
 """
 
 from collections import Counter
@@ -41,7 +41,7 @@ def roll_up(runtime: Runtime) -> None:
         today, day = work.today, first_open_day(work)
     while day <= today:
         with runtime.reading(JOB) as work:
-            counted_at, counted = work.now, tally(work, day)
+            counted_at, counted = work.now, count_day(work, day)
             following = today + DAY if day == today else _next_with_rows(work, day + DAY)
         with runtime.writing(JOB) as work:
             _store(work, day, counted, counted_at)
@@ -56,7 +56,7 @@ def first_open_day(work: Work) -> date:
     return _next_with_rows(work, final + DAY if final else date(1970, 1, 2))
 
 
-def tally(work: Work, day: date) -> DailyTotals:
+def count_day(work: Work, day: date) -> DailyTotals:
     """One statement, so that the figures agree with each other while sign-ons go on."""
     cause = func.coalesce(AuditRow.details["cause"].as_string(), AuditRow.details["status"].as_string())
     rows = (
@@ -87,7 +87,7 @@ def _next_with_rows(work: Work, since: date) -> date:
 
 
 def _store(work: Work, day: date, counted: DailyTotals, at: datetime) -> None:
-    """The day's row comes first: its lock makes two nodes take turns."""
+    """Writes the day's row first: its lock serialises concurrent runs."""
     state = {"counted_at": at, "is_final": at >= _start(work, day + DAY) + SETTLING}
     days = upsert(work.connection, CountedDay).values(day=day, people=counted.people, **state)
     most = case((CountedDay.people > counted.people, CountedDay.people), else_=counted.people)

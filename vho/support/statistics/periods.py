@@ -1,4 +1,4 @@
-"""The stretches of time that the dashboard offers."""
+"""The reporting periods that the dashboard offers."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -9,7 +9,7 @@ from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.models.statistics import CountedDay
 
-USUAL = "30d"
+DEFAULT = "30d"
 
 
 @dataclass(frozen=True, slots=True)

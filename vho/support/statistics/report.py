@@ -16,7 +16,7 @@ NO_KEY = "none"
 
 def of(work: Work, day: date) -> str:
     work.actor.require_operator()
-    counted, key = _tally(work, day), work.settings.statistics.api_key
+    counted, key = _totals(work, day), work.settings.statistics.api_key
     by_service: Counter[str] = Counter()
     for (kind, _slug, service), number in counted.figures.items():
         if kind is FigureType.SIGN_ONS:
@@ -38,12 +38,12 @@ def of(work: Work, day: date) -> str:
     return "".join(f"{line}\n" for line in lines)
 
 
-def _tally(work: Work, day: date) -> DailyTotals:
+def _totals(work: Work, day: date) -> DailyTotals:
     """A day that is not final is counted on the spot, so the report does not depend on when the job last ran."""
     if day > work.today:
         return DailyTotals()
     if day >= counting.first_open_day(work):
-        return counting.tally(work, day)
+        return counting.count_day(work, day)
     people = work.execute(select(CountedDay.people).where(CountedDay.day == day)).scalar()
     rows = work.execute(
         select(Figure).where(Figure.kind == FigureType.SIGN_ONS, Figure.day == day, Figure.organisation == EVERYWHERE)
@@ -54,5 +54,5 @@ def _tally(work: Work, day: date) -> DailyTotals:
 
 
 def _on_one_line(entity_id: str) -> str:
-    """It comes from other people's metadata."""
+    """An entityID is untrusted, and a line break in it would forge a line of the report."""
     return "".join(letter if letter.isprintable() else quote(letter) for letter in entity_id)

@@ -1,4 +1,4 @@
-"""What the dashboard shows. No statement here reads an audit row."""
+"""The dashboard's queries. They read the daily figures, never the audit log."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -20,15 +20,15 @@ WEEKS_AHEAD = 8
 
 @dataclass(frozen=True, slots=True)
 class UsageScope:
-    """Whose figures are shown. Only `reach` makes one, and it checks the right."""
+    """The organisations whose figures are shown. Get one from `scope_of`, which checks the right."""
 
-    places: list[Organisation]
+    orgs: list[Organisation]
     chosen: Organisation | None
     is_everything: bool
 
     @property
     def shown(self) -> list[Organisation]:
-        return [self.chosen] if self.chosen else self.places
+        return [self.chosen] if self.chosen else self.orgs
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,19 +48,19 @@ class Usage:
     counted_at: datetime | None
 
 
-def reach(work: Work, slug: str | None) -> UsageScope:
-    places = organisations.open_to(work, Right.MANAGE_PEOPLE)
-    if not places and not work.actor.is_operator:
+def scope_of(work: Work, slug: str | None) -> UsageScope:
+    orgs = organisations.open_to(work, Right.MANAGE_PEOPLE)
+    if not orgs and not work.actor.is_operator:
         raise NotAllowed()
     chosen = organisations.find(work, slug) if slug else None
     if chosen:
         work.actor.require(Right.MANAGE_PEOPLE, chosen.id)
-    return UsageScope(places, chosen, work.actor.is_operator and not chosen)
+    return UsageScope(orgs, chosen, work.actor.is_operator and not chosen)
 
 
 def during(work: Work, within: UsageScope, period: Period) -> Usage:
     number = func.sum(Figure.number)
-    slugs = [EVERYWHERE] if within.is_everything else [place.slug for place in within.shown]
+    slugs = [EVERYWHERE] if within.is_everything else [org.slug for org in within.shown]
     # With a range of days in place of their list, every organisation's figures would be read.
     shown = (Figure.kind.in_(FigureType), Figure.day.in_(period.days), Figure.organisation.in_(slugs))
     by_step: Counter[tuple[str, date]] = Counter()
@@ -101,11 +101,11 @@ def ending(work: Work, within: UsageScope, *, offset: int = 0, limit: int) -> li
 
 
 def _ends_soon(work: Work, within: UsageScope) -> list[ColumnElement[bool]]:
-    """One index holds all that this asks of a person."""
+    """One covering index serves these conditions."""
     if within.is_everything:
-        is_counted = Person.organisation_id.not_in([place.id for place in within.places if place.suspended_at])
+        is_counted = Person.organisation_id.not_in([org.id for org in within.orgs if org.suspended_at])
     else:
-        is_counted = Person.organisation_id.in_([place.id for place in within.shown if not place.suspended_at])
+        is_counted = Person.organisation_id.in_([org.id for org in within.shown if not org.suspended_at])
     return [
         Person.expires_on >= work.today,
         Person.expires_on < work.today + timedelta(weeks=WEEKS_AHEAD),

@@ -1,4 +1,4 @@
-"""What each audit event can take away. A test fails for an event that is in neither list."""
+"""Which audit events the journal records for replay after a restore. A test fails for an event in neither list."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -31,15 +31,15 @@ from vho.operations.backup.journal.person_facets import ACCOUNT, ADDRESS, FACTOR
 FACETS = {
     facet.name: facet
     for facet in (
-        # Memberships depend on the first. What follows the people also tidies them, as removing a directory does.
+        # Memberships depend on REQUIREMENTS. Some later facets also change people, as removing a directory does.
         *(REQUIREMENTS, ROLES, USERNAME, ACCOUNT, PASSWORD, ADDRESS, FACTORS, IDENTIFIERS),
         *(ORGANISATIONS, TOKENS, GROUPS, COHORTS, DIRECTORIES, BLOCK, SERVICE, ATTRIBUTE, RULES),
         *(DIRECTORY_GROUPS, DIRECTORY_KEYS, SOURCE, SOURCE_ORDER, KEYS, LEGACY, IMPORTS),
     )
 }
-"""In the order of a replay."""
+"""In replay order."""
 
-# An event that gives is here too, if it can undo one that took away: the journal holds only the last state.
+# The journal holds only the latest state, so it also records grants that can undo a revocation.
 _RECORDED: dict[tuple[Facet, ...], tuple[Event, ...]] = {
     (USERNAME,): (Event.PERSON_REGISTERED,),
     (ACCOUNT,): (
@@ -76,7 +76,7 @@ RECORDED: dict[str, tuple[Facet, ...]] = {event: facets for facets, events in _R
 
 HARMLESS = frozenset(
     {
-        # They only give, so losing them withdraws nothing.
+        # They only grant, so losing them in a restore reopens no access.
         *(Event.ORGANISATION_ADDED, Event.GROUP_ADDED, Event.COHORT_ADDED, Event.DIRECTORY_ADDED, Event.TOKEN_ADDED),
         *(Event.ATTRIBUTE_DEFINED, Event.ROLE_CONFIRMED, Event.TERMS_ACCEPTED, Event.THROTTLE_LIFTED),
         # Whatever they do to a person has an audit row of its own.
@@ -92,7 +92,7 @@ HARMLESS = frozenset(
         *(Event.PERSON_REMINDED, Event.PERSON_DOWNLOADED, Event.PEOPLE_EXPORTED, Event.AUDIT_EXPORTED),
         *(Event.ORGANISATION_ARCHIVED, Event.INCIDENT_LOOKED_UP, Event.DOCUMENT_PUBLISHED),
         *(Event.SOURCE_SIGNER_CHANGED, Event.BACKUP_MADE, Event.JOBS_RESUMED, Event.FACTOR_RENAMED),
-        # What they stand for is in the journal already.
+        # Their effects are in the journal already.
         *(Event.BACKUP_RESTORED, Event.WITHDRAWAL_REPEATED, Event.USERNAMES_RESERVED),
     }
 )
