@@ -18,7 +18,7 @@ def build(runtime: Runtime) -> Flask:
     app.extensions["runtime"] = runtime
     for topic in (discovery, endpoints):
         app.register_blueprint(topic.routes, url_prefix=gate.PATH)
-    app.before_request(gate.admit)
+    app.before_request(gate.authenticate)
     app.after_request(headers.protect)
     app.register_error_handler(Exception, responses.failure)
     return app

@@ -128,7 +128,7 @@ def _noting_refusal(kind: ResourceKind, id: str) -> Iterator[None]:
     except NotAllowed:
         if isinstance(kind, Users):
             with gate.writing() as work:
-                users.note_refusal(work, _find(work, kind, id).row)
+                users.record_refusal(work, _find(work, kind, id).row)
         raise
 
 

@@ -15,13 +15,8 @@ from vho.web import current
 PATH = "/scim/v2"
 
 
-def admit() -> None:
-    runtime = current.runtime()
-    with runtime.reading() as work:
-        g.token = found = tokens.admit(work, _secret())
-    if found.used_at is None or work.now - found.used_at >= tokens.USE_PRECISION:
-        with runtime.writing() as work:
-            tokens.note_use(work, found)
+def authenticate() -> None:
+    g.token = tokens.authenticate(current.runtime(), _secret())
 
 
 def token() -> tokens.Token:
@@ -45,7 +40,7 @@ def writing() -> Iterator[Work]:
     """One organisation's writes take turns, so what a request has checked still holds when it commits."""
     with current.runtime().writing(token().actor(request.remote_addr)) as work:
         organisations.lock(work, organisation(work))
-        tokens.admit(work, _secret())  # It may have been revoked while the body was on its way.
+        tokens.verify(work, _secret())  # It may have been revoked while the body was on its way.
         yield work
 
 

@@ -1,10 +1,9 @@
-"""Making and applying change plans, as a manager does."""
+"""Making and applying change plans, as a manager or a sync does."""
 
 from vho.core.actors import COMMAND
 from vho.people.accounts import accounts
 from vho.provisioning.entries import Entry, Source, SourceType
-from vho.provisioning.plans import apply as plan_apply
-from vho.provisioning.plans import plans
+from vho.provisioning.plans import apply, plans
 
 
 def row(given_name="Anna", surname="Minta", *, mail=None, expires=None, **rest):
@@ -30,11 +29,14 @@ class Desk:
 
     def confirm(self, plan_id, **choices):
         with self.runtime.writing(self.actor) as work:
-            plan_apply.confirm(work, plan_id, **choices)
+            if self.source.kind is SourceType.FILE:
+                apply.confirm(work, plan_id, **choices)
+            else:
+                apply.unchecked_confirm(work, plans.find(work, plan_id, locked=True))
         return plan_id
 
     def apply(self, plan_id, **choices):
-        plan_apply.run(self.runtime, self.confirm(plan_id, **choices))
+        apply.run(self.runtime, self.confirm(plan_id, **choices))
         return plan_id
 
     def person(self, username):

@@ -122,7 +122,7 @@ def add_formula(
     with common.writing() as work:
         chosen = legacy_algorithms.AlgorithmOptions(**{"idp": work.settings.idp_entity_id} | common.given(options))
         account = None if username is None else accounts.find(work, username)
-        formulas.add(work, recipe, made, chosen, salt, _entity_id(service), account)
+        formulas.add(work, recipe, made, chosen, salt, service, account)
     click.echo(f"Added the formula for the {made}. Check it with `vho legacy rehearse` before anyone signs in.")
 
 
@@ -133,7 +133,7 @@ def remove_formula(kind: str, service: str | None, username: str | None) -> None
     """Forget a formula and its salt. Values that it has given stay; any other becomes a new one."""
     with common.writing() as work:
         account = None if username is None else accounts.find(work, username)
-        formulas.remove(work, IdentifierType(kind), _entity_id(service), account)
+        formulas.remove(work, IdentifierType(kind), service, account)
     click.echo(f"Removed the formula for the {kind}.")
 
 
@@ -171,12 +171,6 @@ def show_status(as_json: bool) -> None:
     common.print_record(counts, as_json=False)
     click.echo()
     common.print_table(listed, ["kind", "recipe", "service", "username"], as_json=False, empty="No formulas.")
-
-
-def _entity_id(service: str | None) -> str | None:
-    if service is not None and not service.strip():
-        raise click.UsageError("--service is empty. Leave it out to mean every service.")
-    return service and service.strip()
 
 
 def _salt(file: BinaryIO, is_encoded: bool) -> bytes:

@@ -6,11 +6,10 @@ from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate, paging
-from admin.web.imports.confirming import of_file
 from admin.web.letters import batches
 from vho.core.i18n import _, ngettext
 from vho.people.cohorts.bulk import MOST_AT_ONCE
-from vho.provisioning.plans import apply
+from vho.provisioning.plans import apply, plans
 from vho.web import current, notices
 
 pages = Blueprint("afterwards", __name__, url_prefix="/<int:plan_id>")
@@ -29,7 +28,7 @@ def print_letters(plan_id: int) -> ResponseReturnValue:
 @pages.get("/withdraw")
 def confirm_withdrawal(plan_id: int) -> str:
     with gate.reading() as work:
-        plan = of_file(work, plan_id)
+        plan = plans.find_import(work, plan_id)
         page = paging.of(apply.waiting_count(work, plan))
         people = apply.waiting(work, plan, offset=page.offset, limit=page.limit)
     return render_template("imports/withdraw.html", plan=plan, people=people, paging=page)
@@ -37,8 +36,6 @@ def confirm_withdrawal(plan_id: int) -> str:
 
 @pages.post("/withdraw")
 def withdraw(plan_id: int) -> ResponseReturnValue:
-    with gate.reading() as work:
-        of_file(work, plan_id)
     count = apply.withdraw(current.runtime(), gate.actor(), plan_id)
     notices.say(ngettext("{count} person is withdrawn.", "{count} people are withdrawn.", count))
     return redirect(url_for("imports.plan", plan_id=plan_id), 303)
@@ -46,7 +43,7 @@ def withdraw(plan_id: int) -> ResponseReturnValue:
 
 def _batch(plan_id: int) -> batches.Batch:
     with gate.reading() as work:
-        plan = of_file(work, plan_id)
+        plan = plans.find_import(work, plan_id)
         page = paging.of(apply.waiting_count(work, plan), MOST_AT_ONCE)
         batch = batches.of(
             work,

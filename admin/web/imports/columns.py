@@ -1,6 +1,6 @@
 """The form for an upload's column mapping, encoding and other import options."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, fields
 
@@ -10,18 +10,33 @@ from flask.typing import ResponseReturnValue
 from admin.web.common import gate
 from vho.core import sanitize
 from vho.core.errors import Refusal
-from vho.core.i18n import LANGUAGES, Phrase, _, in_each_language
+from vho.core.i18n import LANGUAGES, _, in_each_language
 from vho.models.imports import Upload
 from vho.provisioning import sheets
 from vho.provisioning.entries import Entry, Source, SourceType
 from vho.provisioning.plans import plans
 from vho.provisioning.sheets import Options, Table, uploads
 from vho.web import current
+from vho.web.forms import CheckboxListField, Form, HiddenField, RadioField, SelectField
 
 pages = Blueprint("columns", __name__, url_prefix="/files/<int:upload_id>")
 
 
-def go_on(upload: Upload, table: Table) -> ResponseReturnValue:
+class OptionsForm(Form):
+    """One field for each of `Options`. `_with_columns` adds a select for each column of the file."""
+
+    encoding = SelectField(_("Character encoding"), _("Choose the one in which the name is spelled correctly."))
+    sheet = RadioField()
+    first_row = RadioField()
+    name_order = RadioField()
+    date_order = RadioField()
+    asked = CheckboxListField()
+    """The options that the page asked about. Only these can be reported as unanswered."""
+    columns = HiddenField(_("What does each column hold?"))
+    """Never sent: it carries the legend and the error of the columns' fieldset."""
+
+
+def preview_or_ask(upload: Upload, table: Table) -> ResponseReturnValue:
     """Straight to the preview, if nothing needs a choice."""
     columns = _guess(table)
     try:
@@ -33,34 +48,37 @@ def go_on(upload: Upload, table: Table) -> ResponseReturnValue:
 
 @pages.get("")
 def form(upload_id: int) -> str:
-    upload, data = _kept(upload_id)
+    upload, data = _load(upload_id)
     last = {} if "afresh" in request.args else upload.reading
     options = Options(**last.get("options", {}))
     table = sheets.read(data, options)
-    return _form(upload, table, last.get("columns") or _guess(table), options, {})
+    return _page(_with_columns(table), upload, table, last.get("columns") or _guess(table), options)
 
 
 @pages.post("")
 def choose(upload_id: int) -> ResponseReturnValue:
-    upload, data = _kept(upload_id)
-    options = Options(**{option.name: _typed(option.name) for option in fields(Options)})
+    upload, data = _load(upload_id)
+    sent = OptionsForm().data
+    options = Options(**{option.name: sanitize.only(sent[option.name][:256]) for option in fields(Options)})
     table = sheets.read(data, options)
-    # Until the file itself is understood, its columns are not known, and the form has none.
-    has_columns = "column-0" in request.form
-    columns = _chosen(table) if has_columns else _guess(table)
-    unsettled = sheets.ambiguities(table, columns, options)
-    asked = request.form.getlist("asked")
-    faults: dict[str, Phrase | str] = {
-        one.option: _("Choose one of the answers.") for one in unsettled if one.option in asked
-    }
-    if not unsettled:
+    form = _with_columns(table)
+    # While the sheet or the header row is still in question, the page has no column fields.
+    selects = [form[f"column-{index}"] for index in range(len(table.header))]
+    has_columns = any(select.raw_data for select in selects)
+    columns = [one.data if one.data in one.choices else "" for one in selects] if has_columns else _guess(table)
+    unanswered = sheets.ambiguities(table, columns, options)
+    for question in unanswered:
+        if question.option in form.asked.data:
+            form.add_error(question.option, _("Choose one of the answers."))
+    if not unanswered:
         try:
             entries = sheets.to_entries(table, columns, options)
         except Refusal as refusal:
-            faults = {"columns": refusal.reason} if has_columns else {}
+            if has_columns:
+                form.add_error("columns", refusal.reason)
         else:
             return _draft(upload, table, columns, options, entries)
-    return _form(upload, table, columns, options, faults)
+    return _page(form, upload, table, columns, options)
 
 
 @pages.errorhandler(uploads.UnknownUpload)
@@ -68,24 +86,25 @@ def no_longer_kept(_refusal: Refusal) -> ResponseReturnValue:
     return render_template("imports/gone.html"), 404
 
 
-def _kept(upload_id: int) -> tuple[Upload, bytes]:
+def _load(upload_id: int) -> tuple[Upload, bytes]:
     with gate.reading() as work:
         upload = uploads.find(work, upload_id)
         return upload, uploads.content(work, upload)
-
-
-def _typed(name: str) -> str:
-    return sanitize.only(request.form.get(name, "")[:256])
 
 
 def _guess(table: Table) -> list[str]:
     return sheets.guess_columns(table, operator=gate.actor().is_operator)
 
 
-def _chosen(table: Table) -> list[str]:
-    allowed = sheets.targets(operator=gate.actor().is_operator, header=table.header)
-    typed = (_typed(f"column-{index}") for index in range(len(table.header)))
-    return [column if column in allowed else "" for column in typed]
+def _with_columns(table: Table) -> OptionsForm:
+    targets = {"": _("Ignore this column"), **sheets.targets(operator=gate.actor().is_operator, header=table.header)}
+    selects = {}
+    for index, heading in enumerate(table.header):
+        label, sample = sheets.letter(index), table.sample(index)
+        hint = _("For example: {sample}", sample=sample) if sample else _("This column is empty.")
+        label += f": {table.column_name(index)}" if heading else ""
+        selects[f"column-{index}"] = SelectField(label, hint, choices=targets)
+    return OptionsForm.with_fields(selects)()
 
 
 def _draft(
@@ -111,20 +130,14 @@ def _draft(
     return redirect(url_for("imports.plan", plan_id=plan_id, cohort=request.args.get("cohort")), 303)
 
 
-def _form(
-    upload: Upload, table: Table, columns: Sequence[str], options: Options, faults: Mapping[str, Phrase | str]
-) -> str:
-    # Those already answered are asked too, so that an answer can be changed.
+def _page(form: OptionsForm, upload: Upload, table: Table, columns: Sequence[str], options: Options) -> str:
+    shown = asdict(options) | {f"column-{index}": column for index, column in enumerate(columns)}
+    for field in form:
+        field.data = shown.get(field.name, field.data)
+    form.encoding.choices = {name: f"{name}: {text}" for name, text in sheets.encoding_samples(table, columns).items()}
+    form.encoding.data = next(iter(table.encodings), "")
+    # Answered questions are shown too, so that an answer can be changed.
     questions = table.ambiguities or sheets.ambiguities(table, columns, Options())
     return render_template(
-        "imports/columns.html",
-        upload=upload,
-        table=table,
-        columns=columns,
-        questions=questions,
-        encodings={name: f"{name}: {sample}" for name, sample in sheets.encoding_samples(table, columns).items()},
-        answers=asdict(options),
-        targets={"": _("Ignore this column"), **sheets.targets(operator=gate.actor().is_operator, header=table.header)},
-        letter=sheets.letter,
-        faults=faults,
+        "imports/columns.html", form=form, upload=upload, table=table, questions=questions, answers=asdict(options)
     )

@@ -1,6 +1,5 @@
 """Uploading a spreadsheet, and downloading the example and the export."""
 
-from collections.abc import Mapping
 from io import BytesIO
 
 from flask import Blueprint, Response, render_template, request, send_file, url_for
@@ -13,13 +12,14 @@ from admin.web.people.register import destination
 from vho.core.actors import Right
 from vho.core.error_references import ErrorCause
 from vho.core.errors import NotAllowed, Refusal
-from vho.core.i18n import Phrase, _
+from vho.core.i18n import _
 from vho.models.cohorts import Cohort
 from vho.models.people import Organisation
 from vho.people.organisations import organisations
 from vho.provisioning import sheets
 from vho.provisioning.sheets import tables, uploads
 from vho.web import current
+from vho.web.forms import FileField, Form, TextAreaField
 from vho.web.problems import Problem, WayForward, show
 
 pages = Blueprint("upload", __name__)
@@ -31,6 +31,13 @@ LIMITS = _(
     unzipped=tables.LARGEST_UNZIPPED // tables.MEGABYTE,
 )
 ENVELOPE_BYTES = 2**16
+
+
+class UploadForm(Form):
+    """Two HTML forms: each sends one of the fields."""
+
+    file = FileField(_("CSV, Excel or ODS file"), LIMITS, accept=".csv,.tsv,.txt,.xlsx,.xls,.ods")
+    rows = TextAreaField(_("Rows copied from a spreadsheet"), _("Copy the row of headings too."), rows=6)
 
 
 @pages.url_value_preprocessor
@@ -51,26 +58,29 @@ def form() -> str:
     with gate.reading() as work:
         if not (slug := organisation_picker.implied(work)):
             return organisation_picker.choice(work, _("Import a spreadsheet"))
-        return _form(*destination(work, slug), {})
+        return _page(UploadForm(), *destination(work, slug))
 
 
 @pages.post("/new")
 def receive() -> ResponseReturnValue:
     with gate.reading() as work:
         organisation, cohort = destination(work, request.args.get("org", ""))
-    if "rows" in request.form:
-        field, name, data = "rows", "", request.form["rows"].encode("utf-8-sig", "replace")
-    elif file := request.files.get("file"):
+    form = UploadForm()
+    if form.rows.raw_data:
+        field, name, data = "rows", "", form.rows.data.encode("utf-8-sig", "replace")
+    elif file := form.file.data:
         field, name, data = "file", tables.excerpt(file.filename or ""), file.read()
     else:
-        return _form(organisation, cohort, {"file": _("Choose a file.")})
+        form.add_error("file", _("Choose a file."))
+        return _page(form, organisation, cohort)
     try:
         table = sheets.read(data, sheets.Options())
     except Refusal as refusal:
-        return _form(organisation, cohort, {field: refusal.reason})
+        form.add_error(field, refusal.reason)
+        return _page(form, organisation, cohort)
     with gate.writing() as work:
         upload = uploads.keep(work, organisation, name or _("Pasted rows").into(current.language()), data)
-    return columns.go_on(upload, table)
+    return columns.preview_or_ask(upload, table)
 
 
 @pages.get("/example")
@@ -92,12 +102,5 @@ def _download(data: bytes, name: str) -> Response:
     return send_file(BytesIO(data), "text/csv", as_attachment=True, download_name=name)
 
 
-def _form(organisation: Organisation, cohort: Cohort | None, faults: Mapping[str, Phrase | str]) -> str:
-    return render_template(
-        "imports/upload.html",
-        organisation=organisation,
-        cohort=cohort,
-        rows=request.form.get("rows", ""),
-        limits=LIMITS,
-        faults=faults,
-    )
+def _page(form: UploadForm, organisation: Organisation, cohort: Cohort | None) -> str:
+    return render_template("imports/upload.html", form=form, organisation=organisation, cohort=cohort)

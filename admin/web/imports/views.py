@@ -1,7 +1,5 @@
 """The history of imports, and the page of one change plan: its preview, its progress, or what it did."""
 
-from collections.abc import Mapping
-
 from flask import Blueprint, make_response, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
@@ -10,14 +8,15 @@ from admin.web.common import gate, organisation_picker, paging
 from admin.web.imports import afterwards, columns, confirming, upload, wording
 from vho.core.actors import Right
 from vho.core.errors import Refusal
-from vho.core.i18n import Phrase, _
+from vho.core.i18n import _
 from vho.models.people import Organisation
-from vho.provisioning.plans import apply
-from vho.provisioning.plans import plans as plan_plans
+from vho.people.cohorts.bulk import numbers
+from vho.provisioning.plans import apply, plans
 from vho.provisioning.plans.changes import Action
 from vho.provisioning.plans.plans import PlanState
 from vho.provisioning.sheets import uploads
 from vho.web import current
+from vho.web.forms import ButtonField, CheckboxListField, Form, HiddenIntegerField
 
 pages = Blueprint("imports", __name__, url_prefix="/admin/imports")
 for topic in (upload, columns, confirming, afterwards):
@@ -26,18 +25,25 @@ for topic in (upload, columns, confirming, afterwards):
 REFRESH_SECONDS = 3
 
 
+class AnswersForm(Form):
+    """Answers about namesakes. Each listed row has a field `row-N`: the person's ID, or 0 for a new person."""
+
+    row = CheckboxListField()
+    rest_are_new = ButtonField()
+
+
 @pages.get("")
 def index() -> str:
     with gate.reading() as work:
         if not (slug := organisation_picker.implied(work)):
             return organisation_picker.choice(work, _("Imports"))
         organisation = organisation_picker.opened(work, slug, Right.MANAGE_PEOPLE)
-        page = paging.of(plan_plans.history_count(work, organisation.id))
-        plans = plan_plans.history(work, organisation.id, offset=page.offset, limit=page.limit)
+        page = paging.of(plans.history_count(work, organisation.id))
+        found = plans.history(work, organisation.id, offset=page.offset, limit=page.limit)
     return render_template(
         "imports/index.html",
         organisation=organisation,
-        plans=plans,
+        plans=found,
         paging=page,
         wording=wording,
         actor_in_words=history.actor_in_words,
@@ -46,41 +52,44 @@ def index() -> str:
 
 @pages.get("/<int:plan_id>")
 def plan(plan_id: int) -> ResponseReturnValue:
-    return _plan_page(plan_id, {})
+    return _plan_page(plan_id, AnswersForm())
 
 
 @pages.post("/<int:plan_id>")
 def answer(plan_id: int) -> ResponseReturnValue:
     with gate.reading() as work:
-        found = confirming.of_file(work, plan_id)
+        found = plans.find_import(work, plan_id)
     here = url_for("imports.plan", plan_id=plan_id, cohort=request.args.get("cohort"))
     if found.state != PlanState.DRAFT:
         return redirect(here, 303)
-    faults = {}
-    for number in request.form.getlist("row", type=int)[: paging.PAGE_SIZE]:
-        if (person_id := request.form.get(f"row-{number}", type=int)) is not None:
+    listed = sorted(numbers(AnswersForm().row.data))[: paging.PAGE_SIZE]
+    form = AnswersForm.with_fields({f"row-{number}": HiddenIntegerField() for number in listed})()
+    for number in listed:
+        if (person_id := form[f"row-{number}"].data) is not None:
             try:
                 with gate.writing() as work:
-                    plan_plans.answer(work, plan_id, number, person_id or None)
+                    plans.answer(work, plan_id, number, person_id or None)
             except Refusal as refusal:
-                faults["rows"] = refusal.reason
-    if "rest_are_new" in request.form and not faults:
-        plan_plans.answer_all_new(current.runtime(), gate.actor(), plan_id)
-    return _plan_page(plan_id, faults) if faults else redirect(here, 303)
+                form.add_error("rows", refusal.reason)
+    if form.errors:
+        return _plan_page(plan_id, form)
+    if form.rest_are_new.pressed:
+        plans.answer_all_new(current.runtime(), gate.actor(), plan_id)
+    return redirect(here, 303)
 
 
-def _plan_page(plan_id: int, faults: Mapping[str, Phrase | str]) -> ResponseReturnValue:
+def _plan_page(plan_id: int, form: AnswersForm) -> ResponseReturnValue:
     with gate.reading() as work:
-        found = plan_plans.find(work, plan_id)
+        found = plans.find(work, plan_id)
         organisation = work.db.get_one(Organisation, found.organisation_id)
         if found.state == PlanState.CONFIRMED:
             html = render_template("imports/progress.html", plan=found, organisation=organisation)
             return make_response(html, {"Refresh": str(REFRESH_SECONDS)})
-        counted = plan_plans.counts(work, found)
+        counted = plans.counts(work, found)
         counts = {action: counted[action] for action in wording.PLANNED if counted[action]}
         shown = next((one for one in counts if one == request.args.get("show")), next(iter(counts), Action.UNCHANGED))
         page = paging.of(counted[shown])
-        rows = plan_plans.rows(work, found, shown, offset=page.offset, limit=page.limit)
+        rows = plans.rows(work, found, shown, offset=page.offset, limit=page.limit)
         kept = uploads.behind(work, found.id)
         return render_template(
             "imports/plan.html",
@@ -92,10 +101,10 @@ def _plan_page(plan_id: int, faults: Mapping[str, Phrase | str]) -> ResponseRetu
             columns=wording.columns_of(rows, kept),
             paging=page,
             upload=kept,
-            obstacle=plan_plans.obstacle(work, found),
+            obstacle=plans.obstacle(work, found),
             waiting=apply.waiting_count(work, found),
             today=work.today,
-            limits=upload.LIMITS,
+            upload_form=upload.UploadForm(formdata=None),
             wording=wording,
-            faults=faults,
+            form=form,
         )

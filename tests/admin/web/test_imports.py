@@ -8,6 +8,7 @@ from vho.core.actors import COMMAND
 from vho.models.imports import Upload
 from vho.operations.jobs import housekeeping, imports
 from vho.people.directories import directories
+from vho.people.directories.config import DirectoryConfig
 from vho.people.lifecycle import migration
 from vho.provisioning.entries import Entry, Source, SourceType
 from vho.provisioning.plans import plans
@@ -154,7 +155,7 @@ def test_the_example_and_the_export_read_back(form):
 
 def test_a_directory_s_plan_is_only_shown_and_its_people_get_no_password_link(site, manager):
     anna, organisation = site.person("anna"), site.organisation()
-    setup = directories.Setup(name="Staff", url="ldaps://ldap.example.org", base_dn="dc=example,dc=org")
+    setup = DirectoryConfig(name="Staff", url="ldaps://ldap.example.org", base_dn="dc=example,dc=org")
     with site.runtime.writing(COMMAND) as work:
         directory_id = directories.add(work, work.db.merge(organisation), setup).id
     source = Source(SourceType.DIRECTORY, anna.organisation_id, directory_id)

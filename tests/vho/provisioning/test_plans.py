@@ -5,10 +5,12 @@ from datetime import timedelta
 
 import pytest
 
+from tests.support.cohorts import add_cohort
 from tests.support.plans import Desk, row
 from tests.support.site import in_days
 from vho.core.actors import COMMAND, JOB, Actor, Role
-from vho.core.errors import NotFound, Refusal
+from vho.core.errors import InvalidInput, NotFound, Refusal
+from vho.models.cohorts import Cohort
 from vho.operations.jobs import imports
 from vho.people.accounts import accounts
 from vho.people.cohorts import cohorts
@@ -21,6 +23,7 @@ from vho.provisioning.entries import SourceType
 from vho.provisioning.plans import apply, plans
 from vho.provisioning.plans.apply import InvitationMethod
 from vho.provisioning.plans.changes import Action
+from vho.provisioning.sheets import uploads
 
 OLD_HASH = "{SSHA}DkMTwBl+a/3DQTxCYEApdUtNXGgdUac3"
 
@@ -119,6 +122,46 @@ def test_what_happened_since_the_preview_is_not_overwritten_or_repeated(site):
         desk.confirm(first)
 
 
+def test_no_verb_acts_on_a_directory_s_plan(site):
+    desk = Desk(site, SourceType.DIRECTORY)
+    plan_id = desk.draft(row(external_id="1"))
+    for verb in (apply.confirm, plans.discard):
+        with pytest.raises(NotFound), site.runtime.writing(COMMAND) as work:
+            verb(work, plan_id)
+    with pytest.raises(NotFound):
+        plans.answer_all_new(site.runtime, COMMAND, plan_id)
+    assert [plan.state for plan in site.rows("plans")] == ["draft"]
+    desk.apply(plan_id)
+    with pytest.raises(NotFound):
+        apply.withdraw(site.runtime, COMMAND, plan_id)
+    assert len(site.rows("people")) == 1
+
+
+def test_confirming_needs_a_known_invitation_method_and_an_open_cohort(site):
+    desk, cohort = Desk(site), add_cohort(site, "Spring")
+    plan_id = desk.draft(row())
+    with site.runtime.writing(COMMAND) as work:
+        work.db.get_one(Cohort, cohort.id).starts_on = work.today - timedelta(days=2)
+        work.db.get_one(Cohort, cohort.id).ends_on = work.today - timedelta(days=1)
+    with pytest.raises(InvalidInput, match="way: Choose how"):
+        desk.confirm(plan_id, way="pigeon")
+    with pytest.raises(InvalidInput, match="cohort: That cohort has ended"):
+        desk.confirm(plan_id, cohort_id=cohort.id)
+
+
+@pytest.mark.parametrize("verb", [apply.confirm, plans.discard])
+def test_the_uploaded_file_goes_with_its_draft(site, verb):
+    plan_id, organisation = Desk(site).draft(row()), site.organisation()
+    with site.runtime.writing(COMMAND) as work:
+        uploads.link(work, uploads.keep(work, organisation, "people.csv", b"surname").id, plan_id, {})
+        with pytest.raises(Refusal, match="larger than 20 MB"):
+            uploads.keep(work, organisation, "large.csv", bytes(21 * 2**20))
+    assert len(site.rows("uploads")) == 1
+    with site.runtime.writing(COMMAND) as work:
+        verb(work, plan_id)
+    assert site.rows("uploads") == []
+
+
 def test_the_confirmer_acts_with_the_roles_that_they_hold_now(site):
     desk = Desk(site, actor=manager(site))
     desk.apply(desk.draft(row()))
@@ -213,8 +256,8 @@ KILLED_WITHIN_A_BATCH = """
 import os, signal, sys
 from pathlib import Path
 from sqlalchemy import event
-from vho import instance
-from vho.intake import applying
+from vho.operations import instance
+from vho.provisioning.plans import apply
 
 runtime, mails = instance.open_runtime(Path(sys.argv[1])), []
 
@@ -225,7 +268,7 @@ def die(connection, cursor, statement, *rest):
         if len(mails) == 45:
             os.kill(os.getpid(), signal.SIGKILL)
 
-applying.run(runtime, int(sys.argv[2]))
+apply.run(runtime, int(sys.argv[2]))
 """
 
 

@@ -115,7 +115,7 @@ def _heirs(
         yield group_id, rivals[0] if len(rivals) == 1 and not is_shared else None
 
 
-def settle(runtime: Runtime, actor: Actor, directory: Directory, found: Sequence[FoundGroup]) -> None:
+def unchecked_apply(runtime: Runtime, actor: Actor, directory: Directory, found: Sequence[FoundGroup]) -> None:
     """Adds, renames and ties the groups. The memberships follow with the entries."""
     with runtime.writing(actor) as work:
         organisations.take_turn(work, directory.organisation_id)

@@ -85,7 +85,7 @@ def begin(work: Work, directory_id: int) -> Turn:
     return Turn(directory, run.id, holder, accepted=(last.gone or 0) if last and last.accepted_by else 0)
 
 
-def note(work: Work, turn: Turn, **columns: object) -> None:
+def unchecked_update(work: Work, turn: Turn, **columns: object) -> None:
     """Also prolongs the turn, or refuses if another has taken it."""
     if not leases.claim(work, lease_of(turn.directory), LEASE, holder=turn.holder):
         raise AlreadyRunning()

@@ -118,9 +118,9 @@ def _sync(runtime: Runtime, actor: Actor, turn: runs.Turn, progress: Progress | 
     with runtime.reading(actor) as work:
         comparison = Comparison(work, directory, reading)
     with runtime.writing(actor) as work:
-        runs.note(work, turn, found=len(reading.entries), gone=len(comparison.gone))
+        runs.unchecked_update(work, turn, found=len(reading.entries), gone=len(comparison.gone))
     comparison.require_plausible(accepted=turn.accepted)
-    groups.settle(runtime, actor, directory, reading.groups)
+    groups.unchecked_apply(runtime, actor, directory, reading.groups)
     _apply(runtime, actor, turn, comparison.draft(runtime, actor), progress)
     _move_end_dates(runtime, actor, directory, comparison.staying)
     return reading.warning
@@ -135,27 +135,26 @@ def _apply(runtime: Runtime, actor: Actor, turn: runs.Turn, plan_id: int, progre
             .where(Plan.state == PlanState.DRAFT)
         )
         for earlier in work.execute(idle.where(SyncRun.directory_id == turn.directory.id)).all():
-            plans.discard(work, earlier.plan_id)
+            plans.unchecked_discard(work, plans.find(work, earlier.plan_id, locked=True))
             work.execute(update(SyncRun).where(SyncRun.id == earlier.id).values(plan_id=None))
-        counts = _counts(work, plan_id)
+        plan, counts = plans.find(work, plan_id, locked=True), _counts(work, plan_id)
         if counts.keys() <= {Action.UNCHANGED}:
-            plans.discard(work, plan_id)
-            runs.note(work, turn, counts=counts)
+            plans.unchecked_discard(work, plan)
+            runs.unchecked_update(work, turn, counts=counts)
             return
-        runs.note(work, turn, counts=counts, plan_id=plan_id)
-        if counts.keys() <= {Action.UNCHANGED, Action.FAULTY} and not _withdraws(work, plan_id):
+        runs.unchecked_update(work, turn, counts=counts, plan_id=plan_id)
+        if counts.keys() <= {Action.UNCHANGED, Action.FAULTY} and not _withdraws(work, plan):
             return
-        apply.confirm(work, plan_id)
+        apply.unchecked_confirm(work, plan)
     apply.run(runtime, plan_id, progress)
     with runtime.writing(actor) as work:
-        runs.note(work, turn, counts=_counts(work, plan_id))
+        runs.unchecked_update(work, turn, counts=_counts(work, plan_id))
         obstacle = plans.obstacle(work, plans.find(work, plan_id))
     if obstacle:
         raise Refusal(obstacle)
 
 
-def _withdraws(work: Work, plan_id: int) -> bool:
-    plan = plans.find(work, plan_id)
+def _withdraws(work: Work, plan: Plan) -> bool:
     return any(row.change.fields for row in plans.rows(work, plan, Action.FAULTY, limit=plan.total))
 
 

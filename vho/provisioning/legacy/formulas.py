@@ -42,6 +42,7 @@ def add(
 ) -> None:
     """With a service, a person or both, it is an exception."""
     work.actor.require_operator()
+    service = _entity_id(service)
     _check(recipe, kind, options, salt, service)
     if work.execute(select(Formula.id).where(_is_for(kind, service, account))).first():
         raise Refusal(f"There is such a formula for the {kind} already. First run `vho legacy remove-formula`.")
@@ -62,7 +63,7 @@ def add(
 def remove(work: Work, kind: IdentifierType, service: str | None, account: Account | None) -> None:
     """The values that it has given stay."""
     work.actor.require_operator()
-    _require_printable(service)
+    service = _entity_id(service)
     if not work.execute(delete(Formula).where(_is_for(kind, service, account))).rowcount:
         raise Refusal(f"There is no such formula for the {kind}. See `vho legacy status`.")
     work.has_erased = True
@@ -78,7 +79,7 @@ def listed(work: Work) -> list[dict[str, object]]:
 def _check(
     recipe: LegacyAlgorithm, kind: IdentifierType, options: AlgorithmOptions, salt: bytes, service: str | None
 ) -> None:
-    _require_printable(service, options.idp, options.qualifier, options.idp_set, options.service_set)
+    _require_printable(options.idp, options.qualifier, options.idp_set, options.service_set)
     if kind not in KINDS[recipe]:
         raise Refusal(f"{recipe} does not make a {kind}. Choose --kind {' or '.join(KINDS[recipe])}.")
     if service and kind == IdentifierType.SUBJECT_ID:
@@ -91,6 +92,13 @@ def _check(
         raise Refusal(f"Shibboleth's salt has at least {SHIBBOLETH_SALT_BYTES} bytes, and this one {len(salt)}.")
     if recipe == LegacyAlgorithm.SHIBBOLETH and kind.is_scoped and options.encoding != "base32":
         raise Refusal("A pairwise-id cannot hold base64. Shibboleth makes it with --encoding base32.")
+
+
+def _entity_id(service: str | None) -> str | None:
+    if service is not None and not (service := service.strip()):
+        raise Refusal("--service is empty. Leave it out to mean every service.")
+    _require_printable(service)
+    return service
 
 
 def _require_printable(*entity_ids: str | None) -> None:

@@ -44,11 +44,21 @@ class InvitationMethod(StrEnum):
     NEITHER = "neither"
 
 
-def confirm(
-    work: Work, plan_id: int, *, cohort_id: int | None = None, way: InvitationMethod = InvitationMethod.NEITHER
+def confirm(work: Work, plan_id: int, *, cohort_id: int | None = None, way: str = InvitationMethod.NEITHER) -> None:
+    """Confirms a file import, which `run` or the job then applies. The cohort is for the new people."""
+    plan = plans.find_import(work, plan_id, locked=True)
+    if way not in tuple(InvitationMethod):
+        raise InvalidInput({"way": _("Choose how they get their account.")})
+    unchecked_confirm(work, plan, cohort_id=cohort_id, way=InvitationMethod(way))
+    plans.unchecked_delete_upload(work, plan)
+    counts = {action.value: count for action, count in plans.counts(work, plan).items() if count}
+    _record(work, audit.Event.IMPORT_CONFIRMED, plan, counts=counts)
+
+
+def unchecked_confirm(
+    work: Work, plan: Plan, *, cohort_id: int | None = None, way: InvitationMethod = InvitationMethod.NEITHER
 ) -> None:
-    """From here on the plan will be applied, by `run` or by the job. The cohort is for the new people."""
-    plan = plans.find(work, plan_id, locked=True)
+    """Confirms a locked plan of any source. A sync calls it after its own safety checks."""
     if plan.state != PlanState.DRAFT:
         raise Refusal(plans.CONFIRMED_ALREADY)
     if obstacle := plans.obstacle(work, plan):
@@ -56,18 +66,21 @@ def confirm(
     if way == InvitationMethod.INVITATIONS and not outbox.is_enabled(work.settings):
         raise InvalidInput({"way": _("No mail server is set up, so no mail can be sent.")})
     if cohort_id is not None:
-        _check_cohort(work, plan, cohort_defaults.managed(work, cohort_id))
-    plan.state, plan.cohort_id, plan.way = PlanState.CONFIRMED.value, cohort_id, InvitationMethod(way).value
+        _check_cohort(work, plan, cohort_id)
+    plan.state, plan.cohort_id, plan.way = PlanState.CONFIRMED.value, cohort_id, way.value
     plan.confirmed_at, plan.confirmed_by = work.now, work.actor.name
     plan.confirmer = {"address": work.actor.address, "grants": [[g.role, g.organisation_id] for g in work.actor.grants]}
-    if plan.kind == SourceType.FILE:
-        counts = {action.value: count for action, count in plans.counts(work, plan).items() if count}
-        _record(work, audit.Event.IMPORT_CONFIRMED, plan, counts=counts)
 
 
-def _check_cohort(work: Work, plan: Plan, cohort: Cohort) -> None:
-    if cohort.organisation_id != plan.organisation_id:
-        raise cohort_defaults.UnknownCohort()
+def open_cohorts(work: Work, plan: Plan) -> dict[int, Cohort]:
+    """The cohorts that the plan's new people can join, by ID."""
+    still_open = select(Cohort).where(Cohort.organisation_id == plan.organisation_id, Cohort.ends_on >= work.today)
+    return {cohort.id: cohort for cohort in work.db.scalars(still_open.order_by(Cohort.name))}
+
+
+def _check_cohort(work: Work, plan: Plan, cohort_id: int) -> None:
+    if not (cohort := open_cohorts(work, plan).get(cohort_id)):
+        raise InvalidInput({"cohort": _("That cohort has ended or was removed. Choose another.")})
     if plan.earliest_end and plan.earliest_end < cohort.starts_on:
         fix = _("Choose another cohort: a row ends on {day}, before this one starts.", day=plan.earliest_end)
         raise InvalidInput({"cohort": fix})
@@ -125,7 +138,7 @@ def _apply_batch(work: Work, plan: Plan, names: Suggestions) -> None:
     done = plan.done
     for number, change in batching.timeboxed(_due(work, plan)):
         if change.action in (Action.CREATE, Action.END) or (change.person and (change.fields or change.row_key)):
-            plans.rewrite(work, plan, number, plans.without_hash(_attempt(work, plan, change, cohort, names)))
+            plans.unchecked_rewrite(work, plan, number, plans.without_hash(_attempt(work, plan, change, cohort, names)))
         done = number
     plan.done = done
     if not plans.read(work, plan, PlanRow.number > plan.done, limit=1):
@@ -183,7 +196,7 @@ def _waiting(plan: Plan) -> Select[*tuple[object, ...]]:
 def withdraw(runtime: Runtime, actor: Actor, plan_id: int) -> int:
     """Erases the plan's `waiting` people, and stops it if it still runs. Role holders stay. Returns how many went."""
     with runtime.writing(actor) as work:
-        plan = plans.find(work, plan_id, locked=True)
+        plan = plans.find_import(work, plan_id, locked=True)
         if plan.state == PlanState.DRAFT:
             raise Refusal(_("This import has not been confirmed, so there is nobody to withdraw."))
         if plan.state == PlanState.CONFIRMED:

@@ -16,7 +16,7 @@ from vho.core.i18n import Phrase, _, ngettext
 from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.models.imports import Plan as Plan
-from vho.models.imports import PlanRow
+from vho.models.imports import PlanRow, Upload
 from vho.models.people import Organisation, Person
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
@@ -116,6 +116,14 @@ def find(work: Work, plan_id: int, *, locked: bool = False) -> Plan:
     return plan
 
 
+def find_import(work: Work, plan_id: int, *, locked: bool = False) -> Plan:
+    """A plan that an administrator may act on. Only its sync, which has safeguards, acts on a directory's plan."""
+    plan = find(work, plan_id, locked=locked)
+    if plan.kind != SourceType.FILE:
+        raise NotFound(NO_SUCH_PLAN)
+    return plan
+
+
 def history(work: Work, organisation_id: int, *, offset: int = 0, limit: int = 50) -> list[Plan]:
     """The imports of files, newest first."""
     own = select(Plan).where(_of_files(work, organisation_id))
@@ -159,7 +167,7 @@ def read(work: Work, plan: Plan, *which: ColumnElement[bool], offset: int = 0, l
     return {row.number: serialisation.to_change(row.action, row.content, people.get(row.person_id)) for row in found}
 
 
-def rewrite(work: Work, plan: Plan, number: int, change: Change) -> None:
+def unchecked_rewrite(work: Work, plan: Plan, number: int, change: Change) -> None:
     row = update(PlanRow).where(PlanRow.plan_id == plan.id, PlanRow.number == number)
     work.execute(row, serialisation.to_columns(work, source_of(plan), change))
 
@@ -217,7 +225,7 @@ def answer(work: Work, plan_id: int, number: int, person_id: int | None) -> None
         raise Refusal(_("Another row is about {username} already. Choose somebody else.", username=person.username))
     decided = changes.decide_for(work, source_of(plan), asked.entry, person)
     kept = replace(decided, username=asked.username, namesakes=asked.namesakes, row_key=asked.row_key)
-    rewrite(work, plan, number, kept)
+    unchecked_rewrite(work, plan, number, kept)
 
 
 def answer_all_new(runtime: Runtime, actor: Actor, plan_id: int) -> None:
@@ -232,10 +240,19 @@ def answer_all_new(runtime: Runtime, actor: Actor, plan_id: int) -> None:
 
 
 def discard(work: Work, plan_id: int) -> None:
-    """It is gone for everyone at once. What is too long for this transaction is left to the purge."""
-    plan = _draft(work, plan_id)
+    unchecked_discard(work, _draft(work, plan_id))
+
+
+def unchecked_discard(work: Work, plan: Plan) -> None:
+    """Hides the plan at once. Rows that this transaction has no time to delete are left to the purge job."""
     plan.state, plan.worked_at = PlanState.UNFINISHED.value, work.now
+    unchecked_delete_upload(work, plan)
     remove_some(work, plan.id)
+
+
+def unchecked_delete_upload(work: Work, plan: Plan) -> None:
+    if work.execute(delete(Upload).where(Upload.plan_id == plan.id)).rowcount:
+        work.has_erased = True
 
 
 def remove_some(work: Work, plan_id: int) -> bool:
@@ -250,7 +267,7 @@ def remove_some(work: Work, plan_id: int) -> bool:
 
 
 def _draft(work: Work, plan_id: int) -> Plan:
-    plan = find(work, plan_id, locked=True)
+    plan = find_import(work, plan_id, locked=True)
     if plan.state != PlanState.DRAFT:
         raise Refusal(CONFIRMED_ALREADY)
     return plan

@@ -50,6 +50,7 @@ def members_of(work: Work, organisation_id: int, group_ids: Collection[int]) -> 
 
 def add(work: Work, organisation: Organisation, name: str, external_id: str, members: Collection[str]) -> str:
     """Returns the id. A group that has this name, and is neither the client's nor a directory's, is adopted."""
+    work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
     namesake = _named(work, organisation, name)
     if namesake and (work.db.get(ScimGroup, namesake.id) or group_links.is_tied(work, namesake.id)):
         raise Taken("A group has this displayName already.")
@@ -66,6 +67,7 @@ def add(work: Work, organisation: Organisation, name: str, external_id: str, mem
 def change(
     work: Work, organisation: Organisation, link: ScimGroup, name: str, external_id: str, members: Collection[str]
 ) -> None:
+    work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
     group, faults = groups.find(work, link.group_id), ValidationErrors()
     before = (group.name, link.external_id)
     if _named(work, organisation, name) not in (None, group):

@@ -15,7 +15,7 @@ from vho.people.accounts.accounts import Account
 from vho.people.activation import links
 
 
-def after_change(work: Work, user: ScimUser, before: Account | None, account: Account) -> None:
+def unchecked_send_if_due(work: Work, user: ScimUser, before: Account | None, account: Account) -> None:
     """As soon as an invitation can go, and again to a corrected address."""
     if account.activated_at:
         user.awaits_invitation = False
@@ -36,7 +36,7 @@ def run(runtime: Runtime) -> None:
             accounts.lock_all(work, batch)
             for user in work.db.scalars(select(ScimUser).join(Person).where(Person.id.in_(batch), _is_due(work))).all():
                 account = accounts.by_id(work, user.person_id)
-                after_change(work, user, account, account)
+                unchecked_send_if_due(work, user, account, account)
 
 
 def _is_due(work: Work) -> ColumnElement[bool]:

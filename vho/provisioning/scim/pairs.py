@@ -80,8 +80,8 @@ def rejoin(work: Work, newcomer: Account) -> Account:
     later.predecessor_id = None
     # A later POST of this person must find the earlier account, not this one.
     later.user_name, later.external_id, later.owner = "", None, None
-    users.give_id(work, later, str(uuid4()))
-    users.give_id(work, earlier, id)
+    users.unchecked_set_id(work, later, str(uuid4()))
+    users.unchecked_set_id(work, earlier, id)
     account = updates.save(work, organisation, earlier, said, is_whole=True)
     for group in joined:
         groups.join(work, group, account)

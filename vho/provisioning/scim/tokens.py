@@ -13,6 +13,7 @@ from vho.core.actors import Actor, Grant, Right, Role
 from vho.core.db.schema import is_row_number
 from vho.core.errors import NotAllowed, NotFound, Refusal, ValidationErrors
 from vho.core.i18n import Phrase, _
+from vho.core.runtime import Runtime
 from vho.core.secret import new_token
 from vho.core.work import Work
 from vho.models.people import Organisation
@@ -124,7 +125,7 @@ def revoke(work: Work, token: Token) -> None:
         audit.record(work, audit.Event.TOKEN_REVOKED, organisation=token.org, token=token.name, number=token.number)
 
 
-def admit(work: Work, secret: str) -> Token:
+def verify(work: Work, secret: str) -> Token:
     found = _tokens(work, ScimToken.token_hash == work.secret.digest("scim", secret))
     if not found:
         raise BadToken("The bearer token is missing, unknown or revoked.")
@@ -137,8 +138,14 @@ def admit(work: Work, secret: str) -> Token:
     return found[0]
 
 
-def note_use(work: Work, token: Token) -> None:
-    work.execute(update(ScimToken).where(ScimToken.id == token.number).values(used_at=work.now))
+def authenticate(runtime: Runtime, secret: str) -> Token:
+    """Verifies the token, and records its use."""
+    with runtime.reading() as work:
+        token = verify(work, secret)
+    if token.used_at is None or work.now - token.used_at >= USE_PRECISION:
+        with runtime.writing() as work:
+            work.execute(update(ScimToken).where(ScimToken.id == token.number).values(used_at=work.now))
+    return token
 
 
 def organisations_heard_from(work: Work, since: datetime) -> Select[*tuple[Any, ...]]:

@@ -56,7 +56,7 @@ def save(work: Work, organisation: Organisation, user: ScimUser, new: UserAttrib
     user.is_staged = (before is None or user.is_staged) and identity.is_inactive(account, work.today)
     if old and old.external_id != new.external_id:
         account_audit.record(work, Event.PERSON_EDITED, account, fields=["external_id"])
-    note_keys(user, new)
+    unchecked_set_keys(user, new)
     if old is None or not keeps_affiliations:
         user.affiliations = new.affiliations
     user.mail_type, user.mail_is_primary = new.mail_type or None, new.mail_is_primary
@@ -65,11 +65,11 @@ def save(work: Work, organisation: Organisation, user: ScimUser, new: UserAttrib
     if is_renewed or new.expires:
         user.kept_until = account.expires_on if is_renewed else None
     work.db.add(user)
-    invitations.after_change(work, user, before, account)
+    invitations.unchecked_send_if_due(work, user, before, account)
     return account
 
 
-def note_keys(user: ScimUser, new: UserAttributes) -> None:
+def unchecked_set_keys(user: ScimUser, new: UserAttributes) -> None:
     user.user_name, user.folded_name = new.user_name, new.user_name.casefold()
     user.external_id = new.external_id or None
 

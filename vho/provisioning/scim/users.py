@@ -7,6 +7,7 @@ from sqlalchemy import ColumnElement, delete, select
 
 from vho.attributes.syntax import clean_text
 from vho.attributes.values import excerpt
+from vho.core.actors import Right
 from vho.core.audit import Event
 from vho.core.errors import Refusal, ValidationErrors
 from vho.core.i18n import Phrase, _, in_each_language
@@ -48,6 +49,7 @@ def is_shown(work: Work) -> ColumnElement[bool]:
 
 def add(work: Work, organisation: Organisation, new: UserAttributes) -> str:
     """Returns the id."""
+    work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
     return _admit(work, organisation, _checked(work, organisation, new, None), None).id
 
 
@@ -62,6 +64,7 @@ def change(
     names_address: bool,
 ) -> None:
     """`is_whole` is for a PUT, which `keeps_stay` if it leaves out our extension. The user's id always stays."""
+    work.actor.require(Right.MANAGE_PEOPLE, user.organisation_id)
     account = accounts.by_id(work, user.person_id)
     shown = stated(user, accounts.lock(work, account))
     account, said = accounts.by_id(work, account.id), _checked(work, organisation, new, user)
@@ -102,14 +105,15 @@ def remove(work: Work, user: ScimUser) -> None:
     _let_go(work, user, owners.owner_of(work, user), {})
 
 
-def note_refusal(work: Work, user: ScimUser) -> None:
+def record_refusal(work: Work, user: ScimUser) -> None:
     """Otherwise only the client's own log would tell that an administrator has left."""
+    work.actor.require(Right.MANAGE_PEOPLE, user.organisation_id)
     account = accounts.by_id(work, user.person_id)
     if not roles.is_equal(work, account):
         _note(work, user, "username", "", BEYOND_REACH)
 
 
-def give_id(work: Work, user: ScimUser, id: str) -> None:
+def unchecked_set_id(work: Work, user: ScimUser, id: str) -> None:
     user.id = id
     external_ids.record(work, Source(SourceType.SCIM, user.organisation_id).key, id, user.person_id)
     work.flush()
@@ -132,7 +136,7 @@ def _admit(
         user = ScimUser(id=id or str(uuid4()), organisation_id=organisation.id, created_at=work.now)
         user.predecessor_id = departed[0].person_id if departed else None
     elif id:
-        give_id(work, user, id)
+        unchecked_set_id(work, user, id)
     new = replace(new, mail="" if withheld else new.mail, is_active=new.is_active is not False)
     updates.save(work, organisation, user, new, is_whole=True)
     if withheld:
@@ -162,7 +166,7 @@ def _hold(work: Work, user: ScimUser, account: Account, new: UserAttributes) -> 
     if user.groups_of_owner is None:
         held = select(Membership.group_id).where(Membership.person_id == account.id)
         user.groups_of_owner = list(map(str, work.execute(held).scalars()))
-    updates.note_keys(user, new)
+    updates.unchecked_set_keys(user, new)
     own = asdict(applied(user, person))
     user.claim = {name: value for name, value in asdict(new).items() if value != own[name]}
 
@@ -178,7 +182,7 @@ def _hand_over(
     is_overwritten = owner != owners.owner_of(work, user) and bool(owner.given_name or owner.surname)
     details = {"given_name": owner.given_name, "surname": owner.surname, "display_name": "", "mail": owner.mail}
     _let_go(work, user, owner, details if is_overwritten else {})
-    give_id(work, user, str(uuid4()))
+    unchecked_set_id(work, user, str(uuid4()))
     newcomer = _admit(work, organisation, new, id, has_leavers_address=has_leavers_address)
     if newcomer.person_id != leaver:
         newcomer.predecessor_id = leaver

@@ -15,6 +15,7 @@ from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.imports import Upload
 from vho.models.people import Organisation
+from vho.provisioning.sheets.reading import check_size
 
 KEPT_FOR = timedelta(hours=2)
 MOST_KEPT = 5
@@ -28,6 +29,7 @@ class UnknownUpload(NotFound):
 
 def keep(work: Work, organisation: Organisation, name: str, data: bytes) -> Upload:
     work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
+    check_size(data)
     own = select(Upload.id).where(Upload.organisation_id == organisation.id)
     work.execute(delete(Upload).where(Upload.id.in_(own.order_by(Upload.id.desc()).offset(MOST_KEPT - 1))))
     sealed = work.secret.seal("upload", data)
@@ -60,8 +62,3 @@ def link(work: Work, upload_id: int, plan_id: int, reading: dict[str, Any]) -> i
     upload = find(work, upload_id)
     replaced, upload.plan_id, upload.reading = upload.plan_id, plan_id, reading
     return replaced
-
-
-def forget(work: Work, plan_id: int) -> None:
-    work.execute(delete(Upload).where(Upload.plan_id == plan_id))
-    work.has_erased = True

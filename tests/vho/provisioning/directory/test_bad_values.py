@@ -124,7 +124,7 @@ def test_a_change_since_the_plan_was_made_holds_up_no_withdrawal(site, slapd, di
     with site.runtime.writing(COMMAND) as work:
         anna = accounts.find(work, "anna")
         lifecycle.edit(work, anna, replace(details_of(anna), surname="Edited"))
-        apply.confirm(work, plan_id)
+        apply.unchecked_confirm(work, plans.find(work, plan_id))
     apply.run(site.runtime, plan_id)
     with site.runtime.reading(COMMAND) as work:
         assert plans.counts(work, plans.find(work, plan_id))["skipped"] == 1

@@ -4,9 +4,11 @@ import re
 import pytest
 
 from vho.core.actors import COMMAND
+from vho.core.errors import Refusal
 from vho.people.identifiers import identifiers
 from vho.people.identifiers.identifiers import IdentifierType
 from vho.people.identifiers.legacy_algorithms import AlgorithmOptions, LegacyAlgorithm, compute
+from vho.provisioning.legacy import formulas
 
 SHIB = {"salt": bytes(range(16)), "source": "at1-Data", "service": "https://sp.example.org/sp"}
 SSP = {"salt": b"secretsalt", "source": "user2@example.org", "service": "joe"}
@@ -168,3 +170,9 @@ def test_the_rehearsal_lists_each_difference_and_stores_nothing(site, vho, migra
     assert "nothing to compare" in vho("legacy", "rehearse", saved(header), status=1).output
     assert "at least one value" in vho("legacy", "rehearse", saved(header, f"anna;{sp}"), status=1).output
     assert (site.rows("identifiers"), site.rows("audit")) == ([], before)
+
+
+def test_the_verb_refuses_an_empty_service_which_would_mean_every_service(site):
+    options = AlgorithmOptions(idp="urn:example:idp")
+    with pytest.raises(Refusal, match="is empty"), site.runtime.writing(COMMAND) as work:
+        formulas.add(work, LegacyAlgorithm.NONE, IdentifierType.NAME_ID, options, b"", " ", None)
