@@ -1,4 +1,4 @@
-"""Prints Markdown, and exits with 1 if a target is missed."""
+"""`make bench`: runs the benchmarks, prints Markdown, and exits with 1 if a target is missed."""
 
 import argparse
 import sys

@@ -1,4 +1,4 @@
-"""A service and a browser in one: it asks any identity provider for a sign-on, and checks the reply."""
+"""A SAML service provider and a browser in one: it requests a sign-on from any IdP, and verifies the response."""
 
 import secrets
 from base64 import b64decode
@@ -56,12 +56,12 @@ class Client:
         self.check(request_id, page.response)
 
     def ask(self):
-        """Follows redirects, but leaves the page unread, so that reading it takes no core from a server."""
+        """Follows redirects but does not parse the page, so that parsing takes no CPU from the server."""
         request_id, url = self.request()
         return request_id, self._browser.http.get(url, timeout=60)
 
     def request(self, service=SERVICE):
-        """The ID and the address of a new request."""
+        """Returns the ID and the URL of a new AuthnRequest."""
         request_id = "_" + secrets.token_hex(16)
         request = request_xml(
             service,
@@ -78,7 +78,7 @@ class Client:
         return self._browser.http.cookies.get_dict()
 
     def check(self, request_id, reply):
-        """Also holds both sides to the same work: one RSA signature, one cipher, the same values."""
+        """Also checks that both IdPs did the same work: one RSA signature, one cipher, the same values."""
         _expect("HTTP status", reply.status_code, 200)
         fields = _one(html.fromstring(reply.content), f"//form[@action='{CONSUMER}']").fields
         _expect("RelayState", fields.get("RelayState"), request_id)

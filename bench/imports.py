@@ -44,7 +44,7 @@ def run(count):
 
 
 def _import(served, size):
-    """The seconds that it took, and what it wrote on its terminal."""
+    """Returns the seconds that it took, and its terminal output."""
     file = served.home.parent / "people.csv"
     lines = (f"Minta;Anna;anna{number}@example.org\n" for number in range(size))
     file.write_text("Vezetéknév;Keresztnév;E-mail cím\n" + "".join(lines), encoding="utf-8")
@@ -63,7 +63,7 @@ def _import(served, size):
 
 
 def _check(served, size, shown):
-    """An import that stored nobody would be quick."""
+    """Verifies that the people were stored, since an import that does nothing would be fast."""
     stored = len(json.loads(served.run("user", "list", "--json"))) - 1
     if stored != size:
         raise RuntimeError(f"The import stored {stored} people of {size}.")

@@ -1,4 +1,4 @@
-"""Many browsers at once. They do as little as they can, since they share the cores with the server."""
+"""The load generator: many concurrent browsers. They do minimal work, since they share the cores with the server."""
 
 import os
 import time
@@ -15,14 +15,14 @@ LONGEST_ROUND_SECONDS = 60
 LONGEST_WAIT_SECONDS = 30
 MOST_REDIRECTS = 5
 SIGN_INS_AT_ONCE = 4
-"""Each thread that has computed a hash keeps its memory, so one at a time would flatter the server."""
+"""Each thread that has computed a hash keeps its memory, so sequential sign-ins would understate memory use."""
 
 
 @dataclass(frozen=True)
 class Reply:
     request_id: str
     status_code: int | str
-    """Or what went wrong, if there was no answer."""
+    """Or the error, if there was no response."""
     content: bytes
     seconds: float
 
@@ -47,7 +47,7 @@ class Crowd:
 
 
 def faults(replies, check):
-    """On every core: decrypting a response takes about as long as making it."""
+    """Checks the replies on all cores: decrypting a response takes about as long as making it."""
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         checks = [pool.submit(check, reply.request_id, reply) for reply in replies]
     return [repr(done.exception()) for done in checks if done.exception()]

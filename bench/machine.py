@@ -1,4 +1,4 @@
-"""The machine, and what processes use of it. Linux only."""
+"""Describes the machine, and measures the CPU time and memory of processes. Linux only."""
 
 import os
 import platform

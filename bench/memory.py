@@ -58,7 +58,7 @@ def _sign_on(crowd, count):
 
 
 def _visit_services(crowd, size, count):
-    """As far as the consent page of each, so that whatever a worker keeps about a service shows."""
+    """Goes to each service's consent page, to reveal any per-service state that a worker keeps."""
     numbers = list(islice(cycle(range(0, size - 1, 2)), count))
     requests = [crowd.client.request(f"https://entity-{number}.example.org") for number in numbers]
     names = {request_id: f"Example {number}" for (request_id, _), number in zip(requests, numbers, strict=True)}
@@ -71,7 +71,7 @@ def _visit_services(crowd, size, count):
 
 
 def _mebibytes(pid):
-    """Of the processes that serve, and of the scheduler, which serves no request."""
+    """Returns the memory of the web processes, and separately that of the scheduler."""
     everything = machine.tree(pid)
     scheduler = machine.tree(*(process.pid for process in everything if "vho.operations.jobs" in process.cmdline()))
     return [

@@ -1,4 +1,4 @@
-"""Server CPU for a whole password sign-in, beside the one hash that it cannot do without."""
+"""Server CPU for a whole password sign-in, compared with the password hash alone."""
 
 import time
 from statistics import median

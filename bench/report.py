@@ -1,3 +1,5 @@
+"""Formats the benchmarks' results as Markdown."""
+
 from statistics import median
 
 

@@ -1,4 +1,4 @@
-"""A sign-on, a search and the dashboard in a large instance, beside the same in one of a tenth of its size."""
+"""A sign-on, a search and the dashboard in a large instance, compared with an instance a tenth of its size."""
 
 import time
 from collections import defaultdict
@@ -27,7 +27,7 @@ DATABASES = ("SQLite", "PostgreSQL")
 SQLITE_BYTES = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
 POSTGRES_BYTES = "SELECT pg_database_size(current_database())"
 REQUESTS = 8
-"""Of each kind, in a round."""
+"""Requests of each kind per round."""
 SEARCHES = {
     "Search for a rare name": (PERSON["displayName"][0], f"username = '{USERNAME}'"),
     "Search for an address": ("anna.alafalvi0@example.org", "mail = 'anna.alafalvi0@example.org'"),
@@ -86,7 +86,7 @@ def run(people, rounds):
 
 
 class Instance:
-    """Each piece of work makes one request, and returns the check of its reply."""
+    """Each operation makes one request, and returns a function that checks its reply."""
 
     def __init__(self, stack, database_url, people):
         self.served, _, self.client = stack.enter_context(product.running(database_url=database_url))
@@ -161,7 +161,7 @@ class Instance:
 
 
 def _milliseconds(asks):
-    """The median of each. They take turns at every request, so that a busy moment slows them alike."""
+    """The median of each. The requests are interleaved, so that noise affects them alike."""
     spans, checks = {ask: [] for ask in asks}, []
     for number in range(REQUESTS):
         for ask in asks[:: -1 if number % 2 else 1]:

@@ -33,7 +33,7 @@ DIALECTS = {
         "finish": ["PRAGMA wal_checkpoint(TRUNCATE)"],
     },
     "postgresql": {
-        # A replica checks no foreign keys.
+        # In the replica role, PostgreSQL checks no foreign keys.
         "prepare": ["SET session_replication_role = replica", "SET work_mem = '128MB'", "SET jit = off"],
         "numbers": "generate_series(0, CAST({} AS bigint) - 1) AS s(n)",
         "moment": "timestamp '{today}' + ({}) * interval '1 second'",
@@ -46,7 +46,7 @@ DIALECTS = {
 
 
 def fill(engine, people, today):
-    """The server must be stopped. People get the numbers from 1000 on, and organisations from 100."""
+    """The server must be stopped. People get ids from 1000, and organisations from 100."""
     words = DIALECTS[engine.dialect.name]
     with engine.connect().execution_options(isolation_level="AUTOCOMMIT") as connection:
         for statement in words["prepare"]:

@@ -1,4 +1,4 @@
-"""Server CPU for a sign-on with an existing session, beside a tuned SimpleSAMLphp."""
+"""Server CPU for a sign-on with an existing session, compared with a tuned SimpleSAMLphp."""
 
 import time
 from statistics import median
@@ -50,7 +50,7 @@ def _milliseconds_each(client, pids, count):
 
 
 def _signature_milliseconds(count=50):
-    """What neither side can avoid. It varies severalfold between processors, and the ratio with it."""
+    """The RSA signature, which both sides must make. Its cost, and so the ratio, varies widely by processor."""
     key, before = credential("service", KEY_BITS).private_key, time.process_time()
     for _ in range(count):
         key.sign(b"", PKCS1v15(), SHA256())

@@ -1,4 +1,4 @@
-"""How long the command takes, beside importing the two largest libraries that the product uses."""
+"""The command's start-up time, compared with importing the two largest libraries that the product uses."""
 
 import subprocess
 import sys

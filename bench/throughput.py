@@ -1,4 +1,4 @@
-"""Sign-ons a second and their p99, with few and many clients at once, beside a tuned SimpleSAMLphp."""
+"""Sign-ons a second and their p99 latency, with few and many clients, compared with a tuned SimpleSAMLphp."""
 
 from collections import Counter, defaultdict
 from math import ceil
@@ -54,7 +54,7 @@ def run(rounds, sign_ons):
 
 
 def _round(crowd, clients, count):
-    """The requests are made before the clock starts, and the replies opened after it has stopped."""
+    """The requests are built before the timer starts, and the replies verified after it stops."""
     replies, seconds = crowd.send([crowd.client.request() for _ in range(count)], clients)
     failed = load.faults(replies, crowd.client.check)
     p99 = sorted(reply.seconds for reply in replies)[ceil(0.99 * count) - 1]

@@ -1,1 +1,1 @@
-"""The schema's history. A revision is the four digits that its file's name starts with."""
+"""Alembic migrations. A revision's id is the four digits that its file name starts with."""

@@ -13,7 +13,7 @@ from vho.operations.instance import revisions
 
 
 def _render_type(kind: str, item: object, _context: object) -> str | Literal[False]:
-    """A migration never imports the models, since they move on and it must not."""
+    """Renders plain SQLAlchemy types: a migration must not import the models, which change after it is written."""
     if kind == "type" and isinstance(item, Moment | BigInteger):
         return "sa.DateTime()" if isinstance(item, Moment) else "NUMBER"
     return False

@@ -1,3 +1,5 @@
+"""Alembic's environment. `vho.operations.instance.revisions` passes in the connection."""
+
 from alembic import context
 
 context.configure(

@@ -1,4 +1,4 @@
-"""Two months of sign-ins by some of the demo's people, so that the statistics have something to show."""
+"""Two months of made-up sign-ins, so that the demo's statistics have something to show."""
 
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -22,16 +22,16 @@ VISITOR = replace(NOBODY, address="192.0.2.1")
 
 
 def make(runtime: Runtime, federation: Federation, usernames: list[str]) -> None:
-    chance, now = Random(0), runtime.clock()  # noqa: S311
+    rng, now = Random(0), runtime.clock()  # noqa: S311
     with runtime.reading(COMMAND) as work:
         regulars = [accounts.find(work, username) for username in usernames]
     wiki, library = (one.entity_id for one in federation.services.values())
     for days_ago in range(DAYS, 0, -1):
         with _at(runtime, now - timedelta(days=days_ago)).writing(VISITOR) as work:
-            keenness = 0.15 if work.today.isoweekday() > 5 else 0.85 - 0.4 * days_ago / DAYS
+            probability = 0.15 if work.today.isoweekday() > 5 else 0.85 - 0.4 * days_ago / DAYS
             for account in regulars:
-                if chance.random() < keenness:
-                    _visit(work, account, chance.choice([[wiki], [wiki], [library], [wiki, library]]), chance)
+                if rng.random() < probability:
+                    _visit(work, account, rng.choice([[wiki], [wiki], [library], [wiki, library]]), rng)
     counting.roll_up(runtime)
 
 
@@ -39,10 +39,10 @@ def _at(runtime: Runtime, moment: datetime) -> Runtime:
     return replace(runtime, clock=lambda: moment)
 
 
-def _visit(work: Work, account: Account, entity_ids: list[str], chance: Random) -> None:
-    if chance.random() < 0.1:
+def _visit(work: Work, account: Account, entity_ids: list[str], rng: Random) -> None:
+    if rng.random() < 0.1:
         authentication.record_failure(work, account, "wrong_password", entity_ids[0])
-    elif chance.random() < 0.04:
+    elif rng.random() < 0.04:
         authentication.record_failure(work, None, "unknown_username", entity_ids[0])
     if authentication.obstacle(work, account, False, entity_ids[0]):
         return
@@ -50,7 +50,7 @@ def _visit(work: Work, account: Account, entity_ids: list[str], chance: Random) 
     if session := sessions.resume(work, token):
         for entity_id in entity_ids:
             request = SignOnRequest(service=services.find(work, entity_id))
-            if chance.random() < 0.02:
+            if rng.random() < 0.02:
                 flow.cancel(work, request, session, None, declined=True)
             elif isinstance(step := flow.advance(work, request, session), flow.AskConsent):
                 shown = consents.page_digest(work, account, step.offered)

@@ -1,4 +1,4 @@
-"""A made-up university's own identity provider, so that the demo can show an administrator from the federation."""
+"""A made-up university's identity provider, so that the demo can show a federated administrator."""
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -26,7 +26,7 @@ class Home:
         return f"{self.url}/metadata"
 
     def answer(self, work: Work, query: bytes) -> tuple[str, dict[str, str]]:
-        """Where to post, and what. It answers the admin interface alone, and always for the same visitor."""
+        """Returns the ACS URL and the form fields. It serves only the admin pages, always for the same user."""
         rules, admin = saml_rules(work.settings), own_entities.admin_service(work)
         message = bindings.read_redirect(query, rules=rules)
         request = authn_requests.accept(message, admin, destination=self.url, now=work.now, rules=rules)

@@ -27,7 +27,7 @@ class Received:
 
 @contextmanager
 def running(home: Path) -> Iterator[None]:
-    """Names itself in the environment, where the scheduler's process finds it too."""
+    """Sets the mail settings in the environment, so that the scheduler's process inherits them."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     server = Controller(Mailbox(home / FOLDER), "127.0.0.1", port, server_hostname="localhost", ready_timeout=60)

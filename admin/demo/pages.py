@@ -1,4 +1,4 @@
-"""The demo's guide, mail and university, and two services that know us only from the signed feed."""
+"""The demo's pages: its guide, its mailbox, the university's IdP, and two services that trust the signed feed."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -23,31 +23,33 @@ pages = Blueprint("demo", __name__, url_prefix="/demo")
 
 
 @dataclass(frozen=True)
-class Stage:
+class DemoState:
     federation: Federation
-    cast: people.Cast
+    activations: people.Cast
     provider: IdentityProvider
     unanswered: dict[str, str] = field(default_factory=dict)
-    """The service that sent each request. The demo has one worker, so memory will do."""
+    """The service that sent each open AuthnRequest. The demo has one worker, so memory is enough."""
 
 
-def beside(site: WSGIApplication, runtime: Runtime, federation: Federation, cast: people.Cast) -> WSGIApplication:
+def beside(
+    site: WSGIApplication, runtime: Runtime, federation: Federation, activations: people.Cast
+) -> WSGIApplication:
     with runtime.reading() as work:
         provider = store.find_identity_provider(work, runtime.settings.idp_entity_id).provider
     demo = application.build("admin.demo", runtime)
-    demo.extensions["stage"] = Stage(federation, cast, provider)
+    demo.extensions["demo"] = DemoState(federation, activations, provider)
     demo.register_blueprint(pages)
     application.exempt(demo, "demo.consume")
 
-    def either(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
+    def dispatch(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         return (demo if f"{environ['PATH_INFO']}/".startswith("/demo/") else site)(environ, start_response)
 
-    return either
+    return dispatch
 
 
 @pages.get("")
 def guide() -> str:
-    return render_template("guide.html", stage=_stage(), logins=people.LOGINS, password=people.PASSWORD)
+    return render_template("guide.html", state=_state(), logins=people.LOGINS, password=people.PASSWORD)
 
 
 @pages.get("/mail")
@@ -58,7 +60,7 @@ def mail() -> str:
 @pages.get("/home")
 def sign_in_at_home() -> str:
     with current.runtime().reading() as work:
-        consumer_url, fields = _stage().federation.home.answer(work, request.query_string)
+        consumer_url, fields = _state().federation.home.answer(work, request.query_string)
     headers.let_forms_leave()
     return render_template("home.html", consumer_url=consumer_url, fields=fields, visitor=home.VISITOR)
 
@@ -70,9 +72,9 @@ def front(slug: str) -> str:
 
 @pages.get("/<slug>/sign-in")
 def sign_in(slug: str) -> ResponseReturnValue:
-    service, stage, request_id = _service(slug), _stage(), new_id()
-    endpoint = next(e.location for e in stage.provider.sign_on_endpoints if e.binding == constants.HTTP_REDIRECT)
-    stage.unanswered[request_id] = slug
+    service, state, request_id = _service(slug), _state(), new_id()
+    endpoint = next(e.location for e in state.provider.sign_on_endpoints if e.binding == constants.HTTP_REDIRECT)
+    state.unanswered[request_id] = slug
     message = service_provider.authn_request(
         id=request_id,
         issuer=service.entity_id,
@@ -93,15 +95,15 @@ def consume(slug: str) -> ResponseReturnValue:
 
 
 def _verified(service: DemoService) -> service_provider.Login:
-    runtime, stage = current.runtime(), _stage()
+    runtime, state = current.runtime(), _state()
     rules = saml_rules(runtime.settings)
     inbound = service_provider.read_response(request.form, rules=rules)
     request_id = inbound.in_response_to or ""
-    if stage.unanswered.pop(request_id, None) != service.slug:
+    if state.unanswered.pop(request_id, None) != service.slug:
         raise BadResponse("The response answers no open request of this service. It may have been used already.")
     return service_provider.accept_response(
         inbound,
-        stage.provider,
+        state.provider,
         audience=service.entity_id,
         consumer_url=service.consumer_url,
         request_id=request_id,
@@ -111,9 +113,9 @@ def _verified(service: DemoService) -> service_provider.Login:
     )
 
 
-def _stage() -> Stage:
-    return cast(Stage, current_app.extensions["stage"])
+def _state() -> DemoState:
+    return cast(DemoState, current_app.extensions["demo"])
 
 
 def _service(slug: str) -> DemoService:
-    return _stage().federation.services.get(slug) or abort(404)
+    return _state().federation.services.get(slug) or abort(404)

@@ -14,7 +14,7 @@ from vho.core.work import Work
 from vho.models.cohorts import Cohort
 from vho.people.accounts.accounts import Account
 from vho.people.activation import letters, links
-from vho.people.administrators import mappings as role_mappings
+from vho.people.administrators import mappings
 from vho.people.cohorts import cohorts
 from vho.people.credentials import credentials, passwords
 from vho.people.credentials.passwords import PasswordHash
@@ -60,7 +60,7 @@ RESEARCHERS = {
 }
 """Their names, their organisation, and the days that their accounts have left."""
 
-UNIVERSITY_SAYS = public_page.PublicPage(
+UNIVERSITY_PAGE = public_page.PublicPage(
     help_mail="international@university.example",
     provenance_en="The international office registers guests from their learning agreements.",
     provenance_hu="A vendégeket a nemzetközi iroda regisztrálja a tanulmányi megállapodás alapján.",
@@ -69,12 +69,14 @@ UNIVERSITY_SAYS = public_page.PublicPage(
 
 @dataclass(frozen=True)
 class Cast:
+    """How to activate the two accounts that the guide offers."""
+
     activation_url: str
     letter_code: str
 
 
 def populate(runtime: Runtime, federation: Federation) -> Cast:
-    """Some of it happened a while ago, so that accounts have ended and reminders are due."""
+    """Backdates some of the data, so that accounts have expired and reminders are due."""
     password = passwords.hash_of(runtime.settings, PASSWORD)
 
     def earlier(days: int) -> Runtime:
@@ -117,14 +119,14 @@ def _autumn_cohort(work: Work, federation: Federation, password: PasswordHash) -
 
 def _administrators(work: Work, federation: Federation, password: PasswordHash) -> None:
     university = organisations.find(work, "university")
-    public_page.publish(work, university, UNIVERSITY_SAYS)
+    public_page.publish(work, university, UNIVERSITY_PAGE)
     marton = _add(work, "marton", _details("Márton", "Minta", "marton@university.example", "staff"), password)
     roles.grant(work, marton, Role.MANAGER, university)
     hedi = _add(work, "hedi", _details("Hédi", "Kitalált", "hedi@university.example", "staff"), password)
     roles.grant(work, hedi, Role.HELPDESK, university)
     olga = _add(work, "olga", _details("Olga", "Próba", "olga@museum.example", "staff"), password, slug="museum")
     roles.grant(work, olga, Role.OPERATOR, None)
-    role_mappings.add(work, Role.MANAGER, university, entitlement=MANAGER_ENTITLEMENT, idp=federation.home.entity_id)
+    mappings.add(work, Role.MANAGER, university, entitlement=MANAGER_ENTITLEMENT, idp=federation.home.entity_id)
 
 
 def _newcomers(work: Work) -> Cast:
@@ -137,8 +139,8 @@ def _newcomers(work: Work) -> Cast:
 
 def _cohort(work: Work, name: str, days: int, *group_ids: int) -> Cohort:
     ends = str(work.today + timedelta(days=days))
-    plan = cohorts.CohortDetails(name, "Sára Sablon", "sara@university.example", "en", "", ends, ["student"], group_ids)
-    return cohorts.add(work, organisations.find(work, "university"), plan)
+    new = cohorts.CohortDetails(name, "Sára Sablon", "sara@university.example", "en", "", ends, ["student"], group_ids)
+    return cohorts.add(work, organisations.find(work, "university"), new)
 
 
 def _add(

@@ -1,1 +1,1 @@
-"""The tables. The audit, the outbox and other shared mechanisms keep their own."""
+"""The database tables, as SQLAlchemy models. The audit log, outbox, leases, SAML keys and instance define their own."""

@@ -1,3 +1,5 @@
+"""Requests to extend or delete one's own account."""
+
 from datetime import date, datetime
 
 from sqlalchemy import ForeignKey
@@ -8,10 +10,10 @@ from vho.models.people import Person
 
 
 class AccountRequest(Base):
-    """A person's request to their organisation. They have one, so a new one replaces the old."""
+    """A person's request to their organisation. Each person has at most one: a new one replaces the old."""
 
     __tablename__ = "wishes"
-    # A manager's form names it by number, so no number is used twice.
+    # A manager's form refers to it by id, so ids must not be reused.
     __table_args__ = ({"sqlite_autoincrement": True},)
 
     id: Mapped[Id]

@@ -1,3 +1,5 @@
+"""Sessions of the admin pages, and the SAML sign-ins that start them."""
+
 from datetime import datetime
 
 from sqlalchemy import CheckConstraint, ForeignKey
@@ -9,12 +11,12 @@ from vho.models.roles import Administrator
 
 
 class AdminSessionRow(Base):
-    """Of one of our people, or else of an outsider: an administrator from another identity provider."""
+    """The session of a local person, or of a federated administrator from another identity provider."""
 
     __tablename__ = "admin_sessions"
     __table_args__ = (
         CheckConstraint("(person_id IS NULL) <> (administrator_id IS NULL)", name="one_owner"),
-        # A sealed link names its session by number, so no number is used twice.
+        # An encrypted link refers to its session by id, so ids must not be reused.
         {"sqlite_autoincrement": True},
     )
 
@@ -23,22 +25,22 @@ class AdminSessionRow(Base):
     started_at: Mapped[datetime] = mapped_column(index=True)
     last_seen_at: Mapped[datetime]
     is_mfa: Mapped[bool] = mapped_column(default=False)
-    """The assertion that it began with said REFEDS MFA."""
+    """The assertion that started it had the REFEDS MFA context."""
 
     person_id: Mapped[int | None] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), index=True)
     epoch: Mapped[int | None]
     session_index: Mapped[str | None] = mapped_column(index=True)
-    """Names the sign-on session that this one came from."""
+    """The SessionIndex of the SSO session that this one came from."""
 
     administrator_id: Mapped[int | None] = mapped_column(ForeignKey(Administrator.id, ondelete="CASCADE"), index=True)
     identity: Mapped[str | None]
-    """JSON: what the outsider's provider said."""
+    """JSON: the attributes that a federated administrator's identity provider asserted."""
     ends_at: Mapped[datetime | None]
-    """If that provider set a limit."""
+    """That provider's SessionNotOnOrAfter, if any."""
 
 
 class AdminSignInRow(Base):
-    """Our request to an identity provider, and then its verified answer, until the browser collects it."""
+    """Our AuthnRequest to an identity provider, and then its verified result, until the browser collects it."""
 
     __tablename__ = "admin_sign_ins"
 
@@ -48,7 +50,7 @@ class AdminSignInRow(Base):
     """The entityID that we asked. No other may answer."""
     is_forced: Mapped[bool]
     wanted: Mapped[bytes]
-    """Sealed, since the address may hold an invitation's token."""
+    """The URL to return to. Encrypted, since it may contain an invitation's token."""
     begun_at: Mapped[datetime] = mapped_column(index=True)
     authenticated_at: Mapped[datetime | None]
     is_mfa: Mapped[bool] = mapped_column(default=False)

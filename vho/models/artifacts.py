@@ -1,3 +1,5 @@
+"""Short-lived state of the SAML back channel: artifacts and the replay cache."""
+
 from datetime import datetime
 
 from sqlalchemy.orm import Mapped, mapped_column
@@ -5,15 +7,8 @@ from sqlalchemy.orm import Mapped, mapped_column
 from vho.core.db.schema import Base
 
 
-class SpentMessage(Base):
-    __tablename__ = "spent_messages"
-
-    hash: Mapped[bytes] = mapped_column(primary_key=True)
-    forget_at: Mapped[datetime] = mapped_column(index=True)
-
-
 class ArtifactRow(Base):
-    """A response that waits for its service to fetch it."""
+    """A SAML response that waits for its service to resolve the artifact."""
 
     __tablename__ = "artifacts"
 
@@ -23,3 +18,12 @@ class ArtifactRow(Base):
     """None for an error status."""
     sealed_response: Mapped[bytes]
     expires_at: Mapped[datetime] = mapped_column(index=True)
+
+
+class SpentMessage(Base):
+    """The replay cache: a hash of each message that has been accepted already."""
+
+    __tablename__ = "spent_messages"
+
+    hash: Mapped[bytes] = mapped_column(primary_key=True)
+    forget_at: Mapped[datetime] = mapped_column(index=True)

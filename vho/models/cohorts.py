@@ -1,3 +1,5 @@
+"""Cohorts, their members and groups, and their sponsors' renewal links."""
+
 from datetime import date, datetime
 
 from sqlalchemy import ForeignKey, UniqueConstraint
@@ -9,6 +11,8 @@ from vho.models.people import Organisation, Person
 
 
 class Cohort(Base):
+    """People who share dates, affiliations, groups and a sponsor, such as one term's exchange students."""
+
     __tablename__ = "cohorts"
     __table_args__ = (UniqueConstraint("organisation_id", "name"), {"sqlite_autoincrement": True})
 
@@ -23,7 +27,7 @@ class Cohort(Base):
     affiliations: Mapped[list[str]]
     version: Mapped[int] = mapped_column(default=1)
     digest_at: Mapped[datetime | None]
-    """When the sponsor was last asked who stays."""
+    """When the last renewal mail to the sponsor was queued."""
 
 
 class CohortGroup(Base):
@@ -43,11 +47,11 @@ class CohortMember(Base):
     person_id: Mapped[int] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), primary_key=True)
     cohort_id: Mapped[int] = mapped_column(ForeignKey(Cohort.id, ondelete="CASCADE"), index=True)
     offered_for: Mapped[date | None]
-    """The last day that the sponsor was asked about. They can extend the person only while it stands."""
+    """The end date that the sponsor was asked about. They can extend the account only while it is unchanged."""
 
 
 class RenewalLink(Base):
-    """The sponsor's way in. A cohort has one, so a new one voids the old."""
+    """The link with which a sponsor extends accounts. A cohort has one, so a new one voids the old."""
 
     __tablename__ = "renewal_links"
 

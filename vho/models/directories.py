@@ -1,3 +1,5 @@
+"""LDAP directories and the history of their syncs."""
+
 from datetime import datetime
 from enum import StrEnum
 from typing import Any
@@ -11,6 +13,8 @@ from vho.models.people import Organisation
 
 
 class Directory(Base):
+    """The connection, attribute map and sync schedule of an organisation's LDAP directory."""
+
     __tablename__ = "directories"
     __table_args__ = (UniqueConstraint("organisation_id", "name"), {"sqlite_autoincrement": True})
 
@@ -40,7 +44,7 @@ class Directory(Base):
     """If empty, groups are not read."""
     group_filter: Mapped[str]
     has_tied_groups: Mapped[bool] = mapped_column(server_default=false())
-    """From then on no group is taken over by its name, even when the last tie has gone."""
+    """Set once a group has been linked to a directory group. From then on, groups are never matched by name."""
     interval_minutes: Mapped[int]
     is_scheduled: Mapped[bool]
     version: Mapped[int] = mapped_column(default=1)
@@ -71,6 +75,8 @@ class SyncOutcome(StrEnum):
 
 
 class SyncRun(Base):
+    """One sync of a directory, with its outcome."""
+
     __tablename__ = "directory_runs"
     __table_args__ = (Index(None, "directory_id", "id"), {"sqlite_autoincrement": True})
 
@@ -83,12 +89,12 @@ class SyncRun(Base):
     cause: Mapped[dict[str, Any]] = mapped_column(default=dict)
     """Why it was stopped, by language."""
     found: Mapped[int | None]
-    """Enabled entries."""
+    """The number of enabled entries."""
     gone: Mapped[int | None]
-    """People whom it suspended, or would have."""
+    """The number of people that it suspended, or would have."""
     accepted_by: Mapped[str | None]
-    """Who let the next sync suspend as many as this one would have."""
+    """Who allowed the next sync to suspend as many people as this one would have."""
     counts: Mapped[dict[str, Any]] = mapped_column(default=dict)
-    """By the actions of a plan."""
+    """The number of changes, by plan action."""
     plan_id: Mapped[int | None]
     """None if there was nothing to change. A run outlives its plan."""

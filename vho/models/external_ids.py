@@ -1,3 +1,5 @@
+"""Links between people and their provisioning sources: directories, SCIM clients and imported files."""
+
 from datetime import datetime
 from typing import Any
 
@@ -16,16 +18,16 @@ class ExternalId(Base):
 
     person_id: Mapped[int] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), primary_key=True)
     source: Mapped[str] = mapped_column(primary_key=True)
-    """As `origins.source_key` makes it."""
+    """As made by `vho.people.accounts.external_ids.source_key`."""
     external_id: Mapped[str]
     suspended_at: Mapped[datetime | None]
-    """Set while the person's suspension is this source's doing, and so is for it to lift."""
+    """Set if this source suspended the person, and so may resume them."""
     groups: Mapped[list[str]] = mapped_column(default=list)
-    """The numbers of the groups that this source gave the person, which are all that it may take away."""
+    """The ids of the groups that this source added the person to. It may remove them only from these."""
 
 
 class DroppedValue(Base):
-    """A value that a source sent and that was not taken. It goes with the person, and with their tie to the source."""
+    """A value that a source sent and that was rejected. It is deleted with the person's link to that source."""
 
     __tablename__ = "dropped_values"
     __table_args__ = (

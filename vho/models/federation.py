@@ -1,5 +1,8 @@
-"""Sources and their entities. An entity row holds for a range of its source's generations, so a refresh can write
-the next generation beside the current one, and swap it in by changing one number."""
+"""Metadata sources and their entities, blocked services and release rules.
+
+An entity row is valid for a range of its source's generations, so a refresh can write the next generation beside the
+current one, and switch to it by changing one number.
+"""
 
 from datetime import datetime
 from typing import Any
@@ -11,17 +14,19 @@ from vho.core.db.schema import Base, Id
 
 
 class Source(Base):
+    """A metadata source: a feed or an MDQ server, with its pinned signers and the state of its refreshes."""
+
     __tablename__ = "sources"
 
     id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
     """Random, so that a new source never inherits rows that a removed one left behind."""
     name: Mapped[str] = mapped_column(unique=True)
     position: Mapped[int]
-    """The lowest wins."""
+    """If several sources have an entity, the one with the lowest position wins."""
     location: Mapped[str]
     test_only: Mapped[bool]
     mdq: Mapped[bool] = mapped_column(default=False)
-    """Its location is a responder, which is asked about one entity at a time. It stays in its first generation."""
+    """The location is an MDQ server, which is queried for one entity at a time. The generation never changes."""
     asserts_categories: Mapped[bool] = mapped_column(default=True)
 
     certificates: Mapped[list[str]]
@@ -60,12 +65,14 @@ class Source(Base):
 
 
 class EntityRow(Base):
+    """The parsed metadata of one service or identity provider, from one source."""
+
     __tablename__ = "entities"
     __table_args__ = (Index(None, "source_id", "removed_in", "added_in"),)
 
     id: Mapped[Id]
     source_id: Mapped[int]
-    """No foreign key: a source goes at once, and its rows follow in batches."""
+    """No foreign key: a source is deleted at once, and its entities later in batches."""
     entity_id: Mapped[str] = mapped_column(index=True)
     added_in: Mapped[int]
     removed_in: Mapped[int | None]
@@ -83,7 +90,7 @@ class EntityRow(Base):
     identity_provider: Mapped[str | None]
 
     due_at: Mapped[datetime | None]
-    """From here on: only from an MDQ source, where each entity has what a feed has once."""
+    """This and the following columns are for MDQ entities, each of which is signed and cached separately."""
     signed_until: Mapped[datetime | None]
     signer: Mapped[str | None]
     cache_seconds: Mapped[int | None]
@@ -92,7 +99,7 @@ class EntityRow(Base):
 
 
 class UnlistedName(Base):
-    """An MDQ source has said that it does not hold this entityID."""
+    """The negative MDQ cache: a source has answered that it does not have this entityID."""
 
     __tablename__ = "unlisted_names"
     __table_args__ = (UniqueConstraint("entity_id", "source_id"),)
@@ -101,7 +108,7 @@ class UnlistedName(Base):
     source_id: Mapped[int] = mapped_column(ForeignKey("sources.id", ondelete="CASCADE"))
     entity_id: Mapped[str]
     is_elsewhere: Mapped[bool]
-    """Another source holds it, and sign-ons rest on this row. So it is refreshed like an entity, and never evicted."""
+    """Another source has the entity, and sign-ons depend on this row. So it is refreshed, and never evicted."""
     due_at: Mapped[datetime]
     valid_until: Mapped[datetime]
 
@@ -114,8 +121,10 @@ class BlockedService(Base):
 
 
 class RuleRow(Base):
+    """An operator's rule that allows or denies the release of an attribute."""
+
     __tablename__ = "release_rules"
-    # The operator removes a rule by its number, so a number is never used again.
+    # The operator removes a rule by id, so ids must not be reused.
     __table_args__ = ({"sqlite_autoincrement": True},)
 
     id: Mapped[Id]

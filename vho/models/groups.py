@@ -1,3 +1,5 @@
+"""Groups, their members, the attribute values that they carry, and their links to directory groups."""
+
 from datetime import date
 
 from sqlalchemy import BindParameter, ColumnElement, ForeignKey, UniqueConstraint
@@ -17,24 +19,6 @@ class Group(Base):
     name: Mapped[str]
 
 
-class DirectoryGroup(Base):
-    """Says which of a directory's groups fills a group. It outlasts that group's absence from the directory."""
-
-    __tablename__ = "directory_groups"
-    __table_args__ = (UniqueConstraint("directory_id", "key"),)
-
-    group_id: Mapped[int] = mapped_column(
-        ForeignKey(Group.id, ondelete="CASCADE"), primary_key=True, autoincrement=False
-    )
-    directory_id: Mapped[int] = mapped_column(ForeignKey(Directory.id, ondelete="CASCADE"))
-    key: Mapped[str | None]
-    """The GUID or UUID. None if several groups of one name have filled it, so that a manager has to choose."""
-    cn: Mapped[str]
-    dn: Mapped[str]
-    is_present: Mapped[bool]
-    """The last sync found it."""
-
-
 class Membership(Base):
     __tablename__ = "memberships"
 
@@ -49,10 +33,10 @@ class Membership(Base):
 
 
 class Binding(Base):
-    """One value that a group's members carry to one service."""
+    """An attribute value, such as an entitlement, that a group's members get at a service."""
 
     __tablename__ = "group_bindings"
-    # A page names a binding by number, so no number is used twice.
+    # A page refers to a binding by id, so ids must not be reused.
     __table_args__ = ({"sqlite_autoincrement": True},)
 
     id: Mapped[Id]
@@ -61,3 +45,21 @@ class Binding(Base):
     value: Mapped[str]
     service: Mapped[str | None]
     """An entityID. None stands for any service that asks."""
+
+
+class DirectoryGroup(Base):
+    """Links a group to the directory group that fills it. The link stays if that one leaves the directory."""
+
+    __tablename__ = "directory_groups"
+    __table_args__ = (UniqueConstraint("directory_id", "key"),)
+
+    group_id: Mapped[int] = mapped_column(
+        ForeignKey(Group.id, ondelete="CASCADE"), primary_key=True, autoincrement=False
+    )
+    directory_id: Mapped[int] = mapped_column(ForeignKey(Directory.id, ondelete="CASCADE"))
+    key: Mapped[str | None]
+    """The GUID or UUID. None if several groups of one name have filled it, so that a manager has to choose."""
+    cn: Mapped[str]
+    dn: Mapped[str]
+    is_present: Mapped[bool]
+    """The last sync found it."""

@@ -1,3 +1,5 @@
+"""Migration of identifiers from a former identity provider. The identifiers themselves are in `people.Identifier`."""
+
 from datetime import datetime
 from typing import Any
 
@@ -18,7 +20,7 @@ class WaitingIdentifier(Base):
 
 
 class Formula(Base):
-    """How the old identity provider computed one kind of identifier. One for a service or a person is an exception."""
+    """How the old identity provider computed one kind of identifier. One for a service or a person is an override."""
 
     __tablename__ = "formulas"
 

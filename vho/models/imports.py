@@ -1,4 +1,4 @@
-"""Stored change plans. `vho.provisioning` works on them; they stand here so that erasure reaches them."""
+"""Import plans and uploaded files. `vho.provisioning` uses them; they are defined here so that erasure can too."""
 
 from datetime import date, datetime
 from typing import Any
@@ -11,8 +11,10 @@ from vho.models.people import Organisation, Person
 
 
 class Plan(Base):
+    """The changes that an import or a directory sync would make, and the progress of applying them."""
+
     __tablename__ = "plans"
-    # A page names a plan by number, so no number is used twice.
+    # A page refers to a plan by id, so ids must not be reused.
     __table_args__ = ({"sqlite_autoincrement": True},)
 
     id: Mapped[Id]
@@ -27,7 +29,7 @@ class Plan(Base):
     earliest_end: Mapped[date | None]
     """Among the new people who would get their start date from a cohort."""
     is_outdated: Mapped[bool] = mapped_column(default=False)
-    """An erasure took a row away that would have made somebody."""
+    """An erasure has removed a row that would have created an account."""
     confirmed_at: Mapped[datetime | None]
     confirmed_by: Mapped[str | None]
     confirmer: Mapped[dict[str, Any]] = mapped_column(default=dict)
@@ -35,12 +37,14 @@ class Plan(Base):
     way: Mapped[str | None]
     total: Mapped[int]
     done: Mapped[int] = mapped_column(default=0)
-    """The number of the last row applied. It moves in the transaction that applies the row."""
+    """The number of the last row applied. It is updated in the transaction that applies the row."""
     worked_at: Mapped[datetime | None]
     stopped_for: Mapped[dict[str, Any]] = mapped_column(default=dict)
 
 
 class PlanRow(Base):
+    """One change in a plan."""
+
     __tablename__ = "plan_rows"
     __table_args__ = (Index(None, "plan_id", "action", "number"),)
 
@@ -54,6 +58,8 @@ class PlanRow(Base):
 
 
 class Upload(Base):
+    """An uploaded file, kept encrypted so that it can be read again with other options."""
+
     __tablename__ = "uploads"
     __table_args__ = ({"sqlite_autoincrement": True},)
 
@@ -64,5 +70,5 @@ class Upload(Base):
     plan_id: Mapped[int | None]
     """The plan that was last drafted from it."""
     reading: Mapped[dict[str, Any]]
-    """What was chosen and noticed when it was last read."""
+    """The options chosen and the format detected when it was last read."""
     sealed: Mapped[bytes] = mapped_column(deferred=True)

@@ -1,3 +1,5 @@
+"""Second factors, recovery codes, the OTP rate limit and used WebAuthn challenges."""
+
 from datetime import datetime
 
 from sqlalchemy import ForeignKey
@@ -8,8 +10,10 @@ from vho.models.people import Person
 
 
 class FactorRow(Base):
+    """A passkey or an authenticator app (TOTP)."""
+
     __tablename__ = "factors"
-    # A stale form must not remove a later factor that got the same number.
+    # Ids must not be reused, or a stale form could remove a newer factor.
     __table_args__ = ({"sqlite_autoincrement": True},)
 
     id: Mapped[Id]
@@ -17,9 +21,9 @@ class FactorRow(Base):
     kind: Mapped[str]
     name: Mapped[str]
     credential_id: Mapped[bytes] = mapped_column(unique=True)
-    """A passkey's own, or a keyed hash of an app's seed."""
+    """A passkey's credential ID, or a keyed hash of an app's seed."""
     key: Mapped[bytes]
-    """A passkey's public key, or an app's sealed seed."""
+    """A passkey's public key, or an app's encrypted seed."""
     counter: Mapped[int]
     """A passkey's signature count, or the last time step for which an app's code was accepted."""
     transports: Mapped[list[str]] = mapped_column(default=list)
@@ -37,7 +41,7 @@ class RecoveryCode(Base):
 
 
 class WrongCodes(Base):
-    """Wrong codes of one kind in a row. Unlike a throttle, it outlasts time and a new password."""
+    """The OTP rate limit: consecutive wrong codes of one kind. Neither time nor a new password resets the count."""
 
     __tablename__ = "wrong_codes"
 
@@ -48,6 +52,8 @@ class WrongCodes(Base):
 
 
 class SpentChallenge(Base):
+    """The replay cache of WebAuthn challenges."""
+
     __tablename__ = "spent_challenges"
 
     hash: Mapped[bytes] = mapped_column(primary_key=True)

@@ -1,3 +1,5 @@
+"""Organisations and documents; people, with their usernames, identifiers, one-time links and sign-in throttles."""
+
 from datetime import date, datetime
 from typing import Any
 
@@ -8,6 +10,8 @@ from vho.core.db.schema import Base, Id
 
 
 class Organisation(Base):
+    """An organisation whose people we host, with the limits that the operator has set for it."""
+
     __tablename__ = "organisations"
 
     id: Mapped[Id]
@@ -43,9 +47,23 @@ class Organisation(Base):
         return (language == "hu" and self.name_hu) or self.name
 
 
+class Document(Base):
+    """A version of the terms or of the privacy notice. None is ever changed, since people have accepted it."""
+
+    __tablename__ = "documents"
+
+    kind: Mapped[str] = mapped_column(primary_key=True)
+    version: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
+    en: Mapped[str]
+    hu: Mapped[str]
+    published_at: Mapped[datetime]
+
+
 class Person(Base):
+    """An account. Its status is derived from the dates and flags here, and never stored."""
+
     __tablename__ = "people"
-    # Without AUTOINCREMENT, SQLite gives an erased person's number to the next one.
+    # Without AUTOINCREMENT, SQLite would reuse an erased person's id.
     __table_args__ = (
         Index(None, "organisation_id", "search_text"),
         Index(None, "expires_on", "suspended_at", "organisation_id"),
@@ -76,14 +94,14 @@ class Person(Base):
     activated_at: Mapped[datetime | None]
     password_hash: Mapped[str | None]
     is_password_judged: Mapped[bool] = mapped_column(default=False, server_default="0")
-    """It was chosen here, under our rules, so it meets REFEDS SFA. An imported hash says nothing of that."""
+    """The password passed our policy, so it meets REFEDS SFA. False for an imported hash."""
     custodians: Mapped[dict[str, Any]] = mapped_column(default=dict, server_default="{}")
-    """Who else could have set the credentials and the address. See `custody`."""
+    """Who else could have set the credentials and the address. See `vho.people.roles.custody`."""
     terms_version: Mapped[int | None]
     terms_accepted_at: Mapped[datetime | None]
     seed: Mapped[bytes]
     session_epoch: Mapped[int] = mapped_column(default=0)
-    """A session lives only while it carries this number, so raising it ends them all."""
+    """A session is valid only while it has this number, so incrementing it ends all sessions."""
     version: Mapped[int] = mapped_column(default=1)
     registered_at: Mapped[datetime]
     registered_by: Mapped[str]
@@ -100,7 +118,7 @@ class Person(Base):
     directory_id: Mapped[int | None] = mapped_column(index=True)
     """The directory that checks the password. It is no foreign key: `directories.remove` clears it."""
     legacy_value: Mapped[str | None] = mapped_column(unique=True)
-    """What the old identity provider computed identifiers from, byte for byte. None stands for the username."""
+    """The exact input from which the old identity provider computed identifiers. If None, the username."""
     is_migrated: Mapped[bool] = mapped_column(default=False)
     proofing_method: Mapped[str | None]
     """How their identity was checked. This and the next four are set and cleared together."""
@@ -109,20 +127,20 @@ class Person(Base):
     proofed_by: Mapped[str | None]
     proofed_at: Mapped[datetime | None]
     has_factor: Mapped[bool] = mapped_column(default=False, server_default="0")
-    """Has an authenticator app or a passkey. Kept by `factors.inventory`, so that a sign-on need not look."""
+    """Has an authenticator app or a passkey. Kept by `vho.people.mfa.inventory`, to save each sign-on a query."""
 
     organisation: Mapped[Organisation] = relationship()
     search_words: Mapped[list["SearchWord"]] = relationship(cascade="all, delete-orphan", passive_deletes=True)
 
 
 class SearchWord(Base):
-    """Each word of a person's `search_text`."""
+    """The search index: each word of a person's `search_text`."""
 
     __tablename__ = "search_words"
     __table_args__ = ({"sqlite_with_rowid": False},)
 
     word: Mapped[str] = mapped_column(Text().with_variant(Text(collation="C"), "postgresql"), primary_key=True)
-    """In the order of bytes. In that of a language, words that begin alike need not stand together."""
+    """Collated by bytes: in a language's collation, words with the same prefix need not be adjacent."""
     person_id: Mapped[int] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), primary_key=True, index=True)
 
 
@@ -138,6 +156,8 @@ LIVE = text("revoked_at IS NULL")
 
 
 class Identifier(Base):
+    """A persistent identifier that a service has received. Its hash outlives the person, so it is never reissued."""
+
     __tablename__ = "identifiers"
     __table_args__ = (
         Index(
@@ -169,11 +189,13 @@ class Link(Base):
     seen_with: Mapped[dict[str, Any]]
     """The `Custodian` to whom it was shown."""
     stands_on: Mapped[str | None]
-    """For a link into an account in use: that administrator, with whose standing it ends."""
+    """For a password reset: the administrator who issued it. The link ends with their authority."""
     expires_at: Mapped[datetime]
 
 
 class Throttle(Base):
+    """A rate limit's counter of failed attempts."""
+
     __tablename__ = "throttles"
 
     key: Mapped[bytes] = mapped_column(primary_key=True)
@@ -183,15 +205,3 @@ class Throttle(Base):
     until: Mapped[datetime]
     trusted_until: Mapped[datetime]
     forget_at: Mapped[datetime] = mapped_column(index=True)
-
-
-class Document(Base):
-    """A version of the terms or of the privacy notice. None is ever changed, since people have accepted it."""
-
-    __tablename__ = "documents"
-
-    kind: Mapped[str] = mapped_column(primary_key=True)
-    version: Mapped[int] = mapped_column(primary_key=True, autoincrement=False)
-    en: Mapped[str]
-    hu: Mapped[str]
-    published_at: Mapped[datetime]

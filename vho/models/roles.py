@@ -1,3 +1,5 @@
+"""Administrators, their roles, and the entitlement mappings and invitations that grant roles."""
+
 from datetime import date, datetime
 
 from sqlalchemy import CheckConstraint, ForeignKey, UniqueConstraint
@@ -6,12 +8,12 @@ from sqlalchemy.orm import Mapped, mapped_column
 from vho.core.db.schema import Base, Id
 from vho.models.people import Organisation, Person
 
-# Forms, mail and audit rows name these rows by number, so no number is used twice.
+# Forms, mail and audit rows refer to these rows by id, so ids must not be reused.
 NUMBERED_ONCE = {"sqlite_autoincrement": True}
 
 
 class Administrator(Base):
-    """One of our own people, or an outsider: someone whom another identity provider knows."""
+    """A local person, or a federated administrator, who signs in at another identity provider."""
 
     __tablename__ = "administrators"
     __table_args__ = (
@@ -33,7 +35,7 @@ class Administrator(Base):
 
 
 class RoleMapping(Base):
-    """Whoever brings this entitlement value from this identity provider holds this role."""
+    """Grants a role to anyone for whom this identity provider asserts this entitlement value."""
 
     __tablename__ = "role_mappings"
     __table_args__ = (UniqueConstraint("organisation_id", "role", "value"), NUMBERED_ONCE)
@@ -46,6 +48,8 @@ class RoleMapping(Base):
 
 
 class RoleGrant(Base):
+    """A role that an administrator holds in an organisation, or in the whole instance."""
+
     __tablename__ = "roles"
     __table_args__ = (UniqueConstraint("administrator_id", "role", "organisation_id", "mapping_id"), NUMBERED_ONCE)
 
@@ -59,16 +63,18 @@ class RoleGrant(Base):
     last_day: Mapped[date]
     warned_on: Mapped[date | None]
     awaits_credentials: Mapped[bool] = mapped_column(default=False, server_default="0")
-    """Someone weaker could have set its holder's credentials, so it rests. Kept by `custody`."""
+    """The role is inactive, since someone less privileged could have set its holder's credentials. See `custody`."""
 
 
 class RoleInvitation(Base):
+    """A one-time link that grants a role to whoever accepts it."""
+
     __tablename__ = "role_invitations"
     __table_args__ = (NUMBERED_ONCE,)
 
     id: Mapped[Id]
     token_hash: Mapped[bytes | None] = mapped_column(unique=True)
-    """None while its mail waits."""
+    """None until its mail is sent."""
     role: Mapped[str]
     organisation_id: Mapped[int | None] = mapped_column(ForeignKey(Organisation.id))
     note: Mapped[str | None]
@@ -76,11 +82,13 @@ class RoleInvitation(Base):
     language: Mapped[str | None]
     invited_by: Mapped[str]
     inviter_id: Mapped[int | None] = mapped_column(ForeignKey(Administrator.id, ondelete="CASCADE"))
-    """None for the command."""
+    """None if it was made on the command line."""
     expires_at: Mapped[datetime]
 
 
 class NoManagerReport(Base):
+    """When the operators were last told that an organisation has no manager."""
+
     __tablename__ = "no_manager_reports"
 
     organisation_id: Mapped[int] = mapped_column(ForeignKey(Organisation.id), primary_key=True, autoincrement=False)

@@ -1,3 +1,5 @@
+"""SCIM bearer tokens, and what SCIM clients have sent about users and groups."""
+
 from datetime import date, datetime
 from typing import Any
 
@@ -20,13 +22,13 @@ class ScimToken(Base):
     token_hash: Mapped[bytes] = mapped_column(unique=True)
     made_by: Mapped[str]
     maker_id: Mapped[int | None] = mapped_column(ForeignKey(Administrator.id, ondelete="CASCADE"))
-    """None for the command."""
+    """None if it was made on the command line."""
     last_day: Mapped[date]
     used_at: Mapped[datetime | None]
 
 
 class ScimUser(Base):
-    """What a client has said about a person, beyond what the account holds."""
+    """A SCIM User resource: what the client has sent about a person, beyond what the account holds."""
 
     __tablename__ = "scim_users"
     __table_args__ = (UniqueConstraint("organisation_id", "folded_name"), Index(None, "organisation_id", "external_id"))
@@ -41,38 +43,40 @@ class ScimUser(Base):
     """None once the client has deleted the user, which frees the name."""
     external_id: Mapped[str | None]
     has_name: Mapped[bool]
-    """If not, the account's given name is a stand-in."""
+    """If false, the account's given name is a placeholder."""
     has_active: Mapped[bool]
     has_start: Mapped[bool] = mapped_column(default=False, server_default="0")
     has_end: Mapped[bool]
     mail_type: Mapped[str | None]
     mail_is_primary: Mapped[bool | None]
     affiliations: Mapped[list[str]]
-    """Without those that they imply."""
+    """As sent, without the implied ones."""
     kept_until: Mapped[date | None]
-    """The last day that we chose for want of one. It moves on only while the account still has it."""
+    """The end date that we chose because the client sent none. Renewed only while the account still has it."""
     awaits_invitation: Mapped[bool] = mapped_column(default=False, server_default="0")
-    """Set while the invitation waits for the first day to come near."""
+    """Set while the invitation is deferred until shortly before the start date."""
     is_staged: Mapped[bool] = mapped_column(default=False, server_default="0")
     """It was created inactive and has never been active, so there is nothing to inherit."""
     owner: Mapped[dict[str, Any] | None]
-    """The `Identity` of the account's owner in the client's words, which the account's own details may have left."""
+    """The owner's `Identity` as the client sent it. The account's own details may have been edited since."""
     earlier_owner: Mapped[dict[str, Any] | None]
     """What `owner` was before the latest changes. Until `settles_at`, further changes count as one with them."""
     settles_at: Mapped[datetime | None]
     has_returned: Mapped[bool] = mapped_column(default=False, server_default="0")
-    """Those changes brought the account back, or gave it another key while it was inactive."""
+    """Those changes reactivated the account, or gave it another key while it was inactive."""
     claim: Mapped[dict[str, Any] | None]
-    """The fields of `Stated` that are kept off an inactive account, since they may describe someone else."""
+    """Fields that were sent but not applied to an inactive account, since they may describe someone else."""
     groups_of_owner: Mapped[list[str] | None] = mapped_column(JSON(none_as_null=True))
-    """Set while a request is kept off the account: the numbers of the client's groups that it was in before."""
+    """Set while a `claim` is withheld: the ids of the client's groups that the account was in before."""
     predecessor_id: Mapped[int | None] = mapped_column(index=True)
-    """The person whose account this user was not given. It is no foreign key: a person's number is never reused."""
+    """The person whose account this user was not allowed to take over. No foreign key: their id is never reused."""
     created_at: Mapped[datetime]
     changed_at: Mapped[datetime]
 
 
 class ScimGroup(Base):
+    """A SCIM Group resource."""
+
     __tablename__ = "scim_groups"
 
     group_id: Mapped[int] = mapped_column(
@@ -81,7 +85,7 @@ class ScimGroup(Base):
     id: Mapped[str] = mapped_column(unique=True)
     external_id: Mapped[str | None]
     is_adopted: Mapped[bool]
-    """It was there before the client, and stays after it."""
+    """The group existed before the client claimed it, and stays when the client deletes it."""
     unknown_members: Mapped[dict[str, Any] | None]
     """The ids that were left out because no user has them, each with the last day on which it was sent."""
     created_at: Mapped[datetime]

@@ -1,3 +1,5 @@
+"""What the operator configures for services: custom attributes, local metadata and second-factor requirements."""
+
 from datetime import datetime
 from typing import Any
 
@@ -8,6 +10,8 @@ from vho.core.db.schema import Base, Id
 
 
 class AgreementRow(Base):
+    """A custom attribute, defined for one service."""
+
     __tablename__ = "agreed_attributes"
     __table_args__ = (UniqueConstraint("service", "saml_name"),)
 
@@ -44,16 +48,16 @@ class FactorRequirement(Base):
     __table_args__ = (
         CheckConstraint("organisation_id IS NOT NULL OR service IS NOT NULL", name="names_somebody"),
         Index(None, "organisation_id", "service"),
-        # A page names a requirement by number, so no number is used twice.
+        # A page refers to a requirement by id, so ids must not be reused.
         {"sqlite_autoincrement": True},
     )
 
     id: Mapped[Id]
     organisation_id: Mapped[int | None] = mapped_column(ForeignKey("organisations.id", ondelete="CASCADE"))
-    """None for a service's requirement of everybody."""
+    """None if a service requires it of everybody."""
     group_id: Mapped[int | None] = mapped_column(ForeignKey("groups.id", ondelete="CASCADE"), index=True)
     service: Mapped[str | None] = mapped_column(index=True)
     target: Mapped[str] = mapped_column(unique=True)
-    """The three above in one, since a unique constraint takes no two NULLs as equal."""
+    """The three columns above in one, since a unique constraint treats NULLs as distinct."""
     by_operator: Mapped[bool]
     required_at: Mapped[datetime]

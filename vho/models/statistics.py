@@ -1,3 +1,5 @@
+"""Daily sign-on statistics, and the counters behind the Prometheus metrics."""
+
 from datetime import date, datetime
 from enum import StrEnum
 
@@ -19,28 +21,32 @@ class FigureType(StrEnum):
 
 
 class CountedDay(Base):
+    """A day whose audit rows have been rolled up into figures."""
+
     __tablename__ = "statistics_days"
 
     day: Mapped[date] = mapped_column(primary_key=True)
     people: Mapped[int]
-    """In the whole instance. Whoever moved that day counts once here, and once in each organisation."""
+    """Distinct people in the instance. Someone who moved that day counts once here, and once in each organisation."""
     counted_at: Mapped[datetime]
     is_final: Mapped[bool]
 
 
 class Figure(Base):
+    """One day's count of one kind, for an organisation and a subject."""
+
     __tablename__ = "statistics_figures"
 
     kind: Mapped[str] = mapped_column(primary_key=True)
     day: Mapped[date] = mapped_column(primary_key=True)
     organisation: Mapped[str] = mapped_column(primary_key=True)
-    """Its slug. Empty for a failure under an unknown username. Or else `EVERYWHERE`."""
+    """A slug, `EVERYWHERE`, or empty for a failure with an unknown username."""
     subject: Mapped[str] = mapped_column(primary_key=True)
     number: Mapped[int]
 
 
 class CounterRow(Base):
-    """A count that only grows, shared by every worker and node."""
+    """A monotonic counter, shared by every worker and node."""
 
     __tablename__ = "tallies"
 
@@ -48,4 +54,4 @@ class CounterRow(Base):
     name: Mapped[str] = mapped_column(primary_key=True)
     total: Mapped[int]
     until: Mapped[datetime]
-    """It holds what happened before this moment."""
+    """The total covers the events before this time."""

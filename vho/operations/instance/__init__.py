@@ -1,4 +1,4 @@
-"""An instance is a folder with vho.toml, the master secret and, by default, the database."""
+"""Opens an instance: a folder with vho.toml, the master secret and, by default, the SQLite database."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,7 +21,7 @@ RESERVATION_KEY = "reservation key"
 
 
 class Instance(Base):
-    """One row. Unsealing it also proves that this node has the right master secret."""
+    """One row. Decrypting its reservation key also proves that this node has the right master secret."""
 
     __tablename__ = "instance"
 
@@ -31,7 +31,7 @@ class Instance(Base):
     backed_up_at: Mapped[datetime | None]
     restored_at: Mapped[datetime | None]
     restored_to: Mapped[datetime | None]
-    """The moment that the restored backup showed. What happened between the two is lost."""
+    """When the restored backup was taken. Changes between this and `restored_at` were lost."""
 
 
 def open_runtime(home: Path, *, clock: Clock = real_time) -> Runtime:
@@ -57,6 +57,7 @@ def existing_database(settings: Settings, home: Path) -> Engine:
 
 @contextmanager
 def explained(engine: Engine) -> Iterator[None]:
+    """Turns a database error into a Refusal that names the database."""
     try:
         yield
     except DBAPIError as error:

@@ -1,4 +1,4 @@
-"""Makes a new instance, wholly or not at all."""
+"""`vho init`: creates an instance. A failure removes whatever was written."""
 
 import secrets
 from collections.abc import Mapping
@@ -23,7 +23,7 @@ from vho.saml.security.credentials import Credential, make_credential
 def create(
     home: Path, chosen: Mapping[str, str], *, credentials: Mapping[keys.KeyUse, Credential] | None = None
 ) -> None:
-    """`chosen` are the top-level settings to write. A new key is made for each use that `credentials` lacks."""
+    """`chosen` holds the top-level settings to write. A new key is generated for each use that `credentials` lacks."""
     home = home.absolute()
     settings = loading.checked(chosen)
     url = storage.database_url(settings, home)
@@ -39,7 +39,7 @@ def create(
     )
     given, now = credentials or {}, runtime.clock()
     credentials = {use: given.get(use) or make_credential(settings.scope[-64:], now=now) for use in keys.KeyUse}
-    # Written out, so that a later change of address does not change who we are.
+    # Stored explicitly, so that a later change of base_url does not change the entityID.
     written = {"entity_id": settings.idp_entity_id, **chosen}
     with ExitStack() as undo:
         try:

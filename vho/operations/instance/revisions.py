@@ -1,4 +1,4 @@
-"""Which schema a database has, and bringing it up to date."""
+"""Schema revisions: checks and upgrades by Alembic, and the transactions in which upgrades and backups run."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,7 +18,7 @@ LONGEST_WAIT_SECONDS = 3600
 
 
 def known() -> list[str]:
-    """Read from the file names, since loading Alembic would slow every command."""
+    """The revisions of this release, read from the file names: importing Alembic would slow every command."""
     names = (path.name for path in (files("migrations") / "versions").iterdir())
     return sorted(name[:4] for name in names if name[:4].isdigit())
 
@@ -72,13 +72,13 @@ def changing(engine: Engine) -> Iterator[Connection]:
 
 @contextmanager
 def snapshot(engine: Engine) -> Iterator[Connection]:
-    """Sees one moment throughout, and holds up no writer. An upgrade waits for it."""
+    """A consistent read-only snapshot that blocks no writer. An upgrade waits for it."""
     with engine.connect() as connection:
         if connection.dialect.name == "postgresql":
             connection.execution_options(isolation_level="REPEATABLE READ")
         storage.begin(connection, writing=False)
         if connection.dialect.name == "postgresql":
-            _take_time(connection)
+            _disable_timeouts(connection)
             if not connection.scalar(text("SELECT pg_try_advisory_xact_lock_shared(:lock)"), {"lock": UPGRADE_LOCK}):
                 raise Refusal("The schema is being upgraded. Try again when that has finished.")
         yield connection
@@ -86,11 +86,11 @@ def snapshot(engine: Engine) -> Iterator[Connection]:
 
 def _lock(connection: Connection) -> None:
     if connection.dialect.name == "postgresql":
-        _take_time(connection)
+        _disable_timeouts(connection)
         connection.execute(text("SELECT pg_advisory_xact_lock(:lock)"), {"lock": UPGRADE_LOCK})
 
 
-def _take_time(connection: Connection) -> None:
+def _disable_timeouts(connection: Connection) -> None:
     for limit in ("statement_timeout", "lock_timeout", "idle_in_transaction_session_timeout"):
         connection.exec_driver_sql(f"SET LOCAL {limit} = 0")
 

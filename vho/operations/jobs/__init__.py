@@ -1,1 +1,1 @@
-"""What runs on a schedule."""
+"""Scheduled jobs. `schedule` lists them all, with their intervals, and `scheduler` runs them."""

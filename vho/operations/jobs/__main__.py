@@ -1,5 +1,7 @@
-"""`python -P -m vho.operations.jobs HOME` runs the scheduler. It ends when its standard input closes, so it cannot
-outlive the server that started it."""
+"""The scheduler's process: `python -P -m vho.operations.jobs HOME`.
+
+It exits when its standard input closes, so it cannot outlive the server that started it.
+"""
 
 import logging
 import os

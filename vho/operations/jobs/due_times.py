@@ -1,4 +1,7 @@
-"""Pulls back the times that a fast clock has left behind. What waits for one would wait until it really comes."""
+"""The `clock` job: resets timestamps that a fast clock wrote too far in the future.
+
+Otherwise, once the clock is corrected, mail, refreshes and syncs would wait until that time really comes.
+"""
 
 from collections.abc import Iterator
 from datetime import timedelta
@@ -11,7 +14,7 @@ from vho.core.actors import JOB
 from vho.core.outbox import Queued
 from vho.core.runtime import Runtime
 from vho.core.work import Work
-from vho.federation import refresh as federation_refresh
+from vho.federation import refresh
 from vho.models.admin_sessions import AdminSessionRow
 from vho.models.cohorts import Cohort
 from vho.models.directories import Directory
@@ -27,54 +30,55 @@ from vho.operations.monitoring import counters
 from vho.people.activation.links import Purpose
 from vho.people.mfa import otp_rate_limit
 from vho.people.throttling import throttles
-from vho.protocols.saml.logout import delivery as logout_delivery
+from vho.protocols.saml.logout import delivery
 
 
 class Bound(NamedTuple):
+    """A timestamp column, and how far in the future a correct clock can set it."""
+
     column: Any
-    furthest: timedelta = timedelta()
-    """How far ahead a right clock can put it."""
-    among: ColumnElement[bool] = true()
-    also: tuple[tuple[Any, Any], ...] = ()
+    max_ahead: timedelta = timedelta()
+    where: ColumnElement[bool] = true()
+    also_set: tuple[tuple[Any, Any], ...] = ()
 
 
 def pull_back(runtime: Runtime) -> None:
     with runtime.reading(JOB) as work:
         if (leap := clock_guard.leap(work)) and work.now < leap.start - clock_guard.LONGEST_STEP:
-            return  # It is this clock that is slow, for all we know.
-        wrong = [b for b in _bounds(work) if work.execute(select(b.column).where(_is_beyond(work, b)).limit(1)).first()]
-    for bound in wrong:
+            return  # This node's clock may be the wrong one.
+        ahead = [b for b in _bounds(work) if work.execute(select(b.column).where(_is_ahead(work, b)).limit(1)).first()]
+    for bound in ahead:
         with runtime.writing(JOB) as work:
-            rows = update(bound.column.class_).where(_is_beyond(work, bound))
-            work.execute(rows.values({bound.column: work.now, **dict(bound.also)}))
+            rows = update(bound.column.class_).where(_is_ahead(work, bound))
+            work.execute(rows.values({bound.column: work.now, **dict(bound.also_set)}))
     counters.pull_back(runtime)
 
 
 def _bounds(work: Work) -> Iterator[Bound]:
     settings = work.settings
-    refresh = max(settings.federation.refresh_interval, federation_refresh.time_limit(settings))
-    yield Bound(Source.due_at, refresh)
-    yield Bound(EntityRow.due_at, refresh, EntityRow.source_id.in_(select(Source.id).where(Source.mdq)))
-    yield Bound(UnlistedName.due_at, refresh)
+    refresh_ahead = max(settings.federation.refresh_interval, refresh.time_limit(settings))
+    yield Bound(Source.due_at, refresh_ahead)
+    yield Bound(EntityRow.due_at, refresh_ahead, EntityRow.source_id.in_(select(Source.id).where(Source.mdq)))
+    yield Bound(UnlistedName.due_at, refresh_ahead)
     yield Bound(Queued.due_at, retries.LONGEST_WAIT)
-    # These order the outbox, and count against the limits on the mail that a visitor can cause.
+    # These order the outbox, and count towards the rate limits on mail that a visitor can trigger.
     yield from map(Bound, (Queued.created_at, Queued.tried_at, Queued.sent_at))
-    yield Bound(QueuedLogout.due_at, logout_delivery.LONGEST_WAIT)
+    yield Bound(QueuedLogout.due_at, delivery.LONGEST_WAIT)
     yield Bound(QueuedLogout.queued_at)
     yield Bound(Plan.worked_at)
-    # A sync is asked for, since nobody knows how long ago the last one really was.
+    # Also request a sync, since the real time of the last one is unknown.
     sync_now = ((Directory.requested_by, func.coalesce(Directory.requested_by, JOB.name)),)
-    yield Bound(Directory.tried_at, among=Directory.is_scheduled & Directory.synced_at.is_not(None), also=sync_now)
+    yield Bound(Directory.tried_at, where=Directory.is_scheduled & Directory.synced_at.is_not(None), also_set=sync_now)
     yield Bound(Directory.tried_at)
     yield Bound(Directory.synced_at)
     yield Bound(Cohort.digest_at)
     yield Bound(Instance.backed_up_at)
     yield Bound(WrongCodes.until, throttles.ONE_CLIENT.wait_after(otp_rate_limit.MOST_FAILURES))
-    # These open an account, and must not do so for years.
+    # These give access to an account, and must not stay valid for years.
     yield Bound(Link.expires_at, settings.accounts.reset_lifetime, Link.purpose == Purpose.RESET)
     yield Bound(SessionRow.started_at)
     yield Bound(AdminSessionRow.started_at)
 
 
-def _is_beyond(work: Work, bound: Bound) -> ColumnElement[bool]:
-    return and_(bound.among, bound.column > work.now + bound.furthest + leases.SKEW)
+def _is_ahead(work: Work, bound: Bound) -> ColumnElement[bool]:
+    return and_(bound.where, bound.column > work.now + bound.max_ahead + leases.SKEW)

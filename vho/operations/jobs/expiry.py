@@ -1,4 +1,7 @@
-"""Reminds, asks sponsors, and erases. Each step works from the dates alone, and decides again under the row's lock."""
+"""The `endings` job: erases expired accounts after the grace period, and mails reminders to people and sponsors.
+
+Each step selects by date, and checks again with the row locked.
+"""
 
 from collections.abc import Callable
 from datetime import timedelta
@@ -20,14 +23,14 @@ from vho.people.roles import roles
 
 Condition = Callable[[Work], ColumnElement[bool]]
 
-SETTLING_DAYS = 7
-"""Nobody is told of the end of an account that they have only just got."""
-BETWEEN_DIGESTS = timedelta(days=7)
+NEW_ACCOUNT_DAYS = 7
+"""Accounts newer than this get no expiry reminder."""
+DIGEST_INTERVAL = timedelta(days=7)
 
 
 def run(runtime: Runtime) -> None:
     _for_people(runtime, is_past_grace, lifecycle.erase)
-    _for_cohorts(runtime, _is_over, cohorts.remove)
+    _for_cohorts(runtime, _is_ended_and_empty, cohorts.remove)
     if outbox.is_enabled(runtime.settings):
         _for_people(runtime, _needs_reminder, _remind)
         _for_cohorts(runtime, _needs_digest, renewals.ask)
@@ -58,7 +61,7 @@ def is_past_grace(work: Work, by: timedelta = timedelta()) -> ColumnElement[bool
     return is_over & Person.held_at.is_(None) & ~roles.HOLDS_A_ROLE
 
 
-def _is_over(work: Work) -> ColumnElement[bool]:
+def _is_ended_and_empty(work: Work) -> ColumnElement[bool]:
     return (Cohort.ends_on < work.today) & ~select(CohortMember).where(CohortMember.cohort_id == Cohort.id).exists()
 
 
@@ -69,17 +72,17 @@ def _needs_reminder(work: Work) -> ColumnElement[bool]:
         Person.mail.is_not(None),
         Person.directory_id.is_(None),
         Person.reminded_of.is_distinct_from(Person.expires_on),
-        _has_settled(work),
+        _is_not_new(work),
     )
 
 
 def _needs_digest(work: Work) -> ColumnElement[bool]:
-    anyone = select(Person.id).where(renewals.is_due(work), _has_settled(work)).correlate(Cohort)
-    return or_(Cohort.digest_at.is_(None), Cohort.digest_at <= work.now - BETWEEN_DIGESTS) & anyone.exists()
+    anyone = select(Person.id).where(renewals.is_due(work), _is_not_new(work)).correlate(Cohort)
+    return or_(Cohort.digest_at.is_(None), Cohort.digest_at <= work.now - DIGEST_INTERVAL) & anyone.exists()
 
 
-def _has_settled(work: Work) -> ColumnElement[bool]:
-    days = min(SETTLING_DAYS, work.settings.accounts.reminder_days)
+def _is_not_new(work: Work) -> ColumnElement[bool]:
+    days = min(NEW_ACCOUNT_DAYS, work.settings.accounts.reminder_days)
     return Person.registered_at <= work.now - timedelta(days=days)
 
 

@@ -1,4 +1,7 @@
-"""Removes what has ended. Nothing depends on it for safety: whatever has ended is refused when it is read."""
+"""The `housekeeping` job: deletes expired sessions, links, mail, uploads and audit rows.
+
+Security does not depend on it: expiry is checked whenever a row is used.
+"""
 
 from datetime import datetime, timedelta
 from typing import Any
@@ -20,13 +23,13 @@ from vho.models.people import Link, Throttle
 from vho.models.signon import SessionRow, SignInRow
 from vho.models.submissions import SubmissionRow
 from vho.people.activation import invitations
-from vho.protocols.admin_auth import sign_ins as admin_sign_ins
+from vho.protocols.admin_auth import sign_ins
 from vho.provisioning.sheets import uploads
 from vho.signon import pending
 from vho.support.statistics import counting
 
 BATCH = 1000
-LAPSED_LINKS_KEPT = timedelta(days=30)
+EXPIRED_LINKS_KEPT = timedelta(days=30)
 """So that the link's page can say whom to ask for a new one."""
 FINISHED_MAIL_KEPT = timedelta(days=60)
 
@@ -35,7 +38,7 @@ def sweep(runtime: Runtime) -> None:
     now, settings = runtime.clock(), runtime.settings
     ended = (
         *((key, time < now - kept) for key, time, kept in _short_lived(settings)),
-        (Link.token_hash, (Link.expires_at < now - LAPSED_LINKS_KEPT) & ~invitations.IS_ITS_LINK),
+        (Link.token_hash, (Link.expires_at < now - EXPIRED_LINKS_KEPT) & ~invitations.IS_ITS_LINK),
         (
             Queued.id,
             Queued.due_at.is_(None) & (Queued.created_at < now - FINISHED_MAIL_KEPT) & ~invitations.IS_ITS_MAIL,
@@ -43,35 +46,35 @@ def sweep(runtime: Runtime) -> None:
         (Upload.id, Upload.made_at < now - uploads.KEPT_FOR),
         (AuditRow.id, is_past_retention(settings, now)),
     )
-    counting.roll_up(runtime)  # After a long outage, no audit row may go uncounted.
+    counting.roll_up(runtime)  # First, so that no audit row is deleted before it is counted.
     for key, has_ended in ended:
-        remove(runtime, key, has_ended)
+        _delete(runtime, key, has_ended)
     storage.scrub(runtime.engine)
 
 
 def sweep_after_leap(runtime: Runtime) -> None:
-    """What visitors leave behind must not pile up while the operator is away. What the leap itself has ended stays."""
+    """Keeps short-lived rows from piling up while the job is paused. Spares those that only the leap has expired."""
     with runtime.reading(JOB) as work:
         leap = clock_guard.leap(work)
     for key, time, kept in _short_lived(runtime.settings):
         is_sure = time >= leap.end if leap and leap.end <= work.now else true()
-        remove(runtime, key, (time < work.now - kept) & is_sure)
+        _delete(runtime, key, (time < work.now - kept) & is_sure)
     storage.scrub(runtime.engine)
 
 
 def _short_lived(settings: Settings) -> tuple[tuple[Any, Any, timedelta], ...]:
-    """Each table's key, its time, and for how long after that time a row is kept."""
+    """For each table: its key, a timestamp, and how long after that timestamp a row is kept."""
     sessions = settings.sessions
     return (
-        # A service that was opened late in a session outlives it, and a logout must still reach it.
+        # A service's session can outlive ours, and a logout must still reach it.
         (SessionRow.id, SessionRow.started_at, 2 * sessions.lifetime),
         (SignInRow.token_hash, SignInRow.begun_at, sessions.sign_in_lifetime + pending.REMEMBERED),
-        # Kept while its sign-on session may live, since a timed-out one makes the next sign-in ask for the password.
+        # Kept while its SSO session may live: after a timeout, the next sign-in must ask for the password.
         (AdminSessionRow.id, AdminSessionRow.started_at, sessions.admin_lifetime + sessions.lifetime),
         (
             AdminSignInRow.request_hash,
             AdminSignInRow.begun_at,
-            sessions.sign_in_lifetime + admin_sign_ins.TICKET_LIFETIME,
+            sessions.sign_in_lifetime + sign_ins.TICKET_LIFETIME,
         ),
         (LogoutRow.id, LogoutRow.begun_at, sessions.sign_in_lifetime),
         (ArtifactRow.hash, ArtifactRow.expires_at, timedelta()),
@@ -85,9 +88,9 @@ def is_past_retention(settings: Settings, now: datetime) -> ColumnElement[bool]:
     return AuditRow.at < now - timedelta(days=settings.accounts.audit_days)
 
 
-def remove(runtime: Runtime, key: Any, has_ended: ColumnElement[bool]) -> None:
-    """In batches, so that sign-ons get their turn to write."""
-    # A request may lock the same rows in another order.
+def _delete(runtime: Runtime, key: Any, has_ended: ColumnElement[bool]) -> None:
+    """In batches, so that sign-ons can write in between."""
+    # SKIP LOCKED avoids a deadlock with a request that locks the same rows in another order.
     some = select(key).where(has_ended).limit(BATCH).with_for_update(skip_locked=True).correlate(None)
     batch = delete(key.class_).where(has_ended, key.in_(some))
     for _round in batching.rounds(runtime):

@@ -1,4 +1,4 @@
-"""Applies confirmed plans, carries on with those whose process died, and removes the old ones."""
+"""The `imports` and `plans` jobs: apply confirmed import plans, resume interrupted ones, and delete old ones."""
 
 from datetime import timedelta
 
@@ -33,7 +33,7 @@ def apply_due(runtime: Runtime) -> None:
 
 
 def purge(runtime: Runtime) -> None:
-    """Plans hold personal data, so none is kept for longer than it is of use."""
+    """Plans hold personal data, so each is deleted as soon as it is of no more use."""
     with runtime.writing(JOB) as work:
         stale = Plan.state.in_([PlanState.UNFINISHED, PlanState.DRAFT]) & (Plan.made_at <= work.now - DRAFTS_KEPT)
         stale |= (Plan.state == PlanState.UNFINISHED) & Plan.worked_at.is_not(None)

@@ -1,4 +1,7 @@
-"""Deletes the registrations whose invitation went unused. It decides again under each row's lock."""
+"""The purge of unused registrations: deletes accounts that were not activated within the activation period.
+
+`vho.people.activation.invitations.states` computes each deadline. It is checked again with the row locked.
+"""
 
 from sqlalchemy import select
 
@@ -24,6 +27,7 @@ def purge(runtime: Runtime) -> None:
 
 
 def due(work: Work) -> list[int]:
+    """The ids of the people whom the purge would delete."""
     old_enough = Person.registered_at <= work.now - work.settings.accounts.activation_period
     waiting = work.execute(select(Person.id).where(Person.activated_at.is_(None), old_enough)).scalars().all()
     return [account.id for batch in batching.chunks(sorted(waiting)) for account in _overdue(work, batch)]
@@ -32,5 +36,5 @@ def due(work: Work) -> list[int]:
 def _overdue(work: Work, person_ids: list[int]) -> list[Account]:
     people = [Account(*row) for row in work.execute(accounts.EVERYONE.where(Person.id.in_(person_ids)))]
     states = invitations.states(work, people)
-    late = {number for number, state in states.items() if state.purge_at and state.purge_at <= work.now}
+    late = {person_id for person_id, state in states.items() if state.purge_at and state.purge_at <= work.now}
     return [account for account in people if account.id in late]

@@ -1,4 +1,4 @@
-"""The operator's word after a leap of the clock, and what hangs on it."""
+"""`vho jobs status` and `vho jobs resume`: restarts the jobs that were paused after a leap of the clock."""
 
 from dataclasses import dataclass
 from datetime import date, timedelta
@@ -20,12 +20,12 @@ from vho.operations.jobs.schedule import JOBS
 from vho.people.roles.validity import is_unlapsed
 from vho.provisioning.scim import auto_renewal
 
-ANOTHER_ZONE = timedelta(days=1)
+TIME_ZONE_TOLERANCE = timedelta(days=1)
 
 
 @dataclass(frozen=True)
 class Stakes:
-    """What the jobs would delete on this clock."""
+    """What the paused jobs would delete if the clock were trusted."""
 
     accounts: int
     registrations: int
@@ -46,25 +46,25 @@ def stakes(work: Work) -> Stakes:
 
 
 def resume(runtime: Runtime, actor: Actor, today: date) -> bool:
-    """Returns whether anything waited. The operator names the date, so that no word of theirs trusts a wrong clock."""
+    """Returns whether any job was paused. The operator gives today's date, so a wrong clock is never confirmed."""
     actor.require_operator()
     with runtime.reading(actor) as work:
         _require_date(work, today)
         if clock_guard.is_trusted(work):
             return False
-    # First, or whom a SCIM client keeps active might be erased for an end date that nobody moved meanwhile.
+    # First, or accounts that a SCIM client keeps active could be erased because their renewal was paused too.
     auto_renewal.run(runtime)
     with runtime.writing(actor) as work:
         _require_date(work, today)
         clock_guard.lock(work)
         if leap := clock_guard.leap(work):
             clock_guard.trust(work)
-            waiting = [job.lease for job in JOBS if not job.despite_leap]
-            work.execute(update(Lease).where(Lease.name.in_(waiting)).values(taken_at=work.now, until=work.now))
+            paused = [job.lease for job in JOBS if not job.runs_after_leap]
+            work.execute(update(Lease).where(Lease.name.in_(paused)).values(taken_at=work.now, until=work.now))
             audit.record(work, audit.Event.JOBS_RESUMED, last_round=leap.start.isoformat(), leap=leap.end.isoformat())
     return leap is not None
 
 
 def _require_date(work: Work, today: date) -> None:
-    if abs(work.today - today) > ANOTHER_ZONE:
+    if abs(work.today - today) > TIME_ZONE_TOLERANCE:
         raise Refusal(f"By this machine's clock today is {work.today}, not {today}. Correct the clock first.")

@@ -1,4 +1,4 @@
-"""The list of scheduled jobs. Any number of schedulers may run: a lease gives each round of a job to one of them."""
+"""The list of scheduled jobs. Any number of schedulers may run: a lease gives each run of a job to one of them."""
 
 import logging
 from collections.abc import Callable, Sequence
@@ -30,12 +30,12 @@ class Job:
     interval: timedelta
     """From the end of one run to the start of the next."""
     run: Callable[[Runtime], object]
-    longest: timedelta = timedelta(minutes=30)
-    """After this long, a run counts as having died with its node, and another may start."""
-    despite_leap: bool = False
-    """Others wait for the operator after the clock has leapt. This one asks `clock_guard.is_trusted` where it must."""
-    meanwhile: Callable[[Runtime], object] = lambda _runtime: None
-    """The harmless part of a job that waits."""
+    timeout: timedelta = timedelta(minutes=30)
+    """After this long, a run is presumed dead, and another may start. It is not interrupted."""
+    runs_after_leap: bool = False
+    """Other jobs pause after a leap of the clock. This one checks `clock_guard.is_trusted` itself where needed."""
+    while_paused: Callable[[Runtime], object] = lambda _runtime: None
+    """The safe part of the job, which runs instead while it is paused."""
 
     @property
     def lease(self) -> str:
@@ -43,25 +43,25 @@ class Job:
 
 
 JOBS = (
-    Job("clock", timedelta(minutes=1), due_times.pull_back, longest=timedelta(minutes=1), despite_leap=True),
+    Job("clock", timedelta(minutes=1), due_times.pull_back, timeout=timedelta(minutes=1), runs_after_leap=True),
     # Each source has a lease and a due time of its own, so runs of this job may overlap.
-    Job("feeds", timedelta(seconds=10), feeds.refresh_due, longest=timedelta(seconds=10), despite_leap=True),
-    # So may these four: each mail, logout, directory and batch is claimed by itself.
-    Job("mail", timedelta(seconds=2), sending.send_due, longest=timedelta(seconds=2), despite_leap=True),
-    Job("logouts", timedelta(seconds=5), revocation.run, longest=timedelta(seconds=5), despite_leap=True),
-    Job("syncs", timedelta(seconds=20), syncs.run_due, longest=timedelta(seconds=20), despite_leap=True),
-    Job("imports", timedelta(seconds=1), imports.apply_due, longest=timedelta(seconds=5), despite_leap=True),
+    Job("feeds", timedelta(seconds=10), feeds.refresh_due, timeout=timedelta(seconds=10), runs_after_leap=True),
+    # So may runs of these four: each mail, logout, directory and batch is claimed separately.
+    Job("mail", timedelta(seconds=2), sending.send_due, timeout=timedelta(seconds=2), runs_after_leap=True),
+    Job("logouts", timedelta(seconds=5), revocation.run, timeout=timedelta(seconds=5), runs_after_leap=True),
+    Job("syncs", timedelta(seconds=20), syncs.run_due, timeout=timedelta(seconds=20), runs_after_leap=True),
+    Job("imports", timedelta(seconds=1), imports.apply_due, timeout=timedelta(seconds=5), runs_after_leap=True),
     Job("plans", timedelta(minutes=10), imports.purge),
     Job("tallies", timedelta(minutes=10), counters.fold),
     Job("statistics", timedelta(minutes=5), counting.roll_up),
-    Job("backup", timedelta(minutes=10), daily.run, longest=timedelta(hours=2), despite_leap=True),
-    Job("journal", timedelta(seconds=2), journal.bring_up_to_date, longest=timedelta(minutes=1), despite_leap=True),
+    Job("backup", timedelta(minutes=10), daily.run, timeout=timedelta(hours=2), runs_after_leap=True),
+    Job("journal", timedelta(seconds=2), journal.bring_up_to_date, timeout=timedelta(minutes=1), runs_after_leap=True),
     Job("scim", timedelta(hours=1), auto_renewal.run),
     Job("endings", timedelta(hours=1), expiry.run),
     Job("closings", timedelta(minutes=10), partial(closure.finish, actor=JOB)),
     Job("registrations", timedelta(hours=1), registrations.purge),
     Job("roles", timedelta(hours=1), role_expiry.run),
-    Job("housekeeping", timedelta(minutes=10), housekeeping.sweep, meanwhile=housekeeping.sweep_after_leap),
+    Job("housekeeping", timedelta(minutes=10), housekeeping.sweep, while_paused=housekeeping.sweep_after_leap),
 )
 
 
@@ -91,24 +91,24 @@ def _run_if_due(runtime: Runtime, job: Job) -> None:
         if leases.is_taken(work, job.lease):
             return
     with runtime.writing(JOB) as work:
-        # The guard's row is locked before any lease, as when the operator resumes the jobs.
+        # Lock order: the clock guard's row before any lease, as in `resume`.
         is_trusted = clock_guard.note_round(work)
-        holder = leases.claim(work, job.lease, job.longest)
+        holder = leases.claim(work, job.lease, job.timeout)
     if not holder:
         return
     try:
-        if job.despite_leap:
+        if job.runs_after_leap:
             job.run(runtime)
         elif not (is_trusted and _run_until_leap(runtime, job, work.now)):
             log.warning("The job %s waits: the clock has leapt. See `vho check`.", job.name, extra={"job": job.name})
-            job.meanwhile(runtime)
+            job.while_paused(runtime)
     finally:
         with runtime.writing(JOB) as work:
             leases.claim(work, job.lease, job.interval, holder=holder)
 
 
 def _run_until_leap(runtime: Runtime, job: Job, start: datetime) -> bool:
-    """Returns whether it ran to its end."""
+    """Returns False if a leap of the clock interrupted the job."""
     try:
         job.run(clock_guard.guarded(runtime, start))
     except clock_guard.ClockLeapt as leapt:

@@ -35,9 +35,9 @@ def run_until_stopped(runtime: Runtime, *, when_ready: Callable[[], object] = la
         when_ready()
         for thread in threads:
             thread.start()
-        # The feeds stay in this thread, where a signal can end their process.
+        # The feeds job stays in the main thread, where a signal can stop its child process.
         _repeat(runtime, feeds, stopping)
-    # A job that is cut short keeps its lease from the other nodes, and may send a mail again.
+    # Let running jobs finish: an interrupted one keeps its lease until that expires, and may send a mail twice.
     stopping.set()
     deadline = time.monotonic() + SECONDS_TO_FINISH
     for thread in filter(threading.Thread.is_alive, threads):
@@ -61,7 +61,7 @@ def run_once(runtime: Runtime) -> list[str]:
 
 
 def _write_journal(runtime: Runtime) -> None:
-    """Due or not: whoever stops the jobs may be about to restore, and then needs their last seconds too."""
+    """Even if it is not due: whoever stops the jobs may be about to restore, and needs the latest changes."""
     try:
         journal.bring_up_to_date(runtime)
     except (Refusal, *storage.OUTAGES) as error:
@@ -69,7 +69,7 @@ def _write_journal(runtime: Runtime) -> None:
 
 
 def _repeat(runtime: Runtime, job: Job, stopping: threading.Event) -> None:
-    """Each job has a thread, so that a slow feed holds back no mail."""
+    """Each job has its own thread, so that a slow feed does not delay mail."""
     pause = min(job.interval.total_seconds() / 2, LONGEST_PAUSE_SECONDS)
     while not stopping.is_set():
         has_failed = run_due(runtime, [job])

@@ -1,4 +1,4 @@
-"""Syncs each due directory in a thread of its own, so that one that hangs delays no other."""
+"""The `syncs` job: syncs each due directory in its own thread, so that one that hangs delays no other."""
 
 import logging
 from contextlib import suppress
@@ -13,7 +13,7 @@ log = logging.getLogger(__name__)
 
 
 def run_due(runtime: Runtime) -> list[Thread]:
-    """Does not wait. A thread is a daemon if its maker is: the scheduler stops at once, and `--once` sees them out."""
+    """Does not wait. The threads inherit the daemon flag: the scheduler exits at once, and `--once` waits for them."""
     with runtime.reading(JOB) as work:
         threads = [Thread(target=_sync, args=(runtime, directory_id)) for directory_id in runs.due(work)]
     for thread in threads:

@@ -1,4 +1,4 @@
-"""Mail to a person about their own account."""
+"""The wording of mail about an account: invitation, password reset, address verification and change notices."""
 
 from datetime import datetime
 
@@ -64,7 +64,7 @@ def _reset(work: Work, queued: Queued) -> Message | None:
 
 
 def _verification(work: Work, queued: Queued) -> Message | None:
-    """The address may be a stranger's, so the mail holds no name."""
+    """The address is unverified, so the mail does not contain the person's name."""
     account = owner(work, queued)
     accounts.lock(work, account)
     latest = email_verification.latest_mail(work, account)
@@ -83,23 +83,23 @@ def _verification(work: Work, queued: Queued) -> Message | None:
 
 def _password_changed(work: Work, queued: Queued) -> Message:
     account = owner(work, queued)
-    news = _("The password of your account {username} has been changed.", username=account.username)
-    return to_person(account, _("Your password has been changed"), news, NOT_YOU)
+    notice = _("The password of your account {username} has been changed.", username=account.username)
+    return to_person(account, _("Your password has been changed"), notice, NOT_YOU)
 
 
 def _address_changed(work: Work, queued: Queued) -> Message:
     account = owner(work, queued)
-    news = _("Your account {username} no longer uses this e-mail address.", username=account.username)
-    return to_person(account, _("Your e-mail address has been changed"), news, NOT_YOU)
+    notice = _("Your account {username} no longer uses this e-mail address.", username=account.username)
+    return to_person(account, _("Your e-mail address has been changed"), notice, NOT_YOU)
 
 
 def _link_shown(work: Work, queued: Queued) -> Message:
     account = owner(work, queued)
-    news = _(
+    notice = _(
         "An administrator has made a link that sets a new password for your account {username}.",
         username=account.username,
     )
-    return to_person(account, _("A link for a new password has been made"), news, NOT_YOU)
+    return to_person(account, _("A link for a new password has been made"), notice, NOT_YOU)
 
 
 def _link(work: Work, link: IssuedLink) -> tuple[str, Phrase]:

@@ -1,4 +1,4 @@
-"""Mail that should have gone out by now, or was given up, for the administrators who can do something about it."""
+"""Delayed and failed mail: the lists and warnings for administrators, and the operator's retry and drop."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -14,10 +14,10 @@ from vho.core.work import Work
 from vho.models.people import Person
 from vho.operations.mail import retries
 
-PATIENCE = timedelta(minutes=5)
-"""Age counts, not a recorded failure: if no job runs, nothing is ever tried."""
+LATE_AFTER = timedelta(minutes=5)
+"""Delay is judged by age, not by recorded failures: if no job runs, nothing is ever tried."""
 NEWS = timedelta(days=7)
-"""For so long, a mail that was given up is warned of. It stays in the list until housekeeping removes it."""
+"""How long a failed mail causes a warning. It stays in the list until housekeeping deletes it."""
 IS_WAITING = Queued.due_at.is_not(None)
 IS_GIVEN_UP = Queued.due_at.is_(None) & Queued.sent_at.is_(None)
 
@@ -27,7 +27,7 @@ class Backlog:
     count: int
     since: datetime | None
     failure: str | None
-    """The oldest mail's, and only for the operator, who can act on it."""
+    """The oldest mail's error. Only the operator sees it."""
     given_up: int
 
 
@@ -53,24 +53,24 @@ class Unsent:
 
 def seen_by_actor(work: Work) -> Backlog | None:
     late = select(func.count().over(), Queued.created_at, Queued.failure).where(
-        IS_WAITING, Queued.created_at <= work.now - PATIENCE, _is_for_actor(work)
+        IS_WAITING, Queued.created_at <= work.now - LATE_AFTER, _is_for_actor(work)
     )
     count, since, failure = work.execute(late.order_by(Queued.id).limit(1)).first() or (0, None, None)
-    lost = given_up_lately(work)
-    return Backlog(count, since, failure if work.actor.is_operator else None, lost) if count or lost else None
+    failed = given_up_lately(work)
+    return Backlog(count, since, failure if work.actor.is_operator else None, failed) if count or failed else None
 
 
 def given_up_lately(work: Work, *, but: Collection[Mail] = ()) -> int:
-    """Without those that the operator has dropped, or that have been asked for anew."""
+    """Counts recently failed mail, except what the operator has dropped and what has been queued again."""
     later = aliased(Queued)
     is_replaced = exists().where(later.person_id == Queued.person_id, later.kind == Queued.kind, later.id > Queued.id)
-    is_news = (Queued.tried_at > work.now - NEWS) & (Queued.fault != Fault.DROPPED) & Queued.kind.not_in(but)
-    lost = select(func.count(Queued.id)).where(IS_GIVEN_UP, is_news, ~is_replaced, _is_for_actor(work))
-    return int(work.execute(lost).scalar_one())
+    is_recent = (Queued.tried_at > work.now - NEWS) & (Queued.fault != Fault.DROPPED) & Queued.kind.not_in(but)
+    count = select(func.count(Queued.id)).where(IS_GIVEN_UP, is_recent, ~is_replaced, _is_for_actor(work))
+    return int(work.execute(count).scalar_one())
 
 
 def blockage(work: Work) -> Blockage | None:
-    """Trouble that is not, or may not be, about single mails. It lasts until those it held up are tried again."""
+    """A failure that affects, or may affect, the whole queue. It is reported until the delayed mail is tried again."""
     rows = select(Queued.fault, func.count(), func.max(Queued.failure)).where(IS_WAITING).group_by(Queued.fault)
     found = {fault: (count, words) for fault, count, words in work.execute(rows)}
     waiting = sum(count for count, _words in found.values())
@@ -81,10 +81,10 @@ def blockage(work: Work) -> Blockage | None:
 
 
 def unsent(work: Work, *, limit: int | None = None) -> list[Unsent]:
-    """The newest comes first. What the server says of anything but the recipient is for the operator alone."""
-    has_trouble = Queued.failure.is_not(None) | (Queued.created_at <= work.now - PATIENCE)
+    """Newest first. The error of a mail that is still waiting is shown only to the operator."""
+    is_delayed = Queued.failure.is_not(None) | (Queued.created_at <= work.now - LATE_AFTER)
     rows = select(Queued, Person.username).outerjoin(Person, Person.id == Queued.person_id)
-    rows = rows.where(Queued.sent_at.is_(None), has_trouble, _is_for_actor(work)).order_by(Queued.id.desc())
+    rows = rows.where(Queued.sent_at.is_(None), is_delayed, _is_for_actor(work)).order_by(Queued.id.desc())
     return [
         Unsent(
             *(row.id, Mail(row.kind), row.recipient, username, row.created_at, row.due_at),
@@ -99,13 +99,13 @@ def _is_for_actor(work: Work) -> ColumnElement[bool]:
     """Only the operator sees mail that belongs to no person, such as a recovery that anyone can ask for."""
     if work.actor.is_operator:
         return true()
-    places = {grant.organisation_id for grant in work.actor.grants}
-    theirs = select(Person.id).where(Person.id == Queued.person_id, Person.organisation_id.in_(places))
+    organisation_ids = {grant.organisation_id for grant in work.actor.grants}
+    theirs = select(Person.id).where(Person.id == Queued.person_id, Person.organisation_id.in_(organisation_ids))
     return theirs.correlate(Queued).exists()
 
 
 def retry(work: Work, numbers: Collection[int]) -> int:
-    """These, also if they were given up; with none, all whose last attempt failed. Returns how many are due now."""
+    """Retries these mails, even if given up, or by default all whose last attempt failed. Returns their count."""
     work.actor.require_operator()
     failed = select(Queued).where(IS_WAITING, Queued.failure.is_not(None)).with_for_update()
     chosen = [_find(work, number) for number in set(numbers)] or work.db.scalars(failed).all()
@@ -115,12 +115,12 @@ def retry(work: Work, numbers: Collection[int]) -> int:
 
 
 def drop(work: Work, number: int) -> None:
-    """Gives up a mail that waits, and ends the warnings about one that was given up."""
+    """Gives up a waiting mail, or silences the warning about one that was given up."""
     work.actor.require_operator()
     queued = _find(work, number)
     queued.fault, queued.failure = Fault.DROPPED, queued.failure or "The operator dropped it."
     if queued.due_at:
-        retries.give_up(work, queued)
+        retries.unchecked_give_up(work, queued)
 
 
 def _find(work: Work, number: int) -> Queued:

@@ -1,4 +1,4 @@
-"""Mail before an end date: to the person, and to their cohort's sponsor."""
+"""The wording of expiry mail: the reminder to a person, and the renewal digest to a cohort's sponsor."""
 
 from datetime import timedelta
 
@@ -15,10 +15,10 @@ from vho.people.roles import roles
 
 def _reminder(work: Work, queued: Queued) -> Message | None:
     account = owner(work, queued)
-    still_holds = account.expires_on.isoformat() == queued.facts["last_day"]
-    if not still_holds or not account.mail or account.status(work.today) is not Status.ACTIVE:
+    is_same_date = account.expires_on.isoformat() == queued.facts["last_day"]
+    if not is_same_date or not account.mail or account.status(work.today) is not Status.ACTIVE:
         return None
-    # There is only one reminder, so it follows an address that has changed while it waited.
+    # There is only one reminder, so it goes to the current address, even if that has changed since queueing.
     queued.recipient = account.mail
     erasure = _(
         "Until {day} it can still be extended, and services will then recognise you as before. "
@@ -42,7 +42,7 @@ def _reminder(work: Work, queued: Queued) -> Message | None:
 
 
 def _digest(work: Work, queued: Queued) -> Message | None:
-    """Names nobody: a mailbox keeps things for longer than we may."""
+    """Lists no names: a mailbox would keep them beyond our retention period."""
     try:
         cohort = cohort_defaults.lock(work, queued.facts["cohort"])
     except cohort_defaults.UnknownCohort:

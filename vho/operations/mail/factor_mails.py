@@ -1,4 +1,4 @@
-"""Notices about a person's second factors. None holds a factor's name, which an intruder could have chosen."""
+"""The wording of notices about second factors. None includes a factor's name, which an intruder could have chosen."""
 
 from collections.abc import Callable
 
@@ -9,11 +9,11 @@ from vho.operations.mail.account_mails import NOT_YOU, owner, to_person
 from vho.operations.mail.messages import Composer, Message
 
 
-def _notice(subject: Phrase, news: Callable[[str], Phrase]) -> Composer:
+def _notice(subject: Phrase, text: Callable[[str], Phrase]) -> Composer:
     def compose(work: Work, queued: Queued) -> Message:
         account = owner(work, queued)
         review = _("You can see and change your second factors here:")
-        return to_person(account, subject, news(account.username), review, f"{work.settings.base_url}/account", NOT_YOU)
+        return to_person(account, subject, text(account.username), review, f"{work.settings.base_url}/account", NOT_YOU)
 
     return compose
 

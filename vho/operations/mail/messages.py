@@ -1,4 +1,4 @@
-"""A mail as its composer words it, and as it travels. It is plain text, so nobody's name can become markup."""
+"""The headers, footer and encoding of every mail. Mail is plain text, so nobody's name can become markup."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -24,7 +24,7 @@ class Message:
 
 
 Composer = Callable[[Work, Queued], Message | None]
-"""Runs in a write transaction just before sending, and makes any token then. None drops a mail whose cause is gone."""
+"""Words one kind of mail, and creates any token, in a write transaction just before sending. None drops the mail."""
 
 
 def language_of_mail(queued: Queued) -> Language:
@@ -42,7 +42,7 @@ def encode(settings: Settings, queued: Queued, message: Message, now: datetime) 
     mail["From"] = Address(name, addr_spec=sender)
     mail["To"] = Address(addr_spec=queued.recipient)
     mail["Reply-To"] = Address(addr_spec=help_mail)
-    # The library decodes what looks like an encoded word, which could bring back a line break.
+    # The email package decodes RFC 2047 encoded words, which could smuggle in a line break.
     mail["Subject"] = " ".join(message.subject.into(language).split()).replace("=?", "= ?")
     mail["Date"] = now
     mail["Message-ID"] = make_msgid(domain=sender.rpartition("@")[2])

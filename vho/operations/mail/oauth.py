@@ -1,4 +1,4 @@
-"""Logging in by XOAUTH2, with a token from OAuth's client credentials grant (RFC 6749 4.4)."""
+"""SMTP authentication by XOAUTH2, with a token from OAuth's client credentials grant (RFC 6749 4.4)."""
 
 import json
 import smtplib
@@ -10,18 +10,18 @@ from urllib.request import urlopen
 from vho.core import sanitize, tls
 from vho.core.settings.mail import MailSettings
 
-LONGEST_ANSWER = 2**16
+MAX_RESPONSE_BYTES = 2**16
 
 
 class LoginFailed(OSError):
-    """To the outbox, it is one more way in which the server cannot be used."""
+    """An OSError, so that the sender treats it like any other failure to connect."""
 
 
 def log_in(server: smtplib.SMTP, mail: MailSettings) -> None:
     proof = f"user={mail.username}\x01auth=Bearer {_token(mail)}\x01\x01"
     server.ehlo_or_helo_if_needed()
     try:
-        # A token is too long for the command's line (RFC 4954 4). A challenge with content is an error's details.
+        # A token is too long for an initial response (RFC 4954 4). A non-empty challenge carries an error.
         server.auth("XOAUTH2", lambda challenge=None: "" if challenge else proof, initial_response_ok=False)
     except smtplib.SMTPAuthenticationError as error:
         raise LoginFailed(
@@ -40,10 +40,10 @@ def _token(mail: MailSettings) -> str:
     try:
         # The settings allow only https, or http on this machine.
         with urlopen(url, urlencode(form).encode(), timeout, context=tls.client_context()) as answer:  # noqa: S310
-            token = _field(answer.read(LONGEST_ANSWER), "access_token")
+            token = _field(answer.read(MAX_RESPONSE_BYTES), "access_token")
     except HTTPError as error:
         with error:
-            body = error.read(LONGEST_ANSWER)
+            body = error.read(MAX_RESPONSE_BYTES)
         cause = _field(body, "error_description") or _field(body, "error")
         raise LoginFailed(f"mail.oauth_token_url answered {error.code}: {sanitize.spaced(cause[:200])}") from None
     except (OSError, HTTPException) as error:

@@ -1,4 +1,4 @@
-"""What a failure of SMTP is about. The basic code does not say: 550 and 554 refuse senders and recipients alike."""
+"""Classifies SMTP errors by cause. The reply code is not enough: 550 and 554 refuse senders and recipients alike."""
 
 import re
 import smtplib
@@ -9,17 +9,17 @@ from vho.core.outbox import Fault
 
 # RFC 3463, and Microsoft's 5.1.10 for an unknown recipient. Postfix uses 5.1.0 for an unknown sender.
 _BAD_ADDRESS = re.compile(r"5\.1\.(1|2|3|4|6|10)")
-# Disabled or full. After DATA, Microsoft means the sender's.
+# Mailbox disabled or full. After DATA, Microsoft means the sender's mailbox.
 _BAD_MAILBOX = ("5.2.1", "5.2.2")
 # A bad sender's address, Microsoft's and Gmail's quotas, a missing login, and failed SPF, DKIM or DMARC.
 _BAD_SENDER = re.compile(r"5\.(1\.(7|8|9\d)|2\.(0|25[0-9])|4\.5|7\.(8|2[0-7]|57|60|64))")
-# Postfix and Exim hold back every refusal until RCPT, where only the words tell what is refused.
+# Postfix and Exim delay every refusal until RCPT, where only the text tells what is refused.
 _ABOUT_THE_SENDER = re.compile(
     r"\brelay(?! recipient table)|\bsender\b|client host|\bhelo\b|authenticat|storedrv"
     r"|sending (limit|quota)|rate.?limit|\bdaily\b",
     re.I,
 )
-# With these the words decide. Microsoft answers 5.4.1 or 5.5.0 for an unknown recipient, and Sendmail 5.3.0.
+# With these codes the text decides. Microsoft answers 5.4.1 or 5.5.0 for an unknown recipient, and Sendmail 5.3.0.
 _VAGUE = ("", "5.0.0", "5.3.0", "5.4.1", "5.5.0")
 _NO_SUCH_USER = re.compile(
     r"no such|unknown|not exist|not found|unrouteable|mailbox unavailable|invalid|5\.4\.1 recipient address rejected",
@@ -32,38 +32,38 @@ _ADDRESS = re.compile(r"<?[^\s<]+@[^\s>]+>?")
 @dataclass(frozen=True)
 class Failure:
     fault: Fault
-    words: str
+    text: str
     is_permanent: bool = False
     """It was a 5xx."""
 
     @property
-    def anonymous(self) -> str:
-        """For the log, and for other people's mail: a server repeats the address that it refuses."""
-        return _ADDRESS.sub("…", self.words)
+    def redacted(self) -> str:
+        """The text without addresses, for the log and for other mails' rows: servers echo the address they refuse."""
+        return _ADDRESS.sub("…", self.text)
 
 
-def judge(error: Exception) -> Failure:
-    said: bytes | str
+def classify(error: Exception) -> Failure:
+    reply: bytes | str
     if isinstance(error, smtplib.SMTPRecipientsRefused):
-        code, said = min(error.recipients.values())
+        code, reply = min(error.recipients.values())
     elif isinstance(error, smtplib.SMTPResponseException):
-        code, said = error.smtp_code, error.smtp_error
+        code, reply = error.smtp_code, error.smtp_error
     else:
         return Failure(Fault.UNCLEAR, sanitize.spaced((str(error) or type(error).__name__)[:300]))
-    text = said if isinstance(said, str) else said.decode(errors="replace")
+    text = reply if isinstance(reply, str) else reply.decode(errors="replace")
     return Failure(_fault(error, code, text), sanitize.spaced(f"{code} {text}"[:300]), code >= 500)
 
 
 def _fault(error: Exception, code: int, text: str) -> Fault:
     status = found[0] if (found := _STATUS.match(text)) else ""
     is_at_recipient = isinstance(error, smtplib.SMTPRecipientsRefused)
-    if code == 421:  # The server closes the connection, perhaps only because it has carried enough.
+    if code == 421:  # The server is closing the connection, perhaps only at its limit of messages.
         return Fault.UNCLEAR
     if isinstance(error, smtplib.SMTPSenderRefused) or code == 530:
         return Fault.SENDER
     if _BAD_ADDRESS.fullmatch(status) or (is_at_recipient and status in _BAD_MAILBOX):
         return Fault.ADDRESS
-    words = _ADDRESS.sub("", text)  # An address is the guest's own text, and may hold any word.
+    words = _ADDRESS.sub("", text)  # An address is user input, and could contain any keyword.
     if _BAD_SENDER.fullmatch(status) or _ABOUT_THE_SENDER.search(words):
         return Fault.SENDER
     if is_at_recipient and code < 500:

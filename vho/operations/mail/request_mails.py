@@ -1,4 +1,4 @@
-"""Mail about what a person asks for: an extension or deletion, its answer, and a forgotten username or password."""
+"""The wording of mail about requests: extension or deletion, the answer, and a forgotten username or password."""
 
 from vho.core.i18n import Language, Phrase, _
 from vho.core.outbox import Mail, Queued
@@ -12,10 +12,10 @@ from vho.people.lifecycle.account_requests import RequestType
 
 
 def _request(work: Work, queued: Queued) -> Message | None:
-    """The person's own words stay on the page: a mailbox keeps things for longer than we may."""
+    """Leaves out the person's note: a mailbox would keep it beyond our retention period."""
     account = owner(work, queued)
-    wish = account_requests.open_of(work, account)
-    if wish is None or wish.id != queued.facts["wish"]:
+    request = account_requests.open_of(work, account)
+    if request is None or request.id != queued.facts["wish"]:
         return None
     paragraphs: list[Phrase | str] = [
         _(
@@ -23,7 +23,7 @@ def _request(work: Work, queued: Queued) -> Message | None:
             username=account.username,
             host=account.organisation_in(language_of_mail(queued)),
         ),
-        account_requests.in_words(wish),
+        account_requests.in_words(request),
         _("A manager of the organisation can answer it here:"),
         f"{work.settings.base_url}/admin/people/{account.username}/request",
     ]
@@ -32,37 +32,37 @@ def _request(work: Work, queued: Queued) -> Message | None:
 
 def _answer(work: Work, queued: Queued) -> Message | None:
     account = owner(work, queued)
-    wish = account_requests.last_of(work, account)
-    if wish is None or wish.id != queued.facts["wish"] or account.mail != queued.recipient:
+    request = account_requests.last_of(work, account)
+    if request is None or request.id != queued.facts["wish"] or account.mail != queued.recipient:
         return None
     facts = {"host": account.organisation_in(language_of_mail(queued)), "username": account.username}
-    if wish.is_granted:
-        news = _("{host} has extended your account {username}. Its last day is {day}.", day=account.expires_on, **facts)
-    elif wish.kind == RequestType.EXTENSION:
-        news = _(
+    if request.is_granted:
+        text = _("{host} has extended your account {username}. Its last day is {day}.", day=account.expires_on, **facts)
+    elif request.kind == RequestType.EXTENSION:
+        text = _(
             "{host} will not extend your account {username}. Its last day is {day}.", day=account.expires_on, **facts
         )
     else:
-        news = _("{host} has declined to delete your account {username}.", **facts)
-    remark = [_("Their message: {words}", words=wish.answer)] if wish.answer else []
-    return to_person(account, _("The answer to your request"), news, *remark)
+        text = _("{host} has declined to delete your account {username}.", **facts)
+    remark = [_("Their message: {words}", words=request.answer)] if request.answer else []
+    return to_person(account, _("The answer to your request"), text, *remark)
 
 
 def _recovery(work: Work, queued: Queued) -> Message | None:
-    """One mail for all the accounts at the address. With none, the row goes, and the address with it."""
+    """One mail for all the accounts with this address. If there is none, the row and its address are deleted."""
     found = recovery.accounts_at(work, queued.recipient)
     if not found or recovery.has_had_enough(work, found[0], queued):
         return None
     queued.person_id, queued.recipient = found[0].id, found[0].mail or ""
     paragraphs: list[Phrase | str] = [
         _("Someone, probably you, asked for the username or a new password that goes with this address."),
-        *(paragraph for account in found for paragraph in _way_in(work, account, language_of_mail(queued))),
+        *(paragraph for account in found for paragraph in _recovery_steps(work, account, language_of_mail(queued))),
         _("If you did not ask for this, do nothing: your password stays as it is."),
     ]
     return Message(_("Your username, and how to choose a new password"), paragraphs, found[0].organisation_help_mail)
 
 
-def _way_in(work: Work, account: Account, language: Language) -> list[Phrase | str]:
+def _recovery_steps(work: Work, account: Account, language: Language) -> list[Phrase | str]:
     host = account.organisation_in(language)
     name = _("Your username at {host} is {username}.", host=host, username=account.username)
     if account.directory_id is not None:

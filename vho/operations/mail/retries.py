@@ -1,4 +1,4 @@
-"""When a mail that failed is tried again, and when it is given up. Attempts decide that, never its age."""
+"""Retry policy for failed mail: exponential backoff, and when to give up. Attempts decide that, never age."""
 
 from datetime import datetime, timedelta
 
@@ -13,27 +13,27 @@ from vho.people.accounts import account_audit, accounts
 FIRST_WAIT = timedelta(seconds=30)
 LONGEST_WAIT = timedelta(minutes=15)
 FAILURES_TO_PAUSE = 3
-"""In a row. One refusal may be about its recipient, whatever it says, and must not hold up the others."""
+"""Consecutive failures. A single one may concern only its recipient, whatever it says."""
 MOST_REFUSALS = 10
 MOST_DEFERRALS = 300
 """About three days."""
 
 
-def note_failure(work: Work, number: int, failure: Failure) -> None:
-    queued = work.db.get(Queued, number, with_for_update=True)
+def unchecked_record_failure(work: Work, mail_id: int, failure: Failure) -> None:
+    queued = work.db.get(Queued, mail_id, with_for_update=True)
     if queued is None or queued.due_at is None:
         return
-    is_hopeless = failure.fault is Fault.ADDRESS or _fails_alone(work, queued, failure)
-    # Only a run of the same fault counts, so that a day over the quota uses up no attempts.
+    is_final = failure.fault is Fault.ADDRESS or _fails_alone(work, queued, failure)
+    # Only consecutive failures of one kind count, so that a day over the quota uses up no attempts.
     queued.attempts = queued.attempts + 1 if queued.fault == failure.fault else 1
-    queued.fault, queued.failure, queued.tried_at = failure.fault, failure.words, work.now
+    queued.fault, queued.failure, queued.tried_at = failure.fault, failure.text, work.now
     queued.due_at = _next_time(work, queued.created_at)
-    if is_hopeless:
-        give_up(work, queued)
+    if is_final:
+        unchecked_give_up(work, queued)
 
 
 def _fails_alone(work: Work, queued: Queued, failure: Failure) -> bool:
-    """It has failed often, and the server has taken other mail since its last attempt."""
+    """Whether the attempts are used up, and the server has accepted other mail since the last one."""
     if failure.fault is Fault.SENDER or failure.fault != queued.fault or queued.tried_at is None:
         return False
     if queued.attempts + 1 < (MOST_REFUSALS if failure.is_permanent else MOST_DEFERRALS):
@@ -42,7 +42,7 @@ def _fails_alone(work: Work, queued: Queued, failure: Failure) -> bool:
     return work.execute(taken.limit(1)).first() is not None
 
 
-def give_up(work: Work, queued: Queued) -> None:
+def unchecked_give_up(work: Work, queued: Queued) -> None:
     queued.due_at = None
     if queued.person_id:
         account_audit.record(work, audit.Event.MAIL_GIVEN_UP, accounts.by_id(work, queued.person_id), mail=queued.kind)
@@ -50,16 +50,16 @@ def give_up(work: Work, queued: Queued) -> None:
         audit.record(work, audit.Event.MAIL_GIVEN_UP, mail=queued.kind)
 
 
-def pause(work: Work, failure: Failure) -> None:
-    """Holds back all that waits now. A mail that is queued later is tried at once, since someone is waiting for it."""
-    # A mail that has been stuck for days says nothing of how long this trouble has lasted.
+def unchecked_pause(work: Work, failure: Failure) -> None:
+    """Postpones all waiting mail. Mail that is queued later is tried at once, since someone is waiting for it."""
+    # Back off from the newest mail: one that has been stuck for days says nothing about this outage.
     latest = select(Queued.created_at).where(Queued.due_at.is_not(None)).order_by(Queued.id.desc())
     until = _next_time(work, work.execute(latest.limit(1)).scalar() or work.now)
     untried = update(Queued).where(Queued.due_at < until, Queued.tried_at.is_(None))
-    work.execute(untried.values(fault=Fault.PAUSED, failure=failure.anonymous))
+    work.execute(untried.values(fault=Fault.PAUSED, failure=failure.redacted))
     work.execute(update(Queued).where(Queued.due_at < until).values(due_at=until))
 
 
 def _next_time(work: Work, since: datetime) -> datetime:
-    """Waiting for as long again as it has waited already doubles the wait each time."""
+    """Exponential backoff: waits as long again as it has waited so far."""
     return work.now + min(max(work.now - since, FIRST_WAIT), LONGEST_WAIT)

@@ -1,28 +1,28 @@
-"""Mail to administrators about their roles."""
+"""The wording of mail to administrators: role invitations, expiry warnings, and organisations without a manager."""
 
 from vho.core.actors import Role
 from vho.core.i18n import Language, Phrase, _
 from vho.core.outbox import Mail, Queued
 from vho.core.work import Work
 from vho.operations.mail.messages import Composer, Message, language_of_mail
-from vho.people.administrators import invitations as role_invitations
+from vho.people.administrators import invitations
 from vho.people.administrators.invitations import UnknownInvitation
 from vho.people.organisations import organisations
-from vho.people.roles import queries as role_queries
+from vho.people.roles import queries
 from vho.people.roles.queries import Holding
 from vho.people.roles.roles import UnknownRole
 
 
 def _invitation(work: Work, queued: Queued) -> Message | None:
     try:
-        invitation = role_invitations.find(work, queued.facts["invitation"])
+        invitation = invitations.find(work, queued.facts["invitation"])
     except UnknownInvitation:
         return None
-    link, place = role_invitations.make_link(work, invitation.number), invitation.organisation
-    role = _role(work, invitation.role, place.slug if place else None, language_of_mail(queued))
+    link, organisation = invitations.make_link(work, invitation.number), invitation.organisation
+    role = _role(work, invitation.role, organisation.slug if organisation else None, language_of_mail(queued))
     paragraphs: list[Phrase | str] = [
         _("You are invited to help administer guest accounts, in this role: {role}", role=role),
-        role_invitations.SUMMARIES[invitation.role],
+        invitations.SUMMARIES[invitation.role],
         _("Open this link, sign in with your own institution’s account, and accept:"),
         link.url or "",
         _(
@@ -30,12 +30,12 @@ def _invitation(work: Work, queued: Queued) -> Message | None:
             day=link.expires_at.astimezone(work.settings.zone).date(),
         ),
     ]
-    return Message(_("Invitation: {role}", role=role), paragraphs, place.help_mail if place else None)
+    return Message(_("Invitation: {role}", role=role), paragraphs, organisation.help_mail if organisation else None)
 
 
 def _warning(work: Work, queued: Queued) -> Message | None:
     try:
-        holding = role_queries.find(work, queued.facts["role"])
+        holding = queries.find(work, queued.facts["role"])
     except UnknownRole:
         return None
     if "account_ends" in queued.facts:
@@ -82,13 +82,13 @@ def _account_end(holding: Holding) -> Message:
 
 
 def _no_manager(work: Work, queued: Queued) -> Message | None:
-    if not (places := role_queries.without_manager(work)):
+    if not (orgs := queries.without_manager(work)):
         return None
     return Message(
         _("Organisations without a manager"),
         [
             _("No manager can sign in for these organisations, so nobody there looks after their guests:"),
-            "\n".join(f"- {place.name_in(language_of_mail(queued))} ({place.slug})" for place in places),
+            "\n".join(f"- {org.name_in(language_of_mail(queued))} ({org.slug})" for org in orgs),
             _("Invite a manager for each, or close those that are no longer needed:"),
             f"{work.settings.base_url}/admin/administrators",
         ],
@@ -96,8 +96,8 @@ def _no_manager(work: Work, queued: Queued) -> Message | None:
 
 
 def _role(work: Work, role: Role, slug: str | None, language: Language) -> str:
-    places = [organisations.find(work, slug).name_in(language)] if slug else []
-    return ", ".join([role.label.into(language), *places])
+    orgs = [organisations.find(work, slug).name_in(language)] if slug else []
+    return ", ".join([role.label.into(language), *orgs])
 
 
 COMPOSERS: dict[Mail, Composer] = {

@@ -1,4 +1,4 @@
-"""Empties the outbox. No mail holds up another, and trouble that concerns them all pauses the queue."""
+"""The `mail` job: sends the outbox. One failing mail delays no other; a failure that affects all pauses the queue."""
 
 import logging
 import smtplib
@@ -35,11 +35,11 @@ COMPOSERS: dict[Mail, Composer] = {
     **request_mails.COMPOSERS,
     **role_mails.COMPOSERS,
 }
-CLAIM = timedelta(minutes=10)
+LEASE = timedelta(minutes=10)
 """After this long, a mail that a dead node was sending is due again."""
 MOST_PER_CONNECTION = 50
-BY_THE_CALENDAR = (Mail.END_REMINDER, Mail.SPONSOR_DIGEST)
-"""A wrong clock makes these look needless, and nobody would queue them again."""
+DATE_DEPENDENT = (Mail.END_REMINDER, Mail.SPONSOR_DIGEST)
+"""With a wrong clock these look obsolete, and nothing would queue them again."""
 NOT_COMPOSED = Failure(Fault.DEFERRED, "It could not be composed. The log has the cause.")
 
 
@@ -47,25 +47,25 @@ def send_due(runtime: Runtime) -> None:
     failures: list[Failure] = []
     while outbox.is_enabled(runtime.settings) and (due := _due(runtime)):
         try:
-            # No token is made until the server answers, so an outage voids no link.
+            # Tokens are created only once the server is connected, so an outage voids no link.
             with smtp.connect(runtime) as server:
-                for number in due:
-                    if _send(runtime, server, number, failures):
+                for mail_id in due:
+                    if _send(runtime, server, mail_id, failures):
                         break  # The server may have hung up, so the next mail gets a new connection.
         except (OSError, UnicodeError) as error:
-            _pause(runtime, replies.judge(error))
+            _pause(runtime, replies.classify(error))
         if len(failures) >= retries.FAILURES_TO_PAUSE:
             _pause(runtime, failures[-1])
 
 
 def _pause(runtime: Runtime, failure: Failure) -> NoReturn:
     with runtime.writing(JOB) as work:
-        retries.pause(work, failure)
-    raise Refusal(f"The mail server cannot be used, so mail waits: {failure.anonymous}") from None
+        retries.unchecked_pause(work, failure)
+    raise Refusal(f"The mail server cannot be used, so mail waits: {failure.redacted}") from None
 
 
 def _due(runtime: Runtime) -> list[int]:
-    """What has failed goes last, and takes turns, so that no mail can keep the others from being tried."""
+    """Failed mail goes last, least recently tried first, so that no mail can starve the others."""
     with runtime.reading() as work:
         is_suspect = case((Queued.fault.in_((Fault.SENDER, Fault.UNCLEAR)), 1), else_=0)
         due = select(Queued.id).where(Queued.due_at <= work.now)
@@ -73,25 +73,25 @@ def _due(runtime: Runtime) -> list[int]:
         return list(work.execute(due.limit(MOST_PER_CONNECTION)).scalars())
 
 
-def _send(runtime: Runtime, server: smtplib.SMTP, number: int, failures: list[Failure]) -> Failure | None:
-    """`failures` holds those since the last success that may be about every mail."""
+def _send(runtime: Runtime, server: smtplib.SMTP, mail_id: int, failures: list[Failure]) -> Failure | None:
+    """`failures` collects the failures since the last success that may affect every mail."""
     try:
-        mail = _claim(runtime, number)
+        mail = _claim(runtime, mail_id)
     except Exception:
-        log.exception("Mail %d could not be composed", number)
+        log.exception("Mail %d could not be composed", mail_id)
         with runtime.writing(JOB) as work:
-            retries.note_failure(work, number, NOT_COMPOSED)
+            retries.unchecked_record_failure(work, mail_id, NOT_COMPOSED)
         return None
     if mail is None:
         return None
     try:
         server.send_message(mail)
     except OSError as error:
-        failure = replies.judge(error)
-        log.warning("Mail %d was not taken: %s", number, failure.anonymous)
+        failure = replies.classify(error)
+        log.warning("Mail %d was not taken: %s", mail_id, failure.redacted)
         with runtime.writing(JOB) as work:
-            retries.note_failure(work, number, failure)
-        # A refusal of MAIL FROM comes before the server knows the recipient, so it needs no second opinion.
+            retries.unchecked_record_failure(work, mail_id, failure)
+        # MAIL FROM is refused before the server knows the recipient, so it affects every mail.
         if failure.fault is Fault.SENDER and isinstance(error, smtplib.SMTPSenderRefused):
             _pause(runtime, failure)
         if failure.fault in (Fault.SENDER, Fault.UNCLEAR):
@@ -100,15 +100,15 @@ def _send(runtime: Runtime, server: smtplib.SMTP, number: int, failures: list[Fa
     failures.clear()
     with runtime.writing(JOB) as work:
         outcome = {"due_at": None, "tried_at": work.now, "sent_at": work.now, "failure": None, "fault": None}
-        work.execute(update(Queued).where(Queued.id == number).values(attempts=Queued.attempts + 1, **outcome))
+        work.execute(update(Queued).where(Queued.id == mail_id).values(attempts=Queued.attempts + 1, **outcome))
     return None
 
 
-def _claim(runtime: Runtime, number: int) -> EmailMessage | None:
+def _claim(runtime: Runtime, mail_id: int) -> EmailMessage | None:
     with runtime.writing(JOB) as work:
-        claim = update(Queued).where(Queued.id == number, Queued.due_at <= work.now).values(due_at=work.now + CLAIM)
+        claim = update(Queued).where(Queued.id == mail_id, Queued.due_at <= work.now).values(due_at=work.now + LEASE)
         queued = work.db.scalar(claim.returning(Queued))
         message = queued and COMPOSERS[Mail(queued.kind)](work, queued)
-        if queued and not message and (queued.kind not in BY_THE_CALENDAR or clock_guard.is_trusted(work)):
+        if queued and not message and (queued.kind not in DATE_DEPENDENT or clock_guard.is_trusted(work)):
             work.db.delete(queued)
         return encode(work.settings, queued, message, work.now) if queued and message else None

@@ -1,4 +1,4 @@
-"""The connection to the mail server. Its certificate is verified, and there is no falling back to plain text."""
+"""The SMTP connection. The server's certificate is verified, and there is no fallback to plain text."""
 
 import smtplib
 from collections.abc import Iterator

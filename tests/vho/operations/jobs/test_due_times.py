@@ -27,7 +27,7 @@ def test_the_jobs_go_on_at_once_and_the_check_warns_until_they_do(runtime, clock
         ]
 
     runs = []
-    jobs = [Job("count", timedelta(hours=1), runs.append, longest=timedelta(hours=2))]
+    jobs = [Job("count", timedelta(hours=1), runs.append, timeout=timedelta(hours=2))]
     clock.now += ahead
     run_due(runtime, jobs)
     clock.now -= ahead
