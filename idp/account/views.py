@@ -5,6 +5,7 @@ from flask import request, url_for
 from idp.account import account_requests, address, factors, gate, language, overview, password, services, sessions
 from vho.core.i18n import Phrase, _
 from vho.people.mfa.reauthentication import ReauthenticationRequired
+from vho.web import qr_codes
 
 SECTIONS = (
     (_("Your details"), "account.page", {"account", "account.address", "account.language"}),
@@ -26,4 +27,5 @@ for topic in (address, factors, language, password, services, sessions, account_
     pages.register_blueprint(topic.pages)
 pages.register_error_handler(gate.NotSignedIn, gate.ask_to_sign_in)
 pages.register_error_handler(ReauthenticationRequired, gate.ask_to_sign_in)
+pages.add_app_template_filter(qr_codes.data_uri, "qr_code")
 pages.context_processor(lambda: {"sections": _sections})

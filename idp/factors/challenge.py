@@ -1,13 +1,11 @@
-"""The form that asks for a second factor: a one-time code or a passkey."""
-
-from dataclasses import dataclass
+"""The forms that ask for a one-time code or a passkey, as a second factor or for a passwordless sign-in."""
 
 from idp.factors import answers
 from vho.core.work import Work
 from vho.people.accounts.accounts import Account
 from vho.people.authentication import second_factor
 from vho.people.authentication.second_factor import Proof
-from vho.people.mfa import inventory, passkeys
+from vho.people.mfa import passkeys
 from vho.web import current
 from vho.web.forms import Form, HiddenField, StringField
 
@@ -15,20 +13,14 @@ from vho.web.forms import Form, HiddenField, StringField
 class ChallengeForm(Form):
     code = StringField(autocomplete="one-time-code", autocapitalize="none", spellcheck="false", required="")
     passkey = HiddenField()
+    alone = HiddenField()
 
 
-@dataclass(frozen=True)
-class Challenge:
-    account: Account
-    has_app: bool
-    has_codes: bool
-    passkey_options: str | None
-
-
-def prepare(work: Work, account: Account) -> Challenge:
-    held = inventory.of(work, account)
-    options = passkeys.request_options(work, account, answers.browser_binding()) if held.has_passkey else None
-    return Challenge(account, held.has_app, held.recovery_codes > 0, options)
+def passkey_options(work: Work, account: Account | None) -> str | None:
+    """With no account, for a passwordless sign-in."""
+    if not passkeys.is_available(work.settings) and account is None:
+        return None
+    return passkeys.request_options(work, account, answers.browser_binding())
 
 
 def is_answered() -> bool:
@@ -41,11 +33,21 @@ def answered_field() -> str:
 
 def check(account: Account, service: str | None = None) -> Proof:
     """Runs its own transactions. Raises InvalidInput or Throttled."""
-    runtime, visitor, field = current.runtime(), current.visitor(), answered_field()
-    given = ChallengeForm()[field].data
-    with answers.as_field_error(field):
-        if field == "passkey":
-            return second_factor.check_passkey(
-                runtime, visitor, account, answers.browser_binding(), given, service=service
-            )
-        return second_factor.check_code(runtime, visitor, account, given, service=service)
+    runtime, visitor, browser, form = current.runtime(), current.visitor(), answers.browser_binding(), ChallengeForm()
+    with answers.as_field_error(answered_field()):
+        if form.passkey.raw_data:
+            return second_factor.check_passkey(runtime, visitor, account, browser, form.passkey.data, service=service)
+        return second_factor.check_code(runtime, visitor, account, form.code.data, service=service)
+
+
+def is_passwordless() -> bool:
+    form = ChallengeForm()
+    return bool(form.passkey.raw_data and form.alone.raw_data)
+
+
+def check_passwordless(service: str | None) -> Proof:
+    browser, assertion = answers.browser_binding(), ChallengeForm().passkey.data
+    with answers.as_field_error("passkey"):
+        return second_factor.sign_in_with_passkey(
+            current.runtime(), current.visitor(), browser, assertion, service=service
+        )

@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 
 from idp import session_cookie
 from idp.account import gate
-from idp.factors import challenge, enrolment, passkeys
+from idp.factors import challenge, enrolment
 from idp.sign_in import context
 from idp.sign_in.context import go_on
 from idp.sign_in.prompts import LONGEST_USERNAME, RESENT, Errors, SignInForm, ask
@@ -55,8 +55,10 @@ def take_password(token: str) -> ResponseReturnValue:
 
 
 def take_passkey(token: str) -> ResponseReturnValue:
+    with current.runtime().reading() as work:
+        service = context.resume(work, token).service_id
     try:
-        proof = passkeys.sign_in(service=_service_of(token))
+        proof = challenge.check_passwordless(service)
     except InvalidInput as invalid:
         return _first_page(token, invalid.faults)
     except Throttled as throttled:
@@ -117,11 +119,6 @@ def _add_factor(work: Work, token: str, session: Session | PartialSession, accou
     if signon_pending.answers_for(work, token, session):
         signon_pending.note_opened(work, token, session.id)
     session_cookie.add_factor(work, session, account)
-
-
-def _service_of(token: str) -> str | None:
-    with current.runtime().reading() as work:
-        return context.resume(work, token).service_id
 
 
 def _is_due(step: object, kind: type[FactorStep]) -> bool:

@@ -6,13 +6,14 @@ from typing import TypeVar
 
 from flask import render_template, request, session
 
-from idp.factors import challenge, enrolment, passkeys
+from idp.factors import challenge, enrolment
 from idp.sign_in.context import RequestContext
 from vho.attributes.catalogue import MAIL
 from vho.attributes.policy import Reason, Withheld
 from vho.core import outbox, sanitize
 from vho.core.i18n import _
 from vho.core.work import Work
+from vho.people.mfa import inventory
 from vho.people.organisations import documents
 from vho.signon import flow
 from vho.signon.release import consents
@@ -39,15 +40,18 @@ def ask(work: Work, errand: RequestContext | None, step: flow.Question, errors: 
         form = _with_errors(SignInForm(username=step.again_of.username if step.again_of else ""), errors)
         form.username.data = sanitize.only(form.username.data[:LONGEST_USERNAME])
         offers_passkey = step.takes_passkey and (errand is None or flow.takes_passkey_alone(errand.request))
-        options = passkeys.offer(work) if offers_passkey or "passkey" in errors else None
+        options = challenge.passkey_options(work, None) if offers_passkey or "passkey" in errors else None
         return render("sign_in/password.html", form=form, passkey_options=options)
     if isinstance(step, flow.AskFactor):
         empty = _with_errors(challenge.ChallengeForm(formdata=None), errors)
-        return render("sign_in/factor.html", form=empty, challenge=challenge.prepare(work, step.account))
+        held = inventory.of(work, step.account)
+        options = challenge.passkey_options(work, step.account) if held.has_passkey else None
+        return render("sign_in/factor.html", form=empty, held=held, passkey_options=options)
     if isinstance(step, flow.AskEnrolment):
         enrolling = _with_errors(enrolment.EnrolmentForm(), errors)
         enrolling.code.data = ""
-        return render("sign_in/enrolment.html", form=enrolling, enrolment=enrolment.prepare(work, step.account))
+        app, options = enrolment.new_app(work, step.account), enrolment.new_passkey(work, step.account)
+        return render("sign_in/enrolment.html", form=enrolling, app=app, passkey_options=options)
     if isinstance(step, flow.AskTerms):
         terms = documents.current(work, documents.DocumentType.TERMS)
         return render("sign_in/accept_terms.html", terms=terms, shown=terms_shown(step.account.id, terms.version))

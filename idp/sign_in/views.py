@@ -4,7 +4,7 @@ from flask import Blueprint, abort, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
 from idp import session_cookie
-from idp.factors import challenge, enrolment, passkeys
+from idp.factors import challenge, enrolment
 from idp.saml.delivery import Delivery
 from idp.sign_in import authenticate, context, prompts
 from idp.sign_in.context import go_on
@@ -64,7 +64,7 @@ def answer(token: str) -> ResponseReturnValue:
     repeats.claim()
     if is_giving_up:
         return _give_up(token)
-    if passkeys.is_signing_in():
+    if challenge.is_passwordless():
         return authenticate.take_passkey(token)
     if challenge.is_answered() and not enrolment.is_answered():
         return authenticate.take_factor(token)

@@ -98,10 +98,10 @@ def states(work: Work, accounts: Iterable[Account]) -> dict[int, Invitation]:
 
 
 def _invitation(work: Work, row: Row[*tuple[Any, ...]]) -> Invitation:
+    if row.activated_at and row.invited_at:
+        return Invitation(InvitationState.USED, row.activated_at)
     if row.activated_at:
-        return (
-            Invitation(InvitationState.USED, row.activated_at) if row.invited_at else Invitation(InvitationState.NONE)
-        )
+        return Invitation(InvitationState.NONE)
     if row.due_at:
         return Invitation(InvitationState.WAITING, row.created_at, failure=row.failure)
     failure = row.failure if row.mailed_to else None

@@ -6,9 +6,10 @@ from enum import StrEnum
 
 from sqlalchemy import delete, select
 
+from vho.attributes.syntax import clean_mail
 from vho.core import audit, outbox
 from vho.core.actors import Right
-from vho.core.errors import Refusal
+from vho.core.errors import Refusal, ValidationErrors
 from vho.core.i18n import Phrase, _
 from vho.core.outbox import Mail
 from vho.core.secret import new_token
@@ -97,6 +98,18 @@ def why_not_mail(work: Work, account: Account) -> Phrase | None:
     return None
 
 
+def recipient(work: Work, typed: str) -> str:
+    """Validates an address to which a person asks to have a link mailed."""
+    errors = ValidationErrors()
+    address = errors.cleaned("mail", clean_mail, typed) or ""
+    if not address:
+        errors.add("mail", _("Enter an e-mail address."))
+    elif not outbox.is_enabled(work.settings):
+        errors.add("mail", _("No mail server is set up, so no mail can be sent."))
+    errors.refuse()
+    return address
+
+
 def send(work: Work, account: Account) -> None:
     """Mails an activation or reset link. The actor does not see it, so the help desk may do this for anyone."""
     account = _locked(work, account)
@@ -168,21 +181,16 @@ def owner(work: Work, purpose: Purpose, token: str) -> Account:
     return account
 
 
-def custodians(work: Work, purpose: Purpose, token: str) -> list[Custodian]:
-    """Who else could have used the link: whoever saw it, or set the address that it was mailed to."""
-    person = accounts.lock(work, owner(work, purpose, token))
-    if not (link := work.execute(select(Link).where(Link.token_hash == work.secret.digest("link", token))).first()):
+def consume(work: Work, purpose: Purpose, token: str) -> tuple[Account, str | None, list[Custodian]]:
+    """Also returns the address that the link was mailed to, and who else could have used the link."""
+    accounts.lock(work, owner(work, purpose, token))
+    account = owner(work, purpose, token)  # Again under the lock, since a role may have been granted meanwhile.
+    used = delete(Link).where(Link.token_hash == work.secret.digest("link", token))
+    if not (link := work.execute(used.returning(Link.mailed_to, Link.seen_with)).first()):
         raise UnknownLink()
-    return custody.of(person, custody.ADDRESS) if link.mailed_to else [Custodian.read(link.seen_with)]
-
-
-def consume(work: Work, purpose: Purpose, token: str) -> tuple[Account, str | None]:
-    """Consumes the link. Also returns the address that it was mailed to, which is thereby verified."""
-    account = _locked(work, owner(work, purpose, token))
-    spent = delete(Link).where(Link.token_hash == work.secret.digest("link", token)).returning(Link.mailed_to)
-    if not (link := work.execute(spent).first()):
-        raise UnknownLink()
-    return account, link.mailed_to
+    if link.mailed_to:
+        return account, link.mailed_to, custody.of(accounts.lock(work, account), custody.ADDRESS)
+    return account, None, [Custodian.read(link.seen_with)]
 
 
 def void(work: Work, account: Account) -> None:

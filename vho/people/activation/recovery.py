@@ -7,10 +7,7 @@ from datetime import datetime, timedelta
 
 from sqlalchemy import func, select, update
 
-from vho.attributes.syntax import clean_mail
 from vho.core import audit, outbox
-from vho.core.errors import ValidationErrors
-from vho.core.i18n import _
 from vho.core.outbox import Mail, Queued
 from vho.core.work import Work
 from vho.models.people import Link, Person
@@ -26,13 +23,7 @@ MOST_ACCOUNTS = 20
 
 def ask(work: Work, typed: str, *, language: str) -> None:
     """Raises InvalidInput or Throttled, which must roll the transaction back."""
-    errors = ValidationErrors()
-    address = errors.cleaned("mail", clean_mail, typed) or ""
-    if not address:
-        errors.add("mail", _("Enter an e-mail address."))
-    elif not outbox.is_enabled(work.settings):
-        errors.add("mail", _("No mail server is set up, so no mail can be sent."))
-    errors.refuse()
+    address = links.recipient(work, typed)
     throttles.charge_recovery(work, address)
     outbox.add(work, Mail.RECOVERY, to=address, language=language)
 

@@ -48,8 +48,7 @@ def activate(
 
     `new_address` is mailed a confirmation link in `language`, unless it is verified already.
     """
-    custodians = links.custodians(work, purpose, token)
-    account, address = links.consume(work, purpose, token)
+    account, address, custodians = links.consume(work, purpose, token)
     if account.version != details_version:
         raise ChangedSinceShown()
     accept_terms(work, account, terms_version)
@@ -62,8 +61,7 @@ def activate(
 
 
 def reset(work: Work, token: str, password: PasswordHash) -> Account:
-    custodians = links.custodians(work, Purpose.RESET, token)
-    account, address = links.consume(work, Purpose.RESET, token)
+    account, address, custodians = links.consume(work, Purpose.RESET, token)
     if address is None:
         _clear_factors_for_role(work, account)
     custody.replace(work, accounts.lock(work, account), custodians)

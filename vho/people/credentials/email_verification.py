@@ -6,9 +6,8 @@ from enum import StrEnum
 
 from sqlalchemy import delete, select
 
-from vho.attributes.syntax import clean_mail
 from vho.core import audit, outbox
-from vho.core.errors import ValidationErrors
+from vho.core.errors import InvalidInput
 from vho.core.i18n import _
 from vho.core.outbox import Mail, Queued
 from vho.core.work import Work
@@ -40,15 +39,10 @@ class PendingAddress:
 def request(work: Work, account: Account, typed: str, *, language: str) -> None:
     """Queues the confirmation mail. Errors have the key `mail`."""
     reauthentication.lock_unrevoked(work, account)
-    errors = ValidationErrors()
-    address = errors.cleaned("mail", clean_mail, typed) or ""
-    if not address:
-        errors.add("mail", _("Enter an e-mail address."))
-    elif not outbox.is_enabled(work.settings):
-        errors.add("mail", _("No mail server is set up, so no mail can be sent."))
-    elif outbox.count_recent(work, account.id, Mail.VERIFICATION, timedelta(days=1)) >= MOST_IN_A_DAY:
-        errors.add("mail", _("You have asked for several links. Use the last, if it came, or try again tomorrow."))
-    errors.refuse()
+    address = links.recipient(work, typed)
+    if outbox.count_recent(work, account.id, Mail.VERIFICATION, timedelta(days=1)) >= MOST_IN_A_DAY:
+        error = _("You have asked for several links. Use the last, if it came, or try again tomorrow.")
+        raise InvalidInput({"mail": error})
     # The earlier address may be a typing error, and whoever confirms it can recover the password.
     work.execute(delete(Link).where(Link.person_id == account.id, Link.purpose == Purpose.VERIFY))
     outbox.add(work, Mail.VERIFICATION, to=address, language=language, person_id=account.id)
@@ -78,7 +72,7 @@ def linked_address(work: Work, account: Account) -> str | None:
 
 
 def confirm(work: Work, token: str) -> Account:
-    account, address = links.consume(work, Purpose.VERIFY, token)
+    account, address, _custodians = links.consume(work, Purpose.VERIFY, token)
     if address != account.mail:
         links.void_mailed(work, account)
         email_trust.tell(work, account, Mail.ADDRESS_CHANGED)

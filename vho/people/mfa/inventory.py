@@ -64,7 +64,6 @@ class Inventory:
 @dataclass(frozen=True)
 class Enrolled:
     account: Account
-    kind: FactorType
     recovery_codes: list[str]
     """Issued with the first factor, and shown only once. Otherwise empty."""
 
@@ -72,23 +71,16 @@ class Enrolled:
 def of(work: Work, account: Account) -> Inventory:
     if not account.has_factor:
         return Inventory([], 0)
-    apps_are_off = otp_rate_limit.is_disabled(work, account, FactorType.APP)
+    disabled = FactorType.APP if otp_rate_limit.is_disabled(work, account, FactorType.APP) else None
     factors = [
-        Factor(
-            r.id,
-            FactorType(r.kind),
-            r.name,
-            r.added_at,
-            r.used_at,
-            r.verifies_user,
-            apps_are_off and r.kind == FactorType.APP,
-        )
-        for r in rows(work, account, FactorType.APP, FactorType.PASSKEY)
+        Factor(r.id, FactorType(r.kind), r.name, r.added_at, r.used_at, r.verifies_user, r.kind == disabled)
+        for r in rows(work, account)
     ]
     return Inventory(factors, recovery_codes.left(work, account))
 
 
-def rows(work: Work, account: Account, *kinds: FactorType) -> list[FactorRow]:
+def rows(work: Work, account: Account, kind: FactorType | None = None) -> list[FactorRow]:
+    kinds = [kind] if kind else [FactorType.APP, FactorType.PASSKEY]
     theirs = select(FactorRow).where(FactorRow.person_id == account.id, FactorRow.kind.in_(kinds))
     return list(work.db.scalars(theirs.order_by(FactorRow.id).execution_options(populate_existing=True)))
 
@@ -120,7 +112,7 @@ def add(work: Work, session: SignedIn, row: FactorRow) -> Enrolled:
         codes = recovery_codes.unchecked_replace(work, account)
     email_trust.tell(work, account, Mail.FACTOR_ADDED)
     account_audit.record(work, Event.FACTOR_ADDED, account, kind=kind)
-    return Enrolled(accounts.by_id(work, account.id), kind, codes)
+    return Enrolled(accounts.by_id(work, account.id), codes)
 
 
 def renew_recovery_codes(work: Work, session: SignedIn) -> list[str]:
@@ -142,7 +134,7 @@ def rename(work: Work, session: SignedIn, factor_id: int, name: str) -> None:
 
 def is_last_required(work: Work, account: Account) -> bool:
     """Whether the person must use a second factor and has only one."""
-    return account.must_use_factor(work.today) and len(rows(work, account, FactorType.APP, FactorType.PASSKEY)) == 1
+    return account.must_use_factor(work.today) and len(rows(work, account)) == 1
 
 
 def remove(work: Work, session: SignedIn, factor_id: int) -> Account:
@@ -155,9 +147,9 @@ def remove(work: Work, session: SignedIn, factor_id: int) -> Account:
     _revoke_sessions(work, account, person)
     if not rows(work, account, FactorType.APP):
         otp_rate_limit.unchecked_reset(work, account, FactorType.APP)
-        if not rows(work, account, FactorType.PASSKEY):
-            person.has_factor = False
-            recovery_codes.void(work, account)
+    if not rows(work, account):
+        person.has_factor = False
+        recovery_codes.void(work, account)
     email_trust.tell(work, account, Mail.FACTOR_REMOVED)
     return accounts.by_id(work, account.id)
 
@@ -208,7 +200,7 @@ def _revoke_sessions(work: Work, account: Account, person: Person) -> None:
 
 
 def _find(work: Work, account: Account, factor_id: int) -> FactorRow:
-    for row in rows(work, account, FactorType.APP, FactorType.PASSKEY):
+    for row in rows(work, account):
         if row.id == factor_id:
             return row
     raise NotFound(_("This second factor has been removed already."))

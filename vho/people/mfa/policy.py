@@ -18,7 +18,8 @@ from vho.federation import store
 from vho.models.federation import EntityRow, Source
 from vho.models.groups import Group, Membership
 from vho.models.people import Organisation, Person
-from vho.models.services import FactorRequirement, LocalService
+from vho.models.services import FactorRequirement as Stored
+from vho.models.services import LocalService
 from vho.people.accounts.accounts import Account, Status, status_column
 from vho.people.groups import groups
 
@@ -64,17 +65,13 @@ def require(work: Work, target: RequirementTarget) -> bool:
 def extend(work: Work, from_groups: Collection[int], group: Group) -> None:
     """Copies the requirements of those groups to `group`, each keeping its `by_operator`."""
     organisation = groups.organisation_of(work, groups.lock(work, group))
-    for row in work.execute(
-        select(FactorRequirement.service, FactorRequirement.by_operator).where(
-            FactorRequirement.group_id.in_(from_groups)
-        )
-    ).all():
+    for row in work.execute(select(Stored.service, Stored.by_operator).where(Stored.group_id.in_(from_groups))).all():
         _store(work, RequirementTarget(organisation, group, row.service), by_operator=row.by_operator)
 
 
 def _store(work: Work, target: RequirementTarget, *, by_operator: bool) -> bool:
     made = {"by_operator": by_operator, "required_at": work.now}
-    row = upsert(work.connection, FactorRequirement).values(
+    row = upsert(work.connection, Stored).values(
         organisation_id=target.organisation and target.organisation.id,
         group_id=target.group and target.group.id,
         service=target.service,
@@ -82,10 +79,10 @@ def _store(work: Work, target: RequirementTarget, *, by_operator: bool) -> bool:
         **made,
     )
     if by_operator:
-        storing = row.on_conflict_do_update(index_elements=["target"], set_=made, where=~FactorRequirement.by_operator)
+        storing = row.on_conflict_do_update(index_elements=["target"], set_=made, where=~Stored.by_operator)
     else:
         storing = row.on_conflict_do_nothing()
-    if not work.execute(storing.returning(FactorRequirement.id)).first():
+    if not work.execute(storing.returning(Stored.id)).first():
         return False
     _record(work, Event.FACTOR_REQUIRED, target)
     return True
@@ -94,24 +91,20 @@ def _store(work: Work, target: RequirementTarget, *, by_operator: bool) -> bool:
 def waive(work: Work, target: RequirementTarget) -> None:
     """Those who have a factor are still asked for it."""
     _require_right(work, target)
-    own = FactorRequirement.target == target.key
+    own = Stored.target == target.key
     is_storable = (target.service or "").isprintable()
-    held = (
-        work.execute(select(FactorRequirement.by_operator).where(own).with_for_update()).first()
-        if is_storable
-        else None
-    )
+    held = work.execute(select(Stored.by_operator).where(own).with_for_update()).first() if is_storable else None
     if held is None:
         raise NotFound(NOT_REQUIRED)
     if held.by_operator and not work.actor.is_operator:
         raise NotAllowed(OPERATORS_OWN)
-    work.execute(delete(FactorRequirement).where(own))
+    work.execute(delete(Stored).where(own))
     _record(work, Event.FACTOR_WAIVED, target)
 
 
 def liftable(work: Work, number: int) -> Requirement:
     """The requirement, if the actor may lift it."""
-    found = _read(work, FactorRequirement.id == number) if is_row_number(number) else []
+    found = _read(work, Stored.id == number) if is_row_number(number) else []
     if not found:
         raise NotFound(NOT_REQUIRED)
     _require_right(work, found[0].target)
@@ -130,11 +123,7 @@ def of_person(work: Work, account: Account) -> list[Requirement]:
     """Those that hold for this person today."""
     work.actor.require(Right.SEE_PEOPLE, account.organisation_id)
     joined = select(Membership.group_id).where(Membership.person_id == account.id, Membership.runs_on(work.today))
-    return _read(
-        work,
-        _concerns(account.organisation_id),
-        FactorRequirement.group_id.is_(None) | FactorRequirement.group_id.in_(joined),
-    )
+    return _read(work, _concerns(account.organisation_id), Stored.group_id.is_(None) | Stored.group_id.in_(joined))
 
 
 def uptake(work: Work, organisation: Organisation) -> tuple[int, int]:
@@ -149,27 +138,25 @@ def uptake(work: Work, organisation: Organisation) -> tuple[int, int]:
 def _concerns(organisation_id: int) -> ColumnElement[bool]:
     """Leaves out the local services of other organisations."""
     is_open = LocalService.organisation_id.is_(None) | (LocalService.organisation_id == organisation_id)
-    return is_open & (
-        FactorRequirement.organisation_id.is_(None) | (FactorRequirement.organisation_id == organisation_id)
-    )
+    return is_open & (Stored.organisation_id.is_(None) | (Stored.organisation_id == organisation_id))
 
 
 def _read(work: Work, *conditions: ColumnElement[bool]) -> list[Requirement]:
     federated = (
         select(EntityRow.service_names)
         .join_from(EntityRow, Source, store.is_current(EntityRow, Source))
-        .where(EntityRow.entity_id == FactorRequirement.service)
+        .where(EntityRow.entity_id == Stored.service)
         .order_by(Source.position, Source.id)
         .limit(1)
     )
     rows = work.db.execute(
-        select(FactorRequirement, Organisation, Group, LocalService.names, federated.scalar_subquery())
-        .select_from(FactorRequirement)
-        .outerjoin(Organisation, Organisation.id == FactorRequirement.organisation_id)
-        .outerjoin(Group, Group.id == FactorRequirement.group_id)
-        .outerjoin(LocalService, LocalService.entity_id == FactorRequirement.service)
+        select(Stored, Organisation, Group, LocalService.names, federated.scalar_subquery())
+        .select_from(Stored)
+        .outerjoin(Organisation, Organisation.id == Stored.organisation_id)
+        .outerjoin(Group, Group.id == Stored.group_id)
+        .outerjoin(LocalService, LocalService.entity_id == Stored.service)
         .where(*conditions)
-        .order_by(Organisation.name.nulls_last(), FactorRequirement.service.nulls_first(), Group.name.nulls_first())
+        .order_by(Organisation.name.nulls_last(), Stored.service.nulls_first(), Group.name.nulls_first())
         .execution_options(populate_existing=True)
     )
     return [
