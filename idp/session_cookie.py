@@ -1,8 +1,5 @@
 """The guest's cookies: the sign-on session, and the token of a trusted browser."""
 
-import re
-from urllib.parse import unquote_to_bytes
-
 from flask import request
 
 from vho.core import sanitize
@@ -83,14 +80,6 @@ def can_sign_out() -> bool:
         return False
     with current.runtime().reading() as work:
         return sessions.behind(work, cookie()) is not None
-
-
-def form_as_sent() -> dict[str, str]:
-    """Werkzeug rewrites bytes that are not UTF-8, and a RelayState must never go back changed."""
-    body, form = request.get_data(), request.form.to_dict()
-    if "RelayState" in form and (sent := re.search(rb"(?:^|&)RelayState=([^&]*)", body)):
-        form["RelayState"] = unquote_to_bytes(sent[1].replace(b"+", b" ")).decode(errors="surrogateescape")
-    return form
 
 
 def mark() -> str | None:

@@ -13,8 +13,13 @@ from vho.core.i18n import Phrase, _, in_language
 from vho.people.organisations import organisations
 from vho.protocols.saml import services
 from vho.web import current
+from vho.web.forms import Form, SelectField
 
 pages = Blueprint("service_errors", __name__)
+
+
+class HelpDeskForm(Form):
+    organisation = SelectField(_("Which organisation gave you your account?"))
 
 
 @dataclass(frozen=True)
@@ -62,8 +67,10 @@ def page() -> str:
         hosts = (
             [organisations.find_public(work, account.organisation_slug)] if account else organisations.not_closed(work)
         )
-        chosen = (host for host in hosts if account or host.slug == request.args.get("organisation"))
-        host = next(chosen, None)
+        form = HelpDeskForm(request.args)
+        host = next((host for host in hosts if account or host.slug == form.organisation.data), None)
+        by_name = sorted(hosts, key=lambda one: one.name_in(language).lower())
+        form.organisation.choices = {"": _("I do not know"), **{one.slug: one.name_in(language) for one in by_name}}
         reported = {
             "code": code if code in EXPLANATIONS else None,
             "time": _reported("time", 32),
@@ -77,7 +84,7 @@ def page() -> str:
             explanation=EXPLANATIONS.get(code, EXPLANATIONS["OTHER_ERROR"]),
             account=account,
             host=host,
-            choices={one.slug: one.name_in(language) for one in hosts},
+            form=form if hosts else None,
             service_name=provider and in_language(provider.presentation.names, language),
             service_url=provider and services.home_page(provider, language),
             reported={name: value for name, value in reported.items() if value},

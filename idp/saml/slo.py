@@ -8,6 +8,7 @@ from flask import Blueprint, Response, g, redirect, render_template, request, ur
 from flask.typing import ResponseReturnValue
 
 from idp import session_cookie
+from idp.saml import sso
 from vho.core.errors import Refusal
 from vho.core.i18n import _
 from vho.federation.saml_config import saml_rules
@@ -37,7 +38,7 @@ def receive() -> ResponseReturnValue:
 @pages.post("")
 def receive_by_post() -> ResponseReturnValue:
     """A cross-site POST comes without our SameSite cookies, so the logout continues with a GET."""
-    form = session_cookie.form_as_sent()
+    form = sso.form_as_sent()
     return _handle(partial(bindings.read_post, form), form, None)
 
 

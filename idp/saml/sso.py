@@ -1,5 +1,8 @@
 """The SAML metadata and single sign-on endpoints."""
 
+import re
+from urllib.parse import unquote_to_bytes
+
 from flask import Blueprint, Response, g, redirect, request, url_for
 from flask.typing import ResponseReturnValue
 
@@ -37,7 +40,7 @@ def single_sign_on_by_post() -> ResponseReturnValue:
     """A cross-site POST comes without our SameSite cookies, so the sign-in continues with a GET."""
     runtime = current.runtime()
     rules = saml_rules(runtime.settings)
-    exchange = _accept(bindings.read_post(session_cookie.form_as_sent(), rules=rules), rules)
+    exchange = _accept(bindings.read_post(form_as_sent(), rules=rules), rules)
     with runtime.writing(current.visitor()) as work:
         return _to_sign_in(work, exchange)
 
@@ -54,6 +57,14 @@ def begin(exchange: Exchange) -> ResponseReturnValue:
 def service_named(entity_id: str) -> SamlService:
     g.service_id = entity_id
     return mdq_lookup.found(current.runtime(), entity_id, services.find)
+
+
+def form_as_sent() -> dict[str, str]:
+    """The fields of the HTTP-POST binding. Werkzeug replaces invalid UTF-8, but RelayState must return unchanged."""
+    body, form = request.get_data(), request.form.to_dict()
+    if "RelayState" in form and (sent := re.search(rb"(?:^|&)RelayState=([^&]*)", body)):
+        form["RelayState"] = unquote_to_bytes(sent[1].replace(b"+", b" ")).decode(errors="surrogateescape")
+    return form
 
 
 def _accept(message: bindings.Inbound, rules: Rules) -> Exchange:

@@ -10,6 +10,7 @@ from vho.core.errors import Refusal
 from vho.core.secret import new_token
 from vho.core.work import Work
 from vho.models.signon import SignInRow
+from vho.signon import sessions
 from vho.signon.sessions import PartialSession, Session
 
 REMEMBERED = timedelta(days=3)
@@ -33,7 +34,9 @@ class SignIn:
     message: str | None
     """The service's request as its protocol serialised it. The core does not read it."""
     proved_by: int | None = None
+    """The session that authenticated during this sign-in."""
     wanted: str | None = None
+    """The URL of the account page to return to."""
     is_forced: bool = False
 
 
@@ -85,10 +88,17 @@ def answers_for(work: Work, token: str, session: Session | PartialSession) -> bo
     return bool(row.opened == session.id or (isinstance(session, PartialSession) and row.proved_by != session.id))
 
 
-def has_proved(work: Work, token: str, session: Session | PartialSession) -> bool:
-    """Whether the session's password or passkey was given in this sign-in, even one that has timed out."""
+def abandon(work: Work, token: str, session: Session | PartialSession) -> bool:
+    """Whether the caller must end the session. One that stays loses any freshness that this sign-in gave it.
+
+    A person who cancels believes that they are not signed in, and may leave the computer.
+    """
+    if answers_for(work, token, session):
+        return True
     row = work.first(BY_TOKEN, {"named": _hash(work, token)})
-    return bool(row and row.proved_by == session.id)
+    if row and row.proved_by == session.id:
+        sessions.end_freshness(work, session)
+    return False
 
 
 def finish(work: Work, token: str) -> None:

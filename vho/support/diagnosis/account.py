@@ -74,7 +74,11 @@ def _not_activated(work: Work, account: Account) -> Finding:
 
 def _rate_limits(work: Work, account: Account) -> Iterator[Finding]:
     lockout = throttles.lockout(work, account.username)
-    locked = _("The password is locked, after {count} wrong ones in a row", count=lockout.in_a_row)
+    locked = ngettext(
+        "The password is locked, after {count} wrong one",
+        "The password is locked, after {count} wrong ones in a row",
+        lockout.in_a_row,
+    )
     waiting = _("They must wait, after too many wrong passwords")
     if lockout.in_a_row >= throttles.LOCKOUT.most:
         advice = _("It is refused in every browser, until it is replaced or the wait is lifted.")

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from vho.core.i18n import _
+from vho.core.i18n import _, ngettext
 from vho.core.work import Work
 from vho.people.accounts.accounts import Account
 from vho.people.authentication.second_factor import BAD_PASSKEY, WRONG_CODE
@@ -53,8 +53,9 @@ def _factor_problems(work: Work, account: Account, last: Attempt | None) -> Iter
     elif cause == BAD_PASSKEY:
         advice = _("They should reload the page and try again, or use another second factor.")
         yield Finding(Weight.MAY_STOP, _("Their passkey was not accepted"), advice)
-    advice = _(
+    advice = ngettext(
         "If they have lost it, a recovery code lets them in: they have {count} left. A new password does not help.",
-        count=inventory.of(work, account).recovery_codes,
+        "If they have lost it, a recovery code lets them in: they have {count} left. A new password does not help.",
+        inventory.of(work, account).recovery_codes,
     )
     yield Finding(Weight.NOTE, _("They are asked for a second factor at every sign-in"), advice, Fix.CLEAR_FACTORS)
