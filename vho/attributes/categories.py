@@ -1,10 +1,10 @@
 """The supported entity categories and their attribute bundles."""
 
 from dataclasses import dataclass
-from typing import Protocol
 
 from vho.attributes import student_ids
 from vho.core.i18n import Phrase, _
+from vho.core.settings import Settings
 
 RESEARCH = "http://refeds.org/category/research-and-scholarship"
 ANONYMOUS = "https://refeds.org/category/anonymous"
@@ -63,16 +63,6 @@ CATEGORIES = (
 )
 
 
-class _Section(Protocol):
-    @property
-    def categories(self) -> tuple[str, ...]: ...
-
-
-class _Settings(Protocol):
-    @property
-    def release(self) -> _Section: ...
-
-
-def supported(settings: _Settings) -> tuple[str, ...]:
+def supported(settings: Settings) -> tuple[str, ...]:
     """The URIs for entity-category-support."""
     return tuple(category.uri for category in CATEGORIES if category.name in settings.release.categories)

@@ -36,22 +36,13 @@ class RequestedContext:
         if self.comparison == "exact":
             return next((wanted for wanted in self.classes if wanted in assertable), None)
 
-        order = _by_strength(achieved)
-        ranks = [order.index(wanted) for wanted in self.classes if wanted in order]
+        ranks = [_STRONGEST_FIRST.index(wanted) for wanted in self.classes if wanted in _STRONGEST_FIRST]
         if not ranks:
             return None
         if self.comparison == "maximum":
-            return next((one for one in assertable if order.index(one) >= min(ranks)), None)
-        best = order.index(achieved[0])
-        if self.comparison == "minimum":
-            return achieved[0] if best <= max(ranks) else None
+            return next((one for one in _STRONGEST_FIRST[min(ranks) :] if one in assertable), None)
+        if self.comparison == "better" and len(ranks) < len(self.classes):
+            return None
         # "Better than any one" can be read in two ways; beating all of them satisfies both.
-        return achieved[0] if len(ranks) == len(self.classes) and best < min(ranks) else None
-
-
-def _by_strength(achieved: Sequence[str]) -> list[str]:
-    """A known class counts as stronger than what was achieved, unless an achieved one is known to beat it."""
-    if set(achieved) <= set(_STRONGEST_FIRST):
-        return list(_STRONGEST_FIRST)
-    top = next((rank for rank, known in enumerate(_STRONGEST_FIRST) if known in achieved), len(_STRONGEST_FIRST) - 1)
-    return [*_STRONGEST_FIRST[:top], *achieved, *(known for known in _STRONGEST_FIRST[top:] if known not in achieved)]
+        enough = _STRONGEST_FIRST[: max(ranks) + 1 if self.comparison == "minimum" else min(ranks)]
+        return achieved[0] if achieved[0] in enough else None

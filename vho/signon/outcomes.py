@@ -56,7 +56,7 @@ def unchecked_grant(work: Work, request: SignOnRequest, session: Session, releas
         known_as = persistent_id or sessions.subject_at(work, session, service, subject_format)
         if request.subject not in (known_as, *other_ids):
             return unchecked_deny(work, request, session, DenialReason.WRONG_SUBJECT)
-    subject, session_index = sessions.join(work, session, service, subject_format, persistent_id)
+    subject, session_index = sessions.unchecked_join(work, session, service, subject_format, persistent_id)
     releases.unchecked_store_identifiers(work, session.account, release)
     granted = Granted(sessions.new_id(), session, release, context, subject, session_index)
     account_audit.record(

@@ -97,7 +97,7 @@ def abandon(work: Work, token: str, session: Session | PartialSession) -> bool:
         return True
     row = work.first(BY_TOKEN, {"named": _hash(work, token)})
     if row and row.proved_by == session.id:
-        sessions.end_freshness(work, session)
+        sessions.unchecked_end_freshness(work, session)
     return False
 
 

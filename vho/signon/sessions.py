@@ -93,7 +93,7 @@ def resume(work: Work, token: str | None) -> Session | None:
 
 def progress(work: Work, token: str | None) -> Progress:
     """Like `resume`, but also returns a partial session. Only for the sign-in pages."""
-    row = token and work.first(BY_TOKEN, {"token_hash": work.secret.digest("session", token)})
+    row = token and work.first(BY_TOKEN, {"token_hash": browser_hash(work, token)})
     if not row:
         return None
     account, limits = Account(*row[:-6]), work.settings.sessions
@@ -126,9 +126,9 @@ def start(
     """
     if not work.first(LOCK_PERSON, {"id": account.id}):
         raise accounts.UnknownPerson(account.username)
-    token, cookie = _new_cookie(work)
+    token = new_token()
     fresh = {
-        **cookie,
+        "token_hash": browser_hash(work, token),
         "started_at": work.now,
         "password_at": None if by_passkey else work.now,
         "factor_at": work.now if by_passkey else None,
@@ -145,7 +145,7 @@ def start(
         row = {"person_id": account.id, "epoch": account.session_epoch, **fresh}
         [(session_id,)] = work.run(START, row)
     if by_passkey or not takes_two_factors(work, account):
-        _record_sign_in(work, account)
+        account_audit.record(work, audit.Event.SIGNED_IN, account)
     return session_id, token
 
 
@@ -155,21 +155,18 @@ def is_of(session: Session | PartialSession, account: Account) -> bool:
 
 def add_factor(work: Work, session: Session | PartialSession, account: Account) -> str:
     """Pass the `account` that verification or enrolment returned: a first factor raises its session epoch."""
-    token, cookie = _new_cookie(work)
-    work.run(TOUCH, {"session_id": session.id, "epoch": account.session_epoch, "factor_at": work.now, **cookie})
+    token = _rotate_cookie(work, session, epoch=account.session_epoch, factor_at=work.now)
     if isinstance(session, PartialSession):
-        _record_sign_in(work, session.account)
+        account_audit.record(work, audit.Event.SIGNED_IN, session.account)
     return token
 
 
 def add_password(work: Work, session: Session) -> str:
     """Adds a password to a passkey session, for a service that requires one. Returns the new cookie."""
-    token, cookie = _new_cookie(work)
-    work.run(TOUCH, {"session_id": session.id, "password_at": work.now, **cookie})
-    return token
+    return _rotate_cookie(work, session, password_at=work.now)
 
 
-def end_freshness(work: Work, session: Session | PartialSession) -> None:
+def unchecked_end_freshness(work: Work, session: Session | PartialSession) -> None:
     """The session stays, but whatever needs a recent password or factor asks for it again."""
     too_old = work.now - FRESH_FOR_FACTORS
     for proved_at in SessionRow.password_at, SessionRow.factor_at:
@@ -178,13 +175,10 @@ def end_freshness(work: Work, session: Session | PartialSession) -> None:
         )
 
 
-def _new_cookie(work: Work) -> tuple[str, dict[str, bytes]]:
+def _rotate_cookie(work: Work, session: Session | PartialSession, **changes: object) -> str:
     token = new_token()
-    return token, {"token_hash": work.secret.digest("session", token)}
-
-
-def _record_sign_in(work: Work, account: Account) -> None:
-    account_audit.record(work, audit.Event.SIGNED_IN, account)
+    work.run(TOUCH, {"session_id": session.id, "token_hash": browser_hash(work, token), **changes})
+    return token
 
 
 def succeed(work: Work, session_id: int, account: Account, old_token: str) -> None:
@@ -207,17 +201,15 @@ def browser_hash(work: Work, token: str | None) -> bytes:
 
 def carry_over(work: Work, session: Session, account: Account) -> str:
     """Keeps only this session across a password change or a factor's removal. The new cookie invalidates copies."""
-    token, cookie = _new_cookie(work)
-    kept = {"epoch": account.session_epoch, "factor_at": session.factor_at if account.has_factor else None}
-    work.run(TOUCH, {"session_id": session.id, **kept, **cookie})
-    return token
+    factor_at = session.factor_at if account.has_factor else None
+    return _rotate_cookie(work, session, epoch=account.session_epoch, factor_at=factor_at)
 
 
 def end(work: Work, session: Session | PartialSession) -> None:
-    end_by_id(work, session.id, session.account)
+    unchecked_end(work, session.id, session.account)
 
 
-def end_by_id(work: Work, session_id: int, account: Account, *, by: str | None = None) -> None:
+def unchecked_end(work: Work, session_id: int, account: Account, *, by: str | None = None) -> None:
     """Also ends the admin sessions started from it. `by` is the service that requested the logout."""
     # The sign-on session is always locked before its admin sessions, so that two requests cannot deadlock.
     work.execute(select(SessionRow.id).where(SessionRow.id == session_id).with_for_update())
@@ -240,7 +232,9 @@ def subject_at(work: Work, session: Session, service: str, subject_format: str) 
     return known.name_id if known else None
 
 
-def join(work: Work, session: Session, service: str, subject_format: str, subject: str | None) -> tuple[str, str]:
+def unchecked_join(
+    work: Work, session: Session, service: str, subject_format: str, subject: str | None
+) -> tuple[str, str]:
     """Returns the subject (random if none is given) and the session index. Both are stable within the session."""
     key = {"session_id": session.id, "service": service, "name_id_format": subject_format}
     known = work.first(PARTICIPATION, key)

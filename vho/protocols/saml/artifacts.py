@@ -12,7 +12,6 @@ from vho.models.artifacts import ArtifactRow
 from vho.models.people import Person
 from vho.models.signon import Participation, SessionRow
 from vho.people.accounts import accounts
-from vho.people.accounts.accounts import Status as AccountStatus
 from vho.protocols.saml import replay_cache, soap_auth
 from vho.protocols.saml.web_sso import Reply
 from vho.saml import artifacts
@@ -43,7 +42,7 @@ def resolve(runtime: Runtime, visitor: Actor, inbound: Inbound) -> bytes:
     service, request_id = soap_auth.authenticate(runtime, inbound, "ArtifactResolve")
     artifact, is_understood = artifacts.wanted_by(inbound.element), inbound.element.get("Version") == "2.0"
     with runtime.writing(visitor) as work:
-        replay_cache.spend(work, inbound.issuer, request_id)
+        replay_cache.unchecked_spend(work, inbound.issuer, request_id)
         content = _take(work, inbound.issuer, artifact) if is_understood else Status.VERSION_MISMATCH
         credential = keys.current(work, keys.KeyUse.SIGNING)
     issuer, protection = runtime.settings.idp_entity_id, service.protection
@@ -75,4 +74,4 @@ def _is_still_signed_in(work: Work, session_index: str) -> bool:
         .where(Participation.session_index == session_index, SessionRow.epoch == Person.session_epoch)
     )
     row = work.execute(holder).first()
-    return row is not None and accounts.Account(*row).status(work.today) is AccountStatus.ACTIVE
+    return row is not None and accounts.Account(*row).status(work.today) is accounts.Status.ACTIVE

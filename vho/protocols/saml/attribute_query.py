@@ -20,7 +20,6 @@ from vho.models.people import Identifier, Person
 from vho.models.signon import Participation, SessionRow
 from vho.people.accounts import account_audit, accounts
 from vho.people.accounts.accounts import Account
-from vho.people.accounts.accounts import Status as AccountStatus
 from vho.people.directories import directories
 from vho.people.identifiers import identifiers
 from vho.people.identifiers.identifiers import IdentifierType
@@ -35,7 +34,7 @@ from vho.signon.release import consents, releases
 from vho.signon.release.releases import Release
 from vho.signon.services import access
 
-_ENDED = (AccountStatus.SUSPENDED, AccountStatus.EXPIRED)
+_ENDED = (accounts.Status.SUSPENDED, accounts.Status.EXPIRED)
 
 
 def answer(runtime: Runtime, visitor: Actor, inbound: Inbound) -> bytes:
@@ -44,19 +43,17 @@ def answer(runtime: Runtime, visitor: Actor, inbound: Inbound) -> bytes:
         decrypting, signing = keys.decrypting(work), keys.current(work, keys.KeyUse.SIGNING)
     query = queries.read(inbound.element, query_id, decrypting, rules=saml_rules(runtime.settings))
     with runtime.writing(visitor) as work:
-        replay_cache.spend(work, inbound.issuer, query.id)
+        replay_cache.unchecked_spend(work, inbound.issuer, query.id)
         content = query.failure or _decide(work, service, query)
     issuer, protection = runtime.settings.idp_entity_id, service.protection
     return responses.to_query(query.id, content, issuer=issuer, credential=signing, protection=protection, now=work.now)
 
 
 def _decide(work: Work, service: SamlService, query: AttributeQuery) -> Statement | Status:
-    entity_id, subject = service.id, query.subject
-    if subject.name_qualifier not in (None, work.settings.idp_entity_id):
+    us, subject = work.settings.idp_entity_id, query.subject
+    if subject.name_qualifier not in (None, us) or subject.sp_name_qualifier not in (None, service.id):
         return _refuse(work, service, None, Status.UNKNOWN_PRINCIPAL)
-    if subject.sp_name_qualifier not in (None, entity_id):
-        return _refuse(work, service, None, Status.UNKNOWN_PRINCIPAL)
-    holder = _holder(work, entity_id, query)
+    holder = _holder(work, service.id, query)
     if isinstance(holder, Status):
         return _refuse(work, service, None, holder)
     if obstacle := _obstacle(work, service, holder):
@@ -116,7 +113,7 @@ def _obstacle(work: Work, service: SamlService, account: Account) -> Status | No
     status = account.status(work.today)
     if status in _ENDED:
         return Status.UNKNOWN_PRINCIPAL
-    if status is not AccountStatus.ACTIVE or service.is_own or access.barrier(service, account):
+    if status is not accounts.Status.ACTIVE or service.is_own or access.barrier(service, account):
         return Status.REQUEST_DENIED
     return Status.REQUEST_DENIED if directories.is_stale(work, account) else None
 

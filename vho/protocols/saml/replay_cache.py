@@ -12,7 +12,7 @@ class Replayed(Refusal):
         super().__init__(f"The message {quoted(message_id)} has been received before. Each needs an ID of its own.")
 
 
-def spend(work: Work, issuer: str, message_id: str) -> None:
+def unchecked_spend(work: Work, issuer: str, message_id: str) -> None:
     """Call it after verifying the signature, so that an attacker can neither fill the table nor use up an ID."""
     saml = work.settings.saml
     # A message may be dated one skew ahead and accepted one skew late. The third covers our own nodes' clocks.

@@ -45,22 +45,22 @@ class SamlService(Service):
 
 def find(work: Work, entity_id: str) -> SamlService:
     """Raises unless we may answer the service."""
-    if entity_id == own_entities.admin_entity_id(work.settings):
-        provider = own_entities.admin_service(work)
-        service = replace(from_metadata(work, provider), is_own=True)
+    is_own = entity_id == own_entities.admin_entity_id(work.settings)
+    if is_own:
+        known = store.KnownService(own_entities.admin_service(work), store.LOCAL, test_only=False, blocked=False)
     else:
         known = store.find_service(work, entity_id, settled=True)
-        if known.blocked:
-            raise BlockedService(entity_id)
-        provider = known.provider
-        service = replace(
-            from_metadata(work, provider),
-            is_test_only=known.test_only,
-            organisation_id=known.organisation_id,
-            factor_required_of=known.factor_required_of,
-        )
-    protection = protection_for(work, provider, is_own=service.is_own)
-    return SamlService(**vars(service), provider=provider, protection=protection)
+    if known.blocked:
+        raise BlockedService(entity_id)
+    service = replace(
+        from_metadata(work, known.provider),
+        is_own=is_own,
+        is_test_only=known.test_only,
+        organisation_id=known.organisation_id,
+        factor_required_of=known.factor_required_of,
+    )
+    protection = protection_for(work, known.provider, is_own=is_own)
+    return SamlService(**vars(service), provider=known.provider, protection=protection)
 
 
 def from_metadata(work: Work, provider: ServiceProvider) -> Service:

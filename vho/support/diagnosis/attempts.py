@@ -68,9 +68,8 @@ def recent(work: Work, account: Account) -> tuple[list[Attempt], int]:
             wrong += 1
         elif row.event in (Event.SIGNED_IN, Event.SIGN_IN_FAILED, Event.PASSWORD_SET, Event.PERSON_ACTIVATED):
             break
-    return [
-        of_row(row) for row in rows if row.event in (*SUCCESSES, Event.SIGN_IN_FAILED, Event.SIGN_ON_REFUSED)
-    ], wrong
+    events = (*SUCCESSES, Event.SIGN_IN_FAILED, Event.SIGN_ON_REFUSED)
+    return [of_row(row) for row in rows if row.event in events], wrong
 
 
 def of_row(row: AuditRow) -> Attempt:

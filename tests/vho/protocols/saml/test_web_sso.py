@@ -11,7 +11,7 @@ def test_a_pending_sign_in_that_an_earlier_release_stored_is_answered(site):
     stored = {
         "id": "_earlier",
         "service": wiki.entity_id,
-        "consumer_url": "https://wiki.example.org/acs",
+        "consumer_url": f"{wiki.entity_id}/acs",
         "relay_state": "/page",
         "force_authn": False,
         "is_passive": False,

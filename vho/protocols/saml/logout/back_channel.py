@@ -47,27 +47,22 @@ def tell(runtime: Runtime, ticket: str, *, browser_hash: bytes | None = None) ->
     with runtime.writing() as work:
         for (participant, *_), result in zip(calls, results, strict=True):
             can_visit = participant.state is LogoutState.WAITING and result is not LogoutState.CONFIRMED
-            state.transition(work, participant, LogoutState.DOUBTFUL if can_visit else result)
+            state.unchecked_transition(work, participant, LogoutState.DOUBTFUL if can_visit else result)
 
 
 def _prefers_front_channel(
     runtime: Runtime, participant: Participant, provider: ServiceProvider, browser_hash: bytes | None
 ) -> bool:
     """SDP-IDP24: strict mode uses the Redirect binding where it can."""
-    is_possible = (
-        participant.browser_hash == browser_hash and state.endpoint(provider, constants.HTTP_REDIRECT) is not None
-    )
-    return is_possible and runtime.settings.saml.strict_saml2int
+    can_redirect = state.endpoint(provider, constants.HTTP_REDIRECT) is not None
+    return runtime.settings.saml.strict_saml2int and can_redirect and participant.browser_hash == browser_hash
 
 
 def _call(runtime: Runtime, call: Call) -> LogoutState:
     participant, provider, sender = call
     try:
-        return (
-            LogoutState.CONFIRMED
-            if send_request(runtime, provider, sender, participant.name_id, participant.session_index)
-            else LogoutState.REFUSED
-        )
+        is_confirmed = send_request(runtime, provider, sender, participant.name_id, participant.session_index)
+        return LogoutState.CONFIRMED if is_confirmed else LogoutState.REFUSED
     except Refusal as refusal:
         log.warning("Logout by SOAP at %s failed: %r", participant.service, str(refusal))
         return LogoutState.SILENT

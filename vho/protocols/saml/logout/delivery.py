@@ -74,16 +74,16 @@ def _attempt(runtime: Runtime, actor: Actor, queued: QueuedLogout) -> None:
     with runtime.writing(actor) as work:
         this = QueuedLogout.session_index == queued.session_index
         if is_confirmed is not None:
-            finish(work, this, is_confirmed=is_confirmed)
+            unchecked_finish(work, this, is_confirmed=is_confirmed)
             return
         # A service that cannot be reached by SOAP is audited only for an incident.
         if queued.service != own_entities.admin_entity_id(work.settings):
-            finish(work, this & QueuedLogout.is_incident, is_confirmed=False)
+            unchecked_finish(work, this & QueuedLogout.is_incident, is_confirmed=False)
         others = (QueuedLogout.service == queued.service) & ~QueuedLogout.is_incident
         work.execute(delete(QueuedLogout).where(this | others))
 
 
-def finish(work: Work, which: ColumnElement[bool], *, is_confirmed: bool) -> None:
+def unchecked_finish(work: Work, which: ColumnElement[bool], *, is_confirmed: bool) -> None:
     for row in work.db.scalars(delete(QueuedLogout).where(which).returning(QueuedLogout)).all():
         _record(work, row, is_confirmed=is_confirmed)
 

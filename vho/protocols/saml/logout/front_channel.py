@@ -73,7 +73,7 @@ def _accept(runtime: Runtime, inbound: Inbound, *, by_soap: bool) -> tuple[SamlS
 
 
 def _end(work: Work, service: str, asked: LogoutRequest, initiator: Initiator | None) -> str | None:
-    replay_cache.spend(work, service, asked.id)
+    replay_cache.unchecked_spend(work, service, asked.id)
     found = _matching_sessions(work, service, asked)
     if not found:
         return None
@@ -128,8 +128,8 @@ def next_message(runtime: Runtime, cookie: str | None, *, after_visit: bool = Fa
         for participant in left:
             found = state.reachable(work, participant.service, *FRONT_CHANNEL)
             if found is None:
-                state.transition(work, participant, LogoutState.UNSUPPORTED)
-            elif state.transition(work, participant, LogoutState.VISITED, request_id):
+                state.unchecked_transition(work, participant, LogoutState.UNSUPPORTED)
+            elif state.unchecked_transition(work, participant, LogoutState.VISITED, request_id):
                 sender = state.sender(work, *found)
                 break
     if sender is None:
@@ -144,7 +144,7 @@ def take_response(runtime: Runtime, inbound: Inbound) -> None:
     destination, rules = own_entities.logout_url(runtime.settings), saml_rules(runtime.settings)
     response = messages.accept_response(inbound, provider, destination=destination, now=work.now, rules=rules)
     with runtime.writing() as work:
-        state.record_response(
+        state.unchecked_record_response(
             work,
             inbound.issuer,
             response.in_response_to,
@@ -154,7 +154,7 @@ def take_response(runtime: Runtime, inbound: Inbound) -> None:
 
 def _finish(runtime: Runtime, logout: Logout) -> Outbound | None:
     with runtime.writing() as work:
-        initiator = state.take_initiator(work, logout)
+        initiator = state.unchecked_take_initiator(work, logout)
     return _answer(runtime, initiator, _status(logout)) if initiator else None
 
 

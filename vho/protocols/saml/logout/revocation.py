@@ -58,7 +58,7 @@ def for_incident(work: Work, account: Account) -> None:
     for service, details in work.execute(told).all():
         if details["confirmed"]:
             same = (QueuedLogout.service == service) & (QueuedLogout.session_id == details["session"])
-            delivery.finish(work, same, is_confirmed=True)
+            delivery.unchecked_finish(work, same, is_confirmed=True)
     latest = select(SessionRow.id).where(SessionRow.person_id == account.id, SessionRow.successor_id.is_(None))
     for session_id in work.execute(latest.order_by(SessionRow.id)).scalars().all():
-        sessions.end_by_id(work, session_id, account)
+        sessions.unchecked_end(work, session_id, account)

@@ -114,7 +114,7 @@ def begin(
     for session_id, browser_hash in work.execute(ending.order_by(SessionRow.id)).all():
         if participants := _participants_of(work, session_id, but=by):
             work.execute(insert(PartyRow).values(logout_id=logout_id, browser_hash=browser_hash), participants)
-        sessions.end_by_id(work, session_id, account, by=by)
+        sessions.unchecked_end(work, session_id, account, by=by)
     return ticket
 
 
@@ -189,13 +189,15 @@ def _load(work: Work, named: ColumnElement[bool]) -> Logout | None:
     return Logout(row.id, INITIATOR.validate_json(row.asker) if row.asker else None, participants)
 
 
-def transition(work: Work, participant: Participant, state: LogoutState, request_id: str | None = None) -> bool:
+def unchecked_transition(
+    work: Work, participant: Participant, state: LogoutState, request_id: str | None = None
+) -> bool:
     """Changes the participant's state. False if a concurrent request changed it first."""
     unmoved = update(PartyRow).where(PartyRow.id == participant.id, PartyRow.state == participant.state)
     return bool(work.execute(unmoved.values(state=state, request_id=request_id)).rowcount)
 
 
-def record_response(work: Work, service: str, request_id: str, state: LogoutState) -> None:
+def unchecked_record_response(work: Work, service: str, request_id: str, state: LogoutState) -> None:
     """Records a LogoutResponse. Only one is accepted, and only from the service that the request went to."""
     asked = update(PartyRow).where(PartyRow.request_id == request_id, PartyRow.service == service)
     work.execute(asked.values(state=state, request_id=None))
@@ -214,7 +216,7 @@ def is_unfinished(work: Work, browser_hash: bytes) -> bool:
     )
 
 
-def take_initiator(work: Work, logout: Logout) -> Initiator | None:
+def unchecked_take_initiator(work: Work, logout: Logout) -> Initiator | None:
     """Returns the initiator at most once, so that it gets one response."""
     unanswered = update(LogoutRow).where(LogoutRow.id == logout.id, LogoutRow.asker.is_not(None))
     return logout.initiator if work.execute(unanswered.values(asker=None)).rowcount else None
