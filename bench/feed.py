@@ -1,4 +1,4 @@
-"""Loading a feed as large as eduGAIN's: while sign-ons go on to a service that it holds, and beside other loaders."""
+"""Loads a feed as large as eduGAIN's while sign-ons go on, and compares that with other loaders."""
 
 import json
 import os
@@ -110,7 +110,7 @@ def _forge(federation):
 
 
 def _check_that_peers_verify():
-    """A loader that passed over the signature would be quick."""
+    """Checks that the other loaders verify the signature, since skipping that would be fast."""
     with tempfile.TemporaryDirectory() as folder:
         federation = Federation(Path(folder))
         federation.publish(chain(entities.made_up(2), [service_metadata()]))
@@ -155,7 +155,7 @@ def sign_on_until(loading, client):
 
 
 def _check_stored(served, count, edition):
-    """A loader that stored nothing would be small and quick."""
+    """Verifies that the entities were stored, since storing nothing would be fast and small."""
     if sorted(entity_id for _, entity_id, *_ in _stored_rows(served)) != sorted(_entity_ids(count)):
         raise RuntimeError("The stored entities are not those of the feed.")
     names = {row["entity_id"]: row["name"] for row in json.loads(served.run("service", "list", "--json"))}

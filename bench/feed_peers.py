@@ -82,4 +82,4 @@ def _run(command, folder, **environment):
 
 
 LOADERS = {"pysaml2": pysaml2, "SimpleSAMLphp's metarefresh": metarefresh, "Shibboleth's mdquery": mdquery}
-"""Each takes an empty folder. What it returns tells, off the clock, whether the feed was loaded whole."""
+"""Each takes an empty folder, and returns an untimed check that the whole feed was loaded."""

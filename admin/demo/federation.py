@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from urllib.parse import urlsplit
 
-from admin.demo.home import SCOPE, Home
+from admin.demo.home import SCOPE, HomeIdp
 from vho.attributes.catalogue import CATALOGUE
 from vho.core.i18n import LANGUAGES, Phrase, _
 from vho.core.runtime import Runtime
@@ -41,11 +41,11 @@ class DemoService:
 class Federation:
     url: str
     services: dict[str, DemoService]
-    home: Home
+    home: HomeIdp
     trust: Trust
 
 
-OFFERED = {
+SERVICES = {
     "wiki": (
         _("Example Research Wiki"),
         _("A shared notebook for research groups."),
@@ -65,9 +65,9 @@ def found(runtime: Runtime) -> Federation:
     url = f"http://127.0.0.1:{urlsplit(runtime.settings.base_url).port}/demo"
     services = {
         slug: DemoService(slug, *offer, f"{url}/{slug}", make_credential(slug, now=now, bits=2048))
-        for slug, offer in OFFERED.items()
+        for slug, offer in SERVICES.items()
     }
-    home = Home(f"{url}/home", make_credential("home", now=now, bits=2048))
+    home = HomeIdp(f"{url}/home", make_credential("home", now=now, bits=2048))
     with runtime.reading() as work:
         entities = [
             own_entities.identity_provider_metadata(work),
@@ -98,7 +98,7 @@ def _publisher(name: Phrase, description: Phrase, url: str) -> Publisher:
     )
 
 
-def _home_metadata(home: Home) -> bytes:
+def _home_metadata(home: HomeIdp) -> bytes:
     return describe_identity_provider(
         home.entity_id,
         _publisher(_("Example University"), _("Demo identity provider"), home.url),

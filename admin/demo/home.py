@@ -17,7 +17,7 @@ VISITOR = {PRINCIPAL_NAME: f"rita@{SCOPE}", DISPLAY_NAME: "Rita Fiktív", ENTITL
 
 
 @dataclass(frozen=True)
-class Home:
+class HomeIdp:
     url: str
     credential: Credential
 

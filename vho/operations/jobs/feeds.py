@@ -1,4 +1,4 @@
-"""The job that refreshes the metadata sources that are due."""
+"""The `feeds` job: refreshes the metadata sources that are due."""
 
 import logging
 
