@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import Any
 
 from sqlalchemy import Engine
 
@@ -38,6 +39,8 @@ class Runtime:
     writers: storage.Writers = field(default_factory=storage.Writers)
     cbc_warned: set[str] = field(default_factory=set)
     """The services for which this process has logged the CBC warning."""
+    journal_checkpoints: dict[Path, Any] = field(default_factory=dict)
+    """What the journal job saw at its last run, by file."""
 
     def reading(self, actor: Actor = NOBODY) -> AbstractContextManager[Work]:
         """A read-only transaction, which takes no lock."""

@@ -1,4 +1,8 @@
-"""Backups: one archive of the whole instance, a journal of what happened after it, and the way back."""
+"""Backup and restore.
+
+`create` writes one `archive` of the whole instance, and `daily` does so on a schedule. `restore` loads an archive into
+an empty instance, and then replays the `journal` of what was revoked after the backup.
+"""
 
 from datetime import datetime
 
@@ -9,5 +13,5 @@ from vho.operations.instance import Instance
 
 
 def last_backup_at(work: Work) -> datetime | None:
-    """The moment that the newest finished backup shows, whether the job or the command made it."""
+    """When the newest complete backup was taken, by the job or by the command."""
     return work.execute(select(Instance.backed_up_at)).scalar()

@@ -1,4 +1,4 @@
-"""The archive: a ZIP file whose manifest names every other member and its SHA-256. See docs/reference/formats.md."""
+"""The backup archive: a ZIP file whose manifest lists each member's SHA-256. See docs/reference/formats.md."""
 
 import hashlib
 import io
@@ -24,9 +24,9 @@ from vho.operations.instance import revisions
 
 FORMAT, VERSION = "vho-backup", 1
 MANIFEST = "manifest.json"
-LARGEST_MANIFEST = 2**24
+MAX_MANIFEST_BYTES = 2**24
 FILES = "files/"
-OWN_FILES = (loading.FILE_NAME, secret.FILE_NAME)
+REQUIRED_FILES = (loading.FILE_NAME, secret.FILE_NAME)
 
 Word = Annotated[str, Field(pattern=r"^[\w.+!-]{1,200}$")]
 
@@ -35,7 +35,7 @@ class TableEntry(BaseModel):
     columns: list[str]
     rows: int
     counter: Annotated[int, Field(ge=0, lt=2**63)] | None
-    """The highest number that the table has given out, which may be that of a deleted row."""
+    """The table's sequence value: the highest id issued, which may be that of a deleted row."""
 
 
 class Manifest(BaseModel):
@@ -55,7 +55,7 @@ class Damaged(Refusal):
         super().__init__(f"The backup is damaged or cut short ({cause}). Use another copy.")
 
 
-class Foreign(Refusal):
+class NotABackup(Refusal):
     def __init__(self) -> None:
         super().__init__("This file is not a backup made by `vho backup`.")
 
@@ -68,16 +68,16 @@ def is_plain_path(name: str) -> bool:
     return name.isprintable() and "\\" not in name and not {"", ".", ".."} & set(name.split("/"))
 
 
-class Packer(io.RawIOBase):
-    """Gives the archive's bytes as they arise, so that neither memory nor a plain file ever holds the whole."""
+class ArchiveWriter(io.RawIOBase):
+    """Streams the archive, so that it is never held whole in memory or in an unencrypted file."""
 
     def __init__(self, made_at: datetime) -> None:
         self.digests: dict[str, str] = {}
-        self._made_at, self._waiting = made_at, bytearray()
+        self._made_at, self._buffer = made_at, bytearray()
         self.zip = ZipFile(self, "w")
 
     def write(self, data: bytes) -> int:  # type: ignore[override]
-        self._waiting += data
+        self._buffer += data
         return len(data)
 
     def add(self, name: str, chunks: Iterable[bytes]) -> Iterator[bytes]:
@@ -96,7 +96,7 @@ class Packer(io.RawIOBase):
         yield self._take()
 
     def _take(self) -> bytes:
-        taken, self._waiting = bytes(self._waiting), bytearray()
+        taken, self._buffer = bytes(self._buffer), bytearray()
         return taken
 
 
@@ -107,61 +107,61 @@ class Archive:
 
     @property
     def files(self) -> list[str]:
-        """Those that the settings name, as paths from the instance folder."""
+        """The extra files that the settings refer to, relative to the instance folder."""
         return [name.removeprefix(FILES) for name in self.manifest.members if name.startswith(FILES)]
 
 
 @contextmanager
 def opened(path: Path, key: Path | None) -> Iterator[Archive]:
-    """Every member has been read and found whole by the time that the block begins."""
+    """Decrypts the archive if necessary, and verifies every member's checksum before the block begins."""
     with ExitStack() as stack:
         try:
             file: IO[bytes] = stack.enter_context(path.open("rb"))
-            if _starts_with(file, encryption.MARK):
+            if _starts_with(file, encryption.MAGIC):
                 if not key:
                     raise Refusal("This backup is encrypted. Name the file of its private key with --key.")
-                # It has no name, so nothing is left behind whatever happens.
-                sealed, file = file, stack.enter_context(tempfile.TemporaryFile())
-                encryption.decrypt(sealed, file, key)
+                # An unlinked file, so no plaintext is left behind after a crash.
+                encrypted, file = file, stack.enter_context(tempfile.TemporaryFile())
+                encryption.decrypt(encrypted, file, key)
             if not _starts_with(file, b"PK\x03\x04"):
-                raise Foreign()
+                raise NotABackup()
         except OSError as error:
             raise Refusal(f"Cannot read {path}, or unpack it in {tempfile.gettempdir()}: {error.strerror}.") from None
         try:
-            packed = stack.enter_context(ZipFile(file))
-            archive = Archive(packed, _manifest(packed))
+            zip_file = stack.enter_context(ZipFile(file))
+            archive = Archive(zip_file, _manifest(zip_file))
             _check_members(archive)
         except (BadZipFile, zlib.error, EOFError, OSError, ValueError, RuntimeError, OverflowError):
             raise Damaged("it cannot be read to its end") from None
         yield archive
 
 
-def _starts_with(file: IO[bytes], mark: bytes) -> bool:
+def _starts_with(file: IO[bytes], magic: bytes) -> bool:
     file.seek(0)
-    start = file.read(len(mark))
+    start = file.read(len(magic))
     file.seek(0)
-    return start == mark
+    return start == magic
 
 
-def _manifest(packed: ZipFile) -> Manifest:
-    if MANIFEST not in packed.namelist() or packed.getinfo(MANIFEST).file_size > LARGEST_MANIFEST:
-        raise Foreign()
-    if any(entry.compress_type not in (ZIP_STORED, ZIP_DEFLATED) for entry in packed.infolist()):
+def _manifest(zip_file: ZipFile) -> Manifest:
+    if MANIFEST not in zip_file.namelist() or zip_file.getinfo(MANIFEST).file_size > MAX_MANIFEST_BYTES:
+        raise NotABackup()
+    if any(entry.compress_type not in (ZIP_STORED, ZIP_DEFLATED) for entry in zip_file.infolist()):
         raise Damaged("a member is packed in an unknown way")
-    written = json.loads(packed.read(MANIFEST))
-    if not isinstance(written, dict) or written.get("format") != FORMAT:
-        raise Foreign()
-    if written.get("version") != VERSION or written.get("revision") not in revisions.known():
-        release = str(written.get("release"))[:40]
+    raw = json.loads(zip_file.read(MANIFEST))
+    if not isinstance(raw, dict) or raw.get("format") != FORMAT:
+        raise NotABackup()
+    if raw.get("version") != VERSION or raw.get("revision") not in revisions.known():
+        release = str(raw.get("release"))[:40]
         raise Refusal(f"The backup is from a newer release of VHO, {release!a}. Install that release to restore it.")
-    return Manifest.model_validate(written)
+    return Manifest.model_validate(raw)
 
 
 def _check_members(archive: Archive) -> None:
     members = archive.manifest.members
-    needed = {*OWN_FILES, *map(table_member, archive.manifest.tables)}
+    needed = {*REQUIRED_FILES, *map(table_member, archive.manifest.tables)}
     for name in archive.zip.namelist():
-        is_file = name.startswith(FILES) and name.removeprefix(FILES) not in OWN_FILES
+        is_file = name.startswith(FILES) and name.removeprefix(FILES) not in REQUIRED_FILES
         if not is_plain_path(name) or not (name in needed or name == MANIFEST or is_file):
             raise Refusal(f"The backup holds {name[:200]!a}, which `vho backup` never writes. Do not trust it.")
     if sorted(archive.zip.namelist()) != sorted([*members, MANIFEST]) or not needed <= members.keys():

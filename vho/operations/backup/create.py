@@ -1,4 +1,4 @@
-"""Takes a backup while the server runs."""
+"""`vho backup`: writes a consistent backup while the server runs."""
 
 import os
 from collections.abc import Generator, Iterator, Sequence
@@ -17,7 +17,7 @@ from vho.core.secret import MasterSecret
 from vho.core.settings import Settings
 from vho.core.work import Work
 from vho.operations.backup import archive, encryption, files, tables
-from vho.operations.backup.archive import Manifest, Packer
+from vho.operations.backup.archive import ArchiveWriter, Manifest
 from vho.operations.instance import RESERVATION_KEY, Instance, explained, revisions
 
 
@@ -28,18 +28,18 @@ class Saved:
     revision: str
     is_encrypted: bool
     left_out: list[Path]
-    """Named by a setting, but outside the instance folder or missing."""
+    """Files that a setting refers to, but that are missing or outside the instance folder."""
 
 
 def save(home: Path, settings: Settings, engine: Engine, path: Path, *, now: datetime, to: Sequence[str] = ()) -> Saved:
-    """Needs no runtime, so that it also works between installing a release and upgrading the schema."""
+    """Takes no Runtime, so that it also works between installing a release and upgrading the schema."""
     recipients = [*settings.backup.encrypt_to, *to]
-    inside, left_out = _named_files(home, settings)
-    with files.appearing(path) as file, explained(engine), revisions.snapshot(engine) as connection:
+    inside, left_out = _files_in_settings(home, settings)
+    with files.atomic_write(path) as file, explained(engine), revisions.snapshot(engine) as connection:
         revision = revisions.require_known(connection)
-        # With another secret the backup would look whole, and be useless.
+        # Fail now if the master secret is the wrong one: the backup would look complete, but be unusable.
         MasterSecret.load(home).unseal(RESERVATION_KEY, sealed_reservation_key(connection))
-        with closing(_packed(connection, home, inside, revision, now)) as chunks:
+        with closing(_archive_chunks(connection, home, inside, revision, now)) as chunks:
             if recipients:
                 encryption.encrypt(chunks, file, recipients)
             else:
@@ -58,27 +58,27 @@ def sealed_reservation_key(connection: Connection) -> bytes:
     return connection.scalar(select(Instance.sealed_reservation_key)) or bytes(32)
 
 
-def _packed(
+def _archive_chunks(
     connection: Connection, home: Path, inside: Sequence[str], revision: str, now: datetime
 ) -> Generator[bytes, None, None]:
-    packer, entries = Packer(now), {}
-    with packer.zip:
-        for name in archive.OWN_FILES:
-            yield from packer.add(name, [files.read(home / name)])
+    writer, entries = ArchiveWriter(now), {}
+    with writer.zip:
+        for name in archive.REQUIRED_FILES:
+            yield from writer.add(name, [files.read(home / name)])
         for name in inside:
-            yield from packer.add(archive.FILES + name, [files.read(home / name)])
+            yield from writer.add(archive.FILES + name, [files.read(home / name)])
         for table in tables.reflect(connection):
             entries[table.name] = tables.describe(connection, table)
             with closing(tables.dump(connection, table)) as lines:
-                yield from packer.add(archive.table_member(table.name), lines)
-        yield from packer.finish(
+                yield from writer.add(archive.table_member(table.name), lines)
+        yield from writer.finish(
             Manifest(
                 release=version("vho"),
                 revision=revision,
                 made_at=now,
                 variables=sorted(filter(_overrides_a_setting, os.environ)),
                 tables=entries,
-                members=packer.digests,
+                members=writer.digests,
             )
         )
 
@@ -88,7 +88,7 @@ def _overrides_a_setting(variable: str) -> bool:
     return prefix == "vho" and key.isidentifier() and key.partition("__")[0] in Settings.model_fields
 
 
-def _named_files(home: Path, settings: Settings) -> tuple[list[str], list[Path]]:
+def _files_in_settings(home: Path, settings: Settings) -> tuple[list[str], list[Path]]:
     home = Path(os.path.normpath(home.absolute()))
     inside, left_out = set(), []
     for written in _paths([section for name, section in settings if name != "backup"]):
@@ -98,9 +98,9 @@ def _named_files(home: Path, settings: Settings) -> tuple[list[str], list[Path]]
             inside |= {file.relative_to(home).as_posix() for file in found if file.is_file()}
         else:
             left_out.append(path)
-    if odd := [name for name in inside if not archive.is_plain_path(name)]:
-        raise Refusal(f"A backup cannot hold a file named {odd[0]!a}. Rename it.")
-    return sorted(inside - set(archive.OWN_FILES)), left_out
+    if invalid := [name for name in inside if not archive.is_plain_path(name)]:
+        raise Refusal(f"A backup cannot hold a file named {invalid[0]!a}. Rename it.")
+    return sorted(inside - set(archive.REQUIRED_FILES)), left_out
 
 
 def _paths(value: object) -> Iterator[Path]:

@@ -1,4 +1,4 @@
-"""Encryption to public keys in the age format, so that the server holds nothing that opens its backups."""
+"""Backup encryption to age public keys, so that the server holds no key that decrypts its backups."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -11,27 +11,27 @@ from pyrage import x25519
 from vho.core.errors import Refusal
 from vho.operations.backup import files
 
-MARK = b"age-encryption.org/v1\n"
+MAGIC = b"age-encryption.org/v1\n"
 
 
 def make_key(path: Path) -> str:
-    """Writes the private half as age-keygen does, and returns the public one."""
+    """Writes the private key in age-keygen's format, and returns the public key."""
     identity = x25519.Identity.generate()
-    with files.appearing(path) as file:
+    with files.atomic_write(path) as file:
         file.write(f"# public key: {identity.to_public()}\n{identity}\n".encode())
     return str(identity.to_public())
 
 
 def encrypt(chunks: Iterator[bytes], target: IO[bytes], recipients: Sequence[str]) -> None:
-    with _conduit(chunks, target) as conduit:
-        pyrage.encrypt_io(conduit, conduit, [x25519.Recipient.from_str(recipient) for recipient in recipients])
+    with _stream(chunks, target) as stream:
+        pyrage.encrypt_io(stream, stream, [x25519.Recipient.from_str(recipient) for recipient in recipients])
 
 
 def decrypt(source: IO[bytes], target: IO[bytes], key: Path) -> None:
     identities = _identities(key)
     try:
-        with _conduit(iter(lambda: source.read(2**16), b""), target) as conduit:
-            pyrage.decrypt_io(conduit, conduit, identities)
+        with _stream(iter(lambda: source.read(2**16), b""), target) as stream:
+            pyrage.decrypt_io(stream, stream, identities)
     except (pyrage.DecryptError, OSError) as error:
         if isinstance(error, OSError) and error.errno:
             raise
@@ -51,22 +51,22 @@ def _identities(key: Path) -> list[x25519.Identity]:
     return found
 
 
-class _Conduit:
-    """Both ends for pyrage. It keeps a failure of either, which Rust would reword, or drop in its last flush."""
+class _Stream:
+    """pyrage's reader and writer. It saves their exceptions, which pyrage would rewrap, or lose in its last flush."""
 
     def __init__(self, chunks: Iterator[bytes], target: IO[bytes]) -> None:
-        self.chunks, self.target, self.waiting = filter(None, chunks), target, bytearray()
+        self.chunks, self.target, self.buffer = filter(None, chunks), target, bytearray()
         self.failure: BaseException | None = None
 
     def read(self, size: int) -> bytes:
         if self.failure:
             return b""
         try:
-            self.waiting += b"" if self.waiting else next(self.chunks, b"")
+            self.buffer += b"" if self.buffer else next(self.chunks, b"")
         except BaseException as failure:
             self.failure = failure
-        taken = bytes(self.waiting[:size])
-        del self.waiting[:size]
+        taken = bytes(self.buffer[:size])
+        del self.buffer[:size]
         return taken
 
     def write(self, data: bytes) -> int:
@@ -77,14 +77,14 @@ class _Conduit:
         return len(data)
 
     def flush(self) -> None:
-        """The target's owner does that."""
+        """The caller flushes the target."""
 
 
 @contextmanager
-def _conduit(chunks: Iterator[bytes], target: IO[bytes]) -> Iterator[Any]:
-    conduit = _Conduit(chunks, target)
+def _stream(chunks: Iterator[bytes], target: IO[bytes]) -> Iterator[Any]:
+    stream = _Stream(chunks, target)
     try:
-        yield conduit
+        yield stream
     finally:
-        if conduit.failure:
-            raise conduit.failure
+        if stream.failure:
+            raise stream.failure

@@ -1,4 +1,4 @@
-"""Files that appear whole or not at all, for their owner alone, and survive a power cut."""
+"""Atomic, durable file writes with owner-only permissions."""
 
 import errno
 import os
@@ -11,26 +11,26 @@ from typing import IO
 from vho.core.errors import Refusal
 from vho.core.secret import write_private
 
-UNFINISHED = ".partial"
+TEMPORARY_SUFFIX = ".partial"
 
 
 @contextmanager
-def appearing(path: Path, *, replacing: bool = False) -> Iterator[IO[bytes]]:
+def atomic_write(path: Path, *, replacing: bool = False) -> Iterator[IO[bytes]]:
     try:
         if not replacing and os.path.lexists(path):
             raise FileExistsError()
-        handle, draft = tempfile.mkstemp(UNFINISHED, f".{path.name[:64]}.", path.parent)
+        handle, temporary = tempfile.mkstemp(TEMPORARY_SUFFIX, f".{path.name[:64]}.", path.parent)
         try:
             with os.fdopen(handle, "wb") as file:
                 yield file
                 file.flush()
                 os.fsync(handle)
             if replacing:
-                Path(draft).replace(path)
+                Path(temporary).replace(path)
             else:
-                _name(Path(draft), path)
+                _link_into_place(Path(temporary), path)
         finally:
-            Path(draft).unlink(missing_ok=True)
+            Path(temporary).unlink(missing_ok=True)
         sync_folder(path.parent)
     except FileExistsError:
         raise Refusal(f"{path} exists already, and is never overwritten. Choose another name.") from None
@@ -53,12 +53,12 @@ def sync_folder(folder: Path) -> None:
         os.close(handle)
 
 
-def _name(draft: Path, path: Path) -> None:
-    """Unlike a rename, a link fails if the name has been taken meanwhile. Some network shares have no links."""
+def _link_into_place(temporary: Path, path: Path) -> None:
+    """Unlike a rename, a hard link fails if the name has been taken meanwhile. Some network shares have no links."""
     try:
-        os.link(draft, path)
+        os.link(temporary, path)
     except OSError as error:
         if error.errno not in (errno.EPERM, errno.EOPNOTSUPP, errno.ENOSYS):
             raise
         write_private(path, "")
-        draft.replace(path)
+        temporary.replace(path)

@@ -1,4 +1,4 @@
-"""What works only once may have been used after the backup, so a restore voids it."""
+"""Post-restore invalidation: voids one-time links, queued mail and TOTP codes, which may have been used since."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -14,8 +14,7 @@ from vho.models.imports import Plan
 from vho.models.mfa import FactorRow
 from vho.models.people import Link
 from vho.models.roles import RoleInvitation
-from vho.operations.backup.report import Replayed
-from vho.operations.backup.report import ReportSection as Repeated
+from vho.operations.backup.report import Replayed, ReportSection
 from vho.operations.instance import Instance
 from vho.people.mfa.factor_types import FactorType
 from vho.people.mfa.totp import STEP_SECONDS
@@ -29,29 +28,30 @@ class Voided:
     mails: int = 0
 
 
-def settle(work: Work, made_at: datetime, *, is_moving: bool) -> Voided:
+def unchecked_invalidate(work: Work, made_at: datetime, *, is_moving: bool) -> Voided:
     work.execute(update(Instance).values(backed_up_at=made_at, restored_to=made_at, restored_at=work.now))
     audit.record(work, audit.Event.BACKUP_RESTORED, made_at=made_at.isoformat())
     if is_moving:
         return Voided()
-    void_app_codes(work)
+    unchecked_void_totp_codes(work)
     return Voided(
         links=sum(work.execute(delete(table)).rowcount for table in (Link, RoleInvitation, RenewalLink)),
         mails=work.execute(delete(Queued).where(Queued.due_at.is_not(None))).rowcount,
     )
 
 
-def void_app_codes(work: Work, *whose: ColumnElement[bool]) -> None:
+def unchecked_void_totp_codes(work: Work, *conditions: ColumnElement[bool]) -> None:
+    """Marks every TOTP time step up to the present as used."""
     step = int(work.now.timestamp()) // STEP_SECONDS
-    apps = update(FactorRow).where(FactorRow.kind == FactorType.APP, FactorRow.counter < step, *whose)
+    apps = update(FactorRow).where(FactorRow.kind == FactorType.APP, FactorRow.counter < step, *conditions)
     work.execute(apps.values(counter=step))
 
 
-def stop_imports(work: Work, done: Replayed) -> None:
-    """Their remaining rows may have been applied since, and what those gave withdrawn again."""
+def unchecked_stop_imports(work: Work, report: Replayed) -> None:
+    """Their remaining rows may have been applied after the backup, and the access that they gave revoked again."""
     reason = serialisation.packed(
         _("It was under way in a backup that has been restored. Import the file again to finish.")
     )
     for plan in work.db.scalars(select(Plan).where(Plan.state == PlanState.CONFIRMED)):
         plan.state, plan.stopped_for = PlanState.STOPPED.value, reason
-        done.note(Repeated.IMPORTS, plan.title)
+        report.add(ReportSection.IMPORTS, plan.title)

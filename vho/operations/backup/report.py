@@ -1,4 +1,4 @@
-"""What a replay did, for the operator."""
+"""The report of a journal replay, for the operator."""
 
 from dataclasses import dataclass, field
 from enum import StrEnum
@@ -54,18 +54,18 @@ class Replayed:
     reserved: int = 0
     repeated: dict[ReportSection, list[str]] = field(default_factory=dict)
     to_renew: set[str] = field(default_factory=set)
-    """Extended or resumed since the backup, which a replay does not repeat."""
+    """Accounts that were extended or resumed after the backup. A replay does not redo that."""
     attention: list[str] = field(default_factory=list)
-    """What could not be repeated exactly, and what to do about it."""
+    """What could not be replayed exactly, and what to do about it."""
     refused: list[str] = field(default_factory=list)
 
-    def note(self, kind: ReportSection, name: str) -> None:
-        self.repeated.setdefault(kind, []).append(name)
+    def add(self, section: ReportSection, name: str) -> None:
+        self.repeated.setdefault(section, []).append(name)
 
-    def tell(self, advice: str) -> None:
+    def advise(self, advice: str) -> None:
         if advice not in self.attention:
             self.attention.append(advice)
 
     @property
     def names(self) -> dict[ReportSection, list[str]]:
-        return {kind: sorted(set(self.repeated[kind])) for kind in ReportSection if kind in self.repeated}
+        return {section: sorted(set(self.repeated[section])) for section in ReportSection if section in self.repeated}

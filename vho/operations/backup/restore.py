@@ -1,4 +1,4 @@
-"""Makes an instance from a backup, wholly or not at all."""
+"""`vho restore`: creates an instance from a backup and its journal. A failure removes whatever was written."""
 
 import json
 import os
@@ -43,9 +43,9 @@ class RestoreOptions:
     """To use instead of the vho.toml in the backup."""
     journal_file: Path | None = None
     seeks_journal: bool = True
-    """Beside the backup, unless one is named."""
+    """Whether to look for a journal beside the backup, if none is named."""
     is_moving: bool = False
-    """The old instance has not run since the backup, so nothing in it can have been spent."""
+    """The old instance has not run since the backup, so its one-time links and queued mail are still valid."""
 
 
 @dataclass(frozen=True)
@@ -59,29 +59,29 @@ class Restored:
     are_jobs_held: bool
 
 
-def restore(home: Path, order: RestoreOptions, *, clock: Clock = real_time) -> Restored:
+def restore(home: Path, options: RestoreOptions, *, clock: Clock = real_time) -> Restored:
     variable = os.environ.get("VHO_DATABASE_URL")
-    if variable and order.database_url not in (None, variable):
+    if variable and options.database_url not in (None, variable):
         raise Refusal("VHO_DATABASE_URL names another database than --database-url, and would override it. Unset it.")
-    return _restore(home.absolute(), order, clock, is_trial=False)
+    return _restore(home.absolute(), options, clock, is_dry_run=False)
 
 
-def rehearse(order: RestoreOptions, *, clock: Clock = real_time) -> Restored:
-    """A whole restore, into a SQLite file that is then thrown away."""
+def rehearse(options: RestoreOptions, *, clock: Clock = real_time) -> Restored:
+    """A dry run: a full restore into a temporary SQLite database."""
     with tempfile.TemporaryDirectory(prefix="vho-restore-") as scratch:
-        return _restore(Path(scratch), order, clock, is_trial=True)
+        return _restore(Path(scratch), options, clock, is_dry_run=True)
 
 
-def _restore(home: Path, order: RestoreOptions, clock: Clock, *, is_trial: bool) -> Restored:
+def _restore(home: Path, options: RestoreOptions, clock: Clock, *, is_dry_run: bool) -> Restored:
     try:
-        _require_empty(home, order)
-        with archive.opened(order.file, order.key) as backup, ExitStack() as undo:
+        _require_empty(home, options)
+        with archive.opened(options.file, options.key) as backup, ExitStack() as undo:
             master = MasterSecret.parse(backup.zip.read(secret.FILE_NAME), "in the backup")
-            written, settings = _settings(backup, order)
-            journal_path = order.journal_file or _journal_beside(order, master)
-            kept = journal_file.read(journal_path, master) if journal_path else Journal()
+            written, settings = _settings(backup, options)
+            journal_path = options.journal_file or _journal_beside(options, master)
+            loaded = journal_file.read(journal_path, master) if journal_path else Journal()
             url = storage.database_url(
-                settings.model_copy(update={"database_url": None}) if is_trial else settings, home
+                settings.model_copy(update={"database_url": None}) if is_dry_run else settings, home
             )
             engine = storage.connect(url)
             with explained(engine), ExitStack() as connections:
@@ -92,46 +92,48 @@ def _restore(home: Path, order: RestoreOptions, clock: Clock, *, is_trial: bool)
                     home=home, settings=settings, engine=engine, secret=master, reservation_key=key, clock=clock
                 )
                 with runtime.writing(COMMAND) as work:
-                    timelines.begin_after_restore(work, kept.timelines)
-                    voided = invalidation.settle(work, backup.manifest.made_at, is_moving=order.is_moving)
-                    replayed = _replay(work, kept, is_moving=order.is_moving)
+                    timelines.unchecked_fork_after_restore(work, loaded.timelines)
+                    voided = invalidation.unchecked_invalidate(
+                        work, backup.manifest.made_at, is_moving=options.is_moving
+                    )
+                    replayed = _replay(work, loaded, is_moving=options.is_moving)
                     are_jobs_held = not clock_guard.is_trusted(work)
-            # Last, so that no server can start on half a restore.
-            with files.appearing(home / loading.FILE_NAME) as file:
+            # Written last, so that no server can start on a partial restore.
+            with files.atomic_write(home / loading.FILE_NAME) as file:
                 file.write(written.encode())
             undo.pop_all()
     except OSError as error:
         raise Refusal(f"Cannot write {error.filename or home}: {error.strerror}.") from None
-    if journal_path and not is_trial:
-        journal.keep(runtime, kept, replayed)
-    return Restored(backup.manifest, url, voided, journal_path, kept.written_at, replayed, are_jobs_held)
+    if journal_path and not is_dry_run:
+        journal.keep(runtime, loaded, replayed)
+    return Restored(backup.manifest, url, voided, journal_path, loaded.written_at, replayed, are_jobs_held)
 
 
-def _replay(work: Work, kept: Journal, *, is_moving: bool) -> Replayed:
-    has_lost = replay.has_lost_anything(work, kept)
-    if has_lost or not is_moving:
-        given_out = [timeline.counters for timeline in kept.timelines.values()]
-        sequences.skip_past(work.connection, tables.reflect(work.connection), given_out)
-    done = replay.replay(work, kept)
-    if has_lost:
-        invalidation.stop_imports(work, done)
-    return done
+def _replay(work: Work, loaded: Journal, *, is_moving: bool) -> Replayed:
+    has_missing = replay.has_missing_entries(work, loaded)
+    if has_missing or not is_moving:
+        issued = [timeline.counters for timeline in loaded.timelines.values()]
+        sequences.skip_past(work.connection, tables.reflect(work.connection), issued)
+    report = replay.replay(work, loaded)
+    if has_missing:
+        invalidation.unchecked_stop_imports(work, report)
+    return report
 
 
-def _require_empty(home: Path, order: RestoreOptions) -> None:
-    """But for the backup itself, and what comes with it or with a new disk."""
-    given = [path.resolve() for path in (order.file, order.key, order.journal_file) if path]
+def _require_empty(home: Path, options: RestoreOptions) -> None:
+    """The folder may hold only the backup, its key, journals and lost+found."""
+    given = [path.resolve() for path in (options.file, options.key, options.journal_file) if path]
     for entry in home.iterdir() if home.exists() else ():
         is_given = any(path.is_relative_to(entry.resolve()) for path in given)
         if not is_given and entry.name != "lost+found" and entry.suffix != journal_file.SUFFIX:
             raise Refusal(f"{home} is not empty, and restore never overwrites anything. Choose another --home.")
 
 
-def _settings(backup: Archive, order: RestoreOptions) -> tuple[str, Settings]:
-    """The old database is never the default: it may still be in use."""
-    source = order.settings_file or Path(loading.FILE_NAME)
-    old = decode(files.read(source) if order.settings_file else backup.zip.read(loading.FILE_NAME), source)
-    line = f"database_url = {json.dumps(order.database_url, ensure_ascii=False)}\n" if order.database_url else ""
+def _settings(backup: Archive, options: RestoreOptions) -> tuple[str, Settings]:
+    """The text of the new vho.toml, and its settings. database_url is dropped: the old database may be in use."""
+    source = options.settings_file or Path(loading.FILE_NAME)
+    old = decode(files.read(source) if options.settings_file else backup.zip.read(loading.FILE_NAME), source)
+    line = f"database_url = {json.dumps(options.database_url, ensure_ascii=False)}\n" if options.database_url else ""
     new = DATABASE_LINE.sub(lambda _: line, old) if DATABASE_LINE.search(old) else line + old
     try:
         return new, loading.checked(tomllib.loads(new))
@@ -140,9 +142,9 @@ def _settings(backup: Archive, order: RestoreOptions) -> tuple[str, Settings]:
         raise Refusal(f"{error}\n{fix}") from None
 
 
-def _journal_beside(order: RestoreOptions, master: MasterSecret) -> Path | None:
-    path = journal_file.path_in(order.file.parent, master)
-    return path if order.seeks_journal and path.exists() else None
+def _journal_beside(options: RestoreOptions, master: MasterSecret) -> Path | None:
+    path = journal_file.path_in(options.file.parent, master)
+    return path if options.seeks_journal and path.exists() else None
 
 
 def _write_files(home: Path, backup: Archive, url: URL, undo: ExitStack) -> None:
@@ -153,12 +155,12 @@ def _write_files(home: Path, backup: Archive, url: URL, undo: ExitStack) -> None
         secret.write_private(database, "")
         for suffix in ("", "-wal", "-shm"):
             undo.callback(Path(f"{database}{suffix}").unlink, missing_ok=True)
-    with files.appearing(home / secret.FILE_NAME) as file:
+    with files.atomic_write(home / secret.FILE_NAME) as file:
         file.write(backup.zip.read(secret.FILE_NAME))
     undo.callback((home / secret.FILE_NAME).unlink)
     for name in backup.files:
         _make_folder((home / name).parent, undo)
-        with files.appearing(home / name) as file, backup.zip.open(archive.FILES + name) as member:
+        with files.atomic_write(home / name) as file, backup.zip.open(archive.FILES + name) as member:
             shutil.copyfileobj(member, file)
         undo.callback((home / name).unlink)
 
@@ -172,7 +174,7 @@ def _make_folder(path: Path, undo: ExitStack) -> None:
 
 
 def _fill_database(engine: Engine, backup: Archive, master: MasterSecret, undo: ExitStack) -> bytes:
-    """At the backup's own revision, and then upgraded. Returns the reservation key."""
+    """Loads the rows at the backup's schema revision, and then upgrades. Returns the reservation key."""
     with revisions.changing(engine) as connection:
         if inspect(connection).get_table_names():
             raise Refusal(f"The database {engine.url} is not empty, and restore never overwrites anything.")
@@ -193,7 +195,7 @@ def _load(connection: Connection, backup: Archive) -> None:
     if missing := sorted({table.name for table in found} - entries.keys()):
         raise Damaged(f"it lacks the table {missing[0]}")
     for table in reversed(found):
-        connection.execute(table.delete())  # A migration may have put rows there, which the backup has too.
+        connection.execute(table.delete())  # A migration may have inserted rows that the backup has too.
     for table in found:
         try:
             with backup.zip.open(archive.table_member(table.name)) as lines:

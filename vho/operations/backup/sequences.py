@@ -1,4 +1,4 @@
-"""The highest number that each table has given out."""
+"""Reads and advances the tables' id sequences, so that a restore never reuses an id."""
 
 from collections.abc import Collection, Iterable, Mapping
 
@@ -6,21 +6,21 @@ from sqlalchemy import Connection, Integer, Table, func, select, text
 
 from vho.core.db.schema import Base
 
-SKIPPED = 1000
-"""Room for the numbers that were given out after the journal's last entry, or with no journal."""
+MARGIN = 1000
+"""A margin for the ids that were issued after the journal's last entry, or without a journal."""
 
 
-def of_numbered_tables(connection: Connection) -> dict[str, int]:
-    """Those that promise never to use a number twice."""
-    numbered = (table for table in Base.metadata.tables.values() if table.kwargs.get("sqlite_autoincrement"))
-    return {table.name: read(connection, table) or 0 for table in numbered}
+def of_stable_id_tables(connection: Connection) -> dict[str, int]:
+    """The sequence values of the tables with stable ids, which are never reused (AUTOINCREMENT)."""
+    stable = (table for table in Base.metadata.tables.values() if table.kwargs.get("sqlite_autoincrement"))
+    return {table.name: read(connection, table) or 0 for table in stable}
 
 
-def skip_past(connection: Connection, tables: Iterable[Table], given_out: Collection[Mapping[str, int]]) -> None:
-    """Forms, mail and people's notes may still name a row that the restore lost."""
+def skip_past(connection: Connection, tables: Iterable[Table], issued: Collection[Mapping[str, int]]) -> None:
+    """Skips every id that may have been issued: forms, mail and notes may still refer to rows that were lost."""
     for table in tables:
-        last = max([read(connection, table) or 0, *(counters.get(table.name, 0) for counters in given_out)])
-        raise_to(connection, table, last + SKIPPED)
+        last = max([read(connection, table) or 0, *(counters.get(table.name, 0) for counters in issued)])
+        raise_to(connection, table, last + MARGIN)
 
 
 def read(connection: Connection, table: Table) -> int | None:
@@ -32,7 +32,7 @@ def read(connection: Connection, table: Table) -> int | None:
 
 
 def raise_to(connection: Connection, table: Table, counter: int) -> None:
-    """So that no number is given out twice, not even that of an erased person."""
+    """Sets the sequence to at least `counter`, so that not even a deleted row's id is issued again."""
     key = next(iter(table.primary_key), None)
     if key is None or len(table.primary_key) > 1 or not isinstance(key.type, Integer):
         return

@@ -1,28 +1,28 @@
-"""Rows as lines of JSON, the same from either database. The schema is read from the database, never from the models."""
+"""Dumps and loads tables as JSON Lines, alike on both databases. The schema is reflected, not read from the models."""
 
 import json
 import warnings
 from base64 import b64decode, b64encode
 from collections.abc import Callable, Generator, Iterable, Iterator
 from datetime import date, datetime
-from itertools import islice
 from typing import Any
 
 import sqlalchemy as sql
 from sqlalchemy import Column, Connection, Table, func
 
+from vho.core import batching
 from vho.operations.backup import sequences
 from vho.operations.backup.archive import Damaged, TableEntry
 
 BATCH = 500
-PASSING = frozenset(
+TRANSIENT = frozenset(
     {
         *("sessions", "session_services", "sign_ins", "artifacts", "logouts", "logout_parties"),
         *("admin_sessions", "admin_sign_ins", "submissions", "leases", "logout_queue"),
     }
 )
-"""Their rows are never saved: a session that has been ended since must not come back."""
-READERS: dict[type, Callable[[str], Any]] = {
+"""Their rows are not backed up: a session that has ended since the backup must not come back."""
+DECODERS: dict[type, Callable[[str], Any]] = {
     sql.LargeBinary: b64decode,
     sql.DateTime: datetime.fromisoformat,
     sql.Date: date.fromisoformat,
@@ -30,7 +30,7 @@ READERS: dict[type, Callable[[str], Any]] = {
 
 
 def reflect(connection: Connection) -> list[Table]:
-    """Each after those that it refers to."""
+    """In dependency order."""
     return [table for table in schema(connection).sorted_tables if table.name != "alembic_version"]
 
 
@@ -44,15 +44,17 @@ def schema(connection: Connection, only: list[str] | None = None) -> sql.MetaDat
 
 
 def describe(connection: Connection, table: Table) -> TableEntry:
-    rows = 0 if table.name in PASSING else connection.execute(sql.select(func.count()).select_from(table)).scalar_one()
+    rows = (
+        0 if table.name in TRANSIENT else connection.execute(sql.select(func.count()).select_from(table)).scalar_one()
+    )
     return TableEntry(columns=list(table.columns.keys()), rows=rows, counter=sequences.read(connection, table))
 
 
 def dump(connection: Connection, table: Table) -> Generator[bytes, None, None]:
-    if table.name in PASSING:
+    if table.name in TRANSIENT:
         return
     columns = (sql.cast(column, sql.Text) if _is_json(column) else column for column in table.columns)
-    encode = json.JSONEncoder(separators=(",", ":"), default=_written).encode
+    encode = json.JSONEncoder(separators=(",", ":"), default=_encode).encode
     with connection.execute(sql.select(*columns).execution_options(yield_per=BATCH)) as rows:
         for batch in rows.partitions(BATCH):
             yield "".join(f"{encode(tuple(row))}\n" for row in batch).encode()
@@ -64,8 +66,8 @@ def load(connection: Connection, table: Table, entry: TableEntry, lines: Iterabl
     columns = [table.columns[name] for name in entry.columns]
     # Without a type, the text of a JSON value is stored as it is.
     target = sql.table(table.name, *(sql.column(c.name, None if _is_json(c) else c.type) for c in columns))
-    rows, loaded = _rows(columns, lines), 0
-    while batch := list(islice(rows, BATCH)):
+    loaded = 0
+    for batch in batching.chunks(_rows(columns, lines), BATCH):
         connection.execute(sql.insert(target), batch)
         loaded += len(batch)
     if loaded != entry.rows:
@@ -75,16 +77,16 @@ def load(connection: Connection, table: Table, entry: TableEntry, lines: Iterabl
 
 def _rows(columns: list[Column[Any]], lines: Iterable[bytes]) -> Iterator[dict[str, Any]]:
     names = [column.name for column in columns]
-    readers = [(c.name, read) for c in columns for kind, read in READERS.items() if isinstance(c.type, kind)]
+    decoders = [(c.name, read) for c in columns for kind, read in DECODERS.items() if isinstance(c.type, kind)]
     for line in lines:
         try:
             row = dict(zip(names, json.loads(line), strict=True))
-            yield row | {name: read(row[name]) for name, read in readers if row[name] is not None}
+            yield row | {name: read(row[name]) for name, read in decoders if row[name] is not None}
         except (ValueError, TypeError, RecursionError):
             raise Damaged(f"a row of {columns[0].table.name} cannot be read") from None
 
 
-def _written(value: bytes | date) -> str:
+def _encode(value: bytes | date) -> str:
     return value.isoformat() if isinstance(value, date) else b64encode(value).decode()
 
 

@@ -94,7 +94,7 @@ def test_a_move_keeps_every_row_and_counter(site, back_up, restore, database, po
     before, after = site.stored(), new.stored()
     assert after["audit"].pop().event == "backup.restored"
     for table in before.keys() - {"instance", "timeline"}:
-        assert after[table] == ([] if table in tables.PASSING else before[table]), table
+        assert after[table] == ([] if table in tables.TRANSIENT else before[table]), table
     assert new.person("next").id == last.id + 1
     assert new.visitor().get(link).soup.select_one("input[type=password]")
 
@@ -120,6 +120,6 @@ def test_what_may_have_been_used_since_does_not_come_back(site, back_up, restore
 
 def test_no_saved_table_needs_one_that_is_left_out_or_its_own_rows_in_some_order():
     every = all_tables().tables
-    assert every.keys() >= tables.PASSING
-    for name in every.keys() - tables.PASSING:
-        assert not {key.column.table.name for key in every[name].foreign_keys} & {name, *tables.PASSING}, name
+    assert every.keys() >= tables.TRANSIENT
+    for name in every.keys() - tables.TRANSIENT:
+        assert not {key.column.table.name for key in every[name].foreign_keys} & {name, *tables.TRANSIENT}, name

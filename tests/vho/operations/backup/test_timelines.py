@@ -156,8 +156,8 @@ def test_nothing_of_an_erased_person_stays_in_the_journal(site, back_up, restore
     write_journal(site)
     do(new := restore(file), lifecycle.erase, "anna")
     kept = journal_file.read(write_journal(new), site.runtime.secret)
-    sealed = [entry.sealed_state for entries in kept.entries.values() for entry in entries.values()]
-    opened = [snapshots.unseal(site.runtime.secret, one) for one in sealed if one != journal_file.NO_STATE]
+    sealed = [entry.snapshot for entries in kept.entries.values() for entry in entries.values()]
+    opened = [snapshots.unseal(site.runtime.secret, one) for one in sealed if one != journal_file.NO_SNAPSHOT]
     assert opened and not any(any(state.rows.values()) for state in opened)
     assert not restore(file).rows("people")
 

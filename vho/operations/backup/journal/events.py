@@ -5,25 +5,27 @@ from typing import Any
 
 from vho.core.audit import Event
 from vho.operations.backup.journal.facets import Facet
-from vho.operations.backup.journal.instance_facets import (
+from vho.operations.backup.journal.federation_records import (
     ATTRIBUTE,
     BLOCK,
+    IDENTIFIERS,
+    KEYS,
+    LEGACY,
+    RULES,
+    SERVICE,
+    SOURCE,
+    SOURCE_ORDER,
+)
+from vho.operations.backup.journal.instance_facets import (
     COHORTS,
     DIRECTORIES,
     DIRECTORY_GROUPS,
     DIRECTORY_KEYS,
     GROUPS,
-    IDENTIFIERS,
     IMPORTS,
-    KEYS,
-    LEGACY,
     ORGANISATIONS,
     REQUIREMENTS,
     ROLES,
-    RULES,
-    SERVICE,
-    SOURCE,
-    SOURCE_ORDER,
     TOKENS,
 )
 from vho.operations.backup.journal.person_facets import ACCOUNT, ADDRESS, FACTORS, PASSWORD, USERNAME
@@ -100,6 +102,6 @@ HARMLESS = frozenset(
 
 def subjects(audit_row: Any) -> Iterator[tuple[Facet, str]]:
     for facet in RECORDED.get(audit_row.event, ()):
-        subject = audit_row.username if facet.is_personal else facet.subject(audit_row)
+        subject = audit_row.username if facet.is_per_person else facet.subject(audit_row)
         if subject is not None and facet.concerns(audit_row):
             yield facet, subject

@@ -1,13 +1,14 @@
-"""A facet is the part of one subject's rows that some audit events can change, such as one person's factors."""
+"""How a journal record type is declared: which rows are recorded, and how a replay merges them."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from sqlalchemy import Column, ColumnElement, Table
+from sqlalchemy import Column, ColumnElement, Table, select
 
 from vho.core.db.schema import Base
 from vho.core.work import Work
+from vho.models.people import Organisation
 from vho.operations.backup.journal.narrowing import Merge
 from vho.operations.backup.report import ReportSection
 
@@ -23,37 +24,37 @@ def never(_work: Work, _row: Row) -> bool:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rows:
-    """What is recorded of one table, and what a replay does with it."""
+class TableRule:
+    """What the journal records of one table, and what a replay does with those rows."""
 
     model: type[Base]
     key: tuple[str, ...]
-    """What makes two rows the same. A number would tell a role from the same role granted again."""
-    kind: ReportSection
+    """The columns that match a restored row with a recorded one. Not the id, if a row can be deleted and made again."""
+    section: ReportSection
     merges: Mapping[str, Merge] = field(default_factory=dict)
-    kinds: Mapping[str, ReportSection] = field(default_factory=dict)
-    """For columns that are reported under a heading of their own."""
-    also: Mapping[str, ColumnElement[Any]] = field(default_factory=dict)
-    """Recorded beside the row, to decide by or to name it."""
+    column_sections: Mapping[str, ReportSection] = field(default_factory=dict)
+    """Columns that are reported in another section than `section`."""
+    extra: Mapping[str, ColumnElement[Any]] = field(default_factory=dict)
+    """Extra values recorded with the row, for the callbacks or for its name in the report."""
     where: ColumnElement[bool] | None = None
-    removes: Callable[[Work, Row], bool] = always
-    """Whether a restored row goes if it had gone."""
-    adds: Callable[[Work, Row], bool] = never
-    """Whether a later row is added. If any can be, every column is recorded."""
+    should_delete: Callable[[Work, Row], bool] = always
+    """Whether to delete a restored row that the snapshot lacks."""
+    should_insert: Callable[[Work, Row], bool] = never
+    """Whether to insert a recorded row that the backup lacks. If this is set, every column is recorded."""
     advice: str | None = None
-    """For a later row that cannot be added. It takes the row's name."""
+    """A warning about a recorded row that cannot be inserted. `{}` is the row's name."""
     is_replaced: bool = False
-    """Later rows take the place of the restored ones, as new recovery codes do."""
+    """The recorded rows replace the restored ones as a set, as new recovery codes do."""
     adjust: Callable[[Work, Row, Row, Row], None] | None = None
-    """Gets the restored row, the later one and the merged values, for what spans columns."""
-    remove: Callable[[Work, Row], None] | None = None
-    """A verb, where deleting the row is not all."""
-    changed: Callable[[Work, Row, Row], None] | None = None
-    """Gets the row as it was, and the values that it has been given."""
+    """For rules that span columns. Gets the restored row, the recorded row, and the merged values to change."""
+    delete: Callable[[Work, Row], None] | None = None
+    """Called instead of a plain DELETE."""
+    after_change: Callable[[Work, Row, Row], None] | None = None
+    """Called after an update, with the old row and the new values."""
     was_renewed: Callable[[Row, Row], bool] | None = None
-    """Whether the later row gives something that its owner will miss."""
+    """Whether the recorded row grants more, so that the operator is told to grant that again."""
     name: Callable[[Row], object] | None = None
-    """How the report calls it. By default, as its subject."""
+    """The row's name in the report. By default, the subject."""
 
     @property
     def table(self) -> Table:
@@ -62,28 +63,43 @@ class Rows:
     @property
     def columns(self) -> list[Column[Any]]:
         wanted = {*self.key, *self.merges, *self.table.primary_key.columns.keys()}
-        return [column for column in self.table.c if self.adds is not never or column.name in wanted]
+        return [column for column in self.table.c if self.should_insert is not never or column.name in wanted]
 
     @property
-    def is_numbered(self) -> bool:
+    def has_stable_ids(self) -> bool:
         return bool(self.table.kwargs.get("sqlite_autoincrement"))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Facet:
+    """The rows about one subject that certain audit events change, such as one person's second factors."""
+
     name: str
-    """As the journal calls it."""
-    rows: tuple[Rows, ...] = ()
-    is_personal: bool = False
-    """Its subject is the person whom the audit row names."""
+    """Stored in the journal file, so it must not change."""
+    tables: tuple[TableRule, ...] = ()
+    is_per_person: bool = False
+    """The subject is the person whom the audit row names."""
     subject: Callable[[Any], str] = lambda _audit_row: ""
-    """Otherwise the first key of its rows, from the audit row. Empty for whole tables."""
+    """Otherwise, gets the subject from the audit row: a value of the first key column, or "" for whole tables."""
     concerns: Callable[[Any], bool] = lambda _audit_row: True
-    changed: Callable[[Work, int], None] | None = None
-    """Gets the person's number, after a replay has changed something."""
+    after_change: Callable[[Work, int], None] | None = None
+    """Called with the person's id after a replay has changed their rows."""
     advice: str | None = None
-    """For what cannot be repeated."""
+    """A warning for the operator, if changes of this type cannot be replayed."""
 
 
-class Unrepeatable(Exception):
-    """The person's later state cannot be had here, so they are suspended."""
+class CannotReplay(Exception):
+    """The person's recorded state cannot be reproduced, so they are suspended instead."""
+
+
+def slug_of(organisation_id: Any) -> Any:
+    """Recorded with an organisation's id, which can be reused after a restore."""
+    return select(Organisation.slug).where(Organisation.id == organisation_id).scalar_subquery()
+
+
+def has_organisation(work: Work, row: Row) -> bool:
+    return bool(work.execute(select(slug_of(row["organisation_id"]))).scalar() == row["organisation"])
+
+
+def exists(work: Work, *conditions: Any) -> bool:
+    return work.execute(select(1).where(*conditions).limit(1)).first() is not None

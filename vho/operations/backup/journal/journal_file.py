@@ -1,4 +1,4 @@
-"""The journal as a file. docs/reference/formats.md has the format."""
+"""Reads and writes the journal file, which an HMAC protects. docs/reference/formats.md describes the format."""
 
 import hmac
 from collections.abc import Iterator
@@ -15,18 +15,18 @@ from vho.operations.backup import files, folder
 from vho.operations.backup.journal import timelines
 
 SUFFIX = ".journal"
-HEADING, FIRST_HEADING = "vho-journal 2", "vho-journal 1"
-NO_STATE = "-"
+HEADER, V1_HEADER = "vho-journal 2", "vho-journal 1"
+NO_SNAPSHOT = "-"
 
 
 class Cursor(BaseModel):
-    """How far the audit rows have been read."""
+    """How far the audit log has been read."""
 
     head: int = 0
     head_at: AwareDatetime | None = None
-    """By which a row that has taken the same number is told apart."""
+    """The time of the audit row at `head`, to detect that its id has been reused."""
     gaps: list[int] = []
-    """Lower numbers that were not there. PostgreSQL may commit them later."""
+    """Lower ids that were missing. PostgreSQL may commit them later."""
 
 
 class Timeline(BaseModel):
@@ -36,21 +36,21 @@ class Timeline(BaseModel):
     counters: dict[str, int] = {}
     written_at: AwareDatetime
     trimmed_through: int = 0
-    """The highest audit number among the entries that were dropped for their age."""
+    """The highest audit id among the entries that were dropped as too old."""
 
 
 class JournalEntry(NamedTuple):
     at: datetime
-    number: int
-    """Of the audit row that called for it."""
-    sealed_state: str
+    audit_id: int
+    """The id of the audit row that caused the entry."""
+    snapshot: str
 
 
-class Deed(NamedTuple):
-    """A line of the first format."""
+class V1Entry(NamedTuple):
+    """An entry of format 1, which has no snapshot."""
 
     at: datetime
-    deed: str
+    action: str
     username_hash: bytes
 
 
@@ -58,26 +58,26 @@ class Deed(NamedTuple):
 class Journal:
     timelines: dict[str, Timeline] = field(default_factory=dict)
     entries: dict[str, dict[tuple[str, bytes], JournalEntry]] = field(default_factory=dict)
-    """By timeline, then by facet and the subject's keyed hash."""
-    deeds: set[Deed] = field(default_factory=set)
-    is_first_format: bool = False
+    """By timeline, then by record type and the subject's keyed hash."""
+    v1_entries: set[V1Entry] = field(default_factory=set)
+    is_v1: bool = False
 
     @property
     def written_at(self) -> datetime | None:
-        """A change that came later is not in it."""
+        """The journal holds no change made after this."""
         if self.timelines:
             return self.timelines[max(self.timelines)].written_at
-        return max((deed.at for deed in self.deeds), default=None)
+        return max((action.at for action in self.v1_entries), default=None)
 
-    def has_from_ancestor(self, timeline: str, number: int) -> bool:
-        """Whether that audit row was inherited from a timeline whose entries cover it, and may go further."""
-        writer = timelines.writer_of(number, self.timelines[timeline].ancestors)
-        return writer in self.timelines and number <= self.timelines[writer].cursor.head
+    def is_covered_by_ancestor(self, timeline: str, audit_id: int) -> bool:
+        """Whether the audit row is inherited from an ancestor timeline whose own entries already cover it."""
+        writer = timelines.writer_of(audit_id, self.timelines[timeline].ancestors)
+        return writer in self.timelines and audit_id <= self.timelines[writer].cursor.head
 
-    def absorb(self, other: "Journal") -> bool:
-        """Of each timeline, keeps the copy that has read further. Returns whether anything was new."""
-        is_new = not other.deeds <= self.deeds
-        self.deeds |= other.deeds
+    def merge(self, other: "Journal") -> bool:
+        """Keeps the more advanced copy of each timeline. Returns whether anything was new."""
+        is_new = not other.v1_entries <= self.v1_entries
+        self.v1_entries |= other.v1_entries
         for name, timeline in other.timelines.items():
             if name not in self.timelines or self.timelines[name].cursor.head < timeline.cursor.head:
                 self.timelines[name], self.entries[name], is_new = timeline, other.entries[name], True
@@ -89,48 +89,48 @@ class Unreadable(Refusal):
         super().__init__(f"The journal {path} is damaged, or is another instance's. Use another copy, or do without.")
 
 
-def path_in(place: Path, secret: MasterSecret) -> Path:
-    return place / f"{folder.prefix(secret)}{SUFFIX}"
+def path_in(directory: Path, secret: MasterSecret) -> Path:
+    return directory / f"{folder.prefix(secret)}{SUFFIX}"
 
 
 def read(path: Path, secret: MasterSecret) -> Journal:
-    body, _, seal = files.read(path).decode("ascii", "replace").rstrip().rpartition("\n")
-    if not hmac.compare_digest(seal.encode(), _seal(secret, body).encode()):
+    body, _, mac = files.read(path).decode("ascii", "replace").rstrip().rpartition("\n")
+    if not hmac.compare_digest(mac.encode(), _mac(secret, body).encode()):
         raise Unreadable(path)
-    heading, *lines = body.splitlines()
-    if heading not in (HEADING, FIRST_HEADING):
+    header, *lines = body.splitlines()
+    if header not in (HEADER, V1_HEADER):
         raise Refusal(f"The journal {path} is from a newer release of VHO. Install that release to use it.")
-    journal, name = Journal(is_first_format=heading == FIRST_HEADING), None
+    journal, name = Journal(is_v1=header == V1_HEADER), None
     for line in lines:
         if line.startswith("{"):
             timeline = Timeline.model_validate_json(line)
             name = timeline.name
             journal.timelines[name], journal.entries[name] = timeline, {}
         elif name is None:
-            at, deed, key = line.split()
-            journal.deeds.add(Deed(datetime.fromisoformat(at), deed, bytes.fromhex(key)))
+            at, action, key = line.split()
+            journal.v1_entries.add(V1Entry(datetime.fromisoformat(at), action, bytes.fromhex(key)))
         else:
-            at, facet, key, number, state = line.split()
-            journal.entries[name][facet, bytes.fromhex(key)] = JournalEntry(
-                datetime.fromisoformat(at), int(number), state
+            at, record_type, key, audit_id, snapshot = line.split()
+            journal.entries[name][record_type, bytes.fromhex(key)] = JournalEntry(
+                datetime.fromisoformat(at), int(audit_id), snapshot
             )
     return journal
 
 
 def write(path: Path, secret: MasterSecret, journal: Journal) -> None:
     body = "\n".join(_lines(journal))
-    with files.appearing(path, replacing=True) as file:
-        file.write(f"{body}\n{_seal(secret, body)}\n".encode())
+    with files.atomic_write(path, replacing=True) as file:
+        file.write(f"{body}\n{_mac(secret, body)}\n".encode())
 
 
 def _lines(journal: Journal) -> Iterator[str]:
-    yield HEADING
-    yield from (f"{at.isoformat()} {deed} {key.hex()}" for at, deed, key in sorted(journal.deeds))
+    yield HEADER
+    yield from (f"{at.isoformat()} {action} {key.hex()}" for at, action, key in sorted(journal.v1_entries))
     for name, timeline in sorted(journal.timelines.items()):
         yield timeline.model_dump_json()
-        for (facet, key), entry in journal.entries[name].items():
-            yield f"{entry.at.isoformat()} {facet} {key.hex()} {entry.number} {entry.sealed_state}"
+        for (record_type, key), entry in journal.entries[name].items():
+            yield f"{entry.at.isoformat()} {record_type} {key.hex()} {entry.audit_id} {entry.snapshot}"
 
 
-def _seal(secret: MasterSecret, body: str) -> str:
+def _mac(secret: MasterSecret, body: str) -> str:
     return secret.digest("journal", body).hex()

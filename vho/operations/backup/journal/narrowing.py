@@ -1,4 +1,7 @@
-"""How a restored value and its later self become one. None of these gives more than both did, except `later_value`."""
+"""Merge rules: how a replay combines a restored value with the journal's later one.
+
+Except for `later_value`, none grants more than both values did.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -9,7 +12,7 @@ Merge = Callable[[Any, Any], Any]
 
 
 def later_value(_restored: Any, later: Any) -> Any:
-    """For what was replaced, such as a password or a signer: the old one goes by the new one taking its place."""
+    """Last write wins. For a password or a signer, where replacing the old value is what revokes it."""
     return later
 
 
@@ -23,7 +26,7 @@ def greatest(restored: Any, later: Any) -> Any:
 
 
 def either(restored: Any, later: Any) -> Any:
-    """For a mark that bars something."""
+    """For a flag or a timestamp that restricts, such as a suspension."""
     return restored or later
 
 
@@ -41,7 +44,7 @@ def union(restored: list[Any], later: list[Any]) -> list[Any]:
 
 
 def by_key(merge: Merge) -> Merge:
-    """For lists by name, of which an empty one is left out."""
+    """Applies `merge` to each list in a dictionary, and drops the empty ones."""
 
     def merged(restored: dict[str, list[Any]], later: dict[str, list[Any]]) -> dict[str, list[Any]]:
         lists = {key: merge(restored.get(key, []), later.get(key, [])) for key in restored | later}

@@ -1,4 +1,4 @@
-"""What the journal records of a person, and how a replay narrows the restored person to it."""
+"""The journal's record types for a person: username, account, password, e-mail address and second factors."""
 
 from datetime import timedelta
 from typing import Any
@@ -17,7 +17,16 @@ from vho.models.scim import ScimUser
 from vho.models.services import FactorRequirement
 from vho.models.signon import Consent
 from vho.operations.backup import invalidation
-from vho.operations.backup.journal.facets import Facet, Row, Rows, Unrepeatable, always
+from vho.operations.backup.journal.facets import (
+    CannotReplay,
+    Facet,
+    Row,
+    TableRule,
+    always,
+    exists,
+    has_organisation,
+    slug_of,
+)
 from vho.operations.backup.journal.narrowing import (
     by_key,
     common,
@@ -34,23 +43,10 @@ from vho.people.activation import links
 from vho.people.assurance import email_trust
 from vho.people.directories import directories
 from vho.people.lifecycle import lifecycle
-from vho.people.mfa.factor_types import FactorType as FactorKind
+from vho.people.mfa.factor_types import FactorType
 
 PROOFING = ("proofing_method", "proofing_note", "proofed_name", "proofed_by", "proofed_at")
 CUSTODIANS = {"custodians": by_key(union)}
-
-
-def slug_of(organisation_id: Any) -> Any:
-    """An organisation's number can be given out again after a restore, so its slug goes along."""
-    return select(Organisation.slug).where(Organisation.id == organisation_id).scalar_subquery()
-
-
-def has_organisation(work: Work, row: Row) -> bool:
-    return bool(work.execute(select(slug_of(row["organisation_id"]))).scalar() == row["organisation"])
-
-
-def exists(work: Work, *conditions: Any) -> bool:
-    return work.execute(select(1).where(*conditions).limit(1)).first() is not None
 
 
 def _adjust_account(work: Work, restored: Row, later: Row, merged: Row) -> None:
@@ -58,7 +54,7 @@ def _adjust_account(work: Work, restored: Row, later: Row, merged: Row) -> None:
         merged |= dict.fromkeys(PROOFING)
     if restored["test_responsible"] is None or later["test_responsible"] is None:
         merged["test_services"] = (later if restored["test_responsible"] is None else restored)["test_services"]
-    # An account that had been extended gains no day, but must not be erased for a last day that it had outlived.
+    # An extension is not replayed, but the old end date must not get the account erased: it expires yesterday instead.
     merged["expires_on"] = max(merged["expires_on"], min(later["expires_on"], work.today - timedelta(days=1)))
     merged["starts_on"] = merged["starts_on"] and min(merged["starts_on"], merged["expires_on"])
     if merged["suspended_at"] and not restored["suspended_at"]:
@@ -72,23 +68,25 @@ def _was_renewed(restored: Row, later: Row) -> bool:
 
 def _account_changed(work: Work, restored: Row, values: Row) -> None:
     if values.get("expires_on", work.today) < min(work.today, restored["expires_on"]):
-        # A sponsor can renew an account that ran out, but not one that this row shows to have been ended.
+        # A sponsor may renew an expired account, but not one that the audit log shows was ended on purpose.
         account_audit.record(work, Event.PERSON_ENDED, accounts.by_id(work, restored["id"]))
 
 
-def _adjust_place(work: Work, restored: Row, later: Row, merged: Row) -> None:
+def _adjust_organisation(work: Work, restored: Row, later: Row, merged: Row) -> None:
     if restored["organisation"] != later["organisation"]:
-        place = work.execute(select(Organisation.id).where(Organisation.slug == later["organisation"])).scalar()
-        if place is None:
-            raise Unrepeatable(f"they had moved to {later['organisation']}, which the backup lacks")
-        merged["organisation_id"] = place
+        organisation_id = work.execute(
+            select(Organisation.id).where(Organisation.slug == later["organisation"])
+        ).scalar()
+        if organisation_id is None:
+            raise CannotReplay(f"they had moved to {later['organisation']}, which the backup lacks")
+        merged["organisation_id"] = organisation_id
     if merged["alias"] and merged["alias"] != restored["alias"]:
-        # It was taken from its former holder with no audit row about them.
+        # The alias was taken from its former holder without an audit row about them.
         work.execute(update(Person).where(Person.alias == merged["alias"]).values(alias=None))
 
 
-def _adjust_origin(_work: Work, restored: Row, later: Row, merged: Row) -> None:
-    """A suspension that the source had lifted since is back, and must still be the source's to lift."""
+def _adjust_external_id(_work: Work, restored: Row, later: Row, merged: Row) -> None:
+    """If the restore brought back a suspension that the source had lifted, the source must be able to lift it again."""
     merged["suspended_at"] = (later if later["person_suspended_at"] else restored)["suspended_at"]
 
 
@@ -99,13 +97,13 @@ def _has_source(work: Work, row: Row) -> bool:
 
 
 def _requires_a_factor(work: Work, row: Row) -> bool:
-    """Joining such a group took away signing in with a password alone."""
+    """Joining a group that requires a second factor is a restriction, so it is replayed."""
     return exists(work, FactorRequirement.group_id == row["group_id"])
 
 
 def _adjust_password(work: Work, _restored: Row, _later: Row, merged: Row) -> None:
     if merged["directory_id"] and not exists(work, Directory.id == merged["directory_id"]):
-        raise Unrepeatable("their password had passed to a directory that the backup lacks")
+        raise CannotReplay("their password had passed to a directory that the backup lacks")
 
 
 def _adjust_address(work: Work, restored: Row, _later: Row, merged: Row) -> None:
@@ -115,8 +113,8 @@ def _adjust_address(work: Work, restored: Row, _later: Row, merged: Row) -> None
         merged["mail_verified_by"] = None
 
 
-def sign_out(work: Work, person_id: int) -> None:
-    """A journal that turns up late meets sessions and links that were made since the restore."""
+def unchecked_sign_out(work: Work, person_id: int) -> None:
+    """Ends the person's sessions and links, which exist if the journal is replayed some time after the restore."""
     account = accounts.by_id(work, person_id)
     person = accounts.lock(work, account)
     person.session_epoch += 1
@@ -129,28 +127,28 @@ def _factors_changed(work: Work, person_id: int) -> None:
     work.execute(update(Person).where(Person.id == person_id).values(has_factor=has_factor))
     if not has_factor:
         work.execute(delete(RecoveryCode).where(RecoveryCode.person_id == person_id))
-    invalidation.void_app_codes(work, FactorRow.person_id == person_id)
-    sign_out(work, person_id)
+    invalidation.unchecked_void_totp_codes(work, FactorRow.person_id == person_id)
+    unchecked_sign_out(work, person_id)
 
 
 def _of_owner(column: Any, person_id: Any) -> Any:
     return select(column).where(Person.id == person_id).correlate_except(Person).scalar_subquery()
 
 
-USERNAME = Facet(name="username", is_personal=True)
-"""It has no rows: the entry's subject is all that reserving needs."""
+USERNAME = Facet(name="username", is_per_person=True)
+"""Has no rows: the username's hash, which is the entry's key, is enough to reserve it."""
 
 ACCOUNT = Facet(
     name="account",
-    is_personal=True,
-    # A consent that leaves nothing out takes nothing away, and most first sign-ons give one.
+    is_per_person=True,
+    # A consent to everything revokes nothing, and most first sign-ons give one.
     concerns=lambda row: row.event != Event.CONSENT_GIVEN or bool(row.details.get("unticked")),
-    changed=sign_out,
-    rows=(
-        Rows(
+    after_change=unchecked_sign_out,
+    tables=(
+        TableRule(
             model=Person,
             key=("id",),
-            kind=ReportSection.DETAILS,
+            section=ReportSection.DETAILS,
             merges={
                 **dict.fromkeys(("suspended_at", "held_at", "test_responsible", *PROOFING), either),
                 "starts_on": greatest,
@@ -159,7 +157,7 @@ ACCOUNT = Facet(
                 "attributes": by_key(common),
                 "test_services": common,
             },
-            kinds={
+            column_sections={
                 "suspended_at": ReportSection.SUSPENDED,
                 "held_at": ReportSection.HELD,
                 **dict.fromkeys(("starts_on", "expires_on"), ReportSection.SHORTENED),
@@ -167,74 +165,74 @@ ACCOUNT = Facet(
                 **dict.fromkeys(PROOFING, ReportSection.PROOFING),
             },
             adjust=_adjust_account,
-            changed=_account_changed,
+            after_change=_account_changed,
             was_renewed=_was_renewed,
         ),
-        Rows(
+        TableRule(
             model=Membership,
             key=("person_id", "group_id"),
-            kind=ReportSection.MEMBERSHIPS,
+            section=ReportSection.MEMBERSHIPS,
             merges={"ends_on": least},
-            adds=_requires_a_factor,
+            should_insert=_requires_a_factor,
         ),
-        Rows(model=CohortMember, key=("person_id", "cohort_id"), kind=ReportSection.MEMBERSHIPS),
-        Rows(
+        TableRule(model=CohortMember, key=("person_id", "cohort_id"), section=ReportSection.MEMBERSHIPS),
+        TableRule(
             model=Consent,
             key=("person_id", "service"),
-            kind=ReportSection.CONSENTS,
+            section=ReportSection.CONSENTS,
             merges={"agreed": common, "unticked": union},
         ),
-        Rows(
+        TableRule(
             model=ExternalId,
             key=("person_id", "source"),
-            kind=ReportSection.SOURCE_LINKS,
+            section=ReportSection.SOURCE_LINKS,
             merges={"external_id": later_value, "suspended_at": either, "groups": union},
-            also={
+            extra={
                 "person_suspended_at": _of_owner(Person.suspended_at, ExternalId.person_id),
                 "organisation_id": _of_owner(Person.organisation_id, ExternalId.person_id),
                 "organisation": _of_owner(slug_of(Person.organisation_id), ExternalId.person_id),
             },
-            adds=_has_source,
-            adjust=_adjust_origin,
+            should_insert=_has_source,
+            adjust=_adjust_external_id,
         ),
-        Rows(
+        TableRule(
             model=ScimUser,
             key=("person_id", "organisation_id"),
-            kind=ReportSection.SOURCE_LINKS,
-            # The end date is never put off, so the one that was chosen for want of any stays with it.
+            section=ReportSection.SOURCE_LINKS,
+            # A replay never extends the end date, so `kept_until`, which mirrors it, stays as restored.
             merges={c.name: later_value for c in ScimUser.__table__.c if c.name not in ("person_id", "kept_until")},
-            also={"organisation": slug_of(ScimUser.organisation_id)},
-            adds=has_organisation,
+            extra={"organisation": slug_of(ScimUser.organisation_id)},
+            should_insert=has_organisation,
         ),
-        Rows(
+        TableRule(
             model=Person,
             key=("id",),
-            kind=ReportSection.SOURCE_LINKS,
+            section=ReportSection.SOURCE_LINKS,
             merges={"alias": later_value, "legacy_value": later_value},
-            kinds={"organisation_id": ReportSection.MOVED},
-            also={"organisation": slug_of(Person.organisation_id)},
-            adjust=_adjust_place,
+            column_sections={"organisation_id": ReportSection.MOVED},
+            extra={"organisation": slug_of(Person.organisation_id)},
+            adjust=_adjust_organisation,
         ),
     ),
 )
 
 PASSWORD = Facet(
     name="password",
-    is_personal=True,
-    changed=sign_out,
-    rows=(
-        Rows(
+    is_per_person=True,
+    after_change=unchecked_sign_out,
+    tables=(
+        TableRule(
             model=Person,
             key=("id",),
-            kind=ReportSection.PASSWORDS,
-            # Services may know someone who has activated, so they must not be purged as unused (HREF 1.6.4).
+            section=ReportSection.PASSWORDS,
+            # Services may know an activated account, so it must not be purged as unused (HREF 1.6.4).
             merges={"password_hash": later_value, "is_password_judged": later_value, "activated_at": either}
             | CUSTODIANS,
         ),
-        Rows(
+        TableRule(
             model=Person,
             key=("id",),
-            kind=ReportSection.PASSWORDS,
+            section=ReportSection.PASSWORDS,
             merges={"directory_id": later_value},
             adjust=_adjust_password,
         ),
@@ -243,16 +241,16 @@ PASSWORD = Facet(
 
 ADDRESS = Facet(
     name="address",
-    is_personal=True,
+    is_per_person=True,
     concerns=lambda row: (
         row.event != Event.PERSON_EDITED or bool({"mail", "mail_verified_by"} & set(row.details.get("fields", ())))
     ),
-    changed=sign_out,
-    rows=(
-        Rows(
+    after_change=unchecked_sign_out,
+    tables=(
+        TableRule(
             model=Person,
             key=("id",),
-            kind=ReportSection.ADDRESSES,
+            section=ReportSection.ADDRESSES,
             merges={"mail": later_value, "mail_verified_by": later_value} | CUSTODIANS,
             adjust=_adjust_address,
         ),
@@ -261,11 +259,23 @@ ADDRESS = Facet(
 
 FACTORS = Facet(
     name="factors",
-    is_personal=True,
-    concerns=lambda row: row.event != Event.FACTOR_PROVED or row.details.get("kind") == FactorKind.RECOVERY_CODE,
-    changed=_factors_changed,
-    rows=(
-        Rows(model=FactorRow, key=("credential_id",), kind=ReportSection.FACTORS, adds=always, is_replaced=True),
-        Rows(model=RecoveryCode, key=("person_id", "hash"), kind=ReportSection.CODES, adds=always, is_replaced=True),
+    is_per_person=True,
+    concerns=lambda row: row.event != Event.FACTOR_PROVED or row.details.get("kind") == FactorType.RECOVERY_CODE,
+    after_change=_factors_changed,
+    tables=(
+        TableRule(
+            model=FactorRow,
+            key=("credential_id",),
+            section=ReportSection.FACTORS,
+            should_insert=always,
+            is_replaced=True,
+        ),
+        TableRule(
+            model=RecoveryCode,
+            key=("person_id", "hash"),
+            section=ReportSection.CODES,
+            should_insert=always,
+            is_replaced=True,
+        ),
     ),
 )

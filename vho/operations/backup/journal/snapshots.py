@@ -1,4 +1,4 @@
-"""A facet's rows at one moment: read from the database, and sealed for the journal."""
+"""Snapshots: a subject's rows at one moment, read from the database and encrypted for the journal."""
 
 import json
 import zlib
@@ -13,7 +13,7 @@ from sqlalchemy import select
 from vho.core.secret import MasterSecret
 from vho.core.work import Work
 from vho.models.people import Person
-from vho.operations.backup.journal.facets import Facet, Row, Rows
+from vho.operations.backup.journal.facets import Facet, Row, TableRule
 
 PURPOSE = "journal entry"
 TAGS = {"$bytes": b64decode, "$moment": datetime.fromisoformat, "$day": date.fromisoformat}
@@ -21,57 +21,59 @@ TAGS = {"$bytes": b64decode, "$moment": datetime.fromisoformat, "$day": date.fro
 
 @dataclass(kw_only=True)
 class Snapshot:
+    """The field names are stored in the journal, so they must not change."""
+
     subject: str = ""
-    """Empty for a person, whom the entry names by a keyed hash."""
+    """Empty for a person, whom the entry identifies by a keyed hash."""
     person_id: int | None = None
     """None if nobody has the username."""
     person_mark: bytes | None = None
-    """Tells apart two people who had one username and one number, on two timelines."""
+    """Distinguishes two people who had the same username and id on different timelines."""
     rows: dict[str, list[Row]] = field(default_factory=dict)
     replayed: dict[str, int] = field(default_factory=dict)
-    """How much of each other timeline had been repeated by then."""
+    """For each other timeline, the last audit id that had been replayed when the snapshot was taken."""
 
 
-def label(rows: Rows) -> str:
-    """A facet may take several sets of columns from one table."""
-    return f"{rows.table.name} {next(iter(rows.merges), '')}" if rows.model is Person else rows.table.name
+def label(rule: TableRule) -> str:
+    """A rule's key in `Snapshot.rows`. A person's row has several rules, told apart by their first merged column."""
+    return f"{rule.table.name} {next(iter(rule.merges), '')}" if rule.model is Person else rule.table.name
 
 
-def read(work: Work, facet: Facet, subjects: Collection[str]) -> dict[str, Snapshot]:
-    if not facet.is_personal:
-        return {subject: _of_thing(work, facet, subject) for subject in subjects}
+def read(work: Work, record_type: Facet, subjects: Collection[str]) -> dict[str, Snapshot]:
+    if not record_type.is_per_person:
+        return {subject: _read_subject(work, record_type, subject) for subject in subjects}
     found = {username: Snapshot() for username in subjects}
     people = {}
     for person in work.execute(select(Person.id, Person.username, Person.seed).where(Person.username.in_(subjects))):
-        mark = work.secret.digest("journal person", person.seed.hex())[:12]
-        people[person.id] = found[person.username] = Snapshot(person_id=person.id, person_mark=mark)
-        people[person.id].rows = {label(rows): [] for rows in facet.rows}
-    for rows in facet.rows:
-        owner = "id" if rows.model is Person else "person_id"
-        for row in _select(work, rows, rows.table.c[owner].in_(people)):
-            people[row[owner]].rows[label(rows)].append(row)
+        fingerprint = work.secret.digest("journal person", person.seed.hex())[:12]
+        people[person.id] = found[person.username] = Snapshot(person_id=person.id, person_mark=fingerprint)
+        people[person.id].rows = {label(rule): [] for rule in record_type.tables}
+    for rule in record_type.tables:
+        owner = "id" if rule.model is Person else "person_id"
+        for row in _select(work, rule, rule.table.c[owner].in_(people)):
+            people[row[owner]].rows[label(rule)].append(row)
     return found
 
 
-def seal(secret: MasterSecret, state: Snapshot) -> str:
-    written = json.dumps(vars(state), default=_tagged, separators=(",", ":"))
-    return b64encode(secret.seal(PURPOSE, zlib.compress(written.encode()))).decode()
+def seal(secret: MasterSecret, snapshot: Snapshot) -> str:
+    value = json.dumps(vars(snapshot), default=_tagged, separators=(",", ":"))
+    return b64encode(secret.seal(PURPOSE, zlib.compress(value.encode()))).decode()
 
 
 def unseal(secret: MasterSecret, sealed: str) -> Snapshot:
     return Snapshot(**json.loads(zlib.decompress(secret.unseal(PURPOSE, b64decode(sealed))), object_hook=_untagged))
 
 
-def _of_thing(work: Work, facet: Facet, subject: str) -> Snapshot:
-    state = Snapshot(subject=subject)
-    for rows in facet.rows:
-        state.rows[label(rows)] = _select(work, rows, *([rows.table.c[rows.key[0]] == subject] if subject else []))
-    return state
+def _read_subject(work: Work, record_type: Facet, subject: str) -> Snapshot:
+    snapshot = Snapshot(subject=subject)
+    for rule in record_type.tables:
+        snapshot.rows[label(rule)] = _select(work, rule, *([rule.table.c[rule.key[0]] == subject] if subject else []))
+    return snapshot
 
 
-def _select(work: Work, rows: Rows, *conditions: Any) -> list[Row]:
-    found = select(*rows.columns, *(value.label(name) for name, value in rows.also.items())).where(*conditions)
-    return [dict(row) for row in work.execute(found if rows.where is None else found.where(rows.where)).mappings()]
+def _select(work: Work, rule: TableRule, *conditions: Any) -> list[Row]:
+    found = select(*rule.columns, *(value.label(name) for name, value in rule.extra.items())).where(*conditions)
+    return [dict(row) for row in work.execute(found if rule.where is None else found.where(rule.where)).mappings()]
 
 
 def _tagged(value: bytes | date) -> dict[str, str]:
@@ -80,6 +82,6 @@ def _tagged(value: bytes | date) -> dict[str, str]:
     return {"$bytes": b64encode(value).decode()}
 
 
-def _untagged(written: dict[str, Any]) -> Any:
-    tag = next(iter(written), "")
-    return TAGS[tag](written[tag]) if tag in TAGS else written  # type: ignore[operator]
+def _untagged(value: dict[str, Any]) -> Any:
+    tag = next(iter(value), "")
+    return TAGS[tag](value[tag]) if tag in TAGS else value  # type: ignore[operator]

@@ -1,4 +1,4 @@
-"""Narrows one subject's restored rows to a later state of theirs."""
+"""Replays one journal entry: merges a subject's snapshot into its restored rows, and audits each change."""
 
 import json
 from collections.abc import Mapping
@@ -11,7 +11,7 @@ from sqlalchemy.exc import IntegrityError
 from vho.core import audit
 from vho.core.work import Work
 from vho.operations.backup.journal import snapshots
-from vho.operations.backup.journal.facets import Facet, Row, Rows, Unrepeatable
+from vho.operations.backup.journal.facets import CannotReplay, Facet, Row, TableRule
 from vho.operations.backup.journal.narrowing import later_value
 from vho.operations.backup.journal.snapshots import Snapshot
 from vho.operations.backup.report import Replayed, ReportSection
@@ -20,107 +20,110 @@ from vho.people.lifecycle import lifecycle
 
 
 @dataclass(kw_only=True)
-class Repetition:
+class SubjectReplay:
     work: Work
-    done: Replayed
-    facet: Facet
+    report: Replayed
+    record_type: Facet
     subject: str
     restored: Snapshot
     later: Snapshot
-    shared: Mapping[str, int]
-    """Higher row numbers mean nothing to the later state's timeline, so it has not removed those rows."""
+    shared_ids: Mapping[str, int]
+    """For each table, the highest id that the snapshot's timeline knew. It cannot have deleted a row above that."""
     may_replace: bool
-    """False if the subject has been changed here since the restore. That change is the newer one."""
-    _kinds: set[tuple[ReportSection, str]] = field(default_factory=set)
-    _clashes: list[Executable] = field(default_factory=list)
+    """False if the subject has been changed since the restore. That change is newer than the snapshot, and wins."""
+    _changes: set[tuple[ReportSection, str]] = field(default_factory=set)
+    _conflicts: list[Executable] = field(default_factory=list)
 
     def run(self) -> None:
-        for rows in self.facet.rows:
-            if (label := snapshots.label(rows)) in self.later.rows:
+        for rule in self.record_type.tables:
+            if (label := snapshots.label(rule)) in self.later.rows:
                 try:
-                    self._narrow(rows, self.restored.rows[label], self.later.rows[label])
-                except Unrepeatable as cause:
+                    self._merge_table(rule, self.restored.rows[label], self.later.rows[label])
+                except CannotReplay as cause:
                     self.suspend(str(cause))
-        if self._kinds and self.facet.changed and self.restored.person_id:
-            self.facet.changed(self.work, self.restored.person_id)
-        for kind, name in sorted(self._kinds):
-            self._record(kind, name)
+        if self._changes and self.record_type.after_change and self.restored.person_id:
+            self.record_type.after_change(self.work, self.restored.person_id)
+        for section, name in sorted(self._changes):
+            self._audit(section, name)
 
     def finish(self) -> None:
-        """Two people may have passed a unique value on, which is free once both have been repeated."""
-        if [statement for statement in self._clashes if not self._tried(statement)]:
+        """Retries the writes that broke a unique constraint: the value may have been freed by another entry."""
+        if [statement for statement in self._conflicts if not self._try(statement)]:
             self.suspend("a key or a name of theirs had passed from someone else, who still has it here")
 
     def suspend(self, cause: str) -> None:
         if self.restored.person_id:
             lifecycle.suspend(self.work, accounts.by_id(self.work, self.restored.person_id))
-            self.done.tell(f"Suspended {self.subject}: {cause}. Put that right, and then resume them.")
+            self.report.advise(f"Suspended {self.subject}: {cause}. Put that right, and then resume them.")
         else:
-            self.done.refused.append(f"Could not repeat a change of {self.subject or self.facet.name}.")
+            self.report.refused.append(f"Could not repeat a change of {self.subject or self.record_type.name}.")
 
-    def _narrow(self, rows: Rows, restored: list[Row], later: list[Row]) -> None:
-        here, then = ({_key(rows, row): row for row in some} for some in (restored, later))
-        if rows.is_replaced and not self.may_replace and here.keys() != then.keys():
-            self._keep_own()
-            # Only a number tells a row that was removed there from one that was made here.
-            then = {key: then[key] for key in here if key in then} if rows.is_numbered else here
-        for key, row in here.items():
-            if key in then:
-                self._merge(rows, row, then[key])
-            elif (not rows.is_numbered or row["id"] <= self.shared.get(rows.table.name, 0)) and rows.removes(
-                self.work, row
-            ):
-                self._remove(rows, row)
-        for key, row in then.items():
-            if key not in here and rows.adds(self.work, row):
-                self._add(rows, row)
-            elif key not in here and rows.advice:
-                self.done.tell(rows.advice.format(self._name(rows, row)))
+    def _merge_table(self, rule: TableRule, restored: list[Row], later: list[Row]) -> None:
+        old, new = ({_key(rule, row): row for row in some} for some in (restored, later))
+        if rule.is_replaced and not self.may_replace and old.keys() != new.keys():
+            self._warn_of_newer_change()
+            # Only a stable id tells a row that was deleted before the restore from one that was created after it.
+            new = {key: new[key] for key in old if key in new} if rule.has_stable_ids else old
+        for key, row in old.items():
+            if key in new:
+                self._merge_row(rule, row, new[key])
+            elif self._was_known(rule, row) and rule.should_delete(self.work, row):
+                self._delete(rule, row)
+        for key, row in new.items():
+            if key not in old and rule.should_insert(self.work, row):
+                self._insert(rule, row)
+            elif key not in old and rule.advice:
+                self.report.advise(rule.advice.format(self._name(rule, row)))
 
-    def _merge(self, rows: Rows, restored: Row, later: Row) -> None:
+    def _was_known(self, rule: TableRule, row: Row) -> bool:
+        return not rule.has_stable_ids or row["id"] <= self.shared_ids.get(rule.table.name, 0)
+
+    def _merge_row(self, rule: TableRule, restored: Row, later: Row) -> None:
         later = restored | later  # An older release recorded fewer columns.
-        merged = {name: merge(restored[name], later[name]) for name, merge in rows.merges.items()}
-        replaced = [name for name, merge in rows.merges.items() if merge is later_value]
+        merged = {name: merge(restored[name], later[name]) for name, merge in rule.merges.items()}
+        replaced = [name for name, merge in rule.merges.items() if merge is later_value]
         if not self.may_replace and any(merged[name] != restored[name] for name in replaced):
             merged |= {name: restored[name] for name in replaced}
             later = later | {name: restored[name] for name in replaced}
-            self._keep_own()
-        if rows.was_renewed and rows.was_renewed(restored, later):
-            self.done.to_renew.add(self.subject)
-        if rows.adjust:
-            rows.adjust(self.work, restored, later, merged)
+            self._warn_of_newer_change()
+        if rule.was_renewed and rule.was_renewed(restored, later):
+            self.report.to_renew.add(self.subject)
+        if rule.adjust:
+            rule.adjust(self.work, restored, later, merged)
         if values := {name: value for name, value in merged.items() if name not in restored or restored[name] != value}:
-            self._write(update(rows.table).where(*_same(rows, restored)).values(values))
-            self._kinds |= {(rows.kinds.get(name, rows.kind), self._name(rows, restored)) for name in values}
-            if rows.changed:
-                rows.changed(self.work, restored, values)
+            self._write(update(rule.table).where(*_by_primary_key(rule, restored)).values(values))
+            self._changes |= {
+                (rule.column_sections.get(name, rule.section), self._name(rule, restored)) for name in values
+            }
+            if rule.after_change:
+                rule.after_change(self.work, restored, values)
 
-    def _remove(self, rows: Rows, row: Row) -> None:
-        if rows.remove:
-            rows.remove(self.work, row)
+    def _delete(self, rule: TableRule, row: Row) -> None:
+        if rule.delete:
+            rule.delete(self.work, row)
         else:
-            self.work.execute(delete(rows.table).where(*_same(rows, row)))
-        self._kinds.add((rows.kind, self._name(rows, row)))
+            self.work.execute(delete(rule.table).where(*_by_primary_key(rule, row)))
+        self._changes.add((rule.section, self._name(rule, row)))
 
-    def _add(self, rows: Rows, row: Row) -> None:
-        """Under a new number, since its own may be taken here."""
-        values = {name: value for name, value in row.items() if name in rows.table.c}
-        if list(rows.table.primary_key.columns.keys()) == ["id"]:
+    def _insert(self, rule: TableRule, row: Row) -> None:
+        """Inserts the row under a new id, since its old one may be taken."""
+        values = {name: value for name, value in row.items() if name in rule.table.c}
+        if list(rule.table.primary_key.columns.keys()) == ["id"]:
             del values["id"]
-        adding = insert(rows.table).values(values)
-        if rows.where is not None and not self._tried(adding):
-            # It is here, but outside the rows that are recorded.
-            same = (rows.table.c[name] == row[name] for name in rows.key)
-            self.work.execute(update(rows.table).where(*same).values({name: row[name] for name in rows.merges}))
-        elif rows.where is None:
-            self._write(adding)
-        self._kinds.add((rows.kind, self._name(rows, row)))
+        statement = insert(rule.table).values(values)
+        if rule.where is not None and not self._try(statement):
+            # The row exists, but did not match `rule.where`.
+            same = (rule.table.c[name] == row[name] for name in rule.key)
+            self.work.execute(update(rule.table).where(*same).values({name: row[name] for name in rule.merges}))
+        elif rule.where is None:
+            self._write(statement)
+        self._changes.add((rule.section, self._name(rule, row)))
 
     def _write(self, statement: Executable) -> None:
-        if not self._tried(statement):
-            self._clashes.append(statement)
+        if not self._try(statement):
+            self._conflicts.append(statement)
 
-    def _tried(self, statement: Executable) -> bool:
+    def _try(self, statement: Executable) -> bool:
         self.work.flush()
         try:
             with self.work.connection.begin_nested():
@@ -130,25 +133,25 @@ class Repetition:
         self.work.db.expire_all()
         return True
 
-    def _keep_own(self) -> None:
-        what = f"{self.facet.name} of {self.subject}" if self.subject else self.facet.name
-        self.done.tell(f"Look over the {what}: a change from before the restore gave way to one made since.")
+    def _warn_of_newer_change(self) -> None:
+        what = f"{self.record_type.name} of {self.subject}" if self.subject else self.record_type.name
+        self.report.advise(f"Look over the {what}: a change from before the restore gave way to one made since.")
 
-    def _name(self, rows: Rows, row: Row) -> str:
-        return str(rows.name(row)) if rows.name else self.subject
+    def _name(self, rule: TableRule, row: Row) -> str:
+        return str(rule.name(row)) if rule.name else self.subject
 
-    def _record(self, kind: ReportSection, name: str) -> None:
-        self.done.note(kind, name)
+    def _audit(self, section: ReportSection, name: str) -> None:
+        self.report.add(section, name)
         if self.restored.person_id:
             account = accounts.by_id(self.work, self.restored.person_id)
-            account_audit.record(self.work, audit.Event.WITHDRAWAL_REPEATED, account, what=kind.key)
+            account_audit.record(self.work, audit.Event.WITHDRAWAL_REPEATED, account, what=section.key)
         else:
-            audit.record(self.work, audit.Event.WITHDRAWAL_REPEATED, what=kind.key, name=name)
+            audit.record(self.work, audit.Event.WITHDRAWAL_REPEATED, what=section.key, name=name)
 
 
-def _key(rows: Rows, row: Row) -> str:
-    return json.dumps([row[name] for name in rows.key], default=repr)
+def _key(rule: TableRule, row: Row) -> str:
+    return json.dumps([row[name] for name in rule.key], default=repr)
 
 
-def _same(rows: Rows, row: Row) -> list[Any]:
-    return [column == row[column.name] for column in rows.table.primary_key]
+def _by_primary_key(rule: TableRule, row: Row) -> list[Any]:
+    return [column == row[column.name] for column in rule.table.primary_key]

@@ -1,6 +1,6 @@
-"""A restore forks an instance's history. Each branch is a timeline, whose audit numbers order its changes.
+"""Timelines: as in PostgreSQL, each restore forks the instance's history, and starts a new timeline.
 
-So no date decides what a backup lacks, and a wrong clock loses nothing.
+Within a timeline, audit ids order the changes. No date decides what a backup lacks, so a wrong clock loses nothing.
 """
 
 import secrets
@@ -17,34 +17,34 @@ from vho.operations.backup import sequences
 FIRST = "0"
 STAMP = "%Y%m%dT%H%M%S.%fZ"
 AUDIT = AuditRow.__tablename__
-ENDLESS = 2**63 - 1
+MAX_ID = 2**63 - 1
 
 Ancestors = Mapping[str, Mapping[str, int]]
 
 
 def current(work: Work) -> TimelineRow:
-    """A copy: `store` changes it."""
+    """Returns a detached copy. `unchecked_save` stores changes to it."""
     row = work.execute(select(TimelineRow)).mappings().first()
     return TimelineRow(**row) if row else TimelineRow(name=FIRST, ancestors={}, restored_through=0, replayed={})
 
 
-def store(work: Work, timeline: TimelineRow) -> None:
+def unchecked_save(work: Work, timeline: TimelineRow) -> None:
     work.execute(delete(TimelineRow))
     work.execute(insert(TimelineRow).values({c.name: getattr(timeline, c.name) for c in TimelineRow.__table__.c}))
 
 
-def begin_after_restore(work: Work, others: Iterable[str]) -> None:
-    """Before any audit row is added to the backup's."""
+def unchecked_fork_after_restore(work: Work, others: Iterable[str]) -> None:
+    """Call it before any audit row is added to the restored ones."""
     timeline = current(work)
     timeline.restored_from, timeline.restored_through, timeline.replayed = timeline.name, last_audit_number(work), {}
     _fork(work, timeline, others, timeline.restored_through)
 
 
-def begin_anew(work: Work, others: Iterable[str]) -> None:
-    """For audit numbers that may be used again. Nothing was lost, so nothing of the old timeline is to be repeated."""
+def unchecked_fork_after_id_reuse(work: Work, others: Iterable[str]) -> None:
+    """Forks when audit ids may be reused. Nothing was lost, so the old timeline is marked as fully replayed."""
     timeline = current(work)
-    timeline.replayed = timeline.replayed | {timeline.name: ENDLESS}
-    timeline.ancestors = {name: numbers | {AUDIT: 0} for name, numbers in timeline.ancestors.items()}
+    timeline.replayed = timeline.replayed | {timeline.name: MAX_ID}
+    timeline.ancestors = {name: ids | {AUDIT: 0} for name, ids in timeline.ancestors.items()}
     _fork(work, timeline, others, 0)
 
 
@@ -52,24 +52,24 @@ def last_audit_number(work: Work) -> int:
     return work.execute(select(func.max(AuditRow.id))).scalar() or 0
 
 
-def writer_of(number: int, ancestors: Ancestors) -> str | None:
-    """The ancestor from which an audit row was inherited, if it was."""
-    return min((name for name, numbers in ancestors.items() if number <= numbers[AUDIT]), default=None)
+def writer_of(audit_id: int, ancestors: Ancestors) -> str | None:
+    """The ancestor timeline that wrote this audit row, or None if the row is not inherited."""
+    return min((name for name, ids in ancestors.items() if audit_id <= ids[AUDIT]), default=None)
 
 
-def shared_numbers(earlier: str, its_ancestors: Ancestors, own: TimelineRow) -> dict[str, int]:
-    """For each table, the number up to which a row here is the row that another timeline had under that number."""
+def shared_ids(earlier: str, its_ancestors: Ancestors, own: TimelineRow) -> dict[str, int]:
+    """For each table, the highest id that means the same row on this timeline and on the earlier one."""
     common = max(own.ancestors.keys() & {earlier, *its_ancestors})
     theirs = its_ancestors.get(common, {})
     return {table: min(last, theirs.get(table, last)) for table, last in own.ancestors[common].items()}
 
 
 def _fork(work: Work, timeline: TimelineRow, others: Iterable[str], inherited: int) -> None:
-    """The name sorts after every known one, whatever the clock says."""
+    """The new name sorts after every known one, even if the clock is wrong."""
     newest, moment = max([timeline.name, *others]), work.now
     if newest != FIRST:
         moment = max(moment, datetime.fromisoformat(newest.partition("-")[0]) + timedelta(microseconds=1))
-    numbers = sequences.of_numbered_tables(work.connection) | {AUDIT: inherited}
-    timeline.ancestors = timeline.ancestors | {timeline.name: numbers}
+    ids = sequences.of_stable_id_tables(work.connection) | {AUDIT: inherited}
+    timeline.ancestors = timeline.ancestors | {timeline.name: ids}
     timeline.name = f"{moment.astimezone(UTC):{STAMP}}-{secrets.token_hex(4)}"
-    store(work, timeline)
+    unchecked_save(work, timeline)

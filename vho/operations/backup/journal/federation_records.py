@@ -1,0 +1,168 @@
+"""The journal's record types for the federation: services, release rules, metadata sources, keys and identifiers."""
+
+from datetime import timedelta
+
+from sqlalchemy import select
+
+from vho.attributes import agreed
+from vho.attributes.rules import Effect
+from vho.core.work import Work
+from vho.federation import sources, trust
+from vho.federation.keys import Key
+from vho.models.federation import BlockedService, RuleRow, Source
+from vho.models.people import Identifier, Organisation
+from vho.models.services import AgreementRow, LocalService
+from vho.operations.backup.journal.facets import Facet, Row, TableRule, always, exists, never, slug_of
+from vho.operations.backup.journal.narrowing import either, later_value, least
+from vho.operations.backup.report import ReportSection
+from vho.people.identifiers import identifiers
+from vho.people.organisations import custom_attributes
+
+TRUST = ("location", "certificates", "fingerprints", "unsigned", "allow_sha1")
+
+
+def _is_denial(work: Work, row: Row) -> bool:
+    is_agreed = row["attribute"].startswith(agreed.PREFIX)
+    return row["effect"] == Effect.DENY and (not is_agreed or exists(work, AgreementRow.name == row["attribute"]))
+
+
+def _remove_attribute(work: Work, row: Row) -> None:
+    while not custom_attributes.remove_some(work, row["name"]):
+        pass
+
+
+def _adjust_service(work: Work, restored: Row, later: Row, merged: Row) -> None:
+    organisation_id = work.execute(select(Organisation.id).where(Organisation.slug == later["organisation"])).scalar()
+    if later["organisation"] and not organisation_id:
+        # Its organisation is not in the backup, so expire the service. A day covers any clock skew.
+        merged["valid_until"] = least(restored["valid_until"], work.now - timedelta(days=1))
+    merged["organisation_id"] = organisation_id or restored["organisation_id"]
+
+
+def _source_changed(work: Work, restored: Row, values: Row) -> None:
+    if values.keys() & set(TRUST):
+        source = work.db.get_one(Source, restored["id"], populate_existing=True)
+        sources.pin(work, source.name, trust.trust_of(source))
+
+
+BLOCK = Facet(
+    name="block",
+    subject=lambda row: row.service,
+    tables=(
+        TableRule(
+            model=BlockedService,
+            key=("entity_id",),
+            section=ReportSection.BLOCKS,
+            should_delete=never,
+            should_insert=always,
+        ),
+    ),
+)
+
+SERVICE = Facet(
+    name="service",
+    subject=lambda row: row.service,
+    tables=(
+        TableRule(
+            model=LocalService,
+            key=("entity_id",),
+            section=ReportSection.SERVICES,
+            merges={c.name: later_value for c in LocalService.__table__.c if not c.primary_key},
+            extra={"organisation": slug_of(LocalService.organisation_id)},
+            adjust=_adjust_service,
+        ),
+    ),
+)
+
+RULES = Facet(
+    name="rules",
+    tables=(
+        TableRule(
+            model=RuleRow,
+            key=("effect", "attribute", "service", "category", "patterns"),
+            section=ReportSection.RULES,
+            should_delete=lambda _work, row: row["effect"] != Effect.DENY,
+            should_insert=_is_denial,
+            name=lambda row: f"{row['effect']} {row['attribute']} for {row['service'] or row['category'] or 'all'}",
+        ),
+    ),
+)
+
+ATTRIBUTE = Facet(
+    name="attribute",
+    subject=lambda row: row.details["attribute"],
+    tables=(
+        TableRule(
+            model=AgreementRow,
+            key=("name", "service", "saml_name", "organisations"),
+            section=ReportSection.ATTRIBUTES,
+            delete=_remove_attribute,
+        ),
+    ),
+)
+
+SOURCE = Facet(
+    name="source",
+    subject=lambda row: row.details["source"],
+    tables=(
+        TableRule(
+            model=Source,
+            key=("name", "mdq"),
+            section=ReportSection.SOURCES,
+            merges=dict.fromkeys(TRUST, later_value) | {"asserts_categories": least, "test_only": either},
+            after_change=_source_changed,
+        ),
+    ),
+)
+
+SOURCE_ORDER = Facet(
+    name="source-order",
+    concerns=lambda row: "order" in row.details,
+    tables=(
+        TableRule(
+            model=Source,
+            key=("name",),
+            section=ReportSection.SOURCES,
+            merges={"position": later_value},
+            should_delete=never,
+            name=lambda row: row["name"],
+        ),
+    ),
+)
+
+KEYS = Facet(
+    name="keys",
+    tables=(
+        TableRule(
+            model=Key,
+            key=("use", "stage", "certificate"),
+            section=ReportSection.KEYS,
+            should_insert=always,
+            is_replaced=True,
+            name=lambda row: row["use"],
+        ),
+    ),
+)
+
+IDENTIFIERS = Facet(
+    name="identifiers",
+    tables=(
+        TableRule(
+            model=Identifier,
+            key=("hash",),
+            section=ReportSection.IDENTIFIERS,
+            merges={"revoked_at": least, "value": later_value},
+            # Erased people's imported identifiers: a legacy formula or table could give them to someone else.
+            where=Identifier.value.is_(None) & (Identifier.origin != identifiers.IdentifierOrigin.DERIVED),
+            should_delete=never,
+            should_insert=always,
+            name=lambda row: row["service"] or "every service",
+        ),
+    ),
+)
+
+LEGACY = Facet(
+    name="legacy",
+    advice="Identifiers were imported, or a formula was added or removed, after the backup. Do that again before you "
+    "start the server, or services will get other identifiers.",
+)
