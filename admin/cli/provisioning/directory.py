@@ -5,7 +5,7 @@ from typing import Any
 import click
 
 from admin.cli import common
-from vho.core import text_files
+from vho.core import stale, text_files
 from vho.core.actors import COMMAND
 from vho.core.errors import NotFound, Refusal
 from vho.core.work import Work
@@ -83,7 +83,7 @@ def set_setup(name: str, slug: str | None, new_name: str | None, **options: Any)
     chosen["attribute_map"] = {**setup.attribute_map, **chosen["attribute_map"]}
     setup = replace(setup, **chosen)
     with common.opened() as runtime:
-        key_change.change(runtime, COMMAND, found.id, setup, version=found.version)
+        key_change.change(runtime, COMMAND, found.id, setup, seen=stale.stamp(found.version))
     click.echo(f"Saved {setup.name.strip()}.")
 
 

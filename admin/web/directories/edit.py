@@ -105,8 +105,7 @@ def edit(directory_id: int) -> ResponseReturnValue:
         organisation, form = directory.organisation, DirectoryForm(setup_of(directory), stale.stamp(directory.version))
     if form.is_submitted():
         with form.catching():
-            stale.check(form.version.data, directory.version, directories.CHANGED_MEANWHILE)
-            key_change.change(current.runtime(), gate.actor(), directory_id, form.config, version=directory.version)
+            key_change.change(current.runtime(), gate.actor(), directory_id, form.config, seen=form.version.data)
             notices.say(_("The directory is saved. A dry run shows what the next sync will do."))
             return redirect(url_for("directories.show", directory_id=directory_id), 303)
     return _page(form, organisation, directory), form.status_code

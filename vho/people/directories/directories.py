@@ -5,11 +5,11 @@ from typing import Any
 
 from sqlalchemy import delete, func, select, update
 
-from vho.core import audit
+from vho.core import audit, stale
 from vho.core.actors import Right
 from vho.core.audit import Event
 from vho.core.db.schema import is_row_number
-from vho.core.errors import InvalidInput, NotFound, Refusal, ValidationErrors
+from vho.core.errors import InvalidInput, NotFound, ValidationErrors
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.ldap.servers import Server
@@ -73,17 +73,17 @@ def add(work: Work, organisation: Organisation, typed: DirectoryConfig) -> Direc
     return directory
 
 
-def proposed(work: Work, directory: Directory, typed: DirectoryConfig, *, version: int | None = None) -> Directory:
+def proposed(work: Work, directory: Directory, typed: DirectoryConfig, *, seen: str | None = None) -> Directory:
     """The directory as `change` would leave it. Nothing is stored."""
-    return Directory(**_changed_columns(work, directory, typed, version))
+    return Directory(**_changed_columns(work, directory, typed, seen))
 
 
 def change(
-    work: Work, directory: Directory, typed: DirectoryConfig, *, version: int | None = None, is_rekeyed: bool = False
+    work: Work, directory: Directory, typed: DirectoryConfig, *, seen: str | None = None, is_rekeyed: bool = False
 ) -> None:
-    """`version` is the one that the editor saw. With `is_rekeyed`, the caller stores the people's new keys."""
+    """`seen` is the form's stamp of `version`. With `is_rekeyed`, the caller stores the people's new keys."""
     directory = lock(work, directory.id)
-    columns = _changed_columns(work, directory, typed, version)
+    columns = _changed_columns(work, directory, typed, seen)
     is_same_key = records.key_attribute(Directory(**columns)) == records.key_attribute(directory)
     if not (is_same_key or is_rekeyed) and directory.id in head_counts(work):
         raise InvalidInput({"key_attribute": _("Keep the key attribute: the directory’s people are known by it.")})
@@ -140,12 +140,9 @@ def is_stale(work: Work, account: Account) -> bool:
     return account.directory_id is not None and is_too_old(account.directory_synced_at, work.now)
 
 
-def _changed_columns(
-    work: Work, directory: Directory, typed: DirectoryConfig, version: int | None
-) -> dict[str, object]:
+def _changed_columns(work: Work, directory: Directory, typed: DirectoryConfig, seen: str | None) -> dict[str, object]:
     work.actor.require_operator()
-    if version not in (None, directory.version):
-        raise Refusal(CHANGED_MEANWHILE)
+    stale.check(seen, directory.version, CHANGED_MEANWHILE)
     return _checked(work, directory.organisation, typed, directory)
 
 

@@ -42,11 +42,11 @@ class Tie:
     is_present: bool
 
 
-def change(runtime: Runtime, actor: Actor, directory_id: int, typed: DirectoryConfig, *, version: int) -> None:
-    """Stores the settings and every new key, or nothing. `version` is the one that the editor saw."""
+def change(runtime: Runtime, actor: Actor, directory_id: int, typed: DirectoryConfig, *, seen: str) -> None:
+    """Stores the settings and every new key, or nothing. `seen` is the editor's stamp of `version`."""
     with runtime.writing(actor) as work:
         directory = directories.lock(work, directory_id)
-        proposed = directories.proposed(work, directory, typed, version=version)
+        proposed = directories.proposed(work, directory, typed, seen=seen)
         old_attribute, ties = directory_records.key_attribute(directory), []
         if directory_records.key_attribute(proposed) != old_attribute:
             _require_no_sync(work, directory)
@@ -65,7 +65,7 @@ def change(runtime: Runtime, actor: Actor, directory_id: int, typed: DirectoryCo
         directory = directories.lock(work, directory_id)
         _require_no_sync(work, directory)
         _require_whole(_ties(work, directory), new_keys, old_attribute, directory_records.key_attribute(proposed))
-        directories.change(work, directory, typed, version=version, is_rekeyed=True)
+        directories.change(work, directory, typed, seen=seen, is_rekeyed=True)
         _store(work, directory, new_keys)
 
 

@@ -8,6 +8,7 @@ from sqlalchemy import update
 from tests.support.saml import service_xml
 from tests.support.slapd import DIRECTORY_PASSWORD, GROUPS, Slapd, dn_of, person
 from tests.vho.operations.backup.steps import do, opens, repeated, write_journal
+from vho.core import stale
 from vho.core.actors import COMMAND
 from vho.federation import store
 from vho.models.directories import SyncOutcome
@@ -140,7 +141,7 @@ def test_another_key_attribute_comes_back_with_its_keys(site, slapd, back_up, re
     do(site, lifecycle.suspend, "bela")
     write_journal(site)
     typed = slapd.setup(group_base_dn=GROUPS, key_attribute="ipaUniqueID")
-    key_change.change(site.runtime, COMMAND, directory.id, typed, version=1)
+    key_change.change(site.runtime, COMMAND, directory.id, typed, seen=stale.stamp(1))
     write_journal(site)
     new = restore(file, database_url=empty_database_url)
     assert opens(new, "anna", DIRECTORY_PASSWORD) and not new.done.replayed.refused

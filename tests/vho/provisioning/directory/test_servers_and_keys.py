@@ -9,6 +9,7 @@ import pytest
 from tests.support.admin import appoint, sign_in_as
 from tests.support.site import go_through
 from tests.support.slapd import DIRECTORY_PASSWORD, GROUPS, READER_PASSWORD, Slapd, dn_of, group, person
+from vho.core import stale
 from vho.core.actors import COMMAND
 from vho.core.errors import InvalidInput
 from vho.models.directories import SyncOutcome
@@ -35,7 +36,9 @@ def sign_in(site, username="anna", password=DIRECTORY_PASSWORD):
 def change(site, directory, **changes):
     with site.runtime.reading(COMMAND) as work:
         stored = directories.find(work, directory.id)
-    key_change.change(site.runtime, COMMAND, stored.id, replace(setup_of(stored), **changes), version=stored.version)
+    key_change.change(
+        site.runtime, COMMAND, stored.id, replace(setup_of(stored), **changes), seen=stale.stamp(stored.version)
+    )
 
 
 def ns_key(number):

@@ -6,6 +6,7 @@ import pytest
 
 from tests.support.site import Site, go_through, in_days
 from tests.support.slapd import DIRECTORY_PASSWORD, GROUPS, PEOPLE, READER_PASSWORD, Slapd, dn_of, group, person
+from vho.core import stale
 from vho.core.actors import COMMAND, Actor, Grant, Role
 from vho.core.bulkheads import Bulkheads
 from vho.core.errors import InvalidInput, NotAllowed, NotFound, Refusal
@@ -254,9 +255,9 @@ def test_only_the_operator_names_a_host_and_bad_settings_are_refused(site, slapd
             with pytest.raises(InvalidInput) as faulty:
                 directories.change(work, directory, replace(kept, **changes))
             assert field in faulty.value.faults
-        directories.change(work, directory, replace(kept, filter="uid=anna", base_dn=PEOPLE), version=1)
+        directories.change(work, directory, replace(kept, filter="uid=anna", base_dn=PEOPLE), seen=stale.stamp(1))
         with pytest.raises(Refusal, match="Someone else"):
-            directories.change(work, directory, kept, version=1)
+            directories.change(work, directory, kept, seen=stale.stamp(1))
     assert (opens(site, "anna"), opens(site, "bela")) == (True, False)
     with site.runtime.writing(COMMAND) as work:
         directories.remove(work, directory)
