@@ -38,7 +38,7 @@ def page() -> str:
 @pages.post("/account")
 def download() -> Response:
     with gate.writing() as (work, session):
-        data_export.record_download(work, session.account)
+        data_export.record_download(work, session)
     with current.runtime().reading() as work:
         data = data_export.as_json(work, session.account)
     saved_as = f'attachment; filename="account-{session.account.username}.json"'

@@ -21,13 +21,14 @@ from vho.people.groups import groups
 from vho.people.mfa import inventory
 from vho.people.roles import roles
 from vho.signon.release.releases import held_values
+from vho.signon.sessions import Session
 from vho.support import session_list
 
 INTERNAL = frozenset({"id", "seed", "session_epoch", "version", "attributes", "organisation_id"})
 
 
-def record_download(work: Work, account: Account) -> None:
-    account_audit.record(work, audit.Event.PERSON_DOWNLOADED, account)
+def record_download(work: Work, session: Session) -> None:
+    account_audit.record(work, audit.Event.PERSON_DOWNLOADED, session.account)
 
 
 def as_json(work: Work, account: Account) -> str:

@@ -9,15 +9,10 @@ from admin.web.auth import discovery
 from admin.web.common import gate
 from vho.core.i18n import _
 from vho.core.secret import new_token
-from vho.people.accounts import accounts
-from vho.people.accounts.accounts import Account
-from vho.people.authentication import directory_status
 from vho.people.authentication.authentication import NoVerdict, StaleDirectory
 from vho.people.directories.causes import WORDS
 from vho.people.directories.checks import DirectoryRefused
-from vho.protocols.admin_auth import sessions as admin_sessions
-from vho.protocols.admin_auth import sign_ins as admin_sign_ins
-from vho.protocols.admin_auth.sign_ins import Local
+from vho.protocols.admin_auth import sessions, sign_ins
 from vho.protocols.saml import own_entities
 from vho.protocols.saml.logout import back_channel
 from vho.web import cookies, current, headers, repeats, visits
@@ -68,32 +63,30 @@ def begin() -> ResponseReturnValue:
 
 @pages.post("/saml/acs")
 def consume() -> ResponseReturnValue:
-    ticket = admin_sign_ins.answer(current.runtime(), current.visitor(), request.form)
+    ticket = sign_ins.answer(current.runtime(), current.visitor(), request.form)
     return repeats.go_on_at(url_for(".finish", ticket=ticket))
 
 
 @pages.get("/login/<ticket>")
 def finish(ticket: str) -> ResponseReturnValue:
     with current.runtime().writing(current.visitor()) as work:
-        arrival = admin_sign_ins.collect(work, ticket, cookies.read(BROWSER_COOKIE))
-        if not arrival.is_fresh:
-            return redirect(url_for(".begin", entityID=arrival.provider, next=arrival.wanted, again="yes"), 303)
-        account = accounts.by_id(work, arrival.who.person_id) if isinstance(arrival.who, Local) else None
-    # The person may have left their directory since the SSO session began.
-    if account and (refused := _refusal_of_directory(account, arrival.wanted)):
-        return refused
-    with current.runtime().writing(current.visitor()) as work:
-        token = admin_sessions.start(work, arrival, cookies.read(gate.COOKIE))
+        login = sign_ins.collect(work, ticket, cookies.read(BROWSER_COOKIE))
+    if not login.is_fresh:
+        return redirect(url_for(".begin", entityID=login.provider, next=login.wanted, again="yes"), 303)
+    try:
+        token = sessions.start(current.runtime(), current.visitor(), login, cookies.read(gate.COOKIE))
+    except (DirectoryRefused, NoVerdict, StaleDirectory) as refusal:
+        return _directory_error_page(refusal, login.wanted)
     cookies.write(gate.COOKIE, token)
-    discovery.remember(arrival.provider)
-    return redirect(work.settings.base_url + arrival.wanted, 303)
+    discovery.remember(login.provider)
+    return redirect(work.settings.base_url + login.wanted, 303)
 
 
 @pages.post("/sign-out")
 def sign_out() -> ResponseReturnValue:
     token = cookies.read(gate.COOKIE)
     with current.runtime().writing(current.visitor()) as work:
-        was_federated, ticket = admin_sessions.end(work, token)
+        was_federated, ticket = sessions.end(work, token)
     if ticket:
         back_channel.tell(current.runtime(), ticket)
     visits.end()
@@ -116,20 +109,14 @@ def sign_out_again() -> ResponseReturnValue:
     return redirect(url_for("people.index"), 303)
 
 
-def _refusal_of_directory(account: Account, wanted: str) -> Response | None:
-    host, way = (
-        account.organisation_in(current.language()),
-        WayForward(_("Sign in again"), url_for(".begin", next=wanted)),
-    )
-    try:
-        directory_status.require_entry(current.runtime(), current.visitor(), account, None)
-    except DirectoryRefused as refused:
-        words = WORDS[refused.cause]
-        return show(Problem(403, words.heading, words.advice_about(host), way, recorded_as=refused.reference))
-    except (NoVerdict, StaleDirectory) as outage:
-        advice = _("The directory of {host} is not answering. Try again in a few minutes.", host=host)
-        return show(Problem(503, _("We cannot check your account just now"), advice, way, recorded_as=outage.reference))
-    return None
+def _directory_error_page(refusal: DirectoryRefused | NoVerdict | StaleDirectory, wanted: str) -> Response:
+    host = refusal.account.organisation_in(current.language())
+    way = WayForward(_("Sign in again"), url_for(".begin", next=wanted))
+    if isinstance(refusal, DirectoryRefused):
+        texts = WORDS[refusal.cause]
+        return show(Problem(403, texts.heading, texts.advice_about(host), way, recorded_as=refusal.reference))
+    advice = _("The directory of {host} is not answering. Try again in a few minutes.", host=host)
+    return show(Problem(503, _("We cannot check your account just now"), advice, way, recorded_as=refusal.reference))
 
 
 def _return_url(wanted: str) -> str:
@@ -139,10 +126,10 @@ def _return_url(wanted: str) -> str:
 def _send_authn_request(entity_id: str, wanted: str) -> ResponseReturnValue:
     runtime, token = current.runtime(), cookies.read(gate.COOKIE)
     with runtime.reading() as work:
-        is_forced = "again" in request.args or token == SIGNED_OUT or admin_sessions.has_timed_out(work, token)
+        is_forced = "again" in request.args or token == SIGNED_OUT or sessions.has_timed_out(work, token)
     # All tabs share one browser token, so that a second sign-in does not invalidate the first.
     browser = (cookies.read(BROWSER_COOKIE) or "")[:64] or new_token()
-    departure = admin_sign_ins.begin(
+    departure = sign_ins.begin(
         runtime, current.visitor(), entity_id, browser=browser, wanted=wanted, force_authn=is_forced
     )
     cookies.write(BROWSER_COOKIE, browser)

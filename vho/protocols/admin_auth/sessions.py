@@ -9,6 +9,7 @@ from sqlalchemy import Row, Select, bindparam, delete, insert, select, update
 from vho.core import audit
 from vho.core.actors import Actor, Grant
 from vho.core.i18n import Texts
+from vho.core.runtime import Runtime
 from vho.core.secret import new_token
 from vho.core.work import Work
 from vho.models.admin_sessions import AdminSessionRow
@@ -17,6 +18,7 @@ from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account, Status
 from vho.people.administrators import federated
 from vho.people.administrators.federated import FederatedIdentity
+from vho.people.authentication import directory_status
 from vho.people.directories import directories
 from vho.people.roles import roles
 from vho.protocols.admin_auth import providers
@@ -36,7 +38,7 @@ class FederatedAdmin:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class AdminSession:
-    """A local administrator has `account` and `session_index`; a federated one `administrator_id` and `outsider`."""
+    """A local administrator has `account` and `session_index`; a federated one `administrator_id` and `federated`."""
 
     id: int
     last_seen_at: datetime
@@ -46,20 +48,29 @@ class AdminSession:
     account: Account | None = None
     session_index: str | None = None
     administrator_id: int | None = None
-    outsider: FederatedAdmin | None = None
+    federated: FederatedAdmin | None = None
 
     def actor(self, address: str | None) -> Actor:
         return Actor(name=self.actor_name, address=address, grants=self.grants)
 
 
-def start(work: Work, login: AdminLogin, previous: str | None) -> str:
-    """Returns the cookie."""
+def start(runtime: Runtime, visitor: Actor, login: AdminLogin, previous: str | None) -> str:
+    """Returns the cookie. It may ask the person's directory, so call it outside any transaction."""
+    if not login.is_fresh:
+        raise NotAwaited()
     who, token = login.who, new_token()
-    owner = _admit_local(work, who) if isinstance(who, Local) else _admit_federated(work, who)
-    if previous:
-        work.execute(delete(AdminSessionRow).where(AdminSessionRow.token_hash == _hash(work, previous)))
-    times = {"started_at": work.now, "last_seen_at": work.now, "ends_at": login.ends_at}
-    work.execute(insert(AdminSessionRow), {"token_hash": _hash(work, token), "is_mfa": login.is_mfa, **times, **owner})
+    if isinstance(who, Local):
+        with runtime.reading(visitor) as work:
+            account = accounts.by_id(work, who.person_id)
+        # The person may have left their directory since the SSO session began.
+        directory_status.require_entry(runtime, visitor, account, None)
+    with runtime.writing(visitor) as work:
+        owner = _admit_local(work, who) if isinstance(who, Local) else _admit_federated(work, who)
+        if previous:
+            work.execute(delete(AdminSessionRow).where(AdminSessionRow.token_hash == _hash(work, previous)))
+        times = {"started_at": work.now, "last_seen_at": work.now, "ends_at": login.ends_at}
+        row = {"token_hash": _hash(work, token), "is_mfa": login.is_mfa, **times, **owner}
+        work.execute(insert(AdminSessionRow), row)
     return token
 
 
@@ -156,7 +167,7 @@ def _resume_federated(work: Work, row: Stored) -> AdminSession | None:
         actor_name=federated.actor_name(work, row.administrator_id),
         grants=federated.grants_of(work, row.administrator_id),
         administrator_id=row.administrator_id,
-        outsider=FederatedAdmin(identity, provider.presentation.names),
+        federated=FederatedAdmin(identity, provider.presentation.names),
     )
 
 

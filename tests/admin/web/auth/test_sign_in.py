@@ -1,13 +1,16 @@
 from base64 import b64decode, b64encode
+from dataclasses import replace
 
 import pytest
 from sqlalchemy import func, select, update
 
 from tests.support.admin import answer_for, appoint, heading, sign_in_as
 from tests.support.site import go_through, in_days
+from vho.core.actors import NOBODY
 from vho.models.admin_sessions import AdminSessionRow, AdminSignInRow
 from vho.models.people import Person
 from vho.operations.jobs import housekeeping
+from vho.protocols.admin_auth import sessions, sign_ins
 
 
 @pytest.fixture
@@ -189,3 +192,14 @@ def test_housekeeping_removes_only_what_has_ended(site, manager, clock):
     assert left() == [1, 1]
     clock.advance(hours=17)
     assert left() == [0, 0]
+
+
+def test_the_verb_itself_refuses_a_login_that_is_not_fresh(site):
+    anna = site.person()
+    who = sign_ins.Local(anna.id, site.service().sign_on(site.visitor()).session_index)
+    login = sign_ins.AdminLogin(who=who, provider="", ends_at=None, wanted="/admin", is_mfa=False, is_fresh=False)
+    with pytest.raises(sign_ins.NotAwaited):
+        sessions.start(site.runtime, NOBODY, login, None)
+    assert site.rows("admin_sessions") == []
+    sessions.start(site.runtime, NOBODY, replace(login, is_fresh=True), None)
+    assert len(site.rows("admin_sessions")) == 1
