@@ -6,7 +6,7 @@ from urllib.parse import urlencode
 
 from flask import request
 
-from vho.core import sanitize
+from admin.web.common.fields import SearchForm
 
 PAGE_SIZE = 50
 
@@ -33,5 +33,5 @@ def of(count: int, size: int = PAGE_SIZE) -> Paging:
     return Paging(count, min(max(1, request.args.get("page", 1, type=int)), last), last, size)
 
 
-def search_words(name: str = "q") -> str:
-    return sanitize.only(request.args.get(name, "")[:256]).strip()
+def search_words() -> str:
+    return SearchForm(request.args).q.data

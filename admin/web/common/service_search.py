@@ -3,10 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from flask import request
-
 from admin.web.common.fields import SearchForm
-from vho.core import sanitize
 from vho.core.i18n import in_language
 from vho.core.work import Work
 from vho.federation import store
@@ -55,14 +52,6 @@ def run(work: Work, organisation_id: int | None, words: str, chosen: Sequence[st
     kept = [Option(entity_id, _name_of(work, organisation_id, entity_id), True) for entity_id in chosen]
     options = kept + [option for option in shown if option.entity_id not in chosen]
     return Search(words, options, len(named), len(shown) < len(named))
-
-
-def typed(name: str) -> str:
-    return sanitize.only(request.form.get(name, "")[:256]).strip()
-
-
-def ticked() -> list[str]:
-    return list(dict.fromkeys(filter(str.isprintable, request.form.getlist("services"))))[:MOST_CHOSEN]
 
 
 def _name(option: Option) -> str:
