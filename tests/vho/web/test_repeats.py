@@ -83,7 +83,7 @@ def test_every_form_that_is_posted_to_us_has_a_key():
         for form in re.findall(r'<form\b[^>]*method="post".*?</form>', path.read_text(), re.DOTALL | re.IGNORECASE)
     ]
     # The passkey form gets its fields from its callers, whose pages the visitor proofreads.
-    lacking = {name for name, form in forms if not re.search(r"\b(csrf|owned|caller)\(", form)}
+    lacking = {name for name, form in forms if not re.search(r"\b(csrf|forms\.fields|owned|caller)\(", form)}
     assert len(forms) > 80
     assert lacking == LEAVING
     assert [path.name for path in templates if "csrf_token" in path.read_text()] == ["forms.html"]
