@@ -21,16 +21,16 @@ pages.url_value_preprocessor(person_form.allow_uploads)
 class EditForm(PersonForm):
     version = StampField()
     seen = HiddenField()
-    """A digest of each field as it was shown: the base of the merge."""
+    """A digest of each non-empty field as it was shown: the base of the merge."""
 
     def merge(self) -> Values:
         """Takes the stored value of each field that the editor did not touch. Returns what the other editor changed."""
-        base = self.seen.data.split()
-        self.values = {
-            name: typed if _digest(name, typed) not in base else self.stored[name]
-            for name, typed in self.values.items()
-        }
-        theirs = {name: values for name, values in self.stored.items() if _digest(name, values) not in base}
+        base = dict(pair.partition(":")[::2] for pair in self.seen.data.split())
+
+        def changed(fields: Values) -> Values:
+            return {name: values for name, values in fields.items() if _digest(values) != base.get(name, _digest([]))}
+
+        self.values, theirs = self.stored | changed(self.values), changed(self.stored)
         # The tick vouches for the address that the editor saw.
         self.mail_verified.data &= "mail" not in theirs
         return {name: values for name, values in theirs.items() if name in person_form.LABELS}
@@ -50,9 +50,9 @@ def edit(username: str) -> ResponseReturnValue:
             return notices.done(Event.PERSON_EDITED, account)
     theirs = form.merge() if form.is_stale else {}
     if form.is_stale or not form.is_submitted():
-        form.seen.data = " ".join(_digest(name, values) for name, values in form.stored.items())
+        form.seen.data = " ".join(f"{name}:{_digest(values)}" for name, values in form.stored.items() if values)
     return form.render("people/edit.html", account=account, theirs=theirs), form.status_code
 
 
-def _digest(name: str, values: list[str]) -> str:
-    return stale.stamp((name, sorted(values)))[:16]
+def _digest(values: list[str]) -> str:
+    return stale.stamp(sorted(values))[:16]

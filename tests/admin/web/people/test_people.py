@@ -130,6 +130,15 @@ def test_a_concurrent_edit_is_shown_and_merged_before_anything_is_saved(site, ma
     assert (saved.given_name, saved.surname, saved.attributes) == ("Hanna", "Slow", {"ou": ["Physics"]})
 
 
+def test_a_merge_keeps_an_attribute_that_was_defined_after_the_form_was_opened(site, manager, vho, stored):
+    site.person(attributes={"ou": ["Physics"]})
+    slow = manager.get(f"{site.url}/admin/people/anna/edit")
+    vho("attribute", "add", "role", "--service", site.service().entity_id, "--saml-name", "wikiRole", "--label", "Role")
+    vho("user", "set", "anna", "--attribute", "agreed-role=editor")
+    slow.submit(ou="").submit("Save")
+    assert stored("anna").attributes == {"agreed-role": ["editor"]}
+
+
 def test_only_the_operator_vouches_for_an_address_and_never_unawares(site, manager, operator, stored):
     site.person()
     url = f"{site.url}/admin/people/anna/edit"
