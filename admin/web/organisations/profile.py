@@ -10,7 +10,7 @@ from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
 from admin.web.common.organisation_picker import opened
-from admin.web.organisations import forms
+from admin.web.organisations import notices
 from vho.attributes.assurance import AssuranceLevel, Freshness
 from vho.attributes.catalogue import AFFILIATIONS
 from vho.core import stale
@@ -100,7 +100,7 @@ def new() -> ResponseReturnValue:
             with gate.writing() as work:
                 scope = form.scope.data.strip() or organisations.proposed_scope(work, form.slug.data)
                 added = organisations.add(work, form.slug.data, replace(form.profile(), scope=scope))
-            return forms.done(added.slug, _("The organisation is added. Next, invite its manager."))
+            return notices.done(added.slug, _("The organisation is added. Next, invite its manager."))
     return render_template("organisations/profile.html", form=form)
 
 
@@ -115,7 +115,7 @@ def edit(slug: str) -> ResponseReturnValue:
         with form.catching():
             with gate.writing() as work:
                 organisations.change(work, organisation, form.profile(), seen=form.seen.data)
-            return forms.done(slug, _("The names and limits are saved."))
+            return notices.done(slug, _("The names and limits are saved."))
     return render_template("organisations/profile.html", form=form, organisation=organisation), form.status_code
 
 

@@ -5,7 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
 from admin.web.common.organisation_picker import opened
-from admin.web.organisations import forms
+from admin.web.organisations import notices
 from vho.core import stale
 from vho.core.actors import Right
 from vho.core.i18n import _
@@ -43,5 +43,5 @@ def edit(slug: str) -> ResponseReturnValue:
         with form.catching():
             with gate.writing() as work:
                 public_page.publish(work, organisations.find(work, slug), PublicPage(**typed), seen=seen)
-            return forms.done(slug, _("The public page is saved."))
+            return notices.done(slug, _("The public page is saved."))
     return render_template("organisations/public_page.html", form=form, organisation=organisation), form.status_code
