@@ -5,7 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from idp.account import gate
 from vho.core.i18n import _, language_of
-from vho.people.accounts import preferences
+from vho.people.lifecycle import preferences
 from vho.web import current, notices
 from vho.web.forms import Form, RadioField
 

@@ -8,7 +8,8 @@ from tests.support.site import in_days
 from vho.core.actors import COMMAND, Actor, Grant, Role
 from vho.core.errors import NotAllowed
 from vho.people.cohorts import renewals
-from vho.people.lifecycle import account_requests
+from vho.people.lifecycle import account_requests, lifecycle, preferences
+from vho.people.mfa.reauthentication import SessionRevoked
 
 
 def test_a_manager_cannot_decline_the_request_of_an_operator(site):
@@ -33,3 +34,20 @@ def test_a_sponsor_cannot_renew_to_a_day_that_has_passed(site, clock):
     with site.runtime.writing() as work:
         assert renewals.renew(work, token, [anna.id], in_days(site, -1)) == []
         assert [account.id for account in renewals.renew(work, token, [anna.id], in_days(site, 0))] == [anna.id]
+
+
+@pytest.mark.parametrize(
+    "verb",
+    [
+        lambda work, account: account_requests.ask(work, account, account_requests.RequestType.DELETION),
+        account_requests.withdraw,
+        lambda work, account: preferences.set_language(work, account, "hu"),
+    ],
+    ids=["ask", "withdraw", "set_language"],
+)
+def test_self_service_verbs_refuse_a_revoked_session(site, verb):
+    anna = site.person()
+    with site.runtime.writing(COMMAND) as work:
+        lifecycle.suspend(work, anna)
+    with pytest.raises(SessionRevoked), site.runtime.writing() as work:
+        verb(work, anna)

@@ -18,6 +18,7 @@ from vho.models.people import Organisation, Person
 from vho.people.accounts import account_audit, accounts
 from vho.people.accounts.accounts import Account
 from vho.people.lifecycle import lifecycle
+from vho.people.mfa import reauthentication
 from vho.people.organisations import organisations
 from vho.people.roles import queries, roles
 
@@ -41,7 +42,7 @@ class NoLongerOpen(Refusal):
 
 def ask(work: Work, account: Account, kind: RequestType, *, until: str = "", note: str = "") -> None:
     """Self-service: `account` is the session's. Asking for the same again changes nothing."""
-    accounts.lock(work, account)
+    reauthentication.lock_unrevoked(work, account)
     errors = ValidationErrors()
     last_day = _last_day(work, account, until, errors) if kind is RequestType.EXTENSION else None
     message = errors.cleaned("note", _clean_note, note)
@@ -62,7 +63,7 @@ def ask(work: Work, account: Account, kind: RequestType, *, until: str = "", not
 
 def withdraw(work: Work, account: Account) -> None:
     """Self-service: `account` is the session's."""
-    accounts.lock(work, account)
+    reauthentication.lock_unrevoked(work, account)
     if request := open_of(work, account):
         work.db.delete(request)
         account_audit.record(work, Event.PERSON_ANSWERED, account, kind=request.kind, outcome="withdrawn")

@@ -6,11 +6,12 @@ from vho.core.i18n import LANGUAGES, _
 from vho.core.work import Work
 from vho.people.accounts import account_audit, accounts
 from vho.people.accounts.accounts import Account
+from vho.people.mfa import reauthentication
 
 
 def set_language(work: Work, account: Account, language: str) -> None:
     """Self-service: `account` is the session's. A stored language that has no translation may be kept."""
-    person = accounts.lock(work, account)
+    person = reauthentication.lock_unrevoked(work, account)
     if language == person.language:
         return
     if language not in LANGUAGES:
