@@ -8,6 +8,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat, PublicFormat
 from lxml import etree
 
+from tests.support.saml import TRIPLEDES_CBC
 from vho.saml import constants
 from vho.saml.metadata.entities import PeerKey
 
@@ -75,7 +76,7 @@ def foreign_encrypt(
     manager = xmlsec.KeysManager()
     manager.add_key(key)
     context = xmlsec.EncryptionContext(manager)
-    is_des = cipher == constants.TRIPLEDES_CBC
+    is_des = cipher == TRIPLEDES_CBC
     kind = xmlsec.constants.KeyDataDes if is_des else xmlsec.constants.KeyDataAes
     bits = 192 if is_des else int(cipher.partition("#aes")[2][:3])
     context.key = xmlsec.Key.generate(kind, bits, xmlsec.constants.KeyDataTypeSession)

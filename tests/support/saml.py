@@ -19,6 +19,7 @@ from vho.saml import constants
 from vho.saml.security.credentials import Credential, make_credential
 
 NS = {"saml": constants.SAML, "samlp": constants.SAMLP, "ds": constants.DS, "xenc": constants.XENC, "md": constants.MD}
+TRIPLEDES_CBC, RSA_1_5 = constants.XENC + "tripledes-cbc", constants.XENC + "rsa-1_5"
 
 
 def credential(name, bits=2048):

@@ -30,7 +30,7 @@ from vho.saml.xml import (
     write_time,
 )
 
-_ASYNCHRONOUS = f"{SAMLP}Extensions/{{urn:oasis:names:tc:SAML:2.0:protocol:ext:async-slo}}Asynchronous"
+_ASYNCHRONOUS = f"{SAMLP}Extensions/{{{constants.ASYNC_LOGOUT}}}Asynchronous"
 _BY_THE_USER = "urn:oasis:names:tc:SAML:2.0:logout:user"
 _BY_AN_ADMINISTRATOR = "urn:oasis:names:tc:SAML:2.0:logout:admin"
 _MOST_SESSION_INDEXES = 100

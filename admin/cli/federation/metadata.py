@@ -3,8 +3,10 @@ import click
 from admin.cli.common import json_option, opened, print_json, reading
 from vho.core import sanitize
 from vho.core.errors import Refusal
+from vho.federation.saml_config import saml_rules
 from vho.protocols.saml import own_entities
 from vho.protocols.saml.registration import drift, metadata_gaps, published
+from vho.saml.metadata import schema
 
 
 @click.group()
@@ -16,17 +18,20 @@ def metadata() -> None:
 @click.option("--admin", is_flag=True, help="That of the admin interface, which is registered as a service.")
 @json_option
 def show(admin: bool, as_json: bool) -> None:
-    """Print the metadata to paste into the federation's registry. What it still lacks goes to standard error."""
+    """Print the metadata to paste into the federation's registry. Gaps and schema errors go to standard error."""
     with reading() as work:
         xml = (own_entities.admin_metadata if admin else own_entities.identity_provider_metadata)(work)
     gaps = metadata_gaps.find(work.settings)
+    errors = schema.errors(xml, rules=saml_rules(work.settings))
     if as_json:
         missing = [{"setting": gap.setting, "what": str(gap.what), "required": gap.is_required} for gap in gaps]
-        print_json({"metadata": xml.decode(), "missing": missing})
+        print_json({"metadata": xml.decode(), "missing": missing, "schema_errors": errors})
         return
     click.echo(xml, nl=False)
     for gap in gaps:
         click.echo(f"{'Missing' if gap.is_required else 'Recommended'}: {gap.setting}: {gap.what}", err=True)
+    for error in errors:
+        click.echo(f"Schema error: {error}", err=True)
 
 
 @metadata.command("drift")

@@ -116,6 +116,8 @@ def add(file: BinaryIO, slug: str | None) -> None:
             local_services.add(work, pasted, organisation)
     audience = f"the people of {organisation.slug}" if organisation else "everyone"
     click.echo(f"{'Replaced' if stored else 'Added'} {entity_id}, for {audience}.")
+    for error in local_services.schema_errors(work, pasted):
+        click.echo(f"Warning: the metadata breaks the SAML schema. {error}", err=True)
     if pasted.valid_until:
         until = pasted.valid_until.astimezone(work.settings.zone)
         click.echo(f"Warning: it stops working at its validUntil, {until:%Y-%m-%d %H:%M}.", err=True)

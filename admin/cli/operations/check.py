@@ -6,7 +6,7 @@ import click
 
 from admin.cli import common
 from vho.core import sanitize
-from vho.operations.checks import checks
+from vho.operations.checks import checks, sign_on
 from vho.operations.checks.findings import Severity
 
 PROXY_NOTE = (
@@ -46,14 +46,18 @@ def check(skip: tuple[str, ...], as_json: bool) -> None:
     if found:
         counts = Counter(finding.level.name.lower() for _name, finding in found)
         summary = f"{', '.join(f'{count} {level}' for level, count in counts.items())}: {_line(found[0][1].what)}"
+    notes = [PROXY_NOTE, *(sign_on.notes() if "sign-on" in passed else [])]
     if as_json:
         rows = [{"check": name, "level": one.level.name, "what": one.what, "fix": one.fix} for name, one in found]
-        common.print_json({"status": verdict.name, "summary": summary, "findings": rows, "passed": passed})
+        common.print_json(
+            {"status": verdict.name, "summary": summary, "findings": rows, "passed": passed, "notes": notes}
+        )
     else:
         click.echo(f"VHO {verdict.name} - {summary}")
         for name, finding in found:
             click.echo(f"{finding.level.name} {name}: {_line(finding.what)}\n  Fix: {_line(finding.fix)}")
-        click.echo(f"Note: {PROXY_NOTE}")
+        for note in notes:
+            click.echo(f"Note: {note}")
         if passed:
             click.echo(f"Passed: {', '.join(passed)}")
     click.get_current_context().exit(verdict.value)

@@ -76,6 +76,7 @@ def _preview_or_save(form: LocalServiceForm, replaced: str | None) -> ResponseRe
             return render_template(
                 "federation/check_local.html",
                 pasted=pasted,
+                schema_errors=local_services.schema_errors(work, pasted),
                 provider=pasted.provider,
                 organisation=organisation,
                 forecast=service_preview.of(work, pasted.provider),

@@ -6,9 +6,10 @@ import sys
 import pytest
 
 COMMAND = "from admin.cli import main; main(sys.argv[1:], standalone_mode=False)"
-ON_DEMAND = {"alembic", "saml2", "scim2_models", "ldap3", "chardet", "python_calamine", "webauthn", "psycopg"}
+ON_DEMAND = {"alembic", "scim2_models", "ldap3", "chardet", "python_calamine", "webauthn", "psycopg"}
+ON_DEMAND |= {"saml2.client", "saml2.sigver", "saml2.xml.schema", "xmlschema"}
 WEB = {"flask", "werkzeug", "jinja2", "wtforms", "granian", "idp", "admin.web"}
-SAML = {"lxml", "xmlsec", "cryptography.x509", "urllib3"}
+SAML = {"lxml", "saml2", "xmlsec", "cryptography.x509", "urllib3"}
 
 
 def printed_after(script, expression, home, *arguments):
@@ -26,10 +27,14 @@ def printed_after(script, expression, home, *arguments):
             "vho.people.accounts.listing",
             WEB | SAML | {"babel", "smtplib", "vho.provisioning"},
         ),
+        (COMMAND, ["org", "list"], "vho.people.organisations.organisations", WEB | SAML),
+        (COMMAND, ["metadata", "show"], "vho.saml.metadata.schema", WEB),
+        (COMMAND, ["check", "--help"], "vho.saml.stock_service", set()),
+        ("import vho.federation.feed_process", [], "saml2.md", WEB | {"sqlalchemy"}),
         ("import vho.operations.jobs.__main__", [], "vho.operations.jobs.schedule", WEB | {"click"}),
         ("import admin.cli.operations.serve, wsgi; wsgi.application", [], "admin.web", set()),
     ],
-    ids=["help", "user list", "scheduler", "server"],
+    ids=["help", "user list", "org list", "metadata show", "check", "feed process", "scheduler", "server"],
 )
 def test_a_process_starts_without_what_it_may_never_use(home, database, script, arguments, needed, unwanted):
     loaded = set(printed_after(script, "*sys.modules", home, *arguments))

@@ -166,6 +166,17 @@ def test_faulty_metadata_is_refused_with_its_cause(site, operator, clock):
     assert (set(page.faults), page.form_fields["metadata"]) == ({"org"}, local_xml())
 
 
+def test_schema_errors_in_pasted_metadata_warn_and_do_not_refuse(site, operator, vho):
+    form = operator.get(f"{site.url}/admin/services/local")
+    assert "SAML schema" not in form.submit(metadata=local_xml()).words
+    xml = local_xml().replace('index="0"', 'index="&lt;b&gt;first"', 1)
+    check = form.submit(metadata=xml)
+    assert "breaks the SAML schema" in check.words
+    assert "attribute 'index': '<b>first' is not a valid value" in check.words
+    assert "The local service is saved" in check.submit("confirm").words
+    assert "breaks the SAML schema. Element" in vho("service", "add", "-", input=xml).stderr
+
+
 def test_the_command_adds_replaces_and_removes_a_local_service(site, vho):
     def listed():
         return [(row["name"], row["org"]) for row in json.loads(vho("service", "list", "--json").stdout)]

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from lxml import etree
 
 from tests.support.foreign_signer import foreign_encrypt, foreign_sign
-from tests.support.saml import NS, credential
+from tests.support.saml import NS, RSA_1_5, TRIPLEDES_CBC, credential
 from tests.support.schemas import validate
 from vho.core.i18n import Presentation
 from vho.saml import authn_requests, bindings, constants, responses
@@ -148,7 +148,7 @@ def test_an_encrypted_identifier_and_attribute_are_read():
     assert receive(signed(response(xml))) == anna(was_encrypted=False)
 
 
-@pytest.mark.parametrize("options", [{"cipher": constants.TRIPLEDES_CBC}, {"transport": constants.RSA_1_5}])
+@pytest.mark.parametrize("options", [{"cipher": TRIPLEDES_CBC}, {"transport": RSA_1_5}])
 def test_3des_and_rsa_1_5_are_refused_by_name(options):
     with pytest.raises(BadResponse, match=next(iter(options.values()))):
         receive(signed(response(encrypted(ASSERTION, **options))))

@@ -21,6 +21,7 @@ CHECKS: dict[str, Callable[[Runtime], Findings]] = {
     "files": machine.files,
     "database": machine.database,
     "keys": federation.own_keys,
+    "metadata": federation.own_metadata,
     "feeds": federation.feeds,
     "drift": federation.differences,
     "mail": upkeep.mail,

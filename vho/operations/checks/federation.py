@@ -1,4 +1,4 @@
-"""Checks of our SAML keys, the metadata sources, and drift in our published metadata."""
+"""Checks of our SAML keys and metadata, the metadata sources, and drift in our published metadata."""
 
 from datetime import timedelta
 
@@ -9,10 +9,13 @@ from vho.core.errors import Refusal
 from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.federation import keys, sources
+from vho.federation.saml_config import saml_rules
 from vho.federation.sources import SourceState
 from vho.models.federation import Source
 from vho.operations.checks.findings import Findings, critical, roughly, warning
+from vho.protocols.saml import own_entities
 from vho.protocols.saml.registration import drift, key_rollover, published
+from vho.saml.metadata import schema
 
 LEAST_BITS = 2048
 KEY_NOTICE, OLD_KEY, LONG_ROLLOVER = timedelta(days=60), timedelta(days=5 * 365), timedelta(days=60)
@@ -53,6 +56,17 @@ def _key_in_use(work: Work, key: keys.Key) -> Findings:
         yield warning(f"{name}'s certificate expires in {roughly(left)}.", ROLL_OVER)
     elif age > OLD_KEY:
         yield warning(f"{name} is {age.days // 365} years old.", ROLL_OVER)
+
+
+def own_metadata(runtime: Runtime) -> Findings:
+    with runtime.reading(COMMAND) as work:
+        documents = {"": own_entities.identity_provider_metadata(work), " --admin": own_entities.admin_metadata(work)}
+    for option, xml in documents.items():
+        for error in schema.errors(xml, rules=saml_rules(runtime.settings)):
+            yield warning(
+                f"What `vho metadata show{option}` prints breaks the SAML schema, so a registry may refuse it. {error}",
+                "Correct the setting that the value comes from. If there is none, report this as a bug.",
+            )
 
 
 def feeds(runtime: Runtime) -> Findings:

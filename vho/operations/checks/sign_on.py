@@ -1,17 +1,19 @@
 """The synthetic sign-on check: a temporary person signs on to the admin service through the production code.
 
-The transaction is rolled back before the response is signed, and the response never leaves this module. It would
-be useless anyway, since its person, session and request do not exist.
+The transaction is rolled back before the response is signed, and the response never leaves this machine. It would
+be useless anyway, since its person, session and request do not exist. Our own service provider judges it, and so does
+pysaml2 where xmlsec1 is installed.
 """
 
 import secrets
 from contextlib import suppress
+from dataclasses import replace
 from urllib.parse import urlsplit
 
 from vho.attributes.catalogue import CATALOGUE, PRINCIPAL_NAME
 from vho.core.actors import COMMAND
 from vho.core.errors import Refusal
-from vho.core.runtime import Runtime
+from vho.core.runtime import Runtime, real_time
 from vho.core.work import Work
 from vho.federation import keys
 from vho.federation.saml_config import saml_rules
@@ -21,8 +23,8 @@ from vho.people.lifecycle import lifecycle
 from vho.people.lifecycle.details import Details
 from vho.people.organisations import documents, organisations
 from vho.protocols.saml import own_entities, services
-from vho.protocols.saml.web_sso import Exchange
-from vho.saml import authn_requests, bindings, service_provider
+from vho.protocols.saml.web_sso import Exchange, Reply
+from vho.saml import authn_requests, bindings, service_provider, stock_service
 from vho.saml.assertions import new_id
 from vho.signon import flow, sessions
 from vho.signon.outcomes import Outcome
@@ -30,6 +32,11 @@ from vho.signon.outcomes import Outcome
 
 class _Undo(Exception):
     pass
+
+
+def notes() -> list[str]:
+    alone = "Only VHO's own code judged the synthetic sign-on. Install xmlsec1 to have pysaml2 judge it too."
+    return [] if stock_service.is_available() else [alone]
 
 
 def synthetic(runtime: Runtime) -> Findings:
@@ -50,7 +57,7 @@ def _sign_on(runtime: Runtime) -> None:
 
     with runtime.reading() as work:
         provider, service = own_entities.identity_provider(work), services.find(work, audience)
-        decrypting = keys.decrypting(work)
+        decrypting, metadata = keys.decrypting(work), own_entities.identity_provider_metadata(work)
     endpoint = service_provider.sign_on_endpoint(provider)
     request = service_provider.authn_request(
         id=request_id, issuer=audience, destination=endpoint.location, consumer_url=consumer, now=work.now
@@ -80,6 +87,20 @@ def _sign_on(runtime: Runtime) -> None:
     )
     if login.attributes.get(CATALOGUE[PRINCIPAL_NAME].saml_name) != (f"{name}@{settings.scope}",):
         raise Refusal(f"The assertion lacks the person's {PRINCIPAL_NAME}.")
+    if stock_service.is_available() and _read_by_pysaml2(reply, metadata) != [f"{name}@{settings.scope}"]:
+        raise Refusal(f"pysaml2 does not find the person's {PRINCIPAL_NAME} in the assertion.")
+
+
+def _read_by_pysaml2(reply: Reply, metadata: bytes) -> list[str] | None:
+    service, now = reply.service, real_time()
+    attributes = stock_service.accept(
+        lambda protection: replace(reply, service=replace(service, protection=protection), now=now).signed(),
+        reply.request,
+        service.protection,
+        idp_metadata=metadata,
+        now=now,
+    )
+    return attributes.get(PRINCIPAL_NAME)
 
 
 def _signed_in(work: Work, name: str, hashed: passwords.PasswordHash) -> sessions.Progress:

@@ -14,7 +14,6 @@ from vho.federation import store
 from vho.models.logout import QueuedLogout
 from vho.models.people import Organisation, Person
 from vho.models.signon import Participation, SessionRow
-from vho.saml import constants
 
 REVOKED = -1
 """The epoch of a session whose logouts are queued. It matches no person's, so the session stays ended."""
@@ -46,6 +45,8 @@ def add_before_erasure(work: Work, person_id: int) -> None:
 
 
 def _may_support_soap(work: Work, service: str) -> bool:
+    from vho.saml import constants  # It loads pysaml2, which light commands do without.
+
     try:
         return any(one.binding == constants.SOAP for one in store.find_service(work, service).provider.logout_endpoints)
     except store.UnknownService:

@@ -19,7 +19,7 @@ from vho.models.services import LocalService
 from vho.protocols.saml import own_entities, services
 from vho.saml import constants
 from vho.saml.errors import SamlRefusal, quoted
-from vho.saml.metadata import feeds
+from vho.saml.metadata import feeds, schema
 from vho.saml.metadata.entities import Entity, ServiceProvider
 
 LONGEST = 200_000
@@ -51,6 +51,11 @@ def read(work: Work, text: str) -> Pasted:
     if entity.entity_id in (work.settings.idp_entity_id, own_entities.admin_entity_id(work.settings)):
         raise _invalid(_("Paste the service’s metadata: this entityID is our own."))
     return Pasted(xml, provider, valid_until)
+
+
+def schema_errors(work: Work, pasted: Pasted) -> list[str]:
+    """For a warning only: much metadata that works is not valid by the schema."""
+    return schema.errors(pasted.xml.encode(errors="replace"), rules=saml_rules(work.settings))
 
 
 def find(work: Work, entity_id: str) -> LocalService | None:

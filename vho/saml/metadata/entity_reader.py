@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import datetime
 
+from vho.saml import constants
 from vho.saml.constants import ALG, HTTP_ARTIFACT, HTTP_POST, HTTP_REDIRECT, MD, MDATTR, SAML, SAMLP, SHIBMD, SOAP
 from vho.saml.errors import Malformed, quoted
 from vho.saml.metadata.descriptors import Descriptor
@@ -21,14 +22,9 @@ from vho.saml.metadata.key_descriptors import read_keys
 from vho.saml.metadata.mdui import read_presentation, web_address
 from vho.saml.xml import Element, read_time
 
-ENTITY_CATEGORY = "http://macedir.org/entity-category"
-CATEGORY_SUPPORT = "http://macedir.org/entity-category-support"
-CERTIFICATION = "urn:oasis:names:tc:SAML:attribute:assurance-certification"
-SUBJECT_ID_REQUIREMENT = "urn:oasis:names:tc:SAML:profiles:subject-id:req"
-SECURITY_CONTACT = "http://refeds.org/metadata/contactType/security"
 LONGEST_ENTITY_ID = 1024  # SAML Metadata 2.2.1
 
-_CONTACT_TYPE = "{http://refeds.org/metadata}contactType"
+_CONTACT_TYPE = f"{{{constants.REFEDS_METADATA}}}contactType"
 _LOGOUT_BINDINGS = (HTTP_REDIRECT, HTTP_POST, SOAP)
 _REQUIREMENTS = ("subject-id", "pairwise-id", "any", "none")
 _BOOLEANS = {"true": True, "1": True, "false": False, "0": False}
@@ -43,7 +39,7 @@ class Inherited:
     categories: tuple[str, ...] = ()
 
     def within(self, holder: Descriptor) -> "Inherited":
-        categories = _distinct([*self.categories, *_tagged(holder, ENTITY_CATEGORY)])
+        categories = _distinct([*self.categories, *_tagged(holder, constants.ENTITY_CATEGORY)])
         return Inherited(_earliest(self.valid_until, holder), categories)
 
 
@@ -112,7 +108,7 @@ def _service(
 
 def _requirement(entity: Descriptor) -> str | None:
     """The Subject Identifier Attributes Profile allows exactly one value."""
-    values = _tagged(entity, SUBJECT_ID_REQUIREMENT)
+    values = _tagged(entity, constants.SUBJECT_ID_REQUIREMENT)
     return values[0] if len(values) == 1 and values[0] in _REQUIREMENTS else None
 
 
@@ -121,7 +117,7 @@ def _security_contacts(*holders: Descriptor) -> tuple[str, ...]:
         address.text
         for holder in holders
         for contact in holder.children[f"{{{MD}}}ContactPerson"]
-        if contact.get(_CONTACT_TYPE, "").strip() == SECURITY_CONTACT
+        if contact.get(_CONTACT_TYPE, "").strip() == constants.SECURITY_CONTACT
         for address in contact.iterchildren(f"{{{MD}}}EmailAddress")
     )
     return _distinct(address.removeprefix("mailto:") for address in addresses if address.isprintable())
@@ -144,8 +140,8 @@ def _identity_provider(
         query_endpoints=() if authority is None else _usable_endpoints(authority, "AttributeService", (SOAP,)),
         query_keys=() if authority is None else _readable_keys(authority),
         query_scopes=() if authority is None else _scopes(entity, authority),
-        supported_categories=_tagged(entity, CATEGORY_SUPPORT),
-        certifications=_tagged(entity, CERTIFICATION),
+        supported_categories=_tagged(entity, constants.CATEGORY_SUPPORT),
+        certifications=_tagged(entity, constants.CERTIFICATION),
         error_url=web_address(role.element.get("errorURL", "")),
     )
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from cryptography import x509
 from lxml import etree
 
-from vho.saml.constants import DS, MD
+from vho.saml.constants import DS, MD, MDRPI
 from vho.saml.errors import BadFeed, BadSignature, Malformed, OutOfDate, quoted
 from vho.saml.metadata.descriptors import Descriptor
 from vho.saml.metadata.entities import Entity, PeerKey
@@ -23,7 +23,6 @@ from vho.saml.xml import Element, parse, read_time, write_time
 
 _GROUP = f"{{{MD}}}EntitiesDescriptor"
 _ENTITY = f"{{{MD}}}EntityDescriptor"
-_MDRPI = "urn:oasis:names:tc:SAML:metadata:rpi"
 _NUMBER = r"([0-9]{1,10}(?:\.[0-9]*)?)"
 _DURATION = re.compile(
     rf"P(?=.*[0-9])(?:{_NUMBER}Y)?(?:{_NUMBER}M)?(?:{_NUMBER}D)?(?:T(?:{_NUMBER}H)?(?:{_NUMBER}M)?(?:{_NUMBER}S)?)?"
@@ -101,7 +100,7 @@ def open_feed(
         signer=None if trust.unsigned else _verified_signer(root, trust, rules, isolated),
         valid_until=_time(root, "validUntil"),
         cache_duration=_duration(root.get("cacheDuration")),
-        created=_time(root.find(f"{{{MD}}}Extensions/{{{_MDRPI}}}PublicationInfo"), "creationInstant"),
+        created=_time(root.find(f"{{{MD}}}Extensions/{{{MDRPI}}}PublicationInfo"), "creationInstant"),
     )
     if feed.valid_until and feed.valid_until <= now - rules.clock_skew:
         raise OutOfDate(f"The metadata expired at {write_time(feed.valid_until)}; the time is {write_time(now)}.")
@@ -155,9 +154,9 @@ def sign_feed(
     if created:
         etree.SubElement(
             etree.SubElement(root, f"{{{MD}}}Extensions"),
-            f"{{{_MDRPI}}}PublicationInfo",
+            f"{{{MDRPI}}}PublicationInfo",
             {"publisher": name, "creationInstant": write_time(created)},
-            {"mdrpi": _MDRPI},
+            {"mdrpi": MDRPI},
         )
     rules = Rules()
     root.extend(parse_metadata(entity, rules) for entity in entities)

@@ -21,16 +21,10 @@ _PREFIXES = {
 }
 _MD, _DS, _MDUI, _ALG, _SHIBMD = (ElementMaker(namespace=uri, nsmap=_PREFIXES) for uri in _PREFIXES.values())
 
-_DISCOVERY_PROTOCOL = "urn:oasis:names:tc:SAML:profiles:SSO:idp-discovery-protocol"
-_SUBJECT_REQUIREMENT = "urn:oasis:names:tc:SAML:profiles:subject-id:req"
-_DISCOVERY = ElementMaker(namespace=_DISCOVERY_PROTOCOL, nsmap={"idpdisc": _DISCOVERY_PROTOCOL})
+_DISCOVERY = ElementMaker(namespace=constants.IDP_DISCOVERY, nsmap={"idpdisc": constants.IDP_DISCOVERY})
 _MDATTR = ElementMaker(namespace=constants.MDATTR, nsmap={"mdattr": constants.MDATTR})
 _SAML = ElementMaker(namespace=constants.SAML, nsmap={"saml": constants.SAML})
 
-_ASYNCHRONOUS_LOGOUT = "urn:oasis:names:tc:SAML:2.0:protocol:ext:async-slo"
-_REFEDS = "http://refeds.org/metadata"
-_CATEGORY_SUPPORT = "http://macedir.org/entity-category-support"
-_CERTIFICATION = "urn:oasis:names:tc:SAML:attribute:assurance-certification"
 
 _DIGESTS = (constants.SHA256, constants.SHA384, constants.SHA512)
 _SIGNATURES = (
@@ -129,7 +123,7 @@ def describe_identity_provider(
                 protocolSupportEnumeration=constants.SAMLP,
             )
         )
-    return _entity(entity_id, publisher, roles, {_CATEGORY_SUPPORT: supported_categories})
+    return _entity(entity_id, publisher, roles, {constants.CATEGORY_SUPPORT: supported_categories})
 
 
 def describe_service(
@@ -149,7 +143,7 @@ def describe_service(
     extensions = _MD.Extensions(_interface(publisher))
     if discovery_response_url:
         extensions.append(
-            _DISCOVERY.DiscoveryResponse(Binding=_DISCOVERY_PROTOCOL, Location=discovery_response_url, index="1")
+            _DISCOVERY.DiscoveryResponse(Binding=constants.IDP_DISCOVERY, Location=discovery_response_url, index="1")
         )
     role = _MD.SPSSODescriptor(
         extensions,
@@ -176,13 +170,13 @@ def describe_service(
             )
         )
     requirement = [subject_identifier] if subject_identifier else []
-    return _entity(entity_id, publisher, [role], {_SUBJECT_REQUIREMENT: requirement})
+    return _entity(entity_id, publisher, [role], {constants.SUBJECT_ID_REQUIREMENT: requirement})
 
 
 def _entity(entity_id: str, publisher: Publisher, roles: Sequence[Element], tags: Mapping[str, Sequence[str]]) -> bytes:
     attributes = [
         _SAML.Attribute(*map(_SAML.AttributeValue, values), Name=name, NameFormat=constants.URI_NAME_FORMAT)
-        for name, values in {**tags, _CERTIFICATION: publisher.certifications}.items()
+        for name, values in {**tags, constants.CERTIFICATION: publisher.certifications}.items()
         if values
     ]
     entity = _MD.EntityDescriptor(
@@ -204,7 +198,7 @@ def _entity(entity_id: str, publisher: Publisher, roles: Sequence[Element], tags
             )
         )
     entity.extend(map(_contact, publisher.contacts))
-    etree.cleanup_namespaces(entity, top_nsmap={"aslo": _ASYNCHRONOUS_LOGOUT, "remd": _REFEDS})
+    etree.cleanup_namespaces(entity, top_nsmap={"aslo": constants.ASYNC_LOGOUT, "remd": constants.REFEDS_METADATA})
     return etree.tostring(entity, xml_declaration=True, encoding="UTF-8", pretty_print=True)
 
 
@@ -223,7 +217,7 @@ def _scopes(scopes: Sequence[str]) -> list[Element]:
 
 
 def _logout(binding: str, location: str) -> Element:
-    asynchronous = {f"{{{_ASYNCHRONOUS_LOGOUT}}}supportsAsynchronous": "true"}
+    asynchronous = {f"{{{constants.ASYNC_LOGOUT}}}supportsAsynchronous": "true"}
     return _MD.SingleLogoutService(asynchronous, Binding=binding, Location=location)
 
 
@@ -241,7 +235,7 @@ def _key(use: str, certificate: x509.Certificate, methods: Sequence[str] = ()) -
 
 
 def _contact(contact: Contact) -> Element:
-    security = {"contactType": "other", f"{{{_REFEDS}}}contactType": f"{_REFEDS}/contactType/security"}
+    security = {"contactType": "other", f"{{{constants.REFEDS_METADATA}}}contactType": constants.SECURITY_CONTACT}
     return _MD.ContactPerson(
         *([_MD.GivenName(contact.name)] if contact.name else []),
         _MD.EmailAddress("mailto:" + contact.mail.removeprefix("mailto:")),

@@ -11,7 +11,7 @@ from cryptography import x509
 from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives.asymmetric import rsa
-from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
+from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat, PublicFormat
 from cryptography.utils import CryptographyDeprecationWarning
 
 from vho.saml.errors import Malformed, quoted
@@ -31,6 +31,9 @@ class Credential:
     @cached_property
     def certificate_base64(self) -> str:
         return write_base64(self.certificate.public_bytes(Encoding.DER))
+
+    def private_pem(self) -> bytes:
+        return self.private_key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption())
 
     def as_peer_key(self, signs: bool = True, encrypts: bool = True) -> PeerKey:
         return peer_key(self.certificate, signs=signs, encrypts=encrypts)

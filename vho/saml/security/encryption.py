@@ -14,7 +14,6 @@ from cryptography.hazmat.primitives.asymmetric import padding, rsa
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 from cryptography.hazmat.primitives.ciphers.aead import AESGCM
 from cryptography.hazmat.primitives.padding import PKCS7
-from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 from lxml import etree
 
 from vho.saml import constants
@@ -98,8 +97,7 @@ def decrypt(holder: Element, tag: str, credentials: Sequence[Credential], *, rul
     bare_data = _bare(data, CIPHERS, rules)
     bare_keys = [_bare(key, KEY_TRANSPORTS, rules) for key in keys]
     for credential in credentials:
-        pem = credential.private_key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption())
-        private_key = xmlsec.Key.from_memory(pem, xmlsec.constants.KeyDataFormatPem)
+        private_key = xmlsec.Key.from_memory(credential.private_pem(), xmlsec.constants.KeyDataFormatPem)
         for bare_key in bare_keys:
             with suppress(xmlsec.Error, SamlRefusal):
                 secret = xmlsec.Key.from_binary_data(xmlsec.constants.KeyDataAes, _decipher(bare_key, private_key))

@@ -45,7 +45,7 @@ _ECDSA: _Hashes = {
 _METHODS: _Hashes = {**_RSA, **_ECDSA}
 _CANONICAL_FORMS = (
     constants.EXCLUSIVE_C14N,
-    constants.EXCLUSIVE_C14N + "WithComments",
+    constants.EXCLUSIVE_C14N_WITH_COMMENTS,
     "http://www.w3.org/TR/2001/REC-xml-c14n-20010315",
     "http://www.w3.org/TR/2001/REC-xml-c14n-20010315#WithComments",
     "http://www.w3.org/2006/12/xml-c14n11",

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from tests.support.foreign_signer import bare_peer_key, ec_key
-from tests.support.saml import credential
+from tests.support.saml import RSA_1_5, TRIPLEDES_CBC, credential
 from vho.core.i18n import Presentation
 from vho.saml import constants
 from vho.saml.errors import NoCommonAlgorithm, WeakKey
@@ -46,7 +46,7 @@ def test_the_service_or_the_operator_can_have_an_encrypted_assertion_signed():
 
 
 def test_the_first_key_that_can_do_the_job_is_chosen():
-    assert protect(bare_peer_key(ec_key()), WEAK, listing(constants.TRIPLEDES_CBC), KEY).encryption.key == KEY
+    assert protect(bare_peer_key(ec_key()), WEAK, listing(TRIPLEDES_CBC), KEY).encryption.key == KEY
 
 
 def test_a_weak_or_damaged_key_never_means_no_encryption():
@@ -59,11 +59,11 @@ def test_a_weak_or_damaged_key_never_means_no_encryption():
     ("listed", "cipher", "transport"),
     [
         (
-            (constants.TRIPLEDES_CBC, constants.AES256_GCM, constants.AES128_CBC),
+            (TRIPLEDES_CBC, constants.AES256_GCM, constants.AES128_CBC),
             constants.AES256_GCM,
             constants.RSA_OAEP_MGF1P,
         ),
-        ((constants.RSA_1_5, constants.RSA_OAEP), constants.AES128_CBC, constants.RSA_OAEP),
+        ((RSA_1_5, constants.RSA_OAEP), constants.AES128_CBC, constants.RSA_OAEP),
         (
             (constants.AES128_GCM, constants.RSA_OAEP, constants.RSA_OAEP_MGF1P),
             constants.AES128_GCM,
@@ -87,9 +87,9 @@ def test_the_services_signing_lists_are_followed_past_what_we_do_not_use():
 
 def test_3des_rsa_1_5_and_sha1_are_never_used():
     for keys, options in [
-        ([listing(constants.TRIPLEDES_CBC)], {}),
-        ([listing(constants.RSA_1_5)], {}),
-        ([KEY], {"default": constants.TRIPLEDES_CBC}),
+        ([listing(TRIPLEDES_CBC)], {}),
+        ([listing(RSA_1_5)], {}),
+        ([KEY], {"default": TRIPLEDES_CBC}),
         ([], {"signing_methods": (constants.RSA_SHA1,)}),
         ([], {"digest_methods": (constants.SHA1,)}),
     ]:

@@ -91,7 +91,7 @@ def test_a_document_with_a_stylesheet_and_no_id_verifies():
         ({"extra": "<Object/>"}, "Object"),
         ({"method": constants.RSA_SHA1}, "SHA-1"),
         ({"digest": constants.SHA1}, "SHA-1"),
-        ({"key": b"k" * 32, "method": constants.DS_MORE + "hmac-sha256"}, "hmac"),
+        ({"key": b"k" * 32, "method": "http://www.w3.org/2001/04/xmldsig-more#hmac-sha256"}, "hmac"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
