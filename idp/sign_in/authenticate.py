@@ -127,14 +127,14 @@ def _is_due(step: object, kind: type[FactorStep]) -> bool:
 
 def _first_page(token: str, errors: Errors) -> str:
     with current.runtime().reading() as work:
-        return ask(work, context.resume(work, token).errand, flow.AskPassword(), errors)
+        return ask(work, context.resume(work, token).target, flow.AskPassword(), errors)
 
 
 def _same_page(token: str, kind: type[FactorStep], errors: Errors) -> str | None:
     with current.runtime().writing(current.visitor()) as work:
         pending = context.resume(work, token)
         step = pending.due(work, session_cookie.progress(work))
-        return ask(work, pending.errand, step, errors) if isinstance(step, kind) else None
+        return ask(work, pending.target, step, errors) if isinstance(step, kind) else None
 
 
 def _too_many(page: str, throttled: Throttled) -> ResponseReturnValue:

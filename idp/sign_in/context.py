@@ -33,8 +33,8 @@ class RequestContext:
 @dataclass(frozen=True)
 class Pending:
     sign_in: SignIn
-    errand: RequestContext | None
-    """None for a sign-in to the account pages."""
+    target: RequestContext | None
+    """What the sign-in leads to. None for the account pages."""
     now: datetime
 
     @property
@@ -43,13 +43,13 @@ class Pending:
 
     def lacks_password(self, session: Session) -> bool:
         """The session began with a passkey that still counts here, so a password is added to it."""
-        is_forced = self.errand.request.forces(session, self.now) if self.errand else self.sign_in.is_forced
+        is_forced = self.target.request.forces(session, self.now) if self.target else self.sign_in.is_forced
         return session.password_at is None and (not is_forced or session.id == self.sign_in.proved_by)
 
     def due(self, work: Work, session: Progress) -> flow.Admission | flow.Authenticated | Session | DenialReason:
-        if self.errand is None:
+        if self.target is None:
             return flow.admission(session, is_forced=self.sign_in.is_forced, proved_by=self.sign_in.proved_by)
-        return flow.authentication(work, self.errand.request, session, self.sign_in.proved_by)
+        return flow.authentication(work, self.target.request, session, self.sign_in.proved_by)
 
 
 def resume(work: Work, token: str) -> Pending:

@@ -53,18 +53,18 @@ def url_of_own(account: Account) -> str:
 def page(token: str) -> ResponseReturnValue:
     with repeats.writing() as work:
         resumed, session = context.resume(work, token), session_cookie.progress(work)
-        sign_in, errand = resumed.sign_in, resumed.errand
-        if errand is None:
+        sign_in, target = resumed.sign_in, resumed.target
+        if target is None:
             due = flow.admission(session, is_forced=sign_in.is_forced, proved_by=sign_in.proved_by)
             if not isinstance(due, Session):
                 is_for_anyone = isinstance(due, flow.AskPassword) and due.takes_passkey and not sign_in.wanted
                 return prompts.ask(work, None, flow.AskPassword() if is_for_anyone else due, {})
             return redirect(sign_in.wanted or url_for("account.page"), 303)
-        step = flow.advance(work, errand.request, session, sign_in.proved_by)
+        step = flow.advance(work, target.request, session, sign_in.proved_by)
         if not isinstance(step, Outcome):
-            return prompts.ask(work, errand, step, {})
+            return prompts.ask(work, target, step, {})
         pending.finish(work, token)
-        deliver = errand.respond(work, step)
+        deliver = target.respond(work, step)
     return deliver()
 
 
@@ -86,15 +86,15 @@ def answer(token: str) -> ResponseReturnValue:
     if enrolment.is_answered():
         return authenticate.take_enrolment(token)
     with current.runtime().writing(current.visitor()) as work:
-        errand, session = context.resume(work, token).errand, session_cookie.session(work)
+        target, session = context.resume(work, token).target, session_cookie.session(work)
         if form.switch.pressed:
             session_cookie.switch_accounts(work)
         elif not form.accept.pressed:
             abort(400)
         elif session and form.terms.raw_data:
             _accept_terms(work, session, form.terms.data)
-        elif session and errand:
-            consents.give(work, session, errand.request, form.shown.data, form.share.data)
+        elif session and target:
+            consents.give(work, session, target.request, form.shown.data, form.share.data)
     return go_on(token)
 
 
@@ -112,12 +112,12 @@ def _cancel(token: str, *, declined: bool) -> ResponseReturnValue:
     try:
         with current.runtime().writing(current.visitor()) as work:
             resumed = context.resume(work, token)
-            if resumed.errand is None:
+            if resumed.target is None:
                 return redirect(url_for("about.start"), 303)
             session, proved_by = session_cookie.progress(work), resumed.sign_in.proved_by
-            denied = flow.cancel(work, resumed.errand.request, session, proved_by, declined=declined)
+            denied = flow.cancel(work, resumed.target.request, session, proved_by, declined=declined)
             pending.finish(work, token)
-            deliver = resumed.errand.respond(work, denied)
+            deliver = resumed.target.respond(work, denied)
     finally:  # Also if the sign-in has timed out, or its service is gone.
         if is_ending:
             session_cookie.sign_out()

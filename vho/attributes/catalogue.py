@@ -5,14 +5,13 @@ from difflib import get_close_matches
 from types import MappingProxyType
 
 from vho.attributes import assurance, cleaners, student_ids
-from vho.attributes.definition import Definition as Definition
-from vho.attributes.definition import InputType, RequirementLevel
-from vho.attributes.definition import Values as Values
+from vho.attributes.definition import Definition, InputType, RequirementLevel
 from vho.attributes.syntax import read_date
-from vho.attributes.vocabulary import AFFILIATIONS as AFFILIATIONS
-from vho.attributes.vocabulary import ORGANISATION_TYPES, STUDENT_CATEGORIES
-from vho.attributes.vocabulary import organisation_type as organisation_type
-from vho.attributes.vocabulary import with_implied as with_implied
+from vho.attributes.vocabulary import (
+    AFFILIATIONS,
+    ORGANISATION_TYPES,
+    STUDENT_CATEGORIES,
+)
 from vho.core.errors import BadValue
 from vho.core.i18n import Phrase, _
 

@@ -4,13 +4,11 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from vho.attributes.catalogue import CATALOGUE, PAIRWISE_ID, SUBJECT_ID, Definition, find
+from vho.attributes.catalogue import CATALOGUE, PAIRWISE_ID, SUBJECT_ID, find
 from vho.attributes.categories import CATEGORIES
-from vho.attributes.definition import Values as Values
+from vho.attributes.definition import Definition, Values
 from vho.attributes.requester import AttributeRequest, Requester
-from vho.attributes.rules import Effect as Effect
-from vho.attributes.rules import Rule as Rule
-from vho.attributes.rules import check_rule as check_rule
+from vho.attributes.rules import Effect, Rule
 from vho.core.i18n import Phrase, _
 
 _ORDER = {name: place for place, name in enumerate(CATALOGUE)}

@@ -4,8 +4,9 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 
 from vho.attributes import assurance, cleaners
-from vho.attributes.catalogue import CATALOGUE, PAIRWISE_ID, SUBJECT_ID, TARGETED_ID, Definition
+from vho.attributes.catalogue import CATALOGUE, PAIRWISE_ID, SUBJECT_ID, TARGETED_ID
 from vho.attributes.categories import CATEGORIES, Category
+from vho.attributes.definition import Definition
 from vho.attributes.policy import Reason
 from vho.attributes.syntax import LONGEST_VALUE
 from vho.attributes.values import MOST_VALUES
@@ -109,8 +110,6 @@ scope and the organisation's short name. A whole URI must lie there or under one
 ```sh
 $ vho attribute add wiki-role --service https://wiki.example.org/shibboleth --saml-name role --name-format basic --label "Role in the wiki" --org uni
 $ vho user set anna --attribute agreed-wiki-role=editor
-$ vho attribute list
-$ vho attribute remove wiki-role --yes
 ```
 
 The Name and NameFormat are free, except that the Name must not mean an attribute of the catalogue. `--many` allows several
@@ -119,13 +118,6 @@ a spreadsheet column headed `agreed-wiki-role` fills it. `add` also makes the ru
 another service. People can untick it unless the service's metadata requires it. `remove` erases everybody's values.
 
 ## Rules
-
-```
-vho rule add allow|add|deny ATTRIBUTE [--service ENTITY_ID | --category URI] [--value V]...
-vho rule list
-vho rule remove ID
-vho release USERNAME ENTITY_ID
-```
 
 | Effect | Meaning |
 |---|---|
@@ -158,11 +150,7 @@ not go has one of these reasons:
 ## The catalogue
 
 The SAML name is `urn:oid:` and the OID, or the URN shown. Level is how strongly HREF asks for the attribute. A **derived** attribute comes
-from the account itself. The others are entered on the person's admin page, or with:
-
-```
-vho user set USERNAME --attribute NAME=VALUE
-```
+from the account itself. The others are entered on the person's admin page, or with `vho user set --attribute`.
 
 {sections}
 

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 
 from vho.attributes.agreed import Agreement
-from vho.attributes.catalogue import OPAQUE, PHOTO, SCOPED_AFFILIATION, Definition, find
+from vho.attributes.catalogue import OPAQUE, PHOTO, SCOPED_AFFILIATION, find
+from vho.attributes.definition import Definition
 from vho.attributes.requester import Requester
 from vho.attributes.syntax import clean_text
 from vho.attributes.values import MOST_VALUES, unknown_attribute

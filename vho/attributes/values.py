@@ -2,18 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from vho.attributes.catalogue import (
-    BIRTH_DATE,
-    BIRTH_YEAR,
-    CATALOGUE,
-    PRIMARY_UNIT,
-    UNITS,
-    Definition,
-    find,
-    nearest_name,
-)
-from vho.attributes.definition import InputType
-from vho.attributes.definition import Values as Values
+from vho.attributes.catalogue import BIRTH_DATE, BIRTH_YEAR, CATALOGUE, PRIMARY_UNIT, UNITS, find, nearest_name
+from vho.attributes.definition import Definition, InputType, Values
 from vho.attributes.distinguished_names import comparable
 from vho.attributes.syntax import clean_text
 from vho.core.errors import BadValue, InvalidInput

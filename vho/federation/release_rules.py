@@ -7,8 +7,7 @@ from sqlalchemy import bindparam, delete, insert, select
 
 from vho.attributes.agreed import Agreement
 from vho.attributes.requester import Requester
-from vho.attributes.rules import Effect, Rule
-from vho.attributes.rules import check_rule as check_rule
+from vho.attributes.rules import Effect, Rule, check_rule
 from vho.core import audit
 from vho.core.db.prepared import Prepared, Record
 from vho.core.errors import NotFound

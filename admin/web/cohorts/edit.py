@@ -4,7 +4,7 @@ from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate, organisation_picker
-from vho.attributes.catalogue import AFFILIATIONS
+from vho.attributes.vocabulary import AFFILIATIONS
 from vho.core import stale
 from vho.core.actors import Right
 from vho.core.i18n import _

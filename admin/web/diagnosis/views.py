@@ -18,7 +18,7 @@ from vho.people.accounts.accounts import Account
 from vho.people.authentication import authentication
 from vho.people.roles import roles
 from vho.support.diagnosis import diagnosis, traces
-from vho.support.diagnosis.findings import Fix, Weight, whom_to_ask
+from vho.support.diagnosis.findings import Fix, Severity, whom_to_ask
 from vho.web import notices
 
 pages = Blueprint("diagnosis", __name__, url_prefix="/admin")
@@ -90,7 +90,7 @@ def person(username: str) -> str:
             account=account,
             service=entity_id,
             findings=found.findings,
-            weights=Weight,
+            severities=Severity,
             remedies={one.fix: _remedy(work, account, one.fix, entity_id) for one in found.findings if one.fix},
             preview=found.preview,
             attempts=attempts,

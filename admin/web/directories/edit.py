@@ -9,7 +9,7 @@ from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
 from admin.web.common.organisation_picker import opened
-from vho.attributes.catalogue import AFFILIATIONS
+from vho.attributes.vocabulary import AFFILIATIONS
 from vho.core import stale
 from vho.core.actors import Right
 from vho.core.i18n import _

@@ -12,7 +12,7 @@ from admin.web.common import gate
 from admin.web.common.organisation_picker import opened
 from admin.web.organisations import notices
 from vho.attributes.assurance import AssuranceLevel, Freshness
-from vho.attributes.catalogue import AFFILIATIONS
+from vho.attributes.vocabulary import AFFILIATIONS
 from vho.core import stale
 from vho.core.actors import Right
 from vho.core.i18n import _

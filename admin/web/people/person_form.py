@@ -8,10 +8,11 @@ from typing import Any, Self
 from flask import render_template, request
 
 from admin.web.common import gate
-from vho.attributes.catalogue import AFFILIATIONS, CATALOGUE, PHOTO, Definition
+from vho.attributes.catalogue import CATALOGUE, PHOTO
 from vho.attributes.cleaners import LARGEST_PHOTO_KIB
-from vho.attributes.definition import InputType
+from vho.attributes.definition import Definition, InputType
 from vho.attributes.syntax import read_date
+from vho.attributes.vocabulary import AFFILIATIONS
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.models.people import Organisation

@@ -5,7 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
 from admin.web.common.fields import organisation_choices
-from vho.attributes.catalogue import AFFILIATIONS
+from vho.attributes.vocabulary import AFFILIATIONS
 from vho.core import stale
 from vho.core.actors import Right
 from vho.core.errors import NotAllowed, NotFound, Refusal

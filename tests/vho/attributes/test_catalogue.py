@@ -4,9 +4,10 @@ from pathlib import Path
 
 import pytest
 
-from vho.attributes import catalogue, reference
-from vho.attributes.catalogue import CATALOGUE, describe, find, organisation_type, with_implied
+from vho.attributes import reference
+from vho.attributes.catalogue import CATALOGUE, describe, find
 from vho.attributes.definition import InputType
+from vho.attributes.vocabulary import AFFILIATIONS, organisation_type, with_implied
 
 ROOT = Path(__file__).parents[3]
 
@@ -105,9 +106,9 @@ def test_labels_tell_attributes_apart_in_both_languages():
 
 
 def test_only_the_four_full_relationships_bring_membership():
-    bringing = {name for name in catalogue.AFFILIATIONS if with_implied([name]) == (name, "member")}
+    bringing = {name for name in AFFILIATIONS if with_implied([name]) == (name, "member")}
     assert bringing == {"student", "faculty", "staff", "employee"}
-    assert set(catalogue.AFFILIATIONS) - bringing == {"member", "affiliate", "alum", "library-walk-in"}
+    assert set(AFFILIATIONS) - bringing == {"member", "affiliate", "alum", "library-walk-in"}
     assert with_implied(["member", "staff", "staff"]) == ("member", "staff")
     assert with_implied(["affiliate"]) == ("affiliate",)
 

@@ -3,8 +3,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from vho.attributes.catalogue import CATALOGUE, ENTITLEMENT
-from vho.attributes.policy import Effect, Reason, Rule, decide, demands_of
+from vho.attributes.policy import Reason, decide, demands_of
 from vho.attributes.requester import AttributeRequest, Requester
+from vho.attributes.rules import Effect, Rule
 from vho.saml.metadata.entities import RequestedAttribute
 
 ALLOW, ADD, DENY = Effect.ALLOW, Effect.ADD, Effect.DENY

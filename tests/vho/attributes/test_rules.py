@@ -4,7 +4,7 @@ from argparse import ArgumentParser
 import pytest
 
 from vho.attributes import reference
-from vho.attributes.policy import Effect, Rule, check_rule
+from vho.attributes.rules import Effect, Rule, check_rule
 from vho.core.errors import BadValue
 
 ALLOW, ADD, DENY = Effect.ALLOW, Effect.ADD, Effect.DENY

@@ -7,8 +7,8 @@ from typing import Any
 
 from sqlalchemy import delete, select
 
-from vho.attributes.catalogue import with_implied
 from vho.attributes.syntax import clean_mail, clean_text, read_date
+from vho.attributes.vocabulary import with_implied
 from vho.core import audit, outbox, stale
 from vho.core.actors import Right
 from vho.core.audit import Event

@@ -9,7 +9,8 @@ from urllib.parse import quote
 
 from sqlalchemy import bindparam, delete, select
 
-from vho.attributes.catalogue import CATALOGUE, ENTITLEMENT, MEMBER_OF, Values
+from vho.attributes.catalogue import CATALOGUE, ENTITLEMENT, MEMBER_OF
+from vho.attributes.definition import Values
 from vho.attributes.syntax import clean_text, read_date
 from vho.core import audit
 from vho.core.actors import Right

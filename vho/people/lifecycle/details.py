@@ -6,9 +6,11 @@ from datetime import date
 from typing import Any
 
 from vho.attributes import agreed, student_ids
-from vho.attributes.catalogue import CATALOGUE, ENTITLEMENT, LANGUAGE, UNIQUE_CODE, Definition, with_implied
+from vho.attributes.catalogue import CATALOGUE, ENTITLEMENT, LANGUAGE, UNIQUE_CODE
+from vho.attributes.definition import Definition
 from vho.attributes.syntax import clean_mail, clean_text, read_date
 from vho.attributes.values import clean_attributes
+from vho.attributes.vocabulary import with_implied
 from vho.core.errors import BadValue, InvalidInput, ValidationErrors
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work

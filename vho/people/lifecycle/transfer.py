@@ -5,7 +5,8 @@ from datetime import date
 
 from sqlalchemy import delete, select
 
-from vho.attributes.catalogue import ENTITLEMENT, with_implied
+from vho.attributes.catalogue import ENTITLEMENT
+from vho.attributes.vocabulary import with_implied
 from vho.core import audit, stale
 from vho.core.actors import Role
 from vho.core.errors import Refusal

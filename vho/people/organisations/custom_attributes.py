@@ -6,7 +6,7 @@ from sqlalchemy import Text, cast, delete, select
 
 from vho.attributes import agreed, catalogue, cleaners
 from vho.attributes.agreed import Agreement
-from vho.attributes.rules import Effect, Rule
+from vho.attributes.rules import Effect, Rule, check_rule
 from vho.attributes.syntax import clean_text
 from vho.core import audit, batching
 from vho.core.actors import Actor
@@ -80,7 +80,7 @@ def _checked(work: Work, typed: Agreement) -> Agreement:
     return replace(
         typed,
         name=name,
-        service=release_rules.check_rule(Rule(Effect.ADD, catalogue.MAIL, typed.service)).service or "",
+        service=check_rule(Rule(Effect.ADD, catalogue.MAIL, typed.service)).service or "",
         saml_name=saml_name,
         name_format=cleaners.uri(typed.name_format, ""),
         label=label,

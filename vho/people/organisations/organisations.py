@@ -10,8 +10,8 @@ from sqlalchemy import func, select, union
 
 from vho.attributes import cleaners
 from vho.attributes.assurance import AssuranceLevel, Freshness
-from vho.attributes.catalogue import AFFILIATIONS, with_implied
 from vho.attributes.syntax import clean_domain, clean_mail, clean_text
+from vho.attributes.vocabulary import AFFILIATIONS, with_implied
 from vho.core import audit, stale
 from vho.core.actors import Right
 from vho.core.db.storage import upsert

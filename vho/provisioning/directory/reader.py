@@ -7,7 +7,8 @@ from datetime import datetime
 from typing import TYPE_CHECKING
 
 from vho.attributes import distinguished_names
-from vho.attributes.catalogue import AFFILIATIONS, CATALOGUE
+from vho.attributes.catalogue import CATALOGUE
+from vho.attributes.vocabulary import AFFILIATIONS
 from vho.core import sanitize
 from vho.core.i18n import Phrase, _
 from vho.core.runtime import Runtime

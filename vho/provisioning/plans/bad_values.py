@@ -9,8 +9,8 @@ from dataclasses import replace
 from typing import Any
 
 from vho.attributes import catalogue
-from vho.attributes.catalogue import with_implied
 from vho.attributes.syntax import read_date
+from vho.attributes.vocabulary import with_implied
 from vho.core.errors import InvalidInput, ValidationErrors
 from vho.core.i18n import Phrase
 from vho.core.work import Work

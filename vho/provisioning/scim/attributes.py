@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from datetime import date
 
-from vho.attributes.catalogue import with_implied
 from vho.attributes.syntax import read_date
+from vho.attributes.vocabulary import with_implied
 from vho.core.errors import ValidationErrors
 from vho.core.work import Work
 from vho.models.people import Person

@@ -4,9 +4,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from vho.attributes import categories, student_ids
-from vho.attributes.catalogue import CATALOGUE, UNIQUE_CODE, Definition, find
-from vho.attributes.policy import Claim, Effect, Rule, Withheld, decide, demands_of
+from vho.attributes.catalogue import CATALOGUE, UNIQUE_CODE, find
+from vho.attributes.definition import Definition
+from vho.attributes.policy import Claim, Withheld, decide, demands_of
 from vho.attributes.requester import Requester
+from vho.attributes.rules import Effect, Rule
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 

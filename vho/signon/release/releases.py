@@ -5,8 +5,11 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from vho.attributes import catalogue, categories, student_ids
-from vho.attributes.catalogue import MAIL, PAIRWISE_ID, PRINCIPAL_NAME, SUBJECT_ID, TARGETED_ID, UNIQUE_CODE, Values
-from vho.attributes.policy import Claim, Effect, Reason, Rule, Withheld, decide, demands_of
+from vho.attributes.catalogue import MAIL, PAIRWISE_ID, PRINCIPAL_NAME, SUBJECT_ID, TARGETED_ID, UNIQUE_CODE
+from vho.attributes.definition import Values
+from vho.attributes.policy import Claim, Reason, Withheld, decide, demands_of
+from vho.attributes.rules import Effect, Rule
+from vho.attributes.vocabulary import organisation_type
 from vho.core.work import Work
 from vho.federation.release_rules import rules_for
 from vho.people.accounts.accounts import Account
@@ -116,7 +119,7 @@ def held_values(work: Work, account: Account) -> Values:
     """The person's attributes, except opaque identifiers and those derived from other attributes."""
     single = {
         PRINCIPAL_NAME: account.principal_name,
-        catalogue.ORGANISATION_TYPE: catalogue.organisation_type(work.settings.country, test=account.is_test),
+        catalogue.ORGANISATION_TYPE: organisation_type(work.settings.country, test=account.is_test),
         catalogue.DISPLAY_NAME: account.name,
         catalogue.SURNAME: account.surname,
         catalogue.GIVEN_NAME: account.given_name,

@@ -11,7 +11,7 @@ from vho.people.activation.invitations import InvitationState
 from vho.people.organisations import documents
 from vho.people.throttling import throttles
 from vho.support.diagnosis import source
-from vho.support.diagnosis.findings import Finding, Fix, Weight
+from vho.support.diagnosis.findings import Finding, Fix, Severity
 
 
 def check(work: Work, account: Account, wrong_passwords: int, *, needs_address: bool) -> Iterator[Finding]:
@@ -28,30 +28,33 @@ def check(work: Work, account: Account, wrong_passwords: int, *, needs_address: 
             "They may have forgotten it, or their browser may fill in an old one. A link lets them choose a new one."
         )
         elsewhere = links.kept_elsewhere(account)
-        yield Finding(Weight.MAY_STOP, title, elsewhere or advice, None if elsewhere else _link(work, account))
+        yield Finding(Severity.MAY_STOP, title, elsewhere or advice, None if elsewhere else _link(work, account))
     if account.mail and not account.mail_verified_by:
         advice = _("No service gets it until it is verified. They can do that themselves, on their account page.")
-        weight, fix = Weight.MAY_STOP if needs_address else Weight.NOTE, Fix.EDIT if work.actor.is_operator else None
-        yield Finding(weight, _("The e-mail address is not verified"), advice, fix)
+        severity, fix = (
+            Severity.MAY_STOP if needs_address else Severity.NOTE,
+            Fix.EDIT if work.actor.is_operator else None,
+        )
+        yield Finding(severity, _("The e-mail address is not verified"), advice, fix)
     if account.terms_version != documents.current(work, documents.DocumentType.TERMS).version:
         advice = _("They will be asked at their next sign-in, and cannot go on without accepting.")
-        yield Finding(Weight.NOTE, _("The current terms of use are not accepted yet"), advice)
+        yield Finding(Severity.NOTE, _("The current terms of use are not accepted yet"), advice)
 
 
 def _status(work: Work, account: Account) -> Iterator[Finding]:
     if account.organisation_suspended_at:
         advice = _("None of its people can sign in.")
-        yield Finding(Weight.STOPS, _("The organisation is suspended or closed"), advice, Fix.ORGANISATION)
+        yield Finding(Severity.STOPS, _("The organisation is suspended or closed"), advice, Fix.ORGANISATION)
     if account.suspended_at:
         advice = _("It was suspended on {day}.", day=account.suspended_at.astimezone(work.settings.zone).date())
-        by_hand = Finding(Weight.STOPS, _("The account is suspended"), advice, Fix.RESUME)
+        by_hand = Finding(Severity.STOPS, _("The account is suspended"), advice, Fix.RESUME)
         yield source.suspension(work, account) or by_hand
     if work.today > account.expires_on:
         advice = _("Its last day was {day}. Once it is extended, services know them as before.", day=account.expires_on)
-        yield Finding(Weight.STOPS, _("The account has expired"), advice, Fix.EXTEND)
+        yield Finding(Severity.STOPS, _("The account has expired"), advice, Fix.EXTEND)
     elif account.starts_on and work.today < account.starts_on:
         advice = _("Can sign in from {day}.", day=account.starts_on)
-        yield Finding(Weight.STOPS, _("The account has not started yet"), advice, Fix.EDIT)
+        yield Finding(Severity.STOPS, _("The account has not started yet"), advice, Fix.EDIT)
 
 
 def _not_activated(work: Work, account: Account) -> Finding:
@@ -69,7 +72,7 @@ def _not_activated(work: Work, account: Account) -> Finding:
         InvitationState.LAPSED: _("The invitation lapsed before it was used, so they need a new one."),
     }.get(invitation.state, _("They have no invitation that works, so they need a new one."))
     fix = Fix.EDIT if invitation.state is InvitationState.FAILED else _link(work, account)
-    return Finding(Weight.STOPS, _("The account is not activated"), advice, fix, invitation.failure)
+    return Finding(Severity.STOPS, _("The account is not activated"), advice, fix, invitation.failure)
 
 
 def _rate_limits(work: Work, account: Account) -> Iterator[Finding]:
@@ -82,31 +85,31 @@ def _rate_limits(work: Work, account: Account) -> Iterator[Finding]:
     waiting = _("They must wait, after too many wrong passwords")
     if lockout.in_a_row >= throttles.LOCKOUT.most:
         advice = _("It is refused in every browser, until it is replaced or the wait is lifted.")
-        yield Finding(Weight.STOPS, locked, advice, Fix.LIFT_WAIT)
+        yield Finding(Severity.STOPS, locked, advice, Fix.LIFT_WAIT)
     elif lockout.is_locked:
         advice = _("It works only in a browser in which they have signed in before. Using it there ends the lock.")
-        yield Finding(Weight.MAY_STOP, locked, advice, Fix.LIFT_WAIT)
+        yield Finding(Severity.MAY_STOP, locked, advice, Fix.LIFT_WAIT)
     elif lockout.new_browsers_until:
         advice = _(
             "Until {time}, the right one works only in a browser in which they have signed in before. "
             "The wrong ones came from several addresses, so someone may be guessing.",
             time=_clock_time(work, lockout.new_browsers_until),
         )
-        yield Finding(Weight.MAY_STOP, waiting, advice, Fix.LIFT_WAIT)
+        yield Finding(Severity.MAY_STOP, waiting, advice, Fix.LIFT_WAIT)
     elif lockout.one_client_until:
         advice = _(
             "Where they were typed, even the right one is refused until {time}. "
             "Lift the wait only if you are sure that it was this person.",
             time=_clock_time(work, lockout.one_client_until),
         )
-        yield Finding(Weight.MAY_STOP, waiting, advice, Fix.LIFT_WAIT)
+        yield Finding(Severity.MAY_STOP, waiting, advice, Fix.LIFT_WAIT)
     if until := throttles.addresses_wait_until(work):
         advice = _(
             "If it is theirs, they may be told to wait until {time}. They can use another network, such as mobile "
             "data, or a browser in which they have signed in before.",
             time=_clock_time(work, until),
         )
-        yield Finding(Weight.NOTE, _("Too many failed attempts have come from one network"), advice)
+        yield Finding(Severity.NOTE, _("Too many failed attempts have come from one network"), advice)
 
 
 def _link(work: Work, account: Account) -> Fix:

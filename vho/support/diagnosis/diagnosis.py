@@ -32,4 +32,4 @@ def examine(work: Work, account: Account, entity_id: str | None = None) -> Diagn
         *mfa.check(work, account, entity_id, tried),
         *at_service,
     ]
-    return Diagnosis(sorted(findings, key=lambda finding: finding.weight), tried, preview)
+    return Diagnosis(sorted(findings, key=lambda finding: finding.severity), tried, preview)

@@ -11,7 +11,7 @@ from vho.people.activation import links
 from vho.people.roles import roles
 
 
-class Weight(IntEnum):
+class Severity(IntEnum):
     STOPS = auto()
     """No sign-in can succeed while this holds."""
     MAY_STOP = auto()
@@ -39,7 +39,7 @@ FOR_THE_OPERATOR = (Fix.ORGANISATION, Fix.SERVICE, Fix.FEDERATION)
 
 @dataclass(frozen=True, slots=True)
 class Finding:
-    weight: Weight
+    severity: Severity
     title: Phrase
     advice: Phrase
     fix: Fix | None = None

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cache
 
 from vho.attributes.catalogue import CATALOGUE
-from vho.attributes.policy import Reason, Rule, decide, demands_of
+from vho.attributes.policy import Reason, decide, demands_of
+from vho.attributes.rules import Rule
 from vho.core.i18n import Phrase, Texts, _
 from vho.core.work import Work
 from vho.federation import store

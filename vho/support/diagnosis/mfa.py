@@ -11,7 +11,7 @@ from vho.people.mfa.factor_types import FactorType
 from vho.people.throttling.rate_limits import Throttled
 from vho.protocols.saml import own_entities
 from vho.support.diagnosis.attempts import Attempt
-from vho.support.diagnosis.findings import Finding, Fix, Weight
+from vho.support.diagnosis.findings import Finding, Fix, Severity
 
 
 def check(work: Work, account: Account, entity_id: str | None, attempts: Sequence[Attempt]) -> Iterator[Finding]:
@@ -29,7 +29,7 @@ def _missing(work: Work, account: Account, entity_id: str | None) -> Iterator[Fi
     if work.settings.administrators.require_mfa:
         places.add(own_entities.admin_entity_id(work.settings))
     if places & {None, entity_id}:
-        yield Finding(Weight.MAY_STOP, _("A second factor is required, and they have none"), advice)
+        yield Finding(Severity.MAY_STOP, _("A second factor is required, and they have none"), advice)
 
 
 def _factor_problems(work: Work, account: Account, last: Attempt | None) -> Iterator[Finding]:
@@ -39,23 +39,25 @@ def _factor_problems(work: Work, account: Account, last: Attempt | None) -> Iter
         otp_rate_limit.require_turn(work, account, FactorType.RECOVERY_CODE)
     except otp_rate_limit.Disabled:
         advice = _("Someone who knows their password may have been guessing. They should change it first.")
-        yield Finding(Weight.MAY_STOP, _("Codes are switched off after too many wrong ones"), advice, Fix.CLEAR_FACTORS)
+        yield Finding(
+            Severity.MAY_STOP, _("Codes are switched off after too many wrong ones"), advice, Fix.CLEAR_FACTORS
+        )
     except Throttled:
         advice = _(
             "The wait ends by itself, and a passkey works meanwhile. If it was not them, they need a new password."
         )
-        yield Finding(Weight.MAY_STOP, _("They must wait, after too many wrong codes"), advice)
+        yield Finding(Severity.MAY_STOP, _("They must wait, after too many wrong codes"), advice)
     if cause == WRONG_CODE:
         advice = _(
             "Their phone’s clock may be wrong, or they may be reading another account’s code. A code works once."
         )
-        yield Finding(Weight.MAY_STOP, _("The last code given was wrong"), advice)
+        yield Finding(Severity.MAY_STOP, _("The last code given was wrong"), advice)
     elif cause == BAD_PASSKEY:
         advice = _("They should reload the page and try again, or use another second factor.")
-        yield Finding(Weight.MAY_STOP, _("Their passkey was not accepted"), advice)
+        yield Finding(Severity.MAY_STOP, _("Their passkey was not accepted"), advice)
     advice = ngettext(
         "If they have lost it, a recovery code lets them in: they have {count} left. A new password does not help.",
         "If they have lost it, a recovery code lets them in: they have {count} left. A new password does not help.",
         inventory.of(work, account).recovery_codes,
     )
-    yield Finding(Weight.NOTE, _("They are asked for a second factor at every sign-in"), advice, Fix.CLEAR_FACTORS)
+    yield Finding(Severity.NOTE, _("They are asked for a second factor at every sign-in"), advice, Fix.CLEAR_FACTORS)

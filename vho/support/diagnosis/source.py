@@ -13,7 +13,7 @@ from vho.models.external_ids import ExternalId
 from vho.people.accounts.accounts import Account
 from vho.people.authentication.authentication import UNREACHABLE
 from vho.people.directories import causes, directories
-from vho.support.diagnosis.findings import Finding, Fix, Weight
+from vho.support.diagnosis.findings import Finding, Fix, Severity
 
 
 def suspension(work: Work, account: Account) -> Finding | None:
@@ -22,10 +22,10 @@ def suspension(work: Work, account: Account) -> Finding | None:
     kind = (work.execute(claimed).scalar() or "").partition(" ")[0]
     if kind == "directory":
         advice = _("Their entry is disabled or gone there. Once it is back, the next sync lets them in again.")
-        return Finding(Weight.STOPS, _("The directory has suspended the account"), advice, Fix.DIRECTORY)
+        return Finding(Severity.STOPS, _("The directory has suspended the account"), advice, Fix.DIRECTORY)
     if kind == "scim":
         advice = _("Enable them in the system that sends the organisation’s people here. That lifts the suspension.")
-        return Finding(Weight.STOPS, _("The SCIM client has suspended the account"), advice)
+        return Finding(Severity.STOPS, _("The SCIM client has suspended the account"), advice)
     return None
 
 
@@ -43,14 +43,14 @@ def check(work: Work, account: Account, *, last_cause: str | None) -> Iterator[F
             "The last good sync is more than 7 days old, so its people cannot sign in. "
             "One good sync lets them in again."
         )
-        yield Finding(Weight.STOPS, _("The directory is out of date"), advice, Fix.DIRECTORY, cause)
+        yield Finding(Severity.STOPS, _("The directory is out of date"), advice, Fix.DIRECTORY, cause)
     elif last and last.outcome == SyncOutcome.FAILED:
         advice = _("If the directory cannot be reached, it cannot check their password either.")
-        yield Finding(Weight.MAY_STOP, _("The last sync did not complete"), advice, Fix.DIRECTORY, cause)
+        yield Finding(Severity.MAY_STOP, _("The last sync did not complete"), advice, Fix.DIRECTORY, cause)
     if last_cause in causes.LABELS:
         words = causes.WORDS[Cause(last_cause)]
         title = _("At their last attempt: {cause}", cause=words.label)
-        yield Finding(Weight.MAY_STOP, title, words.remedy)
+        yield Finding(Severity.MAY_STOP, title, words.remedy)
     if last_cause == UNREACHABLE:
         advice = _("Their password was not judged. Test the connection, and let them try again.")
-        yield Finding(Weight.MAY_STOP, _("The directory did not answer at their last attempt"), advice, Fix.DIRECTORY)
+        yield Finding(Severity.MAY_STOP, _("The directory did not answer at their last attempt"), advice, Fix.DIRECTORY)
