@@ -1,1 +1,1 @@
-"""Where metadata comes from, how it is kept fresh, and the entities and release rules that are stored."""
+"""Metadata sources and their refresh, the entity store, our SAML keys and the stored release rules."""

@@ -1,4 +1,4 @@
-"""The operator's way to stop sign-ons to one service. A block outlives the service's metadata."""
+"""Blocks and unblocks sign-ons to a service. A block outlives the service's metadata."""
 
 from contextlib import suppress
 
@@ -12,9 +12,9 @@ from vho.models.federation import BlockedService
 
 
 def block(work: Work, entity_id: str) -> bool:
-    """Returns whether anything changed. An entityID that no source holds is refused, as it may well be mistyped."""
+    """Returns whether anything changed. An unknown entityID is refused as a likely typo."""
     work.actor.require_operator()
-    if not _is_known_and_blocked(work, entity_id):
+    if not _is_blocked(work, entity_id):
         row = {"entity_id": entity_id, "blocked_at": work.now}
         work.execute(upsert(work.connection, BlockedService).values(row).on_conflict_do_nothing())
         audit.record(work, audit.Event.SERVICE_BLOCKED, service=entity_id)
@@ -24,7 +24,7 @@ def block(work: Work, entity_id: str) -> bool:
 
 def unblock(work: Work, entity_id: str) -> bool:
     work.actor.require_operator()
-    if _is_known_and_blocked(work, entity_id):
+    if _is_blocked(work, entity_id):
         work.execute(delete(BlockedService).where(BlockedService.entity_id == entity_id))
         audit.record(work, audit.Event.SERVICE_UNBLOCKED, service=entity_id)
         return True
@@ -35,7 +35,8 @@ def blocked_entity_ids(work: Work) -> list[str]:
     return sorted(work.execute(select(BlockedService.entity_id)).scalars())
 
 
-def _is_known_and_blocked(work: Work, entity_id: str) -> bool:
+def _is_blocked(work: Work, entity_id: str) -> bool:
+    """Raises `UnknownService` if the entityID is neither blocked nor listed."""
     if entity_id in blocked_entity_ids(work):
         return True
     with suppress(ExpiredService):

@@ -1,5 +1,4 @@
-"""Finds the identity providers that a person may be offered. The database ranks and cuts the list, since a federation
-has thousands."""
+"""Searches identity providers for the discovery page. The database ranks and limits them, as there are thousands."""
 
 from datetime import datetime
 
@@ -13,17 +12,17 @@ from vho.federation.rows import folded
 from vho.federation.store import is_current, is_outranked
 from vho.models.federation import EntityRow, Source
 
-MOST_WORDS = 8
+MAX_WORDS = 8
 
 
 def search(work: Work, typed: str, *, limit: int) -> dict[str, Texts]:
-    """Names by entityID, of those that match every word, the best first. With no words, any of them.
+    """The names, by entityID, of the providers that match every word, best match first.
 
-    Left out are our own, hidden and expired ones, and those of a test-only source.
+    Excludes our own provider, hidden and expired ones, and those of a test-only source.
     """
     plain = folded(sanitize.spaced(typed[:200]))
-    # Of an address, only the domain can be a scope.
-    words = [domain for word in plain.split() if (domain := word.rpartition("@")[2])][:MOST_WORDS]
+    # For an email address, search by its domain, which may be a scope.
+    words = [domain for word in plain.split() if (domain := word.rpartition("@")[2])][:MAX_WORDS]
     text = EntityRow.search_text
     found = (
         select(EntityRow.entity_id, EntityRow.identity_provider_names)
@@ -31,7 +30,7 @@ def search(work: Work, typed: str, *, limit: int) -> dict[str, Texts]:
         .where(text.is_not(None), *(text.contains(word, autoescape=True) for word in words))
         .where(~EntityRow.hidden, ~Source.test_only, ~Source.distrusted)
         .where(EntityRow.entity_id != work.settings.idp_entity_id)
-        .where(_holds(work, Source.valid_until), _holds(work, EntityRow.valid_until), ~is_outranked())
+        .where(_is_valid(work, Source.valid_until), _is_valid(work, EntityRow.valid_until), ~is_outranked())
     )
     if words:
         phrase = " ".join(words)
@@ -40,5 +39,5 @@ def search(work: Work, typed: str, *, limit: int) -> dict[str, Texts]:
     return {row.entity_id: row.identity_provider_names for row in work.execute(found.limit(limit))}
 
 
-def _holds(work: Work, valid_until: InstrumentedAttribute[datetime | None]) -> ColumnElement[bool]:
+def _is_valid(work: Work, valid_until: InstrumentedAttribute[datetime | None]) -> ColumnElement[bool]:
     return valid_until.is_(None) | (valid_until > work.now - work.settings.saml.clock_skew)

@@ -1,4 +1,4 @@
-"""A conditional GET into a file, within limits of time and size."""
+"""Downloads a URL to a file by conditional GET, with time and size limits."""
 
 import re
 import socket
@@ -24,7 +24,7 @@ from vho.core.settings.federation import FederationSettings
 from vho.core.settings.kinds import is_loopback, write_duration, write_size
 from vho.saml.errors import TooLarge, quoted
 
-MOST_REDIRECTS = 5
+MAX_REDIRECTS = 5
 ANY_XML = "application/samlmetadata+xml, application/xml;q=0.9, */*;q=0.5"
 _HEADERS = {"Accept-Encoding": "gzip", "User-Agent": "VHO"}
 
@@ -53,27 +53,27 @@ class Validators:
 def download(
     url: str, to: Path, known: Validators, *, settings: FederationSettings, max_bytes: int, accept: str = ANY_XML
 ) -> Validators | None:
-    """Returns None if the server says that the copy we know is still current."""
+    """Returns None if the server says that the stored copy is still current."""
     conditions = {"If-None-Match": known.etag, "If-Modified-Since": known.last_modified}
     conditions_sent = {name: value for name, value in conditions.items() if value}
     deadline = time.monotonic() + settings.download_timeout.total_seconds()
-    patience = min(settings.connect_timeout, settings.download_timeout)
+    socket_timeout = min(settings.connect_timeout, settings.download_timeout)
     try:
-        for _ in range(MOST_REDIRECTS + 1):
+        for _ in range(MAX_REDIRECTS + 1):
             with (
-                _watched(_connections(url), url, deadline) as connections,
+                _with_header_deadline(_connections(url), url, deadline) as connections,
                 connections.request(
                     "GET",
                     url,
                     headers={"Accept": accept} | _HEADERS | conditions_sent,
-                    timeout=patience.total_seconds(),
+                    timeout=socket_timeout.total_seconds(),
                     retries=False,
                     redirect=False,
                     preload_content=False,
                 ) as response,
             ):
                 if target := response.get_redirect_location():
-                    url = _redirected(url, target)
+                    url = _redirect_target(url, target)
                     continue
                 if response.status == 304 and conditions_sent:
                     return None
@@ -86,12 +86,12 @@ def download(
                     raise TooSlow(f"Downloading {url} took more than {limit} (federation.download_timeout).")
                 return Validators(_validator(response, "ETag"), _validator(response, "Last-Modified"))
     except ReadTimeoutError:
-        raise Unavailable(f"{url} sent nothing for {write_duration(patience)}.") from None
+        raise Unavailable(f"{url} sent nothing for {write_duration(socket_timeout)}.") from None
     except ProtocolError as error:
         raise Unavailable(f"The download of {url} was cut off: {quoted(str(error.args[-1]))}.") from None
     except (HTTPError, OSError, ValueError) as error:
         raise Unavailable(f"Cannot fetch {url}: {quoted(str(error.__cause__ or error))}.") from None
-    raise Unavailable(f"{url} lies behind more than {MOST_REDIRECTS} redirects.")
+    raise Unavailable(f"{url} lies behind more than {MAX_REDIRECTS} redirects.")
 
 
 def _save(response: urllib3.BaseHTTPResponse, to: Path, deadline: float, max_bytes: int) -> bool:
@@ -99,8 +99,8 @@ def _save(response: urllib3.BaseHTTPResponse, to: Path, deadline: float, max_byt
     too_large = TooLarge(f"The feed is larger than {write_size(max_bytes)} (limits.feed_size).")
     if (response.length_remaining or 0) > max_bytes:
         raise too_large
-    # A server that trickles never trips the socket's time limit, so the read is ended from outside.
-    alarm = _alarm(deadline, partial(_interrupt, response))
+    # A slow trickle never triggers the socket timeout, so a timer interrupts the read.
+    timer = _start_timer(deadline, partial(_interrupt, response))
     try:
         with to.open("wb") as file:
             for chunk in response.stream(2**18):
@@ -111,42 +111,42 @@ def _save(response: urllib3.BaseHTTPResponse, to: Path, deadline: float, max_byt
         if time.monotonic() < deadline:
             raise
     finally:
-        alarm.cancel()
+        timer.cancel()
     return time.monotonic() < deadline
 
 
-def _alarm(deadline: float, action: Callable[[], None]) -> Timer:
-    alarm = Timer(deadline - time.monotonic(), action)
-    alarm.daemon = True  # SIGTERM can arrive before anything would cancel it, and it must not delay the exit.
-    alarm.start()
-    return alarm
+def _start_timer(deadline: float, action: Callable[[], None]) -> Timer:
+    timer = Timer(deadline - time.monotonic(), action)
+    timer.daemon = True  # SIGTERM can arrive before anything would cancel it, and it must not delay the exit.
+    timer.start()
+    return timer
 
 
 def _interrupt(response: urllib3.BaseHTTPResponse) -> None:
     try:
         response.shutdown()
     except (OSError, RuntimeError, ValueError):
-        return  # It ended by itself in the same moment.
+        return  # The download finished at the same moment.
 
 
-def _watched(connections: urllib3.PoolManager, url: str, deadline: float) -> urllib3.PoolManager:
-    """Headers can trickle too, before there is a response to interrupt."""
+def _with_header_deadline(connections: urllib3.PoolManager, url: str, deadline: float) -> urllib3.PoolManager:
+    """Enforces the deadline on the response headers too, which arrive before there is a response to interrupt."""
     pool: Any = connections.connection_from_url(url)
 
-    class Watched(pool.ConnectionCls):  # type: ignore[misc]
+    class DeadlineConnection(pool.ConnectionCls):  # type: ignore[misc]
         def getresponse(self) -> Any:
-            # A moment late, so that plain silence is reported as that.
-            alarm = _alarm(deadline + 0.5, partial(_hang_up, self.sock))
+            # Slightly after the deadline, so that a silent server is reported as a read timeout.
+            timer = _start_timer(deadline + 0.5, partial(_shut_down, self.sock))
             try:
                 return super().getresponse()
             finally:
-                alarm.cancel()
+                timer.cancel()
 
-    pool.ConnectionCls = Watched
+    pool.ConnectionCls = DeadlineConnection
     return connections
 
 
-def _hang_up(connection: socket.socket) -> None:
+def _shut_down(connection: socket.socket) -> None:
     with suppress(OSError, AttributeError):  # It has ended, or is TLS inside a proxy's TLS, which has no shutdown.
         connection.shutdown(socket.SHUT_RD)
 
@@ -154,7 +154,7 @@ def _hang_up(connection: socket.socket) -> None:
 def _connections(url: str) -> urllib3.PoolManager:
     address = urllib3.util.parse_url(url)
     host, proxy = _host(url), getproxies().get(address.scheme or "")
-    # Loading the system's authorities takes a while, so plain HTTP goes without.
+    # Loading the system's CA certificates is slow, so plain HTTP skips it.
     trust = tls.client_context() if address.scheme == "https" else None
     if not proxy or is_loopback(host) or proxy_bypass(host):
         return urllib3.PoolManager(ssl_context=trust)
@@ -164,8 +164,8 @@ def _connections(url: str) -> urllib3.PoolManager:
     return urllib3.ProxyManager(proxy, proxy_headers=headers, ssl_context=trust, proxy_ssl_context=tls.client_context())
 
 
-def _redirected(url: str, target: str) -> str:
-    """Anybody on the path can forge a redirect over plain HTTP, so only the operator may name a private host."""
+def _redirect_target(url: str, target: str) -> str:
+    """Prevents SSRF: a redirect over plain HTTP can be forged, so it may not lead to another, private host."""
     target = urljoin(url, target)
     if not (target.lower().startswith(("http://", "https://")) and target.isprintable()):
         raise Unavailable(f"{url} redirects to {quoted(target)}, which is not an http or https address.")
@@ -186,6 +186,6 @@ def _is_private(host: str) -> bool:
 
 
 def _validator(response: urllib3.BaseHTTPResponse, header: str) -> str | None:
-    """One that could not be sent back would fail every later refresh."""
+    """Ignores a value that is not a valid request header, since it would fail every later refresh."""
     value = response.headers.get(header, "")
     return value if 0 < len(value) <= 512 and value.isascii() and value.isprintable() else None

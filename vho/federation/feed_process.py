@@ -93,7 +93,7 @@ def _memory_cap(cap: int) -> Iterator[None]:
         yield
     finally:
         # C libraries may report a failed allocation as some other error, or not at all. So near the cap, neither a
-        # refusal nor a success is believed.
+        # refusal nor a success is trusted.
         peak_kib = int(Path("/proc/self/status").read_bytes().partition(b"VmPeak:")[2].split()[0])
         if peak_kib * 1024 > cap - HEADROOM:
             raise MemoryError

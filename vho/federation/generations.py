@@ -1,4 +1,4 @@
-"""Writes a source's next generation in short transactions. No look-up sees any of it until the swap."""
+"""Writes a source's next generation in short transactions. Lookups see none of it until the swap."""
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -26,8 +26,8 @@ class Superseded(Refusal):
 
 @dataclass(frozen=True)
 class Lease:
-    """The right to refresh one source. It is kept in the source's own row, so that checking it also locks that row,
-    and so that removing the source or changing its pins ends it."""
+    """The exclusive right to refresh one source. It is stored in the source's row, so checking it locks that row,
+    and removing the source or changing its pins revokes it."""
 
     runtime: Runtime
     actor: Actor
@@ -51,7 +51,7 @@ class Changes:
 
 
 def write_next(lease: Lease, generation: int, entities: Iterable[Entity]) -> Changes:
-    """Writes only how `entities` differ from `generation`, the current one."""
+    """Writes the difference between `entities` and the current `generation`."""
     ours = EntityRow.source_id == lease.source_id
     _undo_unfinished(lease, ours, generation)
     with lease.runtime.reading() as work:
@@ -80,15 +80,15 @@ def write_next(lease: Lease, generation: int, entities: Iterable[Entity]) -> Cha
     return Changes(len(added), len(replaced), len(stored))
 
 
-def sweep(runtime: Runtime) -> None:
-    """Deletes the rows of past generations and of removed sources. It needs no lease: nothing revives such a row."""
+def unchecked_sweep(runtime: Runtime) -> None:
+    """Deletes the rows of past generations and removed sources. They are never used again, so it needs no lease."""
     generation = select(Source.generation).where(Source.id == EntityRow.source_id).scalar_subquery()
     dead = generation.is_(None) | (EntityRow.removed_in <= generation)
     with runtime.reading() as work:
         found = work.execute(select(EntityRow.id).where(dead)).scalars().all()
     for batch in batching.of(runtime, found, BATCH):
         with runtime.writing() as work:
-            # Judged again, because SQLite may have given the number to a new row after another sweep.
+            # Checked again, because SQLite may have reused the ID for a new row after another sweep.
             work.execute(delete(EntityRow).where(EntityRow.id.in_(batch), dead))
 
 

@@ -1,4 +1,4 @@
-"""Our SAML keys. They live in the database, sealed, so that every node has the same ones."""
+"""Our SAML signing and encryption keys. They are stored encrypted in the database, so that all nodes share them."""
 
 from datetime import datetime
 from enum import StrEnum
@@ -48,7 +48,7 @@ class Key(Base):
 
 _OF_USE = select(Key.sealed_private_key, Key.certificate).where(Key.use == bindparam("use"))
 CURRENT = Prepared(_OF_USE.where(Key.stage == KeyStage.CURRENT.value))
-_HELD = _OF_USE.add_columns(Key.stage).order_by(Key.stage != KeyStage.CURRENT.value, Key.id)
+_ALL_STAGES = _OF_USE.add_columns(Key.stage).order_by(Key.stage != KeyStage.CURRENT.value, Key.id)
 
 
 def add(work: Work, use: KeyUse, credential: Credential, stage: KeyStage = KeyStage.CURRENT) -> None:
@@ -71,24 +71,24 @@ def current(work: Work, use: KeyUse) -> Credential:
 
 def decrypting(work: Work) -> list[Credential]:
     """Every key that a peer may have encrypted to, the current one first (IIP-IDP19)."""
-    rows = work.execute(_HELD, {"use": KeyUse.ENCRYPTION.value})
+    rows = work.execute(_ALL_STAGES, {"use": KeyUse.ENCRYPTION.value})
     return [_open(work.secret, row.sealed_private_key, row.certificate) for row in rows]
 
 
 def published(work: Work, use: KeyUse) -> list[x509.Certificate]:
     """What our metadata lists, the current one first."""
-    rows = work.execute(_HELD, {"use": use.value})
+    rows = work.execute(_ALL_STAGES, {"use": use.value})
     return [x509.load_der_x509_certificate(row.certificate) for row in rows if is_published(use, row.stage)]
 
 
 def is_published(use: str, stage: str) -> bool:
-    """Peers must stop encrypting to a key before we can erase it, so that one leaves the metadata a step earlier."""
+    """The previous encryption key is not published, so that peers stop using it before it is erased."""
     return (use, stage) != (KeyUse.ENCRYPTION, KeyStage.PREVIOUS)
 
 
 @lru_cache(maxsize=8)
 def _open(secret: MasterSecret, sealed_private_key: bytes, certificate: bytes) -> Credential:
-    # The seal proves that we made this key, so the slow check of its primes adds nothing.
+    # Authenticated decryption proves that we generated this key, so the slow RSA validation is skipped.
     key = load_der_private_key(secret.unseal(PURPOSE, sealed_private_key), None, unsafe_skip_rsa_key_validation=True)
     if not isinstance(key, RSAPrivateKey):
         raise TypeError("Our own keys are RSA keys.")

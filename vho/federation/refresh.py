@@ -1,4 +1,4 @@
-"""One refresh of one source: take its lease, fetch, verify, write, swap. A failure leaves the stored copy as it is."""
+"""Refreshes a feed: lease, fetch, verify, write the next generation, swap. A failure keeps the stored copy."""
 
 from collections.abc import Iterator
 from contextlib import suppress
@@ -36,8 +36,8 @@ def time_limit(settings: Settings) -> timedelta:
     return settings.federation.download_timeout + settings.federation.verify_timeout + timedelta(minutes=5)
 
 
-def take_over(runtime: Runtime, work: Work, source: Source) -> Lease:
-    """The operator does not wait for a running refresh, or for the lease of one that died. That one writes no more."""
+def unchecked_take_lease(runtime: Runtime, work: Work, source: Source) -> Lease:
+    """Takes the lease by force, for a manual refresh. A refresh that is still running can write nothing more."""
     source.lease_holder = new_token()
     source.due_at = work.now + time_limit(work.settings)
     return Lease(runtime, work.actor, source.id, source.lease_holder)
@@ -74,7 +74,7 @@ def run(lease: Lease, fetched: Fetched | None = None, *, accept_older: bool = Fa
         if fetched and is_usable:
             with lease.runtime.reading() as work:
                 shrink_guard.require_plausible(work, source, fetched.feed)
-        changes = generations.write_next(lease, source.generation, _held(fetched)) if fetched else None
+        changes = generations.write_next(lease, source.generation, _with_placeholders(fetched)) if fetched else None
         with lease.writing() as work:
             source = work.db.get_one(Source, lease.source_id)
             if fetched:
@@ -91,7 +91,7 @@ def run(lease: Lease, fetched: Fetched | None = None, *, accept_older: bool = Fa
     except KeyboardInterrupt:
         give_up(lease)
         raise
-    generations.sweep(lease.runtime)
+    generations.unchecked_sweep(lease.runtime)
     return changes
 
 
@@ -122,13 +122,13 @@ def _fetch(runtime: Runtime, source: Source, *, conditional: bool) -> Fetched | 
         settings=settings.federation,
         rules=saml_rules(settings),
     )
-    if fetched and (fault := validity_fault(fetched.feed, now, settings.federation)):
-        raise fault
+    if fetched and (error := validity_fault(fetched.feed, now, settings.federation)):
+        raise error
     return fetched
 
 
 def _refuse_older(feed: Feed, source: Source) -> None:
-    """An older feed is correctly signed, too, and may bring back a key that has since been withdrawn."""
+    """Prevents rollback: an older feed has a valid signature too, and may bring back a revoked key."""
     name, offered, stored = "creationInstant", feed.created, source.created
     if not (offered and stored) or offered == stored:
         name, offered, stored = "validUntil", feed.valid_until, source.valid_until
@@ -139,8 +139,8 @@ def _refuse_older(feed: Feed, source: Source) -> None:
         )
 
 
-def _held(fetched: Fetched) -> Iterator[Entity]:
-    """A skipped entity keeps its entityID, or a fault in it would hand that ID to a source of lower priority."""
+def _with_placeholders(fetched: Fetched) -> Iterator[Entity]:
+    """A skipped entity gets a placeholder, so that a source of lower priority cannot take over its entityID."""
     yield from fetched.entities()
     for entity_id in {skip.entity_id for skip in fetched.feed.skipped if skip.entity_id} - fetched.feed.entity_ids:
         yield Entity(entity_id=entity_id, valid_until=None, service=None, identity_provider=None)

@@ -1,4 +1,4 @@
-"""An entity as a row of the store."""
+"""Converts an entity to a row of the entity store."""
 
 import unicodedata
 from collections.abc import Iterator
@@ -15,21 +15,21 @@ IDENTITY_PROVIDER = TypeAdapter(IdentityProvider)
 
 
 def row_of(entity: Entity) -> dict[str, Any]:
-    service, home = entity.service, entity.identity_provider
+    service, idp = entity.service, entity.identity_provider
     service_json = SERVICE.dump_json(service) if service else b""
-    home_json = IDENTITY_PROVIDER.dump_json(home) if home else b""
-    content = b"\n".join((str(entity.valid_until).encode(), service_json, home_json))
+    idp_json = IDENTITY_PROVIDER.dump_json(idp) if idp else b""
+    content = b"\n".join((str(entity.valid_until).encode(), service_json, idp_json))
     return {
         "entity_id": entity.entity_id,
         "digest": blake2b(content, digest_size=32).digest(),
         "valid_until": entity.valid_until,
-        "hidden": home is not None and HIDE_FROM_DISCOVERY in home.categories,
+        "hidden": idp is not None and HIDE_FROM_DISCOVERY in idp.categories,
         "service_names": service.presentation.names if service else {},
-        "identity_provider_names": home.presentation.names if home else {},
-        "search_text": folded(" ".join(_searchable(home))) if home else None,
+        "identity_provider_names": idp.presentation.names if idp else {},
+        "search_text": folded(" ".join(_searchable(idp))) if idp else None,
         "service_search_text": search_text_of(service) if service else None,
         "service": service_json.decode() or None,
-        "identity_provider": home_json.decode() or None,
+        "identity_provider": idp_json.decode() or None,
     }
 
 
@@ -44,8 +44,8 @@ def search_text_of(service: ServiceProvider) -> str:
     return folded(" ".join([service.entity_id, *service.presentation.names.values()]))
 
 
-def _searchable(home: IdentityProvider) -> Iterator[str]:
-    yield from home.presentation.names.values()
-    yield from home.presentation.organisation_names.values()
-    yield from home.scopes
-    yield home.entity_id
+def _searchable(idp: IdentityProvider) -> Iterator[str]:
+    yield from idp.presentation.names.values()
+    yield from idp.presentation.organisation_names.values()
+    yield from idp.scopes
+    yield idp.entity_id

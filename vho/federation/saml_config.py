@@ -1,4 +1,4 @@
-"""Hands the settings to vho.saml, which does not know them."""
+"""Builds vho.saml's `Rules` from the settings."""
 
 from vho.core.settings import Settings
 from vho.saml.rules import Rules

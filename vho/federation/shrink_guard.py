@@ -1,4 +1,4 @@
-"""A publisher's broken export is signed as well as a good one, and would cut off most services at once."""
+"""Holds back a feed that has lost most of its entities, since a publisher's broken export is validly signed too."""
 
 from sqlalchemy import select
 
@@ -19,7 +19,7 @@ class HeldBack(BadFeed):
 
 
 def require_plausible(work: Work, source: Source, feed: Feed) -> None:
-    """Only services and identity providers that work count. So a skipped one is lost, and an expired one is not."""
+    """Counts usable services and identity providers only: a newly skipped one is a loss, an expired one is not."""
     has_role = EntityRow.search_text.is_not(None) | EntityRow.service_search_text.is_not(None)
     rows = select(EntityRow.entity_id, EntityRow.valid_until).join(Source, is_current(EntityRow, Source))
     stored = {

@@ -1,4 +1,4 @@
-"""What the operator does with sources. A verb that fetches takes the runtime, since no transaction may span that."""
+"""The operator's verbs for metadata sources. Those that fetch take the runtime, so that no transaction spans it."""
 
 import re
 import secrets
@@ -16,15 +16,15 @@ from vho.core.i18n import _
 from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.federation import generations
-from vho.federation import refresh as federation_refresh
-from vho.federation import trust as federation_trust
 from vho.federation.fetch import checked_location, fetch, validity_fault
 from vho.federation.generations import Changes
 from vho.federation.mdq import cache as mdq_cache
 from vho.federation.mdq import client as mdq_client
 from vho.federation.mdq import refresh as mdq_refresh
+from vho.federation.refresh import run, unchecked_take_lease
 from vho.federation.saml_config import saml_rules
 from vho.federation.store import has_expired
+from vho.federation.trust import columns_of, fingerprints_of, signer_of, trust_of
 from vho.models.federation import Source
 from vho.saml.errors import quoted
 from vho.saml.metadata.feeds import Trust
@@ -35,7 +35,7 @@ _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}")
 class SourceState(StrEnum):
     OK = "ok"
     FAILING = "failing"
-    """The last refresh failed, and the stored copy still serves."""
+    """The last refresh failed, and the stored copy is still in use."""
     EXPIRED = "expired"
     DISTRUSTED = "distrusted"
     EMPTY = "empty"
@@ -59,13 +59,13 @@ def add(
     categories: bool | None = None,
     actor: Actor = COMMAND,
 ) -> Source:
-    """Loads the feed at once. A refusal stores nothing. A responder is only tried, and stays even if that fails."""
+    """Loads a feed at once, and stores nothing if it is refused. An MDQ source is stored even if its probe fails."""
     actor.require_operator()
     if not _NAME.fullmatch(name):
         raise Refusal(
             f"{quoted(name)} cannot name a source. Use up to 64 letters, digits, dots, hyphens or underscores."
         )
-    location, trusted = checked_location(location, trust), federation_trust.columns_of(trust)
+    location, trusted = checked_location(location, trust), columns_of(trust)
     if mdq:
         location = mdq_client.checked_base(location)
     if categories is None:
@@ -75,8 +75,8 @@ def add(
             raise NameTaken(name)
     now, settings = runtime.clock(), runtime.settings
     fetched = None if mdq else fetch(location, trust, now=now, settings=settings.federation, rules=saml_rules(settings))
-    if fetched and (fault := validity_fault(fetched.feed, now, settings.federation)):
-        raise fault
+    if fetched and (error := validity_fault(fetched.feed, now, settings.federation)):
+        raise error
     try:
         with runtime.writing(actor) as work:
             taken = [source.position for source in list_sources(work)] or [0]
@@ -85,7 +85,7 @@ def add(
                 id=secrets.randbits(62), name=name, position=position, location=location, test_only=test_only, **trusted
             )
             source.mdq, source.generation, source.asserts_categories = mdq, int(mdq), categories
-            lease = federation_refresh.take_over(runtime, work, source)
+            lease = unchecked_take_lease(runtime, work, source)
             work.db.add(source)
             _record_trust(
                 work, audit.Event.SOURCE_ADDED, source, first=first, test_only=test_only, mdq=mdq, categories=categories
@@ -93,7 +93,7 @@ def add(
     except IntegrityError:
         raise NameTaken(name) from None
     if fetched:
-        federation_refresh.run(lease, fetched)
+        run(lease, fetched)
     else:
         with suppress(Refusal):
             mdq_refresh.run(lease, by_hand=True)
@@ -104,20 +104,20 @@ def add(
 def refresh(runtime: Runtime, name: str, *, accept_older: bool = False, actor: Actor = COMMAND) -> Changes | None:
     """Returns None if the server says that nothing changed."""
     with runtime.writing(actor) as work:
-        source = _to_change(work, name)
-        lease = federation_refresh.take_over(runtime, work, source)
+        source = _lock_as_operator(work, name)
+        lease = unchecked_take_lease(runtime, work, source)
         if accept_older:
             audit.record(work, audit.Event.SOURCE_CHANGED, source=name, accept_older=True)
         if source.mdq:
             mdq_cache.make_due(work, source)
     if source.mdq:
         return mdq_refresh.run(lease, by_hand=True, accept_older=accept_older)
-    return federation_refresh.run(lease, accept_older=accept_older)
+    return run(lease, accept_older=accept_older)
 
 
 def hasten(work: Work, name: str) -> None:
     """Makes the source due, so that the scheduler fetches it and no worker does. A running refresh keeps its lease."""
-    source = _to_change(work, name)
+    source = _lock_as_operator(work, name)
     if source.mdq:
         mdq_cache.make_due(work, source)
     if source.lease_holder is None:
@@ -126,7 +126,7 @@ def hasten(work: Work, name: str) -> None:
 
 def accept_loss(work: Work, name: str, lost: int) -> None:
     """Lets the next refresh lose as many entities as the operator was shown, and no more."""
-    source = _to_change(work, name)
+    source = _lock_as_operator(work, name)
     if not source.held_loss:
         raise Refusal(_("No feed of {source} is held back.", source=name))
     if lost < source.held_loss:
@@ -139,11 +139,11 @@ def accept_loss(work: Work, name: str, lost: int) -> None:
 
 def pin(work: Work, name: str, trust: Trust, *, location: str | None = None) -> Source:
     """Replaces the pins. If the signer of the stored copy is not among them, its entities stop working at once."""
-    source = _to_change(work, name)
+    source = _lock_as_operator(work, name)
     source.location = checked_location(location or source.location, trust)
-    for column, value in federation_trust.columns_of(trust).items():
+    for column, value in columns_of(trust).items():
         setattr(source, column, value)
-    source.distrusted = not trust.covers(federation_trust.signer_of(source))
+    source.distrusted = not trust.covers(signer_of(source))
     if source.mdq:
         source.location = mdq_client.checked_base(source.location)
         source.distrusted &= source.signer is not None
@@ -156,15 +156,15 @@ def pin(work: Work, name: str, trust: Trust, *, location: str | None = None) -> 
 
 def trust_categories(work: Work, name: str, *, trusted: bool) -> None:
     """Applies at once, also to the stored copy."""
-    source = _to_change(work, name)
+    source = _lock_as_operator(work, name)
     if source.asserts_categories != trusted:
         source.asserts_categories = trusted
         audit.record(work, audit.Event.SOURCE_CHANGED, source=name, categories=trusted)
 
 
 def move(work: Work, name: str, place: int) -> None:
-    """Place 1 wins over all others."""
-    source = _to_change(work, name)
+    """Place 1 is the highest priority."""
+    source = _lock_as_operator(work, name)
     order = [other for other in list_sources(work) if other is not source]
     if not 1 <= place <= len(order) + 1:
         raise Refusal(f"Choose a place from 1 to {len(order) + 1}.")
@@ -176,10 +176,10 @@ def move(work: Work, name: str, place: int) -> None:
 
 def remove(runtime: Runtime, name: str, *, actor: Actor = COMMAND) -> None:
     with runtime.writing(actor) as work:
-        source = _to_change(work, name)
+        source = _lock_as_operator(work, name)
         work.db.delete(source)
         audit.record(work, audit.Event.SOURCE_REMOVED, source=name, location=source.location)
-    generations.sweep(runtime)
+    generations.unchecked_sweep(runtime)
 
 
 def list_sources(work: Work) -> list[Source]:
@@ -204,7 +204,7 @@ def state(work: Work, source: Source) -> SourceState:
     return SourceState.FAILING if source.failures else SourceState.OK
 
 
-def _to_change(work: Work, name: str) -> Source:
+def _lock_as_operator(work: Work, name: str) -> Source:
     work.actor.require_operator()
     return find(work, name, lock=True)
 
@@ -215,7 +215,7 @@ def _record_trust(work: Work, event: audit.Event, source: Source, **details: Any
         event,
         source=source.name,
         location=source.location,
-        pins=federation_trust.fingerprints_of(federation_trust.trust_of(source)),
+        pins=fingerprints_of(trust_of(source)),
         allow_sha1=source.allow_sha1,
         **details,
     )

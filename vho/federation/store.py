@@ -1,5 +1,7 @@
-"""Looks up entities. A local service decides for its entityID, and otherwise the first source that holds it does, even
-when its copy has expired."""
+"""The entity store: looks up and lists services and identity providers.
+
+A local service takes precedence for its entityID. Otherwise the first source that lists it does, even if expired.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -36,7 +38,7 @@ from vho.saml.errors import quoted
 from vho.saml.metadata.entities import IdentityProvider, ServiceProvider
 
 LOCAL = "(local)"
-"""Stands for a local service's source. No source can have this name."""
+"""The source name of local services. No source can have this name."""
 
 
 class UnknownEntity(NotFound):
@@ -91,9 +93,9 @@ class ListedService:
     blocked: bool
     organisation_id: int | None = None
     also_in: str | None = None
-    """A source that has come to list a local service's entityID too, and that the local one overrides."""
+    """A source that also lists this local service's entityID, and is overridden by it."""
     expired: bool = False
-    """Only a local service stays listed then, since it is the operator who must renew it."""
+    """Only local services are listed when expired, since the operator must renew them."""
 
     @property
     def name(self) -> str:
@@ -109,7 +111,7 @@ def is_current(row: type[EntityRow], source: type[Source]) -> ColumnElement[bool
 
 
 def is_outranked() -> ColumnElement[bool]:
-    """An earlier source holds the same entityID."""
+    """A source of higher priority lists the same entityID."""
     other, its_source = aliased(EntityRow), aliased(Source)
     return exists().where(
         other.entity_id == EntityRow.entity_id,
@@ -119,7 +121,7 @@ def is_outranked() -> ColumnElement[bool]:
 
 
 def is_unlisted(entity_id: Any, now: Any) -> ColumnElement[bool]:
-    """The source is a responder whose word that it does not hold this entityID still stands."""
+    """The MDQ source has an unexpired negative cache entry for this entityID."""
     about = (UnlistedName.source_id == Source.id, UnlistedName.entity_id == entity_id)
     return exists().where(*about, UnlistedName.valid_until > now)
 
@@ -140,7 +142,7 @@ def _current(*columns: Any) -> Select[*tuple[Any, ...]]:
     )
 
 
-def _one(role: Any) -> Select[*tuple[Any, ...]]:
+def _by_entity_id(role: Any) -> Select[*tuple[Any, ...]]:
     return (
         _current(role.label("role"))
         .where(EntityRow.entity_id == bindparam("entity_id"))
@@ -148,8 +150,8 @@ def _one(role: Any) -> Select[*tuple[Any, ...]]:
     )
 
 
-def _one_service(*, settled: bool) -> Select[*tuple[Any, ...]]:
-    federated = _one(EntityRow.service).order_by(None)
+def _service_by_entity_id(*, settled: bool) -> Select[*tuple[Any, ...]]:
+    federated = _by_entity_id(EntityRow.service).order_by(None)
     ranked = federated.add_columns(
         null().label("organisation_id"),
         Source.asserts_categories,
@@ -166,12 +168,12 @@ def _one_service(*, settled: bool) -> Select[*tuple[Any, ...]]:
         .outerjoin(BlockedService, BlockedService.entity_id == LocalService.entity_id)
         .where(LocalService.entity_id == bindparam("entity_id"))
     )
-    # A responder that has not said "no" ranks like a source that holds the name with no service.
-    unasked = select(
+    # An MDQ source with no negative cache entry ranks like a source that lists the entityID with no SP role.
+    not_queried = select(
         *(null(), Source.name, false(), false(), null(), null(), false(), null(), false()),
         *(literal(1), Source.position, Source.id),
     ).where(Source.mdq, ~is_unlisted(bindparam("entity_id"), bindparam("now")))
-    both = ranked.union_all(local, *([unasked] if settled else [])).subquery()
+    both = ranked.union_all(local, *([not_queried] if settled else [])).subquery()
     whose = func.coalesce(cast(FactorRequirement.organisation_id, Text), "all")
     required = select(func.aggregate_strings(whose, " ")).where(FactorRequirement.service == bindparam("entity_id"))
     return select(both, required.scalar_subquery().label("factor_required_of")).order_by(
@@ -179,12 +181,12 @@ def _one_service(*, settled: bool) -> Select[*tuple[Any, ...]]:
     )
 
 
-_FIND_SERVICE = {settled: Prepared(_one_service(settled=settled)) for settled in (False, True)}
-_FIND_IDENTITY_PROVIDER = Prepared(_one(EntityRow.identity_provider))
+_FIND_SERVICE = {settled: Prepared(_service_by_entity_id(settled=settled)) for settled in (False, True)}
+_FIND_IDENTITY_PROVIDER = Prepared(_by_entity_id(EntityRow.identity_provider))
 
 
 def find_service(work: Work, entity_id: str, *, settled: bool = False) -> KnownService:
-    """With `settled`, it is unknown until every MDQ source above its own has been asked: see `mdq.found`."""
+    """With `settled`, a service counts as unknown until every MDQ source of higher priority has been queried."""
     row = _find(work, _FIND_SERVICE[settled], entity_id, UnknownService, ExpiredService)
     provider = _provider(row.role, asserts_categories=row.asserts_categories)
     required_of = frozenset(None if one == "all" else int(one) for one in (row.factor_required_of or "").split())
@@ -193,13 +195,13 @@ def find_service(work: Work, entity_id: str, *, settled: bool = False) -> KnownS
 
 @lru_cache(maxsize=128)
 def _provider(role: str, *, asserts_categories: bool) -> ServiceProvider:
-    """Cached by the stored text, which is read anew each time, so a change holds at once."""
+    """The cache key is the stored JSON, which is read on every lookup, so a change applies at once."""
     provider = SERVICE.validate_json(role)
     return provider if asserts_categories else replace(provider, categories=())
 
 
 def is_listed(work: Work, entity_id: str) -> bool:
-    """As a service, even if its metadata has expired."""
+    """Whether the entityID is listed as a service, even an expired one."""
     try:
         find_service(work, entity_id)
     except UnknownService as unknown:
@@ -208,7 +210,7 @@ def is_listed(work: Work, entity_id: str) -> bool:
 
 
 def providers_of(work: Work, listed: Sequence[ListedService]) -> dict[str, ServiceProvider]:
-    """By entityID, in one statement. One that has gone since it was listed is left out."""
+    """The listed services' metadata by entityID, in one query. Omits those that were removed meanwhile."""
     wanted = {(one.entity_id, one.source) for one in listed}
     entity_ids = [one.entity_id for one in listed]
     federated = (
@@ -231,7 +233,7 @@ def find_identity_provider(work: Work, entity_id: str) -> KnownIdentityProvider:
 
 
 def list_services(work: Work, search: str = "") -> list[ListedService]:
-    """By entityID, those that match every word of `search`. Blocked ones are listed, a source's expired ones not."""
+    """The services that match every word of `search`. Includes blocked ones; omits expired federated ones."""
     is_local = EntityRow.entity_id.in_(select(LocalService.entity_id))
     found = _list(work, EntityRow.service_names, *_matching(EntityRow.service_search_text, search), ~is_local)
     return sorted(found + _list_local(work, search), key=lambda listed: listed.entity_id)
@@ -272,7 +274,7 @@ def _source_holding(entity_id: Any) -> Select[*tuple[Any, ...]]:
 
 
 def list_identity_providers(work: Work, search: str = "") -> list[ListedService]:
-    """Those that do not hide from discovery, and that match every word of `search`."""
+    """The providers that are not hidden from discovery and match every word of `search`."""
     return _list(work, EntityRow.identity_provider_names, ~EntityRow.hidden, *_matching(EntityRow.search_text, search))
 
 

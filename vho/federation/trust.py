@@ -1,4 +1,4 @@
-"""A source's trust, as it is stored."""
+"""Converts a source's pinned certificates and fingerprints to and from its columns."""
 
 from typing import Any
 

@@ -1,1 +1,1 @@
-"""SAML itself: bytes in, values out. Nothing here knows the database, the settings or the clock."""
+"""The SAML library: parses, validates and builds messages and metadata. It has no database, settings or clock."""

@@ -3,14 +3,12 @@
 import hashlib
 import secrets
 from datetime import datetime
-from urllib.parse import urlencode
 
-from vho.saml import messages
+from vho.saml import bindings, messages
 from vho.saml.constants import Status
 from vho.saml.security.algorithms import Protection
 from vho.saml.security.credentials import Credential
-from vho.saml.security.signatures import sign
-from vho.saml.xml import SAMLP, Element, only_child, parse, read_base64, serialise, text_of, write_base64
+from vho.saml.xml import SAMLP, Element, only_child, parse, read_base64, text_of, write_base64
 
 _TYPE_AND_ENDPOINT_INDEX = bytes([0, 4, 0, 0])
 _OWN_DEPTH = 32
@@ -23,12 +21,11 @@ def new(issuer: str) -> str:
 
 def url(consumer_url: str, artifact: str, relay_state: str | None) -> str:
     fields = {"SAMLart": artifact} | ({"RelayState": relay_state} if relay_state else {})
-    address = consumer_url.partition("#")[0].rstrip("?&")
-    return address + ("&" if "?" in address else "?") + urlencode(fields)
+    return bindings.with_query(consumer_url, fields)
 
 
 def wanted_by(resolve: Element) -> str:
-    """As `new` wrote it, however the service has wrapped the base64."""
+    """The artifact in an ArtifactResolve, with its base64 normalised to the form that `new` returns."""
     return write_base64(read_base64(text_of(only_child(resolve, SAMLP + "Artifact")), "Artifact"))
 
 
@@ -41,10 +38,9 @@ def response(
     protection: Protection,
     now: datetime,
 ) -> bytes:
-    """SAML Core 3.5.3: an artifact that is unknown, spent, too old or another's gets a success with no message."""
+    """SAML Core 3.5.3: an unknown, used or expired artifact, or another service's, gets a success with no message."""
     status = content if isinstance(content, Status) else None
     answer = messages.status_response("ArtifactResponse", status, issuer=issuer, now=now, in_response_to=request_id)
     if isinstance(content, bytes):
         answer.append(parse(content, max_bytes=len(content), max_depth=_OWN_DEPTH))
-    sign(answer, credential, protection.signing_method, protection.digest_method)
-    return serialise(answer)
+    return messages.signed(answer, credential, protection)

@@ -1,4 +1,4 @@
-"""What an identity provider says about a person."""
+"""The content of assertions as values: NameID, attributes and authentication statement."""
 
 import secrets
 from dataclasses import dataclass
@@ -37,7 +37,7 @@ class Assertion:
 
 @dataclass(frozen=True, slots=True)
 class Statement:
-    """The answer to an AttributeQuery. It says nothing of a sign-in, so nobody can sign in with it."""
+    """The assertion for an AttributeQuery. It has no AuthnStatement, so it cannot be used to sign in."""
 
     id: str
     name_id: NameId

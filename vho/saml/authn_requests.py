@@ -1,4 +1,4 @@
-"""Judging a service's AuthnRequest (SAML Core 3.4.1, SAML Profiles 4.1.4.1)."""
+"""Validates a service's AuthnRequest (SAML Core 3.4.1, SAML Profiles 4.1.4.1)."""
 
 import json
 import re
@@ -18,17 +18,17 @@ from vho.saml.rules import Rules
 from vho.saml.xml import SAML, SAMLP, Element, attribute_of, optional_child, text_of
 
 _COMPARISONS = ("exact", "minimum", "maximum", "better")
-# Anybody can make us store a request. With the rest of its row, it stays under 8 kB at the usual RelayState limit.
-_KEPT_BYTES, _USUAL_RELAY_STATE_BYTES = 7500, 4096
+# Unauthenticated requests are stored, so their size is capped: a row stays under 8 kB at the default RelayState limit.
+_MAX_STORED_BYTES, _DEFAULT_RELAY_STATE_BYTES = 7500, 4096
 _Indexed = TypeVar("_Indexed", Endpoint, AttributeSet)
 
 
 @dataclass(frozen=True, slots=True)
 class AuthnRequest:
-    """A request that may be answered at `consumer_url`: with the status in `failure`, if that is set."""
+    """A validated request. If `failure` is set, the response to `consumer_url` must carry that error status."""
 
     id: str | None
-    """None when the service did not ask: the response is unsolicited."""
+    """None for unsolicited SSO."""
     service: str
     consumer_url: str
     relay_state: str | None = None
@@ -47,7 +47,7 @@ class AuthnRequest:
 def accept(
     inbound: Inbound, service: ServiceProvider, *, destination: str, now: datetime, rules: Rules
 ) -> AuthnRequest:
-    """Raises when no answer at all may be sent."""
+    """Raises if not even an error response may be sent."""
     element = inbound.element
     request_id = messages.check(
         inbound, service, "AuthnRequest", destination=destination, now=now, rules=rules, must_be_signed=False
@@ -82,19 +82,19 @@ def accept(
 
 
 def requested_attributes(service: ServiceProvider, attribute_set_index: int | None) -> tuple[RequestedAttribute, ...]:
-    """An index is a wish: with none, or an unknown one, the default set applies."""
+    """With no index, or an unknown one, the default AttributeConsumingService applies."""
     named = [one for one in service.attribute_sets if one.index is not None and one.index == attribute_set_index]
     candidates = named or service.attribute_sets
     return _default(candidates).requested if candidates else ()
 
 
 def _require_small(request: AuthnRequest, rules: Rules) -> None:
-    """Measured as it is stored: as JSON, where a control character takes six bytes, and beside its service's name."""
+    """Measured as it is stored: as JSON, where a control character takes six bytes, plus the service's entityID."""
     size = len((json.dumps(asdict(request), ensure_ascii=False) + request.service).encode())
-    most = _KEPT_BYTES + max(rules.relay_state_bytes - _USUAL_RELAY_STATE_BYTES, 0)
-    if size > most:
+    limit = _MAX_STORED_BYTES + max(rules.relay_state_bytes - _DEFAULT_RELAY_STATE_BYTES, 0)
+    if size > limit:
         raise TooLarge(
-            f"Keeping the request would take {size:,} bytes, and the limit is {most:,}. "
+            f"Keeping the request would take {size:,} bytes, and the limit is {limit:,}. "
             "Shorten its RelayState, Subject or RequestedAuthnContext."
         )
 
@@ -107,11 +107,11 @@ def _default(candidates: Sequence[_Indexed]) -> _Indexed:
 def _consumer(
     service: ServiceProvider, *, url: str | None, index: int | None, binding: str | None
 ) -> tuple[Endpoint, Status | None]:
-    """SDP-IDP06. A wish for a binding that cannot be had gets its error status at a consumer that can."""
+    """SDP-IDP06. If the requested binding is unsupported, the error status goes to a consumer that is usable."""
     named = [one for one in service.consumers if url in (None, one.location) and (url or index in (None, one.index))]
     if not named and (url or index is not None):
-        wish = quoted(url) if url else f"with the index {index}"
-        raise UnregisteredConsumer(f"The metadata of {service.entity_id} does not list the consumer {wish}.")
+        requested = quoted(url) if url else f"with the index {index}"
+        raise UnregisteredConsumer(f"The metadata of {service.entity_id} does not list the consumer {requested}.")
     if usable := _usable([one for one in named if binding in (None, one.binding)], service):
         return _default(usable), None
     if others := _usable(named, service) or _usable(service.consumers, service):
@@ -123,7 +123,7 @@ def _consumer(
 
 
 def _usable(consumers: Sequence[Endpoint], service: ServiceProvider) -> list[Endpoint]:
-    """POST wherever there is a choice, since it needs no back channel. Resolving an artifact takes a signing key."""
+    """Prefers POST, which needs no back channel. Artifact resolution requires the service to have a signing key."""
     by_post = [one for one in consumers if one.binding == constants.HTTP_POST]
     if by_post or not any(key.signs for key in service.keys):
         return by_post
@@ -131,7 +131,7 @@ def _usable(consumers: Sequence[Endpoint], service: ServiceProvider) -> list[End
 
 
 def _name_id_policy(element: Element, service: ServiceProvider) -> tuple[str | None, Status | None]:
-    """AllowCreate is ignored: every identifier counts as made in advance."""
+    """AllowCreate is ignored: every identifier is treated as already existing."""
     policy = optional_child(element, SAMLP + "NameIDPolicy")
     if policy is None:
         return None, None
@@ -143,14 +143,15 @@ def _name_id_policy(element: Element, service: ServiceProvider) -> tuple[str | N
 
 
 def _context(element: Element) -> tuple[str, tuple[str, ...], Status | None]:
-    wish = optional_child(element, SAMLP + "RequestedAuthnContext")
-    if wish is None:
+    requested = optional_child(element, SAMLP + "RequestedAuthnContext")
+    if requested is None:
         return "exact", (), None
-    comparison = attribute_of(wish, "Comparison") or "exact"
+    comparison = attribute_of(requested, "Comparison") or "exact"
     if comparison not in _COMPARISONS:
         raise Malformed(f"The Comparison {quoted(comparison)} is not one of {', '.join(_COMPARISONS)}.")
-    classes = tuple(filter(None, (text_of(one).strip() for one in wish.iterchildren(SAML + "AuthnContextClassRef"))))
-    wants_declaration = not classes and wish.find(SAML + "AuthnContextDeclRef") is not None
+    references = requested.iterchildren(SAML + "AuthnContextClassRef")
+    classes = tuple(filter(None, (text_of(one).strip() for one in references)))
+    wants_declaration = not classes and requested.find(SAML + "AuthnContextDeclRef") is not None
     return comparison, classes, Status.NO_AUTHN_CONTEXT if wants_declaration else None
 
 

@@ -1,4 +1,4 @@
-"""How messages travel through the browser: HTTP-Redirect and HTTP-POST (SAML Bindings 3.4 and 3.5)."""
+"""The HTTP-Redirect and HTTP-POST bindings (SAML Bindings 3.4 and 3.5)."""
 
 import re
 import zlib
@@ -18,7 +18,7 @@ REQUEST, RESPONSE = "SAMLRequest", "SAMLResponse"
 _SIGNED_PARAMETERS = (b"SAMLRequest", b"SAMLResponse", b"RelayState", b"SigAlg")
 _PARAMETERS = (*_SIGNED_PARAMETERS, b"Signature", b"SAMLEncoding")
 _DEFLATE = b"urn:oasis:names:tc:SAML:2.0:bindings:URL-Encoding:DEFLATE"
-_ENTITY_ID_LENGTH = 1024  # SAML Core 8.3.6
+MAX_ENTITY_ID_LENGTH = 1024  # SAML Core 8.3.6
 # Browsers replace NUL, and submit every line break as CR LF.
 _CHANGED_BY_FORMS = re.compile(r"\x00|\r(?!\n)|(?<!\r)\n")
 
@@ -32,7 +32,7 @@ class QuerySignature:
 
 @dataclass(frozen=True, slots=True)
 class Inbound:
-    """A message that nobody has vouched for yet. Its issuer serves only to look up the sender."""
+    """A parsed message that is not verified yet. Use its issuer only to look up the sender's metadata."""
 
     issuer: str
     relay_state: str | None
@@ -116,7 +116,7 @@ def _too_large(rules: Rules) -> TooLarge:
 
 
 def read_relay_state(text: str | None, rules: Rules) -> str | None:
-    """SAML Bindings 3.4.3: it must go back exactly as it came, and it goes back in an HTML form."""
+    """SAML Bindings 3.4.3: RelayState must be returned unchanged, so it must survive an HTML form."""
     if not text:
         return None
     try:
@@ -135,8 +135,8 @@ def read_issuer(message: Element) -> str:
     if attribute_of(issuer, "Format") not in (None, constants.ENTITY):
         raise Malformed(f"The Issuer has the format {quoted(issuer.get('Format'))}, but must be an entityID.")
     entity_id = text_of(issuer).strip()
-    if not 0 < len(entity_id) <= _ENTITY_ID_LENGTH:
-        raise Malformed(f"The Issuer must have 1 to {_ENTITY_ID_LENGTH} characters.")
+    if not 0 < len(entity_id) <= MAX_ENTITY_ID_LENGTH:
+        raise Malformed(f"The Issuer must have 1 to {MAX_ENTITY_ID_LENGTH} characters.")
     return entity_id
 
 
@@ -162,5 +162,9 @@ def redirect_url(
     if credential:
         fields["SigAlg"] = method
         fields["Signature"] = write_base64(signatures.sign_octets(urlencode(fields).encode(), credential, method))
-    address = endpoint_url.partition("#")[0].rstrip("?&")
+    return with_query(endpoint_url, fields)
+
+
+def with_query(url: str, fields: Mapping[str, str]) -> str:
+    address = url.partition("#")[0].rstrip("?&")
     return address + ("&" if "?" in address else "?") + urlencode(fields)

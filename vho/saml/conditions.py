@@ -1,4 +1,4 @@
-"""Whether a verified assertion is meant for us, here and now (SAML Core 2.4.1 and 2.5)."""
+"""Validates a verified assertion's bearer confirmation and Conditions (SAML Core 2.4.1 and 2.5)."""
 
 from datetime import datetime
 
@@ -7,20 +7,20 @@ from vho.saml.errors import BadResponse, OutOfDate, SamlRefusal, WrongDestinatio
 from vho.saml.rules import Rules
 from vho.saml.xml import SAML, Element, attribute_of, local_name, only_child, read_time, text_of, write_time
 
-# We neither keep an assertion for later use nor pass it on, which meets the last two.
+# OneTimeUse and ProxyRestriction always hold, since we neither cache assertions nor forward them.
 _UNDERSTOOD = (SAML + "AudienceRestriction", SAML + "OneTimeUse", SAML + "ProxyRestriction")
 
 
 def confirm_bearer(subject: Element, *, consumer_url: str, request_id: str, now: datetime, rules: Rules) -> datetime:
-    """Until when the bearer is confirmed. One good confirmation among several is enough."""
+    """Returns the confirmation's NotOnOrAfter. One valid confirmation among several is enough."""
     refusal: SamlRefusal = BadResponse("The assertion has no bearer confirmation.")
     for confirmation in subject.iterchildren(SAML + "SubjectConfirmation"):
         if attribute_of(confirmation, "Method") == constants.BEARER:
             try:
                 data = only_child(confirmation, SAML + "SubjectConfirmationData")
                 return _confirm(data, consumer_url, request_id, now, rules)
-            except SamlRefusal as fault:
-                refusal = fault
+            except SamlRefusal as error:
+                refusal = error
     raise refusal
 
 
@@ -36,7 +36,7 @@ def _confirm(data: Element, consumer_url: str, request_id: str, now: datetime, r
 
 
 def check_conditions(assertion: Element, *, audience: str, now: datetime, rules: Rules) -> datetime | None:
-    """Until when the conditions hold, if they say."""
+    """Returns their NotOnOrAfter, if they have one."""
     conditions = only_child(assertion, SAML + "Conditions")
     for condition in conditions.iterchildren("*"):
         if condition.tag not in _UNDERSTOOD:

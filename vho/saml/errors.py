@@ -1,4 +1,4 @@
-"""Why a SAML message or feed was refused. The class picks the page; the text, in English, is for operators."""
+"""The errors for refused SAML messages and metadata. The class selects the error page; the text is for operators."""
 
 from vho.core.errors import Refusal
 
@@ -13,15 +13,15 @@ class Malformed(SamlRefusal):
 
 
 class TooLarge(SamlRefusal):
-    """Past a limit of size or depth."""
+    """Exceeds a size or depth limit."""
 
 
 class BadSignature(SamlRefusal):
-    """Missing where one is needed, wrong, or of a kind that we do not accept."""
+    """The signature is missing, does not verify, or uses an algorithm that is not accepted."""
 
 
 class WrongDestination(SamlRefusal):
-    """Addressed to somebody else."""
+    """The Destination or Recipient is not ours."""
 
 
 class OutOfDate(SamlRefusal):
@@ -29,7 +29,7 @@ class OutOfDate(SamlRefusal):
 
 
 class UnregisteredConsumer(SamlRefusal):
-    """The answer would go to an address that the service's metadata does not list."""
+    """The AssertionConsumerService is not in the service's metadata."""
 
 
 class WeakKey(SamlRefusal):
@@ -57,6 +57,6 @@ class SignInFailed(SamlRefusal):
 
 
 def quoted(text: str | None) -> str:
-    """A stranger's text, made fit for a refusal: short, and on one line of a log."""
+    """Untrusted text, truncated and escaped for an error message or a log line."""
     text = text or ""
     return repr(text if len(text) <= 256 else text[:256] + "…")

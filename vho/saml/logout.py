@@ -13,7 +13,7 @@ from vho.saml.messages import Outbound
 from vho.saml.metadata.entities import Endpoint, ServiceProvider
 from vho.saml.name_ids import add_name_id, read_name_id
 from vho.saml.rules import Rules
-from vho.saml.security import encryption, signatures
+from vho.saml.security import encryption
 from vho.saml.security.algorithms import Protection
 from vho.saml.security.credentials import Credential
 from vho.saml.xml import (
@@ -33,14 +33,14 @@ from vho.saml.xml import (
 _ASYNCHRONOUS = f"{SAMLP}Extensions/{{{constants.ASYNC_LOGOUT}}}Asynchronous"
 _BY_THE_USER = "urn:oasis:names:tc:SAML:2.0:logout:user"
 _BY_AN_ADMINISTRATOR = "urn:oasis:names:tc:SAML:2.0:logout:admin"
-_MOST_SESSION_INDEXES = 100
+_MAX_SESSION_INDEXES = 100
 
 
 @dataclass(frozen=True, slots=True)
 class LogoutRequest:
     id: str
     name_id: NameId | None
-    """None if it cannot be one that we gave to this service."""
+    """None if it cannot be decrypted, or its qualifiers name other parties."""
     session_indexes: tuple[str, ...]
     is_asynchronous: bool
     failure: Status | None
@@ -63,7 +63,7 @@ def accept_request(
     rules: Rules,
     by_soap: bool,
 ) -> LogoutRequest:
-    """Raises when no answer at all may be sent. Nothing is decrypted before the signature has been checked."""
+    """Raises if not even an error response may be sent. Verifies the signature before it decrypts."""
     element = inbound.element
     request_id = messages.check(
         inbound, service, "LogoutRequest", destination=destination, now=now, rules=rules, by_soap=by_soap
@@ -71,10 +71,10 @@ def accept_request(
     if (ends := attribute_of(element, "NotOnOrAfter")) and read_time(ends) <= now - rules.clock_skew:
         raise OutOfDate(f"The request was good until {write_time(read_time(ends))}, and it is now {write_time(now)}.")
     indexes = tuple(text_of(one).strip() for one in element.iterchildren(SAMLP + "SessionIndex"))
-    if len(indexes) > _MOST_SESSION_INDEXES:
-        raise TooLarge(f"The request has more than {_MOST_SESSION_INDEXES} SessionIndex elements.")
+    if len(indexes) > _MAX_SESSION_INDEXES:
+        raise TooLarge(f"The request has more than {_MAX_SESSION_INDEXES} SessionIndex elements.")
     name_id = _name_id(element, credentials, rules)
-    # Qualifiers that are left out stand for the two parties (SAML Core 8.3.7).
+    # Omitted qualifiers default to the two parties (SAML Core 8.3.7).
     if name_id and (name_id.name_qualifier or us, name_id.sp_name_qualifier or inbound.issuer) != (us, inbound.issuer):
         name_id = None
     failure = None if element.get("Version") == "2.0" else Status.VERSION_MISMATCH
@@ -82,7 +82,7 @@ def accept_request(
 
 
 def _name_id(request: Element, credentials: Sequence[Credential], rules: Rules) -> NameId | None:
-    """One that cannot be decrypted is answered like an unknown one, so that we are no oracle for another's."""
+    """An EncryptedID that cannot be decrypted is treated as unknown, to avoid a decryption oracle."""
     encrypted = optional_child(request, SAML + "EncryptedID")
     if encrypted is None:
         return read_name_id(only_child(request, SAML + "NameID"))
@@ -108,7 +108,7 @@ def is_confirmed_by_soap(
         inbound,
         service,
         "LogoutResponse",
-        # It came on our own connection, so its Destination says nothing. SimpleSAMLphp names a browser's endpoint.
+        # Destination is ignored on our own connection: SimpleSAMLphp puts a front-channel endpoint there.
         destination=attribute_of(inbound.element, "Destination") or "",
         now=now,
         rules=rules,
@@ -130,7 +130,7 @@ def _response(element: Element) -> LogoutResponse:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Sender:
-    """Writes to one endpoint of a service. Signing needs no transaction."""
+    """Builds and signs logout messages for one endpoint of a service. It needs no transaction."""
 
     issuer: str
     credential: Credential
@@ -167,8 +167,7 @@ class Sender:
         )
 
     def signed(self, message: Element) -> bytes:
-        signatures.sign(message, self.credential, self.protection.signing_method, self.protection.digest_method)
-        return serialise(message)
+        return messages.signed(message, self.credential, self.protection)
 
     def in_browser(self, message: Element, relay_state: str | None = None) -> Outbound:
         url = message.get("Destination", "")

@@ -1,4 +1,4 @@
-"""What all of SAML's requests and responses share (SAML Core 3.2): judging a service's, and beginning our own."""
+"""What all SAML requests and responses share (SAML Core 3.2): validating inbound ones, and building outbound ones."""
 
 import re
 from dataclasses import dataclass
@@ -14,14 +14,16 @@ from vho.saml.errors import BadSignature, Malformed, OutOfDate, WrongDestination
 from vho.saml.metadata.entities import ServiceProvider
 from vho.saml.rules import Rules
 from vho.saml.security import peer_keys, signatures
-from vho.saml.xml import SAML, SAMLP, Element, add, attribute_of, local_name, read_time, write_time
+from vho.saml.security.algorithms import Protection
+from vho.saml.security.credentials import Credential
+from vho.saml.xml import SAML, SAMLP, Element, add, attribute_of, local_name, read_time, serialise, write_time
 
-_LONGEST_MESSAGE = 256  # SDP-G02
+_MAX_STATUS_MESSAGE_LENGTH = 256  # SDP-G02
 
 
 @dataclass(frozen=True, slots=True)
 class Outbound:
-    """For the browser to carry: it is redirected to `url`, or posts `fields` there if there are any."""
+    """A front-channel message: a POST of `fields` to `url`, or a redirect to `url` if there are none."""
 
     url: str
     fields: dict[str, str]
@@ -38,7 +40,7 @@ def check(
     must_be_signed: bool = True,
     by_soap: bool = False,
 ) -> str:
-    """The ID of a fresh message of this kind (such as "LogoutRequest") from this service to us. Raises otherwise."""
+    """Validates the type (such as "LogoutRequest"), issuer, signature, Destination and age. Returns the ID."""
     element = inbound.element
     if element.tag != SAMLP + kind:
         raise Malformed(f"The message is a {quoted(local_name(element))}, not a SAML 2 {kind}.")
@@ -48,14 +50,14 @@ def check(
     is_signed = _check_signatures(inbound, service, rules)
     if must_be_signed and not is_signed:
         raise BadSignature(f"The {kind} is not signed. It must be, with a key in the metadata of {service.entity_id}.")
-    # Only the browser's bindings demand a Destination (SAML Bindings 3.4.5.2 and 3.5.5.2).
+    # Only front-channel bindings require a Destination (SAML Bindings 3.4.5.2 and 3.5.5.2).
     _check_destination(element, destination, is_needed=is_signed and not by_soap)
     _check_age(element, now, rules)
     return _id(element)
 
 
 def _check_signatures(inbound: Inbound, service: ServiceProvider, rules: Rules) -> bool:
-    """SDP-IDP04 and SDP-IDP05: a signature may be optional, but one that is present must be right."""
+    """SDP-IDP04 and SDP-IDP05: a signature may be optional, but one that is present must verify."""
     query, enveloped = inbound.query_signature, signatures.is_signed(inbound.element)
     sha1 = rules.allow_sha1_requests
     if query:
@@ -68,18 +70,18 @@ def _check_signatures(inbound: Inbound, service: ServiceProvider, rules: Rules) 
 
 
 def _check_destination(element: Element, destination: str, *, is_needed: bool) -> None:
-    stated = attribute_of(element, "Destination")
-    if stated is None and is_needed:
+    given = attribute_of(element, "Destination")
+    if given is None and is_needed:
         raise WrongDestination("The request is signed but has no Destination, so it may be meant for somebody else.")
-    if stated not in (None, destination):
-        raise WrongDestination(f"The request is addressed to {quoted(stated)}, not to {destination}.")
+    if given not in (None, destination):
+        raise WrongDestination(f"The request is addressed to {quoted(given)}, not to {destination}.")
 
 
 def _check_age(element: Element, now: datetime, rules: Rules) -> None:
-    stated = attribute_of(element, "IssueInstant")
-    if stated is None:
+    given = attribute_of(element, "IssueInstant")
+    if given is None:
         raise Malformed("The request has no IssueInstant.")
-    issued = read_time(stated)
+    issued = read_time(given)
     if not now - rules.request_lifetime - rules.clock_skew <= issued <= now + rules.clock_skew:
         raise OutOfDate(
             f"The request is dated {write_time(issued)}, and it is now {write_time(now)}. "
@@ -88,7 +90,7 @@ def _check_age(element: Element, now: datetime, rules: Rules) -> None:
 
 
 def _id(element: Element) -> str:
-    """Not held to xs:ID: some services send a bare UUID, and want it back as it was."""
+    """Not validated as xs:ID, because some services send a bare UUID."""
     value = element.get("ID", "")
     if not re.fullmatch(r"\S{1,256}", value):
         raise Malformed("The request needs an ID of 1 to 256 characters, without spaces.")
@@ -96,15 +98,20 @@ def _id(element: Element) -> str:
 
 
 def begin(kind: str, *, issuer: str, now: datetime, **attributes: str | None) -> Element:
-    """A message of ours with a new ID and its Issuer. An attribute that is None is left out."""
-    stated = {name: value for name, value in attributes.items() if value is not None}
+    """An outbound message with a new ID and its Issuer. An attribute that is None is left out."""
+    given = {name: value for name, value in attributes.items() if value is not None}
     message = etree.Element(
         SAMLP + kind,
-        {"ID": new_id(), "Version": "2.0", "IssueInstant": write_time(now), **stated},
+        {"ID": new_id(), "Version": "2.0", "IssueInstant": write_time(now), **given},
         nsmap={"samlp": constants.SAMLP, "saml": constants.SAML},
     )
     add(message, SAML + "Issuer", issuer)
     return message
+
+
+def signed(message: Element, credential: Credential, protection: Protection) -> bytes:
+    signatures.sign(message, credential, protection.signing_method, protection.digest_method)
+    return serialise(message)
 
 
 def status_response(
@@ -124,5 +131,5 @@ def status_response(
     if status and status != status.top_level:
         add(top_level, SAMLP + "StatusCode", Value=status.value)
     if message:
-        add(holder, SAMLP + "StatusMessage", message[:_LONGEST_MESSAGE])
+        add(holder, SAMLP + "StatusMessage", message[:_MAX_STATUS_MESSAGE_LENGTH])
     return response

@@ -1,4 +1,4 @@
-"""A NameID as XML."""
+"""Reads and writes NameID elements."""
 
 from vho.saml import constants
 from vho.saml.assertions import NameId

@@ -1,4 +1,4 @@
-"""Reading an AttributeQuery (SAML Core 3.3.2.3), and narrowing a release to it."""
+"""Parses an AttributeQuery (SAML Core 3.3.2.3), and filters released attributes by it."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -27,13 +27,13 @@ class QueriedAttribute:
 class AttributeQuery:
     id: str
     subject: NameId
-    wishes: tuple[QueriedAttribute, ...]
+    attributes: tuple[QueriedAttribute, ...]
     """Empty for all that may be released."""
     failure: Status | None
 
 
 def read(element: Element, query_id: str, credentials: Sequence[Credential], *, rules: Rules) -> AttributeQuery:
-    """Only once its signature has been checked, so that a stranger cannot make us decrypt."""
+    """Call it only after the signature is verified, so that an unauthenticated sender cannot trigger decryption."""
     subject = only_child(element, SAML + "Subject")
     if (encrypted := optional_child(subject, SAML + "EncryptedID")) is not None:
         name_id = read_name_id(decrypt(encrypted, SAML + "NameID", credentials, rules=rules))
@@ -48,24 +48,24 @@ def read(element: Element, query_id: str, credentials: Sequence[Credential], *, 
         failure = Status.VERSION_MISMATCH
     elif len(named) != len(attributes):
         failure = Status.INVALID_ATTRIBUTE
-    # Our answer confirms nobody, so it could not match such a Subject strongly (SAML Core 3.3.4).
+    # Our assertion has no SubjectConfirmation, so it could not strongly match such a Subject (SAML Core 3.3.4).
     elif subject.find(SAML + "SubjectConfirmation") is not None or name_id.format not in _FORMATS:
         failure = Status.REQUEST_UNSUPPORTED
-    return AttributeQuery(query_id, name_id, tuple(map(_wish, attributes)), failure)
+    return AttributeQuery(query_id, name_id, tuple(map(_queried_attribute, attributes)), failure)
 
 
-def _wish(attribute: Element) -> QueriedAttribute:
+def _queried_attribute(attribute: Element) -> QueriedAttribute:
     values = attribute.iterchildren(SAML + "AttributeValue")
     return QueriedAttribute(
         attribute_of(attribute, "Name") or "", frozenset("".join(one.itertext()).strip() for one in values)
     )
 
 
-def narrowed(attribute: Attribute, query: AttributeQuery, answers_to: Callable[[str], bool]) -> Attribute:
-    """It is left with no values if the query does not ask for it."""
-    wishes = [wish for wish in query.wishes if answers_to(wish.name)]
-    if not query.wishes or any(not wish.values for wish in wishes):
+def narrowed(attribute: Attribute, query: AttributeQuery, has_name: Callable[[str], bool]) -> Attribute:
+    """The attribute with only the values that the query asks for, which may be none."""
+    matching = [one for one in query.attributes if has_name(one.name)]
+    if not query.attributes or any(not one.values for one in matching):
         return attribute
-    wanted = {value for wish in wishes for value in wish.values}
+    wanted = {value for one in matching for value in one.values}
     kept = (one for one in attribute.values if (one.value if isinstance(one, NameId) else one) in wanted)
     return replace(attribute, values=tuple(kept))

@@ -1,4 +1,4 @@
-"""Our answers to an AuthnRequest (SAML Profiles 4.1.4.2) and to an AttributeQuery (SAML Profiles 6)."""
+"""Builds the Response to an AuthnRequest (SAML Profiles 4.1.4.2) or an AttributeQuery (SAML Profiles 6)."""
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
@@ -14,7 +14,7 @@ from vho.saml.security.algorithms import Protection
 from vho.saml.security.credentials import Credential
 from vho.saml.security.encryption import encrypt
 from vho.saml.security.signatures import sign
-from vho.saml.xml import SAML, Element, add, serialise, write_time
+from vho.saml.xml import SAML, Element, add, write_time
 
 
 def success(
@@ -37,8 +37,7 @@ def _with_assertion(response: Element, element: Element, credential: Credential,
         add(response, SAML + "EncryptedAssertion").append(encrypt(element, protection.encryption))
     else:
         response.append(element)
-    sign(response, credential, protection.signing_method, protection.digest_method)
-    return serialise(response)
+    return messages.signed(response, credential, protection)
 
 
 def failure(
@@ -52,8 +51,7 @@ def failure(
     message: str | None = None,
 ) -> bytes:
     response = _response(request, status, issuer, now, message)
-    sign(response, credential, protection.signing_method, protection.digest_method)
-    return serialise(response)
+    return messages.signed(response, credential, protection)
 
 
 def to_query(
@@ -65,12 +63,11 @@ def to_query(
     protection: Protection,
     now: datetime,
 ) -> bytes:
-    """With nothing to tell, a success without an assertion (SAML Core 3.3.4)."""
+    """With no attributes to release, a success without an assertion (SAML Core 3.3.4)."""
     status = content if isinstance(content, Status) else None
     response = messages.status_response("Response", status, issuer=issuer, now=now, in_response_to=query_id)
     if isinstance(content, Status) or not content.attributes:
-        sign(response, credential, protection.signing_method, protection.digest_method)
-        return serialise(response)
+        return messages.signed(response, credential, protection)
     element = _bare_assertion(content.id, issuer, now)
     add_name_id(add(element, SAML + "Subject"), content.name_id)
     _add_conditions(element, content.audience, now, content.lifetime)
@@ -127,7 +124,7 @@ def _assertion(request: AuthnRequest, assertion: Assertion, issuer: str, now: da
 
 
 def _add_attributes(assertion: Element, attributes: Sequence[Attribute]) -> None:
-    """Empty values, attributes and statements are left out: services choke on each."""
+    """Empty values, attributes and statements are left out: some services reject them."""
     filled = [attribute for attribute in attributes if any(attribute.values)]
     if not filled:
         return

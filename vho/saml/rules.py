@@ -1,4 +1,4 @@
-"""The operator's limits on what we accept."""
+"""The configurable limits and algorithm policy for SAML input."""
 
 from dataclasses import dataclass
 from datetime import timedelta

@@ -6,12 +6,11 @@ from datetime import datetime
 
 from lxml import etree
 
-from vho.saml import constants
+from vho.saml import constants, messages
 from vho.saml.assertions import NameId
 from vho.saml.bindings import read_form_message, read_issuer, read_relay_state, redirect_url
 from vho.saml.conditions import check_conditions, confirm_bearer, time_of
-from vho.saml.errors import BadResponse, Malformed, OutOfDate, SamlRefusal, WrongDestination, quoted
-from vho.saml.errors import SignInFailed as SignInFailed
+from vho.saml.errors import BadResponse, Malformed, OutOfDate, SamlRefusal, SignInFailed, WrongDestination, quoted
 from vho.saml.messages import Outbound
 from vho.saml.metadata.entities import Endpoint, IdentityProvider
 from vho.saml.name_ids import read_name_id
@@ -39,7 +38,7 @@ _ASSERTIONS = (SAML + "Assertion", SAML + "EncryptedAssertion")
 
 @dataclass(frozen=True, slots=True)
 class InboundResponse:
-    """Not verified: its fields serve only to look up the provider and the request."""
+    """Not verified yet. Use its fields only to look up the provider and the request."""
 
     issuer: str
     in_response_to: str | None
@@ -49,12 +48,12 @@ class InboundResponse:
 
 @dataclass(frozen=True, slots=True)
 class Login:
-    """What `issuer` vouched for. Whether it may use a scope or a NameQualifier is for the caller to judge."""
+    """A verified assertion. The caller must check that `issuer` may assert each scope and NameQualifier."""
 
     issuer: str
     assertion_id: str
     not_on_or_after: datetime
-    """As stated: the assertion is accepted for the clock skew longer."""
+    """As in the assertion, without the allowed clock skew."""
     name_id: NameId | None
     attributes: dict[str, tuple[str | NameId, ...]]
     authn_instant: datetime
@@ -75,19 +74,16 @@ def authn_request(
     name_id_format: str | None = None,
     context_class: str | None = None,
 ) -> bytes:
-    request = etree.Element(
-        SAMLP + "AuthnRequest",
+    request = messages.begin(
+        "AuthnRequest",
+        issuer=issuer,
+        now=now,
         ID=id,
-        Version="2.0",
-        IssueInstant=write_time(now),
         Destination=destination,
         AssertionConsumerServiceURL=consumer_url,
         ProtocolBinding=constants.HTTP_POST,
-        nsmap={"samlp": constants.SAMLP, "saml": constants.SAML},
+        ForceAuthn="true" if force_authn else None,
     )
-    if force_authn:
-        request.set("ForceAuthn", "true")
-    add(request, SAML + "Issuer", issuer)
     add(request, SAMLP + "NameIDPolicy", Format=name_id_format, AllowCreate="true")
     if context_class:
         wanted = add(request, SAMLP + "RequestedAuthnContext", Comparison="exact")
@@ -96,12 +92,12 @@ def authn_request(
 
 
 def sign_on_endpoint(provider: IdentityProvider) -> Endpoint:
-    """HTTP-Redirect where there is a choice, since it needs no page in between."""
+    """Prefers HTTP-Redirect, which needs no intermediate page."""
     return min(provider.sign_on_endpoints, key=lambda endpoint: endpoint.binding != constants.HTTP_REDIRECT)
 
 
 def depart(endpoint: Endpoint, request: bytes, credential: Credential | None) -> Outbound:
-    """With a credential, the request is signed as its binding has it."""
+    """Encodes the request for the endpoint's binding, and signs it if a credential is given."""
     if endpoint.binding == constants.HTTP_REDIRECT:
         return Outbound(redirect_url(endpoint.location, request, None, credential), {})
     if credential:
@@ -133,7 +129,7 @@ def accept_response(
     now: datetime,
     rules: Rules,
 ) -> Login:
-    """Only an answer to `request_id` passes. The caller spends that request, which is what stops a replay."""
+    """Accepts only a response to `request_id`. To prevent replay, the caller must use each request ID once."""
     response = inbound.element
     _check_origin(response, inbound.issuer, provider)
     is_signed = signatures.is_signed(response)
@@ -196,7 +192,7 @@ def _check_status(response: Element) -> None:
 
 
 def _only_assertion(response: Element) -> Element:
-    """Assertions inside the one, as Advice, are signed with it and never read."""
+    """Assertions nested in it, as Advice, are covered by its signature and never read."""
     own = list(response.iterchildren(*_ASSERTIONS))
     if len(own) != 1 or len(list(response.iter(*_ASSERTIONS))) != len(list(own[0].iter(*_ASSERTIONS))):
         raise BadResponse("The response must hold exactly one assertion, directly inside it.")
@@ -216,7 +212,7 @@ def _trusted_assertion(
         try:
             signatures.verify(assertion, provider.keys, rules=rules, allow_sha1=False)
         except SamlRefusal:
-            # Anybody can change the cipher text of an unsigned response, and must not learn whether it still parses.
+            # The ciphertext of an unsigned response is malleable, so a distinct error would be a decryption oracle.
             if is_encrypted and not response_is_signed:
                 raise unreadable() from None
             raise

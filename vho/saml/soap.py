@@ -23,7 +23,7 @@ class OtherVersion(Malformed):
 
 
 def read(document: bytes, *, rules: Rules) -> Inbound:
-    """The request or response inside. A fault is raised, with what it says."""
+    """The SAML message in the Body. A SOAP Fault raises `Malformed` with its faultstring."""
     root = parse(document, max_bytes=rules.message_bytes, max_depth=rules.xml_depth)
     if root.tag != _SOAP + "Envelope":
         refusal = OtherVersion if local_name(root) == "Envelope" else Malformed
@@ -47,7 +47,7 @@ def envelope(message: Element | bytes) -> bytes:
 
 
 def fault(cause: Exception, *, is_ours: bool = False) -> bytes:
-    """`is_ours` tells the caller that the same message may succeed later."""
+    """`is_ours` makes it a Server fault, which tells the caller that a retry may succeed."""
     codes: dict[type, str] = {NotUnderstood: "MustUnderstand", OtherVersion: "VersionMismatch"}
     element = etree.Element(_SOAP + "Fault", nsmap={"soap": _NAMESPACE})
     add(element, "faultcode", "soap:" + codes.get(type(cause), "Server" if is_ours else "Client"))

@@ -1,4 +1,4 @@
-"""A sign-on that starts from a link to us, with no request from the service (SAML Profiles 4.1.5)."""
+"""Unsolicited (IdP-initiated) SSO: a sign-on that starts from a link, with no AuthnRequest (SAML Profiles 4.1.5)."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -11,17 +11,16 @@ from lxml import etree
 from vho.saml import authn_requests, bindings
 from vho.saml.assertions import new_id
 from vho.saml.authn_requests import AuthnRequest
+from vho.saml.bindings import MAX_ENTITY_ID_LENGTH
 from vho.saml.errors import Malformed, quoted
 from vho.saml.metadata.entities import ServiceProvider
 from vho.saml.rules import Rules
 from vho.saml.xml import SAMLP, add, write_time
 
-_LONGEST_NAME = 1024  # SAML Core 8.3.6
-
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Link:
-    """Anybody can write one."""
+    """The link's parameters, which are unauthenticated."""
 
     service: str
     consumer_url: str | None
@@ -32,7 +31,7 @@ class Link:
 
 
 def read(query: bytes, *, rules: Rules) -> Link:
-    """Each pair of names is Shibboleth's, then SimpleSAMLphp's."""
+    """Accepts both Shibboleth's parameter names (first of each pair) and SimpleSAMLphp's."""
     given = parse_qs(query.decode(errors="surrogateescape"), errors="surrogateescape")
     service = _name(given, "providerId", "spentityid")
     if service is None:
@@ -48,31 +47,31 @@ def read(query: bytes, *, rules: Rules) -> Link:
 
 
 def accept(link: Link, service: ServiceProvider, *, destination: str, now: datetime, rules: Rules) -> AuthnRequest:
-    """Judged as the unsigned request that it stands for, so a link can do nothing that such a request cannot."""
-    stated = {
+    """Validated as the equivalent unsigned AuthnRequest, so a link can do nothing that such a request cannot."""
+    attributes = {
         "ID": new_id(),
         "Version": "2.0",
         "IssueInstant": write_time(link.made_at or now),
         "AssertionConsumerServiceURL": link.consumer_url,
         "ProtocolBinding": link.binding,
     }
-    element = etree.Element(SAMLP + "AuthnRequest", {name: value for name, value in stated.items() if value})
+    element = etree.Element(SAMLP + "AuthnRequest", {name: value for name, value in attributes.items() if value})
     add(element, SAMLP + "NameIDPolicy", Format=link.name_id_format)
     inbound = bindings.Inbound(link.service, link.relay_state, element)
     return replace(authn_requests.accept(inbound, service, destination=destination, now=now, rules=rules), id=None)
 
 
-def _one(given: Mapping[str, Sequence[str]], *spellings: str) -> str | None:
-    values = {value for spelling in spellings for value in given.get(spelling, ())}
+def _one(given: Mapping[str, Sequence[str]], *names: str) -> str | None:
+    values = {value for name in names for value in given.get(name, ())}
     if len(values) > 1:
-        raise Malformed(f"The address has more than one {' or '.join(spellings)}.")
+        raise Malformed(f"The address has more than one {' or '.join(names)}.")
     return next(iter(values), None)
 
 
-def _name(given: Mapping[str, Sequence[str]], *spellings: str) -> str | None:
-    value = (_one(given, *spellings) or "").strip()
-    if len(value) > _LONGEST_NAME or not value.isprintable():
-        raise Malformed(f"The {' or '.join(spellings)} must be at most {_LONGEST_NAME:,} printable characters.")
+def _name(given: Mapping[str, Sequence[str]], *names: str) -> str | None:
+    value = (_one(given, *names) or "").strip()
+    if len(value) > MAX_ENTITY_ID_LENGTH or not value.isprintable():
+        raise Malformed(f"The {' or '.join(names)} must be at most {MAX_ENTITY_ID_LENGTH:,} printable characters.")
     return value or None
 
 

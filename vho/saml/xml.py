@@ -1,4 +1,4 @@
-"""The one parser for XML that others wrote, and the few helpers that reading and writing share."""
+"""The hardened parser for untrusted XML, and helpers for reading and writing elements."""
 
 import binascii
 import re
@@ -28,23 +28,23 @@ _HAS_DTD = "The document has a DOCTYPE, which SAML does not allow. It may be a w
 
 
 def parse(source: bytes | Path, *, max_bytes: int, max_depth: int) -> Element:
-    """Comments are dropped. Processing instructions stay, since signatures cover them, but never inside a text."""
+    """Drops comments. Keeps processing instructions, since signatures cover them, but refuses one that splits text."""
     parser = etree.XMLParser(resolve_entities=False, load_dtd=False, no_network=True, remove_comments=True)
-    beginning = b""
+    first_chunk = b""
     try:
         for chunk in _chunks(source, max_bytes):
-            beginning = beginning or chunk
+            first_chunk = first_chunk or chunk
             parser.feed(chunk)
-            # lxml passes over an undefined entity, and would take the next chunk for a new document.
-            if faults := parser.feed_error_log.filter_from_fatals():
-                raise etree.XMLSyntaxError(faults[0].message, faults[0].type, faults[0].line, faults[0].column)
-        if not beginning:
+            # lxml does not raise on an undefined entity, and would parse the next chunk as a new document.
+            if errors := parser.feed_error_log.filter_from_fatals():
+                raise etree.XMLSyntaxError(errors[0].message, errors[0].type, errors[0].line, errors[0].column)
+        if not first_chunk:
             raise Malformed("The document is empty.")
         root = parser.close()
     except etree.XMLSyntaxError as error:
         if error.code == etree.ErrorTypes.ERR_NO_MEMORY:
             raise MemoryError from None
-        raise _syntax_refusal(error, beginning, max_depth) from None
+        raise _syntax_refusal(error, first_chunk, max_depth) from None
     if root.getroottree().docinfo.internalDTD is not None:
         raise Malformed(_HAS_DTD)
     if max_depth <= _LIBXML_DEPTH and _deeper_than(max_depth)(root):
@@ -54,8 +54,8 @@ def parse(source: bytes | Path, *, max_bytes: int, max_depth: int) -> Element:
     return root
 
 
-def _syntax_refusal(error: etree.XMLSyntaxError, beginning: bytes, max_depth: int) -> SamlRefusal:
-    if b"<!doctype" in beginning.lower():
+def _syntax_refusal(error: etree.XMLSyntaxError, first_chunk: bytes, max_depth: int) -> SamlRefusal:
+    if b"<!doctype" in first_chunk.lower():
         return Malformed(_HAS_DTD)
     if "Excessive depth" in str(error):
         return _too_deep(min(max_depth, _LIBXML_DEPTH))
@@ -73,7 +73,7 @@ def _chunks(source: bytes | Path, max_bytes: int) -> Iterator[bytes]:
         raise too_large
     with source.open("rb") as file:
         while chunk := file.read(_CHUNK_BYTES):
-            max_bytes -= len(chunk)  # A pipe has no size beforehand.
+            max_bytes -= len(chunk)  # stat() gives no size for a pipe.
             if max_bytes < 0:
                 raise too_large
             yield chunk
@@ -108,7 +108,7 @@ def local_name(element: Element) -> str:
 
 
 def optional_child(parent: Element, tag: str) -> Element | None:
-    """Refuses a second one, so that we and a signer can never mean different elements."""
+    """Refuses duplicates, so that the signed element and the one that is read cannot differ."""
     found = list(parent.iterchildren(tag))
     if len(found) > 1:
         raise Malformed(f"The {local_name(parent)} has more than one {local_name(found[0])}.")
@@ -123,7 +123,7 @@ def only_child(parent: Element, tag: str) -> Element:
 
 
 def text_of(element: Element) -> str:
-    """The whole text of an element that must hold nothing else."""
+    """The text of an element that may have no children."""
     if len(element):
         raise Malformed(f"The {local_name(element)} must hold only text.")
     return element.text or ""

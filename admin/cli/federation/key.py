@@ -1,3 +1,5 @@
+"""`vho key`: lists our SAML keys, and rolls them over."""
+
 from collections.abc import Callable
 
 import click
@@ -7,8 +9,8 @@ from vho.federation.keys import KeyStage, KeyUse, is_published
 from vho.protocols.saml.registration import key_rollover, published
 from vho.saml.security.credentials import fingerprint, make_credential
 
-PATIENCE = "Others refresh their copy later than we do, so leave a day after the federation has published it."
-LEAK = (
+PROPAGATION_ADVICE = "Others refresh their copy later than we do, so leave a day after the federation has published it."
+LEAK_ADVICE = (
     "If the previous key has leaked, wait for nothing: run `vho key retire --force` now, and have the federation "
     "remove the key. It can be misused for as long as any metadata lists it."
 )
@@ -38,15 +40,15 @@ def list_(as_json: bool) -> None:
         copies = [copy for copy in published.find(work) if copy.is_usable]
         rows = [
             {
-                "use": held.use,
-                "stage": held.stage,
-                "published": is_published(held.use, held.stage),
-                "sources": key_rollover.showing(held, copies),
-                "created": held.created_at.astimezone(work.settings.zone).date(),
-                "expires": held.public.not_valid_after_utc.date(),
-                "fingerprint": fingerprint(held.public),
+                "use": stored.use,
+                "stage": stored.stage,
+                "published": is_published(stored.use, stored.stage),
+                "sources": key_rollover.showing(stored, copies),
+                "created": stored.created_at.astimezone(work.settings.zone).date(),
+                "expires": stored.public.not_valid_after_utc.date(),
+                "fingerprint": fingerprint(stored.public),
             }
-            for held in key_rollover.list_keys(work)
+            for stored in key_rollover.list_keys(work)
         ]
     print_table(rows, ["use", "stage", "published", "sources", "created", "fingerprint"], as_json=as_json, empty="")
 
@@ -63,7 +65,7 @@ def add(uses: list[KeyUse]) -> None:
             key_rollover.add(work, use, credential)
     for use, credential in made.items():
         click.echo(f"Added the next {use} key, {fingerprint(credential.certificate)}.")
-    click.echo(f"{key_rollover.REGISTER}\n{PATIENCE} Then run `vho key promote`.")
+    click.echo(f"{key_rollover.REGISTER}\n{PROPAGATION_ADVICE} Then run `vho key promote`.")
 
 
 @key.command()
@@ -71,17 +73,17 @@ def add(uses: list[KeyUse]) -> None:
 @click.option("--force", is_flag=True, help="Do not wait for the federation. For a leaked key: sign-ins may fail.")
 def promote(uses: list[KeyUse], force: bool) -> None:
     """Start using the next key, once the federation's feed shows it."""
-    _look_again(unless=force)
+    _refetch_published(unless=force)
     with writing() as work:
         promoted = key_rollover.promote(work, uses, force=force)
-    for held in promoted:
-        click.echo(f"The {held.use} key is now {fingerprint(held.public)}.")
-    if any(held.use == KeyUse.ENCRYPTION for held in promoted):
+    for stored in promoted:
+        click.echo(f"The {stored.use} key is now {fingerprint(stored.public)}.")
+    if any(stored.use == KeyUse.ENCRYPTION for stored in promoted):
         click.echo(f"The previous encryption key has left our metadata, and still decrypts. {key_rollover.REGISTER}")
-        click.echo(PATIENCE)
+        click.echo(PROPAGATION_ADVICE)
     click.echo("When sign-ins work, erase the previous key with `vho key retire`.")
     if force:
-        click.echo(LEAK)
+        click.echo(LEAK_ADVICE)
 
 
 @key.command()
@@ -90,17 +92,17 @@ def promote(uses: list[KeyUse], force: bool) -> None:
 @click.option("--force", is_flag=True, help="Erase an encryption key that the federation still lists.")
 def retire(uses: list[KeyUse], is_next: bool, force: bool) -> None:
     """Erase the previous key, and drop it from our metadata."""
-    _look_again(unless=force)
+    _refetch_published(unless=force)
     with writing() as work:
         retired = key_rollover.retire(work, uses, stage=KeyStage.NEXT if is_next else KeyStage.PREVIOUS, force=force)
         copies = published.find(work)
-    for held in retired:
-        click.echo(f"Erased the {held.stage} {held.use} key, {fingerprint(held.public)}.")
-        if still_in := key_rollover.showing(held, copies):
+    for stored in retired:
+        click.echo(f"Erased the {stored.stage} {stored.use} key, {fingerprint(stored.public)}.")
+        if still_in := key_rollover.showing(stored, copies):
             click.echo(f"Others trust it as long as it is listed in {', '.join(still_in)}. {key_rollover.REGISTER}")
 
 
-def _look_again(*, unless: bool) -> None:
+def _refetch_published(*, unless: bool) -> None:
     if not unless:
         with opened() as runtime:
             published.look_again(runtime)

@@ -1,3 +1,5 @@
+"""`vho metadata`: prints our own metadata, and compares it with the federation's copy."""
+
 import click
 
 from admin.cli.common import json_option, opened, print_json, reading
@@ -46,7 +48,7 @@ def drift_(as_json: bool) -> None:
     if as_json:
         print_json([_record(difference) for difference in differences])
     else:
-        click.echo("\n\n".join(map(_told, comparisons)))
+        click.echo("\n\n".join(map(_describe, comparisons)))
     if serious := sum(difference.kind.is_serious for difference in differences):
         raise Refusal(f"Serious differences: {serious}. `vho metadata show` prints what the registry should hold.")
 
@@ -65,7 +67,7 @@ def _record(difference: drift.Difference) -> dict[str, object]:
     }
 
 
-def _told(comparison: drift.Comparison) -> str:
+def _describe(comparison: drift.Comparison) -> str:
     lines = [f"{comparison.label}, {comparison.entity_id}"]
     for difference in comparison.differences:
         kind, place = difference.kind, f" in {difference.source}" if difference.source else ""

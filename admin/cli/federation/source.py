@@ -1,3 +1,5 @@
+"""`vho source`: adds, pins, refreshes, lists and verifies metadata sources."""
+
 from collections.abc import Callable, Mapping, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
@@ -13,19 +15,19 @@ from vho.core.settings import loading
 from vho.core.settings.federation import FederationSettings
 from vho.core.work import Work
 from vho.federation import sources, store
-from vho.federation import trust as federation_trust
 from vho.federation.fetch import checked_location, fetch, validity_fault
-from vho.federation.mdq import lookup as responders
+from vho.federation.mdq import lookup
 from vho.federation.presets import PRESETS
 from vho.federation.saml_config import saml_rules
+from vho.federation.trust import fingerprints_of, signer_of, trust_of
 from vho.models.federation import Source
 from vho.saml.errors import Malformed, quoted
 from vho.saml.metadata.feeds import Trust
 from vho.saml.rules import Rules
 from vho.saml.security.credentials import fingerprint, peer_key, read_certificate, read_fingerprint
 
-LONGEST_CERTIFICATE_FILE = 2**20
-MOST_SKIPS_SHOWN = 10
+MAX_CERTIFICATE_BYTES = 2**20
+MAX_SKIPS_SHOWN = 10
 
 
 def _pin_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -145,7 +147,7 @@ def query(entity_id: str) -> None:
     """Say which source holds an entityID, asking MDQ responders as a sign-on would."""
     entity_id = entity_id.strip()
     with opened() as runtime:
-        responders.ensure(runtime, entity_id)
+        lookup.ensure(runtime, entity_id)
     with reading() as work:
         holder = store.source_holding(work, entity_id) if entity_id.isprintable() else None
     if holder is None:
@@ -203,13 +205,13 @@ def show(name: str, as_json: bool) -> None:
 def verify(location: str, at: datetime | None, as_json: bool, **pinning: Any) -> None:
     """Check a feed and count what is in it. This stores nothing, and needs no instance."""
     trust = _trust(**pinning)
-    now, settings, rules = _conditions()
+    now, settings, rules = _verification_settings()
     if at:
         if not 1970 <= at.year < 9999:
             raise click.BadParameter("Give a year from 1970 to 9998.", param_hint="--at")
         now = at if at.tzinfo else at.replace(tzinfo=UTC)
     feed = fetch(checked_location(location, trust), trust, now=now, settings=settings, rules=rules).feed
-    fault = validity_fault(feed, now, settings)
+    problem = validity_fault(feed, now, settings)
     record = {
         "entities": feed.entity_count,
         "services": feed.service_count,
@@ -218,14 +220,14 @@ def verify(location: str, at: datetime | None, as_json: bool, **pinning: Any) ->
         "valid_until": feed.valid_until,
         "created": feed.created,
         "signer": feed.signer_fingerprint,
-        "warnings": [str(fault)] if fault else [],
+        "warnings": [str(problem)] if problem else [],
     }
     print_record(record, as_json=as_json)
     _warn_of_skips({skip.entity_id: skip.reason for skip in feed.skipped}, len(feed.skipped))
 
 
-def _conditions() -> tuple[datetime, FederationSettings, Rules]:
-    """Those of the instance if there is one, and else the defaults."""
+def _verification_settings() -> tuple[datetime, FederationSettings, Rules]:
+    """The instance's time and settings if there is an instance, else the defaults."""
     given = click.get_current_context().find_object(Runtime)
     if not (given or (home() / loading.FILE_NAME).exists()):
         return real_time(), FederationSettings(), Rules()
@@ -242,12 +244,12 @@ def _trust(cert: Sequence[str], fingerprint: Sequence[str], unsigned: bool, allo
 def _certificate(path: str) -> x509.Certificate:
     try:
         with Path(path).open("rb") as file:
-            certificate = read_certificate(file.read(LONGEST_CERTIFICATE_FILE))
+            certificate = read_certificate(file.read(MAX_CERTIFICATE_BYTES))
         peer_key(certificate)
     except OSError as error:
         raise Refusal(f"Cannot read {path}: {error.strerror}.") from None
-    except Malformed as fault:
-        raise Refusal(f"{path}: {fault}") from None
+    except Malformed as problem:
+        raise Refusal(f"{path}: {problem}") from None
     return certificate
 
 
@@ -256,8 +258,8 @@ def _refresh(name: str, *, accept_older: bool = False) -> None:
         changes = sources.refresh(runtime, name, accept_older=accept_older)
     with reading() as work:
         stored = sources.find(work, name)
-    news = f"{changes.added} new, {changes.changed} changed, {changes.removed} gone" if changes else "not modified"
-    click.echo(f"{name}: {news}. {_contents(stored)}")
+    summary = f"{changes.added} new, {changes.changed} changed, {changes.removed} gone" if changes else "not modified"
+    click.echo(f"{name}: {summary}. {_contents(stored)}")
     _warn_of_skips(stored.skipped, stored.skipped_count)
 
 
@@ -269,7 +271,7 @@ def _contents(stored: Source) -> str:
 
 
 def _warn_of_skips(reasons: Mapping[str, str], count: int) -> None:
-    shown = list(reasons.items())[:MOST_SKIPS_SHOWN]
+    shown = list(reasons.items())[:MAX_SKIPS_SHOWN]
     for entity_id, reason in shown:
         click.echo(f"Skipped {quoted(entity_id)}: {reason}", err=True)
     if count > len(shown):
@@ -277,7 +279,7 @@ def _warn_of_skips(reasons: Mapping[str, str], count: int) -> None:
 
 
 def _record(work: Work, stored: Source) -> dict[str, Any]:
-    signer = federation_trust.signer_of(stored)
+    signer = signer_of(stored)
     return {
         "name": stored.name,
         "location": stored.location,
@@ -285,7 +287,7 @@ def _record(work: Work, stored: Source) -> dict[str, Any]:
         "kind": "mdq" if stored.mdq else "feed",
         "test_only": stored.test_only,
         "categories": stored.asserts_categories,
-        "pins": federation_trust.fingerprints_of(federation_trust.trust_of(stored)),
+        "pins": fingerprints_of(trust_of(stored)),
         "unsigned": stored.unsigned,
         "allow_sha1": stored.allow_sha1,
         "signer": fingerprint(signer) if signer else None,

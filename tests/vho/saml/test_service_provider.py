@@ -17,11 +17,11 @@ from tests.support.schemas import validate
 from vho.core.i18n import Presentation
 from vho.saml import authn_requests, bindings, constants, responses
 from vho.saml.assertions import Assertion, Attribute, NameId
-from vho.saml.errors import BadResponse, BadSignature, Malformed, OutOfDate, SamlRefusal, WrongDestination
+from vho.saml.errors import BadResponse, BadSignature, Malformed, OutOfDate, SamlRefusal, SignInFailed, WrongDestination
 from vho.saml.metadata.entities import Endpoint, IdentityProvider, ServiceProvider
 from vho.saml.rules import Rules
 from vho.saml.security.algorithms import CIPHERS, negotiate
-from vho.saml.service_provider import Login, SignInFailed, accept_response, authn_request, read_response
+from vho.saml.service_provider import Login, accept_response, authn_request, read_response
 
 NOW = datetime(2030, 1, 1, tzinfo=UTC)
 IDP, SP, ACS = "https://idp.example.org", "https://sp.example.org", "https://sp.example.org/acs"

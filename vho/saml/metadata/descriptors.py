@@ -1,4 +1,4 @@
-"""An element of metadata with its children sorted by tag. One pass costs far less than a search for each tag."""
+"""An element of metadata with its children indexed by tag. One pass costs far less than a search for each tag."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -10,7 +10,7 @@ ByTag = defaultdict[object, list[Element]]
 
 
 class Descriptor:
-    """A group, an entity or a role."""
+    """An EntitiesDescriptor, an EntityDescriptor or a role descriptor."""
 
     __slots__ = ("children", "element", "extensions")
 

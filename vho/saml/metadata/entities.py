@@ -1,4 +1,4 @@
-"""What metadata says about a peer, cut down to what we act on. Every field survives a round trip through JSON."""
+"""The parts of a peer's metadata that VHO uses. They are stored as JSON, so field names must not change."""
 
 from dataclasses import dataclass
 from datetime import datetime
@@ -17,7 +17,7 @@ class Endpoint:
 
 @dataclass(frozen=True, kw_only=True)
 class PeerKey:
-    """IIP-MD12: of a certificate only the key counts."""
+    """Only a certificate's public key is used (IIP-MD12)."""
 
     public_key: str
     """Base64 of the DER SubjectPublicKeyInfo."""
@@ -76,7 +76,7 @@ class IdentityProvider:
     wants_requests_signed: bool = False
     categories: tuple[str, ...] = ()
     logout_endpoints: tuple[Endpoint, ...] = ()
-    """This and the rest are for comparing our own entity in a feed with what we run."""
+    """This and the following fields serve only to detect drift in our own published entity."""
     artifact_endpoints: tuple[Endpoint, ...] = ()
     query_endpoints: tuple[Endpoint, ...] = ()
     query_keys: tuple[PeerKey, ...] = ()

@@ -1,4 +1,4 @@
-"""Turns an EntityDescriptor into the values that we act on. What we do not know is ignored (IIP-EXT01)."""
+"""Parses an EntityDescriptor into an `Entity`. Unknown elements and extensions are ignored (IIP-EXT01)."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -33,37 +33,37 @@ _INDEX = re.compile(r"\+?[0-9]{1,10}")
 
 @dataclass(frozen=True, slots=True)
 class Inherited:
-    """What the groups around an entity say about it."""
+    """What an entity inherits from the EntitiesDescriptors that enclose it."""
 
     valid_until: datetime | None = None
     categories: tuple[str, ...] = ()
 
     def within(self, holder: Descriptor) -> "Inherited":
-        categories = _distinct([*self.categories, *_tagged(holder, constants.ENTITY_CATEGORY)])
+        categories = _distinct([*self.categories, *_entity_attribute(holder, constants.ENTITY_CATEGORY)])
         return Inherited(_earliest(self.valid_until, holder), categories)
 
 
-def read_descriptor(element: Element, around: Inherited) -> Entity:
+def read_descriptor(element: Element, inherited: Inherited) -> Entity:
     entity_id = element.get("entityID", "").strip()
     if not entity_id:
         raise Malformed("It has no entityID.")
     if len(entity_id.encode()) > LONGEST_ENTITY_ID or not entity_id.isprintable():
         raise Malformed(f"Its entityID is longer than {LONGEST_ENTITY_ID} bytes or holds a control character.")
     entity = Descriptor(element)
-    about = around.within(entity)
+    effective = inherited.within(entity)
     service = identity_provider = None
     roles = []
     for role in _saml2_roles(entity, "SPSSODescriptor"):
         if consumers := _endpoints(role, "AssertionConsumerService", (HTTP_POST, HTTP_ARTIFACT)):
-            service = _service(entity_id, entity, role, consumers, about.categories)
+            service = _service(entity_id, entity, role, consumers, effective.categories)
             roles.append(role)
             break
     for role in _saml2_roles(entity, "IDPSSODescriptor"):
         if endpoints := _endpoints(role, "SingleSignOnService", (HTTP_REDIRECT, HTTP_POST)):
-            identity_provider = _identity_provider(entity_id, entity, role, endpoints, about.categories)
+            identity_provider = _identity_provider(entity_id, entity, role, endpoints, effective.categories)
             roles.append(role)
             break
-    valid_until = _earliest(about.valid_until, *roles)
+    valid_until = _earliest(effective.valid_until, *roles)
     return Entity(entity_id=entity_id, valid_until=valid_until, service=service, identity_provider=identity_provider)
 
 
@@ -75,7 +75,7 @@ def _earliest(valid_until: datetime | None, *holders: Descriptor) -> datetime | 
     return valid_until
 
 
-def _tagged(holder: Descriptor, name: str) -> tuple[str, ...]:
+def _entity_attribute(holder: Descriptor, name: str) -> tuple[str, ...]:
     return _distinct(
         value
         for attributes in holder.extensions[f"{{{MDATTR}}}EntityAttributes"]
@@ -95,8 +95,8 @@ def _service(
         keys=read_keys(role),
         attribute_sets=tuple(map(_attribute_set, role.children[f"{{{MD}}}AttributeConsumingService"])),
         name_id_formats=_distinct(element.text for element in role.children[f"{{{MD}}}NameIDFormat"]),
-        signs_requests=_demand(role.element, "AuthnRequestsSigned"),
-        wants_assertions_signed=_demand(role.element, "WantAssertionsSigned"),
+        signs_requests=_strict_flag(role.element, "AuthnRequestsSigned"),
+        wants_assertions_signed=_strict_flag(role.element, "WantAssertionsSigned"),
         signing_methods=_algorithms(role, "SigningMethod") or _algorithms(entity, "SigningMethod"),
         digest_methods=_algorithms(role, "DigestMethod") or _algorithms(entity, "DigestMethod"),
         categories=categories,
@@ -108,7 +108,7 @@ def _service(
 
 def _requirement(entity: Descriptor) -> str | None:
     """The Subject Identifier Attributes Profile allows exactly one value."""
-    values = _tagged(entity, constants.SUBJECT_ID_REQUIREMENT)
+    values = _entity_attribute(entity, constants.SUBJECT_ID_REQUIREMENT)
     return values[0] if len(values) == 1 and values[0] in _REQUIREMENTS else None
 
 
@@ -133,15 +133,15 @@ def _identity_provider(
         sign_on_endpoints=endpoints,
         keys=read_keys(role),
         scopes=_scopes(entity, role),
-        wants_requests_signed=_demand(role.element, "WantAuthnRequestsSigned"),
+        wants_requests_signed=_strict_flag(role.element, "WantAuthnRequestsSigned"),
         categories=categories,
         logout_endpoints=_usable_endpoints(role, "SingleLogoutService", _LOGOUT_BINDINGS),
         artifact_endpoints=_usable_endpoints(role, "ArtifactResolutionService", (SOAP,)),
         query_endpoints=() if authority is None else _usable_endpoints(authority, "AttributeService", (SOAP,)),
         query_keys=() if authority is None else _readable_keys(authority),
         query_scopes=() if authority is None else _scopes(entity, authority),
-        supported_categories=_tagged(entity, constants.CATEGORY_SUPPORT),
-        certifications=_tagged(entity, constants.CERTIFICATION),
+        supported_categories=_entity_attribute(entity, constants.CATEGORY_SUPPORT),
+        certifications=_entity_attribute(entity, constants.CERTIFICATION),
         error_url=web_address(role.element.get("errorURL", "")),
     )
 
@@ -152,7 +152,7 @@ def _scopes(*holders: Descriptor) -> tuple[str, ...]:
 
 
 def _readable_keys(authority: Descriptor) -> tuple[PeerKey, ...]:
-    """We query nobody, so a fault in this role must not cost an entity its others."""
+    """We send no attribute queries, so an error in this role must not invalidate the entity's other roles."""
     try:
         return read_keys(authority)
     except Malformed:
@@ -227,8 +227,8 @@ def _flag(element: Element, name: str) -> bool | None:
     return None if text is None else _BOOLEANS.get(text.strip().lower())
 
 
-def _demand(role: Element, name: str) -> bool:
-    """A demand for signatures that cannot be read must not pass for none."""
+def _strict_flag(role: Element, name: str) -> bool:
+    """A flag that requires signatures. An unreadable value is an error, so that it cannot turn them off."""
     flag = _flag(role, name)
     if flag is None and (text := role.get(name, "").strip()):
         raise Malformed(f"Its {name} is {quoted(text)}, not true or false.")

@@ -33,7 +33,7 @@ _DURATION_UNITS = (365 * _DAY, 30 * _DAY, _DAY, 3600, 60, 1)
 
 @dataclass(frozen=True, slots=True)
 class Trust:
-    """Whose signature a feed must bear. Any one pin is enough, so that two can overlap in a key rollover."""
+    """The pinned signers of a feed. Any one pin is enough, so that two can overlap in a key rollover."""
 
     certificates: Sequence[x509.Certificate] = ()
     fingerprints: Sequence[str] = ()
@@ -127,14 +127,14 @@ def _entities(root: Element, feed: Feed) -> Iterator[Entity]:
 
 
 def read_entity(xml: bytes, *, rules: Rules) -> Entity:
-    """One EntityDescriptor that is trusted for where it came from. Its own validUntil is in the result."""
+    """Parses one EntityDescriptor without verifying a signature. The result includes its validUntil."""
     root = parse_metadata(xml, rules)
     if root.tag != _ENTITY:
         raise BadFeed("This is a group of entities. Give a single EntityDescriptor.")
     try:
         return read_descriptor(root, Inherited())
-    except Malformed as fault:
-        raise BadFeed(f"The entity cannot be used: {fault}") from fault
+    except Malformed as error:
+        raise BadFeed(f"The entity cannot be used: {error}") from error
 
 
 def sign_feed(
@@ -195,21 +195,21 @@ def _offered_certificates(root: Element) -> Iterator[x509.Certificate]:
             continue
 
 
-def _read(element: Element, around: Inherited) -> Iterator[Entity | Skipped]:
-    """Only children count: whatever lies inside the Signature is not covered by it."""
+def _read(element: Element, inherited: Inherited) -> Iterator[Entity | Skipped]:
+    """Reads direct children only, since content inside the Signature is unsigned."""
     try:
         if element.tag == _ENTITY:
-            yield read_descriptor(element, around)
+            yield read_descriptor(element, inherited)
         else:
-            around = around.within(Descriptor(element))
+            inherited = inherited.within(Descriptor(element))
             for child in element.iterchildren(_GROUP, _ENTITY):
-                yield from _read(child, around)
-    except Malformed as fault:
+                yield from _read(child, inherited)
+    except Malformed as error:
         for entity in element.iter(_ENTITY):
-            yield Skipped(_cut(entity.get("entityID", "").strip()), str(fault))
+            yield Skipped(_truncated(entity.get("entityID", "").strip()), str(error))
 
 
-def _cut(entity_id: str) -> str:
+def _truncated(entity_id: str) -> str:
     return entity_id.encode()[:LONGEST_ENTITY_ID].decode(errors="ignore")
 
 

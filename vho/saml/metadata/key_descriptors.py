@@ -1,4 +1,4 @@
-"""The keys in a role's KeyDescriptors. IIP-MD12: of a certificate only the key counts."""
+"""Reads the keys in a role's KeyDescriptors. Only a certificate's public key is used (IIP-MD12)."""
 
 from base64 import b64decode
 
@@ -16,7 +16,7 @@ _DER_VERSION_TAG = 0xA0
 
 
 def read_keys(role: Descriptor) -> tuple[PeerKey, ...]:
-    """A damaged key is passed over only while another can do its job, or we would silently stop encrypting."""
+    """Skips a damaged key only if another has the same use. Otherwise encryption would silently be turned off."""
     keys, damaged_uses = [], set()
     for descriptor in role.children[f"{{{MD}}}KeyDescriptor"]:
         use = descriptor.get("use", "").strip()
@@ -47,7 +47,7 @@ def read_keys(role: Descriptor) -> tuple[PeerKey, ...]:
 
 
 def _key_in(descriptor: Element) -> tuple[bytes, bytes | None] | None:
-    """A descriptor stands for one key: that of its first certificate, or else a bare value."""
+    """The descriptor's one key and its certificate: the first X509Certificate, or else an RSAKeyValue."""
     for element in descriptor.iter(f"{{{DS}}}X509Certificate"):
         certificate = b64decode(element.text or "")
         key = _subject_public_key_info(certificate)
@@ -63,7 +63,7 @@ def _key_in(descriptor: Element) -> tuple[bytes, bytes | None] | None:
 
 
 def _subject_public_key_info(certificate: bytes) -> bytes:
-    """RFC 5280 4.1. `cryptography` would judge the whole certificate, and object to faults outside the key."""
+    """RFC 5280 4.1. `cryptography` would parse the whole certificate, and reject errors outside the key."""
     at = _der_content(certificate, _der_content(certificate, 0)[0])[0]
     # Before the key come an optional version, the serial number, the algorithm, issuer, validity and subject.
     for _ in range(6 if certificate[at] == _DER_VERSION_TAG else 5):

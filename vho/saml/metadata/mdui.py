@@ -1,4 +1,4 @@
-"""How a peer is shown to people: its names and links, which are a stranger's text."""
+"""Reads an entity's display names, descriptions and URLs (mdui), and sanitises them."""
 
 import re
 from collections.abc import Callable, Iterable
@@ -11,43 +11,43 @@ from vho.saml.metadata.descriptors import Descriptor, children_by_tag
 from vho.saml.xml import Element, local_name
 
 _LANGUAGE = f"{{{XML}}}lang"
-_LONGEST_NAME = 256
-_LONGEST_DESCRIPTION = 2000
+_MAX_NAME_LENGTH = 256
+_MAX_DESCRIPTION_LENGTH = 2000
 _WEB_ADDRESS = re.compile(r"(?i:https?)://[^\s\\\x00-\x1f\x7f]{1,4000}")
-# Control characters, and those that would turn the writing direction of the text around a name.
+# Control characters, and bidirectional overrides that would affect the text around a name.
 _INVISIBLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 def read_presentation(entity_id: str, entity: Descriptor, role: Descriptor) -> Presentation:
-    interface: dict[str, list[Element]] = {}
+    ui_info: dict[str, list[Element]] = {}
     for info in role.extensions[f"{{{MDUI}}}UIInfo"] + role.extensions[f"{{{MDUI_DRAFT}}}UIInfo"]:
         for child in info:
-            interface.setdefault(local_name(child), []).append(child)
+            ui_info.setdefault(local_name(child), []).append(child)
     organisation = children_by_tag(entity.children[f"{{{MD}}}Organization"])
     display_names = _texts(organisation[f"{{{MD}}}OrganizationDisplayName"], _name)
     organisation_names = display_names or _texts(organisation[f"{{{MD}}}OrganizationName"], _name)
     return Presentation(
-        names=_texts(interface.get("DisplayName", ()), _name)
+        names=_texts(ui_info.get("DisplayName", ()), _name)
         or _texts(role.element.iter(f"{{{MD}}}ServiceName"), _name)
         or organisation_names
         or {"en": _name(_host(entity_id) or entity_id)},
-        descriptions=_texts(interface.get("Description", ()), _description)
+        descriptions=_texts(ui_info.get("Description", ()), _description)
         or _texts(role.element.iter(f"{{{MD}}}ServiceDescription"), _description),
-        information_urls=_texts(interface.get("InformationURL", ()), web_address),
-        privacy_urls=_texts(interface.get("PrivacyStatementURL", ()), web_address),
+        information_urls=_texts(ui_info.get("InformationURL", ()), web_address),
+        privacy_urls=_texts(ui_info.get("PrivacyStatementURL", ()), web_address),
         organisation_names=organisation_names,
     )
 
 
 def web_address(text: str) -> str | None:
-    """The address, if a browser may be sent to it."""
+    """The URL if it is http or https and has a host, else None."""
     text = text.strip()
     return text if _WEB_ADDRESS.fullmatch(text) and _has_host(text.split("/", 3)[2]) else None
 
 
 @lru_cache(maxsize=32)
 def _has_host(authority: str) -> bool:
-    """An entity has many addresses at one host, and urlsplit is slow."""
+    """Cached: an entity has many URLs at one host, and urlsplit is slow."""
     return bool(_host(f"//{authority}"))
 
 
@@ -72,11 +72,11 @@ def _language(tag: str) -> str:
 
 
 def _name(text: str) -> str:
-    return _description(text)[:_LONGEST_NAME]
+    return _description(text)[:_MAX_NAME_LENGTH]
 
 
 def _description(text: str) -> str:
-    # Most texts have nothing to take out, and looking is much quicker.
+    # Fast path: most texts need no cleaning.
     if not text.isprintable() or "  " in text:
         text = _INVISIBLE.sub("", " ".join(text.split()))
-    return text.strip()[:_LONGEST_DESCRIPTION]
+    return text.strip()[:_MAX_DESCRIPTION_LENGTH]

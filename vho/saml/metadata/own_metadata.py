@@ -1,4 +1,4 @@
-"""The metadata that we publish about ourselves. It advertises only what works (SDP-MD04)."""
+"""Builds the metadata of our own entities. It advertises only supported features (SDP-MD04)."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -99,7 +99,7 @@ def describe_identity_provider(
     role = _MD.IDPSSODescriptor(
         _MD.Extensions(
             *_scopes(scopes),
-            _interface(publisher),
+            _ui_info(publisher),
             *([_MDUI.DiscoHints(*hints)] if hints else []),
         ),
         *_keys(signing, encryption),
@@ -140,7 +140,7 @@ def describe_service(
     subject_identifier: str | None = None,
 ) -> bytes:
     """`requested` holds each attribute's SAML name, its friendly name, and whether it is required."""
-    extensions = _MD.Extensions(_interface(publisher))
+    extensions = _MD.Extensions(_ui_info(publisher))
     if discovery_response_url:
         extensions.append(
             _DISCOVERY.DiscoveryResponse(Binding=constants.IDP_DISCOVERY, Location=discovery_response_url, index="1")
@@ -202,7 +202,7 @@ def _entity(entity_id: str, publisher: Publisher, roles: Sequence[Element], tags
     return etree.tostring(entity, xml_declaration=True, encoding="UTF-8", pretty_print=True)
 
 
-def _interface(publisher: Publisher) -> Element:
+def _ui_info(publisher: Publisher) -> Element:
     return _MDUI.UIInfo(
         *_localised(_MDUI, "DisplayName", publisher.display_names),
         *_localised(_MDUI, "Description", publisher.descriptions),

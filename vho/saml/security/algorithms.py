@@ -1,4 +1,4 @@
-"""Choosing, from a service's metadata, how its responses are signed and encrypted (IIP-MD10)."""
+"""Negotiates a service's signing and encryption algorithms from its metadata (IIP-MD10)."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -22,7 +22,7 @@ CIPHERS = (
     constants.AES256_CBC,
 )
 KEY_TRANSPORTS = (constants.RSA_OAEP_MGF1P, constants.RSA_OAEP)
-OF_SAML2INT = (
+SAML2INT_ALGORITHMS = (
     constants.RSA_SHA256,
     constants.SHA256,
     constants.AES128_GCM,
@@ -61,7 +61,7 @@ def negotiate(
 
 
 def _encryption(service: ServiceProvider, rules: Rules, default: str) -> Encryption | None:
-    """A key that is weak, or shares no algorithm with us, never leads to an assertion in the clear."""
+    """Raises for a weak key or no common algorithm, instead of falling back to an unencrypted assertion."""
     if default not in CIPHERS:
         raise NoCommonAlgorithm(f"The default encryption {quoted(default)} is not AES in GCM or CBC mode.")
     offered = [
@@ -71,7 +71,7 @@ def _encryption(service: ServiceProvider, rules: Rules, default: str) -> Encrypt
     ]
     refusals = []
     for key in peer_keys.strong_enough(offered, rules=rules, whose=service.entity_id):
-        # One list mixes the kinds. Naming only some of one kind says nothing about the other.
+        # EncryptionMethod lists both ciphers and key transports. Each kind is negotiated separately.
         ciphers = [method for method in key.encryption_methods if method.endswith(("-cbc", "-gcm"))]
         transports = [method for method in key.encryption_methods if "#rsa-" in method]
         # We use both OAEP names with SHA-1, which makes them one algorithm, and more services read the older name.
@@ -93,7 +93,7 @@ def _encryption(service: ServiceProvider, rules: Rules, default: str) -> Encrypt
 
 def _choose(kind: str, theirs: Sequence[str], ours: Sequence[str], service: ServiceProvider, rules: Rules) -> str:
     if rules.strict_saml2int:
-        ours = [algorithm for algorithm in ours if algorithm in OF_SAML2INT]
+        ours = [algorithm for algorithm in ours if algorithm in SAML2INT_ALGORITHMS]
     for algorithm in theirs or ours:
         if algorithm in ours and algorithm not in rules.banned_algorithms:
             return algorithm

@@ -1,4 +1,4 @@
-"""Our own keys, and certificates and fingerprints as operators hand them over."""
+"""Key pairs with their certificates, and parsing of the certificates and fingerprints that operators supply."""
 
 import re
 import warnings
@@ -72,7 +72,7 @@ def make_credential(common_name: str, *, now: datetime, bits: int = 3072) -> Cre
 
 
 def read_certificate(data: bytes) -> x509.Certificate:
-    """DER, bare base64, or the first certificate of a PEM file, however an editor saved it."""
+    """DER, bare base64, or the first certificate of a PEM file, in any text encoding."""
     with suppress(ValueError, x509.InvalidVersion):
         return _load(data)
     # PEM is ASCII (RFC 7468), so a BOM and the NUL bytes of UTF-16 carry nothing.
@@ -101,6 +101,6 @@ def read_fingerprint(text: str) -> str:
 
 
 def fingerprint(certificate: x509.Certificate, algorithm: str = "sha256") -> str:
-    """`algorithm` is "sha256" or "sha1", in which federations still publish theirs."""
+    """`algorithm` is "sha256" or "sha1", which some federations still publish."""
     digests: dict[str, type[hashes.SHA1 | hashes.SHA256]] = {"sha1": hashes.SHA1, "sha256": hashes.SHA256}
     return certificate.fingerprint(digests[algorithm]()).hex()

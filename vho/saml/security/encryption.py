@@ -1,4 +1,4 @@
-"""XML Encryption of one element: AES under a fresh key, which travels by RSA-OAEP (SAML Core 6)."""
+"""XML Encryption of one element: AES with a fresh key, transported by RSA-OAEP (SAML Core 6)."""
 
 import os
 import re
@@ -35,18 +35,18 @@ _KEY_BYTES = {
 }
 _SHA1 = hashes.SHA1()  # noqa: S303 (SDP-ALG01; OAEP does not rest on collision resistance)
 _OAEP = padding.OAEP(padding.MGF1(_SHA1), _SHA1, None)
-# Each one costs an RSA operation before the sender is known.
-_MOST_ENCRYPTED_KEYS = 4
+# Each one costs an RSA operation before the sender is authenticated.
+_MAX_ENCRYPTED_KEYS = 4
 _DECLARATION = re.compile(rb"\A(\xef\xbb\xbf)?(<\?xml\s[^>]*\?>)?")
 
 
 def encrypt(element: Element, encryption: Encryption) -> Element:
-    """The EncryptedData that stands for the element."""
+    """Returns the EncryptedData that replaces the element."""
     public_key = peer_keys.load(encryption.key.public_key)
     if not isinstance(public_key, rsa.RSAPublicKey):
         raise ValueError("Only an RSA key can be encrypted to.")
     secret = os.urandom(_KEY_BYTES[encryption.cipher])
-    data = copy(_blank_data(encryption.cipher, encryption.key_transport, encryption.key.certificate))
+    data = copy(_encrypted_data_template(encryption.cipher, encryption.key_transport, encryption.key.certificate))
     wrapped_secret, content = data.iter(XENC + "CipherValue")
     wrapped_secret.text = write_base64(public_key.encrypt(secret, _OAEP))
     content.text = write_base64(_encipher(serialise(element), secret, encryption.cipher))
@@ -54,7 +54,7 @@ def encrypt(element: Element, encryption: Encryption) -> Element:
 
 
 @lru_cache(maxsize=128)
-def _blank_data(cipher: str, key_transport: str, certificate_base64: str | None) -> Element:
+def _encrypted_data_template(cipher: str, key_transport: str, certificate_base64: str | None) -> Element:
     data = etree.Element(XENC + "EncryptedData", Type=constants.XENC + "Element", nsmap={"xenc": constants.XENC})
     add(data, XENC + "EncryptionMethod", Algorithm=cipher)
     key = add(etree.SubElement(data, DS + "KeyInfo", nsmap={"ds": constants.DS}), XENC + "EncryptedKey")
@@ -71,9 +71,9 @@ def _encipher(plain: bytes, secret: bytes, cipher: str) -> bytes:
     if cipher.endswith("-gcm"):
         nonce = os.urandom(12)
         return nonce + AESGCM(secret).encrypt(nonce, plain, None)
-    vector = os.urandom(16)
-    padder, encryptor = PKCS7(128).padder(), Cipher(algorithms.AES(secret), modes.CBC(vector)).encryptor()
-    return vector + encryptor.update(padder.update(plain) + padder.finalize()) + encryptor.finalize()
+    iv = os.urandom(16)
+    padder, encryptor = PKCS7(128).padder(), Cipher(algorithms.AES(secret), modes.CBC(iv)).encryptor()
+    return iv + encryptor.update(padder.update(plain) + padder.finalize()) + encryptor.finalize()
 
 
 def _add_cipher_value(parent: Element, value: str | None) -> None:
@@ -81,7 +81,7 @@ def _add_cipher_value(parent: Element, value: str | None) -> None:
 
 
 def unreadable() -> BadResponse:
-    """One refusal for all that depends on the plain text, or an attacker could learn that text from the refusals."""
+    """The single error for every failure that depends on the plaintext, to avoid a decryption oracle."""
     return BadResponse(
         "The encrypted content cannot be used: it is damaged, is encrypted to another key than ours, "
         "or lacks the identity provider's signature."
@@ -92,8 +92,8 @@ def decrypt(holder: Element, tag: str, credentials: Sequence[Credential], *, rul
     """The element with this tag that an EncryptedAssertion, EncryptedID or EncryptedAttribute holds."""
     data = only_child(holder, XENC + "EncryptedData")
     keys = [*data.iterfind(f"{DS}KeyInfo/{XENC}EncryptedKey"), *holder.iterchildren(XENC + "EncryptedKey")]
-    if not 0 < len(keys) <= _MOST_ENCRYPTED_KEYS:
-        raise BadResponse(f"The encrypted content must come with 1 to {_MOST_ENCRYPTED_KEYS} EncryptedKey elements.")
+    if not 0 < len(keys) <= _MAX_ENCRYPTED_KEYS:
+        raise BadResponse(f"The encrypted content must come with 1 to {_MAX_ENCRYPTED_KEYS} EncryptedKey elements.")
     bare_data = _bare(data, CIPHERS, rules)
     bare_keys = [_bare(key, KEY_TRANSPORTS, rules) for key in keys]
     for credential in credentials:
@@ -106,7 +106,7 @@ def decrypt(holder: Element, tag: str, credentials: Sequence[Credential], *, rul
 
 
 def _bare(encrypted: Element, accepted: Sequence[str], rules: Rules) -> Element:
-    """Only the algorithm and the cipher text, so that libxmlsec follows no reference and parses nothing."""
+    """A copy with only the algorithm and the ciphertext, so that libxmlsec follows no reference and parses nothing."""
     method = only_child(encrypted, XENC + "EncryptionMethod")
     algorithm = method.get("Algorithm")
     if algorithm not in accepted or algorithm in rules.banned_algorithms:
@@ -134,7 +134,7 @@ def _parse_in_place_of(holder: Element, plain: bytes, tag: str, rules: Rules) ->
         f" xmlns{f':{prefix}' if prefix else ''}={quoteattr(uri)}" for prefix, uri in holder.nsmap.items()
     )
     document = f"<plain{prefixes}>".encode() + _DECLARATION.sub(b"", plain) + b"</plain>"
-    surroundings = parse(document, max_bytes=len(document), max_depth=rules.xml_depth)
-    if [child.tag for child in surroundings] != [tag]:
+    wrapper = parse(document, max_bytes=len(document), max_depth=rules.xml_depth)
+    if [child.tag for child in wrapper] != [tag]:
         raise unreadable()
-    return surroundings[0]
+    return wrapper[0]

@@ -1,4 +1,4 @@
-"""Which of a peer's keys can do a job."""
+"""Loads peers' public keys, and enforces the minimum key sizes."""
 
 from base64 import b64decode
 from collections.abc import Sequence
@@ -27,9 +27,9 @@ def load(public_key: str) -> RSAPublicKey | EllipticCurvePublicKey | None:
 
 
 def strong_enough(keys: Sequence[PeerKey], *, rules: Rules, whose: str) -> list[PeerKey]:
-    """The usable keys. Having only unusable ones is refused, so that it is never mistaken for having none."""
+    """The usable keys. Raises if all are unusable, so that the peer is not treated as one without keys."""
     strong = []
-    fault = "is neither an RSA nor an elliptic-curve key"
+    problem = "is neither an RSA nor an elliptic-curve key"
     for key in keys:
         if (loaded := load(key.public_key)) is None:
             continue
@@ -37,7 +37,7 @@ def strong_enough(keys: Sequence[PeerKey], *, rules: Rules, whose: str) -> list[
         if loaded.key_size >= needed:
             strong.append(key)
         else:
-            fault = f"has only {loaded.key_size} bits; at least {needed} are needed"
+            problem = f"has only {loaded.key_size} bits; at least {needed} are needed"
     if keys and not strong:
-        raise WeakKey(f"The key of {whose} {fault}.")
+        raise WeakKey(f"The key of {whose} {problem}.")
     return strong

@@ -53,11 +53,11 @@ _CANONICAL_FORMS = (
 )
 # libxmlsec pastes the ID into an XPointer expression.
 _PLAIN_ID = re.compile(r"[\w.:-]+")
-_MOST_ELEMENTS = 50_000
-_MOST_ATTRIBUTES = 256
-_MOST_PREFIXES = 64
-_MOST_NAMESPACE_COMPARISONS = 20_000_000
-_LONGEST_NAMESPACE = 512
+_MAX_ELEMENTS = 50_000
+_MAX_ATTRIBUTES = 256
+_MAX_PREFIXES = 64
+_MAX_NAMESPACE_COMPARISONS = 20_000_000
+_MAX_NAMESPACE_LENGTH = 512
 
 
 def is_signed(element: Element) -> bool:
@@ -67,9 +67,9 @@ def is_signed(element: Element) -> bool:
 def verify(
     element: Element, keys: Sequence[PeerKey], *, rules: Rules, allow_sha1: bool, isolated: bool = False
 ) -> PeerKey:
-    """The key whose signature covers exactly this element. Keys inside the signature are never looked at.
+    """Returns the key whose signature covers exactly this element. The signature's KeyInfo is ignored.
 
-    `isolated` says that the process has a memory cap and a timeout, so the document may have any shape.
+    `isolated` says that the process has a memory cap and a timeout, so the complexity limits are skipped.
     """
     signature = _own_signature(element)
     _bind(_checked_reference(signature, rules, allow_sha1), element)
@@ -95,18 +95,18 @@ def verify(
 
 def _refuse_canonicalisation_bomb(root: Element) -> None:
     """libxmlsec canonicalises before it checks the key, and a crafted 20 kB can take it seconds."""
-    if root.xpath(f"boolean(//*/@*[{_MOST_ATTRIBUTES + 1}])"):
-        raise TooLarge(f"An element has more than {_MOST_ATTRIBUTES} attributes.")
-    if (elements := root.xpath("count(//*)")) > _MOST_ELEMENTS:
-        raise TooLarge(f"The document has more than {_MOST_ELEMENTS:,} elements.")
+    if root.xpath(f"boolean(//*/@*[{_MAX_ATTRIBUTES + 1}])"):
+        raise TooLarge(f"An element has more than {_MAX_ATTRIBUTES} attributes.")
+    if (elements := root.xpath("count(//*)")) > _MAX_ELEMENTS:
+        raise TooLarge(f"The document has more than {_MAX_ELEMENTS:,} elements.")
     in_scope = 0
     for event, declared in etree.iterwalk(root, events=("start-ns", "end-ns")):
         in_scope += 1 if event == "start-ns" else -1
-        if elements * in_scope**2 > _MOST_NAMESPACE_COMPARISONS:
+        if elements * in_scope**2 > _MAX_NAMESPACE_COMPARISONS:
             raise TooLarge("The document declares too many namespaces at once.")
-        if isinstance(declared, tuple) and len(declared[1]) > _LONGEST_NAMESPACE:
-            raise TooLarge(f"A namespace's name is longer than the limit of {_LONGEST_NAMESPACE} characters.")
-    if any(found.get("PrefixList", "").count(" ") > _MOST_PREFIXES for found in root.iter("{*}InclusiveNamespaces")):
+        if isinstance(declared, tuple) and len(declared[1]) > _MAX_NAMESPACE_LENGTH:
+            raise TooLarge(f"A namespace's name is longer than the limit of {_MAX_NAMESPACE_LENGTH} characters.")
+    if any(found.get("PrefixList", "").count(" ") > _MAX_PREFIXES for found in root.iter("{*}InclusiveNamespaces")):
         raise TooLarge("The signature's PrefixList names too many namespaces.")
 
 
@@ -122,8 +122,8 @@ def _own_signature(element: Element) -> Element:
     return signatures[0]
 
 
-def _parts(parent: Element, *shapes: str) -> list[Element]:
-    """The children, if they are exactly those of one shape. This keeps out ds:Object and further references."""
+def _exact_children(parent: Element, *shapes: str) -> list[Element]:
+    """The children, which must match one of the tag sequences. This keeps out ds:Object and further references."""
     children = list(parent.iterchildren("*"))
     if not any([child.tag for child in children] == [DS + name for name in shape.split()] for shape in shapes):
         found = quoted(" ".join(map(local_name, children)))
@@ -132,12 +132,12 @@ def _parts(parent: Element, *shapes: str) -> list[Element]:
 
 
 def _checked_reference(signature: Element, rules: Rules, allow_sha1: bool) -> Element:
-    signed_info = _parts(signature, "SignedInfo SignatureValue KeyInfo", "SignedInfo SignatureValue")[0]
-    form, method, reference = _parts(signed_info, "CanonicalizationMethod SignatureMethod Reference")
-    transforms, digest, _ = _parts(reference, "Transforms DigestMethod DigestValue")
+    signed_info = _exact_children(signature, "SignedInfo SignatureValue KeyInfo", "SignedInfo SignatureValue")[0]
+    form, method, reference = _exact_children(signed_info, "CanonicalizationMethod SignatureMethod Reference")
+    transforms, digest, _ = _exact_children(reference, "Transforms DigestMethod DigestValue")
     _permitted_hash(method.get("Algorithm", ""), _METHODS, rules, allow_sha1)
     _permitted_hash(digest.get("Algorithm", ""), _DIGESTS, rules, allow_sha1)
-    first, *others = _parts(transforms, "Transform Transform", "Transform")
+    first, *others = _exact_children(transforms, "Transform Transform", "Transform")
     if first.get("Algorithm") != constants.ENVELOPED:
         raise BadSignature(
             f"The signature's first transform is {quoted(first.get('Algorithm'))}, not the enveloped one."
@@ -158,7 +158,7 @@ def _permitted_hash(algorithm: str, known: _Hashes, rules: Rules, allow_sha1: bo
 
 
 def _bind(reference: Element, element: Element) -> None:
-    """Make sure that the reference can resolve to this element and no other."""
+    """Prevents signature wrapping: the Reference must resolve to this element and no other."""
     ids = element.xpath("/descendant::*/@ID", smart_strings=False)
     if len(ids) != len(set(ids)):
         raise BadSignature("Two elements have the same ID, so it is unclear what is signed.")
@@ -224,7 +224,7 @@ def sign(
     content = hashes.Hash(_DIGESTS[digest])
     content.update(_canonical(element if own_id else element.getroottree()))
 
-    signature = copy(_blank_signature(method, digest, credential.certificate_base64))
+    signature = copy(_signature_template(method, digest, credential.certificate_base64))
     signed_info, value, _key_info = signature
     reference = signed_info[-1]
     reference.set("URI", f"#{own_id}" if own_id else "")
@@ -235,8 +235,8 @@ def sign(
 
 
 @lru_cache(maxsize=16)
-def _blank_signature(method: str, digest: str, certificate_base64: str) -> Element:
-    """lxml copies a tree several times as fast as we can build it."""
+def _signature_template(method: str, digest: str, certificate_base64: str) -> Element:
+    """Cached, because lxml copies a tree several times faster than it builds one."""
     signature = etree.Element(DS + "Signature", nsmap={"ds": constants.DS})
     signed_info = add(signature, DS + "SignedInfo")
     add(signed_info, DS + "CanonicalizationMethod", Algorithm=constants.EXCLUSIVE_C14N)
