@@ -205,12 +205,16 @@ def _read(element: Element, inherited: Inherited) -> Iterator[Entity | Skipped]:
             for child in element.iterchildren(_GROUP, _ENTITY):
                 yield from _read(child, inherited)
     except Malformed as error:
-        for entity in element.iter(_ENTITY):
-            yield Skipped(_truncated(entity.get("entityID", "").strip()), str(error))
+        yield from (Skipped(entity_id, str(error)) for entity_id in _entity_ids(element))
 
 
-def _truncated(entity_id: str) -> str:
-    return entity_id.encode()[:LONGEST_ENTITY_ID].decode(errors="ignore")
+def _entity_ids(element: Element) -> Iterator[str]:
+    """A skipped entityID masks lower sources, so an entity must not be able to name others in its Extensions."""
+    if element.tag == _ENTITY:
+        yield element.get("entityID", "").strip().encode()[:LONGEST_ENTITY_ID].decode(errors="ignore")
+    else:
+        for child in element.iterchildren(_GROUP, _ENTITY):
+            yield from _entity_ids(child)
 
 
 def _time(element: Element | None, name: str) -> datetime | None:

@@ -223,6 +223,13 @@ def test_nested_groups_hand_down_their_categories_and_the_earliest_expiry(read):
     assert (beside.valid_until, beside.service.categories) == (None, ())
 
 
+def test_a_skipped_entity_cannot_claim_the_entity_ids_nested_in_it(read):
+    nested = f"<Extensions>{named_service().decode()}</Extensions>"
+    broken = entity(nested, sp_role(), entity_id="urn:example:bad", attributes='validUntil="soon"')
+    for member in (broken, group(group(broken), attributes='validUntil="soon"')):
+        assert [skip.entity_id for skip in read(feed(member)).skipped] == ["urn:example:bad"]
+
+
 def test_the_entities_of_a_group_with_an_unreadable_expiry_are_all_skipped(read):
     found = read(feed(group(EVIL, attributes='validUntil="soon"'), named_service()))
     assert (found.service_count, [skip.entity_id for skip in found.skipped]) == (1, ["https://evil.example.org"])
