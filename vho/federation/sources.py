@@ -21,6 +21,7 @@ from vho.federation.generations import Changes
 from vho.federation.mdq import cache as mdq_cache
 from vho.federation.mdq import client as mdq_client
 from vho.federation.mdq import refresh as mdq_refresh
+from vho.federation.presets import PRESETS
 from vho.federation.refresh import run, unchecked_take_lease
 from vho.federation.saml_config import saml_rules
 from vho.federation.store import has_expired
@@ -68,6 +69,7 @@ def add(
     location, trusted = checked_location(location, trust), columns_of(trust)
     if mdq:
         location = mdq_client.checked_base(location)
+    test_only |= any(preset.test_only and preset.location == location for preset in PRESETS.values())
     if categories is None:
         categories = not (trust.unsigned or test_only)
     with runtime.reading(actor) as work:

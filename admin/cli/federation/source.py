@@ -69,13 +69,12 @@ def add(
         location, mdq = PRESETS[name].location, PRESETS[name].mdq
         if not (pinning["cert"] or pinning["fingerprint"]):
             pinning["fingerprint"] = [PRESETS[name].fingerprint]
-    test_only |= any(preset.test_only and preset.location == location for preset in PRESETS.values())
     trust = _trust(**pinning)
     with opened() as runtime:
         added = sources.add(
             runtime, name, location, trust, test_only=test_only, first=first, mdq=mdq, categories=categories
         )
-    click.echo(f"Added {name}{' as test-only' if test_only else ''}. {_contents(added)}")
+    click.echo(f"Added {name}{' as test-only' if added.test_only else ''}. {_contents(added)}")
     if added.failure:
         click.echo(f"Warning: a trial question failed. {added.failure}", err=True)
     _warn_of_skips(added.skipped, added.skipped_count)

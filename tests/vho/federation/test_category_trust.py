@@ -1,8 +1,10 @@
 import pytest
 
-from tests.support.feeds import publish
+from tests.support.feed_server import FeedServer
+from tests.support.feeds import publish, signed_feed, trust_in
 from tests.support.metadata import SERVICE, category, entity, sp_role
-from vho.federation import store
+from vho.federation import sources, store
+from vho.federation.presets import PRESETS, Preset
 
 RESEARCH = "http://refeds.org/category/research-and-scholarship"
 TAGGED = entity(category(RESEARCH), sp_role())
@@ -22,6 +24,14 @@ def test_a_signed_source_asserts_categories_unless_it_is_for_tests(runtime, vho,
     assert categories(runtime) == (() if test_only else (RESEARCH,))
     vho("source", "categories", "federation", "on" if test_only else "off")
     assert categories(runtime) == ((RESEARCH,) if test_only else ())
+
+
+def test_the_verb_makes_a_known_test_feed_test_only(runtime, clock, monkeypatch):
+    with FeedServer() as server:
+        server.feed = signed_feed([TAGGED], now=clock())
+        monkeypatch.setitem(PRESETS, "href-test", Preset(server.url, "", test_only=True))
+        assert sources.add(runtime, "any", f" {server.url} ", trust_in()).test_only
+    assert categories(runtime) == ()
 
 
 @pytest.mark.parametrize(("options", "expected"), [([], ()), (["--categories"], (RESEARCH,))])
