@@ -2,6 +2,7 @@
 
 import json
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -11,7 +12,6 @@ from vho.federation import keys
 from vho.operations.checks import checks, federation, sign_on
 from vho.protocols.saml import own_entities, web_sso
 from vho.saml import responses
-from vho.saml.security.credentials import Credential
 
 
 @pytest.fixture
@@ -30,6 +30,8 @@ def without_xmlsec1(monkeypatch, tmp_path):
     [
         "default",
         pytest.param("strict", marks=pytest.mark.settings(saml={"strict_saml2int": True})),
+        pytest.param("signed assertion", marks=pytest.mark.settings(saml={"always_sign_assertion": True})),
+        pytest.param("GCM", marks=pytest.mark.settings(saml={"cipher": "aes256-gcm"})),
     ],
 )
 def test_pysaml2_accepts_the_sign_on(findings, variant):
@@ -43,14 +45,13 @@ def test_the_instances_keys_are_never_written_to_a_file(runtime, findings, monke
     given, decrypt = set(), CryptoBackendXmlSec1.decrypt
 
     def watched(backend, text, key_file):
-        with open(key_file, "rb") as file:  # noqa: PTH123
-            given.add(file.read())
+        given.add(Path(key_file).read_bytes())
         return decrypt(backend, text, key_file)
 
     monkeypatch.setattr(CryptoBackendXmlSec1, "decrypt", watched)
     assert findings() == []
     with runtime.reading() as work:
-        ours = {Credential.private_pem(keys.current(work, use)) for use in keys.KeyUse}
+        ours = {keys.current(work, use).private_pem() for use in keys.KeyUse}
     assert len(given) == 1
     assert not given & ours
 
