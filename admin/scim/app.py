@@ -1,4 +1,4 @@
-"""SCIM 2.0 (RFC 7643 and 7644), as an application of its own. It has no cookie, no form and no page."""
+"""The Flask application for SCIM 2.0. It has no cookies, forms or pages."""
 
 from flask import Flask
 

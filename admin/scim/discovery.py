@@ -1,4 +1,4 @@
-"""What we support, in SCIM's own words (RFC 7644 4)."""
+"""The discovery endpoints: ServiceProviderConfig, ResourceTypes and Schemas (RFC 7644 4)."""
 
 from typing import Any
 
@@ -7,7 +7,7 @@ from scim2_models import Context, ForbiddenException, NotFoundException, Resourc
 
 from admin.scim import gate, responses
 from admin.scim.parsing import MOST_RESULTS
-from admin.scim.schemas import Group, Stay, StayingUser
+from admin.scim.schemas import ExtendedUser, Group, Stay
 from vho.people.organisations import organisations
 
 routes = Blueprint("discovery", __name__)
@@ -16,7 +16,7 @@ routes = Blueprint("discovery", __name__)
 @routes.get("/ServiceProviderConfig")
 def configuration() -> Response:
     scheme = {"type": "oauthbearertoken", "name": "Bearer token", "description": "A token of one organisation."}
-    return responses.answer(
+    return responses.json_response(
         {
             "schemas": [ServiceProviderConfig.__schema__],
             "patch": {"supported": True},
@@ -34,7 +34,7 @@ def configuration() -> Response:
 @routes.get("/ResourceTypes")
 @routes.get("/ResourceTypes/<name>")
 def resource_types(name: str | None = None) -> Response:
-    return _served("ResourceType", [ResourceType.from_resource(model) for model in (StayingUser, Group)], name)
+    return _served("ResourceType", [ResourceType.from_resource(model) for model in (ExtendedUser, Group)], name)
 
 
 @routes.get("/Schemas")
@@ -51,7 +51,7 @@ def schemas(name: str | None = None) -> Response:
     }
     for attribute in stay.attributes:
         attribute.canonical_values = suggested[attribute.name]
-    return _served("Schema", [StayingUser.to_schema(), Group.to_schema(), stay], name)
+    return _served("Schema", [ExtendedUser.to_schema(), Group.to_schema(), stay], name)
 
 
 def _served(kind: str, resources: list[Any], name: str | None) -> Response:
@@ -65,4 +65,4 @@ def _served(kind: str, resources: list[Any], name: str | None) -> Response:
     ]
     if not described:
         raise NotFoundException(detail=f"There is no such {kind}.")
-    return responses.answer(described[0]) if name else responses.page(described, len(described))
+    return responses.json_response(described[0]) if name else responses.page(described, len(described))

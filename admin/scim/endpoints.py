@@ -17,7 +17,7 @@ from vho.core.errors import NotAllowed
 from vho.core.work import Work
 from vho.provisioning.scim import users
 
-KINDS: dict[str, ResourceKind] = {"Users": Users(), "Groups": Groups()}
+RESOURCE_TYPES: dict[str, ResourceKind] = {"Users": Users(), "Groups": Groups()}
 ALL = "/<any(Users, Groups):plural>"
 ONE = f"{ALL}/<id>"
 
@@ -28,64 +28,66 @@ routes = Blueprint("endpoints", __name__)
 @routes.post(f"{ALL}/.search")
 @routes.post("/.search")
 def search(plural: str | None = None) -> Response:
-    asked = parsing.search()
-    count = parsing.MOST_RESULTS if asked.count is None else min(asked.count, parsing.MOST_RESULTS)
-    start, total = asked.start_index or 1, 0
+    parameters = parsing.search()
+    count = parsing.MOST_RESULTS if parameters.count is None else min(parameters.count, parsing.MOST_RESULTS)
+    start, total = parameters.start_index or 1, 0
     found: list[StoredResource] = []
     with gate.reading() as work:
-        for kind, matching in _matching(work, [KINDS[plural]] if plural else list(KINDS.values()), asked.filter):
+        for kind, matching in _matching(
+            work, [RESOURCE_TYPES[plural]] if plural else list(RESOURCE_TYPES.values()), parameters.filter
+        ):
             matches = work.execute(select(func.count()).select_from(matching.order_by(None).subquery())).scalar_one()
             if (skipped := max(0, start - 1 - total)) < matches:
-                found += kind.held(work, work.db.execute(matching.offset(skipped).limit(count - len(found))).all())
+                found += kind.load(work, work.db.execute(matching.offset(skipped).limit(count - len(found))).all())
             total += matches
-    return responses.page([held.shown(asked) for held in found], total, start)
+    return responses.page([stored.shown(parameters) for stored in found], total, start)
 
 
 @routes.post(ALL)
 def create(plural: str) -> Response:
-    kind, asked = KINDS[plural], parsing.selection()
+    kind, parameters = RESOURCE_TYPES[plural], parsing.selection()
     wanted = parsing.resource(kind.model, Context.RESOURCE_CREATION_REQUEST)
     with gate.writing() as work:
-        held = _find(work, kind, kind.add(work, wanted))
-    response = _about(held, held.shown(asked), 201)
-    response.headers["Location"] = held.location
+        stored = _find(work, kind, kind.add(work, wanted))
+    response = _response(stored, stored.shown(parameters), 201)
+    response.headers["Location"] = stored.location
     return response
 
 
 @routes.get(ONE)
 def show(plural: str, id: str) -> Response:
     with gate.reading() as work:
-        held = _find(work, KINDS[plural], id)
-    if request.if_none_match.contains_weak(held.version):
-        return _about(held, None, 304)
-    return _about(held, held.shown(parsing.selection()))
+        stored = _find(work, RESOURCE_TYPES[plural], id)
+    if request.if_none_match.contains_weak(stored.version):
+        return _response(stored, None, 304)
+    return _response(stored, stored.shown(parsing.selection()))
 
 
 @routes.put(ONE)
 def replace(plural: str, id: str) -> Response:
-    kind, asked = KINDS[plural], parsing.selection()
-    with _noting_refusal(kind, id), _revoking_anyway(kind, id):
+    kind, parameters = RESOURCE_TYPES[plural], parsing.selection()
+    with _recording_refusal(kind, id), _revoking_anyway(kind, id):
         sent = parsing.resource(kind.model, Context.RESOURCE_REPLACEMENT_REQUEST)
-        held = _change(kind, id, lambda held: kind.completed(held, sent.model_copy()))
-    return _about(held, held.shown(asked))
+        stored = _change(kind, id, lambda stored: kind.completed(stored, sent.model_copy()))
+    return _response(stored, stored.shown(parameters))
 
 
 @routes.patch(ONE)
 def modify(plural: str, id: str) -> Response:
-    kind, asked = KINDS[plural], parsing.selection()
-    with _noting_refusal(kind, id), _revoking_anyway(kind, id):
+    kind, parameters = RESOURCE_TYPES[plural], parsing.selection()
+    with _recording_refusal(kind, id), _revoking_anyway(kind, id):
         operations = parsing.operations(kind.model)
-        held = _change(kind, id, lambda held: kind.patched(held, operations))
-    if plural == "Groups" and not (asked.attributes or asked.excluded_attributes):
-        return _about(held, None, 204)  # Whoever adds one member does not want thousands back.
-    return _about(held, held.shown(asked))
+        stored = _change(kind, id, lambda stored: kind.patched(stored, operations))
+    if plural == "Groups" and not (parameters.attributes or parameters.excluded_attributes):
+        return _response(stored, None, 204)  # A large group's members would make the response huge.
+    return _response(stored, stored.shown(parameters))
 
 
 @routes.delete(ONE)
 def delete(plural: str, id: str) -> Response:
-    with _noting_refusal(KINDS[plural], id), gate.writing() as work:
-        KINDS[plural].remove(work, _as_expected(_find(work, KINDS[plural], id)))
-    return responses.answer(None, 204)
+    with _recording_refusal(RESOURCE_TYPES[plural], id), gate.writing() as work:
+        RESOURCE_TYPES[plural].remove(work, _check_preconditions(_find(work, RESOURCE_TYPES[plural], id)))
+    return responses.json_response(None, 204)
 
 
 @routes.route("/<any(Bulk, Me):feature>", methods=["GET", "POST", "PUT", "PATCH", "DELETE"])
@@ -96,33 +98,33 @@ def unsupported(feature: str) -> Response:
 def _matching(
     work: Work, kinds: list[ResourceKind], wanted: Any
 ) -> list[tuple[ResourceKind, Select[*tuple[Any, ...]]]]:
-    """A search of both kinds leaves out the one that lacks an attribute of the filter."""
-    found, faults = [], []
+    """A search across resource types skips a type that lacks an attribute of the filter."""
+    found, errors = [], []
     for kind in kinds:
         try:
             conditions = [ToSql(kind.filterable(work)).visit(wanted.ast)] if wanted else []
-            found.append((kind, kind.everything().where(*conditions)))
+            found.append((kind, kind.select_all().where(*conditions)))
         except UnknownAttribute as unknown:
-            faults.append(unknown)
+            errors.append(unknown)
     if not found:
-        raise faults[0]
+        raise errors[0]
     return found
 
 
 @contextmanager
 def _revoking_anyway(kind: ResourceKind, id: str) -> Iterator[None]:
-    """RFC 7644 3.5.2 wants all or nothing. But a client repeats a refused request for days, and the leaver stays in."""
+    """Applies a refused request's revocations, despite RFC 7644 3.5.2: a leaver would keep access while it retries."""
     try:
         yield
-    except Exception as fault:
-        if responses.is_about_values(fault):
+    except Exception as error:
+        if responses.is_invalid_content(error):
             with gate.writing() as work:
-                kind.revoke(work, _as_expected(_find(work, kind, id)))
+                kind.revoke(work, _check_preconditions(_find(work, kind, id)))
         raise
 
 
 @contextmanager
-def _noting_refusal(kind: ResourceKind, id: str) -> Iterator[None]:
+def _recording_refusal(kind: ResourceKind, id: str) -> Iterator[None]:
     try:
         yield
     except NotAllowed:
@@ -133,34 +135,34 @@ def _noting_refusal(kind: ResourceKind, id: str) -> Iterator[None]:
 
 
 def _change(kind: ResourceKind, id: str, wanted_of: Callable[[StoredResource], Any]) -> StoredResource:
-    """What is wanted is worked out before the write begins, and again only if the resource changed meanwhile."""
+    """The new state is computed outside the write transaction, and again only if the resource changed meanwhile."""
     with gate.reading() as work:
-        seen = _as_expected(_find(work, kind, id))
+        seen = _check_preconditions(_find(work, kind, id))
     wanted = wanted_of(seen)
     with gate.writing() as work:
-        held = _as_expected(_find(work, kind, id))
-        kind.change(work, held, wanted if held.version == seen.version else wanted_of(held))
+        stored = _check_preconditions(_find(work, kind, id))
+        kind.change(work, stored, wanted if stored.version == seen.version else wanted_of(stored))
         return _find(work, kind, id)
 
 
 def _find(work: Work, kind: ResourceKind, id: str) -> StoredResource:
     work.flush()
-    own = kind.everything().where(kind.filterable(work).fields["id"].column == id)
+    own = kind.select_all().where(kind.filterable(work).fields["id"].column == id)
     rows = work.db.execute(own.execution_options(populate_existing=True)).all() if parsing.is_storable(id) else []
     if not rows:
         raise NotFoundException(detail=f"No {kind.name.lower()} has this id.")
-    return kind.held(work, rows)[0]
+    return kind.load(work, rows)[0]
 
 
-def _as_expected(held: StoredResource) -> StoredResource:
+def _check_preconditions(stored: StoredResource) -> StoredResource:
     """RFC 7644 3.14 compares weak tags, where HTTP would not."""
-    is_stale = "If-Match" in request.headers and not request.if_match.contains_weak(held.version)
-    if is_stale or request.if_none_match.contains_weak(held.version):
+    is_stale = "If-Match" in request.headers and not request.if_match.contains_weak(stored.version)
+    if is_stale or request.if_none_match.contains_weak(stored.version):
         raise PreconditionFailedException(detail="This is not the version that you expected. Fetch it again.")
-    return held
+    return stored
 
 
-def _about(held: StoredResource, body: dict[str, Any] | None, status: int = 200) -> Response:
-    response = responses.answer(body, status)
-    response.set_etag(held.version, weak=True)
+def _response(stored: StoredResource, body: dict[str, Any] | None, status: int = 200) -> Response:
+    response = responses.json_response(body, status)
+    response.set_etag(stored.version, weak=True)
     return response

@@ -1,4 +1,4 @@
-"""Turns a filter (RFC 7644 3.4.2.2) into SQL. No condition is ever NULL, so that `not` means what it says."""
+"""Translating a SCIM filter (RFC 7644 3.4.2.2) into SQL. No condition is ever NULL, so that `not` is exact."""
 
 import operator
 import re
@@ -29,7 +29,7 @@ class Field:
     column: Any
     kind: type = str
     fold: Callable[[str], str] | None = None
-    """Makes a text comparable with the column. Without one, letter case is ignored."""
+    """Normalises a value for comparison with the column. Without it, the comparison ignores case."""
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Filterable:
     fields: Mapping[str, Field]
     """By paths in lower case."""
     lists: Mapping[str, Callable[[Condition], Condition]]
-    """For each multi-valued attribute, how to ask whether one of its values meets a condition."""
+    """For each multi-valued attribute, a function that builds “any value meets this condition”."""
 
 
 class ToSql(FilterVisitor[Condition]):
@@ -98,7 +98,7 @@ def _compared(field: Field, op: str, value: object) -> Any:
     if field.kind is bool and op == "eq" and str(value).lower() in ("true", "false"):
         return field.column == (str(value).lower() == "true")
     if field.kind in (date, datetime) and op in ORDER:
-        return ORDER[op](field.column, _moment(value) if field.kind is datetime else _moment(value).date())
+        return ORDER[op](field.column, _timestamp(value) if field.kind is datetime else _timestamp(value).date())
     if field.kind is not str or not isinstance(value, str) or not is_storable(value):
         raise InvalidFilterException(detail=f"This attribute cannot be compared by {op} with {value!a}.")
     if op in ORDER and field.fold:
@@ -115,7 +115,7 @@ def _either_case(letter: str) -> str:
     return f"[{''.join(sorted(forms))}]" if len(forms) > 1 else re.escape(letter)
 
 
-def _moment(value: object) -> datetime:
+def _timestamp(value: object) -> datetime:
     try:
         moment = datetime.fromisoformat(str(value))
         return moment.astimezone(UTC) if moment.tzinfo else moment.replace(tzinfo=UTC)

@@ -1,4 +1,4 @@
-"""Lets only the bearer of a working token through."""
+"""Bearer token authentication, and transactions that act as the token."""
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -37,10 +37,10 @@ def reading() -> AbstractContextManager[Work]:
 
 @contextmanager
 def writing() -> Iterator[Work]:
-    """One organisation's writes take turns, so what a request has checked still holds when it commits."""
+    """Writes are serialised by the organisation's lock, so that a request's checks still hold when it commits."""
     with current.runtime().writing(token().actor(request.remote_addr)) as work:
         organisations.lock(work, organisation(work))
-        tokens.verify(work, _secret())  # It may have been revoked while the body was on its way.
+        tokens.verify(work, _secret())  # It may have been revoked while the body was being read.
         yield work
 
 

@@ -1,4 +1,4 @@
-"""Between SCIM's Group and a group."""
+"""The SCIM Group resource type: mapping to and from our groups."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -17,7 +17,7 @@ from vho.models.scim import ScimGroup, ScimUser
 from vho.provisioning.scim import groups
 
 MOST_EFFORT = 2_000_000
-"""Members times the length of the operations that have to look at each of them."""
+"""A bound on members × the length of the operations that must scan every member."""
 ONE_MEMBER = re.compile(r'members\[value eq "([^"]*)"\]')
 FIELDS = common_fields(ScimGroup) | {
     "displayname": Field(Group.name),
@@ -31,7 +31,7 @@ class Groups:
     name = "Group"
     model: Any = schemas.Group
 
-    def everything(self) -> Select[*tuple[Any, ...]]:
+    def select_all(self) -> Select[*tuple[Any, ...]]:
         own = Group.organisation_id == gate.token().organisation_id
         return select(ScimGroup, Group.name).join(Group).where(own).order_by(ScimGroup.group_id)
 
@@ -39,7 +39,7 @@ class Groups:
         members = groups.memberships(work, gate.token().organisation_id).where(Membership.group_id == Group.id)
         return Filterable((self.model.__schema__,), FIELDS, {"members": lambda met: members.where(met).exists()})
 
-    def held(self, work: Work, rows: Sequence[Any]) -> list[StoredResource]:
+    def load(self, work: Work, rows: Sequence[Any]) -> list[StoredResource]:
         members = groups.members_of(work, gate.token().organisation_id, [link.group_id for link, _name in rows])
         return [
             StoredResource(
@@ -50,8 +50,8 @@ class Groups:
             for link, name in rows
         ]
 
-    def patched(self, held: StoredResource, operations: list[Any]) -> Any:
-        group, ids, effort = held.resource("members"), _ids(held.attributes["members"]), 0
+    def patched(self, stored: StoredResource, operations: list[Any]) -> Any:
+        group, ids, effort = stored.resource("members"), _ids(stored.attributes["members"]), 0
         for operation in operations:
             if _changed_by_id(ids, operation):
                 continue
@@ -67,30 +67,30 @@ class Groups:
         group.members = [{"value": one} for one in ids]
         return group
 
-    def completed(self, held: StoredResource, sent: Any) -> Any:
+    def completed(self, stored: StoredResource, sent: Any) -> Any:
         """A PUT that only renames does not empty the group."""
         if "members" not in sent.model_fields_set:
-            sent.members = held.attributes["members"]
+            sent.members = stored.attributes["members"]
         return sent
 
     def add(self, work: Work, wanted: Any) -> str:
-        return groups.add(work, gate.organisation(work), *_stated(wanted))
+        return groups.add(work, gate.organisation(work), *_from_scim(wanted))
 
-    def change(self, work: Work, held: StoredResource, wanted: Any) -> None:
-        groups.change(work, gate.organisation(work), held.row, *_stated(wanted))
+    def change(self, work: Work, stored: StoredResource, wanted: Any) -> None:
+        groups.change(work, gate.organisation(work), stored.row, *_from_scim(wanted))
 
-    def revoke(self, work: Work, held: StoredResource) -> None:
-        ids = _ids(held.attributes["members"])
+    def revoke(self, work: Work, stored: StoredResource) -> None:
+        ids = _ids(stored.attributes["members"])
         for operation in parsing.raw_operations():
             _keep_members(ids, str(operation.get("op")).lower(), parsing.assignments(operation))
-        groups.keep_only(work, gate.organisation(work), held.row, ids)
+        groups.keep_only(work, gate.organisation(work), stored.row, ids)
 
-    def remove(self, work: Work, held: StoredResource) -> None:
-        groups.remove(work, gate.organisation(work), held.row)
+    def remove(self, work: Work, stored: StoredResource) -> None:
+        groups.remove(work, gate.organisation(work), stored.row)
 
 
 def _changed_by_id(ids: set[str], operation: Any) -> bool:
-    """The usual operations, in a time that does not grow with the group. False for any other."""
+    """Applies the common member operations without scanning the group. False for any other operation."""
     if operation.path is None:
         return False
     path, chosen = str(operation.path).lower(), operation.path.value_filter
@@ -109,7 +109,7 @@ def _changed_by_id(ids: set[str], operation: Any) -> bool:
 
 
 def _keep_members(ids: set[str], op: str, assignments: dict[str, Any]) -> None:
-    """Follows a raw operation as far as it plainly names members. A list with no id in it empties nothing."""
+    """Applies an unvalidated operation where it clearly names members. A list without valid IDs removes nobody."""
     for path, value in assignments.items():
         if op == "remove" and (chosen := ONE_MEMBER.fullmatch(path)):
             ids.discard(chosen[1])
@@ -139,5 +139,5 @@ def _members(ids: Iterable[str]) -> list[dict[str, str]]:
     return [{"value": one, "type": "User", "$ref": f"{users}/{one}"} for one in ids]
 
 
-def _stated(group: Any) -> tuple[str, str, set[str]]:
+def _from_scim(group: Any) -> tuple[str, str, set[str]]:
     return group.display_name or "", group.external_id or "", _ids(group.members or [])

@@ -1,4 +1,4 @@
-"""Reads a request's body and parameters, within bounds."""
+"""Parsing a request's body and parameters, with size limits."""
 
 import json
 from typing import Any
@@ -48,7 +48,7 @@ def operations(model: Any) -> list[Any]:
 
 
 def raw_operations() -> list[dict[str, Any]]:
-    """Unchecked, with names in lower case. A PUT is one `replace` without a path."""
+    """Unvalidated, with lower-case keys. A PUT counts as one `replace` without a path."""
     if request.method == "PUT":
         return [{"op": "replace", "value": _json()}]
     listed = _lowered(_json()).get("operations")
@@ -56,7 +56,7 @@ def raw_operations() -> list[dict[str, Any]]:
 
 
 def assignments(operation: dict[str, Any]) -> dict[str, Any]:
-    """What a raw operation names, by paths in lower case."""
+    """The values that a raw operation assigns, by lower-case path."""
     path, value = operation.get("path"), operation.get("value")
     return {str(path).lower(): value} if path else _lowered(value)
 

@@ -1,4 +1,4 @@
-"""What the endpoints need to know of users and of groups."""
+"""The interface that the User and Group resource types implement, and a stored resource."""
 
 import json
 from collections.abc import Sequence
@@ -21,26 +21,26 @@ class ResourceKind(Protocol):
     name: str
     model: Any
 
-    def everything(self) -> Select[*tuple[Any, ...]]:
-        """The token's rows, in a lasting order."""
+    def select_all(self) -> Select[*tuple[Any, ...]]:
+        """All rows that the token may see, in a stable order."""
 
     def filterable(self, work: Work) -> Filterable: ...
 
-    def held(self, work: Work, rows: Sequence[Any]) -> list["StoredResource"]: ...
+    def load(self, work: Work, rows: Sequence[Any]) -> list["StoredResource"]: ...
 
-    def patched(self, held: "StoredResource", operations: list[Any]) -> Any: ...
+    def patched(self, stored: "StoredResource", operations: list[Any]) -> Any: ...
 
-    def completed(self, held: "StoredResource", sent: Any) -> Any:
-        """What a PUT means, given what it leaves out."""
+    def completed(self, stored: "StoredResource", sent: Any) -> Any:
+        """The resource of a PUT, with the omitted attributes that must not be cleared filled in."""
 
     def add(self, work: Work, wanted: Any) -> str: ...
 
-    def change(self, work: Work, held: "StoredResource", wanted: Any) -> None: ...
+    def change(self, work: Work, stored: "StoredResource", wanted: Any) -> None: ...
 
-    def revoke(self, work: Work, held: "StoredResource") -> None:
-        """Of a PUT or PATCH that was refused, only what takes access away."""
+    def revoke(self, work: Work, stored: "StoredResource") -> None:
+        """Applies only the revocations of a refused PUT or PATCH."""
 
-    def remove(self, work: Work, held: "StoredResource") -> None: ...
+    def remove(self, work: Work, stored: "StoredResource") -> None: ...
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class StoredResource:
 
     @cached_property
     def version(self) -> str:
-        """Follows from the content, so that an administrator's change counts too."""
+        """The ETag. It is a hash of the content, so an administrator's edit changes it too."""
         return sha256(json.dumps([self.row.id, self.attributes]).encode()).hexdigest()[:32]
 
     @property
@@ -70,7 +70,7 @@ class StoredResource:
         return self.kind.model.model_validate({"id": self.row.id, "meta": meta, **kept})
 
     def shown(self, asked: ResponseParameters[Any]) -> dict[str, Any]:
-        # Thousands of members take long to build, only to be left out.
+        # Building thousands of members is slow, so skip it when they are excluded.
         resource = self.resource(*{"members"} & set(map(str, asked.excluded_attributes or ())))
         return dict(resource.model_dump(scim_ctx=Context.RESOURCE_QUERY_RESPONSE, response_parameters=asked))
 

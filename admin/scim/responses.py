@@ -1,4 +1,4 @@
-"""Every answer is SCIM's JSON, and so is every failure (RFC 7644 3.12)."""
+"""SCIM responses, and the mapping of exceptions to SCIM errors (RFC 7644 3.12)."""
 
 import json
 import logging
@@ -16,7 +16,7 @@ from vho.core.errors import InvalidInput, NotAllowed, NotFound, Refusal
 from vho.core.stale import StaleForm
 from vho.people.lifecycle.lifecycle import QuotaReached
 from vho.provisioning.scim.tokens import BadToken
-from vho.provisioning.scim.users import Taken
+from vho.provisioning.scim.users import Duplicate
 
 log = logging.getLogger("vho.scim")
 
@@ -40,53 +40,53 @@ STATUSES: dict[type[Refusal], tuple[int, str | None]] = {
     NotAllowed: (403, None),
     QuotaReached: (403, None),
     NotFound: (404, None),
-    Taken: (409, "uniqueness"),
+    Duplicate: (409, "uniqueness"),
     StaleForm: (409, None),
     Refusal: (400, "invalidValue"),
 }
 HEADERS = {401: {"WWW-Authenticate": 'Bearer realm="SCIM"'}, 503: {"Retry-After": "30"}}
 
 
-def answer(body: dict[str, Any] | None, status: int = 200) -> Response:
+def json_response(body: dict[str, Any] | None, status: int = 200) -> Response:
     return Response(None if body is None else json.dumps(body), status, content_type="application/scim+json")
 
 
 def page(resources: Sequence[dict[str, Any]], total: int, start: int = 1) -> Response:
     counts = {"totalResults": total, "startIndex": start, "itemsPerPage": len(resources)}
-    return answer({"schemas": [ListResponse.__schema__], **counts, "Resources": resources})
+    return json_response({"schemas": [ListResponse.__schema__], **counts, "Resources": resources})
 
 
-def failure(fault: Exception) -> Response:
-    status, kind, detail = _explained(fault)
-    # The detail may hold personal data, and so goes to the client alone.
-    level, trace = (logging.ERROR, fault) if status in (500, 503) else (logging.INFO, None)
+def failure(error: Exception) -> Response:
+    status, kind, detail = _explained(error)
+    # The detail may hold personal data, so it is not logged.
+    level, trace = (logging.ERROR, error) if status in (500, 503) else (logging.INFO, None)
     log.log(level, "%d %s at %s from %s", status, kind or "-", request.url_rule, request.remote_addr, exc_info=trace)
     body = {"schemas": [Error.__schema__], "status": str(status), "detail": detail[:LONGEST_DETAIL]}
-    response = answer(body | ({"scimType": kind} if kind else {}), status)
+    response = json_response(body | ({"scimType": kind} if kind else {}), status)
     response.headers.update(HEADERS.get(status, {}))
-    if isinstance(fault, MethodNotAllowed):
-        response.allow.update(fault.valid_methods or ())
+    if isinstance(error, MethodNotAllowed):
+        response.allow.update(error.valid_methods or ())
     return response
 
 
-def is_about_values(fault: Exception) -> bool:
-    """Not about the token, the version, the size or the database."""
-    return _explained(fault)[0] in (400, 409)
+def is_invalid_content(error: Exception) -> bool:
+    """Whether the request was refused for its content, and not for its token, version, size or a database failure."""
+    return _explained(error)[0] in (400, 409)
 
 
-def _explained(fault: Exception) -> tuple[int, str | None, str]:
-    match fault:
+def _explained(error: Exception) -> tuple[int, str | None, str]:
+    match error:
         case SCIMException():
-            return fault.status, fault.scim_type, fault.detail
+            return error.status, error.scim_type, error.detail
         case ValidationError():
-            error = Error.from_validation_errors(fault)[0]
-            return error.status or 400, error.scim_type, error.detail or ""
+            first = Error.from_validation_errors(error)[0]
+            return first.status or 400, first.scim_type, first.detail or ""
         case InvalidInput():
-            return 400, "invalidValue", " ".join(f"{ATTRIBUTES.get(k, k)}: {fix}" for k, fix in fault.faults.items())
+            return 400, "invalidValue", " ".join(f"{ATTRIBUTES.get(k, k)}: {fix}" for k, fix in error.faults.items())
         case Refusal():
-            return *next(STATUSES[kind] for kind in type(fault).__mro__ if kind in STATUSES), str(fault)
+            return *next(STATUSES[kind] for kind in type(error).__mro__ if kind in STATUSES), str(error)
         case HTTPException():
-            return fault.code or 400, None, fault.description or fault.name
+            return error.code or 400, None, error.description or error.name
         case IntegrityError():
             return 409, None, "Another change came in between, so nothing was saved. Send this again."
         case OperationalError() | TimeoutError():

@@ -1,4 +1,4 @@
-"""The attributes that we keep. /Schemas announces just these, and any other that a client sends is ignored."""
+"""The SCIM schemas. /Schemas announces these attributes; any other that a client sends is ignored."""
 
 from typing import Annotated, Any
 
@@ -77,4 +77,4 @@ class Group(Resource[Any]):
     members: list[Member] | None = None
 
 
-StayingUser: Any = User.__class_getitem__(Stay)
+ExtendedUser: Any = User.__class_getitem__(Stay)

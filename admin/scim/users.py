@@ -1,4 +1,4 @@
-"""Between SCIM's User and a person."""
+"""The SCIM User resource type: mapping to and from a person."""
 
 import re
 from collections.abc import Sequence
@@ -12,18 +12,18 @@ from sqlalchemy import Select, Text, case, func, literal, select
 from admin.scim import gate, parsing
 from admin.scim.filters import Field, Filterable
 from admin.scim.resource_types import StoredResource, common_fields
-from admin.scim.schemas import Email, Name, Stay, StayingUser
+from admin.scim.schemas import Email, ExtendedUser, Name, Stay
 from vho.core.work import Work
 from vho.models.people import Person
 from vho.models.scim import ScimUser
 from vho.provisioning.scim import users
-from vho.provisioning.scim.attributes import UserAttributes, stated
+from vho.provisioning.scim.attributes import UserAttributes, as_shown
 
 MOST_OPERATIONS = 100
 STAY = str(Stay.__schema__)
 TIME_OF_DAY = re.compile(r"(?<=^\d{4}-\d\d-\d\d)T\d\d:\d\d.*")
 ADDRESS = re.compile(r"(.*:)?emails(\[.*\])?(\.value)?")
-ACTIVE = ("active", f"{StayingUser.__schema__}:active".lower())
+ACTIVE = ("active", f"{ExtendedUser.__schema__}:active".lower())
 
 
 def _claimed(name: str, column: Any) -> Field:
@@ -34,7 +34,7 @@ MAIL = _claimed("mail", Person.mail)
 # Entra ID asks whether a user has a certain manager before it sets one. We keep none, so nobody has.
 MANAGER = Field(literal(None, Text))
 FILTERABLE = Filterable(
-    (StayingUser.__schema__, STAY, EnterpriseUser.__schema__),
+    (ExtendedUser.__schema__, STAY, EnterpriseUser.__schema__),
     common_fields(ScimUser)
     | {
         "username": Field(ScimUser.folded_name, fold=str.casefold),
@@ -58,60 +58,60 @@ FILTERABLE = Filterable(
 
 class Users:
     name = "User"
-    model: Any = StayingUser
+    model: Any = ExtendedUser
 
-    def everything(self) -> Select[*tuple[Any, ...]]:
+    def select_all(self) -> Select[*tuple[Any, ...]]:
         own = users.is_provisioned(gate.token().organisation_id)
         return select(ScimUser, Person).join(Person).where(own).order_by(ScimUser.person_id)
 
     def filterable(self, work: Work) -> Filterable:
         return FILTERABLE
 
-    def held(self, work: Work, rows: Sequence[Any]) -> list[StoredResource]:
-        return [StoredResource(self, user, _attributes(stated(user, person))) for user, person in rows]
+    def load(self, work: Work, rows: Sequence[Any]) -> list[StoredResource]:
+        return [StoredResource(self, user, _to_scim(as_shown(user, person))) for user, person in rows]
 
-    def patched(self, held: StoredResource, operations: list[Any]) -> Any:
+    def patched(self, stored: StoredResource, operations: list[Any]) -> Any:
         if len(operations) > MOST_OPERATIONS:
             raise PayloadTooLargeException(detail=f"Send at most {MOST_OPERATIONS} operations for a user.")
-        user = held.resource()
+        user = stored.resource()
         parsing.patch(user, operations)
         return user
 
-    def completed(self, held: StoredResource, sent: Any) -> Any:
-        """A client that says nothing of the state does not mean to clear it."""
-        sent.active = held.attributes.get("active") if sent.active is None else sent.active
+    def completed(self, stored: StoredResource, sent: Any) -> Any:
+        """A PUT that omits `active` leaves it unchanged."""
+        sent.active = stored.attributes.get("active") if sent.active is None else sent.active
         return sent
 
     def add(self, work: Work, wanted: Any) -> str:
-        return users.add(work, gate.organisation(work), _stated(wanted))
+        return users.add(work, gate.organisation(work), _from_scim(wanted))
 
-    def change(self, work: Work, held: StoredResource, wanted: Any) -> None:
+    def change(self, work: Work, stored: StoredResource, wanted: Any) -> None:
         is_whole = request.method == "PUT"
         keeps_stay = is_whole and "Stay" not in wanted.model_fields_set
         users.change(
             work,
             gate.organisation(work),
-            held.row,
-            _stated(wanted),
+            stored.row,
+            _from_scim(wanted),
             is_whole=is_whole,
             keeps_stay=keeps_stay,
-            names_address=any(ADDRESS.fullmatch(path) for path, _value in _assignments()),
+            sets_address=any(ADDRESS.fullmatch(path) for path, _value in _assignments()),
         )
 
-    def revoke(self, work: Work, held: StoredResource) -> None:
-        said = [value for path, value in _assignments() if path in ACTIVE]
-        if said and str(said[-1]).lower() == "false":
-            users.deactivate(work, held.row)
+    def revoke(self, work: Work, stored: StoredResource) -> None:
+        sent = [value for path, value in _assignments() if path in ACTIVE]
+        if sent and str(sent[-1]).lower() == "false":
+            users.deactivate(work, stored.row)
 
-    def remove(self, work: Work, held: StoredResource) -> None:
-        users.remove(work, held.row)
+    def remove(self, work: Work, stored: StoredResource) -> None:
+        users.remove(work, stored.row)
 
 
 def _assignments() -> list[tuple[str, Any]]:
     return [pair for operation in parsing.raw_operations() for pair in parsing.assignments(operation).items()]
 
 
-def _stated(user: Any) -> UserAttributes:
+def _from_scim(user: Any) -> UserAttributes:
     name, stay = user.name or Name(), user.Stay or Stay()
     addresses = [email for email in user.emails or () if email.value]
     email = min(addresses, key=lambda one: (not one.primary, (one.type or "").lower() != "work"), default=Email())
@@ -133,7 +133,7 @@ def _stated(user: Any) -> UserAttributes:
     )
 
 
-def _attributes(user: UserAttributes) -> dict[str, Any]:
+def _to_scim(user: UserAttributes) -> dict[str, Any]:
     email = _assigned({"value": user.mail, "type": user.mail_type, "primary": user.mail_is_primary})
     stay = {"startDate": user.starts, "endDate": user.expires, "affiliation": "|".join(user.affiliations)}
     return _assigned(

@@ -1,1 +1,1 @@
-"""Spreadsheets, directories, SCIM and other products' exports, each turned into one kind of change plan."""
+"""Provisioning: importing people from files, directories, SCIM and other identity providers, and exporting them."""

@@ -1,4 +1,4 @@
-"""One person as a source describes them. Every way in is read into these, and nothing else differs between the ways."""
+"""`Entry`: one person as a file, a directory or a SCIM client describes them. Every source is read into entries."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -16,7 +16,7 @@ class SourceType(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Source:
-    """An external ID means something only within its source."""
+    """Where entries come from. An external ID is unique only within its source."""
 
     kind: SourceType
     organisation_id: int
@@ -29,28 +29,28 @@ class Source:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Entry:
-    """Values are as typed: the verbs check them. What is absent or None stays, and what is empty is cleared."""
+    """Values are unvalidated. An absent or None value leaves the stored one unchanged; an empty one clears it."""
 
     place: int
-    """The row as a spreadsheet numbers it, the line of a file, or a running number."""
+    """The spreadsheet row, the LDIF line, or a running number."""
     username: str = ""
-    """A file's is binding. A directory's or SCIM's is a wish, and one is made up if it is taken or not allowed."""
+    """Binding in a file. From a directory or SCIM it is a preference: another is generated if it is unavailable."""
     external_id: str = ""
     alias: str | None = None
-    alias_fault: Phrase | None = None
-    """Why the alias cannot be given, where only the directory as a whole shows that."""
+    alias_error: Phrase | None = None
+    """A reason to refuse the alias that shows only across the whole directory, such as a duplicate."""
     fields: Mapping[str, str] = field(default_factory=dict)
-    """By the names of the text fields of `Details`. Dates are ISO."""
+    """Keyed by the text fields of `Details`. Dates are ISO 8601."""
     mail_verified: bool | None = None
-    """The operator's word."""
+    """Only the operator may set it."""
     affiliations: Sequence[str] | None = None
     attributes: Mapping[str, Sequence[str]] = field(default_factory=dict)
     groups: Sequence[str] | None = None
     """Names of the organisation's groups."""
     group_ids: Mapping[str, int] | None = None
-    """By those names, from a source that knows its groups by key. A name that is not here is yet to be added."""
+    """Group IDs by name, from a source that links groups by key. A missing name is a group still to be added."""
     is_active: bool | None = None
     password_hash: str = ""
     legacy_value: str = ""
-    faults: Mapping[str, Phrase] = field(default_factory=dict)
-    """What the reader found. The keys are the names of fields or attributes, as in the verbs' refusals."""
+    errors: Mapping[str, Phrase] = field(default_factory=dict)
+    """Errors found while parsing, by field or attribute name."""

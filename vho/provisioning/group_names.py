@@ -1,4 +1,4 @@
-"""A name of its own for each group that comes from a directory or an LDIF file, where names need not be unique."""
+"""Unique names for groups from a directory or an LDIF file, where a CN need not be unique."""
 
 import unicodedata
 from collections import Counter
@@ -14,13 +14,13 @@ LONGEST_CONTAINER = 30
 
 
 def plain(cn: str) -> str:
-    """A name is only a label, so an odd one is trimmed and never refused."""
+    """A name is only a label, so an invalid one is cleaned up and not refused."""
     return clean_text(unicodedata.normalize("NFC", sanitize.spaced(cn[: 4 * LONGEST_NAME]))[:LONGEST_NAME]) or "?"
 
 
 class GroupNames:
     def __init__(self, cns: Iterable[str], taken: Iterable[str] = ()) -> None:
-        self._bearers = Counter(plain(cn).casefold() for cn in cns)
+        self._counts = Counter(plain(cn).casefold() for cn in cns)
         self._taken = {name.casefold() for name in taken}
 
     def take(self, cn: str, dn: str) -> str:
@@ -28,7 +28,7 @@ class GroupNames:
         name = own = plain(cn)
         container = plain("".join(distinguished_names.names(dn)[1:2]))[:LONGEST_CONTAINER].rstrip()
         numbers = count(1)
-        while name.casefold() in self._taken or (name == own and self._bearers[own.casefold()] > 1):
+        while name.casefold() in self._taken or (name == own and self._counts[own.casefold()] > 1):
             suffix = f" ({container})" if (number := next(numbers)) == 1 else f" ({container} {number})"
             name = own[: LONGEST_NAME - len(suffix)].rstrip() + suffix
         self._taken.add(name.casefold())

@@ -1,6 +1,6 @@
-"""The one rule by which every source's description is, or is not, taken for the owner of an account.
+"""Identity matching: whether a source's description of a person is of an account's owner.
 
-Logins, nicknames, addresses and staff numbers are given out again, so none of them proves anything alone.
+Logins, nicknames, addresses and staff numbers get reassigned, so none of them is proof on its own.
 """
 
 import re
@@ -34,58 +34,59 @@ def is_inactive(account: Account, today: date) -> bool:
 
 
 def is_permanent(key: str) -> bool:
-    """Whether it is of a kind that is never reused."""
+    """Whether the key has a format that is never reassigned: a GUID or an Okta ID."""
     return bool(GUID.fullmatch(key) or OKTA_ID.fullmatch(key))
 
 
 def is_same(owner: Identity, claim: Identity) -> bool:
-    """What an inactive account needs in order to come back by itself."""
+    """The strict test, needed to reactivate an inactive account without an administrator."""
     return shares_permanent_key(owner, claim) or (not keys_conflict(owner, claim) and all_agree(owner, claim))
 
 
 def is_replaced(owner: Identity, claim: Identity) -> bool:
-    """What it takes to refuse an account in use to a claim, since its owner may change name, login and address.
+    """Whether the claim is clearly about another person. An active owner may change name, login and address.
 
-    With all three unchanged, a new key is a new tenant or mapping. A nickname changes along with the login.
+    If all three are unchanged, a new key only means a new tenant or mapping. A reassignable key, such as a nickname,
+    may change together with the login.
     """
     if not keys_conflict(owner, claim) or all_agree(owner, claim):
         return False
-    return is_permanent(owner.key) or (_has_login(owner, claim) and not may_be_renamed(owner, claim))
+    return is_permanent(owner.key) or (_same_login(owner, claim) and not may_be_renamed(owner, claim))
 
 
 def may_be_renamed(owner: Identity, claim: Identity) -> bool:
     """A new surname or address is an everyday change. A new given name is more often a new person."""
     given_names = {name_key(one.given_name, "") for one in (owner, claim)} - {""}
-    return has_name(owner, claim) or len(given_names) < 2
+    return same_name(owner, claim) or len(given_names) < 2
 
 
 def shares_permanent_key(owner: Identity, claim: Identity) -> bool:
-    return is_permanent(owner.key) and _plain(owner.key) == _plain(claim.key)
+    return is_permanent(owner.key) and _normal_key(owner.key) == _normal_key(claim.key)
 
 
 def keys_conflict(owner: Identity, claim: Identity) -> bool:
-    """Keys of two kinds say nothing about each other."""
+    """A permanent and a reassignable key are not comparable, so they never conflict."""
     are_alike = bool(owner.key and claim.key) and is_permanent(owner.key) == is_permanent(claim.key)
-    return are_alike and _plain(owner.key) != _plain(claim.key)
+    return are_alike and _normal_key(owner.key) != _normal_key(claim.key)
 
 
 def all_agree(owner: Identity, claim: Identity) -> bool:
-    return _has_login(owner, claim) and has_name(owner, claim) and has_mail(owner, claim)
+    return _same_login(owner, claim) and same_name(owner, claim) and same_mail(owner, claim)
 
 
-def has_name(owner: Identity, claim: Identity) -> bool:
+def same_name(owner: Identity, claim: Identity) -> bool:
     return name_key(owner.given_name, owner.surname) == name_key(claim.given_name, claim.surname)
 
 
-def has_mail(owner: Identity, claim: Identity) -> bool:
+def same_mail(owner: Identity, claim: Identity) -> bool:
     return owner.mail.strip().lower() == claim.mail.strip().lower()
 
 
-def _has_login(owner: Identity, claim: Identity) -> bool:
+def _same_login(owner: Identity, claim: Identity) -> bool:
     return owner.login.casefold() == claim.login.casefold()
 
 
-def _plain(key: str) -> str:
+def _normal_key(key: str) -> str:
     if GUID.fullmatch(key):
         return re.sub("[{}-]", "", key).lower()
     return key if OKTA_ID.fullmatch(key) else key.casefold()

@@ -6,7 +6,7 @@ RANGE = re.compile(r"\s*([a-z0-9_-]{1,64}|\*)\s*(?:;\s*q\s*=\s*(0(?:\.[0-9]{0,3}
 
 
 def preferred(text: str) -> str:
-    """The first language of the highest weight. What is no such list stays as it is, for the check to refuse."""
+    """The first language with the highest weight. Malformed text is returned unchanged, for validation to refuse."""
     weights: dict[str, float] = {}
     for part in filter(str.strip, text.split(",")):
         if not (found := RANGE.fullmatch(part)):

@@ -1,4 +1,4 @@
-"""Which entry a group means by a member's DN, in a directory or in an LDIF file."""
+"""Resolving a group's member DNs to the entries of a directory or an LDIF file."""
 
 import re
 from collections import defaultdict
@@ -13,17 +13,17 @@ OPTIONAL_UID = re.compile(r"#'[01]*'B$")
 
 class Entries:
     def __init__(self, dns: Iterable[str]) -> None:
-        self._meant: dict[str, str | None] = {dn: dn for dn in dns}
-        self._alike: dict[Comparable, list[str]] = defaultdict(list)
-        for dn in self._meant:
-            self._alike[comparable(dn)].append(dn)
+        self._resolved: dict[str, str | None] = {dn: dn for dn in dns}
+        self._equivalent: dict[Comparable, list[str]] = defaultdict(list)
+        for dn in self._resolved:
+            self._equivalent[comparable(dn)].append(dn)
 
     def find(self, written: str) -> str | None:
-        """The DN as the entry itself has it. A spelling that fits several entries means none."""
-        if written not in self._meant:
-            alike = self._alike.get(comparable(written), ())
-            self._meant[written] = alike[0] if len(alike) == 1 else None
-        return self._meant[written]
+        """The DN as the entry spells it. None if it matches no entry, or several."""
+        if written not in self._resolved:
+            equivalent = self._equivalent.get(comparable(written), ())
+            self._resolved[written] = equivalent[0] if len(equivalent) == 1 else None
+        return self._resolved[written]
 
     def members_of(self, group: HasTexts) -> set[str]:
         listed = [*group.texts("member"), *(OPTIONAL_UID.sub("", dn) for dn in group.texts("uniqueMember"))]

@@ -1,1 +1,1 @@
-"""Commands that bring people in and take them out."""
+"""The commands for provisioning and migration."""

@@ -1,3 +1,5 @@
+"""`vho org archive`."""
+
 from pathlib import Path
 
 import click

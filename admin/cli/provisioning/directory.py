@@ -1,3 +1,5 @@
+"""`vho directory`: configuring and syncing LDAP and Active Directory servers."""
+
 from collections.abc import Callable
 from dataclasses import asdict, replace
 from typing import Any
@@ -11,8 +13,7 @@ from vho.core.errors import NotFound, Refusal
 from vho.core.work import Work
 from vho.ldap.servers import LONGEST_PASSWORD
 from vho.models.directories import Directory, SyncOutcome, SyncRun
-from vho.people.directories import directories
-from vho.people.directories import records as directory_records
+from vho.people.directories import directories, records
 from vho.people.directories.config import DirectoryConfig, setup_of
 from vho.people.directories.presets import KEY_ATTRIBUTES, PRESETS
 from vho.people.organisations import organisations
@@ -121,24 +122,24 @@ def test(name: str, slug: str | None, as_json: bool) -> None:
     common.print_record({**counts, "sample": sample, "notes": notes if as_json else " ".join(notes)}, as_json=as_json)
 
 
-@directory.command()
+@directory.command("sync")
 @named
 @click.option("--dry-run", is_flag=True, help="Only show what would change.")
 @click.option("--accept", type=int, metavar="RUN", help="The people whom this stopped run missed have really left.")
 @common.json_option
-def sync(name: str, slug: str | None, dry_run: bool, accept: int | None, as_json: bool) -> None:
+def run_sync(name: str, slug: str | None, dry_run: bool, accept: int | None, as_json: bool) -> None:
     """Bring the people in step with the directory now. The status is 1 if the run, or an entry, is not applied."""
     from admin.cli.provisioning import sync_results
-    from vho.provisioning.directory import sync as directory_sync
+    from vho.provisioning.directory import sync
 
     if dry_run and accept is not None:
         raise click.UsageError("A dry run accepts nothing. Leave out --accept or --dry-run.")
     directory_id = _id_of(name, slug)
     with common.opened() as runtime:
         if dry_run:
-            sync_results.print_plan(directory_sync.dry_run(runtime, COMMAND, directory_id), as_json=as_json)
+            sync_results.print_plan(sync.dry_run(runtime, COMMAND, directory_id), as_json=as_json)
             return
-        run = directory_sync.sync(runtime, COMMAND, directory_id, accept=accept)
+        run = sync.sync(runtime, COMMAND, directory_id, accept=accept)
     sync_results.print_run(run, _of_run(run), as_json=as_json)
     if run.outcome == SyncOutcome.STOPPED:
         raise Refusal(f"{run.cause['en']} If they have really left, sync again with --accept {run.id}.")
@@ -231,7 +232,7 @@ def _record(work: Work, found: Directory, people: int) -> dict[str, object]:
     return {
         **setup,
         "interval_minutes": found.interval_minutes,
-        "key_attribute": directory_records.key_attribute(found),
+        "key_attribute": records.key_attribute(found),
         "has_own_ca": bool(found.ca_certificates),
         "organisation": found.organisation.slug,
         "state": "new" if not found.synced_at else "stale" if is_stale else "current",

@@ -85,7 +85,7 @@ def review(plan_id: int, names: Mapping[str, str] | None, dry_run: bool) -> None
     with common.reading() as work:
         plan = plans.find(work, plan_id)
         counts, obstacle = plans.counts(work, plan), plans.obstacle(work, plan)
-        faulty, asked = (plans.rows(work, plan, kind, limit=MOST_SHOWN) for kind in (Action.FAULTY, Action.QUESTION))
+        invalid, asked = (plans.rows(work, plan, kind, limit=MOST_SHOWN) for kind in (Action.FAULTY, Action.QUESTION))
     if dry_run:
         for action in (Action.CREATE, Action.UPDATE):
             for change in (row.change for row in _rows(plan_id, action)):
@@ -96,7 +96,7 @@ def review(plan_id: int, names: Mapping[str, str] | None, dry_run: bool) -> None
             f"{counts[Action.CREATE]} to create, {counts[Action.UPDATE]} to update, "
             f"{counts[Action.UNCHANGED]} unchanged."
         )
-    for row in faulty:
+    for row in invalid:
         _print_remarks(row.change, names)
     for row in asked:
         choices = " or ".join(f"--namesake {row.change.entry.place}={each.username}" for each in row.namesakes)
@@ -130,11 +130,11 @@ def report(plan_id: int, names: Mapping[str, str] | None, invite: bool) -> None:
 
 
 def _print_remarks(change: Change, names: Mapping[str, str] | None) -> None:
-    for field, fix in {**change.notes, **change.faults}.items():
+    for field, fix in {**change.notes, **change.errors}.items():
         column = f", {field}" if names is None else "" if field == "row" else f", column “{names.get(field, field)}”"
         click.echo(f"{_place(change, names)}{column}: {fix}", err=True)
 
 
 def _place(change: Change, names: Mapping[str, str] | None) -> str:
-    """LDIF has no columns, and lines for rows."""
+    """An LDIF file has lines in place of rows."""
     return f"{'Line' if names is None else 'Row'} {change.entry.place}"

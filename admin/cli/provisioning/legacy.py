@@ -1,3 +1,5 @@
+"""`vho legacy`: migrating identifiers from another identity provider."""
+
 import binascii
 import codecs
 from base64 import b64decode
@@ -80,7 +82,7 @@ def identifiers(file: Path, form: str, kind: str, on_conflict: str, dry_run: boo
 
 
 @legacy.command("add-formula")
-@click.argument("name", metavar="FORMULA", type=click.Choice([recipe.value for recipe in LegacyAlgorithm]))
+@click.argument("name", metavar="FORMULA", type=click.Choice([algorithm.value for algorithm in LegacyAlgorithm]))
 @click.option("--kind", type=KINDS, help="What it computes. By default what it is usually for.")
 @click.option("--salt-file", type=click.File("rb"), help="The salt and nothing else, or - for standard input.")
 @click.option("--encoded-salt", is_flag=True, help="The salt is in base64, as in idp.persistentId.encodedSalt.")
@@ -115,14 +117,17 @@ def add_formula(
       uniauth
       none                                          an exception: give new values
     """
-    recipe = LegacyAlgorithm(name)
-    if recipe == LegacyAlgorithm.SHIBBOLETH and not options["encoding"]:
+    algorithm = LegacyAlgorithm(name)
+    if algorithm == LegacyAlgorithm.SHIBBOLETH and not options["encoding"]:
         raise click.UsageError("Give --encoding as in idp.persistentId.encoding. If that is not set, it is base64.")
-    made, salt = IdentifierType(kind or formulas.KINDS[recipe][0]), _salt(salt_file, encoded_salt) if salt_file else b""
+    made, salt = (
+        IdentifierType(kind or formulas.KINDS[algorithm][0]),
+        _salt(salt_file, encoded_salt) if salt_file else b"",
+    )
     with common.writing() as work:
         chosen = legacy_algorithms.AlgorithmOptions(**{"idp": work.settings.idp_entity_id} | common.given(options))
         account = None if username is None else accounts.find(work, username)
-        formulas.add(work, recipe, made, chosen, salt, service, account)
+        formulas.add(work, algorithm, made, chosen, salt, service, account)
     click.echo(f"Added the formula for the {made}. Check it with `vho legacy rehearse` before anyone signs in.")
 
 

@@ -1,3 +1,5 @@
+"""`vho pair`: new SCIM accounts that may belong to an earlier person."""
+
 import click
 
 from admin.cli.common import json_option, print_table, reading, writing
@@ -20,8 +22,8 @@ def pair() -> None:
 def list_(slug: str | None, as_json: bool) -> None:
     """List each new account beside the earlier one."""
     with reading() as work:
-        places = organisations.open_to(work, Right.SEE_PEOPLE) if slug is None else [organisations.find(work, slug)]
-        found = [one for place in places for one in pairs.listed(work, place)]
+        owners = organisations.open_to(work, Right.SEE_PEOPLE) if slug is None else [organisations.find(work, slug)]
+        found = [one for owner in owners for one in pairs.listed(work, owner)]
     rows = [
         {
             "org": one.newcomer.organisation_slug,

@@ -10,14 +10,14 @@ from vho.core.errors import BadValue, Refusal
 from vho.people.credentials import legacy_hashes
 from vho.provisioning import sheets
 from vho.provisioning.entries import Entry
-from vho.provisioning.ldif import files as ldif_files
+from vho.provisioning.ldif.files import is_ldif, to_entries
 from vho.provisioning.sheets import headings
 
 
 def from_ldif(data: bytes, now: datetime, legacy_attribute: str | None) -> list[Entry] | None:
     """None for any other file."""
     sheets.check_size(data)
-    return ldif_files.to_entries(data, now, legacy_attribute=legacy_attribute) if ldif_files.is_ldif(data) else None
+    return to_entries(data, now, legacy_attribute=legacy_attribute) if is_ldif(data) else None
 
 
 def from_sheet(data: bytes, answers: Mapping[str, str], assigned: Sequence[str]) -> tuple[list[Entry], dict[str, str]]:
@@ -47,7 +47,7 @@ def with_scheme(entry: Entry, scheme: str) -> Entry:
     try:
         return replace(entry, password_hash=legacy_hashes.checked(entry.password_hash, scheme))
     except BadValue as bad:
-        return replace(entry, password_hash="", faults={**entry.faults, "password_hash": bad.reason})
+        return replace(entry, password_hash="", errors={**entry.errors, "password_hash": bad.reason})
 
 
 def _assignment(table: sheets.Table, pair: str) -> tuple[int, str]:

@@ -1,4 +1,4 @@
-"""Prints a directory's sync or dry run, with all that it left out."""
+"""Printing the result of a directory sync or dry run."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
@@ -20,20 +20,20 @@ def print_run(run: SyncRun, record: Mapping[str, object], *, as_json: bool) -> N
     with common.reading() as work:
         directory, unapplied = directories.find(work, run.directory_id), results.unapplied(work, run)
         stored = dropped_values.of_source(work, directories.source_key(directory))
-        unfilled = [tie.name for tie in group_links.of_directory(work, directory) if tie.needs_choice]
+        unfilled = [link.name for link in group_links.of_directory(work, directory) if link.needs_choice]
     dropped = _rows((account.username, one) for account, one in stored if one.value)
-    faulty = [asdict(one) for one in unapplied]
+    invalid = [asdict(one) for one in unapplied]
     if as_json:
-        common.print_json({**record, "dropped": dropped, "unapplied": faulty, "unfilled_groups": unfilled})
+        common.print_json({**record, "dropped": dropped, "unapplied": invalid, "unfilled_groups": unfilled})
         return
     common.print_record(record, as_json=False)
     _print_dropped(dropped)
-    _print_section("These entries were applied only in what they take away:", faulty, ["person", "faults"])
+    _print_section("These entries were applied only in what they take away:", invalid, ["person", "faults"])
     _print_section("The directory no longer fills these groups:", [{"group": name} for name in unfilled], ["group"])
 
 
 def require_applied(run: SyncRun) -> None:
-    """An entry that waits for adoption is a step of moving in, and no fault."""
+    """An entry that awaits adoption is a normal step of a migration, so it does not count."""
     with common.reading() as work:
         count = sum(results.ADOPTION not in one.faults for one in results.unapplied(work, run))
     if count:
@@ -50,7 +50,7 @@ def print_plan(plan_id: int, *, as_json: bool) -> None:
             "action": change.action.value,
             "person": results.who(change),
             "fields": [] if change.action is Action.CREATE else list(change.fields),
-            "faults": {name: str(fault) for name, fault in change.faults.items()},
+            "faults": {name: str(error) for name, error in change.errors.items()},
         }
         for change in changes
         if change.action is not Action.UNCHANGED

@@ -1,3 +1,5 @@
+"""`vho token`: bearer tokens for SCIM clients."""
+
 import click
 
 from admin.cli.common import json_option, print_table, reading, writing

@@ -1,4 +1,4 @@
-"""For the people of an import who have not activated: printing their letters, or withdrawing them together."""
+"""Printing letters for, or withdrawing, the people of an import who have not activated."""
 
 from dataclasses import replace
 
@@ -29,8 +29,8 @@ def print_letters(plan_id: int) -> ResponseReturnValue:
 def confirm_withdrawal(plan_id: int) -> str:
     with gate.reading() as work:
         plan = plans.find_import(work, plan_id)
-        page = paging.of(apply.waiting_count(work, plan))
-        people = apply.waiting(work, plan, offset=page.offset, limit=page.limit)
+        page = paging.of(apply.unactivated_count(work, plan))
+        people = apply.unactivated(work, plan, offset=page.offset, limit=page.limit)
     return render_template("imports/withdraw.html", plan=plan, people=people, paging=page)
 
 
@@ -44,10 +44,10 @@ def withdraw(plan_id: int) -> ResponseReturnValue:
 def _batch(plan_id: int) -> batches.Batch:
     with gate.reading() as work:
         plan = plans.find_import(work, plan_id)
-        page = paging.of(apply.waiting_count(work, plan), MOST_AT_ONCE)
+        page = paging.of(apply.unactivated_count(work, plan), MOST_AT_ONCE)
         batch = batches.of(
             work,
-            apply.waiting(work, plan, offset=page.offset, limit=page.limit),
+            apply.unactivated(work, plan, offset=page.offset, limit=page.limit),
             name=plan.title,
             back_url=url_for("imports.plan", plan_id=plan_id),
             if_empty=_("Nobody from this import is waiting to activate an account"),

@@ -1,4 +1,4 @@
-"""The history of imports, and the page of one change plan: its preview, its progress, or what it did."""
+"""The list of imports, and the page of one change plan: its preview, progress or result."""
 
 from flask import Blueprint, make_response, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -102,7 +102,7 @@ def _plan_page(plan_id: int, form: AnswersForm) -> ResponseReturnValue:
             paging=page,
             upload=kept,
             obstacle=plans.obstacle(work, found),
-            waiting=apply.waiting_count(work, found),
+            waiting=apply.unactivated_count(work, found),
             today=work.today,
             upload_form=upload.UploadForm(formdata=None),
             wording=wording,

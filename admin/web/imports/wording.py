@@ -1,4 +1,4 @@
-"""A plan in words, and its rows as the cells of a table."""
+"""Labels for a plan's states and actions, and its rows as table cells."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -43,7 +43,7 @@ VALUES = {("is_active", "true"): _("Active"), ("is_active", "false"): _("Suspend
 class Column:
     name: str
     heading: str
-    """Where it stands in the spreadsheet, while that is kept."""
+    """The column's letter and heading in the spreadsheet, while the upload is stored."""
 
 
 def label(name: str) -> Phrase | str:
@@ -57,7 +57,7 @@ def value(name: str, text: str) -> Phrase | str:
 
 
 def cells(change: Change) -> dict[str, str]:
-    """As typed, but for the username that was made up."""
+    """The values as typed, except for a generated username."""
     entry = change.entry
     several = {"affiliations": entry.affiliations, "groups": entry.groups, **entry.attributes}
     found = {
@@ -72,8 +72,8 @@ def cells(change: Change) -> dict[str, str]:
 
 
 def columns_of(rows: Sequence[Row], upload: Upload | None) -> list[Column]:
-    """Those that these rows use."""
-    used = {name for row in rows for name in (*cells(row.change), *row.change.faults, *row.change.notes)}
+    """The columns that these rows use."""
+    used = {name for row in rows for name in (*cells(row.change), *row.change.errors, *row.change.notes)}
     assigned = zip(upload.reading["columns"], upload.reading["headings"], strict=True) if upload else ()
     headings = {}
     for index, (name, heading) in enumerate(assigned):

@@ -156,7 +156,7 @@ def test_a_live_person_keeps_the_account_through_every_honest_change(scim, clock
     path = scim.add(janos(key))
     scim.patch(path, replace("active", False))
     scim.patch(path, replace("active", True))
-    clock.advance(seconds=owners.SETTLING.total_seconds())
+    clock.advance(seconds=owners.SETTLING_WINDOW.total_seconds())
     scim.patch(path, address("new@example.org"))
     scim.patch(path, replace("name", JULIA), replace("userName", "julia@uni.example.org"))
     scim.patch(path, replace("externalId", GUIDS[0]))

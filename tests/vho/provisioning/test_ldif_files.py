@@ -42,13 +42,13 @@ def test_what_slapcat_and_ldapsearch_really_write(tmp_path):
         assert is_ldif(data)
         anna, bela = to_entries(data, NOW)
         assert data.splitlines()[anna.place - 1].startswith(b"dn: uid=Anna,")
-        assert (anna.username, anna.legacy_value, anna.faults) == ("anna", "Anna", {})
+        assert (anna.username, anna.legacy_value, anna.errors) == ("anna", "Anna", {})
         assert anna.fields == {"given_name": "Anna", "surname": LONG_NAME, "mail": "Anna@example.org"}
         assert anna.attributes == {"cn": ["Anna"], "ou": ["Physics"]}
         assert (anna.groups, bela.groups, anna.is_active, bela.is_active) == (["Kórus", "unix"], ["unix"], None, False)
     anna, bela = to_entries(dumped, NOW, legacy_attribute="EMPLOYEENUMBER")
     assert (anna.password_hash, anna.legacy_value) == (SSHA, " Ő 1")
-    assert (bela.password_hash, list(bela.faults)) == ("", ["legacy_value"])
+    assert (bela.password_hash, list(bela.errors)) == ("", ["legacy_value"])
     with pytest.raises(Refusal, match="Size limit exceeded"):
         to_entries(cut, NOW)
 
@@ -109,7 +109,7 @@ def test_our_own_archive_keeps_its_dates_and_suspensions():
 def test_a_link_is_not_opened_and_a_clear_password_is_a_fault(tmp_path):
     (tmp_path / "name").write_text("Private")
     [anna] = to_entries(ANNA + f"givenName:< {(tmp_path / 'name').as_uri()}\nuserPassword: hunter2\n".encode(), NOW)
-    assert set(anna.faults) == {"given_name", "password_hash"}
+    assert set(anna.errors) == {"given_name", "password_hash"}
     assert "Private" not in repr(anna)
     assert "hunter2" not in repr(anna)
 

@@ -84,12 +84,12 @@ def test_a_faulty_file_changes_nothing_and_names_each_cell(site):
         row("Fő", username="boss", mail="thief@example.org"),
     )
     found = desk.changes(plan_id)
-    assert [sorted(change.faults) for change in found] == [
+    assert [sorted(change.errors) for change in found] == [
         *([], ["username"], ["username"], ["alias", "external_id", "given_name"]),
         *(["legacy_value", "password_hash"], ["expires", "groups"], ["mail"]),
     ]
-    assert (found[2].person, found[2].faults["username"]) == (None, lifecycle.USERNAME_TAKEN)
-    assert found[5].faults["expires"].into("hu") != str(found[5].faults["expires"])
+    assert (found[2].person, found[2].errors["username"]) == (None, lifecycle.USERNAME_TAKEN)
+    assert found[5].errors["expires"].into("hu") != str(found[5].errors["expires"])
     with pytest.raises(Refusal, match="6 faulty rows"):
         desk.confirm(plan_id)
     assert site.rows("people") == before
@@ -197,7 +197,7 @@ def test_migrated_people_are_active_and_keep_a_password_that_they_have(site):
     with site.runtime.writing(COMMAND) as work:
         accounts.lock(work, accounts.find(work, "anna")).password_hash = "rehashed"
     assert desk.actions(desk.draft(*file)) == ["unchanged"] * 2
-    assert list(desk.changes(desk.draft(row(username="cili", legacy_value="Anna")))[0].faults) == ["legacy_value"]
+    assert list(desk.changes(desk.draft(row(username="cili", legacy_value="Anna")))[0].errors) == ["legacy_value"]
 
 
 @pytest.mark.postgres

@@ -1,4 +1,4 @@
-"""Loads the settings from vho.toml and the environment. Each error names its key and the fix."""
+"""Loading vho.toml and the environment. Each error names its key and how to fix it."""
 
 import tomllib
 from collections.abc import Mapping

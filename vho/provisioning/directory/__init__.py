@@ -1,1 +1,1 @@
-"""Brings people in from LDAP and Active Directory."""
+"""Synchronising people and groups from LDAP and Active Directory."""

@@ -1,4 +1,4 @@
-"""Hands people who are here already to a directory, so that they keep their accounts and identifiers."""
+"""Adoption: linking migrated people to directory entries, so that they keep their accounts and identifiers."""
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
@@ -20,7 +20,7 @@ from vho.people.directories import directories
 from vho.people.lifecycle import migration
 from vho.people.roles import roles
 from vho.provisioning import identity
-from vho.provisioning.directory.connection_test import read_while_waiting
+from vho.provisioning.directory.connection_test import read_interactively
 from vho.provisioning.directory.results import ADOPTION
 from vho.provisioning.entries import Entry
 from vho.provisioning.identity import Identity
@@ -48,12 +48,12 @@ class Pair:
 def adopt(
     runtime: Runtime, actor: Actor, directory_id: int, *, vouched: Collection[str] = (), dry_run: bool = False
 ) -> list[Pair]:
-    """Adopts those judged the same person. Of the `vouched` usernames the operator says that the login is enough."""
+    """Adopts those who match an entry. For the `vouched` usernames, a matching login is enough."""
     actor.require_operator()
-    directory, reading = read_while_waiting(runtime, actor, directory_id)
+    directory, snapshot = read_interactively(runtime, actor, directory_id)
     with runtime.reading(actor) as work:
         named = {accounts.find(work, username).username for username in vouched}
-        found = [_unless_role_holder(work, pair) for pair in _pairs(work, directory, reading.entries, named)]
+        found = [_unless_role_holder(work, pair) for pair in _pairs(work, directory, snapshot.entries, named)]
     if missing := named - {pair.username for pair in found}:
         raise Refusal(
             f"Nobody was adopted. No enabled entry has the login of {', '.join(sorted(missing))}, "
@@ -74,9 +74,9 @@ def adopt(
     return found
 
 
-def hold_back(work: Work, directory: Directory, entries: Sequence[Entry]) -> list[Entry]:
-    """A second account would have other identifiers, so the entry of someone who was migrated waits for adoption."""
-    faults = {
+def mark_awaiting_adoption(work: Work, directory: Directory, entries: Sequence[Entry]) -> list[Entry]:
+    """Marks entries that match a migrated person as errors until adoption: a new account would get new identifiers."""
+    errors = {
         pair.entry.external_id: _(
             "This seems to be {username}, who was moved in from the old identity provider. "
             "Ask the operator to let the directory adopt them.",
@@ -86,8 +86,8 @@ def hold_back(work: Work, directory: Directory, entries: Sequence[Entry]) -> lis
         if pair.verdict in (Verdict.SAME, Verdict.AMBIGUOUS)
     }
     return [
-        replace(entry, faults={**entry.faults, ADOPTION: faults[entry.external_id]})
-        if entry.external_id in faults
+        replace(entry, errors={**entry.errors, ADOPTION: errors[entry.external_id]})
+        if entry.external_id in errors
         else entry
         for entry in entries
     ]
@@ -118,14 +118,14 @@ def _pairs(work: Work, directory: Directory, entries: Sequence[Entry], vouched: 
 
 
 def _verdict(work: Work, account: Account, entry: Entry) -> Verdict:
-    """The login agrees. It may have been given to someone else since, and with it the address that is made from it."""
+    """The login matches. It may have been reassigned, together with an address that is derived from it."""
     owner = identity.of(account, key=account.legacy_value or "")
-    said = {name: entry.fields.get(name, "") for name in ("given_name", "surname", "mail")}
-    claim = Identity(key=entry.external_id, **said)
-    has_name, has_mail = identity.has_name(owner, claim), identity.has_mail(owner, claim)
-    if identity.shares_permanent_key(owner, claim) or (has_name and has_mail):
+    sent = {name: entry.fields.get(name, "") for name in ("given_name", "surname", "mail")}
+    claim = Identity(key=entry.external_id, **sent)
+    same_name, same_mail = identity.same_name(owner, claim), identity.same_mail(owner, claim)
+    if identity.shares_permanent_key(owner, claim) or (same_name and same_mail):
         return Verdict.SAME
-    if not (has_name or (has_mail and account.mail)):
+    if not (same_name or (same_mail and account.mail)):
         return Verdict.DIFFERS
     if identity.is_inactive(account, work.today):
         return Verdict.INACTIVE
@@ -133,6 +133,6 @@ def _verdict(work: Work, account: Account, entry: Entry) -> Verdict:
 
 
 def _unless_role_holder(work: Work, pair: Pair) -> Pair:
-    """Whoever runs the directory could sign in with their role."""
+    """The directory's administrators could otherwise sign in with this person's role."""
     is_barred = pair.verdict is Verdict.SAME and roles.held_by(work, accounts.by_id(work, pair.person_id))
     return replace(pair, verdict=Verdict.ROLE_HOLDER) if is_barred else pair

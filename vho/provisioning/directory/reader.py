@@ -1,4 +1,4 @@
-"""Reads a whole directory into entries. Nothing here touches the database."""
+"""Reading a whole directory into entries, without touching the database."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -15,7 +15,7 @@ from vho.core.runtime import Runtime
 from vho.ldap.failover import consult
 from vho.ldap.servers import DirectoryError, Server
 from vho.models.directories import Directory
-from vho.people.directories import records as directory_records
+from vho.people.directories import records
 from vho.people.directories.config import ATTRIBUTES, FIELDS
 from vho.provisioning import members
 from vho.provisioning.entries import Entry
@@ -33,60 +33,62 @@ class FoundGroup:
     cn: str
     dn: str
     members: set[str]
-    """The keys of its enabled entries, and of those in the groups that it holds."""
+    """The keys of its enabled members, including those of nested groups."""
 
 
 @dataclass(frozen=True)
-class Reading:
+class Snapshot:
     entries: list[Entry]
-    """The enabled ones, without their groups."""
+    """The enabled entries, without their groups."""
     disabled: int
     groups: list[FoundGroup]
     warning: Phrase | None
 
 
-def read(runtime: Runtime, directory: Directory, server: Server, now: datetime, *, seconds: int) -> Reading:
-    key, base = directory_records.key_attribute(directory), directory.group_base_dn
-    wanted = sorted({key, *directory_records.STANDING, *directory.attribute_map.values()})
+def read(runtime: Runtime, directory: Directory, server: Server, now: datetime, *, seconds: int) -> Snapshot:
+    key, base = records.key_attribute(directory), directory.group_base_dn
+    wanted = sorted({key, *records.STANDING, *directory.attribute_map.values()})
 
     def search(client: "Client") -> tuple[list["Record"], list["Record"]]:
         people = _bounded(client.search(directory.base_dn, directory.filter, wanted))
         return people, _bounded(client.search(base, directory.group_filter, [key, *GROUP_ATTRIBUTES])) if base else []
 
     people, groups = consult(server, search, seconds=seconds, demoted=runtime.demoted_servers)
-    # First, since the wrong kind of directory shows in the keys.
-    keys = {record.dn: _key(directory, record) for record in people if not directory_records.is_disabled(record, now)}
-    usable, warning = directory_records.enabled(directory, people, now)
-    # An entry that moves while the pages are read can come twice.
+    # Keys come first, because a missing key reveals the wrong preset.
+    keys = {record.dn: _key(directory, record) for record in people if not records.is_disabled(record, now)}
+    usable, warning = records.enabled(directory, people, now)
+    # An entry that moves during a paged search can appear twice.
     enabled = {keys[record.dn]: record for record in usable}
     entries = [_entry(directory, place, *keyed) for place, keyed in enumerate(enabled.items(), 1)]
     found = _groups(directory, {_key(directory, record): record for record in groups}, enabled) if groups else []
-    return Reading(entries, disabled=len(people) - len(entries), groups=found, warning=warning)
+    return Snapshot(entries, disabled=len(people) - len(entries), groups=found, warning=warning)
 
 
 def _groups(directory: Directory, groups: Mapping[str, "Record"], people: Mapping[str, "Record"]) -> list[FoundGroup]:
     keys = {record.dn: key for key, record in (*people.items(), *groups.items())}
-    entries, bearers = members.Entries(keys), defaultdict(list)
+    entries, keys_by_login = members.Entries(keys), defaultdict(list)
     for key, record in people.items():
-        bearers[_login(directory, record)].append(key)
-    holders = defaultdict(set)
+        keys_by_login[_login(directory, record)].append(key)
+    parents = defaultdict(set)
     for key, group in groups.items():
-        # A login that two entries have does not say which of them is meant.
-        by_login = [bearers[login][0] for login in group.texts("memberUid") if login and len(bearers[login]) == 1]
+        # A memberUid that two entries share is ambiguous, and is ignored.
+        by_login = [
+            keys_by_login[login][0] for login in group.texts("memberUid") if login and len(keys_by_login[login]) == 1
+        ]
         for member in (*map(keys.__getitem__, entries.members_of(group)), *by_login):
-            holders[member].add(key)
+            parents[member].add(key)
     found = {key: FoundGroup(key, _name(group), sanitize.only(group.dn), set()) for key, group in groups.items()}
     for person in people:
-        waiting = list(holders[person])
-        while waiting:
-            if person not in (reached := found[waiting.pop()]).members:
+        to_visit = list(parents[person])
+        while to_visit:
+            if person not in (reached := found[to_visit.pop()]).members:
                 reached.members.add(person)
-                waiting += holders[reached.key]
+                to_visit += parents[reached.key]
     return list(found.values())
 
 
 def _name(group: "Record") -> str:
-    """Of several, the one in its DN: the order of an attribute's values means nothing."""
+    """Of several CNs, the one in the DN, because the values of an attribute are unordered."""
     own, cns = distinguished_names.names(group.dn)[:1], group.texts("cn")
     return next(iter(cns if len(cns) == 1 else own or cns), "")
 
@@ -106,13 +108,13 @@ def _bounded(found: Iterable["Record"]) -> list["Record"]:
 
 def _key(directory: Directory, record: "Record") -> str:
     """Skipping an entry without a key would make its person or group look gone."""
-    if key := directory_records.key_of(directory, record):
+    if key := records.key_of(directory, record):
         return key
     raise DirectoryError(
         _(
             "The entry {dn} has no {key}. Check the kind of directory, and that the bind DN may read that attribute.",
             dn=record.dn,
-            key=directory_records.key_attribute(directory),
+            key=records.key_attribute(directory),
         )
     )
 
@@ -122,7 +124,7 @@ def _entry(directory: Directory, place: int, key: str, record: "Record") -> Entr
     fields = {name: next(iter(values[name]), "") for name in FIELDS if name in values and name != "login"}
     login = _login(directory, record)
     named = {text.partition("@")[0].strip().lower() for text in values.get("affiliations", ())}
-    # The default must not stand in for `alum` in an organisation that may not assert that.
+    # The default must not replace a known value, such as `alum`, that the organisation may not assert.
     named |= set(directory.affiliations) if named.isdisjoint(AFFILIATIONS) else set()
     no_login = _("Give the entry a value of {attribute}.", attribute=directory.attribute_map["login"])
     return Entry(
@@ -134,5 +136,5 @@ def _entry(directory: Directory, place: int, key: str, record: "Record") -> Entr
         affiliations=sorted(named),
         attributes={name: values[name][: None if CATALOGUE[name].many else 1] for name in ATTRIBUTES if name in values},
         is_active=True,
-        faults={} if login else {"alias": no_login},
+        errors={} if login else {"alias": no_login},
     )

@@ -1,4 +1,4 @@
-"""What a sync, or a dry run, could not apply."""
+"""The entries that a sync or a dry run could not apply."""
 
 from dataclasses import dataclass
 
@@ -6,13 +6,14 @@ from sqlalchemy import select
 
 from vho.core.work import Work
 from vho.models.directories import Directory, SyncOutcome, SyncRun
+from vho.models.imports import Plan
 from vho.provisioning.plans import plans
 from vho.provisioning.plans.changes import Action, Change
-from vho.provisioning.plans.plans import Plan, PlanState
+from vho.provisioning.plans.plans import PlanState
 
 UNAPPLIED = (Action.FAULTY, Action.SKIPPED)
 ADOPTION = "adoption"
-"""The fault of an entry that waits for the operator to let the directory adopt its person."""
+"""The error key of an entry whose person awaits adoption."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,7 +37,7 @@ def unapplied(work: Work, run: SyncRun) -> list[Unapplied]:
     if plan is None or plan.state == PlanState.UNFINISHED:
         return []
     changes = [row.change for action in UNAPPLIED for row in plans.rows(work, plan, action, limit=plan.total)]
-    return [Unapplied(who(change), {name: str(why) for name, why in change.faults.items()}) for change in changes]
+    return [Unapplied(who(change), {name: str(why) for name, why in change.errors.items()}) for change in changes]
 
 
 def who(change: Change) -> str:

@@ -1,4 +1,4 @@
-"""When a directory is synced, by whom, and the record of each run."""
+"""Scheduling a directory's syncs, and recording each run under a lease."""
 
 from dataclasses import dataclass
 from datetime import timedelta
@@ -25,14 +25,14 @@ class AlreadyRunning(Refusal):
 
 
 @dataclass(frozen=True)
-class Turn:
-    """The right to sync one directory."""
+class ActiveRun:
+    """A run that holds the directory's lease."""
 
     directory: Directory
     run_id: int
     holder: str
     accepted: int
-    """How many people an administrator has agreed to see suspended."""
+    """How many suspensions an administrator has accepted."""
 
 
 def due(work: Work) -> list[int]:
@@ -48,17 +48,17 @@ def _is_due(work: Work, directory: Directory) -> bool:
         return True
     if not (directory.is_scheduled and directory.synced_at and directory.tried_at):
         return False
-    if directory.tried_at > work.now + RETRY:  # It was tried on a fast clock, and leavers must not wait for that day.
+    if directory.tried_at > work.now + RETRY:  # The clock was ahead then. Leavers must not wait until that time.
         return True
     interval = timedelta(minutes=directory.interval_minutes)
     return work.now >= max(directory.synced_at + interval, directory.tried_at + min(interval, RETRY))
 
 
 def request(work: Work, directory_id: int, *, accept: int | None = None) -> None:
-    """The scheduler starts it. `accept` names a run that found too few, whose leavers are really gone."""
+    """Asks the scheduler for a sync. `accept` names a stopped run whose missing people have really left."""
     directory = _open(work, directory_id)
     if accept is not None:
-        run = _last_judged(work, directory)
+        run = _last_completed(work, directory)
         if not (run and run.id == accept and run.outcome == SyncOutcome.STOPPED):
             raise Refusal(_("Only the latest run can be accepted, and only if it found too few people."))
         if not run.accepted_by:
@@ -67,34 +67,34 @@ def request(work: Work, directory_id: int, *, accept: int | None = None) -> None
     directory.requested_by = work.actor.name
 
 
-def begin(work: Work, directory_id: int) -> Turn:
+def begin(work: Work, directory_id: int) -> ActiveRun:
     directory = _open(work, directory_id)
     holder = leases.claim(work, lease_of(directory), LEASE)
     if not holder:
         raise AlreadyRunning()
     own = SyncRun.directory_id == directory.id
-    died = update(SyncRun).where(own, SyncRun.outcome == SyncOutcome.RUNNING)
-    work.execute(died.values(outcome=SyncOutcome.FAILED, cause=in_each_language(CUT_SHORT)))
+    abandoned = update(SyncRun).where(own, SyncRun.outcome == SyncOutcome.RUNNING)
+    work.execute(abandoned.values(outcome=SyncOutcome.FAILED, cause=in_each_language(CUT_SHORT)))
     if clock_guard.is_trusted(work):
         work.execute(delete(SyncRun).where(own, SyncRun.started_at < work.now - KEPT))
-    last, by = _last_judged(work, directory), directory.requested_by or work.actor.name
+    last, by = _last_completed(work, directory), directory.requested_by or work.actor.name
     run = SyncRun(directory_id=directory.id, started_at=work.now, started_by=by, outcome=SyncOutcome.RUNNING)
     directory.tried_at, directory.requested_by = work.now, None
     work.db.add(run)
     work.flush()
-    return Turn(directory, run.id, holder, accepted=(last.gone or 0) if last and last.accepted_by else 0)
+    return ActiveRun(directory, run.id, holder, accepted=(last.gone or 0) if last and last.accepted_by else 0)
 
 
-def unchecked_update(work: Work, turn: Turn, **columns: object) -> None:
-    """Also prolongs the turn, or refuses if another has taken it."""
-    if not leases.claim(work, lease_of(turn.directory), LEASE, holder=turn.holder):
+def unchecked_update(work: Work, active: ActiveRun, **columns: object) -> None:
+    """Updates the run and renews its lease. Refuses if the lease was lost."""
+    if not leases.claim(work, lease_of(active.directory), LEASE, holder=active.holder):
         raise AlreadyRunning()
-    work.execute(update(SyncRun).where(SyncRun.id == turn.run_id).values(**columns))
+    work.execute(update(SyncRun).where(SyncRun.id == active.run_id).values(**columns))
 
 
-def finish(work: Work, turn: Turn, outcome: SyncOutcome, cause: Phrase | str | None = None) -> SyncRun:
-    leases.release(work, lease_of(turn.directory), turn.holder)
-    directory, run = directories.lock(work, turn.directory.id), work.db.get_one(SyncRun, turn.run_id)
+def finish(work: Work, active: ActiveRun, outcome: SyncOutcome, cause: Phrase | str | None = None) -> SyncRun:
+    leases.release(work, lease_of(active.directory), active.holder)
+    directory, run = directories.lock(work, active.directory.id), work.db.get_one(SyncRun, active.run_id)
     run.outcome, run.finished_at, run.cause = outcome, work.now, in_each_language(cause) if cause else {}
     if outcome is SyncOutcome.DONE:
         directory.synced_at = run.started_at
@@ -108,11 +108,11 @@ def _open(work: Work, directory_id: int) -> Directory:
     return directory
 
 
-def _last_judged(work: Work, directory: Directory) -> SyncRun | None:
-    judged = select(SyncRun).where(
+def _last_completed(work: Work, directory: Directory) -> SyncRun | None:
+    completed = select(SyncRun).where(
         SyncRun.directory_id == directory.id, SyncRun.outcome.in_([SyncOutcome.DONE, SyncOutcome.STOPPED])
     )
-    return work.db.scalar(judged.order_by(SyncRun.id.desc()).limit(1))
+    return work.db.scalar(completed.order_by(SyncRun.id.desc()).limit(1))
 
 
 def lease_of(directory: Directory) -> str:

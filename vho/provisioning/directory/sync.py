@@ -1,4 +1,4 @@
-"""Turns what a directory holds into a plan, and applies it unless it looks like an accident."""
+"""The directory sync: builds a plan from the entries, and applies it unless suspiciously many people are missing."""
 
 from dataclasses import replace
 
@@ -13,58 +13,64 @@ from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.models.directories import Directory, SyncOutcome, SyncRun
 from vho.models.external_ids import ExternalId
+from vho.models.imports import Plan
 from vho.models.people import Person
 from vho.people.directories import directories
 from vho.people.organisations import organisations
 from vho.provisioning.directory import adoption, groups, runs
-from vho.provisioning.directory.connection_test import read_while_waiting
-from vho.provisioning.directory.reader import Reading, read
+from vho.provisioning.directory.connection_test import read_interactively
+from vho.provisioning.directory.reader import Snapshot, read
 from vho.provisioning.entries import Source, SourceType
 from vho.provisioning.plans import apply, plans
 from vho.provisioning.plans.changes import Action
-from vho.provisioning.plans.plans import Plan, PlanState
+from vho.provisioning.plans.plans import PlanState
 
 READING_SECONDS = 15 * 60
 FEWEST_SUSPICIOUS = 3
 SUSPICIOUS_SHARE = 1 / 5
-FOREIGN = _("This domain is another organisation’s, so this person signs in with their username.")
+FOREIGN_DOMAIN = _("This domain is another organisation’s, so this person signs in with their username.")
 
 
-class TooFew(Refusal):
+class TooManyMissing(Refusal):
     pass
 
 
 class Comparison:
-    """The entries that were read, beside the people who have come from this directory."""
+    """The entries that were read, compared with the people linked to this directory."""
 
-    def __init__(self, work: Work, directory: Directory, reading: Reading) -> None:
-        self.directory, self.groups = directory, reading.groups
-        entries = adoption.hold_back(work, directory, reading.entries)
+    def __init__(self, work: Work, directory: Directory, snapshot: Snapshot) -> None:
+        self.directory, self.groups = directory, snapshot.groups
+        entries = adoption.mark_awaiting_adoption(work, directory, snapshot.entries)
         foreign = directories.foreign_domains(work, directory)
         entries = [
-            replace(e, alias_fault=FOREIGN) if (e.alias or "").rpartition("@")[2] in foreign else e for e in entries
+            replace(e, alias_error=FOREIGN_DOMAIN) if (e.alias or "").rpartition("@")[2] in foreign else e
+            for e in entries
         ]
-        theirs = select(
+        linked = select(
             ExternalId.external_id, Person.id, Person.suspended_at, ExternalId.suspended_at.label("left_at")
         )
-        rows = work.execute(theirs.join(Person).where(ExternalId.source == directories.source_key(directory))).all()
+        rows = work.execute(linked.join(Person).where(ExternalId.source == directories.source_key(directory))).all()
         keys = {entry.external_id for entry in entries}
         self.before = sum(not row.suspended_at for row in rows)
         self.gone = [row.id for row in rows if row.external_id not in keys and not row.suspended_at]
         self.staying = [row.id for row in rows if row.external_id in keys]
-        # Whoever comes back may have run past their end date meanwhile.
-        back = {row.external_id for row in rows if row.left_at}
+        # A returning person's end date may have passed meanwhile.
+        returning = {row.external_id for row in rows if row.left_at}
         renewed = {"expires": organisations.default_end(directory.organisation, work.today).isoformat()}
-        self.entries = [replace(e, fields={**e.fields, **renewed}) if e.external_id in back else e for e in entries]
+        self.entries = [
+            replace(e, fields={**e.fields, **renewed}) if e.external_id in returning else e for e in entries
+        ]
 
     def require_plausible(self, *, accepted: int) -> None:
         gone = len(self.gone)
         if 0 < gone <= accepted:
             return
         if not self.entries:
-            raise TooFew(_("Nobody was found. Check the base DN and the filter, and what the bind DN may read."))
+            raise TooManyMissing(
+                _("Nobody was found. Check the base DN and the filter, and what the bind DN may read.")
+            )
         if gone >= FEWEST_SUSPICIOUS and gone > self.before * SUSPICIOUS_SHARE:
-            raise TooFew(
+            raise TooManyMissing(
                 _(
                     "{gone} of {before} people are missing from the directory, so nobody was changed. "
                     "Check the filter. If they have really left, accept this run.",
@@ -76,85 +82,88 @@ class Comparison:
     def draft(self, runtime: Runtime, actor: Actor) -> int:
         source = Source(SourceType.DIRECTORY, self.directory.organisation_id, self.directory.id)
         with runtime.reading(actor) as work:
-            entries = groups.Grouping(work, self.directory, self.groups).placed(self.entries)
+            entries = groups.GroupMapping(work, self.directory, self.groups).with_groups(self.entries)
         return plans.draft(runtime, actor, source, entries, title=self.directory.name, gone=self.gone)
 
 
 def dry_run(runtime: Runtime, actor: Actor, directory_id: int) -> int:
-    """Returns the id of a plan, which is there only to be read."""
-    directory, reading = read_while_waiting(runtime, actor, directory_id)
+    """Returns the ID of a plan that can be viewed but not confirmed."""
+    directory, snapshot = read_interactively(runtime, actor, directory_id)
     with runtime.reading(actor) as work:
-        comparison = Comparison(work, directory, reading)
+        comparison = Comparison(work, directory, snapshot)
     return comparison.draft(runtime, actor)
 
 
 def sync(
     runtime: Runtime, actor: Actor, directory_id: int, *, accept: int | None = None, progress: Progress | None = None
 ) -> SyncRun:
-    """What stops the run is recorded in it, not raised."""
+    """A refusal that stops the run is recorded in it, not raised."""
     with runtime.writing(actor) as work:
         if accept is not None:
             runs.request(work, directory_id, accept=accept)
-        turn = runs.begin(work, directory_id)
+        active = runs.begin(work, directory_id)
     outcome = SyncOutcome.FAILED
     cause: Phrase | str = runs.CUT_SHORT
     try:
-        cause = _sync(runtime, actor, turn, progress) or ""
+        cause = _sync(runtime, actor, active, progress) or ""
         outcome = SyncOutcome.DONE
     except Refusal as refusal:
-        outcome, cause = SyncOutcome.STOPPED if isinstance(refusal, TooFew) else SyncOutcome.FAILED, refusal.reason
+        outcome, cause = (
+            SyncOutcome.STOPPED if isinstance(refusal, TooManyMissing) else SyncOutcome.FAILED,
+            refusal.reason,
+        )
     finally:
         with runtime.writing(actor) as work:
-            run = runs.finish(work, turn, outcome, cause)
+            run = runs.finish(work, active, outcome, cause)
     return run
 
 
-def _sync(runtime: Runtime, actor: Actor, turn: runs.Turn, progress: Progress | None) -> Phrase | None:
-    """Returns the reading's warning."""
-    directory = turn.directory
+def _sync(runtime: Runtime, actor: Actor, active: runs.ActiveRun, progress: Progress | None) -> Phrase | None:
+    """Returns the snapshot's warning."""
+    directory = active.directory
     with runtime.reading(actor) as work:
         server = directories.server_of(work, directory)
-    reading = read(runtime, directory, server, work.now, seconds=READING_SECONDS)
+    snapshot = read(runtime, directory, server, work.now, seconds=READING_SECONDS)
     with runtime.reading(actor) as work:
-        comparison = Comparison(work, directory, reading)
+        comparison = Comparison(work, directory, snapshot)
     with runtime.writing(actor) as work:
-        runs.unchecked_update(work, turn, found=len(reading.entries), gone=len(comparison.gone))
-    comparison.require_plausible(accepted=turn.accepted)
-    groups.unchecked_apply(runtime, actor, directory, reading.groups)
-    _apply(runtime, actor, turn, comparison.draft(runtime, actor), progress)
-    _move_end_dates(runtime, actor, directory, comparison.staying)
-    return reading.warning
+        runs.unchecked_update(work, active, found=len(snapshot.entries), gone=len(comparison.gone))
+    comparison.require_plausible(accepted=active.accepted)
+    groups.unchecked_apply(runtime, actor, directory, snapshot.groups)
+    _apply(runtime, actor, active, comparison.draft(runtime, actor), progress)
+    _extend_accounts(runtime, actor, directory, comparison.staying)
+    return snapshot.warning
 
 
-def _apply(runtime: Runtime, actor: Actor, turn: runs.Turn, plan_id: int, progress: Progress | None) -> None:
-    """Most runs change nobody. Of their plans only the latest is kept, and only for its faulty entries."""
+def _apply(runtime: Runtime, actor: Actor, active: runs.ActiveRun, plan_id: int, progress: Progress | None) -> None:
+    """Most runs change nobody. Of their plans only the latest is kept, and only if it has invalid entries."""
     with runtime.writing(actor) as work:
         idle = (
             select(SyncRun.id, SyncRun.plan_id)
             .join(Plan, Plan.id == SyncRun.plan_id)
             .where(Plan.state == PlanState.DRAFT)
         )
-        for earlier in work.execute(idle.where(SyncRun.directory_id == turn.directory.id)).all():
+        for earlier in work.execute(idle.where(SyncRun.directory_id == active.directory.id)).all():
             plans.unchecked_discard(work, plans.find(work, earlier.plan_id, locked=True))
             work.execute(update(SyncRun).where(SyncRun.id == earlier.id).values(plan_id=None))
         plan, counts = plans.find(work, plan_id, locked=True), _counts(work, plan_id)
         if counts.keys() <= {Action.UNCHANGED}:
             plans.unchecked_discard(work, plan)
-            runs.unchecked_update(work, turn, counts=counts)
+            runs.unchecked_update(work, active, counts=counts)
             return
-        runs.unchecked_update(work, turn, counts=counts, plan_id=plan_id)
-        if counts.keys() <= {Action.UNCHANGED, Action.FAULTY} and not _withdraws(work, plan):
+        runs.unchecked_update(work, active, counts=counts, plan_id=plan_id)
+        if counts.keys() <= {Action.UNCHANGED, Action.FAULTY} and not _has_revocations(work, plan):
             return
         apply.unchecked_confirm(work, plan)
     apply.run(runtime, plan_id, progress)
     with runtime.writing(actor) as work:
-        runs.unchecked_update(work, turn, counts=_counts(work, plan_id))
+        runs.unchecked_update(work, active, counts=_counts(work, plan_id))
         obstacle = plans.obstacle(work, plans.find(work, plan_id))
     if obstacle:
         raise Refusal(obstacle)
 
 
-def _withdraws(work: Work, plan: Plan) -> bool:
+def _has_revocations(work: Work, plan: Plan) -> bool:
     return any(row.change.fields for row in plans.rows(work, plan, Action.FAULTY, limit=plan.total))
 
 
@@ -162,17 +171,17 @@ def _counts(work: Work, plan_id: int) -> dict[Action, int]:
     return {action: count for action, count in plans.counts(work, plans.find(work, plan_id)).items() if count}
 
 
-def _move_end_dates(runtime: Runtime, actor: Actor, directory: Directory, people: list[int]) -> None:
-    """The run is its record. An account that ran out for want of a sync comes back, but not one that was ended."""
+def _extend_accounts(runtime: Runtime, actor: Actor, directory: Directory, people: list[int]) -> None:
+    """Extends accounts, unaudited. One that expired for lack of a sync is renewed, but not one that was ended."""
     with runtime.reading(actor) as work:
         end, earliest = organisations.default_end(directory.organisation, work.today), work.today
         if directory.synced_at:
             last_day = directory.synced_at.astimezone(work.settings.zone).date()
             earliest = min(earliest, organisations.default_end(directory.organisation, last_day))
-        is_off = (Person.expires_on >= earliest) & (Person.expires_on < end)
-        if clock_guard.is_trusted(work):  # Only a run on a fast clock has put a date beyond the longest stay.
-            is_off |= Person.expires_on > organisations.latest_end(directory.organisation, work.today)
-        is_due = Person.directory_id == directory.id, is_off
+        needs_change = (Person.expires_on >= earliest) & (Person.expires_on < end)
+        if clock_guard.is_trusted(work):  # A date beyond the limit comes from a run whose clock was ahead.
+            needs_change |= Person.expires_on > organisations.latest_end(directory.organisation, work.today)
+        is_due = Person.directory_id == directory.id, needs_change
         due = set(work.execute(select(Person.id).where(*is_due)).scalars()).intersection(people)
     for batch in batching.of(runtime, sorted(due)):
         with runtime.writing(actor) as work:

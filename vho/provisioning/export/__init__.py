@@ -1,1 +1,1 @@
-"""Data that leaves: an organisation's moving-out archive, and audit exports."""
+"""Exports: an organisation's archive for migrating away, and the audit log."""

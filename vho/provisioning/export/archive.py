@@ -1,4 +1,4 @@
-"""Moving out: one ZIP file with all that an organisation needs to be the same people at an IdP of its own."""
+"""An organisation's archive: one ZIP file with all that it needs to move its people to its own IdP."""
 
 import csv
 import json
@@ -35,11 +35,11 @@ def make(runtime: Runtime, actor: Actor, slug: str, path: Path, services: Collec
     file = _create(path)
     try:
         with file:
-            # First, so that even a process that is killed leaves no hashes behind without a record.
+            # Audit first, so that even a killed process leaves no unrecorded password hashes behind.
             with runtime.writing(actor) as work:
                 audit.record(work, audit.Event.ORGANISATION_ARCHIVED, organisation=slug, version=VERSION)
             with runtime.reading(actor) as work, ZipFile(file, "w") as archive:
-                _hold_still(work)
+                _use_snapshot(work)
                 manifest = _Packer(work, archive).pack(organisations.find(work, slug), services)
             file.flush()
             os.fsync(file.fileno())
@@ -64,8 +64,8 @@ def _unwritable(path: Path, failure: OSError) -> Refusal:
     return Refusal(f"Cannot write {path}: {failure.strerror}. Choose another place.")
 
 
-def _hold_still(work: Work) -> None:
-    """A transaction of SQLite is one snapshot anyway."""
+def _use_snapshot(work: Work) -> None:
+    """Makes the transaction one snapshot. In SQLite it is one anyway."""
     if work.connection.dialect.name == "postgresql":
         work.connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
 

@@ -1,4 +1,4 @@
-"""The audit rows of one search as a file, made a batch at a time so that its size does not matter."""
+"""Exporting an audit search as CSV or JSON, streamed in batches."""
 
 import csv
 import json
@@ -25,7 +25,7 @@ class Format(StrEnum):
 
 
 def export(runtime: Runtime, actor: Actor, query: AuditQuery, form: Format) -> Iterator[bytes]:
-    """The export is refused or recorded before this returns, and so before any row leaves."""
+    """The permission check and the audit row come before this returns, and so before any row is sent."""
     with runtime.writing(actor) as work:
         search = audit_search.prepare(work, query)
         for slug in search.organisations or (None,):

@@ -1,4 +1,4 @@
-"""Stored password hashes, in the forms that OpenLDAP checks."""
+"""Converting stored password hashes to OpenLDAP's formats."""
 
 from base64 import b64encode
 
@@ -6,7 +6,7 @@ DJANGO = "{DJANGO}"
 
 
 def as_openldap_reads(stored: str) -> str | None:
-    """A server takes a value without a scheme for the password itself, so none leaves without one."""
+    """None for a hash without a scheme, which an LDAP server would take for a plaintext password."""
     if stored.startswith("$argon2"):
         return f"{{ARGON2}}{stored}"
     if stored.startswith(DJANGO):

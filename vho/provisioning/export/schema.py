@@ -1,14 +1,14 @@
-"""What OpenLDAP needs, beyond its core, cosine and inetorgperson schemas, to load an archive."""
+"""The OpenLDAP schema that an archive needs beyond core, cosine and inetorgperson."""
 
 from vho.attributes.catalogue import CATALOGUE, TARGETED_ID
 
 PERSON_CLASS = "vhoPerson"
 GROUP_CLASS = "vhoGroup"
 ARC = "2.25.98690751470436490160035857062274546210"
-"""Made from a UUID, as X.667 lets anyone do."""
+"""An OID derived from a UUID, which needs no registration (X.667)."""
 BUILT_IN = ("2.5.4.", "0.9.2342.19200300.", "2.16.840.1.113730.", "1.3.6.1.4.1.250.")
 TEXT = "EQUALITY caseExactMatch SUBSTR caseExactSubstringsMatch SYNTAX 1.3.6.1.4.1.1466.115.121.1.15"
-OF_A_PERSON = {
+PERSON_ATTRIBUTES = {
     "vhoStatus": 1,
     "vhoStarts": 2,
     "vhoExpires": 3,
@@ -19,7 +19,7 @@ OF_A_PERSON = {
     "vhoVouchedBy": 8,
     "vhoAgreedValue": 10,
 }
-OF_A_GROUP = {"vhoMemberUntil": 9}
+GROUP_ATTRIBUTES = {"vhoMemberUntil": 9}
 
 
 def for_slapd_conf() -> str:
@@ -36,7 +36,7 @@ def for_cn_config() -> dict[str, list[str]]:
     }
 
 
-def _of_the_federation() -> dict[str, str]:
+def _federation_attributes() -> dict[str, str]:
     lacking = (
         one for one in CATALOGUE.values() if one.oid and not one.oid.startswith(BUILT_IN) and one.name != TARGETED_ID
     )
@@ -44,12 +44,12 @@ def _of_the_federation() -> dict[str, str]:
 
 
 def _types() -> list[str]:
-    own = {name: f"{ARC}.1.{number}" for name, number in (OF_A_PERSON | OF_A_GROUP).items()}
-    return [f"( {oid} NAME '{name}' {TEXT} )" for name, oid in (_of_the_federation() | own).items()]
+    own = {name: f"{ARC}.1.{number}" for name, number in (PERSON_ATTRIBUTES | GROUP_ATTRIBUTES).items()}
+    return [f"( {oid} NAME '{name}' {TEXT} )" for name, oid in (_federation_attributes() | own).items()]
 
 
 def _classes() -> list[str]:
-    allowed = {PERSON_CLASS: [*_of_the_federation(), *OF_A_PERSON], GROUP_CLASS: list(OF_A_GROUP)}
+    allowed = {PERSON_CLASS: [*_federation_attributes(), *PERSON_ATTRIBUTES], GROUP_CLASS: list(GROUP_ATTRIBUTES)}
     return [
         f"( {ARC}.2.{number} NAME '{name}' SUP top AUXILIARY MAY ( {' $ '.join(names)} ) )"
         for number, (name, names) in enumerate(allowed.items(), 1)

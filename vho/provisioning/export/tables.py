@@ -1,4 +1,4 @@
-"""The parts of an archive that are tables. They are for databases, so every cell is exactly as it is stored."""
+"""An archive's CSV tables. They are meant for databases, so cells are not escaped for spreadsheets."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from datetime import UTC, datetime
@@ -62,7 +62,7 @@ def _stored(work: Work, organisation: Organisation, kind: IdentifierType) -> Ite
 def _computed(
     work: Work, organisation: Organisation, kind: IdentifierType, named: Collection[str]
 ) -> Iterator[Sequence[Any]]:
-    """A service may know someone by an old formula's value that we have never sent. The salt itself must stay here."""
+    """Legacy IDs that a service may know but that we have never sent. They are computed because the salt stays here."""
     # An old targeted ID serves as the NameID too, where there is none.
     sources = [kind, IdentifierType.TARGETED_ID] if kind == IdentifierType.NAME_ID else [kind]
     if not work.execute(select(Formula.kind).where(Formula.kind.in_(sources))).first():

@@ -28,7 +28,7 @@ class Tree:
         self.work, self.organisation = work, organisation
         self.base = ",".join(f"dc={label}" for label in organisation.scope.split("."))
         self.without_password: list[str] = []
-        """Those of the entries made so far."""
+        """The usernames of the entries generated so far that have no password."""
         self._everyone = (
             accounts.EVERYONE.where(Person.organisation_id == organisation.id)
             .order_by(Person.username)
@@ -42,12 +42,12 @@ class Tree:
             yield f"ou={name},{self.base}", {"objectClass": ["organizationalUnit"], "ou": [name]}
 
     def people(self, branch: str) -> Iterator[Record]:
-        guarded = self._with_roles_elsewhere()
+        withheld = self._with_roles_elsewhere()
         for *columns, stored in self.work.execute(self._everyone.add_columns(Person.password_hash)):
             account = Account(*columns)
             if self._branch(account) != branch:
                 continue
-            password = None if account.id in guarded else hashes.as_openldap_reads(stored or "")
+            password = None if account.id in withheld else hashes.as_openldap_reads(stored or "")
             if password is None:
                 self.without_password.append(account.username)
             yield self._name(account), self._values(account, password)
@@ -70,13 +70,13 @@ class Tree:
             yield name, {"objectClass": ["groupOfNames", schema.GROUP_CLASS], **values}
 
     def _with_roles_elsewhere(self) -> set[int]:
-        """Their hashes would let the organisation guess its way into what is not its own."""
+        """Their hashes are withheld: cracking one would give access to another organisation."""
         elsewhere = RoleGrant.organisation_id.is_distinct_from(self.organisation.id)
         holders = select(Administrator.person_id).join(RoleGrant).where(elsewhere)
         return set(filter(None, self.work.execute(holders).scalars()))
 
     def _status(self, account: Account) -> str:
-        """Their own: an organisation may well be suspended while it moves."""
+        """The person's own status, ignoring the organisation's, which may be suspended while it moves."""
         return (
             "test"
             if account.is_test
@@ -91,14 +91,14 @@ class Tree:
 
     def _values(self, account: Account, password: str | None) -> dict[str, Sequence[str | bytes]]:
         held = dict(held_values(self.work, account))
-        # That one says “vho”, which the organisation no longer is.
+        # Its value says “vho”, which is wrong at the organisation's own IdP.
         del held[catalogue.ORGANISATION_TYPE]
         photos = [b64decode(photo) for photo in held.pop(catalogue.PHOTO, ())]
         agreed = [name for name in held if name not in catalogue.CATALOGUE]
         held["vhoAgreedValue"] = tuple(f"{name}={value}" for name in agreed for value in held.pop(name))
         held.setdefault("cn", (account.name,))
         if not account.surname:
-            # A directory's person must have a surname, so a name of one part goes there.
+            # The person class requires sn, so a single name goes there.
             held[catalogue.SURNAME] = held.pop(catalogue.GIVEN_NAME)
         if account.mail and not (account.mail_verified_by and account.mail.isascii()):
             held["vhoInternationalMail" if account.mail_verified_by else "vhoUnverifiedMail"] = held.pop(catalogue.MAIL)

@@ -14,7 +14,7 @@ from vho.core import text_files
 from vho.core.errors import BadValue, Refusal
 from vho.core.i18n import Phrase, _
 from vho.people.credentials import legacy_hashes
-from vho.people.directories import records as directory_records
+from vho.people.directories.records import is_disabled
 from vho.provisioning import languages, members
 from vho.provisioning.entries import Entry
 from vho.provisioning.group_names import GroupNames
@@ -67,24 +67,24 @@ def to_entries(data: bytes, now: datetime, *, legacy_attribute: str | None = Non
 
 
 def _entry(record: Record, groups: Sequence[str] | None, legacy_attribute: str | None, now: datetime) -> Entry:
-    faults: dict[str, Phrase] = {}
+    errors: dict[str, Phrase] = {}
     login = record.first(*LOGINS)
     if not login:
-        faults["username"] = _("This entry has no {attribute}. Add it, or leave the entry out.", attribute="uid")
+        errors["username"] = _("This entry has no {attribute}. Add it, or leave the entry out.", attribute="uid")
     # A legacy value makes a person migrated, which someone who never activated their account must not become.
     legacy_value = "" if record.first("vhoStatus") == "pending" else login
     if legacy_attribute:
-        legacy_value = _legacy_value(record, legacy_attribute, faults)
+        legacy_value = _legacy_value(record, legacy_attribute, errors)
     password_hash = ""
     try:
         password_hash = _password_hash(record)
     except BadValue as bad:
-        faults["password_hash"] = bad.reason
+        errors["password_hash"] = bad.reason
     extras = [name for name, definition in CATALOGUE.items() if not definition.derived]
     places = {name: (name,) for name in extras} | FIELDS | {"password_hash": ("userPassword",)}
     for place, names in places.items():
         if record.linked.intersection(map(str.lower, names)):
-            faults[place] = _("This value is a link, and links are never opened. Export the value itself.")
+            errors[place] = _("This value is a link, and links are never opened. Export the value itself.")
     affiliations = record.texts("eduPersonAffiliation") or record.texts(SCOPED_AFFILIATION)
     fields = {field: value for field, names in FIELDS.items() if (value := record.first(*names))}
     if "language" in fields:
@@ -100,7 +100,7 @@ def _entry(record: Record, groups: Sequence[str] | None, legacy_attribute: str |
         is_active=False if _is_disabled(record, now) else None,
         password_hash=password_hash,
         legacy_value=legacy_value,
-        faults=faults,
+        errors=errors,
     )
 
 
@@ -113,12 +113,12 @@ def _values(record: Record, name: str) -> list[str]:
     return values if CATALOGUE[name].many else values[:1]
 
 
-def _legacy_value(record: Record, attribute: str, faults: dict[str, Phrase]) -> str:
+def _legacy_value(record: Record, attribute: str, errors: dict[str, Phrase]) -> str:
     values = record.raw(attribute)
     if len(values) != 1:
-        faults["legacy_value"] = _("This entry needs exactly one {attribute}.", attribute=attribute)
+        errors["legacy_value"] = _("This entry needs exactly one {attribute}.", attribute=attribute)
         return ""
-    # Shibboleth and SimpleSAMLphp both hand binary attributes on in base64.
+    # Shibboleth and SimpleSAMLphp both use the base64 form of a binary attribute.
     if attribute.lower() in ("objectguid", "objectsid"):
         return b64encode(values[0]).decode()
     return record.first(attribute)
@@ -139,11 +139,11 @@ def _password_hash(record: Record) -> str:
 
 
 def _is_disabled(record: Record, now: datetime) -> bool:
-    return directory_records.is_disabled(record, now) or record.first("vhoStatus") in ("suspended", "test")
+    return is_disabled(record, now) or record.first("vhoStatus") in ("suspended", "test")
 
 
 def _group_names(people: Sequence[Record], groups: Sequence[Record]) -> Iterator[list[str]]:
-    """For each person. Groups of one name in two containers stay two."""
+    """The group names of each person. Groups with one CN in two containers stay distinct."""
     entries = members.Entries(record.dn for record in (*people, *groups))
     by_dn, by_login = defaultdict(set), defaultdict(set)
     for group in groups:
@@ -151,18 +151,18 @@ def _group_names(people: Sequence[Record], groups: Sequence[Record]) -> Iterator
             by_dn[dn].add(group.dn)
         for login in group.texts("memberUid"):
             by_login[login.lower()].add(group.dn)
-    cns = {group.dn: group.first("cn") or _first_name(group.dn) for group in groups}
+    cns = {group.dn: group.first("cn") or _rdn_value(group.dn) for group in groups}
     spellings = {comparable(dn): dn for dn in cns}
     held = []
     for person in people:
         listed = by_dn[person.dn] | by_login[person.first(*LOGINS).lower()]
-        # The groups that the file holds are the authority, so memberOf only stands in.
+        # The file's group entries are authoritative; memberOf is only a fallback.
         held.append(listed or {spellings.setdefault(comparable(dn), dn) for dn in person.texts("memberOf")})
-    cns = {dn: _first_name(dn) for dn in spellings.values()} | cns
+    cns = {dn: _rdn_value(dn) for dn in spellings.values()} | cns
     free = GroupNames(cns.values())
     names = {dn: free.take(cn, dn) for dn, cn in sorted(cns.items()) if cn}
     return (sorted(names[dn] for dn in dns if dn in names) for dns in held)
 
 
-def _first_name(dn: str) -> str:
+def _rdn_value(dn: str) -> str:
     return "".join(distinguished_names.names(dn)[:1])

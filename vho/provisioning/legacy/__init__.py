@@ -1,1 +1,1 @@
-"""Moving in from another identity provider: its keys, its identifiers, and a rehearsal of the switch."""
+"""Migrating from another identity provider: its keys, its identifiers, and a rehearsal of the switch."""

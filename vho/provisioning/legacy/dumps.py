@@ -13,13 +13,13 @@ from vho.provisioning.sheets import delimited, workbooks
 
 NULLS = frozenset({"NULL", "\\N", "(null)", "[NULL]", "<null>"})
 RULE_OR_FOOTER = re.compile(r"[-+| ]+|\(\d+ rows?\)|\d+ rows? in set.*")
-FAULTS_SHOWN = 30
+ERRORS_SHOWN = 30
 
 
-class FaultyFile(Refusal):
-    def __init__(self, faults: Sequence[str]) -> None:
-        more = [f"And {len(faults) - FAULTS_SHOWN} more."] if len(faults) > FAULTS_SHOWN else []
-        super().__init__("\n".join(["The file has faults, so nothing was changed.", *faults[:FAULTS_SHOWN], *more]))
+class InvalidFile(Refusal):
+    def __init__(self, errors: Sequence[str]) -> None:
+        more = [f"And {len(errors) - ERRORS_SHOWN} more."] if len(errors) > ERRORS_SHOWN else []
+        super().__init__("\n".join(["The file has faults, so nothing was changed.", *errors[:ERRORS_SHOWN], *more]))
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,4 +63,4 @@ def _rows(text: str, delimiter: str, *, is_boxed: bool) -> Iterator[tuple[int, l
             bare = [cell.strip(" ") for cell in (cells[1:-1] if is_boxed else cells)] if delimiter == "|" else cells
             yield number, ["" if cell in NULLS else cell for cell in bare]
     except csv.Error as error:
-        raise FaultyFile([f"Row {number + 1} is not CSV ({error}). Check its quotation marks."]) from None
+        raise InvalidFile([f"Row {number + 1} is not CSV ({error}). Check its quotation marks."]) from None

@@ -1,4 +1,4 @@
-"""The verbs for the old identity provider's formulas. A salt is sealed, and never shown again."""
+"""Adding and removing formulas: the old identity provider's ID algorithms. A salt is encrypted, and never shown."""
 
 from collections.abc import Mapping
 from dataclasses import asdict
@@ -33,17 +33,17 @@ SHIBBOLETH_SALT_BYTES = 16
 
 def add(
     work: Work,
-    recipe: LegacyAlgorithm,
+    algorithm: LegacyAlgorithm,
     kind: IdentifierType,
     options: AlgorithmOptions,
     salt: bytes,
     service: str | None,
     account: Account | None,
 ) -> None:
-    """With a service, a person or both, it is an exception."""
+    """With a service, a person or both, it overrides the general formula."""
     work.actor.require_operator()
     service = _entity_id(service)
-    _check(recipe, kind, options, salt, service)
+    _check(algorithm, kind, options, salt, service)
     if work.execute(select(Formula.id).where(_is_for(kind, service, account))).first():
         raise Refusal(f"There is such a formula for the {kind} already. First run `vho legacy remove-formula`.")
     work.db.add(
@@ -51,7 +51,7 @@ def add(
             kind=kind.value,
             service=service,
             person_id=account.id if account else None,
-            recipe=recipe.value,
+            recipe=algorithm.value,
             options=asdict(options),
             sealed_salt=work.secret.seal(SALT_PURPOSE, salt),
             created_at=work.now,
@@ -61,7 +61,7 @@ def add(
 
 
 def remove(work: Work, kind: IdentifierType, service: str | None, account: Account | None) -> None:
-    """The values that it has given stay."""
+    """The values that it has issued stay."""
     work.actor.require_operator()
     service = _entity_id(service)
     if not work.execute(delete(Formula).where(_is_for(kind, service, account))).rowcount:
@@ -77,20 +77,22 @@ def listed(work: Work) -> list[dict[str, object]]:
 
 
 def _check(
-    recipe: LegacyAlgorithm, kind: IdentifierType, options: AlgorithmOptions, salt: bytes, service: str | None
+    algorithm: LegacyAlgorithm, kind: IdentifierType, options: AlgorithmOptions, salt: bytes, service: str | None
 ) -> None:
     _require_printable(options.idp, options.qualifier, options.idp_set, options.service_set)
-    if kind not in KINDS[recipe]:
-        raise Refusal(f"{recipe} does not make a {kind}. Choose --kind {' or '.join(KINDS[recipe])}.")
+    if kind not in KINDS[algorithm]:
+        raise Refusal(f"{algorithm} does not make a {kind}. Choose --kind {' or '.join(KINDS[algorithm])}.")
     if service and kind == IdentifierType.SUBJECT_ID:
         raise Refusal("A subject-id is the same at every service. Leave out --service.")
     if options.qualifier and not service:
         raise Refusal("Name the service that --qualifier is for with --service, or all would get the same value.")
-    if bool(salt) == (recipe in UNSALTED):
-        raise Refusal(f"{recipe} has no salt." if salt else f"{recipe} needs the old salt. Give it with --salt-file.")
-    if recipe == LegacyAlgorithm.SHIBBOLETH and len(salt) < SHIBBOLETH_SALT_BYTES:
+    if bool(salt) == (algorithm in UNSALTED):
+        raise Refusal(
+            f"{algorithm} has no salt." if salt else f"{algorithm} needs the old salt. Give it with --salt-file."
+        )
+    if algorithm == LegacyAlgorithm.SHIBBOLETH and len(salt) < SHIBBOLETH_SALT_BYTES:
         raise Refusal(f"Shibboleth's salt has at least {SHIBBOLETH_SALT_BYTES} bytes, and this one {len(salt)}.")
-    if recipe == LegacyAlgorithm.SHIBBOLETH and kind.is_scoped and options.encoding != "base32":
+    if algorithm == LegacyAlgorithm.SHIBBOLETH and kind.is_scoped and options.encoding != "base32":
         raise Refusal("A pairwise-id cannot hold base64. Shibboleth makes it with --encoding base32.")
 
 

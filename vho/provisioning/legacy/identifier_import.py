@@ -1,4 +1,4 @@
-"""Stores an old table of identifiers. All of it is checked first, and the same table again changes nothing."""
+"""Importing a legacy table of identifiers. The whole table is validated first, and importing is idempotent."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -21,7 +21,7 @@ from vho.models.scim import ScimUser
 from vho.people.accounts import accounts
 from vho.people.identifiers import identifiers
 from vho.people.identifiers.identifiers import IdentifierOrigin, IdentifierType, is_live
-from vho.provisioning.legacy.dumps import FaultyFile
+from vho.provisioning.legacy.dumps import InvalidFile
 from vho.provisioning.legacy.tables import OldRow, Table
 
 BATCH = 400
@@ -45,46 +45,46 @@ class OnConflict(StrEnum):
 class ImportResult:
     imported: int = 0
     reserved: int = 0
-    """New rows of people who are not here."""
+    """New rows whose people have no account yet."""
     revoked: int = 0
     unchanged: int = 0
     conflicts: int = 0
     not_migrated: set[str] = field(default_factory=set)
-    """People who get a value by their username alone."""
+    """People who are matched by their username alone."""
     provisioned: set[str] = field(default_factory=set)
-    """People who get none: a directory or a SCIM client chose their username, perhaps after a leaver's login."""
+    """People who are not matched: a directory or SCIM chose their username, perhaps from a leaver's login."""
     near_misses: set[str] = field(default_factory=set)
-    """People whose username is an unmatched source value but for its case or spaces."""
-    faults: list[str] = field(default_factory=list)
+    """People whose username differs from an unmatched source value only in case or spaces."""
+    errors: list[str] = field(default_factory=list)
 
 
 def run(
     runtime: Runtime, actor: Actor, table: Table, on_conflict: OnConflict, *, dry_run: bool = False
 ) -> ImportResult:
-    foreseen, done = ImportResult(), ImportResult()
+    predicted, done = ImportResult(), ImportResult()
     with runtime.reading(actor) as work:
         work.actor.require_operator()
         for histories in batching.chunks(table.histories, BATCH):
-            _Batch(work, table.kind, histories, on_conflict, foreseen)
-    if foreseen.faults:
-        raise FaultyFile(foreseen.faults)
+            _Batch(work, table.kind, histories, on_conflict, predicted)
+    if predicted.errors:
+        raise InvalidFile(predicted.errors)
     if dry_run:
-        return foreseen
+        return predicted
     for histories in batching.of(runtime, table.histories, BATCH):
         try:
             with runtime.writing(actor) as work:
                 batch = _Batch(work, table.kind, histories, on_conflict, done)
-                if not done.faults:
+                if not done.errors:
                     batch.store()
         except IntegrityError:
-            done.faults.append("Someone signed in for the first time, or was erased.")
-        if done.faults:
-            raise Refusal(f"Something changed during the import. {done.faults[0]} Run it again: it goes on from there.")
+            done.errors.append("Someone signed in for the first time, or was erased.")
+        if done.errors:
+            raise Refusal(f"Something changed during the import. {done.errors[0]} Run it again: it goes on from there.")
     return done
 
 
 class _Batch:
-    """Decides what its rows change, in a fixed number of queries."""
+    """Decides what a batch of rows changes, in a fixed number of queries."""
 
     def __init__(
         self,
@@ -92,17 +92,17 @@ class _Batch:
         kind: IdentifierType,
         histories: Sequence[list[OldRow]],
         on_conflict: OnConflict,
-        outcome: ImportResult,
+        result: ImportResult,
     ) -> None:
-        self.work, self.kind, self.on_conflict, self.outcome = work, kind, on_conflict, outcome
+        self.work, self.kind, self.on_conflict, self.result = work, kind, on_conflict, result
         self.new: list[dict[str, Any]] = []
         self.waiting: dict[bytes, bytes] = {}
-        self.heirs: set[int] = set()
+        self.newly_migrated: set[int] = set()
         self.changes: dict[int, dict[str, Any]] = defaultdict(dict)
         sources = {history[0].source: identifiers.source_hash(work, history[0].source) for history in histories}
-        awaited = select(WaitingIdentifier.source_hash).where(WaitingIdentifier.source_hash.in_(sources.values()))
-        absent = set(work.execute(awaited.distinct()).scalars())
-        # Whoever has taken a name since an earlier table found nobody by it is a newcomer.
+        reserved = select(WaitingIdentifier.source_hash).where(WaitingIdentifier.source_hash.in_(sources.values()))
+        absent = set(work.execute(reserved.distinct()).scalars())
+        # Someone who got this username after an earlier import reserved it is a different person.
         people = {
             source: person
             for source, person in self._people(set(sources)).items()
@@ -113,13 +113,13 @@ class _Batch:
         held = self._held({history[0].service for history in histories}, people.values(), sources.values())
         for history in histories:
             source, service = history[0].source, history[0].service
-            person, mark = people.get(source), sources[source]
-            theirs = held[person.id if person else mark, service]
+            person, source_hash = people.get(source), sources[source]
+            theirs = held[person.id if person else source_hash, service]
             for row in history:
                 if stored := self.by_hash.get(self._hash(row)):
-                    self._compare(row, stored, person, mark, theirs)
+                    self._compare(row, stored, person, source_hash, theirs)
                 else:
-                    self._add(row, person, mark, theirs)
+                    self._add(row, person, source_hash, theirs)
 
     def store(self) -> None:
         work = self.work
@@ -129,9 +129,9 @@ class _Batch:
             added = work.execute(insert(Identifier).returning(Identifier.id, Identifier.hash), self.new).all()
             if waiting := [{"identifier_id": n, "source_hash": self.waiting[h]} for n, h in added if h in self.waiting]:
                 work.execute(insert(WaitingIdentifier), waiting)
-        for person_id in self.heirs:
+        for person_id in self.newly_migrated:
             identifiers.adopt(work, accounts.by_id(work, person_id))
-        if self.new or self.changes or self.heirs:
+        if self.new or self.changes or self.newly_migrated:
             counts = {"added": len(self.new), "changed": len(self.changes)}
             audit.record(work, audit.Event.IDENTIFIERS_IMPORTED, kind=self.kind.value, rows=counts)
 
@@ -145,57 +145,62 @@ class _Batch:
             source = row.legacy_value or row.username
             if source not in sources:
                 if source.strip().lower() in loose:
-                    self.outcome.near_misses.add(row.username)
+                    self.result.near_misses.add(row.username)
             elif row.is_provisioned and not row.is_migrated:
-                self.outcome.provisioned.add(row.username)
+                self.result.provisioned.add(row.username)
             elif (first := found.setdefault(source, row)) is not row:
-                self.outcome.faults.append(f"{first.username} and {row.username} have one source value. Correct it.")
+                self.result.errors.append(f"{first.username} and {row.username} have one source value. Correct it.")
         return found
 
     def _held(
-        self, services: set[str], people: Iterable[Found], marks: Iterable[bytes]
+        self, services: set[str], people: Iterable[Found], source_hashes: Iterable[bytes]
     ) -> dict[tuple[int | bytes, str], list[Found]]:
         held = defaultdict(list)
         live = STORED.where(Identifier.service.in_(services), identifiers.live(self.work))
-        for owned in (Identifier.person_id.in_([one.id for one in people]), WaitingIdentifier.source_hash.in_(marks)):
+        for owned in (
+            Identifier.person_id.in_([one.id for one in people]),
+            WaitingIdentifier.source_hash.in_(source_hashes),
+        ):
             for row in self.work.execute(live.where(owned)):
                 held[row.person_id or row.source_hash, row.service].append(row)
         return held
 
-    def _compare(self, row: OldRow, stored: Found, person: Found | None, mark: bytes, theirs: list[Found]) -> None:
+    def _compare(
+        self, row: OldRow, stored: Found, person: Found | None, source_hash: bytes, theirs: list[Found]
+    ) -> None:
         now = self.work.now
-        is_theirs = stored.source_hash == mark or (person and stored.person_id == person.id)
+        is_theirs = stored.source_hash == source_hash or (person and stored.person_id == person.id)
         if stored.value is None:
-            self.outcome.unchanged += 1  # Its owner was erased.
+            self.result.unchanged += 1  # Its owner was erased.
         elif not is_theirs:
-            self.outcome.faults.append(f"Row {row.number}: this value is another person's here. Remove the row.")
+            self.result.errors.append(f"Row {row.number}: this value is another person's here. Remove the row.")
         elif row.revoked_at and is_live(stored.revoked_at, max(row.revoked_at, now)):
             self._revoke(stored, row.revoked_at)
-        elif (self.kind, stored.kind) == (IdentifierType.NAME_ID, IdentifierType.TARGETED_ID) and not self._rivals(
+        elif (self.kind, stored.kind) == (IdentifierType.NAME_ID, IdentifierType.TARGETED_ID) and not self._conflicting(
             theirs
         ):
-            self._share(stored)
+            self._mark_as_both(stored)
         elif self._is_name_id_too(row, stored, theirs):
-            if self._prevails(row, person, theirs):
-                self._share(stored)
+            if self._resolve_conflict(row, person, theirs):
+                self._mark_as_both(stored)
         elif person and stored.source_hash:
             # They were migrated while the table was being stored.
-            self.heirs.add(person.id)
-            self.outcome.imported += 1
+            self.newly_migrated.add(person.id)
+            self.result.imported += 1
         else:
-            self.outcome.unchanged += 1
+            self.result.unchanged += 1
 
-    def _add(self, row: OldRow, person: Found | None, mark: bytes, theirs: list[Found]) -> None:
-        outcome, now, revoked_at = self.outcome, self.work.now, row.revoked_at
-        if is_live(revoked_at, now) and not self._prevails(row, person, theirs):
+    def _add(self, row: OldRow, person: Found | None, source_hash: bytes, theirs: list[Found]) -> None:
+        result, now, revoked_at = self.result, self.work.now, row.revoked_at
+        if is_live(revoked_at, now) and not self._resolve_conflict(row, person, theirs):
             revoked_at = now
         if person is None:
-            self.waiting[self._hash(row)] = mark
-            outcome.reserved += 1
+            self.waiting[self._hash(row)] = source_hash
+            result.reserved += 1
         else:
-            outcome.imported += 1
+            result.imported += 1
             if not person.is_migrated:
-                outcome.not_migrated.add(person.username)
+                result.not_migrated.add(person.username)
         self.new.append(
             {
                 "person_id": person.id if person else None,
@@ -217,28 +222,28 @@ class _Batch:
         )
         return is_unmarked and is_live(row.revoked_at, self.work.now) and any(one.id == stored.id for one in theirs)
 
-    def _share(self, stored: Found) -> None:
+    def _mark_as_both(self, stored: Found) -> None:
         self.changes[stored.id].update(
             kind=IdentifierType.NAME_ID.value, origin=IdentifierOrigin.IMPORTED_AS_BOTH.value
         )
-        self.outcome.imported += 1
+        self.result.imported += 1
 
-    def _prevails(self, row: OldRow, person: Found | None, theirs: list[Found]) -> bool:
+    def _resolve_conflict(self, row: OldRow, person: Found | None, theirs: list[Found]) -> bool:
         """Whether the row's value becomes the one in use."""
-        if not (rivals := self._rivals(theirs)):
+        if not (conflicting := self._conflicting(theirs)):
             return True
-        self.outcome.conflicts += 1
+        self.result.conflicts += 1
         if self.on_conflict == OnConflict.REFUSE:
-            self.outcome.faults.append(
+            self.result.errors.append(
                 f"Row {row.number}: {person.username if person else 'this person'} has another value at "
                 f"{row.service or 'every service'} already. Choose --on-conflict keep or replace."
             )
-        elif self.on_conflict == OnConflict.REPLACE and rivals[0].kind == self.kind:
-            self._revoke(rivals[0], self.work.now)
+        elif self.on_conflict == OnConflict.REPLACE and conflicting[0].kind == self.kind:
+            self._revoke(conflicting[0], self.work.now)
         return self.on_conflict == OnConflict.REPLACE
 
-    def _rivals(self, theirs: list[Found]) -> list[Found]:
-        """A NameID that was issued here, or imported as both, has been the targeted ID too."""
+    def _conflicting(self, theirs: list[Found]) -> list[Found]:
+        """The person's other live values. A NameID issued here, or imported as both, is the targeted ID too."""
         staying = [one for one in theirs if is_live(self.changes.get(one.id, {}).get("revoked_at"), self.work.now)]
         shared = IdentifierOrigin.DERIVED, IdentifierOrigin.IMPORTED_AS_BOTH
         issued = [one for one in staying if one.kind == IdentifierType.NAME_ID and one.origin in shared]
@@ -248,7 +253,7 @@ class _Batch:
 
     def _revoke(self, stored: Found, at: datetime) -> None:
         self.changes[stored.id]["revoked_at"] = at
-        self.outcome.revoked += 1
+        self.result.revoked += 1
 
     def _hash(self, row: OldRow) -> bytes:
         return identifiers.value_hash(self.work, self.kind, row.service, row.value)

@@ -1,4 +1,4 @@
-"""The old identity provider's key pairs. Services trust them already, so the switch needs no new trust."""
+"""Reading the old identity provider's key pairs, which services already trust."""
 
 import re
 from pathlib import Path

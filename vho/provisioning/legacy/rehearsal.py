@@ -1,4 +1,4 @@
-"""Compares what we would send with a sample of what the old identity provider sent. Stores nothing."""
+"""The migration rehearsal: compares what we would release with a sample from the old identity provider. Read-only."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from vho.core.work import Work
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Status
 from vho.protocols.saml import services
-from vho.provisioning.legacy.dumps import Dump, FaultyFile
+from vho.provisioning.legacy.dumps import Dump, InvalidFile
 from vho.saml import constants
 from vho.signon.release import releases
 from vho.signon.release.releases import Release
@@ -47,15 +47,15 @@ def _rows(sample: Dump) -> dict[int, dict[str, str]]:
     header = [_column(name) for name in sample.header]
     if not set(KEYS) < set(header) or len(set(header)) < len(header):
         raise Refusal("The first row needs the columns username and service, then name_id or attributes, each once.")
-    rows, faults = {}, []
+    rows, errors = {}, []
     for number, cells in sample.rows:
         rows[number] = {name: cell.strip() for name, cell in zip(header, cells, strict=False) if cell.strip()}
         if len(cells) > len(header):
-            faults.append(f"Row {number} has more cells than the header. Put quotation marks around such values.")
+            errors.append(f"Row {number} has more cells than the header. Put quotation marks around such values.")
         elif not set(KEYS) < rows[number].keys() or not rows[number]["service"].isprintable():
-            faults.append(f"Row {number}: give a username, a service and at least one value to compare.")
-    if faults:
-        raise FaultyFile(faults)
+            errors.append(f"Row {number}: give a username, a service and at least one value to compare.")
+    if errors:
+        raise InvalidFile(errors)
     if not rows:
         raise Refusal("The sample has no rows, so there is nothing to compare.")
     return rows
@@ -99,7 +99,7 @@ def _release(work: Work, username: str, entity_id: str) -> Release:
 
 
 def _values(what: str, cell: str, qualifiers: str) -> list[str]:
-    """A Shibboleth service shows an identifier after its qualifiers."""
+    """A Shibboleth SP shows an identifier as IDP!SP!VALUE."""
     if cell == NOTHING:
         return []
     if what in ("name_id", catalogue.TARGETED_ID):
@@ -113,13 +113,13 @@ def _reason(release: Release, what: str) -> str:
     if what == "name_id" and not release.is_persistent:
         return "The NameID would be transient, unless the service's request asks for a persistent one."
     if what == "name_id" or (what == catalogue.TARGETED_ID and what in release.values):
-        pseudonym = release.persistent_id if what == "name_id" else release.targeted_id
+        identifier = release.persistent_id if what == "name_id" else release.targeted_id
         return {
             "imported": "Ours is an imported row.",
             "imported-as-both": "Ours is an imported row.",
             "formula": "Ours is from the formula. Check its salt and options, and the person's source value.",
             "derived": "Ours is a new value: no imported row or formula applies to this person.",
-        }[pseudonym.origin]
+        }[identifier.origin]
     if what in OWN_COLUMNS or what in release.values:
         return ""
     if what not in catalogue.CATALOGUE:

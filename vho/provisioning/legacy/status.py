@@ -1,4 +1,4 @@
-"""How far the move has come."""
+"""Counters that show the progress of a migration."""
 
 from sqlalchemy import func, select
 

@@ -1,4 +1,4 @@
-"""Shibboleth's and SimpleSAMLphp's tables of stored identifiers, checked within themselves."""
+"""Parsing and validating Shibboleth's and SimpleSAMLphp's tables of stored identifiers."""
 
 import re
 from collections import Counter, defaultdict
@@ -8,7 +8,7 @@ from datetime import UTC, datetime, tzinfo
 
 from vho.core.errors import Refusal
 from vho.people.identifiers.identifiers import IdentifierType, is_live
-from vho.provisioning.legacy.dumps import Dump, FaultyFile
+from vho.provisioning.legacy.dumps import Dump, InvalidFile
 
 FORMATS = {
     "shibpid": {
@@ -22,7 +22,7 @@ FORMATS = {
     "simplesamlphp": {"idp": "_idp", "service": "_sp", "value": "_value", "source": "_user"},
 }
 LONGEST = {"idp": 1024, "service": 1024, "source": 1024, "value": 256}  # SAML Core 8.3.6 and 8.3.7
-SPOILT = re.compile(r"#[A-ZÉÁŐ/0]+[?!]|Err:\d+|\d([.,]\d+)?E\+\d+")
+SPREADSHEET_DAMAGE = re.compile(r"#[A-ZÉÁŐ/0]+[?!]|Err:\d+|\d([.,]\d+)?E\+\d+")
 SCOPED = re.compile(r"[A-Za-z0-9][A-Za-z0-9=-]{0,126}@[A-Za-z0-9][A-Za-z0-9.-]{0,126}")
 YEAR_FIRST = re.compile(r"(\d{4})[-./] ?(\d\d?)[-./] ?(\d\d?)\.?(?:[ T]+(\d\d?)(:.+))?")
 EARLIEST = datetime.min.replace(tzinfo=UTC)
@@ -49,56 +49,56 @@ class Table:
 def read(dump: Dump, form: str, kind: IdentifierType, *, idp: str, scope: str, zone: tzinfo, now: datetime) -> Table:
     """`scope` completes a pairwise-id or subject-id that is stored without one."""
     names = FORMATS[form]
-    places, faults, others = _places(dump.header, names), [], Counter[str]()
+    indexes, errors, others = _column_indexes(dump.header, names), [], Counter[str]()
     seen: dict[tuple[str, str], OldRow] = {}
     for number, cells in dump.rows:
         if len(cells) != len(dump.header):
-            faults.append(f"Row {number} has {len(cells)} cells, and the header {len(dump.header)}. Export it again.")
+            errors.append(f"Row {number} has {len(cells)} cells, and the header {len(dump.header)}. Export it again.")
             continue
-        texts = {field: cells[place] if field == "source" else cells[place].strip() for field, place in places.items()}
+        texts = {field: cells[index] if field == "source" else cells[index].strip() for field, index in indexes.items()}
         if texts["idp"] and texts["idp"] != idp:
             others[texts["idp"]] += 1
             continue
         if kind.is_scoped and texts["value"] and "@" not in texts["value"]:
             texts["value"] += f"@{scope}"
-        if found := {field: fault for field, text in texts.items() if (fault := _fault(kind, field, text, zone))}:
-            faults += [f"Row {number}, {names[field]}: {fault}" for field, fault in found.items()]
+        if found := {field: error for field, text in texts.items() if (error := _error(kind, field, text, zone))}:
+            errors += [f"Row {number}, {names[field]}: {error}" for field, error in found.items()]
             continue
-        created_at, revoked_at = (_moment(texts.get(field, ""), zone) for field in ("created_at", "revoked_at"))
+        created_at, revoked_at = (_timestamp(texts.get(field, ""), zone) for field in ("created_at", "revoked_at"))
         row = OldRow(number, kind.audience(texts["service"]), texts["source"], texts["value"], created_at, revoked_at)
         key = row.service, row.value.lower() if kind.is_scoped else row.value
         first = seen.setdefault(key, row)
         if first.source != row.source:
-            faults.append(f"Row {number}: row {first.number} gives the same value to another person. Remove one.")
+            errors.append(f"Row {number}: row {first.number} gives the same value to another person. Remove one.")
         elif row.revoked_at and (first.revoked_at is None or row.revoked_at < first.revoked_at):
             seen[key] = row
     histories = defaultdict(list)
     for row in seen.values():
         histories[row.source, row.service].append(row)
-    settled = [_settled(history, now, faults) for history in histories.values()]
-    if faults:
-        raise FaultyFile(faults)
+    ordered = [_with_current_last(history, now, errors) for history in histories.values()]
+    if errors:
+        raise InvalidFile(errors)
     if others and not seen:
         raise Refusal(
             f"The rows are for the identity provider {others.most_common(1)[0][0]!r}, and this one is {idp}. Services "
             "tie identifiers to it: set entity_id in vho.toml, or import them all the same with --idp."
         )
-    return Table(kind, settled, others)
+    return Table(kind, ordered, others)
 
 
-def _places(header: Sequence[str], names: Mapping[str, str]) -> dict[str, int]:
+def _column_indexes(header: Sequence[str], names: Mapping[str, str]) -> dict[str, int]:
     """PostgreSQL writes the names in lower case, and some tools put the table's name in front."""
     plain = [_plain(name.rpartition(".")[2]) for name in header]
     if twice := [name for name in names.values() if plain.count(_plain(name)) > 1]:
         raise Refusal(f"The header has {_listed(twice)} twice. Keep one.")
-    places = {field: plain.index(_plain(name)) for field, name in names.items() if _plain(name) in plain}
-    # Tables of Shibboleth 2 may lack the first date. Without the second, revoked values would come back.
-    if missing := [name for field, name in names.items() if field not in places and field != "created_at"]:
+    indexes = {field: plain.index(_plain(name)) for field, name in names.items() if _plain(name) in plain}
+    # Shibboleth 2 tables may lack creationDate. Without deactivationDate, revoked values would come back.
+    if missing := [name for field, name in names.items() if field not in indexes and field != "created_at"]:
         raise Refusal(
             f"The first row does not name {_listed(missing)}. Check --format. If the file has no header, "
             "give its columns in their order with --columns."
         )
-    return places
+    return indexes
 
 
 def _plain(name: str) -> str:
@@ -109,10 +109,10 @@ def _listed(names: Iterable[object]) -> str:
     return ", ".join(map(str, names))
 
 
-def _fault(kind: IdentifierType, field: str, text: str, zone: tzinfo) -> str | None:
+def _error(kind: IdentifierType, field: str, text: str, zone: tzinfo) -> str | None:
     if field not in LONGEST:
         try:
-            _moment(text, zone)
+            _timestamp(text, zone)
         except (ValueError, OverflowError):
             return "Write the time with the year first, such as 2027-06-30 14:05:00."
         return None
@@ -124,14 +124,14 @@ def _fault(kind: IdentifierType, field: str, text: str, zone: tzinfo) -> str | N
         )
     if not text.isprintable() or len(text) > LONGEST[field]:
         return f"Use at most {LONGEST[field]} characters, and no control character."
-    if SPOILT.fullmatch(text):
+    if SPREADSHEET_DAMAGE.fullmatch(text):
         return f"A spreadsheet has turned it into {text}. Export the table again, and do not open it in one."
     if field == "value" and kind.is_scoped and not SCOPED.fullmatch(text):
         return f"A {kind} has only letters, digits, hyphens and = before its scope. Check --kind."
     return None
 
 
-def _moment(text: str, zone: tzinfo) -> datetime | None:
+def _timestamp(text: str, zone: tzinfo) -> datetime | None:
     # MySQL's zero date stands for none.
     if not text or text.startswith("0000-00-00"):
         return None
@@ -144,14 +144,17 @@ def _moment(text: str, zone: tzinfo) -> datetime | None:
     return moment.replace(tzinfo=moment.tzinfo or zone).astimezone(UTC)
 
 
-def _settled(history: list[OldRow], now: datetime, faults: list[str]) -> list[OldRow]:
-    """Shibboleth uses the newest of the rows never deactivated and the one deactivated last. The rest are over."""
+def _with_current_last(history: list[OldRow], now: datetime, errors: list[str]) -> list[OldRow]:
+    """Puts the current row last, and revokes the rest.
+
+    As in Shibboleth, it is the newest among the rows never deactivated and the one deactivated last.
+    """
     ended = sorted((row for row in history if row.revoked_at), key=lambda row: row.revoked_at or EARLIEST)
     candidates = [*ended[-1:], *(row for row in history if not row.revoked_at)]
     newest = max(row.created_at or EARLIEST for row in candidates)
     *tied, chosen = (row for row in candidates if (row.created_at or EARLIEST) == newest)
     if any(not row.revoked_at for row in tied):
         numbers = _listed(row.number for row in (*tied, chosen))
-        faults.append(f"Rows {numbers}: one person has several values at one service. Keep the one in use.")
+        errors.append(f"Rows {numbers}: one person has several values at one service. Keep the one in use.")
     rest = (row for row in history if row is not chosen)
     return [*(replace(row, revoked_at=now) if is_live(row.revoked_at, now) else row for row in rest), chosen]

@@ -1,7 +1,7 @@
-"""Applying a confirmed plan in batches.
+"""Confirming a plan, applying it in batches, and withdrawing the people whom it created.
 
-A batch's changes, its mail and the plan's cursor are one transaction, so whoever carries on after a crash repeats
-nothing and misses nothing.
+A batch's changes, its mail and the plan's cursor commit together, so a run that resumes after a crash neither repeats
+nor misses a row.
 """
 
 from collections.abc import Iterator
@@ -17,7 +17,7 @@ from vho.core.i18n import Phrase, _
 from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.models.cohorts import Cohort
-from vho.models.imports import PlanRow
+from vho.models.imports import Plan, PlanRow
 from vho.models.people import Organisation, Person
 from vho.models.roles import RoleGrant
 from vho.people.accounts import accounts
@@ -31,13 +31,13 @@ from vho.people.roles.validity import is_in_force, is_named, of_roles
 from vho.provisioning.entries import SourceType
 from vho.provisioning.plans import changes, plans, serialisation
 from vho.provisioning.plans.changes import Action, Change
-from vho.provisioning.plans.plans import Plan, PlanState
+from vho.provisioning.plans.plans import PlanState
 
 READ_AT_ONCE = 25
 
 
 class InvitationMethod(StrEnum):
-    """How the new people learn of their accounts. Letters are printed afterwards, for those in `waiting`."""
+    """Letters are printed afterwards, for the people in `unactivated`."""
 
     INVITATIONS = "invitations"
     LETTERS = "letters"
@@ -84,23 +84,23 @@ def _check_cohort(work: Work, plan: Plan, cohort_id: int) -> None:
     if plan.earliest_end and plan.earliest_end < cohort.starts_on:
         fix = _("Choose another cohort: a row ends on {day}, before this one starts.", day=plan.earliest_end)
         raise InvalidInput({"cohort": fix})
-    anybody = cohort_defaults.with_defaults(cohort, Details(surname=cohort.name[:1]))
+    sample = cohort_defaults.with_defaults(cohort, Details(surname=cohort.name[:1]))
     try:
-        to_columns(work, work.db.get_one(Organisation, plan.organisation_id), anybody, ValidationErrors(), None)
-    except InvalidInput as faulty:
-        fix = _("Change the cohort first, or choose another. {fix}", fix=next(iter(faulty.faults.values())))
+        to_columns(work, work.db.get_one(Organisation, plan.organisation_id), sample, ValidationErrors(), None)
+    except InvalidInput as invalid:
+        fix = _("Change the cohort first, or choose another. {fix}", fix=next(iter(invalid.faults.values())))
         raise InvalidInput({"cohort": fix}) from None
 
 
 def run(runtime: Runtime, plan_id: int, progress: batching.Progress | None = None, *, yielding: bool = False) -> None:
-    """Until the plan is done or stopped. Several may run at once; one that is `yielding` leaves it to the other."""
+    """Applies a confirmed plan as its confirmer. Runs may overlap; a `yielding` one stops when it notices another."""
     names, expected = Suggestions(), None
     for _round in batching.rounds(runtime):
         with runtime.writing() as work:
             plan = work.db.get(Plan, plan_id, with_for_update=True)
             if plan is None or plan.state != PlanState.CONFIRMED or (yielding and expected not in (None, plan.done)):
                 return
-            work.actor = _confirmer_now(work, plan)
+            work.actor = _current_confirmer(work, plan)
             _apply_batch(work, plan, names)
         expected = plan.done
         if progress:
@@ -109,8 +109,8 @@ def run(runtime: Runtime, plan_id: int, progress: batching.Progress | None = Non
             return
 
 
-def _confirmer_now(work: Work, plan: Plan) -> Actor:
-    """The command and the jobs, whose names stand in brackets, hold no role that could be taken away."""
+def _current_confirmer(work: Work, plan: Plan) -> Actor:
+    """The confirmer with their current roles. System actors, named in parentheses, keep the stored grants."""
     name, held = plan.confirmed_by or "", plan.confirmer["grants"]
     if not (name.startswith("(") and name.endswith(")")):
         in_force = of_roles(RoleGrant.role, RoleGrant.organisation_id).where(is_named(name), is_in_force(work.today))
@@ -119,7 +119,7 @@ def _confirmer_now(work: Work, plan: Plan) -> Actor:
     return Actor(name=name, address=plan.confirmer["address"], grants=grants)
 
 
-def _why_stop(work: Work, plan: Plan, organisation: Organisation, cohort: Cohort | None) -> Phrase | None:
+def _reason_to_stop(work: Work, plan: Plan, organisation: Organisation, cohort: Cohort | None) -> Phrase | None:
     lacks_operator = plan.needs_operator and plan.kind == SourceType.FILE and not work.actor.is_operator
     if lacks_operator or not work.actor.may(Right.MANAGE_PEOPLE, plan.organisation_id):
         return _("Whoever confirmed this import no longer has the role for it. Import the file again to finish.")
@@ -132,44 +132,46 @@ def _apply_batch(work: Work, plan: Plan, names: Suggestions) -> None:
     organisation = work.db.get_one(Organisation, plan.organisation_id)
     cohort = work.db.get(Cohort, plan.cohort_id) if plan.cohort_id else None
     plan.worked_at = work.now
-    if reason := _why_stop(work, plan, organisation, cohort):
+    if reason := _reason_to_stop(work, plan, organisation, cohort):
         plan.state, plan.stopped_for = PlanState.STOPPED.value, serialisation.packed(reason)
         return
     done = plan.done
-    for number, change in batching.timeboxed(_due(work, plan)):
+    for number, change in batching.timeboxed(_pending_rows(work, plan)):
         if change.action in (Action.CREATE, Action.END) or (change.person and (change.fields or change.row_key)):
-            plans.unchecked_rewrite(work, plan, number, plans.without_hash(_attempt(work, plan, change, cohort, names)))
+            plans.unchecked_rewrite(
+                work, plan, number, plans.without_hash(_apply_row(work, plan, change, cohort, names))
+            )
         done = number
     plan.done = done
     if not plans.read(work, plan, PlanRow.number > plan.done, limit=1):
         plan.state, plan.done = PlanState.DONE.value, plan.total
 
 
-def _due(work: Work, plan: Plan) -> Iterator[tuple[int, Change]]:
+def _pending_rows(work: Work, plan: Plan) -> Iterator[tuple[int, Change]]:
     last = plan.done
     while some := plans.read(work, plan, PlanRow.number > last, limit=READ_AT_ONCE):
         yield from some.items()
         last = max(some)
 
 
-def _attempt(work: Work, plan: Plan, change: Change, cohort: Cohort | None, names: Suggestions) -> Change:
-    """A row takes several verbs, and a refusal of one undoes them all. What it takes away is then tried alone."""
+def _apply_row(work: Work, plan: Plan, change: Change, cohort: Cohort | None, names: Suggestions) -> Change:
+    """Applies one row in a savepoint. If it is refused, its revocations are retried on their own."""
     source = plans.source_of(plan)
     try:
         with work.db.begin_nested():
-            # The savepoint begins only when the session is asked for its connection.
+            # SQLAlchemy emits the SAVEPOINT only when the session's connection is first used.
             work.db.connection()
             account = changes.apply(work, source, change, cohort=cohort, names=names)
-            is_due_a_mail = (
+            wants_invitation = (
                 change.action is Action.CREATE and plan.way == InvitationMethod.INVITATIONS and not account.activated_at
             )
-            if is_due_a_mail and not links.why_not_mail(work, account):
+            if wants_invitation and not links.why_not_mail(work, account):
                 links.send(work, account)
     except Refusal as refusal:
-        faults = refusal.faults if isinstance(refusal, InvalidInput) else {"username": _phrase(refusal.reason)}
-        skipped = replace(change, action=Action.SKIPPED, faults=faults)
-        if change.action is Action.UPDATE and changes.withdraws(source, skipped):
-            return _attempt(work, plan, skipped, cohort, names)
+        errors = refusal.faults if isinstance(refusal, InvalidInput) else {"username": _phrase(refusal.reason)}
+        skipped = replace(change, action=Action.SKIPPED, errors=errors)
+        if change.action is Action.UPDATE and changes.applies_revocations(source, skipped):
+            return _apply_row(work, plan, skipped, cohort, names)
         return skipped
     return replace(change, person=account, username=account.username)
 
@@ -178,23 +180,23 @@ def _phrase(reason: Phrase | str) -> Phrase:
     return serialisation.unpacked(serialisation.packed(reason))
 
 
-def waiting(work: Work, plan: Plan, *, offset: int = 0, limit: int | None = None) -> list[Account]:
-    """The people whom the plan made and who have not activated, in the order of its rows."""
-    found = _waiting(plan).order_by(PlanRow.number).offset(offset).limit(limit)
+def unactivated(work: Work, plan: Plan, *, offset: int = 0, limit: int | None = None) -> list[Account]:
+    """The people whom the plan created and who have not activated, in row order."""
+    found = _unactivated(plan).order_by(PlanRow.number).offset(offset).limit(limit)
     return [Account(*row) for row in work.execute(found)]
 
 
-def waiting_count(work: Work, plan: Plan) -> int:
-    return int(work.execute(select(func.count()).select_from(_waiting(plan).subquery())).scalar_one())
+def unactivated_count(work: Work, plan: Plan) -> int:
+    return int(work.execute(select(func.count()).select_from(_unactivated(plan).subquery())).scalar_one())
 
 
-def _waiting(plan: Plan) -> Select[*tuple[object, ...]]:
+def _unactivated(plan: Plan) -> Select[*tuple[object, ...]]:
     made = accounts.EVERYONE.join(PlanRow, PlanRow.person_id == Person.id)
     return made.where(PlanRow.plan_id == plan.id, PlanRow.action == Action.CREATE, Person.activated_at.is_(None))
 
 
 def withdraw(runtime: Runtime, actor: Actor, plan_id: int) -> int:
-    """Erases the plan's `waiting` people, and stops it if it still runs. Role holders stay. Returns how many went."""
+    """Stops the plan and erases its unactivated people, except administrators. Returns how many were erased."""
     with runtime.writing(actor) as work:
         plan = plans.find_import(work, plan_id, locked=True)
         if plan.state == PlanState.DRAFT:
@@ -203,7 +205,7 @@ def withdraw(runtime: Runtime, actor: Actor, plan_id: int) -> int:
             plan.state, plan.stopped_for = PlanState.STOPPED.value, serialisation.packed(_("The import was withdrawn."))
         _record(work, audit.Event.IMPORT_WITHDRAWN, plan)
     with runtime.reading(actor) as work:
-        left, erased = waiting(work, plan)[::-1], 0
+        left, erased = unactivated(work, plan)[::-1], 0
     for _round in batching.rounds(runtime):
         if not left:
             break

@@ -1,7 +1,7 @@
-"""Takes the bad values out of what a directory or a SCIM client says, so that the rest can be applied.
+"""Dropping the invalid values from a directory's or SCIM client's entry, so that the rest can be applied.
 
-A bad value counts as not sent, and so the stored one goes too: an old address could recover the account, and an old
-affiliation opens services. Only the dates keep what is stored, since having none would lengthen the stay.
+An invalid value counts as absent, so the stored value is cleared too: a stale address could recover the account, and a
+stale affiliation grants access. Dates keep their stored value, because clearing them would extend the account.
 """
 
 from collections.abc import Sequence
@@ -31,32 +31,32 @@ from vho.provisioning import languages
 TEXT_FIELDS = ("given_name", "surname", "display_name", "language", "mail", "vouched_by")
 
 
-class Sieve:
-    """`faults` are of the entry as a whole, which no dropping mends."""
+class ValueFilter:
+    """`errors` are those that dropping a value cannot fix."""
 
     def __init__(self, work: Work, organisation: Organisation, person: Person | None) -> None:
         self.work, self.organisation, self.person = work, organisation, person
         self.dropped: list[tuple[str, str, Phrase]] = []
-        self.faults = ValidationErrors()
+        self.errors = ValidationErrors()
 
-    def sift(self, typed: Details, *, states_affiliations: bool) -> tuple[Details, dict[str, Any]]:
+    def filtered(self, typed: Details, *, states_affiliations: bool) -> tuple[Details, dict[str, Any]]:
         typed = self._dates(replace(typed, language=languages.preferred(typed.language)))
         if states_affiliations:
             typed = self._affiliations(typed)
         while True:
             try:
                 return typed, to_columns(self.work, self.organisation, typed, ValidationErrors(), self.person)
-            except InvalidInput as faulty:
+            except InvalidInput as invalid:
                 before = typed
-                for name, why in faulty.faults.items():
+                for name, why in invalid.faults.items():
                     typed = self._without(typed, name, why)
                 if typed == before:
                     raise
 
     def _without(self, typed: Details, name: str, why: Phrase) -> Details:
         if why == NO_NAME:
-            self.faults.add(name, why)
-            # The stand-in only lets the rest be judged: the name in a faulty entry is never stored.
+            self.errors.add(name, why)
+            # A placeholder, so that the other fields get validated. An invalid entry's name is never stored.
             return replace(typed, surname="?")
         if name in TEXT_FIELDS:
             self.dropped.append((name, getattr(typed, name), why))
@@ -69,18 +69,18 @@ class Sieve:
         return typed
 
     def _values(self, name: str, texts: Sequence[str], why: Phrase) -> list[str]:
-        """Those that pass one by one. If all do, it is the set that is wrong, and none stays."""
+        """The individually valid values. If all are valid, the combination is at fault, and none is kept."""
         bad = {}
         for text in texts if getattr(catalogue.find(name), "many", False) else ():
-            faults = ValidationErrors()
-            checked_attributes(self.work, self.organisation, {name: [text]}, faults, self.person)
-            if faults:
-                bad[text] = faults[name]
+            errors = ValidationErrors()
+            checked_attributes(self.work, self.organisation, {name: [text]}, errors, self.person)
+            if errors:
+                bad[text] = errors[name]
         self.dropped += [(name, text, fix) for text, fix in (bad or {" | ".join(texts): why}).items()]
         return [text for text in texts if text not in bad] if bad else []
 
     def _affiliations(self, typed: Details) -> Details:
-        """Someone who keeps none gets the one that claims least, if the organisation may assert that."""
+        """If none is allowed, the default affiliation is used, provided that the organisation may assert it."""
         allowed = set(self.organisation.affiliations)
         named = {text.strip().lower() for text in typed.affiliations or ()} - {""}
         kept = set(with_implied(named & allowed))
@@ -90,20 +90,20 @@ class Sieve:
         return replace(typed, affiliations=chosen, may_lack_affiliations=True)
 
     def _dates(self, typed: Details) -> Details:
-        work, person, faults = self.work, self.person, ValidationErrors()
+        work, person, errors = self.work, self.person, ValidationErrors()
         stored_end = person.expires_on if person else organisations.default_end(self.organisation, work.today)
-        end = faults.cleaned("expires", read_date, typed.expires) or stored_end
+        end = errors.cleaned("expires", read_date, typed.expires) or stored_end
         if end != stored_end:
-            check_last_day(work, self.organisation, end, faults, "expires")
-        if "expires" in faults:
+            check_last_day(work, self.organisation, end, errors, "expires")
+        if "expires" in errors:
             if end != stored_end and end < work.today:
-                # Dropping it would give a stay to someone whose stay is over.
-                self.faults.add("expires", faults.pop("expires"))
+                # Dropping a past end date would keep an expired person active.
+                self.errors.add("expires", errors.pop("expires"))
             end = stored_end
-        start = faults.cleaned("starts", read_date, typed.starts)
-        if "starts" in faults:
+        start = errors.cleaned("starts", read_date, typed.starts)
+        if "starts" in errors:
             start = person.starts_on if person else None
         elif start and start > end:
-            faults.add("starts", starts_too_late(end))
-        self.dropped += [(name, getattr(typed, name), why) for name, why in faults.items()]
+            errors.add("starts", starts_too_late(end))
+        self.dropped += [(name, getattr(typed, name), why) for name, why in errors.items()]
         return replace(typed, starts=min(start, end).isoformat() if start else "", expires=end.isoformat())

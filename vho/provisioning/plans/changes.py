@@ -1,4 +1,4 @@
-"""One entry's change: deciding it, and making it through the same verbs as the forms."""
+"""Deciding the change that one entry makes, and applying it through the same verbs as the admin pages."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -22,7 +22,7 @@ from vho.people.groups import groups
 from vho.people.lifecycle import lifecycle, migration
 from vho.people.roles import custody
 from vho.provisioning.entries import Entry, Source, SourceType
-from vho.provisioning.plans import matching, withdrawals
+from vho.provisioning.plans import matching, revocations
 from vho.provisioning.plans.diff import Comparison, is_within
 from vho.provisioning.plans.matching import Matcher
 
@@ -41,7 +41,7 @@ class Action(StrEnum):
     FAULTY = "faulty"
     QUESTION = "question"
     SKIPPED = "skipped"
-    """Planned, but no longer possible when its turn came."""
+    """Planned, but refused when it was applied."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -52,24 +52,24 @@ class Change:
     username: str = ""
     """The one that a new person will get."""
     fields: Mapping[str, tuple[str, str]] = field(default_factory=dict)
-    """The old and the new text of all that changes. A faulty entry of a directory or of SCIM only takes away."""
-    faults: Mapping[str, Phrase] = field(default_factory=dict)
+    """The old and new text of each changed field. For an invalid directory or SCIM entry, only the revocations."""
+    errors: Mapping[str, Phrase] = field(default_factory=dict)
     notes: Mapping[str, Phrase] = field(default_factory=dict)
-    """What is left out or needs a second look, and why. The rest goes ahead."""
+    """Warnings by field. They do not block the change."""
     dropped: Sequence[Dropped] = ()
-    """The bad values of a directory's or SCIM's entry."""
+    """The invalid values of a directory or SCIM entry."""
     namesakes: tuple[int, ...] = ()
     row_key: str = ""
 
 
 def decide(work: Work, source: Source, entry: Entry, matcher: Matcher | None = None) -> Change:
-    """Changes nothing. The entries of one plan share a matcher."""
+    """Read-only. The entries of one plan share a matcher."""
     work.actor.require(Right.MANAGE_PEOPLE, source.organisation_id)
     matcher = matcher or Matcher(work, source)
     match = matcher.match(entry)
-    if match.fault:
-        return Change(action=Action.FAULTY, entry=entry, person=match.person, faults={"username": match.fault})
-    if match.is_same_row and not entry.faults:
+    if match.error:
+        return Change(action=Action.FAULTY, entry=entry, person=match.person, errors={"username": match.error})
+    if match.is_same_row and not entry.errors:
         return Change(action=Action.UNCHANGED, entry=entry, person=match.person)
     change = replace(decide_for(work, source, entry, match.person), row_key=match.row_key)
     if match.is_by_address and any(change.fields.get(name, ("", ""))[0] for name in ("given_name", "surname")):
@@ -81,29 +81,29 @@ def decide(work: Work, source: Source, entry: Entry, matcher: Matcher | None = N
 
 
 def decide_for(work: Work, source: Source, entry: Entry, person: Account | None) -> Change:
-    """For a caller that knows whom the entry is about. None is a new person."""
+    """For an entry whose person is known. None means a new person."""
     _require_own(work, source, person)
     if source.kind is SourceType.DIRECTORY and entry.is_active is False:
-        return replace(ending(work, source, person), entry=entry) if person else _nothing(entry)
+        return replace(ending(work, source, person), entry=entry) if person else _ignored(entry)
     compared = Comparison(work, source, entry, person)
     if not person:
-        _check_username(work, source, entry, compared.faults)
-    change = Change(action=Action.FAULTY, entry=entry, person=person, faults=compared.faults, dropped=compared.dropped)
-    if compared.faults and not withdraws(source, change):
+        _check_username(work, source, entry, compared.errors)
+    change = Change(action=Action.FAULTY, entry=entry, person=person, errors=compared.errors, dropped=compared.dropped)
+    if compared.errors and not applies_revocations(source, change):
         return change
-    taken = withdrawals.compare(compared, person) if person and compared.faults else compared
-    fields = taken.fields | compared.record(compared.faults)[1]
+    taken = revocations.compare(compared, person) if person and compared.errors else compared
+    fields = taken.fields | compared.record(compared.errors)[1]
     action = Action.CREATE if not person else Action.UPDATE if fields else Action.UNCHANGED
-    return replace(change, action=Action.FAULTY if compared.faults else action, fields=fields, notes=compared.notes)
+    return replace(change, action=Action.FAULTY if compared.errors else action, fields=fields, notes=compared.notes)
 
 
-def withdraws(source: Source, change: Change) -> bool:
-    """Whether what the entry takes away goes ahead in spite of its faults."""
-    return bool(change.faults and change.person) and source.kind is not SourceType.FILE
+def applies_revocations(source: Source, change: Change) -> bool:
+    """Whether the entry's revocations are applied despite its errors."""
+    return bool(change.errors and change.person) and source.kind is not SourceType.FILE
 
 
 def ending(work: Work, source: Source, person: Account) -> Change:
-    """For someone whom the source no longer has. A directory suspends them; otherwise the grace period begins."""
+    """For a person who has left the source. A directory suspends them; otherwise their grace period begins."""
     _require_own(work, source, person)
     is_over = person.suspended_at if source.kind is SourceType.DIRECTORY else person.expires_on < work.today
     return Change(action=Action.UNCHANGED if is_over else Action.END, entry=Entry(place=0), person=person)
@@ -112,22 +112,22 @@ def ending(work: Work, source: Source, person: Account) -> Change:
 def apply(
     work: Work, source: Source, change: Change, *, cohort: Cohort | None = None, names: Suggestions | None = None
 ) -> Account:
-    """Checks everything again, and changes no more than was decided. After a refusal the caller rolls back."""
+    """Validates again, and changes no more than was decided. After a refusal the caller must roll back."""
     _require_own(work, source, change.person)
     if change.action is Action.CREATE:
         return _create(work, source, change, cohort, names or Suggestions())
-    if not change.person or (change.faults and not withdraws(source, change)):
-        raise InvalidInput(change.faults or {"username": _("Say first whether this is a new person.")})
+    if not change.person or (change.errors and not applies_revocations(source, change)):
+        raise InvalidInput(change.errors or {"username": _("Say first whether this is a new person.")})
     accounts.lock(work, change.person)
     account = accounts.by_id(work, change.person.id)
     _require_own(work, source, account)
-    if change.faults:
-        _withdraw(work, source, change, account)
+    if change.errors:
+        _apply_revocations(work, source, change, account)
     elif change.action is Action.END:
         _end(work, source, account)
     elif change.action is Action.UPDATE:
         compared = Comparison(work, source, change.entry, account)
-        compared.faults.refuse()
+        compared.errors.refuse()
         if not is_within(compared.fields, change.fields):
             raise Refusal(CHANGED_MEANWHILE)
         _update(work, source, compared, account)
@@ -141,7 +141,7 @@ def _end(work: Work, source: Source, account: Account) -> None:
     if source.kind is SourceType.FILE:
         lifecycle.end(work, account)
         return
-    with withdrawals.despite_roles(work):
+    with revocations.as_operator(work):
         if source.kind is SourceType.DIRECTORY:
             _suspend(work, source, account)
         else:
@@ -151,26 +151,26 @@ def _end(work: Work, source: Source, account: Account) -> None:
 def _update(work: Work, source: Source, compared: Comparison, account: Account) -> None:
     if compared.has_new_details:
         account = lifecycle.edit(work, account, compared.details)
-    _complete(work, source, compared, account)
+    _apply_rest(work, source, compared, account)
 
 
-def _withdraw(work: Work, source: Source, change: Change, account: Account) -> None:
+def _apply_revocations(work: Work, source: Source, change: Change, account: Account) -> None:
     compared = Comparison(work, source, change.entry, account)
-    taken = withdrawals.compare(compared, account, may_shut_out=not withdrawals.is_last_operator(work, account))
-    with withdrawals.despite_roles(work):
+    taken = revocations.compare(compared, account, may_lock_out=not revocations.is_last_operator(work, account))
+    with revocations.as_operator(work):
         _update(work, source, taken, account)
-    _record_dropped(work, source, compared, account, change.faults)
+    _record_dropped(work, source, compared, account, change.errors)
 
 
 def _record_dropped(
-    work: Work, source: Source, compared: Comparison, account: Account, faults: Mapping[str, Phrase]
+    work: Work, source: Source, compared: Comparison, account: Account, errors: Mapping[str, Phrase]
 ) -> None:
-    dropped, difference = compared.record(faults)
+    dropped, difference = compared.record(errors)
     if not difference:
         return
     known = {(one.field, one.value) for one in dropped_values.of_origin(work, source.key, account.id)}
     if any(one.field == "mail" and (one.field, one.value) not in known for one in dropped):
-        # A role holder keeps the stored address, though its mailbox may go to someone else now.
+        # An administrator keeps the stored address, but its mailbox may have been reassigned.
         email_verification.revoke(work, account)
     dropped_values.record(work, source.key, account.id, dropped)
 
@@ -180,7 +180,7 @@ def _create(work: Work, source: Source, change: Change, cohort: Cohort | None, n
     compared = Comparison(work, source, entry, None)
     if _was_added_meanwhile(work, source, change, compared.fields.get("mail", ("", ""))[1]):
         raise Refusal(ADDED_MEANWHILE)
-    compared.faults.refuse()
+    compared.errors.refuse()
     if not username or (not _is_binding(source, entry) and usernames.is_taken(work, username)):
         username = _username(work, source, entry, names)
     account = lifecycle.register(work, compared.organisation, username, compared.details, cohort=cohort)
@@ -188,7 +188,7 @@ def _create(work: Work, source: Source, change: Change, cohort: Cohort | None, n
         external_ids.record(work, matching.rows_of(source), change.row_key, account.id)
     if source.directory_id:
         migration.entrust(work, account, source.directory_id)
-    _complete(work, source, compared, account)
+    _apply_rest(work, source, compared, account)
     _record_dropped(work, source, compared, account, {})
     return accounts.by_id(work, account.id)
 
@@ -204,8 +204,8 @@ def _was_added_meanwhile(work: Work, source: Source, change: Change, mail: str) 
     return bool(mail and not change.namesakes and work.execute(same.limit(1)).first())
 
 
-def _complete(work: Work, source: Source, compared: Comparison, account: Account) -> None:
-    """All but the details."""
+def _apply_rest(work: Work, source: Source, compared: Comparison, account: Account) -> None:
+    """Applies everything outside `Details`: keys, alias, migration data, groups and suspension."""
     new = {name: text for name, (_old, text) in compared.fields.items()}
     if "external_id" in new:
         if source.kind is SourceType.FILE:
@@ -237,8 +237,8 @@ def _suspend(work: Work, source: Source, account: Account) -> None:
         external_ids.claim_suspension(work, source.key, account.id)
 
 
-def _nothing(entry: Entry) -> Change:
-    """A disabled entry of someone who was never here. Only its name is kept."""
+def _ignored(entry: Entry) -> Change:
+    """For a disabled entry that has no account. Only its username is stored in the plan."""
     return Change(action=Action.UNCHANGED, entry=Entry(place=entry.place, username=entry.username, is_active=False))
 
 
@@ -252,9 +252,9 @@ def _is_binding(source: Source, entry: Entry) -> bool:
     return source.kind is SourceType.FILE and bool(entry.username.strip())
 
 
-def _check_username(work: Work, source: Source, entry: Entry, faults: ValidationErrors) -> None:
+def _check_username(work: Work, source: Source, entry: Entry, errors: ValidationErrors) -> None:
     if _is_binding(source, entry):
-        lifecycle.check_username(work, normal_username(entry.username), faults)
+        lifecycle.check_username(work, normal_username(entry.username), errors)
 
 
 def _username(work: Work, source: Source, entry: Entry, names: Suggestions) -> str:

@@ -1,4 +1,4 @@
-"""What an entry would change about one person, and what stands in its way. Nothing here writes."""
+"""Comparing an entry with a stored person: the differences and the validation errors. Read-only."""
 
 import re
 import unicodedata
@@ -26,15 +26,15 @@ from vho.people.lifecycle.details import Details, details_of, to_columns
 from vho.people.lifecycle.migration import ROLE_HOLDER
 from vho.people.roles import roles
 from vho.provisioning.entries import Entry, Source, SourceType
-from vho.provisioning.plans.bad_values import Sieve
-from vho.provisioning.plans.matching import LONGEST_KEY, has_passed_on, is_storable
+from vho.provisioning.plans.bad_values import ValueFilter
+from vho.provisioning.plans.matching import LONGEST_KEY, is_storable, may_be_reassigned
 
 TEXT_COLUMNS = {name: name for name in ("given_name", "surname", "display_name", "language", "mail", "vouched_by")}
 COLUMNS = TEXT_COLUMNS | {"starts": "starts_on", "expires": "expires_on", "affiliations": "affiliations"}
 ALIAS = re.compile(r"[^@]+@[^@\s]+")
 HIDDEN = "•••"
 DROPPED = "dropped"
-"""Among the fields that differ, it stands for the record of dropped values."""
+"""A pseudo-field that marks a change in the stored record of dropped values."""
 MOST_DROPPED = 20
 LONGEST_DROPPED = 200
 ALIAS_TAKEN = _("This sign-in name is in use, so this person signs in with their username.")
@@ -43,13 +43,13 @@ OPERATOR_ONLY = _("Only the operator may import this. Leave the column out.")
 
 
 class Comparison:
-    """`fields` holds the old and the new text of all that differs; the other attributes are what the verbs need."""
+    """`fields` holds the old and new text of each difference. The other attributes are the verbs' arguments."""
 
     def __init__(self, work: Work, source: Source, entry: Entry, account: Account | None) -> None:
         self.work, self.source, self.entry, self.account = work, source, entry, account
         self.organisation = work.db.get_one(Organisation, source.organisation_id)
         self._person = work.db.get(Person, account.id, populate_existing=True) if account else None
-        self.faults = ValidationErrors(entry.faults)
+        self.errors = ValidationErrors(entry.errors)
         self.notes: dict[str, Phrase] = {}
         self.fields: dict[str, tuple[str, str]] = {}
         self.dropped: list[Dropped] = []
@@ -64,33 +64,33 @@ class Comparison:
         self._activity()
         if account and self.fields and not roles.is_equal(work, account):
             fix = _("This person is an administrator with a role that you do not hold. Ask the operator.")
-            self.faults.add("username", fix)
+            self.errors.add("username", fix)
 
-    def record(self, faults: Mapping[str, Phrase]) -> tuple[list[Dropped], dict[str, tuple[str, str]]]:
-        """The dropped values to store, with these faults of the whole entry, and how that differs from the stored."""
+    def record(self, errors: Mapping[str, Phrase]) -> tuple[list[Dropped], dict[str, tuple[str, str]]]:
+        """The dropped values and entry errors to store, and their difference from the stored record."""
         if self.source.kind is SourceType.FILE:
             return [], {}
         old = dropped_values.of_origin(self.work, self.source.key, self.account.id) if self.account else []
-        found = [*(Dropped(name, "", in_each_language(why)) for name, why in faults.items()), *self.dropped]
+        found = [*(Dropped(name, "", in_each_language(why)) for name, why in errors.items()), *self.dropped]
         named = {one.field for one in found}
         found += [one for one in old if one.field not in named and self._is_unmentioned(one.field)]
         new = sorted(found[:MOST_DROPPED], key=lambda one: one.field)
         return new, {DROPPED: (_listed(old), _listed(new))} if _listed(old) != _listed(new) else {}
 
     def _is_unmentioned(self, name: str) -> bool:
-        """A SCIM client speaks only of what changes, whereas a directory's entry is always whole."""
+        """A SCIM request may hold only the changed attributes, whereas a directory entry is always complete."""
         entry = self.entry
-        said = {**dict.fromkeys(COLUMNS), **entry.fields, "affiliations": entry.affiliations, "alias": entry.alias}
-        return self.source.kind is SourceType.SCIM and said.get(name, "") is None
+        sent = {**dict.fromkeys(COLUMNS), **entry.fields, "affiliations": entry.affiliations, "alias": entry.alias}
+        return self.source.kind is SourceType.SCIM and sent.get(name, "") is None
 
     def _differs(self, name: str, old: object, new: object) -> None:
         if _text(old) != _text(new):
             self.fields[name] = _text(old), _text(new)
 
-    def _decline(self, name: str, value: str, why: Phrase) -> None:
-        """A file can be mended. A directory's or SCIM's other changes, a suspension above all, must go through."""
+    def _reject(self, name: str, value: str, why: Phrase) -> None:
+        """In a file this is an error. From a directory or SCIM the value is dropped, so as not to block the rest."""
         if self.source.kind is SourceType.FILE:
-            self.faults.add(name, why)
+            self.errors.add(name, why)
             self.fields.pop(name, None)
         else:
             self.notes.setdefault(name, why)
@@ -110,11 +110,11 @@ class Comparison:
             mail_verified=entry.mail_verified if self.work.actor.is_operator else None,
         )
         if entry.mail_verified is not None and not self.work.actor.is_operator:
-            self.faults.add("mail", OPERATOR_ONLY)
+            self.errors.add("mail", OPERATOR_ONLY)
         try:
             typed, columns = self._checked(typed)
-        except InvalidInput as faulty:
-            self.faults = ValidationErrors(faulty.faults | self.faults)
+        except InvalidInput as invalid:
+            self.errors = ValidationErrors(invalid.faults | self.errors)
             return typed
         self.columns = columns
         for name, column in COLUMNS.items():
@@ -126,52 +126,54 @@ class Comparison:
         if "mail" in self.fields and self._holds_a_role():
             del self.fields["mail"]
             if "mail" not in self.notes:
-                self._decline("mail", typed.mail, ROLE_HOLDER)
+                self._reject("mail", typed.mail, ROLE_HOLDER)
             return replace(typed, mail=old.mail, mail_verified=None)
         return typed
 
     def _checked(self, typed: Details) -> tuple[Details, dict[str, Any]]:
         if self.source.kind is SourceType.FILE:
             return typed, to_columns(self.work, self.organisation, typed, ValidationErrors(), self._person)
-        sieve = Sieve(self.work, self.organisation, self._person)
+        value_filter = ValueFilter(self.work, self.organisation, self._person)
         try:
-            return sieve.sift(typed, states_affiliations=self.entry.affiliations is not None or not self.account)
+            return value_filter.filtered(
+                typed, states_affiliations=self.entry.affiliations is not None or not self.account
+            )
         finally:
-            self.faults = ValidationErrors(sieve.faults | self.faults)
-            for dropped in sieve.dropped:
-                self._decline(*dropped)
+            self.errors = ValidationErrors(value_filter.errors | self.errors)
+            for dropped in value_filter.dropped:
+                self._reject(*dropped)
 
     def _external_id(self) -> None:
         key = self.entry.external_id
         if not is_storable(key):
-            self.faults.add("external_id", BAD_KEY)
+            self.errors.add("external_id", BAD_KEY)
         elif key:
             old = self.account and external_ids.external_id_of(self.work, self.source.key, self.account.id)
             self._differs("external_id", old, key)
             other = external_ids.find(self.work, self.source.key, key) if key != old else None
-            if other and not (self.source.kind is SourceType.FILE and has_passed_on(self.work, self.entry, other)):
+            if other and not (self.source.kind is SourceType.FILE and may_be_reassigned(self.work, self.entry, other)):
                 fix = _("Use another external ID: {username} has this one.", username=other.username)
-                self.faults.add("external_id", fix)
+                self.errors.add("external_id", fix)
         elif self.source.kind is not SourceType.FILE and not self.account:
-            self.faults.add("external_id", _("The entry has no key by which it could be known again."))
+            self.errors.add("external_id", _("The entry has no key by which it could be known again."))
 
     def _alias(self) -> None:
         if self.entry.alias is None:
             return
         alias = unicodedata.normalize("NFC", self.entry.alias[: 2 * LONGEST_KEY].strip().lower())
         old = self.account and self.account.alias
-        if why := self.entry.alias_fault or (alias and alias != old and self._alias_fault(alias)):
-            self._decline("alias", alias, why)
+        if why := self.entry.alias_error or (alias and alias != old and self._check_alias(alias)):
+            self._reject("alias", alias, why)
             alias = ""
         self._differs("alias", old, alias)
 
-    def _alias_fault(self, alias: str) -> Phrase | None:
+    def _check_alias(self, alias: str) -> Phrase | None:
         if not (is_storable(alias) and ALIAS.fullmatch(alias)):
             return _("Write the sign-in name in the form login@example.org.")
         return None if self._is_free(alias) else ALIAS_TAKEN
 
     def _is_free(self, alias: str) -> bool:
-        """A source may hand on a name that it gave itself: logins are renamed, swapped and used again."""
+        """A source may reassign an alias that it set itself, because logins get renamed, swapped and reused."""
         login, _at, domain = alias.partition("@")
         is_principal = (Person.username == login) & (Person.scope == domain)
         holders = select(Person.id, is_principal.label("is_principal")).where((Person.alias == alias) | is_principal)
@@ -188,45 +190,45 @@ class Comparison:
         if not (self.work.actor.is_operator and self.source.kind is SourceType.FILE):
             for name in ("password_hash", "legacy_value"):
                 if getattr(entry, name):
-                    self.faults.add(name, OPERATOR_ONLY)
+                    self.errors.add(name, OPERATOR_ONLY)
             return None
-        is_moving_in = bool(entry.legacy_value or entry.password_hash.strip()) and not (person and person.is_migrated)
-        if is_moving_in:
+        is_migrating = bool(entry.legacy_value or entry.password_hash.strip()) and not (person and person.is_migrated)
+        if is_migrating:
             self.fields["is_migrated"] = "false", "true"
         # The old formulas hash the username byte for byte, so its capitals are kept.
-        if value := entry.legacy_value or (is_moving_in and entry.username.strip()):
+        if value := entry.legacy_value or (is_migrating and entry.username.strip()):
             self._legacy_value(value)
-        checked = self.faults.cleaned("password_hash", legacy_hashes.checked, entry.password_hash)
+        checked = self.errors.cleaned("password_hash", legacy_hashes.checked, entry.password_hash)
         if not checked or (person and person.password_hash == checked):
             return None
         if person and (person.password_hash or person.directory_id):
-            # The first sign-in replaces the hash, and the same file must not bring the old one back.
+            # The first sign-in upgrades the hash, and importing the file again must not restore the old one.
             self.notes["password_hash"] = _("This person has a password already, and keeps it.")
             return None
         self.fields["password_hash"] = "", HIDDEN
         if self._holds_a_role():
-            self._decline("password_hash", HIDDEN, ROLE_HOLDER)
+            self._reject("password_hash", HIDDEN, ROLE_HOLDER)
         return checked
 
     def _legacy_value(self, value: str) -> None:
         if not is_storable(value):
-            self.faults.add("legacy_value", BAD_KEY)
+            self.errors.add("legacy_value", BAD_KEY)
             return
         self._differs("legacy_value", self.account and self.account.legacy_value, value)
         by_default = Person.is_migrated & Person.legacy_value.is_(None) & (Person.username == value)
         holders = self.work.execute(select(Person.id).where((Person.legacy_value == value) | by_default)).all()
         if "legacy_value" in self.fields and {row.id for row in holders} - {self.account and self.account.id}:
-            self.faults.add("legacy_value", _("Somebody else has this value, and the two would share identifiers."))
+            self.errors.add("legacy_value", _("Somebody else has this value, and the two would share identifiers."))
 
     def _groups(self) -> tuple[list[Group], list[Group], list[Group]]:
-        """Those that the person joins, stays in, and leaves."""
+        """The groups that the person joins, stays in, and leaves."""
         if self.entry.groups is None:
             return [], [], []
         own = self.work.db.scalars(select(Group).where(Group.organisation_id == self.organisation.id)).all()
         if (ids := self.entry.group_ids) is None:
-            wanted, to_come = self._groups_named(own, self.entry.groups), list(self.new_groups.values())
+            wanted, to_add = self._groups_named(own, self.entry.groups), list(self.new_groups.values())
         else:
-            wanted, to_come = set(ids.values()), [name for name in self.entry.groups if name not in ids]
+            wanted, to_add = set(ids.values()), [name for name in self.entry.groups if name not in ids]
         held, given = set(), set()
         if self.account:
             held = {belonging.group_id for belonging in groups.of_person(self.work, self.account)}
@@ -234,7 +236,7 @@ class Comparison:
                 given = external_ids.groups_given(self.work, self.source.key, self.account.id)
         after = (held - given) | wanted
         old, new = ([g.name for g in own if g.id in ids] for ids in (held, after))
-        self._differs("groups", sorted(old), sorted([*new, *to_come]))
+        self._differs("groups", sorted(old), sorted([*new, *to_add]))
         joined, kept, left = ([g for g in own if g.id in ids] for ids in (after - held, after & held, held - after))
         return joined, kept, left
 
@@ -244,13 +246,13 @@ class Comparison:
             problems = ValidationErrors()
             name = problems.cleaned("groups", lambda text: clean_text(text, groups.LONGEST_NAME), typed)
             if problems:
-                self._decline("groups", typed, problems["groups"])
+                self._reject("groups", typed, problems["groups"])
             elif name and (group := by_name.get(name.casefold())):
                 wanted.add(group.id)
             elif name and self.entry.legacy_value:
                 self.new_groups.setdefault(name.casefold(), name)
             elif name:
-                self._decline("groups", name, _("Add the group “{name}” first, or leave it out.", name=name))
+                self._reject("groups", name, _("Add the group “{name}” first, or leave it out.", name=name))
         return wanted
 
     def _activity(self) -> None:
@@ -271,12 +273,12 @@ def _text(value: object) -> str:
 
 
 def _listed(dropped: Iterable[Dropped]) -> str:
-    """Without the reasons of values, which may name a date that moves on every day."""
+    """Leaves out a value's reason, which may name a date that changes daily."""
     return " | ".join(f"{one.field}: {one.value or one.reason['en']}" for one in dropped)
 
 
 def is_within(fields: Mapping[str, tuple[str, str]], shown: Mapping[str, tuple[str, str]]) -> bool:
-    """When two people swap logins, the first row has taken away the second one's old alias."""
+    """Whether every difference was previewed. In a swap of logins, the first row has cleared the second's alias."""
     return all(
         name in shown and new == shown[name][1] and (old == shown[name][0] or (name == "alias" and not old))
         for name, (old, new) in fields.items()

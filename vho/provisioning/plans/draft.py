@@ -1,4 +1,4 @@
-"""Deciding all the entries of a plan, with the checks that no single entry shows."""
+"""Deciding all the entries of a plan, with the checks that span entries: duplicates and the quota."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
@@ -18,38 +18,38 @@ from vho.provisioning.plans.diff import ALIAS_TAKEN
 
 
 def decide_all(work: Work, source: Source, entries: Sequence[Entry], gone: Collection[int]) -> Iterator[Change]:
-    """Those who leave come first, so that a long run shuts them out before it does anything else."""
+    """Leavers come first, so that a long run revokes their access before it does anything else."""
     organisation = work.db.get_one(Organisation, source.organisation_id)
     yield from _endings(work, source, gone)
     matcher, first_places = matching.Matcher(work, source, entries), dict[tuple[str, object], int]()
     heads = lifecycle.head_count(work, organisation)
     for entry in entries if source.kind is SourceType.FILE else _one_for_each_alias(work, source, entries):
-        change = _unless_repeated(source, changes.decide(work, source, entry, matcher), first_places)
+        change = _check_duplicates(source, changes.decide(work, source, entry, matcher), first_places)
         # A file over the quota is refused whole. A sync must still suspend and update the others.
         if change.action is Action.CREATE and source.kind is not SourceType.FILE and organisation.quota is not None:
             heads += 1
             if heads > organisation.quota:
-                change = _faulty(change, {"username": lifecycle.quota_reached(organisation.quota)})
+                change = _with_errors(change, {"username": lifecycle.quota_reached(organisation.quota)})
         yield change
 
 
 def _one_for_each_alias(work: Work, source: Source, entries: Sequence[Entry]) -> Iterator[Entry]:
-    """Of entries that share a login, the one that has it keeps it, and otherwise the first gets it."""
+    """Of the entries that share an alias, its current holder keeps it. Otherwise the first gets it."""
     sharing = defaultdict(list)
     for entry in entries:
         if alias := _alias(entry):
             sharing[alias].append(entry)
     refused = set()
-    for alias, rivals in sharing.items():
-        if len(rivals) > 1:
-            known = ((one, external_ids.find(work, source.key, one.external_id)) for one in rivals)
-            holder = next((one for one, account in known if account and account.alias == alias), rivals[0])
-            refused |= {one.place for one in rivals if one is not holder}
-    return (replace(entry, alias_fault=ALIAS_TAKEN) if entry.place in refused else entry for entry in entries)
+    for alias, candidates in sharing.items():
+        if len(candidates) > 1:
+            known = ((one, external_ids.find(work, source.key, one.external_id)) for one in candidates)
+            holder = next((one for one, account in known if account and account.alias == alias), candidates[0])
+            refused |= {one.place for one in candidates if one is not holder}
+    return (replace(entry, alias_error=ALIAS_TAKEN) if entry.place in refused else entry for entry in entries)
 
 
 def _alias(entry: Entry) -> str:
-    return "" if entry.is_active is False or entry.alias_fault else (entry.alias or "").strip().lower()
+    return "" if entry.is_active is False or entry.alias_error else (entry.alias or "").strip().lower()
 
 
 def _endings(work: Work, source: Source, gone: Collection[int]) -> Iterator[Change]:
@@ -62,16 +62,16 @@ def _endings(work: Work, source: Source, gone: Collection[int]) -> Iterator[Chan
             yield change
 
 
-def _unless_repeated(source: Source, change: Change, first_places: dict[tuple[str, object], int]) -> Change:
-    faults = {}
+def _check_duplicates(source: Source, change: Change, first_places: dict[tuple[str, object], int]) -> Change:
+    errors = {}
     for name, value in _keys(source, change):
         if (name, value) not in first_places:
             first_places[name, value] = change.entry.place
         elif name != "person":
-            faults[name] = _("Row {row} has this value too. Change or remove one.", row=first_places[name, value])
-        elif not faults:
-            faults["username"] = _("Row {row} is about the same person. Remove one.", row=first_places[name, value])
-    return _faulty(change, faults) if faults else change
+            errors[name] = _("Row {row} has this value too. Change or remove one.", row=first_places[name, value])
+        elif not errors:
+            errors["username"] = _("Row {row} is about the same person. Remove one.", row=first_places[name, value])
+    return _with_errors(change, errors) if errors else change
 
 
 def _keys(source: Source, change: Change) -> list[tuple[str, object]]:
@@ -88,5 +88,5 @@ def _keys(source: Source, change: Change) -> list[tuple[str, object]]:
     return [(name, value) for name, value in keys.items() if value]
 
 
-def _faulty(change: Change, faults: dict[str, Phrase]) -> Change:
-    return replace(change, action=Action.FAULTY, username="", fields={}, faults={**faults, **change.faults})
+def _with_errors(change: Change, errors: dict[str, Phrase]) -> Change:
+    return replace(change, action=Action.FAULTY, username="", fields={}, errors={**errors, **change.errors})

@@ -1,4 +1,4 @@
-"""Whom an entry is about. Only the source's own organisation is ever searched."""
+"""Matching an entry to an existing person. Only the source's own organisation is searched."""
 
 import json
 from collections import Counter, defaultdict
@@ -31,10 +31,10 @@ class Match:
     person: Account | None = None
     namesakes: tuple[int, ...] = ()
     row_key: str = ""
-    """For a row with no username and no external ID: how a later import will know it again."""
+    """A hash by which a later import recognises a row that has no username and no external ID."""
     is_same_row: bool = False
     is_by_address: bool = False
-    fault: Phrase | None = None
+    error: Phrase | None = None
 
 
 def is_storable(key: str) -> bool:
@@ -49,25 +49,25 @@ def rows_of(source: Source) -> str:
     return external_ids.source_key(external_ids.ROW, source.organisation_id)
 
 
-def has_passed_on(work: Work, entry: Entry, holder: Account) -> bool:
-    """Whether a row's external ID, such as a staff number, may have been given to someone else than its holder."""
+def may_be_reassigned(work: Work, entry: Entry, holder: Account) -> bool:
+    """Whether a row's external ID, such as a staff number, may have been reassigned to someone else."""
     owner, claim = _identities(holder, entry)
     if identity.is_inactive(holder, work.today):
         return not identity.is_same(owner, claim)
-    is_alike = identity.may_be_renamed(owner, claim) or identity.has_mail(owner, claim)
-    # With a username in the row nobody is asked, and a mistyped ID must not leave its holder.
+    is_alike = identity.may_be_renamed(owner, claim) or identity.same_mail(owner, claim)
+    # A row with a username raises no question, so a mistyped ID must not be taken from its holder.
     return not (is_alike or identity.is_permanent(entry.external_id) or entry.username.strip())
 
 
 def _identities(account: Account, entry: Entry) -> tuple[Identity, Identity]:
-    """A file has no logins, and what it has no column for stays as it is."""
+    """The owner and the claim. A file has no logins, and a missing column counts as unchanged."""
     owner = identity.of(account, key=entry.external_id)
     said = {name: entry.fields[name] for name in ("given_name", "surname", "mail") if name in entry.fields}
     return owner, replace(owner, **said)
 
 
 class Matcher:
-    """For the entries of one plan, in their order. Names and addresses are read once, and only if a row needs them."""
+    """Matches one plan's entries, in order. Names and addresses are loaded once, when a row first needs them."""
 
     def __init__(self, work: Work, source: Source, entries: Collection[Entry] = ()) -> None:
         self.work, self.source = work, source
@@ -82,12 +82,12 @@ class Matcher:
         if not is_storable(entry.external_id):
             return Match()
         known = external_ids.find(self.work, self.source.key, entry.external_id) if entry.external_id else None
-        if is_file and known and has_passed_on(self.work, entry, known):
+        if is_file and known and may_be_reassigned(self.work, entry, known):
             return Match(namesakes=(known.id,))
         return self._without_key(entry) if is_file and not known else Match(known)
 
     def _by_username(self, entry: Entry) -> Match:
-        """We never reuse a username, but the system that wrote the file may."""
+        """We never reuse a username, but the system that exported the file may."""
         row = self.work.execute(accounts.BY_USERNAME, {"username": normal_username(entry.username)}).first()
         if not row or row.organisation_id != self.source.organisation_id:
             return Match()
@@ -98,21 +98,21 @@ class Matcher:
                 "another username. For the same person, change the name and the address on their page first.",
                 name=account.name,
             )
-            return Match(account, fault=fix)
+            return Match(account, error=fix)
         return Match(account)
 
     def _may_return(self, account: Account, entry: Entry) -> bool:
-        """A row may give an address to someone who had none."""
+        """Whether the row is about an inactive account's owner. It may add an address where there was none."""
         key = external_ids.external_id_of(self.work, self.source.key, account.id) or ""
         owner, claim = _identities(account, entry)
         if identity.shares_permanent_key(replace(owner, key=key), claim):
             return True
-        return identity.has_name(owner, claim) and (identity.has_mail(owner, claim) or not owner.mail)
+        return identity.same_name(owner, claim) and (identity.same_mail(owner, claim) or not owner.mail)
 
     def _is_owner(self, account: Account, entry: Entry) -> bool:
-        """Addresses are shared, and given out again."""
+        """An address can be shared or reassigned, so the name must fit too."""
         is_inactive = identity.is_inactive(account, self.work.today)
-        return (identity.has_name if is_inactive else identity.may_be_renamed)(*_identities(account, entry))
+        return (identity.same_name if is_inactive else identity.may_be_renamed)(*_identities(account, entry))
 
     def _without_key(self, entry: Entry) -> Match:
         mail, row_key = address_of(entry).lower(), "" if entry.external_id else self._row_key(entry)
@@ -124,12 +124,12 @@ class Matcher:
         if row_key and (made := external_ids.find(self.work, rows_of(self.source), row_key)):
             return Match(made, is_same_row=True)
         name = name_key(entry.fields.get("given_name"), entry.fields.get("surname"))
-        # A key that nobody has tells a namesake apart only if the namesake has a key to differ from it.
+        # An unknown address or external ID rules out a namesake only if the namesake has a different one.
         among = "name without keys" if mail or entry.external_id else "name"
         return Match(namesakes=tuple((sharing or self._index.get((among, name), []))[:MOST_NAMESAKES]), row_key=row_key)
 
     def _row_key(self, entry: Entry) -> str:
-        """Equal rows of one file are different people, so they are counted."""
+        """Identical rows in one file are different people, so the key includes a counter."""
         fields = {name: " ".join(text.split()) for name, text in entry.fields.items() if text.strip()}
         lists = {name: list(texts) for name, texts in entry.attributes.items() if texts}
         cells = json.dumps([fields, lists, sorted(entry.affiliations or ())], sort_keys=True)

@@ -1,4 +1,4 @@
-"""A change plan before it is confirmed: making it, reading it, answering its questions, throwing it away."""
+"""Draft change plans: creating, reading and discarding them, and answering their questions about namesakes."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
@@ -23,8 +23,8 @@ from vho.people.accounts.accounts import Account
 from vho.people.lifecycle import lifecycle
 from vho.provisioning.entries import Entry, Source, SourceType
 from vho.provisioning.plans import changes, serialisation
-from vho.provisioning.plans import draft as plan_draft
 from vho.provisioning.plans.changes import Action, Change
+from vho.provisioning.plans.draft import decide_all
 
 ROWS_AT_ONCE = 250
 LONGEST_TITLE = 200
@@ -35,7 +35,7 @@ SUSPENDED = _("This organisation is suspended or closed, so nobody can be regist
 
 class PlanState(StrEnum):
     UNFINISHED = "unfinished"
-    """Half stored or half removed. Nobody sees it."""
+    """Partly stored or partly deleted, and therefore hidden."""
     DRAFT = "draft"
     CONFIRMED = "confirmed"
     DONE = "done"
@@ -59,11 +59,11 @@ def draft(
     gone: Collection[int] = (),
     progress: batching.Progress | None = None,
 ) -> int:
-    """Checks and stores the whole plan, and changes nobody. `gone` are the ids of the people to end."""
+    """Validates and stores the whole plan, and changes nobody. `gone` holds the IDs of the people to end."""
     stored, ends = [], []
     with runtime.reading(actor) as work:
         work.actor.require(Right.MANAGE_PEOPLE, source.organisation_id)
-        for number, change in enumerate(plan_draft.decide_all(work, source, entries, gone), 1):
+        for number, change in enumerate(decide_all(work, source, entries, gone), 1):
             stored.append({"number": number, **serialisation.to_columns(work, source, change)})
             if change.username and change.entry.fields.get("expires") and "starts" not in change.fields:
                 ends.append(date.fromisoformat(change.fields["expires"][1]))
@@ -83,12 +83,12 @@ def draft(
             total=len(stored),
         )
         work.db.add(plan)
-    for_later = list(batching.chunks(stored, ROWS_AT_ONCE))[::-1]
+    remaining = list(batching.chunks(stored, ROWS_AT_ONCE))[::-1]
     for _round in batching.rounds(runtime):
         with runtime.writing(actor) as work:
-            for _turn in batching.timeboxed(range(len(for_later))):
-                _store(work, plan.id, for_later.pop())
-            if not for_later:
+            for _turn in batching.timeboxed(range(len(remaining))):
+                _store(work, plan.id, remaining.pop())
+            if not remaining:
                 work.execute(update(Plan).where(Plan.id == plan.id).values(state=PlanState.DRAFT.value))
                 break
     return plan.id
@@ -96,8 +96,8 @@ def draft(
 
 def _store(work: Work, plan_id: int, batch: list[dict[str, object]]) -> None:
     """Somebody may have been erased since the plan was checked."""
-    still_here = select(Person.id).where(Person.id.in_({row["person_id"] for row in batch} - {None}))
-    known = {None, *work.execute(still_here.order_by(Person.id).with_for_update(read=True, key_share=True)).scalars()}
+    existing = select(Person.id).where(Person.id.in_({row["person_id"] for row in batch} - {None}))
+    known = {None, *work.execute(existing.order_by(Person.id).with_for_update(read=True, key_share=True)).scalars()}
     if kept := [row | {"plan_id": plan_id} for row in batch if row["person_id"] in known]:
         work.execute(insert(PlanRow), kept)
 
@@ -149,7 +149,7 @@ def counts(work: Work, plan: Plan) -> dict[Action, int]:
 
 
 def rows(work: Work, plan: Plan, action: Action | None = None, *, offset: int = 0, limit: int = 50) -> list[Row]:
-    """For showing, so without password hashes."""
+    """For display, so without password hashes."""
     chosen = [PlanRow.action == action.value] if action else []
     found = read(work, plan, *chosen, offset=offset, limit=limit)
     people = _people(work, plan, {number for change in found.values() for number in change.namesakes})
@@ -229,7 +229,7 @@ def answer(work: Work, plan_id: int, number: int, person_id: int | None) -> None
 
 
 def answer_all_new(runtime: Runtime, actor: Actor, plan_id: int) -> None:
-    """Every open question is about a new person. Each was checked as one."""
+    """Answers every open question with “a new person”. Each row was validated as one."""
     for _round in batching.rounds(runtime):
         with runtime.writing(actor) as work:
             own = PlanRow.plan_id == _draft(work, plan_id).id
@@ -256,7 +256,7 @@ def unchecked_delete_upload(work: Work, plan: Plan) -> None:
 
 
 def remove_some(work: Work, plan_id: int) -> bool:
-    """One batch. True when nothing is left."""
+    """Deletes one batch of a hidden plan. True when nothing is left."""
     own = PlanRow.plan_id == plan_id
     some = select(PlanRow.number).where(own).limit(ROWS_AT_ONCE).correlate(None)
     for _turn in batching.timeboxed(repeat(None)):

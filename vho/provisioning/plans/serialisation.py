@@ -1,4 +1,4 @@
-"""A change as a row of a stored plan, and back. Faults stay phrases, so that each reader gets their own language."""
+"""Storing a change as a plan row, and loading it. Errors are stored as phrases, to be translated for each reader."""
 
 import json
 from dataclasses import asdict, fields, replace
@@ -13,21 +13,21 @@ from vho.people.lifecycle import plan_erasure
 from vho.provisioning.entries import Entry, Source
 from vho.provisioning.plans.changes import Action, Change
 
-ENTRY_FIELDS = [field.name for field in fields(Entry) if field.name not in ("faults", "alias_fault")]
+ENTRY_FIELDS = [field.name for field in fields(Entry) if field.name not in ("errors", "alias_error")]
 
 
 def to_columns(work: Work, source: Source, change: Change) -> dict[str, Any]:
     entry = change.entry
     if change.action not in (Action.CREATE, Action.UPDATE, Action.QUESTION):
-        # What was refused as a hash may be a password.
+        # A refused hash may be a plaintext password.
         entry = replace(entry, password_hash="")
     content = {
         "entry": {name: value for name in ENTRY_FIELDS if (value := getattr(entry, name)) is not None},
-        "alias_fault": entry.alias_fault and packed(entry.alias_fault),
+        "alias_fault": entry.alias_error and packed(entry.alias_error),
         "dropped": [asdict(one) for one in change.dropped],
         "username": change.username,
         "fields": change.fields,
-        "faults": {name: packed(fault) for name, fault in change.faults.items()},
+        "faults": {name: packed(error) for name, error in change.errors.items()},
         "notes": {name: packed(note) for name, note in change.notes.items()},
         "namesakes": change.namesakes,
         "row_key": change.row_key,
@@ -39,23 +39,23 @@ def to_columns(work: Work, source: Source, change: Change) -> dict[str, Any]:
         "action": change.action.value,
         "person_id": change.person.id if change.person else None,
         "mark": marks[0] if marks else None,
-        # A faulty cell may hold half a surrogate pair, which no database takes.
+        # An invalid cell may hold a lone surrogate, which no database accepts.
         "content": json.dumps(content, ensure_ascii=False, default=dict).encode(errors="replace").decode(),
     }
 
 
 def to_change(action: str, text: str, person: Account | None) -> Change:
     content = json.loads(text)
-    # A plan that an earlier release stored has no `alias_fault` and no `dropped`.
-    alias_fault = content.get("alias_fault")
+    # A plan that an earlier release stored has no `alias_error` and no `dropped`.
+    alias_error = content.get("alias_fault")
     return Change(
         action=Action(action),
-        entry=Entry(**content["entry"], alias_fault=alias_fault and unpacked(alias_fault)),
+        entry=Entry(**content["entry"], alias_error=alias_error and unpacked(alias_error)),
         dropped=[Dropped(**one) for one in content.get("dropped", ())],
         person=person,
         username=content["username"],
         fields={name: (old, new) for name, (old, new) in content["fields"].items()},
-        faults={name: unpacked(fault) for name, fault in content["faults"].items()},
+        errors={name: unpacked(error) for name, error in content["faults"].items()},
         notes={name: unpacked(note) for name, note in content["notes"].items()},
         namesakes=tuple(content["namesakes"]),
         row_key=content["row_key"],

@@ -1,1 +1,1 @@
-"""What SCIM clients may do, in our own terms. The protocol itself is in admin/scim."""
+"""The provisioning rules behind SCIM. The protocol itself is in admin/scim."""

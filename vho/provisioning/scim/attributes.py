@@ -1,4 +1,4 @@
-"""A user as the client words it."""
+"""A SCIM user's attributes, as the client sends and sees them."""
 
 from dataclasses import dataclass, replace
 from datetime import date
@@ -13,7 +13,7 @@ from vho.models.scim import ScimUser
 
 @dataclass(frozen=True, kw_only=True)
 class UserAttributes:
-    """What is empty, the client has not said."""
+    """An empty value was not sent."""
 
     user_name: str
     external_id: str
@@ -41,14 +41,14 @@ class UserAttributes:
         return (ValidationErrors().cleaned("expires", read_date, self.expires) or work.today) < work.today
 
 
-def stated(user: ScimUser, person: Person) -> UserAttributes:
-    """What the client is shown."""
-    return replace(applied(user, person), **user.claim or {})
+def as_shown(user: ScimUser, person: Person) -> UserAttributes:
+    """The attributes that the client is shown: those of the account, overlaid with any held changes."""
+    return replace(as_applied(user, person), **user.claim or {})
 
 
-def applied(user: ScimUser, person: Person) -> UserAttributes:
-    """What the client said, or the account's value where an administrator has changed that since."""
-    is_as_said = not user.affiliations or set(with_implied(user.affiliations)) == set(person.affiliations)
+def as_applied(user: ScimUser, person: Person) -> UserAttributes:
+    """The attributes that are on the account, including an administrator's later edits."""
+    is_unedited = not user.affiliations or set(with_implied(user.affiliations)) == set(person.affiliations)
     return UserAttributes(
         user_name=user.user_name,
         external_id=user.external_id or "",
@@ -62,5 +62,5 @@ def applied(user: ScimUser, person: Person) -> UserAttributes:
         is_active=not person.suspended_at if user.has_active else None,
         starts=person.starts_on.isoformat() if user.has_start and person.starts_on else "",
         expires=person.expires_on.isoformat() if user.has_end else "",
-        affiliations=user.affiliations if is_as_said else person.affiliations,
+        affiliations=user.affiliations if is_unedited else person.affiliations,
     )

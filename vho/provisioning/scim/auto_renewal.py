@@ -1,4 +1,4 @@
-"""Moves on the end date of people whom a client keeps active, since clients speak only of changes."""
+"""The job that extends the accounts of active SCIM users, because clients send only changes."""
 
 from dataclasses import replace
 from datetime import date, timedelta
@@ -17,27 +17,27 @@ from vho.people.organisations import organisations
 from vho.people.roles import roles
 from vho.provisioning.scim import invitations, tokens
 
-LONGEST_SILENCE = timedelta(days=90)
+LONGEST_TOKEN_IDLE = timedelta(days=90)
 BEFORE_THE_REMINDER = timedelta(days=7)
 
 
 def horizon(work: Work, organisation: Organisation) -> date:
-    """A last day up to this one is due to move."""
-    half_a_stay = (organisations.default_end(organisation, work.today) - work.today) // 2
-    return work.today + min(timedelta(days=work.settings.accounts.reminder_days) + BEFORE_THE_REMINDER, half_a_stay)
+    """An end date up to this one is due for renewal."""
+    half_term = (organisations.default_end(organisation, work.today) - work.today) // 2
+    return work.today + min(timedelta(days=work.settings.accounts.reminder_days) + BEFORE_THE_REMINDER, half_term)
 
 
 def run(runtime: Runtime) -> None:
     with runtime.reading(JOB) as work:
-        heard = tokens.organisations_heard_from(work, work.now - LONGEST_SILENCE)
-        places = work.db.scalars(select(Organisation).where(Organisation.id.in_(heard.correlate(None)))).all()
-    for organisation in places:
-        _keep(runtime, organisation)
+        active = tokens.organisations_active_since(work, work.now - LONGEST_TOKEN_IDLE)
+        served = work.db.scalars(select(Organisation).where(Organisation.id.in_(active.correlate(None)))).all()
+    for organisation in served:
+        _renew(runtime, organisation)
     invitations.run(runtime)
 
 
-def _keep(runtime: Runtime, organisation: Organisation) -> None:
-    # No more than the client itself could do.
+def _renew(runtime: Runtime, organisation: Organisation) -> None:
+    # The job gets no more rights than the client has.
     actor = replace(JOB, grants=frozenset({Grant(Role.MANAGER, organisation.id)}))
     with runtime.reading(actor) as work:
         is_due = and_(

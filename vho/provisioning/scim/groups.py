@@ -1,4 +1,4 @@
-"""The groups of an organisation's SCIM client. Members whom it did not provision are hidden from it, and stay."""
+"""Groups provisioned over SCIM. Members whom the client did not provision are hidden from it, and are left alone."""
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
@@ -20,7 +20,7 @@ from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
 from vho.people.directories import group_links
 from vho.people.groups import groups
-from vho.provisioning.scim.users import IS_HELD, Taken, is_provisioned, is_shown
+from vho.provisioning.scim.users import IS_HELD, Duplicate, is_provisioned, is_shown
 
 IDS_IN_A_STATEMENT = 500
 LONGEST_ID = 64
@@ -49,11 +49,11 @@ def members_of(work: Work, organisation_id: int, group_ids: Collection[int]) -> 
 
 
 def add(work: Work, organisation: Organisation, name: str, external_id: str, members: Collection[str]) -> str:
-    """Returns the id. A group that has this name, and is neither the client's nor a directory's, is adopted."""
+    """Returns the ID. An existing group of this name is adopted, unless it is linked to SCIM or a directory."""
     work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
     namesake = _named(work, organisation, name)
     if namesake and (work.db.get(ScimGroup, namesake.id) or group_links.is_tied(work, namesake.id)):
-        raise Taken("A group has this displayName already.")
+        raise Duplicate("A group has this displayName already.")
     group = namesake or groups.add(work, organisation, name)
     link = ScimGroup(
         group_id=group.id, id=str(uuid4()), is_adopted=bool(namesake), created_at=work.now, changed_at=work.now
@@ -68,23 +68,23 @@ def change(
     work: Work, organisation: Organisation, link: ScimGroup, name: str, external_id: str, members: Collection[str]
 ) -> None:
     work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
-    group, faults = groups.find(work, link.group_id), ValidationErrors()
+    group, errors = groups.find(work, link.group_id), ValidationErrors()
     before = (group.name, link.external_id)
     if _named(work, organisation, name) not in (None, group):
-        raise Taken("A group has this displayName already.")
-    link.external_id = faults.cleaned("external_id", clean_text, external_id)
-    faults.refuse()
+        raise Duplicate("A group has this displayName already.")
+    link.external_id = errors.cleaned("external_id", clean_text, external_id)
+    errors.refuse()
     groups.rename(work, group, name)
     present, wanted = set(members_of(work, organisation.id, [group.id])[group.id]), set(members)
     joined: set[str] = set()
     for batch in _batches(work, organisation, wanted - present):
         groups.join_all(work, group, list(batch.values()))
         joined.update(batch)
-        # It may be meant for a newcomer, and must not count for the account's owner if they are let in again.
+        # A held user's membership may be meant for a newcomer, so it is stored as ended for the account's owner.
         held = select(ScimUser.person_id).where(ScimUser.id.in_(batch), IS_HELD)
         theirs = update(Membership).where(Membership.group_id == group.id, Membership.person_id.in_(held))
         work.execute(theirs.values(ends_on=work.today - timedelta(days=1)))
-    _note_unknown(work, link, wanted - present - joined)
+    _record_unknown(work, link, wanted - present - joined)
     keep_only(work, organisation, link, wanted)
     if joined or before != (group.name, link.external_id):
         link.changed_at = work.now
@@ -100,7 +100,7 @@ def keep_only(work: Work, organisation: Organisation, link: ScimGroup, members: 
 
 
 def with_unknown_members(work: Work, organisation: Organisation | None = None) -> list[UnknownMembers]:
-    """Of the last days only: a client never says that it has stopped sending an id."""
+    """Only recent ones, because a client never announces that it has stopped sending an ID."""
     if organisation:
         work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
     else:
@@ -127,14 +127,14 @@ def _named(work: Work, organisation: Organisation, typed: str) -> Group | None:
 
 
 def _batches(work: Work, organisation: Organisation, ids: set[str]) -> Iterator[dict[str, Account]]:
-    """By id. One that no user has is left out."""
+    """Accounts by SCIM ID. Unknown IDs are left out."""
     wanted = accounts.EVERYONE.add_columns(ScimUser.id).join(ScimUser, ScimUser.person_id == Person.id)
     for chunk in batching.chunks(sorted(ids), IDS_IN_A_STATEMENT):
         rows = work.execute(wanted.where(is_provisioned(organisation.id), ScimUser.id.in_(chunk)))
         yield {row[-1]: Account(*row[:-1]) for row in rows}
 
 
-def _note_unknown(work: Work, link: ScimGroup, ids: set[str]) -> None:
+def _record_unknown(work: Work, link: ScimGroup, ids: set[str]) -> None:
     if ids:
         new = {sanitize.only(one[:LONGEST_ID]): work.today.isoformat() for one in sorted(ids)[:MOST_UNKNOWN]}
         link.unknown_members = dict(list((_recent(work, link.unknown_members) | new).items())[-MOST_UNKNOWN:])

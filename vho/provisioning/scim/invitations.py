@@ -1,4 +1,4 @@
-"""Invites a client's people, who have no administrator to choose the moment."""
+"""Automatic invitations for people provisioned over SCIM."""
 
 from datetime import date, timedelta
 
@@ -16,7 +16,7 @@ from vho.people.activation import links
 
 
 def unchecked_send_if_due(work: Work, user: ScimUser, before: Account | None, account: Account) -> None:
-    """As soon as an invitation can go, and again to a corrected address."""
+    """Invites as soon as that is possible, and again when the address is corrected."""
     if account.activated_at:
         user.awaits_invitation = False
     elif account.starts_on and account.starts_on > _horizon(work):
@@ -28,7 +28,7 @@ def unchecked_send_if_due(work: Work, user: ScimUser, before: Account | None, ac
 
 
 def run(runtime: Runtime) -> None:
-    """Sends those that have waited for the first day to come near."""
+    """Sends the invitations that were deferred until shortly before the start date."""
     with runtime.reading(JOB) as work:
         due = work.execute(select(Person.id).join(ScimUser).where(_is_due(work))).scalars().all()
     for batch in batching.of(runtime, sorted(due)):
@@ -41,10 +41,10 @@ def run(runtime: Runtime) -> None:
 
 def _is_due(work: Work) -> ColumnElement[bool]:
     is_near = Person.starts_on.is_(None) | (Person.starts_on <= _horizon(work))
-    is_kept = ScimUser.folded_name.is_not(None) & (ScimUser.organisation_id == Person.organisation_id)
-    return ScimUser.awaits_invitation & is_kept & is_near
+    is_provisioned = ScimUser.folded_name.is_not(None) & (ScimUser.organisation_id == Person.organisation_id)
+    return ScimUser.awaits_invitation & is_provisioned & is_near
 
 
 def _horizon(work: Work) -> date:
-    """The latest first day for which to invite now. The link then works for as long after it as before."""
+    """The latest start date for which to invite today: it lies in the middle of the link's lifetime."""
     return work.today + timedelta(days=work.settings.accounts.invitation_lifetime.days // 2)

@@ -1,4 +1,4 @@
-"""A newcomer beside the leaver whose login or key they came with. Only a manager can know that the two are one."""
+"""Pairs of a new SCIM account and the leaver whose login or key it came with. A manager may declare them one person."""
 
 from dataclasses import dataclass, replace
 from uuid import uuid4
@@ -21,7 +21,7 @@ from vho.people.groups import groups
 from vho.people.organisations import organisations
 from vho.people.roles import roles
 from vho.provisioning.scim import updates, users
-from vho.provisioning.scim.attributes import stated
+from vho.provisioning.scim.attributes import as_shown
 
 LONGEST_SHOWN = 200
 NO_PAIR = _("This account has not taken the place of an earlier one, or that one has been erased or is back already.")
@@ -46,17 +46,17 @@ def of(work: Work, account: Account) -> list[Pair]:
 
 
 def claimant(work: Work, account: Account) -> str | None:
-    """Whom the client describes instead of the owner, while that is kept off the account."""
+    """The person whom the client describes in place of the owner, while those changes are held."""
     user = work.db.get(ScimUser, account.id)
     if user is None or user.groups_of_owner is None:
         return None
-    said = stated(user, work.db.get_one(Person, account.id))
-    name = f"{said.given_name} {said.surname}".strip() or said.display_name
-    return sanitize.spaced(", ".join(text[:LONGEST_SHOWN] for text in (name, said.user_name, said.mail) if text))
+    sent = as_shown(user, work.db.get_one(Person, account.id))
+    name = f"{sent.given_name} {sent.surname}".strip() or sent.display_name
+    return sanitize.spaced(", ".join(text[:LONGEST_SHOWN] for text in (name, sent.user_name, sent.mail) if text))
 
 
 def of_newcomer(work: Work, account: Account) -> Pair:
-    """For whoever may rejoin it."""
+    """Requires the permissions that `rejoin` needs."""
     work.actor.require(Right.MANAGE_PEOPLE, account.organisation_id)
     roles.require_equal(work, account)
     for pair in _pairs(work, account.organisation_id, ScimUser.person_id == account.id):
@@ -66,15 +66,15 @@ def of_newcomer(work: Work, account: Account) -> Pair:
 
 
 def rejoin(work: Work, newcomer: Account) -> Account:
-    """The client's user, with its id, details and groups, goes back to the earlier account. The new one ends."""
+    """Moves the SCIM user, with its ID, details and groups, back to the earlier account, and ends the new one."""
     work.actor.require(Right.MANAGE_PEOPLE, newcomer.organisation_id)
     organisation = organisations.lock(work, work.db.get_one(Organisation, newcomer.organisation_id))
     pair = of_newcomer(work, newcomer)
     later, earlier = (work.db.get_one(ScimUser, one.id, populate_existing=True) for one in (newcomer, pair.leaver))
-    id, said, joined = later.id, stated(later, accounts.lock(work, newcomer)), users.groups_of(work, newcomer.id)
+    id, sent, joined = later.id, as_shown(later, accounts.lock(work, newcomer)), users.groups_of(work, newcomer.id)
     if any((one.field, one.value) == ("mail", pair.leaver.mail) for one in dropped_values.of_person(work, newcomer)):
-        # It was kept from the newcomer only because it is the leaver's.
-        said = replace(said, mail=pair.leaver.mail or "")
+        # The address was withheld from the newcomer only because it is the leaver's.
+        sent = replace(sent, mail=pair.leaver.mail or "")
     users.remove(work, later)
     links.void(work, newcomer)
     later.predecessor_id = None
@@ -82,7 +82,7 @@ def rejoin(work: Work, newcomer: Account) -> Account:
     later.user_name, later.external_id, later.owner = "", None, None
     users.unchecked_set_id(work, later, str(uuid4()))
     users.unchecked_set_id(work, earlier, id)
-    account = updates.save(work, organisation, earlier, said, is_whole=True)
+    account = updates.save(work, organisation, earlier, sent, is_whole=True)
     for group in joined:
         groups.join(work, group, account)
     account_audit.record(work, Event.PERSON_RELINKED, account)

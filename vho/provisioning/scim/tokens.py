@@ -1,4 +1,4 @@
-"""Bearer tokens. Each acts as a manager of one organisation, for as long as its maker could do the same."""
+"""SCIM bearer tokens. A token acts as a manager of one organisation, for as long as its creator manages it."""
 
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
@@ -24,7 +24,7 @@ from vho.people.roles import roles
 from vho.people.roles.validity import is_in_force, of_roles
 
 PREFIX = "vho_scim_"
-"""Lets people and secret scanners tell what they have found."""
+"""Lets people and secret scanners recognise a leaked token."""
 LONGEST_NAME = 60
 MOST_DAYS = 365
 MOST_TOKENS = 20
@@ -79,15 +79,15 @@ def add(work: Work, organisation: Organisation, name: str, days: int = MOST_DAYS
     work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
     if organisations.lock(work, organisation).suspended_at:
         raise NotAllowed(SUSPENDED)
-    faults, own = ValidationErrors(), ScimToken.organisation_id == organisation.id
-    name = faults.cleaned("name", lambda text: clean_text(text, LONGEST_NAME), name) or ""
+    errors, own = ValidationErrors(), ScimToken.organisation_id == organisation.id
+    name = errors.cleaned("name", lambda text: clean_text(text, LONGEST_NAME), name) or ""
     if not name:
-        faults.add("name", _("Name the token after the system that will use it."))
+        errors.add("name", _("Name the token after the system that will use it."))
     elif work.execute(select(func.count()).where(own)).scalar_one() >= MOST_TOKENS:
-        faults.add("name", _("An organisation has at most {count} tokens. Revoke one first.", count=MOST_TOKENS))
+        errors.add("name", _("An organisation has at most {count} tokens. Revoke one first.", count=MOST_TOKENS))
     if not 1 <= days <= MOST_DAYS:
-        faults.add("days", _("Enter a whole number from 1 to {most}.", most=MOST_DAYS))
-    faults.refuse()
+        errors.add("days", _("Enter a whole number from 1 to {most}.", most=MOST_DAYS))
+    errors.refuse()
     secret = PREFIX + new_token()
     row = ScimToken(
         organisation_id=organisation.id,
@@ -148,20 +148,20 @@ def authenticate(runtime: Runtime, secret: str) -> Token:
     return token
 
 
-def organisations_heard_from(work: Work, since: datetime) -> Select[*tuple[Any, ...]]:
+def organisations_active_since(work: Work, since: datetime) -> Select[*tuple[Any, ...]]:
     working = _state(work.today) == TokenState.WORKING.value
     return select(ScimToken.organisation_id).join(Organisation).where(working, ScimToken.used_at >= since)
 
 
 def _state(today: date) -> ColumnElement[str]:
     manages = (RoleGrant.role == Role.MANAGER) & (RoleGrant.organisation_id == ScimToken.organisation_id)
-    maker_stands = of_roles(RoleGrant.id).where(
+    creator_has_role = of_roles(RoleGrant.id).where(
         Administrator.id == ScimToken.maker_id, manages | (RoleGrant.role == Role.OPERATOR), is_in_force(today)
     )
     return case(
         (ScimToken.last_day < today, TokenState.EXPIRED.value),
         (Organisation.suspended_at.is_not(None), TokenState.SUSPENDED.value),
-        (ScimToken.maker_id.is_(None) | maker_stands.correlate(ScimToken).exists(), TokenState.WORKING.value),
+        (ScimToken.maker_id.is_(None) | creator_has_role.correlate(ScimToken).exists(), TokenState.WORKING.value),
         else_=TokenState.ORPHANED.value,
     )
 

@@ -1,4 +1,4 @@
-"""Puts what a client states onto the account of the person whom it means, or makes that account."""
+"""Applying a SCIM user's attributes to an account, or creating the account."""
 
 from dataclasses import asdict
 
@@ -18,16 +18,16 @@ from vho.provisioning.entries import Entry, Source, SourceType
 from vho.provisioning.plans import changes
 from vho.provisioning.plans.diff import DROPPED
 from vho.provisioning.scim import auto_renewal, invitations, owners
-from vho.provisioning.scim.attributes import UserAttributes, applied
+from vho.provisioning.scim.attributes import UserAttributes, as_applied
 
 
 def save(work: Work, organisation: Organisation, user: ScimUser, new: UserAttributes, *, is_whole: bool) -> Account:
-    """Of a PATCH only the changes are passed on, so that the record of a value that was dropped earlier stays."""
+    """For a PATCH only the changed fields are applied, so that the record of earlier dropped values stays."""
     before = accounts.by_id(work, user.person_id) if user.person_id else None
-    old = applied(user, work.db.get_one(Person, before.id)) if before and user.folded_name else None
+    old = as_applied(user, work.db.get_one(Person, before.id)) if before and user.folded_name else None
     owner = owners.identity_of(new) if is_whole else owners.claim_of(work, user, new)
     is_renewed = not new.expires and needs_last_day(work, organisation, user, before, new)
-    # Word of a leaver often comes after their last day, which the verbs would refuse as an end date.
+    # Clients often report an end date after it has passed, and the verbs refuse a past one.
     has_left = before is not None and new.has_ended(work)
     fields = _fields(new)
     if old and not is_whole:
@@ -37,7 +37,7 @@ def save(work: Work, organisation: Organisation, user: ScimUser, new: UserAttrib
     if not new.expires or has_left:
         fields.pop("expires", None)
     if is_renewed:
-        fields["expires"] = _usual_last_day(work, organisation, new)
+        fields["expires"] = _default_last_day(work, organisation, new)
     keeps_affiliations = new.affiliations == (old.affiliations if old else [])
     entry = Entry(
         place=1,
@@ -75,15 +75,15 @@ def unchecked_set_keys(user: ScimUser, new: UserAttributes) -> None:
 
 
 def apply(work: Work, organisation_id: int, entry: Entry, *, is_leaving: bool = False) -> Account:
-    """A faulty entry is refused, unless it takes something away. Then that goes ahead, and the faults are recorded."""
+    """An invalid entry is refused, unless it revokes something. Then that is applied, and the errors are recorded."""
     source = Source(SourceType.SCIM, organisation_id)
     decided = changes.decide(work, source, entry)
-    if decided.faults and decided.person:
+    if decided.errors and decided.person:
         _require_no_operator(work, decided.person)
-    if decided.faults and not (is_leaving or entry.is_active is False or decided.fields.keys() - {DROPPED}):
+    if decided.errors and not (is_leaving or entry.is_active is False or decided.fields.keys() - {DROPPED}):
         if decided.person:
             roles.require_equal(work, decided.person)
-        raise InvalidInput(decided.faults)
+        raise InvalidInput(decided.errors)
     return changes.apply(work, source, decided)
 
 
@@ -94,7 +94,7 @@ def end(work: Work, account: Account) -> Account:
 
 
 def _require_no_operator(work: Work, account: Account) -> None:
-    """Any manager can make a token, and must not be able to shut out those who oversee them."""
+    """Any manager can create a token, and must not be able to lock out an operator with it."""
     if Grant(Role.OPERATOR) in roles.held_by(work, account):
         roles.require_equal(work, account)
 
@@ -110,22 +110,22 @@ def needs_last_day(
     return is_postponed or (before.expires_on <= auto_renewal.horizon(work, organisation) and new.is_active is True)
 
 
-def _usual_last_day(work: Work, organisation: Organisation, new: UserAttributes) -> str:
+def _default_last_day(work: Work, organisation: Organisation, new: UserAttributes) -> str:
     latest = organisations.latest_end(organisation, work.today)
     return min(organisations.default_end(organisation, min(new.first_day(work), latest)), latest).isoformat()
 
 
-def _fields(said: UserAttributes) -> dict[str, str]:
+def _fields(sent: UserAttributes) -> dict[str, str]:
     return {
-        "given_name": said.given_name if said.has_name else (said.display_name.strip() or _login(said))[:LONGEST_NAME],
-        "surname": said.surname,
-        "display_name": said.display_name,
-        "language": said.language,
-        "mail": said.mail,
-        "starts": said.starts,
-        "expires": said.expires,
+        "given_name": sent.given_name if sent.has_name else (sent.display_name.strip() or _login(sent))[:LONGEST_NAME],
+        "surname": sent.surname,
+        "display_name": sent.display_name,
+        "language": sent.language,
+        "mail": sent.mail,
+        "starts": sent.starts,
+        "expires": sent.expires,
     }
 
 
-def _login(said: UserAttributes) -> str:
-    return said.user_name.partition("@")[0] or said.user_name
+def _login(sent: UserAttributes) -> str:
+    return sent.user_name.partition("@")[0] or sent.user_name

@@ -1,4 +1,4 @@
-"""The people whom an organisation's SCIM client has provisioned. It sees and changes no others."""
+"""Creating, changing and deleting SCIM users. A client sees and changes only the people whom it provisioned."""
 
 from dataclasses import asdict, replace
 from uuid import uuid4
@@ -25,32 +25,35 @@ from vho.provisioning.entries import Entry, Source, SourceType
 from vho.provisioning.identity import Identity
 from vho.provisioning.plans.diff import LONGEST_DROPPED
 from vho.provisioning.scim import owners, updates
-from vho.provisioning.scim.attributes import UserAttributes, applied, stated
+from vho.provisioning.scim.attributes import UserAttributes, as_applied, as_shown
 
 IS_HELD = ScimUser.groups_of_owner.is_not(None)
+"""The client's changes are kept off the account, because they may describe someone else."""
 LEAVERS_ADDRESS = _("This was a leaver’s address, so no invitation went to it. Send the newcomer’s address.")
-BEYOND_REACH = _("The client may not change or end this administrator’s account. If they have left, suspend it here.")
+IS_ADMINISTRATOR = _(
+    "The client may not change or end this administrator’s account. If they have left, suspend it here."
+)
 
 
-class Taken(Refusal):
+class Duplicate(Refusal):
     pass
 
 
 def is_provisioned(organisation_id: int) -> ColumnElement[bool]:
-    """For a statement that joins users with their people."""
+    """A condition for a join of SCIM users with people."""
     is_own = (ScimUser.organisation_id == organisation_id) & (Person.organisation_id == organisation_id)
     return is_own & ScimUser.folded_name.is_not(None)
 
 
 def is_shown(work: Work) -> ColumnElement[bool]:
-    """For a statement that joins memberships with users. One that waits for a newcomer is stored as ended."""
+    """A condition for a join of memberships with SCIM users. A held user's new memberships are stored as ended."""
     return Membership.runs_on(work.today) | IS_HELD
 
 
 def add(work: Work, organisation: Organisation, new: UserAttributes) -> str:
-    """Returns the id."""
+    """Returns the ID."""
     work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
-    return _admit(work, organisation, _checked(work, organisation, new, None), None).id
+    return _provision(work, organisation, _checked(work, organisation, new, None), None).id
 
 
 def change(
@@ -61,36 +64,36 @@ def change(
     *,
     is_whole: bool,
     keeps_stay: bool,
-    names_address: bool,
+    sets_address: bool,
 ) -> None:
-    """`is_whole` is for a PUT, which `keeps_stay` if it leaves out our extension. The user's id always stays."""
+    """`is_whole` marks a PUT, and `keeps_stay` one that omits our extension. The SCIM ID never changes."""
     work.actor.require(Right.MANAGE_PEOPLE, user.organisation_id)
     account = accounts.by_id(work, user.person_id)
-    shown = stated(user, accounts.lock(work, account))
-    account, said = accounts.by_id(work, account.id), _checked(work, organisation, new, user)
-    with_stay = replace(said, starts=shown.starts, expires=shown.expires, affiliations=shown.affiliations)
-    new = with_stay if keeps_stay else said
+    shown = as_shown(user, accounts.lock(work, account))
+    account, sent = accounts.by_id(work, account.id), _checked(work, organisation, new, user)
+    with_stay = replace(sent, starts=shown.starts, expires=shown.expires, affiliations=shown.affiliations)
+    new = with_stay if keeps_stay else sent
     owner, claim = owners.owner_of(work, user), owners.claim_of(work, user, new)
-    if not owners.is_other(work, user, account, claim):
+    if not owners.is_someone_else(work, user, account, claim):
         was_dormant = owners.is_dormant(work, user, account)
         account = updates.save(work, organisation, user, new, is_whole=is_whole)
-        # A new lasting key would bring the account back with the next request, whatever that says.
-        has_returned = was_dormant and (claim.key != owner.key or not owners.is_dormant(work, user, account))
-        owners.note_change(work, user, owner, has_returned=has_returned)
+        # A new key counts too: if permanent, it would let any next request reactivate the account.
+        is_reactivated = was_dormant and (claim.key != owner.key or not owners.is_dormant(work, user, account))
+        owners.unchecked_update_window(work, user, owner, is_reactivated=is_reactivated)
         return
-    # A change of name must not get round an administrator's decision by way of a new account.
+    # A rename must not bypass an administrator's suspension or end date by creating a new account.
     may_be_owner = identity.may_be_renamed(owner, claim) and not identity.keys_conflict(owner, claim)
-    is_stopped = said.is_active is False or said.has_ended(work)
+    is_stopped = sent.is_active is False or sent.has_ended(work)
     if is_stopped or (may_be_owner and _stays_inactive(work, organisation, user, account, new, is_whole)):
         _hold(work, user, account, new)
     elif is_whole:
-        _hand_over(work, organisation, user, said)
+        _hand_over(work, organisation, user, sent)
     else:
-        # What the owner or an administrator put on the account is not the newcomer's.
-        own = replace(said, mail=claim.mail, affiliations=_affiliations_said(user, account, said))
-        is_unchanged = identity.has_mail(owners.settled_owner_of(work, user), claim)
-        is_meant = names_address or claim.mail.casefold() == said.user_name.casefold()
-        _hand_over(work, organisation, user, own, has_leavers_address=is_unchanged and not is_meant)
+        # The newcomer must not inherit what the owner or an administrator put on the account.
+        own = replace(sent, mail=claim.mail, affiliations=_affiliations_sent(user, account, sent))
+        is_unchanged = identity.same_mail(owners.baseline_of(work, user), claim)
+        is_explicit = sets_address or claim.mail.casefold() == sent.user_name.casefold()
+        _hand_over(work, organisation, user, own, has_leavers_address=is_unchanged and not is_explicit)
 
 
 def deactivate(work: Work, user: ScimUser) -> None:
@@ -102,15 +105,15 @@ def deactivate(work: Work, user: ScimUser) -> None:
 
 def remove(work: Work, user: ScimUser) -> None:
     """Ends the account and frees the userName."""
-    _let_go(work, user, owners.owner_of(work, user), {})
+    _deprovision(work, user, owners.owner_of(work, user), {})
 
 
 def record_refusal(work: Work, user: ScimUser) -> None:
-    """Otherwise only the client's own log would tell that an administrator has left."""
+    """Records that the client may not change an administrator, which only its own log would show otherwise."""
     work.actor.require(Right.MANAGE_PEOPLE, user.organisation_id)
     account = accounts.by_id(work, user.person_id)
     if not roles.is_equal(work, account):
-        _note(work, user, "username", "", BEYOND_REACH)
+        _record_dropped(work, user, "username", "", IS_ADMINISTRATOR)
 
 
 def unchecked_set_id(work: Work, user: ScimUser, id: str) -> None:
@@ -120,41 +123,41 @@ def unchecked_set_id(work: Work, user: ScimUser, id: str) -> None:
 
 
 def groups_of(work: Work, person_id: int) -> list[Group]:
-    """Only the client's."""
+    """Only the groups provisioned over SCIM."""
     joined = select(Group).join(ScimGroup).join(Membership).join(Person).join(ScimUser)
     return list(work.db.scalars(joined.where(Person.id == person_id, is_shown(work)).order_by(Group.id)))
 
 
-def _admit(
+def _provision(
     work: Work, organisation: Organisation, new: UserAttributes, id: str | None, *, has_leavers_address: bool = False
 ) -> ScimUser:
-    """Someone who is still in their grace period comes back."""
-    departed = owners.departed_like(work, organisation.id, new)
-    user = owners.returning(work, departed, new)
+    """Creates an account, or reactivates that of the same person if it is still in its grace period."""
+    deleted = owners.deleted_matches(work, organisation.id, new)
+    user = owners.returning(work, deleted, new)
     withheld = new.mail if has_leavers_address and user is None else ""
     if user is None:
         user = ScimUser(id=id or str(uuid4()), organisation_id=organisation.id, created_at=work.now)
-        user.predecessor_id = departed[0].person_id if departed else None
+        user.predecessor_id = deleted[0].person_id if deleted else None
     elif id:
         unchecked_set_id(work, user, id)
     new = replace(new, mail="" if withheld else new.mail, is_active=new.is_active is not False)
     updates.save(work, organisation, user, new, is_whole=True)
     if withheld:
-        _note(work, user, "mail", withheld, LEAVERS_ADDRESS)
+        _record_dropped(work, user, "mail", withheld, LEAVERS_ADDRESS)
     return user
 
 
-def _note(work: Work, user: ScimUser, field: str, value: str, why: Phrase) -> None:
+def _record_dropped(work: Work, user: ScimUser, field: str, value: str, why: Phrase) -> None:
     source = Source(SourceType.SCIM, user.organisation_id).key
     others = [one for one in dropped_values.of_origin(work, source, user.person_id) if one.field != field]
-    noted = Dropped(field, excerpt(value, LONGEST_DROPPED), in_each_language(why))
-    dropped_values.record(work, source, user.person_id, [*others, noted])
+    dropped = Dropped(field, excerpt(value, LONGEST_DROPPED), in_each_language(why))
+    dropped_values.record(work, source, user.person_id, [*others, dropped])
 
 
 def _hold(work: Work, user: ScimUser, account: Account, new: UserAttributes) -> None:
-    """Leavers are renamed to free their login, so nobody gets an account before the user is active again."""
+    """Stores the changes without applying them. Clients rename leavers to free a login; that must create nobody."""
     owner, person = owners.owner_of(work, user), work.db.get_one(Person, account.id)
-    shown = stated(user, person)
+    shown = as_shown(user, person)
     if new.is_active is False:
         deactivate(work, user)
     elif new.has_ended(work):
@@ -167,30 +170,30 @@ def _hold(work: Work, user: ScimUser, account: Account, new: UserAttributes) -> 
         held = select(Membership.group_id).where(Membership.person_id == account.id)
         user.groups_of_owner = list(map(str, work.execute(held).scalars()))
     updates.unchecked_set_keys(user, new)
-    own = asdict(applied(user, person))
+    own = asdict(as_applied(user, person))
     user.claim = {name: value for name, value in asdict(new).items() if value != own[name]}
 
 
 def _hand_over(
     work: Work, organisation: Organisation, user: ScimUser, new: UserAttributes, *, has_leavers_address: bool = False
 ) -> None:
-    """The id goes to the newcomer, with only those groups that it joined while it described them."""
-    id, leaver, owner = user.id, user.person_id, owners.settled_owner_of(work, user)
+    """Ends the leaver's account and gives the SCIM ID to a newcomer, with only the groups joined while it was held."""
+    id, leaver, owner = user.id, user.person_id, owners.baseline_of(work, user)
     held = groups_of(work, leaver) if user.groups_of_owner is not None else []
     joined = [group for group in held if str(group.id) not in (user.groups_of_owner or ())]
-    # The first requests about the newcomer may have passed for a change of name.
+    # The first requests about the newcomer may have been applied as a rename.
     is_overwritten = owner != owners.owner_of(work, user) and bool(owner.given_name or owner.surname)
     details = {"given_name": owner.given_name, "surname": owner.surname, "display_name": "", "mail": owner.mail}
-    _let_go(work, user, owner, details if is_overwritten else {})
+    _deprovision(work, user, owner, details if is_overwritten else {})
     unchecked_set_id(work, user, str(uuid4()))
-    newcomer = _admit(work, organisation, new, id, has_leavers_address=has_leavers_address)
+    newcomer = _provision(work, organisation, new, id, has_leavers_address=has_leavers_address)
     if newcomer.person_id != leaver:
         newcomer.predecessor_id = leaver
     for group in joined:
         groups.join(work, group, accounts.by_id(work, newcomer.person_id))
 
 
-def _let_go(work: Work, user: ScimUser, owner: Identity, details: dict[str, str]) -> None:
+def _deprovision(work: Work, user: ScimUser, owner: Identity, details: dict[str, str]) -> None:
     entry = Entry(place=1, external_id=user.id, alias="", fields=details)
     account = updates.end(work, updates.apply(work, user.organisation_id, entry, is_leaving=True))
     for group in groups_of(work, account.id):
@@ -203,7 +206,7 @@ def _let_go(work: Work, user: ScimUser, owner: Identity, details: dict[str, str]
 def _stays_inactive(
     work: Work, organisation: Organisation, user: ScimUser, account: Account, new: UserAttributes, is_whole: bool
 ) -> bool:
-    """Under an administrator's suspension, or after its end if a PATCH neither activates it nor gives a last day."""
+    """True under an administrator's suspension, or if it has ended and a PATCH neither activates nor extends it."""
     if account.suspended_at:
         return not external_ids.has_suspended(work, Source(SourceType.SCIM, organisation.id).key, account.id)
     if is_whole or new.expires:
@@ -211,18 +214,18 @@ def _stays_inactive(
     return account.expires_on < work.today and not updates.needs_last_day(work, organisation, user, account, new)
 
 
-def _affiliations_said(user: ScimUser, account: Account, new: UserAttributes) -> list[str]:
+def _affiliations_sent(user: ScimUser, account: Account, new: UserAttributes) -> list[str]:
     return user.affiliations if new.affiliations == account.affiliations else new.affiliations
 
 
 def _checked(work: Work, organisation: Organisation, new: UserAttributes, user: ScimUser | None) -> UserAttributes:
-    faults = ValidationErrors()
-    user_name = faults.cleaned("username", clean_text, new.user_name) or ""
+    errors = ValidationErrors()
+    user_name = errors.cleaned("username", clean_text, new.user_name) or ""
     if not user_name:
-        faults.add("username", _("Enter the name that the person has in your system."))
-    external_id = faults.cleaned("external_id", clean_text, new.external_id) or ""
+        errors.add("username", _("Enter the name that the person has in your system."))
+    external_id = errors.cleaned("external_id", clean_text, new.external_id) or ""
     mail_type = ValidationErrors().cleaned("mail", clean_text, new.mail_type) or ""
-    faults.refuse()
+    errors.refuse()
     is_same = {"userName": ScimUser.folded_name == user_name.casefold()}
     if identity.is_permanent(external_id):
         is_same["externalId"] = ScimUser.external_id == external_id
@@ -231,7 +234,7 @@ def _checked(work: Work, organisation: Organisation, new: UserAttributes, user: 
             select(ScimUser.id).join(Person).where(is_provisioned(organisation.id), condition)
         ).scalar()
         if holder and not (user and user.id == holder):
-            raise Taken(f"The user {holder} has this {attribute} already.")
+            raise Duplicate(f"The user {holder} has this {attribute} already.")
     # Someone who was moved to another organisation may still hold the name.
     has_moved = select(Person.id).where(Person.id == ScimUser.person_id, Person.organisation_id != organisation.id)
     work.execute(

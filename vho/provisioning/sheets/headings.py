@@ -30,7 +30,7 @@ LABELS: Mapping[str, Phrase] = {
     "legacy_value": _("Source value at the old identity provider"),
     **{name: definition.label for name, definition in CATALOGUE.items() if not definition.derived},
 }
-"""The keys are those of an entry's faults."""
+"""The keys are also those of `Entry.errors`."""
 
 _SYNONYMS = {
     "username": "user, login, login name, uid, account name, sAMAccountName, felhasználónév, felhasználói név, "

@@ -15,7 +15,7 @@ from vho.provisioning.sheets.tables import Ambiguity, Options, Row, Table, excer
 EMPTY = ("", '=""')
 TITLE = "schacPersonalTitle"
 WHOLE_ROW = "row"
-"""The key of a fault that belongs to no one cell."""
+"""The key of an error that belongs to no single cell."""
 
 
 def ambiguities(table: Table, columns: Sequence[str], options: Options) -> list[Ambiguity]:
@@ -73,16 +73,16 @@ def to_entries(table: Table, columns: Sequence[str], options: Options) -> list[E
 
 def _entry(table: Table, row: Row, columns: Sequence[str], name_order: str, date_order: str) -> Entry:
     values: dict[str, list[str]] = {}
-    faults: dict[str, Phrase] = {}
+    errors: dict[str, Phrase] = {}
     for column, cell in zip(columns, row.cells, strict=False):
         if column and cell.strip() not in EMPTY:
             try:
                 values.setdefault(column, []).extend(_values(column, cell, date_order))
             except BadValue as bad:
                 values[column] = [cell.strip()]
-                faults["surname" if column == NAME else column] = bad.reason
+                errors["surname" if column == NAME else column] = bad.reason
     if table.declared_width and "".join(row.cells[table.declared_width :]).strip():
-        faults[WHOLE_ROW] = _("This row has more cells than the header. Put a value with a comma in quotation marks.")
+        errors[WHOLE_ROW] = _("This row has more cells than the header. Put a value with a comma in quotation marks.")
     if NAME in values:
         parts = words.split_name(values.pop(NAME)[0], name_order)
         values = {k: [part] for k, part in zip((TITLE, "given_name", "surname"), parts, strict=True) if part} | values
@@ -99,7 +99,7 @@ def _entry(table: Table, row: Row, columns: Sequence[str], name_order: str, date
         affiliations=words.affiliations(values.pop(AFFILIATIONS, ())) or None,
         fields={name: texts[0] for name, texts in values.items() if texts and not _is_attribute(name)},
         attributes={name: texts for name, texts in values.items() if texts and _is_attribute(name)},
-        faults=faults,
+        errors=errors,
     )
 
 

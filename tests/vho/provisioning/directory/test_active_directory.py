@@ -74,7 +74,7 @@ def test_the_whole_domain_is_synced_and_a_person_signs_on(site, samba, url):
 
 def test_the_preset_leaves_out_built_in_accounts_and_computers(site, samba):
     samba.admin.add(f"CN=pc,CN=Computers,{DOMAIN}", "computer", {"sAMAccountName": "pc$", "userAccountControl": 0x1000})
-    _directory, reading = connection_test.read_while_waiting(site.runtime, COMMAND, samba.connect(site, DOMAIN).id)
+    _directory, reading = connection_test.read_interactively(site.runtime, COMMAND, samba.connect(site, DOMAIN).id)
     logins = {entry.username.lower() for entry in reading.entries}
     assert "reader" in logins
     assert not logins & {"administrator", "krbtgt", "guest", "dc$", "pc$"}

@@ -113,12 +113,12 @@ def test_every_way_of_saving_gives_the_same_person(form):
     (entry,) = entries(FORMS[form])
     fields = {name: unicodedata.normalize("NFC", value) for name, value in entry.fields.items()}
     assert fields == {"surname": "Szűcs", "given_name": "Győző", "expires": "2027-06-30"}
-    assert (entry.affiliations, entry.faults) == (["student"], {})
+    assert (entry.affiliations, entry.errors) == (["student"], {})
 
 
 def test_rows_are_numbered_as_in_the_spreadsheet_and_what_is_left_out_is_named():
     text = 'Nyári iskola, 2027\n\nSurname,Megjegyzés,password_hash\nNagy,"two\nlines"\n,\nKiss,a,b,c\n'
-    assert [(entry.place, list(entry.faults)) for entry in entries(text)] == [(4, []), (6, ["row"])]
+    assert [(entry.place, list(entry.errors)) for entry in entries(text)] == [(4, []), (6, ["row"])]
     read = table(text)
     assert sheets.ignored(read, sheets.guess_columns(read)) == ["Megjegyzés", "password_hash", "D"]
     assert sheets.guess_columns(read, operator=True)[2] == "password_hash"
@@ -195,7 +195,7 @@ def test_a_byte_order_mark_overrides_the_chosen_encoding(encoding):
 @pytest.mark.parametrize("encoding", text_files.CODE_PAGES)
 def test_utf8_rows_in_a_file_of_two_encodings_are_faults(encoding):
     data = "surname\nSzűcs\nKovács\n".encode() + "Tóth".encode("cp1250")
-    assert [list(entry.faults) for entry in entries(data, encoding=encoding)[:2]] == [["surname"], ["surname"]]
+    assert [list(entry.errors) for entry in entries(data, encoding=encoding)[:2]] == [["surname"], ["surname"]]
 
 
 @pytest.mark.parametrize("chosen", ["", "utf-8"])
@@ -228,7 +228,7 @@ def test_pasted_rows_without_a_header_lose_nobody():
 
 @pytest.mark.parametrize("cell", ["#N/A", "Gy?z?", "GyÅ‘zÅ‘", "1,23E+17"])
 def test_what_a_spreadsheet_has_damaged_is_a_fault(cell):
-    assert list(entries(f"surname;mail\n{cell};")[0].faults) == ["surname"]
+    assert list(entries(f"surname;mail\n{cell};")[0].errors) == ["surname"]
 
 
 def test_a_workbook_is_read_as_it_looks():
@@ -251,7 +251,7 @@ def test_errors_long_numbers_and_hidden_rows_in_a_workbook_are_reported(convert)
         sheet.row_dimensions[3].hidden = True
 
     data = convert(workbook(["surname", "external_id"], ["Nagy", "#N/A"], ["Kiss", 1.2e17], ["#REF!"], change=change))
-    assert [list(entry.faults) for entry in entries(data)] == [["external_id"], ["external_id"], ["surname"]]
+    assert [list(entry.errors) for entry in entries(data)] == [["external_id"], ["external_id"], ["surname"]]
     assert "Hidden rows" in str(*table(data).notes)
 
 

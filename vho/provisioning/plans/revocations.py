@@ -1,4 +1,4 @@
-"""What an entry takes away. It goes ahead even if the entry is faulty as a whole, and never gives anything."""
+"""The revocations in an entry: the part that only reduces access, which is applied even if the entry is invalid."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,18 +13,18 @@ from vho.provisioning.entries import Entry
 from vho.provisioning.plans.diff import Comparison
 
 
-def compare(compared: Comparison, account: Account, *, may_shut_out: bool = True) -> Comparison:
-    with despite_roles(compared.work):
-        narrow = Comparison(compared.work, compared.source, _narrowed(compared, account, may_shut_out), account)
+def compare(compared: Comparison, account: Account, *, may_lock_out: bool = True) -> Comparison:
+    with as_operator(compared.work):
+        narrow = Comparison(compared.work, compared.source, _narrowed(compared, account, may_lock_out), account)
     if narrow.entry.is_active is None:
         narrow.fields.pop("is_active", None)
     return narrow
 
 
-def _narrowed(compared: Comparison, account: Account, may_shut_out: bool) -> Entry:
-    """The part of the compared entry that only takes away."""
+def _narrowed(compared: Comparison, account: Account, may_lock_out: bool) -> Entry:
+    """The part of the compared entry that only reduces access."""
     new, fields = compared.columns, {}
-    # Whoever has been given the old address could recover the account.
+    # The old address may have been reassigned, and could be used to recover the account.
     if "mail" in compared.fields:
         fields["mail"] = ""
     if new["starts_on"] and new["starts_on"] > (account.starts_on or compared.work.today):
@@ -34,7 +34,7 @@ def _narrowed(compared: Comparison, account: Account, may_shut_out: bool) -> Ent
     has_lost_one = set(account.affiliations) - set(new["affiliations"])
     return Entry(
         place=compared.entry.place,
-        fields=fields if may_shut_out else {},
+        fields=fields if may_lock_out else {},
         alias="" if "alias" in compared.fields else None,
         affiliations=[one for one in account.affiliations if one in new["affiliations"]] if has_lost_one else None,
         attributes={
@@ -43,7 +43,7 @@ def _narrowed(compared: Comparison, account: Account, may_shut_out: bool) -> Ent
         },
         groups=None if compared.entry.groups is None else [group.name for group in compared.kept],
         group_ids={group.name: group.id for group in compared.kept},
-        is_active=False if compared.entry.is_active is False and may_shut_out else None,
+        is_active=False if compared.entry.is_active is False and may_lock_out else None,
     )
 
 
@@ -56,8 +56,8 @@ def is_last_operator(work: Work, account: Account) -> bool:
 
 
 @contextmanager
-def despite_roles(work: Work) -> Iterator[None]:
-    """A role guards its holder against being taken over, and not against losing what the source gave."""
+def as_operator(work: Work) -> Iterator[None]:
+    """A role protects its holder from takeover, not from losing what the source granted."""
     actor = work.actor
     work.actor = replace(actor, grants=actor.grants | {Grant(Role.OPERATOR)})
     try:
