@@ -11,7 +11,7 @@ from idp.sign_in import views as sign_in
 from vho.core.runtime import Runtime
 from vho.signon import sessions
 from vho.web import application
-from vho.web.repeats import Repeats
+from vho.web.double_submit import Repeats
 
 
 def build(runtime: Runtime) -> Flask:
@@ -24,7 +24,7 @@ def build(runtime: Runtime) -> Flask:
     app.before_request(_ignore_head)
     Repeats(
         cookie=session_cookie.SESSION_COOKIE,
-        is_alive=lambda work, token: sessions.progress(work, token) is not None,
+        is_alive=lambda work, token: sessions.authentication_state(work, token) is not None,
         signing_in={"sign_in.answer"},
         stepping={"sign_in.page", "logout.go_on"},
         claiming={"sign_in.page", "sign_in.answer", "letter.redeem", "recovery.ask"},

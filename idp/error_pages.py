@@ -10,9 +10,9 @@ from vho.core.i18n import Phrase, _, in_language
 from vho.federation.mdq.lookup import Unanswered
 from vho.federation.store import ExpiredService, UnknownService
 from vho.people.accounts.accounts import Status
-from vho.people.activation.links import LapsedLink, UnknownLink
-from vho.people.authentication.authentication import AccountClosed, NoVerdict, StaleDirectory
-from vho.people.directories.causes import WORDS
+from vho.people.activation.links import ExpiredLink, UnknownLink
+from vho.people.authentication.authentication import AccountClosed, DirectoryOutage, StaleDirectory
+from vho.people.directories.causes import TEXTS
 from vho.people.directories.checks import DirectoryRefused
 from vho.people.directories.directories import LONGEST_UNSYNCED
 from vho.protocols.saml import services
@@ -20,7 +20,7 @@ from vho.saml import errors as saml
 from vho.signon.pending import SignInEnded
 from vho.signon.services import access
 from vho.web import current
-from vho.web.problems import Problem, WayForward, show
+from vho.web.problems import NextStep, Problem, show
 
 START_AGAIN = _(
     "Go back to the service and start again. If this page returns, send the details below to the service’s help desk."
@@ -93,20 +93,20 @@ def handle_in(app: Flask) -> None:
     app.register_error_handler(SignInEnded, _sign_in_ended)
     app.register_error_handler(AccountClosed, _account_closed)
     app.register_error_handler(DirectoryRefused, _directory_refused)
-    app.register_error_handler(NoVerdict, _directory_unreachable)
+    app.register_error_handler(DirectoryOutage, _directory_unreachable)
     app.register_error_handler(StaleDirectory, _directory_stale)
     app.register_error_handler(access.Barred, _barred)
     app.register_error_handler(UnknownLink, _unknown_link)
-    app.register_error_handler(LapsedLink, _lapsed_link)
+    app.register_error_handler(ExpiredLink, _lapsed_link)
 
 
-def _way_back(entity_id: str | None) -> WayForward | None:
+def _way_back(entity_id: str | None) -> NextStep | None:
     with current.runtime().reading() as work:
-        provider = services.described(work, entity_id) if entity_id else None
+        provider = services.describe(work, entity_id) if entity_id else None
     if provider is None:
         return None
     name = in_language(provider.presentation.names, current.language())
-    return WayForward(_("Go back to {service}", service=name), services.home_page(provider, current.language()))
+    return NextStep(_("Go back to {service}", service=name), services.home_page(provider, current.language()))
 
 
 def _request_refused(refusal: Refusal) -> Response:
@@ -119,7 +119,7 @@ def _request_refused(refusal: Refusal) -> Response:
 
 
 def _sign_in_ended(ended: SignInEnded) -> Response:
-    way = _way_back(ended.service) or WayForward(_("Go to your account"), url_for("account.page"))
+    way = _way_back(ended.service) or NextStep(_("Go to your account"), url_for("account.page"))
     if ended.is_answered:
         advice = _("You may have pressed Back or reloaded the page. Open the service again to carry on.")
         return show(
@@ -153,13 +153,13 @@ def _account_closed(closed: AccountClosed) -> Response:
 
 
 def _directory_refused(refused: DirectoryRefused) -> Response:
-    account, words = refused.account, WORDS[refused.cause]
+    account, words = refused.account, TEXTS[refused.cause]
     advice = words.advice_about(account.organisation_in(current.language()))
-    way, help_mail = WayForward(_("Open the page again"), request.url), account.organisation_help_mail
+    way, help_mail = NextStep(_("Open the page again"), request.url), account.organisation_help_mail
     return show(Problem(403, words.heading, advice, way, help_mail=help_mail, recorded_as=refused.reference))
 
 
-def _directory_unreachable(outage: NoVerdict) -> Response:
+def _directory_unreachable(outage: DirectoryOutage) -> Response:
     host = outage.account.organisation_in(current.language())
     if request.form.keys() & {"password", "current_password"}:
         title = _("We cannot check your password just now")
@@ -171,7 +171,7 @@ def _directory_unreachable(outage: NoVerdict) -> Response:
     else:
         title = _("We cannot check your account just now")
         advice = _("The directory of {host} is not answering. Try again in a few minutes.", host=host)
-    way, help_mail = WayForward(_("Open the page again"), request.url), outage.account.organisation_help_mail
+    way, help_mail = NextStep(_("Open the page again"), request.url), outage.account.organisation_help_mail
     return show(Problem(503, title, advice, way, help_mail=help_mail, recorded_as=outage.reference))
 
 
@@ -182,7 +182,7 @@ def _directory_stale(stale: StaleDirectory) -> Response:
         host=stale.account.organisation_in(current.language()),
         days=LONGEST_UNSYNCED.days,
     )
-    leave = WayForward(_("Sign out to use another account"), url_for("account.signed_out"))
+    leave = NextStep(_("Sign out to use another account"), url_for("account.signed_out"))
     way, help_mail = _way_back(g.get("service_id")) if stale.reference else leave, stale.account.organisation_help_mail
     return show(
         Problem(403, _("Your details are out of date"), advice, way, help_mail=help_mail, recorded_as=stale.reference)
@@ -195,7 +195,7 @@ def _barred(barred: access.Barred) -> Response:
         reference = access.record(work, barred)
     barrier, account = barred.barrier, barred.account
     advice = _("You are signed in as {username}. {advice}", username=account.username, advice=barrier.advice)
-    way = WayForward(_("Sign out to use another account"), url_for("account.signed_out"))
+    way = NextStep(_("Sign out to use another account"), url_for("account.signed_out"))
     cause, help_mail = f"entityID: {barred.service}", account.organisation_help_mail
     return show(Problem(403, barrier.heading, advice, way, cause, help_mail, recorded_as=reference))
 
@@ -205,14 +205,14 @@ def _unknown_link(_unknown: UnknownLink) -> Response:
         "It has been used, a newer one has replaced it, or part of it is missing. If you have already chosen a "
         "password, just sign in. Otherwise ask the institution that registered you for a new link."
     )
-    way = WayForward(_("Sign in"), url_for("account.page"))
+    way = NextStep(_("Sign in"), url_for("account.page"))
     return show(Problem(404, _("This link does not work"), advice, way, kind=ErrorCause.UNKNOWN_LINK))
 
 
-def _lapsed_link(lapsed: LapsedLink) -> Response:
+def _lapsed_link(lapsed: ExpiredLink) -> Response:
     account = lapsed.account
     advice = _("Ask {host} for a new link.", host=account.organisation_in(current.language()))
     can_recover = outbox.is_enabled(current.runtime().settings) and account.activated_at and account.mail_verified_by
-    way = WayForward(_("Recover your account"), url_for("recovery.form")) if can_recover else None
+    way = NextStep(_("Recover your account"), url_for("recovery.form")) if can_recover else None
     help_mail = account.organisation_help_mail
     return show(Problem(410, _("This link has expired"), advice, way, help_mail=help_mail, kind=ErrorCause.LAPSED_LINK))

@@ -9,7 +9,7 @@ from vho.people.accounts.accounts import Account
 from vho.people.throttling import throttles
 from vho.protocols.saml.logout import front_channel
 from vho.signon import pending, sessions
-from vho.signon.sessions import PartialSession, Progress, Session
+from vho.signon.sessions import AuthenticationState, PartialSession, Session
 from vho.web import cookies, current, visits
 
 SESSION_COOKIE = "session"
@@ -27,27 +27,27 @@ def session(work: Work) -> Session | None:
     return sessions.resume(work, cookie())
 
 
-def progress(work: Work) -> Progress:
+def authentication_state(work: Work) -> AuthenticationState:
     """Like `session`, but also returns a partial session. Only for the sign-in pages."""
-    return sessions.progress(work, cookie())
+    return sessions.authentication_state(work, cookie())
 
 
 def sign_in(work: Work, sign_in_token: str, account: Account, *, by_passkey: bool = False) -> None:
-    user_agent = sanitize.only(request.headers.get("User-Agent", "")[:LONGEST_USER_AGENT])
-    previous = progress(work)
+    user_agent = sanitize.strip_controls(request.headers.get("User-Agent", "")[:LONGEST_USER_AGENT])
+    previous = authentication_state(work)
     session_id, token = sessions.start(work, account, previous, user_agent or None, by_passkey=by_passkey)
     if previous is None and (old_token := cookie()):
-        sessions.succeed(work, session_id, account, old_token)
+        sessions.link_expired(work, session_id, account, old_token)
     cookies.write(SESSION_COOKIE, token)
-    if by_passkey or not sessions.takes_two_factors(work, account):
-        remember(work, account)
+    if by_passkey or not sessions.requires_second_factor(work, account):
+        trust_browser(work, account)
     was_open = isinstance(previous, Session) and previous.id == session_id
-    pending.prove(work, sign_in_token, session_id, is_opened=not was_open)
+    pending.record_authentication(work, sign_in_token, session_id, is_opened=not was_open)
 
 
 def add_factor(work: Work, to: Session | PartialSession, account: Account) -> None:
     cookies.write(SESSION_COOKIE, sessions.add_factor(work, to, account))
-    remember(work, account)
+    trust_browser(work, account)
 
 
 def add_password(work: Work, to: Session) -> None:
@@ -56,8 +56,8 @@ def add_password(work: Work, to: Session) -> None:
 
 def stay_signed_in(work: Work, kept: Session, account: Account) -> None:
     """Keeps this session after a password change or a factor's removal, which ends all the others."""
-    cookies.write(SESSION_COOKIE, sessions.carry_over(work, kept, account))
-    remember(work, account)
+    cookies.write(SESSION_COOKIE, sessions.keep_current(work, kept, account))
+    trust_browser(work, account)
 
 
 def sign_out() -> None:
@@ -68,7 +68,7 @@ def sign_out() -> None:
 
 def switch_accounts(work: Work) -> None:
     """Ends our session without Single Logout, so that a pending sign-in can continue as someone else."""
-    if ending := progress(work):
+    if ending := authentication_state(work):
         sessions.end(work, ending)
     cookies.remove(SESSION_COOKIE)
     visits.end()
@@ -79,15 +79,15 @@ def can_sign_out() -> bool:
     if not cookie():
         return False
     with current.runtime().reading() as work:
-        return sessions.behind(work, cookie()) is not None
+        return sessions.find_for_logout(work, cookie()) is not None
 
 
-def mark() -> str | None:
+def browser_token() -> str | None:
     return (cookies.read(BROWSER_COOKIE) or "")[:64] or None
 
 
-def remember(work: Work, account: Account) -> None:
+def trust_browser(work: Work, account: Account) -> None:
     """Trusts this browser, which exempts it from rate limits caused by other clients' failures."""
-    token = mark() or new_token()
+    token = browser_token() or new_token()
     throttles.trust_browser(work, account.username, token)
     cookies.write(BROWSER_COOKIE, token, throttles.BROWSER_TRUST)

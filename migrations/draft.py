@@ -8,14 +8,14 @@ from alembic import command
 from sqlalchemy import BigInteger, create_engine
 
 from migrations.models import all_tables
-from vho.core.db.schema import Moment
+from vho.core.db.schema import UtcDateTime
 from vho.operations.instance import revisions
 
 
 def _render_type(kind: str, item: object, _context: object) -> str | Literal[False]:
     """Renders plain SQLAlchemy types: a migration must not import the models, which change after it is written."""
-    if kind == "type" and isinstance(item, Moment | BigInteger):
-        return "sa.DateTime()" if isinstance(item, Moment) else "NUMBER"
+    if kind == "type" and isinstance(item, UtcDateTime | BigInteger):
+        return "sa.DateTime()" if isinstance(item, UtcDateTime) else "NUMBER"
     return False
 
 

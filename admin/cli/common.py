@@ -38,13 +38,13 @@ def runtime() -> Runtime:
 @contextmanager
 def opened() -> Iterator[Runtime]:
     """The runtime, for a verb that opens its own transactions. A database error becomes a refusal."""
-    with instance.explained(runtime().engine), _journalled(runtime()):
+    with instance.explaining_errors(runtime().engine), _journalled(runtime()):
         yield runtime()
 
 
 @contextmanager
 def reading() -> Iterator[Work]:
-    with instance.explained(runtime().engine), runtime().reading(COMMAND) as work:
+    with instance.explaining_errors(runtime().engine), runtime().reading(COMMAND) as work:
         yield work
 
 
@@ -60,15 +60,18 @@ def _journalled(current: Runtime) -> Iterator[None]:
     if current.settings.backup.folder is None:
         yield
         return
-    from vho.operations.backup.journal import journal, timelines  # Not at the top, where they would slow every command.
+    from vho.operations.backup.journal import (  # Not at the top, where they would slow every command.
+        journal_writer,
+        timelines,
+    )
 
     with current.reading(COMMAND) as work:
-        before = timelines.last_audit_number(work)
+        before = timelines.last_audit_id(work)
     try:
         yield
     finally:
         try:
-            journal.go_on(current, after=before)
+            journal_writer.record_command(current, after=before)
         except (Refusal, *storage.OUTAGES) as error:
             click.echo(f"The journal was not brought up to date: {storage.cause_of(error)}", err=True)
 
@@ -130,4 +133,4 @@ def _cell(value: object) -> str:
         return "; ".join(f"{key}: {_cell(inner)}" for key, inner in value.items()) or "-"
     if isinstance(value, list | tuple):
         return ", ".join(map(_cell, value)) or "-"
-    return "-" if value in (None, "") else sanitize.spaced(_plain(value))
+    return "-" if value in (None, "") else sanitize.controls_to_spaces(_plain(value))

@@ -59,7 +59,7 @@ SERVICES = {
 }
 
 
-def found(runtime: Runtime) -> Federation:
+def create(runtime: Runtime) -> Federation:
     now = runtime.clock()
     # Another host name than the identity provider's, so that the browser treats the services as other sites.
     url = f"http://127.0.0.1:{urlsplit(runtime.settings.base_url).port}/demo"

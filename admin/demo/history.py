@@ -44,7 +44,7 @@ def _visit(work: Work, account: Account, entity_ids: list[str], rng: Random) -> 
         authentication.record_failure(work, account, "wrong_password", entity_ids[0])
     elif rng.random() < 0.04:
         authentication.record_failure(work, None, "unknown_username", entity_ids[0])
-    if authentication.obstacle(work, account, False, entity_ids[0]):
+    if authentication.record_refusal(work, account, False, entity_ids[0]):
         return
     _number, token = sessions.start(work, account, None)
     if session := sessions.resume(work, token):

@@ -25,14 +25,14 @@ pages = Blueprint("demo", __name__, url_prefix="/demo")
 @dataclass(frozen=True)
 class DemoState:
     federation: Federation
-    activations: people.Cast
+    activations: people.Activations
     provider: IdentityProvider
     unanswered: dict[str, str] = field(default_factory=dict)
     """The service that sent each open AuthnRequest. The demo has one worker, so memory is enough."""
 
 
-def beside(
-    site: WSGIApplication, runtime: Runtime, federation: Federation, activations: people.Cast
+def mount(
+    site: WSGIApplication, runtime: Runtime, federation: Federation, activations: people.Activations
 ) -> WSGIApplication:
     with runtime.reading() as work:
         provider = store.find_identity_provider(work, runtime.settings.idp_entity_id).provider
@@ -61,7 +61,7 @@ def mail() -> str:
 def sign_in_at_home() -> str:
     with current.runtime().reading() as work:
         consumer_url, fields = _state().federation.home.answer(work, request.query_string)
-    headers.let_forms_leave()
+    headers.allow_external_forms()
     return render_template("home.html", consumer_url=consumer_url, fields=fields, visitor=home.VISITOR)
 
 

@@ -68,14 +68,14 @@ UNIVERSITY_PAGE = public_page.PublicPage(
 
 
 @dataclass(frozen=True)
-class Cast:
+class Activations:
     """How to activate the two accounts that the guide offers."""
 
     activation_url: str
     letter_code: str
 
 
-def populate(runtime: Runtime, federation: Federation) -> Cast:
+def populate(runtime: Runtime, federation: Federation) -> Activations:
     """Backdates some of the data, so that accounts have expired and reminders are due."""
     password = passwords.hash_of(runtime.settings, PASSWORD)
 
@@ -129,12 +129,12 @@ def _administrators(work: Work, federation: Federation, password: PasswordHash) 
     mappings.add(work, Role.MANAGER, university, entitlement=MANAGER_ENTITLEMENT, idp=federation.home.entity_id)
 
 
-def _newcomers(work: Work) -> Cast:
+def _newcomers(work: Work) -> Activations:
     cohort = _cohort(work, "Erasmus, spring", 180)
     lucia = _add(work, "lucia", _details("Lucía", "Ejemplo", "lucia@mail.example", "student"), None, cohort)
     mei = _add(work, "mei", _details("Mei", "Lizi", "", "student"), None, cohort)
     links.send(work, _add(work, "jonas", _details("Jonas", "Eksempel", "jonas@mail.example", "student"), None, cohort))
-    return Cast(links.issue(work, lucia).url, letters.issue(work, mei).code)
+    return Activations(links.issue(work, lucia).url, letters.issue(work, mei).code)
 
 
 def _cohort(work: Work, name: str, days: int, *group_ids: int) -> Cohort:

@@ -25,8 +25,8 @@ from vho.core.db import storage
 from vho.core.errors import Refusal
 from vho.core.runtime import Runtime
 from vho.core.settings import Settings
-from vho.core.settings.kinds import is_loopback
 from vho.core.settings.server import split_bind
+from vho.core.settings.value_types import is_loopback
 
 log = logging.getLogger(__name__)
 

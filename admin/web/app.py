@@ -24,7 +24,7 @@ from admin.web.people import views as people
 from vho.core.runtime import Runtime
 from vho.protocols.admin_auth import sessions as admin_sessions
 from vho.web import application
-from vho.web.repeats import Repeats
+from vho.web.double_submit import Repeats
 
 TOPICS = (
     sign_in,

@@ -60,7 +60,7 @@ def _page(name: str, form: RequestForm | None = None) -> str:
             account=account,
             last_request=account_requests.last_of(work, account),
             is_open=account_requests.open_of(work, account) is not None,
-            in_words=account_requests.in_words,
+            in_words=account_requests.describe,
             latest=account_requests.latest_day(work, account),
             form=form,
         )

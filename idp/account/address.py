@@ -9,7 +9,7 @@ from vho.core import sanitize
 from vho.core.i18n import _, in_language
 from vho.core.work import Work
 from vho.people.activation import links
-from vho.people.activation.links import LapsedLink, Purpose, UnknownLink
+from vho.people.activation.links import ExpiredLink, Purpose, UnknownLink
 from vho.people.authentication import self_service
 from vho.people.credentials import email_verification
 from vho.protocols.saml import services
@@ -17,7 +17,7 @@ from vho.signon import pending
 from vho.signon.pending import SignInEnded
 from vho.web import cookies, current, languages
 from vho.web.forms import Form, PasswordField, StringField
-from vho.web.problems import Problem, WayForward, show
+from vho.web.problems import NextStep, Problem, show
 
 pages = Blueprint("address", __name__)
 
@@ -48,13 +48,15 @@ def form() -> ResponseReturnValue:
         with form.catching():
             verified, typed, visitor, language = None, form.current_password.data, current.visitor(), current.language()
             if needs_password:
-                verified = self_service.verify_password(runtime, visitor, account, typed, session_cookie.mark())
+                verified = self_service.verify_password(
+                    runtime, visitor, account, typed, session_cookie.browser_token()
+                )
             with gate.writing() as (work, session):
                 self_service.change_address(work, session, form.mail.data, language=language, verified=verified)
             if waiting and onward:
                 cookies.write(WAITING_COOKIE, waiting, runtime.settings.sessions.sign_in_lifetime)
             return redirect(url_for(".form", sign_in=waiting), 303)
-    form.mail.data = sanitize.only(form.mail.data)
+    form.mail.data = sanitize.strip_controls(form.mail.data)
     return render_template(
         "account/address.html",
         form=form,
@@ -85,10 +87,10 @@ def confirm(token: str) -> str:
 
 
 @pages.errorhandler(UnknownLink)
-@pages.errorhandler(LapsedLink)
-def _dead_link(refusal: UnknownLink | LapsedLink) -> Response:
-    way = WayForward(_("Check your address"), url_for(".form"))
-    if isinstance(refusal, LapsedLink):
+@pages.errorhandler(ExpiredLink)
+def _dead_link(refusal: UnknownLink | ExpiredLink) -> Response:
+    way = NextStep(_("Check your address"), url_for(".form"))
+    if isinstance(refusal, ExpiredLink):
         return show(Problem(410, _("This link has expired"), _("Sign in to ask for a new one."), way))
     advice = _(
         "It has been used, a newer one has replaced it, or part of it is missing. Your account shows its address."
@@ -96,7 +98,7 @@ def _dead_link(refusal: UnknownLink | LapsedLink) -> Response:
     return show(Problem(404, _("This link does not work"), advice, way))
 
 
-def _onward(work: Work, token: str | None) -> WayForward | None:
+def _onward(work: Work, token: str | None) -> NextStep | None:
     try:
         service = pending.resume(work, token).service if token else None
     except SignInEnded:
@@ -104,4 +106,4 @@ def _onward(work: Work, token: str | None) -> WayForward | None:
     if service is None:
         return None
     name = in_language(services.names_of(work, [service])[service], current.language())
-    return WayForward(_("Continue to {service}", service=name), url_for("sign_in.page", token=token))
+    return NextStep(_("Continue to {service}", service=name), url_for("sign_in.page", token=token))

@@ -17,7 +17,7 @@ from vho.signon import flow, pending
 from vho.signon.sessions import Session
 from vho.web import current, languages
 from vho.web.forms import Form, HiddenField
-from vho.web.problems import Problem, WayForward, show
+from vho.web.problems import NextStep, Problem, show
 
 LONGEST_TOKEN = 64
 
@@ -71,7 +71,7 @@ def ask_to_sign_in(refused: NotSignedIn | ReauthenticationRequired) -> ResponseR
     waiting = request.args.get("sign_in", "")[:LONGEST_TOKEN] or None
     wanted = url_for(request.endpoint or "account.page", sign_in=waiting, **request.view_args or {})
     if request.method == "POST":
-        return show(Problem(403, _("Nothing was saved"), refused.reason, WayForward(_("Open the page again"), wanted)))
+        return show(Problem(403, _("Nothing was saved"), refused.reason, NextStep(_("Open the page again"), wanted)))
     if slo.is_unfinished():
         return redirect(url_for("account.signed_out"), 303)
     with current.runtime().writing(current.visitor()) as work:

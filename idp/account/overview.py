@@ -56,9 +56,9 @@ def signed_out() -> ResponseReturnValue:
     """Says “signed out” only if the session has ended."""
     with current.runtime().writing(current.visitor()) as work:
         session = session_cookie.session(work)
-        has_lapsed = session is None and sessions.behind(work, session_cookie.cookie()) is not None
-        logout = progress.look(work, session_cookie.cookie())
+        has_lapsed = session is None and sessions.find_for_logout(work, session_cookie.cookie()) is not None
+        logout = progress.of_browser(work, session_cookie.cookie())
     if logout.goes_on or logout.asker:
-        headers.let_forms_leave()
+        headers.allow_external_forms()
     account = session and session.account
     return render_template("account/sign_out.html", account=account, has_lapsed=has_lapsed, progress=logout)

@@ -26,7 +26,7 @@ def form() -> ResponseReturnValue:
         if account.directory_id is not None:
             return redirect(url_for(".form"), 303)
         with form.catching():
-            runtime, visitor, browser = current.runtime(), current.visitor(), session_cookie.mark()
+            runtime, visitor, browser = current.runtime(), current.visitor(), session_cookie.browser_token()
             change = self_service.prepare_password_change(
                 runtime, visitor, account, current=form.current_password.data, new=form.password.data, browser=browser
             )

@@ -36,7 +36,7 @@ def end() -> ResponseReturnValue:
         abort(400)
     with gate.writing() as (work, session):
         ticket = session_list.end_others(work, session, only)
-    back_channel.tell(current.runtime(), ticket)
+    back_channel.notify(current.runtime(), ticket)
     notices.say(_("Your other sessions have ended.") if only is None else _("That session has ended."))
     with current.runtime().reading() as work:
         logout = state.by_ticket(work, ticket)

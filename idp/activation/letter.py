@@ -9,7 +9,7 @@ from vho.core.i18n import _
 from vho.people.activation import letters
 from vho.people.activation.links import Purpose
 from vho.people.throttling.rate_limits import Throttled
-from vho.web import repeats
+from vho.web import double_submit
 from vho.web.forms import Form, StringField
 
 pages = Blueprint("letter", __name__, url_prefix="/letter")
@@ -28,7 +28,7 @@ def form() -> str:
 def redeem() -> ResponseReturnValue:
     form = CodeForm()
     try:
-        with repeats.writing() as work:
+        with double_submit.writing() as work:
             outcome = letters.redeem(work, form.code.data)
     except Throttled as throttled:
         form.add_error("code", throttled.reason)

@@ -47,7 +47,7 @@ def reset(token: str) -> str:
             form.require_match()
             with current.runtime().writing(current.visitor()) as work:
                 account = credentials.reset(work, token, password)
-                session_cookie.remember(work, account)
+                session_cookie.trust_browser(work, account)
             return _ready(account)
     return render_template("activation/reset.html", account=account, form=form)
 
@@ -94,7 +94,7 @@ def _activate(purpose: Purpose, token: str, account: Account, form: ActivationFo
             new_address=address,
             language=current.language(),
         )
-        session_cookie.remember(work, account)
+        session_cookie.trust_browser(work, account)
     return account
 
 

@@ -7,7 +7,7 @@ from vho.core import outbox, sanitize
 from vho.core.i18n import _
 from vho.people.activation import recovery
 from vho.people.throttling.rate_limits import Throttled
-from vho.web import current, repeats
+from vho.web import current, double_submit
 from vho.web.forms import Form, StringField
 
 pages = Blueprint("recovery", __name__, url_prefix="/forgot")
@@ -29,13 +29,13 @@ def ask() -> ResponseReturnValue:
     form, status, headers = RecoveryForm(), 200, {}
     try:
         with form.catching():
-            with repeats.writing() as work:
+            with double_submit.writing() as work:
                 recovery.ask(work, form.mail.data, language=current.language())
             return redirect(url_for(".sent"), 303)
     except Throttled as throttled:
         form.add_error("mail", throttled.reason)
         status, headers = 429, {"Retry-After": throttled.retry_after}
-    form.mail.data = sanitize.only(form.mail.data)
+    form.mail.data = sanitize.strip_controls(form.mail.data)
     return render_template("activation/recovery.html", form=form), status, headers
 
 

@@ -6,7 +6,7 @@ from flask.typing import ResponseReturnValue
 from vho.core import batching
 from vho.core.i18n import _, ngettext
 from vho.people.cohorts import cohorts, renewals
-from vho.people.cohorts.bulk import numbers
+from vho.people.cohorts.bulk import parse_ids
 from vho.people.organisations import organisations
 from vho.web import current, languages, notices
 from vho.web.forms import BooleanField, CheckboxListField, Form, HiddenField, StringField
@@ -32,9 +32,9 @@ def renew(token: str) -> ResponseReturnValue:
     form = RenewalForm()
     # “Everyone” means those whom the sponsor saw, not whoever has come up since.
     chosen = form.listed.data.split() if form.everyone.data else form.person.data
-    runtime, ticked, count = current.runtime(), numbers(chosen), 0
+    runtime, ticked, count = current.runtime(), parse_ids(chosen), 0
     with form.catching(), runtime.reading() as work:
-        cohort = renewals.opened_by(work, token)
+        cohort = renewals.cohort_for_token(work, token)
         listed = {account.id for account in renewals.renewable(work, cohort)}
         languages.prefer(cohort.sponsor_language)
         if not listed or (ticked and ticked.isdisjoint(listed)):
@@ -60,8 +60,8 @@ def renew(token: str) -> ResponseReturnValue:
     return redirect(url_for(".form", token=token), 303)
 
 
-@pages.errorhandler(renewals.DeadLink)
-def _dead_link(_dead: renewals.DeadLink) -> Response:
+@pages.errorhandler(renewals.InvalidRenewalLink)
+def _dead_link(_dead: renewals.InvalidRenewalLink) -> Response:
     advice = _(
         "It has expired, a newer one has replaced it, or part of it is missing. Look for a later message from us, "
         "or ask the office that registered your guests. They can also extend the accounts for you."
@@ -71,7 +71,7 @@ def _dead_link(_dead: renewals.DeadLink) -> Response:
 
 def _page(token: str, form: RenewalForm) -> str:
     with current.runtime().reading() as work:
-        cohort = renewals.opened_by(work, token)
+        cohort = renewals.cohort_for_token(work, token)
         organisation, people = cohorts.organisation_of(work, cohort), renewals.renewable(work, cohort)
     languages.prefer(cohort.sponsor_language)
     return render_template(
@@ -80,7 +80,7 @@ def _page(token: str, form: RenewalForm) -> str:
         host=organisation.name_in(current.language()),
         help_mail=organisation.help_mail or work.settings.support_mail,
         people=people,
-        ticked=numbers(form.person.data),
+        ticked=parse_ids(form.person.data),
         today=work.today,
         latest=organisations.latest_end(organisation, work.today),
         form=form,

@@ -25,7 +25,7 @@ def resume(work: Work, serialised: str) -> tuple[SignOnRequest, Callable[[Work, 
     exchange = web_sso.resume(work, serialised)
     # Chromium applies form-action to the redirects after a form, and the Artifact binding redirects to the service.
     if exchange.message.consumer_binding == constants.HTTP_ARTIFACT:
-        headers.let_forms_leave()
+        headers.allow_external_forms()
     return exchange.sign_on_request(), partial(respond, exchange)
 
 
@@ -37,7 +37,7 @@ def _deliver(reply: Reply) -> ResponseReturnValue:
     web_sso.warn_of_cbc(current.runtime(), reply)
     if reply.request.consumer_binding == constants.HTTP_ARTIFACT:
         return redirect(artifacts.issue(current.runtime(), current.visitor(), reply), 303)
-    headers.let_forms_leave()
+    headers.allow_external_forms()
     language = current.language()
     name = in_language(reply.service.presentation.names, language)
     before, after = _frame(current.runtime().secret, language, name, reply.request.consumer_url, reply.is_success)

@@ -63,7 +63,7 @@ def page() -> str:
         session = session_cookie.session(work)
     account = session.account if session else None
     with current.runtime().reading() as work:
-        provider = services.described(work, entity_id) if entity_id else None
+        provider = services.describe(work, entity_id) if entity_id else None
         hosts = (
             [organisations.find_public(work, account.organisation_slug)] if account else organisations.not_closed(work)
         )
@@ -95,7 +95,7 @@ def page() -> str:
 
 def _reported(name: str, longest: int) -> str:
     """An untrusted query parameter. A placeholder that the service did not replace counts as empty."""
-    value = sanitize.only(request.args.get(name, "")[:longest]).strip()
+    value = sanitize.strip_controls(request.args.get(name, "")[:longest]).strip()
     return "" if re.fullmatch(r"ERRORURL_[A-Z]+", value) else value
 
 

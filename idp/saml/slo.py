@@ -17,7 +17,7 @@ from vho.saml import bindings
 from vho.saml.messages import Outbound
 from vho.signon import sessions
 from vho.web import current, headers, visits
-from vho.web.problems import Problem, WayForward, show
+from vho.web.problems import NextStep, Problem, show
 
 log = logging.getLogger("vho.logout")
 pages = Blueprint("logout", __name__, url_prefix="/saml/slo")
@@ -58,7 +58,7 @@ def _handle(
         outcome = front_channel.receive(runtime, current.visitor(), inbound, cookie)
     except Refusal as refusal:
         advice = _("We could not accept the service’s request, so it changed nothing. You may still be signed in.")
-        way = WayForward(_("Sign out"), url_for("account.signed_out"))
+        way = NextStep(_("Sign out"), url_for("account.signed_out"))
         title, service = _("This sign-out request did not work"), g.get("service_id")
         return show(Problem(400, title, advice, way, str(refusal)[:1000], service=service))
     return redirect(url_for(".carry_on", ticket=outcome), 303) if isinstance(outcome, str) else _send(outcome)
@@ -83,7 +83,7 @@ def _send(message: Outbound | None) -> ResponseReturnValue:
         return redirect(url_for("account.signed_out"), 303)
     if not message.fields:
         return redirect(message.url, 303)
-    headers.let_forms_leave()
+    headers.allow_external_forms()
     return render_template("saml/logout_post.html", message=message)
 
 

@@ -47,7 +47,7 @@ def single_sign_on_by_post() -> ResponseReturnValue:
 
 def begin(exchange: Exchange) -> ResponseReturnValue:
     with current.runtime().writing(current.visitor()) as work:
-        step = flow.advance(work, exchange.sign_on_request(), session_cookie.progress(work))
+        step = flow.advance(work, exchange.sign_on_request(), session_cookie.authentication_state(work))
         if not isinstance(step, Outcome):
             return _to_sign_in(work, exchange)
         deliver = delivery.respond(exchange, work, step)
@@ -56,7 +56,7 @@ def begin(exchange: Exchange) -> ResponseReturnValue:
 
 def service_named(entity_id: str) -> SamlService:
     g.service_id = entity_id
-    return mdq_lookup.found(current.runtime(), entity_id, services.find)
+    return mdq_lookup.find_or_fetch(current.runtime(), entity_id, services.find)
 
 
 def form_as_sent() -> dict[str, str]:

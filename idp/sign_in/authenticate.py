@@ -11,7 +11,7 @@ from idp import session_cookie
 from idp.account import gate
 from idp.factors import challenge, enrolment
 from idp.sign_in import context
-from idp.sign_in.context import go_on
+from idp.sign_in.context import next_step
 from idp.sign_in.prompts import LONGEST_USERNAME, RESENT, Errors, SignInForm, ask
 from vho.core.errors import InvalidInput
 from vho.core.work import Work
@@ -23,7 +23,7 @@ from vho.people.throttling.rate_limits import Throttled
 from vho.signon import flow, sessions
 from vho.signon import pending as signon_pending
 from vho.signon.sessions import PartialSession, Session
-from vho.web import current, repeats
+from vho.web import current, double_submit
 
 FactorStep = flow.AskFactor | flow.AskEnrolment
 
@@ -34,24 +34,24 @@ def take_password(token: str) -> ResponseReturnValue:
     username, password = form.username.data[:LONGEST_USERNAME], form.password.data
     try:
         with runtime.bulkheads.passwords.slot():
-            with repeats.writing() as work:
+            with double_submit.writing() as work:
                 service = context.resume(work, token).service_id
-                attempt = authentication.begin(work, username, browser=session_cookie.mark())
+                attempt = authentication.begin(work, username, browser=session_cookie.browser_token())
             attempt = authentication.check_hash(runtime, attempt, password)
         account = authentication.conclude(runtime, visitor, attempt, password, service=service)
     except WrongCredentials as wrong:
         return _first_page(token, {"password": wrong.reason})
     except Throttled as throttled:
         return _too_many(_first_page(token, {"password": throttled.reason}), throttled)
-    if repeats.is_resent():
+    if double_submit.is_resent():
         return _ask_again(token)
     with runtime.writing(visitor) as work:
         pending, session = context.resume(work, token), session_cookie.session(work)
-        if isinstance(session, Session) and sessions.is_of(session, account) and pending.lacks_password(session):
+        if isinstance(session, Session) and sessions.belongs_to(session, account) and pending.lacks_password(session):
             session_cookie.add_password(work, session)
         else:
             session_cookie.sign_in(work, token, account)
-        return repeats.keep(work, go_on(token))
+        return double_submit.keep(work, next_step(token))
 
 
 def take_passkey(token: str) -> ResponseReturnValue:
@@ -63,60 +63,60 @@ def take_passkey(token: str) -> ResponseReturnValue:
         return _first_page(token, invalid.faults)
     except Throttled as throttled:
         return _too_many(_first_page(token, {"passkey": throttled.reason}), throttled)
-    if repeats.is_resent():
+    if double_submit.is_resent():
         return _ask_again(token)
     with current.runtime().writing(current.visitor()) as work:
         signon_pending.resume(work, token)
         session_cookie.sign_in(work, token, proof.account, by_passkey=True)
-    return go_on(token)
+    return next_step(token)
 
 
 def take_factor(token: str) -> ResponseReturnValue:
     runtime, visitor = current.runtime(), current.visitor()
     with runtime.writing(visitor) as work:
-        pending, session = context.resume(work, token), session_cookie.progress(work)
+        pending, session = context.resume(work, token), session_cookie.authentication_state(work)
         if not (session and _is_due(pending.due(work, session), flow.AskFactor)):
-            return go_on(token)
+            return next_step(token)
     try:
         proof = challenge.check(session.account, service=pending.service_id)
     except SessionRevoked:
-        return go_on(token)
+        return next_step(token)
     except InvalidInput as invalid:
-        return _same_page(token, flow.AskFactor, invalid.faults) or go_on(token)
+        return _same_page(token, flow.AskFactor, invalid.faults) or next_step(token)
     except Throttled as throttled:
         page = _same_page(token, flow.AskFactor, {challenge.answered_field(): throttled.reason})
-        return _too_many(page, throttled) if page else go_on(token)
-    if repeats.is_resent():
+        return _too_many(page, throttled) if page else next_step(token)
+    if double_submit.is_resent():
         return _ask_again(token)
     # The session is read again: a reset or a suspension since the check may have ended it.
     with runtime.writing(visitor) as work:
-        session = session_cookie.progress(work)
-        if session and sessions.is_of(session, proof.account):
+        session = session_cookie.authentication_state(work)
+        if session and sessions.belongs_to(session, proof.account):
             _add_factor(work, token, session, proof.account)
-    return go_on(token)
+    return next_step(token)
 
 
 def take_enrolment(token: str) -> ResponseReturnValue:
     try:
         with current.runtime().writing(current.visitor()) as work:
-            pending, session = context.resume(work, token), session_cookie.progress(work)
+            pending, session = context.resume(work, token), session_cookie.authentication_state(work)
             if not (session and _is_due(pending.due(work, session), flow.AskEnrolment)):
-                return go_on(token)
+                return next_step(token)
             enrolled = enrolment.finish(work, session)
             _add_factor(work, token, session, enrolled.account)
     except InvalidInput as invalid:
-        return _same_page(token, flow.AskEnrolment, invalid.faults) or go_on(token)
+        return _same_page(token, flow.AskEnrolment, invalid.faults) or next_step(token)
     onward = url_for("sign_in.page", token=token)
     return render_template("sign_in/codes.html", account=enrolled.account, codes=enrolled.recovery_codes, onward=onward)
 
 
 def _ask_again(token: str) -> ResponseReturnValue:
     form_cookie[RESENT] = request.path
-    return go_on(token)
+    return next_step(token)
 
 
 def _add_factor(work: Work, token: str, session: Session | PartialSession, account: Account) -> None:
-    if signon_pending.answers_for(work, token, session):
+    if signon_pending.owns_session(work, token, session):
         signon_pending.note_opened(work, token, session.id)
     session_cookie.add_factor(work, session, account)
 
@@ -133,7 +133,7 @@ def _first_page(token: str, errors: Errors) -> str:
 def _same_page(token: str, kind: type[FactorStep], errors: Errors) -> str | None:
     with current.runtime().writing(current.visitor()) as work:
         pending = context.resume(work, token)
-        step = pending.due(work, session_cookie.progress(work))
+        step = pending.due(work, session_cookie.authentication_state(work))
         return ask(work, pending.target, step, errors) if isinstance(step, kind) else None
 
 

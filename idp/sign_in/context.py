@@ -14,8 +14,8 @@ from vho.signon.outcomes import DenialReason, Outcome
 from vho.signon.pending import SignIn
 from vho.signon.request import SignOnRequest
 from vho.signon.services.service import Service
-from vho.signon.sessions import Progress, Session
-from vho.web import repeats
+from vho.signon.sessions import AuthenticationState, Session
+from vho.web import double_submit
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,9 @@ class Pending:
         is_forced = self.target.request.forces(session, self.now) if self.target else self.sign_in.is_forced
         return session.password_at is None and (not is_forced or session.id == self.sign_in.proved_by)
 
-    def due(self, work: Work, session: Progress) -> flow.Admission | flow.Authenticated | Session | DenialReason:
+    def due(
+        self, work: Work, session: AuthenticationState
+    ) -> flow.Admission | flow.Authenticated | Session | DenialReason:
         if self.target is None:
             return flow.admission(session, is_forced=self.sign_in.is_forced, proved_by=self.sign_in.proved_by)
         return flow.authentication(work, self.target.request, session, self.sign_in.proved_by)
@@ -60,5 +62,5 @@ def resume(work: Work, token: str) -> Pending:
     return Pending(sign_in, RequestContext(*delivery.resume(work, sign_in.message)), work.now)
 
 
-def go_on(token: str) -> Response:
-    return repeats.go_on_at(url_for("sign_in.page", token=token))
+def next_step(token: str) -> Response:
+    return double_submit.redirect_to_step(url_for("sign_in.page", token=token))

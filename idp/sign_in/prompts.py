@@ -38,8 +38,8 @@ def ask(work: Work, target: RequestContext | None, step: flow.Question, errors: 
     render = partial(render_template, provider=provider, step=step, was_resent=was_resent)
     if isinstance(step, flow.AskPassword):
         form = _with_errors(SignInForm(username=step.again_of.username if step.again_of else ""), errors)
-        form.username.data = sanitize.only(form.username.data[:LONGEST_USERNAME])
-        offers_passkey = step.takes_passkey and (target is None or flow.takes_passkey_alone(target.request))
+        form.username.data = sanitize.strip_controls(form.username.data[:LONGEST_USERNAME])
+        offers_passkey = step.takes_passkey and (target is None or flow.accepts_passkey_alone(target.request))
         options = challenge.passkey_options(work, None) if offers_passkey or "passkey" in errors else None
         return render("sign_in/password.html", form=form, passkey_options=options)
     if isinstance(step, flow.AskFactor):

@@ -6,7 +6,7 @@ from flask.typing import ResponseReturnValue
 from idp import session_cookie
 from idp.factors import challenge, enrolment
 from idp.sign_in import authenticate, context, prompts
-from idp.sign_in.context import go_on
+from idp.sign_in.context import next_step
 from vho.core.work import Work
 from vho.people.accounts.accounts import Account
 from vho.people.credentials import credentials
@@ -15,7 +15,7 @@ from vho.signon import flow, pending
 from vho.signon.outcomes import Outcome
 from vho.signon.release import consents
 from vho.signon.sessions import Session
-from vho.web import current, repeats
+from vho.web import current, double_submit
 from vho.web.forms import ButtonField, CheckboxListField, Form, HiddenField, PasswordField
 
 pages = Blueprint("sign_in", __name__, url_prefix="/sign-in")
@@ -45,14 +45,14 @@ def anew() -> ResponseReturnValue:
 def url_of_own(account: Account) -> str:
     """The URL of this account's page. A mailed link may be opened where someone else is signed in."""
     with current.runtime().writing(current.visitor()) as work:
-        session = session_cookie.progress(work)
+        session = session_cookie.authentication_state(work)
     return url_for("account.page" if session and session.account.id == account.id else "sign_in.anew")
 
 
 @pages.get("/<token>")
 def page(token: str) -> ResponseReturnValue:
-    with repeats.writing() as work:
-        resumed, session = context.resume(work, token), session_cookie.progress(work)
+    with double_submit.writing() as work:
+        resumed, session = context.resume(work, token), session_cookie.authentication_state(work)
         sign_in, target = resumed.sign_in, resumed.target
         if target is None:
             due = flow.admission(session, is_forced=sign_in.is_forced, proved_by=sign_in.proved_by)
@@ -74,15 +74,15 @@ def answer(token: str) -> ResponseReturnValue:
     is_cancelling = form.decline.pressed or form.cancel.pressed
     if form.password.raw_data and not is_cancelling:
         return authenticate.take_password(token)
-    repeats.claim()
+    double_submit.claim()
     if is_cancelling:
         return _cancel(token, declined=form.decline.pressed)
     if challenge.is_passwordless():
         return authenticate.take_passkey(token)
     if challenge.is_answered() and not enrolment.is_answered():
         return authenticate.take_factor(token)
-    if repeats.is_resent():
-        return go_on(token)
+    if double_submit.is_resent():
+        return next_step(token)
     if enrolment.is_answered():
         return authenticate.take_enrolment(token)
     with current.runtime().writing(current.visitor()) as work:
@@ -95,7 +95,7 @@ def answer(token: str) -> ResponseReturnValue:
             _accept_terms(work, session, form.terms.data)
         elif session and target:
             consents.give(work, session, target.request, form.shown.data, form.share.data)
-    return go_on(token)
+    return next_step(token)
 
 
 def _accept_terms(work: Work, session: Session, shown: str) -> None:
@@ -107,14 +107,14 @@ def _accept_terms(work: Work, session: Session, shown: str) -> None:
 
 def _cancel(token: str, *, declined: bool) -> ResponseReturnValue:
     with current.runtime().writing(current.visitor()) as work:
-        session = session_cookie.progress(work)
+        session = session_cookie.authentication_state(work)
         is_ending = session is not None and pending.abandon(work, token, session)
     try:
         with current.runtime().writing(current.visitor()) as work:
             resumed = context.resume(work, token)
             if resumed.target is None:
                 return redirect(url_for("about.start"), 303)
-            session, proved_by = session_cookie.progress(work), resumed.sign_in.proved_by
+            session, proved_by = session_cookie.authentication_state(work), resumed.sign_in.proved_by
             denied = flow.cancel(work, resumed.target.request, session, proved_by, declined=declined)
             pending.finish(work, token)
             deliver = resumed.target.respond(work, denied)

@@ -6,7 +6,7 @@ from tests.support.site import in_days
 from vho.core.actors import COMMAND
 from vho.people.cohorts import cohorts
 from vho.people.cohorts.cohorts import CohortDetails
-from vho.people.lifecycle import cohort_defaults
+from vho.people.lifecycle import cohort_membership
 from vho.people.organisations import organisations
 
 SPONSOR = "sponsor@uni.example.org"
@@ -24,7 +24,7 @@ def enrol(site, cohort, username, org="uni", **details):
     usual = {"given_name": username.title(), "expires": str(cohort.ends_on)}
     account = site.person(username, org, **usual | details)
     with site.runtime.writing(COMMAND) as work:
-        cohort_defaults.admit(work, cohort, account)
+        cohort_membership.admit(work, cohort, account)
     return account
 
 

@@ -7,7 +7,7 @@ from vho.operations.jobs import schedule
 def time_has_passed(runtime):
     """As if the jobs had run all along, or the operator had resumed them."""
     with runtime.writing() as work:
-        clock_guard.trust(work)
+        clock_guard.unchecked_trust(work)
 
 
 def run_jobs(runtime, *names):

@@ -289,7 +289,7 @@ def describe(name: str, value: str) -> Phrase | None:
         return _("a code that is the same at every service that gets it, and does not show your name")
     if name == ASSURANCE:
         return assurance.MEANINGS.get(value)
-    if name == UNIQUE_CODE and student_ids.is_one(value):
+    if name == UNIQUE_CODE and student_ids.is_esi(value):
         return _("European Student Identifier")
     if name in (SCOPED_AFFILIATION, AFFILIATION):
         return AFFILIATIONS.get(value.partition("@")[0])

@@ -15,7 +15,7 @@ _PUNCTUATION = "()+,-.:=@;$_!*'"
 _CODE = re.compile(rf"(?:[A-Za-z0-9{re.escape(_PUNCTUATION)}]|%[0-9A-Fa-f]{{2}})+")
 
 
-def is_one(value: str) -> bool:
+def is_esi(value: str) -> bool:
     return value.lower().startswith(PREFIX.lower())
 
 

@@ -68,21 +68,21 @@ def is_leap(start: datetime, end: datetime) -> bool:
     return abs(end - start) > LONGEST_STEP
 
 
-def note_round(work: Work) -> bool:
+def unchecked_record_round(work: Work) -> bool:
     """Records a round of jobs, and returns whether the clock is trusted."""
     lock(work)
     if found := leap(work):
-        note_leap(work, found.end)
+        unchecked_record_leap(work, found.end)
     else:
-        trust(work)
+        unchecked_trust(work)
     return found is None
 
 
-def note_leap(work: Work, to: datetime) -> None:
+def unchecked_record_leap(work: Work, to: datetime) -> None:
     work.execute(update(ClockGuard).where(ClockGuard.leapt_to.is_(None)).values(leapt_to=to))
 
 
-def trust(work: Work) -> None:
+def unchecked_trust(work: Work) -> None:
     work.execute(update(ClockGuard).values(last_round_at=work.now, leapt_to=None))
 
 

@@ -56,18 +56,20 @@ class Reference:
     service_mark: str | None
 
 
-def self_explaining(secret: MasterSecret, cause: ErrorCause, day: date, service: str | None) -> str:
-    return _with_checksum(secret, cause, day, (mark_of(secret, service, day) if service else NO_SERVICE) + _random(3))
+def for_anonymous(secret: MasterSecret, cause: ErrorCause, day: date, service: str | None) -> str:
+    return _with_checksum(
+        secret, cause, day, (service_hash(secret, service, day) if service else NO_SERVICE) + _random(3)
+    )
 
 
-def to_record(secret: MasterSecret, day: date, occasion: str | None = None) -> str:
+def for_audit_row(secret: MasterSecret, day: date, occasion: str | None = None) -> str:
     """A reference for an audit row. The same `occasion` gives the same one, so a reload adds no row."""
     return _with_checksum(
         secret, ErrorCause.RECORDED, day, _keyed(secret, f"occasion {occasion}", 7) if occasion else _random(7)
     )
 
 
-def mark_of(secret: MasterSecret, service: str, day: date) -> str:
+def service_hash(secret: MasterSecret, service: str, day: date) -> str:
     return _keyed(secret, f"service {day} {service}", len(NO_SERVICE))
 
 

@@ -36,7 +36,7 @@ class Mail(StrEnum):
     CODES_GUESSED = "codes_guessed"
 
 
-class Fault(StrEnum):
+class FailureReason(StrEnum):
     """Why a mail has not gone out."""
 
     ADDRESS = "address"

@@ -20,7 +20,7 @@ def search(work: Work, typed: str, *, limit: int) -> dict[str, Texts]:
 
     Excludes our own provider, hidden and expired ones, and those of a test-only source.
     """
-    plain = folded(sanitize.spaced(typed[:200]))
+    plain = folded(sanitize.controls_to_spaces(typed[:200]))
     # For an email address, search by its domain, which may be a scope.
     words = [domain for word in plain.split() if (domain := word.rpartition("@")[2])][:MAX_WORDS]
     text = EntityRow.search_text

@@ -21,7 +21,7 @@ from urllib3.exceptions import HTTPError, ProtocolError, ReadTimeoutError
 from vho.core import tls
 from vho.core.errors import Refusal
 from vho.core.settings.federation import FederationSettings
-from vho.core.settings.kinds import is_loopback, write_duration, write_size
+from vho.core.settings.value_types import is_loopback, write_duration, write_size
 from vho.saml.errors import TooLarge, quoted
 
 MAX_REDIRECTS = 5

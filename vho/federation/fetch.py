@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 from vho.core.errors import Refusal
 from vho.core.settings.federation import FederationSettings
-from vho.core.settings.kinds import write_duration, write_size
+from vho.core.settings.value_types import write_duration, write_size
 from vho.federation import feed_process
 from vho.federation.download import Unavailable, Validators, download
 from vho.saml.errors import BadFeed, TooLarge, quoted
@@ -108,7 +108,7 @@ def _verify(task: feed_process.Task) -> Feed:
     return outcome
 
 
-def validity_fault(feed: Feed, now: datetime, settings: FederationSettings) -> BadFeed | None:
+def validity_error(feed: Feed, now: datetime, settings: FederationSettings) -> BadFeed | None:
     """SDP-MD03: without a near expiry, an old feed could be replayed for ever, revoked keys and all."""
     if feed.signer is None:
         return None

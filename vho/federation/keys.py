@@ -51,7 +51,7 @@ CURRENT = Prepared(_OF_USE.where(Key.stage == KeyStage.CURRENT.value))
 _ALL_STAGES = _OF_USE.add_columns(Key.stage).order_by(Key.stage != KeyStage.CURRENT.value, Key.id)
 
 
-def add(work: Work, use: KeyUse, credential: Credential, stage: KeyStage = KeyStage.CURRENT) -> None:
+def unchecked_add(work: Work, use: KeyUse, credential: Credential, stage: KeyStage = KeyStage.CURRENT) -> None:
     private_key = credential.private_key.private_bytes(Encoding.DER, PrivateFormat.PKCS8, NoEncryption())
     work.db.add(
         Key(

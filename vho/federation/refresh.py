@@ -15,7 +15,7 @@ from vho.core.settings import Settings
 from vho.core.work import Work
 from vho.federation import generations, shrink_guard, trust
 from vho.federation.download import Validators
-from vho.federation.fetch import Fetched, fetch_if_changed, validity_fault
+from vho.federation.fetch import Fetched, fetch_if_changed, validity_error
 from vho.federation.generations import Changes, Lease, Superseded
 from vho.federation.saml_config import saml_rules
 from vho.federation.store import has_expired
@@ -28,7 +28,7 @@ from vho.saml.xml import write_time
 
 SHORTEST_INTERVAL = timedelta(seconds=30)
 FIRST_RETRY = timedelta(minutes=1)
-MOST_SKIPS_KEPT = 100
+MAX_SKIPS_STORED = 100
 
 
 def time_limit(settings: Settings) -> timedelta:
@@ -122,7 +122,7 @@ def _fetch(runtime: Runtime, source: Source, *, conditional: bool) -> Fetched | 
         settings=settings.federation,
         rules=saml_rules(settings),
     )
-    if fetched and (error := validity_fault(fetched.feed, now, settings.federation)):
+    if fetched and (error := validity_error(fetched.feed, now, settings.federation)):
         raise error
     return fetched
 
@@ -158,7 +158,7 @@ def _swap(work: Work, source: Source, fetched: Fetched) -> None:
     source.etag, source.last_modified = fetched.validators.etag, fetched.validators.last_modified
     source.entity_count, source.service_count = feed.entity_count, feed.service_count
     source.skipped_count = len(feed.skipped)
-    source.skipped = {skip.entity_id: skip.reason for skip in feed.skipped[:MOST_SKIPS_KEPT]}
+    source.skipped = {skip.entity_id: skip.reason for skip in feed.skipped[:MAX_SKIPS_STORED]}
 
 
 def _interval(work: Work, source: Source) -> timedelta:

@@ -16,7 +16,7 @@ from vho.core.i18n import _
 from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.federation import generations
-from vho.federation.fetch import checked_location, fetch, validity_fault
+from vho.federation.fetch import checked_location, fetch, validity_error
 from vho.federation.generations import Changes
 from vho.federation.mdq import cache as mdq_cache
 from vho.federation.mdq import client as mdq_client
@@ -77,7 +77,7 @@ def add(
             raise NameTaken(name)
     now, settings = runtime.clock(), runtime.settings
     fetched = None if mdq else fetch(location, trust, now=now, settings=settings.federation, rules=saml_rules(settings))
-    if fetched and (error := validity_fault(fetched.feed, now, settings.federation)):
+    if fetched and (error := validity_error(fetched.feed, now, settings.federation)):
         raise error
     try:
         with runtime.writing(actor) as work:
@@ -111,17 +111,17 @@ def refresh(runtime: Runtime, name: str, *, accept_older: bool = False, actor: A
         if accept_older:
             audit.record(work, audit.Event.SOURCE_CHANGED, source=name, accept_older=True)
         if source.mdq:
-            mdq_cache.make_due(work, source)
+            mdq_cache.unchecked_make_due(work, source)
     if source.mdq:
         return mdq_refresh.run(lease, by_hand=True, accept_older=accept_older)
     return run(lease, accept_older=accept_older)
 
 
-def hasten(work: Work, name: str) -> None:
+def schedule_refresh(work: Work, name: str) -> None:
     """Makes the source due, so that the scheduler fetches it and no worker does. A running refresh keeps its lease."""
     source = _lock_as_operator(work, name)
     if source.mdq:
-        mdq_cache.make_due(work, source)
+        mdq_cache.unchecked_make_due(work, source)
     if source.lease_holder is None:
         source.due_at = min(source.due_at, work.now)
 
@@ -136,7 +136,7 @@ def accept_loss(work: Work, name: str, lost: int) -> None:
     if source.accepted_loss < source.held_loss:
         source.accepted_loss = source.held_loss
         audit.record(work, audit.Event.SOURCE_CHANGED, source=name, accepted_loss=source.held_loss)
-    hasten(work, name)
+    schedule_refresh(work, name)
 
 
 def pin(work: Work, name: str, trust: Trust, *, location: str | None = None) -> Source:
@@ -149,7 +149,7 @@ def pin(work: Work, name: str, trust: Trust, *, location: str | None = None) -> 
     if source.mdq:
         source.location = mdq_client.checked_base(source.location)
         source.distrusted &= source.signer is not None
-        mdq_cache.distrust(work, source, trust)
+        mdq_cache.unchecked_distrust(work, source, trust)
     # A refresh that began under the old pins must not finish.
     source.lease_holder, source.due_at, source.etag, source.last_modified = None, work.now, None, None
     _record_trust(work, audit.Event.SOURCE_CHANGED, source, distrusted=source.distrusted)

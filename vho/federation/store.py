@@ -259,7 +259,7 @@ def _list_local(work: Work, search: str) -> list[ListedService]:
 
 
 def _matching(text: Any, search: str) -> list[ColumnElement[bool]]:
-    words = folded(sanitize.spaced(search[:200])).split()
+    words = folded(sanitize.controls_to_spaces(search[:200])).split()
     return [text.is_not(None), *(text.contains(word, autoescape=True) for word in words)]
 
 

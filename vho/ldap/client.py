@@ -15,7 +15,7 @@ from ldap3.core.exceptions import LDAPException
 
 from vho.core import sanitize, tls
 from vho.core.i18n import Phrase, _
-from vho.core.settings.kinds import is_loopback
+from vho.core.settings.value_types import is_loopback
 from vho.ldap import binds
 from vho.ldap.servers import BindRefused, DirectoryError, Server, can_be_password
 from vho.ldap.verdicts import Verdict
@@ -223,4 +223,4 @@ def _explain(result: dict[str, Any], dn: str) -> Phrase:
 
 
 def _printable(text: str) -> str:
-    return sanitize.only(text[:300]).strip()
+    return sanitize.strip_controls(text[:300]).strip()

@@ -19,7 +19,7 @@ DEMOTION_SECONDS = 60
 """How long a failed primary is tried last, since a dead one would delay every sign-in."""
 
 
-def consult(server: Server, ask: Callable[["Client"], T], *, seconds: int, demoted: dict[str, float]) -> T:
+def with_failover(server: Server, ask: Callable[["Client"], T], *, seconds: int, demoted: dict[str, float]) -> T:
     """Runs `ask` on one server, with a timeout of `seconds` for each. `demoted` is `Runtime.demoted_servers`."""
     from vho.ldap.client import connect
 

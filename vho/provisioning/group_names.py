@@ -15,7 +15,10 @@ LONGEST_CONTAINER = 30
 
 def plain(cn: str) -> str:
     """A name is only a label, so an invalid one is cleaned up and not refused."""
-    return clean_text(unicodedata.normalize("NFC", sanitize.spaced(cn[: 4 * LONGEST_NAME]))[:LONGEST_NAME]) or "?"
+    return (
+        clean_text(unicodedata.normalize("NFC", sanitize.controls_to_spaces(cn[: 4 * LONGEST_NAME]))[:LONGEST_NAME])
+        or "?"
+    )
 
 
 class GroupNames:

@@ -24,7 +24,7 @@ def url(consumer_url: str, artifact: str, relay_state: str | None) -> str:
     return bindings.with_query(consumer_url, fields)
 
 
-def wanted_by(resolve: Element) -> str:
+def read_artifact(resolve: Element) -> str:
     """The artifact in an ArtifactResolve, with its base64 normalised to the form that `new` returns."""
     return write_base64(read_base64(text_of(only_child(resolve, SAMLP + "Artifact")), "Artifact"))
 

@@ -54,7 +54,7 @@ def failure(
     return messages.signed(response, credential, protection)
 
 
-def to_query(
+def query_response(
     query_id: str,
     content: Statement | Status,
     *,

@@ -17,7 +17,7 @@ from vho.saml.name_ids import read_name_id
 from vho.saml.rules import Rules
 from vho.saml.security import signatures
 from vho.saml.security.credentials import Credential
-from vho.saml.security.encryption import decrypt, unreadable
+from vho.saml.security.encryption import decrypt, decryption_error
 from vho.saml.xml import (
     SAML,
     SAMLP,
@@ -96,7 +96,7 @@ def sign_on_endpoint(provider: IdentityProvider) -> Endpoint:
     return min(provider.sign_on_endpoints, key=lambda endpoint: endpoint.binding != constants.HTTP_REDIRECT)
 
 
-def depart(endpoint: Endpoint, request: bytes, credential: Credential | None) -> Outbound:
+def encode_request(endpoint: Endpoint, request: bytes, credential: Credential | None) -> Outbound:
     """Encodes the request for the endpoint's binding, and signs it if a credential is given."""
     if endpoint.binding == constants.HTTP_REDIRECT:
         return Outbound(redirect_url(endpoint.location, request, None, credential), {})
@@ -214,7 +214,7 @@ def _trusted_assertion(
         except SamlRefusal:
             # The ciphertext of an unsigned response is malleable, so a distinct error would be a decryption oracle.
             if is_encrypted and not response_is_signed:
-                raise unreadable() from None
+                raise decryption_error() from None
             raise
     return assertion
 

@@ -51,5 +51,5 @@ def fault(cause: Exception, *, is_ours: bool = False) -> bytes:
     codes: dict[type, str] = {NotUnderstood: "MustUnderstand", OtherVersion: "VersionMismatch"}
     element = etree.Element(_SOAP + "Fault", nsmap={"soap": _NAMESPACE})
     add(element, "faultcode", "soap:" + codes.get(type(cause), "Server" if is_ours else "Client"))
-    add(element, "faultstring", sanitize.only(str(cause)))
+    add(element, "faultstring", sanitize.strip_controls(str(cause)))
     return envelope(element)

@@ -13,7 +13,7 @@ from vho.signon.release import consents, releases
 from vho.signon.release.releases import Release
 from vho.signon.request import SignOnRequest
 from vho.signon.services import access
-from vho.signon.sessions import PartialSession, Progress, Session
+from vho.signon.sessions import AuthenticationState, PartialSession, Session
 
 _SINGLE_FACTOR = (contexts.SFA, *contexts.PASSWORD)
 
@@ -71,7 +71,9 @@ Admission = AskPassword | AskFactor | AskEnrolment | AskTerms
 Question = Admission | AskConsent
 
 
-def advance(work: Work, request: SignOnRequest, session: Progress, proved_by: int | None = None) -> Question | Outcome:
+def advance(
+    work: Work, request: SignOnRequest, session: AuthenticationState, proved_by: int | None = None
+) -> Question | Outcome:
     """The next page to show, or the recorded outcome. `proved_by` is `SignIn.proved_by`."""
     due = authentication(work, request, session, proved_by)
     step = _release(work, request, due.session, due.context) if isinstance(due, Authenticated) else due
@@ -80,7 +82,9 @@ def advance(work: Work, request: SignOnRequest, session: Progress, proved_by: in
     return outcomes.unchecked_deny(work, request, session, step) if isinstance(step, DenialReason) else step
 
 
-def cancel(work: Work, request: SignOnRequest, session: Progress, proved_by: int | None, *, declined: bool) -> Denied:
+def cancel(
+    work: Work, request: SignOnRequest, session: AuthenticationState, proved_by: int | None, *, declined: bool
+) -> Denied:
     """The person leaves. If that is at a second factor which the service needs, it is told so (REFEDS MFA)."""
     try:
         step = authentication(work, request, session, proved_by)
@@ -96,7 +100,7 @@ def cancel(work: Work, request: SignOnRequest, session: Progress, proved_by: int
 
 
 def authentication(
-    work: Work, request: SignOnRequest, session: Progress, proved_by: int | None
+    work: Work, request: SignOnRequest, session: AuthenticationState, proved_by: int | None
 ) -> Authenticated | Admission | DenialReason:
     """Every step before consent. It records nothing, so a page can use it to check which step is due."""
     if request.error:
@@ -113,7 +117,9 @@ def authentication(
     return _step_up(work, request, admitted) if isinstance(admitted, Session) else admitted
 
 
-def admission(session: Progress, *, is_forced: bool = False, proved_by: int | None = None) -> Session | Admission:
+def admission(
+    session: AuthenticationState, *, is_forced: bool = False, proved_by: int | None = None
+) -> Session | Admission:
     """The steps of every sign-in, whether it leads to a service or to the account pages."""
     if session is None:
         return AskPassword()
@@ -129,7 +135,7 @@ def admission(session: Progress, *, is_forced: bool = False, proved_by: int | No
     return session if session.has_accepted_terms else AskTerms(session.account)
 
 
-def takes_passkey_alone(request: SignOnRequest) -> bool:
+def accepts_passkey_alone(request: SignOnRequest) -> bool:
     return request.context.choose((contexts.MFA,)) is not None
 
 
@@ -169,7 +175,7 @@ def _release(work: Work, request: SignOnRequest, session: Session, context: str)
     if offered.subject_format is releases.NO_SUBJECT:
         return DenialReason.SUBJECT_FORMAT_UNAVAILABLE
     if not request.service.is_own:
-        consent = consents.standing(work, session.account, offered)
+        consent = consents.state_of(work, session.account, offered)
         if not consent.is_agreed:
             return AskConsent(session.account, offered, consent.unticked, consent.was_given)
         release = consent.release

@@ -10,7 +10,7 @@ from vho.signon import sessions
 from vho.signon.release import releases
 from vho.signon.release.releases import Release
 from vho.signon.request import SignOnRequest
-from vho.signon.sessions import Progress, Session
+from vho.signon.sessions import AuthenticationState, Session
 
 
 class DenialReason(StrEnum):
@@ -71,7 +71,7 @@ def unchecked_grant(work: Work, request: SignOnRequest, session: Session, releas
     return granted
 
 
-def unchecked_deny(work: Work, request: SignOnRequest, session: Progress, reason: DenialReason) -> Denied:
+def unchecked_deny(work: Work, request: SignOnRequest, session: AuthenticationState, reason: DenialReason) -> Denied:
     """Nothing is recorded without a session, so that anonymous requests cannot fill the audit table."""
     if session:
         status = request.error if reason is DenialReason.BAD_REQUEST else reason.value

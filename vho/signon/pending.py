@@ -68,7 +68,7 @@ def resume(work: Work, token: str) -> SignIn:
     return SignIn(row.service, row.request, row.proved_by)
 
 
-def prove(work: Work, token: str, session_id: int, *, is_opened: bool) -> None:
+def record_authentication(work: Work, token: str, session_id: int, *, is_opened: bool) -> None:
     opened = {"opened": session_id} if is_opened else {}
     work.run(CHANGE, {"named": _hash(work, token), "proved_by": session_id, **opened})
 
@@ -77,7 +77,7 @@ def note_opened(work: Work, token: str, session_id: int) -> None:
     work.run(CHANGE, {"named": _hash(work, token), "opened": session_id})
 
 
-def answers_for(work: Work, token: str, session: Session | PartialSession) -> bool:
+def owns_session(work: Work, token: str, session: Session | PartialSession) -> bool:
     """Whether cancelling ends the session: this sign-in created it, or another left it partial.
 
     Also works after the sign-in has timed out.
@@ -93,7 +93,7 @@ def abandon(work: Work, token: str, session: Session | PartialSession) -> bool:
 
     A person who cancels believes that they are not signed in, and may leave the computer.
     """
-    if answers_for(work, token, session):
+    if owns_session(work, token, session):
         return True
     row = work.first(BY_TOKEN, {"named": _hash(work, token)})
     if row and row.proved_by == session.id:

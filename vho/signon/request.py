@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from vho.attributes.requester import AttributeRequest
 from vho.signon.contexts import RequestedContext
 from vho.signon.services.service import Service, SubjectFormat
-from vho.signon.sessions import Progress
+from vho.signon.sessions import AuthenticationState
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -28,7 +28,7 @@ class SignOnRequest:
     error: str | None = None
     """The protocol's name for a defect in the request. The flow denies it, and records this name."""
 
-    def forces(self, session: Progress, now: datetime) -> bool:
+    def forces(self, session: AuthenticationState, now: datetime) -> bool:
         """Whether this session must authenticate again."""
         is_too_old = session is not None and self.max_age is not None and now - session.started_at > self.max_age
         return self.is_forced or is_too_old

@@ -27,7 +27,7 @@ FRESH_FOR_FACTORS = timedelta(minutes=15)
 """Long enough to install an authenticator app, yet short enough to protect an unattended browser."""
 
 BY_TOKEN = Prepared(
-    accounts.EVERYONE.join(SessionRow)
+    accounts.SELECT_ACCOUNTS.join(SessionRow)
     .add_columns(SessionRow.id, SessionRow.started_at, SessionRow.last_seen_at, SessionRow.password_at)
     .add_columns(SessionRow.factor_at, documents.TERMS_VERSION)
     .where(SessionRow.token_hash == bindparam("token_hash"), SessionRow.epoch == Person.session_epoch)
@@ -82,16 +82,16 @@ class PartialSession:
         return self.is_password_recent and not self.account.has_factor
 
 
-Progress = Session | PartialSession | None
+AuthenticationState = Session | PartialSession | None
 
 
 def resume(work: Work, token: str | None) -> Session | None:
     """None unless the session is valid, its account is active, and every required factor was given."""
-    found = progress(work, token)
+    found = authentication_state(work, token)
     return found if isinstance(found, Session) else None
 
 
-def progress(work: Work, token: str | None) -> Progress:
+def authentication_state(work: Work, token: str | None) -> AuthenticationState:
     """Like `resume`, but also returns a partial session. Only for the sign-in pages."""
     row = token and work.first(BY_TOKEN, {"token_hash": browser_hash(work, token)})
     if not row:
@@ -105,7 +105,7 @@ def progress(work: Work, token: str | None) -> Progress:
         return None
     if work.now - last_seen_at >= IDLE_PRECISION:
         work.run(TOUCH, {"session_id": session_id, "last_seen_at": work.now})
-    if factor_at is None and takes_two_factors(work, account):
+    if factor_at is None and requires_second_factor(work, account):
         return PartialSession(session_id, account, started_at, work.now < password_at + FRESH_FOR_FACTORS)
     is_stale = directories.is_stale(work, account)
     return Session(
@@ -113,12 +113,17 @@ def progress(work: Work, token: str | None) -> Progress:
     )
 
 
-def takes_two_factors(work: Work, account: Account) -> bool:
+def requires_second_factor(work: Work, account: Account) -> bool:
     return account.has_factor or account.must_use_factor(work.today)
 
 
 def start(
-    work: Work, account: Account, previous: Progress, user_agent: str | None = None, *, by_passkey: bool = False
+    work: Work,
+    account: Account,
+    previous: AuthenticationState,
+    user_agent: str | None = None,
+    *,
+    by_passkey: bool = False,
 ) -> tuple[int, str]:
     """Call it once a password or passkey is verified. Returns the session's ID and its new cookie.
 
@@ -136,7 +141,7 @@ def start(
         "address": work.actor.address,
         "user_agent": user_agent,
     }
-    if previous and is_of(previous, account):
+    if previous and belongs_to(previous, account):
         work.run(TOUCH, {"session_id": previous.id, **fresh})
         session_id = previous.id
     else:
@@ -144,12 +149,12 @@ def start(
             end(work, previous)
         row = {"person_id": account.id, "epoch": account.session_epoch, **fresh}
         [(session_id,)] = work.run(START, row)
-    if by_passkey or not takes_two_factors(work, account):
+    if by_passkey or not requires_second_factor(work, account):
         account_audit.record(work, audit.Event.SIGNED_IN, account)
     return session_id, token
 
 
-def is_of(session: Session | PartialSession, account: Account) -> bool:
+def belongs_to(session: Session | PartialSession, account: Account) -> bool:
     return (session.account.id, session.account.session_epoch) == (account.id, account.session_epoch)
 
 
@@ -181,15 +186,15 @@ def _rotate_cookie(work: Work, session: Session | PartialSession, **changes: obj
     return token
 
 
-def succeed(work: Work, session_id: int, account: Account, old_token: str) -> None:
+def link_expired(work: Work, session_id: int, account: Account, old_token: str) -> None:
     """Links the browser's expired session to the new one, so that a logout still reaches its services."""
-    expired = behind(work, old_token)
+    expired = find_for_logout(work, old_token)
     if expired and expired.person_id == account.id:
         earlier = update(SessionRow).where(or_(SessionRow.id == expired.id, SessionRow.successor_id == expired.id))
         work.execute(earlier.where(SessionRow.id != session_id).values(successor_id=session_id))
 
 
-def behind(work: Work, token: str | None) -> Row[int, int] | None:
+def find_for_logout(work: Work, token: str | None) -> Row[int, int] | None:
     """The `id` and `person_id` of the cookie's session, even an expired one. Only for logout."""
     stored = select(SessionRow.id, SessionRow.person_id).where(SessionRow.successor_id.is_(None))
     return work.execute(stored.where(SessionRow.token_hash == browser_hash(work, token))).first()
@@ -199,7 +204,7 @@ def browser_hash(work: Work, token: str | None) -> bytes:
     return work.secret.digest("session", token or "")
 
 
-def carry_over(work: Work, session: Session, account: Account) -> str:
+def keep_current(work: Work, session: Session, account: Account) -> str:
     """Keeps only this session across a password change or a factor's removal. The new cookie invalidates copies."""
     factor_at = session.factor_at if account.has_factor else None
     return _rotate_cookie(work, session, epoch=account.session_epoch, factor_at=factor_at)

@@ -52,12 +52,12 @@ def end_others(work: Work, session: Session, only: int | None = None) -> str:
     latest = select(SessionRow.id).where(_is_of(session.account), SessionRow.successor_id.is_(None))
     others = [one for one in work.execute(latest).scalars() if one != session.id and only in (None, one)]
     if others:
-        links.void_new_address(work, session.account)
-    return logout_state.begin(work, session.account.id, others)
+        links.unchecked_revoke_address_change(work, session.account)
+    return logout_state.unchecked_begin(work, session.account.id, others)
 
 
 def _is_finished(work: Work, account: Account) -> ColumnElement[bool]:
-    last_due = SessionRow.factor_at if sessions.takes_two_factors(work, account) else SessionRow.password_at
+    last_due = SessionRow.factor_at if sessions.requires_second_factor(work, account) else SessionRow.password_at
     return last_due.is_not(None)
 
 

@@ -11,7 +11,7 @@ from vho.core.errors import Refusal
 from vho.core.runtime import Runtime
 from vho.core.settings.appearance import LOGO_TYPES, dark, pale
 from vho.core.settings.loading import WrongSettings
-from vho.core.settings.publisher import OperatorSettings
+from vho.core.settings.operator import OperatorSettings
 from vho.saml import xml
 
 FOLDER = "appearance"

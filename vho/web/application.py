@@ -10,7 +10,7 @@ from flask.sessions import SecureCookieSession, SecureCookieSessionInterface
 from flask_wtf.csrf import CSRFProtect
 
 from vho.core.runtime import Runtime
-from vho.web import appearance, cookies, headers, languages, problems, rendering, repeats
+from vho.web import appearance, cookies, double_submit, headers, languages, problems, rendering
 
 FORM_BYTES = 2**19
 
@@ -59,7 +59,7 @@ def build(package: str, runtime: Runtime, *, serves_assets: bool = False) -> Fla
     rendering.prepare(app, settings, own_assets)
     app.before_request(languages.choose)
     CSRFProtect(app)
-    app.before_request(repeats.identify)
+    app.before_request(double_submit.identify)
     app.after_request(headers.protect)
     problems.handle_in(app)
     return app

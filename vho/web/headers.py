@@ -18,7 +18,7 @@ FIXED = {
 }
 
 
-def let_forms_leave() -> None:
+def allow_external_forms() -> None:
     """Omits CSP form-action for a form that leads to another site, since Chromium applies it to redirects too."""
     g.forms_leave = True
 

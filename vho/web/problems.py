@@ -21,7 +21,7 @@ RETRY_SECONDS = 30
 
 
 @dataclass(frozen=True)
-class WayForward:
+class NextStep:
     label: Phrase
     url: str
 
@@ -31,7 +31,7 @@ class Problem:
     status: int
     title: Phrase
     advice: Phrase | str
-    way: WayForward | None = None
+    way: NextStep | None = None
     cause: str | None = None
     """The technical detail, for support staff: in English, and never private."""
     help_mail: str | None = None
@@ -45,7 +45,7 @@ def show(problem: Problem, error: BaseException | None = None) -> Response:
     """Renders and logs an error page, without the database. It logs the route, since the URL may hold a token."""
     runtime = current.runtime()
     today = runtime.clock().astimezone(runtime.settings.zone).date()
-    reference = problem.recorded_as or error_references.self_explaining(
+    reference = problem.recorded_as or error_references.for_anonymous(
         runtime.secret, problem.kind, today, problem.service
     )
     level = logging.ERROR if error else logging.INFO
@@ -77,7 +77,7 @@ def show(problem: Problem, error: BaseException | None = None) -> Response:
 
 def show_form_problem(status: int, title: Phrase, advice: Phrase, kind: ErrorCause = ErrorCause.OTHER) -> Response:
     has_page = request.method == "POST" and "GET" in current_app.url_map.bind("").allowed_methods(request.path)
-    again = WayForward(_("Open the page again"), request.url) if has_page else _start_page()
+    again = NextStep(_("Open the page again"), request.url) if has_page else _start_page()
     return show(Problem(status, title, advice, again, kind=kind))
 
 
@@ -93,8 +93,8 @@ def _too_many_passwords(refusal: TooManyPasswords) -> Response:
     return show(Problem(503, title, refusal.reason, cause=cause, kind=ErrorCause.UNAVAILABLE))
 
 
-def _start_page() -> WayForward:
-    return WayForward(
+def _start_page() -> NextStep:
+    return NextStep(
         _("Go to the start page"), f"{request.script_root}/{'admin' if request.path.split('/')[1] == 'admin' else ''}"
     )
 

@@ -43,7 +43,7 @@ def list_(as_json: bool) -> None:
                 "use": stored.use,
                 "stage": stored.stage,
                 "published": is_published(stored.use, stored.stage),
-                "sources": key_rollover.showing(stored, copies),
+                "sources": key_rollover.sources_listing(stored, copies),
                 "created": stored.created_at.astimezone(work.settings.zone).date(),
                 "expires": stored.public.not_valid_after_utc.date(),
                 "fingerprint": fingerprint(stored.public),
@@ -98,11 +98,11 @@ def retire(uses: list[KeyUse], is_next: bool, force: bool) -> None:
         copies = published.find(work)
     for stored in retired:
         click.echo(f"Erased the {stored.stage} {stored.use} key, {fingerprint(stored.public)}.")
-        if still_in := key_rollover.showing(stored, copies):
+        if still_in := key_rollover.sources_listing(stored, copies):
             click.echo(f"Others trust it as long as it is listed in {', '.join(still_in)}. {key_rollover.REGISTER}")
 
 
 def _refetch_published(*, unless: bool) -> None:
     if not unless:
         with opened() as runtime:
-            published.look_again(runtime)
+            published.refresh(runtime)

@@ -41,7 +41,7 @@ def show(admin: bool, as_json: bool) -> None:
 def drift_(as_json: bool) -> None:
     """Compare our entities in each source with what we run. The exit status is 1 if a difference is serious."""
     with opened() as runtime:
-        published.look_again(runtime)
+        published.refresh(runtime)
     with reading() as work:
         comparisons = drift.compare(work)
     differences = [difference for comparison in comparisons for difference in comparison.differences]
@@ -71,7 +71,7 @@ def _describe(comparison: drift.Comparison) -> str:
     lines = [f"{comparison.label}, {comparison.entity_id}"]
     for difference in comparison.differences:
         kind, place = difference.kind, f" in {difference.source}" if difference.source else ""
-        value = sanitize.spaced(difference.value)
+        value = sanitize.controls_to_spaces(difference.value)
         lines.append(f"  {'SERIOUS' if kind.is_serious else 'Minor'}{place}: {kind.what}: {value}")
         lines.append(f"    {kind.consequence} {kind.fix}")
     if not comparison.differences:

@@ -24,7 +24,7 @@ def release(username: str, entity_id: str, as_json: bool) -> None:
         if barrier := access.barrier(service, account):
             raise Refusal(f"{account.username} cannot sign in to it, so it would get nothing. {barrier.heading}.")
         offered = releases.compute(work, account, service)
-        consent = consents.standing(work, account, offered)
+        consent = consents.state_of(work, account, offered)
     withheld = {one.definition.name: str(one.reason.explanation) for one in offered.withheld}
     withheld |= {name: "The person has unticked it." for name in offered.values if name not in consent.release.values}
     outcomes: list[Claim | Withheld] = [*offered.claims, *offered.withheld]

@@ -65,4 +65,4 @@ def check(skip: tuple[str, ...], as_json: bool) -> None:
 
 def _line(text: str) -> str:
     """One line without `|`, which would start a plug-in's performance data."""
-    return " ".join(sanitize.spaced(text).replace("|", " ").split())
+    return " ".join(sanitize.controls_to_spaces(text).replace("|", " ").split())

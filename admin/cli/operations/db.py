@@ -10,9 +10,9 @@ from vho.core.settings import loading
 from vho.core.text_files import decode
 from vho.operations import instance
 from vho.operations.backup import files
-from vho.operations.backup.journal import first_format, journal, journal_file
+from vho.operations.backup.journal import journal_file, journal_writer, username_lists
 from vho.operations.backup.journal import replay as journal_replay
-from vho.operations.backup.report import Replayed
+from vho.operations.backup.report import ReplayReport
 from vho.operations.instance import revisions
 
 
@@ -26,7 +26,7 @@ def upgrade() -> None:
     """Bring the schema up to this release's. Running it again, or on two nodes at once, does no harm."""
     home = common.home().absolute()
     engine = instance.existing_database(loading.load(home), home)
-    with instance.explained(engine), revisions.changing(engine) as connection:
+    with instance.explaining_errors(engine), revisions.changing(engine) as connection:
         before = revisions.require_known(connection)
         revisions.upgrade(connection)
     engine.dispose()
@@ -65,17 +65,17 @@ def replay(
         raise click.UsageError("Give either --journal, or lists with --reserve and --erase.")
     if usernames_only and not journal_path:
         raise click.UsageError("--usernames-only needs --journal.")
-    issued, erased = (first_format.read_list(decode(files.read(f), f), f) if f else [] for f in (reserve, erase))
+    issued, erased = (username_lists.read_list(decode(files.read(f), f), f) if f else [] for f in (reserve, erase))
     with common.opened() as runtime:
         if journal_path:
             kept = journal_file.read(journal_path, runtime.secret)
             with common.writing() as work:
                 done = (journal_replay.reserve_usernames if usernames_only else journal_replay.replay)(work, kept)
-            journal.keep(runtime, kept, done)
+            journal_writer.import_journal(runtime, kept, done)
         else:
             with common.writing() as work:
-                done = first_format.apply_lists(work, issued=issued, erased=erased)
-            journal.bring_up_to_date(runtime, reserving=[*issued, *erased])
+                done = username_lists.apply_lists(work, issued=issued, erased=erased)
+            journal_writer.bring_up_to_date(runtime, reserving=[*issued, *erased])
     if as_json:
         common.print_json(replayed_as_json(done))
     else:
@@ -89,7 +89,7 @@ def replay(
 def write_journal(as_json: bool) -> None:
     """Bring the journal up to date now. Do it before a restore, if the old database can still be read."""
     with common.opened() as runtime:
-        path = journal.bring_up_to_date(runtime)
+        path = journal_writer.bring_up_to_date(runtime)
     if not path:
         raise click.ClickException("No journal is kept. Set backup.folder, best to another disk.")
     if as_json:
@@ -98,16 +98,16 @@ def write_journal(as_json: bool) -> None:
         click.echo(f"The journal {path} is up to date.")
 
 
-def replayed_as_json(done: Replayed) -> dict[str, object]:
+def replayed_as_json(done: ReplayReport) -> dict[str, object]:
     repeated = {kind.key: names for kind, names in done.names.items()}
     left = {"to_renew": sorted(done.to_renew), "attention": done.attention, "refused": done.refused}
     return {"reserved": done.reserved, "repeated": repeated, **left}
 
 
-def print_replayed(done: Replayed) -> None:
+def print_replayed(done: ReplayReport) -> None:
     click.echo(f"Usernames reserved: {done.reserved}")
     for kind, names in done.names.items():
-        click.echo(f"{kind}: {', '.join(map(sanitize.only, names))}")
+        click.echo(f"{kind}: {', '.join(map(sanitize.strip_controls, names))}")
     if done.to_renew:
         click.echo(f"Extended or resumed since the backup, which is not repeated: {', '.join(sorted(done.to_renew))}")
     for advice in done.attention:

@@ -23,14 +23,14 @@ def demo(port: int) -> None:
     with tempfile.TemporaryDirectory(prefix="vho-demo-") as folder, mailbox.running(Path(folder)):
         creation.create(Path(folder), {"base_url": f"http://localhost:{port}", "scope": "vho.example.org"})
         runtime = open_runtime(Path(folder))
-        founded = federation.found(runtime)
+        founded = federation.create(runtime)
         cast = people.populate(runtime, founded)
-        site = pages.beside(wsgi.build(runtime), runtime, founded, cast)
+        site = pages.mount(wsgi.build(runtime), runtime, founded, cast)
         announce = partial(_announce, runtime.settings.base_url, founded, cast)
         server.run(runtime, site, bind=f"127.0.0.1:{port}", workers=1, announce=announce)
 
 
-def _announce(base_url: str, founded: federation.Federation, cast: people.Cast) -> None:
+def _announce(base_url: str, founded: federation.Federation, cast: people.Activations) -> None:
     places = {
         "Start here": founded.url,
         **{str(service.name): service.url for service in founded.services.values()},

@@ -42,7 +42,7 @@ def run(once: bool) -> None:
 def status(as_json: bool) -> None:
     """Show whether jobs wait after a leap of the clock, and what they would delete by this machine's clock."""
     with reading() as work:
-        leap, stakes = clock_guard.leap(work), job_resume.stakes(work)
+        leap, stakes = clock_guard.leap(work), job_resume.pending_deletions(work)
     record = {
         "waiting": leap is not None,
         "clock": work.now.replace(microsecond=0),

@@ -32,7 +32,7 @@ def restore(as_json: bool, check: bool, no_journal: bool, **given: Any) -> None:
     if check and given["database_url"]:
         raise click.UsageError("--check uses a temporary database. Leave out --database-url.")
     options = backup_restore.RestoreOptions(seeks_journal=not no_journal, **given)
-    done = backup_restore.rehearse(options) if check else backup_restore.restore(common.home(), options)
+    done = backup_restore.dry_run(options) if check else backup_restore.restore(common.home(), options)
     manifest = done.manifest
     rows = sum(table.rows for table in manifest.tables.values())
     what = f"backup of {manifest.made_at:%Y-%m-%d %H:%M:%S %Z} (VHO {manifest.release}, {rows:,} rows)"

@@ -14,7 +14,7 @@ from vho.core.work import Work
 from vho.ldap.servers import LONGEST_PASSWORD
 from vho.models.directories import Directory, SyncOutcome, SyncRun
 from vho.people.directories import directories, records
-from vho.people.directories.config import DirectoryConfig, setup_of
+from vho.people.directories.config import DirectoryConfig, config_of
 from vho.people.directories.presets import KEY_ATTRIBUTES, PRESETS
 from vho.people.organisations import organisations
 
@@ -80,7 +80,7 @@ def set_setup(name: str, slug: str | None, new_name: str | None, **options: Any)
     chosen = _chosen(options | {"name": new_name})
     with common.reading() as work:
         found = _find(work, name, slug)
-    setup = setup_of(found)
+    setup = config_of(found)
     chosen["attribute_map"] = {**setup.attribute_map, **chosen["attribute_map"]}
     setup = replace(setup, **chosen)
     with common.opened() as runtime:
@@ -226,7 +226,7 @@ def _chosen(options: dict[str, Any]) -> dict[str, Any]:
 
 
 def _record(work: Work, found: Directory, people: int) -> dict[str, object]:
-    setup = asdict(setup_of(found))
+    setup = asdict(config_of(found))
     del setup["password"], setup["ca_certificates"]
     is_stale = directories.is_too_old(found.synced_at, work.now)
     return {

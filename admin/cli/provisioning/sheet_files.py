@@ -45,7 +45,7 @@ def from_sheet(data: bytes, answers: Mapping[str, str], assigned: Sequence[str])
 
 def with_scheme(entry: Entry, scheme: str) -> Entry:
     try:
-        return replace(entry, password_hash=legacy_hashes.checked(entry.password_hash, scheme))
+        return replace(entry, password_hash=legacy_hashes.normalise(entry.password_hash, scheme))
     except BadValue as bad:
         return replace(entry, password_hash="", errors={**entry.errors, "password_hash": bad.reason})
 

@@ -9,7 +9,7 @@ from vho.people.accounts.accounts import Account
 from vho.people.administrators import invitations
 from vho.people.administrators.invitations import SUMMARIES, UnknownInvitation
 from vho.web import notices
-from vho.web.problems import Problem, WayForward, show
+from vho.web.problems import NextStep, Problem, show
 
 pages = Blueprint("joining", __name__, url_prefix="/join")
 
@@ -41,7 +41,7 @@ def accept(token: str) -> ResponseReturnValue:
 @pages.errorhandler(UnknownInvitation)
 def _gone(_refusal: UnknownInvitation) -> ResponseReturnValue:
     advice = _("It has been used or withdrawn, or has lapsed. If you have not accepted it yet, ask for a new one.")
-    way = WayForward(_("Go to the admin pages"), url_for("people.index"))
+    way = NextStep(_("Go to the admin pages"), url_for("people.index"))
     return show(Problem(404, _("This invitation no longer works"), advice, way))
 
 

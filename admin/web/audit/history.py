@@ -86,7 +86,7 @@ def _particulars(row: AuditRow | Found, names: dict[str, str]) -> list[Phrase | 
 
 def service_names(work: Work, entity_ids: Iterable[str | None]) -> dict[str, str]:
     """An unknown service is named by its entityID."""
-    described = {entity_id: services.described(work, entity_id) for entity_id in set(entity_ids) if entity_id}
+    described = {entity_id: services.describe(work, entity_id) for entity_id in set(entity_ids) if entity_id}
     return {
         entity_id: (provider and in_language(provider.presentation.names, current.language())) or entity_id
         for entity_id, provider in described.items()

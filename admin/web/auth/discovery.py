@@ -25,7 +25,7 @@ def remember(entity_id: str) -> None:
 
 
 def has_choices(work: Work) -> bool:
-    return bool(discovery.search(work, "", limit=1) or providers.outside(work, _last_choice()))
+    return bool(discovery.search(work, "", limit=1) or providers.find_external(work, _last_choice()))
 
 
 def central_service_url(settings: Settings, service: str) -> str:
@@ -46,7 +46,7 @@ def page(work: Work, carried: dict[str, str]) -> str:
         listed = [] if has_more else sorted((one for one in listed if one[0] != last), key=_by_name)
         if last == work.settings.idp_entity_id:
             recent = {last: work.settings.operator.service_name.model_dump()}
-        elif provider := providers.outside(work, last):
+        elif provider := providers.find_external(work, last):
             recent = {last: provider.presentation.names}
     return render_template(
         "auth/discovery.html", form=form, recent=recent, listed=dict(listed), has_more=has_more, carried=carried

@@ -7,9 +7,9 @@ from vho.core.i18n import Phrase, _
 from vho.federation.mdq.lookup import Unanswered
 from vho.protocols.admin_auth.identities import NoIdentifier
 from vho.protocols.admin_auth.providers import UnknownProvider
-from vho.protocols.admin_auth.sign_ins import NoSecondFactor, NotAfresh, NotAwaited, OtherBrowser
+from vho.protocols.admin_auth.sign_ins import ForceAuthnIgnored, NoSecondFactor, OtherBrowser, UnknownSignIn
 from vho.saml.errors import SamlRefusal, SignInFailed
-from vho.web.problems import Problem, WayForward, show
+from vho.web.problems import NextStep, Problem, show
 
 CAUSES: dict[type[Refusal], tuple[int, Phrase, Phrase]] = {
     UnknownProvider: (
@@ -25,7 +25,7 @@ CAUSES: dict[type[Refusal], tuple[int, Phrase, Phrase]] = {
             "Send the details below to your institution’s IT support."
         ),
     ),
-    NotAfresh: (
+    ForceAuthnIgnored: (
         403,
         _("Your institution did not ask you to sign in again"),
         _("The admin pages need a fresh sign-in. Sign out at your institution, or close the browser, and try again."),
@@ -43,7 +43,7 @@ CAUSES: dict[type[Refusal], tuple[int, Phrase, Phrase]] = {
         _("We cannot look up that institution just now"),
         _("The federation is not answering. Try again in a few minutes."),
     ),
-    NotAwaited: (
+    UnknownSignIn: (
         410,
         _("This sign-in is no longer open"),
         _("It has been used already, or it took too long. You may have pressed Back or reloaded the page."),
@@ -69,9 +69,9 @@ def handle_in(app: Flask) -> None:
 
 def _sign_in_refused(refusal: Refusal) -> Response:
     status, title, advice = next(CAUSES[kind] for kind in type(refusal).__mro__ if kind in CAUSES)
-    way = WayForward(_("Go to the admin pages"), url_for("people.index"))
+    way = NextStep(_("Go to the admin pages"), url_for("people.index"))
     if isinstance(refusal, UnknownProvider | NoIdentifier):
-        way = WayForward(_("Choose another institution"), url_for("sign_in.begin", choose="yes"))
+        way = NextStep(_("Choose another institution"), url_for("sign_in.begin", choose="yes"))
     elif isinstance(refusal, NoSecondFactor):
-        way = WayForward(_("Sign in again"), url_for("sign_in.begin", choose="yes"))
+        way = NextStep(_("Sign in again"), url_for("sign_in.begin", choose="yes"))
     return show(Problem(status, title, advice, way, str(refusal)))

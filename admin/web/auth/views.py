@@ -9,15 +9,15 @@ from admin.web.auth import discovery
 from admin.web.common import gate
 from vho.core.i18n import _
 from vho.core.secret import new_token
-from vho.people.authentication.authentication import NoVerdict, StaleDirectory
-from vho.people.directories.causes import WORDS
+from vho.people.authentication.authentication import DirectoryOutage, StaleDirectory
+from vho.people.directories.causes import TEXTS
 from vho.people.directories.checks import DirectoryRefused
 from vho.protocols.admin_auth import sessions, sign_ins
 from vho.protocols.saml import own_entities
 from vho.protocols.saml.logout import back_channel
-from vho.web import cookies, current, headers, repeats, visits
+from vho.web import cookies, current, double_submit, headers, visits
 from vho.web.forms import ButtonField, Form, HiddenField
-from vho.web.problems import Problem, WayForward, show
+from vho.web.problems import NextStep, Problem, show
 
 pages = Blueprint("sign_in", __name__, url_prefix="/admin")
 
@@ -64,18 +64,18 @@ def begin() -> ResponseReturnValue:
 @pages.post("/saml/acs")
 def consume() -> ResponseReturnValue:
     ticket = sign_ins.answer(current.runtime(), current.visitor(), request.form)
-    return repeats.go_on_at(url_for(".finish", ticket=ticket))
+    return double_submit.redirect_to_step(url_for(".finish", ticket=ticket))
 
 
 @pages.get("/login/<ticket>")
 def finish(ticket: str) -> ResponseReturnValue:
     with current.runtime().writing(current.visitor()) as work:
-        login = sign_ins.collect(work, ticket, cookies.read(BROWSER_COOKIE))
+        login = sign_ins.redeem(work, ticket, cookies.read(BROWSER_COOKIE))
     if not login.is_fresh:
         return redirect(url_for(".begin", entityID=login.provider, next=login.wanted, again="yes"), 303)
     try:
         token = sessions.start(current.runtime(), current.visitor(), login, cookies.read(gate.COOKIE))
-    except (DirectoryRefused, NoVerdict, StaleDirectory) as refusal:
+    except (DirectoryRefused, DirectoryOutage, StaleDirectory) as refusal:
         return _directory_error_page(refusal, login.wanted)
     cookies.write(gate.COOKIE, token)
     discovery.remember(login.provider)
@@ -88,7 +88,7 @@ def sign_out() -> ResponseReturnValue:
     with current.runtime().writing(current.visitor()) as work:
         was_federated, ticket = sessions.end(work, token)
     if ticket:
-        back_channel.tell(current.runtime(), ticket)
+        back_channel.notify(current.runtime(), ticket)
     visits.end()
     is_federated = was_federated or token == SIGNED_OUT
     if is_federated:
@@ -109,11 +109,11 @@ def sign_out_again() -> ResponseReturnValue:
     return redirect(url_for("people.index"), 303)
 
 
-def _directory_error_page(refusal: DirectoryRefused | NoVerdict | StaleDirectory, wanted: str) -> Response:
+def _directory_error_page(refusal: DirectoryRefused | DirectoryOutage | StaleDirectory, wanted: str) -> Response:
     host = refusal.account.organisation_in(current.language())
-    way = WayForward(_("Sign in again"), url_for(".begin", next=wanted))
+    way = NextStep(_("Sign in again"), url_for(".begin", next=wanted))
     if isinstance(refusal, DirectoryRefused):
-        texts = WORDS[refusal.cause]
+        texts = TEXTS[refusal.cause]
         return show(Problem(403, texts.heading, texts.advice_about(host), way, recorded_as=refusal.reference))
     advice = _("The directory of {host} is not answering. Try again in a few minutes.", host=host)
     return show(Problem(503, _("We cannot check your account just now"), advice, way, recorded_as=refusal.reference))
@@ -135,5 +135,5 @@ def _send_authn_request(entity_id: str, wanted: str) -> ResponseReturnValue:
     cookies.write(BROWSER_COOKIE, browser)
     if not departure.fields:
         return redirect(departure.url, 303)
-    headers.let_forms_leave()
+    headers.allow_external_forms()
     return render_template("auth/to_institution.html", departure=departure)

@@ -18,9 +18,9 @@ from vho.people.accounts.accounts import Account
 from vho.people.accounts.listing import PeopleQuery
 from vho.people.activation import invitations
 from vho.people.cohorts import bulk, cohorts, queries
-from vho.people.cohorts.bulk import MOST_AT_ONCE, BulkAction, BulkRequest, numbers
+from vho.people.cohorts.bulk import MOST_AT_ONCE, BulkAction, BulkRequest, parse_ids
 from vho.people.cohorts.queries import View
-from vho.people.lifecycle import cohort_defaults
+from vho.people.lifecycle import cohort_membership
 from vho.people.organisations import organisations
 from vho.web import current, notices
 from vho.web.forms import BooleanField, Form, HiddenField, StringField
@@ -38,7 +38,7 @@ class ConfirmationForm(Form):
 @pages.get("/add")
 def candidates(cohort_id: int) -> str:
     with gate.reading() as work:
-        cohort = cohort_defaults.managed(work, cohort_id)
+        cohort = cohort_membership.managed(work, cohort_id)
         query = _search(work, cohort)
         page = paging.of(listing.count(work, query))
         people = listing.people(work, query, offset=page.offset, limit=page.limit)
@@ -84,7 +84,7 @@ def requested_view() -> View:
 
 
 def _requested(work: Work, cohort_id: int) -> tuple[Cohort, BulkRequest]:
-    cohort = cohort_defaults.find(work, cohort_id)
+    cohort = cohort_membership.find(work, cohort_id)
     try:
         action = BulkAction(request.args.get("action", BulkAction.EXTEND))
         old_start, old_end = _day("old_start"), _day("old_end")
@@ -114,7 +114,7 @@ def _chosen(work: Work, cohort: Cohort, order: BulkRequest) -> list[Account]:
 
 def _few_enough(texts: list[str]) -> set[int]:
     bulk.require_few_enough(texts)
-    return numbers(texts)
+    return parse_ids(texts)
 
 
 def _search(work: Work, cohort: Cohort) -> PeopleQuery:

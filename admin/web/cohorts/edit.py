@@ -11,10 +11,10 @@ from vho.core.i18n import _
 from vho.models.cohorts import Cohort
 from vho.models.people import Organisation
 from vho.people.cohorts import cohorts, queries
-from vho.people.cohorts.bulk import BulkAction, numbers
+from vho.people.cohorts.bulk import BulkAction, parse_ids
 from vho.people.cohorts.cohorts import CohortDetails
 from vho.people.cohorts.queries import View
-from vho.people.lifecycle import cohort_defaults
+from vho.people.lifecycle import cohort_membership
 from vho.people.organisations import organisations
 from vho.web import current, notices
 from vho.web.forms import CheckboxListField, Form, SelectField, StampField, StringField
@@ -34,7 +34,7 @@ class CohortForm(Form):
     group_ids = CheckboxListField(_("Groups"))
 
     def details(self) -> CohortDetails:
-        typed = self.data | {"group_ids": sorted(numbers(self.group_ids.data))}
+        typed = self.data | {"group_ids": sorted(parse_ids(self.group_ids.data))}
         del typed["version"]
         return CohortDetails(**typed)
 
@@ -60,9 +60,9 @@ def new() -> ResponseReturnValue:
 @pages.post("/<int:cohort_id>/edit")
 def edit(cohort_id: int) -> ResponseReturnValue:
     with gate.reading() as work:
-        cohort = cohort_defaults.managed(work, cohort_id)
+        cohort = cohort_membership.managed(work, cohort_id)
         organisation = cohorts.organisation_of(work, cohort)
-        form = CohortForm(obj=cohorts.plan_of(work, cohort), version=stale.stamp(cohort.version))
+        form = CohortForm(obj=cohorts.details_of(work, cohort), version=stale.stamp(cohort.version))
     if form.is_submitted():
         with form.catching():
             return _save(form, cohort_id)
@@ -72,7 +72,7 @@ def edit(cohort_id: int) -> ResponseReturnValue:
 @pages.get("/<int:cohort_id>/remove")
 def confirm_removal(cohort_id: int) -> str:
     with gate.reading() as work:
-        cohort = cohort_defaults.managed(work, cohort_id)
+        cohort = cohort_membership.managed(work, cohort_id)
         count = queries.count_members(work, cohort)[View.ALL]
     return render_template("cohorts/remove.html", cohort=cohort, count=count)
 
@@ -80,7 +80,7 @@ def confirm_removal(cohort_id: int) -> str:
 @pages.post("/<int:cohort_id>/remove")
 def remove(cohort_id: int) -> ResponseReturnValue:
     with gate.writing() as work:
-        cohorts.remove(work, cohort_defaults.find(work, cohort_id))
+        cohorts.remove(work, cohort_membership.find(work, cohort_id))
     notices.say(_("The cohort is removed."))
     return redirect(url_for("cohorts.index"), 303)
 
@@ -88,7 +88,7 @@ def remove(cohort_id: int) -> ResponseReturnValue:
 def _save(form: CohortForm, cohort_id: int) -> ResponseReturnValue:
     """If the dates changed, it offers to move the members who have the old ones."""
     with gate.writing() as work:
-        cohort = cohort_defaults.find(work, cohort_id)
+        cohort = cohort_membership.find(work, cohort_id)
         start, end = cohort.starts_on, cohort.ends_on
         cohorts.change(work, cohort, form.details(), seen=form.version.data)
         old_start = start if start != cohort.starts_on else None

@@ -9,7 +9,7 @@ from vho.core import outbox
 from vho.core.i18n import _
 from vho.people.cohorts import renewals
 from vho.people.cohorts.renewals import SponsorLink
-from vho.people.lifecycle import cohort_defaults
+from vho.people.lifecycle import cohort_membership
 from vho.web import notices
 
 pages = Blueprint("sponsor", __name__, url_prefix="/<int:cohort_id>/sponsor")
@@ -20,7 +20,7 @@ LINK = TypeAdapter(SponsorLink)
 @pages.get("")
 def confirm(cohort_id: int) -> str:
     with gate.reading() as work:
-        cohort = cohort_defaults.managed(work, cohort_id)
+        cohort = cohort_membership.managed(work, cohort_id)
         renewal = renewals.state_of(work, cohort)
     return render_template(
         "cohorts/ask.html", cohort=cohort, renewal=renewal, has_mail=outbox.is_enabled(work.settings)
@@ -30,7 +30,7 @@ def confirm(cohort_id: int) -> str:
 @pages.post("")
 def ask(cohort_id: int) -> ResponseReturnValue:
     with gate.writing() as work:
-        cohort, link = cohort_defaults.find(work, cohort_id), None
+        cohort, link = cohort_membership.find(work, cohort_id), None
         if outbox.is_enabled(work.settings):
             renewals.ask(work, cohort)
         else:
@@ -45,7 +45,7 @@ def ask(cohort_id: int) -> ResponseReturnValue:
 @pages.get("/link")
 def show(cohort_id: int) -> str:
     with gate.reading() as work:
-        cohort = cohort_defaults.managed(work, cohort_id)
+        cohort = cohort_membership.managed(work, cohort_id)
     if flashed := secret_flash.collect(_cookie(cohort_id)):
         return render_template("cohorts/link.html", cohort=cohort, link=LINK.validate_python(flashed))
     return render_template("cohorts/link_gone.html", cohort=cohort)

@@ -13,7 +13,7 @@ from vho.people.activation import invitations
 from vho.people.cohorts import cohorts, queries, renewals
 from vho.people.cohorts.bulk import BulkAction
 from vho.people.cohorts.queries import View
-from vho.people.lifecycle import cohort_defaults
+from vho.people.lifecycle import cohort_membership
 from vho.people.organisations import organisations
 from vho.web.forms import SelectField
 
@@ -54,7 +54,7 @@ def index() -> str:
 def show(cohort_id: int) -> str:
     view, words = actions.requested_view(), paging.search_words()
     with gate.reading() as work:
-        cohort, has_mail = cohort_defaults.find(work, cohort_id), outbox.is_enabled(work.settings)
+        cohort, has_mail = cohort_membership.find(work, cohort_id), outbox.is_enabled(work.settings)
         totals = queries.count_members(work, cohort)
         counts = queries.count_members(work, cohort, words) if words else totals
         page = paging.of(counts[view])

@@ -10,7 +10,7 @@ from vho.web.forms import Form, StringField
 
 class SearchField(StringField):
     def coerce(self, value: str | None) -> str:
-        return sanitize.only((value or "")[:256]).strip()
+        return sanitize.strip_controls((value or "")[:256]).strip()
 
 
 class SearchForm(Form):

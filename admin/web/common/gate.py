@@ -15,7 +15,7 @@ from vho.protocols.admin_auth import sessions as admin_sessions
 from vho.protocols.admin_auth.sessions import AdminSession
 from vho.signon.sessions import IDLE_PRECISION
 from vho.web import cookies, current, languages
-from vho.web.problems import Problem, WayForward, show
+from vho.web.problems import NextStep, Problem, show
 
 COOKIE = "admin"
 OPEN_BLUEPRINTS = frozenset({"sign_in"})
@@ -70,4 +70,4 @@ def _ask_to_sign_in() -> ResponseReturnValue:
         "Your session had ended, so nothing was saved. To keep what you typed, sign in again in a new tab, "
         "then go back in this one and send the form again."
     )
-    return show(Problem(403, _("Nothing was saved"), advice, WayForward(_("Sign in again"), url)))
+    return show(Problem(403, _("Nothing was saved"), advice, NextStep(_("Sign in again"), url)))

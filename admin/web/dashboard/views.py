@@ -21,7 +21,7 @@ PEOPLE_SHOWN = 5
 OTHER_CAUSE = ""
 CAUSES: dict[str, Phrase] = {
     **attempts.FAILURES,
-    **attempts.SERVICE_FAULTS,
+    **attempts.SERVICE_ERRORS,
     "unknown_username": _("Unknown username"),
     OTHER_CAUSE: attempts.UNSUPPORTED,
 }

@@ -104,7 +104,7 @@ def confirm_lifting(username: str) -> str:
     with gate.reading() as work:
         account = accounts.find(work, username)
         work.actor.require(Right.SEND_LINKS, account.organisation_id)
-        roles.require_equal(work, account)
+        roles.require_covers_roles_of(work, account)
     return render_template("diagnosis/lift.html", account=account)
 
 
@@ -112,13 +112,13 @@ def confirm_lifting(username: str) -> str:
 def lift_wait(username: str) -> ResponseReturnValue:
     with gate.writing() as work:
         account = accounts.find(work, username)
-        authentication.lift_wait(work, account)
+        authentication.lift_lockout(work, account)
     notices.say(_("The wait is lifted. They can try again now."))
     return redirect(url_for(".person", username=account.username, service=_service()), 303)
 
 
 def _service() -> str | None:
-    return sanitize.only(request.args.get("service", "")[:LONGEST_ENTITY_ID]).strip() or None
+    return sanitize.strip_controls(request.args.get("service", "")[:LONGEST_ENTITY_ID]).strip() or None
 
 
 def _remedy(work: Work, account: Account, fix: Fix, entity_id: str | None) -> Remedy:

@@ -17,7 +17,7 @@ from vho.core.work import Work
 from vho.models.directories import Directory
 from vho.models.people import Organisation
 from vho.people.directories import directories
-from vho.people.directories.config import TARGETS, DirectoryConfig, setup_of
+from vho.people.directories.config import TARGETS, DirectoryConfig, config_of
 from vho.people.directories.presets import KEY_ATTRIBUTES, PRESETS
 from vho.provisioning.directory import key_change
 from vho.web import current, notices
@@ -102,7 +102,7 @@ def new(slug: str) -> ResponseReturnValue:
 def edit(directory_id: int) -> ResponseReturnValue:
     with gate.reading() as work:
         directory = _opened(work, directory_id)
-        organisation, form = directory.organisation, DirectoryForm(setup_of(directory), stale.stamp(directory.version))
+        organisation, form = directory.organisation, DirectoryForm(config_of(directory), stale.stamp(directory.version))
     if form.is_submitted():
         with form.catching():
             key_change.change(current.runtime(), gate.actor(), directory_id, form.config, seen=form.version.data)

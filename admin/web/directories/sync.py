@@ -9,7 +9,7 @@ from vho.ldap.servers import DirectoryError
 from vho.models.directories import Directory, SyncOutcome
 from vho.people.directories import directories
 from vho.provisioning.directory import runs
-from vho.web import current, notices, repeats
+from vho.web import current, double_submit, notices
 from vho.web.forms import Form, HiddenIntegerField
 
 pages = Blueprint("running", __name__, url_prefix="/directories/<int:directory_id>")
@@ -23,7 +23,7 @@ class AcceptanceForm(Form):
 def test(directory_id: int) -> str:
     from vho.provisioning.directory import connection_test
 
-    repeats.only_looks()
+    double_submit.mark_read_only()
     directory = _found(directory_id)
     try:
         probe = connection_test.probe(current.runtime(), gate.actor(), directory_id)

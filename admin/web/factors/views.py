@@ -11,7 +11,7 @@ from vho.core.errors import InvalidInput, NotAllowed
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.people import Organisation
-from vho.people.cohorts.bulk import numbers
+from vho.people.cohorts.bulk import parse_ids
 from vho.people.groups import groups, queries
 from vho.people.mfa import policy
 from vho.people.mfa.policy import RequirementTarget
@@ -104,7 +104,7 @@ def _targets(work: Work, organisation: Organisation | None, form: RequireForm) -
         error = {"services": _("Search for a service, and tick it.")}
     else:
         error = {"everyone": _("Tick everyone, a group or a service.")}
-        group_ids = sorted(numbers(form.groups.data))
+        group_ids = sorted(parse_ids(form.groups.data))
         targets += [RequirementTarget(organisation, groups.find(work, group_id)) for group_id in group_ids]
         targets += [RequirementTarget(organisation)] if form.everyone.data else []
     if not targets:

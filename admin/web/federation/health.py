@@ -49,7 +49,7 @@ def index() -> str:
 def refresh() -> ResponseReturnValue:
     name = SourceForm().source.data
     with gate.writing() as work:
-        sources.hasten(work, name)
+        sources.schedule_refresh(work, name)
     notices.say(_("{source} is next in line for a refresh. Reload this page in a minute.", source=name))
     return redirect(url_for("federation.sources.index"), 303)
 

@@ -71,7 +71,7 @@ def _preview_or_save(form: LocalServiceForm, replaced: str | None) -> ResponseRe
         if form.org.data not in form.org.choices:
             raise InvalidInput({"org": _("Choose one from the list.")})
         organisation = organisations.find(work, form.org.data) if form.org.data else None
-        local_services.check_place(work, pasted, replaced)
+        local_services.check_entity_id(work, pasted, replaced)
         if not form.confirm.pressed:
             return render_template(
                 "federation/check_local.html",

@@ -25,7 +25,7 @@ STAGES = {
 
 @pages.get("")
 def index() -> str:
-    published.look_again(current.runtime())
+    published.refresh(current.runtime())
     with gate.reading() as work:
         documents = own_entities.identity_provider_metadata(work), own_entities.admin_metadata(work)
         entities = [
@@ -38,7 +38,7 @@ def index() -> str:
                 USES[KeyUse(key.use)],
                 STAGES[KeyStage(key.stage)],
                 fingerprint(key.public),
-                key_rollover.showing(key, copies),
+                key_rollover.sources_listing(key, copies),
             )
             for key in key_rollover.list_keys(work)
         ]

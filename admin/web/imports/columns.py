@@ -59,7 +59,7 @@ def form(upload_id: int) -> str:
 def choose(upload_id: int) -> ResponseReturnValue:
     upload, data = _load(upload_id)
     sent = OptionsForm().data
-    options = Options(**{option.name: sanitize.only(sent[option.name][:256]) for option in fields(Options)})
+    options = Options(**{option.name: sanitize.strip_controls(sent[option.name][:256]) for option in fields(Options)})
     table = sheets.read(data, options)
     form = _with_columns(table)
     # While the sheet or the header row is still in question, the page has no column fields.

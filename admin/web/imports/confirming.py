@@ -10,7 +10,7 @@ from vho.core import outbox
 from vho.core.errors import Refusal
 from vho.core.i18n import _
 from vho.models.people import Organisation
-from vho.people.cohorts.bulk import numbers
+from vho.people.cohorts.bulk import parse_ids
 from vho.provisioning.plans import apply, plans
 from vho.provisioning.plans.apply import InvitationMethod
 from vho.provisioning.plans.changes import Action
@@ -45,7 +45,7 @@ def form(plan_id: int) -> ResponseReturnValue:
 @pages.post("/confirm")
 def confirm(plan_id: int) -> ResponseReturnValue:
     form, is_short = ConfirmForm(), False
-    cohort_id = next(iter(numbers([form.cohort.data])), 0) if form.cohort.data else None
+    cohort_id = next(iter(parse_ids([form.cohort.data])), 0) if form.cohort.data else None
     # After any other refusal, such as of a repeated POST, `_page` redirects to the plan, which gives the reason.
     with suppress(Refusal), form.catching(), gate.writing() as work:
         apply.confirm(work, plan_id, cohort_id=cohort_id, way=form.way.data)

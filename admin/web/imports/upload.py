@@ -20,7 +20,7 @@ from vho.provisioning import sheets
 from vho.provisioning.sheets import tables, uploads
 from vho.web import current
 from vho.web.forms import FileField, Form, TextAreaField
-from vho.web.problems import Problem, WayForward, show
+from vho.web.problems import NextStep, Problem, show
 
 pages = Blueprint("upload", __name__)
 
@@ -49,7 +49,7 @@ def allow_uploads(_endpoint: str | None, _values: object) -> None:
 def too_large(_error: Exception) -> Response:
     advice = _("Nothing was changed. Split the file, and import the parts one by one. {limits}", limits=LIMITS)
     form_url = url_for("imports.upload.form", org=request.args.get("org"), cohort=request.args.get("cohort"))
-    again = WayForward(_("Choose another file"), form_url)
+    again = NextStep(_("Choose another file"), form_url)
     return show(Problem(413, _("The file is too large"), advice, again, kind=ErrorCause.TOO_LARGE))
 
 

@@ -10,7 +10,7 @@ from vho.core.actors import Right
 from vho.core.errors import Refusal
 from vho.core.i18n import _
 from vho.models.people import Organisation
-from vho.people.cohorts.bulk import numbers
+from vho.people.cohorts.bulk import parse_ids
 from vho.provisioning.plans import apply, plans
 from vho.provisioning.plans.changes import Action
 from vho.provisioning.plans.plans import PlanState
@@ -62,7 +62,7 @@ def answer(plan_id: int) -> ResponseReturnValue:
     here = url_for("imports.plan", plan_id=plan_id, cohort=request.args.get("cohort"))
     if found.state != PlanState.DRAFT:
         return redirect(here, 303)
-    listed = sorted(numbers(AnswersForm().row.data))[: paging.PAGE_SIZE]
+    listed = sorted(parse_ids(AnswersForm().row.data))[: paging.PAGE_SIZE]
     form = AnswersForm.with_fields({f"row-{number}": HiddenIntegerField() for number in listed})()
     for number in listed:
         if (person_id := form[f"row-{number}"].data) is not None:

@@ -13,7 +13,7 @@ from vho.people.activation import letters
 from vho.people.cohorts import queries
 from vho.people.cohorts.bulk import MOST_AT_ONCE
 from vho.people.cohorts.queries import View
-from vho.people.lifecycle import cohort_defaults
+from vho.people.lifecycle import cohort_membership
 
 pages = Blueprint("letters", __name__, url_prefix="/admin")
 
@@ -44,7 +44,7 @@ def print_for_cohort(cohort_id: int) -> ResponseReturnValue:
 
 def _of_cohort(cohort_id: int) -> batches.Batch:
     with gate.reading() as work:
-        cohort = cohort_defaults.find(work, cohort_id)
+        cohort = cohort_membership.find(work, cohort_id)
         work.actor.require(Right.SEND_LINKS, cohort.organisation_id)
         return batches.of(
             work,

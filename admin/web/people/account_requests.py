@@ -12,7 +12,7 @@ from vho.people.lifecycle import account_requests
 from vho.people.lifecycle.account_requests import NoLongerOpen, RequestType
 from vho.web import notices
 from vho.web.forms import ButtonField, Form, HiddenIntegerField, StringField, TextAreaField
-from vho.web.problems import Problem, WayForward, show
+from vho.web.problems import NextStep, Problem, show
 
 pages = Blueprint("wishes", __name__, url_prefix="/admin")
 
@@ -34,7 +34,7 @@ def index() -> str:
             waiting=waiting,
             paging=shown,
             today=work.today,
-            in_words=account_requests.in_words,
+            in_words=account_requests.describe,
         )
 
 
@@ -54,7 +54,7 @@ def answer(username: str) -> ResponseReturnValue:
             for name, message in invalid.faults.items():
                 form.add_error(name if name == "answer" else "expires", message)
         except NoLongerOpen as gone:
-            return show(Problem(409, _("Nothing was saved"), gone.reason, WayForward(_("Requests"), url_for(".index"))))
+            return show(Problem(409, _("Nothing was saved"), gone.reason, NextStep(_("Requests"), url_for(".index"))))
     if asked is None:
         notices.say(_("{username} has no open request.", username=account.username))
         return redirect(url_for(".index"), 303)
@@ -63,7 +63,7 @@ def answer(username: str) -> ResponseReturnValue:
         form=form,
         account=account,
         asked=asked,
-        asked_for=account_requests.in_words(asked),
+        asked_for=account_requests.describe(asked),
         latest=latest,
     )
 

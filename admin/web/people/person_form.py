@@ -16,7 +16,7 @@ from vho.attributes.vocabulary import AFFILIATIONS
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.models.people import Organisation
-from vho.people.lifecycle.details import Details, agreed_for
+from vho.people.lifecycle.details import Details, custom_attributes_for
 from vho.people.organisations import organisations
 from vho.web.forms import (
     BooleanField,
@@ -90,7 +90,7 @@ class PersonForm(Form):
         cls, work: Work, organisation: Organisation, stored: Details, held: Collection[str] = (), **initial: Any
     ) -> Self:
         """`held` are the affiliations that the person has, which stay on offer after a limit is tightened."""
-        definitions = ATTRIBUTES + agreed_for(work, organisation)
+        definitions = ATTRIBUTES + custom_attributes_for(work, organisation)
         form = cls.with_fields({definition.name: _field(definition) for definition in definitions})(**initial)
         form.definitions, form.stored = definitions, _values_of(stored, definitions)
         form.values = form._submitted() if form.is_submitted() else form.stored

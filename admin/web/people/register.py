@@ -20,7 +20,7 @@ from vho.people.accounts import usernames
 from vho.people.accounts.accounts import Account
 from vho.people.activation import letters, links
 from vho.people.activation.links import IssuedLink
-from vho.people.lifecycle import cohort_defaults, duplicates, lifecycle
+from vho.people.lifecycle import cohort_membership, duplicates, lifecycle
 from vho.people.lifecycle.details import DEFAULT_AFFILIATION, NO_NAME, Details
 from vho.people.organisations import organisations
 from vho.web import notices
@@ -94,15 +94,17 @@ def register() -> ResponseReturnValue:
 def destination(work: Work, slug: str) -> tuple[Organisation, Cohort | None]:
     organisation = organisation_picker.opened(work, slug, Right.MANAGE_PEOPLE)
     organisations.require_active(organisation)
-    cohort = cohort_defaults.find(work, request.args.get("cohort", 0, type=int)) if request.args.get("cohort") else None
+    cohort = (
+        cohort_membership.find(work, request.args.get("cohort", 0, type=int)) if request.args.get("cohort") else None
+    )
     if cohort and cohort.organisation_id != organisation.id:
-        raise cohort_defaults.UnknownCohort()
+        raise cohort_membership.UnknownCohort()
     return organisation, cohort
 
 
 def _defaults(work: Work, organisation: Organisation, cohort: Cohort | None) -> Details:
     if cohort:
-        return cohort_defaults.with_defaults(cohort, Details())
+        return cohort_membership.with_defaults(cohort, Details())
     return Details(affiliations=[DEFAULT_AFFILIATION], expires=str(organisations.default_end(organisation, work.today)))
 
 

@@ -20,7 +20,7 @@ from vho.people.activation.invitations import Invitation, InvitationState
 from vho.people.assurance import proofing
 from vho.people.assurance.email_trust import VerifiedBy
 from vho.people.groups import groups
-from vho.people.lifecycle import cohort_defaults, lifecycle
+from vho.people.lifecycle import cohort_membership, lifecycle
 from vho.people.mfa import inventory
 from vho.people.organisations import organisations
 from vho.people.roles import roles
@@ -82,7 +82,7 @@ def person(username: str) -> str:
     way = request.args.get("new")
     with gate.reading() as work:
         account = accounts.find(work, username)
-        is_equal = roles.is_equal(work, account)
+        is_equal = roles.covers_roles_of(work, account)
         may_register = work.actor.may(Right.MANAGE_PEOPLE, account.organisation_id)
         # On PostgreSQL the person may have been deleted since the statement before.
         invitation = invitations.states(work, [account]).get(account.id, Invitation(InvitationState.NONE))
@@ -98,10 +98,10 @@ def person(username: str) -> str:
             dropped=dropped_values.of_person(work, account),
             pairs=pairs.of(work, account),
             claimant=pairs.claimant(work, account),
-            password_elsewhere=links.kept_elsewhere(account),
+            password_elsewhere=links.why_no_local_password(account),
             invitation=invitation,
             erasure_day=lifecycle.erasure_day(work, account),
-            cohort=cohort_defaults.cohort_of(work, account),
+            cohort=cohort_membership.cohort_of(work, account),
             groups=groups.of_person(work, account),
             factors=inventory.of(work, account),
             may_clear=may_register and inventory.may_clear(work, account),
@@ -120,7 +120,7 @@ def person(username: str) -> str:
 
 def another_like(work: Work, account: Account, way: str) -> str:
     """The URL that registers the next person, with the same organisation, cohort and way of inviting."""
-    cohort = cohort_defaults.cohort_of(work, account)
+    cohort = cohort_membership.cohort_of(work, account)
     return url_for("registration.form", org=account.organisation_slug, cohort=cohort and cohort.id, way=way)
 
 
@@ -128,5 +128,5 @@ def managed(work: Work, username: str) -> Account:
     """Finds a person whom the actor may change, so that nobody is shown a form that its verb would refuse."""
     account = accounts.find(work, username)
     work.actor.require(Right.MANAGE_PEOPLE, account.organisation_id)
-    roles.require_equal(work, account)
+    roles.require_covers_roles_of(work, account)
     return account

@@ -8,7 +8,7 @@ from tests.support.feeds import publish
 from tests.support.published import add, ours
 from tests.support.saml import credential
 from tests.support.schemas import validate
-from vho.core.settings.publisher import OperatorSettings
+from vho.core.settings.operator import OperatorSettings
 from vho.federation import keys
 from vho.protocols.saml import own_entities
 

@@ -2,7 +2,7 @@ import pytest
 
 from tests.support.scim_client import STAY, Client, replace, user
 from tests.support.site import activate, in_days
-from vho.operations.jobs import registrations
+from vho.operations.jobs import unused_registrations
 from vho.provisioning.scim import auto_renewal
 
 
@@ -16,7 +16,7 @@ def test_a_guest_who_is_booked_ahead_is_invited_once_shortly_before_the_first_da
 ):
     def invited():
         auto_renewal.run(runtime)
-        registrations.purge(runtime)
+        unused_registrations.purge(runtime)
         return mail_server.collect(runtime)
 
     first_day, anna = in_days(site, 90), scim.add(user(**starting(site, 90)))

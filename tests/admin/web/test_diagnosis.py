@@ -202,7 +202,7 @@ def test_every_kind_of_reference_has_a_meaning_and_tells_its_day(runtime):
     with runtime.reading(COMMAND) as work:
         day = work.today - timedelta(days=400)
         for cause in set(ErrorCause) - {ErrorCause.RECORDED}:
-            trace = traces.follow(work, error_references.self_explaining(work.secret, cause, day, None))
+            trace = traces.follow(work, error_references.for_anonymous(work.secret, cause, day, None))
             assert (trace.title, trace.day) == (traces.MEANINGS[cause][0], day)
 
 

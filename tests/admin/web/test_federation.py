@@ -231,7 +231,7 @@ def test_the_verbs_behind_the_pages_refuse_a_manager_themselves(site):
         (local_services.add, pasted, None),
         (local_services.replace, LOCAL, pasted, None),
         (local_services.remove, LOCAL),
-        (sources.hasten, "federation"),
+        (sources.schedule_refresh, "federation"),
         (sources.accept_loss, "federation", 1),
     ):
         with pytest.raises(NotAllowed), site.runtime.writing(manager) as work:

@@ -111,7 +111,7 @@ def test_the_benchmarks_people_have_the_words_that_the_product_would_give_them(r
         for person in people:
             made = person.search_text, {row.word for row in person.search_words}
             person.search_text = ""
-            search.reindex(person)
+            search.unchecked_reindex(person)
             assert made == (person.search_text, {row.word for row in person.search_words})
 
 

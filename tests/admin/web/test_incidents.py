@@ -8,7 +8,7 @@ from tests.support.logout import Peer
 from tests.support.plans import Desk, row
 from tests.support.site import go_through
 from vho.core.actors import COMMAND
-from vho.operations.jobs import expiry, housekeeping, registrations
+from vho.operations.jobs import expiry, housekeeping, unused_registrations
 from vho.people.accounts.accounts import OnIncidentHold
 from vho.people.lifecycle import account_requests
 from vho.provisioning.plans import apply
@@ -157,7 +157,7 @@ def test_no_route_erases_a_held_person_until_the_release(site, vho, clock):
         account_requests.grant(work, anna, account_requests.open_of(work, anna).id)
 
     def left_by_jobs():
-        registrations.purge(site.runtime)
+        unused_registrations.purge(site.runtime)
         expiry.run(site.runtime)
         return [row.username for row in site.rows("people")]
 

@@ -50,4 +50,4 @@ def test_a_request_that_the_enrolment_overtook_asks_for_nothing(site, vho, clock
     as_the_session_read_it = site.person()
     enrol_a_factor(site, vho, clock)
     with pytest.raises(SessionRevoked), site.runtime.writing(NOBODY) as work:
-        email_verification.request(work, as_the_session_read_it, THIEF, language="en")
+        email_verification.unchecked_request(work, as_the_session_read_it, THIEF, language="en")

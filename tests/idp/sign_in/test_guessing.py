@@ -8,7 +8,7 @@ from tests.support.site import PASSWORD, at_once
 from vho.core.actors import COMMAND, Actor
 from vho.models.people import Throttle
 from vho.people.accounts import accounts
-from vho.people.authentication.authentication import WrongCredentials, authenticate, lift_wait
+from vho.people.authentication.authentication import WrongCredentials, authenticate, lift_lockout
 from vho.people.throttling.rate_limits import Throttled
 from vho.support.diagnosis import account as account_findings
 
@@ -57,7 +57,7 @@ def diagnosis(site):
 
 def lift(site):
     with site.runtime.writing(COMMAND) as work:
-        lift_wait(work, accounts.find(work, "anna"))
+        lift_lockout(work, accounts.find(work, "anna"))
 
 
 @pytest.fixture

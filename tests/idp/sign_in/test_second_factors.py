@@ -167,7 +167,7 @@ def test_each_comparison_is_answered_truthfully(site, guest, lab):
 
 def test_a_password_that_was_never_judged_is_not_sfa(site, guest, lab):
     with site.runtime.writing(COMMAND) as work:
-        imported = legacy_hashes.checked("{SHA}5en6G6MezRroT3XKqkdPOmY/BfQ=")
+        imported = legacy_hashes.normalise("{SHA}5en6G6MezRroT3XKqkdPOmY/BfQ=")
         migration.migrate(work, accounts.find(work, "anna"), password_hash=imported, legacy_value=None)
     for _old_hash_then_ours in range(2):
         page = give_password(lab.ask(site.visitor(), inner=wish(SFA)), password="secret")

@@ -6,7 +6,7 @@ from tests.support.cohorts import SPONSOR, enrol
 from tests.support.site import in_days
 from tests.system.browser.guest import Guest
 from vho.core.actors import COMMAND, Role
-from vho.people.lifecycle import cohort_defaults
+from vho.people.lifecycle import cohort_membership
 from vho.people.roles import roles
 
 GUESTS = [("Léa", "Exemple"), ("Jonas", "Beispiel"), ("Chiara", "Esempio"), ("Iñigo", "Ejemplo")]
@@ -33,7 +33,7 @@ def test_a_manager_runs_a_cohort_and_its_sponsor_says_who_stays(site, guest, new
     guest.press("Add the cohort")
     guest.sees(name)
     with site.runtime.reading(COMMAND) as work:
-        cohort = cohort_defaults.find(work, int(page.url.rpartition("/")[2]))
+        cohort = cohort_membership.find(work, int(page.url.rpartition("/")[2]))
     for given_name, surname in GUESTS:
         enrol(site, cohort, next(usernames), "erasmus", given_name=given_name, surname=surname)
     enrol(site, cohort, next(usernames), "erasmus", given_name="Piet", surname="Voorbeeld", password=None)

@@ -22,7 +22,7 @@ def waiting(site):
     with pytest.raises(HeldBack):
         sources.refresh(runtime, "shrunk")
     with runtime.writing() as work:
-        clock_guard.note_leap(work, work.now + timedelta(days=730))
+        clock_guard.unchecked_record_leap(work, work.now + timedelta(days=730))
     yield
     time_has_passed(runtime)
     sources.remove(runtime, "shrunk")

@@ -73,7 +73,7 @@ def message(data):
         case "AttributeQuery":
             queries.read(inbound.element, "_q", [KEY], rules=RULES)
         case "ArtifactResolve":
-            artifacts.wanted_by(inbound.element)
+            artifacts.read_artifact(inbound.element)
         case _:
             authn_requests.accept(inbound, WIKI.service, **ARRIVAL)
 

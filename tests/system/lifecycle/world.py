@@ -18,7 +18,7 @@ from vho.models.directories import SyncOutcome
 from vho.operations import instance
 from vho.operations.backup import create
 from vho.operations.backup import restore as backup_restore
-from vho.operations.backup.journal import journal, journal_file
+from vho.operations.backup.journal import journal_file, journal_writer
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account, Status
 from vho.people.credentials import credentials, passwords
@@ -79,7 +79,7 @@ class World:
 
     def accounts(self):
         with self.site.runtime.reading(COMMAND) as work:
-            return [Account(*row) for row in work.execute(accounts.EVERYONE.order_by("id"))]
+            return [Account(*row) for row in work.execute(accounts.SELECT_ACCOUNTS.order_by("id"))]
 
     def owner(self, account):
         by_address = next((human for human in self.humans if human.mail == account.mail), None)
@@ -220,7 +220,7 @@ class World:
 
     def restore(self, file):
         old, home = self.site.runtime, self.folder / f"restored{next(self.numbers)}"
-        journal.bring_up_to_date(old)
+        journal_writer.bring_up_to_date(old)
         kept = journal_file.path_in(old.settings.backup.folder, old.secret)
         order = backup_restore.RestoreOptions(file=file, journal_file=kept, database_url=self.new_database())
         backup_restore.restore(home, order, clock=self.clock)

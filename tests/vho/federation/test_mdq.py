@@ -45,7 +45,7 @@ def responder(runtime, clock):
 
 
 def name_of(runtime, entity_id=LIBRARY):
-    return mdq_lookup.found(runtime, entity_id, services.find).provider.presentation.names["en"]
+    return mdq_lookup.find_or_fetch(runtime, entity_id, services.find).provider.presentation.names["en"]
 
 
 def state(runtime):
@@ -60,7 +60,7 @@ def test_what_was_cached_on_a_fast_clock_is_refreshed_once_it_is_corrected(runti
     assert name_of(runtime) == "Library"
     clock.advance(hours=-2)
     responder.hold(named_service("Renamed", LIBRARY))
-    due_times.pull_back(runtime)
+    due_times.reset_future_times(runtime)
     feeds.refresh_due(runtime)
     assert name_of(runtime) == "Renamed"
 
@@ -290,9 +290,9 @@ def test_the_command_adds_queries_and_shows_a_responder(vho, clock, tmp_path):
 def test_looking_again_passes_the_cache_and_survives_an_outage(runtime, responder):
     mdq_lookup.ensure(runtime, OTHER)
     responder.hold(named_service("Other", OTHER))
-    mdq_lookup.look_again(runtime, OTHER)
+    mdq_lookup.refetch(runtime, OTHER)
     responder.trouble = down
-    mdq_lookup.look_again(runtime, OTHER)
+    mdq_lookup.refetch(runtime, OTHER)
     assert (name_of(runtime, OTHER), state(runtime)) == ("Other", "failing")
 
 

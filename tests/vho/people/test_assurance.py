@@ -59,7 +59,7 @@ def test_the_values_follow_the_facts_within_the_limits(site, vho, wiki, told):
     vho("org", "set", "uni", "--highest-proofing", "medium")
     assert told() == ALWAYS | UNIQUE
     with site.runtime.writing(COMMAND) as work:
-        email_trust.record_proof(work, anna, anna.mail)
+        email_trust.unchecked_mark_verified(work, anna, anna.mail)
     assert told() == ALWAYS | UNIQUE | LOW
     assert "ways that the organisation may use" in check(vho, "confirmed", status=1).output
     assert "own identity" in check(vho, by="Anna", status=1).output

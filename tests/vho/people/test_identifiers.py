@@ -53,5 +53,5 @@ def test_an_erased_persons_identifier_cannot_be_stored_for_another(site, vho):
     annas = identifiers.PersistentIdentifier(wiki.entity_id, wiki.sign_on(site.visitor()).name_id, is_stored=False)
     vho("user", "delete", "anna", "--yes")
     with pytest.raises(RuntimeError, match="not theirs"), site.runtime.writing() as work:
-        identifiers.keep(work, bela, annas)
+        identifiers.unchecked_store(work, bela, annas)
     assert [(row.person_id, row.value) for row in site.rows("identifiers")] == [(None, None)]

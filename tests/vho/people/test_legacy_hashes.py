@@ -56,8 +56,8 @@ OF_SECRET = [
 
 @pytest.mark.parametrize("text", OF_SECRET, ids=lambda text: text[:16])
 def test_each_scheme_takes_its_password_and_no_other(text):
-    stored = legacy_hashes.checked(f" {text}\n")
-    assert legacy_hashes.checked(stored) == stored
+    stored = legacy_hashes.normalise(f" {text}\n")
+    assert legacy_hashes.normalise(stored) == stored
     assert legacy_hashes.verify(stored, "secret")
     for wrong in ("Secret", "", "secre\0t", "\ud800", "ő" * 4000, stored):
         assert not legacy_hashes.verify(stored, wrong)
@@ -67,7 +67,7 @@ def test_each_scheme_takes_its_password_and_no_other(text):
 def test_a_cut_hash_is_refused_or_opens_nothing(text):
     for end in range(1, len(text) - 4):
         try:
-            stored = legacy_hashes.checked(text[:end])
+            stored = legacy_hashes.normalise(text[:end])
         except BadValue:
             continue
         assert not legacy_hashes.verify(stored, "x")
@@ -76,14 +76,14 @@ def test_a_cut_hash_is_refused_or_opens_nothing(text):
 def test_a_bare_hash_needs_its_scheme_named():
     for scheme, bare in {"md5": salted("md5", b""), "{SSHA512}": salted("sha512", b"12345678")}.items():
         with pytest.raises(BadValue, match="scheme in front"):
-            legacy_hashes.checked(bare)
-        assert legacy_hashes.verify(legacy_hashes.checked(bare, scheme), "secret")
-    assert legacy_hashes.checked(SSHA, "MD5") == SSHA
+            legacy_hashes.normalise(bare)
+        assert legacy_hashes.verify(legacy_hashes.normalise(bare, scheme), "secret")
+    assert legacy_hashes.normalise(SSHA, "MD5") == SSHA
 
 
 @pytest.mark.parametrize("text", ["", "{SASL}anna@EXAMPLE.ORG", "{sasl}", "{CRYPT}*", "{CRYPT}!aUihad99hmev6", "!"])
 def test_some_values_mean_no_password(text):
-    assert legacy_hashes.checked(text) == ""
+    assert legacy_hashes.normalise(text) == ""
 
 
 @pytest.mark.parametrize(
@@ -109,12 +109,12 @@ def test_some_values_mean_no_password(text):
 )
 def test_a_costly_or_damaged_hash_is_refused_and_not_quoted(text, fix):
     with pytest.raises(BadValue, match=fix) as refused:
-        legacy_hashes.checked(text)
+        legacy_hashes.normalise(text)
     assert "hunter2" not in str(refused.value)
 
 
 def test_long_and_decomposed_passwords_work_as_they_did():
-    assert legacy_hashes.verify(legacy_hashes.checked(bcrypt.hashpw(b"x" * 72, bcrypt.gensalt(4)).decode()), "x" * 80)
+    assert legacy_hashes.verify(legacy_hashes.normalise(bcrypt.hashpw(b"x" * 72, bcrypt.gensalt(4)).decode()), "x" * 80)
     for hashed in ("ő", "o\u030b"):
         assert legacy_hashes.verify("{SSHA}" + salted("sha1", b"salt", hashed), "o\u030b")
 

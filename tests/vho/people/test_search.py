@@ -72,7 +72,7 @@ def test_the_words_follow_each_change_and_go_with_the_person(site, runtime):
     with runtime.writing(COMMAND) as work:
         for surname in ("Minta", "Példa", "Próba"):
             lifecycle.edit(work, accounts.by_id(work, account.id), Details(given_name="Anna", surname=surname))
-        email_trust.record_proof(work, account, "new@example.com")
+        email_trust.unchecked_mark_verified(work, account, "new@example.com")
     assert words_kept(site) == {*principal_name, "anna", "proba", "new", "com"}
     assert [found(site, words) for words in ("proba new@", "pelda", "old")] == [["guest"], [], []]
     with runtime.writing(COMMAND) as work:

@@ -104,7 +104,7 @@ def test_a_real_directory_loads_the_archive_and_takes_the_passwords(site, vho, t
     appoint(site, "olga", "operator")
     with site.runtime.writing(COMMAND) as work:
         lifecycle.suspend(work, bela)
-        old = legacy_hashes.checked("$2a$06$abcdefghijklmnopqrstuuxLa0AkDDSrQ9VwNnETzOsObiucpMYgC")
+        old = legacy_hashes.normalise("$2a$06$abcdefghijklmnopqrstuuxLa0AkDDSrQ9VwNnETzOsObiucpMYgC")
         work.execute(update(Person).where(Person.username == "solo").values(password_hash=old))
     uni = site.organisation()
     with site.runtime.writing(COMMAND) as work:
@@ -186,7 +186,7 @@ def test_only_the_operator_makes_one_and_it_is_private_audited_and_replaces_noth
 
 def test_a_hash_of_django_leaves_in_the_form_of_openldap():
     key = b64encode(hashlib.pbkdf2_hmac("sha256", b"secret", b"sixteen-letters~", 1000)).decode()
-    converted = hashes.as_openldap_reads(legacy_hashes.checked(f"pbkdf2_sha256$1000$sixteen-letters~${key}"))
+    converted = hashes.as_openldap_reads(legacy_hashes.normalise(f"pbkdf2_sha256$1000$sixteen-letters~${key}"))
     assert converted.startswith("{PBKDF2-SHA256}1000$")
     assert legacy_hashes.verify(converted, "secret")
 

@@ -15,7 +15,7 @@ from vho.operations.jobs import imports
 from vho.people.accounts import accounts
 from vho.people.cohorts import cohorts
 from vho.people.groups import groups
-from vho.people.lifecycle import cohort_defaults, lifecycle
+from vho.people.lifecycle import cohort_membership, lifecycle
 from vho.people.lifecycle.details import Details
 from vho.people.organisations import organisations
 from vho.people.roles import roles
@@ -240,7 +240,7 @@ def test_withdrawal_erasure_and_the_purge_leave_no_data_in_plans(site, clock):
     with site.runtime.writing(COMMAND) as work:
         stays = accounts.find(work, "marad.minta")
         accounts.lock(work, stays).activated_at = work.now
-        assert (cohort_defaults.cohort_of(work, stays).id, stays.expires_on) == (cohort.id, cohort.ends_on)
+        assert (cohort_membership.cohort_of(work, stays).id, stays.expires_on) == (cohort.id, cohort.ends_on)
     assert apply.withdraw(site.runtime, COMMAND, plan_id) == 2
     assert "titkos" not in str([site.rows("plan_rows"), site.rows("people")]).lower()
     with pytest.raises(Refusal, match="has been deleted"):

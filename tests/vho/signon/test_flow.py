@@ -34,12 +34,16 @@ class Browser:
 
     def authenticate(self):
         with self.runtime.writing() as work:
-            session_id, self.cookie = sessions.start(work, self.account, sessions.progress(work, self.cookie))
+            session_id, self.cookie = sessions.start(
+                work, self.account, sessions.authentication_state(work, self.cookie)
+            )
         return session_id
 
     def advance(self, proved_by=None, **changes):
         with self.runtime.writing() as work:
-            return flow.advance(work, replace(REQUEST, **changes), sessions.progress(work, self.cookie), proved_by)
+            return flow.advance(
+                work, replace(REQUEST, **changes), sessions.authentication_state(work, self.cookie), proved_by
+            )
 
     def consent(self, step, ticked=(), **changes):
         with self.runtime.writing() as work:

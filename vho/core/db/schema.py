@@ -7,7 +7,7 @@ from sqlalchemy import JSON, BigInteger, DateTime, Dialect, Integer, LargeBinary
 from sqlalchemy.orm import DeclarativeBase, mapped_column
 
 
-class Moment(TypeDecorator[datetime]):
+class UtcDateTime(TypeDecorator[datetime]):
     """An aware datetime, stored as naive UTC on both databases."""
 
     impl = DateTime
@@ -25,7 +25,7 @@ WholeNumber = BigInteger().with_variant(Integer(), "sqlite")
 Id = Annotated[int, mapped_column(primary_key=True)]
 
 
-def is_row_number(number: int) -> bool:
+def is_row_id(number: int) -> bool:
     """Whether this can be a row id. The databases raise an error for a number out of range."""
     return 0 < number < 2**63
 
@@ -44,7 +44,7 @@ class Base(DeclarativeBase):
         int: WholeNumber,
         str: Text,
         bytes: LargeBinary,
-        datetime: Moment,
+        datetime: UtcDateTime,
         list[str]: JSON,
         dict[str, Any]: JSON,
     }

@@ -12,12 +12,12 @@ from vho.core.i18n import Language
 from vho.core.settings.accounts import AccountSettings, AdministratorSettings, PasswordSettings, SessionSettings
 from vho.core.settings.backup import BackupSettings
 from vho.core.settings.federation import FederationSettings
-from vho.core.settings.kinds import Country, Domain, Uri, WebAddress, is_loopback
 from vho.core.settings.mail import MailSettings
 from vho.core.settings.monitoring import MonitoringSettings, StatisticsSettings
-from vho.core.settings.publisher import OperatorSettings
+from vho.core.settings.operator import OperatorSettings
 from vho.core.settings.saml import BackChannelSettings, LimitSettings, ReleaseSettings, SamlSettings
 from vho.core.settings.server import ServerSettings
+from vho.core.settings.value_types import Country, Domain, Uri, WebAddress, is_loopback
 
 
 class Settings(BaseSettings):

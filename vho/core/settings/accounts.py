@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from pydantic import Field
 
-from vho.core.settings.kinds import Count, Duration, Section, WebAddress
+from vho.core.settings.value_types import Count, Duration, Section, WebAddress
 
 
 class SessionSettings(Section):

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator, Field
 
-from vho.core.settings.kinds import Count, Section
+from vho.core.settings.value_types import Count, Section
 
 
 def read_recipient(written: str) -> str:

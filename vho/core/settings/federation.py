@@ -2,7 +2,7 @@ from datetime import timedelta
 
 from pydantic import Field
 
-from vho.core.settings.kinds import Duration, Section, Size
+from vho.core.settings.value_types import Duration, Section, Size
 
 
 class FederationSettings(Section):

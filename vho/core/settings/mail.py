@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 from pydantic import Field, SecretStr, model_validator
 
-from vho.core.settings.kinds import Duration, Line, MailAddress, Section, WebAddress, is_loopback
+from vho.core.settings.value_types import Duration, Line, MailAddress, Section, WebAddress, is_loopback
 
 
 class MailSettings(Section):

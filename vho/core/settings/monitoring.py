@@ -2,7 +2,7 @@
 
 from pydantic import IPvAnyNetwork, SecretStr, field_validator
 
-from vho.core.settings.kinds import Section, read_line
+from vho.core.settings.value_types import Section, read_line
 
 SHORTEST_TOKEN = 24
 

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self, get_args
 
 from pydantic import AfterValidator, Field, model_validator
 
-from vho.core.settings.kinds import Count, Duration, Section, Size
+from vho.core.settings.value_types import Count, Duration, Section, Size
 
 CategoryName = Literal[
     "research-and-scholarship",

@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, IPvAnyNetwork, model_validator
 
-from vho.core.settings.kinds import Count, Section
+from vho.core.settings.value_types import Count, Section
 
 
 def split_bind(written: str) -> tuple[str, int]:

@@ -9,7 +9,7 @@ from vho.core import audit
 from vho.core.work import Work
 from vho.federation import trust
 from vho.federation.mdq.client import Unchanged, Unlisted, Verified
-from vho.federation.refresh import FIRST_RETRY, MOST_SKIPS_KEPT
+from vho.federation.refresh import FIRST_RETRY, MAX_SKIPS_STORED
 from vho.federation.rows import row_of
 from vho.federation.store import has_expired
 from vho.models.federation import EntityRow, Source, UnlistedName
@@ -77,21 +77,21 @@ def unchecked_record_failure(work: Work, source: Source, entity_id: str, reason:
         )
 
 
-def make_due(work: Work, source: Source) -> None:
+def unchecked_make_due(work: Work, source: Source) -> None:
     """Marks every cached entry for refresh, and forgets the names that no source lists."""
     work.execute(delete(UnlistedName).where(UnlistedName.source_id == source.id, ~UnlistedName.is_elsewhere))
     for table in (EntityRow, UnlistedName):
         work.execute(update(table).where(table.source_id == source.id).values(due_at=work.now))
 
 
-def distrust(work: Work, source: Source, pins: Trust) -> None:
+def unchecked_distrust(work: Work, source: Source, pins: Trust) -> None:
     """Expires the entities whose signer is not pinned. Their rows stay, and still shadow lower-priority sources."""
     ours = EntityRow.source_id == source.id
     for signer in work.execute(select(EntityRow.signer).where(ours).distinct()).scalars().all():
         if not pins.covers(read_certificate(signer.encode())):
             work.execute(update(EntityRow).where(ours, EntityRow.signer == signer).values(valid_until=_LONG_AGO))
     work.execute(update(EntityRow).where(ours).values(etag=None, last_modified=None))
-    make_due(work, source)
+    unchecked_make_due(work, source)
 
 
 def _entry_filter(
@@ -173,6 +173,6 @@ def _schedule(work: Work, source: Source, cache_seconds: int | None, valid_until
 
 def _record_skip(source: Source, entity_id: str, answer: Verified | Unchanged | Unlisted) -> None:
     reasons = {name: reason for name, reason in source.skipped.items() if name != entity_id}
-    if isinstance(answer, Verified) and len(reasons) < MOST_SKIPS_KEPT:
+    if isinstance(answer, Verified) and len(reasons) < MAX_SKIPS_STORED:
         reasons |= {skip.entity_id: skip.reason for skip in answer.feed.skipped if skip.entity_id == entity_id}
     source.skipped, source.skipped_count = reasons, len(reasons)

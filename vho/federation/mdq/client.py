@@ -10,10 +10,10 @@ from urllib.parse import quote
 
 from vho.core.errors import Refusal
 from vho.core.runtime import Runtime
-from vho.core.settings.kinds import write_duration, write_size
+from vho.core.settings.value_types import write_duration, write_size
 from vho.federation import trust
 from vho.federation.download import Absent, TooSlow, Unavailable, Validators, download
-from vho.federation.fetch import is_url, validity_fault
+from vho.federation.fetch import is_url, validity_error
 from vho.federation.saml_config import saml_rules
 from vho.models.federation import Source
 from vho.saml.errors import BadFeed, TooLarge, quoted
@@ -83,7 +83,7 @@ def ask(runtime: Runtime, source: Source, entity_id: str, known: Validators) -> 
 def verify(runtime: Runtime, source: Source, entity_id: str, document: Document) -> Verified:
     now, settings = runtime.clock(), runtime.settings
     feed = read_feed(document.xml, trust.trust_of(source), now=now, rules=saml_rules(settings))
-    if error := validity_fault(feed, now, settings.federation):
+    if error := validity_error(feed, now, settings.federation):
         raise error
     for entity in feed.entities:
         if entity.entity_id == entity_id:

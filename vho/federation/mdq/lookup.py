@@ -22,7 +22,7 @@ from vho.federation.mdq.cache import CacheResult
 from vho.models.federation import EntityRow, Source
 from vho.models.services import LocalService
 from vho.saml.errors import quoted
-from vho.saml.metadata.entity_reader import LONGEST_ENTITY_ID
+from vho.saml.metadata.entity_reader import MAX_ENTITY_ID_BYTES
 
 Found = TypeVar("Found")
 
@@ -37,7 +37,7 @@ class Unanswered(Refusal):
         self.entity_id = entity_id
 
 
-def found(runtime: Runtime, entity_id: str, find: Callable[[Work, str], Found]) -> Found:
+def find_or_fetch(runtime: Runtime, entity_id: str, find: Callable[[Work, str], Found]) -> Found:
     """Calls `find`. If the entity is unknown, queries the MDQ sources and calls it again."""
     try:
         with runtime.reading() as work:
@@ -50,7 +50,7 @@ def found(runtime: Runtime, entity_id: str, find: Callable[[Work, str], Found]) 
 
 def ensure(runtime: Runtime, entity_id: str) -> None:
     """Queries the MDQ sources until the store is authoritative for this entityID, or raises Unanswered."""
-    if not (entity_id.isprintable() and 0 < len(entity_id.encode()) <= LONGEST_ENTITY_ID):
+    if not (entity_id.isprintable() and 0 < len(entity_id.encode()) <= MAX_ENTITY_ID_BYTES):
         return
     with runtime.reading() as work:
         to_ask, is_known = _sources_to_ask(work, entity_id)
@@ -67,7 +67,7 @@ def ensure(runtime: Runtime, entity_id: str) -> None:
             return
 
 
-def look_again(runtime: Runtime, entity_id: str) -> None:
+def refetch(runtime: Runtime, entity_id: str) -> None:
     """Queries every MDQ source, bypassing the cache. A failure shows only in that source's state."""
     with runtime.reading() as work:
         responders = work.db.scalars(select(Source).where(Source.mdq).order_by(Source.position, Source.id)).all()

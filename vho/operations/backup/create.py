@@ -18,7 +18,7 @@ from vho.core.settings import Settings
 from vho.core.work import Work
 from vho.operations.backup import archive, encryption, files, tables
 from vho.operations.backup.archive import ArchiveWriter, Manifest
-from vho.operations.instance import RESERVATION_KEY, Instance, explained, revisions
+from vho.operations.instance import RESERVATION_KEY, Instance, explaining_errors, revisions
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ def save(home: Path, settings: Settings, engine: Engine, path: Path, *, now: dat
     """Takes no Runtime, so that it also works between installing a release and upgrading the schema."""
     recipients = [*settings.backup.encrypt_to, *to]
     inside, left_out = _files_in_settings(home, settings)
-    with files.atomic_write(path) as file, explained(engine), revisions.snapshot(engine) as connection:
+    with files.atomic_write(path) as file, explaining_errors(engine), revisions.snapshot(engine) as connection:
         revision = revisions.require_known(connection)
         # Fail now if the master secret is the wrong one: the backup would look complete, but be unusable.
         MasterSecret.load(home).unseal(RESERVATION_KEY, sealed_reservation_key(connection))

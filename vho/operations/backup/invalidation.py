@@ -14,7 +14,7 @@ from vho.models.imports import Plan
 from vho.models.mfa import FactorRow
 from vho.models.people import Link
 from vho.models.roles import RoleInvitation
-from vho.operations.backup.report import Replayed, ReportSection
+from vho.operations.backup.report import ReplayReport, ReportSection
 from vho.operations.instance import Instance
 from vho.people.mfa.factor_types import FactorType
 from vho.people.mfa.totp import STEP_SECONDS
@@ -47,7 +47,7 @@ def unchecked_void_totp_codes(work: Work, *conditions: ColumnElement[bool]) -> N
     work.execute(apps.values(counter=step))
 
 
-def unchecked_stop_imports(work: Work, report: Replayed) -> None:
+def unchecked_stop_imports(work: Work, report: ReplayReport) -> None:
     """Their remaining rows may have been applied after the backup, and the access that they gave revoked again."""
     reason = serialisation.packed(
         _("It was under way in a backup that has been restored. Import the file again to finish.")

@@ -50,7 +50,7 @@ class ReportSection(StrEnum):
 
 
 @dataclass
-class Replayed:
+class ReplayReport:
     reserved: int = 0
     repeated: dict[ReportSection, list[str]] = field(default_factory=dict)
     to_renew: set[str] = field(default_factory=set)

@@ -26,10 +26,10 @@ from vho.core.text_files import decode
 from vho.core.work import Work
 from vho.operations.backup import archive, create, files, invalidation, sequences, tables
 from vho.operations.backup.archive import Archive, Damaged, Manifest
-from vho.operations.backup.journal import journal, journal_file, replay, timelines
+from vho.operations.backup.journal import journal_file, journal_writer, replay, timelines
 from vho.operations.backup.journal.journal_file import Journal
-from vho.operations.backup.report import Replayed
-from vho.operations.instance import RESERVATION_KEY, explained, revisions
+from vho.operations.backup.report import ReplayReport
+from vho.operations.instance import RESERVATION_KEY, explaining_errors, revisions
 
 DATABASE_LINE = re.compile(r"""^[ \t]*["']?database_url["']?[ \t]*=.*\n?""", re.MULTILINE)
 
@@ -55,7 +55,7 @@ class Restored:
     voided: invalidation.Voided
     journal_file: Path | None
     journal_written_at: datetime | None
-    replayed: Replayed
+    replayed: ReplayReport
     are_jobs_held: bool
 
 
@@ -66,7 +66,7 @@ def restore(home: Path, options: RestoreOptions, *, clock: Clock = real_time) ->
     return _restore(home.absolute(), options, clock, is_dry_run=False)
 
 
-def rehearse(options: RestoreOptions, *, clock: Clock = real_time) -> Restored:
+def dry_run(options: RestoreOptions, *, clock: Clock = real_time) -> Restored:
     """A dry run: a full restore into a temporary SQLite database."""
     with tempfile.TemporaryDirectory(prefix="vho-restore-") as scratch:
         return _restore(Path(scratch), options, clock, is_dry_run=True)
@@ -84,7 +84,7 @@ def _restore(home: Path, options: RestoreOptions, clock: Clock, *, is_dry_run: b
                 settings.model_copy(update={"database_url": None}) if is_dry_run else settings, home
             )
             engine = storage.connect(url)
-            with explained(engine), ExitStack() as connections:
+            with explaining_errors(engine), ExitStack() as connections:
                 connections.callback(engine.dispose)
                 _write_files(home, backup, url, undo)
                 key = _fill_database(engine, backup, master, undo)
@@ -105,11 +105,11 @@ def _restore(home: Path, options: RestoreOptions, clock: Clock, *, is_dry_run: b
     except OSError as error:
         raise Refusal(f"Cannot write {error.filename or home}: {error.strerror}.") from None
     if journal_path and not is_dry_run:
-        journal.keep(runtime, loaded, replayed)
+        journal_writer.import_journal(runtime, loaded, replayed)
     return Restored(backup.manifest, url, voided, journal_path, loaded.written_at, replayed, are_jobs_held)
 
 
-def _replay(work: Work, loaded: Journal, *, is_moving: bool) -> Replayed:
+def _replay(work: Work, loaded: Journal, *, is_moving: bool) -> ReplayReport:
     has_missing = replay.has_missing_entries(work, loaded)
     if has_missing or not is_moving:
         issued = [timeline.counters for timeline in loaded.timelines.values()]

@@ -102,7 +102,7 @@ def _feed(work: Work, source: Source) -> Findings:
 
 
 def differences(runtime: Runtime) -> Findings:
-    published.look_again(runtime)
+    published.refresh(runtime)
     with runtime.reading(COMMAND) as work:
         comparisons = drift.compare(work)
     for one in (difference for comparison in comparisons for difference in comparison.differences):

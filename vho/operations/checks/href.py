@@ -9,7 +9,7 @@ from vho.core.actors import COMMAND
 from vho.core.audit import AuditRow
 from vho.core.runtime import Runtime
 from vho.core.settings import Settings
-from vho.core.settings.kinds import is_loopback
+from vho.core.settings.value_types import is_loopback
 from vho.core.work import Work
 from vho.models.people import Organisation, Person
 from vho.operations.checks.findings import Findings, critical, warning

@@ -26,6 +26,6 @@ def refusals(runtime: Runtime) -> Findings:
         )
     if given_up:
         yield warning(
-            f"Mails given up in the last {backlog.NEWS.days} days, such as reset links or notices: {given_up}.",
+            f"Mails given up in the last {backlog.WARN_FOR.days} days, such as reset links or notices: {given_up}.",
             "See `vho mail list`, reach those people in another way, and run `vho mail drop ID`.",
         )

@@ -51,7 +51,9 @@ def _dropped(work: Work, who: str, source: str, count: int) -> Findings:
 def _unapplied(work: Work, who: str, directory: Directory) -> Findings:
     run = results.last_done(work, directory)
     if run and (count := results.unapplied_count(run)):
-        names = ", ".join(sanitize.only(one.person[:100]) for one in results.unapplied(work, run)[:MOST_NAMED])
+        names = ", ".join(
+            sanitize.strip_controls(one.person[:100]) for one in results.unapplied(work, run)[:MOST_NAMED]
+        )
         command = f"vho directory sync {shlex.quote(directory.name)} --org {directory.organisation.slug} --dry-run"
         yield warning(
             f"{who} has entries that the last sync could not apply: {count}{names and f' ({names})'}.",

@@ -63,7 +63,7 @@ def _sign_on(runtime: Runtime) -> None:
         id=request_id, issuer=audience, destination=endpoint.location, consumer_url=consumer, now=work.now
     )
     message = bindings.read_redirect(
-        urlsplit(service_provider.depart(endpoint, request, None).url).query.encode(), rules=rules
+        urlsplit(service_provider.encode_request(endpoint, request, None).url).query.encode(), rules=rules
     )
     asked = authn_requests.accept(message, service.provider, destination=endpoint.location, now=work.now, rules=rules)
 
@@ -103,10 +103,10 @@ def _read_by_pysaml2(reply: Reply, metadata: bytes) -> list[str] | None:
     return attributes.get(PRINCIPAL_NAME)
 
 
-def _signed_in(work: Work, name: str, hashed: passwords.PasswordHash) -> sessions.Progress:
+def _signed_in(work: Work, name: str, hashed: passwords.PasswordHash) -> sessions.AuthenticationState:
     organisation = organisations.add(work, name, organisations.Profile(name=name))
     account = lifecycle.register(work, organisation, name, Details(given_name="Check"))
     account = credentials.set_password(work, account, hashed)
     credentials.accept_terms(work, account, documents.current(work, documents.DocumentType.TERMS).version)
     _number, cookie = sessions.start(work, account, None)
-    return sessions.progress(work, cookie)
+    return sessions.authentication_state(work, cookie)

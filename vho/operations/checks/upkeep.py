@@ -12,7 +12,7 @@ from vho.core import clock_guard, leases, outbox
 from vho.core.actors import COMMAND
 from vho.core.runtime import Runtime
 from vho.operations.backup import last_backup_at
-from vho.operations.backup.journal import journal, journal_file
+from vho.operations.backup.journal import journal_file, journal_writer
 from vho.operations.checks.findings import Findings, critical, roughly, warning
 from vho.operations.jobs.schedule import JOBS
 from vho.operations.mail import smtp
@@ -133,11 +133,11 @@ def clock(runtime: Runtime) -> Findings:
 
 
 def journal_lag(runtime: Runtime) -> Findings:
-    if not (path := journal.path_of(runtime)):
+    if not (path := journal_writer.path_of(runtime)):
         return
     kept = journal_file.read(path, runtime.secret) if path.exists() else journal_file.Journal()
     with runtime.reading(COMMAND) as work:
-        since = journal.waiting_since(work, kept)
+        since = journal_writer.waiting_since(work, kept)
     if since and work.now - since > LONGEST_LAG:
         yield warning(
             f"The journal lacks the changes of the last {roughly(work.now - since)}, so a restore would undo them.",

@@ -39,7 +39,7 @@ def open_runtime(home: Path, *, clock: Clock = real_time) -> Runtime:
     settings = loading.load(home)
     secret = MasterSecret.load(home)
     engine = existing_database(settings, home)
-    with explained(engine), engine.connect() as connection:
+    with explaining_errors(engine), engine.connect() as connection:
         revisions.require_current(connection)
         sealed = connection.execute(select(Instance.sealed_reservation_key)).scalar_one()
     reservation_key = secret.unseal(RESERVATION_KEY, sealed)
@@ -56,7 +56,7 @@ def existing_database(settings: Settings, home: Path) -> Engine:
 
 
 @contextmanager
-def explained(engine: Engine) -> Iterator[None]:
+def explaining_errors(engine: Engine) -> Iterator[None]:
     """Turns a database error into a Refusal that names the database."""
     try:
         yield

@@ -15,7 +15,7 @@ from vho.core.errors import Refusal
 from vho.core.runtime import Runtime
 from vho.core.settings import loading, reference
 from vho.federation import keys
-from vho.operations.instance import RESERVATION_KEY, Instance, explained, revisions
+from vho.operations.instance import RESERVATION_KEY, Instance, explaining_errors, revisions
 from vho.people.organisations import documents
 from vho.saml.security.credentials import Credential, make_credential
 
@@ -65,7 +65,7 @@ def _write_files(runtime: Runtime, written: Mapping[str, str], url: URL, undo: E
 
 
 def _fill_database(runtime: Runtime, credentials: Mapping[keys.KeyUse, Credential]) -> None:
-    with explained(runtime.engine), runtime.writing(COMMAND) as work:
+    with explaining_errors(runtime.engine), runtime.writing(COMMAND) as work:
         if inspect(work.connection).get_table_names():
             raise Refusal(
                 f"The database {runtime.engine.url} is not empty, and init never overwrites an instance. "
@@ -76,5 +76,5 @@ def _fill_database(runtime: Runtime, credentials: Mapping[keys.KeyUse, Credentia
         work.db.add(Instance(sealed_reservation_key=sealed, created_at=work.now))
         work.db.add(ClockGuard(last_round_at=work.now))
         for use, credential in credentials.items():
-            keys.add(work, use, credential)
+            keys.unchecked_add(work, use, credential)
         documents.publish_defaults(work)

@@ -42,7 +42,7 @@ class Bound(NamedTuple):
     also_set: tuple[tuple[Any, Any], ...] = ()
 
 
-def pull_back(runtime: Runtime) -> None:
+def reset_future_times(runtime: Runtime) -> None:
     with runtime.reading(JOB) as work:
         if (leap := clock_guard.leap(work)) and work.now < leap.start - clock_guard.LONGEST_STEP:
             return  # This node's clock may be the wrong one.
@@ -51,7 +51,7 @@ def pull_back(runtime: Runtime) -> None:
         with runtime.writing(JOB) as work:
             rows = update(bound.column.class_).where(_is_ahead(work, bound))
             work.execute(rows.values({bound.column: work.now, **dict(bound.also_set)}))
-    counters.pull_back(runtime)
+    counters.reset_watermark(runtime)
 
 
 def _bounds(work: Work) -> Iterator[Bound]:

@@ -42,7 +42,7 @@ def _for_people(runtime: Runtime, is_due: Condition, act: Callable[[Work, Accoun
     for batch in batching.of(runtime, sorted(due)):
         with runtime.writing(JOB) as work:
             accounts.lock_all(work, batch)
-            for row in work.execute(accounts.EVERYONE.where(Person.id.in_(batch), is_due(work))).all():
+            for row in work.execute(accounts.SELECT_ACCOUNTS.where(Person.id.in_(batch), is_due(work))).all():
                 act(work, Account(*row))
 
 

@@ -38,10 +38,10 @@ def sweep(runtime: Runtime) -> None:
     now, settings = runtime.clock(), runtime.settings
     ended = (
         *((key, time < now - kept) for key, time, kept in _short_lived(settings)),
-        (Link.token_hash, (Link.expires_at < now - EXPIRED_LINKS_KEPT) & ~invitations.IS_ITS_LINK),
+        (Link.token_hash, (Link.expires_at < now - EXPIRED_LINKS_KEPT) & ~invitations.IS_PENDING_LINK),
         (
             Queued.id,
-            Queued.due_at.is_(None) & (Queued.created_at < now - FINISHED_MAIL_KEPT) & ~invitations.IS_ITS_MAIL,
+            Queued.due_at.is_(None) & (Queued.created_at < now - FINISHED_MAIL_KEPT) & ~invitations.IS_PENDING_MAIL,
         ),
         (Upload.id, Upload.made_at < now - uploads.KEPT_FOR),
         (AuditRow.id, is_past_retention(settings, now)),

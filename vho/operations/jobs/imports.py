@@ -45,5 +45,5 @@ def purge(runtime: Runtime) -> None:
         if not plan_ids:
             return
         with runtime.writing(JOB) as work:
-            if plans.remove_some(work, plan_ids[-1]):
+            if plans.unchecked_delete_batch(work, plan_ids[-1]):
                 plan_ids.pop()

@@ -15,7 +15,7 @@ from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.models.people import Person
 from vho.models.roles import RoleGrant
-from vho.operations.jobs import expiry, housekeeping, registrations
+from vho.operations.jobs import expiry, housekeeping, unused_registrations
 from vho.operations.jobs.schedule import JOBS
 from vho.people.roles.validity import is_unlapsed
 from vho.provisioning.scim import auto_renewal
@@ -24,7 +24,7 @@ TIME_ZONE_TOLERANCE = timedelta(days=1)
 
 
 @dataclass(frozen=True)
-class Stakes:
+class PendingDeletions:
     """What the paused jobs would delete if the clock were trusted."""
 
     accounts: int
@@ -33,13 +33,13 @@ class Stakes:
     audit_rows: int
 
 
-def stakes(work: Work) -> Stakes:
+def pending_deletions(work: Work) -> PendingDeletions:
     def count(table: Any, condition: Any) -> int:
         return int(work.execute(select(func.count()).select_from(table).where(condition)).scalar_one())
 
-    return Stakes(
+    return PendingDeletions(
         accounts=count(Person, expiry.is_past_grace(work)),
-        registrations=len(registrations.due(work)),
+        registrations=len(unused_registrations.due(work)),
         roles=count(RoleGrant, ~is_unlapsed(work.today)),
         audit_rows=count(AuditRow, housekeeping.is_past_retention(work.settings, work.now)),
     )
@@ -58,7 +58,7 @@ def resume(runtime: Runtime, actor: Actor, today: date) -> bool:
         _require_date(work, today)
         clock_guard.lock(work)
         if leap := clock_guard.leap(work):
-            clock_guard.trust(work)
+            clock_guard.unchecked_trust(work)
             paused = [job.lease for job in JOBS if not job.runs_after_leap]
             work.execute(update(Lease).where(Lease.name.in_(paused)).values(taken_at=work.now, until=work.now))
             audit.record(work, audit.Event.JOBS_RESUMED, last_round=leap.start.isoformat(), leap=leap.end.isoformat())

@@ -12,7 +12,7 @@ from vho.core.work import Work
 from vho.models.people import Person
 from vho.models.roles import Administrator, NoManagerReport, RoleGrant, RoleInvitation
 from vho.people.roles import queries, roles
-from vho.people.roles.queries import Holding
+from vho.people.roles.queries import RoleAssignment
 from vho.people.roles.validity import NOTICE, is_in_force, is_last_to_lapse
 
 FINAL_NOTICE = timedelta(days=7)
@@ -71,25 +71,25 @@ def _report_unmanaged(work: Work) -> None:
     if set(ids) - set(work.execute(select(NoManagerReport.organisation_id)).scalars()):
         work.execute(delete(NoManagerReport))
         work.execute(insert(NoManagerReport), [{"organisation_id": org, "reported_at": work.now} for org in ids])
-        _mail_or_tell_support(work, queries.reachable(work, Role.OPERATOR, None), Mail.NO_MANAGER)
+        _mail_or_tell_support(work, queries.mail_recipients(work, Role.OPERATOR, None), Mail.NO_MANAGER)
 
 
-def _confirmers(work: Work, holding: Holding) -> list[Holding]:
+def _confirmers(work: Work, holding: RoleAssignment) -> list[RoleAssignment]:
     """Who can confirm the role: the organisation's other managers, or else the operators."""
     for role, org in ((Role.MANAGER, holding.org), (Role.OPERATOR, None)):
-        holders = queries.reachable(work, role, org)
+        holders = queries.mail_recipients(work, role, org)
         if others := [other for other in holders if other.administrator != holding.administrator]:
             return others
     return []
 
 
-def _mail(work: Work, holders: list[Holding], kind: Mail, **facts: object) -> None:
+def _mail(work: Work, holders: list[RoleAssignment], kind: Mail, **facts: object) -> None:
     for holder in holders:
         if holder.mail:
             outbox.add(work, kind, to=holder.mail, language=holder.language, person_id=holder.person_id, **facts)
 
 
-def _mail_or_tell_support(work: Work, holders: list[Holding], kind: Mail, **facts: object) -> None:
+def _mail_or_tell_support(work: Work, holders: list[RoleAssignment], kind: Mail, **facts: object) -> None:
     _mail(work, holders, kind, **facts)
     if not holders:
         outbox.add(work, kind, to=work.settings.support_mail, language=None, person_id=None, **facts)

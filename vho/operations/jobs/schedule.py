@@ -12,8 +12,17 @@ from vho.core.db import storage
 from vho.core.errors import Refusal
 from vho.core.runtime import Runtime
 from vho.operations.backup import daily
-from vho.operations.backup.journal import journal
-from vho.operations.jobs import due_times, expiry, feeds, housekeeping, imports, registrations, role_expiry, syncs
+from vho.operations.backup.journal import journal_writer
+from vho.operations.jobs import (
+    due_times,
+    expiry,
+    feeds,
+    housekeeping,
+    imports,
+    role_expiry,
+    syncs,
+    unused_registrations,
+)
 from vho.operations.mail import sending
 from vho.operations.monitoring import counters
 from vho.people.lifecycle import closure
@@ -43,7 +52,9 @@ class Job:
 
 
 JOBS = (
-    Job("clock", timedelta(minutes=1), due_times.pull_back, timeout=timedelta(minutes=1), runs_after_leap=True),
+    Job(
+        "clock", timedelta(minutes=1), due_times.reset_future_times, timeout=timedelta(minutes=1), runs_after_leap=True
+    ),
     # Each source has a lease and a due time of its own, so runs of this job may overlap.
     Job("feeds", timedelta(seconds=10), feeds.refresh_due, timeout=timedelta(seconds=10), runs_after_leap=True),
     # So may runs of these four: each mail, logout, directory and batch is claimed separately.
@@ -55,11 +66,17 @@ JOBS = (
     Job("tallies", timedelta(minutes=10), counters.fold),
     Job("statistics", timedelta(minutes=5), counting.roll_up),
     Job("backup", timedelta(minutes=10), daily.run, timeout=timedelta(hours=2), runs_after_leap=True),
-    Job("journal", timedelta(seconds=2), journal.bring_up_to_date, timeout=timedelta(minutes=1), runs_after_leap=True),
+    Job(
+        "journal",
+        timedelta(seconds=2),
+        journal_writer.bring_up_to_date,
+        timeout=timedelta(minutes=1),
+        runs_after_leap=True,
+    ),
     Job("scim", timedelta(hours=1), auto_renewal.run),
     Job("endings", timedelta(hours=1), expiry.run),
     Job("closings", timedelta(minutes=10), partial(closure.finish, actor=JOB)),
-    Job("registrations", timedelta(hours=1), registrations.purge),
+    Job("registrations", timedelta(hours=1), unused_registrations.purge),
     Job("roles", timedelta(hours=1), role_expiry.run),
     Job("housekeeping", timedelta(minutes=10), housekeeping.sweep, while_paused=housekeeping.sweep_after_leap),
 )
@@ -92,7 +109,7 @@ def _run_if_due(runtime: Runtime, job: Job) -> None:
             return
     with runtime.writing(JOB) as work:
         # Lock order: the clock guard's row before any lease, as in `resume`.
-        is_trusted = clock_guard.note_round(work)
+        is_trusted = clock_guard.unchecked_record_round(work)
         holder = leases.claim(work, job.lease, job.timeout)
     if not holder:
         return
@@ -113,6 +130,6 @@ def _run_until_leap(runtime: Runtime, job: Job, start: datetime) -> bool:
         job.run(clock_guard.guarded(runtime, start))
     except clock_guard.ClockLeapt as leapt:
         with runtime.writing(JOB) as work:
-            clock_guard.note_leap(work, leapt.to)
+            clock_guard.unchecked_record_leap(work, leapt.to)
         return False
     return True

@@ -11,7 +11,7 @@ from vho.core import logs
 from vho.core.db import storage
 from vho.core.errors import Refusal
 from vho.core.runtime import Runtime
-from vho.operations.backup.journal import journal
+from vho.operations.backup.journal import journal_writer
 from vho.operations.jobs.schedule import JOBS, Job, run_due
 
 LONGEST_PAUSE_SECONDS = 60
@@ -63,7 +63,7 @@ def run_once(runtime: Runtime) -> list[str]:
 def _write_journal(runtime: Runtime) -> None:
     """Even if it is not due: whoever stops the jobs may be about to restore, and needs the latest changes."""
     try:
-        journal.bring_up_to_date(runtime)
+        journal_writer.bring_up_to_date(runtime)
     except (Refusal, *storage.OUTAGES) as error:
         log.error("The journal was not brought up to date: %s", storage.cause_of(error))
 

@@ -30,7 +30,7 @@ def works_until(work: Work, moment: datetime) -> Phrase:
 
 def _invitation(work: Work, queued: Queued) -> Message | None:
     account = owner(work, queued)
-    if account.activated_at or account.mail != queued.recipient or links.kept_elsewhere(account):
+    if account.activated_at or account.mail != queued.recipient or links.why_no_local_password(account):
         return None
     host = account.organisation_in(language_of_mail(queued))
     return to_person(
@@ -41,14 +41,14 @@ def _invitation(work: Work, queued: Queued) -> Message | None:
             "Your username is {username}. Open this link to check your details and choose a password:",
             username=account.username,
         ),
-        *_link(work, links.make(work, account, Purpose.ACTIVATE, mailed_to=queued.recipient)),
+        *_link(work, links.unchecked_create(work, account, Purpose.ACTIVATE, mailed_to=queued.recipient)),
         _("If you do not want this account, do nothing: your details will be deleted."),
     )
 
 
 def _reset(work: Work, queued: Queued) -> Message | None:
     account = owner(work, queued)
-    if not account.mail_verified_by or account.mail != queued.recipient or links.kept_elsewhere(account):
+    if not account.mail_verified_by or account.mail != queued.recipient or links.why_no_local_password(account):
         return None
     return to_person(
         account,
@@ -58,7 +58,7 @@ def _reset(work: Work, queued: Queued) -> Message | None:
             host=account.organisation_in(language_of_mail(queued)),
             username=account.username,
         ),
-        *_link(work, links.make(work, account, Purpose.RESET, mailed_to=queued.recipient)),
+        *_link(work, links.unchecked_create(work, account, Purpose.RESET, mailed_to=queued.recipient)),
         _("If you did not ask for this, do nothing: your password stays as it is."),
     )
 
@@ -75,7 +75,7 @@ def _verification(work: Work, queued: Queued) -> Message | None:
             "Someone asked to use this address for the account {username}. If that was you, open this link:",
             username=account.username,
         ),
-        *_link(work, links.make(work, account, Purpose.VERIFY, mailed_to=queued.recipient)),
+        *_link(work, links.unchecked_create(work, account, Purpose.VERIFY, mailed_to=queued.recipient)),
         _("If it was not you, do nothing."),
     ]
     return Message(_("Confirm your e-mail address"), paragraphs, account.organisation_help_mail)

@@ -7,16 +7,16 @@ from datetime import datetime, timedelta
 from sqlalchemy import ColumnElement, exists, func, select, true
 from sqlalchemy.orm import aliased
 
-from vho.core.db.schema import is_row_number
+from vho.core.db.schema import is_row_id
 from vho.core.errors import NotFound
-from vho.core.outbox import Fault, Mail, Queued
+from vho.core.outbox import FailureReason, Mail, Queued
 from vho.core.work import Work
 from vho.models.people import Person
 from vho.operations.mail import retries
 
 LATE_AFTER = timedelta(minutes=5)
 """Delay is judged by age, not by recorded failures: if no job runs, nothing is ever tried."""
-NEWS = timedelta(days=7)
+WARN_FOR = timedelta(days=7)
 """How long a failed mail causes a warning. It stays in the list until housekeeping deletes it."""
 IS_WAITING = Queued.due_at.is_not(None)
 IS_GIVEN_UP = Queued.due_at.is_(None) & Queued.sent_at.is_(None)
@@ -47,7 +47,7 @@ class Unsent:
     queued_at: datetime
     next_attempt_at: datetime | None
     """None if it was given up."""
-    fault: Fault | None
+    fault: FailureReason | None
     failure: str | None
 
 
@@ -64,7 +64,9 @@ def given_up_lately(work: Work, *, but: Collection[Mail] = ()) -> int:
     """Counts recently failed mail, except what the operator has dropped and what has been queued again."""
     later = aliased(Queued)
     is_replaced = exists().where(later.person_id == Queued.person_id, later.kind == Queued.kind, later.id > Queued.id)
-    is_recent = (Queued.tried_at > work.now - NEWS) & (Queued.fault != Fault.DROPPED) & Queued.kind.not_in(but)
+    is_recent = (
+        (Queued.tried_at > work.now - WARN_FOR) & (Queued.fault != FailureReason.DROPPED) & Queued.kind.not_in(but)
+    )
     count = select(func.count(Queued.id)).where(IS_GIVEN_UP, is_recent, ~is_replaced, _is_for_actor(work))
     return int(work.execute(count).scalar_one())
 
@@ -74,9 +76,13 @@ def blockage(work: Work) -> Blockage | None:
     rows = select(Queued.fault, func.count(), func.max(Queued.failure)).where(IS_WAITING).group_by(Queued.fault)
     found = {fault: (count, words) for fault, count, words in work.execute(rows)}
     waiting = sum(count for count, _words in found.values())
-    for fault, least in (Fault.SENDER, 1), (Fault.PAUSED, 1), (Fault.UNCLEAR, retries.FAILURES_TO_PAUSE):
+    for fault, least in (
+        (FailureReason.SENDER, 1),
+        (FailureReason.PAUSED, 1),
+        (FailureReason.UNCLEAR, retries.FAILURES_TO_PAUSE),
+    ):
         if fault in found and found[fault][0] >= least:
-            return Blockage(waiting, found[fault][1], is_about_sender=fault is Fault.SENDER)
+            return Blockage(waiting, found[fault][1], is_about_sender=fault is FailureReason.SENDER)
     return None
 
 
@@ -88,7 +94,7 @@ def unsent(work: Work, *, limit: int | None = None) -> list[Unsent]:
     return [
         Unsent(
             *(row.id, Mail(row.kind), row.recipient, username, row.created_at, row.due_at),
-            Fault(row.fault) if row.fault else None,
+            FailureReason(row.fault) if row.fault else None,
             row.failure if work.actor.is_operator or row.due_at is None else None,
         )
         for row, username in work.db.execute(rows.limit(limit))
@@ -118,13 +124,13 @@ def drop(work: Work, number: int) -> None:
     """Gives up a waiting mail, or silences the warning about one that was given up."""
     work.actor.require_operator()
     queued = _find(work, number)
-    queued.fault, queued.failure = Fault.DROPPED, queued.failure or "The operator dropped it."
+    queued.fault, queued.failure = FailureReason.DROPPED, queued.failure or "The operator dropped it."
     if queued.due_at:
         retries.unchecked_give_up(work, queued)
 
 
 def _find(work: Work, number: int) -> Queued:
-    queued = work.db.get(Queued, number, with_for_update=True) if is_row_number(number) else None
+    queued = work.db.get(Queued, number, with_for_update=True) if is_row_id(number) else None
     if queued is None or queued.sent_at:
         raise NotFound(f"There is no unsent mail {number}, so nothing was changed. See `vho mail list`.")
     return queued

@@ -9,7 +9,7 @@ from vho.operations.mail.account_mails import owner, to_person
 from vho.operations.mail.messages import Composer, Message, language_of_mail
 from vho.people.accounts.accounts import Status
 from vho.people.cohorts import cohorts, renewals
-from vho.people.lifecycle import cohort_defaults
+from vho.people.lifecycle import cohort_membership
 from vho.people.roles import roles
 
 
@@ -44,12 +44,12 @@ def _reminder(work: Work, queued: Queued) -> Message | None:
 def _digest(work: Work, queued: Queued) -> Message | None:
     """Lists no names: a mailbox would keep them beyond our retention period."""
     try:
-        cohort = cohort_defaults.lock(work, queued.facts["cohort"])
-    except cohort_defaults.UnknownCohort:
+        cohort = cohort_membership.lock(work, queued.facts["cohort"])
+    except cohort_membership.UnknownCohort:
         return None
     if cohort.sponsor_mail != queued.recipient or not (people := renewals.renewable(work, cohort)):
         return None
-    organisation, link = cohorts.organisation_of(work, cohort), renewals.make_link(work, cohort, people)
+    organisation, link = cohorts.organisation_of(work, cohort), renewals.unchecked_make_link(work, cohort, people)
     first, last = min(a.expires_on for a in people), max(a.expires_on for a in people)
     paragraphs: list[Phrase | str] = [
         _("Dear {name},", name=cohort.sponsor_name),

@@ -5,7 +5,7 @@ import smtplib
 from dataclasses import dataclass
 
 from vho.core import sanitize
-from vho.core.outbox import Fault
+from vho.core.outbox import FailureReason
 
 # RFC 3463, and Microsoft's 5.1.10 for an unknown recipient. Postfix uses 5.1.0 for an unknown sender.
 _BAD_ADDRESS = re.compile(r"5\.1\.(1|2|3|4|6|10)")
@@ -31,7 +31,7 @@ _ADDRESS = re.compile(r"<?[^\s<]+@[^\s>]+>?")
 
 @dataclass(frozen=True)
 class Failure:
-    fault: Fault
+    fault: FailureReason
     text: str
     is_permanent: bool = False
     """It was a 5xx."""
@@ -49,24 +49,24 @@ def classify(error: Exception) -> Failure:
     elif isinstance(error, smtplib.SMTPResponseException):
         code, reply = error.smtp_code, error.smtp_error
     else:
-        return Failure(Fault.UNCLEAR, sanitize.spaced((str(error) or type(error).__name__)[:300]))
+        return Failure(FailureReason.UNCLEAR, sanitize.controls_to_spaces((str(error) or type(error).__name__)[:300]))
     text = reply if isinstance(reply, str) else reply.decode(errors="replace")
-    return Failure(_fault(error, code, text), sanitize.spaced(f"{code} {text}"[:300]), code >= 500)
+    return Failure(_fault(error, code, text), sanitize.controls_to_spaces(f"{code} {text}"[:300]), code >= 500)
 
 
-def _fault(error: Exception, code: int, text: str) -> Fault:
+def _fault(error: Exception, code: int, text: str) -> FailureReason:
     status = found[0] if (found := _STATUS.match(text)) else ""
     is_at_recipient = isinstance(error, smtplib.SMTPRecipientsRefused)
     if code == 421:  # The server is closing the connection, perhaps only at its limit of messages.
-        return Fault.UNCLEAR
+        return FailureReason.UNCLEAR
     if isinstance(error, smtplib.SMTPSenderRefused) or code == 530:
-        return Fault.SENDER
+        return FailureReason.SENDER
     if _BAD_ADDRESS.fullmatch(status) or (is_at_recipient and status in _BAD_MAILBOX):
-        return Fault.ADDRESS
+        return FailureReason.ADDRESS
     words = _ADDRESS.sub("", text)  # An address is user input, and could contain any keyword.
     if _BAD_SENDER.fullmatch(status) or _ABOUT_THE_SENDER.search(words):
-        return Fault.SENDER
+        return FailureReason.SENDER
     if is_at_recipient and code < 500:
-        return Fault.DEFERRED
+        return FailureReason.DEFERRED
     is_unknown = is_at_recipient and status in _VAGUE and _NO_SUCH_USER.search(words)
-    return Fault.ADDRESS if is_unknown else Fault.UNCLEAR
+    return FailureReason.ADDRESS if is_unknown else FailureReason.UNCLEAR

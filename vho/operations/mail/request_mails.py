@@ -23,7 +23,7 @@ def _request(work: Work, queued: Queued) -> Message | None:
             username=account.username,
             host=account.organisation_in(language_of_mail(queued)),
         ),
-        account_requests.in_words(request),
+        account_requests.describe(request),
         _("A manager of the organisation can answer it here:"),
         f"{work.settings.base_url}/admin/people/{account.username}/request",
     ]
@@ -51,7 +51,7 @@ def _answer(work: Work, queued: Queued) -> Message | None:
 def _recovery(work: Work, queued: Queued) -> Message | None:
     """One mail for all the accounts with this address. If there is none, the row and its address are deleted."""
     found = recovery.accounts_at(work, queued.recipient)
-    if not found or recovery.has_had_enough(work, found[0], queued):
+    if not found or recovery.is_rate_limited(work, found[0], queued):
         return None
     queued.person_id, queued.recipient = found[0].id, found[0].mail or ""
     paragraphs: list[Phrase | str] = [
@@ -78,10 +78,10 @@ def _recovery_steps(work: Work, account: Account, language: Language) -> list[Ph
             name,
             _("It is not activated yet. Use your invitation or letter, or ask {host} for a new one.", host=host),
         ]
-    if end := recovery.administrators_link_ends(work, account):
+    if end := recovery.admin_link_expiry(work, account):
         advice = _("An administrator has made a link for a new password. Use that, or ask again when it has expired.")
         return [name, advice, works_until(work, end)]
-    link = recovery.make_link(work, account)
+    link = recovery.unchecked_create_link(work, account)
     return [name, _("To choose a new password, open this link:"), link.url, works_until(work, link.expires_at)]
 
 

@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 from sqlalchemy import select, update
 
 from vho.core import audit
-from vho.core.outbox import Fault, Queued
+from vho.core.outbox import FailureReason, Queued
 from vho.core.work import Work
 from vho.operations.mail.replies import Failure
 from vho.people.accounts import account_audit, accounts
@@ -23,7 +23,7 @@ def unchecked_record_failure(work: Work, mail_id: int, failure: Failure) -> None
     queued = work.db.get(Queued, mail_id, with_for_update=True)
     if queued is None or queued.due_at is None:
         return
-    is_final = failure.fault is Fault.ADDRESS or _fails_alone(work, queued, failure)
+    is_final = failure.fault is FailureReason.ADDRESS or _fails_alone(work, queued, failure)
     # Only consecutive failures of one kind count, so that a day over the quota uses up no attempts.
     queued.attempts = queued.attempts + 1 if queued.fault == failure.fault else 1
     queued.fault, queued.failure, queued.tried_at = failure.fault, failure.text, work.now
@@ -34,7 +34,7 @@ def unchecked_record_failure(work: Work, mail_id: int, failure: Failure) -> None
 
 def _fails_alone(work: Work, queued: Queued, failure: Failure) -> bool:
     """Whether the attempts are used up, and the server has accepted other mail since the last one."""
-    if failure.fault is Fault.SENDER or failure.fault != queued.fault or queued.tried_at is None:
+    if failure.fault is FailureReason.SENDER or failure.fault != queued.fault or queued.tried_at is None:
         return False
     if queued.attempts + 1 < (MOST_REFUSALS if failure.is_permanent else MOST_DEFERRALS):
         return False
@@ -56,7 +56,7 @@ def unchecked_pause(work: Work, failure: Failure) -> None:
     latest = select(Queued.created_at).where(Queued.due_at.is_not(None)).order_by(Queued.id.desc())
     until = _next_time(work, work.execute(latest.limit(1)).scalar() or work.now)
     untried = update(Queued).where(Queued.due_at < until, Queued.tried_at.is_(None))
-    work.execute(untried.values(fault=Fault.PAUSED, failure=failure.redacted))
+    work.execute(untried.values(fault=FailureReason.PAUSED, failure=failure.redacted))
     work.execute(update(Queued).where(Queued.due_at < until).values(due_at=until))
 
 

@@ -9,7 +9,7 @@ from vho.people.administrators import invitations
 from vho.people.administrators.invitations import UnknownInvitation
 from vho.people.organisations import organisations
 from vho.people.roles import queries
-from vho.people.roles.queries import Holding
+from vho.people.roles.queries import RoleAssignment
 from vho.people.roles.roles import UnknownRole
 
 
@@ -18,7 +18,7 @@ def _invitation(work: Work, queued: Queued) -> Message | None:
         invitation = invitations.find(work, queued.facts["invitation"])
     except UnknownInvitation:
         return None
-    link, organisation = invitations.make_link(work, invitation.number), invitation.organisation
+    link, organisation = invitations.unchecked_make_link(work, invitation.number), invitation.organisation
     role = _role(work, invitation.role, organisation.slug if organisation else None, language_of_mail(queued))
     paragraphs: list[Phrase | str] = [
         _("You are invited to help administer guest accounts, in this role: {role}", role=role),
@@ -65,7 +65,7 @@ def _warning(work: Work, queued: Queued) -> Message | None:
     )
 
 
-def _account_end(holding: Holding) -> Message:
+def _account_end(holding: RoleAssignment) -> Message:
     advice = _(
         "The last day of your account {username} is {day}. After that you cannot use the admin pages either.",
         username=holding.username,

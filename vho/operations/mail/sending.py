@@ -11,7 +11,7 @@ from sqlalchemy import case, select, update
 from vho.core import clock_guard, outbox
 from vho.core.actors import JOB
 from vho.core.errors import Refusal
-from vho.core.outbox import Fault, Mail, Queued
+from vho.core.outbox import FailureReason, Mail, Queued
 from vho.core.runtime import Runtime
 from vho.operations.mail import (
     account_mails,
@@ -40,7 +40,7 @@ LEASE = timedelta(minutes=10)
 MOST_PER_CONNECTION = 50
 DATE_DEPENDENT = (Mail.END_REMINDER, Mail.SPONSOR_DIGEST)
 """With a wrong clock these look obsolete, and nothing would queue them again."""
-NOT_COMPOSED = Failure(Fault.DEFERRED, "It could not be composed. The log has the cause.")
+NOT_COMPOSED = Failure(FailureReason.DEFERRED, "It could not be composed. The log has the cause.")
 
 
 def send_due(runtime: Runtime) -> None:
@@ -67,7 +67,7 @@ def _pause(runtime: Runtime, failure: Failure) -> NoReturn:
 def _due(runtime: Runtime) -> list[int]:
     """Failed mail goes last, least recently tried first, so that no mail can starve the others."""
     with runtime.reading() as work:
-        is_suspect = case((Queued.fault.in_((Fault.SENDER, Fault.UNCLEAR)), 1), else_=0)
+        is_suspect = case((Queued.fault.in_((FailureReason.SENDER, FailureReason.UNCLEAR)), 1), else_=0)
         due = select(Queued.id).where(Queued.due_at <= work.now)
         due = due.order_by(is_suspect, Queued.tried_at.nulls_first(), Queued.due_at, Queued.id)
         return list(work.execute(due.limit(MOST_PER_CONNECTION)).scalars())
@@ -92,9 +92,9 @@ def _send(runtime: Runtime, server: smtplib.SMTP, mail_id: int, failures: list[F
         with runtime.writing(JOB) as work:
             retries.unchecked_record_failure(work, mail_id, failure)
         # MAIL FROM is refused before the server knows the recipient, so it affects every mail.
-        if failure.fault is Fault.SENDER and isinstance(error, smtplib.SMTPSenderRefused):
+        if failure.fault is FailureReason.SENDER and isinstance(error, smtplib.SMTPSenderRefused):
             _pause(runtime, failure)
-        if failure.fault in (Fault.SENDER, Fault.UNCLEAR):
+        if failure.fault in (FailureReason.SENDER, FailureReason.UNCLEAR):
             failures.append(failure)
         return failure
     failures.clear()

@@ -57,7 +57,7 @@ def fold(runtime: Runtime) -> None:
                 _add(work, EVENT, name, count, until)
 
 
-def pull_back(runtime: Runtime) -> None:
+def reset_watermark(runtime: Runtime) -> None:
     """Resets a watermark that a fast clock left in the future, where it would hide new events. Totals stay."""
     with runtime.reading(JOB) as work:
         if work.execute(_FOLDED_UNTIL).scalar_one() <= work.now:

@@ -170,9 +170,9 @@ def _column(name: str) -> Any:
 
 
 COLUMNS = [_column(field.name) for field in fields(Account)]
-EVERYONE = select(*COLUMNS).join_from(Person, Organisation)
-BY_USERNAME = EVERYONE.where(Person.username == bindparam("username"))
-BY_ID = EVERYONE.where(Person.id == bindparam("id"))
+SELECT_ACCOUNTS = select(*COLUMNS).join_from(Person, Organisation)
+BY_USERNAME = SELECT_ACCOUNTS.where(Person.username == bindparam("username"))
+BY_ID = SELECT_ACCOUNTS.where(Person.id == bindparam("id"))
 
 
 def find(work: Work, username: str) -> Account:
@@ -210,7 +210,7 @@ def require_not_held(person: Person) -> None:
         raise OnIncidentHold()
 
 
-def mark_changed(person: Person) -> None:
+def unchecked_mark_changed(person: Person) -> None:
     """After a change of details: updates the search index, and makes open forms stale."""
-    search.reindex(person)
+    search.unchecked_reindex(person)
     person.version += 1

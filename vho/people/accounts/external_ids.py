@@ -6,13 +6,13 @@ from vho.core.db.storage import upsert
 from vho.core.work import Work
 from vho.models.external_ids import ExternalId
 from vho.models.people import Person
-from vho.people.accounts.accounts import EVERYONE, Account
+from vho.people.accounts.accounts import SELECT_ACCOUNTS, Account
 
 ROW = "row"
 """The source type for spreadsheets with no ID column, whose key is a hash of the row."""
 
 OF_SOURCE = ExternalId.source == bindparam("source")
-BY_KEY = EVERYONE.join(ExternalId, ExternalId.person_id == Person.id).where(
+BY_KEY = SELECT_ACCOUNTS.join(ExternalId, ExternalId.person_id == Person.id).where(
     OF_SOURCE, ExternalId.external_id == bindparam("key")
 )
 OF_PERSON = select(ExternalId).where(OF_SOURCE, ExternalId.person_id == bindparam("person_id"))
@@ -38,12 +38,12 @@ def people_of(work: Work, source: str) -> dict[str, int]:
     return {row.external_id: row.person_id for row in rows}
 
 
-def record(work: Work, source: str, external_id: str, person_id: int) -> None:
+def unchecked_record(work: Work, source: str, external_id: str, person_id: int) -> None:
     row = upsert(work.connection, ExternalId).values(source=source, external_id=external_id, person_id=person_id)
     work.execute(row.on_conflict_do_update(index_elements=["person_id", "source"], set_={"external_id": external_id}))
 
 
-def free(work: Work, source: str, external_id: str) -> None:
+def unchecked_free(work: Work, source: str, external_id: str) -> None:
     """For a key that the source has given to someone else."""
     work.execute(delete(ExternalId).where(ExternalId.source == source, ExternalId.external_id == external_id))
 
@@ -53,16 +53,16 @@ def has_suspended(work: Work, source: str, person_id: int) -> bool:
     return bool(row and row.suspended_at)
 
 
-def claim_suspension(work: Work, source: str, person_id: int) -> None:
+def unchecked_claim_suspension(work: Work, source: str, person_id: int) -> None:
     """Records that this source suspended the person, and so may also resume them."""
     _change(work, source, person_id, suspended_at=work.now)
 
 
-def disown_suspension(work: Work, person_id: int) -> None:
+def unchecked_clear_suspension(work: Work, person_id: int) -> None:
     work.execute(update(ExternalId).where(ExternalId.person_id == person_id).values(suspended_at=None))
 
 
-def forget(work: Work, person_id: int) -> None:
+def unchecked_delete_all(work: Work, person_id: int) -> None:
     work.execute(delete(ExternalId).where(ExternalId.person_id == person_id))
 
 
@@ -71,7 +71,7 @@ def groups_given(work: Work, source: str, person_id: int) -> set[int]:
     return set(map(int, row.groups)) if row else set()
 
 
-def record_groups(work: Work, source: str, person_id: int, group_ids: set[int]) -> None:
+def unchecked_record_groups(work: Work, source: str, person_id: int, group_ids: set[int]) -> None:
     _change(work, source, person_id, groups=sorted(map(str, group_ids)))
 
 

@@ -25,7 +25,7 @@ def default_display_name(given_name: str | None, surname: str | None, language: 
 def fold(text: str) -> str:
     """Lower case and no accents, so that a search for “kovacs” finds Kovács."""
     letters = unicodedata.normalize("NFKD", text.casefold()).translate(LETTERS_WITHOUT_DECOMPOSITION)
-    return sanitize.spaced("".join(c for c in letters if not unicodedata.combining(c)))
+    return sanitize.controls_to_spaces("".join(c for c in letters if not unicodedata.combining(c)))
 
 
 def name_key(given_name: str | None, surname: str | None) -> str:

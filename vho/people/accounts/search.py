@@ -17,7 +17,7 @@ COMMON = 5000
 AFTER_EVERY_LETTER = "\U0010ffff"
 
 
-def reindex(person: Person) -> None:
+def unchecked_reindex(person: Person) -> None:
     parts = person.surname, person.given_name, f"{person.username}@{person.scope}", person.display_name, person.mail
     # PostgreSQL cannot index much more, and folding can lengthen a text.
     text = spaced(" ".join(filter(None, parts))).encode()[:2000].decode(errors="ignore")

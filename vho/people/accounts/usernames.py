@@ -58,25 +58,25 @@ def is_taken(work: Work, username: str) -> bool:
     return work.execute(RESERVED, {"hash": hash_of(work, username)}).first() is not None
 
 
-def reserve(work: Work, username: str) -> bool:
+def unchecked_reserve(work: Work, username: str) -> bool:
     """False if it is already reserved."""
     row = upsert(work.connection, UsernameReservation).values(hash=hash_of(work, username))
     return work.execute(row.on_conflict_do_nothing().returning(UsernameReservation.hash)).first() is not None
 
 
-def reserve_suggested(work: Work, given_name: str, surname: str) -> str:
+def unchecked_reserve_suggested(work: Work, given_name: str, surname: str) -> str:
     lost: set[str] = set()
-    while not reserve(work, username := suggest(work, given_name, surname, avoiding=lost)):
+    while not unchecked_reserve(work, username := suggest(work, given_name, surname, avoiding=lost)):
         lost.add(username)
     return username
 
 
-def release(work: Work, username: str) -> None:
+def unchecked_release(work: Work, username: str) -> None:
     """Only for an account that was never activated, whose username no service has seen (HREF 1.6.4)."""
     work.execute(delete(UsernameReservation).where(UsernameReservation.hash == hash_of(work, username)))
 
 
-def reserve_hashes(work: Work, hashes: Collection[bytes]) -> int:
+def unchecked_reserve_hashes(work: Work, hashes: Collection[bytes]) -> int:
     """Returns how many of them were free."""
     row = upsert(work.connection, UsernameReservation).on_conflict_do_nothing().returning(UsernameReservation.hash)
     return len(work.execute(row, [{"hash": key} for key in hashes]).all()) if hashes else 0

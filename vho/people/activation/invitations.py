@@ -18,8 +18,8 @@ from vho.people.activation.links import FOR_ACTIVATION, Purpose
 from vho.people.roles import roles
 
 _PENDING = select(Person.id).where(Person.activated_at.is_(None))
-IS_ITS_LINK = Link.purpose.in_(FOR_ACTIVATION) & _PENDING.where(Person.id == Link.person_id).exists()
-IS_ITS_MAIL = (Queued.kind == Mail.INVITATION) & _PENDING.where(Person.id == Queued.person_id).exists()
+IS_PENDING_LINK = Link.purpose.in_(FOR_ACTIVATION) & _PENDING.where(Person.id == Link.person_id).exists()
+IS_PENDING_MAIL = (Queued.kind == Mail.INVITATION) & _PENDING.where(Person.id == Queued.person_id).exists()
 """These rows say whether an invitation reached the person, so they are kept until the account is activated."""
 
 _KEPT_BY_CLIENT = select(ScimUser.person_id).where(

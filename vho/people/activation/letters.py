@@ -58,7 +58,7 @@ class Candidates:
 
 
 def why_not(work: Work, account: Account) -> Phrase | None:
-    if obstacle := links.kept_elsewhere(account):
+    if obstacle := links.why_no_local_password(account):
         return obstacle
     if account.activated_at:
         return _("Has activated the account already.")
@@ -71,11 +71,11 @@ def issue(work: Work, account: Account) -> Letter:
     """Revokes every earlier invitation. The code is not stored, so a lost letter cannot be reprinted."""
     accounts.lock(work, account)
     account = accounts.by_id(work, account.id)
-    roles.require_over(work, account, Right.SEND_LINKS)
+    roles.require_may_act_on(work, account, Right.SEND_LINKS)
     if obstacle := why_not(work, account):
         raise CannotPrint(obstacle)
-    links.void(work, account)
-    link = links.make(work, account, Purpose.LETTER, mailed_to=None, token=_token(work, base32_codes.new()))
+    links.unchecked_revoke_all(work, account)
+    link = links.unchecked_create(work, account, Purpose.LETTER, mailed_to=None, token=_token(work, base32_codes.new()))
     account_audit.record(work, audit.Event.LETTER_ISSUED, account)
     return Letter(account, link)
 
@@ -125,7 +125,7 @@ def redeem(work: Work, typed: str) -> str | Refusal:
     try:
         links.owner(work, Purpose.LETTER, token)
         outcome: str | Refusal = token
-    except links.LapsedLink as lapsed:
+    except links.ExpiredLink as lapsed:
         outcome = lapsed
     except links.UnknownLink:
         fix = _("Check the code against your letter. It works only once, and a newer invitation replaces it.")

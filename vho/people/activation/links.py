@@ -38,7 +38,7 @@ class UnknownLink(Refusal):
         super().__init__("The link is spent, replaced or made up.")
 
 
-class LapsedLink(Refusal):
+class ExpiredLink(Refusal):
     def __init__(self, account: Account) -> None:
         super().__init__("The link has expired.")
         self.account = account
@@ -55,19 +55,19 @@ class IssuedLink:
     expires_at: datetime
 
 
-def kept_elsewhere(account: Account) -> Phrase | None:
+def why_no_local_password(account: Account) -> Phrase | None:
     if account.directory_id is None:
         return None
     return _("This person’s password is kept in the organisation’s directory, and can be changed only there.")
 
 
 def require_own_password(account: Account) -> None:
-    if obstacle := kept_elsewhere(account):
+    if obstacle := why_no_local_password(account):
         raise Refusal(obstacle)
 
 
 def may_issue(work: Work, account: Account) -> bool:
-    if kept_elsewhere(account):
+    if why_no_local_password(account):
         return False
     return roles.may_act_on(work, account, _right(account))
 
@@ -75,17 +75,17 @@ def may_issue(work: Work, account: Account) -> bool:
 def issue(work: Work, account: Account) -> IssuedLink:
     """A link that the actor sees: for activation if the account is not activated, else for a password reset."""
     account = _locked(work, account)
-    roles.require_over(work, account, _right(account))
-    void(work, account)
-    proofing.lapse(work, account, proofing.WithdrawalCause.LINK_SHOWN)
-    link = make(work, account, _purpose(account), mailed_to=None)
-    email_trust.tell(work, account, Mail.LINK_SHOWN)
+    roles.require_may_act_on(work, account, _right(account))
+    unchecked_revoke_all(work, account)
+    proofing.unchecked_withdraw(work, account, proofing.WithdrawalCause.LINK_SHOWN)
+    link = unchecked_create(work, account, _purpose(account), mailed_to=None)
+    email_trust.unchecked_notify(work, account, Mail.LINK_SHOWN)
     _record(work, audit.Event.LINK_ISSUED, account)
     return link
 
 
 def why_not_mail(work: Work, account: Account) -> Phrase | None:
-    if obstacle := kept_elsewhere(account):
+    if obstacle := why_no_local_password(account):
         return obstacle
     if not outbox.is_enabled(work.settings):
         return _("No mail server is set up, so no mail can be sent.")
@@ -116,7 +116,7 @@ def send(work: Work, account: Account) -> None:
     work.actor.require(Right.SEND_LINKS, account.organisation_id)
     if obstacle := why_not_mail(work, account):
         raise CannotMail(obstacle)
-    void(work, account)
+    unchecked_revoke_all(work, account)
     kind = Mail.RESET if account.activated_at else Mail.INVITATION
     outbox.add(work, kind, to=account.mail or "", language=account.language, person_id=account.id)
     _record(work, audit.Event.LINK_SENT, account)
@@ -125,14 +125,14 @@ def send(work: Work, account: Account) -> None:
 def withdraw(work: Work, account: Account) -> None:
     """Revokes the invitation, whether mailed, shown or printed, and with it the deadline for activation."""
     account = _locked(work, account)
-    roles.require_over(work, account, Right.SEND_LINKS)
+    roles.require_may_act_on(work, account, Right.SEND_LINKS)
     if account.activated_at:
         raise Refusal(_("The account has been activated, so there is no invitation to withdraw."))
-    void(work, account)
+    unchecked_revoke_all(work, account)
     _record(work, audit.Event.LINK_WITHDRAWN, account)
 
 
-def make(
+def unchecked_create(
     work: Work,
     account: Account,
     purpose: Purpose,
@@ -171,13 +171,13 @@ def owner(work: Work, purpose: Purpose, token: str) -> Account:
     if link is None:
         raise UnknownLink()
     account = accounts.by_id(work, link.person_id)
-    if purpose is not Purpose.VERIFY and kept_elsewhere(account):
+    if purpose is not Purpose.VERIFY and why_no_local_password(account):
         raise UnknownLink()
     # No privilege escalation: whoever saw the link must have held every role that the person holds today.
     if not all(map(Custodian.read(link.seen_with).covers, roles.held_by(work, account))):
         raise UnknownLink()
     if work.now >= link.expires_at:
-        raise LapsedLink(account)
+        raise ExpiredLink(account)
     return account
 
 
@@ -193,18 +193,18 @@ def consume(work: Work, purpose: Purpose, token: str) -> tuple[Account, str | No
     return account, None, [Custodian.read(link.seen_with)]
 
 
-def void(work: Work, account: Account) -> None:
+def unchecked_revoke_all(work: Work, account: Account) -> None:
     """Every link, including those whose mail is still queued."""
     work.execute(delete(Link).where(Link.person_id == account.id))
     outbox.withdraw(work, account.id, Mail.INVITATION, Mail.RESET, Mail.VERIFICATION)
 
 
-def void_mailed(work: Work, account: Account) -> None:
+def unchecked_revoke_mailed(work: Work, account: Account) -> None:
     work.execute(delete(Link).where(Link.person_id == account.id, Link.mailed_to.is_not(None)))
     outbox.withdraw(work, account.id, Mail.INVITATION, Mail.RESET, Mail.VERIFICATION)
 
 
-def void_new_address(work: Work, account: Account) -> None:
+def unchecked_revoke_address_change(work: Work, account: Account) -> None:
     """Call it when revoking sessions, since an attacker may have requested an address change in one."""
     work.execute(delete(Link).where(Link.person_id == account.id, Link.purpose == Purpose.VERIFY))
     outbox.withdraw(work, account.id, Mail.VERIFICATION)

@@ -30,13 +30,15 @@ def ask(work: Work, typed: str, *, language: str) -> None:
 
 def accounts_at(work: Work, address: str) -> list[Account]:
     """Matches case-insensitively, but returns only accounts with the same spelling, which surely share a mailbox."""
-    verified = accounts.EVERYONE.where(func.lower(Person.mail) == address.lower(), Person.mail_verified_by.is_not(None))
+    verified = accounts.SELECT_ACCOUNTS.where(
+        func.lower(Person.mail) == address.lower(), Person.mail_verified_by.is_not(None)
+    )
     best_first = verified.order_by((Person.mail == address).desc(), Person.id).limit(MOST_ACCOUNTS)
     found = [Account(*row) for row in work.execute(best_first)]
     return [account for account in found if account.mail == found[0].mail]
 
 
-def has_had_enough(work: Work, account: Account, queued: Queued) -> bool:
+def is_rate_limited(work: Work, account: Account, queued: Queued) -> bool:
     """After the first few in a day, one mail per link lifetime. A fixed quota would let a stranger block recovery."""
     accounts.lock(work, account)
     earlier = select(Queued.sent_at).where(
@@ -50,7 +52,7 @@ def has_had_enough(work: Work, account: Account, queued: Queued) -> bool:
     return len(times) >= FREE_IN_A_DAY and work.now < max(times) + work.settings.accounts.reset_lifetime
 
 
-def administrators_link_ends(work: Work, account: Account) -> datetime | None:
+def admin_link_expiry(work: Work, account: Account) -> datetime | None:
     """Anyone can request a recovery, so it must not replace a reset link that an administrator issued."""
     accounts.lock(work, account)
     theirs = select(Link.expires_at).where(
@@ -62,8 +64,8 @@ def administrators_link_ends(work: Work, account: Account) -> datetime | None:
     return work.execute(theirs).scalar()
 
 
-def make_link(work: Work, account: Account) -> IssuedLink:
-    link = links.make(work, account, Purpose.RESET, mailed_to=account.mail)
+def unchecked_create_link(work: Work, account: Account) -> IssuedLink:
+    link = links.unchecked_create(work, account, Purpose.RESET, mailed_to=account.mail)
     work.execute(update(Link).where(Link.person_id == account.id, Link.purpose == link.purpose).values(stands_on=None))
     account_audit.record(work, audit.Event.LINK_SENT, account, purpose=link.purpose)
     return link

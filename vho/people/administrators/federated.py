@@ -32,7 +32,7 @@ class FederatedIdentity:
     entitlements: tuple[str, ...]
 
 
-def arrive(work: Work, identity: FederatedIdentity) -> int:
+def unchecked_record_sign_in(work: Work, identity: FederatedIdentity) -> int:
     """Stores a verified identity, and syncs the roles mapped from its entitlements. Returns the administrator's id."""
     label = _printable(identity.label)
     asserted = {"name": _printable(identity.name) or label, "mail": _address(identity.mail), "arrived_at": work.now}
@@ -43,7 +43,7 @@ def arrive(work: Work, identity: FederatedIdentity) -> int:
     number, known_as = work.execute(row.returning(Administrator.id, Administrator.label)).one()
     if known_as != label:
         # Links record the actor name that saw them, so they could not be revoked after a rename.
-        roles.void_links_seen_by(work, actor_name(work, number))
+        roles.unchecked_void_links_seen_by(work, actor_name(work, number))
         work.execute(update(Administrator).where(Administrator.id == number).values(label=label))
     _sync_mapped_roles(work, number, identity)
     return int(number)
@@ -79,17 +79,17 @@ def _sync_mapped_roles(work: Work, number: int, identity: FederatedIdentity) -> 
     if matched and why_not_trust(work, identity.issuer):
         matched = {}
     mapped = (RoleGrant.administrator_id == number, RoleGrant.mapping_id.is_not(None))
-    roles.end(work, audit.Event.ROLE_REVOKED, *mapped, RoleGrant.mapping_id.not_in(matched))
+    roles.unchecked_revoke(work, audit.Event.ROLE_REVOKED, *mapped, RoleGrant.mapping_id.not_in(matched))
     renewal = update(RoleGrant).where(*mapped).values(last_day=work.today + TERM)
     kept = set(work.execute(renewal.returning(RoleGrant.mapping_id)).scalars())
     for mapping in matched.values():
         if mapping.id not in kept:
             wanted = Grant(Role(mapping.role), mapping.organisation_id)
-            roles.give(work, number, wanted, mapping_id=mapping.id, entitlement=mapping.value)
+            roles.unchecked_grant(work, number, wanted, mapping_id=mapping.id, entitlement=mapping.value)
 
 
 def _printable(text: str) -> str:
-    return " ".join(sanitize.spaced(text[:LONGEST_TEXT]).split())
+    return " ".join(sanitize.controls_to_spaces(text[:LONGEST_TEXT]).split())
 
 
 def _address(text: str | None) -> str | None:

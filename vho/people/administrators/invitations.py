@@ -77,7 +77,7 @@ def invite(
         mail=errors.cleaned("mail", clean_mail, mail),
         language=language,
         invited_by=work.actor.name,
-        inviter_id=roles.number_of_actor(work),
+        inviter_id=roles.administrator_id_of_actor(work),
         expires_at=work.now + work.settings.accounts.invitation_lifetime,
     )
     others = select(func.count()).where(RoleInvitation.organisation_id == wanted.organisation_id)
@@ -98,10 +98,10 @@ def invite(
     ):
         return Issued(None, invitation.expires_at)
     invitation.note, invitation.mail = invitation.note or invitation.mail, None
-    return make_link(work, invitation.id)
+    return unchecked_make_link(work, invitation.id)
 
 
-def make_link(work: Work, number: int) -> Issued:
+def unchecked_make_link(work: Work, number: int) -> Issued:
     """For `invite`, and for the outbox, which makes the token only when it sends the mail."""
     invitation, token = work.db.get_one(RoleInvitation, number), new_token()
     invitation.token_hash = _hash(work, token)
@@ -179,10 +179,12 @@ def accept(work: Work, token: str, who: Account | int) -> links.IssuedLink | Non
         raise NotAllowed(obstacle)
     _consume(work, invitation)
     number = roles.unchecked_enrol(work, who) if isinstance(who, Account) else who
-    roles.give(work, number, invitation.grant, invited_by=invitation.invited_by)
+    roles.unchecked_grant(work, number, invitation.grant, invited_by=invitation.invited_by)
     if not (isinstance(who, Account) and takes_new_password(work, invitation, who)):
         return None
-    return links.make(work, who, links.Purpose.RESET, mailed_to=None, seen_by=_as_custodian(work, invitation, who))
+    return links.unchecked_create(
+        work, who, links.Purpose.RESET, mailed_to=None, seen_by=_as_custodian(work, invitation, who)
+    )
 
 
 def _as_custodian(work: Work, invitation: ListedInvitation, account: Account) -> Custodian:

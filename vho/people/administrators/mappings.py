@@ -85,7 +85,7 @@ def remove(work: Work, number: int) -> ListedMapping:
     """The roles that it gave end with it."""
     gone = find(work, number)
     work.execute(select(RoleMapping.id).where(RoleMapping.id == number).with_for_update()).all()
-    roles.end(work, audit.Event.ROLE_REVOKED, RoleGrant.mapping_id == number)
+    roles.unchecked_revoke(work, audit.Event.ROLE_REVOKED, RoleGrant.mapping_id == number)
     if work.execute(delete(RoleMapping).where(RoleMapping.id == number)).rowcount:
         facts = {"role": gone.role, "entitlement": gone.entitlement, "issuer": gone.idp}
         audit.record(work, audit.Event.ROLE_UNMAPPED, organisation=gone.org, **facts)

@@ -32,7 +32,7 @@ def is_in_own_domain(organisation: Organisation, mail: str) -> bool:
     return mail.rpartition("@")[2] in organisation.mail_domains
 
 
-def follow_domains(work: Work, organisation: Organisation, added: Iterable[str] = ()) -> None:
+def unchecked_apply_domains(work: Work, organisation: Organisation, added: Iterable[str] = ()) -> None:
     """Updates its people's verification status after the organisation's mail domains have changed.
 
     Only `added` domains verify: in the others, an address is unverified because a source withdrew it.
@@ -48,18 +48,18 @@ def _is_in(domains: Iterable[str]) -> ColumnElement[bool]:
     return or_(false(), *(Person.mail.endswith(f"@{domain}", autoescape=True) for domain in domains))
 
 
-def record_proof(work: Work, account: Account, address: str | None) -> None:
+def unchecked_mark_verified(work: Work, account: Account, address: str | None) -> None:
     """Verifies `address`, to which a used link was mailed. It is None for a link that an administrator was shown."""
     person = accounts.lock(work, account)
     if address:
-        custody.address_chosen(person)
+        custody.unchecked_record_own_address(person)
     if address and (person.mail, person.mail_verified_by) != (address, VerifiedBy.LINK):
         person.mail, person.mail_verified_by = address, VerifiedBy.LINK
-        accounts.mark_changed(person)
+        accounts.unchecked_mark_changed(person)
         account_audit.record(work, audit.Event.ADDRESS_VERIFIED, account)
 
 
-def tell(work: Work, account: Account, notice: outbox.Mail) -> None:
+def unchecked_notify(work: Work, account: Account, notice: outbox.Mail) -> None:
     """Mails a security notice about a change that could be a takeover. Pass the account as it was before it."""
     if account.activated_at and account.mail:
         outbox.add(work, notice, to=account.mail, language=account.language, person_id=account.id)

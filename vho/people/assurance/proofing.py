@@ -122,10 +122,10 @@ def record(
 
 def withdraw(work: Work, account: Account) -> None:
     roles.lock_to_manage(work, account)
-    lapse(work, accounts.by_id(work, account.id), WithdrawalCause.BY_HAND)
+    unchecked_withdraw(work, accounts.by_id(work, account.id), WithdrawalCause.BY_HAND)
 
 
-def lapse(work: Work, account: Account, cause: WithdrawalCause) -> None:
+def unchecked_withdraw(work: Work, account: Account, cause: WithdrawalCause) -> None:
     """Withdraws the record after a change that may have given someone else control of the account."""
     if not account.activated_at:
         return

@@ -39,7 +39,7 @@ WRONG_OR_REFUSED = _(
     "Check both, and try again. If you are sure of them, ask its help desk."
 )
 BY_NAME = Prepared(
-    accounts.EVERYONE.add_columns(Person.password_hash).where(
+    accounts.SELECT_ACCOUNTS.add_columns(Person.password_hash).where(
         (Person.username == bindparam("username")) | (Person.alias == bindparam("alias"))
     )
 )
@@ -58,7 +58,7 @@ class AccountClosed(Refusal):
         self.account, self.status, self.reference = account, status, reference
 
 
-class NoVerdict(Refusal):
+class DirectoryOutage(Refusal):
     """The person's directory could not be reached."""
 
     def __init__(self, account: Account, reference: str) -> None:
@@ -143,7 +143,7 @@ def conclude(runtime: Runtime, visitor: Actor, attempt: Attempt, password: str, 
         if verdict.cause and account.status(work.today) is Status.ACTIVE:
             refusal: Refusal | None = record_directory_refusal(work, account, verdict.cause, service)
         else:
-            refusal = obstacle(work, account, claim.is_stale, service)
+            refusal = record_refusal(work, account, claim.is_stale, service)
         if work.first(STILL_THERE, {"id": account.id}):
             throttles.refund(work, charged)
     if refusal:
@@ -152,12 +152,12 @@ def conclude(runtime: Runtime, visitor: Actor, attempt: Attempt, password: str, 
     return account
 
 
-def obstacle(work: Work, account: Account, is_stale: bool, service: str | None) -> Refusal | None:
+def record_refusal(work: Work, account: Account, is_stale: bool, service: str | None) -> Refusal | None:
     """Audits and returns why an authenticated person may not sign in, if so. The caller commits, then raises it."""
     status = account.status(work.today)
     if status is Status.ACTIVE and not is_stale:
         return None
-    reference = error_references.to_record(work.secret, work.today)
+    reference = error_references.for_audit_row(work.secret, work.today)
     record_failure(work, account, STALE if status is Status.ACTIVE else status, service, reference=reference)
     return StaleDirectory(account, reference) if status is Status.ACTIVE else AccountClosed(account, status, reference)
 
@@ -166,7 +166,7 @@ def record_directory_refusal(work: Work, account: Account, cause: Cause, service
     """Audits and returns the refusal. A leaver's sessions are revoked at once, without waiting for the next sync."""
     if cause in WITHDRAWN:
         work.execute(update(Person).where(Person.id == account.id).values(session_epoch=Person.session_epoch + 1))
-    reference = error_references.to_record(work.secret, work.today)
+    reference = error_references.for_audit_row(work.secret, work.today)
     record_failure(work, account, cause, service, reference=reference)
     return DirectoryRefused(account, cause, reference)
 
@@ -175,15 +175,15 @@ def record_outage(work: Work, account: Account, is_stale: bool, service: str | N
     """These attempts are not rate-limited, so at most one an hour per person is audited."""
     cause = STALE if is_stale else UNREACHABLE
     occasion = f"{cause} {account.id} {work.now:%F %H}"
-    reference = error_references.to_record(work.secret, work.today, occasion)
+    reference = error_references.for_audit_row(work.secret, work.today, occasion)
     if throttles.is_first(work, occasion, account.username):
         record_failure(work, account, cause, service, reference=reference)
-    return (StaleDirectory if is_stale else NoVerdict)(account, reference)
+    return (StaleDirectory if is_stale else DirectoryOutage)(account, reference)
 
 
-def lift_wait(work: Work, account: Account) -> None:
+def lift_lockout(work: Work, account: Account) -> None:
     """Lifting a lockout allows unlimited guessing, so the actor needs every role that the account holds."""
-    roles.require_over(work, account, Right.SEND_LINKS)
+    roles.require_may_act_on(work, account, Right.SEND_LINKS)
     if throttles.lockout(work, account.username).holds:
         throttles.unchecked_clear(work, account.username)
         account_audit.record(work, audit.Event.THROTTLE_LIFTED, account)

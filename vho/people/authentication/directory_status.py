@@ -8,7 +8,7 @@ from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
 from vho.people.authentication import authentication
 from vho.people.directories import checks, directories
-from vho.people.directories.causes import WORDS
+from vho.people.directories.causes import TEXTS
 from vho.people.directories.checks import DirectoryUnreachable
 from vho.people.lifecycle import lifecycle
 
@@ -33,7 +33,7 @@ def resume(runtime: Runtime, actor: Actor, username: str) -> Account:
         account = accounts.find(work, username)
         actor.require(Right.MANAGE_PEOPLE, account.organisation_id)
     if account.suspended_at and (cause := checks.check_entry(runtime, account)):
-        words = WORDS[cause]
+        words = TEXTS[cause]
         raise Refusal(_("The account stays suspended. {cause}. {remedy}", cause=words.label, remedy=words.remedy))
     with runtime.writing(actor) as work:
         lifecycle.resume(work, accounts.find(work, username))

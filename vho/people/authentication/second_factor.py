@@ -59,11 +59,11 @@ def check_code(runtime: Runtime, visitor: Actor, account: Account, typed: str, *
     directory_status.require_entry(runtime, visitor, account, service)
     with runtime.writing(visitor) as work:
         reauthentication.lock_active(work, account)
-        otp_rate_limit.require_turn(work, account, kind)
+        otp_rate_limit.require_allowed(work, account, kind)
         if (totp.verify if kind is FactorType.APP else recovery_codes.consume)(work, account, code):
             otp_rate_limit.unchecked_reset(work, account, kind)
             if kind is FactorType.RECOVERY_CODE:
-                email_trust.tell(work, account, Mail.RECOVERY_CODE_USED)
+                email_trust.unchecked_notify(work, account, Mail.RECOVERY_CODE_USED)
             return _record_success(work, account, kind, service)
         otp_rate_limit.count_failure(work, account, kind)
         authentication.record_failure(work, account, WRONG_CODE, service)
@@ -109,7 +109,9 @@ def sign_in_with_passkey(
         else:
             is_stale = directories.is_stale(work, account)
             refusal = (
-                authentication.obstacle(work, account, is_stale, service) if is_user_verified else PasswordRequired()
+                authentication.record_refusal(work, account, is_stale, service)
+                if is_user_verified
+                else PasswordRequired()
             )
     if refusal:
         raise refusal

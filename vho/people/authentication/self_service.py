@@ -71,7 +71,7 @@ def change_address(work: Work, session: Session, typed: str, *, language: str, v
     if verified is None and address_needs_password(session, work.now):
         raise InvalidInput({"current_password": PASSWORD_MISSING})
     _authorise(work, session, verified)
-    email_verification.request(work, session.account, typed, language=language)
+    email_verification.unchecked_request(work, session.account, typed, language=language)
 
 
 def _authorise(work: Work, session: Session, verified: Verified | None) -> None:

@@ -19,7 +19,7 @@ from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account, Status
 from vho.people.activation import invitations, links
 from vho.people.cohorts import queries
-from vho.people.lifecycle import cohort_defaults, lifecycle
+from vho.people.lifecycle import cohort_membership, lifecycle
 from vho.people.lifecycle.details import details_of
 from vho.people.roles import roles
 
@@ -61,7 +61,7 @@ class BulkReport:
     """Deleted, or taken out of the cohort, since they were chosen."""
 
 
-def numbers(texts: Collection[str]) -> set[int]:
+def parse_ids(texts: Collection[str]) -> set[int]:
     """Parses row ids from a form, and ignores anything else."""
     return {int(text) for text in texts if text.isascii() and text.isdecimal() and len(text) < 19}
 
@@ -79,7 +79,7 @@ def carry_out(
     for batch in batching.of(runtime, sorted(person_ids)):
         with runtime.writing(actor) as work:
             work.actor.require(order.action.right, cohort.organisation_id)
-            locked = cohort_defaults.lock(work, cohort.id)
+            locked = cohort_membership.lock(work, cohort.id)
             accounts.lock_all(work, batch, Person.organisation_id == locked.organisation_id)
             people = eligible(work, locked, order, batch)
             reasons = skip_reasons(work, locked, order, people)
@@ -148,13 +148,13 @@ def _apply(work: Work, cohort: Cohort, order: BulkRequest, account: Account) -> 
     until = order.until.isoformat() if order.until else ""
     match order.action:
         case BulkAction.ADMIT:
-            roles.require_equal(work, account)
+            roles.require_covers_roles_of(work, account)
             if order.until and account.expires_on < order.until:
                 lifecycle.extend(work, account, until)
-            cohort_defaults.admit(work, cohort, account)
+            cohort_membership.admit(work, cohort, account)
         case BulkAction.DISMISS:
-            roles.require_equal(work, account)
-            cohort_defaults.dismiss(work, cohort, account)
+            roles.require_covers_roles_of(work, account)
+            cohort_membership.dismiss(work, cohort, account)
         case BulkAction.INVITE:
             links.send(work, account)
         case BulkAction.EXTEND:

@@ -19,7 +19,7 @@ from vho.models.cohorts import Cohort, CohortGroup
 from vho.models.groups import Group
 from vho.models.people import Organisation
 from vho.people.cohorts import renewals
-from vho.people.lifecycle import cohort_defaults
+from vho.people.lifecycle import cohort_membership
 from vho.people.lifecycle.details import DEFAULT_AFFILIATION, LONGEST_NAME, check_last_day, choose_from, starts_too_late
 from vho.people.organisations import organisations
 
@@ -54,7 +54,7 @@ def group_names(work: Work, cohort: Cohort) -> list[str]:
     return list(work.execute(named).scalars())
 
 
-def plan_of(work: Work, cohort: Cohort) -> CohortDetails:
+def details_of(work: Work, cohort: Cohort) -> CohortDetails:
     return CohortDetails(
         cohort.name,
         cohort.sponsor_name,
@@ -70,7 +70,7 @@ def plan_of(work: Work, cohort: Cohort) -> CohortDetails:
 def add(work: Work, organisation: Organisation, typed: CohortDetails) -> Cohort:
     work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
     organisations.require_active(organisation)
-    organisations.take_turn(work, organisation.id)
+    organisations.lock_by_id(work, organisation.id)
     cohort = Cohort(organisation_id=organisation.id, **_cleaned(work, organisation, typed, None))
     work.db.add(cohort)
     work.flush()
@@ -83,14 +83,14 @@ def change(work: Work, cohort: Cohort, typed: CohortDetails, *, seen: str | None
     """`seen` is the stamp of the version that the editor saw. Existing members are not changed."""
     work.actor.require(Right.MANAGE_PEOPLE, cohort.organisation_id)
     organisation = organisation_of(work, cohort)
-    organisations.take_turn(work, organisation.id)
-    cohort = cohort_defaults.lock(work, cohort.id)
+    organisations.lock_by_id(work, organisation.id)
+    cohort = cohort_membership.lock(work, cohort.id)
     stale.check(seen, cohort.version, STALE)
     columns = _cleaned(work, organisation, typed, cohort)
     changed = [name for name, value in columns.items() if getattr(cohort, name) != value]
     for name in changed:
         setattr(cohort, name, columns[name])
-    if set(typed.group_ids) != set(plan_of(work, cohort).group_ids):
+    if set(typed.group_ids) != set(details_of(work, cohort).group_ids):
         _set_groups(work, cohort, typed.group_ids)
         changed.append("groups")
     if changed:
@@ -105,7 +105,7 @@ def change(work: Work, cohort: Cohort, typed: CohortDetails, *, seen: str | None
 def remove(work: Work, cohort: Cohort) -> None:
     """Its people stay, with their dates and groups."""
     work.actor.require(Right.MANAGE_PEOPLE, cohort.organisation_id)
-    cohort = cohort_defaults.lock(work, cohort.id)
+    cohort = cohort_membership.lock(work, cohort.id)
     renewals.unchecked_revoke_link(work, cohort)
     _record(work, Event.COHORT_REMOVED, cohort)
     work.db.delete(cohort)

@@ -12,7 +12,7 @@ from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.models.cohorts import Cohort, CohortMember
 from vho.models.people import Organisation, Person
-from vho.people.accounts.accounts import EVERYONE, Account
+from vho.people.accounts.accounts import SELECT_ACCOUNTS, Account
 from vho.people.accounts.search import matches
 
 
@@ -94,7 +94,7 @@ def cohorts_of(work: Work, people: Collection[Account]) -> dict[int, Cohort]:
 
 
 def _listed(work: Work, condition: ColumnElement[bool], *, offset: int = 0, limit: int) -> list[Account]:
-    listed = EVERYONE.where(condition).order_by(Person.search_text).offset(offset).limit(limit)
+    listed = SELECT_ACCOUNTS.where(condition).order_by(Person.search_text).offset(offset).limit(limit)
     return [Account(*row) for row in work.execute(listed)]
 
 

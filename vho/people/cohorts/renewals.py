@@ -19,7 +19,7 @@ from vho.models.cohorts import Cohort, CohortMember, RenewalLink
 from vho.models.people import Organisation, Person
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
-from vho.people.lifecycle import cohort_defaults
+from vho.people.lifecycle import cohort_membership
 from vho.people.organisations import organisations
 from vho.people.roles import roles
 
@@ -30,7 +30,7 @@ JUST_ENDED = timedelta(days=14)
 PURPOSE = "renewal link"
 
 
-class DeadLink(Refusal):
+class InvalidRenewalLink(Refusal):
     def __init__(self) -> None:
         super().__init__("The renewal link has expired, or is replaced or made up.")
 
@@ -64,7 +64,7 @@ def is_due(work: Work, *, slack: timedelta = timedelta()) -> ColumnElement[bool]
 
 
 def renewable(work: Work, cohort: Cohort) -> list[Account]:
-    listed = accounts.EVERYONE.where(CohortMember.cohort_id == cohort.id, _is_offered(work))
+    listed = accounts.SELECT_ACCOUNTS.where(CohortMember.cohort_id == cohort.id, _is_offered(work))
     return [Account(*row) for row in work.execute(listed.order_by(Person.search_text))]
 
 
@@ -93,10 +93,10 @@ def issue(work: Work, cohort: Cohort) -> SponsorLink:
     if outbox.is_enabled(work.settings):
         raise Refusal(_("The link goes to the sponsor by e-mail, and is not shown."))
     _record(work, Event.LINK_ISSUED, cohort, purpose="renewal")
-    return make_link(work, cohort, renewable(work, cohort))
+    return unchecked_make_link(work, cohort, renewable(work, cohort))
 
 
-def make_link(work: Work, cohort: Cohort, people: Collection[Account]) -> SponsorLink:
+def unchecked_make_link(work: Work, cohort: Cohort, people: Collection[Account]) -> SponsorLink:
     """For `issue`, and for the outbox when it sends the digest. Voids the earlier link."""
     token, last_day = new_token(), max(account.expires_on for account in people) + JUST_ENDED
     work.execute(delete(RenewalLink).where(RenewalLink.cohort_id == cohort.id))
@@ -124,18 +124,18 @@ def unchecked_revoke_link(work: Work, cohort: Cohort) -> None:
     work.execute(delete(Queued).where(_is_digest_of(cohort)))
 
 
-def opened_by(work: Work, token: str) -> Cohort:
+def cohort_for_token(work: Work, token: str) -> Cohort:
     """Does not consume the token: mail scanners open links, and the sponsor may return to extend others."""
     is_alive = RenewalLink.token_hash == work.secret.digest(PURPOSE, token), RenewalLink.last_day >= work.today
     cohort = work.db.scalar(select(Cohort).join(RenewalLink).where(*is_alive))
     if cohort is None:
-        raise DeadLink()
+        raise InvalidRenewalLink()
     return cohort
 
 
 def checked_day(work: Work, token: str, person_ids: Collection[int], typed: str) -> date:
     """Validates the whole form before the first batch is renewed."""
-    cohort, errors = opened_by(work, token), ValidationErrors()
+    cohort, errors = cohort_for_token(work, token), ValidationErrors()
     ends = [account.expires_on for account in renewable(work, cohort) if account.id in person_ids]
     if not ends:
         errors.add("person", _("Tick those who stay. If nobody does, just close this page."))
@@ -155,8 +155,8 @@ def checked_day(work: Work, token: str, person_ids: Collection[int], typed: str)
 
 def renew(work: Work, token: str, person_ids: Collection[int], until: date) -> list[Account]:
     """Returns the extended accounts. The sponsor is named as the actor, but holds no role."""
-    cohort_defaults.lock(work, opened_by(work, token).id)
-    cohort = opened_by(work, token)
+    cohort_membership.lock(work, cohort_for_token(work, token).id)
+    cohort = cohort_for_token(work, token)
     work.actor = replace(work.actor, name=f"{cohort.sponsor_name} <{cohort.sponsor_mail}>", grants=frozenset())
     latest = organisations.latest_end(work.db.get_one(Organisation, cohort.organisation_id), work.today)
     members = select(CohortMember.person_id).where(CohortMember.cohort_id == cohort.id)
@@ -166,7 +166,7 @@ def renew(work: Work, token: str, person_ids: Collection[int], until: date) -> l
     for account in renewed:
         person = accounts.lock(work, account)
         person.expires_on = until
-        accounts.mark_changed(person)
+        accounts.unchecked_mark_changed(person)
         _record(work, Event.PERSON_EXTENDED, cohort, username=account.username, fields=["expires_on"])
     if renewed:
         _record(work, Event.COHORT_RENEWED, cohort, people=len(renewed))
@@ -175,7 +175,7 @@ def renew(work: Work, token: str, person_ids: Collection[int], until: date) -> l
 
 def _offer(work: Work, cohort: Cohort) -> Cohort:
     work.actor.require(Right.MANAGE_PEOPLE, cohort.organisation_id)
-    cohort = cohort_defaults.lock(work, cohort.id)
+    cohort = cohort_membership.lock(work, cohort.id)
     due = select(Person.id, Person.expires_on).where(CohortMember.cohort_id == cohort.id, is_due(work, slack=NEARBY))
     by_day: dict[date, list[int]] = {}
     for person_id, day in work.execute(due):

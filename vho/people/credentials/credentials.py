@@ -52,11 +52,11 @@ def activate(
     if account.version != details_version:
         raise ChangedSinceShown()
     accept_terms(work, account, terms_version)
-    custody.replace(work, accounts.lock(work, account), custodians)
-    email_trust.record_proof(work, account, address)
+    custody.unchecked_replace(work, accounts.lock(work, account), custodians)
+    email_trust.unchecked_mark_verified(work, account, address)
     account = unchecked_store_password(work, account, password)
     if new_address and not (new_address == account.mail and account.mail_verified_by):
-        email_verification.request(work, account, new_address, language=language)
+        email_verification.unchecked_request(work, account, new_address, language=language)
     return account
 
 
@@ -64,16 +64,16 @@ def reset(work: Work, token: str, password: PasswordHash) -> Account:
     account, address, custodians = links.consume(work, Purpose.RESET, token)
     if address is None:
         _clear_factors_for_role(work, account)
-    custody.replace(work, accounts.lock(work, account), custodians)
+    custody.unchecked_replace(work, accounts.lock(work, account), custodians)
     return unchecked_store_password(work, account, password)
 
 
 def set_password(work: Work, account: Account, password: PasswordHash) -> Account:
     """By an administrator. The person is asked to accept the terms at their first sign-in."""
-    roles.require_over(work, account, Right.MANAGE_PEOPLE)
-    proofing.lapse(work, account, proofing.WithdrawalCause.PASSWORD_SET)
+    roles.require_may_act_on(work, account, Right.MANAGE_PEOPLE)
+    proofing.unchecked_withdraw(work, account, proofing.WithdrawalCause.PASSWORD_SET)
     _clear_factors_for_role(work, account)
-    custody.replace(work, accounts.lock(work, account), [Custodian.seeing(work.actor)])
+    custody.unchecked_replace(work, accounts.lock(work, account), [Custodian.seeing(work.actor)])
     return unchecked_store_password(work, account, password)
 
 
@@ -93,9 +93,9 @@ def unchecked_store_password(work: Work, account: Account, password: PasswordHas
     person.password_hash, person.is_password_judged = password, True
     person.activated_at = person.activated_at or work.now
     person.session_epoch += 1
-    links.void(work, account)
-    email_trust.tell(work, account, Mail.PASSWORD_CHANGED)
-    throttles.forget(work, account.username)
+    links.unchecked_revoke_all(work, account)
+    email_trust.unchecked_notify(work, account, Mail.PASSWORD_CHANGED)
+    throttles.unchecked_forget(work, account.username)
     account_audit.record(work, event, account)
     return accounts.by_id(work, account.id)
 

@@ -36,7 +36,7 @@ class PendingAddress:
     delivery: Delivery
 
 
-def request(work: Work, account: Account, typed: str, *, language: str) -> None:
+def unchecked_request(work: Work, account: Account, typed: str, *, language: str) -> None:
     """Queues the confirmation mail. Errors have the key `mail`."""
     reauthentication.lock_unrevoked(work, account)
     address = links.recipient(work, typed)
@@ -74,17 +74,17 @@ def linked_address(work: Work, account: Account) -> str | None:
 def confirm(work: Work, token: str) -> Account:
     account, address, _custodians = links.consume(work, Purpose.VERIFY, token)
     if address != account.mail:
-        links.void_mailed(work, account)
-        email_trust.tell(work, account, Mail.ADDRESS_CHANGED)
-    email_trust.record_proof(work, account, address)
+        links.unchecked_revoke_mailed(work, account)
+        email_trust.unchecked_notify(work, account, Mail.ADDRESS_CHANGED)
+    email_trust.unchecked_mark_verified(work, account, address)
     return accounts.by_id(work, account.id)
 
 
-def revoke(work: Work, account: Account) -> None:
+def unchecked_revoke(work: Work, account: Account) -> None:
     """The address stays, but is not released and recovers nothing until it is verified again."""
     person = accounts.lock(work, account)
-    links.void_mailed(work, account)
+    links.unchecked_revoke_mailed(work, account)
     if person.mail_verified_by:
         person.mail_verified_by = None
-        accounts.mark_changed(person)
+        accounts.unchecked_mark_changed(person)
         account_audit.record(work, audit.Event.PERSON_EDITED, account, fields=["mail_verified_by"])

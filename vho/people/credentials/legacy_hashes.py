@@ -18,7 +18,7 @@ LOCKED = ("!", "*")
 """How crypt(3) and Django mark a password that must not work."""
 
 
-def checked(text: str, scheme: str | None = None) -> str:
+def normalise(text: str, scheme: str | None = None) -> str:
     """The text to store, or "" for a missing or locked password. `scheme` applies to a hash with no prefix.
 
     No error quotes the text, which may be a cleartext password.

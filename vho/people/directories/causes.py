@@ -23,7 +23,7 @@ _ASK = _("The directory of {host} does not let you sign in. If you still need th
 _CHANGE = _("Change it where you usually do at {host}, or ask their help desk. Then sign in here with the new one.")
 _NOT_HERE = _("They have to change it at their institution. It cannot be changed here.")
 
-WORDS = {
+TEXTS = {
     Cause.GONE: CauseTexts(
         _("Their entry was gone from the directory"),
         _("Your institution no longer lists you"),
@@ -70,4 +70,4 @@ WORDS = {
         _("The directory required a change of password"), _("You have to change your password"), _CHANGE, _NOT_HERE
     ),
 }
-LABELS: dict[str, Phrase] = {cause: words.label for cause, words in WORDS.items()}
+LABELS: dict[str, Phrase] = {cause: words.label for cause, words in TEXTS.items()}

@@ -14,7 +14,7 @@ from vho.core.errors import Refusal
 from vho.core.i18n import _
 from vho.core.runtime import Runtime
 from vho.core.work import Work
-from vho.ldap.failover import consult
+from vho.ldap.failover import with_failover
 from vho.ldap.servers import DirectoryError, can_be_password
 from vho.ldap.verdicts import Cause, Verdict
 from vho.models.directories import Directory
@@ -75,7 +75,7 @@ def _ask(runtime: Runtime, account: Account, question: Callable[[_Lookup, "Clien
         server = directories.server_of(work, directory)
     try:
         with runtime.bulkheads.remote_call(directories.source_key(directory)):
-            return consult(
+            return with_failover(
                 server,
                 partial(question, _Lookup(directory, key, work.now)),
                 seconds=SIGN_IN_SECONDS,
@@ -110,6 +110,6 @@ def _entry(lookup: _Lookup, client: "Client", condition: str) -> "Record | None"
     directory = lookup.directory
     attribute = records.key_attribute(directory)
     by_key = f"(&{records.filter_for(attribute, lookup.key)}{condition})"
-    found = client.search(directory.base_dn, by_key, [attribute, *records.STANDING])
+    found = client.search(directory.base_dn, by_key, [attribute, *records.STATUS_ATTRIBUTES])
     own = [record for record in found if records.key_of(directory, record) == lookup.key]
     return own[0] if len(own) == 1 else None

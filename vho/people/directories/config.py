@@ -9,7 +9,7 @@ from vho.attributes.catalogue import CATALOGUE, PHOTO
 from vho.attributes.syntax import clean_domain, clean_text
 from vho.core.errors import ValidationErrors
 from vho.core.i18n import _
-from vho.core.settings.kinds import is_loopback
+from vho.core.settings.value_types import is_loopback
 from vho.core.work import Work
 from vho.ldap.servers import can_be_password
 from vho.models.directories import Directory
@@ -57,7 +57,7 @@ class DirectoryConfig:
     """The schedule begins after the first sync, which is started by hand."""
 
 
-def setup_of(directory: Directory) -> DirectoryConfig:
+def config_of(directory: Directory) -> DirectoryConfig:
     stored = {one.name: getattr(directory, one.name) for one in fields(DirectoryConfig) if one.name != "password"}
     stored["attribute_map"] = dict.fromkeys(PRESETS[directory.preset].attribute_map, "") | directory.attribute_map
     stored["interval_minutes"] = str(directory.interval_minutes)

@@ -8,7 +8,7 @@ from sqlalchemy import delete, func, select, update
 from vho.core import audit, stale
 from vho.core.actors import Right
 from vho.core.audit import Event
-from vho.core.db.schema import is_row_number
+from vho.core.db.schema import is_row_id
 from vho.core.errors import InvalidInput, NotFound, ValidationErrors
 from vho.core.i18n import _
 from vho.core.work import Work
@@ -29,7 +29,7 @@ CHANGED_MEANWHILE = _("Someone else changed this directory after you opened the 
 
 
 def find(work: Work, directory_id: int) -> Directory:
-    directory = work.db.get(Directory, directory_id) if is_row_number(directory_id) else None
+    directory = work.db.get(Directory, directory_id) if is_row_id(directory_id) else None
     if directory is None:
         raise NotFound(NO_SUCH_DIRECTORY)
     work.actor.require(Right.MANAGE_PEOPLE, directory.organisation_id)

@@ -49,7 +49,7 @@ def of_group(work: Work, group_id: int) -> GroupLink | None:
     return next(iter(_links(work, Group.id == group_id)), None)
 
 
-def is_tied(work: Work, group_id: int) -> bool:
+def is_linked(work: Work, group_id: int) -> bool:
     return of_group(work, group_id) is not None
 
 
@@ -71,7 +71,7 @@ def requiring_a_factor(work: Work, organisation_id: int) -> defaultdict[str, set
     return found
 
 
-def tie(work: Work, directory: Directory, group: Group, *, key: str | None, cn: str, dn: str) -> None:
+def link(work: Work, directory: Directory, group: Group, *, key: str | None, cn: str, dn: str) -> None:
     """Replaces the group's earlier link. Without a key, it gets no members until a manager chooses an LDAP group."""
     group = groups.lock(work, group)
     work.execute(delete(DirectoryGroup).where(DirectoryGroup.group_id == group.id))
@@ -83,7 +83,7 @@ def tie(work: Work, directory: Directory, group: Group, *, key: str | None, cn: 
 
 def choose(work: Work, directory: Directory, key: str, group_id: int) -> Group:
     """Relinks the LDAP group `key` to this group. Its former local group is deleted, unless that has values."""
-    organisations.take_turn(work, directory.organisation_id)
+    organisations.lock_by_id(work, directory.organisation_id)
     former = next((one for one in of_directory(work, directory) if one.key == key and one.is_present), None)
     if former is None:
         raise InvalidInput({"key": _("Choose one of the directory’s groups.")})
@@ -93,13 +93,13 @@ def choose(work: Work, directory: Directory, key: str, group_id: int) -> Group:
     if group is None:
         raise InvalidInput({"group": _("Choose a group that no directory fills.")})
     left = groups.find(work, former.group_id)
-    mfa_policy.extend(work, [left.id], group)
+    mfa_policy.unchecked_copy(work, [left.id], group)
     work.execute(delete(DirectoryGroup).where(DirectoryGroup.group_id == left.id))
     if not groups.bindings(work, left):
         # Even the operator's requirement may go, since it has just been copied to the new group.
         work.execute(delete(FactorRequirement).where(FactorRequirement.group_id == left.id))
         groups.remove(work, left)
-    tie(work, directory, group, key=key, cn=former.cn, dn=former.dn)
+    link(work, directory, group, key=key, cn=former.cn, dn=former.dn)
     return group
 
 

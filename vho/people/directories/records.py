@@ -14,7 +14,7 @@ from vho.people.directories.presets import PRESETS
 if TYPE_CHECKING:
     from vho.ldap.client import Record
 
-STANDING = ("userAccountControl", "accountExpires", "pwdAccountLockedTime", "nsAccountLock")
+STATUS_ATTRIBUTES = ("userAccountControl", "accountExpires", "pwdAccountLockedTime", "nsAccountLock")
 ACCOUNT_DISABLE = 0x2
 PERMANENT_LOCK = "000001010000Z"
 """Any other value is a temporary lockout after failed binds, which an attacker could cause (slapo-ppolicy)."""

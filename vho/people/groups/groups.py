@@ -15,7 +15,7 @@ from vho.attributes.syntax import clean_text, read_date
 from vho.core import audit
 from vho.core.actors import Right
 from vho.core.audit import Event
-from vho.core.db.schema import is_row_number
+from vho.core.db.schema import is_row_id
 from vho.core.db.storage import upsert
 from vho.core.errors import InvalidInput, NotAllowed, NotFound, ValidationErrors
 from vho.core.i18n import _, ngettext
@@ -59,7 +59,7 @@ class GroupMembership:
 
 
 def find(work: Work, group_id: int) -> Group:
-    group = work.db.get(Group, group_id) if is_row_number(group_id) else None
+    group = work.db.get(Group, group_id) if is_row_id(group_id) else None
     if group is None:
         raise NotFound(NO_SUCH_GROUP)
     work.actor.require(Right.MANAGE_PEOPLE, group.organisation_id)
@@ -152,7 +152,7 @@ def _checked_value(work: Work, group: Group, attribute: str, value: str, errors:
     cleaned = errors.cleaned("value", clean, value)
     if not cleaned:
         errors.add("value", _("Enter the value that the service expects."))
-    elif attribute == MEMBER_OF and not may_carry(work, organisation, attribute, cleaned):
+    elif attribute == MEMBER_OF and not may_release(work, organisation, attribute, cleaned):
         prefixes = ", ".join([_namespace(work, organisation), *organisation.entitlement_prefixes])
         errors.add("value", _("Enter a plain name with no colon, or a value under: {prefixes}", prefixes=prefixes))
     elif attribute == ENTITLEMENT and not organisation.entitlement_prefixes:
@@ -163,7 +163,7 @@ def _checked_value(work: Work, group: Group, attribute: str, value: str, errors:
     return cleaned
 
 
-def may_carry(work: Work, organisation: Organisation, attribute: str, value: str) -> bool:
+def may_release(work: Work, organisation: Organisation, attribute: str, value: str) -> bool:
     """All organisations share one issuer, so each has its own namespace for groups and entitlements."""
     if attribute == MEMBER_OF and value.startswith(namespace := _namespace(work, organisation)):
         return "/" not in value.removeprefix(namespace)
@@ -262,7 +262,7 @@ def values_for(work: Work, account: Account, service: str) -> Values:
     key = {"person_id": account.id, "organisation_id": account.organisation_id, "today": work.today, "service": service}
     values: dict[str, list[str]] = {}
     for row in work.execute(VALUES_FOR_SERVICE, key):
-        if may_carry(work, cast(Organisation, row), row.attribute, row.value):
+        if may_release(work, cast(Organisation, row), row.attribute, row.value):
             values.setdefault(row.attribute, []).append(row.value)
     return {attribute: tuple(texts) for attribute, texts in values.items()}
 
@@ -279,7 +279,7 @@ def lock(work: Work, group: Group) -> Group:
 def _free_name(work: Work, organisation_id: int, typed: str, own_id: int | None) -> str:
     errors = ValidationErrors()
     name = errors.cleaned("name", lambda text: clean_text(text, LONGEST_NAME), typed) or ""
-    organisations.take_turn(work, organisation_id)
+    organisations.lock_by_id(work, organisation_id)
     others = select(Group.name).where(Group.organisation_id == organisation_id, Group.id != own_id)
     if not name:
         errors.add("name", _("Enter the group’s name."))

@@ -15,7 +15,7 @@ from vho.core.work import Work
 from vho.models.groups import Binding, Group, Membership
 from vho.models.people import Organisation, Person
 from vho.people.accounts import search
-from vho.people.accounts.accounts import EVERYONE, Account
+from vho.people.accounts.accounts import SELECT_ACCOUNTS, Account
 from vho.people.accounts.names import fold, normal_username
 
 MOST_AT_ONCE = 250
@@ -52,7 +52,7 @@ def summaries(work: Work, orgs: Sequence[Organisation], words: str = "") -> list
 
 def members(work: Work, group: Group, words: str = "", *, offset: int = 0, limit: int | None = None) -> list[Member]:
     """Those whose membership has ended are listed too, so that it can be renewed."""
-    rows = EVERYONE.join(Membership).add_columns(Membership.ends_on).where(*_members(work, group, words))
+    rows = SELECT_ACCOUNTS.join(Membership).add_columns(Membership.ends_on).where(*_members(work, group, words))
     page = work.execute(rows.order_by(Person.search_text).offset(offset).limit(limit))
     return [Member(Account(*row[:-1]), row[-1]) for row in page]
 
@@ -65,7 +65,9 @@ def count(work: Work, group: Group, words: str = "") -> int:
 def members_named(work: Work, group: Group, usernames: Sequence[str]) -> list[Account]:
     """Skips anyone who has left since the list was shown."""
     named = Person.username.in_([normal_username(typed) for typed in usernames[:MOST_AT_ONCE]])
-    return [Account(*row) for row in work.execute(EVERYONE.join(Membership).where(named, *_members(work, group, "")))]
+    return [
+        Account(*row) for row in work.execute(SELECT_ACCOUNTS.join(Membership).where(named, *_members(work, group, "")))
+    ]
 
 
 def current_among(work: Work, group: Group, people: Collection[Account]) -> set[int]:
@@ -77,7 +79,7 @@ def current_among(work: Work, group: Group, people: Collection[Account]) -> set[
 def people_named(work: Work, group: Group, typed: str, errors: ValidationErrors) -> list[Account]:
     """The people of the group's organisation with these usernames, principal names or e-mail addresses."""
     work.actor.require(Right.MANAGE_PEOPLE, group.organisation_id)
-    names = list(dict.fromkeys(re.findall(r"[^ ,;]+", sanitize.spaced(typed.lower()))))
+    names = list(dict.fromkeys(re.findall(r"[^ ,;]+", sanitize.controls_to_spaces(typed.lower()))))
     if len(names) > MOST_AT_ONCE:
         errors.add(
             "usernames",
@@ -85,7 +87,7 @@ def people_named(work: Work, group: Group, typed: str, errors: ValidationErrors)
         )
         return []
     named = Person.username.in_([name.partition("@")[0] for name in names]) | func.lower(Person.mail).in_(names)
-    rows = work.execute(EVERYONE.where(Person.organisation_id == group.organisation_id, named))
+    rows = work.execute(SELECT_ACCOUNTS.where(Person.organisation_id == group.organisation_id, named))
     by_name: dict[str, list[Account]] = {}
     for account in (Account(*row) for row in rows):
         for name in {account.username, account.principal_name, (account.mail or "").lower()}:

@@ -97,7 +97,7 @@ def look_up(
     return {kind: found.get(kind) or known.stored(kind) or known.computed(kind) or known.new(kind) for kind in kinds}
 
 
-def keep(work: Work, account: Account, identifier: PersistentIdentifier) -> None:
+def unchecked_store(work: Work, account: Account, identifier: PersistentIdentifier) -> None:
     """Concurrent first sign-ons derive the same value, and the unique constraints let one of them insert it."""
     if identifier.is_stored:
         return
@@ -116,7 +116,7 @@ def keep(work: Work, account: Account, identifier: PersistentIdentifier) -> None
         raise RuntimeError(f"The identifier derived for {account.username} is not theirs to use.")
 
 
-def adopt(work: Work, account: Account) -> None:
+def unchecked_assign_imported(work: Work, account: Account) -> None:
     """Assigns a migrated person the identifiers imported for their source value. One already in use here wins."""
     is_theirs = WaitingIdentifier.source_hash == source_hash(work, source_value(account))
     waiting = select(Identifier.id, Identifier.service, Identifier.kind, Identifier.revoked_at).join(WaitingIdentifier)
@@ -130,7 +130,7 @@ def adopt(work: Work, account: Account) -> None:
     work.execute(delete(WaitingIdentifier).where(is_theirs))
 
 
-def erase(work: Work, account: Account) -> None:
+def unchecked_erase(work: Work, account: Account) -> None:
     held = update(Identifier).where(Identifier.person_id == account.id)
     work.execute(held.where(live(work)).values(revoked_at=work.now))
     work.execute(held.values(value=None, person_id=None))

@@ -115,14 +115,14 @@ def count_open(work: Work) -> int:
 
 def list_open(work: Work, *, offset: int, limit: int) -> list[tuple[Account, AccountRequest]]:
     """Oldest first."""
-    rows = accounts.EVERYONE.join(AccountRequest).add_columns(AccountRequest).where(IS_OPEN, _is_managed(work))
+    rows = accounts.SELECT_ACCOUNTS.join(AccountRequest).add_columns(AccountRequest).where(IS_OPEN, _is_managed(work))
     return [
         (Account(*row[:-1]), row[-1])
         for row in work.db.execute(rows.order_by(AccountRequest.id).offset(offset).limit(limit))
     ]
 
 
-def in_words(request: AccountRequest) -> Phrase:
+def describe(request: AccountRequest) -> Phrase:
     return (
         _("Extension until {day}", day=request.until)
         if request.kind == RequestType.EXTENSION
@@ -177,5 +177,5 @@ def _asked_today(work: Work, account: Account) -> int:
 
 def _managers(work: Work, account: Account) -> list[tuple[str, str | None]]:
     """Addresses and languages. If no manager has an address, the operator's."""
-    managers = queries.reachable(work, Role.MANAGER, account.organisation_slug)
+    managers = queries.mail_recipients(work, Role.MANAGER, account.organisation_slug)
     return [(one.mail, one.language) for one in managers if one.mail] or [(work.settings.support_mail, None)]

@@ -93,7 +93,9 @@ def finish(runtime: Runtime, actor: Actor, *, most_batches: int | None = None) -
     """Ends every unexpired account in a closed organisation."""
     for _round in islice(batching.rounds(runtime), most_batches):
         with runtime.writing(actor) as work:
-            rows = work.execute(accounts.EVERYONE.where(_is_left(work)).order_by(Person.id).limit(batching.SIZE)).all()
+            rows = work.execute(
+                accounts.SELECT_ACCOUNTS.where(_is_left(work)).order_by(Person.id).limit(batching.SIZE)
+            ).all()
             for row in rows:
                 lifecycle.end(work, Account(*row))
         if len(rows) < batching.SIZE:
@@ -112,9 +114,9 @@ def _is_left(work: Work) -> ColumnElement[bool]:
 def _stop(work: Work, organisation: Organisation) -> None:
     organisation.suspended_at = organisation.suspended_at or work.now
     for account in _role_holders(work, organisation):
-        roles.void_links_seen_by(work, account.principal_name)
+        roles.unchecked_void_links_seen_by(work, account.principal_name)
 
 
 def _role_holders(work: Work, organisation: Organisation) -> list[Account]:
-    holders = accounts.EVERYONE.where(Person.organisation_id == organisation.id, roles.HOLDS_A_ROLE)
+    holders = accounts.SELECT_ACCOUNTS.where(Person.organisation_id == organisation.id, roles.HOLDS_A_ROLE)
     return [Account(*row) for row in work.execute(holders)]

@@ -165,7 +165,7 @@ def checked_attributes(
     old: Person | None,
 ) -> dict[str, list[str]]:
     scope, had = (old.scope, old.attributes) if old else (organisation.scope, {})
-    custom = agreed_for(work, organisation) if any(map(agreed.is_name, typed)) else []
+    custom = custom_attributes_for(work, organisation) if any(map(agreed.is_name, typed)) else []
     # Drop custom attributes that came with a transfer, and that this organisation may not hold.
     closed = set(filter(agreed.is_name, had)) - {definition.name for definition in custom}
     typed = {name: texts for name, texts in typed.items() if not (name in closed and list(texts) == had[name])}
@@ -187,7 +187,7 @@ def checked_attributes(
             ENTITLEMENT,
             fix if prefixes else _("The operator must first give this organisation a prefix for access rights."),
         )
-    codes = [code for code in values.get(UNIQUE_CODE, ()) if student_ids.is_one(code)]
+    codes = [code for code in values.get(UNIQUE_CODE, ()) if student_ids.is_esi(code)]
     if set(codes).difference(had.get(UNIQUE_CODE, ())):
         _check_student_ids(work, organisation, scope, codes, errors)
     return {name: list(texts) for name, texts in values.items()}
@@ -208,6 +208,6 @@ def _check_student_ids(
         errors.add(UNIQUE_CODE, fix)
 
 
-def agreed_for(work: Work, organisation: Organisation) -> list[Definition]:
+def custom_attributes_for(work: Work, organisation: Organisation) -> list[Definition]:
     """The custom attributes that the organisation's people may hold."""
     return [one.definition for one in release_rules.agreements(work).values() if one.is_open_to(organisation.slug)]

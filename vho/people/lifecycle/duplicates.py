@@ -9,7 +9,7 @@ from vho.core.actors import Right
 from vho.core.work import Work
 from vho.models.people import Organisation, Person
 from vho.people.accounts import search
-from vho.people.accounts.accounts import EVERYONE, Account
+from vho.people.accounts.accounts import SELECT_ACCOUNTS, Account
 from vho.people.accounts.names import fold
 from vho.people.lifecycle.details import Details
 
@@ -21,13 +21,13 @@ def likely(work: Work, organisation: Organisation, typed: Details) -> list[Accou
     work.actor.require(Right.SEE_PEOPLE, organisation.id)
     ranked = _with_address(work, organisation, typed) + _with_name(work, organisation, typed)
     chosen = list(dict.fromkeys(ranked))[:MOST_SHOWN]
-    found = [Account(*row) for row in work.execute(EVERYONE.where(Person.id.in_(chosen)))]
+    found = [Account(*row) for row in work.execute(SELECT_ACCOUNTS.where(Person.id.in_(chosen)))]
     return sorted(found, key=lambda account: chosen.index(account.id))
 
 
 def _with_address(work: Work, organisation: Organisation, typed: Details) -> list[int]:
     """Newest first."""
-    mail = sanitize.only(typed.mail[:256]).strip().lower()
+    mail = sanitize.strip_controls(typed.mail[:256]).strip().lower()
     same = select(Person.id).where(func.lower(Person.mail) == mail, Person.organisation_id == organisation.id)
     return sorted(work.execute(same).scalars(), reverse=True) if mail else []
 

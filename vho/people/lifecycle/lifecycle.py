@@ -21,7 +21,7 @@ from vho.people.accounts.names import normal_username
 from vho.people.activation import links
 from vho.people.assurance import email_trust, proofing
 from vho.people.identifiers import identifiers
-from vho.people.lifecycle import cohort_defaults, logout_queue, plan_erasure
+from vho.people.lifecycle import cohort_membership, logout_queue, plan_erasure
 from vho.people.lifecycle.details import Details, details_of, to_columns
 from vho.people.organisations import organisations
 from vho.people.roles import custody, roles
@@ -50,15 +50,15 @@ def register(
     """A cohort fills in what `typed` leaves open, and an empty username is made from the names."""
     work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
     organisations.require_active(organisation)
-    typed = cohort_defaults.with_defaults(cohort, typed) if cohort else typed
+    typed = cohort_membership.with_defaults(cohort, typed) if cohort else typed
     errors, is_chosen, username = ValidationErrors(), bool(username.strip()), normal_username(username)
     if is_chosen:
         check_username(work, username, errors)
     columns = to_columns(work, organisation, typed, errors, None)
     require_room(work, organisation)
     if not is_chosen:
-        username = usernames.reserve_suggested(work, typed.given_name, typed.surname)
-    elif not usernames.reserve(work, username):
+        username = usernames.unchecked_reserve_suggested(work, typed.given_name, typed.surname)
+    elif not usernames.unchecked_reserve(work, username):
         raise InvalidInput({"username": USERNAME_TAKEN})
     person = Person(
         username=username,
@@ -70,13 +70,13 @@ def register(
         version=0,
         **columns,
     )
-    accounts.mark_changed(person)
-    custody.address_typed(work, person)
+    accounts.unchecked_mark_changed(person)
+    custody.unchecked_record_typed_address(work, person)
     work.db.add(person)
     audit.record(work, Event.PERSON_REGISTERED, username=username, organisation=organisation.slug)
     account = accounts.by_id(work, person.id)
     if cohort:
-        cohort_defaults.admit(work, cohort, account)
+        cohort_membership.admit(work, cohort, account)
     return account
 
 
@@ -100,14 +100,14 @@ def edit(work: Work, account: Account, typed: Details, *, seen: str | None = Non
     named = [name for name in changed if name != "attributes"] + [a for a in old | new if old.get(a) != new.get(a)]
     for name in changed:
         setattr(person, name, columns[name])
-    accounts.mark_changed(person)
+    accounts.unchecked_mark_changed(person)
     if "mail" in changed:
-        custody.address_typed(work, person)
+        custody.unchecked_record_typed_address(work, person)
         # A corrected address does not void an activation link or letter that was handed over.
-        (links.void if person.activated_at else links.void_mailed)(work, account)
-        email_trust.tell(work, account, Mail.ADDRESS_CHANGED)
+        (links.unchecked_revoke_all if person.activated_at else links.unchecked_revoke_mailed)(work, account)
+        email_trust.unchecked_notify(work, account, Mail.ADDRESS_CHANGED)
         if person.directory_id is None:
-            proofing.lapse(work, account, proofing.WithdrawalCause.ADDRESS_CHANGED)
+            proofing.unchecked_withdraw(work, account, proofing.WithdrawalCause.ADDRESS_CHANGED)
     account_audit.record(
         work, Event.PERSON_EXTENDED if named == ["expires_on"] else Event.PERSON_EDITED, account, fields=named
     )
@@ -128,8 +128,8 @@ def end(work: Work, account: Account) -> None:
         person.expires_on = yesterday
         person.starts_on = person.starts_on and min(person.starts_on, yesterday)
         person.session_epoch += 1
-        links.void_new_address(work, account)
-        accounts.mark_changed(person)
+        links.unchecked_revoke_address_change(work, account)
+        accounts.unchecked_mark_changed(person)
         account_audit.record(work, Event.PERSON_ENDED, account)
 
 
@@ -143,12 +143,12 @@ def erasure_day(work: Work, account: Account) -> date | None:
 def suspend(work: Work, account: Account) -> None:
     person = roles.lock_to_manage(work, account)
     roles.require_another_operator(work, account)
-    external_ids.disown_suspension(work, account.id)
+    external_ids.unchecked_clear_suspension(work, account.id)
     if not person.suspended_at:
         person.suspended_at = work.now
         person.session_epoch += 1
-        links.void_new_address(work, account)
-        roles.void_links_seen_by(work, account.principal_name)
+        links.unchecked_revoke_address_change(work, account)
+        roles.unchecked_void_links_seen_by(work, account.principal_name)
         account_audit.record(work, Event.PERSON_SUSPENDED, account)
 
 
@@ -165,7 +165,7 @@ def resume(work: Work, account: Account) -> None:
     accounts.require_not_held(person)
     if person.suspended_at:
         person.suspended_at = None
-        external_ids.disown_suspension(work, account.id)
+        external_ids.unchecked_clear_suspension(work, account.id)
         account_audit.record(work, Event.PERSON_RESUMED, account)
 
 
@@ -174,14 +174,14 @@ def erase(work: Work, account: Account) -> None:
     person = roles.lock_to_manage(work, account)
     accounts.require_not_held(person)
     roles.require_another_operator(work, account)
-    logout_queue.add_before_erasure(work, account.id)
-    identifiers.erase(work, account)
-    plan_erasure.erase(work, account)
-    roles.end(work, Event.ROLE_REVOKED, Person.id == account.id)
-    roles.void_links_seen_by(work, account.principal_name)
-    throttles.forget(work, account.username)
+    logout_queue.unchecked_add_before_erasure(work, account.id)
+    identifiers.unchecked_erase(work, account)
+    plan_erasure.unchecked_erase(work, account)
+    roles.unchecked_revoke(work, Event.ROLE_REVOKED, Person.id == account.id)
+    roles.unchecked_void_links_seen_by(work, account.principal_name)
+    throttles.unchecked_forget(work, account.username)
     if not person.activated_at:
-        usernames.release(work, person.username)
+        usernames.unchecked_release(work, person.username)
     work.db.delete(person)
     work.has_erased = True
     account_audit.record(work, Event.PERSON_ERASED, account)
@@ -195,7 +195,7 @@ def head_count(work: Work, organisation: Organisation) -> int:
 def require_room(work: Work, organisation: Organisation) -> None:
     """Enforces the quota. Under the lock the count can be cached for the transaction, and is redone at the limit."""
     if organisation.quota is not None:
-        organisations.take_turn(work, organisation.id)
+        organisations.lock_by_id(work, organisation.id)
         at_most = work.db.info.setdefault("people at most", {})
         if at_most.get(organisation.id, organisation.quota) >= organisation.quota:
             at_most[organisation.id] = head_count(work, organisation)

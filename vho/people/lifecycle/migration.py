@@ -29,11 +29,11 @@ def set_alias(work: Work, account: Account, alias: str | None) -> None:
     account_audit.record(work, audit.Event.PERSON_EDITED, account, fields=["alias"])
 
 
-def entrust(work: Work, account: Account, directory_id: int) -> None:
+def link_to_directory(work: Work, account: Account, directory_id: int) -> None:
     """Delegates password checks to the directory, and drops the local password."""
     person = _without_role(work, account)
     person.directory_id, person.password_hash, person.is_password_judged = directory_id, None, False
-    custody.replace(work, person, [])
+    custody.unchecked_replace(work, person, [])
     _replace_credential(work, account, person)
 
 
@@ -47,20 +47,20 @@ def migrate(work: Work, account: Account, *, password_hash: str | None, legacy_v
         account_audit.record(work, audit.Event.PERSON_EDITED, account, fields=["legacy_value"])
     if password_hash:
         person.password_hash, person.is_password_judged = password_hash, False
-        custody.replace(work, person, [Custodian.seeing(work.actor)])
+        custody.unchecked_replace(work, person, [Custodian.seeing(work.actor)])
     # A role holder's open invitation is their only way in, so it stays.
     if password_hash or not (person.activated_at or roles.held_by(work, account)):
         _replace_credential(work, account, person)
-    identifiers.adopt(work, accounts.by_id(work, account.id))
+    identifiers.unchecked_assign_imported(work, accounts.by_id(work, account.id))
 
 
 def _replace_credential(work: Work, account: Account, person: Person) -> None:
     event = audit.Event.PASSWORD_SET if person.activated_at else audit.Event.PERSON_ACTIVATED
     person.activated_at = person.activated_at or work.now
     person.session_epoch += 1
-    links.void(work, account)
-    proofing.lapse(work, account, proofing.WithdrawalCause.PASSWORD_IMPORTED)
-    email_trust.tell(work, account, Mail.PASSWORD_CHANGED)
+    links.unchecked_revoke_all(work, account)
+    proofing.unchecked_withdraw(work, account, proofing.WithdrawalCause.PASSWORD_IMPORTED)
+    email_trust.unchecked_notify(work, account, Mail.PASSWORD_CHANGED)
     account_audit.record(work, event, account)
 
 

@@ -17,5 +17,5 @@ def set_language(work: Work, account: Account, language: str) -> None:
     if language not in LANGUAGES:
         raise InvalidInput({"language": _("Choose one of the languages.")})
     person.language = language
-    accounts.mark_changed(person)
+    accounts.unchecked_mark_changed(person)
     account_audit.record(work, audit.Event.PERSON_EDITED, account, fields=["language"])

@@ -63,7 +63,7 @@ def _services(work: Work, account: Account, typed: Sequence[str], errors: Valida
         return []
     for entity_id in listed:
         if entity_id not in account.test_services and not _is_available(work, account, entity_id):
-            shown = sanitize.only(entity_id[:256])
+            shown = sanitize.strip_controls(entity_id[:256])
             errors.add("services", _("Check the entityID {service}: we know no such service.", service=shown))
     return listed
 
@@ -81,5 +81,5 @@ def _store(work: Work, person: Person, account: Account, responsible: str | None
     if account.is_test != (responsible is not None):
         person.session_epoch += 1
     person.test_responsible, person.test_services = responsible, services
-    accounts.mark_changed(person)
+    accounts.unchecked_mark_changed(person)
     account_audit.record(work, audit.Event.PERSON_MARKED, account, is_test=responsible is not None, services=services)

@@ -21,7 +21,7 @@ from vho.people.accounts.accounts import Account
 from vho.people.activation import links
 from vho.people.assurance import proofing
 from vho.people.assurance.email_trust import VerifiedBy, is_in_own_domain
-from vho.people.lifecycle import cohort_defaults, lifecycle
+from vho.people.lifecycle import cohort_membership, lifecycle
 from vho.people.lifecycle.details import DEFAULT_AFFILIATION
 from vho.people.organisations import organisations
 from vho.people.organisations.organisations import may_assert
@@ -49,7 +49,7 @@ def plan(work: Work, account: Account, target: Organisation) -> TransferPreview:
     if account.directory_id:
         raise Refusal(_("This person’s password is checked by their organisation’s directory, so they cannot move."))
     lifecycle.require_room(work, target)
-    cohort = cohort_defaults.cohort_of(work, account)
+    cohort = cohort_membership.cohort_of(work, account)
     groups = select(Group.name).join(Membership).where(Membership.person_id == account.id).order_by(Group.name)
     return TransferPreview(
         affiliations=_affiliations(account, target),
@@ -74,14 +74,14 @@ def move(work: Work, account: Account, target: Organisation, *, seen: str | None
     work.execute(delete(CohortMember).where(CohortMember.person_id == account.id))
     work.execute(delete(Membership).where(Membership.person_id == account.id))
     # The old organisation's sources and plans must not reach the person any more.
-    external_ids.forget(work, account.id)
+    external_ids.unchecked_delete_all(work, account.id)
     work.execute(delete(PlanRow).where(PlanRow.person_id == account.id))
     person.alias = None
     # The old organisation's administrators may have seen a link.
-    links.void(work, account)
+    links.unchecked_revoke_all(work, account)
     # Proofing above the old organisation's current limit must not become valid in the new one.
     if account.proofing_method not in proofing.methods_for(account):
-        proofing.lapse(work, account, proofing.WithdrawalCause.MOVED)
+        proofing.unchecked_withdraw(work, account, proofing.WithdrawalCause.MOVED)
     kept = [value for value in person.attributes.get(ENTITLEMENT, ()) if value not in planned.lost_entitlements]
     person.attributes = {name: values for name, values in (person.attributes | {ENTITLEMENT: kept}).items() if values}
     person.organisation = target
@@ -90,7 +90,7 @@ def move(work: Work, account: Account, target: Organisation, *, seen: str | None
     person.starts_on = person.starts_on and min(person.starts_on, planned.expires_on)
     # A suspended organisation's sessions must not become valid again in another.
     person.session_epoch += 1
-    accounts.mark_changed(person)
+    accounts.unchecked_mark_changed(person)
     audit.record(
         work,
         audit.Event.PERSON_MOVED,

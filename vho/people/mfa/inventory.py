@@ -110,7 +110,7 @@ def add(work: Work, session: SignedIn, row: FactorRow) -> Enrolled:
         person.has_factor = True
         _revoke_sessions(work, account, person)
         codes = recovery_codes.unchecked_replace(work, account)
-    email_trust.tell(work, account, Mail.FACTOR_ADDED)
+    email_trust.unchecked_notify(work, account, Mail.FACTOR_ADDED)
     account_audit.record(work, Event.FACTOR_ADDED, account, kind=kind)
     return Enrolled(accounts.by_id(work, account.id), codes)
 
@@ -119,7 +119,7 @@ def renew_recovery_codes(work: Work, session: SignedIn) -> list[str]:
     account = session.account
     if not _authorise(work, session).has_factor:
         raise Refusal(_("Add an authenticator app or a passkey first. Recovery codes only stand in for one."))
-    email_trust.tell(work, account, Mail.CODES_RENEWED)
+    email_trust.unchecked_notify(work, account, Mail.CODES_RENEWED)
     account_audit.record(work, Event.FACTOR_ADDED, account, kind=FactorType.RECOVERY_CODE)
     return recovery_codes.unchecked_replace(work, account)
 
@@ -149,8 +149,8 @@ def remove(work: Work, session: SignedIn, factor_id: int) -> Account:
         otp_rate_limit.unchecked_reset(work, account, FactorType.APP)
     if not rows(work, account):
         person.has_factor = False
-        recovery_codes.void(work, account)
-    email_trust.tell(work, account, Mail.FACTOR_REMOVED)
+        recovery_codes.unchecked_delete(work, account)
+    email_trust.unchecked_notify(work, account, Mail.FACTOR_REMOVED)
     return accounts.by_id(work, account.id)
 
 
@@ -174,18 +174,18 @@ def clear(work: Work, account: Account, checked: str, *, seen: str | None = None
     unchecked_clear(work, account, checked=checked)
     if person.directory_id is not None:
         # The password is in the directory, so no credential remains that an administrator could know.
-        custody.replace(work, person, [])
+        custody.unchecked_replace(work, person, [])
 
 
 def unchecked_clear(work: Work, account: Account, *, checked: str) -> None:
     """Deletes every factor and recovery code, and revokes every session."""
     person = accounts.lock(work, account)
     work.execute(delete(FactorRow).where(FactorRow.person_id == account.id))
-    recovery_codes.void(work, account)
+    recovery_codes.unchecked_delete(work, account)
     otp_rate_limit.unchecked_reset(work, account, FactorType.APP)
     person.has_factor = False
     _revoke_sessions(work, account, person)
-    email_trust.tell(work, account, Mail.FACTORS_CLEARED)
+    email_trust.unchecked_notify(work, account, Mail.FACTORS_CLEARED)
     account_audit.record(work, Event.FACTOR_CLEARED, account, checked=checked)
 
 
@@ -196,7 +196,7 @@ def _authorise(work: Work, session: SignedIn) -> Person:
 
 def _revoke_sessions(work: Work, account: Account, person: Person) -> None:
     person.session_epoch += 1
-    links.void_new_address(work, account)
+    links.unchecked_revoke_address_change(work, account)
 
 
 def _find(work: Work, account: Account, factor_id: int) -> FactorRow:

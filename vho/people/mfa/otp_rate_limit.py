@@ -32,7 +32,7 @@ class Disabled(Refusal):
         )
 
 
-def require_turn(work: Work, account: Account, kind: FactorType) -> None:
+def require_allowed(work: Work, account: Account, kind: FactorType) -> None:
     if row := _row(work, account, kind):
         if row.failures >= MOST_FAILURES:
             raise Disabled()
@@ -51,7 +51,7 @@ def count_failure(work: Work, account: Account, kind: FactorType) -> None:
     row.until = work.now + throttles.ONE_CLIENT.wait_after(row.failures)
     work.db.add(row)
     if row.failures == throttles.FREE_FAILURES:
-        email_trust.tell(work, account, Mail.CODES_GUESSED)
+        email_trust.unchecked_notify(work, account, Mail.CODES_GUESSED)
 
 
 def unchecked_reset(work: Work, account: Account, *kinds: FactorType) -> None:

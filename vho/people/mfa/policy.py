@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, delete, func, select
 from vho.core import audit
 from vho.core.actors import Right
 from vho.core.audit import Event
-from vho.core.db.schema import is_row_number
+from vho.core.db.schema import is_row_id
 from vho.core.db.storage import upsert
 from vho.core.errors import InvalidInput, NotAllowed, NotFound, Refusal
 from vho.core.i18n import Texts, _
@@ -62,7 +62,7 @@ def require(work: Work, target: RequirementTarget) -> bool:
     return _store(work, target, by_operator=work.actor.is_operator)
 
 
-def extend(work: Work, from_groups: Collection[int], group: Group) -> None:
+def unchecked_copy(work: Work, from_groups: Collection[int], group: Group) -> None:
     """Copies the requirements of those groups to `group`, each keeping its `by_operator`."""
     organisation = groups.organisation_of(work, groups.lock(work, group))
     for row in work.execute(select(Stored.service, Stored.by_operator).where(Stored.group_id.in_(from_groups))).all():
@@ -104,7 +104,7 @@ def waive(work: Work, target: RequirementTarget) -> None:
 
 def liftable(work: Work, number: int) -> Requirement:
     """The requirement, if the actor may lift it."""
-    found = _read(work, Stored.id == number) if is_row_number(number) else []
+    found = _read(work, Stored.id == number) if is_row_id(number) else []
     if not found:
         raise NotFound(NOT_REQUIRED)
     _require_right(work, found[0].target)

@@ -14,7 +14,7 @@ IN_A_SET = 10
 
 def unchecked_replace(work: Work, account: Account) -> list[str]:
     """Replaces the set. Only keyed hashes are kept, so the codes can be shown just once."""
-    void(work, account)
+    unchecked_delete(work, account)
     codes = [base32_codes.new() for _ in range(IN_A_SET)]
     work.execute(insert(RecoveryCode), [{"person_id": account.id, "hash": _hash(work, account, c)} for c in codes])
     return [base32_codes.grouped(code) for code in codes]
@@ -29,7 +29,7 @@ def left(work: Work, account: Account) -> int:
     return int(work.execute(select(func.count()).where(RecoveryCode.person_id == account.id)).scalar_one())
 
 
-def void(work: Work, account: Account) -> None:
+def unchecked_delete(work: Work, account: Account) -> None:
     work.execute(delete(RecoveryCode).where(RecoveryCode.person_id == account.id))
     otp_rate_limit.unchecked_reset(work, account, FactorType.RECOVERY_CODE)
 

@@ -80,7 +80,7 @@ def lock(work: Work, organisation: Organisation) -> Organisation:
     return work.db.get_one(Organisation, organisation.id, with_for_update={"key_share": True}, populate_existing=True)
 
 
-def take_turn(work: Work, organisation_id: int) -> None:
+def lock_by_id(work: Work, organisation_id: int) -> None:
     """Locks the row without loading it, to serialise checks of the quota and of unique names."""
     work.execute(select(Organisation.id).where(Organisation.id == organisation_id).with_for_update(key_share=True))
 
@@ -155,7 +155,7 @@ def change(work: Work, organisation: Organisation, profile: Profile, *, seen: st
     for name, value in changed.items():
         setattr(organisation, name, value)
     if "mail_domains" in changed:
-        email_trust.follow_domains(work, organisation, set(organisation.mail_domains) - set(earlier_domains))
+        email_trust.unchecked_apply_domains(work, organisation, set(organisation.mail_domains) - set(earlier_domains))
     if changed:
         audit.record(work, audit.Event.ORGANISATION_CHANGED, organisation=organisation.slug, changed=changed)
 

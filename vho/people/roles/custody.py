@@ -47,22 +47,22 @@ def of(person: Person, what: str) -> list[Custodian]:
     return [Custodian.read(stored) for stored in (person.custodians or {}).get(what, ())]
 
 
-def address_typed(work: Work, person: Person) -> None:
+def unchecked_record_typed_address(work: Work, person: Person) -> None:
     _store(person, ADDRESS, [Custodian(work.actor.grants)] if person.mail else [])
 
 
-def address_sent(person: Person) -> None:
+def unchecked_record_synced_address(person: Person) -> None:
     """For an address from a directory or SCIM client. The organisation's staff control those, whoever runs the sync."""
     staff = Custodian(frozenset({Grant(Role.MANAGER, person.organisation_id)}))
     _store(person, ADDRESS, [staff] if person.mail else [])
 
 
-def address_chosen(person: Person) -> None:
+def unchecked_record_own_address(person: Person) -> None:
     """For an address set on the account page, which any custodian of the credentials could have done."""
     _store(person, ADDRESS, of(person, CREDENTIALS))
 
 
-def replace(work: Work, person: Person, by: list[Custodian]) -> None:
+def unchecked_replace(work: Work, person: Person, by: list[Custodian]) -> None:
     """For a password that is set without the old one. Any factors stay, and so do their custodians."""
     earlier = of(person, CREDENTIALS) if person.has_factor else []
     _store(person, CREDENTIALS, [*earlier, *by])

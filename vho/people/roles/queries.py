@@ -20,7 +20,7 @@ from vho.people.roles.validity import ACTOR_NAME, NOTICE, Served, is_in_force, i
 
 
 @dataclass(frozen=True)
-class Holding:
+class RoleAssignment:
     number: int
     administrator: str
     """As audit rows name them."""
@@ -50,7 +50,7 @@ class Holding:
 
 def assignments(
     work: Work, organisation: Organisation | None = None, *, limit: int | None = None, offset: int = 0
-) -> list[Holding]:
+) -> list[RoleAssignment]:
     """Those that lapse soonest come first."""
     return matching(work, _of(organisation), limit=limit, offset=offset)
 
@@ -60,19 +60,21 @@ def count(work: Work, organisation: Organisation | None) -> int:
     return int(work.execute(held.where(_of(organisation))).scalar_one())
 
 
-def find(work: Work, number: int) -> Holding:
+def find(work: Work, number: int) -> RoleAssignment:
     if not (found := matching(work, RoleGrant.id == number)):
         raise UnknownRole()
     return found[0]
 
 
-def reachable(work: Work, role: Role, org: str | None) -> list[Holding]:
+def mail_recipients(work: Work, role: Role, org: str | None) -> list[RoleAssignment]:
     """The holders to send mail to, one for each address. Checks no permission."""
     holders = _assignments(work, RoleGrant.role == role, Served.slug == org, is_in_force(work.today))
     return list({holder.mail: holder for holder in holders if holder.mail}.values())
 
 
-def matching(work: Work, *which: ColumnElement[bool], limit: int | None = None, offset: int = 0) -> list[Holding]:
+def matching(
+    work: Work, *which: ColumnElement[bool], limit: int | None = None, offset: int = 0
+) -> list[RoleAssignment]:
     return _assignments(work, managed(work, RoleGrant.organisation_id), *which, limit=limit, offset=offset)
 
 
@@ -98,7 +100,10 @@ def without_manager(work: Work) -> list[Organisation]:
 def awaiting_credentials(work: Work) -> list[Account]:
     """The holders of roles that are inactive because a custodian has fewer rights."""
     holders = {assignment.person_id for assignment in matching(work, RoleGrant.awaits_credentials.is_(True))}
-    return [Account(*row) for row in work.execute(accounts.EVERYONE.where(Person.id.in_(holders)).order_by(Person.id))]
+    return [
+        Account(*row)
+        for row in work.execute(accounts.SELECT_ACCOUNTS.where(Person.id.in_(holders)).order_by(Person.id))
+    ]
 
 
 def in_custody_of(work: Work, administrator: str) -> list[Account]:
@@ -119,7 +124,9 @@ def how_to_renew(account: Account) -> str:
     return f"{cause} Run `vho user reset {account.username}`, and hand them the link yourself."
 
 
-def _assignments(work: Work, *which: ColumnElement[bool], limit: int | None = None, offset: int = 0) -> list[Holding]:
+def _assignments(
+    work: Work, *which: ColumnElement[bool], limit: int | None = None, offset: int = 0
+) -> list[RoleAssignment]:
     statement = (
         of_roles(
             RoleGrant.id.label("number"),
@@ -146,5 +153,9 @@ def _of(organisation: Organisation | None) -> ColumnElement[bool]:
     return RoleGrant.organisation_id == organisation.id if organisation else true()
 
 
-def _assignment(*, name: str | None, given_name: str | None, surname: str | None, role: str, **rest: Any) -> Holding:
-    return Holding(name=name or default_display_name(given_name, surname, rest["language"]), role=Role(role), **rest)
+def _assignment(
+    *, name: str | None, given_name: str | None, surname: str | None, role: str, **rest: Any
+) -> RoleAssignment:
+    return RoleAssignment(
+        name=name or default_display_name(given_name, surname, rest["language"]), role=Role(role), **rest
+    )

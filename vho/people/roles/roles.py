@@ -56,30 +56,30 @@ def in_force(work: Work, account: Account) -> frozenset[Grant]:
     return frozenset(Grant(Role(r), o) for r, o in work.execute(held))
 
 
-def is_equal(work: Work, account: Account) -> bool:
+def covers_roles_of(work: Work, account: Account) -> bool:
     """Whoever can change an account can take it over, so the actor needs every role that it holds."""
     return all(map(work.actor.covers, held_by(work, account)))
 
 
-def require_equal(work: Work, account: Account) -> None:
-    if not is_equal(work, account):
+def require_covers_roles_of(work: Work, account: Account) -> None:
+    if not covers_roles_of(work, account):
         raise NotAllowed(_("This person is an administrator with a role that you do not hold. Ask the operator."))
 
 
 def may_act_on(work: Work, account: Account, right: Right) -> bool:
-    return work.actor.may(right, account.organisation_id) and is_equal(work, account)
+    return work.actor.may(right, account.organisation_id) and covers_roles_of(work, account)
 
 
-def require_over(work: Work, account: Account, right: Right) -> None:
+def require_may_act_on(work: Work, account: Account, right: Right) -> None:
     work.actor.require(right, account.organisation_id)
-    require_equal(work, account)
+    require_covers_roles_of(work, account)
 
 
 def lock_to_manage(work: Work, account: Account) -> Person:
     """Checks the right against the locked row, since the person may have moved to another organisation meanwhile."""
     person = accounts.lock(work, account)
     work.actor.require(Right.MANAGE_PEOPLE, person.organisation_id)
-    require_equal(work, account)
+    require_covers_roles_of(work, account)
     return person
 
 
@@ -112,7 +112,7 @@ def grant(work: Work, account: Account, role: Role, organisation: Organisation |
     if not work.actor.may(Right.MANAGE_PEOPLE, account.organisation_id):
         # A role would put the account beyond the reach of its own organisation's managers.
         raise InvalidInput({"username": _("You do not manage this person’s organisation. Invite them instead.")})
-    return give(work, unchecked_enrol(work, account), wanted)
+    return unchecked_grant(work, unchecked_enrol(work, account), wanted)
 
 
 def unchecked_enrol(work: Work, account: Account) -> int:
@@ -124,7 +124,7 @@ def unchecked_enrol(work: Work, account: Account) -> int:
     return known or int(work.execute(new).scalar_one())
 
 
-def number_of_actor(work: Work) -> int | None:
+def administrator_id_of_actor(work: Work) -> int | None:
     """For tokens and invitations, which end with their creator's role. Only the command line's have no creator."""
     if work.actor == COMMAND:
         return None
@@ -134,7 +134,9 @@ def number_of_actor(work: Work) -> int | None:
     return int(number)
 
 
-def give(work: Work, administrator_id: int, wanted: Grant, *, mapping_id: int | None = None, **why: str) -> int:
+def unchecked_grant(
+    work: Work, administrator_id: int, wanted: Grant, *, mapping_id: int | None = None, **why: str
+) -> int:
     """Renews a role that is held already, unless its holder is the granter: `invited_by`, or else the actor."""
     work.execute(select(Administrator.id).where(Administrator.id == administrator_id).with_for_update()).all()
     own = select(Person).join(Administrator).where(Administrator.id == administrator_id)
@@ -190,29 +192,29 @@ def confirm(work: Work, number: int) -> None:
     _renew(work, held)
 
 
-def end(work: Work, event: audit.Event, *which: ColumnElement[bool]) -> None:
+def unchecked_revoke(work: Work, event: audit.Event, *which: ColumnElement[bool]) -> None:
     """Also voids the links and invitations that each holder has seen."""
     for held in work.execute(of_roles(RoleGrant.id, *FOR_AUDIT).where(*which).order_by(RoleGrant.id)).all():
         still_so = RoleGrant.id.in_(of_roles(RoleGrant.id).where(*which).correlate(None))
         if work.execute(delete(RoleGrant).where(RoleGrant.id == held.id, still_so)).rowcount:
-            void_links_seen_by(work, held.holder)
+            unchecked_void_links_seen_by(work, held.holder)
             _record(work, event, held)
 
 
 def end_all_in(work: Work, organisation: Organisation) -> None:
     """Also deletes the organisation's invitations and entitlement mappings."""
     work.actor.require_operator()
-    end(work, audit.Event.ROLE_REVOKED, RoleGrant.organisation_id == organisation.id)
+    unchecked_revoke(work, audit.Event.ROLE_REVOKED, RoleGrant.organisation_id == organisation.id)
     for table in (RoleInvitation, RoleMapping):
         work.execute(delete(table).where(table.organisation_id == organisation.id))
 
 
 def end_lapsed(work: Work) -> None:
     _lock_operators(work)
-    end(work, audit.Event.ROLE_LAPSED, ~is_unlapsed(work.today))
+    unchecked_revoke(work, audit.Event.ROLE_LAPSED, ~is_unlapsed(work.today))
 
 
-def void_links_seen_by(work: Work, administrator: str) -> None:
+def unchecked_void_links_seen_by(work: Work, administrator: str) -> None:
     work.execute(delete(Link).where(Link.stands_on == administrator))
     work.execute(delete(RoleInvitation).where(RoleInvitation.invited_by == administrator))
 
@@ -232,7 +234,7 @@ def _revoke(work: Work, number: int, role: Role) -> None:
         _prepare_operator_change(work)
         if obstacle := why_not_revoke(work, number):
             raise Refusal(obstacle)
-    end(work, audit.Event.ROLE_REVOKED, RoleGrant.id == number)
+    unchecked_revoke(work, audit.Event.ROLE_REVOKED, RoleGrant.id == number)
 
 
 def _renew(work: Work, held: Any, **why: object) -> None:
@@ -247,7 +249,7 @@ def _lock_operators(work: Work) -> None:
 def _prepare_operator_change(work: Work) -> None:
     """Deletes lapsed operator roles, so that none revives as the last one, and gives the last one a notice period."""
     _lock_operators(work)
-    end(work, audit.Event.ROLE_LAPSED, IS_OPERATOR, ~is_unlapsed(work.today))
+    unchecked_revoke(work, audit.Event.ROLE_LAPSED, IS_OPERATOR, ~is_unlapsed(work.today))
     overdue = update(RoleGrant).where(is_last_to_lapse(work.today), RoleGrant.last_day < work.today + NOTICE)
     work.execute(overdue.values(last_day=work.today + NOTICE, warned_on=None))
 

@@ -126,7 +126,7 @@ def trust_browser(work: Work, username: str, browser: str) -> None:
     work.run(_trusting, {**_browser(work, username, browser), "failures": 0, **times})
 
 
-def forget(work: Work, username: str) -> None:
+def unchecked_forget(work: Work, username: str) -> None:
     """Deletes the user's counters and trusted browsers."""
     rate_limits.remove(work, username)
 

@@ -117,4 +117,4 @@ def _texts(attributes: Attributes, name: str) -> list[str]:
 
 def _name(attributes: Attributes) -> str:
     parts = _texts(attributes, DISPLAY_NAME)[:1] or _texts(attributes, GIVEN_NAME)[:1] + _texts(attributes, SURNAME)[:1]
-    return sanitize.only(" ".join(" ".join(parts).split()))[:LONGEST].strip()
+    return sanitize.strip_controls(" ".join(" ".join(parts).split()))[:LONGEST].strip()

@@ -25,7 +25,7 @@ def find(work: Work, entity_id: str) -> IdentityProvider:
     return known.provider
 
 
-def outside(work: Work, entity_id: str) -> IdentityProvider | None:
+def find_external(work: Work, entity_id: str) -> IdentityProvider | None:
     """None for our own provider, and for one that is unknown, expired or test-only."""
     try:
         return None if entity_id == work.settings.idp_entity_id else find(work, entity_id)

@@ -22,7 +22,7 @@ from vho.people.authentication import directory_status
 from vho.people.directories import directories
 from vho.people.roles import roles
 from vho.protocols.admin_auth import providers
-from vho.protocols.admin_auth.sign_ins import IDENTITY, AdminLogin, Local, NotAwaited
+from vho.protocols.admin_auth.sign_ins import IDENTITY, AdminLogin, Local, UnknownSignIn
 from vho.protocols.saml.logout import state as logout_state
 
 BY_TOKEN = select(AdminSessionRow).where(AdminSessionRow.token_hash == bindparam("token_hash"))
@@ -57,7 +57,7 @@ class AdminSession:
 def start(runtime: Runtime, visitor: Actor, login: AdminLogin, previous: str | None) -> str:
     """Returns the cookie. It may ask the person's directory, so call it outside any transaction."""
     if not login.is_fresh:
-        raise NotAwaited()
+        raise UnknownSignIn()
     who, token = login.who, new_token()
     if isinstance(who, Local):
         with runtime.reading(visitor) as work:
@@ -111,7 +111,7 @@ def end(work: Work, token: str | None) -> tuple[bool, str | None]:
         return False, None
     account = None if row.person_id is None else accounts.by_id(work, row.person_id)
     origin = account and work.execute(_sign_on_session(row.session_index)).scalar()
-    ticket = logout_state.begin(work, row.person_id, [origin]) if origin else None
+    ticket = logout_state.unchecked_begin(work, row.person_id, [origin]) if origin else None
     if work.execute(delete(AdminSessionRow).where(AdminSessionRow.id == row.id)).rowcount:
         audit.record(work, audit.Event.ADMIN_SIGNED_OUT, **_about(work, account or row.administrator_id))
     return account is None, ticket
@@ -126,14 +126,14 @@ def _admit_local(work: Work, who: Local) -> dict[str, Any]:
         SessionRow.epoch == account.session_epoch,
     )
     if not work.execute(origin.with_for_update()).first():
-        raise NotAwaited()
+        raise UnknownSignIn()
     _record_sign_in(work, account, roles.in_force(work, account))
     return {"person_id": account.id, "epoch": account.session_epoch, "session_index": who.session_index}
 
 
 def _admit_federated(work: Work, identity: FederatedIdentity) -> dict[str, Any]:
     providers.find(work, identity.issuer)
-    number = federated.arrive(work, identity)
+    number = federated.unchecked_record_sign_in(work, identity)
     _record_sign_in(work, number, federated.grants_of(work, number), issuer=identity.issuer)
     return {"administrator_id": number, "identity": IDENTITY.dump_json(identity).decode()}
 
@@ -157,7 +157,7 @@ def _resume_local(work: Work, row: Stored) -> AdminSession | None:
 
 def _resume_federated(work: Work, row: Stored) -> AdminSession | None:
     identity = IDENTITY.validate_json(row.identity)
-    provider = providers.outside(work, identity.issuer)
+    provider = providers.find_external(work, identity.issuer)
     if provider is None:
         return None
     return AdminSession(

@@ -38,7 +38,7 @@ TICKET_LIFETIME = timedelta(minutes=2)
 IDENTITY = TypeAdapter(FederatedIdentity)
 
 
-class NotAwaited(Refusal):
+class UnknownSignIn(Refusal):
     def __init__(self) -> None:
         super().__init__("The sign-in is finished already, has timed out, or was never begun here.")
 
@@ -48,7 +48,7 @@ class OtherBrowser(Refusal):
         super().__init__("This browser does not hold the cookie that the sign-in began with.")
 
 
-class NotAfresh(Refusal):
+class ForceAuthnIgnored(Refusal):
     def __init__(self, provider: str, authenticated_at: datetime) -> None:
         super().__init__(f"{provider} answered ForceAuthn with a sign-in of {write_time(authenticated_at)}.")
 
@@ -105,7 +105,7 @@ def begin(
     }
     with runtime.writing(visitor) as work:
         work.execute(insert(AdminSignInRow), row)
-    return service_provider.depart(endpoint, request, credential)
+    return service_provider.encode_request(endpoint, request, credential)
 
 
 def answer(runtime: Runtime, visitor: Actor, form: Mapping[str, str]) -> str:
@@ -121,7 +121,7 @@ def answer(runtime: Runtime, visitor: Actor, form: Mapping[str, str]) -> str:
     with runtime.reading() as work:
         asked = work.execute(select(AdminSignInRow.provider).where(*awaited)).scalar()
         if asked is None:
-            raise NotAwaited()
+            raise UnknownSignIn()
         provider, decrypting = providers.find(work, asked), keys.decrypting(work)
     try:
         login = service_provider.accept_response(
@@ -153,20 +153,20 @@ def answer(runtime: Runtime, visitor: Actor, form: Mapping[str, str]) -> str:
             **(_local(work, login) if asked == settings.idp_entity_id else _federated(work, login, provider)),
         }
         if not work.execute(update(AdminSignInRow).where(*awaited).values(result)).rowcount:
-            raise NotAwaited()
+            raise UnknownSignIn()
     return ticket
 
 
-def collect(work: Work, ticket: str, browser: str | None) -> AdminLogin:
+def redeem(work: Work, ticket: str, browser: str | None) -> AdminLogin:
     spend = delete(AdminSignInRow).where(AdminSignInRow.ticket_hash == work.secret.digest("admin ticket", ticket))
     row = work.execute(spend.returning(*AdminSignInRow.__table__.columns)).first()
     if row is None or work.now >= row.answered_at + TICKET_LIFETIME:
-        raise NotAwaited()
+        raise UnknownSignIn()
     if not browser or not hmac.compare_digest(row.browser_hash, work.secret.digest("admin browser", browser)):
         raise OtherBrowser()
     # The provider ignored ForceAuthn, so asking again would loop.
     if row.is_forced and row.authenticated_at < row.begun_at - work.settings.saml.clock_skew:
-        raise NotAfresh(row.provider, row.authenticated_at)
+        raise ForceAuthnIgnored(row.provider, row.authenticated_at)
     return AdminLogin(
         who=IDENTITY.validate_json(row.identity) if row.identity else Local(row.person_id, row.session_index),
         provider=row.provider,

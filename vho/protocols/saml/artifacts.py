@@ -40,7 +40,7 @@ def issue(runtime: Runtime, visitor: Actor, reply: Reply) -> str:
 
 def resolve(runtime: Runtime, visitor: Actor, inbound: Inbound) -> bytes:
     service, request_id = soap_auth.authenticate(runtime, inbound, "ArtifactResolve")
-    artifact, is_understood = artifacts.wanted_by(inbound.element), inbound.element.get("Version") == "2.0"
+    artifact, is_understood = artifacts.read_artifact(inbound.element), inbound.element.get("Version") == "2.0"
     with runtime.writing(visitor) as work:
         replay_cache.unchecked_spend(work, inbound.issuer, request_id)
         content = _take(work, inbound.issuer, artifact) if is_understood else Status.VERSION_MISMATCH
@@ -69,7 +69,7 @@ def _take(work: Work, service: str, artifact: str) -> bytes | None:
 def _is_still_signed_in(work: Work, session_index: str) -> bool:
     """A suspension, erasure, password change or logout may have happened since the artifact was issued."""
     holder = (
-        accounts.EVERYONE.join(SessionRow)
+        accounts.SELECT_ACCOUNTS.join(SessionRow)
         .join(Participation)
         .where(Participation.session_index == session_index, SessionRow.epoch == Person.session_epoch)
     )

@@ -46,7 +46,9 @@ def answer(runtime: Runtime, visitor: Actor, inbound: Inbound) -> bytes:
         replay_cache.unchecked_spend(work, inbound.issuer, query.id)
         content = query.failure or _decide(work, service, query)
     issuer, protection = runtime.settings.idp_entity_id, service.protection
-    return responses.to_query(query.id, content, issuer=issuer, credential=signing, protection=protection, now=work.now)
+    return responses.query_response(
+        query.id, content, issuer=issuer, credential=signing, protection=protection, now=work.now
+    )
 
 
 def _decide(work: Work, service: SamlService, query: AttributeQuery) -> Statement | Status:

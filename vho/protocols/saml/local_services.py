@@ -64,7 +64,7 @@ def find(work: Work, entity_id: str) -> LocalService | None:
     return work.db.scalar(stored) if entity_id.isprintable() else None
 
 
-def check_place(work: Work, pasted: Pasted, replaced: str | None) -> None:
+def check_entity_id(work: Work, pasted: Pasted, replaced: str | None) -> None:
     """Raises unless the service can be added, or can replace `replaced`. Changes nothing."""
     work.actor.require_operator()
     entity_id = pasted.provider.entity_id
@@ -78,7 +78,7 @@ def check_place(work: Work, pasted: Pasted, replaced: str | None) -> None:
 
 
 def add(work: Work, pasted: Pasted, organisation: Organisation | None) -> None:
-    check_place(work, pasted, None)
+    check_entity_id(work, pasted, None)
     entity_id = pasted.provider.entity_id
     row = upsert(work.connection, LocalService).values(entity_id=entity_id, **_columns(work, pasted, organisation))
     if not work.execute(row.on_conflict_do_nothing().returning(LocalService.entity_id)).first():
@@ -87,7 +87,7 @@ def add(work: Work, pasted: Pasted, organisation: Organisation | None) -> None:
 
 
 def replace(work: Work, entity_id: str, pasted: Pasted, organisation: Organisation | None) -> None:
-    check_place(work, pasted, entity_id)
+    check_entity_id(work, pasted, entity_id)
     row = update(LocalService).where(LocalService.entity_id == entity_id)
     if not work.execute(row.values(_columns(work, pasted, organisation))).rowcount:
         raise _not_local(entity_id)

@@ -99,7 +99,7 @@ def protection_for(work: Work, provider: ServiceProvider, *, is_own: bool = Fals
     )
 
 
-def described(work: Work, entity_id: str) -> ServiceProvider | None:
+def describe(work: Work, entity_id: str) -> ServiceProvider | None:
     """The metadata for showing a service on a page. None for a blocked one, so that no page links to it.
 
     Also None for another organisation's local service, if the actor is an administrator.

@@ -15,7 +15,7 @@ def authenticate(runtime: Runtime, inbound: Inbound, kind: str) -> tuple[SamlSer
     """Returns the service and the message's ID, which the caller must pass to `replay_cache.unchecked_spend`."""
     if not signatures.is_signed(inbound.element):
         raise BadSignature(f"The {kind} is not signed. Sign it with a key that is in the service's metadata.")
-    service, settings = mdq_lookup.found(runtime, inbound.issuer, services.find), runtime.settings
+    service, settings = mdq_lookup.find_or_fetch(runtime, inbound.issuer, services.find), runtime.settings
     return service, messages.check(
         inbound,
         service.provider,

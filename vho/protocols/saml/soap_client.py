@@ -18,7 +18,7 @@ from cryptography.exceptions import UnsupportedAlgorithm
 from vho.core import tls
 from vho.core.errors import Refusal
 from vho.core.runtime import Runtime
-from vho.core.settings.kinds import write_duration, write_size
+from vho.core.settings.value_types import write_duration, write_size
 from vho.federation.saml_config import saml_rules
 from vho.saml import soap
 from vho.saml.errors import quoted

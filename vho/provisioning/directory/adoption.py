@@ -69,8 +69,8 @@ def adopt(
                 account = accounts.by_id(work, person_id)
                 if accounts.lock(work, account).directory_id or external_ids.find(work, source, keys[person_id]):
                     raise Refusal(f"{account.username} changed meanwhile. Run it again: it goes on from there.")
-                external_ids.record(work, source, keys[person_id], person_id)
-                migration.entrust(work, account, directory_id)
+                external_ids.unchecked_record(work, source, keys[person_id], person_id)
+                migration.link_to_directory(work, account, directory_id)
     return found
 
 
@@ -96,7 +96,9 @@ def mark_awaiting_adoption(work: Work, directory: Directory, entries: Sequence[E
 def _pairs(work: Work, directory: Directory, entries: Sequence[Entry], vouched: Collection[str] = ()) -> list[Pair]:
     is_free = Person.organisation_id == directory.organisation_id, Person.directory_id.is_(None)
     known_as: dict[str, dict[int, Account]] = defaultdict(dict)
-    for row in work.execute(accounts.EVERYONE.where(*is_free, Person.is_migrated | Person.username.in_(vouched))):
+    for row in work.execute(
+        accounts.SELECT_ACCOUNTS.where(*is_free, Person.is_migrated | Person.username.in_(vouched))
+    ):
         for name in (row.username, row.legacy_value or row.username):
             known_as[name.lower()][row.id] = Account(*row)
     taken, pairs = external_ids.people_of(work, directories.source_key(directory)) if known_as else {}, []

@@ -102,7 +102,7 @@ def _match_by_name(
         namesakes[plain(one.cn).casefold()].append(one)
     for group_id, name in names.items():
         candidates, has_filled = namesakes[name.casefold()], source in sources[group_id]
-        if not (candidates or has_filled) or group_links.is_tied(work, group_id):
+        if not (candidates or has_filled) or group_links.is_linked(work, group_id):
             continue
         keys = select(ExternalId.external_id).select_from(Membership).where(Membership.group_id == group_id)
         is_ours = (ExternalId.person_id == Membership.person_id) & (ExternalId.source == source)
@@ -118,7 +118,7 @@ def _match_by_name(
 def unchecked_apply(runtime: Runtime, actor: Actor, directory: Directory, found: Sequence[FoundGroup]) -> None:
     """Adds, renames and links the groups. Memberships are applied with the entries."""
     with runtime.writing(actor) as work:
-        organisations.take_turn(work, directory.organisation_id)
+        organisations.lock_by_id(work, directory.organisation_id)
         mapping = GroupMapping(work, directory, found)
         for group_id, match in mapping.name_matches.items():
             _link_existing(work, directory, groups.find(work, group_id), match)
@@ -133,7 +133,7 @@ def unchecked_apply(runtime: Runtime, actor: Actor, directory: Directory, found:
                 group = groups.add(work, directory.organisation, target.name)
                 _link(work, directory, group, target.found)
                 # A namesake inherits no attribute values, but a split or recreated group must keep requiring MFA.
-                mfa_policy.extend(work, requiring_mfa[plain(target.found.cn).casefold()], group)
+                mfa_policy.unchecked_copy(work, requiring_mfa[plain(target.found.cn).casefold()], group)
     if (mapping.targets or mapping.name_matches) and not directory.has_tied_groups:
         with runtime.writing(actor) as work:
             work.execute(update(Directory).where(Directory.id == directory.id).values(has_tied_groups=True))
@@ -141,7 +141,7 @@ def unchecked_apply(runtime: Runtime, actor: Actor, directory: Directory, found:
 
 def _link_existing(work: Work, directory: Directory, group: Group, match: FoundGroup | None) -> None:
     if match is None:
-        group_links.tie(work, directory, group, key=None, cn=group.name, dn="")
+        group_links.link(work, directory, group, key=None, cn=group.name, dn="")
         return
     _link(work, directory, group, match)
     # The directory takes over the memberships that it lists, so that it can remove imported ones too.
@@ -149,11 +149,11 @@ def _link_existing(work: Work, directory: Directory, group: Group, match: FoundG
     held = select(ExternalId).join(Membership, Membership.person_id == ExternalId.person_id)
     for row in work.execute(held.where(ExternalId.source == source, Membership.group_id == group.id)).all():
         if row.external_id in match.members and str(group.id) not in row.groups:
-            external_ids.record_groups(work, source, row.person_id, {group.id, *map(int, row.groups)})
+            external_ids.unchecked_record_groups(work, source, row.person_id, {group.id, *map(int, row.groups)})
 
 
 def _link(work: Work, directory: Directory, group: Group, found: FoundGroup) -> None:
-    group_links.tie(work, directory, group, key=found.key, cn=plain(found.cn), dn=found.dn)
+    group_links.link(work, directory, group, key=found.key, cn=plain(found.cn), dn=found.dn)
 
 
 def _update_link(work: Work, link: GroupLink, target: Target | None) -> None:

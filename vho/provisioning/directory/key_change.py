@@ -14,7 +14,7 @@ from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
 from vho.core.runtime import Runtime
 from vho.core.work import Work
-from vho.ldap.failover import consult
+from vho.ldap.failover import with_failover
 from vho.ldap.servers import DirectoryError
 from vho.models.directories import Directory
 from vho.models.external_ids import ExternalId
@@ -58,7 +58,9 @@ def change(runtime: Runtime, actor: Actor, directory_id: int, typed: DirectoryCo
     search = partial(_new_keys, proposed, old_attribute, {link.key for link in links})
     try:
         with runtime.bulkheads.remote_call(f"reading {directories.source_key(directory)}"):
-            new_keys = consult(server, search, seconds=INTERACTIVE_TIMEOUT_SECONDS, demoted=runtime.demoted_servers)
+            new_keys = with_failover(
+                server, search, seconds=INTERACTIVE_TIMEOUT_SECONDS, demoted=runtime.demoted_servers
+            )
     except DirectoryError as error:
         raise _refused(_("The directory has to be read for the new keys. {cause}", cause=error.reason)) from None
     with runtime.writing(actor) as work:

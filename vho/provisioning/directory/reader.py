@@ -12,7 +12,7 @@ from vho.attributes.vocabulary import AFFILIATIONS
 from vho.core import sanitize
 from vho.core.i18n import Phrase, _
 from vho.core.runtime import Runtime
-from vho.ldap.failover import consult
+from vho.ldap.failover import with_failover
 from vho.ldap.servers import DirectoryError, Server
 from vho.models.directories import Directory
 from vho.people.directories import records
@@ -47,13 +47,13 @@ class Snapshot:
 
 def read(runtime: Runtime, directory: Directory, server: Server, now: datetime, *, seconds: int) -> Snapshot:
     key, base = records.key_attribute(directory), directory.group_base_dn
-    wanted = sorted({key, *records.STANDING, *directory.attribute_map.values()})
+    wanted = sorted({key, *records.STATUS_ATTRIBUTES, *directory.attribute_map.values()})
 
     def search(client: "Client") -> tuple[list["Record"], list["Record"]]:
         people = _bounded(client.search(directory.base_dn, directory.filter, wanted))
         return people, _bounded(client.search(base, directory.group_filter, [key, *GROUP_ATTRIBUTES])) if base else []
 
-    people, groups = consult(server, search, seconds=seconds, demoted=runtime.demoted_servers)
+    people, groups = with_failover(server, search, seconds=seconds, demoted=runtime.demoted_servers)
     # Keys come first, because a missing key reveals the wrong preset.
     keys = {record.dn: _key(directory, record) for record in people if not records.is_disabled(record, now)}
     usable, warning = records.enabled(directory, people, now)
@@ -77,7 +77,9 @@ def _groups(directory: Directory, groups: Mapping[str, "Record"], people: Mappin
         ]
         for member in (*map(keys.__getitem__, entries.members_of(group)), *by_login):
             parents[member].add(key)
-    found = {key: FoundGroup(key, _name(group), sanitize.only(group.dn), set()) for key, group in groups.items()}
+    found = {
+        key: FoundGroup(key, _name(group), sanitize.strip_controls(group.dn), set()) for key, group in groups.items()
+    }
     for person in people:
         to_visit = list(parents[person])
         while to_visit:

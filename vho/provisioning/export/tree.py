@@ -30,7 +30,7 @@ class Tree:
         self.without_password: list[str] = []
         """The usernames of the entries generated so far that have no password."""
         self._everyone = (
-            accounts.EVERYONE.where(Person.organisation_id == organisation.id)
+            accounts.SELECT_ACCOUNTS.where(Person.organisation_id == organisation.id)
             .order_by(Person.username)
             .execution_options(yield_per=BATCH)
         )

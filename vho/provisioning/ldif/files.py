@@ -129,7 +129,7 @@ def _password_hash(record: Record) -> str:
     refusal = None
     for text in record.texts("userPassword"):
         try:
-            if stored := legacy_hashes.checked(text):
+            if stored := legacy_hashes.normalise(text):
                 return stored
         except BadValue as bad:
             refusal = bad

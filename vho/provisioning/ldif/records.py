@@ -53,7 +53,7 @@ def read(data: bytes) -> Iterator[Record]:
             yield record
         elif "result" in record.values:
             if (result := record.first("result")).partition(" ")[0] != "0":
-                shown = sanitize.only(result[:80])
+                shown = sanitize.strip_controls(result[:80])
                 raise Refusal(_("The export is incomplete: it ended with “{result}”. Make it again.", result=shown))
         elif "ref" not in record.values:
             raise _unreadable(record.line)

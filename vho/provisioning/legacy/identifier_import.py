@@ -130,7 +130,7 @@ class _Batch:
             if waiting := [{"identifier_id": n, "source_hash": self.waiting[h]} for n, h in added if h in self.waiting]:
                 work.execute(insert(WaitingIdentifier), waiting)
         for person_id in self.newly_migrated:
-            identifiers.adopt(work, accounts.by_id(work, person_id))
+            identifiers.unchecked_assign_imported(work, accounts.by_id(work, person_id))
         if self.new or self.changes or self.newly_migrated:
             counts = {"added": len(self.new), "changed": len(self.changes)}
             audit.record(work, audit.Event.IDENTIFIERS_IMPORTED, kind=self.kind.value, rows=counts)

@@ -24,7 +24,7 @@ from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
 from vho.people.accounts.usernames import Suggestions
 from vho.people.activation import links
-from vho.people.lifecycle import cohort_defaults, lifecycle
+from vho.people.lifecycle import cohort_membership, lifecycle
 from vho.people.lifecycle.details import Details, to_columns
 from vho.people.roles import roles
 from vho.people.roles.validity import is_in_force, is_named, of_roles
@@ -84,7 +84,7 @@ def _check_cohort(work: Work, plan: Plan, cohort_id: int) -> None:
     if plan.earliest_end and plan.earliest_end < cohort.starts_on:
         fix = _("Choose another cohort: a row ends on {day}, before this one starts.", day=plan.earliest_end)
         raise InvalidInput({"cohort": fix})
-    sample = cohort_defaults.with_defaults(cohort, Details(surname=cohort.name[:1]))
+    sample = cohort_membership.with_defaults(cohort, Details(surname=cohort.name[:1]))
     try:
         to_columns(work, work.db.get_one(Organisation, plan.organisation_id), sample, ValidationErrors(), None)
     except InvalidInput as invalid:
@@ -191,7 +191,7 @@ def unactivated_count(work: Work, plan: Plan) -> int:
 
 
 def _unactivated(plan: Plan) -> Select[*tuple[object, ...]]:
-    made = accounts.EVERYONE.join(PlanRow, PlanRow.person_id == Person.id)
+    made = accounts.SELECT_ACCOUNTS.join(PlanRow, PlanRow.person_id == Person.id)
     return made.where(PlanRow.plan_id == plan.id, PlanRow.action == Action.CREATE, Person.activated_at.is_(None))
 
 

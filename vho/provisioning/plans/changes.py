@@ -133,7 +133,7 @@ def apply(
         _update(work, source, compared, account)
         _record_dropped(work, source, compared, account, {})
     if change.row_key:
-        external_ids.record(work, matching.rows_of(source), change.row_key, account.id)
+        external_ids.unchecked_record(work, matching.rows_of(source), change.row_key, account.id)
     return accounts.by_id(work, account.id)
 
 
@@ -168,11 +168,11 @@ def _record_dropped(
     dropped, difference = compared.record(errors)
     if not difference:
         return
-    known = {(one.field, one.value) for one in dropped_values.of_origin(work, source.key, account.id)}
+    known = {(one.field, one.value) for one in dropped_values.of_person_from_source(work, source.key, account.id)}
     if any(one.field == "mail" and (one.field, one.value) not in known for one in dropped):
         # An administrator keeps the stored address, but its mailbox may have been reassigned.
-        email_verification.revoke(work, account)
-    dropped_values.record(work, source.key, account.id, dropped)
+        email_verification.unchecked_revoke(work, account)
+    dropped_values.unchecked_record(work, source.key, account.id, dropped)
 
 
 def _create(work: Work, source: Source, change: Change, cohort: Cohort | None, names: Suggestions) -> Account:
@@ -185,9 +185,9 @@ def _create(work: Work, source: Source, change: Change, cohort: Cohort | None, n
         username = _username(work, source, entry, names)
     account = lifecycle.register(work, compared.organisation, username, compared.details, cohort=cohort)
     if change.row_key:
-        external_ids.record(work, matching.rows_of(source), change.row_key, account.id)
+        external_ids.unchecked_record(work, matching.rows_of(source), change.row_key, account.id)
     if source.directory_id:
-        migration.entrust(work, account, source.directory_id)
+        migration.link_to_directory(work, account, source.directory_id)
     _apply_rest(work, source, compared, account)
     _record_dropped(work, source, compared, account, {})
     return accounts.by_id(work, account.id)
@@ -209,10 +209,10 @@ def _apply_rest(work: Work, source: Source, compared: Comparison, account: Accou
     new = {name: text for name, (_old, text) in compared.fields.items()}
     if "external_id" in new:
         if source.kind is SourceType.FILE:
-            external_ids.free(work, source.key, new["external_id"])
-        external_ids.record(work, source.key, new["external_id"], account.id)
+            external_ids.unchecked_free(work, source.key, new["external_id"])
+        external_ids.unchecked_record(work, source.key, new["external_id"], account.id)
     if "mail" in new and source.kind is not SourceType.FILE:
-        custody.address_sent(accounts.lock(work, account))
+        custody.unchecked_record_synced_address(accounts.lock(work, account))
     if "alias" in new:
         migration.set_alias(work, account, new["alias"] or None)
     if new.keys() & {"password_hash", "legacy_value", "is_migrated"}:
@@ -224,7 +224,9 @@ def _apply_rest(work: Work, source: Source, compared: Comparison, account: Accou
         groups.leave(work, group, account)
     if "groups" in new:
         given = external_ids.groups_given(work, source.key, account.id) | {group.id for group in joined}
-        external_ids.record_groups(work, source.key, account.id, given - {group.id for group in compared.left})
+        external_ids.unchecked_record_groups(
+            work, source.key, account.id, given - {group.id for group in compared.left}
+        )
     if new.get("is_active") == "false":
         _suspend(work, source, account)
     elif "is_active" in new:
@@ -234,7 +236,7 @@ def _apply_rest(work: Work, source: Source, compared: Comparison, account: Accou
 def _suspend(work: Work, source: Source, account: Account) -> None:
     if not account.suspended_at:
         lifecycle.suspend(work, account)
-        external_ids.claim_suspension(work, source.key, account.id)
+        external_ids.unchecked_claim_suspension(work, source.key, account.id)
 
 
 def _ignored(entry: Entry) -> Change:

@@ -62,7 +62,7 @@ class Comparison:
         self.new_groups: dict[str, str] = {}
         self.joined, self.kept, self.left = self._groups()
         self._activity()
-        if account and self.fields and not roles.is_equal(work, account):
+        if account and self.fields and not roles.covers_roles_of(work, account):
             fix = _("This person is an administrator with a role that you do not hold. Ask the operator.")
             self.errors.add("username", fix)
 
@@ -70,7 +70,7 @@ class Comparison:
         """The dropped values and entry errors to store, and their difference from the stored record."""
         if self.source.kind is SourceType.FILE:
             return [], {}
-        old = dropped_values.of_origin(self.work, self.source.key, self.account.id) if self.account else []
+        old = dropped_values.of_person_from_source(self.work, self.source.key, self.account.id) if self.account else []
         found = [*(Dropped(name, "", in_each_language(why)) for name, why in errors.items()), *self.dropped]
         named = {one.field for one in found}
         found += [one for one in old if one.field not in named and self._is_unmentioned(one.field)]
@@ -198,7 +198,7 @@ class Comparison:
         # The old formulas hash the username byte for byte, so its capitals are kept.
         if value := entry.legacy_value or (is_migrating and entry.username.strip()):
             self._legacy_value(value)
-        checked = self.errors.cleaned("password_hash", legacy_hashes.checked, entry.password_hash)
+        checked = self.errors.cleaned("password_hash", legacy_hashes.normalise, entry.password_hash)
         if not checked or (person and person.password_hash == checked):
             return None
         if person and (person.password_hash or person.directory_id):

@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, delete, func, insert, select, update
 
 from vho.core import batching, sanitize
 from vho.core.actors import Actor, Right
-from vho.core.db.schema import is_row_number
+from vho.core.db.schema import is_row_id
 from vho.core.errors import NotFound, Refusal
 from vho.core.i18n import Phrase, _, ngettext
 from vho.core.runtime import Runtime
@@ -74,7 +74,7 @@ def draft(
             organisation_id=source.organisation_id,
             kind=source.kind.value,
             directory_id=source.directory_id,
-            title=sanitize.only(title[:LONGEST_TITLE]),
+            title=sanitize.strip_controls(title[:LONGEST_TITLE]),
             state=PlanState.UNFINISHED.value,
             made_at=work.now,
             made_by=actor.name,
@@ -108,7 +108,7 @@ def source_of(plan: Plan) -> Source:
 
 def find(work: Work, plan_id: int, *, locked: bool = False) -> Plan:
     work.flush()
-    is_number = is_row_number(plan_id)
+    is_number = is_row_id(plan_id)
     plan = work.db.get(Plan, plan_id, with_for_update=locked or None, populate_existing=True) if is_number else None
     if plan is None or plan.state == PlanState.UNFINISHED or not work.actor.may(Right.SEE_PEOPLE, plan.organisation_id):
         raise NotFound(NO_SUCH_PLAN)
@@ -177,7 +177,7 @@ def without_hash(change: Change) -> Change:
 
 
 def _people(work: Work, plan: Plan, person_ids: set[int]) -> dict[int, Account]:
-    found = accounts.EVERYONE.where(Person.id.in_(person_ids))
+    found = accounts.SELECT_ACCOUNTS.where(Person.id.in_(person_ids))
     return {row.id: Account(*row) for row in work.execute(found) if row.organisation_id == plan.organisation_id}
 
 
@@ -247,7 +247,7 @@ def unchecked_discard(work: Work, plan: Plan) -> None:
     """Hides the plan at once. Rows that this transaction has no time to delete are left to the purge job."""
     plan.state, plan.worked_at = PlanState.UNFINISHED.value, work.now
     unchecked_delete_upload(work, plan)
-    remove_some(work, plan.id)
+    unchecked_delete_batch(work, plan.id)
 
 
 def unchecked_delete_upload(work: Work, plan: Plan) -> None:
@@ -255,7 +255,7 @@ def unchecked_delete_upload(work: Work, plan: Plan) -> None:
         work.has_erased = True
 
 
-def remove_some(work: Work, plan_id: int) -> bool:
+def unchecked_delete_batch(work: Work, plan_id: int) -> bool:
     """Deletes one batch of a hidden plan. True when nothing is left."""
     own = PlanRow.plan_id == plan_id
     some = select(PlanRow.number).where(own).limit(ROWS_AT_ONCE).correlate(None)

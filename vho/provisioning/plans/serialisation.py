@@ -34,7 +34,7 @@ def to_columns(work: Work, source: Source, change: Change) -> dict[str, Any]:
     }
     mail, given_name, surname = (entry.fields.get(name, "") for name in ("mail", "given_name", "surname"))
     names = mail, entry.username, given_name, surname
-    marks = [] if change.person else plan_erasure.marks(work, source.organisation_id, *names)
+    marks = [] if change.person else plan_erasure.row_hashes(work, source.organisation_id, *names)
     return {
         "action": change.action.value,
         "person_id": change.person.id if change.person else None,

@@ -55,5 +55,5 @@ def _renew(runtime: Runtime, organisation: Organisation) -> None:
             accounts.lock_all(work, batch)
             for user in work.db.scalars(select(ScimUser).join(Person).where(Person.id.in_(batch), is_due)).all():
                 account = accounts.by_id(work, user.person_id)
-                if roles.is_equal(work, account):
+                if roles.covers_roles_of(work, account):
                     user.kept_until = lifecycle.extend(work, account, last_day.isoformat()).expires_on

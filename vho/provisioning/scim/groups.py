@@ -52,7 +52,7 @@ def add(work: Work, organisation: Organisation, name: str, external_id: str, mem
     """Returns the ID. An existing group of this name is adopted, unless it is linked to SCIM or a directory."""
     work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
     namesake = _named(work, organisation, name)
-    if namesake and (work.db.get(ScimGroup, namesake.id) or group_links.is_tied(work, namesake.id)):
+    if namesake and (work.db.get(ScimGroup, namesake.id) or group_links.is_linked(work, namesake.id)):
         raise Duplicate("A group has this displayName already.")
     group = namesake or groups.add(work, organisation, name)
     link = ScimGroup(
@@ -128,7 +128,7 @@ def _named(work: Work, organisation: Organisation, typed: str) -> Group | None:
 
 def _batches(work: Work, organisation: Organisation, ids: set[str]) -> Iterator[dict[str, Account]]:
     """Accounts by SCIM ID. Unknown IDs are left out."""
-    wanted = accounts.EVERYONE.add_columns(ScimUser.id).join(ScimUser, ScimUser.person_id == Person.id)
+    wanted = accounts.SELECT_ACCOUNTS.add_columns(ScimUser.id).join(ScimUser, ScimUser.person_id == Person.id)
     for chunk in batching.chunks(sorted(ids), IDS_IN_A_STATEMENT):
         rows = work.execute(wanted.where(is_provisioned(organisation.id), ScimUser.id.in_(chunk)))
         yield {row[-1]: Account(*row[:-1]) for row in rows}
@@ -136,7 +136,7 @@ def _batches(work: Work, organisation: Organisation, ids: set[str]) -> Iterator[
 
 def _record_unknown(work: Work, link: ScimGroup, ids: set[str]) -> None:
     if ids:
-        new = {sanitize.only(one[:LONGEST_ID]): work.today.isoformat() for one in sorted(ids)[:MOST_UNKNOWN]}
+        new = {sanitize.strip_controls(one[:LONGEST_ID]): work.today.isoformat() for one in sorted(ids)[:MOST_UNKNOWN]}
         link.unknown_members = dict(list((_recent(work, link.unknown_members) | new).items())[-MOST_UNKNOWN:])
 
 

@@ -52,15 +52,17 @@ def claimant(work: Work, account: Account) -> str | None:
         return None
     sent = as_shown(user, work.db.get_one(Person, account.id))
     name = f"{sent.given_name} {sent.surname}".strip() or sent.display_name
-    return sanitize.spaced(", ".join(text[:LONGEST_SHOWN] for text in (name, sent.user_name, sent.mail) if text))
+    return sanitize.controls_to_spaces(
+        ", ".join(text[:LONGEST_SHOWN] for text in (name, sent.user_name, sent.mail) if text)
+    )
 
 
 def of_newcomer(work: Work, account: Account) -> Pair:
     """Requires the permissions that `rejoin` needs."""
     work.actor.require(Right.MANAGE_PEOPLE, account.organisation_id)
-    roles.require_equal(work, account)
+    roles.require_covers_roles_of(work, account)
     for pair in _pairs(work, account.organisation_id, ScimUser.person_id == account.id):
-        roles.require_equal(work, pair.leaver)
+        roles.require_covers_roles_of(work, pair.leaver)
         return pair
     raise Refusal(NO_PAIR)
 
@@ -76,7 +78,7 @@ def rejoin(work: Work, newcomer: Account) -> Account:
         # The address was withheld from the newcomer only because it is the leaver's.
         sent = replace(sent, mail=pair.leaver.mail or "")
     users.remove(work, later)
-    links.void(work, newcomer)
+    links.unchecked_revoke_all(work, newcomer)
     later.predecessor_id = None
     # A later POST of this person must find the earlier account, not this one.
     later.user_name, later.external_id, later.owner = "", None, None

@@ -10,7 +10,7 @@ from sqlalchemy import ColumnElement, Select, case, delete, func, select, update
 from vho.attributes.syntax import clean_text
 from vho.core import audit
 from vho.core.actors import Actor, Grant, Right, Role
-from vho.core.db.schema import is_row_number
+from vho.core.db.schema import is_row_id
 from vho.core.errors import NotAllowed, NotFound, Refusal, ValidationErrors
 from vho.core.i18n import Phrase, _
 from vho.core.runtime import Runtime
@@ -94,7 +94,7 @@ def add(work: Work, organisation: Organisation, name: str, days: int = MOST_DAYS
         name=name,
         token_hash=work.secret.digest("scim", secret),
         made_by=work.actor.name,
-        maker_id=roles.number_of_actor(work),
+        maker_id=roles.administrator_id_of_actor(work),
         last_day=work.today + timedelta(days=days),
     )
     work.db.add(row)
@@ -113,7 +113,7 @@ def listed(work: Work, organisation: Organisation | None) -> list[Token]:
 
 
 def find(work: Work, number: int) -> Token:
-    found = _tokens(work, ScimToken.id == number) if is_row_number(number) else []
+    found = _tokens(work, ScimToken.id == number) if is_row_id(number) else []
     if not found or not work.actor.may(Right.MANAGE_PEOPLE, found[0].organisation_id):
         raise NotFound(_("There is no such token. It may have been revoked."))
     return found[0]

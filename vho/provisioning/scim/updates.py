@@ -82,7 +82,7 @@ def apply(work: Work, organisation_id: int, entry: Entry, *, is_leaving: bool = 
         _require_no_operator(work, decided.person)
     if decided.errors and not (is_leaving or entry.is_active is False or decided.fields.keys() - {DROPPED}):
         if decided.person:
-            roles.require_equal(work, decided.person)
+            roles.require_covers_roles_of(work, decided.person)
         raise InvalidInput(decided.errors)
     return changes.apply(work, source, decided)
 
@@ -96,7 +96,7 @@ def end(work: Work, account: Account) -> Account:
 def _require_no_operator(work: Work, account: Account) -> None:
     """Any manager can create a token, and must not be able to lock out an operator with it."""
     if Grant(Role.OPERATOR) in roles.held_by(work, account):
-        roles.require_equal(work, account)
+        roles.require_covers_roles_of(work, account)
 
 
 def needs_last_day(

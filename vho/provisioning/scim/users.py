@@ -112,13 +112,13 @@ def record_refusal(work: Work, user: ScimUser) -> None:
     """Records that the client may not change an administrator, which only its own log would show otherwise."""
     work.actor.require(Right.MANAGE_PEOPLE, user.organisation_id)
     account = accounts.by_id(work, user.person_id)
-    if not roles.is_equal(work, account):
+    if not roles.covers_roles_of(work, account):
         _record_dropped(work, user, "username", "", IS_ADMINISTRATOR)
 
 
 def unchecked_set_id(work: Work, user: ScimUser, id: str) -> None:
     user.id = id
-    external_ids.record(work, Source(SourceType.SCIM, user.organisation_id).key, id, user.person_id)
+    external_ids.unchecked_record(work, Source(SourceType.SCIM, user.organisation_id).key, id, user.person_id)
     work.flush()
 
 
@@ -149,9 +149,9 @@ def _provision(
 
 def _record_dropped(work: Work, user: ScimUser, field: str, value: str, why: Phrase) -> None:
     source = Source(SourceType.SCIM, user.organisation_id).key
-    others = [one for one in dropped_values.of_origin(work, source, user.person_id) if one.field != field]
+    others = [one for one in dropped_values.of_person_from_source(work, source, user.person_id) if one.field != field]
     dropped = Dropped(field, excerpt(value, LONGEST_DROPPED), in_each_language(why))
-    dropped_values.record(work, source, user.person_id, [*others, dropped])
+    dropped_values.unchecked_record(work, source, user.person_id, [*others, dropped])
 
 
 def _hold(work: Work, user: ScimUser, account: Account, new: UserAttributes) -> None:

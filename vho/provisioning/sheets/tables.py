@@ -91,5 +91,5 @@ def letter(index: int) -> str:
 
 def excerpt(text: str) -> str:
     """Short, and safe to print on a terminal."""
-    shown = " ".join(sanitize.spaced(text[:200]).split())
+    shown = " ".join(sanitize.controls_to_spaces(text[:200]).split())
     return shown[:60] + "…" if len(shown) > 60 else shown

@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import delete, select
 
 from vho.core.actors import Right
-from vho.core.db.schema import is_row_number
+from vho.core.db.schema import is_row_id
 from vho.core.errors import NotFound
 from vho.core.i18n import _
 from vho.core.work import Work
@@ -40,7 +40,7 @@ def keep(work: Work, organisation: Organisation, name: str, data: bytes) -> Uplo
 
 
 def find(work: Work, upload_id: int) -> Upload:
-    upload = work.db.get(Upload, upload_id) if is_row_number(upload_id) else None
+    upload = work.db.get(Upload, upload_id) if is_row_id(upload_id) else None
     if upload is None or not work.actor.may(Right.SEE_PEOPLE, upload.organisation_id):
         raise UnknownUpload()
     work.actor.require(Right.MANAGE_PEOPLE, upload.organisation_id)

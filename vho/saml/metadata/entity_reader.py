@@ -22,7 +22,7 @@ from vho.saml.metadata.key_descriptors import read_keys
 from vho.saml.metadata.mdui import read_presentation, web_address
 from vho.saml.xml import Element, read_time
 
-LONGEST_ENTITY_ID = 1024  # SAML Metadata 2.2.1
+MAX_ENTITY_ID_BYTES = 1024  # SAML Metadata 2.2.1
 
 _CONTACT_TYPE = f"{{{constants.REFEDS_METADATA}}}contactType"
 _LOGOUT_BINDINGS = (HTTP_REDIRECT, HTTP_POST, SOAP)
@@ -47,8 +47,8 @@ def read_descriptor(element: Element, inherited: Inherited) -> Entity:
     entity_id = element.get("entityID", "").strip()
     if not entity_id:
         raise Malformed("It has no entityID.")
-    if len(entity_id.encode()) > LONGEST_ENTITY_ID or not entity_id.isprintable():
-        raise Malformed(f"Its entityID is longer than {LONGEST_ENTITY_ID} bytes or holds a control character.")
+    if len(entity_id.encode()) > MAX_ENTITY_ID_BYTES or not entity_id.isprintable():
+        raise Malformed(f"Its entityID is longer than {MAX_ENTITY_ID_BYTES} bytes or holds a control character.")
     entity = Descriptor(element)
     effective = inherited.within(entity)
     service = identity_provider = None

@@ -15,7 +15,7 @@ from vho.saml.constants import DS, MD, MDRPI
 from vho.saml.errors import BadFeed, BadSignature, Malformed, OutOfDate, quoted
 from vho.saml.metadata.descriptors import Descriptor
 from vho.saml.metadata.entities import Entity, PeerKey
-from vho.saml.metadata.entity_reader import LONGEST_ENTITY_ID, Inherited, read_descriptor
+from vho.saml.metadata.entity_reader import MAX_ENTITY_ID_BYTES, Inherited, read_descriptor
 from vho.saml.rules import Rules
 from vho.saml.security.credentials import Credential, fingerprint, peer_key, read_certificate, read_fingerprint
 from vho.saml.security.signatures import sign, verify
@@ -211,7 +211,7 @@ def _read(element: Element, inherited: Inherited) -> Iterator[Entity | Skipped]:
 def _entity_ids(element: Element) -> Iterator[str]:
     """A skipped entityID masks lower sources, so an entity must not be able to name others in its Extensions."""
     if element.tag == _ENTITY:
-        yield element.get("entityID", "").strip().encode()[:LONGEST_ENTITY_ID].decode(errors="ignore")
+        yield element.get("entityID", "").strip().encode()[:MAX_ENTITY_ID_BYTES].decode(errors="ignore")
     else:
         for child in element.iterchildren(_GROUP, _ENTITY):
             yield from _entity_ids(child)

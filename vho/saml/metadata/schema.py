@@ -37,7 +37,7 @@ def errors(xml: bytes, *, rules: Rules) -> list[str]:
     root, schema = parse_metadata(xml, rules), _compile()
     schema.validate(root)
     messages = dict.fromkeys(_NAMESPACE.sub("", error.message) for error in schema.error_log.filter_from_errors())
-    return [sanitize.spaced(message)[:_MAX_MESSAGE_LENGTH] for message in list(messages)[:MAX_ERRORS]]
+    return [sanitize.controls_to_spaces(message)[:_MAX_MESSAGE_LENGTH] for message in list(messages)[:MAX_ERRORS]]
 
 
 def _compile() -> etree.XMLSchema:

@@ -80,7 +80,7 @@ def _add_cipher_value(parent: Element, value: str | None) -> None:
     add(add(parent, XENC + "CipherData"), XENC + "CipherValue", value)
 
 
-def unreadable() -> BadResponse:
+def decryption_error() -> BadResponse:
     """The single error for every failure that depends on the plaintext, to avoid a decryption oracle."""
     return BadResponse(
         "The encrypted content cannot be used: it is damaged, is encrypted to another key than ours, "
@@ -102,7 +102,7 @@ def decrypt(holder: Element, tag: str, credentials: Sequence[Credential], *, rul
             with suppress(xmlsec.Error, SamlRefusal):
                 secret = xmlsec.Key.from_binary_data(xmlsec.constants.KeyDataAes, _decipher(bare_key, private_key))
                 return _parse_in_place_of(holder, _decipher(bare_data, secret), tag, rules)
-    raise unreadable()
+    raise decryption_error()
 
 
 def _bare(encrypted: Element, accepted: Sequence[str], rules: Rules) -> Element:
@@ -124,7 +124,7 @@ def _decipher(bare: Element, key: xmlsec.Key) -> bytes:
     context.key = key
     plain: object = context.decrypt(bare)
     if not isinstance(plain, bytes) or not plain:
-        raise unreadable()
+        raise decryption_error()
     return plain
 
 
@@ -136,5 +136,5 @@ def _parse_in_place_of(holder: Element, plain: bytes, tag: str, rules: Rules) ->
     document = f"<plain{prefixes}>".encode() + _DECLARATION.sub(b"", plain) + b"</plain>"
     wrapper = parse(document, max_bytes=len(document), max_depth=rules.xml_depth)
     if [child.tag for child in wrapper] != [tag]:
-        raise unreadable()
+        raise decryption_error()
     return wrapper[0]

@@ -36,7 +36,7 @@ class ConsentState:
     """Whether the person has ever agreed to some release for this service."""
 
 
-def standing(work: Work, account: Account, offered: Release) -> ConsentState:
+def state_of(work: Work, account: Account, offered: Release) -> ConsentState:
     if not offered.claims and not offered.is_persistent:
         return ConsentState(offered, (), is_agreed=True)
     given = work.first(STORED, {"person_id": account.id, "service": offered.service})

@@ -112,7 +112,7 @@ def unchecked_store_identifiers(work: Work, account: Account, release: Release) 
         sent |= {identifier for identifier, _ in pair if identifier.origin == IdentifierOrigin.FORMULA}
     sent |= {identifier for identifier in release.scoped_ids if identifier.kind in release.values}
     for identifier in sorted(sent, key=lambda one: one.kind):
-        identifiers.keep(work, account, identifier)
+        identifiers.unchecked_store(work, account, identifier)
 
 
 def held_values(work: Work, account: Account) -> Values:
@@ -143,7 +143,7 @@ def _assertable(work: Work, account: Account, rules: Sequence[Rule]) -> Values:
     values[UNIQUE_CODE] = tuple(
         code
         for code in values.get(UNIQUE_CODE, ())
-        if not student_ids.is_one(code)
+        if not student_ids.is_esi(code)
         or (account.organisation_issues_student_ids and student_ids.is_own(code, account.scope, work.settings.country))
     )
     for rule in rules:

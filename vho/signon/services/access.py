@@ -60,7 +60,7 @@ def barrier(service: Service, account: Account) -> Barrier | None:
 def record(work: Work, barred: Barred) -> str:
     """Audits the refusal, at most once an hour. Returns the reference for the error page."""
     account, hour = barred.account, int(work.now.timestamp()) // 3600
-    reference = error_references.to_record(
+    reference = error_references.for_audit_row(
         work.secret, work.today, f"{account.id} {barred.barrier} {hour} {barred.service}"
     )
     earlier = select(AuditRow.id).where(

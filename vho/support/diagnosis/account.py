@@ -27,7 +27,7 @@ def check(work: Work, account: Account, wrong_passwords: int, *, needs_address: 
         advice = _(
             "They may have forgotten it, or their browser may fill in an old one. A link lets them choose a new one."
         )
-        elsewhere = links.kept_elsewhere(account)
+        elsewhere = links.why_no_local_password(account)
         yield Finding(Severity.MAY_STOP, title, elsewhere or advice, None if elsewhere else _link(work, account))
     if account.mail and not account.mail_verified_by:
         advice = _("No service gets it until it is verified. They can do that themselves, on their account page.")

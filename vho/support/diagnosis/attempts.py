@@ -33,7 +33,7 @@ FAILURES: dict[str, Phrase] = {
     DenialReason.CONSENT_DECLINED: _("Declined to share their details, or to accept the terms"),
     DenialReason.CANCELLED: _("Cancelled the sign-in"),
 }
-SERVICE_FAULTS: dict[str, Phrase] = {
+SERVICE_ERRORS: dict[str, Phrase] = {
     DenialReason.INTERACTION_REQUIRED: _("The service forbade any question, and one was needed"),
     DenialReason.CONTEXT_UNAVAILABLE: _("The sign-in was not of the kind that was demanded"),
     DenialReason.SUBJECT_FORMAT_UNAVAILABLE: _("The service demands a kind of identifier that it cannot get"),
@@ -76,5 +76,5 @@ def of_row(row: AuditRow) -> Attempt:
     if row.event in SUCCESSES:
         return Attempt(row.at, SUCCESSES[row.event], None, row.service, row.address, None)
     cause = row.details.get("cause") or row.details["status"]
-    words = FAILURES.get(cause) or SERVICE_FAULTS.get(cause, UNSUPPORTED)
+    words = FAILURES.get(cause) or SERVICE_ERRORS.get(cause, UNSUPPORTED)
     return Attempt(row.at, words, cause, row.service, row.address, row.details.get("reference"))

@@ -51,7 +51,7 @@ def whom_to_ask(work: Work, account: Account, fix: Fix) -> Phrase | None:
     """None if the actor may apply the fix."""
     if work.actor.is_operator:
         return None
-    if fix in FOR_THE_OPERATOR or not (fix is Fix.DIRECTORY or roles.is_equal(work, account)):
+    if fix in FOR_THE_OPERATOR or not (fix is Fix.DIRECTORY or roles.covers_roles_of(work, account)):
         return _("Only the operator can put this right: {address}", address=work.settings.support_mail)
     if fix is Fix.SHOW_LINK:
         may = links.may_issue(work, account)

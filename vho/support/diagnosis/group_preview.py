@@ -67,7 +67,7 @@ def is_open(owner_id: int | None, organisation_id: int | None) -> bool:
 def _obstacle(
     work: Work, organisation: Organisation, binding: Binding, known: KnownService | None, rules: Sequence[Rule]
 ) -> Phrase | None:
-    if not groups.may_carry(work, organisation, binding.attribute, binding.value):
+    if not groups.may_release(work, organisation, binding.attribute, binding.value):
         return _("The value is no longer under one of this organisation’s prefixes. Ask the operator.")
     if binding.service is None:
         return None

@@ -35,8 +35,8 @@ def _missing(work: Work, account: Account, entity_id: str | None) -> Iterator[Fi
 def _factor_problems(work: Work, account: Account, last: Attempt | None) -> Iterator[Finding]:
     cause = last.cause if last else None
     try:
-        otp_rate_limit.require_turn(work, account, FactorType.APP)
-        otp_rate_limit.require_turn(work, account, FactorType.RECOVERY_CODE)
+        otp_rate_limit.require_allowed(work, account, FactorType.APP)
+        otp_rate_limit.require_allowed(work, account, FactorType.RECOVERY_CODE)
     except otp_rate_limit.Disabled:
         advice = _("Someone who knows their password may have been guessing. They should change it first.")
         yield Finding(

@@ -41,7 +41,7 @@ def check(
     if barrier := access.barrier(service, account):
         return [_barred(barrier, service)], None
     offered = releases.compute(work, account, service)
-    consent = consents.standing(work, account, offered)
+    consent = consents.state_of(work, account, offered)
     preview = Preview(offered, consent, needs_consent=not (consent.is_agreed or service.is_own))
     last = next((attempt for attempt in attempts if attempt.service == entity_id), None)
     findings = [*_withheld(offered), *_choices(preview, last), *_answer(preview, last)]

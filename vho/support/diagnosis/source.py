@@ -48,7 +48,7 @@ def check(work: Work, account: Account, *, last_cause: str | None) -> Iterator[F
         advice = _("If the directory cannot be reached, it cannot check their password either.")
         yield Finding(Severity.MAY_STOP, _("The last sync did not complete"), advice, Fix.DIRECTORY, cause)
     if last_cause in causes.LABELS:
-        words = causes.WORDS[Cause(last_cause)]
+        words = causes.TEXTS[Cause(last_cause)]
         title = _("At their last attempt: {cause}", cause=words.label)
         yield Finding(Severity.MAY_STOP, title, words.remedy)
     if last_cause == UNREACHABLE:

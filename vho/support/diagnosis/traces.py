@@ -112,6 +112,8 @@ def _marked_service(work: Work, reference: Reference) -> str | None:
     candidates = {entity_id for entity_id, owner in local if work.actor.is_operator or owner in (None, *own)}
     candidates.update(work.execute(select(EntityRow.entity_id).where(EntityRow.service.is_not(None))).scalars())
     marked = [
-        one for one in candidates if error_references.mark_of(work.secret, one, reference.day) == reference.service_mark
+        one
+        for one in candidates
+        if error_references.service_hash(work.secret, one, reference.day) == reference.service_mark
     ]
     return marked[0] if len(marked) == 1 else None

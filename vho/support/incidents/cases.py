@@ -40,7 +40,7 @@ class Case:
     status: Status | None
     """Both are None once the account is erased."""
     organisation: Organisation | None
-    managers: list[role_queries.Holding]
+    managers: list[role_queries.RoleAssignment]
     uses: list[Use]
 
     @property
@@ -60,7 +60,7 @@ def unchecked_load(work: Work, typed: str) -> Case:
     row = work.execute(accounts.BY_USERNAME, {"username": username}).first()
     account = Account(*row) if row else None
     organisation = work.db.scalar(select(Organisation).where(Organisation.slug == slug))
-    managers = role_queries.reachable(work, Role.MANAGER, slug)
+    managers = role_queries.mail_recipients(work, Role.MANAGER, slug)
     others = [manager for manager in managers if manager.username != username]
     status = account.status(work.today) if account else None
     return Case(username, account, status, organisation, others, _uses(work, username, account))
@@ -69,7 +69,7 @@ def unchecked_load(work: Work, typed: str) -> Case:
 def held(work: Work) -> list[Account]:
     """The oldest hold comes first."""
     work.actor.require_operator()
-    rows = accounts.EVERYONE.where(Person.held_at.is_not(None)).order_by(Person.held_at, Person.id)
+    rows = accounts.SELECT_ACCOUNTS.where(Person.held_at.is_not(None)).order_by(Person.held_at, Person.id)
     return [Account(*row) for row in work.execute(rows)]
 
 

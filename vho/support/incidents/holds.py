@@ -25,8 +25,8 @@ def hold(runtime: Runtime, actor: Actor, username: str) -> None:
             return
         lifecycle.hold(work, account)
         # The attacker may have a password reset link.
-        links.void(work, account)
-        revocation.for_incident(work, account)
+        links.unchecked_revoke_all(work, account)
+        revocation.unchecked_revoke_for_incident(work, account)
     # The operator needs to know now whom to warn, so the first attempt does not wait for the job.
     with suppress(Overloaded), runtime.bulkheads.remote_call("logout for an incident"):
         logout_delivery.deliver(runtime, QueuedLogout.username == account.username, actor=actor)

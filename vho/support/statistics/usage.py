@@ -11,7 +11,7 @@ from vho.core.errors import NotAllowed
 from vho.core.work import Work
 from vho.models.people import Organisation, Person
 from vho.models.statistics import EVERYWHERE, CountedDay, Figure, FigureType
-from vho.people.accounts.accounts import EVERYONE, Account
+from vho.people.accounts.accounts import SELECT_ACCOUNTS, Account
 from vho.people.organisations import organisations
 from vho.support.statistics.periods import Period
 
@@ -96,7 +96,7 @@ def endings_by_week(work: Work, within: UsageScope) -> dict[date, int]:
 
 
 def ending(work: Work, within: UsageScope, *, offset: int = 0, limit: int) -> list[Account]:
-    soonest = EVERYONE.where(*_ends_soon(work, within)).order_by(Person.expires_on, Person.search_text)
+    soonest = SELECT_ACCOUNTS.where(*_ends_soon(work, within)).order_by(Person.expires_on, Person.search_text)
     return [Account(*row) for row in work.execute(soonest.offset(offset).limit(limit))]
 
 

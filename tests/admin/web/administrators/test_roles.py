@@ -221,7 +221,7 @@ def test_only_one_trusted_provider_can_be_named(site, vho, homes):
 
     identity = FederatedIdentity(home.entity_id, "eppn:rita", "rita\0", "", "no address", (VALUE,))
     with site.runtime.writing() as work:
-        number = federated_admins.arrive(work, identity)
+        number = federated_admins.unchecked_record_sign_in(work, identity)
         assert federated_admins.actor_name(work, number) == f"rita #{number}"
         assert federated_admins.grants_of(work, number) == {Grant(Role.MANAGER, 1)}
     publish(site.runtime, home.metadata(), name="trial")
@@ -245,7 +245,7 @@ def test_a_role_rests_while_its_organisation_is_suspended_and_still_guards_the_a
     assert anna.get(f"{site.url}/admin").status == 403
     local = Actor(name="mara", grants=frozenset({Grant(Role.MANAGER, account.organisation_id)}))
     with site.runtime.reading(local) as work:
-        assert not roles.is_equal(work, account)
+        assert not roles.covers_roles_of(work, account)
     vho("org", "resume", "museum")
     assert anna.get(f"{site.url}/admin").status == 200
 

@@ -37,7 +37,7 @@ def rita(site, uni):
     visitor, organisation = site.visitor(), site.organisation()
     assert uni.sign_in(visitor).heading == NO_ROLE
     with site.runtime.writing(COMMAND) as work:
-        roles.give(work, site.rows("administrators")[0].id, Grant(Role.MANAGER, organisation.id))
+        roles.unchecked_grant(work, site.rows("administrators")[0].id, Grant(Role.MANAGER, organisation.id))
     assert heading(site, visitor) == "People"
     return visitor
 

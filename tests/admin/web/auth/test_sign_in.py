@@ -198,7 +198,7 @@ def test_the_verb_itself_refuses_a_login_that_is_not_fresh(site):
     anna = site.person()
     who = sign_ins.Local(anna.id, site.service().sign_on(site.visitor()).session_index)
     login = sign_ins.AdminLogin(who=who, provider="", ends_at=None, wanted="/admin", is_mfa=False, is_fresh=False)
-    with pytest.raises(sign_ins.NotAwaited):
+    with pytest.raises(sign_ins.UnknownSignIn):
         sessions.start(site.runtime, NOBODY, login, None)
     assert site.rows("admin_sessions") == []
     sessions.start(site.runtime, NOBODY, replace(login, is_fresh=True), None)

@@ -8,7 +8,7 @@ import pytest
 from tests.support.admin import appoint, sign_in_as
 from tests.support.site import activate
 from tests.support.visitor import words_of
-from vho.operations.jobs import registrations
+from vho.operations.jobs import unused_registrations
 
 ANNA = {"given_name": "Anna", "surname": "Kőműves", "mail": "anna@example.org"}
 NO_SERVER = "No mail server is set up"
@@ -158,7 +158,7 @@ def test_a_registration_is_purged_once_its_time_is_over_and_no_sooner(site, mail
     def purged(**interval):
         clock.advance(**interval)
         before = {row.username for row in site.rows("people")}
-        registrations.purge(site.runtime)
+        unused_registrations.purge(site.runtime)
         return before - {row.username for row in site.rows("people")}
 
     assert purged(days=7, seconds=-1) == set()

@@ -3,7 +3,7 @@
 from tests.support.factor_steps import give_password
 from tests.support.site import PASSWORD
 from vho.core.actors import COMMAND
-from vho.operations.backup.journal import journal, journal_file
+from vho.operations.backup.journal import journal_file, journal_writer
 from vho.operations.backup.journal import replay as journal_replay
 from vho.people.accounts import accounts
 from vho.people.credentials import credentials, passwords
@@ -36,7 +36,7 @@ def opens(site, username, password=PASSWORD):
 
 
 def write_journal(site):
-    return journal.bring_up_to_date(site.runtime)
+    return journal_writer.bring_up_to_date(site.runtime)
 
 
 def replay(site, path):

@@ -20,7 +20,7 @@ from tests.vho.operations.backup.steps import (
 )
 from vho.core.errors import Refusal
 from vho.operations.backup import daily, last_backup_at
-from vho.operations.backup.journal import journal, journal_file
+from vho.operations.backup.journal import journal_file, journal_writer
 from vho.operations.checks.upkeep import journal_lag
 from vho.people.accounts import usernames
 
@@ -100,14 +100,14 @@ def test_a_round_in_which_nothing_was_withdrawn_writes_nothing(site):
 def test_a_damaged_journal_is_refused_and_then_made_again(site, back_up, restore, tmp_path, vho):
     file = back_up()
     site.person()
-    journal.bring_up_to_date(site.runtime)
+    journal_writer.bring_up_to_date(site.runtime)
     path = journal_file.path_in(file.parent, site.runtime.secret)
     assert "never been restored" in vho("db", "replay", "--journal", path, status=1).stderr
     path.write_text(path.read_text().replace(" username ", " account "))
     with pytest.raises(Refusal, match=r"journal .* is damaged"):
         restore(file)
     site.person("bela")
-    journal.bring_up_to_date(site.runtime)
+    journal_writer.bring_up_to_date(site.runtime)
     assert taken(restore(file), "anna", "bela") == [True, True]
 
 

@@ -46,7 +46,7 @@ def migrate(site, username, source_value):
 
 def issue_name_id(work, account):
     pseudonym = identifiers.look_up(work, account, SERVICE)[IdentifierType.NAME_ID]
-    identifiers.keep(work, account, pseudonym)
+    identifiers.unchecked_store(work, account, pseudonym)
     return pseudonym.value
 
 

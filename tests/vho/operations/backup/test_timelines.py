@@ -18,7 +18,7 @@ from tests.vho.operations.backup.steps import (
 from vho.core import audit
 from vho.core.actors import COMMAND, Role
 from vho.operations.backup.journal import journal_file, snapshots
-from vho.operations.backup.report import Replayed
+from vho.operations.backup.report import ReplayReport
 from vho.people.accounts import accounts, usernames
 from vho.people.groups import groups
 from vho.people.lifecycle import lifecycle
@@ -107,7 +107,7 @@ def test_a_journal_that_turns_up_late_spares_what_was_done_since(site, back_up, 
         "Look over the password of bela",
     ]
     do(new, lifecycle.resume, "twice")
-    assert replay(new, path) == Replayed()
+    assert replay(new, path) == ReplayReport()
 
 
 def test_a_journal_older_than_the_backup_takes_nothing_back_and_is_completed(site, back_up, restore):
@@ -117,7 +117,7 @@ def test_a_journal_older_than_the_backup_takes_nothing_back_and_is_completed(sit
     write_journal(site)
     do(site, lifecycle.resume, "anna"), change_password(site, "anna"), site.person("bela")
     new = restore(back_up())
-    assert new.done.replayed == Replayed() and opens(new, "anna", NEW_PASSWORD)
+    assert new.done.replayed == ReplayReport() and opens(new, "anna", NEW_PASSWORD)
     write_journal(new)
     assert not opens(restore(older), "anna")
 

@@ -32,14 +32,14 @@ from vho.federation import trust
 from vho.federation.keys import KeyUse
 from vho.models.roles import RoleMapping
 from vho.operations.backup.journal import events
-from vho.operations.backup.report import Replayed
+from vho.operations.backup.report import ReplayReport
 from vho.people.activation import recovery
 from vho.people.administrators import federated as federated_admins
 from vho.people.assurance import proofing
 from vho.people.cohorts import cohorts
 from vho.people.directories import directories
 from vho.people.groups import groups
-from vho.people.lifecycle import cohort_defaults, lifecycle, test_accounts
+from vho.people.lifecycle import cohort_membership, lifecycle, test_accounts
 from vho.people.mfa import inventory
 from vho.people.mfa import policy as mfa_policy
 from vho.people.mfa.policy import RequirementTarget
@@ -69,7 +69,7 @@ RENUMBERED = {"release_rules", "factor_requirements", "factors", "saml_keys"}
 
 def test_every_audit_event_is_recorded_or_declared_harmless():
     assert set(Event) - events.RECORDED.keys() == events.HARMLESS
-    assert {facet for facets in events.RECORDED.values() for facet in facets} == set(events.FACETS.values())
+    assert {facet for facets in events.RECORDED.values() for facet in facets} == set(events.RECORD_TYPES.values())
 
 
 def comparable(site):
@@ -112,7 +112,9 @@ def populate(site, vho):
         outsider = federated_admins.FederatedIdentity(
             "https://idp.example.org", "s", "eve@example.org", "Eve", None, ()
         )
-        roles.give(work, federated_admins.arrive(work, outsider), Grant(Role.MANAGER, uni.id))
+        roles.unchecked_grant(
+            work, federated_admins.unchecked_record_sign_in(work, outsider), Grant(Role.MANAGER, uni.id)
+        )
         work.db.add(RoleMapping(organisation_id=uni.id, role="manager", issuer=outsider.issuer, value=BRANCH))
     do(site, lambda work, one: groups.join(work, made["Readers"], one), "member")
     do(
@@ -137,7 +139,7 @@ def test_a_restore_arrives_at_what_the_withdrawals_left(site, vho, back_up, rest
         inventory.remove(work, session_of(work, person), inventory.of(work, person).factors[1].id)
 
     def change_sponsor(work):
-        cohorts.change(work, cohort, replace(cohorts.plan_of(work, cohort), sponsor_mail="s@example.org"))
+        cohorts.change(work, cohort, replace(cohorts.details_of(work, cohort), sponsor_mail="s@example.org"))
 
     def confine_service(work):
         local_services.replace(work, OTHER, local_services.read(work, service_xml(OTHER)), uni)
@@ -181,7 +183,7 @@ def test_a_restore_arrives_at_what_the_withdrawals_left(site, vho, back_up, rest
         lambda: do(site, proofing.withdraw, "proofed"),
         lambda: do(site, consents.withdraw, "consenter", wiki.entity_id),
         lambda: do(site, lambda work, one: groups.leave(work, readers, one), "member"),
-        lambda: do(site, lambda work, one: cohort_defaults.dismiss(work, cohort, one), "erasmus"),
+        lambda: do(site, lambda work, one: cohort_membership.dismiss(work, cohort, one), "erasmus"),
         lambda: verb(lambda work: roles.revoke_by_number(work, eve)),
         lambda: verb(lambda work: groups.unbind(work, readers, groups.bindings(work, readers)[0].id)),
         lambda: verb(lambda work: groups.remove(work, gone)),
@@ -203,7 +205,7 @@ def test_a_restore_arrives_at_what_the_withdrawals_left(site, vho, back_up, rest
     assert done["suspended"] == ["held", "suspended"] and done["blocks"] == [wiki.entity_id]
     assert "otto@vho.example.org as operator" in done["roles"] and not new.done.replayed.attention
     before = new.stored()
-    assert replay(new, path) == Replayed() and new.stored() == before
+    assert replay(new, path) == ReplayReport() and new.stored() == before
     write_journal(new)
     assert comparable(restore(file)) == left
 
@@ -219,7 +221,7 @@ def test_a_restore_gives_nothing_that_was_given_since(site, vho, back_up, restor
     vho("org", "set", "uni", "--entitlement-prefix", BRANCH)
     write_journal(site)
     new = restore(file)
-    assert comparable(new) == before and new.done.replayed == Replayed(to_renew={"anna"})
+    assert comparable(new) == before and new.done.replayed == ReplayReport(to_renew={"anna"})
 
 
 def test_an_account_that_was_extended_since_is_not_erased_for_its_old_last_day(site, vho, back_up, restore, clock):
@@ -247,7 +249,7 @@ def test_what_was_withdrawn_and_given_again_stays(site, vho, back_up, restore):
     vho("user", "resume", "olga"), vho("service", "unblock", wiki.entity_id)
     write_journal(site)
     new = restore(file)
-    assert new.done.replayed == Replayed()
+    assert new.done.replayed == ReplayReport()
     sign_in_as(new, "olga")
 
 

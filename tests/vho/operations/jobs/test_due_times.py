@@ -50,7 +50,7 @@ def test_a_node_whose_clock_is_a_little_behind_respects_a_lease(runtime, clock):
 def test_a_source_is_due_again(site, runtime, clock):
     site.service()
     due_at = stored_source(runtime).due_at
-    due_times.pull_back(runtime)
+    due_times.reset_future_times(runtime)
     assert stored_source(runtime).due_at == due_at
     clock.advance(hours=2)
     sources.refresh(runtime, "federation")
@@ -81,7 +81,7 @@ def test_a_slow_clock_pulls_nothing_back(site, runtime, clock):
     sign_in_as(site, "mara")
     before = site.stored()
     clock.advance(days=-4)
-    due_times.pull_back(runtime)
+    due_times.reset_future_times(runtime)
     assert site.stored() == before
 
 

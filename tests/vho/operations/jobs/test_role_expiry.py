@@ -114,7 +114,7 @@ def test_an_outsider_is_forgotten_once_they_have_no_role_and_no_session(site, vh
     vho("admin", "map", "urn:example:admin", "--idp", home.entity_id, "--role", "manager", "--org", "uni")
     with site.runtime.writing() as work:
         for name, values in {"rita": ("urn:example:admin",), "passer": ()}.items():
-            federated_admins.arrive(
+            federated_admins.unchecked_record_sign_in(
                 work, FederatedIdentity(home.entity_id, name, name, name, f"{name}@example.org", values)
             )
     for days, left in [(0, ["rita", "passer"]), (2, ["rita"]), (360, ["rita"])]:

@@ -65,7 +65,7 @@ def test_the_old_address_is_told_of_each_step_that_could_be_a_takeover(site, mai
 def test_a_new_address_counts_only_once_its_link_is_used(site, mail_server, vho):
     account = site.person()
     with site.runtime.writing() as work:
-        email_verification.request(work, account, " New@Example.org ", language="en")
+        email_verification.unchecked_request(work, account, " New@Example.org ", language="en")
     (mail,) = mail_server.collect(site.runtime)
     assert "Példa" not in mail.text
     assert shown(vho)["mail"] == "anna@example.org"
@@ -79,9 +79,9 @@ def test_nobody_can_flood_an_address_with_confirmations(site, mail_server):
     account = site.person()
     with site.runtime.writing() as work:
         for _ in range(email_verification.MOST_IN_A_DAY):
-            email_verification.request(work, account, "victim@example.org", language="en")
+            email_verification.unchecked_request(work, account, "victim@example.org", language="en")
         with pytest.raises(InvalidInput, match="tomorrow"):
-            email_verification.request(work, account, "victim@example.org", language="en")
+            email_verification.unchecked_request(work, account, "victim@example.org", language="en")
 
 
 def test_erasure_takes_waiting_mail_with_it(site, mail_server, vho):

@@ -42,7 +42,7 @@ def test_a_mistyped_address_cannot_be_confirmed_after_its_correction(site, mail_
 
     def ask(address):
         with site.runtime.writing(COMMAND) as work:
-            email_verification.request(work, account, address, language="en")
+            email_verification.unchecked_request(work, account, address, language="en")
 
     ask("typo@example.org")
     (mistyped,) = mail_server.collect(site.runtime)
@@ -72,7 +72,7 @@ def test_a_waiting_reminder_follows_a_changed_address(site, mail_server, clock):
 def test_a_clock_that_was_ahead_strands_no_mail_and_uses_up_no_allowance(site, mail_server, clock):
     def ask():
         with site.runtime.writing(COMMAND) as work:
-            email_verification.request(work, account, "new@example.org", language="en")
+            email_verification.unchecked_request(work, account, "new@example.org", language="en")
 
     account = site.person()
     run_jobs(site.runtime, "mail")

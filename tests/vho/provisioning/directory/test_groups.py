@@ -79,7 +79,7 @@ def as_the_first_release_left_it(site, *members):
     with site.runtime.writing(COMMAND) as work:
         for row in site.rows("origins"):
             is_member = accounts.by_id(work, row.person_id).username in members
-            external_ids.record_groups(work, row.source, row.person_id, {merged.id} if is_member else set())
+            external_ids.unchecked_record_groups(work, row.source, row.person_id, {merged.id} if is_member else set())
     return merged
 
 

@@ -15,7 +15,7 @@ from vho.core.errors import InvalidInput
 from vho.models.directories import SyncOutcome
 from vho.people.directories import checks as directory_checks
 from vho.people.directories import directories
-from vho.people.directories.config import setup_of
+from vho.people.directories.config import config_of
 from vho.provisioning.directory import connection_test, key_change, runs
 from vho.provisioning.directory import sync as directory_sync
 
@@ -37,7 +37,7 @@ def change(site, directory, **changes):
     with site.runtime.reading(COMMAND) as work:
         stored = directories.find(work, directory.id)
     key_change.change(
-        site.runtime, COMMAND, stored.id, replace(setup_of(stored), **changes), seen=stale.stamp(stored.version)
+        site.runtime, COMMAND, stored.id, replace(config_of(stored), **changes), seen=stale.stamp(stored.version)
     )
 
 
@@ -191,7 +191,7 @@ def test_a_key_that_would_lose_or_merge_somebody_changes_nothing(site, slapd):
     slapd.delete("bela")
     refused("sync first")
     with pytest.raises(InvalidInput, match="known by it"), site.runtime.writing(COMMAND) as work:
-        directories.change(work, directory, replace(setup_of(directory), key_attribute="nsUniqueId"))
+        directories.change(work, directory, replace(config_of(directory), key_attribute="nsUniqueId"))
     slapd.stop()
     refused("has to be read")
     with site.runtime.writing(COMMAND) as work:

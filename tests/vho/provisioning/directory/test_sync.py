@@ -16,7 +16,7 @@ from vho.operations.jobs import syncs
 from vho.people.accounts import accounts
 from vho.people.directories import checks as directory_checks
 from vho.people.directories import directories
-from vho.people.directories.config import setup_of
+from vho.people.directories.config import config_of
 from vho.people.groups import groups
 from vho.people.lifecycle import lifecycle
 from vho.people.organisations import organisations
@@ -225,7 +225,7 @@ def test_only_the_operator_names_a_host_and_bad_settings_are_refused(site, slapd
     directory = slapd.connect(site)
     sync(site, directory)
     assert READER_PASSWORD.encode() not in site.rows("directories")[0].sealed_password
-    kept, own = setup_of(directory), directory.organisation_id
+    kept, own = config_of(directory), directory.organisation_id
     for organisation_id, refusal in (own, NotAllowed), (own + 1, NotFound):
         with site.runtime.writing(Actor(name="m", grants=frozenset({Grant(Role.MANAGER, organisation_id)}))) as work:
             with pytest.raises(NotAllowed):

@@ -12,7 +12,7 @@ def migrated(site):
         account = site.person(username)
         with site.runtime.writing() as work:
             work.execute(update(Person).filter_by(id=account.id).values(is_migrated=True, legacy_value=legacy_value))
-            identifiers.adopt(work, account := accounts.by_id(work, account.id))
+            identifiers.unchecked_assign_imported(work, account := accounts.by_id(work, account.id))
         return account
 
     return make

@@ -126,7 +126,7 @@ def test_scoped_kinds_and_a_source_value_that_two_people_share(site, vho, migrat
                 work, account, service, [IdentifierType.PAIRWISE_ID, IdentifierType.SUBJECT_ID]
             ).values()
             for pseudonym in found:
-                identifiers.keep(work, account, pseudonym)
+                identifiers.unchecked_store(work, account, pseudonym)
         return [pseudonym.value.removesuffix("@vho.example.org") for pseudonym in found]
 
     assert values(anna, SHIB["service"]) == ["KZPLH2FO6SELOOAC4BUDLZXZ6Q4PLLDM", "at1-Data"]

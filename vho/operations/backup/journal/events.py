@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from vho.core.audit import Event
-from vho.operations.backup.journal.facets import Facet
 from vho.operations.backup.journal.federation_records import (
     ATTRIBUTE,
     BLOCK,
@@ -16,7 +15,7 @@ from vho.operations.backup.journal.federation_records import (
     SOURCE,
     SOURCE_ORDER,
 )
-from vho.operations.backup.journal.instance_facets import (
+from vho.operations.backup.journal.organisation_records import (
     COHORTS,
     DIRECTORIES,
     DIRECTORY_GROUPS,
@@ -28,9 +27,10 @@ from vho.operations.backup.journal.instance_facets import (
     ROLES,
     TOKENS,
 )
-from vho.operations.backup.journal.person_facets import ACCOUNT, ADDRESS, FACTORS, PASSWORD, USERNAME
+from vho.operations.backup.journal.person_records import ACCOUNT, ADDRESS, FACTORS, PASSWORD, USERNAME
+from vho.operations.backup.journal.record_types import RecordType
 
-FACETS = {
+RECORD_TYPES = {
     facet.name: facet
     for facet in (
         # Memberships depend on REQUIREMENTS. Some later facets also change people, as removing a directory does.
@@ -42,7 +42,7 @@ FACETS = {
 """In replay order."""
 
 # The journal holds only the latest state, so it also records grants that can undo a revocation.
-_RECORDED: dict[tuple[Facet, ...], tuple[Event, ...]] = {
+_RECORDED: dict[tuple[RecordType, ...], tuple[Event, ...]] = {
     (USERNAME,): (Event.PERSON_REGISTERED,),
     (ACCOUNT,): (
         *(Event.PERSON_EXTENDED, Event.PERSON_ENDED, Event.PERSON_SUSPENDED, Event.PERSON_RESUMED),
@@ -74,7 +74,9 @@ _RECORDED: dict[tuple[Facet, ...], tuple[Event, ...]] = {
     (LEGACY,): (Event.IDENTIFIERS_IMPORTED, Event.FORMULA_ADDED, Event.FORMULA_REMOVED),
     (IMPORTS,): (Event.IMPORT_WITHDRAWN,),
 }
-RECORDED: dict[str, tuple[Facet, ...]] = {event: facets for facets, events in _RECORDED.items() for event in events}
+RECORDED: dict[str, tuple[RecordType, ...]] = {
+    event: facets for facets, events in _RECORDED.items() for event in events
+}
 
 HARMLESS = frozenset(
     {
@@ -100,7 +102,7 @@ HARMLESS = frozenset(
 )
 
 
-def subjects(audit_row: Any) -> Iterator[tuple[Facet, str]]:
+def subjects(audit_row: Any) -> Iterator[tuple[RecordType, str]]:
     for facet in RECORDED.get(audit_row.event, ()):
         subject = audit_row.username if facet.is_per_person else facet.subject(audit_row)
         if subject is not None and facet.concerns(audit_row):

@@ -12,8 +12,8 @@ from vho.federation.keys import Key
 from vho.models.federation import BlockedService, RuleRow, Source
 from vho.models.people import Identifier, Organisation
 from vho.models.services import AgreementRow, LocalService
-from vho.operations.backup.journal.facets import Facet, Row, TableRule, always, exists, never, slug_of
-from vho.operations.backup.journal.narrowing import either, later_value, least
+from vho.operations.backup.journal.merge_rules import either, later_value, least
+from vho.operations.backup.journal.record_types import RecordType, Row, TableRule, always, exists, never, slug_of
 from vho.operations.backup.report import ReportSection
 from vho.people.identifiers import identifiers
 from vho.people.organisations import custom_attributes
@@ -45,7 +45,7 @@ def _source_changed(work: Work, restored: Row, values: Row) -> None:
         sources.pin(work, source.name, trust.trust_of(source))
 
 
-BLOCK = Facet(
+BLOCK = RecordType(
     name="block",
     subject=lambda row: row.service,
     tables=(
@@ -59,7 +59,7 @@ BLOCK = Facet(
     ),
 )
 
-SERVICE = Facet(
+SERVICE = RecordType(
     name="service",
     subject=lambda row: row.service,
     tables=(
@@ -74,7 +74,7 @@ SERVICE = Facet(
     ),
 )
 
-RULES = Facet(
+RULES = RecordType(
     name="rules",
     tables=(
         TableRule(
@@ -88,7 +88,7 @@ RULES = Facet(
     ),
 )
 
-ATTRIBUTE = Facet(
+ATTRIBUTE = RecordType(
     name="attribute",
     subject=lambda row: row.details["attribute"],
     tables=(
@@ -101,7 +101,7 @@ ATTRIBUTE = Facet(
     ),
 )
 
-SOURCE = Facet(
+SOURCE = RecordType(
     name="source",
     subject=lambda row: row.details["source"],
     tables=(
@@ -115,7 +115,7 @@ SOURCE = Facet(
     ),
 )
 
-SOURCE_ORDER = Facet(
+SOURCE_ORDER = RecordType(
     name="source-order",
     concerns=lambda row: "order" in row.details,
     tables=(
@@ -130,7 +130,7 @@ SOURCE_ORDER = Facet(
     ),
 )
 
-KEYS = Facet(
+KEYS = RecordType(
     name="keys",
     tables=(
         TableRule(
@@ -144,7 +144,7 @@ KEYS = Facet(
     ),
 )
 
-IDENTIFIERS = Facet(
+IDENTIFIERS = RecordType(
     name="identifiers",
     tables=(
         TableRule(
@@ -161,7 +161,7 @@ IDENTIFIERS = Facet(
     ),
 )
 
-LEGACY = Facet(
+LEGACY = RecordType(
     name="legacy",
     advice="Identifiers were imported, or a formula was added or removed, after the backup. Do that again before you "
     "start the server, or services will get other identifiers.",

@@ -11,8 +11,8 @@ from vho.core.work import Work
 from vho.models.mfa import FactorRow
 from vho.models.people import Person
 from vho.operations.backup.journal.journal_file import Journal, V1Entry
-from vho.operations.backup.journal.person_facets import ACCOUNT, FACTORS, PASSWORD, unchecked_sign_out
-from vho.operations.backup.report import Replayed, ReportSection
+from vho.operations.backup.journal.person_records import ACCOUNT, FACTORS, PASSWORD, unchecked_sign_out
+from vho.operations.backup.report import ReplayReport, ReportSection
 from vho.operations.instance import Instance
 from vho.people.accounts import account_audit, accounts, usernames
 from vho.people.accounts.accounts import Account
@@ -42,7 +42,7 @@ SUPERSEDED_BY = {
 """After an upgrade, the journal may hold the same change as a snapshot of these types, which is more exact."""
 
 
-def unchecked_replay(work: Work, journal: Journal, report: Replayed) -> set[bytes]:
+def unchecked_replay(work: Work, journal: Journal, report: ReplayReport) -> set[bytes]:
     """Returns the hashes of the usernames in the replayed entries."""
     if journal.is_v1:
         report.advise(
@@ -87,7 +87,7 @@ def _by_person(entries: Set[V1Entry]) -> dict[bytes, dict[str, datetime]]:
 
 
 def _replay_person(
-    work: Work, account: Account, missing: dict[str, datetime], own: dict[str, datetime], report: Replayed
+    work: Work, account: Account, missing: dict[str, datetime], own: dict[str, datetime], report: ReplayReport
 ) -> None:
     def applies(action: str, *undone_by: datetime | None) -> bool:
         return action in missing and not any(at and at > missing[action] for at in undone_by)
@@ -104,7 +104,7 @@ def _replay_person(
     if applies("held", missing.get("released"), own.get("released")) and not person.held_at:
         attempt(lifecycle.hold, work, account, ReportSection.HELD, report)
     if applies("codes", own.get("codes")) and recovery_codes.left(work, account):
-        recovery_codes.void(work, account)
+        recovery_codes.unchecked_delete(work, account)
         report.add(ReportSection.CODES_VOIDED, account.username)
     if applies("activated", person.registered_at) and not person.activated_at:
         # Services may know them, so the account must not be purged as unused, which frees the username (HREF 1.6.4).
@@ -116,7 +116,7 @@ def _replay_person(
         report.advise(f"The second factors of {account.username} may be older ones. Have them checked.")
 
 
-def _void_password(work: Work, person: Person, report: Replayed) -> None:
+def _void_password(work: Work, person: Person, report: ReplayReport) -> None:
     """The entry does not say whether a password or a factor was replaced, so neither may be enough to sign in."""
     person.password_hash = None
     work.execute(update(FactorRow).where(FactorRow.person_id == person.id).values(verifies_user=False))
@@ -131,7 +131,7 @@ def _void_password(work: Work, person: Person, report: Replayed) -> None:
 
 
 def attempt(
-    verb: Callable[[Work, Account], None], work: Work, account: Account, section: ReportSection, report: Replayed
+    verb: Callable[[Work, Account], None], work: Work, account: Account, section: ReportSection, report: ReplayReport
 ) -> bool:
     """Calls the verb, and reports its success or its refusal."""
     try:

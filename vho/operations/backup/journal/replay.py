@@ -10,14 +10,14 @@ from vho.core.errors import Refusal
 from vho.core.work import Work
 from vho.models.people import Person
 from vho.models.roles import RoleGrant
-from vho.operations.backup.journal import events, first_format, format_v1, snapshots, timelines
-from vho.operations.backup.journal.facets import Facet
-from vho.operations.backup.journal.journal import GAP_WINDOW, changes, key_of
+from vho.operations.backup.journal import events, format_v1, snapshots, timelines, username_lists
 from vho.operations.backup.journal.journal_file import NO_SNAPSHOT, Journal, JournalEntry
-from vho.operations.backup.journal.person_facets import USERNAME
+from vho.operations.backup.journal.journal_writer import GAP_WINDOW, changes, key_of
+from vho.operations.backup.journal.person_records import USERNAME
+from vho.operations.backup.journal.record_types import RecordType
 from vho.operations.backup.journal.snapshots import Snapshot
 from vho.operations.backup.journal.subject_replay import SubjectReplay
-from vho.operations.backup.report import Replayed, ReportSection
+from vho.operations.backup.report import ReplayReport, ReportSection
 from vho.operations.instance import Instance
 from vho.people.accounts import accounts, usernames
 from vho.people.lifecycle import lifecycle
@@ -32,12 +32,12 @@ class MissingEntry:
     """A journal entry whose change the restored instance lacks."""
 
     timeline: str
-    record_type: Facet
+    record_type: RecordType
     key: tuple[str, bytes]
     entry: JournalEntry
 
 
-def replay(work: Work, journal: Journal) -> Replayed:
+def replay(work: Work, journal: Journal) -> ReplayReport:
     """Replays what the last restore lost. It is idempotent."""
     work.actor.require_operator()
     if work.execute(select(Instance.restored_at).with_for_update()).scalar() is None:
@@ -45,18 +45,18 @@ def replay(work: Work, journal: Journal) -> Replayed:
     had_operator, replaying = _has_operator(work), _Replay(work, journal)
     hashes = format_v1.unchecked_replay(work, journal, replaying.report) | replaying.run()
     # Last, since an erasure frees a username that the backup shows as never activated.
-    replaying.report.reserved = first_format.unchecked_reserve(work, hashes)
+    replaying.report.reserved = username_lists.unchecked_reserve(work, hashes)
     if had_operator and not _has_operator(work):
         replaying.report.advise("No operator is left. Appoint one: vho admin grant USERNAME --role operator")
     return replaying.report
 
 
-def reserve_usernames(work: Work, journal: Journal) -> Replayed:
+def reserve_usernames(work: Work, journal: Journal) -> ReplayReport:
     """For a restore that is meant to undo the journal's changes. Services still know the usernames that were issued."""
     work.actor.require_operator()
     issued = {key for entries in journal.entries.values() for name, key in entries if name == USERNAME.name}
     issued |= {entry.username_hash for entry in journal.v1_entries}
-    return Replayed(reserved=first_format.unchecked_reserve(work, issued))
+    return ReplayReport(reserved=username_lists.unchecked_reserve(work, issued))
 
 
 def has_missing_entries(work: Work, journal: Journal) -> bool:
@@ -69,7 +69,7 @@ def _has_operator(work: Work) -> bool:
 
 class _Replay:
     def __init__(self, work: Work, journal: Journal) -> None:
-        self.work, self.journal, self.report, self.timeline = work, journal, Replayed(), timelines.current(work)
+        self.work, self.journal, self.report, self.timeline = work, journal, ReplayReport(), timelines.current(work)
         start = self.timeline.restored_from or self.timeline.name
         self.shared_ids = {
             name: timelines.shared_ids(name, timeline.ancestors, self.timeline)
@@ -93,15 +93,15 @@ class _Replay:
 
     @cached_property
     def entries(self) -> list[MissingEntry]:
-        found, order = [], list(events.FACETS)
+        found, order = [], list(events.RECORD_TYPES)
         for name in self.shared_ids:
             applied, gaps = self._applied_through(name), self._gaps(name)
             for key, entry in self.journal.entries[name].items():
                 is_lacking = entry.audit_id > applied or entry.audit_id in gaps
                 if is_lacking and not self.journal.is_covered_by_ancestor(name, entry.audit_id):
-                    if key[0] not in events.FACETS:
+                    if key[0] not in events.RECORD_TYPES:
                         raise Refusal("The journal is from a newer release of VHO. Install that release to use it.")
-                    found.append(MissingEntry(name, events.FACETS[key[0]], key, entry))
+                    found.append(MissingEntry(name, events.RECORD_TYPES[key[0]], key, entry))
         return sorted(found, key=lambda missing: (order.index(missing.record_type.name), missing.entry.audit_id))
 
     @cached_property

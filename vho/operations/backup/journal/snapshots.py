@@ -13,7 +13,7 @@ from sqlalchemy import select
 from vho.core.secret import MasterSecret
 from vho.core.work import Work
 from vho.models.people import Person
-from vho.operations.backup.journal.facets import Facet, Row, TableRule
+from vho.operations.backup.journal.record_types import RecordType, Row, TableRule
 
 PURPOSE = "journal entry"
 TAGS = {"$bytes": b64decode, "$moment": datetime.fromisoformat, "$day": date.fromisoformat}
@@ -39,7 +39,7 @@ def label(rule: TableRule) -> str:
     return f"{rule.table.name} {next(iter(rule.merges), '')}" if rule.model is Person else rule.table.name
 
 
-def read(work: Work, record_type: Facet, subjects: Collection[str]) -> dict[str, Snapshot]:
+def read(work: Work, record_type: RecordType, subjects: Collection[str]) -> dict[str, Snapshot]:
     if not record_type.is_per_person:
         return {subject: _read_subject(work, record_type, subject) for subject in subjects}
     found = {username: Snapshot() for username in subjects}
@@ -64,7 +64,7 @@ def unseal(secret: MasterSecret, sealed: str) -> Snapshot:
     return Snapshot(**json.loads(zlib.decompress(secret.unseal(PURPOSE, b64decode(sealed))), object_hook=_untagged))
 
 
-def _read_subject(work: Work, record_type: Facet, subject: str) -> Snapshot:
+def _read_subject(work: Work, record_type: RecordType, subject: str) -> Snapshot:
     snapshot = Snapshot(subject=subject)
     for rule in record_type.tables:
         snapshot.rows[label(rule)] = _select(work, rule, *([rule.table.c[rule.key[0]] == subject] if subject else []))

@@ -11,10 +11,10 @@ from sqlalchemy.exc import IntegrityError
 from vho.core import audit
 from vho.core.work import Work
 from vho.operations.backup.journal import snapshots
-from vho.operations.backup.journal.facets import CannotReplay, Facet, Row, TableRule
-from vho.operations.backup.journal.narrowing import later_value
+from vho.operations.backup.journal.merge_rules import later_value
+from vho.operations.backup.journal.record_types import CannotReplay, RecordType, Row, TableRule
 from vho.operations.backup.journal.snapshots import Snapshot
-from vho.operations.backup.report import Replayed, ReportSection
+from vho.operations.backup.report import ReplayReport, ReportSection
 from vho.people.accounts import account_audit, accounts
 from vho.people.lifecycle import lifecycle
 
@@ -22,8 +22,8 @@ from vho.people.lifecycle import lifecycle
 @dataclass(kw_only=True)
 class SubjectReplay:
     work: Work
-    report: Replayed
-    record_type: Facet
+    report: ReplayReport
+    record_type: RecordType
     subject: str
     restored: Snapshot
     later: Snapshot

@@ -36,7 +36,7 @@ def unchecked_save(work: Work, timeline: TimelineRow) -> None:
 def unchecked_fork_after_restore(work: Work, others: Iterable[str]) -> None:
     """Call it before any audit row is added to the restored ones."""
     timeline = current(work)
-    timeline.restored_from, timeline.restored_through, timeline.replayed = timeline.name, last_audit_number(work), {}
+    timeline.restored_from, timeline.restored_through, timeline.replayed = timeline.name, last_audit_id(work), {}
     _fork(work, timeline, others, timeline.restored_through)
 
 
@@ -48,7 +48,7 @@ def unchecked_fork_after_id_reuse(work: Work, others: Iterable[str]) -> None:
     _fork(work, timeline, others, 0)
 
 
-def last_audit_number(work: Work) -> int:
+def last_audit_id(work: Work) -> int:
     return work.execute(select(func.max(AuditRow.id))).scalar() or 0
 
 

@@ -24,7 +24,7 @@ MOST_AT_ONCE = 16
 Call = tuple[Participant, ServiceProvider, Sender]
 
 
-def tell(runtime: Runtime, ticket: str, *, browser_hash: bytes | None = None) -> None:
+def notify(runtime: Runtime, ticket: str, *, browser_hash: bytes | None = None) -> None:
     """`browser_hash` identifies the current browser, if there is one."""
     calls: list[Call] = []
     with runtime.reading() as work:

@@ -91,7 +91,7 @@ def unchecked_finish(work: Work, which: ColumnElement[bool], *, is_confirmed: bo
 def _call(runtime: Runtime, queued: QueuedLogout) -> bool | None:
     """Whether the service confirmed. None if it has no SOAP endpoint, is blocked, or has left the federation."""
     try:
-        service = mdq_lookup.found(runtime, queued.service, services.find)
+        service = mdq_lookup.find_or_fetch(runtime, queued.service, services.find)
     except store.ExpiredService:
         raise  # The next feed may bring it back.
     except (store.UnknownService, services.BlockedService):

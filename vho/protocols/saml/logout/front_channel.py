@@ -37,7 +37,7 @@ def receive(runtime: Runtime, visitor: Actor, inbound: Inbound, cookie: str | No
     with runtime.writing(visitor) as work:
         ticket = _end(work, inbound.issuer, asked, initiator)
     if ticket:
-        back_channel.tell(runtime, ticket, browser_hash=sessions.browser_hash(work, cookie))
+        back_channel.notify(runtime, ticket, browser_hash=sessions.browser_hash(work, cookie))
     return ticket or (_answer(runtime, initiator, asked.failure or Status.UNKNOWN_PRINCIPAL) if initiator else None)
 
 
@@ -47,7 +47,7 @@ def answer_by_soap(runtime: Runtime, visitor: Actor, inbound: Inbound) -> bytes:
     with runtime.writing(visitor) as work:
         ticket = _end(work, inbound.issuer, asked, None)
     if ticket:
-        back_channel.tell(runtime, ticket)
+        back_channel.notify(runtime, ticket)
     if asked.is_asynchronous:
         return b""
     with runtime.reading() as work:
@@ -57,7 +57,7 @@ def answer_by_soap(runtime: Runtime, visitor: Actor, inbound: Inbound) -> bytes:
 
 
 def _accept(runtime: Runtime, inbound: Inbound, *, by_soap: bool) -> tuple[SamlService, LogoutRequest]:
-    settings, service = runtime.settings, mdq_lookup.found(runtime, inbound.issuer, services.find)
+    settings, service = runtime.settings, mdq_lookup.find_or_fetch(runtime, inbound.issuer, services.find)
     with runtime.reading() as work:
         credentials = keys.decrypting(work)
     return service, messages.accept_request(
@@ -78,7 +78,7 @@ def _end(work: Work, service: str, asked: LogoutRequest, initiator: Initiator | 
     if not found:
         return None
     person_id = found[0].person_id
-    return state.begin(
+    return state.unchecked_begin(
         work, person_id, [row.id for row in found if row.person_id == person_id], by=service, initiator=initiator
     )
 
@@ -102,10 +102,10 @@ def _matching_sessions(work: Work, service: str, asked: LogoutRequest) -> Sequen
 def sign_out(runtime: Runtime, visitor: Actor, cookie: str | None) -> None:
     """A logout that the person starts here. The browser continues with `next_message`."""
     with runtime.writing(visitor) as work:
-        session, browser_hash = sessions.behind(work, cookie), sessions.browser_hash(work, cookie)
-        ticket = state.begin(work, session.person_id, [session.id]) if session else None
+        session, browser_hash = sessions.find_for_logout(work, cookie), sessions.browser_hash(work, cookie)
+        ticket = state.unchecked_begin(work, session.person_id, [session.id]) if session else None
     if ticket:
-        back_channel.tell(runtime, ticket, browser_hash=browser_hash)
+        back_channel.notify(runtime, ticket, browser_hash=browser_hash)
 
 
 def resume(runtime: Runtime, ticket: str, cookie: str | None) -> Outbound | None:

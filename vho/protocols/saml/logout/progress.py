@@ -23,7 +23,7 @@ class LogoutProgress:
         return any(result not in (LogoutState.CONFIRMED, *TO_VISIT) for _names, result in self.services)
 
 
-def look(work: Work, cookie: str | None) -> LogoutProgress:
+def of_browser(work: Work, cookie: str | None) -> LogoutProgress:
     browser_hash = sessions.browser_hash(work, cookie)
     state.note_return(work, browser_hash)
     logout = state.by_browser(work, browser_hash)

@@ -33,7 +33,7 @@ def run(runtime: Runtime) -> None:
             found = work.execute(batch).scalars().all()
             # The rows stay, so that the browser can still sign out of services that have no SOAP endpoint.
             work.execute(update(SessionRow).where(SessionRow.id.in_(found)).values(epoch=REVOKED))
-            logout_queue.add(work, SessionRow.id.in_(found))
+            logout_queue.unchecked_add(work, SessionRow.id.in_(found))
         is_more = len(found) == BATCH
     delivery.deliver(runtime)
 
@@ -46,11 +46,11 @@ def _revoked(work: Work) -> Select[int]:
     return select(SessionRow.id).join(Person).join(Organisation).where(SessionRow.epoch != REVOKED, has_ended)
 
 
-def for_incident(work: Work, account: Account) -> None:
+def unchecked_revoke_for_incident(work: Work, account: Account) -> None:
     """Ends every session, and queues each service that has not confirmed the logout of an earlier suspension."""
     earlier = update(QueuedLogout).where(QueuedLogout.username == account.username)
     work.execute(earlier.values(is_incident=True, has_failed=False, due_at=work.now))
-    logout_queue.add(work, SessionRow.person_id == account.id, is_incident=True)
+    logout_queue.unchecked_add(work, SessionRow.person_id == account.id, is_incident=True)
     # Shibboleth answers a repeated LogoutRequest with an error, so an earlier confirmation is reused.
     told = select(AuditRow.service, AuditRow.details).where(
         AuditRow.username == account.username, AuditRow.event == Event.SERVICE_LOGOUT

@@ -91,7 +91,7 @@ class Logout:
         return all(state is LogoutState.CONFIRMED for browser in browsers for state in self.outcomes(browser).values())
 
 
-def begin(
+def unchecked_begin(
     work: Work,
     person_id: int,
     session_ids: Collection[int],

@@ -36,7 +36,7 @@ def add(work: Work, use: KeyUse, credential: Credential) -> None:
         )
     if (use, KeyStage.PREVIOUS) in held:
         raise Refusal(f"The last change of the {use} key is not finished. Run `vho key retire --use {use}` first.")
-    keys.add(work, use, credential, KeyStage.NEXT)
+    keys.unchecked_add(work, use, credential, KeyStage.NEXT)
     audit.record(work, audit.Event.KEY_ADDED, use=use.value, fingerprint=fingerprint(credential.certificate))
 
 
@@ -67,7 +67,7 @@ def retire(
     chosen = _choose(held, stage, uses, "The key in use cannot be retired: `vho key add` and `promote` replace it.")
     for key in chosen:
         # A retired signing key that is still published is harmless; an encryption key is not.
-        still_in = showing(key, copies) if key.use == KeyUse.ENCRYPTION else []
+        still_in = sources_listing(key, copies) if key.use == KeyUse.ENCRYPTION else []
         if still_in and not force:
             raise Refusal(
                 f"The {stage} encryption key is still listed for us in {', '.join(still_in)}, so others may encrypt "
@@ -81,7 +81,7 @@ def retire(
     return chosen
 
 
-def showing(key: Key, copies: Sequence[PublishedEntity]) -> list[str]:
+def sources_listing(key: Key, copies: Sequence[PublishedEntity]) -> list[str]:
     """The sources that list the key for any role of ours."""
     return list(dict.fromkeys(copy.source for copy in copies if any(_lists(copy, key))))
 
@@ -109,7 +109,7 @@ def _why_unpublished(work: Work, key: Key, copies: Sequence[PublishedEntity]) ->
             return (
                 f"The source {copy.source} does not show the new {key.use} key in every role of {copy.role.entity_id}."
             )
-    return None if showing(key, copies) else f"No source shows the new {key.use} key."
+    return None if sources_listing(key, copies) else f"No source shows the new {key.use} key."
 
 
 def _lock(work: Work) -> dict[tuple[str, str], Key]:

@@ -39,10 +39,10 @@ def entity_ids(settings: Settings) -> tuple[str, str]:
     return settings.idp_entity_id, own_entities.admin_entity_id(settings)
 
 
-def look_again(runtime: Runtime) -> None:
+def refresh(runtime: Runtime) -> None:
     """Queries the MDQ sources again, since they cache only what was requested. Call it outside any transaction."""
     for entity_id in entity_ids(runtime.settings):
-        mdq_lookup.look_again(runtime, entity_id)
+        mdq_lookup.refetch(runtime, entity_id)
 
 
 def find(work: Work) -> list[PublishedEntity]:

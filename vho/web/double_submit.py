@@ -204,7 +204,7 @@ def is_resent() -> bool:
     return bool(g.get("is_resent"))
 
 
-def only_looks() -> None:
+def mark_read_only() -> None:
     """Marks a form as read-only, so that a reload runs it again instead of replaying its response."""
     g.only_looks = True
 
@@ -215,7 +215,7 @@ def identify() -> None:
         g.submission = form_keys.submission(key)
 
 
-def go_on_at(url: str) -> Response:
+def redirect_to_step(url: str) -> Response:
     """Redirects to a `stepping` endpoint. That GET gets a key too, since a double click may arrive during it."""
     if g.get("claimed"):
         session["next"] = {url.removeprefix(request.script_root): new_token()}

@@ -17,17 +17,7 @@ from vho.models.scim import ScimUser
 from vho.models.services import FactorRequirement
 from vho.models.signon import Consent
 from vho.operations.backup import invalidation
-from vho.operations.backup.journal.facets import (
-    CannotReplay,
-    Facet,
-    Row,
-    TableRule,
-    always,
-    exists,
-    has_organisation,
-    slug_of,
-)
-from vho.operations.backup.journal.narrowing import (
+from vho.operations.backup.journal.merge_rules import (
     by_key,
     common,
     common_or_later,
@@ -36,6 +26,16 @@ from vho.operations.backup.journal.narrowing import (
     later_value,
     least,
     union,
+)
+from vho.operations.backup.journal.record_types import (
+    CannotReplay,
+    RecordType,
+    Row,
+    TableRule,
+    always,
+    exists,
+    has_organisation,
+    slug_of,
 )
 from vho.operations.backup.report import ReportSection
 from vho.people.accounts import account_audit, accounts
@@ -118,8 +118,8 @@ def unchecked_sign_out(work: Work, person_id: int) -> None:
     account = accounts.by_id(work, person_id)
     person = accounts.lock(work, account)
     person.session_epoch += 1
-    accounts.mark_changed(person)
-    links.void(work, account)
+    accounts.unchecked_mark_changed(person)
+    links.unchecked_revoke_all(work, account)
 
 
 def _factors_changed(work: Work, person_id: int) -> None:
@@ -135,10 +135,10 @@ def _of_owner(column: Any, person_id: Any) -> Any:
     return select(column).where(Person.id == person_id).correlate_except(Person).scalar_subquery()
 
 
-USERNAME = Facet(name="username", is_per_person=True)
+USERNAME = RecordType(name="username", is_per_person=True)
 """Has no rows: the username's hash, which is the entry's key, is enough to reserve it."""
 
-ACCOUNT = Facet(
+ACCOUNT = RecordType(
     name="account",
     is_per_person=True,
     # A consent to everything revokes nothing, and most first sign-ons give one.
@@ -216,7 +216,7 @@ ACCOUNT = Facet(
     ),
 )
 
-PASSWORD = Facet(
+PASSWORD = RecordType(
     name="password",
     is_per_person=True,
     after_change=unchecked_sign_out,
@@ -239,7 +239,7 @@ PASSWORD = Facet(
     ),
 )
 
-ADDRESS = Facet(
+ADDRESS = RecordType(
     name="address",
     is_per_person=True,
     concerns=lambda row: (
@@ -257,7 +257,7 @@ ADDRESS = Facet(
     ),
 )
 
-FACTORS = Facet(
+FACTORS = RecordType(
     name="factors",
     is_per_person=True,
     concerns=lambda row: row.event != Event.FACTOR_PROVED or row.details.get("kind") == FactorType.RECOVERY_CODE,

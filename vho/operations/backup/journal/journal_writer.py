@@ -22,10 +22,10 @@ from vho.models.backup import TimelineRow
 from vho.models.people import Person
 from vho.operations.backup import folder, sequences
 from vho.operations.backup.journal import events, journal_file, snapshots, timelines
-from vho.operations.backup.journal.facets import Facet
 from vho.operations.backup.journal.journal_file import NO_SNAPSHOT, Cursor, Journal, JournalEntry, Timeline
-from vho.operations.backup.journal.person_facets import USERNAME
-from vho.operations.backup.report import Replayed
+from vho.operations.backup.journal.person_records import USERNAME
+from vho.operations.backup.journal.record_types import RecordType
+from vho.operations.backup.report import ReplayReport
 from vho.people.accounts import usernames
 
 BATCH = 500
@@ -67,7 +67,7 @@ def bring_up_to_date(runtime: Runtime, *, reserving: Collection[str] = ()) -> Pa
     return path
 
 
-def go_on(runtime: Runtime, *, after: int) -> None:
+def record_command(runtime: Runtime, *, after: int) -> None:
     """Journals a command's changes, which follow the audit id `after`. Only the job starts a timeline's journal.
 
     So inspecting a restored copy adds nothing, and a command run as root leaves no file that the server cannot read.
@@ -86,7 +86,7 @@ def path_of(runtime: Runtime) -> Path | None:
     return None if directory is None else journal_file.path_in(runtime.home / directory, runtime.secret)
 
 
-def keep(runtime: Runtime, replayed: Journal, report: Replayed) -> None:
+def import_journal(runtime: Runtime, replayed: Journal, report: ReplayReport) -> None:
     """Merges a replayed journal into the instance's own, so that the next restore has it too."""
     try:
         if directory := folder.ensure(runtime):
@@ -104,7 +104,7 @@ def waiting_since(work: Work, journal: Journal) -> datetime | None:
     return next((row.at for _type, _subject, row in rows), None)
 
 
-def changes(work: Work, where: ColumnElement[bool]) -> Iterator[tuple[Facet, str, Any]]:
+def changes(work: Work, where: ColumnElement[bool]) -> Iterator[tuple[RecordType, str, Any]]:
     rows = select(AuditRow.id, AuditRow.at, AuditRow.event, AuditRow.username, AuditRow.service, AuditRow.details)
     rows, after = rows.where(where, AuditRow.event.in_(events.RECORDED)).order_by(AuditRow.id), 0
     while batch := work.execute(rows.where(AuditRow.id > after).limit(20 * BATCH)).all():
@@ -112,7 +112,7 @@ def changes(work: Work, where: ColumnElement[bool]) -> Iterator[tuple[Facet, str
         after = batch[-1].id
 
 
-def key_of(work: Work, record_type: Facet, subject: str) -> tuple[str, bytes]:
+def key_of(work: Work, record_type: RecordType, subject: str) -> tuple[str, bytes]:
     if record_type.is_per_person:
         return record_type.name, usernames.hash_of(work, subject)
     return record_type.name, work.secret.digest("journal subject", subject)[:16]
@@ -171,7 +171,7 @@ def _record(work: Work, journal: Journal, reserving: Collection[str]) -> Timelin
     # An entry dated by a slow clock would be trimmed as soon as the clock is corrected.
     at = max(work.now, leap.start) if (leap := clock_guard.leap(work)) else work.now
     own.cursor, unread = _advanced(work, own.cursor)
-    due: dict[Facet, dict[str, int]] = {USERNAME: dict.fromkeys(reserving, own.cursor.head)}
+    due: dict[RecordType, dict[str, int]] = {USERNAME: dict.fromkeys(reserving, own.cursor.head)}
     for record_type, subject, row in changes(work, unread):
         if not journal.is_covered_by_ancestor(current.name, row.id):
             due.setdefault(record_type, {})[subject] = row.id

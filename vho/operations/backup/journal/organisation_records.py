@@ -14,8 +14,16 @@ from vho.models.people import Organisation, Person
 from vho.models.roles import Administrator, RoleGrant, RoleMapping
 from vho.models.scim import ScimToken
 from vho.models.services import FactorRequirement
-from vho.operations.backup.journal.facets import Facet, Row, TableRule, exists, has_organisation, never, slug_of
-from vho.operations.backup.journal.narrowing import common, common_or_later, either, later_value, least, lowest_on
+from vho.operations.backup.journal.merge_rules import common, common_or_later, either, later_value, least, lowest_on
+from vho.operations.backup.journal.record_types import (
+    RecordType,
+    Row,
+    TableRule,
+    exists,
+    has_organisation,
+    never,
+    slug_of,
+)
 from vho.operations.backup.report import ReportSection
 from vho.people.assurance import email_trust
 from vho.people.directories import directories
@@ -49,7 +57,7 @@ def _common_prefixes(restored: list[str], later: list[str]) -> list[str]:
 
 def _limits_changed(work: Work, restored: Row, values: Row) -> None:
     if "mail_domains" in values:
-        email_trust.follow_domains(work, work.db.get_one(Organisation, restored["id"], populate_existing=True))
+        email_trust.unchecked_apply_domains(work, work.db.get_one(Organisation, restored["id"], populate_existing=True))
 
 
 def _has_target(work: Work, row: Row) -> bool:
@@ -64,7 +72,7 @@ def _is_rekeying(audit_row: Any) -> bool:
     return "key_attribute" in audit_row.details.get("fields", ())
 
 
-ORGANISATIONS = Facet(
+ORGANISATIONS = RecordType(
     name="organisations",
     tables=(
         TableRule(
@@ -90,7 +98,7 @@ ORGANISATIONS = Facet(
 )
 
 HOLDER = select(ACTOR_NAME).select_from(Administrator).outerjoin(Person)
-ROLES = Facet(
+ROLES = RecordType(
     name="roles",
     tables=(
         TableRule(
@@ -102,7 +110,7 @@ ROLES = Facet(
                 "holder": HOLDER.where(Administrator.id == RoleGrant.administrator_id).scalar_subquery(),
                 "organisation": slug_of(RoleGrant.organisation_id),
             },
-            delete=lambda work, row: roles.end(work, Event.ROLE_REVOKED, RoleGrant.id == row["id"]),
+            delete=lambda work, row: roles.unchecked_revoke(work, Event.ROLE_REVOKED, RoleGrant.id == row["id"]),
             name=lambda row: f"{row['holder']} as {' of '.join(filter(None, (row['role'], row['organisation'])))}",
         ),
         TableRule(
@@ -114,7 +122,7 @@ ROLES = Facet(
     ),
 )
 
-TOKENS = Facet(
+TOKENS = RecordType(
     name="tokens",
     tables=(
         TableRule(
@@ -127,7 +135,7 @@ TOKENS = Facet(
     ),
 )
 
-GROUPS = Facet(
+GROUPS = RecordType(
     name="groups",
     tables=(
         TableRule(
@@ -147,7 +155,7 @@ GROUPS = Facet(
     ),
 )
 
-DIRECTORY_GROUPS = Facet(
+DIRECTORY_GROUPS = RecordType(
     name="directory-groups",
     concerns=lambda row: "filled_by" in row.details or _is_rekeying(row),
     tables=(
@@ -163,7 +171,7 @@ DIRECTORY_GROUPS = Facet(
     ),
 )
 
-COHORTS = Facet(
+COHORTS = RecordType(
     name="cohorts",
     tables=(
         TableRule(
@@ -188,7 +196,7 @@ COHORTS = Facet(
     ),
 )
 
-REQUIREMENTS = Facet(
+REQUIREMENTS = RecordType(
     name="requirements",
     tables=(
         TableRule(
@@ -208,7 +216,7 @@ REQUIREMENTS = Facet(
     ),
 )
 
-DIRECTORIES = Facet(
+DIRECTORIES = RecordType(
     name="directories",
     tables=(
         TableRule(
@@ -223,7 +231,7 @@ DIRECTORIES = Facet(
     ),
 )
 
-DIRECTORY_KEYS = Facet(
+DIRECTORY_KEYS = RecordType(
     name="directory-keys",
     concerns=_is_rekeying,
     tables=(
@@ -241,5 +249,5 @@ DIRECTORY_KEYS = Facet(
 """A new key attribute changes every external ID at once, without an audit row for each person."""
 
 
-IMPORTS = Facet(name="imports")
+IMPORTS = RecordType(name="imports")
 """Has no rows. Any entry that is newer than the backup stops the imports that the backup shows as running."""

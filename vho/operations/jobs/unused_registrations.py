@@ -34,7 +34,7 @@ def due(work: Work) -> list[int]:
 
 
 def _overdue(work: Work, person_ids: list[int]) -> list[Account]:
-    people = [Account(*row) for row in work.execute(accounts.EVERYONE.where(Person.id.in_(person_ids)))]
+    people = [Account(*row) for row in work.execute(accounts.SELECT_ACCOUNTS.where(Person.id.in_(person_ids)))]
     states = invitations.states(work, people)
     late = {person_id for person_id, state in states.items() if state.purge_at and state.purge_at <= work.now}
     return [account for account in people if account.id in late]

@@ -5,7 +5,16 @@ from typing import Literal
 from pydantic import IPvAnyNetwork, ValidationInfo, field_validator
 
 from vho.core.settings.appearance import Colour, LogoFile, TextColour
-from vho.core.settings.kinds import Bilingual, BilingualAddress, Count, Domain, MailAddress, Place, Section, WebAddress
+from vho.core.settings.value_types import (
+    Bilingual,
+    BilingualAddress,
+    Count,
+    Domain,
+    MailAddress,
+    Place,
+    Section,
+    WebAddress,
+)
 
 
 class LogoSettings(Section):

@@ -7,15 +7,15 @@ from vho.core.audit import Event
 from vho.core.errors import NotFound, Refusal
 from vho.core.work import Work
 from vho.operations.backup.journal.format_v1 import attempt
-from vho.operations.backup.report import Replayed, ReportSection
+from vho.operations.backup.report import ReplayReport, ReportSection
 from vho.people.accounts import accounts, usernames
 from vho.people.accounts.names import normal_username
 from vho.people.lifecycle import lifecycle
 
 
-def apply_lists(work: Work, *, issued: Collection[str], erased: Collection[str]) -> Replayed:
+def apply_lists(work: Work, *, issued: Collection[str], erased: Collection[str]) -> ReplayReport:
     work.actor.require_operator()
-    report = Replayed()
+    report = ReplayReport()
     for username in erased:
         try:
             account = accounts.find(work, username)
@@ -40,6 +40,6 @@ def read_list(text: str, name: object) -> list[str]:
 
 
 def unchecked_reserve(work: Work, hashes: Collection[bytes]) -> int:
-    if count := usernames.reserve_hashes(work, hashes):
+    if count := usernames.unchecked_reserve_hashes(work, hashes):
         audit.record(work, Event.USERNAMES_RESERVED, count=count)
     return count

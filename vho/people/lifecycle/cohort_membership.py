@@ -6,7 +6,7 @@ from sqlalchemy import delete, select
 
 from vho.core import audit
 from vho.core.actors import Right
-from vho.core.db.schema import is_row_number
+from vho.core.db.schema import is_row_id
 from vho.core.db.storage import upsert
 from vho.core.errors import NotFound
 from vho.core.i18n import _
@@ -24,7 +24,7 @@ class UnknownCohort(NotFound):
 
 
 def find(work: Work, cohort_id: int) -> Cohort:
-    cohort = work.db.get(Cohort, cohort_id) if is_row_number(cohort_id) else None
+    cohort = work.db.get(Cohort, cohort_id) if is_row_id(cohort_id) else None
     if cohort is None or not work.actor.may(Right.SEE_PEOPLE, cohort.organisation_id):
         raise UnknownCohort()
     return cohort

@@ -9,7 +9,7 @@ from sqlalchemy import Column, ColumnElement, Table, select
 from vho.core.db.schema import Base
 from vho.core.work import Work
 from vho.models.people import Organisation
-from vho.operations.backup.journal.narrowing import Merge
+from vho.operations.backup.journal.merge_rules import Merge
 from vho.operations.backup.report import ReportSection
 
 Row = dict[str, Any]
@@ -71,7 +71,7 @@ class TableRule:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Facet:
+class RecordType:
     """The rows about one subject that certain audit events change, such as one person's second factors."""
 
     name: str
