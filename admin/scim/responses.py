@@ -82,7 +82,7 @@ def _explained(error: Exception) -> tuple[int, str | None, str]:
             first = Error.from_validation_errors(error)[0]
             return first.status or 400, first.scim_type, first.detail or ""
         case InvalidInput():
-            return 400, "invalidValue", " ".join(f"{ATTRIBUTES.get(k, k)}: {fix}" for k, fix in error.faults.items())
+            return 400, "invalidValue", " ".join(f"{ATTRIBUTES.get(k, k)}: {fix}" for k, fix in error.errors.items())
         case Refusal():
             return *next(STATUSES[kind] for kind in type(error).__mro__ if kind in STATUSES), str(error)
         case HTTPException():

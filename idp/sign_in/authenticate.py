@@ -60,7 +60,7 @@ def take_passkey(token: str) -> ResponseReturnValue:
     try:
         proof = challenge.check_passwordless(service)
     except InvalidInput as invalid:
-        return _first_page(token, invalid.faults)
+        return _first_page(token, invalid.errors)
     except Throttled as throttled:
         return _too_many(_first_page(token, {"passkey": throttled.reason}), throttled)
     if double_submit.is_resent():
@@ -82,7 +82,7 @@ def take_factor(token: str) -> ResponseReturnValue:
     except SessionRevoked:
         return next_step(token)
     except InvalidInput as invalid:
-        return _same_page(token, flow.AskFactor, invalid.faults) or next_step(token)
+        return _same_page(token, flow.AskFactor, invalid.errors) or next_step(token)
     except Throttled as throttled:
         page = _same_page(token, flow.AskFactor, {challenge.answered_field(): throttled.reason})
         return _too_many(page, throttled) if page else next_step(token)
@@ -105,7 +105,7 @@ def take_enrolment(token: str) -> ResponseReturnValue:
             enrolled = enrolment.finish(work, session)
             _add_factor(work, token, session, enrolled.account)
     except InvalidInput as invalid:
-        return _same_page(token, flow.AskEnrolment, invalid.faults) or next_step(token)
+        return _same_page(token, flow.AskEnrolment, invalid.errors) or next_step(token)
     onward = url_for("sign_in.page", token=token)
     return render_template("sign_in/codes.html", account=enrolled.account, codes=enrolled.recovery_codes, onward=onward)
 

@@ -28,7 +28,7 @@ class InvalidInput(Refusal):
 
     def __init__(self, errors: Mapping[str, Phrase]) -> None:
         super().__init__("\n".join(f"{field}: {error}" for field, error in errors.items()))
-        self.faults = dict(errors)
+        self.errors = dict(errors)
 
 
 class BadValue(Refusal):

@@ -90,14 +90,14 @@ class Client:
             self.bind(self.server.bind_dn, self.server.password)
 
     def bind(self, dn: str, password: str) -> None:
-        verdict = self.judge(dn, password)
+        verdict = self.check_password(dn, password)
         if verdict.cause:
             detail = verdict.cause.name.lower().replace("_", " ")
             raise BindRefused(_("The directory refused the bind DN ({detail}). Mend its account there.", detail=detail))
         if not verdict.is_right:
             raise BindRefused(_("The directory refused the bind DN or its password. Check both."))
 
-    def judge(self, dn: str, password: str) -> Verdict:
+    def check_password(self, dn: str, password: str) -> Verdict:
         """Checks a password by binding, after which the connection is no longer bound as the service account."""
         # RFC 4513 5.1.2: a server may take a bind without a password for an anonymous one, and report success.
         if not (dn and can_be_password(password)):

@@ -17,7 +17,6 @@ from flask import (
     Flask,
     Response,
     abort,
-    before_render_template,
     current_app,
     g,
     make_response,
@@ -78,7 +77,6 @@ class Repeats:
         """Installs the hooks. Call it after registering every other hook that may reject a request."""
         app.extensions["repeats"] = self
         app.before_request(self._begin)
-        before_render_template.connect(_flag_errors, app)
         app.after_request(self._end)
 
     def _begin(self) -> None:
@@ -242,8 +240,3 @@ def _replay(stored: StoredResponse) -> Response:
     session.update(stored.carried)
     g.forms_leave = stored.forms_leave
     return Response(stored.page, stored.status, stored.headers)
-
-
-def _flag_errors(_app: Flask, context: dict[str, object], **_rest: object) -> None:
-    if context.get("faults"):
-        g.has_errors = True

@@ -69,7 +69,7 @@ class Form(FlaskForm):
         try:
             yield
         except InvalidInput as invalid:
-            for name, message in invalid.faults.items():
+            for name, message in invalid.errors.items():
                 self.add_error(on or name, message)
         except StaleForm as stale:
             self.mark_stale(stale.reason)

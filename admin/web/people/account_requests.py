@@ -51,7 +51,7 @@ def answer(username: str) -> ResponseReturnValue:
             return redirect(url_for(".index"), 303)
         except InvalidInput as invalid:
             # Whatever else blocks an extension, another date is the remedy.
-            for name, message in invalid.faults.items():
+            for name, message in invalid.errors.items():
                 form.add_error(name if name == "answer" else "expires", message)
         except NoLongerOpen as gone:
             return show(Problem(409, _("Nothing was saved"), gone.reason, NextStep(_("Requests"), url_for(".index"))))

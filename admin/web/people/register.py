@@ -125,7 +125,7 @@ def _register(form: RegistrationForm, slug: str) -> ResponseReturnValue:
         try:
             account = lifecycle.register(work, organisation, form.username.data, details, cohort=cohort)
         except InvalidInput as invalid:
-            errors.update(invalid.faults)
+            errors.update(invalid.errors)
         errors.refuse()
         link = _invite(work, account, way)
     if link:

@@ -14,7 +14,7 @@ def clean(**typed):
 def faults(**typed):
     with pytest.raises(InvalidInput) as refusal:
         clean(**typed)
-    return {name: str(fault) for name, fault in refusal.value.faults.items()}
+    return {name: str(fault) for name, fault in refusal.value.errors.items()}
 
 
 def test_empty_and_repeated_values_are_dropped():

@@ -35,7 +35,7 @@ def test_a_faulty_field_is_named_and_nothing_is_stored(site, clock):
     ]:
         with pytest.raises(InvalidInput) as refused:
             site.person(**{"mail": "anna@example.org", field: typed})
-        assert list(refused.value.faults) == [field], ascii(typed)
+        assert list(refused.value.errors) == [field], ascii(typed)
     assert site.stored() == before
     assert site.person().expires_on == date(2033, 2, 28)
 

@@ -138,7 +138,7 @@ def _attempt(work: Work, cohort: Cohort, order: BulkRequest, account: Account) -
     try:
         _apply(work, cohort, order, account)
     except InvalidInput as invalid:
-        return next(iter(invalid.faults.values()))
+        return next(iter(invalid.errors.values()))
     except Refusal as refusal:
         return refusal.reason
     return None

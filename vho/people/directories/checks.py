@@ -100,7 +100,7 @@ def _bind(password: str, lookup: _Lookup, client: "Client") -> Verdict:
     entry = entry or _entry(lookup, client, "")
     if entry is None:
         return Verdict(False, Cause.GONE)
-    verdict = client.judge(entry.dn, password)
+    verdict = client.check_password(entry.dn, password)
     # Without ppolicy_use_lockout, OpenLDAP answers a locked entry as it does a wrong password.
     is_locked = not verdict.is_right and records.is_locked(entry)
     return Verdict(verdict.is_right, cause or verdict.cause or (Cause.LOCKED if is_locked else None))

@@ -177,7 +177,7 @@ def checked_attributes(
     try:
         values = clean_attributes(typed, country=work.settings.country, agreed=custom)
     except InvalidInput as invalid:
-        errors.update(invalid.faults)
+        errors.update(invalid.errors)
         return {}
     kept = old.attributes.get(ENTITLEMENT, ()) if old else ()
     if any(value not in kept and not may_assert(organisation, value) for value in values.get(ENTITLEMENT, ())):

@@ -88,7 +88,7 @@ def _check_cohort(work: Work, plan: Plan, cohort_id: int) -> None:
     try:
         to_columns(work, work.db.get_one(Organisation, plan.organisation_id), sample, ValidationErrors(), None)
     except InvalidInput as invalid:
-        fix = _("Change the cohort first, or choose another. {fix}", fix=next(iter(invalid.faults.values())))
+        fix = _("Change the cohort first, or choose another. {fix}", fix=next(iter(invalid.errors.values())))
         raise InvalidInput({"cohort": fix}) from None
 
 
@@ -168,7 +168,7 @@ def _apply_row(work: Work, plan: Plan, change: Change, cohort: Cohort | None, na
             if wants_invitation and not links.why_not_mail(work, account):
                 links.send(work, account)
     except Refusal as refusal:
-        errors = refusal.faults if isinstance(refusal, InvalidInput) else {"username": _phrase(refusal.reason)}
+        errors = refusal.errors if isinstance(refusal, InvalidInput) else {"username": _phrase(refusal.reason)}
         skipped = replace(change, action=Action.SKIPPED, errors=errors)
         if change.action is Action.UPDATE and changes.applies_revocations(source, skipped):
             return _apply_row(work, plan, skipped, cohort, names)

@@ -48,7 +48,7 @@ class ValueFilter:
                 return typed, to_columns(self.work, self.organisation, typed, ValidationErrors(), self.person)
             except InvalidInput as invalid:
                 before = typed
-                for name, why in invalid.faults.items():
+                for name, why in invalid.errors.items():
                     typed = self._without(typed, name, why)
                 if typed == before:
                     raise

@@ -114,7 +114,7 @@ class Comparison:
         try:
             typed, columns = self._checked(typed)
         except InvalidInput as invalid:
-            self.errors = ValidationErrors(invalid.faults | self.errors)
+            self.errors = ValidationErrors(invalid.errors | self.errors)
             return typed
         self.columns = columns
         for name, column in COLUMNS.items():

@@ -254,7 +254,7 @@ def test_only_the_operator_names_a_host_and_bad_settings_are_refused(site, slapd
         ]:
             with pytest.raises(InvalidInput) as faulty:
                 directories.change(work, directory, replace(kept, **changes))
-            assert field in faulty.value.faults
+            assert field in faulty.value.errors
         directories.change(work, directory, replace(kept, filter="uid=anna", base_dn=PEOPLE), seen=stale.stamp(1))
         with pytest.raises(Refusal, match="Someone else"):
             directories.change(work, directory, kept, seen=stale.stamp(1))

@@ -31,9 +31,9 @@ from vho.operations.backup.journal.person_records import ACCOUNT, ADDRESS, FACTO
 from vho.operations.backup.journal.record_types import RecordType
 
 RECORD_TYPES = {
-    facet.name: facet
-    for facet in (
-        # Memberships depend on REQUIREMENTS. Some later facets also change people, as removing a directory does.
+    record_type.name: record_type
+    for record_type in (
+        # Memberships depend on REQUIREMENTS. Some later record types also change people, as removing a directory does.
         *(REQUIREMENTS, ROLES, USERNAME, ACCOUNT, PASSWORD, ADDRESS, FACTORS, IDENTIFIERS),
         *(ORGANISATIONS, TOKENS, GROUPS, COHORTS, DIRECTORIES, BLOCK, SERVICE, ATTRIBUTE, RULES),
         *(DIRECTORY_GROUPS, DIRECTORY_KEYS, SOURCE, SOURCE_ORDER, KEYS, LEGACY, IMPORTS),
@@ -75,7 +75,7 @@ _RECORDED: dict[tuple[RecordType, ...], tuple[Event, ...]] = {
     (IMPORTS,): (Event.IMPORT_WITHDRAWN,),
 }
 RECORDED: dict[str, tuple[RecordType, ...]] = {
-    event: facets for facets, events in _RECORDED.items() for event in events
+    event: record_types for record_types, events in _RECORDED.items() for event in events
 }
 
 HARMLESS = frozenset(
@@ -103,7 +103,7 @@ HARMLESS = frozenset(
 
 
 def subjects(audit_row: Any) -> Iterator[tuple[RecordType, str]]:
-    for facet in RECORDED.get(audit_row.event, ()):
-        subject = audit_row.username if facet.is_per_person else facet.subject(audit_row)
-        if subject is not None and facet.concerns(audit_row):
-            yield facet, subject
+    for record_type in RECORDED.get(audit_row.event, ()):
+        subject = audit_row.username if record_type.is_per_person else record_type.subject(audit_row)
+        if subject is not None and record_type.concerns(audit_row):
+            yield record_type, subject

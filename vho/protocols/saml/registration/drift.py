@@ -41,7 +41,7 @@ class Comparison:
 
 
 def compare(work: Work) -> list[Comparison]:
-    """The identity provider, then the admin interface. Reads stored copies; `published.look_again` refreshes them."""
+    """The identity provider, then the admin interface. Reads stored copies; `published.refresh` refreshes them."""
     held, copies, rules = key_rollover.list_keys(work), published.find(work), saml_rules(work.settings)
     provider = read_entity(own_entities.identity_provider_metadata(work), rules=rules).identity_provider
     admin = read_entity(own_entities.admin_metadata(work), rules=rules).service
