@@ -1,9 +1,16 @@
 import json
 
 import pytest
+from sqlalchemy import select
 
 from tests.support.admin import appoint, sign_in_as
 from tests.support.scim_client import Client, user
+from vho.core.actors import Actor
+from vho.core.errors import NotAllowed, NotFound
+from vho.models.people import Organisation, Person
+from vho.models.scim import ScimUser
+from vho.provisioning.scim import groups, users
+from vho.provisioning.scim.attributes import as_shown
 
 
 def test_the_command_makes_lists_and_revokes(vho, site, clock):
@@ -48,3 +55,19 @@ def test_a_token_is_shown_once_and_stands_on_its_maker_s_role(vho, site):
     assert "Its maker has no role" in page.words
     assert "is revoked" in page.follow("Revoke the token").submit().words
     assert site.rows("scim_tokens") == []
+
+
+def test_the_verbs_check_the_permission_themselves(site, scim):
+    scim.add(user())
+    with site.runtime.writing(Actor(name="nobody", address=None, grants=frozenset())) as work:
+        stored = work.db.scalars(select(ScimUser)).one()
+        organisation = work.db.get_one(Organisation, stored.organisation_id)
+        sent = as_shown(stored, work.db.get_one(Person, stored.person_id))
+        for verb in (
+            lambda: users.add(work, organisation, sent),
+            lambda: users.change(work, organisation, stored, sent, is_whole=True, keeps_stay=True, sets_address=False),
+            lambda: users.record_refusal(work, stored),
+            lambda: groups.add(work, organisation, "Staff", "", ()),
+        ):
+            with pytest.raises((NotAllowed, NotFound)):
+                verb()
