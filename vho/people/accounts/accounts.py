@@ -6,7 +6,7 @@ from datetime import date, datetime
 from enum import StrEnum
 from typing import Any
 
-from sqlalchemy import ColumnElement, bindparam, case, func, select
+from sqlalchemy import ColumnElement, Executable, bindparam, case, func, select
 from sqlalchemy.orm import aliased
 
 from vho.core.actors import Right
@@ -191,6 +191,11 @@ def by_id(work: Work, person_id: int) -> Account:
     return Account(*row)
 
 
+def fetch(work: Work, statement: Executable) -> list[Account]:
+    """Runs a statement that is built on `SELECT_ACCOUNTS`. Checks no permission."""
+    return [Account(*row) for row in work.execute(statement)]
+
+
 def lock(work: Work, account: Account) -> Person:
     """The person's row for a verb to change, locked until the commit."""
     work.flush()
@@ -198,6 +203,11 @@ def lock(work: Work, account: Account) -> Person:
     if person is None:
         raise UnknownPerson(account.username)
     return person
+
+
+def lock_and_reload(work: Work, account: Account) -> Account:
+    lock(work, account)
+    return by_id(work, account.id)
 
 
 def lock_all(work: Work, person_ids: Collection[int], *which: ColumnElement[bool]) -> None:

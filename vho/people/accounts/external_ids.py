@@ -62,10 +62,6 @@ def unchecked_clear_suspension(work: Work, person_id: int) -> None:
     work.execute(update(ExternalId).where(ExternalId.person_id == person_id).values(suspended_at=None))
 
 
-def unchecked_delete_all(work: Work, person_id: int) -> None:
-    work.execute(delete(ExternalId).where(ExternalId.person_id == person_id))
-
-
 def groups_given(work: Work, source: str, person_id: int) -> set[int]:
     row = work.execute(OF_PERSON, {"source": source, "person_id": person_id}).first()
     return set(map(int, row.groups)) if row else set()
@@ -82,6 +78,5 @@ def of(work: Work, account: Account) -> dict[str, str]:
 
 
 def _change(work: Work, source: str, person_id: int, **values: object) -> None:
-    work.execute(
-        update(ExternalId).where(ExternalId.source == source, ExternalId.person_id == person_id).values(**values)
-    )
+    theirs = update(ExternalId).where(ExternalId.source == source, ExternalId.person_id == person_id)
+    work.execute(theirs.values(**values))

@@ -6,7 +6,7 @@ from sqlalchemy import Select, func, select
 
 from vho.core.work import Work
 from vho.models.people import Organisation, Person
-from vho.people.accounts import search
+from vho.people.accounts import accounts, search
 from vho.people.accounts.accounts import SELECT_ACCOUNTS, Account, Status, status_column
 
 
@@ -21,9 +21,7 @@ class PeopleQuery:
 def people(work: Work, query: PeopleQuery, *, offset: int = 0, limit: int | None = None) -> list[Account]:
     # Select the page's ids first, so that only its rows are read in full.
     page = _ids(work, query).order_by(Person.search_text).offset(offset).limit(limit)
-    return [
-        Account(*row) for row in work.execute(SELECT_ACCOUNTS.where(Person.id.in_(page)).order_by(Person.search_text))
-    ]
+    return accounts.fetch(work, SELECT_ACCOUNTS.where(Person.id.in_(page)).order_by(Person.search_text))
 
 
 def count(work: Work, query: PeopleQuery) -> int:

@@ -28,6 +28,10 @@ def fold(text: str) -> str:
     return sanitize.controls_to_spaces("".join(c for c in letters if not unicodedata.combining(c)))
 
 
+def name_words(name: str | None) -> list[str]:
+    return re.findall(r"[\w']+", fold((name or "")[:256]))
+
+
 def name_key(given_name: str | None, surname: str | None) -> str:
     """A key for comparing names that ignores word order, accents and case."""
-    return " ".join(sorted(re.findall(r"[\w']+", fold(f"{(given_name or '')[:256]} {(surname or '')[:256]}"))))
+    return " ".join(sorted(name_words(given_name) + name_words(surname)))

@@ -69,8 +69,7 @@ def why_not(work: Work, account: Account) -> Phrase | None:
 
 def issue(work: Work, account: Account) -> Letter:
     """Revokes every earlier invitation. The code is not stored, so a lost letter cannot be reprinted."""
-    accounts.lock(work, account)
-    account = accounts.by_id(work, account.id)
+    account = accounts.lock_and_reload(work, account)
     roles.require_may_act_on(work, account, Right.SEND_LINKS)
     if obstacle := why_not(work, account):
         raise CannotPrint(obstacle)

@@ -74,7 +74,7 @@ def may_issue(work: Work, account: Account) -> bool:
 
 def issue(work: Work, account: Account) -> IssuedLink:
     """A link that the actor sees: for activation if the account is not activated, else for a password reset."""
-    account = _locked(work, account)
+    account = accounts.lock_and_reload(work, account)
     roles.require_may_act_on(work, account, _right(account))
     unchecked_revoke_all(work, account)
     proofing.unchecked_withdraw(work, account, proofing.WithdrawalCause.LINK_SHOWN)
@@ -112,7 +112,7 @@ def recipient(work: Work, typed: str) -> str:
 
 def send(work: Work, account: Account) -> None:
     """Mails an activation or reset link. The actor does not see it, so the help desk may do this for anyone."""
-    account = _locked(work, account)
+    account = accounts.lock_and_reload(work, account)
     work.actor.require(Right.SEND_LINKS, account.organisation_id)
     if obstacle := why_not_mail(work, account):
         raise CannotMail(obstacle)
@@ -124,7 +124,7 @@ def send(work: Work, account: Account) -> None:
 
 def withdraw(work: Work, account: Account) -> None:
     """Revokes the invitation, whether mailed, shown or printed, and with it the deadline for activation."""
-    account = _locked(work, account)
+    account = accounts.lock_and_reload(work, account)
     roles.require_may_act_on(work, account, Right.SEND_LINKS)
     if account.activated_at:
         raise Refusal(_("The account has been activated, so there is no invitation to withdraw."))
@@ -208,11 +208,6 @@ def unchecked_revoke_address_change(work: Work, account: Account) -> None:
     """Call it when revoking sessions, since an attacker may have requested an address change in one."""
     work.execute(delete(Link).where(Link.person_id == account.id, Link.purpose == Purpose.VERIFY))
     outbox.withdraw(work, account.id, Mail.VERIFICATION)
-
-
-def _locked(work: Work, account: Account) -> Account:
-    accounts.lock(work, account)
-    return accounts.by_id(work, account.id)
 
 
 def _purpose(account: Account) -> Purpose:

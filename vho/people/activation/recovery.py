@@ -30,11 +30,9 @@ def ask(work: Work, typed: str, *, language: str) -> None:
 
 def accounts_at(work: Work, address: str) -> list[Account]:
     """Matches case-insensitively, but returns only accounts with the same spelling, which surely share a mailbox."""
-    verified = accounts.SELECT_ACCOUNTS.where(
-        func.lower(Person.mail) == address.lower(), Person.mail_verified_by.is_not(None)
-    )
-    best_first = verified.order_by((Person.mail == address).desc(), Person.id).limit(MOST_ACCOUNTS)
-    found = [Account(*row) for row in work.execute(best_first)]
+    is_verified = (func.lower(Person.mail) == address.lower()) & Person.mail_verified_by.is_not(None)
+    best_first = accounts.SELECT_ACCOUNTS.where(is_verified).order_by((Person.mail == address).desc(), Person.id)
+    found = accounts.fetch(work, best_first.limit(MOST_ACCOUNTS))
     return [account for account in found if account.mail == found[0].mail]
 
 

@@ -7,9 +7,9 @@ from typing import Any
 
 from sqlalchemy import delete, select
 
-from vho.attributes.syntax import clean_mail, clean_text, read_date
+from vho.attributes.syntax import clean_mail, read_date
 from vho.attributes.vocabulary import with_implied
-from vho.core import audit, outbox, stale
+from vho.core import outbox, stale
 from vho.core.actors import Right
 from vho.core.audit import Event
 from vho.core.errors import InvalidInput, ValidationErrors
@@ -20,7 +20,7 @@ from vho.models.groups import Group
 from vho.models.people import Organisation
 from vho.people.cohorts import renewals
 from vho.people.lifecycle import cohort_membership
-from vho.people.lifecycle.details import DEFAULT_AFFILIATION, LONGEST_NAME, check_last_day, choose_from, starts_too_late
+from vho.people.lifecycle.details import DEFAULT_AFFILIATION, check_last_day, choose_from, clean_name, starts_too_late
 from vho.people.organisations import organisations
 
 STALE = _("Someone else changed this cohort after you opened the form, so nothing was saved.")
@@ -75,7 +75,7 @@ def add(work: Work, organisation: Organisation, typed: CohortDetails) -> Cohort:
     work.db.add(cohort)
     work.flush()
     _set_groups(work, cohort, typed.group_ids)
-    _record(work, Event.COHORT_ADDED, cohort)
+    cohort_membership.record(work, Event.COHORT_ADDED, cohort)
     return cohort
 
 
@@ -95,7 +95,7 @@ def change(work: Work, cohort: Cohort, typed: CohortDetails, *, seen: str | None
         changed.append("groups")
     if changed:
         cohort.version += 1
-        _record(work, Event.COHORT_CHANGED, cohort, fields=changed)
+        cohort_membership.record(work, Event.COHORT_CHANGED, cohort, fields=changed)
     if "sponsor_mail" in changed:
         renewals.unchecked_revoke_link(work, cohort)
         if outbox.is_enabled(work.settings) and renewals.renewable(work, cohort):
@@ -107,7 +107,7 @@ def remove(work: Work, cohort: Cohort) -> None:
     work.actor.require(Right.MANAGE_PEOPLE, cohort.organisation_id)
     cohort = cohort_membership.lock(work, cohort.id)
     renewals.unchecked_revoke_link(work, cohort)
-    _record(work, Event.COHORT_REMOVED, cohort)
+    cohort_membership.record(work, Event.COHORT_REMOVED, cohort)
     work.db.delete(cohort)
     work.has_erased = True
 
@@ -116,39 +116,26 @@ def read_last_day(work: Work, cohort: Cohort, typed: str) -> date:
     """Validates a bulk extension's end date up front, so that a bad one is reported once and not per person."""
     errors = ValidationErrors()
     day = errors.cleaned("until", read_date, typed)
-    _require_last_day(work, organisation_of(work, cohort), day, errors, "until")
+    check_last_day(work, organisation_of(work, cohort), day, errors, "until")
     if errors or day is None:
         raise InvalidInput(errors)
     return day
 
 
-def _require_last_day(
-    work: Work, organisation: Organisation, day: date | None, errors: ValidationErrors, field: str
-) -> None:
-    if day is None:
-        errors.add(field, _("Enter the last day."))
-    else:
-        check_last_day(work, organisation, day, errors, field)
-
-
 def _cleaned(work: Work, organisation: Organisation, typed: CohortDetails, old: Cohort | None) -> dict[str, Any]:
     """What a cohort already has stays allowed, so that a tighter limit does not block the fix of a typo."""
-
-    def line(text: str) -> str:
-        return clean_text(text, LONGEST_NAME)
-
     errors = ValidationErrors()
-    if not (name := errors.cleaned("name", line, typed.name)):
+    if not (name := errors.cleaned("name", clean_name, typed.name)):
         errors.add("name", _("Enter the cohort’s name."))
     elif _is_taken(work, organisation, name, old):
         errors.add("name", _("Choose another name: the organisation has a cohort with this one."))
     starts = errors.cleaned("starts", read_date, typed.starts) or (old.starts_on if old else work.today)
     ends = errors.cleaned("ends", read_date, typed.ends)
     if not (old and old.ends_on == ends):
-        _require_last_day(work, organisation, ends, errors, "ends")
+        check_last_day(work, organisation, ends, errors, "ends")
     if ends and starts > ends and "ends" not in errors:
         errors.add("starts", starts_too_late(ends))
-    if not (sponsor_name := errors.cleaned("sponsor_name", line, typed.sponsor_name)):
+    if not (sponsor_name := errors.cleaned("sponsor_name", clean_name, typed.sponsor_name)):
         errors.add("sponsor_name", _("Enter the sponsor’s name."))
     if not (sponsor_mail := errors.cleaned("sponsor_mail", clean_mail, typed.sponsor_mail)):
         errors.add("sponsor_mail", _("Enter the sponsor’s e-mail address."))
@@ -179,7 +166,3 @@ def _is_taken(work: Work, organisation: Organisation, name: str, old: Cohort | N
 def _set_groups(work: Work, cohort: Cohort, group_ids: Sequence[int]) -> None:
     work.execute(delete(CohortGroup).where(CohortGroup.cohort_id == cohort.id))
     work.db.add_all(CohortGroup(cohort_id=cohort.id, group_id=group_id) for group_id in set(group_ids))
-
-
-def _record(work: Work, event: Event, cohort: Cohort, **details: Any) -> None:
-    audit.record(work, event, organisation=organisation_of(work, cohort).slug, cohort=cohort.name, **details)

@@ -12,6 +12,7 @@ from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.models.cohorts import Cohort, CohortMember
 from vho.models.people import Organisation, Person
+from vho.people.accounts import accounts
 from vho.people.accounts.accounts import SELECT_ACCOUNTS, Account
 from vho.people.accounts.search import matches
 
@@ -95,7 +96,7 @@ def cohorts_of(work: Work, people: Collection[Account]) -> dict[int, Cohort]:
 
 def _listed(work: Work, condition: ColumnElement[bool], *, offset: int = 0, limit: int) -> list[Account]:
     listed = SELECT_ACCOUNTS.where(condition).order_by(Person.search_text).offset(offset).limit(limit)
-    return [Account(*row) for row in work.execute(listed)]
+    return accounts.fetch(work, listed)
 
 
 def _is_visible(work: Work) -> ColumnElement[bool]:

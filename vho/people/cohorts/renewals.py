@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from sqlalchemy import ColumnElement, and_, delete, func, or_, select, update
 
 from vho.attributes.syntax import read_date
-from vho.core import audit, outbox
+from vho.core import outbox
 from vho.core.actors import Right
 from vho.core.audit import AuditRow, Event
 from vho.core.errors import InvalidInput, Refusal, ValidationErrors
@@ -65,7 +65,7 @@ def is_due(work: Work, *, slack: timedelta = timedelta()) -> ColumnElement[bool]
 
 def renewable(work: Work, cohort: Cohort) -> list[Account]:
     listed = accounts.SELECT_ACCOUNTS.where(CohortMember.cohort_id == cohort.id, _is_offered(work))
-    return [Account(*row) for row in work.execute(listed.order_by(Person.search_text))]
+    return accounts.fetch(work, listed.order_by(Person.search_text))
 
 
 def has_candidates(work: Work, cohort: Cohort) -> bool:
@@ -84,7 +84,7 @@ def ask(work: Work, cohort: Cohort) -> None:
     work.execute(delete(Queued).where(_is_digest_of(cohort), Queued.due_at.is_not(None)))
     outbox.add(work, Mail.SPONSOR_DIGEST, to=cohort.sponsor_mail, language=cohort.sponsor_language, cohort=cohort.id)
     cohort.digest_at = work.now
-    _record(work, Event.LINK_SENT, cohort, purpose="renewal")
+    cohort_membership.record(work, Event.LINK_SENT, cohort, purpose="renewal")
 
 
 def issue(work: Work, cohort: Cohort) -> SponsorLink:
@@ -92,7 +92,7 @@ def issue(work: Work, cohort: Cohort) -> SponsorLink:
     cohort = _offer(work, cohort)
     if outbox.is_enabled(work.settings):
         raise Refusal(_("The link goes to the sponsor by e-mail, and is not shown."))
-    _record(work, Event.LINK_ISSUED, cohort, purpose="renewal")
+    cohort_membership.record(work, Event.LINK_ISSUED, cohort, purpose="renewal")
     return unchecked_make_link(work, cohort, renewable(work, cohort))
 
 
@@ -167,9 +167,9 @@ def renew(work: Work, token: str, person_ids: Collection[int], until: date) -> l
         person = accounts.lock(work, account)
         person.expires_on = until
         accounts.unchecked_mark_changed(person)
-        _record(work, Event.PERSON_EXTENDED, cohort, username=account.username, fields=["expires_on"])
+        cohort_membership.record(work, Event.PERSON_EXTENDED, cohort, username=account.username, fields=["expires_on"])
     if renewed:
-        _record(work, Event.COHORT_RENEWED, cohort, people=len(renewed))
+        cohort_membership.record(work, Event.COHORT_RENEWED, cohort, people=len(renewed))
     return renewed
 
 
@@ -225,8 +225,3 @@ def _sponsor_may_renew(work: Work) -> ColumnElement[bool]:
 
 def _is_digest_of(cohort: Cohort) -> ColumnElement[bool]:
     return and_(Queued.kind == Mail.SPONSOR_DIGEST, Queued.facts["cohort"].as_integer() == cohort.id)
-
-
-def _record(work: Work, event: Event, cohort: Cohort, username: str | None = None, **details: object) -> None:
-    slug = work.db.get_one(Organisation, cohort.organisation_id).slug
-    audit.record(work, event, username=username, organisation=slug, service=None, cohort=cohort.name, **details)

@@ -7,6 +7,7 @@ from vho.core.i18n import _
 from vho.core.outbox import Mail
 from vho.core.runtime import Runtime
 from vho.core.work import Work
+from vho.models.people import Person
 from vho.people.accounts import account_audit, accounts
 from vho.people.accounts.accounts import Account
 from vho.people.activation import links
@@ -86,18 +87,22 @@ def accept_terms(work: Work, account: Account, version: int) -> None:
 
 
 def unchecked_store_password(work: Work, account: Account, password: PasswordHash) -> Account:
-    """Revokes every session and every link."""
     person = accounts.lock(work, account)
     links.require_own_password(accounts.by_id(work, account.id))
-    event = Event.PASSWORD_SET if person.activated_at else Event.PERSON_ACTIVATED
     person.password_hash, person.is_password_judged = password, True
+    unchecked_record_new_credential(work, account, person)
+    throttles.unchecked_forget(work, account.username)
+    return accounts.by_id(work, account.id)
+
+
+def unchecked_record_new_credential(work: Work, account: Account, person: Person) -> None:
+    """Activates the account, revokes every session and every link, and notifies the person."""
+    event = Event.PASSWORD_SET if person.activated_at else Event.PERSON_ACTIVATED
     person.activated_at = person.activated_at or work.now
     person.session_epoch += 1
     links.unchecked_revoke_all(work, account)
     email_trust.unchecked_notify(work, account, Mail.PASSWORD_CHANGED)
-    throttles.unchecked_forget(work, account.username)
     account_audit.record(work, event, account)
-    return accounts.by_id(work, account.id)
 
 
 def _clear_factors_for_role(work: Work, account: Account) -> None:

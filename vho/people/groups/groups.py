@@ -155,11 +155,8 @@ def _checked_value(work: Work, group: Group, attribute: str, value: str, errors:
     elif attribute == MEMBER_OF and not may_release(work, organisation, attribute, cleaned):
         prefixes = ", ".join([_namespace(work, organisation), *organisation.entitlement_prefixes])
         errors.add("value", _("Enter a plain name with no colon, or a value under: {prefixes}", prefixes=prefixes))
-    elif attribute == ENTITLEMENT and not organisation.entitlement_prefixes:
-        errors.add("value", _("The operator must first give this organisation a prefix for access rights."))
     elif attribute == ENTITLEMENT and not may_assert(organisation, cleaned):
-        prefixes = ", ".join(organisation.entitlement_prefixes)
-        errors.add("value", _("Use only values under: {prefixes}", prefixes=prefixes))
+        errors.add("value", organisations.prefix_error(organisation))
     return cleaned
 
 

@@ -14,7 +14,7 @@ from vho.core.i18n import _, ngettext
 from vho.core.work import Work
 from vho.models.groups import Binding, Group, Membership
 from vho.models.people import Organisation, Person
-from vho.people.accounts import search
+from vho.people.accounts import accounts, search
 from vho.people.accounts.accounts import SELECT_ACCOUNTS, Account
 from vho.people.accounts.names import fold, normal_username
 
@@ -65,9 +65,7 @@ def count(work: Work, group: Group, words: str = "") -> int:
 def members_named(work: Work, group: Group, usernames: Sequence[str]) -> list[Account]:
     """Skips anyone who has left since the list was shown."""
     named = Person.username.in_([normal_username(typed) for typed in usernames[:MOST_AT_ONCE]])
-    return [
-        Account(*row) for row in work.execute(SELECT_ACCOUNTS.join(Membership).where(named, *_members(work, group, "")))
-    ]
+    return accounts.fetch(work, SELECT_ACCOUNTS.join(Membership).where(named, *_members(work, group, "")))
 
 
 def current_among(work: Work, group: Group, people: Collection[Account]) -> set[int]:
@@ -87,9 +85,8 @@ def people_named(work: Work, group: Group, typed: str, errors: ValidationErrors)
         )
         return []
     named = Person.username.in_([name.partition("@")[0] for name in names]) | func.lower(Person.mail).in_(names)
-    rows = work.execute(SELECT_ACCOUNTS.where(Person.organisation_id == group.organisation_id, named))
     by_name: dict[str, list[Account]] = {}
-    for account in (Account(*row) for row in rows):
+    for account in accounts.fetch(work, SELECT_ACCOUNTS.where(Person.organisation_id == group.organisation_id, named)):
         for name in {account.username, account.principal_name, (account.mail or "").lower()}:
             by_name.setdefault(name, []).append(account)
     if unknown := [name[:80] for name in names if name not in by_name]:

@@ -93,12 +93,11 @@ def finish(runtime: Runtime, actor: Actor, *, most_batches: int | None = None) -
     """Ends every unexpired account in a closed organisation."""
     for _round in islice(batching.rounds(runtime), most_batches):
         with runtime.writing(actor) as work:
-            rows = work.execute(
-                accounts.SELECT_ACCOUNTS.where(_is_left(work)).order_by(Person.id).limit(batching.SIZE)
-            ).all()
-            for row in rows:
-                lifecycle.end(work, Account(*row))
-        if len(rows) < batching.SIZE:
+            left = accounts.SELECT_ACCOUNTS.where(_is_left(work)).order_by(Person.id)
+            batch = accounts.fetch(work, left.limit(batching.SIZE))
+            for account in batch:
+                lifecycle.end(work, account)
+        if len(batch) < batching.SIZE:
             return
 
 
@@ -119,4 +118,4 @@ def _stop(work: Work, organisation: Organisation) -> None:
 
 def _role_holders(work: Work, organisation: Organisation) -> list[Account]:
     holders = accounts.SELECT_ACCOUNTS.where(Person.organisation_id == organisation.id, roles.HOLDS_A_ROLE)
-    return [Account(*row) for row in work.execute(holders)]
+    return accounts.fetch(work, holders)

@@ -1,6 +1,7 @@
 """Cohort membership: finding and locking a cohort, joining and leaving it, and its defaults for new people."""
 
 from dataclasses import replace
+from typing import Any
 
 from sqlalchemy import delete, select
 
@@ -13,6 +14,7 @@ from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.cohorts import Cohort, CohortGroup, CohortMember
 from vho.models.groups import Membership
+from vho.models.people import Organisation
 from vho.people.accounts import account_audit
 from vho.people.accounts.accounts import Account
 from vho.people.lifecycle.details import Details
@@ -44,6 +46,12 @@ def lock(work: Work, cohort_id: int) -> Cohort:
     if cohort is None:
         raise UnknownCohort()
     return cohort
+
+
+def record(work: Work, event: audit.Event, cohort: Cohort, **details: Any) -> None:
+    """Writes an audit row about the cohort."""
+    slug = work.db.get_one(Organisation, cohort.organisation_id).slug
+    audit.record(work, event, organisation=slug, cohort=cohort.name, **details)
 
 
 def cohort_of(work: Work, account: Account) -> Cohort | None:

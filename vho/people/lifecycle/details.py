@@ -47,6 +47,10 @@ class Details:
     attributes: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
 
+def clean_name(text: str) -> str:
+    return clean_text(text, LONGEST_NAME)
+
+
 def details_of(account: Account) -> Details:
     return Details(
         given_name=account.given_name or "",
@@ -67,26 +71,21 @@ def to_columns(
     work: Work, organisation: Organisation, typed: Details, errors: ValidationErrors, old: Person | None
 ) -> dict[str, Any]:
     """What a person already has stays allowed, so that a tighter limit does not block the fix of a typo."""
-
-    def name(text: str) -> str:
-        return clean_text(text, LONGEST_NAME)
-
-    def language(text: str) -> str:
-        return CATALOGUE[LANGUAGE].clean(text, work.settings.country)
-
+    language, country = CATALOGUE[LANGUAGE], work.settings.country
+    default_voucher = old.vouched_by if old else work.actor.name
     columns: dict[str, Any] = {
-        "given_name": errors.cleaned("given_name", name, typed.given_name),
-        "surname": errors.cleaned("surname", name, typed.surname),
+        "given_name": errors.cleaned("given_name", clean_name, typed.given_name),
+        "surname": errors.cleaned("surname", clean_name, typed.surname),
         "display_name": errors.cleaned("display_name", clean_text, typed.display_name),
-        "language": errors.cleaned("language", language, typed.language),
+        "language": errors.cleaned("language", lambda text: language.clean(text, country), typed.language),
         "mail": errors.cleaned("mail", clean_mail, typed.mail),
+        "vouched_by": errors.cleaned("vouched_by", clean_text, typed.vouched_by) or default_voucher,
     }
-    columns["vouched_by"] = errors.cleaned("vouched_by", clean_text, typed.vouched_by) or (
-        old.vouched_by if old else work.actor.name
-    )
     if not (columns["given_name"] or columns["surname"] or "surname" in errors):
         errors.add("given_name", NO_NAME)
-    columns["mail_verified_by"] = _verification(work, organisation, columns["mail"], typed.mail_verified, errors, old)
+    if typed.mail_verified and not columns["mail"]:
+        errors.add("mail", _("Enter the address that you have verified."))
+    columns["mail_verified_by"] = _verification(work, organisation, columns["mail"], typed.mail_verified, old)
     columns["affiliations"] = _affiliations(organisation, typed, errors, old)
     columns["starts_on"], columns["expires_on"] = _dates(work, organisation, typed, errors, old)
     columns["attributes"] = checked_attributes(work, organisation, typed.attributes, errors, old)
@@ -95,18 +94,11 @@ def to_columns(
 
 
 def _verification(
-    work: Work,
-    organisation: Organisation,
-    mail: str | None,
-    vouched: bool | None,
-    errors: ValidationErrors,
-    old: Person | None,
+    work: Work, organisation: Organisation, mail: str | None, vouched: bool | None, old: Person | None
 ) -> str | None:
     if vouched is not None:
         work.actor.require_operator()
     if not mail:
-        if vouched:
-            errors.add("mail", _("Enter the address that you have verified."))
         return None
     if old and old.mail == mail and not (vouched is False and old.mail_verified_by == VerifiedBy.OPERATOR):
         return old.mail_verified_by or (VerifiedBy.OPERATOR if vouched else None)
@@ -149,9 +141,13 @@ def starts_too_late(end: date) -> Phrase:
     return _("Choose a start date on or before the end date, {end}.", end=end)
 
 
-def check_last_day(work: Work, organisation: Organisation, day: date, errors: ValidationErrors, field: str) -> None:
+def check_last_day(
+    work: Work, organisation: Organisation, day: date | None, errors: ValidationErrors, field: str
+) -> None:
     latest = organisations.latest_end(organisation, work.today)
-    if day < work.today:
+    if day is None:
+        errors.add(field, _("Enter the last day."))
+    elif day < work.today:
         errors.add(field, _("Choose an end date on or after today, {today}.", today=work.today))
     elif day > latest:
         errors.add(field, _("Choose an end date on or before {latest}.", latest=latest))
@@ -181,12 +177,7 @@ def checked_attributes(
         return {}
     kept = old.attributes.get(ENTITLEMENT, ()) if old else ()
     if any(value not in kept and not may_assert(organisation, value) for value in values.get(ENTITLEMENT, ())):
-        prefixes = ", ".join(organisation.entitlement_prefixes)
-        fix = _("Use only values under: {prefixes}", prefixes=prefixes)
-        errors.add(
-            ENTITLEMENT,
-            fix if prefixes else _("The operator must first give this organisation a prefix for access rights."),
-        )
+        errors.add(ENTITLEMENT, organisations.prefix_error(organisation))
     codes = [code for code in values.get(UNIQUE_CODE, ()) if student_ids.is_esi(code)]
     if set(codes).difference(had.get(UNIQUE_CODE, ())):
         _check_student_ids(work, organisation, scope, codes, errors)

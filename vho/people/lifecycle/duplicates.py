@@ -1,16 +1,14 @@
 """Duplicate detection at registration, by address and name. Other organisations are never searched."""
 
-import re
-
 from sqlalchemy import func, select
 
 from vho.core import sanitize
 from vho.core.actors import Right
 from vho.core.work import Work
 from vho.models.people import Organisation, Person
-from vho.people.accounts import search
+from vho.people.accounts import accounts, search
 from vho.people.accounts.accounts import SELECT_ACCOUNTS, Account
-from vho.people.accounts.names import fold
+from vho.people.accounts.names import name_words
 from vho.people.lifecycle.details import Details
 
 MOST_SHOWN = 5
@@ -21,7 +19,7 @@ def likely(work: Work, organisation: Organisation, typed: Details) -> list[Accou
     work.actor.require(Right.SEE_PEOPLE, organisation.id)
     ranked = _with_address(work, organisation, typed) + _with_name(work, organisation, typed)
     chosen = list(dict.fromkeys(ranked))[:MOST_SHOWN]
-    found = [Account(*row) for row in work.execute(SELECT_ACCOUNTS.where(Person.id.in_(chosen)))]
+    found = accounts.fetch(work, SELECT_ACCOUNTS.where(Person.id.in_(chosen)))
     return sorted(found, key=lambda account: chosen.index(account.id))
 
 
@@ -33,20 +31,17 @@ def _with_address(work: Work, organisation: Organisation, typed: Details) -> lis
 
 
 def _with_name(work: Work, organisation: Organisation, typed: Details) -> list[int]:
-    given, family = _words(typed.given_name), _words(typed.surname)
+    given, family = name_words(typed.given_name), name_words(typed.surname)
     if not (words := " ".join(given[:1] + family[:1])):
         return []
     near, organisation_id = search.narrowed(work, words)
     rows = work.execute(near.add_columns(Person.given_name, Person.surname).where(organisation_id == organisation.id))
-    alike = (row.id for row in rows if _are_alike({*given, *family}, {*_words(row.given_name), *_words(row.surname)}))
+    alike = (row.id for row in rows if _are_alike({*given, *family}, row.given_name, row.surname))
     return sorted(alike, reverse=True)
 
 
-def _words(name: str | None) -> list[str]:
-    return re.findall(r"[\w']+", fold((name or "")[:256]))
-
-
-def _are_alike(one: set[str], other: set[str]) -> bool:
+def _are_alike(one: set[str], given_name: str | None, surname: str | None) -> bool:
     """Ignores word order, and extra names on one side."""
+    other = {*name_words(given_name), *name_words(surname)}
     shorter, longer = sorted((one, other), key=len)
     return one == other or (len(shorter) > 1 and shorter <= longer)

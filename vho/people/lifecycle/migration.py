@@ -5,13 +5,12 @@ from sqlalchemy import update
 from vho.core import audit
 from vho.core.errors import NotAllowed
 from vho.core.i18n import _
-from vho.core.outbox import Mail
 from vho.core.work import Work
 from vho.models.people import Person
 from vho.people.accounts import account_audit, accounts
 from vho.people.accounts.accounts import Account
-from vho.people.activation import links
-from vho.people.assurance import email_trust, proofing
+from vho.people.assurance import proofing
+from vho.people.credentials import credentials
 from vho.people.identifiers import identifiers
 from vho.people.roles import custody, roles
 from vho.people.roles.custody import Custodian
@@ -55,13 +54,8 @@ def migrate(work: Work, account: Account, *, password_hash: str | None, legacy_v
 
 
 def _replace_credential(work: Work, account: Account, person: Person) -> None:
-    event = audit.Event.PASSWORD_SET if person.activated_at else audit.Event.PERSON_ACTIVATED
-    person.activated_at = person.activated_at or work.now
-    person.session_epoch += 1
-    links.unchecked_revoke_all(work, account)
     proofing.unchecked_withdraw(work, account, proofing.WithdrawalCause.PASSWORD_IMPORTED)
-    email_trust.unchecked_notify(work, account, Mail.PASSWORD_CHANGED)
-    account_audit.record(work, event, account)
+    credentials.unchecked_record_new_credential(work, account, person)
 
 
 def _without_role(work: Work, account: Account) -> Person:

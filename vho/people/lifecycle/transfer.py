@@ -13,10 +13,11 @@ from vho.core.errors import Refusal
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.cohorts import CohortMember
+from vho.models.external_ids import ExternalId
 from vho.models.groups import Group, Membership
 from vho.models.imports import PlanRow
 from vho.models.people import Organisation
-from vho.people.accounts import accounts, external_ids
+from vho.people.accounts import account_audit, accounts
 from vho.people.accounts.accounts import Account
 from vho.people.activation import links
 from vho.people.assurance import proofing
@@ -74,7 +75,7 @@ def move(work: Work, account: Account, target: Organisation, *, seen: str | None
     work.execute(delete(CohortMember).where(CohortMember.person_id == account.id))
     work.execute(delete(Membership).where(Membership.person_id == account.id))
     # The old organisation's sources and plans must not reach the person any more.
-    external_ids.unchecked_delete_all(work, account.id)
+    work.execute(delete(ExternalId).where(ExternalId.person_id == account.id))
     work.execute(delete(PlanRow).where(PlanRow.person_id == account.id))
     person.alias = None
     # The old organisation's administrators may have seen a link.
@@ -91,13 +92,8 @@ def move(work: Work, account: Account, target: Organisation, *, seen: str | None
     # A suspended organisation's sessions must not become valid again in another.
     person.session_epoch += 1
     accounts.unchecked_mark_changed(person)
-    audit.record(
-        work,
-        audit.Event.PERSON_MOVED,
-        username=account.username,
-        organisation=target.slug,
-        previous=account.organisation_slug,
-    )
+    moved = accounts.by_id(work, account.id)
+    account_audit.record(work, audit.Event.PERSON_MOVED, moved, previous=account.organisation_slug)
     return planned
 
 

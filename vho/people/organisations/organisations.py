@@ -16,7 +16,7 @@ from vho.core import audit, stale
 from vho.core.actors import Right
 from vho.core.db.storage import upsert
 from vho.core.errors import InvalidInput, NotAllowed, NotFound, ValidationErrors
-from vho.core.i18n import _
+from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.models.people import Organisation, Person
 from vho.people.assurance import email_trust
@@ -231,6 +231,13 @@ def _cleaned(work: Work, profile: Profile, errors: ValidationErrors) -> dict[str
         "quota": profile.quota,
         "help_mail": help_mail,
     }
+
+
+def prefix_error(organisation: Organisation) -> Phrase:
+    """The error for an entitlement that the organisation may not assert."""
+    if not organisation.entitlement_prefixes:
+        return _("The operator must first give this organisation a prefix for access rights.")
+    return _("Use only values under: {prefixes}", prefixes=", ".join(organisation.entitlement_prefixes))
 
 
 def may_assert(organisation: Organisation, entitlement: str) -> bool:

@@ -100,10 +100,7 @@ def without_manager(work: Work) -> list[Organisation]:
 def awaiting_credentials(work: Work) -> list[Account]:
     """The holders of roles that are inactive because a custodian has fewer rights."""
     holders = {assignment.person_id for assignment in matching(work, RoleGrant.awaits_credentials.is_(True))}
-    return [
-        Account(*row)
-        for row in work.execute(accounts.SELECT_ACCOUNTS.where(Person.id.in_(holders)).order_by(Person.id))
-    ]
+    return accounts.fetch(work, accounts.SELECT_ACCOUNTS.where(Person.id.in_(holders)).order_by(Person.id))
 
 
 def in_custody_of(work: Work, administrator: str) -> list[Account]:
