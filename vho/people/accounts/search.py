@@ -63,9 +63,8 @@ def count_everywhere(work: Work, typed: str) -> int | None:
     """Counts the matches of a one-word search from the index alone. None for any other search."""
     if not (word := WORD.fullmatch(" ".join(_terms(typed)))):
         return None
-    return int(
-        work.execute(select(func.count(SearchWord.person_id.distinct())).where(_begins_with(word[1]))).scalar_one()
-    )
+    people = select(func.count(SearchWord.person_id.distinct())).where(_begins_with(word[1]))
+    return int(work.execute(people).scalar_one())
 
 
 def _count_up_to(most: int, word: str) -> ColumnElement[int]:

@@ -26,10 +26,6 @@ from vho.people.throttling.rate_limits import Throttled
 PROOF_BYTES = 12
 
 
-class CannotPrint(Refusal):
-    pass
-
-
 @dataclass(frozen=True)
 class Letter:
     account: Account
@@ -72,7 +68,7 @@ def issue(work: Work, account: Account) -> Letter:
     account = accounts.lock_and_reload(work, account)
     roles.require_may_act_on(work, account, Right.SEND_LINKS)
     if obstacle := why_not(work, account):
-        raise CannotPrint(obstacle)
+        raise Refusal(obstacle)
     links.unchecked_revoke_all(work, account)
     link = links.unchecked_create(work, account, Purpose.LETTER, mailed_to=None, token=_token(work, base32_codes.new()))
     account_audit.record(work, audit.Event.LETTER_ISSUED, account)

@@ -44,10 +44,6 @@ class ExpiredLink(Refusal):
         self.account = account
 
 
-class CannotMail(Refusal):
-    pass
-
-
 @dataclass(frozen=True)
 class IssuedLink:
     url: str
@@ -67,9 +63,7 @@ def require_own_password(account: Account) -> None:
 
 
 def may_issue(work: Work, account: Account) -> bool:
-    if why_no_local_password(account):
-        return False
-    return roles.may_act_on(work, account, _right(account))
+    return not why_no_local_password(account) and roles.may_act_on(work, account, _right(account))
 
 
 def issue(work: Work, account: Account) -> IssuedLink:
@@ -115,7 +109,7 @@ def send(work: Work, account: Account) -> None:
     account = accounts.lock_and_reload(work, account)
     work.actor.require(Right.SEND_LINKS, account.organisation_id)
     if obstacle := why_not_mail(work, account):
-        raise CannotMail(obstacle)
+        raise Refusal(obstacle)
     unchecked_revoke_all(work, account)
     kind = Mail.RESET if account.activated_at else Mail.INVITATION
     outbox.add(work, kind, to=account.mail or "", language=account.language, person_id=account.id)

@@ -82,14 +82,12 @@ def invite(
     )
     others = select(func.count()).where(RoleInvitation.organisation_id == wanted.organisation_id)
     if work.execute(others).scalar_one() >= MOST_OPEN:
-        errors.add(
-            "role",
-            ngettext(
-                "There is {count} invitation already. Withdraw it first.",
-                "There are {count} invitations already. Withdraw some first.",
-                MOST_OPEN,
-            ),
+        fix = ngettext(
+            "There is {count} invitation already. Withdraw it first.",
+            "There are {count} invitations already. Withdraw some first.",
+            MOST_OPEN,
         )
+        errors.add("role", fix)
     errors.refuse()
     work.db.add(invitation)
     _record(work, audit.Event.ROLE_INVITED, role, organisation)
@@ -182,9 +180,8 @@ def accept(work: Work, token: str, who: Account | int) -> links.IssuedLink | Non
     roles.unchecked_grant(work, number, invitation.grant, invited_by=invitation.invited_by)
     if not (isinstance(who, Account) and takes_new_password(work, invitation, who)):
         return None
-    return links.unchecked_create(
-        work, who, links.Purpose.RESET, mailed_to=None, seen_by=_as_custodian(work, invitation, who)
-    )
+    custodian = _as_custodian(work, invitation, who)
+    return links.unchecked_create(work, who, links.Purpose.RESET, mailed_to=None, seen_by=custodian)
 
 
 def _as_custodian(work: Work, invitation: ListedInvitation, account: Account) -> Custodian:

@@ -58,9 +58,8 @@ def add(work: Work, role: Role, organisation: Organisation | None, *, entitlemen
         raise InvalidInput({"org": _("Name the organisation that this role is for.")})
     roles.grantable(work, role, organisation)
     organisation, errors = organisations.lock(work, organisation), ValidationErrors()
-    if not (
-        value := errors.cleaned("entitlement", lambda text: cleaners.uri(text, work.settings.country), entitlement)
-    ):
+    value = errors.cleaned("entitlement", lambda text: cleaners.uri(text, work.settings.country), entitlement)
+    if not value:
         errors.add("entitlement", _("Enter the entitlement value that the institution sends."))
     siblings = work.execute(select(RoleMapping).where(RoleMapping.organisation_id == organisation.id)).all()
     if not (issuer := errors.cleaned("idp", lambda text: clean_text(text, LONGEST_ENTITY_ID), idp)):
@@ -76,9 +75,8 @@ def add(work: Work, role: Role, organisation: Organisation | None, *, entitlemen
     errors.refuse()
     if not any((other.role, other.value) == (role, value) for other in siblings):
         work.db.add(RoleMapping(organisation_id=organisation.id, role=role, issuer=issuer, value=value))
-        audit.record(
-            work, audit.Event.ROLE_MAPPED, organisation=organisation.slug, role=role, entitlement=value, issuer=issuer
-        )
+        facts = {"role": role, "entitlement": value, "issuer": issuer}
+        audit.record(work, audit.Event.ROLE_MAPPED, organisation=organisation.slug, **facts)
 
 
 def remove(work: Work, number: int) -> ListedMapping:

@@ -75,19 +75,12 @@ class StaleDirectory(Refusal):
 
 
 @dataclass(frozen=True, slots=True)
-class ClaimedIdentity:
-    """The account, if any, that a typed name refers to, and its password hash."""
-
-    account: Account | None = None
-    stored: str | None = None
-    is_stale: bool = False
-
-
-@dataclass(frozen=True, slots=True)
 class Attempt:
     """A sign-in attempt. It counts as a failure until the password proves right."""
 
-    claim: ClaimedIdentity
+    account: Account | None
+    stored_hash: str | None
+    is_stale: bool
     charged: Charge
     browser: str | None
     hash_matches: bool = False
@@ -106,32 +99,30 @@ def authenticate(
 
 def begin(work: Work, username: str, *, browser: str | None) -> Attempt:
     """Raises Throttled, which must roll the transaction back. Otherwise commit, then `check_hash` and `conclude`."""
-    counted_as, claim = _look_up(work, username)
-    return Attempt(claim, throttles.charge_password(work, counted_as, browser), browser)
+    counted_as, account, stored_hash = _look_up(work, username)
+    is_stale = account is not None and directories.is_stale(work, account)
+    return Attempt(account, stored_hash, is_stale, throttles.charge_password(work, counted_as, browser), browser)
 
 
 def check_hash(runtime: Runtime, attempt: Attempt, password: str) -> Attempt:
     """Call it in the same password slot as `begin`, and `conclude` outside it: that may wait for a directory."""
-    claim = attempt.claim
-    if claim.account and claim.account.directory_id is not None:
+    if attempt.account and attempt.account.directory_id is not None:
         return attempt
-    matches = runtime.bulkheads.run_hash(passwords.verify, runtime.settings, claim.stored, password)
+    matches = runtime.bulkheads.run_hash(passwords.verify, runtime.settings, attempt.stored_hash, password)
     return replace(attempt, hash_matches=matches)
 
 
 def conclude(runtime: Runtime, visitor: Actor, attempt: Attempt, password: str, *, service: str | None) -> Account:
-    claim, charged, browser = attempt.claim, attempt.charged, attempt.browser
-    account, stored = claim.account, claim.stored
-
+    account, stored = attempt.account, attempt.stored_hash
     verdict = _verdict(runtime, attempt, password)
     if account and verdict is None:
         with runtime.writing(visitor) as work:
-            throttles.cancel(work, charged)
-            no_verdict = record_outage(work, account, claim.is_stale, service)
+            throttles.cancel(work, attempt.charged)
+            no_verdict = record_outage(work, account, attempt.is_stale, service)
         raise no_verdict
     if not (account and verdict and verdict.is_right):
         with runtime.writing(visitor) as work:
-            failure = _failure(work, account, verdict.cause if verdict else None, browser, service)
+            failure = _failure(work, account, verdict.cause if verdict else None, attempt.browser, service)
         raise failure
 
     is_outdated = stored and passwords.is_outdated(runtime.settings, stored)
@@ -143,9 +134,9 @@ def conclude(runtime: Runtime, visitor: Actor, attempt: Attempt, password: str, 
         if verdict.cause and account.status(work.today) is Status.ACTIVE:
             refusal: Refusal | None = record_directory_refusal(work, account, verdict.cause, service)
         else:
-            refusal = record_refusal(work, account, claim.is_stale, service)
+            refusal = record_refusal(work, account, attempt.is_stale, service)
         if work.first(STILL_THERE, {"id": account.id}):
-            throttles.refund(work, charged)
+            throttles.refund(work, attempt.charged)
     if refusal:
         raise refusal
     # This has the session epoch from before the check, so a concurrent reset or suspension revokes the new session.
@@ -189,8 +180,8 @@ def lift_lockout(work: Work, account: Account) -> None:
         account_audit.record(work, audit.Event.THROTTLE_LIFTED, account)
 
 
-def _look_up(work: Work, typed: str) -> tuple[str, ClaimedIdentity]:
-    """Also returns the username for the rate limit. A username or principal name takes precedence over an alias."""
+def _look_up(work: Work, typed: str) -> tuple[str, Account | None, str | None]:
+    """The username to rate-limit, the account and its hash. A username or principal name goes before an alias."""
     name = unicodedata.normalize("NFC", typed.strip().lower())
     local_part, at_sign, scope = name.partition("@")
     username = normal_username(local_part)
@@ -198,16 +189,13 @@ def _look_up(work: Work, typed: str) -> tuple[str, ClaimedIdentity]:
     named = [row for row in rows if row.username == username and (not at_sign or row.scope == scope)]
     row = next(iter(named or [row for row in rows if row.alias == name]), None)
     if row is None:
-        return username, ClaimedIdentity()
-    account = Account(*row[:-1])
-    if account.directory_id is None:
-        return account.username, ClaimedIdentity(account, row.password_hash)
-    return account.username, ClaimedIdentity(account, is_stale=directories.is_stale(work, account))
+        return username, None, None
+    return row.username, Account(*row[:-1]), row.password_hash if row.directory_id is None else None
 
 
 def _verdict(runtime: Runtime, attempt: Attempt, password: str) -> Verdict | None:
     """None if the directory gave no verdict."""
-    account = attempt.claim.account
+    account = attempt.account
     if account is None or account.directory_id is None:
         return Verdict(attempt.hash_matches)
     try:

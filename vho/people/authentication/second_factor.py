@@ -107,12 +107,10 @@ def sign_in_with_passkey(
         except (passkeys.BadPasskey, challenges.Expired) as error:
             refusal: Refusal | None = _record_bad_passkey(work, account, error, service)
         else:
-            is_stale = directories.is_stale(work, account)
-            refusal = (
-                authentication.record_refusal(work, account, is_stale, service)
-                if is_user_verified
-                else PasswordRequired()
-            )
+            if is_user_verified:
+                refusal = authentication.record_refusal(work, account, directories.is_stale(work, account), service)
+            else:
+                refusal = PasswordRequired()
     if refusal:
         raise refusal
     # After the signature check, so that knowing a credential ID reveals nothing about its owner.

@@ -125,9 +125,10 @@ def read_last_day(work: Work, cohort: Cohort, typed: str) -> date:
 def _cleaned(work: Work, organisation: Organisation, typed: CohortDetails, old: Cohort | None) -> dict[str, Any]:
     """What a cohort already has stays allowed, so that a tighter limit does not block the fix of a typo."""
     errors = ValidationErrors()
+    siblings = select(Cohort).where(Cohort.organisation_id == organisation.id)
     if not (name := errors.cleaned("name", clean_name, typed.name)):
         errors.add("name", _("Enter the cohort’s name."))
-    elif _is_taken(work, organisation, name, old):
+    elif work.db.scalar(siblings.where(Cohort.name == name)) not in (None, old):
         errors.add("name", _("Choose another name: the organisation has a cohort with this one."))
     starts = errors.cleaned("starts", read_date, typed.starts) or (old.starts_on if old else work.today)
     ends = errors.cleaned("ends", read_date, typed.ends)
@@ -156,11 +157,6 @@ def _cleaned(work: Work, organisation: Organisation, typed: CohortDetails, old: 
         "ends_on": ends,
         "affiliations": sorted(with_implied(chosen)),
     }
-
-
-def _is_taken(work: Work, organisation: Organisation, name: str, old: Cohort | None) -> bool:
-    holder = work.db.scalar(select(Cohort).where(Cohort.organisation_id == organisation.id, Cohort.name == name))
-    return holder is not None and holder is not old
 
 
 def _set_groups(work: Work, cohort: Cohort, group_ids: Sequence[int]) -> None:

@@ -35,11 +35,6 @@ class InvalidRenewalLink(Refusal):
         super().__init__("The renewal link has expired, or is replaced or made up.")
 
 
-class NobodyToRenew(Refusal):
-    def __init__(self) -> None:
-        super().__init__(_("Nobody in this cohort is about to end, so the sponsor has nothing to decide."))
-
-
 @dataclass(frozen=True)
 class SponsorLink:
     url: str
@@ -70,10 +65,8 @@ def renewable(work: Work, cohort: Cohort) -> list[Account]:
 
 def has_candidates(work: Work, cohort: Cohort) -> bool:
     """Whether a link made now would list anyone."""
-    anyone = select(Person.id).where(
-        CohortMember.cohort_id == cohort.id, is_due(work, slack=NEARBY) | _is_offered(work)
-    )
-    return work.execute(anyone.limit(1)).first() is not None
+    anyone = select(Person.id).where(is_due(work, slack=NEARBY) | _is_offered(work))
+    return work.execute(anyone.where(CohortMember.cohort_id == cohort.id).limit(1)).first() is not None
 
 
 def ask(work: Work, cohort: Cohort) -> None:
@@ -176,17 +169,12 @@ def renew(work: Work, token: str, person_ids: Collection[int], until: date) -> l
 def _offer(work: Work, cohort: Cohort) -> Cohort:
     work.actor.require(Right.MANAGE_PEOPLE, cohort.organisation_id)
     cohort = cohort_membership.lock(work, cohort.id)
-    due = select(Person.id, Person.expires_on).where(CohortMember.cohort_id == cohort.id, is_due(work, slack=NEARBY))
-    by_day: dict[date, list[int]] = {}
-    for person_id, day in work.execute(due):
-        by_day.setdefault(day, []).append(person_id)
-    for day, person_ids in by_day.items():
-        offered = update(CohortMember).where(
-            CohortMember.cohort_id == cohort.id, CohortMember.person_id.in_(person_ids)
-        )
-        work.execute(offered.values(offered_for=day))
+    is_member = CohortMember.cohort_id == cohort.id
+    due = select(Person.id).where(is_member, is_due(work, slack=NEARBY)).correlate(None)
+    own_end = select(Person.expires_on).where(Person.id == CohortMember.person_id).scalar_subquery()
+    work.execute(update(CohortMember).where(is_member, CohortMember.person_id.in_(due)).values(offered_for=own_end))
     if not has_candidates(work, cohort):
-        raise NobodyToRenew()
+        raise Refusal(_("Nobody in this cohort is about to end, so the sponsor has nothing to decide."))
     return cohort
 
 

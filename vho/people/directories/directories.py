@@ -58,11 +58,8 @@ def head_counts(work: Work) -> dict[int, int]:
 def runs(work: Work, directory: Directory, *, limit: int = 50) -> list[SyncRun]:
     """Newest first."""
     work.actor.require(Right.MANAGE_PEOPLE, directory.organisation_id)
-    return list(
-        work.db.scalars(
-            select(SyncRun).where(SyncRun.directory_id == directory.id).order_by(SyncRun.id.desc()).limit(limit)
-        )
-    )
+    own = select(SyncRun).where(SyncRun.directory_id == directory.id)
+    return list(work.db.scalars(own.order_by(SyncRun.id.desc()).limit(limit)))
 
 
 def add(work: Work, organisation: Organisation, typed: DirectoryConfig) -> Directory:
@@ -140,21 +137,17 @@ def is_stale(work: Work, account: Account) -> bool:
     return account.directory_id is not None and is_too_old(account.directory_synced_at, work.now)
 
 
-def _changed_columns(work: Work, directory: Directory, typed: DirectoryConfig, seen: str | None) -> dict[str, object]:
+def _changed_columns(work: Work, directory: Directory, typed: DirectoryConfig, seen: str | None) -> dict[str, Any]:
     work.actor.require_operator()
     stale.check(seen, directory.version, CHANGED_MEANWHILE)
     return _checked(work, directory.organisation, typed, directory)
 
 
-def _checked(
-    work: Work, organisation: Organisation, typed: DirectoryConfig, old: Directory | None
-) -> dict[str, object]:
+def _checked(work: Work, organisation: Organisation, typed: DirectoryConfig, old: Directory | None) -> dict[str, Any]:
     organisation, errors = organisations.lock(work, organisation), ValidationErrors()
     columns = to_columns(work, organisation, typed, errors, old)
-    namesakes = select(Directory.id).where(
-        Directory.organisation_id == organisation.id, Directory.name == columns["name"]
-    )
-    if work.execute(namesakes).scalar() not in (None, old and old.id):
+    siblings = select(Directory.id).where(Directory.organisation_id == organisation.id)
+    if work.execute(siblings.where(Directory.name == columns["name"])).scalar() not in (None, old and old.id):
         errors.add("name", _("Choose another name: the organisation has a directory with this one."))
     if old and old.preset != typed.preset and old.id in head_counts(work):
         errors.add("preset", _("Keep the kind of directory: its people are known by this kind’s key."))

@@ -82,11 +82,6 @@ def is_disabled(record: HasTexts, now: datetime) -> bool:
     return _explicit_cause(record, now) is not None
 
 
-def is_locked(record: HasTexts) -> bool:
-    """The time stays after the lock has run out, until the next bind."""
-    return bool(record.texts("pwdAccountLockedTime"))
-
-
 def _explicit_cause(record: HasTexts, now: datetime) -> Cause | None:
     if (
         any(flags & ACCOUNT_DISABLE for flags in _numbers(record, "userAccountControl"))

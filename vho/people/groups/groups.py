@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
-from typing import cast
+from typing import Any, cast
 from urllib.parse import quote
 
 from sqlalchemy import bindparam, delete, select
@@ -202,14 +202,9 @@ def join_all(work: Work, group: Group, people: Sequence[Account], ends: str = ""
     if not usernames:
         return
     rows = [{"person_id": number, "group_id": group.id, "ends_on": ends_on} for number in usernames]
-    changing = (
-        upsert(work.connection, Membership)
-        .values(rows)
-        .on_conflict_do_update(
-            index_elements=["person_id", "group_id"],
-            set_={"ends_on": ends_on},
-            where=Membership.ends_on.is_distinct_from(ends_on),
-        )
+    inserting, differs = upsert(work.connection, Membership).values(rows), Membership.ends_on.is_distinct_from(ends_on)
+    changing = inserting.on_conflict_do_update(
+        index_elements=["person_id", "group_id"], set_={"ends_on": ends_on}, where=differs
     )
     for number in work.execute(changing.returning(Membership.person_id)).scalars().all():
         _record(work, Event.GROUP_JOINED, group, username=usernames[number], ends=ends_on and ends_on.isoformat())
@@ -236,9 +231,8 @@ def _checked_end(work: Work, ends: str, errors: ValidationErrors) -> date | None
 
 def leave(work: Work, group: Group, account: Account) -> None:
     group = lock(work, group)
-    if work.execute(
-        delete(Membership).where(Membership.group_id == group.id, Membership.person_id == account.id)
-    ).rowcount:
+    membership = delete(Membership).where(Membership.group_id == group.id, Membership.person_id == account.id)
+    if work.execute(membership).rowcount:
         _record(work, Event.GROUP_LEFT, group, username=account.username)
 
 
@@ -286,15 +280,5 @@ def _free_name(work: Work, organisation_id: int, typed: str, own_id: int | None)
     return name
 
 
-def _record(
-    work: Work,
-    event: Event,
-    group: Group,
-    *,
-    username: str | None = None,
-    service: str | None = None,
-    **details: object,
-) -> None:
-    slug = organisation_of(work, group).slug
-    work.flush()
-    audit.record(work, event, username=username, organisation=slug, service=service, group=group.name, **details)
+def _record(work: Work, event: Event, group: Group, **details: Any) -> None:
+    audit.record(work, event, organisation=organisation_of(work, group).slug, group=group.name, **details)

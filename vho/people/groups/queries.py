@@ -79,10 +79,8 @@ def people_named(work: Work, group: Group, typed: str, errors: ValidationErrors)
     work.actor.require(Right.MANAGE_PEOPLE, group.organisation_id)
     names = list(dict.fromkeys(re.findall(r"[^ ,;]+", sanitize.controls_to_spaces(typed.lower()))))
     if len(names) > MOST_AT_ONCE:
-        errors.add(
-            "usernames",
-            ngettext("Add at most {count} person at a time.", "Add at most {count} people at a time.", MOST_AT_ONCE),
-        )
+        fix = ngettext("Add at most {count} person at a time.", "Add at most {count} people at a time.", MOST_AT_ONCE)
+        errors.add("usernames", fix)
         return []
     named = Person.username.in_([name.partition("@")[0] for name in names]) | func.lower(Person.mail).in_(names)
     by_name: dict[str, list[Account]] = {}
@@ -91,9 +89,8 @@ def people_named(work: Work, group: Group, typed: str, errors: ValidationErrors)
             by_name.setdefault(name, []).append(account)
     if unknown := [name[:80] for name in names if name not in by_name]:
         shown = ", ".join(unknown[:UNKNOWN_NAMES_SHOWN])
-        errors.add(
-            "usernames", _("Correct or remove these, which match nobody in this organisation: {names}", names=shown)
-        )
+        fix = _("Correct or remove these, which match nobody in this organisation: {names}", names=shown)
+        errors.add("usernames", fix)
     elif shared := [name for name in names if len(by_name[name]) > 1]:
         errors.add("usernames", _("Use a username instead of {address}, which several people have.", address=shared[0]))
     return list({by_name[name][0].id: by_name[name][0] for name in names if name in by_name}.values())

@@ -185,9 +185,8 @@ class _Known:
     def stored(self, kind: IdentifierType) -> PersistentIdentifier | None:
         for row in self.rows:
             if row.kind == kind and is_live(row.revoked_at, self.work.now):
-                return PersistentIdentifier(
-                    kind.audience(self.service), row.value, True, kind, IdentifierOrigin(row.origin)
-                )
+                origin = IdentifierOrigin(row.origin)
+                return PersistentIdentifier(kind.audience(self.service), row.value, True, kind, origin)
         return None
 
     def computed(self, kind: IdentifierType, unless: PersistentIdentifier | None = None) -> PersistentIdentifier | None:
@@ -196,12 +195,12 @@ class _Known:
         if not formulas or self.history(kind):
             return None
         formula, work = max(formulas, key=lambda row: (row.is_for_person, row.is_for_service)), self.work
-        service = kind.audience(self.service)
+        service, source = kind.audience(self.service), source_value(self.account)
         value = legacy_algorithms.compute(
             legacy_algorithms.LegacyAlgorithm(formula.recipe),
             legacy_algorithms.AlgorithmOptions(**formula.options),
             salt=work.secret.unseal(legacy_algorithms.SALT_PURPOSE, formula.sealed_salt),
-            source=source_value(self.account),
+            source=source,
             service=service,
             scope=self.account.scope if kind.is_scoped else "",
         )
@@ -211,9 +210,7 @@ class _Known:
         # It is their own if a simultaneous sign-on has just stored it.
         if holder is not None and holder != (self.account.id, None):
             return None
-        if work.execute(
-            SAME_SOURCE_VALUE, {"person_id": self.account.id, "source": source_value(self.account)}
-        ).first():
+        if work.execute(SAME_SOURCE_VALUE, {"person_id": self.account.id, "source": source}).first():
             return None
         return PersistentIdentifier(service, value, False, kind, IdentifierOrigin.FORMULA)
 
@@ -222,6 +219,5 @@ class _Known:
         service = kind.audience(self.service)
         # Base32, so that no two values differ by case alone (IIP-IDP21).
         value = b32encode(keyed_hash(self.account.seed, f"{kind} {len(self.history(kind))} {service}")[:20]).decode()
-        return PersistentIdentifier(
-            service, f"{value.lower()}@{self.account.scope}" if kind.is_scoped else value, False, kind
-        )
+        value = f"{value.lower()}@{self.account.scope}" if kind.is_scoped else value
+        return PersistentIdentifier(service, value, False, kind)

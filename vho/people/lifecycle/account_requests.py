@@ -3,7 +3,7 @@
 from datetime import date, timedelta
 from enum import StrEnum
 
-from sqlalchemy import ColumnElement, delete, func, select
+from sqlalchemy import delete, func, select
 
 from vho.attributes.syntax import clean_text, read_date
 from vho.core import outbox
@@ -52,12 +52,13 @@ def ask(work: Work, account: Account, kind: RequestType, *, until: str = "", not
     if _asked_today(work, account) >= MOST_IN_A_DAY:
         raise InvalidInput({"note": _("You have sent several requests today. Try again tomorrow.")})
     work.execute(delete(AccountRequest).where(AccountRequest.person_id == account.id))
-    work.db.add(
-        request := AccountRequest(person_id=account.id, kind=kind, until=last_day, note=message, asked_at=work.now)
-    )
+    request = AccountRequest(person_id=account.id, kind=kind, until=last_day, note=message, asked_at=work.now)
+    work.db.add(request)
     work.flush()
     account_audit.record(work, Event.PERSON_ASKED, account, kind=kind)
-    for address, language in _managers(work, account):
+    managers = queries.mail_recipients(work, Role.MANAGER, account.organisation_slug)
+    recipients = [(one.mail, one.language) for one in managers if one.mail]
+    for address, language in recipients or [(work.settings.support_mail, None)]:
         outbox.add(work, Mail.REQUEST, to=address, language=language, person_id=account.id, wish=request.id)
 
 
@@ -108,30 +109,21 @@ def open_of(work: Work, account: Account) -> AccountRequest | None:
 
 
 def count_open(work: Work) -> int:
-    return int(
-        work.execute(select(func.count(AccountRequest.id)).join(Person).where(IS_OPEN, _is_managed(work))).scalar_one()
-    )
+    counted = select(func.count(AccountRequest.id)).join(Person).where(queries.managed(work, Person.organisation_id))
+    return int(work.execute(counted.where(IS_OPEN)).scalar_one())
 
 
 def list_open(work: Work, *, offset: int, limit: int) -> list[tuple[Account, AccountRequest]]:
     """Oldest first."""
-    rows = accounts.SELECT_ACCOUNTS.join(AccountRequest).add_columns(AccountRequest).where(IS_OPEN, _is_managed(work))
-    return [
-        (Account(*row[:-1]), row[-1])
-        for row in work.db.execute(rows.order_by(AccountRequest.id).offset(offset).limit(limit))
-    ]
+    rows = accounts.SELECT_ACCOUNTS.join(AccountRequest).add_columns(AccountRequest).order_by(AccountRequest.id)
+    page = rows.where(IS_OPEN, queries.managed(work, Person.organisation_id)).offset(offset).limit(limit)
+    return [(Account(*row[:-1]), row[-1]) for row in work.db.execute(page)]
 
 
 def describe(request: AccountRequest) -> Phrase:
-    return (
-        _("Extension until {day}", day=request.until)
-        if request.kind == RequestType.EXTENSION
-        else _("Deletion of the account")
-    )
-
-
-def _is_managed(work: Work) -> ColumnElement[bool]:
-    return queries.managed(work, Person.organisation_id)
+    if request.kind == RequestType.EXTENSION:
+        return _("Extension until {day}", day=request.until)
+    return _("Deletion of the account")
 
 
 def _answerable(work: Work, account: Account, request_id: int) -> AccountRequest:
@@ -144,9 +136,8 @@ def _answerable(work: Work, account: Account, request_id: int) -> AccountRequest
 
 def _close(work: Work, account: Account, request: AccountRequest, answer: str | None, *, is_granted: bool) -> None:
     request.answered_at, request.is_granted, request.answer = work.now, is_granted, answer
-    account_audit.record(
-        work, Event.PERSON_ANSWERED, account, kind=request.kind, outcome="granted" if is_granted else "declined"
-    )
+    outcome = "granted" if is_granted else "declined"
+    account_audit.record(work, Event.PERSON_ANSWERED, account, kind=request.kind, outcome=outcome)
     if account.mail:
         outbox.add(work, Mail.ANSWER, to=account.mail, language=account.language, person_id=account.id, wish=request.id)
 
@@ -173,9 +164,3 @@ def _asked_today(work: Work, account: Account) -> int:
         AuditRow.at > work.now - timedelta(days=1),
     )
     return int(work.execute(asked).scalar_one())
-
-
-def _managers(work: Work, account: Account) -> list[tuple[str, str | None]]:
-    """Addresses and languages. If no manager has an address, the operator's."""
-    managers = queries.mail_recipients(work, Role.MANAGER, account.organisation_slug)
-    return [(one.mail, one.language) for one in managers if one.mail] or [(work.settings.support_mail, None)]

@@ -108,9 +108,8 @@ def edit(work: Work, account: Account, typed: Details, *, seen: str | None = Non
         email_trust.unchecked_notify(work, account, Mail.ADDRESS_CHANGED)
         if person.directory_id is None:
             proofing.unchecked_withdraw(work, account, proofing.WithdrawalCause.ADDRESS_CHANGED)
-    account_audit.record(
-        work, Event.PERSON_EXTENDED if named == ["expires_on"] else Event.PERSON_EDITED, account, fields=named
-    )
+    event = Event.PERSON_EXTENDED if named == ["expires_on"] else Event.PERSON_EDITED
+    account_audit.record(work, event, account, fields=named)
     return accounts.by_id(work, person.id)
 
 

@@ -159,16 +159,11 @@ def _read(work: Work, *conditions: ColumnElement[bool]) -> list[Requirement]:
         .order_by(Organisation.name.nulls_last(), Stored.service.nulls_first(), Group.name.nulls_first())
         .execution_options(populate_existing=True)
     )
-    return [
-        Requirement(
-            row.id,
-            RequirementTarget(organisation, group, row.service),
-            local or names or {},
-            row.by_operator,
-            row.required_at,
-        )
-        for row, organisation, group, local, names in rows
-    ]
+    found = []
+    for row, organisation, group, local, names in rows:
+        target = RequirementTarget(organisation, group, row.service)
+        found.append(Requirement(row.id, target, local or names or {}, row.by_operator, row.required_at))
+    return found
 
 
 def _require_right(work: Work, target: RequirementTarget) -> None:

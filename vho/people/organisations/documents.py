@@ -22,9 +22,8 @@ TERMS_VERSION = select(func.max(Document.version)).where(Document.kind == Docume
 
 
 def current(work: Work, kind: DocumentType) -> Document:
-    return work.db.scalars(
-        select(Document).where(Document.kind == kind).order_by(Document.version.desc()).limit(1)
-    ).one()
+    newest_first = select(Document).where(Document.kind == kind).order_by(Document.version.desc())
+    return work.db.scalars(newest_first.limit(1)).one()
 
 
 def publish(work: Work, kind: DocumentType, *, en: str, hu: str) -> Document:
@@ -42,9 +41,8 @@ def publish(work: Work, kind: DocumentType, *, en: str, hu: str) -> Document:
 def publish_defaults(work: Work) -> None:
     texts = files("vho.people.organisations") / "texts"
     for kind in DocumentType:
-        publish(
-            work, kind, en=(texts / f"{kind}.en.md").read_text("utf-8"), hu=(texts / f"{kind}.hu.md").read_text("utf-8")
-        )
+        en, hu = ((texts / f"{kind}.{language}.md").read_text("utf-8") for language in ("en", "hu"))
+        publish(work, kind, en=en, hu=hu)
 
 
 def _cleaned(text: str, language: str) -> str:

@@ -3,8 +3,9 @@
 import calendar
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from datetime import date
+from functools import partial
 
 from sqlalchemy import func, select, union
 
@@ -125,9 +126,8 @@ def add(work: Work, slug: str, profile: Profile) -> Organisation:
         errors.add("slug", _("Use only unaccented letters, digits and hyphens, such as example-university."))
     elif slug == RESERVED_SLUG or work.db.scalar(select(Organisation.id).where(Organisation.slug == slug)):
         errors.add("slug", SLUG_TAKEN)
-    row = upsert(work.connection, Organisation).values(
-        slug=slug, created_at=work.now, **_cleaned(work, profile, errors)
-    )
+    columns = _cleaned(work, profile, errors)
+    row = upsert(work.connection, Organisation).values(slug=slug, created_at=work.now, **columns)
     if not work.execute(row.on_conflict_do_nothing().returning(Organisation.id)).first():
         raise InvalidInput({"slug": SLUG_TAKEN})
     organisation = find(work, slug)
@@ -141,23 +141,19 @@ def change(work: Work, organisation: Organisation, profile: Profile, *, seen: st
     organisation = lock(work, organisation)
     cleaned = _cleaned(work, profile, ValidationErrors())
     changed = {name: value for name, value in cleaned.items() if getattr(organisation, name) != value}
-    if changed:
-        stale.check(seen, profile_of(organisation), STALE)
-    if (
-        "scope" in changed
-        and "scope_confirmation" not in changed
-        and not is_within_instance_scope(work, str(changed["scope"]))
-    ):
-        raise InvalidInput(
-            {"scope_confirmation": _("This was recorded for the old scope. Say who confirmed the new one.")}
-        )
+    if not changed:
+        return
+    stale.check(seen, profile_of(organisation), STALE)
+    needs_confirmation = "scope" in changed and not is_within_instance_scope(work, str(changed["scope"]))
+    if needs_confirmation and "scope_confirmation" not in changed:
+        fix = _("This was recorded for the old scope. Say who confirmed the new one.")
+        raise InvalidInput({"scope_confirmation": fix})
     earlier_domains = organisation.mail_domains
     for name, value in changed.items():
         setattr(organisation, name, value)
     if "mail_domains" in changed:
         email_trust.unchecked_apply_domains(work, organisation, set(organisation.mail_domains) - set(earlier_domains))
-    if changed:
-        audit.record(work, audit.Event.ORGANISATION_CHANGED, organisation=organisation.slug, changed=changed)
+    audit.record(work, audit.Event.ORGANISATION_CHANGED, organisation=organisation.slug, changed=changed)
 
 
 def default_end(organisation: Organisation, today: date) -> date:
@@ -182,9 +178,7 @@ def _months_after(day: date, months: int) -> date:
 
 
 def _cleaned(work: Work, profile: Profile, errors: ValidationErrors) -> dict[str, object]:
-    def uri(text: str) -> str:
-        return cleaners.uri(text, work.settings.country)
-
+    uri = partial(cleaners.uri, country=work.settings.country)
     name = errors.cleaned("name", clean_text, profile.name)
     if not name:
         errors.add("name", _("Enter the organisation’s name."))
@@ -199,14 +193,13 @@ def _cleaned(work: Work, profile: Profile, errors: ValidationErrors) -> dict[str
         errors.add("affiliations", _("Choose one or more of: {choices}.", choices=", ".join(AFFILIATIONS)))
     longest = profile.longest_months if 1 <= profile.longest_months <= MOST_MONTHS else MOST_MONTHS
     default_months = min(12, longest) if profile.default_months is None else profile.default_months
-    for field, months, most in (
+    for field, number, most in (
         ("longest_months", profile.longest_months, MOST_MONTHS),
         ("default_months", default_months, longest),
+        ("quota", profile.quota, MOST_PEOPLE),
     ):
-        if not 1 <= months <= most:
+        if number is not None and not 1 <= number <= most:
             errors.add(field, _("Enter a whole number from 1 to {most}.", most=most))
-    if profile.quota is not None and not 1 <= profile.quota <= MOST_PEOPLE:
-        errors.add("quota", _("Enter a whole number from 1 to {most}.", most=MOST_PEOPLE))
     for field, scale in SCALES.items():
         if getattr(profile, field) not in list(scale):
             errors.add(field, _("Choose one of: {choices}.", choices=", ".join(scale)))
@@ -215,7 +208,7 @@ def _cleaned(work: Work, profile: Profile, errors: ValidationErrors) -> dict[str
     name_hu = errors.cleaned("name_hu", clean_text, profile.name_hu)
     help_mail = errors.cleaned("help_mail", clean_mail, profile.help_mail)
     errors.refuse()
-    return {
+    return asdict(profile) | {
         "name": name,
         "name_hu": name_hu,
         "scope": scope,
@@ -223,12 +216,7 @@ def _cleaned(work: Work, profile: Profile, errors: ValidationErrors) -> dict[str
         "affiliations": list(with_implied(profile.affiliations)),
         "entitlement_prefixes": sorted(filter(None, prefixes)),
         "mail_domains": sorted(filter(None, domains)),
-        "issues_student_ids": profile.issues_student_ids,
-        "claims_unique_ids": profile.claims_unique_ids,
-        **{field: getattr(profile, field) for field in SCALES},
         "default_months": default_months,
-        "longest_months": profile.longest_months,
-        "quota": profile.quota,
         "help_mail": help_mail,
     }
 

@@ -66,7 +66,8 @@ def unchecked_replace(work: Work, person: Person, by: list[Custodian]) -> None:
     """For a password that is set without the old one. Any factors stay, and so do their custodians."""
     earlier = of(person, CREDENTIALS) if person.has_factor else []
     _store(person, CREDENTIALS, [*earlier, *by])
-    for role in _roles(work, person):
+    held = select(RoleGrant).join(Administrator).where(Administrator.person_id == person.id)
+    for role in work.execute(held).all():
         # An active role's earlier custodians have passed this check already.
         to_check = [*earlier, *by] if role.awaits_credentials else by
         awaits = not _all_cover(work, to_check, Grant(Role(role.role), role.organisation_id))
@@ -81,10 +82,6 @@ def awaits_credentials(work: Work, person_id: int) -> bool:
     """Whether one of the person's roles is inactive because a custodian has fewer rights."""
     assigned = select(RoleGrant.id).join(Administrator).where(Administrator.person_id == person_id)
     return work.execute(assigned.where(RoleGrant.awaits_credentials)).first() is not None
-
-
-def _roles(work: Work, person: Person) -> list[Any]:
-    return list(work.execute(select(RoleGrant).join(Administrator).where(Administrator.person_id == person.id)))
 
 
 def _all_cover(work: Work, custodians: Iterable[Custodian], grant: Grant) -> bool:

@@ -146,13 +146,10 @@ def _assignments(
     return [_assignment(**row._mapping) for row in work.execute(statement.limit(limit).offset(offset))]
 
 
+def _assignment(name: str | None, given_name: str | None, surname: str | None, **columns: Any) -> RoleAssignment:
+    name = name or default_display_name(given_name, surname, columns["language"])
+    return RoleAssignment(name=name, role=Role(columns.pop("role")), **columns)
+
+
 def _of(organisation: Organisation | None) -> ColumnElement[bool]:
     return RoleGrant.organisation_id == organisation.id if organisation else true()
-
-
-def _assignment(
-    *, name: str | None, given_name: str | None, surname: str | None, role: str, **rest: Any
-) -> RoleAssignment:
-    return RoleAssignment(
-        name=name or default_display_name(given_name, surname, rest["language"]), role=Role(role), **rest
-    )

@@ -41,11 +41,12 @@ def of_roles(*columns: Any) -> Select[*tuple[Any, ...]]:
     )
 
 
-def can_sign_in(today: date) -> ColumnElement[bool]:
+def _is_usable(today: date) -> ColumnElement[bool]:
     """A federated administrator's IdP need only be listed, even if expired: a feed outage must revoke no role."""
     listed = select(EntityRow.id).join(Source, EntityRow.source_id == Source.id)
     listed = listed.where(EntityRow.entity_id == Administrator.issuer, ~Source.test_only).correlate(Administrator)
-    return case((Person.id.is_(None), listed.exists()), else_=status_column(today) == Status.ACTIVE.value)
+    can_sign_in = case((Person.id.is_(None), listed.exists()), else_=status_column(today) == Status.ACTIVE.value)
+    return can_sign_in & ~RoleGrant.awaits_credentials
 
 
 def is_last_to_lapse(today: date) -> ColumnElement[bool]:
@@ -65,7 +66,3 @@ def is_in_force(today: date) -> ColumnElement[bool]:
 
 def is_named(actor_name: str) -> ColumnElement[bool]:
     return ACTOR_NAME.in_([actor_name])
-
-
-def _is_usable(today: date) -> ColumnElement[bool]:
-    return can_sign_in(today) & ~RoleGrant.awaits_credentials

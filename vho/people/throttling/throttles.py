@@ -138,10 +138,8 @@ def unchecked_clear(work: Work, username: str) -> None:
 
 def lockout(work: Work, username: str) -> Lockout:
     counts = rate_limits.rows_of(work, username)
-    in_a_row, account = (
-        counts.pop(digest(work, counter.name), None)
-        for counter in (_consecutive(username, LOCKOUT), _account(username))
-    )
+    in_a_row = counts.pop(digest(work, _consecutive(username, LOCKOUT).name), None)
+    account = counts.pop(digest(work, _account(username).name), None)
     return Lockout(
         in_a_row.failures if in_a_row else 0,
         account.until if account and ACCOUNT.is_exceeded(account, work.now) else None,
@@ -153,10 +151,8 @@ def addresses_wait_until(work: Work) -> datetime | None:
     """Set while any address is over its limit."""
     is_full = Throttle.failures >= work.settings.limits.failures_per_address
     soon = Throttle.forget_at.between(work.now, work.now + ADDRESS_PERIOD)
-    latest = select(func.max(Throttle.until)).where(
-        soon, is_full, Throttle.until > work.now, Throttle.subject.is_(None)
-    )
-    return work.execute(latest).scalar()
+    latest = select(func.max(Throttle.until)).where(Throttle.until > work.now, Throttle.subject.is_(None))
+    return work.execute(latest.where(soon, is_full)).scalar()
 
 
 def _charge(work: Work, *counters: Counter) -> Charge:
