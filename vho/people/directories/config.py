@@ -1,20 +1,22 @@
 """A directory's configuration as entered, and its validation."""
 
+import re
+import ssl
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from typing import Any
 from urllib.parse import urlsplit
 
 from vho.attributes.catalogue import CATALOGUE, PHOTO
 from vho.attributes.syntax import clean_domain, clean_text
-from vho.core.errors import ValidationErrors
+from vho.core.errors import BadValue, ValidationErrors
 from vho.core.i18n import _
 from vho.core.settings.value_types import is_loopback
 from vho.core.work import Work
 from vho.ldap.servers import can_be_password
 from vho.models.directories import Directory
 from vho.models.people import Organisation
-from vho.people.directories import syntax
 from vho.people.directories.presets import KEY_ATTRIBUTES, PRESETS
 
 SEAL = "directory password"
@@ -25,6 +27,11 @@ TARGETS = (*FIELDS, "affiliations", *ATTRIBUTES)
 NEVER_READ = ("password", "pwd", "krbprincipalkey", "supplementalcredentials")
 SHORTEST_INTERVAL, LONGEST_INTERVAL = 5, 24 * 60
 LONGEST_NAME = 64
+LONGEST = 2000
+LONGEST_CERTIFICATES = 64 * 1024
+_URL = re.compile(r"ldaps?://([a-z0-9_-]{1,63}(\.[a-z0-9_-]{1,63})*|\[[0-9a-f:]+\])(:[1-9][0-9]{0,4})?")
+_CERTIFICATE = re.compile(r"-----BEGIN CERTIFICATE-----[A-Za-z0-9+/=\s]+-----END CERTIFICATE-----", re.ASCII)
+_ATTRIBUTE = re.compile(r"[A-Za-z][A-Za-z0-9-]{0,63}(;[A-Za-z0-9-]{1,32})*")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,13 +82,13 @@ def to_columns(
         "preset": typed.preset,
         "key_attribute": _key_attribute(typed.key_attribute.strip(), errors),
         **_server(work, typed, errors, old),
-        "base_dn": errors.cleaned("base_dn", syntax.clean_dn, typed.base_dn),
-        "filter": errors.cleaned("filter", syntax.clean_filter, typed.filter) or preset.filter,
+        "base_dn": errors.cleaned("base_dn", _clean_dn, typed.base_dn),
+        "filter": errors.cleaned("filter", _clean_filter, typed.filter) or preset.filter,
         "login_domain": errors.cleaned("login_domain", clean_domain, typed.login_domain) or organisation.scope,
         "attribute_map": _attribute_map({**preset.attribute_map, **typed.attribute_map}, errors),
         "affiliations": sorted({text.strip().lower() for text in typed.affiliations} - {""}),
-        "group_base_dn": errors.cleaned("group_base_dn", syntax.clean_dn, typed.group_base_dn) or "",
-        "group_filter": errors.cleaned("group_filter", syntax.clean_filter, typed.group_filter) or preset.group_filter,
+        "group_base_dn": errors.cleaned("group_base_dn", _clean_dn, typed.group_base_dn) or "",
+        "group_filter": errors.cleaned("group_filter", _clean_filter, typed.group_filter) or preset.group_filter,
         "interval_minutes": _interval(typed.interval_minutes.strip(), errors),
         "is_scheduled": typed.is_scheduled,
     }
@@ -101,7 +108,7 @@ def _server(work: Work, typed: DirectoryConfig, errors: ValidationErrors, old: D
     elif url == second_url:
         errors.add("second_url", _("Name another server than the first, or leave this empty."))
     # Active Directory also takes user@domain here.
-    bind_dn = errors.cleaned("bind_dn", lambda text: clean_text(text, syntax.LONGEST), typed.bind_dn) or ""
+    bind_dn = errors.cleaned("bind_dn", lambda text: clean_text(text, LONGEST), typed.bind_dn) or ""
     sealed = None
     if typed.password and not bind_dn:
         errors.add("bind_dn", _("Enter the bind DN that this password belongs to."))
@@ -119,14 +126,14 @@ def _server(work: Work, typed: DirectoryConfig, errors: ValidationErrors, old: D
         "url": url,
         "second_url": second_url,
         "start_tls": typed.start_tls,
-        "ca_certificates": errors.cleaned("ca_certificates", syntax.clean_certificates, typed.ca_certificates) or "",
+        "ca_certificates": errors.cleaned("ca_certificates", _clean_certificates, typed.ca_certificates) or "",
         "bind_dn": bind_dn,
         "sealed_password": sealed,
     }
 
 
 def _url(name: str, text: str, typed: DirectoryConfig, errors: ValidationErrors) -> str:
-    url = errors.cleaned(name, syntax.clean_url, text) or ""
+    url = errors.cleaned(name, _clean_url, text) or ""
     if url.startswith("ldap:") and not typed.start_tls and not is_loopback(urlsplit(url).hostname or ""):
         errors.add(name, _("Use ldaps:// or StartTLS: passwords must not cross a network unencrypted."))
     return url
@@ -144,12 +151,9 @@ def _attribute_map(typed: Mapping[str, str], errors: ValidationErrors) -> dict[s
     chosen = {target: name.strip() for target, name in typed.items() if name.strip()}
     for target, name in chosen.items():
         if target not in TARGETS:
-            fix = _(
-                "{target} cannot be filled. Use one of: {choices}.",
-                target=ascii(target[:64]),
-                choices=", ".join(TARGETS),
-            )
-        elif not syntax.is_attribute(name):
+            choices = ", ".join(TARGETS)
+            fix = _("{target} cannot be filled. Use one of: {choices}.", target=ascii(target[:64]), choices=choices)
+        elif not _ATTRIBUTE.fullmatch(name):
             fix = _("For {target}, enter the name of one attribute of the directory.", target=target)
         elif any(word in name.lower() for word in NEVER_READ):
             fix = _("For {target}, choose another attribute: passwords are never read.", target=target)
@@ -167,3 +171,41 @@ def _interval(text: str, errors: ValidationErrors) -> int:
         fix = _("Enter a number of minutes from {least} to {most}.", least=SHORTEST_INTERVAL, most=LONGEST_INTERVAL)
         errors.add("interval_minutes", fix)
     return minutes
+
+
+def _clean_url(text: str) -> str:
+    url = clean_text(text).lower().removesuffix("/")
+    with suppress(ValueError):
+        if _URL.fullmatch(url) and urlsplit(url).port != 0:
+            return url
+    raise BadValue(_("Enter the server alone, in the form ldaps://ldap.example.org or ldap://ldap.example.org:389."))
+
+
+def _clean_certificates(text: str) -> str:
+    """Keeps the certificates alone, so that a private key pasted with them is not stored."""
+    found = "\n".join(_CERTIFICATE.findall(text[:LONGEST_CERTIFICATES])).replace("\r", "") + "\n"
+    try:
+        ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).load_verify_locations(cadata=found)
+    except (ssl.SSLError, ValueError):
+        raise BadValue(_("Give the authority’s certificate in PEM form, with its BEGIN and END lines.")) from None
+    return found
+
+
+def _clean_dn(text: str) -> str:
+    dn = clean_text(text, LONGEST)
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9-]* ?=.+", dn):
+        raise BadValue(_("Enter a distinguished name, in the form ou=people,dc=example,dc=org."))
+    return dn
+
+
+def _clean_filter(text: str) -> str:
+    from ldap3.core.exceptions import LDAPException
+    from ldap3.operation.search import compile_filter, parse_filter
+
+    condition = clean_text(text, LONGEST)
+    condition = condition if condition.startswith("(") else f"({condition})"
+    with suppress(LDAPException, LookupError, ValueError, AttributeError, RecursionError):
+        if condition.count("(") == condition.count(")"):
+            compile_filter(parse_filter(condition, None, True, True, None, False).elements[0])  # type: ignore[no-untyped-call]
+            return condition
+    raise BadValue(_("Enter an LDAP filter, such as (&(objectClass=person)(ou=staff)), and check its brackets."))

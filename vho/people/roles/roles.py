@@ -13,19 +13,8 @@ from vho.models.people import Link, Organisation, Person
 from vho.models.roles import Administrator, RoleGrant, RoleInvitation, RoleMapping
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
-from vho.people.roles import custody
-from vho.people.roles.validity import (
-    ACTOR_NAME,
-    NOTICE,
-    TERM,
-    Served,
-    is_in_force,
-    is_last_to_lapse,
-    is_named,
-    is_unlapsed,
-    of_administrators,
-    of_roles,
-)
+from vho.people.roles import custody, validity
+from vho.people.roles.validity import ACTOR_NAME, NOTICE, TERM, Served, is_in_force, is_unlapsed, of_roles
 
 HOLDS_A_ROLE = select(RoleGrant.id).join(Administrator).where(Administrator.person_id == Person.id).exists()
 """A condition on `Person`. Such people are never erased automatically."""
@@ -128,8 +117,8 @@ def administrator_id_of_actor(work: Work) -> int | None:
     """For tokens and invitations, which end with their creator's role. Only the command line's have no creator."""
     if work.actor == COMMAND:
         return None
-    number = work.execute(of_administrators(Administrator.id).where(is_named(work.actor.name))).scalar()
-    if number is None:
+    own = validity.of_administrators(Administrator.id).where(validity.is_named(work.actor.name))
+    if (number := work.execute(own).scalar()) is None:
         raise NotAllowed()
     return int(number)
 
@@ -250,7 +239,7 @@ def _prepare_operator_change(work: Work) -> None:
     """Deletes lapsed operator roles, so that none revives as the last one, and gives the last one a notice period."""
     _lock_operators(work)
     unchecked_revoke(work, audit.Event.ROLE_LAPSED, IS_OPERATOR, ~is_unlapsed(work.today))
-    overdue = update(RoleGrant).where(is_last_to_lapse(work.today), RoleGrant.last_day < work.today + NOTICE)
+    overdue = update(RoleGrant).where(validity.is_last_to_lapse(work.today), RoleGrant.last_day < work.today + NOTICE)
     work.execute(overdue.values(last_day=work.today + NOTICE, warned_on=None))
 
 
