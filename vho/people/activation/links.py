@@ -144,17 +144,16 @@ def unchecked_create(
     if purpose in FOR_ACTIVATION:
         person.invited_at = work.now
     work.execute(delete(Link).where(Link.person_id == account.id, Link.purpose == purpose))
-    work.db.add(
-        Link(
-            token_hash=work.secret.digest("link", token),
-            person_id=account.id,
-            purpose=purpose,
-            mailed_to=mailed_to,
-            seen_with=(seen_by or Custodian.seeing(work.actor)).stored,
-            stands_on=work.actor.name if purpose is Purpose.RESET else None,
-            expires_at=expires_at,
-        )
+    link = Link(
+        token_hash=work.secret.digest("link", token),
+        person_id=account.id,
+        purpose=purpose,
+        mailed_to=mailed_to,
+        seen_with=(seen_by or Custodian.seeing(work.actor)).stored,
+        stands_on=work.actor.name if purpose is Purpose.RESET else None,
+        expires_at=expires_at,
     )
+    work.db.add(link)
     return IssuedLink(f"{work.settings.base_url}/{purpose}/{token}", purpose, expires_at)
 
 

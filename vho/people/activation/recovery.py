@@ -14,7 +14,6 @@ from vho.models.people import Link, Person
 from vho.people.accounts import account_audit, accounts
 from vho.people.accounts.accounts import Account
 from vho.people.activation import links
-from vho.people.activation.links import IssuedLink, Purpose
 from vho.people.throttling import throttles
 
 FREE_IN_A_DAY = 3
@@ -55,15 +54,15 @@ def admin_link_expiry(work: Work, account: Account) -> datetime | None:
     accounts.lock(work, account)
     theirs = select(Link.expires_at).where(
         Link.person_id == account.id,
-        Link.purpose == Purpose.RESET,
+        Link.purpose == links.Purpose.RESET,
         Link.stands_on.is_not(None),
         Link.expires_at > work.now,
     )
     return work.execute(theirs).scalar()
 
 
-def unchecked_create_link(work: Work, account: Account) -> IssuedLink:
-    link = links.unchecked_create(work, account, Purpose.RESET, mailed_to=account.mail)
+def unchecked_create_link(work: Work, account: Account) -> links.IssuedLink:
+    link = links.unchecked_create(work, account, links.Purpose.RESET, mailed_to=account.mail)
     work.execute(update(Link).where(Link.person_id == account.id, Link.purpose == link.purpose).values(stands_on=None))
     account_audit.record(work, audit.Event.LINK_SENT, account, purpose=link.purpose)
     return link

@@ -20,7 +20,6 @@ from vho.people.accounts.accounts import Account
 from vho.people.activation import links
 from vho.people.administrators import federated
 from vho.people.roles import custody, queries, roles
-from vho.people.roles.custody import Custodian
 
 MOST_OPEN = 50
 """For one organisation."""
@@ -184,8 +183,8 @@ def accept(work: Work, token: str, who: Account | int) -> links.IssuedLink | Non
     return links.unchecked_create(work, who, links.Purpose.RESET, mailed_to=None, seen_by=custodian)
 
 
-def _as_custodian(work: Work, invitation: ListedInvitation, account: Account) -> Custodian:
-    return Custodian(roles.in_force(work, account) | {invitation.grant})
+def _as_custodian(work: Work, invitation: ListedInvitation, account: Account) -> custody.Custodian:
+    return custody.Custodian(roles.in_force(work, account) | {invitation.grant})
 
 
 def _matching(work: Work, *which: Any) -> list[ListedInvitation]:

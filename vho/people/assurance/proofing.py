@@ -26,9 +26,8 @@ class Method(StrEnum):
 
     @property
     def level(self) -> AssuranceLevel:
-        return {Method.CONTACT: AssuranceLevel.LOW, Method.CONFIRMED: AssuranceLevel.HIGH}.get(
-            self, AssuranceLevel.MEDIUM
-        )
+        levels = {Method.CONTACT: AssuranceLevel.LOW, Method.CONFIRMED: AssuranceLevel.HIGH}
+        return levels.get(self, AssuranceLevel.MEDIUM)
 
     @property
     def label(self) -> Phrase:
@@ -41,8 +40,6 @@ class Method(StrEnum):
 
 
 class WithdrawalCause(StrEnum):
-    """Why a record was withdrawn."""
-
     BY_HAND = "by hand"
     LINK_SHOWN = "link shown"
     PASSWORD_SET = "password set"  # noqa: S105

@@ -59,8 +59,6 @@ class AccountClosed(Refusal):
 
 
 class DirectoryOutage(Refusal):
-    """The person's directory could not be reached."""
-
     def __init__(self, account: Account, reference: str) -> None:
         super().__init__("The directory gave no verdict.")
         self.account, self.reference = account, reference

@@ -9,7 +9,6 @@ from vho.people.accounts.accounts import Account
 from vho.people.authentication import authentication
 from vho.people.directories import checks, directories
 from vho.people.directories.causes import TEXTS
-from vho.people.directories.checks import DirectoryUnreachable
 from vho.people.lifecycle import lifecycle
 
 
@@ -17,7 +16,7 @@ def require_entry(runtime: Runtime, visitor: Actor, account: Account, service: s
     """For an authenticated person. A refusal is audited and committed before it is raised."""
     try:
         cause = checks.check_entry(runtime, account)
-    except DirectoryUnreachable:
+    except checks.DirectoryUnreachable:
         with runtime.writing(visitor) as work:
             refusal = authentication.record_outage(work, account, directories.is_stale(work, account), service)
         raise refusal from None

@@ -15,7 +15,6 @@ from vho.core.work import Work
 from vho.people.accounts.accounts import Account
 from vho.people.authentication.authentication import WrongCredentials, authenticate
 from vho.people.credentials import credentials, email_verification, passwords
-from vho.people.credentials.passwords import PasswordHash
 from vho.people.mfa import reauthentication
 from vho.people.throttling.rate_limits import Throttled
 
@@ -31,7 +30,7 @@ class Session(reauthentication.SignedIn, Protocol):
 @dataclass(frozen=True)
 class PasswordChange:
     account: Verified
-    password: PasswordHash
+    password: passwords.PasswordHash
 
 
 def verify_password(runtime: Runtime, visitor: Actor, account: Account, typed: str, browser: str | None) -> Verified:

@@ -82,7 +82,6 @@ def candidates_among(work: Work, cohort: Cohort, person_ids: Collection[int]) ->
 
 
 def members_dated(work: Work, cohort: Cohort, start: date | None, end: date | None, *, limit: int) -> list[Account]:
-    """Those who start on `start`, and those who end on `end`."""
     either = (column == day for column, day in ((Person.starts_on, start), (Person.expires_on, end)) if day)
     return _listed(work, _is_member(work, cohort) & or_(false(), *either), limit=limit)
 

@@ -11,14 +11,12 @@ from vho.models.people import Person
 from vho.people.accounts import account_audit, accounts
 from vho.people.accounts.accounts import Account
 from vho.people.activation import links
-from vho.people.activation.links import Purpose
 from vho.people.assurance import email_trust, proofing
 from vho.people.credentials import email_verification, passwords
 from vho.people.credentials.passwords import PasswordHash
 from vho.people.mfa import inventory, reauthentication
 from vho.people.organisations import documents
 from vho.people.roles import custody, roles
-from vho.people.roles.custody import Custodian
 from vho.people.throttling import throttles
 
 
@@ -41,7 +39,7 @@ def activate(
     *,
     details_version: int,
     terms_version: int,
-    purpose: Purpose,
+    purpose: links.Purpose,
     new_address: str | None,
     language: str,
 ) -> Account:
@@ -62,7 +60,7 @@ def activate(
 
 
 def reset(work: Work, token: str, password: PasswordHash) -> Account:
-    account, address, custodians = links.consume(work, Purpose.RESET, token)
+    account, address, custodians = links.consume(work, links.Purpose.RESET, token)
     if address is None:
         _clear_factors_for_role(work, account)
     custody.unchecked_replace(work, accounts.lock(work, account), custodians)
@@ -74,7 +72,7 @@ def set_password(work: Work, account: Account, password: PasswordHash) -> Accoun
     roles.require_may_act_on(work, account, Right.MANAGE_PEOPLE)
     proofing.unchecked_withdraw(work, account, proofing.WithdrawalCause.PASSWORD_SET)
     _clear_factors_for_role(work, account)
-    custody.unchecked_replace(work, accounts.lock(work, account), [Custodian.seeing(work.actor)])
+    custody.unchecked_replace(work, accounts.lock(work, account), [custody.Custodian.seeing(work.actor)])
     return unchecked_store_password(work, account, password)
 
 

@@ -15,7 +15,6 @@ from vho.models.people import Link
 from vho.people.accounts import account_audit, accounts
 from vho.people.accounts.accounts import Account
 from vho.people.activation import links
-from vho.people.activation.links import Purpose
 from vho.people.assurance import email_trust
 from vho.people.mfa import reauthentication
 
@@ -44,9 +43,9 @@ def unchecked_request(work: Work, account: Account, typed: str, *, language: str
         error = _("You have asked for several links. Use the last, if it came, or try again tomorrow.")
         raise InvalidInput({"mail": error})
     # The earlier address may be a typing error, and whoever confirms it can recover the password.
-    work.execute(delete(Link).where(Link.person_id == account.id, Link.purpose == Purpose.VERIFY))
+    work.execute(delete(Link).where(Link.person_id == account.id, Link.purpose == links.Purpose.VERIFY))
     outbox.add(work, Mail.VERIFICATION, to=address, language=language, person_id=account.id)
-    account_audit.record(work, audit.Event.LINK_SENT, account, purpose=Purpose.VERIFY)
+    account_audit.record(work, audit.Event.LINK_SENT, account, purpose=links.Purpose.VERIFY)
 
 
 def pending_address(work: Work, account: Account) -> PendingAddress | None:
@@ -66,13 +65,12 @@ def latest_mail(work: Work, account: Account) -> Queued | None:
 
 
 def linked_address(work: Work, account: Account) -> str | None:
-    """The address that the account's link would confirm."""
-    live = (Link.person_id == account.id, Link.purpose == Purpose.VERIFY, Link.expires_at > work.now)
+    live = (Link.person_id == account.id, Link.purpose == links.Purpose.VERIFY, Link.expires_at > work.now)
     return work.execute(select(Link.mailed_to).where(*live)).scalar()
 
 
 def confirm(work: Work, token: str) -> Account:
-    account, address, _custodians = links.consume(work, Purpose.VERIFY, token)
+    account, address, _custodians = links.consume(work, links.Purpose.VERIFY, token)
     if address != account.mail:
         links.unchecked_revoke_mailed(work, account)
         email_trust.unchecked_notify(work, account, Mail.ADDRESS_CHANGED)

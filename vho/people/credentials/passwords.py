@@ -79,10 +79,8 @@ def _encoded(password: str) -> bytes:
 def _weakness(settings: Settings, password: str, personal: Iterable[str | None]) -> Phrase | None:
     from zxcvbn import zxcvbn
 
-    if len(password) < settings.passwords.min_length:
-        return _(
-            "Use {count} characters or more. A few unrelated words work well.", count=settings.passwords.min_length
-        )
+    if len(password) < (shortest := settings.passwords.min_length):
+        return _("Use {count} characters or more. A few unrelated words work well.", count=shortest)
     if len(password) > LONGEST:
         return _("Use {count} characters or fewer.", count=LONGEST)
     own = [word for text in personal if text for word in (fold(text), *re.findall(r"\w{3,}", fold(text)))]

@@ -7,7 +7,6 @@ from sqlalchemy import delete, func, select, update
 
 from vho.core import audit, stale
 from vho.core.actors import Right
-from vho.core.audit import Event
 from vho.core.db.schema import is_row_id
 from vho.core.errors import InvalidInput, NotFound, ValidationErrors
 from vho.core.i18n import _
@@ -66,7 +65,7 @@ def add(work: Work, organisation: Organisation, typed: DirectoryConfig) -> Direc
     work.actor.require_operator()
     directory = Directory(organisation=organisation, created_at=work.now, **_checked(work, organisation, typed, None))
     work.db.add(directory)
-    _record(work, Event.DIRECTORY_ADDED, directory, url=directory.url)
+    _record(work, audit.Event.DIRECTORY_ADDED, directory, url=directory.url)
     return directory
 
 
@@ -89,7 +88,7 @@ def change(
             setattr(directory, name, columns[name])
         directory.version += 1
         fields = [name.removeprefix("sealed_") for name in changed]
-        _record(work, Event.DIRECTORY_CHANGED, directory, url=directory.url, fields=fields)
+        _record(work, audit.Event.DIRECTORY_CHANGED, directory, url=directory.url, fields=fields)
 
 
 def remove(work: Work, directory: Directory) -> None:
@@ -99,7 +98,7 @@ def remove(work: Work, directory: Directory) -> None:
     theirs = update(Person).where(Person.directory_id == directory.id)
     freed = work.execute(theirs.values(directory_id=None, alias=None, session_epoch=Person.session_epoch + 1))
     work.execute(delete(ExternalId).where(ExternalId.source == source_key(directory)))
-    _record(work, Event.DIRECTORY_REMOVED, directory, people=freed.rowcount)
+    _record(work, audit.Event.DIRECTORY_REMOVED, directory, people=freed.rowcount)
     work.db.delete(directory)
 
 
@@ -155,5 +154,5 @@ def _checked(work: Work, organisation: Organisation, typed: DirectoryConfig, old
     return columns
 
 
-def _record(work: Work, event: Event, directory: Directory, **details: Any) -> None:
+def _record(work: Work, event: audit.Event, directory: Directory, **details: Any) -> None:
     audit.record(work, event, organisation=directory.organisation.slug, directory=directory.name, **details)

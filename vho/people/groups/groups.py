@@ -26,7 +26,6 @@ from vho.models.services import FactorRequirement
 from vho.people.accounts.accounts import Account
 from vho.people.groups import queries
 from vho.people.organisations import organisations
-from vho.people.organisations.organisations import may_assert
 
 BOUND = {name: definition for name, definition in CATALOGUE.items() if definition.bound}
 LONGEST_NAME = 100
@@ -155,7 +154,7 @@ def _checked_value(work: Work, group: Group, attribute: str, value: str, errors:
     elif attribute == MEMBER_OF and not may_release(work, organisation, attribute, cleaned):
         prefixes = ", ".join([_namespace(work, organisation), *organisation.entitlement_prefixes])
         errors.add("value", _("Enter a plain name with no colon, or a value under: {prefixes}", prefixes=prefixes))
-    elif attribute == ENTITLEMENT and not may_assert(organisation, cleaned):
+    elif attribute == ENTITLEMENT and not organisations.may_assert(organisation, cleaned):
         errors.add("value", organisations.prefix_error(organisation))
     return cleaned
 
@@ -164,7 +163,7 @@ def may_release(work: Work, organisation: Organisation, attribute: str, value: s
     """All organisations share one issuer, so each has its own namespace for groups and entitlements."""
     if attribute == MEMBER_OF and value.startswith(namespace := _namespace(work, organisation)):
         return "/" not in value.removeprefix(namespace)
-    return attribute not in (ENTITLEMENT, MEMBER_OF) or may_assert(organisation, value)
+    return attribute not in (ENTITLEMENT, MEMBER_OF) or organisations.may_assert(organisation, value)
 
 
 def _namespace(work: Work, organisation: Organisation) -> str:

@@ -19,7 +19,6 @@ from vho.models.people import Organisation, Person
 from vho.people.accounts.accounts import Account
 from vho.people.assurance.email_trust import VerifiedBy, is_in_own_domain
 from vho.people.organisations import organisations
-from vho.people.organisations.organisations import may_assert
 
 LONGEST_NAME = 127  # Two of them and a space still fit a display name (SDP-G02).
 DEFAULT_AFFILIATION = "affiliate"
@@ -175,8 +174,8 @@ def checked_attributes(
     except InvalidInput as invalid:
         errors.update(invalid.errors)
         return {}
-    kept = old.attributes.get(ENTITLEMENT, ()) if old else ()
-    if any(value not in kept and not may_assert(organisation, value) for value in values.get(ENTITLEMENT, ())):
+    added = set(values.get(ENTITLEMENT, ())).difference(had.get(ENTITLEMENT, ()))
+    if not all(organisations.may_assert(organisation, value) for value in added):
         errors.add(ENTITLEMENT, organisations.prefix_error(organisation))
     codes = [code for code in values.get(UNIQUE_CODE, ()) if student_ids.is_esi(code)]
     if set(codes).difference(had.get(UNIQUE_CODE, ())):
@@ -200,5 +199,4 @@ def _check_student_ids(
 
 
 def custom_attributes_for(work: Work, organisation: Organisation) -> list[Definition]:
-    """The custom attributes that the organisation's people may hold."""
     return [one.definition for one in release_rules.agreements(work).values() if one.is_open_to(organisation.slug)]

@@ -13,7 +13,6 @@ from vho.people.assurance import proofing
 from vho.people.credentials import credentials
 from vho.people.identifiers import identifiers
 from vho.people.roles import custody, roles
-from vho.people.roles.custody import Custodian
 
 ROLE_HOLDER = _("This person is an administrator, so an import does not change this. Change it on their own page.")
 
@@ -46,7 +45,7 @@ def migrate(work: Work, account: Account, *, password_hash: str | None, legacy_v
         account_audit.record(work, audit.Event.PERSON_EDITED, account, fields=["legacy_value"])
     if password_hash:
         person.password_hash, person.is_password_judged = password_hash, False
-        custody.unchecked_replace(work, person, [Custodian.seeing(work.actor)])
+        custody.unchecked_replace(work, person, [custody.Custodian.seeing(work.actor)])
     # A role holder's open invitation is their only way in, so it stays.
     if password_hash or not (person.activated_at or roles.held_by(work, account)):
         _replace_credential(work, account, person)

@@ -25,7 +25,6 @@ from vho.people.assurance.email_trust import VerifiedBy, is_in_own_domain
 from vho.people.lifecycle import cohort_membership, lifecycle
 from vho.people.lifecycle.details import DEFAULT_AFFILIATION
 from vho.people.organisations import organisations
-from vho.people.organisations.organisations import may_assert
 from vho.people.roles import roles
 
 
@@ -50,13 +49,13 @@ def plan(work: Work, account: Account, target: Organisation) -> TransferPreview:
     if account.directory_id:
         raise Refusal(_("This person’s password is checked by their organisation’s directory, so they cannot move."))
     lifecycle.require_room(work, target)
-    cohort = cohort_membership.cohort_of(work, account)
+    cohort, entitlements = cohort_membership.cohort_of(work, account), account.attributes.get(ENTITLEMENT, ())
     groups = select(Group.name).join(Membership).where(Membership.person_id == account.id).order_by(Group.name)
     return TransferPreview(
         affiliations=_affiliations(account, target),
         expires_on=min(account.expires_on, organisations.latest_end(target, work.today)),
         mail_verified_by=_verification(account, target),
-        lost_entitlements=[value for value in account.attributes.get(ENTITLEMENT, ()) if not may_assert(target, value)],
+        lost_entitlements=[value for value in entitlements if not organisations.may_assert(target, value)],
         lost_cohort=cohort.name if cohort else None,
         lost_groups=list(work.execute(groups).scalars()),
         lost_roles=sorted(g.role for g in roles.held_by(work, account) if g.organisation_id == account.organisation_id),

@@ -133,7 +133,6 @@ def rename(work: Work, session: SignedIn, factor_id: int, name: str) -> None:
 
 
 def is_last_required(work: Work, account: Account) -> bool:
-    """Whether the person must use a second factor and has only one."""
     return account.must_use_factor(work.today) and len(rows(work, account)) == 1
 
 

@@ -20,7 +20,6 @@ from vho.models.mfa import FactorRow
 from vho.people.accounts.accounts import Account
 from vho.people.mfa import challenges, inventory, reauthentication
 from vho.people.mfa.factor_types import FactorType
-from vho.people.mfa.inventory import Enrolled
 from vho.people.mfa.reauthentication import SignedIn
 
 if TYPE_CHECKING:
@@ -73,7 +72,7 @@ def creation_options(work: Work, account: Account, browser: str) -> str:
     return webauthn.options_to_json(options)
 
 
-def finish(work: Work, session: SignedIn, browser: str, answer: str, name: str = "") -> Enrolled:
+def finish(work: Work, session: SignedIn, browser: str, answer: str, name: str = "") -> inventory.Enrolled:
     import webauthn
     from webauthn.helpers import parse_registration_credential_json
 

@@ -8,7 +8,6 @@ from sqlalchemy import ColumnElement, delete, func, select
 
 from vho.core import audit
 from vho.core.actors import Right
-from vho.core.audit import Event
 from vho.core.db.schema import is_row_id
 from vho.core.db.storage import upsert
 from vho.core.errors import InvalidInput, NotAllowed, NotFound, Refusal
@@ -84,7 +83,7 @@ def _store(work: Work, target: RequirementTarget, *, by_operator: bool) -> bool:
         storing = row.on_conflict_do_nothing()
     if not work.execute(storing.returning(Stored.id)).first():
         return False
-    _record(work, Event.FACTOR_REQUIRED, target)
+    _record(work, audit.Event.FACTOR_REQUIRED, target)
     return True
 
 
@@ -99,11 +98,10 @@ def waive(work: Work, target: RequirementTarget) -> None:
     if held.by_operator and not work.actor.is_operator:
         raise NotAllowed(OPERATORS_OWN)
     work.execute(delete(Stored).where(own))
-    _record(work, Event.FACTOR_WAIVED, target)
+    _record(work, audit.Event.FACTOR_WAIVED, target)
 
 
 def liftable(work: Work, number: int) -> Requirement:
-    """The requirement, if the actor may lift it."""
     found = _read(work, Stored.id == number) if is_row_id(number) else []
     if not found:
         raise NotFound(NOT_REQUIRED)
@@ -186,7 +184,7 @@ def _require_known(work: Work, entity_id: str, organisation: Organisation | None
         raise InvalidInput({"services": _("Choose a service that is listed now. Check the entityID.")})
 
 
-def _record(work: Work, event: Event, target: RequirementTarget) -> None:
+def _record(work: Work, event: audit.Event, target: RequirementTarget) -> None:
     slug = target.organisation.slug if target.organisation else None
     about = {"group": target.group.name} if target.group else {}
     audit.record(work, event, organisation=slug, service=target.service, username=None, **about)

@@ -14,7 +14,6 @@ from vho.models.mfa import FactorRow
 from vho.people.accounts.accounts import Account
 from vho.people.mfa import challenges, inventory
 from vho.people.mfa.factor_types import FactorType
-from vho.people.mfa.inventory import Enrolled
 from vho.people.mfa.reauthentication import SignedIn
 
 DIGITS, STEP_SECONDS, SEED_BYTES = 6, 30, 20
@@ -59,7 +58,7 @@ def is_added(work: Work, account: Account, ticket: str) -> bool:
     return any(row.credential_id == credential_id for row in inventory.rows(work, account, FactorType.APP))
 
 
-def finish(work: Work, session: SignedIn, ticket: str, code: str, name: str = "") -> Enrolled:
+def finish(work: Work, session: SignedIn, ticket: str, code: str, name: str = "") -> inventory.Enrolled:
     secret, name = resume(work, session.account, ticket).secret, inventory.clean_name(name)
     step = _step_of(work, secret, base32_codes.compact(code))
     if step is None:

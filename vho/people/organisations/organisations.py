@@ -182,12 +182,11 @@ def _cleaned(work: Work, profile: Profile, errors: ValidationErrors) -> dict[str
     name = errors.cleaned("name", clean_text, profile.name)
     if not name:
         errors.add("name", _("Enter the organisation’s name."))
-    scope = errors.cleaned("scope", clean_domain, profile.scope) or work.settings.scope
+    instance_scope = work.settings.scope
+    scope = errors.cleaned("scope", clean_domain, profile.scope) or instance_scope
     confirmation = errors.cleaned("scope_confirmation", clean_text, profile.scope_confirmation)
     if not is_within_instance_scope(work, scope) and not confirmation:
-        fix = _(
-            "This scope lies outside {domain}. Record who confirmed that we may use it.", domain=work.settings.scope
-        )
+        fix = _("This scope lies outside {domain}. Record who confirmed that we may use it.", domain=instance_scope)
         errors.add("scope_confirmation", fix)
     if not profile.affiliations or not set(profile.affiliations) <= set(AFFILIATIONS):
         errors.add("affiliations", _("Choose one or more of: {choices}.", choices=", ".join(AFFILIATIONS)))

@@ -41,8 +41,7 @@ def publish(work: Work, organisation: Organisation, typed: PublicPage, *, seen: 
         texts = {tag: _cleaned(f"{name}_{tag}", typed, errors) for tag in LANGUAGES}
         columns[name] = {tag: text for tag, text in texts.items() if text}
     errors.refuse()
-    changed = [name for name, value in columns.items() if getattr(organisation, name) != value]
-    if changed:
+    if changed := [name for name, value in columns.items() if getattr(organisation, name) != value]:
         stale.check(seen, of(organisation), organisations.STALE)
         for name in changed:
             setattr(organisation, name, columns[name])

@@ -40,7 +40,6 @@ def held_by(work: Work, account: Account) -> frozenset[Grant]:
 
 
 def in_force(work: Work, account: Account) -> frozenset[Grant]:
-    """The roles that the person can use now."""
     held = of_roles(RoleGrant.role, RoleGrant.organisation_id).where(Person.id == account.id, is_in_force(work.today))
     return frozenset(Grant(Role(r), o) for r, o in work.execute(held))
 

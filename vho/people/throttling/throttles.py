@@ -59,7 +59,6 @@ class Lockout:
 
 
 def is_trusted(work: Work, username: str, browser: str | None) -> bool:
-    """Whether this browser has signed in to the account."""
     return bool(browser and work.first(TRUSTED, {**_browser(work, username, browser), "now": work.now}))
 
 
