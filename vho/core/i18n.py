@@ -3,11 +3,12 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from enum import StrEnum
 from functools import cache
 from gettext import GNUTranslations, NullTranslations
 from importlib.resources import files
 from io import BytesIO
-from typing import Literal, cast, get_args
+from typing import Literal, Self, cast, get_args
 
 Language = Literal["en", "hu"]
 LANGUAGES: tuple[Language, ...] = get_args(Language)
@@ -41,6 +42,17 @@ def _(english: str, /, **facts: object) -> Phrase:
 def ngettext(singular: str, plural: str, count: int, /, **facts: object) -> Phrase:
     """Mark text that depends on `{count}`. The catalogue's Plural-Forms header selects the form."""
     return Phrase(singular, {"count": count, **facts}, plural)
+
+
+class LabelledEnum(StrEnum):
+    """Each member is declared as its value and its label: `ACTIVE = "active", _("Active")`."""
+
+    label: Phrase
+
+    def __new__(cls, value: str, label: Phrase | None = None) -> Self:
+        member = str.__new__(cls, value)
+        member._value_, member.label = value, label or Phrase(value)
+        return member
 
 
 def in_each_language(text: Phrase | str) -> dict[str, str]:

@@ -3,7 +3,6 @@
 from collections.abc import Collection
 from dataclasses import dataclass, fields
 from datetime import date, datetime
-from enum import StrEnum
 from typing import Any
 
 from sqlalchemy import ColumnElement, Executable, bindparam, case, func, select
@@ -11,7 +10,7 @@ from sqlalchemy.orm import aliased
 
 from vho.core.actors import Right
 from vho.core.errors import NotFound, Refusal
-from vho.core.i18n import Language, Phrase, _
+from vho.core.i18n import LabelledEnum, Language, _
 from vho.core.work import Work
 from vho.models.directories import Directory
 from vho.models.groups import Membership
@@ -21,22 +20,12 @@ from vho.people.accounts import search
 from vho.people.accounts.names import default_display_name, normal_username
 
 
-class Status(StrEnum):
-    ACTIVE = "active"
-    PENDING = "pending"
-    SCHEDULED = "scheduled"
-    SUSPENDED = "suspended"
-    EXPIRED = "expired"
-
-    @property
-    def label(self) -> Phrase:
-        return {
-            Status.ACTIVE: _("Active"),
-            Status.PENDING: _("Not activated"),
-            Status.SCHEDULED: _("Starts later"),
-            Status.SUSPENDED: _("Suspended"),
-            Status.EXPIRED: _("Expired"),
-        }[self]
+class Status(LabelledEnum):
+    ACTIVE = "active", _("Active")
+    PENDING = "pending", _("Not activated")
+    SCHEDULED = "scheduled", _("Starts later")
+    SUSPENDED = "suspended", _("Suspended")
+    EXPIRED = "expired", _("Expired")
 
 
 class UnknownPerson(NotFound):

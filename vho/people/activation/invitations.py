@@ -3,12 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, time
-from enum import StrEnum
 from typing import Any
 
 from sqlalchemy import Row, func, select
 
-from vho.core.i18n import Phrase, _
+from vho.core.i18n import LabelledEnum, _
 from vho.core.outbox import Mail, Queued
 from vho.core.work import Work
 from vho.models.people import Link, Person
@@ -30,28 +29,15 @@ _KEPT_BY_CLIENT = select(ScimUser.person_id).where(
 _IS_ACTIVE_IN_SCIM = Person.suspended_at.is_(None) & _KEPT_BY_CLIENT.exists()
 
 
-class InvitationState(StrEnum):
-    NONE = "none"
-    WAITING = "waiting"
-    SENT = "sent"
-    FAILED = "failed"
-    SHOWN = "shown"
-    PRINTED = "printed"
-    LAPSED = "lapsed"
-    USED = "used"
-
-    @property
-    def label(self) -> Phrase:
-        return {
-            InvitationState.NONE: _("No invitation"),
-            InvitationState.WAITING: _("Waiting to be sent"),
-            InvitationState.SENT: _("Invitation sent"),
-            InvitationState.FAILED: _("Sending failed"),
-            InvitationState.SHOWN: _("Link shown"),
-            InvitationState.PRINTED: _("Letter printed"),
-            InvitationState.LAPSED: _("Invitation lapsed"),
-            InvitationState.USED: _("Invitation used"),
-        }[self]
+class InvitationState(LabelledEnum):
+    NONE = "none", _("No invitation")
+    WAITING = "waiting", _("Waiting to be sent")
+    SENT = "sent", _("Invitation sent")
+    FAILED = "failed", _("Sending failed")
+    SHOWN = "shown", _("Link shown")
+    PRINTED = "printed", _("Letter printed")
+    LAPSED = "lapsed", _("Invitation lapsed")
+    USED = "used", _("Invitation used")
 
     @property
     def is_open(self) -> bool:

@@ -1,12 +1,11 @@
 """E-mail verification status, and security notices to the address. An unverified address is never released."""
 
 from collections.abc import Iterable
-from enum import StrEnum
 
 from sqlalchemy import ColumnElement, false, or_, update
 
 from vho.core import audit, outbox
-from vho.core.i18n import Phrase, _
+from vho.core.i18n import LabelledEnum, _
 from vho.core.work import Work
 from vho.models.people import Organisation, Person
 from vho.people.accounts import account_audit, accounts
@@ -14,18 +13,10 @@ from vho.people.accounts.accounts import Account
 from vho.people.roles import custody
 
 
-class VerifiedBy(StrEnum):
-    LINK = "link"
-    DOMAIN = "domain"
-    OPERATOR = "operator"
-
-    @property
-    def label(self) -> Phrase:
-        return {
-            VerifiedBy.LINK: _("Verified by a link that was mailed to it"),
-            VerifiedBy.DOMAIN: _("Verified: it is in the organisation’s own mail domain"),
-            VerifiedBy.OPERATOR: _("Verified by the operator"),
-        }[self]
+class VerifiedBy(LabelledEnum):
+    LINK = "link", _("Verified by a link that was mailed to it")
+    DOMAIN = "domain", _("Verified: it is in the organisation’s own mail domain")
+    OPERATOR = "operator", _("Verified by the operator")
 
 
 def is_in_own_domain(organisation: Organisation, mail: str) -> bool:

@@ -8,7 +8,7 @@ from vho.attributes.assurance import AssuranceLevel
 from vho.attributes.syntax import clean_text
 from vho.core import audit, stale
 from vho.core.errors import Refusal, ValidationErrors
-from vho.core.i18n import Phrase, _
+from vho.core.i18n import LabelledEnum, Phrase, _
 from vho.core.work import Work
 from vho.models.people import Link
 from vho.people.accounts import account_audit, accounts
@@ -18,25 +18,16 @@ from vho.people.roles import roles
 NOT_ONESELF = _("Nobody can check their own identity. Ask another administrator.")
 
 
-class Method(StrEnum):
-    CONTACT = "contact"
-    IN_PERSON = "in-person"
-    VIDEO = "video"
-    CONFIRMED = "confirmed"
+class Method(LabelledEnum):
+    CONTACT = "contact", _("Reached at their phone number, postal address or e-mail address")
+    IN_PERSON = "in-person", _("A valid photo ID was seen in person, and matched them")
+    VIDEO = "video", _("A valid photo ID was seen in a live video call, and matched them")
+    CONFIRMED = "confirmed", _("A valid photo ID was seen in person, and confirmed with a trusted source")
 
     @property
     def level(self) -> AssuranceLevel:
         levels = {Method.CONTACT: AssuranceLevel.LOW, Method.CONFIRMED: AssuranceLevel.HIGH}
         return levels.get(self, AssuranceLevel.MEDIUM)
-
-    @property
-    def label(self) -> Phrase:
-        return {
-            Method.CONTACT: _("Reached at their phone number, postal address or e-mail address"),
-            Method.IN_PERSON: _("A valid photo ID was seen in person, and matched them"),
-            Method.VIDEO: _("A valid photo ID was seen in a live video call, and matched them"),
-            Method.CONFIRMED: _("A valid photo ID was seen in person, and confirmed with a trusted source"),
-        }[self]
 
 
 class WithdrawalCause(StrEnum):

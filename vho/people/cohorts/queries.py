@@ -3,12 +3,11 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date, timedelta
-from enum import StrEnum
 
 from sqlalchemy import ColumnElement, false, func, or_, select, true
 
 from vho.core.actors import Right
-from vho.core.i18n import Phrase, _
+from vho.core.i18n import LabelledEnum, _
 from vho.core.work import Work
 from vho.models.cohorts import Cohort, CohortMember
 from vho.models.people import Organisation, Person
@@ -17,22 +16,12 @@ from vho.people.accounts.accounts import SELECT_ACCOUNTS, Account
 from vho.people.accounts.search import matches
 
 
-class View(StrEnum):
-    ALL = "all"
-    PENDING = "pending"
-    ENDING = "ending"
-    ENDED = "ended"
-    SUSPENDED = "suspended"
-
-    @property
-    def label(self) -> Phrase:
-        return {
-            View.ALL: _("All"),
-            View.PENDING: _("Not activated"),
-            View.ENDING: _("Ending soon"),
-            View.ENDED: _("Expired"),
-            View.SUSPENDED: _("Suspended"),
-        }[self]
+class View(LabelledEnum):
+    ALL = "all", _("All")
+    PENDING = "pending", _("Not activated")
+    ENDING = "ending", _("Ending soon")
+    ENDED = "ended", _("Expired")
+    SUSPENDED = "suspended", _("Suspended")
 
 
 @dataclass(frozen=True)

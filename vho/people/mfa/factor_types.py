@@ -1,19 +1,9 @@
 """The types of second factor."""
 
-from enum import StrEnum
-
-from vho.core.i18n import Phrase, _
+from vho.core.i18n import LabelledEnum, _
 
 
-class FactorType(StrEnum):
-    APP = "app"
-    PASSKEY = "passkey"
-    RECOVERY_CODE = "recovery_code"
-
-    @property
-    def label(self) -> Phrase:
-        return {
-            FactorType.APP: _("Authenticator app"),
-            FactorType.PASSKEY: _("Passkey or security key"),
-            FactorType.RECOVERY_CODE: _("Recovery code"),
-        }[self]
+class FactorType(LabelledEnum):
+    APP = "app", _("Authenticator app")
+    PASSKEY = "passkey", _("Passkey or security key")
+    RECOVERY_CODE = "recovery_code", _("Recovery code")
