@@ -34,10 +34,7 @@ class UnknownPerson(NotFound):
 
 
 class OnIncidentHold(Refusal):
-    def __init__(self) -> None:
-        super().__init__(
-            _("The operator holds this account for a security incident. It cannot be resumed or deleted meanwhile.")
-        )
+    reason = _("The operator holds this account for a security incident. It cannot be resumed or deleted meanwhile.")
 
 
 @dataclass(frozen=True, slots=True)

@@ -34,8 +34,7 @@ FOR_ACTIVATION = (Purpose.ACTIVATE, Purpose.LETTER)
 
 
 class UnknownLink(Refusal):
-    def __init__(self) -> None:
-        super().__init__("The link is spent, replaced or made up.")
+    reason = "The link is spent, replaced or made up."
 
 
 class ExpiredLink(Refusal):

@@ -31,8 +31,7 @@ SUMMARIES = {
 
 
 class UnknownInvitation(NotFound):
-    def __init__(self) -> None:
-        super().__init__(_("This invitation has been used or withdrawn, or has lapsed."))
+    reason = _("This invitation has been used or withdrawn, or has lapsed.")
 
 
 @dataclass(frozen=True)

@@ -34,13 +34,11 @@ class WrongCode(Refusal):
 
 
 class UnknownPasskey(Refusal):
-    def __init__(self) -> None:
-        super().__init__(_("This passkey is not set up for the account, or has been removed. Use another way."))
+    reason = _("This passkey is not set up for the account, or has been removed. Use another way.")
 
 
 class PasswordRequired(Refusal):
-    def __init__(self) -> None:
-        super().__init__(_("This passkey works only after your password. Enter your username and password first."))
+    reason = _("This passkey works only after your password. Enter your username and password first.")
 
 
 @dataclass(frozen=True)

@@ -31,8 +31,7 @@ PURPOSE = "renewal link"
 
 
 class InvalidRenewalLink(Refusal):
-    def __init__(self) -> None:
-        super().__init__("The renewal link has expired, or is replaced or made up.")
+    reason = "The renewal link has expired, or is replaced or made up."
 
 
 @dataclass(frozen=True)

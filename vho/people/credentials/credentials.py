@@ -21,8 +21,7 @@ from vho.people.throttling import throttles
 
 
 class ChangedSinceShown(Refusal):
-    def __init__(self) -> None:
-        super().__init__(_("Something on this page changed while it was open. Read it again, then continue."))
+    reason = _("Something on this page changed while it was open. Read it again, then continue.")
 
 
 def hash_new_password(runtime: Runtime, account: Account, typed: str) -> PasswordHash:

@@ -31,8 +31,7 @@ SIGN_IN_SECONDS = 5
 class DirectoryUnreachable(Refusal):
     """The directory gave no answer. The cause is in the log."""
 
-    def __init__(self) -> None:
-        super().__init__(_("The directory cannot be reached to check this account. Try again in a few minutes."))
+    reason = _("The directory cannot be reached to check this account. Try again in a few minutes.")
 
 
 class DirectoryRefused(Refusal):

@@ -36,8 +36,7 @@ class RequestType(StrEnum):
 
 
 class NoLongerOpen(Refusal):
-    def __init__(self) -> None:
-        super().__init__(_("That request has been answered, changed or withdrawn meanwhile, so nothing was done."))
+    reason = _("That request has been answered, changed or withdrawn meanwhile, so nothing was done.")
 
 
 def ask(work: Work, account: Account, kind: RequestType, *, until: str = "", note: str = "") -> None:

@@ -21,8 +21,7 @@ from vho.people.lifecycle.details import Details
 
 
 class UnknownCohort(NotFound):
-    def __init__(self) -> None:
-        super().__init__(_("There is no such cohort."))
+    reason = _("There is no such cohort.")
 
 
 def find(work: Work, cohort_id: int) -> Cohort:

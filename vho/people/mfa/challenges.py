@@ -17,8 +17,7 @@ TIME_BYTES, RANDOM_BYTES = 8, 16
 
 
 class Expired(Refusal):
-    def __init__(self) -> None:
-        super().__init__(_("This page was open for too long, or has been used already. Try again."))
+    reason = _("This page was open for too long, or has been used already. Try again.")
 
 
 def issue(work: Work, bound_to: str) -> bytes:

@@ -23,13 +23,10 @@ MOST_FAILURES = throttles.LOCKOUT.most
 
 
 class Disabled(Refusal):
-    def __init__(self) -> None:
-        super().__init__(
-            _(
-                "These codes are switched off after too many wrong ones. "
-                "Use another second factor, or ask your help desk to clear yours."
-            )
-        )
+    reason = _(
+        "These codes are switched off after too many wrong ones. "
+        "Use another second factor, or ask your help desk to clear yours."
+    )
 
 
 def require_allowed(work: Work, account: Account, kind: FactorType) -> None:

@@ -31,8 +31,7 @@ LONGEST_ID = 1023
 
 
 class BadPasskey(Refusal):
-    def __init__(self) -> None:
-        super().__init__(_("The passkey’s answer could not be accepted. Try again, or use another way."))
+    reason = _("The passkey’s answer could not be accepted. Try again, or use another way.")
 
 
 @dataclass(frozen=True)

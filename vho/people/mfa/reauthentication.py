@@ -21,15 +21,11 @@ class SignedIn(Protocol):
 
 
 class SessionRevoked(Refusal):
-    def __init__(self) -> None:
-        super().__init__(_("Your account has changed since you signed in. Sign in again."))
+    reason = _("Your account has changed since you signed in. Sign in again.")
 
 
 class ReauthenticationRequired(Refusal):
-    reason: Phrase
-
-    def __init__(self) -> None:
-        super().__init__(_("This change needs a recent sign-in. Confirm that it is you, and then make it again."))
+    reason: Phrase = _("This change needs a recent sign-in. Confirm that it is you, and then make it again.")
 
 
 def require_recent(work: Work, session: SignedIn) -> None:

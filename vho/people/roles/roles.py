@@ -29,8 +29,7 @@ FROM_ENTITLEMENT = _("This role follows from an entitlement: the holder’s own 
 
 
 class UnknownRole(NotFound):
-    def __init__(self) -> None:
-        super().__init__(_("This role has lapsed or been taken away."))
+    reason = _("This role has lapsed or been taken away.")
 
 
 def held_by(work: Work, account: Account) -> frozenset[Grant]:
