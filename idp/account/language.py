@@ -5,7 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from idp.account import gate
 from vho.core.i18n import _, language_of
-from vho.people.lifecycle import preferences
+from vho.people.authentication import self_service
 from vho.web import current, notices
 from vho.web.forms import Form, RadioField
 
@@ -27,7 +27,7 @@ def form() -> ResponseReturnValue:
     if form.is_submitted():
         with form.catching():
             with gate.writing() as (work, session):
-                preferences.set_language(work, session.account, form.language.data)
+                self_service.set_language(work, session.account, form.language.data)
             g.language = language_of(form.language.data) or current.language()
             notices.say(_("Your language is saved."))
             return redirect(url_for("account.page", lang=language_of(form.language.data)), 303)

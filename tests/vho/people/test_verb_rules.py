@@ -7,8 +7,9 @@ from tests.support.cohorts import add_cohort, enrol
 from tests.support.site import in_days
 from vho.core.actors import COMMAND, Actor, Grant, Role
 from vho.core.errors import NotAllowed
+from vho.people.authentication import self_service
 from vho.people.cohorts import renewals
-from vho.people.lifecycle import account_requests, lifecycle, preferences
+from vho.people.lifecycle import account_requests, lifecycle
 from vho.people.mfa.reauthentication import SessionRevoked
 
 
@@ -41,7 +42,7 @@ def test_a_sponsor_cannot_renew_to_a_day_that_has_passed(site, clock):
     [
         lambda work, account: account_requests.ask(work, account, account_requests.RequestType.DELETION),
         account_requests.withdraw,
-        lambda work, account: preferences.set_language(work, account, "hu"),
+        lambda work, account: self_service.set_language(work, account, "hu"),
     ],
     ids=["ask", "withdraw", "set_language"],
 )

@@ -1,17 +1,19 @@
-"""A signed-in person changes their own password or e-mail address.
+"""A signed-in person changes their own password, e-mail address or language.
 
-Hashing is slow, so each change has two steps: one outside any transaction, and one that takes its result.
+Hashing is slow, so a change that needs it has two steps: one outside any transaction, and one that takes its result.
 """
 
 from dataclasses import dataclass
 from datetime import datetime
 from typing import NewType, Protocol
 
+from vho.core import audit
 from vho.core.actors import Actor
 from vho.core.errors import InvalidInput
-from vho.core.i18n import _
+from vho.core.i18n import LANGUAGES, _
 from vho.core.runtime import Runtime
 from vho.core.work import Work
+from vho.people.accounts import account_audit, accounts
 from vho.people.accounts.accounts import Account
 from vho.people.authentication.authentication import WrongCredentials, authenticate
 from vho.people.credentials import credentials, email_verification, passwords
@@ -71,6 +73,18 @@ def change_address(work: Work, session: Session, typed: str, *, language: str, v
         raise InvalidInput({"current_password": PASSWORD_MISSING})
     _authorise(work, session, verified)
     email_verification.unchecked_request(work, session.account, typed, language=language)
+
+
+def set_language(work: Work, account: Account, language: str) -> None:
+    """`account` is the session's. A stored language that has no translation may be kept."""
+    person = reauthentication.lock_unrevoked(work, account)
+    if language == person.language:
+        return
+    if language not in LANGUAGES:
+        raise InvalidInput({"language": _("Choose one of the languages.")})
+    person.language = language
+    accounts.unchecked_mark_changed(person)
+    account_audit.record(work, audit.Event.PERSON_EDITED, account, fields=["language"])
 
 
 def _authorise(work: Work, session: Session, verified: Verified | None) -> None:
