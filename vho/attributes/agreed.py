@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from vho.attributes.definition import Definition, InputType
+from vho.attributes.definition import Definition
 from vho.core.i18n import Phrase, _
 
 PREFIX = "agreed-"
@@ -41,5 +41,4 @@ class Agreement:
             label=Phrase("{label}", {"label": self.label}),
             hint=_("It goes only to {service}.", service=self.service),
             section=SECTION,
-            kind=InputType.LINES if self.many else InputType.LINE,
         )

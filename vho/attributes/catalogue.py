@@ -2,16 +2,12 @@
 
 from collections.abc import Mapping
 from difflib import get_close_matches
-from types import MappingProxyType
+from functools import partial
 
 from vho.attributes import assurance, cleaners, student_ids
-from vho.attributes.definition import Definition, InputType, RequirementLevel
+from vho.attributes.definition import Definition, RequirementLevel
 from vho.attributes.syntax import read_date
-from vho.attributes.vocabulary import (
-    AFFILIATIONS,
-    ORGANISATION_TYPES,
-    STUDENT_CATEGORIES,
-)
+from vho.attributes.vocabulary import AFFILIATIONS, ORGANISATION_TYPES, STUDENT_CATEGORIES
 from vho.core.errors import BadValue
 from vho.core.i18n import Phrase, _
 
@@ -47,224 +43,184 @@ _NIIF = "urn:geant:niif.hu:dir:attribute-def:"
 _OASIS = "urn:oasis:names:tc:SAML:attribute:"
 _TERENA = "urn:mace:terena.org:attribute-def:"
 
-_ACCOUNT = _("Basic details")
-_ACCESS = _("Access to services")
-_NAMES = _("Other forms of the name")
-_CONTACT = _("Telephone and web")
-_UNIT = _("Place in the institution")
-_STUDIES = _("Studies and teaching")
-_PERSONAL = _("Private details")
+# A constructor for each section of the person's form and of the reference.
+_account = partial(Definition, section=_("Basic details"), derived=True)
+_access = partial(Definition, section=_("Access to services"))
+_names = partial(Definition, section=_("Other forms of the name"))
+_contact = partial(Definition, section=_("Telephone and web"))
+_unit = partial(Definition, section=_("Place in the institution"))
+_studies = partial(Definition, section=_("Studies and teaching"))
+_personal = partial(Definition, section=_("Private details"))
 
 _DN_HINT = _("Directory names such as ou=Physics,dc=example,dc=org, one on each line.")
 _COURSES_HINT = _("Course codes, one on each line. Each goes only to the services that it is bound to.")
 
 # fmt: off
 _TABLE = (
-    Definition(
-        name=TARGETED_ID, oid="1.3.6.1.4.1.5923.1.1.1.10", level=RequirementLevel.MUST, derived=True,
-        label=_("Lasting identifier"), section=_ACCOUNT,
+    _account(
+        name=TARGETED_ID, oid="1.3.6.1.4.1.5923.1.1.1.10", level=RequirementLevel.MUST, label=_("Lasting identifier")
     ),
-    Definition(
-        name=PAIRWISE_ID, own_saml_name=_OASIS + PAIRWISE_ID, derived=True,
-        label=_("Pseudonym"), section=_ACCOUNT,
+    _account(name=PAIRWISE_ID, own_saml_name=_OASIS + PAIRWISE_ID, label=_("Pseudonym")),
+    _account(name=SUBJECT_ID, own_saml_name=_OASIS + SUBJECT_ID, label=_("Identifier shared by services")),
+    _account(
+        name=PRINCIPAL_NAME, oid="1.3.6.1.4.1.5923.1.1.1.6", level=RequirementLevel.MUST, clean=cleaners.principal_name,
+        label=_("Federation username"),
     ),
-    Definition(
-        name=SUBJECT_ID, own_saml_name=_OASIS + SUBJECT_ID, derived=True,
-        label=_("Identifier shared by services"), section=_ACCOUNT,
-    ),
-    Definition(
-        name=PRINCIPAL_NAME, oid="1.3.6.1.4.1.5923.1.1.1.6", level=RequirementLevel.MUST, derived=True,
-        label=_("Federation username"), section=_ACCOUNT, clean=cleaners.principal_name,
-    ),
-    Definition(
-        name=SCOPED_AFFILIATION, oid="1.3.6.1.4.1.5923.1.1.1.9", level=RequirementLevel.MUST, many=True, derived=True,
-        label=_("Relationship with the institution"), section=_ACCOUNT, kind=InputType.LINES,
+    _account(
+        name=SCOPED_AFFILIATION, oid="1.3.6.1.4.1.5923.1.1.1.9", level=RequirementLevel.MUST, many=True,
         clean=cleaners.scoped_affiliation,
+        label=_("Relationship with the institution"),
     ),
-    Definition(
-        name=AFFILIATION, oid="1.3.6.1.4.1.5923.1.1.1.1", many=True, derived=True,
-        label=_("Relationship, without the institution’s name"), section=_ACCOUNT, kind=InputType.LINES,
-        clean=cleaners.affiliation,
+    _account(
+        name=AFFILIATION, oid="1.3.6.1.4.1.5923.1.1.1.1", many=True, clean=cleaners.affiliation,
+        label=_("Relationship, without the institution’s name"),
     ),
-    Definition(
-        name=HOME_ORGANISATION, oid="1.3.6.1.4.1.25178.1.2.9", derived=True,
-        label=_("Home organisation’s domain"), section=_ACCOUNT, clean=cleaners.domain,
+    _account(
+        name=HOME_ORGANISATION, oid="1.3.6.1.4.1.25178.1.2.9", clean=cleaners.domain,
+        label=_("Home organisation’s domain"),
     ),
-    Definition(
-        name=ORGANISATION_TYPE, oid="1.3.6.1.4.1.25178.1.2.10", level=RequirementLevel.MUST, derived=True,
-        label=_("Type of organisation"), section=_ACCOUNT, clean=cleaners.home_organisation_type,
+    _account(
+        name=ORGANISATION_TYPE, oid="1.3.6.1.4.1.25178.1.2.10", level=RequirementLevel.MUST,
+        clean=cleaners.home_organisation_type,
+        label=_("Type of organisation"),
     ),
-    Definition(
-        name=DISPLAY_NAME, oid="2.16.840.1.113730.3.1.241", level=RequirementLevel.SHOULD, derived=True,
-        label=_("Display name"), section=_ACCOUNT,
+    _account(
+        name=DISPLAY_NAME, oid="2.16.840.1.113730.3.1.241", level=RequirementLevel.SHOULD, label=_("Display name")
     ),
-    Definition(
-        name=SURNAME, oid="2.5.4.4", level=RequirementLevel.SHOULD, derived=True,
-        label=_("Surname"), section=_ACCOUNT,
+    _account(name=SURNAME, oid="2.5.4.4", level=RequirementLevel.SHOULD, label=_("Surname")),
+    _account(name=GIVEN_NAME, oid="2.5.4.42", level=RequirementLevel.SHOULD, label=_("Given name")),
+    _account(
+        name=MAIL, oid="0.9.2342.19200300.100.1.3", level=RequirementLevel.SHOULD, many=True, clean=cleaners.mail,
+        label=_("E-mail address"),
     ),
-    Definition(
-        name=GIVEN_NAME, oid="2.5.4.42", level=RequirementLevel.SHOULD, derived=True,
-        label=_("Given name"), section=_ACCOUNT,
+    _account(name=LANGUAGE, oid="2.16.840.1.113730.3.1.39", clean=cleaners.language_tag, label=_("Preferred language")),
+    _account(
+        name=ASSURANCE, oid="1.3.6.1.4.1.5923.1.1.1.11", many=True, clean=cleaners.uri,
+        label=_("Assurances about the account"),
     ),
-    Definition(
-        name=MAIL, oid="0.9.2342.19200300.100.1.3", level=RequirementLevel.SHOULD, many=True, derived=True,
-        label=_("E-mail address"), section=_ACCOUNT, kind=InputType.LINES, clean=cleaners.mail,
-    ),
-    Definition(
-        name=LANGUAGE, oid="2.16.840.1.113730.3.1.39", derived=True,
-        label=_("Preferred language"), section=_ACCOUNT, clean=cleaners.language_tag,
-    ),
-    Definition(
-        name=ASSURANCE, oid="1.3.6.1.4.1.5923.1.1.1.11", many=True, derived=True,
-        label=_("Assurances about the account"), section=_ACCOUNT, kind=InputType.LINES, clean=cleaners.uri,
-    ),
-    Definition(
+    _access(
         name=ENTITLEMENT, oid="1.3.6.1.4.1.5923.1.1.1.7", level=RequirementLevel.SHOULD, many=True, bound=True,
+        clean=cleaners.uri,
         label=_("Access rights"), hint=_("URIs, one on each line. Each goes only to the services that it is bound to."),
-        section=_ACCESS, kind=InputType.LINES, clean=cleaners.uri,
     ),
-    Definition(
-        name=MEMBER_OF, oid="1.3.6.1.4.1.5923.1.5.1.1", many=True, bound=True, derived=True,
-        label=_("Group membership"), section=_ACCESS, kind=InputType.LINES, clean=cleaners.uri,
+    _access(
+        name=MEMBER_OF, oid="1.3.6.1.4.1.5923.1.5.1.1", many=True, bound=True, derived=True, clean=cleaners.uri,
+        label=_("Group membership"),
     ),
-    Definition(
+    _names(
         name="cn", oid="2.5.4.3", many=True,
-        label=_("Full name"), hint=_("Each order or spelling of the name on a line of its own."), section=_NAMES,
-        kind=InputType.LINES,
+        label=_("Full name"), hint=_("Each order or spelling of the name on a line of its own."),
     ),
-    Definition(
+    _names(
         name="schacPersonalTitle", oid="1.3.6.1.4.1.25178.1.2.8",
-        label=_("Title before the name"), hint=_("For example, Dr. or Prof."), section=_NAMES,
+        label=_("Title before the name"), hint=_("For example, Dr. or Prof."),
     ),
-    Definition(
-        name="eduPersonNickname", oid="1.3.6.1.4.1.5923.1.1.1.2",
-        label=_("Nickname"), section=_NAMES,
-    ),
-    Definition(
-        name="telephoneNumber", oid="2.5.4.20", many=True,
+    _names(name="eduPersonNickname", oid="1.3.6.1.4.1.5923.1.1.1.2", label=_("Nickname")),
+    _contact(
+        name="telephoneNumber", oid="2.5.4.20", many=True, clean=cleaners.telephone,
         label=_("Telephone number"), hint=_("One on each line. An extension follows a slash: +36 1 555 0100 / 12."),
-        section=_CONTACT, kind=InputType.LINES, clean=cleaners.telephone,
     ),
-    Definition(
-        name="mobile", oid="0.9.2342.19200300.100.1.41", many=True,
-        label=_("Mobile number"), hint=_("One on each line, such as +36 30 555 0100."), section=_CONTACT,
-        kind=InputType.LINES, clean=cleaners.telephone,
+    _contact(
+        name="mobile", oid="0.9.2342.19200300.100.1.41", many=True, clean=cleaners.telephone,
+        label=_("Mobile number"), hint=_("One on each line, such as +36 30 555 0100."),
     ),
-    Definition(
-        name="labeledURI", oid="1.3.6.1.4.1.250.1.57", many=True,
+    _contact(
+        name="labeledURI", oid="1.3.6.1.4.1.250.1.57", many=True, clean=cleaners.labelled_uri,
         label=_("Web page"), hint=_("One address on each line, then a space and a label if you wish."),
-        section=_CONTACT, kind=InputType.LINES, clean=cleaners.labelled_uri,
     ),
-    Definition(
-        name="eduPersonOrcid", oid="1.3.6.1.4.1.5923.1.1.1.16", many=True,
+    _contact(
+        name="eduPersonOrcid", oid="1.3.6.1.4.1.5923.1.1.1.16", many=True, clean=cleaners.orcid,
         label=_("ORCID iD"), hint=_("Only one that you know to be theirs, such as 0000-0002-1825-0097."),
-        section=_CONTACT, kind=InputType.LINES, clean=cleaners.orcid,
     ),
-    Definition(
-        name="ou", oid="2.5.4.11",
-        label=_("Department or unit"), hint=_("The unit’s full name."), section=_UNIT,
+    _unit(name="ou", oid="2.5.4.11", label=_("Department or unit"), hint=_("The unit’s full name.")),
+    _unit(
+        name=UNITS, oid="1.3.6.1.4.1.5923.1.1.1.4", many=True, clean=cleaners.distinguished_name,
+        label=_("Units, as named in the directory"), hint=_DN_HINT,
     ),
-    Definition(
-        name=UNITS, oid="1.3.6.1.4.1.5923.1.1.1.4", many=True,
-        label=_("Units, as named in the directory"), hint=_DN_HINT, section=_UNIT, kind=InputType.LINES,
-        clean=cleaners.distinguished_name,
+    _unit(
+        name=PRIMARY_UNIT, oid="1.3.6.1.4.1.5923.1.1.1.8", clean=cleaners.distinguished_name,
+        label=_("Main unit, as named in the directory"), hint=_("One of the units above."),
     ),
-    Definition(
-        name=PRIMARY_UNIT, oid="1.3.6.1.4.1.5923.1.1.1.8",
-        label=_("Main unit, as named in the directory"), hint=_("One of the units above."), section=_UNIT,
-        clean=cleaners.distinguished_name,
-    ),
-    Definition(
+    _studies(
         name="niifEduPersonFaculty", oid="1.3.6.1.4.1.11914.0.1.160", many=True,
-        label=_("Faculty of the university"), hint=_("Full names, one on each line."), section=_STUDIES,
-        kind=InputType.LINES,
+        label=_("Faculty of the university"), hint=_("Full names, one on each line."),
     ),
-    Definition(
-        name="niifEduPersonFacultyDN", oid="1.3.6.1.4.1.11914.0.1.161", many=True,
-        label=_("Faculty, as named in the directory"), hint=_DN_HINT, section=_STUDIES, kind=InputType.LINES,
-        clean=cleaners.distinguished_name,
+    _studies(
+        name="niifEduPersonFacultyDN", oid="1.3.6.1.4.1.11914.0.1.161", many=True, clean=cleaners.distinguished_name,
+        label=_("Faculty, as named in the directory"), hint=_DN_HINT,
     ),
-    Definition(
+    _studies(
         name="niifEduPersonMajor", oid="1.3.6.1.4.1.11914.0.1.162", many=True,
-        label=_("Main subject of study"), hint=_("One subject on each line."), section=_STUDIES, kind=InputType.LINES,
+        label=_("Main subject of study"), hint=_("One subject on each line."),
     ),
-    Definition(
-        name=STUDENT_CATEGORY, oid="1.3.6.1.4.1.11914.0.1.174", many=True,
-        label=_("Kind of studies"), hint=_("Leave this empty if none fits."), section=_STUDIES, kind=InputType.CHOICES,
-        choices=dict(STUDENT_CATEGORIES), clean=cleaners.student_category,
+    _studies(
+        name=STUDENT_CATEGORY, oid="1.3.6.1.4.1.11914.0.1.174", many=True, choices=dict(STUDENT_CATEGORIES),
+        clean=cleaners.student_category,
+        label=_("Kind of studies"), hint=_("Leave this empty if none fits."),
     ),
-    Definition(
+    _studies(
         name="niifEduPersonAttendedCourse", oid="1.3.6.1.4.1.11914.0.1.164", many=True, sensitive=True, bound=True,
-        label=_("Courses taken this term"), hint=_COURSES_HINT, section=_STUDIES,
-        kind=InputType.LINES, clean=cleaners.code,
+        clean=cleaners.code,
+        label=_("Courses taken this term"), hint=_COURSES_HINT,
     ),
-    Definition(
+    _studies(
         name="niifEduPersonArchiveCourse", oid="1.3.6.1.4.1.11914.0.1.171", many=True, sensitive=True, bound=True,
-        label=_("All courses ever taken"), hint=_COURSES_HINT, section=_STUDIES,
-        kind=InputType.LINES, clean=cleaners.code,
+        clean=cleaners.code,
+        label=_("All courses ever taken"), hint=_COURSES_HINT,
     ),
-    Definition(
+    _studies(
         name="niifEduPersonHeldCourse", oid="1.3.6.1.4.1.11914.0.1.172", many=True, sensitive=True, bound=True,
-        label=_("Courses taught this term or last"), hint=_COURSES_HINT, section=_STUDIES, kind=InputType.LINES,
         clean=cleaners.code,
+        label=_("Courses taught this term or last"), hint=_COURSES_HINT,
     ),
-    Definition(
-        name="niifPersonOrgID", oid="1.3.6.1.4.1.11914.0.1.154", sensitive=True,
+    _studies(
+        name="niifPersonOrgID", oid="1.3.6.1.4.1.11914.0.1.154", sensitive=True, clean=cleaners.code,
         label=_("Study system code"),
-        hint=_("For example, the Neptun code. It may leave the institution only for e-learning."), section=_STUDIES,
-        clean=cleaners.code,
+        hint=_("For example, the Neptun code. It may leave the institution only for e-learning."),
     ),
-    Definition(
-        name=UNIQUE_CODE, oid="1.3.6.1.4.1.25178.1.2.14", many=True, sensitive=True,
+    _studies(
+        name=UNIQUE_CODE, oid="1.3.6.1.4.1.25178.1.2.14", many=True, sensitive=True, clean=cleaners.unique_code,
         label=_("Student or staff identifier"),
         hint=_(
             "One on each line, such as urn:schac:personalUniqueCode:hu:example.org:Neptun:abc123. If the organisation "
             "may issue European Student Identifiers, a student code alone becomes one."
         ),
-        section=_STUDIES, kind=InputType.LINES, clean=cleaners.unique_code,
     ),
-    Definition(
-        name=BIRTH_DATE, oid="1.3.6.1.4.1.25178.1.2.3", sensitive=True,
-        label=_("Date of birth"), hint=_("Year, month and day, such as 1998-06-30."), section=_PERSONAL,
-        kind=InputType.DATE,
-        clean=cleaners.birth_date,
+    _personal(
+        name=BIRTH_DATE, oid="1.3.6.1.4.1.25178.1.2.3", sensitive=True, clean=cleaners.birth_date,
+        label=_("Date of birth"), hint=_("Year, month and day, such as 1998-06-30."),
     ),
-    Definition(
-        name=BIRTH_YEAR, oid="1.3.6.1.4.1.25178.1.0.2.3", sensitive=True,
-        label=_("Year of birth"), hint=_("Four digits, such as 1998."), section=_PERSONAL, clean=cleaners.birth_year,
+    _personal(
+        name=BIRTH_YEAR, oid="1.3.6.1.4.1.25178.1.0.2.3", sensitive=True, clean=cleaners.birth_year,
+        label=_("Year of birth"), hint=_("Four digits, such as 1998."),
     ),
-    Definition(
-        name="niifPersonMothersName", oid="1.3.6.1.4.1.11914.0.1.157", sensitive=True,
-        label=_("Mother’s birth name"), section=_PERSONAL,
+    _personal(
+        name="niifPersonMothersName", oid="1.3.6.1.4.1.11914.0.1.157", sensitive=True, label=_("Mother’s birth name")
     ),
-    Definition(
+    _personal(
         name="niifPersonResidentialAddress", oid="1.3.6.1.4.1.11914.0.1.159", sensitive=True,
-        label=_("Permanent address"), hint=_("The whole address on one line."), section=_PERSONAL,
+        label=_("Permanent address"), hint=_("The whole address on one line."),
     ),
-    Definition(
+    _personal(
         name="homePostalAddress", oid="0.9.2342.19200300.100.1.39", many=True, sensitive=True,
-        label=_("Temporary address"), hint=_("One whole address on each line."), section=_PERSONAL,
-        kind=InputType.LINES,
+        label=_("Temporary address"), hint=_("One whole address on each line."),
     ),
-    Definition(
-        name=PHOTO, oid="0.9.2342.19200300.100.1.60", sensitive=True,
+    _personal(
+        name=PHOTO, oid="0.9.2342.19200300.100.1.60", sensitive=True, clean=cleaners.photo,
         label=_("Photo"), hint=_("A JPEG file of {limit} KiB or less.", limit=cleaners.LARGEST_PHOTO_KIB),
-        section=_PERSONAL, kind=InputType.PHOTO, clean=cleaners.photo,
     ),
 )
 # fmt: on
 
-CATALOGUE: Mapping[str, Definition] = MappingProxyType({definition.name: definition for definition in _TABLE})
+CATALOGUE: Mapping[str, Definition] = {definition.name: definition for definition in _TABLE}
 """By name, in display order."""
 
 # Services use the older prefixes for any attribute, not only for those that HREF gives a legacy name.
-_BY_ANY_NAME = MappingProxyType(
-    {
-        name.lower(): definition
-        for definition in _TABLE
-        for name in (definition.saml_name, *(prefix + definition.name for prefix in ("", _MACE, _NIIF, _TERENA)))
-    }
-)
+_BY_ANY_NAME = {
+    name.lower(): definition
+    for definition in _TABLE
+    for name in (definition.saml_name, *(prefix + definition.name for prefix in ("", _MACE, _NIIF, _TERENA)))
+}
 
 
 def find(name: str) -> Definition | None:

@@ -49,10 +49,15 @@ class Definition:
     hint: Phrase | None = None
     """For the administrator's form."""
     section: Phrase
-    kind: InputType = InputType.LINE
     choices: dict[str, Phrase] = field(default_factory=dict, hash=False)
     clean: cleaners.Cleaner = cleaners.line
 
     @property
     def saml_name(self) -> str:
         return self.own_saml_name or f"urn:oid:{self.oid}"
+
+    @property
+    def kind(self) -> InputType:
+        if self.many:
+            return InputType.CHOICES if self.choices else InputType.LINES
+        return {cleaners.birth_date: InputType.DATE, cleaners.photo: InputType.PHOTO}.get(self.clean, InputType.LINE)

@@ -1,46 +1,39 @@
 """The controlled vocabularies of the HREF attribute specification, with a label for each value."""
 
 from collections.abc import Iterable, Mapping
-from types import MappingProxyType
 
 from vho.core.i18n import Phrase, _
 
-AFFILIATIONS: Mapping[str, Phrase] = MappingProxyType(
-    {
-        "student": _("Student"),
-        "faculty": _("Teacher or researcher"),
-        "staff": _("Non-teaching staff"),
-        "employee": _("Employee"),
-        "member": _("Member of the institution"),
-        "affiliate": _("Guest or partner"),
-        "alum": _("Former student"),
-        "library-walk-in": _("Library visitor"),
-    }
-)
+AFFILIATIONS: Mapping[str, Phrase] = {
+    "student": _("Student"),
+    "faculty": _("Teacher or researcher"),
+    "staff": _("Non-teaching staff"),
+    "employee": _("Employee"),
+    "member": _("Member of the institution"),
+    "affiliate": _("Guest or partner"),
+    "alum": _("Former student"),
+    "library-walk-in": _("Library visitor"),
+}
 
-ORGANISATION_TYPES: Mapping[str, Phrase] = MappingProxyType(
-    {
-        "university": _("University or college"),
-        "nren": _("National research and education network"),
-        "library": _("Library"),
-        "vho": _("Virtual home organisation, which hosts guests’ accounts"),
-        "school": _("School"),
-        "business": _("Company"),
-        "other": _("Another kind of organisation"),
-        "test": _("An account for testing, not a real person’s"),
-    }
-)
+ORGANISATION_TYPES: Mapping[str, Phrase] = {
+    "university": _("University or college"),
+    "nren": _("National research and education network"),
+    "library": _("Library"),
+    "vho": _("Virtual home organisation, which hosts guests’ accounts"),
+    "school": _("School"),
+    "business": _("Company"),
+    "other": _("Another kind of organisation"),
+    "test": _("An account for testing, not a real person’s"),
+}
 
-STUDENT_CATEGORIES: Mapping[str, Phrase] = MappingProxyType(
-    {
-        "bachelor": _("Bachelor’s student"),
-        "master": _("Master’s student"),
-        "doctor": _("Doctoral student"),
-        "exchange-student": _("Exchange student"),
-        "qualifying-studies": _("Student on a preparatory course"),
-        "open-university": _("Open university student"),
-    }
-)
+STUDENT_CATEGORIES: Mapping[str, Phrase] = {
+    "bachelor": _("Bachelor’s student"),
+    "master": _("Master’s student"),
+    "doctor": _("Doctoral student"),
+    "exchange-student": _("Exchange student"),
+    "qualifying-studies": _("Student on a preparatory course"),
+    "open-university": _("Open university student"),
+}
 
 _MEMBERS = frozenset({"student", "faculty", "staff", "employee"})
 
