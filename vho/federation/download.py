@@ -3,11 +3,10 @@
 import re
 import socket
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import timedelta
-from functools import partial
 from ipaddress import ip_address
 from pathlib import Path
 from threading import Timer
@@ -99,10 +98,8 @@ def _save(response: urllib3.BaseHTTPResponse, to: Path, deadline: float, max_byt
     too_large = TooLarge(f"The feed is larger than {write_size(max_bytes)} (limits.feed_size).")
     if (response.length_remaining or 0) > max_bytes:
         raise too_large
-    # A slow trickle never triggers the socket timeout, so a timer interrupts the read.
-    timer = _start_timer(deadline, partial(_interrupt, response))
     try:
-        with to.open("wb") as file:
+        with _interrupted_at(deadline, response.shutdown), to.open("wb") as file:
             for chunk in response.stream(2**18):
                 if file.tell() + len(chunk) > max_bytes:
                     raise too_large
@@ -110,23 +107,25 @@ def _save(response: urllib3.BaseHTTPResponse, to: Path, deadline: float, max_byt
     except HTTPError:
         if time.monotonic() < deadline:
             raise
-    finally:
-        timer.cancel()
     return time.monotonic() < deadline
 
 
-def _start_timer(deadline: float, action: Callable[[], None]) -> Timer:
-    timer = Timer(deadline - time.monotonic(), action)
+@contextmanager
+def _interrupted_at(deadline: float, shut_down: Callable[[], None]) -> Iterator[None]:
+    """A slow trickle never triggers the socket timeout, so a timer interrupts the read."""
+
+    def interrupt() -> None:
+        # The read may have just ended, and TLS inside a proxy's TLS has no shutdown.
+        with suppress(OSError, RuntimeError, ValueError, AttributeError):
+            shut_down()
+
+    timer = Timer(deadline - time.monotonic(), interrupt)
     timer.daemon = True  # SIGTERM can arrive before anything would cancel it, and it must not delay the exit.
     timer.start()
-    return timer
-
-
-def _interrupt(response: urllib3.BaseHTTPResponse) -> None:
     try:
-        response.shutdown()
-    except (OSError, RuntimeError, ValueError):
-        return  # The download finished at the same moment.
+        yield
+    finally:
+        timer.cancel()
 
 
 def _with_header_deadline(connections: urllib3.PoolManager, url: str, deadline: float) -> urllib3.PoolManager:
@@ -135,20 +134,13 @@ def _with_header_deadline(connections: urllib3.PoolManager, url: str, deadline: 
 
     class DeadlineConnection(pool.ConnectionCls):  # type: ignore[misc]
         def getresponse(self) -> Any:
+            connection = self.sock
             # Slightly after the deadline, so that a silent server is reported as a read timeout.
-            timer = _start_timer(deadline + 0.5, partial(_shut_down, self.sock))
-            try:
+            with _interrupted_at(deadline + 0.5, lambda: connection.shutdown(socket.SHUT_RD)):
                 return super().getresponse()
-            finally:
-                timer.cancel()
 
     pool.ConnectionCls = DeadlineConnection
     return connections
-
-
-def _shut_down(connection: socket.socket) -> None:
-    with suppress(OSError, AttributeError):  # It has ended, or is TLS inside a proxy's TLS, which has no shutdown.
-        connection.shutdown(socket.SHUT_RD)
 
 
 def _connections(url: str) -> urllib3.PoolManager:

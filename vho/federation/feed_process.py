@@ -13,7 +13,6 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from datetime import datetime
-from io import BytesIO
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -45,12 +44,6 @@ class Task(NamedTuple):
     rules: Rules
     max_memory: int
     max_seconds: int
-
-
-def unspooled(spooled: bytes) -> Iterator[Entity]:
-    file = BytesIO(spooled)
-    while file.tell() < len(spooled):
-        yield from pickle.load(file)  # noqa: S301
 
 
 def main() -> None:

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -29,7 +30,9 @@ class Fetched:
 
     def entities(self) -> Iterator[Entity]:
         """A few at a time: all at once would leave the scheduler's heap 100 MiB larger."""
-        return feed_process.unspooled(self.spooled)
+        spool = BytesIO(self.spooled)
+        while spool.tell() < len(self.spooled):
+            yield from pickle.load(spool)  # noqa: S301
 
 
 def is_url(location: str) -> bool:

@@ -6,7 +6,6 @@ from datetime import timedelta
 
 from sqlalchemy import select, update
 
-from vho.core import audit
 from vho.core.actors import JOB
 from vho.core.errors import Refusal
 from vho.core.runtime import Runtime
@@ -22,8 +21,7 @@ from vho.federation.store import has_expired
 from vho.models.federation import Source
 from vho.saml.errors import BadFeed
 from vho.saml.metadata.entities import Entity
-from vho.saml.metadata.feeds import Feed
-from vho.saml.security.credentials import fingerprint
+from vho.saml.metadata.feeds import Feed, Trust
 from vho.saml.xml import write_time
 
 SHORTEST_INTERVAL = timedelta(seconds=30)
@@ -45,9 +43,8 @@ def unchecked_take_lease(runtime: Runtime, work: Work, source: Source) -> Lease:
 
 def due_names(runtime: Runtime) -> list[str]:
     with runtime.reading() as work:
-        return list(
-            work.execute(select(Source.name).where(Source.due_at <= work.now).order_by(Source.position)).scalars()
-        )
+        due = select(Source.name).where(Source.due_at <= work.now).order_by(Source.position)
+        return list(work.execute(due).scalars())
 
 
 def claim_if_due(runtime: Runtime, name: str) -> Lease | None:
@@ -68,7 +65,8 @@ def run(lease: Lease, fetched: Fetched | None = None, *, accept_older: bool = Fa
         with lease.writing() as work:
             source = work.db.get_one(Source, lease.source_id)
             is_usable = not (source.distrusted or has_expired(work, source.valid_until))
-        fetched = fetched or _fetch(lease.runtime, source, conditional=is_usable)
+        known = Validators(source.etag, source.last_modified) if is_usable else Validators()
+        fetched = fetched or fetch_valid(lease.runtime, source.location, trust.trust_of(source), known)
         if fetched and not (accept_older or source.distrusted):
             _refuse_older(fetched.feed, source)
         if fetched and is_usable:
@@ -111,17 +109,10 @@ def give_up(lease: Lease) -> None:
         work.execute(update(Source).where(Source.id == lease.source_id).values(lease_holder=None, due_at=work.now))
 
 
-def _fetch(runtime: Runtime, source: Source, *, conditional: bool) -> Fetched | None:
+def fetch_valid(runtime: Runtime, location: str, pins: Trust, known: Validators) -> Fetched | None:
+    """Also refuses a missing or distant validUntil. Returns None if the copy with these validators is current."""
     now, settings = runtime.clock(), runtime.settings
-    known = Validators(source.etag, source.last_modified) if conditional else Validators()
-    fetched = fetch_if_changed(
-        source.location,
-        trust.trust_of(source),
-        known,
-        now=now,
-        settings=settings.federation,
-        rules=saml_rules(settings),
-    )
+    fetched = fetch_if_changed(location, pins, known, now=now, settings=settings.federation, rules=saml_rules(settings))
     if fetched and (error := validity_error(fetched.feed, now, settings.federation)):
         raise error
     return fetched
@@ -143,16 +134,13 @@ def _with_placeholders(fetched: Fetched) -> Iterator[Entity]:
     """A skipped entity gets a placeholder, so that a source of lower priority cannot take over its entityID."""
     yield from fetched.entities()
     for entity_id in {skip.entity_id for skip in fetched.feed.skipped if skip.entity_id} - fetched.feed.entity_ids:
-        yield Entity(entity_id=entity_id, valid_until=None, service=None, identity_provider=None)
+        yield Entity(entity_id=entity_id)
 
 
 def _swap(work: Work, source: Source, fetched: Fetched) -> None:
-    feed, earlier_signer = fetched.feed, trust.signer_of(source)
-    if earlier_signer and earlier_signer != feed.signer:
-        old, new = fingerprint(earlier_signer, "sha256"), feed.signer_fingerprint
-        audit.record(work, audit.Event.SOURCE_SIGNER_CHANGED, source=source.name, old=old, new=new)
+    feed = fetched.feed
+    trust.unchecked_set_signer(work, source, feed)
     source.generation += 1
-    source.signer, source.distrusted = trust.pem(feed.signer) if feed.signer else None, False
     source.created, source.valid_until = feed.created, feed.valid_until
     source.cache_seconds = None if feed.cache_duration is None else int(feed.cache_duration.total_seconds())
     source.etag, source.last_modified = fetched.validators.etag, fetched.validators.last_modified

@@ -39,7 +39,7 @@ def add(work: Work, rule: Rule) -> int:
         patterns=list(rule.values),
     )
     added: int = work.execute(statement.returning(RuleRow.id)).scalar_one()
-    _record(work, audit.Event.RULE_ADDED, added, rule)
+    audit.record(work, audit.Event.RULE_ADDED, rule=added, **as_record(rule))
     return added
 
 
@@ -49,7 +49,7 @@ def remove(work: Work, id: int) -> Rule:
     if rule is None:
         raise NotFound(f"There is no rule {id}. See `vho rule list`.")
     work.execute(delete(RuleRow).where(RuleRow.id == id))
-    _record(work, audit.Event.RULE_REMOVED, id, rule)
+    audit.record(work, audit.Event.RULE_REMOVED, rule=id, **as_record(rule))
     return rule
 
 
@@ -74,7 +74,3 @@ def rules_for(work: Work, service: Requester) -> tuple[Rule, ...]:
 def _rule(row: Record) -> Rule:
     agreement = Agreement(**{name: getattr(row, f"agreed_{name}") for name in _TERMS}) if row.agreed_name else None
     return Rule(Effect(row.effect), row.attribute, row.service, row.category, tuple(row.patterns), agreement)
-
-
-def _record(work: Work, event: audit.Event, number: int, rule: Rule) -> None:
-    audit.record(work, event, rule=number, **as_record(rule))

@@ -1,7 +1,6 @@
 """Converts an entity to a row of the entity store."""
 
 import unicodedata
-from collections.abc import Iterator
 from hashlib import blake2b
 from typing import Any
 
@@ -26,7 +25,7 @@ def row_of(entity: Entity) -> dict[str, Any]:
         "hidden": idp is not None and HIDE_FROM_DISCOVERY in idp.categories,
         "service_names": service.presentation.names if service else {},
         "identity_provider_names": idp.presentation.names if idp else {},
-        "search_text": folded(" ".join(_searchable(idp))) if idp else None,
+        "search_text": _provider_search_text(idp) if idp else None,
         "service_search_text": search_text_of(service) if service else None,
         "service": service_json.decode() or None,
         "identity_provider": idp_json.decode() or None,
@@ -44,8 +43,6 @@ def search_text_of(service: ServiceProvider) -> str:
     return folded(" ".join([service.entity_id, *service.presentation.names.values()]))
 
 
-def _searchable(idp: IdentityProvider) -> Iterator[str]:
-    yield from idp.presentation.names.values()
-    yield from idp.presentation.organisation_names.values()
-    yield from idp.scopes
-    yield idp.entity_id
+def _provider_search_text(idp: IdentityProvider) -> str:
+    names = [*idp.presentation.names.values(), *idp.presentation.organisation_names.values()]
+    return folded(" ".join([*names, *idp.scopes, idp.entity_id]))

@@ -16,14 +16,14 @@ from vho.core.i18n import _
 from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.federation import generations
-from vho.federation.fetch import checked_location, fetch, validity_error
+from vho.federation.download import Validators
+from vho.federation.fetch import checked_location
 from vho.federation.generations import Changes
 from vho.federation.mdq import cache as mdq_cache
 from vho.federation.mdq import client as mdq_client
 from vho.federation.mdq import refresh as mdq_refresh
 from vho.federation.presets import PRESETS
-from vho.federation.refresh import run, unchecked_take_lease
-from vho.federation.saml_config import saml_rules
+from vho.federation.refresh import fetch_valid, run, unchecked_take_lease
 from vho.federation.store import has_expired
 from vho.federation.trust import columns_of, fingerprints_of, signer_of, trust_of
 from vho.models.federation import Source
@@ -75,10 +75,7 @@ def add(
     with runtime.reading(actor) as work:
         if any(source.name == name for source in list_sources(work)):
             raise NameTaken(name)
-    now, settings = runtime.clock(), runtime.settings
-    fetched = None if mdq else fetch(location, trust, now=now, settings=settings.federation, rules=saml_rules(settings))
-    if fetched and (error := validity_error(fetched.feed, now, settings.federation)):
-        raise error
+    fetched = None if mdq else fetch_valid(runtime, location, trust, Validators())
     try:
         with runtime.writing(actor) as work:
             taken = [source.position for source in list_sources(work)] or [0]
@@ -212,12 +209,5 @@ def _lock_as_operator(work: Work, name: str) -> Source:
 
 
 def _record_trust(work: Work, event: audit.Event, source: Source, **details: Any) -> None:
-    audit.record(
-        work,
-        event,
-        source=source.name,
-        location=source.location,
-        pins=fingerprints_of(trust_of(source)),
-        allow_sha1=source.allow_sha1,
-        **details,
-    )
+    pinning = {"location": source.location, "pins": fingerprints_of(trust_of(source)), "allow_sha1": source.allow_sha1}
+    audit.record(work, event, source=source.name, **pinning, **details)

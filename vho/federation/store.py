@@ -9,21 +9,7 @@ from datetime import datetime
 from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import (
-    ColumnElement,
-    Select,
-    Text,
-    bindparam,
-    cast,
-    exists,
-    false,
-    func,
-    literal,
-    null,
-    select,
-    true,
-    tuple_,
-)
+from sqlalchemy import ColumnElement, Select, Text, bindparam, exists, false, func, literal, null, select, true, tuple_
 from sqlalchemy.orm import aliased
 
 from vho.core import sanitize
@@ -143,16 +129,11 @@ def _current(*columns: Any) -> Select[*tuple[Any, ...]]:
 
 
 def _by_entity_id(role: Any) -> Select[*tuple[Any, ...]]:
-    return (
-        _current(role.label("role"))
-        .where(EntityRow.entity_id == bindparam("entity_id"))
-        .order_by(Source.position, Source.id)
-    )
+    return _current(role.label("role")).where(EntityRow.entity_id == bindparam("entity_id"))
 
 
 def _service_by_entity_id(*, settled: bool) -> Select[*tuple[Any, ...]]:
-    federated = _by_entity_id(EntityRow.service).order_by(None)
-    ranked = federated.add_columns(
+    ranked = _by_entity_id(EntityRow.service).add_columns(
         null().label("organisation_id"),
         Source.asserts_categories,
         *(literal(1).label("tier"), Source.position, Source.id.label("source_id")),
@@ -174,7 +155,7 @@ def _service_by_entity_id(*, settled: bool) -> Select[*tuple[Any, ...]]:
         *(literal(1), Source.position, Source.id),
     ).where(Source.mdq, ~is_unlisted(bindparam("entity_id"), bindparam("now")))
     both = ranked.union_all(local, *([not_queried] if settled else [])).subquery()
-    whose = func.coalesce(cast(FactorRequirement.organisation_id, Text), "all")
+    whose = func.coalesce(FactorRequirement.organisation_id.cast(Text), "all")
     required = select(func.aggregate_strings(whose, " ")).where(FactorRequirement.service == bindparam("entity_id"))
     return select(both, required.scalar_subquery().label("factor_required_of")).order_by(
         both.c.tier, both.c.position, both.c.source_id, both.c.role.is_(None)
@@ -182,7 +163,7 @@ def _service_by_entity_id(*, settled: bool) -> Select[*tuple[Any, ...]]:
 
 
 _FIND_SERVICE = {settled: Prepared(_service_by_entity_id(settled=settled)) for settled in (False, True)}
-_FIND_IDENTITY_PROVIDER = Prepared(_by_entity_id(EntityRow.identity_provider))
+_FIND_IDENTITY_PROVIDER = Prepared(_by_entity_id(EntityRow.identity_provider).order_by(Source.position, Source.id))
 
 
 def find_service(work: Work, entity_id: str, *, settled: bool = False) -> KnownService:

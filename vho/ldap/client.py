@@ -117,9 +117,8 @@ class Client:
         cookie = None
         while True:
             page = self._search(base, condition, ldap3.SUBTREE, attributes, paged_size=PAGE_SIZE, paged_cookie=cookie)
-            cookie = (
-                (self.connection.result.get("controls") or {}).get(PAGED_RESULTS, {}).get("value", {}).get("cookie")
-            )
+            controls = self.connection.result.get("controls") or {}
+            cookie = controls.get(PAGED_RESULTS, {}).get("value", {}).get("cookie")
             yield from map(self._with_all_ranges, page)
             if not cookie:
                 return
@@ -142,17 +141,13 @@ class Client:
     def _search(self, base: str, condition: str, scope: str, attributes: Sequence[str], **paging: Any) -> list[Record]:
         with self._translating_errors():
             self.connection.search(base, condition, scope, ldap3.DEREF_NEVER, list(attributes), **paging)
-        self._require_success(base)
+        if self.connection.result["result"] != results.RESULT_SUCCESS:
+            raise DirectoryError(_explain(self.connection.result, base))
         return [
             Record(one["dn"], {name.lower(): list(values) for name, values in one["raw_attributes"].items() if values})
             for one in self.connection.response
             if one["type"] == "searchResEntry"
         ]
-
-    def _require_success(self, dn: str) -> None:
-        result = self.connection.result
-        if result["result"] != results.RESULT_SUCCESS:
-            raise DirectoryError(_explain(result, dn))
 
     @contextmanager
     def _translating_errors(self) -> Iterator[None]:

@@ -5,17 +5,16 @@ from enum import Enum, auto
 
 from sqlalchemy import ColumnElement, delete, exists, func, insert, select, update
 
-from vho.core import audit
 from vho.core.work import Work
 from vho.federation import trust
-from vho.federation.mdq.client import Unchanged, Unlisted, Verified
+from vho.federation.mdq.client import Unlisted, Verified
 from vho.federation.refresh import FIRST_RETRY, MAX_SKIPS_STORED
 from vho.federation.rows import row_of
 from vho.federation.store import has_expired
 from vho.models.federation import EntityRow, Source, UnlistedName
 from vho.saml.errors import BadFeed
 from vho.saml.metadata.feeds import Trust
-from vho.saml.security.credentials import fingerprint, read_certificate
+from vho.saml.security.credentials import read_certificate
 from vho.saml.xml import write_time
 
 MOST_UNKNOWN_NAMES = 2000
@@ -41,9 +40,9 @@ def is_usable(work: Work, source: Source, row: EntityRow) -> bool:
 
 
 def unchecked_store(
-    work: Work, source: Source, entity_id: str, answer: Verified | Unchanged | Unlisted, *, accept_older: bool
+    work: Work, source: Source, entity_id: str, answer: Verified | Unlisted | None, *, accept_older: bool
 ) -> CacheResult:
-    """Caches a response. The caller has locked the source."""
+    """Caches a response, which is None for "not modified". The caller has locked the source."""
     row = cached(work, source, entity_id)
     if isinstance(answer, Verified):
         if row and not accept_older and is_usable(work, source, row):
@@ -114,11 +113,7 @@ def _store_entity(work: Work, source: Source, row: EntityRow | None, answer: Ver
     feed, entity_id, columns = answer.feed, answer.entity.entity_id, row_of(answer.entity)
     valid_until = min(filter(None, [feed.valid_until, answer.entity.valid_until]))
     seconds = None if feed.cache_duration is None else int(feed.cache_duration.total_seconds())
-    earlier_signer = trust.signer_of(source)
-    if earlier_signer and earlier_signer != feed.signer:
-        old, new = fingerprint(earlier_signer, "sha256"), feed.signer_fingerprint
-        audit.record(work, audit.Event.SOURCE_SIGNER_CHANGED, source=source.name, old=old, new=new)
-    source.signer, source.distrusted = trust.pem(feed.signer) if feed.signer else None, False
+    trust.unchecked_set_signer(work, source, feed)
     columns |= {
         "valid_until": valid_until,
         "signed_until": feed.valid_until,
@@ -171,7 +166,7 @@ def _schedule(work: Work, source: Source, cache_seconds: int | None, valid_until
     return due_at
 
 
-def _record_skip(source: Source, entity_id: str, answer: Verified | Unchanged | Unlisted) -> None:
+def _record_skip(source: Source, entity_id: str, answer: Verified | Unlisted | None) -> None:
     reasons = {name: reason for name, reason in source.skipped.items() if name != entity_id}
     if isinstance(answer, Verified) and len(reasons) < MAX_SKIPS_STORED:
         reasons |= {skip.entity_id: skip.reason for skip in answer.feed.skipped if skip.entity_id == entity_id}

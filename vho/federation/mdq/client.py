@@ -32,11 +32,6 @@ class Document:
 
 
 @dataclass(frozen=True)
-class Unchanged:
-    pass
-
-
-@dataclass(frozen=True)
 class Unlisted:
     max_age: timedelta | None
 
@@ -63,7 +58,8 @@ def address_of(base: str, entity_id: str) -> str:
     return f"{base}entities/{quote(entity_id, safe='')}"
 
 
-def ask(runtime: Runtime, source: Source, entity_id: str, known: Validators) -> Document | Unchanged | Unlisted:
+def ask(runtime: Runtime, source: Source, entity_id: str, known: Validators) -> Document | Unlisted | None:
+    """Returns None if the copy with these validators is current."""
     timeout = runtime.settings.federation.mdq_timeout
     limits = runtime.settings.federation.model_copy(update={"connect_timeout": timeout, "download_timeout": timeout})
     url = address_of(source.location, entity_id)
@@ -77,7 +73,7 @@ def ask(runtime: Runtime, source: Source, entity_id: str, known: Validators) -> 
             raise Unavailable(f"{url} took more than {write_duration(timeout)} (federation.mdq_timeout).") from None
         except TooLarge:
             raise Unavailable(f"{url} answered with more than {write_size(LARGEST_ANSWER)}.") from None
-        return Document(file.read_bytes(), validators) if validators else Unchanged()
+        return Document(file.read_bytes(), validators) if validators else None
 
 
 def verify(runtime: Runtime, source: Source, entity_id: str, document: Document) -> Verified:
@@ -88,10 +84,8 @@ def verify(runtime: Runtime, source: Source, entity_id: str, document: Document)
     for entity in feed.entities:
         if entity.entity_id == entity_id:
             return Verified(entity, feed, document.validators)
-    for skip in feed.skipped:
-        if skip.entity_id == entity_id:
-            # As in a feed, an invalid entity is unusable, and still shadows lower-priority sources.
-            invalid = Entity(entity_id=entity_id, valid_until=None, service=None, identity_provider=None)
-            return Verified(invalid, feed, document.validators)
+    if any(skip.entity_id == entity_id for skip in feed.skipped):
+        # As in a feed, an invalid entity is unusable, and still shadows lower-priority sources.
+        return Verified(Entity(entity_id=entity_id), feed, document.validators)
     other = quoted(feed.entities[0].entity_id) if feed.entities else "no entity"
     raise BadFeed(f"The answer is about {other} instead.")

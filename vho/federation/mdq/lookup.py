@@ -5,6 +5,7 @@ A cached entity never waits for its MDQ server: a job refreshes it. Call nothing
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext, suppress
+from operator import attrgetter
 from typing import TypeVar
 
 from sqlalchemy import select
@@ -27,6 +28,7 @@ from vho.saml.metadata.entity_reader import MAX_ENTITY_ID_BYTES
 Found = TypeVar("Found")
 
 QUERIES_PER_SECOND, QUERY_BURST = 5, 30
+_trust_settings = attrgetter("location", "certificates", "fingerprints", "allow_sha1")
 
 
 class Unanswered(Refusal):
@@ -127,7 +129,3 @@ def _locked(work: Work, asked: Source) -> Source:
     if source is None or _trust_settings(source) != _trust_settings(asked):
         raise Superseded
     return source
-
-
-def _trust_settings(source: Source) -> tuple[object, ...]:
-    return source.location, source.certificates, source.fingerprints, source.allow_sha1

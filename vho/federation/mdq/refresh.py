@@ -3,7 +3,6 @@
 import time
 from collections import Counter
 from contextlib import suppress
-from typing import Any
 
 from sqlalchemy import Subquery, func, select
 
@@ -50,11 +49,9 @@ def run(lease: Lease, *, by_hand: bool = False, accept_older: bool = False) -> C
 
 
 def _cache_entries(lease: Lease) -> Subquery:
-    def of(table: Any) -> Any:
-        return select(table.entity_id, table.due_at).where(table.source_id == lease.source_id)
-
-    entries: Subquery = of(EntityRow).union_all(of(UnlistedName).where(UnlistedName.is_elsewhere)).subquery()
-    return entries
+    entities = select(EntityRow.entity_id, EntityRow.due_at).where(EntityRow.source_id == lease.source_id)
+    unlisted = select(UnlistedName.entity_id, UnlistedName.due_at).where(UnlistedName.source_id == lease.source_id)
+    return entities.union_all(unlisted.where(UnlistedName.is_elsewhere)).subquery()
 
 
 def _finish(lease: Lease, failure: str | None, *, is_down: bool) -> None:

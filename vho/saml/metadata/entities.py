@@ -89,8 +89,8 @@ class IdentityProvider:
 @dataclass(frozen=True, kw_only=True)
 class Entity:
     entity_id: str
-    valid_until: datetime | None
+    valid_until: datetime | None = None
     """The earliest validUntil below the feed's root: on an inner group, the entity or its role."""
-    service: ServiceProvider | None
+    service: ServiceProvider | None = None
     """Set for a SAML 2 SP with an HTTP-POST or Artifact consumer."""
-    identity_provider: IdentityProvider | None
+    identity_provider: IdentityProvider | None = None
