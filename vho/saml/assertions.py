@@ -1,10 +1,11 @@
-"""The content of assertions as values: NameID, attributes and authentication statement."""
+"""The content of assertions as values, and the NameID element that requests carry too."""
 
 import secrets
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from vho.saml import constants
+from vho.saml.xml import SAML, Element, add, attribute_of, text_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,3 +50,23 @@ class Statement:
 def new_id() -> str:
     """160 random bits (SAML Core 1.3.4). An xs:ID cannot begin with a digit."""
     return "_" + secrets.token_hex(20)
+
+
+def read_name_id(element: Element) -> NameId:
+    return NameId(
+        text_of(element).strip(" \t\r\n"),
+        attribute_of(element, "Format") or constants.UNSPECIFIED,
+        attribute_of(element, "NameQualifier"),
+        attribute_of(element, "SPNameQualifier"),
+    )
+
+
+def add_name_id(parent: Element, name_id: NameId) -> None:
+    add(
+        parent,
+        SAML + "NameID",
+        name_id.value,
+        Format=name_id.format,
+        NameQualifier=name_id.name_qualifier,
+        SPNameQualifier=name_id.sp_name_qualifier,
+    )

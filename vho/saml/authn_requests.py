@@ -8,12 +8,11 @@ from datetime import datetime
 from typing import TypeVar
 
 from vho.saml import constants, messages
-from vho.saml.assertions import NameId
+from vho.saml.assertions import NameId, read_name_id
 from vho.saml.bindings import Inbound
 from vho.saml.constants import Status
 from vho.saml.errors import Malformed, TooLarge, UnregisteredConsumer, quoted
 from vho.saml.metadata.entities import AttributeSet, Endpoint, RequestedAttribute, ServiceProvider
-from vho.saml.name_ids import read_name_id
 from vho.saml.rules import Rules
 from vho.saml.xml import SAML, SAMLP, Element, attribute_of, optional_child, text_of
 

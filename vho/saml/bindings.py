@@ -156,9 +156,7 @@ def redirect_url(
     field: str = REQUEST,
     method: str = constants.RSA_SHA256,
 ) -> str:
-    fields = {field: write_base64(zlib.compress(message, wbits=-zlib.MAX_WBITS))}
-    if relay_state:
-        fields["RelayState"] = relay_state
+    fields = post_fields(zlib.compress(message, wbits=-zlib.MAX_WBITS), relay_state, field=field)
     if credential:
         fields["SigAlg"] = method
         fields["Signature"] = write_base64(signatures.sign_octets(urlencode(fields).encode(), credential, method))

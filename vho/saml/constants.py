@@ -36,7 +36,6 @@ ENTITY = saml.NAMEID_FORMAT_ENTITY
 PASSWORD = saml.AUTHN_PASSWORD
 PASSWORD_PROTECTED_TRANSPORT = saml.AUTHN_PASSWORD_PROTECTED
 UNSPECIFIED_CONTEXT = "urn:oasis:names:tc:SAML:2.0:ac:classes:unspecified"
-REFEDS_SFA = "https://refeds.org/profile/sfa"
 REFEDS_MFA = "https://refeds.org/profile/mfa"
 
 ENTITY_CATEGORY = "http://macedir.org/entity-category"

@@ -4,31 +4,18 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from vho.saml import bindings, constants, messages, soap
-from vho.saml.assertions import NameId
+from vho.saml import bindings, constants, messages, soap, xml
+from vho.saml.assertions import NameId, add_name_id, read_name_id
 from vho.saml.bindings import Inbound
 from vho.saml.constants import Status
 from vho.saml.errors import Malformed, OutOfDate, SamlRefusal, TooLarge
 from vho.saml.messages import Outbound
 from vho.saml.metadata.entities import Endpoint, ServiceProvider
-from vho.saml.name_ids import add_name_id, read_name_id
 from vho.saml.rules import Rules
 from vho.saml.security import encryption
 from vho.saml.security.algorithms import Protection
 from vho.saml.security.credentials import Credential
-from vho.saml.xml import (
-    SAML,
-    SAMLP,
-    Element,
-    add,
-    attribute_of,
-    only_child,
-    optional_child,
-    read_time,
-    serialise,
-    text_of,
-    write_time,
-)
+from vho.saml.xml import SAML, SAMLP, Element
 
 _ASYNCHRONOUS = f"{SAMLP}Extensions/{{{constants.ASYNC_LOGOUT}}}Asynchronous"
 _BY_THE_USER = "urn:oasis:names:tc:SAML:2.0:logout:user"
@@ -68,9 +55,9 @@ def accept_request(
     request_id = messages.check(
         inbound, service, "LogoutRequest", destination=destination, now=now, rules=rules, by_soap=by_soap
     )
-    if (ends := attribute_of(element, "NotOnOrAfter")) and read_time(ends) <= now - rules.clock_skew:
-        raise OutOfDate(f"The request was good until {write_time(read_time(ends))}, and it is now {write_time(now)}.")
-    indexes = tuple(text_of(one).strip() for one in element.iterchildren(SAMLP + "SessionIndex"))
+    if (text := xml.attribute_of(element, "NotOnOrAfter")) and (ends := xml.read_time(text)) <= now - rules.clock_skew:
+        raise OutOfDate(f"The request was good until {xml.write_time(ends)}, and it is now {xml.write_time(now)}.")
+    indexes = tuple(xml.text_of(one).strip() for one in element.iterchildren(SAMLP + "SessionIndex"))
     if len(indexes) > _MAX_SESSION_INDEXES:
         raise TooLarge(f"The request has more than {_MAX_SESSION_INDEXES} SessionIndex elements.")
     name_id = _name_id(element, credentials, rules)
@@ -83,9 +70,9 @@ def accept_request(
 
 def _name_id(request: Element, credentials: Sequence[Credential], rules: Rules) -> NameId | None:
     """An EncryptedID that cannot be decrypted is treated as unknown, to avoid a decryption oracle."""
-    encrypted = optional_child(request, SAML + "EncryptedID")
+    encrypted = xml.optional_child(request, SAML + "EncryptedID")
     if encrypted is None:
-        return read_name_id(only_child(request, SAML + "NameID"))
+        return read_name_id(xml.only_child(request, SAML + "NameID"))
     try:
         return read_name_id(encryption.decrypt(encrypted, SAML + "NameID", credentials, rules=rules))
     except SamlRefusal:
@@ -109,7 +96,7 @@ def is_confirmed_by_soap(
         service,
         "LogoutResponse",
         # Destination is ignored on our own connection: SimpleSAMLphp puts a front-channel endpoint there.
-        destination=attribute_of(inbound.element, "Destination") or "",
+        destination=xml.attribute_of(inbound.element, "Destination") or "",
         now=now,
         rules=rules,
         must_be_signed=not url.startswith("https://"),
@@ -122,10 +109,10 @@ def is_confirmed_by_soap(
 
 
 def _response(element: Element) -> LogoutResponse:
-    code = only_child(only_child(element, SAMLP + "Status"), SAMLP + "StatusCode")
-    is_partial = any(attribute_of(inner, "Value") == Status.PARTIAL_LOGOUT for inner in code)
-    is_success = attribute_of(code, "Value") == constants.SUCCESS and not is_partial
-    return LogoutResponse(attribute_of(element, "InResponseTo") or "", is_success)
+    code = xml.only_child(xml.only_child(element, SAMLP + "Status"), SAMLP + "StatusCode")
+    is_partial = any(xml.attribute_of(inner, "Value") == Status.PARTIAL_LOGOUT for inner in code)
+    is_success = xml.attribute_of(code, "Value") == constants.SUCCESS and not is_partial
+    return LogoutResponse(xml.attribute_of(element, "InResponseTo") or "", is_success)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -148,11 +135,11 @@ class Sender:
             now=self.now,
             ID=request_id,
             Destination=self.endpoint.location,
-            NotOnOrAfter=write_time(self.now + rules.request_lifetime),
+            NotOnOrAfter=xml.write_time(self.now + rules.request_lifetime),
             Reason=_BY_THE_USER if by_the_user else _BY_AN_ADMINISTRATOR,
         )
         add_name_id(request, name_id)
-        add(request, SAMLP + "SessionIndex", session_index)
+        xml.add(request, SAMLP + "SessionIndex", session_index)
         return request
 
     def response(self, in_response_to: str, status: Status | None) -> Element:
@@ -174,5 +161,6 @@ class Sender:
         field = bindings.REQUEST if message.tag == SAMLP + "LogoutRequest" else bindings.RESPONSE
         if self.endpoint.binding == constants.HTTP_POST:
             return Outbound(url, bindings.post_fields(self.signed(message), relay_state, field=field))
-        xml, method = serialise(message), self.protection.signing_method
-        return Outbound(bindings.redirect_url(url, xml, relay_state, self.credential, field=field, method=method), {})
+        document, method = xml.serialise(message), self.protection.signing_method
+        url = bindings.redirect_url(url, document, relay_state, self.credential, field=field, method=method)
+        return Outbound(url, {})

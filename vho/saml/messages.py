@@ -53,7 +53,10 @@ def check(
     # Only front-channel bindings require a Destination (SAML Bindings 3.4.5.2 and 3.5.5.2).
     _check_destination(element, destination, is_needed=is_signed and not by_soap)
     _check_age(element, now, rules)
-    return _id(element)
+    # Not validated as xs:ID, because some services send a bare UUID.
+    if not re.fullmatch(r"\S{1,256}", message_id := element.get("ID", "")):
+        raise Malformed("The request needs an ID of 1 to 256 characters, without spaces.")
+    return message_id
 
 
 def _check_signatures(inbound: Inbound, service: ServiceProvider, rules: Rules) -> bool:
@@ -87,14 +90,6 @@ def _check_age(element: Element, now: datetime, rules: Rules) -> None:
             f"The request is dated {write_time(issued)}, and it is now {write_time(now)}. "
             "Either it is an old one, or the service's clock or ours is wrong."
         )
-
-
-def _id(element: Element) -> str:
-    """Not validated as xs:ID, because some services send a bare UUID."""
-    value = element.get("ID", "")
-    if not re.fullmatch(r"\S{1,256}", value):
-        raise Malformed("The request needs an ID of 1 to 256 characters, without spaces.")
-    return value
 
 
 def begin(kind: str, *, issuer: str, now: datetime, **attributes: str | None) -> Element:

@@ -4,10 +4,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from vho.saml import constants
-from vho.saml.assertions import Attribute, NameId
+from vho.saml.assertions import Attribute, NameId, read_name_id
 from vho.saml.constants import Status
 from vho.saml.errors import Malformed
-from vho.saml.name_ids import read_name_id
 from vho.saml.rules import Rules
 from vho.saml.security.credentials import Credential
 from vho.saml.security.encryption import decrypt
@@ -17,18 +16,11 @@ _FORMATS = (constants.PERSISTENT, constants.TRANSIENT, constants.UNSPECIFIED)
 
 
 @dataclass(frozen=True, slots=True)
-class QueriedAttribute:
-    name: str
-    values: frozenset[str]
-    """Empty for all of them."""
-
-
-@dataclass(frozen=True, slots=True)
 class AttributeQuery:
     id: str
     subject: NameId
-    attributes: tuple[QueriedAttribute, ...]
-    """Empty for all that may be released."""
+    attributes: tuple[tuple[str, set[str]], ...]
+    """Each Name with its values. No attribute, or no value, asks for all that may be released."""
     failure: Status | None
 
 
@@ -54,18 +46,16 @@ def read(element: Element, query_id: str, credentials: Sequence[Credential], *, 
     return AttributeQuery(query_id, name_id, tuple(map(_queried_attribute, attributes)), failure)
 
 
-def _queried_attribute(attribute: Element) -> QueriedAttribute:
+def _queried_attribute(attribute: Element) -> tuple[str, set[str]]:
     values = attribute.iterchildren(SAML + "AttributeValue")
-    return QueriedAttribute(
-        attribute_of(attribute, "Name") or "", frozenset("".join(one.itertext()).strip() for one in values)
-    )
+    return attribute_of(attribute, "Name") or "", {"".join(one.itertext()).strip() for one in values}
 
 
 def narrowed(attribute: Attribute, query: AttributeQuery, has_name: Callable[[str], bool]) -> Attribute:
     """The attribute with only the values that the query asks for, which may be none."""
-    matching = [one for one in query.attributes if has_name(one.name)]
-    if not query.attributes or any(not one.values for one in matching):
+    matching = [values for name, values in query.attributes if has_name(name)]
+    if not query.attributes or not all(matching):
         return attribute
-    wanted = {value for one in matching for value in one.values}
+    wanted = {value for values in matching for value in values}
     kept = (one for one in attribute.values if (one.value if isinstance(one, NameId) else one) in wanted)
     return replace(attribute, values=tuple(kept))

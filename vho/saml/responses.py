@@ -6,10 +6,9 @@ from datetime import datetime, timedelta
 from lxml import etree
 
 from vho.saml import constants, messages
-from vho.saml.assertions import Assertion, Attribute, NameId, Statement
+from vho.saml.assertions import Assertion, Attribute, NameId, Statement, add_name_id
 from vho.saml.authn_requests import AuthnRequest
 from vho.saml.constants import Status
-from vho.saml.name_ids import add_name_id
 from vho.saml.security.algorithms import Protection
 from vho.saml.security.credentials import Credential
 from vho.saml.security.encryption import encrypt
@@ -26,7 +25,9 @@ def success(
     protection: Protection,
     now: datetime,
 ) -> bytes:
-    response = _response(request, None, issuer, now)
+    response = messages.status_response(
+        "Response", issuer=issuer, now=now, in_response_to=request.id, destination=request.consumer_url
+    )
     return _with_assertion(response, _assertion(request, assertion, issuer, now), credential, protection)
 
 
@@ -50,7 +51,10 @@ def failure(
     now: datetime,
     message: str | None = None,
 ) -> bytes:
-    response = _response(request, status, issuer, now, message)
+    to = request.consumer_url
+    response = messages.status_response(
+        "Response", status, issuer=issuer, now=now, in_response_to=request.id, destination=to, message=message
+    )
     return messages.signed(response, credential, protection)
 
 
@@ -73,15 +77,6 @@ def query_response(
     _add_conditions(element, content.audience, now, content.lifetime)
     _add_attributes(element, content.attributes)
     return _with_assertion(response, element, credential, protection)
-
-
-def _response(
-    request: AuthnRequest, status: Status | None, issuer: str, now: datetime, message: str | None = None
-) -> Element:
-    to, request_id = request.consumer_url, request.id
-    return messages.status_response(
-        "Response", status, issuer=issuer, now=now, in_response_to=request_id, destination=to, message=message
-    )
 
 
 def _bare_assertion(assertion_id: str, issuer: str, now: datetime) -> Element:

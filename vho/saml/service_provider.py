@@ -6,32 +6,18 @@ from datetime import datetime
 
 from lxml import etree
 
-from vho.saml import constants, messages
-from vho.saml.assertions import NameId
+from vho.saml import constants, messages, xml
+from vho.saml.assertions import NameId, read_name_id
 from vho.saml.bindings import read_form_message, read_issuer, read_relay_state, redirect_url
-from vho.saml.conditions import check_conditions, confirm_bearer, time_of
+from vho.saml.conditions import check_conditions, confirm_bearer
 from vho.saml.errors import BadResponse, Malformed, OutOfDate, SamlRefusal, SignInFailed, WrongDestination, quoted
 from vho.saml.messages import Outbound
 from vho.saml.metadata.entities import Endpoint, IdentityProvider
-from vho.saml.name_ids import read_name_id
 from vho.saml.rules import Rules
 from vho.saml.security import signatures
 from vho.saml.security.credentials import Credential
 from vho.saml.security.encryption import decrypt, decryption_error
-from vho.saml.xml import (
-    SAML,
-    SAMLP,
-    Element,
-    add,
-    attribute_of,
-    local_name,
-    only_child,
-    optional_child,
-    serialise,
-    text_of,
-    write_base64,
-    write_time,
-)
+from vho.saml.xml import SAML, SAMLP, Element
 
 _ASSERTIONS = (SAML + "Assertion", SAML + "EncryptedAssertion")
 
@@ -51,15 +37,11 @@ class Login:
     """A verified assertion. The caller must check that `issuer` may assert each scope and NameQualifier."""
 
     issuer: str
-    assertion_id: str
-    not_on_or_after: datetime
-    """As in the assertion, without the allowed clock skew."""
     name_id: NameId | None
     attributes: dict[str, tuple[str | NameId, ...]]
     authn_instant: datetime
     session_index: str | None
     context_class: str | None
-    was_encrypted: bool
     session_not_on_or_after: datetime | None = None
 
 
@@ -71,7 +53,6 @@ def authn_request(
     consumer_url: str,
     now: datetime,
     force_authn: bool = False,
-    name_id_format: str | None = None,
     context_class: str | None = None,
 ) -> bytes:
     request = messages.begin(
@@ -84,11 +65,11 @@ def authn_request(
         ProtocolBinding=constants.HTTP_POST,
         ForceAuthn="true" if force_authn else None,
     )
-    add(request, SAMLP + "NameIDPolicy", Format=name_id_format, AllowCreate="true")
+    xml.add(request, SAMLP + "NameIDPolicy", AllowCreate="true")
     if context_class:
-        wanted = add(request, SAMLP + "RequestedAuthnContext", Comparison="exact")
-        add(wanted, SAML + "AuthnContextClassRef", context_class)
-    return serialise(request)
+        wanted = xml.add(request, SAMLP + "RequestedAuthnContext", Comparison="exact")
+        xml.add(wanted, SAML + "AuthnContextClassRef", context_class)
+    return xml.serialise(request)
 
 
 def sign_on_endpoint(provider: IdentityProvider) -> Endpoint:
@@ -103,19 +84,19 @@ def encode_request(endpoint: Endpoint, request: bytes, credential: Credential | 
     if credential:
         element = etree.fromstring(request)
         signatures.sign(element, credential)
-        request = serialise(element)
-    return Outbound(endpoint.location, {"SAMLRequest": write_base64(request)})
+        request = xml.serialise(element)
+    return Outbound(endpoint.location, {"SAMLRequest": xml.write_base64(request)})
 
 
 def read_response(form: Mapping[str, str], *, rules: Rules) -> InboundResponse:
     relay_state = read_relay_state(form.get("RelayState"), rules)
     response = read_form_message(form, "SAMLResponse", rules)
     if response.tag != SAMLP + "Response":
-        raise Malformed(f"The message is a {quoted(local_name(response))}, not a SAML 2 Response.")
+        raise Malformed(f"The message is a {quoted(xml.local_name(response))}, not a SAML 2 Response.")
     # An unsigned response may leave it to its assertion to name the issuer.
     assertion = response.find(SAML + "Assertion")
     issuer = read_issuer(response if assertion is None or response.find(SAML + "Issuer") is not None else assertion)
-    return InboundResponse(issuer, attribute_of(response, "InResponseTo"), relay_state, response)
+    return InboundResponse(issuer, xml.attribute_of(response, "InResponseTo"), relay_state, response)
 
 
 def accept_response(
@@ -135,57 +116,53 @@ def accept_response(
     is_signed = signatures.is_signed(response)
     if is_signed:
         signatures.verify(response, provider.keys, rules=rules, allow_sha1=False)
-    destination = attribute_of(response, "Destination")
+    destination = xml.attribute_of(response, "Destination")
     if destination != consumer_url and (is_signed or destination is not None):
         raise WrongDestination(f"The response is addressed to {quoted(destination)}, not to {consumer_url}.")
     if not request_id or inbound.in_response_to != request_id:
         raise BadResponse("The response does not answer the request that this sign-in began with.")
     _check_status(response)
 
-    holder = _only_assertion(response)
-    assertion = _trusted_assertion(holder, provider, is_signed, decryption, rules)
+    assertion = _trusted_assertion(_only_assertion(response), provider, is_signed, decryption, rules)
     _check_origin(assertion, read_issuer(assertion), provider)
-    subject = only_child(assertion, SAML + "Subject")
-    confirmed_until = confirm_bearer(subject, consumer_url=consumer_url, request_id=request_id, now=now, rules=rules)
-    valid_until = check_conditions(assertion, audience=audience, now=now, rules=rules)
+    subject = xml.only_child(assertion, SAML + "Subject")
+    confirm_bearer(subject, consumer_url=consumer_url, request_id=request_id, now=now, rules=rules)
+    check_conditions(assertion, audience=audience, now=now, rules=rules)
 
-    assertion_id, statement = attribute_of(assertion, "ID"), assertion.find(SAML + "AuthnStatement")
-    if assertion_id is None:
+    if xml.attribute_of(assertion, "ID") is None:
         raise Malformed("The Assertion has no ID.")
-    if statement is None or (authn_instant := time_of(statement, "AuthnInstant")) is None:
+    statement = assertion.find(SAML + "AuthnStatement")
+    if statement is None or (authn_instant := xml.time_of(statement, "AuthnInstant")) is None:
         raise BadResponse("The assertion does not say that the person has signed in, and when.")
-    session_ends = time_of(statement, "SessionNotOnOrAfter")
+    session_ends = xml.time_of(statement, "SessionNotOnOrAfter")
     if session_ends and session_ends <= now - rules.clock_skew:
-        raise OutOfDate(f"The session at the identity provider ended at {write_time(session_ends)}.")
+        raise OutOfDate(f"The session at the identity provider ended at {xml.write_time(session_ends)}.")
     context = statement.find(f"{SAML}AuthnContext/{SAML}AuthnContextClassRef")
     return Login(
         issuer=provider.entity_id,
-        assertion_id=assertion_id,
-        not_on_or_after=min(confirmed_until, valid_until or confirmed_until),
         name_id=_name_id(subject, decryption, rules),
         attributes=_attributes(assertion, decryption, rules),
         authn_instant=authn_instant,
         session_index=statement.get("SessionIndex"),
-        context_class=None if context is None else text_of(context).strip(),
-        was_encrypted=assertion is not holder,
+        context_class=None if context is None else xml.text_of(context).strip(),
         session_not_on_or_after=session_ends,
     )
 
 
 def _check_origin(element: Element, issuer: str, provider: IdentityProvider) -> None:
     if element.get("Version") != "2.0":
-        raise Malformed(f"The {local_name(element)} has the version {quoted(element.get('Version'))}, not 2.0.")
+        raise Malformed(f"The {xml.local_name(element)} has the version {quoted(element.get('Version'))}, not 2.0.")
     if issuer != provider.entity_id:
-        raise BadResponse(f"The {local_name(element)} is from {quoted(issuer)}, not from {provider.entity_id}.")
+        raise BadResponse(f"The {xml.local_name(element)} is from {quoted(issuer)}, not from {provider.entity_id}.")
 
 
 def _check_status(response: Element) -> None:
-    status = only_child(response, SAMLP + "Status")
-    top_level = only_child(status, SAMLP + "StatusCode")
-    if attribute_of(top_level, "Value") == constants.SUCCESS:
+    status = xml.only_child(response, SAMLP + "Status")
+    top_level = xml.only_child(status, SAMLP + "StatusCode")
+    if xml.attribute_of(top_level, "Value") == constants.SUCCESS:
         return
     nested = top_level.find(SAMLP + "StatusCode")
-    code = attribute_of(top_level if nested is None else nested, "Value") or ""
+    code = xml.attribute_of(top_level if nested is None else nested, "Value") or ""
     message = status.findtext(SAMLP + "StatusMessage")
     explanation = f": {quoted(message)}" if message else ""
     raise SignInFailed(f"The identity provider answered {quoted(code.rpartition(':')[2])}{explanation}.", code)
@@ -220,8 +197,8 @@ def _trusted_assertion(
 
 
 def _name_id(parent: Element, decryption: Sequence[Credential], rules: Rules) -> NameId | None:
-    element = optional_child(parent, SAML + "NameID")
-    if element is None and (encrypted := optional_child(parent, SAML + "EncryptedID")) is not None:
+    element = xml.optional_child(parent, SAML + "NameID")
+    if element is None and (encrypted := xml.optional_child(parent, SAML + "EncryptedID")) is not None:
         element = decrypt(encrypted, SAML + "NameID", decryption, rules=rules)
     name_id = None if element is None else read_name_id(element)
     # An empty identifier would make everybody from that provider the same person.
@@ -241,6 +218,6 @@ def _attributes(
                 for element in attribute.iterchildren(SAML + "AttributeValue")
                 if (value := _name_id(element, decryption, rules) if len(element) else element.text)
             )
-            if values and (name := attribute_of(attribute, "Name")):
+            if values and (name := xml.attribute_of(attribute, "Name")):
                 found[name] = found.get(name, ()) + values
     return found

@@ -6,16 +6,13 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from urllib.parse import parse_qs
 
-from lxml import etree
-
-from vho.saml import authn_requests, bindings
-from vho.saml.assertions import new_id
+from vho.saml import authn_requests, bindings, messages
 from vho.saml.authn_requests import AuthnRequest
 from vho.saml.bindings import MAX_ENTITY_ID_LENGTH
 from vho.saml.errors import Malformed, quoted
 from vho.saml.metadata.entities import ServiceProvider
 from vho.saml.rules import Rules
-from vho.saml.xml import SAMLP, add, write_time
+from vho.saml.xml import SAMLP, add
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -48,14 +45,8 @@ def read(query: bytes, *, rules: Rules) -> Link:
 
 def accept(link: Link, service: ServiceProvider, *, destination: str, now: datetime, rules: Rules) -> AuthnRequest:
     """Validated as the equivalent unsigned AuthnRequest, so a link can do nothing that such a request cannot."""
-    attributes = {
-        "ID": new_id(),
-        "Version": "2.0",
-        "IssueInstant": write_time(link.made_at or now),
-        "AssertionConsumerServiceURL": link.consumer_url,
-        "ProtocolBinding": link.binding,
-    }
-    element = etree.Element(SAMLP + "AuthnRequest", {name: value for name, value in attributes.items() if value})
+    consumer = {"AssertionConsumerServiceURL": link.consumer_url, "ProtocolBinding": link.binding}
+    element = messages.begin("AuthnRequest", issuer=link.service, now=link.made_at or now, **consumer)
     add(element, SAMLP + "NameIDPolicy", Format=link.name_id_format)
     inbound = bindings.Inbound(link.service, link.relay_state, element)
     return replace(authn_requests.accept(inbound, service, destination=destination, now=now, rules=rules), id=None)

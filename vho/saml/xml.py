@@ -3,8 +3,10 @@
 import binascii
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import UTC, datetime
 from functools import lru_cache
+from io import BytesIO
 from pathlib import Path
 from typing import TypeAlias
 
@@ -64,14 +66,9 @@ def _syntax_refusal(error: etree.XMLSyntaxError, first_chunk: bytes, max_depth: 
 
 def _chunks(source: bytes | Path, max_bytes: int) -> Iterator[bytes]:
     too_large = TooLarge(f"The document is larger than the limit of {max_bytes:,} bytes.")
-    if isinstance(source, bytes):
-        if len(source) > max_bytes:
-            raise too_large
-        yield from (source[start : start + _CHUNK_BYTES] for start in range(0, len(source), _CHUNK_BYTES))
-        return
-    if source.stat().st_size > max_bytes:
+    if (len(source) if isinstance(source, bytes) else source.stat().st_size) > max_bytes:
         raise too_large
-    with source.open("rb") as file:
+    with BytesIO(source) if isinstance(source, bytes) else source.open("rb") as file:
         while chunk := file.read(_CHUNK_BYTES):
             max_bytes -= len(chunk)  # stat() gives no size for a pipe.
             if max_bytes < 0:
@@ -148,14 +145,16 @@ def write_base64(data: bytes) -> str:
 
 def read_time(text: str) -> datetime:
     """An xs:dateTime. One without a zone is UTC (SAML Core 1.3.3)."""
-    refusal = Malformed(f"{quoted(text)} is not a date and time such as 2030-01-31T12:00:00Z.")
-    if not _TIME.fullmatch(text.strip()):
-        raise refusal
-    try:
-        time = datetime.fromisoformat(text.strip())
-        return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
-    except (ValueError, OverflowError):
-        raise refusal from None
+    if _TIME.fullmatch(text.strip()):
+        with suppress(ValueError, OverflowError):
+            time = datetime.fromisoformat(text.strip())
+            return time.astimezone(UTC) if time.tzinfo else time.replace(tzinfo=UTC)
+    raise Malformed(f"{quoted(text)} is not a date and time such as 2030-01-31T12:00:00Z.")
+
+
+def time_of(element: Element | None, name: str) -> datetime | None:
+    text = None if element is None else element.get(name)
+    return None if text is None else read_time(text)
 
 
 def write_time(time: datetime) -> str:

@@ -65,11 +65,9 @@ def receive(xml, now=NOW):
     )
 
 
-def anna(was_encrypted):
+def anna():
     name_id, attributes = NameId("anna@example.org", constants.UNSPECIFIED), {"http://example.org/name": ("Őri",)}
-    return Login(
-        IDP, "_a", NOW + timedelta(minutes=5), name_id, attributes, NOW, "_s", constants.PASSWORD, was_encrypted
-    )
+    return Login(IDP, name_id, attributes, NOW, "_s", constants.PASSWORD)
 
 
 @pytest.mark.parametrize("cipher", CIPHERS)
@@ -93,8 +91,10 @@ def test_our_two_sides_complete_a_sign_on(cipher):
     assertion = Assertion("_a", name_id, attributes, NOW, "_s", None, constants.PASSWORD, timedelta(minutes=5))
     protection = negotiate(service, rules=Rules(), default_encryption=cipher, always_sign_assertion=True)
     ours = {"issuer": IDP, "credential": IDP_KEY, "protection": protection, "now": NOW}
-    login = receive(responses.success(request, assertion, **ours))
-    assert (login.name_id, login.attributes, login.was_encrypted) == (name_id, {"urn:a": ("Ő", name_id)}, True)
+    sent = responses.success(request, assertion, **ours)
+    assert b"EncryptedAssertion" in sent and b"OPAQUE" not in sent
+    login = receive(sent)
+    assert (login.name_id, login.attributes) == (name_id, {"urn:a": ("Ő", name_id)})
     with pytest.raises(SignInFailed, match="'NoPassive': 'Not now'") as failed:
         receive(responses.failure(request, constants.Status.NO_PASSIVE, message="Not now", **ours))
     assert failed.value.status == constants.Status.NO_PASSIVE
@@ -106,7 +106,7 @@ def test_our_two_sides_complete_a_sign_on(cipher):
 def test_a_signature_on_the_response_or_the_assertion_is_needed_and_enough(outer, cover, inner):
     xml = outer(response(cover(inner(ASSERTION))))
     if signed in (outer, inner):
-        assert receive(xml) == anna(was_encrypted=cover is encrypted)
+        assert receive(xml) == anna()
     else:
         with pytest.raises((BadSignature, BadResponse), match="sign"):
             receive(xml)
@@ -122,7 +122,7 @@ def test_every_signature_that_is_present_must_be_the_providers():
 
 def test_an_unsigned_response_may_omit_its_issuer_and_destination():
     xml = response(signed(ASSERTION)).replace(f"<saml:Issuer>{IDP}</saml:Issuer>", "")
-    assert receive(xml.replace(f'Destination="{ACS}"', "")) == anna(was_encrypted=False)
+    assert receive(xml.replace(f'Destination="{ACS}"', "")) == anna()
 
 
 @pytest.mark.parametrize("transport", [constants.RSA_OAEP, constants.RSA_OAEP_MGF1P])
@@ -130,14 +130,14 @@ def test_an_unsigned_response_may_omit_its_issuer_and_destination():
 def test_both_oaep_names_are_read_with_both_digests(transport, digest):
     parameters = f'<DigestMethod xmlns="{constants.DS}" Algorithm="{digest}"/>'
     content = encrypted(ASSERTION, cipher=constants.AES128_GCM, transport=transport, parameters=parameters)
-    assert receive(signed(response(content))) == anna(was_encrypted=True)
+    assert receive(signed(response(content))) == anna()
 
 
 def test_the_encrypted_key_may_stand_beside_the_data_and_prefixes_may_be_inherited():
     prefixed = re.sub(r"<(/?)", r"<\1saml:", ASSERTION.replace(f' xmlns="{constants.SAML}"', ""))
     root = etree.fromstring(response(encrypted('<?xml version="1.0"?>' + prefixed)))
     root[-1].append(root.find(".//xenc:EncryptedKey", NS))
-    assert receive(signed(etree.tostring(root))) == anna(was_encrypted=True)
+    assert receive(signed(etree.tostring(root))) == anna()
 
 
 def test_an_encrypted_identifier_and_attribute_are_read():
@@ -145,7 +145,7 @@ def test_an_encrypted_identifier_and_attribute_are_read():
     for tag, holder in (("NameID", "EncryptedID"), ("Attribute", "EncryptedAttribute")):
         plain = re.search(rf"<{tag}\b.*</{tag}>", xml, re.DOTALL)[0]
         xml = xml.replace(plain, encrypted(plain, holder=holder))
-    assert receive(signed(response(xml))) == anna(was_encrypted=False)
+    assert receive(signed(response(xml))) == anna()
 
 
 @pytest.mark.parametrize("options", [{"cipher": TRIPLEDES_CBC}, {"transport": RSA_1_5}])
@@ -212,7 +212,7 @@ def test_a_truly_signed_response_must_be_for_us_here_and_now(old, new, refusal, 
 def test_the_clock_skew_is_allowed_both_ways():
     xml = signed(response(ASSERTION))
     for seconds in (-180, 479):
-        assert receive(xml, NOW + timedelta(seconds=seconds)) == anna(was_encrypted=False)
+        assert receive(xml, NOW + timedelta(seconds=seconds)) == anna()
     for seconds in (-181, 480):
         with pytest.raises(OutOfDate, match="clock"):
             receive(xml, NOW + timedelta(seconds=seconds))
@@ -288,4 +288,4 @@ def test_a_changed_response_is_refused_or_says_the_same(sample, place, change, f
         case "nest":
             element.append(deepcopy(element))
     with suppress(SamlRefusal):
-        assert receive(etree.tostring(root)) == anna(was_encrypted=sample == 2)
+        assert receive(etree.tostring(root)) == anna()

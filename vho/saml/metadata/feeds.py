@@ -4,6 +4,7 @@ import re
 import secrets
 from base64 import b64decode
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -19,10 +20,11 @@ from vho.saml.metadata.entity_reader import MAX_ENTITY_ID_BYTES, Inherited, read
 from vho.saml.rules import Rules
 from vho.saml.security.credentials import Credential, fingerprint, peer_key, read_certificate, read_fingerprint
 from vho.saml.security.signatures import sign, verify
-from vho.saml.xml import Element, parse, read_time, write_time
+from vho.saml.xml import Element, parse, time_of, write_time
 
 _GROUP = f"{{{MD}}}EntitiesDescriptor"
 _ENTITY = f"{{{MD}}}EntityDescriptor"
+_FEED_NAME = "urn:example:federation"
 _NUMBER = r"([0-9]{1,10}(?:\.[0-9]*)?)"
 _DURATION = re.compile(
     rf"P(?=.*[0-9])(?:{_NUMBER}Y)?(?:{_NUMBER}M)?(?:{_NUMBER}D)?(?:T(?:{_NUMBER}H)?(?:{_NUMBER}M)?(?:{_NUMBER}S)?)?"
@@ -98,9 +100,9 @@ def open_feed(
     """
     feed = Feed(
         signer=None if trust.unsigned else _verified_signer(root, trust, rules, isolated),
-        valid_until=_time(root, "validUntil"),
+        valid_until=time_of(root, "validUntil"),
         cache_duration=_duration(root.get("cacheDuration")),
-        created=_time(root.find(f"{{{MD}}}Extensions/{{{MDRPI}}}PublicationInfo"), "creationInstant"),
+        created=time_of(root.find(f"{{{MD}}}Extensions/{{{MDRPI}}}PublicationInfo"), "creationInstant"),
     )
     if feed.valid_until and feed.valid_until <= now - rules.clock_skew:
         raise OutOfDate(f"The metadata expired at {write_time(feed.valid_until)}; the time is {write_time(now)}.")
@@ -142,11 +144,10 @@ def sign_feed(
     credential: Credential,
     *,
     valid_until: datetime | None,
-    name: str = "urn:example:federation",
     cache_duration: timedelta | None = None,
     created: datetime | None = None,
 ) -> bytes:
-    root = etree.Element(_GROUP, nsmap={"md": MD}, ID="_" + secrets.token_hex(16), Name=name)
+    root = etree.Element(_GROUP, nsmap={"md": MD}, ID="_" + secrets.token_hex(16), Name=_FEED_NAME)
     if valid_until:
         root.set("validUntil", write_time(valid_until))
     if cache_duration is not None:
@@ -155,11 +156,10 @@ def sign_feed(
         etree.SubElement(
             etree.SubElement(root, f"{{{MD}}}Extensions"),
             f"{{{MDRPI}}}PublicationInfo",
-            {"publisher": name, "creationInstant": write_time(created)},
+            {"publisher": _FEED_NAME, "creationInstant": write_time(created)},
             {"mdrpi": MDRPI},
         )
-    rules = Rules()
-    root.extend(parse_metadata(entity, rules) for entity in entities)
+    root.extend(parse_metadata(entity, Rules()) for entity in entities)
     sign(root, credential)
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8")
 
@@ -189,10 +189,8 @@ def _pinned(root: Element, trust: Trust) -> dict[PeerKey, x509.Certificate]:
 
 def _offered_certificates(root: Element) -> Iterator[x509.Certificate]:
     for element in root.iterfind("ds:Signature/ds:KeyInfo/ds:X509Data/ds:X509Certificate", {"ds": DS}):
-        try:
+        with suppress(ValueError, Malformed):
             yield read_certificate(b64decode(element.text or ""))
-        except (ValueError, Malformed):
-            continue
 
 
 def _read(element: Element, inherited: Inherited) -> Iterator[Entity | Skipped]:
@@ -215,11 +213,6 @@ def _entity_ids(element: Element) -> Iterator[str]:
     else:
         for child in element.iterchildren(_GROUP, _ENTITY):
             yield from _entity_ids(child)
-
-
-def _time(element: Element | None, name: str) -> datetime | None:
-    text = None if element is None else element.get(name)
-    return None if text is None else read_time(text)
 
 
 def _duration(text: str | None) -> timedelta | None:

@@ -10,6 +10,7 @@ from lxml.builder import ElementMaker
 
 from vho.core.i18n import Texts
 from vho.saml import constants
+from vho.saml.security.algorithms import DIGEST_METHODS, SIGNING_METHODS
 from vho.saml.xml import Element, write_base64
 
 _PREFIXES = {
@@ -25,16 +26,7 @@ _DISCOVERY = ElementMaker(namespace=constants.IDP_DISCOVERY, nsmap={"idpdisc": c
 _MDATTR = ElementMaker(namespace=constants.MDATTR, nsmap={"mdattr": constants.MDATTR})
 _SAML = ElementMaker(namespace=constants.SAML, nsmap={"saml": constants.SAML})
 
-
-_DIGESTS = (constants.SHA256, constants.SHA384, constants.SHA512)
-_SIGNATURES = (
-    constants.RSA_SHA256,
-    constants.RSA_SHA384,
-    constants.RSA_SHA512,
-    constants.ECDSA_SHA256,
-    constants.ECDSA_SHA384,
-    constants.ECDSA_SHA512,
-)
+_SIGNATURES = (*SIGNING_METHODS, constants.ECDSA_SHA256, constants.ECDSA_SHA384, constants.ECDSA_SHA512)
 _CIPHERS = (
     constants.AES128_GCM,
     constants.AES256_GCM,
@@ -182,7 +174,7 @@ def _entity(entity_id: str, publisher: Publisher, roles: Sequence[Element], tags
     entity = _MD.EntityDescriptor(
         _MD.Extensions(
             *([_MDATTR.EntityAttributes(*attributes)] if attributes else []),
-            *(_ALG.DigestMethod(Algorithm=algorithm) for algorithm in _DIGESTS),
+            *(_ALG.DigestMethod(Algorithm=algorithm) for algorithm in DIGEST_METHODS),
             *(_ALG.SigningMethod(Algorithm=algorithm) for algorithm in _SIGNATURES),
         ),
         *roles,

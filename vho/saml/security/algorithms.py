@@ -13,14 +13,15 @@ from vho.saml.security import peer_keys
 
 SIGNING_METHODS = (constants.RSA_SHA256, constants.RSA_SHA384, constants.RSA_SHA512)
 DIGEST_METHODS = (constants.SHA256, constants.SHA384, constants.SHA512)
-CIPHERS = (
-    constants.AES128_GCM,
-    constants.AES192_GCM,
-    constants.AES256_GCM,
-    constants.AES128_CBC,
-    constants.AES192_CBC,
-    constants.AES256_CBC,
-)
+KEY_BYTES = {
+    constants.AES128_GCM: 16,
+    constants.AES192_GCM: 24,
+    constants.AES256_GCM: 32,
+    constants.AES128_CBC: 16,
+    constants.AES192_CBC: 24,
+    constants.AES256_CBC: 32,
+}
+CIPHERS = tuple(KEY_BYTES)
 KEY_TRANSPORTS = (constants.RSA_OAEP_MGF1P, constants.RSA_OAEP)
 SAML2INT_ALGORITHMS = (
     constants.RSA_SHA256,

@@ -20,19 +20,11 @@ from vho.saml import constants
 from vho.saml.errors import BadResponse, SamlRefusal, quoted
 from vho.saml.rules import Rules
 from vho.saml.security import peer_keys
-from vho.saml.security.algorithms import CIPHERS, KEY_TRANSPORTS, Encryption
+from vho.saml.security.algorithms import CIPHERS, KEY_BYTES, KEY_TRANSPORTS, Encryption
 from vho.saml.security.credentials import Credential
 from vho.saml.security.signatures import add_certificate
 from vho.saml.xml import DS, XENC, Element, add, only_child, parse, serialise, text_of, write_base64
 
-_KEY_BYTES = {
-    constants.AES128_GCM: 16,
-    constants.AES192_GCM: 24,
-    constants.AES256_GCM: 32,
-    constants.AES128_CBC: 16,
-    constants.AES192_CBC: 24,
-    constants.AES256_CBC: 32,
-}
 _SHA1 = hashes.SHA1()  # noqa: S303 (SDP-ALG01; OAEP does not rest on collision resistance)
 _OAEP = padding.OAEP(padding.MGF1(_SHA1), _SHA1, None)
 # Each one costs an RSA operation before the sender is authenticated.
@@ -45,7 +37,7 @@ def encrypt(element: Element, encryption: Encryption) -> Element:
     public_key = peer_keys.load(encryption.key.public_key)
     if not isinstance(public_key, rsa.RSAPublicKey):
         raise ValueError("Only an RSA key can be encrypted to.")
-    secret = os.urandom(_KEY_BYTES[encryption.cipher])
+    secret = os.urandom(KEY_BYTES[encryption.cipher])
     data = copy(_encrypted_data_template(encryption.cipher, encryption.key_transport, encryption.key.certificate))
     wrapped_secret, content = data.iter(XENC + "CipherValue")
     wrapped_secret.text = write_base64(public_key.encrypt(secret, _OAEP))

@@ -22,26 +22,17 @@ from vho.saml.security import peer_keys
 from vho.saml.security.credentials import Credential
 from vho.saml.xml import DS, SAML, SAMLP, Element, add, local_name, write_base64
 
-_SHA1, _SHA256, _SHA384, _SHA512 = hashes.SHA1(), hashes.SHA256(), hashes.SHA384(), hashes.SHA512()  # noqa: S303
+_SHA1 = hashes.SHA1()  # noqa: S303
+_ALGORITHMS = (
+    (_SHA1, constants.SHA1, constants.RSA_SHA1, constants.ECDSA_SHA1),
+    (hashes.SHA256(), constants.SHA256, constants.RSA_SHA256, constants.ECDSA_SHA256),
+    (hashes.SHA384(), constants.SHA384, constants.RSA_SHA384, constants.ECDSA_SHA384),
+    (hashes.SHA512(), constants.SHA512, constants.RSA_SHA512, constants.ECDSA_SHA512),
+)
 _Hashes = Mapping[str, hashes.HashAlgorithm]
-_DIGESTS: _Hashes = {
-    constants.SHA1: _SHA1,
-    constants.SHA256: _SHA256,
-    constants.SHA384: _SHA384,
-    constants.SHA512: _SHA512,
-}
-_RSA: _Hashes = {
-    constants.RSA_SHA1: _SHA1,
-    constants.RSA_SHA256: _SHA256,
-    constants.RSA_SHA384: _SHA384,
-    constants.RSA_SHA512: _SHA512,
-}
-_ECDSA: _Hashes = {
-    constants.ECDSA_SHA1: _SHA1,
-    constants.ECDSA_SHA256: _SHA256,
-    constants.ECDSA_SHA384: _SHA384,
-    constants.ECDSA_SHA512: _SHA512,
-}
+_DIGESTS: _Hashes = {uri: function for function, uri, _, _ in _ALGORITHMS}
+_RSA: _Hashes = {uri: function for function, _, uri, _ in _ALGORITHMS}
+_ECDSA: _Hashes = {uri: function for function, _, _, uri in _ALGORITHMS}
 _METHODS: _Hashes = {**_RSA, **_ECDSA}
 _CANONICAL_FORMS = (
     constants.EXCLUSIVE_C14N,
