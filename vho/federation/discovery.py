@@ -1,9 +1,6 @@
 """Searches identity providers for the discovery page. The database ranks and limits them, as there are thousands."""
 
-from datetime import datetime
-
-from sqlalchemy import ColumnElement, case, select
-from sqlalchemy.orm import InstrumentedAttribute
+from sqlalchemy import case, select
 
 from vho.core import sanitize
 from vho.core.i18n import Texts
@@ -24,20 +21,18 @@ def search(work: Work, typed: str, *, limit: int) -> dict[str, Texts]:
     # For an email address, search by its domain, which may be a scope.
     words = [domain for word in plain.split() if (domain := word.rpartition("@")[2])][:MAX_WORDS]
     text = EntityRow.search_text
+    earliest_valid = work.now - work.settings.saml.clock_skew
     found = (
         select(EntityRow.entity_id, EntityRow.identity_provider_names)
         .join_from(EntityRow, Source, is_current(EntityRow, Source))
         .where(text.is_not(None), *(text.contains(word, autoescape=True) for word in words))
         .where(~EntityRow.hidden, ~Source.test_only, ~Source.distrusted)
         .where(EntityRow.entity_id != work.settings.idp_entity_id)
-        .where(_is_valid(work, Source.valid_until), _is_valid(work, EntityRow.valid_until), ~is_outranked())
+        .where(*(end.is_(None) | (end > earliest_valid) for end in (Source.valid_until, EntityRow.valid_until)))
+        .where(~is_outranked())
     )
     if words:
         phrase = " ".join(words)
         begins_a_word = text.contains(f" {phrase}", autoescape=True)
         found = found.order_by(case((text.startswith(phrase, autoescape=True), 0), (begins_a_word, 1), else_=2), text)
     return {row.entity_id: row.identity_provider_names for row in work.execute(found.limit(limit))}
-
-
-def _is_valid(work: Work, valid_until: InstrumentedAttribute[datetime | None]) -> ColumnElement[bool]:
-    return valid_until.is_(None) | (valid_until > work.now - work.settings.saml.clock_skew)

@@ -55,10 +55,8 @@ def write_next(lease: Lease, generation: int, entities: Iterable[Entity]) -> Cha
     ours = EntityRow.source_id == lease.source_id
     _undo_unfinished(lease, ours, generation)
     with lease.runtime.reading() as work:
-        current = select(EntityRow.entity_id, EntityRow.id, EntityRow.digest).where(
-            ours, EntityRow.removed_in.is_(None)
-        )
-        stored = {row.entity_id: row for row in work.execute(current)}
+        rows_of_source = select(EntityRow.entity_id, EntityRow.id, EntityRow.digest).where(ours)
+        stored = {row.entity_id: row for row in work.execute(rows_of_source.where(EntityRow.removed_in.is_(None)))}
 
     added, replaced = [], []
 

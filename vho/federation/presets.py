@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 HREF_2025_SIGNER = "45:B2:33:96:7C:4F:7E:42:86:8D:CC:CF:CC:0E:3E:1C:2E:24:C2:DE"
+_UNAPPROVED = ("href-test", "href-pending")
+"""Nobody has approved the entities in these aggregates."""
 
 
 @dataclass(frozen=True)
@@ -14,13 +16,6 @@ class Preset:
 
 
 PRESETS = {
-    name: Preset(f"https://metadata.eduid.hu/2025/{name}.xml", HREF_2025_SIGNER, test_only)
-    for name, test_only in {
-        "href": False,
-        "href-edugain": False,
-        "edugain": False,
-        # Nobody has approved the entities in these two.
-        "href-test": True,
-        "href-pending": True,
-    }.items()
+    name: Preset(f"https://metadata.eduid.hu/2025/{name}.xml", HREF_2025_SIGNER, test_only=name in _UNAPPROVED)
+    for name in ("href", "href-edugain", "edugain", *_UNAPPROVED)
 } | {"href-mdq": Preset("https://mdx-2025.eduid.hu/", HREF_2025_SIGNER, test_only=False, mdq=True)}

@@ -87,7 +87,9 @@ def run(lease: Lease, fetched: Fetched | None = None, *, accept_older: bool = Fa
         record_failure(lease, str(refusal))
         raise
     except KeyboardInterrupt:
-        give_up(lease)
+        # A shutdown: the next scheduler need not wait for the lease to run out.
+        with suppress(Superseded), lease.writing() as work:
+            work.execute(update(Source).where(Source.id == lease.source_id).values(lease_holder=None, due_at=work.now))
         raise
     generations.unchecked_sweep(lease.runtime)
     return changes
@@ -101,12 +103,6 @@ def record_failure(lease: Lease, reason: str, *, held_loss: int = 0) -> None:
         source.failures, source.failure, source.failed_at = source.failures + 1, reason, work.now
         source.held_loss = held_loss or source.held_loss
         source.lease_holder, source.due_at = None, work.now + wait
-
-
-def give_up(lease: Lease) -> None:
-    """For a shutdown: the next scheduler need not wait for the lease to run out."""
-    with suppress(Superseded), lease.writing() as work:
-        work.execute(update(Source).where(Source.id == lease.source_id).values(lease_holder=None, due_at=work.now))
 
 
 def fetch_valid(runtime: Runtime, location: str, pins: Trust, known: Validators) -> Fetched | None:

@@ -282,10 +282,8 @@ def _find(
 
 def _list(work: Work, names: Any, *conditions: ColumnElement[bool]) -> list[ListedService]:
     rows = work.execute(_current(EntityRow.entity_id, names.label("names")).where(*conditions, ~is_outranked()))
-    usable = (
-        ListedService(r.entity_id, r.names, r.source, r.test_only, r.blocked) for r in rows if _is_usable(work, r)
-    )
-    return sorted(usable, key=lambda listed: listed.entity_id)
+    usable = sorted((row for row in rows if _is_usable(work, row)), key=lambda row: row.entity_id)
+    return [ListedService(row.entity_id, row.names, row.source, row.test_only, row.blocked) for row in usable]
 
 
 def _is_usable(work: Work, row: Record) -> bool:

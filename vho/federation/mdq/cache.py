@@ -7,7 +7,8 @@ from sqlalchemy import ColumnElement, delete, exists, func, insert, select, upda
 
 from vho.core.work import Work
 from vho.federation import trust
-from vho.federation.mdq.client import Unlisted, Verified
+from vho.federation.download import Absent
+from vho.federation.mdq.client import Verified
 from vho.federation.refresh import FIRST_RETRY, MAX_SKIPS_STORED
 from vho.federation.rows import row_of
 from vho.federation.store import has_expired
@@ -32,7 +33,7 @@ class CacheResult(Enum):
 
 
 def cached(work: Work, source: Source, entity_id: str) -> EntityRow | None:
-    return work.db.scalar(select(EntityRow).where(*_entry_filter(EntityRow, source, entity_id)))
+    return work.db.scalar(select(EntityRow).where(_entry_filter(EntityRow, source, entity_id)))
 
 
 def is_usable(work: Work, source: Source, row: EntityRow) -> bool:
@@ -40,7 +41,7 @@ def is_usable(work: Work, source: Source, row: EntityRow) -> bool:
 
 
 def unchecked_store(
-    work: Work, source: Source, entity_id: str, answer: Verified | Unlisted | None, *, accept_older: bool
+    work: Work, source: Source, entity_id: str, answer: Verified | Absent | None, *, accept_older: bool
 ) -> CacheResult:
     """Caches a response, which is None for "not modified". The caller has locked the source."""
     row = cached(work, source, entity_id)
@@ -48,7 +49,7 @@ def unchecked_store(
         if row and not accept_older and is_usable(work, source, row):
             _refuse_older(source, row, answer)
         outcome = _store_entity(work, source, row, answer)
-    elif isinstance(answer, Unlisted):
+    elif isinstance(answer, Absent):
         if row:
             work.db.delete(row)
         _store_unlisted(work, source, entity_id, answer.max_age)
@@ -71,9 +72,7 @@ def unchecked_record_failure(work: Work, source: Source, entity_id: str, reason:
     """Postpones the entity's next refresh, so that one bad entity cannot block the others."""
     source.failures, source.failure, source.failed_at = source.failures + 1, reason, work.now
     for table in (EntityRow, UnlistedName):
-        work.execute(
-            update(table).where(*_entry_filter(table, source, entity_id)).values(due_at=work.now + FIRST_RETRY)
-        )
+        work.execute(update(table).where(_entry_filter(table, source, entity_id)).values(due_at=work.now + FIRST_RETRY))
 
 
 def unchecked_make_due(work: Work, source: Source) -> None:
@@ -93,10 +92,8 @@ def unchecked_distrust(work: Work, source: Source, pins: Trust) -> None:
     unchecked_make_due(work, source)
 
 
-def _entry_filter(
-    table: type[EntityRow | UnlistedName], source: Source, entity_id: str
-) -> tuple[ColumnElement[bool], ...]:
-    return table.source_id == source.id, table.entity_id == entity_id
+def _entry_filter(table: type[EntityRow | UnlistedName], source: Source, entity_id: str) -> ColumnElement[bool]:
+    return (table.source_id == source.id) & (table.entity_id == entity_id)
 
 
 def _refuse_older(source: Source, row: EntityRow, answer: Verified) -> None:
@@ -128,7 +125,7 @@ def _store_entity(work: Work, source: Source, row: EntityRow | None, answer: Ver
         work.execute(update(EntityRow).where(EntityRow.id == row.id).values(columns))
         return CacheResult.SAME if is_same else CacheResult.CHANGED
     work.execute(insert(EntityRow), columns | {"source_id": source.id, "added_in": source.generation})
-    work.execute(delete(UnlistedName).where(*_entry_filter(UnlistedName, source, entity_id)))
+    work.execute(delete(UnlistedName).where(_entry_filter(UnlistedName, source, entity_id)))
     # Higher-priority MDQ sources have just returned 404 for it. Sign-ons depend on that, so cache it for longer.
     lasting = {"is_elsewhere": True, "valid_until": work.now + work.settings.federation.longest_validity}
     work.execute(update(UnlistedName).where(UnlistedName.entity_id == entity_id).values(lasting))
@@ -145,7 +142,7 @@ def _store_unlisted(work: Work, source: Source, entity_id: str, max_age: timedel
         valid_until = work.now + settings.longest_validity
     else:
         due_at = valid_until = work.now + min(max(max_age, SHORTEST_CACHING), settings.refresh_interval)
-    work.execute(delete(UnlistedName).where(*_entry_filter(UnlistedName, source, entity_id)))
+    work.execute(delete(UnlistedName).where(_entry_filter(UnlistedName, source, entity_id)))
     row = {"is_elsewhere": is_elsewhere, "due_at": due_at, "valid_until": valid_until}
     work.execute(insert(UnlistedName), row | {"source_id": source.id, "entity_id": entity_id})
     unknown = (UnlistedName.source_id == source.id, ~UnlistedName.is_elsewhere)
@@ -166,7 +163,7 @@ def _schedule(work: Work, source: Source, cache_seconds: int | None, valid_until
     return due_at
 
 
-def _record_skip(source: Source, entity_id: str, answer: Verified | Unlisted | None) -> None:
+def _record_skip(source: Source, entity_id: str, answer: Verified | Absent | None) -> None:
     reasons = {name: reason for name, reason in source.skipped.items() if name != entity_id}
     if isinstance(answer, Verified) and len(reasons) < MAX_SKIPS_STORED:
         reasons |= {skip.entity_id: skip.reason for skip in answer.feed.skipped if skip.entity_id == entity_id}

@@ -4,7 +4,7 @@ A cached entity never waits for its MDQ server: a job refreshes it. Call nothing
 """
 
 from collections.abc import Callable
-from contextlib import AbstractContextManager, nullcontext, suppress
+from contextlib import suppress
 from operator import attrgetter
 from typing import TypeVar
 
@@ -62,7 +62,7 @@ def ensure(runtime: Runtime, entity_id: str) -> None:
         if not runtime.rate_limiter.allows(limit_key, per_second=QUERIES_PER_SECOND, burst=QUERY_BURST):
             raise Unanswered(source, entity_id, "Too many names are being looked up.")
         try:
-            outcome = query(runtime, source, entity_id, bulkhead=runtime.bulkheads.remote_call(limit_key))
+            outcome = query(runtime, source, entity_id, bulkhead=limit_key)
         except Refusal as refusal:
             raise Unanswered(source, entity_id, str(refusal)) from None
         if outcome not in (CacheResult.REMOVED, CacheResult.UNLISTED):
@@ -75,16 +75,11 @@ def refetch(runtime: Runtime, entity_id: str) -> None:
         responders = work.db.scalars(select(Source).where(Source.mdq).order_by(Source.position, Source.id)).all()
     for source in responders:
         with suppress(Refusal):
-            query(runtime, source, entity_id, bulkhead=runtime.bulkheads.remote_call(f"mdq {source.id} known"))
+            query(runtime, source, entity_id, bulkhead=f"mdq {source.id} known")
 
 
 def query(
-    runtime: Runtime,
-    source: Source,
-    entity_id: str,
-    *,
-    bulkhead: AbstractContextManager[None] | None = None,
-    accept_older: bool = False,
+    runtime: Runtime, source: Source, entity_id: str, *, bulkhead: str = "", accept_older: bool = False
 ) -> CacheResult:
     """Fetches, verifies and caches. An error leaves the cache unchanged, is recorded on the source, and is raised."""
     with runtime.reading() as work:
@@ -92,9 +87,7 @@ def query(
         is_usable = row and cache.is_usable(work, source, row)
         known = Validators(row.etag, row.last_modified) if row and is_usable else Validators()
     try:
-        with bulkhead or nullcontext():
-            sent = client.ask(runtime, source, entity_id, known)
-        answer = client.verify(runtime, source, entity_id, sent) if isinstance(sent, client.Document) else sent
+        answer = client.ask(runtime, source, entity_id, known, bulkhead)
         with runtime.writing(JOB) as work:
             return cache.unchecked_store(work, _locked(work, source), entity_id, answer, accept_older=accept_older)
     except (Overloaded, Superseded):
