@@ -54,6 +54,7 @@ _personal = partial(Definition, section=_("Private details"))
 
 _DN_HINT = _("Directory names such as ou=Physics,dc=example,dc=org, one on each line.")
 _COURSES_HINT = _("Course codes, one on each line. Each goes only to the services that it is bound to.")
+_courses = partial(_studies, many=True, sensitive=True, bound=True, clean=cleaners.code, hint=_COURSES_HINT)
 
 # fmt: off
 _TABLE = (
@@ -158,20 +159,10 @@ _TABLE = (
         clean=cleaners.student_category,
         label=_("Kind of studies"), hint=_("Leave this empty if none fits."),
     ),
-    _studies(
-        name="niifEduPersonAttendedCourse", oid="1.3.6.1.4.1.11914.0.1.164", many=True, sensitive=True, bound=True,
-        clean=cleaners.code,
-        label=_("Courses taken this term"), hint=_COURSES_HINT,
-    ),
-    _studies(
-        name="niifEduPersonArchiveCourse", oid="1.3.6.1.4.1.11914.0.1.171", many=True, sensitive=True, bound=True,
-        clean=cleaners.code,
-        label=_("All courses ever taken"), hint=_COURSES_HINT,
-    ),
-    _studies(
-        name="niifEduPersonHeldCourse", oid="1.3.6.1.4.1.11914.0.1.172", many=True, sensitive=True, bound=True,
-        clean=cleaners.code,
-        label=_("Courses taught this term or last"), hint=_COURSES_HINT,
+    _courses(name="niifEduPersonAttendedCourse", oid="1.3.6.1.4.1.11914.0.1.164", label=_("Courses taken this term")),
+    _courses(name="niifEduPersonArchiveCourse", oid="1.3.6.1.4.1.11914.0.1.171", label=_("All courses ever taken")),
+    _courses(
+        name="niifEduPersonHeldCourse", oid="1.3.6.1.4.1.11914.0.1.172", label=_("Courses taught this term or last")
     ),
     _studies(
         name="niifPersonOrgID", oid="1.3.6.1.4.1.11914.0.1.154", sensitive=True, clean=cleaners.code,

@@ -68,13 +68,11 @@ def check_rule(rule: Rule) -> Rule:
         raise BadValue(_("Enter {limit} values or fewer.", limit=MOST_VALUES))
     if rule.effect != Effect.DENY and definition.sensitive and not rule.is_targeted:
         raise BadValue(_("Name a service or a category: {name} is sensitive.", name=name))
-    if rule.effect == Effect.ALLOW and not definition.sensitive:
-        if not definition.bound:
-            raise BadValue(
-                _("{name} already goes to every service that asks. To send it unasked, use “add”.", name=name)
-            )
-        if not rule.values:
-            raise BadValue(_("List the values of {name} that may go. A value that ends in * is a prefix.", name=name))
+    needs_binding = rule.effect == Effect.ALLOW and not definition.sensitive
+    if needs_binding and not definition.bound:
+        raise BadValue(_("{name} already goes to every service that asks. To send it unasked, use “add”.", name=name))
+    if needs_binding and not rule.values:
+        raise BadValue(_("List the values of {name} that may go. A value that ends in * is a prefix.", name=name))
     values = tuple(dict.fromkeys(_pattern(definition, value) for value in rule.values))
     return Rule(Effect(rule.effect), name, _target(rule.service), _target(rule.category), values)
 

@@ -27,12 +27,8 @@ def clean_text(text: str, limit: int = LONGEST_VALUE) -> str:
     if len(text) > 4 * limit + 1024:
         raise _too_long(limit)
     if found := _FORBIDDEN.search(text):
-        raise BadValue(
-            _(
-                "Type this again instead of pasting it: it holds a hidden character ({code}).",
-                code=f"U+{ord(found[0]):04X}",
-            )
-        )
+        code = f"U+{ord(found[0]):04X}"
+        raise BadValue(_("Type this again instead of pasting it: it holds a hidden character ({code}).", code=code))
     cleaned = unicodedata.normalize("NFC", " ".join(_INVISIBLE.sub("", text).split()))
     if len(cleaned) > limit:
         raise _too_long(limit)

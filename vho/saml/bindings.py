@@ -32,12 +32,16 @@ class QuerySignature:
 
 @dataclass(frozen=True, slots=True)
 class Inbound:
-    """A parsed message that is not verified yet. Use its issuer only to look up the sender's metadata."""
+    """A parsed message that is not verified yet. Use it only to look up the sender and the request that it answers."""
 
     issuer: str
     relay_state: str | None
     element: Element
     query_signature: QuerySignature | None = None
+
+    @property
+    def in_response_to(self) -> str | None:
+        return attribute_of(self.element, "InResponseTo")
 
 
 def read_redirect(query: bytes, *, rules: Rules, field: str = REQUEST) -> Inbound:

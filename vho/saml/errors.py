@@ -4,8 +4,7 @@ from vho.core.errors import Refusal
 
 
 class SamlRefusal(Refusal):
-    def __init__(self, reason: str) -> None:
-        super().__init__(reason)
+    """Any refused message or metadata."""
 
 
 class Malformed(SamlRefusal):

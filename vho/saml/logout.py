@@ -83,7 +83,7 @@ def accept_response(
     inbound: Inbound, service: ServiceProvider, *, destination: str, now: datetime, rules: Rules
 ) -> LogoutResponse:
     messages.check(inbound, service, "LogoutResponse", destination=destination, now=now, rules=rules)
-    return _response(inbound.element)
+    return _response(inbound)
 
 
 def is_confirmed_by_soap(
@@ -102,17 +102,17 @@ def is_confirmed_by_soap(
         must_be_signed=not url.startswith("https://"),
         by_soap=True,
     )
-    response = _response(inbound.element)
+    response = _response(inbound)
     if response.in_response_to != request_id:
         raise Malformed("The LogoutResponse answers another request.")
     return response.is_success
 
 
-def _response(element: Element) -> LogoutResponse:
-    code = xml.only_child(xml.only_child(element, SAMLP + "Status"), SAMLP + "StatusCode")
+def _response(inbound: Inbound) -> LogoutResponse:
+    code = xml.only_child(xml.only_child(inbound.element, SAMLP + "Status"), SAMLP + "StatusCode")
     is_partial = any(xml.attribute_of(inner, "Value") == Status.PARTIAL_LOGOUT for inner in code)
     is_success = xml.attribute_of(code, "Value") == constants.SUCCESS and not is_partial
-    return LogoutResponse(xml.attribute_of(element, "InResponseTo") or "", is_success)
+    return LogoutResponse(inbound.in_response_to or "", is_success)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -8,7 +8,7 @@ from lxml import etree
 
 from vho.saml import constants, messages, xml
 from vho.saml.assertions import NameId, read_name_id
-from vho.saml.bindings import read_form_message, read_issuer, read_relay_state, redirect_url
+from vho.saml.bindings import Inbound, read_form_message, read_issuer, read_relay_state, redirect_url
 from vho.saml.conditions import check_conditions, confirm_bearer
 from vho.saml.errors import BadResponse, Malformed, OutOfDate, SamlRefusal, SignInFailed, WrongDestination, quoted
 from vho.saml.messages import Outbound
@@ -20,16 +20,6 @@ from vho.saml.security.encryption import decrypt, decryption_error
 from vho.saml.xml import SAML, SAMLP, Element
 
 _ASSERTIONS = (SAML + "Assertion", SAML + "EncryptedAssertion")
-
-
-@dataclass(frozen=True, slots=True)
-class InboundResponse:
-    """Not verified yet. Use its fields only to look up the provider and the request."""
-
-    issuer: str
-    in_response_to: str | None
-    relay_state: str | None
-    element: Element
 
 
 @dataclass(frozen=True, slots=True)
@@ -88,7 +78,7 @@ def encode_request(endpoint: Endpoint, request: bytes, credential: Credential | 
     return Outbound(endpoint.location, {"SAMLRequest": xml.write_base64(request)})
 
 
-def read_response(form: Mapping[str, str], *, rules: Rules) -> InboundResponse:
+def read_response(form: Mapping[str, str], *, rules: Rules) -> Inbound:
     relay_state = read_relay_state(form.get("RelayState"), rules)
     response = read_form_message(form, "SAMLResponse", rules)
     if response.tag != SAMLP + "Response":
@@ -96,11 +86,11 @@ def read_response(form: Mapping[str, str], *, rules: Rules) -> InboundResponse:
     # An unsigned response may leave it to its assertion to name the issuer.
     assertion = response.find(SAML + "Assertion")
     issuer = read_issuer(response if assertion is None or response.find(SAML + "Issuer") is not None else assertion)
-    return InboundResponse(issuer, xml.attribute_of(response, "InResponseTo"), relay_state, response)
+    return Inbound(issuer, relay_state, response)
 
 
 def accept_response(
-    inbound: InboundResponse,
+    inbound: Inbound,
     provider: IdentityProvider,
     *,
     audience: str,

@@ -15,12 +15,12 @@ from lxml import etree
 from vho.saml.constants import DS, MD, MDRPI
 from vho.saml.errors import BadFeed, BadSignature, Malformed, OutOfDate, quoted
 from vho.saml.metadata.descriptors import Descriptor
-from vho.saml.metadata.entities import Entity, PeerKey
+from vho.saml.metadata.entities import Entity
 from vho.saml.metadata.entity_reader import MAX_ENTITY_ID_BYTES, Inherited, read_descriptor
 from vho.saml.rules import Rules
 from vho.saml.security.credentials import Credential, fingerprint, peer_key, read_certificate, read_fingerprint
 from vho.saml.security.signatures import sign, verify
-from vho.saml.xml import Element, parse, time_of, write_time
+from vho.saml.xml import Element, add, parse, time_of, write_time
 
 _GROUP = f"{{{MD}}}EntitiesDescriptor"
 _ENTITY = f"{{{MD}}}EntityDescriptor"
@@ -153,12 +153,8 @@ def sign_feed(
     if cache_duration is not None:
         root.set("cacheDuration", f"PT{int(cache_duration.total_seconds())}S")
     if created:
-        etree.SubElement(
-            etree.SubElement(root, f"{{{MD}}}Extensions"),
-            f"{{{MDRPI}}}PublicationInfo",
-            {"publisher": _FEED_NAME, "creationInstant": write_time(created)},
-            {"mdrpi": MDRPI},
-        )
+        info = {"publisher": _FEED_NAME, "creationInstant": write_time(created)}
+        etree.SubElement(add(root, f"{{{MD}}}Extensions"), f"{{{MDRPI}}}PublicationInfo", info, {"mdrpi": MDRPI})
     root.extend(parse_metadata(entity, Rules()) for entity in entities)
     sign(root, credential)
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8")
@@ -174,17 +170,13 @@ def parse_metadata(source: bytes | Path, rules: Rules) -> Element:
 def _verified_signer(root: Element, trust: Trust, rules: Rules, isolated: bool) -> x509.Certificate:
     if next(root.iterchildren("*"), root).tag != f"{{{DS}}}Signature":
         raise BadSignature("The metadata has no signature on its root element, as the first child.")
-    pinned = _pinned(root, trust)
-    return pinned[verify(root, tuple(pinned), rules=rules, allow_sha1=trust.allow_sha1, isolated=isolated)]
-
-
-def _pinned(root: Element, trust: Trust) -> dict[PeerKey, x509.Certificate]:
     pinned = [*trust.certificates]
     if trust.fingerprints:
         pinned += filter(Trust(fingerprints=trust.fingerprints).covers, _offered_certificates(root))
     if not pinned:
         raise BadSignature("The metadata's signature holds no certificate with the pinned fingerprint.")
-    return {peer_key(certificate): certificate for certificate in pinned}
+    by_key = {peer_key(certificate): certificate for certificate in pinned}
+    return by_key[verify(root, tuple(by_key), rules=rules, allow_sha1=trust.allow_sha1, isolated=isolated)]
 
 
 def _offered_certificates(root: Element) -> Iterator[x509.Certificate]:

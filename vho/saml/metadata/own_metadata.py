@@ -10,7 +10,7 @@ from lxml.builder import ElementMaker
 
 from vho.core.i18n import Texts
 from vho.saml import constants
-from vho.saml.security.algorithms import DIGEST_METHODS, SIGNING_METHODS
+from vho.saml.security.algorithms import DIGEST_METHODS, SAML2INT_CIPHERS, SIGNING_METHODS
 from vho.saml.xml import Element, write_base64
 
 _PREFIXES = {
@@ -27,13 +27,7 @@ _MDATTR = ElementMaker(namespace=constants.MDATTR, nsmap={"mdattr": constants.MD
 _SAML = ElementMaker(namespace=constants.SAML, nsmap={"saml": constants.SAML})
 
 _SIGNATURES = (*SIGNING_METHODS, constants.ECDSA_SHA256, constants.ECDSA_SHA384, constants.ECDSA_SHA512)
-_CIPHERS = (
-    constants.AES128_GCM,
-    constants.AES256_GCM,
-    constants.AES128_CBC,
-    constants.AES256_CBC,
-    constants.RSA_OAEP_MGF1P,
-)
+_CIPHERS = (*SAML2INT_CIPHERS, constants.AES128_CBC, constants.AES256_CBC, constants.RSA_OAEP_MGF1P)
 
 
 @dataclass(frozen=True, slots=True)

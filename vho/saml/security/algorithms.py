@@ -23,13 +23,8 @@ KEY_BYTES = {
 }
 CIPHERS = tuple(KEY_BYTES)
 KEY_TRANSPORTS = (constants.RSA_OAEP_MGF1P, constants.RSA_OAEP)
-SAML2INT_ALGORITHMS = (
-    constants.RSA_SHA256,
-    constants.SHA256,
-    constants.AES128_GCM,
-    constants.AES256_GCM,
-    constants.RSA_OAEP_MGF1P,
-)  # SDP-ALG01
+SAML2INT_CIPHERS = (constants.AES128_GCM, constants.AES256_GCM)  # SDP-ALG01
+SAML2INT_ALGORITHMS = (constants.RSA_SHA256, constants.SHA256, *SAML2INT_CIPHERS, constants.RSA_OAEP_MGF1P)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

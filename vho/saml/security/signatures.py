@@ -129,10 +129,8 @@ def _checked_reference(signature: Element, rules: Rules, allow_sha1: bool) -> El
     _permitted_hash(method.get("Algorithm", ""), _METHODS, rules, allow_sha1)
     _permitted_hash(digest.get("Algorithm", ""), _DIGESTS, rules, allow_sha1)
     first, *others = _exact_children(transforms, "Transform Transform", "Transform")
-    if first.get("Algorithm") != constants.ENVELOPED:
-        raise BadSignature(
-            f"The signature's first transform is {quoted(first.get('Algorithm'))}, not the enveloped one."
-        )
+    if (algorithm := first.get("Algorithm")) != constants.ENVELOPED:
+        raise BadSignature(f"The signature's first transform is {quoted(algorithm)}, not the enveloped one.")
     for step in (form, *others):
         algorithm = step.get("Algorithm")
         if algorithm not in _CANONICAL_FORMS or algorithm in rules.banned_algorithms:
