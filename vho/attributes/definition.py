@@ -60,4 +60,6 @@ class Definition:
     def kind(self) -> InputType:
         if self.many:
             return InputType.CHOICES if self.choices else InputType.LINES
-        return {cleaners.birth_date: InputType.DATE, cleaners.photo: InputType.PHOTO}.get(self.clean, InputType.LINE)
+        if self.clean is cleaners.birth_date:
+            return InputType.DATE
+        return InputType.PHOTO if self.clean is cleaners.photo else InputType.LINE

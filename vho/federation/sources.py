@@ -209,5 +209,5 @@ def _lock_as_operator(work: Work, name: str) -> Source:
 
 
 def _record_trust(work: Work, event: audit.Event, source: Source, **details: Any) -> None:
-    pinning = {"location": source.location, "pins": fingerprints_of(trust_of(source)), "allow_sha1": source.allow_sha1}
-    audit.record(work, event, source=source.name, **pinning, **details)
+    details = {"pins": fingerprints_of(trust_of(source)), "allow_sha1": source.allow_sha1, **details}
+    audit.record(work, event, source=source.name, location=source.location, **details)
