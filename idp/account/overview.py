@@ -9,7 +9,7 @@ from vho.people.cohorts import queries
 from vho.people.groups import groups
 from vho.people.lifecycle import account_requests
 from vho.protocols.saml import services
-from vho.protocols.saml.logout import progress
+from vho.protocols.saml.logout import front_channel
 from vho.signon import sessions
 from vho.signon.release.releases import held_values
 from vho.support import data_export
@@ -57,7 +57,7 @@ def signed_out() -> ResponseReturnValue:
     with current.runtime().writing(current.visitor()) as work:
         session = session_cookie.session(work)
         has_lapsed = session is None and sessions.find_for_logout(work, session_cookie.cookie()) is not None
-        logout = progress.of_browser(work, session_cookie.cookie())
+        logout = front_channel.progress(work, session_cookie.cookie())
     if logout.goes_on or logout.asker:
         headers.allow_external_forms()
     account = session and session.account

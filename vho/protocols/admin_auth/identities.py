@@ -4,17 +4,7 @@ import re
 from collections.abc import Iterator
 
 from vho.attributes import catalogue
-from vho.attributes.catalogue import (
-    DISPLAY_NAME,
-    ENTITLEMENT,
-    GIVEN_NAME,
-    MAIL,
-    PAIRWISE_ID,
-    PRINCIPAL_NAME,
-    SUBJECT_ID,
-    SURNAME,
-    TARGETED_ID,
-)
+from vho.attributes.catalogue import PAIRWISE_ID, PRINCIPAL_NAME, SUBJECT_ID, TARGETED_ID
 from vho.core import sanitize
 from vho.core.errors import Refusal
 from vho.people.administrators.federated import FederatedIdentity
@@ -62,8 +52,8 @@ def identify(login: Login, provider: IdentityProvider, audience: str) -> Federat
                 subject=f"{kind}:{value}",
                 label=label,
                 name=_name(attributes) or label,
-                mail=next(iter(_texts(attributes, MAIL)), None),
-                entitlements=tuple(dict.fromkeys(_texts(attributes, ENTITLEMENT))),
+                mail=next(iter(_texts(attributes, catalogue.MAIL)), None),
+                entitlements=tuple(dict.fromkeys(_texts(attributes, catalogue.ENTITLEMENT))),
             )
     raise NoIdentifier(provider, attributes, errors)
 
@@ -116,5 +106,6 @@ def _texts(attributes: Attributes, name: str) -> list[str]:
 
 
 def _name(attributes: Attributes) -> str:
-    parts = _texts(attributes, DISPLAY_NAME)[:1] or _texts(attributes, GIVEN_NAME)[:1] + _texts(attributes, SURNAME)[:1]
+    composed = _texts(attributes, catalogue.GIVEN_NAME)[:1] + _texts(attributes, catalogue.SURNAME)[:1]
+    parts = _texts(attributes, catalogue.DISPLAY_NAME)[:1] or composed
     return sanitize.strip_controls(" ".join(" ".join(parts).split()))[:LONGEST].strip()

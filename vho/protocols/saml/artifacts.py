@@ -12,7 +12,7 @@ from vho.models.artifacts import ArtifactRow
 from vho.models.people import Person
 from vho.models.signon import Participation, SessionRow
 from vho.people.accounts import accounts
-from vho.protocols.saml import replay_cache, soap_auth
+from vho.protocols.saml import message_auth
 from vho.protocols.saml.web_sso import Reply
 from vho.saml import artifacts
 from vho.saml.assertions import Assertion
@@ -39,10 +39,10 @@ def issue(runtime: Runtime, visitor: Actor, reply: Reply) -> str:
 
 
 def resolve(runtime: Runtime, visitor: Actor, inbound: Inbound) -> bytes:
-    service, request_id = soap_auth.authenticate(runtime, inbound, "ArtifactResolve")
+    service, request_id = message_auth.authenticate(runtime, inbound, "ArtifactResolve")
     artifact, is_understood = artifacts.read_artifact(inbound.element), inbound.element.get("Version") == "2.0"
     with runtime.writing(visitor) as work:
-        replay_cache.unchecked_spend(work, inbound.issuer, request_id)
+        message_auth.unchecked_spend(work, inbound.issuer, request_id)
         content = _take(work, inbound.issuer, artifact) if is_understood else Status.VERSION_MISMATCH
         credential = keys.current(work, keys.KeyUse.SIGNING)
     issuer, protection = runtime.settings.idp_entity_id, service.protection

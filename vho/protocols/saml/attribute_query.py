@@ -4,6 +4,7 @@ Services delete accounts on UnknownPrincipal, so temporary conditions get a SOAP
 """
 
 from functools import partial
+from typing import Any
 
 from sqlalchemy import select
 
@@ -23,7 +24,7 @@ from vho.people.accounts.accounts import Account
 from vho.people.directories import directories
 from vho.people.identifiers import identifiers
 from vho.people.identifiers.identifiers import IdentifierType
-from vho.protocols.saml import replay_cache, soap_auth, web_sso
+from vho.protocols.saml import message_auth, web_sso
 from vho.protocols.saml.services import SamlService
 from vho.saml import constants, queries, responses
 from vho.saml.assertions import Statement, new_id
@@ -34,16 +35,16 @@ from vho.signon.release import consents, releases
 from vho.signon.release.releases import Release
 from vho.signon.services import access
 
-_ENDED = (accounts.Status.SUSPENDED, accounts.Status.EXPIRED)
+_PERSISTENT_KINDS = (IdentifierType.NAME_ID.value, IdentifierType.TARGETED_ID.value)
 
 
 def answer(runtime: Runtime, visitor: Actor, inbound: Inbound) -> bytes:
-    service, query_id = soap_auth.authenticate(runtime, inbound, "AttributeQuery")
+    service, query_id = message_auth.authenticate(runtime, inbound, "AttributeQuery")
     with runtime.reading() as work:
         decrypting, signing = keys.decrypting(work), keys.current(work, keys.KeyUse.SIGNING)
     query = queries.read(inbound.element, query_id, decrypting, rules=saml_rules(runtime.settings))
     with runtime.writing(visitor) as work:
-        replay_cache.unchecked_spend(work, inbound.issuer, query.id)
+        message_auth.unchecked_spend(work, inbound.issuer, query.id)
         content = query.failure or _decide(work, service, query)
     issuer, protection = runtime.settings.idp_entity_id, service.protection
     return responses.query_response(
@@ -52,9 +53,6 @@ def answer(runtime: Runtime, visitor: Actor, inbound: Inbound) -> bytes:
 
 
 def _decide(work: Work, service: SamlService, query: AttributeQuery) -> Statement | Status:
-    us, subject = work.settings.idp_entity_id, query.subject
-    if subject.name_qualifier not in (None, us) or subject.sp_name_qualifier not in (None, service.id):
-        return _refuse(work, service, None, Status.UNKNOWN_PRINCIPAL)
     holder = _holder(work, service.id, query)
     if isinstance(holder, Status):
         return _refuse(work, service, None, holder)
@@ -66,11 +64,13 @@ def _decide(work: Work, service: SamlService, query: AttributeQuery) -> Statemen
 
 def _holder(work: Work, service: str, query: AttributeQuery) -> Account | Status:
     """Both look-ups are scoped to the service, so another service's identifier is simply unknown."""
-    subject, person_id = query.subject, None
+    us, subject, person_id = work.settings.idp_entity_id, query.subject, None
+    if subject.name_qualifier not in (None, us) or subject.sp_name_qualifier not in (None, service):
+        return Status.UNKNOWN_PRINCIPAL
     if subject.format != constants.TRANSIENT:
         key = identifiers.value_hash(work, IdentifierType.NAME_ID, service, subject.value)
-        is_persistent = Identifier.kind.in_([IdentifierType.NAME_ID.value, IdentifierType.TARGETED_ID.value])
-        row = work.execute(identifiers.HOLDER.where(is_persistent, identifiers.live(work)), {"hash": key}).first()
+        holder = identifiers.HOLDER.where(Identifier.kind.in_(_PERSISTENT_KINDS), identifiers.live(work))
+        row = work.execute(holder, {"hash": key}).first()
         if row and row.person_id is None:
             return Status.REQUEST_DENIED  # An imported identifier whose owner has not been migrated yet.
         person_id = row.person_id if row else None
@@ -88,10 +88,8 @@ def _holder(work: Work, service: str, query: AttributeQuery) -> Account | Status
 
 def _may_be_computed(work: Work, service: str, value: str) -> bool:
     """A legacy algorithm's values are stored only at their owner's next sign-on, so an unknown one may be valid."""
-    formulas = select(Formula.id).where(
-        Formula.kind.in_([IdentifierType.NAME_ID.value, IdentifierType.TARGETED_ID.value]),
-        Formula.service.is_(None) | (Formula.service == service),
-    )
+    is_for_service = Formula.service.is_(None) | (Formula.service == service)
+    formulas = select(Formula.id).where(Formula.kind.in_(_PERSISTENT_KINDS), is_for_service)
     if not work.execute(formulas.limit(1)).first():
         return False
     key = identifiers.value_hash(work, IdentifierType.NAME_ID, service, value)
@@ -113,7 +111,7 @@ def _in_session(work: Work, service: str, transient: str) -> int | None:
 
 def _obstacle(work: Work, service: SamlService, account: Account) -> Status | None:
     status = account.status(work.today)
-    if status in _ENDED:
+    if status in (accounts.Status.SUSPENDED, accounts.Status.EXPIRED):
         return Status.UNKNOWN_PRINCIPAL
     if status is not accounts.Status.ACTIVE or service.is_own or access.barrier(service, account):
         return Status.REQUEST_DENIED
@@ -145,12 +143,6 @@ def _is_called(definition: Definition, name: str) -> bool:
 
 
 def _refuse(work: Work, service: SamlService, account: Account | None, status: Status) -> Status:
-    audit.record(
-        work,
-        audit.Event.QUERY_REFUSED,
-        username=account.username if account else None,
-        organisation=account.organisation_slug if account else None,
-        service=service.id,
-        status=status.rpartition(":")[2],
-    )
+    about: dict[str, Any] = {"username": account.username, "organisation": account.organisation_slug} if account else {}
+    audit.record(work, audit.Event.QUERY_REFUSED, **about, service=service.id, status=status.rpartition(":")[2])
     return status

@@ -147,10 +147,5 @@ def _not_local(entity_id: str) -> NotFound:
 
 
 def _record(work: Work, event: audit.Event, pasted: Pasted, organisation: Organisation | None) -> None:
-    audit.record(
-        work,
-        event,
-        service=pasted.provider.entity_id,
-        organisation=organisation.slug if organisation else None,
-        consumers=[consumer.location for consumer in pasted.provider.consumers],
-    )
+    slug, consumers = organisation.slug if organisation else None, [one.location for one in pasted.provider.consumers]
+    audit.record(work, event, service=pasted.provider.entity_id, organisation=slug, consumers=consumers)

@@ -1,16 +1,7 @@
 """Our own SAML entities, the identity provider and the admin interface: endpoints and metadata, from the settings."""
 
-from vho.attributes import categories
-from vho.attributes.catalogue import (
-    CATALOGUE,
-    DISPLAY_NAME,
-    ENTITLEMENT,
-    MAIL,
-    PAIRWISE_ID,
-    PRINCIPAL_NAME,
-    SUBJECT_ID,
-    TARGETED_ID,
-)
+from vho.attributes import catalogue, categories
+from vho.attributes.catalogue import CATALOGUE
 from vho.core.i18n import LANGUAGES, Presentation, Texts, _, in_each_language
 from vho.core.settings import Settings
 from vho.core.work import Work
@@ -22,14 +13,17 @@ from vho.saml.metadata.entities import AttributeSet, Endpoint, IdentityProvider,
 from vho.saml.metadata.own_metadata import Contact, Logo, Publisher, describe_identity_provider, describe_service
 from vho.saml.security.credentials import peer_key
 
-ADMIN_REQUESTS = {PRINCIPAL_NAME: True, DISPLAY_NAME: False}
+ADMIN_REQUESTS = {catalogue.PRINCIPAL_NAME: True, catalogue.DISPLAY_NAME: False}
 """Each attribute that the admin interface asks our own provider for, and whether it is required."""
-FEDERATED_REQUESTS = ADMIN_REQUESTS | dict.fromkeys((TARGETED_ID, MAIL, ENTITLEMENT, SUBJECT_ID, PAIRWISE_ID), False)
+FEDERATED_REQUESTS = ADMIN_REQUESTS | dict.fromkeys(
+    (catalogue.TARGETED_ID, catalogue.MAIL, catalogue.ENTITLEMENT, catalogue.SUBJECT_ID, catalogue.PAIRWISE_ID), False
+)
 SIRTFI = {
     "no": (),
     "v1": ("https://refeds.org/sirtfi",),
     "v2": ("https://refeds.org/sirtfi", "https://refeds.org/sirtfi2"),
 }
+_NAME_ID_FORMATS = [constants.PERSISTENT, constants.TRANSIENT]
 LONGEST_URL = 256  # SDP-G02
 _OPTIONAL_PLACEHOLDERS = ("time=ERRORURL_TS", "service=ERRORURL_RP", "transaction=ERRORURL_TID", "context=ERRORURL_CTX")
 
@@ -102,9 +96,7 @@ def identity_provider_metadata(work: Work) -> bytes:
         scopes=organisations.scopes(work),
         signing=keys.published(work, KeyUse.SIGNING),
         encryption=keys.published(work, KeyUse.ENCRYPTION),
-        name_id_formats=[constants.TRANSIENT]
-        if settings.saml.strict_saml2int
-        else [constants.PERSISTENT, constants.TRANSIENT],
+        name_id_formats=[constants.TRANSIENT] if settings.saml.strict_saml2int else _NAME_ID_FORMATS,
         logout_url=logout_url(settings),
         soap_url=soap_url(settings),
         supported_categories=categories.supported(settings),
@@ -121,7 +113,7 @@ def admin_metadata(work: Work) -> bytes:
         signing=keys.published(work, KeyUse.SIGNING),
         encryption=keys.published(work, KeyUse.ENCRYPTION),
         requested=[(CATALOGUE[name].saml_name, name, required) for name, required in FEDERATED_REQUESTS.items()],
-        name_id_formats=[constants.PERSISTENT, constants.TRANSIENT],
+        name_id_formats=_NAME_ID_FORMATS,
         signs_requests=False,
         discovery_response_url=admin_login_url(settings),
         subject_identifier="any",
@@ -142,10 +134,8 @@ def _publisher(settings: Settings, display_names: Texts, descriptions: Texts) ->
     mails = {"technical": operator.technical_mail, "support": None, "administrative": operator.administrative_mail}
     if operator.security_mail:
         mails["security"] = operator.security_mail
-    own_logos = [Logo(f"{settings.base_url}/static/logo-{size}.png", size, size) for size in (80, 16)]
-    if operator.logo_file:
-        address = f"{settings.base_url}/appearance/logo{operator.logo_file.suffix}"
-        own_logos = [Logo(address, size, size) for size in (80, 16)]
+    uploaded = operator.logo_file and f"/appearance/logo{operator.logo_file.suffix}"
+    own_logos = [Logo(settings.base_url + (uploaded or f"/static/logo-{size}.png"), size, size) for size in (80, 16)]
     return Publisher(
         display_names=display_names,
         descriptions=descriptions,

@@ -2,7 +2,6 @@
 
 import logging
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
 
 from vho.core.bulkheads import Overloaded
 from vho.core.errors import Refusal
@@ -21,12 +20,10 @@ log = logging.getLogger("vho.logout")
 
 MOST_AT_ONCE = 16
 
-Call = tuple[Participant, ServiceProvider, Sender]
-
 
 def notify(runtime: Runtime, ticket: str, *, browser_hash: bytes | None = None) -> None:
     """`browser_hash` identifies the current browser, if there is one."""
-    calls: list[Call] = []
+    calls: list[tuple[Participant, ServiceProvider, Sender]] = []
     with runtime.reading() as work:
         logout = state.by_ticket(work, ticket)
         for participant in logout.participants if logout else ():
@@ -35,13 +32,11 @@ def notify(runtime: Runtime, ticket: str, *, browser_hash: bytes | None = None) 
                 calls.append((participant, found[0].provider, state.sender(work, *found)))
     if not calls:
         return
+    service_ids = sorted({participant.service for participant, *_ in calls})
     try:
         # The calls run in parallel, so a batch takes about one back-channel timeout.
-        with (
-            runtime.bulkheads.remote_call(f"logout of {sorted({participant.service for participant, *_ in calls})}"),
-            ThreadPoolExecutor(MOST_AT_ONCE) as pool,
-        ):
-            results = list(pool.map(partial(_call, runtime), calls))
+        with runtime.bulkheads.remote_call(f"logout of {service_ids}"), ThreadPoolExecutor(MOST_AT_ONCE) as pool:
+            results = list(pool.map(lambda call: _call(runtime, *call), calls))
     except Overloaded:
         results = [LogoutState.SILENT] * len(calls)
     with runtime.writing() as work:
@@ -58,8 +53,7 @@ def _prefers_front_channel(
     return runtime.settings.saml.strict_saml2int and can_redirect and participant.browser_hash == browser_hash
 
 
-def _call(runtime: Runtime, call: Call) -> LogoutState:
-    participant, provider, sender = call
+def _call(runtime: Runtime, participant: Participant, provider: ServiceProvider, sender: Sender) -> LogoutState:
     try:
         is_confirmed = send_request(runtime, provider, sender, participant.name_id, participant.session_index)
         return LogoutState.CONFIRMED if is_confirmed else LogoutState.REFUSED

@@ -24,17 +24,16 @@ BATCH = 500
 
 def run(runtime: Runtime) -> None:
     with runtime.reading(JOB) as work:
-        is_more = work.execute(_revoked(work).limit(1)).first() is not None
-    for _round in batching.rounds(runtime):
-        if not is_more:
-            break
+        is_any = work.execute(_revoked(work).limit(1)).first() is not None
+    for _round in batching.rounds(runtime) if is_any else ():
         with runtime.writing(JOB) as work:
             batch = _revoked(work).limit(BATCH).with_for_update(of=SessionRow, skip_locked=True)
             found = work.execute(batch).scalars().all()
             # The rows stay, so that the browser can still sign out of services that have no SOAP endpoint.
             work.execute(update(SessionRow).where(SessionRow.id.in_(found)).values(epoch=REVOKED))
             logout_queue.unchecked_add(work, SessionRow.id.in_(found))
-        is_more = len(found) == BATCH
+        if len(found) < BATCH:
+            break
     delivery.deliver(runtime)
 
 

@@ -70,20 +70,16 @@ class Logout:
 
     def outcomes(self, browser_hash: bytes) -> dict[str, LogoutState]:
         """The state by service. One that was given two NameIDs knows only the later, so its best result counts."""
-        own = [participant for participant in self.participants if participant.browser_hash == browser_hash]
-        return {
-            p.service: min((q.state for q in own if q.service == p.service), key=list(LogoutState).index) for p in own
-        }
+        own, rank = self._in_browser(browser_hash), list(LogoutState).index
+        return {one.service: min((p.state for p in own if p.service == one.service), key=rank) for one in own}
 
     def to_visit(self, browser_hash: bytes) -> list[Participant]:
         outcomes = self.outcomes(browser_hash)
-        own = (participant for participant in self.participants if participant.browser_hash == browser_hash)
-        left = (
-            participant
-            for participant in own
-            if participant.state in TO_VISIT and outcomes[participant.service] is not LogoutState.CONFIRMED
-        )
-        return sorted(left, key=lambda participant: TO_VISIT.index(participant.state))
+        left = [one for one in self._in_browser(browser_hash) if outcomes[one.service] is not LogoutState.CONFIRMED]
+        return [one for state in TO_VISIT for one in left if one.state is state]
+
+    def _in_browser(self, browser_hash: bytes) -> list[Participant]:
+        return [one for one in self.participants if one.browser_hash == browser_hash]
 
     @property
     def is_complete(self) -> bool:
@@ -174,18 +170,11 @@ def _load(work: Work, named: ColumnElement[bool]) -> Logout | None:
     row = work.execute(select(LogoutRow).where(named, is_recent)).first()
     if row is None:
         return None
-    issuer = work.settings.idp_entity_id
-    participants = [
-        Participant(
-            one.id,
-            one.browser_hash,
-            one.service,
-            NameId(one.name_id, one.name_id_format, issuer, one.service),
-            one.session_index,
-            LogoutState(one.state),
-        )
-        for one in work.execute(select(PartyRow).where(PartyRow.logout_id == row.id).order_by(PartyRow.id))
-    ]
+    participants = []
+    for one in work.execute(select(PartyRow).where(PartyRow.logout_id == row.id).order_by(PartyRow.id)):
+        name_id = NameId(one.name_id, one.name_id_format, work.settings.idp_entity_id, one.service)
+        state = LogoutState(one.state)
+        participants.append(Participant(one.id, one.browser_hash, one.service, name_id, one.session_index, state))
     return Logout(row.id, INITIATOR.validate_json(row.asker) if row.asker else None, participants)
 
 
