@@ -163,11 +163,9 @@ def _achieved(account: Account, *, password: bool, factor: bool) -> list[str]:
 
 def _enrolment(account: Account, is_password_recent: bool, *, is_for_service: bool) -> AskEnrolment | AskPassword:
     """Enrolment needs a recent password, so that nobody can add their own factor in an unattended browser."""
-    return (
-        AskEnrolment(account, is_for_service)
-        if is_password_recent
-        else AskPassword(account, ReauthReason.BEFORE_ENROLMENT)
-    )
+    if is_password_recent:
+        return AskEnrolment(account, is_for_service)
+    return AskPassword(account, ReauthReason.BEFORE_ENROLMENT)
 
 
 def _release(work: Work, request: SignOnRequest, session: Session, context: str) -> AskConsent | DenialReason | Outcome:

@@ -17,7 +17,7 @@ class SignOnRequest:
     is_passive: bool = False
     """No page may be shown."""
     max_age: timedelta | None = None
-    """An older session must authenticate again."""
+    """Counts from `Session.started_at`, which every re-authentication resets and a step-up does not."""
     context: RequestedContext = field(default_factory=RequestedContext)
     attributes: tuple[AttributeRequest, ...] | None = None
     """Replaces the service's default set. The protocol must pass only what the service has registered."""

@@ -51,7 +51,7 @@ class Session:
     id: int
     account: Account
     started_at: datetime
-    """The time of the earliest factor."""
+    """When the latest authentication began. A password or factor that is added to it later does not move this."""
     password_at: datetime | None
     """None if a passkey signed in alone."""
     factor_at: datetime | None

@@ -129,6 +129,15 @@ def test_a_session_older_than_the_max_age_authenticates_again(returning, clock):
     assert isinstance(returning.advance(session_id, max_age=timedelta(0)), Granted)
 
 
+def test_the_max_age_counts_from_a_re_authentication_in_the_same_session(site, returning, clock):
+    [session] = site.rows("sessions")
+    clock.advance(minutes=10)
+    assert returning.authenticate() == session.id
+    clock.advance(minutes=2)
+    assert isinstance(returning.advance(max_age=timedelta(minutes=2)), Granted)
+    assert returning.advance(max_age=timedelta(minutes=1)).why is flow.ReauthReason.FORCED
+
+
 def test_the_access_decision_and_the_release_rules_hold_for_any_service(site, returning):
     with pytest.raises(access.Barred):
         returning.advance(service=replace(NOTEBOOK, is_test_only=True))
