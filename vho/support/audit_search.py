@@ -1,6 +1,7 @@
 """Searches the audit log within the reader's organisations, with keyset pagination."""
 
 import re
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from datetime import datetime, timedelta
 from functools import partial
@@ -122,12 +123,9 @@ def _events(typed: str) -> list[str]:
 
 def _span(work: Work, typed: str) -> tuple[datetime, datetime]:
     """The start and the end of the day, minute or second that was typed."""
-    advice = _("Write a day as 2027-06-30, or a time as 2027-06-30 14:05.")
-    if not (found := MOMENT.fullmatch(typed.strip())):
-        raise BadValue(advice)
-    try:
-        start = datetime.fromisoformat(found[0])
-    except ValueError:
-        raise BadValue(advice) from None
-    start = start.replace(tzinfo=start.tzinfo or work.settings.zone)
-    return start, start + timedelta(seconds=1 if found["second"] else 60 if found["minute"] else 24 * 3600)
+    if found := MOMENT.fullmatch(typed.strip()):
+        with suppress(ValueError):
+            start = datetime.fromisoformat(found[0])
+            start = start.replace(tzinfo=start.tzinfo or work.settings.zone)
+            return start, start + timedelta(seconds=1 if found["second"] else 60 if found["minute"] else 24 * 3600)
+    raise BadValue(_("Write a day as 2027-06-30, or a time as 2027-06-30 14:05."))

@@ -1,17 +1,24 @@
-"""Diagnoses problems with the account itself. Every cause is reported, not only the first."""
+"""Diagnoses problems with the account, and with its directory or SCIM client. Every cause is reported."""
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 
+from sqlalchemy import select
+
+from vho.core.actors import Right
 from vho.core.i18n import _, ngettext
 from vho.core.work import Work
+from vho.ldap.verdicts import Cause
+from vho.models.directories import SyncOutcome, SyncRun
+from vho.models.external_ids import ExternalId
 from vho.people.accounts.accounts import Account
 from vho.people.activation import invitations, links
 from vho.people.activation.invitations import InvitationState
+from vho.people.authentication.authentication import UNREACHABLE
+from vho.people.directories import causes, directories
 from vho.people.organisations import documents
 from vho.people.throttling import throttles
-from vho.support.diagnosis import source
-from vho.support.diagnosis.findings import Finding, Fix, Severity
+from vho.support.diagnosis.findings import Finding, Fix, may_stop, note, stops
 
 
 def check(work: Work, account: Account, wrong_passwords: int, *, needs_address: bool) -> Iterator[Finding]:
@@ -28,33 +35,30 @@ def check(work: Work, account: Account, wrong_passwords: int, *, needs_address: 
             "They may have forgotten it, or their browser may fill in an old one. A link lets them choose a new one."
         )
         elsewhere = links.why_no_local_password(account)
-        yield Finding(Severity.MAY_STOP, title, elsewhere or advice, None if elsewhere else _link(work, account))
+        yield may_stop(title, elsewhere or advice, None if elsewhere else _link(work, account))
     if account.mail and not account.mail_verified_by:
         advice = _("No service gets it until it is verified. They can do that themselves, on their account page.")
-        severity, fix = (
-            Severity.MAY_STOP if needs_address else Severity.NOTE,
-            Fix.EDIT if work.actor.is_operator else None,
-        )
-        yield Finding(severity, _("The e-mail address is not verified"), advice, fix)
+        finding = may_stop if needs_address else note
+        yield finding(_("The e-mail address is not verified"), advice, Fix.EDIT if work.actor.is_operator else None)
     if account.terms_version != documents.current(work, documents.DocumentType.TERMS).version:
         advice = _("They will be asked at their next sign-in, and cannot go on without accepting.")
-        yield Finding(Severity.NOTE, _("The current terms of use are not accepted yet"), advice)
+        yield note(_("The current terms of use are not accepted yet"), advice)
 
 
 def _status(work: Work, account: Account) -> Iterator[Finding]:
     if account.organisation_suspended_at:
         advice = _("None of its people can sign in.")
-        yield Finding(Severity.STOPS, _("The organisation is suspended or closed"), advice, Fix.ORGANISATION)
+        yield stops(_("The organisation is suspended or closed"), advice, Fix.ORGANISATION)
     if account.suspended_at:
         advice = _("It was suspended on {day}.", day=account.suspended_at.astimezone(work.settings.zone).date())
-        by_hand = Finding(Severity.STOPS, _("The account is suspended"), advice, Fix.RESUME)
-        yield source.suspension(work, account) or by_hand
+        by_hand = stops(_("The account is suspended"), advice, Fix.RESUME)
+        yield _suspension_by_source(work, account) or by_hand
     if work.today > account.expires_on:
         advice = _("Its last day was {day}. Once it is extended, services know them as before.", day=account.expires_on)
-        yield Finding(Severity.STOPS, _("The account has expired"), advice, Fix.EXTEND)
+        yield stops(_("The account has expired"), advice, Fix.EXTEND)
     elif account.starts_on and work.today < account.starts_on:
         advice = _("Can sign in from {day}.", day=account.starts_on)
-        yield Finding(Severity.STOPS, _("The account has not started yet"), advice, Fix.EDIT)
+        yield stops(_("The account has not started yet"), advice, Fix.EDIT)
 
 
 def _not_activated(work: Work, account: Account) -> Finding:
@@ -72,7 +76,7 @@ def _not_activated(work: Work, account: Account) -> Finding:
         InvitationState.LAPSED: _("The invitation lapsed before it was used, so they need a new one."),
     }.get(invitation.state, _("They have no invitation that works, so they need a new one."))
     fix = Fix.EDIT if invitation.state is InvitationState.FAILED else _link(work, account)
-    return Finding(Severity.STOPS, _("The account is not activated"), advice, fix, invitation.failure)
+    return stops(_("The account is not activated"), advice, fix, invitation.failure)
 
 
 def _rate_limits(work: Work, account: Account) -> Iterator[Finding]:
@@ -85,31 +89,31 @@ def _rate_limits(work: Work, account: Account) -> Iterator[Finding]:
     waiting = _("They must wait, after too many wrong passwords")
     if lockout.in_a_row >= throttles.LOCKOUT.most:
         advice = _("It is refused in every browser, until it is replaced or the wait is lifted.")
-        yield Finding(Severity.STOPS, locked, advice, Fix.LIFT_WAIT)
+        yield stops(locked, advice, Fix.LIFT_WAIT)
     elif lockout.is_locked:
         advice = _("It works only in a browser in which they have signed in before. Using it there ends the lock.")
-        yield Finding(Severity.MAY_STOP, locked, advice, Fix.LIFT_WAIT)
+        yield may_stop(locked, advice, Fix.LIFT_WAIT)
     elif lockout.new_browsers_until:
         advice = _(
             "Until {time}, the right one works only in a browser in which they have signed in before. "
             "The wrong ones came from several addresses, so someone may be guessing.",
             time=_clock_time(work, lockout.new_browsers_until),
         )
-        yield Finding(Severity.MAY_STOP, waiting, advice, Fix.LIFT_WAIT)
+        yield may_stop(waiting, advice, Fix.LIFT_WAIT)
     elif lockout.one_client_until:
         advice = _(
             "Where they were typed, even the right one is refused until {time}. "
             "Lift the wait only if you are sure that it was this person.",
             time=_clock_time(work, lockout.one_client_until),
         )
-        yield Finding(Severity.MAY_STOP, waiting, advice, Fix.LIFT_WAIT)
+        yield may_stop(waiting, advice, Fix.LIFT_WAIT)
     if until := throttles.addresses_wait_until(work):
         advice = _(
             "If it is theirs, they may be told to wait until {time}. They can use another network, such as mobile "
             "data, or a browser in which they have signed in before.",
             time=_clock_time(work, until),
         )
-        yield Finding(Severity.NOTE, _("Too many failed attempts have come from one network"), advice)
+        yield note(_("Too many failed attempts have come from one network"), advice)
 
 
 def _link(work: Work, account: Account) -> Fix:
@@ -119,3 +123,43 @@ def _link(work: Work, account: Account) -> Fix:
 def _clock_time(work: Work, moment: datetime) -> str:
     """Rounded up to the minute."""
     return f"{(moment + timedelta(seconds=59)).astimezone(work.settings.zone):%H:%M}"
+
+
+def _suspension_by_source(work: Work, account: Account) -> Finding | None:
+    """None unless the directory or SCIM client suspended the account."""
+    claimed = select(ExternalId.source).where(ExternalId.person_id == account.id, ExternalId.suspended_at.is_not(None))
+    kind = (work.execute(claimed).scalar() or "").partition(" ")[0]
+    if kind == "directory":
+        advice = _("Their entry is disabled or gone there. Once it is back, the next sync lets them in again.")
+        return stops(_("The directory has suspended the account"), advice, Fix.DIRECTORY)
+    if kind == "scim":
+        advice = _("Enable them in the system that sends the organisation’s people here. That lifts the suspension.")
+        return stops(_("The SCIM client has suspended the account"), advice)
+    return None
+
+
+def check_directory(work: Work, account: Account, last_cause: str | None) -> Iterator[Finding]:
+    """Uses stored sync results only, so that the page never waits for a directory."""
+    if account.directory_id is None:
+        return
+    finished = select(SyncRun).where(
+        SyncRun.directory_id == account.directory_id, SyncRun.outcome != SyncOutcome.RUNNING
+    )
+    last = work.db.scalar(finished.order_by(SyncRun.id.desc()).limit(1))
+    cause = last.cause.get("en") if last and work.actor.may(Right.MANAGE_PEOPLE, account.organisation_id) else None
+    if directories.is_stale(work, account):
+        advice = _(
+            "The last good sync is more than 7 days old, so its people cannot sign in. "
+            "One good sync lets them in again."
+        )
+        yield stops(_("The directory is out of date"), advice, Fix.DIRECTORY, cause)
+    elif last and last.outcome == SyncOutcome.FAILED:
+        advice = _("If the directory cannot be reached, it cannot check their password either.")
+        yield may_stop(_("The last sync did not complete"), advice, Fix.DIRECTORY, cause)
+    if last_cause in causes.LABELS:
+        words = causes.TEXTS[Cause(last_cause)]
+        title = _("At their last attempt: {cause}", cause=words.label)
+        yield may_stop(title, words.remedy)
+    if last_cause == UNREACHABLE:
+        advice = _("Their password was not judged. Test the connection, and let them try again.")
+        yield may_stop(_("The directory did not answer at their last attempt"), advice, Fix.DIRECTORY)

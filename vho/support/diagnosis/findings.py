@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import Enum, IntEnum, auto
+from functools import partial
 
 from vho.core.actors import Right
 from vho.core.i18n import Phrase, _
@@ -45,6 +46,11 @@ class Finding:
     fix: Fix | None = None
     detail: str | None = None
     """For a technician: English, and never anything private."""
+
+
+stops = partial(Finding, Severity.STOPS)
+may_stop = partial(Finding, Severity.MAY_STOP)
+note = partial(Finding, Severity.NOTE)
 
 
 def whom_to_ask(work: Work, account: Account, fix: Fix) -> Phrase | None:

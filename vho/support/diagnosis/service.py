@@ -18,7 +18,7 @@ from vho.signon.services import access
 from vho.signon.services.access import Barrier
 from vho.signon.services.service import Service
 from vho.support.diagnosis.attempts import Attempt
-from vho.support.diagnosis.findings import Finding, Fix, Severity
+from vho.support.diagnosis.findings import Finding, Fix, may_stop, note, stops
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,7 +47,7 @@ def check(
     findings = [*_withheld(offered), *_choices(preview, last), *_answer(preview, last)]
     if service.is_own and not _has_a_role(work, account):
         advice = _("They can sign in, but see no admin page until they are given one.")
-        findings.append(Finding(Severity.STOPS, _("This person holds no role"), advice))
+        findings.append(stops(_("This person holds no role"), advice))
     return findings, preview
 
 
@@ -67,29 +67,23 @@ def _usable(work: Work, entity_id: str) -> Service | Finding:
         title = _("We do not know this service")
         advice = _("It must join the federation, or be added as a local service. Check the entityID too.")
     except services.BlockedService:
-        return Finding(
-            Severity.STOPS, _("This service is blocked"), _("The operator has blocked this service."), Fix.SERVICE
-        )
+        return stops(_("This service is blocked"), _("The operator has blocked this service."), Fix.SERVICE)
     except SamlRefusal as refusal:
         title = _("We cannot answer this service safely")
         advice = _("Its key or its algorithms are too weak. The service’s operator has to renew its metadata.")
-        return Finding(Severity.STOPS, title, advice, detail=str(refusal))
-    return Finding(Severity.STOPS, title, advice, Fix.FEDERATION)
+        return stops(title, advice, detail=str(refusal))
+    return stops(title, advice, Fix.FEDERATION)
 
 
 def _barred(barrier: Barrier, service: Service) -> Finding:
     if barrier is Barrier.TEST_SERVICE:
-        return Finding(
-            Severity.STOPS, barrier.heading, _("Only test accounts can sign in to it. Register one for testing.")
-        )
+        return stops(barrier.heading, _("Only test accounts can sign in to it. Register one for testing."))
     if barrier is Barrier.OTHER_ORGANISATION:
-        return Finding(
-            Severity.STOPS, barrier.heading, _("The operator has limited it to one organisation."), Fix.SERVICE
-        )
+        return stops(barrier.heading, _("The operator has limited it to one organisation."), Fix.SERVICE)
     if service.is_own:
-        return Finding(Severity.STOPS, barrier.heading, _("An administrator’s account cannot be a test account."))
+        return stops(barrier.heading, _("An administrator’s account cannot be a test account."))
     advice = _("Once the service has agreed to this test account, add it to the account’s list.")
-    return Finding(Severity.STOPS, barrier.heading, advice, Fix.TEST_SETTINGS)
+    return stops(barrier.heading, advice, Fix.TEST_SETTINGS)
 
 
 def _withheld(offered: Release) -> Iterator[Finding]:
@@ -97,7 +91,7 @@ def _withheld(offered: Release) -> Iterator[Finding]:
         if one.required and one.reason is not Reason.UNVERIFIED:
             title = _("A detail that the service requires is missing: {detail}", detail=one.definition.label)
             advice = _("{reason} The service may turn them away without it.", reason=one.reason.explanation)
-            yield Finding(Severity.MAY_STOP, title, advice, _fix_for(one))
+            yield may_stop(title, advice, _fix_for(one))
 
 
 def _fix_for(withheld: Withheld) -> Fix:
@@ -109,13 +103,13 @@ def _fix_for(withheld: Withheld) -> Fix:
 def _choices(preview: Preview, last: Attempt | None) -> Iterator[Finding]:
     if preview.needs_consent and last and last.cause == DenialReason.CONSENT_DECLINED:
         advice = _("Only they can change that: they should open the service again, and agree when they are asked.")
-        yield Finding(Severity.MAY_STOP, _("They declined to share their details"), advice)
+        yield may_stop(_("They declined to share their details"), advice)
     elif preview.needs_consent:
         advice = _("They will be asked at their next sign-in, and cannot go on without accepting.")
-        yield Finding(Severity.NOTE, _("They have not agreed to share these details yet"), advice)
+        yield note(_("They have not agreed to share these details yet"), advice)
     if preview.consent.release.values != preview.offered.values:
         advice = _("To choose again, they can withdraw their consent on their account page.")
-        yield Finding(Severity.NOTE, _("They chose to leave some details out"), advice)
+        yield note(_("They chose to leave some details out"), advice)
 
 
 def _answer(preview: Preview, last: Attempt | None) -> Iterator[Finding]:
@@ -124,14 +118,14 @@ def _answer(preview: Preview, last: Attempt | None) -> Iterator[Finding]:
             "Usually they left the page that asks for a second factor. If they never saw it, the service demands "
             "a way of signing in that we do not offer, and its operator has to change its request."
         )
-        yield Finding(Severity.MAY_STOP, last.words, advice, detail=last.cause)
+        yield may_stop(last.words, advice, detail=last.cause)
     elif last and last.is_fault_of_service:
         advice = _(
             "This ended their last attempt. If it happens again, the service’s operator has to change its request."
         )
-        yield Finding(Severity.MAY_STOP, last.words, advice, detail=last.cause)
+        yield may_stop(last.words, advice, detail=last.cause)
     if not (preview.offered.claims or preview.offered.withheld):
         advice = _(
             "So it gets none. If it needs some, it must list them in its metadata, or the operator must add a rule."
         )
-        yield Finding(Severity.NOTE, _("The service asks for no details"), advice)
+        yield note(_("The service asks for no details"), advice)

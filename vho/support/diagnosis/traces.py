@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta
+from functools import partial
 
 from sqlalchemy import select
 
@@ -111,9 +112,6 @@ def _marked_service(work: Work, reference: Reference) -> str | None:
     local = work.execute(select(LocalService.entity_id, LocalService.organisation_id))
     candidates = {entity_id for entity_id, owner in local if work.actor.is_operator or owner in (None, *own)}
     candidates.update(work.execute(select(EntityRow.entity_id).where(EntityRow.service.is_not(None))).scalars())
-    marked = [
-        one
-        for one in candidates
-        if error_references.service_hash(work.secret, one, reference.day) == reference.service_mark
-    ]
+    mark = partial(error_references.service_hash, work.secret)
+    marked = [one for one in candidates if mark(one, reference.day) == reference.service_mark]
     return marked[0] if len(marked) == 1 else None

@@ -37,14 +37,10 @@ def offered(work: Work) -> dict[str, Period]:
     today = work.today
     began = work.execute(select(func.min(CountedDay.day))).scalar() or today
     eleven_months_back = date(today.year - (today.month < 12), today.month % 12 + 1, 1)
-    return {
-        **{
-            f"{days}d": Period(_("The last {days} days", days=days), today - timedelta(days=days - 1), today)
-            for days in (7, 30, 90)
-        },
-        "12m": Period(_("The last 12 months"), eleven_months_back, today, is_by_month=True),
-        **{
-            str(year): Period(str(year), date(year, 1, 1), min(today, date(year, 12, 31)), is_by_month=True)
-            for year in range(today.year, began.year - 1, -1)
-        },
-    }
+    periods = {}
+    for days in (7, 30, 90):
+        periods[f"{days}d"] = Period(_("The last {days} days", days=days), today - timedelta(days=days - 1), today)
+    periods["12m"] = Period(_("The last 12 months"), eleven_months_back, today, is_by_month=True)
+    for year in range(today.year, began.year - 1, -1):
+        periods[str(year)] = Period(str(year), date(year, 1, 1), min(today, date(year, 12, 31)), is_by_month=True)
+    return periods

@@ -9,18 +9,13 @@ from sqlalchemy import select
 from vho.core.work import Work
 from vho.models.statistics import EVERYWHERE, CountedDay, Figure, FigureType
 from vho.support.statistics import counting
-from vho.support.statistics.counting import DailyTotals
 
 NO_KEY = "none"
 
 
 def of(work: Work, day: date) -> str:
     work.actor.require_operator()
-    counted, key = _totals(work, day), work.settings.statistics.api_key
-    by_service: Counter[str] = Counter()
-    for (kind, _slug, service), number in counted.figures.items():
-        if kind is FigureType.SIGN_ONS:
-            by_service[service] += number
+    (people, by_service), key = _totals(work, day), work.settings.statistics.api_key
     lines = [
         f"ENTITYID {work.settings.idp_entity_id}",
         f"APIKEY {key.get_secret_value() if key else NO_KEY}",
@@ -30,7 +25,7 @@ def of(work: Work, day: date) -> str:
         f"{by_service.total()} logins",
         "",
         "STAT USER_COUNT",
-        f"{counted.people} unique userids",
+        f"{people} unique userids",
         "",
         "STAT SSO_TO_SERVICE",
         *(f"{number} | {_on_one_line(service)}" for service, number in sorted(by_service.items())),
@@ -38,19 +33,20 @@ def of(work: Work, day: date) -> str:
     return "".join(f"{line}\n" for line in lines)
 
 
-def _totals(work: Work, day: date) -> DailyTotals:
-    """A day that is not final is counted on the spot, so the report does not depend on when the job last ran."""
+def _totals(work: Work, day: date) -> tuple[int, Counter[str]]:
+    """The people, and the sign-ons by service. A day that is not final is counted here, whenever the job last ran."""
+    by_service: Counter[str] = Counter()
     if day > work.today:
-        return DailyTotals()
+        return 0, by_service
     if day >= counting.first_open_day(work):
-        return counting.count_day(work, day)
+        counted = counting.count_day(work, day)
+        for (kind, _slug, service), number in counted.figures.items():
+            if kind is FigureType.SIGN_ONS:
+                by_service[service] += number
+        return counted.people, by_service
     people = work.execute(select(CountedDay.people).where(CountedDay.day == day)).scalar()
-    rows = work.execute(
-        select(Figure).where(Figure.kind == FigureType.SIGN_ONS, Figure.day == day, Figure.organisation == EVERYWHERE)
-    )
-    return DailyTotals(
-        people or 0, Counter({(FigureType.SIGN_ONS, row.organisation, row.subject): row.number for row in rows})
-    )
+    stored = Figure.kind == FigureType.SIGN_ONS, Figure.day == day, Figure.organisation == EVERYWHERE
+    return people or 0, Counter({row.subject: row.number for row in work.execute(select(Figure).where(*stored))})
 
 
 def _on_one_line(entity_id: str) -> str:

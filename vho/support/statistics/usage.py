@@ -64,24 +64,16 @@ def during(work: Work, within: UsageScope, period: Period) -> Usage:
     # With a range of days in place of their list, every organisation's figures would be read.
     shown = (Figure.kind.in_(FigureType), Figure.day.in_(period.days), Figure.organisation.in_(slugs))
     by_step: Counter[tuple[str, date]] = Counter()
-    for kind, day, total in work.execute(
-        select(Figure.kind, Figure.day, number).where(*shown).group_by(Figure.kind, Figure.day)
-    ):
+    days = select(Figure.kind, Figure.day, number).where(*shown).group_by(Figure.kind, Figure.day)
+    for kind, day, total in work.execute(days):
         key = kind, period.step_of(day)
         by_step[key] = max(by_step[key], int(total)) if kind == FigureType.PEOPLE else by_step[key] + int(total)
     by_subject: dict[str, Counter[str]] = {kind: Counter() for kind in FigureType}
     subjects = select(Figure.kind, Figure.subject, number).where(*shown).group_by(Figure.kind, Figure.subject)
     for kind, subject, total in work.execute(subjects.order_by(Figure.subject)):
         by_subject[kind][subject] = int(total)
-    steps = [
-        Step(
-            first,
-            by_step[FigureType.SIGN_ONS, first],
-            by_step[FigureType.FAILURES, first],
-            by_step[FigureType.PEOPLE, first],
-        )
-        for first in period.steps
-    ]
+    columns = FigureType.SIGN_ONS, FigureType.FAILURES, FigureType.PEOPLE
+    steps = [Step(first, *(by_step[kind, first] for kind in columns)) for first in period.steps]
     counted_at = work.execute(select(CountedDay.counted_at).order_by(CountedDay.day.desc()).limit(1)).scalar()
     return Usage(steps, by_subject[FigureType.SIGN_ONS], by_subject[FigureType.FAILURES], counted_at)
 
