@@ -4,9 +4,9 @@ from flask import Flask, Response, request
 
 from idp import error_pages, session_cookie
 from idp.account import views as account
-from idp.activation import letter, links, recovery
-from idp.public import about, organisations, sponsor_renewal
-from idp.saml import error_url, slo, soap, sso, unsolicited
+from idp.activation import links, recovery
+from idp.public import about, sponsor_renewal
+from idp.saml import error_url, slo, soap, sso
 from idp.sign_in import views as sign_in
 from vho.core.runtime import Runtime
 from vho.signon import sessions
@@ -16,9 +16,10 @@ from vho.web.double_submit import Repeats
 
 def build(runtime: Runtime) -> Flask:
     app = application.build("idp", runtime, serves_assets=True)
-    for_guests = (about, account, links, organisations, letter, recovery, sponsor_renewal, error_url, sign_in)
-    for topic in (*for_guests, unsolicited, slo, sso, soap):
+    for topic in (about, account, links, recovery, sponsor_renewal, error_url, sign_in, slo, sso, soap):
         app.register_blueprint(topic.pages)
+    for blueprint in (about.organisation_pages, links.letter_pages, sso.unsolicited_pages):
+        app.register_blueprint(blueprint)
     for endpoint in ("saml.single_sign_on_by_post", "logout.receive_by_post", "soap.answer"):
         application.exempt(app, endpoint)
     app.before_request(_ignore_head)
@@ -34,6 +35,8 @@ def build(runtime: Runtime) -> Flask:
 
 
 def _ignore_head() -> Response | None:
-    """Flask runs a GET view for HEAD too, which would use up the sign-in without delivering the response."""
-    is_a_step = request.endpoint in ("saml.single_sign_on", "bookmarks.sign_on", "sign_in.page")
-    return Response() if is_a_step and request.method == "HEAD" else None
+    """Flask runs a GET view for HEAD too, which would use up a sign-in or logout step without delivering it."""
+    if request.method != "HEAD":
+        return None
+    is_sign_on = request.endpoint in ("saml.single_sign_on", "bookmarks.sign_on", "sign_in.page")
+    return Response() if is_sign_on or request.blueprint == "logout" else None

@@ -2,7 +2,7 @@
 
 from flask import Flask, Response, g, request, url_for
 
-from idp.saml.unsolicited import UnsolicitedRefused
+from idp.saml.sso import UnsolicitedRefused
 from vho.core import outbox
 from vho.core.error_references import ErrorCause
 from vho.core.errors import Refusal

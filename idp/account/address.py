@@ -34,25 +34,23 @@ class AddressForm(Form):
     current_password = PasswordField(_("Current password"), autocomplete="current-password")
 
 
-@pages.get("/account/address")
-@pages.post("/account/address")
+@pages.route("/account/address", methods=["GET", "POST"])
 def form() -> ResponseReturnValue:
     runtime, session, waiting = current.runtime(), gate.session_with_fresh_factor(), request.args.get("sign_in")
     account, needs_password = session.account, self_service.address_needs_password(session, runtime.clock())
     with runtime.reading() as work:
         pending_address, onward = email_verification.pending_address(work, account), _onward(work, waiting)
-    form = AddressForm(
-        mail=pending_address.address if pending_address else None if account.mail_verified_by else account.mail
-    )
+    unverified = None if account.mail_verified_by else account.mail
+    form = AddressForm(mail=pending_address.address if pending_address else unverified)
     if form.is_submitted():
         with form.catching():
-            verified, typed, visitor, language = None, form.current_password.data, current.visitor(), current.language()
+            verified, typed, browser = None, form.current_password.data, session_cookie.browser_token()
             if needs_password:
-                verified = self_service.verify_password(
-                    runtime, visitor, account, typed, session_cookie.browser_token()
-                )
+                verified = self_service.verify_password(runtime, current.visitor(), account, typed, browser)
             with gate.writing() as (work, session):
-                self_service.change_address(work, session, form.mail.data, language=language, verified=verified)
+                self_service.change_address(
+                    work, session, form.mail.data, language=current.language(), verified=verified
+                )
             if waiting and onward:
                 cookies.write(WAITING_COOKIE, waiting, runtime.settings.sessions.sign_in_lifetime)
             return redirect(url_for(".form", sign_in=waiting), 303)
@@ -72,9 +70,8 @@ def confirmation(token: str) -> str:
     with current.runtime().reading() as work:
         account = links.owner(work, Purpose.VERIFY, token)
         languages.prefer(account.language)
-        return render_template(
-            "account/verify.html", account=account, mail=email_verification.linked_address(work, account)
-        )
+        mail = email_verification.linked_address(work, account)
+    return render_template("account/verify.html", account=account, mail=mail)
 
 
 @pages.post("/verify/<token>")

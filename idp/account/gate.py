@@ -39,9 +39,7 @@ def is_form_of(account: Account) -> bool:
 def writing() -> Iterator[tuple[Work, Session]]:
     with current.runtime().writing(current.visitor()) as work:
         signed_in = flow.admission(session_cookie.session(work))
-        if not isinstance(signed_in, Session):
-            raise NotSignedIn()
-        if request.method == "POST" and not is_form_of(signed_in.account):
+        if not isinstance(signed_in, Session) or (request.method == "POST" and not is_form_of(signed_in.account)):
             raise NotSignedIn()
         languages.prefer(signed_in.account.language)
         yield work, signed_in

@@ -2,7 +2,7 @@
 
 from flask import request, url_for
 
-from idp.account import account_requests, address, factors, gate, language, overview, password, services, sessions
+from idp.account import account_requests, activity, address, factors, gate, overview, settings
 from vho.core.i18n import Phrase, _
 from vho.people.mfa.reauthentication import ReauthenticationRequired
 from vho.web import qr_codes
@@ -23,8 +23,9 @@ def _sections() -> list[tuple[Phrase, str, bool]]:
 
 
 pages = overview.pages
-for topic in (address, factors, language, password, services, sessions, account_requests):
-    pages.register_blueprint(topic.pages)
+details = (address.pages, factors.pages, settings.language_pages, settings.password_pages)
+for topic in (*details, activity.service_pages, activity.session_pages, account_requests.pages):
+    pages.register_blueprint(topic)
 pages.register_error_handler(gate.NotSignedIn, gate.ask_to_sign_in)
 pages.register_error_handler(ReauthenticationRequired, gate.ask_to_sign_in)
 pages.add_app_template_filter(qr_codes.data_uri, "qr_code")

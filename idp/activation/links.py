@@ -1,23 +1,26 @@
-"""The pages behind one-time links: activating an account, and choosing a new password."""
+"""The pages behind one-time links and printed letters: activating an account, and choosing a new password."""
 
-from flask import Blueprint, render_template
+from flask import Blueprint, redirect, render_template, url_for
+from flask.typing import ResponseReturnValue
 
 from idp import session_cookie
 from idp.new_password import NewPasswordForm
 from vho.attributes.syntax import clean_mail
 from vho.core import outbox
-from vho.core.errors import ValidationErrors
+from vho.core.errors import Refusal, ValidationErrors
 from vho.core.i18n import _
 from vho.people.accounts.accounts import Account
-from vho.people.activation import links
+from vho.people.activation import letters, links
 from vho.people.activation.links import Purpose
 from vho.people.credentials import credentials, email_verification
 from vho.people.organisations import documents
+from vho.people.throttling.rate_limits import Throttled
 from vho.signon.release.releases import held_values
-from vho.web import current, languages
-from vho.web.forms import BooleanField, HiddenIntegerField, StringField
+from vho.web import current, double_submit, languages
+from vho.web.forms import BooleanField, Form, HiddenIntegerField, StringField
 
 pages = Blueprint("activation", __name__)
+letter_pages = Blueprint("letter", __name__, url_prefix="/letter")
 
 
 class ActivationForm(NewPasswordForm):
@@ -33,9 +36,13 @@ class ActivationForm(NewPasswordForm):
     )
 
 
+class CodeForm(Form):
+    code = StringField(_("Code"), _("It looks like 7K3M-9QXD-2RWB. Capitals, spaces and hyphens make no difference."))
+
+
 @pages.route("/activate/<token>", methods=["GET", "POST"])
 def invitation(token: str) -> str:
-    return activation_page(Purpose.ACTIVATE, token)
+    return _activation_page(Purpose.ACTIVATE, token)
 
 
 @pages.route("/reset/<token>", methods=["GET", "POST"])
@@ -52,7 +59,34 @@ def reset(token: str) -> str:
     return render_template("activation/reset.html", account=account, form=form)
 
 
-def activation_page(purpose: Purpose, token: str) -> str:
+@letter_pages.get("")
+def form() -> str:
+    return render_template("activation/letter.html", form=CodeForm())
+
+
+@letter_pages.post("")
+def redeem() -> ResponseReturnValue:
+    form = CodeForm()
+    try:
+        with double_submit.writing() as work:
+            outcome = letters.redeem(work, form.code.data)
+    except Throttled as throttled:
+        form.add_error("code", throttled.reason)
+        return render_template("activation/letter.html", form=form), 429, {"Retry-After": throttled.retry_after}
+    if isinstance(outcome, Refusal):
+        with form.catching():
+            raise outcome
+        return render_template("activation/letter.html", form=form)
+    return redirect(url_for("letter.invitation", token=outcome), 303)
+
+
+@letter_pages.route("/<token>", methods=["GET", "POST"], endpoint="invitation")
+def letter_invitation(token: str) -> str:
+    """Typing a letter's code leads to the same page as scanning its QR code."""
+    return _activation_page(Purpose.LETTER, token)
+
+
+def _activation_page(purpose: Purpose, token: str) -> str:
     account = _owner(purpose, token)
     form = ActivationForm(mail=account.mail)
     if form.is_submitted():

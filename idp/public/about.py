@@ -1,13 +1,14 @@
-"""The start page, help, terms of use and privacy notice."""
+"""The start page, help, terms of use, privacy notice, and each organisation's public page."""
 
 from flask import Blueprint, render_template
 
 from idp import session_cookie
 from vho.core.i18n import Phrase, _
-from vho.people.organisations import documents
+from vho.people.organisations import documents, organisations
 from vho.web import current
 
 pages = Blueprint("about", __name__)
+organisation_pages = Blueprint("hosts", __name__)
 
 
 @pages.get("/")
@@ -33,3 +34,10 @@ def privacy() -> str:
 def _document(kind: documents.DocumentType, title: Phrase) -> str:
     with current.runtime().reading() as work:
         return render_template("public/document.html", heading=title, document=documents.current(work, kind))
+
+
+@organisation_pages.get("/organisations/<slug>")
+def page(slug: str) -> str:
+    """An organisation's help contact, the source of its data (HREF 1.2), and its privacy notice."""
+    with current.runtime().reading() as work:
+        return render_template("public/organisation.html", organisation=organisations.find_public(work, slug))

@@ -64,11 +64,10 @@ def page() -> str:
     account = session.account if session else None
     with current.runtime().reading() as work:
         provider = services.describe(work, entity_id) if entity_id else None
-        hosts = (
-            [organisations.find_public(work, account.organisation_slug)] if account else organisations.not_closed(work)
-        )
+        own = account and organisations.find_public(work, account.organisation_slug)
+        hosts = [own] if own else organisations.not_closed(work)
         form = HelpDeskForm(request.args)
-        host = next((host for host in hosts if account or host.slug == form.organisation.data), None)
+        host = own or next((host for host in hosts if host.slug == form.organisation.data), None)
         by_name = sorted(hosts, key=lambda one: one.name_in(language).lower())
         form.organisation.choices = {"": _("I do not know"), **{one.slug: one.name_in(language) for one in by_name}}
         reported = {

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable, Mapping
 from functools import partial
 
-from flask import Blueprint, Response, g, redirect, render_template, request, url_for
+from flask import Blueprint, g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from idp import session_cookie
@@ -21,12 +21,6 @@ from vho.web.problems import NextStep, Problem, show
 
 log = logging.getLogger("vho.logout")
 pages = Blueprint("logout", __name__, url_prefix="/saml/slo")
-
-
-@pages.before_request
-def _ignore_head() -> Response | None:
-    """Flask runs a GET view for HEAD too, which would use up a step without delivering its message."""
-    return Response() if request.method == "HEAD" else None
 
 
 @pages.get("")
@@ -73,9 +67,8 @@ def carry_on(ticket: str) -> ResponseReturnValue:
 @pages.get("/next")
 def go_on() -> ResponseReturnValue:
     """Redirects add no history entries, so Back from any service returns to our sign-out page."""
-    return _send(
-        front_channel.next_message(current.runtime(), session_cookie.cookie(), after_visit="after" in request.args)
-    )
+    after_visit = "after" in request.args
+    return _send(front_channel.next_message(current.runtime(), session_cookie.cookie(), after_visit=after_visit))
 
 
 def _send(message: Outbound | None) -> ResponseReturnValue:
