@@ -121,18 +121,15 @@ def _request_refused(refusal: Refusal) -> Response:
 def _sign_in_ended(ended: SignInEnded) -> Response:
     way = _way_back(ended.service) or NextStep(_("Go to your account"), url_for("account.page"))
     if ended.is_answered:
+        kind, title = ErrorCause.FINISHED, _("This sign-in is already finished")
         advice = _("You may have pressed Back or reloaded the page. Open the service again to carry on.")
-        return show(
-            Problem(
-                410, _("This sign-in is already finished"), advice, way, kind=ErrorCause.FINISHED, service=ended.service
-            )
+    else:
+        kind, title = ErrorCause.TIMED_OUT, _("This sign-in has timed out")
+        advice = _(
+            "The page was open for a long time, or comes from a bookmark. "
+            "Open the service again, and sign in from there."
         )
-    advice = _(
-        "The page was open for a long time, or comes from a bookmark. Open the service again, and sign in from there."
-    )
-    return show(
-        Problem(410, _("This sign-in has timed out"), advice, way, kind=ErrorCause.TIMED_OUT, service=ended.service)
-    )
+    return show(Problem(410, title, advice, way, kind=kind, service=ended.service))
 
 
 def _account_closed(closed: AccountClosed) -> Response:
@@ -184,9 +181,8 @@ def _directory_stale(stale: StaleDirectory) -> Response:
     )
     leave = NextStep(_("Sign out to use another account"), url_for("account.signed_out"))
     way, help_mail = _way_back(g.get("service_id")) if stale.reference else leave, stale.account.organisation_help_mail
-    return show(
-        Problem(403, _("Your details are out of date"), advice, way, help_mail=help_mail, recorded_as=stale.reference)
-    )
+    title = _("Your details are out of date")
+    return show(Problem(403, title, advice, way, help_mail=help_mail, recorded_as=stale.reference))
 
 
 def _barred(barred: access.Barred) -> Response:

@@ -1,11 +1,21 @@
 """The forms that ask for a one-time code or a passkey, as a second factor or for a passwordless sign-in."""
 
-from idp.factors import answers
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from flask import session
+from flask_wtf.csrf import generate_csrf
+
+from vho.core.errors import InvalidInput, Refusal
+from vho.core.i18n import Phrase
 from vho.core.work import Work
 from vho.people.accounts.accounts import Account
 from vho.people.authentication import second_factor
+from vho.people.authentication.authentication import AccountClosed, StaleDirectory
 from vho.people.authentication.second_factor import Proof
 from vho.people.mfa import passkeys
+from vho.people.mfa.reauthentication import ReauthenticationRequired, SessionRevoked
+from vho.people.throttling.rate_limits import Throttled
 from vho.web import current
 from vho.web.forms import Form, HiddenField, StringField
 
@@ -20,7 +30,7 @@ def passkey_options(work: Work, account: Account | None) -> str | None:
     """With no account, for a passwordless sign-in."""
     if not passkeys.is_available(work.settings) and account is None:
         return None
-    return passkeys.request_options(work, account, answers.browser_binding())
+    return passkeys.request_options(work, account, browser_binding())
 
 
 def is_answered() -> bool:
@@ -33,8 +43,8 @@ def answered_field() -> str:
 
 def check(account: Account, service: str | None = None) -> Proof:
     """Runs its own transactions. Raises InvalidInput or Throttled."""
-    runtime, visitor, browser, form = current.runtime(), current.visitor(), answers.browser_binding(), ChallengeForm()
-    with answers.as_field_error(answered_field()):
+    runtime, visitor, browser, form = current.runtime(), current.visitor(), browser_binding(), ChallengeForm()
+    with as_field_error(answered_field()):
         if form.passkey.raw_data:
             return second_factor.check_passkey(runtime, visitor, account, browser, form.passkey.data, service=service)
         return second_factor.check_code(runtime, visitor, account, form.code.data, service=service)
@@ -46,8 +56,25 @@ def is_passwordless() -> bool:
 
 
 def check_passwordless(service: str | None) -> Proof:
-    browser, assertion = answers.browser_binding(), ChallengeForm().passkey.data
-    with answers.as_field_error("passkey"):
-        return second_factor.sign_in_with_passkey(
-            current.runtime(), current.visitor(), browser, assertion, service=service
-        )
+    runtime, visitor, assertion = current.runtime(), current.visitor(), ChallengeForm().passkey.data
+    with as_field_error("passkey"):
+        return second_factor.sign_in_with_passkey(runtime, visitor, browser_binding(), assertion, service=service)
+
+
+def browser_binding() -> str:
+    """Challenges are bound to the CSRF cookie, which a browser has before it has a session."""
+    generate_csrf()
+    return str(session["csrf_token"])
+
+
+@contextmanager
+def as_field_error(field: str) -> Iterator[None]:
+    """Turns a refusal into an error of this field, except those that need another response."""
+    try:
+        yield
+    except (AccountClosed, InvalidInput, ReauthenticationRequired, SessionRevoked, StaleDirectory, Throttled):
+        raise
+    except Refusal as refusal:
+        if not isinstance(refusal.reason, Phrase):
+            raise
+        raise InvalidInput({field: refusal.reason}) from refusal

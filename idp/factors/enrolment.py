@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from idp.factors import answers
+from idp.factors.challenge import as_field_error, browser_binding
 from vho.core.errors import InvalidInput
 from vho.core.i18n import _
 from vho.core.work import Work
@@ -41,7 +41,7 @@ def new_app(work: Work, account: Account) -> totp.Offer:
 def new_passkey(work: Work, account: Account) -> str | None:
     if not passkeys.is_available(work.settings):
         return None
-    return passkeys.creation_options(work, account, answers.browser_binding())
+    return passkeys.creation_options(work, account, browser_binding())
 
 
 def is_answered() -> bool:
@@ -58,9 +58,9 @@ def finish(work: Work, session: SignedIn) -> Enrolled:
     form = EnrolmentForm()
     if form.enrol.data == "passkey":
         name = inventory.clean_name(form.passkey_name.data, field="passkey_name")
-        with answers.as_field_error("passkey"):
-            return passkeys.finish(work, session, answers.browser_binding(), form.passkey.data, name)
-    with answers.as_field_error("code"):
+        with as_field_error("passkey"):
+            return passkeys.finish(work, session, browser_binding(), form.passkey.data, name)
+    with as_field_error("code"):
         try:
             return totp.finish(work, session, form.ticket.data, form.code.data, form.name.data)
         except challenges.Expired:

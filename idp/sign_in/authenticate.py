@@ -35,7 +35,7 @@ def take_password(token: str) -> ResponseReturnValue:
     try:
         with runtime.bulkheads.passwords.slot():
             with double_submit.writing() as work:
-                service = context.resume(work, token).service_id
+                service = context.resume(work, token).sign_in.service
                 attempt = authentication.begin(work, username, browser=session_cookie.browser_token())
             attempt = authentication.check_hash(runtime, attempt, password)
         account = authentication.conclude(runtime, visitor, attempt, password, service=service)
@@ -47,7 +47,7 @@ def take_password(token: str) -> ResponseReturnValue:
         return _ask_again(token)
     with runtime.writing(visitor) as work:
         pending, session = context.resume(work, token), session_cookie.session(work)
-        if isinstance(session, Session) and sessions.belongs_to(session, account) and pending.lacks_password(session):
+        if session and sessions.belongs_to(session, account) and pending.lacks_password(work, session):
             session_cookie.add_password(work, session)
         else:
             session_cookie.sign_in(work, token, account)
@@ -56,7 +56,7 @@ def take_password(token: str) -> ResponseReturnValue:
 
 def take_passkey(token: str) -> ResponseReturnValue:
     with current.runtime().reading() as work:
-        service = context.resume(work, token).service_id
+        service = context.resume(work, token).sign_in.service
     try:
         proof = challenge.check_passwordless(service)
     except InvalidInput as invalid:
@@ -78,7 +78,7 @@ def take_factor(token: str) -> ResponseReturnValue:
         if not (session and _is_due(pending.due(work, session), flow.AskFactor)):
             return next_step(token)
     try:
-        proof = challenge.check(session.account, service=pending.service_id)
+        proof = challenge.check(session.account, service=pending.sign_in.service)
     except SessionRevoked:
         return next_step(token)
     except InvalidInput as invalid:

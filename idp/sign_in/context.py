@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime
 
 from flask import Response, g, url_for
 
@@ -13,7 +12,6 @@ from vho.signon import flow, pending
 from vho.signon.outcomes import DenialReason, Outcome
 from vho.signon.pending import SignIn
 from vho.signon.request import SignOnRequest
-from vho.signon.services.service import Service
 from vho.signon.sessions import AuthenticationState, Session
 from vho.web import double_submit
 
@@ -25,25 +23,16 @@ class RequestContext:
     request: SignOnRequest
     respond: Callable[[Work, Outcome], Delivery]
 
-    @property
-    def service(self) -> Service:
-        return self.request.service
-
 
 @dataclass(frozen=True)
 class Pending:
     sign_in: SignIn
     target: RequestContext | None
     """What the sign-in leads to. None for the account pages."""
-    now: datetime
 
-    @property
-    def service_id(self) -> str | None:
-        return self.sign_in.service
-
-    def lacks_password(self, session: Session) -> bool:
+    def lacks_password(self, work: Work, session: Session) -> bool:
         """The session began with a passkey that still counts here, so a password is added to it."""
-        is_forced = self.target.request.forces(session, self.now) if self.target else self.sign_in.is_forced
+        is_forced = self.target.request.forces(session, work.now) if self.target else self.sign_in.is_forced
         return session.password_at is None and (not is_forced or session.id == self.sign_in.proved_by)
 
     def due(
@@ -57,9 +46,9 @@ class Pending:
 def resume(work: Work, token: str) -> Pending:
     sign_in = pending.resume(work, token)
     if sign_in.message is None:
-        return Pending(sign_in, None, work.now)
+        return Pending(sign_in, None)
     g.service_id = sign_in.service
-    return Pending(sign_in, RequestContext(*delivery.resume(work, sign_in.message)), work.now)
+    return Pending(sign_in, RequestContext(*delivery.resume(work, sign_in.message)))
 
 
 def next_step(token: str) -> Response:

@@ -34,7 +34,7 @@ class SignInForm(Form):
 
 
 def ask(work: Work, target: RequestContext | None, step: flow.Question, errors: Errors) -> str:
-    provider, was_resent = target and target.service, session.pop(RESENT, None) == request.path
+    provider, was_resent = target and target.request.service, session.pop(RESENT, None) == request.path
     render = partial(render_template, provider=provider, step=step, was_resent=was_resent)
     if isinstance(step, flow.AskPassword):
         form = _with_errors(SignInForm(username=step.again_of.username if step.again_of else ""), errors)
