@@ -9,7 +9,7 @@ from flask import render_template, request, session
 from idp.factors import challenge, enrolment
 from idp.sign_in.context import RequestContext
 from vho.attributes.catalogue import MAIL
-from vho.attributes.policy import Reason, Withheld
+from vho.attributes.policy import Reason
 from vho.core import outbox, sanitize
 from vho.core.i18n import _
 from vho.core.work import Work
@@ -56,7 +56,8 @@ def ask(work: Work, target: RequestContext | None, step: flow.Question, errors: 
         terms = documents.current(work, documents.DocumentType.TERMS)
         return render("sign_in/accept_terms.html", terms=terms, shown=terms_shown(step.account.id, terms.version))
     shown = consents.page_digest(work, step.account, step.offered)
-    offers = outbox.is_enabled(work.settings) and any(map(_needs_verified_mail, step.offered.withheld))
+    why_no_mail = {one.reason for one in step.offered.withheld if one.definition.name == MAIL}
+    offers = outbox.is_enabled(work.settings) and bool(why_no_mail & {Reason.UNVERIFIED, Reason.MISSING})
     return render("sign_in/consent.html", shown=shown, offers_verification=offers)
 
 
@@ -68,7 +69,3 @@ def _with_errors(form: AnyForm, errors: Errors) -> AnyForm:
     for name, message in errors.items():
         form.add_error(name, message)
     return form
-
-
-def _needs_verified_mail(withheld: Withheld) -> bool:
-    return withheld.definition.name == MAIL and withheld.reason in (Reason.UNVERIFIED, Reason.MISSING)

@@ -44,8 +44,16 @@ def begin(
     work: Work, service: str | None, message: str | None = None, *, wanted: str | None = None, is_forced: bool = False
 ) -> str:
     token = new_token()
-    row = {"service": service, "request": message, "wanted": wanted, "is_forced": is_forced, "is_answered": False}
-    work.run(INSERT, {"token_hash": _hash(work, token), "begun_at": work.now, **row})
+    row = {
+        "token_hash": _hash(work, token),
+        "service": service,
+        "request": message,
+        "wanted": wanted,
+        "is_forced": is_forced,
+        "is_answered": False,
+        "begun_at": work.now,
+    }
+    work.run(INSERT, row)
     return token
 
 

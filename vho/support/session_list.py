@@ -39,7 +39,8 @@ class ListedSession:
 def live(work: Work, account: Account) -> list[ListedSession]:
     """The most recently used comes first."""
     services = defaultdict(list)
-    is_live = _is_of(account), SessionRow.is_in_time(work.settings.sessions, work.now), _is_finished(work, account)
+    last_due = SessionRow.factor_at if sessions.requires_second_factor(work, account) else SessionRow.password_at
+    is_live = _is_of(account), SessionRow.is_in_time(work.settings.sessions, work.now), last_due.is_not(None)
     joined = select(SessionRow.id, Participation.service).join(Participation).where(*is_live).distinct()
     for session_id, service in work.execute(joined.order_by(Participation.service)):
         services[session_id].append(service)
@@ -54,11 +55,6 @@ def end_others(work: Work, session: Session, only: int | None = None) -> str:
     if others:
         links.unchecked_revoke_address_change(work, session.account)
     return logout_state.unchecked_begin(work, session.account.id, others)
-
-
-def _is_finished(work: Work, account: Account) -> ColumnElement[bool]:
-    last_due = SessionRow.factor_at if sessions.requires_second_factor(work, account) else SessionRow.password_at
-    return last_due.is_not(None)
 
 
 def _is_of(account: Account) -> ColumnElement[bool]:

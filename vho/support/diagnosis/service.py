@@ -61,18 +61,16 @@ def _usable(work: Work, entity_id: str) -> Service | Finding:
     try:
         return services.find(work, entity_id)
     except store.ExpiredService:
-        title = _("Our information about this service is out of date")
         advice = _("Its metadata could not be refreshed in time, so nobody can sign in to it.")
+        return stops(_("Our information about this service is out of date"), advice, Fix.FEDERATION)
     except store.UnknownService:
-        title = _("We do not know this service")
         advice = _("It must join the federation, or be added as a local service. Check the entityID too.")
+        return stops(_("We do not know this service"), advice, Fix.FEDERATION)
     except services.BlockedService:
         return stops(_("This service is blocked"), _("The operator has blocked this service."), Fix.SERVICE)
     except SamlRefusal as refusal:
-        title = _("We cannot answer this service safely")
         advice = _("Its key or its algorithms are too weak. The service’s operator has to renew its metadata.")
-        return stops(title, advice, detail=str(refusal))
-    return stops(title, advice, Fix.FEDERATION)
+        return stops(_("We cannot answer this service safely"), advice, detail=str(refusal))
 
 
 def _barred(barrier: Barrier, service: Service) -> Finding:

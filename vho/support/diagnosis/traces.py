@@ -54,10 +54,6 @@ MEANINGS: dict[ErrorCause, tuple[Phrase, Phrase]] = {
     ErrorCause.OUR_FAULT: (_("Something went wrong on our side"), TELL_THE_OPERATOR),
     ErrorCause.OTHER: (_("A request was refused"), TELL_THE_OPERATOR),
 }
-OUT_OF_REACH = (
-    _("This is about an account that you cannot see"),
-    _("It belongs to another organisation, or it has been erased, or the record is too old."),
-)
 
 
 @dataclass(frozen=True, slots=True)
@@ -80,7 +76,9 @@ def follow(work: Work, typed: str) -> Recorded | Explained:
         fix = _("Check the reference: it has twelve letters and digits, and this is not one that we printed.")
         raise InvalidInput({"reference": fix})
     if reference.cause is ErrorCause.RECORDED:
-        return _recorded(work, reference) or Explained(*OUT_OF_REACH, reference.day)
+        title = _("This is about an account that you cannot see")
+        advice = _("It belongs to another organisation, or it has been erased, or the record is too old.")
+        return _recorded(work, reference) or Explained(title, advice, reference.day)
     return Explained(*MEANINGS[reference.cause], reference.day, _marked_service(work, reference))
 
 

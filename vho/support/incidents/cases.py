@@ -48,14 +48,10 @@ class Case:
         return sorted({address for use in self.uses for address in use.security_contacts})
 
 
-def exists(work: Work, username: str) -> bool:
-    return _slug_of(work, username) is not None
-
-
 def unchecked_load(work: Work, typed: str) -> Case:
     """For the verbs in `tracing`, which require an operator and audit the look-up."""
     username = normal_username(typed)
-    if (slug := _slug_of(work, username)) is None:
+    if (slug := organisation_slug(work, username)) is None:
         raise UnknownPerson(typed)
     row = work.execute(accounts.BY_USERNAME, {"username": username}).first()
     account = Account(*row) if row else None
@@ -73,7 +69,8 @@ def held(work: Work) -> list[Account]:
     return [Account(*row) for row in work.execute(rows)]
 
 
-def _slug_of(work: Work, username: str) -> str | None:
+def organisation_slug(work: Work, username: str) -> str | None:
+    """None if the account never existed. An erased one is known from its audit rows."""
     living = select(Organisation.slug).join(Person).where(Person.username == username)
     last = select(AuditRow.organisation).where(AuditRow.username == username, AuditRow.organisation.is_not(None))
     return work.execute(living).scalar() or work.execute(last.order_by(AuditRow.id.desc()).limit(1)).scalar()

@@ -135,7 +135,7 @@ def _in_accounts(work: Work, value: str, service: str | None) -> Iterator[Match]
     if service:
         return
     folded, people = value.lower(), select(Person.username).order_by(Person.username)
-    if cases.exists(work, username := normal_username(value)):
+    if cases.organisation_slug(work, username := normal_username(value)):
         yield Match(username, Clue.NAME)
     local_part, _at_sign, scope = folded.partition("@")
     is_named = ((Person.username == local_part) & (Person.scope == scope)) | (Person.alias == folded)

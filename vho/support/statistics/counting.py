@@ -95,13 +95,16 @@ def _store(work: Work, day: date, counted: DailyTotals, at: datetime) -> None:
     numbers = counted.figures.copy()
     for (kind, _slug, subject), number in counted.figures.items():
         numbers[kind, EVERYWHERE, subject] += number
-    rows = [
-        {"kind": kind.value, "day": day, "organisation": slug, "subject": subject, "number": number}
-        for (kind, slug, subject), number in numbers.items()
-    ]
-    if rows:
-        figures, key = upsert(work.connection, Figure), ["kind", "day", "organisation", "subject"]
-        new = figures.excluded.number
+    if numbers:
+        figures = upsert(work.connection, Figure)
         work.execute(
-            figures.on_conflict_do_update(index_elements=key, set_={"number": new}, where=Figure.number < new), rows
+            figures.on_conflict_do_update(
+                index_elements=["kind", "day", "organisation", "subject"],
+                set_={"number": figures.excluded.number},
+                where=Figure.number < figures.excluded.number,
+            ),
+            [
+                {"kind": kind.value, "day": day, "organisation": slug, "subject": subject, "number": number}
+                for (kind, slug, subject), number in numbers.items()
+            ],
         )
