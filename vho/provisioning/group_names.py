@@ -15,10 +15,8 @@ LONGEST_CONTAINER = 30
 
 def plain(cn: str) -> str:
     """A name is only a label, so an invalid one is cleaned up and not refused."""
-    return (
-        clean_text(unicodedata.normalize("NFC", sanitize.controls_to_spaces(cn[: 4 * LONGEST_NAME]))[:LONGEST_NAME])
-        or "?"
-    )
+    composed = unicodedata.normalize("NFC", sanitize.controls_to_spaces(cn[: 4 * LONGEST_NAME]))
+    return clean_text(composed[:LONGEST_NAME]) or "?"
 
 
 class GroupNames:

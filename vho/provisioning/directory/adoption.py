@@ -86,9 +86,7 @@ def mark_awaiting_adoption(work: Work, directory: Directory, entries: Sequence[E
         if pair.verdict in (Verdict.SAME, Verdict.AMBIGUOUS)
     }
     return [
-        replace(entry, errors={**entry.errors, ADOPTION: errors[entry.external_id]})
-        if entry.external_id in errors
-        else entry
+        replace(entry, errors={**entry.errors, ADOPTION: error}) if (error := errors.get(entry.external_id)) else entry
         for entry in entries
     ]
 
@@ -96,9 +94,8 @@ def mark_awaiting_adoption(work: Work, directory: Directory, entries: Sequence[E
 def _pairs(work: Work, directory: Directory, entries: Sequence[Entry], vouched: Collection[str] = ()) -> list[Pair]:
     is_free = Person.organisation_id == directory.organisation_id, Person.directory_id.is_(None)
     known_as: dict[str, dict[int, Account]] = defaultdict(dict)
-    for row in work.execute(
-        accounts.SELECT_ACCOUNTS.where(*is_free, Person.is_migrated | Person.username.in_(vouched))
-    ):
+    is_candidate = Person.is_migrated | Person.username.in_(vouched)
+    for row in work.execute(accounts.SELECT_ACCOUNTS.where(*is_free, is_candidate)):
         for name in (row.username, row.legacy_value or row.username):
             known_as[name.lower()][row.id] = Account(*row)
     taken, pairs = external_ids.people_of(work, directories.source_key(directory)) if known_as else {}, []

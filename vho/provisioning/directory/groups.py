@@ -57,14 +57,6 @@ class GroupMapping:
             elif one.members:
                 self.targets.append(Target(one, free.take(one.cn, one.dn), None))
 
-    @property
-    def new_names(self) -> list[str]:
-        return sorted(target.name for target in self.targets if target.group_id is None)
-
-    @property
-    def matched_names(self) -> list[str]:
-        return sorted(target.name for target in self.targets if target.group_id in self.name_matches)
-
     def with_groups(self, entries: Sequence[Entry]) -> list[Entry]:
         of_entry = defaultdict(list)
         for target in self.targets:
@@ -89,10 +81,8 @@ def _match_by_name(
     """
     source, organisation_id = directories.source_key(directory), directory.organisation_id
     sources = defaultdict(set)
-    of_people = (
-        select(ExternalId.source, ExternalId.groups).join(Person).where(Person.organisation_id == organisation_id)
-    )
-    for row in work.execute(of_people.where(ExternalId.source.startswith(SourceType.DIRECTORY))):
+    synced = select(ExternalId.source, ExternalId.groups).where(ExternalId.source.startswith(SourceType.DIRECTORY))
+    for row in work.execute(synced.join(Person).where(Person.organisation_id == organisation_id)):
         for number in row.groups:
             sources[int(number)].add(row.source)
     for number in work.execute(select(ScimGroup.group_id)).scalars():
@@ -130,10 +120,10 @@ def unchecked_apply(runtime: Runtime, actor: Actor, directory: Directory, found:
         with runtime.writing(actor) as work:
             requiring_mfa = group_links.requiring_a_factor(work, directory.organisation_id)
             for target in batch:
-                group = groups.add(work, directory.organisation, target.name)
-                _link(work, directory, group, target.found)
+                group, cn = groups.add(work, directory.organisation, target.name), plain(target.found.cn)
+                group_links.link(work, directory, group, key=target.found.key, cn=cn, dn=target.found.dn)
                 # A namesake inherits no attribute values, but a split or recreated group must keep requiring MFA.
-                mfa_policy.unchecked_copy(work, requiring_mfa[plain(target.found.cn).casefold()], group)
+                mfa_policy.unchecked_copy(work, requiring_mfa[cn.casefold()], group)
     if (mapping.targets or mapping.name_matches) and not directory.has_tied_groups:
         with runtime.writing(actor) as work:
             work.execute(update(Directory).where(Directory.id == directory.id).values(has_tied_groups=True))
@@ -143,17 +133,13 @@ def _link_existing(work: Work, directory: Directory, group: Group, match: FoundG
     if match is None:
         group_links.link(work, directory, group, key=None, cn=group.name, dn="")
         return
-    _link(work, directory, group, match)
+    group_links.link(work, directory, group, key=match.key, cn=plain(match.cn), dn=match.dn)
     # The directory takes over the memberships that it lists, so that it can remove imported ones too.
     source = directories.source_key(directory)
     held = select(ExternalId).join(Membership, Membership.person_id == ExternalId.person_id)
     for row in work.execute(held.where(ExternalId.source == source, Membership.group_id == group.id)).all():
         if row.external_id in match.members and str(group.id) not in row.groups:
             external_ids.unchecked_record_groups(work, source, row.person_id, {group.id, *map(int, row.groups)})
-
-
-def _link(work: Work, directory: Directory, group: Group, found: FoundGroup) -> None:
-    group_links.link(work, directory, group, key=found.key, cn=plain(found.cn), dn=found.dn)
 
 
 def _update_link(work: Work, link: GroupLink, target: Target | None) -> None:

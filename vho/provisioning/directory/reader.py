@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
+from itertools import islice
 from typing import TYPE_CHECKING
 
 from vho.attributes import distinguished_names
@@ -72,9 +73,8 @@ def _groups(directory: Directory, groups: Mapping[str, "Record"], people: Mappin
     parents = defaultdict(set)
     for key, group in groups.items():
         # A memberUid that two entries share is ambiguous, and is ignored.
-        by_login = [
-            keys_by_login[login][0] for login in group.texts("memberUid") if login and len(keys_by_login[login]) == 1
-        ]
+        holders = (keys_by_login[login] for login in group.texts("memberUid") if login)
+        by_login = [holder[0] for holder in holders if len(holder) == 1]
         for member in (*map(keys.__getitem__, entries.members_of(group)), *by_login):
             parents[member].add(key)
     found = {
@@ -100,11 +100,9 @@ def _login(directory: Directory, record: "Record") -> str:
 
 
 def _bounded(found: Iterable["Record"]) -> list["Record"]:
-    gathered: list[Record] = []
-    for record in found:
-        if len(gathered) == MOST_ENTRIES:
-            raise DirectoryError(_("The directory has more than {most} entries. Narrow the filter.", most=MOST_ENTRIES))
-        gathered.append(record)
+    gathered = list(islice(found, MOST_ENTRIES + 1))
+    if len(gathered) > MOST_ENTRIES:
+        raise DirectoryError(_("The directory has more than {most} entries. Narrow the filter.", most=MOST_ENTRIES))
     return gathered
 
 

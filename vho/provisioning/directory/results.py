@@ -2,11 +2,10 @@
 
 from dataclasses import dataclass
 
-from sqlalchemy import select
-
 from vho.core.work import Work
 from vho.models.directories import Directory, SyncOutcome, SyncRun
 from vho.models.imports import Plan
+from vho.provisioning.directory import runs
 from vho.provisioning.plans import plans
 from vho.provisioning.plans.changes import Action, Change
 from vho.provisioning.plans.plans import PlanState
@@ -23,8 +22,7 @@ class Unapplied:
 
 
 def last_done(work: Work, directory: Directory) -> SyncRun | None:
-    done = select(SyncRun).where(SyncRun.directory_id == directory.id, SyncRun.outcome == SyncOutcome.DONE)
-    return work.db.scalar(done.order_by(SyncRun.id.desc()).limit(1))
+    return runs.latest(work, directory, SyncOutcome.DONE)
 
 
 def unapplied_count(run: SyncRun) -> int:

@@ -16,6 +16,7 @@ from vho.people.directories import directories
 LEASE = timedelta(minutes=30)
 RETRY = timedelta(minutes=15)
 KEPT = timedelta(days=30)
+COMPLETED = (SyncOutcome.DONE, SyncOutcome.STOPPED)
 CUT_SHORT = _("The run was cut short. The next one goes on from where it was.")
 
 
@@ -58,7 +59,7 @@ def request(work: Work, directory_id: int, *, accept: int | None = None) -> None
     """Asks the scheduler for a sync. `accept` names a stopped run whose missing people have really left."""
     directory = _open(work, directory_id)
     if accept is not None:
-        run = _last_completed(work, directory)
+        run = latest(work, directory, *COMPLETED)
         if not (run and run.id == accept and run.outcome == SyncOutcome.STOPPED):
             raise Refusal(_("Only the latest run can be accepted, and only if it found too few people."))
         if not run.accepted_by:
@@ -77,7 +78,7 @@ def begin(work: Work, directory_id: int) -> ActiveRun:
     work.execute(abandoned.values(outcome=SyncOutcome.FAILED, cause=in_each_language(CUT_SHORT)))
     if clock_guard.is_trusted(work):
         work.execute(delete(SyncRun).where(own, SyncRun.started_at < work.now - KEPT))
-    last, by = _last_completed(work, directory), directory.requested_by or work.actor.name
+    last, by = latest(work, directory, *COMPLETED), directory.requested_by or work.actor.name
     run = SyncRun(directory_id=directory.id, started_at=work.now, started_by=by, outcome=SyncOutcome.RUNNING)
     directory.tried_at, directory.requested_by = work.now, None
     work.db.add(run)
@@ -108,11 +109,9 @@ def _open(work: Work, directory_id: int) -> Directory:
     return directory
 
 
-def _last_completed(work: Work, directory: Directory) -> SyncRun | None:
-    completed = select(SyncRun).where(
-        SyncRun.directory_id == directory.id, SyncRun.outcome.in_([SyncOutcome.DONE, SyncOutcome.STOPPED])
-    )
-    return work.db.scalar(completed.order_by(SyncRun.id.desc()).limit(1))
+def latest(work: Work, directory: Directory, *outcomes: SyncOutcome) -> SyncRun | None:
+    own = select(SyncRun).where(SyncRun.directory_id == directory.id, SyncRun.outcome.in_(outcomes))
+    return work.db.scalar(own.order_by(SyncRun.id.desc()).limit(1))
 
 
 def lease_of(directory: Directory) -> str:

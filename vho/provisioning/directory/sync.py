@@ -18,7 +18,7 @@ from vho.models.people import Person
 from vho.people.directories import directories
 from vho.people.organisations import organisations
 from vho.provisioning.directory import adoption, groups, runs
-from vho.provisioning.directory.connection_test import read_interactively
+from vho.provisioning.directory.connection_test import NOBODY_FOUND, read_interactively
 from vho.provisioning.directory.reader import Snapshot, read
 from vho.provisioning.entries import Source, SourceType
 from vho.provisioning.plans import apply, plans
@@ -46,9 +46,8 @@ class Comparison:
             replace(e, alias_error=FOREIGN_DOMAIN) if (e.alias or "").rpartition("@")[2] in foreign else e
             for e in entries
         ]
-        linked = select(
-            ExternalId.external_id, Person.id, Person.suspended_at, ExternalId.suspended_at.label("left_at")
-        )
+        left_at = ExternalId.suspended_at.label("left_at")
+        linked = select(ExternalId.external_id, Person.id, Person.suspended_at, left_at)
         rows = work.execute(linked.join(Person).where(ExternalId.source == directories.source_key(directory))).all()
         keys = {entry.external_id for entry in entries}
         self.before = sum(not row.suspended_at for row in rows)
@@ -66,9 +65,7 @@ class Comparison:
         if 0 < gone <= accepted:
             return
         if not self.entries:
-            raise TooManyMissing(
-                _("Nobody was found. Check the base DN and the filter, and what the bind DN may read.")
-            )
+            raise TooManyMissing(NOBODY_FOUND)
         if gone >= FEWEST_SUSPICIOUS and gone > self.before * SUSPICIOUS_SHARE:
             raise TooManyMissing(
                 _(
@@ -108,10 +105,8 @@ def sync(
         cause = _sync(runtime, actor, active, progress) or ""
         outcome = SyncOutcome.DONE
     except Refusal as refusal:
-        outcome, cause = (
-            SyncOutcome.STOPPED if isinstance(refusal, TooManyMissing) else SyncOutcome.FAILED,
-            refusal.reason,
-        )
+        outcome = SyncOutcome.STOPPED if isinstance(refusal, TooManyMissing) else SyncOutcome.FAILED
+        cause = refusal.reason
     finally:
         with runtime.writing(actor) as work:
             run = runs.finish(work, active, outcome, cause)
@@ -138,12 +133,9 @@ def _sync(runtime: Runtime, actor: Actor, active: runs.ActiveRun, progress: Prog
 def _apply(runtime: Runtime, actor: Actor, active: runs.ActiveRun, plan_id: int, progress: Progress | None) -> None:
     """Most runs change nobody. Of their plans only the latest is kept, and only if it has invalid entries."""
     with runtime.writing(actor) as work:
-        idle = (
-            select(SyncRun.id, SyncRun.plan_id)
-            .join(Plan, Plan.id == SyncRun.plan_id)
-            .where(Plan.state == PlanState.DRAFT)
-        )
-        for earlier in work.execute(idle.where(SyncRun.directory_id == active.directory.id)).all():
+        planned = select(SyncRun.id, SyncRun.plan_id).join(Plan, Plan.id == SyncRun.plan_id)
+        idle = planned.where(Plan.state == PlanState.DRAFT, SyncRun.directory_id == active.directory.id)
+        for earlier in work.execute(idle).all():
             plans.unchecked_discard(work, plans.find(work, earlier.plan_id, locked=True))
             work.execute(update(SyncRun).where(SyncRun.id == earlier.id).values(plan_id=None))
         plan, counts = plans.find(work, plan_id, locked=True), _counts(work, plan_id)
@@ -152,8 +144,10 @@ def _apply(runtime: Runtime, actor: Actor, active: runs.ActiveRun, plan_id: int,
             runs.unchecked_update(work, active, counts=counts)
             return
         runs.unchecked_update(work, active, counts=counts, plan_id=plan_id)
-        if counts.keys() <= {Action.UNCHANGED, Action.FAULTY} and not _has_revocations(work, plan):
-            return
+        if counts.keys() <= {Action.UNCHANGED, Action.FAULTY}:
+            revocations = (row.change.fields for row in plans.rows(work, plan, Action.FAULTY, limit=plan.total))
+            if not any(revocations):
+                return
         apply.unchecked_confirm(work, plan)
     apply.run(runtime, plan_id, progress)
     with runtime.writing(actor) as work:
@@ -161,10 +155,6 @@ def _apply(runtime: Runtime, actor: Actor, active: runs.ActiveRun, plan_id: int,
         obstacle = plans.obstacle(work, plans.find(work, plan_id))
     if obstacle:
         raise Refusal(obstacle)
-
-
-def _has_revocations(work: Work, plan: Plan) -> bool:
-    return any(row.change.fields for row in plans.rows(work, plan, Action.FAULTY, limit=plan.total))
 
 
 def _counts(work: Work, plan_id: int) -> dict[Action, int]:

@@ -32,14 +32,18 @@ def make(runtime: Runtime, actor: Actor, slug: str, path: Path, services: Collec
     actor.require_operator()
     with runtime.reading(actor) as work:
         slug = organisations.find(work, slug).slug
-    file = _create(path)
+    try:
+        file = open(path, "xb", opener=lambda name, flags: os.open(name, flags, PRIVATE))  # noqa: SIM115 (closed below)
+    except OSError as failure:
+        raise _unwritable(path, failure) from None
     try:
         with file:
             # Audit first, so that even a killed process leaves no unrecorded password hashes behind.
             with runtime.writing(actor) as work:
                 audit.record(work, audit.Event.ORGANISATION_ARCHIVED, organisation=slug, version=VERSION)
             with runtime.reading(actor) as work, ZipFile(file, "w") as archive:
-                _use_snapshot(work)
+                if work.connection.dialect.name == "postgresql":  # In SQLite a transaction is one snapshot anyway.
+                    work.connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
                 manifest = _Packer(work, archive).pack(organisations.find(work, slug), services)
             file.flush()
             os.fsync(file.fileno())
@@ -51,23 +55,10 @@ def make(runtime: Runtime, actor: Actor, slug: str, path: Path, services: Collec
     return manifest
 
 
-def _create(path: Path) -> IO[bytes]:
-    try:
-        return open(path, "xb", opener=lambda name, flags: os.open(name, flags, PRIVATE))
-    except FileExistsError:
-        raise Refusal(f"{path} exists already. Choose another name: an archive never replaces a file.") from None
-    except OSError as failure:
-        raise _unwritable(path, failure) from None
-
-
 def _unwritable(path: Path, failure: OSError) -> Refusal:
+    if isinstance(failure, FileExistsError):
+        return Refusal(f"{path} exists already. Choose another name: an archive never replaces a file.")
     return Refusal(f"Cannot write {path}: {failure.strerror}. Choose another place.")
-
-
-def _use_snapshot(work: Work) -> None:
-    """Makes the transaction one snapshot. In SQLite it is one anyway."""
-    if work.connection.dialect.name == "postgresql":
-        work.connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
 
 
 class _Packer:
@@ -77,8 +68,8 @@ class _Packer:
     def pack(self, organisation: Organisation, services: Collection[str]) -> dict[str, Any]:
         work, tree = self.work, Tree(self.work, organisation)
         with self._open("schema/vho.schema") as file:
-            file.write(schema.for_slapd_conf().encode())
-        self._ldif("schema/vho.ldif", [("cn=vho,cn=schema,cn=config", schema.for_cn_config())])
+            file.write(schema.SLAPD_CONF.encode())
+        self._ldif("schema/vho.ldif", [("cn=vho,cn=schema,cn=config", schema.CN_CONFIG)])
         _branches, people, groups = self._ldif("directory.ldif", tree.branches(), tree.people(PEOPLE), tree.groups())
         [inactive] = self._ldif("inactive.ldif", tree.people(INACTIVE))
         self._csv("group-values.csv", tables.GROUP_VALUES, tables.group_values(work, organisation))

@@ -1,10 +1,8 @@
 """Exporting an audit search as CSV or JSON, streamed in batches."""
 
-import csv
 import json
 from collections.abc import Iterable, Iterator
 from enum import StrEnum
-from io import StringIO
 from itertools import chain, repeat
 from typing import Any
 
@@ -52,13 +50,11 @@ def _batches(runtime: Runtime, search: Search) -> Iterator[list[dict[str, Any]]]
 def _as_csv(batches: Iterable[list[dict[str, Any]]]) -> Iterator[bytes]:
     yield f"{','.join(COLUMNS)}\r\n".encode("utf-8-sig")
     for batch in batches:
-        text = StringIO()
-        csv.writer(text).writerows([_cell(record[name]) for name in COLUMNS] for record in batch)
-        yield text.getvalue().encode()
+        yield cells.to_csv([_cell(record[name]) for name in COLUMNS] for record in batch).encode()
 
 
 def _cell(value: object) -> str:
-    return cells.guard(json.dumps(value, ensure_ascii=False) if isinstance(value, dict) else str(value or ""))
+    return json.dumps(value, ensure_ascii=False) if isinstance(value, dict) else str(value or "")
 
 
 def _as_json(batches: Iterable[list[dict[str, Any]]]) -> Iterator[bytes]:

@@ -20,37 +20,17 @@ PERSON_ATTRIBUTES = {
     "vhoAgreedValue": 10,
 }
 GROUP_ATTRIBUTES = {"vhoMemberUntil": 9}
+FEDERATION_OIDS = {
+    one.name: one.oid
+    for one in CATALOGUE.values()
+    if one.oid and not one.oid.startswith(BUILT_IN) and one.name != TARGETED_ID
+}
+OWN_OIDS = {name: f"{ARC}.1.{number}" for name, number in (PERSON_ATTRIBUTES | GROUP_ATTRIBUTES).items()}
 
-
-def for_slapd_conf() -> str:
-    lines = [*(f"attributetype {one}" for one in _types()), *(f"objectclass {one}" for one in _classes())]
-    return "\n".join([*lines, ""])
-
-
-def for_cn_config() -> dict[str, list[str]]:
-    return {
-        "objectClass": ["olcSchemaConfig"],
-        "cn": ["vho"],
-        "olcAttributeTypes": _types(),
-        "olcObjectClasses": _classes(),
-    }
-
-
-def _federation_attributes() -> dict[str, str]:
-    lacking = (
-        one for one in CATALOGUE.values() if one.oid and not one.oid.startswith(BUILT_IN) and one.name != TARGETED_ID
-    )
-    return {one.name: one.oid for one in lacking}
-
-
-def _types() -> list[str]:
-    own = {name: f"{ARC}.1.{number}" for name, number in (PERSON_ATTRIBUTES | GROUP_ATTRIBUTES).items()}
-    return [f"( {oid} NAME '{name}' {TEXT} )" for name, oid in (_federation_attributes() | own).items()]
-
-
-def _classes() -> list[str]:
-    allowed = {PERSON_CLASS: [*_federation_attributes(), *PERSON_ATTRIBUTES], GROUP_CLASS: list(GROUP_ATTRIBUTES)}
-    return [
-        f"( {ARC}.2.{number} NAME '{name}' SUP top AUXILIARY MAY ( {' $ '.join(names)} ) )"
-        for number, (name, names) in enumerate(allowed.items(), 1)
-    ]
+TYPES = [f"( {oid} NAME '{name}' {TEXT} )" for name, oid in (FEDERATION_OIDS | OWN_OIDS).items()]
+CLASSES = [
+    f"( {ARC}.2.1 NAME '{PERSON_CLASS}' SUP top AUXILIARY MAY ( {' $ '.join(FEDERATION_OIDS | PERSON_ATTRIBUTES)} ) )",
+    f"( {ARC}.2.2 NAME '{GROUP_CLASS}' SUP top AUXILIARY MAY ( {' $ '.join(GROUP_ATTRIBUTES)} ) )",
+]
+SLAPD_CONF = "".join([*(f"attributetype {one}\n" for one in TYPES), *(f"objectclass {one}\n" for one in CLASSES)])
+CN_CONFIG = {"objectClass": ["olcSchemaConfig"], "cn": ["vho"], "olcAttributeTypes": TYPES, "olcObjectClasses": CLASSES}

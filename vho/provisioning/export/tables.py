@@ -1,7 +1,7 @@
 """An archive's CSV tables. They are meant for databases, so cells are not escaped for spreadsheets."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from datetime import UTC, datetime
+from datetime import UTC
 from itertools import chain
 from typing import Any
 
@@ -41,22 +41,17 @@ def identifier_files(work: Work, organisation: Organisation) -> dict[IdentifierT
 def shibpid(
     work: Work, organisation: Organisation, kind: IdentifierType, services: Collection[str]
 ) -> Iterator[Sequence[str]]:
-    for service, value, username, created_at, revoked_at in chain(
-        _stored(work, organisation, kind), _computed(work, organisation, kind, services)
-    ):
-        times = _time(created_at), _time(revoked_at)
-        yield work.settings.idp_entity_id, service, value, username, username, "", *times
-
-
-def _stored(work: Work, organisation: Organisation, kind: IdentifierType) -> Iterable[Sequence[Any]]:
     """Revoked ones too, or the next identity provider might issue them again."""
-    rows = (
+    stored = work.execute(
         select(Identifier.service, Identifier.value, Person.username, Identifier.created_at, Identifier.revoked_at)
         .join(Person)
         .where(Person.organisation_id == organisation.id, Identifier.kind == kind, Identifier.value.is_not(None))
         .order_by(Person.username, Identifier.id)
+        .execution_options(yield_per=BATCH)
     )
-    return work.execute(rows.execution_options(yield_per=BATCH))
+    for service, value, username, *moments in chain(stored, _computed(work, organisation, kind, services)):
+        times = (moment.astimezone(UTC).isoformat(" ", "seconds") if moment else "" for moment in moments)
+        yield work.settings.idp_entity_id, service, value, username, username, "", *times
 
 
 def _computed(
@@ -79,13 +74,7 @@ def _computed(
                 yield service, found.value, account.username, work.now, None
 
 
-def group_values(work: Work, organisation: Organisation) -> Iterator[Sequence[str]]:
+def group_values(work: Work, organisation: Organisation) -> Iterable[Sequence[str]]:
+    """A value for every service has None there, which `csv` writes as an empty cell."""
     rows = select(Group.name, Binding.attribute, Binding.value, Binding.service).join_from(Binding, Group)
-    for name, attribute, value, service in work.execute(
-        rows.where(Group.organisation_id == organisation.id).order_by(Group.name, Binding.id)
-    ):
-        yield name, attribute, value, service or ""
-
-
-def _time(moment: datetime | None) -> str:
-    return moment.astimezone(UTC).isoformat(" ", "seconds") if moment else ""
+    return work.execute(rows.where(Group.organisation_id == organisation.id).order_by(Group.name, Binding.id))

@@ -1,7 +1,7 @@
 """An organisation's people and groups as directory entries."""
 
 import unicodedata
-from base64 import b64decode
+from base64 import b64decode, b64encode
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -15,10 +15,11 @@ from vho.models.people import Organisation, Person
 from vho.models.roles import Administrator, RoleGrant
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account, Status
-from vho.provisioning.export import hashes, schema
+from vho.provisioning.export import schema
 from vho.signon.release.releases import held_values
 
 BATCH = 500
+DJANGO = "{DJANGO}"
 PEOPLE, INACTIVE, GROUPS = "people", "inactive", "groups"
 Record = tuple[str, Mapping[str, Sequence[str | bytes]]]
 
@@ -29,11 +30,8 @@ class Tree:
         self.base = ",".join(f"dc={label}" for label in organisation.scope.split("."))
         self.without_password: list[str] = []
         """The usernames of the entries generated so far that have no password."""
-        self._everyone = (
-            accounts.SELECT_ACCOUNTS.where(Person.organisation_id == organisation.id)
-            .order_by(Person.username)
-            .execution_options(yield_per=BATCH)
-        )
+        own = accounts.SELECT_ACCOUNTS.where(Person.organisation_id == organisation.id)
+        self._everyone = own.order_by(Person.username).execution_options(yield_per=BATCH)
 
     def branches(self) -> Iterator[Record]:
         top = self.organisation.scope.partition(".")[0]
@@ -42,24 +40,25 @@ class Tree:
             yield f"ou={name},{self.base}", {"objectClass": ["organizationalUnit"], "ou": [name]}
 
     def people(self, branch: str) -> Iterator[Record]:
-        withheld = self._with_roles_elsewhere()
+        # Cracking the hash of someone with a role elsewhere would give access to another organisation.
+        elsewhere = RoleGrant.organisation_id.is_distinct_from(self.organisation.id)
+        withheld = set(self.work.execute(select(Administrator.person_id).join(RoleGrant).where(elsewhere)).scalars())
         for *columns, stored in self.work.execute(self._everyone.add_columns(Person.password_hash)):
             account = Account(*columns)
             if self._branch(account) != branch:
                 continue
-            password = None if account.id in withheld else hashes.as_openldap_reads(stored or "")
+            password = None if account.id in withheld else openldap_hash(stored or "")
             if password is None:
                 self.without_password.append(account.username)
             yield self._name(account), self._values(account, password)
 
     def groups(self) -> Iterator[Record]:
         owned = select(Group).where(Group.organisation_id == self.organisation.id).order_by(Group.name)
-        members = (
-            self._everyone.join(Membership).add_columns(Membership.ends_on).where(Membership.runs_on(self.work.today))
-        )
+        members = self._everyone.join(Membership).add_columns(Membership.ends_on)
+        is_current = Membership.runs_on(self.work.today)
         for group in self.work.db.scalars(owned).all():
             names, ends = [], []
-            for *columns, ends_on in self.work.execute(members.where(Membership.group_id == group.id)):
+            for *columns, ends_on in self.work.execute(members.where(is_current, Membership.group_id == group.id)):
                 account = Account(*columns)
                 names.append(self._name(account))
                 if ends_on:
@@ -69,19 +68,10 @@ class Tree:
             name = f"cn={escape_rdn(group.name)},ou={GROUPS},{self.base}"
             yield name, {"objectClass": ["groupOfNames", schema.GROUP_CLASS], **values}
 
-    def _with_roles_elsewhere(self) -> set[int]:
-        """Their hashes are withheld: cracking one would give access to another organisation."""
-        elsewhere = RoleGrant.organisation_id.is_distinct_from(self.organisation.id)
-        holders = select(Administrator.person_id).join(RoleGrant).where(elsewhere)
-        return set(filter(None, self.work.execute(holders).scalars()))
-
     def _status(self, account: Account) -> str:
         """The person's own status, ignoring the organisation's, which may be suspended while it moves."""
-        return (
-            "test"
-            if account.is_test
-            else replace(account, organisation_suspended_at=None).status(self.work.today).value
-        )
+        own = replace(account, organisation_suspended_at=None)
+        return "test" if account.is_test else own.status(self.work.today).value
 
     def _branch(self, account: Account) -> str:
         return PEOPLE if self._status(account) == Status.ACTIVE else INACTIVE
@@ -103,9 +93,8 @@ class Tree:
         if account.mail and not (account.mail_verified_by and account.mail.isascii()):
             held["vhoInternationalMail" if account.mail_verified_by else "vhoUnverifiedMail"] = held.pop(catalogue.MAIL)
         # RFC 4517 3.3.28
-        held["homePostalAddress"] = tuple(
-            line.replace("\\", r"\5C").replace("$", r"\24") for line in held.get("homePostalAddress", ())
-        )
+        addresses = held.get("homePostalAddress", ())
+        held["homePostalAddress"] = tuple(line.replace("\\", r"\5C").replace("$", r"\24") for line in addresses)
         single = {
             "vhoStatus": self._status(account),
             "vhoStarts": account.starts_on,
@@ -132,3 +121,19 @@ def _distinct(name: str, values: Iterable[str]) -> list[str]:
         key = " ".join(unicodedata.normalize("NFKC", value).split())
         kept.setdefault(key.casefold() if name in ("cn", "homePostalAddress") else key, value)
     return list(kept.values())
+
+
+def openldap_hash(stored: str) -> str | None:
+    """None for a hash without a scheme, which an LDAP server would take for a plaintext password."""
+    if stored.startswith("$argon2"):
+        return f"{{ARGON2}}{stored}"
+    if not stored.startswith(DJANGO):
+        return stored if stored.startswith("{") else None
+    algorithm, _, rest = stored.removeprefix(DJANGO).partition("$")
+    if algorithm == "argon2":
+        return f"{{ARGON2}}${rest}"
+    if not algorithm.startswith("pbkdf2_"):
+        return None
+    rounds, salt, key = rest.split("$")
+    adapted = (text.replace("+", ".").rstrip("=") for text in (b64encode(salt.encode()).decode(), key))
+    return "$".join([f"{{{algorithm.replace('_', '-').upper()}}}{rounds}", *adapted])

@@ -43,16 +43,13 @@ def is_ldif(data: bytes) -> bool:
     return START.match(text_files.decode(data, "the file", errors="replace").encode()) is not None
 
 
-def _as_utf8(data: bytes) -> bytes:
-    """RFC 2849 demands UTF-8, but `ldifde -u` and PowerShell write UTF-16. Other bytes are refused value by value."""
-    return text_files.decode(data, "the file", errors="surrogateescape").encode(errors="surrogateescape")
-
-
 def to_entries(data: bytes, now: datetime, *, legacy_attribute: str | None = None) -> list[Entry]:
     """`legacy_attribute` holds what the old identity provider computed identifiers from, by default the login."""
+    # RFC 2849 demands UTF-8, but `ldifde -u` and PowerShell write UTF-16. Other bytes are refused value by value.
+    utf8 = text_files.decode(data, "the file", errors="surrogateescape").encode(errors="surrogateescape")
     people: list[Record] = []
     groups: list[Record] = []
-    for record in records.read(_as_utf8(data)):
+    for record in records.read(utf8):
         classes = {name.lower() for name in record.texts("objectClass")}
         if classes & GROUPS:
             groups.append(record)
@@ -75,11 +72,7 @@ def _entry(record: Record, groups: Sequence[str] | None, legacy_attribute: str |
     legacy_value = "" if record.first("vhoStatus") == "pending" else login
     if legacy_attribute:
         legacy_value = _legacy_value(record, legacy_attribute, errors)
-    password_hash = ""
-    try:
-        password_hash = _password_hash(record)
-    except BadValue as bad:
-        errors["password_hash"] = bad.reason
+    password_hash = _password_hash(record, errors)
     extras = [name for name, definition in CATALOGUE.items() if not definition.derived]
     places = {name: (name,) for name in extras} | FIELDS | {"password_hash": ("userPassword",)}
     for place, names in places.items():
@@ -97,7 +90,7 @@ def _entry(record: Record, groups: Sequence[str] | None, legacy_attribute: str |
         affiliations=[text.partition("@")[0] for text in affiliations] or None,
         attributes={name: values for name in extras if (values := _values(record, name))},
         groups=groups,
-        is_active=False if _is_disabled(record, now) else None,
+        is_active=False if is_disabled(record, now) or record.first("vhoStatus") in ("suspended", "test") else None,
         password_hash=password_hash,
         legacy_value=legacy_value,
         errors=errors,
@@ -124,22 +117,17 @@ def _legacy_value(record: Record, attribute: str, errors: dict[str, Phrase]) -> 
     return record.first(attribute)
 
 
-def _password_hash(record: Record) -> str:
+def _password_hash(record: Record, errors: dict[str, Phrase]) -> str:
     """Of several, the first that can be used."""
-    refusal = None
+    refused = {}
     for text in record.texts("userPassword"):
         try:
             if stored := legacy_hashes.normalise(text):
                 return stored
         except BadValue as bad:
-            refusal = bad
-    if refusal:
-        raise refusal
+            refused["password_hash"] = bad.reason
+    errors.update(refused)
     return ""
-
-
-def _is_disabled(record: Record, now: datetime) -> bool:
-    return is_disabled(record, now) or record.first("vhoStatus") in ("suspended", "test")
 
 
 def _group_names(people: Sequence[Record], groups: Sequence[Record]) -> Iterator[list[str]]:

@@ -31,7 +31,16 @@ class Dump:
 
 def read(file: Path, *, charset: str | None = None, columns: Sequence[str] = ()) -> Dump:
     """`columns` stand in for a missing header."""
-    text, delimiter = delimited.dialect(_text(file, charset), max(len(columns), 2))
+    saved = file.read_bytes()
+    if saved.startswith(workbooks.SIGNATURES):
+        raise Refusal(f"{file} is a workbook or an archive. Save the table as CSV.")
+    try:
+        decoded = text_files.decode(saved, file, charset)
+    except (Refusal, UnicodeError):
+        raise Refusal(f"{file} is not in {charset or 'UTF-8'}. Name its character set with --charset.") from None
+    except LookupError:
+        raise Refusal(f"{charset} is not a character set. Try utf-8, windows-1250 or latin-1.") from None
+    text, delimiter = delimited.dialect(decoded, max(len(columns), 2))
     lines = (line.strip("\r\n") for line in io.StringIO(text, newline=""))
     first = next((line for line in lines if line.strip() and not RULE_OR_FOOTER.fullmatch(line)), "")
     rows = _rows(text, delimiter, is_boxed=first.startswith("|"))
@@ -39,18 +48,6 @@ def read(file: Path, *, charset: str | None = None, columns: Sequence[str] = ())
     if not header:
         raise Refusal(f"{file} is empty.")
     return Dump([name.strip().strip("`'\"") for name in header], rows)
-
-
-def _text(file: Path, charset: str | None) -> str:
-    saved = file.read_bytes()
-    if saved.startswith(workbooks.SIGNATURES):
-        raise Refusal(f"{file} is a workbook or an archive. Save the table as CSV.")
-    try:
-        return text_files.decode(saved, file, charset)
-    except (Refusal, UnicodeError):
-        raise Refusal(f"{file} is not in {charset or 'UTF-8'}. Name its character set with --charset.") from None
-    except LookupError:
-        raise Refusal(f"{charset} is not a character set. Try utf-8, windows-1250 or latin-1.") from None
 
 
 def _rows(text: str, delimiter: str, *, is_boxed: bool) -> Iterator[tuple[int, list[str]]]:

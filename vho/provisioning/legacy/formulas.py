@@ -43,7 +43,21 @@ def add(
     """With a service, a person or both, it overrides the general formula."""
     work.actor.require_operator()
     service = _entity_id(service)
-    _check(algorithm, kind, options, salt, service)
+    _require_printable(options.idp, options.qualifier, options.idp_set, options.service_set)
+    if kind not in KINDS[algorithm]:
+        raise Refusal(f"{algorithm} does not make a {kind}. Choose --kind {' or '.join(KINDS[algorithm])}.")
+    if service and kind == IdentifierType.SUBJECT_ID:
+        raise Refusal("A subject-id is the same at every service. Leave out --service.")
+    if options.qualifier and not service:
+        raise Refusal("Name the service that --qualifier is for with --service, or all would get the same value.")
+    if salt and algorithm in UNSALTED:
+        raise Refusal(f"{algorithm} has no salt.")
+    if not salt and algorithm not in UNSALTED:
+        raise Refusal(f"{algorithm} needs the old salt. Give it with --salt-file.")
+    if algorithm == LegacyAlgorithm.SHIBBOLETH and len(salt) < SHIBBOLETH_SALT_BYTES:
+        raise Refusal(f"Shibboleth's salt has at least {SHIBBOLETH_SALT_BYTES} bytes, and this one {len(salt)}.")
+    if algorithm == LegacyAlgorithm.SHIBBOLETH and kind.is_scoped and options.encoding != "base32":
+        raise Refusal("A pairwise-id cannot hold base64. Shibboleth makes it with --encoding base32.")
     if work.execute(select(Formula.id).where(_is_for(kind, service, account))).first():
         raise Refusal(f"There is such a formula for the {kind} already. First run `vho legacy remove-formula`.")
     work.db.add(
@@ -74,26 +88,6 @@ def listed(work: Work) -> list[dict[str, object]]:
     work.actor.require_operator()
     rows = select(Formula.kind, Formula.recipe, Formula.service, Person.username, Formula.options).outerjoin(Person)
     return [dict(row) for row in work.execute(rows.order_by(Formula.kind, Formula.id)).mappings()]
-
-
-def _check(
-    algorithm: LegacyAlgorithm, kind: IdentifierType, options: AlgorithmOptions, salt: bytes, service: str | None
-) -> None:
-    _require_printable(options.idp, options.qualifier, options.idp_set, options.service_set)
-    if kind not in KINDS[algorithm]:
-        raise Refusal(f"{algorithm} does not make a {kind}. Choose --kind {' or '.join(KINDS[algorithm])}.")
-    if service and kind == IdentifierType.SUBJECT_ID:
-        raise Refusal("A subject-id is the same at every service. Leave out --service.")
-    if options.qualifier and not service:
-        raise Refusal("Name the service that --qualifier is for with --service, or all would get the same value.")
-    if bool(salt) == (algorithm in UNSALTED):
-        raise Refusal(
-            f"{algorithm} has no salt." if salt else f"{algorithm} needs the old salt. Give it with --salt-file."
-        )
-    if algorithm == LegacyAlgorithm.SHIBBOLETH and len(salt) < SHIBBOLETH_SALT_BYTES:
-        raise Refusal(f"Shibboleth's salt has at least {SHIBBOLETH_SALT_BYTES} bytes, and this one {len(salt)}.")
-    if algorithm == LegacyAlgorithm.SHIBBOLETH and kind.is_scoped and options.encoding != "base32":
-        raise Refusal("A pairwise-id cannot hold base64. Shibboleth makes it with --encoding base32.")
 
 
 def _entity_id(service: str | None) -> str | None:

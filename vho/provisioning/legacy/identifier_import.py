@@ -1,7 +1,7 @@
 """Importing a legacy table of identifiers. The whole table is validated first, and importing is idempotent."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
 from enum import StrEnum
@@ -22,7 +22,7 @@ from vho.people.accounts import accounts
 from vho.people.identifiers import identifiers
 from vho.people.identifiers.identifiers import IdentifierOrigin, IdentifierType, is_live
 from vho.provisioning.legacy.dumps import InvalidFile
-from vho.provisioning.legacy.tables import OldRow, Table
+from vho.provisioning.legacy.tables import History, OldRow, Table
 
 BATCH = 400
 STORED = select(
@@ -87,12 +87,7 @@ class _Batch:
     """Decides what a batch of rows changes, in a fixed number of queries."""
 
     def __init__(
-        self,
-        work: Work,
-        kind: IdentifierType,
-        histories: Sequence[list[OldRow]],
-        on_conflict: OnConflict,
-        result: ImportResult,
+        self, work: Work, kind: IdentifierType, histories: list[History], on_conflict: OnConflict, result: ImportResult
     ) -> None:
         self.work, self.kind, self.on_conflict, self.result = work, kind, on_conflict, result
         self.new: list[dict[str, Any]] = []
@@ -157,10 +152,8 @@ class _Batch:
     ) -> dict[tuple[int | bytes, str], list[Found]]:
         held = defaultdict(list)
         live = STORED.where(Identifier.service.in_(services), identifiers.live(self.work))
-        for owned in (
-            Identifier.person_id.in_([one.id for one in people]),
-            WaitingIdentifier.source_hash.in_(source_hashes),
-        ):
+        of_people = Identifier.person_id.in_([one.id for one in people])
+        for owned in of_people, WaitingIdentifier.source_hash.in_(source_hashes):
             for row in self.work.execute(live.where(owned)):
                 held[row.person_id or row.source_hash, row.service].append(row)
         return held
@@ -168,7 +161,7 @@ class _Batch:
     def _compare(
         self, row: OldRow, stored: Found, person: Found | None, source_hash: bytes, theirs: list[Found]
     ) -> None:
-        now = self.work.now
+        now, kinds = self.work.now, (self.kind, stored.kind)
         is_theirs = stored.source_hash == source_hash or (person and stored.person_id == person.id)
         if stored.value is None:
             self.result.unchanged += 1  # Its owner was erased.
@@ -176,9 +169,7 @@ class _Batch:
             self.result.errors.append(f"Row {row.number}: this value is another person's here. Remove the row.")
         elif row.revoked_at and is_live(stored.revoked_at, max(row.revoked_at, now)):
             self._revoke(stored, row.revoked_at)
-        elif (self.kind, stored.kind) == (IdentifierType.NAME_ID, IdentifierType.TARGETED_ID) and not self._conflicting(
-            theirs
-        ):
+        elif kinds == (IdentifierType.NAME_ID, IdentifierType.TARGETED_ID) and not self._conflicting(theirs):
             self._mark_as_both(stored)
         elif self._is_name_id_too(row, stored, theirs):
             if self._resolve_conflict(row, person, theirs):
@@ -215,17 +206,13 @@ class _Batch:
         )
 
     def _is_name_id_too(self, row: OldRow, stored: Found, theirs: list[Found]) -> bool:
-        is_unmarked = (self.kind, stored.kind, stored.origin) == (
-            IdentifierType.TARGETED_ID,
-            IdentifierType.NAME_ID,
-            IdentifierOrigin.IMPORTED,
-        )
+        is_name_id = (self.kind, stored.kind) == (IdentifierType.TARGETED_ID, IdentifierType.NAME_ID)
+        is_unmarked = is_name_id and stored.origin == IdentifierOrigin.IMPORTED
         return is_unmarked and is_live(row.revoked_at, self.work.now) and any(one.id == stored.id for one in theirs)
 
     def _mark_as_both(self, stored: Found) -> None:
-        self.changes[stored.id].update(
-            kind=IdentifierType.NAME_ID.value, origin=IdentifierOrigin.IMPORTED_AS_BOTH.value
-        )
+        both = {"kind": IdentifierType.NAME_ID.value, "origin": IdentifierOrigin.IMPORTED_AS_BOTH.value}
+        self.changes[stored.id].update(both)
         self.result.imported += 1
 
     def _resolve_conflict(self, row: OldRow, person: Found | None, theirs: list[Found]) -> bool:
@@ -247,9 +234,8 @@ class _Batch:
         staying = [one for one in theirs if is_live(self.changes.get(one.id, {}).get("revoked_at"), self.work.now)]
         shared = IdentifierOrigin.DERIVED, IdentifierOrigin.IMPORTED_AS_BOTH
         issued = [one for one in staying if one.kind == IdentifierType.NAME_ID and one.origin in shared]
-        return [one for one in staying if one.kind == self.kind] or (
-            issued if self.kind == IdentifierType.TARGETED_ID else []
-        )
+        same_kind = [one for one in staying if one.kind == self.kind]
+        return same_kind or (issued if self.kind == IdentifierType.TARGETED_ID else [])
 
     def _revoke(self, stored: Found, at: datetime) -> None:
         self.changes[stored.id]["revoked_at"] = at

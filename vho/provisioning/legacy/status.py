@@ -15,14 +15,13 @@ def counts(work: Work) -> dict[str, int]:
     held = select(Identifier.origin, func.count()).where(Identifier.person_id.is_not(None))
     by_origin = {row[0]: row[1] for row in work.execute(held.where(identifiers.live(work)).group_by(Identifier.origin))}
     migrated = select(func.count(Person.id)).where(Person.is_migrated)
+    without_password = migrated.where(Person.password_hash.is_(None), Person.directory_id.is_(None))
     imported = IdentifierOrigin.IMPORTED.value, IdentifierOrigin.IMPORTED_AS_BOTH.value
     revoked = select(func.count()).where(Identifier.origin.in_(imported), ~identifiers.live(work))
     new = held.join(Person).where(Person.is_migrated, Identifier.origin == IdentifierOrigin.DERIVED.value)
     return {
         "migrated_people": work.execute(migrated).scalar_one(),
-        "without_a_password": work.execute(
-            migrated.where(Person.password_hash.is_(None), Person.directory_id.is_(None))
-        ).scalar_one(),
+        "without_a_password": work.execute(without_password).scalar_one(),
         "old_password_hashes": legacy_hashes.remaining(work),
         "imported_identifiers": sum(by_origin.get(origin, 0) for origin in imported),
         "revoked_identifiers": work.execute(revoked).scalar_one(),

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, tzinfo
 
@@ -38,11 +38,14 @@ class OldRow:
     revoked_at: datetime | None
 
 
+History = list[OldRow]
+"""The rows of one person at one service. At most one is live, and that comes last."""
+
+
 @dataclass(frozen=True, slots=True)
 class Table:
     kind: IdentifierType
-    histories: list[list[OldRow]]
-    """Each holds the rows of one person at one service. At most one is live, and that comes last."""
+    histories: list[History]
     other_providers: Mapping[str, int]
 
 
@@ -90,12 +93,12 @@ def _column_indexes(header: Sequence[str], names: Mapping[str, str]) -> dict[str
     """PostgreSQL writes the names in lower case, and some tools put the table's name in front."""
     plain = [_plain(name.rpartition(".")[2]) for name in header]
     if twice := [name for name in names.values() if plain.count(_plain(name)) > 1]:
-        raise Refusal(f"The header has {_listed(twice)} twice. Keep one.")
+        raise Refusal(f"The header has {', '.join(twice)} twice. Keep one.")
     indexes = {field: plain.index(_plain(name)) for field, name in names.items() if _plain(name) in plain}
     # Shibboleth 2 tables may lack creationDate. Without deactivationDate, revoked values would come back.
     if missing := [name for field, name in names.items() if field not in indexes and field != "created_at"]:
         raise Refusal(
-            f"The first row does not name {_listed(missing)}. Check --format. If the file has no header, "
+            f"The first row does not name {', '.join(missing)}. Check --format. If the file has no header, "
             "give its columns in their order with --columns."
         )
     return indexes
@@ -103,10 +106,6 @@ def _column_indexes(header: Sequence[str], names: Mapping[str, str]) -> dict[str
 
 def _plain(name: str) -> str:
     return re.sub(r"[^a-z]", "", name.lower())
-
-
-def _listed(names: Iterable[object]) -> str:
-    return ", ".join(map(str, names))
 
 
 def _error(kind: IdentifierType, field: str, text: str, zone: tzinfo) -> str | None:
@@ -117,11 +116,8 @@ def _error(kind: IdentifierType, field: str, text: str, zone: tzinfo) -> str | N
             return "Write the time with the year first, such as 2027-06-30 14:05:00."
         return None
     if not text:
-        return (
-            None
-            if (kind, field) == (IdentifierType.SUBJECT_ID, "service")
-            else "It is empty. Fill it in, or remove the row."
-        )
+        is_optional = (kind, field) == (IdentifierType.SUBJECT_ID, "service")
+        return None if is_optional else "It is empty. Fill it in, or remove the row."
     if not text.isprintable() or len(text) > LONGEST[field]:
         return f"Use at most {LONGEST[field]} characters, and no control character."
     if SPREADSHEET_DAMAGE.fullmatch(text):
@@ -144,7 +140,7 @@ def _timestamp(text: str, zone: tzinfo) -> datetime | None:
     return moment.replace(tzinfo=moment.tzinfo or zone).astimezone(UTC)
 
 
-def _with_current_last(history: list[OldRow], now: datetime, errors: list[str]) -> list[OldRow]:
+def _with_current_last(history: History, now: datetime, errors: list[str]) -> History:
     """Puts the current row last, and revokes the rest.
 
     As in Shibboleth, it is the newest among the rows never deactivated and the one deactivated last.
@@ -154,7 +150,7 @@ def _with_current_last(history: list[OldRow], now: datetime, errors: list[str]) 
     newest = max(row.created_at or EARLIEST for row in candidates)
     *tied, chosen = (row for row in candidates if (row.created_at or EARLIEST) == newest)
     if any(not row.revoked_at for row in tied):
-        numbers = _listed(row.number for row in (*tied, chosen))
+        numbers = ", ".join(str(row.number) for row in (*tied, chosen))
         errors.append(f"Rows {numbers}: one person has several values at one service. Keep the one in use.")
     rest = (row for row in history if row is not chosen)
     return [*(replace(row, revoked_at=now) if is_live(row.revoked_at, now) else row for row in rest), chosen]

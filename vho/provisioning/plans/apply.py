@@ -52,7 +52,8 @@ def confirm(work: Work, plan_id: int, *, cohort_id: int | None = None, way: str 
     unchecked_confirm(work, plan, cohort_id=cohort_id, way=InvitationMethod(way))
     plans.unchecked_delete_upload(work, plan)
     counts = {action.value: count for action, count in plans.counts(work, plan).items() if count}
-    _record(work, audit.Event.IMPORT_CONFIRMED, plan, counts=counts)
+    slug = work.db.get_one(Organisation, plan.organisation_id).slug
+    audit.record(work, audit.Event.IMPORT_CONFIRMED, organisation=slug, plan=plan.id, counts=counts)
 
 
 def unchecked_confirm(
@@ -138,9 +139,8 @@ def _apply_batch(work: Work, plan: Plan, names: Suggestions) -> None:
     done = plan.done
     for number, change in batching.timeboxed(_pending_rows(work, plan)):
         if change.action in (Action.CREATE, Action.END) or (change.person and (change.fields or change.row_key)):
-            plans.unchecked_rewrite(
-                work, plan, number, plans.without_hash(_apply_row(work, plan, change, cohort, names))
-            )
+            applied = _apply_row(work, plan, change, cohort, names)
+            plans.unchecked_rewrite(work, plan, number, plans.without_hash(applied))
         done = number
     plan.done = done
     if not plans.read(work, plan, PlanRow.number > plan.done, limit=1):
@@ -162,22 +162,17 @@ def _apply_row(work: Work, plan: Plan, change: Change, cohort: Cohort | None, na
             # SQLAlchemy emits the SAVEPOINT only when the session's connection is first used.
             work.db.connection()
             account = changes.apply(work, source, change, cohort=cohort, names=names)
-            wants_invitation = (
-                change.action is Action.CREATE and plan.way == InvitationMethod.INVITATIONS and not account.activated_at
-            )
-            if wants_invitation and not links.why_not_mail(work, account):
+            is_invited = change.action is Action.CREATE and plan.way == InvitationMethod.INVITATIONS
+            if is_invited and not account.activated_at and not links.why_not_mail(work, account):
                 links.send(work, account)
     except Refusal as refusal:
-        errors = refusal.errors if isinstance(refusal, InvalidInput) else {"username": _phrase(refusal.reason)}
+        reason = Phrase("{text}", {"text": refusal.reason}) if isinstance(refusal.reason, str) else refusal.reason
+        errors = refusal.errors if isinstance(refusal, InvalidInput) else {"username": reason}
         skipped = replace(change, action=Action.SKIPPED, errors=errors)
         if change.action is Action.UPDATE and changes.applies_revocations(source, skipped):
             return _apply_row(work, plan, skipped, cohort, names)
         return skipped
     return replace(change, person=account, username=account.username)
-
-
-def _phrase(reason: Phrase | str) -> Phrase:
-    return serialisation.unpacked(serialisation.packed(reason))
 
 
 def unactivated(work: Work, plan: Plan, *, offset: int = 0, limit: int | None = None) -> list[Account]:
@@ -203,7 +198,8 @@ def withdraw(runtime: Runtime, actor: Actor, plan_id: int) -> int:
             raise Refusal(_("This import has not been confirmed, so there is nobody to withdraw."))
         if plan.state == PlanState.CONFIRMED:
             plan.state, plan.stopped_for = PlanState.STOPPED.value, serialisation.packed(_("The import was withdrawn."))
-        _record(work, audit.Event.IMPORT_WITHDRAWN, plan)
+        slug = work.db.get_one(Organisation, plan.organisation_id).slug
+        audit.record(work, audit.Event.IMPORT_WITHDRAWN, organisation=slug, plan=plan.id)
     with runtime.reading(actor) as work:
         left, erased = unactivated(work, plan)[::-1], 0
     for _round in batching.rounds(runtime):
@@ -221,8 +217,3 @@ def _erase_if_unused(work: Work, account: Account) -> bool:
         return False
     lifecycle.erase(work, account)
     return True
-
-
-def _record(work: Work, event: audit.Event, plan: Plan, **details: dict[str, int]) -> None:
-    slug = work.db.get_one(Organisation, plan.organisation_id).slug
-    audit.record(work, event, username=None, organisation=slug, service=None, plan=plan.id, **details)

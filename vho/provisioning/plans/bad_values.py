@@ -15,16 +15,8 @@ from vho.core.errors import InvalidInput, ValidationErrors
 from vho.core.i18n import Phrase
 from vho.core.work import Work
 from vho.models.people import Organisation, Person
-from vho.people.lifecycle.details import (
-    DEFAULT_AFFILIATION,
-    NO_NAME,
-    Details,
-    check_last_day,
-    checked_attributes,
-    choose_from,
-    starts_too_late,
-    to_columns,
-)
+from vho.people.lifecycle import details
+from vho.people.lifecycle.details import DEFAULT_AFFILIATION, NO_NAME, Details
 from vho.people.organisations import organisations
 from vho.provisioning import languages
 
@@ -45,7 +37,7 @@ class ValueFilter:
             typed = self._affiliations(typed)
         while True:
             try:
-                return typed, to_columns(self.work, self.organisation, typed, ValidationErrors(), self.person)
+                return typed, details.to_columns(self.work, self.organisation, typed, ValidationErrors(), self.person)
             except InvalidInput as invalid:
                 before = typed
                 for name, why in invalid.errors.items():
@@ -73,7 +65,7 @@ class ValueFilter:
         bad = {}
         for text in texts if getattr(catalogue.find(name), "many", False) else ():
             errors = ValidationErrors()
-            checked_attributes(self.work, self.organisation, {name: [text]}, errors, self.person)
+            details.checked_attributes(self.work, self.organisation, {name: [text]}, errors, self.person)
             if errors:
                 bad[text] = errors[name]
         self.dropped += [(name, text, fix) for text, fix in (bad or {" | ".join(texts): why}).items()]
@@ -86,7 +78,7 @@ class ValueFilter:
         kept = set(with_implied(named & allowed))
         chosen = sorted(named & allowed or allowed & {DEFAULT_AFFILIATION})
         refused = sorted(named - kept) if named or chosen else [DEFAULT_AFFILIATION]
-        self.dropped += [("affiliations", text, choose_from(self.organisation)) for text in refused]
+        self.dropped += [("affiliations", text, details.choose_from(self.organisation)) for text in refused]
         return replace(typed, affiliations=chosen, may_lack_affiliations=True)
 
     def _dates(self, typed: Details) -> Details:
@@ -94,7 +86,7 @@ class ValueFilter:
         stored_end = person.expires_on if person else organisations.default_end(self.organisation, work.today)
         end = errors.cleaned("expires", read_date, typed.expires) or stored_end
         if end != stored_end:
-            check_last_day(work, self.organisation, end, errors, "expires")
+            details.check_last_day(work, self.organisation, end, errors, "expires")
         if "expires" in errors:
             if end != stored_end and end < work.today:
                 # Dropping a past end date would keep an expired person active.
@@ -104,6 +96,6 @@ class ValueFilter:
         if "starts" in errors:
             start = person.starts_on if person else None
         elif start and start > end:
-            errors.add("starts", starts_too_late(end))
+            errors.add("starts", details.starts_too_late(end))
         self.dropped += [(name, getattr(typed, name), why) for name, why in errors.items()]
         return replace(typed, starts=min(start, end).isoformat() if start else "", expires=end.isoformat())

@@ -7,7 +7,7 @@ from enum import StrEnum
 from sqlalchemy import func, select
 
 from vho.core.actors import Right
-from vho.core.errors import InvalidInput, Refusal, ValidationErrors
+from vho.core.errors import InvalidInput, Refusal
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.models.cohorts import Cohort
@@ -84,10 +84,13 @@ def decide_for(work: Work, source: Source, entry: Entry, person: Account | None)
     """For an entry whose person is known. None means a new person."""
     _require_own(work, source, person)
     if source.kind is SourceType.DIRECTORY and entry.is_active is False:
-        return replace(ending(work, source, person), entry=entry) if person else _ignored(entry)
+        if person:
+            return replace(ending(work, source, person), entry=entry)
+        # Of a disabled entry that has no account, only the username is stored in the plan.
+        return Change(action=Action.UNCHANGED, entry=Entry(place=entry.place, username=entry.username, is_active=False))
     compared = Comparison(work, source, entry, person)
-    if not person:
-        _check_username(work, source, entry, compared.errors)
+    if not person and _is_binding(source, entry):
+        lifecycle.check_username(work, normal_username(entry.username), compared.errors)
     change = Change(action=Action.FAULTY, entry=entry, person=person, errors=compared.errors, dropped=compared.dropped)
     if compared.errors and not applies_revocations(source, change):
         return change
@@ -122,7 +125,11 @@ def apply(
     account = accounts.by_id(work, change.person.id)
     _require_own(work, source, account)
     if change.errors:
-        _apply_revocations(work, source, change, account)
+        compared = Comparison(work, source, change.entry, account)
+        taken = revocations.compare(compared, account, may_lock_out=not revocations.is_last_operator(work, account))
+        with revocations.as_operator(work):
+            _update(work, source, taken, account)
+        _record_dropped(compared, account, change.errors)
     elif change.action is Action.END:
         _end(work, source, account)
     elif change.action is Action.UPDATE:
@@ -131,7 +138,7 @@ def apply(
         if not is_within(compared.fields, change.fields):
             raise Refusal(CHANGED_MEANWHILE)
         _update(work, source, compared, account)
-        _record_dropped(work, source, compared, account, {})
+        _record_dropped(compared, account, {})
     if change.row_key:
         external_ids.unchecked_record(work, matching.rows_of(source), change.row_key, account.id)
     return accounts.by_id(work, account.id)
@@ -154,17 +161,8 @@ def _update(work: Work, source: Source, compared: Comparison, account: Account) 
     _apply_rest(work, source, compared, account)
 
 
-def _apply_revocations(work: Work, source: Source, change: Change, account: Account) -> None:
-    compared = Comparison(work, source, change.entry, account)
-    taken = revocations.compare(compared, account, may_lock_out=not revocations.is_last_operator(work, account))
-    with revocations.as_operator(work):
-        _update(work, source, taken, account)
-    _record_dropped(work, source, compared, account, change.errors)
-
-
-def _record_dropped(
-    work: Work, source: Source, compared: Comparison, account: Account, errors: Mapping[str, Phrase]
-) -> None:
+def _record_dropped(compared: Comparison, account: Account, errors: Mapping[str, Phrase]) -> None:
+    work, source = compared.work, compared.source
     dropped, difference = compared.record(errors)
     if not difference:
         return
@@ -189,7 +187,7 @@ def _create(work: Work, source: Source, change: Change, cohort: Cohort | None, n
     if source.directory_id:
         migration.link_to_directory(work, account, source.directory_id)
     _apply_rest(work, source, compared, account)
-    _record_dropped(work, source, compared, account, {})
+    _record_dropped(compared, account, {})
     return accounts.by_id(work, account.id)
 
 
@@ -224,9 +222,8 @@ def _apply_rest(work: Work, source: Source, compared: Comparison, account: Accou
         groups.leave(work, group, account)
     if "groups" in new:
         given = external_ids.groups_given(work, source.key, account.id) | {group.id for group in joined}
-        external_ids.unchecked_record_groups(
-            work, source.key, account.id, given - {group.id for group in compared.left}
-        )
+        given -= {group.id for group in compared.left}
+        external_ids.unchecked_record_groups(work, source.key, account.id, given)
     if new.get("is_active") == "false":
         _suspend(work, source, account)
     elif "is_active" in new:
@@ -239,11 +236,6 @@ def _suspend(work: Work, source: Source, account: Account) -> None:
         external_ids.unchecked_claim_suspension(work, source.key, account.id)
 
 
-def _ignored(entry: Entry) -> Change:
-    """For a disabled entry that has no account. Only its username is stored in the plan."""
-    return Change(action=Action.UNCHANGED, entry=Entry(place=entry.place, username=entry.username, is_active=False))
-
-
 def _require_own(work: Work, source: Source, person: Account | None) -> None:
     work.actor.require(Right.MANAGE_PEOPLE, source.organisation_id)
     if person and person.organisation_id != source.organisation_id:
@@ -252,11 +244,6 @@ def _require_own(work: Work, source: Source, person: Account | None) -> None:
 
 def _is_binding(source: Source, entry: Entry) -> bool:
     return source.kind is SourceType.FILE and bool(entry.username.strip())
-
-
-def _check_username(work: Work, source: Source, entry: Entry, errors: ValidationErrors) -> None:
-    if _is_binding(source, entry):
-        lifecycle.check_username(work, normal_username(entry.username), errors)
 
 
 def _username(work: Work, source: Source, entry: Entry, names: Suggestions) -> str:

@@ -26,10 +26,10 @@ from vho.people.lifecycle.details import Details, details_of, to_columns
 from vho.people.lifecycle.migration import ROLE_HOLDER
 from vho.people.roles import roles
 from vho.provisioning.entries import Entry, Source, SourceType
-from vho.provisioning.plans.bad_values import ValueFilter
+from vho.provisioning.plans.bad_values import TEXT_FIELDS, ValueFilter
 from vho.provisioning.plans.matching import LONGEST_KEY, is_storable, may_be_reassigned
 
-TEXT_COLUMNS = {name: name for name in ("given_name", "surname", "display_name", "language", "mail", "vouched_by")}
+TEXT_COLUMNS = {name: name for name in TEXT_FIELDS}
 COLUMNS = TEXT_COLUMNS | {"starts": "starts_on", "expires": "expires_on", "affiliations": "affiliations"}
 ALIAS = re.compile(r"[^@]+@[^@\s]+")
 HIDDEN = "•••"
@@ -134,10 +134,9 @@ class Comparison:
         if self.source.kind is SourceType.FILE:
             return typed, to_columns(self.work, self.organisation, typed, ValidationErrors(), self._person)
         value_filter = ValueFilter(self.work, self.organisation, self._person)
+        states_affiliations = self.entry.affiliations is not None or not self.account
         try:
-            return value_filter.filtered(
-                typed, states_affiliations=self.entry.affiliations is not None or not self.account
-            )
+            return value_filter.filtered(typed, states_affiliations=states_affiliations)
         finally:
             self.errors = ValidationErrors(value_filter.errors | self.errors)
             for dropped in value_filter.dropped:
@@ -168,22 +167,20 @@ class Comparison:
         self._differs("alias", old, alias)
 
     def _check_alias(self, alias: str) -> Phrase | None:
+        """A source may reassign an alias that it set itself, because logins get renamed, swapped and reused."""
         if not (is_storable(alias) and ALIAS.fullmatch(alias)):
             return _("Write the sign-in name in the form login@example.org.")
-        return None if self._is_free(alias) else ALIAS_TAKEN
-
-    def _is_free(self, alias: str) -> bool:
-        """A source may reassign an alias that it set itself, because logins get renamed, swapped and reused."""
         login, _at, domain = alias.partition("@")
         is_principal = (Person.username == login) & (Person.scope == domain)
         holders = select(Person.id, is_principal.label("is_principal")).where((Person.alias == alias) | is_principal)
-        return all(
+        is_free = all(
             not holder.is_principal
             and self.source.kind is not SourceType.FILE
             and external_ids.external_id_of(self.work, self.source.key, holder.id)
             for holder in self.work.execute(holders).all()
             if not (self.account and holder.id == self.account.id)
         )
+        return None if is_free else ALIAS_TAKEN
 
     def _migration(self) -> str | None:
         entry, person = self.entry, self._person

@@ -136,11 +136,8 @@ def history_count(work: Work, organisation_id: int) -> int:
 
 def _of_files(work: Work, organisation_id: int) -> ColumnElement[bool]:
     work.actor.require(Right.MANAGE_PEOPLE, organisation_id)
-    return (
-        (Plan.organisation_id == organisation_id)
-        & (Plan.kind == SourceType.FILE)
-        & (Plan.state != PlanState.UNFINISHED)
-    )
+    is_import = (Plan.kind == SourceType.FILE) & (Plan.state != PlanState.UNFINISHED)
+    return (Plan.organisation_id == organisation_id) & is_import
 
 
 def counts(work: Work, plan: Plan) -> dict[Action, int]:

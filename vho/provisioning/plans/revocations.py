@@ -14,15 +14,7 @@ from vho.provisioning.plans.diff import Comparison
 
 
 def compare(compared: Comparison, account: Account, *, may_lock_out: bool = True) -> Comparison:
-    with as_operator(compared.work):
-        narrow = Comparison(compared.work, compared.source, _narrowed(compared, account, may_lock_out), account)
-    if narrow.entry.is_active is None:
-        narrow.fields.pop("is_active", None)
-    return narrow
-
-
-def _narrowed(compared: Comparison, account: Account, may_lock_out: bool) -> Entry:
-    """The part of the compared entry that only reduces access."""
+    """Compares again, with the part of the entry that only reduces access."""
     new, fields = compared.columns, {}
     # The old address may have been reassigned, and could be used to recover the account.
     if "mail" in compared.fields:
@@ -32,7 +24,7 @@ def _narrowed(compared: Comparison, account: Account, may_lock_out: bool) -> Ent
     if new["expires_on"] < account.expires_on:
         fields["expires"] = new["expires_on"].isoformat()
     has_lost_one = set(account.affiliations) - set(new["affiliations"])
-    return Entry(
+    entry = Entry(
         place=compared.entry.place,
         fields=fields if may_lock_out else {},
         alias="" if "alias" in compared.fields else None,
@@ -45,6 +37,11 @@ def _narrowed(compared: Comparison, account: Account, may_lock_out: bool) -> Ent
         group_ids={group.name: group.id for group in compared.kept},
         is_active=False if compared.entry.is_active is False and may_lock_out else None,
     )
+    with as_operator(compared.work):
+        narrow = Comparison(compared.work, compared.source, entry, account)
+    if entry.is_active is None:
+        narrow.fields.pop("is_active", None)
+    return narrow
 
 
 def is_last_operator(work: Work, account: Account) -> bool:

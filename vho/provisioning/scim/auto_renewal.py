@@ -1,30 +1,23 @@
 """The job that extends the accounts of active SCIM users, because clients send only changes."""
 
 from dataclasses import replace
-from datetime import date, timedelta
+from datetime import timedelta
 
-from sqlalchemy import and_, select
+from sqlalchemy import select
 
 from vho.core import batching
 from vho.core.actors import JOB, Grant, Role
 from vho.core.runtime import Runtime
-from vho.core.work import Work
 from vho.models.people import Organisation, Person
 from vho.models.scim import ScimUser
 from vho.people.accounts import accounts
 from vho.people.lifecycle import lifecycle
 from vho.people.organisations import organisations
 from vho.people.roles import roles
-from vho.provisioning.scim import invitations, tokens
+from vho.provisioning.scim import invitations, tokens, users
+from vho.provisioning.scim.updates import horizon
 
 LONGEST_TOKEN_IDLE = timedelta(days=90)
-BEFORE_THE_REMINDER = timedelta(days=7)
-
-
-def horizon(work: Work, organisation: Organisation) -> date:
-    """An end date up to this one is due for renewal."""
-    half_term = (organisations.default_end(organisation, work.today) - work.today) // 2
-    return work.today + min(timedelta(days=work.settings.accounts.reminder_days) + BEFORE_THE_REMINDER, half_term)
 
 
 def run(runtime: Runtime) -> None:
@@ -40,14 +33,8 @@ def _renew(runtime: Runtime, organisation: Organisation) -> None:
     # The job gets no more rights than the client has.
     actor = replace(JOB, grants=frozenset({Grant(Role.MANAGER, organisation.id)}))
     with runtime.reading(actor) as work:
-        is_due = and_(
-            ScimUser.organisation_id == organisation.id,
-            Person.organisation_id == organisation.id,
-            ScimUser.folded_name.is_not(None),
-            Person.suspended_at.is_(None),
-            Person.expires_on == ScimUser.kept_until,
-            Person.expires_on <= horizon(work, organisation),
-        )
+        is_ending = (Person.expires_on == ScimUser.kept_until) & (Person.expires_on <= horizon(work, organisation))
+        is_due = users.is_provisioned(organisation.id) & Person.suspended_at.is_(None) & is_ending
         due = work.execute(select(Person.id).join(ScimUser).where(is_due)).scalars().all()
     for batch in batching.of(runtime, sorted(due)):
         with runtime.writing(actor) as work:

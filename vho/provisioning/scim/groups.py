@@ -84,7 +84,9 @@ def change(
         held = select(ScimUser.person_id).where(ScimUser.id.in_(batch), IS_HELD)
         theirs = update(Membership).where(Membership.group_id == group.id, Membership.person_id.in_(held))
         work.execute(theirs.values(ends_on=work.today - timedelta(days=1)))
-    _record_unknown(work, link, wanted - present - joined)
+    if unknown := sorted(wanted - present - joined)[:MOST_UNKNOWN]:
+        new = {sanitize.strip_controls(one[:LONGEST_ID]): work.today.isoformat() for one in unknown}
+        link.unknown_members = dict(list((_recent(work, link.unknown_members) | new).items())[-MOST_UNKNOWN:])
     keep_only(work, organisation, link, wanted)
     if joined or before != (group.name, link.external_id):
         link.changed_at = work.now
@@ -132,12 +134,6 @@ def _batches(work: Work, organisation: Organisation, ids: set[str]) -> Iterator[
     for chunk in batching.chunks(sorted(ids), IDS_IN_A_STATEMENT):
         rows = work.execute(wanted.where(is_provisioned(organisation.id), ScimUser.id.in_(chunk)))
         yield {row[-1]: Account(*row[:-1]) for row in rows}
-
-
-def _record_unknown(work: Work, link: ScimGroup, ids: set[str]) -> None:
-    if ids:
-        new = {sanitize.strip_controls(one[:LONGEST_ID]): work.today.isoformat() for one in sorted(ids)[:MOST_UNKNOWN]}
-        link.unknown_members = dict(list((_recent(work, link.unknown_members) | new).items())[-MOST_UNKNOWN:])
 
 
 def _recent(work: Work, noted: dict[str, str] | None) -> dict[str, str]:

@@ -52,9 +52,8 @@ def claimant(work: Work, account: Account) -> str | None:
         return None
     sent = as_shown(user, work.db.get_one(Person, account.id))
     name = f"{sent.given_name} {sent.surname}".strip() or sent.display_name
-    return sanitize.controls_to_spaces(
-        ", ".join(text[:LONGEST_SHOWN] for text in (name, sent.user_name, sent.mail) if text)
-    )
+    shown = ", ".join(text[:LONGEST_SHOWN] for text in (name, sent.user_name, sent.mail) if text)
+    return sanitize.controls_to_spaces(shown)
 
 
 def of_newcomer(work: Work, account: Account) -> Pair:

@@ -1,6 +1,7 @@
 """Applying a SCIM user's attributes to an account, or creating the account."""
 
 from dataclasses import asdict
+from datetime import date, timedelta
 
 from vho.core.actors import Grant, Role
 from vho.core.audit import Event
@@ -17,8 +18,10 @@ from vho.provisioning import identity
 from vho.provisioning.entries import Entry, Source, SourceType
 from vho.provisioning.plans import changes
 from vho.provisioning.plans.diff import DROPPED
-from vho.provisioning.scim import auto_renewal, invitations, owners
+from vho.provisioning.scim import invitations, owners
 from vho.provisioning.scim.attributes import UserAttributes, as_applied
+
+BEFORE_THE_REMINDER = timedelta(days=7)
 
 
 def save(work: Work, organisation: Organisation, user: ScimUser, new: UserAttributes, *, is_whole: bool) -> Account:
@@ -37,7 +40,9 @@ def save(work: Work, organisation: Organisation, user: ScimUser, new: UserAttrib
     if not new.expires or has_left:
         fields.pop("expires", None)
     if is_renewed:
-        fields["expires"] = _default_last_day(work, organisation, new)
+        latest = organisations.latest_end(organisation, work.today)
+        default = organisations.default_end(organisation, min(new.first_day(work), latest))
+        fields["expires"] = min(default, latest).isoformat()
     keeps_affiliations = new.affiliations == (old.affiliations if old else [])
     entry = Entry(
         place=1,
@@ -99,6 +104,12 @@ def _require_no_operator(work: Work, account: Account) -> None:
         roles.require_covers_roles_of(work, account)
 
 
+def horizon(work: Work, organisation: Organisation) -> date:
+    """An end date up to this one is due for renewal."""
+    half_term = (organisations.default_end(organisation, work.today) - work.today) // 2
+    return work.today + min(timedelta(days=work.settings.accounts.reminder_days) + BEFORE_THE_REMINDER, half_term)
+
+
 def needs_last_day(
     work: Work, organisation: Organisation, user: ScimUser, before: Account | None, new: UserAttributes
 ) -> bool:
@@ -107,12 +118,7 @@ def needs_last_day(
     if before.expires_on != user.kept_until:
         return False
     is_postponed = new.first_day(work) > max(before.starts_on or work.today, work.today)
-    return is_postponed or (before.expires_on <= auto_renewal.horizon(work, organisation) and new.is_active is True)
-
-
-def _default_last_day(work: Work, organisation: Organisation, new: UserAttributes) -> str:
-    latest = organisations.latest_end(organisation, work.today)
-    return min(organisations.default_end(organisation, min(new.first_day(work), latest)), latest).isoformat()
+    return is_postponed or (before.expires_on <= horizon(work, organisation) and new.is_active is True)
 
 
 def _fields(sent: UserAttributes) -> dict[str, str]:

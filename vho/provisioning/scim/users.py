@@ -90,7 +90,8 @@ def change(
         _hand_over(work, organisation, user, sent)
     else:
         # The newcomer must not inherit what the owner or an administrator put on the account.
-        own = replace(sent, mail=claim.mail, affiliations=_affiliations_sent(user, account, sent))
+        affiliations = user.affiliations if sent.affiliations == account.affiliations else sent.affiliations
+        own = replace(sent, mail=claim.mail, affiliations=affiliations)
         is_unchanged = identity.same_mail(owners.baseline_of(work, user), claim)
         is_explicit = sets_address or claim.mail.casefold() == sent.user_name.casefold()
         _hand_over(work, organisation, user, own, has_leavers_address=is_unchanged and not is_explicit)
@@ -214,10 +215,6 @@ def _stays_inactive(
     return account.expires_on < work.today and not updates.needs_last_day(work, organisation, user, account, new)
 
 
-def _affiliations_sent(user: ScimUser, account: Account, new: UserAttributes) -> list[str]:
-    return user.affiliations if new.affiliations == account.affiliations else new.affiliations
-
-
 def _checked(work: Work, organisation: Organisation, new: UserAttributes, user: ScimUser | None) -> UserAttributes:
     errors = ValidationErrors()
     user_name = errors.cleaned("username", clean_text, new.user_name) or ""
@@ -229,16 +226,14 @@ def _checked(work: Work, organisation: Organisation, new: UserAttributes, user: 
     is_same = {"userName": ScimUser.folded_name == user_name.casefold()}
     if identity.is_permanent(external_id):
         is_same["externalId"] = ScimUser.external_id == external_id
+    provisioned = select(ScimUser.id).join(Person).where(is_provisioned(organisation.id))
     for attribute, condition in is_same.items():
-        holder = work.execute(
-            select(ScimUser.id).join(Person).where(is_provisioned(organisation.id), condition)
-        ).scalar()
+        holder = work.execute(provisioned.where(condition)).scalar()
         if holder and not (user and user.id == holder):
             raise Duplicate(f"The user {holder} has this {attribute} already.")
     # Someone who was moved to another organisation may still hold the name.
     has_moved = select(Person.id).where(Person.id == ScimUser.person_id, Person.organisation_id != organisation.id)
-    work.execute(
-        delete(ScimUser).where(ScimUser.organisation_id == organisation.id, is_same["userName"], has_moved.exists())
-    )
+    stale = delete(ScimUser).where(ScimUser.organisation_id == organisation.id, is_same["userName"], has_moved.exists())
+    work.execute(stale)
     affiliations = list(dict.fromkeys(filter(None, (text.strip().lower() for text in new.affiliations))))
     return replace(new, user_name=user_name, external_id=external_id, mail_type=mail_type, affiliations=affiliations)

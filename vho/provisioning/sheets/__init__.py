@@ -1,10 +1,9 @@
 """Spreadsheet import and export. To import: `read`, `guess_columns`, resolve the `ambiguities`, `to_entries`."""
 
-from vho.provisioning.sheets.columns import guess_columns, ignored
-from vho.provisioning.sheets.headings import LABELS, targets
+from vho.provisioning.sheets.headings import LABELS, guess_columns, ignored, targets
 from vho.provisioning.sheets.people import ambiguities, encoding_note, encoding_samples, notes, to_entries
 from vho.provisioning.sheets.reading import check_size, read
-from vho.provisioning.sheets.tables import LARGEST_FILE, Ambiguity, Options, Row, Table, letter
+from vho.provisioning.sheets.tables import LARGEST_FILE, Ambiguity, Options, Table, letter
 from vho.provisioning.sheets.writing import example, export
 
 __all__ = [
@@ -12,7 +11,6 @@ __all__ = [
     "LARGEST_FILE",
     "Ambiguity",
     "Options",
-    "Row",
     "Table",
     "ambiguities",
     "check_size",

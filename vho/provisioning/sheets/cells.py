@@ -1,7 +1,9 @@
 """Cell values: multiple values, escaping against formula injection, and damage done by spreadsheets."""
 
+import csv
 import re
 from collections.abc import Iterable
+from io import StringIO
 
 from vho.core.i18n import Phrase, _
 from vho.core.text_files import CODE_PAGES
@@ -21,14 +23,15 @@ _SEPARATOR = re.compile(r"(?<!\\)(\\*+)(\||\Z)")
 _AS_TEXT = re.compile(r'="([^"]*)"')
 
 
-def damage(cell: str, *, is_name: bool) -> Phrase | None:
-    """A leading apostrophe turns the check off."""
-    return None if cell.startswith("'") else _damage(cell, is_name=is_name)
-
-
 def guard(value: str) -> str:
     """An apostrophe stops formula injection, also after a semicolon, where Hungarian Excel starts a new cell."""
     return ("'" if _needs_guard(value) else "") + re.sub(f";{_FORMULA}", ";'", value)
+
+
+def to_csv(rows: Iterable[Iterable[str]], delimiter: str = ",") -> str:
+    text = StringIO()
+    csv.writer(text, delimiter=delimiter).writerows(map(guard, row) for row in rows)
+    return text.getvalue()
 
 
 def unguard(cell: str) -> str:
@@ -51,11 +54,7 @@ def split(cell: str) -> list[str]:
     return [value.strip() for value in re.split("[\r\n]", _SEPARATOR.sub(unescaped, cell)) if value.strip()]
 
 
-def _needs_guard(value: str) -> bool:
-    return bool(re.match(_FORMULA, value) or _damage(value, is_name=True))
-
-
-def _damage(cell: str, *, is_name: bool) -> Phrase | None:
+def damage(cell: str, *, is_name: bool) -> Phrase | None:
     if _ERROR.fullmatch(cell):
         return _("Replace the spreadsheet’s error “{text}” with a value.", text=excerpt(cell))
     if _ROUNDED.fullmatch(cell):
@@ -63,3 +62,7 @@ def _damage(cell: str, *, is_name: bool) -> Phrase | None:
     if _GARBLED.search(cell) or (is_name and _LOST_LETTER.search(cell)):
         return _("Accents were lost in “{text}”. Retype it, and save the file as XLSX.", text=excerpt(cell))
     return None
+
+
+def _needs_guard(value: str) -> bool:
+    return bool(re.match(_FORMULA, value) or damage(value, is_name=True))

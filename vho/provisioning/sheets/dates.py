@@ -24,7 +24,7 @@ _ROMAN = re.compile(rf"\b({'|'.join(ROMAN_MONTHS)})\b")
 
 def proved_order(table: Table, columns: Sequence[str]) -> str:
     """A date such as 30/06/2027 settles the others, unless another contradicts it."""
-    pairs = [(first, second) for _place, _text, first, second in _with_year_last(table, columns)]
+    pairs = [(first, second) for _cell, first, second in _with_year_last(table, columns)]
     orders = {DAY_FIRST if first > 12 else MONTH_FIRST for first, second in pairs if (first > 12) != (second > 12)}
     return orders.pop() if len(orders) == 1 else ""
 
@@ -60,10 +60,8 @@ def note(table: Table, columns: Sequence[str]) -> Phrase | None:
 
 
 def _first_ambiguous(table: Table, columns: Sequence[str]) -> tuple[int, int, str] | None:
-    for (row, index), text, first, second in _with_year_last(table, columns):
-        if first != second and max(first, second) <= 12:
-            return row, index, text
-    return None
+    found = _with_year_last(table, columns)
+    return next((cell for cell, first, second in found if first != second and max(first, second) <= 12), None)
 
 
 def to_iso(cell: str, order: str) -> str:
@@ -89,8 +87,8 @@ def _bare(cell: str) -> str:
     return _TIME.sub("", " ".join(cell[:100].split())).lstrip("'")
 
 
-def _with_year_last(table: Table, columns: Sequence[str]) -> Iterator[tuple[tuple[int, int], str, int, int]]:
+def _with_year_last(table: Table, columns: Sequence[str]) -> Iterator[tuple[tuple[int, int, str], int, int]]:
     for index in (index for index, column in enumerate(columns) if column in COLUMNS):
         for row in table.rows:
             if found := _YEAR_LAST.fullmatch(_bare(row.cell(index))):
-                yield (row.number, index), found[0], int(found[1]), int(found[2])
+                yield (row.number, index, found[0]), int(found[1]), int(found[2])

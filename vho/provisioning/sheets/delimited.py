@@ -9,22 +9,13 @@ from itertools import islice
 from vho.core import text_files
 from vho.core.errors import Refusal
 from vho.core.i18n import _
-from vho.provisioning.sheets import headings
+from vho.provisioning.sheets import headings, tables
 from vho.provisioning.sheets.cells import ACCENTED_LETTERS
-from vho.provisioning.sheets.tables import (
-    LAST_ROW,
-    MEGABYTE,
-    MOST_COLUMNS,
-    TOP_ROWS,
-    Row,
-    TooManyColumns,
-    TooManyRows,
-    excerpt,
-)
+from vho.provisioning.sheets.tables import MOST_COLUMNS, Row, excerpt
 
 DELIMITERS = "\t;,|"
 """In a tie the first wins. The bar is last, because it also separates the values within a cell."""
-LONGEST_ROW = MEGABYTE
+LONGEST_ROW = tables.MEGABYTE
 
 _LINE = re.compile(r"[^\r\n]+(?:\r*\n|\r)?|\r\n?|\n")
 _DECLARATION = re.compile(r'"?sep=([^\r\n"\w])"?[,;\t ]*(?:\r\n?|\n)', re.IGNORECASE)
@@ -32,7 +23,11 @@ _DECLARATION = re.compile(r'"?sep=([^\r\n"\w])"?[,;\t ]*(?:\r\n?|\n)', re.IGNORE
 
 def decode(data: bytes, chosen: str) -> tuple[str, list[str]]:
     """The text, and `Table.encodings`. A byte order mark overrides the chosen encoding."""
-    detected = _encoding(data)
+    detected = text_files.unicode_encoding(data)
+    if detected == "utf-8" and not _can_decode(data, detected):
+        # A file that is partly UTF-8 is damaged. Decoding it as UTF-8 names the first row that is not.
+        is_mixed = any(letter.encode() in data for letter in ACCENTED_LETTERS)
+        detected = "utf-8" if is_mixed else text_files.guess_code_page(data)
     encoding = detected if detected in text_files.WITH_BOM else chosen or detected
     try:
         text = text_files.decode(data, "the file", encoding)
@@ -49,15 +44,6 @@ def decode(data: bytes, chosen: str) -> tuple[str, list[str]]:
     others = ("utf-8", *text_files.CODE_PAGES) if detected in ("utf-8", *text_files.CODE_PAGES) else ()
     fitting = (other for other in others if other != encoding and _can_decode(data, other))
     return text, [encoding.removesuffix("-sig"), *fitting]
-
-
-def _encoding(data: bytes) -> str:
-    encoding = text_files.unicode_encoding(data)
-    if encoding != "utf-8" or _can_decode(data, encoding):
-        return encoding
-    # A file that is partly UTF-8 is damaged. Decoding it as UTF-8 names the first row that is not.
-    is_mixed = any(letter.encode() in data for letter in ACCENTED_LETTERS)
-    return "utf-8" if is_mixed else text_files.guess_code_page(data)
 
 
 def _can_decode(data: bytes, encoding: str) -> bool:
@@ -87,7 +73,7 @@ def _fitness(text: str, delimiter: str, width: int) -> tuple[int, int]:
     """The right delimiter uncovers the most headings or, failing that, splits the most rows."""
     top: list[Row] = []
     with suppress(Refusal):
-        top.extend(islice(_split(text, delimiter), TOP_ROWS))
+        top.extend(islice(_split(text, delimiter), tables.TOP_ROWS))
     known = max((headings.count_known(row.cells) for row in top), default=0)
     return known, sum(len(row.cells) >= width for row in top)
 
@@ -110,11 +96,11 @@ def _split(text: str, delimiter: str) -> Iterator[Row]:
             # A stray quotation mark is harmless within a line, but across lines it merges rows.
             if len(record) > 1:
                 list(csv.reader(record, delimiter=delimiter, skipinitialspace=True, strict=True))
-            if number > LAST_ROW:
-                raise TooManyRows
+            if number > tables.LAST_ROW:
+                raise Refusal(tables.TOO_MANY_ROWS)
             if "".join(cells).strip():
                 if "".join(cells[MOST_COLUMNS:]).strip():
-                    raise TooManyColumns(number)
+                    raise Refusal(tables.too_many_columns(number))
                 yield Row(number, cells[:MOST_COLUMNS])
             number, length = number + 1, 0
             record.clear()

@@ -8,8 +8,7 @@ from vho.core.errors import BadValue, Refusal
 from vho.core.i18n import Phrase, _
 from vho.provisioning.entries import Entry
 from vho.provisioning.sheets import cells, dates, words
-from vho.provisioning.sheets.columns import NAME_PARTS, check, holds_many
-from vho.provisioning.sheets.headings import AFFILIATIONS, NAME
+from vho.provisioning.sheets.headings import AFFILIATIONS, NAME, NAME_PARTS, check, holds_many, key
 from vho.provisioning.sheets.tables import Ambiguity, Options, Row, Table, excerpt
 
 EMPTY = ("", '=""')
@@ -107,13 +106,14 @@ def _values(column: str, cell: str, date_order: str) -> list[str]:
     if column == "legacy_value":
         return [cell]  # Identifiers are computed from its very bytes.
     cell = cell.strip()
-    if damage := cells.damage(cell, is_name=column == NAME or column in NAME_PARTS):
+    # A leading apostrophe turns the check off.
+    if not cell.startswith("'") and (damage := cells.damage(cell, is_name=column == NAME or column in NAME_PARTS)):
         raise BadValue(damage)
     text = cells.unguard(cell)
     if column in dates.COLUMNS:
         return [dates.to_iso(text, date_order)]
     if column == "language":
-        return [words.language(text)]
+        return [words.LANGUAGE_CODES.get(key(text), text)]
     return cells.split(text) if holds_many(column) else [text]
 
 

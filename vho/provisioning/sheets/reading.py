@@ -6,20 +6,9 @@ from itertools import islice
 
 from vho.core.errors import Refusal
 from vho.core.i18n import _
-from vho.provisioning.sheets import delimited, headings, workbooks
-from vho.provisioning.sheets.columns import IDENTIFYING
-from vho.provisioning.sheets.tables import (
-    LARGEST_FILE,
-    MEGABYTE,
-    MOST_ROWS,
-    TOP_ROWS,
-    Ambiguity,
-    Options,
-    Row,
-    Table,
-    TooManyRows,
-    excerpt,
-)
+from vho.provisioning.sheets import delimited, headings, tables, workbooks
+from vho.provisioning.sheets.headings import IDENTIFYING
+from vho.provisioning.sheets.tables import MOST_ROWS, TOP_ROWS, Ambiguity, Options, Row, Table, excerpt
 
 FIRST_ROWS = {"headings": _("It holds headings"), "person": _("It is a person")}
 
@@ -37,7 +26,7 @@ def read(data: bytes, options: Options) -> Table:
         text, encodings = delimited.decode(data, options.encoding)
         rows, notes, ambiguities = list(islice(delimited.rows(text), MOST_ROWS + TOP_ROWS + 1)), [], []
     if len(rows) > MOST_ROWS + TOP_ROWS:
-        raise TooManyRows
+        raise Refusal(tables.TOO_MANY_ROWS)
     if not rows:
         raise Refusal(_("There are no rows here. Put the headings in the first row, and one person in each below."))
 
@@ -45,9 +34,8 @@ def read(data: bytes, options: Options) -> Table:
     if header and not _as_header(header):
         header = None if options.first_row == "person" or _has_address(rows[0]) else rows[0]
         if header and options.first_row not in FIRST_ROWS:
-            question = _(
-                "No heading was recognised. What is row {row}, “{text}”?", row=header.number, text=_shown(header)
-            )
+            shown = excerpt(", ".join(filter(None, header.cells)))
+            question = _("No heading was recognised. What is row {row}, “{text}”?", row=header.number, text=shown)
             ambiguities.append(Ambiguity("first_row", question, FIRST_ROWS))
 
     repeats = _repeated_headers(rows, header) if header else set()
@@ -58,7 +46,7 @@ def read(data: bytes, options: Options) -> Table:
             is_person = header is None or (row.number > header.number and not _is_aside(row, header))
             (people if is_person and row.number not in repeats else skipped).append(row)
     if len(people) > MOST_ROWS:
-        raise TooManyRows
+        raise Refusal(tables.TOO_MANY_ROWS)
     if skipped:
         numbers = ", ".join(str(row.number) for row in skipped[:TOP_ROWS]) + ("…" if skipped[TOP_ROWS:] else "")
         notes.append(_("These rows hold a title, a remark or a total, and were skipped: {rows}.", rows=numbers))
@@ -75,8 +63,8 @@ def read(data: bytes, options: Options) -> Table:
 
 
 def check_size(data: bytes) -> None:
-    if len(data) > LARGEST_FILE:
-        raise Refusal(_("Split the file: it is larger than {limit} MB.", limit=LARGEST_FILE // MEGABYTE))
+    if len(data) > tables.LARGEST_FILE:
+        raise Refusal(_("Split the file: it is larger than {limit} MB.", limit=tables.LARGEST_FILE // tables.MEGABYTE))
 
 
 def _as_header(row: Row) -> int:
@@ -131,7 +119,3 @@ def _is_aside(row: Row, header: Row) -> bool:
         return True
     whole = "".join(filled)
     return not whole.strip("-=_+: ") or (len(whole) < 40 and bool(_TOTAL.fullmatch(headings.key(whole))))
-
-
-def _shown(row: Row) -> str:
-    return excerpt(", ".join(filter(None, row.cells)))

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from vho.core import sanitize
-from vho.core.errors import Refusal
 from vho.core.i18n import Phrase, _
 
 MEGABYTE = 1024 * 1024
@@ -17,6 +16,7 @@ TOP_ROWS = 30
 """The header is among this many filled rows."""
 LAST_ROW = 1_048_576
 """Where a sheet ends, in Excel and in LibreOffice."""
+TOO_MANY_ROWS = _("Split the file: it has more than {limit} rows.", limit=MOST_ROWS)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,20 +67,8 @@ class Table:
         return next((excerpt(row.cell(index)) for row in self.rows if row.cell(index).strip()), "")
 
 
-class TooManyRows(Refusal):
-    def __init__(self) -> None:
-        super().__init__(_("Split the file: it has more than {limit} rows.", limit=MOST_ROWS))
-
-
-class TooManyColumns(Refusal):
-    def __init__(self, row: int) -> None:
-        super().__init__(
-            _(
-                "Row {row} has more than {limit} columns. Delete those that you do not need.",
-                row=row,
-                limit=MOST_COLUMNS,
-            )
-        )
+def too_many_columns(row: int) -> Phrase:
+    return _("Row {row} has more than {limit} columns. Delete those that you do not need.", row=row, limit=MOST_COLUMNS)
 
 
 def letter(index: int) -> str:

@@ -25,7 +25,7 @@ _AFFILIATIONS = {
     "alum": "alumni, alumnus, alumna, öregdiák, volt hallgató, végzett",
     "library-walk-in": "olvasó, könyvtári olvasó",
 }
-_LANGUAGES = {"magyar": "hu", "hungarian": "hu", "angol": "en", "english": "en"}
+LANGUAGE_CODES = {"magyar": "hu", "hungarian": "hu", "angol": "en", "english": "en"}
 
 
 def split_name(name: str, order: str) -> tuple[str, str, str]:
@@ -56,10 +56,6 @@ def affiliations(typed: Iterable[str]) -> list[str]:
     """A word that is not known is passed on, to be refused with the organisation's own list."""
     words = (word.strip() for text in typed for word in re.split("[,;/]", text))
     return [_affiliation_words().get(key(word), word) for word in words if word]
-
-
-def language(typed: str) -> str:
-    return _LANGUAGES.get(key(typed), typed)
 
 
 def _leads_surname(word: str) -> bool:

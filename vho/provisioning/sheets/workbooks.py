@@ -7,7 +7,7 @@ import sys
 from vho.core.errors import Refusal
 from vho.core.i18n import Phrase, _
 from vho.provisioning.sheets import headings, tables, workbook_process
-from vho.provisioning.sheets.tables import MEGABYTE, MOST_COLUMNS, TOP_ROWS, Ambiguity, Row, TooManyColumns, excerpt
+from vho.provisioning.sheets.tables import MEGABYTE, MOST_COLUMNS, TOP_ROWS, Ambiguity, Row, excerpt
 from vho.provisioning.sheets.workbook_process import Exit, Sheet
 
 SECONDS = 60
@@ -52,7 +52,7 @@ def read(data: bytes, chosen: str) -> tuple[list[Row], list[Phrase], list[Ambigu
             )
         )
     if too_wide := next((number for number, cells in sheet.rows if len(cells) > MOST_COLUMNS), None):
-        raise TooManyColumns(too_wide)
+        raise Refusal(tables.too_many_columns(too_wide))
     if sheet.has_hidden_rows:
         notes.append(_("Hidden rows were read too. Delete those that you do not want to import."))
     if not sheet.is_xlsx:

@@ -1,8 +1,6 @@
 """The CSV export and the example file. Both can be imported unchanged."""
 
-import csv
-from collections.abc import Iterable, Mapping, Sequence
-from io import StringIO
+from collections.abc import Mapping
 
 from vho.attributes import agreed
 from vho.attributes.catalogue import BIRTH_DATE, CATALOGUE, DISPLAY_NAME, LANGUAGE
@@ -15,7 +13,7 @@ from vho.models.people import Organisation
 from vho.people.accounts import listing
 from vho.people.accounts.accounts import Account
 from vho.provisioning.sheets import cells
-from vho.provisioning.sheets.columns import holds_many
+from vho.provisioning.sheets.headings import holds_many
 
 COLUMNS = ("username", "given_name", "surname", "mail", "affiliation", "expires")
 
@@ -41,12 +39,13 @@ def export(work: Work, organisation: Organisation) -> bytes:
     header = [*COLUMNS, *(name for name in CATALOGUE if name in used and name not in COLUMNS)]
     header += sorted(filter(agreed.is_name, used))
     audit.record(work, audit.Event.PEOPLE_EXPORTED, organisation=organisation.slug, count=len(people))
-    return _csv([header, *([person.get(name) or "" for name in header] for person in people)], ",")
+    rows = ([person.get(name) or "" for name in header] for person in people)
+    return cells.to_csv([header, *rows]).encode("utf-8-sig")
 
 
 def example(language: Language) -> bytes:
     """Hungarian Excel splits a file at semicolons. The end dates are left empty, so it never goes stale."""
-    return _csv([COLUMNS, *_EXAMPLES[language]], ";" if language == "hu" else ",")
+    return cells.to_csv([COLUMNS, *_EXAMPLES[language]], ";" if language == "hu" else ",").encode("utf-8-sig")
 
 
 def _record(account: Account) -> Mapping[str, str | None]:
@@ -65,9 +64,3 @@ def _record(account: Account) -> Mapping[str, str | None]:
         DISPLAY_NAME: account.display_name,
         LANGUAGE: account.language,
     }
-
-
-def _csv(rows: Iterable[Sequence[str]], delimiter: str) -> bytes:
-    text = StringIO()
-    csv.writer(text, delimiter=delimiter).writerows([cells.guard(value) for value in row] for row in rows)
-    return text.getvalue().encode("utf-8-sig")
