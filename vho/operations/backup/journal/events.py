@@ -4,78 +4,61 @@ from collections.abc import Iterator
 from typing import Any
 
 from vho.core.audit import Event
-from vho.operations.backup.journal.federation_records import (
-    ATTRIBUTE,
-    BLOCK,
-    IDENTIFIERS,
-    KEYS,
-    LEGACY,
-    RULES,
-    SERVICE,
-    SOURCE,
-    SOURCE_ORDER,
-)
-from vho.operations.backup.journal.organisation_records import (
-    COHORTS,
-    DIRECTORIES,
-    DIRECTORY_GROUPS,
-    DIRECTORY_KEYS,
-    GROUPS,
-    IMPORTS,
-    ORGANISATIONS,
-    REQUIREMENTS,
-    ROLES,
-    TOKENS,
-)
-from vho.operations.backup.journal.person_records import ACCOUNT, ADDRESS, FACTORS, PASSWORD, USERNAME
+from vho.operations.backup.journal import federation_records, organisation_records, person_records
 from vho.operations.backup.journal.record_types import RecordType
 
-RECORD_TYPES = {
-    record_type.name: record_type
-    for record_type in (
-        # Memberships depend on REQUIREMENTS. Some later record types also change people, as removing a directory does.
-        *(REQUIREMENTS, ROLES, USERNAME, ACCOUNT, PASSWORD, ADDRESS, FACTORS, IDENTIFIERS),
-        *(ORGANISATIONS, TOKENS, GROUPS, COHORTS, DIRECTORIES, BLOCK, SERVICE, ATTRIBUTE, RULES),
-        *(DIRECTORY_GROUPS, DIRECTORY_KEYS, SOURCE, SOURCE_ORDER, KEYS, LEGACY, IMPORTS),
-    )
-}
-"""In replay order."""
+# Who set a password decides whether its owner's roles count.
+_PASSWORD_SET = (Event.PASSWORD_SET, Event.PERSON_ACTIVATED)
+_GROUP_CHANGED = (Event.GROUP_CHANGED, Event.GROUP_REMOVED)
+_DIRECTORY_CHANGED = (Event.DIRECTORY_CHANGED, Event.DIRECTORY_REMOVED)
+_SOURCE_CHANGED = (Event.SOURCE_ADDED, Event.SOURCE_CHANGED, Event.SOURCE_REMOVED)
 
 # The journal holds only the latest state, so it also records grants that can undo a revocation.
-_RECORDED: dict[tuple[RecordType, ...], tuple[Event, ...]] = {
-    (USERNAME,): (Event.PERSON_REGISTERED,),
-    (ACCOUNT,): (
+_EVENTS: dict[RecordType, tuple[Event, ...]] = {
+    # In replay order. Memberships depend on REQUIREMENTS, and some later record types also change people.
+    organisation_records.REQUIREMENTS: (Event.FACTOR_REQUIRED, Event.FACTOR_WAIVED),
+    organisation_records.ROLES: (
+        *(Event.ROLE_GRANTED, Event.ROLE_REVOKED, Event.ROLE_LAPSED, Event.ROLE_MAPPED, Event.ROLE_UNMAPPED),
+        *(Event.ORGANISATION_CLOSED, Event.PERSON_ERASED, *_PASSWORD_SET),
+    ),
+    person_records.USERNAME: (Event.PERSON_REGISTERED,),
+    person_records.ACCOUNT: (
         *(Event.PERSON_EXTENDED, Event.PERSON_ENDED, Event.PERSON_SUSPENDED, Event.PERSON_RESUMED),
         *(Event.PERSON_MARKED, Event.PERSON_DEPROVISIONED, Event.PERSON_RELINKED),
         *(Event.INCIDENT_HELD, Event.INCIDENT_RELEASED, Event.PROOFING_RECORDED, Event.PROOFING_WITHDRAWN),
         *(Event.GROUP_JOINED, Event.GROUP_LEFT, Event.COHORT_JOINED, Event.COHORT_LEFT),
-        *(Event.CONSENT_GIVEN, Event.CONSENT_WITHDRAWN),
+        *(Event.CONSENT_GIVEN, Event.CONSENT_WITHDRAWN, Event.PERSON_EDITED, Event.PERSON_MOVED, Event.PERSON_ERASED),
     ),
-    (ACCOUNT, ADDRESS): (Event.PERSON_EDITED, Event.PERSON_MOVED),
-    (ADDRESS,): (Event.ADDRESS_VERIFIED,),
-    # Who set a password decides whether its owner's roles count.
-    (PASSWORD, ROLES): (Event.PASSWORD_SET, Event.PERSON_ACTIVATED),
-    (FACTORS,): (Event.FACTOR_ADDED, Event.FACTOR_REMOVED, Event.FACTOR_CLEARED, Event.FACTOR_PROVED),
-    (ACCOUNT, PASSWORD, ADDRESS, FACTORS, ROLES, IDENTIFIERS): (Event.PERSON_ERASED,),
-    (ROLES,): (Event.ROLE_GRANTED, Event.ROLE_REVOKED, Event.ROLE_LAPSED, Event.ROLE_MAPPED, Event.ROLE_UNMAPPED),
-    (TOKENS,): (Event.TOKEN_REVOKED,),
-    (ORGANISATIONS,): (Event.ORGANISATION_CHANGED, Event.ORGANISATION_SUSPENDED, Event.ORGANISATION_RESUMED),
-    (ORGANISATIONS, ROLES): (Event.ORGANISATION_CLOSED,),
-    (GROUPS, DIRECTORY_GROUPS): (Event.GROUP_CHANGED, Event.GROUP_REMOVED),
-    (COHORTS,): (Event.COHORT_CHANGED, Event.COHORT_REMOVED),
-    (REQUIREMENTS,): (Event.FACTOR_REQUIRED, Event.FACTOR_WAIVED),
-    (DIRECTORIES, DIRECTORY_GROUPS, DIRECTORY_KEYS): (Event.DIRECTORY_CHANGED, Event.DIRECTORY_REMOVED),
-    (BLOCK,): (Event.SERVICE_BLOCKED, Event.SERVICE_UNBLOCKED),
-    (SERVICE,): (Event.SERVICE_ADDED, Event.SERVICE_CHANGED, Event.SERVICE_REMOVED),
-    (RULES,): (Event.RULE_ADDED, Event.RULE_REMOVED),
-    (ATTRIBUTE, RULES): (Event.ATTRIBUTE_REMOVED,),
-    (SOURCE, SOURCE_ORDER): (Event.SOURCE_ADDED, Event.SOURCE_CHANGED, Event.SOURCE_REMOVED),
-    (KEYS,): (Event.KEY_ADDED, Event.KEY_PROMOTED, Event.KEY_RETIRED),
-    (LEGACY,): (Event.IDENTIFIERS_IMPORTED, Event.FORMULA_ADDED, Event.FORMULA_REMOVED),
-    (IMPORTS,): (Event.IMPORT_WITHDRAWN,),
+    person_records.PASSWORD: (*_PASSWORD_SET, Event.PERSON_ERASED),
+    person_records.ADDRESS: (Event.ADDRESS_VERIFIED, Event.PERSON_EDITED, Event.PERSON_MOVED, Event.PERSON_ERASED),
+    person_records.FACTORS: (
+        *(Event.FACTOR_ADDED, Event.FACTOR_REMOVED, Event.FACTOR_CLEARED, Event.FACTOR_PROVED),
+        Event.PERSON_ERASED,
+    ),
+    federation_records.IDENTIFIERS: (Event.PERSON_ERASED,),
+    organisation_records.ORGANISATIONS: (
+        *(Event.ORGANISATION_CHANGED, Event.ORGANISATION_SUSPENDED, Event.ORGANISATION_RESUMED),
+        Event.ORGANISATION_CLOSED,
+    ),
+    organisation_records.TOKENS: (Event.TOKEN_REVOKED,),
+    organisation_records.GROUPS: _GROUP_CHANGED,
+    organisation_records.COHORTS: (Event.COHORT_CHANGED, Event.COHORT_REMOVED),
+    organisation_records.DIRECTORIES: _DIRECTORY_CHANGED,
+    federation_records.BLOCK: (Event.SERVICE_BLOCKED, Event.SERVICE_UNBLOCKED),
+    federation_records.SERVICE: (Event.SERVICE_ADDED, Event.SERVICE_CHANGED, Event.SERVICE_REMOVED),
+    federation_records.ATTRIBUTE: (Event.ATTRIBUTE_REMOVED,),
+    federation_records.RULES: (Event.RULE_ADDED, Event.RULE_REMOVED, Event.ATTRIBUTE_REMOVED),
+    organisation_records.DIRECTORY_GROUPS: (*_GROUP_CHANGED, *_DIRECTORY_CHANGED),
+    organisation_records.DIRECTORY_KEYS: _DIRECTORY_CHANGED,
+    federation_records.SOURCE: _SOURCE_CHANGED,
+    federation_records.SOURCE_ORDER: _SOURCE_CHANGED,
+    federation_records.KEYS: (Event.KEY_ADDED, Event.KEY_PROMOTED, Event.KEY_RETIRED),
+    federation_records.LEGACY: (Event.IDENTIFIERS_IMPORTED, Event.FORMULA_ADDED, Event.FORMULA_REMOVED),
+    organisation_records.IMPORTS: (Event.IMPORT_WITHDRAWN,),
 }
-RECORDED: dict[str, tuple[RecordType, ...]] = {
-    event: record_types for record_types, events in _RECORDED.items() for event in events
+RECORD_TYPES = {record_type.name: record_type for record_type in _EVENTS}
+RECORDED: dict[str, list[RecordType]] = {
+    event: affected for event in Event if (affected := [one for one, events in _EVENTS.items() if event in events])
 }
 
 HARMLESS = frozenset(

@@ -2,16 +2,15 @@
 
 from datetime import timedelta
 
-from sqlalchemy import select
-
 from vho.attributes import agreed
 from vho.attributes.rules import Effect
 from vho.core.work import Work
 from vho.federation import sources, trust
 from vho.federation.keys import Key
 from vho.models.federation import BlockedService, RuleRow, Source
-from vho.models.people import Identifier, Organisation
+from vho.models.people import Identifier
 from vho.models.services import AgreementRow, LocalService
+from vho.operations.backup.journal import record_types
 from vho.operations.backup.journal.merge_rules import either, later_value, least
 from vho.operations.backup.journal.record_types import RecordType, Row, TableRule, always, exists, never, slug_of
 from vho.operations.backup.report import ReportSection
@@ -32,7 +31,7 @@ def _remove_attribute(work: Work, row: Row) -> None:
 
 
 def _adjust_service(work: Work, restored: Row, later: Row, merged: Row) -> None:
-    organisation_id = work.execute(select(Organisation.id).where(Organisation.slug == later["organisation"])).scalar()
+    organisation_id = record_types.organisation_id_of(work, later)
     if later["organisation"] and not organisation_id:
         # Its organisation is not in the backup, so expire the service. A day covers any clock skew.
         merged["valid_until"] = least(restored["valid_until"], work.now - timedelta(days=1))
@@ -46,123 +45,100 @@ def _source_changed(work: Work, restored: Row, values: Row) -> None:
 
 
 BLOCK = RecordType(
-    name="block",
+    "block",
+    TableRule(BlockedService, ReportSection.BLOCKS, should_delete=never, should_insert=always),
     subject=lambda row: row.service,
-    tables=(
-        TableRule(
-            model=BlockedService,
-            key=("entity_id",),
-            section=ReportSection.BLOCKS,
-            should_delete=never,
-            should_insert=always,
-        ),
-    ),
 )
 
 SERVICE = RecordType(
-    name="service",
-    subject=lambda row: row.service,
-    tables=(
-        TableRule(
-            model=LocalService,
-            key=("entity_id",),
-            section=ReportSection.SERVICES,
-            merges={c.name: later_value for c in LocalService.__table__.c if not c.primary_key},
-            extra={"organisation": slug_of(LocalService.organisation_id)},
-            adjust=_adjust_service,
-        ),
+    "service",
+    TableRule(
+        LocalService,
+        ReportSection.SERVICES,
+        merges={c.name: later_value for c in LocalService.__table__.c if not c.primary_key},
+        extra={"organisation": slug_of(LocalService.organisation_id)},
+        adjust=_adjust_service,
     ),
+    subject=lambda row: row.service,
 )
 
 RULES = RecordType(
-    name="rules",
-    tables=(
-        TableRule(
-            model=RuleRow,
-            key=("effect", "attribute", "service", "category", "patterns"),
-            section=ReportSection.RULES,
-            should_delete=lambda _work, row: row["effect"] != Effect.DENY,
-            should_insert=_is_denial,
-            name=lambda row: f"{row['effect']} {row['attribute']} for {row['service'] or row['category'] or 'all'}",
-        ),
+    "rules",
+    TableRule(
+        RuleRow,
+        ReportSection.RULES,
+        key=("effect", "attribute", "service", "category", "patterns"),
+        should_delete=lambda _work, row: row["effect"] != Effect.DENY,
+        should_insert=_is_denial,
+        name=lambda row: f"{row['effect']} {row['attribute']} for {row['service'] or row['category'] or 'all'}",
     ),
 )
 
 ATTRIBUTE = RecordType(
-    name="attribute",
-    subject=lambda row: row.details["attribute"],
-    tables=(
-        TableRule(
-            model=AgreementRow,
-            key=("name", "service", "saml_name", "organisations"),
-            section=ReportSection.ATTRIBUTES,
-            delete=_remove_attribute,
-        ),
+    "attribute",
+    TableRule(
+        AgreementRow,
+        ReportSection.ATTRIBUTES,
+        key=("name", "service", "saml_name", "organisations"),
+        delete=_remove_attribute,
     ),
+    subject=lambda row: row.details["attribute"],
 )
 
 SOURCE = RecordType(
-    name="source",
-    subject=lambda row: row.details["source"],
-    tables=(
-        TableRule(
-            model=Source,
-            key=("name", "mdq"),
-            section=ReportSection.SOURCES,
-            merges=dict.fromkeys(TRUST, later_value) | {"asserts_categories": least, "test_only": either},
-            after_change=_source_changed,
-        ),
+    "source",
+    TableRule(
+        Source,
+        ReportSection.SOURCES,
+        key=("name", "mdq"),
+        merges=dict.fromkeys(TRUST, later_value) | {"asserts_categories": least, "test_only": either},
+        after_change=_source_changed,
     ),
+    subject=lambda row: row.details["source"],
 )
 
 SOURCE_ORDER = RecordType(
-    name="source-order",
-    concerns=lambda row: "order" in row.details,
-    tables=(
-        TableRule(
-            model=Source,
-            key=("name",),
-            section=ReportSection.SOURCES,
-            merges={"position": later_value},
-            should_delete=never,
-            name=lambda row: row["name"],
-        ),
+    "source-order",
+    TableRule(
+        Source,
+        ReportSection.SOURCES,
+        key=("name",),
+        merges={"position": later_value},
+        should_delete=never,
+        name=lambda row: row["name"],
     ),
+    concerns=lambda row: "order" in row.details,
 )
 
 KEYS = RecordType(
-    name="keys",
-    tables=(
-        TableRule(
-            model=Key,
-            key=("use", "stage", "certificate"),
-            section=ReportSection.KEYS,
-            should_insert=always,
-            is_replaced=True,
-            name=lambda row: row["use"],
-        ),
+    "keys",
+    TableRule(
+        Key,
+        ReportSection.KEYS,
+        key=("use", "stage", "certificate"),
+        should_insert=always,
+        is_replaced=True,
+        name=lambda row: row["use"],
     ),
 )
 
 IDENTIFIERS = RecordType(
-    name="identifiers",
-    tables=(
-        TableRule(
-            model=Identifier,
-            key=("hash",),
-            section=ReportSection.IDENTIFIERS,
-            merges={"revoked_at": least, "value": later_value},
-            # Erased people's imported identifiers: a legacy formula or table could give them to someone else.
-            where=Identifier.value.is_(None) & (Identifier.origin != identifiers.IdentifierOrigin.DERIVED),
-            should_delete=never,
-            should_insert=always,
-            name=lambda row: row["service"] or "every service",
-        ),
+    "identifiers",
+    TableRule(
+        Identifier,
+        ReportSection.IDENTIFIERS,
+        key=("hash",),
+        merges={"revoked_at": least, "value": later_value},
+        # Erased people's imported identifiers: a legacy formula or table could give them to someone else.
+        where=Identifier.value.is_(None) & (Identifier.origin != identifiers.IdentifierOrigin.DERIVED),
+        should_delete=never,
+        should_insert=always,
+        name=lambda row: row["service"] or "every service",
     ),
 )
 
 LEGACY = RecordType(
-    name="legacy",
+    "legacy",
     advice="Identifiers were imported, or a formula was added or removed, after the backup. Do that again before you "
     "start the server, or services will get other identifiers.",
 )

@@ -14,16 +14,9 @@ from vho.models.people import Organisation, Person
 from vho.models.roles import Administrator, RoleGrant, RoleMapping
 from vho.models.scim import ScimToken
 from vho.models.services import FactorRequirement
+from vho.operations.backup.journal import record_types
 from vho.operations.backup.journal.merge_rules import common, common_or_later, either, later_value, least, lowest_on
-from vho.operations.backup.journal.record_types import (
-    RecordType,
-    Row,
-    TableRule,
-    exists,
-    has_organisation,
-    never,
-    slug_of,
-)
+from vho.operations.backup.journal.record_types import RecordType, Row, TableRule, exists, never, slug_of
 from vho.operations.backup.report import ReportSection
 from vho.people.assurance import email_trust
 from vho.people.directories import directories
@@ -61,7 +54,8 @@ def _limits_changed(work: Work, restored: Row, values: Row) -> None:
 
 
 def _has_target(work: Work, row: Row) -> bool:
-    return has_organisation(work, row) and (not row["group_id"] or exists(work, Group.id == row["group_id"]))
+    has_group = not row["group_id"] or exists(work, Group.id == row["group_id"])
+    return has_group and record_types.has_organisation(work, row)
 
 
 def _has_group_and_directory(work: Work, row: Row) -> bool:
@@ -73,181 +67,147 @@ def _is_rekeying(audit_row: Any) -> bool:
 
 
 ORGANISATIONS = RecordType(
-    name="organisations",
-    tables=(
-        TableRule(
-            model=Organisation,
-            key=("slug",),
-            section=ReportSection.LIMITS,
-            merges={
-                **dict.fromkeys(("suspended_at", "closed_at"), either),
-                **dict.fromkeys(("issues_student_ids", "claims_unique_ids"), least),
-                **dict.fromkeys(("default_months", "longest_months", "quota"), least),
-                **dict.fromkeys(("scope", "scope_confirmation"), later_value),
-                **{name: lowest_on(scale) for name, scale in organisations.SCALES.items()},
-                "affiliations": common_or_later,
-                "entitlement_prefixes": _common_prefixes,
-                "mail_domains": common,
-            },
-            column_sections=dict.fromkeys(("suspended_at", "closed_at"), ReportSection.ORGANISATIONS_STOPPED),
-            should_delete=never,
-            after_change=_limits_changed,
-            name=lambda row: row["slug"],
-        ),
+    "organisations",
+    TableRule(
+        Organisation,
+        ReportSection.LIMITS,
+        key=("slug",),
+        merges={
+            **dict.fromkeys(("suspended_at", "closed_at"), either),
+            **dict.fromkeys(("issues_student_ids", "claims_unique_ids"), least),
+            **dict.fromkeys(("default_months", "longest_months", "quota"), least),
+            **dict.fromkeys(("scope", "scope_confirmation"), later_value),
+            **{name: lowest_on(scale) for name, scale in organisations.SCALES.items()},
+            "affiliations": common_or_later,
+            "entitlement_prefixes": _common_prefixes,
+            "mail_domains": common,
+        },
+        column_sections=dict.fromkeys(("suspended_at", "closed_at"), ReportSection.ORGANISATIONS_STOPPED),
+        should_delete=never,
+        after_change=_limits_changed,
+        name=lambda row: row["slug"],
     ),
 )
 
 HOLDER = select(ACTOR_NAME).select_from(Administrator).outerjoin(Person)
 ROLES = RecordType(
-    name="roles",
-    tables=(
-        TableRule(
-            model=RoleGrant,
-            key=("administrator_id", "role", "organisation_id", "mapping_id"),
-            section=ReportSection.ROLES,
-            merges={"awaits_credentials": either},
-            extra={
-                "holder": HOLDER.where(Administrator.id == RoleGrant.administrator_id).scalar_subquery(),
-                "organisation": slug_of(RoleGrant.organisation_id),
-            },
-            delete=lambda work, row: roles.unchecked_revoke(work, Event.ROLE_REVOKED, RoleGrant.id == row["id"]),
-            name=lambda row: f"{row['holder']} as {' of '.join(filter(None, (row['role'], row['organisation'])))}",
-        ),
-        TableRule(
-            model=RoleMapping,
-            key=("organisation_id", "role", "issuer", "value"),
-            section=ReportSection.MAPPINGS,
-            name=lambda row: row["value"],
-        ),
+    "roles",
+    TableRule(
+        RoleGrant,
+        ReportSection.ROLES,
+        key=("administrator_id", "role", "organisation_id", "mapping_id"),
+        merges={"awaits_credentials": either},
+        extra={
+            "holder": HOLDER.where(Administrator.id == RoleGrant.administrator_id).scalar_subquery(),
+            "organisation": slug_of(RoleGrant.organisation_id),
+        },
+        delete=lambda work, row: roles.unchecked_revoke(work, Event.ROLE_REVOKED, RoleGrant.id == row["id"]),
+        name=lambda row: f"{row['holder']} as {' of '.join(filter(None, (row['role'], row['organisation'])))}",
+    ),
+    TableRule(
+        RoleMapping,
+        ReportSection.MAPPINGS,
+        key=("organisation_id", "role", "issuer", "value"),
+        name=lambda row: row["value"],
     ),
 )
 
 TOKENS = RecordType(
-    name="tokens",
-    tables=(
-        TableRule(
-            model=ScimToken,
-            key=("id",),
-            section=ReportSection.TOKENS,
-            extra=_name_and_organisation(ScimToken),
-            name=_in_organisation,
-        ),
-    ),
+    "tokens",
+    TableRule(ScimToken, ReportSection.TOKENS, extra=_name_and_organisation(ScimToken), name=_in_organisation),
 )
 
 GROUPS = RecordType(
-    name="groups",
-    tables=(
-        TableRule(
-            model=Group,
-            key=("id",),
-            section=ReportSection.GROUPS,
-            extra=_name_and_organisation(Group),
-            name=_in_organisation,
-        ),
-        TableRule(
-            model=Binding,
-            key=("group_id", "attribute", "value", "service"),
-            section=ReportSection.BINDINGS,
-            extra={"group": _name_of(Group, Binding.group_id)},
-            name=lambda row: f"{row['value']} from {row['group']}",
-        ),
+    "groups",
+    TableRule(Group, ReportSection.GROUPS, extra=_name_and_organisation(Group), name=_in_organisation),
+    TableRule(
+        Binding,
+        ReportSection.BINDINGS,
+        key=("group_id", "attribute", "value", "service"),
+        extra={"group": _name_of(Group, Binding.group_id)},
+        name=lambda row: f"{row['value']} from {row['group']}",
     ),
 )
 
 DIRECTORY_GROUPS = RecordType(
-    name="directory-groups",
-    concerns=lambda row: "filled_by" in row.details or _is_rekeying(row),
-    tables=(
-        TableRule(
-            model=DirectoryGroup,
-            key=("group_id", "directory_id", "key"),
-            section=ReportSection.DIRECTORY_GROUPS,
-            extra={"group": _name_of(Group, DirectoryGroup.group_id)},
-            should_insert=_has_group_and_directory,
-            is_replaced=True,
-            name=lambda row: row["group"],
-        ),
+    "directory-groups",
+    TableRule(
+        DirectoryGroup,
+        ReportSection.DIRECTORY_GROUPS,
+        key=("group_id", "directory_id", "key"),
+        extra={"group": _name_of(Group, DirectoryGroup.group_id)},
+        should_insert=_has_group_and_directory,
+        is_replaced=True,
+        name=lambda row: row["group"],
     ),
+    concerns=lambda row: "filled_by" in row.details or _is_rekeying(row),
 )
 
 COHORTS = RecordType(
-    name="cohorts",
-    tables=(
-        TableRule(
-            model=Cohort,
-            key=("id",),
-            section=ReportSection.COHORTS,
-            merges={
-                **dict.fromkeys(("sponsor_name", "sponsor_mail", "sponsor_language"), later_value),
-                **dict.fromkeys(("starts_on", "ends_on"), later_value),
-                "affiliations": common_or_later,
-            },
-            extra=_name_and_organisation(Cohort),
-            name=_in_organisation,
-        ),
-        TableRule(
-            model=CohortGroup,
-            key=("cohort_id", "group_id"),
-            section=ReportSection.BINDINGS,
-            extra={"group": _name_of(Group, CohortGroup.group_id), "cohort": _name_of(Cohort, CohortGroup.cohort_id)},
-            name=lambda row: f"the cohort {row['cohort']} from {row['group']}",
-        ),
+    "cohorts",
+    TableRule(
+        Cohort,
+        ReportSection.COHORTS,
+        merges={
+            **dict.fromkeys(("sponsor_name", "sponsor_mail", "sponsor_language"), later_value),
+            **dict.fromkeys(("starts_on", "ends_on"), later_value),
+            "affiliations": common_or_later,
+        },
+        extra=_name_and_organisation(Cohort),
+        name=_in_organisation,
+    ),
+    TableRule(
+        CohortGroup,
+        ReportSection.BINDINGS,
+        extra={"group": _name_of(Group, CohortGroup.group_id), "cohort": _name_of(Cohort, CohortGroup.cohort_id)},
+        name=lambda row: f"the cohort {row['cohort']} from {row['group']}",
     ),
 )
 
 REQUIREMENTS = RecordType(
-    name="requirements",
-    tables=(
-        TableRule(
-            model=FactorRequirement,
-            key=("target",),
-            section=ReportSection.REQUIREMENTS,
-            merges={"by_operator": either},
-            extra={
-                "organisation": slug_of(FactorRequirement.organisation_id),
-                "group": _name_of(Group, FactorRequirement.group_id),
-            },
-            should_delete=never,
-            should_insert=_has_target,
-            advice="A second factor was required of {}, which the backup lacks. Make it and require that again.",
-            name=lambda row: " / ".join(filter(None, (row["organisation"], row["group"], row["service"]))),
-        ),
+    "requirements",
+    TableRule(
+        FactorRequirement,
+        ReportSection.REQUIREMENTS,
+        key=("target",),
+        merges={"by_operator": either},
+        extra={
+            "organisation": slug_of(FactorRequirement.organisation_id),
+            "group": _name_of(Group, FactorRequirement.group_id),
+        },
+        should_delete=never,
+        should_insert=_has_target,
+        advice="A second factor was required of {}, which the backup lacks. Make it and require that again.",
+        name=lambda row: " / ".join(filter(None, (row["organisation"], row["group"], row["service"]))),
     ),
 )
 
 DIRECTORIES = RecordType(
-    name="directories",
-    tables=(
-        TableRule(
-            model=Directory,
-            key=("id",),
-            section=ReportSection.DIRECTORIES,
-            merges={c.name: later_value for c in Directory.__table__.c if c.name not in DIRECTORY_STATE},
-            extra={"organisation": slug_of(Directory.organisation_id)},
-            delete=lambda work, row: directories.remove(work, work.db.get_one(Directory, row["id"])),
-            name=_in_organisation,
-        ),
+    "directories",
+    TableRule(
+        Directory,
+        ReportSection.DIRECTORIES,
+        merges={c.name: later_value for c in Directory.__table__.c if c.name not in DIRECTORY_STATE},
+        extra={"organisation": slug_of(Directory.organisation_id)},
+        delete=lambda work, row: directories.remove(work, work.db.get_one(Directory, row["id"])),
+        name=_in_organisation,
     ),
 )
 
 DIRECTORY_KEYS = RecordType(
-    name="directory-keys",
-    concerns=_is_rekeying,
-    tables=(
-        TableRule(
-            model=ExternalId,
-            key=("person_id", "source"),
-            section=ReportSection.DIRECTORIES,
-            merges={"external_id": later_value},
-            where=ExternalId.source.startswith("directory "),
-            should_delete=never,
-            name=lambda _row: "their people’s keys",
-        ),
+    "directory-keys",
+    TableRule(
+        ExternalId,
+        ReportSection.DIRECTORIES,
+        merges={"external_id": later_value},
+        where=ExternalId.source.startswith("directory "),
+        should_delete=never,
+        name=lambda _row: "their people’s keys",
     ),
+    concerns=_is_rekeying,
 )
 """A new key attribute changes every external ID at once, without an audit row for each person."""
 
 
-IMPORTS = RecordType(name="imports")
+IMPORTS = RecordType("imports")
 """Has no rows. Any entry that is newer than the backup stops the imports that the backup shows as running."""

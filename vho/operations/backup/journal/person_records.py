@@ -12,11 +12,12 @@ from vho.models.directories import Directory
 from vho.models.external_ids import ExternalId
 from vho.models.groups import Membership
 from vho.models.mfa import FactorRow, RecoveryCode
-from vho.models.people import Organisation, Person
+from vho.models.people import Person
 from vho.models.scim import ScimUser
 from vho.models.services import FactorRequirement
 from vho.models.signon import Consent
 from vho.operations.backup import invalidation
+from vho.operations.backup.journal import record_types
 from vho.operations.backup.journal.merge_rules import (
     by_key,
     common,
@@ -27,16 +28,7 @@ from vho.operations.backup.journal.merge_rules import (
     least,
     union,
 )
-from vho.operations.backup.journal.record_types import (
-    CannotReplay,
-    RecordType,
-    Row,
-    TableRule,
-    always,
-    exists,
-    has_organisation,
-    slug_of,
-)
+from vho.operations.backup.journal.record_types import CannotReplay, RecordType, Row, TableRule, always, exists, slug_of
 from vho.operations.backup.report import ReportSection
 from vho.people.accounts import account_audit, accounts
 from vho.people.activation import links
@@ -74,9 +66,7 @@ def _account_changed(work: Work, restored: Row, values: Row) -> None:
 
 def _adjust_organisation(work: Work, restored: Row, later: Row, merged: Row) -> None:
     if restored["organisation"] != later["organisation"]:
-        organisation_id = work.execute(
-            select(Organisation.id).where(Organisation.slug == later["organisation"])
-        ).scalar()
+        organisation_id = record_types.organisation_id_of(work, later)
         if organisation_id is None:
             raise CannotReplay(f"they had moved to {later['organisation']}, which the backup lacks")
         merged["organisation_id"] = organisation_id
@@ -93,7 +83,7 @@ def _adjust_external_id(_work: Work, restored: Row, later: Row, merged: Row) -> 
 def _has_source(work: Work, row: Row) -> bool:
     if row["source"].startswith("directory "):
         return row["source"] in map(directories.source_key, work.db.scalars(select(Directory)))
-    return has_organisation(work, row)
+    return record_types.has_organisation(work, row)
 
 
 def _requires_a_factor(work: Work, row: Row) -> bool:
@@ -135,147 +125,104 @@ def _of_owner(column: Any, person_id: Any) -> Any:
     return select(column).where(Person.id == person_id).correlate_except(Person).scalar_subquery()
 
 
-USERNAME = RecordType(name="username", is_per_person=True)
+USERNAME = RecordType("username", is_per_person=True)
 """Has no rows: the username's hash, which is the entry's key, is enough to reserve it."""
 
 ACCOUNT = RecordType(
-    name="account",
+    "account",
+    TableRule(
+        Person,
+        ReportSection.DETAILS,
+        merges={
+            **dict.fromkeys(("suspended_at", "held_at", "test_responsible", *PROOFING), either),
+            "starts_on": greatest,
+            "expires_on": least,
+            "affiliations": common_or_later,
+            "attributes": by_key(common),
+            "test_services": common,
+        },
+        column_sections={
+            "suspended_at": ReportSection.SUSPENDED,
+            "held_at": ReportSection.HELD,
+            **dict.fromkeys(("starts_on", "expires_on"), ReportSection.SHORTENED),
+            **dict.fromkeys(("test_responsible", "test_services"), ReportSection.TEST_ACCOUNTS),
+            **dict.fromkeys(PROOFING, ReportSection.PROOFING),
+        },
+        adjust=_adjust_account,
+        after_change=_account_changed,
+        was_renewed=_was_renewed,
+    ),
+    TableRule(Membership, ReportSection.MEMBERSHIPS, merges={"ends_on": least}, should_insert=_requires_a_factor),
+    TableRule(CohortMember, ReportSection.MEMBERSHIPS, key=("person_id", "cohort_id")),
+    TableRule(Consent, ReportSection.CONSENTS, merges={"agreed": common, "unticked": union}),
+    TableRule(
+        ExternalId,
+        ReportSection.SOURCE_LINKS,
+        merges={"external_id": later_value, "suspended_at": either, "groups": union},
+        extra={
+            "person_suspended_at": _of_owner(Person.suspended_at, ExternalId.person_id),
+            "organisation_id": _of_owner(Person.organisation_id, ExternalId.person_id),
+            "organisation": _of_owner(slug_of(Person.organisation_id), ExternalId.person_id),
+        },
+        should_insert=_has_source,
+        adjust=_adjust_external_id,
+    ),
+    TableRule(
+        ScimUser,
+        ReportSection.SOURCE_LINKS,
+        key=("person_id", "organisation_id"),
+        # A replay never extends the end date, so `kept_until`, which mirrors it, stays as restored.
+        merges={c.name: later_value for c in ScimUser.__table__.c if c.name not in ("person_id", "kept_until")},
+        extra={"organisation": slug_of(ScimUser.organisation_id)},
+        should_insert=record_types.has_organisation,
+    ),
+    TableRule(
+        Person,
+        ReportSection.SOURCE_LINKS,
+        merges={"alias": later_value, "legacy_value": later_value},
+        column_sections={"organisation_id": ReportSection.MOVED},
+        extra={"organisation": slug_of(Person.organisation_id)},
+        adjust=_adjust_organisation,
+    ),
     is_per_person=True,
     # A consent to everything revokes nothing, and most first sign-ons give one.
     concerns=lambda row: row.event != Event.CONSENT_GIVEN or bool(row.details.get("unticked")),
     after_change=unchecked_sign_out,
-    tables=(
-        TableRule(
-            model=Person,
-            key=("id",),
-            section=ReportSection.DETAILS,
-            merges={
-                **dict.fromkeys(("suspended_at", "held_at", "test_responsible", *PROOFING), either),
-                "starts_on": greatest,
-                "expires_on": least,
-                "affiliations": common_or_later,
-                "attributes": by_key(common),
-                "test_services": common,
-            },
-            column_sections={
-                "suspended_at": ReportSection.SUSPENDED,
-                "held_at": ReportSection.HELD,
-                **dict.fromkeys(("starts_on", "expires_on"), ReportSection.SHORTENED),
-                **dict.fromkeys(("test_responsible", "test_services"), ReportSection.TEST_ACCOUNTS),
-                **dict.fromkeys(PROOFING, ReportSection.PROOFING),
-            },
-            adjust=_adjust_account,
-            after_change=_account_changed,
-            was_renewed=_was_renewed,
-        ),
-        TableRule(
-            model=Membership,
-            key=("person_id", "group_id"),
-            section=ReportSection.MEMBERSHIPS,
-            merges={"ends_on": least},
-            should_insert=_requires_a_factor,
-        ),
-        TableRule(model=CohortMember, key=("person_id", "cohort_id"), section=ReportSection.MEMBERSHIPS),
-        TableRule(
-            model=Consent,
-            key=("person_id", "service"),
-            section=ReportSection.CONSENTS,
-            merges={"agreed": common, "unticked": union},
-        ),
-        TableRule(
-            model=ExternalId,
-            key=("person_id", "source"),
-            section=ReportSection.SOURCE_LINKS,
-            merges={"external_id": later_value, "suspended_at": either, "groups": union},
-            extra={
-                "person_suspended_at": _of_owner(Person.suspended_at, ExternalId.person_id),
-                "organisation_id": _of_owner(Person.organisation_id, ExternalId.person_id),
-                "organisation": _of_owner(slug_of(Person.organisation_id), ExternalId.person_id),
-            },
-            should_insert=_has_source,
-            adjust=_adjust_external_id,
-        ),
-        TableRule(
-            model=ScimUser,
-            key=("person_id", "organisation_id"),
-            section=ReportSection.SOURCE_LINKS,
-            # A replay never extends the end date, so `kept_until`, which mirrors it, stays as restored.
-            merges={c.name: later_value for c in ScimUser.__table__.c if c.name not in ("person_id", "kept_until")},
-            extra={"organisation": slug_of(ScimUser.organisation_id)},
-            should_insert=has_organisation,
-        ),
-        TableRule(
-            model=Person,
-            key=("id",),
-            section=ReportSection.SOURCE_LINKS,
-            merges={"alias": later_value, "legacy_value": later_value},
-            column_sections={"organisation_id": ReportSection.MOVED},
-            extra={"organisation": slug_of(Person.organisation_id)},
-            adjust=_adjust_organisation,
-        ),
-    ),
 )
 
 PASSWORD = RecordType(
-    name="password",
+    "password",
+    TableRule(
+        Person,
+        ReportSection.PASSWORDS,
+        # Services may know an activated account, so it must not be purged as unused (HREF 1.6.4).
+        merges={"password_hash": later_value, "is_password_judged": later_value, "activated_at": either} | CUSTODIANS,
+    ),
+    TableRule(Person, ReportSection.PASSWORDS, merges={"directory_id": later_value}, adjust=_adjust_password),
     is_per_person=True,
     after_change=unchecked_sign_out,
-    tables=(
-        TableRule(
-            model=Person,
-            key=("id",),
-            section=ReportSection.PASSWORDS,
-            # Services may know an activated account, so it must not be purged as unused (HREF 1.6.4).
-            merges={"password_hash": later_value, "is_password_judged": later_value, "activated_at": either}
-            | CUSTODIANS,
-        ),
-        TableRule(
-            model=Person,
-            key=("id",),
-            section=ReportSection.PASSWORDS,
-            merges={"directory_id": later_value},
-            adjust=_adjust_password,
-        ),
-    ),
 )
 
 ADDRESS = RecordType(
-    name="address",
+    "address",
+    TableRule(
+        Person,
+        ReportSection.ADDRESSES,
+        merges={"mail": later_value, "mail_verified_by": later_value} | CUSTODIANS,
+        adjust=_adjust_address,
+    ),
     is_per_person=True,
     concerns=lambda row: (
         row.event != Event.PERSON_EDITED or bool({"mail", "mail_verified_by"} & set(row.details.get("fields", ())))
     ),
     after_change=unchecked_sign_out,
-    tables=(
-        TableRule(
-            model=Person,
-            key=("id",),
-            section=ReportSection.ADDRESSES,
-            merges={"mail": later_value, "mail_verified_by": later_value} | CUSTODIANS,
-            adjust=_adjust_address,
-        ),
-    ),
 )
 
 FACTORS = RecordType(
-    name="factors",
+    "factors",
+    TableRule(FactorRow, ReportSection.FACTORS, key=("credential_id",), should_insert=always, is_replaced=True),
+    TableRule(RecoveryCode, ReportSection.CODES, should_insert=always, is_replaced=True),
     is_per_person=True,
     concerns=lambda row: row.event != Event.FACTOR_PROVED or row.details.get("kind") == FactorType.RECOVERY_CODE,
     after_change=_factors_changed,
-    tables=(
-        TableRule(
-            model=FactorRow,
-            key=("credential_id",),
-            section=ReportSection.FACTORS,
-            should_insert=always,
-            is_replaced=True,
-        ),
-        TableRule(
-            model=RecoveryCode,
-            key=("person_id", "hash"),
-            section=ReportSection.CODES,
-            should_insert=always,
-            is_replaced=True,
-        ),
-    ),
 )

@@ -1,7 +1,7 @@
 """How a journal record type is declared: which rows are recorded, and how a replay merges them."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any
 
 from sqlalchemy import Column, ColumnElement, Table, select
@@ -23,14 +23,16 @@ def never(_work: Work, _row: Row) -> bool:
     return False
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class TableRule:
     """What the journal records of one table, and what a replay does with those rows."""
 
     model: type[Base]
-    key: tuple[str, ...]
-    """The columns that match a restored row with a recorded one. Not the id, if a row can be deleted and made again."""
     section: ReportSection
+    _: KW_ONLY
+    key: tuple[str, ...] = ()
+    """The columns that match a restored row with a recorded one. By default the primary key, but an id will not do
+    if a row can be deleted and made again."""
     merges: Mapping[str, Merge] = field(default_factory=dict)
     column_sections: Mapping[str, ReportSection] = field(default_factory=dict)
     """Columns that are reported in another section than `section`."""
@@ -61,6 +63,10 @@ class TableRule:
         return Base.metadata.tables[self.model.__tablename__]
 
     @property
+    def key_columns(self) -> tuple[str, ...]:
+        return self.key or tuple(self.table.primary_key.columns.keys())
+
+    @property
     def columns(self) -> list[Column[Any]]:
         wanted = {*self.key, *self.merges, *self.table.primary_key.columns.keys()}
         return [column for column in self.table.c if self.should_insert is not never or column.name in wanted]
@@ -70,22 +76,31 @@ class TableRule:
         return bool(self.table.kwargs.get("sqlite_autoincrement"))
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
 class RecordType:
     """The rows about one subject that certain audit events change, such as one person's second factors."""
 
-    name: str
-    """Stored in the journal file, so it must not change."""
-    tables: tuple[TableRule, ...] = ()
-    is_per_person: bool = False
-    """The subject is the person whom the audit row names."""
-    subject: Callable[[Any], str] = lambda _audit_row: ""
-    """Otherwise, gets the subject from the audit row: a value of the first key column, or "" for whole tables."""
-    concerns: Callable[[Any], bool] = lambda _audit_row: True
-    after_change: Callable[[Work, int], None] | None = None
-    """Called with the person's id after a replay has changed their rows."""
-    advice: str | None = None
-    """A warning for the operator, if changes of this type cannot be replayed."""
+    def __init__(
+        self,
+        name: str,
+        *tables: TableRule,
+        is_per_person: bool = False,
+        subject: Callable[[Any], str] = lambda _audit_row: "",
+        concerns: Callable[[Any], bool] = lambda _audit_row: True,
+        after_change: Callable[[Work, int], None] | None = None,
+        advice: str | None = None,
+    ) -> None:
+        self.name = name
+        """Stored in the journal file, so it must not change."""
+        self.tables = tables
+        self.is_per_person = is_per_person
+        """The subject is the person whom the audit row names."""
+        self.subject = subject
+        """Otherwise, gets the subject from the audit row: a value of the first key column, or "" for whole tables."""
+        self.concerns = concerns
+        self.after_change = after_change
+        """Called with the person's id after a replay has changed their rows."""
+        self.advice = advice
+        """A warning for the operator, if changes of this type cannot be replayed."""
 
 
 class CannotReplay(Exception):
@@ -95,6 +110,10 @@ class CannotReplay(Exception):
 def slug_of(organisation_id: Any) -> Any:
     """Recorded with an organisation's id, which can be reused after a restore."""
     return select(Organisation.slug).where(Organisation.id == organisation_id).scalar_subquery()
+
+
+def organisation_id_of(work: Work, row: Row) -> int | None:
+    return work.execute(select(Organisation.id).where(Organisation.slug == row["organisation"])).scalar()
 
 
 def has_organisation(work: Work, row: Row) -> bool:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Any
 
-from sqlalchemy import select
+from sqlalchemy import ColumnElement, select, true
 
 from vho.core.secret import MasterSecret
 from vho.core.work import Work
@@ -67,12 +67,13 @@ def unseal(secret: MasterSecret, sealed: str) -> Snapshot:
 def _read_subject(work: Work, record_type: RecordType, subject: str) -> Snapshot:
     snapshot = Snapshot(subject=subject)
     for rule in record_type.tables:
-        snapshot.rows[label(rule)] = _select(work, rule, *([rule.table.c[rule.key[0]] == subject] if subject else []))
+        is_subject = rule.table.c[rule.key_columns[0]] == subject if subject else true()
+        snapshot.rows[label(rule)] = _select(work, rule, is_subject)
     return snapshot
 
 
-def _select(work: Work, rule: TableRule, *conditions: Any) -> list[Row]:
-    found = select(*rule.columns, *(value.label(name) for name, value in rule.extra.items())).where(*conditions)
+def _select(work: Work, rule: TableRule, where: ColumnElement[bool]) -> list[Row]:
+    found = select(*rule.columns, *(value.label(name) for name, value in rule.extra.items())).where(where)
     return [dict(row) for row in work.execute(found if rule.where is None else found.where(rule.where)).mappings()]
 
 

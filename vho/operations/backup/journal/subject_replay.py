@@ -92,9 +92,8 @@ class SubjectReplay:
             rule.adjust(self.work, restored, later, merged)
         if values := {name: value for name, value in merged.items() if name not in restored or restored[name] != value}:
             self._write(update(rule.table).where(*_by_primary_key(rule, restored)).values(values))
-            self._changes |= {
-                (rule.column_sections.get(name, rule.section), self._name(rule, restored)) for name in values
-            }
+            for name in values:
+                self._changes.add((rule.column_sections.get(name, rule.section), self._name(rule, restored)))
             if rule.after_change:
                 rule.after_change(self.work, restored, values)
 
@@ -111,12 +110,12 @@ class SubjectReplay:
         if list(rule.table.primary_key.columns.keys()) == ["id"]:
             del values["id"]
         statement = insert(rule.table).values(values)
-        if rule.where is not None and not self._try(statement):
-            # The row exists, but did not match `rule.where`.
-            same = (rule.table.c[name] == row[name] for name in rule.key)
-            self.work.execute(update(rule.table).where(*same).values({name: row[name] for name in rule.merges}))
-        elif rule.where is None:
+        if rule.where is None:
             self._write(statement)
+        elif not self._try(statement):
+            # The row exists, but did not match `rule.where`.
+            same = (rule.table.c[name] == row[name] for name in rule.key_columns)
+            self.work.execute(update(rule.table).where(*same).values({name: row[name] for name in rule.merges}))
         self._changes.add((rule.section, self._name(rule, row)))
 
     def _write(self, statement: Executable) -> None:
@@ -150,7 +149,7 @@ class SubjectReplay:
 
 
 def _key(rule: TableRule, row: Row) -> str:
-    return json.dumps([row[name] for name in rule.key], default=repr)
+    return json.dumps([row[name] for name in rule.key_columns], default=repr)
 
 
 def _by_primary_key(rule: TableRule, row: Row) -> list[Any]:
