@@ -1,4 +1,4 @@
-"""The wording of mail about an account: invitation, password reset, address verification and change notices."""
+"""The wording of mail about an account: invitation, password reset and address verification."""
 
 from datetime import datetime
 
@@ -9,10 +9,8 @@ from vho.operations.mail.messages import Composer, Message, language_of_mail
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
 from vho.people.activation import links
-from vho.people.activation.links import IssuedLink, Purpose
+from vho.people.activation.links import Purpose
 from vho.people.credentials import email_verification
-
-NOT_YOU = _("If you did not expect this, tell us at once by replying to this message.")
 
 
 def owner(work: Work, queued: Queued) -> Account:
@@ -41,7 +39,7 @@ def _invitation(work: Work, queued: Queued) -> Message | None:
             "Your username is {username}. Open this link to check your details and choose a password:",
             username=account.username,
         ),
-        *_link(work, links.unchecked_create(work, account, Purpose.ACTIVATE, mailed_to=queued.recipient)),
+        *_link(work, account, Purpose.ACTIVATE, queued),
         _("If you do not want this account, do nothing: your details will be deleted."),
     )
 
@@ -58,7 +56,7 @@ def _reset(work: Work, queued: Queued) -> Message | None:
             host=account.organisation_in(language_of_mail(queued)),
             username=account.username,
         ),
-        *_link(work, links.unchecked_create(work, account, Purpose.RESET, mailed_to=queued.recipient)),
+        *_link(work, account, Purpose.RESET, queued),
         _("If you did not ask for this, do nothing: your password stays as it is."),
     )
 
@@ -75,42 +73,15 @@ def _verification(work: Work, queued: Queued) -> Message | None:
             "Someone asked to use this address for the account {username}. If that was you, open this link:",
             username=account.username,
         ),
-        *_link(work, links.unchecked_create(work, account, Purpose.VERIFY, mailed_to=queued.recipient)),
+        *_link(work, account, Purpose.VERIFY, queued),
         _("If it was not you, do nothing."),
     ]
     return Message(_("Confirm your e-mail address"), paragraphs, account.organisation_help_mail)
 
 
-def _password_changed(work: Work, queued: Queued) -> Message:
-    account = owner(work, queued)
-    notice = _("The password of your account {username} has been changed.", username=account.username)
-    return to_person(account, _("Your password has been changed"), notice, NOT_YOU)
-
-
-def _address_changed(work: Work, queued: Queued) -> Message:
-    account = owner(work, queued)
-    notice = _("Your account {username} no longer uses this e-mail address.", username=account.username)
-    return to_person(account, _("Your e-mail address has been changed"), notice, NOT_YOU)
-
-
-def _link_shown(work: Work, queued: Queued) -> Message:
-    account = owner(work, queued)
-    notice = _(
-        "An administrator has made a link that sets a new password for your account {username}.",
-        username=account.username,
-    )
-    return to_person(account, _("A link for a new password has been made"), notice, NOT_YOU)
-
-
-def _link(work: Work, link: IssuedLink) -> tuple[str, Phrase]:
+def _link(work: Work, account: Account, purpose: Purpose, queued: Queued) -> tuple[str, Phrase]:
+    link = links.unchecked_create(work, account, purpose, mailed_to=queued.recipient)
     return link.url, works_until(work, link.expires_at)
 
 
-COMPOSERS: dict[Mail, Composer] = {
-    Mail.INVITATION: _invitation,
-    Mail.RESET: _reset,
-    Mail.VERIFICATION: _verification,
-    Mail.PASSWORD_CHANGED: _password_changed,
-    Mail.ADDRESS_CHANGED: _address_changed,
-    Mail.LINK_SHOWN: _link_shown,
-}
+COMPOSERS: dict[Mail, Composer] = {Mail.INVITATION: _invitation, Mail.RESET: _reset, Mail.VERIFICATION: _verification}

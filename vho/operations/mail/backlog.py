@@ -64,11 +64,9 @@ def given_up_lately(work: Work, *, but: Collection[Mail] = ()) -> int:
     """Counts recently failed mail, except what the operator has dropped and what has been queued again."""
     later = aliased(Queued)
     is_replaced = exists().where(later.person_id == Queued.person_id, later.kind == Queued.kind, later.id > Queued.id)
-    is_recent = (
-        (Queued.tried_at > work.now - WARN_FOR) & (Queued.fault != FailureReason.DROPPED) & Queued.kind.not_in(but)
-    )
-    count = select(func.count(Queued.id)).where(IS_GIVEN_UP, is_recent, ~is_replaced, _is_for_actor(work))
-    return int(work.execute(count).scalar_one())
+    is_recent = (Queued.tried_at > work.now - WARN_FOR) & (Queued.fault != FailureReason.DROPPED)
+    count = select(func.count(Queued.id)).where(IS_GIVEN_UP, is_recent, ~is_replaced, Queued.kind.not_in(but))
+    return int(work.execute(count.where(_is_for_actor(work))).scalar_one())
 
 
 def blockage(work: Work) -> Blockage | None:
@@ -76,11 +74,8 @@ def blockage(work: Work) -> Blockage | None:
     rows = select(Queued.fault, func.count(), func.max(Queued.failure)).where(IS_WAITING).group_by(Queued.fault)
     found = {fault: (count, words) for fault, count, words in work.execute(rows)}
     waiting = sum(count for count, _words in found.values())
-    for fault, least in (
-        (FailureReason.SENDER, 1),
-        (FailureReason.PAUSED, 1),
-        (FailureReason.UNCLEAR, retries.FAILURES_TO_PAUSE),
-    ):
+    thresholds = {FailureReason.SENDER: 1, FailureReason.PAUSED: 1, FailureReason.UNCLEAR: retries.FAILURES_TO_PAUSE}
+    for fault, least in thresholds.items():
         if fault in found and found[fault][0] >= least:
             return Blockage(waiting, found[fault][1], is_about_sender=fault is FailureReason.SENDER)
     return None

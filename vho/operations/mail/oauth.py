@@ -44,10 +44,8 @@ def _token(mail: MailSettings) -> str:
     except HTTPError as error:
         with error:
             body = error.read(MAX_RESPONSE_BYTES)
-        cause = _field(body, "error_description") or _field(body, "error")
-        raise LoginFailed(
-            f"mail.oauth_token_url answered {error.code}: {sanitize.controls_to_spaces(cause[:200])}"
-        ) from None
+        cause = sanitize.controls_to_spaces(_field(body, "error_description") or _field(body, "error"))
+        raise LoginFailed(f"mail.oauth_token_url answered {error.code}: {cause[:200]}") from None
     except (OSError, HTTPException) as error:
         raise LoginFailed(f"mail.oauth_token_url cannot be called: {error}") from None
     if not token:

@@ -35,13 +35,12 @@ def _answer(work: Work, queued: Queued) -> Message | None:
     request = account_requests.last_of(work, account)
     if request is None or request.id != queued.facts["wish"] or account.mail != queued.recipient:
         return None
-    facts = {"host": account.organisation_in(language_of_mail(queued)), "username": account.username}
+    host = account.organisation_in(language_of_mail(queued))
+    facts = {"host": host, "username": account.username, "day": account.expires_on}
     if request.is_granted:
-        text = _("{host} has extended your account {username}. Its last day is {day}.", day=account.expires_on, **facts)
+        text = _("{host} has extended your account {username}. Its last day is {day}.", **facts)
     elif request.kind == RequestType.EXTENSION:
-        text = _(
-            "{host} will not extend your account {username}. Its last day is {day}.", day=account.expires_on, **facts
-        )
+        text = _("{host} will not extend your account {username}. Its last day is {day}.", **facts)
     else:
         text = _("{host} has declined to delete your account {username}.", **facts)
     remark = [_("Their message: {words}", words=request.answer)] if request.answer else []
@@ -66,18 +65,13 @@ def _recovery_steps(work: Work, account: Account, language: Language) -> list[Ph
     host = account.organisation_in(language)
     name = _("Your username at {host} is {username}.", host=host, username=account.username)
     if account.directory_id is not None:
-        return [
-            name,
-            _(
-                "You sign in with your usual password at {host}. To change or recover it, ask their help desk.",
-                host=host,
-            ),
-        ]
+        advice = _(
+            "You sign in with your usual password at {host}. To change or recover it, ask their help desk.", host=host
+        )
+        return [name, advice]
     if not account.activated_at:
-        return [
-            name,
-            _("It is not activated yet. Use your invitation or letter, or ask {host} for a new one.", host=host),
-        ]
+        advice = _("It is not activated yet. Use your invitation or letter, or ask {host} for a new one.", host=host)
+        return [name, advice]
     if end := recovery.admin_link_expiry(work, account):
         advice = _("An administrator has made a link for a new password. Use that, or ask again when it has expired.")
         return [name, advice, works_until(work, end)]

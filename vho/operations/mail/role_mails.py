@@ -45,54 +45,45 @@ def _warning(work: Work, queued: Queued) -> Message | None:
     role, day = _role(work, holding.role, holding.org, language_of_mail(queued)), holding.last_day
     page = f"{work.settings.base_url}/admin/administrators/{holding.number}"
     if queued.facts["is_own"]:
-        return Message(
-            _("Your role lapses after {day}", day=day),
-            [
-                _("Dear {name},", name=holding.name),
-                _("Roles are confirmed once a year. The last day of yours is {day}: {role}", day=day, role=role),
-                _("We have asked those who can confirm it. If you still need it, remind them of this page:"),
-                page,
-            ],
-        )
-    return Message(
-        _("Does {name} still need their role?", name=holding.name),
-        [
-            _("Roles are confirmed once a year. This one lapses after {day}:", day=day),
-            f"{holding.name} ({holding.administrator})\n{role}",
-            _("If it is no longer needed, do nothing. To confirm it for another year, sign in here:"),
+        paragraphs: list[Phrase | str] = [
+            _("Dear {name},", name=holding.name),
+            _("Roles are confirmed once a year. The last day of yours is {day}: {role}", day=day, role=role),
+            _("We have asked those who can confirm it. If you still need it, remind them of this page:"),
             page,
-        ],
-    )
+        ]
+        return Message(_("Your role lapses after {day}", day=day), paragraphs)
+    paragraphs = [
+        _("Roles are confirmed once a year. This one lapses after {day}:", day=day),
+        f"{holding.name} ({holding.administrator})\n{role}",
+        _("If it is no longer needed, do nothing. To confirm it for another year, sign in here:"),
+        page,
+    ]
+    return Message(_("Does {name} still need their role?", name=holding.name), paragraphs)
 
 
 def _account_end(holding: RoleAssignment) -> Message:
-    advice = _(
-        "The last day of your account {username} is {day}. After that you cannot use the admin pages either.",
-        username=holding.username,
-        day=holding.account_ends,
-    )
-    return Message(
-        _("Your administrator’s account ends on {day}", day=holding.account_ends),
-        [
-            _("Dear {name},", name=holding.name),
-            advice,
-            _("Have the account extended by then, or invite someone to take over your work."),
-        ],
-    )
+    paragraphs = [
+        _("Dear {name},", name=holding.name),
+        _(
+            "The last day of your account {username} is {day}. After that you cannot use the admin pages either.",
+            username=holding.username,
+            day=holding.account_ends,
+        ),
+        _("Have the account extended by then, or invite someone to take over your work."),
+    ]
+    return Message(_("Your administrator’s account ends on {day}", day=holding.account_ends), paragraphs)
 
 
 def _no_manager(work: Work, queued: Queued) -> Message | None:
     if not (orgs := queries.without_manager(work)):
         return None
-    return Message(
-        _("Organisations without a manager"),
-        [
-            _("No manager can sign in for these organisations, so nobody there looks after their guests:"),
-            "\n".join(f"- {org.name_in(language_of_mail(queued))} ({org.slug})" for org in orgs),
-            _("Invite a manager for each, or close those that are no longer needed:"),
-            f"{work.settings.base_url}/admin/administrators",
-        ],
-    )
+    paragraphs: list[Phrase | str] = [
+        _("No manager can sign in for these organisations, so nobody there looks after their guests:"),
+        "\n".join(f"- {org.name_in(language_of_mail(queued))} ({org.slug})" for org in orgs),
+        _("Invite a manager for each, or close those that are no longer needed:"),
+        f"{work.settings.base_url}/admin/administrators",
+    ]
+    return Message(_("Organisations without a manager"), paragraphs)
 
 
 def _role(work: Work, role: Role, slug: str | None, language: Language) -> str:
