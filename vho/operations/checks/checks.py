@@ -10,7 +10,7 @@ from vho.core.errors import Refusal
 from vho.core.runtime import Runtime
 from vho.core.secret import WrongSecret
 from vho.core.settings import loading
-from vho.operations.checks import federation, href, machine, outbox, provisioning, sign_on, upkeep
+from vho.operations.checks import federation, href, machine, provisioning, sign_on, upkeep
 from vho.operations.checks.findings import Finding, Findings, Severity, critical
 
 Report = dict[str, list[Finding]]
@@ -25,7 +25,7 @@ CHECKS: dict[str, Callable[[Runtime], Findings]] = {
     "feeds": federation.feeds,
     "drift": federation.differences,
     "mail": upkeep.mail,
-    "outbox": outbox.refusals,
+    "outbox": upkeep.mail_refusals,
     "jobs": upkeep.jobs,
     "clock": upkeep.clock,
     "backups": upkeep.backups,

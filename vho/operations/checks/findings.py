@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import timedelta
 from enum import IntEnum
+from functools import partial
 
 
 class Severity(IntEnum):
@@ -28,14 +29,8 @@ class Finding:
 
 
 Findings = Iterator[Finding]
-
-
-def warning(what: str, fix: str) -> Finding:
-    return Finding(Severity.WARNING, what, fix)
-
-
-def critical(what: str, fix: str) -> Finding:
-    return Finding(Severity.CRITICAL, what, fix)
+warning = partial(Finding, Severity.WARNING)
+critical = partial(Finding, Severity.CRITICAL)
 
 
 def roughly(span: timedelta) -> str:

@@ -70,12 +70,8 @@ def _organisations(work: Work) -> Findings:
             f"These organisations do not say where their data comes from (HREF 1.2): {_some(silent)}.",
             "Have a manager write it among the organisation's texts in the admin interface.",
         )
-    unconfirmed = [
-        one.slug
-        for one in serving
-        if not (organisations.is_within_instance_scope(work, one.scope) or one.scope_confirmation)
-    ]
-    if unconfirmed:
+    outside = (one for one in serving if not organisations.is_within_instance_scope(work, one.scope))
+    if unconfirmed := [one.slug for one in outside if not one.scope_confirmation]:
         yield critical(
             f"These organisations have an unconfirmed scope outside our domain (HREF 3.6): {_some(unconfirmed)}.",
             "Record the owner's confirmation with `vho org set`, or change the scope.",
@@ -84,7 +80,6 @@ def _organisations(work: Work) -> Findings:
 
 def _people(work: Work) -> Findings:
     """Reports only counts and organisations, since monitoring output is widely visible."""
-    limits = work.settings.accounts
     shared = (
         select(Organisation.slug)
         .join_from(Person, Organisation)
@@ -105,7 +100,7 @@ def _people(work: Work) -> Findings:
             "Look in the log for failures of the job `endings`.",
         )
     oldest = work.execute(select(func.min(AuditRow.at))).scalar()
-    if oldest and work.now - oldest > timedelta(days=limits.audit_days) + LATE_REMOVAL:
+    if oldest and work.now - oldest > timedelta(days=work.settings.accounts.audit_days) + LATE_REMOVAL:
         yield warning(
             "Audit rows are kept longer than accounts.audit_days (HREF policy).",
             "Look in the log for failures of the job `housekeeping`.",

@@ -25,10 +25,8 @@ def left_out(runtime: Runtime) -> Findings:
     with runtime.reading(COMMAND) as work:
         counts, found = dropped_values.counts(work), list[Finding]()
         for directory in figures.directories(work):
-            who, source = (
-                f"The directory {directory.name} of {directory.organisation.slug}",
-                directories.source_key(directory),
-            )
+            who = f"The directory {directory.name} of {directory.organisation.slug}"
+            source = directories.source_key(directory)
             found += _dropped(work, who, source, counts.get(source, 0))
             found += _unapplied(work, who, directory)
             found += _unfilled(work, who, directory)
@@ -51,9 +49,8 @@ def _dropped(work: Work, who: str, source: str, count: int) -> Findings:
 def _unapplied(work: Work, who: str, directory: Directory) -> Findings:
     run = results.last_done(work, directory)
     if run and (count := results.unapplied_count(run)):
-        names = ", ".join(
-            sanitize.strip_controls(one.person[:100]) for one in results.unapplied(work, run)[:MOST_NAMED]
-        )
+        named = results.unapplied(work, run)[:MOST_NAMED]
+        names = ", ".join(sanitize.strip_controls(one.person[:100]) for one in named)
         command = f"vho directory sync {shlex.quote(directory.name)} --org {directory.organisation.slug} --dry-run"
         yield warning(
             f"{who} has entries that the last sync could not apply: {count}{names and f' ({names})'}.",

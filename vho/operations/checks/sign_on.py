@@ -62,9 +62,8 @@ def _sign_on(runtime: Runtime) -> None:
     request = service_provider.authn_request(
         id=request_id, issuer=audience, destination=endpoint.location, consumer_url=consumer, now=work.now
     )
-    message = bindings.read_redirect(
-        urlsplit(service_provider.encode_request(endpoint, request, None).url).query.encode(), rules=rules
-    )
+    query = urlsplit(service_provider.encode_request(endpoint, request, None).url).query
+    message = bindings.read_redirect(query.encode(), rules=rules)
     asked = authn_requests.accept(message, service.provider, destination=endpoint.location, now=work.now, rules=rules)
 
     exchange = Exchange(service, asked)

@@ -10,12 +10,12 @@ from sqlalchemy import func, select
 
 from vho.core import clock_guard, leases, outbox
 from vho.core.actors import COMMAND
+from vho.core.outbox import Mail
 from vho.core.runtime import Runtime
-from vho.operations.backup import last_backup_at
 from vho.operations.backup.journal import journal_file, journal_writer
 from vho.operations.checks.findings import Findings, critical, roughly, warning
 from vho.operations.jobs.schedule import JOBS
-from vho.operations.mail import smtp
+from vho.operations.mail import backlog, smtp
 from vho.operations.monitoring import figures
 from vho.people.directories.directories import is_too_old
 from vho.people.roles import queries as role_queries
@@ -27,6 +27,8 @@ LATE_JOB = timedelta(minutes=15)
 OLD_BACKUP = timedelta(days=2)
 OLD_SYNC = timedelta(days=2)
 TOKEN_NOTICE = timedelta(days=14)
+SHOWN_TO_WHO_ASKED = (Mail.INVITATION, Mail.VERIFICATION, Mail.ROLE_INVITATION, Mail.SPONSOR_DIGEST)
+"""Not reported here: their failure is already shown to the administrator who can correct the address."""
 
 
 def mail(runtime: Runtime) -> Findings:
@@ -35,10 +37,10 @@ def mail(runtime: Runtime) -> Findings:
         return
     yield from _mail_server(runtime)
     with runtime.reading(COMMAND) as work:
-        queue = figures.outbox(work)
-    if queue.oldest and (waited := work.now - queue.oldest) > STUCK_MAIL:
+        waiting, waited = figures.outbox(work)
+    if waited > STUCK_MAIL:
         yield warning(
-            f"Mail has waited for {roughly(waited)}; {queue.waiting} in all.",
+            f"Mail has waited for {roughly(waited)}; {waiting} in all.",
             "See that the jobs run, and read the server's answer in the log.",
         )
 
@@ -59,6 +61,28 @@ def _mail_server(runtime: Runtime) -> Findings:
         yield critical(f"{server} cannot be used: {error}", "See that it is up, and check the settings under [mail].")
 
 
+def mail_refusals(runtime: Runtime) -> Findings:
+    """Mail that the server has refused, which a test login cannot reveal."""
+    with runtime.reading(COMMAND) as work:
+        blocked = backlog.blockage(work)
+        given_up = backlog.given_up_lately(work, but=SHOWN_TO_WHO_ASKED)
+    if blocked and blocked.is_about_sender:
+        yield critical(
+            f"The mail server refuses the sender, so mail waits; {blocked.waiting} in all. It says: {blocked.words}",
+            "Have its quota raised or our relaying allowed, or correct mail.sender. Then run `vho mail retry`.",
+        )
+    elif blocked:
+        yield warning(
+            f"The outbox is paused, so mail waits; {blocked.waiting} in all. The cause: {blocked.words}",
+            "See `vho mail list`. Once the cause is mended, run `vho mail retry`.",
+        )
+    if given_up:
+        yield warning(
+            f"Mails given up in the last {backlog.WARN_FOR.days} days, such as reset links or notices: {given_up}.",
+            "See `vho mail list`, reach those people in another way, and run `vho mail drop ID`.",
+        )
+
+
 def jobs(runtime: Runtime) -> Findings:
     with runtime.reading(COMMAND) as work:
         due = figures.jobs_due(work, [job.name for job in JOBS])
@@ -71,7 +95,7 @@ def jobs(runtime: Runtime) -> Findings:
 
 def backups(runtime: Runtime) -> Findings:
     with runtime.reading(COMMAND) as work:
-        last = last_backup_at(work)
+        last = figures.last_backup_at(work)
     fix = "Run `vho backup FILE` now, and set backup.folder for a daily one."
     if last is None:
         yield warning("There has been no backup, and lost identifiers cannot be made again.", fix)

@@ -22,16 +22,12 @@ def _stop_at_end_of_input(main_thread: int) -> None:
     signal.pthread_kill(main_thread, signal.SIGTERM)
 
 
-def main(home: str) -> None:
+if __name__ == "__main__":
     logs.start()
     try:
-        runtime = instance.open_runtime(Path(home))
+        runtime = instance.open_runtime(Path(sys.argv[1]))
     except Refusal as refusal:
         logging.getLogger("vho.jobs").error("%s", refusal)
         sys.exit(1)
     watcher = threading.Thread(target=_stop_at_end_of_input, args=[threading.get_ident()], daemon=True)
     run_until_stopped(runtime, when_ready=watcher.start)
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])

@@ -88,12 +88,6 @@ def _is_not_new(work: Work) -> ColumnElement[bool]:
 
 def _remind(work: Work, account: Account) -> None:
     accounts.lock(work, account).reminded_of = account.expires_on
-    outbox.add(
-        work,
-        Mail.END_REMINDER,
-        to=account.mail or "",
-        language=account.language,
-        person_id=account.id,
-        last_day=account.expires_on.isoformat(),
-    )
+    to, last_day = account.mail or "", account.expires_on.isoformat()
+    outbox.add(work, Mail.END_REMINDER, to=to, language=account.language, person_id=account.id, last_day=last_day)
     account_audit.record(work, audit.Event.PERSON_REMINDED, account)

@@ -36,19 +36,17 @@ FINISHED_MAIL_KEPT = timedelta(days=60)
 
 def sweep(runtime: Runtime) -> None:
     now, settings = runtime.clock(), runtime.settings
+    is_old_mail = Queued.due_at.is_(None) & (Queued.created_at < now - FINISHED_MAIL_KEPT)
     ended = (
-        *((key, time < now - kept) for key, time, kept in _short_lived(settings)),
-        (Link.token_hash, (Link.expires_at < now - EXPIRED_LINKS_KEPT) & ~invitations.IS_PENDING_LINK),
-        (
-            Queued.id,
-            Queued.due_at.is_(None) & (Queued.created_at < now - FINISHED_MAIL_KEPT) & ~invitations.IS_PENDING_MAIL,
-        ),
-        (Upload.id, Upload.made_at < now - uploads.KEPT_FOR),
-        (AuditRow.id, is_past_retention(settings, now)),
+        *((time.class_, time < now - kept) for time, kept in _short_lived(settings)),
+        (Link, (Link.expires_at < now - EXPIRED_LINKS_KEPT) & ~invitations.IS_PENDING_LINK),
+        (Queued, is_old_mail & ~invitations.IS_PENDING_MAIL),
+        (Upload, Upload.made_at < now - uploads.KEPT_FOR),
+        (AuditRow, is_past_retention(settings, now)),
     )
     counting.roll_up(runtime)  # First, so that no audit row is deleted before it is counted.
-    for key, has_ended in ended:
-        _delete(runtime, key, has_ended)
+    for model, has_ended in ended:
+        _delete(runtime, model, has_ended)
     storage.scrub(runtime.engine)
 
 
@@ -56,31 +54,27 @@ def sweep_after_leap(runtime: Runtime) -> None:
     """Keeps short-lived rows from piling up while the job is paused. Spares those that only the leap has expired."""
     with runtime.reading(JOB) as work:
         leap = clock_guard.leap(work)
-    for key, time, kept in _short_lived(runtime.settings):
+    for time, kept in _short_lived(runtime.settings):
         is_sure = time >= leap.end if leap and leap.end <= work.now else true()
-        _delete(runtime, key, (time < work.now - kept) & is_sure)
+        _delete(runtime, time.class_, (time < work.now - kept) & is_sure)
     storage.scrub(runtime.engine)
 
 
-def _short_lived(settings: Settings) -> tuple[tuple[Any, Any, timedelta], ...]:
-    """For each table: its key, a timestamp, and how long after that timestamp a row is kept."""
+def _short_lived(settings: Settings) -> tuple[tuple[Any, timedelta], ...]:
+    """For each table: a timestamp, and how long after that timestamp a row is kept."""
     sessions = settings.sessions
     return (
         # A service's session can outlive ours, and a logout must still reach it.
-        (SessionRow.id, SessionRow.started_at, 2 * sessions.lifetime),
-        (SignInRow.token_hash, SignInRow.begun_at, sessions.sign_in_lifetime + pending.REMEMBERED),
+        (SessionRow.started_at, 2 * sessions.lifetime),
+        (SignInRow.begun_at, sessions.sign_in_lifetime + pending.REMEMBERED),
         # Kept while its SSO session may live: after a timeout, the next sign-in must ask for the password.
-        (AdminSessionRow.id, AdminSessionRow.started_at, sessions.admin_lifetime + sessions.lifetime),
-        (
-            AdminSignInRow.request_hash,
-            AdminSignInRow.begun_at,
-            sessions.sign_in_lifetime + sign_ins.TICKET_LIFETIME,
-        ),
-        (LogoutRow.id, LogoutRow.begun_at, sessions.sign_in_lifetime),
-        (ArtifactRow.hash, ArtifactRow.expires_at, timedelta()),
-        (SpentMessage.hash, SpentMessage.forget_at, timedelta()),
-        (SubmissionRow.hash, SubmissionRow.forget_at, timedelta()),
-        (Throttle.key, Throttle.forget_at, timedelta()),
+        (AdminSessionRow.started_at, sessions.admin_lifetime + sessions.lifetime),
+        (AdminSignInRow.begun_at, sessions.sign_in_lifetime + sign_ins.TICKET_LIFETIME),
+        (LogoutRow.begun_at, sessions.sign_in_lifetime),
+        (ArtifactRow.expires_at, timedelta()),
+        (SpentMessage.forget_at, timedelta()),
+        (SubmissionRow.forget_at, timedelta()),
+        (Throttle.forget_at, timedelta()),
     )
 
 
@@ -88,11 +82,12 @@ def is_past_retention(settings: Settings, now: datetime) -> ColumnElement[bool]:
     return AuditRow.at < now - timedelta(days=settings.accounts.audit_days)
 
 
-def _delete(runtime: Runtime, key: Any, has_ended: ColumnElement[bool]) -> None:
+def _delete(runtime: Runtime, model: Any, has_ended: ColumnElement[bool]) -> None:
     """In batches, so that sign-ons can write in between."""
+    (key,) = model.__table__.primary_key
     # SKIP LOCKED avoids a deadlock with a request that locks the same rows in another order.
     some = select(key).where(has_ended).limit(BATCH).with_for_update(skip_locked=True).correlate(None)
-    batch = delete(key.class_).where(has_ended, key.in_(some))
+    batch = delete(model).where(has_ended, key.in_(some))
     for _round in batching.rounds(runtime):
         with runtime.writing(JOB) as work:
             if work.execute(batch).rowcount < BATCH:

@@ -31,11 +31,8 @@ def run(runtime: Runtime) -> None:
 
 def _delete_unused(work: Work) -> None:
     # An invitation without a token has not been mailed yet, so its lifetime has not started.
-    work.execute(
-        delete(RoleInvitation).where(
-            RoleInvitation.token_hash.is_not(None), RoleInvitation.expires_at < work.now - EXPIRED_INVITATIONS_KEPT
-        )
-    )
+    is_old = RoleInvitation.expires_at < work.now - EXPIRED_INVITATIONS_KEPT
+    work.execute(delete(RoleInvitation).where(RoleInvitation.token_hash.is_not(None), is_old))
     has_a_role = select(RoleGrant.id).where(RoleGrant.administrator_id == Administrator.id).exists()
     sessions_over = work.now - work.settings.sessions.admin_lifetime - timedelta(days=1)
     work.execute(delete(Administrator).where(Administrator.arrived_at < sessions_over, ~has_a_role))

@@ -30,6 +30,8 @@ from vho.protocols.saml.logout import revocation
 from vho.provisioning.scim import auto_renewal
 from vho.support.statistics import counting
 
+SECOND, MINUTE, HOUR = timedelta(seconds=1), timedelta(minutes=1), timedelta(hours=1)
+
 log = logging.getLogger(__name__)
 
 
@@ -39,7 +41,7 @@ class Job:
     interval: timedelta
     """From the end of one run to the start of the next."""
     run: Callable[[Runtime], object]
-    timeout: timedelta = timedelta(minutes=30)
+    timeout: timedelta = 30 * MINUTE
     """After this long, a run is presumed dead, and another may start. It is not interrupted."""
     runs_after_leap: bool = False
     """Other jobs pause after a leap of the clock. This one checks `clock_guard.is_trusted` itself where needed."""
@@ -52,33 +54,25 @@ class Job:
 
 
 JOBS = (
-    Job(
-        "clock", timedelta(minutes=1), due_times.reset_future_times, timeout=timedelta(minutes=1), runs_after_leap=True
-    ),
+    Job("clock", MINUTE, due_times.reset_future_times, timeout=MINUTE, runs_after_leap=True),
     # Each source has a lease and a due time of its own, so runs of this job may overlap.
-    Job("feeds", timedelta(seconds=10), feeds.refresh_due, timeout=timedelta(seconds=10), runs_after_leap=True),
+    Job("feeds", 10 * SECOND, feeds.refresh_due, timeout=10 * SECOND, runs_after_leap=True),
     # So may runs of these four: each mail, logout, directory and batch is claimed separately.
-    Job("mail", timedelta(seconds=2), sending.send_due, timeout=timedelta(seconds=2), runs_after_leap=True),
-    Job("logouts", timedelta(seconds=5), revocation.run, timeout=timedelta(seconds=5), runs_after_leap=True),
-    Job("syncs", timedelta(seconds=20), syncs.run_due, timeout=timedelta(seconds=20), runs_after_leap=True),
-    Job("imports", timedelta(seconds=1), imports.apply_due, timeout=timedelta(seconds=5), runs_after_leap=True),
-    Job("plans", timedelta(minutes=10), imports.purge),
-    Job("tallies", timedelta(minutes=10), counters.fold),
-    Job("statistics", timedelta(minutes=5), counting.roll_up),
-    Job("backup", timedelta(minutes=10), daily.run, timeout=timedelta(hours=2), runs_after_leap=True),
-    Job(
-        "journal",
-        timedelta(seconds=2),
-        journal_writer.bring_up_to_date,
-        timeout=timedelta(minutes=1),
-        runs_after_leap=True,
-    ),
-    Job("scim", timedelta(hours=1), auto_renewal.run),
-    Job("endings", timedelta(hours=1), expiry.run),
-    Job("closings", timedelta(minutes=10), partial(closure.finish, actor=JOB)),
-    Job("registrations", timedelta(hours=1), unused_registrations.purge),
-    Job("roles", timedelta(hours=1), role_expiry.run),
-    Job("housekeeping", timedelta(minutes=10), housekeeping.sweep, while_paused=housekeeping.sweep_after_leap),
+    Job("mail", 2 * SECOND, sending.send_due, timeout=2 * SECOND, runs_after_leap=True),
+    Job("logouts", 5 * SECOND, revocation.run, timeout=5 * SECOND, runs_after_leap=True),
+    Job("syncs", 20 * SECOND, syncs.run_due, timeout=20 * SECOND, runs_after_leap=True),
+    Job("imports", SECOND, imports.apply_due, timeout=5 * SECOND, runs_after_leap=True),
+    Job("plans", 10 * MINUTE, imports.purge),
+    Job("tallies", 10 * MINUTE, counters.fold),
+    Job("statistics", 5 * MINUTE, counting.roll_up),
+    Job("backup", 10 * MINUTE, daily.run, timeout=2 * HOUR, runs_after_leap=True),
+    Job("journal", 2 * SECOND, journal_writer.bring_up_to_date, timeout=MINUTE, runs_after_leap=True),
+    Job("scim", HOUR, auto_renewal.run),
+    Job("endings", HOUR, expiry.run),
+    Job("closings", 10 * MINUTE, partial(closure.finish, actor=JOB)),
+    Job("registrations", HOUR, unused_registrations.purge),
+    Job("roles", HOUR, role_expiry.run),
+    Job("housekeeping", 10 * MINUTE, housekeeping.sweep, while_paused=housekeeping.sweep_after_leap),
 )
 
 
@@ -88,17 +82,11 @@ def run_due(runtime: Runtime, jobs: Sequence[Job] = JOBS) -> list[str]:
     for job in jobs:
         try:
             _run_if_due(runtime, job)
-        except storage.OUTAGES as outage:
-            log.error("The job %s failed: %s", job.name, storage.cause_of(outage), extra={"job": job.name})
-            failed.append(job.name)
         except Exception as error:
-            log.error(
-                "The job %s failed: %s",
-                job.name,
-                error,
-                exc_info=not isinstance(error, Refusal),
-                extra={"job": job.name},
-            )
+            is_outage = isinstance(error, storage.OUTAGES)
+            cause = storage.cause_of(error) if is_outage else error
+            is_bug = not (is_outage or isinstance(error, Refusal))
+            log.error("The job %s failed: %s", job.name, cause, exc_info=is_bug, extra={"job": job.name})
             failed.append(job.name)
     return failed
 

@@ -25,6 +25,7 @@ SETTLED = timedelta(minutes=5)
 """Rows this old are all committed. Row ids cannot serve as the watermark, since they commit out of order."""
 FLUSH_SECONDS = 10
 
+_TOTALS = select(CounterRow.name, CounterRow.total)
 _FOLDED_UNTIL = select(func.coalesce(func.max(CounterRow.until), datetime(1970, 1, 1, tzinfo=UTC))).where(
     CounterRow.family == EVENT
 )
@@ -36,9 +37,7 @@ _UNFOLDED = select(_NAME, func.count()).where(AuditRow.at >= _FOLDED_UNTIL.scala
 def events(work: Work) -> Counter[str]:
     """The totals by event. One statement, so that a concurrent fold can neither hide a row nor count it twice."""
     totals: Counter[str] = Counter()
-    for name, count in work.execute(
-        union_all(select(CounterRow.name, CounterRow.total).where(CounterRow.family == EVENT), _UNFOLDED)
-    ):
+    for name, count in work.execute(union_all(_TOTALS.where(CounterRow.family == EVENT), _UNFOLDED)):
         totals[name] += count
     return totals
 
@@ -67,9 +66,8 @@ def reset_watermark(runtime: Runtime) -> None:
         ahead = (AuditRow.at >= work.now, AuditRow.at < _FOLDED_UNTIL.scalar_subquery())
         for name, count in work.execute(select(_NAME, func.count()).where(*ahead).group_by(_NAME)).all():
             _add(work, EVENT, name, -count, work.now)
-        work.execute(
-            update(CounterRow).where(CounterRow.family == EVENT, CounterRow.until > work.now).values(until=work.now)
-        )
+        watermarks = update(CounterRow).where(CounterRow.family == EVENT, CounterRow.until > work.now)
+        work.execute(watermarks.values(until=work.now))
 
 
 def _lock(work: Work) -> None:
@@ -78,7 +76,7 @@ def _lock(work: Work) -> None:
 
 
 def server_errors(work: Work) -> Counter[str]:
-    rows = work.execute(select(CounterRow.name, CounterRow.total).where(CounterRow.family == SERVER_ERROR))
+    rows = work.execute(_TOTALS.where(CounterRow.family == SERVER_ERROR))
     return Counter({row.name: row.total for row in rows})
 
 

@@ -1,7 +1,6 @@
 """Queries that the metrics and `vho check` share."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from datetime import datetime, time, timedelta
 
 from sqlalchemy import func, select
@@ -15,15 +14,16 @@ from vho.operations.instance import Instance
 from vho.provisioning.scim import tokens
 
 
-@dataclass(frozen=True)
-class Outbox:
-    waiting: int
-    oldest: datetime | None
-
-
-def outbox(work: Work) -> Outbox:
+def outbox(work: Work) -> tuple[int, timedelta]:
+    """How many mails wait, and how long the oldest has."""
     waiting = select(func.count(), func.min(Queued.created_at)).where(Queued.due_at.is_not(None))
-    return Outbox(*work.execute(waiting).one())
+    count, oldest = work.execute(waiting).one()
+    return count, work.now - (oldest or work.now)
+
+
+def last_backup_at(work: Work) -> datetime | None:
+    """When the newest complete backup was taken, by the job or by the command."""
+    return work.execute(select(Instance.backed_up_at)).scalar()
 
 
 def jobs_due(work: Work, names: Iterable[str]) -> dict[str, datetime]:

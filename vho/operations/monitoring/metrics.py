@@ -16,7 +16,6 @@ from vho.core.work import Work
 from vho.federation import sources
 from vho.models.people import Organisation, Person
 from vho.models.signon import SessionRow
-from vho.operations.backup import last_backup_at
 from vho.operations.mail import backlog
 from vho.operations.monitoring import counters, figures
 from vho.people.accounts.accounts import Status, status_column
@@ -57,15 +56,8 @@ def _activity(work: Work) -> Iterator[Metric]:
     statuses = select(status_column(work.today).label("status")).join_from(Person, Organisation).subquery()
     people = {(row[0],): row[1] for row in work.execute(select(statuses.c.status, func.count()).group_by("status"))}
     yield _gauge("people", "Accounts.", ["status"], {(status.value,): 0 for status in Status} | people)
-    live = (
-        select(func.count())
-        .select_from(SessionRow)
-        .join(Person)
-        .where(
-            SessionRow.epoch == Person.session_epoch,
-            SessionRow.is_in_time(work.settings.sessions, work.now),
-        )
-    )
+    is_live = (SessionRow.epoch == Person.session_epoch) & SessionRow.is_in_time(work.settings.sessions, work.now)
+    live = select(func.count()).join_from(SessionRow, Person).where(is_live)
     yield _gauge("sessions", "Live sign-on sessions.", [], {(): work.execute(live).scalar_one()})
 
 
@@ -96,10 +88,11 @@ def _keys(work: Work) -> Iterator[Metric]:
 
 
 def _upkeep(work: Work, jobs: Iterable[str]) -> Iterator[Metric]:
-    outbox = figures.outbox(work)
-    waited = (work.now - (outbox.oldest or work.now)).total_seconds()
-    yield _gauge("outbox_waiting", "Mails not sent yet.", [], {(): outbox.waiting})
-    yield _gauge("outbox_oldest_age_seconds", "How long the oldest of them has waited.", [], {(): waited})
+    waiting, waited = figures.outbox(work)
+    yield _gauge("outbox_waiting", "Mails not sent yet.", [], {(): waiting})
+    yield _gauge(
+        "outbox_oldest_age_seconds", "How long the oldest of them has waited.", [], {(): waited.total_seconds()}
+    )
     meaning = "1 while the mail server refuses the sender, or the outbox is paused."
     yield _gauge("outbox_blocked", meaning, [], {(): backlog.blockage(work) is not None})
     yield _gauge("logouts_waiting", "Back-channel logouts not delivered yet.", [], {(): logout_delivery.waiting(work)})
@@ -107,7 +100,7 @@ def _upkeep(work: Work, jobs: Iterable[str]) -> Iterator[Metric]:
     yield _gauge("job_due_timestamp_seconds", "When a job should start next.", ["name"], due)
     leapt = leap.length.total_seconds() if (leap := clock_guard.leap(work)) else 0
     yield _gauge("clock_leap_seconds", "The leap for which jobs await the operator, or 0.", [], {(): leapt})
-    yield _gauge("backup_timestamp_seconds", "The last backup, or 0.", [], {(): last_backup_at(work) or 0})
+    yield _gauge("backup_timestamp_seconds", "The last backup, or 0.", [], {(): figures.last_backup_at(work) or 0})
 
 
 def _intake(work: Work) -> Iterator[Metric]:

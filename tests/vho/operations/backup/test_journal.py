@@ -19,9 +19,10 @@ from tests.vho.operations.backup.steps import (
     write_journal,
 )
 from vho.core.errors import Refusal
-from vho.operations.backup import daily, last_backup_at
+from vho.operations.backup import daily
 from vho.operations.backup.journal import journal_file, journal_writer
 from vho.operations.checks.upkeep import journal_lag
+from vho.operations.monitoring.figures import last_backup_at
 from vho.people.accounts import usernames
 
 pytestmark = pytest.mark.settings(backup={"folder": "../backups", "keep": 2})

@@ -11,7 +11,8 @@ from tests.support.factor_steps import give_password, step_of, use_passkey
 from tests.support.served import Served
 from tests.support.site import Service, go_through
 from vho.core.actors import COMMAND
-from vho.operations.backup import last_backup_at, tables
+from vho.operations.backup import tables
+from vho.operations.monitoring.figures import last_backup_at
 from vho.people.accounts import accounts
 from vho.people.lifecycle import lifecycle
 

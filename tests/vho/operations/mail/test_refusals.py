@@ -10,7 +10,7 @@ from tests.support.mail import HANG_UP, invite
 from tests.support.site import go_through
 from vho.core.actors import COMMAND
 from vho.core.errors import Refusal
-from vho.operations.checks import outbox as outbox_check
+from vho.operations.checks import upkeep
 from vho.operations.mail import retries, sending
 from vho.people.activation import invitations, links
 
@@ -43,7 +43,7 @@ def states(site, accounts):
 
 
 def findings(site):
-    return [(finding.level.name, finding.what) for finding in outbox_check.refusals(site.runtime)]
+    return [(finding.level.name, finding.what) for finding in upkeep.mail_refusals(site.runtime)]
 
 
 def listed(vho):
