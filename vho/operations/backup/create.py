@@ -71,16 +71,15 @@ def _archive_chunks(
             entries[table.name] = tables.describe(connection, table)
             with closing(tables.dump(connection, table)) as lines:
                 yield from writer.add(archive.table_member(table.name), lines)
-        yield from writer.finish(
-            Manifest(
-                release=version("vho"),
-                revision=revision,
-                made_at=now,
-                variables=sorted(filter(_overrides_a_setting, os.environ)),
-                tables=entries,
-                members=writer.digests,
-            )
+        manifest = Manifest(
+            release=version("vho"),
+            revision=revision,
+            made_at=now,
+            variables=sorted(filter(_overrides_a_setting, os.environ)),
+            tables=entries,
+            members=writer.digests,
         )
+        yield from writer.finish(manifest)
 
 
 def _overrides_a_setting(variable: str) -> bool:

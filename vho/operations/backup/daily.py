@@ -30,10 +30,9 @@ def run(runtime: Runtime) -> None:
     saved = create.save(runtime.home, settings, runtime.engine, path, now=now)
     with runtime.writing(JOB) as work:
         create.record(work, saved)
+        is_trusted = clock_guard.is_trusted(work)
     log.info("Wrote the backup %s", path)
     # Rotate only after a success, so that a failing job never deletes good backups.
-    with runtime.reading(JOB) as work:
-        is_trusted = clock_guard.is_trusted(work)
     # A backup that a wrong clock dated in the future is deleted first.
     others = [old for _, old in sorted(_existing(target, prefix), key=lambda backup: backup[0] > now) if old != path]
     for old in others[settings.backup.keep - 1 :] if is_trusted else ():

@@ -1,7 +1,7 @@
 """Backup encryption to age public keys, so that the server holds no key that decrypts its backups."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import IO, Any
 
@@ -23,14 +23,14 @@ def make_key(path: Path) -> str:
 
 
 def encrypt(chunks: Iterator[bytes], target: IO[bytes], recipients: Sequence[str]) -> None:
-    with _stream(chunks, target) as stream:
+    with _Stream(chunks, target) as stream:
         pyrage.encrypt_io(stream, stream, [x25519.Recipient.from_str(recipient) for recipient in recipients])
 
 
 def decrypt(source: IO[bytes], target: IO[bytes], key: Path) -> None:
     identities = _identities(key)
     try:
-        with _stream(iter(lambda: source.read(2**16), b""), target) as stream:
+        with _Stream(iter(lambda: source.read(2**16), b""), target) as stream:
             pyrage.decrypt_io(stream, stream, identities)
     except (pyrage.DecryptError, OSError) as error:
         if isinstance(error, OSError) and error.errno:
@@ -51,12 +51,16 @@ def _identities(key: Path) -> list[x25519.Identity]:
     return found
 
 
-class _Stream:
+class _Stream(AbstractContextManager[Any]):
     """pyrage's reader and writer. It saves their exceptions, which pyrage would rewrap, or lose in its last flush."""
 
     def __init__(self, chunks: Iterator[bytes], target: IO[bytes]) -> None:
         self.chunks, self.target, self.buffer = filter(None, chunks), target, bytearray()
         self.failure: BaseException | None = None
+
+    def __exit__(self, *_error: object) -> None:
+        if self.failure:
+            raise self.failure
 
     def read(self, size: int) -> bytes:
         if self.failure:
@@ -78,13 +82,3 @@ class _Stream:
 
     def flush(self) -> None:
         """The caller flushes the target."""
-
-
-@contextmanager
-def _stream(chunks: Iterator[bytes], target: IO[bytes]) -> Iterator[Any]:
-    stream = _Stream(chunks, target)
-    try:
-        yield stream
-    finally:
-        if stream.failure:
-            raise stream.failure

@@ -49,9 +49,7 @@ def unchecked_void_totp_codes(work: Work, *conditions: ColumnElement[bool]) -> N
 
 def unchecked_stop_imports(work: Work, report: ReplayReport) -> None:
     """Their remaining rows may have been applied after the backup, and the access that they gave revoked again."""
-    reason = serialisation.packed(
-        _("It was under way in a backup that has been restored. Import the file again to finish.")
-    )
+    reason = _("It was under way in a backup that has been restored. Import the file again to finish.")
     for plan in work.db.scalars(select(Plan).where(Plan.state == PlanState.CONFIRMED)):
-        plan.state, plan.stopped_for = PlanState.STOPPED.value, reason
+        plan.state, plan.stopped_for = PlanState.STOPPED.value, serialisation.packed(reason)
         report.add(ReportSection.IMPORTS, plan.title)

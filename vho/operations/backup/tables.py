@@ -44,9 +44,8 @@ def schema(connection: Connection, only: list[str] | None = None) -> sql.MetaDat
 
 
 def describe(connection: Connection, table: Table) -> TableEntry:
-    rows = (
-        0 if table.name in TRANSIENT else connection.execute(sql.select(func.count()).select_from(table)).scalar_one()
-    )
+    count = sql.select(func.count()).select_from(table)
+    rows = 0 if table.name in TRANSIENT else connection.execute(count).scalar_one()
     return TableEntry(columns=list(table.columns.keys()), rows=rows, counter=sequences.read(connection, table))
 
 

@@ -23,14 +23,9 @@ def known() -> list[str]:
     return sorted(name[:4] for name in names if name[:4].isdigit())
 
 
-def stored(connection: Connection) -> str | None:
-    if not inspect(connection).has_table("alembic_version"):
-        return None
-    return connection.execute(text("SELECT version_num FROM alembic_version")).scalar()
-
-
 def require_known(connection: Connection) -> str:
-    revision = stored(connection)
+    has_table = inspect(connection).has_table("alembic_version")
+    revision: str | None = connection.scalar(text("SELECT version_num FROM alembic_version")) if has_table else None
     if revision is None:
         raise Refusal("The database holds no VHO instance. Correct the setting database_url.")
     if revision not in known():

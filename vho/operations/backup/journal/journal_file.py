@@ -111,9 +111,8 @@ def read(path: Path, secret: MasterSecret) -> Journal:
             journal.v1_entries.add(V1Entry(datetime.fromisoformat(at), action, bytes.fromhex(key)))
         else:
             at, record_type, key, audit_id, snapshot = line.split()
-            journal.entries[name][record_type, bytes.fromhex(key)] = JournalEntry(
-                datetime.fromisoformat(at), int(audit_id), snapshot
-            )
+            entry = JournalEntry(datetime.fromisoformat(at), int(audit_id), snapshot)
+            journal.entries[name][record_type, bytes.fromhex(key)] = entry
     return journal
 
 

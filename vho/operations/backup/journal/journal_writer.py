@@ -179,9 +179,8 @@ def _record(work: Work, journal: Journal, reserving: Collection[str]) -> Timelin
         for batch in batching.chunks(audit_ids, BATCH):
             for subject, snapshot in snapshots.read(work, record_type, batch).items():
                 key, snapshot.replayed = key_of(work, record_type, subject), current.replayed
-                entries[key] = JournalEntry(
-                    at, audit_ids[subject], snapshots.seal(work.secret, snapshot) if record_type.tables else NO_SNAPSHOT
-                )
+                sealed = snapshots.seal(work.secret, snapshot) if record_type.tables else NO_SNAPSHOT
+                entries[key] = JournalEntry(at, audit_ids[subject], sealed)
                 if record_type.is_per_person and snapshot.person_id is None:
                     _drop_old_snapshots(work, journal, current, key)
     own.counters, own.written_at = sequences.of_stable_id_tables(work.connection), work.now

@@ -1,7 +1,7 @@
 """Replays the journal after a restore: revokes again what was revoked after the backup."""
 
-from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from sqlalchemy import func, select
 
@@ -27,8 +27,7 @@ from vho.people.roles.validity import is_in_force, of_roles
 PEOPLE = Person.__tablename__
 
 
-@dataclass(frozen=True)
-class MissingEntry:
+class MissingEntry(NamedTuple):
     """A journal entry whose change the restored instance lacks."""
 
     timeline: str

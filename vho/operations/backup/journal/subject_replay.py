@@ -65,18 +65,16 @@ class SubjectReplay:
             # Only a stable id tells a row that was deleted before the restore from one that was created after it.
             new = {key: new[key] for key in old if key in new} if rule.has_stable_ids else old
         for key, row in old.items():
+            was_known = not rule.has_stable_ids or row["id"] <= self.shared_ids.get(rule.table.name, 0)
             if key in new:
                 self._merge_row(rule, row, new[key])
-            elif self._was_known(rule, row) and rule.should_delete(self.work, row):
+            elif was_known and rule.should_delete(self.work, row):
                 self._delete(rule, row)
         for key, row in new.items():
             if key not in old and rule.should_insert(self.work, row):
                 self._insert(rule, row)
             elif key not in old and rule.advice:
                 self.report.advise(rule.advice.format(self._name(rule, row)))
-
-    def _was_known(self, rule: TableRule, row: Row) -> bool:
-        return not rule.has_stable_ids or row["id"] <= self.shared_ids.get(rule.table.name, 0)
 
     def _merge_row(self, rule: TableRule, restored: Row, later: Row) -> None:
         later = restored | later  # An older release recorded fewer columns.
