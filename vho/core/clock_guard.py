@@ -37,10 +37,6 @@ class Leap:
     def length(self) -> timedelta:
         return abs(self.end - self.start)
 
-    @property
-    def is_forward(self) -> bool:
-        return self.end > self.start
-
 
 class ClockLeapt(Exception):
     """Not a Refusal, so that no job mistakes it for one item's error and continues."""

@@ -57,16 +57,14 @@ class Reference:
 
 
 def for_anonymous(secret: MasterSecret, cause: ErrorCause, day: date, service: str | None) -> str:
-    return _with_checksum(
-        secret, cause, day, (service_hash(secret, service, day) if service else NO_SERVICE) + _random(3)
-    )
+    service_mark = service_hash(secret, service, day) if service else NO_SERVICE
+    return _with_checksum(secret, cause, day, service_mark + _random(3))
 
 
 def for_audit_row(secret: MasterSecret, day: date, occasion: str | None = None) -> str:
     """A reference for an audit row. The same `occasion` gives the same one, so a reload adds no row."""
-    return _with_checksum(
-        secret, ErrorCause.RECORDED, day, _keyed(secret, f"occasion {occasion}", 7) if occasion else _random(7)
-    )
+    middle = _keyed(secret, f"occasion {occasion}", 7) if occasion else _random(7)
+    return _with_checksum(secret, ErrorCause.RECORDED, day, middle)
 
 
 def service_hash(secret: MasterSecret, service: str, day: date) -> str:

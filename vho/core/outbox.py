@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import ForeignKey, delete, func, insert, select
 from sqlalchemy.orm import Mapped, mapped_column
 
-from vho.core.db.schema import Base, Id
+from vho.core.db.schema import STABLE_IDS, Base, Id
 from vho.core.i18n import language_of
 from vho.core.settings import Settings
 from vho.core.work import Work
@@ -56,7 +56,7 @@ class FailureReason(StrEnum):
 class Queued(Base):
     __tablename__ = "outbox"
     # The sender refers to a row by id outside any transaction, so ids must not be reused.
-    __table_args__ = ({"sqlite_autoincrement": True},)
+    __table_args__ = (STABLE_IDS,)
 
     id: Mapped[Id]
     kind: Mapped[str]
@@ -105,6 +105,5 @@ def count_recent(work: Work, person_id: int, kind: Mail, within: timedelta) -> i
 
 
 def withdraw(work: Work, person_id: int, *kinds: Mail) -> None:
-    work.execute(
-        delete(Queued).where(Queued.person_id == person_id, Queued.kind.in_(kinds), Queued.due_at.is_not(None))
-    )
+    waiting = (Queued.person_id == person_id, Queued.kind.in_(kinds), Queued.due_at.is_not(None))
+    work.execute(delete(Queued).where(*waiting))

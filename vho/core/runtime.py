@@ -55,14 +55,7 @@ class Runtime:
         is_queued = writing and self.engine.dialect.name == "sqlite"
         with self.writers.turn() if is_queued else nullcontext(0.0) as timeout, self.engine.connect() as connection:
             storage.begin(connection, writing=writing, timeout=timeout)
-            work = Work(
-                connection,
-                actor=actor,
-                now=self.clock(),
-                settings=self.settings,
-                secret=self.secret,
-                reservation_key=self.reservation_key,
-            )
+            work = Work(connection, actor, self.clock(), self.settings, self.secret, self.reservation_key)
             try:
                 yield work
                 if writing:

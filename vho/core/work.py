@@ -1,6 +1,7 @@
 """The unit of work that every verb takes: one transaction, with its actor and its timestamp."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 
@@ -13,25 +14,16 @@ from vho.core.secret import MasterSecret
 from vho.core.settings import Settings
 
 
+@dataclass(eq=False, repr=False)
 class Work:
-    def __init__(
-        self,
-        connection: Connection,
-        *,
-        actor: Actor,
-        now: datetime,
-        settings: Settings,
-        secret: MasterSecret,
-        reservation_key: bytes,
-    ) -> None:
-        self.connection = connection
-        self.actor = actor
-        self.now = now
-        self.settings = settings
-        self.secret = secret
-        self.reservation_key = reservation_key
-        self.has_erased = False
-        self._db: Session | None = None
+    connection: Connection
+    actor: Actor
+    now: datetime
+    settings: Settings
+    secret: MasterSecret
+    reservation_key: bytes
+    has_erased: bool = False
+    _db: Session | None = None
 
     @property
     def today(self) -> date:

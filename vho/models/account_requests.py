@@ -5,7 +5,7 @@ from datetime import date, datetime
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column
 
-from vho.core.db.schema import Base, Id
+from vho.core.db.schema import STABLE_IDS, Base, Id
 from vho.models.people import Person
 
 
@@ -13,8 +13,7 @@ class AccountRequest(Base):
     """A person's request to their organisation. Each person has at most one: a new one replaces the old."""
 
     __tablename__ = "wishes"
-    # A manager's form refers to it by id, so ids must not be reused.
-    __table_args__ = ({"sqlite_autoincrement": True},)
+    __table_args__ = (STABLE_IDS,)
 
     id: Mapped[Id]
     person_id: Mapped[int] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), unique=True)

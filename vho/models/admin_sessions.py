@@ -5,7 +5,7 @@ from datetime import datetime
 from sqlalchemy import CheckConstraint, ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column
 
-from vho.core.db.schema import Base, Id
+from vho.core.db.schema import STABLE_IDS, Base, Id
 from vho.models.people import Person
 from vho.models.roles import Administrator
 
@@ -17,7 +17,7 @@ class AdminSessionRow(Base):
     __table_args__ = (
         CheckConstraint("(person_id IS NULL) <> (administrator_id IS NULL)", name="one_owner"),
         # An encrypted link refers to its session by id, so ids must not be reused.
-        {"sqlite_autoincrement": True},
+        STABLE_IDS,
     )
 
     id: Mapped[Id]

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from sqlalchemy import ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
-from vho.core.db.schema import Base, Id
+from vho.core.db.schema import STABLE_IDS, Base, Id
 from vho.models.groups import Group
 from vho.models.people import Organisation, Person
 
@@ -14,7 +14,7 @@ class Cohort(Base):
     """People who share dates, affiliations, groups and a sponsor, such as one term's exchange students."""
 
     __tablename__ = "cohorts"
-    __table_args__ = (UniqueConstraint("organisation_id", "name"), {"sqlite_autoincrement": True})
+    __table_args__ = (UniqueConstraint("organisation_id", "name"), STABLE_IDS)
 
     id: Mapped[Id]
     organisation_id: Mapped[int] = mapped_column(ForeignKey(Organisation.id))

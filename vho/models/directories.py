@@ -7,7 +7,7 @@ from typing import Any
 from sqlalchemy import ForeignKey, Index, UniqueConstraint, false
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from vho.core.db.schema import Base, Id
+from vho.core.db.schema import STABLE_IDS, Base, Id
 from vho.core.i18n import Phrase, _
 from vho.models.people import Organisation
 
@@ -16,7 +16,7 @@ class Directory(Base):
     """The connection, attribute map and sync schedule of an organisation's LDAP directory."""
 
     __tablename__ = "directories"
-    __table_args__ = (UniqueConstraint("organisation_id", "name"), {"sqlite_autoincrement": True})
+    __table_args__ = (UniqueConstraint("organisation_id", "name"), STABLE_IDS)
 
     id: Mapped[Id]
     organisation_id: Mapped[int] = mapped_column(ForeignKey(Organisation.id))
@@ -78,7 +78,7 @@ class SyncRun(Base):
     """One sync of a directory, with its outcome."""
 
     __tablename__ = "directory_runs"
-    __table_args__ = (Index(None, "directory_id", "id"), {"sqlite_autoincrement": True})
+    __table_args__ = (Index(None, "directory_id", "id"), STABLE_IDS)
 
     id: Mapped[Id]
     directory_id: Mapped[int] = mapped_column(ForeignKey(Directory.id, ondelete="CASCADE"))

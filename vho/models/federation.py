@@ -10,7 +10,7 @@ from typing import Any
 from sqlalchemy import ForeignKey, Index, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
-from vho.core.db.schema import Base, Id
+from vho.core.db.schema import STABLE_IDS, Base, Id
 
 
 class Source(Base):
@@ -124,8 +124,7 @@ class RuleRow(Base):
     """An operator's rule that allows or denies the release of an attribute."""
 
     __tablename__ = "release_rules"
-    # The operator removes a rule by id, so ids must not be reused.
-    __table_args__ = ({"sqlite_autoincrement": True},)
+    __table_args__ = (STABLE_IDS,)
 
     id: Mapped[Id]
     effect: Mapped[str]

@@ -5,14 +5,14 @@ from datetime import date
 from sqlalchemy import BindParameter, ColumnElement, ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
-from vho.core.db.schema import Base, Id
+from vho.core.db.schema import STABLE_IDS, Base, Id
 from vho.models.directories import Directory
 from vho.models.people import Organisation, Person
 
 
 class Group(Base):
     __tablename__ = "groups"
-    __table_args__ = (UniqueConstraint("organisation_id", "name"), {"sqlite_autoincrement": True})
+    __table_args__ = (UniqueConstraint("organisation_id", "name"), STABLE_IDS)
 
     id: Mapped[Id]
     organisation_id: Mapped[int] = mapped_column(ForeignKey(Organisation.id))
@@ -36,8 +36,7 @@ class Binding(Base):
     """An attribute value, such as an entitlement, that a group's members get at a service."""
 
     __tablename__ = "group_bindings"
-    # A page refers to a binding by id, so ids must not be reused.
-    __table_args__ = ({"sqlite_autoincrement": True},)
+    __table_args__ = (STABLE_IDS,)
 
     id: Mapped[Id]
     group_id: Mapped[int] = mapped_column(ForeignKey(Group.id, ondelete="CASCADE"), index=True)
@@ -53,9 +52,7 @@ class DirectoryGroup(Base):
     __tablename__ = "directory_groups"
     __table_args__ = (UniqueConstraint("directory_id", "key"),)
 
-    group_id: Mapped[int] = mapped_column(
-        ForeignKey(Group.id, ondelete="CASCADE"), primary_key=True, autoincrement=False
-    )
+    group_id: Mapped[int] = mapped_column(ForeignKey(Group.id, ondelete="CASCADE"), primary_key=True)
     directory_id: Mapped[int] = mapped_column(ForeignKey(Directory.id, ondelete="CASCADE"))
     key: Mapped[str | None]
     """The GUID or UUID. None if several groups of one name have filled it, so that a manager has to choose."""

@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column
 
-from vho.core.db.schema import Base, Id
+from vho.core.db.schema import STABLE_IDS, Base, Id
 from vho.models.people import Organisation, Person
 
 
@@ -14,8 +14,7 @@ class Plan(Base):
     """The changes that an import or a directory sync would make, and the progress of applying them."""
 
     __tablename__ = "plans"
-    # A page refers to a plan by id, so ids must not be reused.
-    __table_args__ = ({"sqlite_autoincrement": True},)
+    __table_args__ = (STABLE_IDS,)
 
     id: Mapped[Id]
     organisation_id: Mapped[int] = mapped_column(ForeignKey(Organisation.id, ondelete="CASCADE"), index=True)
@@ -61,7 +60,7 @@ class Upload(Base):
     """An uploaded file, kept encrypted so that it can be read again with other options."""
 
     __tablename__ = "uploads"
-    __table_args__ = ({"sqlite_autoincrement": True},)
+    __table_args__ = (STABLE_IDS,)
 
     id: Mapped[Id]
     organisation_id: Mapped[int] = mapped_column(ForeignKey(Organisation.id))

@@ -5,7 +5,7 @@ from datetime import datetime
 from sqlalchemy import ForeignKey, Index
 from sqlalchemy.orm import Mapped, mapped_column
 
-from vho.core.db.schema import Base, Id
+from vho.core.db.schema import STABLE_IDS, Base, Id
 from vho.models.people import Person
 
 
@@ -27,7 +27,7 @@ class PartyRow(Base):
 
     __tablename__ = "logout_parties"
     # A SOAP call refers to its party by id after the transaction, so ids must not be reused.
-    __table_args__ = ({"sqlite_autoincrement": True},)
+    __table_args__ = (STABLE_IDS,)
 
     id: Mapped[Id]
     logout_id: Mapped[int] = mapped_column(ForeignKey(LogoutRow.id, ondelete="CASCADE"), index=True)

@@ -5,7 +5,7 @@ from datetime import datetime
 from sqlalchemy import ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column
 
-from vho.core.db.schema import Base, Id
+from vho.core.db.schema import STABLE_IDS, Base, Id
 from vho.models.people import Person
 
 
@@ -13,8 +13,7 @@ class FactorRow(Base):
     """A passkey or an authenticator app (TOTP)."""
 
     __tablename__ = "factors"
-    # Ids must not be reused, or a stale form could remove a newer factor.
-    __table_args__ = ({"sqlite_autoincrement": True},)
+    __table_args__ = (STABLE_IDS,)
 
     id: Mapped[Id]
     person_id: Mapped[int] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), index=True)

@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import ForeignKey, Index, Text, UniqueConstraint, text
 from sqlalchemy.orm import Mapped, mapped_column, relationship
 
-from vho.core.db.schema import Base, Id
+from vho.core.db.schema import STABLE_IDS, Base, Id
 
 
 class Organisation(Base):
@@ -63,12 +63,11 @@ class Person(Base):
     """An account. Its status is derived from the dates and flags here, and never stored."""
 
     __tablename__ = "people"
-    # Without AUTOINCREMENT, SQLite would reuse an erased person's id.
     __table_args__ = (
         Index(None, "organisation_id", "search_text"),
         Index(None, "expires_on", "suspended_at", "organisation_id"),
         Index("people_lower_mail_ix", text("lower(mail)"), "organisation_id"),
-        {"sqlite_autoincrement": True},
+        STABLE_IDS,
     )
 
     id: Mapped[Id]

@@ -5,11 +5,8 @@ from datetime import date, datetime
 from sqlalchemy import CheckConstraint, ForeignKey, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
-from vho.core.db.schema import Base, Id
+from vho.core.db.schema import STABLE_IDS, Base, Id
 from vho.models.people import Organisation, Person
-
-# Forms, mail and audit rows refer to these rows by id, so ids must not be reused.
-NUMBERED_ONCE = {"sqlite_autoincrement": True}
 
 
 class Administrator(Base):
@@ -19,7 +16,7 @@ class Administrator(Base):
     __table_args__ = (
         UniqueConstraint("issuer", "subject"),
         CheckConstraint("(person_id IS NULL) = (issuer IS NOT NULL AND subject IS NOT NULL)", name="one_identity"),
-        NUMBERED_ONCE,
+        STABLE_IDS,
     )
 
     id: Mapped[Id]
@@ -38,7 +35,7 @@ class RoleMapping(Base):
     """Grants a role to anyone for whom this identity provider asserts this entitlement value."""
 
     __tablename__ = "role_mappings"
-    __table_args__ = (UniqueConstraint("organisation_id", "role", "value"), NUMBERED_ONCE)
+    __table_args__ = (UniqueConstraint("organisation_id", "role", "value"), STABLE_IDS)
 
     id: Mapped[Id]
     organisation_id: Mapped[int] = mapped_column(ForeignKey(Organisation.id))
@@ -51,7 +48,7 @@ class RoleGrant(Base):
     """A role that an administrator holds in an organisation, or in the whole instance."""
 
     __tablename__ = "roles"
-    __table_args__ = (UniqueConstraint("administrator_id", "role", "organisation_id", "mapping_id"), NUMBERED_ONCE)
+    __table_args__ = (UniqueConstraint("administrator_id", "role", "organisation_id", "mapping_id"), STABLE_IDS)
 
     id: Mapped[Id]
     administrator_id: Mapped[int] = mapped_column(ForeignKey(Administrator.id, ondelete="CASCADE"))
@@ -70,7 +67,7 @@ class RoleInvitation(Base):
     """A one-time link that grants a role to whoever accepts it."""
 
     __tablename__ = "role_invitations"
-    __table_args__ = (NUMBERED_ONCE,)
+    __table_args__ = (STABLE_IDS,)
 
     id: Mapped[Id]
     token_hash: Mapped[bytes | None] = mapped_column(unique=True)
@@ -91,5 +88,5 @@ class NoManagerReport(Base):
 
     __tablename__ = "no_manager_reports"
 
-    organisation_id: Mapped[int] = mapped_column(ForeignKey(Organisation.id), primary_key=True, autoincrement=False)
+    organisation_id: Mapped[int] = mapped_column(ForeignKey(Organisation.id), primary_key=True)
     reported_at: Mapped[datetime]

@@ -6,15 +6,15 @@ from typing import Any
 from sqlalchemy import JSON, ForeignKey, Index, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
-from vho.core.db.schema import Base, Id
+from vho.core.db.schema import STABLE_IDS, Base, Id
 from vho.models.groups import Group
 from vho.models.people import Organisation, Person
-from vho.models.roles import NUMBERED_ONCE, Administrator
+from vho.models.roles import Administrator
 
 
 class ScimToken(Base):
     __tablename__ = "scim_tokens"
-    __table_args__ = (NUMBERED_ONCE,)
+    __table_args__ = (STABLE_IDS,)
 
     id: Mapped[Id]
     organisation_id: Mapped[int] = mapped_column(ForeignKey(Organisation.id))
@@ -33,9 +33,7 @@ class ScimUser(Base):
     __tablename__ = "scim_users"
     __table_args__ = (UniqueConstraint("organisation_id", "folded_name"), Index(None, "organisation_id", "external_id"))
 
-    person_id: Mapped[int] = mapped_column(
-        ForeignKey(Person.id, ondelete="CASCADE"), primary_key=True, autoincrement=False
-    )
+    person_id: Mapped[int] = mapped_column(ForeignKey(Person.id, ondelete="CASCADE"), primary_key=True)
     id: Mapped[str] = mapped_column(unique=True)
     organisation_id: Mapped[int] = mapped_column(ForeignKey(Organisation.id))
     user_name: Mapped[str]
@@ -79,9 +77,7 @@ class ScimGroup(Base):
 
     __tablename__ = "scim_groups"
 
-    group_id: Mapped[int] = mapped_column(
-        ForeignKey(Group.id, ondelete="CASCADE"), primary_key=True, autoincrement=False
-    )
+    group_id: Mapped[int] = mapped_column(ForeignKey(Group.id, ondelete="CASCADE"), primary_key=True)
     id: Mapped[str] = mapped_column(unique=True)
     external_id: Mapped[str | None]
     is_adopted: Mapped[bool]

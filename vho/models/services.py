@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import CheckConstraint, ForeignKey, Index, UniqueConstraint
 from sqlalchemy.orm import Mapped, mapped_column
 
-from vho.core.db.schema import Base, Id
+from vho.core.db.schema import STABLE_IDS, Base, Id
 
 
 class AgreementRow(Base):
@@ -48,8 +48,7 @@ class FactorRequirement(Base):
     __table_args__ = (
         CheckConstraint("organisation_id IS NOT NULL OR service IS NOT NULL", name="names_somebody"),
         Index(None, "organisation_id", "service"),
-        # A page refers to a requirement by id, so ids must not be reused.
-        {"sqlite_autoincrement": True},
+        STABLE_IDS,
     )
 
     id: Mapped[Id]

@@ -6,7 +6,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, ForeignKey
 from sqlalchemy.orm import Mapped, mapped_column
 
-from vho.core.db.schema import Base, Id
+from vho.core.db.schema import STABLE_IDS, Base, Id
 from vho.core.settings.accounts import SessionSettings
 from vho.models.people import Person
 
@@ -14,7 +14,7 @@ from vho.models.people import Person
 class SessionRow(Base):
     __tablename__ = "sessions"
     # Pending sign-ins refer to a session by ID, so IDs are never reused.
-    __table_args__ = ({"sqlite_autoincrement": True},)
+    __table_args__ = (STABLE_IDS,)
 
     id: Mapped[Id]
     token_hash: Mapped[bytes] = mapped_column(unique=True)

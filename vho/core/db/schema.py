@@ -23,6 +23,8 @@ class UtcDateTime(TypeDecorator[datetime]):
 # SQLite autoincrements only a column of type INTEGER, which has 64 bits there anyway.
 WholeNumber = BigInteger().with_variant(Integer(), "sqlite")
 Id = Annotated[int, mapped_column(primary_key=True)]
+STABLE_IDS = {"sqlite_autoincrement": True}
+"""For rows that a form, a page, a mail or an audit row refers to by id: SQLite would reuse a deleted row's id."""
 
 
 def is_row_id(number: int) -> bool:

@@ -26,16 +26,12 @@ def contrast(colour: str) -> float:
     return (min(_luminance(GROUND), _luminance(pale(colour))) + 0.05) / (_luminance(colour) + 0.05)
 
 
-def _channels(colour: str) -> bytes:
-    return bytes.fromhex(colour[1:])
-
-
 def _mix(colour: str, grey: int, share: float) -> str:
-    return "#" + bytes(round(channel + (grey - channel) * share) for channel in _channels(colour)).hex()
+    return "#" + bytes(round(channel + (grey - channel) * share) for channel in bytes.fromhex(colour[1:])).hex()
 
 
 def _luminance(colour: str) -> float:
-    shares = (channel / 255 for channel in _channels(colour))
+    shares = (channel / 255 for channel in bytes.fromhex(colour[1:]))
     red, green, blue = (share / 12.92 if share <= 0.04045 else ((share + 0.055) / 1.055) ** 2.4 for share in shares)
     return float(0.2126 * red + 0.7152 * green + 0.0722 * blue)
 

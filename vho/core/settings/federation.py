@@ -1,3 +1,5 @@
+"""The settings of metadata refreshes."""
+
 from datetime import timedelta
 
 from pydantic import Field

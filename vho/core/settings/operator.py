@@ -1,20 +1,23 @@
 """The settings that describe the operator, for pages and metadata."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import IPvAnyNetwork, ValidationInfo, field_validator
 
 from vho.core.settings.appearance import Colour, LogoFile, TextColour
-from vho.core.settings.value_types import (
-    Bilingual,
-    BilingualAddress,
-    Count,
-    Domain,
-    MailAddress,
-    Place,
-    Section,
-    WebAddress,
-)
+from vho.core.settings.value_types import Count, Domain, Line, MailAddress, Section, WebAddress, matching
+
+Place = Annotated[str, matching(r"geo:-?[\d.]+,-?[\d.]+", 'write a place such as "geo:47.5,19.05"')]
+
+
+class Bilingual(Section):
+    en: Line
+    hu: Line
+
+
+class BilingualAddress(Section):
+    en: WebAddress
+    hu: WebAddress
 
 
 class LogoSettings(Section):

@@ -3,7 +3,6 @@
 import json
 import textwrap
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 
 from pydantic import BaseModel
 
@@ -22,12 +21,8 @@ Durations are written like `"30 minutes"`, `"8 hours"` or `"7 days"`, and sizes 
 `make docs` makes this page from the code.
 """
 
-
-@dataclass(frozen=True)
-class Entry:
-    key: str
-    meaning: str
-    default: str | None
+Entry = tuple[str, str, str]
+"""A setting's key, its meaning, and its default as TOML, if it has one."""
 
 
 def commented_file(chosen: Mapping[str, str]) -> str:
@@ -35,10 +30,9 @@ def commented_file(chosen: Mapping[str, str]) -> str:
     for title, about, entries in _parts():
         if title:
             lines += ["", "", *_comment(about), f"[{title}]"]
-        for entry in entries:
-            is_chosen = not title and entry.key in chosen
-            line = f"{entry.key} = {_toml(chosen[entry.key])}" if is_chosen else f"#{entry.key} = {entry.default or ''}"
-            lines += ["", *_comment(entry.meaning), line.rstrip()]
+        for key, meaning, default in entries:
+            line = f"{key} = {_toml(chosen[key])}" if not title and key in chosen else f"#{key} = {default}"
+            lines += ["", *_comment(meaning), line.rstrip()]
     return "\n".join(lines) + "\n"
 
 
@@ -47,7 +41,7 @@ def manual() -> str:
     for title, about, entries in _parts():
         lines += [f"## `[{title}]`\n\n{about}\n" if title else "## The instance\n"]
         lines += ["| Key | Default | Meaning |", "|---|---|---|"]
-        lines += [f"| `{e.key}` | {f'`{e.default}`' if e.default else ''} | {e.meaning} |" for e in entries]
+        lines += [f"| `{key}` | {default and f'`{default}`'} | {meaning} |" for key, meaning, default in entries]
         lines += [""]
     return "\n".join(lines)
 
@@ -61,7 +55,7 @@ def _parts() -> Iterator[tuple[str, str, list[Entry]]]:
 
 def _entries(model: type[BaseModel], defaults: Mapping[str, object]) -> list[Entry]:
     return [
-        Entry(key, " ".join(str(model.model_fields[key].description).split()), None if v is None else _toml(v))
+        (key, " ".join(str(model.model_fields[key].description).split()), "" if v is None else _toml(v))
         for key, v in defaults.items()
     ]
 

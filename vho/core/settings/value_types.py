@@ -102,15 +102,4 @@ Uri = Annotated[
     str, matching(r"(?=.{,256}$)[a-zA-Z][\w+.-]*:[!-~]+", "write a URI, such as https://vho.example.org/idp")
 ]
 Country = Annotated[str, matching("[a-z]{2}", 'write two lower-case letters, such as "hu"')]
-Place = Annotated[str, matching(r"geo:-?[\d.]+,-?[\d.]+", 'write a place such as "geo:47.5,19.05"')]
 Line = Annotated[str, AfterValidator(read_line)]
-
-
-class Bilingual(Section):
-    en: Line
-    hu: Line
-
-
-class BilingualAddress(Section):
-    en: WebAddress
-    hu: WebAddress

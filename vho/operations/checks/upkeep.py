@@ -144,8 +144,9 @@ def clock(runtime: Runtime) -> Findings:
         leap = clock_guard.leap(work)
         ahead = work.execute(select(func.max(leases.Lease.taken_at)).where(leases.is_ahead(work))).scalar()
     if leap:
+        direction = "ahead" if leap.end > leap.start else "back"
         yield critical(
-            f"The clock leapt {roughly(leap.length)} {'ahead' if leap.is_forward else 'back'} after the round of jobs "
+            f"The clock leapt {roughly(leap.length)} {direction} after the round of jobs "
             f"on {leap.start:%Y-%m-%d} (a wrong clock, an outage or a restore), so nothing is erased or removed.",
             "Check the clock of every node, read `vho jobs status`, then run `vho jobs resume --today YYYY-MM-DD`.",
         )
