@@ -40,15 +40,10 @@ def is_taken(work: Work, name: str) -> bool:
 def claim(work: Work, name: str, duration: timedelta, *, holder: str | None = None) -> str | None:
     """Returns the holder's token, or None while another has the lease. Pass the token again to prolong it."""
     taken = {"holder": holder or new_token(), "taken_at": work.now, "until": work.now + duration}
-    statement = (
-        upsert(work.connection, Lease)
-        .values(name=name, **taken)
-        .on_conflict_do_update(
-            index_elements=["name"], set_=taken, where=~is_running(work) | (Lease.holder == taken["holder"])
-        )
-        .returning(Lease.holder)
-    )
-    return work.execute(statement).scalar()
+    row = upsert(work.connection, Lease).values(name=name, **taken)
+    is_available = ~is_running(work) | (Lease.holder == taken["holder"])
+    statement = row.on_conflict_do_update(index_elements=["name"], set_=taken, where=is_available)
+    return work.execute(statement.returning(Lease.holder)).scalar()
 
 
 def release(work: Work, name: str, holder: str) -> None:

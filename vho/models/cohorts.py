@@ -31,8 +31,6 @@ class Cohort(Base):
 
 
 class CohortGroup(Base):
-    """A group that the cohort's people join."""
-
     __tablename__ = "cohort_groups"
 
     cohort_id: Mapped[int] = mapped_column(ForeignKey(Cohort.id, ondelete="CASCADE"), primary_key=True)

@@ -75,8 +75,6 @@ class SyncOutcome(StrEnum):
 
 
 class SyncRun(Base):
-    """One sync of a directory, with its outcome."""
-
     __tablename__ = "directory_runs"
     __table_args__ = (Index(None, "directory_id", "id"), STABLE_IDS)
 

@@ -42,8 +42,6 @@ class Plan(Base):
 
 
 class PlanRow(Base):
-    """One change in a plan."""
-
     __tablename__ = "plan_rows"
     __table_args__ = (Index(None, "plan_id", "action", "number"),)
 

@@ -73,8 +73,6 @@ class ScimUser(Base):
 
 
 class ScimGroup(Base):
-    """A SCIM Group resource."""
-
     __tablename__ = "scim_groups"
 
     group_id: Mapped[int] = mapped_column(ForeignKey(Group.id, ondelete="CASCADE"), primary_key=True)

@@ -104,11 +104,8 @@ class Writers:
     """SQLite has one writer and keeps no queue, so the writers of a process queue here."""
 
     def __init__(self) -> None:
-        self._queue = Bulkhead(
-            1,
-            queue=math.inf,
-            refusal=lambda: OperationalError(None, None, sqlite3.OperationalError("database is locked")),
-        )
+        locked = sqlite3.OperationalError("database is locked")
+        self._queue = Bulkhead(1, queue=math.inf, refusal=lambda: OperationalError(None, None, locked))
 
     @contextmanager
     def turn(self) -> Iterator[float]:

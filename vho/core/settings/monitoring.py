@@ -1,10 +1,13 @@
 """The settings of the metrics endpoint and the usage report."""
 
-from pydantic import IPvAnyNetwork, SecretStr, field_validator
+from typing import Annotated
+
+from pydantic import AfterValidator, IPvAnyNetwork, SecretStr, field_validator
 
 from vho.core.settings.value_types import Section, read_line
 
 SHORTEST_TOKEN = 24
+SecretLine = Annotated[SecretStr, AfterValidator(lambda key: SecretStr(read_line(key.get_secret_value())))]
 
 
 class MonitoringSettings(Section):
@@ -27,10 +30,5 @@ class MonitoringSettings(Section):
 class StatisticsSettings(Section):
     """The daily usage report for the federation (HREF 2.3)."""
 
-    api_key: SecretStr | None = None
+    api_key: SecretLine | None = None
     """The key that the federation gave you. The variable VHO_STATISTICS__API_KEY keeps it out of this file."""
-
-    @field_validator("api_key")
-    @classmethod
-    def _key_is_one_line(cls, key: SecretStr | None) -> SecretStr | None:
-        return None if key is None else SecretStr(read_line(key.get_secret_value()))

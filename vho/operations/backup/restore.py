@@ -67,7 +67,7 @@ def restore(home: Path, options: RestoreOptions, *, clock: Clock = real_time) ->
 
 
 def dry_run(options: RestoreOptions, *, clock: Clock = real_time) -> Restored:
-    """A dry run: a full restore into a temporary SQLite database."""
+    """A full restore into a temporary SQLite database."""
     with tempfile.TemporaryDirectory(prefix="vho-restore-") as scratch:
         return _restore(Path(scratch), options, clock, is_dry_run=True)
 
@@ -81,9 +81,8 @@ def _restore(home: Path, options: RestoreOptions, clock: Clock, *, is_dry_run: b
             beside = journal_file.path_in(options.file.parent, master)
             journal_path = options.journal_file or (beside if options.seeks_journal and beside.exists() else None)
             loaded = journal_file.read(journal_path, master) if journal_path else Journal()
-            url = storage.database_url(
-                settings.model_copy(update={"database_url": None}) if is_dry_run else settings, home
-            )
+            target = settings.model_copy(update={"database_url": None}) if is_dry_run else settings
+            url = storage.database_url(target, home)
             engine = storage.connect(url)
             with explaining_errors(engine), ExitStack() as connections:
                 connections.callback(engine.dispose)

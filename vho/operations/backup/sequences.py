@@ -51,5 +51,4 @@ def _sequence(connection: Connection, table: Table) -> str | None:
     if len(table.primary_key) != 1:
         return None
     names = {"table": table.name, "key": next(iter(table.primary_key)).name}
-    found: str | None = connection.scalar(text("SELECT pg_get_serial_sequence(quote_ident(:table), :key)"), names)
-    return found
+    return connection.execute(text("SELECT pg_get_serial_sequence(quote_ident(:table), :key)"), names).scalar()

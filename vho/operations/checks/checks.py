@@ -46,7 +46,7 @@ def run(home: Path, open_runtime: Callable[[], Runtime], skip: Collection[str] =
         runtime = open_runtime()
     except Exception as error:
         return _startup_failure(home, error)
-    return {name: _findings(check, runtime) for name, check in CHECKS.items() if name not in skip}
+    return {name: list(_findings(check, runtime)) for name, check in CHECKS.items() if name not in skip}
 
 
 def verdict(report: Report) -> Severity:
@@ -54,13 +54,11 @@ def verdict(report: Report) -> Severity:
     return max(levels, key=lambda level: level.urgency, default=Severity.OK)
 
 
-def _findings(check: Callable[[Runtime], Findings], runtime: Runtime) -> list[Finding]:
-    found: list[Finding] = []
+def _findings(check: Callable[[Runtime], Findings], runtime: Runtime) -> Findings:
     try:
-        found.extend(check(runtime))
+        yield from check(runtime)
     except Exception as error:
-        found.append(_finding_for(error))
-    return found
+        yield _finding_for(error)
 
 
 def _startup_failure(home: Path, error: Exception) -> Report:

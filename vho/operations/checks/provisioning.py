@@ -10,7 +10,7 @@ from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.models.directories import Directory
 from vho.models.people import Organisation
-from vho.operations.checks.findings import Finding, Findings, warning
+from vho.operations.checks.findings import Findings, warning
 from vho.operations.monitoring import figures
 from vho.people.accounts import dropped_values
 from vho.people.directories import directories, group_links
@@ -23,17 +23,16 @@ MOST_NAMED = 20
 
 def left_out(runtime: Runtime) -> Findings:
     with runtime.reading(COMMAND) as work:
-        counts, found = dropped_values.counts(work), list[Finding]()
+        counts = dropped_values.counts(work)
         for directory in figures.directories(work):
             who = f"The directory {directory.name} of {directory.organisation.slug}"
             source = directories.source_key(directory)
-            found += _dropped(work, who, source, counts.get(source, 0))
-            found += _unapplied(work, who, directory)
-            found += _unfilled(work, who, directory)
+            yield from _dropped(work, who, source, counts.get(source, 0))
+            yield from _unapplied(work, who, directory)
+            yield from _unfilled(work, who, directory)
         for organisation in work.db.scalars(select(Organisation).where(Organisation.suspended_at.is_(None))).all():
             source = Source(SourceType.SCIM, organisation.id).key
-            found += _dropped(work, f"The SCIM client of {organisation.slug}", source, counts.get(source, 0))
-    yield from found
+            yield from _dropped(work, f"The SCIM client of {organisation.slug}", source, counts.get(source, 0))
 
 
 def _dropped(work: Work, who: str, source: str, count: int) -> Findings:

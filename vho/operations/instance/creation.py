@@ -30,13 +30,8 @@ def create(
     for path in (home / loading.FILE_NAME, home / secret.FILE_NAME, storage.sqlite_file(url)):
         if path and path.exists():
             raise Refusal(f"{path} exists already, and init never overwrites an instance. Choose another --home.")
-    runtime = Runtime(
-        home=home,
-        settings=settings,
-        engine=storage.connect(url),
-        secret=secret.MasterSecret.make(),
-        reservation_key=secrets.token_bytes(32),
-    )
+    engine, master, key = storage.connect(url), secret.MasterSecret.make(), secrets.token_bytes(32)
+    runtime = Runtime(home=home, settings=settings, engine=engine, secret=master, reservation_key=key)
     given, now = credentials or {}, runtime.clock()
     credentials = {use: given.get(use) or make_credential(settings.scope[-64:], now=now) for use in keys.KeyUse}
     # Stored explicitly, so that a later change of base_url does not change the entityID.
@@ -49,7 +44,7 @@ def create(
         try:
             _fill_database(runtime, credentials)
         finally:
-            runtime.engine.dispose()
+            engine.dispose()
         undo.pop_all()
 
 

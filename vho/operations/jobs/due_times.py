@@ -64,20 +64,15 @@ def _bounds(work: Work) -> Iterator[Bound]:
     # These order the outbox, and count towards the rate limits on mail that a visitor can trigger.
     yield from map(Bound, (Queued.created_at, Queued.tried_at, Queued.sent_at))
     yield Bound(QueuedLogout.due_at, delivery.LONGEST_WAIT)
-    yield Bound(QueuedLogout.queued_at)
-    yield Bound(Plan.worked_at)
+    yield from map(Bound, (QueuedLogout.queued_at, Plan.worked_at, Cohort.digest_at, Instance.backed_up_at))
     # Also request a sync, since the real time of the last one is unknown.
     sync_now = ((Directory.requested_by, func.coalesce(Directory.requested_by, JOB.name)),)
     yield Bound(Directory.tried_at, where=Directory.is_scheduled & Directory.synced_at.is_not(None), also_set=sync_now)
-    yield Bound(Directory.tried_at)
-    yield Bound(Directory.synced_at)
-    yield Bound(Cohort.digest_at)
-    yield Bound(Instance.backed_up_at)
+    yield from map(Bound, (Directory.tried_at, Directory.synced_at))
     yield Bound(WrongCodes.until, throttles.ONE_CLIENT.wait_after(otp_rate_limit.MOST_FAILURES))
     # These give access to an account, and must not stay valid for years.
     yield Bound(Link.expires_at, settings.accounts.reset_lifetime, Link.purpose == Purpose.RESET)
-    yield Bound(SessionRow.started_at)
-    yield Bound(AdminSessionRow.started_at)
+    yield from map(Bound, (SessionRow.started_at, AdminSessionRow.started_at))
 
 
 def _is_ahead(work: Work, bound: Bound) -> ColumnElement[bool]:

@@ -5,7 +5,7 @@ import logging
 from vho.core.errors import Refusal
 from vho.core.runtime import Runtime
 from vho.federation import refresh
-from vho.federation.generations import Lease, Superseded
+from vho.federation.generations import Superseded
 from vho.federation.mdq import refresh as mdq_refresh
 from vho.models.federation import Source
 
@@ -14,17 +14,15 @@ log = logging.getLogger(__name__)
 
 def refresh_due(runtime: Runtime) -> None:
     """One at a time, so that the memory needed is that of the largest feed."""
-    failed = []
-    for name in refresh.due_names(runtime):
-        lease = refresh.claim_if_due(runtime, name)
-        if lease and not _refresh(lease):
-            failed.append(name)
+    failed = [name for name in refresh.due_names(runtime) if not _refresh(runtime, name)]
     if failed:
         raise Refusal(f"Could not refresh {', '.join(failed)}. See `vho source list`.")
 
 
-def _refresh(lease: Lease) -> bool:
-    with lease.runtime.reading() as work:
+def _refresh(runtime: Runtime, name: str) -> bool:
+    if not (lease := refresh.claim_if_due(runtime, name)):
+        return True
+    with runtime.reading() as work:
         source = work.db.get(Source, lease.source_id)
     try:
         (mdq_refresh if source and source.mdq else refresh).run(lease)

@@ -71,8 +71,7 @@ def reset_watermark(runtime: Runtime) -> None:
 
 
 def _lock(work: Work) -> None:
-    row = upsert(work.connection, CounterRow).values(family="fold", name=EVENT, total=0, until=work.now)
-    work.execute(row.on_conflict_do_update(index_elements=["family", "name"], set_={"until": work.now}))
+    _add(work, "fold", EVENT, 0, work.now)
 
 
 def server_errors(work: Work) -> Counter[str]:

@@ -99,27 +99,13 @@ SOURCE = RecordType(
 
 SOURCE_ORDER = RecordType(
     "source-order",
-    TableRule(
-        Source,
-        ReportSection.SOURCES,
-        key=("name",),
-        merges={"position": later_value},
-        should_delete=never,
-        name=lambda row: row["name"],
-    ),
+    TableRule(Source, ReportSection.SOURCES, key=("name",), merges={"position": later_value}, should_delete=never),
     concerns=lambda row: "order" in row.details,
 )
 
 KEYS = RecordType(
     "keys",
-    TableRule(
-        Key,
-        ReportSection.KEYS,
-        key=("use", "stage", "certificate"),
-        should_insert=always,
-        is_replaced=True,
-        name=lambda row: row["use"],
-    ),
+    TableRule(Key, ReportSection.KEYS, key=("use", "stage", "certificate"), should_insert=always, is_replaced=True),
 )
 
 IDENTIFIERS = RecordType(

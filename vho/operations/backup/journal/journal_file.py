@@ -71,7 +71,8 @@ class Journal:
 
     def is_covered_by_ancestor(self, timeline: str, audit_id: int) -> bool:
         """Whether the audit row is inherited from an ancestor timeline whose own entries already cover it."""
-        writer = timelines.writer_of(audit_id, self.timelines[timeline].ancestors)
+        ancestors = self.timelines[timeline].ancestors
+        writer = min((name for name, ids in ancestors.items() if audit_id <= ids[timelines.AUDIT]), default=None)
         return writer in self.timelines and audit_id <= self.timelines[writer].cursor.head
 
     def merge(self, other: "Journal") -> bool:

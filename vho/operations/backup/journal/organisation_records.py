@@ -85,7 +85,6 @@ ORGANISATIONS = RecordType(
         column_sections=dict.fromkeys(("suspended_at", "closed_at"), ReportSection.ORGANISATIONS_STOPPED),
         should_delete=never,
         after_change=_limits_changed,
-        name=lambda row: row["slug"],
     ),
 )
 
@@ -207,7 +206,6 @@ DIRECTORY_KEYS = RecordType(
     concerns=_is_rekeying,
 )
 """A new key attribute changes every external ID at once, without an audit row for each person."""
-
 
 IMPORTS = RecordType("imports")
 """Has no rows. Any entry that is newer than the backup stops the imports that the backup shows as running."""

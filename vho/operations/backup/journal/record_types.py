@@ -56,7 +56,7 @@ class TableRule:
     was_renewed: Callable[[Row, Row], bool] | None = None
     """Whether the recorded row grants more, so that the operator is told to grant that again."""
     name: Callable[[Row], object] | None = None
-    """The row's name in the report. By default, the subject."""
+    """The row's name in the report. By default the subject, or else its first key column."""
 
     @property
     def table(self) -> Table:

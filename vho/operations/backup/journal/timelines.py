@@ -11,15 +11,13 @@ from sqlalchemy import delete, func, insert, select
 
 from vho.core.audit import AuditRow
 from vho.core.work import Work
-from vho.models.backup import TimelineRow
 from vho.operations.backup import sequences
+from vho.operations.instance import TimelineRow
 
 FIRST = "0"
 STAMP = "%Y%m%dT%H%M%S.%fZ"
 AUDIT = AuditRow.__tablename__
 MAX_ID = 2**63 - 1
-
-Ancestors = Mapping[str, Mapping[str, int]]
 
 
 def current(work: Work) -> TimelineRow:
@@ -52,12 +50,7 @@ def last_audit_id(work: Work) -> int:
     return work.execute(select(func.max(AuditRow.id))).scalar() or 0
 
 
-def writer_of(audit_id: int, ancestors: Ancestors) -> str | None:
-    """The ancestor timeline that wrote this audit row, or None if the row is not inherited."""
-    return min((name for name, ids in ancestors.items() if audit_id <= ids[AUDIT]), default=None)
-
-
-def shared_ids(earlier: str, its_ancestors: Ancestors, own: TimelineRow) -> dict[str, int]:
+def shared_ids(earlier: str, its_ancestors: Mapping[str, Mapping[str, int]], own: TimelineRow) -> dict[str, int]:
     """For each table, the highest id that means the same row on this timeline and on the earlier one."""
     common = max(own.ancestors.keys() & {earlier, *its_ancestors})
     theirs = its_ancestors.get(common, {})
