@@ -5,6 +5,7 @@ import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
+from functools import partial, reduce
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,12 @@ from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.operations import instance
 
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
 FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+file_option = partial(click.option, type=FILE)
+day_option = partial(click.option, type=click.DateTime(["%Y-%m-%d"]), metavar="YYYY-MM-DD")
+org_option = partial(click.option, "--org", "slug", metavar="SLUG")
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
@@ -60,10 +66,8 @@ def _journalled(current: Runtime) -> Iterator[None]:
     if current.settings.backup.folder is None:
         yield
         return
-    from vho.operations.backup.journal import (  # Not at the top, where they would slow every command.
-        journal_writer,
-        timelines,
-    )
+    # Not at the top, where they would slow every command.
+    from vho.operations.backup.journal import journal_writer, timelines
 
     with current.reading(COMMAND) as work:
         before = timelines.last_audit_id(work)
@@ -76,15 +80,14 @@ def _journalled(current: Runtime) -> Iterator[None]:
             click.echo(f"The journal was not brought up to date: {storage.cause_of(error)}", err=True)
 
 
-def with_options(command: Callable[..., None], *options: Callable[[Any], Any]) -> Callable[..., None]:
-    for option in reversed(options):
-        command = option(command)
-    return command
+def options(*declared: Decorator) -> Decorator:
+    """One decorator for options that several commands share."""
+    return lambda command: reduce(lambda decorated, option: option(decorated), reversed(declared), command)
 
 
-def given(options: Mapping[str, Any]) -> dict[str, Any]:
+def given(values: Mapping[str, Any]) -> dict[str, Any]:
     """The options that were given on the command line."""
-    return {name: value for name, value in options.items() if value not in (None, ())}
+    return {name: value for name, value in values.items() if value not in (None, ())}
 
 
 def read_password(longest: int, *, is_new: bool) -> str:

@@ -4,7 +4,7 @@ from dataclasses import asdict
 
 import click
 
-from admin.cli.common import json_option, opened, print_table, reading, writing
+from admin.cli import common
 from admin.cli.federation.rule import warn_if_unknown
 from vho.attributes.agreed import Agreement
 from vho.core.actors import COMMAND
@@ -15,9 +15,7 @@ from vho.saml import constants
 FORMATS = {word: constants.URI_NAME_FORMAT.removesuffix("uri") + word for word in ("uri", "basic", "unspecified")}
 
 
-@click.group()
-def attribute() -> None:
-    """Further attributes, each agreed with one service and sent to it alone."""
+attribute = click.Group(help="Further attributes, each agreed with one service and sent to it alone.")
 
 
 @attribute.command()
@@ -41,20 +39,20 @@ def add(
         many=many,
         organisations=list(slugs),
     )
-    with writing() as work:
+    with common.writing() as work:
         added = custom_attributes.define(work, typed)
         warn_if_unknown(work, added.service)
     click.echo(f"Defined {added.name}. Give it a value with `vho user set USERNAME --attribute {added.name}=VALUE`.")
 
 
 @attribute.command("list")
-@json_option
+@common.json_option
 def list_(as_json: bool) -> None:
     """List the agreed attributes."""
-    with reading() as work:
+    with common.reading() as work:
         rows = [asdict(agreement) for agreement in release_rules.agreements(work).values()]
     columns = ["name", "service", "saml_name", "label", "organisations"]
-    print_table(rows, columns, as_json=as_json, empty="There are no agreed attributes.")
+    common.print_table(rows, columns, as_json=as_json, empty="There are no agreed attributes.")
 
 
 @attribute.command()
@@ -64,6 +62,6 @@ def remove(name: str, yes: bool) -> None:
     """Remove an attribute, its rules and everybody's values for it. If it is cut short, run it again."""
     if not yes:
         raise click.UsageError("This erases everybody's values for it. Add --yes, or stop it with `vho rule add deny`.")
-    with opened() as runtime:
+    with common.opened() as runtime:
         custom_attributes.remove(runtime, COMMAND, name)
     click.echo(f"Removed {custom_attributes.full_name(name)}.")

@@ -1,10 +1,8 @@
 """`vho key`: lists our SAML keys, and rolls them over."""
 
-from collections.abc import Callable
-
 import click
 
-from admin.cli.common import json_option, opened, print_table, reading, writing
+from admin.cli import common
 from vho.federation.keys import KeyStage, KeyUse, is_published
 from vho.protocols.saml.registration import key_rollover, published
 from vho.saml.security.credentials import fingerprint, make_credential
@@ -16,7 +14,7 @@ LEAK_ADVICE = (
 )
 
 
-def _use_option(default: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+def _use_option(default: str) -> common.Decorator:
     return click.option(
         "--use",
         "uses",
@@ -27,16 +25,14 @@ def _use_option(default: str) -> Callable[[Callable[..., None]], Callable[..., N
     )
 
 
-@click.group()
-def key() -> None:
-    """Our own SAML keys. Change one with add, promote and retire, while the server runs."""
+key = click.Group(help="Our own SAML keys. Change one with add, promote and retire, while the server runs.")
 
 
 @key.command("list")
-@json_option
+@common.json_option
 def list_(as_json: bool) -> None:
     """List the keys, and the sources that show each for our entities."""
-    with reading() as work:
+    with common.reading() as work:
         copies = [copy for copy in published.find(work) if copy.is_usable]
         rows = [
             {
@@ -50,17 +46,19 @@ def list_(as_json: bool) -> None:
             }
             for stored in key_rollover.list_keys(work)
         ]
-    print_table(rows, ["use", "stage", "published", "sources", "created", "fingerprint"], as_json=as_json, empty="")
+    common.print_table(
+        rows, ["use", "stage", "published", "sources", "created", "fingerprint"], as_json=as_json, empty=""
+    )
 
 
 @key.command()
 @_use_option("the signing key")
 def add(uses: list[KeyUse]) -> None:
     """Make the next key, and publish it in our metadata beside the current one."""
-    with reading() as work:
+    with common.reading() as work:
         name, now = work.settings.scope[-64:], work.now
     made = {use: make_credential(name, now=now) for use in uses or [KeyUse.SIGNING]}
-    with writing() as work:
+    with common.writing() as work:
         for use, credential in made.items():
             key_rollover.add(work, use, credential)
     for use, credential in made.items():
@@ -74,7 +72,7 @@ def add(uses: list[KeyUse]) -> None:
 def promote(uses: list[KeyUse], force: bool) -> None:
     """Start using the next key, once the federation's feed shows it."""
     _refetch_published(unless=force)
-    with writing() as work:
+    with common.writing() as work:
         promoted = key_rollover.promote(work, uses, force=force)
     for stored in promoted:
         click.echo(f"The {stored.use} key is now {fingerprint(stored.public)}.")
@@ -93,7 +91,7 @@ def promote(uses: list[KeyUse], force: bool) -> None:
 def retire(uses: list[KeyUse], is_next: bool, force: bool) -> None:
     """Erase the previous key, and drop it from our metadata."""
     _refetch_published(unless=force)
-    with writing() as work:
+    with common.writing() as work:
         retired = key_rollover.retire(work, uses, stage=KeyStage.NEXT if is_next else KeyStage.PREVIOUS, force=force)
         copies = published.find(work)
     for stored in retired:
@@ -104,5 +102,5 @@ def retire(uses: list[KeyUse], is_next: bool, force: bool) -> None:
 
 def _refetch_published(*, unless: bool) -> None:
     if not unless:
-        with opened() as runtime:
+        with common.opened() as runtime:
             published.refresh(runtime)

@@ -2,7 +2,7 @@
 
 import click
 
-from admin.cli.common import json_option, print_table, reading, writing
+from admin.cli import common
 from vho.attributes.rules import Effect, Rule
 from vho.core.work import Work
 from vho.federation import release_rules
@@ -16,9 +16,7 @@ def warn_if_unknown(work: Work, entity_id: str) -> None:
         click.echo(f"Warning: {unknown}", err=True)
 
 
-@click.group()
-def rule() -> None:
-    """Rules that add to or limit what services get by their requests and categories."""
+rule = click.Group(help="Rules that add to or limit what services get by their requests and categories.")
 
 
 @rule.command()
@@ -37,7 +35,7 @@ def add(effect: str, attribute: str, service: str | None, category: str | None, 
     """
     if service is not None and category is not None:
         raise click.UsageError("Give --service or --category, not both.")
-    with writing() as work:
+    with common.writing() as work:
         number = release_rules.add(work, Rule(Effect(effect), attribute, service, category, values))
         if service:
             warn_if_unknown(work, service.strip())
@@ -45,22 +43,22 @@ def add(effect: str, attribute: str, service: str | None, category: str | None, 
 
 
 @rule.command("list")
-@json_option
+@common.json_option
 def list_(as_json: bool) -> None:
     """List the rules."""
-    with reading() as work:
+    with common.reading() as work:
         rows = [
             {"id": number, **release_rules.as_record(stored)}
             for number, stored in release_rules.list_rules(work).items()
         ]
     columns = ["id", "effect", "attribute", "service", "category", "values"]
-    print_table(rows, columns, as_json=as_json, empty="There are no rules. Each service gets what it requests.")
+    common.print_table(rows, columns, as_json=as_json, empty="There are no rules. Each service gets what it requests.")
 
 
 @rule.command()
 @click.argument("number", metavar="ID", type=int)
 def remove(number: int) -> None:
     """Remove a rule."""
-    with writing() as work:
+    with common.writing() as work:
         release_rules.remove(work, number)
     click.echo(f"Removed rule {number}.")

@@ -9,7 +9,7 @@ from cryptography.hazmat.primitives.asymmetric.ec import EllipticCurvePublicKey
 from cryptography.hazmat.primitives.asymmetric.rsa import RSAPublicKey
 from cryptography.hazmat.primitives.serialization import load_der_public_key
 
-from admin.cli.common import json_option, print_record, print_table, reading, writing
+from admin.cli import common
 from vho.attributes.catalogue import find
 from vho.core import text_files
 from vho.core.actors import Right
@@ -20,21 +20,18 @@ from vho.people.organisations import organisations
 from vho.protocols.saml import local_services
 from vho.saml.metadata.entities import PeerKey, RequestedAttribute
 
-
-@click.group()
-def service() -> None:
-    """The services that people can sign in to."""
+service = click.Group(help="The services that people can sign in to.")
 
 
 @service.command("list")
 @click.option("--blocked", is_flag=True, help="List the blocks instead, also of services that no source holds now.")
-@json_option
+@common.json_option
 def list_(blocked: bool, as_json: bool) -> None:
     """List the local services, and those of all sources that have not expired."""
-    with reading() as work:
+    with common.reading() as work:
         if blocked:
             blocks = [{"entity_id": entity_id} for entity_id in blocking.blocked_entity_ids(work)]
-            print_table(blocks, ["entity_id"], as_json=as_json, empty="No service is blocked.")
+            common.print_table(blocks, ["entity_id"], as_json=as_json, empty="No service is blocked.")
             return
         slugs, found = _slugs(work), store.list_services(work)
     rows = [{"name": listed.name, **asdict(listed), "org": slugs.get(listed.organisation_id)} for listed in found]
@@ -44,15 +41,15 @@ def list_(blocked: bool, as_json: bool) -> None:
         if listed.also_in:
             click.echo(f"Warning: the local service {listed.entity_id} overrides one in {listed.also_in}.", err=True)
     columns = ["entity_id", "name", "source", "org", "test_only", "blocked"]
-    print_table(rows, columns, as_json=as_json, empty="No service is known. See `vho source list`.")
+    common.print_table(rows, columns, as_json=as_json, empty="No service is known. See `vho source list`.")
 
 
 @service.command()
 @click.argument("entity_id")
-@json_option
+@common.json_option
 def show(entity_id: str, as_json: bool) -> None:
     """Show what a service's metadata says. `vho release` shows what it would get."""
-    with reading() as work:
+    with common.reading() as work:
         known = store.find_service(work, entity_id.strip())
         slug = _slugs(work).get(known.organisation_id)
     provider, shown = known.provider, known.provider.presentation
@@ -76,14 +73,14 @@ def show(entity_id: str, as_json: bool) -> None:
         "required_attributes": _names([attribute for attribute in requested if attribute.is_required]),
         "optional_attributes": _names([attribute for attribute in requested if not attribute.is_required]),
     }
-    print_record(record, as_json=as_json)
+    common.print_record(record, as_json=as_json)
 
 
 @service.command()
 @click.argument("entity_id")
 def block(entity_id: str) -> None:
     """Refuse every sign-on to a service, whatever the metadata says."""
-    with writing() as work:
+    with common.writing() as work:
         changed = blocking.block(work, entity_id.strip())
     click.echo(f"Blocked {entity_id}." if changed else f"{entity_id} was already blocked.")
 
@@ -92,20 +89,18 @@ def block(entity_id: str) -> None:
 @click.argument("entity_id")
 def unblock(entity_id: str) -> None:
     """Lift a block."""
-    with writing() as work:
+    with common.writing() as work:
         changed = blocking.unblock(work, entity_id.strip())
     click.echo(f"Unblocked {entity_id}." if changed else f"{entity_id} was not blocked.")
 
 
 @service.command()
 @click.argument("file", type=click.File("rb"))
-@click.option(
-    "--org", "slug", metavar="SLUG", help="Only for this organisation's people. An empty value lifts the limit."
-)
+@common.org_option(help="Only for this organisation's people. An empty value lifts the limit.")
 def add(file: BinaryIO, slug: str | None) -> None:
     """Add a local service from its metadata, or replace that. A replaced one keeps its limit unless --org is given."""
     text = text_files.decode(file.read(4 * local_services.LONGEST), "the metadata")
-    with writing() as work:
+    with common.writing() as work:
         pasted = local_services.read(work, text)
         entity_id, organisation = pasted.provider.entity_id, organisations.find(work, slug) if slug else None
         if stored := local_services.find(work, entity_id):
@@ -127,7 +122,7 @@ def add(file: BinaryIO, slug: str | None) -> None:
 @click.argument("entity_id")
 def remove(entity_id: str) -> None:
     """Remove a local service. People's identifiers for it are kept."""
-    with writing() as work:
+    with common.writing() as work:
         local_services.remove(work, entity_id.strip())
     click.echo(f"Removed {entity_id}.")
 

@@ -1,6 +1,6 @@
 """`vho source`: adds, pins, refreshes, lists and verifies metadata sources."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -8,7 +8,7 @@ from typing import Any
 import click
 from cryptography import x509
 
-from admin.cli.common import home, json_option, opened, print_record, print_table, reading, with_options, writing
+from admin.cli import common
 from vho.core.errors import Refusal
 from vho.core.runtime import Runtime, real_time
 from vho.core.settings import loading
@@ -30,25 +30,21 @@ MAX_CERTIFICATE_BYTES = 2**20
 MAX_SKIPS_SHOWN = 10
 
 
-def _pin_options(command: Callable[..., None]) -> Callable[..., None]:
-    return with_options(
-        command,
-        click.option("--cert", multiple=True, metavar="FILE", help="The signer's certificate. Repeatable."),
-        click.option("--fingerprint", multiple=True, metavar="HEX", help="The signer's SHA-1 or SHA-256. Repeatable."),
-        click.option("--unsigned", is_flag=True, help="Trust a local file as it is."),
-        click.option("--allow-sha1", is_flag=True, help="Accept a signature made with SHA-1."),
-    )
+pin_options = common.options(
+    click.option("--cert", multiple=True, metavar="FILE", help="The signer's certificate. Repeatable."),
+    click.option("--fingerprint", multiple=True, metavar="HEX", help="The signer's SHA-1 or SHA-256. Repeatable."),
+    click.option("--unsigned", is_flag=True, help="Trust a local file as it is."),
+    click.option("--allow-sha1", is_flag=True, help="Accept a signature made with SHA-1."),
+)
 
 
-@click.group()
-def source() -> None:
-    """Sources of federation metadata. When several hold an entityID, the first decides."""
+source = click.Group(help="Sources of federation metadata. When several hold an entityID, the first decides.")
 
 
 @source.command(epilog=f"These eduID.hu sources need only their NAME: {', '.join(PRESETS)}.")
 @click.argument("name")
 @click.argument("location", metavar="[URL-OR-FILE]", required=False)
-@_pin_options
+@pin_options
 @click.option("--test-only", is_flag=True, help="Only test accounts can sign in to its services.")
 @click.option("--first", is_flag=True, help="Put it before the other sources, not after them.")
 @click.option("--mdq", is_flag=True, help="The URL is an MDQ responder's base: entities are looked up on demand.")
@@ -70,7 +66,7 @@ def add(
         if not (pinning["cert"] or pinning["fingerprint"]):
             pinning["fingerprint"] = [PRESETS[name].fingerprint]
     trust = _trust(**pinning)
-    with opened() as runtime:
+    with common.opened() as runtime:
         added = sources.add(
             runtime, name, location, trust, test_only=test_only, first=first, mdq=mdq, categories=categories
         )
@@ -87,7 +83,7 @@ def refresh(name: str | None, accept_older: bool) -> None:
     """Fetch one source now, or all. After a failure the stored copy serves until it expires."""
     if accept_older and name is None:
         raise click.UsageError("--accept-older needs the NAME of a source.")
-    with reading() as work:
+    with common.reading() as work:
         chosen = sources.list_sources(work) if name is None else [sources.find(work, name)]
     if not chosen:
         click.echo("There are no sources. Add one with `vho source add`.")
@@ -105,7 +101,7 @@ def refresh(name: str | None, accept_older: bool) -> None:
 @click.argument("name")
 def accept(name: str) -> None:
     """Take a feed that is held back because it is empty, or has lost most of its entities."""
-    with writing() as work:
+    with common.writing() as work:
         sources.accept_loss(work, name, sources.find(work, name).held_loss)
     _refresh(name)
 
@@ -113,14 +109,14 @@ def accept(name: str) -> None:
 @source.command()
 @click.argument("name")
 @click.argument("location", metavar="[URL-OR-FILE]", required=False)
-@_pin_options
+@pin_options
 def pin(name: str, location: str | None, **pinning: Any) -> None:
     """Replace a source's pins, and its address if one is given; then refresh it.
 
     If the signer of the stored copy is no longer pinned, its entities stop working at once.
     """
     trust = _trust(**pinning)
-    with writing() as work:
+    with common.writing() as work:
         distrusted = sources.pin(work, name, trust, location=location).distrusted
     click.echo(f"Changed the pins of {name}.")
     try:
@@ -135,7 +131,7 @@ def pin(name: str, location: str | None, **pinning: Any) -> None:
 @click.argument("choice", type=click.Choice(["on", "off"]))
 def categories(name: str, choice: str) -> None:
     """Say whether a source may assert its services' entity categories."""
-    with writing() as work:
+    with common.writing() as work:
         sources.trust_categories(work, name, trusted=choice == "on")
     click.echo(f"Entity categories from {name} are {'believed' if choice == 'on' else 'ignored'}.")
 
@@ -145,9 +141,9 @@ def categories(name: str, choice: str) -> None:
 def query(entity_id: str) -> None:
     """Say which source holds an entityID, asking MDQ responders as a sign-on would."""
     entity_id = entity_id.strip()
-    with opened() as runtime:
+    with common.opened() as runtime:
         lookup.ensure(runtime, entity_id)
-    with reading() as work:
+    with common.reading() as work:
         holder = store.source_holding(work, entity_id) if entity_id.isprintable() else None
     if holder is None:
         raise store.UnknownEntity(entity_id)
@@ -159,7 +155,7 @@ def query(entity_id: str) -> None:
 @click.argument("place", type=int)
 def move(name: str, place: int) -> None:
     """Move a source to another PLACE in the order; 1 is the first."""
-    with writing() as work:
+    with common.writing() as work:
         sources.move(work, name, place)
         order = [each.name for each in sources.list_sources(work)]
     click.echo(f"The order is now: {', '.join(order)}.")
@@ -169,19 +165,19 @@ def move(name: str, place: int) -> None:
 @click.argument("name")
 def remove(name: str) -> None:
     """Remove a source. Its entities go at once; people's identifiers for them stay."""
-    with opened() as runtime:
+    with common.opened() as runtime:
         sources.remove(runtime, name)
     click.echo(f"Removed {name}.")
 
 
 @source.command("list")
-@json_option
+@common.json_option
 def list_(as_json: bool) -> None:
     """List the sources in their order, with their health."""
-    with reading() as work:
+    with common.reading() as work:
         rows = [_record(work, each) for each in sources.list_sources(work)]
     columns = ["name", "kind", "state", "entities", "services", "skipped", "test_only", "valid_until", "location"]
-    print_table(rows, columns, as_json=as_json, empty="There are no sources. Add one with `vho source add`.")
+    common.print_table(rows, columns, as_json=as_json, empty="There are no sources. Add one with `vho source add`.")
     for row in rows:
         if row["failure"] and not as_json:
             click.echo(f"\n{row['name']} failed at {row['failed_at']:%Y-%m-%d %H:%M} UTC: {row['failure']}")
@@ -189,18 +185,18 @@ def list_(as_json: bool) -> None:
 
 @source.command()
 @click.argument("name")
-@json_option
+@common.json_option
 def show(name: str, as_json: bool) -> None:
     """Show a source's pins, signer, times and skipped entities."""
-    with reading() as work:
-        print_record(_record(work, sources.find(work, name)), as_json=as_json)
+    with common.reading() as work:
+        common.print_record(_record(work, sources.find(work, name)), as_json=as_json)
 
 
 @source.command()
 @click.argument("location", metavar="URL-OR-FILE")
-@_pin_options
+@pin_options
 @click.option("--at", metavar="TIME", type=datetime.fromisoformat, help="As of 2026-03-18 or 2026-03-18T12:00:00Z.")
-@json_option
+@common.json_option
 def verify(location: str, at: datetime | None, as_json: bool, **pinning: Any) -> None:
     """Check a feed and count what is in it. This stores nothing, and needs no instance."""
     trust = _trust(**pinning)
@@ -221,16 +217,16 @@ def verify(location: str, at: datetime | None, as_json: bool, **pinning: Any) ->
         "signer": feed.signer_fingerprint,
         "warnings": [str(problem)] if problem else [],
     }
-    print_record(record, as_json=as_json)
+    common.print_record(record, as_json=as_json)
     _warn_of_skips({skip.entity_id: skip.reason for skip in feed.skipped}, len(feed.skipped))
 
 
 def _verification_settings() -> tuple[datetime, FederationSettings, Rules]:
     """The instance's time and settings if there is an instance, else the defaults."""
     given = click.get_current_context().find_object(Runtime)
-    if not (given or (home() / loading.FILE_NAME).exists()):
+    if not (given or (common.home() / loading.FILE_NAME).exists()):
         return real_time(), FederationSettings(), Rules()
-    settings = given.settings if given else loading.load(home())
+    settings = given.settings if given else loading.load(common.home())
     return given.clock() if given else real_time(), settings.federation, saml_rules(settings)
 
 
@@ -253,9 +249,9 @@ def _certificate(path: str) -> x509.Certificate:
 
 
 def _refresh(name: str, *, accept_older: bool = False) -> None:
-    with opened() as runtime:
+    with common.opened() as runtime:
         changes = sources.refresh(runtime, name, accept_older=accept_older)
-    with reading() as work:
+    with common.reading() as work:
         stored = sources.find(work, name)
     summary = f"{changes.added} new, {changes.changed} changed, {changes.removed} gone" if changes else "not modified"
     click.echo(f"{name}: {summary}. {_contents(stored)}")

@@ -15,10 +15,7 @@ from vho.operations.backup.journal import replay as journal_replay
 from vho.operations.backup.report import ReplayReport
 from vho.operations.instance import revisions
 
-
-@click.group()
-def db() -> None:
-    """The database."""
+db = click.Group(help="The database.")
 
 
 @db.command()
@@ -50,12 +47,10 @@ def keygen(file: Path) -> None:
 
 
 @db.command()
-@click.option("--journal", "journal_path", type=common.FILE, help="A journal from the old instance's backup folder.")
+@common.file_option("--journal", "journal_path", help="A journal from the old instance's backup folder.")
 @click.option("--usernames-only", is_flag=True, help="Reserve the journal's usernames, and repeat nothing.")
-@click.option("--reserve", type=common.FILE, help="Usernames never to issue again, one on each line.")
-@click.option(
-    "--erase", type=common.FILE, help="Usernames of people to erase at once, one on each line. They stay reserved."
-)
+@common.file_option("--reserve", help="Usernames never to issue again, one on each line.")
+@common.file_option("--erase", help="Usernames of people to erase at once, one on each line. They stay reserved.")
 @common.json_option
 def replay(
     journal_path: Path | None, usernames_only: bool, reserve: Path | None, erase: Path | None, as_json: bool

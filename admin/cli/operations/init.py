@@ -16,10 +16,10 @@ from vho.provisioning.legacy import old_keys
 @click.option("--scope", required=True, metavar="DOMAIN", help="The domain after the @ of principal names.")
 @click.option("--entity-id", metavar="ID", help="By default the base URL and /saml/metadata.")
 @click.option("--database-url", metavar="URL", help="An empty PostgreSQL database. By default, a SQLite file.")
-@click.option("--signing-key", type=common.FILE, help="When moving in: the old identity provider's private key.")
-@click.option("--signing-cert", type=common.FILE, help="Its certificate, as in the federation's metadata.")
-@click.option("--encryption-key", type=common.FILE, help="The old key for encryption, which may be the same file.")
-@click.option("--encryption-cert", type=common.FILE, help="Its certificate.")
+@common.file_option("--signing-key", help="When moving in: the old identity provider's private key.")
+@common.file_option("--signing-cert", help="Its certificate, as in the federation's metadata.")
+@common.file_option("--encryption-key", help="The old key for encryption, which may be the same file.")
+@common.file_option("--encryption-cert", help="Its certificate.")
 @click.option("--key-password-stdin", is_flag=True, help="Read the old keys' passphrase from standard input.")
 def init(key_password_stdin: bool, **chosen: Any) -> None:
     """Make a new instance: its settings, master secret, keys and database. Never overwrites one."""

@@ -5,7 +5,7 @@ from datetime import datetime
 
 import click
 
-from admin.cli.common import json_option, opened, print_record, reading, runtime
+from admin.cli import common
 from vho.core import clock_guard
 from vho.core.actors import COMMAND
 from vho.core.errors import Refusal
@@ -18,9 +18,9 @@ WAITING = (
 )
 
 
-@click.group()
-def jobs() -> None:
-    """The scheduled jobs. `vho serve` runs them itself; under another web server, run them with this."""
+jobs = click.Group(
+    help="The scheduled jobs. `vho serve` runs them itself; under another web server, run them with this."
+)
 
 
 @jobs.command()
@@ -28,20 +28,20 @@ def jobs() -> None:
 def run(once: bool) -> None:
     """Run the scheduled jobs until stopped. Several nodes may do so: each job still runs once."""
     if not once:
-        scheduler.run_until_stopped(runtime())
+        scheduler.run_until_stopped(common.runtime())
         return
-    if failed := scheduler.run_once(runtime()):
+    if failed := scheduler.run_once(common.runtime()):
         raise Refusal(f"These jobs failed: {', '.join(failed)}.")
-    with reading() as work:
+    with common.reading() as work:
         if clock_guard.leap(work):
             click.echo(WAITING, err=True)
 
 
 @jobs.command()
-@json_option
+@common.json_option
 def status(as_json: bool) -> None:
     """Show whether jobs wait after a leap of the clock, and what they would delete by this machine's clock."""
-    with reading() as work:
+    with common.reading() as work:
         leap, stakes = clock_guard.leap(work), job_resume.pending_deletions(work)
     record = {
         "waiting": leap is not None,
@@ -50,19 +50,13 @@ def status(as_json: bool) -> None:
         "leapt_to": leap and leap.end.replace(microsecond=0),
         **{f"{name}_to_delete": count for name, count in asdict(stakes).items()},
     }
-    print_record(record, as_json=as_json)
+    common.print_record(record, as_json=as_json)
 
 
 @jobs.command()
-@click.option(
-    "--today",
-    required=True,
-    type=click.DateTime(["%Y-%m-%d"]),
-    metavar="YYYY-MM-DD",
-    help="Today's date, from a calendar other than this machine's.",
-)
+@common.day_option("--today", required=True, help="Today's date, from a calendar other than this machine's.")
 def resume(today: datetime) -> None:
     """Trust the clock again after a leap. The jobs then delete what `vho jobs status` counts, for good."""
-    with opened() as current:
+    with common.opened() as current:
         has_waited = job_resume.resume(current, COMMAND, today.date())
     click.echo("The jobs go on at their next round." if has_waited else "No job waits.")

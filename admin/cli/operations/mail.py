@@ -5,10 +5,7 @@ import click
 from admin.cli import common
 from vho.operations.mail import backlog
 
-
-@click.group()
-def mail() -> None:
-    """Mail that is held up, or was given up. Times are in UTC."""
+mail = click.Group(help="Mail that is held up, or was given up. Times are in UTC.")
 
 
 @mail.command("list")

@@ -14,12 +14,10 @@ from vho.operations.backup import restore as backup_restore
 @click.command()
 @click.argument("file", type=click.Path(dir_okay=False, path_type=Path))
 @click.option("--database-url", metavar="URL", help="An empty PostgreSQL database. By default, a SQLite file.")
-@click.option("--key", type=common.FILE, help="The private age key, for an encrypted backup.")
-@click.option(
-    "--journal", "journal_file", type=common.FILE, help="The journal to replay. By default the one beside FILE."
-)
+@common.file_option("--key", help="The private age key, for an encrypted backup.")
+@common.file_option("--journal", "journal_file", help="The journal to replay. By default the one beside FILE.")
 @click.option("--no-journal", is_flag=True, help="Replay none, so as to undo a mistake or a break-in.")
-@click.option("--settings", "settings_file", type=common.FILE, help="Use this instead of the backup's vho.toml.")
+@common.file_option("--settings", "settings_file", help="Use this instead of the backup's vho.toml.")
 @click.option(
     "--moving", "is_moving", is_flag=True, help="The server has not run since the backup: keep links and mail."
 )

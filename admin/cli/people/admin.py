@@ -1,6 +1,5 @@
 """`vho admin`: roles, invitations to them, and entitlement mappings."""
 
-from collections.abc import Callable
 from dataclasses import asdict
 
 import click
@@ -20,17 +19,13 @@ from vho.people.roles import roles
 NUMBER = click.IntRange(1, 2**31)
 
 
-def role_options(command: Callable[..., None]) -> Callable[..., None]:
-    return common.with_options(
-        command,
-        click.option("--role", required=True, type=click.Choice([role.value for role in Role])),
-        click.option("--org", metavar="SLUG", help="For a manager or the help desk."),
-    )
+role_options = common.options(
+    click.option("--role", required=True, type=click.Choice([role.value for role in Role])),
+    click.option("--org", metavar="SLUG", help="For a manager or the help desk."),
+)
 
 
-@click.group()
-def admin() -> None:
-    """Who may use the admin interface."""
+admin = click.Group(help="Who may use the admin interface.")
 
 
 @admin.command()

@@ -13,9 +13,7 @@ from vho.people.organisations.documents import DocumentType
 kind_argument = click.argument("kind", type=click.Choice([kind.value for kind in DocumentType]))
 
 
-@click.group()
-def document() -> None:
-    """The terms of use and the privacy notice, as Markdown in both languages."""
+document = click.Group(help="The terms of use and the privacy notice, as Markdown in both languages.")
 
 
 @document.command()

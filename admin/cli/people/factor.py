@@ -1,36 +1,29 @@
 """`vho factor`: MFA requirements."""
 
-from collections.abc import Callable
-
 import click
 
-from admin.cli.common import json_option, print_table, reading, with_options, writing
+from admin.cli import common
 from vho.core.work import Work
 from vho.people.groups import groups
 from vho.people.mfa import policy
 from vho.people.mfa.policy import RequirementTarget
 from vho.people.organisations import organisations
 
-
-@click.group()
-def factor() -> None:
-    """Who must use a second factor. For administrators, set administrators.require_mfa."""
+factor = click.Group(help="Who must use a second factor. For administrators, set administrators.require_mfa.")
 
 
-def target_options(command: Callable[..., None]) -> Callable[..., None]:
-    return with_options(
-        command,
-        click.option("--org", "slug", metavar="SLUG", help="This organisation’s people."),
-        click.option("--group", metavar="NAME", help="Only the members of this group of that organisation."),
-        click.option("--service", metavar="ENTITY_ID", help="Only at this service; without --org, everybody there."),
-    )
+target_options = common.options(
+    common.org_option(help="This organisation’s people."),
+    click.option("--group", metavar="NAME", help="Only the members of this group of that organisation."),
+    click.option("--service", metavar="ENTITY_ID", help="Only at this service; without --org, everybody there."),
+)
 
 
 @factor.command()
 @target_options
 def require(slug: str | None, group: str | None, service: str | None) -> None:
     """Require a second factor, from the next request on. No manager can lift this."""
-    with writing() as work:
+    with common.writing() as work:
         target = _target(work, slug, group, service)
         is_new = policy.require(work, target)
     click.echo(f"A second factor is {'now' if is_new else 'already'} required of {_in_words(target)}.")
@@ -40,18 +33,18 @@ def require(slug: str | None, group: str | None, service: str | None) -> None:
 @target_options
 def waive(slug: str | None, group: str | None, service: str | None) -> None:
     """Lift one requirement. Those who have a factor are still asked for it."""
-    with writing() as work:
+    with common.writing() as work:
         target = _target(work, slug, group, service)
         policy.waive(work, target)
     click.echo(f"Lifted the requirement for {_in_words(target)}.")
 
 
 @factor.command("list")
-@click.option("--org", "slug", metavar="SLUG", help="Only those that concern this organisation’s people.")
-@json_option
+@common.org_option(help="Only those that concern this organisation’s people.")
+@common.json_option
 def list_(slug: str | None, as_json: bool) -> None:
     """List the requirements."""
-    with reading() as work:
+    with common.reading() as work:
         rows = [
             {
                 "org": one.target.organisation and one.target.organisation.slug,
@@ -62,7 +55,7 @@ def list_(slug: str | None, as_json: bool) -> None:
             }
             for one in policy.listed(work, None if slug is None else organisations.find(work, slug))
         ]
-    print_table(rows, list(rows[0]) if rows else [], as_json=as_json, empty="There are no requirements.")
+    common.print_table(rows, list(rows[0]) if rows else [], as_json=as_json, empty="There are no requirements.")
 
 
 def _target(work: Work, slug: str | None, group: str | None, service: str | None) -> RequirementTarget:

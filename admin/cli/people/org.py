@@ -1,6 +1,5 @@
 """`vho org`: organisations and their limits."""
 
-from collections.abc import Callable
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -17,40 +16,36 @@ from vho.people.lifecycle import closure, transfer
 from vho.people.organisations import organisations
 from vho.people.organisations.organisations import Profile
 
-
-def profile_options(command: Callable[..., None]) -> Callable[..., None]:
-    levels, freshness = (click.Choice([step.value for step in scale]) for scale in (AssuranceLevel, Freshness))
-    return common.with_options(
-        command,
-        click.option("--name-hu", metavar="NAME", help="The Hungarian name, if it differs."),
-        click.option("--scope", metavar="DOMAIN", help="For people registered from now on. By default the instance's."),
-        click.option("--scope-confirmation", metavar="TEXT", help="Who allowed a scope outside the instance's domain."),
-        click.option("--affiliation", "affiliations", multiple=True, metavar="A", help="One that it may assert."),
-        click.option(
-            "--entitlement-prefix", "entitlement_prefixes", multiple=True, metavar="URI", help="A branch of its own."
-        ),
-        click.option(
-            "--mail-domain", "mail_domains", multiple=True, metavar="DOMAIN", help="Addresses in it count as verified."
-        ),
-        click.option(
-            "--esi/--no-esi", "issues_student_ids", default=None, help="It may issue European Student Identifiers."
-        ),
-        click.option(
-            "--unique-ids/--no-unique-ids", "claims_unique_ids", default=None, help="Each account is one person's."
-        ),
-        click.option("--highest-proofing", type=levels, help="The strongest identity check that it may claim."),
-        click.option("--directory-freshness", type=freshness, help="How soon a departure shows, at best, by a sync."),
-        click.option("--manual-freshness", type=freshness, help="How soon a departure shows for everyone else."),
-        click.option("--default-months", type=int, metavar="N", help="An account's usual lifetime."),
-        click.option("--longest-months", type=int, metavar="N", help="How far ahead an end date may lie."),
-        click.option("--quota", type=int, metavar="N", help="The most people that it may hold; 0 for no limit."),
-        click.option("--help-mail", metavar="ADDRESS", help="Whom its people should write to."),
-    )
+LEVELS = click.Choice([level.value for level in AssuranceLevel])
+FRESHNESS = click.Choice([freshness.value for freshness in Freshness])
+profile_options = common.options(
+    click.option("--name-hu", metavar="NAME", help="The Hungarian name, if it differs."),
+    click.option("--scope", metavar="DOMAIN", help="For people registered from now on. By default the instance's."),
+    click.option("--scope-confirmation", metavar="TEXT", help="Who allowed a scope outside the instance's domain."),
+    click.option("--affiliation", "affiliations", multiple=True, metavar="A", help="One that it may assert."),
+    click.option(
+        "--entitlement-prefix", "entitlement_prefixes", multiple=True, metavar="URI", help="A branch of its own."
+    ),
+    click.option(
+        "--mail-domain", "mail_domains", multiple=True, metavar="DOMAIN", help="Addresses in it count as verified."
+    ),
+    click.option(
+        "--esi/--no-esi", "issues_student_ids", default=None, help="It may issue European Student Identifiers."
+    ),
+    click.option(
+        "--unique-ids/--no-unique-ids", "claims_unique_ids", default=None, help="Each account is one person's."
+    ),
+    click.option("--highest-proofing", type=LEVELS, help="The strongest identity check that it may claim."),
+    click.option("--directory-freshness", type=FRESHNESS, help="How soon a departure shows, at best, by a sync."),
+    click.option("--manual-freshness", type=FRESHNESS, help="How soon a departure shows for everyone else."),
+    click.option("--default-months", type=int, metavar="N", help="An account's usual lifetime."),
+    click.option("--longest-months", type=int, metavar="N", help="How far ahead an end date may lie."),
+    click.option("--quota", type=int, metavar="N", help="The most people that it may hold; 0 for no limit."),
+    click.option("--help-mail", metavar="ADDRESS", help="Whom its people should write to."),
+)
 
 
-@click.group()
-def org() -> None:
-    """Organisations, whose people the VHO hosts."""
+org = click.Group(help="Organisations, whose people the VHO hosts.")
 
 
 @org.command()

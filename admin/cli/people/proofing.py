@@ -7,10 +7,7 @@ from vho.people.accounts import accounts
 from vho.people.assurance import claims
 from vho.people.assurance import proofing as identity_proofing
 
-
-@click.group()
-def proofing() -> None:
-    """Identity checks, and the assurance that follows from them."""
+proofing = click.Group(help="Identity checks, and the assurance that follows from them.")
 
 
 @proofing.command()

@@ -1,6 +1,6 @@
 """`vho user`: people and their accounts."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -25,26 +25,22 @@ from vho.people.organisations import organisations
 LISTED = ["username", "given_name", "surname", "mail", "org", "status", "expires"]
 
 
-def detail_options(command: Callable[..., None]) -> Callable[..., None]:
-    return common.with_options(
-        command,
-        click.option("--given-name", metavar="G"),
-        click.option("--surname", metavar="S", help="One of the two names is enough."),
-        click.option("--display-name", metavar="NAME", help="By default both names, in the order of the language."),
-        click.option("--language", metavar="TAG", help="Such as hu or en."),
-        click.option("--mail", metavar="ADDRESS"),
-        click.option("--mail-verified/--mail-unverified", default=None, help="Only a verified address is released."),
-        click.option("--affiliation", "affiliations", multiple=True, metavar="A", help="By default affiliate."),
-        click.option("--starts", metavar="YYYY-MM-DD", help="The first day on which the account works."),
-        click.option("--expires", metavar="YYYY-MM-DD", help="The last. By default the organisation's usual lifetime."),
-        click.option("--vouched-by", metavar="WHO", help="Who knows this person and answers for their details."),
-        click.option("--attribute", "attributes", multiple=True, metavar="NAME=VALUE", help="Any other attribute."),
-    )
+detail_options = common.options(
+    click.option("--given-name", metavar="G"),
+    click.option("--surname", metavar="S", help="One of the two names is enough."),
+    click.option("--display-name", metavar="NAME", help="By default both names, in the order of the language."),
+    click.option("--language", metavar="TAG", help="Such as hu or en."),
+    click.option("--mail", metavar="ADDRESS"),
+    click.option("--mail-verified/--mail-unverified", default=None, help="Only a verified address is released."),
+    click.option("--affiliation", "affiliations", multiple=True, metavar="A", help="By default affiliate."),
+    click.option("--starts", metavar="YYYY-MM-DD", help="The first day on which the account works."),
+    click.option("--expires", metavar="YYYY-MM-DD", help="The last. By default the organisation's usual lifetime."),
+    click.option("--vouched-by", metavar="WHO", help="Who knows this person and answers for their details."),
+    click.option("--attribute", "attributes", multiple=True, metavar="NAME=VALUE", help="Any other attribute."),
+)
 
 
-@click.group()
-def user() -> None:
-    """People and their accounts."""
+user = click.Group(help="People and their accounts.")
 
 
 for command in (imports.import_people, imports.export, imports.example):

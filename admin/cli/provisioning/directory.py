@@ -1,6 +1,5 @@
 """`vho directory`: configuring and syncing LDAP and Active Directory servers."""
 
-from collections.abc import Callable
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -21,45 +20,35 @@ from vho.people.organisations import organisations
 RUN_COLUMNS = ["id", "started_at", "outcome", "found", "counts", "cause"]
 
 
-def named(command: Callable[..., None]) -> Callable[..., None]:
-    slug = click.option("--org", "slug", metavar="SLUG", help="Needed if two organisations use the name.")
-    return common.with_options(command, click.argument("name"), slug)
+named = common.options(click.argument("name"), common.org_option(help="Needed if two organisations use the name."))
+setup_options = common.options(
+    click.option("--preset", type=click.Choice(list(PRESETS)), help="The kind of server. By default openldap."),
+    click.option("--url", metavar="URL", help="ldaps://HOST, or ldap://HOST with StartTLS."),
+    click.option("--second-url", metavar="URL", help="A replica, which is asked when the first server fails."),
+    click.option("--key-attribute", metavar="NAME", help=f"{', '.join(KEY_ATTRIBUTES)}. By default the preset's."),
+    click.option("--start-tls/--no-start-tls", default=None, help="It may be off only on loopback."),
+    common.file_option("--ca-file", help="The authority's certificate. By default the system's are trusted."),
+    click.option("--system-ca", is_flag=True, help="Forget that certificate."),
+    click.option("--bind-dn", metavar="DN", help="The account that reads. By default it is anonymous."),
+    click.option("--password-stdin", is_flag=True, help="Read its password from standard input."),
+    click.option("--base-dn", metavar="DN", help="Where the people are."),
+    click.option("--filter", metavar="FILTER", help="Which of them. By default all."),
+    click.option("--login-domain", metavar="DOMAIN", help="For LOGIN@DOMAIN. By default the organisation's scope."),
+    click.option("--map", "pairs", multiple=True, metavar="TARGET=ATTRIBUTE", help="TARGET= alone reads none."),
+    click.option("--affiliation", "affiliations", multiple=True, metavar="A", help="For an entry that names none."),
+    click.option("--group-base-dn", metavar="DN", help="Where the groups are. By default none are read."),
+    click.option("--group-filter", metavar="FILTER", help="Which of them. By default all."),
+    click.option("--interval-minutes", metavar="N", help="Between syncs. By default 60."),
+    click.option("--scheduled/--not-scheduled", "is_scheduled", default=None, help="Whether it syncs by itself."),
+)
 
 
-def setup_options(command: Callable[..., None]) -> Callable[..., None]:
-    return common.with_options(
-        command,
-        click.option("--preset", type=click.Choice(list(PRESETS)), help="The kind of server. By default openldap."),
-        click.option("--url", metavar="URL", help="ldaps://HOST, or ldap://HOST with StartTLS."),
-        click.option("--second-url", metavar="URL", help="A replica, which is asked when the first server fails."),
-        click.option("--key-attribute", metavar="NAME", help=f"{', '.join(KEY_ATTRIBUTES)}. By default the preset's."),
-        click.option("--start-tls/--no-start-tls", default=None, help="It may be off only on loopback."),
-        click.option(
-            "--ca-file", type=common.FILE, help="The authority's certificate. By default the system's are trusted."
-        ),
-        click.option("--system-ca", is_flag=True, help="Forget that certificate."),
-        click.option("--bind-dn", metavar="DN", help="The account that reads. By default it is anonymous."),
-        click.option("--password-stdin", is_flag=True, help="Read its password from standard input."),
-        click.option("--base-dn", metavar="DN", help="Where the people are."),
-        click.option("--filter", metavar="FILTER", help="Which of them. By default all."),
-        click.option("--login-domain", metavar="DOMAIN", help="For LOGIN@DOMAIN. By default the organisation's scope."),
-        click.option("--map", "pairs", multiple=True, metavar="TARGET=ATTRIBUTE", help="TARGET= alone reads none."),
-        click.option("--affiliation", "affiliations", multiple=True, metavar="A", help="For an entry that names none."),
-        click.option("--group-base-dn", metavar="DN", help="Where the groups are. By default none are read."),
-        click.option("--group-filter", metavar="FILTER", help="Which of them. By default all."),
-        click.option("--interval-minutes", metavar="N", help="Between syncs. By default 60."),
-        click.option("--scheduled/--not-scheduled", "is_scheduled", default=None, help="Whether it syncs by itself."),
-    )
-
-
-@click.group()
-def directory() -> None:
-    """LDAP and Active Directory servers that people come from."""
+directory = click.Group(help="LDAP and Active Directory servers that people come from.")
 
 
 @directory.command()
 @click.argument("name")
-@click.option("--org", "slug", required=True, metavar="SLUG")
+@common.org_option(required=True)
 @setup_options
 def add(name: str, slug: str, **options: Any) -> None:
     """Add a directory; it needs --url and --base-dn. Nothing is read until `test` or `sync`."""

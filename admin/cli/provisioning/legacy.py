@@ -3,7 +3,7 @@
 import binascii
 import codecs
 from base64 import b64decode
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -25,17 +25,13 @@ file_argument = click.argument("file", type=common.FILE)
 charset_option = click.option("--charset", metavar="NAME", help="If the file is neither UTF-8 nor UTF-16.")
 
 
-def exception_options(command: Callable[..., None]) -> Callable[..., None]:
-    return common.with_options(
-        command,
-        click.option("--service", metavar="ENTITY_ID", help="An exception for this service."),
-        click.option("--user", "username", metavar="USERNAME", help="An exception for this person."),
-    )
+exception_options = common.options(
+    click.option("--service", metavar="ENTITY_ID", help="An exception for this service."),
+    click.option("--user", "username", metavar="USERNAME", help="An exception for this person."),
+)
 
 
-@click.group()
-def legacy() -> None:
-    """Move in from another identity provider, so that services go on knowing its people."""
+legacy = click.Group(help="Move in from another identity provider, so that services go on knowing its people.")
 
 
 @legacy.command()

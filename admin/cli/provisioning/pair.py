@@ -2,7 +2,7 @@
 
 import click
 
-from admin.cli.common import json_option, print_table, reading, writing
+from admin.cli import common
 from vho.core.actors import Right
 from vho.people.accounts import accounts
 from vho.people.organisations import organisations
@@ -11,17 +11,15 @@ from vho.provisioning.scim import pairs
 COLUMNS = ["org", "login", "new", "new_name", "earlier", "earlier_name"]
 
 
-@click.group()
-def pair() -> None:
-    """New accounts whose SCIM user came with a leaver's login or external ID."""
+pair = click.Group(help="New accounts whose SCIM user came with a leaver's login or external ID.")
 
 
 @pair.command("list")
-@click.option("--org", "slug", metavar="SLUG", help="Only this organisation’s.")
-@json_option
+@common.org_option(help="Only this organisation’s.")
+@common.json_option
 def list_(slug: str | None, as_json: bool) -> None:
     """List each new account beside the earlier one."""
-    with reading() as work:
+    with common.reading() as work:
         owners = organisations.open_to(work, Right.SEE_PEOPLE) if slug is None else [organisations.find(work, slug)]
         found = [one for owner in owners for one in pairs.listed(work, owner)]
     rows = [
@@ -37,7 +35,7 @@ def list_(slug: str | None, as_json: bool) -> None:
         }
         for one in found
     ]
-    print_table(rows, COLUMNS, as_json=as_json, empty="There are no pairs.")
+    common.print_table(rows, COLUMNS, as_json=as_json, empty="There are no pairs.")
 
 
 @pair.command()
@@ -47,6 +45,6 @@ def rejoin(username: str, yes: bool) -> None:
     """Say that the new account USERNAME is the same person: it ends, and the earlier one comes back."""
     if not yes:
         raise click.UsageError("Services will let this person see everything of the earlier account. Add --yes.")
-    with writing() as work:
+    with common.writing() as work:
         account = pairs.rejoin(work, newcomer := accounts.find(work, username))
     click.echo(f"Ended {newcomer.username}. {account.username} is {account.status(work.today)}.")

@@ -1,7 +1,6 @@
 """`vho audit`: listing and exporting the audit log."""
 
 import os
-from collections.abc import Callable
 from pathlib import Path
 
 import click
@@ -14,27 +13,22 @@ from vho.provisioning.export.audit_export import Format
 from vho.support import audit_search
 from vho.support.audit_search import AuditQuery
 
-
-def _search_options(command: Callable[..., None]) -> Callable[..., None]:
-    return common.with_options(
-        command,
-        click.option("--user", "person", metavar="USERNAME", help="Also finds someone who has been erased."),
-        click.option("--service", metavar="ENTITY_ID"),
-        click.option("--admin", "administrator", metavar="NAME", help="Who acted: a username, or as ACTOR shows it."),
-        click.option("--event", metavar="EVENT", help="Such as person.erased, or person for all of that family."),
-        click.option("--org", metavar="SLUG"),
-        click.option("--since", metavar="TIME", help="2027-06-30 or 2027-06-30T14:05, in the instance’s time zone."),
-        click.option("--until", metavar="TIME", help="That day or minute is included. End either with Z for UTC."),
-    )
+search_options = common.options(
+    click.option("--user", "person", metavar="USERNAME", help="Also finds someone who has been erased."),
+    click.option("--service", metavar="ENTITY_ID"),
+    click.option("--admin", "administrator", metavar="NAME", help="Who acted: a username, or as ACTOR shows it."),
+    click.option("--event", metavar="EVENT", help="Such as person.erased, or person for all of that family."),
+    click.option("--org", metavar="SLUG"),
+    click.option("--since", metavar="TIME", help="2027-06-30 or 2027-06-30T14:05, in the instance’s time zone."),
+    click.option("--until", metavar="TIME", help="That day or minute is included. End either with Z for UTC."),
+)
 
 
-@click.group()
-def audit() -> None:
-    """The record of changes and sign-ons."""
+audit = click.Group(help="The record of changes and sign-ons.")
 
 
 @audit.command("list")
-@_search_options
+@search_options
 @click.option("--limit", type=click.IntRange(1, 10**9), default=50, show_default=True, metavar="N")
 @click.option("--before", type=int, metavar="ID", help="Go on after the row with this ID.")
 @common.json_option
@@ -49,7 +43,7 @@ def list_rows(limit: int, before: int | None, as_json: bool, **typed: str | None
 @audit.command()
 @click.argument("file", type=click.Path(path_type=Path, dir_okay=False))
 @click.option("--format", "form", type=click.Choice([one.value for one in Format]), help="By default as FILE ends.")
-@_search_options
+@search_options
 def export(file: Path, form: str | None, **typed: str | None) -> None:
     """Write every matching row to a new file, which only you can read. The export is itself recorded."""
     chosen = Format(form or ("json" if file.suffix.lower() == ".json" else "csv"))

@@ -13,10 +13,7 @@ from vho.core.i18n import in_language
 from vho.people.accounts import accounts
 from vho.support.incidents import cases, holds, tracing
 
-
-@click.group()
-def incident() -> None:
-    """Find the person behind a security report, and hold their account. Times are in UTC."""
+incident = click.Group(help="Find the person behind a security report, and hold their account. Times are in UTC.")
 
 
 @incident.command()

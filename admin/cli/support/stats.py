@@ -9,13 +9,7 @@ from vho.support.statistics import report
 
 
 @click.command()
-@click.option(
-    "--date",
-    "asked",
-    type=click.DateTime(["%Y-%m-%d"]),
-    metavar="YYYY-MM-DD",
-    help="A day in the instance's time zone. By default yesterday.",
-)
+@common.day_option("--date", "asked", help="A day in the instance's time zone. By default yesterday.")
 def stats(asked: datetime | None) -> None:
     """Print one day's usage report for the federation (HREF 2.3). It names nobody."""
     with common.reading() as work:
