@@ -1,11 +1,11 @@
-"""What the commands share: the instance, the operator's unit of work, and printing."""
+"""What the commands share: the instance, the operator's unit of work, options, and output as text or JSON."""
 
 import json
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from datetime import date
-from functools import partial, reduce
+from functools import partial, reduce, wraps
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +25,35 @@ FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
 file_option = partial(click.option, type=FILE)
 day_option = partial(click.option, type=click.DateTime(["%Y-%m-%d"]), metavar="YYYY-MM-DD")
 org_option = partial(click.option, "--org", "slug", metavar="SLUG")
-json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+json_option = click.option(
+    "--json",
+    is_flag=True,
+    expose_value=False,
+    callback=lambda context, _option, is_set: context.meta.update(json=is_set),
+    help="Print JSON.",
+)
+
+
+class Noun(click.Group):
+    """A command made by `reads` or `writes` gets a unit of work. What it returns is printed once that has ended."""
+
+    def reads(self, name: str | None = None) -> Callable[[Callable[..., str]], click.Command]:
+        """The command also takes --json."""
+        return lambda function: json_option(self._add(name, function, reading))
+
+    def writes(self, name: str | None = None) -> Callable[[Callable[..., str]], click.Command]:
+        return lambda function: self._add(name, function, writing)
+
+    def _add(
+        self, name: str | None, function: Callable[..., str], transaction: Callable[[], AbstractContextManager[Work]]
+    ) -> click.Command:
+        @wraps(function)
+        def run(**parameters: Any) -> None:
+            with transaction() as work:
+                output = function(work, **parameters)
+            click.echo(output)
+
+        return self.command(name)(run)
 
 
 def home() -> Path:
@@ -99,30 +127,32 @@ def read_password(longest: int, *, is_new: bool) -> str:
         raise Refusal("Give the password on standard input as UTF-8.") from None
 
 
-def print_json(value: object) -> None:
-    click.echo(json.dumps(value, indent=2, ensure_ascii=False, default=_plain))
+def wants_json() -> bool:
+    return bool(click.get_current_context().meta.get("json"))
 
 
-def print_table(rows: Sequence[Mapping[str, object]], columns: Sequence[str], *, as_json: bool, empty: str) -> None:
-    """JSON gets every key of each row; the table only `columns`."""
-    if as_json:
-        print_json(rows)
-    elif not rows:
-        click.echo(empty)
-    else:
-        heading = [column.replace("_", " ").upper() for column in columns]
-        lines = [heading, *([_cell(row[column]) for column in columns] for row in rows)]
-        widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
-        click.echo("\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines))
+def to_json(value: object) -> str:
+    return json.dumps(value, indent=2, ensure_ascii=False, default=_plain)
 
 
-def print_record(record: Mapping[str, object], *, as_json: bool) -> None:
-    if as_json:
-        print_json(record)
-        return
-    width = max(map(len, record), default=0)
-    for key, value in record.items():
-        click.echo(f"{key.replace('_', ' '):{width}}  {_cell(value)}")
+def table(rows: Sequence[Mapping[str, object]], columns: Sequence[str] = (), *, empty: str = "") -> str:
+    """With --json, every key of each row. Otherwise only `columns`, if any are named."""
+    if wants_json():
+        return to_json(rows)
+    if not rows:
+        return empty
+    columns = columns or list(rows[0])
+    heading = [column.replace("_", " ").upper() for column in columns]
+    lines = [heading, *([_cell(row[column]) for column in columns] for row in rows)]
+    widths = [max(map(len, cells)) for cells in zip(*lines, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines)
+
+
+def record(fields: Mapping[str, object]) -> str:
+    if wants_json():
+        return to_json(fields)
+    width = max(map(len, fields), default=0)
+    return "\n".join(f"{key.replace('_', ' '):{width}}  {_cell(value)}" for key, value in fields.items())
 
 
 def _plain(value: object) -> str:

@@ -1,6 +1,7 @@
 """`vho attribute`: manages custom attributes."""
 
 from dataclasses import asdict
+from typing import Any
 
 import click
 
@@ -8,17 +9,17 @@ from admin.cli import common
 from admin.cli.federation.rule import warn_if_unknown
 from vho.attributes.agreed import Agreement
 from vho.core.actors import COMMAND
+from vho.core.work import Work
 from vho.federation import release_rules
 from vho.people.organisations import custom_attributes
 from vho.saml import constants
 
 FORMATS = {word: constants.URI_NAME_FORMAT.removesuffix("uri") + word for word in ("uri", "basic", "unspecified")}
 
+attribute = common.Noun(help="Further attributes, each agreed with one service and sent to it alone.")
 
-attribute = click.Group(help="Further attributes, each agreed with one service and sent to it alone.")
 
-
-@attribute.command()
+@attribute.writes()
 @click.argument("name")
 @click.option("--service", required=True, metavar="ENTITY_ID", help="The only service that gets it.")
 @click.option("--saml-name", required=True, metavar="NAME", help="The Name that the service expects.")
@@ -26,33 +27,20 @@ attribute = click.Group(help="Further attributes, each agreed with one service a
 @click.option("--label", required=True, help="What forms and the consent page call it.")
 @click.option("--many", is_flag=True, help="A person may have several values.")
 @click.option("--org", "slugs", multiple=True, metavar="SLUG", help="Only for its people. Repeatable; by default all.")
-def add(
-    name: str, service: str, saml_name: str, name_format: str, label: str, many: bool, slugs: tuple[str, ...]
-) -> None:
+def add(work: Work, name_format: str, slugs: tuple[str, ...], **fields: Any) -> str:
     """Define an attribute. Forms, commands and spreadsheets then know it as agreed-NAME."""
-    typed = Agreement(
-        name=name,
-        service=service,
-        saml_name=saml_name,
-        name_format=FORMATS.get(name_format, name_format),
-        label=label,
-        many=many,
-        organisations=list(slugs),
-    )
-    with common.writing() as work:
-        added = custom_attributes.define(work, typed)
-        warn_if_unknown(work, added.service)
-    click.echo(f"Defined {added.name}. Give it a value with `vho user set USERNAME --attribute {added.name}=VALUE`.")
+    typed = Agreement(name_format=FORMATS.get(name_format, name_format), organisations=list(slugs), **fields)
+    added = custom_attributes.define(work, typed)
+    warn_if_unknown(work, added.service)
+    return f"Defined {added.name}. Give it a value with `vho user set USERNAME --attribute {added.name}=VALUE`."
 
 
-@attribute.command("list")
-@common.json_option
-def list_(as_json: bool) -> None:
+@attribute.reads("list")
+def list_(work: Work) -> str:
     """List the agreed attributes."""
-    with common.reading() as work:
-        rows = [asdict(agreement) for agreement in release_rules.agreements(work).values()]
+    rows = [asdict(agreement) for agreement in release_rules.agreements(work).values()]
     columns = ["name", "service", "saml_name", "label", "organisations"]
-    common.print_table(rows, columns, as_json=as_json, empty="There are no agreed attributes.")
+    return common.table(rows, columns, empty="There are no agreed attributes.")
 
 
 @attribute.command()

@@ -3,6 +3,7 @@
 import click
 
 from admin.cli import common
+from vho.core.work import Work
 from vho.federation.keys import KeyStage, KeyUse, is_published
 from vho.protocols.saml.registration import key_rollover, published
 from vho.saml.security.credentials import fingerprint, make_credential
@@ -25,30 +26,26 @@ def _use_option(default: str) -> common.Decorator:
     )
 
 
-key = click.Group(help="Our own SAML keys. Change one with add, promote and retire, while the server runs.")
+key = common.Noun(help="Our own SAML keys. Change one with add, promote and retire, while the server runs.")
 
 
-@key.command("list")
-@common.json_option
-def list_(as_json: bool) -> None:
+@key.reads("list")
+def list_(work: Work) -> str:
     """List the keys, and the sources that show each for our entities."""
-    with common.reading() as work:
-        copies = [copy for copy in published.find(work) if copy.is_usable]
-        rows = [
-            {
-                "use": stored.use,
-                "stage": stored.stage,
-                "published": is_published(stored.use, stored.stage),
-                "sources": key_rollover.sources_listing(stored, copies),
-                "created": stored.created_at.astimezone(work.settings.zone).date(),
-                "expires": stored.public.not_valid_after_utc.date(),
-                "fingerprint": fingerprint(stored.public),
-            }
-            for stored in key_rollover.list_keys(work)
-        ]
-    common.print_table(
-        rows, ["use", "stage", "published", "sources", "created", "fingerprint"], as_json=as_json, empty=""
-    )
+    copies = [copy for copy in published.find(work) if copy.is_usable]
+    rows = [
+        {
+            "use": stored.use,
+            "stage": stored.stage,
+            "published": is_published(stored.use, stored.stage),
+            "sources": key_rollover.sources_listing(stored, copies),
+            "created": stored.created_at.astimezone(work.settings.zone).date(),
+            "expires": stored.public.not_valid_after_utc.date(),
+            "fingerprint": fingerprint(stored.public),
+        }
+        for stored in key_rollover.list_keys(work)
+    ]
+    return common.table(rows, ["use", "stage", "published", "sources", "created", "fingerprint"])
 
 
 @key.command()

@@ -10,21 +10,21 @@ from vho.protocols.saml import own_entities
 from vho.protocols.saml.registration import drift, metadata_gaps, published
 from vho.saml.metadata import schema
 
-metadata = click.Group(help="Our own metadata, and what the federation says about us.")
+metadata = common.Noun(help="Our own metadata, and what the federation says about us.")
 
 
 @metadata.command()
 @click.option("--admin", is_flag=True, help="That of the admin interface, which is registered as a service.")
 @common.json_option
-def show(admin: bool, as_json: bool) -> None:
+def show(admin: bool) -> None:
     """Print the metadata to paste into the federation's registry. Gaps and schema errors go to standard error."""
     with common.reading() as work:
         xml = (own_entities.admin_metadata if admin else own_entities.identity_provider_metadata)(work)
     gaps = metadata_gaps.find(work.settings)
     errors = schema.errors(xml, rules=saml_rules(work.settings))
-    if as_json:
+    if common.wants_json():
         missing = [{"setting": gap.setting, "what": str(gap.what), "required": gap.is_required} for gap in gaps]
-        common.print_json({"metadata": xml.decode(), "missing": missing, "schema_errors": errors})
+        click.echo(common.to_json({"metadata": xml.decode(), "missing": missing, "schema_errors": errors}))
         return
     click.echo(xml, nl=False)
     for gap in gaps:
@@ -35,15 +35,15 @@ def show(admin: bool, as_json: bool) -> None:
 
 @metadata.command("drift")
 @common.json_option
-def drift_(as_json: bool) -> None:
+def drift_() -> None:
     """Compare our entities in each source with what we run. The exit status is 1 if a difference is serious."""
     with common.opened() as runtime:
         published.refresh(runtime)
     with common.reading() as work:
         comparisons = drift.compare(work)
     differences = [difference for comparison in comparisons for difference in comparison.differences]
-    if as_json:
-        common.print_json([_record(difference) for difference in differences])
+    if common.wants_json():
+        click.echo(common.to_json([_record(difference) for difference in differences]))
     else:
         click.echo("\n\n".join(map(_describe, comparisons)))
     if serious := sum(difference.kind.is_serious for difference in differences):

@@ -16,7 +16,7 @@ from vho.signon.services import access
 @click.argument("username")
 @click.argument("entity_id")
 @common.json_option
-def release(username: str, entity_id: str, as_json: bool) -> None:
+def release(username: str, entity_id: str) -> None:
     """Show what a service would get about a person, and why it would not get the rest. Creates nothing."""
     mdq_lookup.ensure(common.runtime(), entity_id.strip())
     with common.reading() as work:
@@ -25,8 +25,9 @@ def release(username: str, entity_id: str, as_json: bool) -> None:
             raise Refusal(f"{account.username} cannot sign in to it, so it would get nothing. {barrier.heading}.")
         offered = releases.compute(work, account, service)
         consent = consents.state_of(work, account, offered)
+    sent = consent.release.values
     withheld = {one.definition.name: str(one.reason.explanation) for one in offered.withheld}
-    withheld |= {name: "The person has unticked it." for name in offered.values if name not in consent.release.values}
+    withheld |= {name: "The person has unticked it." for name in offered.values if name not in sent}
     outcomes: list[Claim | Withheld] = [*offered.claims, *offered.withheld]
     grounds = {one.definition.name: str(one.ground) for one in outcomes if one.ground}
     about = {
@@ -35,13 +36,11 @@ def release(username: str, entity_id: str, as_json: bool) -> None:
         "name_id": offered.persistent_id.value if offered.is_persistent else None,
         "needs_consent": not (consent.is_agreed or service.is_own),
     }
-    if as_json:
-        common.print_json({"attributes": consent.release.values, "withheld": withheld, "grounds": grounds, **about})
+    if common.wants_json():
+        click.echo(common.to_json({"attributes": sent, "withheld": withheld, "grounds": grounds, **about}))
         return
-    common.print_record(about, as_json=False)
-    for heading, record in (("Sent", consent.release.values), ("Withheld", withheld)):
-        click.echo(f"\n{heading}:{'' if record else ' no attributes'}")
-        common.print_record(record, as_json=False)
+    click.echo(common.record(about))
+    for heading, record in (("Sent", sent), ("Withheld", withheld)):
+        click.echo(f"\n{heading}:\n{common.record(record)}" if record else f"\n{heading}: no attributes")
     if grounds:
-        click.echo("\nWhy:")
-        common.print_record(grounds, as_json=False)
+        click.echo(f"\nWhy:\n{common.record(grounds)}")

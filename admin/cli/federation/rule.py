@@ -16,7 +16,7 @@ def warn_if_unknown(work: Work, entity_id: str) -> None:
         click.echo(f"Warning: {unknown}", err=True)
 
 
-rule = click.Group(help="Rules that add to or limit what services get by their requests and categories.")
+rule = common.Noun(help="Rules that add to or limit what services get by their requests and categories.")
 
 
 @rule.command()
@@ -42,23 +42,19 @@ def add(effect: str, attribute: str, service: str | None, category: str | None, 
     click.echo(f"Rule {number} is in force.")
 
 
-@rule.command("list")
-@common.json_option
-def list_(as_json: bool) -> None:
+@rule.reads("list")
+def list_(work: Work) -> str:
     """List the rules."""
-    with common.reading() as work:
-        rows = [
-            {"id": number, **release_rules.as_record(stored)}
-            for number, stored in release_rules.list_rules(work).items()
-        ]
+    rows = [
+        {"id": number, **release_rules.as_record(stored)} for number, stored in release_rules.list_rules(work).items()
+    ]
     columns = ["id", "effect", "attribute", "service", "category", "values"]
-    common.print_table(rows, columns, as_json=as_json, empty="There are no rules. Each service gets what it requests.")
+    return common.table(rows, columns, empty="There are no rules. Each service gets what it requests.")
 
 
-@rule.command()
+@rule.writes()
 @click.argument("number", metavar="ID", type=int)
-def remove(number: int) -> None:
+def remove(work: Work, number: int) -> str:
     """Remove a rule."""
-    with common.writing() as work:
-        release_rules.remove(work, number)
-    click.echo(f"Removed rule {number}.")
+    release_rules.remove(work, number)
+    return f"Removed rule {number}."

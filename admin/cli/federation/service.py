@@ -20,20 +20,17 @@ from vho.people.organisations import organisations
 from vho.protocols.saml import local_services
 from vho.saml.metadata.entities import PeerKey, RequestedAttribute
 
-service = click.Group(help="The services that people can sign in to.")
+service = common.Noun(help="The services that people can sign in to.")
 
 
-@service.command("list")
+@service.reads("list")
 @click.option("--blocked", is_flag=True, help="List the blocks instead, also of services that no source holds now.")
-@common.json_option
-def list_(blocked: bool, as_json: bool) -> None:
+def list_(work: Work, blocked: bool) -> str:
     """List the local services, and those of all sources that have not expired."""
-    with common.reading() as work:
-        if blocked:
-            blocks = [{"entity_id": entity_id} for entity_id in blocking.blocked_entity_ids(work)]
-            common.print_table(blocks, ["entity_id"], as_json=as_json, empty="No service is blocked.")
-            return
-        slugs, found = _slugs(work), store.list_services(work)
+    if blocked:
+        blocks = [{"entity_id": entity_id} for entity_id in blocking.blocked_entity_ids(work)]
+        return common.table(blocks, empty="No service is blocked.")
+    slugs, found = _slugs(work), store.list_services(work)
     rows = [{"name": listed.name, **asdict(listed), "org": slugs.get(listed.organisation_id)} for listed in found]
     for listed in found:
         if listed.expired:
@@ -41,17 +38,15 @@ def list_(blocked: bool, as_json: bool) -> None:
         if listed.also_in:
             click.echo(f"Warning: the local service {listed.entity_id} overrides one in {listed.also_in}.", err=True)
     columns = ["entity_id", "name", "source", "org", "test_only", "blocked"]
-    common.print_table(rows, columns, as_json=as_json, empty="No service is known. See `vho source list`.")
+    return common.table(rows, columns, empty="No service is known. See `vho source list`.")
 
 
-@service.command()
+@service.reads()
 @click.argument("entity_id")
-@common.json_option
-def show(entity_id: str, as_json: bool) -> None:
+def show(work: Work, entity_id: str) -> str:
     """Show what a service's metadata says. `vho release` shows what it would get."""
-    with common.reading() as work:
-        known = store.find_service(work, entity_id.strip())
-        slug = _slugs(work).get(known.organisation_id)
+    known = store.find_service(work, entity_id.strip())
+    slug = _slugs(work).get(known.organisation_id)
     provider, shown = known.provider, known.provider.presentation
     requested = [attribute for attributes in provider.attribute_sets for attribute in attributes.requested]
     record = {
@@ -73,25 +68,23 @@ def show(entity_id: str, as_json: bool) -> None:
         "required_attributes": _names([attribute for attribute in requested if attribute.is_required]),
         "optional_attributes": _names([attribute for attribute in requested if not attribute.is_required]),
     }
-    common.print_record(record, as_json=as_json)
+    return common.record(record)
 
 
-@service.command()
+@service.writes()
 @click.argument("entity_id")
-def block(entity_id: str) -> None:
+def block(work: Work, entity_id: str) -> str:
     """Refuse every sign-on to a service, whatever the metadata says."""
-    with common.writing() as work:
-        changed = blocking.block(work, entity_id.strip())
-    click.echo(f"Blocked {entity_id}." if changed else f"{entity_id} was already blocked.")
+    changed = blocking.block(work, entity_id.strip())
+    return f"Blocked {entity_id}." if changed else f"{entity_id} was already blocked."
 
 
-@service.command()
+@service.writes()
 @click.argument("entity_id")
-def unblock(entity_id: str) -> None:
+def unblock(work: Work, entity_id: str) -> str:
     """Lift a block."""
-    with common.writing() as work:
-        changed = blocking.unblock(work, entity_id.strip())
-    click.echo(f"Unblocked {entity_id}." if changed else f"{entity_id} was not blocked.")
+    changed = blocking.unblock(work, entity_id.strip())
+    return f"Unblocked {entity_id}." if changed else f"{entity_id} was not blocked."
 
 
 @service.command()
@@ -118,13 +111,12 @@ def add(file: BinaryIO, slug: str | None) -> None:
         click.echo(f"Warning: it stops working at its validUntil, {until:%Y-%m-%d %H:%M}.", err=True)
 
 
-@service.command()
+@service.writes()
 @click.argument("entity_id")
-def remove(entity_id: str) -> None:
+def remove(work: Work, entity_id: str) -> str:
     """Remove a local service. People's identifiers for it are kept."""
-    with common.writing() as work:
-        local_services.remove(work, entity_id.strip())
-    click.echo(f"Removed {entity_id}.")
+    local_services.remove(work, entity_id.strip())
+    return f"Removed {entity_id}."
 
 
 def _slugs(work: Work) -> dict[int | None, str]:
@@ -142,5 +134,4 @@ def _describe(key: PeerKey) -> str:
             return f"RSA-{bits} for {uses}"
         case EllipticCurvePublicKey(key_size=bits):
             return f"EC-{bits} for {uses}"
-        case _:
-            return f"an unusable kind of key for {uses}"
+    return f"an unusable kind of key for {uses}"

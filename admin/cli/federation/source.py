@@ -29,7 +29,6 @@ from vho.saml.security.credentials import fingerprint, peer_key, read_certificat
 MAX_CERTIFICATE_BYTES = 2**20
 MAX_SKIPS_SHOWN = 10
 
-
 pin_options = common.options(
     click.option("--cert", multiple=True, metavar="FILE", help="The signer's certificate. Repeatable."),
     click.option("--fingerprint", multiple=True, metavar="HEX", help="The signer's SHA-1 or SHA-256. Repeatable."),
@@ -37,8 +36,7 @@ pin_options = common.options(
     click.option("--allow-sha1", is_flag=True, help="Accept a signature made with SHA-1."),
 )
 
-
-source = click.Group(help="Sources of federation metadata. When several hold an entityID, the first decides.")
+source = common.Noun(help="Sources of federation metadata. When several hold an entityID, the first decides.")
 
 
 @source.command(epilog=f"These eduID.hu sources need only their NAME: {', '.join(PRESETS)}.")
@@ -126,14 +124,13 @@ def pin(name: str, location: str | None, **pinning: Any) -> None:
         raise Refusal(f"{refusal}\nThe new pins stay. The stored copy {fate}.") from None
 
 
-@source.command()
+@source.writes()
 @click.argument("name")
 @click.argument("choice", type=click.Choice(["on", "off"]))
-def categories(name: str, choice: str) -> None:
+def categories(work: Work, name: str, choice: str) -> str:
     """Say whether a source may assert its services' entity categories."""
-    with common.writing() as work:
-        sources.trust_categories(work, name, trusted=choice == "on")
-    click.echo(f"Entity categories from {name} are {'believed' if choice == 'on' else 'ignored'}.")
+    sources.trust_categories(work, name, trusted=choice == "on")
+    return f"Entity categories from {name} are {'believed' if choice == 'on' else 'ignored'}."
 
 
 @source.command()
@@ -150,15 +147,14 @@ def query(entity_id: str) -> None:
     click.echo(f"{holder} holds {entity_id}.")
 
 
-@source.command()
+@source.writes()
 @click.argument("name")
 @click.argument("place", type=int)
-def move(name: str, place: int) -> None:
+def move(work: Work, name: str, place: int) -> str:
     """Move a source to another PLACE in the order; 1 is the first."""
-    with common.writing() as work:
-        sources.move(work, name, place)
-        order = [each.name for each in sources.list_sources(work)]
-    click.echo(f"The order is now: {', '.join(order)}.")
+    sources.move(work, name, place)
+    order = [each.name for each in sources.list_sources(work)]
+    return f"The order is now: {', '.join(order)}."
 
 
 @source.command()
@@ -170,26 +166,25 @@ def remove(name: str) -> None:
     click.echo(f"Removed {name}.")
 
 
-@source.command("list")
-@common.json_option
-def list_(as_json: bool) -> None:
+@source.reads("list")
+def list_(work: Work) -> str:
     """List the sources in their order, with their health."""
-    with common.reading() as work:
-        rows = [_record(work, each) for each in sources.list_sources(work)]
+    rows = [_record(work, each) for each in sources.list_sources(work)]
     columns = ["name", "kind", "state", "entities", "services", "skipped", "test_only", "valid_until", "location"]
-    common.print_table(rows, columns, as_json=as_json, empty="There are no sources. Add one with `vho source add`.")
-    for row in rows:
-        if row["failure"] and not as_json:
-            click.echo(f"\n{row['name']} failed at {row['failed_at']:%Y-%m-%d %H:%M} UTC: {row['failure']}")
+    table = common.table(rows, columns, empty="There are no sources. Add one with `vho source add`.")
+    failures = [
+        f"{row['name']} failed at {row['failed_at']:%Y-%m-%d %H:%M} UTC: {row['failure']}"
+        for row in rows
+        if row["failure"]
+    ]
+    return table if common.wants_json() else "\n\n".join([table, *failures])
 
 
-@source.command()
+@source.reads()
 @click.argument("name")
-@common.json_option
-def show(name: str, as_json: bool) -> None:
+def show(work: Work, name: str) -> str:
     """Show a source's pins, signer, times and skipped entities."""
-    with common.reading() as work:
-        common.print_record(_record(work, sources.find(work, name)), as_json=as_json)
+    return common.record(_record(work, sources.find(work, name)))
 
 
 @source.command()
@@ -197,7 +192,7 @@ def show(name: str, as_json: bool) -> None:
 @pin_options
 @click.option("--at", metavar="TIME", type=datetime.fromisoformat, help="As of 2026-03-18 or 2026-03-18T12:00:00Z.")
 @common.json_option
-def verify(location: str, at: datetime | None, as_json: bool, **pinning: Any) -> None:
+def verify(location: str, at: datetime | None, **pinning: Any) -> None:
     """Check a feed and count what is in it. This stores nothing, and needs no instance."""
     trust = _trust(**pinning)
     now, settings, rules = _verification_settings()
@@ -217,7 +212,7 @@ def verify(location: str, at: datetime | None, as_json: bool, **pinning: Any) ->
         "signer": feed.signer_fingerprint,
         "warnings": [str(problem)] if problem else [],
     }
-    common.print_record(record, as_json=as_json)
+    click.echo(common.record(record))
     _warn_of_skips({skip.entity_id: skip.reason for skip in feed.skipped}, len(feed.skipped))
 
 

@@ -30,7 +30,7 @@ class PlugIn(click.Command):
     "--skip", multiple=True, type=click.Choice(list(checks.CHECKS)), help="Leave this check out. May be repeated."
 )
 @common.json_option
-def check(skip: tuple[str, ...], as_json: bool) -> None:
+def check(skip: tuple[str, ...]) -> None:
     """Test the whole instance, and say how to fix each finding.
 
     The exit status is a monitoring plug-in's: 0 OK, 1 WARNING, 2 CRITICAL, 3 UNKNOWN.
@@ -47,11 +47,10 @@ def check(skip: tuple[str, ...], as_json: bool) -> None:
         counts = Counter(finding.level.name.lower() for _name, finding in found)
         summary = f"{', '.join(f'{count} {level}' for level, count in counts.items())}: {_line(found[0][1].what)}"
     notes = [PROXY_NOTE, *(sign_on.notes() if "sign-on" in passed else [])]
-    if as_json:
+    if common.wants_json():
         rows = [{"check": name, "level": one.level.name, "what": one.what, "fix": one.fix} for name, one in found]
-        common.print_json(
-            {"status": verdict.name, "summary": summary, "findings": rows, "passed": passed, "notes": notes}
-        )
+        record = {"status": verdict.name, "summary": summary, "findings": rows, "passed": passed, "notes": notes}
+        click.echo(common.to_json(record))
     else:
         click.echo(f"VHO {verdict.name} - {summary}")
         for name, finding in found:

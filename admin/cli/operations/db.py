@@ -15,7 +15,7 @@ from vho.operations.backup.journal import replay as journal_replay
 from vho.operations.backup.report import ReplayReport
 from vho.operations.instance import revisions
 
-db = click.Group(help="The database.")
+db = common.Noun(help="The database.")
 
 
 @db.command()
@@ -28,11 +28,10 @@ def upgrade() -> None:
         revisions.upgrade(connection)
     engine.dispose()
     latest = revisions.known()[-1]
-    click.echo(
-        f"The schema is up to date ({latest})."
-        if before == latest
-        else f"Upgraded the schema from {before} to {latest}."
-    )
+    if before == latest:
+        click.echo(f"The schema is up to date ({latest}).")
+    else:
+        click.echo(f"Upgraded the schema from {before} to {latest}.")
 
 
 @db.command()
@@ -52,9 +51,7 @@ def keygen(file: Path) -> None:
 @common.file_option("--reserve", help="Usernames never to issue again, one on each line.")
 @common.file_option("--erase", help="Usernames of people to erase at once, one on each line. They stay reserved.")
 @common.json_option
-def replay(
-    journal_path: Path | None, usernames_only: bool, reserve: Path | None, erase: Path | None, as_json: bool
-) -> None:
+def replay(journal_path: Path | None, usernames_only: bool, reserve: Path | None, erase: Path | None) -> None:
     """After a restore: repeat what was withdrawn, and reserve the usernames issued, since the backup."""
     if bool(journal_path) == bool(reserve or erase):
         raise click.UsageError("Give either --journal, or lists with --reserve and --erase.")
@@ -71,8 +68,8 @@ def replay(
             with common.writing() as work:
                 done = username_lists.apply_lists(work, issued=issued, erased=erased)
             journal_writer.bring_up_to_date(runtime, reserving=[*issued, *erased])
-    if as_json:
-        common.print_json(replayed_as_json(done))
+    if common.wants_json():
+        click.echo(common.to_json(replayed_as_json(done)))
     else:
         print_replayed(done)
     if done.refused:
@@ -81,16 +78,13 @@ def replay(
 
 @db.command("journal")
 @common.json_option
-def write_journal(as_json: bool) -> None:
+def write_journal() -> None:
     """Bring the journal up to date now. Do it before a restore, if the old database can still be read."""
     with common.opened() as runtime:
         path = journal_writer.bring_up_to_date(runtime)
     if not path:
         raise click.ClickException("No journal is kept. Set backup.folder, best to another disk.")
-    if as_json:
-        common.print_json({"journal": path})
-    else:
-        click.echo(f"The journal {path} is up to date.")
+    click.echo(common.to_json({"journal": path}) if common.wants_json() else f"The journal {path} is up to date.")
 
 
 def replayed_as_json(done: ReplayReport) -> dict[str, object]:

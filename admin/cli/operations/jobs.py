@@ -9,6 +9,7 @@ from admin.cli import common
 from vho.core import clock_guard
 from vho.core.actors import COMMAND
 from vho.core.errors import Refusal
+from vho.core.work import Work
 from vho.operations.jobs import resume as job_resume
 from vho.operations.jobs import scheduler
 
@@ -17,8 +18,7 @@ WAITING = (
     "read `vho jobs status`, then run `vho jobs resume --today YYYY-MM-DD`."
 )
 
-
-jobs = click.Group(
+jobs = common.Noun(
     help="The scheduled jobs. `vho serve` runs them itself; under another web server, run them with this."
 )
 
@@ -37,12 +37,10 @@ def run(once: bool) -> None:
             click.echo(WAITING, err=True)
 
 
-@jobs.command()
-@common.json_option
-def status(as_json: bool) -> None:
+@jobs.reads()
+def status(work: Work) -> str:
     """Show whether jobs wait after a leap of the clock, and what they would delete by this machine's clock."""
-    with common.reading() as work:
-        leap, stakes = clock_guard.leap(work), job_resume.pending_deletions(work)
+    leap, stakes = clock_guard.leap(work), job_resume.pending_deletions(work)
     record = {
         "waiting": leap is not None,
         "clock": work.now.replace(microsecond=0),
@@ -50,7 +48,7 @@ def status(as_json: bool) -> None:
         "leapt_to": leap and leap.end.replace(microsecond=0),
         **{f"{name}_to_delete": count for name, count in asdict(stakes).items()},
     }
-    common.print_record(record, as_json=as_json)
+    return common.record(record)
 
 
 @jobs.command()

@@ -23,7 +23,7 @@ from vho.operations.backup import restore as backup_restore
 )
 @click.option("--check", is_flag=True, help="Only try it, in a temporary folder.")
 @common.json_option
-def restore(as_json: bool, check: bool, no_journal: bool, **given: Any) -> None:
+def restore(check: bool, no_journal: bool, **given: Any) -> None:
     """Make an instance from the backup FILE, in an empty folder and on either database. Never overwrites one."""
     if no_journal and given["journal_file"]:
         raise click.UsageError("Give --journal or --no-journal, not both.")
@@ -34,13 +34,11 @@ def restore(as_json: bool, check: bool, no_journal: bool, **given: Any) -> None:
     manifest = done.manifest
     rows = sum(table.rows for table in manifest.tables.values())
     what = f"backup of {manifest.made_at:%Y-%m-%d %H:%M:%S %Z} (VHO {manifest.release}, {rows:,} rows)"
-    if as_json:
-        common.print_json(
-            {"made_at": manifest.made_at, "release": manifest.release, "rows": rows, "checked_only": check}
-            | {"voided": asdict(done.voided), "variables": manifest.variables, "jobs_held": done.are_jobs_held}
-            | {"journal": done.journal_file, "journal_written_at": done.journal_written_at}
-            | replayed_as_json(done.replayed)
-        )
+    if common.wants_json():
+        record = {"made_at": manifest.made_at, "release": manifest.release, "rows": rows, "checked_only": check}
+        record |= {"voided": asdict(done.voided), "variables": manifest.variables, "jobs_held": done.are_jobs_held}
+        record |= {"journal": done.journal_file, "journal_written_at": done.journal_written_at}
+        click.echo(common.to_json(record | replayed_as_json(done.replayed)))
         return
     if check:
         click.echo(f"The {what} can be restored. Nothing was changed.")

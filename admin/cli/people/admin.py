@@ -18,29 +18,25 @@ from vho.people.roles import roles
 
 NUMBER = click.IntRange(1, 2**31)
 
-
 role_options = common.options(
     click.option("--role", required=True, type=click.Choice([role.value for role in Role])),
     click.option("--org", metavar="SLUG", help="For a manager or the help desk."),
 )
 
+admin = common.Noun(help="Who may use the admin interface.")
 
-admin = click.Group(help="Who may use the admin interface.")
 
-
-@admin.command()
+@admin.writes()
 @click.argument("username")
 @role_options
-def grant(username: str, role: str, org: str | None) -> None:
+def grant(work: Work, username: str, role: str, org: str | None) -> str:
     """Give a role to a person of this VHO."""
-    with common.writing() as work:
-        account = accounts.find(work, username)
-        assignment = role_queries.find(work, roles.grant(work, account, Role(role), _organisation(work, org)))
+    account = accounts.find(work, username)
+    assignment = role_queries.find(work, roles.grant(work, account, Role(role), _organisation(work, org)))
     if assignment.awaits_credentials:
-        click.echo(f"{account.username} has the role {role}, but it gives no access yet.")
-        click.echo(role_queries.how_to_renew(account))
-        return
-    click.echo(f"{account.username} has the role {role}, and can sign in at {work.settings.base_url}/admin")
+        advice = role_queries.how_to_renew(account)
+        return f"{account.username} has the role {role}, but it gives no access yet.\n{advice}"
+    return f"{account.username} has the role {role}, and can sign in at {work.settings.base_url}/admin"
 
 
 @admin.command()
@@ -66,122 +62,105 @@ def revoke(username: str, role: str, org: str | None) -> None:
         click.echo("To be safe, run `vho user clear-factors` for any second factors, then `vho user reset`.", err=True)
 
 
-@admin.command()
+@admin.writes()
 @click.argument("username")
 @role_options
-def confirm(username: str, role: str, org: str | None) -> None:
+def confirm(work: Work, username: str, role: str, org: str | None) -> str:
     """Keep a role for another year. Name its holder as for `revoke`."""
-    with common.writing() as work:
-        roles.confirm(work, number := _role_number(work, username, role, org))
-        last_day = role_queries.find(work, number).last_day
-    click.echo(f"{username} has the role {role} until {last_day}.")
+    roles.confirm(work, number := _role_number(work, username, role, org))
+    last_day = role_queries.find(work, number).last_day
+    return f"{username} has the role {role} until {last_day}."
 
 
-@admin.command()
+@admin.writes()
 @role_options
 @click.option("--note", default="", help="Whom it is for, as the list of invitations shows it.")
-def invite(role: str, org: str | None, note: str) -> None:
+def invite(work: Work, role: str, org: str | None, note: str) -> str:
     """Print a link that gives a role to whoever first accepts it, from any identity provider."""
-    with common.writing() as work:
-        issued = role_invitations.invite(work, Role(role), _organisation(work, org), note=note)
-    _print_link(work, role, issued)
+    return _describe_link(work, role, role_invitations.invite(work, Role(role), _organisation(work, org), note=note))
 
 
-@admin.command()
+@admin.writes()
 @click.argument("number", type=NUMBER)
-def resend(number: int) -> None:
+def resend(work: Work, number: int) -> str:
     """Replace an invitation, by its number in `vho admin invitations`. A mailed one is mailed again."""
-    with common.writing() as work:
-        old, issued = role_invitations.find(work, number), role_invitations.send_again(work, number)
-    if issued.url:
-        _print_link(work, old.role, issued)
-    else:
-        click.echo(f"A new invitation is on its way to {old.mail}.")
+    old, issued = role_invitations.find(work, number), role_invitations.send_again(work, number)
+    return _describe_link(work, old.role, issued) if issued.url else f"A new invitation is on its way to {old.mail}."
 
 
-@admin.command()
-@common.json_option
-def invitations(as_json: bool) -> None:
+@admin.reads()
+def invitations(work: Work) -> str:
     """List the invitations that nobody has accepted."""
-    with common.reading() as work:
-        rows = [
-            {name: getattr(one, name) for name in ("number", "role", "note", "mail", "invited_by", "expires_at")}
-            | {"org": one.organisation and one.organisation.slug}
-            for one in role_invitations.listed(work)
-        ]
+    rows = [
+        {name: getattr(one, name) for name in ("number", "role", "note", "mail", "invited_by", "expires_at")}
+        | {"org": one.organisation and one.organisation.slug}
+        for one in role_invitations.listed(work)
+    ]
     columns = ["number", "role", "org", "note", "mail", "expires_at"]
-    common.print_table(rows, columns, as_json=as_json, empty="No invitation is open.")
+    return common.table(rows, columns, empty="No invitation is open.")
 
 
-@admin.command()
+@admin.writes()
 @click.argument("number", type=NUMBER)
-def withdraw(number: int) -> None:
+def withdraw(work: Work, number: int) -> str:
     """Withdraw an invitation, by its number in `vho admin invitations`."""
-    with common.writing() as work:
-        role_invitations.withdraw(work, number)
-    click.echo("The invitation is withdrawn.")
+    role_invitations.withdraw(work, number)
+    return "The invitation is withdrawn."
 
 
 @admin.command("list")
 @common.json_option
-def list_roles(as_json: bool) -> None:
+def list_roles() -> None:
     """List the roles that people hold."""
     with common.reading() as work:
         rows = [asdict(assignment) for assignment in role_queries.assignments(work)]
         inactive = role_queries.awaiting_credentials(work)
         unmanaged = [org.slug for org in role_queries.without_manager(work)]
     columns = ["administrator", "role", "org", "last_day", "in_force", "issuer"]
-    common.print_table(rows, columns, as_json=as_json, empty="Nobody has a role yet.")
-    for account in () if as_json else inactive:
+    click.echo(common.table(rows, columns, empty="Nobody has a role yet."))
+    for account in () if common.wants_json() else inactive:
         click.echo(role_queries.how_to_renew(account), err=True)
-    if unmanaged and not as_json:
+    if unmanaged and not common.wants_json():
         click.echo(f"Without a manager: {', '.join(unmanaged)}", err=True)
 
 
-@admin.command()
-@common.json_option
-def unmanaged(as_json: bool) -> None:
+@admin.reads()
+def unmanaged(work: Work) -> str:
     """List the organisations in which no manager can sign in."""
-    with common.reading() as work:
-        rows = [{"slug": org.slug, "name": org.name} for org in role_queries.without_manager(work)]
-    common.print_table(rows, ["slug", "name"], as_json=as_json, empty="Every organisation has a manager.")
+    rows = [{"slug": org.slug, "name": org.name} for org in role_queries.without_manager(work)]
+    return common.table(rows, empty="Every organisation has a manager.")
 
 
-@admin.command("map")
+@admin.writes("map")
 @click.argument("entitlement")
 @click.option("--idp", required=True, metavar="ENTITY_ID", help="The only identity provider from which it counts.")
 @click.option("--role", required=True, type=click.Choice([role.value for role in role_mappings.ROLES]))
 @click.option("--org", required=True, metavar="SLUG")
-def map_entitlement(entitlement: str, idp: str, role: str, org: str) -> None:
+def map_entitlement(work: Work, entitlement: str, idp: str, role: str, org: str) -> str:
     """Give a role to whoever signs in with this eduPersonEntitlement value."""
-    with common.writing() as work:
-        role_mappings.add(work, Role(role), organisations.find(work, org), entitlement=entitlement, idp=idp)
-    click.echo(f"Whoever signs in from there with this value has the role {role}.")
+    role_mappings.add(work, Role(role), organisations.find(work, org), entitlement=entitlement, idp=idp)
+    return f"Whoever signs in from there with this value has the role {role}."
 
 
-@admin.command()
+@admin.writes()
 @click.argument("number", type=NUMBER)
-def unmap(number: int) -> None:
+def unmap(work: Work, number: int) -> str:
     """Remove an entitlement and the roles that it gave, by its number in `vho admin mappings`."""
-    with common.writing() as work:
-        gone = role_mappings.remove(work, number)
-    click.echo(f"{gone.entitlement} no longer gives the role {gone.role} in {gone.org}.")
+    gone = role_mappings.remove(work, number)
+    return f"{gone.entitlement} no longer gives the role {gone.role} in {gone.org}."
 
 
-@admin.command()
-@common.json_option
-def mappings(as_json: bool) -> None:
+@admin.reads()
+def mappings(work: Work) -> str:
     """List the entitlements that give a role."""
-    with common.reading() as work:
-        rows = [asdict(mapped) for mapped in role_mappings.listed(work)]
+    rows = [asdict(mapped) for mapped in role_mappings.listed(work)]
     columns = ["number", "org", "role", "entitlement", "idp", "holders"]
-    common.print_table(rows, columns, as_json=as_json, empty="No entitlement gives a role.")
+    return common.table(rows, columns, empty="No entitlement gives a role.")
 
 
-def _print_link(work: Work, role: str, issued: role_invitations.Issued) -> None:
+def _describe_link(work: Work, role: str, issued: role_invitations.Issued) -> str:
     until = issued.expires_at.astimezone(work.settings.zone)
-    click.echo(f"Whoever first accepts this link gets the role {role}. It works until {until:%Y-%m-%d %H:%M}.")
-    click.echo(issued.url)
+    return f"Whoever first accepts this link gets the role {role}. It works until {until:%Y-%m-%d %H:%M}.\n{issued.url}"
 
 
 def _organisation(work: Work, slug: str | None) -> Organisation | None:

@@ -7,27 +7,23 @@ import click
 from admin.cli import common
 from vho.core.i18n import LANGUAGES
 from vho.core.text_files import decode
+from vho.core.work import Work
 from vho.people.organisations import documents
 from vho.people.organisations.documents import DocumentType
 
 kind_argument = click.argument("kind", type=click.Choice([kind.value for kind in DocumentType]))
 
+document = common.Noun(help="The terms of use and the privacy notice, as Markdown in both languages.")
 
-document = click.Group(help="The terms of use and the privacy notice, as Markdown in both languages.")
 
-
-@document.command()
+@document.reads()
 @kind_argument
 @click.option("--language", type=click.Choice(LANGUAGES), default="en", show_default=True)
-@common.json_option
-def show(kind: str, language: str, as_json: bool) -> None:
+def show(work: Work, kind: str, language: str) -> str:
     """Print the current text."""
-    with common.reading() as work:
-        current = documents.current(work, DocumentType(kind))
-    if as_json:
-        common.print_json({name: getattr(current, name) for name in ("kind", "version", "published_at", *LANGUAGES)})
-    else:
-        click.echo(getattr(current, language))
+    current = documents.current(work, DocumentType(kind))
+    record = {name: getattr(current, name) for name in ("kind", "version", "published_at", *LANGUAGES)}
+    return common.to_json(record) if common.wants_json() else str(record[language])
 
 
 @document.command()

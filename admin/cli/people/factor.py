@@ -9,8 +9,7 @@ from vho.people.mfa import policy
 from vho.people.mfa.policy import RequirementTarget
 from vho.people.organisations import organisations
 
-factor = click.Group(help="Who must use a second factor. For administrators, set administrators.require_mfa.")
-
+factor = common.Noun(help="Who must use a second factor. For administrators, set administrators.require_mfa.")
 
 target_options = common.options(
     common.org_option(help="This organisation’s people."),
@@ -19,43 +18,39 @@ target_options = common.options(
 )
 
 
-@factor.command()
+@factor.writes()
 @target_options
-def require(slug: str | None, group: str | None, service: str | None) -> None:
+def require(work: Work, slug: str | None, group: str | None, service: str | None) -> str:
     """Require a second factor, from the next request on. No manager can lift this."""
-    with common.writing() as work:
-        target = _target(work, slug, group, service)
-        is_new = policy.require(work, target)
-    click.echo(f"A second factor is {'now' if is_new else 'already'} required of {_in_words(target)}.")
+    target = _target(work, slug, group, service)
+    is_new = policy.require(work, target)
+    return f"A second factor is {'now' if is_new else 'already'} required of {_in_words(target)}."
 
 
-@factor.command()
+@factor.writes()
 @target_options
-def waive(slug: str | None, group: str | None, service: str | None) -> None:
+def waive(work: Work, slug: str | None, group: str | None, service: str | None) -> str:
     """Lift one requirement. Those who have a factor are still asked for it."""
-    with common.writing() as work:
-        target = _target(work, slug, group, service)
-        policy.waive(work, target)
-    click.echo(f"Lifted the requirement for {_in_words(target)}.")
+    target = _target(work, slug, group, service)
+    policy.waive(work, target)
+    return f"Lifted the requirement for {_in_words(target)}."
 
 
-@factor.command("list")
+@factor.reads("list")
 @common.org_option(help="Only those that concern this organisation’s people.")
-@common.json_option
-def list_(slug: str | None, as_json: bool) -> None:
+def list_(work: Work, slug: str | None) -> str:
     """List the requirements."""
-    with common.reading() as work:
-        rows = [
-            {
-                "org": one.target.organisation and one.target.organisation.slug,
-                "group": one.target.group and one.target.group.name,
-                "service": one.target.service,
-                "required_by": "operator" if one.by_operator else "manager",
-                "since": one.required_at.replace(microsecond=0),
-            }
-            for one in policy.listed(work, None if slug is None else organisations.find(work, slug))
-        ]
-    common.print_table(rows, list(rows[0]) if rows else [], as_json=as_json, empty="There are no requirements.")
+    rows = [
+        {
+            "org": one.target.organisation and one.target.organisation.slug,
+            "group": one.target.group and one.target.group.name,
+            "service": one.target.service,
+            "required_by": "operator" if one.by_operator else "manager",
+            "since": one.required_at.replace(microsecond=0),
+        }
+        for one in policy.listed(work, None if slug is None else organisations.find(work, slug))
+    ]
+    return common.table(rows, empty="There are no requirements.")
 
 
 def _target(work: Work, slug: str | None, group: str | None, service: str | None) -> RequirementTarget:

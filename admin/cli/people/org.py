@@ -44,63 +44,53 @@ profile_options = common.options(
     click.option("--help-mail", metavar="ADDRESS", help="Whom its people should write to."),
 )
 
+org = common.Noun(help="Organisations, whose people the VHO hosts.")
 
-org = click.Group(help="Organisations, whose people the VHO hosts.")
 
-
-@org.command()
+@org.writes()
 @click.argument("slug")
 @click.option("--name", required=True)
 @profile_options
-def add(slug: str, **options: Any) -> None:
+def add(work: Work, slug: str, **options: Any) -> str:
     """Add an organisation. By default: the instance's scope, every affiliation, no quota, one-year accounts."""
-    with common.writing() as work:
-        added = organisations.add(work, slug, Profile(**_chosen(options)))
-    click.echo(f"Added {added.slug}, with the scope {added.scope}.")
+    added = organisations.add(work, slug, Profile(**_chosen(options)))
+    return f"Added {added.slug}, with the scope {added.scope}."
 
 
-@org.command("set")
+@org.writes("set")
 @click.argument("slug")
 @click.option("--name")
 @profile_options
-def set_profile(slug: str, **options: Any) -> None:
+def set_profile(work: Work, slug: str, **options: Any) -> str:
     """Change an organisation. A repeatable option replaces the whole list; an empty value clears it."""
-    with common.writing() as work:
-        organisation = organisations.find(work, slug)
-        profile = organisations.profile_of(organisation)
-        if options["longest_months"]:
-            profile = replace(profile, default_months=min(organisation.default_months, options["longest_months"]))
-        organisations.change(work, organisation, replace(profile, **_chosen(options)))
-    click.echo(f"Saved {organisation.slug}.")
+    organisation = organisations.find(work, slug)
+    profile = organisations.profile_of(organisation)
+    if options["longest_months"]:
+        profile = replace(profile, default_months=min(organisation.default_months, options["longest_months"]))
+    organisations.change(work, organisation, replace(profile, **_chosen(options)))
+    return f"Saved {organisation.slug}."
 
 
-@org.command("list")
-@common.json_option
-def list_organisations(as_json: bool) -> None:
+@org.reads("list")
+def list_organisations(work: Work) -> str:
     """List the organisations."""
-    with common.reading() as work:
-        rows = [_record(work, organisation) for organisation in organisations.open_to(work, Right.SEE_PEOPLE)]
-    common.print_table(
-        rows, ["slug", "name", "scope", "state", "people", "quota"], as_json=as_json, empty="No organisations yet."
-    )
+    rows = [_record(work, organisation) for organisation in organisations.open_to(work, Right.SEE_PEOPLE)]
+    return common.table(rows, ["slug", "name", "scope", "state", "people", "quota"], empty="No organisations yet.")
 
 
-@org.command()
+@org.reads()
 @click.argument("slug")
-@common.json_option
-def show(slug: str, as_json: bool) -> None:
+def show(work: Work, slug: str) -> str:
     """Show an organisation, and what it may assert."""
-    with common.reading() as work:
-        common.print_record(_record(work, organisations.find(work, slug)), as_json=as_json)
+    return common.record(_record(work, organisations.find(work, slug)))
 
 
-@org.command()
+@org.writes()
 @click.argument("slug")
-def suspend(slug: str) -> None:
+def suspend(work: Work, slug: str) -> str:
     """Stop all of an organisation's people from signing in, until `resume`."""
-    with common.writing() as work:
-        closure.suspend(work, organisations.find(work, slug))
-    click.echo(f"{slug} is suspended.")
+    closure.suspend(work, organisations.find(work, slug))
+    return f"{slug} is suspended."
 
 
 @org.command()
@@ -124,19 +114,17 @@ def close(slug: str, yes: bool) -> None:
     click.echo(f"{slug} is closed. Its accounts have ended, and are erased after the grace period.")
 
 
-@org.command()
+@org.writes()
 @click.argument("username")
 @click.option("--to", "slug", required=True, metavar="SLUG")
 @click.option("--dry-run", is_flag=True, help="Only show what they would keep and lose.")
 @common.json_option
-def move(username: str, slug: str, dry_run: bool, as_json: bool) -> None:
+def move(work: Work, username: str, slug: str, dry_run: bool) -> str:
     """Move a person to another organisation. Their username, scope and identifiers stay."""
-    with common.writing() as work:
-        verb = transfer.plan if dry_run else transfer.move
-        plan = verb(work, accounts.find(work, username), organisations.find(work, slug))
-    if not as_json:
-        click.echo(f"{'Would move' if dry_run else 'Moved'} {username} to {slug}.")
-    common.print_record(asdict(plan), as_json=as_json)
+    verb = transfer.plan if dry_run else transfer.move
+    plan = verb(work, accounts.find(work, username), organisations.find(work, slug))
+    heading = "" if common.wants_json() else f"{'Would move' if dry_run else 'Moved'} {username} to {slug}.\n"
+    return heading + common.record(asdict(plan))
 
 
 org.add_command(archive)

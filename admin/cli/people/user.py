@@ -22,9 +22,6 @@ from vho.people.lifecycle.details import Details, details_of
 from vho.people.mfa import inventory
 from vho.people.organisations import organisations
 
-LISTED = ["username", "given_name", "surname", "mail", "org", "status", "expires"]
-
-
 detail_options = common.options(
     click.option("--given-name", metavar="G"),
     click.option("--surname", metavar="S", help="One of the two names is enough."),
@@ -39,12 +36,7 @@ detail_options = common.options(
     click.option("--attribute", "attributes", multiple=True, metavar="NAME=VALUE", help="Any other attribute."),
 )
 
-
-user = click.Group(help="People and their accounts.")
-
-
-for command in (imports.import_people, imports.export, imports.example):
-    user.add_command(command)
+user = common.Noun(help="People and their accounts.", commands=[imports.import_people, imports.export, imports.example])
 
 
 @user.command()
@@ -81,43 +73,38 @@ def add(username: str, org: str, password_stdin: bool, invite: bool, **options: 
     if invite:
         click.echo(f"An invitation is on its way to {account.mail}.")
     if link:
-        _print_link(work, link)
+        click.echo(_describe_link(work, link))
 
 
-@user.command("set")
+@user.writes("set")
 @click.argument("username")
 @detail_options
-def set_details(username: str, **options: Any) -> None:
+def set_details(work: Work, username: str, **options: Any) -> str:
     """Change a person's details. An empty value clears one."""
-    with common.writing() as work:
-        account = accounts.find(work, username)
-        lifecycle.edit(work, account, _changed(details_of(account), options))
-    click.echo(f"Saved {account.username}.")
+    account = accounts.find(work, username)
+    lifecycle.edit(work, account, _changed(details_of(account), options))
+    return f"Saved {account.username}."
 
 
-@user.command("list")
+@user.reads("list")
 @click.option("--org", metavar="SLUG")
 @click.option("--status", type=click.Choice([status.value for status in Status]))
 @click.option("--search", default="", metavar="WORDS", help="In names, username and address; accents do not matter.")
-@common.json_option
-def list_people(org: str | None, status: str | None, search: str, as_json: bool) -> None:
+def list_people(work: Work, org: str | None, status: str | None, search: str) -> str:
     """List people, by surname."""
-    with common.reading() as work:
-        organisation = None if org is None else organisations.find(work, org)
-        query = listing.PeopleQuery(words=search, organisation=organisation, status=Status(status) if status else None)
-        rows = [_summary(work, account) for account in listing.people(work, query)]
-    common.print_table(rows, LISTED, as_json=as_json, empty="Nobody.")
+    organisation = None if org is None else organisations.find(work, org)
+    query = listing.PeopleQuery(words=search, organisation=organisation, status=Status(status) if status else None)
+    rows = [_summary(work, account) for account in listing.people(work, query)]
+    return common.table(rows, empty="Nobody.")
 
 
-@user.command()
+@user.reads()
 @click.argument("username")
-@common.json_option
-def show(username: str, as_json: bool) -> None:
+def show(work: Work, username: str) -> str:
     """Show everything that is held about a person."""
-    with common.reading() as work:
-        account = accounts.find(work, username)
-        invitation = invitations.of(work, account)
-        erasure = min(filter(None, (lifecycle.erasure_day(work, account), invitation.purge_on)), default=None)
+    account = accounts.find(work, username)
+    invitation = invitations.of(work, account)
+    erasure = min(filter(None, (lifecycle.erasure_day(work, account), invitation.purge_on)), default=None)
     own = (
         "principal_name",
         "language",
@@ -133,16 +120,15 @@ def show(username: str, as_json: bool) -> None:
     )
     record = _summary(work, account) | {"starts": account.starts_on, "display_name": account.name}
     record |= {"invitation": invitation.state.value, "erased_on": erasure}
-    common.print_record(record | {name: getattr(account, name) for name in own}, as_json=as_json)
+    return common.record(record | {name: getattr(account, name) for name in own})
 
 
-@user.command()
+@user.writes()
 @click.argument("username")
-def suspend(username: str) -> None:
+def suspend(work: Work, username: str) -> str:
     """Stop a person from signing in, and end their sessions."""
-    with common.writing() as work:
-        lifecycle.suspend(work, account := accounts.find(work, username))
-    click.echo(f"Suspended {account.username}.")
+    lifecycle.suspend(work, account := accounts.find(work, username))
+    return f"Suspended {account.username}."
 
 
 @user.command()
@@ -155,55 +141,48 @@ def resume(username: str) -> None:
         click.echo(f"{account.username} is {account.status(work.today)}.")
 
 
-@user.command()
+@user.writes()
 @click.argument("username")
-def reset(username: str) -> None:
+def reset(work: Work, username: str) -> str:
     """Print a link for a new password, or for activation if the person has not activated. It voids the last one."""
-    with common.writing() as work:
-        link = links.issue(work, accounts.find(work, username))
-    _print_link(work, link)
+    return _describe_link(work, links.issue(work, accounts.find(work, username)))
 
 
-@user.command("invite")
+@user.writes("invite")
 @click.argument("username")
-def mail_link(username: str) -> None:
+def mail_link(work: Work, username: str) -> str:
     """Mail the invitation, or a link for a new password if the person has activated. It voids the last one."""
-    with common.writing() as work:
-        links.send(work, account := accounts.find(work, username))
-    click.echo(
-        f"{'A link for a new password' if account.activated_at else 'An invitation'} is on its way to {account.mail}."
-    )
+    links.send(work, account := accounts.find(work, username))
+    what = "A link for a new password" if account.activated_at else "An invitation"
+    return f"{what} is on its way to {account.mail}."
 
 
-@user.command()
+@user.writes()
 @click.argument("username")
-def withdraw(username: str) -> None:
+def withdraw(work: Work, username: str) -> str:
     """Void a person's invitation, link or letter."""
-    with common.writing() as work:
-        links.withdraw(work, account := accounts.find(work, username))
-    click.echo(f"Withdrew the invitation of {account.username}.")
+    links.withdraw(work, account := accounts.find(work, username))
+    return f"Withdrew the invitation of {account.username}."
 
 
-@user.command()
+@user.writes()
 @click.argument("username")
-def end(username: str) -> None:
+def end(work: Work, username: str) -> str:
     """End an account now. Until it is erased, `extend` brings it back with the same identity."""
-    with common.writing() as work:
-        lifecycle.end(work, accounts.find(work, username))
-        account = accounts.find(work, username)
-        day = lifecycle.erasure_day(work, account)
+    lifecycle.end(work, accounts.find(work, username))
+    account = accounts.find(work, username)
+    day = lifecycle.erasure_day(work, account)
     erasure = f"It is erased on {day} at the latest." if day else "It holds a role, so it is not erased."
-    click.echo(f"Ended {account.username}. {erasure}")
+    return f"Ended {account.username}. {erasure}"
 
 
-@user.command()
+@user.writes()
 @click.argument("username")
 @click.option("--expires", required=True, metavar="YYYY-MM-DD")
-def extend(username: str, expires: str) -> None:
+def extend(work: Work, username: str, expires: str) -> str:
     """Set a new end date."""
-    with common.writing() as work:
-        account = lifecycle.extend(work, accounts.find(work, username), expires)
-    click.echo(f"{account.username} is {account.status(work.today)}, until {account.expires_on}.")
+    account = lifecycle.extend(work, accounts.find(work, username), expires)
+    return f"{account.username} is {account.status(work.today)}, until {account.expires_on}."
 
 
 @user.command()
@@ -220,31 +199,26 @@ def delete(username: str, yes: bool) -> None:
     click.echo(f"Erased {account.username}.")
 
 
-@user.command()
+@user.reads()
 @click.argument("username")
-@common.json_option
-def factors(username: str, as_json: bool) -> None:
+def factors(work: Work, username: str) -> str:
     """List a person's authenticator apps and passkeys."""
-    with common.reading() as work:
-        held = inventory.of(work, accounts.find(work, username))
+    held = inventory.of(work, accounts.find(work, username))
     rows = [
         {"kind": f.kind.value, "name": f.name, "added_at": f.added_at, "used_at": f.used_at, "disabled": f.is_disabled}
         for f in held.factors
     ]
-    columns = ["kind", "name", "added_at", "used_at", "disabled"]
-    common.print_table(rows, columns, as_json=as_json, empty="No second factor.")
-    if rows and not as_json:
-        click.echo(f"Recovery codes left: {held.recovery_codes}")
+    table = common.table(rows, empty="No second factor.")
+    return f"{table}\nRecovery codes left: {held.recovery_codes}" if rows and not common.wants_json() else table
 
 
-@user.command("clear-factors")
+@user.writes("clear-factors")
 @click.argument("username")
 @click.option("--checked", required=True, metavar="HOW", help="How you made sure who is asking. For the audit log.")
-def clear_factors(username: str, checked: str) -> None:
+def clear_factors(work: Work, username: str, checked: str) -> str:
     """Remove every second factor of a person who has lost theirs, and end their sessions."""
-    with common.writing() as work:
-        inventory.clear(work, account := accounts.find(work, username), checked)
-    click.echo(f"Cleared the second factors of {account.username}, who can now sign in with the password and add one.")
+    inventory.clear(work, account := accounts.find(work, username), checked)
+    return f"Cleared the second factors of {account.username}, who can now sign in with the password and add one."
 
 
 def _changed(details: Details, options: Mapping[str, Any]) -> Details:
@@ -263,12 +237,10 @@ def _by_name(pairs: Sequence[str]) -> dict[str, list[str]]:
     return values
 
 
-def _print_link(work: Work, link: IssuedLink) -> None:
+def _describe_link(work: Work, link: IssuedLink) -> str:
     purpose = "activates the account" if link.purpose is Purpose.ACTIVATE else "sets a new password"
-    click.echo(
-        f"This link {purpose}. It works once, until {link.expires_at.astimezone(work.settings.zone):%Y-%m-%d %H:%M}:"
-    )
-    click.echo(link.url)
+    until = link.expires_at.astimezone(work.settings.zone)
+    return f"This link {purpose}. It works once, until {until:%Y-%m-%d %H:%M}:\n{link.url}"
 
 
 def _summary(work: Work, account: Account) -> dict[str, object]:

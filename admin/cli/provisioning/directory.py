@@ -19,7 +19,6 @@ from vho.people.organisations import organisations
 
 RUN_COLUMNS = ["id", "started_at", "outcome", "found", "counts", "cause"]
 
-
 named = common.options(click.argument("name"), common.org_option(help="Needed if two organisations use the name."))
 setup_options = common.options(
     click.option("--preset", type=click.Choice(list(PRESETS)), help="The kind of server. By default openldap."),
@@ -42,8 +41,7 @@ setup_options = common.options(
     click.option("--scheduled/--not-scheduled", "is_scheduled", default=None, help="Whether it syncs by itself."),
 )
 
-
-directory = click.Group(help="LDAP and Active Directory servers that people come from.")
+directory = common.Noun(help="LDAP and Active Directory servers that people come from.")
 
 
 @directory.command()
@@ -77,38 +75,34 @@ def set_setup(name: str, slug: str | None, new_name: str | None, **options: Any)
     click.echo(f"Saved {setup.name.strip()}.")
 
 
-@directory.command("list")
-@common.json_option
-def list_directories(as_json: bool) -> None:
+@directory.reads("list")
+def list_directories(work: Work) -> str:
     """List the directories."""
-    with common.reading() as work:
-        counts = directories.head_counts(work)
-        rows = [_record(work, one, counts.get(one.id, 0)) for one in directories.visible(work)]
+    counts = directories.head_counts(work)
+    rows = [_record(work, one, counts.get(one.id, 0)) for one in directories.visible(work)]
     columns = ["name", "organisation", "url", "state", "people", "synced_at"]
-    common.print_table(rows, columns, as_json=as_json, empty="No directories yet.")
+    return common.table(rows, columns, empty="No directories yet.")
 
 
-@directory.command()
+@directory.reads()
 @named
-@common.json_option
-def show(name: str, slug: str | None, as_json: bool) -> None:
+def show(work: Work, name: str, slug: str | None) -> str:
     """Show a directory's settings and state, but not its password."""
-    with common.reading() as work:
-        found = _find(work, name, slug)
-        common.print_record(_record(work, found, directories.head_counts(work).get(found.id, 0)), as_json=as_json)
+    found = _find(work, name, slug)
+    return common.record(_record(work, found, directories.head_counts(work).get(found.id, 0)))
 
 
 @directory.command()
 @named
 @common.json_option
-def test(name: str, slug: str | None, as_json: bool) -> None:
+def test(name: str, slug: str | None) -> None:
     """Connect, read what a sync would read, and store nothing."""
     from vho.provisioning.directory import connection_test
 
     probe = connection_test.probe(common.runtime(), COMMAND, _id_of(name, slug))
     sample, notes = [entry.alias or entry.username for entry in probe.sample], [*map(str, probe.notes)]
     counts = {"found": probe.found, "disabled": probe.disabled, "groups": probe.groups}
-    common.print_record({**counts, "sample": sample, "notes": notes if as_json else " ".join(notes)}, as_json=as_json)
+    click.echo(common.record({**counts, "sample": sample, "notes": notes if common.wants_json() else " ".join(notes)}))
 
 
 @directory.command("sync")
@@ -116,7 +110,7 @@ def test(name: str, slug: str | None, as_json: bool) -> None:
 @click.option("--dry-run", is_flag=True, help="Only show what would change.")
 @click.option("--accept", type=int, metavar="RUN", help="The people whom this stopped run missed have really left.")
 @common.json_option
-def run_sync(name: str, slug: str | None, dry_run: bool, accept: int | None, as_json: bool) -> None:
+def run_sync(name: str, slug: str | None, dry_run: bool, accept: int | None) -> None:
     """Bring the people in step with the directory now. The status is 1 if the run, or an entry, is not applied."""
     from admin.cli.provisioning import sync_results
     from vho.provisioning.directory import sync
@@ -126,10 +120,10 @@ def run_sync(name: str, slug: str | None, dry_run: bool, accept: int | None, as_
     directory_id = _id_of(name, slug)
     with common.opened() as runtime:
         if dry_run:
-            sync_results.print_plan(sync.dry_run(runtime, COMMAND, directory_id), as_json=as_json)
+            sync_results.print_plan(sync.dry_run(runtime, COMMAND, directory_id))
             return
         run = sync.sync(runtime, COMMAND, directory_id, accept=accept)
-    sync_results.print_run(run, _of_run(run), as_json=as_json)
+    sync_results.print_run(run, _of_run(run))
     if run.outcome == SyncOutcome.STOPPED:
         raise Refusal(f"{run.cause['en']} If they have really left, sync again with --accept {run.id}.")
     if run.outcome != SyncOutcome.DONE:
@@ -142,7 +136,7 @@ def run_sync(name: str, slug: str | None, dry_run: bool, accept: int | None, as_
 @click.option("--user", "vouched", multiple=True, metavar="USERNAME", help="Also this person, by the login alone.")
 @click.option("--dry-run", is_flag=True, help="Only show who would be adopted.")
 @common.json_option
-def adopt(name: str, slug: str | None, vouched: tuple[str, ...], dry_run: bool, as_json: bool) -> None:
+def adopt(name: str, slug: str | None, vouched: tuple[str, ...], dry_run: bool) -> None:
     """Tie migrated people to their entries. They keep their identifiers, and lose the password stored here."""
     from vho.provisioning.directory import adoption
 
@@ -158,20 +152,17 @@ def adopt(name: str, slug: str | None, vouched: tuple[str, ...], dry_run: bool, 
         }
         for pair in pairs
     ]
-    columns = ["person", "name", "entry", "entry_name", "verdict"]
-    common.print_table(rows, columns, as_json=as_json, empty="No entry matches a migrated person.")
-    if not as_json and (count := sum(pair.verdict is adoption.Verdict.SAME for pair in pairs)):
+    click.echo(common.table(rows, empty="No entry matches a migrated person."))
+    if not common.wants_json() and (count := sum(pair.verdict is adoption.Verdict.SAME for pair in pairs)):
         click.echo(f"Would adopt {count}." if dry_run else f"Adopted {count}. Now `sync`, so that they can sign in.")
 
 
-@directory.command()
+@directory.reads()
 @named
-@common.json_option
-def runs(name: str, slug: str | None, as_json: bool) -> None:
+def runs(work: Work, name: str, slug: str | None) -> str:
     """List the latest syncs, newest first."""
-    with common.reading() as work:
-        rows = [*map(_of_run, directories.runs(work, _find(work, name, slug)))]
-    common.print_table(rows, RUN_COLUMNS, as_json=as_json, empty="It has not been synced yet.")
+    rows = [*map(_of_run, directories.runs(work, _find(work, name, slug)))]
+    return common.table(rows, RUN_COLUMNS, empty="It has not been synced yet.")
 
 
 @directory.command()

@@ -12,6 +12,7 @@ import click
 
 from admin.cli import common
 from vho.core.actors import COMMAND
+from vho.core.work import Work
 from vho.people.accounts import accounts
 from vho.people.identifiers import legacy_algorithms
 from vho.people.identifiers.identifiers import IdentifierType
@@ -24,14 +25,12 @@ KINDS = click.Choice([kind.value for kind in IdentifierType])
 file_argument = click.argument("file", type=common.FILE)
 charset_option = click.option("--charset", metavar="NAME", help="If the file is neither UTF-8 nor UTF-16.")
 
-
 exception_options = common.options(
     click.option("--service", metavar="ENTITY_ID", help="An exception for this service."),
     click.option("--user", "username", metavar="USERNAME", help="An exception for this person."),
 )
 
-
-legacy = click.Group(help="Move in from another identity provider, so that services go on knowing its people.")
+legacy = common.Noun(help="Move in from another identity provider, so that services go on knowing its people.")
 
 
 @legacy.command()
@@ -53,7 +52,7 @@ legacy = click.Group(help="Move in from another identity provider, so that servi
 @charset_option
 @click.option("--dry-run", is_flag=True, help="Only check the file, and show what it would change.")
 @common.json_option
-def identifiers(file: Path, form: str, kind: str, on_conflict: str, dry_run: bool, as_json: bool, **given: Any) -> None:
+def identifiers(file: Path, form: str, kind: str, on_conflict: str, dry_run: bool, **given: Any) -> None:
     """Import a table of stored identifiers, from CSV. Import the people first."""
     runtime = common.runtime()
     settings, columns = runtime.settings, given["columns"].split(",") if given["columns"] else ()
@@ -69,7 +68,7 @@ def identifiers(file: Path, form: str, kind: str, on_conflict: str, dry_run: boo
     with common.opened():
         outcome = identifier_import.run(runtime, COMMAND, table, OnConflict(on_conflict), dry_run=dry_run)
     counts = {name: count for name, count in asdict(outcome).items() if isinstance(count, int)}
-    common.print_record(counts | {"of_other_providers": sum(table.other_providers.values())}, as_json=as_json)
+    click.echo(common.record(counts | {"of_other_providers": sum(table.other_providers.values())}))
     _warn("Not migrated, so matched on the username alone. Check that none is a newcomer", outcome.not_migrated)
     _warn("Not matched, as they came by SCIM or from a directory. Migrate those who are the same", outcome.provisioned)
     _warn("Not matched, as the source value differs by case or spaces. Check legacy_value", outcome.near_misses)
@@ -116,10 +115,8 @@ def add_formula(
     algorithm = LegacyAlgorithm(name)
     if algorithm == LegacyAlgorithm.SHIBBOLETH and not options["encoding"]:
         raise click.UsageError("Give --encoding as in idp.persistentId.encoding. If that is not set, it is base64.")
-    made, salt = (
-        IdentifierType(kind or formulas.KINDS[algorithm][0]),
-        _salt(salt_file, encoded_salt) if salt_file else b"",
-    )
+    made = IdentifierType(kind or formulas.KINDS[algorithm][0])
+    salt = _salt(salt_file, encoded_salt) if salt_file else b""
     with common.writing() as work:
         chosen = legacy_algorithms.AlgorithmOptions(**{"idp": work.settings.idp_entity_id} | common.given(options))
         account = None if username is None else accounts.find(work, username)
@@ -127,51 +124,45 @@ def add_formula(
     click.echo(f"Added the formula for the {made}. Check it with `vho legacy rehearse` before anyone signs in.")
 
 
-@legacy.command("remove-formula")
+@legacy.writes("remove-formula")
 @click.argument("kind", type=KINDS)
 @exception_options
-def remove_formula(kind: str, service: str | None, username: str | None) -> None:
+def remove_formula(work: Work, kind: str, service: str | None, username: str | None) -> str:
     """Forget a formula and its salt. Values that it has given stay; any other becomes a new one."""
-    with common.writing() as work:
-        account = None if username is None else accounts.find(work, username)
-        formulas.remove(work, IdentifierType(kind), service, account)
-    click.echo(f"Removed the formula for the {kind}.")
+    account = None if username is None else accounts.find(work, username)
+    formulas.remove(work, IdentifierType(kind), service, account)
+    return f"Removed the formula for the {kind}."
 
 
 @legacy.command()
 @file_argument
 @charset_option
 @common.json_option
-def rehearse(file: Path, charset: str | None, as_json: bool) -> None:
+def rehearse(file: Path, charset: str | None) -> None:
     """Compare what services would get with a sample of what they got. Stores nothing, and fails on any difference.
 
     FILE is CSV with the columns username and service, then any of name_id, name_id_format, issuer and attributes.
     """
     with common.reading() as work:
         report = rehearsal.rehearse(work, dumps.read(file, charset=charset))
-    if as_json:
-        common.print_json(asdict(report))
+    if common.wants_json():
+        click.echo(common.to_json(asdict(report)))
     else:
         for difference in report.differences:
-            common.print_record(asdict(difference), as_json=False)
-            click.echo()
+            click.echo(f"{common.record(asdict(difference))}\n")
         click.echo(f"Rows compared: {report.rows}. Differences: {len(report.differences)}.")
     if report.differences:
         raise click.exceptions.Exit(1)
 
 
-@legacy.command("status")
-@common.json_option
-def show_status(as_json: bool) -> None:
+@legacy.reads("status")
+def show_status(work: Work) -> str:
     """Show the migrated people, the old password hashes that remain, the identifiers and the formulas."""
-    with common.reading() as work:
-        counts, listed = status.counts(work), formulas.listed(work)
-    if as_json:
-        common.print_json({**counts, "formulas": listed})
-        return
-    common.print_record(counts, as_json=False)
-    click.echo()
-    common.print_table(listed, ["kind", "recipe", "service", "username"], as_json=False, empty="No formulas.")
+    counts, listed = status.counts(work), formulas.listed(work)
+    if common.wants_json():
+        return common.to_json({**counts, "formulas": listed})
+    table = common.table(listed, ["kind", "recipe", "service", "username"], empty="No formulas.")
+    return f"{common.record(counts)}\n\n{table}"
 
 
 def _salt(file: BinaryIO, is_encoded: bool) -> bytes:

@@ -4,24 +4,22 @@ import click
 
 from admin.cli import common
 from vho.core.actors import Right
+from vho.core.work import Work
 from vho.people.accounts import accounts
 from vho.people.organisations import organisations
 from vho.provisioning.scim import pairs
 
 COLUMNS = ["org", "login", "new", "new_name", "earlier", "earlier_name"]
 
+pair = common.Noun(help="New accounts whose SCIM user came with a leaver's login or external ID.")
 
-pair = click.Group(help="New accounts whose SCIM user came with a leaver's login or external ID.")
 
-
-@pair.command("list")
+@pair.reads("list")
 @common.org_option(help="Only this organisation’s.")
-@common.json_option
-def list_(slug: str | None, as_json: bool) -> None:
+def list_(work: Work, slug: str | None) -> str:
     """List each new account beside the earlier one."""
-    with common.reading() as work:
-        owners = organisations.open_to(work, Right.SEE_PEOPLE) if slug is None else [organisations.find(work, slug)]
-        found = [one for owner in owners for one in pairs.listed(work, owner)]
+    owners = organisations.open_to(work, Right.SEE_PEOPLE) if slug is None else [organisations.find(work, slug)]
+    found = [one for owner in owners for one in pairs.listed(work, owner)]
     rows = [
         {
             "org": one.newcomer.organisation_slug,
@@ -35,7 +33,7 @@ def list_(slug: str | None, as_json: bool) -> None:
         }
         for one in found
     ]
-    common.print_table(rows, COLUMNS, as_json=as_json, empty="There are no pairs.")
+    return common.table(rows, COLUMNS, empty="There are no pairs.")
 
 
 @pair.command()

@@ -15,21 +15,23 @@ from vho.provisioning.directory import results
 from vho.provisioning.plans import plans
 from vho.provisioning.plans.changes import Action
 
+DROPPED = "These values are left out:"
 
-def print_run(run: SyncRun, record: Mapping[str, object], *, as_json: bool) -> None:
+
+def print_run(run: SyncRun, record: Mapping[str, object]) -> None:
     with common.reading() as work:
         directory, unapplied = directories.find(work, run.directory_id), results.unapplied(work, run)
         stored = dropped_values.of_source(work, directories.source_key(directory))
         unfilled = [link.name for link in group_links.of_directory(work, directory) if link.needs_choice]
     dropped = _rows((account.username, one) for account, one in stored if one.value)
     invalid = [asdict(one) for one in unapplied]
-    if as_json:
-        common.print_json({**record, "dropped": dropped, "unapplied": invalid, "unfilled_groups": unfilled})
+    if common.wants_json():
+        click.echo(common.to_json({**record, "dropped": dropped, "unapplied": invalid, "unfilled_groups": unfilled}))
         return
-    common.print_record(record, as_json=False)
-    _print_dropped(dropped)
+    click.echo(common.record(record))
+    _print_section(DROPPED, dropped)
     _print_section("These entries were applied only in what they take away:", invalid, ["person", "faults"])
-    _print_section("The directory no longer fills these groups:", [{"group": name} for name in unfilled], ["group"])
+    _print_section("The directory no longer fills these groups:", [{"group": name} for name in unfilled])
 
 
 def require_applied(run: SyncRun) -> None:
@@ -40,7 +42,7 @@ def require_applied(run: SyncRun) -> None:
         raise Refusal(f"Entries that could not be applied: {count}. The others were.")
 
 
-def print_plan(plan_id: int, *, as_json: bool) -> None:
+def print_plan(plan_id: int) -> None:
     with common.reading() as work:
         plan = plans.find(work, plan_id)
         counts = {action.value: count for action, count in plans.counts(work, plan).items()}
@@ -56,11 +58,11 @@ def print_plan(plan_id: int, *, as_json: bool) -> None:
         if change.action is not Action.UNCHANGED
     ]
     dropped = _rows((results.who(change), one) for change in changes for one in change.dropped)
-    if as_json:
-        common.print_json({"counts": counts, "changes": rows, "dropped": dropped})
+    if common.wants_json():
+        click.echo(common.to_json({"counts": counts, "changes": rows, "dropped": dropped}))
         return
-    common.print_table(rows, ["action", "person", "fields", "faults"], as_json=False, empty="Nothing would change.")
-    _print_dropped(dropped)
+    click.echo(common.table(rows, empty="Nothing would change."))
+    _print_section(DROPPED, dropped)
     click.echo(", ".join(f"{count} {action}" for action, count in counts.items()) + ". This was a dry run.")
 
 
@@ -68,11 +70,6 @@ def _rows(dropped: Iterable[tuple[str, Dropped]]) -> list[dict[str, str]]:
     return [{"person": who, "field": one.field, "value": one.value, "reason": one.reason["en"]} for who, one in dropped]
 
 
-def _print_dropped(rows: Sequence[Mapping[str, object]]) -> None:
-    _print_section("These values are left out:", rows, ["person", "field", "value", "reason"])
-
-
-def _print_section(heading: str, rows: Sequence[Mapping[str, object]], columns: Sequence[str]) -> None:
+def _print_section(heading: str, rows: Sequence[Mapping[str, object]], columns: Sequence[str] = ()) -> None:
     if rows:
-        click.echo(f"\n{heading}")
-        common.print_table(rows, columns, as_json=False, empty="")
+        click.echo(f"\n{heading}\n{common.table(rows, columns)}")

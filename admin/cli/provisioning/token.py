@@ -3,31 +3,28 @@
 import click
 
 from admin.cli import common
+from vho.core.work import Work
 from vho.people.organisations import organisations
 from vho.provisioning.scim import tokens
 
-token = click.Group(help="Tokens for SCIM clients. Each manages the people and groups of one organisation.")
+token = common.Noun(help="Tokens for SCIM clients. Each manages the people and groups of one organisation.")
 
 
-@token.command()
+@token.writes()
 @click.argument("name")
 @common.org_option(required=True, help="The organisation that the client provisions.")
 @click.option("--days", type=int, default=tokens.MOST_DAYS, show_default=True, help="How long it works.")
-def add(name: str, slug: str, days: int) -> None:
+def add(work: Work, name: str, slug: str, days: int) -> str:
     """Make a token. It is printed last, and never again."""
-    with common.writing() as work:
-        issued = tokens.add(work, organisations.find(work, slug), name, days)
-    click.echo(f"Token {issued.number} works at {work.settings.base_url}/scim/v2 until {issued.last_day}:")
-    click.echo(issued.secret)
+    issued = tokens.add(work, organisations.find(work, slug), name, days)
+    return f"Token {issued.number} works at {work.settings.base_url}/scim/v2 until {issued.last_day}:\n{issued.secret}"
 
 
-@token.command("list")
+@token.reads("list")
 @common.org_option(help="Only this organisation’s.")
-@common.json_option
-def list_(slug: str | None, as_json: bool) -> None:
+def list_(work: Work, slug: str | None) -> str:
     """List the tokens, and when each was last used."""
-    with common.reading() as work:
-        found = tokens.listed(work, None if slug is None else organisations.find(work, slug))
+    found = tokens.listed(work, None if slug is None else organisations.find(work, slug))
     rows = [
         {
             "id": one.number,
@@ -40,13 +37,12 @@ def list_(slug: str | None, as_json: bool) -> None:
         }
         for one in found
     ]
-    common.print_table(rows, list(rows[0]) if rows else [], as_json=as_json, empty="There are no tokens.")
+    return common.table(rows, empty="There are no tokens.")
 
 
-@token.command()
+@token.writes()
 @click.argument("number", metavar="ID", type=int)
-def revoke(number: int) -> None:
+def revoke(work: Work, number: int) -> str:
     """Revoke a token. The people whom it provisioned stay."""
-    with common.writing() as work:
-        tokens.revoke(work, tokens.find(work, number))
-    click.echo(f"Revoked token {number}.")
+    tokens.revoke(work, tokens.find(work, number))
+    return f"Revoked token {number}."

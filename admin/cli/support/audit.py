@@ -8,6 +8,7 @@ import click
 from admin.cli import common
 from vho.core.actors import COMMAND
 from vho.core.errors import Refusal
+from vho.core.work import Work
 from vho.provisioning.export import audit_export
 from vho.provisioning.export.audit_export import Format
 from vho.support import audit_search
@@ -23,21 +24,18 @@ search_options = common.options(
     click.option("--until", metavar="TIME", help="That day or minute is included. End either with Z for UTC."),
 )
 
+audit = common.Noun(help="The record of changes and sign-ons.")
 
-audit = click.Group(help="The record of changes and sign-ons.")
 
-
-@audit.command("list")
+@audit.reads("list")
 @search_options
 @click.option("--limit", type=click.IntRange(1, 10**9), default=50, show_default=True, metavar="N")
 @click.option("--before", type=int, metavar="ID", help="Go on after the row with this ID.")
-@common.json_option
-def list_rows(limit: int, before: int | None, as_json: bool, **typed: str | None) -> None:
+def list_rows(work: Work, limit: int, before: int | None, **typed: str | None) -> str:
     """List the latest rows, newest first. Times are printed in UTC."""
-    with common.reading() as work:
-        found = audit_search.prepare(work, AuditQuery(**common.given(typed))).rows(work, limit=limit, before=before)
+    found = audit_search.prepare(work, AuditQuery(**common.given(typed))).rows(work, limit=limit, before=before)
     rows, columns = list(map(audit_export.record_of, found)), ["id", "at", "event", "username", "actor", "service"]
-    common.print_table(rows, columns, as_json=as_json, empty="No rows.")
+    return common.table(rows, columns, empty="No rows.")
 
 
 @audit.command()
