@@ -1,12 +1,12 @@
 """`vho org`: organisations and their limits."""
 
 from dataclasses import asdict, replace
+from pathlib import Path
 from typing import Any
 
 import click
 
 from admin.cli import common
-from admin.cli.provisioning.archive import archive
 from vho.attributes.assurance import AssuranceLevel, Freshness
 from vho.core.actors import COMMAND, Right
 from vho.core.work import Work
@@ -127,7 +127,23 @@ def move(work: Work, username: str, slug: str, dry_run: bool) -> str:
     return heading + common.record(asdict(plan))
 
 
-org.add_command(archive)
+@org.command()
+@click.argument("slug")
+@click.argument("file", type=click.Path(path_type=Path))
+@click.option("--service", "services", multiple=True, metavar="ENTITY_ID", help="Compute old formulas for it too.")
+@common.json_option
+def archive(slug: str, file: Path, services: tuple[str, ...]) -> None:
+    """Write an organisation's people, groups, password hashes and identifiers to a new ZIP file, for its own IdP."""
+    from vho.provisioning.export.archive import make
+
+    with common.opened() as runtime:
+        manifest = make(runtime, COMMAND, slug, file, services)
+    if common.wants_json():
+        click.echo(common.to_json(manifest))
+        return
+    counts = {name: manifest[name] for name in ("people", "inactive", "groups", "identifiers")}
+    click.echo(common.record(counts | {"without_password": len(manifest["without_password"])}))
+    click.echo(f"Wrote {file}. It holds password hashes: hand it over encrypted, and then delete it.")
 
 
 def _chosen(options: dict[str, Any]) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from vho.core.actors import COMMAND
 from vho.core.errors import NotFound, Refusal
 from vho.core.work import Work
 from vho.ldap.servers import LONGEST_PASSWORD
-from vho.models.directories import Directory, SyncOutcome, SyncRun
+from vho.models.directories import Directory, SyncRun
 from vho.people.directories import directories, records
 from vho.people.directories.config import DirectoryConfig, config_of
 from vho.people.directories.presets import KEY_ATTRIBUTES, PRESETS
@@ -123,12 +123,7 @@ def run_sync(name: str, slug: str | None, dry_run: bool, accept: int | None) -> 
             sync_results.print_plan(sync.dry_run(runtime, COMMAND, directory_id))
             return
         run = sync.sync(runtime, COMMAND, directory_id, accept=accept)
-    sync_results.print_run(run, _of_run(run))
-    if run.outcome == SyncOutcome.STOPPED:
-        raise Refusal(f"{run.cause['en']} If they have really left, sync again with --accept {run.id}.")
-    if run.outcome != SyncOutcome.DONE:
-        raise Refusal(run.cause["en"])
-    sync_results.require_applied(run)
+    sync_results.report_run(run, _of_run(run))
 
 
 @directory.command()

@@ -41,20 +41,23 @@ def import_people(
     **answers: str | None,
 ) -> None:
     """Register and update people from a CSV, XLSX, XLS, ODS or LDIF file. A faulty file changes nothing."""
-    from admin.cli.provisioning import import_steps, sheet_files
+    from admin.cli.provisioning import import_steps
     from vho.provisioning import sheets
     from vho.provisioning.entries import Source, SourceType
+    from vho.provisioning.ldif.files import is_ldif, to_entries
     from vho.provisioning.plans import apply, plans
 
     with common.reading() as work:
         source = Source(SourceType.FILE, organisations.find(work, org).id)
         cohort_id = None if cohort is None else import_steps.cohort_named(work, source.organisation_id, cohort)
     data, title = file.read(sheets.LARGEST_FILE + 1), click.format_filename(getattr(file, "name", "-"), shorten=True)
-    entries, names = sheet_files.from_ldif(data, work.now, legacy_attribute), None
-    if entries is None:
-        entries, names = sheet_files.from_sheet(data, common.given(answers), columns)
+    sheets.check_size(data)
+    if is_ldif(data):
+        entries, names = to_entries(data, work.now, legacy_attribute=legacy_attribute), None
+    else:
+        entries, names = import_steps.read_sheet(data, common.given(answers), columns)
     if hash_scheme:
-        entries = [sheet_files.with_scheme(entry, hash_scheme) for entry in entries]
+        entries = [import_steps.with_scheme(entry, hash_scheme) for entry in entries]
 
     with import_steps.progress("Checking", len(entries)) as progress:
         plan_id = plans.draft(common.runtime(), COMMAND, source, entries, title=title, progress=progress)

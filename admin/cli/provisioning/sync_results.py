@@ -7,7 +7,7 @@ import click
 
 from admin.cli import common
 from vho.core.errors import Refusal
-from vho.models.directories import SyncRun
+from vho.models.directories import SyncOutcome, SyncRun
 from vho.people.accounts import dropped_values
 from vho.people.accounts.dropped_values import Dropped
 from vho.people.directories import directories, group_links
@@ -18,7 +18,8 @@ from vho.provisioning.plans.changes import Action
 DROPPED = "These values are left out:"
 
 
-def print_run(run: SyncRun, record: Mapping[str, object]) -> None:
+def report_run(run: SyncRun, record: Mapping[str, object]) -> None:
+    """Prints the run, then refuses if it or any of its entries was not applied."""
     with common.reading() as work:
         directory, unapplied = directories.find(work, run.directory_id), results.unapplied(work, run)
         stored = dropped_values.of_source(work, directories.source_key(directory))
@@ -27,18 +28,17 @@ def print_run(run: SyncRun, record: Mapping[str, object]) -> None:
     invalid = [asdict(one) for one in unapplied]
     if common.wants_json():
         click.echo(common.to_json({**record, "dropped": dropped, "unapplied": invalid, "unfilled_groups": unfilled}))
-        return
-    click.echo(common.record(record))
-    _print_section(DROPPED, dropped)
-    _print_section("These entries were applied only in what they take away:", invalid, ["person", "faults"])
-    _print_section("The directory no longer fills these groups:", [{"group": name} for name in unfilled])
-
-
-def require_applied(run: SyncRun) -> None:
-    """An entry that awaits adoption is a normal step of a migration, so it does not count."""
-    with common.reading() as work:
-        count = sum(results.ADOPTION not in one.faults for one in results.unapplied(work, run))
-    if count:
+    else:
+        click.echo(common.record(record))
+        _print_section(DROPPED, dropped)
+        _print_section("These entries were applied only in what they take away:", invalid, ["person", "faults"])
+        _print_section("The directory no longer fills these groups:", [{"group": name} for name in unfilled])
+    if run.outcome == SyncOutcome.STOPPED:
+        raise Refusal(f"{run.cause['en']} If they have really left, sync again with --accept {run.id}.")
+    if run.outcome != SyncOutcome.DONE:
+        raise Refusal(run.cause["en"])
+    # An entry that awaits adoption is a normal step of a migration, so it does not count.
+    if count := sum(results.ADOPTION not in one.faults for one in unapplied):
         raise Refusal(f"Entries that could not be applied: {count}. The others were.")
 
 
