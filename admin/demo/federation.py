@@ -42,7 +42,6 @@ class Federation:
     url: str
     services: dict[str, DemoService]
     home: HomeIdp
-    trust: Trust
 
 
 SERVICES = {
@@ -69,17 +68,13 @@ def create(runtime: Runtime) -> Federation:
     }
     home = HomeIdp(f"{url}/home", make_credential("home", now=now, bits=2048))
     with runtime.reading() as work:
-        entities = [
-            own_entities.identity_provider_metadata(work),
-            _home_metadata(home),
-            *map(_metadata, services.values()),
-        ]
+        ours = own_entities.identity_provider_metadata(work)
+    entities = [ours, _home_metadata(home), *map(_metadata, services.values())]
     signer = make_credential("Example federation", now=now, bits=2048)
     valid_until = now + runtime.settings.federation.longest_validity - timedelta(hours=1)
     (runtime.home / FEED).write_bytes(sign_feed(entities, signer, valid_until=valid_until, created=now))
-    trust = Trust(certificates=(signer.certificate,))
-    sources.add(runtime, "demo", str(runtime.home / FEED), trust)
-    return Federation(url, services, home, trust)
+    sources.add(runtime, "demo", str(runtime.home / FEED), Trust(certificates=(signer.certificate,)))
+    return Federation(url, services, home)
 
 
 def _publisher(name: Phrase, description: Phrase, url: str) -> Publisher:

@@ -1,7 +1,7 @@
 """Two months of made-up sign-ins, so that the demo's statistics have something to show."""
 
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import timedelta
 from random import Random
 
 from admin.demo.federation import Federation
@@ -21,22 +21,22 @@ DAYS = 60
 VISITOR = replace(NOBODY, address="192.0.2.1")
 
 
+def backdated(runtime: Runtime, days: int) -> Runtime:
+    return replace(runtime, clock=lambda: runtime.clock() - timedelta(days=days))
+
+
 def make(runtime: Runtime, federation: Federation, usernames: list[str]) -> None:
-    rng, now = Random(0), runtime.clock()  # noqa: S311
+    rng = Random(0)  # noqa: S311
     with runtime.reading(COMMAND) as work:
         regulars = [accounts.find(work, username) for username in usernames]
     wiki, library = (one.entity_id for one in federation.services.values())
     for days_ago in range(DAYS, 0, -1):
-        with _at(runtime, now - timedelta(days=days_ago)).writing(VISITOR) as work:
+        with backdated(runtime, days_ago).writing(VISITOR) as work:
             probability = 0.15 if work.today.isoweekday() > 5 else 0.85 - 0.4 * days_ago / DAYS
             for account in regulars:
                 if rng.random() < probability:
                     _visit(work, account, rng.choice([[wiki], [wiki], [library], [wiki, library]]), rng)
     counting.roll_up(runtime)
-
-
-def _at(runtime: Runtime, moment: datetime) -> Runtime:
-    return replace(runtime, clock=lambda: moment)
 
 
 def _visit(work: Work, account: Account, entity_ids: list[str], rng: Random) -> None:

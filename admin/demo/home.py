@@ -1,7 +1,7 @@
 """A made-up university's identity provider, so that the demo can show a federated administrator."""
 
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import timedelta
 
 from vho.attributes.catalogue import CATALOGUE, DISPLAY_NAME, ENTITLEMENT, PRINCIPAL_NAME
 from vho.core.work import Work
@@ -30,25 +30,22 @@ class HomeIdp:
         rules, admin = saml_rules(work.settings), own_entities.admin_service(work)
         message = bindings.read_redirect(query, rules=rules)
         request = authn_requests.accept(message, admin, destination=self.url, now=work.now, rules=rules)
+        assertion = Assertion(
+            id=new_id(),
+            name_id=NameId(new_id(), constants.TRANSIENT),
+            attributes=tuple(Attribute(CATALOGUE[name].saml_name, name, (value,)) for name, value in VISITOR.items()),
+            authn_instant=work.now,
+            session_index=new_id(),
+            session_not_on_or_after=None,
+            context_class=constants.UNSPECIFIED_CONTEXT,
+            lifetime=timedelta(minutes=5),
+        )
         response = responses.success(
             request,
-            _assertion(work.now),
+            assertion,
             issuer=self.entity_id,
             credential=self.credential,
             protection=services.protection_for(work, admin),
             now=work.now,
         )
         return request.consumer_url, bindings.post_fields(response, request.relay_state)
-
-
-def _assertion(now: datetime) -> Assertion:
-    return Assertion(
-        id=new_id(),
-        name_id=NameId(new_id(), constants.TRANSIENT),
-        attributes=tuple(Attribute(CATALOGUE[name].saml_name, name, (value,)) for name, value in VISITOR.items()),
-        authn_instant=now,
-        session_index=new_id(),
-        session_not_on_or_after=None,
-        context_class=constants.UNSPECIFIED_CONTEXT,
-        lifetime=timedelta(minutes=5),
-    )

@@ -4,9 +4,8 @@ import os
 import socket
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
-from datetime import datetime
 from email import message_from_bytes, policy
+from email.message import EmailMessage
 from pathlib import Path
 
 from aiosmtpd.controller import Controller
@@ -14,15 +13,6 @@ from aiosmtpd.handlers import Mailbox
 
 FOLDER = "mail"
 MOST_SHOWN = 50
-
-
-@dataclass(frozen=True)
-class Received:
-    to: str
-    subject: str
-    at: datetime
-    language: str
-    paragraphs: list[str]
 
 
 @contextmanager
@@ -39,16 +29,9 @@ def running(home: Path) -> Iterator[None]:
         server.stop()
 
 
-def latest(home: Path) -> list[Received]:
+def latest(home: Path) -> list[tuple[EmailMessage, list[str]]]:
+    """The newest mails, each with its paragraphs up to the signature."""
     files = sorted((home / FOLDER / "new").iterdir(), key=lambda path: path.stat().st_mtime_ns, reverse=True)
     mails = (message_from_bytes(path.read_bytes(), policy=policy.default) for path in files[:MOST_SHOWN])
-    return [
-        Received(
-            mail["To"],
-            mail["Subject"],
-            mail["Date"].datetime,
-            mail["Content-Language"],
-            mail.get_content().replace("\r\n", "\n").partition("\n-- ")[0].strip().split("\n\n"),
-        )
-        for mail in mails
-    ]
+    texts = ((mail, mail.get_content().replace("\r\n", "\n")) for mail in mails)
+    return [(mail, text.partition("\n-- ")[0].strip().split("\n\n")) for mail, text in texts]

@@ -78,15 +78,11 @@ class Activations:
 def populate(runtime: Runtime, federation: Federation) -> Activations:
     """Backdates some of the data, so that accounts have expired and reminders are due."""
     password = passwords.hash_of(runtime.settings, PASSWORD)
-
-    def earlier(days: int) -> Runtime:
-        return replace(runtime, clock=lambda: runtime.clock() - timedelta(days=days))
-
-    with earlier(380).writing(COMMAND) as work:
+    with history.backdated(runtime, 380).writing(COMMAND) as work:
         for slug, profile in ORGANISATIONS.items():
             organisations.add(work, slug, profile)
         _add(work, "jean", _details("Jean", "Exemple", "jean@mail.example", "student"), password)
-    with earlier(108).writing(COMMAND) as work:
+    with history.backdated(runtime, 108).writing(COMMAND) as work:
         _autumn_cohort(work, federation, password)
         for username, (given_name, surname, slug, days_left) in RESEARCHERS.items():
             details = _details(given_name, surname, f"{username}@mail.example", "affiliate")
