@@ -11,11 +11,13 @@ from sqlalchemy import Select, func, select
 from admin.scim import gate, parsing, responses
 from admin.scim.filters import ToSql, UnknownAttribute
 from admin.scim.groups import Groups
-from admin.scim.resource_types import ResourceKind, StoredResource
+from admin.scim.resource_types import StoredResource
 from admin.scim.users import Users
 from vho.core.errors import NotAllowed
 from vho.core.work import Work
 from vho.provisioning.scim import users
+
+ResourceKind = Users | Groups
 
 RESOURCE_TYPES: dict[str, ResourceKind] = {"Users": Users(), "Groups": Groups()}
 ALL = "/<any(Users, Groups):plural>"
@@ -33,9 +35,7 @@ def search(plural: str | None = None) -> Response:
     start, total = parameters.start_index or 1, 0
     found: list[StoredResource] = []
     with gate.reading() as work:
-        for kind, matching in _matching(
-            work, [RESOURCE_TYPES[plural]] if plural else list(RESOURCE_TYPES.values()), parameters.filter
-        ):
+        for kind, matching in _matching(work, plural, parameters.filter):
             matches = work.execute(select(func.count()).select_from(matching.order_by(None).subquery())).scalar_one()
             if (skipped := max(0, start - 1 - total)) < matches:
                 found += kind.load(work, work.db.execute(matching.offset(skipped).limit(count - len(found))).all())
@@ -86,7 +86,7 @@ def modify(plural: str, id: str) -> Response:
 @routes.delete(ONE)
 def delete(plural: str, id: str) -> Response:
     with _recording_refusal(RESOURCE_TYPES[plural], id), gate.writing() as work:
-        RESOURCE_TYPES[plural].remove(work, _check_preconditions(_find(work, RESOURCE_TYPES[plural], id)))
+        RESOURCE_TYPES[plural].remove(work, _find_expected(work, RESOURCE_TYPES[plural], id))
     return responses.json_response(None, 204)
 
 
@@ -95,12 +95,10 @@ def unsupported(feature: str) -> Response:
     raise NotImplementedException(detail=f"/{feature} is not supported.")
 
 
-def _matching(
-    work: Work, kinds: list[ResourceKind], wanted: Any
-) -> list[tuple[ResourceKind, Select[*tuple[Any, ...]]]]:
+def _matching(work: Work, plural: str | None, wanted: Any) -> list[tuple[ResourceKind, Select[*tuple[Any, ...]]]]:
     """A search across resource types skips a type that lacks an attribute of the filter."""
     found, errors = [], []
-    for kind in kinds:
+    for kind in [RESOURCE_TYPES[plural]] if plural else RESOURCE_TYPES.values():
         try:
             conditions = [ToSql(kind.filterable(work)).visit(wanted.ast)] if wanted else []
             found.append((kind, kind.select_all().where(*conditions)))
@@ -119,7 +117,7 @@ def _revoking_anyway(kind: ResourceKind, id: str) -> Iterator[None]:
     except Exception as error:
         if responses.is_invalid_content(error):
             with gate.writing() as work:
-                kind.revoke(work, _check_preconditions(_find(work, kind, id)))
+                kind.revoke(work, _find_expected(work, kind, id))
         raise
 
 
@@ -137,10 +135,10 @@ def _recording_refusal(kind: ResourceKind, id: str) -> Iterator[None]:
 def _change(kind: ResourceKind, id: str, wanted_of: Callable[[StoredResource], Any]) -> StoredResource:
     """The new state is computed outside the write transaction, and again only if the resource changed meanwhile."""
     with gate.reading() as work:
-        seen = _check_preconditions(_find(work, kind, id))
+        seen = _find_expected(work, kind, id)
     wanted = wanted_of(seen)
     with gate.writing() as work:
-        stored = _check_preconditions(_find(work, kind, id))
+        stored = _find_expected(work, kind, id)
         kind.change(work, stored, wanted if stored.version == seen.version else wanted_of(stored))
         return _find(work, kind, id)
 
@@ -154,8 +152,9 @@ def _find(work: Work, kind: ResourceKind, id: str) -> StoredResource:
     return kind.load(work, rows)[0]
 
 
-def _check_preconditions(stored: StoredResource) -> StoredResource:
-    """RFC 7644 3.14 compares weak tags, where HTTP would not."""
+def _find_expected(work: Work, kind: ResourceKind, id: str) -> StoredResource:
+    """Checks the request's preconditions. RFC 7644 3.14 compares weak tags, where HTTP would not."""
+    stored = _find(work, kind, id)
     is_stale = "If-Match" in request.headers and not request.if_match.contains_weak(stored.version)
     if is_stale or request.if_none_match.contains_weak(stored.version):
         raise PreconditionFailedException(detail="This is not the version that you expected. Fetch it again.")

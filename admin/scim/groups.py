@@ -32,6 +32,7 @@ class Groups:
     model: Any = schemas.Group
 
     def select_all(self) -> Select[*tuple[Any, ...]]:
+        """The groups that the token may see, in a stable order."""
         own = Group.organisation_id == gate.token().organisation_id
         return select(ScimGroup, Group.name).join(Group).where(own).order_by(ScimGroup.group_id)
 
@@ -41,14 +42,11 @@ class Groups:
 
     def load(self, work: Work, rows: Sequence[Any]) -> list[StoredResource]:
         members = groups.members_of(work, gate.token().organisation_id, [link.group_id for link, _name in rows])
-        return [
-            StoredResource(
-                self,
-                link,
-                {"externalId": link.external_id, "displayName": name, "members": _members(members[link.group_id])},
-            )
-            for link, name in rows
-        ]
+        found = []
+        for link, name in rows:
+            shown = {"externalId": link.external_id, "displayName": name, "members": _members(members[link.group_id])}
+            found.append(StoredResource(self.name, self.model, link, shown))
+        return found
 
     def patched(self, stored: StoredResource, operations: list[Any]) -> Any:
         group, ids, effort = stored.resource("members"), _ids(stored.attributes["members"]), 0
@@ -80,6 +78,7 @@ class Groups:
         groups.change(work, gate.organisation(work), stored.row, *_from_scim(wanted))
 
     def revoke(self, work: Work, stored: StoredResource) -> None:
+        """Applies only the removals of a refused PUT or PATCH."""
         ids = _ids(stored.attributes["members"])
         for operation in parsing.raw_operations():
             _keep_members(ids, str(operation.get("op")).lower(), parsing.assignments(operation))

@@ -61,6 +61,7 @@ class Users:
     model: Any = ExtendedUser
 
     def select_all(self) -> Select[*tuple[Any, ...]]:
+        """The users that the token may see, in a stable order."""
         own = users.is_provisioned(gate.token().organisation_id)
         return select(ScimUser, Person).join(Person).where(own).order_by(ScimUser.person_id)
 
@@ -68,7 +69,7 @@ class Users:
         return FILTERABLE
 
     def load(self, work: Work, rows: Sequence[Any]) -> list[StoredResource]:
-        return [StoredResource(self, user, _to_scim(as_shown(user, person))) for user, person in rows]
+        return [StoredResource(self.name, self.model, user, _to_scim(as_shown(user, person))) for user, person in rows]
 
     def patched(self, stored: StoredResource, operations: list[Any]) -> Any:
         if len(operations) > MOST_OPERATIONS:
@@ -99,6 +100,7 @@ class Users:
         )
 
     def revoke(self, work: Work, stored: StoredResource) -> None:
+        """Applies only the deactivation of a refused PUT or PATCH."""
         sent = [value for path, value in _assignments() if path in ACTIVE]
         if sent and str(sent[-1]).lower() == "false":
             users.deactivate(work, stored.row)
