@@ -78,8 +78,7 @@ def revoke(slug: str, number: int) -> ResponseReturnValue:
     with gate.writing() as work:
         token = _token_of(work, opened(work, slug, Right.MANAGE_PEOPLE), number)
         tokens.revoke(work, token)
-    notices.say(_("The token “{name}” is revoked.", name=token.name))
-    return redirect(url_for(".index", slug=token.org), 303)
+    return notices.done(_("The token “{name}” is revoked.", name=token.name), ".index", slug=token.org)
 
 
 def _token_of(work: Work, organisation: Organisation, number: int) -> tokens.Token:

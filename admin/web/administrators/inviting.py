@@ -66,13 +66,11 @@ def link() -> str:
 def withdraw(number: int) -> ResponseReturnValue:
     with gate.writing() as work:
         invitations.withdraw(work, number)
-    notices.say(_("The invitation is withdrawn."))
-    return redirect(url_for("administrators.index"), 303)
+    return notices.done(_("The invitation is withdrawn."), "administrators.index")
 
 
 def _hand_over(issued: invitations.Issued) -> ResponseReturnValue:
     if issued.url is None:
-        notices.say(_("The invitation is on its way."))
-        return redirect(url_for("administrators.index"), 303)
+        return notices.done(_("The invitation is on its way."), "administrators.index")
     secret_flash.send(COOKIE, {"url": issued.url, "until": issued.expires_at.isoformat()})
     return redirect(url_for(".link"), 303)

@@ -34,8 +34,8 @@ def accept(token: str) -> ResponseReturnValue:
         link = invitations.accept(work, token, _invitee())
     if link:
         return redirect(link.url, 303)
-    notices.say(_("Welcome. The role is yours: from now on, sign in here with this same account."))
-    return redirect(url_for("people.index"), 303)
+    notice = _("Welcome. The role is yours: from now on, sign in here with this same account.")
+    return notices.done(notice, "people.index")
 
 
 @pages.errorhandler(UnknownInvitation)

@@ -1,6 +1,6 @@
 """The operator's pages for mapping an eduPersonEntitlement value to a role."""
 
-from flask import Blueprint, redirect, render_template, url_for
+from flask import Blueprint, render_template
 from flask.typing import ResponseReturnValue
 
 from admin.web.administrators.role_form import NUMBER, RoleForm
@@ -61,8 +61,7 @@ def add() -> ResponseReturnValue:
         with form.catching():
             with gate.writing() as work:
                 mappings.add(work, *form.chosen(work), entitlement=form.entitlement.data, idp=idp)
-            notices.say(_("The entitlement gives its role from each person’s next sign-in."))
-            return redirect(url_for(".index"), 303)
+            return notices.done(_("The entitlement gives its role from each person’s next sign-in."), ".index")
     return render_template("administrators/map.html", form=form, suggested=suggested)
 
 
@@ -78,8 +77,7 @@ def confirm_removal(number: int) -> str:
 def remove(number: int) -> ResponseReturnValue:
     with gate.writing() as work:
         mappings.remove(work, number)
-    notices.say(_("The entitlement no longer gives a role."))
-    return redirect(url_for(".index"), 303)
+    return notices.done(_("The entitlement no longer gives a role."), ".index")
 
 
 def _suggestions(words: str) -> list[store.ListedService]:

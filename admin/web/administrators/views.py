@@ -65,8 +65,7 @@ def appoint() -> ResponseReturnValue:
                     assignment = queries.find(work, roles.grant(work, account, role, organisation))
                 if assignment.awaits_credentials:
                     return redirect(url_for(".show", number=assignment.number), 303)
-                notices.say(_("{name} has the role now.", name=account.name))
-                return redirect(url_for(".index"), 303)
+                return notices.done(_("{name} has the role now.", name=account.name), ".index")
         except UnknownPerson:
             form.add_error("username", _("Enter the username of someone in your list of people."))
     return render_template("administrators/appoint.html", form=form)
@@ -83,8 +82,8 @@ def confirm(number: int) -> ResponseReturnValue:
         organisation_picker.managed(work)
         roles.confirm(work, number)
         assignment = queries.find(work, number)
-    notices.say(_("The role of {name} is confirmed until {day}.", name=assignment.name, day=assignment.last_day))
-    return redirect(url_for(".index"), 303)
+    notice = _("The role of {name} is confirmed until {day}.", name=assignment.name, day=assignment.last_day)
+    return notices.done(notice, ".index")
 
 
 @pages.get(f"/administrators/{NUMBER}/revoke")
@@ -97,8 +96,8 @@ def revoke(number: int) -> ResponseReturnValue:
     with gate.writing() as work:
         assignment = queries.find(work, number)
         roles.revoke_by_number(work, number)
-    notices.say(_("The role of {name} is taken away.", name=assignment.name))
-    return redirect(url_for("people.index" if assignment.administrator == work.actor.name else ".index"), 303)
+    notice = _("The role of {name} is taken away.", name=assignment.name)
+    return notices.done(notice, "people.index" if assignment.administrator == work.actor.name else ".index")
 
 
 def _role_page(template: str, number: int) -> str:

@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 from datetime import UTC, date, datetime, timedelta
 
-from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
 from admin.web.cohorts import wording
@@ -75,8 +75,7 @@ def carry_out(cohort_id: int) -> ResponseReturnValue:
     words = wording.of(order.action, report.done)
     if report.skipped or report.gone or not report.done:
         return render_template("cohorts/report.html", cohort=cohort, report=report, words=words)
-    notices.say(words.done)
-    return redirect(url_for("cohorts.show", cohort_id=cohort_id), 303)
+    return notices.done(words.done, "cohorts.show", cohort_id=cohort_id)
 
 
 def requested_view() -> View:

@@ -51,8 +51,7 @@ def new() -> ResponseReturnValue:
         with form.catching():
             with gate.writing() as work:
                 cohort = cohorts.add(work, organisations.find(work, slug), form.details())
-            notices.say(_("The cohort is added."))
-            return redirect(url_for("cohorts.show", cohort_id=cohort.id), 303)
+            return notices.done(_("The cohort is added."), "cohorts.show", cohort_id=cohort.id)
     return _page(form, organisation, None)
 
 
@@ -81,8 +80,7 @@ def confirm_removal(cohort_id: int) -> str:
 def remove(cohort_id: int) -> ResponseReturnValue:
     with gate.writing() as work:
         cohorts.remove(work, cohort_membership.find(work, cohort_id))
-    notices.say(_("The cohort is removed."))
-    return redirect(url_for("cohorts.index"), 303)
+    return notices.done(_("The cohort is removed."), "cohorts.index")
 
 
 def _save(form: CohortForm, cohort_id: int) -> ResponseReturnValue:

@@ -38,8 +38,7 @@ def ask(cohort_id: int) -> ResponseReturnValue:
     if link:
         secret_flash.send(_cookie(cohort_id), LINK.dump_python(link, mode="json"))
         return redirect(url_for(".show", cohort_id=cohort_id), 303)
-    notices.say(_("The message to the sponsor is on its way."))
-    return redirect(url_for("cohorts.show", cohort_id=cohort_id), 303)
+    return notices.done(_("The message to the sponsor is on its way."), "cohorts.show", cohort_id=cohort_id)
 
 
 @pages.get("/link")

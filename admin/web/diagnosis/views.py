@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from flask import Blueprint, redirect, render_template, request, url_for
+from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from admin.web.audit import history
@@ -113,8 +113,8 @@ def lift_wait(username: str) -> ResponseReturnValue:
     with gate.writing() as work:
         account = accounts.find(work, username)
         authentication.lift_lockout(work, account)
-    notices.say(_("The wait is lifted. They can try again now."))
-    return redirect(url_for(".person", username=account.username, service=_service()), 303)
+    notice = _("The wait is lifted. They can try again now.")
+    return notices.done(notice, ".person", username=account.username, service=_service())
 
 
 def _service() -> str | None:

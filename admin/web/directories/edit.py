@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
-from flask import Blueprint, redirect, render_template, url_for
+from flask import Blueprint, render_template
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
@@ -92,8 +92,8 @@ def new(slug: str) -> ResponseReturnValue:
         with form.catching():
             with gate.writing() as work:
                 directory = directories.add(work, opened(work, slug, Right.OPERATE), form.config)
-            notices.say(_("The directory is added. Next, test the connection."))
-            return redirect(url_for("directories.show", directory_id=directory.id), 303)
+            notice = _("The directory is added. Next, test the connection.")
+            return notices.done(notice, "directories.show", directory_id=directory.id)
     return _page(form, organisation)
 
 
@@ -106,8 +106,8 @@ def edit(directory_id: int) -> ResponseReturnValue:
     if form.is_submitted():
         with form.catching():
             key_change.change(current.runtime(), gate.actor(), directory_id, form.config, seen=form.version.data)
-            notices.say(_("The directory is saved. A dry run shows what the next sync will do."))
-            return redirect(url_for("directories.show", directory_id=directory_id), 303)
+            notice = _("The directory is saved. A dry run shows what the next sync will do.")
+            return notices.done(notice, "directories.show", directory_id=directory_id)
     return _page(form, organisation, directory), form.status_code
 
 
@@ -125,8 +125,7 @@ def remove(directory_id: int) -> ResponseReturnValue:
         directory = directories.find(work, directory_id)
         slug = directory.organisation.slug
         directories.remove(work, directory)
-    notices.say(_("The directory is removed."))
-    return redirect(url_for("directories.index", slug=slug), 303)
+    return notices.done(_("The directory is removed."), "directories.index", slug=slug)
 
 
 def _opened(work: Work, directory_id: int) -> Directory:

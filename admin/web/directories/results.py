@@ -1,6 +1,6 @@
 """A directory's sync results: the values that were dropped, and the links between its groups and ours."""
 
-from flask import Blueprint, redirect, render_template, url_for
+from flask import Blueprint, render_template
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate, paging
@@ -41,8 +41,8 @@ def groups(directory_id: int) -> ResponseReturnValue:
                 directory = directories.find(work, directory_id)
                 group = group_links.choose(work, directory, form.key.data, as_number(form.group.data))
                 runs.request(work, directory_id)
-            notices.say(_("“{group}” gets its members at the sync, which begins within a minute.", group=group.name))
-            return redirect(url_for(".groups", directory_id=directory_id), 303)
+            notice = _("“{group}” gets its members at the sync, which begins within a minute.", group=group.name)
+            return notices.done(notice, ".groups", directory_id=directory_id)
     with gate.reading() as work:
         directory = directories.find(work, directory_id)
         links = sorted(group_links.of_directory(work, directory), key=lambda link: not link.needs_choice)

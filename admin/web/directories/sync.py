@@ -65,8 +65,7 @@ def accept(directory_id: int) -> ResponseReturnValue:
 def _request(directory_id: int, accepted: int | None) -> ResponseReturnValue:
     with gate.writing() as work:
         runs.request(work, directory_id, accept=accepted)
-    notices.say(_("The sync begins within a minute."))
-    return redirect(url_for("directories.show", directory_id=directory_id), 303)
+    return notices.done(_("The sync begins within a minute."), "directories.show", directory_id=directory_id)
 
 
 def _found(directory_id: int) -> Directory:

@@ -1,14 +1,13 @@
 """Clearing the factors of a person who has lost them."""
 
-from flask import Blueprint, redirect, render_template, url_for
+from flask import Blueprint, render_template
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
-from admin.web.people.views import managed
+from admin.web.people.views import done, managed
 from vho.core import stale
 from vho.core.i18n import _
 from vho.people.mfa import inventory
-from vho.web import notices
 from vho.web.forms import Form, StampField, StringField
 
 pages = Blueprint("clearing", __name__, url_prefix="/people/<username>/factors/clear")
@@ -35,6 +34,5 @@ def form(username: str) -> ResponseReturnValue:
         with form.catching():
             with gate.writing() as work:
                 inventory.clear(work, managed(work, username), form.checked.data, seen=form.epoch.data)
-            notices.say(_("The second factors of {username} are cleared.", username=account.username))
-            return redirect(url_for("people.person", username=account.username), 303)
+            return done(account, _("The second factors of {username} are cleared.", username=account.username))
     return render_template("factors/clear.html", account=account, held=held, may_clear=may_clear, form=form)

@@ -1,6 +1,6 @@
 """MFA requirements: listing, adding and lifting them for an organisation, a group or a service."""
 
-from flask import Blueprint, redirect, render_template, request, url_for
+from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate, organisation_picker, paging, service_search
@@ -54,10 +54,8 @@ def form() -> ResponseReturnValue:
             with gate.writing() as work:
                 organisation = _organisation(work)
                 changes = [policy.require(work, target) for target in _targets(work, organisation, form)]
-            notices.say(
-                _("A second factor is required from now on.") if any(changes) else _("That was required already.")
-            )
-            return _to_list(organisation)
+            notice = _("A second factor is required from now on.") if any(changes) else _("That was required already.")
+            return notices.done(notice, ".index", org=organisation and organisation.slug)
     with gate.reading() as work:
         organisation = _organisation(work)
         if organisation:
@@ -83,8 +81,7 @@ def waive(number: int) -> ResponseReturnValue:
     with gate.writing() as work:
         target = policy.liftable(work, number).target
         policy.waive(work, target)
-    notices.say(_("The requirement is lifted."))
-    return _to_list(target.organisation)
+    return notices.done(_("The requirement is lifted."), ".index", org=target.organisation and target.organisation.slug)
 
 
 def _organisation(work: Work) -> Organisation | None:
@@ -110,7 +107,3 @@ def _targets(work: Work, organisation: Organisation | None, form: RequireForm) -
     if not targets:
         raise InvalidInput(error)
     return targets
-
-
-def _to_list(organisation: Organisation | None) -> ResponseReturnValue:
-    return redirect(url_for("factors.index", org=organisation.slug if organisation else None), 303)

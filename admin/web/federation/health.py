@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from flask import Blueprint, redirect, render_template, url_for
+from flask import Blueprint, render_template
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
@@ -50,8 +50,8 @@ def refresh() -> ResponseReturnValue:
     name = SourceForm().source.data
     with gate.writing() as work:
         sources.schedule_refresh(work, name)
-    notices.say(_("{source} is next in line for a refresh. Reload this page in a minute.", source=name))
-    return redirect(url_for("federation.sources.index"), 303)
+    notice = _("{source} is next in line for a refresh. Reload this page in a minute.", source=name)
+    return notices.done(notice, "federation.sources.index")
 
 
 @pages.post("/accept")
@@ -59,5 +59,5 @@ def accept() -> ResponseReturnValue:
     form = SourceForm()
     with gate.writing() as work:
         sources.accept_loss(work, form.source.data, form.lost.data or 0)
-    notices.say(_("The feed of {source} is accepted. Reload this page in a minute.", source=form.source.data))
-    return redirect(url_for("federation.sources.index"), 303)
+    notice = _("The feed of {source} is accepted. Reload this page in a minute.", source=form.source.data)
+    return notices.done(notice, "federation.sources.index")

@@ -1,6 +1,6 @@
 """Listing, adding and removing attribute release rules."""
 
-from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask import Blueprint, abort, render_template, request
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
@@ -96,5 +96,4 @@ def _rule(work: Work, form: RuleForm) -> Rule:
 def _done(rule: Rule, notice: Phrase) -> ResponseReturnValue:
     if rule.service:
         return service.done(rule.service, notice)
-    notices.say(notice)
-    return redirect(url_for("federation.rules.index"), 303)
+    return notices.done(notice, "federation.rules.index")

@@ -1,6 +1,6 @@
 """The blueprint that the group pages share."""
 
-from flask import Blueprint, redirect, url_for
+from flask import Blueprint
 from flask.typing import ResponseReturnValue
 
 from vho.core.i18n import Phrase
@@ -11,5 +11,4 @@ pages = Blueprint("groups", __name__, url_prefix="/admin")
 
 
 def done(group: Group, notice: Phrase) -> ResponseReturnValue:
-    notices.say(notice)
-    return redirect(url_for("groups.show", group_id=group.id), 303)
+    return notices.done(notice, "groups.show", group_id=group.id)

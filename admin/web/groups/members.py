@@ -1,6 +1,6 @@
 """Memberships: one group's page with its members, and one person's groups."""
 
-from flask import redirect, render_template, request, url_for
+from flask import render_template, request
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate, paging
@@ -118,8 +118,7 @@ def of_person(username: str) -> ResponseReturnValue:
             with gate.writing() as work:
                 account = managed(work, username)
                 notice = _join_or_leave(work, account, form)
-            notices.say(notice)
-            return redirect(url_for(".of_person", username=account.username), 303)
+            return notices.done(notice, ".of_person", username=account.username)
     with gate.reading() as work:
         account = managed(work, username)
         every = queries.summaries(work, [organisations.find(work, account.organisation_slug)])

@@ -1,6 +1,6 @@
 """The list of groups, and adding, renaming and deleting one."""
 
-from flask import redirect, render_template, request, url_for
+from flask import render_template, request
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate, organisation_picker, paging
@@ -80,8 +80,7 @@ def delete(group_id: int) -> ResponseReturnValue:
     with gate.writing() as work:
         group = groups.find(work, group_id)
         groups.remove(work, group)
-    notices.say(_("The group “{group}” is deleted.", group=group.name))
-    return redirect(url_for(".index"), 303)
+    return notices.done(_("The group “{group}” is deleted.", group=group.name), ".index")
 
 
 def _organisations(work: Work) -> list[Organisation]:

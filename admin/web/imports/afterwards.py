@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from flask import Blueprint, redirect, render_template, url_for
+from flask import Blueprint, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate, paging
@@ -37,8 +37,8 @@ def confirm_withdrawal(plan_id: int) -> str:
 @pages.post("/withdraw")
 def withdraw(plan_id: int) -> ResponseReturnValue:
     count = apply.withdraw(current.runtime(), gate.actor(), plan_id)
-    notices.say(ngettext("{count} person is withdrawn.", "{count} people are withdrawn.", count))
-    return redirect(url_for("imports.plan", plan_id=plan_id), 303)
+    notice = ngettext("{count} person is withdrawn.", "{count} people are withdrawn.", count)
+    return notices.done(notice, "imports.plan", plan_id=plan_id)
 
 
 def _batch(plan_id: int) -> batches.Batch:

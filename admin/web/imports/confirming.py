@@ -60,8 +60,7 @@ def discard(plan_id: int) -> ResponseReturnValue:
     with gate.writing() as work:
         organisation = work.db.get_one(Organisation, plans.find(work, plan_id).organisation_id)
         plans.discard(work, plan_id)
-    notices.say(_("The import is discarded. Nobody was changed."))
-    return redirect(url_for("imports.index", org=organisation.slug), 303)
+    return notices.done(_("The import is discarded. Nobody was changed."), "imports.index", org=organisation.slug)
 
 
 def _page(plan_id: int, form: ConfirmForm) -> ResponseReturnValue:

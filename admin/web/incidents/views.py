@@ -1,6 +1,6 @@
 """The incident pages: finding the person behind a security report, and holding or releasing the account."""
 
-from flask import Blueprint, redirect, render_template, url_for
+from flask import Blueprint, render_template
 from flask.typing import ResponseReturnValue
 
 from admin.web.audit import history
@@ -57,8 +57,8 @@ def confirm_hold(username: str) -> str:
 @pages.post("/people/<username>/hold")
 def hold(username: str) -> ResponseReturnValue:
     holds.hold(current.runtime(), gate.actor(), username)
-    notices.say(_("The account is held. Now warn the services below, and the organisation."))
-    return redirect(url_for(".case", username=username), 303)
+    notice = _("The account is held. Now warn the services below, and the organisation.")
+    return notices.done(notice, ".case", username=username)
 
 
 @pages.get("/people/<username>/release")
@@ -70,8 +70,7 @@ def confirm_release(username: str) -> str:
 def release(username: str) -> ResponseReturnValue:
     with gate.writing() as work:
         holds.release(work, accounts.find(work, username))
-    notices.say(_("The hold is released."))
-    return redirect(url_for(".case", username=username), 303)
+    return notices.done(_("The hold is released."), ".case", username=username)
 
 
 def _case_page(match: tracing.Match | None, case: cases.Case) -> str:

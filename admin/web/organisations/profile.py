@@ -10,7 +10,6 @@ from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
 from admin.web.common.organisation_picker import opened
-from admin.web.organisations import notices
 from vho.attributes.assurance import AssuranceLevel, Freshness
 from vho.attributes.vocabulary import AFFILIATIONS
 from vho.core import stale
@@ -18,6 +17,7 @@ from vho.core.actors import Right
 from vho.core.i18n import _
 from vho.people.organisations import organisations
 from vho.people.organisations.organisations import Profile
+from vho.web import notices
 from vho.web.forms import (
     BooleanField,
     CheckboxListField,
@@ -100,7 +100,9 @@ def new() -> ResponseReturnValue:
             with gate.writing() as work:
                 scope = form.scope.data.strip() or organisations.proposed_scope(work, form.slug.data)
                 added = organisations.add(work, form.slug.data, replace(form.profile(), scope=scope))
-            return notices.done(added.slug, _("The organisation is added. Next, invite its manager."))
+            return notices.done(
+                _("The organisation is added. Next, invite its manager."), "organisations.show", slug=added.slug
+            )
     return render_template("organisations/profile.html", form=form)
 
 
@@ -115,7 +117,7 @@ def edit(slug: str) -> ResponseReturnValue:
         with form.catching():
             with gate.writing() as work:
                 organisations.change(work, organisation, form.profile(), seen=form.seen.data)
-            return notices.done(slug, _("The names and limits are saved."))
+            return notices.done(_("The names and limits are saved."), "organisations.show", slug=slug)
     return render_template("organisations/profile.html", form=form, organisation=organisation), form.status_code
 
 

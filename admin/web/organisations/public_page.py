@@ -5,12 +5,12 @@ from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
 from admin.web.common.organisation_picker import opened
-from admin.web.organisations import notices
 from vho.core import stale
 from vho.core.actors import Right
 from vho.core.i18n import _
 from vho.people.organisations import organisations, public_page
 from vho.people.organisations.public_page import PublicPage
+from vho.web import notices
 from vho.web.forms import Form, StampField, StringField, TextAreaField
 
 pages = Blueprint("texts", __name__, url_prefix="/<slug>/statements")
@@ -43,5 +43,5 @@ def edit(slug: str) -> ResponseReturnValue:
         with form.catching():
             with gate.writing() as work:
                 public_page.publish(work, organisations.find(work, slug), PublicPage(**typed), seen=seen)
-            return notices.done(slug, _("The public page is saved."))
+            return notices.done(_("The public page is saved."), "organisations.show", slug=slug)
     return render_template("organisations/public_page.html", form=form, organisation=organisation), form.status_code

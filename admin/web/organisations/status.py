@@ -5,14 +5,13 @@ from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
 from admin.web.common.organisation_picker import opened
-from admin.web.organisations import notices
 from vho.core.actors import Right
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.models.people import Organisation
 from vho.people.lifecycle import closure
 from vho.people.organisations import organisations
-from vho.web import current
+from vho.web import current, notices
 from vho.web.forms import Form, StringField
 
 pages = Blueprint("standing", __name__, url_prefix="/<slug>")
@@ -33,7 +32,7 @@ def confirm_suspension(slug: str) -> str:
 def suspend(slug: str) -> ResponseReturnValue:
     with gate.writing() as work:
         closure.suspend(work, organisations.find(work, slug))
-    return notices.done(slug, _("The organisation is suspended."))
+    return notices.done(_("The organisation is suspended."), "organisations.show", slug=slug)
 
 
 @pages.get("/resume")
@@ -46,7 +45,7 @@ def confirm_resumption(slug: str) -> str:
 @pages.post("/resume")
 def resume(slug: str) -> ResponseReturnValue:
     closure.resume(current.runtime(), gate.actor(), _own_slug(slug))
-    return notices.done(slug, _("The organisation is no longer suspended."))
+    return notices.done(_("The organisation is no longer suspended."), "organisations.show", slug=slug)
 
 
 @pages.get("/close")
@@ -56,7 +55,7 @@ def confirm_closing(slug: str) -> ResponseReturnValue:
     if form.is_submitted():
         if form.confirmation.data.strip().lower() == slug:
             closure.close(current.runtime(), gate.actor(), slug, most_batches=closure.BATCHES_IN_A_REQUEST)
-            return notices.done(slug, _("The organisation is closed."))
+            return notices.done(_("The organisation is closed."), "organisations.show", slug=slug)
         form.add_error("confirmation", _("Type {slug} to close this organisation.", slug=slug))
     with gate.reading() as work:
         organisation = organisations.find(work, slug)

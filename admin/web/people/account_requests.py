@@ -1,6 +1,6 @@
 """The list of open account requests, and the form that answers one."""
 
-from flask import Blueprint, redirect, render_template, url_for
+from flask import Blueprint, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate, paging
@@ -47,8 +47,7 @@ def answer(username: str) -> ResponseReturnValue:
     form = AnswerForm(wish=asked and asked.id, expires=asked and asked.until)
     if form.is_submitted():
         try:
-            notices.say(_answer(form, username))
-            return redirect(url_for(".index"), 303)
+            return notices.done(_answer(form, username), ".index")
         except InvalidInput as invalid:
             # Whatever else blocks an extension, another date is the remedy.
             for name, message in invalid.errors.items():
@@ -56,8 +55,7 @@ def answer(username: str) -> ResponseReturnValue:
         except NoLongerOpen as gone:
             return show(Problem(409, _("Nothing was saved"), gone.reason, NextStep(_("Requests"), url_for(".index"))))
     if asked is None:
-        notices.say(_("{username} has no open request.", username=account.username))
-        return redirect(url_for(".index"), 303)
+        return notices.done(_("{username} has no open request.", username=account.username), ".index")
     return render_template(
         "people/account_requests/answer.html",
         form=form,

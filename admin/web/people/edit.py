@@ -4,11 +4,11 @@ from flask import Blueprint
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
-from admin.web.people import notices, person_form
+from admin.web.people import person_form
 from admin.web.people.person_form import PersonForm, Values
-from admin.web.people.views import managed
+from admin.web.people.views import done, managed
 from vho.core import stale
-from vho.core.audit import Event
+from vho.core.i18n import _
 from vho.people.lifecycle import lifecycle
 from vho.people.lifecycle.details import details_of
 from vho.people.organisations import organisations
@@ -47,7 +47,7 @@ def edit(username: str) -> ResponseReturnValue:
         with form.catching():
             with gate.writing() as work:
                 lifecycle.edit(work, managed(work, username), form.details(), seen=form.version.data)
-            return notices.done(Event.PERSON_EDITED, account)
+            return done(account, _("The details of {username} are saved.", username=account.username))
     theirs = form.merge() if form.is_stale else {}
     if form.is_stale or not form.is_submitted():
         form.seen.data = " ".join(f"{name}:{_digest(values)}" for name, values in form.stored.items() if values)

@@ -6,12 +6,11 @@ from pydantic import TypeAdapter
 
 from admin.web.common import gate, secret_flash
 from admin.web.letters import print_view
-from admin.web.people import notices
-from admin.web.people.views import another_like
+from admin.web.people.views import another_like, done
 from vho.core import outbox
 from vho.core.actors import Right
-from vho.core.audit import Event
 from vho.core.errors import NotAllowed
+from vho.core.i18n import _
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
 from vho.people.activation import links
@@ -71,7 +70,7 @@ def confirm_mail(username: str) -> str:
 def mail(username: str) -> ResponseReturnValue:
     with gate.writing() as work:
         links.send(work, account := accounts.find(work, username))
-    return notices.done(Event.LINK_SENT, account)
+    return done(account, _("The mail to {username} is on its way.", username=account.username))
 
 
 @pages.get("/withdraw")
@@ -83,7 +82,7 @@ def confirm_withdrawal(username: str) -> str:
 def withdraw(username: str) -> ResponseReturnValue:
     with gate.writing() as work:
         links.withdraw(work, account := accounts.find(work, username))
-    return notices.done(Event.LINK_WITHDRAWN, account)
+    return done(account, _("The invitation of {username} is withdrawn.", username=account.username))
 
 
 def hand_over(account: Account, link: IssuedLink, *, way: str | None = None) -> ResponseReturnValue:

@@ -1,13 +1,13 @@
 """Confirming that a SCIM client's new user is the owner of an earlier account, which is then restored."""
 
-from flask import Blueprint, redirect, render_template, url_for
+from flask import Blueprint, render_template
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
+from admin.web.people.views import done
 from vho.core.i18n import _
 from vho.people.accounts import accounts
 from vho.provisioning.scim import pairs
-from vho.web import notices
 
 pages = Blueprint("pairs", __name__, url_prefix="/admin/people/<username>/rejoin")
 
@@ -23,5 +23,4 @@ def confirm(username: str) -> str:
 def rejoin(username: str) -> ResponseReturnValue:
     with gate.writing() as work:
         account = pairs.rejoin(work, accounts.find(work, username))
-    notices.say(_("The SCIM client keeps this account again, and the new one has ended."))
-    return redirect(url_for("people.person", username=account.username), 303)
+    return done(account, _("The SCIM client keeps this account again, and the new one has ended."))

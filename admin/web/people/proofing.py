@@ -1,6 +1,6 @@
 """Recording and withdrawing identity proofing, and the assurance that follows from it."""
 
-from flask import Blueprint, redirect, render_template, url_for
+from flask import Blueprint, render_template
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
@@ -8,7 +8,7 @@ from admin.web.people.views import managed
 from vho.attributes.assurance import AssuranceLevel
 from vho.core import stale
 from vho.core.actors import Right
-from vho.core.i18n import Phrase, _
+from vho.core.i18n import _
 from vho.people.accounts import accounts
 from vho.people.assurance import claims, proofing
 from vho.people.roles import roles
@@ -40,7 +40,7 @@ def record(username: str) -> ResponseReturnValue:
         with gate.writing() as work:
             account, method, note = accounts.find(work, username), form.method.data, form.note.data
             proofing.record(work, account, method, note, owns_account=form.checked.data, seen=form.version.data)
-        return _done(account.username, _("The identity check is recorded."))
+        return notices.done(_("The identity check is recorded."), ".form", username=account.username)
     form.checked.data &= not form.checked.error
     return _page(username, form)
 
@@ -56,12 +56,7 @@ def confirm_withdrawal(username: str) -> str:
 def withdraw(username: str) -> ResponseReturnValue:
     with gate.writing() as work:
         proofing.withdraw(work, account := accounts.find(work, username))
-    return _done(account.username, _("The identity check is withdrawn."))
-
-
-def _done(username: str, notice: Phrase) -> ResponseReturnValue:
-    notices.say(notice)
-    return redirect(url_for("proofing.form", username=username), 303)
+    return notices.done(_("The identity check is withdrawn."), ".form", username=account.username)
 
 
 def _page(username: str, form: ProofingForm) -> str:

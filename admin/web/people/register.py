@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 
-from flask import Blueprint, redirect, request, url_for
+from flask import Blueprint, request, url_for
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate, organisation_picker
@@ -130,8 +130,8 @@ def _register(form: RegistrationForm, slug: str) -> ResponseReturnValue:
         link = _invite(work, account, way)
     if link:
         return hand_over(account, link, way=way)
-    notices.say(_("The account {username} is registered.", username=account.username))
-    return redirect(url_for("people.person", username=account.username, new=way), 303)
+    notice = _("The account {username} is registered.", username=account.username)
+    return notices.done(notice, "people.person", username=account.username, new=way)
 
 
 def _invite(work: Work, account: Account, way: str) -> IssuedLink | None:

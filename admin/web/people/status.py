@@ -8,9 +8,7 @@ from flask import Blueprint, render_template
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
-from admin.web.people import notices
-from admin.web.people.views import managed
-from vho.core.audit import Event
+from admin.web.people.views import done, managed
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.people.accounts import accounts
@@ -18,7 +16,7 @@ from vho.people.accounts.accounts import Account
 from vho.people.authentication import directory_status
 from vho.people.lifecycle import lifecycle
 from vho.people.organisations import organisations
-from vho.web import current
+from vho.web import current, notices
 from vho.web.forms import Form, StringField
 
 pages = Blueprint("standing", __name__, url_prefix="/admin/people/<username>")
@@ -39,7 +37,7 @@ def extension_form(username: str) -> ResponseReturnValue:
         with form.catching(on="expires"):  # Whatever is wrong, another date is the remedy.
             with gate.writing() as work:
                 account = lifecycle.extend(work, managed(work, username), form.expires.data)
-            return notices.done(Event.PERSON_EXTENDED, account)
+            return done(account, _("The last day of {username} is saved.", username=account.username))
     latest = organisations.latest_end(organisation, work.today)
     return render_template("people/extend.html", form=form, account=account, latest=latest)
 
@@ -54,7 +52,8 @@ def confirm_end(username: str) -> str:
 
 @pages.post("/end")
 def end(username: str) -> ResponseReturnValue:
-    return _apply(lifecycle.end, Event.PERSON_ENDED, username)
+    account = _apply(lifecycle.end, username)
+    return done(account, _("The account {username} has ended.", username=account.username))
 
 
 @pages.get("/suspend")
@@ -64,7 +63,8 @@ def confirm_suspension(username: str) -> str:
 
 @pages.post("/suspend")
 def suspend(username: str) -> ResponseReturnValue:
-    return _apply(lifecycle.suspend, Event.PERSON_SUSPENDED, username)
+    account = _apply(lifecycle.suspend, username)
+    return done(account, _("The account {username} is suspended.", username=account.username))
 
 
 @pages.get("/resume")
@@ -74,7 +74,8 @@ def confirm_resumption(username: str) -> str:
 
 @pages.post("/resume")
 def resume(username: str) -> ResponseReturnValue:
-    return notices.done(Event.PERSON_RESUMED, directory_status.resume(current.runtime(), gate.actor(), username))
+    account = directory_status.resume(current.runtime(), gate.actor(), username)
+    return done(account, _("The account {username} is no longer suspended.", username=account.username))
 
 
 @pages.get("/delete")
@@ -84,7 +85,8 @@ def confirm_deletion(username: str) -> str:
 
 @pages.post("/delete")
 def delete(username: str) -> ResponseReturnValue:
-    return _apply(lifecycle.erase, Event.PERSON_ERASED, username)
+    account = _apply(lifecycle.erase, username)
+    return notices.done(_("The account {username} is deleted.", username=account.username), "people.index")
 
 
 def _confirmation(template: str, username: str) -> str:
@@ -92,8 +94,8 @@ def _confirmation(template: str, username: str) -> str:
         return render_template(template, account=managed(work, username))
 
 
-def _apply(verb: Callable[[Work, Account], None], event: Event, username: str) -> ResponseReturnValue:
+def _apply(verb: Callable[[Work, Account], None], username: str) -> Account:
     with gate.writing() as work:
         account = accounts.find(work, username)
         verb(work, account)
-    return notices.done(event, account)
+    return account

@@ -1,14 +1,13 @@
 """Marking an account as a test account, and choosing the services that it may use."""
 
-from flask import Blueprint, redirect, render_template, url_for
+from flask import Blueprint, render_template
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate, service_search
-from admin.web.people.views import managed
+from admin.web.people.views import done, managed
 from vho.core import stale
 from vho.core.i18n import _
 from vho.people.lifecycle import test_accounts
-from vho.web import notices
 from vho.web.forms import CheckboxListField, StampField, StringField
 
 pages = Blueprint("test_accounts", __name__, url_prefix="/admin/people/<username>/test")
@@ -32,8 +31,7 @@ def mark(username: str) -> ResponseReturnValue:
         with form.catching():
             with gate.writing() as work:
                 test_accounts.mark(work, account, form.responsible.data, form.ticked, seen=form.version.data)
-            notices.say(_("The test account {username} is saved.", username=account.username))
-            return redirect(url_for("people.person", username=account.username), 303)
+            return done(account, _("The test account {username} is saved.", username=account.username))
     with gate.reading() as work:
         return render_template(
             "people/test_accounts/form.html",
@@ -57,5 +55,4 @@ def unmark(username: str) -> ResponseReturnValue:
     with gate.writing() as work:
         account = managed(work, username)
         test_accounts.unmark(work, account)
-    notices.say(_("{username} is no longer a test account.", username=account.username))
-    return redirect(url_for("people.person", username=account.username), 303)
+    return done(account, _("{username} is no longer a test account.", username=account.username))

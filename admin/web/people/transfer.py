@@ -1,10 +1,11 @@
 """Moving a person: choose the organisation, see what they would keep and lose, and confirm."""
 
-from flask import Blueprint, redirect, render_template, request, url_for
+from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
 from admin.web.common.fields import organisation_choices
+from admin.web.people.views import done
 from vho.attributes.vocabulary import AFFILIATIONS
 from vho.core import stale
 from vho.core.actors import Right
@@ -15,7 +16,7 @@ from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
 from vho.people.lifecycle import transfer
 from vho.people.organisations import organisations
-from vho.web import current, notices
+from vho.web import current
 from vho.web.forms import Form, SelectField, StampField
 
 pages = Blueprint("moving", __name__, url_prefix="/admin/people/<username>/move")
@@ -46,8 +47,7 @@ def move(username: str) -> ResponseReturnValue:
         form.add_error("to", refusal.reason)
         return _page(username, form), 409
     name = target.name_in(current.language())
-    notices.say(_("{username} now belongs to {organisation}.", username=account.username, organisation=name))
-    return redirect(url_for("people.person", username=account.username), 303)
+    return done(account, _("{username} now belongs to {organisation}.", username=account.username, organisation=name))
 
 
 def _movable(work: Work, username: str) -> Account:

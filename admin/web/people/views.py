@@ -1,6 +1,7 @@
 """The list of people, and one person's page."""
 
 from flask import Blueprint, render_template, request, url_for
+from flask.typing import ResponseReturnValue
 
 from admin.web.audit import history
 from admin.web.common import gate, paging
@@ -9,7 +10,7 @@ from admin.web.common.navigation import holds_anywhere
 from admin.web.people import provenance
 from vho.core import outbox
 from vho.core.actors import Right
-from vho.core.i18n import _
+from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.operations.mail import backlog
 from vho.people.accounts import accounts, dropped_values, listing
@@ -26,6 +27,7 @@ from vho.people.organisations import organisations
 from vho.people.roles import roles
 from vho.provisioning.scim import pairs
 from vho.signon.release.releases import held_values
+from vho.web import notices
 from vho.web.forms import SelectField
 
 pages = Blueprint("people", __name__, url_prefix="/admin")
@@ -122,6 +124,10 @@ def another_like(work: Work, account: Account, way: str) -> str:
     """The URL that registers the next person, with the same organisation, cohort and way of inviting."""
     cohort = cohort_membership.cohort_of(work, account)
     return url_for("registration.form", org=account.organisation_slug, cohort=cohort and cohort.id, way=way)
+
+
+def done(account: Account, notice: Phrase) -> ResponseReturnValue:
+    return notices.done(notice, "people.person", username=account.username)
 
 
 def managed(work: Work, username: str) -> Account:
