@@ -28,8 +28,7 @@ class TokenForm(Form):
     days = StringField(_("Days until it expires"), default=tokens.MOST_DAYS, inputmode="numeric")
 
 
-@pages.get("")
-@pages.post("")
+@pages.route("", methods=["GET", "POST"])
 def index(slug: str) -> ResponseReturnValue:
     form = TokenForm()
     if form.is_submitted():

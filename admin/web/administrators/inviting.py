@@ -29,8 +29,7 @@ class InvitationForm(RoleForm):
     language = SelectField(_("Language of the mail"), choices={"hu": "Magyar", "en": "English"})
 
 
-@pages.get("/invite")
-@pages.post("/invite")
+@pages.route("/invite", methods=["GET", "POST"])
 def invite() -> ResponseReturnValue:
     form = InvitationForm(language=current.language())
     if form.is_submitted():

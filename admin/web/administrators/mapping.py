@@ -47,8 +47,7 @@ def index() -> str:
     return render_template("administrators/mappings.html", mappings=listed, orgs=orgs)
 
 
-@pages.get("/new")
-@pages.post("/new")
+@pages.route("/new", methods=["GET", "POST"])
 def add() -> ResponseReturnValue:
     gate.actor().require_operator()
     form = MappingForm(mappings.ROLES)

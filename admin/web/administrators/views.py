@@ -52,8 +52,7 @@ def index() -> str:
         )
 
 
-@pages.get("/administrators/appoint")
-@pages.post("/administrators/appoint")
+@pages.route("/administrators/appoint", methods=["GET", "POST"])
 def appoint() -> ResponseReturnValue:
     form = AppointmentForm(username=request.args.get("username"))
     if form.is_submitted():

@@ -39,8 +39,7 @@ class CohortForm(Form):
         return CohortDetails(**typed)
 
 
-@pages.get("/new")
-@pages.post("/new")
+@pages.route("/new", methods=["GET", "POST"])
 def new() -> ResponseReturnValue:
     with gate.reading() as work:
         if not (slug := organisation_picker.implied(work)):
@@ -55,8 +54,7 @@ def new() -> ResponseReturnValue:
     return _page(form, organisation, None)
 
 
-@pages.get("/<int:cohort_id>/edit")
-@pages.post("/<int:cohort_id>/edit")
+@pages.route("/<int:cohort_id>/edit", methods=["GET", "POST"])
 def edit(cohort_id: int) -> ResponseReturnValue:
     with gate.reading() as work:
         cohort = cohort_membership.managed(work, cohort_id)

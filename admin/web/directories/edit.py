@@ -82,8 +82,7 @@ class DirectoryForm(Form):
         return DirectoryConfig(**values)
 
 
-@pages.get("/organisations/<slug>/directories/new")
-@pages.post("/organisations/<slug>/directories/new")
+@pages.route("/organisations/<slug>/directories/new", methods=["GET", "POST"])
 def new(slug: str) -> ResponseReturnValue:
     with gate.reading() as work:
         organisation = opened(work, slug, Right.OPERATE)
@@ -97,8 +96,7 @@ def new(slug: str) -> ResponseReturnValue:
     return _page(form, organisation)
 
 
-@pages.get("/directories/<int:directory_id>/edit")
-@pages.post("/directories/<int:directory_id>/edit")
+@pages.route("/directories/<int:directory_id>/edit", methods=["GET", "POST"])
 def edit(directory_id: int) -> ResponseReturnValue:
     with gate.reading() as work:
         directory = _opened(work, directory_id)

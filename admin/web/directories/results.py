@@ -31,8 +31,7 @@ def dropped(directory_id: int) -> str:
         return render_template("directories/dropped.html", directory=directory, rows=rows, paging=page, wording=wording)
 
 
-@pages.get("/groups")
-@pages.post("/groups")
+@pages.route("/groups", methods=["GET", "POST"])
 def groups(directory_id: int) -> ResponseReturnValue:
     form = GroupLinkForm()
     if form.is_submitted():

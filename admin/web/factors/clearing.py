@@ -23,8 +23,7 @@ class ClearForm(Form):
     )
 
 
-@pages.get("")
-@pages.post("")
+@pages.route("", methods=["GET", "POST"])
 def form(username: str) -> ResponseReturnValue:
     with gate.reading() as work:
         account = managed(work, username)

@@ -45,8 +45,7 @@ def index() -> str:
         )
 
 
-@pages.get("/factors/new")
-@pages.post("/factors/new")
+@pages.route("/factors/new", methods=["GET", "POST"])
 def form() -> ResponseReturnValue:
     form = RequireForm()
     if form.is_submitted() and not form.search.pressed:

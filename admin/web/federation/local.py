@@ -32,8 +32,7 @@ class LocalServiceForm(Form):
     change = ButtonField()
 
 
-@pages.get("")
-@pages.post("")
+@pages.route("", methods=["GET", "POST"])
 def edit() -> ResponseReturnValue:
     with gate.reading() as work:
         stored, orgs = _stored(work), organisations.open_to(work, Right.OPERATE)

@@ -40,8 +40,7 @@ def index() -> str:
         return render_template("federation/rules.html", rules=release_rules.list_rules(work))
 
 
-@pages.get("/new")
-@pages.post("/new")
+@pages.route("/new", methods=["GET", "POST"])
 def new() -> ResponseReturnValue:
     form = RuleForm(target=request.args.get("service"))
     labels = {name: f"{name} – {one.label.into(current.language())}" for name, one in sorted(CATALOGUE.items())}

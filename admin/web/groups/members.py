@@ -48,8 +48,7 @@ class PersonGroupsForm(MembershipForm):
     leave = ButtonField()
 
 
-@pages.get("/groups/<int:group_id>")
-@pages.post("/groups/<int:group_id>")
+@pages.route("/groups/<int:group_id>", methods=["GET", "POST"])
 def show(group_id: int) -> ResponseReturnValue:
     form, search = ChangeMembersForm(), SearchForm(request.args)
     if form.is_submitted():
@@ -77,8 +76,7 @@ def show(group_id: int) -> ResponseReturnValue:
         )
 
 
-@pages.get("/groups/<int:group_id>/members/new")
-@pages.post("/groups/<int:group_id>/members/new")
+@pages.route("/groups/<int:group_id>/members/new", methods=["GET", "POST"])
 def add_members(group_id: int) -> ResponseReturnValue:
     form = AddMembersForm()
     ticked_names = " ".join(form.people.data)
@@ -109,8 +107,7 @@ def add_members(group_id: int) -> ResponseReturnValue:
         )
 
 
-@pages.get("/people/<username>/groups")
-@pages.post("/people/<username>/groups")
+@pages.route("/people/<username>/groups", methods=["GET", "POST"])
 def of_person(username: str) -> ResponseReturnValue:
     form = PersonGroupsForm()
     if form.is_submitted():

@@ -23,8 +23,7 @@ class ValueForm(ServicePickerForm):
     )
 
 
-@pages.get("/groups/<int:group_id>/values/new")
-@pages.post("/groups/<int:group_id>/values/new")
+@pages.route("/groups/<int:group_id>/values/new", methods=["GET", "POST"])
 def bind(group_id: int) -> ResponseReturnValue:
     form = ValueForm()
     if form.is_submitted() and not form.search.pressed:

@@ -36,8 +36,7 @@ def index() -> str:
     return render_template("groups/index.html", form=form, groups=shown, orgs=orgs, paging=page)
 
 
-@pages.get("/groups/new")
-@pages.post("/groups/new")
+@pages.route("/groups/new", methods=["GET", "POST"])
 def new() -> ResponseReturnValue:
     with gate.reading() as work:
         orgs = _organisations(work)
@@ -53,8 +52,7 @@ def new() -> ResponseReturnValue:
     return render_template("groups/new.html", form=form, orgs=orgs)
 
 
-@pages.get("/groups/<int:group_id>/rename")
-@pages.post("/groups/<int:group_id>/rename")
+@pages.route("/groups/<int:group_id>/rename", methods=["GET", "POST"])
 def rename(group_id: int) -> ResponseReturnValue:
     with gate.reading() as work:
         group = groups.find(work, group_id)

@@ -1,13 +1,12 @@
 """Printing letters for, or withdrawing, the people of an import who have not activated."""
 
-from dataclasses import replace
-
 from flask import Blueprint, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate, paging
 from admin.web.letters import batches
 from vho.core.i18n import _, ngettext
+from vho.people.activation import letters
 from vho.people.cohorts.bulk import MOST_AT_ONCE
 from vho.provisioning.plans import apply, plans
 from vho.web import current, notices
@@ -15,14 +14,21 @@ from vho.web import current, notices
 pages = Blueprint("afterwards", __name__, url_prefix="/<int:plan_id>")
 
 
-@pages.get("/letters")
-def letters(plan_id: int) -> str:
-    return batches.form(_batch(plan_id))
-
-
-@pages.post("/letters")
+@pages.route("/letters", methods=["GET", "POST"], endpoint="letters")
 def print_letters(plan_id: int) -> ResponseReturnValue:
-    return batches.make(_batch(plan_id))
+    with gate.reading() as work:
+        plan = plans.find_import(work, plan_id)
+        page = paging.of(apply.unactivated_count(work, plan), MOST_AT_ONCE)
+        pending = apply.unactivated(work, plan, offset=page.offset, limit=page.limit)
+        batch = batches.Batch(
+            name=plan.title,
+            back_url=url_for("imports.plan", plan_id=plan_id),
+            if_empty=_("Nobody from this import is waiting to activate an account"),
+            pending=pending,
+            candidates=letters.candidates(work, pending),
+            paging=page,
+        )
+    return batches.respond(batch)
 
 
 @pages.get("/withdraw")
@@ -39,17 +45,3 @@ def withdraw(plan_id: int) -> ResponseReturnValue:
     count = apply.withdraw(current.runtime(), gate.actor(), plan_id)
     notice = ngettext("{count} person is withdrawn.", "{count} people are withdrawn.", count)
     return notices.done(notice, "imports.plan", plan_id=plan_id)
-
-
-def _batch(plan_id: int) -> batches.Batch:
-    with gate.reading() as work:
-        plan = plans.find_import(work, plan_id)
-        page = paging.of(apply.unactivated_count(work, plan), MOST_AT_ONCE)
-        batch = batches.of(
-            work,
-            apply.unactivated(work, plan, offset=page.offset, limit=page.limit),
-            name=plan.title,
-            back_url=url_for("imports.plan", plan_id=plan_id),
-            if_empty=_("Nobody from this import is waiting to activate an account"),
-        )
-    return replace(batch, paging=page)

@@ -30,8 +30,7 @@ def _require_operator() -> None:
     gate.actor().require_operator()
 
 
-@pages.get("")
-@pages.post("")
+@pages.route("", methods=["GET", "POST"])
 def index() -> str:
     """The search is a POST: it is audited, and the identifier must stay out of URLs and proxy logs."""
     form, found = LookUpForm(), None

@@ -10,7 +10,6 @@ from admin.web.common import gate
 from admin.web.common.paging import Paging
 from admin.web.letters import print_view
 from vho.core.i18n import Phrase, _
-from vho.core.work import Work
 from vho.people.accounts.accounts import Account
 from vho.people.activation import letters
 from vho.web import current
@@ -32,27 +31,17 @@ class Batch:
     paging: Paging | None = None
 
 
-def of(work: Work, pending: Sequence[Account], *, name: str, back_url: str, if_empty: Phrase) -> Batch:
-    found = letters.candidates(work, pending)
-    return Batch(name=name, back_url=back_url, if_empty=if_empty, pending=pending, candidates=found)
-
-
-def form(batch: Batch) -> str:
-    return _page(batch, BatchForm(obj=batch.candidates))
-
-
-def make(batch: Batch) -> ResponseReturnValue:
+def respond(batch: Batch) -> ResponseReturnValue:
+    """The form, or on a POST the letters."""
     form = BatchForm(obj=batch.candidates)
-    with form.catching():
-        run = letters.issue_all(
-            current.runtime(), gate.actor(), batch.pending, form.who.data, seen=form.last_printed.data
-        )
-        return print_view.render(run, back_url=batch.back_url, back_label=batch.name)
-    return _page(batch, form), form.status_code
-
-
-def _page(batch: Batch, form: BatchForm) -> str:
-    """A choice that would void working invitations is never preselected."""
+    if form.is_submitted():
+        with form.catching():
+            run = letters.issue_all(
+                current.runtime(), gate.actor(), batch.pending, form.who.data, seen=form.last_printed.data
+            )
+            return print_view.render(run, back_url=batch.back_url, back_label=batch.name)
     everyone, uninvited = batch.candidates.all, batch.candidates.uninvited
+    # A choice that would void working invitations is never preselected.
     form.who.data = "" if not uninvited else "all" if uninvited == everyone else "uninvited"
-    return render_template("letters/batch.html", batch=batch, all=everyone, uninvited=uninvited, form=form)
+    page = render_template("letters/batch.html", batch=batch, all=everyone, uninvited=uninvited, form=form)
+    return page, form.status_code

@@ -32,24 +32,17 @@ def print_for_person(username: str) -> ResponseReturnValue:
     return hand_over(letter.account, letter.link)
 
 
-@pages.get("/cohorts/<int:cohort_id>/letters")
-def for_cohort(cohort_id: int) -> str:
-    return batches.form(_of_cohort(cohort_id))
-
-
-@pages.post("/cohorts/<int:cohort_id>/letters")
-def print_for_cohort(cohort_id: int) -> ResponseReturnValue:
-    return batches.make(_of_cohort(cohort_id))
-
-
-def _of_cohort(cohort_id: int) -> batches.Batch:
+@pages.route("/cohorts/<int:cohort_id>/letters", methods=["GET", "POST"])
+def for_cohort(cohort_id: int) -> ResponseReturnValue:
     with gate.reading() as work:
         cohort = cohort_membership.find(work, cohort_id)
         work.actor.require(Right.SEND_LINKS, cohort.organisation_id)
-        return batches.of(
-            work,
-            queries.members(work, cohort, View.PENDING, limit=MOST_AT_ONCE),
+        pending = queries.members(work, cohort, View.PENDING, limit=MOST_AT_ONCE)
+        batch = batches.Batch(
             name=cohort.name,
             back_url=url_for("cohorts.show", cohort_id=cohort.id),
             if_empty=_("Nobody in this cohort is waiting to activate an account"),
+            pending=pending,
+            candidates=letters.candidates(work, pending),
         )
+    return batches.respond(batch)

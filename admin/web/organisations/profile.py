@@ -90,8 +90,7 @@ class ProfileForm(Form):
         )
 
 
-@pages.get("/new")
-@pages.post("/new")
+@pages.route("/new", methods=["GET", "POST"])
 def new() -> ResponseReturnValue:
     gate.actor().require_operator()
     form = ProfileForm(obj=Profile(name="", default_months=12))
@@ -106,8 +105,7 @@ def new() -> ResponseReturnValue:
     return render_template("organisations/profile.html", form=form)
 
 
-@pages.get("/<slug>/limits")
-@pages.post("/<slug>/limits")
+@pages.route("/<slug>/limits", methods=["GET", "POST"])
 def edit(slug: str) -> ResponseReturnValue:
     with gate.reading() as work:
         organisation = opened(work, slug, Right.OPERATE)

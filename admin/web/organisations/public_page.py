@@ -30,8 +30,7 @@ class PublicPageForm(Form):
     privacy_notice_hu = TextAreaField(_("Privacy notice, in Hungarian"), rows=6)
 
 
-@pages.get("")
-@pages.post("")
+@pages.route("", methods=["GET", "POST"])
 def edit(slug: str) -> ResponseReturnValue:
     with gate.reading() as work:
         organisation = opened(work, slug, Right.MANAGE_PEOPLE)

@@ -48,8 +48,7 @@ def resume(slug: str) -> ResponseReturnValue:
     return notices.done(_("The organisation is no longer suspended."), "organisations.show", slug=slug)
 
 
-@pages.get("/close")
-@pages.post("/close")
+@pages.route("/close", methods=["GET", "POST"])
 def confirm_closing(slug: str) -> ResponseReturnValue:
     form, slug = ClosingForm(), _own_slug(slug)
     if form.is_submitted():

@@ -38,8 +38,7 @@ def index() -> str:
         )
 
 
-@pages.get("/people/<username>/request", endpoint="form")
-@pages.post("/people/<username>/request", endpoint="form")
+@pages.route("/people/<username>/request", methods=["GET", "POST"], endpoint="form")
 def answer(username: str) -> ResponseReturnValue:
     with gate.reading() as work:
         account = managed(work, username)

@@ -36,8 +36,7 @@ class EditForm(PersonForm):
         return {name: values for name, values in theirs.items() if name in person_form.LABELS}
 
 
-@pages.get("", endpoint="form")
-@pages.post("", endpoint="form")
+@pages.route("", methods=["GET", "POST"], endpoint="form")
 def edit(username: str) -> ResponseReturnValue:
     with gate.reading() as work:
         account = managed(work, username)

@@ -56,8 +56,7 @@ class RegistrationForm(PersonForm):
         return {str(account.id) for account in alike} <= set(self.different_from.data.split())
 
 
-@pages.get("", endpoint="form")
-@pages.post("", endpoint="form")
+@pages.route("", methods=["GET", "POST"], endpoint="form")
 def register() -> ResponseReturnValue:
     with gate.reading() as work:
         if not (slug := organisation_picker.implied(work)):

@@ -26,8 +26,7 @@ class ExtensionForm(Form):
     expires = StringField(_("New last day"), type="date")
 
 
-@pages.get("/extend")
-@pages.post("/extend")
+@pages.route("/extend", methods=["GET", "POST"])
 def extension_form(username: str) -> ResponseReturnValue:
     with gate.reading() as work:
         account = managed(work, username)

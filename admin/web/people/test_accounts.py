@@ -19,8 +19,7 @@ class TestAccountForm(service_search.ServicePickerForm):
     services = CheckboxListField(_("Services that have agreed to it"))
 
 
-@pages.get("", endpoint="form")
-@pages.post("", endpoint="form")
+@pages.route("", methods=["GET", "POST"], endpoint="form")
 def mark(username: str) -> ResponseReturnValue:
     with gate.reading() as work:
         account = managed(work, username)
