@@ -68,6 +68,8 @@ def build(runtime: Runtime) -> Flask:
         stepping={"sign_in.finish"},
         keyed_by={"sign_in.consume": sign_in.BROWSER_COOKIE},
     ).guard(app)
-    app.jinja_env.globals.update(signed_in=gate.session, sections=navigation.sections)
+    app.jinja_env.globals.update(
+        signed_in=gate.session, is_operator=lambda: gate.actor().is_operator, sections=navigation.sections
+    )
     error_pages.handle_in(app)
     return app

@@ -46,7 +46,6 @@ def index() -> str:
             invitations=invitations.listed(work, organisation),
             mail_states=invitations.mail_states(work),
             unmanaged=queries.without_manager(work) if work.actor.is_operator else [],
-            actor=work.actor,
             now=work.now,
             today=work.today,
         )

@@ -1,11 +1,11 @@
 """Form fields and choices that several admin pages share."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from vho.core import sanitize
 from vho.models.people import Organisation
 from vho.web import current
-from vho.web.forms import Form, StringField
+from vho.web.forms import Form, StringField, Text
 
 
 class SearchField(StringField):
@@ -17,6 +17,15 @@ class SearchForm(Form):
     """The template gives the label."""
 
     q = SearchField(type="search", maxlength=256)
+
+
+class LongForm(Form):
+    """Lists its errors in the order of its fields."""
+
+    @property
+    def errors(self) -> Mapping[str, Text]:
+        errors = super().errors
+        return {name: errors[name] for name in ("meanwhile", *self.data) if name in errors}
 
 
 def organisation_choices(organisations: Iterable[Organisation]) -> dict[str, str]:

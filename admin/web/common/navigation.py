@@ -1,7 +1,5 @@
 """The main navigation. A section is shown only to those who may use it."""
 
-from dataclasses import dataclass
-
 from flask import request, url_for
 
 from admin.web.common import gate
@@ -46,21 +44,15 @@ SECTIONS = (
 """Each section's label, first page, required right and blueprints."""
 
 
-@dataclass(frozen=True)
-class Section:
-    label: Phrase
-    url: str
-    is_current: bool
-
-
 def holds_anywhere(right: Right) -> bool:
     return any(right in RIGHTS[grant.role] for grant in gate.session().grants)
 
 
-def sections() -> list[Section]:
+def sections() -> list[tuple[Phrase, str, bool]]:
+    """The label and URL of each, and whether it holds the current page."""
     innermost = next((name for name in request.blueprints if any(name in section[-1] for section in SECTIONS)), None)
     return [
-        Section(label, url_for(endpoint), innermost in blueprints)
+        (label, url_for(endpoint), innermost in blueprints)
         for label, endpoint, right, blueprints in SECTIONS
         if holds_anywhere(right)
     ]

@@ -1,6 +1,5 @@
 """The operator's forms: adding, editing and removing a directory."""
 
-from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
@@ -8,6 +7,7 @@ from flask import Blueprint, render_template
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
+from admin.web.common.fields import LongForm
 from admin.web.common.organisation_picker import opened
 from vho.attributes.vocabulary import AFFILIATIONS
 from vho.core import stale
@@ -21,23 +21,14 @@ from vho.people.directories.config import TARGETS, DirectoryConfig, config_of
 from vho.people.directories.presets import KEY_ATTRIBUTES, PRESETS
 from vho.provisioning.directory import key_change
 from vho.web import current, notices
-from vho.web.forms import (
-    BooleanField,
-    CheckboxListField,
-    Form,
-    SelectField,
-    StampField,
-    StringField,
-    Text,
-    TextAreaField,
-)
+from vho.web.forms import BooleanField, CheckboxListField, SelectField, StampField, StringField, TextAreaField
 
 pages = Blueprint("setting_up", __name__)
 
 VERBATIM: dict[str, Any] = {"autocapitalize": "none", "spellcheck": "false"}
 
 
-class DirectoryForm(Form):
+class DirectoryForm(LongForm):
     """The visible fields are those of DirectoryConfig. The template has the hints."""
 
     version = StampField()
@@ -66,12 +57,6 @@ class DirectoryForm(Form):
     def __init__(self, stored: DirectoryConfig, version: str | None = None) -> None:
         lines = "\n".join(f"{target} = {name}" for target, name in stored.attribute_map.items())
         super().__init__(data=asdict(stored) | {"attribute_map": lines, "version": version})
-
-    @property
-    def errors(self) -> Mapping[str, Text]:
-        """In the order of the fields, since the form is long."""
-        errors = super().errors
-        return {name: errors[name] for name in ["meanwhile", *(field.name for field in self)] if name in errors}
 
     @property
     def config(self) -> DirectoryConfig:

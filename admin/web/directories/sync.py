@@ -28,7 +28,7 @@ def test(directory_id: int) -> str:
     try:
         probe = connection_test.probe(current.runtime(), gate.actor(), directory_id)
     except DirectoryError as error:
-        return _error_page(directory, error)
+        return render_template("directories/unread.html", directory=directory, cause=error.reason)
     return render_template("directories/tested.html", directory=directory, probe=probe)
 
 
@@ -40,7 +40,7 @@ def dry_run(directory_id: int) -> ResponseReturnValue:
     try:
         plan_id = directory_sync.dry_run(current.runtime(), gate.actor(), directory_id)
     except DirectoryError as error:
-        return _error_page(directory, error)
+        return render_template("directories/unread.html", directory=directory, cause=error.reason)
     return redirect(url_for("imports.plan", plan_id=plan_id), 303)
 
 
@@ -71,9 +71,3 @@ def _request(directory_id: int, accepted: int | None) -> ResponseReturnValue:
 def _found(directory_id: int) -> Directory:
     with gate.reading() as work:
         return directories.find(work, directory_id)
-
-
-def _error_page(directory: Directory, error: DirectoryError) -> str:
-    return render_template(
-        "directories/unread.html", directory=directory, cause=error.reason, is_operator=gate.actor().is_operator
-    )

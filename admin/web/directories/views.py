@@ -33,7 +33,6 @@ def index(slug: str) -> str:
             stale=[one for one in own if directories.is_too_old(one.synced_at, work.now)],
             counts=directories.head_counts(work),
             with_problems=[one for one in own if any(_problems(work, one).values())],
-            is_operator=work.actor.is_operator,
         )
 
 
@@ -55,7 +54,6 @@ def show(directory_id: int) -> str:
             labels={field.name: field.label.text for field in edit.DirectoryForm(DirectoryConfig())},
             outcomes=SyncOutcome,
             problems=_problems(work, directory),
-            is_operator=work.actor.is_operator,
         )
 
 

@@ -41,7 +41,6 @@ def index() -> str:
             requirements=found[page.offset :][: page.limit],
             paging=page,
             uptake=organisation and policy.uptake(work, organisation),
-            is_operator=work.actor.is_operator,
         )
 
 
@@ -60,13 +59,7 @@ def form() -> ResponseReturnValue:
         if organisation:
             form.groups.choices = {group.id: group.name for group in queries.summaries(work, [organisation])}
         search = service_search.run(work, organisation.id if organisation else None, form.q.data, form.ticked)
-        return render_template(
-            "factors/require.html",
-            organisation=organisation,
-            search=search,
-            is_operator=work.actor.is_operator,
-            form=form,
-        )
+        return render_template("factors/require.html", organisation=organisation, search=search, form=form)
 
 
 @pages.get("/factors/<int:number>/lift")

@@ -1,7 +1,6 @@
 """The operator's form for adding an organisation, and for editing its names and limits."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +8,7 @@ from flask import Blueprint, render_template
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
+from admin.web.common.fields import LongForm
 from admin.web.common.organisation_picker import opened
 from vho.attributes.assurance import AssuranceLevel, Freshness
 from vho.attributes.vocabulary import AFFILIATIONS
@@ -18,16 +18,7 @@ from vho.core.i18n import _
 from vho.people.organisations import organisations
 from vho.people.organisations.organisations import Profile
 from vho.web import notices
-from vho.web.forms import (
-    BooleanField,
-    CheckboxListField,
-    Form,
-    SelectField,
-    StampField,
-    StringField,
-    Text,
-    TextAreaField,
-)
+from vho.web.forms import BooleanField, CheckboxListField, SelectField, StampField, StringField, TextAreaField
 
 pages = Blueprint("profile", __name__)
 
@@ -41,7 +32,7 @@ class LinesField(TextAreaField):
         return value if isinstance(value, str) else "\n".join(value or ())
 
 
-class ProfileForm(Form):
+class ProfileForm(LongForm):
     seen = StampField()
     slug = StringField(
         _("Short name"),
@@ -72,12 +63,6 @@ class ProfileForm(Form):
     )
     directory_freshness = SelectField(_("Departures show, for people from a directory"), choices=FRESHNESS)
     manual_freshness = SelectField(_("Departures show, for everyone else"), choices=FRESHNESS)
-
-    @property
-    def errors(self) -> Mapping[str, Text]:
-        """In the order of the page."""
-        errors = super().errors
-        return {name: errors[name] for name in ("meanwhile", *self.data) if name in errors}
 
     def profile(self) -> Profile:
         return replace(

@@ -25,7 +25,6 @@ def index() -> str:
             "organisations/index.html",
             organisations=organisations.open_to(work, Right.MANAGE_PEOPLE),
             counts=organisations.head_counts(work),
-            is_operator=work.actor.is_operator,
         )
 
 
@@ -39,5 +38,4 @@ def show(slug: str) -> str:
             people=organisations.head_counts(work).get(organisation.id, 0),
             left_to_end=closure.left_to_end(work, organisation),
             fields=profile.ProfileForm(obj=organisation),
-            is_operator=work.actor.is_operator,
         )

@@ -7,7 +7,6 @@ from typing import Any, Self
 
 from flask import render_template, request
 
-from admin.web.common import gate
 from vho.attributes.catalogue import CATALOGUE, PHOTO
 from vho.attributes.cleaners import LARGEST_PHOTO_KIB
 from vho.attributes.definition import Definition, InputType
@@ -125,9 +124,7 @@ class PersonForm(Form):
         sections: dict[Phrase, list[Field]] = {}
         for definition in self.definitions:
             sections.setdefault(definition.section, []).append(self[definition.name])
-        return render_template(
-            template, form=self, attribute_sections=sections, is_operator=gate.actor().is_operator, **context
-        )
+        return render_template(template, form=self, attribute_sections=sections, **context)
 
     def _submitted(self) -> Values:
         values = {}

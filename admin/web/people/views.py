@@ -115,7 +115,6 @@ def person(username: str) -> str:
             is_equal=is_equal,
             may_manage=is_equal and may_register,
             may_link=links.may_issue(work, account),
-            may_move=work.actor.is_operator,
             mail_obstacle=links.why_not_mail(work, account),
         )
 
