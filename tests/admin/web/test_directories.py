@@ -1,9 +1,11 @@
 import pytest
+from sqlalchemy import update
 
 from tests.support.admin import appoint, past_the_choice, sign_in_as
 from tests.support.site import go_through
 from tests.support.slapd import DIRECTORY_PASSWORD, PEOPLE, READER, READER_PASSWORD
 from vho.core.actors import COMMAND, JOB, Role
+from vho.models.roles import RoleGrant
 from vho.people.accounts import accounts
 from vho.people.organisations import organisations
 from vho.people.roles import roles
@@ -107,3 +109,11 @@ def test_an_admin_session_stops_seven_days_after_the_last_good_sync(site, direct
     assert anna.get(f"{url}/directories/{directory.id}").heading == "Staff"
     clock.advance(seconds=1)
     assert past_the_choice(anna.get(f"{url}/directories/{directory.id}")).heading == "Your details are out of date"
+
+
+def test_a_directory_persons_role_that_awaits_credentials_links_to_their_page(site, directory, operator):
+    with site.runtime.writing(COMMAND) as work:
+        number = roles.grant(work, accounts.find(work, "anna"), Role.MANAGER, organisations.find(work, "uni"))
+        work.execute(update(RoleGrant).where(RoleGrant.id == number).values(awaits_credentials=True))
+    page = operator.get(f"{site.url}/admin/administrators/{number}")
+    assert page.follow("Clear their second factors").url == f"{site.url}/admin/people/anna"
