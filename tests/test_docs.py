@@ -1,3 +1,4 @@
+import pkgutil
 import re
 import shlex
 from pathlib import Path
@@ -15,6 +16,13 @@ PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", ROOT / "SECURITY.md", *MA
 COMMANDS = DOCS / "reference/commands.md"
 GENERATED = {COMMANDS, DOCS / "reference/attributes.md", DOCS / "settings.md"}
 WORD_BUDGET = 30_000
+ARCHITECTURE = DOCS / "architecture.md"
+FOLDERS = "admin|bench|deploy|idp|migrations|tests|tools|vho"
+SOURCE_PATH = re.compile(
+    rf"(?<![\w/.:-])(?P<full>(?:{FOLDERS})/[\w/.*-]*(?<!\.))(?:::(?P<name>\w+))?|(?<=`)(?P<short>\w+\.py|\w+/)`"
+)
+NOT_MODULES = {"admin.po", "vho.db", "vho.logout", "vho.toml"}
+"""Files, and a logger."""
 
 
 def anchors(page):
@@ -30,6 +38,25 @@ def links(page):
 
 def all_text():
     return "\n".join(page.read_text() for page in PAGES).replace("\\\n", " ")
+
+
+def source_paths(page):
+    """Each path, with the name after its `::`. A short path is in the folder of the full one before it on its line."""
+    for line in page.read_text().splitlines():
+        folder = ""
+        for found in SOURCE_PATH.finditer(line):
+            if found["full"]:
+                folder = found["full"].rpartition("/")[0] + "/"
+                yield found["full"], found["name"]
+            else:
+                yield folder + found["short"], None
+
+
+def is_in_source(path, name):
+    files = list(ROOT.glob(path.rstrip("/")))
+    if not name:
+        return bool(files)
+    return any(re.search(rf"^(def |class )?{name}\b", file.read_text(), re.MULTILINE) for file in files)
 
 
 def command_and_arguments(words):
@@ -58,6 +85,23 @@ def test_every_link_leads_somewhere(page):
     for target, anchor in links(page):
         assert target.exists(), target
         assert not anchor or anchor in anchors(target), anchor
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_every_source_path_and_module_exists(page):
+    # The conformance page names tests from tests/ down.
+    prefix = "tests/" if page.name == "conformance.md" else ""
+    paths = [(prefix + path if name else path, name) for path, name in source_paths(page)]
+    assert [each for each in paths if not is_in_source(*each)] == []
+    for dotted in set(re.findall(rf"`((?:{FOLDERS})(?:\.[a-z_]+)+)`", page.read_text())) - NOT_MODULES:
+        pkgutil.resolve_name(dotted)
+
+
+def test_the_architecture_names_every_package_of_the_first_two_levels():
+    patterns = ("admin/*", "idp/*", "vho/*", "vho/*/*")
+    packages = {f"{init.parent.relative_to(ROOT)}/" for each in patterns for init in ROOT.glob(f"{each}/__init__.py")}
+    assert packages
+    assert packages - {path for path, _name in source_paths(ARCHITECTURE)} == set()
 
 
 def test_the_readme_leads_to_the_index_and_the_index_to_every_page():
