@@ -23,7 +23,7 @@ def to_person(account: Account, subject: Phrase, *paragraphs: Phrase | str) -> M
 
 def works_until(work: Work, moment: datetime) -> Phrase:
     end = moment.astimezone(work.settings.zone)
-    return _("It works once, until {day}, {time}.", day=end.date(), time=f"{end:%H:%M %Z}")
+    return _("It works once, until {day}, {time}.", day=end.date(), time=end.strftime("%H:%M %Z"))
 
 
 def _invitation(work: Work, queued: Queued) -> Message | None:

@@ -189,10 +189,11 @@ def _check_student_ids(
     if not organisation.issues_student_ids:
         errors.add(UNIQUE_CODE, _("The operator must first let this organisation issue European Student Identifiers."))
     elif not all(student_ids.is_own(code, scope, work.settings.country) for code in codes):
+        own, national = (f"{student_ids.PREFIX}{issuer}:CODE" for issuer in (scope, work.settings.country.upper()))
         fix = _(
             "Enter the student code alone, or write {own} or {national}, in {limit} characters or fewer.",
-            own=f"{student_ids.PREFIX}{scope}:CODE",
-            national=f"{student_ids.PREFIX}{work.settings.country.upper()}:CODE",
+            own=own,
+            national=national,
             limit=student_ids.LONGEST,
         )
         errors.add(UNIQUE_CODE, fix)
