@@ -12,7 +12,7 @@ from argon2 import PasswordHasher
 from argon2.exceptions import InvalidHashError, VerificationError
 
 from vho.core.errors import InvalidInput
-from vho.core.i18n import Phrase, _
+from vho.core.i18n import Phrase, _, ngettext
 from vho.core.settings import Settings
 from vho.people.accounts.names import fold
 from vho.people.credentials import legacy_hashes
@@ -80,7 +80,11 @@ def _weakness(settings: Settings, password: str, personal: Iterable[str | None])
     from zxcvbn import zxcvbn
 
     if len(password) < (shortest := settings.passwords.min_length):
-        return _("Use {count} characters or more. A few unrelated words work well.", count=shortest)
+        return ngettext(
+            "Use {count} character or more. A few unrelated words work well.",
+            "Use {count} characters or more. A few unrelated words work well.",
+            shortest,
+        )
     if len(password) > LONGEST:
         return _("Use {count} characters or fewer.", count=LONGEST)
     own = [word for text in personal if text for word in (fold(text), *re.findall(r"\w{3,}", fold(text)))]

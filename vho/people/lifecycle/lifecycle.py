@@ -10,7 +10,7 @@ from vho.core import audit, stale
 from vho.core.actors import Right
 from vho.core.audit import Event
 from vho.core.errors import InvalidInput, Refusal, ValidationErrors
-from vho.core.i18n import Phrase, _
+from vho.core.i18n import Phrase, _, ngettext
 from vho.core.outbox import Mail
 from vho.core.work import Work
 from vho.models.cohorts import Cohort
@@ -32,10 +32,12 @@ STALE = _("Someone else changed this person after you opened the form, so nothin
 
 
 def quota_reached(quota: int) -> Phrase:
-    return _(
-        "The organisation is at its limit of {quota} people. "
+    return ngettext(
+        "The organisation is at its limit of {count} person. "
         "Delete accounts that have ended, or ask the operator for more.",
-        quota=quota,
+        "The organisation is at its limit of {count} people. "
+        "Delete accounts that have ended, or ask the operator for more.",
+        quota,
     )
 
 
