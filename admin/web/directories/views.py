@@ -9,12 +9,13 @@ from admin.web.directories import edit, results, sync
 from vho.core.actors import Right
 from vho.core.work import Work
 from vho.models.directories import Directory, SyncOutcome
+from vho.models.imports import Plan
 from vho.people.accounts import dropped_values
 from vho.people.directories import directories, group_links
 from vho.people.directories.config import DirectoryConfig
 from vho.people.directories.presets import PRESETS
 from vho.provisioning.directory.results import last_done, unapplied_count
-from vho.provisioning.plans.plans import Plan, PlanState
+from vho.provisioning.plans.plans import PlanState
 
 pages = Blueprint("directories", __name__, url_prefix="/admin")
 for topic in (edit, sync, results):

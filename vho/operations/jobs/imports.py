@@ -7,9 +7,10 @@ from sqlalchemy import select, update
 from vho.core import batching
 from vho.core.actors import JOB
 from vho.core.runtime import Runtime
+from vho.models.imports import Plan
 from vho.provisioning.entries import SourceType
 from vho.provisioning.plans import apply, plans
-from vho.provisioning.plans.plans import Plan, PlanState
+from vho.provisioning.plans.plans import PlanState
 
 ABANDONED_AFTER = timedelta(seconds=5)
 DRAFTS_KEPT = timedelta(days=1)

@@ -39,11 +39,11 @@ def define(work: Work, typed: Agreement) -> Agreement:
 def remove(runtime: Runtime, actor: Actor, name: str) -> None:
     for _round in batching.rounds(runtime):
         with runtime.writing(actor) as work:
-            if remove_some(work, name):
+            if remove_batch(work, name):
                 return
 
 
-def remove_some(work: Work, name: str) -> bool:
+def remove_batch(work: Work, name: str) -> bool:
     """Stops the release at once, and erases one batch of values. True once none is left and the name is free."""
     work.actor.require_operator()
     agreement = release_rules.agreements(work).get(full_name(name))

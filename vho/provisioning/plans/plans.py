@@ -15,8 +15,7 @@ from vho.core.errors import NotFound, Refusal
 from vho.core.i18n import Phrase, _, ngettext
 from vho.core.runtime import Runtime
 from vho.core.work import Work
-from vho.models.imports import Plan as Plan
-from vho.models.imports import PlanRow, Upload
+from vho.models.imports import Plan, PlanRow, Upload
 from vho.models.people import Organisation, Person
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account

@@ -26,7 +26,7 @@ def _is_denial(work: Work, row: Row) -> bool:
 
 
 def _remove_attribute(work: Work, row: Row) -> None:
-    while not custom_attributes.remove_some(work, row["name"]):
+    while not custom_attributes.remove_batch(work, row["name"]):
         pass
 
 
