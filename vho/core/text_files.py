@@ -11,6 +11,7 @@ WITH_BOM = ("utf-8-sig", "utf-16", "utf-32")
 WINDOWS_CODE_PAGES = ("windows-1250", "windows-1252")
 CODE_PAGES = (*WINDOWS_CODE_PAGES, "iso-8859-2", "cp852", "mac-latin2", "mac-roman")
 """What spreadsheets save in. Telling them apart is a guess, so offer them only where a person sees the result."""
+ACCENTED_LETTERS = "áéíóöőúüűÁÉÍÓÖŐÚÜŰ"
 FEW_WORDS = 5
 MOST_WORDS = 20_000
 
@@ -24,15 +25,14 @@ class WrongEncoding(Refusal):
         self.line = line
 
 
-def unicode_encoding(data: bytes) -> str:
-    """UTF-8, unless a byte order mark or the first bytes say UTF-16 or UTF-32."""
-    return json.detect_encoding(data)
-
-
-def guess_code_page(data: bytes) -> str:
-    """chardet is given only the accented words, because addresses and plain rows would outweigh them."""
+def detect(data: bytes) -> str:
+    """A file that is partly UTF-8 is damaged. It counts as UTF-8, so that `decode` names its first bad line."""
+    unicode = json.detect_encoding(data)
+    if unicode != "utf-8" or fits(data, unicode) or any(letter.encode() in data for letter in ACCENTED_LETTERS):
+        return unicode
     import chardet  # Its models take 35 MB.
 
+    # Given the whole file, chardet misreads most Hungarian names among addresses and plain rows.
     words = list(islice((word[0] for word in _WORD.finditer(data) if not word[0].isascii()), MOST_WORDS))
     # A name or two, with no accented heading, is too little to tell the DOS and Mac code pages from Excel's usual ones.
     is_short = len(words) < FEW_WORDS and data.partition(b"\n")[0].isascii()
@@ -41,9 +41,17 @@ def guess_code_page(data: bytes) -> str:
     return _NAMES[found["encoding"] or "cp1252"]
 
 
-def decode(data: bytes, name: object, encoding: str | None = None, errors: str = "strict") -> str:
-    """Without `encoding`, only Unicode is accepted. An unknown encoding raises LookupError."""
+def fits(data: bytes, encoding: str) -> bool:
     try:
-        return data.decode(encoding or unicode_encoding(data), errors).removeprefix("\ufeff")
+        data.decode(encoding)
+    except UnicodeDecodeError:
+        return False
+    return True
+
+
+def decode(data: bytes, name: object, encoding: str | None = None, errors: str = "strict") -> str:
+    """Without `encoding`, only UTF-8, UTF-16 and UTF-32 are accepted. An unknown encoding raises LookupError."""
+    try:
+        return data.decode(encoding or json.detect_encoding(data), errors).removeprefix("\ufeff")
     except UnicodeDecodeError as error:
         raise WrongEncoding(name, error.object.count(b"\n", 0, error.start) + 1) from None

@@ -6,10 +6,9 @@ from collections.abc import Iterable
 from io import StringIO
 
 from vho.core.i18n import Phrase, _
-from vho.core.text_files import CODE_PAGES
+from vho.core.text_files import ACCENTED_LETTERS, CODE_PAGES
 from vho.provisioning.sheets.tables import excerpt
 
-ACCENTED_LETTERS = "áéíóöőúüűÁÉÍÓÖŐÚÜŰ"
 _FORMULA = r"""(?=[\s"']{0,256}[=+\-@])"""
 _ERROR = re.compile(
     r"'*#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!|SPILL!|HIÁNYZIK|HIV!|ÉRTÉK!|NÉV\?|ZÉRÓOSZTÓ!|SZÁM!|#{2,})"

@@ -10,7 +10,6 @@ from vho.core import text_files
 from vho.core.errors import Refusal
 from vho.core.i18n import _
 from vho.provisioning.sheets import headings, tables
-from vho.provisioning.sheets.cells import ACCENTED_LETTERS
 from vho.provisioning.sheets.tables import MOST_COLUMNS, Row, excerpt
 
 DELIMITERS = "\t;,|"
@@ -23,11 +22,7 @@ _DECLARATION = re.compile(r'"?sep=([^\r\n"\w])"?[,;\t ]*(?:\r\n?|\n)', re.IGNORE
 
 def decode(data: bytes, chosen: str) -> tuple[str, list[str]]:
     """The text, and `Table.encodings`. A byte order mark overrides the chosen encoding."""
-    detected = text_files.unicode_encoding(data)
-    if detected == "utf-8" and not _can_decode(data, detected):
-        # A file that is partly UTF-8 is damaged. Decoding it as UTF-8 names the first row that is not.
-        is_mixed = any(letter.encode() in data for letter in ACCENTED_LETTERS)
-        detected = "utf-8" if is_mixed else text_files.guess_code_page(data)
+    detected = text_files.detect(data)
     encoding = detected if detected in text_files.WITH_BOM else chosen or detected
     try:
         text = text_files.decode(data, "the file", encoding)
@@ -42,16 +37,8 @@ def decode(data: bytes, chosen: str) -> tuple[str, list[str]]:
     except (LookupError, ValueError):
         raise Refusal(_("Choose an encoding such as utf-8 or windows-1250.")) from None
     others = ("utf-8", *text_files.CODE_PAGES) if detected in ("utf-8", *text_files.CODE_PAGES) else ()
-    fitting = (other for other in others if other != encoding and _can_decode(data, other))
+    fitting = (other for other in others if other != encoding and text_files.fits(data, other))
     return text, [encoding.removesuffix("-sig"), *fitting]
-
-
-def _can_decode(data: bytes, encoding: str) -> bool:
-    try:
-        data.decode(encoding)
-    except UnicodeDecodeError:
-        return False
-    return True
 
 
 def rows(text: str) -> Iterator[Row]:
