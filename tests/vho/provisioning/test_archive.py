@@ -27,8 +27,7 @@ from vho.people.credentials import legacy_hashes
 from vho.people.groups import groups
 from vho.people.lifecycle import lifecycle
 from vho.people.organisations import organisations
-from vho.provisioning.export import archive, tables
-from vho.provisioning.export.tree import openldap_hash
+from vho.provisioning.export import archive, hashes, tables
 
 BASE = "dc=vho,dc=example,dc=org"
 ODD_GROUP = '#1, "Kórus" + <zenekar>; a=b\\'
@@ -187,7 +186,7 @@ def test_only_the_operator_makes_one_and_it_is_private_audited_and_replaces_noth
 
 def test_a_hash_of_django_leaves_in_the_form_of_openldap():
     key = b64encode(hashlib.pbkdf2_hmac("sha256", b"secret", b"sixteen-letters~", 1000)).decode()
-    converted = openldap_hash(legacy_hashes.normalise(f"pbkdf2_sha256$1000$sixteen-letters~${key}"))
+    converted = hashes.as_openldap_reads(legacy_hashes.normalise(f"pbkdf2_sha256$1000$sixteen-letters~${key}"))
     assert converted.startswith("{PBKDF2-SHA256}1000$")
     assert legacy_hashes.verify(converted, "secret")
 

@@ -24,7 +24,8 @@ class UtcDateTime(TypeDecorator[datetime]):
 WholeNumber = BigInteger().with_variant(Integer(), "sqlite")
 Id = Annotated[int, mapped_column(primary_key=True)]
 STABLE_IDS = {"sqlite_autoincrement": True}
-"""For rows that a form, a page, a mail or an audit row refers to by id: SQLite would reuse a deleted row's id."""
+"""SQLite would reuse a deleted row's id, such as an erased person's. This is for rows that a form, a mail or an audit
+row refers to by id. The journal's replay also relies on it, to tell a deleted row from a new one."""
 
 
 def is_row_id(number: int) -> bool:

@@ -6,6 +6,7 @@ import re
 import shutil
 import tempfile
 import tomllib
+from collections.abc import Collection
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from datetime import datetime
@@ -25,7 +26,6 @@ from vho.core.text_files import decode
 from vho.core.work import Work
 from vho.operations.backup import archive, create, files, invalidation, sequences, tables
 from vho.operations.backup.archive import Archive, Damaged, Manifest
-from vho.operations.backup.invalidation import Voided
 from vho.operations.backup.journal import journal_file, journal_writer, replay, timelines
 from vho.operations.backup.journal.journal_file import Journal
 from vho.operations.backup.report import ReplayReport
@@ -52,7 +52,7 @@ class RestoreOptions:
 class Restored:
     manifest: Manifest
     database: URL
-    voided: Voided
+    voided: invalidation.Voided
     journal_file: Path | None
     journal_written_at: datetime | None
     replayed: ReplayReport
@@ -67,7 +67,7 @@ def restore(home: Path, options: RestoreOptions, *, clock: Clock = real_time) ->
 
 
 def dry_run(options: RestoreOptions, *, clock: Clock = real_time) -> Restored:
-    """A full restore into a temporary SQLite database."""
+    """A dry run: a full restore into a temporary SQLite database."""
     with tempfile.TemporaryDirectory(prefix="vho-restore-") as scratch:
         return _restore(Path(scratch), options, clock, is_dry_run=True)
 
@@ -78,11 +78,11 @@ def _restore(home: Path, options: RestoreOptions, clock: Clock, *, is_dry_run: b
         with archive.opened(options.file, options.key) as backup, ExitStack() as undo:
             master = MasterSecret.parse(backup.zip.read(secret.FILE_NAME), "in the backup")
             written, settings = _settings(backup, options)
-            beside = journal_file.path_in(options.file.parent, master)
-            journal_path = options.journal_file or (beside if options.seeks_journal and beside.exists() else None)
+            journal_path = options.journal_file or _journal_beside(options, master)
             loaded = journal_file.read(journal_path, master) if journal_path else Journal()
-            target = settings.model_copy(update={"database_url": None}) if is_dry_run else settings
-            url = storage.database_url(target, home)
+            url = storage.database_url(
+                settings.model_copy(update={"database_url": None}) if is_dry_run else settings, home
+            )
             engine = storage.connect(url)
             with explaining_errors(engine), ExitStack() as connections:
                 connections.callback(engine.dispose)
@@ -92,7 +92,11 @@ def _restore(home: Path, options: RestoreOptions, clock: Clock, *, is_dry_run: b
                     home=home, settings=settings, engine=engine, secret=master, reservation_key=key, clock=clock
                 )
                 with runtime.writing(COMMAND) as work:
-                    voided, replayed = _replay(work, backup.manifest, loaded, is_moving=options.is_moving)
+                    timelines.unchecked_fork_after_restore(work, loaded.timelines)
+                    voided = invalidation.unchecked_invalidate(
+                        work, backup.manifest.made_at, is_moving=options.is_moving
+                    )
+                    replayed = _replay(work, loaded, is_moving=options.is_moving)
                     are_jobs_held = not clock_guard.is_trusted(work)
             # Written last, so that no server can start on a partial restore.
             with files.atomic_write(home / loading.FILE_NAME) as file:
@@ -105,9 +109,7 @@ def _restore(home: Path, options: RestoreOptions, clock: Clock, *, is_dry_run: b
     return Restored(backup.manifest, url, voided, journal_path, loaded.written_at, replayed, are_jobs_held)
 
 
-def _replay(work: Work, manifest: Manifest, loaded: Journal, *, is_moving: bool) -> tuple[Voided, ReplayReport]:
-    timelines.unchecked_fork_after_restore(work, loaded.timelines)
-    voided = invalidation.unchecked_invalidate(work, manifest.made_at, is_moving=is_moving)
+def _replay(work: Work, loaded: Journal, *, is_moving: bool) -> ReplayReport:
     has_missing = replay.has_missing_entries(work, loaded)
     if has_missing or not is_moving:
         issued = [timeline.counters for timeline in loaded.timelines.values()]
@@ -115,7 +117,7 @@ def _replay(work: Work, manifest: Manifest, loaded: Journal, *, is_moving: bool)
     report = replay.replay(work, loaded)
     if has_missing:
         invalidation.unchecked_stop_imports(work, report)
-    return voided, report
+    return report
 
 
 def _require_empty(home: Path, options: RestoreOptions) -> None:
@@ -138,6 +140,11 @@ def _settings(backup: Archive, options: RestoreOptions) -> tuple[str, Settings]:
     except (tomllib.TOMLDecodeError, loading.WrongSettings) as error:
         fix = f"If that comes from the backup's {loading.FILE_NAME}, name a corrected copy with --settings."
         raise Refusal(f"{error}\n{fix}") from None
+
+
+def _journal_beside(options: RestoreOptions, master: MasterSecret) -> Path | None:
+    path = journal_file.path_in(options.file.parent, master)
+    return path if options.seeks_journal and path.exists() else None
 
 
 def _write_files(home: Path, backup: Archive, url: URL, undo: ExitStack) -> None:
@@ -198,6 +205,7 @@ def _load(connection: Connection, backup: Archive) -> None:
             raise Refusal(f"Cannot load the table {table.name} into {connection.engine.url}: {cause}") from None
 
 
-def _drop(engine: Engine, names: list[str]) -> None:
+def _drop(engine: Engine, names: Collection[str]) -> None:
     with suppress(DBAPIError, Refusal), revisions.changing(engine) as connection:
-        tables.schema(connection, only=names).drop_all(connection)
+        made = tables.schema(connection, only=list(names))
+        made.drop_all(connection)

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 from sqlalchemy import Engine, select
 from sqlalchemy.exc import DBAPIError
-from sqlalchemy.orm import Mapped, mapped_column
+from sqlalchemy.orm import Mapped
 
 from vho.core.db import storage
 from vho.core.db.schema import Base, Id
@@ -33,22 +32,6 @@ class Instance(Base):
     restored_at: Mapped[datetime | None]
     restored_to: Mapped[datetime | None]
     """When the restored backup was taken. Changes between this and `restored_at` were lost."""
-
-
-class TimelineRow(Base):
-    """The current timeline: one row, or none while the instance is on its first. See `backup.journal.timelines`."""
-
-    __tablename__ = "timeline"
-
-    name: Mapped[str] = mapped_column(primary_key=True)
-    ancestors: Mapped[dict[str, Any]]
-    """For each ancestor timeline, the highest inherited id in the audit log and in each table with stable ids."""
-    restored_from: Mapped[str | None]
-    """The timeline of the backup that was last restored."""
-    restored_through: Mapped[int]
-    """The id of that backup's last audit row."""
-    replayed: Mapped[dict[str, Any]]
-    """For each other timeline, the id of the last audit row that has been replayed here."""
 
 
 def open_runtime(home: Path, *, clock: Clock = real_time) -> Runtime:

@@ -71,6 +71,7 @@ def reset_watermark(runtime: Runtime) -> None:
 
 
 def _lock(work: Work) -> None:
+    """The upsert takes the row's lock, even if it adds nothing."""
     _add(work, "fold", EVENT, 0, work.now)
 
 

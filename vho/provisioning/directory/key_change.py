@@ -2,10 +2,11 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from sqlalchemy import Row, bindparam, select, update
+from sqlalchemy import bindparam, select, update
 
 from vho.core import leases
 from vho.core.actors import Actor
@@ -30,8 +31,15 @@ if TYPE_CHECKING:
     from vho.ldap.client import Client
 
 NAMES_SHOWN = 5
-Link = Row[*tuple[Any, ...]]
-"""The `key`, `name` and `is_present` of a person or group that is linked to a directory entry."""
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """Links a person or a group to its directory entry."""
+
+    key: str
+    name: str
+    is_present: bool
 
 
 def change(runtime: Runtime, actor: Actor, directory_id: int, typed: DirectoryConfig, *, seen: str) -> None:
@@ -71,13 +79,13 @@ def _require_no_sync(work: Work, directory: Directory) -> None:
 
 
 def _links(work: Work, directory: Directory) -> list[Link]:
-    is_present = Person.suspended_at.is_(None).label("is_present")
-    people = select(ExternalId.external_id.label("key"), Person.username.label("name"), is_present).join(Person)
-    groups = select(DirectoryGroup.key, DirectoryGroup.dn.label("name"), DirectoryGroup.is_present)
-    return [
+    people = select(ExternalId.external_id, Person.username, Person.suspended_at.is_(None)).join(Person)
+    groups = select(DirectoryGroup.key, DirectoryGroup.dn, DirectoryGroup.is_present)
+    rows = [
         *work.execute(people.where(ExternalId.source == directories.source_key(directory))),
         *work.execute(groups.where(DirectoryGroup.directory_id == directory.id, DirectoryGroup.key.is_not(None))),
     ]
+    return [Link(*row) for row in rows]
 
 
 def _new_keys(directory: Directory, old_attribute: str, known: set[str], client: "Client") -> dict[str, set[str]]:
@@ -102,26 +110,29 @@ def _require_complete(
     uses = Counter(key for keys in results.values() for key in keys)
     lost = sorted(link.name for link, keys in results.items() if len(keys) != 1 or "" in keys or uses[min(keys)] > 1)
     if lost:
-        cause = _(
-            "These people or groups would lose their entry ({count} in all): {names}. Each needs one "
-            "entry that shows the bind DN both its {old} and its own {new}. If they have left, sync first.",
-            count=len(lost),
-            names="; ".join(lost[:NAMES_SHOWN]) + ("; …" if lost[NAMES_SHOWN:] else ""),
-            old=old_attribute,
-            new=new_attribute,
+        raise _refused(
+            _(
+                "These people or groups would lose their entry ({count} in all): {names}. Each needs one "
+                "entry that shows the bind DN both its {old} and its own {new}. If they have left, sync first.",
+                count=len(lost),
+                names="; ".join(lost[:NAMES_SHOWN]) + ("; …" if lost[NAMES_SHOWN:] else ""),
+                old=old_attribute,
+                new=new_attribute,
+            )
         )
-        raise _refused(cause)
 
 
 def _store(work: Work, directory: Directory, new_keys: Mapping[str, set[str]]) -> None:
     """In two steps, since one entry's new key could be another's old one."""
     temporary = [{"old": old, "new": f"-{old}"} for old in new_keys]
     final = [{"old": f"-{old}", "new": min(new)} for old, new in new_keys.items()]
-    is_person = ExternalId.source == directories.source_key(directory), ExternalId.external_id == bindparam("old")
-    is_group = DirectoryGroup.directory_id == directory.id, DirectoryGroup.key == bindparam("old")
+    people = update(ExternalId).where(ExternalId.source == directories.source_key(directory))
+    groups = update(DirectoryGroup).where(DirectoryGroup.directory_id == directory.id)
     for rows in filter(None, (temporary, final)):
-        work.execute(update(ExternalId).where(*is_person).values(external_id=bindparam("new")), rows)
-        work.execute(update(DirectoryGroup).where(*is_group).values(key=bindparam("new")), rows)
+        work.execute(
+            people.where(ExternalId.external_id == bindparam("old")).values(external_id=bindparam("new")), rows
+        )
+        work.execute(groups.where(DirectoryGroup.key == bindparam("old")).values(key=bindparam("new")), rows)
 
 
 def _refused(cause: Phrase | str) -> InvalidInput:

@@ -32,18 +32,14 @@ def make(runtime: Runtime, actor: Actor, slug: str, path: Path, services: Collec
     actor.require_operator()
     with runtime.reading(actor) as work:
         slug = organisations.find(work, slug).slug
-    try:
-        file = open(path, "xb", opener=lambda name, flags: os.open(name, flags, PRIVATE))  # noqa: SIM115 (closed below)
-    except OSError as failure:
-        raise _unwritable(path, failure) from None
+    file = _create(path)
     try:
         with file:
             # Audit first, so that even a killed process leaves no unrecorded password hashes behind.
             with runtime.writing(actor) as work:
                 audit.record(work, audit.Event.ORGANISATION_ARCHIVED, organisation=slug, version=VERSION)
             with runtime.reading(actor) as work, ZipFile(file, "w") as archive:
-                if work.connection.dialect.name == "postgresql":  # In SQLite a transaction is one snapshot anyway.
-                    work.connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+                _use_snapshot(work)
                 manifest = _Packer(work, archive).pack(organisations.find(work, slug), services)
             file.flush()
             os.fsync(file.fileno())
@@ -55,10 +51,23 @@ def make(runtime: Runtime, actor: Actor, slug: str, path: Path, services: Collec
     return manifest
 
 
+def _create(path: Path) -> IO[bytes]:
+    try:
+        return open(path, "xb", opener=lambda name, flags: os.open(name, flags, PRIVATE))
+    except FileExistsError:
+        raise Refusal(f"{path} exists already. Choose another name: an archive never replaces a file.") from None
+    except OSError as failure:
+        raise _unwritable(path, failure) from None
+
+
 def _unwritable(path: Path, failure: OSError) -> Refusal:
-    if isinstance(failure, FileExistsError):
-        return Refusal(f"{path} exists already. Choose another name: an archive never replaces a file.")
     return Refusal(f"Cannot write {path}: {failure.strerror}. Choose another place.")
+
+
+def _use_snapshot(work: Work) -> None:
+    """Makes the transaction one snapshot. In SQLite it is one anyway."""
+    if work.connection.dialect.name == "postgresql":
+        work.connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
 
 
 class _Packer:

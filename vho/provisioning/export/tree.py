@@ -1,7 +1,7 @@
 """An organisation's people and groups as directory entries."""
 
 import unicodedata
-from base64 import b64decode, b64encode
+from base64 import b64decode
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -15,11 +15,10 @@ from vho.models.people import Organisation, Person
 from vho.models.roles import Administrator, RoleGrant
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account, Status
-from vho.provisioning.export import schema
+from vho.provisioning.export import hashes, schema
 from vho.signon.release.releases import held_values
 
 BATCH = 500
-DJANGO = "{DJANGO}"
 PEOPLE, INACTIVE, GROUPS = "people", "inactive", "groups"
 Record = tuple[str, Mapping[str, Sequence[str | bytes]]]
 
@@ -47,7 +46,7 @@ class Tree:
             account = Account(*columns)
             if self._branch(account) != branch:
                 continue
-            password = None if account.id in withheld else openldap_hash(stored or "")
+            password = None if account.id in withheld else hashes.as_openldap_reads(stored or "")
             if password is None:
                 self.without_password.append(account.username)
             yield self._name(account), self._values(account, password)
@@ -121,19 +120,3 @@ def _distinct(name: str, values: Iterable[str]) -> list[str]:
         key = " ".join(unicodedata.normalize("NFKC", value).split())
         kept.setdefault(key.casefold() if name in ("cn", "homePostalAddress") else key, value)
     return list(kept.values())
-
-
-def openldap_hash(stored: str) -> str | None:
-    """None for a hash without a scheme, which an LDAP server would take for a plaintext password."""
-    if stored.startswith("$argon2"):
-        return f"{{ARGON2}}{stored}"
-    if not stored.startswith(DJANGO):
-        return stored if stored.startswith("{") else None
-    algorithm, _, rest = stored.removeprefix(DJANGO).partition("$")
-    if algorithm == "argon2":
-        return f"{{ARGON2}}${rest}"
-    if not algorithm.startswith("pbkdf2_"):
-        return None
-    rounds, salt, key = rest.split("$")
-    adapted = (text.replace("+", ".").rstrip("=") for text in (b64encode(salt.encode()).decode(), key))
-    return "$".join([f"{{{algorithm.replace('_', '-').upper()}}}{rounds}", *adapted])

@@ -119,14 +119,15 @@ def _legacy_value(record: Record, attribute: str, errors: dict[str, Phrase]) -> 
 
 def _password_hash(record: Record, errors: dict[str, Phrase]) -> str:
     """Of several, the first that can be used."""
-    refused = {}
+    reason = None
     for text in record.texts("userPassword"):
         try:
             if stored := legacy_hashes.normalise(text):
                 return stored
         except BadValue as bad:
-            refused["password_hash"] = bad.reason
-    errors.update(refused)
+            reason = bad.reason
+    if reason:
+        errors["password_hash"] = reason
     return ""
 
 

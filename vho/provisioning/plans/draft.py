@@ -20,13 +20,7 @@ from vho.provisioning.plans.diff import ALIAS_TAKEN
 def decide_all(work: Work, source: Source, entries: Sequence[Entry], gone: Collection[int]) -> Iterator[Change]:
     """Leavers come first, so that a long run revokes their access before it does anything else."""
     organisation = work.db.get_one(Organisation, source.organisation_id)
-    for person_id in sorted(set(gone)):
-        try:
-            ending = changes.ending(work, source, accounts.by_id(work, person_id))
-        except NotFound:
-            continue
-        if ending.action is Action.END:
-            yield ending
+    yield from _endings(work, source, gone)
     matcher, first_places = matching.Matcher(work, source, entries), dict[tuple[str, object], int]()
     heads = lifecycle.head_count(work, organisation)
     for entry in entries if source.kind is SourceType.FILE else _one_for_each_alias(work, source, entries):
@@ -56,6 +50,16 @@ def _one_for_each_alias(work: Work, source: Source, entries: Sequence[Entry]) ->
 
 def _alias(entry: Entry) -> str:
     return "" if entry.is_active is False or entry.alias_error else (entry.alias or "").strip().lower()
+
+
+def _endings(work: Work, source: Source, gone: Collection[int]) -> Iterator[Change]:
+    for person_id in sorted(set(gone)):
+        try:
+            change = changes.ending(work, source, accounts.by_id(work, person_id))
+        except NotFound:
+            continue
+        if change.action is Action.END:
+            yield change
 
 
 def _check_duplicates(source: Source, change: Change, first_places: dict[tuple[str, object], int]) -> Change:

@@ -18,6 +18,7 @@ from vho.core.audit import AuditRow
 from vho.core.errors import Refusal
 from vho.core.runtime import Runtime
 from vho.core.work import Work
+from vho.models.backup import TimelineRow
 from vho.models.people import Person
 from vho.operations.backup import folder, sequences
 from vho.operations.backup.journal import events, journal_file, snapshots, timelines
@@ -25,7 +26,6 @@ from vho.operations.backup.journal.journal_file import NO_SNAPSHOT, Cursor, Jour
 from vho.operations.backup.journal.person_records import USERNAME
 from vho.operations.backup.journal.record_types import RecordType
 from vho.operations.backup.report import ReplayReport
-from vho.operations.instance import TimelineRow
 from vho.people.accounts import usernames
 
 BATCH = 500

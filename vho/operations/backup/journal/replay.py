@@ -1,7 +1,7 @@
 """Replays the journal after a restore: revokes again what was revoked after the backup."""
 
+from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 from sqlalchemy import func, select
 
@@ -27,7 +27,8 @@ from vho.people.roles.validity import is_in_force, of_roles
 PEOPLE = Person.__tablename__
 
 
-class MissingEntry(NamedTuple):
+@dataclass(frozen=True)
+class MissingEntry:
     """A journal entry whose change the restored instance lacks."""
 
     timeline: str
@@ -80,11 +81,7 @@ class _Replay:
     def run(self) -> set[bytes]:
         """Returns the hashes of the usernames in the replayed entries."""
         changed = self._changed_since_restore()
-        if any(self.journal.timelines[name].trimmed_through > self._applied_through(name) for name in self.shared_ids):
-            self.report.advise(
-                "The journal no longer reaches back to the backup, so some withdrawals are not repeated. "
-                "Use a newer backup, or look over every role, token, account and service."
-            )
+        self._warn_if_trimmed()
         for name in self.shared_ids:
             merges = [self._apply(missing, changed) for missing in self.entries if missing.timeline == name]
             for merge in filter(None, merges):
@@ -131,6 +128,13 @@ class _Replay:
         since = AuditRow.id > (self.work.execute(restore).scalar() or 0)
         return {key_of(self.work, record_type, subject) for record_type, subject, _row in changes(self.work, since)}
 
+    def _warn_if_trimmed(self) -> None:
+        if any(self.journal.timelines[name].trimmed_through > self._applied_through(name) for name in self.shared_ids):
+            self.report.advise(
+                "The journal no longer reaches back to the backup, so some withdrawals are not repeated. "
+                "Use a newer backup, or look over every role, token, account and service."
+            )
+
     def _apply(self, missing: MissingEntry, changed: set[tuple[str, bytes]]) -> SubjectReplay | None:
         work, record_type, shared_ids = self.work, missing.record_type, self.shared_ids[missing.timeline]
         if record_type.advice:
@@ -140,8 +144,16 @@ class _Replay:
         if subject is None:
             return None
         restored = snapshots.read(work, record_type, [subject])[subject]
-        may_replace, recorded = missing.key not in changed, later or Snapshot()
-        merge = SubjectReplay(work, self.report, record_type, subject, restored, recorded, shared_ids, may_replace)
+        merge = SubjectReplay(
+            work=work,
+            report=self.report,
+            record_type=record_type,
+            subject=subject,
+            restored=restored,
+            later=later or Snapshot(),
+            shared_ids=shared_ids,
+            may_replace=missing.key not in changed,
+        )
         is_other_person = (restored.person_id or 0) > shared_ids[PEOPLE]
         if record_type is USERNAME and is_other_person:
             merge.suspend("services may know this username as someone else's, whom the restore lost")

@@ -19,7 +19,7 @@ from vho.people.accounts import account_audit, accounts
 from vho.people.lifecycle import lifecycle
 
 
-@dataclass
+@dataclass(kw_only=True)
 class SubjectReplay:
     work: Work
     report: ReplayReport
@@ -135,7 +135,9 @@ class SubjectReplay:
         self.report.advise(f"Look over the {what}: a change from before the restore gave way to one made since.")
 
     def _name(self, rule: TableRule, row: Row) -> str:
-        return str(rule.name(row) if rule.name else self.subject or row[rule.key_columns[0]])
+        if rule.name:
+            return str(rule.name(row))
+        return self.subject or str(row[rule.key_columns[0]])
 
     def _audit(self, section: ReportSection, name: str) -> None:
         self.report.add(section, name)

@@ -11,8 +11,8 @@ from sqlalchemy import delete, func, insert, select
 
 from vho.core.audit import AuditRow
 from vho.core.work import Work
+from vho.models.backup import TimelineRow
 from vho.operations.backup import sequences
-from vho.operations.instance import TimelineRow
 
 FIRST = "0"
 STAMP = "%Y%m%dT%H%M%S.%fZ"
