@@ -13,7 +13,16 @@ from vho.core.actors import JOB
 from vho.core.errors import Refusal
 from vho.core.outbox import FailureReason, Mail, Queued
 from vho.core.runtime import Runtime
-from vho.operations.mail import account_mails, cohort_mails, notices, replies, request_mails, retries, role_mails, smtp
+from vho.operations.mail import (
+    account_mails,
+    expiry_mails,
+    replies,
+    request_mails,
+    retries,
+    role_mails,
+    security_mails,
+    smtp,
+)
 from vho.operations.mail.messages import Composer, encode
 from vho.operations.mail.replies import Failure
 
@@ -21,8 +30,8 @@ log = logging.getLogger(__name__)
 
 COMPOSERS: dict[Mail, Composer] = {
     **account_mails.COMPOSERS,
-    **cohort_mails.COMPOSERS,
-    **notices.COMPOSERS,
+    **expiry_mails.COMPOSERS,
+    **security_mails.COMPOSERS,
     **request_mails.COMPOSERS,
     **role_mails.COMPOSERS,
 }
