@@ -37,7 +37,7 @@ class AccountSettings(Section):
     """The life of an account."""
 
     invitation_lifetime: Duration = timedelta(days=7)
-    """How long an activation link works."""
+    """How long an activation link or an invitation to a role works."""
     reset_lifetime: Duration = timedelta(hours=1)
     """How long a link for a new password works."""
     letter_lifetime: Duration = timedelta(days=30)

@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Iterator, Mapping
 
 from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 
 from vho.core.settings import Settings
 from vho.core.settings.loading import sections
@@ -54,10 +55,12 @@ def _parts() -> Iterator[tuple[str, str, list[Entry]]]:
 
 
 def _entries(model: type[BaseModel], defaults: Mapping[str, object]) -> list[Entry]:
-    return [
-        (key, " ".join(str(model.model_fields[key].description).split()), "" if v is None else _toml(v))
-        for key, v in defaults.items()
-    ]
+    return [(key, _meaning(model.model_fields[key]), "" if v is None else _toml(v)) for key, v in defaults.items()]
+
+
+def _meaning(field: FieldInfo) -> str:
+    bounds = [getattr(each, name) for name in ("ge", "le") for each in field.metadata if hasattr(each, name)]
+    return " ".join(str(field.description).split()) + (" From {} to {}.".format(*bounds) if len(bounds) == 2 else "")
 
 
 def _toml(value: object) -> str:
