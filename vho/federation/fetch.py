@@ -1,5 +1,6 @@
 """Fetches a feed, and has a child process verify it. Nothing here touches the database."""
 
+import os
 import pickle
 import subprocess
 import sys
@@ -77,10 +78,16 @@ def fetch_if_changed(
             if validators is None:
                 return None
             seconds = int(settings.verify_timeout.total_seconds())
-            feed = _verify(feed_process.Task(file, spool, trust, now, rules, settings.verify_memory, seconds))
+            feed = _verify(feed_process.Task(file, spool, trust, now, rules, memory_cap(settings), seconds))
             return Fetched(feed, validators, spool.read_bytes())
     except OSError as error:
         raise Unavailable(f"Cannot read {location}: {error.strerror or error}.") from None
+
+
+def memory_cap(settings: FederationSettings) -> int:
+    """4 GiB holds a feed of the default `limits.feed_size`, and half of the machine is left to the workers."""
+    machine_gib = round(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30)
+    return settings.verify_memory or min(max(machine_gib // 2, 1), 4) * 2**30
 
 
 def _verify(task: feed_process.Task) -> Feed:

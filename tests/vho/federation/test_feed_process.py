@@ -1,5 +1,6 @@
 """Forged and oversized feeds get a refusal that names the cause, and cost the caller no memory."""
 
+import os
 import sys
 from datetime import UTC, datetime
 from pathlib import Path
@@ -9,6 +10,8 @@ import pytest
 from tests.support.feeds import canonicalisation_bomb, read_in_child, signed_feed, trust_in
 from tests.support.metadata import category, group, named_service
 from tests.support.saml import credential
+from vho.core.settings.federation import FederationSettings
+from vho.federation import fetch
 from vho.saml import constants
 from vho.saml.errors import BadFeed, BadSignature, Malformed, TooLarge
 from vho.saml.metadata.feeds import Trust, read_feed
@@ -135,8 +138,14 @@ def test_millions_of_elements_under_a_copied_signature_cost_the_caller_nothing(t
     Path("/proc/self/clear_refs").write_text("5")  # Resets the peak.
     before = peak_mib()
     with pytest.raises((BadSignature, TooLarge), match=cause):
-        read(feed, trust)
+        read(feed, trust, verify_memory="1 GiB")
     assert peak_mib() - before < 50
+
+
+@pytest.mark.parametrize(("machine_gib", "cap_gib"), [(0.5, 1), (3.8, 2), (7.7, 4), (256, 4)])
+def test_the_default_cap_follows_the_machines_memory(monkeypatch, machine_gib, cap_gib):
+    monkeypatch.setattr(os, "sysconf", {"SC_PHYS_PAGES": int(machine_gib * 2**18), "SC_PAGE_SIZE": 4096}.get)
+    assert fetch.memory_cap(FederationSettings()) == cap_gib * 2**30
 
 
 def peak_mib():

@@ -20,7 +20,7 @@ class FederationSettings(Section):
     """How long a whole download may take."""
     verify_timeout: Duration = timedelta(minutes=5)
     """How long parsing and verifying a feed may take."""
-    verify_memory: Size = Field(default=2**30, ge=256 * 2**20)
-    """The memory cap of the process that verifies a feed. Allow 200 MiB and six times the feed's size."""
+    verify_memory: Size | None = Field(default=None, ge=256 * 2**20)
+    """The memory cap of the process that verifies a feed. By default half of the machine's memory, from 1 to 4 GiB."""
     mdq_timeout: Duration = timedelta(seconds=4)
     """How long to wait for an MDQ responder's answer."""
