@@ -16,6 +16,7 @@ FEW_WORDS = 5
 MOST_WORDS = 20_000
 
 _NAMES = {codecs.lookup(name).name: name for name in CODE_PAGES}
+_HUNGARIAN_EXCEL = bytes(range(128)) + ACCENTED_LETTERS.encode("cp1250")
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
 
 
@@ -30,14 +31,23 @@ def detect(data: bytes) -> str:
     unicode = json.detect_encoding(data)
     if unicode != "utf-8" or fits(data, unicode) or any(letter.encode() in data for letter in ACCENTED_LETTERS):
         return unicode
+    # chardet misreads short Hungarian lists. The byte of ő is õ in the West, where Portuguese names end in -ões.
+    if not data.translate(None, _HUNGARIAN_EXCEL) and not re.search(rb"\xf5es|\xd5ES", data):
+        return "windows-1250"
+    return _guess_code_page(data)
+
+
+def _guess_code_page(data: bytes) -> str:
     import chardet  # Its models take 35 MB.
 
-    # Given the whole file, chardet misreads most Hungarian names among addresses and plain rows.
+    # Addresses and plain rows would outweigh the accented words, and its models hardly know words in capitals.
     words = list(islice((word[0] for word in _WORD.finditer(data) if not word[0].isascii()), MOST_WORDS))
+    text = " ".join(word.decode("latin-1").title() if word.isupper() else word.decode("latin-1") for word in words)
+    fitting = [page for page in CODE_PAGES if fits(data, page)]
     # A name or two, with no accented heading, is too little to tell the DOS and Mac code pages from Excel's usual ones.
-    is_short = len(words) < FEW_WORDS and data.partition(b"\n")[0].isascii()
-    candidates = WINDOWS_CODE_PAGES if is_short else CODE_PAGES
-    found = chardet.detect(b" %b " % b" ".join(words), include_encodings=candidates, compat_names=False)
+    if len(words) < FEW_WORDS and data.partition(b"\n")[0].isascii():
+        fitting = [page for page in fitting if page in WINDOWS_CODE_PAGES] or fitting
+    found = chardet.detect(f" {text} ".encode("latin-1", "ignore"), include_encodings=fitting, compat_names=False)
     return _NAMES[found["encoding"] or "cp1252"]
 
 

@@ -20,7 +20,7 @@ from vho.provisioning.entries import Entry
 from vho.provisioning.plans import plans
 from vho.provisioning.plans.changes import Action, Change
 from vho.provisioning.plans.plans import Row
-from vho.provisioning.sheets import headings
+from vho.provisioning.sheets import encoding_preview, headings
 
 ROWS_AT_ONCE = 1000
 MOST_SHOWN = 100
@@ -43,10 +43,14 @@ def read_sheet(data: bytes, answers: Mapping[str, str], assigned: Sequence[str])
     for pair in assigned:
         column, field = _assignment(table, pair)
         columns[column] = field
-    if encoding := sheets.encoding_note(table, columns):
+    unsettled = sheets.ambiguities(table, columns, options)
+    # The command has no preview, so it asks where the pages would show their guess.
+    if not options.encoding and (doubt := encoding_preview.ambiguity(table, columns)):
+        unsettled.insert(0, doubt)
+    elif encoding := encoding_preview.note(table, columns):
         others = ", ".join(table.encodings[1:])
         click.echo(f"{encoding} If that is wrong, add --encoding with one of: {others}." if others else encoding)
-    if unsettled := sheets.ambiguities(table, columns, options):
+    if unsettled:
         raise Refusal("\n".join(map(_question, unsettled)))
     for note in sheets.notes(table, columns, options):
         click.echo(note, err=True)

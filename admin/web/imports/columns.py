@@ -15,7 +15,7 @@ from vho.models.imports import Upload
 from vho.provisioning import sheets
 from vho.provisioning.entries import Entry, Source, SourceType
 from vho.provisioning.plans import plans
-from vho.provisioning.sheets import Options, Table, uploads
+from vho.provisioning.sheets import Options, Table, encoding_preview, uploads
 from vho.web import current
 from vho.web.forms import CheckboxListField, Form, HiddenField, RadioField, SelectField
 
@@ -26,6 +26,8 @@ class OptionsForm(Form):
     """One field for each of `Options`. `_with_columns` adds a select for each column of the file."""
 
     encoding = SelectField(_("Character encoding"), _("Choose the one in which the name is spelled correctly."))
+    shown_in = HiddenField()
+    """The encoding in which the page showed the headings."""
     sheet = RadioField()
     first_row = RadioField()
     name_order = RadioField()
@@ -66,6 +68,9 @@ def choose(upload_id: int) -> ResponseReturnValue:
     selects = [form[f"column-{index}"] for index in range(len(table.header))]
     has_columns = any(select.raw_data for select in selects)
     columns = [one.data if one.data in one.choices else "" for one in selects] if has_columns else _guess(table)
+    if form.shown_in.data != options.encoding:  # An accented heading may be readable only now.
+        guesses = zip(columns, _guess(table), table.header, strict=True)
+        columns = [one if one or heading.isascii() or guess in columns else guess for one, guess, heading in guesses]
     unanswered = sheets.ambiguities(table, columns, options)
     for question in unanswered:
         if question.option in form.asked.data:
@@ -113,7 +118,7 @@ def _draft(
     source = Source(SourceType.FILE, upload.organisation_id)
     plan_id = plans.draft(current.runtime(), gate.actor(), source, entries, title=upload.name)
     notes = sheets.notes(table, columns, options)
-    encoding = sheets.encoding_note(table, columns)
+    encoding = encoding_preview.note(table, columns)
     reading = {
         "options": asdict(options),
         "encoding": encoding and in_each_language(encoding),
@@ -134,8 +139,8 @@ def _page(form: OptionsForm, upload: Upload, table: Table, columns: Sequence[str
     shown = asdict(options) | {f"column-{index}": column for index, column in enumerate(columns)}
     for field in form:
         field.data = shown.get(field.name, field.data)
-    form.encoding.choices = {name: f"{name}: {text}" for name, text in sheets.encoding_samples(table, columns).items()}
-    form.encoding.data = next(iter(table.encodings), "")
+    form.encoding.choices = {name: f"{name}: {text}" for name, text in encoding_preview.samples(table, columns).items()}
+    form.encoding.data = form.shown_in.data = next(iter(table.encodings), "")
     # Answered questions are shown too, so that an answer can be changed.
     questions = table.ambiguities or sheets.ambiguities(table, columns, Options())
     return render_template(

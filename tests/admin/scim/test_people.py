@@ -85,7 +85,7 @@ def test_the_extension_and_the_limits(site):
         stay["endDate"],
         ["member", "student"],
     )
-    assert "limit of 1 people" in scim.send("POST", "/Users", user("bela"), 403)["detail"]
+    assert "limit of 1 person" in scim.send("POST", "/Users", user("bela"), 403)["detail"]
     assert STAY not in scim.patch(anna, {"op": "remove", "path": STAY})
     assert scim.account().affiliations == ["affiliate"]
     assert scim.account().expires_on.isoformat() > stay["endDate"]

@@ -107,6 +107,15 @@ def test_the_preview_shows_the_encoding_and_another_can_be_picked(site, form):
     assert surnames(site) == ["Admin", "Kovács", "Muñoz"]
 
 
+def test_a_heading_that_the_chosen_encoding_makes_readable_is_recognised(site, form):
+    preview = upload(form, "Given name;Vezetéknév\nAnna;Kiss\n", "cp1250")
+    misread = preview.follow("Change the encoding").submit(encoding="cp852", **{"column-1": ""})
+    assert "Ignored columns: VezetÚknÚv" in misread.words
+    corrected = misread.follow("Change the encoding").submit(encoding="windows-1250")
+    corrected.follow("Continue").submit(way="neither")
+    assert surnames(site) == ["Admin", "Kiss"]
+
+
 def test_namesakes_are_asked_about_and_updates_show_what_changes(site, form, stored):
     anna = site.person("anna", given_name="Anna", surname="Minta")
     asking = paste(form, "Given name\tSurname\tDisplay name\nAnna\tMinta\tPanni\n")

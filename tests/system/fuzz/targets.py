@@ -23,6 +23,7 @@ from tests.system.fuzz import mutations, samples
 from vho.core.errors import Refusal
 from vho.provisioning import sheets
 from vho.provisioning.ldif import files as ldif_files
+from vho.provisioning.sheets import encoding_preview
 from vho.saml import (
     artifacts,
     authn_requests,
@@ -148,7 +149,8 @@ def sheet(data):
     table = sheets.read(data, options)
     columns = sheets.guess_columns(table)
     sheets.notes(table, columns, options)
-    sheets.encoding_note(table, columns)
+    encoding_preview.note(table, columns)
+    encoding_preview.ambiguity(table, columns)
     answers = {each.option: next(iter(each.choices)) for each in sheets.ambiguities(table, columns, options)}
     sheets.to_entries(table, columns, sheets.Options(**answers))
 

@@ -198,7 +198,7 @@ def obstacle(work: Work, plan: Plan) -> Phrase | None:
         room = max(0, organisation.quota - lifecycle.head_count(work, organisation))
         if count > room:
             return _(
-                "The organisation’s limit of {quota} people leaves room for {room} more, and this would add {count}. "
+                "The organisation’s limit of {quota} leaves room for {room} more, and this would add {count}. "
                 "Delete accounts that have ended, or ask the operator for more.",
                 quota=organisation.quota,
                 room=room,

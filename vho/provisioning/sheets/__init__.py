@@ -1,7 +1,7 @@
 """Spreadsheet import and export. To import: `read`, `guess_columns`, resolve the `ambiguities`, `to_entries`."""
 
 from vho.provisioning.sheets.headings import LABELS, guess_columns, ignored, targets
-from vho.provisioning.sheets.people import ambiguities, encoding_note, encoding_samples, notes, to_entries
+from vho.provisioning.sheets.people import ambiguities, notes, to_entries
 from vho.provisioning.sheets.reading import check_size, read
 from vho.provisioning.sheets.tables import LARGEST_FILE, Ambiguity, Options, Table, letter
 from vho.provisioning.sheets.writing import example, export
@@ -14,8 +14,6 @@ __all__ = [
     "Table",
     "ambiguities",
     "check_size",
-    "encoding_note",
-    "encoding_samples",
     "example",
     "export",
     "guess_columns",

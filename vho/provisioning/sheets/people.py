@@ -9,7 +9,7 @@ from vho.core.i18n import Phrase, _
 from vho.provisioning.entries import Entry
 from vho.provisioning.sheets import cells, dates, words
 from vho.provisioning.sheets.headings import AFFILIATIONS, NAME, NAME_PARTS, check, holds_many, key
-from vho.provisioning.sheets.tables import Ambiguity, Options, Row, Table, excerpt
+from vho.provisioning.sheets.tables import Ambiguity, Options, Row, Table
 
 EMPTY = ("", '=""')
 TITLE = "schacPersonalTitle"
@@ -37,29 +37,6 @@ def notes(table: Table, columns: Sequence[str], options: Options) -> list[Phrase
     """What was decided without asking, for the preview."""
     of_dates = None if options.date_order in dates.ORDERS else dates.note(table, columns)
     return [*table.notes, *([of_dates] if of_dates else [])]
-
-
-def encoding_samples(table: Table, columns: Sequence[str]) -> dict[str, str]:
-    """One name from the file, as it reads in each of `table.encodings`."""
-    if not table.encodings:
-        return {}
-    indexes = [index for index, column in enumerate(columns) if column in (NAME, *NAME_PARTS)] or range(len(columns))
-    names = (row.cell(index).strip() for row in table.rows for index in indexes)
-    name = max(names, key=_shows_encoding, default=" ".join(table.header))
-    saved = name.encode(table.encodings[0], "replace")
-    return {encoding: excerpt(saved.decode(encoding, "replace")) for encoding in table.encodings}
-
-
-def encoding_note(table: Table, columns: Sequence[str]) -> Phrase | None:
-    for encoding, word in encoding_samples(table, columns).items():
-        return _("The file was read as {encoding}, in which it says “{word}”.", encoding=encoding, word=word)
-    return None
-
-
-def _shows_encoding(name: str) -> tuple[bool, bool, bool]:
-    """Best is a letter such as ő or õ, on which the two Windows code pages differ. Next is any accent."""
-    has_accent = not name.isascii()
-    return has_accent and name.encode("cp1250", "ignore") != name.encode("cp1252", "ignore"), has_accent, bool(name)
 
 
 def to_entries(table: Table, columns: Sequence[str], options: Options) -> list[Entry]:

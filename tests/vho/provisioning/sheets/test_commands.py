@@ -64,6 +64,25 @@ def test_the_encoding_is_shown_with_a_name_and_can_be_overridden(vho):
     assert "Choose an encoding" in bring(vho, data, "--encoding", "hungarian", status=1).stderr
 
 
+@pytest.mark.parametrize(
+    ("heading", "surname", "encoding"),
+    [("Vezetéknév", "Lefèvre", "windows-1252"), ("Surname", "Camões", "windows-1252"), ("Surname", "Tőkés", "cp852")],
+)
+def test_a_doubtful_encoding_must_be_named(vho, heading, surname, encoding):
+    data = f"{heading}\n{surname}\n".encode(encoding)
+    asked = bring(vho, data, status=1).stderr
+    assert any(f"--encoding {encoding}" in line and surname in line for line in asked.splitlines())
+    assert people(vho) == {}
+    bring(vho, data, "--encoding", encoding)
+    assert [row["surname"] for row in people(vho).values()] == [surname]
+
+
+@pytest.mark.parametrize("rows", ["Surname\nSzűcs", "Surname\nWeiß", "Surname\nŠťastný", "Vezetéknév\nSzűcs\nDvořák"])
+def test_a_clear_encoding_need_not_be_named(vho, rows):
+    bring(vho, rows.encode("cp1250"))
+    assert {row["surname"] for row in people(vho).values()} == set(rows.split()[1:])
+
+
 def test_mail_is_sent_only_on_request(mail_server, vho, runtime):
     for name, options, queued in (("nagy", [], 0), ("kiss", ["--invite"], 1)):
         bring(vho, f"surname,mail\n{name},{name}@example.org", *options)

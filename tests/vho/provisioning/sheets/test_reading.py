@@ -16,7 +16,7 @@ from openpyxl.chart import BarChart
 from vho.core import text_files
 from vho.core.errors import Refusal
 from vho.provisioning import sheets
-from vho.provisioning.sheets import cells
+from vho.provisioning.sheets import cells, encoding_preview
 
 CSV = "Vezetéknév;Keresztnév;Jogviszony;Lejárat\nSzűcs;Győző;hallgató;2027-06-30\n"
 HEADER = CSV.splitlines()[0].split(";")
@@ -137,7 +137,7 @@ def test_an_ambiguous_date_is_asked_about_unless_another_settles_it():
 @pytest.mark.parametrize(("name", "encoding"), [("Muñoz", "1252"), ("Simões", "1252"), ("Dvořák", "1250")])
 def test_each_possible_encoding_is_shown_with_a_name_and_can_be_chosen(name, encoding):
     data = f"surname\nNagy\nKovács\n{name}\n".encode(f"cp{encoding}")
-    samples = sheets.encoding_samples(table(data), ["surname"])
+    samples = encoding_preview.samples(table(data), ["surname"])
     assert (samples[f"windows-{encoding}"], "utf-8" in samples) == (name, False)
     assert samples["windows-1250"] != samples["windows-1252"]
     assert entries(data, encoding=f"windows-{encoding}")[2].fields == {"surname": name}
@@ -164,6 +164,11 @@ def test_any_one_hungarian_name_under_english_headings_is_read():
     assert not misread(product(SURNAMES.split(), GIVEN_NAMES.split()), "cp1250")
 
 
+def test_names_in_capitals_are_read():
+    assert not misread(product(SURNAMES.upper().split(), GIVEN_NAMES.upper().split()), "cp1250")
+    assert not misread([("KOVAČIĆ", "NOVÁK"), ("ŠŤASTNÝ", "ŽOFIA")], "cp1250", header="Vezetéknév;Keresztnév;Email")
+
+
 @pytest.mark.parametrize("encoding", ["cp1250", "iso-8859-2", "cp852", "mac-latin2"])
 def test_any_one_hungarian_name_under_hungarian_headings_is_read(encoding):
     people = product(SURNAMES.split(), GIVEN_NAMES.split())
@@ -183,8 +188,8 @@ def test_western_names_are_read():
 @pytest.mark.parametrize("name", ["Muñoz", "Camões", "Cantù"])
 def test_the_preview_quotes_the_western_name_that_may_be_misread(name):
     read = table(f"surname\nSmith\nGarcía\n{name}\nLópez\n".encode("cp1252"))
-    assert f"“{read.rows[2].cells[0]}”" in str(sheets.encoding_note(read, ["surname"]))
-    assert sheets.encoding_samples(read, ["surname"])["windows-1252"] == name
+    assert f"“{read.rows[2].cells[0]}”" in str(encoding_preview.note(read, ["surname"]))
+    assert encoding_preview.samples(read, ["surname"])["windows-1252"] == name
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
