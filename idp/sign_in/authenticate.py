@@ -29,16 +29,17 @@ FactorStep = flow.AskFactor | flow.AskEnrolment
 
 
 def take_password(token: str) -> ResponseReturnValue:
-    runtime, visitor = current.runtime(), current.visitor()
-    form = SignInForm()
-    username, password = form.username.data[:LONGEST_USERNAME], form.password.data
+    runtime, visitor, form = current.runtime(), current.visitor(), SignInForm()
     try:
-        with runtime.bulkheads.passwords.slot():
-            with double_submit.writing() as work:
-                service = context.resume(work, token).sign_in.service
-                attempt = authentication.begin(work, username, browser=session_cookie.browser_token())
-            attempt = authentication.check_hash(runtime, attempt, password)
-        account = authentication.conclude(runtime, visitor, attempt, password, service=service)
+        account = authentication.authenticate(
+            runtime,
+            visitor,
+            form.username.data[:LONGEST_USERNAME],
+            form.password.data,
+            browser=session_cookie.browser_token(),
+            writing=double_submit.writing,
+            service_of=lambda work: context.resume(work, token).sign_in.service,
+        )
     except WrongCredentials as wrong:
         return _first_page(token, {"password": wrong.reason})
     except Throttled as throttled:

@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from threading import Lock
 from typing import ParamSpec, TypeVar
+from weakref import WeakValueDictionary
 
 from vho.core.errors import Refusal
 from vho.core.i18n import _
@@ -72,14 +73,23 @@ class Bulkheads:
     """Shares out a worker's threads: at most half wait for password checks, and a quarter for other servers."""
 
     def __init__(self, threads: int = 512) -> None:
-        checks = min(PASSWORD_CHECKS, math.ceil(threads / 2))
-        self.passwords = Bulkhead(checks, queue=threads // 2 - checks, refusal=TooManyPasswords)
+        self.passwords = Bulkhead(math.ceil(threads / 2), refusal=TooManyPasswords)
+        self._checks = Bulkhead(PASSWORD_CHECKS, queue=math.inf)
+        self._usernames: WeakValueDictionary[str, Bulkhead] = WeakValueDictionary()
         self.duplicates = Bulkhead(min(WAITING_DUPLICATES, math.ceil(threads / 8)))
         self._hash_threads = ThreadPoolExecutor(HASH_THREADS, "hash")
         self._remote_calls, self._calls_per_server = Bulkhead(math.ceil(threads / 4)), math.ceil(threads / 8)
         self._lock = Lock()
         self._calls: Counter[str] = Counter()
         self._failing: set[str] = set()
+
+    @contextmanager
+    def password_check(self, username: str) -> Iterator[None]:
+        """One at a time for a username, or right passwords that are sent together would reach its rate limit."""
+        with self._lock:
+            same_username = self._usernames.setdefault(username, Bulkhead(1, queue=math.inf))
+        with self.passwords.slot(), same_username.slot(), self._checks.slot():
+            yield
 
     def run_hash(self, function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
         """Uses a fixed pool, since malloc keeps a hash's memory for the thread that ran it. Not before a fork."""

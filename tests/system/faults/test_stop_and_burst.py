@@ -1,4 +1,6 @@
 import sys
+import time
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
@@ -12,8 +14,10 @@ from tests.support.peers.processes import listens
 from tests.support.programs import free_port
 from tests.support.site import PASSWORD, Site, go_through
 from tests.support.visitor import Visitor
+from vho.core import bulkheads
 from vho.core.bulkheads import HASH_THREADS, PASSWORD_CHECKS, Bulkheads
 from vho.people.credentials import passwords
+from vho.people.throttling.throttles import FREE_FAILURES
 
 HASH_KIB = 19 * 1024
 
@@ -61,10 +65,13 @@ def test_a_burst_of_hashes_takes_the_memory_of_a_few(runtime, start_node):
     assert peak - before < (2 * max(2, HASH_THREADS) + 1) * HASH_KIB * 1024
 
 
-def test_passwords_queue_apart_and_a_full_queue_counts_against_nobody(runtime, monkeypatch):
+@pytest.mark.parametrize("is_one_account", [True, False])
+def test_passwords_queue_apart_and_a_full_queue_counts_against_nobody(runtime, monkeypatch, is_one_account):
     places = PASSWORD_CHECKS + 1
     site = Site(replace(runtime, bulkheads=Bulkheads(threads=2 * places)))
-    names = [site.person(f"guest{number}").username for number in range(places)]
+    names = ["anna" if is_one_account else site.person(f"guest{number}").username for number in range(places)]
+    checks = 1 if is_one_account else PASSWORD_CHECKS
+    hashes = min(checks, HASH_THREADS)
     site.person()
     wiki, verify, may_go_on = site.service(), passwords.verify, Event()
     signed_in = site.visitor()
@@ -88,15 +95,53 @@ def test_passwords_queue_apart_and_a_full_queue_counts_against_nobody(runtime, m
                 pool.submit(form.submit, username=name, password=PASSWORD)
                 for form, name in zip(forms, names, strict=True)
             ]
-            eventually(lambda: len(hashing) == HASH_THREADS and site.runtime.bulkheads.passwords._queue)
-            eventually(lambda: charged() == 4 * PASSWORD_CHECKS)
+            eventually(lambda: len(hashing) == hashes and not site.runtime.bulkheads.passwords._free)
+            eventually(lambda: charged() == 4 * checks)
             assert wiki.sign_on(signed_in).name_id == name_id
             throttles = site.rows("throttles")
             page = late.submit(username="anna", password=PASSWORD)
             assert (page.status, page.headers["Retry-After"]) == (503, "30")
             assert "your password was not checked" in page.words
-            assert (site.rows("throttles"), len(hashing)) == (throttles, HASH_THREADS)
+            assert (site.rows("throttles"), len(hashing)) == (throttles, hashes)
         finally:
             may_go_on.set()
-    assert len({wiki.receive(go_through(attempt.result())).name_id for attempt in queued}) == places
+    if is_one_account:
+        assert {wiki.receive(attempt.result()).name_id for attempt in queued} == {name_id}
+    else:
+        assert len({wiki.receive(go_through(attempt.result())).name_id for attempt in queued}) == places
     assert wiki.receive(late.submit(username="anna", password=PASSWORD)).name_id == name_id
+
+
+def burst(runtime, monkeypatch, hash_threads, usernames, password):
+    """The pages that answer simultaneous sign-ins from one address, and the number of hashes computed."""
+    monkeypatch.setattr(bulkheads, "HASH_THREADS", hash_threads)
+    site = Site(replace(runtime, bulkheads=Bulkheads()))
+    site.person()
+    forms = [site.visitor(address="192.0.2.9").get(f"{site.url}/account") for _ in usernames]
+    verify, hashed = passwords.verify, []
+
+    def slow_verify(*arguments):
+        hashed.append(arguments)
+        time.sleep(0.05)
+        return verify(*arguments)
+
+    monkeypatch.setattr(passwords, "verify", slow_verify)
+    with ThreadPoolExecutor(len(forms)) as pool:
+        pages = list(pool.map(lambda form, name: form.submit(username=name, password=password), forms, usernames))
+    return pages, len(hashed)
+
+
+@pytest.mark.postgres
+@pytest.mark.parametrize("hash_threads", [1, 16])
+@pytest.mark.parametrize("count", [6, 40])
+def test_a_burst_of_right_passwords_for_one_account_all_sign_in(runtime, monkeypatch, hash_threads, count):
+    spellings = ["anna", "Anna", " anna", "ANNA", "anna ", "aNNa", "annA", f"anna@{runtime.settings.scope}"]
+    pages, _hashes = burst(runtime, monkeypatch, hash_threads, (spellings * 5)[:count], PASSWORD)
+    assert Counter(page.heading for page in pages) == {"Your account": count}
+
+
+@pytest.mark.postgres
+@pytest.mark.parametrize("username", ["anna", "nobody"])
+def test_a_burst_of_wrong_passwords_gets_no_more_guesses(runtime, monkeypatch, username):
+    pages, hashes = burst(runtime, monkeypatch, 16, [username] * 24, "a guess")
+    assert (hashes, sum(page.status == 429 for page in pages)) == (FREE_FAILURES, 24 - FREE_FAILURES)

@@ -1,8 +1,9 @@
 """Password authentication by username or alias. Rate limiting is built in, so that no caller can forget it."""
 
 import unicodedata
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from contextlib import AbstractContextManager, suppress
+from dataclasses import dataclass
 
 from sqlalchemy import bindparam, select, update
 
@@ -81,37 +82,41 @@ class Attempt:
     is_stale: bool
     charged: Charge
     browser: str | None
-    hash_matches: bool = False
+    service: str | None
 
 
 def authenticate(
-    runtime: Runtime, visitor: Actor, username: str, password: str, *, browser: str | None, service: str | None = None
+    runtime: Runtime,
+    visitor: Actor,
+    username: str,
+    password: str,
+    *,
+    browser: str | None,
+    writing: Callable[[], AbstractContextManager[Work]] | None = None,
+    service_of: Callable[[Work], str | None] = lambda _work: None,
 ) -> Account:
-    """Runs its own transactions, so that failures are stored. An unknown name takes the same steps as a known one."""
-    with runtime.bulkheads.passwords.slot():
-        with runtime.writing(visitor) as work:
-            attempt = begin(work, username, browser=browser)
-        attempt = check_hash(runtime, attempt, password)
-    return conclude(runtime, visitor, attempt, password, service=service)
+    """Runs its own transactions, so that failures are stored. An unknown name takes the same steps as a known one.
+
+    To save a commit, a page may open the first one by `writing`, and read in it the service for the audit log.
+    """
+    name = unicodedata.normalize("NFC", username.strip().lower())
+    with runtime.bulkheads.password_check(normal_username(name.partition("@")[0])):
+        with writing() if writing else runtime.writing(visitor) as work:
+            attempt = _begin(work, name, browser, service_of(work))
+        if attempt.account is None or attempt.account.directory_id is None:
+            return _conclude(runtime, visitor, attempt, password)
+    # Outside the bulkhead, so that a hung directory holds up no other password.
+    return _conclude(runtime, visitor, attempt, password)
 
 
-def begin(work: Work, username: str, *, browser: str | None) -> Attempt:
-    """Raises Throttled, which must roll the transaction back. Otherwise commit, then `check_hash` and `conclude`."""
-    counted_as, account, stored_hash = _look_up(work, username)
+def _begin(work: Work, name: str, browser: str | None, service: str | None) -> Attempt:
+    counted_as, account, stored = _look_up(work, name)
     is_stale = account is not None and directories.is_stale(work, account)
-    return Attempt(account, stored_hash, is_stale, throttles.charge_password(work, counted_as, browser), browser)
+    return Attempt(account, stored, is_stale, throttles.charge_password(work, counted_as, browser), browser, service)
 
 
-def check_hash(runtime: Runtime, attempt: Attempt, password: str) -> Attempt:
-    """Call it in the same password slot as `begin`, and `conclude` outside it: that may wait for a directory."""
-    if attempt.account and attempt.account.directory_id is not None:
-        return attempt
-    matches = runtime.bulkheads.run_hash(passwords.verify, runtime.settings, attempt.stored_hash, password)
-    return replace(attempt, hash_matches=matches)
-
-
-def conclude(runtime: Runtime, visitor: Actor, attempt: Attempt, password: str, *, service: str | None) -> Account:
-    account, stored = attempt.account, attempt.stored_hash
+def _conclude(runtime: Runtime, visitor: Actor, attempt: Attempt, password: str) -> Account:
+    account, stored, service = attempt.account, attempt.stored_hash, attempt.service
     verdict = _verdict(runtime, attempt, password)
     if account and verdict is None:
         with runtime.writing(visitor) as work:
@@ -178,9 +183,8 @@ def lift_lockout(work: Work, account: Account) -> None:
         account_audit.record(work, audit.Event.THROTTLE_LIFTED, account)
 
 
-def _look_up(work: Work, typed: str) -> tuple[str, Account | None, str | None]:
+def _look_up(work: Work, name: str) -> tuple[str, Account | None, str | None]:
     """The username to rate-limit, the account and its hash. A username or principal name goes before an alias."""
-    name = unicodedata.normalize("NFC", typed.strip().lower())
     local_part, at_sign, scope = name.partition("@")
     username = normal_username(local_part)
     rows = work.run(BY_NAME, {"username": username, "alias": name if name.isprintable() else None})
@@ -195,7 +199,7 @@ def _verdict(runtime: Runtime, attempt: Attempt, password: str) -> Verdict | Non
     """None if the directory gave no verdict."""
     account = attempt.account
     if account is None or account.directory_id is None:
-        return Verdict(attempt.hash_matches)
+        return Verdict(runtime.bulkheads.run_hash(passwords.verify, runtime.settings, attempt.stored_hash, password))
     try:
         verdict = checks.check_password(runtime, account, password)
     except checks.DirectoryUnreachable:
