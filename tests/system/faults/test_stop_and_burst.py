@@ -6,9 +6,12 @@ from contextlib import closing
 from dataclasses import replace
 from http.client import HTTPConnection
 from threading import Event
+from urllib.parse import urlencode
 
 import pytest
+from urllib3 import encode_multipart_formdata
 
+from tests.support.admin import appoint, sign_in_as
 from tests.support.nodes import eventually, has_ended, site_at
 from tests.support.peers.processes import listens
 from tests.support.programs import free_port
@@ -77,6 +80,9 @@ def test_passwords_queue_apart_and_a_full_queue_counts_against_nobody(runtime, m
     signed_in = site.visitor()
     name_id = wiki.sign_on(signed_in).name_id
     *forms, late = [wiki.ask(site.visitor(address=f"192.0.2.{n + 2}")) for n in range(places + 1)]
+    undecided = site.service("blog").ask(signed_in)
+    appoint(site, "marta")
+    upload = sign_in_as(site, "marta").get(f"{site.url}/admin/imports/new?org=uni")
     hashing = []
 
     def charged():
@@ -102,6 +108,14 @@ def test_passwords_queue_apart_and_a_full_queue_counts_against_nobody(runtime, m
             page = late.submit(username="anna", password=PASSWORD)
             assert (page.status, page.headers["Retry-After"]) == (503, "30")
             assert "your password was not checked" in page.words
+            fields = late.form_fields | {"username": "anna", "password": PASSWORD}
+            escaped = urlencode(fields).replace("password=", "%70assword=")
+            spellings = (escaped, "Application/X-WWW-Form-Urlencoded; charset=utf-8"), encode_multipart_formdata(fields)
+            for body, kind in spellings:
+                page = late.visitor.post(late.url, body, headers={"Content-Type": kind})
+                assert (page.status, "your password was not checked" in page.words) == (503, True)
+            assert "Példa" in upload.submit(files={"file": ("guests.csv", "given name,surname\nÉva,Példa\n")}).words
+            assert undecided.submit("accept").form_fields["SAMLResponse"]
             assert (site.rows("throttles"), len(hashing)) == (throttles, hashes)
         finally:
             may_go_on.set()
