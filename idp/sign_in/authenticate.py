@@ -62,8 +62,6 @@ def take_passkey(token: str) -> ResponseReturnValue:
         proof = challenge.check_passwordless(service)
     except InvalidInput as invalid:
         return _first_page(token, invalid.errors)
-    except Throttled as throttled:
-        return _too_many(_first_page(token, {"passkey": throttled.reason}), throttled)
     if double_submit.is_resent():
         return _ask_again(token)
     with current.runtime().writing(current.visitor()) as work:
