@@ -6,6 +6,10 @@ from vho.core import sanitize
 from vho.core.secret import new_token
 from vho.core.work import Work
 from vho.people.accounts.accounts import Account
+from vho.people.authentication.authentication import Verified
+from vho.people.authentication.second_factor import Passwordless, Proof
+from vho.people.mfa.inventory import Enrolled
+from vho.people.mfa.reauthentication import Changed
 from vho.people.throttling import throttles
 from vho.protocols.saml.logout import front_channel
 from vho.signon import pending, sessions
@@ -32,29 +36,30 @@ def authentication_state(work: Work) -> AuthenticationState:
     return sessions.authentication_state(work, cookie())
 
 
-def sign_in(work: Work, sign_in_token: str, account: Account, *, by_passkey: bool = False) -> None:
+def sign_in(work: Work, sign_in_token: str, proof: Verified | Passwordless) -> None:
+    account = proof.account if isinstance(proof, Proof) else proof
     user_agent = sanitize.strip_controls(request.headers.get("User-Agent", "")[:LONGEST_USER_AGENT])
     previous = authentication_state(work)
-    session_id, token = sessions.start(work, account, previous, user_agent or None, by_passkey=by_passkey)
+    session_id, token = sessions.start(work, proof, previous, user_agent or None)
     if previous is None and (old_token := cookie()):
         sessions.link_expired(work, session_id, account, old_token)
     cookies.write(SESSION_COOKIE, token)
-    if by_passkey or not sessions.requires_second_factor(work, account):
+    if isinstance(proof, Proof) or not sessions.requires_second_factor(work, account):
         trust_browser(work, account)
     was_open = isinstance(previous, Session) and previous.id == session_id
     pending.record_authentication(work, sign_in_token, session_id, is_opened=not was_open)
 
 
-def add_factor(work: Work, to: Session | PartialSession, account: Account) -> None:
-    cookies.write(SESSION_COOKIE, sessions.add_factor(work, to, account))
-    trust_browser(work, account)
+def add_factor(work: Work, to: Session | PartialSession, proof: Proof | Enrolled) -> None:
+    cookies.write(SESSION_COOKIE, sessions.add_factor(work, to, proof))
+    trust_browser(work, proof.account)
 
 
-def add_password(work: Work, to: Session) -> None:
-    cookies.write(SESSION_COOKIE, sessions.add_password(work, to))
+def add_password(work: Work, to: Session, verified: Verified) -> None:
+    cookies.write(SESSION_COOKIE, sessions.add_password(work, to, verified))
 
 
-def stay_signed_in(work: Work, kept: Session, account: Account) -> None:
+def stay_signed_in(work: Work, kept: Session, account: Changed) -> None:
     """Keeps this session after a password change or a factor's removal, which ends all the others."""
     cookies.write(SESSION_COOKIE, sessions.keep_current(work, kept, account))
     trust_browser(work, account)

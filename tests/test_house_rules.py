@@ -25,6 +25,14 @@ def test_pages_and_commands_call_no_helper_that_skips_the_permission_check():
     assert not matching(r"\bunchecked_\w", modules(*APPLICATIONS))
 
 
+def test_only_verifiers_make_the_proofs_that_a_session_takes():
+    verifiers = {f"vho/people/authentication/{name}.py" for name in ("authentication", "second_factor", "self_service")}
+    made_up_people = {"admin/demo/history.py", "vho/operations/checks/sign_on.py"}
+    namesake = "vho/federation/mdq/client.py"
+    makers = matching(r"\b(Verified|Passwordless|Proof|Enrolled|Changed)\(", modules(*SOURCE))
+    assert makers <= {*verifiers, "vho/people/mfa/inventory.py", *made_up_people, namesake}
+
+
 def test_views_read_forms_through_form_classes():
     saml_bindings = {"admin/demo/pages.py", "admin/web/auth/views.py", "idp/saml/sso.py"}
     error_handlers = {"idp/error_pages.py"}

@@ -46,7 +46,7 @@ def _visit(work: Work, account: Account, entity_ids: list[str], rng: Random) -> 
         authentication.record_failure(work, None, "unknown_username", entity_ids[0])
     if authentication.record_refusal(work, account, False, entity_ids[0]):
         return
-    _number, token = sessions.start(work, account, None)
+    _number, token = sessions.start(work, authentication.Verified(account), None)
     if session := sessions.resume(work, token):
         for entity_id in entity_ids:
             request = SignOnRequest(service=services.find(work, entity_id))

@@ -67,7 +67,7 @@ def list_services() -> str:
 @service_pages.post("")
 def withdraw() -> ResponseReturnValue:
     with gate.writing() as (work, session):
-        was_given = consents.withdraw(work, session.account, WithdrawForm().service.data)
+        was_given = consents.withdraw(work, session, WithdrawForm().service.data)
     if was_given:
         notices.say(_("Your consent is withdrawn. We will ask you before that service gets anything more."))
     return redirect(url_for(".index"), 303)

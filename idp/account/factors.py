@@ -105,7 +105,7 @@ def _add() -> ResponseReturnValue:
             return _to_the_list()
         enrolled = enrolment.finish(work, session)
         if not session.account.has_factor:
-            session_cookie.add_factor(work, session, enrolled.account)
+            session_cookie.add_factor(work, session, enrolled)
     notices.say(_("The second factor is added."))
     return _show_codes(enrolled.account, enrolled.recovery_codes) if enrolled.recovery_codes else _to_the_list()
 

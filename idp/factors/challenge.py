@@ -12,7 +12,7 @@ from vho.core.work import Work
 from vho.people.accounts.accounts import Account
 from vho.people.authentication import second_factor
 from vho.people.authentication.authentication import AccountClosed, StaleDirectory
-from vho.people.authentication.second_factor import Proof
+from vho.people.authentication.second_factor import Passwordless, Proof
 from vho.people.mfa import passkeys
 from vho.people.mfa.reauthentication import ReauthenticationRequired, SessionRevoked
 from vho.people.throttling.rate_limits import Throttled
@@ -55,7 +55,7 @@ def is_passwordless() -> bool:
     return bool(form.passkey.raw_data and form.alone.raw_data)
 
 
-def check_passwordless(service: str | None) -> Proof:
+def check_passwordless(service: str | None) -> Passwordless:
     runtime, visitor, assertion = current.runtime(), current.visitor(), ChallengeForm().passkey.data
     with as_field_error("passkey"):
         return second_factor.sign_in_with_passkey(runtime, visitor, browser_binding(), assertion, service=service)

@@ -15,9 +15,10 @@ from idp.sign_in.context import next_step
 from idp.sign_in.prompts import LONGEST_USERNAME, RESENT, Errors, SignInForm, ask
 from vho.core.errors import InvalidInput
 from vho.core.work import Work
-from vho.people.accounts.accounts import Account
 from vho.people.authentication import authentication
 from vho.people.authentication.authentication import WrongCredentials
+from vho.people.authentication.second_factor import Proof
+from vho.people.mfa.inventory import Enrolled
 from vho.people.mfa.reauthentication import SessionRevoked
 from vho.people.throttling.rate_limits import Throttled
 from vho.signon import flow, sessions
@@ -31,7 +32,7 @@ FactorStep = flow.AskFactor | flow.AskEnrolment
 def take_password(token: str) -> ResponseReturnValue:
     runtime, visitor, form = current.runtime(), current.visitor(), SignInForm()
     try:
-        account = authentication.authenticate(
+        verified = authentication.authenticate(
             runtime,
             visitor,
             form.username.data[:LONGEST_USERNAME],
@@ -48,10 +49,10 @@ def take_password(token: str) -> ResponseReturnValue:
         return _ask_again(token)
     with runtime.writing(visitor) as work:
         pending, session = context.resume(work, token), session_cookie.session(work)
-        if session and sessions.belongs_to(session, account) and pending.lacks_password(work, session):
-            session_cookie.add_password(work, session)
+        if session and sessions.belongs_to(session, verified) and pending.lacks_password(work, session):
+            session_cookie.add_password(work, session, verified)
         else:
-            session_cookie.sign_in(work, token, account)
+            session_cookie.sign_in(work, token, verified)
         return double_submit.keep(work, next_step(token))
 
 
@@ -66,7 +67,7 @@ def take_passkey(token: str) -> ResponseReturnValue:
         return _ask_again(token)
     with current.runtime().writing(current.visitor()) as work:
         signon_pending.resume(work, token)
-        session_cookie.sign_in(work, token, proof.account, by_passkey=True)
+        session_cookie.sign_in(work, token, proof)
     return next_step(token)
 
 
@@ -91,7 +92,7 @@ def take_factor(token: str) -> ResponseReturnValue:
     with runtime.writing(visitor) as work:
         session = session_cookie.authentication_state(work)
         if session and sessions.belongs_to(session, proof.account):
-            _add_factor(work, token, session, proof.account)
+            _add_factor(work, token, session, proof)
     return next_step(token)
 
 
@@ -102,7 +103,7 @@ def take_enrolment(token: str) -> ResponseReturnValue:
             if not (session and _is_due(pending.due(work, session), flow.AskEnrolment)):
                 return next_step(token)
             enrolled = enrolment.finish(work, session)
-            _add_factor(work, token, session, enrolled.account)
+            _add_factor(work, token, session, enrolled)
     except InvalidInput as invalid:
         return _same_page(token, flow.AskEnrolment, invalid.errors) or next_step(token)
     onward = url_for("sign_in.page", token=token)
@@ -114,10 +115,10 @@ def _ask_again(token: str) -> ResponseReturnValue:
     return next_step(token)
 
 
-def _add_factor(work: Work, token: str, session: Session | PartialSession, account: Account) -> None:
+def _add_factor(work: Work, token: str, session: Session | PartialSession, proof: Proof | Enrolled) -> None:
     if signon_pending.owns_session(work, token, session):
         signon_pending.note_opened(work, token, session.id)
-    session_cookie.add_factor(work, session, account)
+    session_cookie.add_factor(work, session, proof)
 
 
 def _is_due(step: object, kind: type[FactorStep]) -> bool:

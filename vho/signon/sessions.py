@@ -16,7 +16,11 @@ from vho.models.people import Person
 from vho.models.signon import Participation, SessionRow
 from vho.people.accounts import account_audit, accounts
 from vho.people.accounts.accounts import Account, Status
+from vho.people.authentication.authentication import Verified
+from vho.people.authentication.second_factor import Passwordless, Proof
 from vho.people.directories import directories
+from vho.people.mfa.inventory import Enrolled
+from vho.people.mfa.reauthentication import Changed, SessionRevoked
 from vho.people.organisations import documents
 
 # `last_seen_at` is updated at most this often, to save a write on most requests.
@@ -118,17 +122,13 @@ def requires_second_factor(work: Work, account: Account) -> bool:
 
 
 def start(
-    work: Work,
-    account: Account,
-    previous: AuthenticationState,
-    user_agent: str | None = None,
-    *,
-    by_passkey: bool = False,
+    work: Work, proof: Verified | Passwordless, previous: AuthenticationState, user_agent: str | None = None
 ) -> tuple[int, str]:
-    """Call it once a password or passkey is verified. Returns the session's ID and its new cookie.
+    """Returns the session's ID and its new cookie.
 
     If the same person authenticates again, the session and its services stay, and its earlier factors are cleared.
     """
+    account, by_passkey = (proof.account, True) if isinstance(proof, Proof) else (proof, False)
     if not work.first(LOCK_PERSON, {"id": account.id}):
         raise accounts.UnknownPerson(account.username)
     token = new_token()
@@ -158,17 +158,16 @@ def belongs_to(session: Session | PartialSession, account: Account) -> bool:
     return (session.account.id, session.account.session_epoch) == (account.id, account.session_epoch)
 
 
-def add_factor(work: Work, session: Session | PartialSession, account: Account) -> str:
-    """Pass the `account` that verification or enrolment returned: a first factor raises its session epoch."""
-    token = _rotate_cookie(work, session, epoch=account.session_epoch, factor_at=work.now)
+def add_factor(work: Work, session: Session | PartialSession, proof: Proof | Enrolled) -> str:
+    token = _rotate_cookie(work, session, proof.account, factor_at=work.now)
     if isinstance(session, PartialSession):
         account_audit.record(work, audit.Event.SIGNED_IN, session.account)
     return token
 
 
-def add_password(work: Work, session: Session) -> str:
+def add_password(work: Work, session: Session, verified: Verified) -> str:
     """Adds a password to a passkey session, for a service that requires one. Returns the new cookie."""
-    return _rotate_cookie(work, session, password_at=work.now)
+    return _rotate_cookie(work, session, verified, password_at=work.now)
 
 
 def unchecked_end_freshness(work: Work, session: Session | PartialSession) -> None:
@@ -180,9 +179,12 @@ def unchecked_end_freshness(work: Work, session: Session | PartialSession) -> No
         )
 
 
-def _rotate_cookie(work: Work, session: Session | PartialSession, **changes: object) -> str:
-    token = new_token()
-    work.run(TOUCH, {"session_id": session.id, "token_hash": browser_hash(work, token), **changes})
+def _rotate_cookie(work: Work, session: Session | PartialSession, proved: Account, **changes: object) -> str:
+    """The session takes the proof's epoch, which enrolling a first factor or changing a credential has raised."""
+    if proved.id != session.account.id or proved.session_epoch < session.account.session_epoch:
+        raise SessionRevoked()
+    token, epoch = new_token(), proved.session_epoch
+    work.run(TOUCH, {"session_id": session.id, "token_hash": browser_hash(work, token), "epoch": epoch, **changes})
     return token
 
 
@@ -204,10 +206,9 @@ def browser_hash(work: Work, token: str | None) -> bytes:
     return work.secret.digest("session", token or "")
 
 
-def keep_current(work: Work, session: Session, account: Account) -> str:
+def keep_current(work: Work, session: Session, account: Changed) -> str:
     """Keeps only this session across a password change or a factor's removal. The new cookie invalidates copies."""
-    factor_at = session.factor_at if account.has_factor else None
-    return _rotate_cookie(work, session, epoch=account.session_epoch, factor_at=factor_at)
+    return _rotate_cookie(work, session, account, factor_at=session.factor_at if account.has_factor else None)
 
 
 def end(work: Work, session: Session | PartialSession) -> None:

@@ -5,6 +5,7 @@ import pytest
 from lxml import etree
 from sqlalchemy import text
 
+from tests.support.authenticator import session_of
 from tests.support.feeds import publish
 from tests.support.saml import NS, credential
 from tests.support.soap import fault_of, message, opened, send
@@ -74,7 +75,7 @@ def test_a_query_gets_the_same_release_or_less(site, wiki, signed_on):
 def test_only_what_was_agreed_to_is_told(site, wiki, signed_on):
     sql(site, "UPDATE people SET display_name = 'Another Name'")
     assert set(query(wiki, signed_on).attributes) == set(signed_on.attributes) - {"displayName"}
-    change(site, consents.withdraw, wiki.entity_id)
+    change(site, lambda work, anna: consents.withdraw(work, session_of(work, anna), wiki.entity_id))
     answer = query(wiki, signed_on)
     assert (answer.status, answer.assertion) == (["Success"], None)
 

@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support.admin import appoint
+from tests.support.authenticator import session_of
 from tests.support.cohorts import add_cohort, enrol
 from tests.support.site import in_days
 from vho.core.actors import COMMAND, Actor, Grant, Role
@@ -11,6 +12,7 @@ from vho.people.authentication import self_service
 from vho.people.cohorts import renewals
 from vho.people.lifecycle import account_requests, lifecycle
 from vho.people.mfa.reauthentication import SessionRevoked
+from vho.signon.release import consents
 
 
 def test_a_manager_cannot_decline_the_request_of_an_operator(site):
@@ -43,8 +45,9 @@ def test_a_sponsor_cannot_renew_to_a_day_that_has_passed(site, clock):
         lambda work, account: account_requests.ask(work, account, account_requests.RequestType.DELETION),
         account_requests.withdraw,
         lambda work, account: self_service.set_language(work, account, "hu"),
+        lambda work, account: consents.withdraw(work, session_of(work, account), "https://wiki.example.org/sp"),
     ],
-    ids=["ask", "withdraw", "set_language"],
+    ids=["ask", "withdraw", "set_language", "withdraw_consent"],
 )
 def test_self_service_verbs_refuse_a_revoked_session(site, verb):
     anna = site.person()

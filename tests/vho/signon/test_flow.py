@@ -10,6 +10,7 @@ from vho.attributes.rules import Effect, Rule
 from vho.core.actors import COMMAND
 from vho.core.i18n import Presentation
 from vho.federation import release_rules
+from vho.people.authentication.authentication import Verified
 from vho.signon import contexts, flow, pending, sessions
 from vho.signon.contexts import RequestedContext
 from vho.signon.outcomes import DenialReason, Denied, Granted
@@ -35,7 +36,7 @@ class Browser:
     def authenticate(self):
         with self.runtime.writing() as work:
             session_id, self.cookie = sessions.start(
-                work, self.account, sessions.authentication_state(work, self.cookie)
+                work, Verified(self.account), sessions.authentication_state(work, self.cookie)
             )
         return session_id
 

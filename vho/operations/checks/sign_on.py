@@ -18,6 +18,7 @@ from vho.core.work import Work
 from vho.federation import keys
 from vho.federation.saml_config import saml_rules
 from vho.operations.checks.findings import Findings, critical
+from vho.people.authentication.authentication import Verified
 from vho.people.credentials import credentials, passwords
 from vho.people.lifecycle import lifecycle
 from vho.people.lifecycle.details import Details
@@ -107,5 +108,5 @@ def _signed_in(work: Work, name: str, hashed: passwords.PasswordHash) -> session
     account = lifecycle.register(work, organisation, name, Details(given_name="Check"))
     account = credentials.set_password(work, account, hashed)
     credentials.accept_terms(work, account, documents.current(work, documents.DocumentType.TERMS).version)
-    _number, cookie = sessions.start(work, account, None)
+    _number, cookie = sessions.start(work, Verified(account), None)
     return sessions.authentication_state(work, cookie)

@@ -4,6 +4,7 @@ import unicodedata
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
+from typing import NewType
 
 from sqlalchemy import bindparam, select, update
 
@@ -45,6 +46,9 @@ BY_NAME = Prepared(
     )
 )
 STILL_THERE = Prepared(select(Person.id).where(Person.id == bindparam("id")))
+
+Verified = NewType("Verified", Account)
+"""An account whose password has just been checked."""
 
 
 class WrongCredentials(Refusal):
@@ -94,7 +98,7 @@ def authenticate(
     browser: str | None,
     writing: Callable[[], AbstractContextManager[Work]] | None = None,
     service_of: Callable[[Work], str | None] = lambda _work: None,
-) -> Account:
+) -> Verified:
     """Runs its own transactions, so that failures are stored. An unknown name takes the same steps as a known one.
 
     To save a commit, a page may open the first one by `writing`, and read in it the service for the audit log.
@@ -115,7 +119,7 @@ def _begin(work: Work, name: str, browser: str | None, service: str | None) -> A
     return Attempt(account, stored, is_stale, throttles.charge_password(work, counted_as, browser), browser, service)
 
 
-def _conclude(runtime: Runtime, visitor: Actor, attempt: Attempt, password: str) -> Account:
+def _conclude(runtime: Runtime, visitor: Actor, attempt: Attempt, password: str) -> Verified:
     account, stored, service = attempt.account, attempt.stored_hash, attempt.service
     verdict = _verdict(runtime, attempt, password)
     if account and verdict is None:
@@ -143,7 +147,7 @@ def _conclude(runtime: Runtime, visitor: Actor, attempt: Attempt, password: str)
     if refusal:
         raise refusal
     # This has the session epoch from before the check, so a concurrent reset or suspension revokes the new session.
-    return account
+    return Verified(account)
 
 
 def record_refusal(work: Work, account: Account, is_stale: bool, service: str | None) -> Refusal | None:

@@ -4,6 +4,7 @@ The returned account has the session epoch under which the check was made.
 """
 
 from dataclasses import dataclass
+from typing import NewType
 
 from sqlalchemy import select
 
@@ -45,6 +46,9 @@ class PasswordRequired(Refusal):
 class Proof:
     account: Account
     kind: FactorType
+
+
+Passwordless = NewType("Passwordless", Proof)
 
 
 def check_code(runtime: Runtime, visitor: Actor, account: Account, typed: str, *, service: str | None = None) -> Proof:
@@ -90,7 +94,7 @@ def check_passkey(
 
 def sign_in_with_passkey(
     runtime: Runtime, visitor: Actor, browser: str, answer: str, *, service: str | None = None
-) -> Proof:
+) -> Passwordless:
     """Passwordless sign-in, which needs user verification. The account's status is checked as after a password."""
     given = passkeys.parse_assertion(answer)
     with runtime.writing(visitor) as work:
@@ -114,7 +118,7 @@ def sign_in_with_passkey(
     # After the signature check, so that knowing a credential ID reveals nothing about its owner.
     directory_status.require_entry(runtime, visitor, account, service)
     with runtime.writing(visitor) as work:
-        return _record_success(work, account, FactorType.PASSKEY, service)
+        return Passwordless(_record_success(work, account, FactorType.PASSKEY, service))
 
 
 def _passkey(work: Work, account: Account, given: passkeys.Assertion) -> FactorRow:

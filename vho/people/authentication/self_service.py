@@ -5,7 +5,7 @@ Hashing is slow, so a change that needs it has two steps: one outside any transa
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import NewType, Protocol
+from typing import Protocol
 
 from vho.core import audit
 from vho.core.actors import Actor
@@ -15,13 +15,11 @@ from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.people.accounts import account_audit, accounts
 from vho.people.accounts.accounts import Account
-from vho.people.authentication.authentication import WrongCredentials, authenticate
+from vho.people.authentication.authentication import Verified, WrongCredentials, authenticate
 from vho.people.credentials import credentials, email_verification, passwords
 from vho.people.mfa import reauthentication
 from vho.people.throttling.rate_limits import Throttled
 
-Verified = NewType("Verified", Account)
-"""An account whose current password has just been checked."""
 PASSWORD_MISSING = _("Enter your current password.")
 
 
@@ -40,7 +38,7 @@ def verify_password(runtime: Runtime, visitor: Actor, account: Account, typed: s
     error = PASSWORD_MISSING
     try:
         if typed:
-            return Verified(authenticate(runtime, visitor, account.username, typed, browser=browser))
+            return authenticate(runtime, visitor, account.username, typed, browser=browser)
     except WrongCredentials:
         error = _("This is not your current password. Check it, and try again.")
     except Throttled as throttled:
@@ -57,10 +55,10 @@ def prepare_password_change(
     return PasswordChange(verified, credentials.hash_new_password(runtime, account, new))
 
 
-def change_password(work: Work, session: Session, change: PasswordChange) -> Account:
-    """Revokes every session. Returns the account with its new session epoch."""
+def change_password(work: Work, session: Session, change: PasswordChange) -> reauthentication.Changed:
+    """Revokes every session."""
     _authorise(work, session, change.account)
-    return credentials.unchecked_store_password(work, session.account, change.password)
+    return reauthentication.Changed(credentials.unchecked_store_password(work, session.account, change.password))
 
 
 def address_needs_password(session: Session, now: datetime) -> bool:

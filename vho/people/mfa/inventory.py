@@ -136,7 +136,7 @@ def is_last_required(work: Work, account: Account) -> bool:
     return account.must_use_factor(work.today) and len(rows(work, account)) == 1
 
 
-def remove(work: Work, session: SignedIn, factor_id: int) -> Account:
+def remove(work: Work, session: SignedIn, factor_id: int) -> reauthentication.Changed:
     """Revokes every session, since the factor may be in other hands. The recovery codes go with the last factor."""
     account, person = session.account, _authorise(work, session)
     row = _find(work, account, factor_id)
@@ -150,7 +150,7 @@ def remove(work: Work, session: SignedIn, factor_id: int) -> Account:
         person.has_factor = False
         recovery_codes.unchecked_delete(work, account)
     email_trust.unchecked_notify(work, account, Mail.FACTOR_REMOVED)
-    return accounts.by_id(work, account.id)
+    return reauthentication.Changed(accounts.by_id(work, account.id))
 
 
 def may_clear(work: Work, account: Account) -> bool:

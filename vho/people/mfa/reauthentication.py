@@ -1,7 +1,7 @@
 """What the self-service verbs require of a session: that it is still valid, and was authenticated recently."""
 
 from datetime import datetime
-from typing import Protocol
+from typing import NewType, Protocol
 
 from vho.core.errors import Refusal
 from vho.core.i18n import Phrase, _
@@ -9,6 +9,9 @@ from vho.core.work import Work
 from vho.models.people import Person
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account, Status
+
+Changed = NewType("Changed", Account)
+"""An account with its new session epoch, after its owner changed the password or removed a factor."""
 
 
 class SignedIn(Protocol):

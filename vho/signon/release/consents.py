@@ -14,6 +14,7 @@ from vho.core.work import Work
 from vho.models.signon import Consent
 from vho.people.accounts import account_audit
 from vho.people.accounts.accounts import Account
+from vho.people.mfa import reauthentication
 from vho.signon.release import releases
 from vho.signon.release.releases import Release
 from vho.signon.request import SignOnRequest
@@ -79,8 +80,10 @@ def give(work: Work, session: Session, request: SignOnRequest, shown: str, ticke
     )
 
 
-def withdraw(work: Work, account: Account, service: str) -> bool:
-    """For the account's owner. The next sign-on to the service asks again. False if there was nothing to withdraw."""
+def withdraw(work: Work, session: Session, service: str) -> bool:
+    """The next sign-on to the service asks again. False if there was nothing to withdraw."""
+    account = session.account
+    reauthentication.lock_active(work, account)
     given = delete(Consent).where(Consent.person_id == account.id, Consent.service == service)
     if not service.isprintable() or not work.execute(given).rowcount:
         return False

@@ -181,7 +181,7 @@ def test_a_restore_arrives_at_what_the_withdrawals_left(site, vho, back_up, rest
         lambda: do(site, lambda work, person: inventory.renew_recovery_codes(work, session_of(work, person)), "codes"),
         lambda: do(site, test_accounts.mark, "tester", "Tess Minta", [OTHER]),
         lambda: do(site, proofing.withdraw, "proofed"),
-        lambda: do(site, consents.withdraw, "consenter", wiki.entity_id),
+        lambda: do(site, lambda work, one: consents.withdraw(work, session_of(work, one), wiki.entity_id), "consenter"),
         lambda: do(site, lambda work, one: groups.leave(work, readers, one), "member"),
         lambda: do(site, lambda work, one: cohort_membership.dismiss(work, cohort, one), "erasmus"),
         lambda: verb(lambda work: roles.revoke_by_number(work, eve)),
