@@ -21,7 +21,7 @@ from vho.people.credentials.passwords import PasswordHash
 from vho.people.groups import groups
 from vho.people.lifecycle import account_requests, lifecycle, test_accounts
 from vho.people.lifecycle.details import Details
-from vho.people.organisations import documents, organisations, public_page
+from vho.people.organisations import organisations, public_page
 from vho.people.organisations.organisations import Profile
 from vho.people.roles import roles
 
@@ -151,7 +151,7 @@ def _add(
     account = lifecycle.register(work, organisations.find(work, slug), username, details, cohort=cohort)
     if password:
         account = credentials.set_password(work, account, password)
-        credentials.accept_terms(work, account, documents.current(work, documents.DocumentType.TERMS).version)
+        credentials.accept_terms(work, account)
     return account
 
 

@@ -6,7 +6,7 @@ from flask.typing import ResponseReturnValue
 from idp import session_cookie
 from idp.new_password import NewPasswordForm
 from vho.attributes.syntax import clean_mail
-from vho.core import outbox
+from vho.core import outbox, stale
 from vho.core.errors import Refusal, ValidationErrors
 from vho.core.i18n import _
 from vho.people.accounts.accounts import Account
@@ -17,15 +17,15 @@ from vho.people.organisations import documents
 from vho.people.throttling.rate_limits import Throttled
 from vho.signon.release.releases import held_values
 from vho.web import current, double_submit, languages
-from vho.web.forms import BooleanField, Form, HiddenIntegerField, StringField
+from vho.web.forms import BooleanField, Form, HiddenField, StringField
 
 pages = Blueprint("activation", __name__)
 letter_pages = Blueprint("letter", __name__, url_prefix="/letter")
 
 
 class ActivationForm(NewPasswordForm):
-    details_version = HiddenIntegerField()
-    terms_version = HiddenIntegerField()
+    details_seen = HiddenField()
+    terms_seen = HiddenField()
     approve = BooleanField(_("My details are right, and I accept the terms of use."))
     mail = StringField(
         _("E-mail address"),
@@ -90,18 +90,21 @@ def _activation_page(purpose: Purpose, token: str) -> str:
     account = _owner(purpose, token)
     form = ActivationForm(mail=account.mail)
     if form.is_submitted():
-        try:
-            with form.catching():
+        with form.catching():
+            try:
                 return _ready(_activate(purpose, token, account, form))
-        except credentials.ChangedSinceShown as changed:
-            form.approve.data = False
-            form.add_error("approve", changed.reason)
+            except stale.StaleForm as changed:
+                form.approve.data = False
+                form.add_error("approve", changed.reason)
     with current.runtime().reading() as work:
+        terms = documents.current(work, documents.DocumentType.TERMS)
+        form.details_seen.data = stale.stamp(account.version)
+        form.terms_seen.data = stale.stamp((account.id, terms.version))
         return render_template(
             "activation/activate.html",
             account=account,
             held=held_values(work, account),
-            terms=documents.current(work, documents.DocumentType.TERMS),
+            terms=terms,
             asks_address=_asks_address(purpose),
             form=form,
         )
@@ -122,8 +125,8 @@ def _activate(purpose: Purpose, token: str, account: Account, form: ActivationFo
             work,
             token,
             password,
-            details_version=form.details_version.data or 0,
-            terms_version=form.terms_version.data or 0,
+            details_seen=form.details_seen.data,
+            terms_seen=form.terms_seen.data,
             purpose=purpose,
             new_address=address,
             language=current.language(),

@@ -10,7 +10,7 @@ from idp.factors import challenge, enrolment
 from idp.sign_in.context import RequestContext
 from vho.attributes.catalogue import MAIL
 from vho.attributes.policy import Reason
-from vho.core import outbox, sanitize
+from vho.core import outbox, sanitize, stale
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.people.mfa import inventory
@@ -54,15 +54,11 @@ def ask(work: Work, target: RequestContext | None, step: flow.Question, errors: 
         return render("sign_in/enrolment.html", form=enrolling, app=app, passkey_options=options)
     if isinstance(step, flow.AskTerms):
         terms = documents.current(work, documents.DocumentType.TERMS)
-        return render("sign_in/accept_terms.html", terms=terms, shown=terms_shown(step.account.id, terms.version))
+        return render("sign_in/accept_terms.html", terms=terms, shown=stale.stamp((step.account.id, terms.version)))
     shown = consents.page_digest(work, step.account, step.offered)
     why_no_mail = {one.reason for one in step.offered.withheld if one.definition.name == MAIL}
     offers = outbox.is_enabled(work.settings) and bool(why_no_mail & {Reason.UNVERIFIED, Reason.MISSING})
     return render("sign_in/consent.html", shown=shown, offers_verification=offers)
-
-
-def terms_shown(person_id: int, version: int) -> str:
-    return f"{person_id}.{version}"
 
 
 def _with_errors(form: AnyForm, errors: Errors) -> AnyForm:

@@ -1,5 +1,7 @@
 """The sign-in views. A sign-in has one URL: GET shows the step that is due, and POST answers it and redirects back."""
 
+from contextlib import suppress
+
 from flask import Blueprint, abort, redirect, url_for
 from flask.typing import ResponseReturnValue
 
@@ -7,10 +9,9 @@ from idp import session_cookie
 from idp.factors import challenge, enrolment
 from idp.sign_in import authenticate, context, prompts
 from idp.sign_in.context import next_step
-from vho.core.work import Work
+from vho.core.stale import StaleForm
 from vho.people.accounts.accounts import Account
 from vho.people.credentials import credentials
-from vho.people.organisations import documents
 from vho.signon import flow, pending
 from vho.signon.outcomes import Outcome
 from vho.signon.release import consents
@@ -92,17 +93,12 @@ def answer(token: str) -> ResponseReturnValue:
         elif not form.accept.pressed:
             abort(400)
         elif session and form.terms.raw_data:
-            _accept_terms(work, session, form.terms.data)
+            if not session.has_accepted_terms:
+                with suppress(StaleForm):  # The next step shows the page again.
+                    credentials.accept_terms(work, session.account, seen=form.terms.data)
         elif session and target:
             consents.give(work, session, target.request, form.shown.data, form.share.data)
     return next_step(token)
-
-
-def _accept_terms(work: Work, session: Session, shown: str) -> None:
-    """If the terms or the person changed while the page was open, it is shown again."""
-    version = documents.current(work, documents.DocumentType.TERMS).version
-    if shown == prompts.terms_shown(session.account.id, version) and not session.has_accepted_terms:
-        credentials.accept_terms(work, session.account, version)
 
 
 def _cancel(token: str, *, declined: bool) -> ResponseReturnValue:

@@ -27,7 +27,7 @@ from vho.people.activation import links
 from vho.people.credentials import credentials, passwords
 from vho.people.lifecycle import lifecycle
 from vho.people.lifecycle.details import Details
-from vho.people.organisations import documents, organisations
+from vho.people.organisations import organisations
 from vho.people.organisations.organisations import Profile
 
 PASSWORD = "plum tractor under glass"
@@ -89,7 +89,7 @@ class Site:
             if password:
                 account = credentials.set_password(work, account, passwords.hash_of(work.settings, password))
             if password and terms:
-                credentials.accept_terms(work, account, documents.current(work, documents.DocumentType.TERMS).version)
+                credentials.accept_terms(work, account)
             return accounts.find(work, username)
 
     def service(self, host="wiki", *, requested=REQUESTED, edit=str, **metadata):

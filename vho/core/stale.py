@@ -15,7 +15,11 @@ def stamp(shown: object) -> str:
     return sha256(ascii(shown).encode()).hexdigest()
 
 
-def check(seen: str | None, current: object, reason: Phrase) -> None:
+def is_stale(seen: str | None, current: object) -> bool:
     """`seen` is None for a caller that showed no form, such as the command. An empty stamp is stale."""
-    if seen is not None and seen != stamp(current):
+    return seen is not None and seen != stamp(current)
+
+
+def check(seen: str | None, current: object, reason: Phrase) -> None:
+    if is_stale(seen, current):
         raise StaleForm(reason)

@@ -18,6 +18,7 @@ from tests.support.factor_steps import (
     use_passkey,
     wish,
 )
+from vho.core import stale
 from vho.core.actors import COMMAND
 from vho.models.people import Person
 from vho.people.accounts import accounts
@@ -108,7 +109,11 @@ def test_a_half_finished_sign_in_opens_nothing(site, guest, wiki, clock, vho):
     with site.runtime.writing() as work:
         work.execute(update(Person).values(terms_version=None))
     person = site.rows("people")[0]
-    for forged in ({"accept": "yes"}, {"accept": "yes", "terms": f"{person.id}.1"}, {"enrol": "app", "owner": "anna"}):
+    for forged in (
+        {"accept": "yes"},
+        {"accept": "yes", "terms": stale.stamp((person.id, 1))},
+        {"enrol": "app", "owner": "anna"},
+    ):
         assert step_of(guest.post(page.url, fields | forged)) == "factor"
     assert (site.rows("consents"), site.rows("people"), sign_ins(site)) == ([], [person], before)
 

@@ -22,7 +22,7 @@ from vho.people.authentication.authentication import Verified
 from vho.people.credentials import credentials, passwords
 from vho.people.lifecycle import lifecycle
 from vho.people.lifecycle.details import Details
-from vho.people.organisations import documents, organisations
+from vho.people.organisations import organisations
 from vho.protocols.saml import own_entities, services
 from vho.protocols.saml.web_sso import Exchange, Reply
 from vho.saml import authn_requests, bindings, service_provider, stock_service
@@ -107,6 +107,6 @@ def _signed_in(work: Work, name: str, hashed: passwords.PasswordHash) -> session
     organisation = organisations.add(work, name, organisations.Profile(name=name))
     account = lifecycle.register(work, organisation, name, Details(given_name="Check"))
     account = credentials.set_password(work, account, hashed)
-    credentials.accept_terms(work, account, documents.current(work, documents.DocumentType.TERMS).version)
+    credentials.accept_terms(work, account)
     _number, cookie = sessions.start(work, Verified(account), None)
     return sessions.authentication_state(work, cookie)

@@ -91,7 +91,7 @@ def record(
     cleaned_note = errors.cleaned("note", clean_text, note)
     if not cleaned_note:
         errors.add("note", _("Say what was checked, such as the kind of document and its country."))
-    if seen != stale.stamp(account.version):
+    if stale.is_stale(seen, account.version):
         errors.add("checked", _("Their details changed while this page was open. Compare them again."))
     if not owns_account:
         errors.add("checked", _("Confirm that the details and the account are theirs."))

@@ -1,8 +1,8 @@
 """Setting a password (activation, reset, or by an administrator), and accepting the terms of use."""
 
+from vho.core import stale
 from vho.core.actors import Right
 from vho.core.audit import Event
-from vho.core.errors import Refusal
 from vho.core.i18n import _
 from vho.core.outbox import Mail
 from vho.core.runtime import Runtime
@@ -19,9 +19,7 @@ from vho.people.organisations import documents
 from vho.people.roles import custody, roles
 from vho.people.throttling import throttles
 
-
-class ChangedSinceShown(Refusal):
-    reason = _("Something on this page changed while it was open. Read it again, then continue.")
+STALE = _("Something on this page changed while it was open. Read it again, then continue.")
 
 
 def hash_new_password(runtime: Runtime, account: Account, typed: str) -> PasswordHash:
@@ -36,20 +34,19 @@ def activate(
     token: str,
     password: PasswordHash,
     *,
-    details_version: int,
-    terms_version: int,
+    details_seen: str,
+    terms_seen: str,
     purpose: links.Purpose,
     new_address: str | None,
     language: str,
 ) -> Account:
-    """The versions are those of the data and the terms that the person saw and approved.
+    """The stamps are those of the details and the terms that the person saw and approved.
 
     `new_address` is mailed a confirmation link in `language`, unless it is verified already.
     """
     account, address, custodians = links.consume(work, purpose, token)
-    if account.version != details_version:
-        raise ChangedSinceShown()
-    accept_terms(work, account, terms_version)
+    stale.check(details_seen, account.version, STALE)
+    accept_terms(work, account, seen=terms_seen)
     custody.unchecked_replace(work, accounts.lock(work, account), custodians)
     email_trust.unchecked_mark_verified(work, account, address)
     account = unchecked_store_password(work, account, password)
@@ -75,9 +72,10 @@ def set_password(work: Work, account: Account, password: PasswordHash) -> Accoun
     return unchecked_store_password(work, account, password)
 
 
-def accept_terms(work: Work, account: Account, version: int) -> None:
-    if version != documents.current(work, documents.DocumentType.TERMS).version:
-        raise ChangedSinceShown()
+def accept_terms(work: Work, account: Account, *, seen: str | None = None) -> None:
+    """`seen` is the stamp of the person's ID and the terms' version: someone else may have signed in since."""
+    version = documents.current(work, documents.DocumentType.TERMS).version
+    stale.check(seen, (account.id, version), STALE)
     person = reauthentication.lock_unrevoked(work, account)
     person.terms_version, person.terms_accepted_at = version, work.now
     account_audit.record(work, Event.TERMS_ACCEPTED, account, version=version)
