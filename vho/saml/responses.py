@@ -25,9 +25,7 @@ def success(
     protection: Protection,
     now: datetime,
 ) -> bytes:
-    response = messages.status_response(
-        "Response", issuer=issuer, now=now, in_response_to=request.id, destination=request.consumer_url
-    )
+    response = _response(request, None, issuer, now)
     return _with_assertion(response, _assertion(request, assertion, issuer, now), credential, protection)
 
 
@@ -51,11 +49,7 @@ def failure(
     now: datetime,
     message: str | None = None,
 ) -> bytes:
-    to = request.consumer_url
-    response = messages.status_response(
-        "Response", status, issuer=issuer, now=now, in_response_to=request.id, destination=to, message=message
-    )
-    return messages.signed(response, credential, protection)
+    return messages.signed(_response(request, status, issuer, now, message), credential, protection)
 
 
 def query_response(
@@ -77,6 +71,15 @@ def query_response(
     _add_conditions(element, content.audience, now, content.lifetime)
     _add_attributes(element, content.attributes)
     return _with_assertion(response, element, credential, protection)
+
+
+def _response(
+    request: AuthnRequest, status: Status | None, issuer: str, now: datetime, message: str | None = None
+) -> Element:
+    to, request_id = request.consumer_url, request.id
+    return messages.status_response(
+        "Response", status, issuer=issuer, now=now, in_response_to=request_id, destination=to, message=message
+    )
 
 
 def _bare_assertion(assertion_id: str, issuer: str, now: datetime) -> Element:

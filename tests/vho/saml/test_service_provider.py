@@ -227,7 +227,7 @@ def test_an_empty_identifier_is_none_and_advice_is_not_read():
     advice = "<Advice>" + ASSERTION.replace('"_a"', '"_b"').replace("Őri", "Other") + "</Advice>"
     xml = ASSERTION.replace("anna@example.org", " ").replace("</Conditions>", "</Conditions>" + advice)
     login = receive(response(signed(xml)))
-    assert (login.name_id, login.attributes) == (None, anna(False).attributes)
+    assert (login.name_id, login.attributes) == (None, anna().attributes)
 
 
 @pytest.mark.parametrize("signed_part", ["Response", "Assertion"])
