@@ -3,7 +3,7 @@
 import calendar
 import re
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from datetime import date
 from functools import partial
 
@@ -207,7 +207,7 @@ def _cleaned(work: Work, profile: Profile, errors: ValidationErrors) -> dict[str
     name_hu = errors.cleaned("name_hu", clean_text, profile.name_hu)
     help_mail = errors.cleaned("help_mail", clean_mail, profile.help_mail)
     errors.refuse()
-    return asdict(profile) | {
+    return {
         "name": name,
         "name_hu": name_hu,
         "scope": scope,
@@ -215,7 +215,12 @@ def _cleaned(work: Work, profile: Profile, errors: ValidationErrors) -> dict[str
         "affiliations": list(with_implied(profile.affiliations)),
         "entitlement_prefixes": sorted(filter(None, prefixes)),
         "mail_domains": sorted(filter(None, domains)),
+        "issues_student_ids": profile.issues_student_ids,
+        "claims_unique_ids": profile.claims_unique_ids,
+        **{field: getattr(profile, field) for field in SCALES},
         "default_months": default_months,
+        "longest_months": profile.longest_months,
+        "quota": profile.quota,
         "help_mail": help_mail,
     }
 
