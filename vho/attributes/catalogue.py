@@ -5,7 +5,7 @@ from difflib import get_close_matches
 from functools import partial
 
 from vho.attributes import assurance, cleaners, student_ids
-from vho.attributes.definition import Definition, RequirementLevel
+from vho.attributes.definition import Definition, InputType, RequirementLevel
 from vho.attributes.syntax import read_date
 from vho.attributes.vocabulary import AFFILIATIONS, ORGANISATION_TYPES, STUDENT_CATEGORIES
 from vho.core.errors import BadValue
@@ -179,7 +179,7 @@ _TABLE = (
     ),
     _personal(
         name=BIRTH_DATE, oid="1.3.6.1.4.1.25178.1.2.3", sensitive=True, clean=cleaners.birth_date,
-        label=_("Date of birth"), hint=_("Year, month and day, such as 1998-06-30."),
+        input_type=InputType.DATE, label=_("Date of birth"), hint=_("Year, month and day, such as 1998-06-30."),
     ),
     _personal(
         name=BIRTH_YEAR, oid="1.3.6.1.4.1.25178.1.0.2.3", sensitive=True, clean=cleaners.birth_year,
@@ -197,7 +197,7 @@ _TABLE = (
         label=_("Temporary address"), hint=_("One whole address on each line."),
     ),
     _personal(
-        name=PHOTO, oid="0.9.2342.19200300.100.1.60", sensitive=True, clean=cleaners.photo,
+        name=PHOTO, oid="0.9.2342.19200300.100.1.60", sensitive=True, clean=cleaners.photo, input_type=InputType.PHOTO,
         label=_("Photo"), hint=_("A JPEG file of {limit} KiB or less.", limit=cleaners.LARGEST_PHOTO_KIB),
     ),
 )

@@ -49,6 +49,8 @@ class Definition:
     hint: Phrase | None = None
     """For the administrator's form."""
     section: Phrase
+    input_type: InputType = InputType.LINE
+    """For a single value. With `many`, the control follows from `choices`."""
     choices: dict[str, Phrase] = field(default_factory=dict, hash=False)
     clean: cleaners.Cleaner = cleaners.line
 
@@ -60,6 +62,4 @@ class Definition:
     def kind(self) -> InputType:
         if self.many:
             return InputType.CHOICES if self.choices else InputType.LINES
-        if self.clean is cleaners.birth_date:
-            return InputType.DATE
-        return InputType.PHOTO if self.clean is cleaners.photo else InputType.LINE
+        return self.input_type
