@@ -57,19 +57,28 @@ def _roles(work: Work, account: Account) -> list[dict[str, Any]]:
 
 
 def _tables(account: Account) -> dict[str, Executable]:
-    def own(table: type[Identifier | Consent | AccountRequest | Link], *columns: str) -> Executable:
-        return select(*(getattr(table, name) for name in columns)).where(table.person_id == account.id)
-
     own_address = case((AuditRow.actor.in_((NOBODY.name, account.principal_name)), AuditRow.address)).label("address")
     own_mailbox = case((Queued.kind != Mail.REQUEST, Queued.recipient)).label("recipient")
     return {
         "cohorts": select(Cohort.name, Cohort.sponsor_name, Cohort.starts_on, Cohort.ends_on)
         .join(CohortMember)
         .where(CohortMember.person_id == account.id),
-        "identifiers": own(Identifier, "service", "kind", "value", "created_at", "revoked_at"),
-        "consents": own(Consent, "service", "agreed", "unticked", "given_at"),
-        "requests": own(AccountRequest, "kind", "until", "note", "asked_at", "answered_at", "is_granted", "answer"),
-        "links": own(Link, "purpose", "mailed_to", "expires_at"),
+        "identifiers": select(
+            Identifier.service, Identifier.kind, Identifier.value, Identifier.created_at, Identifier.revoked_at
+        ).where(Identifier.person_id == account.id),
+        "consents": select(Consent.service, Consent.agreed, Consent.unticked, Consent.given_at).where(
+            Consent.person_id == account.id
+        ),
+        "requests": select(
+            AccountRequest.kind,
+            AccountRequest.until,
+            AccountRequest.note,
+            AccountRequest.asked_at,
+            AccountRequest.answered_at,
+            AccountRequest.is_granted,
+            AccountRequest.answer,
+        ).where(AccountRequest.person_id == account.id),
+        "links": select(Link.purpose, Link.mailed_to, Link.expires_at).where(Link.person_id == account.id),
         "mail": select(Queued.kind, own_mailbox, Queued.created_at, Queued.sent_at)
         .where(Queued.person_id == account.id)
         .order_by(Queued.id),
