@@ -1,6 +1,8 @@
 """Live LDAP checks of a person's password and entry. Call them outside any transaction."""
 
 import logging
+from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import datetime
 from functools import partial
 from typing import TYPE_CHECKING
@@ -42,21 +44,28 @@ class DirectoryRefused(Refusal):
         self.account, self.cause, self.reference = account, cause, reference
 
 
+@dataclass(frozen=True, slots=True)
+class _Lookup:
+    directory: Directory
+    key: str
+    now: datetime
+
+
 def check_password(runtime: Runtime, account: Account, password: str) -> Verdict:
     """Binds as the entry that has the person's key, whatever its current DN."""
-    return _ask(runtime, account, password) if can_be_password(password) else Verdict(False)
+    return _ask(runtime, account, partial(_bind, password)) if can_be_password(password) else Verdict(False)
 
 
 def check_entry(runtime: Runtime, account: Account) -> Cause | None:
     """For a sign-in without an LDAP bind. Password expiry and password lockout are ignored."""
-    return _ask(runtime, account, password=None).cause if account.directory_id else None
+    return _ask(runtime, account, _check_status).cause if account.directory_id else None
 
 
 def are_in_use(work: Work) -> bool:
     return work.execute(select(Directory.id).limit(1)).first() is not None
 
 
-def _ask(runtime: Runtime, account: Account, password: str | None) -> Verdict:
+def _ask(runtime: Runtime, account: Account, question: Callable[[_Lookup, "Client"], Verdict]) -> Verdict:
     with runtime.reading() as work:
         directory = work.db.get(Directory, account.directory_id)
         key = directory and external_ids.external_id_of(work, directories.source_key(directory), account.id)
@@ -65,8 +74,8 @@ def _ask(runtime: Runtime, account: Account, password: str | None) -> Verdict:
         server = directories.server_of(work, directory)
     try:
         with runtime.bulkheads.remote_call(directories.source_key(directory)):
-            question = partial(_verdict, directory, key, password, work.now)
-            return with_failover(server, question, seconds=SIGN_IN_SECONDS, demoted=runtime.demoted_servers)
+            ask = partial(question, _Lookup(directory, key, work.now))
+            return with_failover(server, ask, seconds=SIGN_IN_SECONDS, demoted=runtime.demoted_servers)
     except Overloaded:
         raise DirectoryUnreachable() from None
     except DirectoryError as error:
@@ -74,13 +83,16 @@ def _ask(runtime: Runtime, account: Account, password: str | None) -> Verdict:
         raise DirectoryUnreachable() from None
 
 
-def _verdict(directory: Directory, key: str, password: str | None, now: datetime, client: "Client") -> Verdict:
-    entry = _entry(client, directory, key, directory.filter)
-    cause = records.denial_cause(directory, entry, now) if entry else Cause.GONE
-    if password is None:
-        return Verdict(False, cause)
-    # Binds even as a disabled entry, since the cause is disclosed only after the right password.
-    entry = entry or _entry(client, directory, key, "")
+def _check_status(lookup: _Lookup, client: "Client") -> Verdict:
+    entry = _entry(lookup, client, lookup.directory.filter)
+    return Verdict(False, records.denial_cause(lookup.directory, entry, lookup.now) if entry else Cause.GONE)
+
+
+def _bind(password: str, lookup: _Lookup, client: "Client") -> Verdict:
+    """Binds even as a disabled entry, since the cause is disclosed only after the right password."""
+    entry = _entry(lookup, client, lookup.directory.filter)
+    cause = records.denial_cause(lookup.directory, entry, lookup.now) if entry else Cause.GONE
+    entry = entry or _entry(lookup, client, "")
     if entry is None:
         return Verdict(False, Cause.GONE)
     verdict = client.check_password(entry.dn, password)
@@ -90,9 +102,10 @@ def _verdict(directory: Directory, key: str, password: str | None, now: datetime
     return Verdict(verdict.is_right, cause or verdict.cause or (Cause.LOCKED if is_locked else None))
 
 
-def _entry(client: "Client", directory: Directory, key: str, condition: str) -> "Record | None":
+def _entry(lookup: _Lookup, client: "Client", condition: str) -> "Record | None":
+    directory = lookup.directory
     attribute = records.key_attribute(directory)
-    by_key = f"(&{records.filter_for(attribute, key)}{condition})"
+    by_key = f"(&{records.filter_for(attribute, lookup.key)}{condition})"
     found = client.search(directory.base_dn, by_key, [attribute, *records.STATUS_ATTRIBUTES])
-    own = [record for record in found if records.key_of(directory, record) == key]
+    own = [record for record in found if records.key_of(directory, record) == lookup.key]
     return own[0] if len(own) == 1 else None
