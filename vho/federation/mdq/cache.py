@@ -7,8 +7,7 @@ from sqlalchemy import ColumnElement, delete, exists, func, insert, select, upda
 
 from vho.core.work import Work
 from vho.federation import trust
-from vho.federation.download import Absent
-from vho.federation.mdq.client import Verified
+from vho.federation.mdq.client import Unchanged, Unlisted, Verified
 from vho.federation.refresh import FIRST_RETRY, MAX_SKIPS_STORED
 from vho.federation.rows import row_of
 from vho.federation.store import has_expired
@@ -41,15 +40,15 @@ def is_usable(work: Work, source: Source, row: EntityRow) -> bool:
 
 
 def unchecked_store(
-    work: Work, source: Source, entity_id: str, answer: Verified | Absent | None, *, accept_older: bool
+    work: Work, source: Source, entity_id: str, answer: Verified | Unchanged | Unlisted, *, accept_older: bool
 ) -> CacheResult:
-    """Caches a response, which is None for "not modified". The caller has locked the source."""
+    """Caches a response. The caller has locked the source."""
     row = cached(work, source, entity_id)
     if isinstance(answer, Verified):
         if row and not accept_older and is_usable(work, source, row):
             _refuse_older(source, row, answer)
         outcome = _store_entity(work, source, row, answer)
-    elif isinstance(answer, Absent):
+    elif isinstance(answer, Unlisted):
         if row:
             work.db.delete(row)
         _store_unlisted(work, source, entity_id, answer.max_age)
@@ -163,7 +162,7 @@ def _schedule(work: Work, source: Source, cache_seconds: int | None, valid_until
     return due_at
 
 
-def _record_skip(source: Source, entity_id: str, answer: Verified | Absent | None) -> None:
+def _record_skip(source: Source, entity_id: str, answer: Verified | Unchanged | Unlisted) -> None:
     reasons = {name: reason for name, reason in source.skipped.items() if name != entity_id}
     if isinstance(answer, Verified) and len(reasons) < MAX_SKIPS_STORED:
         reasons |= {skip.entity_id: skip.reason for skip in answer.feed.skipped if skip.entity_id == entity_id}

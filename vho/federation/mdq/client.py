@@ -1,8 +1,8 @@
 """The MDQ client (draft-young-md-query): fetches and verifies one entity, and stores nothing."""
 
 import re
-from contextlib import nullcontext
 from dataclasses import dataclass
+from datetime import timedelta
 from hashlib import sha1
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -23,6 +23,22 @@ from vho.saml.metadata.feeds import Feed, read_feed
 LARGEST_ANSWER = 2**20
 MEDIA_TYPE = "application/samlmetadata+xml"
 _PLAIN_URI = re.compile(r"[A-Za-z][A-Za-z0-9+.-]{0,31}:[!-~]{1,224}")
+
+
+@dataclass(frozen=True)
+class Document:
+    xml: bytes
+    validators: Validators
+
+
+@dataclass(frozen=True)
+class Unchanged:
+    """The cached copy is current."""
+
+
+@dataclass(frozen=True)
+class Unlisted:
+    max_age: timedelta | None
 
 
 @dataclass(frozen=True)
@@ -47,38 +63,33 @@ def address_of(base: str, entity_id: str) -> str:
     return f"{base}entities/{quote(entity_id, safe='')}"
 
 
-def ask(runtime: Runtime, source: Source, entity_id: str, known: Validators, bulkhead: str) -> Verified | Absent | None:
-    """Returns None if the copy with these validators is current. The download runs in the bulkhead, if one is named."""
+def ask(runtime: Runtime, source: Source, entity_id: str, known: Validators) -> Document | Unchanged | Unlisted:
     timeout = runtime.settings.federation.mdq_timeout
     limits = runtime.settings.federation.model_copy(update={"connect_timeout": timeout, "download_timeout": timeout})
     url = address_of(source.location, entity_id)
-    admission = runtime.bulkheads.remote_call(bulkhead) if bulkhead else nullcontext()
-    with admission, TemporaryDirectory(prefix="vho-mdq-") as folder:
+    with TemporaryDirectory(prefix="vho-mdq-") as folder:
         file = Path(folder, "entity.xml")
         try:
             validators = download(url, file, known, settings=limits, max_bytes=LARGEST_ANSWER, accept=MEDIA_TYPE)
         except Absent as absent:
-            return absent
+            return Unlisted(absent.max_age)
         except TooSlow:
             raise Unavailable(f"{url} took more than {write_duration(timeout)} (federation.mdq_timeout).") from None
         except TooLarge:
             raise Unavailable(f"{url} answered with more than {write_size(LARGEST_ANSWER)}.") from None
-        if validators is None:
-            return None
-        xml = file.read_bytes()
-    return _verify(runtime, source, entity_id, xml, validators)
+        return Document(file.read_bytes(), validators) if validators else Unchanged()
 
 
-def _verify(runtime: Runtime, source: Source, entity_id: str, xml: bytes, validators: Validators) -> Verified:
+def verify(runtime: Runtime, source: Source, entity_id: str, document: Document) -> Verified:
     now, settings = runtime.clock(), runtime.settings
-    feed = read_feed(xml, trust.trust_of(source), now=now, rules=saml_rules(settings))
+    feed = read_feed(document.xml, trust.trust_of(source), now=now, rules=saml_rules(settings))
     if error := validity_error(feed, now, settings.federation):
         raise error
     for entity in feed.entities:
         if entity.entity_id == entity_id:
-            return Verified(entity, feed, validators)
+            return Verified(entity, feed, document.validators)
     if any(skip.entity_id == entity_id for skip in feed.skipped):
         # As in a feed, an invalid entity is unusable, and still shadows lower-priority sources.
-        return Verified(Entity(entity_id=entity_id), feed, validators)
+        return Verified(Entity(entity_id=entity_id), feed, document.validators)
     other = quoted(feed.entities[0].entity_id) if feed.entities else "no entity"
     raise BadFeed(f"The answer is about {other} instead.")

@@ -4,7 +4,7 @@ A cached entity never waits for its MDQ server: a job refreshes it. Call nothing
 """
 
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from operator import attrgetter
 from typing import TypeVar
 
@@ -79,7 +79,7 @@ def refetch(runtime: Runtime, entity_id: str) -> None:
 
 
 def query(
-    runtime: Runtime, source: Source, entity_id: str, *, bulkhead: str = "", accept_older: bool = False
+    runtime: Runtime, source: Source, entity_id: str, *, bulkhead: str | None = None, accept_older: bool = False
 ) -> CacheResult:
     """Fetches, verifies and caches. An error leaves the cache unchanged, is recorded on the source, and is raised."""
     with runtime.reading() as work:
@@ -87,7 +87,9 @@ def query(
         is_usable = row and cache.is_usable(work, source, row)
         known = Validators(row.etag, row.last_modified) if row and is_usable else Validators()
     try:
-        answer = client.ask(runtime, source, entity_id, known, bulkhead)
+        with runtime.bulkheads.remote_call(bulkhead) if bulkhead else nullcontext():
+            sent = client.ask(runtime, source, entity_id, known)
+        answer = client.verify(runtime, source, entity_id, sent) if isinstance(sent, client.Document) else sent
         with runtime.writing(JOB) as work:
             return cache.unchecked_store(work, _locked(work, source), entity_id, answer, accept_older=accept_older)
     except (Overloaded, Superseded):
