@@ -16,11 +16,18 @@ _FORMATS = (constants.PERSISTENT, constants.TRANSIENT, constants.UNSPECIFIED)
 
 
 @dataclass(frozen=True, slots=True)
+class QueriedAttribute:
+    name: str
+    values: frozenset[str]
+    """Empty for all of them."""
+
+
+@dataclass(frozen=True, slots=True)
 class AttributeQuery:
     id: str
     subject: NameId
-    attributes: tuple[tuple[str, set[str]], ...]
-    """Each Name with its values. No attribute, or no value, asks for all that may be released."""
+    attributes: tuple[QueriedAttribute, ...]
+    """Empty for all that may be released."""
     failure: Status | None
 
 
@@ -46,16 +53,18 @@ def read(element: Element, query_id: str, credentials: Sequence[Credential], *, 
     return AttributeQuery(query_id, name_id, tuple(map(_queried_attribute, attributes)), failure)
 
 
-def _queried_attribute(attribute: Element) -> tuple[str, set[str]]:
+def _queried_attribute(attribute: Element) -> QueriedAttribute:
     values = attribute.iterchildren(SAML + "AttributeValue")
-    return attribute_of(attribute, "Name") or "", {"".join(one.itertext()).strip() for one in values}
+    return QueriedAttribute(
+        attribute_of(attribute, "Name") or "", frozenset("".join(one.itertext()).strip() for one in values)
+    )
 
 
 def narrowed(attribute: Attribute, query: AttributeQuery, has_name: Callable[[str], bool]) -> Attribute:
     """The attribute with only the values that the query asks for, which may be none."""
-    matching = [values for name, values in query.attributes if has_name(name)]
-    if not query.attributes or not all(matching):
+    matching = [one for one in query.attributes if has_name(one.name)]
+    if not query.attributes or any(not one.values for one in matching):
         return attribute
-    wanted = {value for values in matching for value in values}
+    wanted = {value for one in matching for value in one.values}
     kept = (one for one in attribute.values if (one.value if isinstance(one, NameId) else one) in wanted)
     return replace(attribute, values=tuple(kept))

@@ -8,7 +8,7 @@ from vho.attributes.syntax import clean_mail
 from vho.core import audit, sanitize
 from vho.core.actors import Grant, Role
 from vho.core.db.storage import upsert
-from vho.core.errors import ValidationErrors
+from vho.core.errors import BadValue
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.federation import store
@@ -35,8 +35,7 @@ class FederatedIdentity:
 def unchecked_record_sign_in(work: Work, identity: FederatedIdentity) -> int:
     """Stores a verified identity, and syncs the roles mapped from its entitlements. Returns the administrator's id."""
     label = _printable(identity.label)
-    mail = ValidationErrors().cleaned("mail", clean_mail, identity.mail or "")  # An invalid one is dropped.
-    asserted = {"name": _printable(identity.name) or label, "mail": mail, "arrived_at": work.now}
+    asserted = {"name": _printable(identity.name) or label, "mail": _valid_mail(identity.mail), "arrived_at": work.now}
     row = upsert(work.connection, Administrator).values(
         issuer=identity.issuer, subject=identity.subject, label=label, **asserted
     )
@@ -91,3 +90,10 @@ def _sync_mapped_roles(work: Work, number: int, identity: FederatedIdentity) -> 
 
 def _printable(text: str) -> str:
     return " ".join(sanitize.controls_to_spaces(text[:LONGEST_TEXT]).split())
+
+
+def _valid_mail(text: str | None) -> str | None:
+    try:
+        return clean_mail(text) if text else None
+    except BadValue:
+        return None

@@ -201,7 +201,8 @@ def join_all(work: Work, group: Group, people: Sequence[Account], ends: str = ""
     if not usernames:
         return
     rows = [{"person_id": number, "group_id": group.id, "ends_on": ends_on} for number in usernames]
-    inserting, differs = upsert(work.connection, Membership).values(rows), Membership.ends_on.is_distinct_from(ends_on)
+    inserting = upsert(work.connection, Membership).values(rows)
+    differs = Membership.ends_on.is_distinct_from(ends_on)
     changing = inserting.on_conflict_do_update(
         index_elements=["person_id", "group_id"], set_={"ends_on": ends_on}, where=differs
     )

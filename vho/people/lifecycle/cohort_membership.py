@@ -86,7 +86,8 @@ def admit(work: Work, cohort: Cohort, account: Account) -> None:
     for group_id in work.execute(groups).scalars().all():
         membership = upsert(work.connection, Membership).values(person_id=account.id, group_id=group_id)
         # An expired group membership is renewed; a current one keeps its end date.
-        key, is_expired = ["person_id", "group_id"], Membership.ends_on < work.today
+        key = ["person_id", "group_id"]
+        is_expired = Membership.ends_on < work.today
         work.execute(membership.on_conflict_do_update(index_elements=key, set_={"ends_on": None}, where=is_expired))
     account_audit.record(work, audit.Event.COHORT_JOINED, account, cohort=cohort.name)
 

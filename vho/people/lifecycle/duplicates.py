@@ -36,12 +36,11 @@ def _with_name(work: Work, organisation: Organisation, typed: Details) -> list[i
         return []
     near, organisation_id = search.narrowed(work, words)
     rows = work.execute(near.add_columns(Person.given_name, Person.surname).where(organisation_id == organisation.id))
-    alike = (row.id for row in rows if _are_alike({*given, *family}, row.given_name, row.surname))
-    return sorted(alike, reverse=True)
+    names = {row.id: {*name_words(row.given_name), *name_words(row.surname)} for row in rows}
+    return sorted((number for number, name in names.items() if _are_alike({*given, *family}, name)), reverse=True)
 
 
-def _are_alike(one: set[str], given_name: str | None, surname: str | None) -> bool:
+def _are_alike(one: set[str], other: set[str]) -> bool:
     """Ignores word order, and extra names on one side."""
-    other = {*name_words(given_name), *name_words(surname)}
     shorter, longer = sorted((one, other), key=len)
     return one == other or (len(shorter) > 1 and shorter <= longer)

@@ -49,7 +49,8 @@ def plan(work: Work, account: Account, target: Organisation) -> TransferPreview:
     if account.directory_id:
         raise Refusal(_("This person’s password is checked by their organisation’s directory, so they cannot move."))
     lifecycle.require_room(work, target)
-    cohort, entitlements = cohort_membership.cohort_of(work, account), account.attributes.get(ENTITLEMENT, ())
+    cohort = cohort_membership.cohort_of(work, account)
+    entitlements = account.attributes.get(ENTITLEMENT, ())
     groups = select(Group.name).join(Membership).where(Membership.person_id == account.id).order_by(Group.name)
     return TransferPreview(
         affiliations=_affiliations(account, target),

@@ -147,5 +147,6 @@ def _not_local(entity_id: str) -> NotFound:
 
 
 def _record(work: Work, event: audit.Event, pasted: Pasted, organisation: Organisation | None) -> None:
-    slug, consumers = organisation.slug if organisation else None, [one.location for one in pasted.provider.consumers]
+    slug = organisation.slug if organisation else None
+    consumers = [one.location for one in pasted.provider.consumers]
     audit.record(work, event, service=pasted.provider.entity_id, organisation=slug, consumers=consumers)

@@ -15,7 +15,8 @@ NO_KEY = "none"
 
 def of(work: Work, day: date) -> str:
     work.actor.require_operator()
-    (people, by_service), key = _totals(work, day), work.settings.statistics.api_key
+    people, by_service = _totals(work, day)
+    key = work.settings.statistics.api_key
     lines = [
         f"ENTITYID {work.settings.idp_entity_id}",
         f"APIKEY {key.get_secret_value() if key else NO_KEY}",

@@ -25,7 +25,13 @@ BATCH = 500
 def run(runtime: Runtime) -> None:
     with runtime.reading(JOB) as work:
         is_any = work.execute(_revoked(work).limit(1)).first() is not None
-    for _round in batching.rounds(runtime) if is_any else ():
+    if is_any:
+        _queue_logouts(runtime)
+    delivery.deliver(runtime)
+
+
+def _queue_logouts(runtime: Runtime) -> None:
+    for _round in batching.rounds(runtime):
         with runtime.writing(JOB) as work:
             batch = _revoked(work).limit(BATCH).with_for_update(of=SessionRow, skip_locked=True)
             found = work.execute(batch).scalars().all()
@@ -34,7 +40,6 @@ def run(runtime: Runtime) -> None:
             logout_queue.unchecked_add(work, SessionRow.id.in_(found))
         if len(found) < BATCH:
             break
-    delivery.deliver(runtime)
 
 
 def _revoked(work: Work) -> Select[int]:
