@@ -60,7 +60,7 @@ def reset(token: str) -> str:
 
 
 @letter_pages.get("")
-def form() -> str:
+def code_form() -> str:
     return render_template("activation/letter.html", form=CodeForm())
 
 

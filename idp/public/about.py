@@ -37,7 +37,7 @@ def _document(kind: documents.DocumentType, title: Phrase) -> str:
 
 
 @organisation_pages.get("/organisations/<slug>")
-def page(slug: str) -> str:
+def organisation(slug: str) -> str:
     """An organisation's help contact, the source of its data (HREF 1.2), and its privacy notice."""
     with current.runtime().reading() as work:
         return render_template("public/organisation.html", organisation=organisations.find_public(work, slug))

@@ -27,7 +27,7 @@ TARGETS = (*FIELDS, "affiliations", *ATTRIBUTES)
 NEVER_READ = ("password", "pwd", "krbprincipalkey", "supplementalcredentials")
 SHORTEST_INTERVAL, LONGEST_INTERVAL = 5, 24 * 60
 LONGEST_NAME = 64
-LONGEST = 2000
+LONGEST_DN_OR_FILTER = 2000
 LONGEST_CERTIFICATES = 64 * 1024
 _URL = re.compile(r"ldaps?://([a-z0-9_-]{1,63}(\.[a-z0-9_-]{1,63})*|\[[0-9a-f:]+\])(:[1-9][0-9]{0,4})?")
 _CERTIFICATE = re.compile(r"-----BEGIN CERTIFICATE-----[A-Za-z0-9+/=\s]+-----END CERTIFICATE-----", re.ASCII)
@@ -108,7 +108,7 @@ def _server(work: Work, typed: DirectoryConfig, errors: ValidationErrors, old: D
     elif url == second_url:
         errors.add("second_url", _("Name another server than the first, or leave this empty."))
     # Active Directory also takes user@domain here.
-    bind_dn = errors.cleaned("bind_dn", lambda text: clean_text(text, LONGEST), typed.bind_dn) or ""
+    bind_dn = errors.cleaned("bind_dn", lambda text: clean_text(text, LONGEST_DN_OR_FILTER), typed.bind_dn) or ""
     sealed = None
     if typed.password and not bind_dn:
         errors.add("bind_dn", _("Enter the bind DN that this password belongs to."))
@@ -192,7 +192,7 @@ def _clean_certificates(text: str) -> str:
 
 
 def _clean_dn(text: str) -> str:
-    dn = clean_text(text, LONGEST)
+    dn = clean_text(text, LONGEST_DN_OR_FILTER)
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9-]* ?=.+", dn):
         raise BadValue(_("Enter a distinguished name, in the form ou=people,dc=example,dc=org."))
     return dn
@@ -202,7 +202,7 @@ def _clean_filter(text: str) -> str:
     from ldap3.core.exceptions import LDAPException
     from ldap3.operation.search import compile_filter, parse_filter
 
-    condition = clean_text(text, LONGEST)
+    condition = clean_text(text, LONGEST_DN_OR_FILTER)
     condition = condition if condition.startswith("(") else f"({condition})"
     with suppress(LDAPException, LookupError, ValueError, AttributeError, RecursionError):
         if condition.count("(") == condition.count(")"):
