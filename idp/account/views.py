@@ -11,7 +11,7 @@ from vho.people.groups import groups
 from vho.people.lifecycle.account_requests import open_of
 from vho.people.mfa.reauthentication import ReauthenticationRequired
 from vho.protocols.saml import services
-from vho.protocols.saml.logout import front_channel
+from vho.protocols.saml.logout import progress
 from vho.signon import sessions
 from vho.signon.release.releases import held_values
 from vho.support import data_export
@@ -83,7 +83,7 @@ def signed_out() -> ResponseReturnValue:
     with current.runtime().writing(current.visitor()) as work:
         session = session_cookie.session(work)
         has_lapsed = session is None and sessions.find_for_logout(work, session_cookie.cookie()) is not None
-        logout = front_channel.progress(work, session_cookie.cookie())
+        logout = progress.of_browser(work, session_cookie.cookie())
     if logout.goes_on or logout.asker:
         headers.allow_external_forms()
     account = session and session.account

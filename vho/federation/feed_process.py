@@ -13,6 +13,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext, suppress
 from datetime import datetime
+from io import BytesIO
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -71,6 +72,13 @@ def _spool(entities: Iterator[Entity], task: Task) -> None:
             pickle.dump(batch, spool)
             if spool.tell() > task.max_memory // 2:  # The parent has to hold it.
                 raise MemoryError
+
+
+def read_spool(spooled: bytes) -> Iterator[Entity]:
+    """Runs in the parent. A few at a time: all at once would leave the scheduler's heap 100 MiB larger."""
+    spool = BytesIO(spooled)
+    while spool.tell() < len(spooled):
+        yield from pickle.load(spool)  # noqa: S301
 
 
 @contextmanager

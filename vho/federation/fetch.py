@@ -7,7 +7,6 @@ import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -30,10 +29,7 @@ class Fetched:
     spooled: bytes = field(repr=False)
 
     def entities(self) -> Iterator[Entity]:
-        """A few at a time: all at once would leave the scheduler's heap 100 MiB larger."""
-        spool = BytesIO(self.spooled)
-        while spool.tell() < len(self.spooled):
-            yield from pickle.load(spool)  # noqa: S301
+        return feed_process.read_spool(self.spooled)
 
 
 def is_url(location: str) -> bool:

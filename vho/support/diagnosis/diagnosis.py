@@ -6,7 +6,7 @@ from vho.core.actors import Right
 from vho.core.work import Work
 from vho.people.accounts.accounts import Account
 from vho.support.diagnosis import account as account_findings
-from vho.support.diagnosis import attempts, mfa, service
+from vho.support.diagnosis import attempts, mfa, service, source
 from vho.support.diagnosis.attempts import Attempt
 from vho.support.diagnosis.findings import Finding
 from vho.support.diagnosis.service import Preview
@@ -28,7 +28,7 @@ def examine(work: Work, account: Account, entity_id: str | None = None) -> Diagn
     needs_address = bool(preview and preview.needs_verified_address)
     findings = [
         *account_findings.check(work, account, wrong_passwords, needs_address=needs_address),
-        *account_findings.check_directory(work, account, tried[0].cause if tried else None),
+        *source.check(work, account, last_cause=tried[0].cause if tried else None),
         *mfa.check(work, account, entity_id, tried),
         *at_service,
     ]

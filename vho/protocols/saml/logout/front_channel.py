@@ -1,12 +1,10 @@
 """Single Logout: handles services' LogoutRequests, and sends ours through the browser."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from sqlalchemy import Row, select
 
 from vho.core.actors import Actor
-from vho.core.i18n import Texts
 from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.federation import keys
@@ -15,7 +13,7 @@ from vho.federation.saml_config import saml_rules
 from vho.models.signon import Participation, SessionRow
 from vho.protocols.saml import message_auth, own_entities, services
 from vho.protocols.saml.logout import back_channel, state
-from vho.protocols.saml.logout.state import FRONT_CHANNEL, TO_VISIT, Initiator, Logout, LogoutState
+from vho.protocols.saml.logout.state import FRONT_CHANNEL, Initiator, Logout, LogoutState
 from vho.protocols.saml.services import SamlService
 from vho.saml import constants
 from vho.saml import logout as messages
@@ -29,18 +27,6 @@ from vho.signon import sessions
 
 VISITS_IN_A_ROW = 4
 """Each visit takes three redirects or more, and browsers stop at twenty. Showing our page resets that count."""
-
-
-@dataclass(frozen=True, slots=True)
-class LogoutProgress:
-    services: Sequence[tuple[Texts, LogoutState]] = ()
-    goes_on: bool = False
-    asker: Texts | None = None
-    """The name of the service that still waits for our answer."""
-
-    @property
-    def has_failures(self) -> bool:
-        return any(result not in (LogoutState.CONFIRMED, *TO_VISIT) for _names, result in self.services)
 
 
 def receive(runtime: Runtime, visitor: Actor, inbound: Inbound, cookie: str | None) -> str | Outbound | None:
@@ -179,16 +165,3 @@ def _answer(runtime: Runtime, initiator: Initiator, status: Status | None) -> Ou
             return None
         sender = state.sender(work, *found)
     return sender.in_browser(sender.response(initiator.request_id, status), initiator.relay_state)
-
-
-def progress(work: Work, cookie: str | None) -> LogoutProgress:
-    """For the sign-out page, to which the browser returns between visits."""
-    browser_hash = sessions.browser_hash(work, cookie)
-    state.note_return(work, browser_hash)
-    logout = state.by_browser(work, browser_hash)
-    if logout is None:
-        return LogoutProgress()
-    outcomes, asker = logout.outcomes(browser_hash), logout.initiator
-    names = services.names_of(work, [*outcomes, *([asker.service] if asker else [])])
-    results = [(names[service], result) for service, result in outcomes.items()]
-    return LogoutProgress(results, bool(logout.to_visit(browser_hash)), names[asker.service] if asker else None)
