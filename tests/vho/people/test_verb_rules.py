@@ -7,10 +7,13 @@ from tests.support.authenticator import session_of
 from tests.support.cohorts import add_cohort, enrol
 from tests.support.site import in_days
 from vho.core.actors import COMMAND, Actor, Grant, Role
-from vho.core.errors import NotAllowed
+from vho.core.errors import NotAllowed, NotFound
 from vho.people.authentication import self_service
 from vho.people.cohorts import renewals
-from vho.people.lifecycle import account_requests, lifecycle
+from vho.people.directories import directories, group_links
+from vho.people.directories.config import DirectoryConfig
+from vho.people.groups import groups
+from vho.people.lifecycle import account_requests, lifecycle, migration
 from vho.people.mfa.reauthentication import SessionRevoked
 from vho.signon.release import consents
 
@@ -55,3 +58,38 @@ def test_self_service_verbs_refuse_a_revoked_session(site, verb):
         lifecycle.suspend(work, anna)
     with pytest.raises(SessionRevoked), site.runtime.writing() as work:
         verb(work, anna)
+
+
+def add_directory(site, slug):
+    organisation = site.organisation(slug)
+    config = DirectoryConfig(name="Staff", url="ldaps://ldap.example.org", base_dn="dc=example,dc=org")
+    with site.runtime.writing(COMMAND) as work:
+        return directories.add(work, work.db.merge(organisation), config)
+
+
+def manager_of(organisation_id):
+    return Actor(name="mara", grants=frozenset({Grant(Role.MANAGER, organisation_id)}))
+
+
+def test_a_person_is_linked_only_to_a_directory_of_their_organisation(site):
+    anna, own, foreign = site.person(), add_directory(site, "uni"), add_directory(site, "other")
+    manager = manager_of(anna.organisation_id)
+    for actor in (manager, COMMAND):
+        with pytest.raises(NotFound, match="no such directory"), site.runtime.writing(actor) as work:
+            migration.link_to_directory(work, anna, foreign.id)
+    with site.runtime.writing(manager) as work:
+        migration.link_to_directory(work, anna, own.id)
+    assert [row.directory_id for row in site.rows("people")] == [own.id]
+
+
+def test_a_group_is_linked_only_to_a_directory_of_its_organisation(site):
+    organisation, own, foreign = site.organisation(), add_directory(site, "uni"), add_directory(site, "other")
+    manager, ldap_group = manager_of(organisation.id), {"key": "1", "cn": "choir", "dn": "cn=choir,dc=example,dc=org"}
+    with site.runtime.writing(manager) as work:
+        choir = groups.add(work, organisation, "Choir")
+    for actor in (manager, COMMAND):
+        with pytest.raises(NotFound, match="no such directory"), site.runtime.writing(actor) as work:
+            group_links.link(work, work.db.merge(foreign), choir, **ldap_group)
+    with site.runtime.writing(manager) as work:
+        group_links.link(work, work.db.merge(own), choir, **ldap_group)
+        assert group_links.of_group(work, choir.id).directory_id == own.id

@@ -35,6 +35,13 @@ def find(work: Work, directory_id: int) -> Directory:
     return directory
 
 
+def require_of_organisation(work: Work, directory_id: int, organisation_id: int) -> None:
+    """Another organisation's directory is unknown, even to an actor who manages both."""
+    owner = select(Directory.organisation_id).where(Directory.id == directory_id)
+    if work.execute(owner).scalar() != organisation_id:
+        raise NotFound(NO_SUCH_DIRECTORY)
+
+
 def lock(work: Work, directory_id: int) -> Directory:
     directory = find(work, directory_id)
     if not work.execute(select(Directory.id).where(Directory.id == directory_id).with_for_update(key_share=True)).all():

@@ -13,6 +13,7 @@ from vho.core.work import Work
 from vho.models.directories import Directory
 from vho.models.groups import Binding, DirectoryGroup, Group
 from vho.models.services import FactorRequirement
+from vho.people.directories import directories
 from vho.people.groups import groups
 from vho.people.mfa import policy as mfa_policy
 from vho.people.organisations import organisations
@@ -74,6 +75,7 @@ def requiring_a_factor(work: Work, organisation_id: int) -> defaultdict[str, set
 def link(work: Work, directory: Directory, group: Group, *, key: str | None, cn: str, dn: str) -> None:
     """Replaces the group's earlier link. Without a key, it gets no members until a manager chooses an LDAP group."""
     group = groups.lock(work, group)
+    directories.require_of_organisation(work, directory.id, group.organisation_id)
     work.execute(delete(DirectoryGroup).where(DirectoryGroup.group_id == group.id))
     row = {"key": key, "cn": cn, "dn": dn, "is_present": key is not None}
     work.execute(insert(DirectoryGroup).values(group_id=group.id, directory_id=directory.id, **row))

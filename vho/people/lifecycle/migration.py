@@ -11,6 +11,7 @@ from vho.people.accounts import account_audit, accounts
 from vho.people.accounts.accounts import Account
 from vho.people.assurance import proofing
 from vho.people.credentials import credentials
+from vho.people.directories import directories
 from vho.people.identifiers import identifiers
 from vho.people.roles import custody, roles
 
@@ -30,6 +31,7 @@ def set_alias(work: Work, account: Account, alias: str | None) -> None:
 def link_to_directory(work: Work, account: Account, directory_id: int) -> None:
     """Delegates password checks to the directory, and drops the local password."""
     person = _without_role(work, account)
+    directories.require_of_organisation(work, directory_id, person.organisation_id)
     person.directory_id, person.password_hash, person.is_password_judged = directory_id, None, False
     custody.unchecked_replace(work, person, [])
     _replace_credential(work, account, person)
