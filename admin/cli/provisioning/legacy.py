@@ -113,14 +113,15 @@ def add_formula(
       none                                          an exception: give new values
     """
     algorithm = LegacyAlgorithm(name)
-    if algorithm == LegacyAlgorithm.SHIBBOLETH and not options["encoding"]:
-        raise click.UsageError("Give --encoding as in idp.persistentId.encoding. If that is not set, it is base64.")
     made = IdentifierType(kind or formulas.KINDS[algorithm][0])
     salt = _salt(salt_file, encoded_salt) if salt_file else b""
     with common.writing() as work:
         chosen = legacy_algorithms.AlgorithmOptions(**{"idp": work.settings.idp_entity_id} | common.given(options))
         account = None if username is None else accounts.find(work, username)
-        formulas.add(work, algorithm, made, chosen, salt, service, account)
+        try:
+            formulas.add(work, algorithm, made, chosen, salt, service, account)
+        except formulas.EncodingRequired as refusal:
+            raise click.UsageError(str(refusal)) from None
     click.echo(f"Added the formula for the {made}. Check it with `vho legacy rehearse` before anyone signs in.")
 
 

@@ -9,6 +9,7 @@ from enum import StrEnum
 SALT_PURPOSE = "legacy salt"
 HASHES = ("sha1", "sha256", "sha384", "sha512")
 ENCODINGS = {"base64": b64encode, "base32": b32encode}
+DEFAULT_ENCODING = "base64"
 
 
 class LegacyAlgorithm(StrEnum):
@@ -28,7 +29,8 @@ class LegacyAlgorithm(StrEnum):
 class AlgorithmOptions:
     idp: str
     hash: str = "sha1"
-    encoding: str = "base64"
+    encoding: str | None = None
+    """None if it was not given, which a new Shibboleth formula does not allow."""
     charset: str = "utf-8"
     """Shibboleth turns text into bytes with the default charset of its JVM."""
     qualifier: str | None = None
@@ -48,7 +50,7 @@ def compute(
     match algorithm:
         case LegacyAlgorithm.SHIBBOLETH:
             digest = hashlib.new(options.hash, b"!".join((sp, user, salt))).digest()
-            return ENCODINGS[options.encoding](digest).decode() + suffix
+            return ENCODINGS[options.encoding or DEFAULT_ENCODING](digest).decode() + suffix
         case LegacyAlgorithm.PERSISTENT_NAME_ID:
             return _uid_hash(salt, idp, sp, user)
         case LegacyAlgorithm.TARGETED_ID:

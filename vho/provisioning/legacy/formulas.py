@@ -12,7 +12,7 @@ from vho.models.identifiers import Formula
 from vho.models.people import Person
 from vho.people.accounts.accounts import Account
 from vho.people.identifiers.identifiers import IdentifierType
-from vho.people.identifiers.legacy_algorithms import SALT_PURPOSE, AlgorithmOptions, LegacyAlgorithm
+from vho.people.identifiers.legacy_algorithms import DEFAULT_ENCODING, SALT_PURPOSE, AlgorithmOptions, LegacyAlgorithm
 
 PERSISTENT = (IdentifierType.NAME_ID, IdentifierType.TARGETED_ID)
 KINDS: Mapping[LegacyAlgorithm, tuple[IdentifierType, ...]] = {  # The first is the default.
@@ -31,6 +31,10 @@ UNSALTED = (LegacyAlgorithm.SUBJECT_ID, LegacyAlgorithm.SOURCE_VALUE, LegacyAlgo
 SHIBBOLETH_SALT_BYTES = 16
 
 
+class EncodingRequired(Refusal):
+    """A wrong guess would give everyone an identifier that no service knows."""
+
+
 def add(
     work: Work,
     algorithm: LegacyAlgorithm,
@@ -42,6 +46,8 @@ def add(
 ) -> None:
     """With a service, a person or both, it overrides the general formula."""
     work.actor.require_operator()
+    if algorithm == LegacyAlgorithm.SHIBBOLETH and not options.encoding:
+        raise EncodingRequired("Give --encoding as in idp.persistentId.encoding. If that is not set, it is base64.")
     service = _entity_id(service)
     _require_printable(options.idp, options.qualifier, options.idp_set, options.service_set)
     if kind not in KINDS[algorithm]:
@@ -66,7 +72,7 @@ def add(
             service=service,
             person_id=account.id if account else None,
             recipe=algorithm.value,
-            options=asdict(options),
+            options=asdict(options) | {"encoding": options.encoding or DEFAULT_ENCODING},
             sealed_salt=work.secret.seal(SALT_PURPOSE, salt),
             created_at=work.now,
         )

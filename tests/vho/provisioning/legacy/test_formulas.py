@@ -176,3 +176,13 @@ def test_the_verb_refuses_an_empty_service_which_would_mean_every_service(site):
     options = AlgorithmOptions(idp="urn:example:idp")
     with pytest.raises(Refusal, match="is empty"), site.runtime.writing(COMMAND) as work:
         formulas.add(work, LegacyAlgorithm.NONE, IdentifierType.NAME_ID, options, b"", " ", None)
+
+
+def test_the_verb_demands_an_encoding_for_shibboleth_alone(site):
+    rest = IdentifierType.NAME_ID, AlgorithmOptions(idp="urn:example:idp"), SHIB["salt"], None, None
+    with pytest.raises(formulas.EncodingRequired), site.runtime.writing(COMMAND) as work:
+        formulas.add(work, LegacyAlgorithm.SHIBBOLETH, *rest)
+    with site.runtime.writing(COMMAND) as work:
+        formulas.add(work, LegacyAlgorithm.UNIAUTH, *rest)
+    with site.runtime.reading(COMMAND) as work:
+        assert [(one["recipe"], one["options"]["encoding"]) for one in formulas.listed(work)] == [("uniauth", "base64")]
