@@ -16,7 +16,7 @@ from vho.core.i18n import _
 from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.federation import generations
-from vho.federation.download import Validators
+from vho.federation.download import Unavailable, Validators
 from vho.federation.fetch import checked_location
 from vho.federation.generations import Changes
 from vho.federation.mdq import cache as mdq_cache
@@ -76,6 +76,8 @@ def add(
         if any(source.name == name for source in list_sources(work)):
             raise NameTaken(name)
     fetched = None if mdq else fetch_valid(runtime, location, trust, Validators())
+    if not mdq and fetched is None:
+        raise Unavailable(f"{location} sent no feed.")
     try:
         with runtime.writing(actor) as work:
             taken = [source.position for source in list_sources(work)] or [0]

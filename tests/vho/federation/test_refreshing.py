@@ -10,6 +10,7 @@ from vho.core.actors import COMMAND
 from vho.core.audit import AuditRow
 from vho.core.errors import Refusal
 from vho.federation import sources
+from vho.federation.download import Unavailable
 from vho.federation.generations import Changes
 from vho.operations import instance
 from vho.saml.metadata.feeds import Trust
@@ -176,3 +177,11 @@ def test_a_compromised_signers_entities_go_at_once_and_its_dates_bind_nobody(run
     offer("Clean", signer=credential("next"))
     refresh(runtime)
     assert (service_names(runtime), state(runtime)) == ({SERVICE: "Clean"}, "ok")
+
+
+def test_a_feed_source_that_fetched_nothing_is_not_added(runtime, server, monkeypatch):
+    monkeypatch.setattr("vho.federation.fetch.download", lambda *_, **__: None)
+    with pytest.raises(Unavailable, match="sent no feed"):
+        sources.add(runtime, "second", server.url, trust_in())
+    with runtime.reading(COMMAND) as work:
+        assert [source.name for source in sources.list_sources(work)] == ["federation"]
