@@ -50,7 +50,7 @@ class Changes:
     removed: int = 0
 
 
-def write_next(lease: Lease, generation: int, entities: Iterable[Entity]) -> Changes:
+def unchecked_write_next(lease: Lease, generation: int, entities: Iterable[Entity]) -> Changes:
     """Writes the difference between `entities` and the current `generation`."""
     ours = EntityRow.source_id == lease.source_id
     _undo_unfinished(lease, ours, generation)

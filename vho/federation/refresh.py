@@ -72,7 +72,9 @@ def run(lease: Lease, fetched: Fetched | None = None, *, accept_older: bool = Fa
         if fetched and is_usable:
             with lease.runtime.reading() as work:
                 shrink_guard.require_plausible(work, source, fetched.feed)
-        changes = generations.write_next(lease, source.generation, _with_placeholders(fetched)) if fetched else None
+        changes = (
+            generations.unchecked_write_next(lease, source.generation, _with_placeholders(fetched)) if fetched else None
+        )
         with lease.writing() as work:
             source = work.db.get_one(Source, lease.source_id)
             if fetched:
@@ -81,10 +83,10 @@ def run(lease: Lease, fetched: Fetched | None = None, *, accept_older: bool = Fa
             source.held_loss = source.accepted_loss = 0
             source.lease_holder, source.due_at = None, work.now + _interval(work, source)
     except shrink_guard.HeldBack as held:
-        record_failure(lease, str(held), held_loss=held.lost)
+        unchecked_record_failure(lease, str(held), held_loss=held.lost)
         raise
     except Refusal as refusal:
-        record_failure(lease, str(refusal))
+        unchecked_record_failure(lease, str(refusal))
         raise
     except KeyboardInterrupt:
         # A shutdown: the next scheduler need not wait for the lease to run out.
@@ -95,7 +97,7 @@ def run(lease: Lease, fetched: Fetched | None = None, *, accept_older: bool = Fa
     return changes
 
 
-def record_failure(lease: Lease, reason: str, *, held_loss: int = 0) -> None:
+def unchecked_record_failure(lease: Lease, reason: str, *, held_loss: int = 0) -> None:
     """Does nothing if the lease has ended."""
     with suppress(Superseded), lease.writing() as work:
         source = work.db.get_one(Source, lease.source_id)

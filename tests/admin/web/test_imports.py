@@ -178,7 +178,7 @@ def test_a_directory_s_plan_is_only_shown_and_its_people_get_no_password_link(si
     assert "password link" in manager.get(f"{site.url}/admin/people/anna").words
     with site.runtime.writing(COMMAND) as work:
         migration.link_to_directory(work, anna, directory_id)
-        migration.set_alias(work, anna, "a.minta@uni.example.org")
+        migration.unchecked_set_alias(work, anna, "a.minta@uni.example.org")
     words = manager.get(f"{site.url}/admin/people/anna").words
     assert "Other sign-in name a.minta@uni.example.org Came from The directory “Staff”" in words
     assert "password link" not in words

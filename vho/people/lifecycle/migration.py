@@ -18,8 +18,8 @@ from vho.people.roles import custody, roles
 ROLE_HOLDER = _("This person is an administrator, so an import does not change this. Change it on their own page.")
 
 
-def set_alias(work: Work, account: Account, alias: str | None) -> None:
-    """Removes the alias from anyone else in the organisation. The caller has checked that they have given it up."""
+def unchecked_set_alias(work: Work, account: Account, alias: str | None) -> None:
+    """Takes the alias from anyone else in the organisation. Only an import can tell whether they have given it up."""
     person = roles.lock_to_manage(work, account)
     if alias:
         former = Person.alias == alias, Person.organisation_id == account.organisation_id

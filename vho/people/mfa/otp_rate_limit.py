@@ -42,7 +42,7 @@ def is_disabled(work: Work, account: Account, kind: FactorType) -> bool:
     return row is not None and row.failures >= MOST_FAILURES
 
 
-def count_failure(work: Work, account: Account, kind: FactorType) -> None:
+def unchecked_count_failure(work: Work, account: Account, kind: FactorType) -> None:
     row = _row(work, account, kind) or WrongCodes(person_id=account.id, kind=kind, failures=0)
     row.failures += 1
     row.until = work.now + throttles.ONE_CLIENT.wait_after(row.failures)

@@ -196,7 +196,7 @@ def end_all_in(work: Work, organisation: Organisation) -> None:
         work.execute(delete(table).where(table.organisation_id == organisation.id))
 
 
-def end_lapsed(work: Work) -> None:
+def unchecked_end_lapsed(work: Work) -> None:
     _lock_operators(work)
     unchecked_revoke(work, audit.Event.ROLE_LAPSED, ~is_unlapsed(work.today))
 

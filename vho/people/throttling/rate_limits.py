@@ -127,7 +127,7 @@ def rows_of(work: Work, username: str) -> dict[bytes, Count]:
     return {key: Count(*count) for key, *count in work.execute(select(Throttle.key, *COUNTED).where(*live))}
 
 
-def remove(work: Work, username: str, *conditions: Any) -> None:
+def unchecked_remove(work: Work, username: str, *conditions: Any) -> None:
     theirs = select(Throttle.key).where(Throttle.subject == digest(work, username), *conditions)
     # Locked in the order in which an attempt locks them, or the two could deadlock.
     work.execute(delete(Throttle).where(Throttle.key.in_(theirs.order_by(Throttle.key).with_for_update())))

@@ -127,12 +127,12 @@ def trust_browser(work: Work, username: str, browser: str) -> None:
 
 def unchecked_forget(work: Work, username: str) -> None:
     """Deletes the user's counters and trusted browsers."""
-    rate_limits.remove(work, username)
+    rate_limits.unchecked_remove(work, username)
 
 
 def unchecked_clear(work: Work, username: str) -> None:
     """Deletes the user's counters. Trusted browsers stay."""
-    rate_limits.remove(work, username, Throttle.trusted_until <= work.now)
+    rate_limits.unchecked_remove(work, username, Throttle.trusted_until <= work.now)
 
 
 def lockout(work: Work, username: str) -> Lockout:

@@ -212,7 +212,7 @@ def _apply_rest(work: Work, source: Source, compared: Comparison, account: Accou
     if "mail" in new and source.kind is not SourceType.FILE:
         custody.unchecked_record_synced_address(accounts.lock(work, account))
     if "alias" in new:
-        migration.set_alias(work, account, new["alias"] or None)
+        migration.unchecked_set_alias(work, account, new["alias"] or None)
     if new.keys() & {"password_hash", "legacy_value", "is_migrated"}:
         migration.migrate(work, account, password_hash=compared.password_hash, legacy_value=new.get("legacy_value"))
     joined = compared.joined + [groups.add(work, compared.organisation, name) for name in compared.new_groups.values()]
