@@ -33,6 +33,6 @@ def _refresh(runtime: Runtime, name: str) -> bool:
         return False
     except Exception:
         log.exception("The refresh of a source ended with an error.")
-        refresh.record_failure(lease, "The refresh ended with an error. The scheduler's log has the cause.")
+        refresh.unchecked_record_failure(lease, "The refresh ended with an error. The scheduler's log has the cause.")
         return False
     return True

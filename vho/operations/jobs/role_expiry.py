@@ -24,7 +24,7 @@ EXPIRED_INVITATIONS_KEPT = timedelta(days=30)
 
 def run(runtime: Runtime) -> None:
     mailing = (_warn_of_expiry, _warn_of_account_end, _report_unmanaged) if outbox.is_enabled(runtime.settings) else ()
-    for step in (roles.end_lapsed, _delete_unused, *mailing):
+    for step in (roles.unchecked_end_lapsed, _delete_unused, *mailing):
         with runtime.writing(JOB) as work:
             step(work)
 

@@ -67,7 +67,7 @@ def check_code(runtime: Runtime, visitor: Actor, account: Account, typed: str, *
             if kind is FactorType.RECOVERY_CODE:
                 email_trust.unchecked_notify(work, account, Mail.RECOVERY_CODE_USED)
             return _record_success(work, account, kind, service)
-        otp_rate_limit.count_failure(work, account, kind)
+        otp_rate_limit.unchecked_count_failure(work, account, kind)
         authentication.record_failure(work, account, WRONG_CODE, service)
     if kind is FactorType.APP:
         raise WrongCode(_("The code is wrong, or has been used. Wait for the app’s next code, and enter that."))

@@ -119,7 +119,7 @@ def test_a_verification_that_is_killed_is_reported(runtime, server, number):
 
 def test_an_unforeseen_error_is_recorded_and_releases_the_lease(runtime, server, clock, monkeypatch):
     server.feed = signed_feed([named_service("New")], now=clock())
-    monkeypatch.setattr(generations, "write_next", lambda *_: 1 / 0)
+    monkeypatch.setattr(generations, "unchecked_write_next", lambda *_: 1 / 0)
     assert run_due(runtime) == ["feeds"]
     assert "ended with an error" in failure(runtime)
 
