@@ -18,6 +18,13 @@ class Refusal(Exception):
         super().__init__(self.reason)
 
 
+class FixedRefusal(Refusal):
+    """A refusal whose subclass sets `reason`, and is raised with no argument."""
+
+    def __init__(self) -> None:
+        super().__init__(self.reason)
+
+
 class NotFound(Refusal):
     """Also raised for anything in an organisation in which the actor has no role."""
 

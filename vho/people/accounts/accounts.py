@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, Executable, bindparam, case, func, select
 from sqlalchemy.orm import aliased
 
 from vho.core.actors import Right
-from vho.core.errors import NotFound, Refusal
+from vho.core.errors import FixedRefusal, NotFound
 from vho.core.i18n import LabelledEnum, Language, _
 from vho.core.work import Work
 from vho.models.directories import Directory
@@ -33,7 +33,7 @@ class UnknownPerson(NotFound):
         super().__init__(_("There is nobody with the username {username}.", username=username[:64]))
 
 
-class OnIncidentHold(Refusal):
+class OnIncidentHold(FixedRefusal):
     reason = _("The operator holds this account for a security incident. It cannot be resumed or deleted meanwhile.")
 
 

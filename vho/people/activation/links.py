@@ -9,7 +9,7 @@ from sqlalchemy import delete, select
 from vho.attributes.syntax import clean_mail
 from vho.core import audit, outbox
 from vho.core.actors import Right
-from vho.core.errors import Refusal, ValidationErrors
+from vho.core.errors import FixedRefusal, Refusal, ValidationErrors
 from vho.core.i18n import Phrase, _
 from vho.core.outbox import Mail
 from vho.core.secret import new_token
@@ -33,7 +33,7 @@ class Purpose(StrEnum):
 FOR_ACTIVATION = (Purpose.ACTIVATE, Purpose.LETTER)
 
 
-class UnknownLink(Refusal):
+class UnknownLink(FixedRefusal):
     reason = "The link is spent, replaced or made up."
 
 

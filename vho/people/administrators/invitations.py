@@ -9,7 +9,7 @@ from sqlalchemy import delete, func, select
 from vho.attributes.syntax import clean_mail, clean_text
 from vho.core import audit, outbox
 from vho.core.actors import Actor, Grant, Role
-from vho.core.errors import NotAllowed, NotFound, ValidationErrors
+from vho.core.errors import FixedRefusal, NotAllowed, NotFound, ValidationErrors
 from vho.core.i18n import Phrase, _, ngettext
 from vho.core.outbox import Mail, Queued
 from vho.core.secret import new_token
@@ -30,7 +30,7 @@ SUMMARIES = {
 }
 
 
-class UnknownInvitation(NotFound):
+class UnknownInvitation(FixedRefusal, NotFound):
     reason = _("This invitation has been used or withdrawn, or has lapsed.")
 
 

@@ -10,7 +10,7 @@ from vho.attributes.syntax import read_date
 from vho.core import outbox
 from vho.core.actors import Right
 from vho.core.audit import AuditRow, Event
-from vho.core.errors import InvalidInput, Refusal, ValidationErrors
+from vho.core.errors import FixedRefusal, InvalidInput, Refusal, ValidationErrors
 from vho.core.i18n import _
 from vho.core.outbox import Mail, Queued
 from vho.core.secret import new_token
@@ -30,7 +30,7 @@ JUST_ENDED = timedelta(days=14)
 PURPOSE = "renewal link"
 
 
-class InvalidRenewalLink(Refusal):
+class InvalidRenewalLink(FixedRefusal):
     reason = "The renewal link has expired, or is replaced or made up."
 
 

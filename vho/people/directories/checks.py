@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from sqlalchemy import select
 
 from vho.core.bulkheads import Overloaded
-from vho.core.errors import Refusal
+from vho.core.errors import FixedRefusal, Refusal
 from vho.core.i18n import _
 from vho.core.runtime import Runtime
 from vho.core.work import Work
@@ -30,7 +30,7 @@ log = logging.getLogger(__name__)
 SIGN_IN_SECONDS = 5
 
 
-class DirectoryUnreachable(Refusal):
+class DirectoryUnreachable(FixedRefusal):
     """The directory gave no answer. The cause is in the log."""
 
     reason = _("The directory cannot be reached to check this account. Try again in a few minutes.")

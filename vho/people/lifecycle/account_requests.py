@@ -9,7 +9,7 @@ from vho.attributes.syntax import clean_text, read_date
 from vho.core import outbox
 from vho.core.actors import Role
 from vho.core.audit import AuditRow, Event
-from vho.core.errors import InvalidInput, Refusal, ValidationErrors
+from vho.core.errors import FixedRefusal, InvalidInput, ValidationErrors
 from vho.core.i18n import Phrase, _
 from vho.core.outbox import Mail
 from vho.core.work import Work
@@ -35,7 +35,7 @@ class RequestType(StrEnum):
     DELETION = "deletion"
 
 
-class NoLongerOpen(Refusal):
+class NoLongerOpen(FixedRefusal):
     reason = _("That request has been answered, changed or withdrawn meanwhile, so nothing was done.")
 
 

@@ -9,7 +9,7 @@ from vho.core import audit
 from vho.core.actors import Right
 from vho.core.db.schema import is_row_id
 from vho.core.db.storage import upsert
-from vho.core.errors import NotFound
+from vho.core.errors import FixedRefusal, NotFound
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.cohorts import Cohort, CohortGroup, CohortMember
@@ -20,7 +20,7 @@ from vho.people.accounts.accounts import Account
 from vho.people.lifecycle.details import Details
 
 
-class UnknownCohort(NotFound):
+class UnknownCohort(FixedRefusal, NotFound):
     reason = _("There is no such cohort.")
 
 

@@ -7,7 +7,7 @@ from datetime import timedelta
 from sqlalchemy import delete, select
 
 from vho.core.db.storage import upsert
-from vho.core.errors import Refusal
+from vho.core.errors import FixedRefusal
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.mfa import SpentChallenge
@@ -16,7 +16,7 @@ LIFETIME = timedelta(minutes=30)
 TIME_BYTES, RANDOM_BYTES = 8, 16
 
 
-class Expired(Refusal):
+class Expired(FixedRefusal):
     reason = _("This page was open for too long, or has been used already. Try again.")
 
 

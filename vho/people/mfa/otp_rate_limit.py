@@ -7,7 +7,7 @@ passwords, but the counts have their own table, since neither time nor a new pas
 
 from sqlalchemy import delete
 
-from vho.core.errors import Refusal
+from vho.core.errors import FixedRefusal
 from vho.core.i18n import _
 from vho.core.outbox import Mail
 from vho.core.work import Work
@@ -22,7 +22,7 @@ MOST_FAILURES = throttles.LOCKOUT.most
 """At this count the authenticator is disabled until it is enrolled again."""
 
 
-class Disabled(Refusal):
+class Disabled(FixedRefusal):
     reason = _(
         "These codes are switched off after too many wrong ones. "
         "Use another second factor, or ask your help desk to clear yours."

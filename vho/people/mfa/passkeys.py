@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 from urllib.parse import urlsplit
 
-from vho.core.errors import Refusal
+from vho.core.errors import FixedRefusal
 from vho.core.i18n import _
 from vho.core.settings import Settings
 from vho.core.work import Work
@@ -30,7 +30,7 @@ LONGEST_ANSWER = 32_768
 LONGEST_ID = 1023
 
 
-class BadPasskey(Refusal):
+class BadPasskey(FixedRefusal):
     reason = _("The passkey’s answer could not be accepted. Try again, or use another way.")
 
 

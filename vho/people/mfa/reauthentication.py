@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import NewType, Protocol
 
-from vho.core.errors import Refusal
+from vho.core.errors import FixedRefusal
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.models.people import Person
@@ -23,11 +23,11 @@ class SignedIn(Protocol):
     def may_change_factors(self, now: datetime, /) -> bool: ...
 
 
-class SessionRevoked(Refusal):
+class SessionRevoked(FixedRefusal):
     reason = _("Your account has changed since you signed in. Sign in again.")
 
 
-class ReauthenticationRequired(Refusal):
+class ReauthenticationRequired(FixedRefusal):
     reason: Phrase = _("This change needs a recent sign-in. Confirm that it is you, and then make it again.")
 
 

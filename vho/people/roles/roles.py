@@ -6,7 +6,7 @@ from sqlalchemy import ColumnElement, delete, insert, select, update
 
 from vho.core import audit
 from vho.core.actors import COMMAND, Grant, Right, Role
-from vho.core.errors import InvalidInput, NotAllowed, NotFound, Refusal
+from vho.core.errors import FixedRefusal, InvalidInput, NotAllowed, NotFound, Refusal
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.models.people import Link, Organisation, Person
@@ -28,7 +28,7 @@ OWN_ROLE = _("Nobody confirms their own role. Ask a manager or an operator.")
 FROM_ENTITLEMENT = _("This role follows from an entitlement: the holder’s own institution gives it and takes it away.")
 
 
-class UnknownRole(NotFound):
+class UnknownRole(FixedRefusal, NotFound):
     reason = _("This role has lapsed or been taken away.")
 
 
