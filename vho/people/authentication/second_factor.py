@@ -10,7 +10,7 @@ from sqlalchemy import select
 
 from vho.core import audit, base32_codes
 from vho.core.actors import Actor
-from vho.core.errors import Refusal
+from vho.core.errors import FixedRefusal, Refusal
 from vho.core.i18n import _
 from vho.core.outbox import Mail
 from vho.core.runtime import Runtime
@@ -34,11 +34,11 @@ class WrongCode(Refusal):
     pass
 
 
-class UnknownPasskey(Refusal):
+class UnknownPasskey(FixedRefusal):
     reason = _("This passkey is not set up for the account, or has been removed. Use another way.")
 
 
-class PasswordRequired(Refusal):
+class PasswordRequired(FixedRefusal):
     reason = _("This passkey works only after your password. Enter your username and password first.")
 
 
