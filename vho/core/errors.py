@@ -9,13 +9,9 @@ from vho.core.i18n import Phrase, _
 class Refusal(Exception):
     """An expected error. A plain string is for operators and stays English; a Phrase is translated on pages."""
 
-    reason: Phrase | str
-    """A subclass whose reason is always the same sets it here."""
-
-    def __init__(self, reason: Phrase | str | None = None) -> None:
-        if reason is not None:
-            self.reason = reason
-        super().__init__(self.reason)
+    def __init__(self, reason: Phrase | str) -> None:
+        super().__init__(reason)
+        self.reason = reason
 
 
 class FixedRefusal(Refusal):
