@@ -120,7 +120,7 @@ def add_formula(
         account = None if username is None else accounts.find(work, username)
         try:
             formulas.add(work, algorithm, made, chosen, salt, service, account)
-        except formulas.EncodingRequired as refusal:
+        except formulas.MissingOption as refusal:
             raise click.UsageError(str(refusal)) from None
     click.echo(f"Added the formula for the {made}. Check it with `vho legacy rehearse` before anyone signs in.")
 
@@ -131,7 +131,10 @@ def add_formula(
 def remove_formula(work: Work, kind: str, service: str | None, username: str | None) -> str:
     """Forget a formula and its salt. Values that it has given stay; any other becomes a new one."""
     account = None if username is None else accounts.find(work, username)
-    formulas.remove(work, IdentifierType(kind), service, account)
+    try:
+        formulas.remove(work, IdentifierType(kind), service, account)
+    except formulas.MissingOption as refusal:
+        raise click.UsageError(str(refusal)) from None
     return f"Removed the formula for the {kind}."
 
 

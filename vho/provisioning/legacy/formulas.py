@@ -31,8 +31,8 @@ UNSALTED = (LegacyAlgorithm.SUBJECT_ID, LegacyAlgorithm.SOURCE_VALUE, LegacyAlgo
 SHIBBOLETH_SALT_BYTES = 16
 
 
-class EncodingRequired(Refusal):
-    """A wrong guess would give everyone an identifier that no service knows."""
+class MissingOption(Refusal):
+    """An option is absent or empty, and a guess could give people identifiers that no service knows."""
 
 
 def add(
@@ -47,7 +47,7 @@ def add(
     """With a service, a person or both, it overrides the general formula."""
     work.actor.require_operator()
     if algorithm == LegacyAlgorithm.SHIBBOLETH and not options.encoding:
-        raise EncodingRequired("Give --encoding as in idp.persistentId.encoding. If that is not set, it is base64.")
+        raise MissingOption("Give --encoding as in idp.persistentId.encoding. If that is not set, it is base64.")
     service = _entity_id(service)
     _require_printable(options.idp, options.qualifier, options.idp_set, options.service_set)
     if kind not in KINDS[algorithm]:
@@ -98,7 +98,7 @@ def listed(work: Work) -> list[dict[str, object]]:
 
 def _entity_id(service: str | None) -> str | None:
     if service is not None and not (service := service.strip()):
-        raise Refusal("--service is empty. Leave it out to mean every service.")
+        raise MissingOption("--service is empty. Leave it out to mean every service.")
     _require_printable(service)
     return service
 

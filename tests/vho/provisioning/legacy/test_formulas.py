@@ -180,7 +180,7 @@ def test_the_verb_refuses_an_empty_service_which_would_mean_every_service(site):
 
 def test_the_verb_demands_an_encoding_for_shibboleth_alone(site):
     rest = IdentifierType.NAME_ID, AlgorithmOptions(idp="urn:example:idp"), SHIB["salt"], None, None
-    with pytest.raises(formulas.EncodingRequired), site.runtime.writing(COMMAND) as work:
+    with pytest.raises(formulas.MissingOption, match="--encoding"), site.runtime.writing(COMMAND) as work:
         formulas.add(work, LegacyAlgorithm.SHIBBOLETH, *rest)
     with site.runtime.writing(COMMAND) as work:
         formulas.add(work, LegacyAlgorithm.UNIAUTH, *rest)
