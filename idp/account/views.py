@@ -28,15 +28,9 @@ SECTIONS = (
 """Label, first page, and the blueprints that belong to it."""
 
 pages = Blueprint("account", __name__)
-for topic in (
-    address.pages,
-    factors.pages,
-    settings.language_pages,
-    settings.password_pages,
-    activity.service_pages,
-    activity.session_pages,
-    account_requests.pages,
-):
+topics = [address.pages, factors.pages, settings.language_pages, settings.password_pages]
+topics += [activity.service_pages, activity.session_pages, account_requests.pages]
+for topic in topics:
     pages.register_blueprint(topic)
 pages.register_error_handler(gate.NotSignedIn, gate.ask_to_sign_in)
 pages.register_error_handler(ReauthenticationRequired, gate.ask_to_sign_in)
