@@ -11,7 +11,7 @@ from idp.sign_in import views as sign_in
 from vho.core.runtime import Runtime
 from vho.signon import sessions
 from vho.web import application
-from vho.web.double_submit import Repeats
+from vho.web.double_submit import DoubleSubmitGuard
 
 
 def build(runtime: Runtime) -> Flask:
@@ -23,11 +23,11 @@ def build(runtime: Runtime) -> Flask:
     for endpoint in ("saml.single_sign_on_by_post", "logout.receive_by_post", "soap.answer"):
         application.exempt(app, endpoint)
     app.before_request(_ignore_head)
-    Repeats(
+    DoubleSubmitGuard(
         cookie=session_cookie.SESSION_COOKIE,
         is_alive=lambda work, token: sessions.authentication_state(work, token) is not None,
         signing_in={"sign_in.answer"},
-        stepping={"sign_in.page", "logout.go_on"},
+        state_changing_gets={"sign_in.page", "logout.go_on"},
         claiming={"sign_in.page", "sign_in.answer", "letter.redeem", "recovery.ask"},
     ).guard(app)
     error_pages.handle_in(app)
@@ -38,5 +38,5 @@ def _ignore_head() -> Response | None:
     """Flask runs a GET view for HEAD too, which would use up a sign-in or logout step without delivering it."""
     if request.method != "HEAD":
         return None
-    is_sign_on = request.endpoint in ("saml.single_sign_on", "bookmarks.sign_on", "sign_in.page")
+    is_sign_on = request.endpoint in ("saml.single_sign_on", "unsolicited.unsolicited_sso", "sign_in.page")
     return Response() if is_sign_on or request.blueprint == "logout" else None

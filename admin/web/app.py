@@ -24,7 +24,7 @@ from admin.web.people import views as people
 from vho.core.runtime import Runtime
 from vho.protocols.admin_auth import sessions as admin_sessions
 from vho.web import application
-from vho.web.double_submit import Repeats
+from vho.web.double_submit import DoubleSubmitGuard
 
 TOPICS = (
     sign_in,
@@ -62,10 +62,10 @@ def build(runtime: Runtime) -> Flask:
         app.register_blueprint(topic.pages)
     application.exempt(app, "sign_in.consume")
     app.before_request(gate.admit)
-    Repeats(
+    DoubleSubmitGuard(
         cookie=gate.COOKIE,
         is_alive=lambda work, token: admin_sessions.resume(work, token) is not None,
-        stepping={"sign_in.finish"},
+        state_changing_gets={"sign_in.finish"},
         keyed_by={"sign_in.consume": sign_in.BROWSER_COOKIE},
     ).guard(app)
     app.jinja_env.globals.update(

@@ -10,7 +10,7 @@ from vho.people.lifecycle.account_requests import RequestType
 from vho.web import current, notices
 from vho.web.forms import Form, StringField, TextAreaField
 
-pages = Blueprint("wishes", __name__, url_prefix="/account/request")
+pages = Blueprint("account_requests", __name__, url_prefix="/account/request")
 
 
 class RequestForm(Form):

@@ -42,7 +42,7 @@ def app() -> ResponseReturnValue:
     if form.is_submitted():
         with form.catching():
             return _add()
-    with gate.freshly_writing() as (work, session):
+    with gate.writing_after_reauth() as (work, session):
         offered = enrolment.new_app(work, session.account)
     form.code.data = ""
     return render_template("account/factors/app.html", account=session.account, app=offered, form=form)
@@ -54,14 +54,14 @@ def passkey() -> ResponseReturnValue:
     if form.is_submitted():
         with form.catching():
             return _add()
-    with gate.freshly_writing() as (work, session):
+    with gate.writing_after_reauth() as (work, session):
         options = enrolment.new_passkey(work, session.account) or abort(404)
     return render_template("account/factors/passkey.html", account=session.account, options=options, form=form)
 
 
 @pages.route("/codes", methods=["GET", "POST"])
 def codes() -> ResponseReturnValue:
-    with gate.freshly_writing() as (work, session):
+    with gate.writing_after_reauth() as (work, session):
         if not session.account.has_factor:
             return _to_the_list()
         if request.method != "POST":
@@ -85,7 +85,7 @@ def rename(factor_id: int) -> ResponseReturnValue:
 
 @pages.route("/<int:factor_id>/remove", methods=["GET", "POST"])
 def remove(factor_id: int) -> ResponseReturnValue:
-    with gate.freshly_writing() as (work, session):
+    with gate.writing_after_reauth() as (work, session):
         account, held = session.account, inventory.of(work, session.account)
         factor, is_last = _among(held, factor_id), len(held.factors) == 1
         is_needed = inventory.is_last_required(work, account)
@@ -99,7 +99,7 @@ def remove(factor_id: int) -> ResponseReturnValue:
 
 
 def _add() -> ResponseReturnValue:
-    with gate.freshly_writing() as (work, session):
+    with gate.writing_after_reauth() as (work, session):
         if enrolment.is_done_already(work, session.account):
             notices.say(_("This second factor has been added already."))
             return _to_the_list()

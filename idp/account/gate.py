@@ -46,7 +46,7 @@ def writing() -> Iterator[tuple[Work, Session]]:
 
 
 @contextmanager
-def freshly_writing() -> Iterator[tuple[Work, Session]]:
+def writing_after_reauth() -> Iterator[tuple[Work, Session]]:
     """Applies the verbs' rule to a page too, so that the person reauthenticates before filling in its form."""
     with writing() as (work, signed_in):
         reauthentication.require_recent(work, signed_in)

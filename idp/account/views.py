@@ -23,7 +23,7 @@ SECTIONS = (
     (_("Second factors"), "account.factors.index", {"account.factors"}),
     (_("Sessions"), "account.sessions.index", {"account.sessions"}),
     (_("Services"), "account.services.index", {"account.services"}),
-    (_("Extend or delete"), "account.wishes.index", {"account.wishes"}),
+    (_("Extend or delete"), "account.account_requests.index", {"account.account_requests"}),
 )
 """Label, first page, and the blueprints that belong to it."""
 

@@ -8,7 +8,7 @@ from vho.people.organisations import documents, organisations
 from vho.web import current
 
 pages = Blueprint("about", __name__)
-organisation_pages = Blueprint("hosts", __name__)
+organisation_pages = Blueprint("public_pages", __name__)
 
 
 @pages.get("/")

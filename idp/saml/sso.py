@@ -23,7 +23,7 @@ from vho.signon.outcomes import Outcome
 from vho.web import current
 
 pages = Blueprint("saml", __name__, url_prefix="/saml")
-unsolicited_pages = Blueprint("bookmarks", __name__)
+unsolicited_pages = Blueprint("unsolicited", __name__)
 
 
 class UnsolicitedRefused(SamlRefusal):
@@ -60,7 +60,7 @@ def single_sign_on_by_post() -> ResponseReturnValue:
 @unsolicited_pages.get("/saml2/idp/SSOService.php")
 @unsolicited_pages.get("/simplesaml/module.php/saml/idp/singleSignOnService")
 @unsolicited_pages.get("/module.php/saml/idp/singleSignOnService")
-def sign_on() -> ResponseReturnValue:
+def unsolicited_sso() -> ResponseReturnValue:
     """Unsolicited (IdP-initiated) SSO, at our own URL and at those of Shibboleth and SimpleSAMLphp."""
     settings = current.runtime().settings
     destination, rules = own_entities.sign_on_url(settings), saml_rules(settings)

@@ -117,7 +117,7 @@ def _ask_again(token: str) -> ResponseReturnValue:
 
 def _add_factor(work: Work, token: str, session: Session | PartialSession, proof: Proof | Enrolled) -> None:
     if signon_pending.owns_session(work, token, session):
-        signon_pending.note_opened(work, token, session.id)
+        signon_pending.record_session_created(work, token, session.id)
     session_cookie.add_factor(work, session, proof)
 
 

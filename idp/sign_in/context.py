@@ -37,7 +37,7 @@ class Pending:
 
     def due(
         self, work: Work, session: AuthenticationState
-    ) -> flow.Admission | flow.Authenticated | Session | DenialReason:
+    ) -> flow.AuthenticationStep | flow.Authenticated | Session | DenialReason:
         if self.target is None:
             return flow.admission(session, is_forced=self.sign_in.is_forced, proved_by=self.sign_in.proved_by)
         return flow.authentication(work, self.target.request, session, self.sign_in.proved_by)

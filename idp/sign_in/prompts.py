@@ -37,7 +37,9 @@ def ask(work: Work, target: RequestContext | None, step: flow.Question, errors: 
     provider, was_resent = target and target.request.service, session.pop(RESENT, None) == request.path
     render = partial(render_template, provider=provider, step=step, was_resent=was_resent)
     if isinstance(step, flow.AskPassword):
-        form = _with_errors(SignInForm(username=step.again_of.username if step.again_of else ""), errors)
+        form = _with_errors(
+            SignInForm(username=step.reauthenticate_as.username if step.reauthenticate_as else ""), errors
+        )
         form.username.data = sanitize.strip_controls(form.username.data[:LONGEST_USERNAME])
         offers_passkey = step.takes_passkey and (target is None or flow.accepts_passkey_alone(target.request))
         options = challenge.passkey_options(work, None) if offers_passkey or "passkey" in errors else None

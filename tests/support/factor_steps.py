@@ -8,7 +8,7 @@ MFA, SFA = "https://refeds.org/profile/mfa", "https://refeds.org/profile/sfa"
 PROTECTED, PLAIN = f"{CLASSES}PasswordProtectedTransport", f"{CLASSES}Password"
 
 
-def wish(*classes, comparison="exact"):
+def asking_for(*classes, comparison="exact"):
     listed = "".join(f"<saml:AuthnContextClassRef>{uri}</saml:AuthnContextClassRef>" for uri in classes)
     return f'<samlp:RequestedAuthnContext Comparison="{comparison}">{listed}</samlp:RequestedAuthnContext>'
 

@@ -63,8 +63,8 @@ class Page:
         return words_of(self.soup.main or self.soup)
 
     @property
-    def faults(self):
-        return {link["href"][1:]: words_of(link) for link in self.soup.select(".faults a")}
+    def errors(self):
+        return {link["href"][1:]: words_of(link) for link in self.soup.select(".error-summary a")}
 
     @property
     def form_fields(self):

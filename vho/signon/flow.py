@@ -23,12 +23,12 @@ class ReauthReason(StrEnum):
 
     FORCED = auto()
     BEFORE_ENROLMENT = auto()
-    PASSKEY_WILL_NOT_DO = auto()
+    PASSWORD_REQUIRED = auto()
 
 
 @dataclass(frozen=True, slots=True)
 class AskPassword:
-    again_of: Account | None = None
+    reauthenticate_as: Account | None = None
     why: ReauthReason | None = None
 
     @property
@@ -67,14 +67,14 @@ class Authenticated:
     context: str
 
 
-Admission = AskPassword | AskFactor | AskEnrolment | AskTerms
-Question = Admission | AskConsent
+AuthenticationStep = AskPassword | AskFactor | AskEnrolment | AskTerms
+Question = AuthenticationStep | AskConsent
 
 
 def advance(
     work: Work, request: SignOnRequest, session: AuthenticationState, proved_by: int | None = None
 ) -> Question | Outcome:
-    """The next page to show, or the recorded outcome. `proved_by` is `SignIn.proved_by`."""
+    """The next page to show, or the recorded outcome. `proved_by` is the session that authenticated for it."""
     due = authentication(work, request, session, proved_by)
     step = _release(work, request, due.session, due.context) if isinstance(due, Authenticated) else due
     if isinstance(step, Question) and request.is_passive:
@@ -101,7 +101,7 @@ def cancel(
 
 def authentication(
     work: Work, request: SignOnRequest, session: AuthenticationState, proved_by: int | None
-) -> Authenticated | Admission | DenialReason:
+) -> Authenticated | AuthenticationStep | DenialReason:
     """Every step before consent. It records nothing, so a page can use it to check which step is due."""
     if request.error:
         return DenialReason.BAD_REQUEST
@@ -119,7 +119,7 @@ def authentication(
 
 def admission(
     session: AuthenticationState, *, is_forced: bool = False, proved_by: int | None = None
-) -> Session | Admission:
+) -> Session | AuthenticationStep:
     """The steps of every sign-in, whether it leads to a service or to the account pages."""
     if session is None:
         return AskPassword()
@@ -139,7 +139,7 @@ def accepts_passkey_alone(request: SignOnRequest) -> bool:
     return request.context.choose((contexts.MFA,)) is not None
 
 
-def _step_up(work: Work, request: SignOnRequest, session: Session) -> Authenticated | Admission | DenialReason:
+def _step_up(work: Work, request: SignOnRequest, session: Session) -> Authenticated | AuthenticationStep | DenialReason:
     account, has_password, has_factor = session.account, bool(session.password_at), bool(session.factor_at)
     context = request.context.choose(_achieved(account, password=has_password, factor=has_factor))
     if context and (has_factor or not request.service.requires_factor_of(account)):
@@ -147,7 +147,7 @@ def _step_up(work: Work, request: SignOnRequest, session: Session) -> Authentica
     if request.context.choose(_achieved(account, password=True, factor=True)) is None:
         return DenialReason.CONTEXT_UNAVAILABLE
     if not has_password:
-        return AskPassword(account, ReauthReason.PASSKEY_WILL_NOT_DO)
+        return AskPassword(account, ReauthReason.PASSWORD_REQUIRED)
     return _enrolment(account, session.may_change_factors(work.now), is_for_service=True)
 
 

@@ -73,7 +73,7 @@ def record_authentication(work: Work, token: str, session_id: int, *, is_opened:
     work.run(CHANGE, {"named": _hash(work, token), "proved_by": session_id, **opened})
 
 
-def note_opened(work: Work, token: str, session_id: int) -> None:
+def record_session_created(work: Work, token: str, session_id: int) -> None:
     work.run(CHANGE, {"named": _hash(work, token), "opened": session_id})
 
 

@@ -45,12 +45,17 @@ REPLAYED_SESSION_KEYS = ("_flashes", "next", "last")
 
 
 class StoredResponse(BaseModel):
+    """The field names are stored, so they stay."""
+
     status: int
     headers: list[tuple[str, str]]
     page: str
     carried: dict[str, list[tuple[str, str]] | dict[str, str] | str]
+    """The values of `REPLAYED_SESSION_KEYS`."""
     forms_leave: bool
+    """Whether the Content Security Policy lets the page's forms post to another site."""
     has_faults: bool
+    """Whether the page shows validation errors."""
     holders: list[str]
     """The session and visit cookies, before and after the response."""
     session: str | None
@@ -60,13 +65,13 @@ class StoredResponse(BaseModel):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Repeats:
+class DoubleSubmitGuard:
     cookie: str
     """The name of this application's session cookie."""
     is_alive: Callable[[Work, str], bool]
     signing_in: Collection[str] = ()
     """Sign-in endpoints. Their failures are replayed too, and their views must check `is_resent`."""
-    stepping: Collection[str] = ()
+    state_changing_gets: Collection[str] = ()
     """Endpoints whose GET changes state."""
     claiming: Collection[str] = ()
     """Endpoints whose views begin with `writing`. For the others, the claim gets a transaction of its own."""
@@ -75,7 +80,7 @@ class Repeats:
 
     def guard(self, app: Flask) -> None:
         """Installs the hooks. Call it after registering every other hook that may reject a request."""
-        app.extensions["repeats"] = self
+        app.extensions["double_submit"] = self
         app.before_request(self._begin)
         app.after_request(self._end)
 
@@ -114,7 +119,7 @@ class Repeats:
     def _submission(self) -> Submission | None:
         if cookie := self.keyed_by.get(request.endpoint or ""):
             key = cookies.read(cookie)
-        elif request.method != "GET" or request.endpoint not in self.stepping:
+        elif request.method != "GET" or request.endpoint not in self.state_changing_gets:
             return cast(Submission | None, g.get("submission"))
         elif request.path in session.get("next", {}):
             key = session.pop("next")[request.path]
@@ -204,7 +209,7 @@ def is_resent() -> bool:
 
 def mark_read_only() -> None:
     """Marks a form as read-only, so that a reload runs it again instead of replaying its response."""
-    g.only_looks = True
+    g.is_read_only = True
 
 
 def identify() -> None:
@@ -214,14 +219,14 @@ def identify() -> None:
 
 
 def redirect_to_step(url: str) -> Response:
-    """Redirects to a `stepping` endpoint. That GET gets a key too, since a double click may arrive during it."""
+    """Redirects to one of `state_changing_gets`. It gets a key too, since a double click may arrive during it."""
     if g.get("claimed"):
         session["next"] = {url.removeprefix(request.script_root): new_token()}
     return make_response(redirect(url, 303))
 
 
-def _installed() -> Repeats:
-    return cast(Repeats, current_app.extensions["repeats"])
+def _installed() -> DoubleSubmitGuard:
+    return cast(DoubleSubmitGuard, current_app.extensions["double_submit"])
 
 
 def _is_fresh_page(response: Response) -> bool:
@@ -229,7 +234,7 @@ def _is_fresh_page(response: Response) -> bool:
 
 
 def _has_changed_state(response: Response) -> bool:
-    return _is_fresh_page(response) and "has_errors" not in g and "only_looks" not in g
+    return _is_fresh_page(response) and "has_errors" not in g and "is_read_only" not in g
 
 
 def _is_result_page(response: Response) -> bool:

@@ -58,7 +58,7 @@ class Form(FlaskForm):
 
     def add_error(self, name: str, message: Text) -> None:
         self._errors.setdefault(name, message)
-        g.has_errors = True  # The request changed nothing, so `repeats` must not replay its response.
+        g.has_errors = True  # The request changed nothing, so `double_submit` must not replay its response.
 
     @contextmanager
     def catching(self, *, on: str | None = None) -> Iterator[None]:

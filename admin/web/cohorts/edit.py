@@ -19,7 +19,7 @@ from vho.people.organisations import organisations
 from vho.web import current, notices
 from vho.web.forms import CheckboxListField, Form, SelectField, StampField, StringField
 
-pages = Blueprint("plans", __name__)
+pages = Blueprint("edit", __name__)
 
 
 class CohortForm(Form):

@@ -23,7 +23,7 @@ from vho.provisioning.directory import key_change
 from vho.web import current, notices
 from vho.web.forms import BooleanField, CheckboxListField, SelectField, StampField, StringField, TextAreaField
 
-pages = Blueprint("setting_up", __name__)
+pages = Blueprint("edit", __name__)
 
 VERBATIM: dict[str, Any] = {"autocapitalize": "none", "spellcheck": "false"}
 

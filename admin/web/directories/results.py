@@ -13,7 +13,7 @@ from vho.provisioning.directory import runs
 from vho.web import notices
 from vho.web.forms import Form, SelectField
 
-pages = Blueprint("watching", __name__, url_prefix="/directories/<int:directory_id>")
+pages = Blueprint("results", __name__, url_prefix="/directories/<int:directory_id>")
 
 
 class GroupLinkForm(Form):

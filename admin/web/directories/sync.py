@@ -12,7 +12,7 @@ from vho.provisioning.directory import runs
 from vho.web import current, double_submit, notices
 from vho.web.forms import Form, HiddenIntegerField
 
-pages = Blueprint("running", __name__, url_prefix="/directories/<int:directory_id>")
+pages = Blueprint("sync", __name__, url_prefix="/directories/<int:directory_id>")
 
 
 class AcceptanceForm(Form):

@@ -78,7 +78,7 @@ def _preview_or_save(form: LocalServiceForm, replaced: str | None) -> ResponseRe
                 schema_errors=local_services.schema_errors(work, pasted),
                 provider=pasted.provider,
                 organisation=organisation,
-                forecast=service_preview.of(work, pasted.provider),
+                preview=service_preview.of(work, pasted.provider),
             )
     with gate.writing() as work:
         if replaced:

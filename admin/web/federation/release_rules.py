@@ -27,7 +27,7 @@ SCOPES = {"service": _("One service"), "category": _("The services of an entity 
 class RuleForm(Form):
     attribute = SelectField(_("Attribute"))
     effect = RadioField(_("What the rule does"), choices=EFFECTS)
-    reach = RadioField(_("Which services"), choices=SCOPES, default="service")
+    scope = RadioField(_("Which services"), choices=SCOPES, default="service")
     target = StringField(_("The service’s entityID, or the category’s URI"), autocapitalize="none", spellcheck="false")
     values = TextAreaField(
         _("Only these values"), _("One on each line; a final * marks a prefix. Leave it empty for the whole attribute.")
@@ -71,8 +71,8 @@ def remove(number: int) -> ResponseReturnValue:
 
 
 def _rule(work: Work, form: RuleForm) -> Rule:
-    errors, scope, target = ValidationErrors(), form.reach.data, form.target.data.strip()
-    for field in (form.attribute, form.effect, form.reach):
+    errors, scope, target = ValidationErrors(), form.scope.data, form.target.data.strip()
+    for field in (form.attribute, form.effect, form.scope):
         if not field.data or field.data not in field.choices:
             errors.add(field.name, _("Choose one from the list."))
     if scope == "all" and target:

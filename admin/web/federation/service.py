@@ -31,7 +31,7 @@ def show() -> str:
             "federation/service.html",
             known=known,
             provider=known.provider,
-            forecast=service_preview.of(work, known.provider),
+            preview=service_preview.of(work, known.provider),
             rules=its_rules,
             stored=local,
             also_in=store.source_holding(work, entity_id) if local else None,

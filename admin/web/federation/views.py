@@ -43,7 +43,7 @@ def index() -> str:
         found = [one for one in matches if kind in ("", one.source) or (kind == BLOCKED and one.blocked)]
         page = paging.of(len(found))
         shown = found[page.offset : page.offset + page.limit]
-        prospects = {
+        previews = {
             entity_id: preview.attributes(work, services.from_metadata(work, provider), all_rules.values())
             for entity_id, provider in store.providers_of(work, shown).items()
         }
@@ -51,7 +51,7 @@ def index() -> str:
         return render_template(
             "federation/services.html",
             services=shown,
-            prospects=prospects,
+            previews=previews,
             paging=page,
             form=form,
             local=store.LOCAL,

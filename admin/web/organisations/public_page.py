@@ -13,7 +13,7 @@ from vho.people.organisations.public_page import PublicPage
 from vho.web import notices
 from vho.web.forms import Form, StampField, StringField, TextAreaField
 
-pages = Blueprint("texts", __name__, url_prefix="/<slug>/statements")
+pages = Blueprint("public_page", __name__, url_prefix="/<slug>/statements")
 
 
 class PublicPageForm(Form):

@@ -14,7 +14,7 @@ from vho.people.organisations import organisations
 from vho.web import current, notices
 from vho.web.forms import Form, StringField
 
-pages = Blueprint("standing", __name__, url_prefix="/<slug>")
+pages = Blueprint("status", __name__, url_prefix="/<slug>")
 
 
 class ClosingForm(Form):

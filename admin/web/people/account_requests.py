@@ -14,11 +14,11 @@ from vho.web import notices
 from vho.web.forms import ButtonField, Form, HiddenIntegerField, StringField, TextAreaField
 from vho.web.problems import NextStep, Problem, show
 
-pages = Blueprint("wishes", __name__, url_prefix="/admin")
+pages = Blueprint("account_requests", __name__, url_prefix="/admin")
 
 
 class AnswerForm(Form):
-    wish = HiddenIntegerField()  # The request's id.
+    request_id = HiddenIntegerField()  # The request's id.
     expires = StringField(_("New last day"), type="date")
     answer = TextAreaField()
     grant = ButtonField()
@@ -43,7 +43,7 @@ def answer(username: str) -> ResponseReturnValue:
     with gate.reading() as work:
         account = managed(work, username)
         asked, latest = account_requests.open_of(work, account), account_requests.latest_day(work, account)
-    form = AnswerForm(wish=asked and asked.id, expires=asked and asked.until)
+    form = AnswerForm(request_id=asked and asked.id, expires=asked and asked.until)
     if form.is_submitted():
         try:
             return notices.done(_answer(form, username), ".index")
@@ -67,7 +67,7 @@ def answer(username: str) -> ResponseReturnValue:
 
 def _answer(form: AnswerForm, username: str) -> Phrase:
     """Returns the notice of what was done."""
-    request_id, message = form.wish.data or 0, form.answer.data
+    request_id, message = form.request_id.data or 0, form.answer.data
     with gate.writing() as work:
         account = accounts.find(work, username)
         if not form.grant.pressed:

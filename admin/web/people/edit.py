@@ -14,7 +14,7 @@ from vho.people.lifecycle.details import details_of
 from vho.people.organisations import organisations
 from vho.web.forms import HiddenField, StampField
 
-pages = Blueprint("editing", __name__, url_prefix="/admin/people/<username>/edit")
+pages = Blueprint("edit", __name__, url_prefix="/admin/people/<username>/edit")
 pages.url_value_preprocessor(person_form.allow_uploads)
 
 

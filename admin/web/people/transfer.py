@@ -19,7 +19,7 @@ from vho.people.organisations import organisations
 from vho.web import current
 from vho.web.forms import Form, SelectField, StampField
 
-pages = Blueprint("moving", __name__, url_prefix="/admin/people/<username>/move")
+pages = Blueprint("transfer", __name__, url_prefix="/admin/people/<username>/move")
 
 
 class TransferForm(Form):

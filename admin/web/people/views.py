@@ -99,7 +99,7 @@ def person(username: str) -> str:
             provenances=provenance.of(work, account),
             dropped=dropped_values.of_person(work, account),
             pairs=pairs.of(work, account),
-            claimant=pairs.claimant(work, account),
+            withheld_identity=pairs.withheld_identity(work, account),
             password_elsewhere=links.why_no_local_password(account),
             invitation=invitation,
             erasure_day=lifecycle.erasure_day(work, account),

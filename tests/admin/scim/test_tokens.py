@@ -44,7 +44,7 @@ def test_a_token_is_shown_once_and_stands_on_its_maker_s_role(vho, site):
         appoint(site, username)
     url = f"{site.url}/admin/organisations/uni/tokens"
     page = sign_in_as(site, "maker").get(url).submit(name=" ", days="²")
-    assert set(page.faults) == {"name", "days"}
+    assert set(page.errors) == {"name", "days"}
     made = page.submit(name="Okta", days="30")
     scim = Client(site, secret=made.soup.select_one("#token").text)
     assert scim.secret not in made.visitor.get(made.url).text

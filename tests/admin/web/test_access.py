@@ -27,10 +27,10 @@ FOR_THE_HELP_DESK = (
 FOR_OPERATORS_ALONE = (
     "federation.*",
     "incidents.*",
-    "moving.*",
-    "directories.setting_up.*",
+    "transfer.*",
+    "directories.edit.*",
     "organisations.profile.*",
-    "organisations.standing.*",
+    "organisations.status.*",
     "administrators.mapping.*",
 )
 FORM = {"username": "new", "name": "New", "surname": "New", "affiliations": "affiliate", "version": "1"}
@@ -154,7 +154,7 @@ def test_a_manager_cannot_change_an_operator_or_see_a_link_for_one(site, routes,
     before = {table: site.rows(table) for table in ("people", "links", "roles")}
     answers = walk(site, manager, personal)
     assert {table: site.rows(table) for table in before} == before
-    harmless = ("diagnosis.*", "groups.*", "links.mail", "wishes.*")
+    harmless = ("diagnosis.*", "groups.*", "links.mail", "account_requests.*")
     assert [route for route, a in answers.items() if a.status_code != 403 and not among(route, harmless)] == []
 
 

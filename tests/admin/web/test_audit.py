@@ -49,7 +49,7 @@ def test_a_manager_searches_and_exports_their_organisation_alone(site, manager, 
     (only,) = events(page.follow("Wiki").submit("Search", event="sign_on.answered"))
     assert "Opened a service Wiki" in only
     for name, typed in [("since", "yesterday"), ("until", "2027-02-31"), ("until", "9999-12-31"), ("person", "a\0")]:
-        assert manager.get(url, params={name: typed}).faults
+        assert manager.get(url, params={name: typed}).errors
     assert [manager.get(url, params={"before": one}).status for one in ("9" * 30, "-" + "9" * 30, "x")] == [200] * 3
 
     table = list(csv.DictReader(StringIO(page.submit("Export as CSV").text.removeprefix("\ufeff"))))

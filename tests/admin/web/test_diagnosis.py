@@ -166,7 +166,7 @@ def test_a_recorded_reference_leads_to_the_person_but_never_across_organisations
     appoint(site, "mona", "helpdesk", "museum")
     assert "The account was suspended Name Anna Titkos" in look_up(site, sign_in_as(site, "mona"), foreign).words
     for typed in own[:-1] + ("A" if own[-1] != "A" else "B"), "hello", "ß" * 12:
-        assert list(look_up(site, manager, typed).faults) == ["reference"]
+        assert list(look_up(site, manager, typed).errors) == ["reference"]
 
 
 def test_the_operator_is_led_to_the_service_and_to_the_organisation(site, operator, vho):

@@ -32,7 +32,7 @@ def test_the_operator_adds_tries_edits_and_removes_a_directory(site, slapd):
     form = form.follow("Directories").follow("Add a directory")
     typed = {"name": "<b>Staff</b>", "url": slapd.url, "ca_certificates": slapd.ca, "bind_dn": READER}
     form = form.submit(**typed, password=READER_PASSWORD, filter="((", attribute_map="x\0", interval_minutes="9" * 99)
-    assert list(form.faults) == ["base_dn", "filter", "attribute_map", "interval_minutes"]
+    assert list(form.errors) == ["base_dn", "filter", "attribute_map", "interval_minutes"]
     assert form.form_fields["name"] == "<b>Staff</b>"
     assert READER_PASSWORD not in form.text
     page = form.submit(password="mistyped", base_dn=PEOPLE, filter="", attribute_map="ou", interval_minutes="30")

@@ -205,7 +205,7 @@ def test_a_manager_clears_a_lost_factor_and_says_how_they_checked(site, manager)
 
     form = manager.get(f"{site.url}/admin/people/anna").follow("Clear lost second factors")
     assert "Old phone" in form.words
-    assert form.submit(checked=" ").faults
+    assert form.submit(checked=" ").errors
     page = form.submit(checked="Met at the <desk>")
     assert "Met at the <desk>" in page.words
     assert "Not set up" in page.words

@@ -75,15 +75,15 @@ def test_what_the_page_foretells_is_what_the_service_gets(site, operator):
 
 def test_a_rule_that_cannot_work_is_refused_and_the_form_keeps_it(site, operator):
     form = operator.get(f"{site.url}/admin/rules").follow("Add a rule")
-    assert set(form.submit().faults) == {"attribute", "effect", "target"}
+    assert set(form.submit().errors) == {"attribute", "effect", "target"}
     deny = {"effect": "deny", "attribute": "mail"}
-    assert "No service has" in form.submit(**deny, target="https://typo.example.org\0").faults["target"]
-    assert "Leave this empty" in form.submit(**deny, reach="all", target="urn:x").faults["target"]
-    page = form.submit(effect="add", attribute="schacDateOfBirth", reach="all", values="2*")
-    assert "sensitive" in page.faults["rule"]
+    assert "No service has" in form.submit(**deny, target="https://typo.example.org\0").errors["target"]
+    assert "Leave this empty" in form.submit(**deny, scope="all", target="urn:x").errors["target"]
+    page = form.submit(effect="add", attribute="schacDateOfBirth", scope="all", values="2*")
+    assert "sensitive" in page.errors["rule"]
     assert not site.rows("release_rules")
     for _twice in range(2):
-        listed = page.submit(reach="category", target="urn:example:category")
+        listed = page.submit(scope="category", target="urn:example:category")
         assert "1 Adds schacDateOfBirth 2* For the category urn:example:category" in listed.words
     assert "There are no rules" in listed.follow("Remove 1").submit().words
     assert operator.get(f"{site.url}/admin/rules/{10**30}/remove").status == 404
@@ -133,13 +133,13 @@ def test_a_pasted_service_is_checked_first_and_serves_only_its_organisation(site
     assert not site.rows("local_services")
     assert check.submit("change").form_fields["org"] == "museum"
     page = check.submit("confirm")
-    assert "here already" in check.submit("confirm").faults["metadata"]
+    assert "here already" in check.submit("confirm").errors["metadata"]
 
     assert intranet.sign_on(site.visitor()).attributes
     assert "another organisation" in go_through(intranet.ask(site.visitor()), "bela").heading
     assert "Intranet" in page.follow("Services").submit(show="(local)").words
     edit = page.follow("Edit")
-    assert "another entityID" in edit.submit(metadata=local_xml("https://other.example.org/sp")).faults["metadata"]
+    assert "another entityID" in edit.submit(metadata=local_xml("https://other.example.org/sp")).errors["metadata"]
     page = edit.submit(org="").submit("confirm")
     assert intranet.sign_on(site.visitor(), "bela").attributes
 
@@ -161,9 +161,9 @@ def test_faulty_metadata_is_refused_with_its_cause(site, operator, clock):
         local_xml(wiki.entity_id): "The source federation already lists",
         local_xml(f"{site.url}/saml/metadata"): "our own",
     }.items():
-        assert cause in form.submit(metadata=text).faults["metadata"], text[:80]
+        assert cause in form.submit(metadata=text).errors["metadata"], text[:80]
     page = form.submit(metadata=local_xml(), org="nowhere")
-    assert (set(page.faults), page.form_fields["metadata"]) == ({"org"}, local_xml())
+    assert (set(page.errors), page.form_fields["metadata"]) == ({"org"}, local_xml())
 
 
 def test_schema_errors_in_pasted_metadata_warn_and_do_not_refuse(site, operator, vho):

@@ -128,19 +128,19 @@ def test_bad_input_is_explained_and_kept_and_changes_nothing(site, readers):
     page = add(readers, "anna")
     before = [site.rows(table) for table in ("groups", "group_bindings", "memberships")]
     for value in "", "urn:example:university", "no uri", f"{BRANCH}:\0":
-        assert set(bind(readers, value).faults) == {"value", "services"}
+        assert set(bind(readers, value).errors) == {"value", "services"}
     both = bind(readers, f"{BRANCH}:read", wiki, any_service="yes")
-    assert (list(both.faults), both.form_fields["value"]) == (["any_service"], f"{BRANCH}:read")
-    assert list(bind(readers, "x", wiki, attribute="mail").faults) == ["attribute"]
+    assert (list(both.errors), both.form_fields["value"]) == (["any_service"], f"{BRANCH}:read")
+    assert list(bind(readers, "x", wiki, attribute="mail").errors) == ["attribute"]
     strangers = add(readers, "twin hidden\0nobody", "2001-01-01")
-    assert set(strangers.faults) == {"usernames", "ends"}
-    assert strangers.faults["usernames"].endswith(": hidden, nobody")
-    assert "several people" in add(readers, "anna@example.org").faults["usernames"]
-    assert "at most 250" in add(readers, " ".join(map(str, range(251)))).faults["usernames"]
-    assert list(page.submit("remove", members=["hidden", "\0"]).faults) == ["members"]
-    assert list(page.submit("Save the last day", members=["anna"], ends="soon").faults) == ["ends"]
+    assert set(strangers.errors) == {"usernames", "ends"}
+    assert strangers.errors["usernames"].endswith(": hidden, nobody")
+    assert "several people" in add(readers, "anna@example.org").errors["usernames"]
+    assert "at most 250" in add(readers, " ".join(map(str, range(251)))).errors["usernames"]
+    assert list(page.submit("remove", members=["hidden", "\0"]).errors) == ["members"]
+    assert list(page.submit("Save the last day", members=["anna"], ends="soon").errors) == ["ends"]
     for name in "", "<B>readers</B>", "x" * 101, "\0":
-        assert list(page.visitor.get(f"{site.url}/admin/groups/new").submit(name=name).faults) == ["name"]
+        assert list(page.visitor.get(f"{site.url}/admin/groups/new").submit(name=name).errors) == ["name"]
     for path in f"{site.url}/admin/groups/{10**30}", f"{readers.url}/values/{10**30}/remove":
         assert page.visitor.get(path).status == 404
     assert [site.rows(table) for table in ("groups", "group_bindings", "memberships")] == before
@@ -150,12 +150,12 @@ def test_a_persons_page_changes_only_groups_of_their_own_organisation(site, read
     site.person()
     site.organisation("museum")
     form = operator.get(f"{site.url}/admin/groups/new")
-    assert list(form.submit(name="Curators").faults) == ["org"]
+    assert list(form.submit(name="Curators").errors) == ["org"]
     curators = form.submit(name="Curators", org="museum")
     own, foreign = (page.url.rpartition("/")[2] for page in (readers, curators))
     page = operator.get(f"{site.url}/admin/people/anna/groups")
     assert page.submit("Save", group=foreign).status == 404
-    assert list(page.submit("Save").faults) == ["group"]
+    assert list(page.submit("Save").errors) == ["group"]
     page = page.submit("Save", group=own, ends="2999-01-31")
     assert "<b>Readers</b> 31 January 2999" in page.words
     assert "is in no group" in page.submit("leave").words

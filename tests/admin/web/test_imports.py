@@ -29,8 +29,8 @@ def paste(page, text):
     return page.submit("Check the rows", rows=text)
 
 
-def tally(page):
-    return [" ".join(link.get_text().split()) for link in page.soup.select(".tally a")]
+def counts(page):
+    return [" ".join(link.get_text().split()) for link in page.soup.select(".counts a")]
 
 
 def surnames(site):
@@ -41,13 +41,13 @@ def test_a_file_is_previewed_confirmed_once_and_withdrawn(site, manager, mail_se
     cohort = add_cohort(site, "Spring")
     form = manager.get(f"{site.url}/admin/imports/new?cohort={cohort.id}")
     preview = upload(form, CLASS)
-    assert (tally(preview), surnames(site)) == (["2 New people"], ["Admin"])
+    assert (counts(preview), surnames(site)) == (["2 New people"], ["Admin"])
     assert "Ignored columns: Szoba." in preview.words
     assert b"B12" not in site.rows("uploads")[0].sealed
 
     confirming = preview.follow("Continue")
-    assert list(confirming.submit("Create 2 accounts").faults) == ["way"]
-    assert list(confirming.submit(way="neither", cohort="9" * 30).faults) == ["cohort"]
+    assert list(confirming.submit("Create 2 accounts").errors) == ["way"]
+    assert list(confirming.submit(way="neither", cohort="9" * 30).errors) == ["cohort"]
     done = confirming.submit(way="invitations")
     assert done.heading == confirming.submit(way="invitations").heading == "The import has finished"
     assert [mail.to for mail in mail_server.collect(site.runtime)] == ["gyozo@example.org"]
@@ -60,7 +60,7 @@ def test_a_file_is_previewed_confirmed_once_and_withdrawn(site, manager, mail_se
     assert letters.submit("Make the letters").status == 409
 
     again = upload(form, CLASS)
-    assert (tally(again), "Continue" in again.words) == (["2 Unchanged"], False)
+    assert (counts(again), "Continue" in again.words) == (["2 Unchanged"], False)
     history = again.submit("Discard this import")
     assert "1 import" in history.words
     withdrawn = history.follow("class.csv").follow("Withdraw these people").submit("Withdraw 2 people")
@@ -71,18 +71,18 @@ def test_faults_stand_in_their_cells_and_nothing_can_be_confirmed(site, form):
     preview = paste(form, "Guests\n\nSurname\tEmail\tExpires\nGood\t\t\n<b>Bad</b>\tnot mail\tsoon\n")
     (row,) = preview.soup.select(".sheet tbody tr")
     assert row.th.get_text() == "Row 5"
-    assert {cell.span.get_text() for cell in row.select(".at-fault:has(.fault)")} >= {"B: Email", "C: Expires"}
+    assert {cell.span.get_text() for cell in row.select(".has-error:has(.fault)")} >= {"B: Email", "C: Expires"}
     assert ("not mail" in row.get_text(), row.select("b")) == (True, [])
     forced = preview.visitor.post(f"{preview.url}/confirm", preview.form_fields | {"way": "neither"})
     assert ("Correct the 1 faulty row first." in forced.words, surnames(site)) == (True, ["Admin"])
-    assert tally(upload(preview, "Surname\nGood\n")) == ["1 New people"]
+    assert counts(upload(preview, "Surname\nGood\n")) == ["1 New people"]
 
 
 def test_choices_are_asked_for_and_columns_reassigned_until_the_file_is_purged(site, form):
     asking = paste(form, "Név\tLejárat\tPosta\nMinta Győző\t03/04/2027\tgyozo@example.org\n")
-    assert set(asking.submit("Continue").faults) == {"name_order", "date_order"}
+    assert set(asking.submit("Continue").errors) == {"name_order", "date_order"}
     answers = {name: asking.soup.select_one(f"[name={name}]")["value"] for name in ("name_order", "date_order")}
-    assert list(asking.submit(**answers, **{"column-2": "expires"}).faults) == ["columns"]
+    assert list(asking.submit(**answers, **{"column-2": "expires"}).errors) == ["columns"]
     first = asking.submit(**answers, **{"column-1": "", "column-2": "password_hash"})
     assert "Ignored columns: Lejárat, Posta." in first.words
     second = first.follow("Change the columns").submit(**{"column-2": "mail"})
@@ -120,9 +120,9 @@ def test_namesakes_are_asked_about_and_updates_show_what_changes(site, form, sto
     anna = site.person("anna", given_name="Anna", surname="Minta")
     asking = paste(form, "Given name\tSurname\tDisplay name\nAnna\tMinta\tPanni\n")
     assert "Answer the 1 question first." in asking.words
-    assert list(asking.submit(**{"row-1": "9" * 30}).faults) == ["rows"]
+    assert list(asking.submit(**{"row-1": "9" * 30}).errors) == ["rows"]
     as_new = asking.submit(**{"row-1": "0"})
-    assert tally(as_new) == ["1 New people"]
+    assert counts(as_new) == ["1 New people"]
     as_same = as_new.submit(**{"row-1": str(anna.id)})
     assert "After: Panni" in as_same.words
     as_same.follow("Continue").submit("Update 1 account")
@@ -136,15 +136,15 @@ def test_a_long_import_is_left_to_the_job_and_shows_its_progress(site, form):
     assert ("0 of 101 rows are done." in running.words, running.headers["Refresh"]) == (True, "3")
     imports.apply_due(site.runtime)
     done = running.visitor.get(running.url)
-    assert (tally(done), "Refresh" in done.headers) == (["101 New people"], False)
+    assert (counts(done), "Refresh" in done.headers) == (["101 New people"], False)
 
 
 def test_limits_are_named_and_nothing_is_kept(site, form):
     too_large = upload(form, "x" * 21 * 2**20)
     assert (too_large.status, "At most 20 MB and 50000 rows." in too_large.words) == (413, True)
-    assert "50000 rows" in upload(form, "surname\n" + "x\n" * 50_001).faults["file"]
-    assert form.submit("Check the file").faults == {"file": "Choose a file."}
-    assert list(paste(form, " ").faults) == ["rows"]
+    assert "50000 rows" in upload(form, "surname\n" + "x\n" * 50_001).errors["file"]
+    assert form.submit("Check the file").errors == {"file": "Choose a file."}
+    assert list(paste(form, " ").errors) == ["rows"]
     assert site.rows("uploads") == []
 
 
@@ -156,10 +156,10 @@ def test_the_cohort_outlasts_a_file_that_is_too_large(site, manager):
 
 
 def test_the_example_and_the_export_read_back(form):
-    assert tally(upload(form, form.follow("Download an example file").response.content.decode())) == ["3 New people"]
+    assert counts(upload(form, form.follow("Download an example file").response.content.decode())) == ["3 New people"]
     exported = form.submit("Export everyone")
     assert exported.headers["Content-Disposition"].startswith("attachment")
-    assert tally(upload(form, exported.response.content.decode())) == ["1 Unchanged"]
+    assert counts(upload(form, exported.response.content.decode())) == ["1 Unchanged"]
 
 
 def test_a_directory_s_plan_is_only_shown_and_its_people_get_no_password_link(site, manager):
@@ -171,7 +171,7 @@ def test_a_directory_s_plan_is_only_shown_and_its_people_get_no_password_link(si
     entry = Entry(place=1, external_id="uuid", username="bela", fields={"surname": "Minta"})
     plan_id = plans.draft(site.runtime, COMMAND, source, [entry], title="Staff", gone=[anna.id])
     preview = manager.get(f"{site.url}/admin/imports/{plan_id}")
-    assert tally(preview) == ["1 New people", "1 Leaving"]
+    assert counts(preview) == ["1 New people", "1 Leaving"]
     assert "therefore suspended" in preview.follow("Leaving").words
     assert manager.post(f"{preview.url}/confirm", preview.form_fields | {"way": "neither"}).status == 404
 
@@ -188,4 +188,4 @@ def test_the_preview_says_what_was_settled_without_asking(vho, form):
     vho("user", "import", "-", "--org", "uni", input="surname,mail\nNagy,office@example.org")
     preview = paste(form, "Surname\tEmail\tBirth date\nKiss\toffice@example.org\t05/04/1999\nTóth\t\t30/06/1999\n")
     assert "“05/04/1999” in row 2 was read as" in preview.words
-    assert "Only the address matches" in preview.follow(tally(preview)[1]).words
+    assert "Only the address matches" in preview.follow(counts(preview)[1]).words

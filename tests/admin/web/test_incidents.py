@@ -105,7 +105,7 @@ def test_one_action_stops_the_person_and_lists_whom_to_warn(site, operator, mana
         forum.sign_on(guest)
         link = site.link()
         search = operator.get(f"{site.url}/admin/incidents")
-        assert search.submit(identifier=" ").faults
+        assert search.submit(identifier=" ").errors
         assert "Nobody matches" in search.submit(identifier="<b>x").words
         case = search.submit(identifier=name_id)
         assert case.heading == "Anna Példa"

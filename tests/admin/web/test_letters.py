@@ -45,13 +45,13 @@ def test_a_letter_activates_once_and_the_address_is_confirmed_by_mail(site, mail
     assert form.soup.select_one("a[href$='/organisations/uni']")
     assert site.visitor().get(f"{site.url}/letter/{code.replace('-', '')}").status == 404
     form = form.submit("accept", **CHOSEN | {"mail": "nowhere", "password_again": ""})
-    assert (set(form.faults), form.form_fields["mail"]) == ({"mail", "password_again"}, "nowhere")
+    assert (set(form.errors), form.form_fields["mail"]) == ({"mail", "password_again"}, "nowhere")
     ready = form.submit("accept", **CHOSEN, mail="anna@example.org")
     assert "We are sending a link to anna@example.org" in ready.words
     assert (bool(stored("anna").activated_at), stored("anna").mail) == (True, None)
     [mail] = mail_server.collect(site.runtime)
     assert (mail.to, "/verify/" in mail.link) == ("anna@example.org", True)
-    assert list(enter(site, code).faults) == ["code"]
+    assert list(enter(site, code).errors) == ["code"]
 
 
 def test_without_a_mail_server_no_address_is_asked_for(site, code):
@@ -73,11 +73,11 @@ def test_wrong_codes_hold_back_their_own_address_but_not_the_qr_code(site, code,
     link = enter(site, code).url
     form = site.visitor().get(f"{site.url}/letter")
     for odd in ("", "ABC", "A" * 5000):
-        assert "Enter all 12" in form.submit(code=odd).faults["code"]
+        assert "Enter all 12" in form.submit(code=odd).errors["code"]
     assert {form.submit(code=wrong).status for wrong in ["ŐŰ李" * 4, *(f"{n:012}" for n in range(19))]} == {200}
     before, held = site.stored(), form.submit(code=code)
     assert (held.status, site.stored()) == (429, before)
-    assert "Wait 10 minutes, then try again. To get in now, scan the letter’s QR code" in held.faults["code"]
+    assert "Wait 10 minutes, then try again. To get in now, scan the letter’s QR code" in held.errors["code"]
     assert enter(site, code, address="192.0.2.2").heading == site.visitor().get(link).heading == FORM
     clock.advance(minutes=10)
     assert form.submit(code=code).heading == FORM
@@ -109,7 +109,7 @@ def test_people_are_registered_into_a_cohort_and_get_their_letters_together(site
     assert enter(site, codes(printed)[0]).heading == site.visitor().get(link).heading == FORM
 
     assert len(codes(reloaded.submit("Make the letters", who="all"))) == 4
-    assert enter(site, codes(printed)[0]).faults
+    assert enter(site, codes(printed)[0]).errors
     assert site.visitor().get(link).status == 404
 
 

@@ -23,8 +23,8 @@ def test_the_operator_adds_an_organisation_with_a_scope_of_its_own(site, operato
         "quota": "-1",
     }
     page = form.submit(**wrong)
-    assert set(page.faults) == set(wrong) - {"scope"} | {"scope_confirmation"}
-    assert page.faults["default_months"] == "Enter a whole number from 1 to 120."
+    assert set(page.errors) == set(wrong) - {"scope"} | {"scope_confirmation"}
+    assert page.errors["default_months"] == "Enter a whole number from 1 to 120."
     assert page.form_fields["longest_months"] == wrong["longest_months"]
 
     page = form.submit(slug="Museum", name="<b>Museum</b>", quota="1 000", mail_domains="a.example, B.example\r\n")
@@ -33,7 +33,7 @@ def test_the_operator_adds_an_organisation_with_a_scope_of_its_own(site, operato
     assert (added.scope, added.quota) == ("museum.vho.example.org", 1000)
     assert added.mail_domains == ["a.example", "b.example"]
     assert ">museum.vho.example.org<" in site.visitor().get(f"{site.url}/saml/metadata").text
-    assert "taken" in form.submit(slug="museum", name="Again").faults["slug"]
+    assert "taken" in form.submit(slug="museum", name="Again").errors["slug"]
     assert "0 of 1000" in page.follow("Organisations").words
 
 
@@ -73,7 +73,7 @@ def test_a_manager_sees_the_limits_and_writes_the_public_page(site, manager, vho
 
     form = page.follow("Edit the public page")
     faulty = form.submit(help_mail="x", provenance_en="a\0", privacy_notice_hu="é" * 20_001)
-    assert set(faulty.faults) == {"help_mail", "provenance_en", "privacy_notice_hu"}
+    assert set(faulty.errors) == {"help_mail", "provenance_en", "privacy_notice_hu"}
     vho("org", "set", "uni", "--help-mail", "theirs@example.org")
     texts = {"provenance_en": "# Passports\r\n<script>1</script> [x](javascript:1)", "privacy_notice_hu": "Röviden"}
     stale = form.submit(help_mail="desk@example.org", **texts)
@@ -130,7 +130,7 @@ def test_closing_is_confirmed_by_name_and_is_final(site, operator, stored):
     appoint(site, "mara", org="museum")
     manager = sign_in_as(site, "mara")
     form = operator.get(f"{site.url}/admin/organisations/museum").follow("Close for good")
-    assert set(form.submit(confirmation="uni").faults) == {"confirmation"}
+    assert set(form.submit(confirmation="uni").errors) == {"confirmation"}
     assert row_of(site, "museum").closed_at is None
     for _twice in range(2):
         assert "Closed on" in form.submit(confirmation=" Museum").words
@@ -151,8 +151,8 @@ def test_a_moved_person_keeps_their_identity_and_fits_the_new_limits(site, opera
 
     choice = operator.get(f"{site.url}/admin/people/anna/move")
     assert [option["value"] for option in choice.soup.select("option")] == ["library", "uni"]
-    assert "already" in choice.submit(to="museum").faults["to"]
-    assert "no organisation" in choice.submit(to="\0").faults["to"]
+    assert "already" in choice.submit(to="museum").errors["to"]
+    assert "no organisation" in choice.submit(to="\0").errors["to"]
     plan = choice.submit(to="library")
     for words in ("Earlier than now", "Loses these entitlements urn:example:museum:a", "Loses these roles Help desk"):
         assert words in plan.words

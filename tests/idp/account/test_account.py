@@ -57,17 +57,17 @@ def test_a_new_password_keeps_this_session_alone_and_is_announced(site, regular,
     at(site, other)
     copy.http.cookies.update(regular.http.cookies)
     form = at(site, regular, "/password")
-    assert list(change_password(form, current="not the password").faults) == ["current_password"]
-    assert list(change_password(form, new="password1234").faults) == ["password"]
-    assert list(change_password(form, new=PASSWORD, again=PASSWORD).faults) == ["password"]
-    assert list(change_password(form, again=PASSWORD).faults) == ["password_again"]
+    assert list(change_password(form, current="not the password").errors) == ["current_password"]
+    assert list(change_password(form, new="password1234").errors) == ["password"]
+    assert list(change_password(form, new=PASSWORD, again=PASSWORD).errors) == ["password"]
+    assert list(change_password(form, again=PASSWORD).errors) == ["password_again"]
     assert is_signed_in(site, other) and not mail_server.collect(site.runtime)
 
     assert "Your password is changed" in change_password(form).words
     assert wiki.receive(wiki.ask(regular)).status == ["Success"]
     assert not is_signed_in(site, other) and not is_signed_in(site, copy)
     assert [mail.subject for mail in mail_server.collect(site.runtime)] == ["Your password has been changed"]
-    assert at(site, other).faults
+    assert at(site, other).errors
     assert go_through(other.get(f"{site.url}/account"), password=NEW).heading == "Your account"
 
 
@@ -75,7 +75,7 @@ def test_guessing_the_current_password_is_throttled(site, guest, clock):
     form = at(site, guest, "/password")
     for _guess in range(FREE_FAILURES):
         change_password(form, current="not the password")
-    assert "too many attempts" in change_password(form).faults["current_password"]
+    assert "too many attempts" in change_password(form).errors["current_password"]
     clock.advance(minutes=1)
     assert change_password(form).heading == "Your account"
 
@@ -84,7 +84,7 @@ def test_the_language_is_stored_and_spoken_at_once(site, guest):
     page = at(site, guest, "/language").submit(language="hu")
     assert page.soup.html["lang"] == at(site, site.visitor()).soup.html["lang"] == "hu"
     assert "Példa Anna" in page.words and "Your language" not in page.words
-    assert at(site, guest, "/language").submit(language="tlh").faults
+    assert at(site, guest, "/language").submit(language="tlh").errors
 
 
 @pytest.mark.postgres
@@ -144,8 +144,8 @@ def test_a_new_address_needs_the_password_and_counts_only_after_a_post(site, gue
     form = at(site, guest, "/address")
     clock.advance(minutes=5)
     form = form.submit(mail="new@example.net")
-    assert list(form.faults) == ["current_password"] and form.form_fields["mail"] == "new@example.net"
-    assert form.submit(current_password="not the password").faults and not mail_server.collect(site.runtime)
+    assert list(form.errors) == ["current_password"] and form.form_fields["mail"] == "new@example.net"
+    assert form.submit(current_password="not the password").errors and not mail_server.collect(site.runtime)
     assert "on its way to new@example.net" in form.submit(current_password=PASSWORD).words
 
     (mail,) = mail_server.collect(site.runtime)

@@ -48,7 +48,7 @@ def test_an_app_is_added_after_a_mistyped_code_then_renamed_and_removed(site, an
     anna.app = app_on(form)
     assert "".join(form.soup.select_one("#key").text.split()) == anna.app.secret
     again = form.submit(code="12345", name="Old <b>phone")
-    assert list(again.faults) == ["code"]
+    assert list(again.errors) == ["code"]
     assert app_on(again).secret == anna.app.secret
     code = anna.code()
     shown = again.submit(code=f"{code[:3]} {code[3:]}")
@@ -59,7 +59,7 @@ def test_an_app_is_added_after_a_mistyped_code_then_renamed_and_removed(site, an
     assert not any(secret in listed.text for secret in [anna.app.secret, *codes_on(shown)])
 
     faulty = listed.follow("Rename").submit(name="a\x00b")
-    assert list(faulty.faults) == ["name"]
+    assert list(faulty.errors) == ["name"]
     question = faulty.submit(name="Tablet").follow("Remove")
     assert question.heading == "Remove “Tablet”?"
     assert "You have none yet" in question.submit("Remove it").words
@@ -104,7 +104,7 @@ def test_new_recovery_codes_void_the_old_and_stay_out_of_the_download(site, anna
     new = codes_on(anna.open().follow("Make new recovery codes").submit("Make new codes"))
     asked = site.visitor().get(f"{site.url}/account/factors").submit(username="anna", password=PASSWORD)
     refused = asked.submit(code=old[0])
-    assert list(refused.faults) == ["code"]
+    assert list(refused.errors) == ["code"]
     assert "9 unused codes" in refused.submit(code=new[0]).words
 
     download = anna.open("").submit("Download your data").text
@@ -132,9 +132,9 @@ def test_bad_input_and_the_factors_of_others_change_nothing(site, anna, clock):
     for url in [*links, f"{site.url}/account/factors/{10**30}/remove"]:
         assert bela.visitor.get(url).status == bela.visitor.post(url, fields | {"name": "Mine"}).status == 404
     for ticket in ("", "zz", "\x00", "00" * 200, anna.open("/factors/app").form_fields["ticket"]):
-        assert "scan this new one" in bela.open("/factors/app").submit(ticket=ticket, code="123456").faults["code"]
+        assert "scan this new one" in bela.open("/factors/app").submit(ticket=ticket, code="123456").errors["code"]
     for answer in ("", "[]", '{"id": "\x00"}'):
-        assert list(bela.open("/factors/passkey").submit(passkey=answer).faults) == ["passkey"]
-    assert list(bela.open("/factors/passkey").submit(passkey_name="n" * 61).faults) == ["passkey_name"]
+        assert list(bela.open("/factors/passkey").submit(passkey=answer).errors) == ["passkey"]
+    assert list(bela.open("/factors/passkey").submit(passkey_name="n" * 61).errors) == ["passkey_name"]
     assert bela.open("/factors/codes").heading == "Your second factors"
     assert site.rows("factors") == before

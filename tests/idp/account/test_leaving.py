@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.authenticator import give_app
-from tests.support.factor_steps import MFA, give_password, wish
+from tests.support.factor_steps import MFA, asking_for, give_password
 from tests.support.site import PASSWORD, go_through
 
 NEW = {"password": PASSWORD[::-1], "password_again": PASSWORD[::-1]}
@@ -17,7 +17,7 @@ def account(site, guest):
     ("button", "username", "asked"),
     [
         ("Do not share", "anna", {}),
-        ("Not now, go back", "anna", {"inner": wish(MFA)}),
+        ("Not now, go back", "anna", {"inner": asking_for(MFA)}),
         ("Do not accept", "bela", {}),
     ],
 )
@@ -36,9 +36,9 @@ def test_giving_up_ends_only_a_session_that_this_sign_in_opened(
 def test_a_session_that_stays_takes_no_factor_without_the_password(mail_server, site, guest, wiki, clock):
     give_password(account(site, guest))
     clock.advance(minutes=20)
-    give_password(wiki.ask(guest, inner=wish(MFA))).submit("Not now, go back")
+    give_password(wiki.ask(guest, inner=asking_for(MFA))).submit("Not now, go back")
     assert account(site, guest).heading == "Your account"
-    assert wiki.ask(guest, inner=wish(MFA)).heading == "Sign in"
+    assert wiki.ask(guest, inner=asking_for(MFA)).heading == "Sign in"
     assert guest.get(f"{site.url}/account/address").soup.select("[name=current_password]")
     asked = guest.get(f"{site.url}/account/factors/app")
     assert asked.heading == "Sign in"

@@ -37,7 +37,7 @@ def test_a_link_is_spent_only_by_submitting_its_form(site, link):
     form = site.visitor().get(link)
     assert choose(form).heading == READY
     assert scanner.get(link).heading == choose(form, PASSWORD).heading == DEAD
-    assert sign_in(site, PASSWORD).faults
+    assert sign_in(site, PASSWORD).errors
     assert sign_in(site, NEW).heading == "Your account"
 
 
@@ -60,9 +60,9 @@ def test_an_invitation_lasts_a_week_and_a_reset_link_an_hour(site, link, clock):
 
 def test_every_fault_of_the_form_is_named_and_nothing_is_stored(site, invitation):
     before = site.stored()
-    assert set(choose(invitation, "short", approve=None).faults) == {"approve", "password"}
+    assert set(choose(invitation, "short", approve=None).errors) == {"approve", "password"}
     mistyped = choose(invitation, password_again=PASSWORD)
-    assert set(mistyped.faults) == {"password_again"}
+    assert set(mistyped.errors) == {"password_again"}
     assert NEW not in mistyped.text
     assert site.stored() == before
     assert choose(mistyped).heading == READY
@@ -73,7 +73,7 @@ def test_details_that_changed_while_the_page_was_open_are_shown_again(site, invi
     vho("user", "set", "anna", "--surname", "Minta")
     again = choose(invitation)
     assert "Minta" in again.words
-    assert "changed" in again.faults["approve"]
+    assert "changed" in again.errors["approve"]
     assert site.rows("people")[0].activated_at is None
     assert choose(again).heading == READY
 

@@ -37,7 +37,7 @@ def test_every_address_gets_the_same_words_and_work(site, mail_server):
     assert not [statement for statement in work_done if "people" in statement]
     assert [mail.to for mail in mail_server.collect(site.runtime)] == ["anna@example.org"]
     assert [row.recipient for row in site.rows("outbox")] == ["anna@example.org"]
-    assert ask(site, "anna\x00").faults and ask(site, "").faults
+    assert ask(site, "anna\x00").errors and ask(site, "").errors
 
 
 @pytest.mark.postgres

@@ -42,7 +42,7 @@ def query(service, told, wishes=""):
     return opened(service, send(service.site, about(service, told, wishes)))
 
 
-def wish(name, *values):
+def asking_for(name, *values):
     listed = "".join(f"<saml:AttributeValue>{value}</saml:AttributeValue>" for value in values)
     return f'<saml:Attribute Name="{CATALOGUE[name].saml_name}">{listed}</saml:Attribute>'
 
@@ -65,11 +65,15 @@ def test_a_query_gets_the_same_release_or_less(site, wiki, signed_on):
     assert (row.event, row.username, row.service) == ("query.answered", "anna", wiki.entity_id)
     assert set(row.details["attributes"]) == set(answer.attributes)
 
-    wishes = wish("mail", "anna@example.org", "b@example.org") + wish("sn") + wish("displayName", "Somebody Else")
+    wishes = (
+        asking_for("mail", "anna@example.org", "b@example.org")
+        + asking_for("sn")
+        + asking_for("displayName", "Somebody Else")
+    )
     assert query(wiki, signed_on, wishes).attributes == {"mail": ["anna@example.org"]}
-    nothing = query(wiki, signed_on, wish("sn"))
+    nothing = query(wiki, signed_on, asking_for("sn"))
     assert (nothing.status, nothing.assertion) == (["Success"], None)
-    assert query(wiki, signed_on, wish("mail") * 2).status == ["Requester", "InvalidAttrNameOrValue"]
+    assert query(wiki, signed_on, asking_for("mail") * 2).status == ["Requester", "InvalidAttrNameOrValue"]
 
 
 def test_only_what_was_agreed_to_is_told(site, wiki, signed_on):

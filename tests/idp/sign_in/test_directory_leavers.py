@@ -90,7 +90,7 @@ def test_so_does_the_admin_sign_in_on_an_older_session(site, slapd, event):
 def test_the_right_password_is_told_the_cause_and_a_wrong_one_nothing(site, slapd, event):
     happen, heading, cause = EVENTS[event]
     happen(slapd)
-    assert attempt(site, "wrong").faults == attempt(site, username="nobody").faults != {}
+    assert attempt(site, "wrong").errors == attempt(site, username="nobody").errors != {}
     assert (attempt(site).heading, causes(site)) == (heading, [cause, "unknown_username", cause])
 
 
@@ -111,7 +111,7 @@ def test_a_deleted_entry_is_told_only_to_a_browser_that_has_signed_in(site, slap
     assert attempt(site, visitor=own).heading == GONE
     stranger = attempt(site)
     assert "locked or closed the account" in stranger.words
-    assert stranger.faults == attempt(site, username="nobody").faults
+    assert stranger.errors == attempt(site, username="nobody").errors
     assert causes(site) == ["directory_gone", "directory_gone", "unknown_username"]
 
     appoint(site, "marta")

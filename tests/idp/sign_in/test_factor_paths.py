@@ -11,7 +11,7 @@ from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition,
 
 from idp.factors import challenge
 from tests.support.authenticator import Authenticator
-from tests.support.factor_steps import MFA, app_on, codes_on, give_password, step_of, use_passkey, wish
+from tests.support.factor_steps import MFA, app_on, asking_for, codes_on, give_password, step_of, use_passkey
 from tests.support.site import PASSWORD
 from vho.core.actors import COMMAND
 from vho.core.errors import InvalidInput
@@ -46,7 +46,7 @@ class Paths(RuleBasedStateMachine):
         self.shown = [set(), set()]
 
     def open(self, who, **options):
-        return self.lab.ask(self.browsers[who], inner=wish(MFA), **options)
+        return self.lab.ask(self.browsers[who], inner=asking_for(MFA), **options)
 
     def judge(self, who, page):
         if step_of(page) == "response" and self.lab.receive(page).context_class == MFA:
@@ -117,7 +117,7 @@ class Paths(RuleBasedStateMachine):
     def reset(self, who, answer):
         self.password = f"walnut ferry {len(self.password)} lantern moss{'y' * (len(self.password) % 5)}"
         page = self.browsers[who].get(self.site.link(self.username))
-        assert not page.submit(password=self.password, password_again=self.password).faults
+        assert not page.submit(password=self.password, password_again=self.password).errors
         self.void()
         self.seen["reset"] += 1
         self.probe()

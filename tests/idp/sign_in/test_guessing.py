@@ -105,7 +105,7 @@ def test_the_wait_doubles_up_to_four_hours_and_holds_the_right_password_too(site
 
 def test_five_guesses_hold_back_new_browsers_at_their_own_address_only(site, regular):
     assert sum(guess(site, "192.0.2.1") for _guess in range(6)) == 5
-    assert "use a browser in which you have signed in before" in sign_in(site, "192.0.2.1").faults["password"]
+    assert "use a browser in which you have signed in before" in sign_in(site, "192.0.2.1").errors["password"]
     assert "Where they were typed" in diagnosis(site)
     assert guess(site, "192.0.2.1", password=PASSWORD, browser=mark(regular))
     assert sign_in(site).heading == "Your account"
@@ -132,7 +132,7 @@ def test_ninety_guesses_in_a_row_lock_new_browsers_out_until_a_way_out_is_taken(
     clock.advance(days=60)
     before, held = site.rows("throttles"), sign_in(site)
     assert (held.status, site.rows("throttles")) == (429, before)
-    assert "This username is locked" in held.faults["password"]
+    assert "This username is locked" in held.errors["password"]
     assert "locked, after 90 wrong ones in a row. It works only in a browser" in diagnosis(site)
     if way_out == "known browser":
         assert guess(site, CAMPUS, password=PASSWORD, browser=mark(regular))

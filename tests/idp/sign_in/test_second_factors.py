@@ -12,11 +12,11 @@ from tests.support.factor_steps import (
     PROTECTED,
     SFA,
     app_on,
+    asking_for,
     codes_on,
     give_password,
     step_of,
     use_passkey,
-    wish,
 )
 from vho.core import stale
 from vho.core.actors import COMMAND
@@ -38,7 +38,7 @@ def lab(site):
 
 def told(lab, guest, *classes, **options):
     """The context, else the status, else the step that is asked for."""
-    page = lab.ask(guest, inner=wish(*classes, **options) if classes else "")
+    page = lab.ask(guest, inner=asking_for(*classes, **options) if classes else "")
     if step_of(page) != "response":
         return step_of(page)
     received = lab.receive(page)
@@ -58,14 +58,14 @@ def test_a_password_session_enrols_and_carries_on(site, guest, lab, clock):
     began = clock()
     lab.sign_on(guest)
     clock.advance(minutes=3)
-    assert lab.receive(lab.ask(guest, inner=wish(MFA), IsPassive=True)).status == NO_PASSIVE
-    assert lab.receive(lab.ask(guest, inner=wish(MFA)).submit("decline")).status == NO_CONTEXT
+    assert lab.receive(lab.ask(guest, inner=asking_for(MFA), IsPassive=True)).status == NO_PASSIVE
+    assert lab.receive(lab.ask(guest, inner=asking_for(MFA)).submit("decline")).status == NO_CONTEXT
     assert told(lab, guest) == PROTECTED
 
-    page, cookies = lab.ask(guest, inner=wish(MFA)), guest.http.cookies.copy()
+    page, cookies = lab.ask(guest, inner=asking_for(MFA)), guest.http.cookies.copy()
     app = app_on(page, clock)
     page = page.submit(code=app.wrong_code())
-    assert list(page.faults) == ["code"]
+    assert list(page.errors) == ["code"]
     page = page.submit(code=app.code())
     assert codes_on(page)
     received = lab.receive(page.follow("Continue"))
@@ -78,11 +78,11 @@ def test_a_password_session_enrols_and_carries_on(site, guest, lab, clock):
 
 def test_an_old_password_does_not_enrol_a_factor(site, guest, lab, clock):
     lab.sign_on(guest)
-    left_open = lab.ask(guest, inner=wish(MFA))
+    left_open = lab.ask(guest, inner=asking_for(MFA))
     clock.advance(minutes=15)
     page = left_open.submit(code=app_on(left_open, clock).code())
     assert (step_of(page), site.rows("factors")) == ("password", [])
-    assert lab.receive(lab.ask(guest, inner=wish(MFA)).submit("cancel")).status == NO_CONTEXT
+    assert lab.receive(lab.ask(guest, inner=asking_for(MFA)).submit("cancel")).status == NO_CONTEXT
     page = use_passkey(give_password(page), Authenticator())
     assert lab.receive(page.follow("Continue")).context_class == MFA
 
@@ -117,7 +117,7 @@ def test_a_half_finished_sign_in_opens_nothing(site, guest, wiki, clock, vho):
         assert step_of(guest.post(page.url, fields | forged)) == "factor"
     assert (site.rows("consents"), site.rows("people"), sign_ins(site)) == ([], [person], before)
 
-    assert list(page.submit(code=app.wrong_code()).faults) == ["code"]
+    assert list(page.submit(code=app.wrong_code()).errors) == ["code"]
     assert page.submit(code=app.next_code()).heading == "Accept the terms of use"
     assert sign_ins(site) == before + 1
 
@@ -125,7 +125,7 @@ def test_a_half_finished_sign_in_opens_nothing(site, guest, wiki, clock, vho):
 def test_leaving_the_challenge_gives_the_fitting_status(site, guest, lab):
     give_app(site.runtime, "anna")
     assert lab.receive(give_password(lab.ask(guest)).submit("cancel")).status == ["Responder", "AuthnFailed"]
-    assert lab.receive(give_password(lab.ask(guest, inner=wish(MFA))).submit("cancel")).status == NO_CONTEXT
+    assert lab.receive(give_password(lab.ask(guest, inner=asking_for(MFA))).submit("cancel")).status == NO_CONTEXT
     assert step_of(give_password(lab.ask(guest)).submit("switch")) == "password"
 
 
@@ -143,7 +143,7 @@ def test_force_authn_challenges_every_factor_and_clearing_ends_the_claim(site, g
 
     with site.runtime.writing(COMMAND) as work:
         inventory.clear(work, accounts.find(work, "anna"), "Passport, at the desk")
-    assert step_of(give_password(lab.ask(guest, inner=wish(MFA)))) == "enrolment"
+    assert step_of(give_password(lab.ask(guest, inner=asking_for(MFA)))) == "enrolment"
 
 
 def test_each_comparison_is_answered_truthfully(site, guest, lab):
@@ -175,7 +175,7 @@ def test_a_password_that_was_never_judged_is_not_sfa(site, guest, lab):
         imported = legacy_hashes.normalise("{SHA}5en6G6MezRroT3XKqkdPOmY/BfQ=")
         migration.migrate(work, accounts.find(work, "anna"), password_hash=imported, legacy_value=None)
     for _old_hash_then_ours in range(2):
-        page = give_password(lab.ask(site.visitor(), inner=wish(SFA)), password="secret")
+        page = give_password(lab.ask(site.visitor(), inner=asking_for(SFA)), password="secret")
         assert lab.receive(page).status == NO_CONTEXT
 
 
@@ -189,11 +189,11 @@ def test_a_test_account_claims_no_profile(site, guest, lab):
 
 def test_a_passkey_signs_in_alone_and_is_never_called_a_password(site, guest, lab, clock):
     key, began = give_passkey(site.runtime, "anna"), clock()
-    assert not lab.ask(guest, inner=wish(PROTECTED)).soup.select("form[data-passkey]")
+    assert not lab.ask(guest, inner=asking_for(PROTECTED)).soup.select("form[data-passkey]")
     assert lab.receive(use_passkey(lab.ask(guest), key)).context_class == MFA
     assert [told(lab, guest, one) for one in (PROTECTED, PLAIN, SFA)] == ["password"] * 3
     clock.advance(minutes=1)
-    received = lab.receive(give_password(lab.ask(guest, inner=wish(PROTECTED))))
+    received = lab.receive(give_password(lab.ask(guest, inner=asking_for(PROTECTED))))
     assert (received.context_class, instant(received)) == (PROTECTED, began)
     assert instant(lab.receive(use_passkey(lab.ask(guest, ForceAuthn=True), key))) == clock()
     assert step_of(give_password(lab.ask(guest, ForceAuthn=True))) == "factor"
@@ -202,7 +202,7 @@ def test_a_passkey_signs_in_alone_and_is_never_called_a_password(site, guest, la
 def test_a_key_that_does_not_verify_its_user_needs_the_password(site, guest, lab):
     key = give_passkey(site.runtime, "anna", verifies=False)
     page = use_passkey(lab.ask(guest), key)
-    assert list(page.faults) == ["passkey"]
+    assert list(page.errors) == ["passkey"]
     assert lab.receive(use_passkey(give_password(page), key)).context_class == MFA
 
 
@@ -223,7 +223,7 @@ def test_a_factor_counts_for_no_other_account_and_no_forced_tab(site, guest, lab
     page = give_password(lab.ask(guest, ForceAuthn=True), "bela")
 
     assert step_of(left_open.submit(code=annas.next_code())) == "factor"
-    assert list(page.submit(code=annas.code()).faults) == ["code"]
+    assert list(page.submit(code=annas.code()).errors) == ["code"]
     assert step_of(guest.post(forced.url, page.form_fields | {"code": belas.next_code()})) == "password"
     assert told(lab, guest) == "factor"
 

@@ -12,7 +12,7 @@ def account_page(site, visitor):
 def test_a_username_may_be_typed_loosely(site, guest):
     for typed in "Anna ", " ANNA", "anna@vho.example.org":
         assert account_page(site, site.visitor()).submit(username=typed, password=PASSWORD).heading == "Your account"
-    assert account_page(site, guest).submit(username="anna@other.example.org", password=PASSWORD).faults
+    assert account_page(site, guest).submit(username="anna@other.example.org", password=PASSWORD).errors
 
 
 @pytest.mark.postgres

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from tests.support.admin import appoint
 from tests.support.authenticator import App
 from tests.support.cohorts import add_cohort, enrol
-from tests.support.factor_steps import MFA, wish
+from tests.support.factor_steps import MFA, asking_for
 from tests.support.site import PASSWORD, in_days
 from tests.system.browser.guest import Guest
 from tests.system.browser.nearby import PATIENCE, line, site, wiki  # noqa: F401
@@ -169,7 +169,7 @@ def test_an_administrator_who_taps_twice_registers_once_and_sees_the_letters(sit
 
 def test_an_enrolment_in_the_middle_of_a_sign_in_shows_its_codes_and_goes_on(site, wiki, tapper, clock):  # noqa: F811
     site.person(terms=False)
-    tapper.open(wiki.login_url(inner=wish(MFA)))
+    tapper.open(wiki.login_url(inner=asking_for(MFA)))
     tapper.sign_in("anna", PASSWORD)
     tapper.press("Accept and continue")
     tapper.shown("#key")

@@ -141,7 +141,7 @@ def test_the_pages_for_a_fault_of_ours(reader, site, wiki):
     with site.runtime.writing(COMMAND) as work:
         work.execute(update(SignInRow).values(request="damaged"))
     assert reader.page.reload().status == 500
-    sees_problem(reader, "Something went wrong on our side", "our-fault")
+    sees_problem(reader, "Something went wrong on our side", "our-error")
 
     rename_table(site, SignInRow.__tablename__, "hidden")
     try:

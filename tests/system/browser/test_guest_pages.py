@@ -30,7 +30,7 @@ def test_the_pages_of_activation(reader, site, username):
 
     reader.choose_password("password1234")
     reader.press("Activate my account")
-    expect(reader.page.locator(".faults[role=alert]")).to_be_focused()
+    expect(reader.page.locator(".error-summary[role=alert]")).to_be_focused()
     reader.sees("Activate your account", checked_as="activate-faults")
 
     reader.activate()
@@ -52,7 +52,7 @@ def test_the_pages_from_sign_in_to_sign_out(reader, site, wiki, username):
     reader.sees("Sign in", checked_as="sign-in")
 
     reader.sign_in(username, "not the password")
-    expect(reader.page.locator(".faults[role=alert]")).to_be_focused()
+    expect(reader.page.locator(".error-summary[role=alert]")).to_be_focused()
     reader.sees("Sign in", checked_as="sign-in-wrong")
 
     reader.sign_in(username)
@@ -94,5 +94,5 @@ def test_the_form_after_too_many_guesses(reader, site, username):
         reader.sign_in(username)
         reader.page.wait_for_load_state()
     wait = reader.words("There have been too many attempts. Wait {count} minute, then try again.", count=1)
-    expect(reader.page.locator(".faults[role=alert]")).to_contain_text(wait)
+    expect(reader.page.locator(".error-summary[role=alert]")).to_contain_text(wait)
     reader.sees("Sign in", checked_as="sign-in-throttled")

@@ -11,7 +11,7 @@ from werkzeug import Response
 from tests.support.admin import appoint
 from tests.support.authenticator import App
 from tests.support.chromium import FLAGS, Window
-from tests.support.factor_steps import MFA, wish
+from tests.support.factor_steps import MFA, asking_for
 from tests.support.logout import Peer
 from tests.support.programs import program
 from tests.support.site import PASSWORD
@@ -199,7 +199,7 @@ WAYS = {
     "another account": in_a_sign_in("Use another account"),
     "do not share": in_a_sign_in("Do not share"),
     "do not accept": in_a_sign_in("Do not accept", terms=False),
-    "not now": in_a_sign_in("Not now, go back", inner=wish(MFA)),
+    "not now": in_a_sign_in("Not now, go back", inner=asking_for(MFA)),
     "service": at_a_service,
     "refused": never_after_a_refusal,
 }

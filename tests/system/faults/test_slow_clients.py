@@ -50,7 +50,7 @@ def test_a_sign_on_and_an_upload_succeed_beside_1100_stalled_bodies(runtime, sta
         answer_for(site, manager, "mona").submit()
         form = manager.get(f"{site.url}/admin/imports/new")
         page = form.submit("Check the file", files={"file": ("class.csv", rows.encode())})
-        assert (page.status, page.faults, len(site.rows("uploads"))) == (200, {}, 1)
+        assert (page.status, page.errors, len(site.rows("uploads"))) == (200, {}, 1)
 
         assert "127.0.0.2" not in log.read_text() and "127.0.0.3" not in log.read_text(), "none has ended"
         lines[0].send(BODY[12:])

@@ -153,9 +153,9 @@ def test_a_manager_records_a_check_of_anyone_but_themselves_and_the_stronger(sit
     mia, hedy = sign_in_as(site, "mia"), sign_in_as(site, "hedy")
     address = f"{site.url}/admin/people/{{}}/identity".format
     form, good = mia.get(address("anna")), {"method": "video", "note": "<b>Passport</b>", "checked": "yes"}
-    assert form.submit(note="").faults.keys() == {"method", "note", "checked"}
-    assert form.submit(**good | {"method": "confirmed", "note": "a\0"}).faults.keys() == {"method", "note"}
-    assert form.submit(**good, version="9" * 5000).faults.keys() == {"checked"}
+    assert form.submit(note="").errors.keys() == {"method", "note", "checked"}
+    assert form.submit(**good | {"method": "confirmed", "note": "a\0"}).errors.keys() == {"method", "note"}
+    assert form.submit(**good, version="9" * 5000).errors.keys() == {"checked"}
     for visitor, username in ((mia, "mia"), (mia, "otto"), (mia, "newcomer"), (hedy, "anna")):
         assert not visitor.get(address(username)).soup.select("input[name=method]")
         token = visitor.get(address(username)).form_fields["csrf_token"]
@@ -165,7 +165,7 @@ def test_a_manager_records_a_check_of_anyone_but_themselves_and_the_stronger(sit
 
     vho("user", "set", "anna", "--surname", "Minta")
     stale = form.submit(**good)
-    assert "changed while this page was open" in stale.faults["checked"]
+    assert "changed while this page was open" in stale.errors["checked"]
     page = stale.submit(checked="yes")
     assert "<b>Passport</b>" in page.words
     assert told() == ALWAYS | UNIQUE | MEDIUM | CAPPUCCINO
@@ -177,6 +177,6 @@ def test_a_manager_records_a_check_of_anyone_but_themselves_and_the_stronger(sit
     assert told() == ALWAYS | UNIQUE
 
     limits = sign_in_as(site, "otto").get(f"{site.url}/admin/organisations/uni/limits")
-    assert limits.submit(highest_proofing="total").faults.keys() == {"highest_proofing"}
+    assert limits.submit(highest_proofing="total").errors.keys() == {"highest_proofing"}
     assert "Within 31 days" in limits.submit(manual_freshness="month", claims_unique_ids=None).words
     assert told() == ALWAYS

@@ -51,7 +51,7 @@ def test_each_category_brings_its_bundle_and_a_denial_wins(site, vho):
         assert (received.name_id_format == constants.TRANSIENT) == (uri == categories.ANONYMOUS)
     with site.runtime.reading() as work:
         forecast = service_preview.of(work, store.find_service(work, wiki.entity_id).provider)
-    assert {one.definition.name for one in forecast.prospects if "Scholarship" in str(one.demand)} == bundle
+    assert {one.definition.name for one in forecast.attributes if "Scholarship" in str(one.demand)} == bundle
     vho("rule", "add", "deny", "mail")
     assert wiki.sign_on(site.visitor()).attributes.keys() == bundle - {"mail"}
 

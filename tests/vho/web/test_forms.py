@@ -55,7 +55,7 @@ def test_a_new_form_shows_its_initial_values_and_ignores_the_query(app):
     assert page.select_one("[name=row]")["value"] == "3"
     assert [it["value"] for it in page.select("[selected], [checked]")] == ["2", "link", "1", "yes"]
     assert len(page.select("[name=csrf_token], [name=form_key]")) == 2
-    assert not page.select(".faults, #meanwhile, [name=suggest]")
+    assert not page.select(".error-summary, #meanwhile, [name=suggest]")
 
 
 @pytest.mark.parametrize("body", [{}, {"data": {"other": "x"}}, {"json": {"seen": "new", "mail": 1}}])
@@ -77,7 +77,7 @@ def test_odd_values_reach_the_verb_as_sent_and_the_page_as_text(app):
         form.validate()
         page = shown(form)
     assert page.select_one("#mail")["value"] == '"><b>\ufffd'
-    assert not page.select("b, .faults, .fault, [selected]")
+    assert not page.select("b, .error-summary, .error, [selected]")
 
 
 def test_uploads_and_text_do_not_pass_for_each_other(app):
@@ -102,13 +102,13 @@ def test_a_verbs_errors_are_summed_up_in_its_order_and_land_on_their_fields(app)
             raise InvalidInput({"groups": _("Hide"), "no_field": _("Show"), "mail": _("Cancel")})
         page = shown(form, "hu")
         assert g.has_errors
-    assert [link["href"] for link in page.select(".faults a")] == ["#groups", "#no_field", "#mail"]
+    assert [link["href"] for link in page.select(".error-summary a")] == ["#groups", "#no_field", "#mail"]
     assert page.title.text.startswith(_("Error:").into("hu"))
-    assert page.select_one("#mail-fault").text == _("Cancel").into("hu") != "Cancel"
+    assert page.select_one("#mail-error").text == _("Cancel").into("hu") != "Cancel"
     assert page.select_one("[for=mail]").text == _("E-mail address").into("hu")
-    assert page.select_one("#mail")["aria-describedby"] == "mail-hint mail-fault"
+    assert page.select_one("#mail")["aria-describedby"] == "mail-hint mail-error"
     assert page.select_one("#mail")["aria-invalid"] == "true"
-    assert page.select_one("fieldset.faulty")["aria-describedby"] == "groups-fault"
+    assert page.select_one("fieldset.faulty")["aria-describedby"] == "groups-error"
 
 
 def test_one_field_can_take_any_error_and_other_refusals_pass(app):

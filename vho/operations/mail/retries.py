@@ -23,7 +23,7 @@ def unchecked_record_failure(work: Work, mail_id: int, failure: Failure) -> None
     queued = work.db.get(Queued, mail_id, with_for_update=True)
     if queued is None or queued.due_at is None:
         return
-    is_final = failure.fault is FailureReason.ADDRESS or _fails_alone(work, queued, failure)
+    is_final = failure.fault is FailureReason.ADDRESS or _has_exhausted_attempts(work, queued, failure)
     # Only consecutive failures of one kind count, so that a day over the quota uses up no attempts.
     queued.attempts = queued.attempts + 1 if queued.fault == failure.fault else 1
     queued.fault, queued.failure, queued.tried_at = failure.fault, failure.text, work.now
@@ -32,7 +32,7 @@ def unchecked_record_failure(work: Work, mail_id: int, failure: Failure) -> None
         unchecked_give_up(work, queued)
 
 
-def _fails_alone(work: Work, queued: Queued, failure: Failure) -> bool:
+def _has_exhausted_attempts(work: Work, queued: Queued, failure: Failure) -> bool:
     """Whether the attempts are used up, and the server has accepted other mail since the last one."""
     if failure.fault is FailureReason.SENDER or failure.fault != queued.fault or queued.tried_at is None:
         return False

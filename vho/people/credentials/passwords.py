@@ -23,7 +23,7 @@ PasswordHash = NewType("PasswordHash", str)
 LONGEST = 1024
 JUDGED_LENGTH = 72  # zxcvbn's time grows with the square of the length
 LEAST_SCORE = 3
-LEAST_BESIDE_NAMES = 7
+FEWEST_CHARACTERS_BESIDES_OWN_NAMES = 7
 ZXCVBN_LOCK = Lock()  # zxcvbn keeps `user_inputs` in a global of its own, so it is not thread-safe.
 # zxcvbn's lists are English.
 LOCAL_WORDS = (
@@ -111,4 +111,4 @@ def _is_made_of(own: Iterable[str], password: str) -> bool:
     folded = rest = fold(password)
     for word in sorted(own, key=len, reverse=True):
         rest = rest.replace(word, "")
-    return rest != folded and sum(map(str.isalnum, rest)) < LEAST_BESIDE_NAMES
+    return rest != folded and sum(map(str.isalnum, rest)) < FEWEST_CHARACTERS_BESIDES_OWN_NAMES

@@ -13,7 +13,7 @@ from vho.signon.release import preview, releases
 
 @dataclass(frozen=True, slots=True)
 class ServicePreview:
-    prospects: list[preview.AttributePreview]
+    attributes: list[preview.AttributePreview]
     not_offered: list[str]
     """Requested attributes that the catalogue lacks."""
     is_persistent: bool

@@ -250,5 +250,5 @@ def _username(work: Work, source: Source, entry: Entry, names: Suggestions) -> s
     typed = normal_username(entry.username)
     if typed and source.kind is SourceType.FILE:
         return typed
-    wish = typed if any(map(str.isalnum, typed)) else ""
-    return names.take(work, entry.fields.get("given_name", ""), entry.fields.get("surname", ""), preferred=wish)
+    preferred = typed if any(map(str.isalnum, typed)) else ""
+    return names.take(work, entry.fields.get("given_name", ""), entry.fields.get("surname", ""), preferred=preferred)

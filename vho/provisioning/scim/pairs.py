@@ -45,7 +45,7 @@ def of(work: Work, account: Account) -> list[Pair]:
     return _pairs(work, account.organisation_id, is_in)
 
 
-def claimant(work: Work, account: Account) -> str | None:
+def withheld_identity(work: Work, account: Account) -> str | None:
     """The person whom the client describes in place of the owner, while those changes are held."""
     user = work.db.get(ScimUser, account.id)
     if user is None or user.groups_of_owner is None:

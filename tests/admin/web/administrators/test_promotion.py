@@ -28,7 +28,7 @@ def link_from(site, administrator, username="rita"):
 
 def choose(site, link, password=PASSWORD):
     page = site.visitor().get(link).submit(password=password, password_again=password)
-    assert not page.faults and page.status == 200, page.words
+    assert not page.errors and page.status == 200, page.words
 
 
 def add_app(site, clock, username="rita"):
@@ -38,7 +38,7 @@ def add_app(site, clock, username="rita"):
 
 def retype_address(site, manager, address):
     page = manager.get(f"{site.url}/admin/people/rita/edit").submit(mail=address)
-    assert not page.faults
+    assert not page.errors
 
 
 def recover(site, mail_server, address, password=PASSWORD):

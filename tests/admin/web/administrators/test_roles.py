@@ -92,7 +92,7 @@ def test_of_several_who_accept_at_once_one_gets_the_role(site, vho):
 def test_a_mailed_invitation_is_never_shown_and_its_state_is(site, manager, mail_server, homes):
     form = manager.get(f"{site.url}/admin/administrators").follow("Invite an administrator")
     form = form.submit("Invite", role="helpdesk", note="Rita\u202e", mail="rita")
-    assert (set(form.faults), form.form_fields["role"], form.form_fields["mail"]) == (
+    assert (set(form.errors), form.form_fields["role"], form.form_fields["mail"]) == (
         {"note", "mail"},
         "helpdesk",
         "rita",
@@ -155,8 +155,8 @@ def test_a_manager_gives_and_takes_only_within_their_organisation(site, vho, man
     assert post(site, manager, "administrators/entitlements/new", role="manager", org="uni").status == 403
     form = page.follow("Appoint a registered person")
     for username in ("titkos", "mara"):
-        assert set(form.submit("Give the role", username=username, role="helpdesk").faults) == {"username"}
-    assert set(form.submit("Give the role", username="", role="king").faults) == {"role"}
+        assert set(form.submit("Give the role", username=username, role="helpdesk").errors) == {"username"}
+    assert set(form.submit("Give the role", username="", role="king").errors) == {"role"}
     assert site.stored()["roles"] == before
 
     role = form.submit("Give the role", username="anna", role="helpdesk").follow("Anna Példa")
@@ -180,7 +180,7 @@ def test_an_entitlement_counts_only_from_the_named_provider_and_while_it_is_sent
     home, other = homes
     form = operator.get(f"{site.url}/admin/administrators").follow("Roles by entitlement").follow("Add an entitlement")
     form = form.submit("Add the entitlement", entitlement=VALUE, idp="home univ")
-    assert form.submit("Add the entitlement", suggested=home.entity_id, idp="other").faults
+    assert form.submit("Add the entitlement", suggested=home.entity_id, idp="other").errors
     page = form.submit("Add the entitlement", suggested=home.entity_id)
     assert VALUE in page.words
 
@@ -333,7 +333,7 @@ def test_a_help_desk_cannot_put_a_person_beyond_their_own_managers(site, vho, ma
     site.person("anna", "museum")
     vho("admin", "grant", "mara", "--role", "helpdesk", "--org", "museum")
     form = manager.get(f"{site.url}/admin/administrators/appoint")
-    assert "Invite them" in form.submit("Give the role", username="anna", role="helpdesk").faults["username"]
+    assert "Invite them" in form.submit("Give the role", username="anna", role="helpdesk").errors["username"]
 
 
 @pytest.mark.postgres

@@ -26,7 +26,7 @@ def test_a_faulty_form_names_every_fix_and_keeps_what_was_typed(site, manager, c
         gone = groups.add(work, organisation, "Gone")
         groups.remove(work, gone)
     form = manager.get(f"{site.url}/admin/cohorts").follow("Add a cohort")
-    assert set(form.submit(affiliations=None).faults) == {
+    assert set(form.submit(affiliations=None).errors) == {
         "name",
         "ends",
         "sponsor_name",
@@ -35,7 +35,7 @@ def test_a_faulty_form_names_every_fix_and_keeps_what_was_typed(site, manager, c
     }
     typed = {"name": cohort.name, "ends": "9999-12-31", "sponsor_name": "<b>Sára</b>", "sponsor_mail": "sara"}
     page = manager.post(form.url + "?org=uni", form.form_fields | typed | {"group_ids": gone.id, "starts": "1/2/3"})
-    assert set(page.faults) == {"name", "starts", "ends", "sponsor_mail", "group_ids"}
+    assert set(page.errors) == {"name", "starts", "ends", "sponsor_mail", "group_ids"}
     assert page.form_fields.items() >= typed.items()
     assert len(site.rows("cohorts")) == 1
 
@@ -56,7 +56,7 @@ def test_editing_overwrites_nobody_and_offers_to_move_the_dates_of_its_people(si
     assert (stored("anna").expires_on, stored("bela").expires_on) == (in_days(site, 100), in_days(site, 30))
 
     stale = second.submit(name="Mine")
-    assert (set(stale.faults), stale.form_fields["name"]) == ({"meanwhile"}, "Mine")
+    assert (set(stale.errors), stale.form_fields["name"]) == ({"meanwhile"}, "Mine")
     assert "Theirs" in stale.words
     assert stale.submit(starts=str(in_days(site, 3)), ends=str(in_days(site, 100))).heading == "Mine"
 
@@ -121,7 +121,7 @@ def test_each_action_does_its_work_and_reports_whom_it_left_out(site, manager, c
     extension = choose("extend", person=[anna.id, bela.id])
     for faulty in ("", "soon", str(in_days(site, -1)), str(in_days(site, 400))):
         extension = extension.submit(until=faulty)
-        assert (set(extension.faults), extension.form_fields["until"]) == ({"until"}, faulty)
+        assert (set(extension.errors), extension.form_fields["until"]) == ({"until"}, faulty)
     assert "lasts until" in extension.submit(until=str(in_days(site, 10))).words
     assert (stored("anna").expires_on, stored("bela").expires_on) == (in_days(site, 10), cohort.ends_on)
 

@@ -44,10 +44,10 @@ def test_the_link_extends_those_on_its_list_and_nobody_else(site, clock, mail_se
 
     page = site.visitor().get(digest.link)
     assert listed(page) == {anna.id, bela.id}
-    assert set(page.submit().faults) == {"person", "until"}
+    assert set(page.submit().errors) == {"person", "until"}
     for faulty in (in_days(site, 20), in_days(site, 400), "x"):
         again = page.submit(person=[anna.id], until=str(faulty))
-        assert (set(again.faults), again.form_fields["person"]) == ({"until"}, str(anna.id))
+        assert (set(again.errors), again.form_fields["person"]) == ({"until"}, str(anna.id))
     ticked = {"person": [anna.id, *(account.id for account in others), 10**17], "until": str(in_days(site, 99))}
     assert listed(page.submit(**ticked)) == {bela.id}
     assert "dealt with already" in page.submit(**ticked | {"until": str(in_days(site, 300))}).words

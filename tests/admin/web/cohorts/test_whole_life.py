@@ -71,7 +71,7 @@ def test_a_cohort_goes_from_invitation_to_erasure(site, clock, mail_server, data
     registration = page.follow("Register a person")
     for username, (given_name, surname) in NAMES.items():
         typed = {"given_name": given_name, "surname": surname, "mail": address(username), "language": "en"}
-        assert not registration.submit("Register", username=username, **typed).faults
+        assert not registration.submit("Register", username=username, **typed).errors
     guests = [row for row in site.rows("people") if row.username in NAMES]
     assert {(row.expires_on, row.vouched_by, *row.affiliations) for row in guests} == {
         (last_day, "Sára Minta", "member", "student")

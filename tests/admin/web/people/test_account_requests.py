@@ -29,7 +29,7 @@ def test_an_extension_is_asked_for_granted_and_announced(site, anna, manager, ma
     form = anna().follow("Ask for an extension")
     for wrong in "", day(10), day(900):
         page = form.submit(expires=wrong, note="Kept")
-        assert list(page.faults) == ["expires"] and page.form_fields["note"] == "Kept"
+        assert list(page.errors) == ["expires"] and page.form_fields["note"] == "Kept"
     for _double_click in range(2):
         assert "Waiting for an answer" in form.submit(expires=day(60), note="<b>Thesis</b>\r\nis late").words
     (mail,) = mail_server.collect(site.runtime)
@@ -37,7 +37,7 @@ def test_an_extension_is_asked_for_granted_and_announced(site, anna, manager, ma
 
     page = manager.get(mail.link)
     assert "<b>Thesis</b> is late" in page.words
-    assert list(page.submit("grant", expires=day(900)).faults) == ["expires"]
+    assert list(page.submit("grant", expires=day(900)).errors) == ["expires"]
     assert "No request is waiting" in page.submit("grant", expires=day(40), answer="Good luck").words
     assert stored("anna").expires_on.isoformat() == day(40)
     (mail,) = mail_server.collect(site.runtime)
@@ -50,7 +50,7 @@ def test_an_extension_is_asked_for_granted_and_announced(site, anna, manager, ma
 def test_deletion_is_declined_and_then_granted_with_no_mail_server(site, anna, manager):
     anna().follow("Ask for deletion").submit(note="")
     page = first_request(site, manager)
-    assert list(page.submit("decline").faults) == ["answer"]
+    assert list(page.submit("decline").errors) == ["answer"]
     page.submit("decline", answer="Return the books first")
     assert "Request declined" in anna().words and "Return the books first" in anna().words
 
@@ -72,7 +72,7 @@ def test_a_request_that_has_changed_is_not_answered(site, anna, manager, mail_se
     vho("user", "extend", "anna", "--expires", day(60))
     assert "No request is waiting" in manager.get(f"{site.url}/admin/requests").words
     assert not mail_server.collect(site.runtime)
-    assert "tomorrow" in anna().follow("Ask for deletion").submit(note="").faults["note"]
+    assert "tomorrow" in anna().follow("Ask for deletion").submit(note="").errors["note"]
 
 
 def test_only_the_organisations_managers_see_requests(site, anna, manager):

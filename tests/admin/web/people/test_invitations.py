@@ -24,7 +24,7 @@ def state(page):
 
 def test_an_invitation_is_followed_from_its_failure_to_its_use(site, mail_server, manager, stored):
     mail_server.refusals["ana@example.org"] = "550 No such <b>mailbox</b>"
-    assert list(register(site, manager, mail="").faults) == ["mail"]
+    assert list(register(site, manager, mail="").errors) == ["mail"]
     page = register(site, manager, mail="ana@example.org", vouched_by="Dr. Minta")
     assert state(page) == "Waiting to be sent"
     assert "Vouched for by Dr. Minta" in page.words
@@ -53,7 +53,7 @@ def test_an_invitation_is_followed_from_its_failure_to_its_use(site, mail_server
 def test_without_a_mail_server_the_link_is_shown_and_verifies_nothing(site, manager, stored, vho):
     form = manager.get(f"{site.url}/admin/register")
     assert NO_SERVER in form.words
-    assert list(form.submit(way="mail", **ANNA).faults) == ["way"]
+    assert list(form.submit(way="mail", **ANNA).errors) == ["way"]
     shown = form.submit(**ANNA)
     assert NO_SERVER in shown.words
     assert NO_SERVER in manager.get(f"{site.url}/admin/people/anna.komuves/mail-link").words
@@ -81,7 +81,7 @@ def test_the_help_desk_mails_a_password_link_and_never_sees_it(site, mail_server
 def test_a_username_is_suggested_before_anything_is_stored(site, manager):
     site.person("anna.komuves", "museum", **ANNA)
     form = manager.get(f"{site.url}/admin/register")
-    assert list(form.submit("suggest").faults) == ["given_name"]
+    assert list(form.submit("suggest").errors) == ["given_name"]
     form = form.submit("suggest", **ANNA)
     assert (form.form_fields["username"], len(site.rows("people"))) == ("anna.komuves2", 2)
     # The namesake with the same address is another organisation's, and so draws no warning.
@@ -91,13 +91,13 @@ def test_a_username_is_suggested_before_anything_is_stored(site, manager):
 def test_a_likely_duplicate_has_to_be_told_apart_and_a_form_sent_twice_is_stopped(site, manager):
     site.person("old", given_name="Komuves", surname="Anna Mária")
     warned = register(site, manager, expires="soon")
-    assert list(warned.faults) == ["duplicates", "expires"]
+    assert list(warned.errors) == ["duplicates", "expires"]
     assert "Komuves Anna Mária" in warned.words
     seen = warned.soup.select_one("[name=different_from]")["value"]
     confirmed = warned.submit("Register", different_from=seen, mail="nowhere", expires="")
-    assert list(confirmed.faults) == ["mail"]
+    assert list(confirmed.errors) == ["mail"]
     assert "is registered" in confirmed.submit("Register", mail="").words
-    assert list(confirmed.submit("Register", mail="").faults) == ["duplicates"]
+    assert list(confirmed.submit("Register", mail="").errors) == ["duplicates"]
     assert len(site.rows("people")) == 3
 
 

@@ -83,7 +83,7 @@ def test_every_fault_is_shown_at_once_and_what_was_typed_is_kept(site, manager, 
     assert opened(form) == []
     typed = {"username": "a b", "surname": "Példa", "mail": "nowhere", "mobile": "12", "ou": "Physics"}
     form = form.submit(files={"jpegPhoto": ("a.jpg", JPEG)}, **typed)
-    assert list(form.faults) == ["username", "mail", "mobile"]
+    assert list(form.errors) == ["username", "mail", "mobile"]
     assert typed.items() <= form.form_fields.items()
     assert opened(form) == ["Telephone and web", "Place in the institution", "Private details"]
     form.submit(username="anna", mail="", mobile="")
@@ -94,7 +94,7 @@ def test_every_fault_is_shown_at_once_and_what_was_typed_is_kept(site, manager, 
 def test_a_wrong_photo_is_a_fault_and_the_old_one_stays(site, manager, stored, content, fix):
     anna = site.person(attributes={"jpegPhoto": [b64encode(JPEG).decode()]})
     form = manager.get(f"{site.url}/admin/people/anna/edit").submit(files={"jpegPhoto": ("a.jpg", content)})
-    assert fix in form.faults["jpegPhoto"]
+    assert fix in form.errors["jpegPhoto"]
     person = form.submit("Save")
     assert stored("anna").attributes == anna.attributes
     person.follow("Edit").submit(remove_photo="yes")
@@ -112,7 +112,7 @@ def test_a_full_organisation_keeps_the_form(site):
     site.organisation(quota=1)
     appoint(site, "mara")
     form = sign_in_as(site, "mara").get(f"{site.url}/admin/register").submit(username="anna", surname="Példa")
-    assert "limit of 1" in form.faults["organisation"]
+    assert "limit of 1" in form.errors["organisation"]
     assert form.form_fields["surname"] == "Példa"
 
 
@@ -173,7 +173,7 @@ def test_with_several_organisations_one_is_chosen_first(site, operator, stored):
 def test_an_end_date_past_the_limit_is_a_fault(site, manager):
     site.person()
     form = manager.get(f"{site.url}/admin/people/anna/extend").submit(expires="2099-01-01")
-    assert "on or before" in form.faults["expires"]
+    assert "on or before" in form.errors["expires"]
     assert form.form_fields["expires"] == "2099-01-01"
 
 

@@ -45,7 +45,7 @@ def test_a_manager_marks_only_unused_accounts_and_overwrites_nobody(site, manage
     form = settings(site, manager, "probe")
     assert manager.post(settings(site, manager).url, form.form_fields | {"responsible": "Me"}).status == 403
 
-    assert set(form.submit("Save", services=["https://unknown.example.org/sp"]).faults) == {"responsible", "services"}
+    assert set(form.submit("Save", services=["https://unknown.example.org/sp"]).errors) == {"responsible", "services"}
     searched = form.submit("search", q="wiki", responsible="Second")
     form.submit("Save", responsible="First", services=[wiki.entity_id])
     stale = searched.submit("Save")

@@ -122,7 +122,7 @@ def test_only_the_right_password_learns_why_it_is_refused(site, samba, cause, ch
 
     page = attempt(site, cause)
     assert (page.status, page.heading, last_cause(site)) == (403, heading, f"directory_{cause}")
-    assert attempt(site, cause, "wrong").faults == attempt(site, "nobody", "wrong").faults != {}
+    assert attempt(site, cause, "wrong").errors == attempt(site, "nobody", "wrong").errors != {}
     sync(site, directory)
     assert suspended(site) == ({cause} if cause in ("disabled", "expired") else set())
 
@@ -136,9 +136,9 @@ def test_a_lock_is_audited_and_told_only_to_a_browser_that_has_signed_in(site, s
         attempt(site, "dora", "wrong", site.visitor(address="192.0.2.9"))
         assert last_cause(site) == "wrong_password"
 
-    unknown = attempt(site, "nobody").faults
+    unknown = attempt(site, "nobody").errors
     for password in (DIRECTORY_PASSWORD, "wrong"):
-        assert (attempt(site, "dora", password).faults, last_cause(site)) == (unknown, "directory_locked")
+        assert (attempt(site, "dora", password).errors, last_cause(site)) == (unknown, "directory_locked")
     clock.advance(days=1)
     assert attempt(site, "dora", visitor=own).heading == "Your institution has locked your account"
     sync(site, directory)

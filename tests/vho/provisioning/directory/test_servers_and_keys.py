@@ -205,7 +205,7 @@ def test_the_operator_sets_both_on_the_page(site, slapd, replica):
     appoint(site, "olga", "operator")
     form = sign_in_as(site, "olga").get(f"{site.url}/admin/directories/{directory.id}/edit")
     form = form.submit(second_url=replica.url, password=READER_PASSWORD, key_attribute="nsUniqueId")
-    assert list(form.faults) == ["key_attribute"]
+    assert list(form.errors) == ["key_attribute"]
     give_ns_keys(slapd)
     page = form.submit(password=READER_PASSWORD)
     assert replica.url in page.words and "nsUniqueId" in page.words

@@ -129,9 +129,9 @@ def test_two_taps_sign_in_once_and_both_get_the_session(site, form):
 
 def test_a_wrong_password_counts_once_for_two_taps_and_again_when_it_is_sent_anew(site, form):
     send = sender(form, username="anna", password="not this one")
-    assert send(form.visitor.twin()).faults == send().faults != {}
+    assert send(form.visitor.twin()).errors == send().errors != {}
     failures = len(site.rows("audit"))
-    assert send().faults
+    assert send().errors
     assert len(site.rows("audit")) == failures + 1
     assert [row.event for row in site.rows("audit")[-3:]].count(site.rows("audit")[-1].event) == 2
     assert sender(form, **RIGHT)().heading == "Your account"
@@ -202,7 +202,7 @@ def test_so_does_one_that_is_sent_again_after_another(site, manager):
 def test_a_script_that_sends_no_key_is_served_every_time(site, form):
     fields = {"csrf_token": form.filled()[2]["csrf_token"], "username": "anna"}
     for _guess in range(2):
-        assert form.visitor.post(form.url, fields | {"password": "not this one"}).faults
+        assert form.visitor.post(form.url, fields | {"password": "not this one"}).errors
     assert events(site, "session.sign_in_failed") == 2
     for _visit in range(2):
         form.visitor.post(form.url, fields | RIGHT).submit("Sign out")
@@ -253,7 +253,7 @@ def test_a_kept_answer_cannot_be_read_even_with_the_master_secret(site, guest, c
 def test_a_stranger_cannot_have_a_large_answer_kept(site, form):
     name = "".join(chr(0x4E00 + number * 7919 % 20000) for number in range(20000))
     site.service(name=name[:4000]).ask(form.visitor).submit(username=name, password="x")
-    assert form.submit(username=name, password="x").faults
+    assert form.submit(username=name, password="x").errors
     assert 0 < max(len(row.answer) for row in site.rows("submissions")) < 6100
 
 
@@ -314,7 +314,7 @@ def test_a_password_that_was_held_back_signs_in_when_it_is_typed_again(site, for
 def test_a_code_that_came_too_early_signs_nobody_in_when_it_is_sent_again(site, form, clock):
     app = give_app(site.runtime, "anna")
     send = sender(form.submit(**RIGHT), code=app.code(4))
-    assert send().faults
+    assert send().errors
     clock.advance(minutes=2)
     assert send().heading == "Confirm that it is you"
 

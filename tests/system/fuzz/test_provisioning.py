@@ -49,10 +49,10 @@ def test_pasted_metadata(site, operator, judge, seeds):
 
     def paste(data):
         page = form.submit(metadata=data, org="uni")
-        if page.status < 400 and not page.faults:
+        if page.status < 400 and not page.errors:
             page = page.submit("confirm")
         assert page.status < 500
-        return page.status < 400 and not page.faults
+        return page.status < 400 and not page.errors
 
     for number, random in enumerate(seeds(12)):
         another = sound.replace(SERVICE.encode(), b"urn:example:%d" % number)
@@ -76,7 +76,7 @@ def test_an_uploaded_file_changes_nobody_before_it_is_confirmed(site, operator, 
     def upload(data):
         page = start.submit("Check the file", files={"file": (f"list.{form}", data)})
         assert page.status < 500
-        return page.status < 400 and "file" not in page.faults
+        return page.status < 400 and "file" not in page.errors
 
     for random in seeds(8):
         judge(upload, mutations.damaged(random, random.choice(sound), mutate))
