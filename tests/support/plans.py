@@ -1,5 +1,6 @@
 """Making and applying change plans, as a manager or a sync does."""
 
+from tests.support.situations import add_directory
 from vho.core.actors import COMMAND
 from vho.people.accounts import accounts
 from vho.provisioning.entries import Entry, Source, SourceType
@@ -14,7 +15,8 @@ def row(given_name="Anna", surname="Minta", *, mail=None, expires=None, **rest):
 class Desk:
     def __init__(self, site, kind=SourceType.FILE, actor=COMMAND, **profile):
         self.runtime, self.actor = site.runtime, actor
-        self.source = Source(kind, site.organisation(**profile).id, 7 if kind is SourceType.DIRECTORY else None)
+        organisation = site.organisation(**profile)
+        self.source = Source(kind, organisation.id, add_directory(site).id if kind is SourceType.DIRECTORY else None)
 
     def draft(self, *rows, gone=()):
         entries = [Entry(place=place, **each) for place, each in enumerate(rows, 2)]

@@ -12,4 +12,4 @@ def add_directory(site):
         name="staff", url=f"ldap://127.0.0.1:{free_port()}", start_tls=False, base_dn="dc=example,dc=org"
     )
     with site.runtime.writing(COMMAND) as work:
-        directories.add(work, organisations.find(work, "uni"), setup)
+        return directories.add(work, organisations.find(work, "uni"), setup)

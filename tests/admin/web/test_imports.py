@@ -71,7 +71,7 @@ def test_faults_stand_in_their_cells_and_nothing_can_be_confirmed(site, form):
     preview = paste(form, "Guests\n\nSurname\tEmail\tExpires\nGood\t\t\n<b>Bad</b>\tnot mail\tsoon\n")
     (row,) = preview.soup.select(".sheet tbody tr")
     assert row.th.get_text() == "Row 5"
-    assert {cell.span.get_text() for cell in row.select(".has-error:has(.fault)")} >= {"B: Email", "C: Expires"}
+    assert {cell.span.get_text() for cell in row.select(".has-error:has(.error)")} >= {"B: Email", "C: Expires"}
     assert ("not mail" in row.get_text(), row.select("b")) == (True, [])
     forced = preview.visitor.post(f"{preview.url}/confirm", preview.form_fields | {"way": "neither"})
     assert ("Correct the 1 faulty row first." in forced.words, surnames(site)) == (True, ["Admin"])

@@ -207,7 +207,8 @@ def test_a_directory_keeps_to_its_own_people_suspensions_and_groups(site):
     bela = row("Béla", username="bela", external_id="2", alias="bela@uni.example")
     assert desk.actions(desk.apply(desk.draft(anna, bela, row("", "", external_id="3"))))[2] == "faulty"
     first, second = desk.person("anna.minta"), desk.person("bela")
-    assert (first.alias, first.directory_id, bool(first.activated_at)) == ("anna@uni.example", 7, True)
+    assert (first.alias, bool(first.activated_at)) == ("anna@uni.example", True)
+    assert [first.directory_id] == [directory.id for directory in site.rows("directories")]
 
     desk.apply(desk.draft(gone=[first.id, second.id]))
     with site.runtime.writing(COMMAND) as work:
