@@ -140,5 +140,5 @@ def test_a_million_rows_are_searched_by_index(site, database):
         print(typed, before, f"{time.process_time() - began:.4f} s")
         assert (len(rows), len(steps) < 20) == (count, True), typed
     began = time.process_time()
-    assert [match.username for match in tracing.look_up(site.runtime, COMMAND, "_a700")] == ["u7"]
+    assert [match.username for match, _ in tracing.look_up(site.runtime, COMMAND, "_a700")] == ["u7"]
     print(f"look-up {time.process_time() - began:.2f} s")
