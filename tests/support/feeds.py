@@ -9,6 +9,7 @@ from tests.support.saml import credential
 from vho.core.actors import COMMAND
 from vho.core.settings.federation import FederationSettings
 from vho.federation import sources, store
+from vho.federation.download import Validators
 from vho.federation.fetch import fetch
 from vho.federation.shrink_guard import HeldBack
 from vho.saml.metadata.feeds import Trust, sign_feed
@@ -46,8 +47,10 @@ def read_in_child(source, trust, *, now, rules=None, **settings):
         file = source if isinstance(source, Path) else Path(folder, "feed.xml")
         if file is not source:
             file.write_bytes(source)
-        fetched = fetch(str(file), trust, now=now, settings=FederationSettings(**settings), rules=rules or Rules())
-    return replace(fetched.feed, entities=tuple(fetched.entities()))
+        options = {"now": now, "settings": FederationSettings(**settings), "rules": rules or Rules()}
+        with fetch(str(file), trust, Validators(), **options) as fetched:
+            entities = tuple(fetched.entities())
+    return replace(fetched.feed, entities=entities)
 
 
 def publish(runtime, *entity_xmls, name="federation", test_only=False):

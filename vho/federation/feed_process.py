@@ -1,7 +1,8 @@
 """The child process that parses and verifies one feed under a memory cap.
 
 libxmlsec needs the whole tree before it can tell a forgery, so anybody who can answer the download decides how much
-memory and time that takes. A pickled `Task` comes in on stdin, and a pickled `Feed` or refusal goes out on stdout.
+memory and time that takes. A pickled `Task` comes in on stdin. Pickles go out on stdout: the `Feed` once it is
+verified, its entities in lists, and the `Feed` again with their IDs. A refusal takes the place of any of them.
 """
 
 import copyreg
@@ -11,9 +12,8 @@ import resource
 import signal
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, suppress
 from datetime import datetime
-from io import BytesIO
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
@@ -22,8 +22,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives.serialization import Encoding
 
 from vho.saml.errors import SamlRefusal
-from vho.saml.metadata.entities import Entity
-from vho.saml.metadata.feeds import Feed, Trust, open_feed, parse_metadata
+from vho.saml.metadata.feeds import Trust, open_feed
 from vho.saml.rules import Rules
 from vho.saml.security.credentials import read_certificate
 
@@ -38,8 +37,6 @@ copyreg.pickle(x509.Certificate, lambda certificate: (read_certificate, (certifi
 
 class Task(NamedTuple):
     file: Path
-    spool: Path
-    """Gets the entities, in pickled batches, so that they do not pile up in memory."""
     trust: Trust
     now: datetime
     rules: Rules
@@ -49,40 +46,37 @@ class Task(NamedTuple):
 
 def main() -> None:
     task: Task = pickle.load(sys.stdin.buffer)  # noqa: S301
-    signal.alarm(2 * task.max_seconds)  # The parent enforces the timeout, unless it has been killed.
-    outcome: Feed | Exception
+    # Processor time, so that waiting for the parent's database does not count. SIGPROF ends the process.
+    signal.setitimer(signal.ITIMER_PROF, task.max_seconds)
+    signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # If the parent has gone, there is nobody to tell.
     try:
-        with _memory_cap(task.max_memory) if sys.platform == "linux" else nullcontext():
-            try:
-                root = parse_metadata(task.file, task.rules)
-                outcome, entities = open_feed(root, task.trust, now=task.now, rules=task.rules, isolated=True)
-                _spool(entities, task)
-            except (SamlRefusal, OSError) as error:
-                outcome = error
-            pickle.dump(outcome, sys.stdout.buffer)
+        with _memory_cap(task.max_memory):
+            feed, entities = open_feed(task.file, task.trust, now=task.now, rules=task.rules, isolated=True)
+        sent = _send(feed)
+        with _memory_cap(task.max_memory):
+            while batch := list(islice(entities, _BATCH)):
+                sent += _send(batch)
+                if sent > task.max_memory // 2:  # Inheritance can make a small feed's entities huge.
+                    raise MemoryError
+        _send(feed)
     except MemoryError:
         os._exit(OUT_OF_MEMORY)
-    sys.stdout.flush()
+    except (SamlRefusal, OSError) as error:
+        _send(error)
     os._exit(0)  # Freeing the tree would take half as long as parsing it.
 
 
-def _spool(entities: Iterator[Entity], task: Task) -> None:
-    with task.spool.open("wb") as spool:
-        while batch := list(islice(entities, _BATCH)):
-            pickle.dump(batch, spool)
-            if spool.tell() > task.max_memory // 2:  # The parent has to hold it.
-                raise MemoryError
-
-
-def read_spool(spooled: bytes) -> Iterator[Entity]:
-    """Runs in the parent. A few at a time: all at once would leave the scheduler's heap 100 MiB larger."""
-    spool = BytesIO(spooled)
-    while spool.tell() < len(spooled):
-        yield from pickle.load(spool)  # noqa: S301
+def _send(message: object) -> int:
+    size = sys.stdout.buffer.write(pickle.dumps(message))
+    sys.stdout.flush()
+    return size
 
 
 @contextmanager
 def _memory_cap(cap: int) -> Iterator[None]:
+    if sys.platform != "linux":
+        yield
+        return
     inherited, _ = resource.getrlimit(resource.RLIMIT_AS)
     if inherited != resource.RLIM_INFINITY:
         cap = min(cap, inherited)

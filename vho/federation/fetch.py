@@ -2,13 +2,15 @@
 
 import os
 import pickle
-import subprocess
+import signal
 import sys
-from collections.abc import Iterator
-from dataclasses import dataclass, field
+from collections.abc import Generator, Iterator
+from contextlib import ExitStack, closing, contextmanager, suppress
 from datetime import datetime, timedelta
 from pathlib import Path
+from subprocess import PIPE, Popen
 from tempfile import TemporaryDirectory
+from typing import IO, Any, cast
 
 from vho.core.errors import Refusal
 from vho.core.settings.federation import FederationSettings
@@ -21,15 +23,23 @@ from vho.saml.metadata.feeds import Feed, Trust
 from vho.saml.rules import Rules
 from vho.saml.xml import write_time
 
+_PIPE_BYTES = 2**20
+"""Lets the child work on while the caller commits. Linux allows no more without privileges."""
 
-@dataclass(frozen=True)
+
 class Fetched:
-    feed: Feed
-    validators: Validators
-    spooled: bytes = field(repr=False)
+    """A verified feed. The child reads its entities while the caller stores them, and can still fail."""
+
+    def __init__(self, messages: Iterator[Any], validators: Validators) -> None:
+        self.feed: Feed = next(messages)
+        """Its IDs and `skipped` are complete once the entities have been consumed."""
+        self.validators = validators
+        self._messages = messages
 
     def entities(self) -> Iterator[Entity]:
-        return feed_process.read_spool(self.spooled)
+        while not isinstance(message := next(self._messages), Feed):
+            yield from message
+        self.feed = message
 
 
 def is_url(location: str) -> bool:
@@ -52,32 +62,36 @@ def checked_location(location: str, trust: Trust) -> str:
     return location
 
 
-def fetch(location: str, trust: Trust, *, now: datetime, settings: FederationSettings, rules: Rules) -> Fetched:
-    fetched = fetch_if_changed(location, trust, Validators(), now=now, settings=settings, rules=rules)
-    if fetched is None:
-        raise Unavailable(f"{location} sent no feed.")
-    return fetched
+def examine(location: str, trust: Trust, *, now: datetime, settings: FederationSettings, rules: Rules) -> Feed:
+    """Reads the whole feed, and keeps only its IDs."""
+    with fetch(location, trust, Validators(), now=now, settings=settings, rules=rules) as fetched:
+        if fetched is None:
+            raise Unavailable(f"{location} sent no feed.")
+        for _entity in fetched.entities():
+            pass
+        return fetched.feed
 
 
-def fetch_if_changed(
+@contextmanager
+def fetch(
     location: str, trust: Trust, known: Validators, *, now: datetime, settings: FederationSettings, rules: Rules
-) -> Fetched | None:
-    try:
-        with TemporaryDirectory(prefix="vho-feed-") as folder:
-            file, spool = Path(folder, "feed.xml"), Path(folder, "entities")
+) -> Iterator[Fetched | None]:
+    """Gives None if the copy with these validators is current. The child ends with the block."""
+    with ExitStack() as stack:
+        try:
             if is_url(location):
+                file = Path(stack.enter_context(TemporaryDirectory(prefix="vho-feed-")), "feed.xml")
                 validators = download(location, file, known, settings=settings, max_bytes=rules.feed_bytes)
             elif Path(location).is_file():
                 file, validators = Path(location), Validators()
             else:
                 raise Unavailable(f"There is no file {location}.")
-            if validators is None:
-                return None
             seconds = int(settings.verify_timeout.total_seconds())
-            feed = _verify(feed_process.Task(file, spool, trust, now, rules, memory_cap(settings), seconds))
-            return Fetched(feed, validators, spool.read_bytes())
-    except OSError as error:
-        raise Unavailable(f"Cannot read {location}: {error.strerror or error}.") from None
+            task = feed_process.Task(file, trust, now, rules, memory_cap(settings), seconds)
+            fetched = None if validators is None else Fetched(stack.enter_context(closing(_messages(task))), validators)
+        except OSError as error:
+            raise Unavailable(f"Cannot read {location}: {error.strerror or error}.") from None
+        yield fetched
 
 
 def memory_cap(settings: FederationSettings) -> int:
@@ -86,32 +100,37 @@ def memory_cap(settings: FederationSettings) -> int:
     return settings.verify_memory or min(max(machine_gib // 2, 1), 4) * 2**30
 
 
-def _verify(task: feed_process.Task) -> Feed:
+def _messages(task: feed_process.Task) -> Generator[Any, None, None]:
+    """Ends only with a refusal, so a feed that is cut off cannot pass for a whole one."""
     # -P keeps the working directory off the import path. In its own process group, the child is spared Ctrl-C.
     command = [sys.executable, "-P", "-m", feed_process.__name__]
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, process_group=0) as child:
+    with Popen(command, stdin=PIPE, stdout=PIPE, pipesize=_PIPE_BYTES, process_group=0) as child:
         try:
-            output, _ = child.communicate(pickle.dumps(task), timeout=task.max_seconds)
-        except subprocess.TimeoutExpired:
-            limit = write_duration(timedelta(seconds=task.max_seconds))
-            raise TooLarge(f"Verifying the feed was stopped after {limit} (federation.verify_timeout).") from None
+            with cast(IO[bytes], child.stdin) as stdin:
+                pickle.dump(task, stdin)
+            with cast(IO[bytes], child.stdout) as stdout, suppress(EOFError, pickle.UnpicklingError):
+                while not isinstance(message := pickle.load(stdout), Exception):  # noqa: S301
+                    yield message
+                raise message
+            raise _cause_of_exit(child.wait(), task)
         finally:
             child.kill()
             child.wait()
+
+
+def _cause_of_exit(status: int, task: feed_process.Task) -> Refusal:
     cap = f"{write_size(task.max_memory)} (federation.verify_memory)"
-    if child.returncode == feed_process.OUT_OF_MEMORY:
-        raise TooLarge(f"Verifying the feed needs more memory than {cap}.")
-    if child.returncode < 0:
-        raise BadFeed(
-            f"The process that verifies the feed was killed by signal {-child.returncode}. "
+    if status == -signal.SIGPROF:
+        limit = write_duration(timedelta(seconds=task.max_seconds))
+        return TooLarge(f"Verifying the feed was stopped after {limit} (federation.verify_timeout).")
+    if status == feed_process.OUT_OF_MEMORY:
+        return TooLarge(f"Verifying the feed needs more memory than {cap}.")
+    if status < 0:
+        return BadFeed(
+            f"The process that verifies the feed was killed by signal {-status}. "
             f"It may have run out of memory: the machine's, or its own {cap}."
         )
-    if child.returncode:
-        raise BadFeed("The process that verifies the feed ended with an error. The log has the cause.")
-    outcome: Feed | Exception = pickle.loads(output)  # noqa: S301
-    if isinstance(outcome, Exception):
-        raise outcome
-    return outcome
+    return BadFeed("The process that verifies the feed ended with an error. The log has the cause.")
 
 
 def validity_error(feed: Feed, now: datetime, settings: FederationSettings) -> BadFeed | None:

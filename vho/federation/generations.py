@@ -16,7 +16,7 @@ from vho.federation.rows import row_of
 from vho.models.federation import EntityRow, Source
 from vho.saml.metadata.entities import Entity
 
-BATCH = 1000
+BATCH = 250
 
 
 class Superseded(Refusal):

@@ -1,7 +1,7 @@
 """Refreshes a feed: lease, fetch, verify, write the next generation, swap. A failure keeps the stored copy."""
 
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, nullcontext, suppress
 from datetime import timedelta
 
 from sqlalchemy import select, update
@@ -14,7 +14,7 @@ from vho.core.settings import Settings
 from vho.core.work import Work
 from vho.federation import generations, shrink_guard, trust
 from vho.federation.download import Validators
-from vho.federation.fetch import Fetched, fetch_if_changed, validity_error
+from vho.federation.fetch import Fetched, fetch, validity_error
 from vho.federation.generations import Changes, Lease, Superseded
 from vho.federation.saml_config import saml_rules
 from vho.federation.store import has_expired
@@ -59,22 +59,22 @@ def claim_if_due(runtime: Runtime, name: str) -> Lease | None:
     return None if source_id is None else Lease(runtime, JOB, source_id, holder)
 
 
-def run(lease: Lease, fetched: Fetched | None = None, *, accept_older: bool = False) -> Changes | None:
+def run(lease: Lease, given: Fetched | None = None, *, accept_older: bool = False) -> Changes | None:
     """Returns None if the server says that nothing changed. A refusal is recorded on the source, and raised."""
     try:
         with lease.writing() as work:
             source = work.db.get_one(Source, lease.source_id)
             is_usable = not (source.distrusted or has_expired(work, source.valid_until))
         known = Validators(source.etag, source.last_modified) if is_usable else Validators()
-        fetched = fetched or fetch_valid(lease.runtime, source.location, trust.trust_of(source), known)
-        if fetched and not (accept_older or source.distrusted):
-            _refuse_older(fetched.feed, source)
+        pins, changes = trust.trust_of(source), None
+        with nullcontext(given) if given else fetch_valid(lease.runtime, source.location, pins, known) as fetched:
+            if fetched and not (accept_older or source.distrusted):
+                _refuse_older(fetched.feed, source)
+            if fetched:
+                changes = generations.unchecked_write_next(lease, source.generation, _with_placeholders(fetched))
         if fetched and is_usable:
             with lease.runtime.reading() as work:
                 shrink_guard.require_plausible(work, source, fetched.feed)
-        changes = (
-            generations.unchecked_write_next(lease, source.generation, _with_placeholders(fetched)) if fetched else None
-        )
         with lease.writing() as work:
             source = work.db.get_one(Source, lease.source_id)
             if fetched:
@@ -107,13 +107,14 @@ def unchecked_record_failure(lease: Lease, reason: str, *, held_loss: int = 0) -
         source.lease_holder, source.due_at = None, work.now + wait
 
 
-def fetch_valid(runtime: Runtime, location: str, pins: Trust, known: Validators) -> Fetched | None:
-    """Also refuses a missing or distant validUntil. Returns None if the copy with these validators is current."""
+@contextmanager
+def fetch_valid(runtime: Runtime, location: str, pins: Trust, known: Validators) -> Iterator[Fetched | None]:
+    """Also refuses a missing or distant validUntil."""
     now, settings = runtime.clock(), runtime.settings
-    fetched = fetch_if_changed(location, pins, known, now=now, settings=settings.federation, rules=saml_rules(settings))
-    if fetched and (error := validity_error(fetched.feed, now, settings.federation)):
-        raise error
-    return fetched
+    with fetch(location, pins, known, now=now, settings=settings.federation, rules=saml_rules(settings)) as fetched:
+        if fetched and (error := validity_error(fetched.feed, now, settings.federation)):
+            raise error
+        yield fetched
 
 
 def _refuse_older(feed: Feed, source: Source) -> None:

@@ -18,7 +18,7 @@ from vho.core.work import Work
 from vho.federation import generations
 from vho.federation.download import Unavailable, Validators
 from vho.federation.fetch import checked_location
-from vho.federation.generations import Changes
+from vho.federation.generations import Changes, Lease
 from vho.federation.mdq import cache as mdq_cache
 from vho.federation.mdq import client as mdq_client
 from vho.federation.mdq import refresh as mdq_refresh
@@ -27,7 +27,7 @@ from vho.federation.refresh import fetch_valid, run, unchecked_take_lease
 from vho.federation.store import has_expired
 from vho.federation.trust import columns_of, fingerprints_of, signer_of, trust_of
 from vho.models.federation import Source
-from vho.saml.errors import quoted
+from vho.saml.errors import SamlRefusal, quoted
 from vho.saml.metadata.feeds import Trust
 
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9._-]{0,63}")
@@ -60,7 +60,7 @@ def add(
     categories: bool | None = None,
     actor: Actor = COMMAND,
 ) -> Source:
-    """Loads a feed at once, and stores nothing if it is refused. An MDQ source is stored even if its probe fails."""
+    """Loads a feed at once, and keeps nothing if it is refused. An MDQ source is stored even if its probe fails."""
     actor.require_operator()
     if not _NAME.fullmatch(name):
         raise Refusal(
@@ -75,31 +75,37 @@ def add(
     with runtime.reading(actor) as work:
         if any(source.name == name for source in list_sources(work)):
             raise NameTaken(name)
-    fetched = None if mdq else fetch_valid(runtime, location, trust, Validators())
-    if not mdq and fetched is None:
-        raise Unavailable(f"{location} sent no feed.")
-    try:
-        with runtime.writing(actor) as work:
-            taken = [source.position for source in list_sources(work)] or [0]
-            position = min(taken) - 1 if first else max(taken) + 1
-            source = Source(
-                id=secrets.randbits(62), name=name, position=position, location=location, test_only=test_only, **trusted
-            )
-            source.mdq, source.generation, source.asserts_categories = mdq, int(mdq), categories
-            lease = unchecked_take_lease(runtime, work, source)
-            work.db.add(source)
-            _record_trust(
-                work, audit.Event.SOURCE_ADDED, source, first=first, test_only=test_only, mdq=mdq, categories=categories
-            )
-    except IntegrityError:
-        raise NameTaken(name) from None
-    if fetched:
-        run(lease, fetched)
-    else:
+    source = Source(id=secrets.randbits(62), name=name, location=location, test_only=test_only, **trusted)
+    source.mdq, source.generation, source.asserts_categories = mdq, int(mdq), categories
+    if mdq:
+        lease = _insert(runtime, actor, source, first=first)
         with suppress(Refusal):
             mdq_refresh.run(lease, by_hand=True)
+    else:
+        with fetch_valid(runtime, location, trust, Validators()) as fetched:
+            if fetched is None:
+                raise Unavailable(f"{location} sent no feed.")
+            try:
+                run(_insert(runtime, actor, source, first=first), fetched)
+            except SamlRefusal:
+                remove(runtime, name, actor=actor)
+                raise
     with runtime.reading(actor) as work:
         return find(work, name)
+
+
+def _insert(runtime: Runtime, actor: Actor, source: Source, *, first: bool) -> Lease:
+    details = {"test_only": source.test_only, "mdq": source.mdq, "categories": source.asserts_categories}
+    try:
+        with runtime.writing(actor) as work:
+            taken = [other.position for other in list_sources(work)] or [0]
+            source.position = min(taken) - 1 if first else max(taken) + 1
+            lease = unchecked_take_lease(runtime, work, source)
+            work.db.add(source)
+            _record_trust(work, audit.Event.SOURCE_ADDED, source, first=first, **details)
+    except IntegrityError:
+        raise NameTaken(source.name) from None
+    return lease
 
 
 def refresh(runtime: Runtime, name: str, *, accept_older: bool = False, actor: Actor = COMMAND) -> Changes | None:

@@ -31,6 +31,13 @@ _HAS_DTD = "The document has a DOCTYPE, which SAML does not allow. It may be a w
 
 def parse(source: bytes | Path, *, max_bytes: int, max_depth: int) -> Element:
     """Drops comments. Keeps processing instructions, since signatures cover them, but refuses one that splits text."""
+    root = parse_any_shape(source, max_bytes=max_bytes, max_depth=max_depth)
+    check_shape(root, max_depth=max_depth)
+    return root
+
+
+def parse_any_shape(source: bytes | Path, *, max_bytes: int, max_depth: int) -> Element:
+    """The caller must apply `check_shape` to the whole tree before it relies on anything in it."""
     parser = etree.XMLParser(resolve_entities=False, load_dtd=False, no_network=True, remove_comments=True)
     first_chunk = b""
     try:
@@ -49,11 +56,14 @@ def parse(source: bytes | Path, *, max_bytes: int, max_depth: int) -> Element:
         raise _syntax_refusal(error, first_chunk, max_depth) from None
     if root.getroottree().docinfo.internalDTD is not None:
         raise Malformed(_HAS_DTD)
-    if max_depth <= _LIBXML_DEPTH and _deeper_than(max_depth)(root):
-        raise _too_deep(max_depth)
-    if any((instruction.tail or "").strip() for instruction in root.iter(etree.PI)):
-        raise Malformed("The document has a processing instruction inside a text.")
     return root
+
+
+def check_shape(node: Element, *, max_depth: int, ancestors: int = 0) -> None:
+    if isinstance(node.tag, str) and max_depth <= _LIBXML_DEPTH and _deeper_than(max_depth - ancestors)(node):
+        raise _too_deep(max_depth)
+    if any((instruction.tail or "").strip() for instruction in node.iter(etree.PI)):
+        raise Malformed("The document has a processing instruction inside a text.")
 
 
 def _syntax_refusal(error: etree.XMLSyntaxError, first_chunk: bytes, max_depth: int) -> SamlRefusal:
@@ -78,7 +88,7 @@ def _chunks(source: bytes | Path, max_bytes: int) -> Iterator[bytes]:
 
 @lru_cache(maxsize=8)
 def _deeper_than(depth: int) -> etree.XPath:
-    return etree.XPath(f"boolean({'/*' * (depth + 1)})", regexp=False)
+    return etree.XPath(f"boolean(.{'/*' * depth})", regexp=False)
 
 
 def _too_deep(limit: int) -> TooLarge:

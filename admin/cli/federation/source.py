@@ -15,7 +15,7 @@ from vho.core.settings import loading
 from vho.core.settings.federation import FederationSettings
 from vho.core.work import Work
 from vho.federation import sources, store
-from vho.federation.fetch import checked_location, fetch, validity_error
+from vho.federation.fetch import checked_location, examine, validity_error
 from vho.federation.mdq import lookup
 from vho.federation.presets import PRESETS
 from vho.federation.saml_config import saml_rules
@@ -200,7 +200,7 @@ def verify(location: str, at: datetime | None, **pinning: Any) -> None:
         if not 1970 <= at.year < 9999:
             raise click.BadParameter("Give a year from 1970 to 9998.", param_hint="--at")
         now = at if at.tzinfo else at.replace(tzinfo=UTC)
-    feed = fetch(checked_location(location, trust), trust, now=now, settings=settings, rules=rules).feed
+    feed = examine(checked_location(location, trust), trust, now=now, settings=settings, rules=rules)
     problem = validity_error(feed, now, settings)
     record = {
         "entities": feed.entity_count,

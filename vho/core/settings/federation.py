@@ -19,7 +19,7 @@ class FederationSettings(Section):
     download_timeout: Duration = timedelta(minutes=10)
     """How long a whole download may take."""
     verify_timeout: Duration = timedelta(minutes=5)
-    """How long parsing and verifying a feed may take."""
+    """The processor time that parsing, verifying and reading a feed may take."""
     verify_memory: Size | None = Field(default=None, ge=256 * 2**20)
     """The memory cap of the process that verifies a feed. By default half of the machine's memory, from 1 to 4 GiB."""
     mdq_timeout: Duration = timedelta(seconds=4)

@@ -19,8 +19,8 @@ from vho.saml.metadata.entities import Entity
 from vho.saml.metadata.entity_reader import MAX_ENTITY_ID_BYTES, Inherited, read_descriptor
 from vho.saml.rules import Rules
 from vho.saml.security.credentials import Credential, fingerprint, peer_key, read_certificate, read_fingerprint
-from vho.saml.security.signatures import sign, verify
-from vho.saml.xml import Element, add, parse, time_of, write_time
+from vho.saml.security.signatures import refuse_repeated_ids, sign, verify
+from vho.saml.xml import Element, add, check_shape, parse, parse_any_shape, time_of, write_time
 
 _GROUP = f"{{{MD}}}EntitiesDescriptor"
 _ENTITY = f"{{{MD}}}EntityDescriptor"
@@ -86,18 +86,21 @@ class Feed:
 
 def read_feed(source: bytes | Path, trust: Trust, *, now: datetime, rules: Rules) -> Feed:
     """For a small document, such as an MDQ answer. An aggregate belongs in a process with a memory cap."""
-    feed, entities = open_feed(parse_metadata(source, rules), trust, now=now, rules=rules, isolated=False)
+    feed, entities = open_feed(source, trust, now=now, rules=rules, isolated=False)
     feed.entities = tuple(entities)
     return feed
 
 
 def open_feed(
-    root: Element, trust: Trust, *, now: datetime, rules: Rules, isolated: bool
+    source: bytes | Path, trust: Trust, *, now: datetime, rules: Rules, isolated: bool
 ) -> tuple[Feed, Iterator[Entity]]:
     """Verifies the feed. Its IDs and `skipped` are complete once the entities have been consumed.
 
-    Refuses an expired feed; the caller judges a missing or distant validUntil. For `isolated`, see `verify`.
+    Refuses an expired feed; the caller judges a missing or distant validUntil. In an `isolated` process (see `verify`)
+    the iterator can still refuse the feed, so no entity may be used before it has ended.
     """
+    read = parse_any_shape if isolated else parse
+    root = _metadata(read(source, max_bytes=rules.feed_bytes, max_depth=rules.xml_depth))
     feed = Feed(
         signer=None if trust.unsigned else _verified_signer(root, trust, rules, isolated),
         valid_until=time_of(root, "validUntil"),
@@ -108,12 +111,26 @@ def open_feed(
         raise OutOfDate(f"The metadata expired at {write_time(feed.valid_until)}; the time is {write_time(now)}.")
     # The root's validUntil changes at every signing. It stays out of the entities, or all would change with it.
     root.attrib.pop("validUntil", "")
-    return feed, _entities(root, feed)
+    return feed, _entities(root, feed, _check_children(root, trust, rules) if isolated else iter(()))
 
 
-def _entities(root: Element, feed: Feed) -> Iterator[Entity]:
+def _check_children(root: Element, trust: Trust, rules: Rules) -> Iterator[None]:
+    """Keeps step with the reader, which has just brought each child into the processor's cache.
+
+    Walking an aggregate's whole tree for each check would cost as much as parsing it.
+    """
+    ids = {root.attrib["ID"]} if "ID" in root.attrib else set()
+    for child in root:
+        check_shape(child, max_depth=rules.xml_depth, ancestors=1)
+        if isinstance(child.tag, str) and not trust.unsigned:
+            refuse_repeated_ids(child, ids)
+        yield
+
+
+def _entities(root: Element, feed: Feed, checks: Iterator[None]) -> Iterator[Entity]:
     skipped = []
     for found in _read(root, Inherited()):
+        next(checks, None)
         if isinstance(found, Skipped):
             skipped.append(found)
         elif found.entity_id in feed.entity_ids:
@@ -125,6 +142,8 @@ def _entities(root: Element, feed: Feed) -> Iterator[Entity]:
             if found.identity_provider:
                 feed.identity_provider_ids.add(found.entity_id)
             yield found
+    for _rest in checks:
+        pass
     feed.skipped = tuple(skipped)
 
 
@@ -161,7 +180,10 @@ def sign_feed(
 
 
 def parse_metadata(source: bytes | Path, rules: Rules) -> Element:
-    root = parse(source, max_bytes=rules.feed_bytes, max_depth=rules.xml_depth)
+    return _metadata(parse(source, max_bytes=rules.feed_bytes, max_depth=rules.xml_depth))
+
+
+def _metadata(root: Element) -> Element:
     if root.tag not in (_GROUP, _ENTITY):
         raise BadFeed(f"This is not SAML metadata: its root element is {quoted(str(root.tag))}.")
     return root

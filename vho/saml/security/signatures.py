@@ -44,6 +44,8 @@ _CANONICAL_FORMS = (
 )
 # libxmlsec pastes the ID into an XPointer expression.
 _PLAIN_ID = re.compile(r"[\w.:-]+")
+_IDS = etree.XPath("descendant-or-self::*/@ID", regexp=False, smart_strings=False)
+_SAME_ID = "Two elements have the same ID, so it is unclear what is signed."
 _MAX_ELEMENTS = 50_000
 _MAX_ATTRIBUTES = 256
 _MAX_PREFIXES = 64
@@ -60,12 +62,15 @@ def verify(
 ) -> PeerKey:
     """Returns the key whose signature covers exactly this element. The signature's KeyInfo is ignored.
 
-    `isolated` says that the process has a memory cap and a timeout, so the complexity limits are skipped.
+    `isolated` says that the process has a memory cap and a timeout, so the complexity limits are skipped, and that
+    the caller applies `refuse_repeated_ids` to the whole tree.
     """
     signature = _own_signature(element)
-    _bind(_checked_reference(signature, rules, allow_sha1), element)
+    reference = _checked_reference(signature, rules, allow_sha1)
     if not isolated:
+        refuse_repeated_ids(element.getroottree().getroot(), set())
         _refuse_canonicalisation_bomb(element.getroottree().getroot())
+    _bind(reference, element)
     refusal = BadSignature(
         f"The signature on the {local_name(element)} cannot be checked: it is malformed or made with another type of "
         "key, or the document has no canonical form."
@@ -82,6 +87,13 @@ def verify(
         else:
             return key
     raise refusal
+
+
+def refuse_repeated_ids(element: Element, seen: set[str]) -> None:
+    for found in _IDS(element):
+        if found in seen:
+            raise BadSignature(_SAME_ID)
+        seen.add(found)
 
 
 def _refuse_canonicalisation_bomb(root: Element) -> None:
@@ -148,9 +160,6 @@ def _permitted_hash(algorithm: str, known: _Hashes, rules: Rules, allow_sha1: bo
 
 def _bind(reference: Element, element: Element) -> None:
     """Prevents signature wrapping: the Reference must resolve to this element and no other."""
-    ids = element.xpath("/descendant::*/@ID", smart_strings=False)
-    if len(ids) != len(set(ids)):
-        raise BadSignature("Two elements have the same ID, so it is unclear what is signed.")
     uri, own_id = reference.get("URI"), element.get("ID", "")
     if uri == "" and element.getparent() is None:
         return
@@ -159,7 +168,7 @@ def _bind(reference: Element, element: Element) -> None:
     with suppress(xmlsec.Error):
         xmlsec.SignatureContext().register_id(element, "ID")
     if element.xpath("id($id)", id=own_id) != [element]:
-        raise BadSignature("Two elements have the same ID, so it is unclear what is signed.")
+        raise BadSignature(_SAME_ID)
 
 
 def _signing_keys(keys: Sequence[PeerKey], rules: Rules) -> list[PeerKey]:

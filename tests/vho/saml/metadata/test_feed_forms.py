@@ -16,7 +16,7 @@ from tests.support.metadata import NAMESPACES, REAL_FEEDS, category, group, name
 from tests.support.saml import credential, private_pem
 from vho.saml import constants as saml_constants
 from vho.saml.errors import BadSignature, SamlRefusal
-from vho.saml.metadata.feeds import Trust, open_feed, parse_metadata, read_feed
+from vho.saml.metadata.feeds import Trust, open_feed, read_feed
 from vho.saml.rules import Rules
 from vho.saml.security.credentials import read_certificate
 
@@ -124,7 +124,7 @@ def test_one_entity_listed_200_times_counts_once():
 def test_a_file_that_changes_after_it_was_verified_is_not_read_again(tmp_path):
     file, xml = tmp_path / "feed.xml", signed([named_service("Library", f"urn:example:{n}") for n in range(9)])
     file.write_bytes(xml)
-    _, entities = open_feed(parse_metadata(file, Rules()), trust_in(), now=NOW, rules=Rules(), isolated=True)
+    _, entities = open_feed(file, trust_in(), now=NOW, rules=Rules(), isolated=True)
     file.write_bytes(xml.replace(b"Library", b"Changed"))
     assert tuple(entities) == read(xml).entities
 
@@ -164,13 +164,23 @@ def test_rare_forms_pass_but_not_when_changed(form, prefixes):
         (b'<x:y ID="feed"/>', "same ID"),
         (f'<Signature xmlns="{saml_constants.DS}"/>'.encode(), "more than one signature"),
         (b"<x:y>" * Rules().xml_depth + b"</x:y>" * Rules().xml_depth, "nested deeper"),
+        (b"<x:y>a<?note?>b</x:y>", "instruction inside a text"),
+        (b"<?note?>b", "instruction inside a text"),
     ],
-    ids=["ID of a child", "ID of the root", "signature", "depth"],
+    ids=["ID of a child", "ID of the root", "signature", "depth", "split text", "split text of the root"],
 )
-def test_a_signed_fault_after_many_entities_is_refused(child, cause):
+@pytest.mark.parametrize("reader", [read_feed, read_in_child])
+def test_a_signed_fault_after_many_entities_is_refused(reader, child, cause):
     xml = signed([b'<x:y ID="twice"/>', *[named_service()] * 9, child])
     with pytest.raises(SamlRefusal, match=cause):
-        read(xml)
+        reader(xml, trust_in(), now=NOW, rules=Rules())
+
+
+@pytest.mark.parametrize("reader", [read_feed, read_in_child])
+def test_a_feed_may_be_as_deep_as_the_limit(reader):
+    below_root = Rules().xml_depth - 1
+    xml = signed([named_service(), b"<x:y>" * below_root + b"</x:y>" * below_root])
+    assert reader(xml, trust_in(), now=NOW, rules=Rules()).service_count == 1
 
 
 def test_a_feed_may_be_one_huge_group():

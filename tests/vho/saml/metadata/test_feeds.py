@@ -116,12 +116,14 @@ def test_a_signed_feed_inside_an_unsigned_root_is_refused(read):
 
 
 @pytest.mark.parametrize("same_id", [False, True])
-def test_a_signature_moved_up_to_a_new_root_is_refused(read, same_id):
+def test_a_signature_moved_up_to_a_new_root_is_refused(read, same_id, request):
     inner, outer = etree.fromstring(feed()), etree.fromstring(group(EVIL))
     outer.set("ID", inner.get("ID") if same_id else "outer")
     outer.insert(0, inner[0])
     outer.append(inner)
-    with pytest.raises(BadSignature, match="same ID" if same_id else "covers"):
+    # The capped process asks libxmlsec before it looks for repeated IDs.
+    with_same_id = "content was changed" if request.node.callspec.params["read"] is read_in_child else "same ID"
+    with pytest.raises(BadSignature, match=with_same_id if same_id else "covers"):
         read(etree.tostring(outer))
 
 

@@ -1,0 +1,87 @@
+"""A feed's entities are stored while its process still reads them, so a refusal can come after rows were written."""
+
+import time
+
+import psutil
+import pytest
+from sqlalchemy import func, select
+
+from tests.support.feeds import publish, service_names, stored_source, write_feed
+from tests.support.metadata import named_service
+from vho.core import batching
+from vho.federation import feed_process, generations, sources
+from vho.models.federation import EntityRow
+from vho.saml.errors import BadFeed, BadSignature
+
+pytestmark = pytest.mark.postgres
+
+
+def services(name, count=60):
+    return [named_service(name, f"urn:example:{number}") for number in range(count)]
+
+
+def twins():
+    return [named_service(entity_id=f"urn:example:twin{number}", attributes='ID="twin"') for number in range(2)]
+
+
+def offer(runtime, entities):
+    path = runtime.home / "federation.xml"
+    return str(path), write_feed(path, entities, now=runtime.clock())
+
+
+def row_count(runtime):
+    with runtime.reading() as work:
+        return work.execute(select(func.count()).select_from(EntityRow)).scalar()
+
+
+def children():
+    return [child for child in psutil.Process().children() if feed_process.__name__ in child.cmdline()]
+
+
+@pytest.fixture
+def pauses(monkeypatch):
+    """Each step runs in one pause between two transactions."""
+    steps = []
+    monkeypatch.setattr(generations, "BATCH", 20)
+    monkeypatch.setattr(batching, "BATCH_SECONDS", 0)
+    monkeypatch.setattr(batching, "_pause", lambda _runtime: steps and steps.pop(0)())
+    return steps
+
+
+def test_a_new_source_is_not_kept_and_the_corrected_file_can_be_added(runtime, pauses):
+    written = []
+    pauses.append(lambda: written.append(row_count(runtime)))
+    with pytest.raises(BadSignature, match="same ID"):
+        sources.add(runtime, "federation", *offer(runtime, [*services("New"), *twins()]))
+    assert (written, row_count(runtime), children()) == ([20], 0, [])
+    sources.add(runtime, "federation", *offer(runtime, services("New")))
+    assert len(service_names(runtime)) == 60
+
+
+def test_the_stored_copy_serves_on_and_the_next_refresh_clears_up(runtime, pauses):
+    publish(runtime, *services("Old"))
+    offer(runtime, [*services("New"), *twins()])
+    with pytest.raises(BadSignature, match="same ID"):
+        sources.refresh(runtime, "federation")
+    assert row_count(runtime) > 60
+    assert list(service_names(runtime).values()) == ["Old"] * 60
+    publish(runtime, *services("Old"))
+    assert (list(service_names(runtime).values()), row_count(runtime)) == (["Old"] * 60, 60)
+
+
+def test_a_feed_that_is_cut_off_does_not_pass_for_a_whole_one(runtime, pauses):
+    publish(runtime, *services("Old", 3))
+    offer(runtime, services("New" * 80, 5000))  # More than the pipe holds.
+    pauses.append(lambda: children()[0].kill())
+    with pytest.raises(BadFeed, match="killed by signal 9"):
+        sources.refresh(runtime, "federation")
+    assert list(service_names(runtime).values()) == ["Old"] * 3
+    assert "killed by signal 9" in stored_source(runtime).failure
+
+
+@pytest.mark.settings(federation={"verify_timeout": "3 seconds"})
+def test_a_slow_database_does_not_count_against_the_time_limit(runtime, pauses):
+    waiting = []
+    pauses += [lambda: time.sleep(3), lambda: waiting.extend(children())]
+    sources.add(runtime, "federation", *offer(runtime, services("New" * 80, 3000)))
+    assert (len(waiting), len(service_names(runtime))) == (1, 3000)
