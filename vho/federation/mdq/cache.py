@@ -3,14 +3,14 @@
 from datetime import UTC, datetime, timedelta
 from enum import Enum, auto
 
-from sqlalchemy import ColumnElement, delete, exists, func, insert, select, update
+from sqlalchemy import ColumnElement, delete, func, insert, select, update
 
 from vho.core.work import Work
 from vho.federation import trust
 from vho.federation.mdq.client import Unchanged, Unlisted, Verified
 from vho.federation.refresh import FIRST_RETRY, MAX_SKIPS_STORED
 from vho.federation.rows import row_of
-from vho.federation.store import has_expired
+from vho.federation.store import has_expired, source_holding
 from vho.models.federation import EntityRow, Source, UnlistedName
 from vho.saml.errors import BadFeed
 from vho.saml.metadata.feeds import Trust
@@ -133,7 +133,7 @@ def _store_entity(work: Work, source: Source, row: EntityRow | None, answer: Ver
 
 def _store_unlisted(work: Work, source: Source, entity_id: str, max_age: timedelta | None) -> None:
     settings = work.settings.federation
-    is_elsewhere = work.execute(select(exists().where(EntityRow.entity_id == entity_id))).scalar_one()
+    is_elsewhere = source_holding(work, entity_id) is not None
     if max_age is None:
         max_age = settings.refresh_interval if is_elsewhere else UNKNOWN_FOR
     if is_elsewhere:

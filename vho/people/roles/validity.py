@@ -7,6 +7,7 @@ from sqlalchemy import ColumnElement, Select, Text, case, cast, func, select
 from sqlalchemy.orm import aliased
 
 from vho.core.actors import Role
+from vho.federation.store import is_current
 from vho.models.federation import EntityRow, Source
 from vho.models.people import Organisation, Person
 from vho.models.roles import Administrator, RoleGrant
@@ -43,7 +44,7 @@ def of_roles(*columns: Any) -> Select[*tuple[Any, ...]]:
 
 def _is_usable(today: date) -> ColumnElement[bool]:
     """A federated administrator's IdP need only be listed, even if expired: a feed outage must revoke no role."""
-    listed = select(EntityRow.id).join(Source, EntityRow.source_id == Source.id)
+    listed = select(EntityRow.id).join(Source, is_current(EntityRow, Source))
     listed = listed.where(EntityRow.entity_id == Administrator.issuer, ~Source.test_only).correlate(Administrator)
     can_sign_in = case((Person.id.is_(None), listed.exists()), else_=status_column(today) == Status.ACTIVE.value)
     return can_sign_in & ~RoleGrant.awaits_credentials

@@ -12,7 +12,8 @@ from vho.core.error_references import ErrorCause, Reference
 from vho.core.errors import InvalidInput
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
-from vho.models.federation import EntityRow
+from vho.federation.store import is_current
+from vho.models.federation import EntityRow, Source
 from vho.models.services import LocalService
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
@@ -109,7 +110,8 @@ def _marked_service(work: Work, reference: Reference) -> str | None:
     own = {grant.organisation_id for grant in work.actor.grants}
     local = work.execute(select(LocalService.entity_id, LocalService.organisation_id))
     candidates = {entity_id for entity_id, owner in local if work.actor.is_operator or owner in (None, *own)}
-    candidates.update(work.execute(select(EntityRow.entity_id).where(EntityRow.service.is_not(None))).scalars())
+    listed = select(EntityRow.entity_id).join(Source, is_current(EntityRow, Source))
+    candidates.update(work.execute(listed.where(EntityRow.service.is_not(None))).scalars())
     mark = partial(error_references.service_hash, work.secret)
     marked = [one for one in candidates if mark(one, reference.day) == reference.service_mark]
     return marked[0] if len(marked) == 1 else None
