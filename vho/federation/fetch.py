@@ -1,30 +1,24 @@
 """Fetches a feed, and has a child process verify it. Nothing here touches the database."""
 
 import os
-import pickle
-import signal
-import sys
-from collections.abc import Generator, Iterator
-from contextlib import ExitStack, closing, contextmanager, suppress
-from datetime import datetime, timedelta
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+from datetime import datetime
 from pathlib import Path
-from subprocess import PIPE, Popen
 from tempfile import TemporaryDirectory
-from typing import IO, Any, cast
+from typing import Any
 
 from vho.core.errors import Refusal
 from vho.core.settings.federation import FederationSettings
-from vho.core.settings.value_types import write_duration, write_size
+from vho.core.settings.value_types import write_duration
 from vho.federation import feed_process
 from vho.federation.download import Unavailable, Validators, download
-from vho.saml.errors import BadFeed, TooLarge, quoted
+from vho.federation.feed_pipe import messages
+from vho.saml.errors import BadFeed, quoted
 from vho.saml.metadata.entities import Entity
 from vho.saml.metadata.feeds import Feed, Trust
 from vho.saml.rules import Rules
 from vho.saml.xml import write_time
-
-_PIPE_BYTES = 2**20
-"""Lets the child work on while the caller commits. Linux allows no more without privileges."""
 
 
 class Fetched:
@@ -88,7 +82,7 @@ def fetch(
                 raise Unavailable(f"There is no file {location}.")
             seconds = int(settings.verify_timeout.total_seconds())
             task = feed_process.Task(file, trust, now, rules, memory_cap(settings), seconds)
-            fetched = None if validators is None else Fetched(stack.enter_context(closing(_messages(task))), validators)
+            fetched = None if validators is None else Fetched(stack.enter_context(closing(messages(task))), validators)
         except OSError as error:
             raise Unavailable(f"Cannot read {location}: {error.strerror or error}.") from None
         yield fetched
@@ -98,39 +92,6 @@ def memory_cap(settings: FederationSettings) -> int:
     """4 GiB holds a feed of the default `limits.feed_size`, and half of the machine is left to the workers."""
     machine_gib = round(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 2**30)
     return settings.verify_memory or min(max(machine_gib // 2, 1), 4) * 2**30
-
-
-def _messages(task: feed_process.Task) -> Generator[Any, None, None]:
-    """Ends only with a refusal, so a feed that is cut off cannot pass for a whole one."""
-    # -P keeps the working directory off the import path. In its own process group, the child is spared Ctrl-C.
-    command = [sys.executable, "-P", "-m", feed_process.__name__]
-    with Popen(command, stdin=PIPE, stdout=PIPE, pipesize=_PIPE_BYTES, process_group=0) as child:
-        try:
-            with cast(IO[bytes], child.stdin) as stdin:
-                pickle.dump(task, stdin)
-            with cast(IO[bytes], child.stdout) as stdout, suppress(EOFError, pickle.UnpicklingError):
-                while not isinstance(message := pickle.load(stdout), Exception):  # noqa: S301
-                    yield message
-                raise message
-            raise _cause_of_exit(child.wait(), task)
-        finally:
-            child.kill()
-            child.wait()
-
-
-def _cause_of_exit(status: int, task: feed_process.Task) -> Refusal:
-    cap = f"{write_size(task.max_memory)} (federation.verify_memory)"
-    if status == -signal.SIGPROF:
-        limit = write_duration(timedelta(seconds=task.max_seconds))
-        return TooLarge(f"Verifying the feed was stopped after {limit} (federation.verify_timeout).")
-    if status == feed_process.OUT_OF_MEMORY:
-        return TooLarge(f"Verifying the feed needs more memory than {cap}.")
-    if status < 0:
-        return BadFeed(
-            f"The process that verifies the feed was killed by signal {-status}. "
-            f"It may have run out of memory: the machine's, or its own {cap}."
-        )
-    return BadFeed("The process that verifies the feed ended with an error. The log has the cause.")
 
 
 def validity_error(feed: Feed, now: datetime, settings: FederationSettings) -> BadFeed | None:

@@ -54,7 +54,7 @@ source = common.Noun(help="Sources of federation metadata. When several hold an 
 def add(
     name: str, location: str | None, test_only: bool, first: bool, mdq: bool, categories: bool | None, **pinning: Any
 ) -> None:
-    """Add a source. A feed is loaded at once, and a refusal stores nothing."""
+    """Add a source. A feed is loaded at once, and a refused one adds no source."""
     if location is None:
         if name not in PRESETS:
             raise click.UsageError(f"Give a URL or a file, or one of these names: {', '.join(PRESETS)}.")

@@ -7,11 +7,15 @@ import pytest
 from sqlalchemy import func, select
 
 from tests.support.feeds import publish, service_names, stored_source, write_feed
-from tests.support.metadata import named_service
+from tests.support.metadata import entity, idp_role, named_service
 from vho.core import batching
+from vho.core.actors import COMMAND, Role
 from vho.federation import feed_process, generations, sources
+from vho.federation.shrink_guard import HeldBack
 from vho.models.federation import EntityRow
-from vho.saml.errors import BadFeed, BadSignature
+from vho.models.roles import Administrator, RoleGrant
+from vho.people.roles import validity
+from vho.saml.errors import BadFeed, BadSignature, TooLarge
 
 pytestmark = pytest.mark.postgres
 
@@ -85,3 +89,30 @@ def test_a_slow_database_does_not_count_against_the_time_limit(runtime, pauses):
     pauses += [lambda: time.sleep(3), lambda: waiting.extend(children())]
     sources.add(runtime, "federation", *offer(runtime, services("New" * 80, 3000)))
     assert (len(waiting), len(service_names(runtime))) == (1, 3000)
+
+
+@pytest.mark.settings(federation={"verify_timeout": "3 seconds"})
+def test_a_process_that_is_stuck_is_stopped(runtime, pauses):
+    pauses.append(lambda: children()[0].suspend())
+    with pytest.raises(TooLarge, match="stopped after 3 seconds"):
+        sources.add(runtime, "federation", *offer(runtime, services("New" * 80, 3000)))
+    assert (row_count(runtime), children()) == (0, [])
+
+
+def test_an_identity_provider_in_a_held_back_feed_wakes_no_dormant_role(runtime):
+    def in_force():
+        with runtime.reading() as work:
+            return len(work.execute(validity.of_roles(RoleGrant.id).where(validity.is_in_force(work.today))).all())
+
+    publish(runtime, *services("Old", 10))
+    with runtime.writing(COMMAND) as work:
+        work.db.add(holder := Administrator(issuer="urn:example:idp", subject="olga"))
+        work.db.flush()
+        work.db.add(RoleGrant(administrator_id=holder.id, role=Role.OPERATOR, granted_at=work.now, last_day=work.today))
+    provider = entity(idp_role(), entity_id="urn:example:idp")
+    offer(runtime, [provider, *services("Old", 1)])
+    with pytest.raises(HeldBack):
+        sources.refresh(runtime, "federation")
+    assert (row_count(runtime), in_force()) == (11, 0)
+    publish(runtime, provider, *services("Old", 10))
+    assert in_force() == 1

@@ -19,7 +19,7 @@ class FederationSettings(Section):
     download_timeout: Duration = timedelta(minutes=10)
     """How long a whole download may take."""
     verify_timeout: Duration = timedelta(minutes=5)
-    """The processor time that parsing, verifying and reading a feed may take."""
+    """How long parsing, verifying and reading a feed may take. Storing it does not count."""
     verify_memory: Size | None = Field(default=None, ge=256 * 2**20)
     """The memory cap of the process that verifies a feed. By default half of the machine's memory, from 1 to 4 GiB."""
     mdq_timeout: Duration = timedelta(seconds=4)
