@@ -2,7 +2,7 @@
 
 libxmlsec needs the whole tree before it can tell a forgery, so anybody who can answer the download decides how much
 memory and time that takes. A pickled `Task` comes in on stdin. Pickles go out on stdout: the `Feed` once it is
-verified, its entities in lists, and the `Feed` again with their IDs. A refusal takes the place of any of them.
+verified, its entities in lists, and an empty list at the end. A refusal takes the place of any of them.
 """
 
 import copyreg
@@ -22,7 +22,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives.serialization import Encoding
 
 from vho.saml.errors import SamlRefusal
-from vho.saml.metadata.feeds import Trust, open_feed
+from vho.saml.metadata.feeds import Trust, open_feed, parse_metadata
 from vho.saml.rules import Rules
 from vho.saml.security.credentials import read_certificate
 
@@ -51,14 +51,15 @@ def main() -> None:
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)  # If the parent has gone, there is nobody to tell.
     try:
         with _memory_cap(task.max_memory):
-            feed, entities = open_feed(task.file, task.trust, now=task.now, rules=task.rules, isolated=True)
+            root = parse_metadata(task.file, task.rules, isolated=True)
+            feed, entities = open_feed(root, task.trust, now=task.now, rules=task.rules, isolated=True)
         sent = _send(feed)
         with _memory_cap(task.max_memory):
             while batch := list(islice(entities, _BATCH)):
                 sent += _send(batch)
                 if sent > task.max_memory // 2:  # Inheritance can make a small feed's entities huge.
                     raise MemoryError
-        _send(feed)
+        _send([])
     except MemoryError:
         os._exit(OUT_OF_MEMORY)
     except (SamlRefusal, OSError) as error:

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
 from datetime import datetime
+from itertools import chain
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -31,9 +32,7 @@ class Fetched:
         self._messages = messages
 
     def entities(self) -> Iterator[Entity]:
-        while not isinstance(message := next(self._messages), Feed):
-            yield from message
-        self.feed = message
+        return self.feed.collect(chain.from_iterable(iter(self._messages.__next__, [])))
 
 
 def is_url(location: str) -> bool:

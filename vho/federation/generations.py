@@ -16,7 +16,7 @@ from vho.federation.rows import row_of
 from vho.models.federation import EntityRow, Source
 from vho.saml.metadata.entities import Entity
 
-BATCH = 250
+BATCH = 100
 
 
 class Superseded(Refusal):
@@ -56,24 +56,25 @@ def unchecked_write_next(lease: Lease, generation: int, entities: Iterable[Entit
     _undo_unfinished(lease, ours, generation)
     with lease.runtime.reading() as work:
         rows_of_source = select(EntityRow.entity_id, EntityRow.id, EntityRow.digest).where(ours)
-        stored = {row.entity_id: row for row in work.execute(rows_of_source.where(EntityRow.removed_in.is_(None)))}
+        current = work.execute(rows_of_source.where(EntityRow.removed_in.is_(None)))
+        stored = {entity_id: (row_id, digest) for entity_id, row_id, digest in current}
 
     added, replaced = [], []
 
     def differing() -> Iterator[dict[str, Any]]:
         for row in map(row_of, entities):
-            old = stored.pop(row["entity_id"], None)
-            if old is None:
+            old_id, old_digest = stored.pop(row["entity_id"], (None, None))
+            if old_id is None:
                 added.append(row["entity_id"])
-            elif old.digest != row["digest"]:
-                replaced.append(old.id)
+            elif old_digest != row["digest"]:
+                replaced.append(old_id)
             else:
                 continue
             yield row | {"source_id": lease.source_id, "added_in": generation + 1}
 
     for rows in batching.of(lease.runtime, differing(), BATCH):
         _write(lease, insert(EntityRow), rows)
-    for ended in batching.of(lease.runtime, replaced + [row.id for row in stored.values()], BATCH):
+    for ended in batching.of(lease.runtime, replaced + [row_id for row_id, _ in stored.values()], BATCH):
         _write(lease, update(EntityRow).where(EntityRow.id.in_(ended)).values(removed_in=generation + 1))
     return Changes(len(added), len(replaced), len(stored))
 

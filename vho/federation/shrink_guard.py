@@ -27,7 +27,7 @@ def require_plausible(work: Work, source: Source, feed: Feed) -> None:
         for row in work.execute(rows.where(Source.id == source.id, has_role))
         if not has_expired(work, row.valid_until)
     }
-    offered = feed.service_ids | feed.identity_provider_ids
+    offered = {*feed.service_ids, *feed.identity_provider_ids}
     lost = len(stored - offered)
     if lost > source.accepted_loss and (not offered or lost > max(len(stored) // 2, 1)):
         raise HeldBack(source, lost, len(stored))

@@ -7,6 +7,7 @@ from vho.saml.constants import MD
 from vho.saml.xml import Element
 
 ByTag = defaultdict[object, list[Element]]
+_EXTENSIONS = f"{{{MD}}}Extensions"
 
 
 class Descriptor:
@@ -14,10 +15,11 @@ class Descriptor:
 
     __slots__ = ("children", "element", "extensions")
 
-    def __init__(self, element: Element) -> None:
+    def __init__(self, element: Element, *, is_group: bool = False) -> None:
+        """A group's thousands of members are not indexed."""
         self.element = element
-        self.children = children_by_tag([element])
-        self.extensions = children_by_tag(self.children[f"{{{MD}}}Extensions"])
+        self.children = children_by_tag([] if is_group else [element])
+        self.extensions = children_by_tag(element.iterchildren(_EXTENSIONS) if is_group else self.children[_EXTENSIONS])
 
 
 def children_by_tag(parents: Iterable[Element]) -> ByTag:

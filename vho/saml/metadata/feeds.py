@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from itertools import islice
 from pathlib import Path
 
 from cryptography import x509
@@ -66,8 +67,8 @@ class Feed:
     entities: tuple[Entity, ...] = ()
     """Only `read_feed` fills this. An aggregate's entities are streamed."""
     entity_ids: set[str] = field(default_factory=set)
-    service_ids: set[str] = field(default_factory=set)
-    identity_provider_ids: set[str] = field(default_factory=set)
+    service_ids: list[str] = field(default_factory=list)
+    identity_provider_ids: list[str] = field(default_factory=list)
     skipped: tuple[Skipped, ...] = ()
 
     @property
@@ -83,24 +84,39 @@ class Feed:
     def service_count(self) -> int:
         return len(self.service_ids)
 
+    def collect(self, listed: Iterable[Entity | Skipped]) -> Iterator[Entity]:
+        """The usable entities. The IDs and `skipped` are complete once they have been consumed."""
+        skipped = []
+        for found in listed:
+            if isinstance(found, Skipped):
+                skipped.append(found)
+            elif found.entity_id in self.entity_ids:
+                skipped.append(Skipped(found.entity_id, "An earlier entity has the same entityID."))
+            else:
+                self.entity_ids.add(found.entity_id)
+                if found.service:
+                    self.service_ids.append(found.entity_id)
+                if found.identity_provider:
+                    self.identity_provider_ids.append(found.entity_id)
+                yield found
+        self.skipped = tuple(skipped)
+
 
 def read_feed(source: bytes | Path, trust: Trust, *, now: datetime, rules: Rules) -> Feed:
     """For a small document, such as an MDQ answer. An aggregate belongs in a process with a memory cap."""
-    feed, entities = open_feed(source, trust, now=now, rules=rules, isolated=False)
-    feed.entities = tuple(entities)
+    feed, listed = open_feed(parse_metadata(source, rules), trust, now=now, rules=rules, isolated=False)
+    feed.entities = tuple(feed.collect(listed))
     return feed
 
 
 def open_feed(
-    source: bytes | Path, trust: Trust, *, now: datetime, rules: Rules, isolated: bool
-) -> tuple[Feed, Iterator[Entity]]:
-    """Verifies the feed. Its IDs and `skipped` are complete once the entities have been consumed.
+    root: Element, trust: Trust, *, now: datetime, rules: Rules, isolated: bool
+) -> tuple[Feed, Iterator[Entity | Skipped]]:
+    """Verifies the feed, and gives what it lists for `Feed.collect`.
 
     Refuses an expired feed; the caller judges a missing or distant validUntil. In an `isolated` process (see `verify`)
     the iterator can still refuse the feed, so no entity may be used before it has ended.
     """
-    read = parse_any_shape if isolated else parse
-    root = _metadata(read(source, max_bytes=rules.feed_bytes, max_depth=rules.xml_depth))
     feed = Feed(
         signer=None if trust.unsigned else _verified_signer(root, trust, rules, isolated),
         valid_until=time_of(root, "validUntil"),
@@ -111,40 +127,24 @@ def open_feed(
         raise OutOfDate(f"The metadata expired at {write_time(feed.valid_until)}; the time is {write_time(now)}.")
     # The root's validUntil changes at every signing. It stays out of the entities, or all would change with it.
     root.attrib.pop("validUntil", "")
-    return feed, _entities(root, feed, _check_children(root, trust, rules) if isolated else iter(()))
+    listed = _read(root, Inherited())
+    return feed, _checked(listed, root, trust, rules) if isolated else listed
 
 
-def _check_children(root: Element, trust: Trust, rules: Rules) -> Iterator[None]:
-    """Keeps step with the reader, which has just brought each child into the processor's cache.
+def _checked(
+    listed: Iterator[Entity | Skipped], root: Element, trust: Trust, rules: Rules
+) -> Iterator[Entity | Skipped]:
+    """Checks the root's children in step with the reader, while they are in the processor's cache.
 
-    Walking an aggregate's whole tree for each check would cost as much as parsing it.
+    Walking an aggregate's whole tree once for each check would cost as much as parsing it.
     """
     ids = {root.attrib["ID"]} if "ID" in root.attrib else set()
     for child in root:
         check_shape(child, max_depth=rules.xml_depth, ancestors=1)
         if isinstance(child.tag, str) and not trust.unsigned:
             refuse_repeated_ids(child, ids)
-        yield
-
-
-def _entities(root: Element, feed: Feed, checks: Iterator[None]) -> Iterator[Entity]:
-    skipped = []
-    for found in _read(root, Inherited()):
-        next(checks, None)
-        if isinstance(found, Skipped):
-            skipped.append(found)
-        elif found.entity_id in feed.entity_ids:
-            skipped.append(Skipped(found.entity_id, "An earlier entity has the same entityID."))
-        else:
-            feed.entity_ids.add(found.entity_id)
-            if found.service:
-                feed.service_ids.add(found.entity_id)
-            if found.identity_provider:
-                feed.identity_provider_ids.add(found.entity_id)
-            yield found
-    for _rest in checks:
-        pass
-    feed.skipped = tuple(skipped)
+        yield from islice(listed, 1)
+    yield from listed
 
 
 def read_entity(xml: bytes, *, rules: Rules) -> Entity:
@@ -179,11 +179,9 @@ def sign_feed(
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8")
 
 
-def parse_metadata(source: bytes | Path, rules: Rules) -> Element:
-    return _metadata(parse(source, max_bytes=rules.feed_bytes, max_depth=rules.xml_depth))
-
-
-def _metadata(root: Element) -> Element:
+def parse_metadata(source: bytes | Path, rules: Rules, *, isolated: bool = False) -> Element:
+    """If `isolated`, `open_feed` checks the shape."""
+    root = (parse_any_shape if isolated else parse)(source, max_bytes=rules.feed_bytes, max_depth=rules.xml_depth)
     if root.tag not in (_GROUP, _ENTITY):
         raise BadFeed(f"This is not SAML metadata: its root element is {quoted(str(root.tag))}.")
     return root
@@ -213,7 +211,7 @@ def _read(element: Element, inherited: Inherited) -> Iterator[Entity | Skipped]:
         if element.tag == _ENTITY:
             yield read_descriptor(element, inherited)
         else:
-            inherited = inherited.within(Descriptor(element))
+            inherited = inherited.within(Descriptor(element, is_group=True))
             for child in element.iterchildren(_GROUP, _ENTITY):
                 yield from _read(child, inherited)
     except Malformed as error:

@@ -14,6 +14,7 @@ _LANGUAGE = f"{{{XML}}}lang"
 _MAX_NAME_LENGTH = 256
 _MAX_DESCRIPTION_LENGTH = 2000
 _WEB_ADDRESS = re.compile(r"(?i:https?)://[^\s\\\x00-\x1f\x7f]{1,4000}")
+_PLAIN_HOST = re.compile(r"[A-Za-z0-9.-]+")
 # Control characters, and bidirectional overrides that would affect the text around a name.
 _INVISIBLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
@@ -47,8 +48,8 @@ def web_address(text: str) -> str | None:
 
 @lru_cache(maxsize=32)
 def _has_host(authority: str) -> bool:
-    """Cached: an entity has many URLs at one host, and urlsplit is slow."""
-    return bool(_host(f"//{authority}"))
+    """An entity has many URLs at one host, and urlsplit is slow."""
+    return bool(_PLAIN_HOST.fullmatch(authority) or _host(f"//{authority}"))
 
 
 def _host(address: str) -> str | None:

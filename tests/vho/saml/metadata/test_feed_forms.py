@@ -16,7 +16,7 @@ from tests.support.metadata import NAMESPACES, REAL_FEEDS, category, group, name
 from tests.support.saml import credential, private_pem
 from vho.saml import constants as saml_constants
 from vho.saml.errors import BadSignature, SamlRefusal
-from vho.saml.metadata.feeds import Trust, open_feed, read_feed
+from vho.saml.metadata.feeds import Trust, open_feed, parse_metadata, read_feed
 from vho.saml.rules import Rules
 from vho.saml.security.credentials import read_certificate
 
@@ -124,7 +124,7 @@ def test_one_entity_listed_200_times_counts_once():
 def test_a_file_that_changes_after_it_was_verified_is_not_read_again(tmp_path):
     file, xml = tmp_path / "feed.xml", signed([named_service("Library", f"urn:example:{n}") for n in range(9)])
     file.write_bytes(xml)
-    _, entities = open_feed(file, trust_in(), now=NOW, rules=Rules(), isolated=True)
+    _, entities = open_feed(parse_metadata(file, Rules()), trust_in(), now=NOW, rules=Rules(), isolated=True)
     file.write_bytes(xml.replace(b"Library", b"Changed"))
     assert tuple(entities) == read(xml).entities
 
