@@ -1,8 +1,10 @@
 """Writes a source's next generation in short transactions. Lookups see none of it until the swap."""
 
+import pickle
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from tempfile import TemporaryFile
 from typing import Any
 
 from sqlalchemy import ColumnElement, Executable, delete, insert, select, update
@@ -51,7 +53,10 @@ class Changes:
 
 
 def unchecked_write_next(lease: Lease, generation: int, entities: Iterable[Entity]) -> Changes:
-    """Writes the difference between `entities` and the current `generation`."""
+    """Writes the difference between `entities` and the current `generation`.
+
+    `entities` may end with a refusal. Only a first load, which has no stored copy to disturb, writes before the end.
+    """
     ours = EntityRow.source_id == lease.source_id
     _undo_unfinished(lease, ours, generation)
     with lease.runtime.reading() as work:
@@ -72,11 +77,21 @@ def unchecked_write_next(lease: Lease, generation: int, entities: Iterable[Entit
                 continue
             yield row | {"source_id": lease.source_id, "added_in": generation + 1}
 
-    for rows in batching.of(lease.runtime, differing(), BATCH):
+    for rows in batching.of(lease.runtime, _when_complete(differing()) if generation else differing(), BATCH):
         _write(lease, insert(EntityRow), rows)
     for ended in batching.of(lease.runtime, replaced + [row_id for row_id, _ in stored.values()], BATCH):
         _write(lease, update(EntityRow).where(EntityRow.id.in_(ended)).values(removed_in=generation + 1))
     return Changes(len(added), len(replaced), len(stored))
+
+
+def _when_complete(rows: Iterable[dict[str, Any]]) -> Iterator[dict[str, Any]]:
+    with TemporaryFile() as file:  # Every entity may have changed.
+        for row in rows:
+            pickle.dump(row, file)
+        end = file.tell()
+        file.seek(0)
+        while file.tell() < end:
+            yield pickle.load(file)  # noqa: S301
 
 
 def unchecked_sweep(runtime: Runtime) -> None:

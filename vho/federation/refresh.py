@@ -71,10 +71,8 @@ def run(lease: Lease, given: Fetched | None = None, *, accept_older: bool = Fals
             if fetched and not (accept_older or source.distrusted):
                 _refuse_older(fetched.feed, source)
             if fetched:
-                changes = generations.unchecked_write_next(lease, source.generation, _with_placeholders(fetched))
-        if fetched and is_usable:
-            with lease.runtime.reading() as work:
-                shrink_guard.require_plausible(work, source, fetched.feed)
+                entities = _entities(lease.runtime, fetched, source if is_usable else None)
+                changes = generations.unchecked_write_next(lease, source.generation, entities)
         with lease.writing() as work:
             source = work.db.get_one(Source, lease.source_id)
             if fetched:
@@ -129,9 +127,12 @@ def _refuse_older(feed: Feed, source: Source) -> None:
         )
 
 
-def _with_placeholders(fetched: Fetched) -> Iterator[Entity]:
+def _entities(runtime: Runtime, fetched: Fetched, usable: Source | None) -> Iterator[Entity]:
     """A skipped entity gets a placeholder, so that a source of lower priority cannot take over its entityID."""
     yield from fetched.entities()
+    if usable:
+        with runtime.reading() as work:
+            shrink_guard.require_plausible(work, usable, fetched.feed)
     for entity_id in {skip.entity_id for skip in fetched.feed.skipped if skip.entity_id} - fetched.feed.entity_ids:
         yield Entity(entity_id=entity_id)
 

@@ -1,4 +1,4 @@
-"""A feed's entities are stored while its process still reads them, so a refusal can come after rows were written."""
+"""A feed's process can still refuse it, or die, after it has sent some of the entities."""
 
 import time
 
@@ -6,7 +6,7 @@ import psutil
 import pytest
 from sqlalchemy import func, select
 
-from tests.support.feeds import publish, service_names, stored_source, write_feed
+from tests.support.feeds import publish, service_names, write_feed
 from tests.support.metadata import entity, idp_role, named_service
 from vho.core import batching
 from vho.core.actors import COMMAND, Role
@@ -62,25 +62,22 @@ def test_a_new_source_is_not_kept_and_the_corrected_file_can_be_added(runtime, p
     assert len(service_names(runtime)) == 60
 
 
-def test_the_stored_copy_serves_on_and_the_next_refresh_clears_up(runtime, pauses):
+def test_nothing_is_written_beside_a_stored_copy(runtime, pauses):
     publish(runtime, *services("Old"))
     offer(runtime, [*services("New"), *twins()])
     with pytest.raises(BadSignature, match="same ID"):
         sources.refresh(runtime, "federation")
-    assert row_count(runtime) > 60
-    assert list(service_names(runtime).values()) == ["Old"] * 60
-    publish(runtime, *services("Old"))
+    offer(runtime, services("New", 25))
+    with pytest.raises(HeldBack):
+        sources.refresh(runtime, "federation")
     assert (list(service_names(runtime).values()), row_count(runtime)) == (["Old"] * 60, 60)
 
 
 def test_a_feed_that_is_cut_off_does_not_pass_for_a_whole_one(runtime, pauses):
-    publish(runtime, *services("Old", 3))
-    offer(runtime, services("New" * 80, 5000))  # More than the pipe holds.
     pauses.append(lambda: children()[0].kill())
     with pytest.raises(BadFeed, match="killed by signal 9"):
-        sources.refresh(runtime, "federation")
-    assert list(service_names(runtime).values()) == ["Old"] * 3
-    assert "killed by signal 9" in stored_source(runtime).failure
+        sources.add(runtime, "federation", *offer(runtime, services("New" * 80, 5000)))  # More than the pipe holds.
+    assert (service_names(runtime), row_count(runtime)) == ({}, 0)
 
 
 @pytest.mark.settings(federation={"verify_timeout": "3 seconds"})
@@ -99,7 +96,7 @@ def test_a_process_that_is_stuck_is_stopped(runtime, pauses):
     assert (row_count(runtime), children()) == (0, [])
 
 
-def test_an_identity_provider_in_a_held_back_feed_wakes_no_dormant_role(runtime):
+def test_an_identity_provider_in_an_unfinished_refresh_wakes_no_dormant_role(runtime, pauses):
     def in_force():
         with runtime.reading() as work:
             return len(work.execute(validity.of_roles(RoleGrant.id).where(validity.is_in_force(work.today))).all())
@@ -110,8 +107,9 @@ def test_an_identity_provider_in_a_held_back_feed_wakes_no_dormant_role(runtime)
         work.db.flush()
         work.db.add(RoleGrant(administrator_id=holder.id, role=Role.OPERATOR, granted_at=work.now, last_day=work.today))
     provider = entity(idp_role(), entity_id="urn:example:idp")
-    offer(runtime, [provider, *services("Old", 1)])
-    with pytest.raises(HeldBack):
+    offer(runtime, [provider, *services("Old", 10)])
+    pauses.append(lambda: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
         sources.refresh(runtime, "federation")
     assert (row_count(runtime), in_force()) == (11, 0)
     publish(runtime, provider, *services("Old", 10))
