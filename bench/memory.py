@@ -53,7 +53,7 @@ def _sign_on(crowd, count):
     faults = []
     for done in range(0, count, BATCH):
         replies, _ = crowd.send([crowd.client.request() for _ in range(min(BATCH, count - done))], CLIENTS)
-        faults += load.errors(replies, crowd.client.check)
+        faults += load.faults(replies, crowd.client.check)
     return faults
 
 
@@ -67,7 +67,7 @@ def _visit_services(crowd, size, count):
         if reply.status_code != 200 or names[request_id].encode() not in reply.content:
             raise WrongReply(f"no page that names the service, with HTTP status {reply.status_code}")
 
-    return load.errors(crowd.send(requests, CLIENTS)[0], check)
+    return load.faults(crowd.send(requests, CLIENTS)[0], check)
 
 
 def _mebibytes(pid):

@@ -56,6 +56,6 @@ def run(rounds, sign_ons):
 def _round(crowd, clients, count):
     """The requests are built before the timer starts, and the replies verified after it stops."""
     replies, seconds = crowd.send([crowd.client.request() for _ in range(count)], clients)
-    failed = load.errors(replies, crowd.client.check)
+    failed = load.faults(replies, crowd.client.check)
     p99 = sorted(reply.seconds for reply in replies)[ceil(0.99 * count) - 1]
     return (count - len(failed)) / seconds, 1000 * p99, failed
