@@ -19,11 +19,12 @@ def test_batches_keep_the_order_and_lose_nothing(runtime):
     assert list(batching.of(runtime, [])) == []
 
 
+@pytest.mark.postgres
 @pytest.mark.parametrize(("cost", "pauses"), [(1, []), (4, [12, 24]), (10, [10, 20, 30, 40, 50, 60])])
-def test_other_writers_get_a_gap_once_the_batches_have_used_their_time(runtime, timer, cost, pauses):
+def test_other_writers_get_a_gap_once_the_batches_have_used_their_time(runtime, database, timer, cost, pauses):
     for _batch in batching.of(runtime, range(6), 1):
         timer.now += cost
-    assert timer.pauses == pauses
+    assert timer.pauses == (pauses if database == "sqlite" else []), "PostgreSQL queues its writers"
 
 
 @pytest.mark.parametrize(("cost", "taken"), [(1, 5), (4, 3), (99, 1)])
