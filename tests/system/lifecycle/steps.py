@@ -93,7 +93,10 @@ def the_directory_loses_a_leaver(world):
 def the_directory_changes_a_group(world):
     if human := someone(world, "directory"):
         world.slapd.change(dn_of(human.login), telephoneNumber=world.random.choice(["0", "+36 1 234 5678"]))
+        was_lost = human.is_member and not any(map(world.has_group, world.accounts_of(human)))
         world.set_membership(human, not human.is_member)
+        if was_lost:
+            world.follow_advice_for(("group", human.mail))
         world.sync()
     return human
 

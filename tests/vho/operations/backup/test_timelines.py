@@ -18,6 +18,7 @@ from tests.vho.operations.backup.steps import (
 from vho.core import audit
 from vho.core.actors import COMMAND, Role
 from vho.operations.backup.journal import journal_file, snapshots
+from vho.operations.backup.journal.replay import RAN_ON_OLDER_BACKUP
 from vho.operations.backup.report import ReplayReport
 from vho.people.accounts import accounts, usernames
 from vho.people.groups import groups
@@ -69,6 +70,29 @@ def test_a_second_restore_repeats_both_timelines_from_any_backup(site, back_up, 
         )
         with new.runtime.reading() as work:
             assert usernames.is_taken(work, "dora") and usernames.is_taken(work, "emil")
+
+
+def test_a_restore_warns_only_if_the_instance_has_since_run_on_less(site, back_up, restore):
+    def warns(file):
+        return RAN_ON_OLDER_BACKUP in restore(file).done.replayed.attention
+
+    site.person("anna")
+    oldest = back_up("oldest.zip")
+    site.person("bela")
+    older = back_up("older.zip")
+    site.person("cili")
+    newest = back_up("newest.zip")
+    write_journal(site)
+    first = restore(older)
+    assert not warns(newest), "a restore that never ran"
+
+    first.person("dora")
+    write_journal(first)
+    own = back_up("own.zip", of=first)
+    assert list(map(warns, (oldest, older, newest, own))) == [False, False, True, False]
+
+    write_journal(restore(newest))
+    assert warns(own)
 
 
 def test_a_restore_without_the_journal_neither_spoils_it_nor_is_undone_later(site, back_up, restore, clock):

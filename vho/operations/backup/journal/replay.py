@@ -25,6 +25,11 @@ from vho.people.roles.roles import IS_OPERATOR
 from vho.people.roles.validity import is_in_force, of_roles
 
 PEOPLE = Person.__tablename__
+RAN_ON_OLDER_BACKUP = (
+    "Since this backup, the instance has run on a restore that lacked part of it. What was missing there could not be "
+    "withdrawn there, and is back now. Sync each directory, have SCIM clients provision everyone again, and look over "
+    "the people, memberships and roles that only this backup has."
+)
 
 
 @dataclass(frozen=True)
@@ -81,7 +86,7 @@ class _Replay:
     def run(self) -> set[bytes]:
         """Returns the hashes of the usernames in the replayed entries."""
         changed = self._changed_since_restore()
-        self._warn_if_trimmed()
+        self._warn_if_incomplete()
         for name in self.shared_ids:
             merges = [self._apply(missing, changed) for missing in self.entries if missing.timeline == name]
             for merge in filter(None, merges):
@@ -128,7 +133,11 @@ class _Replay:
         since = AuditRow.id > (self.work.execute(restore).scalar() or 0)
         return {key_of(self.work, record_type, subject) for record_type, subject, _row in changes(self.work, since)}
 
-    def _warn_if_trimmed(self) -> None:
+    def _warn_if_incomplete(self) -> None:
+        start = self.timeline.restored_from or self.timeline.name
+        forks = (self.journal.timelines[name].ancestors.get(start) for name in self.shared_ids if name != start)
+        if any(fork is None or fork[timelines.AUDIT] < self.timeline.restored_through for fork in forks):
+            self.report.advise(RAN_ON_OLDER_BACKUP)
         if any(self.journal.timelines[name].trimmed_through > self._applied_through(name) for name in self.shared_ids):
             self.report.advise(
                 "The journal no longer reaches back to the backup, so some withdrawals are not repeated. "
