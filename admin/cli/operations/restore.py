@@ -41,7 +41,7 @@ def restore(check: bool, no_journal: bool, **given: Any) -> None:
         click.echo(common.to_json(record | replayed_as_json(done.replayed)))
         return
     if check:
-        click.echo(f"The {what} can be restored. Nothing was changed.")
+        click.echo("\n".join([f"The {what} can be restored. Nothing was changed.", *done.replayed.attention]))
         return
     click.echo(f"Restored the {what} into {common.home()}, with the database {done.database}\nEveryone is signed out.")
     if done.voided.links or done.voided.mails:

@@ -84,6 +84,8 @@ def the_directory_gets_a_newcomer(world):
 def the_directory_loses_a_leaver(world):
     if human := someone(world, "directory"):
         world.slapd.delete(human.login)
+        if world.restored and not world.accounts_of(human):
+            world.unjournalled.add(("leaver", human.mail))
         world.has_left(human)
         world.sync()
     return human
@@ -93,10 +95,10 @@ def the_directory_loses_a_leaver(world):
 def the_directory_changes_a_group(world):
     if human := someone(world, "directory"):
         world.slapd.change(dn_of(human.login), telephoneNumber=world.random.choice(["0", "+36 1 234 5678"]))
-        was_lost = human.is_member and not any(map(world.has_group, world.accounts_of(human)))
+        was_lost = world.restored and human.is_member and not any(map(world.has_group, world.accounts_of(human)))
         world.set_membership(human, not human.is_member)
         if was_lost:
-            world.follow_advice_for(("group", human.mail))
+            world.unjournalled.add(("group", human.mail))
         world.sync()
     return human
 

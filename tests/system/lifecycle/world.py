@@ -19,7 +19,6 @@ from vho.operations import instance
 from vho.operations.backup import create
 from vho.operations.backup import restore as backup_restore
 from vho.operations.backup.journal import journal_file, journal_writer
-from vho.operations.backup.journal.replay import RAN_ON_OLDER_BACKUP
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account, Status
 from vho.people.credentials import credentials, passwords
@@ -51,11 +50,13 @@ class World:
     def __init__(self, site, slapd, folder, new_database, random):
         self.site, self.slapd, self.folder, self.new_database, self.random = site, slapd, folder, new_database, random
         self.clock, self.numbers = site.runtime.clock, itertools.count(1)
-        self.humans, self.backups, self.restored, self.advice = [], [], [], []
+        self.humans, self.backups, self.restored = [], [], []
         self.owners = {}
         """Each identifier that a service has got or could get, and whom it stood for."""
         self.withdrawn = {}
         """By what was withdrawn: a function that tells whether it works now."""
+        self.unjournalled = set()
+        """What the directory withdrew while a restore had lost it. The sync that a restore requests must repeat it."""
         self.wiki = site.service(requested=REQUESTED)
         self.client = scim.Client(site)
         self.scim_group = self.client.add(scim.group("Chemists"))
@@ -111,8 +112,14 @@ class World:
                 self.claim(account.seed, human)
                 if account.activated_at:
                     self.claim(account.principal_name, human)
-        back = [what for what, works in self.withdrawn.items() if works()]
+        back = self.revived()
+        if back and back <= self.unjournalled and any(row.requested_by for row in self.site.rows("directories")):
+            self.sync()
+            back = self.revived()
         assert not back, f"withdrawn access is back: {back}"
+
+    def revived(self):
+        return {what for what, works in self.withdrawn.items() if works()}
 
     def claim(self, identifier, human):
         first = self.owners.setdefault(identifier, human)
@@ -147,19 +154,9 @@ class World:
     def set_membership(self, human, is_member):
         human.is_member = is_member
         self.withdrawn.pop(("group", human.mail), None)
+        self.unjournalled.discard(("group", human.mail))
         if not is_member:
             self.withdrawn["group", human.mail] = lambda: any(map(self.has_group, self.accounts_of(human)))
-
-    def follow_advice_for(self, what):
-        """For a withdrawal of something that a restore had lost. No journal can hold it, so the operator is told."""
-        works = self.withdrawn[what]
-
-        def works_after_advice():
-            if works() and RAN_ON_OLDER_BACKUP in self.advice:
-                self.sync()
-            return works()
-
-        self.withdrawn[what] = works_after_advice
 
     def scim_user(self, human):
         return scim.user(
@@ -236,7 +233,7 @@ class World:
         journal_writer.bring_up_to_date(old)
         kept = journal_file.path_in(old.settings.backup.folder, old.secret)
         order = backup_restore.RestoreOptions(file=file, journal_file=kept, database_url=self.new_database())
-        self.advice = backup_restore.restore(home, order, clock=self.clock).replayed.attention
+        backup_restore.restore(home, order, clock=self.clock)
         self.restored.append(new := instance.open_runtime(home, clock=self.clock))
         settings = old.settings.model_copy(update={"database_url": new.settings.database_url})
         self.site = self.wiki.site = Site(replace(new, settings=settings))

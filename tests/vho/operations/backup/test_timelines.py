@@ -18,7 +18,6 @@ from tests.vho.operations.backup.steps import (
 from vho.core import audit
 from vho.core.actors import COMMAND, Role
 from vho.operations.backup.journal import journal_file, snapshots
-from vho.operations.backup.journal.replay import RAN_ON_OLDER_BACKUP
 from vho.operations.backup.report import ReplayReport
 from vho.people.accounts import accounts, usernames
 from vho.people.groups import groups
@@ -72,9 +71,9 @@ def test_a_second_restore_repeats_both_timelines_from_any_backup(site, back_up, 
             assert usernames.is_taken(work, "dora") and usernames.is_taken(work, "emil")
 
 
-def test_a_restore_warns_only_if_the_instance_has_since_run_on_less(site, back_up, restore):
+def test_a_restore_warns_only_if_the_instance_has_since_run_on_less(site, back_up, restore, vho, tmp_path):
     def warns(file):
-        return RAN_ON_OLDER_BACKUP in restore(file).done.replayed.attention
+        return any("went back to an older state" in advice for advice in restore(file).done.replayed.attention)
 
     site.person("anna")
     oldest = back_up("oldest.zip")
@@ -90,6 +89,8 @@ def test_a_restore_warns_only_if_the_instance_has_since_run_on_less(site, back_u
     write_journal(first)
     own = back_up("own.zip", of=first)
     assert list(map(warns, (oldest, older, newest, own))) == [False, False, True, False]
+    checked = vho("restore", newest, "--check", "--home", tmp_path / "unused").stdout
+    assert f"On {site.runtime.clock():%Y-%m-%d %H:%M} UTC the instance went back" in checked
 
     write_journal(restore(newest))
     assert warns(own)

@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from sqlalchemy import func, select
+from sqlalchemy import func, select, update
 
 from vho.core.audit import AuditRow, Event
 from vho.core.errors import Refusal
 from vho.core.work import Work
+from vho.models.directories import Directory
 from vho.models.people import Person
 from vho.models.roles import RoleGrant
 from vho.operations.backup.journal import events, format_v1, snapshots, timelines, username_lists
@@ -25,11 +26,6 @@ from vho.people.roles.roles import IS_OPERATOR
 from vho.people.roles.validity import is_in_force, of_roles
 
 PEOPLE = Person.__tablename__
-RAN_ON_OLDER_BACKUP = (
-    "Since this backup, the instance has run on a restore that lacked part of it. What was missing there could not be "
-    "withdrawn there, and is back now. Sync each directory, have SCIM clients provision everyone again, and look over "
-    "the people, memberships and roles that only this backup has."
-)
 
 
 @dataclass(frozen=True)
@@ -75,18 +71,19 @@ def _has_operator(work: Work) -> bool:
 class _Replay:
     def __init__(self, work: Work, journal: Journal) -> None:
         self.work, self.journal, self.report, self.timeline = work, journal, ReplayReport(), timelines.current(work)
-        start = self.timeline.restored_from or self.timeline.name
+        self.start = self.timeline.restored_from or self.timeline.name
         self.shared_ids = {
             name: timelines.shared_ids(name, timeline.ancestors, self.timeline)
             for name, timeline in sorted(journal.timelines.items())
-            if start <= name < self.timeline.name
+            if self.start <= name < self.timeline.name
         }
         """For each timeline between the backup's and this one, in order: the ids that it shares with this one."""
 
     def run(self) -> set[bytes]:
         """Returns the hashes of the usernames in the replayed entries."""
         changed = self._changed_since_restore()
-        self._warn_if_incomplete()
+        self._warn_if_trimmed()
+        self._handle_older_forks()
         for name in self.shared_ids:
             merges = [self._apply(missing, changed) for missing in self.entries if missing.timeline == name]
             for merge in filter(None, merges):
@@ -133,11 +130,20 @@ class _Replay:
         since = AuditRow.id > (self.work.execute(restore).scalar() or 0)
         return {key_of(self.work, record_type, subject) for record_type, subject, _row in changes(self.work, since)}
 
-    def _warn_if_incomplete(self) -> None:
-        start = self.timeline.restored_from or self.timeline.name
-        forks = (self.journal.timelines[name].ancestors.get(start) for name in self.shared_ids if name != start)
-        if any(fork is None or fork[timelines.AUDIT] < self.timeline.restored_through for fork in forks):
-            self.report.advise(RAN_ON_OLDER_BACKUP)
+    def _handle_older_forks(self) -> None:
+        """A timeline that lacked part of this backup could not withdraw that part, so the journal has no entry."""
+        for name in sorted(self.shared_ids.keys() - {self.start}):
+            fork = self.journal.timelines[name].ancestors.get(self.start)
+            if fork is None or fork[timelines.AUDIT] < self.timeline.restored_through:
+                scheduled = update(Directory).where(Directory.is_scheduled, Directory.synced_at.is_not(None))
+                self.work.execute(scheduled.values(requested_by=self.work.actor.name))
+                self.report.advise(
+                    f"On {timelines.began_at(name):%Y-%m-%d %H:%M %Z} the instance went back to an older state. People "
+                    "and memberships that it lacked are back, even if they have left since. Scheduled directories will "
+                    "sync at once. Sync the others, have SCIM clients provision everyone again, and review the rest."
+                )
+
+    def _warn_if_trimmed(self) -> None:
         if any(self.journal.timelines[name].trimmed_through > self._applied_through(name) for name in self.shared_ids):
             self.report.advise(
                 "The journal no longer reaches back to the backup, so some withdrawals are not repeated. "

@@ -46,6 +46,10 @@ def unchecked_fork_after_id_reuse(work: Work, others: Iterable[str]) -> None:
     _fork(work, timeline, others, 0)
 
 
+def began_at(name: str) -> datetime:
+    return datetime.fromisoformat(name.partition("-")[0])
+
+
 def last_audit_id(work: Work) -> int:
     return work.execute(select(func.max(AuditRow.id))).scalar() or 0
 
@@ -61,7 +65,7 @@ def _fork(work: Work, timeline: TimelineRow, others: Iterable[str], inherited: i
     """The new name sorts after every known one, even if the clock is wrong."""
     newest, moment = max([timeline.name, *others]), work.now
     if newest != FIRST:
-        moment = max(moment, datetime.fromisoformat(newest.partition("-")[0]) + timedelta(microseconds=1))
+        moment = max(moment, began_at(newest) + timedelta(microseconds=1))
     ids = sequences.of_stable_id_tables(work.connection) | {AUDIT: inherited}
     timeline.ancestors = timeline.ancestors | {timeline.name: ids}
     timeline.name = f"{moment.astimezone(UTC):{STAMP}}-{secrets.token_hex(4)}"
