@@ -31,6 +31,7 @@ from vho.people.activation.links import Purpose
 from vho.people.mfa import otp_rate_limit
 from vho.people.throttling import throttles
 from vho.protocols.saml.logout import delivery
+from vho.provisioning.directory.runs import IS_ON_SCHEDULE
 
 
 class Bound(NamedTuple):
@@ -67,7 +68,7 @@ def _bounds(work: Work) -> Iterator[Bound]:
     yield from map(Bound, (QueuedLogout.queued_at, Plan.worked_at, Cohort.digest_at, Instance.backed_up_at))
     # Also request a sync, since the real time of the last one is unknown.
     sync_now = ((Directory.requested_by, func.coalesce(Directory.requested_by, JOB.name)),)
-    yield Bound(Directory.tried_at, where=Directory.is_scheduled & Directory.synced_at.is_not(None), also_set=sync_now)
+    yield Bound(Directory.tried_at, where=IS_ON_SCHEDULE, also_set=sync_now)
     yield from map(Bound, (Directory.tried_at, Directory.synced_at))
     yield Bound(WrongCodes.until, throttles.ONE_CLIENT.wait_after(otp_rate_limit.MOST_FAILURES))
     # These give access to an account, and must not stay valid for years.

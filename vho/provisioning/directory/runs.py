@@ -17,6 +17,7 @@ LEASE = timedelta(minutes=30)
 RETRY = timedelta(minutes=15)
 KEPT = timedelta(days=30)
 COMPLETED = (SyncOutcome.DONE, SyncOutcome.STOPPED)
+IS_ON_SCHEDULE = Directory.is_scheduled & Directory.synced_at.is_not(None)
 CUT_SHORT = _("The run was cut short. The next one goes on from where it was.")
 
 

@@ -20,7 +20,7 @@ from vho.people.identifiers.identifiers import IdentifierType
 from vho.people.lifecycle import lifecycle
 from vho.people.mfa import policy as mfa_policy
 from vho.protocols.saml import local_services
-from vho.provisioning.directory import key_change
+from vho.provisioning.directory import key_change, runs
 from vho.provisioning.directory import sync as directory_sync
 
 pytestmark = pytest.mark.settings(backup={"folder": "../backups"})
@@ -114,6 +114,32 @@ def test_a_directory_keeps_its_newer_server_password_and_filter(
     assert {row.username: bool(row.suspended_at) for row in new.rows("people")} == {
         name: name == "cili" for name in keys
     }
+
+
+@pytest.mark.parametrize("is_scheduled", [True, False])
+def test_a_scheduled_directory_syncs_at_once_when_a_restore_revives_its_leaver(
+    site, slapd, back_up, restore, is_scheduled
+):
+    def due(restored):
+        with restored.runtime.reading(COMMAND) as work:
+            return runs.due(work)
+
+    directory = slapd.connect(site, is_scheduled=is_scheduled)
+    sync(site, directory)
+    older = back_up("older.zip")
+    slapd.add(person("dora"))
+    sync(site, directory)
+    newer = back_up("newer.zip")
+    write_journal(site)
+    assert due(restore(newer)) == []
+
+    slapd.delete("dora")
+    sync(first := restore(older), directory)
+    write_journal(first)
+    new = restore(newer)
+    assert due(new) == ([directory.id] if is_scheduled else [])
+    sync(new, directory)
+    assert [row.username for row in new.rows("people") if row.suspended_at] == ["dora"]
 
 
 def test_a_service_that_was_confined_to_a_lost_organisation_serves_nobody(site, back_up, restore):

@@ -24,6 +24,7 @@ from vho.people.accounts import accounts, usernames
 from vho.people.lifecycle import lifecycle
 from vho.people.roles.roles import IS_OPERATOR
 from vho.people.roles.validity import is_in_force, of_roles
+from vho.provisioning.directory.runs import IS_ON_SCHEDULE
 
 PEOPLE = Person.__tablename__
 
@@ -135,7 +136,7 @@ class _Replay:
         for name in sorted(self.shared_ids.keys() - {self.start}):
             fork = self.journal.timelines[name].ancestors.get(self.start)
             if fork is None or fork[timelines.AUDIT] < self.timeline.restored_through:
-                scheduled = update(Directory).where(Directory.is_scheduled, Directory.synced_at.is_not(None))
+                scheduled = update(Directory).where(IS_ON_SCHEDULE, Directory.requested_by.is_(None))
                 self.work.execute(scheduled.values(requested_by=self.work.actor.name))
                 self.report.advise(
                     f"On {timelines.began_at(name):%Y-%m-%d %H:%M %Z} the instance went back to an older state. People "
