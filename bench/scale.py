@@ -138,7 +138,7 @@ class Instance:
         (who, words, _whom), found = self.searches[title], self.found[title]
         caption = "1 person" if len(found) == 1 else f"{len(found)} people"
         shown = "//caption | //tbody/tr/th/span[1]"
-        return self._page(who, "/admin", {"q": words}, shown, [caption, *found[:PAGE_SIZE]])
+        return self._page(who, "/admin/people", {"q": words}, shown, [caption, *found[:PAGE_SIZE]])
 
     def dashboard(self):
         return self._page(

@@ -18,9 +18,11 @@ from admin.web.groups import views as groups
 from admin.web.imports import views as imports
 from admin.web.incidents import views as incidents
 from admin.web.letters import views as letters
+from admin.web.listing import views as listing
 from admin.web.organisations import views as organisations
 from admin.web.people import account_requests, edit, links, pairs, proofing, register, status, test_accounts, transfer
 from admin.web.people import views as people
+from admin.web.start import views as start
 from vho.core.runtime import Runtime
 from vho.protocols.admin_auth import sessions as admin_sessions
 from vho.web import application
@@ -30,6 +32,8 @@ TOPICS = (
     sign_in,
     scim_tokens,
     pairs,
+    start,
+    listing,
     people,
     register,
     edit,

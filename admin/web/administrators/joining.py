@@ -35,13 +35,13 @@ def accept(token: str) -> ResponseReturnValue:
     if link:
         return redirect(link.url, 303)
     notice = _("Welcome. The role is yours: from now on, sign in here with this same account.")
-    return notices.done(notice, "people.index")
+    return notices.done(notice, "start.index")
 
 
 @pages.errorhandler(UnknownInvitation)
 def _gone(_refusal: UnknownInvitation) -> ResponseReturnValue:
     advice = _("It has been used or withdrawn, or has lapsed. If you have not accepted it yet, ask for a new one.")
-    way = NextStep(_("Go to the admin pages"), url_for("people.index"))
+    way = NextStep(_("Go to the admin pages"), url_for("start.index"))
     return show(Problem(404, _("This invitation no longer works"), advice, way))
 
 

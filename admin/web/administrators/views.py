@@ -95,7 +95,7 @@ def revoke(number: int) -> ResponseReturnValue:
         assignment = queries.find(work, number)
         roles.revoke_by_number(work, number)
     notice = _("The role of {name} is taken away.", name=assignment.name)
-    return notices.done(notice, "people.index" if assignment.administrator == work.actor.name else ".index")
+    return notices.done(notice, "start.index" if assignment.administrator == work.actor.name else ".index")
 
 
 def _role_page(template: str, number: int) -> str:

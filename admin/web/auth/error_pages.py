@@ -69,7 +69,7 @@ def handle_in(app: Flask) -> None:
 
 def _sign_in_refused(refusal: Refusal) -> Response:
     status, title, advice = next(CAUSES[kind] for kind in type(refusal).__mro__ if kind in CAUSES)
-    way = NextStep(_("Go to the admin pages"), url_for("people.index"))
+    way = NextStep(_("Go to the admin pages"), url_for("start.index"))
     if isinstance(refusal, UnknownProvider | NoIdentifier):
         way = NextStep(_("Choose another institution"), url_for("sign_in.begin", choose="yes"))
     elif isinstance(refusal, NoSecondFactor):

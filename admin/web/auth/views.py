@@ -106,7 +106,7 @@ def sign_out_again() -> ResponseReturnValue:
     """The signed-out page. The CSRF error page of the sign-out form links here too."""
     if cookies.read(gate.COOKIE) == SIGNED_OUT:
         return render_template("auth/signed_out.html")
-    return redirect(url_for("people.index"), 303)
+    return redirect(url_for("start.index"), 303)
 
 
 def _directory_error_page(refusal: DirectoryRefused | DirectoryOutage | StaleDirectory, wanted: str) -> Response:

@@ -9,9 +9,11 @@ from vho.core.i18n import Phrase, _
 SECTIONS = (
     (
         _("People"),
-        "people.index",
+        "listing.index",
         Right.SEE_PEOPLE,
         {
+            "start",
+            "listing",
             "people",
             "registration",
             "edit",

@@ -85,7 +85,7 @@ def confirm_deletion(username: str) -> str:
 @pages.post("/delete")
 def delete(username: str) -> ResponseReturnValue:
     account = _apply(lifecycle.erase, username)
-    return notices.done(_("The account {username} is deleted.", username=account.username), "people.index")
+    return notices.done(_("The account {username} is deleted.", username=account.username), "listing.index")
 
 
 def _confirmation(template: str, username: str) -> str:

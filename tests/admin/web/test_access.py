@@ -15,6 +15,8 @@ from tests.support.admin import appoint, sign_in_as
 OPEN = {f"sign_in.{name}" for name in ("metadata", "begin", "consume", "finish", "sign_out", "sign_out_again")}
 FOR_THE_INVITED = {"administrators.joining.offer", "administrators.joining.accept"}
 FOR_THE_HELP_DESK = (
+    "start.*",
+    "listing.index",
     "people.*",
     "links.*",
     "letters.*",

@@ -23,11 +23,11 @@ from vho.support.statistics import usage
 def test_a_search_that_fits_on_a_page_reads_the_names_once(site, operator):
     crowd(site, range(51))
     with site.statements() as seen:
-        page = operator.get(f"{site.url}/admin?q=guest00&page=2")
+        page = operator.get(f"{site.url}/admin/people?q=guest00&page=2")
     assert "10 people" in page.words
     assert len(listed(page)) == 10
     assert sum("LIKE" in statement for statement in seen) == 1
-    page = operator.get(f"{site.url}/admin?q=guest0")
+    page = operator.get(f"{site.url}/admin/people?q=guest0")
     assert "51 people" in page.words
     assert listed(page.follow("Next")) == ["guest050"]
 

@@ -85,7 +85,7 @@ def test_a_manager_counts_only_their_own_people(site):
     appoint(site, "mara")
     for number in range(52):
         site.person(f"guest{number}", "museum" if number == 0 else "uni", password=None)
-    assert "51 people" in sign_in_as(site, "mara").get(f"{site.url}/admin?q=pelda").words
+    assert "51 people" in sign_in_as(site, "mara").get(f"{site.url}/admin/people?q=pelda").words
 
 
 def test_a_name_that_folding_makes_very_long_is_stored(site):

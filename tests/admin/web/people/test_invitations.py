@@ -166,7 +166,7 @@ def test_a_registration_is_purged_once_its_time_is_over_and_no_sooner(site, mail
     vho("user", "withdraw", "withdrawn")
     assert purged(seconds=1) == {"shown"}
     assert purged(days=7) == {"again"}
-    assert "Invitation lapsed" in sign_in_as(site, "mara").get(f"{site.url}/admin?q=later").words
+    assert "Invitation lapsed" in sign_in_as(site, "mara").get(f"{site.url}/admin/people?q=later").words
     assert purged(days=11) == set()
     assert purged(days=1) == {"later"}
     assert purged(days=4, seconds=-1) == set()

@@ -186,7 +186,7 @@ def test_the_list_is_searched_filtered_and_paged_by_get(site, operator):
     assert listed(page.submit(status="pending").follow("Next")) == [f"guest0{n}" for n in range(50, 60)]
     assert "Nobody matches" in page.submit(q="%").words
     for query in ("page=-1", "page=x", f"page={10**30}", "status=x"):
-        assert listed(operator.get(f"{site.url}/admin?{query}"))
+        assert listed(operator.get(f"{site.url}/admin/people?{query}"))
 
 
 def test_an_organisation_with_nobody_says_so(site, vho):
