@@ -49,6 +49,7 @@ class Event(StrEnum):
     PERSON_DOWNLOADED = "person.downloaded"
     LINK_ISSUED = "link.issued"
     LINK_SENT = "link.sent"
+    LINK_REMINDED = "link.reminded"
     LINK_WITHDRAWN = "link.withdrawn"
     PASSWORD_SET = "password.set"  # noqa: S105
     TERMS_ACCEPTED = "terms.accepted"

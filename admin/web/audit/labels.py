@@ -41,6 +41,7 @@ LABELS: dict[str, Phrase] = {
     Event.PERSON_DOWNLOADED: _("Downloaded their data"),
     Event.ADDRESS_VERIFIED: _("E-mail address confirmed"),
     Event.LINK_SENT: _("Link sent by e-mail"),
+    Event.LINK_REMINDED: _("Reminded of the invitation"),
     Event.LINK_WITHDRAWN: _("Invitation withdrawn"),
     Event.LETTER_ISSUED: _("Activation letter made"),
     Event.COHORT_JOINED: _("Joined a cohort"),

@@ -72,7 +72,7 @@ HARMLESS = frozenset(
         # No session, link or waiting mail outlives a restore.
         *(Event.SIGNED_IN, Event.SIGNED_OUT, Event.ADMIN_SIGNED_IN, Event.ADMIN_SIGNED_OUT),
         *(Event.INCIDENT_LOGOUT, Event.SERVICE_LOGOUT, Event.MAIL_GIVEN_UP),
-        *(Event.LINK_ISSUED, Event.LINK_SENT, Event.LINK_WITHDRAWN, Event.LETTER_ISSUED),
+        *(Event.LINK_ISSUED, Event.LINK_SENT, Event.LINK_REMINDED, Event.LINK_WITHDRAWN, Event.LETTER_ISSUED),
         *(Event.ROLE_INVITED, Event.ROLE_UNINVITED),
         # They change nobody's access. A source's new signer was among its pins.
         *(Event.SIGN_ON, Event.SIGN_ON_REFUSED, Event.SIGN_IN_FAILED, Event.QUERY_ANSWERED, Event.QUERY_REFUSED),
