@@ -44,6 +44,8 @@ class AccountSettings(Section):
     """How long the code in a printed letter works."""
     activation_period: Duration = timedelta(days=7)
     """An unused registration is deleted this long after its invitation arrived, or after a later start date."""
+    purge_delay: Duration = timedelta(days=7)
+    """It is kept at least this long after its invitation has lapsed, so that the person can be invited again."""
     reminder_days: int = Field(default=21, ge=1, le=365)
     """How many days before an end date the person and their sponsor are reminded."""
     grace_days: int = Field(default=90, ge=0, le=3650)

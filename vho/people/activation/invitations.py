@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date, datetime, time
+from datetime import UTC, date, datetime, time
 from typing import Any
 
-from sqlalchemy import Row, func, select
+from sqlalchemy import ColumnElement, Row, Select, case, func, select
+from sqlalchemy.orm import aliased
 
 from vho.core.i18n import LabelledEnum, _
 from vho.core.outbox import Mail, Queued
@@ -27,6 +28,11 @@ _KEPT_BY_CLIENT = select(ScimUser.person_id).where(
     ScimUser.folded_name.is_not(None),
 )
 _IS_ACTIVE_IN_SCIM = Person.suspended_at.is_(None) & _KEPT_BY_CLIENT.exists()
+_HAS_ARRIVED = (
+    Link.purpose.is_not(None) & Queued.due_at.is_(None) & (Queued.sent_at.is_not(None) | Link.mailed_to.is_(None))
+)
+IS_PURGEABLE = _HAS_ARRIVED & ~roles.HOLDS_A_ROLE & Person.held_at.is_(None) & ~_IS_ACTIVE_IN_SCIM
+"""For a statement that is built on `select_with_invitation`."""
 
 
 class InvitationState(LabelledEnum):
@@ -67,56 +73,63 @@ def of(work: Work, account: Account) -> Invitation:
 
 def states(work: Work, accounts: Iterable[Account]) -> dict[int, Invitation]:
     """By person id, in one statement. The caller has checked the permission to see the accounts."""
-    last_mail = select(func.max(Queued.id)).where(Queued.person_id == Person.id, Queued.kind == Mail.INVITATION)
-    statement = (
-        select(
-            *(Person.id, Person.invited_at, Person.activated_at, Person.starts_on, Person.expires_on),
-            *(Link.purpose, Link.mailed_to, Link.expires_at),
-            *(Queued.created_at, Queued.due_at, Queued.sent_at, Queued.failure),
-            (roles.HOLDS_A_ROLE | Person.held_at.is_not(None) | _IS_ACTIVE_IN_SCIM).label("is_kept"),
-        )
-        .select_from(Person)
-        .outerjoin(Link, (Link.person_id == Person.id) & Link.purpose.in_(FOR_ACTIVATION))
-        .outerjoin(Queued, Queued.id == last_mail.correlate(Person).scalar_subquery())
-        .where(Person.id.in_([account.id for account in accounts]))
-    )
+    statement = select_with_invitation(
+        *(Person.id, Person.invited_at, Person.activated_at, Person.starts_on, Person.expires_on),
+        *(Link.expires_at, Queued.created_at, Queued.failure),
+        state_column(work.now).label("state"),
+        IS_PURGEABLE.label("is_purgeable"),
+    ).where(Person.id.in_([account.id for account in accounts]))
     return {row.id: _invitation(work, row) for row in work.execute(statement)}
 
 
-def _invitation(work: Work, row: Row[*tuple[Any, ...]]) -> Invitation:
-    if row.activated_at and row.invited_at:
-        return Invitation(InvitationState.USED, row.activated_at)
-    if row.activated_at:
-        return Invitation(InvitationState.NONE)
-    if row.due_at:
-        return Invitation(InvitationState.WAITING, row.created_at, failure=row.failure)
-    failure = row.failure if row.mailed_to else None
-    has_arrived = row.purpose and (row.sent_at or not row.mailed_to)
-    purge_at = _purge_at(work, row) if has_arrived and not row.is_kept else None
-    return Invitation(
-        InvitationState.FAILED if failure else _state_of_link(work, row),
-        row.invited_at if row.purpose else None,
-        row.expires_at,
-        failure,
-        purge_at,
-        purge_at.astimezone(work.settings.zone).date() if purge_at else None,
+def select_with_invitation(*columns: Any) -> Select[*tuple[Any, ...]]:
+    """From people, each with their activation link and their latest invitation mail, if any."""
+    mail = aliased(Queued)
+    last_mail = select(func.max(mail.id)).where(mail.person_id == Person.id, mail.kind == Mail.INVITATION)
+    return (
+        select(*columns)
+        .select_from(Person)
+        .outerjoin(Link, (Link.person_id == Person.id) & Link.purpose.in_(FOR_ACTIVATION))
+        .outerjoin(Queued, Queued.id == last_mail.correlate(Person).scalar_subquery())
     )
 
 
-def _state_of_link(work: Work, row: Row[*tuple[Any, ...]]) -> InvitationState:
-    if row.purpose is None:
-        return InvitationState.NONE
-    if row.expires_at <= work.now:
-        return InvitationState.LAPSED
-    if row.purpose == Purpose.LETTER:
-        return InvitationState.PRINTED
-    return InvitationState.SENT if row.mailed_to else InvitationState.SHOWN
+def state_column(now: datetime) -> ColumnElement[str]:
+    """For a statement that is built on `select_with_invitation`."""
+    return case(
+        (Person.activated_at.is_not(None) & Person.invited_at.is_not(None), InvitationState.USED.value),
+        (Person.activated_at.is_not(None), InvitationState.NONE.value),
+        (Queued.due_at.is_not(None), InvitationState.WAITING.value),
+        (Link.purpose.is_(None), InvitationState.NONE.value),
+        (Link.mailed_to.is_not(None) & Queued.failure.is_not(None), InvitationState.FAILED.value),
+        (Link.expires_at <= now, InvitationState.LAPSED.value),
+        (Link.purpose == Purpose.LETTER, InvitationState.PRINTED.value),
+        (Link.mailed_to.is_not(None), InvitationState.SENT.value),
+        else_=InvitationState.SHOWN.value,
+    )
+
+
+def _invitation(work: Work, row: Row[*tuple[Any, ...]]) -> Invitation:
+    state = InvitationState(row.state)
+    if state is InvitationState.NONE:
+        return Invitation(state)
+    if state is InvitationState.USED:
+        return Invitation(state, row.activated_at)
+    if state is InvitationState.WAITING:
+        return Invitation(state, row.created_at, failure=row.failure)
+    if state is InvitationState.FAILED:
+        return Invitation(state, row.invited_at, row.expires_at, row.failure)
+    purge_at = _purge_at(work, row) if row.is_purgeable else None
+    purge_on = purge_at.astimezone(work.settings.zone).date() if purge_at else None
+    return Invitation(state, row.invited_at, row.expires_at, None, purge_at, purge_on)
 
 
 def _purge_at(work: Work, row: Row[*tuple[Any, ...]]) -> datetime | None:
-    since: datetime = row.invited_at
-    if row.starts_on and row.starts_on > since.astimezone(work.settings.zone).date():
-        since = datetime.combine(row.starts_on, time(), work.settings.zone)
-    moment: datetime = max(since + work.settings.accounts.activation_period, row.expires_at)
-    days_after_end = (moment.astimezone(work.settings.zone).date() - row.expires_on).days
-    return moment if days_after_end <= work.settings.accounts.grace_days else None
+    """Keep `invitation_filters._is_purged_before` in step."""
+    settings, zone = work.settings.accounts, work.settings.zone
+    since: datetime = (
+        max(row.invited_at, datetime.combine(row.starts_on, time(), zone)) if row.starts_on else row.invited_at
+    )
+    moment: datetime = max(since.astimezone(UTC) + settings.activation_period, row.expires_at + settings.purge_delay)
+    days_after_end = (moment.astimezone(zone).date() - row.expires_on).days
+    return moment if days_after_end <= settings.grace_days else None

@@ -48,8 +48,9 @@ def test_an_invitation_that_never_arrived_costs_nobody_their_registration(site, 
     assert {name for name in (*kept, "ignored") if act(site, invitations.of, name).purge_on} == {"ignored"}
     assert str(in_days(site, 191)) in vho("user", "show", "never", "--json").stdout
 
-    assert left_after(site, clock, 7) == kept
-    assert left_after(site, clock, 90) == kept
+    assert left_after(site, clock, 13) == {*kept, "ignored"}
+    assert left_after(site, clock, 1) == kept
+    assert left_after(site, clock, 83) == kept
     assert act(site, invitations.of, "refused").state == "failed"
     assert left_after(site, clock, 93) == kept
     assert left_after(site, clock, 1) == set()
@@ -82,7 +83,7 @@ def test_nobody_is_purged_whom_a_scim_client_keeps_active(site, clock, mail_serv
     _, inactive = (scim.send("POST", "/Users", user(name), status=201) for name in ("anna", "bela"))
     assert len(mail_server.collect(site.runtime)) == 2
     scim.send("PUT", f"/Users/{inactive['id']}", user("bela", active=False))
-    assert left_after(site, clock, 8) == {"anna"}
+    assert left_after(site, clock, 15) == {"anna"}
 
 
 @pytest.mark.settings(accounts={"grace_days": 2})
@@ -103,4 +104,4 @@ def test_the_page_names_the_day_on_which_the_person_really_goes(site, clock):
         "shown"
     ]
     assert left_after(site, clock, 4) == {"mara", "never", "shown", "held"}
-    assert left_after(site, clock, 3) == {"mara", "never", "held"}
+    assert left_after(site, clock, 10) == {"mara", "never", "held"}
