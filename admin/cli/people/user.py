@@ -8,6 +8,7 @@ import click
 
 from admin.cli import common
 from admin.cli.provisioning import imports
+from admin.cli.provisioning.people_export import export
 from vho.attributes import catalogue
 from vho.core.actors import COMMAND
 from vho.core.work import Work
@@ -36,7 +37,7 @@ detail_options = common.options(
     click.option("--attribute", "attributes", multiple=True, metavar="NAME=VALUE", help="Any other attribute."),
 )
 
-user = common.Noun(help="People and their accounts.", commands=[imports.import_people, imports.export, imports.example])
+user = common.Noun(help="People and their accounts.", commands=[imports.import_people, export, imports.example])
 
 
 @user.command()

@@ -20,11 +20,23 @@ _GARBLED = re.compile("|".join(["\ufffd", *map(re.escape, _MOJIBAKE)]))
 _LOST_LETTER = re.compile(r"[^\W\d]\?|\?[^\W\d]")
 _SEPARATOR = re.compile(r"(?<!\\)(\\*+)(\||\Z)")
 _AS_TEXT = re.compile(r'="([^"]*)"')
+# What a spreadsheet would read as a number, a date or a truth value, and save as something else.
+_MONTH = "(jan|feb|m[aá]r|[aá]pr|m[aá][yj]|j[uú][nl]|aug|sz?ep|o[ck]t|nov|dec)[a-z]{0,7}"
+_CONVERTED = re.compile(
+    rf"(?![1-9]\d{{0,10}}$)[(.,$€]?\d[\d .,:/()%-]*(e[+-]?\d+|{_MONTH}[\d .-]*|[ap]m)?|{_MONTH}[ .-]*\d+"
+    "|true|false|igaz|hamis",
+    re.IGNORECASE,
+)
 
 
 def guard(value: str) -> str:
     """An apostrophe stops formula injection, also after a semicolon, where Hungarian Excel starts a new cell."""
-    return ("'" if _needs_guard(value) else "") + re.sub(f";{_FORMULA}", ";'", value)
+    return ("'" if _needs_guard(value) else "") + re.sub(f"(;|,(?=')){_FORMULA}", r"\1'", value)
+
+
+def guard_for_editing(value: str) -> str:
+    """For a file that is opened and saved again: also keeps 007 and 1-2 as they are, and allows for a cut at commas."""
+    return "'" + value if _CONVERTED.fullmatch(value) else re.sub(f",(?!'){_FORMULA}", ",'", guard(value))
 
 
 def to_csv(rows: Iterable[Iterable[str]], delimiter: str = ",") -> str:
@@ -36,8 +48,9 @@ def to_csv(rows: Iterable[Iterable[str]], delimiter: str = ",") -> str:
 def unguard(cell: str) -> str:
     if as_text := _AS_TEXT.fullmatch(cell):
         return as_text[1]
-    value = re.sub(f";'{_FORMULA}", ";", cell) if ";" in cell else cell
-    return value[1:] if value.startswith("'") and _needs_guard(value[1:]) else value
+    value = re.sub(f"([;,])'{_FORMULA}", r"\1", cell) if "'" in cell else cell
+    is_guarded = value.startswith("'") and (_needs_guard(value[1:]) or _CONVERTED.fullmatch(value[1:]))
+    return value[1:] if is_guarded else value
 
 
 def join(values: Iterable[str]) -> str:
@@ -64,4 +77,5 @@ def damage(cell: str, *, is_name: bool) -> Phrase | None:
 
 
 def _needs_guard(value: str) -> bool:
-    return bool(re.match(_FORMULA, value) or damage(value, is_name=True))
+    looks_guarded = value.startswith("'") and _CONVERTED.fullmatch(value.lstrip("'"))
+    return bool(re.match(_FORMULA, value) or damage(value, is_name=True) or looks_guarded)
