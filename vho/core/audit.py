@@ -1,6 +1,7 @@
 """The audit log of every change and sign-on (HREF 3.1). Rows outlive their subject, so they have no foreign keys."""
 
-from datetime import datetime
+from collections.abc import Collection, Mapping
+from datetime import date, datetime
 from enum import StrEnum
 from typing import Any
 
@@ -169,6 +170,25 @@ def record(
         "details": details,
     }
     work.run(INSERT, row)
+
+
+def changes(
+    before: Mapping[str, object], after: Mapping[str, object], *, withheld: Collection[str] = ()
+) -> dict[str, dict[str, object] | None]:
+    """The `changes` detail of a row about settings: each setting that differs, with its old and its new value.
+
+    A secret, a personal value or a long text belongs in `withheld`, and is then only named. So are bytes.
+    """
+    found: dict[str, dict[str, object] | None] = {}
+    for name, new in after.items():
+        if (old := before.get(name)) != new:
+            is_withheld = name in withheld or isinstance(old, bytes) or isinstance(new, bytes)
+            found[name] = None if is_withheld else {"from": _as_json(old), "to": _as_json(new)}
+    return found
+
+
+def _as_json(value: object) -> object:
+    return value.isoformat() if isinstance(value, date) else value
 
 
 def is_about(username: str) -> ColumnElement[bool]:

@@ -10,6 +10,7 @@ from vho.core.work import Work
 from vho.people.accounts.accounts import Account, Status
 from vho.people.authentication import second_factor
 from vho.people.authentication.authentication import DIRECTORY_FAILURES
+from vho.people.authentication.blocks import Block
 from vho.signon.outcomes import DenialReason
 from vho.signon.services.access import Barrier
 
@@ -29,6 +30,7 @@ FAILURES: dict[str, Phrase] = {
     Status.SUSPENDED: _("The account was suspended"),
     Status.EXPIRED: _("The account had expired"),
     **{barrier: barrier.heading for barrier in Barrier},
+    **{block: block.label for block in Block},
     **DIRECTORY_FAILURES,
     DenialReason.CONSENT_DECLINED: _("Declined to share their details, or to accept the terms"),
     DenialReason.CANCELLED: _("Cancelled the sign-in"),
@@ -64,6 +66,8 @@ def recent(work: Work, account: Account) -> tuple[list[Attempt], int]:
     )
     wrong = 0
     for row in rows:
+        if row.details.get("cause") == Block.RATE_LIMIT:  # No password was checked.
+            continue
         if row.event == Event.SIGN_IN_FAILED and row.details.get("cause") == WRONG_PASSWORD:
             wrong += 1
         elif row.event in (Event.SIGNED_IN, Event.SIGN_IN_FAILED, Event.PASSWORD_SET, Event.PERSON_ACTIVATED):
