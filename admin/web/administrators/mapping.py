@@ -69,7 +69,8 @@ def confirm_removal(number: int) -> str:
     with gate.reading() as work:
         mapped = mappings.find(work, number)
         orgs = {mapped.org: organisations.find(work, mapped.org)}
-    return render_template("administrators/unmap.html", mapped=mapped, orgs=orgs)
+    outlook = gate.rehearse(lambda work: mappings.remove(work, number))
+    return render_template("administrators/unmap.html", mapped=mapped, orgs=orgs, outlook=outlook)
 
 
 @pages.post(f"/{NUMBER}/remove")

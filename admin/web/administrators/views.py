@@ -3,16 +3,20 @@
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from admin.consequences.rehearsal import Outlook
 from admin.web.administrators import inviting, joining, mapping
 from admin.web.administrators.role_form import NUMBER, RoleForm, managed_organisation
 from admin.web.common import gate, organisation_picker, paging
 from admin.web.common.fields import organisation_choices
 from vho.core.actors import Right
 from vho.core.i18n import _
+from vho.core.work import Work
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import UnknownPerson
 from vho.people.administrators import invitations
 from vho.people.roles import queries, roles
+from vho.people.roles.queries import RoleAssignment
+from vho.people.roles.validity import is_named
 from vho.web import notices
 from vho.web.forms import Form, SelectField, StringField
 
@@ -44,6 +48,7 @@ def index() -> str:
             paging=page,
             assignments=queries.assignments(work, organisation, limit=page.limit, offset=page.offset),
             invitations=invitations.listed(work, organisation),
+            working=invitations.working(work),
             mail_states=invitations.mail_states(work),
             unmanaged=queries.without_manager(work) if work.actor.is_operator else [],
             now=work.now,
@@ -61,7 +66,7 @@ def appoint() -> ResponseReturnValue:
                     role, organisation = form.chosen(work)
                     account = accounts.find(work, form.username.data)
                     assignment = queries.find(work, roles.grant(work, account, role, organisation))
-                if assignment.awaits_credentials:
+                if not assignment.in_force:
                     return redirect(url_for(".show", number=assignment.number), 303)
                 return notices.done(_("{name} has the role now.", name=account.name), ".index")
         except UnknownPerson:
@@ -86,25 +91,32 @@ def confirm(number: int) -> ResponseReturnValue:
 
 @pages.get(f"/administrators/{NUMBER}/revoke")
 def confirm_revocation(number: int) -> str:
-    return _role_page("revoke.html", number)
+    return _role_page("revoke.html", number, gate.rehearse(lambda work: _revoke(work, number)))
 
 
 @pages.post(f"/administrators/{NUMBER}/revoke")
 def revoke(number: int) -> ResponseReturnValue:
     with gate.writing() as work:
-        assignment = queries.find(work, number)
-        roles.revoke_by_number(work, number)
+        assignment = _revoke(work, number)
     notice = _("The role of {name} is taken away.", name=assignment.name)
     return notices.done(notice, "start.index" if assignment.administrator == work.actor.name else ".index")
 
 
-def _role_page(template: str, number: int) -> str:
+def _revoke(work: Work, number: int) -> RoleAssignment:
+    assignment = queries.find(work, number)
+    roles.revoke_by_number(work, number)
+    return assignment
+
+
+def _role_page(template: str, number: int, outlook: Outlook | None = None) -> str:
     with gate.reading() as work:
         assignment = queries.find(work, number)
         holder = accounts.by_id(work, assignment.person_id) if assignment.person_id else None
         return render_template(
             f"administrators/{template}",
             assignment=assignment,
+            outlook=outlook,
+            others=[one for one in queries.matching(work, is_named(assignment.administrator)) if one.number != number],
             holder=holder if holder and roles.may_act_on(work, holder, Right.MANAGE_PEOPLE) else None,
             in_custody=queries.in_custody_of(work, assignment.administrator),
             orgs={org.slug: org for org in organisation_picker.managed(work)},

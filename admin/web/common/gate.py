@@ -6,11 +6,12 @@ from typing import cast
 from flask import g, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from admin.consequences import rehearsal
 from vho.core import clock_guard
 from vho.core.actors import Actor
 from vho.core.i18n import _
 from vho.core.work import Work
-from vho.people.roles import custody
+from vho.people.roles import custody, queries
 from vho.protocols.admin_auth import sessions as admin_sessions
 from vho.protocols.admin_auth.sessions import AdminSession
 from vho.signon.sessions import IDLE_PRECISION
@@ -38,7 +39,8 @@ def admit() -> ResponseReturnValue | None:
     if not found.grants and (request.blueprint or "").rpartition(".")[2] not in ROLELESS_BLUEPRINTS:
         with runtime.reading() as work:
             awaits = found.account is not None and custody.awaits_credentials(work, found.account.id)
-        return render_template("common/no_role.html", awaits_credentials=awaits), 403
+            suspended = queries.suspended_for(work, found.actor_name)
+        return render_template("common/no_role.html", awaits_credentials=awaits, suspended=suspended), 403
     if work.now - found.last_seen_at >= IDLE_PRECISION:
         with writing() as work:
             admin_sessions.touch(work, found)
@@ -59,6 +61,10 @@ def reading() -> AbstractContextManager[Work]:
 
 def writing() -> AbstractContextManager[Work]:
     return current.runtime().writing(actor())
+
+
+def rehearse(verb: rehearsal.Verb) -> rehearsal.Outlook:
+    return rehearsal.rehearse(current.runtime(), actor(), verb)
 
 
 def _ask_to_sign_in() -> ResponseReturnValue:

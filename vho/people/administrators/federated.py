@@ -1,5 +1,6 @@
 """Federated administrators. They are identified by issuer and subject, never by e-mail address or name."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from sqlalchemy import select, update
@@ -11,7 +12,7 @@ from vho.core.db.storage import upsert
 from vho.core.errors import BadValue
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
-from vho.federation import store
+from vho.federation import discovery, store
 from vho.models.people import Organisation
 from vho.models.roles import Administrator, RoleGrant, RoleMapping
 from vho.people.roles import roles
@@ -51,11 +52,23 @@ def unchecked_record_sign_in(work: Work, identity: FederatedIdentity) -> int:
 
 def grants_of(work: Work, administrator_id: int) -> frozenset[Grant]:
     """The roles in force of a local or federated administrator."""
-    held = of_roles(RoleGrant.role, RoleGrant.organisation_id, Administrator.issuer)
-    rows = work.execute(held.where(Administrator.id == administrator_id, is_in_force(work.today))).all()
-    if rows and rows[0].issuer and why_not_trust(work, rows[0].issuer):
-        return frozenset()
-    return frozenset(Grant(Role(row.role), row.organisation_id) for row in rows)
+    return grants_of_each(work, [administrator_id])[administrator_id]
+
+
+def grants_of_each(work: Work, administrator_ids: Collection[int]) -> dict[int, frozenset[Grant]]:
+    held = of_roles(RoleGrant.administrator_id, RoleGrant.role, RoleGrant.organisation_id, Administrator.issuer)
+    rows = work.execute(held.where(Administrator.id.in_(administrator_ids), is_in_force(work.today))).all()
+    untrusted = {issuer for issuer in {row.issuer for row in rows} if issuer and why_not_trust(work, issuer)}
+    grants = dict.fromkeys(administrator_ids, frozenset[Grant]())
+    for row in rows:
+        if row.issuer not in untrusted:
+            grants[row.administrator_id] |= {Grant(Role(row.role), row.organisation_id)}
+    return grants
+
+
+def is_possible(work: Work) -> bool:
+    """Whether the admin sign-in offers any identity provider but ours."""
+    return bool(discovery.search(work, "", limit=1))
 
 
 def actor_name(work: Work, administrator_id: int) -> str:

@@ -137,15 +137,25 @@ def send_again(work: Work, number: int) -> Issued:
 
 
 def find_by_token(work: Work, token: str) -> ListedInvitation:
-    """Does not consume the token. It is valid only while its sender could still grant the role."""
-    invitation = _one(work, RoleInvitation.token_hash == _hash(work, token), RoleInvitation.expires_at > work.now)
-    if invitation.organisation and invitation.organisation.closed_at:
+    """Does not consume the token."""
+    invitation = _one(work, RoleInvitation.token_hash == _hash(work, token))
+    if not _working(work, [invitation]):
         raise UnknownInvitation()
-    if invitation.inviter_id:
-        sender = Actor(name=invitation.invited_by, grants=federated.grants_of(work, invitation.inviter_id))
-        if not sender.covers(Grant(Role.MANAGER, invitation.grant.organisation_id)):
-            raise UnknownInvitation()
     return invitation
+
+
+def working(work: Work) -> set[int]:
+    """The numbers of the listed invitations that can be accepted now."""
+    return _working(work, listed(work))
+
+
+def how_to_accept(work: Work) -> Phrase:
+    if federated.is_possible(work):
+        return _("Open this link, sign in with your own institution’s account, and accept:")
+    return _(
+        "You need an account of this service. If you have none, ask whoever invited you to register you first. "
+        "Then open this link, sign in, and accept:"
+    )
 
 
 def why_not_accept(work: Work, invitation: ListedInvitation, who: Account | int) -> Phrase | None:
@@ -180,6 +190,23 @@ def accept(work: Work, token: str, who: Account | int) -> links.IssuedLink | Non
         return None
     custodian = _as_custodian(work, invitation, who)
     return links.unchecked_create(work, who, links.Purpose.RESET, mailed_to=None, seen_by=custodian)
+
+
+def _working(work: Work, invitations: list[ListedInvitation]) -> set[int]:
+    """An invitation is valid only while its sender could still grant the role."""
+    unexpired = [one for one in invitations if one.expires_at > work.now]
+    senders = federated.grants_of_each(work, {one.inviter_id for one in unexpired if one.inviter_id})
+    return {
+        one.number
+        for one in unexpired
+        if not (one.organisation and one.organisation.closed_at)
+        and (
+            one.inviter_id is None
+            or Actor(name=one.invited_by, grants=senders[one.inviter_id]).covers(
+                Grant(Role.MANAGER, one.grant.organisation_id)
+            )
+        )
+    }
 
 
 def _as_custodian(work: Work, invitation: ListedInvitation, account: Account) -> custody.Custodian:

@@ -9,14 +9,23 @@ from sqlalchemy import ColumnElement, func, select, true
 from vho.core.actors import Right, Role
 from vho.core.errors import NotAllowed
 from vho.core.work import Work
-from vho.models.people import Organisation, Person
+from vho.models.people import Link, Organisation, Person
 from vho.models.roles import Administrator, RoleGrant, RoleMapping
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
 from vho.people.accounts.names import default_display_name
 from vho.people.roles import custody
 from vho.people.roles.roles import UnknownRole
-from vho.people.roles.validity import ACTOR_NAME, NOTICE, Served, is_in_force, is_last_to_lapse, is_unlapsed, of_roles
+from vho.people.roles.validity import (
+    ACTOR_NAME,
+    NOTICE,
+    Served,
+    is_in_force,
+    is_last_to_lapse,
+    is_named,
+    is_unlapsed,
+    of_roles,
+)
 
 
 @dataclass(frozen=True)
@@ -95,6 +104,19 @@ def without_manager(work: Work) -> list[Organisation]:
     served = of_roles(Served.id).where(RoleGrant.role == Role.MANAGER, is_in_force(work.today)).correlate(None)
     left = select(Organisation).where(Organisation.suspended_at.is_(None), Organisation.id.not_in(served))
     return list(work.db.scalars(left.order_by(Organisation.name)))
+
+
+def suspended_for(work: Work, administrator: str) -> list[Organisation]:
+    """The suspended organisations in which this administrator holds a role. Checks no permission: it is for them."""
+    served = of_roles(Served.id).where(is_named(administrator), is_unlapsed(work.today)).correlate(None)
+    suspended = select(Organisation).where(Organisation.suspended_at.is_not(None), Organisation.id.in_(served))
+    return list(work.db.scalars(suspended.order_by(Organisation.name)))
+
+
+def open_reset_links(work: Work) -> set[bytes]:
+    """The hashes of the unexpired links that end with an administrator's authority."""
+    links = select(Link.token_hash).join(Person).where(Link.stands_on.is_not(None), Link.expires_at > work.now)
+    return set(work.execute(links.where(managed(work, Person.organisation_id))).scalars())
 
 
 def awaiting_credentials(work: Work) -> list[Account]:

@@ -20,7 +20,7 @@ from vho.models.people import Organisation
 from vho.models.roles import Administrator, RoleGrant
 from vho.models.scim import ScimToken
 from vho.people.organisations import organisations
-from vho.people.roles import roles
+from vho.people.roles import queries, roles
 from vho.people.roles.validity import is_in_force, of_roles
 
 PREFIX = "vho_scim_"
@@ -75,16 +75,27 @@ class Issued:
     last_day: date
 
 
+def why_not_add(work: Work, organisation: Organisation) -> Phrase | None:
+    if organisation.suspended_at:
+        return SUSPENDED
+    if (
+        work.execute(select(func.count()).where(ScimToken.organisation_id == organisation.id)).scalar_one()
+        >= MOST_TOKENS
+    ):
+        return _("An organisation has at most {count} tokens. Revoke one first.", count=MOST_TOKENS)
+    return None
+
+
 def add(work: Work, organisation: Organisation, name: str, days: int = MOST_DAYS) -> Issued:
     work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
-    if organisations.lock(work, organisation).suspended_at:
+    if (organisation := organisations.lock(work, organisation)).suspended_at:
         raise NotAllowed(SUSPENDED)
-    errors, own = ValidationErrors(), ScimToken.organisation_id == organisation.id
+    errors = ValidationErrors()
     name = errors.cleaned("name", lambda text: clean_text(text, LONGEST_NAME), name) or ""
     if not name:
         errors.add("name", _("Name the token after the system that will use it."))
-    elif work.execute(select(func.count()).where(own)).scalar_one() >= MOST_TOKENS:
-        errors.add("name", _("An organisation has at most {count} tokens. Revoke one first.", count=MOST_TOKENS))
+    elif obstacle := why_not_add(work, organisation):
+        errors.add("name", obstacle)
     if not 1 <= days <= MOST_DAYS:
         errors.add("days", _("Enter a whole number from 1 to {most}.", most=MOST_DAYS))
     errors.refuse()
@@ -110,6 +121,11 @@ def listed(work: Work, organisation: Organisation | None) -> list[Token]:
         return _tokens(work)
     work.actor.require(Right.MANAGE_PEOPLE, organisation.id)
     return _tokens(work, ScimToken.organisation_id == organisation.id)
+
+
+def managed(work: Work) -> list[Token]:
+    """Those of every organisation that the actor manages."""
+    return _tokens(work, queries.managed(work, ScimToken.organisation_id))
 
 
 def find(work: Work, number: int) -> Token:
