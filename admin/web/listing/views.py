@@ -3,28 +3,19 @@
 from flask import Blueprint, render_template, request
 
 from admin.web.common import gate, paging
-from admin.web.common.fields import SearchForm, organisation_choices
+from admin.web.common.fields import organisation_choices
 from admin.web.common.navigation import holds_anywhere
-from vho.core import outbox
+from admin.web.listing.filters import FilterForm
 from vho.core.actors import Right
 from vho.core.i18n import _
 from vho.core.work import Work
-from vho.operations.mail import backlog
-from vho.people.accounts import listing
-from vho.people.accounts.accounts import Account, Status
-from vho.people.accounts.listing import PeopleQuery
+from vho.people.accounts.accounts import Account
 from vho.people.activation import invitations
+from vho.people.listing import listing
+from vho.people.listing.listing import PeopleQuery
 from vho.people.organisations import organisations
-from vho.web.forms import SelectField
 
 pages = Blueprint("listing", __name__, url_prefix="/admin/people")
-
-
-class FilterForm(SearchForm):
-    status = SelectField(
-        _("Status"), choices={"": _("All"), **{status: status.label for status in Status}, "test": _("Test accounts")}
-    )
-    org = SelectField(_("Organisation"))
 
 
 @pages.get("")
@@ -33,22 +24,15 @@ def index() -> str:
     with gate.reading() as work:
         visible = organisations.open_to(work, Right.SEE_PEOPLE)
         form.org.choices = {"": _("All"), **organisation_choices(visible)}
-        query = PeopleQuery(
-            words=form.q.data,
-            status=next((status for status in Status if status == form.status.data), None),
-            organisation=organisations.find(work, form.org.data) if form.org.data else None,
-            only_tests=form.status.data == "test",
-        )
+        query = form.query(work)
         page, people = _page_of(work, query)
         invited = invitations.states(work, people)
         is_empty = not page.count and not listing.people(work, PeopleQuery(), limit=1)
-        late_mail = backlog.seen_by_actor(work) if outbox.is_enabled(work.settings) else None
     return render_template(
         "listing/index.html",
         people=people,
         invited=invited,
         is_empty=is_empty,
-        late_mail=late_mail,
         query=query,
         organisations=visible,
         form=form,

@@ -1,0 +1,1 @@
+"""The list of people: its filters and its order."""
