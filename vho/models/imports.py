@@ -29,10 +29,14 @@ class Plan(Base):
     """Among the new people who would get their start date from a cohort."""
     is_outdated: Mapped[bool] = mapped_column(default=False)
     """An erasure has removed a row that would have created an account."""
+    newest_person_id: Mapped[int | None]
+    """The preview compared its rows with nobody who was registered after this person."""
     confirmed_at: Mapped[datetime | None]
     confirmed_by: Mapped[str | None]
     confirmer: Mapped[dict[str, Any]] = mapped_column(default=dict)
     cohort_id: Mapped[int | None]
+    admits_known: Mapped[bool] = mapped_column(default=False, server_default="0")
+    """People who exist already join the cohort too."""
     way: Mapped[str | None]
     total: Mapped[int]
     done: Mapped[int] = mapped_column(default=0)
@@ -52,6 +56,10 @@ class PlanRow(Base):
     mark: Mapped[bytes | None] = mapped_column(index=True)
     """While the row has no person: a keyed hash of whom it describes, by which erasure finds it."""
     content: Mapped[str]
+    has_joined: Mapped[bool] = mapped_column(default=False, server_default="0")
+    """The person existed already, and this row put them in the cohort."""
+    invitation: Mapped[str | None]
+    """An `inviting.Outcome`, once a row whose person needs an invitation has been applied."""
 
 
 class Upload(Base):
