@@ -12,6 +12,7 @@ pages = Blueprint("mail", __name__, url_prefix="/admin/mail")
 MOST_SHOWN = 200
 KINDS = {
     Mail.INVITATION: _("Invitation"),
+    Mail.INVITATION_REMINDER: _("Reminder of an invitation"),
     Mail.RESET: _("Link for a new password"),
     Mail.RECOVERY: _("Link for a new password"),
     Mail.VERIFICATION: _("Link to confirm an address"),

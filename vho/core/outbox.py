@@ -15,6 +15,7 @@ from vho.core.work import Work
 
 class Mail(StrEnum):
     INVITATION = "invitation"
+    INVITATION_REMINDER = "invitation_reminder"
     RESET = "reset"
     VERIFICATION = "verification"
     PASSWORD_CHANGED = "password_changed"  # noqa: S105

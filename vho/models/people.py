@@ -190,6 +190,9 @@ class Link(Base):
     stands_on: Mapped[str | None]
     """For a password reset: the administrator who issued it. The link ends with their authority."""
     expires_at: Mapped[datetime]
+    reminded_at: Mapped[datetime | None]
+    reminder_hash: Mapped[bytes | None] = mapped_column(index=True, unique=True)
+    """A second token for the same link, which the reminder holds, since the first cannot be read back."""
 
 
 class Throttle(Base):

@@ -42,6 +42,12 @@ class AccountSettings(Section):
     """How long a link for a new password works."""
     letter_lifetime: Duration = timedelta(days=30)
     """How long the code in a printed letter works."""
+    invitation_lead_days: int = Field(default=180, ge=0, le=365)
+    """The life of an activation link or a letter counts from the account's first day, if that is later, but from at
+    most this many days after it was made."""
+    invitation_reminder: Duration = timedelta(days=3)
+    """How long before an activation link or a letter lapses the person is reminded, once. At most half of
+    `invitation_lifetime` counts."""
     activation_period: Duration = timedelta(days=7)
     """An unused registration is deleted this long after its invitation arrived, or after a later start date."""
     purge_delay: Duration = timedelta(days=7)

@@ -70,7 +70,7 @@ JOBS = (
     Job("scim", HOUR, auto_renewal.run),
     Job("endings", HOUR, expiry.run),
     Job("closings", 10 * MINUTE, partial(closure.finish, actor=JOB)),
-    Job("registrations", HOUR, unused_registrations.purge),
+    Job("registrations", HOUR, unused_registrations.run),
     Job("roles", HOUR, role_expiry.run),
     Job("housekeeping", 10 * MINUTE, housekeeping.sweep, while_paused=housekeeping.sweep_after_leap),
 )

@@ -1,19 +1,39 @@
-"""The purge of unused registrations: deletes accounts that were not activated within the activation period.
+"""The `registrations` job: reminds people whose invitation is about to lapse, and purges unused registrations.
 
 `vho.people.activation.invitations.states` computes each deadline. It is checked again with the row locked.
 """
 
-from sqlalchemy import select
+from typing import Any
 
-from vho.core import batching
+from sqlalchemy import Select, select, update
+
+from vho.core import audit, batching, outbox
 from vho.core.actors import JOB
+from vho.core.outbox import Mail
 from vho.core.runtime import Runtime
 from vho.core.work import Work
-from vho.models.people import Person
-from vho.people.accounts import accounts
-from vho.people.accounts.accounts import Account
-from vho.people.activation import invitations
+from vho.models.people import Link, Organisation, Person
+from vho.people.accounts import account_audit, accounts
+from vho.people.accounts.accounts import Account, Status
+from vho.people.activation import invitation_filters, invitations
+from vho.people.activation.links import FOR_ACTIVATION
 from vho.people.lifecycle import lifecycle
+
+
+def run(runtime: Runtime) -> None:
+    purge(runtime)
+    if outbox.is_enabled(runtime.settings):
+        remind(runtime)
+
+
+def remind(runtime: Runtime) -> None:
+    with runtime.reading(JOB) as work:
+        person_ids = work.execute(_to_remind(work)).scalars().all()
+    for batch in batching.of(runtime, sorted(person_ids)):
+        with runtime.writing(JOB) as work:
+            accounts.lock_all(work, batch)
+            for person_id in work.execute(_to_remind(work).where(Person.id.in_(batch))).scalars().all():
+                _remind(work, accounts.by_id(work, person_id))
 
 
 def purge(runtime: Runtime) -> None:
@@ -23,7 +43,7 @@ def purge(runtime: Runtime) -> None:
         with runtime.writing(JOB) as work:
             accounts.lock_all(work, batch)
             for account in _overdue(work, batch):
-                lifecycle.erase(work, account)
+                lifecycle.purge(work, account)
 
 
 def due(work: Work) -> list[int]:
@@ -38,3 +58,21 @@ def _overdue(work: Work, person_ids: list[int]) -> list[Account]:
     states = invitations.states(work, people)
     late = {person_id for person_id, state in states.items() if state.purge_at and state.purge_at <= work.now}
     return [account for account in people if account.id in late]
+
+
+def _to_remind(work: Work) -> Select[*tuple[Any, ...]]:
+    settings = work.settings.accounts
+    notice = min(settings.invitation_reminder, settings.invitation_lifetime / 2)
+    return (
+        invitations.select_with_invitation(Person.id)
+        .join(Organisation, Organisation.id == Person.organisation_id)
+        .where(invitation_filters.lapses_within(work, notice), Link.reminded_at.is_(None), Person.mail.is_not(None))
+        .where(accounts.status_column(work.today) == Status.PENDING.value, Person.directory_id.is_(None))
+    )
+
+
+def _remind(work: Work, account: Account) -> None:
+    theirs = update(Link).where(Link.person_id == account.id, Link.purpose.in_(FOR_ACTIVATION))
+    work.execute(theirs.values(reminded_at=work.now))
+    outbox.add(work, Mail.INVITATION_REMINDER, to=account.mail or "", language=account.language, person_id=account.id)
+    account_audit.record(work, audit.Event.LINK_REMINDED, account)

@@ -1,4 +1,4 @@
-"""The wording of mail about an account: invitation, password reset and address verification."""
+"""The wording of mail about an account: invitation, its reminder, password reset and address verification."""
 
 from datetime import datetime
 
@@ -7,10 +7,13 @@ from vho.core.outbox import Mail, Queued
 from vho.core.work import Work
 from vho.operations.mail.messages import Composer, Message, language_of_mail
 from vho.people.accounts import accounts
-from vho.people.accounts.accounts import Account
-from vho.people.activation import links
+from vho.people.accounts.accounts import Account, Status
+from vho.people.activation import invitations, links
+from vho.people.activation.invitations import InvitationState
 from vho.people.activation.links import Purpose
 from vho.people.credentials import email_verification
+
+UNWANTED = _("If you do not want this account, do nothing: your details will be deleted.")
 
 
 def owner(work: Work, queued: Queued) -> Account:
@@ -28,7 +31,7 @@ def works_until(work: Work, moment: datetime) -> Phrase:
 
 def _invitation(work: Work, queued: Queued) -> Message | None:
     account = owner(work, queued)
-    if account.activated_at or account.mail != queued.recipient or links.why_no_local_password(account):
+    if account.activated_at or account.mail != queued.recipient or links.why_no_link(account):
         return None
     host = account.organisation_in(language_of_mail(queued))
     return to_person(
@@ -40,13 +43,52 @@ def _invitation(work: Work, queued: Queued) -> Message | None:
             username=account.username,
         ),
         *_link(work, account, Purpose.ACTIVATE, queued),
-        _("If you do not want this account, do nothing: your details will be deleted."),
+        *_first_day(work, account),
+        UNWANTED,
     )
+
+
+def _reminder(work: Work, queued: Queued) -> Message | None:
+    """A letter, or a link that was handed over, was meant not to travel by mail. Its reminder holds no link."""
+    account = accounts.lock_and_reload(work, owner(work, queued))
+    invitation, host = invitations.of(work, account), account.organisation_in(language_of_mail(queued))
+    if account.status(work.today) is not Status.PENDING or account.mail != queued.recipient:
+        return None
+    if links.why_no_link(account) or not (
+        invitation.state.is_open and invitation.reminded_at and invitation.expires_at
+    ):
+        return None
+    steps: list[Phrase | str]
+    if invitation.state is InvitationState.SENT:
+        steps = [
+            _("Open this link to choose a password. The link in our first mail works too."),
+            links.unchecked_second_url(work, account),
+        ]
+    elif invitation.state is InvitationState.PRINTED:
+        steps = [_("Open this address, and type the code from your letter:"), f"{work.settings.base_url}/letter"]
+    else:
+        steps = [_("Open the link that {host} gave you, and choose a password.", host=host)]
+    return to_person(
+        account,
+        _("Reminder: activate your account from {host}", host=host),
+        _("Your account {username} is not activated yet, and your invitation lapses soon.", username=account.username),
+        *steps,
+        works_until(work, invitation.expires_at),
+        _("If you have lost the invitation or need more time, ask {host} for a new one.", host=host),
+        *_first_day(work, account),
+        UNWANTED,
+    )
+
+
+def _first_day(work: Work, account: Account) -> list[Phrase]:
+    if account.starts_on and account.starts_on > work.today:
+        return [_("You can activate the account now, and sign in from {day}.", day=account.starts_on)]
+    return []
 
 
 def _reset(work: Work, queued: Queued) -> Message | None:
     account = owner(work, queued)
-    if not account.mail_verified_by or account.mail != queued.recipient or links.why_no_local_password(account):
+    if not account.mail_verified_by or account.mail != queued.recipient or links.why_no_link(account):
         return None
     return to_person(
         account,
@@ -63,19 +105,27 @@ def _reset(work: Work, queued: Queued) -> Message | None:
 
 def _verification(work: Work, queued: Queued) -> Message | None:
     """The address is unverified, so the mail does not contain the person's name."""
-    account = owner(work, queued)
-    accounts.lock(work, account)
+    account = accounts.lock_and_reload(work, owner(work, queued))
     latest = email_verification.latest_mail(work, account)
-    if not latest or latest.id != queued.id:
+    if not latest or latest.id != queued.id or account.held_at:
         return None
-    paragraphs: list[Phrase | str] = [
-        _(
+    if not email_verification.is_for_correction(queued):
+        opening = _(
             "Someone asked to use this address for the account {username}. If that was you, open this link:",
             username=account.username,
-        ),
-        *_link(work, account, Purpose.VERIFY, queued),
-        _("If it was not you, do nothing."),
-    ]
+        )
+        closing = _("If it was not you, do nothing.")
+    elif account.mail == queued.recipient and not email_verification.why_not_send(work, account):
+        opening = _(
+            "{host} has entered this address for the account {username}. Services get it only once it is confirmed. "
+            "If the account is yours, open this link:",
+            host=account.organisation_in(language_of_mail(queued)),
+            username=account.username,
+        )
+        closing = _("If the account is not yours, do nothing.")
+    else:
+        return None
+    paragraphs: list[Phrase | str] = [opening, *_link(work, account, Purpose.VERIFY, queued), closing]
     return Message(_("Confirm your e-mail address"), paragraphs, account.organisation_help_mail)
 
 
@@ -84,4 +134,9 @@ def _link(work: Work, account: Account, purpose: Purpose, queued: Queued) -> tup
     return link.url, works_until(work, link.expires_at)
 
 
-COMPOSERS: dict[Mail, Composer] = {Mail.INVITATION: _invitation, Mail.RESET: _reset, Mail.VERIFICATION: _verification}
+COMPOSERS: dict[Mail, Composer] = {
+    Mail.INVITATION: _invitation,
+    Mail.INVITATION_REMINDER: _reminder,
+    Mail.RESET: _reset,
+    Mail.VERIFICATION: _verification,
+}

@@ -38,7 +38,7 @@ COMPOSERS: dict[Mail, Composer] = {
 LEASE = timedelta(minutes=10)
 """After this long, a mail that a dead node was sending is due again."""
 MOST_PER_CONNECTION = 50
-DATE_DEPENDENT = (Mail.END_REMINDER, Mail.SPONSOR_DIGEST)
+DATE_DEPENDENT = (Mail.END_REMINDER, Mail.INVITATION_REMINDER, Mail.SPONSOR_DIGEST)
 """With a wrong clock these look obsolete, and nothing would queue them again."""
 NOT_COMPOSED = Failure(FailureReason.DEFERRED, "It could not be composed. The log has the cause.")
 

@@ -62,6 +62,7 @@ class Invitation:
     purge_at: datetime | None = None
     """Set only if the invitation was delivered, and the account and its grace period do not end first."""
     purge_on: date | None = None
+    reminded_at: datetime | None = None
 
 
 def of(work: Work, account: Account) -> Invitation:
@@ -75,7 +76,7 @@ def states(work: Work, accounts: Iterable[Account]) -> dict[int, Invitation]:
     """By person id, in one statement. The caller has checked the permission to see the accounts."""
     statement = select_with_invitation(
         *(Person.id, Person.invited_at, Person.activated_at, Person.starts_on, Person.expires_on),
-        *(Link.expires_at, Queued.created_at, Queued.failure),
+        *(Link.expires_at, Link.reminded_at, Queued.created_at, Queued.failure),
         state_column(work.now).label("state"),
         IS_PURGEABLE.label("is_purgeable"),
     ).where(Person.id.in_([account.id for account in accounts]))
@@ -121,7 +122,7 @@ def _invitation(work: Work, row: Row[*tuple[Any, ...]]) -> Invitation:
         return Invitation(state, row.invited_at, row.expires_at, row.failure)
     purge_at = _purge_at(work, row) if row.is_purgeable else None
     purge_on = purge_at.astimezone(work.settings.zone).date() if purge_at else None
-    return Invitation(state, row.invited_at, row.expires_at, None, purge_at, purge_on)
+    return Invitation(state, row.invited_at, row.expires_at, None, purge_at, purge_on, row.reminded_at)
 
 
 def _purge_at(work: Work, row: Row[*tuple[Any, ...]]) -> datetime | None:

@@ -54,7 +54,7 @@ class Candidates:
 
 
 def why_not(work: Work, account: Account) -> Phrase | None:
-    if obstacle := links.why_no_local_password(account):
+    if obstacle := links.why_no_link(account):
         return obstacle
     if account.activated_at:
         return _("Has activated the account already.")

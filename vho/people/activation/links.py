@@ -1,10 +1,10 @@
 """One-time links, by which a person activates their account, chooses a new password or confirms an address."""
 
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, date, datetime, time, timedelta
 from enum import StrEnum
 
-from sqlalchemy import delete, select
+from sqlalchemy import ColumnElement, delete, select, update
 
 from vho.attributes.syntax import clean_mail
 from vho.core import audit, outbox
@@ -14,7 +14,7 @@ from vho.core.i18n import Phrase, _
 from vho.core.outbox import Mail
 from vho.core.secret import new_token
 from vho.core.work import Work
-from vho.models.people import Link
+from vho.models.people import Link, Person
 from vho.people.accounts import account_audit, accounts
 from vho.people.accounts.accounts import Account, Status
 from vho.people.assurance import email_trust, proofing
@@ -31,6 +31,8 @@ class Purpose(StrEnum):
 
 
 FOR_ACTIVATION = (Purpose.ACTIVATE, Purpose.LETTER)
+MAILS_WITH_LINKS = (Mail.INVITATION, Mail.INVITATION_REMINDER, Mail.RESET, Mail.VERIFICATION)
+ON_HOLD = _("The operator holds this account for a security incident. It gets no link or letter meanwhile.")
 
 
 class UnknownLink(FixedRefusal):
@@ -61,8 +63,18 @@ def require_own_password(account: Account) -> None:
         raise Refusal(obstacle)
 
 
+def why_no_link(account: Account) -> Phrase | None:
+    """Why no link that sets this person's password may be made, or used."""
+    return ON_HOLD if account.held_at else why_no_local_password(account)
+
+
+def expiry(work: Work, account: Account, purpose: Purpose) -> datetime:
+    """When a link that is made now would lapse."""
+    return _expiry(work, purpose, work.now, account.starts_on)
+
+
 def may_issue(work: Work, account: Account) -> bool:
-    return not why_no_local_password(account) and roles.may_act_on(work, account, _right(account))
+    return not why_no_link(account) and roles.may_act_on(work, account, _right(account))
 
 
 def issue(work: Work, account: Account) -> IssuedLink:
@@ -78,7 +90,7 @@ def issue(work: Work, account: Account) -> IssuedLink:
 
 
 def why_not_mail(work: Work, account: Account) -> Phrase | None:
-    if obstacle := why_no_local_password(account):
+    if obstacle := why_no_link(account):
         return obstacle
     if not outbox.is_enabled(work.settings):
         return _("No mail server is set up, so no mail can be sent.")
@@ -135,11 +147,12 @@ def unchecked_create(
     seen_by: Custodian | None = None,
 ) -> IssuedLink:
     """Replaces the person's link of this purpose. `seen_by` is who gets to see it; by default, the actor."""
-    person, settings, token = accounts.lock(work, account), work.settings.accounts, token or new_token()
+    person, token = accounts.lock(work, account), token or new_token()
+    if person.held_at:
+        raise Refusal(ON_HOLD)
     if purpose is not Purpose.VERIFY:
         require_own_password(account)
-    lifetimes = {Purpose.RESET: settings.reset_lifetime, Purpose.LETTER: settings.letter_lifetime}
-    expires_at = work.now + lifetimes.get(purpose, settings.invitation_lifetime)
+    expires_at = _expiry(work, purpose, work.now, person.starts_on)
     if purpose in FOR_ACTIVATION:
         person.invited_at = work.now
     work.execute(delete(Link).where(Link.person_id == account.id, Link.purpose == purpose))
@@ -153,17 +166,31 @@ def unchecked_create(
         expires_at=expires_at,
     )
     work.db.add(link)
-    return IssuedLink(f"{work.settings.base_url}/{purpose}/{token}", purpose, expires_at)
+    return IssuedLink(_url(work, purpose, token), purpose, expires_at)
+
+
+def unchecked_second_url(work: Work, account: Account) -> str:
+    """Another address for the person's activation link. Both lapse, and are spent or revoked, together."""
+    token, theirs = new_token(), (Link.person_id == account.id, Link.purpose == Purpose.ACTIVATE)
+    work.execute(update(Link).where(*theirs).values(reminder_hash=work.secret.digest("link", token)))
+    return _url(work, Purpose.ACTIVATE, token)
+
+
+def unchecked_follow_first_day(work: Work, person: Person) -> None:
+    """Prolongs an open invitation. It is never shortened, since the person was told its end, and never revived."""
+    is_open = (Link.person_id == person.id, Link.purpose.in_(FOR_ACTIVATION), Link.expires_at > work.now)
+    for purpose, expires_at in work.execute(select(Link.purpose, Link.expires_at).where(*is_open)).all():
+        later = max(expires_at, _expiry(work, Purpose(purpose), person.invited_at or work.now, person.starts_on))
+        work.execute(update(Link).where(*is_open, Link.purpose == purpose).values(expires_at=later))
 
 
 def owner(work: Work, purpose: Purpose, token: str) -> Account:
     """Does not consume the link, since a mail scanner may open it before the person does."""
-    found = select(Link).where(Link.token_hash == work.secret.digest("link", token), Link.purpose == purpose)
-    link = work.execute(found).first()
+    link = work.execute(select(Link).where(_has_token(work, token), Link.purpose == purpose)).first()
     if link is None:
         raise UnknownLink()
     account = accounts.by_id(work, link.person_id)
-    if purpose is not Purpose.VERIFY and why_no_local_password(account):
+    if account.held_at or (purpose is not Purpose.VERIFY and why_no_local_password(account)):
         raise UnknownLink()
     # No privilege escalation: whoever saw the link must have held every role that the person holds today.
     if not all(map(Custodian.read(link.seen_with).covers, roles.held_by(work, account))):
@@ -177,7 +204,7 @@ def consume(work: Work, purpose: Purpose, token: str) -> tuple[Account, str | No
     """Also returns the address that the link was mailed to, and who else could have used the link."""
     accounts.lock(work, owner(work, purpose, token))
     account = owner(work, purpose, token)  # Again under the lock, since a role may have been granted meanwhile.
-    used = delete(Link).where(Link.token_hash == work.secret.digest("link", token))
+    used = delete(Link).where(_has_token(work, token))
     if not (link := work.execute(used.returning(Link.mailed_to, Link.seen_with)).first()):
         raise UnknownLink()
     if link.mailed_to:
@@ -188,18 +215,38 @@ def consume(work: Work, purpose: Purpose, token: str) -> tuple[Account, str | No
 def unchecked_revoke_all(work: Work, account: Account) -> None:
     """Every link, including those whose mail is still queued."""
     work.execute(delete(Link).where(Link.person_id == account.id))
-    outbox.withdraw(work, account.id, Mail.INVITATION, Mail.RESET, Mail.VERIFICATION)
+    outbox.withdraw(work, account.id, *MAILS_WITH_LINKS)
 
 
 def unchecked_revoke_mailed(work: Work, account: Account) -> None:
     work.execute(delete(Link).where(Link.person_id == account.id, Link.mailed_to.is_not(None)))
-    outbox.withdraw(work, account.id, Mail.INVITATION, Mail.RESET, Mail.VERIFICATION)
+    outbox.withdraw(work, account.id, *MAILS_WITH_LINKS)
 
 
 def unchecked_revoke_address_change(work: Work, account: Account) -> None:
     """Call it when revoking sessions, since an attacker may have requested an address change in one."""
     work.execute(delete(Link).where(Link.person_id == account.id, Link.purpose == Purpose.VERIFY))
     outbox.withdraw(work, account.id, Mail.VERIFICATION)
+
+
+def _expiry(work: Work, purpose: Purpose, made_at: datetime, first_day: date | None) -> datetime:
+    settings, zone = work.settings.accounts, work.settings.zone
+    lifetimes = {Purpose.RESET: settings.reset_lifetime, Purpose.LETTER: settings.letter_lifetime}
+    lifetime, made_on = lifetimes.get(purpose, settings.invitation_lifetime), made_at.astimezone(zone).date()
+    counted_from = min(first_day or made_on, made_on + timedelta(days=settings.invitation_lead_days))
+    if purpose not in FOR_ACTIVATION or counted_from <= made_on:
+        return made_at + lifetime
+    # From the day's last minute, so that "until 8 February" includes that day.
+    return (datetime.combine(counted_from, time(23, 59), zone) + lifetime).astimezone(UTC)
+
+
+def _url(work: Work, purpose: Purpose, token: str) -> str:
+    return f"{work.settings.base_url}/{purpose}/{token}"
+
+
+def _has_token(work: Work, token: str) -> ColumnElement[bool]:
+    digest = work.secret.digest("link", token)
+    return (Link.token_hash == digest) | (Link.reminder_hash == digest)
 
 
 def _purpose(account: Account) -> Purpose:

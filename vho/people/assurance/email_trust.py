@@ -10,7 +10,6 @@ from vho.core.work import Work
 from vho.models.people import Organisation, Person
 from vho.people.accounts import account_audit, accounts
 from vho.people.accounts.accounts import Account
-from vho.people.roles import custody
 
 
 class VerifiedBy(LabelledEnum):
@@ -42,8 +41,6 @@ def _is_in(domains: Iterable[str]) -> ColumnElement[bool]:
 def unchecked_mark_verified(work: Work, account: Account, address: str | None) -> None:
     """Verifies `address`, to which a used link was mailed. It is None for a link that an administrator was shown."""
     person = accounts.lock(work, account)
-    if address:
-        custody.unchecked_record_own_address(person)
     if address and (person.mail, person.mail_verified_by) != (address, VerifiedBy.LINK):
         person.mail, person.mail_verified_by = address, VerifiedBy.LINK
         accounts.unchecked_mark_changed(person)

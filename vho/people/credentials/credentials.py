@@ -48,6 +48,8 @@ def activate(
     stale.check(details_seen, account.version, STALE)
     accept_terms(work, account, seen=terms_seen)
     custody.unchecked_replace(work, accounts.lock(work, account), custodians)
+    if address:
+        custody.unchecked_record_own_address(accounts.lock(work, account))
     email_trust.unchecked_mark_verified(work, account, address)
     account = unchecked_store_password(work, account, password)
     if new_address and not (new_address == account.mail and account.mail_verified_by):

@@ -1,4 +1,8 @@
-"""Verifying an e-mail address by a mailed link. The old address stays until the link is used."""
+"""Verifying an e-mail address by a mailed link.
+
+An address that the person asks for replaces the old one when the link is used. One that an administrator enters
+replaces it at once, and is not released until then.
+"""
 
 from dataclasses import dataclass
 from datetime import timedelta
@@ -7,16 +11,17 @@ from enum import StrEnum
 from sqlalchemy import delete, select
 
 from vho.core import audit, outbox
-from vho.core.errors import InvalidInput
-from vho.core.i18n import _
+from vho.core.errors import InvalidInput, Refusal
+from vho.core.i18n import Phrase, _
 from vho.core.outbox import Mail, Queued
 from vho.core.work import Work
 from vho.models.people import Link
 from vho.people.accounts import account_audit, accounts
-from vho.people.accounts.accounts import Account
+from vho.people.accounts.accounts import Account, Status
 from vho.people.activation import links
 from vho.people.assurance import email_trust
 from vho.people.mfa import reauthentication
+from vho.people.roles import custody, roles
 
 MOST_IN_A_DAY = 5
 
@@ -42,10 +47,36 @@ def unchecked_request(work: Work, account: Account, typed: str, *, language: str
     if outbox.count_recent(work, account.id, Mail.VERIFICATION, timedelta(days=1)) >= MOST_IN_A_DAY:
         error = _("You have asked for several links. Use the last, if it came, or try again tomorrow.")
         raise InvalidInput({"mail": error})
-    # The earlier address may be a typing error, and whoever confirms it can recover the password.
-    work.execute(delete(Link).where(Link.person_id == account.id, Link.purpose == links.Purpose.VERIFY))
-    outbox.add(work, Mail.VERIFICATION, to=address, language=language, person_id=account.id)
-    account_audit.record(work, audit.Event.LINK_SENT, account, purpose=links.Purpose.VERIFY)
+    _queue(work, account, address, language)
+
+
+def why_not_send(work: Work, account: Account) -> Phrase | None:
+    """Why an administrator cannot have the stored address confirmed."""
+    if not account.mail:
+        return _("This person has no e-mail address.")
+    if account.mail_verified_by:
+        return _("The address is verified already.")
+    if account.directory_id is not None:
+        return _("The address comes from the organisation’s directory.")
+    if account.status(work.today) in (Status.SUSPENDED, Status.EXPIRED):
+        return _("The account is suspended or has ended.")
+    if not account.activated_at:
+        return _("The account is not activated. An invitation by e-mail verifies the address.")
+    return None if outbox.is_enabled(work.settings) else _("No mail server is set up, so no mail can be sent.")
+
+
+def send(work: Work, account: Account) -> None:
+    """Mails a confirmation link to the stored address, for an administrator."""
+    roles.lock_to_manage(work, account)
+    account = accounts.by_id(work, account.id)
+    if obstacle := why_not_send(work, account):
+        raise Refusal(obstacle)
+    _queue(work, account, account.mail or "", account.language, is_for_correction=True)
+
+
+def is_for_correction(queued: Queued) -> bool:
+    """An administrator asked for this mail, not the person."""
+    return bool(queued.facts.get("is_for_correction"))
 
 
 def pending_address(work: Work, account: Account) -> PendingAddress | None:
@@ -71,6 +102,9 @@ def linked_address(work: Work, account: Account) -> str | None:
 
 def confirm(work: Work, token: str) -> Account:
     account, address, _custodians = links.consume(work, links.Purpose.VERIFY, token)
+    # Whoever typed the address may be the one who reads its mail, so only the person's own request ends their custody.
+    if (asked := latest_mail(work, account)) and not is_for_correction(asked):
+        custody.unchecked_record_own_address(accounts.lock(work, account))
     if address != account.mail:
         links.unchecked_revoke_mailed(work, account)
         email_trust.unchecked_notify(work, account, Mail.ADDRESS_CHANGED)
@@ -86,3 +120,10 @@ def unchecked_revoke(work: Work, account: Account) -> None:
         person.mail_verified_by = None
         accounts.unchecked_mark_changed(person)
         account_audit.record(work, audit.Event.PERSON_EDITED, account, fields=["mail_verified_by"])
+
+
+def _queue(work: Work, account: Account, address: str, language: str | None, **facts: bool) -> None:
+    # The earlier address may be a typing error, and whoever confirms it can recover the password.
+    work.execute(delete(Link).where(Link.person_id == account.id, Link.purpose == links.Purpose.VERIFY))
+    outbox.add(work, Mail.VERIFICATION, to=address, language=language, person_id=account.id, **facts)
+    account_audit.record(work, audit.Event.LINK_SENT, account, purpose=links.Purpose.VERIFY)

@@ -20,6 +20,7 @@ from vho.people.accounts.accounts import Account
 from vho.people.accounts.names import normal_username
 from vho.people.activation import links
 from vho.people.assurance import email_trust, proofing
+from vho.people.credentials import email_verification
 from vho.people.identifiers import identifiers
 from vho.people.lifecycle import cohort_membership, logout_queue, plan_erasure
 from vho.people.lifecycle.details import Details, details_of, to_columns
@@ -28,6 +29,7 @@ from vho.people.roles import custody, roles
 from vho.people.throttling import throttles
 
 USERNAME_TAKEN = _("Choose another username: this one is in use, or has been.")
+UNUSED = "unused"
 STALE = _("Someone else changed this person after you opened the form, so nothing was saved.")
 
 
@@ -110,9 +112,14 @@ def edit(work: Work, account: Account, typed: Details, *, seen: str | None = Non
         email_trust.unchecked_notify(work, account, Mail.ADDRESS_CHANGED)
         if person.directory_id is None:
             proofing.unchecked_withdraw(work, account, proofing.WithdrawalCause.ADDRESS_CHANGED)
+    if "starts_on" in changed:
+        links.unchecked_follow_first_day(work, person)
     event = Event.PERSON_EXTENDED if named == ["expires_on"] else Event.PERSON_EDITED
     account_audit.record(work, event, account, fields=named)
-    return accounts.by_id(work, person.id)
+    account = accounts.by_id(work, person.id)
+    if "mail" in changed and not email_verification.why_not_send(work, account):
+        email_verification.send(work, account)
+    return account
 
 
 def extend(work: Work, account: Account, expires: str) -> Account:
@@ -170,7 +177,13 @@ def resume(work: Work, account: Account) -> None:
         account_audit.record(work, Event.PERSON_RESUMED, account)
 
 
-def erase(work: Work, account: Account) -> None:
+def purge(work: Work, account: Account) -> None:
+    """Erases an unused registration. Its cohort's page finds the audit row by `cohort_id`."""
+    cohort = cohort_membership.cohort_of(work, account)
+    erase(work, account, cause=UNUSED, **({"cohort": cohort.name, "cohort_id": cohort.id} if cohort else {}))
+
+
+def erase(work: Work, account: Account, **details: object) -> None:
     """Only keyed hashes remain, so that the username and the identifiers are never reassigned (HREF 1.6.4)."""
     person = roles.lock_to_manage(work, account)
     accounts.require_not_held(person)
@@ -185,12 +198,18 @@ def erase(work: Work, account: Account) -> None:
         usernames.unchecked_release(work, person.username)
     work.db.delete(person)
     work.has_erased = True
-    account_audit.record(work, Event.PERSON_ERASED, account)
+    account_audit.record(work, Event.PERSON_ERASED, account, **details)
 
 
 def head_count(work: Work, organisation: Organisation) -> int:
     held = select(func.count(Person.id)).where(Person.organisation_id == organisation.id)
     return int(work.execute(held).scalar_one())
+
+
+def why_no_room(work: Work, organisation: Organisation) -> Phrase | None:
+    """For a page. `require_room` decides, under the lock."""
+    quota = organisation.quota
+    return quota_reached(quota) if quota is not None and head_count(work, organisation) >= quota else None
 
 
 def require_room(work: Work, organisation: Organisation) -> None:

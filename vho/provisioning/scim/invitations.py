@@ -46,5 +46,5 @@ def _is_due(work: Work) -> ColumnElement[bool]:
 
 
 def _horizon(work: Work) -> date:
-    """The latest start date for which to invite today: it lies in the middle of the link's lifetime."""
+    """The latest start date for which to invite today: half of a link's lifetime ahead."""
     return work.today + timedelta(days=work.settings.accounts.invitation_lifetime.days // 2)

@@ -164,12 +164,14 @@ def test_a_registration_is_purged_once_its_time_is_over_and_no_sooner(site, mail
     assert purged(days=7, seconds=-1) == set()
     site.link("again")
     vho("user", "withdraw", "withdrawn")
+    assert purged(days=7) == set()
     assert purged(seconds=1) == {"shown"}
     assert purged(days=7) == {"again"}
+    assert purged(days=6) == set()
     assert "Invitation lapsed" in sign_in_as(site, "mara").get(f"{site.url}/admin/people?q=later").words
-    assert purged(days=11) == set()
+    assert purged(days=6) == set()
     assert purged(days=1) == {"later"}
-    assert purged(days=4, seconds=-1) == set()
+    assert purged(days=3, seconds=-1) == set()
     assert purged(seconds=1) == {"printed"}
     assert purged(days=100) == set()
     assert site.person("shown").username == "shown"

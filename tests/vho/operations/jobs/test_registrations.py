@@ -61,8 +61,8 @@ def test_an_invitation_long_before_the_first_day_still_counts(site, clock, mail_
     site.person(password=None, starts=str(in_days(site, 100)))
     act(site, links.send, "anna")
     mail_server.collect(site.runtime)
-    assert left_after(site, clock, 106) == {"anna"}
-    assert left_after(site, clock, 1) == set()
+    assert left_after(site, clock, 113) == {"anna"}
+    assert left_after(site, clock, 3) == set()
 
 
 def test_a_guest_whose_letter_a_restore_has_voided_can_be_invited_again(site, runtime, clock, tmp_path):

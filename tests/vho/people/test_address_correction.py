@@ -1,0 +1,78 @@
+"""An address that an administrator corrects is mailed a confirmation, and stays in that administrator's custody."""
+
+from dataclasses import replace
+
+import pytest
+
+from tests.support.site import PASSWORD, in_days
+from vho.core.actors import COMMAND, Actor, Grant, Role
+from vho.people.accounts import accounts
+from vho.people.activation import recovery
+from vho.people.credentials import email_verification
+from vho.people.lifecycle import lifecycle
+from vho.people.lifecycle.details import details_of
+from vho.people.roles import roles
+
+
+def correct(site, address, username="anna", actor=COMMAND, **details):
+    with site.runtime.writing(actor) as work:
+        account = accounts.find(work, username)
+        lifecycle.edit(work, account, replace(details_of(account), mail=address, **details))
+
+
+def confirmations(site, mail_server):
+    return [mail for mail in mail_server.collect(site.runtime) if "/verify/" in mail.text]
+
+
+def test_the_command_mails_the_new_address_and_tells_the_old_one(site, mail_server, vho):
+    site.person()
+    mail_server.collect(site.runtime)
+    vho("user", "set", "anna", "--mail", "right@example.net")
+    mails = {mail.to: mail for mail in mail_server.collect(site.runtime)}
+    assert mails["anna@example.org"].subject == "Your e-mail address has been changed"
+    assert "Example uni has entered this address" in mails["right@example.net"].text
+    assert "Példa" not in mails["right@example.net"].text
+    assert site.rows("people")[0].mail_verified_by is None
+    site.visitor().get(mails["right@example.net"].link).submit()
+    assert (site.rows("people")[0].mail, site.rows("people")[0].mail_verified_by) == ("right@example.net", "link")
+
+
+def test_a_second_correction_voids_the_link_to_the_mistyped_address(site, mail_server):
+    site.person(starts=str(in_days(site, 10)))
+    correct(site, "rihgt@example.net")
+    (mistyped,) = confirmations(site, mail_server)
+    correct(site, "right@example.net")
+    assert site.visitor().get(mistyped.link).status == 404
+    assert [mail.to for mail in confirmations(site, mail_server)] == ["right@example.net"]
+
+
+def test_nothing_is_mailed_where_there_is_nothing_to_confirm(site, mail_server):
+    site.person("pending", password=None)
+    people = {name: site.person(name) for name in ("suspended", "ended", "vouched", "emptied")}
+    with site.runtime.writing(COMMAND) as work:
+        lifecycle.suspend(work, people["suspended"])
+        lifecycle.end(work, people["ended"])
+    for username in ("pending", "suspended", "ended"):
+        correct(site, "right@example.net", username)
+    correct(site, "right@example.net", "vouched", mail_verified=True)
+    correct(site, "", "emptied")
+    assert confirmations(site, mail_server) == []
+
+
+@pytest.mark.parametrize("asks_herself", [False, True])
+def test_a_manager_gains_no_role_through_an_address_that_they_typed(site, mail_server, asks_herself):
+    anna = site.person()
+    manager = Actor(name="mara@example.org", grants=frozenset({Grant(Role.MANAGER, anna.organisation_id)}))
+    correct(site, "mara@example.net", actor=manager)
+    if asks_herself:
+        with site.runtime.writing(COMMAND) as work:
+            email_verification.unchecked_request(work, anna, "mara@example.net", language="en")
+    (mail,) = confirmations(site, mail_server)
+    site.visitor().get(mail.link).submit()
+    with site.runtime.writing(COMMAND) as work:
+        recovery.ask(work, "mara@example.net", language="en")
+    (mail,) = mail_server.collect(site.runtime)
+    site.visitor().get(mail.link).submit(password=PASSWORD + "!", password_again=PASSWORD + "!")
+    with site.runtime.writing(COMMAND) as work:
+        roles.grant(work, anna, Role.OPERATOR, None)
+        assert bool(roles.in_force(work, anna)) is asks_herself
