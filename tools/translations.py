@@ -13,7 +13,7 @@ from babel.messages.pofile import read_po, write_po
 from vho.core.i18n import DOMAINS
 
 PACKAGES = ("admin", "idp", "vho")
-ADMIN_FOLDERS = ("admin", "vho/provisioning", "vho/support/diagnosis", "vho/support/incidents")
+ADMIN_FOLDERS = ("admin", "vho/provisioning", "vho/support/audit_log", "vho/support/diagnosis", "vho/support/incidents")
 """A text that is used only in these folders belongs to the admin domain. Every other text belongs to guest."""
 EXTRACTORS = {".py": "python", ".html": "jinja2.ext:babel_extract"}
 TRANSLATIONS = "vho/translations"

@@ -147,6 +147,7 @@ def accept_loss(work: Work, name: str, lost: int) -> None:
 def pin(work: Work, name: str, trust: Trust, *, location: str | None = None) -> Source:
     """Replaces the pins. If the signer of the stored copy is not among them, its entities stop working at once."""
     source = _lock_as_operator(work, name)
+    before = _trust_settings(source)
     source.location = checked_location(location or source.location, trust)
     for column, value in columns_of(trust).items():
         setattr(source, column, value)
@@ -157,7 +158,8 @@ def pin(work: Work, name: str, trust: Trust, *, location: str | None = None) -> 
         mdq_cache.unchecked_distrust(work, source, trust)
     # A refresh that began under the old pins must not finish.
     source.lease_holder, source.due_at, source.etag, source.last_modified = None, work.now, None, None
-    _record_trust(work, audit.Event.SOURCE_CHANGED, source, distrusted=source.distrusted)
+    changes = audit.changes(before, _trust_settings(source))
+    _record_trust(work, audit.Event.SOURCE_CHANGED, source, distrusted=source.distrusted, changes=changes)
     return source
 
 
@@ -166,19 +168,23 @@ def trust_categories(work: Work, name: str, *, trusted: bool) -> None:
     source = _lock_as_operator(work, name)
     if source.asserts_categories != trusted:
         source.asserts_categories = trusted
-        audit.record(work, audit.Event.SOURCE_CHANGED, source=name, categories=trusted)
+        changes = audit.changes({"categories": not trusted}, {"categories": trusted})
+        audit.record(work, audit.Event.SOURCE_CHANGED, source=name, categories=trusted, changes=changes)
 
 
 def move(work: Work, name: str, place: int) -> None:
     """Place 1 is the highest priority."""
     source = _lock_as_operator(work, name)
-    order = [other for other in list_sources(work) if other is not source]
+    before = list_sources(work)
+    order = [other for other in before if other is not source]
     if not 1 <= place <= len(order) + 1:
         raise Refusal(f"Choose a place from 1 to {len(order) + 1}.")
     order.insert(place - 1, source)
     for position, each in enumerate(order, start=1):
         each.position = position
-    audit.record(work, audit.Event.SOURCE_CHANGED, source=name, order=[each.name for each in order])
+    names = [each.name for each in order]
+    changes = audit.changes({"order": [each.name for each in before]}, {"order": names})
+    audit.record(work, audit.Event.SOURCE_CHANGED, source=name, order=names, changes=changes)
 
 
 def remove(runtime: Runtime, name: str, *, actor: Actor = COMMAND) -> None:
@@ -217,5 +223,8 @@ def _lock_as_operator(work: Work, name: str) -> Source:
 
 
 def _record_trust(work: Work, event: audit.Event, source: Source, **details: Any) -> None:
-    details = {"pins": fingerprints_of(trust_of(source)), "allow_sha1": source.allow_sha1, **details}
-    audit.record(work, event, source=source.name, location=source.location, **details)
+    audit.record(work, event, source=source.name, **_trust_settings(source), **details)
+
+
+def _trust_settings(source: Source) -> dict[str, Any]:
+    return {"location": source.location, "pins": fingerprints_of(trust_of(source)), "allow_sha1": source.allow_sha1}

@@ -17,7 +17,9 @@ class FigureType(StrEnum):
     FAILURES = "failures"
     """The subject is the cause."""
     PEOPLE = "people"
-    """How many different people signed on. There is no subject."""
+    """How many different people signed on. There is no subject. The instance's number is `CountedDay.people`."""
+    MOVED_IN = "moved_in"
+    """Those of them who had signed on in other organisations that day. The subject is those slugs, with spaces."""
 
 
 class CountedDay(Base):

@@ -67,7 +67,7 @@ def replay(journal_path: Path | None, usernames_only: bool, reserve: Path | None
         else:
             with common.writing() as work:
                 done = username_lists.apply_lists(work, issued=issued, erased=erased)
-            journal_writer.bring_up_to_date(runtime, reserving=[*issued, *erased])
+            journal_writer.bring_up_to_date(runtime, reserving=list(map(username_lists.username_of, issued + erased)))
     if common.wants_json():
         click.echo(common.to_json(replayed_as_json(done)))
     else:

@@ -11,13 +11,19 @@ from vho.core.errors import Refusal
 from vho.core.work import Work
 from vho.provisioning.export import audit_export
 from vho.provisioning.export.audit_export import Format
-from vho.support import audit_search
-from vho.support.audit_search import AuditQuery
+from vho.support.audit_log import entries, search
+from vho.support.audit_log.entries import Entry
+from vho.support.audit_log.search import AuditQuery
 
 search_options = common.options(
-    click.option("--user", "person", metavar="USERNAME", help="Also finds someone who has been erased."),
+    click.option(
+        "--user",
+        "person",
+        metavar="USERNAME",
+        help="Whom it is about; also an address or a name. A username finds even someone who has been erased.",
+    ),
     click.option("--service", metavar="ENTITY_ID"),
-    click.option("--admin", "administrator", metavar="NAME", help="Who acted: a username, or as ACTOR shows it."),
+    click.option("--admin", "administrator", metavar="NAME", help="Who acted: a username, an address or a name."),
     click.option("--event", metavar="EVENT", help="Such as person.erased, or person for all of that family."),
     click.option("--org", metavar="SLUG"),
     click.option("--since", metavar="TIME", help="2027-06-30 or 2027-06-30T14:05, in the instance’s time zone."),
@@ -33,9 +39,14 @@ audit = common.Noun(help="The record of changes and sign-ons.")
 @click.option("--before", type=int, metavar="ID", help="Go on after the row with this ID.")
 def list_rows(work: Work, limit: int, before: int | None, **typed: str | None) -> str:
     """List the latest rows, newest first. Times are printed in UTC."""
-    found = audit_search.prepare(work, AuditQuery(**common.given(typed))).rows(work, limit=limit, before=before)
-    rows, columns = list(map(audit_export.record_of, found)), ["id", "at", "event", "username", "actor", "service"]
-    return common.table(rows, columns, empty="No rows.")
+    rows = search.prepare(work, AuditQuery(**common.given(typed))).rows(work, limit=limit, before=before)
+    shown = map(audit_export.record_of if common.wants_json() else _line, entries.of(work, rows))
+    return common.table(list(shown), ["id", "at", "event", "person", "actor", "service", "summary"], empty="No rows.")
+
+
+def _line(entry: Entry) -> dict[str, object]:
+    actor = entry.actor.words if entry.actor.name else entry.actor.recorded_as
+    return audit_export.record_of(entry) | {"person": entry.whom and entry.whom.words, "actor": actor}
 
 
 @audit.command()

@@ -7,14 +7,14 @@ from io import StringIO
 import pytest
 from sqlalchemy import text
 
-from admin.web.audit.labels import LABELS
 from tests.support.admin import appoint, sign_in_as
 from vho.core import audit
 from vho.core.actors import COMMAND, Actor, Grant, Role
 from vho.core.audit import Event
 from vho.provisioning.export import audit_export
-from vho.support import audit_search
-from vho.support.audit_search import AuditQuery
+from vho.support.audit_log import search
+from vho.support.audit_log.labels import LABELS
+from vho.support.audit_log.search import AuditQuery
 from vho.support.incidents import tracing
 
 
@@ -135,7 +135,7 @@ def test_a_million_rows_are_searched_by_index(site, database):
         with site.runtime.reading(manager) as work:
             steps, began = [], time.process_time()
             work.connection.connection.set_progress_handler(lambda steps=steps: steps.append(1), 1000)
-            rows = audit_search.prepare(work, AuditQuery(**typed)).rows(work, limit=50, before=before)
+            rows = search.prepare(work, AuditQuery(**typed)).rows(work, limit=50, before=before)
             work.connection.connection.set_progress_handler(None, 0)
         print(typed, before, f"{time.process_time() - began:.4f} s")
         assert (len(rows), len(steps) < 20) == (count, True), typed

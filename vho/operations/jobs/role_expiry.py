@@ -11,9 +11,11 @@ from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.models.people import Person
 from vho.models.roles import Administrator, NoManagerReport, RoleGrant, RoleInvitation
+from vho.models.scim import ScimToken
 from vho.people.roles import queries, roles
 from vho.people.roles.queries import RoleAssignment
 from vho.people.roles.validity import NOTICE, is_in_force, is_last_to_lapse
+from vho.support.audit_log.administrators import IS_IN_ROLE_ROWS
 
 FINAL_NOTICE = timedelta(days=7)
 NEW_ORGANISATION_GRACE = timedelta(days=7)
@@ -35,7 +37,10 @@ def _delete_unused(work: Work) -> None:
     work.execute(delete(RoleInvitation).where(RoleInvitation.token_hash.is_not(None), is_old))
     has_a_role = select(RoleGrant.id).where(RoleGrant.administrator_id == Administrator.id).exists()
     sessions_over = work.now - work.settings.sessions.admin_lifetime - timedelta(days=1)
-    work.execute(delete(Administrator).where(Administrator.arrived_at < sessions_over, ~has_a_role))
+    has_left = (Administrator.arrived_at < sessions_over, ~has_a_role)
+    work.execute(delete(ScimToken).where(ScimToken.maker_id.in_(select(Administrator.id).where(*has_left))))
+    # Their name stays for as long as it explains audit rows.
+    work.execute(delete(Administrator).where(*has_left, ~IS_IN_ROLE_ROWS))
 
 
 def _warn_of_expiry(work: Work) -> None:

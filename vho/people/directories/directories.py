@@ -91,11 +91,13 @@ def change(
     if not (is_same_key or is_rekeyed) and directory.id in head_counts(work):
         raise InvalidInput({"key_attribute": _("Keep the key attribute: the directory’s people are known by it.")})
     if changed := [name for name, value in columns.items() if getattr(directory, name) != value]:
+        before = {name.removeprefix("sealed_"): getattr(directory, name) for name in changed}
+        after = {name.removeprefix("sealed_"): columns[name] for name in changed}
         for name in changed:
             setattr(directory, name, columns[name])
         directory.version += 1
-        fields = [name.removeprefix("sealed_") for name in changed]
-        _record(work, audit.Event.DIRECTORY_CHANGED, directory, url=directory.url, fields=fields)
+        changes = audit.changes(before, after, withheld=("password", "ca_certificates"))
+        _record(work, audit.Event.DIRECTORY_CHANGED, directory, url=directory.url, fields=list(after), changes=changes)
 
 
 def remove(work: Work, directory: Directory) -> None:

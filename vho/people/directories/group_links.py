@@ -76,11 +76,13 @@ def link(work: Work, directory: Directory, group: Group, *, key: str | None, cn:
     """Replaces the group's earlier link. Without a key, it gets no members until a manager chooses an LDAP group."""
     group = groups.lock(work, group)
     directories.require_of_organisation(work, directory.id, group.organisation_id)
-    work.execute(delete(DirectoryGroup).where(DirectoryGroup.group_id == group.id))
+    earlier = delete(DirectoryGroup).where(DirectoryGroup.group_id == group.id).returning(DirectoryGroup.dn)
+    changes = audit.changes({"filled_by": work.execute(earlier).scalar() or None}, {"filled_by": dn or None})
     row = {"key": key, "cn": cn, "dn": dn, "is_present": key is not None}
     work.execute(insert(DirectoryGroup).values(group_id=group.id, directory_id=directory.id, **row))
     named = {"organisation": directory.organisation.slug, "group": group.name, "directory": directory.name}
-    audit.record(work, audit.Event.GROUP_CHANGED, username=None, service=None, **named, filled_by=dn or None)
+    event = audit.Event.GROUP_CHANGED
+    audit.record(work, event, username=None, service=None, **named, filled_by=dn or None, changes=changes)
 
 
 def choose(work: Work, directory: Directory, key: str, group_id: int) -> Group:

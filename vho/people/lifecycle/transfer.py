@@ -10,7 +10,7 @@ from vho.attributes.vocabulary import with_implied
 from vho.core import audit, stale
 from vho.core.actors import Role
 from vho.core.errors import Refusal
-from vho.core.i18n import _
+from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.models.cohorts import CohortMember
 from vho.models.external_ids import ExternalId
@@ -27,6 +27,8 @@ from vho.people.lifecycle.details import DEFAULT_AFFILIATION
 from vho.people.organisations import organisations
 from vho.people.roles import roles
 
+MAY_CHANGE = ("affiliations", "starts_on", "expires_on", "mail_verified_by", "alias")
+
 
 @dataclass(frozen=True, kw_only=True)
 class TransferPreview:
@@ -39,6 +41,12 @@ class TransferPreview:
     lost_roles: list[Role]
 
 
+def why_not_move(account: Account) -> Phrase | None:
+    if account.directory_id:
+        return _("This person’s password is checked by their organisation’s directory, so they cannot move.")
+    return None
+
+
 def plan(work: Work, account: Account, target: Organisation) -> TransferPreview:
     """What the person would keep and lose. Changes nothing."""
     work.actor.require_operator()
@@ -46,8 +54,8 @@ def plan(work: Work, account: Account, target: Organisation) -> TransferPreview:
         raise Refusal(_("Choose another organisation: they are in this one already."))
     if target.suspended_at:
         raise Refusal(_("Choose another organisation: this one is suspended or closed."))
-    if account.directory_id:
-        raise Refusal(_("This person’s password is checked by their organisation’s directory, so they cannot move."))
+    if obstacle := why_not_move(account):
+        raise Refusal(obstacle)
     lifecycle.require_room(work, target)
     cohort = cohort_membership.cohort_of(work, account)
     entitlements = account.attributes.get(ENTITLEMENT, ())
@@ -93,7 +101,12 @@ def move(work: Work, account: Account, target: Organisation, *, seen: str | None
     person.session_epoch += 1
     accounts.unchecked_mark_changed(person)
     moved = accounts.by_id(work, account.id)
-    account_audit.record(work, audit.Event.PERSON_MOVED, moved, previous=account.organisation_slug)
+    # The old organisation learns that they left, but not where they went, nor what changed there.
+    account_audit.record(work, audit.Event.PERSON_MOVED, account, direction="out")
+    fields = [name for name in MAY_CHANGE if getattr(account, name) != getattr(moved, name)]
+    fields += [ENTITLEMENT] if planned.lost_entitlements else []
+    arrival = {"direction": "in", "previous": account.organisation_slug, "fields": fields}
+    account_audit.record(work, audit.Event.PERSON_MOVED, moved, **arrival)
     return planned
 
 

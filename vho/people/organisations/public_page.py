@@ -43,9 +43,11 @@ def publish(work: Work, organisation: Organisation, typed: PublicPage, *, seen: 
     errors.refuse()
     if changed := [name for name, value in columns.items() if getattr(organisation, name) != value]:
         stale.check(seen, of(organisation), organisations.STALE)
+        changes = audit.changes({name: getattr(organisation, name) for name in columns}, columns, withheld=DOCUMENTS)
         for name in changed:
             setattr(organisation, name, columns[name])
-        audit.record(work, audit.Event.ORGANISATION_CHANGED, organisation=organisation.slug, fields=changed)
+        event = audit.Event.ORGANISATION_CHANGED
+        audit.record(work, event, organisation=organisation.slug, fields=changed, changes=changes)
 
 
 def _cleaned(field: str, typed: PublicPage, errors: ValidationErrors) -> str:

@@ -1,11 +1,15 @@
 """Services outside the federation, which the operator adds by pasting their metadata."""
 
 import re
+from base64 import b64decode
 from dataclasses import dataclass
 from datetime import datetime
+from hashlib import sha256
+from typing import Any
 
 from sqlalchemy import delete, select, update
 
+from vho.attributes import catalogue
 from vho.core import audit
 from vho.core.db.storage import upsert
 from vho.core.errors import InvalidInput, NotFound
@@ -88,18 +92,23 @@ def add(work: Work, pasted: Pasted, organisation: Organisation | None) -> None:
 
 def replace(work: Work, entity_id: str, pasted: Pasted, organisation: Organisation | None) -> None:
     check_entity_id(work, pasted, entity_id)
+    before = _audited_settings(work, entity_id)
     row = update(LocalService).where(LocalService.entity_id == entity_id)
-    if not work.execute(row.values(_columns(work, pasted, organisation))).rowcount:
-        raise _not_local(entity_id)
-    _record(work, audit.Event.SERVICE_CHANGED, pasted, organisation)
+    work.execute(row.values(_columns(work, pasted, organisation)))
+    changes = audit.changes(before, _audited_settings(work, entity_id), withheld=("metadata",))
+    _record(work, audit.Event.SERVICE_CHANGED, pasted, organisation, changes=changes)
+    if "organisation" in changes and (former := before["organisation"]):
+        lost = {"organisation": changes["organisation"]}
+        audit.record(work, audit.Event.SERVICE_CHANGED, service=entity_id, organisation=former, changes=lost)
 
 
 def remove(work: Work, entity_id: str) -> None:
     """People's identifiers for it stay, as do its rules and any block."""
     if find(work, entity_id) is None:
         raise _not_local(entity_id)
+    slug = _audited_settings(work, entity_id)["organisation"]
     work.execute(delete(LocalService).where(LocalService.entity_id == entity_id))
-    audit.record(work, audit.Event.SERVICE_REMOVED, service=entity_id)
+    audit.record(work, audit.Event.SERVICE_REMOVED, service=entity_id, organisation=slug)
 
 
 def _tidied(text: str) -> str:
@@ -146,7 +155,26 @@ def _not_local(entity_id: str) -> NotFound:
     return NotFound(f"There is no local service {quoted(entity_id)}. See `vho service list`.")
 
 
-def _record(work: Work, event: audit.Event, pasted: Pasted, organisation: Organisation | None) -> None:
+def _audited_settings(work: Work, entity_id: str) -> dict[str, Any]:
+    """Who may use the stored service, where answers go and what they hold. Locks its row."""
+    stored = select(LocalService, Organisation.slug).outerjoin(Organisation).where(LocalService.entity_id == entity_id)
+    if not (row := work.execute(stored.with_for_update(of=LocalService)).first()):
+        raise _not_local(entity_id)
+    provider = SERVICE.validate_json(row.service)
+    requested = {one.name for attribute_set in provider.attribute_sets for one in attribute_set.requested}
+    return {
+        "organisation": row.slug,
+        "names": row.names,
+        "consumers": [one.location for one in provider.consumers],
+        "keys": sorted({sha256(b64decode(key.certificate or key.public_key)).hexdigest() for key in provider.keys}),
+        "requested": sorted(known.name if (known := catalogue.find(name)) else name for name in requested),
+        "entity_categories": sorted(provider.categories),
+        "valid_until": row.valid_until,
+        "metadata": row.xml,
+    }
+
+
+def _record(work: Work, event: audit.Event, pasted: Pasted, organisation: Organisation | None, **details: Any) -> None:
     slug = organisation.slug if organisation else None
     consumers = [one.location for one in pasted.provider.consumers]
-    audit.record(work, event, service=pasted.provider.entity_id, organisation=slug, consumers=consumers)
+    audit.record(work, event, service=pasted.provider.entity_id, organisation=slug, consumers=consumers, **details)

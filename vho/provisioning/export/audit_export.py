@@ -8,12 +8,15 @@ from typing import Any
 
 from vho.core import audit
 from vho.core.actors import Actor
+from vho.core.i18n import Language
 from vho.core.runtime import Runtime
 from vho.provisioning.sheets import cells
-from vho.support import audit_search
-from vho.support.audit_search import AuditQuery, Found, Search
+from vho.support.audit_log import entries
+from vho.support.audit_log.entries import Entry
+from vho.support.audit_log.search import AuditQuery, Search, prepare
 
-COLUMNS = ("id", "at", "event", "actor", "address", "username", "organisation", "service", "details")
+STORED = ("id", "at", "event", "actor", "address", "username", "organisation", "service", "details")
+COLUMNS = (*STORED, "actor_name", "administrator", "administrator_name", "summary")
 BATCH = 2000
 
 
@@ -22,29 +25,37 @@ class Format(StrEnum):
     JSON = "json"
 
 
-def export(runtime: Runtime, actor: Actor, query: AuditQuery, form: Format) -> Iterator[bytes]:
+def export(
+    runtime: Runtime, actor: Actor, query: AuditQuery, form: Format, language: Language = "en"
+) -> Iterator[bytes]:
     """The permission check and the audit row come before this returns, and so before any row is sent."""
     with runtime.writing(actor) as work:
-        search = audit_search.prepare(work, query)
+        search = prepare(work, query)
         for slug in search.organisations or (None,):
             audit.record(work, audit.Event.AUDIT_EXPORTED, organisation=slug, format=form, search=query.given)
-    return (_as_csv if form is Format.CSV else _as_json)(_batches(runtime, search))
+    return (_as_csv if form is Format.CSV else _as_json)(_batches(runtime, search, language))
 
 
-def record_of(row: Found) -> dict[str, Any]:
-    return dict(zip(row._fields, row, strict=True)) | {"at": row.at.isoformat(timespec="seconds")}
+def record_of(entry: Entry, language: Language = "en") -> dict[str, Any]:
+    return {name: getattr(entry.row, name) for name in STORED} | {
+        "at": entry.row.at.isoformat(timespec="seconds"),
+        "actor_name": entry.actor.name,
+        "administrator": entry.row.details.get("administrator"),
+        "administrator_name": entry.whom.name if entry.whom else None,
+        "summary": entry.summary.into(language),
+    }
 
 
-def _batches(runtime: Runtime, search: Search) -> Iterator[list[dict[str, Any]]]:
+def _batches(runtime: Runtime, search: Search, language: Language) -> Iterator[list[dict[str, Any]]]:
     """No transaction stays open while a slow reader downloads."""
     before = None
     while True:
         with runtime.reading() as work:
-            rows = search.rows(work, limit=BATCH, before=before)
-        if not rows:
+            found = entries.of(work, search.rows(work, limit=BATCH, before=before))
+        if not found:
             return
-        yield [record_of(row) for row in rows]
-        before = rows[-1].id
+        yield [record_of(entry, language) for entry in found]
+        before = found[-1].row.id
 
 
 def _as_csv(batches: Iterable[list[dict[str, Any]]]) -> Iterator[bytes]:

@@ -61,19 +61,25 @@ def count_day(work: Work, day: date) -> DailyTotals:
     cause = func.coalesce(AuditRow.details["cause"].as_string(), AuditRow.details["status"].as_string())
     rows = (
         select(AuditRow.event, AuditRow.organisation, AuditRow.username, AuditRow.service, cause.label("cause"))
+        .add_columns(AuditRow.id)
         .where(AuditRow.at >= _start(work, day), AuditRow.at < _start(work, day + DAY), AuditRow.event.in_(KINDS))
         .subquery()
     )
     figures: Counter[tuple[FigureType, str, str]] = Counter()
-    people = set()
-    for event, slug, username, service, why, number in work.execute(select(rows, func.count()).group_by(*rows.c)):
+    *alike, row_id = rows.c
+    grouped = select(*alike, func.count()).group_by(*alike).order_by(func.min(row_id))
+    slugs_by_person: dict[str, list[str]] = {}
+    for event, slug, username, service, why, number in work.execute(grouped):
         if KINDS[event] is FigureType.SIGN_ONS:
             figures[FigureType.SIGN_ONS, slug, service] += number
-            people.add((slug, username))
+            if slug not in (earlier := slugs_by_person.setdefault(username, [])):
+                figures[FigureType.PEOPLE, slug, ""] += 1
+                if earlier:
+                    figures[FigureType.MOVED_IN, slug, " ".join(earlier)] += 1
+                earlier.append(slug)
         else:
             figures[FigureType.FAILURES, slug or "", why or ""] += number
-    figures.update((FigureType.PEOPLE, slug, "") for slug, _username in people)
-    return DailyTotals(len({username for _slug, username in people}), figures)
+    return DailyTotals(len(slugs_by_person), figures)
 
 
 def _start(work: Work, day: date) -> datetime:
@@ -94,7 +100,8 @@ def _store(work: Work, day: date, counted: DailyTotals, at: datetime) -> None:
     work.execute(days.on_conflict_do_update(index_elements=["day"], set_={"people": most, **state}))
     numbers = counted.figures.copy()
     for (kind, _slug, subject), number in counted.figures.items():
-        numbers[kind, EVERYWHERE, subject] += number
+        if kind in KINDS.values():
+            numbers[kind, EVERYWHERE, subject] += number
     if numbers:
         figures = upsert(work.connection, Figure)
         work.execute(

@@ -16,6 +16,7 @@ from vho.people.organisations import organisations
 from vho.support.statistics.periods import Period
 
 WEEKS_AHEAD = 8
+ADDED_UP = (FigureType.SIGN_ONS, FigureType.FAILURES)
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,13 +63,15 @@ def during(work: Work, within: UsageScope, period: Period) -> Usage:
     number = func.sum(Figure.number)
     slugs = [EVERYWHERE] if within.is_everything else [org.slug for org in within.shown]
     # With a range of days in place of their list, every organisation's figures would be read.
-    shown = (Figure.kind.in_(FigureType), Figure.day.in_(period.days), Figure.organisation.in_(slugs))
+    shown = (Figure.kind.in_(ADDED_UP), Figure.day.in_(period.days), Figure.organisation.in_(slugs))
     by_step: Counter[tuple[str, date]] = Counter()
     days = select(Figure.kind, Figure.day, number).where(*shown).group_by(Figure.kind, Figure.day)
     for kind, day, total in work.execute(days):
-        key = kind, period.step_of(day)
-        by_step[key] = max(by_step[key], int(total)) if kind == FigureType.PEOPLE else by_step[key] + int(total)
-    by_subject: dict[str, Counter[str]] = {kind: Counter() for kind in FigureType}
+        by_step[kind, period.step_of(day)] += int(total)
+    for day, people in _people_by_day(work, within, period).items():
+        key = FigureType.PEOPLE, period.step_of(day)
+        by_step[key] = max(by_step[key], people)
+    by_subject: dict[str, Counter[str]] = {kind: Counter() for kind in ADDED_UP}
     subjects = select(Figure.kind, Figure.subject, number).where(*shown).group_by(Figure.kind, Figure.subject)
     for kind, subject, total in work.execute(subjects.order_by(Figure.subject)):
         by_subject[kind][subject] = int(total)
@@ -76,6 +79,22 @@ def during(work: Work, within: UsageScope, period: Period) -> Usage:
     steps = [Step(first, *(by_step[kind, first] for kind in columns)) for first in period.steps]
     counted_at = work.execute(select(CountedDay.counted_at).order_by(CountedDay.day.desc()).limit(1)).scalar()
     return Usage(steps, by_subject[FigureType.SIGN_ONS], by_subject[FigureType.FAILURES], counted_at)
+
+
+def _people_by_day(work: Work, within: UsageScope, period: Period) -> Counter[date]:
+    """Someone who moved between two of the organisations shown is counted once."""
+    if within.is_everything:
+        days = select(CountedDay.day, CountedDay.people).where(CountedDay.day.between(period.first, period.last))
+        return Counter({row.day: row.people for row in work.execute(days)})
+    slugs = {org.slug for org in within.shown}
+    kinds = Figure.kind.in_((FigureType.PEOPLE, FigureType.MOVED_IN))
+    people: Counter[date] = Counter()
+    for row in work.execute(select(Figure).where(kinds, Figure.day.in_(period.days), Figure.organisation.in_(slugs))):
+        if row.kind == FigureType.PEOPLE:
+            people[row.day] += row.number
+        elif slugs.intersection(row.subject.split()):
+            people[row.day] -= row.number
+    return people
 
 
 def endings_by_week(work: Work, within: UsageScope) -> dict[date, int]:

@@ -16,14 +16,25 @@ from vho.people.lifecycle import lifecycle
 def apply_lists(work: Work, *, issued: Collection[str], erased: Collection[str]) -> ReplayReport:
     work.actor.require_operator()
     report = ReplayReport()
-    for username in erased:
+    for name in erased:
         try:
-            account = accounts.find(work, username)
+            account = accounts.find(work, username_of(name))
         except NotFound:
             continue
+        if name not in (account.username, account.principal_name):
+            raise Refusal(
+                f"The list to erase has {name!r}, but that username belongs to {account.principal_name}, "
+                "so nothing was changed. Correct that line, or remove it."
+            )
         attempt(lifecycle.erase, work, account, ReportSection.ERASED, report)
-    report.reserved = unchecked_reserve(work, {usernames.hash_of(work, username) for username in (*issued, *erased)})
+    hashes = {usernames.hash_of(work, username_of(name)) for name in (*issued, *erased)}
+    report.reserved = unchecked_reserve(work, hashes)
     return report
+
+
+def username_of(name: str) -> str:
+    """A username is unique across all scopes, so it is reserved without one."""
+    return normal_username(name.partition("@")[0])
 
 
 def read_list(text: str, name: object) -> list[str]:
@@ -31,11 +42,11 @@ def read_list(text: str, name: object) -> list[str]:
     found = []
     for number, line in enumerate(map(str.strip, text.splitlines()), 1):
         if line and not line.startswith("#"):
-            if not (username := normal_username(line.partition("@")[0])):
+            if not username_of(line):
                 raise Refusal(
                     f"Line {number} of {name} is not a username, so nothing was changed. Put one on each line."
                 )
-            found.append(username)
+            found.append(line.lower())
     return found
 
 

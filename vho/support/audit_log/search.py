@@ -15,14 +15,14 @@ from vho.core.audit import AuditRow, Event
 from vho.core.errors import BadValue, NotAllowed, ValidationErrors
 from vho.core.i18n import _
 from vho.core.work import Work
-from vho.models.people import Person
-from vho.people.accounts.names import normal_username
 from vho.people.organisations import organisations
+from vho.support.audit_log import who
 
 Found = Row[*tuple[Any, ...]]
 
 LONGEST_NAME = 1024
 LARGEST_ID = 2**63 - 1
+BRACKETED = re.compile(r"<([^<>]+@[^<>]+)>")
 MOMENT = re.compile(r"(19[7-9]\d|2\d{3})-\d\d-\d\d(?P<minute>[ T]\d\d:\d\d(?P<second>:\d\d)?(Z|[+-]\d\d:\d\d)?)?")
 
 
@@ -63,10 +63,10 @@ class Search:
 
 
 def prepare(work: Work, query: AuditQuery) -> Search:
-    slugs, errors, clean = _readable(work, query.org), ValidationErrors(), partial(clean_text, limit=LONGEST_NAME)
-    person = errors.cleaned("person", clean, query.person)
-    administrator = errors.cleaned("administrator", clean, query.administrator)
-    service = errors.cleaned("service", clean, query.service)
+    slugs, errors = _readable(work, query.org), ValidationErrors()
+    person = errors.cleaned("person", _name_or_address, query.person)
+    administrator = errors.cleaned("administrator", _name_or_address, query.administrator)
+    service = errors.cleaned("service", partial(clean_text, limit=LONGEST_NAME), query.service)
     events = errors.cleaned("event", _events, query.event)
     since = errors.cleaned("since", partial(_span, work), query.since)
     until = errors.cleaned("until", partial(_span, work), query.until)
@@ -74,14 +74,15 @@ def prepare(work: Work, query: AuditQuery) -> Search:
         errors.add("until", _("Choose an end that is not before the start."))
     errors.refuse()
     is_routine = bool(events and {Event.SIGN_ON, Event.SIGNED_IN}.intersection(events))
-    orgs, kinds = (AuditRow.organisation, slugs), (AuditRow.event, events)
+    orgs = [] if slugs is None else [AuditRow.organisation.in_(slugs)]
+    kinds = [AuditRow.event.in_(events)] if events else []
     wanted = [
-        (AuditRow.username, person and [normal_username(person.partition("@")[0])]),
-        (AuditRow.actor, administrator and [_actor_name(work, administrator)]),
-        (AuditRow.service, service and [service]),
-        *((orgs, kinds) if is_routine else (kinds, orgs)),
+        *([who.about(work, person, slugs)] if person else []),
+        *([who.done_by(work, administrator, slugs)] if administrator else []),
+        *([AuditRow.service == service] if service else []),
+        *(orgs + kinds if is_routine else kinds + orgs),
     ]
-    statement = select(AuditRow).where(*_by_first_index(work, [pair for pair in wanted if pair[1]]))
+    statement = select(AuditRow).where(*_by_first_index(work, wanted))
     if since:
         statement = statement.where(AuditRow.at >= since[0])
     if until:
@@ -101,17 +102,16 @@ def _readable(work: Work, slug: str) -> list[str] | None:
     return [org.slug for org in orgs]
 
 
-def _by_first_index(work: Work, wanted: list[tuple[Any, Any]]) -> list[ColumnElement[bool]]:
+def _by_first_index(work: Work, wanted: list[ColumnElement[bool]]) -> list[ColumnElement[bool]]:
     """Makes SQLite, which has no statistics, use the first filter's index: an expression disables the others'."""
     is_sqlite = work.connection.dialect.name == "sqlite"
-    return [(column + "" if n and is_sqlite else column).in_(values) for n, (column, values) in enumerate(wanted)]
+    return [condition.is_(True) if n and is_sqlite else condition for n, condition in enumerate(wanted)]
 
 
-def _actor_name(work: Work, typed: str) -> str:
-    """Audit rows name a local administrator by principal name."""
-    named = select(Person.username, Person.scope).where(Person.username == normal_username(typed))
-    own = work.execute(named).first()
-    return f"{own.username}@{own.scope}" if own else typed
+def _name_or_address(typed: str) -> str:
+    """Mail programs copy an address in angle brackets."""
+    text = clean_text(typed, LONGEST_NAME)
+    return found[1] if (found := BRACKETED.fullmatch(text)) else text
 
 
 def _events(typed: str) -> list[str]:

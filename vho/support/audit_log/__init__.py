@@ -1,0 +1,1 @@
+"""Searching the audit log, and putting its rows into words."""
