@@ -1,10 +1,12 @@
 """The Runtime: the settings, database, secrets and per-process state that pages, commands and jobs share."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from pathlib import Path
+from threading import Lock
 from typing import Any
 
 from sqlalchemy import Engine
@@ -21,6 +23,23 @@ Clock = Callable[[], datetime]
 
 def real_time() -> datetime:
     return datetime.now(UTC)
+
+
+class DailyTally:
+    """Counts by day and organisation, which a process keeps until it can store them."""
+
+    def __init__(self) -> None:
+        self._lock = Lock()
+        self._counts: Counter[tuple[date, str]] = Counter()
+
+    def add(self, day: date, slug: str) -> None:
+        with self._lock:
+            self._counts[day, slug] += 1
+
+    def take(self) -> Counter[tuple[date, str]]:
+        with self._lock:
+            taken, self._counts = self._counts, Counter()
+        return taken
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,6 +60,8 @@ class Runtime:
     """The services for which this process has logged the CBC warning."""
     journal_checkpoints: dict[Path, Any] = field(default_factory=dict)
     """What the journal job saw at its last run, by file."""
+    waits: DailyTally = field(default_factory=DailyTally)
+    """The sign-ins that a rate limit has refused."""
 
     def reading(self, actor: Actor = NOBODY) -> AbstractContextManager[Work]:
         """A read-only transaction, which takes no lock."""

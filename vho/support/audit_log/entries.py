@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import datetime, tzinfo
 from typing import Any
 
 from vho.core.actors import COMMAND, JOB, NOBODY
@@ -51,7 +52,7 @@ class Entry:
 def of(work: Work, rows: Sequence[AuditRow | Found]) -> list[Entry]:
     mentioned = (row.details.get(key) for row in rows for key in ("administrator", "invited_by"))
     known = administrators.federated(work, [*mentioned, *(row.actor for row in rows)])
-    return [_entry(row, known) for row in rows]
+    return [_entry(row, known, work.settings.zone) for row in rows]
 
 
 def actors_in_words(work: Work, actors: Iterable[str | None]) -> dict[str | None, Words | None]:
@@ -61,10 +62,13 @@ def actors_in_words(work: Work, actors: Iterable[str | None]) -> dict[str | None
     return {actor: _party(actor, known).words if actor else None for actor in actors}
 
 
-def _entry(row: AuditRow | Found, known: dict[str, Known]) -> Entry:
+def _entry(row: AuditRow | Found, known: dict[str, Known], zone: tzinfo) -> Entry:
     details: dict[str, Any] = row.details
     if "invited_by" in details:
         details = details | {"invited_by": _party(details["invited_by"], known).words}
+    if "refused_until" in details:
+        until = datetime.fromisoformat(details["refused_until"]).astimezone(zone)
+        details = details | {"refused_until": f"{until:%F %T}"}
     whom = row.username or details.get("administrator")
     return Entry(
         row,

@@ -108,6 +108,7 @@ DETAILS: dict[str, Phrase] = {
     "bound": _("Value added"),
     "unbound": _("Value removed"),
     "ends": _("Last day"),
+    "refused_until": _("Further attempts are refused until"),
     "previous": _("Previous organisation"),
     "invited_by": _("Invited by"),
     "entitlement": _("Entitlement"),
