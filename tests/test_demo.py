@@ -45,7 +45,7 @@ def test_the_printed_administrators_can_sign_in(demo, username, sees_the_museum)
     assert ("Győző" in people.words) is sees_the_museum
 
 
-@pytest.mark.parametrize(("language", "heading"), [("en", "People"), ("hu", "Személyek")])
+@pytest.mark.parametrize(("language", "heading"), [("en", "What needs doing"), ("hu", "Teendők")])
 def test_the_admin_pages_are_in_the_browsers_language(demo, language, heading):
     admin = demo.places["Administration"]
     form = Visitor(language=language).get(f"{admin}/login", params={"entityID": urljoin(admin, "/saml/metadata")})

@@ -73,7 +73,10 @@ def build(runtime: Runtime) -> Flask:
         keyed_by={"sign_in.consume": sign_in.BROWSER_COOKIE},
     ).guard(app)
     app.jinja_env.globals.update(
-        signed_in=gate.session, is_operator=lambda: gate.actor().is_operator, sections=navigation.sections
+        signed_in=gate.session,
+        is_operator=lambda: gate.actor().is_operator,
+        menu=navigation.menu,
+        current_entry=navigation.current_entry,
     )
     error_pages.handle_in(app)
     return app

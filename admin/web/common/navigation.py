@@ -1,60 +1,65 @@
-"""The main navigation. A section is shown only to those who may use it."""
+"""The main menu. An entry is shown only to those who may use it, and a group only if it has an entry."""
 
-from flask import request, url_for
+from collections.abc import Collection
+from dataclasses import dataclass
+
+from flask import request
 
 from admin.web.common import gate
 from vho.core.actors import RIGHTS, Right
 from vho.core.i18n import Phrase, _
 
-SECTIONS = (
-    (
-        _("People"),
-        "listing.index",
-        Right.SEE_PEOPLE,
-        {
-            "start",
-            "listing",
-            "people",
-            "registration",
-            "edit",
-            "links",
-            "status",
-            "transfer",
-            "test_accounts",
-            "letters",
-            "imports",
-            "proofing",
-            "factors.clearing",
-        },
-    ),
-    (_("Cohorts"), "cohorts.index", Right.SEE_PEOPLE, {"cohorts"}),
-    (_("Groups"), "groups.index", Right.MANAGE_PEOPLE, {"groups"}),
-    (_("Requests"), "account_requests.index", Right.MANAGE_PEOPLE, {"account_requests"}),
-    (_("Sign-in problems"), "diagnosis.index", Right.SEE_PEOPLE, {"diagnosis"}),
-    (_("Statistics"), "dashboard.index", Right.MANAGE_PEOPLE, {"dashboard"}),
-    (_("Audit"), "audit.index", Right.MANAGE_PEOPLE, {"audit"}),
-    (_("Administrators"), "administrators.index", Right.MANAGE_PEOPLE, {"administrators"}),
-    (
-        _("Organisations"),
-        "organisations.index",
-        Right.MANAGE_PEOPLE,
-        {"organisations", "directories", "tokens", "factors"},
-    ),
-    (_("Incidents"), "incidents.index", Right.OPERATE, {"incidents"}),
-    (_("Federation"), "federation.index", Right.OPERATE, {"federation"}),
+
+@dataclass(frozen=True)
+class Entry:
+    label: Phrase
+    endpoint: str
+    right: Right
+    further: Collection[str] = ()
+    """The blueprints that belong to it, beside its endpoint's."""
+
+    def holds(self, blueprint: str) -> bool:
+        return blueprint == self.endpoint.partition(".")[0] or blueprint in self.further
+
+
+ABOUT_PEOPLE = (
+    *("people", "registration", "edit", "links", "status", "transfer", "test_accounts", "letters", "imports"),
+    *("pairs", "proofing", "factors.clearing"),
 )
-"""Each section's label, first page, required right and blueprints."""
+MENU = {
+    _("Today"): (
+        Entry(_("To do"), "start.index", Right.SEE_PEOPLE, ["mail"]),
+        Entry(_("Requests"), "account_requests.index", Right.MANAGE_PEOPLE),
+    ),
+    _("Accounts"): (
+        Entry(_("People"), "listing.index", Right.SEE_PEOPLE, ABOUT_PEOPLE),
+        Entry(_("Cohorts"), "cohorts.index", Right.SEE_PEOPLE),
+        Entry(_("Groups"), "groups.index", Right.MANAGE_PEOPLE),
+    ),
+    _("Look into"): (
+        Entry(_("Sign-in problems"), "diagnosis.index", Right.SEE_PEOPLE),
+        Entry(_("Audit"), "audit.index", Right.MANAGE_PEOPLE),
+        Entry(_("Statistics"), "dashboard.index", Right.MANAGE_PEOPLE),
+        Entry(_("Incidents"), "incidents.index", Right.OPERATE),
+    ),
+    _("Set up"): (
+        Entry(_("Organisations"), "organisations.index", Right.MANAGE_PEOPLE, ["directories", "tokens", "factors"]),
+        Entry(_("Administrators"), "administrators.index", Right.MANAGE_PEOPLE),
+        Entry(_("Federation"), "federation.index", Right.OPERATE),
+    ),
+}
 
 
 def holds_anywhere(right: Right) -> bool:
     return any(right in RIGHTS[grant.role] for grant in gate.session().grants)
 
 
-def sections() -> list[tuple[Phrase, str, bool]]:
-    """The label and URL of each, and whether it holds the current page."""
-    innermost = next((name for name in request.blueprints if any(name in section[-1] for section in SECTIONS)), None)
-    return [
-        (label, url_for(endpoint), innermost in blueprints)
-        for label, endpoint, right, blueprints in SECTIONS
-        if holds_anywhere(right)
-    ]
+def menu() -> dict[Phrase, list[Entry]]:
+    allowed = {label: [one for one in entries if holds_anywhere(one.right)] for label, entries in MENU.items()}
+    return {label: entries for label, entries in allowed.items() if entries}
+
+
+def current_entry() -> Entry | None:
+    """The one that holds the innermost blueprint of this page."""
+    entries = [entry for group in MENU.values() for entry in group]
+    return next((entry for name in request.blueprints for entry in entries if entry.holds(name)), None)

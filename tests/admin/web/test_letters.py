@@ -39,7 +39,7 @@ def test_a_letter_activates_once_and_the_address_is_confirmed_by_mail(site, mail
     assert code.replace("-", "") not in repr(site.stored()) + str(printed.response.history[0].headers)
     assert codes(manager.get(printed.url)) == []
     assert printed.follow("Register another person").form_fields["way"] == "letter"
-    assert "Letter printed" in manager.get(f"{site.url}/admin").words
+    assert "Letter printed" in manager.get(f"{site.url}/admin/people").words
 
     form = enter(site, f" {' '.join(code.lower().replace('0', 'o').replace('1', 'l'))}\u00a0")
     assert form.soup.select_one("a[href$='/organisations/uni']")

@@ -39,7 +39,7 @@ def test_an_invited_administrator_signs_in_at_their_own_institution(site, served
 
     guest.open(served.run("admin", "invite", "--role", "manager", "--org", "uni").split()[-1])
     page.locator("main form button").first.click()
-    guest.sees("People")
+    guest.sees("What needs doing")
     guest.press("Sign out")
     guest.sees("You are signed out of the admin pages", checked_as="outsider-signed-out")
 

@@ -14,7 +14,7 @@ def test_a_cohort_gets_its_accounts_by_letter(new_page, guest, site, username):
     cohort, office = new_cohort(site, "polytechnic"), Guest(new_page())
     office.open(f"{site.url}/admin")
     office.sign_in(appoint(site, username, org="polytechnic").username)
-    office.sees("People")
+    office.sees("What needs doing")
 
     office.open(f"{site.url}/admin/register?org=polytechnic&cohort={cohort.id}")
     for given_name, surname, language in (("Ольга", "Иванова", "en"), ("Tűzkő", "Árvíz", "hu"), ("Tuzko", "Arviz", "")):
@@ -55,5 +55,5 @@ def test_a_cohort_gets_its_accounts_by_letter(new_page, guest, site, username):
     guest.press("Continue")
     guest.activate()
     guest.sees("Your password is saved")
-    office.open(f"{site.url}/admin")
+    office.open(f"{site.url}/admin/people")
     office.sees("People", checked_as="people-invited")

@@ -10,7 +10,7 @@ def test_a_manager_records_and_withdraws_a_check(new_page, site, username):
     office = Guest(new_page())
     office.open(f"{site.url}/admin")
     office.sign_in(appoint(site, username, org="planetarium").username)
-    office.sees("People")
+    office.sees("What needs doing")
     office.open(f"{site.url}/admin/people/checked.guest/identity")
     office.page.get_by_label("seen in person, and matched them").check()
     office.field("What was checked").fill("Austrian passport")

@@ -27,7 +27,7 @@ def test_an_operator_invites_maps_confirms_and_revokes(new_page, site, earlier, 
 
     operator.open(f"{site.url}/admin/login?entityID={site.runtime.settings.idp_entity_id}")
     operator.sign_in(boss.username)
-    operator.sees("People")
+    operator.sees("What needs doing")
     operator.open(start)
     follow("Invite an administrator")
     operator.field("For whom").fill("Győző, from the library")
@@ -44,7 +44,7 @@ def test_an_operator_invites_maps_confirms_and_revokes(new_page, site, earlier, 
     colleague.open(link)
     colleague.sees("You are invited to be an administrator", checked_as="roles-join")
     colleague.press("Accept the role")
-    colleague.sees("People")
+    colleague.sees("What needs doing")
 
     follow("Appoint a registered person")
     operator.press("Give the role")
@@ -100,7 +100,7 @@ def test_a_promotion_waits_for_the_operators_link(new_page, site, usernames):
     promoted.press("Save the password")
     promoted.open(f"{site.url}/admin")
     promoted.sign_in(rita.username)
-    promoted.sees("People")
+    promoted.sees("What needs doing")
 
     promoted.open(f"{site.url}/admin/administrators")
     promoted.page.get_by_role("row").filter(has_text=boss.principal_name).get_by_role("link").click()

@@ -127,7 +127,7 @@ def from_the_start_page(computer):
 def from_the_admin_pages(computer):
     appoint(computer.site, "anna", surname="Példa")
     computer.sign_in_at("/admin")
-    computer.go_on("People")
+    computer.go_on("What needs doing")
     computer.visit("/admin/people/anna")
     computer.press("Sign out")
 

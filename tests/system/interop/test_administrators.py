@@ -49,8 +49,8 @@ def test_an_invitation_binds_the_identity_that_first_uses_it(site, vho, homes):
     link = vho("admin", "invite", "--role", "manager", "--org", "uni").stdout.split()[-1]
     offer = sign_in(site, home, "ivan", link)
     assert offer.url == link
-    assert offer.submit().heading == "People"
-    assert sign_in(site, home, "ivan").heading == "People"
+    assert offer.submit().heading == "What needs doing"
+    assert sign_in(site, home, "ivan").heading == "What needs doing"
     assert sign_in(site, home, "rita", link).status == 404
     assert sign_in(site, home, "rita").heading == sign_in(site, rival, "ivan").heading == NO_ROLE
 
@@ -59,7 +59,7 @@ def test_an_entitlement_counts_only_from_the_provider_that_the_operator_named(si
     home, rival = homes
     vho("admin", "map", ENTITLEMENT, "--idp", home.entity_id, "--role", "manager", "--org", "uni")
     people = sign_in(site, home, "rita")
-    assert (people.heading, people.soup.select_one(".who").text) == ("People", "Példa Rita")
+    assert (people.heading, people.soup.select_one(".who").text) == ("What needs doing", "Példa Rita")
     refused = sign_in(site, rival, "rita")
     assert (refused.status, refused.heading) == (403, NO_ROLE)
     assert ENTITLEMENT in refused.words
@@ -67,4 +67,4 @@ def test_an_entitlement_counts_only_from_the_provider_that_the_operator_named(si
 
     # Her session at home lives on, and yet the next visitor at this browser is asked for a password.
     again = people.submit("Sign out").follow("Sign in again").follow(home.name)
-    assert again.submit(username="rita", password="secret").submit().heading == "People"
+    assert again.submit(username="rita", password="secret").submit().heading == "What needs doing"

@@ -152,7 +152,7 @@ def test_a_tap_during_the_redirect_gets_the_same_response_and_back_gets_none(sit
 def test_two_taps_on_the_way_to_the_admin_pages_sign_in_once(site):
     appoint(site, "marta")
     answer = answer_for(site, site.visitor(), "marta")
-    assert [page.heading for page in twice_at_once(answer)] == ["People"] * 2
+    assert [page.heading for page in twice_at_once(answer)] == ["What needs doing"] * 2
     assert len(site.rows("admin_sessions")) == 1
     assert sender(answer)(site.visitor()).status == 410
 

@@ -25,10 +25,9 @@ IS_GIVEN_UP = Queued.due_at.is_(None) & Queued.sent_at.is_(None)
 @dataclass(frozen=True)
 class Backlog:
     count: int
-    since: datetime | None
+    since: datetime
     failure: str | None
     """The oldest mail's error. Only the operator sees it."""
-    given_up: int
 
 
 @dataclass(frozen=True)
@@ -51,13 +50,12 @@ class Unsent:
     failure: str | None
 
 
-def seen_by_actor(work: Work) -> Backlog | None:
-    late = select(func.count().over(), Queued.created_at, Queued.failure).where(
+def late(work: Work) -> Backlog | None:
+    waiting = select(func.count().over(), Queued.created_at, Queued.failure).where(
         IS_WAITING, Queued.created_at <= work.now - LATE_AFTER, _is_for_actor(work)
     )
-    count, since, failure = work.execute(late.order_by(Queued.id).limit(1)).first() or (0, None, None)
-    failed = given_up_lately(work)
-    return Backlog(count, since, failure if work.actor.is_operator else None, failed) if count or failed else None
+    oldest = work.execute(waiting.order_by(Queued.id).limit(1)).first()
+    return Backlog(oldest[0], oldest.created_at, oldest.failure if work.actor.is_operator else None) if oldest else None
 
 
 def given_up_lately(work: Work, *, but: Collection[Mail] = ()) -> int:

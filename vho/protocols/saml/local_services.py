@@ -68,6 +68,13 @@ def find(work: Work, entity_id: str) -> LocalService | None:
     return work.db.scalar(stored) if entity_id.isprintable() else None
 
 
+def expiring_before(work: Work, moment: datetime) -> list[tuple[LocalService, datetime]]:
+    """Soonest first, each with its expiry."""
+    work.actor.require_operator()
+    found = select(LocalService).where(LocalService.valid_until < moment).order_by(LocalService.valid_until)
+    return [(service, service.valid_until) for service in work.db.scalars(found) if service.valid_until]
+
+
 def check_entity_id(work: Work, pasted: Pasted, replaced: str | None) -> None:
     """Raises unless the service can be added, or can replace `replaced`. Changes nothing."""
     work.actor.require_operator()

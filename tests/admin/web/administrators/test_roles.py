@@ -58,7 +58,7 @@ def test_an_invitation_binds_the_identity_that_accepts_it_and_never_an_address(s
     offer = arrive(home, path=urlsplit(link).path, displayName="Rita &lt;b&gt;")
     assert "Rita <b>" in offer.words
     assert listed(vho) == []
-    assert offer.submit("Accept the role").heading == "People"
+    assert offer.submit("Accept the role").heading == "What needs doing"
     assert late.submit("Accept the role").heading == "This invitation no longer works"
 
     assert arrive(home, mail="new@example.org").status == 200
@@ -187,7 +187,7 @@ def test_an_entitlement_counts_only_from_the_named_provider_and_while_it_is_sent
     assert arrive(other, eduPersonEntitlement=VALUE).status == 403
     assert arrive(home, eduPersonEntitlement=VALUE.upper()).status == 403
     rita = arrive(home, eduPersonEntitlement=["urn:example:other", VALUE])
-    assert rita.heading == "People"
+    assert rita.heading == "What needs doing"
     (held,) = [one for one in listed(vho) if one["entitlement"]]
     assert post(site, operator, f"administrators/{held['number']}/revoke").status == 409
     link = rita.visitor.get(f"{site.url}/admin/administrators/invite").submit("Invite").soup.select_one("#link").text

@@ -99,4 +99,4 @@ def test_a_central_service_chooses_and_learns_nothing_of_the_wanted_page(site):
     with_no_choice = visitor.get(login)
     assert with_no_choice.soup.select_one("input[name=next]")["value"] == "/admin/join/secret"
     ours = site.visitor().get(f"{login}?choose=yes").follow(OURS)
-    assert go_through(ours, "mara").submit().heading == "People"
+    assert go_through(ours, "mara").submit().heading == "What needs doing"

@@ -38,7 +38,7 @@ def rita(site, uni):
     assert uni.sign_in(visitor).heading == NO_ROLE
     with site.runtime.writing(COMMAND) as work:
         roles.unchecked_grant(work, site.rows("administrators")[0].id, Grant(Role.MANAGER, organisation.id))
-    assert heading(site, visitor) == "People"
+    assert heading(site, visitor) == "What needs doing"
     return visitor
 
 
@@ -173,7 +173,7 @@ def test_after_signing_out_the_next_sign_in_must_be_a_fresh_one(site, uni, rita,
     assert (audited()[-1].event, heading(site, copy)) == ("admin.signed_out", CHOOSE)
     assert uni.ask(rita).get("ForceAuthn") == "true"
     assert uni.sign_in(rita, age=timedelta(minutes=10)).heading == "Your institution did not ask you to sign in again"
-    assert uni.sign_in(rita).heading == "People"
+    assert uni.sign_in(rita).heading == "What needs doing"
     assert uni.ask(rita).get("ForceAuthn") is None
     clock.advance(minutes=30)
     assert (heading(site, rita), uni.ask(rita).get("ForceAuthn")) == (CHOOSE, "true")
@@ -181,16 +181,16 @@ def test_after_signing_out_the_next_sign_in_must_be_a_fresh_one(site, uni, rita,
 
 def test_an_old_sign_in_at_home_is_asked_for_again_and_its_limit_is_kept(site, uni, rita, clock):
     visitor = site.visitor()
-    old = uni.answer(uni.ask(visitor, next="/admin?q=x"), age=timedelta(hours=1))
+    old = uni.answer(uni.ask(visitor, next="/admin/people?q=x"), age=timedelta(hours=1))
     step = post(site, visitor, old, allow_redirects=False)
     for _ticket_then_login in range(2):
         step = visitor.get(site.url + step.headers["Location"], allow_redirects=False)
     request = uni.request_in(step)
     assert request.get("ForceAuthn") == "true"
     limit = f'SessionNotOnOrAfter="{instant(clock() + timedelta(minutes=10))}"'
-    assert post(site, visitor, uni.answer(request, statement=limit)).url == f"{site.url}/admin?q=x"
+    assert post(site, visitor, uni.answer(request, statement=limit)).url == f"{site.url}/admin/people?q=x"
     clock.advance(minutes=20)
-    assert (heading(site, visitor), heading(site, rita)) == (CHOOSE, "People")
+    assert (heading(site, visitor), heading(site, rita)) == (CHOOSE, "What needs doing")
 
 
 def test_requests_are_signed_for_those_who_want_it_in_either_binding(site):

@@ -28,7 +28,7 @@ def test_the_metadata_is_public(site):
     assert f'Location="{site.url}/admin/saml/acs"' in site.visitor().get(f"{site.url}/admin/saml/metadata").text
 
 
-@pytest.mark.parametrize("path", ["/admin?q=p%C3%A9lda&status=active", "/admin/people/mara/edit"])
+@pytest.mark.parametrize("path", ["/admin/people?q=p%C3%A9lda&status=active", "/admin/people/mara/edit"])
 def test_the_wanted_page_is_kept(site, path):
     appoint(site, "mara")
     assert answer_for(site, site.visitor(), "mara", path).submit().url == site.url + path
@@ -55,7 +55,7 @@ def test_the_consumer_needs_no_cookie_and_a_response_and_its_ticket_work_once(si
     assert "Set-Cookie" not in taken.headers
     assert post(site, answer.form_fields).status == 410
     ticket = site.url + taken.headers["Location"]
-    assert answer.visitor.get(ticket).heading == "People"
+    assert answer.visitor.get(ticket).heading == "What needs doing"
     assert answer.visitor.get(ticket).status == 410
 
 
@@ -73,7 +73,7 @@ def test_a_changed_response_is_refused_and_spends_nothing(site, answer):
     changed = xml.replace(b' Version="2.0"', b' Version="2.0" Consent="x"', 1)
     for fields in ({"SAMLResponse": b64encode(changed)}, {"SAMLResponse": "%"}, {}):
         assert post(site, fields).status == 400
-    assert answer.submit().heading == "People"
+    assert answer.submit().heading == "What needs doing"
 
 
 def test_the_scope_must_match_too(site, answer):
@@ -96,7 +96,7 @@ def test_a_response_from_before_a_suspension_is_void(answer, vho):
 
 def test_two_tabs_both_sign_in(site, answer):
     second = answer_for(site, answer.visitor, "mara", "/admin/people/mara")
-    assert (answer.submit().heading, second.submit().heading) == ("People", "Mara Admin")
+    assert (answer.submit().heading, second.submit().heading) == ("What needs doing", "Mara Admin")
 
 
 def test_someone_with_no_role_can_change_account(site):
@@ -104,14 +104,14 @@ def test_someone_with_no_role_can_change_account(site):
     appoint(site, "mara")
     page = answer_for(site, site.visitor(), "anna").submit()
     assert (page.status, page.heading) == (403, "These pages are for administrators")
-    assert go_through(page.submit("switch"), "mara").submit().heading == "People"
+    assert go_through(page.submit("switch"), "mara").submit().heading == "What needs doing"
 
 
 def test_revocation_and_suspension_take_effect_at_the_next_request(site, manager, vho):
     vho("admin", "revoke", "mara", "--role", "manager", "--org", "uni")
     assert heading(site, manager) == "These pages are for administrators"
     vho("admin", "grant", "mara", "--role", "manager", "--org", "uni")
-    assert heading(site, manager) == "People"
+    assert heading(site, manager) == "What needs doing"
     vho("user", "suspend", "mara")
     assert heading(site, manager) == "Sign in"
     vho("user", "resume", "mara")
@@ -131,7 +131,7 @@ def test_an_idle_session_asks_for_the_password_though_the_sign_on_session_lives(
     assert manager.get(f"{site.url}/account").heading == "Your account"
     page = manager.get(f"{site.url}/admin")
     assert page.soup.select_one("input[name=password]")
-    assert go_through(page, "mara").submit().heading == "People"
+    assert go_through(page, "mara").submit().heading == "What needs doing"
 
 
 def test_dropping_the_admin_cookie_does_not_get_round_the_idle_limit(site, manager, clock):
@@ -145,7 +145,7 @@ def test_dropping_the_admin_cookie_does_not_get_round_the_idle_limit(site, manag
 def test_a_busy_session_ends_with_its_lifetime(site, manager, clock):
     for _ in range(19):
         clock.advance(minutes=24)
-        assert heading(site, manager) == "People"
+        assert heading(site, manager) == "What needs doing"
     clock.advance(minutes=24)
     assert heading(site, manager) == "Sign in"
 
@@ -166,11 +166,11 @@ def test_signing_out_in_either_place_ends_both_sessions_of_this_browser(site, ma
     elsewhere, copy = sign_in_as(site, "mara"), site.visitor()
     for _ in range(4):
         clock.advance(minutes=20)
-        assert heading(site, manager) == heading(site, elsewhere) == "People"
+        assert heading(site, manager) == heading(site, elsewhere) == "What needs doing"
     copy.http.cookies.update(manager.http.cookies)
     assert manager.get(site.url + where).submit("Sign out").heading == "You are signed out"
     assert heading(site, copy) == copy.get(f"{site.url}/account").heading == "Sign in"
-    assert heading(site, elsewhere) == "People"
+    assert heading(site, elsewhere) == "What needs doing"
     assert [row.event for row in audited()[-3:]] == ["admin.signed_in", "admin.signed_out", "session.signed_out"]
 
 

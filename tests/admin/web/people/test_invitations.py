@@ -30,7 +30,7 @@ def test_an_invitation_is_followed_from_its_failure_to_its_use(site, mail_server
     assert "Vouched for by Dr. Minta" in page.words
     assert page.follow("Register another person").heading == "Register a person"
     assert mail_server.collect(site.runtime) == []
-    assert "Sending failed" in manager.get(f"{site.url}/admin").words
+    assert "Sending failed" in manager.get(f"{site.url}/admin/people").words
     page = manager.get(page.url)
     assert "550 No such <b>mailbox</b>" in page.words
 

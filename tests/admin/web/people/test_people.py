@@ -180,7 +180,7 @@ def test_an_end_date_past_the_limit_is_a_fault(site, manager):
 def test_the_list_is_searched_filtered_and_paged_by_get(site, operator):
     crowd(site, range(60))
     site.person("bela", "museum", surname="Kovács")
-    page = operator.get(f"{site.url}/admin")
+    page = operator.get(f"{site.url}/admin/people")
     assert "62 people" in page.words
     assert listed(page.submit(q="kovacs")) == listed(page.submit(org="museum")) == ["bela"]
     assert listed(page.submit(status="pending").follow("Next")) == [f"guest0{n}" for n in range(50, 60)]
@@ -193,7 +193,7 @@ def test_an_organisation_with_nobody_says_so(site, vho):
     site.person("mara")
     site.organisation("museum")
     vho("admin", "grant", "mara", "--role", "manager", "--org", "museum")
-    assert "Nobody is registered yet" in sign_in_as(site, "mara").get(f"{site.url}/admin").words
+    assert "Nobody is registered yet" in sign_in_as(site, "mara").get(f"{site.url}/admin/people").words
 
 
 def test_the_list_takes_as_many_statements_for_300_people_as_for_3(site, manager):
@@ -202,7 +202,7 @@ def test_the_list_takes_as_many_statements_for_300_people_as_for_3(site, manager
 
     def cost(count):
         statements.clear()
-        assert f"{count} people" in manager.get(f"{site.url}/admin").words
+        assert f"{count} people" in manager.get(f"{site.url}/admin/people").words
         return sum(statement.startswith("SELECT") for statement in statements), len(statements)
 
     crowd(site, range(2))
@@ -220,9 +220,9 @@ def test_markup_in_names_stays_text(site, language):
     appoint(site, "olga", "operator", given_name=MARKUP)
     site.person(surname=MARKUP, attributes={"cn": ["</textarea>" + MARKUP]})
     operator = sign_in_as(site, "olga", language=language)
-    actions = ("", "/edit", "/extend", "/suspend", "/resume", "/delete", "/new-link", "/link")
+    actions = ("/people", "/edit", "/extend", "/suspend", "/resume", "/delete", "/new-link", "/link")
     actions += ("/end", "/mail-link", "/withdraw", "/letter")
-    for path in ("", f"?q={MARKUP}", "/register", "/register?org=uni", *(f"/people/anna{a}" for a in actions)):
+    for path in ("/people", f"?q={MARKUP}", "/register", "/register?org=uni", *(f"/people/anna{a}" for a in actions)):
         page = operator.get(f"{site.url}/admin{path}")
         assert MARKUP in page.words, path
         assert not page.soup.select("#x"), path

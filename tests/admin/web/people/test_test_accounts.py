@@ -54,6 +54,6 @@ def test_a_manager_marks_only_unused_accounts_and_overwrites_nobody(site, manage
     stale.submit("Save")
     assert stored("probe").test_responsible == "Second"
     assert not stored("anna").is_test
-    listed = manager.get(f"{site.url}/admin").submit("Search", status="test")
+    listed = manager.get(f"{site.url}/admin/people").submit("Search", status="test")
     (row,) = listed.soup.select("tbody tr")
     assert "probe" in row.text and "Responsible: Second" in row.text

@@ -113,4 +113,4 @@ def test_neither_a_session_nor_a_password_link_lasts_for_years(site, runtime, cl
     assert "expired" in site.visitor().get(link).words
     clock.advance(days=200)
     time_has_passed(runtime)
-    assert heading(site, mara) != "People"
+    assert heading(site, mara) != "What needs doing"

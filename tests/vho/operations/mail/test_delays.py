@@ -23,7 +23,7 @@ def test_administrators_see_their_own_mail_that_is_held_up(site, mail_server, cl
     manager, operator = sign_in_as(site, "mara"), sign_in_as(site, "olga")
 
     def warning(visitor):
-        return "".join(notice.text for notice in visitor.get(f"{site.url}/admin").soup.select("#late-mail"))
+        return "".join(notice.text for notice in visitor.get(f"{site.url}/admin").soup.select(".tasks .mail"))
 
     for username, org in (("anna", "uni"), ("bela", "museum")):
         mail_server.refusals[invite(site, username, org=org).mail] = "452 Disk full"

@@ -177,7 +177,7 @@ def test_a_mail_that_is_given_up_is_shown_to_those_who_can_act(site, mail_server
 
     people = manager.get(f"{site.url}/admin")
     assert "1 e-mail could not be sent" in people.words
-    unsent = people.follow("See which")
+    unsent = people.follow("could not be sent")
     assert "<b>No such user" in unsent.words and "bela" not in unsent.words
     assert "An e-mail could not be sent" in unsent.follow("anna").words
     assert len(operator.get(unsent.url).soup.select("#unsent li")) == 2
@@ -196,7 +196,7 @@ def test_a_mail_that_is_given_up_is_shown_to_those_who_can_act(site, mail_server
     vho("mail", "retry", anna["id"])
     assert [mail.to for mail in mail_server.collect(site.runtime)] == ["anna@example.org"]
     assert findings(site) == []
-    assert not operator.get(people.url).soup.select("#late-mail")
+    assert not operator.get(people.url).soup.select(".tasks .mail")
 
 
 def test_the_warning_ends_when_the_mail_is_sent_anew(site, mail_server):
