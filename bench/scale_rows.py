@@ -9,6 +9,7 @@ from sqlalchemy import insert, text
 from vho.core.audit import AuditRow
 from vho.models.people import Identifier, Organisation, Person, SearchWord
 from vho.models.statistics import EVERYWHERE
+from vho.people.accounts import search, spellings
 from vho.people.accounts.names import fold
 
 ORGANISATIONS, SERVICES, DAYS, ROWS_EACH = 50, 200, 175, 10
@@ -66,9 +67,17 @@ def _add_organisations_and_names(connection):
     places = [{"id": 100 + n, "slug": f"org{n}", "name": f"Example Institute {n}"} for n in range(ORGANISATIONS)]
     connection.execute(insert(Organisation).values(usual), places)
     for table, names in {"given_names": GIVEN_NAMES, "surnames": SURNAMES}.items():
-        connection.execute(text(f"CREATE TEMPORARY TABLE {table} (id integer PRIMARY KEY, name text, folded text)"))
-        rows = [{"id": n, "name": name, "folded": fold(name)} for n, name in enumerate(names)]
-        connection.execute(text(f"INSERT INTO {table} VALUES (:id, :name, :folded)"), rows)
+        columns = "id integer PRIMARY KEY, name text, folded text, others text"
+        connection.execute(text(f"CREATE TEMPORARY TABLE {table} ({columns})"))
+        connection.execute(text(f"CREATE TEMPORARY TABLE {table}_words (id integer, word text, UNIQUE (id, word))"))
+        rows, words = [], []
+        for n, name in enumerate(names):
+            spelt = spellings.of(name)
+            others = "".join(f" {word}" for word in spelt - {fold(name)})
+            rows.append({"id": n, "name": name, "folded": fold(name), "others": others})
+            words += [{"id": n, "word": word} for word in spelt | search.marked(spelt)]
+        connection.execute(text(f"INSERT INTO {table} VALUES (:id, :name, :folded, :others)"), rows)
+        connection.execute(text(f"INSERT INTO {table}_words VALUES (:id, :word)"), words)
 
 
 @contextmanager
@@ -105,13 +114,16 @@ def _rows(words, people, today):
         SELECT 1000 + n, 'guest' || n, 100 + {skewed("n", ORGANISATIONS)}, 'vho.example.org', g.name, f.name,
             g.folded || '.' || f.folded || n || '@example.org', 'link', '["affiliate"]', '{{}}',
             ' ' || f.folded || ' ' || g.folded || ' guest' || n || '@ vho. example. org '
-                || g.folded || '. ' || f.folded || n || '@ example. org',
+                || g.folded || '. ' || f.folded || n || '@ example. org' || f.others,
             date({moment("86400 * (n * 7919 % 421 - 55)")}), CASE WHEN n % 47 = 0 THEN {registered} END, {registered},
             '$argon2id$v=19$m=19456,t=2,p=1$' || {word} || '$' || {word}, {words["random"]},
             0, 1, {registered}, 'command', 'Example Sponsor', '[]', false
         FROM {named}
     """
-    for held in ("g.folded", "f.folded", "f.folded || n", "'guest' || n", "'vho'", "'example'", "'org'"):
+    for alias, table in {"g": "given_names", "f": "surnames"}.items():
+        theirs = f"{named} JOIN {table}_words w ON w.id = {alias}.id"
+        yield f"INSERT INTO search_words (word, person_id) SELECT w.word, 1000 + n FROM {theirs}"
+    for held in ("f.folded || n", "'guest' || n", "'vho'", "'example'", "'org'"):
         yield f"INSERT INTO search_words (word, person_id) SELECT {held}, 1000 + n FROM {named}"
     yield f"""
         INSERT INTO identifiers (person_id, service, kind, value, hash, origin, created_at)

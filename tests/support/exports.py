@@ -4,8 +4,8 @@ from tests.support.cohorts import add_cohort, enrol
 from tests.support.site import in_days
 from tests.support.situations import add_directory
 from vho.core.actors import COMMAND
-from vho.people.accounts import listing
 from vho.people.lifecycle import lifecycle, migration
+from vho.people.listing import listing
 from vho.provisioning.sheets import writing
 
 AWKWARD = {

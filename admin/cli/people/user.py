@@ -9,10 +9,11 @@ import click
 from admin.cli import common
 from admin.cli.provisioning import imports
 from admin.cli.provisioning.people_export import export
+from admin.consequences import rehearsal
 from vho.attributes import catalogue
 from vho.core.actors import COMMAND
 from vho.core.work import Work
-from vho.people.accounts import accounts, listing
+from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account, Status
 from vho.people.activation import invitations, links
 from vho.people.activation.links import IssuedLink, Purpose
@@ -20,8 +21,11 @@ from vho.people.authentication import directory_status
 from vho.people.credentials import credentials, passwords
 from vho.people.lifecycle import duplicates, lifecycle
 from vho.people.lifecycle.details import Details, details_of
+from vho.people.listing import listing, near_matches
 from vho.people.mfa import inventory
 from vho.people.organisations import organisations
+
+MOST_NEAR = 50
 
 detail_options = common.options(
     click.option("--given-name", metavar="G"),
@@ -90,12 +94,18 @@ def set_details(work: Work, username: str, **options: Any) -> str:
 @user.reads("list")
 @click.option("--org", metavar="SLUG")
 @click.option("--status", type=click.Choice([status.value for status in Status]))
-@click.option("--search", default="", metavar="WORDS", help="In names, username and address; accents do not matter.")
-def list_people(work: Work, org: str | None, status: str | None, search: str) -> str:
-    """List people, by surname."""
+@click.option("--search", default="", metavar="WORDS", help="In names, username, address and student code.")
+@click.option("--exact", is_flag=True, help="Never list near matches. For scripts.")
+def list_people(work: Work, org: str | None, status: str | None, search: str, exact: bool) -> str:
+    """List people, by surname. If nobody matches the search, near matches are listed, and marked as `near`."""
     organisation = None if org is None else organisations.find(work, org)
     query = listing.PeopleQuery(words=search, organisation=organisation, status=Status(status) if status else None)
     rows = [_summary(work, account) for account in listing.people(work, query)]
+    if not (rows or exact):
+        near = near_matches.find(work, query, limit=MOST_NEAR)
+        rows = [_summary(work, one) | {"near": True} for one in near if status in (None, one.status(work.today))]
+        if rows:
+            click.echo("Nobody matches exactly. These are near matches.", err=True)
     return common.table(rows, empty="Nobody.")
 
 
@@ -128,8 +138,9 @@ def show(work: Work, username: str) -> str:
 @click.argument("username")
 def suspend(work: Work, username: str) -> str:
     """Stop a person from signing in, and end their sessions."""
-    lifecycle.suspend(work, account := accounts.find(work, username))
-    return f"Suspended {account.username}."
+    account = accounts.find(work, username)
+    change = rehearsal.perform(work, lambda work: lifecycle.suspend(work, account))
+    return "\n".join([f"Suspended {account.username}.", *change.in_words()])
 
 
 @user.command()
@@ -170,11 +181,11 @@ def withdraw(work: Work, username: str) -> str:
 @click.argument("username")
 def end(work: Work, username: str) -> str:
     """End an account now. Until it is erased, `extend` brings it back with the same identity."""
-    lifecycle.end(work, accounts.find(work, username))
+    change = rehearsal.perform(work, lambda work: lifecycle.end(work, accounts.find(work, username)))
     account = accounts.find(work, username)
     day = lifecycle.erasure_day(work, account)
     erasure = f"It is erased on {day} at the latest." if day else "It holds a role, so it is not erased."
-    return f"Ended {account.username}. {erasure}"
+    return "\n".join([f"Ended {account.username}. {erasure}", *change.in_words()])
 
 
 @user.writes()
@@ -196,8 +207,9 @@ def delete(username: str, yes: bool) -> None:
             "Erasing cannot be undone, and the person loses their account at every service. Add --yes."
         )
     with common.writing() as work:
-        lifecycle.erase(work, account := accounts.find(work, username))
-    click.echo(f"Erased {account.username}.")
+        account = accounts.find(work, username)
+        change = rehearsal.perform(work, lambda work: lifecycle.erase(work, account))
+    click.echo("\n".join([f"Erased {account.username}.", *change.in_words()]))
 
 
 @user.reads()

@@ -1,6 +1,5 @@
-"""`vho user import`, `export` and `example`. Each loads `vho.provisioning` only when it runs."""
+"""`vho user import` and `example`. Each loads `vho.provisioning` only when it runs."""
 
-import codecs
 from collections.abc import Sequence
 from contextlib import ExitStack
 from typing import BinaryIO
@@ -75,18 +74,6 @@ def import_people(
     with common.opened() as runtime, import_steps.progress("Importing", len(entries)) as progress:
         apply.run(runtime, plan_id, progress)
     import_steps.report(plan_id, names, invite)
-
-
-@click.command()
-@click.option("--org", required=True, metavar="SLUG")
-@click.option("--bom", is_flag=True, help="Start with a byte order mark, which Excel needs.")
-def export(org: str, bom: bool) -> None:
-    """Print an organisation's people as CSV, in the form that `import` reads."""
-    from vho.provisioning import sheets
-
-    with common.writing() as work:
-        data = sheets.export(work, organisations.find(work, org))
-    click.echo(data if bom else data.removeprefix(codecs.BOM_UTF8), nl=False)
 
 
 @click.command()

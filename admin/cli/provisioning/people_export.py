@@ -9,7 +9,7 @@ import click
 from admin.cli import common
 from vho.core.actors import COMMAND
 from vho.core.i18n import LANGUAGES, Language
-from vho.people.accounts import listing
+from vho.people.listing import listing
 from vho.people.organisations import organisations
 
 

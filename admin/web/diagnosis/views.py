@@ -9,16 +9,18 @@ from flask.typing import ResponseReturnValue
 from admin.web.audit import history
 from admin.web.common import gate, paging, service_search
 from admin.web.common.fields import SearchField, SearchForm
+from admin.web.diagnosis import search_hints
 from vho.core import sanitize
 from vho.core.actors import Right
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
-from vho.people.accounts import accounts, listing
+from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
 from vho.people.authentication import authentication
+from vho.people.listing import listing
 from vho.people.roles import roles
-from vho.support.diagnosis import diagnosis, traces
-from vho.support.diagnosis.findings import Fix, Severity, whom_to_ask
+from vho.support.diagnosis import diagnosis, managers, traces
+from vho.support.diagnosis.findings import ASK_A_MANAGER, Fix, Severity, whom_to_ask
 from vho.web import notices
 
 pages = Blueprint("diagnosis", __name__, url_prefix="/admin")
@@ -52,6 +54,10 @@ class Remedy:
     url: str | None = None
     """None if the actor may not apply it; `words` then says whom to ask."""
 
+    @property
+    def needs_manager(self) -> bool:
+        return self.words == ASK_A_MANAGER
+
 
 @pages.get("/diagnosis")
 def index() -> ResponseReturnValue:
@@ -69,6 +75,7 @@ def index() -> ResponseReturnValue:
             form=form,
             people=listing.people(work, query, offset=page.offset, limit=page.limit) if words else [],
             paging=page,
+            hints=search_hints.every(work, query, page.count, ".person"),
             recorded=recorded,
             explained=explained,
             service=service,
@@ -92,6 +99,7 @@ def person(username: str) -> str:
             findings=found.findings,
             severities=Severity,
             remedies={one.fix: _remedy(work, account, one.fix, entity_id) for one in found.findings if one.fix},
+            managers=managers.to_ask(work, [account.organisation_id]),
             preview=found.preview,
             attempts=attempts,
             names=history.service_names(work, [entity_id, *(attempt.service for attempt in attempts)]),

@@ -7,10 +7,11 @@ from tests.support.instances import make_template
 from tests.support.site import Site
 from vho.core.actors import COMMAND
 from vho.operations.instance import open_runtime
-from vho.people.accounts import accounts, listing, search
+from vho.people.accounts import accounts, search
 from vho.people.assurance import email_trust
 from vho.people.lifecycle import lifecycle
 from vho.people.lifecycle.details import Details
+from vho.people.listing import listing
 
 pytestmark = pytest.mark.postgres
 
@@ -42,6 +43,8 @@ FOUND = {
     "%": [],
     "k_vacs": [],
     "nagy\0\U0010ffff": ["akovacs"],
+    ",": [],
+    "<>": [],
     " ": ["b_kovacs", "akovacs", "sean", "olga"],
 }
 
@@ -54,7 +57,7 @@ def found(site, words):
 
 
 def words_kept(site):
-    return {row.word for row in site.rows("search_words")}
+    return {row.word.removeprefix(search.NAME_MARK) for row in site.rows("search_words")}
 
 
 @pytest.mark.parametrize(("rare", "common"), [(0, 0), (0, 2), (200, 5000)])

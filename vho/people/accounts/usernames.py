@@ -21,8 +21,8 @@ RESERVED = select(UsernameReservation.hash).where(UsernameReservation.hash == bi
 
 def stem(given_name: str, surname: str) -> str:
     """The first given name and the whole surname, in Latin letters: anna.nagy, piet.vanderberg, olga.ivanova."""
-    first = next(filter(None, map(_latin, given_name[:256].split())), "")
-    joined = ".".join(filter(None, (first, _latin(surname[:256]))))
+    first = next(filter(None, map(latin, given_name[:256].split())), "")
+    joined = ".".join(filter(None, (first, latin(surname[:256]))))
     return joined if len(joined) > 1 else FALLBACK
 
 
@@ -90,7 +90,7 @@ def _numbered(start: str, number: int) -> str:
     return f"{start}{number}" if number > 1 else start
 
 
-def _latin(name: str) -> str:
+def latin(name: str) -> str:
     from anyascii import anyascii
 
     letters = re.sub(r"[^a-z0-9-]", "", anyascii(unicodedata.normalize("NFC", name)).lower())

@@ -52,7 +52,7 @@ def to_xlsx(rows: Rows, title: str) -> bytes:
 
     def cell(value: str | date) -> Cell:
         if isinstance(value, date):
-            return WriteOnlyCell(sheet, value)
+            return WriteOnlyCell(sheet, value)  # type: ignore[arg-type]  # Its stub lacks date.
         made = WriteOnlyCell(sheet, _as_stored(value))
         made.data_type, made.number_format = "s", "@"  # openpyxl takes “=…” for a formula.
         return made

@@ -17,8 +17,8 @@ from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.models.cohorts import Cohort, CohortMember
 from vho.models.people import Organisation
-from vho.people.accounts import listing
 from vho.people.accounts.accounts import Account
+from vho.people.listing import listing
 from vho.provisioning.sheets import cells, formats, headings
 from vho.provisioning.sheets.formats import MEDIA_TYPES, FileFormat
 from vho.provisioning.sheets.headings import holds_many

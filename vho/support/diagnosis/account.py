@@ -27,7 +27,7 @@ def check(work: Work, account: Account, wrong_passwords: int, *, needs_address: 
         advice = _(
             "They may have forgotten it, or their browser may fill in an old one. A link lets them choose a new one."
         )
-        elsewhere = links.why_no_local_password(account)
+        elsewhere = links.why_no_link(account)
         yield may_stop(title, elsewhere or advice, None if elsewhere else _link(work, account))
     if account.mail and not account.mail_verified_by:
         advice = _("No service gets it until it is verified. They can do that themselves, on their account page.")
@@ -55,6 +55,8 @@ def _status(work: Work, account: Account) -> Iterator[Finding]:
 
 
 def _not_activated(work: Work, account: Account) -> Finding:
+    if obstacle := links.why_no_link(account):
+        return stops(_("The account is not activated"), obstacle)
     invitation = invitations.of(work, account)
     advice = {
         InvitationState.WAITING: _("The invitation is still waiting for the mail server."),

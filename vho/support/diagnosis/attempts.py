@@ -1,5 +1,6 @@
 """A person's recent attempts to sign in, read from their audit rows."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -82,3 +83,8 @@ def of_row(row: AuditRow) -> Attempt:
     cause = row.details.get("cause") or row.details["status"]
     words = FAILURES.get(cause) or SERVICE_ERRORS.get(cause, UNSUPPORTED)
     return Attempt(row.at, words, cause, row.service, row.address, row.details.get("reference"))
+
+
+def last_cause(tried: Iterable[Attempt]) -> str | None:
+    """An attempt that a rate limit turned away says nothing, since no credential was checked."""
+    return next((one.cause for one in tried if one.cause != Block.RATE_LIMIT), None)

@@ -28,7 +28,7 @@ def examine(work: Work, account: Account, entity_id: str | None = None) -> Diagn
     needs_address = bool(preview and preview.needs_verified_address)
     findings = [
         *account_findings.check(work, account, wrong_passwords, needs_address=needs_address),
-        *source.check(work, account, last_cause=tried[0].cause if tried else None),
+        *source.check(work, account, last_cause=attempts.last_cause(tried)),
         *mfa.check(work, account, entity_id, tried),
         *at_service,
     ]

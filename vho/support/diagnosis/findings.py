@@ -53,6 +53,9 @@ may_stop = partial(Finding, Severity.MAY_STOP)
 note = partial(Finding, Severity.NOTE)
 
 
+ASK_A_MANAGER = _("Ask a manager of the organisation to put this right.")
+
+
 def whom_to_ask(work: Work, account: Account, fix: Fix) -> Phrase | None:
     """None if the actor may apply the fix."""
     if work.actor.is_operator:
@@ -64,4 +67,4 @@ def whom_to_ask(work: Work, account: Account, fix: Fix) -> Phrase | None:
     else:
         right = Right.SEND_LINKS if fix in (Fix.MAIL_LINK, Fix.LIFT_WAIT) else Right.MANAGE_PEOPLE
         may = work.actor.may(right, account.organisation_id)
-    return None if may else _("Ask a manager of the organisation to put this right.")
+    return None if may else ASK_A_MANAGER

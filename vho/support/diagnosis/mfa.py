@@ -10,13 +10,13 @@ from vho.people.mfa import inventory, otp_rate_limit, policy
 from vho.people.mfa.factor_types import FactorType
 from vho.people.throttling.rate_limits import Throttled
 from vho.protocols.saml import own_entities
-from vho.support.diagnosis.attempts import Attempt
+from vho.support.diagnosis.attempts import Attempt, last_cause
 from vho.support.diagnosis.findings import Finding, Fix, may_stop, note
 
 
 def check(work: Work, account: Account, entity_id: str | None, attempts: Sequence[Attempt]) -> Iterator[Finding]:
     if account.has_factor:
-        yield from _factor_problems(work, account, attempts[0].cause if attempts else None)
+        yield from _factor_problems(work, account, last_cause(attempts))
     elif account.activated_at and _is_required(work, account, entity_id):
         advice = _(
             "They are offered to set one up as they sign in, and cannot go on without it. An app on a phone will do."

@@ -1,0 +1,68 @@
+"""What a search for people shows beside its matches: near matches, erased accounts, and whom to ask."""
+
+from dataclasses import dataclass, field, replace
+from datetime import date
+from urllib.parse import urlencode
+
+from flask import url_for
+from sqlalchemy import select
+
+from admin.web.audit import history
+from vho.core.actors import JOB
+from vho.core.i18n import Phrase
+from vho.core.work import Work
+from vho.models.people import Organisation
+from vho.people.accounts.accounts import Account
+from vho.people.listing import near_matches
+from vho.people.listing.listing import PeopleQuery
+from vho.support.diagnosis import erased, managers
+from vho.support.diagnosis.erased import Erased
+from vho.support.diagnosis.managers import Manager
+
+FEW = 10
+"""With more matches than this, the search needs narrowing and not guesses."""
+
+
+@dataclass(frozen=True)
+class Hints:
+    today: date
+    endpoint: str | None
+    near: list[Account] = field(default_factory=list)
+    has_more: bool = False
+    erased: list[tuple[Erased, Phrase | str | None]] = field(default_factory=list)
+    """Each with who erased it, unless a job did."""
+    audit_days: int | None = None
+    """Set if nobody was found at all, to say how far back the erased were looked for."""
+    managers: list[tuple[Organisation, list[Manager]]] = field(default_factory=list)
+
+    def url(self, account: Account) -> str:
+        if self.endpoint:
+            return url_for(self.endpoint, username=account.username)
+        return "?" + urlencode({"q": account.principal_name})
+
+
+def near(work: Work, query: PeopleQuery, found: int, endpoint: str | None = None) -> Hints:
+    """Near matches alone. Each leads to the endpoint, or else to this page's search for exactly that person."""
+    people = near_matches.find(work, query, limit=FEW + 1) if found <= FEW else []
+    return Hints(work.today, endpoint, people[:FEW], has_more=len(people) > FEW)
+
+
+def every(work: Work, query: PeopleQuery, found: int, endpoint: str) -> Hints:
+    """For a page that searches everyone, where a person who is not found may have been erased."""
+    hints = near(work, query, found, endpoint)
+    if found > FEW or not query.words.strip():
+        return hints
+    gone = erased.find(work, query.words, query.organisation, limit=FEW)
+    is_vain = not (found or gone or hints.near)
+    concerned = {one.organisation.id for one in gone}
+    if is_vain and not work.actor.is_operator:
+        own = {grant.organisation_id or 0 for grant in work.actor.grants}
+        concerned = {query.organisation.id} if query.organisation else own
+    asked = managers.to_ask(work, concerned)
+    places = select(Organisation).where(Organisation.id.in_(asked)).order_by(Organisation.name)
+    return replace(
+        hints,
+        erased=[(one, None if one.by == JOB.name else history.actor_in_words(one.by)) for one in gone],
+        audit_days=work.settings.accounts.audit_days if is_vain else None,
+        managers=[(place, asked[place.id]) for place in work.db.scalars(places)] if asked else [],
+    )

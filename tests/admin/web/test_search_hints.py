@@ -1,0 +1,106 @@
+"""What the pages say beside a search's matches: near matches, erased accounts, and whom to ask."""
+
+import pytest
+
+from tests.support.admin import appoint, sign_in_as
+from tests.support.cohorts import add_cohort, enrol
+from tests.support.visitor import words_of
+from vho.core.actors import COMMAND
+from vho.operations.jobs import unused_registrations
+from vho.people.accounts import accounts
+from vho.people.activation import links
+from vho.support.diagnosis import erased
+
+PAGES = ["/admin/diagnosis"]
+
+
+@pytest.fixture
+def desk(site):
+    appoint(site, "hedi", "helpdesk")
+    return sign_in_as(site, "hedi")
+
+
+def search(site, visitor, words, path="/admin/diagnosis"):
+    return visitor.get(site.url + path, params={"q": words})
+
+
+def section(page, name):
+    return " ".join(map(words_of, page.soup.select(name)))
+
+
+@pytest.mark.parametrize("path", PAGES)
+def test_near_matches_stand_apart_and_addresses_tell_namesakes_apart(site, desk, path):
+    for username, surname in {"lena1": "Müller", "lena2": "Müller", "lena3": "Miller"}.items():
+        site.person(username, surname=surname, mail=f"{username}@home.example", password=None)
+    page = search(site, desk, "Müller, Anna", path)
+    assert "lena1@home.example" in page.words
+    assert "lena2@home.example" in page.words
+    assert [link["href"].split("/")[3] for link in page.soup.select("#near-matches a")] == ["lena3"]
+    assert "lena3@home.example" in section(page, "#near-matches")
+
+
+@pytest.mark.parametrize("path", PAGES)
+def test_a_purged_person_is_explained_and_the_help_desk_is_told_whom_to_ask(site, clock, vho, path):
+    enrol(site, add_cohort(site), "jurgen.weiss", password=None)
+    site.person("jurgen.weisz", "museum", password=None)
+    site.person("weiss.jurgen")
+    for username in ("jurgen.weiss", "jurgen.weisz"):
+        site.link(username)
+    clock.advance(days=100)
+    unused_registrations.purge(site.runtime)
+    vho("user", "delete", "weiss.jurgen", "--yes")
+    for username, role, org in ("hedi", "helpdesk", "uni"), ("mara", "manager", "uni"), ("max", "manager", "museum"):
+        appoint(site, username, role, org)
+    page = search(site, sign_in_as(site, "hedi"), "Jürgen Weiß", path)
+    deleted, purged = map(words_of, page.soup.select("#erased li"))
+    assert all(words in purged for words in ("jurgen.weiss", "Purged on", "never activated", "Erasmus, spring"))
+    assert all(words in deleted for words in ("weiss.jurgen", "Erased on", "The operator, by command"))
+    assert [link["href"] for link in page.soup.select("#managers a")] == ["mailto:mara@example.org"]
+    as_manager = search(site, sign_in_as(site, "mara"), "Jürgen Weiß", path)
+    assert (len(as_manager.soup.select("#erased li")), section(as_manager, "#managers")) == (2, "")
+
+
+@pytest.mark.postgres
+def test_an_erased_account_is_found_by_what_its_username_holds(site, vho):
+    for username in ("jurgen.muller2", "omar.al-rashid", "olga.ivanova", "anna", "back"):
+        site.person(username, password=None)
+        vho("user", "delete", username, "--yes")
+    site.person("back", password=None)
+    wanted = {
+        "jurgen.muller2": ["Dr. Mueller", "Müller, Jürgen Karl", "Jürgen Miller", "jurgen.muller2"],
+        "omar.al-rashid": ["alrashid", "Al Rashid", "Omar <omar@home.example>"],
+        "olga.ivanova": ["Иванова"],
+        "anna": ["anna@vho.example.org", "Anna"],
+        "": ["anna@library.example", "Anna Nagy", "back", "%", "ur", ""],
+    }
+    with site.runtime.reading(COMMAND) as work:
+        for username, searches in wanted.items():
+            for typed in searches:
+                assert " ".join(one.username for one in erased.find(work, typed, limit=5)) == username, typed
+
+
+def test_no_link_is_offered_for_an_account_that_the_operator_holds(site, desk):
+    account = site.person(password=None)
+    with site.runtime.writing(COMMAND) as work:
+        accounts.lock(work, account).held_at = work.now
+    page = desk.get(f"{site.url}/admin/people/anna/diagnosis")
+    assert str(links.ON_HOLD) in page.words
+    assert not page.soup.select(".finding a")
+
+
+def test_a_vain_search_says_how_far_back_it_looked(site, desk):
+    page = search(site, desk, "Nobody Known")
+    assert "erased in the last 180 days" in page.words
+    assert "There is no manager at present" in section(page, "#managers")
+
+
+def test_a_finding_that_needs_a_manager_names_those_in_office(site, desk, vho):
+    site.person()
+    for username in ("mara", "gone"):
+        appoint(site, username)
+    for username in ("anna", "gone"):
+        vho("user", "suspend", username)
+    url = f"{site.url}/admin/people/anna/diagnosis"
+    assert [link.text for link in desk.get(url).soup.select(".managers a")] == ["mara@example.org"]
+    assert "Mara Admin" in section(desk.get(url), ".managers")
+    assert not sign_in_as(site, "mara").get(url).soup.select(".managers")
