@@ -14,6 +14,7 @@ CODE_PAGES = (*WINDOWS_CODE_PAGES, "iso-8859-2", "cp852", "mac-latin2", "mac-rom
 ACCENTED_LETTERS = "áéíóöőúüűÁÉÍÓÖŐÚÜŰ"
 FEW_WORDS = 5
 MOST_WORDS = 20_000
+LONGEST_CHECKED = 1000
 
 _NAMES = {codecs.lookup(name).name: name for name in CODE_PAGES}
 _HUNGARIAN_EXCEL = bytes(range(128)) + ACCENTED_LETTERS.encode("cp1250")
@@ -65,3 +66,12 @@ def decode(data: bytes, name: object, encoding: str | None = None, errors: str =
         return data.decode(encoding or json.detect_encoding(data), errors).removeprefix("\ufeff")
     except UnicodeDecodeError as error:
         raise WrongEncoding(name, error.object.count(b"\n", 0, error.start) + 1) from None
+
+
+def ungarbled(text: str) -> str:
+    """Undoes the reading of UTF-8 in a code page. That is a guess, so it is shown and never stored."""
+    if text.isascii() or len(text) > LONGEST_CHECKED:
+        return text
+    from ftfy import badness, fix_encoding
+
+    return fix_encoding(text) if badness.is_bad(text) else text

@@ -77,3 +77,21 @@ class Upload(Base):
     reading: Mapped[dict[str, Any]]
     """The options chosen and the format detected when it was last read."""
     sealed: Mapped[bytes] = mapped_column(deferred=True)
+
+
+class ColumnChoice(Base):
+    """What an administrator said that the columns of a file hold. It has no personal data."""
+
+    __tablename__ = "column_choices"
+    __table_args__ = (STABLE_IDS,)
+
+    id: Mapped[Id]
+    organisation_id: Mapped[int] = mapped_column(ForeignKey(Organisation.id, ondelete="CASCADE"), index=True)
+    headings: Mapped[list[str]]
+    """A keyed hash of each."""
+    fields: Mapped[list[str]]
+    """One for each heading, empty if it was ignored."""
+    declined: Mapped[list[str]]
+    """The attributes that a heading offered, and that were not taken."""
+    answers: Mapped[dict[str, Any]]
+    """The order of names and dates."""

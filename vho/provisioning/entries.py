@@ -52,5 +52,7 @@ class Entry:
     is_active: bool | None = None
     password_hash: str = ""
     legacy_value: str = ""
+    may_have_ended: bool = False
+    """The operator may bring in someone whose end date has passed, as from another instance's archive."""
     errors: Mapping[str, Phrase] = field(default_factory=dict)
     """Errors found while parsing, by field or attribute name."""

@@ -3,7 +3,6 @@
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from itertools import count
 
 import click
@@ -11,16 +10,12 @@ from sqlalchemy import select
 
 from admin.cli import common
 from vho.core.actors import COMMAND
-from vho.core.errors import BadValue, NotFound, Refusal
+from vho.core.errors import NotFound, Refusal
 from vho.core.work import Work
 from vho.models.cohorts import Cohort
-from vho.people.credentials import legacy_hashes
-from vho.provisioning import sheets
-from vho.provisioning.entries import Entry
 from vho.provisioning.plans import plans
 from vho.provisioning.plans.changes import Action, Change
 from vho.provisioning.plans.plans import Row
-from vho.provisioning.sheets import encoding_preview, headings
 
 ROWS_AT_ONCE = 1000
 MOST_SHOWN = 100
@@ -33,59 +28,6 @@ def cohort_named(work: Work, organisation_id: int, name: str) -> int:
     if name not in known:
         raise NotFound(f"The organisation has no cohort “{name}”. It has: {', '.join(known) or 'none'}.")
     return known[name]
-
-
-def read_sheet(data: bytes, answers: Mapping[str, str], assigned: Sequence[str]) -> tuple[list[Entry], dict[str, str]]:
-    """The entries, and the column heading of each field."""
-    options = sheets.Options(**answers)
-    table = sheets.read(data, options)
-    columns = sheets.guess_columns(table, operator=True)
-    for pair in assigned:
-        column, field = _assignment(table, pair)
-        columns[column] = field
-    unsettled = sheets.ambiguities(table, columns, options)
-    # The command has no preview, so it asks where the pages would show their guess.
-    if not options.encoding and (doubt := encoding_preview.ambiguity(table, columns)):
-        unsettled.insert(0, doubt)
-    elif encoding := encoding_preview.note(table, columns):
-        others = ", ".join(table.encodings[1:])
-        click.echo(f"{encoding} If that is wrong, add --encoding with one of: {others}." if others else encoding)
-    if unsettled:
-        raise Refusal("\n".join(map(_question, unsettled)))
-    for note in sheets.notes(table, columns, options):
-        click.echo(note, err=True)
-    if ignored := sheets.ignored(table, columns):
-        click.echo(f"Ignored columns: {', '.join(ignored)}. To use one, add --column COLUMN=FIELD.", err=True)
-    names = {field: table.column_name(index) for index, field in enumerate(columns) if field}
-    if headings.NAME in names:
-        names |= dict.fromkeys(("given_name", "surname"), names[headings.NAME])
-    return sheets.to_entries(table, columns, options), names
-
-
-def with_scheme(entry: Entry, scheme: str) -> Entry:
-    try:
-        return replace(entry, password_hash=legacy_hashes.normalise(entry.password_hash, scheme))
-    except BadValue as bad:
-        return replace(entry, password_hash="", errors={**entry.errors, "password_hash": bad.reason})
-
-
-def _assignment(table: sheets.Table, pair: str) -> tuple[int, str]:
-    column, equals, field = pair.rpartition("=")
-    meant = headings.meaning(field)
-    if not equals or (field and not meant):
-        raise click.BadParameter(f"write COLUMN=FIELD, with one of: {', '.join(sheets.LABELS)}.", param_hint="--column")
-    by_letter = {sheets.letter(index).lower(): index for index in range(len(table.header))}
-    known = by_letter | {headings.key(heading): index for index, heading in enumerate(table.header) if heading}
-    if headings.key(column) not in known:
-        names = ", ".join(map(table.column_name, range(len(table.header))))
-        raise Refusal(f"The file has no column “{column}”. It has: {names}.")
-    return known[headings.key(column)], meant
-
-
-def _question(ambiguity: sheets.Ambiguity) -> str:
-    option = ambiguity.option.replace("_", "-")
-    choices = (f"  --{option} {value}  ({label})" for value, label in ambiguity.choices.items())
-    return "\n".join([f"{ambiguity.question} Add one of:", *choices])
 
 
 @contextmanager

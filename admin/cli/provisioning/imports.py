@@ -19,9 +19,12 @@ from vho.people.organisations import organisations
 @click.option("--cohort", metavar="NAME", help="Put the new people in this cohort.")
 @click.option("--invite", is_flag=True, help="Mail invitations to the new people. Without it, nothing is sent.")
 @click.option("--name-order", type=click.Choice(["surname-first", "given-first"]), help="For whole names.")
-@click.option("--date-order", type=click.Choice(["day-first", "month-first"]), help="For dates such as 03/04/2027.")
+@click.option(
+    "--date-order", type=click.Choice(["day-first", "month-first", "year-first"]), help="For dates such as 03/04/27."
+)
 @click.option("--encoding", metavar="NAME", help="Such as windows-1250, if the detected one is wrong.")
 @click.option("--sheet", metavar="NAME", help="One of several lists in a workbook.")
+@click.option("--header-row", type=click.IntRange(0), metavar="NUMBER", help="The row of headings, or 0 for none.")
 @click.option("--first-row", type=click.Choice(["headings", "person"]), help="If no heading is recognised.")
 @click.option("--column", "columns", multiple=True, metavar="COLUMN=FIELD", help="By heading or letter. D= ignores D.")
 @click.option("--namesake", "namesakes", multiple=True, metavar="ROW=USERNAME", help="Or ROW=new, or all=new.")
@@ -35,28 +38,34 @@ def import_people(
     invite: bool,
     columns: Sequence[str],
     namesakes: Sequence[str],
+    header_row: int | None,
     hash_scheme: str | None,
     legacy_attribute: str | None,
     **answers: str | None,
 ) -> None:
     """Register and update people from a CSV, XLSX, XLS, ODS or LDIF file. A faulty file changes nothing."""
-    from admin.cli.provisioning import import_steps
+    from admin.cli.provisioning import import_reading, import_steps
     from vho.provisioning import sheets
     from vho.provisioning.entries import Source, SourceType
     from vho.provisioning.ldif.files import is_ldif, to_entries
     from vho.provisioning.plans import apply, plans
+    from vho.provisioning.sheets import choices
 
     with common.reading() as work:
         source = Source(SourceType.FILE, organisations.find(work, org).id)
         cohort_id = None if cohort is None else import_steps.cohort_named(work, source.organisation_id, cohort)
+        earlier = choices.recall(work, source.organisation_id)
     data, title = file.read(sheets.LARGEST_FILE + 1), click.format_filename(getattr(file, "name", "-"), shorten=True)
     sheets.check_size(data)
     if is_ldif(data):
-        entries, names = to_entries(data, work.now, legacy_attribute=legacy_attribute), None
+        entries = to_entries(data, work.now, legacy_attribute=legacy_attribute, hash_scheme=hash_scheme)
+        sheet, names = None, None
     else:
-        entries, names = import_steps.read_sheet(data, common.given(answers), columns)
-    if hash_scheme:
-        entries = [import_steps.with_scheme(entry, hash_scheme) for entry in entries]
+        answers["header_row"] = "" if header_row is None else str(header_row)
+        sheet = import_reading.read_sheet(earlier, data, common.given(answers), columns)
+        entries, names = sheet.entries(), sheet.names()
+        if hash_scheme:
+            entries = [import_reading.with_scheme(entry, hash_scheme) for entry in entries]
 
     with import_steps.progress("Checking", len(entries)) as progress:
         plan_id = plans.draft(common.runtime(), COMMAND, source, entries, title=title, progress=progress)
@@ -70,6 +79,8 @@ def import_people(
         with common.writing() as work:
             way = apply.InvitationMethod.INVITATIONS if invite else apply.InvitationMethod.NEITHER
             apply.confirm(work, plan_id, cohort_id=cohort_id, way=way)
+            if sheet and columns:
+                choices.remember(work, source.organisation_id, sheet.table, sheet.columns, sheet.options)
         unconfirmed.pop_all()
     with common.opened() as runtime, import_steps.progress("Importing", len(entries)) as progress:
         apply.run(runtime, plan_id, progress)

@@ -15,9 +15,10 @@ from vho.core.errors import NotAllowed, Refusal
 from vho.core.i18n import _
 from vho.models.cohorts import Cohort
 from vho.models.people import Organisation
+from vho.people.lifecycle import lifecycle
 from vho.people.organisations import organisations
 from vho.provisioning import sheets
-from vho.provisioning.sheets import tables, uploads
+from vho.provisioning.sheets import choices, tables, uploads
 from vho.web import current
 from vho.web.forms import FileField, Form, TextAreaField
 from vho.web.problems import NextStep, Problem, show
@@ -58,13 +59,15 @@ def form() -> str:
     with gate.reading() as work:
         if not (slug := organisation_picker.implied(work)):
             return organisation_picker.choice(work, _("Import a spreadsheet"))
-        return _page(UploadForm(), *destination(work, slug))
+        organisation, cohort = destination(work, slug)
+    return _page(UploadForm(), organisation, cohort)
 
 
 @pages.post("/new")
 def receive() -> ResponseReturnValue:
     with gate.reading() as work:
         organisation, cohort = destination(work, request.args.get("org", ""))
+        earlier = choices.recall(work, organisation.id)
     form = UploadForm()
     if form.rows.raw_data:
         field, name, data = "rows", "", form.rows.data.encode("utf-8-sig", "replace")
@@ -74,13 +77,13 @@ def receive() -> ResponseReturnValue:
         form.add_error("file", _("Choose a file."))
         return _page(form, organisation, cohort)
     try:
-        table = sheets.read(data, sheets.Options())
+        table, options = earlier.read(data, sheets.Options())
     except Refusal as refusal:
         form.add_error(field, refusal.reason)
         return _page(form, organisation, cohort)
     with gate.writing() as work:
         upload = uploads.keep(work, organisation, name or _("Pasted rows").into(current.language()), data)
-    return columns.preview_or_ask(upload, table)
+    return columns.preview_or_ask(upload, earlier, table, options)
 
 
 @pages.get("/example")
@@ -103,4 +106,6 @@ def _download(data: bytes, name: str) -> Response:
 
 
 def _page(form: UploadForm, organisation: Organisation, cohort: Cohort | None) -> str:
-    return render_template("imports/upload.html", form=form, organisation=organisation, cohort=cohort)
+    with gate.reading() as work:
+        no_room = lifecycle.why_no_room(work, organisation)
+    return render_template("imports/upload.html", form=form, organisation=organisation, cohort=cohort, no_room=no_room)

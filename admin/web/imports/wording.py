@@ -31,7 +31,6 @@ LABELS = {
     **sheets.LABELS,
     "adoption": _("Account from the old identity provider"),
     "alias": _("Other sign-in name"),
-    "groups": _("Groups"),
     "is_active": _("Status"),
     "mail_verified": _("Verification of the address"),
     "row": _("The whole row"),

@@ -22,6 +22,13 @@ PREFIXED = re.compile(r"\{([\w-]{1,32})\}(.*)", re.ASCII | re.DOTALL)
 SELF_NAMING = {"$argon2": "ARGON2", "$": "CRYPT", "pbkdf2_sha": "DJANGO", "argon2$": "DJANGO"}
 LOCKED = ("!", "*")
 """How crypt(3) and Django mark a password that must not work."""
+CLEAR = ("CLEARTEXT", "CLEAR", "PLAIN")
+BARE_HASH = re.compile(r"(?![a-z]+$)[A-Za-z0-9+/.$]{22,}={0,2}")
+"""The shortest digest, MD5, takes 22 characters in base64."""
+IN_THE_CLEAR = _(
+    "This password is in the clear, which is not supported. Leave it out and send the person a link, or replace it "
+    "with a hash that has its scheme in front, as slappasswd makes one."
+)
 
 Verifier = Callable[[bytes], bool]
 
@@ -52,6 +59,8 @@ def normalise(text: str, scheme: str | None = None) -> str:
     name, body = _parts(text.strip(), scheme)
     if not text.strip() or name == "SASL" or (name in ("CRYPT", "DJANGO", "") and body.startswith(LOCKED)):
         return ""
+    if name in CLEAR or not (name or BARE_HASH.fullmatch(body)):
+        raise BadValue(IN_THE_CLEAR)
     if not name:
         raise BadValue(_("Put the scheme in front of the hash, such as {example}.", example="{MD5}"))
     if name not in READERS:

@@ -43,6 +43,8 @@ class Details:
     starts: str = ""
     expires: str = ""
     """If empty, the organisation's default at registration, and no change afterwards."""
+    may_have_ended: bool = False
+    """Allows an end date in the past, for someone who moves in with an expired account."""
     attributes: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
 
@@ -129,7 +131,7 @@ def _dates(
     expires = errors.cleaned("expires", read_date, typed.expires)
     if expires is None:
         expires = old.expires_on if old else organisations.default_end(organisation, work.today)
-    if not (old and old.expires_on == expires):
+    if not ((old and old.expires_on == expires) or (typed.may_have_ended and expires < work.today)):
         check_last_day(work, organisation, expires, errors, "expires")
     if starts and starts > expires and "expires" not in errors:
         errors.add("starts", starts_too_late(expires))

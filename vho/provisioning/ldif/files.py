@@ -10,6 +10,7 @@ from vho.attributes import distinguished_names
 from vho.attributes.catalogue import CATALOGUE, PHOTO, SCOPED_AFFILIATION
 from vho.attributes.definition import InputType
 from vho.attributes.distinguished_names import comparable
+from vho.attributes.values import excerpt
 from vho.core import text_files
 from vho.core.errors import BadValue, Refusal
 from vho.core.i18n import Phrase, _
@@ -43,7 +44,9 @@ def is_ldif(data: bytes) -> bool:
     return START.match(text_files.decode(data, "the file", errors="replace").encode()) is not None
 
 
-def to_entries(data: bytes, now: datetime, *, legacy_attribute: str | None = None) -> list[Entry]:
+def to_entries(
+    data: bytes, now: datetime, *, legacy_attribute: str | None = None, hash_scheme: str | None = None
+) -> list[Entry]:
     """`legacy_attribute` holds what the old identity provider computed identifiers from, by default the login."""
     # RFC 2849 demands UTF-8, but `ldifde -u` and PowerShell write UTF-16. Other bytes are refused value by value.
     utf8 = text_files.decode(data, "the file", errors="surrogateescape").encode(errors="surrogateescape")
@@ -60,10 +63,12 @@ def to_entries(data: bytes, now: datetime, *, legacy_attribute: str | None = Non
     if not people:
         raise Refusal(_("The LDIF file holds no people. Check the base and the filter of the export."))
     named = zip(people, _group_names(people, groups), strict=True)
-    return [_entry(person, names or None, legacy_attribute, now) for person, names in named]
+    return [_entry(person, names or None, legacy_attribute, hash_scheme, now) for person, names in named]
 
 
-def _entry(record: Record, groups: Sequence[str] | None, legacy_attribute: str | None, now: datetime) -> Entry:
+def _entry(
+    record: Record, groups: Sequence[str] | None, legacy_attribute: str | None, hash_scheme: str | None, now: datetime
+) -> Entry:
     errors: dict[str, Phrase] = {}
     login = record.first(*LOGINS)
     if not login:
@@ -72,7 +77,7 @@ def _entry(record: Record, groups: Sequence[str] | None, legacy_attribute: str |
     legacy_value = "" if record.first("vhoStatus") == "pending" else login
     if legacy_attribute:
         legacy_value = _legacy_value(record, legacy_attribute, errors)
-    password_hash = _password_hash(record, errors)
+    password_hash = _password_hash(record, hash_scheme, errors)
     extras = [name for name, definition in CATALOGUE.items() if not definition.derived]
     places = {name: (name,) for name in extras} | FIELDS | {"password_hash": ("userPassword",)}
     for place, names in places.items():
@@ -80,6 +85,13 @@ def _entry(record: Record, groups: Sequence[str] | None, legacy_attribute: str |
             errors[place] = _("This value is a link, and links are never opened. Export the value itself.")
     affiliations = record.texts("eduPersonAffiliation") or record.texts(SCOPED_AFFILIATION)
     fields = {field: value for field, names in FIELDS.items() if (value := record.first(*names))}
+    for field in ("given_name", "surname", "display_name"):
+        if (meant := text_files.ungarbled(text := fields.get(field, ""))) != text:
+            errors[field] = _(
+                "The accents in “{text}” are garbled: it may be “{meant}”. Correct it, and export the entry again.",
+                text=excerpt(text),
+                meant=excerpt(meant),
+            )
     if "language" in fields:
         fields["language"] = languages.preferred(fields["language"])
     return Entry(
@@ -93,6 +105,7 @@ def _entry(record: Record, groups: Sequence[str] | None, legacy_attribute: str |
         is_active=False if is_disabled(record, now) or record.first("vhoStatus") in ("suspended", "test") else None,
         password_hash=password_hash,
         legacy_value=legacy_value,
+        may_have_ended="expires" in fields,
         errors=errors,
     )
 
@@ -117,12 +130,12 @@ def _legacy_value(record: Record, attribute: str, errors: dict[str, Phrase]) -> 
     return record.first(attribute)
 
 
-def _password_hash(record: Record, errors: dict[str, Phrase]) -> str:
+def _password_hash(record: Record, scheme: str | None, errors: dict[str, Phrase]) -> str:
     """Of several, the first that can be used."""
     reason = None
     for text in record.texts("userPassword"):
         try:
-            if stored := legacy_hashes.normalise(text):
+            if stored := legacy_hashes.normalise(text, scheme):
                 return stored
         except BadValue as bad:
             reason = bad.reason

@@ -107,6 +107,7 @@ class Comparison:
             **cast(Mapping[str, Any], entry.fields),
             affiliations=old.affiliations if entry.affiliations is None else entry.affiliations or None,
             attributes={**old.attributes, **given},
+            may_have_ended=entry.may_have_ended and self.work.actor.is_operator,
             mail_verified=entry.mail_verified if self.work.actor.is_operator else None,
         )
         if entry.mail_verified is not None and not self.work.actor.is_operator:

@@ -1,6 +1,7 @@
 """Spreadsheet import and export. To import: `read`, `guess_columns`, resolve the `ambiguities`, `to_entries`."""
 
-from vho.provisioning.sheets.headings import LABELS, guess_columns, ignored, targets
+from vho.provisioning.sheets.headings import LABELS, targets
+from vho.provisioning.sheets.mapping import guess_columns, ignored
 from vho.provisioning.sheets.people import ambiguities, notes, to_entries
 from vho.provisioning.sheets.reading import check_size, read
 from vho.provisioning.sheets.tables import LARGEST_FILE, Ambiguity, Options, Table, letter

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from io import StringIO
 
 from vho.core.i18n import Phrase, _
-from vho.core.text_files import ACCENTED_LETTERS, CODE_PAGES
+from vho.core.text_files import ACCENTED_LETTERS, CODE_PAGES, ungarbled
 from vho.provisioning.sheets.tables import excerpt
 
 _FORMULA = r"""(?=[\s"']{0,256}[=+\-@])"""
@@ -71,6 +71,12 @@ def damage(cell: str, *, is_name: bool) -> Phrase | None:
         return _("Replace the spreadsheet’s error “{text}” with a value.", text=excerpt(cell))
     if _ROUNDED.fullmatch(cell):
         return _("The spreadsheet rounded this to “{text}”. Format the column as text and retype it.", text=cell[:60])
+    if (meant := ungarbled(cell)) != cell:
+        return _(
+            "The accents in “{text}” are garbled: it may be “{meant}”. Retype it, and save the file as XLSX.",
+            text=excerpt(cell),
+            meant=excerpt(meant),
+        )
     if _GARBLED.search(cell) or (is_name and _LOST_LETTER.search(cell)):
         return _("Accents were lost in “{text}”. Retype it, and save the file as XLSX.", text=excerpt(cell))
     return None

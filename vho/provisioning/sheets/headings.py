@@ -1,18 +1,22 @@
-"""Column mapping by English and Hungarian headings: a field from `LABELS` for each column, or "" to ignore it."""
+"""What a column's heading means: a field from `LABELS`, or "" if it is not known.
+
+Every word of a heading must be known, but for a remark. So “Landlord e-mail” is never taken for the person's own.
+"""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from functools import cache
+from collections.abc import Iterable, Mapping
+from functools import cache, lru_cache
 
 from vho.attributes import agreed, catalogue
 from vho.attributes.catalogue import CATALOGUE
-from vho.core.errors import Refusal
 from vho.core.i18n import LANGUAGES, Phrase, _
+from vho.core.text_files import ungarbled
 from vho.people.accounts.names import fold
-from vho.provisioning.sheets.tables import TOP_ROWS, Table, letter
+from vho.provisioning.sheets import heading_words
 
 NAME = "name"
 AFFILIATIONS = "affiliations"
+GROUPS = "groups"
 NAME_PARTS = frozenset({"given_name", "surname"})
 IDENTIFYING = NAME_PARTS | {NAME, "username", "mail", "external_id"}
 FOR_OPERATORS = ("password_hash", "legacy_value")
@@ -29,6 +33,7 @@ LABELS: Mapping[str, Phrase] = {
     "display_name": _("Display name"),
     "language": _("Preferred language"),
     "vouched_by": _("Vouched for by"),
+    GROUPS: _("Groups"),
     "external_id": _("External ID"),
     "password_hash": _("Password hash"),
     "legacy_value": _("Source value at the old identity provider"),
@@ -36,34 +41,14 @@ LABELS: Mapping[str, Phrase] = {
 }
 """The keys are also those of `Entry.errors`."""
 
-_SYNONYMS = {
-    "username": "user, login, login name, uid, account name, sAMAccountName, felhasználónév, felhasználói név, "
-    "felhasználó, belépési név, bejelentkezési név",
-    "given_name": "given names, first name, first names, forename, forenames, keresztnév, keresztnevek, utónév, "
-    "utónevek, keresztneve, utóneve",
-    "surname": "sn, last name, family name, vezetéknév, családnév, családi név, vezetékneve, családneve",
-    NAME: "full name, student name, név, neve, teljes név, hallgató neve, résztvevő neve, nyomtatási név",
-    "mail": "email, mail address, email cím, email címe, mail cím, ímél, ímélcím, levélcím, drótposta",
-    AFFILIATIONS: "affiliation, eduPersonAffiliation, relationship, jogviszony, viszony, affiliáció, besorolás",
-    "expires": "expiry, expiry date, expiration, expiration date, expires on, expires at, valid until, valid to, "
-    "lejárat, lejár, lejárati dátum, lejárat dátuma, lejárati idő, érvényesség, érvényesség vége, záró dátum",
-    "starts": "start, starts on, valid from, kezdés, kezdet, kezdő dátum, kezdés dátuma, érvényesség kezdete",
-    "display_name": "megjelenített név, megjelenítendő név",
-    "language": "nyelv",
-    "external_id": "külső azonosító",
-    "password_hash": "userPassword",
-    "telephoneNumber": "phone, phone number, telephone, tel, telefon, telefonszám",
-    "mobile": "mobile phone, mobil, mobilszám, mobiltelefon",
-    "ou": "department, unit, tanszék, szervezeti egység",
-    "niifEduPersonFaculty": "kar",
-    "niifEduPersonMajor": "major, szak",
-    "niifPersonOrgID": "neptun, neptun code, neptun kód",
-    "schacPersonalUniqueCode": "esi, European Student Identifier, európai hallgatói azonosító",
-    "eduPersonOrcid": "orcid",
-    "schacDateOfBirth": "birth date, születési dátum, születési idő",
-    "niifPersonMothersName": "anyja neve",
-}
-_REMARK = re.compile(r"\([^()]*\)\W*$")
+LONGEST_HEADING = 200
+LONGEST_PHRASE = 8
+"""In words."""
+
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_REMARK = re.compile(r"[:,;?*\r\n]|\s[-–—]\s")
+_TRANSLATION = re.compile(r"[/|]")
+_CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 
 def targets(*, operator: bool = False, header: Iterable[str] = ()) -> dict[str, Phrase]:
@@ -78,68 +63,98 @@ def key(text: str) -> str:
 
 
 def meaning(heading: str) -> str:
-    """Empty if it is not known. A remark in brackets, as in “Expires (YYYY-MM-DD)”, is passed over."""
+    return plain_meaning(heading) or _worded_meaning(heading[:LONGEST_HEADING])
+
+
+def plain_meaning(heading: str) -> str:
+    """Of a heading that is a field's name, label or synonym, and nothing more."""
     if agreed.is_name(name := heading.strip().lower()):
         return name
     definition = catalogue.find(heading)
-    plain = definition.name if definition else _REMARK.sub("", heading[:100])
-    return _known().get(key(plain)) or _known().get(key(heading), "")
+    return _plain().get(key(definition.name if definition else heading), "")
 
 
 def count_known(cells: Iterable[str]) -> int:
     return len({meaning(cell) for cell in cells} - {""})
 
 
-def guess_columns(table: Table, *, operator: bool = False) -> list[str]:
-    allowed = targets(operator=operator, header=table.header)
-    columns = [meant if (meant := meaning(heading)) in allowed else "" for heading in table.header]
-    if NAME_PARTS.intersection(columns):
-        # Beside only one of its parts, “Name” may be the other or the whole, so that is left to be refused.
-        columns = ["" if column == NAME and NAME_PARTS.issubset(columns) else column for column in columns]
-    elif NAME not in columns:
-        columns = [NAME if column == "cn" else column for column in columns]
-    if not any(table.header):
-        with_addresses = [i for i in range(len(columns)) if any("@" in row.cell(i) for row in table.rows[:TOP_ROWS])]
-        if len(with_addresses) == 1:
-            columns[with_addresses[0]] = "mail"
-    return columns
+def is_someone_elses(heading: str) -> bool:
+    return bool(heading_words.SOMEONE_ELSE.search(_words(heading[:LONGEST_HEADING])))
 
 
-def ignored(table: Table, columns: Sequence[str]) -> list[str]:
-    """By heading, or by letter. A column with nothing in it is not worth naming."""
-    unused = (index for index, column in enumerate(columns) if not column)
-    return [table.column_name(index) for index in unused if table.header[index] or table.sample(index)]
+def is_read_only(heading: str) -> bool:
+    return key(heading) in _keys(heading_words.READ_ONLY)
 
 
 def holds_many(column: str) -> bool:
-    if column == AFFILIATIONS or agreed.is_name(column):
+    if column in (AFFILIATIONS, GROUPS) or agreed.is_name(column):
         return True
     return column in CATALOGUE and column != "mail" and CATALOGUE[column].many
 
 
-def check(table: Table, columns: Sequence[str]) -> None:
-    allowed = {"", *targets(operator=True, header=table.header)}
-    if len(columns) != len(table.header) or not allowed.issuperset(columns):
-        raise Refusal(_("Choose again what each column holds."))
-    for index, column in enumerate(columns):
-        if column and not holds_many(column) and (first := columns.index(column)) != index:
-            raise Refusal(
-                _(
-                    "Columns {first} and {second} both hold “{label}”. Ignore one of them.",
-                    first=letter(first),
-                    second=letter(index),
-                    label=LABELS[column],
-                )
-            )
-    if NAME in columns and NAME_PARTS.intersection(columns):
-        raise Refusal(_("Use either one column for the whole name, or one for each part of it."))
-    if not IDENTIFYING.intersection(columns):
-        raise Refusal(_("No column holds a name. Use headings such as “Surname” and “Given name”, or assign them."))
+@lru_cache(maxsize=1024)
+def _worded_meaning(heading: str) -> str:
+    heading = ungarbled(heading)
+    field = _field(heading) or _field_of_parts(heading)
+    if field != "niifPersonMothersName" and is_someone_elses(heading):
+        return ""
+    veto = heading_words.NOT_THE_FIELD.get(field)
+    return "" if veto and veto.search(_words(heading)) else field
+
+
+def _field_of_parts(heading: str) -> str:
+    """Passes over a remark, and a translation into an unknown language."""
+    outside = _BRACKETS.sub(" ", heading)
+    for text in (outside, _REMARK.split(outside.strip(" *"))[0]):
+        parts = (heading_words.REMARK_BEGINS.sub("", _words(part)) for part in _TRANSLATION.split(text))
+        if fields := set(map(_field, parts)) - {""}:
+            return _one_of(fields)
+    # “Sukunimi (Surname)” is a translation, but “Dean (e-mail)” is not.
+    return _one_of(set(map(_field, _BRACKETS.findall(heading))) & NAME_PARTS)
+
+
+def _field(text: str) -> str:
+    """The field whose phrases make up the text, with fillers and its own qualifiers. The longest phrase wins."""
+    words, fields, others = _words(text).split(), set(), set()
+    while words:
+        runs = range(min(len(words), LONGEST_PHRASE), 0, -1)
+        if length := next((length for length in runs if "".join(words[:length]) in _phrases()), 0):
+            fields.add(_phrases()["".join(words[:length])])
+        else:
+            others.add(words[0])
+        del words[: length or 1]
+    field = _one_of(fields)
+    allowed = _keys(heading_words.FILLERS) | _keys(heading_words.QUALIFIERS.get(field, ""))
+    return field if others <= allowed else ""
+
+
+def _one_of(fields: set[str]) -> str:
+    """“Surname and given name” is the whole name, and “Name (surname)” a part of it."""
+    if fields - {NAME} == NAME_PARTS or fields in ({NAME, "display_name"}, {NAME, "cn"}):
+        return NAME
+    if len(fields) == 2 and fields - NAME_PARTS == {NAME}:
+        fields = fields - {NAME}
+    if fields == {"telephoneNumber", "mobile"}:
+        return "mobile"
+    return next(iter(fields)) if len(fields) == 1 else ""
+
+
+def _words(text: str) -> str:
+    return " ".join(re.findall(r"[^\W\d_]+|\d+", fold(_CAMEL_HUMP.sub(" ", text))))
 
 
 @cache
-def _known() -> dict[str, str]:
-    labels = {label.into(language): name for name, label in LABELS.items() for language in LANGUAGES}
-    synonyms = {word: name for name, words in _SYNONYMS.items() for word in words.split(", ")}
-    spellings = [*labels.items(), *zip(LABELS, LABELS, strict=True), *synonyms.items()]
-    return {key(word): name for word, name in spellings}
+def _keys(listed: str) -> frozenset[str]:
+    return frozenset(map(key, listed.split(", "))) - {""}
+
+
+@cache
+def _plain() -> dict[str, str]:
+    labels = {key(label.into(language)): name for name, label in LABELS.items() for language in LANGUAGES}
+    synonyms = {word: name for name, words in heading_words.SYNONYMS.items() for word in _keys(words)}
+    return labels | {key(name): name for name in LABELS} | synonyms
+
+
+@cache
+def _phrases() -> dict[str, str]:
+    return {word: name for name, words in heading_words.PHRASES.items() for word in _keys(words)} | _plain()

@@ -6,9 +6,9 @@ from itertools import islice
 
 from vho.core.errors import Refusal
 from vho.core.i18n import _
-from vho.provisioning.sheets import delimited, headings, tables, workbooks
+from vho.provisioning.sheets import delimited, headings, recipients, tables, workbooks
 from vho.provisioning.sheets.headings import IDENTIFYING
-from vho.provisioning.sheets.tables import MOST_ROWS, TOP_ROWS, Ambiguity, Options, Row, Table, excerpt
+from vho.provisioning.sheets.tables import MOST_ROWS, NO_HEADER, TOP_ROWS, Ambiguity, Options, Row, Table, excerpt
 
 FIRST_ROWS = {"headings": _("It holds headings"), "person": _("It is a person")}
 
@@ -24,21 +24,22 @@ def read(data: bytes, options: Options) -> Table:
         rows, notes, ambiguities = workbooks.read(data, options.sheet)
     else:
         text, encodings = delimited.decode(data, options.encoding)
+        if listed := recipients.rows(text):
+            return Table(header=recipients.HEADER, rows=listed, notes=[recipients.NOTE], encodings=encodings)
         rows, notes, ambiguities = list(islice(delimited.rows(text), MOST_ROWS + TOP_ROWS + 1)), [], []
     if len(rows) > MOST_ROWS + TOP_ROWS:
         raise Refusal(tables.TOO_MANY_ROWS)
     if not rows:
         raise Refusal(_("There are no rows here. Put the headings in the first row, and one person in each below."))
 
-    header: Row | None = max(rows[:TOP_ROWS], key=_as_header)
-    if header and not _as_header(header):
-        header = None if options.first_row == "person" or _has_address(rows[0]) else rows[0]
-        if header and options.first_row not in FIRST_ROWS:
-            shown = excerpt(", ".join(filter(None, header.cells)))
-            question = _("No heading was recognised. What is row {row}, “{text}”?", row=header.number, text=shown)
-            ambiguities.append(Ambiguity("first_row", question, FIRST_ROWS))
+    header = _chosen_header(rows, options.header_row) if options.header_row else _found_header(rows, options)
+    if header and not (options.header_row or _as_header(header) or options.first_row in FIRST_ROWS):
+        question = _("No heading was recognised. What is row {row}, “{text}”?", row=header.number, text=header.shown)
+        ambiguities.append(Ambiguity("first_row", question, FIRST_ROWS))
 
-    repeats = _repeated_headers(rows, header) if header else set()
+    # Whoever names the header has seen what stands above it.
+    below = [row for row in rows if row.number >= header.number] if header and options.header_row else rows
+    repeats = _repeated_headers(below, header) if header else set()
     people: list[Row] = []
     skipped: list[Row] = []
     for row in rows:
@@ -55,6 +56,8 @@ def read(data: bytes, options: Options) -> Table:
     return Table(
         header=[*(cell.strip() for cell in cells), *[""] * (width - len(cells))],
         rows=people,
+        header_row=header.number if header else 0,
+        top=rows[:TOP_ROWS],
         notes=notes,
         ambiguities=ambiguities,
         encodings=encodings,
@@ -65,6 +68,19 @@ def read(data: bytes, options: Options) -> Table:
 def check_size(data: bytes) -> None:
     if len(data) > tables.LARGEST_FILE:
         raise Refusal(_("Split the file: it is larger than {limit} MB.", limit=tables.LARGEST_FILE // tables.MEGABYTE))
+
+
+def _chosen_header(rows: Sequence[Row], number: str) -> Row | None:
+    header = next((row for row in rows if str(row.number) == number), None)
+    if header is None and number != NO_HEADER:
+        raise Refusal(_("There is nothing in row {row}. Choose the row that holds the headings.", row=excerpt(number)))
+    return header
+
+
+def _found_header(rows: Sequence[Row], options: Options) -> Row | None:
+    if _as_header(best := max(rows[:TOP_ROWS], key=_as_header)):
+        return best
+    return None if options.first_row == "person" or _has_address(rows[0]) else rows[0]
 
 
 def _as_header(row: Row) -> int:
@@ -113,9 +129,11 @@ def _has_address(row: Row) -> bool:
 
 
 def _is_aside(row: Row, header: Row) -> bool:
-    """A repeated header, a comment, a ruled line or a total would otherwise become a person."""
+    """A repeated header, a comment, an example, a ruled line or a total would otherwise become a person."""
     filled = [cell.strip() for cell in row.cells if cell.strip()]
     if row.cells == header.cells or (len(filled) == 1 and filled[0].startswith(("# ", "//", "```"))):
+        return True
+    if filled[0].startswith("Example: "):  # In the templates of Microsoft Entra.
         return True
     whole = "".join(filled)
     return not whole.strip("-=_+: ") or (len(whole) < 40 and bool(_TOTAL.fullmatch(headings.key(whole))))

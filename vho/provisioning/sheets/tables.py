@@ -1,5 +1,6 @@
 """The table that a spreadsheet is read into, the import options, and the size limits."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -17,6 +18,9 @@ TOP_ROWS = 30
 LAST_ROW = 1_048_576
 """Where a sheet ends, in Excel and in LibreOffice."""
 TOO_MANY_ROWS = _("Split the file: it has more than {limit} rows.", limit=MOST_ROWS)
+NO_HEADER = "0"
+
+_ADDRESS = re.compile(r"[^@\s]@[^@\s]+\.\w")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +29,8 @@ class Options:
 
     encoding: str = ""
     sheet: str = ""
+    header_row: str = ""
+    """The number of the row that holds the headings, or `NO_HEADER`."""
     first_row: str = ""
     name_order: str = ""
     date_order: str = ""
@@ -46,12 +52,20 @@ class Row(NamedTuple):
     def cell(self, index: int) -> str:
         return self.cells[index] if index < len(self.cells) else ""
 
+    @property
+    def shown(self) -> str:
+        return excerpt(", ".join(filter(str.strip, self.cells)))
+
 
 @dataclass(frozen=True, kw_only=True)
 class Table:
     header: Sequence[str]
     """One heading for each column, empty where it has none."""
     rows: Sequence[Row]
+    header_row: int = 0
+    """Its number, or 0 if there is none."""
+    top: Sequence[Row] = ()
+    """The first filled rows, any of which may be chosen as the header."""
     notes: Sequence[Phrase] = ()
     ambiguities: Sequence[Ambiguity] = ()
     """While there are any, the cells are only a provisional reading."""
@@ -69,6 +83,10 @@ class Table:
 
 def too_many_columns(row: int) -> Phrase:
     return _("Row {row} has more than {limit} columns. Delete those that you do not need.", row=row, limit=MOST_COLUMNS)
+
+
+def has_address(cell: str) -> bool:
+    return bool(_ADDRESS.search(cell[:300]))
 
 
 def letter(index: int) -> str:
