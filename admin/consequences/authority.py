@@ -53,9 +53,11 @@ class Change:
     before: Authority
     after: Authority
 
-    def in_words(self, language: Language = "en", *, but_role: int | None = None) -> list[str]:
-        """The gravest comes first. `but_role` is a role that the caller has named already."""
-        told = (*self._roles(language, but_role), *self._tokens(language), *self._links())
+    def in_words(
+        self, language: Language = "en", *, but_role: int | None = None, but_token: int | None = None
+    ) -> list[str]:
+        """The gravest comes first. The keywords leave out what the caller has named already."""
+        told = (*self._roles(language, but_role), *self._tokens(language, but_token), *self._links())
         return [phrase.into(language) for phrase in told]
 
     def _roles(self, language: Language, but_role: int | None) -> Iterator[Phrase]:
@@ -82,10 +84,12 @@ class Change:
             if slug not in after.suspended:
                 yield _("{organisation} is left without a manager.", organisation=after.names[slug][language])
 
-    def _tokens(self, language: Language) -> Iterator[Phrase]:
+    def _tokens(self, language: Language, but_token: int | None) -> Iterator[Phrase]:
         before, after = self.before.tokens, self.after.tokens
         for number, token in sorted((before | after).items()):
             facts = {"name": token.name, "organisation": self.after.names[token.org][language]}
+            if number == but_token:
+                continue
             if number not in after:
                 yield _("The SCIM token “{name}” ({organisation}) stops working.", **facts)
             elif number not in before:

@@ -32,13 +32,18 @@ def perform(work: Work, verb: Verb) -> Change:
     return Change(before, authority.read(work))
 
 
-def rehearse(runtime: Runtime, actor: Actor, verb: Verb) -> Outlook:
+def rehearse(runtime: Runtime, actor: Actor, verb: Verb) -> Change:
     """Rolls the verb back. It must be short and touch only the database. Call this outside any transaction."""
     try:
         with runtime.writing(actor) as work:
             raise _RollBack(perform(work, verb))
     except _RollBack as rolled_back:
-        return Outlook(change=rolled_back.change)
+        return rolled_back.change
+
+
+def outlook(runtime: Runtime, actor: Actor, verb: Verb) -> Outlook:
+    try:
+        return Outlook(change=rehearse(runtime, actor, verb))
     except NotFound:
         raise
     except InvalidInput as invalid:

@@ -1,4 +1,4 @@
-"""The demo's federation: two services, a university, our identity provider, and a signed feed that lists them."""
+"""The demo's federation: two services, a college, our identity provider, and a signed feed that lists them."""
 
 from dataclasses import dataclass
 from datetime import timedelta
@@ -96,7 +96,7 @@ def _publisher(name: Phrase, description: Phrase, url: str) -> Publisher:
 def _home_metadata(home: HomeIdp) -> bytes:
     return describe_identity_provider(
         home.entity_id,
-        _publisher(_("Example University"), _("Demo identity provider"), home.url),
+        _publisher(_("Example College"), _("Demo identity provider"), home.url),
         sign_on_url=home.url,
         scopes=[SCOPE],
         signing=[home.credential.certificate],

@@ -1,4 +1,4 @@
-"""A made-up university's identity provider, so that the demo can show a federated administrator."""
+"""A made-up college's identity provider, so that the demo can show a federated administrator."""
 
 from dataclasses import dataclass
 from datetime import timedelta
@@ -11,8 +11,8 @@ from vho.saml import authn_requests, bindings, constants, responses
 from vho.saml.assertions import Assertion, Attribute, NameId, new_id
 from vho.saml.security.credentials import Credential
 
-SCOPE = "university.example"
-MANAGER_ENTITLEMENT = "urn:example:university:vhoadmin"
+SCOPE = "college.example"
+MANAGER_ENTITLEMENT = "urn:example:college:vhoadmin"
 VISITOR = {PRINCIPAL_NAME: f"rita@{SCOPE}", DISPLAY_NAME: "Rita Fiktív", ENTITLEMENT: MANAGER_ENTITLEMENT}
 
 

@@ -1,4 +1,4 @@
-"""The demo's pages: its guide, its mailbox, the university's IdP, and two services that trust the signed feed."""
+"""The demo's pages: its guide, its mailbox, the college's IdP, and two services that trust the signed feed."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field

@@ -48,7 +48,7 @@ def index(slug: str) -> ResponseReturnValue:
             dropped=dropped_values.of_source(work, Source(SourceType.SCIM, organisation.id).key, limit=MOST_DROPPED),
             most_dropped=MOST_DROPPED,
             unknown=groups.with_unknown_members(work, organisation),
-            obstacle=organisation.suspended_at and tokens.SUSPENDED,
+            obstacle=tokens.why_not_add(work, organisation),
             today=work.today,
             form=form,
         )
@@ -67,9 +67,9 @@ def made(slug: str) -> str:
 def confirm_revocation(slug: str, number: int) -> str:
     with gate.reading() as work:
         organisation = opened(work, slug, Right.MANAGE_PEOPLE)
-        return render_template(
-            "scim_tokens/revoke.html", organisation=organisation, token=_token_of(work, organisation, number)
-        )
+        token = _token_of(work, organisation, number)
+    outlook = gate.rehearse(lambda work: tokens.revoke(work, token))
+    return render_template("scim_tokens/revoke.html", organisation=organisation, token=token, outlook=outlook)
 
 
 @pages.post("/<int:number>/revoke")

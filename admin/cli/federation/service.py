@@ -116,6 +116,8 @@ def add(file: BinaryIO, slug: str | None) -> None:
 def remove(work: Work, entity_id: str) -> str:
     """Remove a local service. People's identifiers for it are kept."""
     local_services.remove(work, entity_id.strip())
+    if source := store.source_holding(work, entity_id.strip()):
+        return f"Removed {entity_id}. The source {source} lists it too, and takes over for every organisation."
     return f"Removed {entity_id}."
 
 

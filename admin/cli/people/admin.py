@@ -4,12 +4,14 @@ from dataclasses import asdict
 
 import click
 
-from admin.cli import common
+from admin.cli import common, consequences
+from admin.consequences import authority
 from vho.core.actors import Role
 from vho.core.errors import NotFound
 from vho.core.work import Work
 from vho.models.people import Organisation
 from vho.people.accounts import accounts
+from vho.people.administrators import federated
 from vho.people.administrators import invitations as role_invitations
 from vho.people.administrators import mappings as role_mappings
 from vho.people.organisations import organisations
@@ -32,30 +34,41 @@ admin = common.Noun(help="Who may use the admin interface.")
 def grant(work: Work, username: str, role: str, org: str | None) -> str:
     """Give a role to a person of this VHO."""
     account = accounts.find(work, username)
+    before = authority.read(work)
     assignment = role_queries.find(work, roles.grant(work, account, Role(role), _organisation(work, org)))
     if assignment.awaits_credentials:
         advice = role_queries.how_to_renew(account)
         return f"{account.username} has the role {role}, but it gives no access yet.\n{advice}"
-    return f"{account.username} has the role {role}, and can sign in at {work.settings.base_url}/admin"
+    lines = authority.Change(before, authority.read(work)).in_words(but_role=assignment.number)
+    if not assignment.in_force:
+        lines.append("That works only while the account is active and the organisation is not suspended: not now.")
+    return "\n".join(
+        [f"{account.username} has the role {role}, and can sign in at {work.settings.base_url}/admin", *lines]
+    )
 
 
 @admin.command()
 @click.argument("username")
 @role_options
-def revoke(username: str, role: str, org: str | None) -> None:
+@consequences.dry_run_option
+def revoke(username: str, role: str, org: str | None, dry_run: bool) -> None:
     """Take a role away. It counts from the person's next request.
 
     Name someone from another identity provider as `vho admin list` does, or by the number there: '#7'.
     """
-    with common.writing() as work:
+    exposed = []
+
+    def verb(work: Work) -> None:
         if "#" in username:
             leaver = role_queries.find(work, number := _role_number(work, username, role, org)).administrator
             roles.revoke_by_number(work, number)
         else:
             leaver = (account := accounts.find(work, username)).principal_name
             roles.revoke(work, account, Role(role), _organisation(work, org))
-        exposed = role_queries.in_custody_of(work, leaver)
-    click.echo(f"{username} no longer has the role {role}.")
+        exposed.extend(role_queries.in_custody_of(work, leaver))
+
+    change = consequences.run(verb, dry_run=dry_run)
+    consequences.report(f"{username} no longer has the role {role}.", *change.in_words(), dry_run=dry_run)
     for holder in exposed:
         click.echo(f"{username} could have set the credentials of {holder.username}, who holds a role.", err=True)
     if exposed:
@@ -142,12 +155,16 @@ def map_entitlement(work: Work, entitlement: str, idp: str, role: str, org: str)
     return f"Whoever signs in from there with this value has the role {role}."
 
 
-@admin.writes()
+@admin.command()
 @click.argument("number", type=NUMBER)
-def unmap(work: Work, number: int) -> str:
+@consequences.dry_run_option
+def unmap(number: int, dry_run: bool) -> None:
     """Remove an entitlement and the roles that it gave, by its number in `vho admin mappings`."""
-    gone = role_mappings.remove(work, number)
-    return f"{gone.entitlement} no longer gives the role {gone.role} in {gone.org}."
+    with common.reading() as work:
+        gone = role_mappings.find(work, number)
+    change = consequences.run(lambda work: role_mappings.remove(work, number), dry_run=dry_run)
+    outcome = f"{gone.entitlement} no longer gives the role {gone.role} in {gone.org}."
+    consequences.report(outcome, *change.in_words(), dry_run=dry_run)
 
 
 @admin.reads()
@@ -160,7 +177,9 @@ def mappings(work: Work) -> str:
 
 def _describe_link(work: Work, role: str, issued: role_invitations.Issued) -> str:
     until = issued.expires_at.astimezone(work.settings.zone)
-    return f"Whoever first accepts this link gets the role {role}. It works until {until:%Y-%m-%d %H:%M}.\n{issued.url}"
+    offer = f"Whoever first accepts this link gets the role {role}. It works until {until:%Y-%m-%d %H:%M}."
+    caveats = [] if federated.is_possible(work) else [str(role_invitations.ONLY_LOCAL)]
+    return "\n".join([offer, *caveats, issued.url or ""])
 
 
 def _organisation(work: Work, slug: str | None) -> Organisation | None:

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from admin.cli import common
+from admin.cli import common, consequences
 from vho.attributes.assurance import AssuranceLevel, Freshness
 from vho.core.actors import COMMAND, Right
 from vho.core.work import Work
@@ -20,7 +20,7 @@ LEVELS = click.Choice([level.value for level in AssuranceLevel])
 FRESHNESS = click.Choice([freshness.value for freshness in Freshness])
 profile_options = common.options(
     click.option("--name-hu", metavar="NAME", help="The Hungarian name, if it differs."),
-    click.option("--scope", metavar="DOMAIN", help="For people registered from now on. By default the instance's."),
+    click.option("--scope", metavar="DOMAIN", help="For people registered from now on. At first the instance's."),
     click.option("--scope-confirmation", metavar="TEXT", help="Who allowed a scope outside the instance's domain."),
     click.option("--affiliation", "affiliations", multiple=True, metavar="A", help="One that it may assert."),
     click.option(
@@ -62,7 +62,10 @@ def add(work: Work, slug: str, **options: Any) -> str:
 @click.option("--name")
 @profile_options
 def set_profile(work: Work, slug: str, **options: Any) -> str:
-    """Change an organisation. A repeatable option replaces the whole list; an empty value clears it."""
+    """Change an organisation. A repeatable option replaces the whole list.
+
+    An empty value clears an option, but the name and the scope cannot be empty.
+    """
     organisation = organisations.find(work, slug)
     profile = organisations.profile_of(organisation)
     if options["longest_months"]:
@@ -85,12 +88,16 @@ def show(work: Work, slug: str) -> str:
     return common.record(_record(work, organisations.find(work, slug)))
 
 
-@org.writes()
+@org.command()
 @click.argument("slug")
-def suspend(work: Work, slug: str) -> str:
-    """Stop all of an organisation's people from signing in, until `resume`."""
-    closure.suspend(work, organisations.find(work, slug))
-    return f"{slug} is suspended."
+@consequences.dry_run_option
+def suspend(slug: str, dry_run: bool) -> None:
+    """Stop all of an organisation's people and administrators from signing in, until `resume`."""
+
+    def verb(work: Work) -> None:
+        closure.suspend(work, organisations.find(work, slug))
+
+    consequences.report(f"{slug} is suspended.", *consequences.run(verb, dry_run=dry_run).in_words(), dry_run=dry_run)
 
 
 @org.command()
@@ -105,26 +112,38 @@ def resume(slug: str) -> None:
 @org.command()
 @click.argument("slug")
 @click.option("--yes", is_flag=True, help="Confirm it: this cannot be undone.")
-def close(slug: str, yes: bool) -> None:
+@consequences.dry_run_option
+def close(slug: str, yes: bool, dry_run: bool) -> None:
     """Close an organisation for good, and end all of its accounts. If it is cut short, a job ends the rest."""
-    if not yes:
-        raise click.UsageError("Closing cannot be undone. Add --yes, or use `vho org suspend`.")
-    with common.opened() as runtime:
-        closure.close(runtime, COMMAND, slug)
-    click.echo(f"{slug} is closed. Its accounts have ended, and are erased after the grace period.")
+    if not (yes or dry_run):
+        raise click.UsageError("Closing cannot be undone. See --dry-run, then add --yes; or use `vho org suspend`.")
+    with common.reading() as work:
+        fate = closure.fate_of_people(work, organisations.find(work, slug))
+    change = consequences.run(lambda work: closure.begin_closing(work, organisations.find(work, slug)), dry_run=dry_run)
+    if not dry_run:
+        with common.opened() as runtime:
+            closure.finish(runtime, COMMAND)
+    consequences.report(f"{slug} is closed, and its accounts have ended.", *fate, *change.in_words(), dry_run=dry_run)
 
 
-@org.writes()
+@org.command()
 @click.argument("username")
 @click.option("--to", "slug", required=True, metavar="SLUG")
 @click.option("--dry-run", is_flag=True, help="Only show what they would keep and lose.")
 @common.json_option
-def move(work: Work, username: str, slug: str, dry_run: bool) -> str:
+def move(username: str, slug: str, dry_run: bool) -> None:
     """Move a person to another organisation. Their username, scope and identifiers stay."""
-    verb = transfer.plan if dry_run else transfer.move
-    plan = verb(work, accounts.find(work, username), organisations.find(work, slug))
-    heading = "" if common.wants_json() else f"{'Would move' if dry_run else 'Moved'} {username} to {slug}.\n"
-    return heading + common.record(asdict(plan))
+    plans = []
+
+    def verb(work: Work) -> None:
+        plans.append(transfer.move(work, accounts.find(work, username), organisations.find(work, slug)))
+
+    further = consequences.run(verb, dry_run=dry_run).in_words()
+    if common.wants_json():
+        click.echo(common.to_json(asdict(plans[0]) | {"consequences": further}))
+    else:
+        heading = f"{'Would move' if dry_run else 'Moved'} {username} to {slug}."
+        consequences.report(heading, common.record(asdict(plans[0])), *further)
 
 
 @org.command()

@@ -168,8 +168,12 @@ def remove(name: str, slug: str | None, yes: bool) -> None:
     if not yes:
         raise click.UsageError("Its people would be left without a password. Add --yes, or use `set --not-scheduled`.")
     with common.writing() as work:
-        directories.remove(work, _find(work, name, slug))
+        directory = _find(work, name, slug)
+        people = directories.head_counts(work).get(directory.id, 0)
+        directories.remove(work, directory)
     click.echo(f"Removed {name}.")
+    if people:
+        click.echo(f"People who need a link for a password, and whom no sync extends or suspends any more: {people}.")
 
 
 def _find(work: Work, name: str, slug: str | None) -> Directory:

@@ -2,7 +2,7 @@
 
 import click
 
-from admin.cli import common
+from admin.cli import common, consequences
 from vho.core.work import Work
 from vho.people.organisations import organisations
 from vho.provisioning.scim import tokens
@@ -40,9 +40,10 @@ def list_(work: Work, slug: str | None) -> str:
     return common.table(rows, empty="There are no tokens.")
 
 
-@token.writes()
+@token.command()
 @click.argument("number", metavar="ID", type=int)
-def revoke(work: Work, number: int) -> str:
+@consequences.dry_run_option
+def revoke(number: int, dry_run: bool) -> None:
     """Revoke a token. The people whom it provisioned stay."""
-    tokens.revoke(work, tokens.find(work, number))
-    return f"Revoked token {number}."
+    change = consequences.run(lambda work: tokens.revoke(work, tokens.find(work, number)), dry_run=dry_run)
+    consequences.report(f"Revoked token {number}.", *change.in_words(), dry_run=dry_run)

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from admin.cli import common
+from admin.cli import common, consequences
 from vho.core.actors import COMMAND
 from vho.core.errors import NotFound
 from vho.core.i18n import in_language
@@ -49,10 +49,13 @@ def show(username: str) -> None:
 @common.json_option
 def hold(username: str) -> None:
     """Suspend a person, end their sessions, hold back their erasure, and list the services to warn."""
+    change = consequences.run(lambda work: holds.place(work, accounts.find(work, username)), dry_run=True)
     with common.opened() as runtime:
         holds.hold(runtime, COMMAND, username)
         case = tracing.open_case(runtime, COMMAND, username)
     click.echo(_describe(_record(case)))
+    for line in change.in_words():
+        click.echo(line, err=True)
 
 
 @incident.writes()
@@ -60,9 +63,14 @@ def hold(username: str) -> None:
 def release(work: Work, username: str) -> str:
     """Release a hold. The account stays suspended, and can be resumed or erased again."""
     holds.release(work, account := accounts.find(work, username))
-    if account.held_at:
-        return f"Released {account.username}. The account is suspended until `vho user resume`."
-    return f"{account.username} is not held."
+    if not account.held_at:
+        return f"{account.username} is not held."
+    released, day = (
+        f"Released {account.username}. The account is suspended until `vho user resume`.",
+        holds.erasure_day(work, account),
+    )
+    is_overdue = day is not None and day <= work.today
+    return f"{released}\nIts time for erasure has passed: extend it now to keep it." if is_overdue else released
 
 
 @incident.reads("list")

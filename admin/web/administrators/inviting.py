@@ -8,8 +8,9 @@ from flask.typing import ResponseReturnValue
 from admin.web.administrators.role_form import NUMBER, RoleForm, managed_organisation
 from admin.web.common import gate, organisation_picker, secret_flash
 from vho.core import outbox
-from vho.core.i18n import _, language_of
-from vho.people.administrators import invitations
+from vho.core.i18n import Phrase, _, language_of
+from vho.core.work import Work
+from vho.people.administrators import federated, invitations
 from vho.web import current, notices
 from vho.web.forms import SelectField, StringField
 
@@ -41,7 +42,9 @@ def invite() -> ResponseReturnValue:
                 )
             return _hand_over(issued)
     can_mail = outbox.is_enabled(current.runtime().settings)
-    return render_template("administrators/invite.html", form=form, can_mail=can_mail)
+    with gate.reading() as work:
+        caveat = _caveat(work)
+    return render_template("administrators/invite.html", form=form, can_mail=can_mail, caveat=caveat)
 
 
 @pages.post(f"/invitations/{NUMBER}/again")
@@ -56,9 +59,11 @@ def link() -> str:
     with gate.reading() as work:
         managed_organisation(work, request.args.get("org"))
         organisation_picker.managed(work)
+        caveat = _caveat(work)
     flashed = secret_flash.collect(COOKIE)
     until = datetime.fromisoformat(flashed["until"]) if flashed else None
-    return render_template("administrators/link.html", url=flashed["url"] if flashed else None, until=until)
+    url = flashed["url"] if flashed else None
+    return render_template("administrators/link.html", url=url, until=until, caveat=caveat)
 
 
 @pages.post(f"/invitations/{NUMBER}/withdraw")
@@ -66,6 +71,10 @@ def withdraw(number: int) -> ResponseReturnValue:
     with gate.writing() as work:
         invitations.withdraw(work, number)
     return notices.done(_("The invitation is withdrawn."), "administrators.index")
+
+
+def _caveat(work: Work) -> Phrase | None:
+    return None if federated.is_possible(work) else invitations.ONLY_LOCAL
 
 
 def _hand_over(issued: invitations.Issued) -> ResponseReturnValue:

@@ -8,7 +8,7 @@ from vho.core.i18n import _
 from vho.people.accounts.accounts import Account
 from vho.people.administrators import invitations
 from vho.people.administrators.invitations import SUMMARIES, UnknownInvitation
-from vho.web import notices
+from vho.web import current, notices
 from vho.web.problems import NextStep, Problem, show
 
 pages = Blueprint("joining", __name__, url_prefix="/join")
@@ -36,6 +36,24 @@ def accept(token: str) -> ResponseReturnValue:
         return redirect(link.url, 303)
     notice = _("Welcome. The role is yours: from now on, sign in here with this same account.")
     return notices.done(notice, "start.index")
+
+
+def before_sign_in(wanted: str) -> ResponseReturnValue | None:
+    """If `wanted` is an invitation, says which account it takes: a bare password page would be a dead end."""
+    token = wanted.removeprefix("/admin/join/")
+    if token == wanted:
+        return None
+    with current.runtime().reading() as work:
+        try:
+            invitation = invitations.find_by_token(work, token.partition("?")[0])
+        except UnknownInvitation as unknown:
+            return _gone(unknown)
+        return render_template(
+            "administrators/before_joining.html",
+            invitation=invitation,
+            summary=SUMMARIES[invitation.role],
+            way_in=url_for("sign_in.begin", entityID=work.settings.idp_entity_id, next=wanted),
+        )
 
 
 @pages.errorhandler(UnknownInvitation)

@@ -11,6 +11,8 @@ from vho.core.settings import Settings
 from vho.core.work import Work
 from vho.federation import discovery
 from vho.federation.rows import folded
+from vho.people.administrators import federated
+from vho.people.organisations import organisations
 from vho.protocols.admin_auth import providers
 from vho.protocols.saml import own_entities
 from vho.web import cookies, current
@@ -25,7 +27,7 @@ def remember(entity_id: str) -> None:
 
 
 def has_choices(work: Work) -> bool:
-    return bool(discovery.search(work, "", limit=1) or providers.find_external(work, _last_choice()))
+    return federated.is_possible(work) or providers.find_external(work, _last_choice()) is not None
 
 
 def central_service_url(settings: Settings, service: str) -> str:
@@ -49,8 +51,25 @@ def page(work: Work, carried: dict[str, str]) -> str:
         elif provider := providers.find_external(work, last):
             recent = {last: provider.presentation.names}
     return render_template(
-        "auth/discovery.html", form=form, recent=recent, listed=dict(listed), has_more=has_more, carried=carried
+        "auth/discovery.html",
+        form=form,
+        recent=recent,
+        listed=dict(listed),
+        hosted=_hosted(work, form.q.data),
+        has_more=has_more,
+        carried=carried,
     )
+
+
+def _hosted(work: Work, typed: str) -> list[str]:
+    """The names of our own organisations. Their administrators look for those, not for this service's."""
+    words = [word.rpartition("@")[2] for word in folded(typed).split()[: discovery.MAX_WORDS]]
+    found = []
+    for one in organisations.not_closed(work):
+        text = folded(" ".join([one.name, one.name_hu or "", one.scope]))
+        if all(word in text for word in words):
+            found.append(one.name_in(current.language()))
+    return sorted(found, key=folded)[:SHOWN] if words or len(found) <= SHOWN else []
 
 
 def _last_choice() -> str:

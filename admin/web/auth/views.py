@@ -5,6 +5,7 @@ import re
 from flask import Blueprint, Response, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from admin.web.administrators import joining
 from admin.web.auth import discovery
 from admin.web.common import gate
 from vho.core.i18n import _
@@ -58,7 +59,7 @@ def begin() -> ResponseReturnValue:
                 return discovery.page(work, {"next": wanted})
             cookies.write(DISCOVERY_COOKIE, wanted, settings.sessions.sign_in_lifetime)
             return redirect(discovery.central_service_url(settings, central), 303)
-    return _send_authn_request(settings.idp_entity_id, wanted)
+    return joining.before_sign_in(wanted) or _send_authn_request(settings.idp_entity_id, wanted)
 
 
 @pages.post("/saml/acs")

@@ -64,7 +64,7 @@ def writing() -> AbstractContextManager[Work]:
 
 
 def rehearse(verb: rehearsal.Verb) -> rehearsal.Outlook:
-    return rehearsal.rehearse(current.runtime(), actor(), verb)
+    return rehearsal.outlook(current.runtime(), actor(), verb)
 
 
 def _ask_to_sign_in() -> ResponseReturnValue:

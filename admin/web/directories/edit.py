@@ -15,10 +15,11 @@ from vho.core.actors import Right
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.directories import Directory
-from vho.models.people import Organisation
+from vho.models.people import Organisation, Person
 from vho.people.directories import directories
 from vho.people.directories.config import TARGETS, DirectoryConfig, config_of
 from vho.people.directories.presets import KEY_ATTRIBUTES, PRESETS
+from vho.people.roles import queries as role_queries
 from vho.provisioning.directory import key_change
 from vho.web import current, notices
 from vho.web.forms import BooleanField, CheckboxListField, SelectField, StampField, StringField, TextAreaField
@@ -99,7 +100,11 @@ def confirm_removal(directory_id: int) -> str:
     with gate.reading() as work:
         directory = _opened(work, directory_id)
         people = directories.head_counts(work).get(directory.id, 0)
-        return render_template("directories/remove.html", directory=directory, people=people)
+        holders = role_queries.matching(work, Person.directory_id == directory.id)
+        administrators = sorted({f"{held.name} ({held.username})" for held in holders})
+        return render_template(
+            "directories/remove.html", directory=directory, people=people, administrators=administrators
+        )
 
 
 @pages.post("/directories/<int:directory_id>/remove")

@@ -49,4 +49,11 @@ def groups(directory_id: int) -> ResponseReturnValue:
         form.key.choices = {"": "", **{link.key: link.dn for link in links if link.is_present}}
         page = paging.of(len(links))
         shown = links[page.offset :][: page.limit]
-        return render_template("directories/groups.html", form=form, directory=directory, links=shown, paging=page)
+        return render_template(
+            "directories/groups.html",
+            form=form,
+            directory=directory,
+            links=shown,
+            paging=page,
+            obstacle=runs.why_not_sync(directory),
+        )

@@ -6,7 +6,7 @@ from flask.typing import ResponseReturnValue
 from admin.web.common import gate
 from vho.core.i18n import _
 from vho.ldap.servers import DirectoryError
-from vho.models.directories import Directory, SyncOutcome
+from vho.models.directories import Directory
 from vho.people.directories import directories
 from vho.provisioning.directory import runs
 from vho.web import current, double_submit, notices
@@ -53,8 +53,8 @@ def sync(directory_id: int) -> ResponseReturnValue:
 def confirm_acceptance(directory_id: int) -> str:
     with gate.reading() as work:
         directory = directories.find(work, directory_id)
-        stopped = [run for run in directories.runs(work, directory, limit=1) if run.outcome == SyncOutcome.STOPPED]
-        return render_template("directories/accept.html", directory=directory, run=stopped[0] if stopped else None)
+        run, obstacle = runs.acceptable(work, directory), runs.why_not_sync(directory)
+        return render_template("directories/accept.html", directory=directory, run=run, obstacle=obstacle)
 
 
 @pages.post("/accept")

@@ -14,6 +14,7 @@ from vho.people.accounts import dropped_values
 from vho.people.directories import directories, group_links
 from vho.people.directories.config import DirectoryConfig
 from vho.people.directories.presets import PRESETS
+from vho.provisioning.directory import runs
 from vho.provisioning.directory.results import last_done, unapplied_count
 from vho.provisioning.plans.plans import PlanState
 
@@ -53,6 +54,7 @@ def show(directory_id: int) -> str:
             is_stale=directories.is_too_old(directory.synced_at, work.now),
             good_until=directory.synced_at and directory.synced_at + directories.LONGEST_UNSYNCED,
             labels={field.name: field.label.text for field in edit.DirectoryForm(DirectoryConfig())},
+            obstacle=runs.why_not_sync(directory),
             outcomes=SyncOutcome,
             problems=_problems(work, directory),
         )

@@ -27,11 +27,12 @@ class ClearForm(Form):
 def form(username: str) -> ResponseReturnValue:
     with gate.reading() as work:
         account = managed(work, username)
-        held, may_clear = inventory.of(work, account), inventory.may_clear(work, account)
+        held = inventory.of(work, account)
     form = ClearForm(epoch=stale.stamp(account.session_epoch))
     if form.is_submitted():
         with form.catching():
             with gate.writing() as work:
                 inventory.clear(work, managed(work, username), form.checked.data, seen=form.epoch.data)
             return done(account, _("The second factors of {username} are cleared.", username=account.username))
-    return render_template("factors/clear.html", account=account, held=held, may_clear=may_clear, form=form)
+    outlook = gate.rehearse(lambda work: inventory.clear(work, account, "rehearsal"))
+    return render_template("factors/clear.html", account=account, held=held, outlook=outlook, form=form)

@@ -10,6 +10,7 @@ from vho.core.actors import Right
 from vho.core.errors import InvalidInput
 from vho.core.i18n import _
 from vho.core.work import Work
+from vho.federation import store
 from vho.models.services import LocalService
 from vho.people.organisations import organisations
 from vho.protocols.saml import local_services, service_preview
@@ -49,7 +50,8 @@ def edit() -> ResponseReturnValue:
 def confirm_removal() -> str:
     with gate.reading() as work:
         _stored(work)
-    return service.confirmation("federation/remove_local.html")
+        also_in = store.source_holding(work, service.chosen())
+    return service.confirmation("federation/remove_local.html", also_in=also_in)
 
 
 @pages.post("/remove")

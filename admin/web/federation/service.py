@@ -68,10 +68,11 @@ def chosen() -> str:
     return request.args.get("entityID") or abort(redirect(url_for("federation.index"), 303))
 
 
-def confirmation(template: str) -> str:
+def confirmation(template: str, **facts: object) -> str:
     with gate.reading() as work:
-        known, _is_blocked = _find(work, chosen())
-    return render_template(template, entity_id=chosen(), provider=known and known.provider)
+        known, is_blocked = _find(work, chosen())
+    provider = known and known.provider
+    return render_template(template, entity_id=chosen(), provider=provider, is_blocked=is_blocked, **facts)
 
 
 def done(entity_id: str, notice: Phrase) -> ResponseReturnValue:

@@ -50,7 +50,10 @@ def case(username: str) -> str:
 
 @pages.get("/people/<username>/hold")
 def confirm_hold(username: str) -> str:
-    return _confirmation("incidents/hold.html", username)
+    with gate.reading() as work:
+        account = accounts.find(work, username)
+    outlook = gate.rehearse(lambda work: holds.place(work, account))
+    return render_template("incidents/hold.html", account=account, outlook=outlook)
 
 
 @pages.post("/people/<username>/hold")
@@ -62,7 +65,11 @@ def hold(username: str) -> ResponseReturnValue:
 
 @pages.get("/people/<username>/release")
 def confirm_release(username: str) -> str:
-    return _confirmation("incidents/release.html", username)
+    with gate.reading() as work:
+        account = accounts.find(work, username)
+        erasure_day = holds.erasure_day(work, account)
+    is_overdue = erasure_day is not None and erasure_day <= work.today
+    return render_template("incidents/release.html", account=account, erasure_day=erasure_day, is_overdue=is_overdue)
 
 
 @pages.post("/people/<username>/release")
@@ -75,8 +82,3 @@ def release(username: str) -> ResponseReturnValue:
 def _case_page(match: tracing.Match | None, case: cases.Case) -> str:
     voucher = case.account and history.actor_in_words(case.account.vouched_by)
     return render_template("incidents/case.html", case=case, match=match, voucher=voucher)
-
-
-def _confirmation(template: str, username: str) -> str:
-    with gate.reading() as work:
-        return render_template(template, account=accounts.find(work, username))

@@ -3,12 +3,12 @@
 from flask import Blueprint, render_template
 from flask.typing import ResponseReturnValue
 
+from admin.consequences.rehearsal import Outlook
 from admin.web.common import gate
 from admin.web.common.organisation_picker import opened
 from vho.core.actors import Right
-from vho.core.i18n import Phrase, _
-from vho.core.work import Work
-from vho.models.people import Organisation
+from vho.core.i18n import _
+from vho.people.directories import directories
 from vho.people.lifecycle import closure
 from vho.people.organisations import organisations
 from vho.web import current, notices
@@ -23,9 +23,10 @@ class ClosingForm(Form):
 
 @pages.get("/suspend")
 def confirm_suspension(slug: str) -> str:
-    with gate.reading() as work:
-        organisation = opened(work, slug, Right.OPERATE)
-        return _confirmation(work, "suspend", organisation, closure.why_not_suspend(work, organisation))
+    slug = _own_slug(slug)
+    return _confirmation(
+        "suspend", slug, gate.rehearse(lambda work: closure.suspend(work, organisations.find(work, slug)))
+    )
 
 
 @pages.post("/suspend")
@@ -39,7 +40,9 @@ def suspend(slug: str) -> ResponseReturnValue:
 def confirm_resumption(slug: str) -> str:
     with gate.reading() as work:
         organisation = opened(work, slug, Right.OPERATE)
-        return _confirmation(work, "resume", organisation)
+        synced = [one.synced_at for one in directories.visible(work) if one.organisation_id == organisation.id]
+        is_behind = any(at and directories.is_too_old(at, work.now) for at in synced)
+    return _confirmation("resume", organisation.slug, Outlook(), is_behind=is_behind)
 
 
 @pages.post("/resume")
@@ -57,8 +60,9 @@ def confirm_closing(slug: str) -> ResponseReturnValue:
             return notices.done(_("The organisation is closed."), "organisations.show", slug=slug)
         form.add_error("confirmation", _("Type {slug} to close this organisation.", slug=slug))
     with gate.reading() as work:
-        organisation = organisations.find(work, slug)
-        return _confirmation(work, "close", organisation, closure.why_not_close(work, organisation), form)
+        fate = closure.fate_of_people(work, organisations.find(work, slug))
+    outlook = gate.rehearse(lambda work: closure.begin_closing(work, organisations.find(work, slug)))
+    return _confirmation("close", slug, outlook, form, fate=fate)
 
 
 def _own_slug(slug: str) -> str:
@@ -66,14 +70,16 @@ def _own_slug(slug: str) -> str:
         return opened(work, slug, Right.OPERATE).slug
 
 
-def _confirmation(
-    work: Work, verb: str, organisation: Organisation, obstacle: Phrase | None = None, form: Form | None = None
-) -> str:
-    obstacle = closure.FINAL if organisation.closed_at else obstacle
-    return render_template(
-        f"organisations/{verb}.html",
-        organisation=organisation,
-        people=organisations.head_counts(work).get(organisation.id, 0),
-        obstacle=obstacle,
-        form=None if obstacle else form,
-    )
+def _confirmation(verb: str, slug: str, outlook: Outlook, form: Form | None = None, **facts: object) -> str:
+    with gate.reading() as work:
+        organisation = organisations.find(work, slug)
+        obstacle = closure.FINAL if organisation.closed_at else outlook.obstacle
+        return render_template(
+            f"organisations/{verb}.html",
+            organisation=organisation,
+            people=organisations.head_counts(work).get(organisation.id, 0),
+            outlook=outlook,
+            obstacle=obstacle,
+            form=None if obstacle else form,
+            **facts,
+        )

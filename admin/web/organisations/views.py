@@ -9,7 +9,7 @@ from admin.web.organisations import profile, public_page, status
 from vho.core.actors import Right
 from vho.core.errors import NotAllowed
 from vho.people.lifecycle import closure
-from vho.people.organisations import organisations
+from vho.people.organisations import names, organisations
 
 pages = Blueprint("organisations", __name__, url_prefix="/admin/organisations")
 for topic in (profile, status, public_page):
@@ -21,9 +21,11 @@ def index() -> str:
     if not holds_anywhere(Right.MANAGE_PEOPLE):
         raise NotAllowed()
     with gate.reading() as work:
+        listed = organisations.open_to(work, Right.MANAGE_PEOPLE)
         return render_template(
             "organisations/index.html",
-            organisations=organisations.open_to(work, Right.MANAGE_PEOPLE),
+            organisations=listed,
+            twins=names.twins(listed),
             counts=organisations.head_counts(work),
         )
 

@@ -3,6 +3,7 @@
 from flask import Blueprint, render_template, request
 from flask.typing import ResponseReturnValue
 
+from admin.consequences.rehearsal import Outlook
 from admin.web.common import gate
 from admin.web.common.fields import organisation_choices
 from admin.web.people.views import done
@@ -67,6 +68,17 @@ def _page(username: str, form: TransferForm) -> str:
         active = (one for one in organisations.open_to(work, Right.OPERATE) if not one.suspended_at)
         form.to.choices = organisation_choices(one for one in active if one.id != account.organisation_id)
     form.seen.data = stale.stamp(plan)
+    if target and plan:
+        outlook = gate.rehearse(lambda work: transfer.move(work, account, target))
+    else:
+        outlook = Outlook(transfer.why_not_move(account))
     return render_template(
-        "people/transfer.html", form=form, account=account, target=target, plan=plan, affiliations=AFFILIATIONS
+        "people/transfer.html",
+        outlook=outlook,
+        today=work.today,
+        form=None if outlook.obstacle else form,
+        account=account,
+        target=target,
+        plan=plan,
+        affiliations=AFFILIATIONS,
     )

@@ -4,13 +4,14 @@ import json
 import math
 import sqlite3
 import time
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sqlalchemy import URL, Connection, Engine, ExceptionContext, create_engine, event, make_url
+from sqlalchemy import URL, Connection, Engine, ExceptionContext, create_engine, event, func, make_url, select
 from sqlalchemy.exc import OperationalError, TimeoutError
 
 from vho.core.bulkheads import Bulkhead
@@ -125,6 +126,12 @@ def begin(connection: Connection, *, writing: bool, timeout: float = BUSY_SECOND
         _take_write_lock(connection, time.monotonic() + timeout)
     else:
         send(connection, "BEGIN")
+
+
+def serialise(connection: Connection, name: str) -> None:
+    """Locks `name` until the commit, for a check that has no row to lock. SQLite has one writer anyway."""
+    if connection.dialect.name != "sqlite":
+        connection.execute(select(func.pg_advisory_xact_lock(zlib.crc32(name.encode()))))
 
 
 def upsert(connection: Connection | Engine, table: Any) -> "sqlite.Insert | postgresql.Insert":

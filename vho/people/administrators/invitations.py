@@ -28,6 +28,10 @@ SUMMARIES = {
     Role.HELPDESK: _("The help desk finds people, sees why a sign-in failed, and sends new links."),
     Role.OPERATOR: _("An operator can do everything, in every organisation."),
 }
+ONLY_LOCAL = _(
+    "No other institution’s sign-in is set up here, so only someone who has an account of this service can accept. "
+    "If they have none, register them first."
+)
 
 
 class UnknownInvitation(FixedRefusal, NotFound):

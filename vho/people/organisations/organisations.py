@@ -21,6 +21,7 @@ from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.models.people import Organisation, Person
 from vho.people.assurance import email_trust
+from vho.people.organisations import names
 
 SLUG = re.compile(r"[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?")
 RESERVED_SLUG = "new"
@@ -126,7 +127,7 @@ def add(work: Work, slug: str, profile: Profile) -> Organisation:
         errors.add("slug", _("Use only unaccented letters, digits and hyphens, such as example-university."))
     elif slug == RESERVED_SLUG or work.db.scalar(select(Organisation.id).where(Organisation.slug == slug)):
         errors.add("slug", SLUG_TAKEN)
-    columns = _cleaned(work, profile, errors)
+    columns = _cleaned(work, profile, errors, None)
     row = upsert(work.connection, Organisation).values(slug=slug, created_at=work.now, **columns)
     if not work.execute(row.on_conflict_do_nothing().returning(Organisation.id)).first():
         raise InvalidInput({"slug": SLUG_TAKEN})
@@ -138,8 +139,15 @@ def add(work: Work, slug: str, profile: Profile) -> Organisation:
 def change(work: Work, organisation: Organisation, profile: Profile, *, seen: str | None = None) -> None:
     """`seen` is the stamp of the profile that the editor saw."""
     work.actor.require_operator()
-    organisation = lock(work, organisation)
-    cleaned = _cleaned(work, profile, ValidationErrors())
+    organisation, errors = lock(work, organisation), ValidationErrors()
+    if not profile.scope.strip():
+        fix = _(
+            "Enter the scope. It is {scope} now, and the whole service’s is {domain}.",
+            scope=organisation.scope,
+            domain=work.settings.scope,
+        )
+        errors.add("scope", fix)
+    cleaned = _cleaned(work, profile, errors, organisation)
     changed = {name: value for name, value in cleaned.items() if getattr(organisation, name) != value}
     if not changed:
         return
@@ -149,11 +157,14 @@ def change(work: Work, organisation: Organisation, profile: Profile, *, seen: st
         fix = _("This was recorded for the old scope. Say who confirmed the new one.")
         raise InvalidInput({"scope_confirmation": fix})
     earlier_domains = organisation.mail_domains
+    changes = audit.changes({name: getattr(organisation, name) for name in changed}, changed)
     for name, value in changed.items():
         setattr(organisation, name, value)
     if "mail_domains" in changed:
         email_trust.unchecked_apply_domains(work, organisation, set(organisation.mail_domains) - set(earlier_domains))
-    audit.record(work, audit.Event.ORGANISATION_CHANGED, organisation=organisation.slug, changed=changed)
+    audit.record(
+        work, audit.Event.ORGANISATION_CHANGED, organisation=organisation.slug, changed=changed, changes=changes
+    )
 
 
 def default_end(organisation: Organisation, today: date) -> date:
@@ -177,7 +188,7 @@ def _months_after(day: date, months: int) -> date:
     return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
 
 
-def _cleaned(work: Work, profile: Profile, errors: ValidationErrors) -> dict[str, object]:
+def _cleaned(work: Work, profile: Profile, errors: ValidationErrors, old: Organisation | None) -> dict[str, object]:
     uri = partial(cleaners.uri, country=work.settings.country)
     name = errors.cleaned("name", clean_text, profile.name)
     if not name:
@@ -206,6 +217,7 @@ def _cleaned(work: Work, profile: Profile, errors: ValidationErrors) -> dict[str
     domains = {errors.cleaned("mail_domains", clean_domain, domain) for domain in profile.mail_domains}
     name_hu = errors.cleaned("name_hu", clean_text, profile.name_hu)
     help_mail = errors.cleaned("help_mail", clean_mail, profile.help_mail)
+    names.check(work, {"name": name, "name_hu": name_hu}, errors, old)
     errors.refuse()
     return {
         "name": name,

@@ -20,7 +20,14 @@ HOLDS_A_ROLE = select(RoleGrant.id).join(Administrator).where(Administrator.pers
 """A condition on `Person`. Such people are never erased automatically."""
 
 IS_OPERATOR = RoleGrant.role == Role.OPERATOR
-FOR_AUDIT = (ACTOR_NAME.label("holder"), Person.username, Served.slug, RoleGrant.role, Administrator.issuer)
+FOR_AUDIT = (
+    ACTOR_NAME.label("holder"),
+    Person.username,
+    Served.slug,
+    RoleGrant.role,
+    RoleGrant.last_day,
+    Administrator.issuer,
+)
 LAST_OPERATOR = _("This is the last operator who can sign in. Appoint another one first.")
 TEST_ACCOUNT = _("A test account cannot hold a role. Use a real person’s account.")
 FROM_DIRECTORY = _("An operator’s password cannot be kept in a directory. Use an account that has its password here.")
@@ -168,6 +175,15 @@ def require_another_operator(work: Work, account: Account) -> None:
             raise Refusal(obstacle)
 
 
+def require_operator_outside(work: Work, organisation: Organisation) -> None:
+    """Refuses to suspend the organisation that holds every operator's account. The command may, as above."""
+    operators = of_roles(Person.organisation_id).where(IS_OPERATOR, is_in_force(work.today))
+    if organisation.id in work.execute(operators).scalars().all():
+        _prepare_operator_change(work)
+        if set(work.execute(operators).scalars()) == {organisation.id} and work.actor != COMMAND:
+            raise Refusal(LAST_OPERATOR)
+
+
 def revoke_by_number(work: Work, number: int) -> None:
     _revoke(work, number, Role(_changeable(work, number).role))
 
@@ -226,7 +242,8 @@ def _revoke(work: Work, number: int, role: Role) -> None:
 
 def _renew(work: Work, held: Any, **why: object) -> None:
     work.execute(update(RoleGrant).where(RoleGrant.id == held.id).values(last_day=work.today + TERM, warned_on=None))
-    _record(work, audit.Event.ROLE_CONFIRMED, held, **why)
+    changes = audit.changes({"last_day": held.last_day}, {"last_day": work.today + TERM})
+    _record(work, audit.Event.ROLE_CONFIRMED, held, changes=changes, **why)
 
 
 def _lock_operators(work: Work) -> None:

@@ -60,13 +60,24 @@ def request(work: Work, directory_id: int, *, accept: int | None = None) -> None
     """Asks the scheduler for a sync. `accept` names a stopped run whose missing people have really left."""
     directory = _open(work, directory_id)
     if accept is not None:
-        run = latest(work, directory, *COMPLETED)
-        if not (run and run.id == accept and run.outcome == SyncOutcome.STOPPED):
+        if not ((run := acceptable(work, directory)) and run.id == accept):
             raise Refusal(_("Only the latest run can be accepted, and only if it found too few people."))
         if not run.accepted_by:
             run.accepted_by, event = work.actor.name, audit.Event.DIRECTORY_SYNC_ACCEPTED
             audit.record(work, event, organisation=directory.organisation.slug, directory=directory.name, gone=run.gone)
     directory.requested_by = work.actor.name
+
+
+def acceptable(work: Work, directory: Directory) -> SyncRun | None:
+    """The last completed run, if it was stopped for finding too few people."""
+    run = latest(work, directory, *COMPLETED)
+    return run if run and run.outcome == SyncOutcome.STOPPED else None
+
+
+def why_not_sync(directory: Directory) -> Phrase | None:
+    if directory.organisation.suspended_at:
+        return _("This organisation is suspended or closed, so its directories are not synced.")
+    return None
 
 
 def begin(work: Work, directory_id: int) -> ActiveRun:
@@ -105,8 +116,8 @@ def finish(work: Work, active: ActiveRun, outcome: SyncOutcome, cause: Phrase | 
 
 def _open(work: Work, directory_id: int) -> Directory:
     directory = directories.lock(work, directory_id)
-    if directory.organisation.suspended_at:
-        raise NotAllowed(_("This organisation is suspended or closed, so its directories are not synced."))
+    if obstacle := why_not_sync(directory):
+        raise NotAllowed(obstacle)
     return directory
 
 

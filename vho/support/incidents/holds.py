@@ -1,6 +1,8 @@
 """Incident holds. A held account is suspended and signed out, and cannot be resumed or erased until its release."""
 
 from contextlib import suppress
+from dataclasses import replace
+from datetime import date
 
 from vho.core.actors import Actor
 from vho.core.audit import Event
@@ -21,15 +23,28 @@ def hold(runtime: Runtime, actor: Actor, username: str) -> None:
     actor.require_operator()
     with runtime.writing(actor) as work:
         account = accounts.find(work, username)
-        if accounts.lock(work, account).held_at:
+        if not place(work, account):
             return
-        lifecycle.hold(work, account)
-        # The attacker may have a password reset link.
-        links.unchecked_revoke_all(work, account)
-        revocation.unchecked_revoke_for_incident(work, account)
     # The operator needs to know now whom to warn, so the first attempt does not wait for the job.
     with suppress(Overloaded), runtime.bulkheads.remote_call("logout for an incident"):
         logout_delivery.deliver(runtime, QueuedLogout.username == account.username, actor=actor)
+
+
+def place(work: Work, account: Account) -> bool:
+    """The hold, with its logouts only queued. False if the account was held already."""
+    work.actor.require_operator()
+    if accounts.lock(work, account).held_at:
+        return False
+    lifecycle.hold(work, account)
+    # The attacker may have a password reset link.
+    links.unchecked_revoke_all(work, account)
+    revocation.unchecked_revoke_for_incident(work, account)
+    return True
+
+
+def erasure_day(work: Work, account: Account) -> date | None:
+    """When a job would erase the account after its release. None for a role holder."""
+    return lifecycle.erasure_day(work, replace(account, held_at=None))
 
 
 def release(work: Work, account: Account) -> None:
