@@ -7,6 +7,7 @@ from urllib.parse import urljoin
 import psutil
 import pytest
 
+from admin.demo.people import PASSWORD
 from tests.support.admin import past_the_choice
 from tests.support.demo import received, running_demo
 from tests.support.site import go_through
@@ -57,11 +58,17 @@ def test_the_printed_guide_and_activation_link_work(demo):
     assert "Lucía" in Visitor().get(demo.places["An activation link"]).words
 
 
-def test_a_manager_arrives_from_the_made_up_university(demo):
-    people = Visitor().get(demo.places["Administration"]).follow("Example University").submit()
+def test_a_manager_arrives_from_the_made_up_college(demo):
+    people = Visitor().get(demo.places["Administration"]).follow("Example College").submit()
     assert "Beispiel" in people.words
     assert "Győző" not in people.words
     assert "Ewa" in people.follow("Requests").words
+
+
+@pytest.mark.parametrize(("organisation", "username"), [("Example University", "marton"), ("Example Museum", "olga")])
+def test_an_organisations_name_leads_to_where_its_administrators_login_works(demo, organisation, username):
+    page = Visitor().get(demo.places["Administration"]).follow(organisation)
+    assert "Beispiel" in go_through(page, username, PASSWORD).submit().follow("People").words
 
 
 def test_the_letters_code_and_the_mailed_links_work(demo):

@@ -1,6 +1,6 @@
 """Who can administer, what stands on their authority, and how a verb has changed that. Limited to the actor's reach."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from vho.core.actors import Right, Role
@@ -53,21 +53,25 @@ class Change:
     before: Authority
     after: Authority
 
+    @property
+    def ended_roles(self) -> set[int]:
+        return self.before.roles.keys() - self.after.roles.keys()
+
     def in_words(
-        self, language: Language = "en", *, but_role: int | None = None, but_token: int | None = None
+        self, language: Language = "en", *, but_roles: Collection[int] = (), but_token: int | None = None
     ) -> list[str]:
         """The gravest comes first. The keywords leave out what the caller has named already."""
-        told = (*self._roles(language, but_role), *self._tokens(language, but_token), *self._links())
+        told = (*self._roles(language, but_roles), *self._tokens(language, but_token), *self._links())
         return [phrase.into(language) for phrase in told]
 
-    def _roles(self, language: Language, but_role: int | None) -> Iterator[Phrase]:
+    def _roles(self, language: Language, but_roles: Collection[int]) -> Iterator[Phrase]:
         before, after = self.before, self.after
         if before.served_by(Role.OPERATOR) and not after.served_by(Role.OPERATOR):
             yield NO_OPERATOR
-        ended = before.roles.keys() - after.roles.keys()
+        ended = self.ended_roles
         stopped, started = before.in_force() - after.in_force(), after.in_force() - before.in_force()
         known = before.roles | after.roles
-        changed = [known[number] for number in (ended | stopped | started) - {but_role}]
+        changed = [known[number] for number in (ended | stopped | started) - set(but_roles)]
         changed.sort(key=lambda held: (held.role is not Role.OPERATOR, held.name, held.number))
         for held in changed[:MOST_NAMED]:
             who = f"{held.name} ({held.username or held.administrator})"
@@ -94,7 +98,7 @@ class Change:
                 yield _("The SCIM token “{name}” ({organisation}) stops working.", **facts)
             elif number not in before:
                 yield _("The SCIM token “{name}” ({organisation}) works again.", **facts)
-        unserved = {token.org for token in before.values()} - {token.org for token in after.values()}
+        unserved = {token.org for token in before.values() if token.used_at} - {token.org for token in after.values()}
         for slug in sorted(unserved - self.after.suspended):
             yield _(
                 "{organisation} has no working token left. Until a manager makes one, its SCIM client "

@@ -39,7 +39,7 @@ def grant(work: Work, username: str, role: str, org: str | None) -> str:
     if assignment.awaits_credentials:
         advice = role_queries.how_to_renew(account)
         return f"{account.username} has the role {role}, but it gives no access yet.\n{advice}"
-    lines = authority.Change(before, authority.read(work)).in_words(but_role=assignment.number)
+    lines = authority.Change(before, authority.read(work)).in_words(but_roles=[assignment.number])
     if not assignment.in_force:
         lines.append("That works only while the account is active and the organisation is not suspended: not now.")
     return "\n".join(

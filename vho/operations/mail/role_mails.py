@@ -23,7 +23,7 @@ def _invitation(work: Work, queued: Queued) -> Message | None:
     paragraphs: list[Phrase | str] = [
         _("You are invited to help administer guest accounts, in this role: {role}", role=role),
         invitations.SUMMARIES[invitation.role],
-        _("Open this link, sign in with your own institution’s account, and accept:"),
+        invitations.how_to_accept(work),
         link.url or "",
         _(
             "It works once, until {day}. Do not pass it on: the role goes to whoever accepts it.",
