@@ -15,8 +15,8 @@ def appoint(site, username, role="manager", org="uni", **details):
 
 
 def past_the_choice(page):
-    is_choice = page.soup.h1 and page.heading == "Choose your institution"
-    return page.follow("Sign in with an account of this service") if is_choice else page
+    way_in = "Sign in with an account of this service"
+    return page.follow(way_in) if way_in in page.words else page
 
 
 def answer_for(site, visitor, username, path="/admin"):

@@ -3,10 +3,10 @@
 from flask import Blueprint, render_template
 from flask.typing import ResponseReturnValue
 
-from admin.web.audit import history
 from admin.web.common import gate
 from vho.core.i18n import _
 from vho.people.accounts import accounts
+from vho.support.audit_log import entries
 from vho.support.incidents import cases, holds, tracing
 from vho.web import current, notices
 from vho.web.forms import Form, StringField
@@ -80,5 +80,6 @@ def release(username: str) -> ResponseReturnValue:
 
 
 def _case_page(match: tracing.Match | None, case: cases.Case) -> str:
-    voucher = case.account and history.actor_in_words(case.account.vouched_by)
+    with gate.reading() as work:
+        voucher = case.account and entries.actors_in_words(work, [case.account.vouched_by])[case.account.vouched_by]
     return render_template("incidents/case.html", case=case, match=match, voucher=voucher)

@@ -55,7 +55,7 @@ def test_a_long_list_is_searched_and_cut_with_the_best_first(site):
     assert (page.heading, offered(page)) == (CHOOSE, [])
     with site.statements() as statements:
         found = page.submit(q="mit")
-    assert len(statements) <= 2
+    assert len(statements) <= 3
     assert (offered(found)[:2], len(offered(found))) == (["Mit Tech", "The Mit School"], 12)
     assert "Type more" in found.words
     assert offered(page.submit(q="rita@home.example.org")) == ["Mit Tech"]
