@@ -9,6 +9,7 @@ from admin.web.people.person_form import PersonForm, Values
 from admin.web.people.views import done, managed
 from vho.core import stale
 from vho.core.i18n import _
+from vho.people.credentials import email_verification
 from vho.people.lifecycle import lifecycle
 from vho.people.lifecycle.details import details_of
 from vho.people.organisations import organisations
@@ -50,7 +51,14 @@ def edit(username: str) -> ResponseReturnValue:
     theirs = form.merge() if form.is_stale else {}
     if form.is_stale or not form.is_submitted():
         form.seen.data = " ".join(f"{name}:{_digest(values)}" for name, values in form.stored.items() if values)
-    return form.render("people/edit.html", account=account, theirs=theirs), form.status_code
+    return form.render("people/edit.html", account=account, theirs=theirs, today=work.today), form.status_code
+
+
+@pages.post("/confirm-address")
+def confirm_address(username: str) -> ResponseReturnValue:
+    with gate.writing() as work:
+        email_verification.send(work, account := managed(work, username))
+    return done(account, _("The mail to {username} is on its way.", username=account.username))
 
 
 def _digest(values: list[str]) -> str:

@@ -9,14 +9,15 @@ from admin.web.letters import print_view
 from admin.web.people.views import another_like, done
 from vho.core import outbox
 from vho.core.actors import Right
-from vho.core.errors import NotAllowed
 from vho.core.i18n import _
+from vho.core.work import Work
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
-from vho.people.activation import links
+from vho.people.activation import invitations, links
 from vho.people.activation.letters import Letter, PrintRun
 from vho.people.activation.links import IssuedLink, Purpose
-from vho.people.roles import custody
+from vho.people.credentials import email_verification
+from vho.people.roles import custody, roles
 
 pages = Blueprint("links", __name__, url_prefix="/admin/people/<username>")
 
@@ -28,7 +29,9 @@ def confirm(username: str) -> str:
     account = linkable(username)
     with gate.reading() as work:
         ends_factors = account.has_factor and custody.awaits_credentials(work, account.id)
-    return render_template("people/new_link.html", account=account, ends_factors=ends_factors)
+        return _confirmation(
+            work, "people/new_link.html", account, obstacle=links.why_no_link(account), ends_factors=ends_factors
+        )
 
 
 @pages.post("/new-link")
@@ -62,8 +65,14 @@ def confirm_mail(username: str) -> str:
     with gate.reading() as work:
         account = accounts.find(work, username)
         work.actor.require(Right.SEND_LINKS, account.organisation_id)
-        obstacle, may_link = links.why_not_mail(work, account), links.may_issue(work, account)
-    return render_template("people/mail_link.html", account=account, obstacle=obstacle, may_link=may_link)
+        return _confirmation(
+            work,
+            "people/mail_link.html",
+            account,
+            obstacle=links.why_not_mail(work, account),
+            may_link=links.may_issue(work, account),
+            has_no_link=bool(links.why_no_link(account)),
+        )
 
 
 @pages.post("/mail-link")
@@ -75,7 +84,9 @@ def mail(username: str) -> ResponseReturnValue:
 
 @pages.get("/withdraw")
 def confirm_withdrawal(username: str) -> str:
-    return render_template("people/withdraw_link.html", account=linkable(username))
+    account = linkable(username)
+    with gate.reading() as work:
+        return render_template("people/withdraw_link.html", account=account, invitation=invitations.of(work, account))
 
 
 @pages.post("/withdraw")
@@ -94,9 +105,19 @@ def hand_over(account: Account, link: IssuedLink, *, way: str | None = None) -> 
 def linkable(username: str) -> Account:
     with gate.reading() as work:
         account = accounts.find(work, username)
-        if not links.may_issue(work, account):
-            raise NotAllowed()
+        roles.require_may_act_on(work, account, links.right_to_see(account))
     return account
+
+
+def _confirmation(work: Work, template: str, account: Account, **facts: object) -> str:
+    return render_template(
+        template,
+        account=account,
+        today=work.today,
+        expires_at=links.expiry(work, account, Purpose.ACTIVATE),
+        pending_address=email_verification.pending_address(work, account),
+        **facts,
+    )
 
 
 def _cookie(account: Account) -> str:

@@ -85,6 +85,7 @@ def register() -> ResponseReturnValue:
             action=url_for(".form", org=organisation.slug, cohort=cohort and cohort.id),
             alike=duplicates.likely(work, organisation, details),
             can_mail=can_mail,
+            no_room=lifecycle.why_no_room(work, organisation),
             today=work.today,
             has_choice=len(organisations.open_to(work, Right.MANAGE_PEOPLE)) > 1,
         )

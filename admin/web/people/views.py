@@ -15,6 +15,7 @@ from vho.people.activation import invitations, links
 from vho.people.activation.invitations import Invitation, InvitationState
 from vho.people.assurance import proofing
 from vho.people.assurance.email_trust import VerifiedBy
+from vho.people.credentials import email_verification
 from vho.people.groups import groups
 from vho.people.lifecycle import cohort_membership, lifecycle
 from vho.people.mfa import inventory
@@ -41,13 +42,15 @@ def person(username: str) -> str:
             today=work.today,
             held=held_values(work, account),
             verification=account.mail_verified_by and VerifiedBy(account.mail_verified_by).label,
+            pending_address=email_verification.pending_address(work, account),
+            confirmation_obstacle=email_verification.why_not_send(work, account),
             registrar=history.actor_in_words(account.registered_by),
             voucher=history.actor_in_words(account.vouched_by),
             provenances=provenance.of(work, account),
             dropped=dropped_values.of_person(work, account),
             pairs=pairs.of(work, account),
             withheld_identity=pairs.withheld_identity(work, account),
-            password_elsewhere=links.why_no_local_password(account),
+            link_obstacle=links.why_no_link(account),
             invitation=invitation,
             erasure_day=lifecycle.erasure_day(work, account),
             cohort=cohort_membership.cohort_of(work, account),

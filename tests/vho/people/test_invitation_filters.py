@@ -20,7 +20,7 @@ WEEK = timedelta(days=7)
 
 def filters_of(work, invitation):
     found = {invitation.state.value}
-    if invitation.state.is_open and invitation.expires_at and invitation.expires_at <= work.now + WEEK:
+    if invitation.state.is_open and invitation.expires_at and invitation.expires_at <= work.now + timedelta(days=3):
         found.add("lapsing")
     if invitation.purge_on and invitation.purge_on <= work.today + WEEK:
         found.add("purging")

@@ -61,12 +61,10 @@ def _overdue(work: Work, person_ids: list[int]) -> list[Account]:
 
 
 def _to_remind(work: Work) -> Select[*tuple[Any, ...]]:
-    settings = work.settings.accounts
-    notice = min(settings.invitation_reminder, settings.invitation_lifetime / 2)
     return (
         invitations.select_with_invitation(Person.id)
         .join(Organisation, Organisation.id == Person.organisation_id)
-        .where(invitation_filters.lapses_within(work, notice), Link.reminded_at.is_(None), Person.mail.is_not(None))
+        .where(invitation_filters.is_lapsing(work), Link.reminded_at.is_(None), Person.mail.is_not(None))
         .where(accounts.status_column(work.today) == Status.PENDING.value, Person.directory_id.is_(None))
     )
 

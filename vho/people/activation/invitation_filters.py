@@ -21,7 +21,7 @@ class InvitationFilter(LabelledEnum):
     FAILED = "failed", InvitationState.FAILED.label
     SHOWN = "shown", InvitationState.SHOWN.label
     PRINTED = "printed", InvitationState.PRINTED.label
-    LAPSING = "lapsing", _("Lapses within a week")
+    LAPSING = "lapsing", _("Lapses soon")
     LAPSED = "lapsed", InvitationState.LAPSED.label
     PURGING = "purging", _("Unused, deleted within a week")
     USED = "used", InvitationState.USED.label
@@ -37,14 +37,15 @@ def matches(work: Work, chosen: InvitationFilter) -> ColumnElement[bool]:
     return is_chosen | (is_activated & Person.invited_at.is_(None)) if chosen is InvitationFilter.NONE else is_chosen
 
 
-def lapses_within(work: Work, period: timedelta) -> ColumnElement[bool]:
-    """For a statement that is built on `invitations.select_with_invitation`."""
+def is_lapsing(work: Work) -> ColumnElement[bool]:
+    """The time for a reminder has come. For a statement that is built on `invitations.select_with_invitation`."""
+    period = min(work.settings.accounts.invitation_reminder, work.settings.accounts.invitation_lifetime / 2)
     return invitations.state_column(work.now).in_(DELIVERED) & (Link.expires_at <= work.now + period)
 
 
 def _condition(work: Work, chosen: InvitationFilter) -> ColumnElement[bool]:
     if chosen is InvitationFilter.LAPSING:
-        return lapses_within(work, SOON)
+        return is_lapsing(work)
     if chosen is InvitationFilter.PURGING:
         return invitations.IS_PURGEABLE & _is_purged_soon(work)
     return invitations.state_column(work.now) == chosen.value

@@ -73,14 +73,19 @@ def expiry(work: Work, account: Account, purpose: Purpose) -> datetime:
     return _expiry(work, purpose, work.now, account.starts_on)
 
 
+def right_to_see(account: Account) -> Right:
+    """The help desk never sees a link for an account that is in use."""
+    return Right.MANAGE_PEOPLE if account.activated_at else Right.SEND_LINKS
+
+
 def may_issue(work: Work, account: Account) -> bool:
-    return not why_no_link(account) and roles.may_act_on(work, account, _right(account))
+    return not why_no_link(account) and roles.may_act_on(work, account, right_to_see(account))
 
 
 def issue(work: Work, account: Account) -> IssuedLink:
     """A link that the actor sees: for activation if the account is not activated, else for a password reset."""
     account = accounts.lock_and_reload(work, account)
-    roles.require_may_act_on(work, account, _right(account))
+    roles.require_may_act_on(work, account, right_to_see(account))
     unchecked_revoke_all(work, account)
     proofing.unchecked_withdraw(work, account, proofing.WithdrawalCause.LINK_SHOWN)
     link = unchecked_create(work, account, _purpose(account), mailed_to=None)
@@ -251,11 +256,6 @@ def _has_token(work: Work, token: str) -> ColumnElement[bool]:
 
 def _purpose(account: Account) -> Purpose:
     return Purpose.RESET if account.activated_at else Purpose.ACTIVATE
-
-
-def _right(account: Account) -> Right:
-    """The help desk never sees a link for an account that is in use."""
-    return Right.MANAGE_PEOPLE if account.activated_at else Right.SEND_LINKS
 
 
 def _record(work: Work, event: audit.Event, account: Account) -> None:
