@@ -10,7 +10,7 @@ from vho.core.actors import Right
 from vho.core.i18n import _
 from vho.models.cohorts import Cohort
 from vho.models.people import Organisation
-from vho.people.cohorts import cohorts, queries
+from vho.people.cohorts import cohort_groups, cohorts, queries
 from vho.people.cohorts.bulk import BulkAction, parse_ids
 from vho.people.cohorts.cohorts import CohortDetails
 from vho.people.cohorts.queries import View
@@ -63,7 +63,7 @@ def edit(cohort_id: int) -> ResponseReturnValue:
     if form.is_submitted():
         with form.catching():
             return _save(form, cohort_id)
-    return _page(form, organisation, cohort)
+    return _page(form, organisation, cohort), form.status_code
 
 
 @pages.get("/<int:cohort_id>/remove")
@@ -82,15 +82,22 @@ def remove(cohort_id: int) -> ResponseReturnValue:
 
 
 def _save(form: CohortForm, cohort_id: int) -> ResponseReturnValue:
-    """If the dates changed, it offers to move the members who have the old ones."""
+    """The members join any new group. If the dates changed, it offers to move the members who have the old ones."""
     with gate.writing() as work:
         cohort = cohort_membership.find(work, cohort_id)
         start, end = cohort.starts_on, cohort.ends_on
+        new_groups = set(form.details().group_ids).difference(cohorts.details_of(work, cohort).group_ids)
         cohorts.change(work, cohort, form.details(), seen=form.version.data)
         old_start = start if start != cohort.starts_on else None
         old_end = end if end != cohort.ends_on else None
         may_follow = queries.members_dated(work, cohort, old_start, old_end, limit=1)
-    notices.say(_("The cohort is saved."))
+    for group_id in sorted(new_groups):
+        cohort_groups.fill(current.runtime(), gate.actor(), cohort_id, group_id)
+    notices.say(
+        _("The cohort is saved, and its people are in the groups that you added.")
+        if new_groups
+        else _("The cohort is saved.")
+    )
     if may_follow:
         offer = url_for(
             "cohorts.actions.confirm", cohort_id=cohort_id, action=BulkAction.MOVE, old_start=old_start, old_end=old_end

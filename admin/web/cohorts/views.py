@@ -10,7 +10,7 @@ from vho.core import outbox
 from vho.core.actors import Right
 from vho.core.i18n import _
 from vho.people.activation import invitations
-from vho.people.cohorts import cohorts, queries, renewals
+from vho.people.cohorts import cohorts, queries, renewals, troubles
 from vho.people.cohorts.bulk import BulkAction
 from vho.people.cohorts.queries import View
 from vho.people.lifecycle import cohort_membership
@@ -67,6 +67,7 @@ def show(cohort_id: int) -> str:
             organisation=cohorts.organisation_of(work, cohort),
             groups=cohorts.group_names(work, cohort),
             renewal=renewals.state_of(work, cohort),
+            troubles=troubles.of(work, cohort),
             totals=totals,
             counts=counts,
             view=view,

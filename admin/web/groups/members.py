@@ -13,6 +13,7 @@ from vho.core.work import Work
 from vho.models.groups import Group
 from vho.people.accounts import listing
 from vho.people.accounts.accounts import Account
+from vho.people.cohorts import cohort_groups
 from vho.people.directories import group_links
 from vho.people.groups import groups, queries
 from vho.people.mfa import policy as mfa_policy
@@ -67,7 +68,8 @@ def show(group_id: int) -> ResponseReturnValue:
             search=search,
             group=group,
             organisation=organisation,
-            needs_factor=any(one.target.group == group for one in mfa_policy.listed(work, organisation)),
+            needs_factor=needs_a_factor(work, group),
+            cohorts=cohort_groups.coverage(work, group),
             link=group_links.of_group(work, group.id),
             previews=group_preview.of_group(work, group),
             members=queries.members(work, group, search.q.data, offset=page.offset, limit=page.limit),
@@ -124,6 +126,10 @@ def of_person(username: str) -> ResponseReturnValue:
     return render_template(
         "groups/of_person.html", form=form, account=account, memberships=memberships, groups=every, today=work.today
     )
+
+
+def needs_a_factor(work: Work, group: Group) -> bool:
+    return any(one.target.group == group for one in mfa_policy.listed(work, groups.organisation_of(work, group)))
 
 
 def _change_members(work: Work, group: Group, form: ChangeMembersForm) -> Phrase:

@@ -5,24 +5,35 @@ from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate, organisation_picker, paging
 from admin.web.common.fields import SearchForm, organisation_choices
-from admin.web.groups import members, values  # noqa: F401  They add their views to `pages`.
+from admin.web.groups import cohorts, members, values  # noqa: F401  They add their views to `pages`.
 from admin.web.groups.blueprint import done, pages
+from vho.core import stale
 from vho.core.actors import Right
 from vho.core.errors import InvalidInput
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.people import Organisation
+from vho.models.scim import ScimGroup
+from vho.people.cohorts import cohort_groups
+from vho.people.directories import group_links
 from vho.people.groups import groups, queries
 from vho.people.organisations import organisations
 from vho.web import notices
-from vho.web.forms import Form, SelectField, StringField
+from vho.web.forms import Form, SelectField, StampField, StringField
 
 __all__ = ["pages"]
 
 
-class GroupForm(Form):
-    org = SelectField(_("Organisation"))
+class NameForm(Form):
     name = StringField(_("Name of the group"), _("Such as “Library readers”. Services never see the name."))
+
+
+class GroupForm(NameForm):
+    org = SelectField(_("Organisation"))
+
+
+class RenameForm(NameForm):
+    seen = StampField()
 
 
 @pages.get("/groups")
@@ -56,21 +67,29 @@ def new() -> ResponseReturnValue:
 def rename(group_id: int) -> ResponseReturnValue:
     with gate.reading() as work:
         group = groups.find(work, group_id)
-    form = GroupForm(name=group.name)
+    form = RenameForm(name=group.name, seen=stale.stamp(group.name))
     if form.is_submitted():
         with form.catching():
             with gate.writing() as work:
-                groups.rename(work, group, form.name.data)
+                groups.rename(work, group, form.name.data, seen=form.seen.data)
             return done(group, _("The group’s name is saved."))
-    return render_template("groups/rename.html", form=form, group=group)
+    return render_template("groups/rename.html", form=form, group=group), form.status_code
 
 
 @pages.get("/groups/<int:group_id>/delete")
 def confirm_deletion(group_id: int) -> str:
     with gate.reading() as work:
         group = groups.find(work, group_id)
-        groups.require_removable(work, group)
-        return render_template("groups/delete.html", group=group, members=queries.count(work, group))
+        return render_template(
+            "groups/delete.html",
+            group=group,
+            obstacle=groups.why_not_remove(work, group),
+            members=queries.count(work, group),
+            needs_factor=members.needs_a_factor(work, group),
+            taken=[one for one in cohort_groups.coverage(work, group) if one.is_taken],
+            link=group_links.of_group(work, group.id),
+            is_provisioned=work.db.get(ScimGroup, group.id) is not None,
+        )
 
 
 @pages.post("/groups/<int:group_id>/delete")

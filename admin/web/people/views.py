@@ -22,6 +22,7 @@ from vho.people.mfa import inventory
 from vho.people.roles import roles
 from vho.provisioning.scim import pairs
 from vho.signon.release.releases import held_values
+from vho.support.audit_log import entries
 from vho.web import notices
 
 pages = Blueprint("people", __name__, url_prefix="/admin")
@@ -36,6 +37,7 @@ def person(username: str) -> str:
         may_register = work.actor.may(Right.MANAGE_PEOPLE, account.organisation_id)
         # On PostgreSQL the person may have been deleted since the statement before.
         invitation = invitations.states(work, [account]).get(account.id, Invitation(InvitationState.NONE))
+        named = entries.actors_in_words(work, [account.registered_by, account.vouched_by, account.proofed_by])
         return render_template(
             "people/show.html",
             account=account,
@@ -44,8 +46,8 @@ def person(username: str) -> str:
             verification=account.mail_verified_by and VerifiedBy(account.mail_verified_by).label,
             pending_address=email_verification.pending_address(work, account),
             confirmation_obstacle=email_verification.why_not_send(work, account),
-            registrar=history.actor_in_words(account.registered_by),
-            voucher=history.actor_in_words(account.vouched_by),
+            registrar=named[account.registered_by],
+            voucher=named[account.vouched_by],
             provenances=provenance.of(work, account),
             dropped=dropped_values.of_person(work, account),
             pairs=pairs.of(work, account),
@@ -59,7 +61,7 @@ def person(username: str) -> str:
             may_clear=may_register and inventory.may_clear(work, account),
             proofing=account.proofing_method and proofing.Method(account.proofing_method).label,
             is_proofing_void=account.proofed_name != proofing.full_name(account),
-            proofer=account.proofed_by and history.actor_in_words(account.proofed_by),
+            proofer=named[account.proofed_by],
             another=another_like(work, account, way) if way and may_register else None,
             entries=history.of(work, account),
             is_equal=is_equal,

@@ -1,6 +1,6 @@
 """Adding, changing and removing a cohort: people who share dates, groups and a sponsor."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
@@ -9,16 +9,17 @@ from sqlalchemy import delete, select
 
 from vho.attributes.syntax import clean_mail, read_date
 from vho.attributes.vocabulary import with_implied
-from vho.core import outbox, stale
+from vho.core import audit, outbox, stale
 from vho.core.actors import Right
 from vho.core.audit import Event
-from vho.core.errors import InvalidInput, ValidationErrors
+from vho.core.errors import InvalidInput, NotFound, ValidationErrors
 from vho.core.i18n import LANGUAGES, _
 from vho.core.work import Work
 from vho.models.cohorts import Cohort, CohortGroup
 from vho.models.groups import Group
 from vho.models.people import Organisation
 from vho.people.cohorts import renewals
+from vho.people.groups.groups import NO_SUCH_GROUP
 from vho.people.lifecycle import cohort_membership
 from vho.people.lifecycle.details import DEFAULT_AFFILIATION, check_last_day, choose_from, clean_name, starts_too_late
 from vho.people.organisations import organisations
@@ -80,7 +81,10 @@ def add(work: Work, organisation: Organisation, typed: CohortDetails) -> Cohort:
 
 
 def change(work: Work, cohort: Cohort, typed: CohortDetails, *, seen: str | None = None) -> None:
-    """`seen` is the stamp of the version that the editor saw. Existing members are not changed."""
+    """`seen` is the stamp of the version that the editor saw. Existing members are not changed here.
+
+    For them to join the groups that are new, call `cohort_groups.fill` after the commit.
+    """
     work.actor.require(Right.MANAGE_PEOPLE, cohort.organisation_id)
     organisation = organisation_of(work, cohort)
     organisations.lock_by_id(work, organisation.id)
@@ -88,18 +92,28 @@ def change(work: Work, cohort: Cohort, typed: CohortDetails, *, seen: str | None
     stale.check(seen, cohort.version, STALE)
     columns = _cleaned(work, organisation, typed, cohort)
     changed = [name for name, value in columns.items() if getattr(cohort, name) != value]
+    before = {name: getattr(cohort, name) for name in columns} | {"groups": group_names(work, cohort)}
     for name in changed:
         setattr(cohort, name, columns[name])
     if set(typed.group_ids) != set(details_of(work, cohort).group_ids):
         _set_groups(work, cohort, typed.group_ids)
         changed.append("groups")
     if changed:
-        cohort.version += 1
-        cohort_membership.record(work, Event.COHORT_CHANGED, cohort, fields=changed)
+        _record_change(work, cohort, changed, before)
     if "sponsor_mail" in changed:
         renewals.unchecked_revoke_link(work, cohort)
         if outbox.is_enabled(work.settings) and renewals.renewable(work, cohort):
             renewals.ask(work, cohort)
+
+
+def add_group(work: Work, cohort: Cohort, group: Group) -> None:
+    """For those who join from now on. `cohort_groups.fill` adds the present members, after the commit."""
+    _change_group(work, cohort, group, is_wanted=True)
+
+
+def remove_group(work: Work, cohort: Cohort, group: Group) -> None:
+    """The present members stay in the group."""
+    _change_group(work, cohort, group, is_wanted=False)
 
 
 def remove(work: Work, cohort: Cohort) -> None:
@@ -157,6 +171,26 @@ def _cleaned(work: Work, organisation: Organisation, typed: CohortDetails, old: 
         "ends_on": ends,
         "affiliations": sorted(with_implied(chosen)),
     }
+
+
+def _change_group(work: Work, cohort: Cohort, group: Group, *, is_wanted: bool) -> None:
+    work.actor.require(Right.MANAGE_PEOPLE, cohort.organisation_id)
+    cohort = cohort_membership.lock(work, cohort.id)
+    # The lock keeps the group from being deleted meanwhile.
+    owner = select(Group.organisation_id).where(Group.id == group.id).with_for_update(read=True, key_share=True)
+    if work.execute(owner).scalar() != cohort.organisation_id:
+        raise NotFound(NO_SUCH_GROUP)
+    group_ids, before = set(details_of(work, cohort).group_ids), {"groups": group_names(work, cohort)}
+    if (group.id in group_ids) != is_wanted:
+        _set_groups(work, cohort, sorted(group_ids ^ {group.id}))
+        _record_change(work, cohort, ["groups"], before)
+
+
+def _record_change(work: Work, cohort: Cohort, fields: list[str], before: Mapping[str, Any]) -> None:
+    cohort.version += 1
+    after = {name: group_names(work, cohort) if name == "groups" else getattr(cohort, name) for name in before}
+    changes = audit.changes(before, after, withheld=("sponsor_name", "sponsor_mail"))
+    cohort_membership.record(work, Event.COHORT_CHANGED, cohort, fields=fields, changes=changes)
 
 
 def _set_groups(work: Work, cohort: Cohort, group_ids: Sequence[int]) -> None:

@@ -12,13 +12,13 @@ from sqlalchemy import bindparam, delete, select
 from vho.attributes.catalogue import CATALOGUE, ENTITLEMENT, MEMBER_OF
 from vho.attributes.definition import Values
 from vho.attributes.syntax import clean_text, read_date
-from vho.core import audit
+from vho.core import audit, stale
 from vho.core.actors import Right
 from vho.core.audit import Event
 from vho.core.db.schema import is_row_id
 from vho.core.db.storage import upsert
 from vho.core.errors import InvalidInput, NotAllowed, NotFound, ValidationErrors
-from vho.core.i18n import _, ngettext
+from vho.core.i18n import Phrase, _, ngettext
 from vho.core.work import Work
 from vho.models.groups import Binding, Group, Membership
 from vho.models.people import Organisation, Person
@@ -85,8 +85,9 @@ def add(work: Work, organisation: Organisation, name: str) -> Group:
     return group
 
 
-def rename(work: Work, group: Group, name: str) -> None:
+def rename(work: Work, group: Group, name: str, *, seen: str | None = None) -> None:
     group = lock(work, group)
+    stale.check(seen, group.name, _("Someone else renamed this group after you opened the form, so nothing was saved."))
     old, group.name = group.name, _free_name(work, group.organisation_id, name, group.id)
     if old != group.name:
         _record(work, Event.GROUP_CHANGED, group, was=old)
@@ -94,16 +95,18 @@ def rename(work: Work, group: Group, name: str) -> None:
 
 def remove(work: Work, group: Group) -> None:
     group = lock(work, group)
-    require_removable(work, group)
+    if obstacle := why_not_remove(work, group):
+        raise NotAllowed(obstacle)
     _record(work, Event.GROUP_REMOVED, group)
     work.db.delete(group)
 
 
-def require_removable(work: Work, group: Group) -> None:
+def why_not_remove(work: Work, group: Group) -> Phrase | None:
     """Deleting the group would also delete the operator's MFA requirement on it."""
     pinned = select(FactorRequirement.id).where(FactorRequirement.group_id == group.id, FactorRequirement.by_operator)
     if not work.actor.is_operator and work.execute(pinned).first():
-        raise NotAllowed(_("The operator requires a second factor of this group, so only the operator can delete it."))
+        return _("The operator requires a second factor of this group, so only the operator can delete it.")
+    return None
 
 
 def bindings(work: Work, group: Group) -> list[Binding]:
