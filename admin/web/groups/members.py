@@ -5,6 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate, paging
 from admin.web.common.fields import SearchForm, as_number
+from admin.web.diagnosis import search_hints
 from admin.web.groups.blueprint import done, pages
 from admin.web.people.views import managed
 from vho.core.errors import InvalidInput, ValidationErrors
@@ -73,6 +74,7 @@ def show(group_id: int) -> ResponseReturnValue:
             link=group_links.of_group(work, group.id),
             previews=group_preview.of_group(work, group),
             members=queries.members(work, group, search.q.data, offset=page.offset, limit=page.limit),
+            hints=search_hints.near(work, listing.PeopleQuery(words=search.q.data, group_id=group.id), page.count),
             paging=page,
             today=work.today,
         )
@@ -96,13 +98,15 @@ def add_members(group_id: int) -> ResponseReturnValue:
         query = listing.PeopleQuery(words=form.q.data, organisation=groups.organisation_of(work, group))
         ticked = queries.people_named(work, group, ticked_names, ValidationErrors())
         found, matches = listing.people(work, query, limit=PEOPLE_OFFERED), listing.count(work, query)
-        offered = ticked + [account for account in found if account not in ticked]
+        near = search_hints.near(work, query, matches).near
+        offered = ticked + [account for account in found + near if account not in ticked]
         return render_template(
             "groups/add_members.html",
             form=form,
             group=group,
             offered=offered,
             ticked=ticked,
+            near=near,
             present=queries.current_among(work, group, offered),
             matches=matches,
             is_truncated=matches > len(found),

@@ -23,6 +23,7 @@ from vho.people.roles import roles
 from vho.provisioning.scim import pairs
 from vho.signon.release.releases import held_values
 from vho.support.audit_log import entries
+from vho.support.diagnosis import managers
 from vho.web import notices
 
 pages = Blueprint("people", __name__, url_prefix="/admin")
@@ -64,6 +65,7 @@ def person(username: str) -> str:
             proofer=named[account.proofed_by],
             another=another_like(work, account, way) if way and may_register else None,
             entries=history.of(work, account),
+            managers=managers.to_ask(work, [account.organisation_id]),
             is_equal=is_equal,
             may_manage=is_equal and may_register,
             may_link=links.may_issue(work, account),

@@ -36,7 +36,7 @@ def test_a_manager_takes_a_guest_from_registration_to_deletion_and_each_change_i
     assert "Registered by mara@vho.example.org" in person.words
 
     soon = in_days(site, 9)
-    person = person.follow("Extend").submit(expires=soon.isoformat())
+    person = person.follow("Extend").submit(expires=soon.isoformat()).submit("Shorten the account")
     assert "days left" in person.words
     reset = person.follow("New password link").submit("Make the link")
     assert "/reset/" in reset.soup.select_one("#link").text
@@ -220,7 +220,7 @@ def test_markup_in_names_stays_text(site, language):
     appoint(site, "olga", "operator", given_name=MARKUP)
     site.person(surname=MARKUP, attributes={"cn": ["</textarea>" + MARKUP]})
     operator = sign_in_as(site, "olga", language=language)
-    actions = ("/people", "/edit", "/extend", "/suspend", "/resume", "/delete", "/new-link", "/link")
+    actions = ("", "/edit", "/extend", "/suspend", "/resume", "/delete", "/new-link", "/link")
     actions += ("/end", "/mail-link", "/withdraw", "/letter")
     for path in ("/people", f"?q={MARKUP}", "/register", "/register?org=uni", *(f"/people/anna{a}" for a in actions)):
         page = operator.get(f"{site.url}/admin{path}")
