@@ -9,17 +9,22 @@ import click
 from sqlalchemy import select
 
 from admin.cli import common
+from vho.attributes.catalogue import BIRTH_DATE
+from vho.core import sanitize
 from vho.core.actors import COMMAND
 from vho.core.errors import NotFound, Refusal
 from vho.core.work import Work
 from vho.models.cohorts import Cohort
-from vho.provisioning.plans import plans
+from vho.people.accounts.accounts import Account
+from vho.provisioning.entries import Entry
+from vho.provisioning.plans import likeness, plans, questions, summaries
 from vho.provisioning.plans.changes import Action, Change
+from vho.provisioning.plans.inviting import Outcome
 from vho.provisioning.plans.plans import Row
 
 ROWS_AT_ONCE = 1000
 MOST_SHOWN = 100
-NEW = "new"
+NEW, SKIP = "new", "skip"
 
 
 def cohort_named(work: Work, organisation_id: int, name: str) -> int:
@@ -67,17 +72,21 @@ def answer(plan_id: int, pairs: Sequence[str]) -> None:
     asked = {str(row.change.entry.place): row for row in _rows(plan_id, Action.QUESTION)} if pairs else {}
     for place, _equals, who in (pair.lower().partition("=") for pair in pairs if pair != f"all={NEW}"):
         if not who or not place.isdecimal():
-            raise click.BadParameter("write ROW=USERNAME, ROW=new or all=new.", param_hint="--namesake")
+            raise click.BadParameter("write ROW=USERNAME, ROW=new, ROW=skip or all=new.", param_hint="--namesake")
         if place not in asked:
             click.echo(f"Row {place} needs no answer.", err=True)
             continue
         choices: dict[str, int | None] = {NEW: None, **{each.username: each.id for each in asked[place].namesakes}}
-        if who not in choices:
-            raise Refusal(f"For row {place}, choose one of: {', '.join(choices)}.")
+        allowed = [*choices, *([SKIP] if asked[place].twin else [])]
+        if who not in allowed:
+            raise Refusal(f"For row {place}, choose one of: {', '.join(allowed)}.")
         with common.writing() as work:
-            plans.answer(work, plan_id, asked[place].number, choices[who])
+            if who in choices:
+                questions.answer(work, plan_id, asked[place].number, choices[who])
+            else:
+                questions.leave_out(work, plan_id, asked[place].number)
     if f"all={NEW}" in pairs:
-        plans.answer_all_new(common.runtime(), COMMAND, plan_id)
+        questions.answer_all_new(common.runtime(), COMMAND, plan_id)
 
 
 def review(plan_id: int, names: Mapping[str, str] | None, dry_run: bool) -> None:
@@ -99,22 +108,44 @@ def review(plan_id: int, names: Mapping[str, str] | None, dry_run: bool) -> None
     for row in invalid:
         _print_remarks(row.change, names)
     for row in asked:
-        choices = " or ".join(f"--namesake {row.change.entry.place}={each.username}" for each in row.namesakes)
-        click.echo(
-            f"{_place(row.change, names)}: somebody has this name, address or external ID already. "
-            f"Add {choices} if it is the same person, or else --namesake {row.change.entry.place}={NEW}.",
-            err=True,
-        )
+        click.echo(_ask(row, names), err=True)
     if max(counts[Action.FAULTY], counts[Action.QUESTION]) > MOST_SHOWN:
         click.echo(f"Only the first {MOST_SHOWN} rows of each kind are shown.", err=True)
     if obstacle:
         raise Refusal(f"{obstacle} Nothing was changed.")
 
 
-def report(plan_id: int, names: Mapping[str, str] | None, invite: bool) -> None:
+def _ask(row: Row, names: Mapping[str, str] | None) -> str:
+    entry, option = row.change.entry, f"--namesake {row.change.entry.place}"
+    lines = [f"{_place(row.change, names)}: {_described(entry)} may be a duplicate. Add one of:"]
+    for account in row.namesakes:
+        use = f"{'activated' if account.activated_at else 'not activated'}, last day {account.expires_on}"
+        lines.append(f"  {option}={account.username}  (the same person as {_described(account)}; {use})")
+    if row.twin:
+        lines.append(f"  {option}={SKIP}  (the same person as in row {row.twin.place}: {_described(row.twin)})")
+    lines.append(f"  {option}={NEW}  (someone else{', who does not get the code' if row.change.code_holders else ''})")
+    return "\n".join(map(sanitize.strip_controls, lines))
+
+
+def _described(one: Entry | Account) -> str:
+    fields = ("given_name", "surname", "mail")
+    given, surname, mail = (one.fields.get(name) if isinstance(one, Entry) else getattr(one, name) for name in fields)
+    values = [text for name in (*likeness.CODES, BIRTH_DATE) for text in one.attributes.get(name, ())]
+    return ", ".join(filter(None, [" ".join(filter(None, (given, surname))), mail, *values]))
+
+
+def foretell(plan_id: int, cohort_id: int) -> None:
+    """For a dry run: what the cohort would do to the people who exist already."""
+    with common.reading() as work:
+        forecast = summaries.forecast(work, plans.find(work, plan_id))
+    if joining := forecast.known - forecast.cohorts[cohort_id]:
+        click.echo(f"Registered already, and would join the cohort: {joining}. To leave them out, add --only-new.")
+
+
+def report(plan_id: int, names: Mapping[str, str] | None) -> None:
     with common.reading() as work:
         plan = plans.find(work, plan_id)
-        counts, obstacle = plans.counts(work, plan), plans.obstacle(work, plan)
+        counts, obstacle, result = plans.counts(work, plan), plans.obstacle(work, plan), summaries.result(work, plan)
     if obstacle:
         raise Refusal(f"Stopped after {plan.done} of {plan.total} rows. {obstacle}")
     for action in (Action.CREATE, Action.UPDATE, Action.UNCHANGED, Action.SKIPPED):
@@ -123,10 +154,14 @@ def report(plan_id: int, names: Mapping[str, str] | None, invite: bool) -> None:
     click.echo(
         f"{counts[Action.CREATE]} created, {counts[Action.UPDATE]} updated, {counts[Action.UNCHANGED]} unchanged."
     )
-    if counts[Action.CREATE]:
-        click.echo("Invitations are on their way to those who have an address." if invite else "No mail was sent.")
+    if result.joined:
+        click.echo(f"Registered already, and joined the cohort: {result.joined}.")
+    for outcome, number in result.invitations.items():
+        click.echo(f"{'Not invited, without --invite' if outcome is Outcome.POSTPONED else outcome.label}: {number}.")
+    if result.invitations and Outcome.INVITED not in result.invitations:
+        click.echo("No mail was sent.")
     if counts[Action.SKIPPED]:
-        raise Refusal(f"Rows skipped, because something changed during the import: {counts[Action.SKIPPED]}.")
+        raise Refusal(f"Rows skipped, for the reasons above: {counts[Action.SKIPPED]}.")
 
 
 def _print_remarks(change: Change, names: Mapping[str, str] | None) -> None:

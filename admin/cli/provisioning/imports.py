@@ -16,8 +16,9 @@ from vho.people.organisations import organisations
 @click.argument("file", type=click.File("rb"))
 @click.option("--org", required=True, metavar="SLUG")
 @click.option("--dry-run", is_flag=True, help="Show the plan and change nobody.")
-@click.option("--cohort", metavar="NAME", help="Put the new people in this cohort.")
-@click.option("--invite", is_flag=True, help="Mail invitations to the new people. Without it, nothing is sent.")
+@click.option("--cohort", metavar="NAME", help="Put everyone in the file in this cohort, with its dates.")
+@click.option("--only-new", is_flag=True, help="Leave the people who exist already out of the cohort.")
+@click.option("--invite", is_flag=True, help="Mail invitations to new people and to corrected addresses.")
 @click.option("--name-order", type=click.Choice(["surname-first", "given-first"]), help="For whole names.")
 @click.option(
     "--date-order", type=click.Choice(["day-first", "month-first", "year-first"]), help="For dates such as 03/04/27."
@@ -27,7 +28,7 @@ from vho.people.organisations import organisations
 @click.option("--header-row", type=click.IntRange(0), metavar="NUMBER", help="The row of headings, or 0 for none.")
 @click.option("--first-row", type=click.Choice(["headings", "person"]), help="If no heading is recognised.")
 @click.option("--column", "columns", multiple=True, metavar="COLUMN=FIELD", help="By heading or letter. D= ignores D.")
-@click.option("--namesake", "namesakes", multiple=True, metavar="ROW=USERNAME", help="Or ROW=new, or all=new.")
+@click.option("--namesake", "namesakes", multiple=True, metavar="ROW=USERNAME", help="Or =new, =skip, all=new.")
 @click.option("--hash-scheme", metavar="NAME", help="Of password hashes that name none, such as MD5.")
 @click.option("--legacy-attribute", metavar="NAME", help="In LDIF: what the old identifiers were computed from.")
 def import_people(
@@ -35,6 +36,7 @@ def import_people(
     org: str,
     dry_run: bool,
     cohort: str | None,
+    only_new: bool,
     invite: bool,
     columns: Sequence[str],
     namesakes: Sequence[str],
@@ -49,6 +51,7 @@ def import_people(
     from vho.provisioning.entries import Source, SourceType
     from vho.provisioning.ldif.files import is_ldif, to_entries
     from vho.provisioning.plans import apply, plans
+    from vho.provisioning.plans.inviting import InvitationMethod
     from vho.provisioning.sheets import choices
 
     with common.reading() as work:
@@ -74,17 +77,19 @@ def import_people(
         import_steps.answer(plan_id, namesakes)
         import_steps.review(plan_id, names, dry_run)
         if dry_run:
+            if cohort_id and not only_new:
+                import_steps.foretell(plan_id, cohort_id)
             click.echo("This was a dry run: nobody was changed.")
             return
         with common.writing() as work:
-            way = apply.InvitationMethod.INVITATIONS if invite else apply.InvitationMethod.NEITHER
-            apply.confirm(work, plan_id, cohort_id=cohort_id, way=way)
+            way = InvitationMethod.INVITATIONS if invite else InvitationMethod.NEITHER
+            apply.confirm(work, plan_id, cohort_id=cohort_id, admits_known=not only_new, way=way)
             if sheet and columns:
                 choices.remember(work, source.organisation_id, sheet.table, sheet.columns, sheet.options)
         unconfirmed.pop_all()
     with common.opened() as runtime, import_steps.progress("Importing", len(entries)) as progress:
         apply.run(runtime, plan_id, progress)
-    import_steps.report(plan_id, names, invite)
+    import_steps.report(plan_id, names)
 
 
 @click.command()

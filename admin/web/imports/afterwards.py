@@ -18,8 +18,8 @@ pages = Blueprint("afterwards", __name__, url_prefix="/<int:plan_id>")
 def print_letters(plan_id: int) -> ResponseReturnValue:
     with gate.reading() as work:
         plan = plans.find_import(work, plan_id)
-        page = paging.of(apply.unactivated_count(work, plan), MOST_AT_ONCE)
-        pending = apply.unactivated(work, plan, offset=page.offset, limit=page.limit)
+        page = paging.of(apply.unactivated_count(work, plan, with_known=True), MOST_AT_ONCE)
+        pending = apply.unactivated(work, plan, with_known=True, offset=page.offset, limit=page.limit)
         batch = batches.Batch(
             name=plan.title,
             back_url=url_for("imports.plan", plan_id=plan_id),

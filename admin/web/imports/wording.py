@@ -4,23 +4,24 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from vho.attributes.catalogue import PHOTO
-from vho.core.i18n import Phrase, _
+from vho.core.i18n import Phrase, _, ngettext
 from vho.models.imports import Upload
 from vho.provisioning import sheets
 from vho.provisioning.plans.changes import Action, Change
+from vho.provisioning.plans.inviting import Outcome
 from vho.provisioning.plans.plans import PlanState, Row
 
 LONGEST_SHOWN = 200
-PLANNED = {
+ORDER = (Action.FAULTY, Action.QUESTION, Action.SKIPPED, Action.CREATE, Action.UPDATE, Action.END, Action.UNCHANGED)
+"""What needs attention comes first."""
+KINDS = {
     Action.FAULTY: _("To correct"),
-    Action.QUESTION: _("Namesakes"),
+    Action.QUESTION: _("To decide"),
     Action.SKIPPED: _("Left out"),
-    Action.CREATE: _("New people"),
     Action.UPDATE: _("With changes"),
     Action.END: _("Leaving"),
     Action.UNCHANGED: _("Unchanged"),
 }
-"""What needs attention comes first."""
 STATES = {
     PlanState.DRAFT: (_("Not confirmed"), ""),
     PlanState.CONFIRMED: (_("Under way"), "info"),
@@ -31,6 +32,7 @@ LABELS = {
     **sheets.LABELS,
     "adoption": _("Account from the old identity provider"),
     "alias": _("Other sign-in name"),
+    "cohort": _("Cohort"),
     "is_active": _("Status"),
     "mail_verified": _("Verification of the address"),
     "row": _("The whole row"),
@@ -43,6 +45,13 @@ class Column:
     name: str
     heading: str
     """The column's letter and heading in the spreadsheet, while the upload is stored."""
+
+
+def kind(shown: Action | Outcome, count: int) -> Phrase:
+    """The words beside a count of rows."""
+    if isinstance(shown, Outcome):
+        return shown.label
+    return ngettext("New person", "New people", count) if shown is Action.CREATE else KINDS[shown]
 
 
 def label(name: str) -> Phrase | str:

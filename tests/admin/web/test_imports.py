@@ -75,7 +75,7 @@ def test_faults_stand_in_their_cells_and_nothing_can_be_confirmed(site, form):
     assert ("not mail" in row.get_text(), row.select("b")) == (True, [])
     forced = preview.visitor.post(f"{preview.url}/confirm", preview.form_fields | {"way": "neither"})
     assert ("Correct the 1 faulty row first." in forced.words, surnames(site)) == (True, ["Admin"])
-    assert counts(upload(preview, "Surname\nGood\n")) == ["1 New people"]
+    assert counts(upload(preview, "Surname\nGood\n")) == ["1 New person"]
 
 
 def test_choices_are_asked_for_and_columns_reassigned_until_the_file_is_purged(site, form):
@@ -122,7 +122,7 @@ def test_namesakes_are_asked_about_and_updates_show_what_changes(site, form, sto
     assert "Answer the 1 question first." in asking.words
     assert list(asking.submit(**{"row-1": "9" * 30}).errors) == ["rows"]
     as_new = asking.submit(**{"row-1": "0"})
-    assert counts(as_new) == ["1 New people"]
+    assert counts(as_new) == ["1 New person"]
     as_same = as_new.submit(**{"row-1": str(anna.id)})
     assert "After: Panni" in as_same.words
     as_same.follow("Continue").submit("Update 1 account")
@@ -171,7 +171,7 @@ def test_a_directory_s_plan_is_only_shown_and_its_people_get_no_password_link(si
     entry = Entry(place=1, external_id="uuid", username="bela", fields={"surname": "Minta"})
     plan_id = plans.draft(site.runtime, COMMAND, source, [entry], title="Staff", gone=[anna.id])
     preview = manager.get(f"{site.url}/admin/imports/{plan_id}")
-    assert counts(preview) == ["1 New people", "1 Leaving"]
+    assert counts(preview) == ["1 New person", "1 Leaving"]
     assert "therefore suspended" in preview.follow("Leaving").words
     assert manager.post(f"{preview.url}/confirm", preview.form_fields | {"way": "neither"}).status == 404
 

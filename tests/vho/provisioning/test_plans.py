@@ -20,9 +20,9 @@ from vho.people.lifecycle.details import Details
 from vho.people.organisations import organisations
 from vho.people.roles import roles
 from vho.provisioning.entries import SourceType
-from vho.provisioning.plans import apply, plans
-from vho.provisioning.plans.apply import InvitationMethod
+from vho.provisioning.plans import apply, plans, questions
 from vho.provisioning.plans.changes import Action
+from vho.provisioning.plans.inviting import InvitationMethod
 from vho.provisioning.sheets import uploads
 
 OLD_HASH = "{SSHA}DkMTwBl+a/3DQTxCYEApdUtNXGgdUac3"
@@ -59,12 +59,12 @@ def test_a_namesake_is_a_question_and_the_answer_is_remembered(site):
     with pytest.raises(Refusal, match="Answer the 2 questions"):
         desk.confirm(plan_id)
     with site.runtime.writing(COMMAND) as work:
-        plans.answer(work, plan_id, 1, known.id)
+        questions.answer(work, plan_id, 1, known.id)
         with pytest.raises(NotFound):
-            plans.answer(work, plan_id, 2, stranger.id)
+            questions.answer(work, plan_id, 2, stranger.id)
         with pytest.raises(Refusal, match="Another row"):
-            plans.answer(work, plan_id, 2, known.id)
-    plans.answer_all_new(site.runtime, COMMAND, plan_id)
+            questions.answer(work, plan_id, 2, known.id)
+    questions.answer_all_new(site.runtime, COMMAND, plan_id)
     assert desk.actions(desk.apply(plan_id)) == ["unchanged", "create"]
     assert desk.actions(desk.draft(row(), row())) == ["unchanged"] * 2
 
@@ -129,7 +129,7 @@ def test_no_verb_acts_on_a_directory_s_plan(site):
         with pytest.raises(NotFound), site.runtime.writing(COMMAND) as work:
             verb(work, plan_id)
     with pytest.raises(NotFound):
-        plans.answer_all_new(site.runtime, COMMAND, plan_id)
+        questions.answer_all_new(site.runtime, COMMAND, plan_id)
     assert [plan.state for plan in site.rows("plans")] == ["draft"]
     desk.apply(plan_id)
     with pytest.raises(NotFound):

@@ -6,13 +6,12 @@ nor misses a row.
 
 from collections.abc import Iterator
 from dataclasses import replace
-from enum import StrEnum
 
 from sqlalchemy import Select, func, select
 
 from vho.core import audit, batching, outbox
 from vho.core.actors import Actor, Grant, Right, Role
-from vho.core.errors import InvalidInput, Refusal, ValidationErrors
+from vho.core.errors import InvalidInput, Refusal
 from vho.core.i18n import Phrase, _
 from vho.core.runtime import Runtime
 from vho.core.work import Work
@@ -23,33 +22,33 @@ from vho.models.roles import RoleGrant
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
 from vho.people.accounts.usernames import Suggestions
-from vho.people.activation import links
-from vho.people.lifecycle import cohort_membership, lifecycle
-from vho.people.lifecycle.details import Details, to_columns
+from vho.people.lifecycle import lifecycle
 from vho.people.roles import roles
 from vho.people.roles.validity import is_in_force, is_named, of_roles
-from vho.provisioning.entries import SourceType
-from vho.provisioning.plans import changes, plans, serialisation
+from vho.provisioning.entries import Entry, SourceType
+from vho.provisioning.plans import admission, changes, inviting, plans, serialisation
 from vho.provisioning.plans.changes import Action, Change
+from vho.provisioning.plans.inviting import InvitationMethod
+from vho.provisioning.plans.latecomers import Latecomers
 from vho.provisioning.plans.plans import PlanState
 
 READ_AT_ONCE = 25
 
 
-class InvitationMethod(StrEnum):
-    """Letters are printed afterwards, for the people in `unactivated`."""
-
-    INVITATIONS = "invitations"
-    LETTERS = "letters"
-    NEITHER = "neither"
-
-
-def confirm(work: Work, plan_id: int, *, cohort_id: int | None = None, way: str = InvitationMethod.NEITHER) -> None:
-    """Confirms a file import, which `run` or the job then applies. The cohort is for the new people."""
+def confirm(
+    work: Work,
+    plan_id: int,
+    *,
+    cohort_id: int | None = None,
+    admits_known: bool = True,
+    way: str = InvitationMethod.NEITHER,
+) -> None:
+    """Confirms a file import, which `run` or the job applies. Without `admits_known`, only the new join the cohort."""
     plan = plans.find_import(work, plan_id, locked=True)
     if way not in tuple(InvitationMethod):
         raise InvalidInput({"way": _("Choose how they get their account.")})
     unchecked_confirm(work, plan, cohort_id=cohort_id, way=InvitationMethod(way))
+    plan.admits_known = admits_known and cohort_id is not None
     plans.unchecked_delete_upload(work, plan)
     counts = {action.value: count for action, count in plans.counts(work, plan).items() if count}
     slug = work.db.get_one(Organisation, plan.organisation_id).slug
@@ -67,42 +66,22 @@ def unchecked_confirm(
     if way == InvitationMethod.INVITATIONS and not outbox.is_enabled(work.settings):
         raise InvalidInput({"way": _("No mail server is set up, so no mail can be sent.")})
     if cohort_id is not None:
-        _check_cohort(work, plan, cohort_id)
+        admission.check(work, plan, cohort_id)
     plan.state, plan.cohort_id, plan.way = PlanState.CONFIRMED.value, cohort_id, way.value
     plan.confirmed_at, plan.confirmed_by = work.now, work.actor.name
     plan.confirmer = {"address": work.actor.address, "grants": [[g.role, g.organisation_id] for g in work.actor.grants]}
 
 
-def open_cohorts(work: Work, plan: Plan) -> dict[int, Cohort]:
-    """The cohorts that the plan's new people can join, by ID."""
-    still_open = select(Cohort).where(Cohort.organisation_id == plan.organisation_id, Cohort.ends_on >= work.today)
-    return {cohort.id: cohort for cohort in work.db.scalars(still_open.order_by(Cohort.name))}
-
-
-def _check_cohort(work: Work, plan: Plan, cohort_id: int) -> None:
-    if not (cohort := open_cohorts(work, plan).get(cohort_id)):
-        raise InvalidInput({"cohort": _("That cohort has ended or was removed. Choose another.")})
-    if plan.earliest_end and plan.earliest_end < cohort.starts_on:
-        fix = _("Choose another cohort: a row ends on {day}, before this one starts.", day=plan.earliest_end)
-        raise InvalidInput({"cohort": fix})
-    sample = cohort_membership.with_defaults(cohort, Details(surname=cohort.name[:1]))
-    try:
-        to_columns(work, work.db.get_one(Organisation, plan.organisation_id), sample, ValidationErrors(), None)
-    except InvalidInput as invalid:
-        fix = _("Change the cohort first, or choose another. {fix}", fix=next(iter(invalid.errors.values())))
-        raise InvalidInput({"cohort": fix}) from None
-
-
 def run(runtime: Runtime, plan_id: int, progress: batching.Progress | None = None, *, yielding: bool = False) -> None:
     """Applies a confirmed plan as its confirmer. Runs may overlap; a `yielding` one stops when it notices another."""
-    names, expected = Suggestions(), None
+    names, latecomers, expected = Suggestions(), Latecomers(), None
     for _round in batching.rounds(runtime):
         with runtime.writing() as work:
             plan = work.db.get(Plan, plan_id, with_for_update=True)
             if plan is None or plan.state != PlanState.CONFIRMED or (yielding and expected not in (None, plan.done)):
                 return
             work.actor = _current_confirmer(work, plan)
-            _apply_batch(work, plan, names)
+            _apply_batch(work, plan, names, latecomers)
         expected = plan.done
         if progress:
             progress(plan.done, plan.total)
@@ -129,7 +108,7 @@ def _reason_to_stop(work: Work, plan: Plan, organisation: Organisation, cohort: 
     return plans.SUSPENDED if organisation.suspended_at else None
 
 
-def _apply_batch(work: Work, plan: Plan, names: Suggestions) -> None:
+def _apply_batch(work: Work, plan: Plan, names: Suggestions, latecomers: Latecomers) -> None:
     organisation = work.db.get_one(Organisation, plan.organisation_id)
     cohort = work.db.get(Cohort, plan.cohort_id) if plan.cohort_id else None
     plan.worked_at = work.now
@@ -137,14 +116,27 @@ def _apply_batch(work: Work, plan: Plan, names: Suggestions) -> None:
         plan.state, plan.stopped_for = PlanState.STOPPED.value, serialisation.packed(reason)
         return
     done = plan.done
+    latecomers.catch_up(work, plan)
     for number, change in batching.timeboxed(_pending_rows(work, plan)):
-        if change.action in (Action.CREATE, Action.END) or (change.person and (change.fields or change.row_key)):
+        if change.action is Action.CREATE and latecomers.resemble(change.usable_entry):
+            applied = replace(change, action=Action.SKIPPED, errors={"username": changes.ADDED_MEANWHILE})
+        elif change.action in (Action.CREATE, Action.END) or (change.person and _has_effect(plan, change)):
             applied = _apply_row(work, plan, change, cohort, names)
+        elif change.twin and not change.person:
+            # Erasure could not find a repeated row by its mistyped address, so its values are not kept.
+            applied = replace(change, entry=Entry(place=change.entry.place), username="")
+        else:
+            applied = change
+        if applied is not change:
             plans.unchecked_rewrite(work, plan, number, plans.without_hash(applied))
         done = number
     plan.done = done
     if not plans.read(work, plan, PlanRow.number > plan.done, limit=1):
         plan.state, plan.done = PlanState.DONE.value, plan.total
+
+
+def _has_effect(plan: Plan, change: Change) -> bool:
+    return bool(change.fields or change.row_key or plan.admits_known)
 
 
 def _pending_rows(work: Work, plan: Plan) -> Iterator[tuple[int, Change]]:
@@ -162,9 +154,12 @@ def _apply_row(work: Work, plan: Plan, change: Change, cohort: Cohort | None, na
             # SQLAlchemy emits the SAVEPOINT only when the session's connection is first used.
             work.db.connection()
             account = changes.apply(work, source, change, cohort=cohort, names=names)
-            is_invited = change.action is Action.CREATE and plan.way == InvitationMethod.INVITATIONS
-            if is_invited and not account.activated_at and not links.why_not_mail(work, account):
-                links.send(work, account)
+            applied = replace(change, person=account, username=account.username)
+            if cohort and plan.admits_known and change.action in (Action.UPDATE, Action.UNCHANGED):
+                applied = admission.admit(work, cohort, applied, account)
+            if source.kind is SourceType.FILE:
+                outcome = inviting.invite(work, plan.way, applied, applied.person or account)
+                applied = replace(applied, invitation=outcome.value if outcome else None)
     except Refusal as refusal:
         reason = Phrase("{text}", {"text": refusal.reason}) if isinstance(refusal.reason, str) else refusal.reason
         errors = refusal.errors if isinstance(refusal, InvalidInput) else {"username": reason}
@@ -172,22 +167,26 @@ def _apply_row(work: Work, plan: Plan, change: Change, cohort: Cohort | None, na
         if change.action is Action.UPDATE and changes.applies_revocations(source, skipped):
             return _apply_row(work, plan, skipped, cohort, names)
         return skipped
-    return replace(change, person=account, username=account.username)
+    return applied
 
 
-def unactivated(work: Work, plan: Plan, *, offset: int = 0, limit: int | None = None) -> list[Account]:
-    """The people whom the plan created and who have not activated, in row order."""
-    found = _unactivated(plan).order_by(PlanRow.number).offset(offset).limit(limit)
+def unactivated(
+    work: Work, plan: Plan, *, with_known: bool = False, offset: int = 0, limit: int | None = None
+) -> list[Account]:
+    """Those whom the plan created and who have not activated, in row order. `with_known` adds others to invite."""
+    found = _unactivated(plan, with_known).order_by(PlanRow.number).offset(offset).limit(limit)
     return [Account(*row) for row in work.execute(found)]
 
 
-def unactivated_count(work: Work, plan: Plan) -> int:
-    return int(work.execute(select(func.count()).select_from(_unactivated(plan).subquery())).scalar_one())
+def unactivated_count(work: Work, plan: Plan, *, with_known: bool = False) -> int:
+    return int(work.execute(select(func.count()).select_from(_unactivated(plan, with_known).subquery())).scalar_one())
 
 
-def _unactivated(plan: Plan) -> Select[*tuple[object, ...]]:
-    made = accounts.SELECT_ACCOUNTS.join(PlanRow, PlanRow.person_id == Person.id)
-    return made.where(PlanRow.plan_id == plan.id, PlanRow.action == Action.CREATE, Person.activated_at.is_(None))
+def _unactivated(plan: Plan, with_known: bool) -> Select[*tuple[object, ...]]:
+    is_new = PlanRow.action == Action.CREATE
+    people = accounts.SELECT_ACCOUNTS.join(PlanRow, PlanRow.person_id == Person.id)
+    is_chosen = is_new | PlanRow.invitation.is_not(None) if with_known else is_new
+    return people.where(PlanRow.plan_id == plan.id, is_chosen, Person.activated_at.is_(None))
 
 
 def withdraw(runtime: Runtime, actor: Actor, plan_id: int) -> int:

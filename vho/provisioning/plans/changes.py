@@ -24,13 +24,14 @@ from vho.people.roles import custody
 from vho.provisioning.entries import Entry, Source, SourceType
 from vho.provisioning.plans import matching, revocations
 from vho.provisioning.plans.diff import Comparison, is_within
-from vho.provisioning.plans.matching import Matcher
+from vho.provisioning.plans.matching import Match
 
 CHANGED_MEANWHILE = _("This person was changed after the preview, and was left as they are. Import the row again.")
 RENAMED_BY_ADDRESS = _(
     "Only the address matches, and the name differs. If this is somebody else, give them a username."
 )
-ADDED_MEANWHILE = _("This person was added after the preview, and was not added again.")
+ADDED_MEANWHILE = _("This person, or someone like them, was added after the preview. Import the row again.")
+CODE_LEFT_OUT = _("Someone else has this code, so it is left out.")
 
 
 class Action(StrEnum):
@@ -59,25 +60,78 @@ class Change:
     dropped: Sequence[Dropped] = ()
     """The invalid values of a directory or SCIM entry."""
     namesakes: tuple[int, ...] = ()
+    """The likely duplicates that the row was, or is being, asked about."""
+    twin: int | None = None
+    """The number of another row that it was, or is being, asked about."""
+    code_holders: Mapping[str, Sequence[int]] = field(default_factory=dict)
+    """By attribute: who has the row's student code already."""
     row_key: str = ""
+    is_same_row: bool = False
+    """An earlier import applied this row, so only its groups count."""
+    has_joined: bool = False
+    invitation: str | None = None
+
+    @property
+    def is_asked(self) -> bool:
+        return bool(self.namesakes or self.twin)
+
+    @property
+    def usable_entry(self) -> Entry:
+        """What is applied of it. Never a student code that is someone else's, by which services may know them."""
+        if self.is_same_row:
+            return Entry(place=self.entry.place, groups=self.entry.groups)
+        own = self.person.id if self.person else None
+        taken = {name for name, holders in self.code_holders.items() if own not in holders}
+        return replace(
+            self.entry, attributes={n: texts for n, texts in self.entry.attributes.items() if n not in taken}
+        )
 
 
-def decide(work: Work, source: Source, entry: Entry, matcher: Matcher | None = None) -> Change:
-    """Read-only. The entries of one plan share a matcher."""
+def decide(work: Work, source: Source, entry: Entry) -> Change:
+    """Read-only, for an entry on its own."""
     work.actor.require(Right.MANAGE_PEOPLE, source.organisation_id)
-    matcher = matcher or Matcher(work, source)
-    match = matcher.match(entry)
+    return decide_matched(work, source, entry, next(matching.match_all(work, source, [entry])), Suggestions())
+
+
+def decide_matched(work: Work, source: Source, entry: Entry, match: Match, names: Suggestions) -> Change:
     if match.error:
         return Change(action=Action.FAULTY, entry=entry, person=match.person, errors={"username": match.error})
     if match.is_same_row and not entry.errors:
-        return Change(action=Action.UNCHANGED, entry=entry, person=match.person)
+        # The row's hash leaves out the groups. The rest is as it was, and must not undo an edit that was made since.
+        joining = entry.groups and decide_for(work, source, Entry(place=entry.place, groups=entry.groups), match.person)
+        if not joining or joining.action is Action.UNCHANGED:
+            return Change(action=Action.UNCHANGED, entry=entry, person=match.person)
+        return replace(joining, entry=entry, is_same_row=True)
     change = replace(decide_for(work, source, entry, match.person), row_key=match.row_key)
+    if taken := {name: ids for name, ids in match.code_holders.items() if not set(ids) & set(match.namesakes)}:
+        errors = {name: _code_taken(accounts.by_id(work, ids[0])) for name, ids in taken.items()}
+        return replace(change, action=Action.FAULTY, fields={}, errors={**errors, **change.errors})
     if match.is_by_address and any(change.fields.get(name, ("", ""))[0] for name in ("given_name", "surname")):
         return replace(change, notes={"mail": RENAMED_BY_ADDRESS, **change.notes})
     if change.action is not Action.CREATE:
         return change
-    change = replace(change, username=_username(work, source, entry, matcher.usernames))
-    return replace(change, action=Action.QUESTION, namesakes=match.namesakes) if match.namesakes else change
+    change = replace(change, username=_username(work, source, entry, names))
+    asked = replace(change, namesakes=match.namesakes, twin=match.twin, code_holders=match.code_holders)
+    if not asked.is_asked:
+        return change
+    return replace(answered(work, source, asked, None) if asked.code_holders else asked, action=Action.QUESTION)
+
+
+def _code_taken(holder: Account) -> Phrase:
+    return _(
+        "Check the code: {username} has this one. If theirs is wrong, change it on their page first.",
+        username=holder.username,
+    )
+
+
+def answered(work: Work, source: Source, asked: Change, person: Account | None) -> Change:
+    """What a question's row changes if it is about this person. None means a new person."""
+    entry = replace(asked, person=person).usable_entry
+    decided = decide_for(work, source, entry, person)
+    notes = dict.fromkeys(asked.entry.attributes.keys() - entry.attributes.keys(), CODE_LEFT_OUT) | dict(decided.notes)
+    return replace(
+        asked, action=decided.action, person=person, fields=decided.fields, errors=decided.errors, notes=notes
+    )
 
 
 def decide_for(work: Work, source: Source, entry: Entry, person: Account | None) -> Change:
@@ -133,14 +187,13 @@ def apply(
     elif change.action is Action.END:
         _end(work, source, account)
     elif change.action is Action.UPDATE:
-        compared = Comparison(work, source, change.entry, account)
+        compared = Comparison(work, source, change.usable_entry, account)
         compared.errors.refuse()
         if not is_within(compared.fields, change.fields):
             raise Refusal(CHANGED_MEANWHILE)
         _update(work, source, compared, account)
         _record_dropped(compared, account, {})
-    if change.row_key:
-        external_ids.unchecked_record(work, matching.rows_of(source), change.row_key, account.id)
+    _remember_row(work, source, change, account)
     return accounts.by_id(work, account.id)
 
 
@@ -174,7 +227,7 @@ def _record_dropped(compared: Comparison, account: Account, errors: Mapping[str,
 
 
 def _create(work: Work, source: Source, change: Change, cohort: Cohort | None, names: Suggestions) -> Account:
-    entry, username = change.entry, change.username
+    entry, username = change.usable_entry, change.username
     compared = Comparison(work, source, entry, None)
     if _was_added_meanwhile(work, source, change, compared.fields.get("mail", ("", ""))[1]):
         raise Refusal(ADDED_MEANWHILE)
@@ -182,8 +235,7 @@ def _create(work: Work, source: Source, change: Change, cohort: Cohort | None, n
     if not username or (not _is_binding(source, entry) and usernames.is_taken(work, username)):
         username = _username(work, source, entry, names)
     account = lifecycle.register(work, compared.organisation, username, compared.details, cohort=cohort)
-    if change.row_key:
-        external_ids.unchecked_record(work, matching.rows_of(source), change.row_key, account.id)
+    _remember_row(work, source, change, account)
     if source.directory_id:
         migration.link_to_directory(work, account, source.directory_id)
     _apply_rest(work, source, compared, account)
@@ -191,15 +243,22 @@ def _create(work: Work, source: Source, change: Change, cohort: Cohort | None, n
     return accounts.by_id(work, account.id)
 
 
+def _remember_row(work: Work, source: Source, change: Change, account: Account) -> None:
+    if change.row_key:
+        if change.namesakes:
+            external_ids.unchecked_free(work, matching.rows_of(source), change.row_key)
+        external_ids.unchecked_record(work, matching.rows_of(source), change.row_key, account.id)
+
+
 def _was_added_meanwhile(work: Work, source: Source, change: Change, mail: str) -> bool:
     """Two previews of one file may both be confirmed."""
     if not change.row_key:
         return False
-    if external_ids.find(work, matching.rows_of(source), change.row_key):
-        return True
+    if made := external_ids.find(work, matching.rows_of(source), change.row_key):
+        return made.id not in change.namesakes
     has_mail = func.lower(Person.mail) == func.lower(mail)
     same = select(Person.id).where(has_mail, Person.organisation_id == source.organisation_id)
-    return bool(mail and not change.namesakes and work.execute(same.limit(1)).first())
+    return bool(mail and not change.is_asked and work.execute(same.limit(1)).first())
 
 
 def _apply_rest(work: Work, source: Source, compared: Comparison, account: Account) -> None:

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date
+from itertools import chain
 from typing import Any, cast
 
 from sqlalchemy import select
@@ -240,7 +241,10 @@ class Comparison:
 
     def _groups_named(self, own: Iterable[Group], names: Iterable[str]) -> set[int]:
         by_name, wanted = {group.name.casefold(): group for group in own}, set()
-        for typed in names:
+        # Some systems write “A, B” in one cell, but a group's own name may hold a comma too.
+        is_list = self.source.kind is SourceType.FILE and not self.entry.legacy_value
+        parts = (re.split("[,;]", one) if is_list and one.strip().casefold() not in by_name else [one] for one in names)
+        for typed in chain.from_iterable(parts):
             problems = ValidationErrors()
             name = problems.cleaned("groups", lambda text: clean_text(text, groups.LONGEST_NAME), typed)
             if problems:

@@ -10,9 +10,10 @@ from vho.core.work import Work
 from vho.models.people import Organisation
 from vho.people.accounts import accounts, external_ids
 from vho.people.accounts.names import normal_username
+from vho.people.accounts.usernames import Suggestions
 from vho.people.lifecycle import lifecycle
 from vho.provisioning.entries import Entry, Source, SourceType
-from vho.provisioning.plans import changes, matching
+from vho.provisioning.plans import changes, likeness, matching
 from vho.provisioning.plans.changes import Action, Change
 from vho.provisioning.plans.diff import ALIAS_TAKEN
 
@@ -21,10 +22,13 @@ def decide_all(work: Work, source: Source, entries: Sequence[Entry], gone: Colle
     """Leavers come first, so that a long run revokes their access before it does anything else."""
     organisation = work.db.get_one(Organisation, source.organisation_id)
     yield from _endings(work, source, gone)
-    matcher, first_places = matching.Matcher(work, source, entries), dict[tuple[str, object], int]()
-    heads = lifecycle.head_count(work, organisation)
-    for entry in entries if source.kind is SourceType.FILE else _one_for_each_alias(work, source, entries):
-        change = _check_duplicates(source, changes.decide(work, source, entry, matcher), first_places)
+    if source.kind is SourceType.FILE:
+        names = Suggestions({normal_username(entry.username) for entry in entries})
+    else:
+        names, entries = Suggestions(), list(_one_for_each_alias(work, source, entries))
+    heads, first_places = lifecycle.head_count(work, organisation), dict[tuple[str, object], int]()
+    for entry, match in zip(entries, matching.match_all(work, source, entries), strict=True):
+        change = _check_duplicates(source, changes.decide_matched(work, source, entry, match, names), first_places)
         # A file over the quota is refused whole. A sync must still suspend and update the others.
         if change.action is Action.CREATE and source.kind is not SourceType.FILE and organisation.quota is not None:
             heads += 1
@@ -82,11 +86,21 @@ def _keys(source: Source, change: Change) -> list[tuple[str, object]]:
         "legacy_value": entry.legacy_value,
         "alias": _alias(entry),
         # People may share an address, unless it is all that tells them apart.
-        "mail": is_file and not (entry.username.strip() or entry.external_id) and matching.address_of(entry).lower(),
+        "mail": is_file and not matching.has_key(entry) and matching.address_of(entry).lower(),
         "person": change.person and change.person.id,
     }
-    return [(name, value) for name, value in keys.items() if value]
+    given = [name for name in likeness.CODES if is_file and name in change.fields and not entry.username.strip()]
+    codes = {(name, likeness.code_key(text)) for name in given for text in entry.attributes.get(name, ())}
+    return [(name, value) for name, value in (*keys.items(), *codes) if value]
 
 
 def _with_errors(change: Change, errors: dict[str, Phrase]) -> Change:
-    return replace(change, action=Action.FAULTY, username="", fields={}, errors={**errors, **change.errors})
+    return replace(
+        change,
+        action=Action.FAULTY,
+        username="",
+        fields={},
+        namesakes=(),
+        twin=None,
+        errors={**errors, **change.errors},
+    )

@@ -1,4 +1,4 @@
-"""Draft change plans: creating, reading and discarding them, and answering their questions about namesakes."""
+"""Draft change plans: creating, reading and discarding them."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
@@ -21,9 +21,10 @@ from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
 from vho.people.lifecycle import lifecycle
 from vho.provisioning.entries import Entry, Source, SourceType
-from vho.provisioning.plans import changes, serialisation
+from vho.provisioning.plans import lookalikes, serialisation
 from vho.provisioning.plans.changes import Action, Change
 from vho.provisioning.plans.draft import decide_all
+from vho.provisioning.plans.inviting import Outcome
 
 ROWS_AT_ONCE = 250
 LONGEST_TITLE = 200
@@ -46,6 +47,7 @@ class Row:
     number: int
     change: Change
     namesakes: list[Account]
+    twin: Entry | None = None
 
 
 def draft(
@@ -62,6 +64,7 @@ def draft(
     stored, ends = [], []
     with runtime.reading(actor) as work:
         work.actor.require(Right.MANAGE_PEOPLE, source.organisation_id)
+        newest = lookalikes.newest_person_id(work) if source.kind is SourceType.FILE else None
         for number, change in enumerate(decide_all(work, source, entries, gone), 1):
             stored.append({"number": number, **serialisation.to_columns(work, source, change)})
             if change.username and change.entry.fields.get("expires") and "starts" not in change.fields:
@@ -79,6 +82,7 @@ def draft(
             made_by=actor.name,
             needs_operator=any(e.password_hash or e.legacy_value or e.mail_verified is not None for e in entries),
             earliest_end=min(ends, default=None),
+            newest_person_id=newest,
             total=len(stored),
         )
         work.db.add(plan)
@@ -144,14 +148,25 @@ def counts(work: Work, plan: Plan) -> dict[Action, int]:
     return dict.fromkeys(Action, 0) | {Action(action): count for action, count in work.execute(found)}
 
 
-def rows(work: Work, plan: Plan, action: Action | None = None, *, offset: int = 0, limit: int = 50) -> list[Row]:
+def names_people(work: Work, plan: Plan) -> bool:
+    """Whether a row is about someone who exists."""
+    known = select(PlanRow.number).where(PlanRow.plan_id == plan.id, PlanRow.person_id.is_not(None))
+    return work.execute(known.limit(1)).first() is not None
+
+
+def rows(
+    work: Work, plan: Plan, kind: Action | Outcome | None = None, *, offset: int = 0, limit: int = 50
+) -> list[Row]:
     """For display, so without password hashes."""
-    chosen = [PlanRow.action == action.value] if action else []
+    chosen = [(PlanRow.invitation if isinstance(kind, Outcome) else PlanRow.action) == kind.value] if kind else []
     found = read(work, plan, *chosen, offset=offset, limit=limit)
     people = _people(work, plan, {number for change in found.values() for number in change.namesakes})
+    numbers = {change.twin for change in found.values() if change.twin}
+    others = read(work, plan, PlanRow.number.in_(numbers), limit=limit) if numbers else {}
+    twins = {number: without_hash(change).entry for number, change in others.items()}
     return [
-        Row(number, without_hash(change), [people[each] for each in change.namesakes if each in people])
-        for number, change in found.items()
+        Row(number, without_hash(one), [people[n] for n in one.namesakes if n in people], twins.get(one.twin or 0))
+        for number, one in found.items()
     ]
 
 
@@ -192,8 +207,6 @@ def obstacle(work: Work, plan: Plan) -> Phrase | None:
         return ngettext("Correct the {count} faulty row first.", "Correct the {count} faulty rows first.", count)
     if plan.needs_operator and not work.actor.is_operator:
         return _("This file holds data from an old identity provider, so only the operator can import it.")
-    if count := found[Action.QUESTION]:
-        return ngettext("Answer the {count} question first.", "Answer the {count} questions first.", count)
     if organisation.quota is not None and (count := found[Action.CREATE]):
         room = max(0, organisation.quota - lifecycle.head_count(work, organisation))
         if count > room:
@@ -204,39 +217,13 @@ def obstacle(work: Work, plan: Plan) -> Phrase | None:
                 room=room,
                 count=count,
             )
+    if count := found[Action.QUESTION]:
+        return ngettext("Answer the {count} question first.", "Answer the {count} questions first.", count)
     return None
 
 
-def answer(work: Work, plan_id: int, number: int, person_id: int | None) -> None:
-    """Says which namesake a row is about; None is a new person. An answer can be changed until the confirmation."""
-    plan = _draft(work, plan_id)
-    asked = read(work, plan, PlanRow.number == number, limit=1).get(number) if 0 < number <= plan.total else None
-    if asked is None or not asked.namesakes or person_id not in (None, *asked.namesakes):
-        raise NotFound(_("There is nothing at this address."))
-    if plan.needs_operator:
-        work.actor.require_operator()
-    person = accounts.by_id(work, person_id) if person_id else None
-    other = select(PlanRow.number).where(PlanRow.person_id == person_id, PlanRow.plan_id == plan.id)
-    if person and work.execute(other.where(PlanRow.number != number)).first():
-        raise Refusal(_("Another row is about {username} already. Choose somebody else.", username=person.username))
-    decided = changes.decide_for(work, source_of(plan), asked.entry, person)
-    kept = replace(decided, username=asked.username, namesakes=asked.namesakes, row_key=asked.row_key)
-    unchecked_rewrite(work, plan, number, kept)
-
-
-def answer_all_new(runtime: Runtime, actor: Actor, plan_id: int) -> None:
-    """Answers every open question with “a new person”. Each row was validated as one."""
-    for _round in batching.rounds(runtime):
-        with runtime.writing(actor) as work:
-            own = PlanRow.plan_id == _draft(work, plan_id).id
-            some = select(PlanRow.number).where(own, PlanRow.action == Action.QUESTION).limit(8 * ROWS_AT_ONCE)
-            answering = update(PlanRow).where(own, PlanRow.number.in_(some.correlate(None)))
-            if not work.execute(answering.values(action=Action.CREATE.value)).rowcount:
-                return
-
-
 def discard(work: Work, plan_id: int) -> None:
-    unchecked_discard(work, _draft(work, plan_id))
+    unchecked_discard(work, lock_draft(work, plan_id))
 
 
 def unchecked_discard(work: Work, plan: Plan) -> None:
@@ -262,7 +249,7 @@ def unchecked_delete_batch(work: Work, plan_id: int) -> bool:
     return False
 
 
-def _draft(work: Work, plan_id: int) -> Plan:
+def lock_draft(work: Work, plan_id: int) -> Plan:
     plan = find_import(work, plan_id, locked=True)
     if plan.state != PlanState.DRAFT:
         raise Refusal(CONFIRMED_ALREADY)

@@ -30,7 +30,10 @@ def to_columns(work: Work, source: Source, change: Change) -> dict[str, Any]:
         "faults": {name: packed(error) for name, error in change.errors.items()},
         "notes": {name: packed(note) for name, note in change.notes.items()},
         "namesakes": change.namesakes,
+        "twin": change.twin,
+        "code_holders": change.code_holders,
         "row_key": change.row_key,
+        "is_same_row": change.is_same_row,
     }
     mail, given_name, surname = (entry.fields.get(name, "") for name in ("mail", "given_name", "surname"))
     names = mail, entry.username, given_name, surname
@@ -39,6 +42,8 @@ def to_columns(work: Work, source: Source, change: Change) -> dict[str, Any]:
         "action": change.action.value,
         "person_id": change.person.id if change.person else None,
         "mark": marks[0] if marks else None,
+        "has_joined": change.has_joined,
+        "invitation": change.invitation,
         # An invalid cell may hold a lone surrogate, which no database accepts.
         "content": json.dumps(content, ensure_ascii=False, default=dict).encode(errors="replace").decode(),
     }
@@ -46,7 +51,7 @@ def to_columns(work: Work, source: Source, change: Change) -> dict[str, Any]:
 
 def to_change(action: str, text: str, person: Account | None) -> Change:
     content = json.loads(text)
-    # A plan that an earlier release stored has no `alias_error` and no `dropped`.
+    # A plan that an earlier release stored lacks the keys that are read with `get`.
     alias_error = content.get("alias_fault")
     return Change(
         action=Action(action),
@@ -58,7 +63,10 @@ def to_change(action: str, text: str, person: Account | None) -> Change:
         errors={name: unpacked(error) for name, error in content["faults"].items()},
         notes={name: unpacked(note) for name, note in content["notes"].items()},
         namesakes=tuple(content["namesakes"]),
+        twin=content.get("twin"),
+        code_holders=content.get("code_holders", {}),
         row_key=content["row_key"],
+        is_same_row=content.get("is_same_row", False),
     )
 
 
