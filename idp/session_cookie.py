@@ -14,7 +14,7 @@ from vho.people.throttling import throttles
 from vho.protocols.saml.logout import front_channel
 from vho.signon import pending, sessions
 from vho.signon.sessions import AuthenticationState, PartialSession, Session
-from vho.web import cookies, current, visits
+from vho.web import cookies, current, languages, visits
 
 SESSION_COOKIE = "session"
 BROWSER_COOKIE = "browser"
@@ -27,13 +27,23 @@ def cookie() -> str | None:
 
 
 def session(work: Work) -> Session | None:
-    """None also while a second factor is due."""
-    return sessions.resume(work, cookie())
+    """None also while a second factor is due. From here on, the page is in the person's saved language."""
+    if found := sessions.resume(work, cookie()):
+        languages.prefer(found.account.language)
+    return found
 
 
 def authentication_state(work: Work) -> AuthenticationState:
     """Like `session`, but also returns a partial session. Only for the sign-in pages."""
-    return sessions.authentication_state(work, cookie())
+    if found := sessions.authentication_state(work, cookie()):
+        languages.prefer(found.account.language)
+    return found
+
+
+def holder(work: Work) -> Account | None:
+    """Who is signed in, for the page of a mailed link. That may be another's, so it keeps its language."""
+    found = sessions.authentication_state(work, cookie())
+    return found.account if found else None
 
 
 def sign_in(work: Work, sign_in_token: str, proof: Verified | Passwordless) -> None:

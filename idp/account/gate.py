@@ -15,7 +15,7 @@ from vho.people.mfa import reauthentication
 from vho.people.mfa.reauthentication import ReauthenticationRequired
 from vho.signon import flow, pending
 from vho.signon.sessions import Session
-from vho.web import current, languages
+from vho.web import current
 from vho.web.forms import Form, HiddenField
 from vho.web.problems import NextStep, Problem, show
 
@@ -41,7 +41,6 @@ def writing() -> Iterator[tuple[Work, Session]]:
         signed_in = flow.admission(session_cookie.session(work))
         if not isinstance(signed_in, Session) or (request.method == "POST" and not is_form_of(signed_in.account)):
             raise NotSignedIn()
-        languages.prefer(signed_in.account.language)
         yield work, signed_in
 
 

@@ -1,6 +1,6 @@
 """The page behind a sponsor's renewal link, on which they extend their guests' accounts."""
 
-from flask import Blueprint, Response, redirect, render_template, url_for
+from flask import Blueprint, Response, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from vho.core import batching
@@ -20,6 +20,11 @@ class RenewalForm(Form):
     person = CheckboxListField()
     everyone = BooleanField(_("Everyone on this list stays"))
     until = StringField(_("New last day"), type="date")
+
+
+@pages.before_request
+def _address_notices() -> None:
+    notices.address_to((request.view_args or {})["token"])
 
 
 @pages.get("")

@@ -46,8 +46,8 @@ def anew() -> ResponseReturnValue:
 def url_of_own(account: Account) -> str:
     """The URL of this account's page. A mailed link may be opened where someone else is signed in."""
     with current.runtime().writing(current.visitor()) as work:
-        session = session_cookie.authentication_state(work)
-    return url_for("account.page" if session and session.account.id == account.id else "sign_in.anew")
+        holder = session_cookie.holder(work)
+    return url_for("account.page" if holder and holder.id == account.id else "sign_in.anew")
 
 
 @pages.get("/<token>")

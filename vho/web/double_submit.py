@@ -225,6 +225,11 @@ def redirect_to_step(url: str) -> Response:
     return make_response(redirect(url, 303))
 
 
+def session_cookie() -> str:
+    """The name of this application's session cookie."""
+    return _installed().cookie
+
+
 def _installed() -> DoubleSubmitGuard:
     return cast(DoubleSubmitGuard, current_app.extensions["double_submit"])
 

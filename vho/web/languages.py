@@ -9,18 +9,20 @@ from werkzeug.datastructures import LanguageAccept
 from werkzeug.http import parse_accept_header
 
 from vho.core.i18n import Language, language_of
-from vho.web import cookies, current
+from vho.web import current, visits
 
 COOKIE = "language"
 
 
 def choose() -> None:
     if chosen := language_of(request.args.get("lang") if b"lang=" in request.query_string else None):
-        cookies.write(COOKIE, chosen, timedelta(days=365))
-    chosen = chosen or language_of(cookies.read(COOKIE))
-    g.is_language_chosen = chosen is not None
+        visits.write(COOKIE, chosen, timedelta(days=365))
+    g.is_language_chosen = bool(chosen or visits.read(COOKIE))
     g.language = (
-        chosen or _accepted(request.headers.get("Accept-Language", "")[:256]) or current.runtime().settings.language
+        chosen
+        or language_of(visits.read_from_any(COOKIE))
+        or _accepted(request.headers.get("Accept-Language", "")[:256])
+        or current.runtime().settings.language
     )
 
 
@@ -31,7 +33,7 @@ def _accepted(header: str) -> Language | None:
 
 
 def prefer(tag: str | None) -> None:
-    """A person's recorded language wins over their browser's, but not over their own choice."""
+    """A person's recorded language wins over their browser's, but not over a choice made since the last sign-out."""
     if not g.is_language_chosen:
         g.language = language_of(tag) or g.language
 

@@ -15,7 +15,7 @@ from markupsafe import Markup
 from vho.attributes import catalogue
 from vho.core.i18n import Phrase, Texts, _, in_language, ngettext, spell_date
 from vho.core.settings import Settings
-from vho.web import appearance, cookies, current, form_keys, languages
+from vho.web import appearance, cookies, current, form_keys, languages, notices
 
 NOT_HTML = re.compile(r"[\x00-\x08\x0b\x0e-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 """Characters that HTML forbids, which a redisplayed form would otherwise echo."""
@@ -44,6 +44,7 @@ def prepare(app: Flask, settings: Settings, own: Mapping[str, appearance.Asset])
         language=current.language,
         switch_url=languages.switch_url,
         catalogue=catalogue,
+        own_notices=notices.collect,
         form_key=form_keys.new,
         sending_cookie=cookies.full_name(settings, form_keys.SENDING_COOKIE),
         was_sent_a_password=lambda: "submission" in g and "password" in request.form and "username" in request.form,
