@@ -1,12 +1,16 @@
 """Maps each refusal that can end a sign-in to its error page."""
 
+from dataclasses import replace
+
 from flask import Flask, Response, g, request, url_for
 
+from idp.saml import blocked
 from idp.saml.sso import UnsolicitedRefused
+from idp.sign_in import waiting
 from vho.core import outbox
 from vho.core.error_references import ErrorCause
 from vho.core.errors import Refusal
-from vho.core.i18n import Phrase, _, in_language
+from vho.core.i18n import Phrase, _
 from vho.federation.mdq.lookup import Unanswered
 from vho.federation.store import ExpiredService, UnknownService
 from vho.people.accounts.accounts import Status
@@ -19,7 +23,7 @@ from vho.protocols.saml import services
 from vho.saml import errors as saml
 from vho.signon.pending import SignInEnded
 from vho.signon.services import access
-from vho.web import current
+from vho.web import current, languages
 from vho.web.problems import NextStep, Problem, show
 
 START_AGAIN = _(
@@ -102,11 +106,7 @@ def handle_in(app: Flask) -> None:
 
 def _way_back(entity_id: str | None) -> NextStep | None:
     with current.runtime().reading() as work:
-        provider = services.describe(work, entity_id) if entity_id else None
-    if provider is None:
-        return None
-    name = in_language(provider.presentation.names, current.language())
-    return NextStep(_("Go back to {service}", service=name), services.home_page(provider, current.language()))
+        return waiting.way_back(work, entity_id)
 
 
 def _request_refused(refusal: Refusal) -> Response:
@@ -115,6 +115,8 @@ def _request_refused(refusal: Refusal) -> Response:
     if isinstance(refusal, UnknownService | Unanswered):
         cause = f"entityID: {refusal.entity_id[:256]}"
     service = g.get("service_id")
+    if isinstance(refusal, services.BlockedService) and service:
+        blocked.record(service)
     return show(Problem(status, title, advice, _way_back(service), cause, kind=kind, service=service))
 
 
@@ -133,6 +135,7 @@ def _sign_in_ended(ended: SignInEnded) -> Response:
 
 
 def _account_closed(closed: AccountClosed) -> Response:
+    languages.prefer(closed.account.language)
     account, host = closed.account, closed.account.organisation_in(current.language())
     if closed.status is Status.EXPIRED:
         title = _("Your account has expired")
@@ -151,6 +154,7 @@ def _account_closed(closed: AccountClosed) -> Response:
 
 def _directory_refused(refused: DirectoryRefused) -> Response:
     account, words = refused.account, TEXTS[refused.cause]
+    languages.prefer(account.language)
     advice = words.advice_about(account.organisation_in(current.language()))
     way, help_mail = NextStep(_("Open the page again"), request.url), account.organisation_help_mail
     return show(Problem(403, words.heading, advice, way, help_mail=help_mail, recorded_as=refused.reference))
@@ -173,6 +177,7 @@ def _directory_unreachable(outage: DirectoryOutage) -> Response:
 
 
 def _directory_stale(stale: StaleDirectory) -> Response:
+    languages.prefer(stale.account.language)
     advice = _(
         "We have not been able to update your details from the directory of {host} for more than {days} days, so we "
         "cannot vouch for them. Tell your help desk: you can sign in again as soon as an update succeeds.",
@@ -201,14 +206,26 @@ def _unknown_link(_unknown: UnknownLink) -> Response:
         "It has been used, a newer one has replaced it, or part of it is missing. If you have already chosen a "
         "password, just sign in. Otherwise ask the institution that registered you for a new link."
     )
-    way = NextStep(_("Sign in"), url_for("account.page"))
-    return show(Problem(404, _("This link does not work"), advice, way, kind=ErrorCause.UNKNOWN_LINK))
+    sign_in = NextStep(_("Sign in"), url_for("account.page"))
+    problem = Problem(404, _("This link does not work"), advice, sign_in, kind=ErrorCause.UNKNOWN_LINK)
+    if request.endpoint == "activation.reset" and outbox.is_enabled(current.runtime().settings):
+        advice = _(
+            "It has been used, a newer one has replaced it, or part of it is missing. Use the link in our latest "
+            "message, or ask for a new one. If you have already chosen a password, just sign in."
+        )
+        problem = replace(problem, advice=advice, way=_to_recovery(), other_way=sign_in)
+    return show(problem)
 
 
 def _lapsed_link(lapsed: ExpiredLink) -> Response:
     account = lapsed.account
-    advice = _("Ask {host} for a new link.", host=account.organisation_in(current.language()))
-    can_recover = outbox.is_enabled(current.runtime().settings) and account.activated_at and account.mail_verified_by
-    way = NextStep(_("Recover your account"), url_for("recovery.form")) if can_recover else None
+    languages.prefer(account.language)
+    advice, way = _("Ask {host} for a new link.", host=account.organisation_in(current.language())), None
+    if outbox.is_enabled(current.runtime().settings) and account.activated_at and account.mail_verified_by:
+        advice, way = _("We can mail you a new one."), _to_recovery()
     help_mail = account.organisation_help_mail
     return show(Problem(410, _("This link has expired"), advice, way, help_mail=help_mail, kind=ErrorCause.LAPSED_LINK))
+
+
+def _to_recovery() -> NextStep:
+    return NextStep(_("Recover your account"), url_for("recovery.form"))

@@ -5,24 +5,18 @@ from flask.typing import ResponseReturnValue
 
 from idp import session_cookie
 from idp.account import gate
+from idp.sign_in import waiting
 from vho.core import sanitize
-from vho.core.i18n import _, in_language
-from vho.core.work import Work
+from vho.core.i18n import _
 from vho.people.activation import links
 from vho.people.activation.links import ExpiredLink, Purpose, UnknownLink
 from vho.people.authentication import self_service
 from vho.people.credentials import email_verification
-from vho.protocols.saml import services
-from vho.signon import pending
-from vho.signon.pending import SignInEnded
-from vho.web import cookies, current, languages
+from vho.web import current, languages
 from vho.web.forms import Form, PasswordField, StringField
 from vho.web.problems import NextStep, Problem, show
 
 pages = Blueprint("address", __name__)
-
-WAITING_COOKIE = "waiting"
-"""The token of the waiting sign-in, since the mailed link opens in another tab."""
 
 
 class AddressForm(Form):
@@ -36,10 +30,10 @@ class AddressForm(Form):
 
 @pages.route("/account/address", methods=["GET", "POST"])
 def form() -> ResponseReturnValue:
-    runtime, session, waiting = current.runtime(), gate.session_with_fresh_factor(), request.args.get("sign_in")
+    runtime, session, sign_in = current.runtime(), gate.session_with_fresh_factor(), request.args.get("sign_in")
     account, needs_password = session.account, self_service.address_needs_password(session, runtime.clock())
     with runtime.reading() as work:
-        pending_address, onward = email_verification.pending_address(work, account), _onward(work, waiting)
+        pending_address, onward = email_verification.pending_address(work, account), waiting.onward(work, sign_in)
     unverified = None if account.mail_verified_by else account.mail
     form = AddressForm(mail=pending_address.address if pending_address else unverified)
     if form.is_submitted():
@@ -51,9 +45,9 @@ def form() -> ResponseReturnValue:
                 self_service.change_address(
                     work, session, form.mail.data, language=current.language(), verified=verified
                 )
-            if waiting and onward:
-                cookies.write(WAITING_COOKIE, waiting, runtime.settings.sessions.sign_in_lifetime)
-            return redirect(url_for(".form", sign_in=waiting), 303)
+            if sign_in and onward:
+                waiting.remember(sign_in)
+            return redirect(url_for(".form", sign_in=sign_in), 303)
     form.mail.data = sanitize.strip_controls(form.mail.data)
     return render_template(
         "account/address.html",
@@ -78,8 +72,9 @@ def confirmation(token: str) -> str:
 def confirm(token: str) -> str:
     with current.runtime().writing(current.visitor()) as work:
         account = email_verification.confirm(work, token)
-        onward = _onward(work, cookies.read(WAITING_COOKIE))
-    languages.prefer(account.language)
+        languages.prefer(account.language)
+        holder = session_cookie.holder(work)
+        onward = waiting.onward(work, waiting.remembered()) if holder and holder.id == account.id else None
     return render_template("account/verified.html", account=account, onward=onward)
 
 
@@ -93,14 +88,3 @@ def _dead_link(refusal: UnknownLink | ExpiredLink) -> Response:
         "It has been used, a newer one has replaced it, or part of it is missing. Your account shows its address."
     )
     return show(Problem(404, _("This link does not work"), advice, way))
-
-
-def _onward(work: Work, token: str | None) -> NextStep | None:
-    try:
-        service = pending.resume(work, token).service if token else None
-    except SignInEnded:
-        return None
-    if service is None:
-        return None
-    name = in_language(services.names_of(work, [service])[service], current.language())
-    return NextStep(_("Continue to {service}", service=name), url_for("sign_in.page", token=token))

@@ -6,7 +6,9 @@ from flask.typing import ResponseReturnValue
 from idp import session_cookie
 from idp.account import account_requests, activity, address, factors, gate, settings
 from vho.core.i18n import _
+from vho.people.accounts import sign_in_names
 from vho.people.cohorts import queries
+from vho.people.credentials import email_verification
 from vho.people.groups import groups
 from vho.people.lifecycle.account_requests import open_of
 from vho.people.mfa.reauthentication import ReauthenticationRequired
@@ -46,6 +48,8 @@ def page() -> str:
         return render_template(
             "account/overview.html",
             account=account,
+            pending_address=email_verification.pending_address(work, account),
+            other_names=sign_in_names.besides_username(work, account),
             held=held_values(work, account),
             groups=groups.of_person(work, account),
             cohort=queries.cohorts_of(work, [account]).get(account.id),

@@ -5,12 +5,14 @@ from flask.typing import ResponseReturnValue
 
 from idp import session_cookie
 from idp.new_password import NewPasswordForm
+from idp.sign_in import waiting
 from vho.attributes.syntax import clean_mail
 from vho.core import outbox, stale
 from vho.core.errors import Refusal, ValidationErrors
 from vho.core.i18n import _
+from vho.core.work import Work
 from vho.people.accounts.accounts import Account
-from vho.people.activation import letters, links
+from vho.people.activation import letters, links, recovery
 from vho.people.activation.links import Purpose
 from vho.people.credentials import credentials, email_verification
 from vho.people.organisations import documents
@@ -18,6 +20,7 @@ from vho.people.throttling.rate_limits import Throttled
 from vho.signon.release.releases import held_values
 from vho.web import current, double_submit, languages
 from vho.web.forms import BooleanField, Form, HiddenField, StringField
+from vho.web.problems import NextStep
 
 pages = Blueprint("activation", __name__)
 letter_pages = Blueprint("letter", __name__, url_prefix="/letter")
@@ -55,7 +58,9 @@ def reset(token: str) -> str:
             with current.runtime().writing(current.visitor()) as work:
                 account = credentials.reset(work, token, password)
                 session_cookie.trust_browser(work, account)
-            return _ready(account)
+                onward = _onward(work, account)
+            waiting.forget()
+            return _ready(account, onward)
     return render_template("activation/reset.html", account=account, form=form)
 
 
@@ -147,7 +152,17 @@ def _asks_address(purpose: Purpose) -> bool:
     return purpose is Purpose.LETTER and outbox.is_enabled(current.runtime().settings)
 
 
-def _ready(account: Account) -> str:
+def _onward(work: Work, account: Account) -> NextStep | None:
+    """The way to the service that the person was going to. It would let in whoever else is signed in here."""
+    service, sign_in = recovery.service_wanted(work, account), waiting.remembered()
+    if service is None or session_cookie.holder(work) or not (way_back := waiting.way_back(work, service)):
+        return None
+    return (waiting.onward(work, sign_in) if waiting.service_of(work, sign_in) == service else None) or way_back
+
+
+def _ready(account: Account, onward: NextStep | None = None) -> str:
     with current.runtime().reading() as work:
         status, pending_address = account.status(work.today), email_verification.pending_address(work, account)
-    return render_template("activation/ready.html", account=account, status=status, pending_address=pending_address)
+    return render_template(
+        "activation/ready.html", account=account, status=status, pending_address=pending_address, onward=onward
+    )

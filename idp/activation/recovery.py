@@ -1,8 +1,9 @@
-"""Account recovery by e-mail. The response is the same for every address, to prevent account enumeration."""
+"""Account recovery by e-mail. The response is the same for every name, to prevent account enumeration."""
 
-from flask import Blueprint, redirect, render_template, url_for
+from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from idp.sign_in import waiting
 from vho.core import outbox, sanitize
 from vho.core.i18n import _
 from vho.people.activation import recovery
@@ -14,7 +15,12 @@ pages = Blueprint("recovery", __name__, url_prefix="/forgot")
 
 
 class RecoveryForm(Form):
-    mail = StringField(_("E-mail address"), _("The verified address of your account."), type="email")
+    mail = StringField(
+        _("E-mail address"),
+        _("The verified address of your account, or else your username."),
+        inputmode="email",
+        autocapitalize="none",
+    )
 
 
 @pages.get("")
@@ -27,10 +33,14 @@ def ask() -> ResponseReturnValue:
     if not outbox.is_enabled(current.runtime().settings):
         return redirect(url_for(".form"), 303)
     form, status, headers = RecoveryForm(), 200, {}
+    sign_in = request.args.get("sign_in") or waiting.remembered()
     try:
         with form.catching():
             with double_submit.writing() as work:
-                recovery.ask(work, form.mail.data, language=current.language())
+                service = waiting.service_of(work, sign_in)
+                recovery.ask(work, form.mail.data, language=current.language(), service=service)
+            if sign_in and service:
+                waiting.remember(sign_in)
             return redirect(url_for(".sent"), 303)
     except Throttled as throttled:
         form.add_error("mail", throttled.reason)

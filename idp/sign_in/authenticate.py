@@ -12,7 +12,7 @@ from idp.account import gate
 from idp.factors import challenge, enrolment
 from idp.sign_in import context
 from idp.sign_in.context import next_step
-from idp.sign_in.prompts import LONGEST_USERNAME, RESENT, Errors, SignInForm, ask
+from idp.sign_in.prompts import RESENT, Errors, SignInForm, ask
 from vho.core.errors import InvalidInput
 from vho.core.work import Work
 from vho.people.authentication import authentication
@@ -35,7 +35,7 @@ def take_password(token: str) -> ResponseReturnValue:
         verified = authentication.authenticate(
             runtime,
             visitor,
-            form.username.data[:LONGEST_USERNAME],
+            form.username.data,
             form.password.data,
             browser=session_cookie.browser_token(),
             writing=double_submit.writing,

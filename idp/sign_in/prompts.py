@@ -13,6 +13,7 @@ from vho.attributes.policy import Reason
 from vho.core import outbox, sanitize, stale
 from vho.core.i18n import _
 from vho.core.work import Work
+from vho.people.accounts import sign_in_names
 from vho.people.mfa import inventory
 from vho.people.organisations import documents
 from vho.signon import flow
@@ -21,14 +22,18 @@ from vho.web.forms import Form, PasswordField, StringField, Text
 
 Errors = Mapping[str, Text]
 AnyForm = TypeVar("AnyForm", bound=Form)
-LONGEST_USERNAME = 256
 RESENT = "resent"
 """Key in the form cookie: the path of the sign-in whose next page must explain that a resent form was ignored."""
 
 
 class SignInForm(Form):
     username = StringField(
-        _("Username"), autocomplete="username webauthn", autocapitalize="none", spellcheck="false", required=""
+        _("Username"),
+        _("Or your verified e-mail address, or your institution’s login@domain."),
+        autocomplete="username webauthn",
+        autocapitalize="none",
+        spellcheck="false",
+        required="",
     )
     password = PasswordField(_("Password"), autocomplete="current-password")
 
@@ -40,7 +45,7 @@ def ask(work: Work, target: RequestContext | None, step: flow.Question, errors: 
         form = _with_errors(
             SignInForm(username=step.reauthenticate_as.username if step.reauthenticate_as else ""), errors
         )
-        form.username.data = sanitize.strip_controls(form.username.data[:LONGEST_USERNAME])
+        form.username.data = sanitize.strip_controls(form.username.data[: sign_in_names.LONGEST])
         offers_passkey = step.takes_passkey and (target is None or flow.accepts_passkey_alone(target.request))
         options = challenge.passkey_options(work, None) if offers_passkey or "passkey" in errors else None
         return render("sign_in/password.html", form=form, passkey_options=options)

@@ -112,7 +112,7 @@ class Person(Base):
     test_responsible: Mapped[str | None]
     """Set for a test account alone (HREF 1.7), which signs in only to `test_services`."""
     test_services: Mapped[list[str]] = mapped_column(default=list)
-    alias: Mapped[str | None] = mapped_column(unique=True)
+    alias: Mapped[str | None] = mapped_column(Text().with_variant(Text(collation="C"), "postgresql"), unique=True)
     """A second name for signing in, login@domain in lower case. It can change, and is never released."""
     directory_id: Mapped[int | None] = mapped_column(index=True)
     """The directory that checks the password. It is no foreign key: `directories.remove` clears it."""

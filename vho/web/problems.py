@@ -39,6 +39,7 @@ class Problem:
     service: str | None = None
     """The error reference encodes `kind` and `service`, unless `recorded_as` gives the one in an audit row."""
     recorded_as: str | None = None
+    other_way: NextStep | None = None
 
 
 def show(problem: Problem, error: BaseException | None = None) -> Response:

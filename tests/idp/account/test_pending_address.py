@@ -1,4 +1,4 @@
-"""A change of address that a password thief asked for ends with the thief's session."""
+"""A change of address that a password thief asked for ends with the thief's session. Till then, it is shown."""
 
 import pytest
 
@@ -51,3 +51,18 @@ def test_a_request_that_the_enrolment_overtook_asks_for_nothing(site, vho, clock
     enrol_a_factor(site, vho, clock)
     with pytest.raises(SessionRevoked), site.runtime.writing(NOBODY) as work:
         email_verification.unchecked_request(work, as_the_session_read_it, THIEF, language="en")
+
+
+@pytest.mark.parametrize("by_administrator", [False, True])
+def test_the_account_page_shows_an_address_until_it_is_confirmed(site, vho, mail_server, guest, by_administrator):
+    form = give_password(guest.get(f"{site.url}/account/address"))
+    if by_administrator:
+        vho("user", "set", "anna", "--mail", "new@example.net")
+    else:
+        form.submit(mail="new@example.net")
+    link = next(mail.link for mail in mail_server.collect(site.runtime) if mail.to == "new@example.net")
+    words = guest.get(f"{site.url}/account").words
+    assert "A link is on its way to new@example.net" in words
+    assert ("services get no address" in words) == ("Also signs you in" not in words) == by_administrator
+    words = guest.get(link).submit().follow("Go to your account").words
+    assert "on its way" not in words and "Also signs you in new@example.net" in words

@@ -48,8 +48,8 @@ def _answer(work: Work, queued: Queued) -> Message | None:
 
 
 def _recovery(work: Work, queued: Queued) -> Message | None:
-    """One mail for all the accounts with this address. If there is none, the row and its address are deleted."""
-    found = [account for account in recovery.accounts_at(work, queued.recipient) if not account.held_at]
+    """The recipient is at first the name that was typed. If no account fits, the row is deleted with it."""
+    found = recovery.accounts_for(work, queued.recipient)
     if not found or recovery.is_rate_limited(work, found[0], queued):
         return None
     queued.person_id, queued.recipient = found[0].id, found[0].mail or ""

@@ -1,6 +1,6 @@
-"""Password authentication by username or alias. Rate limiting is built in, so that no caller can forget it."""
+"""Password authentication by any name of an account. Rate limiting is built in, so that no caller can forget it."""
 
-import unicodedata
+import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass
@@ -13,20 +13,22 @@ from vho.core.actors import Actor, Right
 from vho.core.bulkheads import TooManyPasswords
 from vho.core.db.prepared import Prepared
 from vho.core.errors import Refusal
-from vho.core.i18n import _
+from vho.core.i18n import Phrase, _
 from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.ldap.verdicts import Cause, Verdict
 from vho.models.people import Person
-from vho.people.accounts import account_audit, accounts
+from vho.people.accounts import account_audit, sign_in_names
 from vho.people.accounts.accounts import Account, Status
-from vho.people.accounts.names import normal_username
+from vho.people.accounts.sign_in_names import Name
+from vho.people.authentication import blocks
 from vho.people.credentials import passwords
 from vho.people.directories import causes, checks, directories
 from vho.people.directories.checks import DirectoryRefused
 from vho.people.roles import roles
 from vho.people.throttling import throttles
-from vho.people.throttling.rate_limits import Charge
+from vho.people.throttling.rate_limits import Throttled
+from vho.people.throttling.throttles import PasswordCharge
 
 UNREACHABLE, STALE = "directory_unreachable", "directory_stale"
 DIRECTORY_FAILURES = {
@@ -40,11 +42,8 @@ WRONG_OR_REFUSED = _(
     "The username or the password is wrong, or your institution has locked or closed the account. "
     "Check both, and try again. If you are sure of them, ask its help desk."
 )
-BY_NAME = Prepared(
-    accounts.SELECT_ACCOUNTS.add_columns(Person.password_hash).where(
-        (Person.username == bindparam("username")) | (Person.alias == bindparam("alias"))
-    )
-)
+DIRECTORY_SECONDS = 0.3
+"""How long a refusal seems to spend on a directory, whether or not one was asked. Most answer far sooner."""
 STILL_THERE = Prepared(select(Person.id).where(Person.id == bindparam("id")))
 
 Verified = NewType("Verified", Account)
@@ -52,7 +51,11 @@ Verified = NewType("Verified", Account)
 
 
 class WrongCredentials(Refusal):
-    """The message is the same whether or not the username exists."""
+    """The message is the same whether or not the name exists. So is the time, after waiting for `delay` seconds."""
+
+    def __init__(self, reason: Phrase, delay: float = 0) -> None:
+        super().__init__(reason)
+        self.delay = delay
 
 
 class AccountClosed(Refusal):
@@ -84,15 +87,19 @@ class Attempt:
     account: Account | None
     stored_hash: str | None
     is_stale: bool
-    charged: Charge
+    charged: PasswordCharge
     browser: str | None
     service: str | None
+
+    @property
+    def asks_directory(self) -> bool:
+        return self.charged.is_allowed and self.account is not None and self.account.directory_id is not None
 
 
 def authenticate(
     runtime: Runtime,
     visitor: Actor,
-    username: str,
+    typed_name: str,
     password: str,
     *,
     browser: str | None,
@@ -103,33 +110,43 @@ def authenticate(
 
     To save a commit, a page may open the first one by `writing`, and read in it the service for the audit log.
     """
-    name = unicodedata.normalize("NFC", username.strip().lower())
-    with runtime.bulkheads.password_check(normal_username(name.partition("@")[0])):
-        with writing() if writing else runtime.writing(visitor) as work:
-            attempt = _begin(work, name, browser, service_of(work))
-        if attempt.account is None or attempt.account.directory_id is None:
-            return _conclude(runtime, visitor, attempt, password)
-    # Outside the bulkhead, so that a hung directory holds up no other password.
-    return _conclude(runtime, visitor, attempt, password)
+    name = sign_in_names.parse(typed_name)
+    try:
+        with runtime.bulkheads.password_check(name.login):
+            with writing() if writing else runtime.writing(visitor) as work:
+                attempt = _begin(runtime, work, name, browser, service_of(work))
+            if not attempt.asks_directory:
+                return _conclude(runtime, visitor, attempt, password)
+        # Outside the bulkhead, so that a hung directory holds up no other password.
+        return _conclude(runtime, visitor, attempt, password)
+    except WrongCredentials as wrong:
+        time.sleep(wrong.delay)
+        raise
 
 
-def _begin(work: Work, name: str, browser: str | None, service: str | None) -> Attempt:
-    counted_as, account, stored = _look_up(work, name)
+def _begin(runtime: Runtime, work: Work, name: Name, browser: str | None, service: str | None) -> Attempt:
+    owner = sign_in_names.owner(work, name)
+    account, stored = (owner.account, owner.password_hash) if owner else (None, None)
     is_stale = account is not None and directories.is_stale(work, account)
-    return Attempt(account, stored, is_stale, throttles.charge_password(work, counted_as, browser), browser, service)
+    try:
+        charged = throttles.charge_password(work, name.spelling, account.username if account else None, browser)
+    except Throttled:
+        blocks.note_wait(runtime, work, account)
+        raise
+    return Attempt(account, stored if charged.is_allowed else None, is_stale, charged, browser, service)
 
 
 def _conclude(runtime: Runtime, visitor: Actor, attempt: Attempt, password: str) -> Verified:
     account, stored, service = attempt.account, attempt.stored_hash, attempt.service
-    verdict = _verdict(runtime, attempt, password)
+    verdict, directory_seconds = _verdict(runtime, attempt, password)
     if account and verdict is None:
         with runtime.writing(visitor) as work:
-            throttles.cancel(work, attempt.charged)
+            throttles.cancel(work, attempt.charged.counts)
             no_verdict = record_outage(work, account, attempt.is_stale, service)
         raise no_verdict
     if not (account and verdict and verdict.is_right):
         with runtime.writing(visitor) as work:
-            failure = _failure(work, account, verdict.cause if verdict else None, attempt.browser, service)
+            failure = _failure(work, attempt, verdict.cause if verdict else None, directory_seconds)
         raise failure
 
     is_outdated = stored and passwords.is_outdated(runtime.settings, stored)
@@ -143,7 +160,8 @@ def _conclude(runtime: Runtime, visitor: Actor, attempt: Attempt, password: str)
         else:
             refusal = record_refusal(work, account, attempt.is_stale, service)
         if work.first(STILL_THERE, {"id": account.id}):
-            throttles.refund(work, attempt.charged)
+            throttles.refund(work, attempt.charged.counts)
+        blocks.count_waits(runtime, work)  # Here, so that every failure takes the same steps.
     if refusal:
         raise refusal
     # This has the session epoch from before the check, so a concurrent reset or suspension revokes the new session.
@@ -187,43 +205,34 @@ def lift_lockout(work: Work, account: Account) -> None:
         account_audit.record(work, audit.Event.THROTTLE_LIFTED, account)
 
 
-def _look_up(work: Work, name: str) -> tuple[str, Account | None, str | None]:
-    """The username to rate-limit, the account and its hash. A username or principal name goes before an alias."""
-    local_part, at_sign, scope = name.partition("@")
-    username = normal_username(local_part)
-    rows = work.run(BY_NAME, {"username": username, "alias": name if name.isprintable() else None})
-    named = [row for row in rows if row.username == username and (not at_sign or row.scope == scope)]
-    row = next(iter(named or [row for row in rows if row.alias == name]), None)
-    if row is None:
-        return username, None, None
-    return row.username, Account(*row[:-1]), row.password_hash if row.directory_id is None else None
-
-
-def _verdict(runtime: Runtime, attempt: Attempt, password: str) -> Verdict | None:
-    """None if the directory gave no verdict."""
-    account = attempt.account
-    if account is None or account.directory_id is None:
-        return Verdict(runtime.bulkheads.run_hash(passwords.verify, runtime.settings, attempt.stored_hash, password))
+def _verdict(runtime: Runtime, attempt: Attempt, password: str) -> tuple[Verdict | None, float]:
+    """None if the directory gave no verdict. Also returns the seconds that the directory took."""
+    if not (attempt.account and attempt.asks_directory):
+        return Verdict(runtime.bulkheads.run_hash(passwords.verify, runtime.settings, attempt.stored_hash, password)), 0
+    began = time.monotonic()
     try:
-        verdict = checks.check_password(runtime, account, password)
+        verdict = checks.check_password(runtime, attempt.account, password)
     except checks.DirectoryUnreachable:
-        return None
+        return None, 0
+    seconds = time.monotonic() - began
     if not verdict.is_right:
-        # A decoy hash: a directory can refuse faster than a hash takes, which would reveal that the name exists.
+        # A decoy hash, since every other refusal takes one.
         with suppress(TooManyPasswords), runtime.bulkheads.passwords.slot():
             runtime.bulkheads.run_hash(passwords.verify, runtime.settings, None, password)
-    return verdict
+    return verdict, seconds
 
 
-def _failure(
-    work: Work, account: Account | None, cause: Cause | None, browser: str | None, service: str | None
-) -> Refusal:
+def _failure(work: Work, attempt: Attempt, cause: Cause | None, directory_seconds: float) -> Refusal:
     """The sender is not authenticated, so only a trusted browser is told the directory's reason."""
-    if account and cause and throttles.is_trusted(work, account.username, browser):
-        return record_directory_refusal(work, account, cause, service)
+    account = attempt.account
+    if account and cause and throttles.is_trusted(work, account.username, attempt.browser):
+        return record_directory_refusal(work, account, cause, attempt.service)
     own_cause = "unknown_username" if not account else "wrong_password" if account.activated_at else Status.PENDING
-    record_failure(work, account, cause or own_cause, service)
-    return WrongCredentials(WRONG_OR_REFUSED if checks.are_in_use(work) else WRONG)
+    recorded = (cause or own_cause) if attempt.charged.is_allowed else blocks.Block.RATE_LIMIT
+    record_failure(work, account, recorded, attempt.service, **blocks.wait_begun(work, attempt.charged.counts))
+    if checks.are_in_use(work):
+        return WrongCredentials(WRONG_OR_REFUSED, max(DIRECTORY_SECONDS - directory_seconds, 0))
+    return WrongCredentials(WRONG)
 
 
 def record_failure(work: Work, account: Account | None, cause: str, service: str | None, **details: str) -> None:

@@ -20,11 +20,12 @@ from vho.models.people import Person
 from vho.people.accounts import account_audit, accounts
 from vho.people.accounts.accounts import Account
 from vho.people.assurance import email_trust
-from vho.people.authentication import authentication, directory_status
+from vho.people.authentication import authentication, blocks, directory_status
 from vho.people.directories import directories
 from vho.people.mfa import challenges, inventory, otp_rate_limit, passkeys, reauthentication, recovery_codes, totp
 from vho.people.mfa.factor_types import FactorType
 from vho.people.throttling import throttles
+from vho.people.throttling.rate_limits import Throttled
 
 WRONG_CODE, BAD_PASSKEY = "wrong_code", "bad_passkey"
 FAILURES = {WRONG_CODE: _("Wrong one-time code"), BAD_PASSKEY: _("The passkey’s answer was refused")}
@@ -61,7 +62,11 @@ def check_code(runtime: Runtime, visitor: Actor, account: Account, typed: str, *
     directory_status.require_entry(runtime, visitor, account, service)
     with runtime.writing(visitor) as work:
         reauthentication.lock_active(work, account)
-        otp_rate_limit.require_allowed(work, account, kind)
+        try:
+            otp_rate_limit.require_allowed(work, account, kind)
+        except (Throttled, otp_rate_limit.Disabled):
+            blocks.note_wait(runtime, work, account)
+            raise
         if (totp.verify if kind is FactorType.APP else recovery_codes.consume)(work, account, code):
             otp_rate_limit.unchecked_reset(work, account, kind)
             if kind is FactorType.RECOVERY_CODE:

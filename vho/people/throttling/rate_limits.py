@@ -88,8 +88,8 @@ class Counter:
     limit: Limit
     name: str
     """Only its keyed hash is stored."""
-    username: str | None = None
-    """The counter is deleted when this user's password changes."""
+    subject: str | None = None
+    """The username, or another name of an account, by which the counter is found when its password changes."""
 
 
 Charge = Mapping[Counter, Count]
@@ -104,13 +104,17 @@ class Throttled(Refusal):
         self.retry_after = str(int(wait.total_seconds()) + 1)
 
 
-def charge(work: Work, *counters: Counter) -> Charge:
-    """Counts a failure on each, or raises Throttled. Roll back in that case, since locking inserts empty rows."""
-    counts = _lock(work, counters)
-    if waits := [count.until for counter, count in counts.items() if counter.limit.is_exceeded(count, work.now)]:
+def charge(work: Work, *counters: Counter, unseen: Collection[Counter] = ()) -> Charge:
+    """Counts a failure on each, or raises Throttled. Roll back in that case, since locking inserts empty rows.
+
+    If one of `unseen` is over its limit, the same steps are taken, but the result holds none of them.
+    """
+    counts = _lock(work, [*counters, *unseen])
+    exceeded = {counter for counter, count in counts.items() if counter.limit.is_exceeded(count, work.now)}
+    if waits := [counts[counter].until for counter in exceeded.intersection(counters)]:
         raise Throttled(max(waits) - work.now)
-    charged = {counter: counter.limit.plus_one(count, work.now) for counter, count in counts.items()}
-    _save(work, charged)
+    charged = {one: one.limit.plus_one(counts[one], work.now) for one in (counters if exceeded else counts)}
+    _save(work, counts | charged)
     return charged
 
 
@@ -121,14 +125,14 @@ def refund(work: Work, charged: Charge, *, clearing: Collection[Counter] = ()) -
     _save(work, {one: count if count.failures and one not in clearing else _none(work) for one, count in left.items()})
 
 
-def rows_of(work: Work, username: str) -> dict[bytes, Count]:
-    """The username's unexpired counts, by key."""
-    live = (Throttle.subject == digest(work, username), Throttle.forget_at > work.now)
+def rows_of(work: Work, subjects: Collection[str]) -> dict[bytes, Count]:
+    """The subjects' unexpired counts, by key."""
+    live = (Throttle.subject.in_([digest(work, one) for one in subjects]), Throttle.forget_at > work.now)
     return {key: Count(*count) for key, *count in work.execute(select(Throttle.key, *COUNTED).where(*live))}
 
 
-def unchecked_remove(work: Work, username: str, *conditions: Any) -> None:
-    theirs = select(Throttle.key).where(Throttle.subject == digest(work, username), *conditions)
+def unchecked_remove(work: Work, subjects: Collection[str], *conditions: Any) -> None:
+    theirs = select(Throttle.key).where(Throttle.subject.in_([digest(work, one) for one in subjects]), *conditions)
     # Locked in the order in which an attempt locks them, or the two could deadlock.
     work.execute(delete(Throttle).where(Throttle.key.in_(theirs.order_by(Throttle.key).with_for_update())))
 
@@ -184,7 +188,7 @@ def _upsert(work: Work, counts: Charge, *, overwriting: tuple[str, ...]) -> dict
     parameters: dict[str, Any] = {}
     for number, key in enumerate(sorted(by_key)):
         counter = by_key[key]
-        subject = None if counter.username is None else digest(work, counter.username)
+        subject = None if counter.subject is None else digest(work, counter.subject)
         row = {"key": key, "subject": subject, "trusted_until": NEVER_TRUSTED, **vars(counts[counter])}
         parameters |= {f"{column}_{number}": value for column, value in row.items()}
     return {by_key[key]: Count(*count) for key, *count in work.run(_statement(len(by_key), overwriting), parameters)}

@@ -1,9 +1,12 @@
 """Which rate limits apply to an attempt: the table of docs/reference/rate-limits.md.
 
-A username is counted whether or not it exists. A browser is trusted for an account once it has signed in to it.
+A wrong password is counted for the name that was typed, whether or not it exists, and for the account that has it. A
+stranger is told only of the name's limits: a wait that one name caused for another would reveal that they are one
+account's. A browser is trusted for an account once it has signed in to it.
 """
 
 import logging
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -13,7 +16,7 @@ from vho.core.db.prepared import Prepared
 from vho.core.db.storage import upsert
 from vho.core.i18n import _
 from vho.core.work import Work
-from vho.models.people import Throttle
+from vho.models.people import Person, Throttle
 from vho.people.throttling import rate_limits
 from vho.people.throttling.rate_limits import Backoff, Charge, Counter, Limit, Throttled, Window, digest, network_of
 
@@ -58,23 +61,36 @@ class Lockout:
         return bool(self.is_locked or self.new_browsers_until or self.one_client_until)
 
 
+@dataclass(frozen=True)
+class PasswordCharge:
+    counts: Charge
+    is_allowed: bool
+    """False if the account is over a limit. The attempt must then fail as a wrong password does, unchecked."""
+
+
 def is_trusted(work: Work, username: str, browser: str | None) -> bool:
     return bool(browser and work.first(TRUSTED, {**_browser(work, username, browser), "now": work.now}))
 
 
-def charge_password(work: Work, username: str, browser: str | None) -> Charge:
-    """Raises Throttled, with advice. `browser` is the cookie that the browser got when it last signed in."""
-    if trusted := is_trusted(work, username, browser):
-        counters = [Counter(ONE_CLIENT, f"known {browser} {username}", username), _consecutive(username, LOCKOUT)]
+def charge_password(work: Work, spelling: str, username: str | None, browser: str | None) -> PasswordCharge:
+    """Raises Throttled, with advice. `browser` is the cookie that the browser got when it last signed in.
+
+    `username` is that of the account which `spelling` names. If there is none, a stand-in is counted.
+    """
+    name, account = _name(spelling), username or f"nobody {spelling}"
+    if trusted := is_trusted(work, account, browser):
+        here, unseen = Counter(ONE_CLIENT, f"known {browser} {account}", account), []
+        counters = [here, _consecutive(account, LOCKOUT), _consecutive(name, LOCKOUT)]
     else:
+        unseen = [_place(work, account), _hourly(account), _consecutive(account, NEW_BROWSER_LOCKOUT)]
         counters = [
-            Counter(ONE_CLIENT, f"place {network_of(work.actor.address)} {username}", username),
-            _account(username),
-            _consecutive(username, NEW_BROWSER_LOCKOUT),
+            _place(work, _stem(name)),
+            _hourly(name),
+            _consecutive(name, NEW_BROWSER_LOCKOUT),
             _address(work, "passwords"),
         ]
     try:
-        return _charge(work, *counters)
+        counts = _charge(work, *counters, unseen=unseen)
     except Throttled as throttled:
         reason = throttled.reason
         if throttled.wait > timedelta(days=1):
@@ -88,6 +104,7 @@ def charge_password(work: Work, username: str, browser: str | None) -> Charge:
                 reason=reason,
             )
         raise Throttled(throttled.wait, advice) from None
+    return PasswordCharge(counts, all(counter in counts for counter in unseen))
 
 
 def refund(work: Work, charged: Charge) -> None:
@@ -105,9 +122,9 @@ def charge_letter_code(work: Work) -> Charge:
     return _charge(work, _address(work, "letter codes"))
 
 
-def charge_recovery(work: Work, mail: str) -> None:
+def charge_recovery(work: Work, name: str) -> None:
     """There is no limit on the mailbox alone, since a stranger could use it to block recovery."""
-    here = Counter(ONE_CLIENT, f"recovery {network_of(work.actor.address)} {mail.lower()}")
+    here = Counter(ONE_CLIENT, f"recovery {network_of(work.actor.address)} {name.lower()}")
     _charge(work, here, _address(work, "recovery requests"))
 
 
@@ -127,21 +144,22 @@ def trust_browser(work: Work, username: str, browser: str) -> None:
 
 def unchecked_forget(work: Work, username: str) -> None:
     """Deletes the user's counters and trusted browsers."""
-    rate_limits.unchecked_remove(work, username)
+    rate_limits.unchecked_remove(work, _subjects(_holders(work, username)))
 
 
 def unchecked_clear(work: Work, username: str) -> None:
     """Deletes the user's counters. Trusted browsers stay."""
-    rate_limits.unchecked_remove(work, username, Throttle.trusted_until <= work.now)
+    rate_limits.unchecked_remove(work, _subjects(_holders(work, username)), Throttle.trusted_until <= work.now)
 
 
 def lockout(work: Work, username: str) -> Lockout:
-    counts = rate_limits.rows_of(work, username)
-    in_a_row = counts.pop(digest(work, _consecutive(username, LOCKOUT).name), None)
-    account = counts.pop(digest(work, _account(username).name), None)
+    holders = _holders(work, username)
+    counts = rate_limits.rows_of(work, _subjects(holders))
+    in_a_row = [counts.pop(digest(work, _consecutive(one, LOCKOUT).name), None) for one in holders]
+    hourly = [counts.pop(digest(work, _hourly(one).name), None) for one in holders]
     return Lockout(
-        in_a_row.failures if in_a_row else 0,
-        account.until if account and ACCOUNT.is_exceeded(account, work.now) else None,
+        max((count.failures for count in in_a_row if count), default=0),
+        max((count.until for count in hourly if count and ACCOUNT.is_exceeded(count, work.now)), default=None),
         max((count.until for count in counts.values() if ONE_CLIENT.is_exceeded(count, work.now)), default=None),
     )
 
@@ -154,9 +172,9 @@ def addresses_wait_until(work: Work) -> datetime | None:
     return work.execute(latest.where(soon, is_full)).scalar()
 
 
-def _charge(work: Work, *counters: Counter) -> Charge:
+def _charge(work: Work, *counters: Counter, unseen: Collection[Counter] = ()) -> Charge:
     """Refused attempts are not audited, so the log tells the operator when an IP address reaches its limit."""
-    charged = rate_limits.charge(work, *counters)
+    charged = rate_limits.charge(work, *counters, unseen=unseen)
     for counter, count in charged.items():
         if counter.name.startswith("address ") and count.failures == counter.limit.most:
             log.warning("At limits.failures_per_address until %s: %s", f"{count.until:%H:%M:%S %Z}", counter.name)
@@ -168,12 +186,38 @@ def _address(work: Work, kind: str) -> Counter:
     return Counter(limit, f"address {network_of(work.actor.address)}, {kind}")
 
 
-def _account(username: str) -> Counter:
-    return Counter(ACCOUNT, f"hourly {username}", username)
+def _name(spelling: str) -> str:
+    """No username has a space, so the counters of a name are never those of an account."""
+    return f"name {spelling}"
 
 
-def _consecutive(username: str, limit: Limit) -> Counter:
-    return Counter(limit, f"consecutive {username}", username)
+def _stem(name: str) -> str:
+    """Someone who tries anna, anna@one and anna@another at one place is told to wait after five in all."""
+    return f"stem of {name.partition('@')[0]}"
+
+
+def _holders(work: Work, username: str) -> set[str]:
+    """The account, and each name by which its owner may be trying."""
+    theirs = select(Person.scope, Person.mail, Person.alias).where(Person.username == username)
+    scope, mail, alias = work.execute(theirs).first() or ("", None, None)
+    spellings = (username, f"{username}@{scope}", mail, alias, alias and alias.partition("@")[0])
+    return {username, *(_name(spelling.lower()) for spelling in spellings if spelling)}
+
+
+def _subjects(holders: set[str]) -> set[str]:
+    return holders | set(map(_stem, holders))
+
+
+def _place(work: Work, holder: str) -> Counter:
+    return Counter(ONE_CLIENT, f"place {network_of(work.actor.address)} {holder}", holder)
+
+
+def _hourly(holder: str) -> Counter:
+    return Counter(ACCOUNT, f"hourly {holder}", holder)
+
+
+def _consecutive(holder: str, limit: Limit) -> Counter:
+    return Counter(limit, f"consecutive {holder}", holder)
 
 
 def _browser(work: Work, username: str, browser: str) -> dict[str, bytes]:
