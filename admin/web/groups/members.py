@@ -12,11 +12,11 @@ from vho.core.errors import InvalidInput, ValidationErrors
 from vho.core.i18n import Phrase, _, ngettext
 from vho.core.work import Work
 from vho.models.groups import Group
-from vho.people.accounts import listing
 from vho.people.accounts.accounts import Account
 from vho.people.cohorts import cohort_groups
 from vho.people.directories import group_links
 from vho.people.groups import groups, queries
+from vho.people.listing import listing
 from vho.people.mfa import policy as mfa_policy
 from vho.people.organisations import organisations
 from vho.support.diagnosis import group_preview
