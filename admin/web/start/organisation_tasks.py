@@ -1,4 +1,4 @@
-"""What needs doing in the organisations that the actor manages: quotas, syncs, SCIM tokens and roles."""
+"""What needs doing in the actor's organisations: quotas, syncs, SCIM tokens and roles."""
 
 from collections.abc import Mapping
 
@@ -25,6 +25,7 @@ Managed = Mapping[int, Organisation]
 
 
 def find(work: Work) -> Tasks:
+    yield from _suspensions(work)
     managed = {one.id: one for one in organisations.open_to(work, Right.MANAGE_PEOPLE) if not one.suspended_at}
     if not managed:
         return
@@ -35,6 +36,14 @@ def find(work: Work) -> Tasks:
             yield from _sync(work, directory, dropped.get(directories.source_key(directory), 0))
     yield from _scim(work, managed, dropped)
     yield from _roles(work)
+
+
+def _suspensions(work: Work) -> Tasks:
+    """For someone who has another role too: the organisation would otherwise just vanish from their pages."""
+    for organisation in role_queries.suspended_for(work, work.actor.name):
+        what = _("The operator has suspended {organisation}", organisation=_name(organisation))
+        advice = _("You keep your role there, but cannot use it meanwhile. To ask about it, write to:")
+        yield Task("suspension", what, advice, None, verbatim=work.settings.support_mail)
 
 
 def _quotas(work: Work, managed: Managed) -> Tasks:
@@ -79,8 +88,7 @@ def _sync(work: Work, directory: Directory, dropped: int) -> Tasks:
 
 
 def _scim(work: Work, managed: Managed, dropped: Mapping[str, int]) -> Tasks:
-    scopes = [None] if work.actor.is_operator else list(managed.values())
-    for token in (token for scope in scopes for token in tokens.listed(work, scope)):
+    for token in tokens.managed(work):
         if not (organisation := managed.get(token.organisation_id)):
             continue
         named, url = {"name": token.name, "organisation": _name(organisation)}, url_for("tokens.index", slug=token.org)

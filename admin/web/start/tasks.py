@@ -17,7 +17,7 @@ class Task:
     is_urgent: bool = False
     """Someone is locked out or cannot be reached, or data is at risk."""
     verbatim: str | None = None
-    """A command, a setting or a server's answer, which is not translated."""
+    """A command, a setting, an address or a server's answer, which is not translated."""
 
 
 Tasks = Iterator[Task]

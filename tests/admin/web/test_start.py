@@ -12,8 +12,9 @@ from tests.support.saml import instant, service_xml
 from tests.support.site import in_days
 from tests.support.slapd import dn_of
 from tests.support.visitor import words_of
-from vho.core.actors import COMMAND
+from vho.core.actors import COMMAND, Role
 from vho.models.federation import Source
+from vho.models.people import Organisation
 from vho.models.roles import RoleGrant
 from vho.operations.instance import Instance
 from vho.people.accounts import accounts
@@ -21,6 +22,7 @@ from vho.people.activation import links
 from vho.people.lifecycle import account_requests, lifecycle
 from vho.people.lifecycle.account_requests import RequestType
 from vho.people.organisations import organisations
+from vho.people.roles import roles
 from vho.protocols.saml import local_services
 from vho.provisioning.directory import sync
 from vho.provisioning.scim import tokens
@@ -118,6 +120,15 @@ def test_a_full_quota_leads_each_role_to_what_it_can_do(site):
     assert "status=expired" in start(site).follow("Example uni is full").url
     start(site, "olga").follow("Example uni is full").submit(quota="5")
     assert lines(start(site), "quota") == []
+
+
+def test_a_suspended_organisation_does_not_just_vanish(site):
+    museum = site.organisation("museum")
+    with site.runtime.writing(COMMAND) as work:
+        roles.grant(work, accounts.find(work, "hedi"), Role.MANAGER, museum)
+        work.db.get_one(Organisation, museum.id).suspended_at = work.now
+    assert lines(start(site, "hedi")) == ["The operator has suspended Example museum"]
+    assert lines(start(site)) == []
 
 
 def test_a_sync_with_faults_leads_to_its_directory(site, slapd, clock):
