@@ -12,6 +12,7 @@ from vho.core.actors import JOB
 from vho.core.i18n import Phrase
 from vho.core.work import Work
 from vho.models.people import Organisation
+from vho.people.accounts import search_terms
 from vho.people.accounts.accounts import Account
 from vho.people.listing import near_matches
 from vho.people.listing.listing import PeopleQuery
@@ -43,14 +44,14 @@ class Hints:
 
 def near(work: Work, query: PeopleQuery, found: int, endpoint: str | None = None) -> Hints:
     """Near matches alone. Each leads to the endpoint, or else to this page's search for exactly that person."""
-    people = near_matches.find(work, query, limit=FEW + 1) if found <= FEW else []
+    people = near_matches.find(work, query, limit=FEW + 1) if _is_open(query, found) else []
     return Hints(work.today, endpoint, people[:FEW], has_more=len(people) > FEW)
 
 
 def every(work: Work, query: PeopleQuery, found: int, endpoint: str) -> Hints:
     """For a page that searches everyone, where a person who is not found may have been erased."""
     hints = near(work, query, found, endpoint)
-    if found > FEW or not query.words.strip():
+    if not _is_open(query, found):
         return hints
     gone = erased.find(work, query.words, query.organisation, limit=FEW)
     is_vain = not (found or gone or hints.near)
@@ -66,3 +67,9 @@ def every(work: Work, query: PeopleQuery, found: int, endpoint: str) -> Hints:
         audit_days=work.settings.accounts.audit_days if is_vain else None,
         managers=[(place, asked[place.id]) for place in work.db.scalars(places)] if asked else [],
     )
+
+
+def _is_open(query: PeopleQuery, found: int) -> bool:
+    """Whether the search may have missed its person. One that found a whole address has not."""
+    terms = search_terms.read(query.words)
+    return bool(terms) and found <= FEW and not (found and any(term.addresses for term in terms))
