@@ -57,12 +57,15 @@ class Change:
     def ended_roles(self) -> set[int]:
         return self.before.roles.keys() - self.after.roles.keys()
 
-    def in_words(
-        self, language: Language = "en", *, but_roles: Collection[int] = (), but_token: int | None = None
-    ) -> list[str]:
+    def phrases(
+        self, language: Language, *, but_roles: Collection[int] = (), but_token: int | None = None
+    ) -> list[Phrase]:
         """The gravest comes first. The keywords leave out what the caller has named already."""
-        told = (*self._roles(language, but_roles), *self._tokens(language, but_token), *self._links())
-        return [phrase.into(language) for phrase in told]
+        return [*self._roles(language, but_roles), *self._tokens(language, but_token), *self._links()]
+
+    def in_words(self, *, but_roles: Collection[int] = ()) -> list[str]:
+        """In English, for commands."""
+        return [str(phrase) for phrase in self.phrases("en", but_roles=but_roles)]
 
     def _roles(self, language: Language, but_roles: Collection[int]) -> Iterator[Phrase]:
         before, after = self.before, self.after

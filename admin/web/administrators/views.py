@@ -3,6 +3,7 @@
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from admin.consequences import authority
 from admin.consequences.rehearsal import Outlook
 from admin.web.administrators import inviting, joining, mapping
 from admin.web.administrators.role_form import NUMBER, RoleForm, managed_organisation
@@ -17,7 +18,7 @@ from vho.people.administrators import invitations
 from vho.people.roles import queries, roles
 from vho.people.roles.queries import RoleAssignment
 from vho.people.roles.validity import is_named
-from vho.web import notices
+from vho.web import current, notices
 from vho.web.forms import Form, SelectField, StringField
 
 pages = Blueprint("administrators", __name__, url_prefix="/admin")
@@ -65,10 +66,15 @@ def appoint() -> ResponseReturnValue:
                 with gate.writing() as work:
                     role, organisation = form.chosen(work)
                     account = accounts.find(work, form.username.data)
+                    before = authority.read(work)
                     assignment = queries.find(work, roles.grant(work, account, role, organisation))
+                    change = authority.Change(before, authority.read(work))
                 if not assignment.in_force:
                     return redirect(url_for(".show", number=assignment.number), 303)
-                return notices.done(_("{name} has the role now.", name=account.name), ".index")
+                notices.say(_("{name} has the role now.", name=account.name))
+                for phrase in change.phrases(current.language(), but_roles=[assignment.number]):
+                    notices.say(phrase)
+                return redirect(url_for(".index"), 303)
         except UnknownPerson:
             form.add_error("username", _("Enter the username of someone in your list of people."))
     return render_template("administrators/appoint.html", form=form)

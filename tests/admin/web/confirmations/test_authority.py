@@ -10,6 +10,9 @@ from tests.support.confirmations import further, make_token, obstacle, works
 from tests.support.feeds import publish
 from tests.support.home import Home
 from tests.support.site import in_days
+from vho.core.actors import COMMAND
+from vho.people.organisations import organisations
+from vho.provisioning.scim import tokens
 
 TOKEN_STOPS = "The SCIM token “Entra” (Example uni) stops working."
 NO_MANAGER = "Example uni is left without a manager."
@@ -113,6 +116,7 @@ def test_a_hold_names_the_role_and_token_and_is_offered_once(site, manager, oper
     assert json.loads(held.stdout)["held_since"]
     assert {*told[:3]} < {*held.stderr.splitlines()}
     assert not works(site, token)
+    vho("user", "reset", "mara", status=1)
     assert "Held since" in obstacle(operator.get(f"{case}/hold"))
 
 
@@ -158,3 +162,26 @@ def test_many_roles_are_counted_in_a_fixed_number_of_statements(site, operator):
         counts.append(len(seen))
     assert counts[0] == counts[1]
     assert further(operator.get(page.url.replace("suspend", "close")))[MOST_NAMED:] == ["2 more roles are affected."]
+
+
+def test_giving_a_role_back_says_that_the_token_works_again(site, manager, operator):
+    token = make_token(site, manager)
+    revocation(site, operator, "Mara").submit("Take the role away")
+    page = operator.get(f"{site.url}/admin/administrators/appoint?org=uni").submit("Give the role", username="mara")
+    assert "“Entra” (Example uni) works again" in page.words
+    assert works(site, token)
+
+
+def test_no_form_is_offered_for_a_token_too_many(site, manager):
+    with site.runtime.writing(COMMAND) as work:
+        for number in range(tokens.MOST_TOKENS):
+            tokens.add(work, organisations.find(work, "uni"), f"Client {number}")
+    page = manager.get(f"{site.url}/admin/organisations/uni/tokens")
+    assert "Revoke one first" in page.words
+    assert not page.soup.select("main form")
+
+
+def test_clearing_factors_is_not_offered_for_oneself_or_someone_with_none(site, manager):
+    site.person()
+    for username, reason in (("mara", "your own"), ("anna", "no second factor")):
+        assert reason in obstacle(manager.get(f"{site.url}/admin/people/{username}/factors/clear"))

@@ -144,3 +144,13 @@ def test_of_several_who_take_a_name_at_once_one_gets_it(site):
             organisations.add(work, slug, Profile(name="Example Museum"))
 
     assert sum(isinstance(one, InvalidInput) for one in at_once(add, ["a", "b", "c", "d"])) == 3
+
+
+def test_resuming_warns_that_a_directory_has_fallen_behind(site, slapd, vho, clock):
+    sync.sync(site.runtime, COMMAND, slapd.connect(site).id)
+    appoint(site, "olga", "operator", "museum")
+    vho("org", "suspend", "uni")
+    for days, is_behind in ((0, False), (8, True)):
+        clock.advance(days=days)
+        page = sign_in_as(site, "olga").get(f"{site.url}/admin/organisations/uni/resume")
+        assert ("after the next good sync" in page.words) == is_behind
