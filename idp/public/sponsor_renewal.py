@@ -6,10 +6,9 @@ from flask.typing import ResponseReturnValue
 from vho.core import batching
 from vho.core.i18n import _, ngettext
 from vho.people.cohorts import cohorts, renewals
-from vho.people.cohorts.bulk import parse_ids
 from vho.people.organisations import organisations
 from vho.web import current, languages, notices
-from vho.web.forms import BooleanField, CheckboxListField, Form, HiddenField, StringField
+from vho.web.forms import BooleanField, CheckboxListField, Form, HiddenField, StringField, parse_ids
 from vho.web.problems import Problem, show
 
 pages = Blueprint("renewal", __name__, url_prefix="/renew/<token>")

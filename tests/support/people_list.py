@@ -15,3 +15,7 @@ def crowd(site, numbers):
         uni = organisations.find(work, "uni")
         for number in numbers:
             lifecycle.register(work, uni, f"guest{number:03}", Details(surname="Guest"))
+
+
+def ticked(page):
+    return [row.select_one("th .raw").text for row in page.soup.select("tbody tr:has([checked])")]

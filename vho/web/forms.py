@@ -212,6 +212,15 @@ class FileField(Field):
         return None
 
 
+def parse_ids(texts: Iterable[str]) -> set[int]:
+    """Parses row ids from a form, and ignores anything else."""
+    return set(parse_ids_in_order(texts))
+
+
+def parse_ids_in_order(texts: Iterable[str]) -> list[int]:
+    return [int(text) for text in texts if text.isascii() and text.isdecimal() and len(text) < 19]
+
+
 def _as_text(data: object) -> str:
     if isinstance(data, list):
         return "\n".join(data)

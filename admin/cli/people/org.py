@@ -11,8 +11,9 @@ from vho.attributes.assurance import AssuranceLevel, Freshness
 from vho.core.actors import COMMAND, Right
 from vho.core.work import Work
 from vho.models.people import Organisation
-from vho.people.accounts import accounts, listing
+from vho.people.accounts import accounts
 from vho.people.lifecycle import closure, transfer
+from vho.people.listing import listing
 from vho.people.organisations import organisations
 from vho.people.organisations.organisations import Profile
 

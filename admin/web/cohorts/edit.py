@@ -10,14 +10,14 @@ from vho.core.actors import Right
 from vho.core.i18n import _
 from vho.models.cohorts import Cohort
 from vho.models.people import Organisation
+from vho.people.bulk.actions import BulkAction
 from vho.people.cohorts import cohort_groups, cohorts, queries
-from vho.people.cohorts.bulk import BulkAction, parse_ids
 from vho.people.cohorts.cohorts import CohortDetails
 from vho.people.cohorts.queries import View
 from vho.people.lifecycle import cohort_membership
 from vho.people.organisations import organisations
 from vho.web import current, notices
-from vho.web.forms import CheckboxListField, Form, SelectField, StampField, StringField
+from vho.web.forms import CheckboxListField, Form, SelectField, StampField, StringField, parse_ids
 
 pages = Blueprint("edit", __name__)
 
@@ -99,9 +99,8 @@ def _save(form: CohortForm, cohort_id: int) -> ResponseReturnValue:
         else _("The cohort is saved.")
     )
     if may_follow:
-        offer = url_for(
-            "cohorts.actions.confirm", cohort_id=cohort_id, action=BulkAction.MOVE, old_start=old_start, old_end=old_end
-        )
+        dates = {"cohort": cohort_id, "old_start": old_start, "old_end": old_end}
+        offer = url_for("listing.bulk.preview", action=BulkAction.MOVE, origin=f"cohort-{cohort_id}", **dates)
         return redirect(offer, 303)
     return redirect(url_for("cohorts.show", cohort_id=cohort_id), 303)
 

@@ -11,12 +11,11 @@ from vho.core.errors import InvalidInput, NotAllowed
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.people import Organisation
-from vho.people.cohorts.bulk import parse_ids
 from vho.people.groups import groups, queries
 from vho.people.mfa import policy
 from vho.people.mfa.policy import RequirementTarget
 from vho.web import notices
-from vho.web.forms import BooleanField, CheckboxListField
+from vho.web.forms import BooleanField, CheckboxListField, parse_ids
 
 pages = Blueprint("factors", __name__, url_prefix="/admin")
 pages.register_blueprint(clearing.pages)

@@ -1,13 +1,14 @@
 """Printing letters for, or withdrawing, the people of an import who have not activated."""
 
-from flask import Blueprint, render_template, url_for
+from flask import Blueprint, render_template
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate, paging
-from admin.web.letters import batches
-from vho.core.i18n import _, ngettext
-from vho.people.activation import letters
-from vho.people.cohorts.bulk import MOST_AT_ONCE
+from admin.web.listing import bulk
+from admin.web.listing.origins import Origin
+from vho.core.i18n import ngettext
+from vho.people.bulk.actions import BulkAction, BulkRequest
+from vho.people.bulk.runs import MOST_AT_ONCE
 from vho.provisioning.plans import apply, plans
 from vho.web import current, notices
 
@@ -18,17 +19,11 @@ pages = Blueprint("afterwards", __name__, url_prefix="/<int:plan_id>")
 def print_letters(plan_id: int) -> ResponseReturnValue:
     with gate.reading() as work:
         plan = plans.find_import(work, plan_id)
-        page = paging.of(apply.unactivated_count(work, plan, with_known=True), MOST_AT_ONCE)
-        pending = apply.unactivated(work, plan, with_known=True, offset=page.offset, limit=page.limit)
-        batch = batches.Batch(
-            name=plan.title,
-            back_url=url_for("imports.plan", plan_id=plan_id),
-            if_empty=_("Nobody from this import is waiting to activate an account"),
-            pending=pending,
-            candidates=letters.candidates(work, pending),
-            paging=page,
-        )
-    return batches.respond(batch)
+    return bulk.respond(
+        BulkRequest(BulkAction.LETTERS),
+        lambda work: apply.unactivated(work, plan, with_known=True, limit=MOST_AT_ONCE + 1),
+        Origin(f"import-{plan_id}", {}),
+    )
 
 
 @pages.get("/withdraw")

@@ -14,7 +14,6 @@ from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.people import Organisation
 from vho.people.cohorts import cohorts
-from vho.people.cohorts.bulk import parse_ids
 from vho.people.lifecycle.details import DEFAULT_AFFILIATION
 from vho.people.organisations import organisations
 from vho.provisioning.plans import admission, apply, plans, summaries
@@ -22,7 +21,7 @@ from vho.provisioning.plans.changes import Action
 from vho.provisioning.plans.inviting import InvitationMethod
 from vho.provisioning.plans.plans import PlanState
 from vho.web import current, notices
-from vho.web.forms import BooleanField, RadioField
+from vho.web.forms import BooleanField, RadioField, parse_ids
 
 pages = Blueprint("confirming", __name__, url_prefix="/<int:plan_id>")
 

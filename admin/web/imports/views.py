@@ -10,7 +10,6 @@ from vho.core.errors import Refusal
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.people import Organisation
-from vho.people.cohorts.bulk import parse_ids
 from vho.provisioning.entries import SourceType
 from vho.provisioning.plans import apply, plans, questions, summaries
 from vho.provisioning.plans.changes import Action
@@ -19,7 +18,7 @@ from vho.provisioning.plans.plans import PlanState
 from vho.provisioning.sheets import uploads
 from vho.support.audit_log import entries
 from vho.web import current
-from vho.web.forms import ButtonField, CheckboxListField, Form, HiddenField
+from vho.web.forms import ButtonField, CheckboxListField, Form, HiddenField, parse_ids
 
 pages = Blueprint("imports", __name__, url_prefix="/admin/imports")
 for topic in (upload, columns, confirming, afterwards):

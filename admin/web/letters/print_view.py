@@ -2,18 +2,32 @@
 
 from flask import render_template
 
-from vho.core.i18n import Language, language_of
+from vho.core.i18n import Language, Phrase, language_of
 from vho.people.activation.letters import PrintRun
+from vho.people.bulk.runs import Tally
 from vho.web import current, qr_codes
 
 
-def render(run: PrintRun, *, back_url: str, back_label: str, another: str | None = None) -> str:
+def render(
+    run: PrintRun,
+    *,
+    back_url: str,
+    back_label: Phrase | str,
+    another: str | None = None,
+    tally: Tally | None = None,
+    next_url: str | None = None,
+) -> str:
+    """If the `tally` of a bulk action has people waiting, a POST to `next_url` makes their letters."""
+    runtime = current.runtime()
     return render_template(
         "letters/sheets.html",
         run=run,
         back_url=back_url,
         back_label=back_label,
         another=another,
+        tally=tally,
+        next_url=next_url,
+        today=runtime.clock().astimezone(runtime.settings.zone).date(),
         language_for=_language_for,
         qr_code=qr_codes.data_uri,
     )

@@ -1,50 +1,35 @@
 """The list of people."""
 
-from flask import Blueprint, render_template, request
+from flask import Blueprint, render_template
 
-from admin.web.common import gate, paging
-from admin.web.common.fields import organisation_choices
+from admin.web.common import gate
 from admin.web.common.navigation import holds_anywhere
-from admin.web.listing.filters import FilterForm
+from admin.web.listing import bulk, export, runs, table, wording
 from vho.core.actors import Right
-from vho.core.i18n import _
-from vho.core.work import Work
-from vho.people.accounts.accounts import Account
-from vho.people.activation import invitations
+from vho.people.bulk import runs as stored_runs
+from vho.people.bulk.actions import BulkAction
 from vho.people.listing import listing
 from vho.people.listing.listing import PeopleQuery
-from vho.people.organisations import organisations
 
-pages = Blueprint("listing", __name__, url_prefix="/admin/people")
+# Only the list is under /people, where any further word could be someone's username.
+pages = Blueprint("listing", __name__, url_prefix="/admin")
+for topic in (bulk, runs, export):
+    pages.register_blueprint(topic.pages)
+
+RUNS_SHOWN = 5
 
 
-@pages.get("")
+@pages.get("/people")
 def index() -> str:
-    form = FilterForm(request.args)
     with gate.reading() as work:
-        visible = organisations.open_to(work, Right.SEE_PEOPLE)
-        form.org.choices = {"": _("All"), **organisation_choices(visible)}
-        query = form.query(work)
-        page, people = _page_of(work, query)
-        invited = invitations.states(work, people)
-        is_empty = not page.count and not listing.people(work, PeopleQuery(), limit=1)
+        listed = table.of(work)
+        is_empty = not (listed.rows or listed.filters.errors or listing.people(work, PeopleQuery(), limit=1))
+        latest = stored_runs.own_latest(work, limit=RUNS_SHOWN)
     return render_template(
         "listing/index.html",
-        people=people,
-        invited=invited,
+        listed=listed,
+        form=listed.filters,
         is_empty=is_empty,
-        query=query,
-        organisations=visible,
-        form=form,
-        paging=page,
-        today=work.today,
+        runs=[(run, wording.of(BulkAction(run.action), run.done)) for run in latest],
         may_register=holds_anywhere(Right.MANAGE_PEOPLE),
     )
-
-
-def _page_of(work: Work, query: PeopleQuery) -> tuple[paging.Paging, list[Account]]:
-    """A search that fits on a page is not run a second time for its count."""
-    people = listing.people(work, query, limit=paging.PAGE_SIZE)
-    is_all_found = query.words and len(people) < paging.PAGE_SIZE
-    page = paging.of(len(people) if is_all_found else listing.count(work, query))
-    return page, listing.people(work, query, offset=page.offset, limit=page.limit) if page.offset else people

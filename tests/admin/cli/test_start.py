@@ -24,7 +24,7 @@ def printed_after(script, expression, home, *arguments):
         (
             COMMAND,
             ["user", "list"],
-            "vho.people.accounts.listing",
+            "vho.people.listing.listing",
             WEB | SAML | {"babel", "smtplib", "vho.provisioning"},
         ),
         (COMMAND, ["org", "list"], "vho.people.organisations.organisations", WEB | SAML),

@@ -14,6 +14,8 @@ from vho.core.actors import COMMAND, Actor, Grant, Role
 from vho.federation import release_rules
 from vho.people.administrators import invitations as role_invitations
 from vho.people.administrators import mappings as role_mappings
+from vho.people.bulk import runs
+from vho.people.bulk.actions import BulkAction, BulkRequest
 from vho.people.directories import directories
 from vho.people.directories.config import DirectoryConfig
 from vho.people.groups import groups
@@ -59,6 +61,7 @@ def arrange(site, closed_port):
         local_services.add(work, pasted, museum)
         rule = release_rules.add(work, Rule(Effect.DENY, "mail", SERVICE))
         upload = uploads.keep(work, museum, f"{SECRET}.csv", f"surname\n{SECRET}\n".encode())
+        run = runs.start(work, BulkRequest(BulkAction.INVITE), [hidden.id])
         token = tokens.add(work, museum, f"{SECRET} client")
         setup = DirectoryConfig(
             name=f"{SECRET} staff", url=f"ldaps://127.0.0.1:{closed_port}", base_dn="dc=example,dc=org"
@@ -70,6 +73,7 @@ def arrange(site, closed_port):
     plan_id = plans.draft(site.runtime, COMMAND, Source(SourceType.FILE, museum.id), entries, title=f"{SECRET}.csv")
     return {
         "plan_id": plan_id,
+        "run_id": run.id,
         "upload_id": upload.id,
         "directory_id": directory.id,
         "tokens:number": token.number,

@@ -17,6 +17,8 @@ FOR_THE_INVITED = {"administrators.joining.offer", "administrators.joining.accep
 FOR_THE_HELP_DESK = (
     "start.*",
     "listing.index",
+    "listing.bulk.*",
+    "listing.runs.*",
     "people.*",
     "links.*",
     "letters.*",

@@ -10,10 +10,11 @@ from tests.support.people_list import crowd, listed
 from tests.support.site import in_days
 from vho.core.actors import COMMAND
 from vho.models.people import Person
-from vho.people.accounts import listing, search
+from vho.people.accounts import search
 from vho.people.activation import recovery
 from vho.people.lifecycle import closure, duplicates, lifecycle
 from vho.people.lifecycle.details import Details
+from vho.people.listing import listing
 from vho.people.organisations import organisations
 from vho.provisioning.plans import changes
 from vho.support.incidents import tracing
@@ -29,7 +30,7 @@ def test_a_search_that_fits_on_a_page_reads_the_names_once(site, operator):
     assert sum("LIKE" in statement for statement in seen) == 1
     page = operator.get(f"{site.url}/admin/people?q=guest0")
     assert "51 people" in page.words
-    assert listed(page.follow("Next")) == ["guest050"]
+    assert listed(page.submit("Next")) == ["guest050"]
 
 
 def effort(work, read, *arguments, **options):

@@ -57,7 +57,7 @@ def test_a_file_is_previewed_confirmed_once_and_withdrawn(site, manager, mail_se
     letters = done.follow("Print their letters")
     printed = letters.submit("Make the letters")
     assert (printed.heading, "Emőke" in printed.words) == ("1 letter to print", True)
-    assert letters.submit("Make the letters").status == 409
+    assert letters.submit("Make the letters").heading == "Nobody was changed"
 
     again = upload(form, CLASS)
     assert (counts(again), "Continue" in again.words) == (["2 Unchanged"], False)

@@ -7,7 +7,6 @@ from tests.support.cohorts import new_cohort
 from tests.support.site import PASSWORD
 from tests.support.visitor import words_of
 from vho.core.actors import COMMAND
-from vho.core.stale import StaleForm
 from vho.people.activation import letters
 
 CHOSEN = {"approve": "yes", "password": PASSWORD, "password_again": PASSWORD}
@@ -104,11 +103,13 @@ def test_people_are_registered_into_a_cohort_and_get_their_letters_together(site
     assert sheets == [("Alfa", "en"), ("Beta", "en"), ("Zeta", "hu")]
     assert "Felhasználónév" in words_of(printed.soup("article")[2])
     assert "Holder: This person is an administrator" in printed.words
-    reloaded = question.submit("Make the letters", who="all")
-    assert (reloaded.status, codes(reloaded)) == (409, [])
+    reloaded = question.submit("Make the letters")
+    assert (reloaded.heading, codes(reloaded)) == ("Nobody was changed", [])
     assert enter(site, codes(printed)[0]).heading == site.visitor().get(link).heading == FORM
 
-    assert len(codes(reloaded.submit("Make the letters", who="all"))) == 4
+    replacing = question.follow("Replace their invitations too")
+    assert "4 invitations that work now will stop working. 3 of them are printed letters" in replacing.words
+    assert len(codes(replacing.submit("Make the letters"))) == 4
     assert enter(site, codes(printed)[0]).errors
     assert site.visitor().get(link).status == 404
 
@@ -118,15 +119,4 @@ def test_a_cohort_of_another_organisation_is_not_found(site, manager, operator):
     assert manager.get(f"{site.url}/admin/cohorts/{foreign}/letters").status == 404
     for number in (foreign, "x", 10**30):
         assert operator.get(f"{site.url}/admin/register?org=uni&cohort={number}").status == 404
-    assert "Nobody in this cohort" in operator.get(f"{site.url}/admin/cohorts/{foreign}/letters").words
-
-
-def test_a_batch_is_stale_after_a_newer_letter_but_not_after_an_activation(site):
-    people = [site.person(name, password=None) for name in ("anna", "bela")]
-    [annas] = letters.issue_all(site.runtime, COMMAND, people[:1], "all", seen="").letters
-    with pytest.raises(StaleForm):
-        letters.issue_all(site.runtime, COMMAND, people, "all", seen="")
-    with site.runtime.reading(COMMAND) as work:
-        seen = letters.candidates(work, people).last_printed
-    enter(site, annas.code).submit("accept", **CHOSEN)
-    assert len(letters.issue_all(site.runtime, COMMAND, people[1:], "all", seen=seen).letters) == 1
+    assert "Nobody is in this list" in operator.get(f"{site.url}/admin/cohorts/{foreign}/letters").words

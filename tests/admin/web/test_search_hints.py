@@ -11,7 +11,7 @@ from vho.people.accounts import accounts
 from vho.people.activation import links
 from vho.support.diagnosis import erased
 
-PAGES = ["/admin/diagnosis"]
+PAGES = ["/admin/diagnosis", "/admin/people"]
 
 
 @pytest.fixture

@@ -40,7 +40,7 @@ def test_a_manager_runs_a_cohort_and_its_sponsor_says_who_stays(site, guest, new
 
     follow("Add existing people")
     guest.sees("Add existing people", checked_as="cohort-add")
-    page.get_by_role("checkbox", disabled=False).check()
+    page.get_by_role("checkbox", name=f"({account.username})").check()
     guest.press("Continue")
     guest.press("Add 1 person")
     guest.sees(name, checked_as="cohort")
@@ -52,7 +52,8 @@ def test_a_manager_runs_a_cohort_and_its_sponsor_says_who_stays(site, guest, new
     guest.field("For whom").select_option("all")
     guest.press("Continue")
     guest.field("New last day").fill(str(in_days(site, 20)))
-    guest.press("Extend 6 accounts")
+    guest.press("Continue")
+    guest.press("Extend 5 accounts")
     guest.sees("Done, but not for everyone", checked_as="cohort-report")
     follow("Back to the cohort")
 

@@ -8,7 +8,6 @@ from tests.support.cohorts import add_cohort, enrol
 from tests.support.plans import Desk, row
 from vho.core.actors import COMMAND, Actor, Grant, Role
 from vho.people.accounts import search
-from vho.people.cohorts import queries
 from vho.people.listing import listing, near_matches
 from vho.people.listing.listing import PeopleQuery
 
@@ -104,7 +103,8 @@ def test_near_matches_keep_to_the_actors_organisations_and_to_the_cohort(site):
     assert near(site, "strangre@example.org", desk) == []
     assert near(site, "Miller", desk, cohort_id=cohort.id) == ["member"]
     with site.runtime.reading(desk) as work:
-        assert [len(queries.members(work, cohort, "all", typed, limit=9)) for typed in ("Mueller", "Miller")] == [1, 0]
+        searches = (listing.PeopleQuery(words=typed, cohort_id=cohort.id) for typed in ("Mueller", "Miller"))
+        assert [listing.count(work, query) for query in searches] == [1, 0]
 
 
 def test_the_key_from_an_imported_file_is_a_near_match(site):

@@ -7,10 +7,10 @@ from tests.support.site import at_once
 from vho.core.actors import COMMAND
 from vho.core.errors import InvalidInput
 from vho.core.stale import StaleForm
-from vho.people.accounts import listing
 from vho.people.accounts.accounts import Status
 from vho.people.lifecycle import lifecycle
 from vho.people.lifecycle.details import Details
+from vho.people.listing import listing
 
 
 def test_names_are_kept_as_typed(site):

@@ -4,11 +4,11 @@ import pytest
 
 from vho.core.actors import Actor, Grant, Role
 from vho.core.errors import NotAllowed, NotFound
-from vho.people.accounts import listing
 from vho.people.activation import links
 from vho.people.credentials import credentials
 from vho.people.lifecycle import lifecycle
 from vho.people.lifecycle.details import Details
+from vho.people.listing import listing
 
 VERBS = [
     lambda work, account: lifecycle.edit(work, account, Details(surname="Minta")),

@@ -19,9 +19,11 @@ TRANSIENT = frozenset(
     {
         *("sessions", "session_services", "sign_ins", "artifacts", "logouts", "logout_parties"),
         *("admin_sessions", "admin_sign_ins", "submissions", "leases", "logout_queue"),
+        *("bulk_runs", "bulk_rows"),
     }
 )
-"""Their rows are not backed up: a session that has ended since the backup must not come back."""
+"""Their rows are not backed up: a session that has ended since the backup must not come back, nor a bulk
+action go on."""
 DECODERS: dict[type, Callable[[str], Any]] = {
     sql.LargeBinary: b64decode,
     sql.DateTime: datetime.fromisoformat,

@@ -17,12 +17,14 @@ from vho.core.runtime import Runtime
 from vho.core.settings import Settings
 from vho.models.admin_sessions import AdminSessionRow, AdminSignInRow
 from vho.models.artifacts import ArtifactRow, SpentMessage
+from vho.models.bulk import BulkRun
 from vho.models.imports import Upload
 from vho.models.logout import LogoutRow
 from vho.models.people import Link, Throttle
 from vho.models.signon import SessionRow, SignInRow
 from vho.models.submissions import SubmissionRow
 from vho.people.activation import invitations
+from vho.people.bulk import runs
 from vho.protocols.admin_auth import sign_ins
 from vho.provisioning.sheets import uploads
 from vho.signon import pending
@@ -74,6 +76,7 @@ def _short_lived(settings: Settings) -> tuple[tuple[Any, timedelta], ...]:
         (ArtifactRow.expires_at, timedelta()),
         (SpentMessage.forget_at, timedelta()),
         (SubmissionRow.forget_at, timedelta()),
+        (BulkRun.started_at, runs.KEPT),
         (Throttle.forget_at, timedelta()),
     )
 

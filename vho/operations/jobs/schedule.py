@@ -14,6 +14,7 @@ from vho.core.runtime import Runtime
 from vho.operations.backup import daily
 from vho.operations.backup.journal import journal_writer
 from vho.operations.jobs import (
+    bulk_actions,
     due_times,
     expiry,
     feeds,
@@ -57,11 +58,12 @@ JOBS = (
     Job("clock", MINUTE, due_times.reset_future_times, timeout=MINUTE, runs_after_leap=True),
     # Each source has a lease and a due time of its own, so runs of this job may overlap.
     Job("feeds", 10 * SECOND, feeds.refresh_due, timeout=10 * SECOND, runs_after_leap=True),
-    # So may runs of these four: each mail, logout, directory and batch is claimed separately.
+    # So may runs of these five: each mail, logout, directory and batch is claimed separately.
     Job("mail", 2 * SECOND, sending.send_due, timeout=2 * SECOND, runs_after_leap=True),
     Job("logouts", 5 * SECOND, revocation.run, timeout=5 * SECOND, runs_after_leap=True),
     Job("syncs", 20 * SECOND, syncs.run_due, timeout=20 * SECOND, runs_after_leap=True),
     Job("imports", SECOND, imports.apply_due, timeout=5 * SECOND, runs_after_leap=True),
+    Job("bulk", 2 * SECOND, bulk_actions.run_due, timeout=5 * SECOND, runs_after_leap=True),
     Job("plans", 10 * MINUTE, imports.purge),
     Job("tallies", 10 * MINUTE, counters.fold),
     Job("statistics", 5 * MINUTE, counting.roll_up),

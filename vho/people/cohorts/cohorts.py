@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import date
 from typing import Any
 
 from sqlalchemy import delete, select
@@ -12,7 +11,7 @@ from vho.attributes.vocabulary import with_implied
 from vho.core import audit, outbox, stale
 from vho.core.actors import Right
 from vho.core.audit import Event
-from vho.core.errors import InvalidInput, NotFound, ValidationErrors
+from vho.core.errors import NotFound, ValidationErrors
 from vho.core.i18n import LANGUAGES, _
 from vho.core.work import Work
 from vho.models.cohorts import Cohort, CohortGroup
@@ -124,16 +123,6 @@ def remove(work: Work, cohort: Cohort) -> None:
     cohort_membership.record(work, Event.COHORT_REMOVED, cohort)
     work.db.delete(cohort)
     work.has_erased = True
-
-
-def read_last_day(work: Work, cohort: Cohort, typed: str) -> date:
-    """Validates a bulk extension's end date up front, so that a bad one is reported once and not per person."""
-    errors = ValidationErrors()
-    day = errors.cleaned("until", read_date, typed)
-    check_last_day(work, organisation_of(work, cohort), day, errors, "until")
-    if errors or day is None:
-        raise InvalidInput(errors)
-    return day
 
 
 def _cleaned(work: Work, organisation: Organisation, typed: CohortDetails, old: Cohort | None) -> dict[str, Any]:

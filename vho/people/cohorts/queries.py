@@ -12,8 +12,7 @@ from vho.core.work import Work
 from vho.models.cohorts import Cohort, CohortMember
 from vho.models.people import Organisation, Person
 from vho.people.accounts import accounts
-from vho.people.accounts.accounts import SELECT_ACCOUNTS, Account
-from vho.people.accounts.search import matches
+from vho.people.accounts.accounts import SELECT_ACCOUNTS, Account, Status, status_column
 
 
 class View(LabelledEnum):
@@ -50,29 +49,20 @@ def cohorts(work: Work, *, offset: int, limit: int) -> list[CohortSummary]:
     return [CohortSummary(*row) for row in work.db.execute(listed.offset(offset).limit(limit))]
 
 
-def count_members(work: Work, cohort: Cohort, words: str = "") -> dict[View, int]:
+def count_members(work: Work, cohort: Cohort) -> dict[View, int]:
     counts = select(*(func.count(Person.id).filter(_is_shown(work, view)) for view in View))
-    return dict(zip(View, work.execute(counts.where(_is_member(work, cohort), matches(words))).one(), strict=True))
+    members = counts.join_from(Person, Organisation).where(_is_member(work, cohort))
+    return dict(zip(View, work.execute(members).one(), strict=True))
 
 
-def members(work: Work, cohort: Cohort, view: View, words: str = "", *, offset: int = 0, limit: int) -> list[Account]:
-    return _listed(work, _is_member(work, cohort) & _is_shown(work, view) & matches(words), offset=offset, limit=limit)
-
-
-def members_among(work: Work, cohort: Cohort, person_ids: Collection[int]) -> list[Account]:
-    return _listed(work, _is_member(work, cohort) & Person.id.in_(person_ids), limit=len(person_ids))
-
-
-def candidates_among(work: Work, cohort: Cohort, person_ids: Collection[int]) -> list[Account]:
-    """Those who belong to the cohort's organisation, and so could join it."""
-    work.actor.require(Right.SEE_PEOPLE, cohort.organisation_id)
-    is_own = Person.organisation_id == cohort.organisation_id
-    return _listed(work, is_own & Person.id.in_(person_ids), limit=len(person_ids))
+def last_day_of_soon(work: Work) -> date:
+    return work.today + timedelta(days=work.settings.accounts.reminder_days)
 
 
 def members_dated(work: Work, cohort: Cohort, start: date | None, end: date | None, *, limit: int) -> list[Account]:
     either = (column == day for column, day in ((Person.starts_on, start), (Person.expires_on, end)) if day)
-    return _listed(work, _is_member(work, cohort) & or_(false(), *either), limit=limit)
+    dated = SELECT_ACCOUNTS.where(_is_member(work, cohort), or_(false(), *either))
+    return accounts.fetch(work, dated.order_by(Person.search_text).limit(limit))
 
 
 def cohorts_of(work: Work, people: Collection[Account]) -> dict[int, Cohort]:
@@ -80,11 +70,6 @@ def cohorts_of(work: Work, people: Collection[Account]) -> dict[int, Cohort]:
     theirs = select(CohortMember.person_id, Cohort).join_from(CohortMember, Cohort)
     found = work.db.execute(theirs.where(CohortMember.person_id.in_([account.id for account in people])))
     return {row.person_id: row.Cohort for row in found}
-
-
-def _listed(work: Work, condition: ColumnElement[bool], *, offset: int = 0, limit: int) -> list[Account]:
-    listed = SELECT_ACCOUNTS.where(condition).order_by(Person.search_text).offset(offset).limit(limit)
-    return accounts.fetch(work, listed)
 
 
 def _is_visible(work: Work) -> ColumnElement[bool]:
@@ -99,12 +84,13 @@ def _is_member(work: Work, cohort: Cohort) -> ColumnElement[bool]:
 
 
 def _is_shown(work: Work, view: View) -> ColumnElement[bool]:
-    soon = work.today + timedelta(days=work.settings.accounts.reminder_days)
+    """For a statement that has the people's organisation."""
+    status = status_column(work.today)
     conditions: dict[View, ColumnElement[bool]] = {
         View.ALL: true(),
-        View.PENDING: Person.activated_at.is_(None),
-        View.ENDING: Person.expires_on.between(work.today, soon),
-        View.ENDED: Person.expires_on < work.today,
-        View.SUSPENDED: Person.suspended_at.is_not(None),
+        View.PENDING: status == Status.PENDING.value,
+        View.ENDING: Person.expires_on.between(work.today, last_day_of_soon(work)),
+        View.ENDED: status == Status.EXPIRED.value,
+        View.SUSPENDED: status == Status.SUSPENDED.value,
     }
     return conditions[view]

@@ -55,3 +55,32 @@ for (const timed of document.querySelectorAll("input[name=timed]")) {
 
 // The browser keeps a refused form for a reload, with its password. This makes it forget the form.
 if (document.querySelector("[data-forgets-form]")) history.replaceState(null, "");
+
+// A list of people counts its ticks, and keeps them in its address for Back and Reload.
+for (const form of document.querySelectorAll("form[data-ticks]")) {
+  const boxes = [...form.querySelectorAll("input[name=person]:enabled")];
+  const wholePage = form.querySelector("[data-ticks-page]");
+  if (!wholePage) continue;
+  const show = () => {
+    const ticked = boxes.filter((box) => box.checked);
+    const count = Number(form.dataset.ticks) + ticked.length;
+    form.querySelector(".ticked").hidden = !count;
+    form.querySelector(".ticked strong").textContent = count;
+    wholePage.checked = ticked.length > 0 && ticked.length === boxes.length;
+    wholePage.indeterminate = ticked.length > 0 && !wholePage.checked;
+    return ticked;
+  };
+  wholePage.hidden = false;
+  show();
+  form.querySelector("table").addEventListener("change", (event) => {
+    if (event.target === wholePage) for (const box of boxes) box.checked = wholePage.checked;
+    // Whoever ticks people means them, and not everyone.
+    form.elements.whom.value = "ticked";
+    const address = new URL(location);
+    address.searchParams.set("ticks", form.elements.ticks.value);
+    address.searchParams.delete("person");
+    address.searchParams.delete("whom");
+    for (const box of show()) address.searchParams.append("person", box.value);
+    history.replaceState(null, "", address);
+  });
+}

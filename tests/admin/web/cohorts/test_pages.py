@@ -20,6 +20,11 @@ def url(site, cohort):
     return f"{site.url}/admin/cohorts/{cohort.id}"
 
 
+@pytest.fixture
+def bulk(site, cohort):
+    return f"{site.url}/admin/bulk?cohort={cohort.id}"
+
+
 def test_a_faulty_form_names_every_fix_and_keeps_what_was_typed(site, manager, cohort):
     organisation = site.organisation()
     with site.runtime.writing(COMMAND) as work:
@@ -64,10 +69,10 @@ def test_editing_overwrites_nobody_and_offers_to_move_the_dates_of_its_people(si
     assert (manager.get(url).status, stored("anna").expires_on) == (404, in_days(site, 100))
 
 
-def test_an_action_reaches_all_of_a_view_and_pages_take_the_same_queries(site, manager, cohort, url, mail_server):
+def test_an_action_reaches_all_of_a_view_and_pages_take_the_same_queries(site, manager, cohort, url, bulk, mail_server):
     def queries():
         with site.statements() as seen:
-            for path in (url, f"{url}/add", f"{url}/act?action=invite&whom=all", f"{site.url}/admin/cohorts"):
+            for path in (url, f"{url}/add", f"{bulk}&action=invite&whom=all", f"{site.url}/admin/cohorts"):
                 assert manager.get(path).status == 200
         return len(seen)
 
@@ -97,9 +102,10 @@ def test_an_action_reaches_all_of_a_view_and_pages_take_the_same_queries(site, m
 
 
 @pytest.mark.postgres
-def test_each_action_does_its_work_and_reports_whom_it_left_out(site, manager, cohort, url, stored, vho):
+def test_each_action_does_its_work_and_reports_whom_it_left_out(site, manager, cohort, url, bulk, stored, vho):
     anna, bela, gone, _olga = (enrol(site, cohort, name) for name in ("anna", "bela", "gone", "olga"))
-    outsider, foreigner = site.person("outsider"), site.person("foreigner", "museum")
+    site.person("outsider")
+    foreigner = site.person("foreigner", "museum")
     vho("admin", "grant", "olga", "--role", "operator")
 
     def choose(action, **whom):
@@ -108,12 +114,12 @@ def test_each_action_does_its_work_and_reports_whom_it_left_out(site, manager, c
     assert "Nobody is chosen" in choose("end", whom="ticked").words
     confirmation = choose("suspend")
     vho("user", "delete", "gone", "--yes")
-    report = confirmation.submit("Suspend 4 accounts").words
+    report = confirmation.submit("Suspend 3 accounts").words
     assert all(words in report for words in ("2 accounts are suspended", "1 person was deleted", "a role that you"))
     assert [bool(stored(name).suspended_at) for name in ("anna", "bela", "olga")] == [True, True, False]
     choose("resume").submit("Resume 2 accounts")
 
-    strays = f"{anna.id} {gone.id} {outsider.id} {foreigner.id} {2**31} {10**17} {10**30} x ²"
+    strays = f"{anna.id} {gone.id} {foreigner.id} {2**31} {10**17} {10**30} x ²"
     assert "1 account has ended" in choose("end", person=[anna.id]).submit(people=strays).words
     statuses = [stored(name).status(in_days(site, 0)) for name in ("anna", "bela", "outsider", "foreigner")]
     assert statuses == ["expired", "active", "active", "active"]
@@ -122,13 +128,13 @@ def test_each_action_does_its_work_and_reports_whom_it_left_out(site, manager, c
     for faulty in ("", "soon", str(in_days(site, -1)), str(in_days(site, 400))):
         extension = extension.submit(until=faulty)
         assert (set(extension.errors), extension.form_fields["until"]) == ({"until"}, faulty)
-    assert "lasts until" in extension.submit(until=str(in_days(site, 10))).words
+    assert "lasts until" in extension.submit(until=str(in_days(site, 10))).submit("Extend 1 account").words
     assert (stored("anna").expires_on, stored("bela").expires_on) == (in_days(site, 10), cohort.ends_on)
 
     assert "All (2)" in choose("dismiss", person=[bela.id]).submit("Take out 1 person").words
-    for path in (f"{url}/act?action=x", f"{url}/act?action=move&old_end=%00", url + "0" * 10, url + "0" * 30):
+    for path in (f"{bulk}&action=x", f"{bulk}&action=move&old_end=%00", url + "0" * 10, url + "0" * 30):
         assert manager.get(path).status == 404
-    assert manager.get(f"{url}?q=%00%25&view=x&page={10**30}").status == 200
+    assert manager.get(f"{url}?q=%00%25&status=x&page={10**30}").status == 200
 
 
 def test_a_returning_guest_joins_a_new_cohort_with_its_groups_and_last_day(site, clock, stored):
@@ -151,30 +157,26 @@ def test_a_returning_guest_joins_a_new_cohort_with_its_groups_and_last_day(site,
     assert "In this cohort already" in confirmation.submit("Add 1 person").words
 
 
-def test_the_help_desk_only_looks_and_invites_and_a_stranger_finds_nothing(site, cohort, url, mail_server):
+def test_the_help_desk_only_looks_and_invites_and_a_stranger_finds_nothing(site, cohort, url, bulk, mail_server):
     anna = enrol(site, cohort, "anna", password=None)
     appoint(site, "hedi", "helpdesk")
     appoint(site, "muse", "manager", "museum")
     desk, stranger = sign_in_as(site, "hedi"), sign_in_as(site, "muse")
-    closed = [
-        "edit",
-        "remove",
-        "sponsor",
-        *(f"act?action={a}" for a in ("admit", "extend", "suspend", "end", "dismiss")),
-    ]
+    closed = [f"{url}/{end}" for end in ("edit", "remove", "sponsor")]
+    closed += [f"{bulk}&action={one}" for one in ("admit", "join", "affiliate", "extend", "suspend", "end", "dismiss")]
     before = site.rows("audit")
     for visitor, status in ((desk, 403), (stranger, 404)):
         token = visitor.get(f"{site.url}/admin").soup.select_one("[name=csrf_token]")["value"]
-        for path in [*(f"{url}/{end}" for end in closed), f"{site.url}/admin/cohorts/new?org=uni"]:
+        for path in [*closed, f"{site.url}/admin/cohorts/new?org=uni"]:
             posted = visitor.post(path, {"csrf_token": token, "people": anna.id})
             assert (visitor.get(path).status, posted.status) == (status, status), path
         assert visitor.get(f"{url}/add").status == status
     assert site.rows("audit") == before
-    assert stranger.get(url).status == stranger.get(f"{url}/act?action=invite&whom=all").status == 404
+    assert stranger.get(url).status == stranger.get(f"{bulk}&action=invite&whom=all").status == 404
     assert cohort.name not in stranger.get(f"{site.url}/admin/cohorts").words
 
     page = desk.get(url)
-    assert [option["value"] for option in page.soup.select("#action option")] == ["invite"]
+    assert [option["value"] for option in page.soup.select("#action option")] == ["invite", "letters"]
     assert [link.text for link in page.soup.select("div.actions a")] == ["Invite them all again"]
     page.follow("Invite them all again").submit("Send 1 invitation")
     assert [mail.to for mail in mail_server.collect(site.runtime)] == ["anna@example.org"]

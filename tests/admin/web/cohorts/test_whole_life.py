@@ -126,7 +126,7 @@ def test_a_cohort_goes_from_invitation_to_erasure(site, clock, mail_server, data
     assert site.visitor().get(digest.link).status == 404
     returns = next(row.id for row in site.rows("people") if row.username == "returns")
     expired = sign_in_as(site, "mara").get(cohort_url).follow("Expired (3)")
-    expired.submit("Continue", person=[returns]).submit("Extend 1 account", until=str(later_day))
+    expired.submit("Continue", person=[returns]).submit(until=str(later_day)).submit("Extend 1 account")
     assert site.service().sign_on(site.visitor(), "returns").name_id == name_ids["returns"]
 
     # Erasure. Audit rows keep usernames and identifiers, and nothing else does.

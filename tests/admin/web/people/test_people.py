@@ -183,9 +183,9 @@ def test_the_list_is_searched_filtered_and_paged_by_get(site, operator):
     page = operator.get(f"{site.url}/admin/people")
     assert "62 people" in page.words
     assert listed(page.submit(q="kovacs")) == listed(page.submit(org="museum")) == ["bela"]
-    assert listed(page.submit(status="pending").follow("Next")) == [f"guest0{n}" for n in range(50, 60)]
+    assert listed(page.submit(status="pending").submit("Next")) == [f"guest0{n}" for n in range(50, 60)]
     assert "Nobody matches" in page.submit(q="%").words
-    for query in ("page=-1", "page=x", f"page={10**30}", "status=x"):
+    for query in ("page=-1", "page=x", f"page={10**30}", "sort=x"):
         assert listed(operator.get(f"{site.url}/admin/people?{query}"))
 
 
@@ -209,8 +209,9 @@ def test_the_list_takes_as_many_statements_for_300_people_as_for_3(site, manager
     few = cost(3)
     crowd(site, range(2, 299))
     assert cost(300) == few
-    # The session, its person and their roles; then the organisations, the count, the page and its invitations.
-    assert few[0] <= 7
+    # The session, its person and their roles; then the organisations, cohorts and groups of the filters; the count,
+    # the page, its invitations and its cohorts; and the actor's bulk actions.
+    assert few[0] <= 11
 
 
 @pytest.mark.parametrize("language", ["en", "hu"])

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from vho.core.i18n import Phrase, _, ngettext
-from vho.people.cohorts.bulk import BulkAction
+from vho.people.bulk.actions import BulkAction
 
 
 @dataclass(frozen=True)
@@ -18,17 +18,43 @@ def of(action: BulkAction, count: int = 0) -> Wording:
     match action:
         case BulkAction.ADMIT:
             return Wording(
-                _("Add to the cohort"),
+                _("Add to a cohort"),
                 _("They join this cohort’s groups, and leave any other cohort. Their other details stay as they are."),
                 ngettext("Add {count} person", "Add {count} people", count),
                 ngettext("{count} person has joined the cohort.", "{count} people have joined the cohort.", count),
             )
         case BulkAction.INVITE:
             return Wording(
-                _("Invite again"),
-                _("Each gets a new invitation by e-mail. Their earlier link or letter stops working."),
+                _("Invite by e-mail"),
+                _("Each gets an e-mail with a link, by which they activate the account."),
                 ngettext("Send {count} invitation", "Send {count} invitations", count),
                 ngettext("{count} invitation is on its way.", "{count} invitations are on their way.", count),
+            )
+        case BulkAction.LETTERS:
+            return Wording(
+                _("Print activation letters"),
+                _(
+                    "A letter holds a code with which its reader activates the account. "
+                    "Hand it over in person, or send it by post."
+                ),
+                _("Make the letters"),
+                ngettext("{count} letter is made.", "{count} letters are made.", count),
+            )
+        case BulkAction.AFFILIATE:
+            return Wording(
+                _("Set the relationship"),
+                _("It replaces their relationship with the institution. Services get it at their next sign-in."),
+                ngettext("Change {count} account", "Change {count} accounts", count),
+                ngettext(
+                    "{count} person has the new relationship.", "{count} people have the new relationship.", count
+                ),
+            )
+        case BulkAction.JOIN:
+            return Wording(
+                _("Add to a group"),
+                _("Services get the group’s values at their next sign-in. They stay in their other groups."),
+                ngettext("Add {count} person", "Add {count} people", count),
+                ngettext("{count} person has joined the group.", "{count} people have joined the group.", count),
             )
         case BulkAction.EXTEND:
             return Wording(

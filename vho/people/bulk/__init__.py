@@ -1,0 +1,1 @@
+"""Doing one thing to many people: the actions, whom they skip, and their runs."""
