@@ -55,8 +55,10 @@ def answer(username: str) -> ResponseReturnValue:
             return show(Problem(409, _("Nothing was saved"), gone.reason, NextStep(_("Requests"), url_for(".index"))))
     if asked is None:
         return notices.done(_("{username} has no open request.", username=account.username), ".index")
+    is_deletion = asked.kind == RequestType.DELETION
     return render_template(
         "people/account_requests/answer.html",
+        outlook=gate.rehearse(lambda work: account_requests.grant(work, account, asked.id)) if is_deletion else None,
         form=form,
         account=account,
         asked=asked,

@@ -8,7 +8,7 @@ from tests.support.site import in_days
 from vho.core.actors import COMMAND
 from vho.core.i18n import spell_date
 from vho.people.accounts import accounts
-from vho.people.lifecycle import lifecycle
+from vho.people.lifecycle import account_requests, lifecycle
 
 
 @pytest.fixture
@@ -81,6 +81,16 @@ def test_the_further_effects_are_named(site, mail_server, open_page, vho):
         assert effect in page.words, path
         assert has_button(page)
     assert not site.rows("people")[1].suspended_at
+
+
+def test_a_request_for_deletion_cannot_be_granted_during_a_hold(site, open_page):
+    site.person()
+    act(site, lambda work, anna: account_requests.ask(work, anna, account_requests.RequestType.DELETION))
+    assert open_page("people/anna/request").soup.select("button[name=grant]")
+    act(site, lifecycle.hold)
+    page = open_page("people/anna/request")
+    assert "security incident" in page.words
+    assert [button["name"] for button in page.soup.select("main form button")] == ["decline"]
 
 
 def test_extending_to_an_earlier_day_asks_first(site, open_page):
