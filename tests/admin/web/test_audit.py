@@ -8,6 +8,7 @@ import pytest
 from sqlalchemy import text
 
 from tests.support.admin import appoint, sign_in_as
+from tests.support.audit import events, listed
 from vho.core import audit
 from vho.core.actors import COMMAND, Actor, Grant, Role
 from vho.core.audit import Event
@@ -16,14 +17,6 @@ from vho.support.audit_log import search
 from vho.support.audit_log.labels import LABELS
 from vho.support.audit_log.search import AuditQuery
 from vho.support.incidents import tracing
-
-
-def listed(vho, *options):
-    return json.loads(vho("audit", "list", "--json", *options).stdout)
-
-
-def events(page):
-    return [" ".join(row.text.split()) for row in page.soup.select("tbody tr")]
 
 
 def test_every_event_has_words():
@@ -124,12 +117,18 @@ def test_a_million_rows_are_searched_by_index(site, database):
     manager = Actor(name="mara", grants=frozenset({Grant(Role.MANAGER, site.organisation().id)}))
     with site.runtime.writing(COMMAND) as work:
         work.execute(text(MILLION))
+        audit.record(work, Event.ROLE_REVOKED, administrator="x7k2@library.example #1")
     for typed, before, count in [
         ({}, None, 50),
         ({}, 100, 50),
         ({"person": "u7", "event": "sign_on.answered"}, None, 50),
         ({"service": "https://sp3", "until": "2027-01-02"}, None, 50),
+        ({"person": "u7@vho.example.org"}, None, 50),
+        ({"person": "Rita Minta"}, None, 0),
+        ({"administrator": "Rita Minta"}, None, 0),
         ({"administrator": "nobody@example.org"}, None, 0),
+        ({"administrator": "x7k2@library.example", "person": "x7k2@library.example"}, None, 0),
+        ({"administrator": "x7k2@library.example"}, None, 0),
         ({"event": "person.erased"}, None, 0),
     ]:
         with site.runtime.reading(manager) as work:

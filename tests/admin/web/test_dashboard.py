@@ -89,3 +89,27 @@ def test_charts_are_drawn_to_a_round_scale(highest, lines):
     assert [(one.middle, one.height) for one in chart.columns] == [(25, 100 * highest / lines[-1]), (75, 0)]
     bars = charts.bars(Counter(a=highest, b=4 * highest), {"a": "A", "b": "B"})
     assert [(bar.label, bar.share, bar.length) for bar in bars] == [("B", 0.8, 100), ("A", 0.2, 25)]
+
+
+@pytest.mark.postgres
+def test_someone_who_moved_is_one_of_the_most_people_in_one_day(site, vho, runtime):
+    wiki, url = site.service(), f"{site.url}/admin/dashboard"
+    site.person()
+    site.person("bela", "museum")
+    site.organisation("archive")
+    for org in "museum", "archive":
+        wiki.sign_on(site.visitor())
+        counting.roll_up(runtime)
+        vho("org", "move", "anna", "--to", org)
+    for username in "anna", "bela":
+        wiki.sign_on(site.visitor(), username)
+    counting.roll_up(runtime)
+
+    appoint(site, "olga", "operator")
+    appoint(site, "mara")
+    operator, manager = sign_in_as(site, "olga"), sign_in_as(site, "mara")
+    assert totals(operator.get(url))[:2] == ["4", "2"]
+    assert [totals(operator.get(f"{url}?org={org}"))[1] for org in ("uni", "museum", "archive")] == ["1", "2", "1"]
+    for org, people in ("archive", "1"), ("museum", "2"):
+        vho("admin", "grant", "mara", "--role", "manager", "--org", org)
+        assert totals(manager.get(url))[1] == people

@@ -117,10 +117,13 @@ def test_plain_lists_do_without_a_journal(site, vho, back_up, restore, tmp_path)
     site.person("pending", password=None)
     file = back_up()
     (issued := tmp_path / "issued").write_text("# from a service's log\nNew.One@vho.example.org\n\nnot one\n")
-    (erased := tmp_path / "erased").write_text("anna\npending\nunknown\n")
+    (erased := tmp_path / "erased").write_text("Anna@vho.example.org\npending\nunknown\n")
     assert "Line 4" in vho("db", "replay", "--reserve", issued, "--erase", erased, status=1).stderr
     assert len(site.rows("people")) == 2
     issued.write_text(issued.read_text().replace("not one", ""))
+    (other := tmp_path / "other").write_text("pending\nanna@library.example\n")
+    assert "belongs to anna@vho.example.org" in vho("db", "replay", "--erase", other, status=1).stderr
+    assert len(site.rows("people")) == 2
     assert "Erased: anna, pending" in vho("db", "replay", "--reserve", issued, "--erase", erased).stdout
     assert not site.rows("people") and all(taken(site, "new.one", "anna", "pending", "unknown"))
     assert all(taken(restore(file), "new.one", "unknown"))

@@ -8,7 +8,7 @@ from tests.support.admin import appoint
 from tests.support.feeds import publish
 from tests.support.home import Home
 from vho.core.actors import COMMAND
-from vho.operations.jobs import expiry, role_expiry
+from vho.operations.jobs import expiry, housekeeping, role_expiry
 from vho.people.accounts import accounts
 from vho.people.administrators import federated as federated_admins
 from vho.people.administrators.federated import FederatedIdentity
@@ -107,7 +107,7 @@ def test_a_holder_is_warned_before_their_account_ends_and_is_not_erased(site, cl
     assert [person.username for person in site.rows("people")] == ["olga", "mara"]
 
 
-def test_an_outsider_is_forgotten_once_they_have_no_role_and_no_session(site, vho, after):
+def test_an_outsider_is_forgotten_once_they_have_no_role_no_session_and_no_audit_rows(site, vho, after, clock):
     home = Home(site)
     site.organisation()
     publish(site.runtime, home.metadata())
@@ -121,4 +121,8 @@ def test_an_outsider_is_forgotten_once_they_have_no_role_and_no_session(site, vh
         assert after(days) == {}
         assert [row.label for row in site.rows("administrators")] == left
     assert [mail.to for mail in after(5).values()] == [site.runtime.settings.support_mail]
+    assert [row.label for row in site.rows("administrators")] == ["rita"]
+    clock.advance(days=site.runtime.settings.accounts.audit_days + 1)
+    housekeeping.sweep(site.runtime)
+    after(0)
     assert site.rows("administrators") == []
