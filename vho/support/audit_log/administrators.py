@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from sqlalchemy import ColumnElement, Text, cast, select
+from sqlalchemy import ColumnElement, Text, and_, cast, select
 
 from vho.core.actors import Right
 from vho.core.audit import AuditRow, Event
@@ -73,7 +73,7 @@ def local_called(work: Work, typed: str) -> list[str]:
 
 
 def is_about(actors: list[str], events: Iterable[Event] = SESSION_EVENTS + ROLE_EVENTS) -> ColumnElement[bool]:
-    return AuditRow.event.in_(events) & ABOUT.in_(actors)
+    return and_(AuditRow.event.in_(events), ABOUT.in_(actors))
 
 
 def _answers_to(typed: str, name: str, mail: str | None) -> bool:
