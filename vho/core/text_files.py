@@ -3,6 +3,7 @@
 import codecs
 import json
 import re
+from contextlib import suppress
 from itertools import islice
 
 from vho.core.errors import Refusal
@@ -18,6 +19,7 @@ LONGEST_CHECKED = 1000
 
 _NAMES = {codecs.lookup(name).name: name for name in CODE_PAGES}
 _HUNGARIAN_EXCEL = bytes(range(128)) + ACCENTED_LETTERS.encode("cp1250")
+_LATIN = re.compile("[ -~\u00c0-\u017f\u01a0-\u01b0\u0218-\u021b\u1e00-\u1eff]+")
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
 
 
@@ -74,4 +76,12 @@ def ungarbled(text: str) -> str:
         return text
     from ftfy import badness, fix_encoding
 
-    return fix_encoding(text) if badness.is_bad(text) else text
+    if badness.is_bad(text):
+        return fix_encoding(text)
+    # ftfy wants more evidence than some short names give, such as a garbled Nguyễn.
+    for page in ("sloppy-windows-1252", "sloppy-windows-1250", "mac-roman"):
+        with suppress(UnicodeError):
+            meant = text.encode(page).decode()
+            if _LATIN.fullmatch(meant) and (meant.isupper() or not text.isupper()):  # The Slovak PÄŤ is no Pč.
+                return meant
+    return text

@@ -224,3 +224,17 @@ def test_another_instance_takes_the_archive_and_the_service_sees_the_same_person
     assert (after.name_id, after.attributes) == (before.name_id, before.attributes)
     assert len(second.rows("memberships")) == 1
     second.runtime.engine.dispose()
+
+
+def test_expired_people_arrive_expired_and_who_never_activated_still_must(site, vho, clock, tmp_path):
+    ended = max(site.person().expires_on, site.person("new", password=None).expires_on)
+    clock.advance(days=(ended - clock.now.date()).days + 5)
+    folder, home = unpacked(vho, tmp_path / "out"), make_template(tmp_path / "second")
+    second = Site(instance.open_runtime(home, clock=site.runtime.clock))
+    second.organisation()
+    arguments = ["user", "import", str(folder / "inactive.ldif"), "--org", "uni"]
+    for outcome in "2 created", "2 unchanged":
+        assert outcome in CliRunner().invoke(main, arguments, obj=second.runtime, catch_exceptions=False).output
+    arrived = {one.username: (one.expires_on, bool(one.activated_at)) for one in second.rows("people")}
+    assert arrived == {"anna": (ended, True), "new": (ended, False)}
+    second.runtime.engine.dispose()

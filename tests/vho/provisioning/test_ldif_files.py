@@ -135,3 +135,21 @@ def test_a_damaged_file_is_refused_with_its_line(data, fix):
 @pytest.mark.parametrize("data", [b"", b"dn,uid\n", b"# people\nusername;surname\n", b"PK\3\4", b"\n" * 10**5], ids=len)
 def test_a_spreadsheet_is_not_ldif(data):
     assert not is_ldif(data)
+
+
+@pytest.mark.parametrize("password", ["sunflower", "{CLEARTEXT}sunflower", "a sunflower in the garden, 2 of them"])
+def test_a_password_in_the_clear_is_named_as_such_and_not_quoted(password):
+    (entry,) = to_entries(ANNA + f"userPassword: {password}\n".encode(), NOW)
+    fix = str(entry.errors["password_hash"])
+    assert ("in the clear" in fix, "{MD5}" in fix, "sunflower" in fix, entry.password_hash) == (True, False, False, "")
+
+
+def test_a_bare_hash_takes_the_scheme_that_is_named():
+    data = ANNA + f"userPassword: {SSHA.removeprefix('{SSHA}')}\n".encode()
+    assert "Put the scheme in front" in str(to_entries(data, NOW)[0].errors["password_hash"])
+    assert to_entries(data, NOW, hash_scheme="SSHA")[0].password_hash == SSHA
+
+
+def test_garbled_accents_are_a_fault():
+    (entry,) = to_entries(ANNA + "givenName: TÃ¢nia\n".encode(), NOW)
+    assert "it may be “Tânia”" in str(entry.errors["given_name"])

@@ -18,6 +18,7 @@ PERSON_ATTRIBUTES = {
     "vhoEarlierSourceValue": 7,
     "vhoVouchedBy": 8,
     "vhoAgreedValue": 10,
+    "vhoNeverActivated": 11,
 }
 GROUP_ATTRIBUTES = {"vhoMemberUntil": 9}
 FEDERATION_OIDS = {

@@ -96,6 +96,7 @@ class Tree:
         held["homePostalAddress"] = tuple(line.replace("\\", r"\5C").replace("$", r"\24") for line in addresses)
         single = {
             "vhoStatus": self._status(account),
+            "vhoNeverActivated": None if account.activated_at else "TRUE",
             "vhoStarts": account.starts_on,
             "vhoExpires": account.expires_on,
             "vhoAlias": account.alias,

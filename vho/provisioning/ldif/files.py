@@ -74,7 +74,7 @@ def _entry(
     if not login:
         errors["username"] = _("This entry has no {attribute}. Add it, or leave the entry out.", attribute="uid")
     # A legacy value makes a person migrated, which someone who never activated their account must not become.
-    legacy_value = "" if record.first("vhoStatus") == "pending" else login
+    legacy_value = "" if record.first("vhoStatus") == "pending" or record.first("vhoNeverActivated") else login
     if legacy_attribute:
         legacy_value = _legacy_value(record, legacy_attribute, errors)
     password_hash = _password_hash(record, hash_scheme, errors)

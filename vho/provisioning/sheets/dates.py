@@ -74,7 +74,10 @@ def ambiguity(table: Table, columns: Sequence[str]) -> Ambiguity | None:
 
 def note(table: Table, columns: Sequence[str]) -> Phrase | None:
     """The order may rest on a single mistyped date, so the preview shows its effect."""
-    if (order := proved_order(table, columns)) and (facts := _example(table, columns, order)):
+    order = proved_order(table, columns)
+    if not any(one.may_be_swapped for one in _numeric(table, columns)):
+        return example(table, columns, order)
+    if order and (facts := _example(table, columns, order)):
         return _(
             "Other dates in the file show the order of day and month, so “{text}” in row {row} was read as {day}.",
             **facts,
@@ -97,7 +100,8 @@ def to_iso(cell: str, order: str, column: str) -> str:
         except BadValue:
             raise BadValue(_("Check the month and the day: “{text}” is not in the calendar.", text=text)) from None
     if short := _NAMED_MONTH.fullmatch(text):
-        year, day = (short[1], short[3]) if order == YEAR_FIRST else (short[3], short[1])
+        # Excel writes 25-Apr-27, and Hungarians write 27. ápr. 25.
+        year, day = (short[1], short[3]) if order == YEAR_FIRST or text.endswith(".") else (short[3], short[1])
         text = f"{day} {short[2]} {_whole_year(year, column)}"
     if roman := _ROMAN.search(text):
         day_and_year = sorted(re.findall("[0-9]+", text), key=len)
@@ -131,8 +135,8 @@ def _example(table: Table, columns: Sequence[str], order: str) -> dict[str, obje
 
 
 def _first_ambiguous(table: Table, columns: Sequence[str]) -> _Numeric | None:
-    found = _numeric(table, columns)
-    return next((one for one in found if one.has_short_year or one.may_be_swapped), None)
+    found = [one for one in _numeric(table, columns) if one.has_short_year or one.may_be_swapped]
+    return max(found, key=lambda one: one.may_be_swapped, default=None)
 
 
 def _bare(cell: str) -> str:

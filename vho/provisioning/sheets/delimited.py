@@ -44,7 +44,7 @@ def decode(data: bytes, chosen: str) -> tuple[str, list[str]]:
 def rows(text: str) -> Iterator[Row]:
     """The rows that are not empty."""
     text = text.lstrip("\ufeff").rstrip("\x00\x1a\r\n")
-    if "\x00" in text or text.lstrip()[:5].lower() in ("%pdf-", "<?xml", "<html", "<!doc", "{\\rtf"):
+    if "\x00" in text or text.lstrip()[:5].lower() in ("%pdf-", "<?xml", "<html", "<!doc", "<tabl", "<meta", "{\\rtf"):
         raise Refusal(_("This is not a spreadsheet that can be read. Save it as XLSX or CSV."))
     return _split(*dialect(text))
 

@@ -104,6 +104,13 @@ FORMS = {
     "total": CSV + "Összesen:;1 fő\n",
     "xlsx": workbook(HEADER, ["Szűcs", "Győző", "hallgató", date(2027, 6, 30)]),
     "strict xlsx": strict(workbook(HEADER, ["Szűcs", "Győző", "hallgató", date(2027, 6, 30)])),
+    "strict xlsx with its own dates": strict(
+        workbook(
+            HEADER,
+            ["Szűcs", "Győző", "hallgató", date(2027, 6, 30)],
+            change=lambda sheet: setattr(sheet.parent, "iso_dates", True),
+        )
+    ),
     "Unicode text": CSV.replace(";", "\t").encode("utf-16"),
 }
 
