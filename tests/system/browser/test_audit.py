@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.admin import appoint
+from tests.support.chromium import check
 from tests.system.browser.guest import Guest
 from vho.core.actors import COMMAND, Actor, Grant, Role
 from vho.people.administrators import federated
@@ -36,3 +37,7 @@ def test_a_manager_finds_out_who_did_what(new_page, site, username, language):
     manager.press("Search")
     expect(page.locator("tbody tr")).to_have_count(1)
     expect(page.locator("tbody tr")).to_contain_text(manager.words("Account suspended"))
+
+    manager.open(f"{site.url}/admin/people/{guest.username}")
+    expect(page.locator(".history")).to_contain_text("Rita Minta")
+    check(page, f"audit-history-{language}", axe=False)

@@ -21,6 +21,7 @@ from vho.support.audit_log import who
 Found = Row[*tuple[Any, ...]]
 
 LONGEST_NAME = 1024
+WITHHELD = "(a name or an address)"
 LARGEST_ID = 2**63 - 1
 BRACKETED = re.compile(r"<([^<>]+@[^<>]+)>")
 MOMENT = re.compile(r"(19[7-9]\d|2\d{3})-\d\d-\d\d(?P<minute>[ T]\d\d:\d\d(?P<second>:\d\d)?(Z|[+-]\d\d:\d\d)?)?")
@@ -41,6 +42,11 @@ class AuditQuery:
     @property
     def given(self) -> dict[str, str]:
         return {name: typed.strip() for name, typed in asdict(self).items() if typed.strip()}
+
+    def without_personal_values(self, work: Work) -> dict[str, str]:
+        """For an export's own row, in which a name or an e-mail address would outlast its owner's erasure."""
+        people = {name: typed for name, typed in self.given.items() if name in ("person", "administrator")}
+        return self.given | {name: WITHHELD for name, typed in people.items() if not who.is_identifier(work, typed)}
 
 
 @dataclass(frozen=True)

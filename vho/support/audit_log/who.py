@@ -43,6 +43,14 @@ def done_by(work: Work, typed: str, slugs: list[str] | None) -> ColumnElement[bo
     return actors | administrators.is_about(federated, administrators.SESSION_EVENTS) if federated else actors
 
 
+def is_identifier(work: Work, typed: str) -> bool:
+    """Whether it has the form of a username, one of our principal names, or another actor's name."""
+    if typed.startswith("(") or administrators.FEDERATED.fullmatch(typed):
+        return True
+    username, at_sign, domain = typed.lower().partition("@")
+    return bool(normal_username(username)) and (not at_sign or domain in organisations.scopes(work))
+
+
 def _has_rows(work: Work, condition: ColumnElement[bool], slugs: list[str] | None) -> bool:
     # The expression keeps SQLite from using the organisation's index instead.
     readable = [] if slugs is None else [(AuditRow.organisation + "").in_(slugs)]

@@ -7,7 +7,10 @@ import pytest
 
 from tests.support.admin import appoint, sign_in_as
 from tests.support.audit import RITA, library, listed, searched
+from vho.core.actors import Actor, Grant, Role
 from vho.operations.jobs import housekeeping, role_expiry
+from vho.people.organisations import organisations
+from vho.provisioning.scim import tokens
 
 
 @pytest.fixture
@@ -48,7 +51,10 @@ def test_a_federated_administrator_is_named_everywhere_and_found_by_any_name(sit
     rows = {row["event"]: row for row in csv.DictReader(StringIO(exported)) if "x7k2" in str(row)}
     assert rows["person.suspended"]["actor_name"] == rows["role.granted"]["administrator_name"] == "Rita Fenyvési"
     assert rows["role.granted"]["summary"].startswith("Role given; Manager")
-    assert "Fenyv" not in repr(site.rows("audit"))
+    page = manager.get(f"{site.url}/admin/audit")
+    page.submit("Search", administrator="Rita Fenyvési", person="anna@example.org").submit("Export as JSON")
+    assert site.rows("audit")[-1].event == "audit.exported"
+    assert "Fenyv" not in repr(site.rows("audit")) and "anna@example.org" not in repr(site.rows("audit"))
 
 
 def test_rows_under_an_earlier_label_are_still_theirs(site, vho, idp):
@@ -65,10 +71,13 @@ def test_the_name_lasts_as_long_as_the_rows_of_the_role_and_no_longer(site, vho,
         housekeeping.sweep(site.runtime)
         role_expiry.run(site.runtime)
 
+    with site.runtime.writing(Actor(name="x7k2@library.example #1", grants=frozenset({Grant(Role.OPERATOR)}))) as work:
+        tokens.add(work, organisations.find(work, "uni"), "Registry")
     vho("admin", "unmap", 1)
     after(site.runtime.settings.accounts.audit_days - 1)
-    assert found(vho, "--admin", "Rita Fenyvési")[0] == ("person.suspended", "anna")
+    assert ("person.suspended", "anna") in found(vho, "--admin", "Rita Fenyvési")
     assert listed(vho, "--user", "Rita Fenyvési", "--event", "role.revoked")[0]["administrator_name"] == "Rita Fenyvési"
+    assert site.rows("scim_tokens") == []
     after(2)
     assert "fenyv" not in repr(site.stored()).lower()
 
@@ -86,8 +95,8 @@ def test_an_address_finds_its_owner_and_no_other_anna(site, vho, clock):
     site.organisation("museum", scope="museum.vho.example.org")
     site.person(password=None)
     assert people("anna@library.example") == people("anna@museum.vho.example.org") == set()
-    site.person("kiss", mail="anna@library.example", surname="Kiss")
-    assert people("Anna@Library.example") == people("kiss anna") == {("kiss", "uni")}
+    site.person("kiss", mail="anna@library.example", surname="Kiss-Müller")
+    assert people("Anna@Library.example") == people("Kiss-Müller, Anna") == {("kiss", "uni")}
     assert people("anna") == people("anna@vho.example.org") == people("anna@example.org") == {("anna", "uni")}
 
     vho("user", "delete", "anna", "--yes")
@@ -98,6 +107,14 @@ def test_an_address_finds_its_owner_and_no_other_anna(site, vho, clock):
     site.person("anna", "museum")  # The first was never activated, so the username is free.
     assert people("anna@example.org") == people("anna@museum.vho.example.org") == {("anna", "museum")}
     assert people("anna@vho.example.org") == {("anna", "uni")}
+
+
+def test_incidents_and_diagnosis_do_not_take_an_address_for_another_anna(site, vho, manager):
+    site.person()
+    vho("incident", "find", "anna@library.example", status=1)
+    page = manager.get(f"{site.url}/admin/diagnosis", params={"q": "anna@library.example"})
+    assert page.status == 200 and "Példa" not in page.text
+    assert "Példa" in manager.get(f"{site.url}/admin/diagnosis", params={"q": "anna@example.org"}).text
 
 
 def test_a_local_administrator_is_found_by_name_and_after_erasure_by_username(site, vho, manager):
