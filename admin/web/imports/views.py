@@ -5,6 +5,7 @@ from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate, organisation_picker, paging
 from admin.web.imports import afterwards, columns, comparing, confirming, upload, wording
+from vho.core import outbox
 from vho.core.actors import Right
 from vho.core.errors import Refusal
 from vho.core.i18n import _
@@ -118,6 +119,7 @@ def _plan_page(plan_id: int, form: AnswersForm) -> ResponseReturnValue:
             upload=kept,
             obstacle=plans.obstacle(work, found),
             result=result,
+            can_mail=outbox.is_enabled(work.settings),
             waiting=apply.unactivated_count(work, found, with_known=True),
             may_withdraw=apply.unactivated_count(work, found),
             names_people=plans.names_people(work, found),

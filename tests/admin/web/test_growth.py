@@ -93,7 +93,7 @@ def test_an_imported_row_reads_no_more_in_a_large_organisation(runtime, clock, m
     scale_rows.fill(runtime.engine, 5000, clock().date())
     with runtime.reading(COMMAND) as work:
         source = SimpleNamespace(organisation_id=organisations.find(work, "org0").id)
-        change = SimpleNamespace(row_key="new", namesakes=())
+        change = SimpleNamespace(row_key="new", is_asked=False)
         _everyone, reading_all = effort(work, listing.count, listing.PeopleQuery(words="example.org"))
         for address, is_there in ("nobody@example.org", False), ("Anna.Alafalvi0@example.org", True):
             found, finding = effort(work, changes._was_added_meanwhile, source, change, address)

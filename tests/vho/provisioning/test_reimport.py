@@ -139,6 +139,25 @@ def test_nobody_who_has_a_row_of_their_own_is_asked_about(site):
     assert desk.actions(desk.draft(student(mail="namesake@example.org"), student())) == ["create", "unchanged"]
 
 
+def test_a_row_with_only_half_its_name_left_is_asked_about_whoever_went_missing(site):
+    desk, ugo = Desk(site), student("Ugo", "Verdi", "ugo@example.org")
+    desk.apply(desk.draft(ugo, student(mail=None)))
+    renamed = student(surname="Bianchi", mail=None)
+    assert [change.namesakes for change in desk.changes(desk.draft(ugo, renamed))] == [
+        (),
+        (desk.person("maria.rossi").id,),
+    ]
+    assert desk.actions(desk.draft(renamed)) == ["create"]
+
+
+def test_an_account_that_is_activated_after_the_preview_keeps_its_address(site):
+    desk = Desk(site)
+    desk.apply(desk.draft(student(code="A1")))
+    plan_id = desk.draft(student(mail="other@example.org", code="A1"))
+    put_in_state(site, "activated")
+    assert (desk.actions(desk.apply(plan_id)), desk.person("maria.rossi").mail) == (["skipped"], MAIL)
+
+
 def test_a_reused_code_stays_with_its_holder(site):
     desk, newcomer = Desk(site), student("Ugo", "Verdi", "ugo@example.org", "A1")
     desk.apply(desk.draft(student(code="A1")))

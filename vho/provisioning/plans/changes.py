@@ -24,14 +24,9 @@ from vho.people.roles import custody
 from vho.provisioning.entries import Entry, Source, SourceType
 from vho.provisioning.plans import matching, revocations
 from vho.provisioning.plans.diff import Comparison, is_within
-from vho.provisioning.plans.matching import Match
 
 CHANGED_MEANWHILE = _("This person was changed after the preview, and was left as they are. Import the row again.")
-RENAMED_BY_ADDRESS = _(
-    "Only the address matches, and the name differs. If this is somebody else, give them a username."
-)
 ADDED_MEANWHILE = _("This person, or someone like them, was added after the preview. Import the row again.")
-CODE_LEFT_OUT = _("Someone else has this code, so it is left out.")
 
 
 class Action(StrEnum):
@@ -68,6 +63,8 @@ class Change:
     row_key: str = ""
     is_same_row: bool = False
     """An earlier import applied this row, so only its groups count."""
+    is_by_code: bool = False
+    """Only the student code and the name matched, which gives no new address to an activated account."""
     has_joined: bool = False
     invitation: str | None = None
 
@@ -87,51 +84,13 @@ class Change:
         )
 
 
-def decide(work: Work, source: Source, entry: Entry) -> Change:
-    """Read-only, for an entry on its own."""
+def decide(work: Work, source: Source, entry: Entry, names: Suggestions | None = None) -> Change:
+    """Read-only. For a directory's or SCIM client's entry, which only its external ID matches."""
     work.actor.require(Right.MANAGE_PEOPLE, source.organisation_id)
-    return decide_matched(work, source, entry, next(matching.match_all(work, source, [entry])), Suggestions())
-
-
-def decide_matched(work: Work, source: Source, entry: Entry, match: Match, names: Suggestions) -> Change:
-    if match.error:
-        return Change(action=Action.FAULTY, entry=entry, person=match.person, errors={"username": match.error})
-    if match.is_same_row and not entry.errors:
-        # The row's hash leaves out the groups. The rest is as it was, and must not undo an edit that was made since.
-        joining = entry.groups and decide_for(work, source, Entry(place=entry.place, groups=entry.groups), match.person)
-        if not joining or joining.action is Action.UNCHANGED:
-            return Change(action=Action.UNCHANGED, entry=entry, person=match.person)
-        return replace(joining, entry=entry, is_same_row=True)
-    change = replace(decide_for(work, source, entry, match.person), row_key=match.row_key)
-    if taken := {name: ids for name, ids in match.code_holders.items() if not set(ids) & set(match.namesakes)}:
-        errors = {name: _code_taken(accounts.by_id(work, ids[0])) for name, ids in taken.items()}
-        return replace(change, action=Action.FAULTY, fields={}, errors={**errors, **change.errors})
-    if match.is_by_address and any(change.fields.get(name, ("", ""))[0] for name in ("given_name", "surname")):
-        return replace(change, notes={"mail": RENAMED_BY_ADDRESS, **change.notes})
+    change = decide_for(work, source, entry, matching.by_external_id(work, source, entry))
     if change.action is not Action.CREATE:
         return change
-    change = replace(change, username=_username(work, source, entry, names))
-    asked = replace(change, namesakes=match.namesakes, twin=match.twin, code_holders=match.code_holders)
-    if not asked.is_asked:
-        return change
-    return replace(answered(work, source, asked, None) if asked.code_holders else asked, action=Action.QUESTION)
-
-
-def _code_taken(holder: Account) -> Phrase:
-    return _(
-        "Check the code: {username} has this one. If theirs is wrong, change it on their page first.",
-        username=holder.username,
-    )
-
-
-def answered(work: Work, source: Source, asked: Change, person: Account | None) -> Change:
-    """What a question's row changes if it is about this person. None means a new person."""
-    entry = replace(asked, person=person).usable_entry
-    decided = decide_for(work, source, entry, person)
-    notes = dict.fromkeys(asked.entry.attributes.keys() - entry.attributes.keys(), CODE_LEFT_OUT) | dict(decided.notes)
-    return replace(
-        asked, action=decided.action, person=person, fields=decided.fields, errors=decided.errors, notes=notes
-    )
+    return replace(change, username=username_for(work, source, entry, names or Suggestions()))
 
 
 def decide_for(work: Work, source: Source, entry: Entry, person: Account | None) -> Change:
@@ -189,7 +148,8 @@ def apply(
     elif change.action is Action.UPDATE:
         compared = Comparison(work, source, change.usable_entry, account)
         compared.errors.refuse()
-        if not is_within(compared.fields, change.fields):
+        was_activated_meanwhile = change.is_by_code and "mail" in compared.fields and account.activated_at
+        if was_activated_meanwhile or not is_within(compared.fields, change.fields):
             raise Refusal(CHANGED_MEANWHILE)
         _update(work, source, compared, account)
         _record_dropped(compared, account, {})
@@ -233,7 +193,7 @@ def _create(work: Work, source: Source, change: Change, cohort: Cohort | None, n
         raise Refusal(ADDED_MEANWHILE)
     compared.errors.refuse()
     if not username or (not _is_binding(source, entry) and usernames.is_taken(work, username)):
-        username = _username(work, source, entry, names)
+        username = username_for(work, source, entry, names)
     account = lifecycle.register(work, compared.organisation, username, compared.details, cohort=cohort)
     _remember_row(work, source, change, account)
     if source.directory_id:
@@ -305,7 +265,7 @@ def _is_binding(source: Source, entry: Entry) -> bool:
     return source.kind is SourceType.FILE and bool(entry.username.strip())
 
 
-def _username(work: Work, source: Source, entry: Entry, names: Suggestions) -> str:
+def username_for(work: Work, source: Source, entry: Entry, names: Suggestions) -> str:
     typed = normal_username(entry.username)
     if typed and source.kind is SourceType.FILE:
         return typed

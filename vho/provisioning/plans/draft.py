@@ -13,7 +13,7 @@ from vho.people.accounts.names import normal_username
 from vho.people.accounts.usernames import Suggestions
 from vho.people.lifecycle import lifecycle
 from vho.provisioning.entries import Entry, Source, SourceType
-from vho.provisioning.plans import changes, likeness, matching
+from vho.provisioning.plans import changes, file_rows, likeness, matching
 from vho.provisioning.plans.changes import Action, Change
 from vho.provisioning.plans.diff import ALIAS_TAKEN
 
@@ -22,19 +22,24 @@ def decide_all(work: Work, source: Source, entries: Sequence[Entry], gone: Colle
     """Leavers come first, so that a long run revokes their access before it does anything else."""
     organisation = work.db.get_one(Organisation, source.organisation_id)
     yield from _endings(work, source, gone)
-    if source.kind is SourceType.FILE:
-        names = Suggestions({normal_username(entry.username) for entry in entries})
-    else:
-        names, entries = Suggestions(), list(_one_for_each_alias(work, source, entries))
     heads, first_places = lifecycle.head_count(work, organisation), dict[tuple[str, object], int]()
-    for entry, match in zip(entries, matching.match_all(work, source, entries), strict=True):
-        change = _check_duplicates(source, changes.decide_matched(work, source, entry, match, names), first_places)
+    for decided in _decide_each(work, source, entries):
+        change = _check_duplicates(source, decided, first_places)
         # A file over the quota is refused whole. A sync must still suspend and update the others.
         if change.action is Action.CREATE and source.kind is not SourceType.FILE and organisation.quota is not None:
             heads += 1
             if heads > organisation.quota:
                 change = _with_errors(change, {"username": lifecycle.quota_reached(organisation.quota)})
         yield change
+
+
+def _decide_each(work: Work, source: Source, entries: Sequence[Entry]) -> Iterator[Change]:
+    if source.kind is not SourceType.FILE:
+        names = Suggestions()
+        return (changes.decide(work, source, entry, names) for entry in _one_for_each_alias(work, source, entries))
+    names = Suggestions({normal_username(entry.username) for entry in entries})
+    matched = zip(entries, matching.match_all(work, source, entries), strict=True)
+    return (file_rows.decide(work, source, entry, match, names) for entry, match in matched)
 
 
 def _one_for_each_alias(work: Work, source: Source, entries: Sequence[Entry]) -> Iterator[Entry]:

@@ -83,11 +83,11 @@ def is_likely(one: Traits, other: Traits) -> bool:
         return True
     if is_very_likely(one, other):
         return True
-    if codes_conflict(one, other) or births_conflict(one, other):
+    if conflict(one, other):
         return False
     if is_near_address(one.mail, other.mail) or (_same(one.born, other.born) and one.words & other.words):
         return True
-    return is_near_name(one, other) and not (one.mail and other.mail)
+    return is_near_name(one, other) and not are_told_apart(one, other)
 
 
 def is_very_likely(one: Traits, other: Traits) -> bool:
@@ -119,8 +119,13 @@ def shares_code(one: Traits, other: Traits) -> bool:
     return any(code in other.codes for code in one.codes)
 
 
-def codes_conflict(one: Traits, other: Traits) -> bool:
-    return bool(one.codes and other.codes) and not shares_code(one, other)
+def are_told_apart(one: Traits, other: Traits) -> bool:
+    return conflict(one, other) or bool(one.mail and other.mail and one.mail != other.mail)
+
+
+def conflict(one: Traits, other: Traits) -> bool:
+    """Another code or date of birth. An address counts for less, since people have several."""
+    return births_conflict(one, other) or bool(one.codes and other.codes and not shares_code(one, other))
 
 
 def births_conflict(one: Traits, other: Traits) -> bool:

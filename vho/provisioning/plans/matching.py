@@ -17,9 +17,10 @@ from vho.people.accounts.accounts import Account
 from vho.people.accounts.names import normal_username
 from vho.people.roles import roles
 from vho.provisioning import identity
-from vho.provisioning.entries import Entry, Source, SourceType
+from vho.provisioning.entries import Entry, Source
 from vho.provisioning.identity import Identity
 from vho.provisioning.plans import likeness, lookalikes
+from vho.provisioning.plans.absentees import Absentees
 from vho.provisioning.plans.likeness import Traits
 from vho.provisioning.plans.lookalikes import Lookalikes
 
@@ -40,6 +41,7 @@ class Match:
     """A hash by which a later import recognises a row that has no username and no external ID."""
     is_same_row: bool = False
     is_by_address: bool = False
+    is_by_code: bool = False
     error: Phrase | None = None
 
 
@@ -84,14 +86,11 @@ def _identities(account: Account, entry: Entry) -> tuple[Identity, Identity]:
 
 
 def match_all(work: Work, source: Source, entries: Sequence[Entry]) -> Iterator[Match]:
-    """One for each entry, in order."""
-    if source.kind is SourceType.FILE:
-        yield from _FileMatcher(work, source, entries).matches()
-    else:
-        yield from (Match(_by_external_id(work, source, entry)) for entry in entries)
+    """One for each row of a file, in order."""
+    return _FileMatcher(work, source, entries).matches()
 
 
-def _by_external_id(work: Work, source: Source, entry: Entry) -> Account | None:
+def by_external_id(work: Work, source: Source, entry: Entry) -> Account | None:
     key = entry.external_id
     return external_ids.find(work, source.key, key) if key and is_storable(key) else None
 
@@ -120,7 +119,7 @@ class _FileMatcher:
     def _match(self, entry: Entry, claim: Traits) -> Match:
         if entry.username.strip():
             return self._by_username(entry)
-        if known := _by_external_id(self.work, self.source, entry):
+        if known := by_external_id(self.work, self.source, entry):
             return Match(namesakes=(known.id,)) if may_be_reassigned(self.work, entry, known) else Match(known)
         row_key = "" if entry.external_id else self._row_key(entry)
         holder = self._only_holder(entry, [("mail", address_of(entry).lower())])
@@ -135,7 +134,9 @@ class _FileMatcher:
         if holder and is_owner and claim.name in ("", self._people[holder.id].name):
             return Match(holder)
         student = self._only_holder(entry, [("code", code) for code in claim.codes])
-        return Match(student if student and self._owns_code(student, claim) else None, row_key=row_key)
+        if student and self._owns_code(student, claim):
+            return Match(student, row_key=row_key, is_by_code=True)
+        return Match(row_key=row_key)
 
     def _by_username(self, entry: Entry) -> Match:
         """We never reuse a username, but the system that exported the file may."""
@@ -170,8 +171,7 @@ class _FileMatcher:
     def _owns_address(self, account: Account, entry: Entry, claim: Traits) -> bool:
         """An address can be shared or reassigned, so the name must fit too."""
         stored, identities = self._people[account.id], _identities(account, entry)
-        is_contradicted = likeness.codes_conflict(stored, claim) or likeness.births_conflict(stored, claim)
-        if identity.is_inactive(account, self.work.today) or is_contradicted:
+        if identity.is_inactive(account, self.work.today) or likeness.conflict(stored, claim):
             return identity.same_name(*identities)
         is_confirmed = likeness.shares_code(stored, claim) and likeness.is_near_name(stored, claim)
         return is_confirmed or identity.may_be_renamed(*identities)
@@ -209,7 +209,8 @@ class _FileMatcher:
             return (likeness.is_very_likely if is_told_apart else likeness.is_likely)(claim, self._people[number])
 
         found = filter(is_likely, self._unmatched.candidates(claim, by_name=not entry.username.strip()))
-        return tuple(dict.fromkeys([*match.namesakes, *islice(found, MOST_NAMESAKES)]))
+        absent = [] if has_key(entry) else self._absentees.resembling(claim)
+        return tuple(dict.fromkeys([*match.namesakes, *islice(found, MOST_NAMESAKES), *absent]))[:MOST_NAMESAKES]
 
     def _twin(self, index: int) -> int | None:
         """Of two new people, only the later is asked about."""
@@ -220,7 +221,7 @@ class _FileMatcher:
                 (number < index or self._certain[number].person)
                 and likeness.is_very_likely(claim, other)
                 and likeness.is_corrected_name(claim, other)
-                and not (likeness.codes_conflict(claim, other) or likeness.births_conflict(claim, other))
+                and not likeness.conflict(claim, other)
             ):
                 return number + 1
         return None
@@ -253,6 +254,10 @@ class _FileMatcher:
     @cached_property
     def _unmatched(self) -> Lookalikes:
         return Lookalikes(person for person in self._people.items() if person[0] not in self._matched)
+
+    @cached_property
+    def _absentees(self) -> Absentees:
+        return Absentees(self.work, self._people, self._matched)
 
     @cached_property
     def _rows(self) -> Lookalikes:

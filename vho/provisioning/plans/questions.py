@@ -12,7 +12,7 @@ from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.models.imports import Plan, PlanRow
 from vho.people.accounts import accounts
-from vho.provisioning.plans import changes, plans
+from vho.provisioning.plans import file_rows, plans
 from vho.provisioning.plans.changes import Action, Change
 
 NO_SUCH_QUESTION = _("There is nothing at this address.")
@@ -29,7 +29,7 @@ def answer(work: Work, plan_id: int, number: int, person_id: int | None) -> None
     other = select(PlanRow.number).where(PlanRow.person_id == person_id, PlanRow.plan_id == plan.id)
     if person and work.execute(other.where(PlanRow.number != number)).first():
         raise Refusal(_("Another row is about {username} already. Choose somebody else.", username=person.username))
-    plans.unchecked_rewrite(work, plan, number, changes.answered(work, plans.source_of(plan), asked, person))
+    plans.unchecked_rewrite(work, plan, number, file_rows.answered(work, plans.source_of(plan), asked, person))
 
 
 def leave_out(work: Work, plan_id: int, number: int) -> None:

@@ -34,6 +34,7 @@ def to_columns(work: Work, source: Source, change: Change) -> dict[str, Any]:
         "code_holders": change.code_holders,
         "row_key": change.row_key,
         "is_same_row": change.is_same_row,
+        "is_by_code": change.is_by_code,
     }
     mail, given_name, surname = (entry.fields.get(name, "") for name in ("mail", "given_name", "surname"))
     names = mail, entry.username, given_name, surname
@@ -67,6 +68,7 @@ def to_change(action: str, text: str, person: Account | None) -> Change:
         code_holders=content.get("code_holders", {}),
         row_key=content["row_key"],
         is_same_row=content.get("is_same_row", False),
+        is_by_code=content.get("is_by_code", False),
     )
 
 
