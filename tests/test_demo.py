@@ -7,8 +7,6 @@ from urllib.parse import urljoin
 import psutil
 import pytest
 
-from admin.demo.people import PASSWORD
-from tests.support.admin import past_the_choice
 from tests.support.demo import received, running_demo
 from tests.support.site import go_through
 from tests.support.visitor import Visitor
@@ -39,11 +37,12 @@ def test_a_service_refuses_a_replayed_or_altered_response(demo):
     assert "signature" in delivery.submit(SAMLResponse=b64encode(xml)).words
 
 
-@pytest.mark.parametrize(("username", "sees_the_museum"), [("marton", False), ("olga", True)])
-def test_the_printed_administrators_can_sign_in(demo, username, sees_the_museum):
-    people = go_through(past_the_choice(Visitor().get(demo.places["Administration"])), username, demo.password).submit()
+@pytest.mark.parametrize(("username", "organisation"), [("marton", "Example University"), ("olga", "Example Museum")])
+def test_the_printed_administrators_sign_in_under_their_organisations_name(demo, username, organisation):
+    form = Visitor().get(demo.places["Administration"]).follow(organisation)
+    people = go_through(form, username, demo.password).submit().follow("People")
     assert "Beispiel" in people.words
-    assert ("Győző" in people.words) is sees_the_museum
+    assert ("Győző" in people.words) is (username == "olga")
 
 
 @pytest.mark.parametrize(("language", "heading"), [("en", "What needs doing"), ("hu", "Teendők")])
@@ -59,16 +58,10 @@ def test_the_printed_guide_and_activation_link_work(demo):
 
 
 def test_a_manager_arrives_from_the_made_up_college(demo):
-    people = Visitor().get(demo.places["Administration"]).follow("Example College").submit()
+    people = Visitor().get(demo.places["Administration"]).follow("Example College").submit().follow("People")
     assert "Beispiel" in people.words
     assert "Győző" not in people.words
     assert "Ewa" in people.follow("Requests").words
-
-
-@pytest.mark.parametrize(("organisation", "username"), [("Example University", "marton"), ("Example Museum", "olga")])
-def test_an_organisations_name_leads_to_where_its_administrators_login_works(demo, organisation, username):
-    page = Visitor().get(demo.places["Administration"]).follow(organisation)
-    assert "Beispiel" in go_through(page, username, PASSWORD).submit().follow("People").words
 
 
 def test_the_letters_code_and_the_mailed_links_work(demo):

@@ -31,7 +31,7 @@ def test_an_invited_administrator_signs_in_at_their_own_institution(site, served
     guest.field("Its name or domain").fill("example")
     guest.press("Search")
     guest.sees("Choose your institution", checked_as="institutions")
-    page.get_by_role("link", name=home.name).click()
+    page.locator("#found").get_by_role("link", name=home.name).click()
     page.locator("[name=username]").fill("rita")
     page.locator("[name=password]").fill("secret")
     page.locator("[name=password]").press("Enter")
