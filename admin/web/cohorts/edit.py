@@ -1,5 +1,7 @@
 """Adding, editing and removing a cohort."""
 
+from typing import Any
+
 from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
@@ -99,7 +101,7 @@ def _save(form: CohortForm, cohort_id: int) -> ResponseReturnValue:
         else _("The cohort is saved.")
     )
     if may_follow:
-        dates = {"cohort": cohort_id, "old_start": old_start, "old_end": old_end}
+        dates: dict[str, Any] = {"cohort": cohort_id, "old_start": old_start, "old_end": old_end}
         offer = url_for("listing.bulk.preview", action=BulkAction.MOVE, origin=f"cohort-{cohort_id}", **dates)
         return redirect(offer, 303)
     return redirect(url_for("cohorts.show", cohort_id=cohort_id), 303)

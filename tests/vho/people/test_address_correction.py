@@ -37,6 +37,14 @@ def test_the_command_mails_the_new_address_and_tells_the_old_one(site, mail_serv
     assert (site.rows("people")[0].mail, site.rows("people")[0].mail_verified_by) == ("right@example.net", "link")
 
 
+def test_an_import_does_the_same(site, mail_server, vho, tmp_path):
+    site.person()
+    file = tmp_path / "corrected.csv"
+    file.write_text("username,mail\nanna,right@example.net\n")
+    vho("user", "import", file, "--org", "uni")
+    assert [mail.to for mail in confirmations(site, mail_server)] == ["right@example.net"]
+
+
 def test_a_second_correction_voids_the_link_to_the_mistyped_address(site, mail_server):
     site.person(starts=str(in_days(site, 10)))
     correct(site, "rihgt@example.net")

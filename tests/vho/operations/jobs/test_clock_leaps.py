@@ -116,7 +116,7 @@ def test_only_the_operator_ends_the_wait(site, runtime, clock, guests, vho):
 
 def test_rounds_three_days_apart_are_believed(site, runtime, clock, guests):
     run_jobs(runtime)
-    for _round in range(3):
+    for _round in range(5):
         clock.advance(days=3)
         run_jobs(runtime)
     assert usernames(site) == {"anna"}

@@ -52,7 +52,8 @@ def test_the_old_address_is_told_of_each_step_that_could_be_a_takeover(site, mai
     link = vho("user", "reset", "anna").stdout.splitlines()[-1]
     site.visitor().get(link).submit(password=PASSWORD + "!", password_again=PASSWORD + "!")
     vho("user", "set", "anna", "--mail", "new@example.org")
-    told = mail_server.collect(site.runtime)
+    *told, confirmation = mail_server.collect(site.runtime)
+    assert confirmation.to == "new@example.org"
     assert {mail.to for mail in told} == {"anna@example.org"}
     assert [mail.subject for mail in told] == [
         "A link for a new password has been made",
