@@ -19,7 +19,8 @@ from vho.core.errors import InvalidInput, NotAllowed
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.people.accounts.accounts import Account
-from vho.people.activation import invitations
+from vho.people.activation import invitations, links
+from vho.people.activation.links import Purpose
 from vho.people.bulk import answers, skipping
 from vho.people.bulk import runs as stored_runs
 from vho.people.bulk.actions import BulkAction, BulkRequest
@@ -149,12 +150,22 @@ def _preview(work: Work, order: BulkRequest, chosen: Sequence[Account], form: Co
         invited=sum(reason == skipping.INVITED for reason in reasons.values()),
         replaced=len(replaced),
         letters=replaced.count(invitations.InvitationState.PRINTED),
+        too_early=_lapsing_early(work, order, people),
         erased_on=work.today + timedelta(days=work.settings.accounts.grace_days),
         replacing_url=_here(replace="yes"),
         question_url=_here(answered="") if order.action in answers.ASKING else None,
         origin=origin,
         form=form,
     )
+
+
+def _lapsing_early(work: Work, order: BulkRequest, people: Sequence[Account]) -> int:
+    """How many start so far ahead that an invitation of today would lapse first."""
+    if not order.action.invites:
+        return 0
+    purpose = Purpose.LETTER if order.action is BulkAction.LETTERS else Purpose.ACTIVATE
+    lapses = ((one.starts_on, links.expiry(work, one, purpose)) for one in people)
+    return sum(start > moment.astimezone(work.settings.zone).date() for start, moment in lapses if start)
 
 
 def _here(**changed: str) -> str:

@@ -1,6 +1,7 @@
 """The filters and the order of the list of people, as GET parameters."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from admin.web.common.fields import SearchForm, as_number
 from vho.attributes.syntax import read_date
@@ -34,7 +35,7 @@ class FilterForm(SearchForm):
     """A column's name, with a minus in front for descending order."""
 
     @property
-    def parameters(self) -> dict[str, str]:
+    def parameters(self) -> dict[str, Any]:
         """For a link to the same list."""
         return {name: value for name, value in self.data.items() if value}
 

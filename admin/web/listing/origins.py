@@ -29,7 +29,7 @@ class Origin:
 
     def url(self, *, with_ticks: bool = False) -> str:
         kind, _dash, number = self.name.partition("-")
-        kept = self.filters | {"ticks": (with_ticks and ticks.pack(ticks.requested())) or None}
+        kept: dict[str, Any] = self.filters | {"ticks": (with_ticks and ticks.pack(ticks.requested())) or None}
         if kind == "import":
             return url_for("imports.plan", plan_id=as_number(number))
         if kind == "cohort":

@@ -42,7 +42,7 @@ def of(action: BulkAction, count: int = 0) -> Wording:
             )
         case BulkAction.AFFILIATE:
             return Wording(
-                _("Set the relationship"),
+                _("Set the relationship (affiliation)"),
                 _("It replaces their relationship with the institution. Services get it at their next sign-in."),
                 ngettext("Change {count} account", "Change {count} accounts", count),
                 ngettext(

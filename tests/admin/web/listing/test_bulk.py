@@ -145,6 +145,14 @@ def test_a_working_invitation_is_replaced_only_on_request_and_only_once(site, ma
     assert [site.visitor().get(mail.link).status for mail in (first, second)] == [404, 200]
 
 
+def test_the_preview_warns_of_letters_that_would_lapse_before_the_first_day(site, manager):
+    for username, days in {"near": 60, "far": 350}.items():
+        site.person(username, password=None, starts=str(in_days(site, days)), expires=str(in_days(site, 360)))
+    preview = everyone(site, manager, "letters")
+    assert "For 1 of them the first day is so far ahead" in preview.words
+    assert preview.submit("Make the letters").words.count("You can activate the account now") == 2
+
+
 @pytest.mark.postgres
 def test_a_long_run_shows_its_progress_and_goes_on_after_a_crash(site, manager, long_run, monkeypatch, audited, clock):
     assert ("0 of 30 done" in long_run.words, long_run.headers["Refresh"]) == (True, "2")
