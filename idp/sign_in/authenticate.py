@@ -126,6 +126,9 @@ def _is_due(step: object, kind: type[FactorStep]) -> bool:
 
 
 def _first_page(token: str, errors: Errors) -> str:
+    if session_cookie.cookie():  # Someone who confirms their password keeps their saved language.
+        with current.runtime().writing(current.visitor()) as work:
+            session_cookie.authentication_state(work)
     with current.runtime().reading() as work:
         return ask(work, context.resume(work, token).target, flow.AskPassword(), errors)
 

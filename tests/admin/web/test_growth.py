@@ -10,7 +10,7 @@ from tests.support.people_list import crowd, listed
 from tests.support.site import in_days
 from vho.core.actors import COMMAND
 from vho.models.people import Person
-from vho.people.accounts import search
+from vho.people.accounts import search, sign_in_names
 from vho.people.activation import recovery
 from vho.people.lifecycle import closure, duplicates, lifecycle
 from vho.people.lifecycle.details import Details
@@ -31,6 +31,10 @@ def test_a_search_that_fits_on_a_page_reads_the_names_once(site, operator):
     page = operator.get(f"{site.url}/admin/people?q=guest0")
     assert "51 people" in page.words
     assert listed(page.submit("Next")) == ["guest050"]
+
+
+def signing_in(work, typed):
+    return [sign_in_names.owner(work, sign_in_names.parse(typed)).account]
 
 
 def effort(work, read, *arguments, **options):
@@ -78,6 +82,8 @@ def test_an_address_or_a_namesake_is_found_without_reading_everyone(runtime, clo
             (recovery.accounts_at, address),
             (duplicates.likely, place, Details(mail=address)),
             (duplicates.likely, place, Details(given_name="Anna", surname="Alafalvi")),
+            (signing_in, address),
+            (signing_in, "guest0"),
             (traced, address),
             (traced, "guest0@vho.example.org"),
         ]:

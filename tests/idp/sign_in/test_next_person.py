@@ -3,8 +3,10 @@
 import pytest
 
 from tests.support.admin import answer_for, appoint, sign_in_as
+from tests.support.cohorts import SPONSOR, add_cohort, enrol
 from tests.support.factor_steps import app_on, give_password
-from tests.support.site import PASSWORD, go_through
+from tests.support.site import PASSWORD, go_through, in_days
+from vho.operations.jobs import expiry
 
 SAVED = "Your language is saved."
 
@@ -45,6 +47,17 @@ def test_an_administrators_message_is_shown_to_them_alone(site, clock, next_one)
     assert (page.status, bool(page.soup.select(".notice.success"))) == (200, next_one == "marta")
 
 
+def test_a_sponsors_message_is_not_shown_to_whoever_is_signed_in(site, guest, clock, mail_server):
+    bela = enrol(site, add_cohort(site, days=30), "bela")
+    clock.advance(days=10)
+    expiry.run(site.runtime)
+    link = next(mail.link for mail in mail_server.collect(site.runtime) if mail.to == SPONSOR)
+    go_through(guest.get(f"{site.url}/account"))
+    assert link.endswith(unanswered(guest.get(link), person=[bela.id], until=str(in_days(site, 99))))
+    assert "now lasts" in guest.twin().get(link).words
+    assert "now lasts" not in guest.get(f"{site.url}/account").words
+
+
 def test_the_saved_language_holds_on_every_step_after_the_password(site, wiki, clock):
     site.person(language="hu")
     app = app_on(page := give_password(site.visitor().get(f"{site.url}/account/factors/app")), clock)
@@ -58,6 +71,7 @@ def test_the_saved_language_holds_on_every_step_after_the_password(site, wiki, c
     terms = wiki.ask(site.visitor()).submit(username="bela", password=PASSWORD)
     pages = factor, wrong, consent, consent.submit("accept"), wiki.ask(form.visitor), terms, terms.submit("accept")
     assert [page.soup.html["lang"] for page in (form, *pages)] == ["en"] + ["hu"] * 7
+    assert wiki.ask(form.visitor, ForceAuthn=True).submit(password="wrong").soup.html["lang"] == "hu"
     assert wrong.errors and "SAMLResponse" in pages[3].text
 
 
