@@ -82,8 +82,8 @@ def test_a_burst_of_passwords_takes_half_of_the_threads(site, signs_on, start_no
         assert statuses(waiting, refused) == {503: refused}
         assert signs_on()
         assert not waiting.select(0)
-        # Each attempt in a slot counts on four rate limits. Those queued or refused count on none.
-        eventually(lambda: sum(row.failures for row in site.rows("throttles")) == 4 * PASSWORD_CHECKS)
+        # Each attempt in a slot counts on seven rate limits. Those queued or refused count on none.
+        eventually(lambda: sum(row.failures for row in site.rows("throttles")) == 7 * PASSWORD_CHECKS)
 
 
 def test_a_hung_directory_is_called_by_few_and_local_passwords_still_work(site, signs_on, start_node, tmp_path):

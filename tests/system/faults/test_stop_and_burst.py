@@ -86,7 +86,7 @@ def test_passwords_queue_apart_and_a_full_queue_counts_against_nobody(runtime, m
     hashing = []
 
     def charged():
-        """An attempt counts on four rate limits."""
+        """An attempt counts on seven rate limits."""
         return sum(row.failures for row in site.rows("throttles"))
 
     def slow_verify(*arguments):
@@ -102,7 +102,7 @@ def test_passwords_queue_apart_and_a_full_queue_counts_against_nobody(runtime, m
                 for form, name in zip(forms, names, strict=True)
             ]
             eventually(lambda: len(hashing) == hashes and not site.runtime.bulkheads.passwords._free)
-            eventually(lambda: charged() == 4 * checks)
+            eventually(lambda: charged() == 7 * checks)
             assert wiki.sign_on(signed_in).name_id == name_id
             throttles = site.rows("throttles")
             page = late.submit(username="anna", password=PASSWORD)

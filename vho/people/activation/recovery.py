@@ -38,7 +38,7 @@ def ask(work: Work, typed: str, *, language: str, service: str | None = None) ->
     recipient = name.address or str(name)
     with suppress(BadValue):
         recipient = clean_mail(typed)  # It keeps the capitals, which may tell two mailboxes apart.
-    outbox.add(work, Mail.RECOVERY, to=recipient, language=language, **({"service": service} if service else {}))
+    outbox.add(work, Mail.RECOVERY, to=recipient, language=language, service=service)
 
 
 def accounts_for(work: Work, name: str) -> list[Account]:
