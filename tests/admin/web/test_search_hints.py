@@ -9,6 +9,8 @@ from vho.core.actors import COMMAND
 from vho.operations.jobs import unused_registrations
 from vho.people.accounts import accounts
 from vho.people.activation import links
+from vho.people.groups import groups
+from vho.people.organisations import organisations
 from vho.support.diagnosis import erased
 
 PAGES = ["/admin/diagnosis", "/admin/people"]
@@ -88,6 +90,30 @@ def test_no_link_is_offered_for_an_account_that_the_operator_holds(site, desk):
     assert not page.soup.select(".finding a")
 
 
+def test_an_address_that_two_accounts_share_is_noted(site, desk):
+    url, noted = f"{site.url}/admin/people/anna/diagnosis", "They cannot sign in with their e-mail address"
+    site.person()
+    assert noted not in desk.get(url).words
+    site.person("twin", mail="anna@example.org")
+    assert noted in desk.get(url).words
+
+
+def test_a_groups_searches_offer_near_matches_of_its_own(site, manager):
+    with site.runtime.writing(COMMAND) as work:
+        group = groups.add(work, organisations.find(work, "uni"), "Readers")
+    for username in ("lena", "outsider"):
+        site.person(username, surname="Müller", password=None)
+    path = f"/admin/groups/{group.id}"
+    offered = manager.get(f"{site.url}{path}/members/new").submit("search", q="Miller")
+    assert section(offered, ".choice").count("Near match") == 2
+    assert not offered.soup.select(".choice input[checked]")
+    manager.get(f"{site.url}{path}/members/new").submit("Add to the group", usernames="lena")
+    page = search(site, manager, "Miller", path)
+    assert "outsider" not in page.words
+    found = page.follow(words_of(page.soup.select_one("#near-matches a")))
+    assert [box["value"] for box in found.soup.select("input[name=members]")] == ["lena"]
+
+
 def test_a_vain_search_says_how_far_back_it_looked(site, desk):
     page = search(site, desk, "Nobody Known")
     assert "erased in the last 180 days" in page.words
@@ -103,4 +129,5 @@ def test_a_finding_that_needs_a_manager_names_those_in_office(site, desk, vho):
     url = f"{site.url}/admin/people/anna/diagnosis"
     assert [link.text for link in desk.get(url).soup.select(".managers a")] == ["mara@example.org"]
     assert "Mara Admin" in section(desk.get(url), ".managers")
+    assert "Mara Admin" in section(desk.get(f"{site.url}/admin/people/anna"), ".managers")
     assert not sign_in_as(site, "mara").get(url).soup.select(".managers")

@@ -8,6 +8,7 @@ from tests.support.cohorts import add_cohort, enrol
 from tests.support.plans import Desk, row
 from vho.core.actors import COMMAND, Actor, Grant, Role
 from vho.people.accounts import search
+from vho.people.lifecycle import migration
 from vho.people.listing import listing, near_matches
 from vho.people.listing.listing import PeopleQuery
 
@@ -111,6 +112,13 @@ def test_the_key_from_an_imported_file_is_a_near_match(site):
     desk = Desk(site)
     desk.apply(desk.draft(row(external_id="S-4711")))
     assert near(site, " s-4711") == ["anna.minta"]
+
+
+def test_a_login_at_their_institution_is_a_near_match(site):
+    account = site.person()
+    with site.runtime.writing(COMMAND) as work:
+        migration.unchecked_set_alias(work, account, "xy@campus.example")
+    assert [near(site, typed) for typed in ("XY@campus.example", "campus\\xy", "xy")] == [["anna"]] * 3
 
 
 def test_the_command_lists_near_matches_only_when_nobody_matches_and_says_so(site, vho):

@@ -11,7 +11,7 @@ from vho.models.cohorts import CohortMember
 from vho.models.external_ids import ExternalId
 from vho.models.groups import Membership
 from vho.models.people import Organisation, Person, SearchWord
-from vho.people.accounts import accounts, external_ids, search, search_terms, spellings
+from vho.people.accounts import accounts, external_ids, search, search_terms, sign_in_names, spellings
 from vho.people.accounts.accounts import SELECT_ACCOUNTS, Account
 from vho.people.accounts.search_terms import Term
 from vho.people.listing.listing import PeopleQuery
@@ -48,9 +48,8 @@ def _members(query: PeopleQuery) -> Iterator[ColumnElement[bool]]:
 def _guesses(work: Work, typed: str, exact: Sequence[Term]) -> Iterator[tuple[Select[int], ColumnElement[int]]]:
     """Each is tried only if those before it found nobody."""
     addresses = sorted(address for term in exact for address in term.addresses)
-    if addresses or any(map(str.isdigit, typed)):
-        keyed = select(Person.id).where(Person.id.in_(_with_key(work, addresses[0] if addresses else typed)))
-        yield keyed.where(~search.meets(exact)), Person.organisation_id + 0
+    keyed = select(Person.id).where(Person.id.in_(_with_key(work, addresses[0] if addresses else typed)))
+    yield keyed.where(~search.meets(exact)), Person.organisation_id + 0
     terms = _with_slips(work, search_terms.beside_addresses(typed) if addresses else exact)
     without_middle_names = [terms[0], terms[-1]] if len(terms) > 2 else []
     with_part_of_address = [replace(term, addresses=frozenset()) for term in exact]
@@ -80,9 +79,10 @@ def _with_key(work: Work, typed: str) -> Select[int]:
     """Those with this sign-in name or this external ID from a file, or with an address that is one slip from it."""
     key = "".join(filter(str.isprintable, typed[:LONGEST_ADDRESS])).strip()
     files = [external_ids.source_key("file", number) for number in work.execute(select(Organisation.id)).scalars()]
+    owner = sign_in_names.owner(work, sign_in_names.parse(key))
     has_key = ExternalId.source.in_(files) & ExternalId.external_id.in_({key, key.upper()})
     either = union(
-        select(Person.id).where(Person.alias == key.lower()),
+        select(Person.id).where(Person.id.in_([owner.account.id] if owner else [])),
         select(ExternalId.person_id).where(has_key),
         select(Person.id).where(func.lower(Person.mail).in_(spellings.slips(key, IN_ADDRESSES) if "@" in key else ())),
     )

@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 
 from vho.core.i18n import _, ngettext
 from vho.core.work import Work
+from vho.people.accounts import sign_in_names
 from vho.people.accounts.accounts import Account
 from vho.people.activation import invitations, links
 from vho.people.activation.invitations import InvitationState
@@ -33,6 +34,9 @@ def check(work: Work, account: Account, wrong_passwords: int, *, needs_address: 
         advice = _("No service gets it until it is verified. They can do that themselves, on their account page.")
         finding = may_stop if needs_address else note
         yield finding(_("The e-mail address is not verified"), advice, Fix.EDIT if work.actor.is_operator else None)
+    elif account.mail and account.mail.lower() not in sign_in_names.besides_username(work, account):
+        advice = _("It fits another account too. Their username, {username}, works.", username=account.username)
+        yield note(_("They cannot sign in with their e-mail address"), advice)
     if account.terms_version != documents.current(work, documents.DocumentType.TERMS).version:
         advice = _("They will be asked at their next sign-in, and cannot go on without accepting.")
         yield note(_("The current terms of use are not accepted yet"), advice)
