@@ -44,10 +44,6 @@ def of(work: Work, account: Account) -> list[HistoryItem]:
     ]
 
 
-def actor_in_words(name: str) -> Words | None:
-    return entries.Party(name).words
-
-
 def service_names(work: Work, entity_ids: Iterable[str | None]) -> dict[str, str]:
     """An unknown service is named by its entityID."""
     described = {entity_id: services.describe(work, entity_id) for entity_id in set(entity_ids) if entity_id}

@@ -7,7 +7,6 @@ from urllib.parse import urlencode
 from flask import url_for
 from sqlalchemy import select
 
-from admin.web.audit import history
 from vho.core.actors import JOB
 from vho.core.i18n import Phrase
 from vho.core.work import Work
@@ -16,6 +15,7 @@ from vho.people.accounts import search_terms
 from vho.people.accounts.accounts import Account
 from vho.people.listing import near_matches
 from vho.people.listing.listing import PeopleQuery
+from vho.support.audit_log import entries
 from vho.support.diagnosis import erased, managers
 from vho.support.diagnosis.erased import Erased
 from vho.support.diagnosis.managers import Manager
@@ -54,6 +54,7 @@ def every(work: Work, query: PeopleQuery, found: int, endpoint: str) -> Hints:
     if not _is_open(query, found):
         return hints
     gone = erased.find(work, query.words, query.organisation, limit=FEW)
+    named = entries.actors_in_words(work, [one.by for one in gone])
     is_vain = not (found or gone or hints.near)
     concerned = {one.organisation.id for one in gone}
     if is_vain and not work.actor.is_operator:
@@ -63,7 +64,7 @@ def every(work: Work, query: PeopleQuery, found: int, endpoint: str) -> Hints:
     places = select(Organisation).where(Organisation.id.in_(asked)).order_by(Organisation.name)
     return replace(
         hints,
-        erased=[(one, None if one.by == JOB.name else history.actor_in_words(one.by)) for one in gone],
+        erased=[(one, None if one.by == JOB.name else named[one.by]) for one in gone],
         audit_days=work.settings.accounts.audit_days if is_vain else None,
         managers=[(place, asked[place.id]) for place in work.db.scalars(places)] if asked else [],
     )

@@ -48,8 +48,8 @@ def _members(query: PeopleQuery) -> Iterator[ColumnElement[bool]]:
 def _guesses(work: Work, typed: str, exact: Sequence[Term]) -> Iterator[tuple[Select[int], ColumnElement[int]]]:
     """Each is tried only if those before it found nobody."""
     addresses = sorted(address for term in exact for address in term.addresses)
-    keyed = select(Person.id).where(Person.id.in_(_with_key(work, addresses[0] if addresses else typed)))
-    yield keyed.where(~search.meets(exact)), Person.organisation_id + 0
+    if keyed := _with_key(work, addresses[0] if addresses else typed):
+        yield select(Person.id).where(Person.id.in_(keyed), ~search.meets(exact)), Person.organisation_id + 0
     terms = _with_slips(work, search_terms.beside_addresses(typed) if addresses else exact)
     without_middle_names = [terms[0], terms[-1]] if len(terms) > 2 else []
     with_part_of_address = [replace(term, addresses=frozenset()) for term in exact]
@@ -75,15 +75,14 @@ def _slips(name: str) -> set[str]:
     return {search.NAME_MARK + word for word in made if len(word) >= SHORTEST}
 
 
-def _with_key(work: Work, typed: str) -> Select[int]:
+def _with_key(work: Work, typed: str) -> list[int]:
     """Those with this sign-in name or this external ID from a file, or with an address that is one slip from it."""
     key = "".join(filter(str.isprintable, typed[:LONGEST_ADDRESS])).strip()
     files = [external_ids.source_key("file", number) for number in work.execute(select(Organisation.id)).scalars()]
     owner = sign_in_names.owner(work, sign_in_names.parse(key))
     has_key = ExternalId.source.in_(files) & ExternalId.external_id.in_({key, key.upper()})
     either = union(
-        select(Person.id).where(Person.id.in_([owner.account.id] if owner else [])),
         select(ExternalId.person_id).where(has_key),
         select(Person.id).where(func.lower(Person.mail).in_(spellings.slips(key, IN_ADDRESSES) if "@" in key else ())),
     )
-    return select(either.subquery().c.id)
+    return [*work.execute(either).scalars(), *([owner.account.id] if owner else [])]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from rapidfuzz.distance import OSA
-from sqlalchemy import ColumnElement, false, func, or_, select
+from sqlalchemy import ColumnElement, false, func, select
 
 from vho.core.actors import JOB
 from vho.core.audit import AuditRow, Event
@@ -45,8 +45,9 @@ def find(work: Work, typed: str, organisation: Organisation | None = None, *, li
     addresses = {address for term in search_terms.read(typed) for address in term.addresses}
     words = [_ways(term) for term in search_terms.beside_addresses(typed)]
     is_principal_name = (AuditRow.username + "@" + Organisation.scope).in_(addresses)
+    every = sorted(set().union(*words))
     bare = func.replace(func.replace(func.replace(AuditRow.username, ".", ""), "-", ""), "_", "")
-    is_alike = or_(false(), *(bare.contains(way) for ways in words for way in ways))
+    is_alike = bare.regexp_match("|".join(map(re.escape, every))) if every else false()
     rows = (
         select(AuditRow.id, AuditRow.username, is_principal_name.label("is_named"))
         .join(Organisation, Organisation.slug == AuditRow.organisation)
