@@ -114,6 +114,34 @@ def test_a_groups_searches_offer_near_matches_of_its_own(site, manager):
     assert [box["value"] for box in found.soup.select("input[name=members]")] == ["lena"]
 
 
+def test_a_cohort_offers_near_matches_among_its_members(site, manager):
+    enrol(site, cohort := add_cohort(site), "lena", surname="Müller", password=None)
+    site.person("outsider", surname="Müller", password=None)
+    page = search(site, manager, "Miller", f"/admin/cohorts/{cohort.id}")
+    assert "lena@example.org" in section(page, "#near-matches")
+    assert "outsider" not in page.words
+
+
+@pytest.mark.postgres
+def test_odd_searches_are_answered(site, desk):
+    odd = [
+        "\0@\0.ab",
+        "<a%00@b.cd>",
+        "<%ff@b.cd>",
+        "urn:",
+        "urn:%00",
+        "\u0301",
+        "\uff9e",
+        "'\u02bc",
+        "a\\",
+        "(*",
+        "ﷺ" * 256,
+    ]
+    for typed in (*odd, "Dr.", "a " * 200, " ".join(["щö" * 14] * 8), "x" * 60 + "@b.cd", "<b>é@é.éé</b>"):
+        page = search(site, desk, typed)
+        assert (page.status, page.soup.select("main b")) == (200, []), typed
+
+
 def test_a_vain_search_says_how_far_back_it_looked(site, desk):
     page = search(site, desk, "Nobody Known")
     assert "erased in the last 180 days" in page.words

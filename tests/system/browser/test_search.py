@@ -33,3 +33,6 @@ def test_the_help_desk_finds_namesakes_near_matches_the_purged_and_whom_to_ask(r
     page.get_by_role("link", name=caller.mail).click()
     expect(page.locator(".managers")).to_contain_text("Mara Admin")
     check(page, f"search-whom-to-ask-{reader.language}")
+    reader.open(f"{site.url}/admin/people?q=Moller")
+    expect(page.locator("#near-matches li")).to_have_count(3)
+    check(page, f"search-list-{reader.language}")

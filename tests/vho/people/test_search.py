@@ -45,6 +45,8 @@ FOUND = {
     "nagy\0\U0010ffff": ["akovacs"],
     ",": [],
     "<>": [],
+    "\uff9e": [],
+    "urn:%20": [],
     " ": ["b_kovacs", "akovacs", "sean", "olga"],
 }
 

@@ -40,9 +40,13 @@ class Term:
     """Words of the index that will do instead of a spelling."""
 
 
+NOBODY = Term(frozenset({"\t"}))
+"""For a search without a word, since everyone matches no term at all. No search text holds a tab."""
+
+
 def read(typed: str) -> list[Term]:
     """Of “Name <address>” only the address counts, because a mail program may show any name."""
-    if pasted := [unquote(address) for address in _PASTED_ADDRESS.findall(_plain(typed))[:MOST_TERMS]]:
+    if pasted := [_plain(unquote(address)) for address in _PASTED_ADDRESS.findall(_plain(typed))[:MOST_TERMS]]:
         return [_address_term(pasted)]
     return _terms(_plain(typed))
 
@@ -62,12 +66,17 @@ def _plain(typed: str) -> str:
 
 
 def _terms(text: str) -> list[Term]:
-    parts = [part for part in re.split(r"[\s,;]+", _TITLE_WITHOUT_SPACE.sub(r"\1 ", text)) if WORD.search(part)]
+    parts = [part for part in re.split(r"[\s,;]+", _TITLE_WITHOUT_SPACE.sub(r"\1 ", text)) if WORD.search(fold(part))]
     if text and not parts:
-        return [Term(frozenset({spaced(text)}))]  # With no term, everyone would match.
+        return [NOBODY]
     parts = [part for index, part in enumerate(parts) if not _is_title(part, is_first=not index)] or parts
-    parts = [bare_code(part.strip(PUNCTUATION)) or part for part in parts[:MOST_TERMS]]
+    parts = [_bare(part) for part in parts[:MOST_TERMS]]
     return [_term(parts, index) for index in range(len(parts))]
+
+
+def _bare(part: str) -> str:
+    bare = bare_code(part.strip(PUNCTUATION))
+    return bare if WORD.search(fold(bare)) else part
 
 
 def _term(parts: list[str], index: int) -> Term:
