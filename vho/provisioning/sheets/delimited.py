@@ -36,7 +36,11 @@ def decode(data: bytes, chosen: str) -> tuple[str, list[str]]:
         ) from None
     except (LookupError, ValueError):
         raise Refusal(_("Choose an encoding such as utf-8 or windows-1250.")) from None
-    others = ("utf-8", *text_files.CODE_PAGES) if detected in ("utf-8", *text_files.CODE_PAGES) else ()
+    others = (
+        ("utf-8", *text_files.CODE_PAGES)
+        if detected in ("utf-8", *text_files.CODE_PAGES) and not data.isascii()
+        else ()
+    )
     fitting = (other for other in others if other != encoding and text_files.fits(data, other))
     return text, [encoding.removesuffix("-sig"), *fitting]
 

@@ -44,6 +44,8 @@ LABELS: Mapping[str, Phrase] = {
 LONGEST_HEADING = 200
 LONGEST_PHRASE = 8
 """In words."""
+MOST_WORDS = 16
+"""Without the remark."""
 
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _REMARK = re.compile(r"[:,;?*\r\n]|\s[-–—]\s")
@@ -96,7 +98,7 @@ def holds_many(column: str) -> bool:
 def _worded_meaning(heading: str) -> str:
     heading = ungarbled(heading)
     field = _field(heading) or _field_of_parts(heading)
-    if field != "niifPersonMothersName" and is_someone_elses(heading):
+    if not field or (field != "niifPersonMothersName" and is_someone_elses(heading)):
         return ""
     veto = heading_words.NOT_THE_FIELD.get(field)
     return "" if veto and veto.search(_words(heading)) else field
@@ -104,8 +106,8 @@ def _worded_meaning(heading: str) -> str:
 
 def _field_of_parts(heading: str) -> str:
     """Passes over a remark, and a translation into an unknown language."""
-    outside = _BRACKETS.sub(" ", heading)
-    for text in (outside, _REMARK.split(outside.strip(" *"))[0]):
+    outside = _BRACKETS.sub(" ", heading).strip(" *")
+    for text in dict.fromkeys((outside, _REMARK.split(outside)[0])):
         parts = (heading_words.REMARK_BEGINS.sub("", _words(part)) for part in _TRANSLATION.split(text))
         if fields := set(map(_field, parts)) - {""}:
             return _one_of(fields)
@@ -116,12 +118,16 @@ def _field_of_parts(heading: str) -> str:
 def _field(text: str) -> str:
     """The field whose phrases make up the text, with fillers and its own qualifiers. The longest phrase wins."""
     words, fields, others = _words(text).split(), set(), set()
+    if len(words) > MOST_WORDS:
+        return ""
     while words:
         runs = range(min(len(words), LONGEST_PHRASE), 0, -1)
         if length := next((length for length in runs if "".join(words[:length]) in _phrases()), 0):
             fields.add(_phrases()["".join(words[:length])])
-        else:
+        elif words[0] in _side_words():
             others.add(words[0])
+        else:
+            return ""
         del words[: length or 1]
     field = _one_of(fields)
     allowed = _keys(heading_words.FILLERS) | _keys(heading_words.QUALIFIERS.get(field, ""))
@@ -139,6 +145,7 @@ def _one_of(fields: set[str]) -> str:
     return next(iter(fields)) if len(fields) == 1 else ""
 
 
+@lru_cache(maxsize=64)
 def _words(text: str) -> str:
     return " ".join(re.findall(r"[^\W\d_]+|\d+", fold(_CAMEL_HUMP.sub(" ", text))))
 
@@ -146,6 +153,11 @@ def _words(text: str) -> str:
 @cache
 def _keys(listed: str) -> frozenset[str]:
     return frozenset(map(key, listed.split(", "))) - {""}
+
+
+@cache
+def _side_words() -> frozenset[str]:
+    return _keys(", ".join([heading_words.FILLERS, *heading_words.QUALIFIERS.values()]))
 
 
 @cache

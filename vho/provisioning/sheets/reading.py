@@ -11,7 +11,9 @@ from vho.provisioning.sheets.headings import IDENTIFYING
 from vho.provisioning.sheets.tables import MOST_ROWS, NO_HEADER, TOP_ROWS, Ambiguity, Options, Row, Table, excerpt
 
 FIRST_ROWS = {"headings": _("It holds headings"), "person": _("It is a person")}
+CELLS_JUDGED = 20
 
+_NUMBERED = re.compile(r"\d\d")
 _HINT_OF_HEADING = re.compile(r"n[eé]\u0301?v|name|mail|login|user|uid", re.IGNORECASE)
 _TOTAL = re.compile(r"(total|sum|count|osszesen|mindosszesen|osszeg|letszam)\d*(fo|rows|people)?")
 
@@ -119,8 +121,8 @@ def _is_heading_row(row: Row) -> bool:
     whole = " ".join(row.cells)
     if "@" in whole or not _HINT_OF_HEADING.search(whole):
         return False
-    filled = [headings.meaning(cell) for cell in row.cells if cell.strip()]
-    known = set(filled) - {""}
+    filled = [cell for cell in row.cells if cell.strip()][:CELLS_JUDGED]
+    known = {headings.meaning(cell) for cell in filled if not _NUMBERED.search(cell)} - {""}
     return len(known) > max(1, len(filled) / 2) and not known.isdisjoint(IDENTIFYING)
 
 
