@@ -11,9 +11,11 @@ SYNONYMS = {
     "name": "full name, student name, név, neve, teljes név, hallgató neve, résztvevő neve, nyomtatási név",
     "mail": "email, mail address, email cím, email címe, mail cím, ímél, ímélcím, levélcím, drótposta",
     "affiliations": "affiliation, eduPersonAffiliation, relationship, jogviszony, viszony, affiliáció, besorolás",
-    "expires": "expiry, expiry date, expiration, expiration date, expires on, expires at, valid until, valid to, "
+    "expires": "end date, lejárat napja, "
+    "expiry, expiry date, expiration, expiration date, expires on, expires at, valid until, valid to, "
     "lejárat, lejár, lejárati dátum, lejárat dátuma, lejárati idő, érvényesség, érvényesség vége, záró dátum",
-    "starts": "start, starts on, valid from, kezdés, kezdet, kezdő dátum, kezdés dátuma, érvényesség kezdete",
+    "starts": "start date, kezdőnap, "
+    "start, starts on, valid from, kezdés, kezdet, kezdő dátum, kezdés dátuma, érvényesség kezdete",
     "display_name": "megjelenített név, megjelenítendő név",
     "language": "nyelv",
     "groups": "group, csoport",
@@ -43,9 +45,9 @@ PHRASES = {
     "adresse email, correo electrónico, elektronikus levelezési cím",
     "affiliations": "role, type, category, status, szerep, szerepkör, típus, típusa, kategória, státusz, státusza, "
     "jogviszonya, jogviszony típusa",
-    "expires": "end, ends, until, last day, departure, date to, to date, stay to, mobility to, period to, vége, "
+    "expires": "end, ends, until, departure, date to, to date, stay to, mobility to, period to, vége, "
     "befejezés, befejezése, távozás, távozása, utolsó nap, jogviszony vége, ende, enddatum, abreise, aufenthalt bis",
-    "starts": "begin, beginning, first day, arrival, date from, from date, stay from, mobility from, period from, "
+    "starts": "begin, beginning, arrival, date from, from date, stay from, mobility from, period from, "
     "kezdete, kezdése, érkezés, érkezése, első nap, jogviszony kezdete, beginn, startdatum, anreise, aufenthalt von",
     "groups": "group name, group 1, group 2, group 3, csoportja, csoport neve, csoportnév, gruppe",
     "mobile": "cell phone, mobiltelefonszám, mobilszáma",

@@ -43,7 +43,7 @@ def test_the_csv_is_in_the_readers_language_and_split_as_their_excel_expects(sit
     data = exported(site, "csv", "hu")
     assert data.startswith(b"\xef\xbb\xbf")
     hungarian, english = csv_records(data, ";"), csv_records(exported(site, "csv", "en"), ",")
-    wanted = {"Vezetéknév": "Szűcs", "Turnus": "Erasmus, ősz", "Kezdőnap": str(in_days(site, 30))}
+    wanted = {"Vezetéknév": "Szűcs", "Turnus": "Erasmus, ősz", "Érvényesség kezdete": str(in_days(site, 30))}
     assert wanted.items() <= hungarian["gyozo"].items()
     assert hungarian["ended"]["Állapot"] == "Lejárt"
     statuses = [english[name]["Status"] for name in ("gyozo", "pending", "ended", "suspended", "synced")]
@@ -59,7 +59,7 @@ def test_the_workbook_has_dates_and_plain_text_and_no_formula(site):
     sheet = load_workbook(BytesIO(data)).active
     header, *rows = sheet.values
     people = {row[0]: dict(zip(header, row, strict=True)) for row in rows}
-    assert people["gyozo"]["Start date"] == datetime.combine(in_days(site, 30), time())
+    assert people["gyozo"]["First day"] == datetime.combine(in_days(site, 30), time())
     assert people["gyozo"]["Mobile number"].startswith("+36")
     assert (people["007"]["Study system code"], people["formula"]["Surname"]) == ("00123", "=1+1")
     assert b"<f" not in ZipFile(BytesIO(data)).read("xl/worksheets/sheet1.xml")

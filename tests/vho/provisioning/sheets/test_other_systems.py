@@ -19,7 +19,7 @@ HEADINGS = {
     "E-mail 1 - Value; Kapcsolattartási e-mail cím; Contact email *",
     "starts": "Mobilitás kezdete; Érkezés; Stay: Start date; Stay from; Planned date of arrival; "
     "Képzés jogviszony kezdete; Start of mobility (dd/mm/yyyy)",
-    "expires": "Mobilitás vége; Távozás; Stay to; End of the study period; Departure date; Last day",
+    "expires": "Mobilitás vége; Távozás; Stay to; End of the study period; Departure date; End date; Utolsó nap",
     CODE: "Neptunkód; Hallgató Neptun kód; Student ID; Matriculation number; Matrikelnummer; Student no.",
     "schacPersonalUniqueCode": "European Student Identifier (ESI)",
     BORN: "Születési dátum / Date of birth; DOB; Date of birth (dd.mm.yyyy)",
