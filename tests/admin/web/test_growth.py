@@ -5,6 +5,7 @@ from types import SimpleNamespace
 import pytest
 from sqlalchemy import select, text
 
+from admin.web.diagnosis import search_hints
 from bench import scale_rows
 from tests.support.people_list import crowd, listed
 from tests.support.site import in_days
@@ -21,7 +22,8 @@ from vho.support.incidents import tracing
 from vho.support.statistics import usage
 
 
-def test_a_search_that_fits_on_a_page_reads_the_names_once(site, operator):
+def test_a_search_that_fits_on_a_page_reads_the_names_once(site, operator, monkeypatch):
+    monkeypatch.setattr(search_hints, "FEW", 9)  # With fewer matches, near ones are looked for too.
     crowd(site, range(51))
     with site.statements() as seen:
         page = operator.get(f"{site.url}/admin/people?q=guest00&page=2")

@@ -17,7 +17,6 @@ from vho.core.runtime import Runtime
 from vho.core.settings import Settings
 from vho.models.admin_sessions import AdminSessionRow, AdminSignInRow
 from vho.models.artifacts import ArtifactRow, SpentMessage
-from vho.models.bulk import BulkRun
 from vho.models.imports import Upload
 from vho.models.logout import LogoutRow
 from vho.models.people import Link, Throttle
@@ -25,6 +24,7 @@ from vho.models.signon import SessionRow, SignInRow
 from vho.models.submissions import SubmissionRow
 from vho.people.activation import invitations
 from vho.people.bulk import runs
+from vho.people.bulk.tables import BulkRun
 from vho.protocols.admin_auth import sign_ins
 from vho.provisioning.sheets import uploads
 from vho.signon import pending
