@@ -1,6 +1,6 @@
 """`vho user`: people and their accounts."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +9,6 @@ import click
 from admin.cli import common
 from admin.cli.provisioning import imports
 from admin.cli.provisioning.people_export import export
-from admin.consequences import rehearsal
 from vho.attributes import catalogue
 from vho.core.actors import COMMAND
 from vho.core.work import Work
@@ -139,8 +138,8 @@ def show(work: Work, username: str) -> str:
 def suspend(work: Work, username: str) -> str:
     """Stop a person from signing in, and end their sessions."""
     account = accounts.find(work, username)
-    change = rehearsal.perform(work, lambda work: lifecycle.suspend(work, account))
-    return "\n".join([f"Suspended {account.username}.", *change.in_words()])
+    told = _perform(work, lambda work: lifecycle.suspend(work, account))
+    return "\n".join([f"Suspended {account.username}.", *told])
 
 
 @user.command()
@@ -181,11 +180,11 @@ def withdraw(work: Work, username: str) -> str:
 @click.argument("username")
 def end(work: Work, username: str) -> str:
     """End an account now. Until it is erased, `extend` brings it back with the same identity."""
-    change = rehearsal.perform(work, lambda work: lifecycle.end(work, accounts.find(work, username)))
+    told = _perform(work, lambda work: lifecycle.end(work, accounts.find(work, username)))
     account = accounts.find(work, username)
     day = lifecycle.erasure_day(work, account)
     erasure = f"It is erased on {day} at the latest." if day else "It holds a role, so it is not erased."
-    return "\n".join([f"Ended {account.username}. {erasure}", *change.in_words()])
+    return "\n".join([f"Ended {account.username}. {erasure}", *told])
 
 
 @user.writes()
@@ -208,8 +207,8 @@ def delete(username: str, yes: bool) -> None:
         )
     with common.writing() as work:
         account = accounts.find(work, username)
-        change = rehearsal.perform(work, lambda work: lifecycle.erase(work, account))
-    click.echo("\n".join([f"Erased {account.username}.", *change.in_words()]))
+        told = _perform(work, lambda work: lifecycle.erase(work, account))
+    click.echo("\n".join([f"Erased {account.username}.", *told]))
 
 
 @user.reads()
@@ -232,6 +231,13 @@ def clear_factors(work: Work, username: str, checked: str) -> str:
     """Remove every second factor of a person who has lost theirs, and end their sessions."""
     inventory.clear(work, account := accounts.find(work, username), checked)
     return f"Cleared the second factors of {account.username}, who can now sign in with the password and add one."
+
+
+def _perform(work: Work, verb: Callable[[Work], object]) -> list[str]:
+    """Runs the verb, and says what else it did."""
+    from admin.consequences import rehearsal  # Not at the top, where it would slow every command.
+
+    return rehearsal.perform(work, verb).in_words()
 
 
 def _changed(details: Details, options: Mapping[str, Any]) -> Details:

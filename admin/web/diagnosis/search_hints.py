@@ -7,6 +7,7 @@ from urllib.parse import urlencode
 from flask import url_for
 from sqlalchemy import select
 
+from admin.web.listing import ticks
 from vho.core.actors import JOB
 from vho.core.i18n import Phrase
 from vho.core.work import Work
@@ -39,7 +40,8 @@ class Hints:
     def url(self, account: Account) -> str:
         if self.endpoint:
             return url_for(self.endpoint, username=account.username)
-        return "?" + urlencode({"q": account.principal_name})
+        kept = {"ticks": ticks.pack(ticked)} if (ticked := ticks.requested()) else {}
+        return "?" + urlencode({"q": account.principal_name, **kept})
 
 
 def near(work: Work, query: PeopleQuery, found: int, endpoint: str | None = None) -> Hints:

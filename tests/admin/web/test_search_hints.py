@@ -1,7 +1,10 @@
 """What the pages say beside a search's matches: near matches, erased accounts, and whom to ask."""
 
+from urllib.parse import parse_qs
+
 import pytest
 
+from admin.web.listing import ticks
 from tests.support.admin import appoint, sign_in_as
 from tests.support.cohorts import add_cohort, enrol
 from tests.support.visitor import words_of
@@ -117,7 +120,9 @@ def test_a_groups_searches_offer_near_matches_of_its_own(site, manager):
 def test_a_cohort_offers_near_matches_among_its_members(site, manager):
     enrol(site, cohort := add_cohort(site), "lena", surname="Müller", password=None)
     site.person("outsider", surname="Müller", password=None)
-    page = search(site, manager, "Miller", f"/admin/cohorts/{cohort.id}")
+    ticked = ticks.pack({enrol(site, cohort, "bela", password=None).id})
+    page = manager.get(f"{site.url}/admin/cohorts/{cohort.id}", params={"q": "Miller", "ticks": ticked})
+    assert parse_qs(page.soup.select_one("#near-matches a")["href"][1:])["ticks"] == [ticked]
     assert "lena@example.org" in section(page, "#near-matches")
     assert "outsider" not in page.words
 
