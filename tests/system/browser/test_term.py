@@ -133,6 +133,7 @@ class Term:
 
     def work_off(self):
         """What the scheduler does within seconds. Returns the mail that has arrived."""
+        self.clock.advance(seconds=10)
         run_jobs(self.site.runtime, "imports", "bulk")
         arrived = self.mail_server.collect(self.site.runtime)
         self.inbox |= {mail.to: mail for mail in arrived}
@@ -224,10 +225,10 @@ class Term:
         student.field("Code").fill(code)
         student.press("Continue")
         student.activate()
-        student.sees("Your password is saved")
+        student.sees("Your account is ready")
         student.open(self.inbox[self.rows[BOUNCES][2]].link)
         student.activate()
-        student.sees("Your password is saved")
+        student.sees("Your account is ready")
         hashed = passwords.hash_of(self.site.runtime.settings, PASSWORD)
         absent = {self.account(row).id for row in (CALLS, NEVER_COMES)}
         others = [one.id for one in self.site.rows("people") if not one.activated_at and one.id not in absent]
@@ -249,7 +250,7 @@ class Term:
         (mail,) = self.work_off()
         student.open(mail.link)
         student.activate()
-        student.sees("Your password is saved")
+        student.sees("Your account is ready")
         student.page.context.clear_cookies()
         student.open(f"{self.site.url}/account")
         student.sign_in(address.upper())

@@ -10,7 +10,7 @@ from vho.models.people import Link, Person
 from vho.people.activation import invitations
 from vho.people.activation.invitations import InvitationState
 
-SOON = timedelta(days=7)
+SOON = timedelta(days=3)
 DELIVERED = (InvitationState.SENT, InvitationState.SHOWN, InvitationState.PRINTED)
 
 
@@ -23,7 +23,7 @@ class InvitationFilter(LabelledEnum):
     PRINTED = "printed", InvitationState.PRINTED.label
     LAPSING = "lapsing", _("Lapses soon")
     LAPSED = "lapsed", InvitationState.LAPSED.label
-    PURGING = "purging", _("Unused, deleted within a week")
+    PURGING = "purging", _("Unused, deleted soon")
     USED = "used", InvitationState.USED.label
 
 
