@@ -1,4 +1,4 @@
-"""The tables of sign-on sessions, pending sign-ins and consents."""
+"""The tables of sign-on sessions, pending sign-ins, consents and artifacts."""
 
 from datetime import datetime
 from typing import Any
@@ -78,3 +78,16 @@ class Consent(Base):
     agreed: Mapped[list[str]]
     unticked: Mapped[list[str]]
     given_at: Mapped[datetime]
+
+
+class ArtifactRow(Base):
+    """A SAML response that waits for its service to resolve the artifact."""
+
+    __tablename__ = "artifacts"
+
+    hash: Mapped[bytes] = mapped_column(primary_key=True)
+    service: Mapped[str]
+    session_index: Mapped[str | None]
+    """None for an error status."""
+    sealed_response: Mapped[bytes]
+    expires_at: Mapped[datetime] = mapped_column(index=True)

@@ -19,7 +19,7 @@ from vho.core.errors import Refusal
 from vho.core.runtime import Runtime
 from vho.core.secret import MasterSecret
 from vho.core.work import Work
-from vho.models.submissions import SubmissionRow
+from vho.models.replays import SubmissionRow
 
 CLAIM_LIFETIME = timedelta(minutes=10)
 """When a claim expires, in case its worker has died."""

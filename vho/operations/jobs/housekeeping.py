@@ -16,12 +16,11 @@ from vho.core.outbox import Queued
 from vho.core.runtime import Runtime
 from vho.core.settings import Settings
 from vho.models.admin_sessions import AdminSessionRow, AdminSignInRow
-from vho.models.artifacts import ArtifactRow, SpentMessage
 from vho.models.imports import Upload
 from vho.models.logout import LogoutRow
 from vho.models.people import Link, Throttle
-from vho.models.signon import SessionRow, SignInRow
-from vho.models.submissions import SubmissionRow
+from vho.models.replays import SpentMessage, SubmissionRow
+from vho.models.signon import ArtifactRow, SessionRow, SignInRow
 from vho.people.activation import invitations
 from vho.people.bulk import runs
 from vho.people.bulk.tables import BulkRun

@@ -8,9 +8,8 @@ from vho.core.actors import Actor
 from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.federation import keys
-from vho.models.artifacts import ArtifactRow
 from vho.models.people import Person
-from vho.models.signon import Participation, SessionRow
+from vho.models.signon import ArtifactRow, Participation, SessionRow
 from vho.people.accounts import accounts
 from vho.protocols.saml import message_auth
 from vho.protocols.saml.web_sso import Reply

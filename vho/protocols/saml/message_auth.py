@@ -6,7 +6,7 @@ from vho.core.runtime import Runtime
 from vho.core.work import Work
 from vho.federation.mdq import lookup as mdq_lookup
 from vho.federation.saml_config import saml_rules
-from vho.models.artifacts import SpentMessage
+from vho.models.replays import SpentMessage
 from vho.protocols.saml import own_entities, services
 from vho.protocols.saml.services import SamlService
 from vho.saml import messages

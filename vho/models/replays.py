@@ -1,4 +1,4 @@
-"""Short-lived state of the SAML back channel: artifacts and the replay cache."""
+"""What has been received already: submitted forms and SAML messages."""
 
 from datetime import datetime
 
@@ -7,17 +7,15 @@ from sqlalchemy.orm import Mapped, mapped_column
 from vho.core.db.schema import Base
 
 
-class ArtifactRow(Base):
-    """A SAML response that waits for its service to resolve the artifact."""
+class SubmissionRow(Base):
+    """The idempotency record of a form, with the response that is replayed to duplicates."""
 
-    __tablename__ = "artifacts"
+    __tablename__ = "submissions"
 
     hash: Mapped[bytes] = mapped_column(primary_key=True)
-    service: Mapped[str]
-    session_index: Mapped[str | None]
-    """None for an error status."""
-    sealed_response: Mapped[bytes]
-    expires_at: Mapped[datetime] = mapped_column(index=True)
+    answer: Mapped[bytes | None]
+    """The response, encrypted with a key derived from the request. None while the first request is running."""
+    forget_at: Mapped[datetime] = mapped_column(index=True)
 
 
 class SpentMessage(Base):
