@@ -21,14 +21,13 @@ AREAS = (
     (_("Organisations"), organisation_tasks.find),
     (_("Operation"), operator_tasks.find),
 )
-LIST_PARAMETERS = ("q", "status", "org", "page")
 
 
 @pages.get("")
 def index() -> ResponseReturnValue:
     # Bookmarks of a search at this address still lead to the list.
-    if searched := {name: request.args[name] for name in LIST_PARAMETERS if name in request.args}:
-        return redirect(f"{url_for('listing.index')}?{urlencode(searched)}", 303)
+    if "q" in request.args or "status" in request.args:
+        return redirect(f"{url_for('listing.index')}?{urlencode(request.args)}", 303)
     with gate.reading() as work:
         areas = [(label, sorted(find(work), key=lambda task: not task.is_urgent)) for label, find in AREAS]
         return render_template(

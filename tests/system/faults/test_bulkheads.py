@@ -22,7 +22,7 @@ from vho.core.actors import COMMAND
 from vho.core.bulkheads import PASSWORD_CHECKS, WAITING_DUPLICATES
 from vho.core.runtime import real_time
 from vho.federation import sources
-from vho.models.submissions import SubmissionRow
+from vho.models.replays import SubmissionRow
 from vho.provisioning.directory import sync
 from vho.web import idempotency
 
