@@ -3,7 +3,7 @@ BIN = .venv/bin
 # The tests start many processes, and each would compile the source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-long fuzz lint docs translations bench migration constraints
+.PHONY: demo test test-long fuzz lint docs pictures translations bench migration constraints
 
 demo: .venv-demo/installed
 	.venv-demo/bin/vho demo $(if $(PORT),--port $(PORT))
@@ -29,6 +29,9 @@ docs: .venv/installed
 	$(BIN)/python -m admin.cli.reference > docs/reference/commands.md
 	$(BIN)/python -m vho.core.settings.reference > docs/settings.md
 	$(BIN)/python -m vho.attributes.reference > docs/reference/attributes.md
+
+pictures: .venv/installed
+	VHO_TEST_PICTURES=docs/images $(BIN)/pytest --long tests/system/browser/test_term.py
 
 translations: .venv/installed
 	$(BIN)/python -m tools.translations

@@ -107,16 +107,16 @@ class Office(Guest):
         self.field("For whom").select_option(whom)
         self.press("Continue")
 
-    def picture(self, name):
-        check(self.page, f"term-{name}-{self.language}", axe=name != "letters")
+    def check(self, name):
+        check(self.page, f"term-{name}-{self.language}")
+
+    def picture(self, name, height=900):
+        self.check(name)
         if folder := os.environ.get("VHO_TEST_PICTURES"):
             self.page.mouse.move(0, 0)
-            self.page.screenshot(
-                path=Path(folder, f"{name}.{self.language}.png"),
-                full_page=True,
-                clip={"x": 48, "y": 0, "width": 1184, "height": 900},
-                caret="initial",
-            )
+            clip = {"x": 48, "y": 0, "width": 1184, "height": height}
+            path = Path(folder, f"{name}.{self.language}.png")
+            self.page.screenshot(path=path, full_page=True, clip=clip, caret="initial")
 
 
 class Term:
@@ -166,7 +166,6 @@ class Term:
         page.get_by_label("D: Date of birth").select_option("")
         office.press("Continue")
         office.expect_rows(create=199, unchanged=1)
-        office.picture("import")
         follow(office, "Continue")
         page.get_by_role("radio", name=office.words("A new cohort")).check()
         office.field("Name of the cohort").fill(COHORT)
@@ -174,18 +173,19 @@ class Term:
         office.field("Last day").fill(str(self.last_day))
         office.field("Sponsor’s name").fill("Sára Minta")
         office.field("Sponsor’s e-mail address").fill("sara.minta@example.org")
+        page.get_by_role("checkbox", name=office.words("Student"), exact=True).check()
         office.field("Send invitations by e-mail").check()
         office.click("button", office.counted("Create {count} account", "Create {count} accounts", 199))
         assert len(self.work_off()) == 178
         page.reload()
         office.sees("The import has finished")
         expect(page.locator(".outcomes strong")).to_contain_text(["179", "20"])
-        office.picture("result")
+        office.picture("result", height=720)
         assert self.head_count() == 200
 
     def find_the_failed_mail(self):
         follow(self.office, "To do")
-        self.office.picture("start")
+        self.office.picture("start", height=520)
         self.office.page.locator(".tasks .failed a").click()
         expect(self.office.page.locator("tbody tr")).to_contain_text(["studnets.example.org"])
 
@@ -193,7 +193,7 @@ class Term:
         office, page, astray = self.office, self.office.page, self.inbox["stranger@students.example.org"]
         office.upload(as_file(self.rows))
         office.expect_rows(question=2, update=1, unchanged=197)
-        office.picture("questions")
+        office.picture("questions", height=1120)
         for question in page.locator("fieldset.question").all():
             question.get_by_role("radio").first.check()
         office.press("Save the answers")
@@ -214,7 +214,7 @@ class Term:
         office.act("letters", "all")
         office.press("Make the letters")
         expect(page.locator(".letter")).to_have_count(20)
-        office.picture("letters")
+        office.check("letters")
         return page.locator(".letter code").first.inner_text()
 
     def arrive(self, code):
@@ -244,7 +244,7 @@ class Term:
         desk.press("Search")
         expect(desk.page.locator("main")).to_contain_text(address)
         desk.click("link", "Jürgen")
-        desk.picture("diagnosis")
+        desk.picture("diagnosis", height=610)
         desk.page.locator(".finding a.button, .finding button").first.click()
         desk.press("Send the mail")
         (mail,) = self.work_off()
@@ -283,7 +283,7 @@ class Term:
         office.act("extend", "ticked")
         office.field("New last day").fill(str(self.last_day + timedelta(days=150)))
         office.press("Continue")
-        office.picture("extend")
+        office.check("extend")
         office.click("button", office.counted("Extend {count} account", "Extend {count} accounts", 2))
         expect(page.locator(".notice.success")).to_contain_text("2")
         return staying
