@@ -10,7 +10,7 @@ from dataclasses import replace
 from sqlalchemy import Select, func, select
 
 from vho.core import audit, batching, outbox
-from vho.core.actors import Actor, Grant, Right, Role
+from vho.core.actors import Actor, Right
 from vho.core.errors import InvalidInput, Refusal
 from vho.core.i18n import Phrase, _
 from vho.core.runtime import Runtime
@@ -18,13 +18,11 @@ from vho.core.work import Work
 from vho.models.cohorts import Cohort
 from vho.models.imports import Plan, PlanRow
 from vho.models.people import Organisation, Person
-from vho.models.roles import RoleGrant
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
 from vho.people.accounts.usernames import Suggestions
 from vho.people.lifecycle import lifecycle
-from vho.people.roles import roles
-from vho.people.roles.validity import is_in_force, is_named, of_roles
+from vho.people.roles import deferred, roles
 from vho.provisioning.entries import Entry, SourceType
 from vho.provisioning.plans import admission, changes, inviting, plans, serialisation
 from vho.provisioning.plans.changes import Action, Change
@@ -69,7 +67,7 @@ def unchecked_confirm(
         admission.check(work, plan, cohort_id)
     plan.state, plan.cohort_id, plan.way = PlanState.CONFIRMED.value, cohort_id, way.value
     plan.confirmed_at, plan.confirmed_by = work.now, work.actor.name
-    plan.confirmer = {"address": work.actor.address, "grants": [[g.role, g.organisation_id] for g in work.actor.grants]}
+    plan.confirmer = deferred.stored(work.actor)
 
 
 def run(runtime: Runtime, plan_id: int, progress: batching.Progress | None = None, *, yielding: bool = False) -> None:
@@ -80,23 +78,13 @@ def run(runtime: Runtime, plan_id: int, progress: batching.Progress | None = Non
             plan = work.db.get(Plan, plan_id, with_for_update=True)
             if plan is None or plan.state != PlanState.CONFIRMED or (yielding and expected not in (None, plan.done)):
                 return
-            work.actor = _current_confirmer(work, plan)
+            work.actor = deferred.current(work, plan.confirmed_by or "", plan.confirmer)
             _apply_batch(work, plan, names, latecomers)
         expected = plan.done
         if progress:
             progress(plan.done, plan.total)
         if plan.state != PlanState.CONFIRMED:
             return
-
-
-def _current_confirmer(work: Work, plan: Plan) -> Actor:
-    """The confirmer with their current roles. System actors, named in parentheses, keep the stored grants."""
-    name, held = plan.confirmed_by or "", plan.confirmer["grants"]
-    if not (name.startswith("(") and name.endswith(")")):
-        in_force = of_roles(RoleGrant.role, RoleGrant.organisation_id).where(is_named(name), is_in_force(work.today))
-        held = work.execute(in_force).all()
-    grants = frozenset(Grant(Role(role), organisation_id) for role, organisation_id in held)
-    return Actor(name=name, address=plan.confirmer["address"], grants=grants)
 
 
 def _reason_to_stop(work: Work, plan: Plan, organisation: Organisation, cohort: Cohort | None) -> Phrase | None:
