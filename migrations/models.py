@@ -14,5 +14,4 @@ def all_tables() -> MetaData:
         for module in pkgutil.iter_modules(package.__path__, f"{package.__name__}."):
             importlib.import_module(module.name)
     importlib.import_module("vho.federation.keys")
-    importlib.import_module("vho.people.bulk.tables")
     return Base.metadata

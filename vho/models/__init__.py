@@ -1,1 +1,1 @@
-"""The tables, as SQLAlchemy models. The audit log, outbox, leases, keys, bulk runs and instance define their own."""
+"""The database tables, as SQLAlchemy models. The audit log, outbox, leases, SAML keys and instance define their own."""

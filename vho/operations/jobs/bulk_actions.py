@@ -4,8 +4,8 @@ from sqlalchemy import select
 
 from vho.core.actors import JOB
 from vho.core.runtime import Runtime
+from vho.models.bulk import BulkRun
 from vho.people.bulk import execution
-from vho.people.bulk.tables import BulkRun
 
 
 def run_due(runtime: Runtime) -> None:

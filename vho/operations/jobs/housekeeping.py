@@ -16,6 +16,7 @@ from vho.core.outbox import Queued
 from vho.core.runtime import Runtime
 from vho.core.settings import Settings
 from vho.models.admin_sessions import AdminSessionRow, AdminSignInRow
+from vho.models.bulk import BulkRun
 from vho.models.imports import Upload
 from vho.models.logout import LogoutRow
 from vho.models.people import Link, Throttle
@@ -23,7 +24,6 @@ from vho.models.replays import SpentMessage, SubmissionRow
 from vho.models.signon import ArtifactRow, SessionRow, SignInRow
 from vho.people.activation import invitations
 from vho.people.bulk import runs
-from vho.people.bulk.tables import BulkRun
 from vho.protocols.admin_auth import sign_ins
 from vho.provisioning.sheets import uploads
 from vho.signon import pending

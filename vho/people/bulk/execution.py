@@ -11,6 +11,7 @@ from vho.core.errors import InvalidInput, Refusal
 from vho.core.i18n import Phrase, _
 from vho.core.runtime import Runtime
 from vho.core.work import Work
+from vho.models.bulk import BulkRow, BulkRun
 from vho.models.people import Person
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import SELECT_ACCOUNTS, Account
@@ -18,7 +19,6 @@ from vho.people.activation.letters import Letter
 from vho.people.bulk import actions, runs, skipping
 from vho.people.bulk.actions import BulkAction, BulkRequest
 from vho.people.bulk.runs import IS_OPEN, Outcome
-from vho.people.bulk.tables import BulkRow, BulkRun
 from vho.people.roles import deferred
 
 LETTERS_AT_ONCE = 250

@@ -12,10 +12,10 @@ from vho.core.db.schema import is_row_id
 from vho.core.errors import NotAllowed, NotFound, Refusal
 from vho.core.i18n import Phrase, Texts, _, in_each_language
 from vho.core.work import Work
+from vho.models.bulk import BulkRow, BulkRun
 from vho.models.people import Organisation, Person
 from vho.people.accounts.accounts import SELECT_ACCOUNTS, Account
 from vho.people.bulk.actions import BulkAction, BulkRequest
-from vho.people.bulk.tables import BulkRow, BulkRun
 from vho.people.roles import deferred
 
 MOST_AT_ONCE = 10_000
