@@ -14,7 +14,7 @@ from vho.core.i18n import Phrase, _
 @dataclass(frozen=True)
 class Origin:
     name: str
-    """`cohort-7`, `import-7`, or empty for the list of people."""
+    """`cohort-7`, `group-7`, `import-7`, or empty for the list of people."""
     filters: dict[str, Any]
 
     @property
@@ -24,7 +24,7 @@ class Origin:
 
     @property
     def label(self) -> Phrase:
-        labels = {"cohort": _("Back to the cohort"), "import": _("Back to the import")}
+        labels = {"cohort": _("Back to the cohort"), "group": _("Back to the group"), "import": _("Back to the import")}
         return labels.get(self.name.partition("-")[0], _("Back to the list"))
 
     def url(self, *, with_ticks: bool = False) -> str:
@@ -32,6 +32,8 @@ class Origin:
         kept: dict[str, Any] = self.filters | {"ticks": (with_ticks and ticks.pack(ticks.requested())) or None}
         if kind == "import":
             return url_for("imports.plan", plan_id=as_number(number))
+        if kind == "group":
+            return url_for("groups.show", group_id=as_number(number))
         if kind == "cohort":
             # The filters of its page for adding people are not those of its members.
             own = kept | {"cohort": None} if self.filters.get("cohort") == number else {}

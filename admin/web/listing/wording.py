@@ -19,7 +19,7 @@ def of(action: BulkAction, count: int = 0) -> Wording:
         case BulkAction.ADMIT:
             return Wording(
                 _("Add to a cohort"),
-                _("They join this cohort’s groups, and leave any other cohort. Their other details stay as they are."),
+                _("They join this cohort’s groups. They leave any other cohort, but stay in the groups that it gave."),
                 ngettext("Add {count} person", "Add {count} people", count),
                 ngettext("{count} person has joined the cohort.", "{count} people have joined the cohort.", count),
             )
