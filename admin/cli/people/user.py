@@ -94,15 +94,16 @@ def set_details(work: Work, username: str, **options: Any) -> str:
 @click.option("--org", metavar="SLUG")
 @click.option("--status", type=click.Choice([status.value for status in Status]))
 @click.option("--search", default="", metavar="WORDS", help="In names, username, address and student code.")
-@click.option("--exact", is_flag=True, help="Never list near matches. For scripts.")
-def list_people(work: Work, org: str | None, status: str | None, search: str, exact: bool) -> str:
-    """List people, by surname. If nobody matches the search, near matches are listed, and marked as `near`."""
+@click.option("--near", is_flag=True, help="If nobody matches, give the near matches with --json too.")
+def list_people(work: Work, org: str | None, status: str | None, search: str, near: bool) -> str:
+    """List people, by surname. If nobody matches the search, the table shows near matches."""
     organisation = None if org is None else organisations.find(work, org)
     query = listing.PeopleQuery(words=search, organisation=organisation, status=Status(status) if status else None)
     rows = [_summary(work, account) for account in listing.people(work, query)]
-    if not (rows or exact):
-        near = near_matches.find(work, query, limit=MOST_NEAR)
-        rows = [_summary(work, one) | {"near": True} for one in near if status in (None, one.status(work.today))]
+    # A script must not act on a guess, and only --json is meant for scripts.
+    if not rows and (near or not common.wants_json()):
+        guessed = near_matches.find(work, query, limit=MOST_NEAR)
+        rows = [_summary(work, one) | {"near": True} for one in guessed if status in (None, one.status(work.today))]
         if rows:
             click.echo("Nobody matches exactly. These are near matches.", err=True)
     return common.table(rows, empty="Nobody.")

@@ -121,7 +121,7 @@ def test_a_login_at_their_institution_is_a_near_match(site):
     assert [near(site, typed) for typed in ("XY@campus.example", "campus\\xy", "xy")] == [["anna"]] * 3
 
 
-def test_the_command_lists_near_matches_only_when_nobody_matches_and_says_so(site, vho):
+def test_the_command_lists_near_matches_when_nobody_matches_but_gives_a_script_none_unasked(site, vho):
     for username in ("müller", "miller"):
         site.person(username.replace("ü", "u"), surname=username, password=None)
 
@@ -129,6 +129,8 @@ def test_the_command_lists_near_matches_only_when_nobody_matches_and_says_so(sit
         said = vho("user", "list", "--json", "--search", *options)
         return [(one["username"], one.get("near")) for one in json.loads(said.stdout)], "near matches" in said.stderr
 
-    assert listed("Mueller") == ([("muller", None)], False)
-    assert listed("Moller") == ([("miller", True), ("muller", True)], True)
-    assert listed("Moller", "--exact") == listed("Moller", "--status", "active") == ([], False)
+    assert listed("Mueller", "--near") == ([("muller", None)], False)
+    assert listed("Moller", "--near") == ([("miller", True), ("muller", True)], True)
+    assert listed("Moller") == listed("Moller", "--near", "--status", "active") == ([], False)
+    table = vho("user", "list", "--search", "Moller")
+    assert ("miller" in table.stdout, "near matches" in table.stderr) == (True, True)
