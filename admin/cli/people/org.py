@@ -21,7 +21,7 @@ LEVELS = click.Choice([level.value for level in AssuranceLevel])
 FRESHNESS = click.Choice([freshness.value for freshness in Freshness])
 profile_options = common.options(
     click.option("--name-hu", metavar="NAME", help="The Hungarian name, if it differs."),
-    click.option("--scope", metavar="DOMAIN", help="For people registered from now on. At first the instance's."),
+    click.option("--scope", metavar="DOMAIN", help="For people registered from now on. By default the instance's."),
     click.option("--scope-confirmation", metavar="TEXT", help="Who allowed a scope outside the instance's domain."),
     click.option("--affiliation", "affiliations", multiple=True, metavar="A", help="One that it may assert."),
     click.option(
@@ -63,16 +63,17 @@ def add(work: Work, slug: str, **options: Any) -> str:
 @click.option("--name")
 @profile_options
 def set_profile(work: Work, slug: str, **options: Any) -> str:
-    """Change an organisation. A repeatable option replaces the whole list.
-
-    An empty value clears an option, but the name and the scope cannot be empty.
-    """
+    """Change an organisation. A repeatable option replaces the whole list; an empty value clears it."""
     organisation = organisations.find(work, slug)
     profile = organisations.profile_of(organisation)
     if options["longest_months"]:
         profile = replace(profile, default_months=min(organisation.default_months, options["longest_months"]))
-    organisations.change(work, organisation, replace(profile, **_chosen(options)))
-    return f"Saved {organisation.slug}."
+    profile, told = replace(profile, **_chosen(options)), f"Saved {organisation.slug}."
+    if not profile.scope.strip():
+        profile = replace(profile, scope=work.settings.scope)
+        told += f" People registered from now on get the instance's scope, {profile.scope}."
+    organisations.change(work, organisation, profile)
+    return told
 
 
 @org.reads("list")

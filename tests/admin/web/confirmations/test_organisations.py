@@ -107,13 +107,13 @@ def test_closing_counts_who_can_be_moved_out_and_that_holds(site, slapd, vho, st
     assert stored("anna").organisation_slug == "museum"
 
 
-def test_an_emptied_scope_is_refused(site, operator, vho):
+def test_an_emptied_scope_is_refused_by_the_page_and_explained_by_the_command(site, operator, vho):
     site.organisation("museum", scope="museum.vho.example.org")
     form = operator.get(f"{site.url}/admin/organisations/museum/limits")
     assert "It is museum.vho.example.org now" in form.submit(scope=" ").errors["scope"]
-    assert "Enter the scope" in vho("org", "set", "museum", "--scope", "", status=1).stderr
     assert site.rows("organisations")[-1].scope == "museum.vho.example.org"
-    vho("org", "set", "museum", "--scope", "vho.example.org")
+    assert "get the instance's scope, vho.example.org" in vho("org", "set", "museum", "--scope", "").stdout
+    assert site.rows("organisations")[-1].scope == "vho.example.org"
 
 
 @pytest.mark.parametrize("field", ["name", "name_hu"])
