@@ -1,8 +1,11 @@
 """Making and applying change plans, as a manager or a sync does."""
 
 from tests.support.situations import add_directory
-from vho.core.actors import COMMAND
+from vho.core.actors import COMMAND, Role
 from vho.people.accounts import accounts
+from vho.people.lifecycle import lifecycle
+from vho.people.organisations import organisations
+from vho.people.roles import roles
 from vho.provisioning.entries import Entry, Source, SourceType
 from vho.provisioning.plans import apply, plans
 
@@ -10,6 +13,22 @@ from vho.provisioning.plans import apply, plans
 def row(given_name="Anna", surname="Minta", *, mail=None, expires=None, **rest):
     fields = {"given_name": given_name, "surname": surname, "mail": mail, "expires": expires}
     return {"fields": {name: text for name, text in fields.items() if text is not None}, **rest}
+
+
+def student(given_name="Maria", surname="Rossi", mail="maria.rossi@uni.example", code=None, born=None, **rest):
+    attributes = {name: [text] for name, text in (("niifPersonOrgID", code), ("schacDateOfBirth", born)) if text}
+    return row(given_name, surname, mail=mail, attributes=attributes, **rest)
+
+
+def put_in_state(site, state, username="maria.rossi"):
+    with site.runtime.writing(COMMAND) as work:
+        account = accounts.find(work, username)
+        if state in ("activated", "ended"):
+            accounts.lock(work, account).activated_at = work.now
+        if state == "ended":
+            lifecycle.end(work, account)
+        if state == "role":
+            roles.grant(work, account, Role.HELPDESK, organisations.find(work, "uni"))
 
 
 class Desk:

@@ -1,4 +1,4 @@
-"""The steps of `vho user import` around its plan: reading the file, answering, reviewing and reporting."""
+"""The steps of `vho user import` around its plan: answering, reviewing and reporting."""
 
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -17,7 +17,7 @@ from vho.core.work import Work
 from vho.models.cohorts import Cohort
 from vho.people.accounts.accounts import Account
 from vho.provisioning.entries import Entry
-from vho.provisioning.plans import likeness, plans, questions, summaries
+from vho.provisioning.plans import admission, likeness, plans, questions, summaries
 from vho.provisioning.plans.changes import Action, Change
 from vho.provisioning.plans.inviting import Outcome
 from vho.provisioning.plans.plans import Row
@@ -134,10 +134,13 @@ def _described(one: Entry | Account) -> str:
     return ", ".join(filter(None, [" ".join(filter(None, (given, surname))), mail, *values]))
 
 
-def foretell(plan_id: int, cohort_id: int) -> None:
-    """For a dry run: what the cohort would do to the people who exist already."""
+def foretell(plan_id: int, cohort_id: int | None, only_new: bool) -> None:
+    """For a dry run: whether the cohort fits, and what it would do to the people who exist already."""
     with common.reading() as work:
-        forecast = summaries.forecast(work, plans.find(work, plan_id))
+        admission.check(work, plan := plans.find(work, plan_id), cohort_id)
+        if cohort_id is None or only_new:
+            return
+        forecast = summaries.forecast(work, plan)
     if joining := forecast.known - forecast.cohorts[cohort_id]:
         click.echo(f"Registered already, and would join the cohort: {joining}. To leave them out, add --only-new.")
 

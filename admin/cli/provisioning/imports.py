@@ -77,8 +77,7 @@ def import_people(
         import_steps.answer(plan_id, namesakes)
         import_steps.review(plan_id, names, dry_run)
         if dry_run:
-            if cohort_id and not only_new:
-                import_steps.foretell(plan_id, cohort_id)
+            import_steps.foretell(plan_id, cohort_id, only_new)
             click.echo("This was a dry run: nobody was changed.")
             return
         with common.writing() as work:

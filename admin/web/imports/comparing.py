@@ -38,7 +38,7 @@ def gets_other_address(entry: Entry, account: Account) -> bool:
 
 
 def _facts(one: Account | Entry) -> dict[str, str]:
-    names = ("given_name", "surname", "mail")
+    names = ("given_name", "surname", "display_name", "mail")
     attributes: Mapping[str, Sequence[str]] = one.attributes
     found = {name: (one.fields.get(name) if isinstance(one, Entry) else getattr(one, name)) or "" for name in names}
     return found | {name: " | ".join(attributes.get(name, ())) for name in (*likeness.CODES, BIRTH_DATE)}

@@ -117,3 +117,14 @@ def test_the_command_counts_who_was_invited(mail_server, vho, site):
     assert "Invited by e-mail: 1.\nNot invited: no e-mail address: 1." in said.stdout
     said = vho("user", "import", "-", "--org", "uni", "--invite", input="surname\nTóth")
     assert "Not invited: no e-mail address: 1.\nNo mail was sent." in said.stdout
+
+
+def test_a_cohort_gives_the_affiliation_where_the_default_is_not_allowed(vho, site):
+    cohort = new_cohort(site)
+    with site.runtime.writing(COMMAND) as work:
+        organisations.find(work, "uni").affiliations = ["member", "student"]
+    bring = "user", "import", "-", "--org", "uni"
+    for options in [], ["--dry-run"]:
+        assert "Choose a cohort, or add" in vho(*bring, *options, input="surname\nMinta", status=1).stderr
+    assert "1 created" in vho(*bring, "--cohort", cohort.name, input="surname\nMinta").stdout
+    assert Desk(site).person("minta").affiliations == ["member", "student"]

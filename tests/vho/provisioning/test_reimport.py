@@ -7,36 +7,17 @@ import string
 import pytest
 from sqlalchemy import update
 
-from tests.support.plans import Desk, row
-from vho.core.actors import COMMAND, Role
+from tests.support.plans import Desk, put_in_state, row, student
+from vho.core.actors import COMMAND
 from vho.core.errors import NotFound, Refusal
 from vho.models.imports import Plan, PlanRow
-from vho.people.accounts import accounts
 from vho.people.groups import groups
-from vho.people.lifecycle import lifecycle
 from vho.people.organisations import organisations
-from vho.people.roles import roles
 from vho.provisioning.plans import likeness, questions
 from vho.provisioning.plans.lookalikes import NEIGHBOURS, Lookalikes
 
 CODE, ESI = likeness.CODES
 MAIL = "maria.rossi@uni.example"
-
-
-def student(given_name="Maria", surname="Rossi", mail=MAIL, code=None, born=None, **rest):
-    attributes = {name: [text] for name, text in ((CODE, code), ("schacDateOfBirth", born)) if text}
-    return row(given_name, surname, mail=mail, attributes=attributes, **rest)
-
-
-def put_in_state(site, state, username="maria.rossi"):
-    with site.runtime.writing(COMMAND) as work:
-        account = accounts.find(work, username)
-        if state in ("activated", "ended"):
-            accounts.lock(work, account).activated_at = work.now
-        if state == "ended":
-            lifecycle.end(work, account)
-        if state == "role":
-            roles.grant(work, account, Role.HELPDESK, organisations.find(work, "uni"))
 
 
 def answer(site, plan_id, number, person):

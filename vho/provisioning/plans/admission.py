@@ -14,10 +14,16 @@ from vho.models.people import Organisation
 from vho.people.accounts import accounts
 from vho.people.accounts.accounts import Account
 from vho.people.lifecycle import cohort_membership, lifecycle
-from vho.people.lifecycle.details import Details, details_of, to_columns
+from vho.people.lifecycle.details import DEFAULT_AFFILIATION, Details, details_of, to_columns
 from vho.people.roles import roles
-from vho.provisioning.entries import Entry
+from vho.provisioning.entries import Entry, SourceType
+from vho.provisioning.plans import summaries
 from vho.provisioning.plans.changes import Action, Change
+
+NEEDED = _(
+    "Some new people have no relationship with the institution, and this organisation has no default one. "
+    "Choose a cohort, or add a column “Relationship” to the file."
+)
 
 
 def open_cohorts(work: Work, plan: Plan) -> dict[int, Cohort]:
@@ -26,7 +32,17 @@ def open_cohorts(work: Work, plan: Plan) -> dict[int, Cohort]:
     return {cohort.id: cohort for cohort in work.db.scalars(still_open.order_by(Cohort.name))}
 
 
-def check(work: Work, plan: Plan, cohort_id: int) -> None:
+def is_needed(work: Work, plan: Plan) -> bool:
+    """Whether a new person has no affiliation but a cohort's, since the organisation does not allow the default."""
+    is_allowed = DEFAULT_AFFILIATION in work.db.get_one(Organisation, plan.organisation_id).affiliations
+    return plan.kind == SourceType.FILE and not is_allowed and summaries.forecast(work, plan).affiliations[()] > 0
+
+
+def check(work: Work, plan: Plan, cohort_id: int | None) -> None:
+    if cohort_id is None:
+        if is_needed(work, plan):
+            raise InvalidInput({"cohort": NEEDED})
+        return
     if not (cohort := open_cohorts(work, plan).get(cohort_id)):
         raise InvalidInput({"cohort": _("That cohort has ended or was removed. Choose another.")})
     if plan.earliest_end and plan.earliest_end < cohort.starts_on:

@@ -63,8 +63,7 @@ def unchecked_confirm(
         raise Refusal(obstacle)
     if way == InvitationMethod.INVITATIONS and not outbox.is_enabled(work.settings):
         raise InvalidInput({"way": _("No mail server is set up, so no mail can be sent.")})
-    if cohort_id is not None:
-        admission.check(work, plan, cohort_id)
+    admission.check(work, plan, cohort_id)
     plan.state, plan.cohort_id, plan.way = PlanState.CONFIRMED.value, cohort_id, way.value
     plan.confirmed_at, plan.confirmed_by = work.now, work.actor.name
     plan.confirmer = deferred.stored(work.actor)
@@ -106,8 +105,8 @@ def _apply_batch(work: Work, plan: Plan, names: Suggestions, latecomers: Latecom
     done = plan.done
     latecomers.catch_up(work, plan)
     for number, change in batching.timeboxed(_pending_rows(work, plan)):
-        if change.action is Action.CREATE and latecomers.resemble(change.usable_entry):
-            applied = replace(change, action=Action.SKIPPED, errors={"username": changes.ADDED_MEANWHILE})
+        if objections := latecomers.objections(work, change):
+            applied = replace(change, action=Action.SKIPPED, errors=objections)
         elif change.action in (Action.CREATE, Action.END) or (change.person and _has_effect(plan, change)):
             applied = _apply_row(work, plan, change, cohort, names)
         elif change.twin and not change.person:

@@ -23,7 +23,7 @@ from vho.people.accounts.accounts import Account
 from vho.people.accounts.dropped_values import Dropped
 from vho.people.credentials import legacy_hashes
 from vho.people.groups import groups
-from vho.people.lifecycle.details import Details, details_of, to_columns
+from vho.people.lifecycle.details import DEFAULT_AFFILIATION, Details, details_of, to_columns
 from vho.people.lifecycle.migration import ROLE_HOLDER
 from vho.people.roles import roles
 from vho.provisioning.entries import Entry, Source, SourceType
@@ -134,7 +134,10 @@ class Comparison:
 
     def _checked(self, typed: Details) -> tuple[Details, dict[str, Any]]:
         if self.source.kind is SourceType.FILE:
-            return typed, to_columns(self.work, self.organisation, typed, ValidationErrors(), self._person)
+            # The cohort, which is chosen later, may give a new person theirs.
+            is_open = typed.affiliations is None and DEFAULT_AFFILIATION not in self.organisation.affiliations
+            checked = replace(typed, affiliations=(), may_lack_affiliations=True) if is_open else typed
+            return typed, to_columns(self.work, self.organisation, checked, ValidationErrors(), self._person)
         value_filter = ValueFilter(self.work, self.organisation, self._person)
         states_affiliations = self.entry.affiliations is not None or not self.account
         try:
@@ -254,7 +257,8 @@ class Comparison:
             elif name and self.entry.legacy_value:
                 self.new_groups.setdefault(name.casefold(), name)
             elif name:
-                self._reject("groups", name, _("Add the group “{name}” first, or leave it out.", name=name))
+                fix = _("Add the group “{name}” first, correct its name, or leave it out.", name=name)
+                self._reject("groups", name, fix)
         return wanted
 
     def _activity(self) -> None:

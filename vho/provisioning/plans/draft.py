@@ -1,7 +1,7 @@
 """Deciding all the entries of a plan, with the checks that span entries: duplicates and the quota."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
 from vho.core.errors import NotFound
@@ -13,7 +13,7 @@ from vho.people.accounts.names import normal_username
 from vho.people.accounts.usernames import Suggestions
 from vho.people.lifecycle import lifecycle
 from vho.provisioning.entries import Entry, Source, SourceType
-from vho.provisioning.plans import changes, file_rows, likeness, matching
+from vho.provisioning.plans import changes, file_matching, file_rows, likeness, matching, misplaced
 from vho.provisioning.plans.changes import Action, Change
 from vho.provisioning.plans.diff import ALIAS_TAKEN
 
@@ -38,8 +38,20 @@ def _decide_each(work: Work, source: Source, entries: Sequence[Entry]) -> Iterat
         names = Suggestions()
         return (changes.decide(work, source, entry, names) for entry in _one_for_each_alias(work, source, entries))
     names = Suggestions({normal_username(entry.username) for entry in entries})
-    matched = zip(entries, matching.match_all(work, source, entries), strict=True)
-    return (file_rows.decide(work, source, entry, match, names) for entry, match in matched)
+    matched = zip(entries, file_matching.match_all(work, source, entries), strict=True)
+    owners = misplaced.addresses(entries)
+    return (_check_address(file_rows.decide(work, source, entry, match, names), owners) for entry, match in matched)
+
+
+def _check_address(change: Change, owners: Mapping[int, int]) -> Change:
+    if "mail" not in change.fields or change.entry.place not in owners:
+        return change
+    fix = _(
+        "This address has the name of row {row}. Check that the columns were sorted together. If it is right, leave "
+        "the cell empty, and enter it on the person’s page.",
+        row=owners[change.entry.place],
+    )
+    return _with_errors(change, {"mail": fix})
 
 
 def _one_for_each_alias(work: Work, source: Source, entries: Sequence[Entry]) -> Iterator[Entry]:

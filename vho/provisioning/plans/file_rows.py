@@ -10,7 +10,7 @@ from vho.people.accounts.usernames import Suggestions
 from vho.provisioning.entries import Entry, Source
 from vho.provisioning.plans import changes
 from vho.provisioning.plans.changes import Action, Change
-from vho.provisioning.plans.matching import Match
+from vho.provisioning.plans.file_matching import Match
 
 RENAMED_BY_ADDRESS = _(
     "Only the address matches, and the name differs. If this is somebody else, give them a username."
@@ -33,8 +33,10 @@ def decide(work: Work, source: Source, entry: Entry, match: Match, names: Sugges
         changes.decide_for(work, source, entry, match.person), row_key=match.row_key, is_by_code=match.is_by_code
     )
     if taken := {name: ids for name, ids in match.code_holders.items() if not set(ids) & set(match.namesakes)}:
-        errors = {name: _code_taken(accounts.by_id(work, ids[0])) for name, ids in taken.items()}
+        errors = {name: code_taken(accounts.by_id(work, ids[0]).username) for name, ids in taken.items()}
         return replace(change, action=Action.FAULTY, fields={}, errors={**errors, **change.errors})
+    if match.address_holder and "mail" in change.fields:
+        return _with_shared_address(change, accounts.by_id(work, match.address_holder))
     if match.is_by_address and any(change.fields.get(name, ("", ""))[0] for name in ("given_name", "surname")):
         return replace(change, notes={"mail": RENAMED_BY_ADDRESS, **change.notes})
     if change.action is not Action.CREATE:
@@ -46,10 +48,22 @@ def decide(work: Work, source: Source, entry: Entry, match: Match, names: Sugges
     return replace(answered(work, source, asked, None) if asked.code_holders else asked, action=Action.QUESTION)
 
 
-def _code_taken(holder: Account) -> Phrase:
+def _with_shared_address(change: Change, holder: Account) -> Change:
+    """Whoever reads the address could reset the password of an account in use."""
+    if change.person and change.person.activated_at:
+        fix = _(
+            "Check the address: {username} has this address. If the two do share it, enter it on this person’s page.",
+            username=holder.username,
+        )
+        return replace(change, action=Action.FAULTY, fields={}, errors={"mail": fix})
+    note = _("Check the address: {username} has this address too.", username=holder.username)
+    return replace(change, notes={"mail": note, **change.notes})
+
+
+def code_taken(holder: str) -> Phrase:
     return _(
         "Check the code: {username} has this one. If theirs is wrong, change it on their page first.",
-        username=holder.username,
+        username=holder,
     )
 
 

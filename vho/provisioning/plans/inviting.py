@@ -27,13 +27,15 @@ class Outcome(LabelledEnum):
     POSTPONED = "postponed", _("Not invited: this was left for later")
     HAS_INVITATION = "has_invitation", _("Not invited again: the earlier letter or link still works")
     HAS_PASSWORD = "has_password", _("No invitation needed: the password came with the file")
+    LACKS_PASSWORD = "lacks_password", _("Not invited: the account came from another system, without a password")
 
 
 def invite(work: Work, way: str | None, change: Change, account: Account) -> Outcome | None:
     """For a row that has just been applied. None if it calls for no invitation."""
     is_new = change.action is Action.CREATE
     if account.activated_at:
-        return Outcome.HAS_PASSWORD if is_new else None
+        migrated = Outcome.HAS_PASSWORD if "password_hash" in change.fields else Outcome.LACKS_PASSWORD
+        return migrated if is_new else None
     if not is_new:
         if not ("mail" in change.fields or change.has_joined):
             return None

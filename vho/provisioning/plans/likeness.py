@@ -1,7 +1,7 @@
 """How alike two descriptions of a person are. Likeness raises a question, and is never proof on its own."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from contextlib import suppress
 from dataclasses import dataclass
 from urllib.parse import unquote
@@ -23,8 +23,11 @@ LONG_TEXT = 12
 """From this length on, a text may have two slips. A shorter one may have one."""
 SHORTEST_MAILBOX = 4
 LONGEST = 256
+MOST_BEARERS = 20
+"""A name that more of an organisation's people bear is common: some of them will share a birthday by chance."""
 
 _PLACEHOLDER = re.compile(r"[\W0x]*|n\W?a\W?|none|null|nincs|tb[ad]|unknown|pending")
+_SUFFIX = re.compile(r" ([js]n?r|II|III|IV)\.?$", re.IGNORECASE)
 _NATIONAL = re.compile(r"[a-z]{2}(-[a-z0-9]{1,3})?")
 
 
@@ -77,17 +80,23 @@ def digits(text: str) -> str:
     return re.sub(r"\D", "", text)
 
 
-def is_likely(one: Traits, other: Traits) -> bool:
+def suffix(display_name: str | None) -> str:
+    """Jr. or III, which only a display name holds."""
+    return found[1].lower().replace("n", "") if (found := _SUFFIX.search(display_name or "")) else ""
+
+
+def is_likely(one: Traits, other: Traits, common: Set[str] = frozenset()) -> bool:
     """Whether someone should look at the two. A weak sign counts only if nothing speaks against it."""
-    if shares_code(one, other) or _same(one.mail, other.mail) or _same(one.name, other.name):
+    if shares_code(one, other) or _same(one.mail, other.mail) or is_very_likely(one, other):
         return True
-    if is_very_likely(one, other):
-        return True
+    if _same(one.name, other.name):
+        return _differences(one, other) < 2
     if conflict(one, other):
         return False
-    if is_near_address(one.mail, other.mail) or (_same(one.born, other.born) and one.words & other.words):
+    if is_near_address(one.mail, other.mail):
         return True
-    return is_near_name(one, other) and not are_told_apart(one, other)
+    shared = one.words & other.words if _same(one.born, other.born) else set()
+    return bool(shared - common) if are_told_apart(one, other) else bool(shared) or is_near_name(one, other)
 
 
 def is_very_likely(one: Traits, other: Traits) -> bool:
@@ -130,6 +139,12 @@ def conflict(one: Traits, other: Traits) -> bool:
 
 def births_conflict(one: Traits, other: Traits) -> bool:
     return bool(one.born and other.born) and one.born != other.born
+
+
+def _differences(one: Traits, other: Traits) -> int:
+    """In how many of address, code and date of birth two namesakes differ. A slip in a code is no difference."""
+    slips = (OSA.distance(code, theirs) for code in one.codes for theirs in other.codes)
+    return bool(one.mail and other.mail) + (min(slips, default=0) > 1) + births_conflict(one, other)
 
 
 def _same(one: str, other: str) -> bool:

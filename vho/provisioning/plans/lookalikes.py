@@ -1,8 +1,8 @@
-"""An index that finds who resembles a row, at a cost that does not grow with the number of people."""
+"""Indexes that find who resembles a row, at a cost that does not grow with the number of people."""
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Set
 
 from rapidfuzz import process
 from rapidfuzz.distance import OSA
@@ -10,12 +10,16 @@ from sqlalchemy import ColumnElement, func, select
 
 from vho.attributes.catalogue import BIRTH_DATE
 from vho.core.work import Work
+from vho.models.imports import Plan, PlanRow
 from vho.models.people import Person
+from vho.provisioning.entries import SourceType
 from vho.provisioning.plans import likeness
 from vho.provisioning.plans.likeness import Traits
 
 NEIGHBOURS = 30
 """How many are compared: on each side in a sorted list, and of those who share one key."""
+FEW = 20
+"""If more have dropped out, half a name is too often a coincidence to outweigh another address."""
 
 Key = tuple[str, ...]
 
@@ -99,3 +103,31 @@ def _near(text: str, ordered: list[str]) -> list[str]:
     place = bisect_left(ordered, text)
     around = ordered[max(0, place - NEIGHBOURS) : place + NEIGHBOURS]
     return [hit[0] for hit in process.extract(text, around, scorer=OSA.distance, score_cutoff=likeness.MOST_SLIPS)]
+
+
+class Absentees:
+    """The people of a file's earlier version whom no row matches any more: a row may be theirs, corrected."""
+
+    def __init__(self, work: Work, people: Mapping[int, Traits], matched: Set[int]) -> None:
+        self._people, self._by_word = people, defaultdict[str, list[int]](list)
+        absent = sorted((_of_earlier_version(work, matched) - matched) & people.keys())
+        self._differ = likeness.conflict if len(absent) <= FEW else likeness.are_told_apart
+        for number in absent:
+            for word in people[number].words:
+                self._by_word[word].append(number)
+
+    def resembling(self, claim: Traits) -> list[int]:
+        """The name is enough here, and half of it unless something else tells the two apart."""
+        sharing = (number for word in sorted(claim.words) for number in self._by_word.get(word, [])[-NEIGHBOURS:])
+        return [n for n in sharing if self._people[n].name == claim.name or not self._differ(claim, self._people[n])]
+
+
+def _of_earlier_version(work: Work, matched: Set[int]) -> set[int]:
+    """The people of the last import that had some of these, if at least half of them are here again."""
+    applied = (
+        select(func.max(Plan.id)).join(PlanRow).where(Plan.kind == SourceType.FILE, Plan.confirmed_at.is_not(None))
+    )
+    plan_id = work.execute(applied.where(PlanRow.person_id.in_(sorted(matched)[-NEIGHBOURS:]))).scalar()
+    own = select(PlanRow.person_id).where(PlanRow.plan_id == plan_id, PlanRow.person_id.is_not(None))
+    people: set[int] = set(work.execute(own).scalars())
+    return people if 2 * len(people & matched) >= len(people) else set()
