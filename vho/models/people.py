@@ -187,7 +187,7 @@ class Link(Base):
     mailed_to: Mapped[str | None]
     seen_with: Mapped[dict[str, Any]]
     """The `Custodian` to whom it was shown."""
-    stands_on: Mapped[str | None]
+    stands_on: Mapped[str | None] = mapped_column(index=True)
     """For a password reset: the administrator who issued it. The link ends with their authority."""
     expires_at: Mapped[datetime]
     reminded_at: Mapped[datetime | None]

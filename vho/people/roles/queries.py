@@ -115,7 +115,8 @@ def suspended_for(work: Work, administrator: str) -> list[Organisation]:
 
 def open_reset_links(work: Work) -> set[bytes]:
     """The hashes of the unexpired links that end with an administrator's authority."""
-    links = select(Link.token_hash).join(Person).where(Link.stands_on.is_not(None), Link.expires_at > work.now)
+    is_issued = Link.stands_on > ""  # SQLite uses no index for IS NOT NULL.
+    links = select(Link.token_hash).join(Person).where(is_issued, Link.expires_at > work.now)
     return set(work.execute(links.where(managed(work, Person.organisation_id))).scalars())
 
 
