@@ -6,6 +6,7 @@ import pytest
 
 from tests.support.site import PASSWORD, in_days
 from vho.core.actors import COMMAND, Actor, Grant, Role
+from vho.core.errors import NotAllowed
 from vho.people.accounts import accounts
 from vho.people.activation import recovery
 from vho.people.credentials import email_verification
@@ -84,3 +85,18 @@ def test_a_manager_gains_no_role_through_an_address_that_they_typed(site, mail_s
     with site.runtime.writing(COMMAND) as work:
         roles.grant(work, anna, Role.OPERATOR, None)
         assert bool(roles.in_force(work, anna)) is asks_herself
+
+
+def test_the_link_stops_when_the_guest_gets_a_role_that_its_sender_lacks(site, mail_server):
+    anna = site.person()
+    manager = Actor(name="mara@example.org", grants=frozenset({Grant(Role.MANAGER, anna.organisation_id)}))
+    correct(site, "mara@example.net", actor=manager)
+    (mail,) = confirmations(site, mail_server)
+    with site.runtime.writing(COMMAND) as work:
+        roles.grant(work, anna, Role.OPERATOR, None)
+    assert site.visitor().get(mail.link).status == 404
+    with pytest.raises(NotAllowed), site.runtime.writing(manager) as work:
+        email_verification.send(work, anna)
+    correct(site, "anna@example.net")
+    (mail,) = confirmations(site, mail_server)
+    assert site.visitor().get(mail.link).status == 200

@@ -15,14 +15,14 @@ from vho.people.activation.invitation_filters import InvitationFilter
 from vho.people.activation.invitations import InvitationState
 from vho.people.lifecycle import lifecycle
 
-WEEK = timedelta(days=7)
+SOON = timedelta(days=3)
 
 
 def filters_of(work, invitation):
     found = {invitation.state.value}
-    if invitation.state.is_open and invitation.expires_at and invitation.expires_at <= work.now + timedelta(days=3):
+    if invitation.state.is_open and invitation.expires_at and invitation.expires_at <= work.now + SOON:
         found.add("lapsing")
-    if invitation.purge_on and invitation.purge_on <= work.today + WEEK:
+    if invitation.purge_on and invitation.purge_on <= work.today + SOON:
         found.add("purging")
     return found
 

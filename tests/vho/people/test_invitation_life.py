@@ -9,10 +9,12 @@ from tests.support.mail import invite
 from tests.support.site import activate, in_days
 from vho.core.actors import COMMAND
 from vho.core.i18n import spell_date
+from vho.operations.backup import invalidation
 from vho.people.accounts import accounts
 from vho.people.activation import invitations, letters, links
 from vho.people.lifecycle import lifecycle
 from vho.people.lifecycle.details import details_of
+from vho.support.incidents import holds
 
 
 def act(site, verb, username="anna"):
@@ -94,7 +96,7 @@ def test_the_one_reminder_holds_a_second_link_that_is_spent_with_the_first(site,
     (reminder,) = mail_after(site, clock, mail_server, days=1, hours=1)
     assert reminder.subject == "Reminder: activate your account from Example uni"
     assert mail_after(site, clock, mail_server, days=1) == []
-    assert act(site, invitations.of) == replace(before, reminded_at=site.rows("links")[0].reminded_at)
+    assert act(site, invitations.of) == replace(before, reminded_at=site.rows("outbox")[-1].sent_at)
     assert [row.event for row in site.rows("audit")].count("link.reminded") == 1
 
     urls = [first.link, reminder.link]
@@ -149,3 +151,54 @@ def test_nobody_is_reminded_of_an_invitation_that_they_cannot_use(site, clock, m
     act(site, letters.issue, "replaced")
     clock.advance(days=2)
     assert mail_server.collect(site.runtime) == []
+
+
+def test_a_postponed_first_day_earns_a_reminder_before_the_new_end(site, clock, mail_server):
+    invite(site)
+    mail_server.collect(site.runtime)
+    assert len(mail_after(site, clock, mail_server, days=5)) == 1
+    edit(site, starts=str(in_days(site, 30)))
+    assert mail_after(site, clock, mail_server, days=1) == []
+    (reminder,) = mail_after(site, clock, mail_server, days=34)
+    assert f"until {spell_date(last_day(site), 'en')}" in reminder.text
+
+
+def test_the_reminder_of_a_letter_follows_a_corrected_address(site, clock, mail_server):
+    register(site, starts_in=0)
+    act(site, letters.issue)
+    assert len(mail_after(site, clock, mail_server, days=28)) == 1
+    edit(site, mail="right@example.org")
+    assert [mail.to for mail in mail_after(site, clock, mail_server, hours=2)] == ["right@example.org"]
+
+
+def test_a_reminder_counts_as_sent_once_the_server_has_taken_it(site, clock, mail_server):
+    for username in ("anna", "bela"):
+        invite(site, username)
+    mail_server.collect(site.runtime)
+    mail_server.refusals["*"] = "451 4.3.0 Try again later"
+    assert mail_after(site, clock, mail_server, days=5) == []
+    assert act(site, invitations.of).reminded_at is None
+    edit(site, "bela", starts=str(in_days(site, 30)))
+    mail_server.refusals.clear()
+    assert [mail.to for mail in mail_after(site, clock, mail_server, days=1)] == ["anna@example.org"]
+    assert act(site, invitations.of).reminded_at == clock()
+
+
+@pytest.mark.parametrize(
+    "ending",
+    [
+        links.withdraw,
+        letters.issue,
+        holds.place,
+        lambda work, account: lifecycle.edit(work, account, replace(details_of(account), mail="right@example.org")),
+        lambda work, _account: invalidation.unchecked_invalidate(work, work.now, is_moving=False),
+    ],
+    ids=["withdrawn", "replaced", "held", "readdressed", "restored"],
+)
+def test_the_second_link_ends_with_the_first(site, clock, mail_server, ending):
+    invite(site)
+    mails = mail_server.collect(site.runtime) + mail_after(site, clock, mail_server, days=5)
+    act(site, ending)
+    act(site, holds.release)
+    act(site, lifecycle.resume)
+    assert [site.visitor().get(mail.link).status for mail in mails] == [404, 404]

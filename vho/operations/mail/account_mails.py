@@ -12,6 +12,7 @@ from vho.people.activation import invitations, links
 from vho.people.activation.invitations import InvitationState
 from vho.people.activation.links import Purpose
 from vho.people.credentials import email_verification
+from vho.people.roles.custody import Custodian
 
 UNWANTED = _("If you do not want this account, do nothing: your details will be deleted.")
 
@@ -54,9 +55,7 @@ def _reminder(work: Work, queued: Queued) -> Message | None:
     invitation, host = invitations.of(work, account), account.organisation_in(language_of_mail(queued))
     if account.status(work.today) is not Status.PENDING or account.mail != queued.recipient:
         return None
-    if links.why_no_link(account) or not (
-        invitation.state.is_open and invitation.reminded_at and invitation.expires_at
-    ):
+    if links.why_no_link(account) or not (invitation.state.is_open and invitation.expires_at):
         return None
     steps: list[Phrase | str]
     if invitation.state is InvitationState.SENT:
@@ -109,7 +108,7 @@ def _verification(work: Work, queued: Queued) -> Message | None:
     latest = email_verification.latest_mail(work, account)
     if not latest or latest.id != queued.id or account.held_at:
         return None
-    if not email_verification.is_for_correction(queued):
+    if not email_verification.sender_of(queued):
         opening = _(
             "Someone asked to use this address for the account {username}. If that was you, open this link:",
             username=account.username,
@@ -125,12 +124,15 @@ def _verification(work: Work, queued: Queued) -> Message | None:
         closing = _("If the account is not yours, do nothing.")
     else:
         return None
-    paragraphs: list[Phrase | str] = [opening, *_link(work, account, Purpose.VERIFY, queued), closing]
+    link = _link(work, account, Purpose.VERIFY, queued, seen_by=email_verification.sender_of(queued))
+    paragraphs: list[Phrase | str] = [opening, *link, closing]
     return Message(_("Confirm your e-mail address"), paragraphs, account.organisation_help_mail)
 
 
-def _link(work: Work, account: Account, purpose: Purpose, queued: Queued) -> tuple[str, Phrase]:
-    link = links.unchecked_create(work, account, purpose, mailed_to=queued.recipient)
+def _link(
+    work: Work, account: Account, purpose: Purpose, queued: Queued, *, seen_by: Custodian | None = None
+) -> tuple[str, Phrase]:
+    link = links.unchecked_create(work, account, purpose, mailed_to=queued.recipient, seen_by=seen_by)
     return link.url, works_until(work, link.expires_at)
 
 

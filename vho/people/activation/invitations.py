@@ -63,6 +63,7 @@ class Invitation:
     """Set only if the invitation was delivered, and the account and its grace period do not end first."""
     purge_on: date | None = None
     reminded_at: datetime | None = None
+    """When the mail server took the reminder."""
 
 
 def of(work: Work, account: Account) -> Invitation:
@@ -76,7 +77,8 @@ def states(work: Work, accounts: Iterable[Account]) -> dict[int, Invitation]:
     """By person id, in one statement. The caller has checked the permission to see the accounts."""
     statement = select_with_invitation(
         *(Person.id, Person.invited_at, Person.activated_at, Person.starts_on, Person.expires_on),
-        *(Link.expires_at, Link.reminded_at, Queued.created_at, Queued.failure),
+        *(Link.expires_at, Queued.created_at, Queued.failure),
+        _reminder_sent_at().label("reminded_at"),
         state_column(work.now).label("state"),
         IS_PURGEABLE.label("is_purgeable"),
     ).where(Person.id.in_([account.id for account in accounts]))
@@ -108,6 +110,12 @@ def state_column(now: datetime) -> ColumnElement[str]:
         (Link.mailed_to.is_not(None), InvitationState.SENT.value),
         else_=InvitationState.SHOWN.value,
     )
+
+
+def _reminder_sent_at() -> ColumnElement[datetime | None]:
+    mail = aliased(Queued)
+    theirs = (mail.person_id == Person.id, mail.kind == Mail.INVITATION_REMINDER, mail.created_at >= Link.reminded_at)
+    return select(func.max(mail.sent_at)).where(*theirs).correlate(Person, Link).scalar_subquery()
 
 
 def _invitation(work: Work, row: Row[*tuple[Any, ...]]) -> Invitation:

@@ -185,8 +185,10 @@ def unchecked_follow_first_day(work: Work, person: Person) -> None:
     """Prolongs an open invitation. It is never shortened, since the person was told its end, and never revived."""
     is_open = (Link.person_id == person.id, Link.purpose.in_(FOR_ACTIVATION), Link.expires_at > work.now)
     for purpose, expires_at in work.execute(select(Link.purpose, Link.expires_at).where(*is_open)).all():
-        later = max(expires_at, _expiry(work, Purpose(purpose), person.invited_at or work.now, person.starts_on))
-        work.execute(update(Link).where(*is_open, Link.purpose == purpose).values(expires_at=later))
+        later = _expiry(work, Purpose(purpose), person.invited_at or work.now, person.starts_on)
+        if later > expires_at:
+            work.execute(update(Link).where(*is_open, Link.purpose == purpose).values(expires_at=later))
+            _forget_reminder(work, person.id)
 
 
 def owner(work: Work, purpose: Purpose, token: str) -> Account:
@@ -226,12 +228,19 @@ def unchecked_revoke_all(work: Work, account: Account) -> None:
 def unchecked_revoke_mailed(work: Work, account: Account) -> None:
     work.execute(delete(Link).where(Link.person_id == account.id, Link.mailed_to.is_not(None)))
     outbox.withdraw(work, account.id, *MAILS_WITH_LINKS)
+    _forget_reminder(work, account.id)
 
 
 def unchecked_revoke_address_change(work: Work, account: Account) -> None:
     """Call it when revoking sessions, since an attacker may have requested an address change in one."""
     work.execute(delete(Link).where(Link.person_id == account.id, Link.purpose == Purpose.VERIFY))
     outbox.withdraw(work, account.id, Mail.VERIFICATION)
+
+
+def _forget_reminder(work: Work, person_id: int) -> None:
+    """For one that named an earlier end, or went to an earlier address. The person is due another."""
+    work.execute(update(Link).where(Link.person_id == person_id).values(reminded_at=None))
+    outbox.withdraw(work, person_id, Mail.INVITATION_REMINDER)
 
 
 def _expiry(work: Work, purpose: Purpose, made_at: datetime, first_day: date | None) -> datetime:

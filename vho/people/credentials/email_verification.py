@@ -22,6 +22,7 @@ from vho.people.activation import links
 from vho.people.assurance import email_trust
 from vho.people.mfa import reauthentication
 from vho.people.roles import custody, roles
+from vho.people.roles.custody import Custodian
 
 MOST_IN_A_DAY = 5
 
@@ -71,12 +72,12 @@ def send(work: Work, account: Account) -> None:
     account = accounts.by_id(work, account.id)
     if obstacle := why_not_send(work, account):
         raise Refusal(obstacle)
-    _queue(work, account, account.mail or "", account.language, is_for_correction=True)
+    _queue(work, account, account.mail or "", account.language, sender=Custodian(work.actor.grants).stored)
 
 
-def is_for_correction(queued: Queued) -> bool:
-    """An administrator asked for this mail, not the person."""
-    return bool(queued.facts.get("is_for_correction"))
+def sender_of(queued: Queued) -> Custodian | None:
+    """The administrator who asked for this mail, and may be the one who reads it. None if the person did."""
+    return Custodian.read(queued.facts["sender"]) if "sender" in queued.facts else None
 
 
 def pending_address(work: Work, account: Account) -> PendingAddress | None:
@@ -103,7 +104,7 @@ def linked_address(work: Work, account: Account) -> str | None:
 def confirm(work: Work, token: str) -> Account:
     account, address, _custodians = links.consume(work, links.Purpose.VERIFY, token)
     # Whoever typed the address may be the one who reads its mail, so only the person's own request ends their custody.
-    if (asked := latest_mail(work, account)) and not is_for_correction(asked):
+    if (asked := latest_mail(work, account)) and not sender_of(asked):
         custody.unchecked_record_own_address(accounts.lock(work, account))
     if address != account.mail:
         links.unchecked_revoke_mailed(work, account)
@@ -122,7 +123,7 @@ def unchecked_revoke(work: Work, account: Account) -> None:
         account_audit.record(work, audit.Event.PERSON_EDITED, account, fields=["mail_verified_by"])
 
 
-def _queue(work: Work, account: Account, address: str, language: str | None, **facts: bool) -> None:
+def _queue(work: Work, account: Account, address: str, language: str | None, **facts: object) -> None:
     # The earlier address may be a typing error, and whoever confirms it can recover the password.
     work.execute(delete(Link).where(Link.person_id == account.id, Link.purpose == links.Purpose.VERIFY))
     outbox.add(work, Mail.VERIFICATION, to=address, language=language, person_id=account.id, **facts)
