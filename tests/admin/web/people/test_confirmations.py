@@ -3,6 +3,7 @@
 import pytest
 
 from tests.support.admin import appoint, sign_in_as
+from tests.support.mail import invite
 from tests.support.scim_client import Client, user
 from tests.support.site import in_days
 from vho.core.actors import COMMAND
@@ -115,6 +116,18 @@ def test_a_day_that_has_become_earlier_meanwhile_asks_too(site, open_page, vho):
     assert last_day(site) == in_days(site, 150)
 
 
+def test_the_edit_form_asks_before_it_shortens_and_keeps_what_was_typed(site, open_page):
+    site.person(expires=str(in_days(site, 100)))
+    asked = open_page("people/anna/edit").submit("Save", surname="Minta", expires=str(in_days(site, 40)))
+    assert "60 days earlier" in asked.errors["expires"]
+    assert (site.rows("people")[-1].surname, last_day(site)) == ("Példa", in_days(site, 100))
+    asked = asked.submit("Save", agreed=str(in_days(site, 40)), expires=str(in_days(site, 4)))
+    assert "96 days earlier" in asked.errors["expires"]
+    assert not asked.soup.select_one("[name=agreed]").has_attr("checked")
+    assert "are saved" in asked.submit("Save", agreed=str(in_days(site, 4))).words
+    assert (site.rows("people")[-1].surname, last_day(site)) == ("Minta", in_days(site, 4))
+
+
 def test_a_corrected_address_is_followed_until_it_is_confirmed(site, mail_server, open_page):
     site.person()
     mail_server.refusals["rihgt@example.net"] = "550 5.1.1 No such user"
@@ -133,6 +146,15 @@ def test_a_corrected_address_is_followed_until_it_is_confirmed(site, mail_server
     site.visitor().get(second.link).submit()
     assert "services get no address" not in open_page("people/anna").words
     assert "verified already" in saved.submit("Send again").words
+
+
+def test_the_edit_form_says_what_a_new_address_would_void(site, mail_server, open_page):
+    invite(site, "bela")
+    (mail,) = mail_server.collect(site.runtime)
+    form = open_page("people/bela/edit")
+    assert "the invitation to the present address stops working" in form.words
+    assert "No invitation" in form.submit("Save", mail="right@example.net").words
+    assert site.visitor().get(mail.link).status == 404
 
 
 def test_a_full_quota_is_shown_before_the_form_is_filled_in(site, open_page):
