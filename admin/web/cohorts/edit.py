@@ -6,14 +6,17 @@ from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate, organisation_picker
+from admin.web.listing import runs
+from admin.web.listing.origins import Origin
 from vho.attributes.vocabulary import AFFILIATIONS
 from vho.core import stale
 from vho.core.actors import Right
 from vho.core.i18n import _
 from vho.models.cohorts import Cohort
 from vho.models.people import Organisation
+from vho.people.bulk import whole_cohort
 from vho.people.bulk.actions import BulkAction
-from vho.people.cohorts import cohort_groups, cohorts, queries
+from vho.people.cohorts import cohorts, queries
 from vho.people.cohorts.cohorts import CohortDetails
 from vho.people.cohorts.queries import View
 from vho.people.lifecycle import cohort_membership
@@ -93,18 +96,24 @@ def _save(form: CohortForm, cohort_id: int) -> ResponseReturnValue:
         old_start = start if start != cohort.starts_on else None
         old_end = end if end != cohort.ends_on else None
         may_follow = queries.members_dated(work, cohort, old_start, old_end, limit=1)
-    for group_id in sorted(new_groups):
-        cohort_groups.fill(current.runtime(), gate.actor(), cohort_id, group_id)
-    notices.say(
-        _("The cohort is saved, and its people are in the groups that you added.")
-        if new_groups
-        else _("The cohort is saved.")
-    )
+    with gate.writing() as work:
+        run_ids = [one for group_id in sorted(new_groups) for one in whole_cohort.start(work, cohort_id, group_id)]
+    notices.say(_("The cohort is saved."))
+    origin = Origin(f"cohort-{cohort_id}", {})
+    if len(run_ids) == 1 and not may_follow:
+        return runs.respond(run_ids[0], origin)
+    if run_ids:
+        notices.say(
+            _(
+                "Its people are being added to the new groups. "
+                "The list of people shows the progress, under your latest bulk actions."
+            )
+        )
     if may_follow:
         dates: dict[str, Any] = {"cohort": cohort_id, "old_start": old_start, "old_end": old_end}
-        offer = url_for("listing.bulk.preview", action=BulkAction.MOVE, origin=f"cohort-{cohort_id}", **dates)
+        offer = url_for("listing.bulk.preview", action=BulkAction.MOVE, origin=origin.name, **dates)
         return redirect(offer, 303)
-    return redirect(url_for("cohorts.show", cohort_id=cohort_id), 303)
+    return redirect(origin.url(), 303)
 
 
 def _page(form: CohortForm, organisation: Organisation, cohort: Cohort | None) -> str:

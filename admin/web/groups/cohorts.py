@@ -1,18 +1,21 @@
 """Letting a group take a whole cohort, and ending that."""
 
-from flask import render_template, request
+from flask import redirect, render_template, request
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
 from admin.web.common.fields import as_number
 from admin.web.groups.blueprint import done, pages
 from admin.web.groups.members import needs_a_factor
+from admin.web.listing import runs
+from admin.web.listing.origins import Origin
 from vho.core.errors import InvalidInput
-from vho.core.i18n import _, ngettext
+from vho.core.i18n import _
+from vho.people.bulk import whole_cohort
 from vho.people.cohorts import cohort_groups, cohorts
 from vho.people.groups import groups
 from vho.people.lifecycle import cohort_membership
-from vho.web import current
+from vho.web import notices
 from vho.web.forms import Form, RadioField
 
 
@@ -33,9 +36,11 @@ def take_cohort(group_id: int) -> ResponseReturnValue:
                 raise InvalidInput({"cohort": _("Choose a cohort.")})
             with gate.writing() as work:
                 cohorts.add_group(work, cohort_membership.find(work, cohort_id), groups.find(work, group_id))
-            joined = cohort_groups.fill(current.runtime(), gate.actor(), cohort_id, group_id)
-            news = ngettext("{count} member is added.", "{count} members are added.", joined)
-            return done(group, _("{news} Whoever joins the cohort later joins the group too.", news=news))
+            with gate.writing() as work:
+                run_ids = whole_cohort.start(work, cohort_id, group_id)
+            notices.say(_("Whoever joins the cohort later joins the group too."))
+            origin = Origin(f"group-{group_id}", {})
+            return runs.respond(run_ids[0], origin) if run_ids else redirect(origin.url(), 303)
     return render_template(
         "groups/take_cohort.html", form=form, group=group, offered=offered.values(), needs_factor=needs_factor
     )

@@ -1,18 +1,14 @@
-"""A group that takes a whole cohort: its present members by `fill`, and later ones as they are admitted."""
+"""A group that takes a whole cohort: who of its present members is missing. Later ones join on admission."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sqlalchemy import ColumnElement, func, select
 
-from vho.core import batching
-from vho.core.actors import Actor, Right
-from vho.core.runtime import Runtime
+from vho.core.actors import Right
 from vho.core.work import Work
 from vho.models.cohorts import Cohort, CohortGroup, CohortMember
 from vho.models.groups import Group, Membership
-from vho.models.people import Person
-from vho.people.accounts import accounts
-from vho.people.groups import groups, queries
 from vho.people.lifecycle import cohort_membership
 
 
@@ -36,26 +32,13 @@ def coverage(work: Work, group: Group) -> list[Coverage]:
     return [Coverage(*row) for row in work.db.execute(rows.order_by(Cohort.ends_on < work.today, Cohort.name))]
 
 
-def fill(runtime: Runtime, actor: Actor, cohort_id: int, group_id: int) -> int:
-    """Returns how many joined. Members keep their own last day. A run that is cut short can be repeated."""
-    with runtime.writing(actor) as work:
-        cohort_membership.managed(work, cohort_id)
-        # Waits for admissions that began before the group took the cohort, and so did not see it.
-        work.execute(select(Cohort.id).where(Cohort.id == cohort_id).with_for_update()).all()
-        missing = select(CohortMember.person_id).where(CohortMember.cohort_id == cohort_id, _is_missing(work, group_id))
-        person_ids = work.execute(missing).scalars().all()
-    joined = 0
-    for batch in batching.of(runtime, sorted(person_ids), queries.MOST_AT_ONCE):
-        with runtime.writing(actor) as work:
-            group = groups.lock(work, groups.find(work, group_id))
-            accounts.lock_all(work, batch)
-            still_due = accounts.SELECT_ACCOUNTS.join(CohortMember).where(
-                Person.id.in_(batch), CohortMember.cohort_id == cohort_id, _is_missing(work, group_id)
-            )
-            people = accounts.fetch(work, still_due)
-            groups.join_all(work, group, people)
-            joined += len(people)
-    return joined
+def missing(work: Work, cohort_id: int, group_id: int) -> Sequence[int]:
+    """The ids of the cohort's people who are not in the group."""
+    cohort_membership.managed(work, cohort_id)
+    # Waits for admissions that began before the group took the cohort, and so did not see it.
+    work.execute(select(Cohort.id).where(Cohort.id == cohort_id).with_for_update()).all()
+    theirs = select(CohortMember.person_id).where(CohortMember.cohort_id == cohort_id, _is_missing(work, group_id))
+    return work.execute(theirs.order_by(CohortMember.person_id)).scalars().all()
 
 
 def _is_missing(work: Work, group_id: int) -> ColumnElement[bool]:

@@ -82,7 +82,7 @@ def add(work: Work, organisation: Organisation, typed: CohortDetails) -> Cohort:
 def change(work: Work, cohort: Cohort, typed: CohortDetails, *, seen: str | None = None) -> None:
     """`seen` is the stamp of the version that the editor saw. Existing members are not changed here.
 
-    For them to join the groups that are new, call `cohort_groups.fill` after the commit.
+    For them to join the groups that are new, call `whole_cohort.start` after the commit.
     """
     work.actor.require(Right.MANAGE_PEOPLE, cohort.organisation_id)
     organisation = organisation_of(work, cohort)
@@ -106,7 +106,7 @@ def change(work: Work, cohort: Cohort, typed: CohortDetails, *, seen: str | None
 
 
 def add_group(work: Work, cohort: Cohort, group: Group) -> None:
-    """For those who join from now on. `cohort_groups.fill` adds the present members, after the commit."""
+    """For those who join from now on. `whole_cohort.start` adds the present members, after the commit."""
     _change_group(work, cohort, group, is_wanted=True)
 
 

@@ -2,13 +2,18 @@
 
 import pytest
 
+from admin.web.listing import runs as run_pages
 from tests.support.admin import appoint, sign_in_as
 from tests.support.cohorts import add_cohort, enrol
+from tests.support.jobs import run_jobs
 from tests.support.site import at_once, in_days
 from vho.core.actors import COMMAND, Actor, Grant, Role
 from vho.core.errors import NotAllowed, NotFound
-from vho.people.cohorts import cohort_groups, cohorts
+from vho.people.accounts import accounts
+from vho.people.bulk import execution, runs, whole_cohort
+from vho.people.cohorts import cohorts
 from vho.people.groups import groups, queries
+from vho.people.lifecycle import cohort_membership
 from vho.people.mfa import policy as mfa_policy
 
 
@@ -44,8 +49,7 @@ def members(site, group):
 
 
 @pytest.mark.postgres
-def test_a_cohort_is_taken_in_batches_and_released(site, cohort, group, open_page, monkeypatch):
-    monkeypatch.setattr(queries, "MOST_AT_ONCE", 2)
+def test_a_cohort_is_taken_and_released(site, cohort, group, open_page):
     site.person("outsider")
     dora, until = enrol(site, cohort, "dora"), in_days(site, 5)
     with site.runtime.writing(COMMAND) as work:
@@ -53,8 +57,8 @@ def test_a_cohort_is_taken_in_batches_and_released(site, cohort, group, open_pag
     form = open_page(f"groups/{group.id}").follow("Add a whole cohort")
     assert "3 people would join now" in form.words
     assert form.submit().errors == {"cohort": "Choose a cohort."}
-    assert "3 members are added" in form.submit(cohort=cohort.id).words
-    assert "0 members are added" in form.submit(cohort=cohort.id).words
+    assert "3 people have joined the group" in form.submit(cohort=cohort.id).words
+    assert form.submit(cohort=cohort.id).heading == group.name
     enrol(site, cohort, "later")
     assert members(site, group) == {"dora": until, **dict.fromkeys(("anna", "bela", "cili", "later"))}
 
@@ -69,9 +73,40 @@ def test_a_cohort_is_taken_in_batches_and_released(site, cohort, group, open_pag
     assert [row.event for row in site.rows("audit")].count("cohort.changed") == 2
 
 
+def test_a_large_cohort_joins_by_the_job_with_its_progress_shown(site, cohort, group, open_page, monkeypatch):
+    monkeypatch.setattr(run_pages, "DONE_AT_ONCE", 1)
+    monkeypatch.setattr(runs, "MOST_AT_ONCE", 2)
+    progress = open_page(f"groups/{group.id}/cohorts/new").submit(cohort=cohort.id)
+    assert progress.soup.select_one("progress")
+    assert members(site, group) == {}
+    run_jobs(site.runtime, "bulk")
+    assert set(members(site, group)) == {"anna", "bela", "cili"}
+    assert progress.visitor.get(progress.url).follow("Back to the group").heading == group.name
+
+
+def test_whoever_leaves_the_cohort_stays_in_the_group_as_the_pages_say(site, cohort, group, open_page):
+    form = open_page(f"groups/{group.id}/cohorts/new")
+    for page in (form, form.submit(cohort=cohort.id)):
+        assert "Whoever leaves the cohort stays in the group" in page.words
+    other = add_cohort(site, "Summer school")
+    with site.runtime.writing(COMMAND) as work:
+        cohort_membership.dismiss(work, cohort, accounts.find(work, "anna"))
+        cohort_membership.admit(work, other, accounts.find(work, "bela"))
+        cohorts.remove(work, cohort)
+    assert set(members(site, group)) == {"anna", "bela", "cili"}
+
+
+def test_a_cohort_that_gets_a_group_and_new_dates_at_once_gets_both(site, cohort, group, open_page):
+    offer = open_page(f"cohorts/{cohort.id}/edit").submit("Save", group_ids=[group.id], ends=str(in_days(site, 150)))
+    assert offer.heading == "Move their dates too"
+    assert "are being added to the new groups" in offer.words
+    run_jobs(site.runtime, "bulk")
+    assert set(members(site, group)) == {"anna", "bela", "cili"}
+
+
 def test_a_group_that_is_ticked_on_the_cohorts_form_reaches_its_members(site, cohort, group, open_page):
     saved = open_page(f"cohorts/{cohort.id}/edit").submit("Save", group_ids=[group.id])
-    assert "its people are in the groups that you added" in saved.words
+    assert "3 people have joined the group" in saved.words
     assert set(members(site, group)) == {"anna", "bela", "cili"}
     open_page(f"groups/{group.id}").submit("remove", members=["anna"])
     open_page(f"cohorts/{cohort.id}/edit").submit("Save", name="Renamed")
@@ -90,9 +125,13 @@ def test_two_managers_at_once_add_each_person_once(site, cohort, group):
     def take(_):
         with site.runtime.writing(COMMAND) as work:
             cohorts.add_group(work, cohort, group)
-        return cohort_groups.fill(site.runtime, COMMAND, cohort.id, group.id)
+        with site.runtime.writing(COMMAND) as work:
+            run_ids = whole_cohort.start(work, cohort.id, group.id)
+        for run_id in run_ids:
+            execution.carry_out(site.runtime, run_id)
 
-    assert sum(at_once(take, [1, 2])) == 3
+    at_once(take, [1, 2])
+    assert sum(run.done for run in site.rows("bulk_runs")) == 3
 
 
 def test_only_a_manager_joins_a_cohort_and_a_group_of_one_organisation(site, cohort, group):
@@ -101,8 +140,11 @@ def test_only_a_manager_joins_a_cohort_and_a_group_of_one_organisation(site, coh
     for actor, chosen, refusal in ((COMMAND, foreign, NotFound), (desk, group, NotAllowed)):
         with pytest.raises(refusal), site.runtime.writing(actor) as work:
             cohorts.add_group(work, cohort, chosen)
-        with pytest.raises(refusal):
-            cohort_groups.fill(site.runtime, actor, cohort.id, chosen.id)
+    with pytest.raises(NotAllowed), site.runtime.writing(desk) as work:
+        whole_cohort.start(work, cohort.id, group.id)
+    with site.runtime.writing(COMMAND) as work:
+        whole_cohort.start(work, cohort.id, foreign.id)
+    run_jobs(site.runtime, "bulk")
     assert site.rows("memberships") == site.rows("cohort_groups") == []
 
 
