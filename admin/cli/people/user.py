@@ -193,8 +193,9 @@ def end(work: Work, username: str) -> str:
 @click.option("--expires", required=True, metavar="YYYY-MM-DD")
 def extend(work: Work, username: str, expires: str) -> str:
     """Set a new end date."""
-    account = lifecycle.extend(work, accounts.find(work, username), expires)
-    return f"{account.username} is {account.status(work.today)}, until {account.expires_on}."
+    account = lifecycle.extend(work, old := accounts.find(work, username), expires)
+    told = f"{account.username} is {account.status(work.today)}, until {account.expires_on}."
+    return f"{told} That is earlier than before ({old.expires_on})." if account.expires_on < old.expires_on else told
 
 
 @user.command()

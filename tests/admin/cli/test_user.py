@@ -180,3 +180,9 @@ def test_a_person_who_is_deleted_while_being_shown_is_unknown(vho, runtime, monk
 
     monkeypatch.setattr(invitations, "states", after_a_deletion)
     assert "There is nobody with the username anna." in vho("user", "show", "anna", status=1).stderr
+
+
+def test_extending_to_an_earlier_day_says_that_it_shortens(vho):
+    add(vho, "anna", "--expires", "2027-06-30")
+    assert "earlier" not in vho("user", "extend", "anna", "--expires", "2027-07-31").stdout
+    assert "earlier than before (2027-07-31)" in vho("user", "extend", "anna", "--expires", "2027-07-01").stdout
