@@ -115,7 +115,8 @@ def _replay(work: Work, loaded: Journal, *, is_moving: bool) -> ReplayReport:
         issued = [timeline.counters for timeline in loaded.timelines.values()]
         sequences.skip_past(work.connection, tables.reflect(work.connection), issued)
     report = replay.replay(work, loaded)
-    if has_missing:
+    # The first format does not record that an import was withdrawn.
+    if has_missing or (loaded.is_v1 and not is_moving):
         invalidation.unchecked_stop_imports(work, report)
     return report
 

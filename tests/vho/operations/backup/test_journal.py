@@ -8,6 +8,7 @@ from click.testing import CliRunner
 from admin.cli import main
 from tests.support.authenticator import give_app
 from tests.support.jobs import run_jobs, time_has_passed
+from tests.support.plans import Desk, row
 from tests.support.site import PASSWORD, in_days
 from tests.vho.operations.backup.steps import (
     NEW_PASSWORD,
@@ -75,6 +76,15 @@ def test_a_journal_of_the_first_format_still_replays(site, back_up, restore, emp
     again = restore(file)
     assert repeated(again.done.replayed)["erased"] == ["brief", "leaves"] and not opens(again, "changed", PASSWORD)
     assert taken(again, "newcomer") == [True]
+
+
+def test_a_journal_of_the_first_format_stops_an_import_since_it_cannot_show_a_withdrawal(site, back_up, restore):
+    desk = Desk(site)
+    desk.confirm(desk.draft(row()))
+    file = back_up()
+    write_first_format(site, file.parent, [])
+    assert restore(file).rows("plans")[0].state == "stopped"
+    assert restore(file, is_moving=True).rows("plans")[0].state == "confirmed"
 
 
 def test_after_an_upgrade_the_journal_catches_up_from_the_audit(site, vho, back_up, restore, clock):
