@@ -26,6 +26,7 @@ PEOPLE = {
     "p8": ("Michael", "Herr", {}),
     "p9": ("Ольга", "Иванова", {}),
     "pa": ("Lena", "Miller", {}),
+    "pb": ("Li", "Wu", {}),
 }
 MATCHES = {
     "p1": "Weiß, Jürgen | Weiss,Juergen | Dr. Weiss | Dr.Weiß | Prof. Dr.-Ing. J. Weiss, PhD | Herr Weiss"
@@ -44,14 +45,15 @@ MATCHES = {
 }
 NEAR = {
     "p1": "Waiss | Wiess | Weisss | Jürgen Wess | Dr. Jurgn Weis | jw@uni.exmaple | Jürgen Weiß <private@home.example>"
-    " | Jürgen Karl Weiß",
+    " | Jürgen Karl Weiß | Weib",
     "p3": "Schroder | Gotz Schroder",
     "p4": "Al-Rashd Omar | Alrashed | Al Rashed",
     "p8": "Michal",
     "p9": "Ивонова",
     "pa p2": "Moller | Lina Moller",
     "pa": "Müller",
-    "": "Wxyss | exmple | Orgs | jw@library.example | AB12CE | Weiss | % | \0",
+    "pb": "Li Wo | Wu Lu | Lii Wu",
+    "": "Wo | Wxyss | exmple | Orgs | jw@library.example | AB12CE | Weiss | % | \0",
 }
 
 

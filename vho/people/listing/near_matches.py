@@ -17,7 +17,7 @@ from vho.people.accounts.search_terms import Term
 from vho.people.listing.listing import PeopleQuery
 
 SHORTEST, LONGEST = 3, 30
-"""Of a word in which a slip is forgiven."""
+"""Of a word in which a slip is forgiven. Beside another word it may be one shorter, as in Li Wu."""
 LONGEST_ADDRESS = 64
 MOST_GUESSED = 4
 IN_ADDRESSES = string.ascii_lowercase + string.digits + ".-_"
@@ -62,17 +62,20 @@ def _guesses(work: Work, typed: str, exact: Sequence[Term]) -> Iterator[tuple[Se
 
 def _with_slips(work: Work, terms: Sequence[Term]) -> list[Term]:
     """Looks up every slip of each word, which takes no longer in a large index than in a small one."""
-    slips = [_slips(term.typed) if index < MOST_GUESSED else set() for index, term in enumerate(terms)]
+    shortest = SHORTEST - (len(terms) > 1)
+    slips = [_slips(term.typed, shortest) if index < MOST_GUESSED else set() for index, term in enumerate(terms)]
     known: set[str] = set()
     if wanted := set().union(*slips):
         known.update(work.execute(select(SearchWord.word).where(SearchWord.word.in_(wanted)).distinct()).scalars())
     return [replace(term, near=frozenset(made & known)) for term, made in zip(terms, slips, strict=True)]
 
 
-def _slips(name: str) -> set[str]:
-    words = {word for word in spellings.as_one_word(name) if word.isalpha() and SHORTEST <= len(word) <= LONGEST}
+def _slips(name: str, shortest: int) -> set[str]:
+    words = {word for word in spellings.as_one_word(name) if word.isalpha() and shortest <= len(word) <= LONGEST}
     made = set(map(spellings.contracted, words)).union(*map(spellings.slips, words))
-    return {search.NAME_MARK + word for word in made if len(word) >= SHORTEST}
+    # The wrong letter may stand for ß, which the index holds as two.
+    made |= {f"{word[:cut]}ss{word[cut + 1 :]}" for word in words for cut in range(1, len(word))}
+    return {search.NAME_MARK + word for word in made if len(word) >= shortest}
 
 
 def _with_key(work: Work, typed: str) -> list[int]:
