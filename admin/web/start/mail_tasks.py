@@ -32,4 +32,5 @@ def find(work: Work) -> Tasks:
             "{count} e-mails could not be sent in the last week",
             count,
         )
-        yield Task("mail", what, _("Correct the address, or reach the person in another way."), url_for("mail.index"))
+        advice = _("The address may be wrong. Reach the person in another way.")
+        yield Task("mail", what, advice, url_for("mail.index"))

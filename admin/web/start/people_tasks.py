@@ -31,7 +31,11 @@ def _invitations(work: Work) -> Tasks:
     count, url = _listed(work, status=Status.PENDING, invitation=InvitationFilter.FAILED)
     if count:
         what = ngettext("{count} invitation could not be sent", "{count} invitations could not be sent", count)
-        yield Task("failed", what, _("Correct the address and invite again, or print a letter."), url, is_urgent=True)
+        if holds_anywhere(Right.MANAGE_PEOPLE):
+            advice = _("Correct the address and invite again, or print a letter.")
+        else:
+            advice = _("Print a letter, or ask a manager to correct the address.")
+        yield Task("failed", what, advice, url, is_urgent=True)
     count, url = _listed(work, invitation=InvitationFilter.PURGING)
     if count:
         what = ngettext(

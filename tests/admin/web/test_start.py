@@ -76,6 +76,7 @@ def test_an_invitation_is_followed_from_its_failure_to_the_purge(site, mail_serv
         assert lines(page) == ["1 invitation could not be sent", "1 person has not been invited"]
         assert listed(page.follow("could not be sent")) == ["anna"]
         assert listed(page.follow("has not been invited")) == ["dora"]
+        assert ("ask a manager" in page.words) == (username == "hedi")
     assert lines(start(site, "olga"), "failed") == ["2 invitations could not be sent"]
 
     periods = site.runtime.settings.accounts
