@@ -98,8 +98,10 @@ def find(work: Work, run_id: int, *, locked: bool = False) -> BulkRun:
     run = work.db.get(BulkRun, run_id, with_for_update=locked or None) if is_row_id(run_id) else None
     if run is None:
         raise NotFound(_("There is nothing at this address."))
-    for home in work.execute(select(Organisation.id).where(Organisation.slug.in_(run.organisations))).all():
-        work.actor.require(BulkAction(run.action).right, home.id)
+    homes = work.execute(select(Organisation.id).where(Organisation.slug.in_(run.organisations))).scalars().all()
+    # Once its organisations are closed, it is the operator's alone.
+    for organisation_id in homes or [0]:
+        work.actor.require(BulkAction(run.action).right, organisation_id)
     return run
 
 

@@ -94,6 +94,8 @@ def _why_skip(work: Work, order: BulkRequest, account: Account, home: Organisati
             return _("The account lasts until {day} already.", day=account.expires_on)
         case BulkAction.EXTEND | BulkAction.ADMIT if order.until and account.expires_on < order.until:
             return _why_not_until(work, home, order.until)
+        case BulkAction.AFFILIATE if account.directory_id:
+            return _("Their relationship comes from the directory. Change it there.")
         case BulkAction.AFFILIATE if not set(order.affiliations) <= {*home.affiliations, *account.affiliations}:
             return _("Their organisation may not give this relationship.")
         case BulkAction.AFFILIATE if set(with_implied(order.affiliations)) == set(account.affiliations):

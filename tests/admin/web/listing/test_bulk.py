@@ -3,6 +3,7 @@
 from itertools import count
 
 import pytest
+from sqlalchemy import update
 
 from admin.web.listing import bulk
 from admin.web.listing import runs as run_pages
@@ -13,6 +14,7 @@ from tests.support.people_list import crowd
 from tests.support.site import at_once, in_days
 from tests.support.visitor import words_of
 from vho.core.actors import COMMAND
+from vho.models.bulk import BulkRun
 from vho.operations.jobs import bulk_actions
 from vho.people.accounts import accounts
 from vho.people.activation import letters
@@ -20,6 +22,7 @@ from vho.people.bulk import actions, execution
 from vho.people.groups import groups
 from vho.people.lifecycle import lifecycle, transfer
 from vho.people.organisations import organisations
+from vho.provisioning.directory import sync
 
 
 def everyone(site, visitor, action, query=""):
@@ -129,6 +132,18 @@ def test_only_the_people_of_the_preview_are_changed(site, manager, stored, monke
     assert "at most 3 people" in everyone(site, manager, "end").words
 
 
+def test_a_second_tap_starts_no_second_run_and_a_lost_role_starts_none(site, manager, vho, monkeypatch):
+    crowd(site, range(3))
+    monkeypatch.setattr(run_pages, "DONE_AT_ONCE", 0)
+    ending, suspending = (everyone(site, manager, action) for action in ("end", "suspend"))
+    _method, url, fields = suspending.filled("Suspend 3 accounts")
+    first, second = at_once(lambda browser: browser.post(url, fields), [manager.twin(), manager.twin()])
+    assert (first.url, "0 of 3 done" in first.words) == (second.url, True)
+    vho("admin", "grant", "mara", "--role", "helpdesk", "--org", "uni")
+    vho("admin", "revoke", "mara", "--role", "manager", "--org", "uni")
+    assert (ending.submit("End 3 accounts").status, len(site.rows("bulk_runs"))) == (403, 1)
+
+
 def test_a_working_invitation_is_replaced_only_on_request_and_only_once(site, mail_server, clock):
     appoint(site, "hedi", "helpdesk")
     site.person("anna", password=None)
@@ -191,6 +206,26 @@ def test_a_run_ends_with_the_role_of_whoever_confirmed_it(site, long_run, operat
         "Whoever confirmed the action no longer has the role for it."
     }
     assert not any(row.suspended_at for row in site.rows("people"))
+
+
+def test_a_run_whose_organisation_is_gone_is_not_shown_to_other_managers(site, long_run, operator):
+    appoint(site, "mona", org="museum")
+    stranger = sign_in_as(site, "mona")
+    assert stranger.get(long_run.url).status == 404
+    with site.runtime.writing() as work:
+        work.execute(update(BulkRun).values(organisations=["closed"]))
+    assert (stranger.get(long_run.url).status, operator.get(long_run.url).status) == (404, 200)
+
+
+def test_a_relationship_that_the_next_sync_would_undo_is_not_set(site, manager, slapd):
+    directory = slapd.connect(site)
+    sync.sync(site.runtime, COMMAND, directory.id)
+    preview = everyone(site, manager, "affiliate").submit(affiliations=["faculty"])
+    preview.submit()
+    changed = [row.username for row in site.rows("people") if "faculty" in row.affiliations]
+    sync.sync(site.runtime, COMMAND, directory.id)
+    assert [row.username for row in site.rows("people") if "faculty" in row.affiliations] == changed == ["mara"]
+    assert set(left_out(preview).values()) == {"Their relationship comes from the directory. Change it there."}
 
 
 def test_a_group_that_is_deleted_before_the_run_is_reported(site, manager, monkeypatch):
