@@ -14,7 +14,7 @@ from vho.core.work import Work
 from vho.models.people import Organisation
 from vho.people.accounts import search_terms
 from vho.people.accounts.accounts import Account
-from vho.people.listing import near_matches
+from vho.people.listing import listing, near_matches
 from vho.people.listing.listing import PeopleQuery
 from vho.support.audit_log import entries
 from vho.support.diagnosis import erased, managers
@@ -30,6 +30,8 @@ class Hints:
     today: date
     endpoint: str | None
     near: list[Account] = field(default_factory=list)
+    filtered_out: list[Account] = field(default_factory=list)
+    """Those who match the words, if the other filters have left nobody."""
     has_more: bool = False
     erased: list[tuple[Erased, Phrase | str | None]] = field(default_factory=list)
     """Each with who erased it, unless a job did."""
@@ -52,9 +54,15 @@ def near(work: Work, query: PeopleQuery, found: int, endpoint: str | None = None
 
 def every(work: Work, query: PeopleQuery, found: int, endpoint: str) -> Hints:
     """For a page that searches everyone, where a person who is not found may have been erased."""
-    hints = near(work, query, found, endpoint)
     if not _is_open(query, found):
-        return hints
+        return Hints(work.today, endpoint)
+    if not found:
+        # Someone whom only a filter hides must not be registered a second time.
+        by_words = PeopleQuery(words=query.words, sort=query.sort, descending=query.descending)
+        if query != by_words and (hidden := listing.people(work, by_words, limit=FEW + 1)):
+            return Hints(work.today, endpoint, filtered_out=hidden[:FEW], has_more=len(hidden) > FEW)
+        query = replace(by_words, organisation=query.organisation)
+    hints = near(work, query, found, endpoint)
     gone = erased.find(work, query.words, query.organisation, limit=FEW)
     named = entries.actors_in_words(work, [one.by for one in gone])
     is_vain = not (found or gone or hints.near)

@@ -116,15 +116,17 @@ def _moment(text: str) -> datetime | None:
 
 
 def _dead_end(order: BulkRequest, people: Sequence[Account], origin: Origin) -> str:
+    everyone_url = None
     if len(people) > MOST_AT_ONCE:
         why = _("An action takes at most {most} people. Narrow the list, and do it in parts.", most=MOST_AT_ONCE)
     elif people:
         why = _("Your role in these people’s organisation does not allow this.")
-    elif request.args.get("whom", "all") == "all":
-        why = _("Nobody is in this list any more.")
+    elif request.args.get("whom") == "ticked" and not ticks.requested():
+        why, everyone_url = _("Nobody is ticked."), _here(whom="all")
     else:
-        why = _("Nobody is chosen. Go back, and tick people or choose everyone in the list.")
-    return render_template("listing/dead_end.html", words=wording.of(order.action), why=why, origin=origin)
+        why = _("Nobody is in this list any more.")
+    words = wording.of(order.action)
+    return render_template("listing/dead_end.html", words=words, why=why, everyone_url=everyone_url, origin=origin)
 
 
 def _preview(work: Work, order: BulkRequest, chosen: Sequence[Account], form: ConfirmationForm, origin: Origin) -> str:

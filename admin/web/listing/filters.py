@@ -1,7 +1,7 @@
 """The filters and the order of the list of people, as GET parameters."""
 
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
 
 from admin.web.common.fields import SearchForm, as_number
 from vho.attributes.syntax import read_date
@@ -16,11 +16,22 @@ from vho.people.listing.listing import Column, PeopleQuery
 from vho.people.organisations import organisations
 from vho.web.forms import HiddenField, SelectField, StringField
 
+T = TypeVar("T")
+
 TESTS = "test"
 
 
 def _any_of(members: Iterable[LabelledEnum]) -> dict[str, Phrase]:
     return {"": _("All"), **{member.value: member.label for member in members}}
+
+
+def _found(field: SelectField, errors: ValidationErrors, find: Callable[[str], T]) -> T | None:
+    """A bookmark or another tab may name what has been removed since."""
+    try:
+        return find(field.data) if field.data else None
+    except NotFound:
+        errors.add(field.name, _("What this filter named is not here any more. Choose one from the list."))
+        return None
 
 
 class FilterForm(SearchForm):
@@ -49,17 +60,15 @@ class FilterForm(SearchForm):
         ends_to = errors.cleaned("ends_to", read_date, self.ends_to.data)
         if ends_from and ends_to and ends_to < ends_from:
             errors.add("ends_to", _("Choose a day on or after {day}.", day=ends_from))
-        organisation = organisations.find(work, self.org.data) if self.org.data else None
-        cohort = cohort_membership.find(work, as_number(self.cohort.data)) if self.cohort.data else None
-        group_id = as_number(self.group.data) if self.group.data else None
-        if group_id is not None and not choices.has_group(work, group_id):
-            raise NotFound(_("There is no such group."))
+        organisation = _found(self.org, errors, lambda slug: organisations.find(work, slug))
+        cohort = _found(self.cohort, errors, lambda number: cohort_membership.find(work, as_number(number)))
+        group = _found(self.group, errors, lambda number: choices.group(work, as_number(number)))
         errors.refuse()
         return PeopleQuery(
             words=self.q.data,
             organisation=organisation,
             cohort_id=cohort.id if cohort else None,
-            group_id=group_id,
+            group_id=group.id if group else None,
             status=next((status for status in Status if status == self.status.data), None),
             only_tests=self.status.data == TESTS,
             invitation=InvitationFilter(self.invitation.data) if self.invitation.data else None,

@@ -29,7 +29,7 @@ class Origin:
 
     def url(self, *, with_ticks: bool = False) -> str:
         kind, _dash, number = self.name.partition("-")
-        kept: dict[str, Any] = self.filters | {"ticks": (with_ticks and ticks.pack(ticks.requested())) or None}
+        kept = self.filters | (_choices() if with_ticks else {})
         if kind == "import":
             return url_for("imports.plan", plan_id=as_number(number))
         if kind == "group":
@@ -39,6 +39,12 @@ class Origin:
             own = kept | {"cohort": None} if self.filters.get("cohort") == number else {}
             return url_for("cohorts.show", cohort_id=as_number(number), **own)
         return url_for("listing.index", **kept)
+
+
+def _choices() -> dict[str, Any]:
+    """Whoever cancels finds the list as they left it."""
+    chosen = {name: request.args.get(name) for name in ("action", "whom") if "whom" in request.args}
+    return chosen | {"ticks": ticks.pack(ticks.requested()) or None}
 
 
 def requested() -> Origin:

@@ -147,6 +147,20 @@ def test_odd_searches_are_answered(site, desk):
         assert (page.status, page.soup.select("main b")) == (200, []), typed
 
 
+def test_someone_whom_a_filter_hides_is_shown_and_not_sent_to_be_registered_again(site, desk):
+    cohort = add_cohort(site)
+    for username, org in {"lena": "uni", "stranger": "museum"}.items():
+        site.person(username, org, surname="Müller", password=None)
+    for query, name in {
+        "q=Mueller&status=active": "#filtered-out",
+        f"q=Mueller&cohort={cohort.id}": "#filtered-out",
+        f"q=Miller&cohort={cohort.id}": "#near-matches",
+    }.items():
+        page = desk.get(f"{site.url}/admin/people?{query}")
+        assert [link["href"] for link in page.soup.select(f"{name} a")] == ["/admin/people/lena"], query
+        assert "register" not in page.words
+
+
 def test_a_vain_search_says_how_far_back_it_looked(site, desk):
     page = search(site, desk, "Nobody Known")
     assert "erased in the last 180 days" in page.words

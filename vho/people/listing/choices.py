@@ -5,6 +5,8 @@ from collections.abc import Collection
 from sqlalchemy import select
 
 from vho.core.actors import Right
+from vho.core.errors import NotFound
+from vho.core.i18n import _
 from vho.core.work import Work
 from vho.models.cohorts import Cohort
 from vho.models.groups import Group
@@ -23,9 +25,11 @@ def groups(work: Work, within: Collection[Organisation]) -> list[Group]:
     return list(work.db.scalars(theirs.order_by(Group.name, Group.id)))
 
 
-def has_group(work: Work, group_id: int) -> bool:
-    group = work.db.get(Group, group_id)
-    return group is not None and work.actor.may(Right.SEE_PEOPLE, group.organisation_id)
+def group(work: Work, group_id: int) -> Group:
+    found = work.db.get(Group, group_id)
+    if found is None or not work.actor.may(Right.SEE_PEOPLE, found.organisation_id):
+        raise NotFound(_("There is no such group."))
+    return found
 
 
 def _visible(work: Work, organisations: Collection[Organisation]) -> list[int]:

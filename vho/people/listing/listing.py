@@ -14,7 +14,7 @@ from vho.models.groups import Membership
 from vho.models.people import Organisation, Person
 from vho.people.accounts import accounts, search
 from vho.people.accounts.accounts import SELECT_ACCOUNTS, Account, Status, status_column
-from vho.people.activation import invitation_filters
+from vho.people.activation import invitation_filters, invitations
 from vho.people.activation.invitation_filters import InvitationFilter
 
 _MOST_URGENT_FIRST = ("failed", "lapsed", "none", "waiting", "sent", "printed", "shown")
@@ -114,8 +114,10 @@ def _sort_key(work: Work, column: Column) -> ColumnElement[Any]:
         case Column.STATUS:
             return case({status.value: rank for rank, status in enumerate(Status)}, value=status_column(work.today))
         case Column.INVITATION:
-            states = (invitation_filters.matches(work, InvitationFilter(name)) for name in _MOST_URGENT_FIRST)
-            ranked = case(*((state, rank) for rank, state in enumerate(states)))
-            return case((Person.activated_at.is_(None), ranked))
+            ranks = {state: rank for rank, state in enumerate(_MOST_URGENT_FIRST)}
+            rank = case(ranks, value=invitations.state_column(work.now)).label("rank")
+            ranked = invitations.select_with_invitation(Person.id, rank).subquery()
+            own = select(ranked.c.rank).where(ranked.c.id == Person.id).correlate(Person).scalar_subquery()
+            return case((Person.activated_at.is_(None), own))
         case _:
             return Person.expires_on.expression

@@ -111,7 +111,7 @@ def test_each_action_does_its_work_and_reports_whom_it_left_out(site, manager, c
     def choose(action, **whom):
         return manager.get(url).submit("Continue", action=action, **whom or {"whom": "all"})
 
-    assert "Nobody is chosen" in choose("end", whom="ticked").words
+    assert "Nobody is ticked" in choose("end", whom="ticked").words
     confirmation = choose("suspend")
     vho("user", "delete", "gone", "--yes")
     report = confirmation.submit("Suspend 3 accounts").words
@@ -163,16 +163,19 @@ def test_the_help_desk_only_looks_and_invites_and_a_stranger_finds_nothing(site,
     appoint(site, "muse", "manager", "museum")
     desk, stranger = sign_in_as(site, "hedi"), sign_in_as(site, "muse")
     closed = [f"{url}/{end}" for end in ("edit", "remove", "sponsor")]
-    closed += [f"{bulk}&action={one}" for one in ("admit", "join", "affiliate", "extend", "suspend", "end", "dismiss")]
+    actions = [f"{bulk}&action={one}" for one in ("admit", "join", "affiliate", "extend", "suspend", "end", "dismiss")]
     before = site.rows("audit")
-    for visitor, status in ((desk, 403), (stranger, 404)):
+    for visitor, status, paths in ((desk, 403, closed + actions), (stranger, 404, closed)):
         token = visitor.get(f"{site.url}/admin").soup.select_one("[name=csrf_token]")["value"]
-        for path in [*closed, f"{site.url}/admin/cohorts/new?org=uni"]:
+        for path in [*paths, f"{site.url}/admin/cohorts/new?org=uni"]:
             posted = visitor.post(path, {"csrf_token": token, "people": anna.id})
             assert (visitor.get(path).status, posted.status) == (status, status), path
         assert visitor.get(f"{url}/add").status == status
+    for path in [*actions, f"{bulk}&action=invite&whom=all"]:
+        for page in (stranger.get(path), stranger.post(path, {"csrf_token": token, "people": anna.id})):
+            assert (list(page.errors), "anna" in page.text, cohort.name in page.text) == (["cohort"], False, False)
     assert site.rows("audit") == before
-    assert stranger.get(url).status == stranger.get(f"{bulk}&action=invite&whom=all").status == 404
+    assert stranger.get(url).status == 404
     assert cohort.name not in stranger.get(f"{site.url}/admin/cohorts").words
 
     page = desk.get(url)

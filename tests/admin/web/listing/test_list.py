@@ -80,6 +80,11 @@ def test_a_faulty_filter_lists_nobody_and_widens_no_action_or_export(site, manag
         "invitation=x": "invitation",
         "ends_from=1/2/27": "ends_from",
         "ends_from=2030-01-02&ends_to=2030-01-01": "ends_to",
+        f"cohort={foreign[0].id}": "cohort",
+        f"cohort={10**30}": "cohort",
+        f"group={group.id}": "group",
+        "group=x": "group",
+        "org=museum": "org",
     }.items():
         for page in (
             manager.get(f"{site.url}/admin/people?{query}"),
@@ -87,9 +92,8 @@ def test_a_faulty_filter_lists_nobody_and_widens_no_action_or_export(site, manag
             manager.post(f"{site.url}/admin/export?{query}", {"csrf_token": token}),
         ):
             assert (list(page.errors), listed(page)) == ([field], []), page.url
-    for query in (f"cohort={foreign[0].id}", f"group={group.id}", "group=x", f"cohort={10**30}", "org=museum"):
-        assert manager.get(f"{site.url}/admin/people?{query}").status == 404
-    assert "Titkos" not in manager.get(f"{site.url}/admin/people").text
+            assert "Titkos" not in page.text and "Example museum" not in page.text
+    assert listed(page.submit("Search")) == ["mara"]
 
 
 def test_ticks_survive_paging_sorting_searching_and_cancelling(site, manager):
@@ -104,9 +108,17 @@ def test_ticks_survive_paging_sorting_searching_and_cancelling(site, manager):
     preview = page.submit("Continue", action="suspend", person=[first])
     page = preview.follow("Cancel")
     assert (ticked(page), "Ticked: 3" in page.words) == (["guest000"], True)
+    assert page.submit("Continue").heading == preview.heading
     assert page.follow("Untick all").soup.select_one(".ticked[hidden]")
     page = preview.submit("Suspend 3 accounts").submit("Search", q="", status="suspended")
     assert (listed(page), ticked(page)) == (["guest059", "guest055", "guest000"], [])
+
+
+def test_whoever_ticked_nobody_is_offered_everyone_in_the_list(site, manager):
+    crowd(site, range(3))
+    nobody = manager.get(f"{site.url}/admin/people?q=guest").submit("Continue", action="suspend")
+    assert "Nobody is ticked" in nobody.words
+    assert "Suspend 3 accounts" in nobody.follow("Take everyone in the list").words
 
 
 def test_the_most_ticks_among_a_million_people_fit_an_address(site, manager):
