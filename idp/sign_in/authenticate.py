@@ -3,6 +3,8 @@
 A form resent by Back or Reload counts against the rate limit but signs nobody in, since its sender may have left.
 """
 
+from functools import partial
+
 from flask import render_template, request, url_for
 from flask import session as form_cookie
 from flask.typing import ResponseReturnValue
@@ -39,7 +41,7 @@ def take_password(token: str) -> ResponseReturnValue:
             form.password.data,
             browser=session_cookie.browser_token(),
             writing=double_submit.writing,
-            service_of=lambda work: context.resume(work, token).sign_in.service,
+            service_of=partial(_resume, token),
         )
     except WrongCredentials as wrong:
         return _first_page(token, {"password": wrong.reason})
@@ -62,6 +64,8 @@ def take_passkey(token: str) -> ResponseReturnValue:
     try:
         proof = challenge.check_passwordless(service)
     except InvalidInput as invalid:
+        with current.runtime().writing(current.visitor()) as work:
+            _resume(token, work)
         return _first_page(token, invalid.errors)
     if double_submit.is_resent():
         return _ask_again(token)
@@ -110,6 +114,12 @@ def take_enrolment(token: str) -> ResponseReturnValue:
     return render_template("sign_in/codes.html", account=enrolled.account, codes=enrolled.recovery_codes, onward=onward)
 
 
+def _resume(token: str, work: Work) -> str | None:
+    """Returns the sign-in's service. Someone who is signed in already keeps their saved language."""
+    session_cookie.authentication_state(work)
+    return context.resume(work, token).sign_in.service
+
+
 def _ask_again(token: str) -> ResponseReturnValue:
     form_cookie[RESENT] = request.path
     return next_step(token)
@@ -126,9 +136,6 @@ def _is_due(step: object, kind: type[FactorStep]) -> bool:
 
 
 def _first_page(token: str, errors: Errors) -> str:
-    if session_cookie.cookie():  # Someone who confirms their password keeps their saved language.
-        with current.runtime().writing(current.visitor()) as work:
-            session_cookie.authentication_state(work)
     with current.runtime().reading() as work:
         return ask(work, context.resume(work, token).target, flow.AskPassword(), errors)
 

@@ -14,6 +14,7 @@ from vho.core import outbox, sanitize, stale
 from vho.core.i18n import _
 from vho.core.work import Work
 from vho.people.accounts import sign_in_names
+from vho.people.authentication.authentication import WRONG, WRONG_OR_REFUSED
 from vho.people.mfa import inventory
 from vho.people.organisations import documents
 from vho.signon import flow
@@ -48,7 +49,8 @@ def ask(work: Work, target: RequestContext | None, step: flow.Question, errors: 
         form.username.data = sanitize.strip_controls(form.username.data[: sign_in_names.LONGEST])
         offers_passkey = step.takes_passkey and (target is None or flow.accepts_passkey_alone(target.request))
         options = challenge.passkey_options(work, None) if offers_passkey or "passkey" in errors else None
-        return render("sign_in/password.html", form=form, passkey_options=options)
+        may_be_limited = errors.get("password") in (WRONG, WRONG_OR_REFUSED)
+        return render("sign_in/password.html", form=form, passkey_options=options, may_be_limited=may_be_limited)
     if isinstance(step, flow.AskFactor):
         empty = _with_errors(challenge.ChallengeForm(formdata=None), errors)
         held = inventory.of(work, step.account)

@@ -2,32 +2,23 @@
 
 import time
 from collections import Counter
+from types import SimpleNamespace
 
 import pytest
-from sqlalchemy import update
 
+from tests.support.scim_client import Client, user
+from tests.support.sign_in_names import owner, store
 from tests.support.site import PASSWORD, go_through, in_days
 from tests.support.slapd import DIRECTORY_PASSWORD, Slapd, person
 from vho.core.actors import COMMAND
-from vho.models.people import Person
-from vho.people.accounts import accounts, sign_in_names
+from vho.core.bulkheads import Bulkhead, TooManyPasswords
+from vho.people.accounts import accounts
 from vho.people.authentication import authentication
 from vho.people.throttling import throttles
 from vho.provisioning.directory import sync
 
 ALIAS, ADDRESS = "kő.anna@example.org", "Pelda.A@example.net"
 OTHER_PASSWORD = "another password altogether"
-
-
-def store(site, username, **columns):
-    with site.runtime.writing(COMMAND) as work:
-        work.execute(update(Person).where(Person.username == username).values(**columns))
-
-
-def owner(site, typed):
-    with site.runtime.reading() as work:
-        found = sign_in_names.owner(work, sign_in_names.parse(typed))
-    return found and found.account.username
 
 
 def causes(site):
@@ -63,6 +54,15 @@ def test_every_spelling_signs_in_and_no_other(site, attempt):
     ):
         page = attempt(name, address=f"198.51.100.{number}")
         assert (page.status, page.words) == (wrong.status, wrong.words), name
+
+
+@pytest.mark.parametrize("sent", ["APelda", "CAMPUS\\APelda"])
+def test_a_scim_login_without_a_domain_signs_in_in_every_form(site, sent):
+    site.organisation(scope="uni.vho.example.org", mail_domains=["campus.example"])
+    site.person("apelda", "museum")
+    Client(site).add(user(userName=sent))
+    for name in "UNI\\apelda", "CAMPUS\\apelda", "apelda@campus.example":
+        assert owner(site, name) == "anna.pelda", name
 
 
 def test_an_address_signs_in_only_while_it_is_verified(site, attempt):
@@ -121,6 +121,8 @@ def test_all_names_of_an_account_share_one_count(site, attempt, clock):
     for name in ("anna2", ALIAS, "anna2@vho.example.org", ADDRESS, "EXAMPLE\\kő.anna"):
         wrong = attempt(name, "wrong")
     assert [attempt(name).words for name in ("anna2", ALIAS, ADDRESS)] == [wrong.words] * 3
+    assert "or there have been too many attempts" in wrong.errors["password"]
+    assert "use a browser in which you have signed in before, set a new password" in wrong.words
     assert causes(site) == [("anna2", "wrong_password")] * 5 + [("anna2", "rate_limited")] * 3
     assert not site.rows("sessions")
     clock.advance(seconds=30)
@@ -181,3 +183,18 @@ def test_an_account_over_its_limit_is_not_asked_of_its_directory_and_no_refusal_
     times = [refused(name) for name in ["nobody"] + ["anna"] * 5]
     slapd.stop()
     assert min(*times, refused(ADDRESS)) >= authentication.DIRECTORY_SECONDS
+
+
+def test_a_refusal_waits_in_a_passwords_slot_and_a_right_password_does_not_wait(site, slapd, monkeypatch):
+    def sleep(_seconds):
+        with pytest.raises(TooManyPasswords), site.runtime.bulkheads.passwords.slot():
+            pass
+        slept.append(site.runtime.engine.pool.checkedout())
+
+    slept = []
+    sync.sync(site.runtime, COMMAND, slapd.connect(site).id)
+    monkeypatch.setattr(site.runtime.bulkheads, "passwords", Bulkhead(1, refusal=TooManyPasswords))
+    monkeypatch.setattr(authentication, "time", SimpleNamespace(monotonic=time.monotonic, sleep=sleep))
+    for password in "wrong", DIRECTORY_PASSWORD:
+        page = go_through(site.visitor().get(f"{site.url}/account"), "anna", password)
+    assert (page.heading, slept) == ("Your account", [0])

@@ -6,6 +6,7 @@ import pytest
 from sqlalchemy import event
 
 from vho.federation import store
+from vho.web import cookies
 
 
 @contextmanager
@@ -43,6 +44,16 @@ def test_a_throttled_attempt_commits_nothing(mail_server, site, path, typed):
     assert first.submit(**typed).status == 200
     with commits(site) as made:
         assert second.submit(**typed).status == 429
+    assert made == []
+
+
+@pytest.mark.settings(limits={"failures_per_address": 1})
+def test_nor_does_one_that_brings_a_session_cookie(site):
+    form = site.visitor().get(f"{site.url}/account")
+    form.visitor.http.cookies.set(cookies.full_name(site.runtime.settings, "session"), "made-up")
+    form.submit(username="anna", password="a guess")
+    with commits(site) as made:
+        assert form.submit(username="anna", password="another").status == 429
     assert made == []
 
 

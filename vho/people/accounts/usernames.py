@@ -6,17 +6,20 @@ from collections import Counter
 from collections.abc import Collection
 from itertools import count, islice
 
-from sqlalchemy import bindparam, delete, select
+from sqlalchemy import bindparam, delete, exists, select
 
 from vho.core.db.storage import upsert
 from vho.core.secret import keyed_hash
 from vho.core.work import Work
-from vho.models.people import UsernameReservation
+from vho.models.people import Person, UsernameReservation
 
 LONGEST_PART = 28  # Two of them, a full stop and a number still fit a username.
 FALLBACK = "guest"
 TRIED_AT_ONCE = 50
-RESERVED = select(UsernameReservation.hash).where(UsernameReservation.hash == bindparam("hash"))
+HAS_LOGIN = (Person.alias > bindparam("before")) & (Person.alias < bindparam("after"))
+"""Takes the values of `login_range`."""
+RESERVED = exists().where(UsernameReservation.hash == bindparam("hash"))
+IS_RESERVED, IS_IN_USE = select(RESERVED), select(RESERVED | exists().where(HAS_LOGIN))
 
 
 def stem(given_name: str, surname: str) -> str:
@@ -35,7 +38,7 @@ class Suggestions:
 
     def take(self, work: Work, given_name: str, surname: str, *, preferred: str = "") -> str:
         start, username = stem(given_name, surname), preferred
-        while not username or username in self.chosen or is_taken(work, username):
+        while not username or username in self.chosen or _is_in_use(work, username):
             self._last[start] += 1
             username = _numbered(start, self._last[start])
         self.chosen.add(username)
@@ -50,12 +53,26 @@ def suggest(work: Work, given_name: str, surname: str, *, avoiding: Collection[s
     while True:
         tried = {hash_of(work, username): username for username in islice(unplanned, TRIED_AT_ONCE)}
         taken = set(work.execute(select(UsernameReservation.hash).where(UsernameReservation.hash.in_(tried))).scalars())
-        if free := [username for key, username in tried.items() if key not in taken]:
-            return free[0]
+        for key, username in tried.items():
+            if key not in taken and not _is_in_use(work, username):
+                return username
 
 
 def is_taken(work: Work, username: str) -> bool:
-    return work.execute(RESERVED, {"hash": hash_of(work, username)}).first() is not None
+    """For a name that was asked for. The operator may give one that is someone's login, as an archive may do."""
+    if work.actor.is_operator:
+        return bool(work.execute(IS_RESERVED, {"hash": hash_of(work, username)}).scalar())
+    return _is_in_use(work, username)
+
+
+def _is_in_use(work: Work, username: str) -> bool:
+    """Also as someone's login: a username goes first at sign-in, so their password would go to the newcomer."""
+    return bool(work.execute(IS_IN_USE, {"hash": hash_of(work, username), **login_range(username)}).scalar())
+
+
+def login_range(login: str) -> dict[str, str]:
+    """A is the character after @, so the range holds the login's aliases in every domain."""
+    return {"before": f"{login}@", "after": f"{login}A"}
 
 
 def unchecked_reserve(work: Work, username: str) -> bool:

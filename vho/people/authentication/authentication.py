@@ -37,10 +37,10 @@ DIRECTORY_FAILURES = {
     **causes.LABELS,
 }
 WITHDRAWN = (Cause.GONE, Cause.DISABLED, Cause.EXPIRED)
-WRONG = _("The username or the password is wrong. Check both, and try again.")
+WRONG = _("The username or the password is wrong, or there have been too many attempts. Check both, and try again.")
 WRONG_OR_REFUSED = _(
-    "The username or the password is wrong, or your institution has locked or closed the account. "
-    "Check both, and try again. If you are sure of them, ask its help desk."
+    "The username or the password is wrong, there have been too many attempts, or your institution has locked or "
+    "closed the account. Check both, and try again."
 )
 DIRECTORY_SECONDS = 0.3
 """How long a refusal seems to spend on a directory, whether or not one was asked. Most answer far sooner."""
@@ -120,7 +120,10 @@ def authenticate(
         # Outside the bulkhead, so that a hung directory holds up no other password.
         return _conclude(runtime, visitor, attempt, password)
     except WrongCredentials as wrong:
-        time.sleep(wrong.delay)
+        if wrong.delay:
+            # Among the threads that passwords may hold. If none is free, the queue blurs the time anyway.
+            with suppress(TooManyPasswords), runtime.bulkheads.passwords.slot():
+                time.sleep(wrong.delay)
         raise
 
 

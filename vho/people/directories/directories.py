@@ -111,12 +111,12 @@ def remove(work: Work, directory: Directory) -> None:
     work.db.delete(directory)
 
 
-def foreign_domains(work: Work, directory: Directory) -> set[str]:
-    """An alias in one of these would send the passwords of another organisation's people to this directory."""
+def foreign_domains(work: Work, organisation_id: int) -> set[str]:
+    """An alias in one of these would take the name, and perhaps the password, of another organisation's guest."""
     claims = [(row[0], row[1]) for row in work.execute(select(Directory.organisation_id, Directory.login_domain))]
     for row in work.execute(select(Organisation.id, Organisation.scope, Organisation.mail_domains)):
         claims += [(row.id, domain) for domain in (row.scope, *row.mail_domains)]
-    own = {domain for owner, domain in claims if owner == directory.organisation_id}
+    own = {domain for owner, domain in claims if owner == organisation_id}
     return {domain for _owner, domain in claims} - own
 
 

@@ -16,7 +16,7 @@ from vho.core.db.prepared import Prepared
 from vho.core.db.storage import upsert
 from vho.core.i18n import _
 from vho.core.work import Work
-from vho.models.people import Person, Throttle
+from vho.models.people import Organisation, Person, Throttle
 from vho.people.throttling import rate_limits
 from vho.people.throttling.rate_limits import Backoff, Charge, Counter, Limit, Throttled, Window, digest, network_of
 
@@ -198,9 +198,12 @@ def _stem(name: str) -> str:
 
 def _holders(work: Work, username: str) -> set[str]:
     """The account, and each name by which its owner may be trying."""
-    theirs = select(Person.scope, Person.mail, Person.alias).where(Person.username == username)
-    scope, mail, alias = work.execute(theirs).first() or ("", None, None)
-    spellings = (username, f"{username}@{scope}", mail, alias, alias and alias.partition("@")[0])
+    theirs = select(Person.scope, Person.mail, Person.alias, Organisation.mail_domains).join_from(Person, Organisation)
+    scope, mail, alias, domains = work.execute(theirs.where(Person.username == username)).first() or ("", "", "", [])
+    spellings = [username, f"{username}@{scope}", mail]
+    if alias:
+        login = alias.partition("@")[0]
+        spellings += [alias, login, *(f"{login}@{domain}" for domain in domains)]
     return {username, *(_name(spelling.lower()) for spelling in spellings if spelling)}
 
 

@@ -23,12 +23,12 @@ from vho.provisioning.directory.reader import Snapshot, read
 from vho.provisioning.entries import Source, SourceType
 from vho.provisioning.plans import apply, plans
 from vho.provisioning.plans.changes import Action
+from vho.provisioning.plans.diff import FOREIGN_DOMAIN
 from vho.provisioning.plans.plans import PlanState
 
 READING_SECONDS = 15 * 60
 FEWEST_SUSPICIOUS = 3
 SUSPICIOUS_SHARE = 1 / 5
-FOREIGN_DOMAIN = _("This domain is another organisation’s, so this person signs in with their username.")
 
 
 class TooManyMissing(Refusal):
@@ -41,7 +41,7 @@ class Comparison:
     def __init__(self, work: Work, directory: Directory, snapshot: Snapshot) -> None:
         self.directory, self.groups = directory, snapshot.groups
         entries = adoption.mark_awaiting_adoption(work, directory, snapshot.entries)
-        foreign = directories.foreign_domains(work, directory)
+        foreign = directories.foreign_domains(work, directory.organisation_id)
         entries = [
             replace(e, alias_error=FOREIGN_DOMAIN) if (e.alias or "").rpartition("@")[2] in foreign else e
             for e in entries

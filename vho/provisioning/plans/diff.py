@@ -22,6 +22,7 @@ from vho.people.accounts import dropped_values, external_ids
 from vho.people.accounts.accounts import Account
 from vho.people.accounts.dropped_values import Dropped
 from vho.people.credentials import legacy_hashes
+from vho.people.directories import directories
 from vho.people.groups import groups
 from vho.people.lifecycle.details import DEFAULT_AFFILIATION, Details, details_of, to_columns
 from vho.people.lifecycle.migration import ROLE_HOLDER
@@ -39,6 +40,7 @@ DROPPED = "dropped"
 MOST_DROPPED = 20
 LONGEST_DROPPED = 200
 ALIAS_TAKEN = _("This sign-in name is in use, so this person signs in with their username.")
+FOREIGN_DOMAIN = _("This domain is another organisation’s, so this person signs in with their username.")
 BAD_KEY = _("Use at most {count} characters, and no hidden ones.", count=LONGEST_KEY)
 OPERATOR_ONLY = _("Only the operator may import this. Leave the column out.")
 
@@ -176,6 +178,9 @@ class Comparison:
         if not (is_storable(alias) and ALIAS.fullmatch(alias)):
             return _("Write the sign-in name in the form login@example.org.")
         login, _at, domain = alias.partition("@")
+        is_exempt = self.work.actor.is_operator or self.source.directory_id  # A sync checks all its entries at once.
+        if not is_exempt and domain in directories.foreign_domains(self.work, self.source.organisation_id):
+            return FOREIGN_DOMAIN
         is_principal = (Person.username == login) & (Person.scope == domain)
         holders = select(Person.id, is_principal.label("is_principal")).where((Person.alias == alias) | is_principal)
         is_free = all(

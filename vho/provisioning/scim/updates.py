@@ -48,7 +48,7 @@ def save(work: Work, organisation: Organisation, user: ScimUser, new: UserAttrib
         place=1,
         username=_login(new),
         external_id=user.id,
-        alias=new.user_name if "@" in new.user_name else "",
+        alias=new.user_name if "@" in new.user_name else f"{_login(new)}@{organisation.scope}",
         fields=fields,
         affiliations=None if keeps_affiliations else new.affiliations or [DEFAULT_AFFILIATION],
         is_active=new.is_active,
@@ -134,4 +134,5 @@ def _fields(sent: UserAttributes) -> dict[str, str]:
 
 
 def _login(sent: UserAttributes) -> str:
-    return sent.user_name.partition("@")[0] or sent.user_name
+    """Without the domain of login@domain or DOMAIN\\login."""
+    return sent.user_name.partition("@")[0].rpartition("\\")[2] or sent.user_name
