@@ -1,14 +1,14 @@
 """The account settings that a person changes in one step: the password and the language."""
 
-from flask import Blueprint, g, redirect, render_template, url_for
+from flask import Blueprint, redirect, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from idp import session_cookie
 from idp.account import gate
 from idp.new_password import NewPasswordForm
-from vho.core.i18n import _, language_of
+from vho.core.i18n import _
 from vho.people.authentication import self_service
-from vho.web import current, notices
+from vho.web import current, languages, notices
 from vho.web.forms import Form, PasswordField, RadioField
 
 password_pages = Blueprint("password", __name__, url_prefix="/account/password")
@@ -54,7 +54,7 @@ def change_language() -> ResponseReturnValue:
         with form.catching():
             with gate.writing() as (work, session):
                 self_service.set_language(work, session.account, form.language.data)
-            g.language = language_of(form.language.data) or current.language()
+            languages.follow_saved(form.language.data)
             notices.say(_("Your language is saved."))
-            return redirect(url_for("account.page", lang=language_of(form.language.data)), 303)
+            return redirect(url_for("account.page"), 303)
     return render_template("account/language.html", account=account, form=form)

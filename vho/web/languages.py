@@ -9,18 +9,20 @@ from werkzeug.datastructures import LanguageAccept
 from werkzeug.http import parse_accept_header
 
 from vho.core.i18n import Language, language_of
-from vho.web import current, visits
+from vho.web import cookies, current, visits
 
-COOKIE = "language"
+COOKIE, SWITCHED_COOKIE = "language", "switched"
+LIFETIME = timedelta(days=365)
 
 
 def choose() -> None:
     if chosen := language_of(request.args.get("lang") if b"lang=" in request.query_string else None):
-        visits.write(COOKIE, chosen, timedelta(days=365))
-    g.is_language_chosen = bool(chosen or visits.read(COOKIE))
+        cookies.write(COOKIE, chosen, LIFETIME)
+        visits.write(SWITCHED_COOKIE, "yes")
+    g.is_language_chosen = bool(chosen or visits.read(SWITCHED_COOKIE))
     g.language = (
         chosen
-        or language_of(visits.read_from_any(COOKIE))
+        or language_of(cookies.read(COOKIE))
         or _accepted(request.headers.get("Accept-Language", "")[:256])
         or current.runtime().settings.language
     )
@@ -33,9 +35,17 @@ def _accepted(header: str) -> Language | None:
 
 
 def prefer(tag: str | None) -> None:
-    """A person's recorded language wins over their browser's, but not over a choice made since the last sign-out."""
+    """A person's recorded language wins over their browser's, but not over a switch made during this visit."""
     if not g.is_language_chosen:
         g.language = language_of(tag) or g.language
+
+
+def follow_saved(tag: str) -> None:
+    """After a person has saved their language, which ends an earlier switch."""
+    if saved := language_of(tag):
+        g.language = saved
+        cookies.write(COOKIE, saved, LIFETIME)
+        cookies.remove(SWITCHED_COOKIE)
 
 
 def switch_url(language: Language) -> str:

@@ -16,7 +16,7 @@ def end() -> None:
     cookies.write(COOKIE, new_token())
 
 
-def write(name: str, value: str, lifetime: timedelta) -> None:
+def write(name: str, value: str, lifetime: timedelta | None = None) -> None:
     """A cookie that `read` returns only until the next sign-out."""
     cookies.write(name, value + _mark(), lifetime)
 
@@ -24,10 +24,6 @@ def write(name: str, value: str, lifetime: timedelta) -> None:
 def read(name: str) -> str | None:
     held = cookies.read(name) or ""
     return held.removesuffix(_mark()) if held.endswith(_mark()) else None
-
-
-def read_from_any(name: str) -> str:
-    return (cookies.read(name) or "").partition(".")[0]
 
 
 def _mark() -> str:

@@ -90,3 +90,17 @@ def test_the_language_switch_wins_over_the_saved_language_until_the_sign_out(sit
     sign_out(site, browser)
     form = wiki.ask(browser)
     assert [page.soup.html["lang"] for page in (form, form.submit(username="bela", password=PASSWORD))] == ["hu", "en"]
+
+
+@pytest.mark.parametrize("how", ["switched, and closed the browser", "saved, and timed out"])
+def test_the_language_of_someone_who_did_not_sign_out_gives_way_to_the_next_ones(site, wiki, clock, how):
+    site.person(), site.person("bela", language="en")
+    browser = site.visitor()
+    if how.startswith("switched"):
+        wiki.ask(browser).follow("Magyar")
+        browser.http.cookies.clear_session_cookies()
+    else:
+        go_through(browser.get(f"{site.url}/account/language")).submit(language="hu")
+        clock.advance(days=1)
+    form = wiki.ask(browser)
+    assert [page.soup.html["lang"] for page in (form, form.submit(username="bela", password=PASSWORD))] == ["hu", "en"]
