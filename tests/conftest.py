@@ -111,6 +111,7 @@ def runtime(request, home, clock):
     for mark in reversed(list(request.node.iter_markers("settings"))):
         written |= mark.kwargs
     yield replace(opened, settings=loading.checked(written))
+    opened.waits.take()  # Or they would be stored during another test.
     opened.engine.dispose()
 
 

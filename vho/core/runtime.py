@@ -32,9 +32,12 @@ class DailyTally:
         self._lock = Lock()
         self._counts: Counter[tuple[date, str]] = Counter()
 
-    def add(self, day: date, slug: str) -> None:
+    def add(self, day: date, slug: str) -> bool:
+        """Whether it is the first since the last `take`."""
         with self._lock:
+            is_first = not self._counts
             self._counts[day, slug] += 1
+        return is_first
 
     def take(self) -> Counter[tuple[date, str]]:
         with self._lock:

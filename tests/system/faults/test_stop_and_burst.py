@@ -45,6 +45,18 @@ def test_a_stop_lets_a_request_in_flight_finish(runtime, start_node):
         eventually(lambda: has_ended(node.process), seconds=18)
 
 
+def test_a_stop_stores_the_count_of_attempts_during_a_wait(runtime, start_node):
+    port = free_port()
+    site = site_at(runtime, f"http://localhost:{port}")
+    node = start_node(site, port)
+    form = Visitor().get(f"{site.url}/account")
+    for _attempt in range(FREE_FAILURES + 2):
+        form.submit(username="nobody", password="a guess")
+    node.process.terminate()
+    eventually(lambda: has_ended(node.process), seconds=18)
+    assert {row.number for row in site.rows("statistics_figures") if row.subject == "waiting"} == {2}
+
+
 @pytest.mark.skipif(sys.platform != "linux", reason="about glibc's allocator")
 def test_a_burst_of_hashes_takes_the_memory_of_a_few(runtime, start_node):
     port = free_port()

@@ -164,7 +164,6 @@ def _conclude(runtime: Runtime, visitor: Actor, attempt: Attempt, password: str)
             refusal = record_refusal(work, account, attempt.is_stale, service)
         if work.first(STILL_THERE, {"id": account.id}):
             throttles.refund(work, attempt.charged.counts)
-        blocks.count_waits(runtime, work)  # Here, so that every failure takes the same steps.
     if refusal:
         raise refusal
     # This has the session epoch from before the check, so a concurrent reset or suspension revokes the new session.

@@ -4,13 +4,15 @@ Anyone can cause these at no cost. So each is counted in the day's statistics, w
 bounded number leave a trace in the audit log.
 """
 
+import logging
+import threading
 from collections import Counter as Tally
 from contextlib import suppress
 from datetime import date, timedelta
 
 from vho.core import audit
-from vho.core.actors import Actor
-from vho.core.db.storage import upsert
+from vho.core.actors import JOB, Actor
+from vho.core.db import storage
 from vho.core.i18n import LabelledEnum, _
 from vho.core.runtime import Runtime
 from vho.core.work import Work
@@ -19,6 +21,9 @@ from vho.people.accounts.accounts import Account
 from vho.people.throttling import rate_limits
 from vho.people.throttling.rate_limits import Charge, Counter, Throttled, Window, network_of
 
+log = logging.getLogger(__name__)
+
+STORING_SECONDS = 60
 HOUR = timedelta(hours=1)
 ROWS_PER_CLIENT = Window(1, HOUR)
 """For one service, and one person or anonymous network address."""
@@ -58,14 +63,19 @@ def wait_begun(work: Work, charged: Charge) -> dict[str, str]:
 
 
 def note_wait(runtime: Runtime, work: Work, account: Account | None) -> None:
-    """An attempt during a wait must write nothing, so the worker keeps count until `count_waits`."""
-    runtime.waits.add(work.today, account.organisation_slug if account else "")
+    """An attempt during a wait must write nothing, so a flood of them is stored as one count a minute."""
+    if runtime.waits.add(work.today, account.organisation_slug if account else ""):
+        threading.Thread(target=_store_waits, args=[runtime], daemon=False).start()
 
 
-def count_waits(runtime: Runtime, work: Work) -> None:
-    """For a transaction that commits anyway."""
+def _store_waits(runtime: Runtime) -> None:
+    threading.main_thread().join(STORING_SECONDS)  # A worker that is stopped stores them at once.
     if noted := runtime.waits.take():
-        _count(work, Block.WAIT, noted)
+        try:
+            with runtime.writing(JOB) as work:
+                _count(work, Block.WAIT, noted)
+        except storage.OUTAGES as outage:
+            log.warning("Cannot count %d attempts during a wait: %s", noted.total(), storage.cause_of(outage))
 
 
 def _count(work: Work, block: Block, numbers: dict[tuple[date, str], int]) -> None:
@@ -73,7 +83,7 @@ def _count(work: Work, block: Block, numbers: dict[tuple[date, str], int]) -> No
     everywhere: Tally[tuple[date, str]] = Tally()
     for (day, _slug), number in numbers.items():
         everywhere[day, EVERYWHERE] += number
-    new = upsert(work.connection, Figure).values(kind=FigureType.FAILURES.value, subject=block.value)
+    new = storage.upsert(work.connection, Figure).values(kind=FigureType.FAILURES.value, subject=block.value)
     adding = new.on_conflict_do_update(
         index_elements=["kind", "day", "organisation", "subject"], set_={"number": Figure.number + new.excluded.number}
     )

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 
 from tests.support.audit import listed, searched
+from tests.support.nodes import eventually
 from tests.support.site import PASSWORD, go_through
 from tests.support.visitor import words_of
 from vho.people.authentication import blocks
@@ -60,7 +61,8 @@ def test_a_flood_from_many_addresses_stops_adding_rows(site, vho, operator, monk
 
 
 @pytest.mark.postgres
-def test_a_wait_is_recorded_when_it_begins_and_the_attempts_in_it_are_counted(site, vho, manager, operator, clock):
+def test_a_wait_is_recorded_when_it_begins_and_the_attempts_in_it_are_counted(site, manager, operator, monkeypatch):
+    monkeypatch.setattr(blocks, "STORING_SECONDS", 0.05)
     wiki = site.service()
     site.person()
     for username in "anna", "nobody":
@@ -70,7 +72,6 @@ def test_a_wait_is_recorded_when_it_begins_and_the_attempts_in_it_are_counted(si
     assert "Wrong password · Further attempts are refused until: " in fifth
     assert len(earlier) == 4 and "refused" not in str(earlier)
 
-    clock.advance(minutes=1)
-    wiki.sign_on(site.visitor())
+    eventually(lambda: failures(site, operator).get(WAITING) == 4, seconds=20)
     assert failures(site, manager) == {"Wrong password": 5, WAITING: 2}
     assert failures(site, operator) == {"Wrong password": 5, "Unknown username": 5, WAITING: 4}
