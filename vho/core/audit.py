@@ -41,6 +41,7 @@ class Event(StrEnum):
     PERSON_ACTIVATED = "person.activated"
     PERSON_ENDED = "person.ended"
     PERSON_MOVED = "person.moved"
+    PERSON_MOVED_AWAY = "person.moved_away"
     PERSON_DEPROVISIONED = "person.deprovisioned"
     PERSON_RELINKED = "person.relinked"
     PERSON_MARKED = "person.marked"

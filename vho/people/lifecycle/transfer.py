@@ -102,11 +102,10 @@ def move(work: Work, account: Account, target: Organisation, *, seen: str | None
     accounts.unchecked_mark_changed(person)
     moved = accounts.by_id(work, account.id)
     # The old organisation learns that they left, but not where they went, nor what changed there.
-    account_audit.record(work, audit.Event.PERSON_MOVED, account, direction="out")
+    account_audit.record(work, audit.Event.PERSON_MOVED_AWAY, account)
     fields = [name for name in MAY_CHANGE if getattr(account, name) != getattr(moved, name)]
     fields += [ENTITLEMENT] if planned.lost_entitlements else []
-    arrival = {"direction": "in", "previous": account.organisation_slug, "fields": fields}
-    account_audit.record(work, audit.Event.PERSON_MOVED, moved, **arrival)
+    account_audit.record(work, audit.Event.PERSON_MOVED, moved, previous=account.organisation_slug, fields=fields)
     return planned
 
 

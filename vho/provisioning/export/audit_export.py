@@ -30,8 +30,9 @@ def export(
 ) -> Iterator[bytes]:
     """The permission check and the audit row come before this returns, and so before any row is sent."""
     with runtime.writing(actor) as work:
-        search, sought = prepare(work, query), query.without_personal_values(work)
+        search = prepare(work, query)
         for slug in search.organisations or (None,):
+            sought = query.without_personal_values(work, slug)
             audit.record(work, audit.Event.AUDIT_EXPORTED, organisation=slug, format=form, search=sought)
     return (_as_csv if form is Format.CSV else _as_json)(_batches(runtime, search, language))
 

@@ -6,7 +6,7 @@ from datetime import datetime, tzinfo
 from typing import Any
 
 from vho.core.actors import COMMAND, JOB, NOBODY
-from vho.core.audit import AuditRow, Event
+from vho.core.audit import AuditRow
 from vho.core.i18n import Phrase, _
 from vho.core.work import Work
 from vho.support.audit_log import administrators, particulars
@@ -16,7 +16,6 @@ from vho.support.audit_log.particulars import Words
 from vho.support.audit_log.search import Found
 
 ACTORS = {COMMAND.name: _("The operator, by command"), JOB.name: _("A scheduled job")}
-MOVED_IN = _("Moved here from another organisation")
 
 
 @dataclass(frozen=True, slots=True)
@@ -68,11 +67,11 @@ def _entry(row: AuditRow | Found, known: dict[str, Known], zone: tzinfo) -> Entr
         details = details | {"invited_by": _party(details["invited_by"], known).words}
     if "refused_until" in details:
         until = datetime.fromisoformat(details["refused_until"]).astimezone(zone)
-        details = details | {"refused_until": f"{until:%F %T}"}
+        details = details | {"refused_until": f"{until:%F %T %Z}"}
     whom = row.username or details.get("administrator")
     return Entry(
         row,
-        MOVED_IN if row.event == Event.PERSON_MOVED and "previous" in details else LABELS.get(row.event, row.event),
+        LABELS.get(row.event, row.event),
         particulars.of(row.event, details),
         particulars.changes(row.event, details),
         _party(row.actor, known),

@@ -43,10 +43,11 @@ class AuditQuery:
     def given(self) -> dict[str, str]:
         return {name: typed.strip() for name, typed in asdict(self).items() if typed.strip()}
 
-    def without_personal_values(self, work: Work) -> dict[str, str]:
-        """For an export's own row, in which a name or an e-mail address would outlast its owner's erasure."""
+    def without_personal_values(self, work: Work, slug: str | None) -> dict[str, str]:
+        """For an export's row in this organisation. A name would outlast its owner's erasure, or be another's guest."""
         people = {name: typed for name, typed in self.given.items() if name in ("person", "administrator")}
-        return self.given | {name: WITHHELD for name, typed in people.items() if not who.is_identifier(work, typed)}
+        slugs = [slug] if slug else None
+        return self.given | {name: WITHHELD for name, one in people.items() if not who.is_recorded(work, one, slugs)}
 
 
 @dataclass(frozen=True)

@@ -118,6 +118,7 @@ DETAILS: dict[str, Phrase] = {
     "version": _("Version"),
     "fingerprint": _("Fingerprint"),
     "is_test": _("Test account"),
+    "services": _("Services"),
     "accept_older": _("An older feed is accepted"),
     "accepted_loss": _("Entities that may be lost"),
 }

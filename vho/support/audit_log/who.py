@@ -43,12 +43,12 @@ def done_by(work: Work, typed: str, slugs: list[str] | None) -> ColumnElement[bo
     return actors | administrators.is_about(federated, administrators.SESSION_EVENTS) if federated else actors
 
 
-def is_identifier(work: Work, typed: str) -> bool:
-    """Whether it has the form of a username, one of our principal names, or another actor's name."""
-    if typed.startswith("(") or administrators.FEDERATED.fullmatch(typed):
-        return True
+def is_recorded(work: Work, typed: str, slugs: list[str] | None) -> bool:
+    """Whether the rows of these organisations hold it already, as a username, a principal name or an actor."""
     username, at_sign, domain = typed.lower().partition("@")
-    return bool(normal_username(username)) and (not at_sign or domain in organisations.scopes(work))
+    is_ours = not at_sign or domain in organisations.scopes(work)
+    by_username = AuditRow.username == normal_username(username)
+    return (is_ours and _has_rows(work, by_username, slugs)) or _has_rows(work, AuditRow.actor == typed, slugs)
 
 
 def _has_rows(work: Work, condition: ColumnElement[bool], slugs: list[str] | None) -> bool:

@@ -28,6 +28,7 @@ from vho.protocols.saml import local_services
 from vho.support.audit_log import terms
 
 SERVICE = "https://local.example.org/sp"
+UNTIL = "Further attempts are refused until"
 DIRECTORY = DirectoryConfig(
     name="Staff", url="ldaps://ldap.example.invalid", bind_dn="cn=reader", password="first secret", base_dn="dc=example"
 )
@@ -166,6 +167,8 @@ def test_every_setting_has_words():
         (Event.DIRECTORY_CHANGED, {"url": "ldaps://a", "fields": ["password"]}, ["Password of the bind DN"]),
         (Event.SOURCE_CHANGED, {"source": "a", "order": ["a", "b"]}, ["a", "Order of the sources: a, b"]),
         (Event.SERVICE_CHANGED, {"consumers": ["https://a"]}, ["Where answers go: https://a"]),
+        (Event.PERSON_MARKED, {"is_test": True, "services": [SERVICE]}, ["Test account: yes", f"Services: {SERVICE}"]),
+        (Event.SIGN_IN_FAILED, {"refused_until": "2027-01-02T11:00:00+00:00"}, [f"{UNTIL}: 2027-01-02 12:00:00 CET"]),
         (Event.PERSON_MOVED, {"previous": "uni"}, ["Previous organisation: uni"]),
     ],
 )

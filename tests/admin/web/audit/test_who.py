@@ -1,6 +1,7 @@
 """Who did it, and to whom."""
 
 import csv
+import json
 from io import StringIO
 
 import pytest
@@ -9,8 +10,12 @@ from tests.support.admin import appoint, sign_in_as
 from tests.support.audit import RITA, library, listed, searched
 from vho.core.actors import Actor, Grant, Role
 from vho.operations.jobs import housekeeping, role_expiry
+from vho.operations.monitoring import counters
+from vho.people.accounts import accounts
 from vho.people.organisations import organisations
 from vho.provisioning.scim import tokens
+from vho.support import data_export
+from vho.support.audit_log.search import WITHHELD
 
 
 @pytest.fixture
@@ -130,13 +135,17 @@ def test_a_local_administrator_is_found_by_name_and_after_erasure_by_username(si
 
 def test_a_move_appears_in_both_organisations_and_each_sees_its_own_side(site, vho, manager):
     site.organisation("museum", longest_months=1)
-    site.person()
+    anna = site.person()
     appoint(site, "mona", org="museum")
     vho("org", "move", "anna", "--to", "museum")
     vho("user", "set", "anna", "--mail", "new@museum.example")
 
     left, *earlier = searched(site, manager, person="anna")
     assert "Moved to another organisation" in left and "Registered" in earlier[-1]
+    with site.runtime.reading() as work:
+        assert counters.events(work)["person.moved"] == 1
+        history = json.loads(data_export.as_json(work, accounts.by_id(work, anna.id)))["history"]
+    assert [row["details"]["previous"] for row in history if row["event"] == "person.moved"] == ["uni"]
     assert "museum" not in repr(listed(vho, "--org", "uni", "--user", "anna"))
     assert searched(site, manager, person="anna@vho.example.org") == [left, *earlier]
     assert searched(site, manager, person="new@museum.example") == []
@@ -146,3 +155,12 @@ def test_a_move_appears_in_both_organisations_and_each_sees_its_own_side(site, v
     assert "Moved here from another organisation Previous organisation: uni Last day" in arrived
     history = mona.get(f"{site.url}/admin/people/anna").soup.select_one(".history").text
     assert "Moved here" in history and "Moved to" not in history and "Registered" not in history
+
+
+def test_the_row_of_an_export_names_nobody_whom_its_organisation_does_not_know(site, vho, manager):
+    site.person(surname="Minta"), site.person("bela", "museum")
+    vho("admin", "grant", "mara", "--role", "manager", "--org", "museum")
+    for typed in "Minta", "bela":
+        manager.get(f"{site.url}/admin/audit", params={"person": typed}).submit("Export as CSV")
+    rows = [(row["organisation"], row["details"]["search"]["person"]) for row in listed(vho, "--event", "audit")]
+    assert len(rows) == 4 and [row for row in rows if row[1] != WITHHELD] == [("museum", "bela")]

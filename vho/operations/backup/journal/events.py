@@ -68,7 +68,7 @@ HARMLESS = frozenset(
         *(Event.ATTRIBUTE_DEFINED, Event.ROLE_CONFIRMED, Event.TERMS_ACCEPTED, Event.THROTTLE_LIFTED),
         # Whatever they do to a person has an audit row of its own.
         *(Event.COHORT_RENEWED, Event.IMPORT_CONFIRMED, Event.DIRECTORY_SYNC_ACCEPTED),
-        *(Event.PERSON_ASKED, Event.PERSON_ANSWERED),
+        *(Event.PERSON_ASKED, Event.PERSON_ANSWERED, Event.PERSON_MOVED_AWAY),
         # No session, link or waiting mail outlives a restore.
         *(Event.SIGNED_IN, Event.SIGNED_OUT, Event.ADMIN_SIGNED_IN, Event.ADMIN_SIGNED_OUT),
         *(Event.INCIDENT_LOGOUT, Event.SERVICE_LOGOUT, Event.MAIL_GIVEN_UP),
