@@ -67,8 +67,8 @@ def revoke(username: str, role: str, org: str | None, dry_run: bool) -> None:
             roles.revoke(work, account, Role(role), _organisation(work, org))
         exposed.extend(role_queries.in_custody_of(work, leaver))
 
-    change = consequences.run(verb, dry_run=dry_run)
-    consequences.report(f"{username} no longer has the role {role}.", *change.in_words(), dry_run=dry_run)
+    further = consequences.run(verb, dry_run=dry_run)
+    consequences.report(f"{username} no longer has the role {role}.", *further, dry_run=dry_run)
     for holder in exposed:
         click.echo(f"{username} could have set the credentials of {holder.username}, who holds a role.", err=True)
     if exposed:
@@ -162,9 +162,9 @@ def unmap(number: int, dry_run: bool) -> None:
     """Remove an entitlement and the roles that it gave, by its number in `vho admin mappings`."""
     with common.reading() as work:
         gone = role_mappings.find(work, number)
-    change = consequences.run(lambda work: role_mappings.remove(work, number), dry_run=dry_run)
+    further = consequences.run(lambda work: role_mappings.remove(work, number), dry_run=dry_run)
     outcome = f"{gone.entitlement} no longer gives the role {gone.role} in {gone.org}."
-    consequences.report(outcome, *change.in_words(), dry_run=dry_run)
+    consequences.report(outcome, *further, dry_run=dry_run)
 
 
 @admin.reads()

@@ -99,7 +99,7 @@ def suspend(slug: str, dry_run: bool) -> None:
     def verb(work: Work) -> None:
         closure.suspend(work, organisations.find(work, slug))
 
-    consequences.report(f"{slug} is suspended.", *consequences.run(verb, dry_run=dry_run).in_words(), dry_run=dry_run)
+    consequences.report(f"{slug} is suspended.", *consequences.run(verb, dry_run=dry_run), dry_run=dry_run)
 
 
 @org.command()
@@ -121,11 +121,13 @@ def close(slug: str, yes: bool, dry_run: bool) -> None:
         raise click.UsageError("Closing cannot be undone. See --dry-run, then add --yes; or use `vho org suspend`.")
     with common.reading() as work:
         fate = closure.fate_of_people(work, organisations.find(work, slug))
-    change = consequences.run(lambda work: closure.begin_closing(work, organisations.find(work, slug)), dry_run=dry_run)
+    further = consequences.run(
+        lambda work: closure.begin_closing(work, organisations.find(work, slug)), dry_run=dry_run
+    )
     if not dry_run:
         with common.opened() as runtime:
             closure.finish(runtime, COMMAND)
-    consequences.report(f"{slug} is closed, and its accounts have ended.", *fate, *change.in_words(), dry_run=dry_run)
+    consequences.report(f"{slug} is closed, and its accounts have ended.", *fate, *further, dry_run=dry_run)
 
 
 @org.command()
@@ -140,7 +142,7 @@ def move(username: str, slug: str, dry_run: bool) -> None:
     def verb(work: Work) -> None:
         plans.append(transfer.move(work, accounts.find(work, username), organisations.find(work, slug)))
 
-    further = consequences.run(verb, dry_run=dry_run).in_words()
+    further = consequences.run(verb, dry_run=dry_run)
     if common.wants_json():
         click.echo(common.to_json(asdict(plans[0]) | {"consequences": further}))
     else:

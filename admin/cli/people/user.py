@@ -1,12 +1,12 @@
 """`vho user`: people and their accounts."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import click
 
-from admin.cli import common
+from admin.cli import common, consequences
 from admin.cli.provisioning import imports
 from admin.cli.provisioning.people_export import export
 from vho.attributes import catalogue
@@ -134,13 +134,12 @@ def show(work: Work, username: str) -> str:
     return common.record(record | {name: getattr(account, name) for name in own})
 
 
-@user.writes()
+@user.command()
 @click.argument("username")
-def suspend(work: Work, username: str) -> str:
+def suspend(username: str) -> None:
     """Stop a person from signing in, and end their sessions."""
-    account = accounts.find(work, username)
-    told = _perform(work, lambda work: lifecycle.suspend(work, account))
-    return "\n".join([f"Suspended {account.username}.", *told])
+    further = consequences.run(lambda work: lifecycle.suspend(work, accounts.find(work, username)))
+    consequences.report(f"Suspended {username}.", *further)
 
 
 @user.command()
@@ -177,15 +176,15 @@ def withdraw(work: Work, username: str) -> str:
     return f"Withdrew the invitation of {account.username}."
 
 
-@user.writes()
+@user.command()
 @click.argument("username")
-def end(work: Work, username: str) -> str:
+def end(username: str) -> None:
     """End an account now. Until it is erased, `extend` brings it back with the same identity."""
-    told = _perform(work, lambda work: lifecycle.end(work, accounts.find(work, username)))
-    account = accounts.find(work, username)
-    day = lifecycle.erasure_day(work, account)
+    further = consequences.run(lambda work: lifecycle.end(work, accounts.find(work, username)))
+    with common.reading() as work:
+        day = lifecycle.erasure_day(work, account := accounts.find(work, username))
     erasure = f"It is erased on {day} at the latest." if day else "It holds a role, so it is not erased."
-    return "\n".join([f"Ended {account.username}. {erasure}", *told])
+    consequences.report(f"Ended {account.username}. {erasure}", *further)
 
 
 @user.writes()
@@ -207,10 +206,8 @@ def delete(username: str, yes: bool) -> None:
         raise click.UsageError(
             "Erasing cannot be undone, and the person loses their account at every service. Add --yes."
         )
-    with common.writing() as work:
-        account = accounts.find(work, username)
-        told = _perform(work, lambda work: lifecycle.erase(work, account))
-    click.echo("\n".join([f"Erased {account.username}.", *told]))
+    further = consequences.run(lambda work: lifecycle.erase(work, accounts.find(work, username)))
+    consequences.report(f"Erased {username}.", *further)
 
 
 @user.reads()
@@ -233,13 +230,6 @@ def clear_factors(work: Work, username: str, checked: str) -> str:
     """Remove every second factor of a person who has lost theirs, and end their sessions."""
     inventory.clear(work, account := accounts.find(work, username), checked)
     return f"Cleared the second factors of {account.username}, who can now sign in with the password and add one."
-
-
-def _perform(work: Work, verb: Callable[[Work], object]) -> list[str]:
-    """Runs the verb, and says what else it did."""
-    from admin.consequences import rehearsal  # Not at the top, where it would slow every command.
-
-    return rehearsal.perform(work, verb).in_words()
 
 
 def _changed(details: Details, options: Mapping[str, Any]) -> Details:

@@ -45,5 +45,5 @@ def list_(work: Work, slug: str | None) -> str:
 @consequences.dry_run_option
 def revoke(number: int, dry_run: bool) -> None:
     """Revoke a token. The people whom it provisioned stay."""
-    change = consequences.run(lambda work: tokens.revoke(work, tokens.find(work, number)), dry_run=dry_run)
-    consequences.report(f"Revoked token {number}.", *change.in_words(), dry_run=dry_run)
+    further = consequences.run(lambda work: tokens.revoke(work, tokens.find(work, number)), dry_run=dry_run)
+    consequences.report(f"Revoked token {number}.", *further, dry_run=dry_run)

@@ -49,12 +49,12 @@ def show(username: str) -> None:
 @common.json_option
 def hold(username: str) -> None:
     """Suspend a person, end their sessions, hold back their erasure, and list the services to warn."""
-    change = consequences.run(lambda work: holds.place(work, accounts.find(work, username)), dry_run=True)
+    further = consequences.run(lambda work: holds.place(work, accounts.find(work, username)), dry_run=True)
     with common.opened() as runtime:
         holds.hold(runtime, COMMAND, username)
         case = tracing.open_case(runtime, COMMAND, username)
     click.echo(_describe(_record(case)))
-    for line in change.in_words():
+    for line in further:
         click.echo(line, err=True)
 
 
