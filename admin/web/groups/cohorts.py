@@ -1,6 +1,6 @@
 """Letting a group take a whole cohort, and ending that."""
 
-from flask import redirect, render_template, request
+from flask import render_template, request
 from flask.typing import ResponseReturnValue
 
 from admin.web.common import gate
@@ -15,7 +15,6 @@ from vho.people.bulk import whole_cohort
 from vho.people.cohorts import cohort_groups, cohorts
 from vho.people.groups import groups
 from vho.people.lifecycle import cohort_membership
-from vho.web import notices
 from vho.web.forms import Form, RadioField
 
 
@@ -38,9 +37,9 @@ def take_cohort(group_id: int) -> ResponseReturnValue:
                 cohorts.add_group(work, cohort_membership.find(work, cohort_id), groups.find(work, group_id))
             with gate.writing() as work:
                 run_ids = whole_cohort.start(work, cohort_id, group_id)
-            notices.say(_("Whoever joins the cohort later joins the group too."))
-            origin = Origin(f"group-{group_id}", {})
-            return runs.respond(run_ids[0], origin) if run_ids else redirect(origin.url(), 303)
+            if run_ids:
+                return runs.respond(run_ids[0], Origin(f"group-{group_id}", {}))
+            return done(group, _("Whoever joins the cohort later joins the group too."))
     return render_template(
         "groups/take_cohort.html", form=form, group=group, offered=offered.values(), needs_factor=needs_factor
     )

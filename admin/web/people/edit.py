@@ -35,8 +35,8 @@ class EditForm(PersonForm):
         if new_end < old_end and self.agreed.data != new_end.isoformat():
             self.earlier_day = new_end
             fix = ngettext(
-                "This is {count} day earlier than the present last day. Change it, or tick the box below it.",
-                "This is {count} days earlier than the present last day. Change it, or tick the box below it.",
+                "The new last day is {count} day earlier than the present one. Change it, or tick the box below it.",
+                "The new last day is {count} days earlier than the present one. Change it, or tick the box below it.",
                 (old_end - new_end).days,
             )
             raise InvalidInput({"expires": fix})

@@ -100,3 +100,18 @@ def test_the_link_stops_when_the_guest_gets_a_role_that_its_sender_lacks(site, m
     correct(site, "anna@example.net")
     (mail,) = confirmations(site, mail_server)
     assert site.visitor().get(mail.link).status == 200
+
+
+def test_a_role_that_comes_after_the_confirmation_does_not_survive_a_reset_through_that_address(site, mail_server):
+    anna = site.person()
+    manager = Actor(name="mara@example.org", grants=frozenset({Grant(Role.MANAGER, anna.organisation_id)}))
+    correct(site, "mara@example.net", actor=manager)
+    site.visitor().get(confirmations(site, mail_server)[0].link).submit()
+    with site.runtime.writing(COMMAND) as work:
+        roles.grant(work, anna, Role.OPERATOR, None)
+        assert roles.in_force(work, anna)
+        recovery.ask(work, "mara@example.net", language="en")
+    (mail,) = mail_server.collect(site.runtime)
+    site.visitor().get(mail.link).submit(password=PASSWORD + "!", password_again=PASSWORD + "!")
+    with site.runtime.reading(COMMAND) as work:
+        assert not roles.in_force(work, anna)

@@ -132,7 +132,7 @@ def test_a_corrected_address_is_followed_until_it_is_confirmed(site, mail_server
     site.person()
     mail_server.refusals["rihgt@example.net"] = "550 5.1.1 No such user"
     form = open_page("people/anna/edit")
-    assert "Services get no address until they confirm it" in form.words
+    assert "Services get no address until it is confirmed" in form.words
     saved = form.submit("Save", mail="rihgt@example.net")
     assert "mailed to rihgt@example.net. Until they confirm it, services get no address" in saved.words
     mail_server.collect(site.runtime)
