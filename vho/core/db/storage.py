@@ -43,6 +43,7 @@ LIBPQ_DEFAULTS = {
 PREPARE_POSTGRES = """
     SET tcp_keepalives_idle = 5; SET tcp_keepalives_interval = 5; SET tcp_keepalives_count = 3;
     SET tcp_user_timeout = 20000;
+    SET jit = off; -- Compiling a list's statement takes several times as long as running it.
     SELECT set_config('synchronous_commit', coalesce(nullif(current_setting('synchronous_commit'), 'off'), 'on'), false)
 """
 READ_ONLY = "25006"

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 import openpyxl
 import pytest
+from sqlalchemy import text
 
 from admin.web.listing import export, ticks
 from tests.support.admin import appoint, sign_in_as
@@ -68,6 +69,12 @@ def test_an_operator_sorts_by_organisation(site, operator):
     site.person("zoli", "museum", surname="Zeta")
     page = operator.get(f"{site.url}/admin/people")
     assert (listed(page), listed(page.submit("Organisation"))) == (["olga", "zoli"], ["zoli", "olga"])
+
+
+@pytest.mark.parametrize("database", ["postgres"], indirect=True)
+def test_postgresql_does_not_compile_the_statements_of_a_large_list(runtime):
+    with runtime.reading() as work:
+        assert work.execute(text("SHOW jit")).scalar() == "off"
 
 
 def test_a_faulty_filter_lists_nobody_and_widens_no_action_or_export(site, manager):
