@@ -15,6 +15,7 @@ def upgrade() -> None:
         sa.Column("id", NUMBER, nullable=False),
         sa.Column("organisation_id", NUMBER, nullable=False),
         sa.Column("headings", sa.JSON(), nullable=False),
+        sa.Column("cells", sa.JSON(), nullable=False),
         sa.Column("fields", sa.JSON(), nullable=False),
         sa.Column("declined", sa.JSON(), nullable=False),
         sa.Column("answers", sa.JSON(), nullable=False),

@@ -89,6 +89,8 @@ class ColumnChoice(Base):
     organisation_id: Mapped[int] = mapped_column(ForeignKey(Organisation.id, ondelete="CASCADE"), index=True)
     headings: Mapped[list[str]]
     """A keyed hash of each."""
+    cells: Mapped[list[str]]
+    """Of the first rows, in hashes too short to tell a value, but enough to know the list again."""
     fields: Mapped[list[str]]
     """One for each heading, empty if it was ignored."""
     declined: Mapped[list[str]]

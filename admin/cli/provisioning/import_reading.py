@@ -30,7 +30,7 @@ class Sheet:
         return names
 
 
-def read_sheet(choices: Choices, data: bytes, answers: Mapping[str, str], pairs: Sequence[str]) -> Sheet:
+def read_sheet(choices: Choices, data: bytes, answers: Mapping[str, str], pairs: Sequence[str], invites: bool) -> Sheet:
     table, options = choices.read(data, Options(**answers))
     if not any(table.header):  # Nothing would show that the columns have moved.
         choices = replace(choices, earlier=())
@@ -44,15 +44,15 @@ def read_sheet(choices: Choices, data: bytes, answers: Mapping[str, str], pairs:
         others = ", ".join(table.encodings[1:])
         click.echo(f"{encoding} If that is wrong, add --encoding with one of: {others}." if others else encoding)
     questions = list(map(_question, unsettled))
-    if not table.ambiguities:
+    if invites and not table.ambiguities:
         missed = (index for index in choices.missed_addresses(table, columns) if index not in assigned)
         questions += [_about_addresses(table, index) for index in missed]
     if questions:
         raise Refusal("\n".join(questions))
-    notes = sheets.notes(table, columns, options)
-    for note in (*notes, *choices.notes(table, columns), *mapping.address_warnings(table, columns)):
+    notes, recalled = sheets.notes(table, columns, options), choices.notes(table, columns)
+    for note in (*notes, *recalled.values(), *mapping.address_warnings(table, columns)):
         click.echo(note, err=True)
-    if ignored := sheets.ignored(table, columns):
+    if ignored := sheets.ignored(table, columns, recalled):
         click.echo(f"Ignored columns: {', '.join(ignored)}. To use one, add --column COLUMN=FIELD.", err=True)
     return Sheet(table, columns, options)
 

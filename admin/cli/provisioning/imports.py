@@ -65,7 +65,7 @@ def import_people(
         sheet, names = None, None
     else:
         answers["header_row"] = "" if header_row is None else str(header_row)
-        sheet = import_reading.read_sheet(earlier, data, common.given(answers), columns)
+        sheet = import_reading.read_sheet(earlier, data, common.given(answers), columns, invite)
         entries, names = sheet.entries(), sheet.names()
         if hash_scheme:
             entries = [import_reading.with_scheme(entry, hash_scheme) for entry in entries]

@@ -1,8 +1,8 @@
 """The form for an upload's column mapping, encoding and other import options."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -57,12 +57,12 @@ def form(upload_id: int) -> str:
     upload, data, earlier = _load(upload_id)
     if "afresh" in request.args:
         table = sheets.read(data, Options())
-        return _page(_with_columns(table), upload, table, earlier.columns(table), Options())
+        return _page(_with_columns(table), upload, table, earlier.proposed(table), Options(), earlier)
     table, options = earlier.read(data, Options(**upload.reading.get("options", {})))
     columns = upload.reading.get("columns", ())
     if len(columns) != len(table.header):
-        columns = earlier.columns(table)
-    return _page(_with_columns(table), upload, table, columns, earlier.answered(table, columns, options))
+        columns = earlier.proposed(table)
+    return _page(_with_columns(table), upload, table, columns, earlier.answered(table, columns, options), earlier)
 
 
 @pages.post("")
@@ -70,16 +70,21 @@ def choose(upload_id: int) -> ResponseReturnValue:
     upload, data, earlier = _load(upload_id)
     sent = OptionsForm().data
     options = Options(**{option.name: sanitize.strip_controls(sent[option.name][:256]) for option in fields(Options)})
-    table, options = earlier.read(data, options)
-    form, proposed = _with_columns(table), earlier.columns(table)
+    try:
+        (table, options), bad_row = earlier.read(data, options), None
+    except Refusal as refusal:  # If the row is not to blame, this is refused again.
+        (table, options), bad_row = earlier.read(data, replace(options, header_row=sent["shown_row"])), refusal.reason
+    form, proposed = _with_columns(table), earlier.proposed(table)
+    if bad_row:
+        form.add_error("header_row", bad_row)
     if sent["header_row"] != sent["shown_row"]:
-        return _page(form, upload, table, proposed, options)
+        return _page(form, upload, table, proposed, options, earlier)
     # While the sheet or the header row is still in question, the page has no column fields.
     selects = [form[f"column-{index}"] for index in range(len(table.header))]
     if not any(select.raw_data for select in selects):
         _require_answers(form, table, proposed, options)
         drafted = _draft_unasked(upload, earlier, table, options)
-        return drafted or _page(form, upload, table, proposed, earlier.answered(table, proposed, options))
+        return drafted or _page(form, upload, table, proposed, earlier.answered(table, proposed, options), earlier)
     columns = [one.data if one.data in one.choices else "" for one in selects]
     if form.shown_in.data != options.encoding:  # An accented heading may be readable only now.
         guesses = zip(columns, proposed, table.header, strict=True)
@@ -89,10 +94,10 @@ def choose(upload_id: int) -> ResponseReturnValue:
     except Refusal as refusal:
         form.add_error("columns", refusal.reason)
     if _require_answers(form, table, columns, options) or form.errors:
-        return _page(form, upload, table, columns, options)
+        return _page(form, upload, table, columns, options, earlier)
     with gate.writing() as work:
         choices.remember(work, upload.organisation_id, table, columns, options)
-    return _draft(upload, table, columns, options)
+    return _draft(upload, table, columns, options, {})
 
 
 @pages.errorhandler(uploads.UnknownUpload)
@@ -119,7 +124,9 @@ def _draft_unasked(upload: Upload, earlier: Choices, table: Table, options: Opti
     """None if the administrator must see the columns first. Without headings, nothing shows that they have moved."""
     columns = earlier.columns(table)
     options = earlier.answered(table, columns, options)
-    if not any(table.header) or earlier.missed_addresses(table, columns) or sheets.ambiguities(table, columns, options):
+    if not any(table.header) or earlier.is_borrowed(table):
+        return None
+    if earlier.missed_addresses(table, columns) or sheets.ambiguities(table, columns, options):
         return None
     try:
         mapping.check(table, columns)
@@ -140,11 +147,11 @@ def _with_columns(table: Table) -> OptionsForm:
 
 
 def _draft(
-    upload: Upload, table: Table, columns: Sequence[str], options: Options, recalled: Sequence[Phrase] = ()
+    upload: Upload, table: Table, columns: Sequence[str], options: Options, recalled: Mapping[int, Phrase]
 ) -> ResponseReturnValue:
     source, entries = Source(SourceType.FILE, upload.organisation_id), sheets.to_entries(table, columns, options)
     plan_id = plans.draft(current.runtime(), gate.actor(), source, entries, title=upload.name)
-    notes = [*sheets.notes(table, columns, options), *recalled, *people.examples(table, columns, options)]
+    notes = [*sheets.notes(table, columns, options), *recalled.values(), *people.examples(table, columns, options)]
     warnings = mapping.address_warnings(table, columns)
     encoding = encoding_preview.note(table, columns)
     reading = {
@@ -153,9 +160,9 @@ def _draft(
         "has_other_encodings": len(table.encodings) > 1,
         "header_row": table.header_row,
         "columns": columns,
-        "has_read_only": bool(mapping.read_only_note(table, columns)),
+        "has_unused": bool(mapping.read_only_note(table, columns) or sheets.ignored(table, columns)),
         "headings": [table.column_name(index) for index in range(len(columns))],
-        "ignored": sheets.ignored(table, columns),
+        "ignored": sheets.ignored(table, columns, {*recalled, *mapping.unused_addresses(table, columns)}),
         "notes": {language: [note.into(language) for note in notes] for language in LANGUAGES},
         "warnings": {language: [warning.into(language) for warning in warnings] for language in LANGUAGES},
     }
@@ -166,7 +173,9 @@ def _draft(
     return redirect(url_for("imports.plan", plan_id=plan_id, cohort=request.args.get("cohort")), 303)
 
 
-def _page(form: OptionsForm, upload: Upload, table: Table, columns: Sequence[str], options: Options) -> str:
+def _page(
+    form: OptionsForm, upload: Upload, table: Table, columns: Sequence[str], options: Options, earlier: Choices
+) -> str:
     shown = asdict(options) | {f"column-{index}": column for index, column in enumerate(columns)}
     for field in form:
         field.data = shown.get(field.name, field.data)
@@ -181,6 +190,7 @@ def _page(form: OptionsForm, upload: Upload, table: Table, columns: Sequence[str
         # Answered questions are shown too, so that an answer can be changed.
         questions=table.ambiguities or sheets.ambiguities(table, columns, Options()),
         answers=asdict(options),
+        is_borrowed=earlier.is_borrowed(table) and columns == earlier.proposed(table),
         missed=[table.column_name(index) for index in mapping.missed_addresses(table, columns)],
     )
 

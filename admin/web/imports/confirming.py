@@ -1,5 +1,6 @@
 """Confirming or discarding a spreadsheet's import plan."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 
 from flask import Blueprint, redirect, render_template, request, url_for
@@ -20,6 +21,7 @@ from vho.provisioning.plans import admission, apply, plans, summaries
 from vho.provisioning.plans.changes import Action
 from vho.provisioning.plans.inviting import InvitationMethod
 from vho.provisioning.plans.plans import PlanState
+from vho.provisioning.plans.summaries import Forecast
 from vho.web import current, notices
 from vho.web.forms import BooleanField, RadioField, parse_ids
 
@@ -82,12 +84,19 @@ def _chosen_cohort(work: Work, organisation_id: int, form: ConfirmForm) -> int |
     return next(iter(parse_ids([form.cohort.data])), 0) if form.cohort.data else None
 
 
+def _earlier_cohort(forecast: Forecast, open_cohorts: Iterable[int]) -> str:
+    """The one that most of a corrected file's people are in, so that its added rows are not left outside."""
+    most = (number for number in open_cohorts if 2 * forecast.cohorts[number] > forecast.known + forecast.new)
+    return str(next(most, "")) if forecast.new else ""
+
+
 def _page(plan_id: int, form: ConfirmForm) -> ResponseReturnValue:
     with gate.reading() as work:
         plan = plans.find_import(work, plan_id)
         if plan.state != PlanState.DRAFT or plans.obstacle(work, plan):
             return redirect(url_for("imports.plan", plan_id=plan_id), 303)
         organisation, forecast = work.db.get_one(Organisation, plan.organisation_id), summaries.forecast(work, plan)
+        open_cohorts = admission.open_cohorts(work, plan)
         can_mail = outbox.is_enabled(work.settings)
         form.way.choices = {
             way: label for way, label in WAYS.items() if can_mail or way != InvitationMethod.INVITATIONS
@@ -96,6 +105,8 @@ def _page(plan_id: int, form: ConfirmForm) -> ResponseReturnValue:
         form.group_ids.choices = dict(cohorts.available_groups(work, organisation))
         if not form.is_submitted():
             form.starts.data = work.today.isoformat()
+            if "cohort" not in request.args:
+                form.cohort.data = _earlier_cohort(forecast, open_cohorts)
             form.way.data = "" if forecast.new or forecast.readdressed else InvitationMethod.NEITHER
         return render_template(
             "imports/confirm.html",
@@ -103,7 +114,8 @@ def _page(plan_id: int, form: ConfirmForm) -> ResponseReturnValue:
             plan=plan,
             organisation=organisation,
             forecast=forecast,
-            cohorts=admission.open_cohorts(work, plan).values(),
+            cohorts=open_cohorts.values(),
+            needs_cohort=admission.is_needed(work, plan),
             default_affiliation=DEFAULT_AFFILIATION,
             default_end=organisations.default_end(organisation, work.today),
             latest=organisations.latest_end(organisation, work.today),

@@ -114,3 +114,22 @@ def test_a_result_of_the_last_release_claims_no_invitation(site, mail_server, pa
         work.execute(update(PlanRow).values(invitation=None))
     words = done.visitor.get(done.url).words
     assert ("1 person has not activated" in words, "nvited" in words) == (True, False)
+
+
+def test_a_row_added_to_the_corrected_file_joins_the_others_cohort(site, paste):
+    cohort, rows = new_cohort(site), "Ugo\tVerdi\tugo@example.org\nIda\tNeri\tida@example.org\n"
+    paste(rows).follow("Continue").submit(cohort=str(cohort.id), way="neither")
+    confirming = paste(rows + "Leo\tGialli\n").follow("Continue")
+    assert "Whoever is in a cohort stays in it" in texts(confirming, "#cohort .choice")[0]
+    confirming.submit(way="neither")
+    assert len(site.rows("cohort_members")) == 3
+
+
+def test_letters_are_offered_for_those_whom_no_mail_has_invited(site, mail_server, paste):
+    rows = "Ugo\tVerdi\tugo@example.org\nIda\tNeri\n"
+    paste(rows).follow("Continue").submit(way="invitations")
+    done = paste(rows + "Leo\tGialli\tleo@example.org\n").follow("Continue").submit(way="invitations")
+    assert "3 people have not activated their accounts. 1 of them has no invitation that works." in done.words
+    letters = done.follow("Print 1 letter").submit("Make the letters").words
+    assert ("Ida Neri" in letters, len(mail_server.collect(site.runtime))) == (True, 2)
+    assert "3 invitations that work now will stop" in done.visitor.get(done.url).follow("with letters").words

@@ -128,3 +128,10 @@ def test_a_cohort_gives_the_affiliation_where_the_default_is_not_allowed(vho, si
         assert "Choose a cohort, or add" in vho(*bring, *options, input="surname\nMinta", status=1).stderr
     assert "1 created" in vho(*bring, "--cohort", cohort.name, input="surname\nMinta").stdout
     assert Desk(site).person("minta").affiliations == ["member", "student"]
+
+
+def test_an_account_that_moved_in_without_a_password_is_not_said_to_have_one(site):
+    desk = Desk(site)
+    assert result(site, desk.apply(desk.draft(row(username="a.m", legacy_value="a")))).invitations == {
+        "lacks_password": 1
+    }

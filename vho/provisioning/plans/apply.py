@@ -160,7 +160,7 @@ def _apply_row(work: Work, plan: Plan, change: Change, cohort: Cohort | None, na
 def unactivated(
     work: Work, plan: Plan, *, with_known: bool = False, offset: int = 0, limit: int | None = None
 ) -> list[Account]:
-    """Those whom the plan created and who have not activated, in row order. `with_known` adds others to invite."""
+    """Those whom the plan created and who have not activated, in row order. `with_known` adds its other people."""
     found = _unactivated(plan, with_known).order_by(PlanRow.number).offset(offset).limit(limit)
     return [Account(*row) for row in work.execute(found)]
 
@@ -170,9 +170,8 @@ def unactivated_count(work: Work, plan: Plan, *, with_known: bool = False) -> in
 
 
 def _unactivated(plan: Plan, with_known: bool) -> Select[*tuple[object, ...]]:
-    is_new = PlanRow.action == Action.CREATE
     people = accounts.SELECT_ACCOUNTS.join(PlanRow, PlanRow.person_id == Person.id)
-    is_chosen = is_new | PlanRow.invitation.is_not(None) if with_known else is_new
+    is_chosen = PlanRow.number <= plan.done if with_known else PlanRow.action == Action.CREATE
     return people.where(PlanRow.plan_id == plan.id, is_chosen, Person.activated_at.is_(None))
 
 

@@ -44,7 +44,7 @@ def _decide_each(work: Work, source: Source, entries: Sequence[Entry]) -> Iterat
 
 
 def _check_address(change: Change, owners: Mapping[int, int]) -> Change:
-    if "mail" not in change.fields or change.entry.place not in owners:
+    if (change.person and "mail" not in change.fields) or change.entry.place not in owners:
         return change
     fix = _(
         "This address has the name of row {row}. Check that the columns were sorted together. If it is right, leave "

@@ -9,14 +9,15 @@ from urllib.parse import unquote
 from rapidfuzz.distance import OSA
 
 from vho.attributes import student_ids
-from vho.attributes.catalogue import BIRTH_DATE, UNIQUE_CODE
+from vho.attributes.catalogue import BIRTH_DATE
 from vho.attributes.syntax import read_date
 from vho.core.errors import BadValue
+from vho.people.accounts import search
 from vho.people.accounts.accounts import Account
 from vho.people.accounts.names import name_words
 from vho.provisioning.entries import Entry
 
-CODES = ("niifPersonOrgID", UNIQUE_CODE)
+CODES = search.CODES
 """The attributes that hold a student code."""
 MOST_SLIPS = 2
 LONG_TEXT = 12

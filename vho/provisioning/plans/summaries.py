@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
-from sqlalchemy import ColumnElement, func, select
+from sqlalchemy import ColumnElement, func, or_, select
 
 from vho.core.work import Work
 from vho.models.cohorts import Cohort, CohortMember
@@ -42,6 +42,8 @@ class Result:
     invitations: dict[Outcome, int]
     failed: int
     """Invitations that the mail server has refused since."""
+    uninvited: int
+    """Have not activated, and have no invitation that works."""
     cohort: Cohort | None
     joined: int
     """Of those who existed already."""
@@ -79,9 +81,12 @@ def result(work: Work, plan: Plan) -> Result:
     outcomes = select(PlanRow.invitation, func.count()).where(PlanRow.plan_id == plan.id).group_by(PlanRow.invitation)
     counted = {row[0]: row[1] for row in work.execute(outcomes)}
     has_failed = invitation_filters.matches(work, InvitationFilter.FAILED)
+    closed = InvitationFilter.NONE, InvitationFilter.FAILED, InvitationFilter.LAPSED
+    lacks_invitation = or_(*(invitation_filters.matches(work, one) for one in closed))
     return Result(
         invitations={outcome: counted[outcome.value] for outcome in Outcome if outcome.value in counted},
         failed=_count(work, plan, PlanRow.invitation == Outcome.INVITED.value, has_failed),
+        uninvited=_count(work, plan, PlanRow.number <= plan.done, Person.activated_at.is_(None), lacks_invitation),
         cohort=work.db.get(Cohort, plan.cohort_id) if plan.cohort_id else None,
         joined=_count(work, plan, PlanRow.has_joined.is_(True)),
     )

@@ -1,6 +1,6 @@
 """Column mapping: a field for each column of a table, or "" to ignore it. Headings decide, and cells break a tie."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import islice
 
 from vho.core.errors import Refusal
@@ -27,10 +27,10 @@ def guess_columns(table: Table, *, operator: bool = False) -> list[str]:
     return columns
 
 
-def ignored(table: Table, columns: Sequence[str]) -> list[str]:
+def ignored(table: Table, columns: Sequence[str], mentioned: Collection[int] = ()) -> list[str]:
     """By heading, or by letter. A column with nothing in it is not worth naming."""
     unused = (i for i, column in enumerate(columns) if not column and not headings.is_read_only(table.header[i]))
-    return [table.column_name(index) for index in unused if table.header[index] or table.sample(index)]
+    return [table.column_name(i) for i in unused if i not in mentioned and (table.header[i] or table.sample(i))]
 
 
 def read_only_note(table: Table, columns: Sequence[str]) -> Phrase | None:

@@ -41,7 +41,9 @@ def read(data: bytes, options: Options) -> Table:
 
     # Whoever names the header has seen what stands above it.
     below = [row for row in rows if row.number >= header.number] if header and options.header_row else rows
-    repeats = _repeated_headers(below, header) if header else set()
+    repeats, others = _further_headers(below, header) if header else (set(), [])
+    if header and others:
+        ambiguities.append(_which_list(sorted((header, others[0], others[-1])), rows[:TOP_ROWS], options))
     people: list[Row] = []
     skipped: list[Row] = []
     for row in rows:
@@ -91,9 +93,25 @@ def _as_header(row: Row) -> int:
     return 0 if _has_address(row) or (len(known) == 1 and known.isdisjoint({*IDENTIFYING, "cn"})) else len(known)
 
 
-def _repeated_headers(rows: Sequence[Row], header: Row) -> set[int]:
-    """A list under other headings would be read into the wrong fields, or passed over as a title."""
-    meant, repeats = dict(enumerate(map(headings.meaning, header.cells))), set()
+def _which_list(headers: Sequence[Row], top: Sequence[Row], options: Options) -> Ambiguity:
+    """A title block can look like a list, so the last of the headers is offered, if it is near the top."""
+    first, last = headers[0], headers[-1]
+    rows = {"first": first.number, "second": last.number}
+    if options.header_row or last not in top:
+        raise Refusal(_("Rows {first} and {second} hold different headings. Import each list by itself.", **rows))
+    question = _(
+        "Rows {first} and {second} hold different headings. If only a title stands above row {second}, choose that "
+        "row. Otherwise import each list by itself.",
+        **rows,
+    )
+    return Ambiguity(
+        "header_row", question, {str(last.number): _("Row {row}: {text}", row=last.number, text=last.shown)}
+    )
+
+
+def _further_headers(rows: Sequence[Row], header: Row) -> tuple[set[int], list[Row]]:
+    """The numbers of them all, and those that differ: their list would be misread, or passed over as a title."""
+    meant, repeats, others = dict(enumerate(map(headings.meaning, header.cells))), set(), []
     for row, following in zip(rows, [*rows[1:], header], strict=True):
         if row is header or not _is_heading_row(row):
             continue
@@ -105,15 +123,9 @@ def _repeated_headers(rows: Sequence[Row], header: Row) -> set[int]:
                 name != meant.get(index) and (meant.get(index) or name in meant.values()) for index, name in own.items()
             )
         if is_other:
-            first, second = sorted((row.number, header.number))
-            fix = _(
-                "Rows {first} and {second} hold different headings. Import each list by itself.",
-                first=first,
-                second=second,
-            )
-            raise Refusal(fix)
+            others.append(row)
         repeats.add(row.number)
-    return repeats
+    return repeats, others
 
 
 def _is_heading_row(row: Row) -> bool:

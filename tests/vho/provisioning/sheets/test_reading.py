@@ -352,7 +352,7 @@ def test_any_bytes_are_read_or_refused(tail, start):
 @pytest.mark.parametrize("second", ["Keresztnév;Vezetéknév", "Vezetéknév;Keresztnév;Email", "Név;E-mail cím"])
 def test_a_second_list_under_other_headings_is_refused(second):
     with pytest.raises(Refusal, match="Rows 1 and 4 hold different headings"):
-        table(f"Vezetéknév;Keresztnév\nNagy;Anna\n\n{second}\nKiss;Béla\n")
+        entries(f"Vezetéknév;Keresztnév\nNagy;Anna\n\n{second}\nKiss;Béla\n")
 
 
 def test_a_header_repeated_in_other_words_is_no_person():
