@@ -54,7 +54,7 @@ def test_a_file_is_previewed_confirmed_once_and_withdrawn(site, manager, mail_se
     assert (len(site.rows("cohort_members")), site.rows("uploads")) == (2, [])
     assert "Came from The spreadsheet “class.csv”" in done.follow("minta").words
 
-    letters = done.follow("Print their letters")
+    letters = done.follow("Print 1 letter")
     printed = letters.submit("Make the letters")
     assert (printed.heading, "Emőke" in printed.words) == ("1 letter to print", True)
     assert letters.submit("Make the letters").heading == "Nobody was changed"
@@ -84,7 +84,7 @@ def test_choices_are_asked_for_and_columns_reassigned_until_the_file_is_purged(s
     answers = {name: asking.soup.select_one(f"[name={name}]")["value"] for name in ("name_order", "date_order")}
     assert list(asking.submit(**answers, **{"column-2": "expires"}).errors) == ["columns"]
     first = asking.submit(**answers, **{"column-1": "", "column-2": "password_hash"})
-    assert "Ignored columns: Lejárat, Posta." in first.words
+    assert ("Ignored columns: Lejárat." in first.words, "“Posta” are ignored" in first.words) == (True, True)
     second = first.follow("Change the columns").submit(**{"column-2": "mail"})
     assert "gyozo@example.org" in second.words
     assert len(site.rows("plans")) == 1

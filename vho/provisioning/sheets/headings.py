@@ -50,6 +50,7 @@ MOST_WORDS = 16
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _REMARK = re.compile(r"[:,;?*\r\n]|\s[-–—]\s")
 _TRANSLATION = re.compile(r"[/|]")
+_NARROWS = re.compile(r"[(\[:/|_.–—\n-]")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 
@@ -129,7 +130,8 @@ def _field(text: str) -> str:
         else:
             return ""
         del words[: length or 1]
-    field = _one_of(fields)
+    # “Name and surname” and “Name, Vorname” call the other part “name”.
+    field = NAME if NAME in fields and fields <= {NAME, *NAME_PARTS} and not _NARROWS.search(text) else _one_of(fields)
     allowed = _keys(heading_words.FILLERS) | _keys(heading_words.QUALIFIERS.get(field, ""))
     return field if others <= allowed else ""
 

@@ -220,3 +220,8 @@ def test_the_row_of_headings_can_be_named():
     assert len(read(text, header_row="0")[0].rows) == 4
     with pytest.raises(Refusal, match="There is nothing in row 3"):
         read(text, header_row="3")
+
+
+@pytest.mark.parametrize("heading", ["Name and surname", "Name Surname", "Name, Vorname", "Surname, name"])
+def test_a_name_beside_one_of_its_parts_is_the_whole_name(heading):
+    assert headings.meaning(heading) == "name"
