@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.admin import appoint
 from tests.support.scim_client import STAY, Client, group, id_of, replace, user
+from tests.support.sign_in_names import store
 from tests.support.site import at_once, in_days
 from vho.core.actors import COMMAND, Role
 from vho.people.accounts import accounts
@@ -158,3 +159,10 @@ def test_a_login_that_is_given_to_someone_else_inherits_nothing(scim, key):
     assert other != first
     scim.send("DELETE", other, status=204)
     assert scim.add(user(externalId=key)) == first
+
+
+def test_an_administrator_with_a_bare_login_and_no_alias_can_be_sent_again(scim, site, vho):
+    anna = scim.add(user(userName="anna"))
+    store(site, "anna", alias=None), site.organisation("museum")
+    vho("admin", "grant", "anna", "--role", "manager", "--org", "museum")
+    assert scim.patch(anna, replace("active", True))["active"]

@@ -48,7 +48,7 @@ def save(work: Work, organisation: Organisation, user: ScimUser, new: UserAttrib
         place=1,
         username=_login(new),
         external_id=user.id,
-        alias=new.user_name if "@" in new.user_name else f"{_login(new)}@{organisation.scope}",
+        alias=_alias(work, organisation, before, new),
         fields=fields,
         affiliations=None if keeps_affiliations else new.affiliations or [DEFAULT_AFFILIATION],
         is_active=new.is_active,
@@ -131,6 +131,15 @@ def _fields(sent: UserAttributes) -> dict[str, str]:
         "starts": sent.starts,
         "expires": sent.expires,
     }
+
+
+def _alias(work: Work, organisation: Organisation, before: Account | None, sent: UserAttributes) -> str | None:
+    """An administrator from before bare logins had aliases gets none, since the client may not change them."""
+    if "@" in sent.user_name:
+        return sent.user_name
+    if before and not before.alias and roles.held_by(work, before):
+        return None
+    return f"{_login(sent)}@{organisation.scope}"
 
 
 def _login(sent: UserAttributes) -> str:
