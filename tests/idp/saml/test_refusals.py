@@ -60,12 +60,14 @@ def check(show, site, caplog, status, heading, mention=""):
 
 
 @pytest.mark.postgres
-def test_a_refused_request_names_its_cause_and_stores_nothing(site, vho, clock, caplog):
+def test_a_refused_request_names_its_cause_and_only_a_block_is_stored(site, vho, clock, caplog):
     causes = request_causes(site, vho, clock.now)
-    before = site.stored()
     for show, *expected in causes:
+        before = site.stored()
         check(show, site, caplog, *expected)
-    assert site.stored() == before
+        changed = {table for table, rows in site.stored().items() if rows != before[table]}
+        is_blocked = "This service is blocked" in expected
+        assert changed == ({"audit", "statistics_figures", "throttles"} if is_blocked else set()), expected
     assert "SAMLRequest=" not in caplog.text
 
 
