@@ -8,9 +8,11 @@ from idp.account import gate
 from idp.sign_in import waiting
 from vho.core import sanitize
 from vho.core.i18n import _
+from vho.people.accounts.accounts import Account, Status
 from vho.people.activation import links
 from vho.people.activation.links import ExpiredLink, Purpose, UnknownLink
 from vho.people.authentication import self_service
+from vho.people.authentication.authentication import AccountClosed
 from vho.people.credentials import email_verification
 from vho.web import current, languages
 from vho.web.forms import Form, PasswordField, StringField
@@ -25,6 +27,10 @@ class AddressForm(Form):
         _("We mail a link to it. Once confirmed, it is your account’s address, and can recover a forgotten password."),
         type="email",
     )
+    current_password = PasswordField(_("Current password"), autocomplete="current-password")
+
+
+class ConfirmationForm(Form):
     current_password = PasswordField(_("Current password"), autocomplete="current-password")
 
 
@@ -59,23 +65,34 @@ def form() -> ResponseReturnValue:
     )
 
 
-@pages.get("/verify/<token>")
-def confirmation(token: str) -> str:
-    with current.runtime().reading() as work:
+@pages.route("/verify/<token>", methods=["GET", "POST"])
+def confirm(token: str) -> str:
+    runtime, form = current.runtime(), ConfirmationForm()
+    with runtime.reading() as work:
         account = links.owner(work, Purpose.VERIFY, token)
         languages.prefer(account.language)
         mail = email_verification.linked_address(work, account)
-    return render_template("account/verify.html", account=account, mail=mail)
+        needs_password = not email_verification.is_own_request(work, account)
+    if form.is_submitted():
+        with form.catching():
+            verified = _with_password(account, form.current_password.data) if needs_password else None
+            with runtime.writing(current.visitor()) as work:
+                account = email_verification.confirm(work, token, verified=verified)
+                holder = session_cookie.holder(work)
+                onward = waiting.onward(work, waiting.remembered()) if holder and holder.id == account.id else None
+            return render_template("account/verified.html", account=account, onward=onward)
+    return render_template("account/verify.html", form=form, account=account, mail=mail, needs_password=needs_password)
 
 
-@pages.post("/verify/<token>")
-def confirm(token: str) -> str:
-    with current.runtime().writing(current.visitor()) as work:
-        account = email_verification.confirm(work, token)
-        languages.prefer(account.language)
-        holder = session_cookie.holder(work)
-        onward = waiting.onward(work, waiting.remembered()) if holder and holder.id == account.id else None
-    return render_template("account/verified.html", account=account, onward=onward)
+def _with_password(account: Account, typed: str) -> Account:
+    """Someone whose first day is still to come cannot sign in, but can confirm an address."""
+    browser = session_cookie.browser_token()
+    try:
+        return self_service.verify_password(current.runtime(), current.visitor(), account, typed, browser)
+    except AccountClosed as closed:
+        if closed.status is not Status.SCHEDULED:
+            raise
+        return closed.account
 
 
 @pages.errorhandler(UnknownLink)

@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.site import PASSWORD, in_days
 from vho.core.actors import COMMAND, Actor, Grant, Role
-from vho.core.errors import NotAllowed
+from vho.core.errors import InvalidInput, NotAllowed
 from vho.people.accounts import accounts
 from vho.people.activation import recovery
 from vho.people.credentials import email_verification
@@ -34,8 +34,24 @@ def test_the_command_mails_the_new_address_and_tells_the_old_one(site, mail_serv
     assert "Example uni has entered this address" in mails["right@example.net"].text
     assert "Példa" not in mails["right@example.net"].text
     assert site.rows("people")[0].mail_verified_by is None
-    site.visitor().get(mails["right@example.net"].link).submit()
+    site.visitor().get(mails["right@example.net"].link).submit(current_password=PASSWORD)
     assert (site.rows("people")[0].mail, site.rows("people")[0].mail_verified_by) == ("right@example.net", "link")
+
+
+@pytest.mark.parametrize("days_to_start", [0, 10])
+def test_a_stranger_at_a_mistyped_address_cannot_take_the_account(site, mail_server, days_to_start):
+    anna = site.person(starts=str(in_days(site, days_to_start)))
+    correct(site, "stranger@example.net")
+    (mail,) = confirmations(site, mail_server)
+    for guess in ("", "not the password"):
+        assert list(site.visitor().get(mail.link).submit(current_password=guess).errors) == ["current_password"]
+    for verified in (None, site.person("bela"), replace(anna, session_epoch=anna.session_epoch - 1)):
+        with pytest.raises(InvalidInput), site.runtime.writing() as work:
+            email_verification.confirm(work, mail.link.rpartition("/")[2], verified=verified)
+    with site.runtime.writing(COMMAND) as work:
+        recovery.ask(work, "stranger@example.net", language="en")
+    assert mail_server.collect(site.runtime) == []
+    assert site.visitor().get(mail.link).submit(current_password=PASSWORD).heading == "Your address is verified"
 
 
 def test_an_import_does_the_same(site, mail_server, vho, tmp_path):
@@ -77,7 +93,7 @@ def test_a_manager_gains_no_role_through_an_address_that_they_typed(site, mail_s
         with site.runtime.writing(COMMAND) as work:
             email_verification.unchecked_request(work, anna, "mara@example.net", language="en")
     (mail,) = confirmations(site, mail_server)
-    site.visitor().get(mail.link).submit()
+    site.visitor().get(mail.link).submit(**{} if asks_herself else {"current_password": PASSWORD})
     with site.runtime.writing(COMMAND) as work:
         recovery.ask(work, "mara@example.net", language="en")
     (mail,) = mail_server.collect(site.runtime)
@@ -106,7 +122,7 @@ def test_a_role_that_comes_after_the_confirmation_does_not_survive_a_reset_throu
     anna = site.person()
     manager = Actor(name="mara@example.org", grants=frozenset({Grant(Role.MANAGER, anna.organisation_id)}))
     correct(site, "mara@example.net", actor=manager)
-    site.visitor().get(confirmations(site, mail_server)[0].link).submit()
+    site.visitor().get(confirmations(site, mail_server)[0].link).submit(current_password=PASSWORD)
     with site.runtime.writing(COMMAND) as work:
         roles.grant(work, anna, Role.OPERATOR, None)
         assert roles.in_force(work, anna)

@@ -17,10 +17,9 @@ from vho.people.accounts import account_audit, accounts
 from vho.people.accounts.accounts import Account
 from vho.people.authentication.authentication import Verified, WrongCredentials, authenticate
 from vho.people.credentials import credentials, email_verification, passwords
+from vho.people.credentials.email_verification import PASSWORD_MISSING
 from vho.people.mfa import reauthentication
 from vho.people.throttling.rate_limits import Throttled
-
-PASSWORD_MISSING = _("Enter your current password.")
 
 
 class Session(reauthentication.SignedIn, Protocol):

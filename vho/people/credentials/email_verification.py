@@ -1,7 +1,8 @@
 """Verifying an e-mail address by a mailed link.
 
 An address that the person asks for replaces the old one when the link is used. One that an administrator enters
-replaces it at once, and is not released until then.
+replaces it at once, and is not released until then. Its link asks for the password too: a typing error would otherwise
+hand a stranger the means to reset it.
 """
 
 from dataclasses import dataclass
@@ -25,6 +26,7 @@ from vho.people.roles import custody, roles
 from vho.people.roles.custody import Custodian
 
 MOST_IN_A_DAY = 5
+PASSWORD_MISSING = _("Enter your current password.")
 
 
 class Delivery(StrEnum):
@@ -101,11 +103,19 @@ def linked_address(work: Work, account: Account) -> str | None:
     return work.execute(select(Link.mailed_to).where(*live)).scalar()
 
 
-def confirm(work: Work, token: str) -> Account:
+def is_own_request(work: Work, account: Account) -> bool:
+    """The person asked for the link, not an administrator."""
+    return (asked := latest_mail(work, account)) is not None and not sender_of(asked)
+
+
+def confirm(work: Work, token: str, *, verified: Account | None = None) -> Account:
+    """`verified` is the account as it was when its password was checked. A refusal must roll the transaction back."""
     account, address, _custodians = links.consume(work, links.Purpose.VERIFY, token)
     # Whoever typed the address may be the one who reads its mail, so only the person's own request ends their custody.
-    if (asked := latest_mail(work, account)) and not sender_of(asked):
+    if is_own_request(work, account):
         custody.unchecked_record_own_address(accounts.lock(work, account))
+    elif not verified or (verified.id, verified.session_epoch) != (account.id, account.session_epoch):
+        raise InvalidInput({"current_password": PASSWORD_MISSING})
     if address != account.mail:
         links.unchecked_revoke_mailed(work, account)
         email_trust.unchecked_notify(work, account, Mail.ADDRESS_CHANGED)

@@ -5,7 +5,7 @@ import pytest
 from tests.support.admin import appoint, sign_in_as
 from tests.support.mail import invite
 from tests.support.scim_client import Client, user
-from tests.support.site import in_days
+from tests.support.site import PASSWORD, in_days
 from vho.core.actors import COMMAND
 from vho.core.i18n import spell_date
 from vho.people.accounts import accounts
@@ -134,7 +134,8 @@ def test_a_corrected_address_is_followed_until_it_is_confirmed(site, mail_server
     form = open_page("people/anna/edit")
     assert "Services get no address until it is confirmed" in form.words
     saved = form.submit("Save", mail="rihgt@example.net")
-    assert "mailed to rihgt@example.net. Until they confirm it, services get no address" in saved.words
+    assert "mailed to rihgt@example.net. It asks for their password" in saved.words
+    assert "Until they confirm it, services get no address" in saved.words
     mail_server.collect(site.runtime)
     assert "refused the confirmation mail" in open_page("people/anna").words
 
@@ -143,7 +144,7 @@ def test_a_corrected_address_is_followed_until_it_is_confirmed(site, mail_server
     saved.submit("Send again")
     (second,) = mail_server.collect(site.runtime)
     assert site.visitor().get(first.link).status == 404
-    site.visitor().get(second.link).submit()
+    site.visitor().get(second.link).submit(current_password=PASSWORD)
     assert "services get no address" not in open_page("people/anna").words
     assert "verified already" in saved.submit("Send again").words
 
