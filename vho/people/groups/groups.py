@@ -86,6 +86,7 @@ def add(work: Work, organisation: Organisation, name: str) -> Group:
 
 
 def rename(work: Work, group: Group, name: str, *, seen: str | None = None) -> None:
+    organisations.lock_by_id(work, group.organisation_id)  # Before the group, as an import does.
     group = lock(work, group)
     stale.check(seen, group.name, _("Someone else renamed this group after you opened the form, so nothing was saved."))
     old, group.name = group.name, _free_name(work, group.organisation_id, name, group.id)
