@@ -109,6 +109,11 @@ def test_another_organisation_is_out_of_reach(site, routes, role):
             assert status in (403, 404), route
         elif route.names_something:
             assert status == 404, route
+        elif status == 303 and among(route, ["listing.*"]):
+            # A filter that cannot be read leads back to the list, which says so.
+            form = {"csrf_token": token_of(site, stranger)}
+            back = stranger.http.request(route.method, site.url + route.path, data=form)
+            assert "error-summary" in back.text and SECRET not in back.text, route
         else:
             assert status in (200, 403, 404), route
     for route in routes:

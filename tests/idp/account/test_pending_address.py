@@ -3,7 +3,7 @@
 import pytest
 
 from tests.support.factor_steps import app_on, give_password
-from tests.support.site import in_days
+from tests.support.site import PASSWORD, in_days
 from vho.core.actors import NOBODY
 from vho.people.credentials import email_verification
 from vho.people.mfa.reauthentication import SessionRevoked
@@ -64,5 +64,6 @@ def test_the_account_page_shows_an_address_until_it_is_confirmed(site, vho, mail
     words = guest.get(f"{site.url}/account").words
     assert "A link is on its way to new@example.net" in words
     assert ("services get no address" in words) == ("Also signs you in" not in words) == by_administrator
-    words = guest.get(link).submit().follow("Go to your account").words
+    typed = {"current_password": PASSWORD} if by_administrator else {}
+    words = guest.get(link).submit(**typed).follow("Go to your account").words
     assert "on its way" not in words and "Also signs you in new@example.net" in words

@@ -49,6 +49,8 @@ def test_a_manager_runs_a_cohort_and_its_sponsor_says_who_stays(site, guest, new
     guest.press("Continue")
     guest.sees("End the accounts now", checked_as="cohort-confirm")
     follow("Cancel")
+    expect(guest.field("What to do")).to_have_value("end")
+    guest.field("What to do").select_option("extend")
     guest.field("For whom").select_option("all")
     guest.press("Continue")
     guest.field("New last day").fill(str(in_days(site, 20)))

@@ -16,7 +16,7 @@ JOURNALS = "https://journals.example.org/sp"
 
 
 def test_the_pages_of_groups_test_accounts_and_the_diagnosis(guest, site, usernames):
-    site.organisation("college", name="Example Conservatory", entitlement_prefixes=[BRANCH])
+    site.organisation("college", name="Example Music School", entitlement_prefixes=[BRANCH])
     wishes = [(CATALOGUE[name].saml_name, True) for name in ("eduPersonEntitlement", "mail", "displayName")]
     journals, quiet = (
         service_xml(JOURNALS, name="Journals", requested=wishes),

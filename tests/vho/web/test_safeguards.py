@@ -25,7 +25,7 @@ def test_every_cookie_is_safe(site, is_https):
     site.person()
     guest = site.visitor()
     assert guest.get(f"{site.url}/account?lang=en").submit(username="anna", password=PASSWORD).heading == "Your account"
-    assert len(guest.http.cookies) == 4
+    assert len(guest.http.cookies) == 5
     for cookie in guest.http.cookies:
         assert cookie.secure == cookie.name.startswith("__Host-") == is_https
         assert (cookie.path, cookie.domain_specified, cookie.get_nonstandard_attr("SameSite")) == ("/", False, "Lax")
