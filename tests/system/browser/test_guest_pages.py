@@ -6,6 +6,7 @@ from tests.support.feeds import publish
 from tests.support.saml import service_xml
 from vho.attributes.catalogue import CATALOGUE
 from vho.core.actors import COMMAND
+from vho.core.i18n import ngettext
 from vho.people.activation import links
 from vho.people.throttling.throttles import FREE_FAILURES
 
@@ -93,6 +94,7 @@ def test_the_form_after_too_many_guesses(reader, site, username):
     for _guess in range(FREE_FAILURES + 1):
         reader.sign_in(username)
         reader.page.wait_for_load_state()
-    wait = reader.words("There have been too many attempts. Wait {count} minute, then try again.", count=1)
+    singular = "There have been too many attempts. Wait {count} minute, then try again."
+    wait = ngettext(singular, singular.replace("minute", "minutes"), 1).into(reader.language)
     expect(reader.page.locator(".error-summary[role=alert]")).to_contain_text(wait)
     reader.sees("Sign in", checked_as="sign-in-throttled")
