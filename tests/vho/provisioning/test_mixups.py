@@ -75,33 +75,35 @@ def test_a_bare_name_in_another_list_may_be_a_namesake(site):
 
 
 @pytest.mark.parametrize(
-    ("before", "after"),
+    ("before", "after", "in_another_list"),
     [
-        (student(), student(surname="Bianchi", mail="bianchi@example.org")),
-        (student(code="AB12CD"), student(mail="other@example.org", code="XY98ZW")),
+        (student(), student(surname="Bianchi", mail="bianchi@example.org"), "create"),
+        (student(code="AB12CD"), student(mail="other@example.org", code="XY98ZW"), "question"),
     ],
 )
-def test_a_row_with_two_corrections_is_asked_about_whoever_went_missing(site, before, after):
+def test_a_row_with_two_corrections_is_asked_about_whoever_went_missing(site, before, after, in_another_list):
     desk, ugo = Desk(site), student("Ugo", "Verdi", "ugo@example.org")
     desk.apply(desk.draft(ugo, before))
     assert desk.actions(desk.draft(ugo, after)) == ["unchanged", "question"]
-    assert desk.actions(desk.draft(after)) == ["create"]
+    assert desk.actions(desk.draft(after)) == [in_another_list]
 
 
 @pytest.mark.parametrize(
-    ("namesake", "action"),
+    "namesake",
     [
-        (student(mail="other@example.org", born="2001-02-03"), "create"),
-        (student(mail=None, code="XY98ZW", born="2001-02-03"), "create"),
-        (student(mail=None, code="XY98ZW"), "question"),
-        (student(mail="other@example.org", code="AB21CD"), "question"),
-        (student(mail="other@example.org", code="XY98ZW", born="2004-05-06"), "question"),
+        student(mail="other@example.org", born="2001-02-03"),
+        student(mail="other@example.org", code="XY98ZW"),
+        student(mail=None, code="XY98ZW", born="2001-02-03"),
+        student(mail=None, code="XY98ZW"),
+        student(mail="other@example.org", code="AB21CD"),
+        student(mail="other@example.org", code="XY98ZW", born="2004-05-06"),
     ],
 )
-def test_a_namesake_is_no_question_if_two_things_tell_them_apart(site, namesake, action):
+def test_a_namesake_is_a_question_whatever_else_differs(site, namesake):
+    """A returning student may have a new address and a new code."""
     desk = Desk(site)
     desk.apply(desk.draft(student(code="AB12CD", born="2004-05-06")))
-    assert desk.actions(desk.draft(namesake)) == [action]
+    assert desk.actions(desk.draft(namesake)) == ["question"]
 
 
 def test_a_birthday_and_a_common_name_are_a_coincidence(site, monkeypatch):

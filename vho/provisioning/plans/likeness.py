@@ -88,10 +88,9 @@ def suffix(display_name: str | None) -> str:
 
 def is_likely(one: Traits, other: Traits, common: Set[str] = frozenset()) -> bool:
     """Whether someone should look at the two. A weak sign counts only if nothing speaks against it."""
-    if shares_code(one, other) or _same(one.mail, other.mail) or is_very_likely(one, other):
+    is_namesake = _same(one.name, other.name)
+    if is_namesake or shares_code(one, other) or _same(one.mail, other.mail) or is_very_likely(one, other):
         return True
-    if _same(one.name, other.name):
-        return _differences(one, other) < 2
     if conflict(one, other):
         return False
     if is_near_address(one.mail, other.mail):
@@ -140,12 +139,6 @@ def conflict(one: Traits, other: Traits) -> bool:
 
 def births_conflict(one: Traits, other: Traits) -> bool:
     return bool(one.born and other.born) and one.born != other.born
-
-
-def _differences(one: Traits, other: Traits) -> int:
-    """In how many of address, code and date of birth two namesakes differ. A slip in a code is no difference."""
-    slips = (OSA.distance(code, theirs) for code in one.codes for theirs in other.codes)
-    return bool(one.mail and other.mail) + (min(slips, default=0) > 1) + births_conflict(one, other)
 
 
 def _same(one: str, other: str) -> bool:
